@@ -1,0 +1,1 @@
+"""Running episodes: on which cores, in which batches, and what is remembered."""

@@ -1,0 +1,114 @@
+"""Cuts work into batches of episodes, hands them to an executor, and remembers the tallies."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.compute.cluster import Cluster
+from engine.compute.executors import Executor, Result, Threads
+from engine.jit import Array, needs_compiling
+from engine.memo import Memo, digest
+from engine.model.accounts import tally
+from engine.model.episode import Played, play, play_episodes
+from engine.model.rule import Rule
+from engine.model.streams import Stream, draw_customers
+from engine.model.world import world_inputs, world_of
+from engine.network.network import Network
+from engine.policies import Estimate
+from engine.scenario import Scenario
+
+#: Told what is being done and the share of it that is finished. It may raise to abandon the work.
+Progress = Callable[[str, float], None]
+
+#: Long enough to hide Python's share, short enough to be abandoned at once.
+ARRIVALS_PER_BATCH = 14_000
+COMPILING = "Compiling the simulator. This happens once and takes about half a minute"
+
+TALLIES: Memo[Array] = Memo(48, lambda tallies: tallies.nbytes + 4000)
+
+
+class Job(NamedTuple):
+    """Some episodes of one stream, under one rule."""
+
+    scenario: Scenario
+    rule: Rule
+    stream: Stream
+    episodes: range
+
+    def batches(self) -> list["Job"]:
+        size = min(100, max(1, ARRIVALS_PER_BATCH // self.scenario.arrivals))
+        starts = range(0, len(self.episodes), size)
+        return [self._replace(episodes=self.episodes[start : start + size]) for start in starts]
+
+
+def play_job(network: Network, job: Job, recording: bool = False) -> Played:
+    customers = draw_customers(job.stream, job.episodes, job.scenario.arrivals, network.weights)
+    return play(world_of(job.scenario, network), job.rule, customers, recording)
+
+
+def tally_job(network: Network, job: Job) -> Array:
+    return tally(play_job(network, job))
+
+
+def silent(message: str, done: float) -> None:
+    """The progress callback that shows nothing."""
+
+
+@dataclass(frozen=True)
+class Runner:
+    executor: Executor = field(default_factory=Threads)
+    progress: Progress = silent
+
+    def map(
+        self, function: Callable[[Network, Job], Result], network: Network, batches: Sequence[Job],
+        message: str,
+    ) -> Iterator[tuple[int, Result]]:
+        if not batches:
+            return
+        compiling = isinstance(self.executor, Threads) and needs_compiling(play_episodes)
+        self.progress(COMPILING if compiling else message, 0)
+        with closing(self.executor.map(function, network, batches)) as results:
+            for finished, result in enumerate(results, start=1):
+                yield result
+                self.progress(message, finished / len(batches))
+
+    def tallies(
+        self, network: Network, jobs: Sequence[Job], message: str, remember: bool = True
+    ) -> list[Array]:
+        """The tallies of each job's episodes. A batch that was played before is not played again."""
+        worlds = {scenario: digest(world_inputs(scenario, network)) for scenario in {job.scenario for job in jobs}}
+        keyed = [{_key(worlds[job.scenario], batch): batch for batch in job.batches()} for job in jobs]
+        batches = {key: batch for of_job in keyed for key, batch in of_job.items()}
+        found = {key: known for key in batches if (known := TALLIES.get(key)) is not None}
+        missing = [key for key in batches if key not in found]
+        for position, result in self.map(tally_job, network, [batches[key] for key in missing], message):
+            found[missing[position]] = result
+            if remember:
+                TALLIES.put(missing[position], result)
+        return [np.concatenate([found[key] for key in of_job]) for of_job in keyed]
+
+    def part(self, number: int, parts: int) -> "Runner":
+        """A runner whose whole progress is one of several equal parts of this one's."""
+        return replace(
+            self, progress=lambda message, done: self.progress(message, (number + done) / parts)
+        )
+
+
+@contextmanager
+def open_runner(
+    workers: int | None = None, scheduler: str | None = None, progress: Progress = silent
+) -> Iterator[Runner]:
+    if scheduler is None:
+        yield Runner(Threads(workers), progress)
+    else:
+        with closing(Cluster(scheduler)) as cluster:
+            yield Runner(cluster, progress)
+
+
+def _key(world: str, batch: Job) -> tuple[object, ...]:
+    counts_cells = batch.rule.estimate in (Estimate.VALUE_MODEL, Estimate.LOCAL)
+    grid = batch.scenario.training.grid if counts_cells else None
+    return world, grid, batch.rule, batch.stream, batch.episodes

@@ -1,0 +1,22 @@
+"""The one exception that users are meant to see."""
+
+
+class InputError(ValueError):
+    """Bad input. The message names the cause, and is shown to the user as it is."""
+
+
+def require_version(what: str, found: object, newest: int) -> None:
+    """Refuses a stored file whose format version this release cannot read."""
+    if not isinstance(found, int) or isinstance(found, bool) or found < 1:
+        raise InputError(f"{what} has no valid format version (found {shorten(found)}).")
+    if found > newest:
+        raise InputError(
+            f"{what} was written by a newer Lockerlab (format {found}; this one reads up to "
+            f"{newest}). Upgrade Lockerlab to open it."
+        )
+
+
+def shorten(value: object, limit: int = 60) -> str:
+    """A user's value, quoted and cut to fit in a message."""
+    text = repr(value)
+    return text if len(text) <= limit else text[: limit - 1] + "…"

@@ -1,0 +1,1 @@
+"""Experiments: from scenarios to tidy result tables."""

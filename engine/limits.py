@@ -1,0 +1,11 @@
+"""Sizes beyond which input is refused before anything is allocated for it."""
+
+MAX_PLACES = 20_000
+MAX_ARRIVALS = 20_000
+MAX_MATRIX_PLACES = 5_000
+#: Homes times the lockers that each can reach.
+MAX_REACHABLE_PAIRS = 25_000_000
+MAX_SWEEP_CELLS = 10_000
+MAX_LOG_ROWS = 2_000_000
+MAX_UPLOAD_MB = 200
+MAX_UNPACKED_MB = 500

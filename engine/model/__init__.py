@@ -1,0 +1,1 @@
+"""The simulator: compiled kernels, and the tables that they work on."""

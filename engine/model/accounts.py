@@ -1,0 +1,78 @@
+"""From the steps of finished episodes to counts, and from counts to money.
+
+A tally holds no cost, so the same simulated episodes can be costed again under another γ.
+"""
+
+import numpy as np
+
+from engine.jit import Array
+from engine.model.choice import OPT_OUT, TURNED_AWAY
+from engine.model.episode import Played
+from engine.model.value import Summary
+from engine.model.world import LOCKERS
+from engine.scenario import Scenario
+
+
+def tally(played: Played) -> Array:
+    """One record for each episode."""
+    steps, settled = played.steps, played.settlements
+    outcome, price = steps["outcome"].copy(), steps["price"].astype(float)
+    at_locker = outcome == LOCKERS
+    at_home = (outcome >= 0) & ~at_locker
+    final = Summary(*steps["summary"][:, -1].T)
+    km = np.where(at_locker, steps["km"], 0)
+    counts = {
+        "home_orders": final.home_orders,
+        "locker_orders": final.locker_orders,
+        "optouts": (outcome == OPT_OUT).sum(axis=1),
+        "turned_away": (outcome == TURNED_AWAY).sum(axis=1),
+        "expected_optouts": ((outcome != TURNED_AWAY) / steps["attraction"]).sum(axis=1),
+        "expected_home_orders": (steps["home_attraction"] / steps["attraction"]).sum(axis=1),
+        "expected_active_lockers": (steps["unused_attraction"] / steps["attraction"]).sum(axis=1),
+        "active_lockers": final.active_lockers,
+        "singleton_lockers": final.singleton_lockers,
+        "home_paid": (price * at_home).sum(axis=1),
+        "home_paid_squared": (price**2 * at_home).sum(axis=1),
+        "locker_paid": (price * at_locker).sum(axis=1),
+        "locker_paid_squared": (price**2 * at_locker).sum(axis=1),
+        "locker_km": km.sum(axis=1),
+        "locker_km_p90": _ninetieth_percentile(km, final.locker_orders),
+        "log_attraction": np.log(steps["attraction"]).sum(axis=1),
+        "locker_stops": settled["stops"][:, LOCKERS],
+        "rarest_slot_orders": settled["stops"][:, :LOCKERS].min(axis=1),
+        "routes": settled["routes"].sum(axis=1),
+        "vans": settled["routes"][:, LOCKERS] + settled["routes"][:, :LOCKERS].max(axis=1),
+        "driving_seconds": settled["seconds"].sum(axis=1),
+    }
+    tallies = np.zeros(len(steps), [(name, float) for name in counts])
+    for name, column in counts.items():
+        tallies[name] = column
+    return tallies
+
+
+def accounts(tallies: Array, scenario: Scenario) -> dict[str, Array]:
+    """Profit and its parts, for each episode."""
+    costs, homes, locker_stops = scenario.costs, tallies["home_orders"], tallies["locker_stops"]
+    orders = homes + tallies["locker_orders"]
+    revenue = costs.revenue * orders + tallies["home_paid"] + tallies["locker_paid"]
+    penalties = costs.optout * tallies["optouts"]
+    driving = costs.gamma * costs.per_second * tallies["driving_seconds"]
+    service = costs.gamma * (costs.home_service * homes + costs.locker_service * locker_stops)
+    stops = homes + locker_stops
+    fixed = costs.gamma * (costs.per_stop * stops + costs.per_route * tallies["routes"])
+    fulfillment = driving + service + fixed
+    return {
+        "profit": revenue - penalties - fulfillment,
+        "revenue": revenue,
+        "fulfillment": fulfillment,
+        "penalties": penalties,
+        "driving_cost": driving,
+        "service_cost": service,
+        "fixed_cost": fixed,
+    }
+
+
+def _ninetieth_percentile(km: Array, orders: Array) -> Array:
+    """By nearest rank among each row's `orders` largest entries; the others are zeros."""
+    longer_trips = (orders // 10).astype(int)
+    return np.sort(km, axis=1)[np.arange(len(km)), -1 - longer_trips]

@@ -1,0 +1,143 @@
+"""SVAP-Local's opportunity cost: a linear model of one option's own situation.
+
+For a new locker the central term is coverage. A home's cover is the attraction of the best active
+lockers that it can be shown. A new locker is worth the customers that it would win for lockers
+among the homes that reach it: many in an uncovered district, almost none beside an active locker.
+For a home slot it is company: whether a van will be in that district at that time anyway.
+"""
+
+import math
+
+from engine.jit import Array, Record, kernel
+from engine.model.rule import Rule
+from engine.model.state import State
+from engine.model.value import Summary, weighted_sum
+from engine.model.world import LOCKERS, LOWEST_PRICE, SLOTS, World
+
+#: The terms in the order that the kernels weigh them, and where training starts from.
+STARTING_WEIGHTS = {
+    "any: constant": 0.0,
+    "any: fleet shortage": 0.0,
+    "home: fixed cost": 1.5,
+    "home: driving": 0.5,
+    "home: driving × horizon left": -0.3,
+    "home: horizon left": 0.0,
+    "home: alone in its district": 1.5,
+    "home: alone in its district × horizon left": 0.5,
+    "active locker: fixed cost": 1.0,
+    "active locker: horizon left": 0.0,
+    "active locker: compartments used × horizon left": 0.0,
+    "new locker: fixed cost": 1.2,
+    "new locker: driving": 1.0,
+    "new locker: driving × horizon left": 0.0,
+    "new locker: horizon left": 0.0,
+    "new locker: fixed cost × chance of opening anyway": 0.0,
+    "new locker: uncovered demand": -0.6,
+    "new locker: root of uncovered demand": 0.0,
+    "new locker: uncovered demand × horizon left": -0.5,
+}
+ANY, HOME, ACTIVE, NEW = 0, 2, 8, 11  # where each kind of option's weights start
+
+# Scales that turn a term without a unit into money, so that all weights are of the order of 1.
+MONEY = 10.0
+DETOUR_SECONDS = 750.0
+# A row of `State.cover`: the sum and the least of the attractions that follow them.
+TOTAL, WEAKEST, SHOWN = 0, 1, 2
+
+
+@kernel
+def local_cost(
+    world: World, rule: Rule, state: State, summary: Summary, arrived: int, option: Record,
+    fixed: float,
+) -> float:
+    to_come = world.arrivals - arrived
+    left = to_come / world.arrivals
+    room = world.max_orders - summary.home_orders - summary.locker_orders
+    shortage = max(0.0, 1 - room / (to_come + 1))
+    cost = weighted_sum(rule.weights, (MONEY, MONEY * shortage), ANY)
+    if option.group != LOCKERS:
+        return cost + _home_cost(world, rule, state, option, fixed, left)
+    if option.load == 0:
+        return cost + _new_locker_cost(world, rule, state, option, fixed, left)
+    used = option.load / world.reach.sites[option.locker].compartments
+    return cost + weighted_sum(rule.weights, (fixed, MONEY * left, MONEY * used * left), ACTIVE)
+
+
+@kernel
+def _home_cost(
+    world: World, rule: Rule, state: State, option: Record, fixed: float, left: float
+) -> float:
+    driving = rule.tariff.per_second * option.seconds
+    company = state.cell_orders[world.home_cells[option.place - 1], option.group]
+    alone = rule.tariff.per_second * DETOUR_SECONDS / (1 + company)
+    terms = (fixed, driving, driving * left, MONEY * left, alone, alone * left)
+    return weighted_sum(rule.weights, terms, HOME)
+
+
+@kernel
+def _new_locker_cost(
+    world: World, rule: Rule, state: State, option: Record, fixed: float, left: float
+) -> float:
+    site, to_come = world.reach.sites[option.locker], left * world.arrivals
+    driving = rule.tariff.per_second * option.seconds
+    # A locker is shown to everyone whose nearest it is, and some of them will pick it.
+    next_door = to_come * site.nearest_share
+    anyway = next_door / (next_door + world.design.offer)
+    orders = min(to_come * _uncovered_share(world, rule, state, site), site.compartments - 1.0)
+    terms = (
+        fixed, driving, driving * left, MONEY * left, fixed * anyway,
+        MONEY * orders, MONEY * math.sqrt(orders), MONEY * orders * left,
+    )
+    return weighted_sum(rule.weights, terms, NEW)
+
+
+@kernel
+def update_cover(world: World, state: State, locker: int) -> None:
+    """After a parcel is booked: a locker covers its homes from its first parcel until it is full."""
+    site, load = world.reach.sites[locker], state.lockers[locker].load
+    opened, filled = load == 1, load == site.compartments
+    if opened == filled:
+        return
+    for neighbour in world.reach.neighbours[site.neighbours_from : site.neighbours_to]:
+        cover = state.cover[neighbour.home]
+        if filled:
+            _exchange(cover, neighbour.attraction, 0.0)
+        elif neighbour.attraction > cover[WEAKEST]:
+            _exchange(cover, cover[WEAKEST], neighbour.attraction)
+
+
+@kernel
+def _uncovered_share(world: World, rule: Rule, state: State, site: Record) -> float:
+    """The share of all customers that would turn to lockers if this one were active too.
+
+    The nearest homes matter most and all count. Further out, one home stands for ever more.
+    """
+    neighbours = world.reach.neighbours[site.neighbours_from : site.neighbours_to]
+    rival, share, position = _rival_attraction(world, rule), 0.0, 0
+    while position < len(neighbours):
+        neighbour, stands_for = neighbours[position], min(1 + position // 8, len(neighbours) - position)
+        cover = state.cover[neighbour.home]
+        added = max(0.0, neighbour.attraction - cover[WEAKEST])
+        before = rival + cover[TOTAL]
+        share += stands_for * neighbour.share * (added / (before + added)) * (rival / before)
+        position += stands_for
+    return share
+
+
+@kernel
+def _rival_attraction(world: World, rule: Rule) -> float:
+    """What a locker at its lowest price competes with: opting out, and the dearest home slots."""
+    by_price = world.market.price_attraction
+    slot = world.market.slot_attraction[0] * by_price[rule.highest[0] - LOWEST_PRICE]
+    return (1 + world.design.home_slots * slot) / by_price[rule.lowest[SLOTS] - LOWEST_PRICE]
+
+
+@kernel
+def _exchange(cover: Array, old: float, new: float) -> None:
+    total, weakest, pending = 0.0, math.inf, True
+    for position in range(SHOWN, len(cover)):
+        if pending and cover[position] == old:
+            cover[position], pending = new, False
+        total += cover[position]
+        weakest = min(weakest, cover[position])
+    cover[TOTAL], cover[WEAKEST] = total, weakest

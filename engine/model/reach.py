@@ -1,0 +1,112 @@
+"""Which lockers each home can reach, and which homes each locker serves, sorted once."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.jit import Array
+from engine.limits import MAX_REACHABLE_PAIRS
+from engine.network.network import Network
+from engine.network.travel import Roads, great_circle_km, row_blocks
+from engine.scenario import Scenario
+
+TIERS = 3
+CANDIDATE = np.dtype([("locker", "u4"), ("km", "f4"), ("attraction", "f8")], align=True)
+NEIGHBOUR = np.dtype([("home", "u4"), ("share", "f4"), ("attraction", "f4")], align=True)
+SITE = np.dtype(
+    [
+        ("compartments", "i8"),
+        ("tier", "i8"),  # 0 holds the highest catchments
+        ("nearest_share", "f8"),  # the share of demand whose nearest locker this is
+        ("neighbours_from", "i8"),  # its run in `Reach.neighbours`
+        ("neighbours_to", "i8"),
+    ],
+    align=True,
+)
+
+
+class Reach(NamedTuple):
+    candidates: Array  # [home, rank]: nearest first
+    by_catchment: Array  # [home, i]: ranks, highest catchment first and then nearest
+    sites: Array  # [locker]
+    neighbours: Array  # the homes that reach each locker: one run per locker, nearest first
+
+
+def build_reach(scenario: Scenario, network: Network, roads: Roads) -> Reach:
+    lockers, distance = _nearest_lockers(scenario, network, roads)
+    weights = network.weights
+    catchment = np.bincount(lockers.ravel(), weights.repeat(lockers.shape[1]), network.lockers)
+    # Equally near lockers go by catchment, so a rank stands for the paper's last two ranking keys.
+    lockers = np.take_along_axis(lockers, np.lexsort((-catchment[lockers], distance)), axis=1)
+    candidates = np.zeros(lockers.shape, CANDIDATE)
+    candidates["locker"] = lockers
+    candidates["attraction"] = np.exp(scenario.choice.locker - scenario.choice.distance * distance)
+    for rows in row_blocks(*lockers.shape):
+        homes = network.home_points[rows, None]
+        candidates["km"][rows] = great_circle_km(homes, network.locker_points[lockers[rows]])
+    return Reach(
+        candidates,
+        by_catchment=np.argsort(-catchment[lockers], axis=1, kind="stable").astype(np.uint32),
+        sites=_sites(network, lockers, catchment),
+        neighbours=_neighbours(candidates, weights / weights.sum()),
+    )
+
+
+def locker_distance(
+    scenario: Scenario, network: Network, roads: Roads, homes: Array, lockers: Array
+) -> Array:
+    """d(h, ℓ) between place numbers, in the unit in which customers judge it."""
+    if scenario.choice.distance_unit == "km":
+        return great_circle_km(network.points[homes], network.points[lockers])
+    return roads.leaving[homes, lockers].astype(np.float64) / 1000
+
+
+def _nearest_lockers(scenario: Scenario, network: Network, roads: Roads) -> tuple[Array, Array]:
+    """For each home, the lockers within reach and their distances, nearest first."""
+    reach = min(scenario.pool.reach or network.lockers, network.lockers)
+    if network.homes * reach > MAX_REACHABLE_PAIRS:
+        raise InputError(
+            f"With {network.homes:,} homes, pool.reach can be at most "
+            f"{MAX_REACHABLE_PAIRS // network.homes:,}."
+        )
+    lockers = np.empty((network.homes, reach), np.int32)
+    distance = np.empty((network.homes, reach))
+    places = network.first_locker + np.arange(network.lockers)
+    for rows in row_blocks(network.homes, network.lockers):
+        homes = 1 + np.arange(rows.start, rows.stop)[:, None]
+        to_all = locker_distance(scenario, network, roads, homes, places)
+        lockers[rows] = np.argsort(to_all, axis=1, kind="stable")[:, :reach]
+        distance[rows] = np.take_along_axis(to_all, lockers[rows], axis=1)
+    return lockers, distance
+
+
+def _sites(network: Network, lockers: Array, catchment: Array) -> Array:
+    nearest_demand = np.bincount(lockers[:, 0], network.weights, network.lockers)
+    sites = np.zeros(network.lockers, SITE)
+    sites["compartments"] = network.compartments
+    sites["tier"] = _tiers(catchment, nearest_demand)
+    sites["nearest_share"] = nearest_demand / network.weights.sum()
+    neighbours = np.bincount(lockers.ravel(), minlength=network.lockers)
+    sites["neighbours_to"] = neighbours.cumsum()
+    sites["neighbours_from"] = neighbours.cumsum() - neighbours
+    return sites
+
+
+def _tiers(catchment: Array, nearest_demand: Array) -> Array:
+    """Thirds of the total catchment. Equal catchments go by the demand next door."""
+    order = np.lexsort((-nearest_demand, -catchment))
+    before = catchment[order].cumsum() - catchment[order]
+    tiers = np.empty(len(order), np.int64)
+    tiers[order] = np.minimum(TIERS * before // catchment.sum(), TIERS - 1)
+    return tiers
+
+
+def _neighbours(candidates: Array, shares: Array) -> Array:
+    pairs = candidates.ravel()
+    order = np.lexsort((pairs["km"], pairs["locker"]))
+    neighbours = np.zeros(len(pairs), NEIGHBOUR)
+    neighbours["home"] = order // candidates.shape[1]
+    neighbours["share"] = shares[neighbours["home"]]
+    neighbours["attraction"] = pairs["attraction"][order]
+    return neighbours

@@ -1,0 +1,98 @@
+"""A policy as the kernels see it: numbers only, and only those that it uses."""
+
+from typing import NamedTuple
+
+from engine.model.reach import TIERS
+from engine.model.world import SLOTS
+from engine.policies import Estimate, Policy, Prices
+from engine.scenario import Scenario
+
+#: A price for each home slot, then one for each tier of lockers.
+PriceList = tuple[int, ...]
+#: Weights are padded to one length, so that one compiled simulator serves every policy.
+WEIGHTS = 19
+
+
+class Tariff(NamedTuple):
+    """What driving, stops and routes cost."""
+
+    per_second: float = 0.0
+    per_home_stop: float = 0.0
+    per_locker_stop: float = 0.0
+    per_route: float = 0.0
+
+
+class Rule(NamedTuple):
+    """Two equal rules give the same episodes, so a rule is also the key of its results."""
+
+    lowest: PriceList
+    highest: PriceList
+    estimate: int = Estimate.NONE.value
+    tariff: Tariff = Tariff()
+    weights: tuple[float, ...] = (0.0,) * WEIGHTS
+    eta: float = 0.0
+    clip_min: float = 0.0
+    clip_max: float = 0.0
+
+
+def fixed_rule(prices: PriceList) -> Rule:
+    return Rule(prices, prices)
+
+
+def make_rule(
+    scenario: Scenario, policy: Policy, anchor: PriceList, weights: tuple[float, ...] = ()
+) -> Rule:
+    pricing = scenario.pricing
+    rule = Rule(*allowed_prices(scenario, policy.prices, anchor), policy.estimate.value)
+    if policy.estimate is Estimate.NONE:
+        return rule
+    is_raw = policy.estimate in (Estimate.INSERTION, Estimate.VALUE_MODEL)
+    rule = rule._replace(
+        tariff=Tariff(scenario.costs.per_second) if is_raw else full_tariff(scenario),
+        weights=(*map(float, weights), *rule.weights[len(weights) :]),
+        eta=pricing.eta if policy.estimate is Estimate.VALUE_MODEL else 0.0,
+    )
+    if policy.estimate is Estimate.LOCAL:
+        return rule
+    return rule._replace(clip_min=pricing.clip_min, clip_max=pricing.clip_max)
+
+
+def full_tariff(scenario: Scenario) -> Tariff:
+    costs = scenario.costs
+    return Tariff(
+        per_second=costs.gamma * costs.per_second,
+        per_home_stop=costs.gamma * (costs.home_service + costs.per_stop),
+        per_locker_stop=costs.gamma * (costs.locker_service + costs.per_stop),
+        per_route=costs.gamma * costs.per_route,
+    )
+
+
+def price_list(home: int, locker: int) -> PriceList:
+    return (home,) * SLOTS + (locker,) * TIERS
+
+
+def uniform_prices(scenario: Scenario) -> PriceList:
+    return price_list(scenario.pricing.uniform_home, scenario.pricing.uniform_locker)
+
+
+def price_grid(scenario: Scenario) -> tuple[PriceList, PriceList]:
+    """The lowest and the highest price on each grid."""
+    pricing = scenario.pricing
+    lowest = price_list(pricing.home_min, pricing.locker_min)
+    return lowest, price_list(pricing.home_max, pricing.locker_max)
+
+
+def allowed_prices(
+    scenario: Scenario, prices: Prices, anchor: PriceList
+) -> tuple[PriceList, PriceList]:
+    if prices in (Prices.UNIFORM, Prices.ANCHOR):
+        return anchor, anchor
+    floor, ceiling = price_grid(scenario)
+    if prices is Prices.FULL_GRID:
+        return floor, ceiling
+    radii = price_list(int(scenario.pricing.trust_home), int(scenario.pricing.trust_locker))
+    regions = list(zip(anchor, radii, floor, ceiling, strict=True))
+    return (
+        tuple(max(centre - radius, low) for centre, radius, low, _ in regions),
+        tuple(min(centre + radius, high) for centre, radius, _, high in regions),
+    )

@@ -1,0 +1,146 @@
+"""The aggregate booking state, the basis built on it, and the linear value model."""
+
+from typing import NamedTuple
+
+from engine.jit import Record, kernel
+from engine.model.state import State
+from engine.model.world import LOCKERS, World
+from engine.policies import Basis
+
+
+class Summary(NamedTuple):
+    """The aggregate state X(B) of the paper, as the counts that the basis needs."""
+
+    home_orders: float
+    locker_orders: float
+    active_lockers: float
+    singleton_lockers: float
+    home_cells: float
+    cell_slots: float
+    home_routes: float
+    fullest_home_route: float
+    driving_seconds: float
+
+
+TERMS = (
+    "arrivals so far",
+    "share of horizon gone",
+    "arrivals left",
+    "share of horizon left",
+    "share of horizon left, squared",
+    "home orders",
+    "locker orders",
+    "orders",
+    "home share",
+    "locker share",
+    "active lockers",
+    "orders per active locker",
+    "singleton share",
+    "active home cells",
+    "mean home route load",
+    "largest home route load",
+    "driving per order",
+    "active cell-slot pairs",
+    "driving",
+)
+BASES: dict[Basis, tuple[str, ...]] = {
+    "full": TERMS[:17],
+    "six": (
+        "arrivals so far",
+        "orders",
+        "home orders",
+        "active cell-slot pairs",
+        "active lockers",
+        "driving",
+    ),
+}
+
+
+@kernel
+def basis_terms(summary: Summary, arrived: int, horizon: int) -> tuple[float, ...]:
+    """The values of `TERMS`. Training calls this too, with an array in each field."""
+    orders = summary.home_orders + summary.locker_orders
+    per_order = 1 / _at_least_one(orders)
+    per_locker = 1 / _at_least_one(summary.active_lockers)
+    left = (horizon - arrived) / horizon
+    return (
+        1.0 * arrived,
+        arrived / horizon,
+        1.0 * (horizon - arrived),
+        left,
+        left * left,
+        summary.home_orders,
+        summary.locker_orders,
+        orders,
+        summary.home_orders * per_order,
+        summary.locker_orders * per_order,
+        summary.active_lockers,
+        summary.locker_orders * per_locker,
+        summary.singleton_lockers * per_locker,
+        summary.home_cells,
+        summary.home_orders / _at_least_one(summary.home_routes),
+        summary.fullest_home_route,
+        summary.driving_seconds * per_order,
+        summary.cell_slots,
+        summary.driving_seconds,
+    )
+
+
+@kernel
+def weighted_sum(weights: tuple[float, ...], terms: tuple[float, ...], first: int) -> float:
+    total = 0.0
+    for term in range(len(terms)):
+        total += weights[first + term] * terms[term]
+    return total
+
+
+@kernel
+def state_value(weights: tuple[float, ...], summary: Summary, arrived: int, horizon: int) -> float:
+    """V(B) without its intercept, which cancels in every difference."""
+    return weighted_sum(weights, basis_terms(summary, arrived, horizon), 0)
+
+
+@kernel
+def successor(world: World, state: State, summary: Summary, option: Record) -> Summary:
+    """The summary after accepting an option, whether in thought or in fact."""
+    if option.group == LOCKERS:
+        return _after_locker_order(summary, option)
+    return _after_home_order(world, state, summary, option)
+
+
+@kernel
+def _at_least_one(count: float) -> float:
+    return count + (count == 0)
+
+
+@kernel
+def _after_locker_order(summary: Summary, option: Record) -> Summary:
+    return Summary(
+        home_orders=summary.home_orders,
+        locker_orders=summary.locker_orders + 1,
+        active_lockers=summary.active_lockers + (option.load == 0),
+        singleton_lockers=summary.singleton_lockers + (option.load == 0) - (option.load == 1),
+        home_cells=summary.home_cells,
+        cell_slots=summary.cell_slots,
+        home_routes=summary.home_routes,
+        fullest_home_route=summary.fullest_home_route,
+        driving_seconds=summary.driving_seconds + option.seconds,
+    )
+
+
+@kernel
+def _after_home_order(world: World, state: State, summary: Summary, option: Record) -> Summary:
+    in_cell = state.cell_orders[world.home_cells[option.place - 1]]
+    plan = state.plans[option.group]
+    on_route = plan.routes[plan.legs[option.leg].route].load
+    return Summary(
+        home_orders=summary.home_orders + 1,
+        locker_orders=summary.locker_orders,
+        active_lockers=summary.active_lockers,
+        singleton_lockers=summary.singleton_lockers,
+        home_cells=summary.home_cells + (in_cell[0] + in_cell[1] + in_cell[2] == 0),
+        cell_slots=summary.cell_slots + (in_cell[option.group] == 0),
+        home_routes=summary.home_routes + (on_route == 0),
+        fullest_home_route=max(summary.fullest_home_route, on_route + 1.0),
+        driving_seconds=summary.driving_seconds + option.seconds,
+    )

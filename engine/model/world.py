@@ -1,0 +1,116 @@
+"""A scenario and a network as the kernels see them: all that is the same for every policy."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from engine.jit import Array
+from engine.memo import Memo, digest
+from engine.model.reach import Reach, build_reach
+from engine.network.network import NO_LIMIT, Network
+from engine.network.travel import Roads, roads_of
+from engine.routing.limits import RouteLimits
+from engine.scenario import Scenario
+from engine.scenario.sections import PRICE
+
+SLOT_NAMES = ("morning", "afternoon", "evening")
+SLOTS = len(SLOT_NAMES)
+#: Routes come in groups: one for each home slot, and this one for lockers.
+LOCKERS = SLOTS
+LOWEST_PRICE, HIGHEST_PRICE = PRICE
+
+
+class Market(NamedTuple):
+    """What customers want and what their answers are worth. Attraction is exp(utility)."""
+
+    slot_attraction: Array
+    price_attraction: Array  # [price - LOWEST_PRICE]
+    markup: float  # see `pricing.best_price`
+    revenue: float
+    optout_penalty: float
+
+
+class MenuDesign(NamedTuple):
+    size: int
+    nearest: int
+    active: int
+    inactive: int
+    offer: int
+    home_slots: int
+    prefixes: bool
+
+
+class World(NamedTuple):
+    roads: Roads
+    reach: Reach
+    market: Market
+    design: MenuDesign
+    home_limits: RouteLimits
+    locker_limits: RouteLimits
+    home_cells: Array
+    first_locker: int
+    arrivals: int
+    max_orders: int
+
+
+def world_inputs(scenario: Scenario, network: Network) -> dict[str, Any]:
+    """All that the world depends on. Costs are absent: they are applied to finished episodes."""
+    keys = ["arrivals", "choice.", "costs.revenue", "costs.optout", "pool.", "fleet."]
+    if network.seconds is None:
+        keys.append("travel.")
+    return {"network": network.digest, **scenario.settings(*keys)}
+
+
+def _bytes_of(world: World) -> int:
+    return world.roads.leaving.nbytes + sum(table.nbytes for table in world.reach)
+
+
+_WORLDS: Memo[World] = Memo(100, _bytes_of)
+
+
+def world_of(scenario: Scenario, network: Network) -> World:
+    key = digest(world_inputs(scenario, network)), scenario.training.grid
+    return _WORLDS.get_or_build(key, lambda: _build_world(scenario, network))
+
+
+def build_market(scenario: Scenario) -> Market:
+    choice = scenario.choice
+    return Market(
+        slot_attraction=np.exp([choice.morning, choice.afternoon, choice.evening]),
+        price_attraction=np.exp(choice.price * np.arange(LOWEST_PRICE, HIGHEST_PRICE + 1)),
+        markup=float(1 / np.expm1(-choice.price)),
+        revenue=scenario.costs.revenue,
+        optout_penalty=scenario.costs.optout,
+    )
+
+
+def route_limits(scenario: Scenario, group: int) -> RouteLimits:
+    fleet = scenario.fleet
+    if group == LOCKERS:
+        return RouteLimits(float(fleet.capacity), 60 * fleet.locker_minutes, 60 * (60 * fleet.day_hours))
+    return RouteLimits(float(fleet.capacity), 60 * fleet.home_minutes, 60 * (60 * fleet.slot_hours))
+
+
+def _build_world(scenario: Scenario, network: Network) -> World:
+    roads, pool, fleet = roads_of(network, scenario.travel), scenario.pool, scenario.fleet
+    sizes = pool.model_dump(exclude={"reach", "family"})
+    return World(
+        roads=roads,
+        reach=build_reach(scenario, network, roads),
+        market=build_market(scenario),
+        design=MenuDesign(**sizes, prefixes=pool.family == "prefixes"),
+        home_limits=route_limits(scenario, 0),
+        locker_limits=route_limits(scenario, LOCKERS),
+        home_cells=_home_cells(network, scenario.training.grid),
+        first_locker=network.first_locker,
+        arrivals=scenario.arrivals,
+        max_orders=fleet.vehicles * fleet.capacity if fleet.vehicles else NO_LIMIT,
+    )
+
+
+def _home_cells(network: Network, side: int) -> Array:
+    """Each home's cell on a square grid over the network."""
+    corner, extent = network.points.min(axis=0), np.ptp(network.points, axis=0)
+    position = (network.home_points - corner) / np.where(extent > 0, extent, 1)
+    row, column = np.minimum(position * side, side - 1).astype(np.int64).T
+    return row * side + column

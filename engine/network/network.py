@@ -1,0 +1,141 @@
+"""A delivery network: one depot, homes and lockers, and optionally its own driving times."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.errors import InputError
+from engine.jit import Array
+from engine.limits import MAX_PLACES
+
+DEPOT = 0
+NO_LIMIT = 2**31 - 1
+#: Longer than any drive on Earth, and small enough that sums of times stay exact.
+MAX_SECONDS = 10_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Places are numbered: the depot is 0, the homes follow, and the lockers come last."""
+
+    name: str
+    #: Latitude and longitude of each place, in degrees.
+    points: Array = field(repr=False)
+    labels: tuple[str, ...] = field(repr=False)
+    #: For each home, how often it orders, relative to the others.
+    weights: Array = field(repr=False)
+    #: For each locker, the parcels that it holds, or `NO_LIMIT`.
+    compartments: Array = field(repr=False)
+    #: Driving seconds from each place (row) to each place (column), if measured.
+    seconds: Array | None = field(default=None, repr=False)
+    credit: str = ""
+
+    def __post_init__(self) -> None:
+        places = 1 + self.homes + self.lockers
+        require_place_count(places)
+        if not self.homes or not self.lockers:
+            raise InputError("A network needs at least one home and one locker.")
+        if self.points.shape != (places, 2) or len(self.labels) != places:
+            raise InputError("The network's places, names, weights and compartments do not match.")
+        if not (np.abs(self.points) <= (90, 180)).all():
+            raise InputError("Latitudes must lie within ±90 and longitudes within ±180.")
+        if not ((self.weights >= 0) & (self.weights <= 1e15)).all() or self.weights.sum() == 0:
+            raise InputError("Demand weights must be from 0 to 1e15, and not all 0.")
+        if (self.compartments < 1).any():
+            raise InputError("Each locker needs at least one compartment.")
+        if self.seconds is not None:
+            _check_matrix(self.seconds, places)
+
+    @classmethod
+    def of(
+        cls,
+        name: str,
+        depot: ArrayLike,
+        homes: ArrayLike,
+        lockers: ArrayLike,
+        *,
+        labels: Sequence[str] | None = None,
+        weights: ArrayLike = 1.0,
+        compartments: ArrayLike = NO_LIMIT,
+        seconds: ArrayLike | None = None,
+        credit: str = "",
+    ) -> "Network":
+        """Builds a network from (latitude, longitude) pairs. Places without a label are numbered."""
+        groups = [np.asarray(group, float).reshape(-1, 2) for group in (depot, homes, lockers)]
+        home_count, locker_count = len(groups[1]), len(groups[2])
+        numbered = [
+            "Depot",
+            *(f"Home {number + 1}" for number in range(home_count)),
+            *(f"Locker {number + 1}" for number in range(locker_count)),
+        ]
+        given = numbered if labels is None else labels
+        return cls(
+            name,
+            np.concatenate(groups),
+            tuple(label or number for label, number in zip(given, numbered, strict=True)),
+            np.broadcast_to(weights, home_count).astype(np.float64),
+            np.broadcast_to(compartments, locker_count).astype(np.int64),
+            None if seconds is None else np.ascontiguousarray(seconds, np.float32),
+            credit,
+        )
+
+    @property
+    def homes(self) -> int:
+        return len(self.weights)
+
+    @property
+    def lockers(self) -> int:
+        return len(self.compartments)
+
+    @property
+    def first_locker(self) -> int:
+        """The place number of locker 0."""
+        return 1 + self.homes
+
+    @property
+    def home_points(self) -> Array:
+        return self.points[1 : self.first_locker]
+
+    @property
+    def locker_points(self) -> Array:
+        return self.points[self.first_locker :]
+
+    @cached_property
+    def digest(self) -> str:
+        """A fingerprint of all that can change a result, which names cannot."""
+        fingerprint = hashlib.sha256(f"{self.homes} {self.lockers}".encode())
+        for table in (self.points, self.weights, self.compartments, self.seconds):
+            if table is not None:
+                fingerprint.update(np.ascontiguousarray(table).data)
+        return fingerprint.hexdigest()[:20]
+
+
+def require_place_count(places: int) -> None:
+    if places > MAX_PLACES:
+        raise InputError(f"There are {places:,} places; the limit is {MAX_PLACES:,}.")
+
+
+def _check_matrix(seconds: Array, places: int) -> None:
+    if seconds.shape != (places, places):
+        shape = " × ".join(map(str, seconds.shape))
+        raise InputError(
+            f"The travel-time matrix is {shape}, but the network has {places} places: "
+            "it needs a row and a column for the depot, each home and each locker."
+        )
+    wrong = ~((seconds >= 0) & (seconds <= MAX_SECONDS))
+    if wrong.any():
+        row, column = np.argwhere(wrong)[0] + 1
+        raise InputError(
+            f"The travel time in row {row}, column {column} of the matrix is not from 0 to "
+            f"{MAX_SECONDS:,} seconds."
+        )
+    if seconds.diagonal().any():
+        row = np.flatnonzero(seconds.diagonal())[0] + 1
+        raise InputError(
+            f"The travel time in row {row}, column {row} of the matrix must be 0: it is from a "
+            "place to itself. Are the rows and columns in the same order?"
+        )

@@ -1,0 +1,64 @@
+"""Distances and driving times between places."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.jit import Array
+from engine.memo import Memo
+from engine.network.network import Network
+from engine.scenario.sections import Travel
+
+EARTH_RADIUS_KM = 6371.0088
+
+
+class Roads(NamedTuple):
+    """Driving seconds, stored both ways round so that every scan reads along a row."""
+
+    leaving: Array  # [from, to]
+    arriving: Array  # [to, from]
+    symmetric: bool
+
+
+def great_circle_km(origins: Array, destinations: Array) -> Array:
+    """Kilometres between (latitude, longitude) pairs on the last axis; the rest broadcasts."""
+    start, end = _on_unit_sphere(origins), _on_unit_sphere(destinations)
+    chord = np.sqrt(sum((here - there) ** 2 for here, there in zip(start, end, strict=True)))
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1))
+
+
+def row_blocks(rows: int, columns: int) -> Iterator[slice]:
+    """Slices of a large table that are small enough to be worked on in the processor's cache."""
+    height = max(1, 200_000 // columns)
+    return (slice(top, min(top + height, rows)) for top in range(0, rows, height))
+
+
+_ROADS: Memo[Roads] = Memo(100, lambda roads: roads.leaving.nbytes * (2 - roads.symmetric))
+
+
+def roads_of(network: Network, travel: Travel) -> Roads:
+    """The network's own matrix if it has one, else a power law on great-circle distance."""
+    if (measured := network.seconds) is not None:
+        return _ROADS.get_or_build(network.digest, lambda: roads_from(measured))
+    return _ROADS.get_or_build((network.digest, travel), lambda: _estimate(network.points, travel))
+
+
+def roads_from(seconds: Array) -> Roads:
+    symmetric = np.array_equal(seconds, seconds.T)
+    return Roads(seconds, seconds if symmetric else np.ascontiguousarray(seconds.T), symmetric)
+
+
+def _estimate(points: Array, travel: Travel) -> Roads:
+    seconds = np.empty((len(points), len(points)), np.float32)
+    for rows in row_blocks(*seconds.shape):
+        km = great_circle_km(points[rows, None], points[rows.start :])
+        seconds[rows, rows.start :] = travel.first_km * km**travel.exponent
+        seconds[rows.start :, rows] = seconds[rows, rows.start :].T
+    return Roads(seconds, seconds, True)
+
+
+def _on_unit_sphere(points: Array) -> tuple[Array, Array, Array]:
+    latitude, longitude = np.radians(points[..., 0]), np.radians(points[..., 1])
+    ring = np.cos(latitude)
+    return ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)

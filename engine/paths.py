@@ -1,0 +1,37 @@
+"""Where the shipped files and the user's files live."""
+
+import os
+import tempfile
+from pathlib import Path
+
+import platformdirs
+
+_PARENT = Path(__file__).resolve().parent.parent
+_BUNDLED = _PARENT / "ui" / "bundled"
+
+#: The folder that holds app.py: the checkout, or its copy inside an installed wheel.
+ROOT = _BUNDLED if _BUNDLED.is_dir() else _PARENT
+ASSETS = ROOT / "assets"
+SHIPPED_MODELS = ROOT / "cached_models"
+
+
+def cache_folder() -> Path:
+    """Compiled kernels, trained models and unfinished sweeps. Safe to delete."""
+    return Path(os.environ.get("LOCKERLAB_CACHE") or platformdirs.user_cache_dir("lockerlab"))
+
+
+def data_folder() -> Path:
+    """The user's saved networks."""
+    return Path(os.environ.get("LOCKERLAB_DATA") or platformdirs.user_data_dir("lockerlab"))
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Readers see the old file or the new one, whoever else writes and whenever we are killed."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".partial-") as folder:
+        draft = Path(folder) / "draft"
+        with draft.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)

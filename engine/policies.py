@@ -1,0 +1,130 @@
+"""The policies. As in the paper's benchmark table, each is a cost estimate and a price set."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import Enum, IntEnum
+from typing import Literal
+
+from engine.errors import InputError, shorten
+
+Basis = Literal["full", "six"]
+
+
+class Estimate(IntEnum):
+    """How a policy estimates what accepting an option will cost."""
+
+    NONE = 0
+    INSERTION = 1
+    MARGINAL = 2
+    VALUE_MODEL = 3
+    LOCAL = 4
+
+
+class Prices(Enum):
+    """Which prices a policy may post."""
+
+    UNIFORM = "uniform"
+    ANCHOR = "anchor"
+    TRUST_REGION = "trust region"
+    FULL_GRID = "full grid"
+
+
+@dataclass(frozen=True)
+class Policy:
+    id: str
+    name: str
+    summary: str
+    estimate: Estimate
+    prices: Prices
+    basis: Basis | None = None
+    from_paper: bool = True
+
+    @property
+    def learns(self) -> bool:
+        return self.estimate in (Estimate.VALUE_MODEL, Estimate.LOCAL)
+
+    @property
+    def label(self) -> str:
+        """The name, with a dagger if the policy is not from the paper."""
+        return self.name if self.from_paper else f"{self.name} †"
+
+
+POLICIES = {
+    policy.id: policy
+    for policy in (
+        Policy(
+            "static-uniform",
+            "Static-uniform",
+            "Current practice: one price for home delivery and one for lockers.",
+            Estimate.NONE,
+            Prices.UNIFORM,
+        ),
+        Policy(
+            "static-fine",
+            "Static-fine",
+            "A fixed, calibrated price for each time slot and each tier of lockers.",
+            Estimate.NONE,
+            Prices.ANCHOR,
+        ),
+        Policy(
+            "myopic",
+            "Myopic",
+            "Prices by the extra driving that an order adds right now, and nothing else.",
+            Estimate.INSERTION,
+            Prices.TRUST_REGION,
+        ),
+        Policy(
+            "svap-6f",
+            "SVAP-ADP-6F",
+            "SVAP-ADP with a value model of only six features.",
+            Estimate.VALUE_MODEL,
+            Prices.TRUST_REGION,
+            basis="six",
+        ),
+        Policy(
+            "svap-free",
+            "FreePrice",
+            "SVAP-ADP without its anchor: any price on the grid.",
+            Estimate.VALUE_MODEL,
+            Prices.FULL_GRID,
+            basis="full",
+        ),
+        Policy(
+            "svap",
+            "SVAP-ADP",
+            "Prices by each order's learned effect on the rest of the day, near fixed anchors.",
+            Estimate.VALUE_MODEL,
+            Prices.TRUST_REGION,
+            basis="full",
+        ),
+        Policy(
+            "myopic-full",
+            "Myopic-full",
+            "Myopic with the whole cost of an order: γ, service and fixed costs included.",
+            Estimate.MARGINAL,
+            Prices.TRUST_REGION,
+            from_paper=False,
+        ),
+        Policy(
+            "svap-local",
+            "SVAP-Local",
+            "Prices each option by its own situation, such as the demand it would newly cover.",
+            Estimate.LOCAL,
+            Prices.TRUST_REGION,
+            from_paper=False,
+        ),
+    )
+}
+BASELINE = "static-uniform"
+PAPER_POLICIES = tuple(policy.id for policy in POLICIES.values() if policy.from_paper)
+
+
+def find_policies(ids: Iterable[str] | None) -> list[Policy]:
+    """The policies with these ids, once each and in the order given. None means all."""
+    wanted = [ids] if isinstance(ids, str) else list(ids or POLICIES)
+    for policy_id in wanted:
+        if policy_id not in POLICIES:
+            raise InputError(
+                f"There is no policy {shorten(policy_id)}. Choose from: {', '.join(POLICIES)}."
+            )
+    return [POLICIES[policy_id] for policy_id in dict.fromkeys(wanted)]

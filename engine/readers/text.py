@@ -1,0 +1,92 @@
+"""From a path or an upload to text: the one place that checks sizes and decodes."""
+
+import codecs
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from engine.errors import InputError, shorten
+from engine.limits import MAX_UPLOAD_MB
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gb18030"]
+
+
+class Decoded(NamedTuple):
+    text: str
+    #: The legacy code page that had to be guessed, if any. Names may then be misspelt.
+    guessed_encoding: str | None = None
+
+
+def is_file(path: Path) -> bool:
+    """False also for text that cannot be a path at all."""
+    try:
+        return path.is_file()
+    except OSError:
+        return False
+
+
+def read_file(path: Path) -> bytes:
+    try:
+        require_size(path.stat().st_size, path.name)
+        with path.open("rb") as file:
+            content = file.read(MAX_UPLOAD_MB * 2**20 + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    require_size(len(content), path.name)
+    return content
+
+
+def require_size(size: int, source: str) -> None:
+    if size > MAX_UPLOAD_MB * 2**20:
+        raise InputError(f"{source} is larger than the limit of {MAX_UPLOAD_MB} MB.")
+
+
+def decode(content: bytes, source: str, encoding: str | None = None) -> Decoded:
+    """The text, with every kind of line end turned into a newline."""
+    encoding = encoding or _marked_encoding(content)
+    guess = None
+    try:
+        text = content.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"There is no encoding {shorten(encoding)}.") from None
+    except UnicodeError:
+        if encoding not in (None, "utf-8-sig"):
+            raise InputError(f"{source} is not valid {encoding} text.") from None
+        guess = _guess_code_page(content)
+        text = content.removeprefix(codecs.BOM_UTF8).decode(guess, errors="replace")
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise InputError(f"{source} is not a text file.")
+    return Decoded(re.sub("\r+\n?", "\n", text), guess)
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    start = content[:2000]
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 5 and min(even, odd) < len(start) / 50:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _guess_code_page(content: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    # Figures say nothing about a code page, so judge by the words that are not ASCII.
+    words = [word for word in re.split(rb"[\s,;\"]+", content[:500_000]) if not word.isascii()]
+    matches = from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES)
+    best = matches.best()
+    if best is None:
+        return "cp1252"
+    as_good = [match for match in matches if match.chaos <= best.chaos]
+    western = any("cp1252" in match.could_be_from_charset for match in as_good)
+    return "cp1252" if western else best.encoding

@@ -1,0 +1,156 @@
+"""The tentative plan of one group of routes, grown by cheapest feasible insertion.
+
+Pricing needs only what an insertion adds, never the order of stops, so a plan is a bag of legs,
+each with its driving time. It always ends with one empty route, whose only leg runs from the depot
+to the depot: starting a new route is an insertion like any other.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.jit import Array, Record, kernel
+from engine.network.network import DEPOT
+from engine.network.travel import Roads
+from engine.routing.limits import RouteLimits
+
+# Unsigned numbers spare numba a test for negative indices at every look-up.
+LEG = np.dtype(
+    [
+        ("tail", "u4"),
+        ("head", "u4"),
+        ("route", "u4"),
+        ("split_from", "u4"),  # the leg that was shortened when this one was added, or itself
+        ("seconds", "f8"),
+    ],
+    align=True,
+)
+ROUTE = np.dtype([("load", "i8"), ("span", "f8")], align=True)
+SIZE = np.dtype([("legs", "i8"), ("routes", "i8")], align=True)  # routes: without the empty one
+
+
+class Plan(NamedTuple):
+    legs: Array
+    routes: Array
+    size: Record
+    limits: RouteLimits
+
+
+class Insertion(NamedTuple):
+    leg: int
+    seconds: float
+
+
+def allocate_plan(stops: int, limits: RouteLimits) -> Plan:
+    """Room for the worst case, in which every stop has a route of its own."""
+    return Plan(np.zeros(2 * stops + 1, LEG), np.zeros(stops + 1, ROUTE), np.zeros(1, SIZE)[0], limits)
+
+
+@kernel
+def clear(plan: Plan) -> None:
+    plan.size.legs = 0
+    plan.size.routes = 0
+    _add_empty_route(plan)
+
+
+@kernel
+def cheapest_insertion(plan: Plan, roads: Roads, place: int) -> Insertion:
+    best = Insertion(0, np.inf)
+    for number in range(plan.size.legs - 1, -1, -1):  # the newest routes have most room
+        best = _better(plan, roads, place, number, best)
+    return best
+
+
+@kernel
+def revised_insertion(
+    plan: Plan, roads: Roads, place: int, best: Insertion, legs_seen: int
+) -> Insertion:
+    """The cheapest insertion, given the one that was cheapest when the plan had fewer legs.
+
+    Old legs only ever become infeasible, so while `best` stands, only changed legs can beat it.
+    """
+    stands = legs_seen > 0 and _fits(plan, roads, place, plan.legs[best.leg])
+    for leg in plan.legs[legs_seen : plan.size.legs]:
+        stands &= leg.split_from != best.leg
+    if not stands:
+        return cheapest_insertion(plan, roads, place)
+    for leg in range(legs_seen, plan.size.legs):
+        best = _better(plan, roads, place, leg, best)
+        best = _better(plan, roads, place, plan.legs[leg].split_from, best)
+    return best
+
+
+@kernel
+def insert(plan: Plan, roads: Roads, place: int, leg_number: int) -> None:
+    """Adds a stop with one parcel, by splitting a leg in two."""
+    leg = plan.legs[leg_number]
+    route = plan.routes[leg.route]
+    route.span += added_span(plan, roads, place, leg)
+    _add_leg(plan, place, leg.head, leg.route, leg_number).seconds = roads.leaving[place, leg.head]
+    leg.seconds = roads.arriving[place, leg.tail]
+    leg.head = place
+    if leg.route == plan.size.routes:
+        plan.size.routes += 1
+        _add_empty_route(plan)
+    add_parcel(plan, leg.route)
+
+
+@kernel
+def add_parcel(plan: Plan, route: int) -> None:
+    """Once a route is full, splitting its legs adds infinite time, so scans pass over them."""
+    plan.routes[route].load += 1
+    if plan.routes[route].load == plan.limits.capacity:
+        for leg in plan.legs[: plan.size.legs]:
+            if leg.route == route:
+                leg.seconds = -np.inf
+
+
+@kernel
+def added_span(plan: Plan, roads: Roads, place: int, leg: Record) -> float:
+    """The time that a stop adds to a route's span, of which the depot legs are no part."""
+    span = plan.limits.service_seconds
+    if leg.tail != DEPOT:
+        span += roads.arriving[place, leg.tail]
+    if leg.head != DEPOT:
+        span += roads.leaving[place, leg.head]
+    if leg.tail != DEPOT and leg.head != DEPOT:
+        span -= leg.seconds
+    return span
+
+
+@kernel
+def _better(plan: Plan, roads: Roads, place: int, number: int, best: Insertion) -> Insertion:
+    """Ties go to the older route, then to the lower-numbered places."""
+    leg = plan.legs[np.uint64(number)]
+    added = roads.arriving[np.uint64(place), leg.tail] - leg.seconds + roads.leaving[np.uint64(place), leg.head]
+    if added > best.seconds or not _fits(plan, roads, place, leg):
+        return best
+    if added == best.seconds:
+        rival = plan.legs[best.leg]
+        if (leg.route, leg.tail, leg.head) >= (rival.route, rival.tail, rival.head):
+            return best
+    return Insertion(np.int64(number), added)
+
+
+@kernel
+def _fits(plan: Plan, roads: Roads, place: int, leg: Record) -> bool:
+    route = plan.routes[leg.route]
+    if route.load >= plan.limits.capacity:
+        return False
+    return route.span + added_span(plan, roads, place, leg) <= plan.limits.window_seconds
+
+
+@kernel
+def _add_empty_route(plan: Plan) -> None:
+    route = plan.routes[plan.size.routes]
+    route.load = 0
+    route.span = 0.0
+    _add_leg(plan, DEPOT, DEPOT, plan.size.routes, plan.size.legs).seconds = 0.0
+
+
+@kernel
+def _add_leg(plan: Plan, tail: int, head: int, route: int, split_from: int) -> Record:
+    leg = plan.legs[plan.size.legs]
+    leg.tail, leg.head, leg.route, leg.split_from = tail, head, route, split_from
+    plan.size.legs += 1
+    return leg

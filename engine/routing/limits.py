@@ -1,0 +1,11 @@
+"""What one route may do."""
+
+from typing import NamedTuple
+
+
+class RouteLimits(NamedTuple):
+    """From the start of its first stop to the end of its last, a route must fit its window."""
+
+    capacity: float
+    service_seconds: float
+    window_seconds: float

@@ -1,0 +1,168 @@
+"""Parallel Clarke–Wright savings, under a capacity and a time window.
+
+The classical method sorts all n² savings. Here each stop remembers only its best partner. A merge
+can make other merges infeasible but never feasible, so a remembered saving is an upper bound, and
+needs recomputing only when it comes out on top. The routes are the same, in O(n) memory.
+
+With symmetric times a route may be reversed to join another. With asymmetric times it never is.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.errors import InputError
+from engine.jit import Array, Record, entry_point, kernel
+from engine.network.network import DEPOT
+from engine.network.travel import Roads, roads_from
+from engine.routing.limits import RouteLimits
+
+NO_STOP = -1
+STOP = np.dtype(
+    [
+        ("place", "u4"),
+        ("before", "i4"),
+        ("after", "i4"),
+        ("partner", "i4"),
+        ("saving", "f8"),
+        ("from_depot", "f8"),
+        ("load", "f8"),
+        # The rest describes the stop's route, and is kept up to date only at the route's two ends.
+        ("other_end", "i8"),
+        ("route_load", "f8"),
+        ("route_span", "f8"),
+    ],
+    align=True,
+)
+
+
+def clarke_wright(times: ArrayLike, demands: ArrayLike, capacity: float) -> list[list[int]]:
+    """Routes as lists of customer indices. Index 0 of `times` and `demands` is the depot."""
+    times, demands = np.array(times, float, order="C"), np.asarray(demands, float)
+    if demands.ndim != 1 or not len(demands) or times.shape != (len(demands), len(demands)):
+        raise InputError("times must be square, and demands needs one entry for each of its rows.")
+    if not np.isfinite(times).all():
+        raise InputError("times must be finite.")
+    if not ((demands[1:] >= 0) & (demands[1:] <= capacity)).all():
+        raise InputError(f"Each customer's demand must be from 0 to the capacity, {capacity}.")
+    stops = np.zeros(len(demands) - 1, STOP)
+    stops["place"], stops["load"] = np.arange(1, len(demands)), demands[1:]
+    _merge_from_python(stops, roads_from(times), RouteLimits(float(capacity), 0.0, np.inf))
+    return [stops["place"][route].tolist() for route in linked_routes(stops)]
+
+
+def linked_routes(stops: Array) -> list[list[int]]:
+    """Each route of merged stops, as positions in `stops`."""
+    routes = [[first] for first in np.flatnonzero(stops["before"] == NO_STOP).tolist()]
+    after = stops["after"].tolist()
+    for route in routes:
+        while after[route[-1]] != NO_STOP:
+            route.append(after[route[-1]])
+    return routes
+
+
+@kernel
+def merge_routes(stops: Array, roads: Roads, limits: RouteLimits) -> None:
+    """Links stops, of which only `place` and `load` are set, into routes."""
+    for number in range(len(stops)):
+        _start_route(stops[number], number, roads, limits)
+    tail = _highest_saving(stops)
+    while tail != NO_STOP:
+        head = stops[tail].partner
+        if head != NO_STOP and _can_join(stops, roads, limits, tail, head):
+            _join(stops, roads, tail, head)
+        _find_partner(stops, roads, limits, tail)
+        tail = _highest_saving(stops)
+
+
+@kernel
+def driving_seconds(stop: Record, stops: Array, roads: Roads) -> float:
+    """The leg that leaves a stop, plus the one from the depot if the stop comes first."""
+    onward = DEPOT if stop.after == NO_STOP else stops[stop.after].place
+    return roads.leaving[stop.place, onward] + (stop.from_depot if stop.before == NO_STOP else 0.0)
+
+
+@kernel
+def _start_route(stop: Record, number: int, roads: Roads, limits: RouteLimits) -> None:
+    stop.before = stop.after = stop.partner = NO_STOP
+    stop.saving = np.inf  # not known yet
+    stop.from_depot = roads.leaving[DEPOT, stop.place]
+    stop.other_end = number
+    stop.route_load = stop.load
+    stop.route_span = limits.service_seconds
+
+
+@kernel
+def _highest_saving(stops: Array) -> int:
+    best, highest = NO_STOP, -1.0
+    for number in range(len(stops)):
+        if stops[number].saving > highest:
+            best, highest = number, stops[number].saving
+    return best
+
+
+@kernel
+def _find_partner(stops: Array, roads: Roads, limits: RouteLimits, tail: int) -> None:
+    stop = stops[tail]
+    partner, highest = NO_STOP, -1.0
+    if _can_end(stop, roads):
+        leaving = roads.leaving[stop.place]
+        for head in range(tail + 1 if roads.symmetric else 0, len(stops)):
+            saving = stops[head].from_depot + leaving[DEPOT] - leaving[stops[head].place]
+            if saving > highest and saving >= 0 and _can_join(stops, roads, limits, tail, head):
+                partner, highest = head, saving
+    stop.partner, stop.saving = partner, highest
+
+
+@kernel
+def _can_end(stop: Record, roads: Roads) -> bool:
+    return stop.after == NO_STOP or (roads.symmetric and stop.before == NO_STOP)
+
+
+@kernel
+def _can_start(stop: Record, roads: Roads) -> bool:
+    return stop.before == NO_STOP or (roads.symmetric and stop.after == NO_STOP)
+
+
+@kernel
+def _can_join(stops: Array, roads: Roads, limits: RouteLimits, tail: int, head: int) -> bool:
+    last, first = stops[tail], stops[head]
+    if not (_can_start(first, roads) and _can_end(last, roads)):
+        return False
+    return (
+        head != tail
+        and head != last.other_end
+        and last.route_load + first.route_load <= limits.capacity
+        and _joined_span(last, first, roads) <= limits.window_seconds
+    )
+
+
+@kernel
+def _joined_span(last: Record, first: Record, roads: Roads) -> float:
+    return last.route_span + roads.leaving[last.place, first.place] + first.route_span
+
+
+@kernel
+def _join(stops: Array, roads: Roads, tail: int, head: int) -> None:
+    last, first = stops[tail], stops[head]
+    if last.after != NO_STOP:
+        _reverse(stops, tail)
+    if first.before != NO_STOP:
+        _reverse(stops, first.other_end)
+    last.after, first.before = head, tail
+    load, span = last.route_load + first.route_load, _joined_span(last, first, roads)
+    start, end = last.other_end, first.other_end
+    stops[start].other_end, stops[start].route_load, stops[start].route_span = end, load, span
+    stops[end].other_end, stops[end].route_load, stops[end].route_span = start, load, span
+
+
+@kernel
+def _reverse(stops: Array, first: int) -> None:
+    while first != NO_STOP:
+        stop = stops[first]
+        first = stop.after
+        stop.before, stop.after = stop.after, stop.before
+
+
+@entry_point
+def _merge_from_python(stops: Array, roads: Roads, limits: RouteLimits) -> None:
+    merge_routes(stops, roads, limits)

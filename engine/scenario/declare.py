@@ -1,0 +1,103 @@
+"""How a setting is declared. Widgets, docs and error messages all read these declarations."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
+from pydantic.fields import FieldInfo
+
+UNLIMITED = "unlimited"
+
+
+def setting(
+    default: Any,
+    label: str,
+    explanation: str,
+    between: tuple[float, float] | None = None,
+    *,
+    unit: str = "",
+    step: float = 1,
+    choices: dict[str, str] | None = None,
+    max_length: int | None = None,
+) -> Any:
+    """Declares a field of a `Section`. `choices` gives a label to each allowed value."""
+    low, high = between or (None, None)
+    extra: dict[str, Any] = {"between": between, "unit": unit, "step": step, "choices": choices}
+    return Field(
+        default,
+        title=label,
+        description=explanation,
+        ge=low,
+        le=high,
+        max_length=max_length,
+        json_schema_extra=extra,
+    )
+
+
+class Section(BaseModel):
+    """An immutable group of settings that validates itself."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True
+    )
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _read_spelling(cls, value: Any, info: ValidationInfo) -> Any:
+        if isinstance(value, bool):
+            raise ValueError("true and false are not allowed here")
+        is_cap = _may_be_unlimited(cls.model_fields[info.field_name or ""])
+        if is_cap and str(value).strip().lower() in (UNLIMITED, "none", "inf"):
+            return None
+        return value
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One declared setting, under its dotted key."""
+
+    key: str
+    type: type
+    default: Any
+    label: str
+    explanation: str
+    may_be_unlimited: bool
+    between: tuple[float, float] | None
+    unit: str
+    step: float
+    choices: dict[str, str] | None
+
+    @property
+    def allowed(self) -> str:
+        """The allowed values, in words."""
+        if self.choices:
+            return "one of " + ", ".join(self.choices)
+        if self.between is None:
+            return "a short text"
+        noun = "a whole number" if self.type is int else "a number"
+        low, high = (f"{end:,.10g}" for end in self.between)
+        return f"{noun} from {low} to {high}" + (f", or {UNLIMITED}" * self.may_be_unlimited)
+
+
+def declared_settings(section: type[Section], prefix: str = "") -> Iterator[Setting]:
+    for name, field in section.model_fields.items():
+        annotation: Any = field.annotation
+        if isinstance(annotation, type) and issubclass(annotation, Section):
+            yield from declared_settings(annotation, f"{prefix}{name}.")
+            continue
+        is_cap = _may_be_unlimited(field)
+        extra: Any = field.json_schema_extra
+        yield Setting(
+            key=prefix + name,
+            type=str if get_origin(annotation) is Literal else int if is_cap else annotation,
+            default=field.default,
+            label=field.title or name,
+            explanation=field.description or "",
+            may_be_unlimited=is_cap,
+            **extra,
+        )
+
+
+def _may_be_unlimited(field: FieldInfo) -> bool:
+    return type(None) in get_args(field.annotation)

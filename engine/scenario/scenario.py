@@ -1,0 +1,115 @@
+"""A scenario: everything that an analyst can set, in one validated, immutable value."""
+
+import difflib
+from collections.abc import Mapping
+from functools import reduce
+from typing import Any, Self
+
+from pydantic import ValidationError, field_validator
+
+from engine.errors import InputError, shorten
+from engine.limits import MAX_ARRIVALS
+from engine.policies import POLICIES
+from engine.scenario.declare import UNLIMITED, Section, Setting, declared_settings, setting
+from engine.scenario.sections import Choice, Costs, Fleet, Pool, Pricing, Training, Travel
+
+BUILT_IN_NETWORK = "synthetic-seattle"
+
+
+class Scenario(Section):
+    """Booking days"""
+
+    name: str = setting(
+        "", "Scenario name", "Shown on comparisons and in the briefing.", max_length=100
+    )
+    network: str = setting(
+        BUILT_IN_NETWORK, "Network", "A network's name or, outside the dashboard, a file's path.",
+        max_length=1000,
+    )
+    policy: str = setting(
+        "svap", "Policy", "The policy that is set against current practice.",
+        choices={policy.id: policy.label for policy in POLICIES.values()},
+    )
+    arrivals: int = setting(
+        700, "Customers per day, D", "How many customers arrive in one booking day.",
+        (1, MAX_ARRIVALS), step=50,
+    )
+    episodes: int = setting(
+        200, "Simulated days", "Booking days (episodes) to average over; more narrows intervals.",
+        (1, 10_000), step=50,
+    )
+    models: int = setting(
+        1, "Trained models", "Models to average over; with several, intervals include training luck.",
+        (1, 50),
+    )
+    seed: int = setting(0, "Random seed", "Fixes all customers and choices.", (0, 2**32 - 1))
+    choice: Choice = Choice()
+    costs: Costs = Costs()
+    pricing: Pricing = Pricing()
+    pool: Pool = Pool()
+    fleet: Fleet = Fleet()
+    travel: Travel = Travel()
+    training: Training = Training()
+
+    def __init__(self, **fields: Any) -> None:
+        try:
+            super().__init__(**fields)
+        except ValidationError as error:
+            raise InputError(" ".join(map(_explain, error.errors()))) from None
+
+    @field_validator("policy")
+    @classmethod
+    def _policy_exists(cls, policy: str) -> str:
+        if policy not in POLICIES:
+            raise ValueError("unknown policy")
+        return policy
+
+    def __getitem__(self, key: str) -> Any:
+        """The value under a dotted key: `scenario["costs.gamma"]`."""
+        return reduce(getattr, find_setting(key).key.split("."), self)
+
+    def replace(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with some settings changed: `scenario.replace({"costs.gamma": 2})`."""
+        fields = self.model_dump()
+        for key, value in changes.items():
+            section, _, name = find_setting(key).key.rpartition(".")
+            (fields[section] if section else fields)[name] = value
+        return type(self)(**fields)
+
+    def settings(self, *prefixes: str) -> dict[str, Any]:
+        """All values by dotted key, or those whose key starts with one of `prefixes`."""
+        return {key: self[key] for key in SETTINGS if key.startswith(prefixes or "")}
+
+    def changes(self) -> dict[str, Any]:
+        """The values that differ from their defaults."""
+        return {key: self[key] for key, known in SETTINGS.items() if self[key] != known.default}
+
+
+SETTINGS = {declared.key: declared for declared in declared_settings(Scenario)}
+
+
+def find_setting(key: str) -> Setting:
+    if key not in SETTINGS:
+        in_a_section = [known for known in SETTINGS if known.endswith(f".{key}")]
+        similar = in_a_section or difflib.get_close_matches(str(key)[:100], SETTINGS, n=1)
+        hint = f"Did you mean {similar[0]}?" if similar else "`lockerlab settings` lists them."
+        raise InputError(f"There is no setting {shorten(key)}. {hint}")
+    return SETTINGS[key]
+
+
+def spell(value: Any) -> str:
+    """A setting's value as a user would type it. It reads back exactly."""
+    if value is None:
+        return UNLIMITED
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _explain(error: Mapping[str, Any]) -> str:
+    key = ".".join(map(str, error["loc"]))
+    if key in SETTINGS:
+        return f"{key} must be {SETTINGS[key].allowed}, not {shorten(error['input'])}."
+    if error["type"] == "extra_forbidden":
+        return f"There is no setting {shorten(key)}."
+    if error["type"] == "value_error":
+        return str(error["ctx"]["error"])
+    return f"{key} must be a group of settings, not {shorten(error['input'])}."

@@ -1,0 +1,1 @@
+"""Offline learning: anchors, value models and SVAP-Local, and their cache."""

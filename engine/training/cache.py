@@ -1,0 +1,106 @@
+"""Trained models as JSON files, keyed by all that affects them and nothing else."""
+
+import json
+import logging
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+from weakref import WeakValueDictionary
+
+from pydantic import BaseModel
+
+from engine import paths
+from engine.compute.runner import Progress
+from engine.errors import InputError, require_version
+from engine.memo import Memo, digest
+
+Model = TypeVar("Model", bound=BaseModel)
+
+#: The layout of a model file.
+VERSION = 1
+#: Raise this when a change to the simulator or to training makes earlier results stale.
+REVISION = 1
+
+_log = logging.getLogger("lockerlab")
+_LOADED: Memo[Any] = Memo(16, lambda model: 30_000)
+_IN_TRAINING: WeakValueDictionary[str, threading.Semaphore] = WeakValueDictionary()
+_REGISTRY = threading.Lock()
+
+
+def file_name(kind: type[BaseModel], inputs: dict[str, Any]) -> str:
+    return f"{kind.__name__.lower()}-{digest([REVISION, inputs])}.json"
+
+
+def cached(
+    kind: type[Model], inputs: dict[str, Any], train: Callable[[], Model], progress: Progress
+) -> Model:
+    """The model for these inputs: from memory, a shipped file, the user's cache, or `train`."""
+    own_file = paths.cache_folder() / "models" / file_name(kind, inputs)
+    with _one_trainer(own_file.name, progress):
+        model = (
+            _LOADED.get(own_file)
+            or _load(paths.SHIPPED_MODELS / own_file.name, kind, inputs)
+            or _load(own_file, kind, inputs)
+        )
+        if model is None:
+            model = train()
+            _save(own_file, model_to_json(model, inputs))
+        _LOADED.put(own_file, model)
+    return model
+
+
+def model_to_json(model: BaseModel, inputs: dict[str, Any]) -> bytes:
+    content = {"revision": REVISION, "inputs": inputs, "model": model.model_dump(mode="json")}
+    document = {"version": VERSION, "checksum": digest(content), **content}
+    lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in document.items())
+    return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+
+
+def read_model(path: Path, kind: type[Model]) -> tuple[Model, dict[str, Any]]:
+    """A file's model, and the inputs that it was trained for."""
+    try:
+        document = json.loads(path.read_bytes())
+        require_version(path.name, document["version"], VERSION)
+        content = {key: document[key] for key in ("revision", "inputs", "model")}
+        if digest(content) != document["checksum"]:
+            raise InputError(f"{path.name} does not match its checksum.")
+        return kind.model_validate(content["model"]), content["inputs"]
+    except InputError:
+        raise
+    except (OSError, ValueError, TypeError, KeyError, RecursionError):
+        raise InputError(f"{path.name} is damaged.") from None
+
+
+def _load(path: Path, kind: type[Model], inputs: dict[str, Any]) -> Model | None:
+    if not path.is_file():
+        return None
+    try:
+        model, trained_for = read_model(path, kind)
+        if trained_for != inputs:
+            raise InputError(f"{path.name} was trained for other settings.")
+    except InputError as error:
+        _log.warning("%s The model is trained again.", error)
+        return None
+    return model
+
+
+def _save(path: Path, content: bytes) -> None:
+    try:
+        paths.write_atomically(path, content)
+    except OSError as error:
+        _log.warning("Cannot keep the trained model in %s: %s.", path.parent, error.strerror)
+
+
+@contextmanager
+def _one_trainer(name: str, progress: Progress) -> Iterator[None]:
+    """Threads that need the same model wait for the first. Processes may each train it."""
+    with _REGISTRY:
+        turn = _IN_TRAINING.setdefault(name, threading.Semaphore())
+    while not turn.acquire(timeout=0.2):
+        progress("Waiting for a model that is already being trained", 0)
+    try:
+        yield
+    finally:
+        turn.release()

@@ -1,0 +1,39 @@
+"""Control variates that take much of the luck out of a simulated profit, for training only.
+
+An episode has more or fewer home orders, opt-outs and newly opened lockers than the choice
+probabilities along it predicted. Those surprises average zero under any policy, so subtracting
+their usual effect on profit keeps the mean and removes much of the noise.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.jit import Array
+from engine.model.accounts import accounts
+from engine.scenario import Scenario
+
+PILOT_EPISODES = 60
+_COUNTS = ("home_orders", "optouts", "active_lockers")
+
+
+@dataclass(frozen=True)
+class Luck:
+    scenario: Scenario
+    effects: Array
+
+    @classmethod
+    def measure(cls, scenario: Scenario, pilot: Array) -> "Luck":
+        profit, surprises = accounts(pilot, scenario)["profit"], _surprises(pilot)
+        centred = surprises - surprises.mean(axis=0)
+        # The added identity keeps a surprise that hardly ever varies from getting a wild effect.
+        moments = centred.T @ centred + np.eye(len(_COUNTS))
+        return cls(scenario, np.linalg.solve(moments, centred.T @ profit))
+
+    def mean_profit_without(self, tallies: Array) -> float:
+        profit = accounts(tallies, self.scenario)["profit"]
+        return float(np.mean(profit - _surprises(tallies) @ self.effects))
+
+
+def _surprises(tallies: Array) -> Array:
+    return np.column_stack([tallies[name] - tallies[f"expected_{name}"] for name in _COUNTS])

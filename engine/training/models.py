@@ -1,0 +1,59 @@
+"""The models that a scenario needs, from the cache or trained on demand."""
+
+from dataclasses import dataclass
+
+from engine.compute.runner import Runner
+from engine.model.rule import PriceList, Rule, make_rule, uniform_prices
+from engine.network.network import Network
+from engine.policies import Estimate, Policy, Prices
+from engine.scenario import Scenario
+from engine.training.anchor import Anchor, anchor_inputs, calibrate
+from engine.training.cache import cached
+from engine.training.local import LocalModel, local_inputs, train_local_model
+from engine.training.value import ValueModel, train_value_model, value_inputs
+
+
+@dataclass(frozen=True)
+class Models:
+    scenario: Scenario
+    network: Network
+    runner: Runner
+
+    def anchor(self) -> PriceList:
+        return cached(
+            Anchor,
+            anchor_inputs(self.scenario, self.network),
+            lambda: calibrate(self.scenario, self.network, self.runner),
+            self.runner.progress,
+        ).prices
+
+    def value_model(self, model: int) -> ValueModel:
+        return cached(
+            ValueModel,
+            value_inputs(self.scenario, self.network, model),
+            lambda: train_value_model(self.scenario, self.network, self.runner, self.anchor(), model),
+            self.runner.progress,
+        )
+
+    def local_model(self, model: int) -> LocalModel:
+        return cached(
+            LocalModel,
+            local_inputs(self.scenario, self.network, model),
+            lambda: train_local_model(self.scenario, self.network, self.runner, model),
+            self.runner.progress,
+        )
+
+    def anchor_of(self, policy: Policy) -> PriceList:
+        return uniform_prices(self.scenario) if policy.prices is Prices.UNIFORM else self.anchor()
+
+    def rule(self, policy: Policy, model: int = 0) -> Rule:
+        weights: tuple[float, ...] = ()
+        if policy.basis is not None:
+            weights = getattr(self.value_model(model), policy.basis).weights_by_term()
+        elif policy.estimate is Estimate.LOCAL:
+            weights = self.local_model(model).weights_by_term()
+        return make_rule(self.scenario, policy, self.anchor_of(policy), weights)
+
+    def rules(self, policy: Policy) -> list[Rule]:
+        """One for each independently trained model; just one if the policy learns none."""
+        return [self.rule(policy, model) for model in range(self.scenario.models if policy.learns else 1)]
