@@ -15,7 +15,7 @@ from engine.model.accounts import tally
 from engine.model.episode import Played, play, play_episodes
 from engine.model.rule import Rule
 from engine.model.streams import Stream, draw_customers
-from engine.model.world import world_inputs, world_of
+from engine.model.world import Shift, world_inputs, world_of
 from engine.network.network import Network
 from engine.policies import Estimate
 from engine.scenario import Scenario
@@ -37,6 +37,7 @@ class Job(NamedTuple):
     rule: Rule
     stream: Stream
     episodes: range
+    shift: Shift = Shift()
 
     def batches(self) -> list["Job"]:
         size = min(100, max(1, ARRIVALS_PER_BATCH // self.scenario.arrivals))
@@ -45,8 +46,9 @@ class Job(NamedTuple):
 
 
 def play_job(network: Network, job: Job, recording: bool = False) -> Played:
-    customers = draw_customers(job.stream, job.episodes, job.scenario.arrivals, network.weights)
-    return play(world_of(job.scenario, network), job.rule, customers, recording)
+    world = world_of(job.scenario, network, job.shift)
+    customers = draw_customers(job.stream, job.episodes, world.truth.arrivals, network.weights)
+    return play(world, job.rule, customers, recording)
 
 
 def tally_job(network: Network, job: Job) -> Array:
@@ -111,4 +113,4 @@ def open_runner(
 def _key(world: str, batch: Job) -> tuple[object, ...]:
     counts_cells = batch.rule.estimate in (Estimate.VALUE_MODEL, Estimate.LOCAL)
     grid = batch.scenario.training.grid if counts_cells else None
-    return world, grid, batch.rule, batch.stream, batch.episodes
+    return world, grid, batch.rule, batch.stream, batch.episodes, batch.shift

@@ -1,35 +1,34 @@
 """The multinomial logit by which customers choose. Opting out has attraction 1."""
 
 from engine.jit import Array, Record, kernel
-from engine.model.world import LOCKERS, LOWEST_PRICE, Market
+from engine.model.world import LOCKERS, LOWEST_PRICE, Truth
 
 OPT_OUT = -1
 TURNED_AWAY = -2
 
 
 @kernel
-def attraction(market: Market, option: Record) -> float:
-    """exp(utility) of an option at its price."""
-    return option.attraction * market.price_attraction[option.price - LOWEST_PRICE]
-
-
-@kernel
-def sum_attractions(market: Market, options: Array, menu: Array, step: Record) -> None:
+def weigh_menu(truth: Truth, options: Array, menu: Array, step: Record) -> None:
+    """Sets each shown option's `weight`, exp(utility), and notes their sums in `step`."""
     total, at_home, unused = 1.0, 0.0, 0.0
     for number in menu:
         option = options[number]
-        weight = attraction(market, option)
-        total += weight
-        at_home += weight * (option.group != LOCKERS)
-        unused += weight * ((option.group == LOCKERS) & (option.load == 0))
+        option.weight = truth.price_attraction[option.price - LOWEST_PRICE]
+        if option.group == LOCKERS:
+            option.weight *= truth.locker_attraction[step.home, option.rank]
+            unused += option.weight * (option.load == 0)
+        else:
+            option.weight *= option.attraction
+            at_home += option.weight
+        total += option.weight
     step.attraction, step.home_attraction, step.unused_attraction = total, at_home, unused
 
 
 @kernel
-def choose(market: Market, options: Array, menu: Array, threshold: float) -> int:
-    """Inverse CDF over the menu, then opting out. `threshold` is uniform on the total attraction."""
+def choose(options: Array, menu: Array, threshold: float) -> int:
+    """Inverse CDF over the menu, then opting out. `threshold` is uniform on the total weight."""
     for number in menu:
-        threshold -= attraction(market, options[number])
+        threshold -= options[number].weight
         if threshold < 0:
             return number
     return OPT_OUT

@@ -40,12 +40,12 @@ def _value_differences(
     world: World, rule: Rule, state: State, summary: Summary, arrived: int, options: Array
 ) -> None:
     """Δ = V(after opting out) − V(after accepting). Busy lockers all lead to one successor."""
-    if_opted_out = state_value(rule.weights, summary, arrived, world.arrivals)
+    if_opted_out = state_value(rule.weights, summary, arrived, world.horizon)
     valued, value = summary, if_opted_out
     for option in options:
         after = successor(world, state, summary, option)
         if after != valued:
-            valued, value = after, state_value(rule.weights, after, arrived, world.arrivals)
+            valued, value = after, state_value(rule.weights, after, arrived, world.horizon)
         option.opportunity = if_opted_out - value
 
 

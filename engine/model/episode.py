@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.jit import Array, Record, entry_point, kernel
 from engine.model.booking import SETTLEMENT, book, settle
-from engine.model.choice import OPT_OUT, TURNED_AWAY, choose, sum_attractions
+from engine.model.choice import OPT_OUT, TURNED_AWAY, choose, weigh_menu
 from engine.model.cost import LOCAL, NONE, estimate_costs
 from engine.model.local import update_cover
 from engine.model.menu import make_offer
@@ -59,7 +59,7 @@ def play_episodes(
     for episode in range(len(steps)):
         reset(state)
         summary = Summary(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-        for arrival in range(world.arrivals):
+        for arrival in range(world.truth.arrivals):
             step = steps[episode, arrival]
             if summary.home_orders + summary.locker_orders < world.max_orders:
                 summary = _serve(world, rule, state, summary, arrival, step, recording)
@@ -82,8 +82,8 @@ def _serve(
         estimate_costs(world, rule, state, summary, arrival + 1, options)
     step.shown = make_offer(world, rule, state, options, state.menus[row])
     menu = state.menus[row, : step.shown]
-    sum_attractions(world.market, options, menu, step)
-    chosen = choose(world.market, options, menu, step.draw * step.attraction)
+    weigh_menu(world.truth, options, menu, step)
+    chosen = choose(options, menu, step.draw * step.attraction)
     if rule.estimate == NONE:  # it ranks without driving times, so they are found only if needed
         for number in range(SLOTS, len(options)):
             if recording or number == chosen:

@@ -50,8 +50,8 @@ def local_cost(
     world: World, rule: Rule, state: State, summary: Summary, arrived: int, option: Record,
     fixed: float,
 ) -> float:
-    to_come = world.arrivals - arrived
-    left = to_come / world.arrivals
+    to_come = max(0, world.horizon - arrived)
+    left = to_come / world.horizon
     room = world.max_orders - summary.home_orders - summary.locker_orders
     shortage = max(0.0, 1 - room / (to_come + 1))
     cost = weighted_sum(rule.weights, (MONEY, MONEY * shortage), ANY)
@@ -78,7 +78,7 @@ def _home_cost(
 def _new_locker_cost(
     world: World, rule: Rule, state: State, option: Record, fixed: float, left: float
 ) -> float:
-    site, to_come = world.reach.sites[option.locker], left * world.arrivals
+    site, to_come = world.reach.sites[option.locker], left * world.horizon
     driving = rule.tariff.per_second * option.seconds
     # A locker is shown to everyone whose nearest it is, and some of them will pick it.
     next_door = to_come * site.nearest_share

@@ -1,9 +1,8 @@
 """From a customer's options to the priced menu that they see (Algorithm 1)."""
 
 from engine.jit import Array, Record, kernel
-from engine.model.choice import attraction
 from engine.model.cost import LOCAL, NONE
-from engine.model.pricing import best_prefix, best_price, set_prices
+from engine.model.pricing import attraction, best_prefix, best_price, set_prices
 from engine.model.rule import Rule
 from engine.model.state import State
 from engine.model.world import SLOTS, Market, World

@@ -8,9 +8,8 @@ rounds find what enumerating every combination would (Dinkelbach's method).
 import math
 
 from engine.jit import Array, Record, kernel
-from engine.model.choice import attraction
 from engine.model.rule import Rule
-from engine.model.world import Market
+from engine.model.world import LOWEST_PRICE, Market
 
 
 @kernel
@@ -39,6 +38,12 @@ def best_prefix(market: Market, rule: Rule, options: Array, menu: Array, shortes
         if margin > highest:
             best, highest = length, margin
     return best
+
+
+@kernel
+def attraction(market: Market, option: Record) -> float:
+    """exp(utility) of an option at its price, as the policy assumes it."""
+    return option.attraction * market.price_attraction[option.price - LOWEST_PRICE]
 
 
 @kernel

@@ -34,7 +34,8 @@ OPTION = np.dtype(
         ("leg", "i4"),  # where its stop would go, or NO_LEG if it shares one
         ("price", "i4"),
         ("km", "f8"),
-        ("attraction", "f8"),  # before the price
+        ("attraction", "f8"),  # before the price, as the policy assumes it
+        ("weight", "f8"),  # attraction at the posted price, as the customer feels it
         ("seconds", "f8"),  # driving that it would add
         ("opportunity", "f8"),  # the policy's own estimate
         ("cost", "f8"),  # that estimate blended and clipped: what the price is set against
@@ -55,7 +56,8 @@ class State(NamedTuple):
 
 
 def allocate_state(world: World, recording: bool) -> State:
-    arrivals, rows = world.arrivals, world.arrivals if recording else 1
+    arrivals = world.truth.arrivals
+    rows = arrivals if recording else 1
     limits = [world.home_limits] * SLOTS + [world.locker_limits]
     return State(
         plans=tuple(allocate_plan(arrivals, group_limits) for group_limits in limits),

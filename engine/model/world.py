@@ -40,16 +40,33 @@ class MenuDesign(NamedTuple):
     prefixes: bool
 
 
+class Shift(NamedTuple):
+    """How the real customers differ from the scenario's, by factors that no policy is told."""
+
+    price: float = 1.0
+    distance: float = 1.0
+    demand: float = 1.0
+
+
+class Truth(NamedTuple):
+    """What customers really do. It is what policies assume, except in a stress test."""
+
+    locker_attraction: Array  # [home, rank]
+    price_attraction: Array
+    arrivals: int
+
+
 class World(NamedTuple):
     roads: Roads
     reach: Reach
     market: Market
+    truth: Truth
     design: MenuDesign
     home_limits: RouteLimits
     locker_limits: RouteLimits
     home_cells: Array
     first_locker: int
-    arrivals: int
+    horizon: int  # the arrivals that policies expect
     max_orders: int
 
 
@@ -68,16 +85,16 @@ def _bytes_of(world: World) -> int:
 _WORLDS: Memo[World] = Memo(100, _bytes_of)
 
 
-def world_of(scenario: Scenario, network: Network) -> World:
-    key = digest(world_inputs(scenario, network)), scenario.training.grid
-    return _WORLDS.get_or_build(key, lambda: _build_world(scenario, network))
+def world_of(scenario: Scenario, network: Network, shift: Shift) -> World:
+    key = digest(world_inputs(scenario, network)), scenario.training.grid, shift
+    return _WORLDS.get_or_build(key, lambda: _build_world(scenario, network, shift))
 
 
 def build_market(scenario: Scenario) -> Market:
     choice = scenario.choice
     return Market(
         slot_attraction=np.exp([choice.morning, choice.afternoon, choice.evening]),
-        price_attraction=np.exp(choice.price * np.arange(LOWEST_PRICE, HIGHEST_PRICE + 1)),
+        price_attraction=_price_attraction(choice.price),
         markup=float(1 / np.expm1(-choice.price)),
         revenue=scenario.costs.revenue,
         optout_penalty=scenario.costs.optout,
@@ -86,26 +103,42 @@ def build_market(scenario: Scenario) -> Market:
 
 def route_limits(scenario: Scenario, group: int) -> RouteLimits:
     fleet = scenario.fleet
+    stop_minutes, window_minutes = fleet.home_minutes, 60 * fleet.slot_hours
     if group == LOCKERS:
-        return RouteLimits(float(fleet.capacity), 60 * fleet.locker_minutes, 60 * (60 * fleet.day_hours))
-    return RouteLimits(float(fleet.capacity), 60 * fleet.home_minutes, 60 * (60 * fleet.slot_hours))
+        stop_minutes, window_minutes = fleet.locker_minutes, 60 * fleet.day_hours
+    return RouteLimits(float(fleet.capacity), 60 * stop_minutes, 60 * window_minutes)
 
 
-def _build_world(scenario: Scenario, network: Network) -> World:
+def _build_world(scenario: Scenario, network: Network, shift: Shift) -> World:
     roads, pool, fleet = roads_of(network, scenario.travel), scenario.pool, scenario.fleet
+    reach = build_reach(scenario, network, roads)
     sizes = pool.model_dump(exclude={"reach", "family"})
     return World(
         roads=roads,
-        reach=build_reach(scenario, network, roads),
+        reach=reach,
         market=build_market(scenario),
+        truth=_truth(scenario, reach, shift),
         design=MenuDesign(**sizes, prefixes=pool.family == "prefixes"),
         home_limits=route_limits(scenario, 0),
         locker_limits=route_limits(scenario, LOCKERS),
         home_cells=_home_cells(network, scenario.training.grid),
         first_locker=network.first_locker,
-        arrivals=scenario.arrivals,
+        horizon=scenario.arrivals,
         max_orders=fleet.vehicles * fleet.capacity if fleet.vehicles else NO_LIMIT,
     )
+
+
+def _truth(scenario: Scenario, reach: Reach, shift: Shift) -> Truth:
+    assumed, next_door = reach.candidates["attraction"], np.exp(scenario.choice.locker)
+    return Truth(
+        locker_attraction=assumed**shift.distance * next_door ** (1 - shift.distance),
+        price_attraction=_price_attraction(shift.price * scenario.choice.price),
+        arrivals=max(1, round(shift.demand * scenario.arrivals)),
+    )
+
+
+def _price_attraction(sensitivity: float) -> Array:
+    return np.exp(sensitivity * np.arange(LOWEST_PRICE, HIGHEST_PRICE + 1))
 
 
 def _home_cells(network: Network, side: int) -> Array:

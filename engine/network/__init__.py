@@ -1,0 +1,1 @@
+"""Networks: what they are, and where they come from."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from engine.errors import InputError
@@ -104,6 +105,18 @@ class Network:
     def locker_points(self) -> Array:
         return self.points[self.first_locker :]
 
+    def describe(self) -> str:
+        times = "estimated" if self.seconds is None else "measured"
+        return f"{self.homes:,} homes and {self.lockers:,} lockers, with {times} driving times."
+
+    def table(self) -> pd.DataFrame:
+        """The places in their order, as a network file lists them."""
+        places = pd.DataFrame({"kind": "home", "name": self.labels, "lat": self.points[:, 0], "lon": self.points[:, 1]})
+        places.loc[DEPOT, "kind"], places.loc[self.first_locker :, "kind"] = "depot", "locker"
+        places["weight"] = pd.Series(self.weights, range(1, self.first_locker))
+        compartments = pd.Series(self.compartments, range(self.first_locker, len(places)))
+        return places.assign(capacity=compartments[compartments != NO_LIMIT])
+
     @cached_property
     def digest(self) -> str:
         """A fingerprint of all that can change a result, which names cannot."""
@@ -116,7 +129,7 @@ class Network:
 
 def require_place_count(places: int) -> None:
     if places > MAX_PLACES:
-        raise InputError(f"There are {places:,} places; the limit is {MAX_PLACES:,}.")
+        raise InputError(f"There are more places than the limit of {MAX_PLACES:,}.")
 
 
 def _check_matrix(seconds: Array, places: int) -> None:

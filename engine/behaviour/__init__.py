@@ -1,0 +1,1 @@
+"""Customer behaviour estimated from a booking log."""

@@ -1,0 +1,108 @@
+"""The options that several commands share, declared once."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, is_dataclass
+from enum import StrEnum
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from engine.errors import InputError, shorten
+from engine.policies import POLICIES
+from engine.readers.source import Source
+from engine.scenario import PRESETS, Scenario, apply_preset, load_scenario
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+
+
+class Decimal(StrEnum):
+    POINT = "."
+    COMMA = ","
+
+
+FormatOption = Annotated[Format, Option("--format", help="csv and json hold every column.")]
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What to simulate, and where."""
+
+    file: Annotated[Path | None, Argument(metavar="[SCENARIO.toml]", help="A saved scenario.")] = None
+    policy: Annotated[
+        list[str] | None, Option(metavar="ID", help=f"Repeatable: {', '.join(POLICIES)}.")
+    ] = None
+    preset: Annotated[
+        list[str] | None, Option(metavar="NAME", help=f"Repeatable: {', '.join(PRESETS)}.")
+    ] = None
+    changes: Annotated[
+        list[str] | None,
+        Option("--set", metavar="KEY=VALUE", help="Repeatable. See `lockerlab settings`."),
+    ] = None
+    network: Annotated[
+        str | None, Option(metavar="NAME|PATH", help="A saved network, or a file of places.")
+    ] = None
+    episodes: Annotated[int | None, Option(help="Booking days to simulate.")] = None
+    models: Annotated[int | None, Option(help="Independently trained models.")] = None
+    seed: Annotated[int | None, Option(help="Fixes all customers and choices.")] = None
+    workers: Annotated[int | None, Option(help="Threads. By default, one a core.")] = None
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster instead.")
+    ] = None
+
+    def scenario(self, without_file: Mapping[str, Any] | None = None) -> Scenario:
+        """The file, then the presets, then the options: each overrides those before it."""
+        scenario = load_scenario(self.file) if self.file else Scenario().replace(without_file or {})
+        for name in self.preset or []:
+            scenario = apply_preset(name, scenario)
+        flags = {key: getattr(self, key) for key in ("network", "episodes", "models", "seed")}
+        changes = dict(assignment(text, "--set") for text in self.changes or [])
+        return scenario.replace(changes | {key: value for key, value in flags.items() if value is not None})
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a file leaves open about how to read it."""
+
+    encoding: Annotated[str | None, Option(help="Such as cp1250. By default, detected.")] = None
+    decimal: Annotated[Decimal | None, Option(help="The decimal mark, where it is ambiguous.")] = None
+    part: Annotated[str | None, Option(help="The worksheet, layer or zipped file to read.")] = None
+
+    def source(self, path: Path) -> Source:
+        decimal = self.decimal and self.decimal.value
+        return Source.at(path, encoding=self.encoding, decimal=decimal, part=self.part)
+
+
+def assignment(text: str, option: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"{option} needs KEY=VALUE, not {shorten(text)}.")
+    return key.strip(), value.strip()
+
+
+def grouped_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Shows Typer the fields of each parameter that is a dataclass, as if they were parameters."""
+    own = inspect.signature(command).parameters
+    groups = {name: each.annotation for name, each in own.items() if is_dataclass(each.annotation)}
+    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
+
+    @wraps(command)
+    def regrouped(**given: Any) -> None:
+        for name, group in groups.items():
+            given[name] = group(**{field: given.pop(field) for field in fields[name]})
+        command(**given)
+
+    flat = [
+        parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+        for name, each in own.items()
+        for parameter in fields.get(name, {name: each}).values()
+    ]
+    regrouped.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+    regrouped.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return regrouped

@@ -1,0 +1,82 @@
+"""Paired evaluation: every policy meets the same customers."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from engine.compute.runner import Job, Runner
+from engine.experiment.intervals import Interval, mean_interval
+from engine.experiment.outcomes import OUTCOMES, measure
+from engine.jit import Array
+from engine.model.streams import Purpose, Stream
+from engine.model.world import Shift
+from engine.network.network import Network
+from engine.policies import BASELINE, find_policies
+from engine.scenario import Scenario
+from engine.training.models import Models
+
+AS_ASSUMED = Shift()
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    scenario: Scenario
+    network: Network
+    policies: tuple[str, ...]
+    #: Policy, then outcome, then [model, episode]. The baseline is here even if not asked for.
+    measured: dict[str, dict[str, Array]]
+
+    def values(self, policy: str, outcome: str = "profit") -> Array:
+        if outcome == "lift":
+            return self.values(policy) - self.values(BASELINE)
+        return self.measured[policy][outcome]
+
+    def mean(self, policy: str, outcome: str = "profit") -> float:
+        values = self.values(policy, outcome)
+        defined = values[~np.isnan(values)]
+        return float(defined.mean()) if defined.size else np.nan
+
+    def lift(self, policy: str) -> Interval:
+        if policy == BASELINE:
+            return Interval(0.0, 0.0, 0.0)
+        return mean_interval(self.values(policy, "lift"))
+
+    def table(self) -> pd.DataFrame:
+        """One row for each policy."""
+        rows = []
+        for policy in self.policies:
+            lift = dict(zip(("lift", "lift_low", "lift_high"), self.lift(policy), strict=True))
+            means = {outcome: self.mean(policy, outcome) for outcome in OUTCOMES}
+            rows.append({"policy": policy, "profit": means["profit"], **lift, **means})
+        return pd.DataFrame(rows)
+
+    def notable_episodes(self, policy: str) -> dict[str, int]:
+        """The episodes with the most typical, the best and the worst lift, under the first model."""
+        lifts = self.values(policy, "lift" if policy != BASELINE else "profit")[0]
+        typical = np.abs(lifts - lifts.mean()).argmin()
+        return {"typical": int(typical), "best": int(lifts.argmax()), "worst": int(lifts.argmin())}
+
+
+def evaluate(
+    scenario: Scenario,
+    network: Network,
+    policies: Iterable[str] | None,
+    runner: Runner,
+    *,
+    purpose: Purpose = Purpose.EVALUATION,
+    shift: Shift = AS_ASSUMED,
+) -> Evaluation:
+    """Trains what is missing, and then plays the scenario's episodes."""
+    wanted = tuple(policy.id for policy in find_policies(policies))
+    models = Models(scenario, network, runner)
+    rules = {policy.id: models.rules(policy) for policy in find_policies([BASELINE, *wanted])}
+    stream, episodes = Stream(scenario.seed, purpose), range(scenario.episodes)
+    jobs = [Job(scenario, rule, stream, episodes, shift) for each in rules.values() for rule in each]
+    results = iter(runner.tallies(network, jobs, "Simulating booking days"))
+    measured = {
+        policy: measure(np.stack([next(results) for _ in each]), scenario)
+        for policy, each in rules.items()
+    }
+    return Evaluation(scenario, network, wanted, measured)

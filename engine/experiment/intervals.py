@@ -1,0 +1,43 @@
+"""95% intervals for paired differences."""
+
+import math
+from typing import NamedTuple
+
+from engine.jit import Array
+
+
+class Interval(NamedTuple):
+    mean: float
+    #: NaN with a single episode, whose noise cannot be measured.
+    low: float
+    high: float
+
+    @property
+    def within_noise(self) -> bool:
+        return not (self.low > 0 or self.high < 0)
+
+
+def mean_interval(differences: Array) -> Interval:
+    """The interval for the mean of differences[model, episode].
+
+    With one model it is the paired t interval. With several, every model has met the same
+    episodes, so models and episodes are crossed random effects: the variance of the mean has a
+    part from each, and Satterthwaite's formula gives the degrees of freedom.
+    """
+    from scipy.special import stdtrit
+
+    (models, episodes), mean = differences.shape, float(differences.mean())
+    if episodes < 2:
+        return Interval(mean, math.nan, math.nan)
+    by_model, by_episode = differences.mean(axis=1), differences.mean(axis=0)
+    from_episodes = by_episode.var(ddof=1) / episodes
+    variance, freedom = from_episodes, episodes - 1.0
+    if models > 1:
+        residuals = differences - by_model[:, None] - by_episode + mean
+        counted_twice = (residuals**2).sum() / (models - 1) / (episodes - 1) / differences.size
+        from_models = by_model.var(ddof=1) / models - counted_twice
+        if from_models > 0:
+            variance += from_models
+            freedom = variance**2 / (from_episodes**2 / freedom + from_models**2 / (models - 1))
+    half_width = float(stdtrit(freedom, 0.975)) * math.sqrt(variance)
+    return Interval(mean, mean - half_width, mean + half_width)

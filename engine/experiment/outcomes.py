@@ -1,0 +1,100 @@
+"""What is reported about a policy. Each outcome knows its label, unit and better direction."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.jit import Array
+from engine.model.accounts import accounts
+from engine.scenario import Scenario
+
+HIGHER, NEITHER, LOWER = 1, 0, -1
+
+
+@dataclass(frozen=True)
+class Outcome:
+    key: str
+    label: str
+    unit: str
+    decimals: int
+    better: int
+    meaning: str
+
+    @property
+    def heading(self) -> str:
+        return self.label if self.unit in ("", "money") else f"{self.label} ({self.unit})"
+
+    def format(self, value: float, signed: bool = False) -> str:
+        if np.isnan(value):
+            return "–"
+        return f"{value:{'+' * signed}z,.{self.decimals}f}".replace("-", "−")
+
+    def format_interval(self, mean: float, low: float, high: float) -> str:
+        if mean == low == high == 0:
+            return "–"
+        bounds = "" if np.isnan(low) else f" [{self.format(low)}, {self.format(high)}]"
+        return self.format(mean, signed=True) + bounds
+
+
+_DECLARED = (
+    ("profit", "Profit", "money", 0, HIGHER, "Revenue less opt-out penalties and fulfillment."),
+    ("lift", "Lift", "money", 0, HIGHER, "Profit over Static-uniform with the same customers."),
+    ("revenue", "Revenue", "money", 0, HIGHER, "Order revenue plus the delivery prices paid."),
+    ("fulfillment", "Fulfillment", "money", 0, LOWER, "Driving, service and fixed costs."),
+    ("home_pct", "Home", "%", 1, NEITHER, "Share of all customers who book a home slot."),
+    ("locker_pct", "Locker", "%", 1, NEITHER, "Share of all customers who book a locker."),
+    ("optout_pct", "Opt-out", "%", 1, LOWER, "Share of all customers who take nothing on offer."),
+    ("turned_away_pct", "Turned away", "%", 1, LOWER, "Share who come after the fleet is full."),
+    ("active_lockers", "Active lockers", "", 1, LOWER, "Lockers that receive a parcel."),
+    ("singleton_lockers", "Singleton lockers", "", 1, LOWER, "Lockers that receive only one."),
+    ("orders_per_active", "Orders per locker", "", 2, HIGHER, "Parcels for each active locker."),
+    ("reuse", "Reuse", "", 3, HIGHER, "1 − active lockers / locker orders."),
+    ("home_price", "Home price", "money", 2, NEITHER, "Mean price paid for home delivery."),
+    ("locker_price", "Locker price", "money", 2, NEITHER, "Mean price paid for a locker."),
+    ("penalties", "Penalties", "money", 0, LOWER, "What opt-outs cost."),
+    ("driving_cost", "Driving cost", "money", 0, LOWER, "The driving part of fulfillment."),
+    ("service_cost", "Service cost", "money", 0, LOWER, "The service part of fulfillment."),
+    ("fixed_cost", "Fixed cost", "money", 0, LOWER, "The per-stop and per-route part."),
+    ("locker_km", "To locker", "km", 1, LOWER, "Mean straight line from home to chosen locker."),
+    ("locker_km_p90", "To locker, P90", "km", 1, LOWER, "Nine in ten chosen lockers are nearer."),
+    ("home_price_sd", "Home price spread", "money", 2, LOWER, "Standard deviation of prices paid."),
+    ("locker_price_sd", "Locker price spread", "money", 2, LOWER, "The same for lockers."),
+    ("surplus", "Customer surplus", "money", 2, HIGHER, "What a menu is worth to its customer."),
+    ("rarest_slot_pct", "Least-used slot", "%", 1, NEITHER, "Its share of a day's home orders."),
+    ("driving_hours", "Driving", "h", 1, LOWER, "Hours driven on the final routes."),
+    ("routes", "Routes", "", 1, LOWER, "Final routes, over all slots and lockers."),
+    ("vans", "Vans", "", 1, LOWER, "Locker routes plus the routes of the busiest home slot."),
+)
+OUTCOMES = {row[0]: Outcome(*row) for row in _DECLARED}
+
+
+def measure(tallies: Array, scenario: Scenario) -> dict[str, Array]:
+    """Every outcome but the lift, for each episode. An average over no orders is NaN."""
+    homes, lockers, active = (tallies[key] for key in ("home_orders", "locker_orders", "active_lockers"))
+    arrivals = homes + lockers + tallies["optouts"] + tallies["turned_away"]
+    measured = accounts(tallies, scenario) | {
+        "home_pct": 100 * homes / arrivals,
+        "locker_pct": 100 * lockers / arrivals,
+        "optout_pct": 100 * tallies["optouts"] / arrivals,
+        "turned_away_pct": 100 * tallies["turned_away"] / arrivals,
+        "active_lockers": active,
+        "singleton_lockers": tallies["singleton_lockers"],
+        "orders_per_active": _per(lockers, active),
+        "reuse": 1 - _per(active, lockers),
+        "locker_km": _per(tallies["locker_km"], lockers),
+        "locker_km_p90": np.where(lockers > 0, tallies["locker_km_p90"], np.nan),
+        "surplus": tallies["log_attraction"] / arrivals / -scenario.choice.price,
+        "rarest_slot_pct": 100 * _per(tallies["rarest_slot_orders"], homes),
+        "driving_hours": tallies["driving_seconds"] / 3600,
+        "routes": tallies["routes"],
+        "vans": tallies["vans"],
+    }
+    for mode, orders in (("home", homes), ("locker", lockers)):
+        price = measured[f"{mode}_price"] = _per(tallies[f"{mode}_paid"], orders)
+        variance = _per(tallies[f"{mode}_paid_squared"], orders) - price**2
+        measured[f"{mode}_price_sd"] = np.sqrt(np.maximum(variance, 0))
+    return measured
+
+
+def _per(total: Array, count: Array) -> Array:
+    return total / np.where(count > 0, count, np.nan)

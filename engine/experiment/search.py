@@ -1,0 +1,88 @@
+"""Finds the best pool, radii and η under limits on the demand mix, by successive halving.
+
+The best of many noisy trials looks better than it is. So the search has streams of its own, and
+the winner is then measured on the evaluation episodes, which had no say in the choice.
+"""
+
+from dataclasses import dataclass
+from itertools import product
+
+from engine.compute.runner import Runner
+from engine.errors import InputError
+from engine.experiment.evaluation import Evaluation, evaluate
+from engine.experiment.intervals import Interval, mean_interval
+from engine.model.streams import Purpose
+from engine.network.network import Network
+from engine.policies import BASELINE, POLICIES, Estimate, Prices
+from engine.scenario import Scenario, presets_in
+
+HOME_RADII, LOCKER_RADII, ETAS = (1, 2), (1, 2, 3, 5, 7, 14), (0.6, 0.8, 1.0)
+#: For each round: its episodes, how many candidates go on, and the points by which a candidate
+#: may miss a limit, since few episodes measure a share only roughly.
+ROUNDS = ((20, 24, 0.4), (60, 6, 0.2), (200, 1, 0.0))
+
+
+@dataclass(frozen=True)
+class MixLimits:
+    """In percent of all customers."""
+
+    most_optout: float = 100
+    least_home: float = 0
+    most_home: float = 100
+
+    def __post_init__(self) -> None:
+        if self.least_home > self.most_home:
+            raise InputError("The lowest home share cannot be above the highest.")
+
+    def missed_by(self, evaluation: Evaluation, policy: str) -> float:
+        optout, home = (evaluation.mean(policy, key) for key in ("optout_pct", "home_pct"))
+        return max(0, optout - self.most_optout, self.least_home - home, home - self.most_home)
+
+
+@dataclass(frozen=True)
+class Finding:
+    tried: int
+    #: The winner, on episodes that the search never saw.
+    confirmed: Evaluation
+    #: Against the same policy, and against Static-uniform, under the settings searched from.
+    over_start: Interval
+    over_current_practice: Interval
+    #: Points by which it misses the limits: above 0 only if nothing met them, or only by luck.
+    missed_by: float
+
+
+def candidates(scenario: Scenario) -> list[Scenario]:
+    """The scenario itself, and its variations in the settings that its policy heeds."""
+    policy, values = POLICIES[scenario.policy], dict[str, tuple[float, ...]]()
+    if policy.prices is Prices.TRUST_REGION:
+        values |= {"pricing.trust_home": HOME_RADII, "pricing.trust_locker": LOCKER_RADII}
+    if policy.estimate is Estimate.VALUE_MODEL:
+        values["pricing.eta"] = ETAS
+    variations = [
+        scenario.replace(pool.settings | dict(zip(values, each, strict=True)))
+        for pool in presets_in("pool")
+        for each in product(*values.values())
+    ]
+    return list(dict.fromkeys([scenario, *variations]))
+
+
+def find_best(scenario: Scenario, network: Network, limits: MixLimits, runner: Runner) -> Finding:
+    policy, field = scenario.policy, candidates(scenario)
+    tried = len(field)
+    for number, (episodes, survivors, leeway) in enumerate(ROUNDS):
+        standing = {}
+        for position, candidate in enumerate(field):
+            stage = runner.part(number, len(ROUNDS) + 1).part(position, len(field))
+            brief = candidate.replace({"episodes": episodes})
+            trial = evaluate(brief, network, [policy], stage, purpose=Purpose.SEARCH)
+            standing[candidate] = max(0, limits.missed_by(trial, policy) - leeway), -trial.mean(policy)
+        field = sorted(field, key=standing.__getitem__)[:survivors]
+    last = runner.part(len(ROUNDS), len(ROUNDS) + 1)
+    start, confirmed = (evaluate(each, network, [policy], last) for each in (scenario, field[0]))
+    return Finding(
+        tried,
+        confirmed,
+        over_start=mean_interval(confirmed.values(policy) - start.values(policy)),
+        over_current_practice=mean_interval(confirmed.values(policy) - start.values(BASELINE)),
+        missed_by=limits.missed_by(confirmed, policy),
+    )

@@ -1,0 +1,137 @@
+"""Sweeps: a list of cells, each a scenario with some policies, evaluated into one tidy table."""
+
+import logging
+import math
+import threading
+from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+import pandas as pd
+
+from engine.compute.runner import Runner
+from engine.errors import InputError
+from engine.experiment.checkpoints import Checkpoint, discard_abandoned
+from engine.experiment.evaluation import evaluate
+from engine.experiment.intervals import mean_interval
+from engine.limits import MAX_SWEEP_CELLS
+from engine.network.network import Network
+from engine.policies import BASELINE, find_policies
+from engine.scenario import Scenario, find_setting
+from engine.scenario.declare import UNLIMITED
+
+_log = logging.getLogger("lockerlab")
+
+
+@dataclass(frozen=True)
+class Cell:
+    #: The columns that tell this cell's rows from the others.
+    labels: Mapping[str, Any]
+    scenario: Scenario
+    policies: tuple[str, ...]
+    #: If set, `total_lift` is also reported: against Static-uniform in this other scenario.
+    against: Scenario | None = None
+
+    def inputs(self, network: Network) -> object:
+        scenarios = [each.model_dump(exclude={"name", "policy"}) for each in (self.scenario, self.against) if each]
+        return [network.digest, scenarios, self.policies]
+
+
+def grid_cells(
+    scenario: Scenario, vary: Mapping[str, Iterable[Any]], policies: Iterable[str] | None
+) -> list[Cell]:
+    """Every combination of the values. All are validated before any is run."""
+    values = {find_setting(key).key: list(listed) for key, listed in vary.items()}
+    for key, listed in values.items():
+        if key in ("name", "network", "policy"):
+            raise InputError(f"{key} cannot be varied. Vary a setting of the model instead.")
+        if not listed:
+            raise InputError(f"There are no values to try for {key}.")
+    if (count := math.prod(map(len, values.values()))) > MAX_SWEEP_CELLS:
+        raise InputError(f"That is {count:,} cells; the limit is {MAX_SWEEP_CELLS:,}.")
+    ids = tuple(policy.id for policy in find_policies(policies))
+    changed = [scenario.replace(dict(zip(values, each, strict=True))) for each in product(*values.values())]
+    return [
+        Cell({key: UNLIMITED if each[key] is None else each[key] for key in values}, each, ids)
+        for each in dict.fromkeys(changed)
+    ]
+
+
+def growing_tables(cells: Sequence[Cell], network: Network, runner: Runner) -> Iterator[pd.DataFrame]:
+    """The table so far, in the cells' order, each time that another cell finishes."""
+    tables: dict[int, pd.DataFrame] = {}
+    for position, table in finished_cells(cells, network, runner):
+        tables[position] = table
+        yield _in_order(tables)
+
+
+def sweep_table(cells: Sequence[Cell], network: Network, runner: Runner) -> pd.DataFrame:
+    """One row for each cell and policy."""
+    return _in_order(dict(finished_cells(cells, network, runner)))
+
+
+def finished_cells(
+    cells: Sequence[Cell], network: Network, runner: Runner
+) -> Iterator[tuple[int, pd.DataFrame]]:
+    """Each cell's position and rows. Those that an interrupted run finished are not run again."""
+    checkpoints = [Checkpoint.of(cell.inputs(network)) for cell in cells]
+    saved = {at: table for at, each in enumerate(checkpoints) if (table := each.load()) is not None}
+    if saved:
+        _log.info("Resuming: %d of %d cells are already finished.", len(saved), len(cells))
+    yield from ((at, _labelled(cells[at], table)) for at, table in saved.items())
+    waiting = {at: cell for at, cell in enumerate(cells) if at not in saved}
+    solve = _one_by_one if runner.executor.cells_at_once == 1 else _side_by_side
+    for position, table in solve(waiting, network, runner):
+        checkpoints[position].save(table)
+        yield position, _labelled(cells[position], table)
+    for checkpoint in checkpoints:
+        checkpoint.discard()
+    discard_abandoned()
+
+
+def _solve(cell: Cell, network: Network, runner: Runner) -> pd.DataFrame:
+    evaluation = evaluate(cell.scenario, network, cell.policies, runner)
+    table = evaluation.table()
+    if cell.against is not None:
+        base = evaluate(cell.against, network, [BASELINE], runner).values(BASELINE)
+        lifts = [mean_interval(evaluation.values(policy) - base) for policy in cell.policies]
+        table[["total_lift", "total_lift_low", "total_lift_high"]] = lifts
+    return table
+
+
+def _one_by_one(
+    cells: Mapping[int, Cell], network: Network, runner: Runner
+) -> Generator[tuple[int, pd.DataFrame]]:
+    for number, (position, cell) in enumerate(cells.items()):
+        yield position, _solve(cell, network, runner.part(number, len(cells)))
+
+
+def _side_by_side(
+    cells: Mapping[int, Cell], network: Network, runner: Runner
+) -> Generator[tuple[int, pd.DataFrame]]:
+    """A cluster needs the batches of several cells at once. These threads only wait for them."""
+    stopping = threading.Event()
+
+    def stop_if_asked(message: str, done: float) -> None:
+        if stopping.is_set():
+            raise CancelledError
+
+    quiet, pool = replace(runner, progress=stop_if_asked), ThreadPoolExecutor(runner.executor.cells_at_once)
+    try:
+        positions = {pool.submit(_solve, cell, network, quiet): at for at, cell in cells.items()}
+        for finished, future in enumerate(as_completed(positions), start=1):
+            yield positions[future], future.result()
+            runner.progress("Running cells on the cluster", finished / len(cells))
+    finally:
+        stopping.set()
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _labelled(cell: Cell, table: pd.DataFrame) -> pd.DataFrame:
+    return pd.concat([pd.DataFrame(dict(cell.labels), index=table.index), table], axis=1)
+
+
+def _in_order(tables: Mapping[int, pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat([tables[position] for position in sorted(tables)], ignore_index=True)

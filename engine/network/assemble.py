@@ -1,0 +1,127 @@
+"""A network from users' lists of places, and optionally a depot and a travel-time matrix."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from engine.errors import InputError, shorten
+from engine.jit import Array
+from engine.network.network import NO_LIMIT, Network, require_place_count
+from engine.readers.coordinates import looks_swapped, on_earth, split_pair
+from engine.readers.matrix import Matrix
+from engine.readers.places import Places
+from engine.network.travel import great_circle_km
+
+#: Groups of places whose middles are further apart cannot be one delivery area.
+MAX_APART_KM = 1000
+
+
+def parse_depot(text: str) -> tuple[float, float]:
+    point = split_pair(text.strip())
+    if point is None or not on_earth(np.array(point)):
+        raise InputError(
+            f"The depot must be a latitude and a longitude, such as 48.25, 14.33, not {shorten(text)}."
+        )
+    return point
+
+
+def assemble_network(
+    name: str,
+    lists: Sequence[Places],
+    depot: tuple[float, float] | None = None,
+    matrix: Matrix | None = None,
+) -> Network:
+    """`lists` is one list with a kind for each place, or the homes and then the lockers.
+
+    A depot given here replaces any in the lists. A matrix without names follows the order of the
+    lists' rows, after the depot if the lists have none.
+    """
+    listed, rows_read = _combine(lists)
+    groups = {kind: listed[listed["kind"] == kind] for kind in ("depot", "home", "locker")}
+    for kind in ("home", "locker"):
+        if groups[kind].empty:
+            raise InputError(f"There is no {kind} among the places. A network needs at least one.")
+    if groups["depot"].empty and depot is not None:
+        groups["depot"], rows_read = pd.DataFrame({"name": ""}, index=[-1]), rows_read + 1
+    _require_one_depot(groups["depot"])
+    if depot is not None:
+        groups["depot"] = groups["depot"].assign(lat=depot[0], lon=depot[1])
+    points = {kind: group[["lat", "lon"]].to_numpy() for kind, group in groups.items()}
+    _require_one_area(points)
+    ordered = pd.concat([group["name"] for group in groups.values()])
+    require_place_count(len(ordered))
+    return Network.of(
+        name,
+        *points.values(),
+        labels=ordered.tolist(),
+        weights=groups["home"]["weight"].fillna(1),
+        compartments=groups["locker"]["capacity"].fillna(NO_LIMIT),
+        seconds=None if matrix is None else _align(matrix, ordered, rows_read),
+    )
+
+
+def _combine(lists: Sequence[Places]) -> tuple[pd.DataFrame, int]:
+    """All kept places, indexed by their position among all the rows that were read."""
+    if len(lists) == 1 and not lists[0].frame["kind"].any():
+        raise InputError(
+            f"{lists[0].source} has no column that says whether a place is the depot, a home or a "
+            "locker. Add a column named kind, or give homes and lockers as two tables."
+        )
+    frames, rows_read = [], 0
+    for places, usual_kind in zip(lists, ("home", "locker"), strict=False):
+        frame = places.frame.assign(kind=places.frame["kind"].replace("", usual_kind))
+        frames.append(frame.set_axis(frame.index + rows_read))
+        rows_read += places.rows_read
+    return pd.concat(frames), rows_read
+
+
+def _require_one_depot(depots: pd.DataFrame) -> None:
+    if depots.empty:
+        raise InputError("There is no depot. Add a row of kind depot, or give its coordinates.")
+    if len(depots) > 1:
+        rows = ", ".join(map(str, depots["row"][:10]))
+        raise InputError(f"A network has one depot, but there are {len(depots)}, in rows {rows}.")
+
+
+def _require_one_area(points: dict[str, Array]) -> None:
+    homes = points["home"]
+    for kind, subject in (("locker", "The lockers are"), ("depot", "The depot is")):
+        middle = np.median(points[kind], axis=0, keepdims=True)
+        apart = great_circle_km(homes, middle).min()
+        if looks_swapped(middle, homes).all():
+            raise InputError(
+                f"{subject} {apart:,.0f} km from the homes. Latitude and longitude look swapped "
+                "in one of them."
+            )
+        if apart > MAX_APART_KM:
+            raise InputError(f"{subject} {apart:,.0f} km from the homes. Check the coordinates.")
+
+
+def _align(matrix: Matrix, names: pd.Series, rows_read: int) -> Array:
+    """The matrix in the network's order, by name if it has names and else by position."""
+    size, is_numbered = len(matrix.seconds), _merely_numbered(matrix.names)
+    by_name = {name: position for position, name in enumerate(matrix.names or [])}
+    wanted = [name or _depot_name(by_name) if at == -1 else name for at, name in names.items()]
+    unknown = [name for name in wanted if name not in by_name]
+    if len(by_name) == size and not unknown and len(set(wanted)) == len(wanted):
+        order = np.array([by_name[name] for name in wanted])
+    elif matrix.names and not is_numbered and names.any():
+        cause = f"none for {shorten(unknown[0])}" if unknown else "some of them twice"
+        raise InputError(f"The matrix names its places, so each needs a name of its own, and has {cause}.")
+    elif size == rows_read:
+        order = names.index.to_numpy() + (names.index.min() == -1)
+    elif size == len(names):
+        order = names.index.to_numpy().argsort().argsort()
+    else:
+        raise InputError(f"The matrix has {size:,} places, but the network has {len(names):,}.")
+    return matrix.seconds[np.ix_(order, order)]
+
+
+def _merely_numbered(names: list[str] | None) -> bool:
+    numbers = [str(number) for number in range(len(names or []) + 1)]
+    return names in (numbers[:-1], numbers[1:])
+
+
+def _depot_name(names: dict[str, int]) -> str:
+    return next((name for name in names if name.lower() == "depot"), "depot")

@@ -1,0 +1,70 @@
+"""Finds a network by its name or its path."""
+
+import logging
+from dataclasses import replace
+from pathlib import Path
+
+from engine.errors import InputError, shorten
+from engine.memo import Memo
+from engine.network.assemble import assemble_network
+from engine.network.coords import is_coords_file, load_coords
+from engine.network.network import Network
+from engine.network.store import network_file, read_saved, saved_names
+from engine.paths import ASSETS
+from engine.readers.columns import guess_columns
+from engine.readers.places import Places, extract_places, read_place_table
+from engine.readers.source import Source
+from engine.readers.text import is_file
+from engine.scenario import BUILT_IN_NETWORK
+
+_BUILT_IN_CREDIT = "Synthetic homes and lockers, drawn around real towns (GeoNames) by population."
+_REMARKS_LOGGED = 20
+
+_log = logging.getLogger("lockerlab")
+_NAMED: Memo[Network] = Memo(
+    120, lambda network: 200 * len(network.points) + getattr(network.seconds, "nbytes", 0)
+)
+
+
+def network_names() -> list[str]:
+    return [BUILT_IN_NETWORK, *saved_names()]
+
+
+def load_network(name: str | Path) -> Network:
+    """The built-in network, a saved one, a `*_coords.txt` file, or a table of places."""
+    path = Path(name)
+    if name == BUILT_IN_NETWORK or network_file(str(name)).exists() or not is_file(path):
+        return named_network(str(name))
+    return load_coords(path) if is_coords_file(path.name) else _from_table(path)
+
+
+def named_network(name: str) -> Network:
+    """Never reads a path, so it is safe for a name that came from a browser."""
+    if name == BUILT_IN_NETWORK:
+        return _NAMED.get_or_build(name, _built_in)
+    path = network_file(name)
+    if not path.is_file():
+        known = ", ".join(map(shorten, network_names()))
+        raise InputError(f"There is no network {shorten(name, 200)}. The saved ones are {known}.")
+    return _NAMED.get_or_build((path, path.stat().st_mtime_ns), lambda: read_saved(path))
+
+
+def log_remarks(places: Places, most: int | None = None) -> None:
+    for note in places.notes:
+        _log.warning("%s: %s", places.source, note)
+    for row, left_out, reason in places.remarks[:most]:
+        _log.warning("%s, row %d is %s %s.", places.source, row, "left out:" if left_out else "kept, but", reason)
+    if most is not None and len(places.remarks) > most:
+        _log.warning("%s: `lockerlab places` lists all %d remarks.", places.source, len(places.remarks))
+
+
+def _from_table(path: Path) -> Network:
+    table = read_place_table(Source.at(path))
+    places = extract_places(table, guess_columns(table))
+    log_remarks(places, _REMARKS_LOGGED)
+    return assemble_network(path.stem, [places])
+
+
+def _built_in() -> Network:
+    network = _from_table(ASSETS / "synthetic_seattle.csv")
+    return replace(network, name=BUILT_IN_NETWORK, credit=_BUILT_IN_CREDIT)

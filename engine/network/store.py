@@ -1,0 +1,114 @@
+"""Networks that users saved under a name: one zip file each, in the data folder."""
+
+import json
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import BytesIO
+from pathlib import Path
+
+import numpy as np
+
+from engine import paths
+from engine.errors import InputError, require_version, shorten
+from engine.memo import digest
+from engine.network.network import NO_LIMIT, Network
+from engine.scenario import BUILT_IN_NETWORK
+
+VERSION = 1
+MAX_NAME = 80
+
+
+def network_file(name: str) -> Path:
+    """The name only flavours the file's name, so no name can lead out of the folder."""
+    flavour = "-".join(re.findall("[a-z0-9]+", name.lower()))[:40]
+    return paths.data_folder() / "networks" / f"{flavour or 'network'}-{digest(name)[:12]}.zip"
+
+
+def saved_names() -> list[str]:
+    """A damaged file is passed over here, and explained when it is asked for by name."""
+    names = []
+    for path in (paths.data_folder() / "networks").glob("*.zip"):
+        try:
+            with _opened(path) as archive:
+                name = json.loads(archive.read("about.json"))["name"]
+        except InputError:
+            continue
+        if isinstance(name, str) and network_file(name) == path:
+            names.append(name)
+    return sorted(names, key=str.casefold)
+
+
+def save_network(network: Network, replace: bool = False) -> None:
+    name = network.name
+    if not name or name != name.strip() or len(name) > MAX_NAME or not name.isprintable():
+        raise InputError(
+            f"A network's name needs 1 to {MAX_NAME} printable characters, with no space at either end."
+        )
+    if name == BUILT_IN_NETWORK:
+        raise InputError(f"{name} is the name of the built-in network. Choose another.")
+    if network_file(name).exists() and not replace:
+        raise InputError(f"A network named {shorten(name)} exists. Choose another name, or replace it.")
+    try:
+        paths.write_atomically(network_file(name), _packed(network))
+    except OSError as error:
+        raise InputError(f"Cannot save to {paths.data_folder()}: {error.strerror}.") from None
+
+
+def read_saved(path: Path) -> Network:
+    with _opened(path) as archive:
+        about = json.loads(archive.read("about.json"))
+        require_version(f"The network {shorten(about['name'])}", about["version"], VERSION)
+        places = json.loads(archive.read("places.json"))
+        seconds = None
+        if about["has_matrix"]:
+            seconds = np.load(BytesIO(archive.read("seconds.npy")), allow_pickle=False)
+        return Network.of(
+            str(about["name"]),
+            places["depot"],
+            places["homes"],
+            places["lockers"],
+            labels=[str(label) for label in places["labels"]],
+            weights=places["weights"],
+            compartments=[count or NO_LIMIT for count in places["compartments"]],
+            seconds=seconds,
+            credit=str(about["credit"]),
+        )
+
+
+def _packed(network: Network) -> bytes:
+    about = {
+        "version": VERSION,
+        "name": network.name,
+        "credit": network.credit,
+        "has_matrix": network.seconds is not None,
+    }
+    places = {
+        "depot": network.points[0].tolist(),
+        "homes": network.home_points.tolist(),
+        "lockers": network.locker_points.tolist(),
+        "labels": network.labels,
+        "weights": network.weights.tolist(),
+        "compartments": [None if n == NO_LIMIT else n for n in network.compartments.tolist()],
+    }
+    packed = BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("about.json", json.dumps(about))
+        archive.writestr("places.json", json.dumps(places))
+        if network.seconds is not None:
+            with archive.open("seconds.npy", "w") as file:
+                np.save(file, network.seconds, allow_pickle=False)
+    return packed.getvalue()
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            yield archive
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, KeyError, TypeError, ValueError):
+        raise InputError(f"The saved network {path} is damaged. Import it again.") from None

@@ -1,0 +1,1 @@
+"""One episode in full detail: every decision, and the final routes."""

@@ -1,0 +1,101 @@
+"""Re-solves an episode's final routes with PyVRP, under the same windows and capacities."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from engine.compute.runner import Progress
+from engine.errors import InputError
+from engine.jit import Array
+from engine.model.rule import Tariff, full_tariff
+from engine.model.state import GROUPS
+from engine.model.world import route_limits
+from engine.network.network import DEPOT
+from engine.network.travel import roads_of
+from engine.replay.recording import GROUP_NAMES, Recording, Route
+from engine.routing.limits import RouteLimits
+
+if TYPE_CHECKING:
+    from pyvrp import ProblemData
+
+ITERATIONS = 1500
+MAX_STOPS = 2000
+#: PyVRP counts in integers. Times are rounded against us, so what fits there fits here.
+TICKS_PER_SECOND = 10
+
+
+@dataclass(frozen=True)
+class Optimised:
+    routes: list[Route]
+    saving: float
+    hours_saved: float
+
+
+def optimise_routes(recording: Recording, progress: Progress) -> Optimised:
+    """Each group starts from its Clarke–Wright routes, and keeps them unless PyVRP does better."""
+    scenario, before = recording.scenario, recording.routes
+    seconds, tariff = roads_of(recording.network, scenario.travel).leaving, full_tariff(scenario)
+
+    def cost(routes: Sequence[Route]) -> float:
+        return tariff.per_second * driving_seconds(routes, seconds) + tariff.per_route * len(routes)
+
+    after: list[Route] = []
+    for group in range(GROUPS):
+        progress(f"Optimising the {GROUP_NAMES[group]} routes", group / GROUPS)
+        if start := [route for route in before if route.group == group]:
+            after += min(start, _solve(start, seconds, route_limits(scenario, group), tariff), key=cost)
+    saved = driving_seconds(before, seconds) - driving_seconds(after, seconds)
+    return Optimised(after, cost(before) - cost(after), saved / 3600)
+
+
+def driving_seconds(routes: Sequence[Route], seconds: Array) -> float:
+    legs = (leg for route in routes for leg in pairwise([DEPOT, *route.places, DEPOT]))
+    return sum(float(seconds[leg]) for leg in legs)
+
+
+def _solve(start: list[Route], seconds: Array, limits: RouteLimits, tariff: Tariff) -> list[Route]:
+    import pyvrp
+
+    places = [place for route in start for place in route.places]
+    parcels = [count for route in start for count in route.parcels]
+    if len(places) > MAX_STOPS:
+        raise InputError(f"Routes can be optimised for up to {MAX_STOPS:,} stops in a time slot.")
+    data = _problem(seconds[np.ix_([DEPOT, *places], [DEPOT, *places])], parcels, limits, tariff)
+    ends = np.cumsum([0, *(len(route.places) for route in start)]).tolist()
+    initial = pyvrp.Solution(data, [list(range(*span)) for span in pairwise(ends)])
+    with warnings.catch_warnings(action="ignore"):
+        stop = pyvrp.stop.MaxIterations(ITERATIONS)
+        best = pyvrp.solve(data, stop, collect_stats=False, initial_solution=initial).best
+    if not best.is_feasible():
+        return start
+    orders = [[visit.idx for visit in route if visit.is_client()] for route in best.routes()]
+    return [Route(start[0].group, [places[i] for i in order], [parcels[i] for i in order]) for order in orders]
+
+
+def _problem(seconds: Array, parcels: list[int], limits: RouteLimits, tariff: Tariff) -> "ProblemData":
+    from pyvrp import Client, Depot, Location, ProblemData, VehicleType
+
+    ticks = np.ceil(seconds.astype(float) * TICKS_PER_SECOND).astype(np.int64)
+    clock = ticks.copy()
+    clock[DEPOT, :] = clock[:, DEPOT] = 0  # the depot legs lie outside the window
+    service = math.ceil(limits.service_seconds * TICKS_PER_SECOND)
+    latest = max(0, math.floor(limits.window_seconds * TICKS_PER_SECOND) - service)
+    route_seconds = min(tariff.per_route / max(tariff.per_second, 1e-9), 1e6)
+    return ProblemData(
+        locations=[Location(0, 0) for _ in seconds],
+        clients=[
+            Client(location, [load], service_duration=service, tw_late=latest)
+            for location, load in enumerate(parcels, start=1)
+        ],
+        depots=[Depot(DEPOT)],
+        vehicle_types=[
+            VehicleType(len(parcels), [int(limits.capacity)], fixed_cost=round(route_seconds * TICKS_PER_SECOND))
+        ],
+        distance_matrices=[ticks],
+        duration_matrices=[clock],
+    )

@@ -1,0 +1,139 @@
+"""The simulator with recording switched on, read back as tidy tables."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from engine.compute.runner import Job, Runner, play_job
+from engine.experiment.outcomes import measure
+from engine.model.accounts import tally
+from engine.model.episode import Played
+from engine.model.reach import locker_distance
+from engine.model.rule import PriceList, Rule
+from engine.model.streams import Purpose, Stream
+from engine.model.value import Summary
+from engine.model.world import LOCKERS, SLOT_NAMES
+from engine.network.network import Network
+from engine.network.travel import roads_of
+from engine.policies import POLICIES, Estimate, Policy
+from engine.routing.savings import linked_routes
+from engine.scenario import Scenario
+from engine.training.models import Models
+
+#: By outcome number. The two negative ones count from the end.
+OUTCOME_NAMES = np.array([*["home"] * LOCKERS, "locker", "turned away", "opt-out"])
+GROUP_NAMES = np.array([*SLOT_NAMES, "lockers"])
+_SLOTS = np.array([*SLOT_NAMES, "", "", ""])
+
+
+@dataclass(frozen=True)
+class Route:
+    group: int
+    #: Place numbers, without the depot at either end.
+    places: list[int]
+    parcels: list[int]
+
+
+@dataclass(frozen=True)
+class Recording:
+    scenario: Scenario
+    network: Network
+    policy: Policy
+    episode: int
+    anchor: PriceList
+    rule: Rule
+    played: Played
+
+    @cached_property
+    def totals(self) -> dict[str, float]:
+        measured = measure(tally(self.played), self.scenario)
+        return {outcome: float(values[0]) for outcome, values in measured.items()}
+
+    @cached_property
+    def events(self) -> pd.DataFrame:
+        """One row for each customer, with the running totals after their choice."""
+        steps, labels = self.played.steps[0], np.array(self.network.labels, object)
+        ordered, summary = steps["outcome"] >= 0, Summary(*steps["summary"].T)
+        return pd.DataFrame(
+            {
+                "booking": np.arange(1, len(steps) + 1),
+                "home": labels[1 + steps["home"]],
+                "outcome": OUTCOME_NAMES[steps["outcome"]],
+                "slot": _SLOTS[steps["outcome"]],
+                "locker": np.where(steps["outcome"] == LOCKERS, labels[steps["place"]], ""),
+                "price": np.where(ordered, steps["price"], np.nan),
+                "revenue": ((self.scenario.costs.revenue + steps["price"]) * ordered).cumsum(),
+                "home_orders": summary.home_orders,
+                "locker_orders": summary.locker_orders,
+                "active_lockers": summary.active_lockers,
+                "singleton_lockers": summary.singleton_lockers,
+            }
+        )
+
+    @cached_property
+    def options(self) -> pd.DataFrame:
+        """One row for each option on a menu, in its order, then each pool locker left off it."""
+        steps, state = self.played.steps[0], self.played.state
+        hidden_slots = LOCKERS - self.scenario.pool.home_slots
+        arrival, position = np.nonzero(np.arange(state.menus.shape[1]) < steps["listed"][:, None] - hidden_slots)
+        option, step = state.options[arrival, state.menus[arrival, position]], steps[arrival]
+        shown, at_locker = position < step["shown"], option["group"] == LOCKERS
+        network, roads = self.network, roads_of(self.network, self.scenario.travel)
+        distance = locker_distance(self.scenario, network, roads, 1 + step["home"], option["place"])
+        estimates = self.policy.estimate is not Estimate.NONE
+        return pd.DataFrame(
+            {
+                "booking": arrival + 1,
+                "kind": OUTCOME_NAMES[option["group"]],
+                "slot": _SLOTS[option["group"]],
+                "place": option["place"],
+                "shown": shown,
+                "chosen": shown & (option["group"] == step["outcome"]) & (option["place"] == step["place"]),
+                "parcels": option["load"],
+                "km": option["km"],
+                "distance": np.where(at_locker, distance, np.nan),
+                "insertion_cost": self.scenario.costs.per_second * option["seconds"],
+                "opportunity_cost": option["opportunity"] if estimates else np.nan,
+                "cost": option["cost"] if estimates else np.nan,
+                "anchor": np.take(self.anchor, option["price_class"]),
+                "lowest": np.take(self.rule.lowest, option["price_class"]),
+                "highest": np.take(self.rule.highest, option["price_class"]),
+                "price": np.where(shown, option["price"], np.nan),
+                "probability": np.where(shown, option["weight"] / step["attraction"], np.nan),
+            }
+        )
+
+    @cached_property
+    def lockers(self) -> pd.DataFrame:
+        """Each locker at the end of the day."""
+        network, parcels = self.network, self.played.state.lockers["load"]
+        return pd.DataFrame(
+            {
+                "name": network.labels[network.first_locker :],
+                "lat": network.locker_points[:, 0],
+                "lon": network.locker_points[:, 1],
+                "parcels": parcels,
+                "status": np.array(["unused", "singleton", "active"])[np.minimum(parcels, 2)],
+            }
+        )
+
+    @cached_property
+    def routes(self) -> list[Route]:
+        routes = []
+        for group, count in enumerate(self.played.settlements[0]["stops"]):
+            stops = self.played.state.stops[group, :count]
+            routes += [
+                Route(group, stops["place"][order].tolist(), stops["load"][order].astype(int).tolist())
+                for order in linked_routes(stops)
+            ]
+        return routes
+
+
+def record(scenario: Scenario, network: Network, policy_id: str, episode: int, runner: Runner) -> Recording:
+    """Evaluation episode number `episode`, counted from 0, under the policy's first model."""
+    policy, models = POLICIES[policy_id], Models(scenario, network, runner)
+    rule, stream = models.rule(policy), Stream(scenario.seed, Purpose.EVALUATION)
+    played = play_job(network, Job(scenario, rule, stream, range(episode, episode + 1)), recording=True)
+    return Recording(scenario, network, policy, episode, models.anchor_of(policy), rule, played)
