@@ -1,0 +1,32 @@
+"""Explore: what does this policy earn against current practice, and where do the parcels go?"""
+
+import streamlit as st
+
+from ui import parts, show
+from ui.charts.bars import demand_mix
+from ui.charts.frontier import frontier
+from ui.days import day_maps
+from ui.frame import open_page
+from ui.sharing import briefing_button
+from ui.wording import DAGGER, setting_up, verdict
+
+with open_page("Explore") as page:
+    policy = page.scenario.policy
+    evaluation = page.evaluate([policy])
+    with st.container(horizontal=True, wrap=False):
+        st.html(
+            parts.headline(verdict(evaluation, policy), setting_up(page.scenario, page.network))
+        )
+        briefing_button(page)
+    st.html(parts.figures(evaluation, policy))
+    day_maps(page, evaluation)
+
+    left, right = (column.empty() for column in st.columns(2, gap="medium"))
+    for everyone in page.evaluations():
+        results = everyone.table()
+        with left:
+            show.chart(frontier(results, policy))
+        with right:
+            show.chart(demand_mix(results))
+    show.results("All policies", results, parts.PROFIT_COLUMNS, "policies", policy)
+    st.caption(DAGGER)

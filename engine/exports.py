@@ -11,5 +11,7 @@ def to_csv(table: pd.DataFrame) -> str:
 
 
 def _as_text(cell: object) -> object:
-    is_formula = isinstance(cell, str) and (cell.startswith(_FORMULA_STARTS) or cell.lstrip()[:1] == "=")
+    is_formula = isinstance(cell, str) and (
+        cell.startswith(_FORMULA_STARTS) or cell.lstrip()[:1] == "="
+    )
     return f"'{cell}" if is_formula else cell

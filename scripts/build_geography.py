@@ -56,7 +56,9 @@ def main() -> None:
     shape = json.loads(shapely.to_geojson(water()))
     (ASSETS / "water.geojson").write_text(json.dumps(shape, separators=(",", ":")) + "\n")
     with (ASSETS / "towns.csv").open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file, lineterminator="\n").writerows([("name", "lat", "lon", "population"), *towns()])
+        csv.writer(file, lineterminator="\n").writerows(
+            [("name", "lat", "lon", "population"), *towns()]
+        )
 
 
 if __name__ == "__main__":

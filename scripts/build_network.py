@@ -18,11 +18,11 @@ HOMES, LOCKERS = 700, 299
 SOUTH_WEST, NORTH_EAST = (47.08, -122.66), (48.11, -121.79)
 KM_PER_DEGREE = np.array([111.2, 75.0])
 #: Sites scatter around a town of 100,000 with this standard deviation.
-TOWN_KM = 2.3
+TOWN_KM = 2.2
 #: Real orders come in clumps, so homes gather in neighbourhoods, each with this deviation.
 NEIGHBOURHOODS, NEIGHBOURHOOD_KM = 200, 0.8
-#: Towns count by population to this power: a carrier serves the larger ones first.
-URBAN_BIAS = 1.2
+#: Towns count by population to these powers. As in the public network, lockers are more urban.
+HOME_BIAS, LOCKER_BIAS = 1.15, 1.35
 PUBLIC_SEATTLE = {
     "home to nearest locker": 1.64,
     "home to six nearest lockers": 2.95,
@@ -37,9 +37,9 @@ CENTRES = TOWNS[["lat", "lon"]].to_numpy()
 WATER = shapely.from_geojson((ASSETS / "water.geojson").read_text())
 
 
-def around_towns(generator: np.random.Generator, count: int) -> Array:
+def around_towns(generator: np.random.Generator, count: int, bias: float) -> Array:
     population = TOWNS["population"].to_numpy()
-    weights = population**URBAN_BIAS
+    weights = population**bias
     chosen = generator.choice(len(TOWNS), 5 * count, p=weights / weights.sum())
     km = TOWN_KM * (population[chosen, None] / 100_000) ** 0.35
     return scattered(generator, CENTRES[chosen], km)[:count]
@@ -53,7 +53,9 @@ def scattered(generator: np.random.Generator, centres: Array, km: Array | float)
 
 
 def named(points: Array, kind: str) -> pd.DataFrame:
-    towns = TOWNS["name"][great_circle_km(points[:, None], CENTRES).argmin(axis=1)].reset_index(drop=True)
+    towns = TOWNS["name"][great_circle_km(points[:, None], CENTRES).argmin(axis=1)].reset_index(
+        drop=True
+    )
     names = towns + f" {kind} " + (towns.groupby(towns).cumcount() + 1).astype(str)
     return pd.DataFrame({"kind": kind, "name": names, "lat": points[:, 0], "lon": points[:, 1]})
 
@@ -65,16 +67,22 @@ def mean_distances(network: Network) -> dict[str, float]:
         return np.sort(great_circle_km(network.home_points[:, None], others), axis=1)
 
     lockers, homes = sorted_km(network.locker_points), sorted_km(network.home_points)
-    figures = (lockers[:, 0], lockers[:, :6], lockers[:, 19], homes[:, 1], sorted_km(network.points[:1]))
+    figures = (
+        lockers[:, 0],
+        lockers[:, :6],
+        lockers[:, 19],
+        homes[:, 1],
+        sorted_km(network.points[:1]),
+    )
     return {name: float(km.mean()) for name, km in zip(PUBLIC_SEATTLE, figures, strict=True)}
 
 
 def main() -> None:
     generator = np.random.default_rng(SEED)
     depot = pd.DataFrame([{"kind": "depot", "name": "Depot", "lat": DEPOT[0], "lon": DEPOT[1]}])
-    centres = generator.choice(around_towns(generator, NEIGHBOURHOODS), 2 * HOMES)
+    centres = generator.choice(around_towns(generator, NEIGHBOURHOODS, HOME_BIAS), 2 * HOMES)
     homes = named(scattered(generator, centres, NEIGHBOURHOOD_KM)[:HOMES], "home")
-    lockers = named(around_towns(generator, LOCKERS), "locker")
+    lockers = named(around_towns(generator, LOCKERS, LOCKER_BIAS), "locker")
     pd.concat([depot, homes, lockers]).to_csv(ASSETS / "synthetic_seattle.csv", index=False)
     network = Network.of("", DEPOT, homes[["lat", "lon"]], lockers[["lat", "lon"]])
     for name, km in mean_distances(network).items():

@@ -1,0 +1,1 @@
+"""What the pages and the briefing share: controls, charts, maps and tables."""

@@ -41,19 +41,31 @@ class Behaviour:
         """The changes that make a scenario's customers behave as the log's."""
         rows = self.estimates[["setting", "estimate"]].itertuples(index=False)
         fitted: dict[str, Any] = {key: float(f"{estimate:.5g}") for key, estimate in rows}
-        return fitted | ({"choice.distance_unit": self.distance_unit} if "choice.distance" in fitted else {})
+        return fitted | (
+            {"choice.distance_unit": self.distance_unit} if "choice.distance" in fitted else {}
+        )
 
 
-def estimate_behaviour(log: pd.DataFrame, distance_unit: str = "1000s", cents: bool = False) -> Behaviour:
+def estimate_behaviour(
+    log: pd.DataFrame, distance_unit: str = "1000s", cents: bool = False
+) -> Behaviour:
     if distance_unit not in DISTANCE_UNITS:
-        raise InputError(f"The distance unit must be one of {', '.join(DISTANCE_UNITS)}, not {shorten(distance_unit)}.")
+        raise InputError(
+            f"The distance unit must be one of {', '.join(DISTANCE_UNITS)}, not {shorten(distance_unit)}."
+        )
     unit, per_unit = DISTANCE_UNITS[distance_unit]
     rows = _with_opt_outs(log)
-    rows = rows.assign(distance=rows["distance"] / per_unit, price=rows["price"] / (100 if cents else 1))
+    rows = rows.assign(
+        distance=rows["distance"] / per_unit, price=rows["price"] / (100 if cents else 1)
+    )
     try:
-        fit = fit_logit(_attributes(rows), pd.factorize(rows["booking"])[0], rows["chosen"].to_numpy())
+        fit = fit_logit(
+            _attributes(rows), pd.factorize(rows["booking"])[0], rows["chosen"].to_numpy()
+        )
     except UnidentifiedError as error:
-        cause = _CONSTANT.get(error.term, error.cause) if "never varies" in error.cause else error.cause
+        cause = (
+            _CONSTANT.get(error.term, error.cause) if "never varies" in error.cause else error.cause
+        )
         raise _unidentified(error.term, cause) from None
     estimates = pd.DataFrame(
         {
@@ -81,7 +93,9 @@ def _attributes(rows: pd.DataFrame) -> pd.DataFrame:
     chosen = rows.groupby("option")["chosen"].sum()
     shown = [option for option in (*SLOT_NAMES, "locker") if option in chosen]
     if not chosen[OPT_OUT]:
-        raise _unidentified(f"choice.{shown[0]}", "nobody opts out, and every appeal is measured against that")
+        raise _unidentified(
+            f"choice.{shown[0]}", "nobody opts out, and every appeal is measured against that"
+        )
     for option in chosen.index[chosen == 0]:
         raise _unidentified(f"choice.{option}", "that option is never chosen")
     attributes = {f"choice.{option}": rows["option"] == option for option in shown}
@@ -99,11 +113,16 @@ def _shares(rows: pd.DataFrame) -> pd.DataFrame:
     lockers, offered = rows[rows["option"] == "locker"], rows[rows["option"] != OPT_OUT]
     groupings = {
         "option": rows["option"],
-        "locker distance": _thirds(lockers["distance"], ["nearest third", "middle third", "farthest third"]),
+        "locker distance": _thirds(
+            lockers["distance"], ["nearest third", "middle third", "farthest third"]
+        ),
         "price": _against_usual(offered),
     }
     shares = pd.concat(
-        {name: rows.groupby(groups)[["chosen", "predicted"]].sum() for name, groups in groupings.items()},
+        {
+            name: rows.groupby(groups)[["chosen", "predicted"]].sum()
+            for name, groups in groupings.items()
+        },
         names=["grouping", "group"],
     )
     shares = 100 * shares / rows["booking"].nunique()
@@ -117,4 +136,6 @@ def _thirds(values: pd.Series, names: list[str]) -> pd.Series:
 
 def _against_usual(offered: pd.DataFrame) -> pd.Series:
     usual = offered.groupby("option")["price"].transform("median")
-    return np.sign(offered["price"] - usual).map({-1: "below usual", 0: "usual price", 1: "above usual"})
+    return np.sign(offered["price"] - usual).map(
+        {-1: "below usual", 0: "usual price", 1: "above usual"}
+    )

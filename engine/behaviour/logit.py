@@ -53,7 +53,9 @@ def fit_logit(attributes: pd.DataFrame, cases: Array, chosen: Array) -> LogitFit
     errors = np.sqrt(np.abs(covariance.diagonal()))
     if not errors.max() < _RUNAWAY:
         term = attributes.columns[np.argmax(errors / scale * (errors >= _RUNAWAY))]
-        raise UnidentifiedError(term, "it predicts some choices perfectly, so has no finite estimate")
+        raise UnidentifiedError(
+            term, "it predicts some choices perfectly, so has no finite estimate"
+        )
     estimates, errors = (pd.Series(each / scale, attributes.columns) for each in (weights, errors))
     return LogitFit(estimates, errors, likelihood, probabilities)
 

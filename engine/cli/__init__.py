@@ -30,7 +30,9 @@ commands.command("import")(grouped_options(data.import_network))
 
 @commands.callback(invoke_without_command=True)
 def _without_command(
-    context: typer.Context, port: dashboard.Port = None, address: dashboard.Address = dashboard.LOOPBACK
+    context: typer.Context,
+    port: dashboard.Port = None,
+    address: dashboard.Address = dashboard.LOOPBACK,
 ) -> None:
     """Explore how to offer and price home time slots and parcel lockers."""
     if context.invoked_subcommand is None:

@@ -47,12 +47,16 @@ class Layout:
         columns = choose_columns(table, **given)
         places = extract_places(table, columns, crs)
         used = ", ".join(f"{role} = {name!r}" for role, name in asdict(columns).items() if name)
-        _log.info("%s: %d places in %d rows; %s.", source.name, len(places.frame), places.rows_read, used)
+        _log.info(
+            "%s: %d places in %d rows; %s.", source.name, len(places.frame), places.rows_read, used
+        )
         log_remarks(places)
         return places
 
 
-def places(file: Path, layout: Layout, reading: Reading, style: FormatOption = Format.TABLE) -> None:
+def places(
+    file: Path, layout: Layout, reading: Reading, style: FormatOption = Format.TABLE
+) -> None:
     """Show what is read from a list of places, and which rows are left out."""
     if is_coords_file(file.name):
         print_table(load_coords(file).table(), style)
@@ -62,7 +66,9 @@ def places(file: Path, layout: Layout, reading: Reading, style: FormatOption = F
 
 def import_network(
     name: Annotated[str, Argument(help="What --network and the dashboard will call it.")],
-    files: Annotated[list[Path], Argument(help="One table with a kind column, or homes then lockers.")],
+    files: Annotated[
+        list[Path], Argument(help="One table with a kind column, or homes then lockers.")
+    ],
     layout: Layout,
     reading: Reading,
     depot: Annotated[str | None, Option(metavar="LAT,LON", help="If no row is the depot.")] = None,
@@ -95,14 +101,19 @@ def download(city: Annotated[str, Argument(help=" | ".join(PUBLIC_NETWORKS))]) -
 def fit(
     log: Annotated[Path, Argument(help="Columns: booking, kind, slot, distance, price, chosen.")],
     reading: Reading,
-    distance_unit: Annotated[str, Option(help=f"The log's: {', '.join(DISTANCE_UNITS)}.")] = "1000s",
+    distance_unit: Annotated[
+        str, Option(help=f"The log's: {', '.join(DISTANCE_UNITS)}.")
+    ] = "1000s",
     cents: Annotated[bool, Option("--cents", help="The log's prices are in hundredths.")] = False,
     style: FormatOption = Format.TABLE,
 ) -> None:
     """Estimate the choice model from a booking log."""
     behaviour = estimate_behaviour(read_log(reading.source(log)), distance_unit, cents)
     _log.info("%d bookings, log-likelihood %.3f.", behaviour.bookings, behaviour.log_likelihood)
-    _log.info("To apply: %s", " ".join(f"--set {key}={value}" for key, value in behaviour.settings().items()))
+    _log.info(
+        "To apply: %s",
+        " ".join(f"--set {key}={value}" for key, value in behaviour.settings().items()),
+    )
     if style is Format.TABLE:
         print_table(behaviour.estimates.round(5), style)
         print()

@@ -34,7 +34,9 @@ FormatOption = Annotated[Format, Option("--format", help="csv and json hold ever
 class Setup:
     """What to simulate, and where."""
 
-    file: Annotated[Path | None, Argument(metavar="[SCENARIO.toml]", help="A saved scenario.")] = None
+    file: Annotated[Path | None, Argument(metavar="[SCENARIO.toml]", help="A saved scenario.")] = (
+        None
+    )
     policy: Annotated[
         list[str] | None, Option(metavar="ID", help=f"Repeatable: {', '.join(POLICIES)}.")
     ] = None
@@ -63,7 +65,9 @@ class Setup:
             scenario = apply_preset(name, scenario)
         flags = {key: getattr(self, key) for key in ("network", "episodes", "models", "seed")}
         changes = dict(assignment(text, "--set") for text in self.changes or [])
-        return scenario.replace(changes | {key: value for key, value in flags.items() if value is not None})
+        return scenario.replace(
+            changes | {key: value for key, value in flags.items() if value is not None}
+        )
 
 
 @dataclass(frozen=True)
@@ -71,7 +75,9 @@ class Reading:
     """What a file leaves open about how to read it."""
 
     encoding: Annotated[str | None, Option(help="Such as cp1250. By default, detected.")] = None
-    decimal: Annotated[Decimal | None, Option(help="The decimal mark, where it is ambiguous.")] = None
+    decimal: Annotated[Decimal | None, Option(help="The decimal mark, where it is ambiguous.")] = (
+        None
+    )
     part: Annotated[str | None, Option(help="The worksheet, layer or zipped file to read.")] = None
 
     def source(self, path: Path) -> Source:

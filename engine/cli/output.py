@@ -23,7 +23,10 @@ def print_table(table: pd.DataFrame, style: Format) -> None:
         sys.stdout.write(to_csv(table))
     elif style is Format.JSON:
         records = [
-            {key: None if isinstance(value, float) and math.isnan(value) else value for key, value in row.items()}
+            {
+                key: None if isinstance(value, float) and math.isnan(value) else value
+                for key, value in row.items()
+            }
             for row in table.to_dict("records")
         ]
         print(json.dumps(records, indent=2, ensure_ascii=False))
@@ -37,7 +40,11 @@ def print_results(results: pd.DataFrame, style: Format) -> None:
         shown = results.loc[:, :"policy"].copy()  # type: ignore[misc]
         turned_away = ["turned_away_pct"] * bool(results["turned_away_pct"].any())
         for key in (*_HEADLINE, *turned_away, "active_lockers", "singleton_lockers"):
-            shown[key] = _with_interval(results, key) if key == "lift" else results[key].map(OUTCOMES[key].format)
+            shown[key] = (
+                _with_interval(results, key)
+                if key == "lift"
+                else results[key].map(OUTCOMES[key].format)
+            )
         if "total_lift" in results:
             shown["total_lift"] = _with_interval(results, "total_lift")
         results = shown

@@ -65,7 +65,10 @@ class Runner:
     progress: Progress = silent
 
     def map(
-        self, function: Callable[[Network, Job], Result], network: Network, batches: Sequence[Job],
+        self,
+        function: Callable[[Network, Job], Result],
+        network: Network,
+        batches: Sequence[Job],
         message: str,
     ) -> Iterator[tuple[int, Result]]:
         if not batches:
@@ -81,12 +84,19 @@ class Runner:
         self, network: Network, jobs: Sequence[Job], message: str, remember: bool = True
     ) -> list[Array]:
         """The tallies of each job's episodes. A batch that was played before is not played again."""
-        worlds = {scenario: digest(world_inputs(scenario, network)) for scenario in {job.scenario for job in jobs}}
-        keyed = [{_key(worlds[job.scenario], batch): batch for batch in job.batches()} for job in jobs]
+        worlds = {
+            scenario: digest(world_inputs(scenario, network))
+            for scenario in {job.scenario for job in jobs}
+        }
+        keyed = [
+            {_key(worlds[job.scenario], batch): batch for batch in job.batches()} for job in jobs
+        ]
         batches = {key: batch for of_job in keyed for key, batch in of_job.items()}
         found = {key: known for key in batches if (known := TALLIES.get(key)) is not None}
         missing = [key for key in batches if key not in found]
-        for position, result in self.map(tally_job, network, [batches[key] for key in missing], message):
+        for position, result in self.map(
+            tally_job, network, [batches[key] for key in missing], message
+        ):
             found[missing[position]] = result
             if remember:
                 TALLIES.put(missing[position], result)

@@ -73,7 +73,9 @@ def evaluate(
     models = Models(scenario, network, runner)
     rules = {policy.id: models.rules(policy) for policy in find_policies([BASELINE, *wanted])}
     stream, episodes = Stream(scenario.seed, purpose), range(scenario.episodes)
-    jobs = [Job(scenario, rule, stream, episodes, shift) for each in rules.values() for rule in each]
+    jobs = [
+        Job(scenario, rule, stream, episodes, shift) for each in rules.values() for rule in each
+    ]
     results = iter(runner.tallies(network, jobs, "Simulating booking days"))
     measured = {
         policy: measure(np.stack([next(results) for _ in each]), scenario)

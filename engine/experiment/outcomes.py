@@ -70,7 +70,9 @@ OUTCOMES = {row[0]: Outcome(*row) for row in _DECLARED}
 
 def measure(tallies: Array, scenario: Scenario) -> dict[str, Array]:
     """Every outcome but the lift, for each episode. An average over no orders is NaN."""
-    homes, lockers, active = (tallies[key] for key in ("home_orders", "locker_orders", "active_lockers"))
+    homes, lockers, active = (
+        tallies[key] for key in ("home_orders", "locker_orders", "active_lockers")
+    )
     arrivals = homes + lockers + tallies["optouts"] + tallies["turned_away"]
     measured = accounts(tallies, scenario) | {
         "home_pct": 100 * homes / arrivals,

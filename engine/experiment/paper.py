@@ -23,7 +23,12 @@ def reproduce(scenario: Scenario, network: Network, runner: Runner) -> pd.DataFr
     paper = paper_table()
     listed = paper.groupby(["experiment", "setting"])["policy"].agg(tuple)
     cells = [
-        Cell({"experiment": name, **cell.labels}, cell.scenario, listed[name, cell.labels["setting"]], cell.against)
+        Cell(
+            {"experiment": name, **cell.labels},
+            cell.scenario,
+            listed[name, cell.labels["setting"]],
+            cell.against,
+        )
         for name, study in _EXPERIMENTS.items()
         for cell in STUDIES[study].cells(scenario)
     ]

@@ -75,7 +75,10 @@ def find_best(scenario: Scenario, network: Network, limits: MixLimits, runner: R
             stage = runner.part(number, len(ROUNDS) + 1).part(position, len(field))
             brief = candidate.replace({"episodes": episodes})
             trial = evaluate(brief, network, [policy], stage, purpose=Purpose.SEARCH)
-            standing[candidate] = max(0, limits.missed_by(trial, policy) - leeway), -trial.mean(policy)
+            standing[candidate] = (
+                max(0, limits.missed_by(trial, policy) - leeway),
+                -trial.mean(policy),
+            )
         field = sorted(field, key=standing.__getitem__)[:survivors]
     last = runner.part(len(ROUNDS), len(ROUNDS) + 1)
     start, confirmed = (evaluate(each, network, [policy], last) for each in (scenario, field[0]))

@@ -31,7 +31,9 @@ class Study:
         return {"episodes": self.episodes, "models": self.models}
 
     def cells(self, scenario: Scenario, policies: Iterable[str] | None = None) -> list[Cell]:
-        return self.design(scenario, tuple(each.id for each in find_policies(policies or self.policies)))
+        return self.design(
+            scenario, tuple(each.id for each in find_policies(policies or self.policies))
+        )
 
 
 def _as_it_is(scenario: Scenario, policies: tuple[str, ...]) -> list[Cell]:
@@ -61,7 +63,9 @@ STUDIES = {
     "regimes": Study(_across("regime"), PAPER_POLICIES, 400, 10),
     "gamma": Study(_grid(GAMMAS, "costs.gamma"), PAPER_POLICIES, 200, 1),
     "eta": Study(_grid(ETAS, "pricing.eta"), (BASELINE, "myopic", "svap"), 200, 1),
-    "trust": Study(_grid(RADII, "pricing.trust_home", "pricing.trust_locker"), ("svap-6f", "svap"), 200, 1),
+    "trust": Study(
+        _grid(RADII, "pricing.trust_home", "pricing.trust_locker"), ("svap-6f", "svap"), 200, 1
+    ),
 }
 
 
@@ -71,7 +75,9 @@ def find_study(name: str) -> Study:
     return STUDIES[name]
 
 
-def as_good_as_best(cells: Sequence[Cell], network: Network, policy: str, runner: Runner) -> list[bool]:
+def as_good_as_best(
+    cells: Sequence[Cell], network: Network, policy: str, runner: Runner
+) -> list[bool]:
     """For each cell, whether its paired difference from the best one is within noise."""
     profits = [evaluate(cell.scenario, network, [policy], runner).values(policy) for cell in cells]
     best = max(profits, key=lambda profit: profit.mean())

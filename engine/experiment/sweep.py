@@ -35,7 +35,11 @@ class Cell:
     against: Scenario | None = None
 
     def inputs(self, network: Network) -> object:
-        scenarios = [each.model_dump(exclude={"name", "policy"}) for each in (self.scenario, self.against) if each]
+        scenarios = [
+            each.model_dump(exclude={"name", "policy"})
+            for each in (self.scenario, self.against)
+            if each
+        ]
         return [network.digest, scenarios, self.policies]
 
 
@@ -52,14 +56,18 @@ def grid_cells(
     if (count := math.prod(map(len, values.values()))) > MAX_SWEEP_CELLS:
         raise InputError(f"That is {count:,} cells; the limit is {MAX_SWEEP_CELLS:,}.")
     ids = tuple(policy.id for policy in find_policies(policies))
-    changed = [scenario.replace(dict(zip(values, each, strict=True))) for each in product(*values.values())]
+    changed = [
+        scenario.replace(dict(zip(values, each, strict=True))) for each in product(*values.values())
+    ]
     return [
         Cell({key: UNLIMITED if each[key] is None else each[key] for key in values}, each, ids)
         for each in dict.fromkeys(changed)
     ]
 
 
-def growing_tables(cells: Sequence[Cell], network: Network, runner: Runner) -> Iterator[pd.DataFrame]:
+def growing_tables(
+    cells: Sequence[Cell], network: Network, runner: Runner
+) -> Iterator[pd.DataFrame]:
     """The table so far, in the cells' order, each time that another cell finishes."""
     tables: dict[int, pd.DataFrame] = {}
     for position, table in finished_cells(cells, network, runner):
@@ -118,7 +126,10 @@ def _side_by_side(
         if stopping.is_set():
             raise CancelledError
 
-    quiet, pool = replace(runner, progress=stop_if_asked), ThreadPoolExecutor(runner.executor.cells_at_once)
+    quiet, pool = (
+        replace(runner, progress=stop_if_asked),
+        ThreadPoolExecutor(runner.executor.cells_at_once),
+    )
     try:
         positions = {pool.submit(_solve, cell, network, quiet): at for at, cell in cells.items()}
         for finished, future in enumerate(as_completed(positions), start=1):

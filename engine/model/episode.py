@@ -72,7 +72,12 @@ def play_episodes(
 
 @kernel
 def _serve(
-    world: World, rule: Rule, state: State, summary: Summary, arrival: int, step: Record,
+    world: World,
+    rule: Rule,
+    state: State,
+    summary: Summary,
+    arrival: int,
+    step: Record,
     recording: bool,
 ) -> Summary:
     row = arrival if recording else 0
@@ -108,7 +113,12 @@ def _list_options(
 def _accept(
     world: World, rule: Rule, state: State, summary: Summary, option: Record, step: Record
 ) -> Summary:
-    step.outcome, step.place, step.price, step.km = option.group, option.place, option.price, option.km
+    step.outcome, step.place, step.price, step.km = (
+        option.group,
+        option.place,
+        option.price,
+        option.km,
+    )
     summary = successor(world, state, summary, option)
     book(world, state, option)
     if rule.estimate == LOCAL and option.group == LOCKERS:

@@ -47,7 +47,12 @@ TOTAL, WEAKEST, SHOWN = 0, 1, 2
 
 @kernel
 def local_cost(
-    world: World, rule: Rule, state: State, summary: Summary, arrived: int, option: Record,
+    world: World,
+    rule: Rule,
+    state: State,
+    summary: Summary,
+    arrived: int,
+    option: Record,
     fixed: float,
 ) -> float:
     to_come = max(0, world.horizon - arrived)
@@ -85,8 +90,14 @@ def _new_locker_cost(
     anyway = next_door / (next_door + world.design.offer)
     orders = min(to_come * _uncovered_share(world, rule, state, site), site.compartments - 1.0)
     terms = (
-        fixed, driving, driving * left, MONEY * left, fixed * anyway,
-        MONEY * orders, MONEY * math.sqrt(orders), MONEY * orders * left,
+        fixed,
+        driving,
+        driving * left,
+        MONEY * left,
+        fixed * anyway,
+        MONEY * orders,
+        MONEY * math.sqrt(orders),
+        MONEY * orders * left,
     )
     return weighted_sum(rule.weights, terms, NEW)
 
@@ -115,7 +126,10 @@ def _uncovered_share(world: World, rule: Rule, state: State, site: Record) -> fl
     neighbours = world.reach.neighbours[site.neighbours_from : site.neighbours_to]
     rival, share, position = _rival_attraction(world, rule), 0.0, 0
     while position < len(neighbours):
-        neighbour, stands_for = neighbours[position], min(1 + position // 8, len(neighbours) - position)
+        neighbour, stands_for = (
+            neighbours[position],
+            min(1 + position // 8, len(neighbours) - position),
+        )
         cover = state.cover[neighbour.home]
         added = max(0.0, neighbour.attraction - cover[WEAKEST])
         before = rival + cover[TOTAL]

@@ -49,7 +49,9 @@ PUBLIC_NETWORKS = {
 def download_network(city: str) -> Network:
     """Saves the network as `public-<city>`. Nothing is saved unless both files are intact."""
     if city.lower() not in PUBLIC_NETWORKS:
-        raise InputError(f"There is no public network {shorten(city)}. Choose {' or '.join(PUBLIC_NETWORKS)}.")
+        raise InputError(
+            f"There is no public network {shorten(city)}. Choose {' or '.join(PUBLIC_NETWORKS)}."
+        )
     public, name = PUBLIC_NETWORKS[city.lower()], f"public-{city.lower()}"
     folder = f"{os.environ.get('LOCKERLAB_MIRROR', ORIGIN).rstrip('/')}/{public.city}"
     coords_name = f"{public.city}_700_0_coords.txt"

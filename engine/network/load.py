@@ -53,9 +53,17 @@ def log_remarks(places: Places, most: int | None = None) -> None:
     for note in places.notes:
         _log.warning("%s: %s", places.source, note)
     for row, left_out, reason in places.remarks[:most]:
-        _log.warning("%s, row %d is %s %s.", places.source, row, "left out:" if left_out else "kept, but", reason)
+        _log.warning(
+            "%s, row %d is %s %s.",
+            places.source,
+            row,
+            "left out:" if left_out else "kept, but",
+            reason,
+        )
     if most is not None and len(places.remarks) > most:
-        _log.warning("%s: `lockerlab places` lists all %d remarks.", places.source, len(places.remarks))
+        _log.warning(
+            "%s: `lockerlab places` lists all %d remarks.", places.source, len(places.remarks)
+        )
 
 
 def _from_table(path: Path) -> Network:

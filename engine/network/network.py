@@ -111,7 +111,14 @@ class Network:
 
     def table(self) -> pd.DataFrame:
         """The places in their order, as a network file lists them."""
-        places = pd.DataFrame({"kind": "home", "name": self.labels, "lat": self.points[:, 0], "lon": self.points[:, 1]})
+        places = pd.DataFrame(
+            {
+                "kind": "home",
+                "name": self.labels,
+                "lat": self.points[:, 0],
+                "lon": self.points[:, 1],
+            }
+        )
         places.loc[DEPOT, "kind"], places.loc[self.first_locker :, "kind"] = "depot", "locker"
         places["weight"] = pd.Series(self.weights, range(1, self.first_locker))
         compartments = pd.Series(self.compartments, range(self.first_locker, len(places)))

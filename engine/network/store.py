@@ -50,7 +50,9 @@ def save_network(network: Network, replace: bool = False) -> None:
     if name == BUILT_IN_NETWORK:
         raise InputError(f"{name} is the name of the built-in network. Choose another.")
     if network_file(name).exists() and not replace:
-        raise InputError(f"A network named {shorten(name)} exists. Choose another name, or replace it.")
+        raise InputError(
+            f"A network named {shorten(name)} exists. Choose another name, or replace it."
+        )
     try:
         paths.write_atomically(network_file(name), _packed(network))
     except OSError as error:
@@ -110,5 +112,14 @@ def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
             yield archive
     except InputError:
         raise
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, KeyError, TypeError, ValueError):
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        OSError,
+        RuntimeError,
+        KeyError,
+        TypeError,
+        ValueError,
+    ):
         raise InputError(f"The saved network {path} is damaged. Import it again.") from None

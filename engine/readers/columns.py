@@ -140,7 +140,9 @@ def _best_column(table: Table, role: str) -> str | None:
 
 def _suits(table: Table, column: str, role: str, doubt: tuple[bool, int]) -> bool:
     is_part, rank = doubt
-    if role == "name" or (not is_part and (role in ("weight", "capacity") or (role, rank) == ("kind", 0))):
+    if role == "name" or (
+        not is_part and (role in ("weight", "capacity") or (role, rank) == ("kind", 0))
+    ):
         return True  # a bad cell is then reported, where passing over the column would hide it
     if role == "kind" and len(set(map(kind_of, set(table.cells(column)))) - {None}) < 2:
         return False  # a list of lockers often has a "type" column of its own

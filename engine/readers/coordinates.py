@@ -42,7 +42,9 @@ def read_pairs(table: Table, lat: str, lon: str, crs: str | None) -> Array:
     """North and east for each row, NaN where a cell is no number."""
     if crs and not _parse_crs(crs).is_geographic:
         return np.array([table.numbers(lat), table.numbers(lon)], float).T
-    return np.array([[parse_degrees(cell) for cell in table.cells(name)] for name in (lat, lon)], float).T
+    return np.array(
+        [[parse_degrees(cell) for cell in table.cells(name)] for name in (lat, lon)], float
+    ).T
 
 
 def read_point_column(table: Table, column: str) -> tuple[Array, str | None, list[str]]:
@@ -53,7 +55,11 @@ def read_point_column(table: Table, column: str) -> tuple[Array, str | None, lis
         pairs = np.array([split_pair(cell) or _NOWHERE for cell in cells])
         header = "".join(words(column))
         is_list = any(cell.startswith("[") for cell in cells) and "lat" not in header
-        order = "longitude, latitude" if is_list or _EAST_FIRST.search(header) else "latitude, longitude"
+        order = (
+            "longitude, latitude"
+            if is_list or _EAST_FIRST.search(header)
+            else "latitude, longitude"
+        )
         note = f"Column {shorten(column)} was read as {order}."
         return pairs[:, ::-1] if order.startswith("lon") else pairs, None, [note]
     systems = {shape[1] for shape in shapes if shape and shape[1]}
@@ -70,8 +76,12 @@ def to_degrees(north_east: Array, crs: str) -> Array:
     try:
         transformer = Transformer.from_crs(_parse_crs(crs), "EPSG:4326", always_xy=True)
     except ProjError:
-        raise InputError(f"The coordinate system {shorten(crs)} is not tied to the Earth.") from None
-    return np.column_stack(transformer.transform(north_east[:, 1].tolist(), north_east[:, 0].tolist())[::-1])
+        raise InputError(
+            f"The coordinate system {shorten(crs)} is not tied to the Earth."
+        ) from None
+    return np.column_stack(
+        transformer.transform(north_east[:, 1].tolist(), north_east[:, 0].tolist())[::-1]
+    )
 
 
 def on_earth(points: Array) -> Array:

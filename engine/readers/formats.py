@@ -21,7 +21,9 @@ def read_table(source: Source, most: int, is_known: Callable[[str], bool]) -> Ta
     if source.content.startswith(GEOPACKAGE):
         return read_geopackage(source, most)
     if source.content.startswith(SHAPEFILE):
-        raise InputError(f"{source.name} is part of a shapefile. Zip it with its .shx, .dbf and .prj.")
+        raise InputError(
+            f"{source.name} is part of a shapefile. Zip it with its .shx, .dbf and .prj."
+        )
     if not is_workbook(source):
         if source.content.startswith(ZIP):
             return _read_archive(source, most, is_known)

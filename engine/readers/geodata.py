@@ -74,7 +74,9 @@ def _read_layer(source: Source, path: Path, most: int) -> Table:
     attributes = frame.drop(columns=frame.geometry.name)
     rows = [
         Row(number, [cell_text(value).strip() for value in (shape, *values[1:])])
-        for number, (shape, values) in enumerate(zip(shapes, attributes.itertuples(), strict=True), 1)
+        for number, (shape, values) in enumerate(
+            zip(shapes, attributes.itertuples(), strict=True), 1
+        )
     ]
     crs = frame.crs.to_wkt() if frame.crs else None
     return Table(source, unique_names([GEOMETRY, *attributes.columns]), rows, crs=crs)

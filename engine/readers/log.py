@@ -38,7 +38,9 @@ def read_log(source: Source) -> pd.DataFrame:
 
     A log is refused whole for a bad row, since leaving out one option would bias the fit.
     """
-    table = read_table(source, MAX_LOG_ROWS, lambda cell: any(_names(cell, role) for role in _HEADERS))
+    table = read_table(
+        source, MAX_LOG_ROWS, lambda cell: any(_names(cell, role) for role in _HEADERS)
+    )
     for row, reason in table.broken.items():
         raise InputError(f"{source.name}, row {row}: {reason}.")
     column = {role: _find(table, role) for role in _HEADERS}
@@ -47,7 +49,9 @@ def read_log(source: Source) -> pd.DataFrame:
     slots = _slots(table, column["slot"], at_home)
     log = pd.DataFrame(
         {
-            "booking": _decoded(table, column["booking"], lambda cell: cell or None, "a booking's id"),
+            "booking": _decoded(
+                table, column["booking"], lambda cell: cell or None, "a booking's id"
+            ),
             "option": np.where(at_home, slots, kinds),
             "distance": _numbers(table, column["distance"], at_locker, least=0),
             "price": _numbers(table, column["price"], at_home | at_locker, least=-1e12),

@@ -25,7 +25,9 @@ def read_matrix(source: Source, unit: str) -> Matrix:
     if unit not in SECONDS_IN:
         raise InputError(f"The matrix's unit must be {', '.join(SECONDS_IN)}, not {shorten(unit)}.")
     # A line with a single cell is a title, or the public format's first or last line.
-    rows = (row for row in read_rows(source, MAX_MATRIX_PLACES, []) if sum(map(bool, row.cells)) > 1)
+    rows = (
+        row for row in read_rows(source, MAX_MATRIX_PLACES, []) if sum(map(bool, row.cells)) > 1
+    )
     first = list(islice(rows, 20))
     if len(first) < 3:
         raise InputError(f"{source.name} is not a matrix with a row and a column for each place.")
@@ -72,7 +74,9 @@ def _square(source: Source, top: Row, labels: list[Row], times: list[Array]) -> 
 def _numbers(cells: list[str], mark: DecimalMark) -> Array:
     if mark == ".":
         try:  # the fast way, which suits all but the first cell of nearly every row
-            return np.append(np.array([parse_number(cells[0], mark)], float), np.array(cells[1:], float))
+            return np.append(
+                np.array([parse_number(cells[0], mark)], float), np.array(cells[1:], float)
+            )
         except ValueError:
             pass
     return np.array([parse_number(cell, mark) for cell in cells], float)

@@ -48,7 +48,9 @@ def parse_degrees(text: str) -> float | None:
     degrees, minutes, seconds = (float((part or "0").replace(",", ".")) for part in parts)
     if (before and after) or minutes >= 60 or seconds >= 60:
         return None
-    return (-1 if (before or after) in ("S", "W", "-") else 1) * (degrees + minutes / 60 + seconds / 3600)
+    return (-1 if (before or after) in ("S", "W", "-") else 1) * (
+        degrees + minutes / 60 + seconds / 3600
+    )
 
 
 def proven_mark(cells: Iterable[str]) -> DecimalMark | None:

@@ -121,15 +121,29 @@ def _faults(table: Table, columns: Columns, frame: pd.DataFrame) -> dict[int, st
         ]
     required = [*position, (columns.kind, kind != "", "depot, home or locker")]
     optional = [
-        (columns.weight, weight.between(0, 1e15) | kind.isin(["depot", "locker"]), "a weight of 0 or more"),
-        (columns.capacity, is_whole | kind.isin(["depot", "home"]), "a whole number of compartments"),
+        (
+            columns.weight,
+            weight.between(0, 1e15) | kind.isin(["depot", "locker"]),
+            "a weight of 0 or more",
+        ),
+        (
+            columns.capacity,
+            is_whole | kind.isin(["depot", "home"]),
+            "a whole number of compartments",
+        ),
     ]
-    faults = {at: table.broken[row.number] for at, row in enumerate(table.rows) if row.number in table.broken}
+    faults = {
+        at: table.broken[row.number]
+        for at, row in enumerate(table.rows)
+        if row.number in table.broken
+    }
     for number, (column, is_fine, wanted) in enumerate(required + optional):
         cells = table.cells(column)
         for at in np.flatnonzero(~is_fine).tolist() if column else []:
             if cells[at].lower() not in _BLANKS:
-                faults.setdefault(at, f"{shorten(cells[at])} under {shorten(column)} is not {wanted}")
+                faults.setdefault(
+                    at, f"{shorten(cells[at])} under {shorten(column)} is not {wanted}"
+                )
             elif number < len(required):
                 faults.setdefault(at, f"there is nothing under {shorten(column)}")
     return faults
@@ -148,7 +162,10 @@ def _judge_positions(points: Array, faults: dict[int, str]) -> list[int]:
     points = np.nan_to_num(points, posinf=0, neginf=0)
     blame(~points.any(axis=1), "it is at (0, 0), which stands for a missing position")
     if sound().sum() >= 3:
-        blame(coordinates.looks_swapped(points, points[sound()]), "its latitude and longitude look swapped")
+        blame(
+            coordinates.looks_swapped(points, points[sound()]),
+            "its latitude and longitude look swapped",
+        )
     blame(~coordinates.on_earth(points), "its latitude is beyond ±90 or its longitude beyond ±180")
     if sound().sum() < 3:
         return []

@@ -16,7 +16,9 @@ def read_json(source: Source, text: str, most: int) -> Table:
         document = _parse(text)
         records = _records_in(source, document)
         require_rows(source, len(records), most)
-        flat = [dict(_flatten(feature_record(each) if _is_feature(each) else each)) for each in records]
+        flat = [
+            dict(_flatten(feature_record(each) if _is_feature(each) else each)) for each in records
+        ]
     except json.JSONDecodeError as error:
         raise InputError(f"{source.name} is not valid JSON: {error}.") from None
     except RecursionError:
@@ -25,7 +27,11 @@ def read_json(source: Source, text: str, most: int) -> Table:
     if len(keys) > MAX_COLUMNS:
         raise InputError(f"{source.name} has more columns than the limit of {MAX_COLUMNS:,}.")
     rows = [Row(number, [each.get(key, "") for key in keys]) for number, each in enumerate(flat, 1)]
-    crs = dict(_flatten(document.get("crs"))).get("properties.name") if isinstance(document, dict) else None
+    crs = (
+        dict(_flatten(document.get("crs"))).get("properties.name")
+        if isinstance(document, dict)
+        else None
+    )
     return Table(source, unique_names(keys), rows, crs=crs)
 
 

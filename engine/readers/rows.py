@@ -56,7 +56,9 @@ def cell_text(value: object) -> str:
 def _text_rows(source: Source, notes: list[str]) -> Iterator[Row]:
     text, guessed = decode(source.content, source.name, source.encoding)
     if guessed:
-        notes.append(f"The file is not UTF-8, and was read as {guessed}. If names look wrong, set the encoding.")
+        notes.append(
+            f"The file is not UTF-8, and was read as {guessed}. If names look wrong, set the encoding."
+        )
     lines = StringIO(text)
     if declared := re.match(r'"?sep=(.)"?\n', text):
         separator, skipped = declared[1], 1
@@ -103,8 +105,14 @@ def _sniff_separator(text: str) -> str:
 
 def _workbook_rows(source: Source, most: int) -> Iterator[Row]:
     try:
-        with warnings.catch_warnings(action="ignore"), pd.ExcelFile(BytesIO(source.content)) as book:
-            starts = {name: book.parse(name, header=None, nrows=_SNIFFED_LINES) for name in book.sheet_names}
+        with (
+            warnings.catch_warnings(action="ignore"),
+            pd.ExcelFile(BytesIO(source.content)) as book,
+        ):
+            starts = {
+                name: book.parse(name, header=None, nrows=_SNIFFED_LINES)
+                for name in book.sheet_names
+            }
             used = {str(name): start for name, start in starts.items() if not start.empty}
             tables = [name for name, start in used.items() if start.shape[1] > 1]
             sheet = source.choose_part(tables or list(used), "worksheet")

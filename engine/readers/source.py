@@ -59,7 +59,9 @@ def open_zip(source: Source) -> Iterator[zipfile.ZipFile]:
     try:
         with zipfile.ZipFile(BytesIO(source.content)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_MB * 2**20:
-                raise InputError(f"{source.name} unpacks to over the limit of {MAX_UNPACKED_MB} MB.")
+                raise InputError(
+                    f"{source.name} unpacks to over the limit of {MAX_UNPACKED_MB} MB."
+                )
             yield archive
     except InputError:
         raise

@@ -40,7 +40,9 @@ class Table:
             return matches[0]
         if wanted.isdecimal() and len(wanted) < 5 and 1 <= int(wanted) <= len(self.columns):
             return self.columns[int(wanted) - 1]
-        raise InputError(f"{self.source.name} has no column {shorten(wanted)}. {self.column_list()}")
+        raise InputError(
+            f"{self.source.name} has no column {shorten(wanted)}. {self.column_list()}"
+        )
 
     def column_list(self) -> str:
         return f"Its columns are {', '.join(shorten(name, 30) for name in self.columns[:25])}."

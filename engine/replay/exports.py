@@ -33,15 +33,23 @@ def to_geojson(recording: Recording) -> str:
         return {"type": "Feature", "geometry": geometry, "properties": properties}
 
     network = recording.network
-    features = [feature("Point", network.points[DEPOT, ::-1].tolist(), kind="depot", name=network.labels[DEPOT])]
+    features = [
+        feature(
+            "Point", network.points[DEPOT, ::-1].tolist(), kind="depot", name=network.labels[DEPOT]
+        )
+    ]
     features += [
         feature("Point", [locker.pop("lon"), locker.pop("lat")], kind="locker", **locker)
         for locker in recording.lockers.to_dict("records")
     ]
     features += [
         feature(
-            "LineString", route_path(network, route), kind="route", group=GROUP_NAMES[route.group],
-            stops=len(route.places), parcels=sum(route.parcels),
+            "LineString",
+            route_path(network, route),
+            kind="route",
+            group=GROUP_NAMES[route.group],
+            stops=len(route.places),
+            parcels=sum(route.parcels),
         )
         for route in recording.routes
     ]

@@ -48,7 +48,9 @@ def optimise_routes(recording: Recording, progress: Progress) -> Optimised:
     for group in range(GROUPS):
         progress(f"Optimising the {GROUP_NAMES[group]} routes", group / GROUPS)
         if start := [route for route in before if route.group == group]:
-            after += min(start, _solve(start, seconds, route_limits(scenario, group), tariff), key=cost)
+            after += min(
+                start, _solve(start, seconds, route_limits(scenario, group), tariff), key=cost
+            )
     saved = driving_seconds(before, seconds) - driving_seconds(after, seconds)
     return Optimised(after, cost(before) - cost(after), saved / 3600)
 
@@ -74,10 +76,15 @@ def _solve(start: list[Route], seconds: Array, limits: RouteLimits, tariff: Tari
     if not best.is_feasible():
         return start
     orders = [[visit.idx for visit in route if visit.is_client()] for route in best.routes()]
-    return [Route(start[0].group, [places[i] for i in order], [parcels[i] for i in order]) for order in orders]
+    return [
+        Route(start[0].group, [places[i] for i in order], [parcels[i] for i in order])
+        for order in orders
+    ]
 
 
-def _problem(seconds: Array, parcels: list[int], limits: RouteLimits, tariff: Tariff) -> "ProblemData":
+def _problem(
+    seconds: Array, parcels: list[int], limits: RouteLimits, tariff: Tariff
+) -> "ProblemData":
     from pyvrp import Client, Depot, Location, ProblemData, VehicleType
 
     ticks = np.ceil(seconds.astype(float) * TICKS_PER_SECOND).astype(np.int64)
@@ -94,7 +101,11 @@ def _problem(seconds: Array, parcels: list[int], limits: RouteLimits, tariff: Ta
         ],
         depots=[Depot(DEPOT)],
         vehicle_types=[
-            VehicleType(len(parcels), [int(limits.capacity)], fixed_cost=round(route_seconds * TICKS_PER_SECOND))
+            VehicleType(
+                len(parcels),
+                [int(limits.capacity)],
+                fixed_cost=round(route_seconds * TICKS_PER_SECOND),
+            )
         ],
         distance_matrices=[ticks],
         duration_matrices=[clock],

@@ -77,7 +77,9 @@ class Recording:
         """One row for each option on a menu, in its order, then each pool locker left off it."""
         steps, state = self.played.steps[0], self.played.state
         hidden_slots = LOCKERS - self.scenario.pool.home_slots
-        arrival, position = np.nonzero(np.arange(state.menus.shape[1]) < steps["listed"][:, None] - hidden_slots)
+        arrival, position = np.nonzero(
+            np.arange(state.menus.shape[1]) < steps["listed"][:, None] - hidden_slots
+        )
         option, step = state.options[arrival, state.menus[arrival, position]], steps[arrival]
         shown, at_locker = position < step["shown"], option["group"] == LOCKERS
         network, roads = self.network, roads_of(self.network, self.scenario.travel)
@@ -90,7 +92,9 @@ class Recording:
                 "slot": _SLOTS[option["group"]],
                 "place": option["place"],
                 "shown": shown,
-                "chosen": shown & (option["group"] == step["outcome"]) & (option["place"] == step["place"]),
+                "chosen": shown
+                & (option["group"] == step["outcome"])
+                & (option["place"] == step["place"]),
                 "parcels": option["load"],
                 "km": option["km"],
                 "distance": np.where(at_locker, distance, np.nan),
@@ -125,15 +129,21 @@ class Recording:
         for group, count in enumerate(self.played.settlements[0]["stops"]):
             stops = self.played.state.stops[group, :count]
             routes += [
-                Route(group, stops["place"][order].tolist(), stops["load"][order].astype(int).tolist())
+                Route(
+                    group, stops["place"][order].tolist(), stops["load"][order].astype(int).tolist()
+                )
                 for order in linked_routes(stops)
             ]
         return routes
 
 
-def record(scenario: Scenario, network: Network, policy_id: str, episode: int, runner: Runner) -> Recording:
+def record(
+    scenario: Scenario, network: Network, policy_id: str, episode: int, runner: Runner
+) -> Recording:
     """Evaluation episode number `episode`, counted from 0, under the policy's first model."""
     policy, models = POLICIES[policy_id], Models(scenario, network, runner)
     rule, stream = models.rule(policy), Stream(scenario.seed, Purpose.EVALUATION)
-    played = play_job(network, Job(scenario, rule, stream, range(episode, episode + 1)), recording=True)
+    played = play_job(
+        network, Job(scenario, rule, stream, range(episode, episode + 1)), recording=True
+    )
     return Recording(scenario, network, policy, episode, models.anchor_of(policy), rule, played)

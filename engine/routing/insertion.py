@@ -43,7 +43,9 @@ class Insertion(NamedTuple):
 
 def allocate_plan(stops: int, limits: RouteLimits) -> Plan:
     """Room for the worst case, in which every stop has a route of its own."""
-    return Plan(np.zeros(2 * stops + 1, LEG), np.zeros(stops + 1, ROUTE), np.zeros(1, SIZE)[0], limits)
+    return Plan(
+        np.zeros(2 * stops + 1, LEG), np.zeros(stops + 1, ROUTE), np.zeros(1, SIZE)[0], limits
+    )
 
 
 @kernel
@@ -122,7 +124,11 @@ def added_span(plan: Plan, roads: Roads, place: int, leg: Record) -> float:
 def _better(plan: Plan, roads: Roads, place: int, number: int, best: Insertion) -> Insertion:
     """Ties go to the older route, then to the lower-numbered places."""
     leg = plan.legs[np.uint64(number)]
-    added = roads.arriving[np.uint64(place), leg.tail] - leg.seconds + roads.leaving[np.uint64(place), leg.head]
+    added = (
+        roads.arriving[np.uint64(place), leg.tail]
+        - leg.seconds
+        + roads.leaving[np.uint64(place), leg.head]
+    )
     if added > best.seconds or not _fits(plan, roads, place, leg):
         return best
     if added == best.seconds:

@@ -22,7 +22,11 @@ def scenario_to_toml(scenario: Scenario) -> str:
 
     def spelled(table: Mapping[str, Any]) -> dict[str, Any]:
         return {
-            key: spelled(value) if isinstance(value, dict) else UNLIMITED if value is None else value
+            key: spelled(value)
+            if isinstance(value, dict)
+            else UNLIMITED
+            if value is None
+            else value
             for key, value in table.items()
         }
 

@@ -23,23 +23,35 @@ class Scenario(Section):
         "", "Scenario name", "Shown on comparisons and in the briefing.", max_length=100
     )
     network: str = setting(
-        BUILT_IN_NETWORK, "Network", "A network's name or, outside the dashboard, a file's path.",
+        BUILT_IN_NETWORK,
+        "Network",
+        "A network's name or, outside the dashboard, a file's path.",
         max_length=1000,
     )
     policy: str = setting(
-        "svap", "Policy", "The policy that is set against current practice.",
+        "svap",
+        "Policy",
+        "The policy that is set against current practice.",
         choices={policy.id: policy.label for policy in POLICIES.values()},
     )
     arrivals: int = setting(
-        700, "Customers per day, D", "How many customers arrive in one booking day.",
-        (1, MAX_ARRIVALS), step=50,
+        700,
+        "Customers per day, D",
+        "How many customers arrive in one booking day.",
+        (1, MAX_ARRIVALS),
+        step=50,
     )
     episodes: int = setting(
-        200, "Simulated days", "Booking days (episodes) to average over; more narrows intervals.",
-        (1, 10_000), step=50,
+        200,
+        "Simulated days",
+        "Booking days (episodes) to average over; more narrows intervals.",
+        (1, 10_000),
+        step=50,
     )
     models: int = setting(
-        1, "Trained models", "Models to average over; with several, intervals include training luck.",
+        1,
+        "Trained models",
+        "Models to average over; with several, intervals include training luck.",
         (1, 50),
     )
     seed: int = setting(0, "Random seed", "Fixes all customers and choices.", (0, 2**32 - 1))

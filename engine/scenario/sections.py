@@ -20,31 +20,50 @@ class Choice(Section):
     """Customer behaviour"""
 
     morning: float = setting(
-        5.50, "Morning appeal, μM", "Utility of the 08–12 slot before its price; opting out is 0.",
-        UTILITY, step=0.05,
+        5.50,
+        "Morning appeal, μM",
+        "Utility of the 08–12 slot before its price; opting out is 0.",
+        UTILITY,
+        step=0.05,
     )
     afternoon: float = setting(
-        5.45, "Afternoon appeal, μA", "Utility of the 12–16 slot before its price.",
-        UTILITY, step=0.05,
+        5.45,
+        "Afternoon appeal, μA",
+        "Utility of the 12–16 slot before its price.",
+        UTILITY,
+        step=0.05,
     )
     evening: float = setting(
-        5.35, "Evening appeal, μE", "Utility of the 16–20 slot before its price.",
-        UTILITY, step=0.05,
+        5.35,
+        "Evening appeal, μE",
+        "Utility of the 16–20 slot before its price.",
+        UTILITY,
+        step=0.05,
     )
     locker: float = setting(
-        0.80, "Locker appeal, μℓ", "Utility of a locker before its distance and price.",
-        UTILITY, step=0.05,
+        0.80,
+        "Locker appeal, μℓ",
+        "Utility of a locker before its distance and price.",
+        UTILITY,
+        step=0.05,
     )
     price: float = setting(
-        -0.30, "Price sensitivity, βp", "Utility that each unit of money in a price adds.",
-        (-5, -0.001), step=0.01,
+        -0.30,
+        "Price sensitivity, βp",
+        "Utility that each unit of money in a price adds.",
+        (-5, -0.001),
+        step=0.01,
     )
     distance: float = setting(
-        0.55, "Distance sensitivity, βd", "Utility lost for each unit of distance to a locker.",
-        (0, 50), step=0.05,
+        0.55,
+        "Distance sensitivity, βd",
+        "Utility lost for each unit of distance to a locker.",
+        (0, 50),
+        step=0.05,
     )
     distance_unit: Literal["1000s", "km"] = setting(
-        "1000s", "Unit of locker distance",
+        "1000s",
+        "Unit of locker distance",
         "The paper prints kilometres, but its tables follow from driving seconds.",
         choices={"1000s": "1,000 driving seconds", "km": "Kilometres"},
     )
@@ -54,8 +73,11 @@ class Costs(Section):
     """Revenue and costs"""
 
     gamma: float = setting(
-        3.0, "Cost multiplier, γ", "Scales every fulfillment cost: higher makes delivery dearer.",
-        (0, 20), step=0.25,
+        3.0,
+        "Cost multiplier, γ",
+        "Scales every fulfillment cost: higher makes delivery dearer.",
+        (0, 20),
+        step=0.25,
     )
     revenue: float = setting(
         20.0, "Revenue per order, r", "What an order earns before its delivery price.", MONEY
@@ -64,16 +86,28 @@ class Costs(Section):
         5.0, "Opt-out penalty, πout", "What is lost when a customer takes nothing on offer.", MONEY
     )
     per_second: float = setting(
-        0.0045, "Driving cost", "Cost of a second of driving, before γ.",
-        (0, 1), unit="per second", step=0.0005,
+        0.0045,
+        "Driving cost",
+        "Cost of a second of driving, before γ.",
+        (0, 1),
+        unit="per second",
+        step=0.0005,
     )
     home_service: float = setting(
-        1.5, "Home service cost", "Cost of serving a home, before γ.",
-        MONEY, unit="per stop", step=0.1,
+        1.5,
+        "Home service cost",
+        "Cost of serving a home, before γ.",
+        MONEY,
+        unit="per stop",
+        step=0.1,
     )
     locker_service: float = setting(
-        0.3, "Locker service cost", "Cost of serving a locker, before γ.",
-        MONEY, unit="per stop", step=0.1,
+        0.3,
+        "Locker service cost",
+        "Cost of serving a locker, before γ.",
+        MONEY,
+        unit="per stop",
+        step=0.1,
     )
     per_stop: float = setting(
         8.0, "Fixed cost per stop", "Charged for every home or locker stop, before γ.", MONEY
@@ -87,17 +121,25 @@ class Pricing(Section):
     """Prices"""
 
     eta: float = setting(
-        1.0, "Weight on learned cost, η",
+        1.0,
+        "Weight on learned cost, η",
         "0 prices by the extra driving alone, as Myopic does; 1 by the value model alone.",
-        (0, 1), step=0.05,
+        (0, 1),
+        step=0.05,
     )
     trust_home: float = setting(
-        1.0, "Home price freedom, τh", "How far a home price may move from its anchor.",
-        (0, 150), unit="± money",
+        1.0,
+        "Home price freedom, τh",
+        "How far a home price may move from its anchor.",
+        (0, 150),
+        unit="± money",
     )
     trust_locker: float = setting(
-        2.0, "Locker price freedom, τℓ", "How far a locker price may move from its anchor.",
-        (0, 150), unit="± money",
+        2.0,
+        "Locker price freedom, τℓ",
+        "How far a locker price may move from its anchor.",
+        (0, 150),
+        unit="± money",
     )
     uniform_home: int = setting(
         16, "Current home price", "What Static-uniform charges for any time slot.", PRICE
@@ -108,23 +150,33 @@ class Pricing(Section):
     home_min: int = setting(0, "Lowest home price", "The home price grid starts here.", PRICE)
     home_max: int = setting(16, "Highest home price", "The home price grid ends here.", PRICE)
     locker_min: int = setting(
-        -2, "Lowest locker price", "The locker price grid starts here; below 0 is a discount.",
+        -2,
+        "Lowest locker price",
+        "The locker price grid starts here; below 0 is a discount.",
         PRICE,
     )
     locker_max: int = setting(12, "Highest locker price", "The locker price grid ends here.", PRICE)
     clip_min: float = setting(
-        0.01, "Lowest cost estimate", "Lower estimates are raised to this, except SVAP-Local's.",
-        (-1000, 1000), step=0.01,
+        0.01,
+        "Lowest cost estimate",
+        "Lower estimates are raised to this, except SVAP-Local's.",
+        (-1000, 1000),
+        step=0.01,
     )
     clip_max: float = setting(
-        30.0, "Highest cost estimate", "Higher estimates are cut to this, except SVAP-Local's.",
+        30.0,
+        "Highest cost estimate",
+        "Higher estimates are cut to this, except SVAP-Local's.",
         (-1000, 1000),
     )
 
     optout_allowance: float = setting(
-        0.5, "SVAP-Local's opt-out allowance",
+        0.5,
+        "SVAP-Local's opt-out allowance",
         "SVAP-Local is trained to lose at most this many more customers than current practice.",
-        (0, 100), unit="points", step=0.1,
+        (0, 100),
+        unit="points",
+        step=0.1,
     )
 
     @model_validator(mode="after")
@@ -160,7 +212,8 @@ class Pool(Section):
         20, "Lockers within reach", "A customer is offered only these nearest lockers.", (1, 20_000)
     )
     family: Literal["ranked", "prefixes"] = setting(
-        "ranked", "Candidate menus",
+        "ranked",
+        "Candidate menus",
         "Show the ranked menu whole, or let a dynamic policy cut it where that earns more.",
         choices={"ranked": "The one ranked menu", "prefixes": "Its best prefix"},
     )
@@ -179,16 +232,26 @@ class Fleet(Section):
         120, "Van capacity, Q", "The most parcels on one route.", (1, 20_000), unit="parcels"
     )
     vehicles: int | None = setting(
-        None, "Vans, V", "Once V × Q orders are accepted, later customers are turned away.",
+        None,
+        "Vans, V",
+        "Once V × Q orders are accepted, later customers are turned away.",
         (1, 20_000),
     )
     slot_hours: float = setting(
-        4.0, "Length of a time slot", "A home route's stops must all fit in this time.",
-        (0.1, 24), unit="hours", step=0.5,
+        4.0,
+        "Length of a time slot",
+        "A home route's stops must all fit in this time.",
+        (0.1, 24),
+        unit="hours",
+        step=0.5,
     )
     day_hours: float = setting(
-        12.0, "Length of the day", "A locker route's stops must all fit in this time.",
-        (0.1, 24), unit="hours", step=0.5,
+        12.0,
+        "Length of the day",
+        "A locker route's stops must all fit in this time.",
+        (0.1, 24),
+        unit="hours",
+        step=0.5,
     )
     home_minutes: float = setting(
         5.0, "Time at a home", "How long a home stop takes.", (0, 120), unit="minutes", step=0.5
@@ -209,11 +272,17 @@ class Travel(Section):
     """Travel times"""
 
     first_km: float = setting(
-        207.0, "Time to drive 1 km", "Without a matrix, driving time is this × km ^ exponent.",
-        (1, 3600), unit="seconds",
+        207.0,
+        "Time to drive 1 km",
+        "Without a matrix, driving time is this × km ^ exponent.",
+        (1, 3600),
+        unit="seconds",
     )
     exponent: float = setting(
-        0.716, "Distance exponent", "Below 1, longer trips are driven faster.", (0.1, 1.5),
+        0.716,
+        "Distance exponent",
+        "Below 1, longer trips are driven faster.",
+        (0.1, 1.5),
         step=0.01,
     )
 

@@ -72,7 +72,10 @@ def _climb(
 
 
 def _play(
-    scenario: Scenario, network: Network, runner: Runner, candidates: Sequence[PriceList],
+    scenario: Scenario,
+    network: Network,
+    runner: Runner,
+    candidates: Sequence[PriceList],
     episodes: int,
 ) -> list[Array]:
     stream = Stream(scenario.seed, Purpose.CALIBRATION)

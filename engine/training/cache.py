@@ -33,11 +33,21 @@ def file_name(kind: type[BaseModel], inputs: dict[str, Any]) -> str:
     return f"{kind.__name__.lower()}-{digest([REVISION, inputs])}.json"
 
 
+def is_stored(kind: type[BaseModel], inputs: dict[str, Any]) -> bool:
+    """Whether `cached` is likely to answer without training."""
+    name = file_name(kind, inputs)
+    return any((folder / name).is_file() for folder in (paths.SHIPPED_MODELS, own_folder()))
+
+
+def own_folder() -> Path:
+    return paths.cache_folder() / "models"
+
+
 def cached(
     kind: type[Model], inputs: dict[str, Any], train: Callable[[], Model], progress: Progress
 ) -> Model:
     """The model for these inputs: from memory, a shipped file, the user's cache, or `train`."""
-    own_file = paths.cache_folder() / "models" / file_name(kind, inputs)
+    own_file = own_folder() / file_name(kind, inputs)
     with _one_trainer(own_file.name, progress):
         model = (
             _LOADED.get(own_file)

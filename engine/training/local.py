@@ -53,10 +53,15 @@ def local_inputs(scenario: Scenario, network: Network, model: int) -> dict[str, 
     return world_inputs(scenario, network) | own | {"model": model}
 
 
-def train_local_model(scenario: Scenario, network: Network, runner: Runner, model: int) -> LocalModel:
+def train_local_model(
+    scenario: Scenario, network: Network, runner: Runner, model: int
+) -> LocalModel:
     from cmaes import CMA
 
-    stream, generations = Stream(scenario.seed, Purpose.LOCAL_TRAINING, model), scenario.training.generations
+    stream, generations = (
+        Stream(scenario.seed, Purpose.LOCAL_TRAINING, model),
+        scenario.training.generations,
+    )
     count = min(100, math.ceil(ARRIVALS_PER_CANDIDATE / scenario.arrivals))
 
     def play(rules: list[Rule], episodes: range, part: int) -> list[Array]:
@@ -65,7 +70,9 @@ def train_local_model(scenario: Scenario, network: Network, runner: Runner, mode
         return stage.tallies(network, jobs, "Training SVAP-Local", remember=False)
 
     pilot = range(min(PILOT_EPISODES, 10 * count))
-    current, untrained = play([fixed_rule(uniform_prices(scenario)), _rule(scenario, _START)], pilot, 0)
+    current, untrained = play(
+        [fixed_rule(uniform_prices(scenario)), _rule(scenario, _START)], pilot, 0
+    )
     luck, limit = Luck.measure(scenario, untrained), _optout_limit(scenario, current)
     seed = int(stream.generator(0).spawn(1)[0].integers(2**31))
     search = CMA(_START.copy(), FIRST_STEP, population_size=POPULATION, seed=seed)
@@ -81,7 +88,9 @@ def train_local_model(scenario: Scenario, network: Network, runner: Runner, mode
         means.append(search.mean.copy())
         curve.append(round(profits.mean()))
     weights = np.mean(means[-AVERAGED_GENERATIONS:], axis=0)
-    return LocalModel(weights=dict(zip(STARTING_WEIGHTS, weights, strict=True)), learning_curve=curve)
+    return LocalModel(
+        weights=dict(zip(STARTING_WEIGHTS, weights, strict=True)), learning_curve=curve
+    )
 
 
 def _rule(scenario: Scenario, weights: Array) -> Rule:

@@ -8,7 +8,7 @@ from engine.network.network import Network
 from engine.policies import Estimate, Policy, Prices
 from engine.scenario import Scenario
 from engine.training.anchor import Anchor, anchor_inputs, calibrate
-from engine.training.cache import cached
+from engine.training.cache import cached, is_stored
 from engine.training.local import LocalModel, local_inputs, train_local_model
 from engine.training.value import ValueModel, train_value_model, value_inputs
 
@@ -31,7 +31,9 @@ class Models:
         return cached(
             ValueModel,
             value_inputs(self.scenario, self.network, model),
-            lambda: train_value_model(self.scenario, self.network, self.runner, self.anchor(), model),
+            lambda: train_value_model(
+                self.scenario, self.network, self.runner, self.anchor(), model
+            ),
             self.runner.progress,
         )
 
@@ -42,6 +44,10 @@ class Models:
             lambda: train_local_model(self.scenario, self.network, self.runner, model),
             self.runner.progress,
         )
+
+    def needs_long_training(self, policy: Policy) -> bool:
+        last = local_inputs(self.scenario, self.network, self.scenario.models - 1)
+        return policy.estimate is Estimate.LOCAL and not is_stored(LocalModel, last)
 
     def anchor_of(self, policy: Policy) -> PriceList:
         return uniform_prices(self.scenario) if policy.prices is Prices.UNIFORM else self.anchor()
@@ -56,4 +62,7 @@ class Models:
 
     def rules(self, policy: Policy) -> list[Rule]:
         """One for each independently trained model; just one if the policy learns none."""
-        return [self.rule(policy, model) for model in range(self.scenario.models if policy.learns else 1)]
+        return [
+            self.rule(policy, model)
+            for model in range(self.scenario.models if policy.learns else 1)
+        ]

@@ -59,7 +59,9 @@ def train_value_model(
     scenario: Scenario, network: Network, runner: Runner, anchor: PriceList, model: int
 ) -> ValueModel:
     def labelled(purpose: Purpose, episodes: int) -> Labelled:
-        job = Job(scenario, fixed_rule(anchor), Stream(scenario.seed, purpose, model), range(episodes))
+        job = Job(
+            scenario, fixed_rule(anchor), Stream(scenario.seed, purpose, model), range(episodes)
+        )
         done = dict(runner.map(label_states, network, job.batches(), "Training the value model"))
         return Labelled(*map(np.concatenate, zip(*(done[at] for at in sorted(done)), strict=True)))
 

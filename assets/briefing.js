@@ -1,0 +1,10 @@
+import { mountFinalMaps, mountPlayer } from "./player/player.js";
+
+const briefing = JSON.parse(document.getElementById("data").textContent);
+const font = { family: "system-ui, sans-serif", color: "#1d2730" };
+
+for (const [id, { data, layout }] of Object.entries(briefing.charts)) {
+  Plotly.newPlot(id, data, { ...layout, font }, briefing.chartConfig);
+}
+mountFinalMaps([...document.querySelectorAll(".final-map")], briefing.player);
+mountPlayer(document.getElementById("replay"), briefing.player);

@@ -1,0 +1,60 @@
+// The one view of all maps: Web Mercator, panned and zoomed from a fit to the network.
+import { clamp } from "./dom.js";
+
+export function mercator([longitude, latitude]) {
+  const radians = (clamp(latitude, -85, 85) * Math.PI) / 180;
+  return [(longitude * Math.PI) / 180, -Math.asinh(Math.tan(radians))];
+}
+
+export class Camera {
+  constructor(extent, onChange) {
+    const [[left, bottom], [right, top]] = extent.map(mercator);
+    this.home = [(left + right) / 2, (top + bottom) / 2];
+    this.span = [right - left, bottom - top];
+    this.onChange = onChange;
+    this.centre = this.home;
+    this.zoom = 1;
+  }
+
+  scale({ width, height }) {
+    return this.zoom * Math.min(width / this.span[0], height / this.span[1]);
+  }
+
+  // A function from Mercator to the pixels of a map of this size.
+  projection(size) {
+    const scale = this.scale(size);
+    const [x, y] = this.centre;
+    return (point) => [
+      size.width / 2 + (point[0] - x) * scale,
+      size.height / 2 + (point[1] - y) * scale,
+    ];
+  }
+
+  pan(size, right, down) {
+    const scale = this.scale(size);
+    this.centre = [this.centre[0] - right / scale, this.centre[1] - down / scale];
+    this.onChange();
+  }
+
+  // Keeps the point under pixel (x, y) where it is.
+  zoomBy(size, factor, x = size.width / 2, y = size.height / 2) {
+    const zoom = clamp(this.zoom * factor, 0.4, 200);
+    const shift = 1 - zoom / this.zoom;
+    this.zoom = zoom;
+    this.pan(size, (x - size.width / 2) * shift, (y - size.height / 2) * shift);
+  }
+
+  // Fills the map with these points, given in degrees, around the first of them.
+  closeUp(points) {
+    const [centre, ...others] = points.map(mercator);
+    const reach = (axis) => Math.max(1e-4, ...others.map((at) => Math.abs(at[axis] - centre[axis])));
+    this.centre = centre;
+    this.zoom = clamp(0.4 * Math.min(this.span[0] / reach(0), this.span[1] / reach(1)), 1, 12);
+  }
+
+  reset() {
+    this.centre = this.home;
+    this.zoom = 1;
+    this.onChange();
+  }
+}

@@ -1,0 +1,44 @@
+// One policy's recorded day. Customers count from 1. Nothing is simulated here.
+
+export class Day {
+  constructor(data, policy) {
+    Object.assign(this, policy);
+    this.data = data;
+    this.customers = data.homes.length;
+    this.heaviestLoad = this.loadsAfter(this.customers).reduce((a, b) => Math.max(a, b));
+  }
+
+  // The customer's choice, and the running totals after it.
+  event(customer) {
+    return { ...rowOf(this.events, customer - 1), home: this.data.homes[customer - 1] };
+  }
+
+  optionsOf(customer) {
+    const [first, end] = this.firstOption.slice(customer - 1, customer + 1);
+    return Array.from({ length: end - first }, (_, offset) => {
+      const option = rowOf(this.options, first + offset);
+      const slot = option.slot;
+      return { ...option, name: slot ? `Home, ${slot}` : this.data.names[option.place] };
+    });
+  }
+
+  // Parcels at each place, homes and lockers alike.
+  loadsAfter(customer) {
+    const loads = new Uint32Array(this.data.points.length);
+    for (let index = 0; index < customer; index++) loads[this.events.place[index]]++;
+    loads[0] = 0; // customers who did not order have the depot as their place
+    return loads;
+  }
+}
+
+export function nextDifference([one, other], after) {
+  for (let index = after; other && index < one.customers; index++) {
+    const differs = (column) => one.events[column][index] !== other.events[column][index];
+    if (["outcome", "slot", "place"].some(differs)) return index + 1;
+  }
+  return null;
+}
+
+function rowOf(columns, index) {
+  return Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, values[index]]));
+}

@@ -1,0 +1,83 @@
+// Puts the player together. The default export is what Streamlit calls, on every rerun.
+import { Camera } from "./camera.js";
+import { Clock } from "./clock.js";
+import { Day } from "./day.js";
+import { counted, element, figure } from "./dom.js";
+import { MapView } from "./map.js";
+import { Panel } from "./panel.js";
+import { Transport } from "./transport.js";
+import { Trends } from "./trends.js";
+
+export function mountPlayer(parent, data) {
+  const root = parent.querySelector(".player");
+  const days = data.policies.map((policy) => new Day(data, policy));
+  const clock = new Clock(data.homes.length, draw);
+  const camera = new Camera(data.extent, draw);
+  const maps = days.map((day) => new MapView(element("div", { class: "map" }), day, camera, draw));
+  const parts = [
+    ...maps, // first, as they measure the page before the others change it
+    new Transport(root, days, clock),
+    new Panel(root, days, draw),
+    new Trends(root.querySelector(".trends"), days),
+  ];
+  root.querySelector(".maps").replaceChildren(...maps.map((map) => map.container));
+
+  const follow = root.querySelector(".follow");
+  let followed = null;
+  follow.onchange = () => {
+    followed = null;
+    camera.reset();
+  };
+
+  function draw() {
+    const moment = clock.moment;
+    if (follow.checked && moment.customer !== followed) {
+      const shown = days.flatMap((day) => day.optionsOf(moment.customer).filter((each) => each.shown));
+      const places = [data.homes[moment.customer - 1], ...shown.map((option) => option.place)];
+      camera.closeUp(places.map((place) => data.points[place]));
+      followed = moment.customer;
+    }
+    for (const part of parts) part.draw(moment);
+    for (const map of maps) map.caption.textContent = runningCaption(map.day, moment.customer);
+  }
+
+  function stop() {
+    clock.step(0);
+    for (const map of maps) map.observer.disconnect();
+  }
+
+  draw();
+  return { id: data.id, draw, stop };
+}
+
+export function mountFinalMaps(containers, data) {
+  const end = { customer: data.homes.length, phase: 1, settled: 1 };
+  const draw = () => maps.forEach((map) => map.draw(end, false));
+  const camera = new Camera(data.extent, draw);
+  const maps = containers.map(
+    (container, at) => new MapView(container, new Day(data, data.policies[at]), camera, draw),
+  );
+}
+
+function runningCaption(day, customer) {
+  const { active_lockers: active, singleton_lockers: singletons } = day.event(customer);
+  return `${day.name}\n${figure(active)} active, ${counted(singletons, "singleton")}`;
+}
+
+const mounted = new WeakMap();
+
+// A rerun with the same day, or a change of theme, keeps the player where it is.
+export default function render({ parentElement, data }) {
+  let player = mounted.get(parentElement);
+  if (player?.id === data.id) {
+    requestAnimationFrame(player.draw);
+  } else {
+    player?.stop();
+    player = mountPlayer(parentElement, data);
+    mounted.set(parentElement, player);
+    if (document.activeElement === document.body) {
+      parentElement.querySelector(".player").focus({ preventScroll: true });
+    }
+  }
+  return player.stop;
+}

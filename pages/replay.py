@@ -1,0 +1,41 @@
+"""Replay: what happens, customer by customer?"""
+
+import streamlit as st
+
+from engine.policies import POLICIES
+from ui.controls import policy_label
+from ui.days import pick_day
+from ui.frame import open_page
+from ui.replay import day_downloads, show_player
+from ui.sharing import briefing_button
+from ui.wording import DAGGER
+
+ALONE = "alone"
+
+with open_page("Replay") as page:
+    policy = page.scenario.policy
+    evaluation = page.evaluate([policy])
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader(policy_label(policy), width="content")
+        rival = st.selectbox(
+            "Beside",
+            [*POLICIES, ALONE],
+            key="rival",
+            width=210,
+            label_visibility="collapsed",
+            persist_state="session",
+            format_func=lambda other: (
+                "on its own" if other == ALONE else f"beside {policy_label(other)}"
+            ),
+        )
+        episode = pick_day(evaluation, policy)
+        st.space("stretch")
+        recordings = [
+            page.record(each, episode) for each in dict.fromkeys([policy, rival]) if each != ALONE
+        ]
+        day_downloads(recordings)
+        briefing_button(page)
+    show_player(recordings)
+    st.caption(
+        f"Space plays and pauses, ← and → step, D finds the next different choice, F is the close-up. Drag a map to pan; double-click or Ctrl-scroll to zoom. {DAGGER}"
+    )

@@ -1,0 +1,36 @@
+"""Rebuilds cached_models/: the models of every preset, and of the γ study, on the built-in network."""
+
+import os
+import shutil
+import tempfile
+from pathlib import Path
+
+from engine import paths
+from engine.compute.runner import Runner
+from engine.experiment.studies import STUDIES
+from engine.network.load import load_network
+from engine.policies import POLICIES
+from engine.scenario import PRESETS, Scenario, apply_preset
+from engine.training.cache import own_folder
+from engine.training.models import Models
+
+
+def shipped_scenarios() -> list[Scenario]:
+    gammas = [cell.scenario for cell in STUDIES["gamma"].cells(Scenario())]
+    return [*map(apply_preset, PRESETS), *gammas]
+
+
+def main() -> None:
+    shipped = paths.SHIPPED_MODELS
+    with tempfile.TemporaryDirectory() as empty:
+        os.environ["LOCKERLAB_CACHE"], paths.SHIPPED_MODELS = empty, Path(empty)
+        for scenario in shipped_scenarios():
+            print("Training for", scenario.changes() or "the defaults")
+            for policy in POLICIES.values():
+                Models(scenario, load_network(scenario.network), Runner()).rules(policy)
+        shutil.rmtree(shipped, ignore_errors=True)
+        shutil.copytree(own_folder(), shipped)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Plotly figures, one to a function. None of them imports Streamlit."""

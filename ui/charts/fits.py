@@ -1,0 +1,97 @@
+"""Charts that set a prediction against what it predicts."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+from plotly.graph_objects import Figure
+
+from engine.experiment.outcomes import Outcome
+from engine.policies import POLICIES
+from engine.training.value import ValueModel
+from ui.charts.style import policy_marker, styled
+from ui.palette import BETTER, NEUTRAL, POLICY_COLOURS
+
+
+def validation_fit(model: ValueModel) -> Figure:
+    figure = _with_diagonal(model.realised)
+    for policy, fit in (("svap-6f", model.six), ("svap", model.full)):
+        figure.add_scatter(
+            x=fit.predicted,
+            y=model.realised,
+            mode="markers",
+            marker=policy_marker(policy, 6),
+            opacity=0.75,
+            name=f"{POLICIES[policy].name}: R² {fit.validation_r2:.3f}, error ±{fit.validation_rmse:,.0f}",
+        )
+    return styled(
+        figure,
+        "The value model on days that it never saw",
+        "Predicted profit still to come",
+        "Profit that came",
+        legend=True,
+    )
+
+
+def learning_curve(curve: Sequence[int]) -> Figure:
+    figure = Figure().add_scatter(
+        x=list(range(1, len(curve) + 1)),
+        y=list(curve),
+        mode="lines+markers",
+        line={"color": POLICY_COLOURS["svap-local"]},
+        hovertemplate="%{y:,.0f}<extra></extra>",
+    )
+    return styled(
+        figure,
+        f"Training of {POLICIES['svap-local'].label}, with free prices",
+        "Generation",
+        "Mean profit of the candidates",
+    )
+
+
+def against_paper(table: pd.DataFrame, outcome: Outcome) -> Figure:
+    figure = _with_diagonal([*table["paper"].dropna(), *table["lockerlab"].dropna()])
+    for policy, rows in table.groupby("policy", sort=False):
+        figure.add_scatter(
+            x=rows["paper"],
+            y=rows["lockerlab"],
+            mode="markers",
+            marker=policy_marker(str(policy), 10),
+            name=POLICIES[str(policy)].label,
+            text=rows["setting"],
+            hovertemplate="%{text}: paper %{x:,.1f}, ours %{y:,.1f}",
+        )
+    return styled(
+        figure,
+        f"{outcome.label}: on the line, we agree with the paper",
+        "Paper",
+        "Lockerlab",
+        460,
+        legend=True,
+    )
+
+
+def predicted_shares(shares: pd.DataFrame) -> Figure:
+    figure, groups = (
+        Figure(),
+        [shares["grouping"].str.capitalize().tolist(), shares["group"].tolist()],
+    )
+    for name, colour in (("observed", NEUTRAL), ("predicted", BETTER)):
+        figure.add_bar(
+            x=groups,
+            y=shares[f"{name}_pct"],
+            name=name.capitalize(),
+            marker_color=colour,
+            hovertemplate="%{y:.1f}%",
+        )
+    return styled(
+        figure, "Predicted against observed choices", y="Share of bookings (%)", legend=True
+    )
+
+
+def _with_diagonal(values: Sequence[Any]) -> Figure:
+    ends = [min(values), max(values)]
+    line = {"color": NEUTRAL, "dash": "dot", "width": 1}
+    return Figure().add_scatter(
+        x=ends, y=ends, mode="lines", line=line, showlegend=False, hoverinfo="skip"
+    )

@@ -1,0 +1,63 @@
+"""The saved networks, and the two public ones."""
+
+import streamlit as st
+
+from engine.network.download import CREDIT, PUBLIC_NETWORKS, download_network
+from engine.network.load import network_names
+from engine.network.network import Network
+from ui import maps, parts, show
+from ui.controls import choice_widget
+from ui.frame import Page, problems_shown
+from ui.wording import network_label, plain
+
+
+def saved_networks(page: Page) -> None:
+    st.html(
+        parts.headline(
+            "Which city?",
+            "The network in use applies to every page. Its models are trained when first needed.",
+        )
+    )
+    preview, controls = st.columns([2, 1], gap="medium")
+    with controls:
+        choice_widget(
+            "Network in use",
+            network_names(),
+            page.scenario.network,
+            network_label,
+            lambda picked: page.session.change({"network": picked}),
+            "On the command line: --network NAME",
+        )
+        with problems_shown():
+            st.write(plain(f"{page.network.describe()} {page.network.credit}"))
+            show.download_csv("Its places", page.network.table, "places")
+        st.subheader("Public networks")
+        st.caption(f"{CREDIT} A download comes from GitHub.")
+        _download_buttons(page)
+    with preview:
+        show_network(page.network)
+
+
+def show_network(network: Network) -> None:
+    st.html(
+        parts.legend(
+            ("Depot", "depot", ""),
+            ("Home, sized by demand", "home", "small"),
+            ("Locker", "active", ""),
+        )
+    )
+    st.pydeck_chart(maps.network_map(network), height=maps.HEIGHT, key=f"network-{network.digest}")
+
+
+def _download_buttons(page: Page) -> None:
+    with st.container(horizontal=True):
+        pressed = [
+            city
+            for city, public in PUBLIC_NETWORKS.items()
+            if st.button(f"Download {public.city}", icon=":material/cloud_download:")
+        ]
+    for city in pressed:
+        with problems_shown():
+            with st.spinner("Downloading and checking…"):
+                page.session.change({"network": download_network(city).name})
+            st.rerun()

@@ -1,0 +1,41 @@
+"""One colour for each policy and each outcome, after Okabe and Ito, for light and dark pages."""
+
+POLICY_COLOURS = {
+    "static-uniform": "#7f8792",
+    "static-fine": "#56b4e9",
+    "myopic": "#d55e00",
+    "svap-6f": "#cc79a7",
+    "svap-free": "#c2b000",
+    "svap": "#009e73",
+    "myopic-full": "#b07a45",
+    "svap-local": "#8a6ff0",
+}
+#: Eight colours are too many to rest on colour alone.
+POLICY_SYMBOLS = dict(
+    zip(
+        POLICY_COLOURS,
+        ("square", "diamond", "triangle-down", "pentagon", "x", "circle", "triangle-up", "star"),
+        strict=True,
+    )
+)
+MIX_COLOURS = {
+    "home_pct": "#e8a000",
+    "locker_pct": "#2f7fd8",
+    "optout_pct": "#8f969e",
+    "turned_away_pct": "#6b4a7d",
+}
+MAP_COLOURS = {
+    "home": MIX_COLOURS["home_pct"],
+    "active": MIX_COLOURS["locker_pct"],
+    "singleton": "#dc267f",
+    "unused": "#8f969e",
+    "depot": "#009e73",
+    "water": "#5a9bd0",
+    "town": "#7f8792",
+}
+BETTER, WORSE, NEUTRAL = "#009e73", "#d55e00", "#7f8792"
+FAINT = "rgba(128,136,146,0.3)"
+
+
+def rgba(colour: str, opacity: float = 1) -> list[int]:
+    return [*bytes.fromhex(colour[1:]), round(255 * opacity)]

@@ -1,0 +1,92 @@
+"""Find the best settings, under the analyst's limits."""
+
+import streamlit as st
+
+from engine.experiment.search import Finding, MixLimits, find_best
+from engine.policies import POLICIES
+from engine.scenario import SETTINGS
+from ui import parts, show
+from ui.frame import Page
+from ui.wording import count, difference, pool_label, setting_value
+
+_SEARCHED = ("pricing.trust_home", "pricing.trust_locker", "pricing.eta")
+
+
+def find_best_settings(page: Page) -> None:
+    scenario = page.scenario
+    st.html(
+        parts.headline(
+            f"Which settings earn {POLICIES[scenario.policy].label} most?",
+            "The search tries pools, radii and η on days of its own. The winner is then measured on fresh days, so its lift is not the luck of the search.",
+        )
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="large"):
+        most_optout = st.number_input(
+            "Opt-out at most (%)",
+            0.0,
+            100.0,
+            6.0,
+            0.5,
+            "%g",
+            width=190,
+            key="most-optout",
+            persist_state="session",
+        )
+        home = st.slider(
+            "Home share between (%)",
+            0,
+            100,
+            (15, 100),
+            width=320,
+            key="home-share",
+            persist_state="session",
+        )
+        pressed = st.button("Find the best settings", type="primary", icon=":material/search:")
+    limits = MixLimits(most_optout, *home)
+    if pressed:
+        st.session_state["finding"] = (
+            scenario,
+            limits,
+            find_best(scenario, page.network, limits, page.runner),
+        )
+    start, kept_limits, finding = st.session_state.get("finding", (None, None, None))
+    if finding and limits == kept_limits and scenario in (start, finding.confirmed.scenario):
+        _show_finding(page, finding)
+
+
+def _show_finding(page: Page, finding: Finding) -> None:
+    winner = finding.confirmed.scenario
+    settings = "; ".join(
+        [
+            f"{pool_label(winner)} pool",
+            *(f"{SETTINGS[key].label} = {setting_value(winner, key)}" for key in _SEARCHED),
+        ]
+    )
+    with st.container(border=True):
+        st.html(
+            parts.headline(
+                difference("The winner", finding.over_current_practice, "current practice"),
+                settings,
+            )
+        )
+        st.write(
+            f"{difference('It', finding.over_start, 'the settings that the search started from')} "
+            f"It is the best of {count(finding.tried, 'candidate')}, measured on {count(winner.episodes, 'fresh day')}."
+        )
+        if finding.missed_by > 0:
+            st.warning(
+                f"On the fresh days even this candidate misses your limits, by {finding.missed_by:.2f} points."
+            )
+        st.button(
+            "Adopt these settings",
+            on_click=page.session.adopt,
+            args=[winner],
+            disabled=page.scenario == winner,
+        )
+    outcomes = [key for key in parts.PROFIT_COLUMNS if key != "lift"]
+    show.results(
+        "The winner on fresh days",
+        finding.confirmed.table(),
+        [*outcomes, "active_lockers", "locker_km"],
+        "best-settings",
+    )
