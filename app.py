@@ -14,9 +14,7 @@ with open_page("Explore") as page:
     policy = page.scenario.policy
     evaluation = page.evaluate([policy])
     with st.container(horizontal=True, wrap=False):
-        st.html(
-            parts.headline(verdict(evaluation, policy), setting_up(page.scenario, page.network))
-        )
+        show.headline(verdict(evaluation, policy), setting_up(page.scenario, page.network))
         briefing_button(page)
     st.html(parts.figures(evaluation, policy))
     day_maps(page, evaluation)

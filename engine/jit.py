@@ -20,7 +20,7 @@ Record: TypeAlias = Any
 
 # Kernels allocate nothing, so they run without numba's reference counting. With it, handing a
 # named tuple of arrays to a small function costs more than the function does.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:

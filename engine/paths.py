@@ -15,6 +15,10 @@ ASSETS = ROOT / "assets"
 SHIPPED_MODELS = ROOT / "cached_models"
 
 
+def asset_text(*names: str) -> str:
+    return "\n".join((ASSETS / name).read_text("utf-8") for name in names)
+
+
 def cache_folder() -> Path:
     """Compiled kernels, trained models and unfinished sweeps. Safe to delete."""
     return Path(os.environ.get("LOCKERLAB_CACHE") or platformdirs.user_cache_dir("lockerlab"))

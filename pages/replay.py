@@ -37,5 +37,6 @@ with open_page("Replay") as page:
         briefing_button(page)
     show_player(recordings)
     st.caption(
-        f"Space plays and pauses, ← and → step, D finds the next different choice, F is the close-up. Drag a map to pan; double-click or Ctrl-scroll to zoom. {DAGGER}"
+        "Space plays and pauses, ← and → step, D finds the next different choice, F is the "
+        f"close-up. Drag a map to pan; double-click or Ctrl-scroll to zoom. {DAGGER}"
     )

@@ -1,4 +1,4 @@
-"""Rebuilds cached_models/: the models of every preset, and of the γ study, on the built-in network."""
+"""Rebuilds cached_models/: for each preset and the γ study, on the built-in network."""
 
 import os
 import shutil

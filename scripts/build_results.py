@@ -5,6 +5,7 @@ Austin_700_0_coords.txt.
 """
 
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -33,26 +34,44 @@ LIFT, LOCAL = OUTCOMES["lift"], "svap-local"
 
 def against_paper(ours: pd.DataFrame, outcomes: list[str]) -> pd.DataFrame:
     paper = paper_table()
-    table = pd.DataFrame({"Experiment": paper["experiment"] + ", " + paper["setting"], "Policy": [POLICIES[each].name for each in paper["policy"]]})
+    table = pd.DataFrame(
+        {
+            "Experiment": paper["experiment"] + ", " + paper["setting"],
+            "Policy": [POLICIES[each].name for each in paper["policy"]],
+        }
+    )
     for key in outcomes:
         text = [source[key].map(OUTCOMES[key].format) for source in (ours, paper)]
         if key == "lift":
-            text[0] = pd.Series([LIFT.format_interval(*row) for row in ours[["lift", "lift_low", "lift_high"]].to_numpy()])
+            text[0] = pd.Series(
+                [
+                    LIFT.format_interval(*row)
+                    for row in ours[["lift", "lift_low", "lift_high"]].to_numpy()
+                ]
+            )
         table[OUTCOMES[key].heading] = text[0] + " (" + text[1] + ")"
     return table.replace("– (–)", "–")
 
 
 def sensitivity(seattle: Network) -> dict[str, pd.DataFrame]:
-    eta, trust = (sweep_table(STUDIES[name].cells(Scenario(), ["svap"]), seattle, RUNNER) for name in ("eta", "trust"))
+    eta, trust = (
+        sweep_table(STUDIES[name].cells(Scenario(), ["svap"]), seattle, RUNNER)
+        for name in ("eta", "trust")
+    )
     grid = trust.pivot_table("lift", "pricing.trust_home", "pricing.trust_locker").map(LIFT.format)
     return {
-        "eta": pd.DataFrame([["Lift", *eta["lift"].map(LIFT.format)]], columns=["η", *eta["pricing.eta"].map("{:g}".format)]),
-        "trust": grid.rename(index="{:g}".format, columns="τℓ = {:g}".format).reset_index(names="τh"),
+        "eta": pd.DataFrame(
+            [["Lift", *eta["lift"].map(LIFT.format)]],
+            columns=["η", *eta["pricing.eta"].map("{:g}".format)],
+        ),
+        "trust": grid.rename(index="{:g}".format, columns="τℓ = {:g}".format).reset_index(
+            names="τh"
+        ),
     }
 
 
 def gain_split(seattle: Network) -> pd.DataFrame:
-    steps = [
+    steps: list[tuple[str, str, Mapping[str, object]]] = [
         ("Current practice", BASELINE, {}),
         ("Calibrated anchors", "static-fine", {}),
         ("True marginal cost", "myopic-full", {}),
@@ -63,12 +82,31 @@ def gain_split(seattle: Network) -> pd.DataFrame:
         ("For comparison: unlimited reach", "svap", UNLIMITED),
         ("For comparison: unlimited reach", BASELINE, UNLIMITED),
     ]
-    outcomes = ("profit", "optout_pct", "home_pct", "active_lockers", "locker_km", "locker_km_p90", "surplus", "rarest_slot_pct")
+    outcomes = (
+        "profit",
+        "optout_pct",
+        "home_pct",
+        "active_lockers",
+        "locker_km",
+        "locker_km_p90",
+        "surplus",
+        "rarest_slot_pct",
+    )
     base, rows = evaluate(SAMPLE, seattle, [BASELINE], RUNNER).values(BASELINE), []
     for step, policy, changes in steps:
         result = evaluate(SAMPLE.replace(changes), seattle, [policy], RUNNER)
-        row = {"Step": step, "Policy": POLICIES[policy].label, "Lift [95%]": LIFT.format_interval(*mean_interval(result.values(policy) - base))}
-        rows.append(row | {OUTCOMES[key].heading: OUTCOMES[key].format(result.mean(policy, key)) for key in outcomes})
+        row = {
+            "Step": step,
+            "Policy": POLICIES[policy].label,
+            "Lift [95%]": LIFT.format_interval(*mean_interval(result.values(policy) - base)),
+        }
+        rows.append(
+            row
+            | {
+                OUTCOMES[key].heading: OUTCOMES[key].format(result.mean(policy, key))
+                for key in outcomes
+            }
+        )
     return pd.DataFrame(rows)
 
 
@@ -77,41 +115,89 @@ def elsewhere(seattle: Network, austin: Network) -> pd.DataFrame:
         gain = mean_interval(result.values(LOCAL) - result.values("svap"))
         profits = {POLICIES[each].label: LIFT.format(result.mean(each)) for each in result.policies}
         optouts = " / ".join(f"{result.mean(each, 'optout_pct'):.1f}" for each in result.policies)
-        return {"Case": case, **profits, "Local − ADP [95%]": LIFT.format_interval(*gain), "Opt-out (%)": optouts}
+        return {
+            "Case": case,
+            **profits,
+            "Local − ADP [95%]": LIFT.format_interval(*gain),
+            "Opt-out (%)": optouts,
+        }
 
-    cases = {"Austin": (SAMPLE, austin), "Synthetic Seattle": (SAMPLE, load_network(BUILT_IN_NETWORK))}
-    cases |= {PRESETS[name].label: (apply_preset(name, SAMPLE), seattle) for name in ("as-printed", "stress", "balanced", "slack")}
-    return pd.DataFrame(row(case, evaluate(*setup, [BASELINE, "svap", LOCAL], RUNNER)) for case, setup in cases.items())
+    cases = {
+        "Austin": (SAMPLE, austin),
+        "Synthetic Seattle": (SAMPLE, load_network(BUILT_IN_NETWORK)),
+    }
+    cases |= {
+        PRESETS[name].label: (apply_preset(name, SAMPLE), seattle)
+        for name in ("as-printed", "stress", "balanced", "slack")
+    }
+    return pd.DataFrame(
+        row(case, evaluate(*setup, [BASELINE, "svap", LOCAL], RUNNER))
+        for case, setup in cases.items()
+    )
 
 
 def under_stress(seattle: Network) -> pd.DataFrame:
     results = stress_test(SAMPLE, seattle, ["myopic-full", "svap", LOCAL], RUNNER)
-    cases = [f"{factor} {change:+.0%}" if change else "as assumed" for factor, change in results[["factor", "change"]].to_numpy()]
+    cases = [
+        f"{factor} {change:+.0%}" if change else "as assumed"
+        for factor, change in results[["factor", "change"]].to_numpy()
+    ]
     lifts = results.assign(Customers=cases).pivot_table("lift", "Customers", "policy", sort=False)
-    return lifts.map(LIFT.format).rename(columns=lambda policy: POLICIES[policy].label).reset_index()
+    return (
+        lifts.map(LIFT.format).rename(columns=lambda policy: POLICIES[policy].label).reset_index()
+    )
 
 
 def readings(seattle: Network) -> pd.DataFrame:
     rows = []
     for name in ("paper-tables", "as-printed"):
-        reference, near = (evaluate(apply_preset(pool, apply_preset(name, SAMPLE)), seattle, [BASELINE], RUNNER) for pool in ("reference", "near-6"))
-        figures = {OUTCOMES[key].heading: OUTCOMES[key].format(reference.mean(BASELINE, key)) for key in ("locker_pct", "fulfillment")}
-        rows.append({"Preset": PRESETS[name].label, **figures, "Reference pool over nearest six": f"{reference.mean(BASELINE) / near.mean(BASELINE) - 1:+.0%}"})
+        reference, near = (
+            evaluate(apply_preset(pool, apply_preset(name, SAMPLE)), seattle, [BASELINE], RUNNER)
+            for pool in ("reference", "near-6")
+        )
+        figures = {
+            OUTCOMES[key].heading: OUTCOMES[key].format(reference.mean(BASELINE, key))
+            for key in ("locker_pct", "fulfillment")
+        }
+        gain = f"{reference.mean(BASELINE) / near.mean(BASELINE) - 1:+.0%}"
+        rows.append({"Preset": PRESETS[name].label, **figures, "Reference over nearest six": gain})
     return pd.DataFrame(rows)
 
 
 def main(folder: Path) -> None:
-    seattle, austin = (load_network(folder / f"{city}_700_0_coords.txt") for city in ("Seattle", "Austin"))
+    seattle, austin = (
+        load_network(folder / f"{city}_700_0_coords.txt") for city in ("Seattle", "Austin")
+    )
     ours = reproduce(Scenario().replace(STUDIES["main"].protocol()), seattle, RUNNER)
     ours.round(3).to_csv(ASSETS / "reproduced_tables.csv", index=False)
     tables = {
-        "profit": against_paper(ours, ["profit", "lift", "revenue", "fulfillment", "home_pct", "locker_pct", "optout_pct"]),
-        "mechanisms": against_paper(ours, ["active_lockers", "singleton_lockers", "orders_per_active", "reuse", "home_price", "locker_price"]),
+        "profit": against_paper(
+            ours,
+            ["profit", "lift", "revenue", "fulfillment", "home_pct", "locker_pct", "optout_pct"],
+        ),
+        "mechanisms": against_paper(
+            ours,
+            [
+                "active_lockers",
+                "singleton_lockers",
+                "orders_per_active",
+                "reuse",
+                "home_price",
+                "locker_price",
+            ],
+        ),
         **sensitivity(seattle),
     }
     fill_tables(ROOT / "docs" / "results.md", tables)
     fill_tables(ROOT / "docs" / "model.md", {"readings": readings(seattle)})
-    fill_tables(ROOT / "docs" / "beyond.md", {"split": gain_split(seattle), "elsewhere": elsewhere(seattle, austin), "stress": under_stress(seattle)})
+    fill_tables(
+        ROOT / "docs" / "beyond.md",
+        {
+            "split": gain_split(seattle),
+            "elsewhere": elsewhere(seattle, austin),
+            "stress": under_stress(seattle),
+        },
+    )
 
 
 if __name__ == "__main__":

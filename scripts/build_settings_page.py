@@ -9,11 +9,20 @@ from scripts.markdown import fill_tables
 
 def tables() -> dict[str, pd.DataFrame]:
     settings = [
-        (f"`{key}`", spell(each.default), each.allowed + f" ({each.unit})" * bool(each.unit), f"{each.label}. {each.explanation}")
+        (
+            f"`{key}`",
+            spell(each.default),
+            each.allowed + f" ({each.unit})" * bool(each.unit),
+            f"{each.label}. {each.explanation}",
+        )
         for key, each in SETTINGS.items()
     ]
     presets = [
-        (f"`{name}`", each.summary, ", ".join(f"`{key}={spell(value)}`" for key, value in each.settings.items()))
+        (
+            f"`{name}`",
+            each.summary,
+            ", ".join(f"`{key}={spell(value)}`" for key, value in each.settings.items()),
+        )
         for name, each in PRESETS.items()
     ]
     return {

@@ -10,7 +10,7 @@ from plotly.offline import get_plotlyjs
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
 from engine.network.network import Network
-from engine.paths import ASSETS
+from engine.paths import asset_text
 from engine.policies import BASELINE, POLICIES
 from engine.replay.recording import record
 from engine.scenario import SETTINGS, Scenario, scenario_to_toml
@@ -18,7 +18,7 @@ from ui import geography, parts
 from ui.charts.bars import demand_mix, waterfall
 from ui.charts.frontier import frontier
 from ui.charts.style import PLOTLY_CONFIG
-from ui.player import player_data, player_markup, player_script, player_styles
+from ui.player import STYLES, player_data, player_markup, player_script
 from ui.wording import DAGGER, READING_CAVEAT, setting_up, setting_value, verdict
 
 _ASSUMED = (
@@ -71,10 +71,10 @@ def build_briefing(
             "charts": {name: json.loads(figure.to_json()) for name, figure in charts.items()},
             "chartConfig": PLOTLY_CONFIG,
         },
-        styles=Markup(_read("parts.css") + player_styles() + _read("briefing.css")),
+        styles=Markup(asset_text(*STYLES, "briefing.css")),
         player=Markup(player_markup()),
         plotly=Markup(get_plotlyjs()),
-        script=Markup(player_script(ASSETS / "briefing.js")),
+        script=Markup(player_script("briefing.js")),
     )
 
 
@@ -85,7 +85,3 @@ def _assumptions(scenario: Scenario) -> list[str]:
     ]
     halves = rows[: (len(rows) + 1) // 2], rows[(len(rows) + 1) // 2 :]
     return [parts.plain_table(pd.DataFrame(half, columns=["setting", "value"])) for half in halves]
-
-
-def _read(name: str) -> str:
-    return (ASSETS / name).read_text("utf-8")

@@ -96,7 +96,7 @@ def pick_policies(key: str, default: Sequence[str]) -> list[str]:
 def pick_view(views: Sequence[str]) -> str:
     """A page's sub-page. The URL keeps it."""
     asked = st.query_params.get("view")
-    view = st.segmented_control(
+    picked = st.segmented_control(
         "View",
         views,
         default=asked if asked in views else views[0],
@@ -104,6 +104,7 @@ def pick_view(views: Sequence[str]) -> str:
         key=f"view-{views[0]}",
         label_visibility="collapsed",
     )
+    view = picked or views[0]
     if view != (asked or views[0]):
         st.query_params["view"] = view
     return view

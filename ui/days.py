@@ -80,7 +80,8 @@ def day_maps(page: Page, evaluation: Evaluation) -> None:
     backdrop = geography.CREDIT if geography.has_backdrop(page.network) else ""
     st.caption(
         plain(
-            f"Both maps show day {episode + 1}, with the same customers. {page.network.credit} {backdrop}"
+            f"Both maps show day {episode + 1}, with the same customers. {page.network.credit} "
+            f"{backdrop}"
         )
     )
 
@@ -106,5 +107,6 @@ def _caption(recording: Recording, optimised: Optimised | None) -> str:
         f"{count(totals['singleton_lockers'], 'singleton')} · profit {money(totals['profit'])}"
     )
     if optimised:
-        caption += f"  \nPyVRP saves **{money(optimised.saving)}** and {optimised.hours_saved:.1f} hours over Clarke–Wright."
+        saved = f"**{money(optimised.saving)}** and {optimised.hours_saved:.1f} hours"
+        caption += f"  \nPyVRP saves {saved} over Clarke–Wright."
     return caption

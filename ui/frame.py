@@ -17,7 +17,7 @@ from engine.errors import InputError
 from engine.experiment.evaluation import Evaluation, evaluate
 from engine.network.load import named_network
 from engine.network.network import Network
-from engine.paths import ASSETS
+from engine.paths import ASSETS, asset_text
 from engine.policies import find_policies
 from engine.replay.recording import Recording, record
 from engine.scenario import Scenario
@@ -86,9 +86,7 @@ class ProgressBar:
 @contextmanager
 def open_page(title: str) -> Iterator[Page]:
     st.set_page_config(f"{title} · Lockerlab", str(_LOGO), layout="wide", initial_sidebar_state=290)
-    st.html(
-        f"<style>{''.join((ASSETS / name).read_text('utf-8') for name in ('app.css', 'parts.css'))}</style>"
-    )
+    st.html(f"<style>{asset_text('app.css', 'parts.css')}</style>")
     session = current_session()
     with st.sidebar:
         logo = base64.b64encode(_LOGO.read_bytes()).decode()

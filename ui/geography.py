@@ -44,11 +44,13 @@ def water(network: Network) -> list[Any]:
 
 
 def towns(network: Network) -> list[dict[Any, Any]]:
-    return _towns()[["name", "lat", "lon", "side"]].to_dict("records") if has_backdrop(network) else []
+    return (
+        _towns()[["name", "lat", "lon", "side"]].to_dict("records") if has_backdrop(network) else []
+    )
 
 
 def extent(points: Array) -> Array:
-    """[[south, west], [north, east]] of nearly all points, so that a few strays do not shrink the rest."""
+    """[[south, west], [north, east]] of nearly all points: a few strays are left outside."""
     low, high = (
         np.quantile(points, 0.005, axis=0, method="lower"),
         np.quantile(points, 0.995, axis=0, method="higher"),

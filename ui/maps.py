@@ -126,7 +126,8 @@ def _routes(network: Network, routes: Sequence[Route]) -> pdk.Layer:
         {
             "path": route_path(network, route),
             "colour": rgba(MAP_COLOURS["active" if route.group == LOCKERS else "home"], 0.55),
-            "tip": f"Route: {GROUP_NAMES[route.group]}\n{count(len(route.places), 'stop')}, {count(sum(route.parcels), 'parcel')}",
+            "tip": f"Route: {GROUP_NAMES[route.group]}\n{count(len(route.places), 'stop')}, "
+            "{count(sum(route.parcels), 'parcel')}",
         }
         for route in routes
     ]
@@ -159,9 +160,18 @@ def _towns(network: Network) -> pdk.Layer:
         for town in geography.towns(network)
     ]
     return pdk.Layer(
-        "TextLayer", data, id="towns", get_position=["lon", "lat"], get_text="name", get_size=12,
-        get_color=rgba(MAP_COLOURS["town"]), font_family=String("sans-serif"), font_weight=600,
-        character_set=String("auto"), get_text_anchor="anchor", get_pixel_offset="offset",
+        "TextLayer",
+        data,
+        id="towns",
+        get_position=["lon", "lat"],
+        get_text="name",
+        get_size=12,
+        get_color=rgba(MAP_COLOURS["town"]),
+        font_family=String("sans-serif"),
+        font_weight=600,
+        character_set=String("auto"),
+        get_text_anchor="anchor",
+        get_pixel_offset="offset",
     )
 
 

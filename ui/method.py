@@ -7,7 +7,7 @@ import streamlit as st
 
 from engine.experiment.outcomes import OUTCOMES
 from engine.experiment.paper import paper_table, recorded_reproduction, side_by_side
-from engine.paths import ASSETS
+from engine.paths import asset_text
 from engine.policies import POLICIES
 from engine.scenario import PRESETS
 from engine.training.models import Models
@@ -16,15 +16,14 @@ from ui.charts.fits import against_paper, learning_curve, validation_fit
 from ui.frame import Page
 from ui.wording import DAGGER, READING_CAVEAT
 
-_WORDS = tomllib.loads((ASSETS / "method.toml").read_text("utf-8"))
+_WORDS = tomllib.loads(asset_text("method.toml"))
 
 
 def how_it_works(page: Page) -> None:
-    st.html(
-        parts.headline(
-            "Steer parcels to where a van is going anyway.",
-            "After Zhou and Kulcsár, “Assortment Control Unlocks the Value of Dynamic Pricing in Mixed Last-Mile Delivery”.",
-        )
+    show.headline(
+        "Steer parcels to where a van is going anyway.",
+        "After Zhou and Kulcsár, “Assortment Control Unlocks the Value of Dynamic Pricing in Mixed "
+        "Last-Mile Delivery”.",
     )
     for column, step in zip(st.columns(4, border=True), _WORDS["steps"], strict=True):
         column.markdown(f"**{step['title']}**\n\n{step['text']}")
@@ -34,12 +33,11 @@ def how_it_works(page: Page) -> None:
 
 
 def what_was_learned(page: Page) -> None:
-    st.html(
-        parts.headline(
-            "What the models learned for this scenario",
-            "Most of the value model's fit comes from knowing how much of the day is left. Prices use only "
-            "differences between states, so the lift is the real test.",
-        )
+    show.headline(
+        "What the models learned for this scenario",
+        "Most of the value model's fit comes from knowing how much of the day is left. Prices use "
+        "only "
+        "differences between states, so the lift is the real test.",
     )
     models, (left, right) = (
         Models(page.scenario, page.network, page.runner),
@@ -65,12 +63,12 @@ def what_was_learned(page: Page) -> None:
 
 
 def against_the_paper(page: Page) -> None:
-    st.html(
-        parts.headline(
-            "Our figures beside the paper's",
-            "All 31 rows of its tables, simulated on the public Seattle places with estimated driving times, 400 days and "
-            "10 models. These are stored results, and do not follow the sidebar. Our fulfillment runs higher, so every profit is lower.",
-        )
+    show.headline(
+        "Our figures beside the paper's",
+        "All 31 rows of its tables, simulated on the public Seattle places with estimated driving "
+        "times, 400 days and "
+        "10 models. These are stored results, and do not follow the sidebar. Our fulfillment runs "
+        "higher, so every profit is lower.",
     )
     keys = [key for key in paper_table().columns if key in OUTCOMES]
     outcome = OUTCOMES[

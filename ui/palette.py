@@ -34,6 +34,7 @@ MAP_COLOURS = {
     "town": "#7f8792",
 }
 BETTER, WORSE, NEUTRAL = "#009e73", "#d55e00", "#7f8792"
+LOWER_AND_HIGHER = "#a9c1d6", "#4a6f8f"
 FAINT = "rgba(128,136,146,0.3)"
 
 

@@ -71,7 +71,10 @@ def figures(evaluation: Evaluation, policy: str) -> str:
             evaluation.mean(policy, key),
             evaluation.mean(BASELINE, key),
         )
-        change, unit = round(value, outcome.decimals) - round(base, outcome.decimals), "%" * (outcome.unit == "%")
+        change, unit = (
+            round(value, outcome.decimals) - round(base, outcome.decimals),
+            "%" * (outcome.unit == "%"),
+        )
         cards.append(
             {
                 "outcome": outcome,
@@ -120,7 +123,7 @@ def plain_table(frame: pd.DataFrame) -> str:
 
 def results_table(results: pd.DataFrame, outcomes: Sequence[str], chosen: str | None = None) -> str:
     """The columns that label the rows, then the policy, then some outcomes."""
-    labels = list(results.columns[: results.columns.get_loc("policy")])  # type: ignore[misc]
+    labels = list(results.columns[: results.columns.get_loc("policy")])
     columns = [_label_column(results, key) for key in labels]
     policies = results["policy"].tolist()
     columns.append(policy_column(policies))

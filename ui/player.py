@@ -3,19 +3,18 @@
 import re
 from collections.abc import Sequence
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from engine.memo import digest
-from engine.paths import ASSETS
+from engine.paths import asset_text
 from engine.replay.recording import Recording
 from ui import geography, parts
 from ui.palette import MAP_COLOURS, MIX_COLOURS, POLICY_COLOURS
 
-FOLDER = ASSETS / "player"
+STYLES = ("parts.css", "player/player.css")
 #: Each module comes after those that it imports.
 MODULES = (
     "dom",
@@ -33,15 +32,10 @@ MODULES = (
 
 
 @cache
-def player_script(*users: Path) -> str:
+def player_script(*users: str) -> str:
     """The modules, and any that use them, as one: a component or a mailed file cannot import."""
-    files = [*(FOLDER / f"{name}.js" for name in MODULES), *users]
-    return re.sub(r"(?m)^import .*\n", "", "\n".join(file.read_text("utf-8") for file in files))
-
-
-@cache
-def player_styles() -> str:
-    return (FOLDER / "player.css").read_text("utf-8")
+    source = asset_text(*(f"player/{name}.js" for name in MODULES), *users)
+    return re.sub(r"(?m)^import .*\n", "", source)
 
 
 @cache

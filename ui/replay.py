@@ -7,18 +7,18 @@ import pandas as pd
 import streamlit as st
 
 from engine.compute.runner import Runner
-from engine.paths import ASSETS
+from engine.paths import asset_text
 from engine.replay.exports import booking_log, to_geojson
 from engine.replay.recording import Recording, record
 from ui import show
-from ui.player import player_data, player_markup, player_script, player_styles
+from ui.player import STYLES, player_data, player_markup, player_script
 
 #: Enough bookings to estimate the choice model from.
 LOGGED_BOOKINGS = 7000
 
 
 def show_player(recordings: Sequence[Recording]) -> None:
-    styles = (ASSETS / "parts.css").read_text("utf-8") + player_styles()
+    styles = asset_text(*STYLES)
     player = st.components.v2.component(
         "lockerlab_player", html=player_markup(), css=styles, js=player_script()
     )
@@ -48,7 +48,8 @@ def day_downloads(recordings: Sequence[Recording]) -> None:
                     partial(_log_from, recording),
                     f"{name}-log",
                     key=f"{name}-log",
-                    help=f"This day and the next few, for about {LOGGED_BOOKINGS:,} bookings, as the Data page reads them.",
+                    help=f"This day and the next few, for about {LOGGED_BOOKINGS:,} bookings, as "
+                    "the Data page reads them.",
                 )
 
 

@@ -12,6 +12,10 @@ from ui import parts
 from ui.charts.style import PLOTLY_CONFIG
 
 
+def headline(sentence: str, context: str) -> None:
+    st.html(parts.headline(sentence, context))
+
+
 def chart(figure: Figure, **options: Any) -> None:
     st.plotly_chart(figure, config=PLOTLY_CONFIG, **options)
 

@@ -33,7 +33,7 @@ def difference(subject: str, lift: Interval, other: str, base: float = 0) -> str
     if lift.low == lift.high == 0:
         return f"{subject} earns the same as {other}."
     if math.isnan(lift.low):
-        return f"{subject} earns {size} {direction} than {other}, but one day cannot tell that from noise."
+        return f"{subject} earns {size} {direction} than {other}; one day cannot tell if by luck."
     interval = f"95% interval {money(lift.low, True)} to {money(lift.high, True)}"
     if lift.within_noise:
         return f"{subject} is within noise of {other}: {money(lift.mean, True)} a day ({interval})."

@@ -8,7 +8,8 @@ const range = ({ lowest, highest }) =>
 
 const OPTION_COLUMNS = [
   ["km", "Straight line from home to locker", (option) => figure(option.slot ? null : option.km, 1)],
-  ["Insert. cost", "Insertion cost: the extra driving, before γ", (option) => figure(option.insertion_cost, 1)],
+  ["Insert. cost", "Insertion cost: the extra driving, before γ",
+    (option) => figure(option.insertion_cost, 1)],
   ["Opport. cost", "Opportunity cost: the policy's own estimate, before blending and clipping",
     (option) => figure(option.opportunity_cost, 1)],
   ["Anchor", "The calibrated fixed price", (option) => figure(option.anchor)],

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.behaviour.logit import UnidentifiedError, fit_logit
+from engine.behaviour.logit import CONSTANT, UnidentifiedError, fit_logit
 from engine.errors import InputError, shorten
 from engine.model.world import SLOT_NAMES
 from engine.readers.log import OPT_OUT
@@ -51,21 +51,19 @@ def estimate_behaviour(
 ) -> Behaviour:
     if distance_unit not in DISTANCE_UNITS:
         raise InputError(
-            f"The distance unit must be one of {', '.join(DISTANCE_UNITS)}, not {shorten(distance_unit)}."
+            f"The distance unit must be one of {', '.join(DISTANCE_UNITS)}, not "
+            f"{shorten(distance_unit)}."
         )
     unit, per_unit = DISTANCE_UNITS[distance_unit]
     rows = _with_opt_outs(log)
     rows = rows.assign(
         distance=rows["distance"] / per_unit, price=rows["price"] / (100 if cents else 1)
     )
+    attributes, bookings = _attributes(rows), pd.factorize(rows["booking"])[0]
     try:
-        fit = fit_logit(
-            _attributes(rows), pd.factorize(rows["booking"])[0], rows["chosen"].to_numpy()
-        )
+        fit = fit_logit(attributes, bookings, rows["chosen"].to_numpy())
     except UnidentifiedError as error:
-        cause = (
-            _CONSTANT.get(error.term, error.cause) if "never varies" in error.cause else error.cause
-        )
+        cause = _CONSTANT.get(error.term, error.cause) if error.cause == CONSTANT else error.cause
         raise _unidentified(error.term, cause) from None
     estimates = pd.DataFrame(
         {

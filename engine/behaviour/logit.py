@@ -8,6 +8,7 @@ import pandas as pd
 from engine.errors import InputError
 from engine.jit import Array
 
+CONSTANT = "it never varies apart from the other attributes"
 MAX_STEPS = 60
 #: A standardised estimate or standard error this large means that the maximum is at infinity.
 _RUNAWAY = 1e3
@@ -75,8 +76,8 @@ def _sum_by(cases: Array, values: Array) -> Array:
 
 def _require_variation(centred: Array, values: Array, terms: list[str]) -> None:
     unexplained = np.zeros(len(terms))
-    diagonal = np.abs(np.linalg.qr(centred, mode="r").diagonal())
+    diagonal = np.abs(np.diag(np.linalg.qr(centred, mode="r")))
     unexplained[: len(diagonal)] = diagonal
     for term, own, size in zip(terms, unexplained, np.linalg.norm(values, axis=0), strict=True):
         if own <= 1e-8 * size:
-            raise UnidentifiedError(term, "it never varies apart from the other attributes")
+            raise UnidentifiedError(term, CONSTANT)

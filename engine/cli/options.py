@@ -95,7 +95,9 @@ def assignment(text: str, option: str) -> tuple[str, str]:
 def grouped_options(command: Callable[..., None]) -> Callable[..., None]:
     """Shows Typer the fields of each parameter that is a dataclass, as if they were parameters."""
     own = inspect.signature(command).parameters
-    groups = {name: each.annotation for name, each in own.items() if is_dataclass(each.annotation)}
+    groups: dict[str, Any] = {
+        name: each.annotation for name, each in own.items() if is_dataclass(each.annotation)
+    }
     fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
 
     @wraps(command)

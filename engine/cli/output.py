@@ -37,7 +37,7 @@ def print_table(table: pd.DataFrame, style: Format) -> None:
 def print_results(results: pd.DataFrame, style: Format) -> None:
     """As a table, only the headline columns, rounded."""
     if style is Format.TABLE:
-        shown = results.loc[:, :"policy"].copy()  # type: ignore[misc]
+        shown = results.loc[:, :"policy"].copy()
         turned_away = ["turned_away_pct"] * bool(results["turned_away_pct"].any())
         for key in (*_HEADLINE, *turned_away, "active_lockers", "singleton_lockers"):
             shown[key] = (

@@ -83,7 +83,7 @@ class Runner:
     def tallies(
         self, network: Network, jobs: Sequence[Job], message: str, remember: bool = True
     ) -> list[Array]:
-        """The tallies of each job's episodes. A batch that was played before is not played again."""
+        """The tallies of each job's episodes. No batch is played a second time."""
         worlds = {
             scenario: digest(world_inputs(scenario, network))
             for scenario in {job.scenario for job in jobs}

@@ -53,7 +53,7 @@ class Evaluation:
         return pd.DataFrame(rows)
 
     def notable_episodes(self, policy: str) -> dict[str, int]:
-        """The episodes with the most typical, the best and the worst lift, under the first model."""
+        """The episodes with the most typical, best and worst lift, under the first model."""
         lifts = self.values(policy, "lift" if policy != BASELINE else "profit")[0]
         typical = np.abs(lifts - lifts.mean()).argmin()
         return {"typical": int(typical), "best": int(lifts.argmax()), "worst": int(lifts.argmin())}

@@ -17,7 +17,7 @@ FACTORS = {"price": "Price sensitivity", "distance": "Distance sensitivity", "de
 def stress_test(
     scenario: Scenario, network: Network, policies: Iterable[str] | None, runner: Runner
 ) -> pd.DataFrame:
-    """One row for each factor, change and policy. Lifts are against Static-uniform under the same."""
+    """One row for each factor, change and policy. The baseline meets the same customers."""
     cases = [("none", 0.0, AS_ASSUMED)]
     cases += [(name, by, Shift(**{name: 1 + by})) for name in FACTORS for by in (-CHANGE, CHANGE)]
     tables = []

@@ -36,7 +36,7 @@ def tally(played: Played) -> Array:
         "locker_paid": (price * at_locker).sum(axis=1),
         "locker_paid_squared": (price**2 * at_locker).sum(axis=1),
         "locker_km": km.sum(axis=1),
-        "locker_km_p90": _ninetieth_percentile(km, final.locker_orders),
+        "locker_km_p90": _ninetieth_percentile(km, at_locker.sum(axis=1)),
         "log_attraction": np.log(steps["attraction"]).sum(axis=1),
         "locker_stops": settled["stops"][:, LOCKERS],
         "rarest_slot_orders": settled["stops"][:, :LOCKERS].min(axis=1),
@@ -74,5 +74,4 @@ def accounts(tallies: Array, scenario: Scenario) -> dict[str, Array]:
 
 def _ninetieth_percentile(km: Array, orders: Array) -> Array:
     """By nearest rank among each row's `orders` largest entries; the others are zeros."""
-    longer_trips = (orders // 10).astype(int)
-    return np.sort(km, axis=1)[np.arange(len(km)), -1 - longer_trips]
+    return np.sort(km, axis=1)[np.arange(len(km)), -1 - orders // 10]

@@ -56,10 +56,9 @@ def _fixed_cost(rule: Rule, state: State, option: Record) -> float:
     Settlement gathers a locker's parcels in one stop a van load, however the tentative plan had
     to split them.
     """
-    if option.leg == NO_LEG:
-        return 0.0
     plan, tariff = state.plans[option.group], rule.tariff
-    route = tariff.per_route * (plan.legs[option.leg].route == plan.size.routes)
+    starts_route = option.leg != NO_LEG and plan.legs[option.leg].route == plan.size.routes
+    route = tariff.per_route * starts_route
     if option.group != LOCKERS:
         return route + tariff.per_home_stop
     return route + tariff.per_locker_stop * (option.load % int(plan.limits.capacity) == 0)

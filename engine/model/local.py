@@ -12,7 +12,7 @@ from engine.jit import Array, Record, kernel
 from engine.model.rule import Rule
 from engine.model.state import State
 from engine.model.value import Summary, weighted_sum
-from engine.model.world import LOCKERS, LOWEST_PRICE, SLOTS, World
+from engine.model.world import LOCKERS, World
 
 #: The terms in the order that the kernels weigh them, and where training starts from.
 STARTING_WEIGHTS = {
@@ -41,8 +41,8 @@ ANY, HOME, ACTIVE, NEW = 0, 2, 8, 11  # where each kind of option's weights star
 # Scales that turn a term without a unit into money, so that all weights are of the order of 1.
 MONEY = 10.0
 DETOUR_SECONDS = 750.0
-# A row of `State.cover`: the sum and the least of the attractions that follow them.
-TOTAL, WEAKEST, SHOWN = 0, 1, 2
+# A row of `State.cover`: a sum, then the attraction of each locker shown beside the nearest.
+TOTAL, WEAKEST = 0, 1
 
 
 @kernel
@@ -104,17 +104,16 @@ def _new_locker_cost(
 
 @kernel
 def update_cover(world: World, state: State, locker: int) -> None:
-    """After a parcel is booked: a locker covers its homes from its first parcel until it is full."""
+    """Called after a booking. A locker covers its homes from its first parcel until it is full."""
     site, load = world.reach.sites[locker], state.lockers[locker].load
     opened, filled = load == 1, load == site.compartments
     if opened == filled:
         return
     for neighbour in world.reach.neighbours[site.neighbours_from : site.neighbours_to]:
-        cover = state.cover[neighbour.home]
         if filled:
-            _exchange(cover, neighbour.attraction, 0.0)
-        elif neighbour.attraction > cover[WEAKEST]:
-            _exchange(cover, cover[WEAKEST], neighbour.attraction)
+            _recount_cover(world, state, neighbour.home)
+        else:
+            _add_to_cover(state.cover[neighbour.home], neighbour.attraction)
 
 
 @kernel
@@ -124,7 +123,7 @@ def _uncovered_share(world: World, rule: Rule, state: State, site: Record) -> fl
     The nearest homes matter most and all count. Further out, one home stands for ever more.
     """
     neighbours = world.reach.neighbours[site.neighbours_from : site.neighbours_to]
-    rival, share, position = _rival_attraction(world, rule), 0.0, 0
+    rival, share, position = rule.rival_attraction, 0.0, 0
     while position < len(neighbours):
         neighbour, stands_for = (
             neighbours[position],
@@ -139,19 +138,22 @@ def _uncovered_share(world: World, rule: Rule, state: State, site: Record) -> fl
 
 
 @kernel
-def _rival_attraction(world: World, rule: Rule) -> float:
-    """What a locker at its lowest price competes with: opting out, and the dearest home slots."""
-    by_price = world.market.price_attraction
-    slot = world.market.slot_attraction[0] * by_price[rule.highest[0] - LOWEST_PRICE]
-    return (1 + world.design.home_slots * slot) / by_price[rule.lowest[SLOTS] - LOWEST_PRICE]
+def _recount_cover(world: World, state: State, home: int) -> None:
+    state.cover[home].fill(0)
+    for candidate in world.reach.candidates[home]:
+        load = state.lockers[candidate.locker].load
+        if 0 < load < world.reach.sites[candidate.locker].compartments:
+            _add_to_cover(state.cover[home], candidate.attraction)
 
 
 @kernel
-def _exchange(cover: Array, old: float, new: float) -> None:
-    total, weakest, pending = 0.0, math.inf, True
-    for position in range(SHOWN, len(cover)):
-        if pending and cover[position] == old:
-            cover[position], pending = new, False
-        total += cover[position]
-        weakest = min(weakest, cover[position])
-    cover[TOTAL], cover[WEAKEST] = total, weakest
+def _add_to_cover(cover: Array, attraction: float) -> None:
+    """A better locker takes the place of the weakest. The places are kept in rising order."""
+    if attraction <= cover[WEAKEST]:
+        return
+    cover[TOTAL] += attraction - cover[WEAKEST]
+    position = WEAKEST
+    while position + 1 < len(cover) and cover[position + 1] < attraction:
+        cover[position] = cover[position + 1]
+        position += 1
+    cover[position] = attraction

@@ -70,7 +70,7 @@ def _locker_key(option: Record, active_first: bool) -> tuple[bool, float, int]:
 
 @kernel
 def _score_by_contribution(market: Market, rule: Rule, options: Array, menu: Array) -> None:
-    """SVAP-Local ranks the pool again, by what each locker would add to the margin of the usual menu."""
+    """SVAP-Local ranks the pool again, by what each locker adds to the usual menu's margin."""
     margin = set_prices(market, rule, options, menu)
     for option in options[SLOTS:]:
         option.price = best_price(market, rule, option, margin)

@@ -13,7 +13,7 @@ from engine.scenario import Scenario
 
 TIERS = 3
 CANDIDATE = np.dtype([("locker", "u4"), ("km", "f4"), ("attraction", "f8")], align=True)
-NEIGHBOUR = np.dtype([("home", "u4"), ("share", "f4"), ("attraction", "f4")], align=True)
+NEIGHBOUR = np.dtype([("home", "u4"), ("share", "f4"), ("attraction", "f8")], align=True)
 SITE = np.dtype(
     [
         ("compartments", "i8"),

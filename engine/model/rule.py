@@ -1,5 +1,6 @@
 """A policy as the kernels see it: numbers only, and only those that it uses."""
 
+import math
 from typing import NamedTuple
 
 from engine.model.reach import TIERS
@@ -33,6 +34,7 @@ class Rule(NamedTuple):
     eta: float = 0.0
     clip_min: float = 0.0
     clip_max: float = 0.0
+    rival_attraction: float = 0.0
 
 
 def fixed_rule(prices: PriceList) -> Rule:
@@ -53,8 +55,15 @@ def make_rule(
         eta=pricing.eta if policy.estimate is Estimate.VALUE_MODEL else 0.0,
     )
     if policy.estimate is Estimate.LOCAL:
-        return rule
+        return rule._replace(rival_attraction=_rival_attraction(scenario))
     return rule._replace(clip_min=pricing.clip_min, clip_max=pricing.clip_max)
+
+
+def _rival_attraction(scenario: Scenario) -> float:
+    """What lockers at their lowest price compete with: opting out, and the dearest home slots."""
+    choice, pricing = scenario.choice, scenario.pricing
+    slots = scenario.pool.home_slots * math.exp(choice.morning + choice.price * pricing.home_max)
+    return (1 + slots) / math.exp(choice.price * pricing.locker_min)
 
 
 def full_tariff(scenario: Scenario) -> Tariff:

@@ -63,7 +63,7 @@ def allocate_state(world: World, recording: bool) -> State:
         plans=tuple(allocate_plan(arrivals, group_limits) for group_limits in limits),
         lockers=np.zeros(len(world.reach.sites), LOCKER),
         cell_orders=np.zeros((world.home_cells.max() + 1, SLOTS), np.int32),
-        cover=np.zeros((len(world.home_cells), 2 + max(1, world.design.offer - 1)), np.float32),
+        cover=np.zeros((len(world.home_cells), 1 + max(1, world.design.offer - 1))),
         stops=np.zeros((GROUPS, arrivals), STOP),
         options=np.zeros((rows, SLOTS + world.design.size), OPTION),
         menus=np.zeros((rows, SLOTS + world.design.size), np.uint32),

@@ -8,10 +8,10 @@ import pandas as pd
 from engine.errors import InputError, shorten
 from engine.jit import Array
 from engine.network.network import NO_LIMIT, Network, require_place_count
+from engine.network.travel import great_circle_km
 from engine.readers.coordinates import looks_swapped, on_earth, split_pair
 from engine.readers.matrix import Matrix
 from engine.readers.places import Places
-from engine.network.travel import great_circle_km
 
 #: Groups of places whose middles are further apart cannot be one delivery area.
 MAX_APART_KM = 1000
@@ -21,7 +21,8 @@ def parse_depot(text: str) -> tuple[float, float]:
     point = split_pair(text.strip())
     if point is None or not on_earth(np.array(point)):
         raise InputError(
-            f"The depot must be a latitude and a longitude, such as 48.25, 14.33, not {shorten(text)}."
+            "The depot must be a latitude and a longitude, such as 48.25, 14.33, not "
+            f"{shorten(text)}."
         )
     return point
 
@@ -39,12 +40,9 @@ def assemble_network(
     """
     listed, rows_read = _combine(lists)
     groups = {kind: listed[listed["kind"] == kind] for kind in ("depot", "home", "locker")}
-    for kind in ("home", "locker"):
-        if groups[kind].empty:
-            raise InputError(f"There is no {kind} among the places. A network needs at least one.")
     if groups["depot"].empty and depot is not None:
         groups["depot"], rows_read = pd.DataFrame({"name": ""}, index=[-1]), rows_read + 1
-    _require_one_depot(groups["depot"])
+    _require_every_kind(groups, lists)
     if depot is not None:
         groups["depot"] = groups["depot"].assign(lat=depot[0], lon=depot[1])
     points = {kind: group[["lat", "lon"]].to_numpy() for kind, group in groups.items()}
@@ -76,10 +74,19 @@ def _combine(lists: Sequence[Places]) -> tuple[pd.DataFrame, int]:
     return pd.concat(frames), rows_read
 
 
-def _require_one_depot(depots: pd.DataFrame) -> None:
-    if depots.empty:
-        raise InputError("There is no depot. Add a row of kind depot, or give its coordinates.")
-    if len(depots) > 1:
+def _require_every_kind(groups: dict[str, pd.DataFrame], lists: Sequence[Places]) -> None:
+    lost = [
+        f" Row {row} of {places.source} was left out: {reason}."
+        for places in lists
+        for row, left_out, reason in places.remarks
+        if left_out
+    ]
+    for kind in (kind for kind, group in groups.items() if group.empty):
+        remedy = ", or give its coordinates" * (kind == "depot")
+        raise InputError(
+            f"There is no {kind}. Add a row of kind {kind}{remedy}.{''.join(lost[:3])}"
+        )
+    if len(depots := groups["depot"]) > 1:
         rows = ", ".join(map(str, depots["row"][:10]))
         raise InputError(f"A network has one depot, but there are {len(depots)}, in rows {rows}.")
 

@@ -65,7 +65,7 @@ class Network:
         seconds: ArrayLike | None = None,
         credit: str = "",
     ) -> "Network":
-        """Builds a network from (latitude, longitude) pairs. Places without a label are numbered."""
+        """Builds a network from (latitude, longitude) pairs. Unlabelled places are numbered."""
         groups = [np.asarray(group, float).reshape(-1, 2) for group in (depot, homes, lockers)]
         home_count, locker_count = len(groups[1]), len(groups[2])
         numbered = [

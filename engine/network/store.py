@@ -45,7 +45,8 @@ def save_network(network: Network, replace: bool = False) -> None:
     name = network.name
     if not name or name != name.strip() or len(name) > MAX_NAME or not name.isprintable():
         raise InputError(
-            f"A network's name needs 1 to {MAX_NAME} printable characters, with no space at either end."
+            f"A network's name needs 1 to {MAX_NAME} printable characters, with no space at either "
+            "end."
         )
     if name == BUILT_IN_NETWORK:
         raise InputError(f"{name} is the name of the built-in network. Choose another.")

@@ -166,7 +166,7 @@ def _coordinate_pair(table: Table) -> tuple[str, str] | None:
 
     def is_degrees(column: str) -> bool:
         angles = [parse_degrees(cell) for cell in table.cells(column)[:_SAMPLE]]
-        fractional = [a for a in angles if a is not None and abs(a) <= 180 and a != round(a, 2)]
+        fractional = [a for a in angles if a is not None and abs(a) <= 180 and a != round(a, 1)]
         return len(fractional) >= 0.7 * len(angles)
 
     columns = [name for name in table.columns if is_degrees(name)]

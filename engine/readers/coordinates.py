@@ -85,7 +85,7 @@ def to_degrees(north_east: Array, crs: str) -> Array:
 
 
 def on_earth(points: Array) -> Array:
-    return (np.abs(points) <= (90, 180)).all(axis=-1)
+    return np.all(np.abs(points) <= (90, 180), axis=-1)
 
 
 def far_from(points: Array, others: Array) -> Array:

@@ -105,9 +105,11 @@ def _slots(table: Table, column: str, at_home: Array) -> Array:
     """By name, by hours, or by number: from 0 if any is 0, and otherwise from 1."""
     cells = np.array(table.cells(column), object)
     numbers = {cell: parse_degrees(cell) for cell in set(cells[at_home])}
-    numbered = dict(enumerate(SLOT_NAMES, start=0 if 0 in numbers.values() else 1))
+    numbered: dict[float | None, str] = dict(
+        enumerate(SLOT_NAMES, start=0 if 0 in numbers.values() else 1)
+    )
     meanings = {
-        cell: numbered.get(number) or _SLOTS.get("".join(words(cell)))  # type: ignore[arg-type]
+        cell: numbered.get(number) or _SLOTS.get("".join(words(cell)))
         for cell, number in numbers.items()
     }
     slots = np.array([meanings.get(cell) for cell in cells], object)

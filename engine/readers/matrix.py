@@ -33,7 +33,7 @@ def read_matrix(source: Source, unit: str) -> Matrix:
         raise InputError(f"{source.name} is not a matrix with a row and a column for each place.")
     sample = [cell for row in first for cell in row.cells]
     mark = source.decimal or column_mark(sample, None, source.name)
-    labels, times = [], []
+    labels, times = list[Row](), list[Array]()
     for row in chain(first, rows):
         if max(len(row.cells) - 2, len(times)) > MAX_MATRIX_PLACES:
             raise InputError(f"{source.name} is over the limit of {MAX_MATRIX_PLACES:,} places.")

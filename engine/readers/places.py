@@ -87,7 +87,7 @@ def extract_places(
 
 
 def _locate(table: Table, columns: Columns, crs: str | None) -> tuple[Array, list[str]]:
-    crs, notes = crs or table.crs, []
+    crs, notes = crs or table.crs, list[str]()
     if columns.point:
         points, declared, notes = coordinates.read_point_column(table, columns.point)
         crs = crs or declared
@@ -160,7 +160,7 @@ def _judge_positions(points: Array, faults: dict[int, str]) -> list[int]:
         return coordinates.on_earth(points) & ~np.isin(np.arange(len(points)), list(faults))
 
     points = np.nan_to_num(points, posinf=0, neginf=0)
-    blame(~points.any(axis=1), "it is at (0, 0), which stands for a missing position")
+    blame(np.all(points == 0, axis=1), "it is at (0, 0), which stands for a missing position")
     if sound().sum() >= 3:
         blame(
             coordinates.looks_swapped(points, points[sound()]),

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from io import BytesIO, StringIO
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -57,7 +57,8 @@ def _text_rows(source: Source, notes: list[str]) -> Iterator[Row]:
     text, guessed = decode(source.content, source.name, source.encoding)
     if guessed:
         notes.append(
-            f"The file is not UTF-8, and was read as {guessed}. If names look wrong, set the encoding."
+            f"The file is not UTF-8, and was read as {guessed}. If names look wrong, set the "
+            "encoding."
         )
     lines = StringIO(text)
     if declared := re.match(r'"?sep=(.)"?\n', text):
@@ -77,7 +78,7 @@ def _text_rows(source: Source, notes: list[str]) -> Iterator[Row]:
         ) from None
 
 
-def _split(lines: Iterator[str], separator: str, strict: bool = True) -> "csv.Reader":
+def _split(lines: Iterator[str], separator: str, strict: bool = True) -> Any:
     # Padding after a closing quote is harmless, and dropping it lets the reader be strict about
     # a quote that is never closed, which would swallow every later row.
     padded = re.compile(rf'" +(?={re.escape(separator)}|$)')
@@ -86,21 +87,27 @@ def _split(lines: Iterator[str], separator: str, strict: bool = True) -> "csv.Re
 
 
 def _sniff_separator(text: str) -> str:
-    """The first separator that splits nearly as many lines evenly as any does."""
+    """Of the separators that split most lines evenly, the first that splits a header alike."""
     lines = list(islice(filter(str.strip, StringIO(text)), _SNIFFED_LINES))
-
-    def even_lines(separator: str) -> int:
-        try:
-            widths = Counter(len(cells) for cells in _split(iter(lines), separator, strict=False))
-        except csv.Error:
-            return 0
-        return max((count for width, count in widths.items() if width > 1), default=0)
-
-    scores = {separator: even_lines(separator) for separator in _SEPARATORS}
-    best = max(scores.values())
-    if best <= len(lines) / 4 and even_lines(" ") > len(lines) / 2 and "(" not in lines[-1]:
+    splits = {separator: _even_rows(lines, separator) for separator in _SEPARATORS}
+    most = max(map(len, splits.values()))
+    if most <= len(lines) / 4 and 2 * len(_even_rows(lines, " ")) > len(lines) and "(" not in text:
         return " "
-    return next(separator for separator, score in scores.items() if score >= 0.75 * best)
+    even = [separator for separator, rows in splits.items() if len(rows) >= 0.75 * most]
+    return max(even, key=lambda separator: any(map(_could_be_header, splits[separator])))
+
+
+def _even_rows(lines: list[str], separator: str) -> list[list[str]]:
+    try:
+        rows = [cells for cells in _split(iter(lines), separator, strict=False) if len(cells) > 1]
+    except csv.Error:
+        return []
+    widths = Counter(map(len, rows))
+    return [cells for cells in rows if len(cells) == max(widths, key=widths.__getitem__)]
+
+
+def _could_be_header(cells: list[str]) -> bool:
+    return any(cells) and not any(re.search(r"\d[.,]\d|^\s*-?\d+\s*$", cell) for cell in cells)
 
 
 def _workbook_rows(source: Source, most: int) -> Iterator[Row]:

@@ -20,7 +20,7 @@ LEG = np.dtype(
         ("tail", "u4"),
         ("head", "u4"),
         ("route", "u4"),
-        ("split_from", "u4"),  # the leg that was shortened when this one was added, or itself
+        ("split_from", "i8"),  # the leg that was shortened when this one was added, or itself
         ("seconds", "f8"),
     ],
     align=True,
@@ -123,19 +123,15 @@ def added_span(plan: Plan, roads: Roads, place: int, leg: Record) -> float:
 @kernel
 def _better(plan: Plan, roads: Roads, place: int, number: int, best: Insertion) -> Insertion:
     """Ties go to the older route, then to the lower-numbered places."""
-    leg = plan.legs[np.uint64(number)]
-    added = (
-        roads.arriving[np.uint64(place), leg.tail]
-        - leg.seconds
-        + roads.leaving[np.uint64(place), leg.head]
-    )
+    leg, row = plan.legs[np.uint64(number)], np.uint64(place)
+    added = roads.arriving[row, leg.tail] - leg.seconds + roads.leaving[row, leg.head]
     if added > best.seconds or not _fits(plan, roads, place, leg):
         return best
     if added == best.seconds:
         rival = plan.legs[best.leg]
         if (leg.route, leg.tail, leg.head) >= (rival.route, rival.tail, rival.head):
             return best
-    return Insertion(np.int64(number), added)
+    return Insertion(number, added)
 
 
 @kernel

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from engine.errors import InputError, shorten
-from engine.paths import ASSETS
+from engine.paths import asset_text
 from engine.scenario.scenario import Scenario
 
 
@@ -23,7 +23,7 @@ class Preset:
 
 def _read_presets() -> dict[str, Preset]:
     presets = {}
-    for preset_id, entry in tomllib.loads((ASSETS / "presets.toml").read_text("utf-8")).items():
+    for preset_id, entry in tomllib.loads(asset_text("presets.toml")).items():
         checked = Scenario().replace(entry["settings"])
         entry["settings"] = {key: checked[key] for key in entry["settings"]}
         presets[preset_id] = Preset(preset_id, **entry)

@@ -9,7 +9,7 @@ from engine.experiment.stress import FACTORS
 from engine.policies import BASELINE, POLICIES
 from engine.scenario import PRESETS
 from ui.charts.style import lift_error_bars, styled
-from ui.palette import BETTER, FAINT, MIX_COLOURS, NEUTRAL, POLICY_COLOURS, WORSE
+from ui.palette import BETTER, FAINT, LOWER_AND_HIGHER, MIX_COLOURS, NEUTRAL, POLICY_COLOURS, WORSE
 from ui.wording import money
 
 _PARTS = {
@@ -113,16 +113,14 @@ def tornado(stress: pd.DataFrame, policy: str) -> Figure:
         lambda lift: max(usual, *lift) - min(usual, *lift)
     )
     figure = Figure()
-    for (change, cases), colour in zip(
-        shifted.groupby("change"), ("#56b4e9", "#b07a45"), strict=True
-    ):
+    for (change, cases), colour in zip(shifted.groupby("change"), LOWER_AND_HIGHER, strict=True):
         figure.add_bar(
             y=[FACTORS[factor] for factor in cases["factor"]],
             x=cases["lift"] - usual,
             base=usual,
             orientation="h",
             name=f"{abs(change):.0%} {'higher' if change > 0 else 'lower'} than assumed",
-            marker_color=colour,  # type: ignore[arg-type, operator]
+            marker_color=colour,
             text=[money(lift, signed=True) for lift in cases["lift"]],
             textposition="outside",
             cliponaxis=False,

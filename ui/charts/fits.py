@@ -22,7 +22,8 @@ def validation_fit(model: ValueModel) -> Figure:
             mode="markers",
             marker=policy_marker(policy, 6),
             opacity=0.75,
-            name=f"{POLICIES[policy].name}: R² {fit.validation_r2:.3f}, error ±{fit.validation_rmse:,.0f}",
+            name=f"{POLICIES[policy].name}: R² {fit.validation_r2:.3f}, error "
+            f"±{fit.validation_rmse:,.0f}",
         )
     return styled(
         figure,

@@ -15,8 +15,11 @@ from ui.charts.style import policy_marker, styled
 from ui.palette import FAINT, NEUTRAL, POLICY_COLOURS
 from ui.wording import money
 
-_AXES = {"x": "Fulfillment cost a day", "y": "Revenue less penalties"}
-_HOVER = "%{fullData.name}<br>Revenue less penalties %{y:,.0f}<br>Fulfillment %{x:,.0f}<br>Profit %{customdata:,.0f}<extra></extra>"
+_AXES = "Fulfillment cost a day", "Revenue less penalties"
+_HOVER = (
+    "%{fullData.name}<br>Revenue less penalties %{y:,.0f}<br>Fulfillment %{x:,.0f}"
+    "<br>Profit %{customdata:,.0f}<extra></extra>"
+)
 #: A label's offset from its point, in half label sizes, and the size as a share of the plot.
 _SIDES = {
     "middle right": (1, 0),
@@ -56,7 +59,7 @@ def frontier(results: pd.DataFrame, chosen: str | None = None) -> Figure:
             hovertemplate=_HOVER,
             cliponaxis=False,
         )
-    return styled(figure, "Revenue against cost: up and left earns more", **_AXES)
+    return styled(figure, "Revenue against cost: up and left earns more", *_AXES)
 
 
 def gamma_frontier(results: pd.DataFrame) -> Figure:
@@ -78,7 +81,7 @@ def gamma_frontier(results: pd.DataFrame) -> Figure:
     return styled(
         figure,
         "The frontier as delivery gets dearer, from γ = 1 at the left",
-        **_AXES,
+        *_AXES,
         height=460,
         legend=True,
     )

@@ -17,11 +17,9 @@ _CURRENT = "(in the sidebar)"
 
 def compare_scenarios(page: Page) -> None:
     session = page.session
-    st.html(
-        parts.headline(
-            "Which scenario is best?",
-            "Pin the sidebar's scenario, change it, and compare. The page's address keeps the pins.",
-        )
+    show.headline(
+        "Which scenario is best?",
+        "Pin the sidebar's scenario, change it, and compare. The page's address keeps the pins.",
     )
     pinning, files = st.columns(2, gap="large")
     with pinning:
@@ -74,8 +72,8 @@ def _pin_controls(session: Session) -> None:
                 "Unpin",
                 key=f"unpin-{number}",
                 type="tertiary",
-                on_click=session.pins.pop,
-                args=[name, None],
+                on_click=_unpin,
+                args=[session, name],
             )
 
 
@@ -94,6 +92,10 @@ def _pin(session: Session) -> None:
         session.problems.append(f"At most {MAX_PINS} scenarios can be pinned. Unpin one first.")
     else:
         session.pins[name] = session.applied.replace({"name": name})
+
+
+def _unpin(session: Session, name: str) -> None:
+    session.pins.pop(name, None)
 
 
 def _load(session: Session) -> None:
@@ -134,5 +136,5 @@ def _differences(scenarios: dict[str, Scenario]) -> None:
             for key in differing
         ]
         table = pd.DataFrame(rows, columns=["Setting", *scenarios])
-        columns = [parts.Column(name, cells.tolist()) for name, cells in table.items()]  # type: ignore[arg-type]
+        columns = [parts.Column(name, cells.tolist()) for name, cells in table.items()]
         show.table("Where they differ", parts.table(columns), table, "differences")

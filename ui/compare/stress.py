@@ -11,14 +11,13 @@ from ui.wording import DAGGER
 
 
 def compare_under_stress(page: Page) -> None:
-    st.html(
-        parts.headline(
-            "Does the lift last if customers are not as assumed?",
-            f"Each policy trains and prices under the scenario, then meets customers who differ by {CHANGE:.0%} "
-            "in one respect. It is not told. Current practice meets the same customers.",
-        )
+    show.headline(
+        "Does the lift last if customers are not as assumed?",
+        "Each policy trains and prices under the scenario, then meets customers who differ by "
+        f"{CHANGE:.0%} "
+        "in one respect. It is not told. Current practice meets the same customers.",
     )
-    policies = pick_policies("stressed", ["svap", "svap-local"])
+    policies = pick_policies("stressed", ["svap", "myopic-full", "svap-local"])
     results = stress_test(page.scenario, page.network, policies, page.runner)
     for first in range(0, len(policies), 2):
         for column, policy in zip(st.columns(2, gap="medium"), policies[first:], strict=False):

@@ -22,12 +22,11 @@ _UNITS = {
 
 
 def fit_behaviour(page: Page) -> None:
-    st.html(
-        parts.headline(
-            "How do your customers choose?",
-            "The paper assumes its customers' behaviour. Estimate yours from a log with one row for each option shown: "
-            "booking, kind, slot, distance, price, chosen. The Replay page exports an example.",
-        )
+    show.headline(
+        "How do your customers choose?",
+        "The paper assumes its customers' behaviour. Estimate yours from a log with one row for "
+        "each option shown: "
+        "booking, kind, slot, distance, price, chosen. The Replay page exports an example.",
     )
     left, right = st.columns(2, gap="large")
     file = left.file_uploader("Booking log", key="log-file")
@@ -54,7 +53,9 @@ def fit_behaviour(page: Page) -> None:
             "estimates",
         )
         st.caption(
-            f"From {behaviour.bookings:,} bookings. Log-likelihood {behaviour.log_likelihood:,.1f}. Unit of distance: {_UNITS[behaviour.distance_unit].lower()}."
+            f"From {behaviour.bookings:,} bookings. Log-likelihood "
+            f"{behaviour.log_likelihood:,.1f}. Unit of distance: "
+            f"{_UNITS[behaviour.distance_unit].lower()}."
         )
         applied = page.scenario.replace(behaviour.settings()) == page.scenario
         label = "Applied to the scenario" if applied else "Apply to the scenario"

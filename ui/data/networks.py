@@ -12,11 +12,9 @@ from ui.wording import network_label, plain
 
 
 def saved_networks(page: Page) -> None:
-    st.html(
-        parts.headline(
-            "Which city?",
-            "The network in use applies to every page. Its models are trained when first needed.",
-        )
+    show.headline(
+        "Which city?",
+        "The network in use applies to every page. Its models are trained when first needed.",
     )
     preview, controls = st.columns([2, 1], gap="medium")
     with controls:

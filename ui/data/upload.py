@@ -23,11 +23,10 @@ from ui.wording import plain
 
 def upload_network(page: Page) -> None:
     with st.container(horizontal=True, wrap=False):
-        st.html(
-            parts.headline(
-                "Bring your own city",
-                "CSV, TSV, Excel, JSON, GeoJSON, GeoPackage or a zipped shapefile. Nothing is used until you save it.",
-            )
+        show.headline(
+            "Bring your own city",
+            "CSV, TSV, Excel, JSON, GeoJSON, GeoPackage or a zipped shapefile. Nothing is used "
+            "until you save it.",
         )
         show.download("Template", lambda: TEMPLATE, "lockerlab-template.csv")
     left, middle, right = st.columns(3)
@@ -40,17 +39,20 @@ def upload_network(page: Page) -> None:
     matrix = right.file_uploader(
         "Travel times (optional)",
         key="matrix-file",
-        help="A square table, from row to column: with the places' names, or in the order of their rows.",
+        help="A square table, from row to column: with the places' names, or in the order of their "
+        "rows.",
     )
     if first is None:
         st.caption(
-            "Without travel times, driving is estimated from straight-line distance. Homes may have a demand weight, and lockers a number of compartments."
+            "Without travel times, driving is estimated from straight-line distance. Homes may "
+            "have a demand weight, and lockers a number of compartments."
         )
         return
     network: Network | None
     if is_coords_file(first.name):
         network = read_coords(
-            Source(first.name, first.getvalue()), matrix and Source(matrix.name, matrix.getvalue())
+            Source(first.name, first.getvalue()),
+            Source(matrix.name, matrix.getvalue()) if matrix else None,
         )
     else:
         network = _assemble([file for file in (first, second) if file], matrix)

@@ -23,11 +23,10 @@ _NUMERIC = [key for key, setting in SETTINGS.items() if setting.between]
 
 
 def any_sweep(page: Page) -> None:
-    st.html(
-        parts.headline(
-            "What happens if…?",
-            "Vary one setting for a line chart, or two for a heatmap. All else stays as in the sidebar.",
-        )
+    show.headline(
+        "What happens if…?",
+        "Vary one setting for a line chart, or two for a heatmap. All else stays as in the "
+        "sidebar.",
     )
     vary = _pick_values(page.scenario)
     policies = pick_policies("swept", [BASELINE, page.scenario.policy])
@@ -104,7 +103,8 @@ def _pick_values(scenario: Scenario) -> dict[str, list[str]]:
             vary[key] = [value.strip() for value in text.split(",") if value.strip()]
             if len(vary[key]) > MOST_VALUES:
                 raise InputError(
-                    f"Give at most {MOST_VALUES} values for a setting. `lockerlab sweep` takes more."
+                    f"Give at most {MOST_VALUES} values for a setting. `lockerlab sweep` takes "
+                    "more."
                 )
     return vary
 

@@ -14,11 +14,10 @@ _SEARCHED = ("pricing.trust_home", "pricing.trust_locker", "pricing.eta")
 
 def find_best_settings(page: Page) -> None:
     scenario = page.scenario
-    st.html(
-        parts.headline(
-            f"Which settings earn {POLICIES[scenario.policy].label} most?",
-            "The search tries pools, radii and η on days of its own. The winner is then measured on fresh days, so its lift is not the luck of the search.",
-        )
+    show.headline(
+        f"Which settings earn {POLICIES[scenario.policy].label} most?",
+        "The search tries pools, radii and η on days of its own. The winner is then measured on "
+        "fresh days, so its lift is not the luck of the search.",
     )
     with st.container(horizontal=True, vertical_alignment="bottom", gap="large"):
         most_optout = st.number_input(
@@ -63,19 +62,18 @@ def _show_finding(page: Page, finding: Finding) -> None:
         ]
     )
     with st.container(border=True):
-        st.html(
-            parts.headline(
-                difference("The winner", finding.over_current_practice, "current practice"),
-                settings,
-            )
+        show.headline(
+            difference("The winner", finding.over_current_practice, "current practice"), settings
         )
         st.write(
             f"{difference('It', finding.over_start, 'the settings that the search started from')} "
-            f"It is the best of {count(finding.tried, 'candidate')}, measured on {count(winner.episodes, 'fresh day')}."
+            f"It is the best of {count(finding.tried, 'candidate')}, measured on "
+            f"{count(winner.episodes, 'fresh day')}."
         )
         if finding.missed_by > 0:
             st.warning(
-                f"On the fresh days even this candidate misses your limits, by {finding.missed_by:.2f} points."
+                "On the fresh days even this candidate misses your limits, by "
+                f"{finding.missed_by:.2f} points."
             )
         st.button(
             "Adopt these settings",

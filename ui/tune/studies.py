@@ -21,11 +21,10 @@ from ui.wording import DAGGER
 
 def eta_study(page: Page) -> None:
     subject = page.scenario.policy if POLICIES[page.scenario.policy].basis else "svap"
-    st.html(
-        parts.headline(
-            "How much should the learned cost count?",
-            "At η = 0 prices follow the extra driving alone, as Myopic's do. Boxes span the middle half of the days; lines are other policies' means.",
-        )
+    show.headline(
+        "How much should the learned cost count?",
+        "At η = 0 prices follow the extra driving alone, as Myopic's do. Boxes span the middle "
+        "half of the days; lines are other policies' means.",
     )
     beside = [
         policy
@@ -47,11 +46,10 @@ def eta_study(page: Page) -> None:
 
 
 def gamma_study(page: Page) -> None:
-    st.html(
-        parts.headline(
-            "What if delivery costs more, or less?",
-            "Anchors and models are trained again for each cost multiplier γ. Dotted lines join equal profits.",
-        )
+    show.headline(
+        "What if delivery costs more, or less?",
+        "Anchors and models are trained again for each cost multiplier γ. Dotted lines join equal "
+        "profits.",
     )
     policies = pick_policies("gamma-policies", list(POLICIES))
     results = _run(
@@ -70,11 +68,10 @@ def gamma_study(page: Page) -> None:
 
 
 def pool_study(page: Page) -> None:
-    st.html(
-        parts.headline(
-            "Which lockers should a customer be shown?",
-            "Here every lift is against current practice with the six nearest lockers, so it counts the pool and the prices together.",
-        )
+    show.headline(
+        "Which lockers should a customer be shown?",
+        "Here every lift is against current practice with the six nearest lockers, so it counts "
+        "the pool and the prices together.",
     )
     policies = pick_policies(
         "pool-policies", [*STUDIES["assortment"].policies, "myopic-full", "svap-local"]
@@ -89,11 +86,9 @@ def pool_study(page: Page) -> None:
 
 
 def regime_study(page: Page) -> None:
-    st.html(
-        parts.headline(
-            "What if the fleet runs out of room?",
-            "600 customers and vans of 30 parcels: 10 vans under stress, 18 in balance, 30 with slack.",
-        )
+    show.headline(
+        "What if the fleet runs out of room?",
+        "600 customers and vans of 30 parcels: 10 vans under stress, 18 in balance, 30 with slack.",
     )
     title = "Lift over current practice with the same fleet, with 95% intervals"
     _run(

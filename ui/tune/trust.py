@@ -23,11 +23,9 @@ _WITH_RADII = [policy.id for policy in POLICIES.values() if policy.prices is Pri
 def trust_study(page: Page) -> None:
     subject = page.scenario.policy if page.scenario.policy in _WITH_RADII else "svap"
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
-        st.html(
-            parts.headline(
-                "How far should prices move from their anchors?",
-                "Lift over current practice, a day. Click a cell to adopt its radii.",
-            )
+        show.headline(
+            "How far should prices move from their anchors?",
+            "Lift over current practice, a day. Click a cell to adopt its radii.",
         )
         others = sorted(
             set(_WITH_RADII) - {subject}, key=lambda policy: (policy != "svap-6f", policy)
@@ -52,7 +50,8 @@ def trust_study(page: Page) -> None:
                 figure, key=key, on_select=partial(_adopt, page, key), selection_mode="points"
             )
     st.caption(
-        f"★ is the best cell, and ≈ cannot be told from it (paired, at 95%). The outline is the sidebar's setting. {DAGGER}"
+        "★ is the best cell, and ≈ cannot be told from it (paired, at 95%). The outline is the "
+        f"sidebar's setting. {DAGGER}"
     )
     with st.expander("All figures"):
         show.results("Every cell", results, parts.PROFIT_COLUMNS, "trust")

@@ -1,0 +1,17 @@
+"""Usage: python -m benchmarks [NAME ...]. Prints figures, and fills docs/performance.md."""
+
+import sys
+
+import pandas as pd
+
+from benchmarks import episode, memory, playback, waits
+from engine.paths import ROOT
+from scripts.markdown import fill_tables, markdown_table
+
+BENCHMARKS = {"episode": episode, "waits": waits, "playback": playback, "memory": memory}
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or BENCHMARKS:
+        table = pd.DataFrame(BENCHMARKS[name].measure()).rename(columns=str.capitalize)
+        print(markdown_table(table), flush=True)
+        fill_tables(ROOT / "docs" / "performance.md", {name: table})

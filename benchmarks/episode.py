@@ -1,0 +1,107 @@
+"""One SVAP-ADP episode: against the plain simulator, on two workers, and at ten times the size."""
+
+import resource
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from statistics import median
+
+import numpy as np
+
+from benchmarks.figures import Figure
+from engine.compute.executors import Threads
+from engine.compute.runner import Job, Runner, play_job, tally_job
+from engine.model.streams import Purpose, Stream
+from engine.network.load import load_network
+from engine.network.network import Network
+from engine.policies import POLICIES
+from engine.scenario import BUILT_IN_NETWORK, Scenario
+from engine.training.models import Models
+from tests.reference.city import City
+from tests.reference.simulator import Simulator
+
+ROUNDS = 9
+
+
+def svap_job(episodes: int, arrivals: int = 700) -> Job:
+    rule = Models(Scenario(), load_network(BUILT_IN_NETWORK), Runner()).rule(POLICIES["svap"])
+    return Job(Scenario(arrivals=arrivals), rule, Stream(0, Purpose.EVALUATION), range(episodes))
+
+
+def timed(work: Callable[[], object], clock: Callable[[], float] = time.process_time) -> float:
+    start = clock()
+    work()
+    return clock() - start
+
+
+def against_plain() -> list[Figure]:
+    network, job = load_network(BUILT_IN_NETWORK), svap_job(20)
+    models, steps = Models(job.scenario, network, Runner()), play_job(network, job).steps[0]
+    plain = Simulator(
+        City(job.scenario, network), "svap", models.anchor(), models.value_model(0).full.weights
+    )
+    homes, draws = (steps["home"] + 1).tolist(), steps["draw"].tolist()
+    slow = timed(lambda: plain.play(homes, draws))
+    fast = median(timed(lambda: tally_job(network, job)) for _ in range(5 * ROUNDS)) / 20
+    return [
+        Figure(
+            "Episode against the plain simulator, one core",
+            f"{slow / fast:,.0f} × as fast",
+            "100 ×",
+        ),
+        Figure("CPU time of that episode", f"{1000 * fast:.1f} ms", "2 ms"),
+    ]
+
+
+def two_workers() -> list[Figure]:
+    network, job = load_network(BUILT_IN_NETWORK), svap_job(400)
+
+    def seconds(workers: int) -> float:
+        return timed(
+            lambda: Runner(Threads(workers)).tallies(network, [job], "", remember=False),
+            time.perf_counter,
+        )
+
+    return [
+        Figure(
+            "Two workers against one",
+            f"{median(seconds(1) / seconds(2) for _ in range(ROUNDS)):.2f} ×",
+            "1.7 ×",
+        )
+    ]
+
+
+def ten_times_the_size() -> list[Figure]:
+    """Each home and locker becomes ten, scattered about a kilometre around it."""
+    usual, generator = load_network(BUILT_IN_NETWORK), np.random.default_rng(0)
+    homes, lockers = (
+        generator.normal(points.repeat(10, axis=0), 0.01)
+        for points in (usual.home_points, usual.locker_points)
+    )
+    large, large_job, usual_job = (
+        Network.of("large", usual.points[0], homes, lockers),
+        svap_job(2, 7000),
+        svap_job(20),
+    )
+
+    def per_episode(network: Network, job: Job) -> float:
+        tally_job(network, job)  # builds the network's tables, which happens once
+        return median(timed(lambda: tally_job(network, job)) for _ in range(ROUNDS)) / len(
+            job.episodes
+        )
+
+    ratio = per_episode(large, large_job) / per_episode(usual, usual_job)
+    gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    return [
+        Figure(
+            "Episode with 7,000 homes and arrivals, 2,990 lockers", f"{ratio:.0f} × as long", "50 ×"
+        ),
+        Figure("Peak memory of that process", f"{gigabytes:.2f} GB", "1.5 GB"),
+    ]
+
+
+def measure() -> list[Figure]:
+    with ProcessPoolExecutor(1, get_context("spawn")) as alone:  # so that the peak is its own
+        large = alone.submit(ten_times_the_size).result()
+    return [*against_plain(), *two_workers(), *large]

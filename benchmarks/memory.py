@@ -1,0 +1,31 @@
+"""The server's memory over 200 scenario changes, each of which needs new tables and models."""
+
+import tempfile
+
+import psutil
+
+from benchmarks.figures import Figure
+from tests.browser.driver import Visitor, open_chromium
+from tests.helpers import SMALL
+from tests.processes import dashboard
+
+CHANGES, EVERY = 200, 50
+
+
+def measure() -> list[Figure]:
+    scenario, readings = SMALL.replace({"arrivals": 700, "episodes": 40}), []
+    with (
+        tempfile.TemporaryDirectory() as cache,
+        open_chromium() as chromium,
+        dashboard(environment={"LOCKERLAB_CACHE": cache}) as (address, server),
+    ):
+        visitor = Visitor(chromium, address).go("", scenario)
+        visitor.page.get_by_text("Pool sizes").click()
+        for change in range(1, CHANGES + 1):
+            visitor.type_into("Lockers within reach", str(21 + change * 37 % CHANGES))
+            if change % EVERY == 0:
+                readings.append(psutil.Process(server.pid).memory_info().rss / 2**20)
+    listed = ", ".join(f"{megabytes:,.0f}" for megabytes in readings)
+    return [
+        Figure(f"Server memory after each {EVERY} of {CHANGES} changes", f"{listed} MB", "bounded")
+    ]

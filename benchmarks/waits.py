@@ -1,0 +1,97 @@
+"""How long an analyst waits, from an empty cache: on the command line and in Chromium."""
+
+import os
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from statistics import median
+
+from benchmarks.episode import timed
+from benchmarks.figures import Figure
+from tests.browser.driver import Visitor, open_chromium
+from tests.processes import dashboard, program
+
+elapsed = partial(timed, clock=time.perf_counter)
+
+
+def measure() -> list[Figure]:
+    with tempfile.TemporaryDirectory() as cache:
+        environment = {"LOCKERLAB_CACHE": cache}
+        return [*on_the_command_line(environment), *in_the_browser(environment)]
+
+
+def on_the_command_line(environment: dict[str, str]) -> list[Figure]:
+    def seconds(arguments: str) -> float:
+        command = [program("lockerlab"), *arguments.split()]
+        return elapsed(
+            lambda: subprocess.run(
+                command, env=os.environ | environment, check=True, capture_output=True
+            )
+        )
+
+    tiny = "run --episodes 1 --policy"
+    cold, warm = seconds(f"{tiny} static-uniform"), seconds(f"{tiny} static-uniform")
+    seconds(f"{tiny} static-fine --seed 1")
+    return [
+        Figure("One-off compilation", f"{cold - warm:.0f} s", "40 s"),
+        Figure(
+            "`lockerlab study trust`: 16 cells, 2 policies, 200 episodes",
+            f"{seconds('study trust'):.1f} s",
+            "10 s",
+        ),
+        Figure(
+            "`lockerlab study main`: 400 episodes, 10 models",
+            f"{seconds('study main'):.1f} s",
+            "30 s",
+        ),
+        Figure(
+            "Training SVAP-Local", f"{seconds(f'{tiny} svap-local --seed 1') - warm:.1f} s", "20 s"
+        ),
+    ]
+
+
+def in_the_browser(environment: dict[str, str]) -> list[Figure]:
+    with open_chromium() as chromium:
+        visitor, start = Visitor(chromium, ""), time.perf_counter()
+        with dashboard(environment=environment) as (visitor.server, _):
+            visitor.go(wait=False).figure().wait_for()
+            figures = [
+                Figure(
+                    "Warm start, to the first figures in the browser",
+                    f"{time.perf_counter() - start:.1f} s",
+                    "5 s",
+                )
+            ]
+            for what, slider, key, aim in (
+                ("A change of η", "Weight on learned cost", "ArrowLeft", "1 s"),
+                ("A change of τℓ", "Locker price freedom", "ArrowRight", "1 s"),
+                (
+                    "A change of γ, with calibration and training",
+                    "Cost multiplier",
+                    "ArrowLeft",
+                    "5 s",
+                ),
+            ):
+                change = partial(visitor.slider(slider).press, key)
+                waits = [_until_shown(visitor, change) for _ in range(3)]
+                first, whole = (median(column) for column in zip(*waits, strict=True))
+                figures.append(
+                    Figure(f"{what}: headline (whole page)", f"{first:.1f} s ({whole:.1f} s)", aim)
+                )
+    return figures
+
+
+def _until_shown(visitor: Visitor, change: Callable[[], None]) -> tuple[float, float]:
+    visitor.settle().page.wait_for_timeout(1000)
+    before, start = visitor.page.locator(".figures").text_content(), time.perf_counter()
+    change()
+    visitor.page.wait_for_function(
+        "old => document.querySelector('.figures').textContent !== old", arg=before, polling=20
+    )
+    first = time.perf_counter() - start
+    visitor.page.wait_for_function(
+        "document.querySelector('[data-test-script-state=notRunning]')", polling=20
+    )
+    return first, time.perf_counter() - start

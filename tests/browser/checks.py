@@ -1,0 +1,20 @@
+"""What a page ought to show, worked out apart from it."""
+
+import io
+
+import numpy as np
+from PIL import Image
+
+import engine
+from ui.palette import MAP_COLOURS, rgba
+from ui.wording import money
+
+
+def profit_of(scenario):
+    return money(engine.run(scenario, [scenario.policy])["profit"][0])
+
+
+def pixels_like(element, colour):
+    """Where an element shows one of the map's colours, as (row, column) pairs."""
+    image = np.asarray(Image.open(io.BytesIO(element.screenshot())).convert("RGB"), int)
+    return np.argwhere(np.abs(image - rgba(MAP_COLOURS[colour])[:3]).max(axis=2) < 56)

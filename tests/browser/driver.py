@@ -1,0 +1,118 @@
+"""A dashboard page in Chromium, driven as a user would."""
+
+import os
+import shutil
+from contextlib import contextmanager
+from urllib.parse import urlencode, urlsplit
+
+from playwright.sync_api import expect, sync_playwright
+
+from engine.scenario import spell
+
+expect.set_options(timeout=60_000)
+_FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--enable-unsafe-swiftshader",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+
+
+def find_chromium():
+    names = (
+        os.environ.get("LOCKERLAB_BROWSER", ""),
+        "chromium",
+        "chromium-browser",
+        "google-chrome",
+    )
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def open_chromium():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=find_chromium(), args=_FLAGS)
+
+
+class Visitor:
+    """Has a browser profile of its own. Requests to the outside fail, and are noted."""
+
+    def __init__(self, chromium, server, **options):
+        self.server, self.outside_requests, self.script_errors = server, [], []
+        self.page = chromium.new_page(**{"viewport": {"width": 1366, "height": 768}} | options)
+        self.page.set_default_timeout(60_000)
+        self.page.on("request", self._note_if_outside)
+        self.page.on("pageerror", lambda error: self.script_errors.append(str(error)))
+
+    def _note_if_outside(self, request):
+        address = urlsplit(request.url)
+        if address.scheme.startswith("http") and address.hostname != "127.0.0.1":
+            self.outside_requests.append(request.url)
+
+    def go(self, path="", scenario=None, wait=True, **parameters):
+        settings = (
+            {key: spell(value) for key, value in scenario.changes().items()} if scenario else {}
+        )
+        self.page.goto(f"{self.server}/{path}?{urlencode(settings | parameters)}")
+        return self.settle() if wait else self
+
+    def settle(self):
+        """Waits until the script has run to its end, and has not started again."""
+        self.page.wait_for_function(
+            """() => {
+                const finished = '[data-test-script-state=notRunning] .st-key-navigation';
+                const busy = !document.querySelector(finished)
+                    || document.querySelector('[data-testid=stSkeleton]');
+                if (busy || !window.idleSince) window.idleSince = performance.now();
+                return performance.now() - window.idleSince > 400 && !(window.idleSince = 0);
+            }""",
+            polling=50,
+        )
+        assert self.page.get_by_test_id("stException").all_inner_texts() == []
+        return self
+
+    def visit(self, title):
+        self.page.locator(".st-key-navigation").get_by_role("link", name=title).click()
+        expect(self.page.locator(".st-key-current-page")).to_contain_text(title)
+        return self.settle()
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name).first.click()
+        return self.settle()
+
+    def slider(self, label):
+        return self.page.get_by_role("slider", name=label)
+
+    def type_into(self, label, text):
+        box = self.page.locator(f'input[aria-label^="{label}"]')
+        box.fill(text)
+        box.press("Enter")
+        return self.settle()
+
+    def select(self, label, option):
+        self.page.get_by_role("combobox", name=label).first.click()
+        self.page.keyboard.press("Control+a")
+        self.page.keyboard.insert_text(option)
+        self.page.get_by_role("option", name=option, exact=True).click()
+        return self.settle()
+
+    def upload(self, key, name, content):
+        file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+        with self.page.expect_response(lambda response: "upload_file" in response.url):
+            self.page.locator(f".st-key-{key} input[type=file]").set_input_files(file)
+        return self.settle()
+
+    def download(self, name):
+        with self.page.expect_download() as pending:
+            self.page.get_by_role("button", name=name).first.click()
+        return pending.value.path().read_bytes()
+
+    def figure(self, outcome="profit"):
+        return self.page.locator(f"[data-outcome={outcome}] .value")
+
+    def problem(self):
+        return self.page.get_by_test_id("stAlertContentError").first
+
+    def text(self):
+        """All that the page says, less the word joiners that keep Markdown from making links."""
+        return self.page.get_by_test_id("stMain").inner_text().replace("\u2060", "")

@@ -1,0 +1,54 @@
+from playwright.sync_api import expect
+
+from engine.exports import to_csv
+from engine.network.load import load_network, network_names
+from engine.readers.places import TEMPLATE
+from tests.browser.checks import pixels_like, profit_of
+from tests.files.test_behaviour import fitted, simulated_log
+from tests.helpers import outside
+from tests.processes import wait_until
+
+
+def test_linz_from_upload_to_replay(visitor, small):
+    homes, lockers = (
+        outside(f"places/linz_{name}.csv") for name in ("population_grid", "service_points")
+    )
+    page = visitor.go("data", small).upload("first-file", homes.name, homes.read_bytes()).page
+    visitor.upload("second-file", lockers.name, lockers.read_bytes()).type_into(
+        "Depot", "48.27, 14.33"
+    )
+    expect(page.get_by_text("3,351 homes and 658 lockers")).to_be_visible()
+    visitor.type_into("Name of the network", "Linz").press("Save and use")
+    expect(visitor.figure()).to_have_text(profit_of(small.replace({"network": "Linz"})))
+    assert load_network("Linz").weights[0] == 78
+    wait_until(
+        lambda: len(pixels_like(page.get_by_test_id("stDeckGlJsonChart").first, "active")) > 200,
+        "Linz",
+    )
+    visitor.settle().visit("Replay").page.locator(".scrubber").fill("61")
+    expect(page.locator(".why")).to_contain_text("The routes are driven")
+
+
+def test_a_failed_upload_changes_nothing_and_a_wrong_guess_can_be_corrected(visitor, small):
+    before, page = network_names(), visitor.go("data", small).page
+    address = page.url
+    visitor.upload("first-file", "broken.xlsx", b"PK\x03\x04 broken")
+    expect(visitor.problem()).to_contain_text("damaged")
+    assert (page.url, network_names()) == (address, before)
+
+    visitor.upload(
+        "first-file", "odd.csv", (TEMPLATE.replace("lat,lon", "a,b") + "home,lost,0,0,,\n").encode()
+    )
+    expect(visitor.problem()).to_contain_text("either could be the latitude")
+    visitor.select("Latitude", "a").select("Longitude", "b")
+    expect(page.locator(".table tbody tr")).to_contain_text(["(0, 0)"])
+    expect(page.get_by_text("3 homes and 2 lockers")).to_be_visible()
+
+
+def test_a_fitted_log_is_applied_in_one_click(visitor, small):
+    log = simulated_log("svap-free", range(3))
+    visitor.go("data", small, view="Customer behaviour").upload(
+        "log-file", "log.csv", to_csv(log).encode()
+    )
+    visitor.press("Apply to the scenario").visit("Explore")
+    expect(visitor.figure()).to_have_text(profit_of(small.replace(fitted(log).settings())))

@@ -1,0 +1,93 @@
+import io
+
+import pandas as pd
+from playwright.sync_api import expect
+
+import engine
+from engine import Scenario
+from tests.browser.checks import pixels_like, profit_of
+from tests.processes import wait_until
+
+
+def test_it_opens_on_a_result_with_maps_and_follows_gamma(visitor):
+    page = visitor.go().page
+    expect(page.locator(".verdict")).to_contain_text("SVAP-ADP earns")
+    expect(visitor.figure()).to_have_text(profit_of(Scenario()))
+    for chart in page.get_by_test_id("stDeckGlJsonChart").all():
+        wait_until(lambda chart=chart: len(pixels_like(chart, "active")) > 1000, "the lockers")
+    assert (
+        page.get_by_test_id("stDeckGlJsonChart").count()
+        == page.locator(".js-plotly-plot").count()
+        == 2
+    )
+
+    visitor.slider("Cost multiplier").press("ArrowLeft")
+    expect(visitor.figure()).to_have_text(profit_of(Scenario().replace({"costs.gamma": 2.75})))
+    visitor.select("Preset", "Fleet under stress")  # while SVAP-Local is still training
+    expect(page.locator(".context").first).to_contain_text("600 customers")
+
+
+def test_the_scenario_survives_a_page_change_a_reload_and_a_copied_link(visitors, small):
+    first, changed = (
+        visitors().go("", small),
+        engine.apply_preset("sparse", small).replace({"policy": "myopic"}),
+    )
+    first.select("Locker pool", "Sparse").select("Policy", "Myopic").visit("Method").visit(
+        "Explore"
+    )
+    expect(first.figure()).to_have_text(profit_of(changed))
+    first.page.reload()
+    expect(first.figure()).to_have_text(profit_of(changed))
+    second = visitors()
+    second.page.goto(first.page.url)
+    expect(second.figure()).to_have_text(profit_of(changed))
+
+
+def test_with_the_switch_off_changes_wait_for_run(visitor, small):
+    visitor.go("", small).page.get_by_text("Run on every change").click()
+    visitor.settle().type_into("Simulated days", "5").select("Policy", "Static-fine")
+    expect(visitor.figure()).to_have_text(profit_of(small))
+    visitor.press("Run")
+    expect(visitor.figure()).to_have_text(
+        profit_of(small.replace({"episodes": 5, "policy": "static-fine"}))
+    )
+
+
+def test_an_impossible_setting_is_named_and_the_last_result_stays(visitor, small):
+    visitor.go("", small).page.get_by_text("Pool sizes").click()
+    visitor.type_into("Lockers shown", "13")
+    expect(visitor.problem()).to_contain_text("pool.offer (13) cannot be more than pool.size (12)")
+    expect(visitor.figure()).to_have_text(profit_of(small))
+    visitor.type_into("Lockers shown", "6").type_into("Lockers within reach", "")
+    expect(visitor.figure()).to_have_text(profit_of(small.replace({"pool.reach": None})))
+
+
+def test_a_malformed_link_gets_a_message(visitor):
+    text = visitor.go(
+        "method", **{"costs.gamma": "![x](http://127.0.0.1:1/) *y* :smile:", "etta": "1"}
+    ).text()
+    assert (
+        "costs.gamma must be a number from 0 to 20, not '![x](http://127.0.0.1:1/) *y* :smile:'"
+        in text
+    )
+    assert "no setting 'etta'" in text
+    assert visitor.page.get_by_test_id("stAlert").locator("a, img, em").count() == 0
+    assert "There is no network '/etc/hosts'" in visitor.go(network="/etc/hosts").text()
+
+
+def test_a_download_has_every_digit_and_routes_can_be_optimised(visitor, small):
+    visitor.go("", small).press("Optimise these routes")
+    table = pd.read_csv(io.BytesIO(visitor.download("CSV")))
+    pd.testing.assert_frame_equal(table, engine.run(small), check_exact=True)
+    expect(visitor.page.get_by_text("PyVRP saves")).to_have_count(2)
+
+
+def test_five_users_at_once_each_get_their_own_figures(visitors, small):
+    scenarios = [
+        small.replace({"costs.gamma": 1 + number / 2, "seed": 900 + number % 2})
+        for number in range(5)
+    ]
+    users = [visitors().go("", scenario, wait=False) for scenario in scenarios]
+    shown = [user.settle().figure().inner_text() for user in users]
+    assert shown == [profit_of(scenario) for scenario in scenarios]
+    assert len(set(shown)) == 5

@@ -1,0 +1,106 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from engine.scenario import scenario_from_toml, scenario_to_toml
+from tests.browser.checks import profit_of
+from tests.helpers import MARKUP
+from tests.processes import dashboard
+
+
+@pytest.mark.parametrize(
+    ("path", "words"),
+    [
+        ("compare", "Best of these"),
+        ("tune", "cannot be told"),
+        ("replay", "customer 1 of 60"),
+        ("data", "your own city"),
+        ("method", "A customer arrives"),
+    ],
+)
+def test_a_page_opens_by_deep_link_on_a_fresh_server(visitors, small, path, words):
+    with dashboard() as (address, _):
+        visitor = visitors(address).go(path, small)
+        expect(visitor.page.get_by_text(words)).to_be_visible()
+        expect(visitor.slider("Cost multiplier")).to_be_visible()
+        visitor.page.goto("about:blank")
+
+
+def test_a_click_on_the_heatmap_changes_the_sidebar_and_explore(visitor, small):
+    cell = (
+        visitor.go("tune", small)
+        .page.locator(".js-plotly-plot")
+        .first.locator(".point")
+        .nth(6)
+        .bounding_box()
+    )
+    visitor.page.mouse.move(cell["x"] + 20, cell["y"] + 20)
+    visitor.page.mouse.click(cell["x"] + 25, cell["y"] + 25, delay=100)
+    expect(visitor.slider("Locker price freedom")).to_have_value("5")
+    expect(visitor.slider("Home price freedom")).to_have_value("2")
+    visitor.settle().visit("Explore")
+    expect(visitor.figure()).to_have_text(
+        profit_of(small.replace({"pricing.trust_home": 2, "pricing.trust_locker": 5}))
+    )
+
+
+@pytest.mark.parametrize(
+    ("path", "views"),
+    [
+        (
+            "tune",
+            {
+                "Learned weight": (1, 18),
+                "Cost multiplier": (5, 32),
+                "Locker pools": (1, 25),
+                "Fleet regimes": (1, 24),
+            },
+        ),
+        ("compare", {"Policies": (2, 24), "Stress test": (3, 21)}),
+        (
+            "method",
+            {"What was learned": (2, 42), "Against the paper": (1, 31), "Glossary": (0, 18)},
+        ),
+    ],
+)
+def test_each_view_is_one_click_and_draws_its_charts_and_rows(visitor, small, path, views):
+    page = visitor.go(path, small).page
+    for view, (charts, rows) in views.items():
+        page.get_by_role("radio", name=view).click()
+        expect(page.locator(".table tbody tr")).to_have_count(rows)
+        visitor.settle()
+        expect(page.locator(".js-plotly-plot")).to_have_count(charts)
+
+
+def test_a_sweep_over_two_settings_and_the_search(visitor, small):
+    page = (
+        visitor.go("tune", small, view="Any sweep")
+        .select("Second setting", "Weight on learned cost, η")
+        .press("Run the sweep")
+        .page
+    )
+    expect(page.locator(".table tbody tr")).to_have_count(5 * 3 * 2)
+    scenario = small.replace({"policy": "static-fine"})
+    visitor.go("tune", scenario, view="Find the best settings").press("Find the best settings")
+    profit = page.locator(".table td.number").first.inner_text()
+    visitor.press("Adopt these settings").visit("Explore")
+    expect(visitor.figure()).to_have_text(profit)
+
+
+def test_scenarios_are_pinned_compared_saved_and_loaded(visitor, small):
+    page, other = (
+        visitor.go("compare", small, view="Scenarios").page,
+        small.replace({"costs.gamma": 2}),
+    )
+    visitor.type_into("Name for this scenario", MARKUP)
+    visitor.upload("scenario-file", "bad.toml", b"[costs]\ngamma = 'much'")
+    expect(visitor.problem()).to_contain_text("costs.gamma must be a number")
+    assert scenario_from_toml(visitor.download("Save this scenario")) == small
+    visitor.upload("scenario-file", "other.toml", scenario_to_toml(other).encode())
+    page.reload()
+    results, differences = page.locator(".table").nth(0), page.locator(".table").nth(1)
+    expect(results.locator("td:nth-child(3)")).to_have_text([profit_of(small), profit_of(other)])
+    expect(differences.locator("tr")).to_have_text(
+        [re.compile(re.escape(MARKUP)), re.compile(r"Cost multiplier, γ\s*3\s*2")]
+    )

@@ -1,0 +1,140 @@
+"""The paper's findings and SVAP-Local's gains, on the public networks and the built-in one."""
+
+import io
+
+import pandas as pd
+import pytest
+
+import engine
+from engine import Scenario, apply_preset
+from engine.experiment.paper import paper_table
+from engine.network.load import load_network
+from engine.scenario import BUILT_IN_NETWORK
+from scripts.build_network import PUBLIC_SEATTLE, mean_distances
+from tests.helpers import outside
+
+FREE = {"pricing.trust_home": 16, "pricing.trust_locker": 14}
+
+
+@pytest.fixture
+def seattle():
+    return Scenario(network=str(outside("networks/Seattle_700_0_coords.txt")), episodes=400)
+
+
+def by_policy(scenario, *policies):
+    return engine.run(scenario, policies).set_index("policy")
+
+
+def paper_row(setting, policy):
+    return paper_table().query("setting == @setting and policy == @policy").iloc[0]
+
+
+def assert_near(ours, paper, points, **relative):
+    for share in ("home_pct", "locker_pct", "optout_pct"):
+        assert ours[share] == pytest.approx(paper[share], abs=points)
+    for key, tolerance in relative.items():
+        assert ours[key] == pytest.approx(paper[key], rel=tolerance)
+
+
+def test_the_command_reaches_the_papers_main_results(seattle, lockerlab):
+    _, output, _ = lockerlab(
+        "run", "--network", seattle.network, "--episodes", 400, "--format", "csv"
+    )
+    rows = pd.read_csv(io.StringIO(output), index_col="policy")
+    profit, svap = rows["profit"], rows.loc["svap"]
+    assert_near(
+        rows.loc["static-uniform"],
+        paper_row("reference", "static-uniform"),
+        1,
+        revenue=0.015,
+        fulfillment=0.1,
+        active_lockers=0.06,
+    )
+    assert_near(svap, paper_row("reference", "svap"), 2.5, active_lockers=0.1)
+    assert svap["profit"] >= 1.05 * profit["static-uniform"]
+    assert svap["lift_low"] > 0
+    assert profit["svap"] > profit["static-fine"] > profit["static-uniform"] > profit["myopic"]
+    assert profit["svap"] > profit["svap-6f"]
+    assert profit["svap-free"] < profit["static-uniform"] < profit["myopic-full"]
+    assert rows.loc["svap-free", "home_pct"] > 35
+
+
+def test_the_nearest_six_row(seattle):
+    ours = by_policy(apply_preset("near-6", seattle), "static-uniform").iloc[0]
+    assert_near(
+        ours,
+        paper_row("near-6", "static-uniform"),
+        1,
+        revenue=0.015,
+        fulfillment=0.1,
+        active_lockers=0.06,
+    )
+
+
+def test_richer_pools_earn_more(seattle):
+    table = engine.study("assortment", seattle.replace({"episodes": 100}), ["svap"])
+    assert table.sort_values("profit")["setting"].tolist() == [
+        "near-6",
+        "sparse",
+        "active-heavy",
+        "reference",
+        "enriched",
+    ]
+
+
+def test_in_each_fleet_regime_svap_beats_current_practice_and_local_beats_svap(seattle):
+    table = engine.study(
+        "regimes", seattle.replace({"episodes": 200}), ["svap", "svap-local"]
+    ).set_index(["policy", "setting"])
+    assert (table.loc["svap", "lift_low"] > 0).all()
+    assert (table.loc["svap-local", "lift_low"] > table.loc["svap", "lift_high"]).all()
+
+
+def test_profit_rises_with_eta_and_flattens(seattle):
+    profit = engine.study("eta", seattle.replace({"episodes": 200}), ["svap"])["profit"]
+    assert profit[:5].is_monotonic_increasing
+    assert abs(profit[5] - profit[4]) < 0.1 * (profit[4] - profit[0])
+
+
+def test_profit_rises_with_the_locker_radius_and_falls_again(seattle):
+    profit = engine.sweep(seattle, {"pricing.trust_locker": [1, 2, 5, 7]}, ["svap"])["profit"]
+    assert profit[0] < profit[1] < profit[2] > profit[3]
+
+
+def test_svap_local_beats_the_paper(seattle):
+    anchored = by_policy(seattle, "static-uniform", "svap", "svap-local")
+    free = by_policy(seattle.replace(FREE), "svap-local").iloc[0]
+    unlimited = by_policy(apply_preset("local-unlimited", seattle), "svap-local").iloc[0]
+    svap_unlimited = by_policy(seattle.replace({"pool.reach": None}), "svap").iloc[0]
+    uniform, svap, local = (row for _, row in anchored.iterrows())
+    assert local["profit"] >= svap["profit"]
+    assert free["profit"] >= 1.08 * svap["profit"]
+    assert unlimited["profit"] >= 1.35 * uniform["profit"]
+    assert unlimited["profit"] >= 1.08 * svap_unlimited["profit"]
+    for row in (local, free, unlimited):
+        assert row["optout_pct"] <= uniform["optout_pct"] + 0.5
+        assert row["home_pct"] > uniform["home_pct"] - 2.5
+        assert row["rarest_slot_pct"] > 15
+
+
+@pytest.mark.parametrize(
+    ("city", "preset"), [("Austin", "paper-tables"), ("Seattle", "as-printed")]
+)
+def test_svap_local_needs_only_retraining_elsewhere(city, preset):
+    scenario = apply_preset(
+        preset, Scenario(network=str(outside(f"networks/{city}_700_0_coords.txt")), episodes=100)
+    )
+    rows = by_policy(scenario, "svap", "svap-local")
+    assert rows.loc["svap-local", "lift_low"] > rows.loc["svap", "lift_high"]
+
+
+def test_the_order_of_policies_holds_on_the_built_in_network():
+    rows = by_policy(Scenario(), "svap-local", "svap", "static-fine", "static-uniform", "myopic")
+    assert (rows["lift_low"].to_numpy()[:-1] > rows["lift_high"].to_numpy()[1:]).all()
+
+
+def test_the_built_in_network_resembles_the_public_one():
+    network = load_network(BUILT_IN_NETWORK)
+    assert (network.homes, network.lockers, *network.points[0]) == (700, 299, 47.465, -122.231)
+    assert mean_distances(network) == pytest.approx(PUBLIC_SEATTLE, rel=0.15)
+    assert "Synthetic" in network.credit

@@ -1,0 +1,95 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import engine
+from engine.compute.runner import TALLIES, Runner
+from engine.experiment.evaluation import evaluate
+from engine.experiment.search import MixLimits, find_best
+from engine.experiment.stress import stress_test
+from engine.experiment.studies import as_good_as_best
+from engine.experiment.sweep import finished_cells, grid_cells, sweep_table
+from engine.model.streams import Purpose
+from engine.model.world import Shift
+from engine.policies import BASELINE
+from tests.experiments.test_evaluation import Spy
+from tests.helpers import SMALL
+
+
+def test_a_cell_equals_the_same_scenario_run_alone(small):
+    table = engine.sweep(small, {"costs.gamma": [1, 2], "pool.reach": [5, "unlimited"]}, ["svap"])
+    assert table.iloc[:, :2].to_numpy().tolist() == [
+        [1, 5],
+        [1, "unlimited"],
+        [2, 5],
+        [2, "unlimited"],
+    ]
+    alone = engine.run(small.replace({"costs.gamma": 2, "pool.reach": 5}), ["svap"])
+    assert table.iloc[2, 2:].tolist() == alone.iloc[0].tolist()
+
+
+def test_an_interrupted_sweep_resumes_from_its_finished_cells(town, runner, empty_cache):
+    cells = grid_cells(
+        SMALL.replace({"episodes": 1}), {"arrivals": [10, 20, 30, 40]}, [BASELINE, "myopic"]
+    )
+    whole = sweep_table(cells, town, runner)
+    for position, _ in finished_cells(cells, town, runner):
+        if position == 2:
+            break
+    next((empty_cache / "sweeps").glob("*.json")).write_text("{")
+    TALLIES.clear()
+    spy = Spy()
+    pd.testing.assert_frame_equal(sweep_table(cells, town, Runner(spy)), whole, check_exact=True)
+    replayed = {job.scenario.arrivals for job in spy.played}
+    assert 40 in replayed
+    assert len(replayed) == 2, "the unfinished cell and the damaged one"
+    assert not list((empty_cache / "sweeps").iterdir())
+
+
+def test_cells_are_marked_if_they_cannot_be_told_from_the_best(town, runner):
+    cells = grid_cells(SMALL, {"costs.gamma": [1, 3], "pricing.eta": [0.5, 1]}, [BASELINE])
+    assert as_good_as_best(cells, town, BASELINE, runner) == [True, True, False, False]
+
+
+def test_the_search_keeps_to_the_limits_and_confirms_on_other_episodes(town, runner):
+    scenario, spy = SMALL.replace({"policy": "myopic-full", "episodes": 200}), Spy()
+    free = find_best(scenario, town, MixLimits(), Runner(spy))
+    confirming = {job.rule for job in spy.played if job.stream.purpose is Purpose.EVALUATION}
+    assert len(confirming) <= 4 < free.tried
+    assert free.over_start.mean == pytest.approx(
+        free.confirmed.mean("myopic-full")
+        - evaluate(scenario, town, None, runner).mean("myopic-full")
+    )
+    assert free.over_start.low > 0
+
+    limit = free.confirmed.mean("myopic-full", "home_pct") + 2
+    limited = find_best(scenario, town, MixLimits(least_home=limit), runner)
+    assert limited.confirmed.mean("myopic-full", "home_pct") >= limit
+    assert limited.missed_by == 0
+    assert find_best(scenario, town, MixLimits(most_optout=0), runner).missed_by > 0
+
+
+@pytest.mark.parametrize(
+    ("shift", "same_as"),
+    [
+        (Shift(price=1.5), {"choice.price": -0.45}),
+        (Shift(distance=2.0), {"choice.distance": 1.1}),
+        (Shift(demand=1.5), {"arrivals": 90}),
+    ],
+)
+def test_a_shift_changes_the_customers_but_not_what_policies_assume(shift, same_as, town, runner):
+    policies = [BASELINE, "svap-local"]
+    shifted, told = (
+        evaluate(SMALL, town, policies, runner, shift=shift),
+        evaluate(SMALL.replace(same_as), town, policies, runner),
+    )
+    np.testing.assert_allclose(shifted.values(BASELINE), told.values(BASELINE))
+    assert shifted.mean("svap-local") != told.mean("svap-local")
+
+
+def test_the_stress_test_trains_nothing_new(town, runner):
+    usual, spy = evaluate(SMALL, town, ["svap"], runner), Spy()
+    table = stress_test(SMALL, town, ["svap"], Runner(spy))
+    assert table["lift"][0] == usual.lift("svap").mean
+    assert table["lift"].nunique() == 7
+    assert {job.stream.purpose for job in spy.played} == {Purpose.EVALUATION}

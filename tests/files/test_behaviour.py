@@ -1,0 +1,120 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from engine import InputError
+from engine.behaviour.estimate import estimate_behaviour
+from engine.behaviour.logit import fit_logit
+from engine.compute.runner import Runner
+from engine.exports import to_csv
+from engine.readers.log import read_log
+from engine.readers.source import Source
+from engine.replay.exports import booking_log
+from engine.replay.recording import record
+from tests.helpers import SMALL, make_town, outside
+
+TRUTH = SMALL.replace(
+    {"arrivals": 300, "choice.price": -0.25, "choice.distance": 0.9, "choice.locker": 0.5}
+)
+
+
+def simulated_log(policy, days):
+    return booking_log([record(TRUTH, make_town(60, 40), policy, day, Runner()) for day in days])
+
+
+@pytest.fixture(scope="module")
+def log():
+    return simulated_log("svap-free", range(10))
+
+
+def fitted(log, *options):
+    return estimate_behaviour(read_log(Source("log.csv", to_csv(log).encode())), *options)
+
+
+def test_the_published_heating_fit():
+    rows = pd.read_csv(outside("choice/heating_long.csv"))
+    fit = fit_logit(rows[["ic", "oc"]], rows["idcase"].to_numpy(), rows["choice"].to_numpy(bool))
+    assert fit.log_likelihood == pytest.approx(-1095.237, abs=5e-4)
+    assert fit.estimates.tolist() == pytest.approx([-0.006232, -0.004580], abs=5e-7)
+    assert fit.standard_errors.tolist() == pytest.approx([0.000353, 0.000322], abs=5e-7)
+
+
+def test_known_parameters_are_recovered_within_the_standard_errors():
+    errors = []
+    for first in range(0, 60, 5):
+        estimates = fitted(simulated_log("svap-free", range(first, first + 5))).estimates
+        errors.append(
+            (estimates["estimate"] - [TRUTH[key] for key in estimates["setting"]])
+            / estimates["standard_error"]
+        )
+    assert np.shape(errors) == (12, 6)
+    assert np.abs(errors).max() < 3.5
+    assert 0.6 < np.sqrt(np.mean(np.square(errors))) < 1.4
+
+
+def test_the_fit_ignores_row_order_units_and_spelling(log):
+    clean = fitted(log)
+    opt_outs = (
+        log.groupby("booking", as_index=False)["chosen"]
+        .max()
+        .assign(kind="Opt-out", chosen=lambda rows: 1 - rows["chosen"])
+    )
+    spelled = log.assign(
+        chosen=log["chosen"].map({1: "TRUE", 0: "false"}),
+        slot=log["slot"].replace({"morning": "08:00-12:00", "evening": "3"}),
+    )
+    for same in (
+        fitted(log.sample(frac=1, random_state=0)),
+        fitted(log.assign(price=100 * log["price"]), "1000s", True),
+        fitted(log.assign(distance=1000 * log["distance"]), "seconds"),
+        fitted(pd.concat([log, opt_outs])),
+        fitted(spelled.rename(columns={"price": " Price (EUR)"})),
+    ):
+        pd.testing.assert_frame_equal(same.estimates, clean.estimates, rtol=1e-7)
+    in_cents = fitted(log.assign(price=100 * log["price"]))
+    assert in_cents.log_likelihood == pytest.approx(clean.log_likelihood)
+    assert 100 * in_cents.estimates["estimate"].iloc[-1] == pytest.approx(
+        clean.estimates["estimate"].iloc[-1]
+    )
+
+
+def test_shares_are_predicted_and_the_estimates_apply(log):
+    behaviour = fitted(log)
+    shares = behaviour.shares.set_index(["grouping", "group"])
+    assert shares.loc["option", "observed_pct"].sum() == pytest.approx(100)
+    assert shares["predicted_pct"].tolist() == pytest.approx(shares["observed_pct"].tolist(), abs=2)
+    assert SMALL.replace(behaviour.settings()).choice.price == pytest.approx(-0.25, abs=0.05)
+
+
+def test_fixed_prices_cannot_identify_the_price_coefficient():
+    with pytest.raises(InputError, match=r"choice\.price .* prices never vary"):
+        fitted(simulated_log("static-uniform", range(2)))
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda log: log.assign(distance=2), r"choice\.distance .* equally far"),
+        (
+            lambda log: log[log.groupby("booking")["chosen"].transform("max") == 1],
+            "nobody opts out",
+        ),
+        (
+            lambda log: log.assign(chosen=log["chosen"] * (log["slot"] != "evening")),
+            r"choice\.evening .* never chosen",
+        ),
+        (lambda log: log.assign(price=np.where(log["chosen"], -5, 30)), "perfectly"),
+        (lambda log: log.assign(chosen=1), "booking '1' has more than one"),
+        (lambda log: log.drop(columns="price"), "column named price"),
+        (
+            lambda log: log.astype({"price": object}).assign(
+                price=lambda rows: rows["price"].mask(rows.index == 4, "free")
+            ),
+            "row 6: 'price' must be a number",
+        ),
+        (lambda log: log.replace({"morning": "night"}), "not 'night'"),
+    ],
+)
+def test_a_log_that_cannot_be_fitted_gets_its_cause(log, spoil, cause):
+    with pytest.raises(InputError, match=cause):
+        fitted(spoil(log))

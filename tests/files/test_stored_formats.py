@@ -1,0 +1,61 @@
+"""tests/samples holds a file of each released format. Never rewrite one: add the next version's."""
+
+import json
+import zipfile
+
+import pytest
+
+from engine import InputError, load_scenario
+from engine.network.store import read_saved
+from engine.scenario import scenario_from_toml
+from engine.training.anchor import Anchor
+from engine.training.cache import read_model
+from engine.training.local import LocalModel
+from engine.training.value import ValueModel
+from tests.helpers import SAMPLES
+
+
+def test_scenario_version_1():
+    assert load_scenario(SAMPLES / "scenario-1.toml").changes() == {
+        "name": "Sample",
+        "policy": "svap-local",
+        "costs.gamma": 2.5,
+        "pool.reach": None,
+        "fleet.vehicles": 6,
+    }
+
+
+def test_network_version_1():
+    network = read_saved(SAMPLES / "network-1.zip")
+    assert (network.name, network.credit, network.labels) == (
+        "Sample",
+        "Synthetic.",
+        ("D", "H", "L", "M"),
+    )
+    assert network.points.tolist() == [[48.25, 14.33], [48.3, 14.28], [48.31, 14.29], [48.32, 14.3]]
+    assert (network.weights.tolist(), network.table()["capacity"].fillna(0).tolist()) == (
+        [2.5],
+        [0, 0, 40, 0],
+    )
+    assert network.seconds.tolist() == [[0, 1, 2, 3], [4, 0, 5, 6], [7, 8, 0, 9], [10, 11, 12, 0]]
+
+
+@pytest.mark.parametrize("kind", [Anchor, ValueModel, LocalModel])
+def test_model_version_1(kind):
+    path = SAMPLES / f"{kind.__name__.lower()}-1.json"
+    model, inputs = read_model(path, kind)
+    assert model.model_dump(mode="json") == json.loads(path.read_text())["model"]
+    assert inputs["arrivals"] == 60
+
+
+def test_files_from_a_newer_version_say_so(tmp_path):
+    (tmp_path / "model.json").write_text('{"version": 2}')
+    with zipfile.ZipFile(tmp_path / "network.zip", "w") as archive:
+        archive.writestr("about.json", '{"version": 2, "name": "Later"}')
+    for open_it in (
+        lambda: scenario_from_toml(b"version = 2\nnew_setting = 1"),
+        lambda: read_model(tmp_path / "model.json", Anchor),
+        lambda: read_saved(tmp_path / "network.zip"),
+    ):
+        with pytest.raises(InputError, match=r"newer Lockerlab .* Upgrade"):
+            open_it()

@@ -1,0 +1,158 @@
+"""What must hold in any scenario. tests/system runs these again with bounds checks."""
+
+from collections import Counter
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+from engine.compute.runner import Runner
+from engine.experiment.evaluation import evaluate
+from engine.model.world import LOCKERS
+from engine.network.travel import roads_of
+from engine.policies import POLICIES, Prices
+from engine.replay.recording import record
+from tests.helpers import SMALL, make_town
+from tests.strategies import NETWORKS, scenarios
+
+#: Averages over the orders of one kind, which a day without such orders does not have.
+_NEED_HOMES = {"home_price", "home_price_sd", "rarest_slot_pct"}
+_NEED_LOCKERS = {
+    "orders_per_active",
+    "reuse",
+    "locker_price",
+    "locker_price_sd",
+    "locker_km",
+    "locker_km_p90",
+}
+
+
+def assert_routes_are_sound(day, routes):
+    """Every order is served once, within capacity and time. Returns the driving times."""
+    fleet, seconds = day.scenario.fleet, roads_of(day.network, day.scenario.travel).leaving
+    ordered = Counter(
+        (step["outcome"], step["place"]) for step in day.played.steps[0] if step["outcome"] >= 0
+    )
+    served = Counter()
+    for route in routes:
+        minutes, hours = (
+            (fleet.locker_minutes, fleet.day_hours)
+            if route.group == LOCKERS
+            else (fleet.home_minutes, fleet.slot_hours)
+        )
+        between = sum(float(seconds[leg]) for leg in pairwise(route.places))
+        assert between + 60 * minutes * len(route.places) <= 3600 * hours + 1e-6
+        assert sum(route.parcels) <= fleet.capacity
+        for place, parcels in zip(route.places, route.parcels, strict=True):
+            served[route.group, place] += parcels
+    assert served == ordered
+    return seconds
+
+
+def assert_promises_are_kept(day):
+    scenario, shown = day.scenario, day.options[day.options["shown"]]
+    assert (day.lockers["parcels"] <= day.network.compartments).all()
+    assert (
+        shown[shown["kind"] == "home"].groupby("booking").size() == scenario.pool.home_slots
+    ).all()
+    assert (shown[shown["kind"] == "locker"].groupby("booking").size() <= scenario.pool.offer).all()
+    pooled = day.options[day.options["kind"] == "locker"].groupby("booking")["distance"].min()
+    assert shown[shown["kind"] == "locker"].groupby("booking")["distance"].min().equals(pooled)
+    for mode, rows in shown.groupby("kind"):
+        radius = {Prices.TRUST_REGION: scenario[f"pricing.trust_{mode}"], Prices.FULL_GRID: np.inf}
+        assert ((rows["price"] - rows["anchor"]).abs() <= radius.get(day.policy.prices, 0)).all()
+        if day.policy.prices is not Prices.UNIFORM:
+            assert (
+                rows["price"]
+                .between(scenario[f"pricing.{mode}_min"], scenario[f"pricing.{mode}_max"])
+                .all()
+            )
+
+
+def assert_accounts_add_up(day, seconds):
+    costs, totals, outcomes = day.scenario.costs, day.totals, Counter(day.events["outcome"])
+    orders, stops = (
+        outcomes["home"] + outcomes["locker"],
+        sum(len(route.places) for route in day.routes),
+    )
+    driven = sum(
+        float(seconds[leg]) for route in day.routes for leg in pairwise([0, *route.places, 0])
+    )
+    service = costs.home_service * outcomes["home"] + costs.locker_service * (
+        stops - outcomes["home"]
+    )
+    fulfillment = costs.gamma * (
+        costs.per_second * driven
+        + service
+        + costs.per_stop * stops
+        + costs.per_route * len(day.routes)
+    )
+    revenue = costs.revenue * orders + day.events["price"].sum()
+    assert totals["profit"] == pytest.approx(
+        revenue - costs.optout * outcomes["opt-out"] - fulfillment, abs=1e-6
+    )
+    assert sum(
+        totals[f"{share}_pct"] for share in ("home", "locker", "optout", "turned_away")
+    ) == pytest.approx(100)
+    limit = (day.scenario.fleet.vehicles or np.inf) * day.scenario.fleet.capacity
+    assert orders == limit if outcomes["turned away"] else orders <= limit
+    undefined = (set() if outcomes["home"] else _NEED_HOMES) | (
+        set() if outcomes["locker"] else _NEED_LOCKERS
+    )
+    assert {key for key, value in totals.items() if not np.isfinite(value)} == undefined
+
+
+@given(scenarios(), NETWORKS)
+def test_any_day_is_sound_and_equals_the_batch_run(scenario, network):
+    day = record(scenario, network, scenario.policy, scenario.episodes - 1, Runner())
+    assert_accounts_add_up(day, assert_routes_are_sound(day, day.routes))
+    assert_promises_are_kept(day)
+    batch = evaluate(scenario, network, [scenario.policy], Runner())
+    np.testing.assert_equal(
+        day.totals, {key: batch.values(scenario.policy, key)[0, -1] for key in day.totals}
+    )
+
+
+@settings(max_examples=15)
+@given(scenarios(), NETWORKS)
+def test_without_the_learned_cost_svap_is_myopic(scenario, network):
+    result = evaluate(
+        scenario.replace({"pricing.eta": 0, "models": 1}),
+        network,
+        ["myopic", "svap", "svap-6f"],
+        Runner(),
+    )
+    for policy in ("svap", "svap-6f"):
+        np.testing.assert_equal(result.measured[policy], result.measured["myopic"])
+
+
+@pytest.mark.parametrize(
+    ("network", "changes"),
+    [
+        (make_town(), {"arrivals": 1}),
+        (make_town(lockers=1), {}),
+        (make_town(lockers=3), {"pool.offer": 6}),
+        (make_town(), {"fleet.capacity": 1}),
+        (make_town(), {"pricing.trust_home": 0, "pricing.trust_locker": 0}),
+        (
+            make_town(),
+            {f"choice.{name}": -50 for name in ("morning", "afternoon", "evening", "locker")},
+        ),
+    ],
+    ids=["one arrival", "one locker", "three lockers", "Q = 1", "radii of 0", "all opt out"],
+)
+def test_edge_scenarios_give_a_result(network, changes, runner):
+    table = evaluate(
+        SMALL.replace(changes | {"arrivals": changes.get("arrivals", 25)}), network, None, runner
+    ).table()
+    assert table["policy"].tolist() == list(POLICIES)
+    assert np.isfinite(table.loc[:, "profit":"singleton_lockers"]).all(axis=None)
+    if "choice.locker" in changes:
+        assert (table["profit"] == -5 * 25).all()
+
+
+def test_the_most_arrivals_fit_the_buffers(runner):
+    scenario = SMALL.replace({"arrivals": 20_000, "fleet.capacity": 30})
+    day = record(scenario, make_town(), "static-uniform", 0, runner)
+    assert_routes_are_sound(day, day.routes)

@@ -1,0 +1,175 @@
+import json
+import shutil
+
+import numpy as np
+import pytest
+
+from engine import paths
+from engine.compute.runner import Job, Runner, play_job
+from engine.model.accounts import accounts, tally
+from engine.model.rule import fixed_rule
+from engine.model.streams import Purpose, Stream, draw_customers
+from engine.model.value import TERMS
+from engine.network.load import load_network
+from engine.policies import POLICIES
+from engine.scenario import SETTINGS, Scenario
+from engine.training import cache
+from engine.training.anchor import anchor_inputs, calibrate
+from engine.training.local import local_inputs, train_local_model
+from engine.training.luck import Luck
+from engine.training.models import Models
+from engine.training.value import Labelled, fit_ridge, label_states, train_value_model, value_inputs
+from scripts.build_models import shipped_scenarios
+from tests.helpers import SMALL, make_town
+
+ANCHOR = (16, 16, 16, -2, -1, 0)
+_NO_MODEL_HEEDS = {
+    "name",
+    "network",
+    "policy",
+    "episodes",
+    "models",
+    "pricing.eta",
+    "pricing.trust_home",
+    "pricing.trust_locker",
+    "pricing.clip_min",
+    "pricing.clip_max",
+}
+
+
+def another(key):
+    setting = SETTINGS[key]
+    if setting.choices or setting.between is None:
+        return next(value for value in setting.choices or ["x"] if value != SMALL[key])
+    return (SMALL[key] or 1) + (-setting.step if key == "pricing.eta" else setting.step)
+
+
+def test_keys_hold_what_affects_a_model_and_nothing_else(town):
+    def ignored_by(inputs):
+        return {
+            key for key in SETTINGS if inputs(SMALL.replace({key: another(key)})) == inputs(SMALL)
+        }
+
+    local_only = {
+        "pricing.uniform_home",
+        "pricing.uniform_locker",
+        "pricing.optout_allowance",
+        "pool.family",
+        "training.generations",
+    }
+    value_only = {"training.episodes", "training.states", "training.validation_episodes"}
+    assert ignored_by(lambda each: value_inputs(each, town, 0)) == _NO_MODEL_HEEDS | local_only
+    assert ignored_by(
+        lambda each: anchor_inputs(each, town)
+    ) == _NO_MODEL_HEEDS | local_only | value_only | {"training.grid"}
+    assert ignored_by(lambda each: local_inputs(each, town, 0)) == _NO_MODEL_HEEDS | value_only | {
+        "training.calibration_episodes"
+    }
+    assert anchor_inputs(SMALL, make_town(name="renamed")) == anchor_inputs(SMALL, town)
+    assert anchor_inputs(SMALL, make_town(compartments=9)) != anchor_inputs(SMALL, town)
+
+
+def test_streams_are_disjoint_and_an_episode_is_the_same_in_any_batch():
+    def draws(purpose, episodes, model=0):
+        return draw_customers(Stream(0, purpose, model), episodes, 50, np.ones(9)).draws
+
+    every = np.concatenate(
+        [draws(purpose, range(4), model) for purpose in Purpose for model in (0, 1)]
+    )
+    assert len(np.unique(every)) == every.size
+    assert (
+        draws(Purpose.EVALUATION, range(2, 3))[0] == draws(Purpose.EVALUATION, range(9))[2]
+    ).all()
+
+
+def test_homes_arrive_by_their_weight():
+    homes = draw_customers(
+        Stream(0, Purpose.EVALUATION), range(1), 20_000, np.array([0, 1, 0, 3.0])
+    ).homes
+    assert np.bincount(homes[0]) / 20_000 == pytest.approx([0, 0.25, 0, 0.75], abs=0.01)
+
+
+def test_a_label_is_future_revenue_less_future_penalties_and_all_fulfillment(town):
+    job = Job(SMALL, fixed_rule(ANCHOR), Stream(0, Purpose.TRAINING), range(1))
+    played, (terms, labels) = play_job(town, job), label_states(town, job)
+    fulfillment = accounts(tally(played), SMALL)["fulfillment"][0]
+    assert len(labels) == 10
+    for arrived, label in zip(terms[:, 0].astype(int), labels, strict=True):
+        later = [
+            20 + step["price"] if step["outcome"] >= 0 else -5 for step in played.steps[0, arrived:]
+        ]
+        assert label == pytest.approx(sum(later) - fulfillment)
+
+
+def test_ridge_recovers_a_linear_value_in_the_terms_own_units():
+    terms = np.random.default_rng(0).normal(50, 20, (600, len(TERMS)))
+    labels = 7 - 25 * terms[:, TERMS.index("active lockers")]
+    fit = fit_ridge("six", Labelled(terms[:500], labels[:500]), Labelled(terms[500:], labels[500:]))
+    assert (fit.weights["active lockers"], fit.weights["orders"], fit.intercept) == pytest.approx(
+        (-25, 0, 7), abs=0.05
+    )
+
+
+def test_calibration_charges_more_for_lockers_when_homes_are_cheap_to_serve(town, runner):
+    cheap, dear = (
+        calibrate(
+            SMALL.replace({"costs.home_service": cost, "costs.gamma": 1}), town, runner
+        ).prices
+        for cost in (0, 40)
+    )
+    assert np.mean(cheap[3:]) > np.mean(dear[3:]) + 3
+    assert dear[:3] == (16, 16, 16)
+
+
+def test_control_variates_keep_the_mean_and_cut_the_noise(town, runner):
+    job = Job(SMALL, fixed_rule(ANCHOR), Stream(0, Purpose.CALIBRATION), range(1060))
+    (tallies,) = runner.tallies(town, [job], "")
+    luck, profit = Luck.measure(SMALL, tallies[:60]), accounts(tallies[60:], SMALL)["profit"]
+    steadied = [luck.mean_profit_without(day) for day in tallies[60:, None]]
+    assert np.mean(steadied) == pytest.approx(profit.mean(), abs=3 * profit.std() / 1000**0.5)
+    assert np.std(steadied) < 0.8 * profit.std()
+
+
+@pytest.mark.parametrize(
+    ("damage", "warning"),
+    [
+        (lambda text: text[:50], "is damaged"),
+        (lambda text: text.replace('"prices": [', '"prices": [1'), "checksum"),
+        (lambda text: text.replace('"version": 1', '"version": 2'), "newer Lockerlab"),
+        (lambda text: json.dumps([]), "is damaged"),
+        (lambda text: next(paths.SHIPPED_MODELS.glob("anchor-*")).read_text(), "other settings"),
+    ],
+)
+def test_a_bad_file_is_retrained_never_used(
+    damage, warning, town, runner, empty_cache, monkeypatch, caplog
+):
+    prices = Models(SMALL, town, runner).anchor()
+    (file,) = cache.own_folder().iterdir()
+    intact = file.read_text()
+    copy = shutil.copytree(empty_cache, empty_cache.with_name("restarted")) / "models" / file.name
+    copy.write_text(damage(intact))
+    monkeypatch.setenv("LOCKERLAB_CACHE", str(copy.parent.parent))
+    assert Models(SMALL, town, runner).anchor() == prices
+    assert warning in caplog.text
+    assert copy.read_text() == intact
+
+
+def test_no_preset_needs_training(empty_cache):
+    def refuse(message, done):
+        raise AssertionError(f"{message}; run: python -m scripts.build_models")
+
+    for scenario in shipped_scenarios():
+        models = Models(scenario, load_network(scenario.network), Runner(progress=refuse))
+        assert all(models.rules(policy) for policy in POLICIES.values())
+
+
+def test_the_shipped_models_are_what_training_gives_today(runner):
+    """If this fails, raise `cache.REVISION` and run scripts/build_models.py."""
+    scenario = Scenario()
+    shipped = Models(scenario, network := load_network(scenario.network), runner)
+    assert calibrate(scenario, network, runner).prices == shipped.anchor()
+    trained = train_value_model(scenario, network, runner, shipped.anchor(), 0)
+    assert trained.full.weights == pytest.approx(shipped.value_model(0).full.weights, abs=1e-3)
+    # Later generations depend on how the linear algebra library signs its eigenvectors.
+    first = train_local_model(scenario.replace({"training.generations": 1}), network, runner, 0)
+    assert first.learning_curve[0] == shipped.local_model(0).learning_curve[0]

@@ -1,0 +1,80 @@
+"""The booking state B = (k, orders, plan), its successors, and the basis of the value model."""
+
+from collections import Counter
+from dataclasses import dataclass, field, replace
+
+from tests.reference.city import SLOTS
+from tests.reference.routes import clarke_wright, with_new_stop, with_shared_stop
+
+
+@dataclass(frozen=True)
+class Booking:
+    epoch: int = 0
+    #: (home, option) pairs. An option is a slot's name or a locker's place.
+    orders: tuple = ()
+    plan: dict = field(default_factory=lambda: {group: [] for group in (*SLOTS, "lockers")})
+    driving: float = 0.0
+
+    def loads(self):
+        return Counter(option for _, option in self.orders if option not in SLOTS)
+
+    def after_opt_out(self):
+        return replace(self, epoch=self.epoch + 1)
+
+    def after_order(self, city, home, option):
+        group, place = (option, home) if option in SLOTS else ("lockers", option)
+        shared = group == "lockers" and with_shared_stop(self.plan[group], place, city.rules[group])
+        routes, added = (
+            (shared, 0) if shared else with_new_stop(self.plan[group], place, city.rules[group])
+        )
+        return Booking(
+            self.epoch + 1,
+            (*self.orders, (home, option)),
+            self.plan | {group: routes},
+            self.driving + added,
+        )
+
+    def basis(self, city):
+        k, horizon, loads = self.epoch, city.scenario.arrivals, self.loads()
+        at_home = [(home, slot) for home, slot in self.orders if slot in SLOTS]
+        n, n_home, n_locker = len(self.orders), len(at_home), loads.total()
+        route_loads = [len(route) for slot in SLOTS for route in self.plan[slot]]
+        return {
+            "arrivals so far": k,
+            "share of horizon gone": k / horizon,
+            "arrivals left": horizon - k,
+            "share of horizon left": (horizon - k) / horizon,
+            "share of horizon left, squared": ((horizon - k) / horizon) ** 2,
+            "home orders": n_home,
+            "locker orders": n_locker,
+            "orders": n,
+            "home share": n_home / max(1, n),
+            "locker share": n_locker / max(1, n),
+            "active lockers": len(loads),
+            "orders per active locker": n_locker / max(1, len(loads)),
+            "singleton share": list(loads.values()).count(1) / max(1, len(loads)),
+            "active home cells": len({city.cell[home] for home, _ in at_home}),
+            "mean home route load": sum(route_loads) / max(1, len(route_loads)),
+            "largest home route load": max(route_loads, default=0),
+            "driving per order": self.driving / max(1, n),
+            "active cell-slot pairs": len({(city.cell[home], slot) for home, slot in at_home}),
+            "driving": self.driving,
+        }
+
+    def fulfillment(self, city):
+        costs, capacity = city.scenario.costs, city.scenario.fleet.capacity
+        stops = {
+            slot: [(home, 1) for home, option in self.orders if option == slot] for slot in SLOTS
+        }
+        stops["lockers"] = [
+            (locker, min(capacity, load - delivered))
+            for locker, load in sorted(self.loads().items())
+            for delivered in range(0, load, capacity)
+        ]
+        total = 0
+        for group, listed in stops.items():
+            service = costs.home_service if group in SLOTS else costs.locker_service
+            total += len(listed) * (service + costs.per_stop)
+            for route in clarke_wright(listed, city.rules[group], city.symmetric):
+                total += costs.per_route + costs.per_second * city.rules[group].driving(route)
+        return costs.gamma * total

@@ -1,0 +1,97 @@
+"""What does not change during a day: times, reach, catchments, tiers and cells."""
+
+import math
+import struct
+
+from tests.reference.routes import Rules
+
+SLOTS = ("morning", "afternoon", "evening")
+
+
+def haversine_km(start, end):
+    (lat_1, lon_1), (lat_2, lon_2) = map(math.radians, start), map(math.radians, end)
+    across = math.cos(lat_1) * math.cos(lat_2) * math.sin((lon_2 - lon_1) / 2) ** 2
+    return 2 * 6371.0088 * math.asin(math.sqrt(math.sin((lat_2 - lat_1) / 2) ** 2 + across))
+
+
+def single_precision(value):
+    return struct.unpack("f", struct.pack("f", value))[0]
+
+
+class City:
+    """Homes and lockers go by their place numbers."""
+
+    def __init__(self, scenario, network):
+        self.scenario, self.points = scenario, network.points.tolist()
+        self.homes = range(1, 1 + network.homes)
+        self.lockers = range(1 + network.homes, len(self.points))
+        self.weight = dict(zip(self.homes, network.weights.tolist(), strict=True))
+        self.compartments = dict(zip(self.lockers, network.compartments.tolist(), strict=True))
+        self.km = [[haversine_km(start, end) for end in self.points] for start in self.points]
+        self.times = self._times(network)
+        self.symmetric = self.times == [list(column) for column in zip(*self.times, strict=True)]
+        fleet = scenario.fleet
+        at_home = Rules(
+            self.times, fleet.capacity, 60 * fleet.home_minutes, 3600 * fleet.slot_hours
+        )
+        at_lockers = Rules(
+            self.times, fleet.capacity, 60 * fleet.locker_minutes, 3600 * fleet.day_hours
+        )
+        self.rules = dict.fromkeys(SLOTS, at_home) | {"lockers": at_lockers}
+        self._find_reach()
+        self._find_tiers()
+        self.cell = {home: (self._band(home, 0), self._band(home, 1)) for home in self.homes}
+
+    def distance(self, home, locker):
+        in_km = self.scenario.choice.distance_unit == "km"
+        return self.km[home][locker] if in_km else self.times[home][locker] / 1000
+
+    def utility(self, home, option, price):
+        choice = self.scenario.choice
+        if option in SLOTS:
+            return getattr(choice, option) + choice.price * price
+        return choice.locker - choice.distance * self.distance(home, option) + choice.price * price
+
+    def _times(self, network):
+        if network.seconds is not None:
+            return network.seconds.tolist()
+        travel = self.scenario.travel
+        return [
+            [single_precision(travel.first_km * km**travel.exponent) for km in row]
+            for row in self.km
+        ]
+
+    def _find_reach(self):
+        self.reach = {
+            home: sorted(self.lockers, key=lambda locker: self.distance(home, locker))[
+                : self.scenario.pool.reach
+            ]
+            for home in self.homes
+        }
+        self.served = {
+            locker: [home for home in self.homes if locker in self.reach[home]]
+            for locker in self.lockers
+        }
+        self.catchment = {
+            locker: sum(self.weight[home] for home in homes)
+            for locker, homes in self.served.items()
+        }
+        for home, lockers in self.reach.items():
+            lockers.sort(key=lambda locker: (self.distance(home, locker), -self.catchment[locker]))
+        self.next_door = {
+            locker: sum(self.weight[home] for home in homes if self.reach[home][0] == locker)
+            for locker, homes in self.served.items()
+        }
+
+    def _find_tiers(self):
+        total, before, self.tier = sum(self.catchment.values()), 0, {}
+        for locker in sorted(
+            self.lockers, key=lambda each: (-self.catchment[each], -self.next_door[each])
+        ):
+            self.tier[locker] = min(2, int(3 * before // total))
+            before += self.catchment[locker]
+
+    def _band(self, home, axis):
+        low, high = (pick(point[axis] for point in self.points) for pick in (min, max))
+        side = self.scenario.training.grid
+        return min(side - 1, int((self.points[home][axis] - low) / (high - low) * side))

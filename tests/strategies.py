@@ -1,0 +1,47 @@
+"""Random valid scenarios, over the full declared range of every setting."""
+
+from hypothesis import strategies as st
+
+from engine.scenario import SETTINGS, Scenario
+from tests.helpers import make_town, rough_town
+
+#: These only make a run longer.
+_EFFORT = {
+    "episodes": 2,
+    "models": 2,
+    "training.calibration_episodes": 2,
+    "training.episodes": 3,
+    "training.validation_episodes": 2,
+    "training.generations": 1,
+}
+_ORDERED = [(f"pricing.{name}_min", f"pricing.{name}_max") for name in ("home", "locker", "clip")]
+
+NETWORKS = st.sampled_from(
+    [make_town(), rough_town(), make_town(1, 1), make_town(3, 70), make_town(40, 2, compartments=1)]
+)
+
+
+def values_of(setting, highest=None):
+    if setting.choices:
+        return st.sampled_from(list(setting.choices))
+    low, high = setting.between[0], highest or setting.between[1]
+    values = st.integers(low, high) if setting.type is int else st.floats(low, high)
+    values |= st.sampled_from([low, high])
+    return values | st.none() if setting.may_be_unlimited else values
+
+
+@st.composite
+def scenarios(draw, most_arrivals=80):
+    highest = _EFFORT | {"arrivals": most_arrivals}
+    values = {}
+    for key, setting in SETTINGS.items():
+        if key in highest:
+            values[key] = draw(values_of(setting, highest[key]))
+        elif key not in ("name", "network"):
+            values[key] = draw(st.just(setting.default) | values_of(setting))
+    for low, high in _ORDERED:
+        values[low], values[high] = sorted((values[low], values[high]))
+    values["pool.size"] = max(values[f"pool.{name}"] for name in ("size", "nearest", "offer"))
+    for stop, window in (("home_minutes", "slot_hours"), ("locker_minutes", "day_hours")):
+        values[f"fleet.{stop}"] = min(values[f"fleet.{stop}"], 60 * values[f"fleet.{window}"])
+    return Scenario().replace(values)

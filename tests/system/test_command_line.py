@@ -1,0 +1,120 @@
+import io
+import json
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+import engine
+from engine.experiment.studies import STUDIES
+from engine.exports import to_csv
+from engine.readers.places import TEMPLATE
+from engine.scenario import scenario_to_toml
+from tests.files.test_behaviour import simulated_log
+from tests.helpers import MARKUP
+
+
+@pytest.fixture
+def file(small, tmp_path):
+    (tmp_path / "small.toml").write_text(scenario_to_toml(small), "utf-8")
+    return tmp_path / "small.toml"
+
+
+def test_csv_and_json_hold_exactly_what_python_gets(lockerlab, file, small):
+    options = file, "--preset", "as-printed", "--set", "costs.gamma=2", "--seed", 4, "--models", 2
+    expected = engine.run(
+        engine.apply_preset("as-printed", small).replace({"costs.gamma": 2, "seed": 4, "models": 2})
+    )
+    as_csv, as_json = (
+        lockerlab("run", *options, "--format", style)[1] for style in ("csv", "json")
+    )
+    for table in (pd.read_csv(io.StringIO(as_csv)), pd.DataFrame(json.loads(as_json))):
+        pd.testing.assert_frame_equal(table, expected, check_exact=True)
+
+
+def test_progress_stays_off_standard_output(lockerlab, file):
+    status, output, progress = lockerlab("run", file, "--policy", "svap", "--seed", 31)
+    assert (status, [line.split()[0] for line in output.splitlines()]) == (0, ["policy", "svap"])
+    assert "Calibrating" in progress
+
+
+def test_a_sweep_has_a_column_for_each_key(lockerlab, file):
+    _, output, _ = lockerlab(
+        "sweep",
+        file,
+        "--vary",
+        "pricing.eta=0,1",
+        "--vary",
+        "fleet.vehicles=1, unlimited",
+        "--format",
+        "csv",
+    )
+    table = pd.read_csv(io.StringIO(output))
+    assert (list(table)[:3], len(table)) == (["pricing.eta", "fleet.vehicles", "policy"], 8)
+
+
+@pytest.mark.parametrize(("name", "rows"), [*zip(STUDIES, (6, 15, 18, 24, 18, 32), strict=True)])
+def test_every_study_runs(lockerlab, file, name, rows):
+    status, output, _ = lockerlab("study", name, file, "--episodes", 2)
+    assert (status, len(output.splitlines())) == (0, 1 + rows)
+
+
+def test_a_network_is_imported_and_then_runs_by_name_as_by_path(lockerlab, file, tmp_path):
+    (places := tmp_path / "places.csv").write_text(TEMPLATE + "home,nowhere,0,0,,\n")
+    _, listed, remarks = lockerlab("places", places, "--format", "csv")
+    assert pd.read_csv(io.StringIO(listed))[["lat", "lon"]].iloc[0].tolist() == [48.25, 14.33]
+    assert "row 8 is left out" in remarks
+    assert lockerlab("import", "=mine", places)[0] == 0
+    by_name, by_path = (
+        lockerlab("run", file, "--policy", "myopic", "--network", each)[1]
+        for each in ("=mine", places)
+    )
+    assert by_name == by_path != lockerlab("run", file, "--policy", "myopic")[1]
+
+
+def test_fit_prints_the_estimates(lockerlab, tmp_path):
+    (log := tmp_path / "log.csv").write_text(to_csv(simulated_log("svap-free", range(5))))
+    price = json.loads(lockerlab("fit", log, "--format", "json")[1])[-1]
+    assert (price["setting"], price["estimate"]) == (
+        "choice.price",
+        pytest.approx(-0.25, abs=3 * price["standard_error"]),
+    )
+
+
+def test_a_briefing_holds_the_scenario_that_reproduces_it(lockerlab, file, tmp_path):
+    assert (
+        lockerlab("report", file, "--set", f"name={MARKUP}", "--out", tmp_path / "out.html")[0] == 0
+    )
+    page = (tmp_path / "out.html").read_text("utf-8")
+    assert "arrivals = 60" in page
+    assert MARKUP not in page
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("run --set costs.gamma=-1", "costs.gamma"),
+        ("run --set costs.gamma", "KEY=VALUE"),
+        ("run --policy best", "no policy"),
+        ("run --preset best", "no preset"),
+        ("run --network nowhere.csv", "no network"),
+        ("run --workers 0", "workers"),
+        ("run --episodes 0", "episodes"),
+        ("run missing.toml", "Cannot read"),
+        ("sweep --vary pricing.eta=0,2", "pricing.eta"),
+        ("sweep --vary pricing.eta=", "no values"),
+        ("study everything", "no study"),
+        ("report --out no/such/folder.html", "Cannot write"),
+        ("places .", "Cannot read"),
+    ],
+)
+def test_bad_input_gets_one_message_and_status_2(lockerlab, arguments, cause):
+    status, output, message = lockerlab(*arguments.split())
+    assert (status, output, message.count("\n")) == (2, "", 1)
+    assert cause in message
+
+
+def test_the_engine_and_the_briefing_never_import_streamlit():
+    code = "import sys, engine.cli, ui.briefing; sys.exit('streamlit' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

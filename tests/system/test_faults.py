@@ -1,0 +1,77 @@
+"""Several processes, kills and out-of-range indices."""
+
+import os
+import subprocess
+import sys
+from contextlib import ExitStack
+
+from engine import paths
+from engine.network.store import save_network
+from engine.scenario import scenario_to_toml
+from engine.training.anchor import Anchor
+from engine.training.cache import own_folder, read_model
+from engine.training.value import ValueModel
+from tests.helpers import PROJECT, SMALL
+from tests.processes import program, running, wait_until
+
+
+def test_two_processes_that_train_one_model_agree_and_leave_whole_files(town, tmp_path):
+    save_network(town)
+    (tmp_path / "both.toml").write_text(
+        scenario_to_toml(SMALL.replace({"network": "town", "seed": 4242}))
+    )
+    before = set(own_folder().glob("*"))
+    command = (
+        program("lockerlab"),
+        "run",
+        tmp_path / "both.toml",
+        "--policy",
+        "svap",
+        "--format",
+        "csv",
+    )
+    with ExitStack() as stack:
+        both = [stack.enter_context(running(*command, stdout=subprocess.PIPE)) for _ in range(2)]
+        first, second = (process.communicate()[0] for process in both)
+    assert first == second != ""
+    anchor, value_model = sorted(set(own_folder().glob("*")) - before)
+    assert (
+        read_model(anchor, Anchor)[1]["seed"]
+        == read_model(value_model, ValueModel)[1]["seed"]
+        == 4242
+    )
+
+
+def test_a_kill_during_a_write_leaves_the_old_file(tmp_path):
+    paths.write_atomically(tmp_path / "model.json", b"old")
+    stall_before_the_end = (
+        "import os, pathlib, sys, time; from engine import paths; os.fsync = lambda file: "
+        "time.sleep(99);"
+        "paths.write_atomically(pathlib.Path(sys.argv[1]), b'new')"
+    )
+    with running(sys.executable, "-c", stall_before_the_end, tmp_path / "model.json"):
+        wait_until(
+            lambda: any(path.stat().st_size for path in tmp_path.glob(".partial-*/*")), "the write"
+        )
+    assert [path.read_bytes() for path in tmp_path.glob("*.json")] == [b"old"]
+
+
+def test_the_properties_hold_with_bounds_checks():
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-q",
+        "-p",
+        "no:cacheprovider",
+        "tests/model/test_properties.py",
+    ]
+    result = subprocess.run(
+        command,
+        cwd=PROJECT,
+        env=os.environ | {"NUMBA_BOUNDSCHECK": "1"},
+        capture_output=True,
+        text=True,
+    )
+    assert result.returncode == 0, result.stdout
+    assert any(paths.cache_folder().glob("compiled/*-boundscheck/*/*.nbc"))
