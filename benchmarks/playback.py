@@ -20,9 +20,7 @@ _COUNT_FRAMES = """seconds => new Promise((done) => {
 def measure() -> list[Figure]:
     figures = []
     with open_chromium() as chromium, dashboard() as (address, _):
-        page = (
-            Visitor(chromium, address, viewport={"width": 1920, "height": 1080}).go("replay").page
-        )
+        page = Visitor(chromium, address, size=(1920, 1080)).go("replay").page
         idle = page.evaluate(_COUNT_FRAMES, 1)
         for what, speed, close_up in (
             ("Replay, 60 customers a second", "60", False),

@@ -1,13 +1,15 @@
-"""Rebuilds the tables of docs/settings.md from the declarations."""
+"""Rebuilds the tables of settings and of result columns in docs/ from the declarations."""
 
 import pandas as pd
 
+from engine.experiment.outcomes import OUTCOMES
 from engine.paths import ROOT
 from engine.scenario import PRESETS, SETTINGS, spell
 from scripts.markdown import fill_tables
 
 
-def tables() -> dict[str, pd.DataFrame]:
+def tables() -> dict[str, dict[str, pd.DataFrame]]:
+    """By page, then by name."""
     settings = [
         (
             f"`{key}`",
@@ -25,11 +27,16 @@ def tables() -> dict[str, pd.DataFrame]:
         )
         for name, each in PRESETS.items()
     ]
+    outcomes = [(f"`{key}`", each.unit, each.meaning) for key, each in OUTCOMES.items()]
     return {
-        "settings": pd.DataFrame(settings, columns=["Key", "Default", "Allowed", "Meaning"]),
-        "presets": pd.DataFrame(presets, columns=["Preset", "What it is", "What it sets"]),
+        "settings.md": {
+            "settings": pd.DataFrame(settings, columns=["Key", "Default", "Allowed", "Meaning"]),
+            "presets": pd.DataFrame(presets, columns=["Preset", "What it is", "What it sets"]),
+        },
+        "commands.md": {"outcomes": pd.DataFrame(outcomes, columns=["Column", "Unit", "Meaning"])},
     }
 
 
 if __name__ == "__main__":
-    fill_tables(ROOT / "docs" / "settings.md", tables())
+    for page, of_page in tables().items():
+        fill_tables(ROOT / "docs" / page, of_page)

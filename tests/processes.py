@@ -19,7 +19,7 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def wait_until(condition, what, seconds=90):
+def wait_until(condition, what, seconds=40):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
@@ -46,9 +46,12 @@ def running(*command, environment=None, **options):
 
 
 @contextmanager
-def dashboard(command=None, environment=None, **options):
+def dashboard(command=None, environment=None, port=None, **options):
     """A freshly started server: its address and its process."""
-    port, environment = free_port(), {"STREAMLIT_SERVER_HEADLESS": "true"} | (environment or {})
+    port, environment = (
+        port or free_port(),
+        {"STREAMLIT_SERVER_HEADLESS": "true"} | (environment or {}),
+    )
     with running(
         command or program("lockerlab"), "--port", port, environment=environment, **options
     ) as process:

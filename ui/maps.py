@@ -71,6 +71,7 @@ def network_map(network: Network, tiles: str | None = None) -> pdk.Deck:
 
 
 def _deck(network: Network, layers: list[pdk.Layer], tiles: str | None) -> pdk.Deck:
+    layers = [layer for layer in layers if layer.data]  # each kind of layer takes time to set up
     depot = _dots(network, "depot", [DEPOT], "Depot", "depot", 7, opacity=1)
     common: dict[str, Any] = {"initial_view_state": _view(network.points), "tooltip": _TOOLTIP}
     if tiles:

@@ -1,15 +1,20 @@
 """A dashboard page in Chromium, driven as a user would."""
 
+import json
 import os
 import shutil
+import tempfile
 from contextlib import contextmanager
+from pathlib import Path
 from urllib.parse import urlencode, urlsplit
 
+import streamlit
 from playwright.sync_api import expect, sync_playwright
 
 from engine.scenario import spell
 
-expect.set_options(timeout=60_000)
+PATIENCE_MS = 90_000  # the first page may have to wait for the compiler
+expect.set_options(timeout=PATIENCE_MS)
 _FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -30,17 +35,40 @@ def find_chromium():
 
 @contextmanager
 def open_chromium():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=find_chromium(), args=_FLAGS)
+    """One profile for all tabs, which then share Streamlit's compiled scripts."""
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as profile:
+        options = {"executable_path": find_chromium(), "args": _FLAGS}
+        with playwright.chromium.launch_persistent_context(profile, **options) as browser:
+            yield browser
+
+
+def _leaving_out(elements):
+    """A script that swaps Streamlit's code for some elements for one that draws nothing."""
+    folder = Path(streamlit.__file__).parent / "static" / "static" / "js"
+    files = [file.name for element in elements for file in folder.glob(f"{element}.*.js")]
+    stub = "data:text/javascript,export default () => null"
+    imports = json.dumps({"imports": {f"/static/js/{file}": stub for file in files}})
+    return f"""new MutationObserver((_, observer) => {{
+        if (!document.head) return;
+        const map = {{ type: "importmap", textContent: {json.dumps(imports)} }};
+        document.head.prepend(Object.assign(document.createElement("script"), map));
+        observer.disconnect();
+    }}).observe(document, {{ childList: true, subtree: true }})"""
 
 
 class Visitor:
-    """Has a browser profile of its own. Requests to the outside fail, and are noted."""
+    """A tab, and so a user of the dashboard. Requests to the outside fail, and are noted.
 
-    def __init__(self, chromium, server, **options):
+    Without a GPU, maps and charts take most of a test's time, so a test can do without them.
+    """
+
+    def __init__(self, chromium, server, maps=True, charts=True, size=(1366, 768)):
         self.server, self.outside_requests, self.script_errors = server, [], []
-        self.page = chromium.new_page(**{"viewport": {"width": 1366, "height": 768}} | options)
-        self.page.set_default_timeout(60_000)
+        self.page = chromium.new_page()
+        self.page.set_viewport_size({"width": size[0], "height": size[1]})
+        self.page.set_default_timeout(PATIENCE_MS)
+        if unwanted := ["DeckGlJsonChart"] * (not maps) + ["PlotlyChart"] * (not charts):
+            self.page.add_init_script(_leaving_out(unwanted))
         self.page.on("request", self._note_if_outside)
         self.page.on("pageerror", lambda error: self.script_errors.append(str(error)))
 
@@ -64,7 +92,7 @@ class Visitor:
                 const busy = !document.querySelector(finished)
                     || document.querySelector('[data-testid=stSkeleton]');
                 if (busy || !window.idleSince) window.idleSince = performance.now();
-                return performance.now() - window.idleSince > 400 && !(window.idleSince = 0);
+                return performance.now() - window.idleSince > 300 && !(window.idleSince = 0);
             }""",
             polling=50,
         )

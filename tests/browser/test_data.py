@@ -9,7 +9,8 @@ from tests.helpers import outside
 from tests.processes import wait_until
 
 
-def test_linz_from_upload_to_replay(visitor, small):
+def test_linz_from_upload_to_replay(visitors, small):
+    visitor, small = visitors(maps=True), small.replace({"arrivals": 400})
     homes, lockers = (
         outside(f"places/linz_{name}.csv") for name in ("population_grid", "service_points")
     )
@@ -22,10 +23,10 @@ def test_linz_from_upload_to_replay(visitor, small):
     expect(visitor.figure()).to_have_text(profit_of(small.replace({"network": "Linz"})))
     assert load_network("Linz").weights[0] == 78
     wait_until(
-        lambda: len(pixels_like(page.get_by_test_id("stDeckGlJsonChart").first, "active")) > 200,
+        lambda: len(pixels_like(page.get_by_test_id("stDeckGlJsonChart").first, "active")) > 500,
         "Linz",
     )
-    visitor.settle().visit("Replay").page.locator(".scrubber").fill("61")
+    visitor.settle().visit("Replay").page.locator(".scrubber").fill("401")
     expect(page.locator(".why")).to_contain_text("The routes are driven")
 
 

@@ -5,11 +5,15 @@ from playwright.sync_api import expect
 
 import engine
 from engine import Scenario
+from engine.network.load import load_network
+from engine.training.cache import is_stored
+from engine.training.local import LocalModel, local_inputs
 from tests.browser.checks import pixels_like, profit_of
 from tests.processes import wait_until
 
 
-def test_it_opens_on_a_result_with_maps_and_follows_gamma(visitor):
+def test_it_opens_on_a_result_with_maps_and_follows_gamma(visitors):
+    visitor = visitors(maps=True, charts=True)
     page = visitor.go().page
     expect(page.locator(".verdict")).to_contain_text("SVAP-ADP earns")
     expect(visitor.figure()).to_have_text(profit_of(Scenario()))
@@ -22,9 +26,16 @@ def test_it_opens_on_a_result_with_maps_and_follows_gamma(visitor):
     )
 
     visitor.slider("Cost multiplier").press("ArrowLeft")
-    expect(visitor.figure()).to_have_text(profit_of(Scenario().replace({"costs.gamma": 2.75})))
-    visitor.select("Preset", "Fleet under stress")  # while SVAP-Local is still training
-    expect(page.locator(".context").first).to_contain_text("600 customers")
+    expect(page.get_by_text("Training SVAP-Local")).to_be_visible()
+    shown = visitor.figure().inner_text()
+    visitor.slider("Cost multiplier").press("ArrowRight")
+    expect(visitor.figure()).to_have_text(profit_of(Scenario()))
+    visitor.settle()
+    cheaper = Scenario().replace({"costs.gamma": 2.75})
+    assert shown == profit_of(cheaper) != profit_of(Scenario())
+    assert not is_stored(LocalModel, local_inputs(cheaper, load_network(cheaper.network), 0)), (
+        "abandoned"
+    )
 
 
 def test_the_scenario_survives_a_page_change_a_reload_and_a_copied_link(visitors, small):

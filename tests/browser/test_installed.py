@@ -65,7 +65,9 @@ def test_the_wheel_runs_and_serves_the_dashboard_and_writes_nothing_beside_itsel
     assert "Calibrating" not in result.stderr
 
     with dashboard(command, environment, cwd=tmp_path) as (address, _):
-        visitor = visitors(address, color_scheme="dark").go()
+        visitor = visitors(address)
+        visitor.page.emulate_media(color_scheme="dark")
+        visitor.go()
         expect(visitor.figure()).to_have_text(profit_of(Scenario()))
         expect(visitor.page.get_by_test_id("stApp")).to_have_css(
             "background-color", "rgb(17, 22, 27)"

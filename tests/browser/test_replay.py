@@ -1,5 +1,6 @@
 import io
 import json
+from contextlib import contextmanager
 from dataclasses import replace
 
 import pandas as pd
@@ -21,6 +22,15 @@ def typical_days(scenario):
     network, runner = load_network(scenario.network), Runner()
     day = evaluate(scenario, network, ["svap"], runner).notable_episodes("svap")["typical"]
     return [record(scenario, network, policy, day, runner) for policy in ("svap", "static-uniform")]
+
+
+@contextmanager
+def offline(page):
+    page.context.set_offline(True)
+    try:
+        yield
+    finally:
+        page.context.set_offline(False)
 
 
 def position(page):
@@ -57,16 +67,16 @@ def assert_the_panel_shows(page, day, booking):
     assert page.locator("tr.option.hidden").count() == (~options["shown"]).sum()
 
 
-def test_playing_scrubbing_and_the_panel(visitors, small):
-    visitor, (ours, theirs) = visitors(device_scale_factor=2), typical_days(small)
-    page = visitor.go("replay", small).page
+def test_playing_scrubbing_and_the_panel(visitor, small):
+    (ours, theirs), page = typical_days(small), visitor.page
+    page.add_init_script("window.devicePixelRatio = 2")
+    visitor.go("replay", small)
     assert (
         page.locator(".map canvas").first.evaluate("canvas => canvas.width / canvas.clientWidth")
         == 2
     )
-    page.context.set_offline(True)
-    assert_it_plays_and_pauses(page)
-    page.context.set_offline(False)
+    with offline(page):
+        assert_it_plays_and_pauses(page)
 
     page.locator(".scrubber").fill("40")
     assert_the_panel_shows(page, ours, 40)
@@ -116,7 +126,7 @@ def test_names_stay_text_on_the_pages_and_in_the_briefing_which_works_offline(
     visitors, small, tmp_path
 ):
     save_network(replace(make_town(lockers=1, labels=[MARKUP] * 32), name=MARKUP), replace=True)
-    scenario, visitor = small.replace({"name": MARKUP, "network": MARKUP}), visitors()
+    scenario, visitor = small.replace({"name": MARKUP, "network": MARKUP}), visitors(maps=True)
     page = visitor.go("", scenario).page
     expect(page.locator(".context").first).to_contain_text(f"{MARKUP} · {MARKUP}")
     hover_over_the_locker(page, page.get_by_test_id("stDeckGlJsonChart").first)
@@ -125,7 +135,11 @@ def test_names_stay_text_on_the_pages_and_in_the_briefing_which_works_offline(
     expect(page.locator("tr.option").nth(2)).to_contain_text(MARKUP)
     (tmp_path / "briefing.html").write_bytes(visitor.download("Briefing"))
 
-    page, requests = visitors(offline=True).page, []
+    page, requests = visitors().page, []
+    page.route(
+        "**/*",
+        lambda route: route.fallback() if route.request.url.startswith("file:") else route.abort(),
+    )
     page.on("request", lambda request: requests.append(request.url))
     page.goto((tmp_path / "briefing.html").as_uri())
     expect(page.locator("h1")).to_contain_text(MARKUP)

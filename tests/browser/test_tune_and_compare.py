@@ -3,10 +3,16 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from engine.scenario import scenario_from_toml, scenario_to_toml
+from engine.scenario import apply_preset, scenario_from_toml, scenario_to_toml
 from tests.browser.checks import profit_of
 from tests.helpers import MARKUP
-from tests.processes import dashboard
+from tests.processes import dashboard, free_port
+
+
+@pytest.fixture(scope="module")
+def spare_port():
+    """The same for each fresh server, so that the browser need not load Streamlit again."""
+    return free_port()
 
 
 @pytest.mark.parametrize(
@@ -19,15 +25,16 @@ from tests.processes import dashboard
         ("method", "A customer arrives"),
     ],
 )
-def test_a_page_opens_by_deep_link_on_a_fresh_server(visitors, small, path, words):
-    with dashboard() as (address, _):
+def test_a_page_opens_by_deep_link_on_a_fresh_server(visitors, small, spare_port, path, words):
+    with dashboard(port=spare_port) as (address, _):
         visitor = visitors(address).go(path, small)
         expect(visitor.page.get_by_text(words)).to_be_visible()
         expect(visitor.slider("Cost multiplier")).to_be_visible()
         visitor.page.goto("about:blank")
 
 
-def test_a_click_on_the_heatmap_changes_the_sidebar_and_explore(visitor, small):
+def test_a_click_on_the_heatmap_changes_the_sidebar_and_explore(visitors, small):
+    visitor = visitors(charts=True)
     cell = (
         visitor.go("tune", small)
         .page.locator(".js-plotly-plot")
@@ -36,7 +43,8 @@ def test_a_click_on_the_heatmap_changes_the_sidebar_and_explore(visitor, small):
         .bounding_box()
     )
     visitor.page.mouse.move(cell["x"] + 20, cell["y"] + 20)
-    visitor.page.mouse.click(cell["x"] + 25, cell["y"] + 25, delay=100)
+    expect(visitor.page.locator(".hovertext")).to_contain_text("Lift")
+    visitor.page.mouse.click(cell["x"] + 20, cell["y"] + 20)
     expect(visitor.slider("Locker price freedom")).to_have_value("5")
     expect(visitor.slider("Home price freedom")).to_have_value("2")
     visitor.settle().visit("Explore")
@@ -64,7 +72,8 @@ def test_a_click_on_the_heatmap_changes_the_sidebar_and_explore(visitor, small):
         ),
     ],
 )
-def test_each_view_is_one_click_and_draws_its_charts_and_rows(visitor, small, path, views):
+def test_each_view_is_one_click_and_draws_its_charts_and_rows(visitors, small, path, views):
+    visitor = visitors(charts=True)
     page = visitor.go(path, small).page
     for view, (charts, rows) in views.items():
         page.get_by_role("radio", name=view).click()
@@ -81,7 +90,7 @@ def test_a_sweep_over_two_settings_and_the_search(visitor, small):
         .page
     )
     expect(page.locator(".table tbody tr")).to_have_count(5 * 3 * 2)
-    scenario = small.replace({"policy": "static-fine"})
+    scenario = apply_preset("near-6", small).replace({"policy": "static-fine"})
     visitor.go("tune", scenario, view="Find the best settings").press("Find the best settings")
     profit = page.locator(".table td.number").first.inner_text()
     visitor.press("Adopt these settings").visit("Explore")

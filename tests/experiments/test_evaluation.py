@@ -116,7 +116,7 @@ def test_the_verdict_says_when_a_difference_is_noise():
         "A earns 1,234 less a day than B (−24.7%; 95% interval −1,300 to −1,168)."
     )
     assert "within noise" in difference("A", Interval(4, -2, 10), "B")
-    assert "cannot tell" in difference("A", mean_interval(np.ones((1, 1))), "B")
+    assert "one day cannot tell" in difference("A", mean_interval(np.ones((1, 1))), "B")
 
 
 def test_a_memo_forgets_the_least_recently_used_beyond_its_size():

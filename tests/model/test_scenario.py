@@ -78,6 +78,7 @@ def test_a_bad_file_gets_its_cause(content, cause):
 
 def test_every_setting_is_explained_in_the_manual():
     assert all(setting.label and setting.explanation.endswith(".") for setting in SETTINGS.values())
-    page = (ROOT / "docs" / "settings.md").read_text("utf-8")
-    for table in build_settings_page.tables().values():
-        assert markdown_table(table) in page, "run: python -m scripts.build_settings_page"
+    for page, tables in build_settings_page.tables().items():
+        text = (ROOT / "docs" / page).read_text("utf-8")
+        for table in tables.values():
+            assert markdown_table(table) in text, "run: python -m scripts.build_settings_page"
