@@ -21,6 +21,9 @@ DISTANCE_UNITS = {
     "m": ("km", 1000.0),
     "miles": ("km", 1 / 1.609344),
 }
+_OPTIONS = (*SLOT_NAMES, "locker", OPT_OUT)
+_DISTANCES = ("near lockers", "lockers in between", "far lockers")
+_PRICES = ("below the usual price", "at the usual price", "above the usual price")
 _CONSTANT = {
     "choice.price": "prices never vary within a slot or among lockers, or only with distance",
     "choice.distance": "all lockers that were shown are equally far away",
@@ -109,12 +112,11 @@ def _unidentified(key: str, cause: str) -> UnidentifiedError:
 def _shares(rows: pd.DataFrame) -> pd.DataFrame:
     """A fit always matches the shares by option, so those by distance and price are the test."""
     lockers, offered = rows[rows["option"] == "locker"], rows[rows["option"] != OPT_OUT]
+    usual_price = offered.groupby("option")["price"].transform("median")
     groupings = {
-        "option": rows["option"],
-        "locker distance": _thirds(
-            lockers["distance"], ["nearest third", "middle third", "farthest third"]
-        ),
-        "price": _against_usual(offered),
+        "option": _named(rows["option"].map(_OPTIONS.index), _OPTIONS),
+        "distance": _named(np.minimum(3 * lockers["distance"].rank(pct=True), 2), _DISTANCES),
+        "price": _named(1 + np.sign(offered["price"] - usual_price), _PRICES),
     }
     shares = pd.concat(
         {
@@ -127,13 +129,5 @@ def _shares(rows: pd.DataFrame) -> pd.DataFrame:
     return shares.set_axis(["observed_pct", "predicted_pct"], axis=1).reset_index()
 
 
-def _thirds(values: pd.Series, names: list[str]) -> pd.Series:
-    third = np.minimum(3 * values.rank(pct=True), 2).astype(int)
-    return third.map(dict(enumerate(names)))
-
-
-def _against_usual(offered: pd.DataFrame) -> pd.Series:
-    usual = offered.groupby("option")["price"].transform("median")
-    return np.sign(offered["price"] - usual).map(
-        {-1: "below usual", 0: "usual price", 1: "above usual"}
-    )
+def _named(numbers: pd.Series, names: tuple[str, ...]) -> pd.Series:
+    return pd.Series(pd.Categorical.from_codes(numbers.astype(int), names), numbers.index)

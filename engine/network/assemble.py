@@ -109,8 +109,8 @@ def _align(matrix: Matrix, names: pd.Series, rows_read: int) -> Array:
     """The matrix in the network's order, by name if it has names and else by position."""
     size, is_numbered = len(matrix.seconds), _merely_numbered(matrix.names)
     by_name = {name: position for position, name in enumerate(matrix.names or [])}
-    wanted = [name or _depot_name(by_name) if at == -1 else name for at, name in names.items()]
-    unknown = [name for name in wanted if name not in by_name]
+    wanted = [name.casefold() or "depot" * (at == 0) for at, name in enumerate(names)]
+    unknown = [name for name, folded in zip(names, wanted, strict=True) if folded not in by_name]
     if len(by_name) == size and not unknown and len(set(wanted)) == len(wanted):
         order = np.array([by_name[name] for name in wanted])
     elif matrix.names and not is_numbered and names.any():
@@ -130,7 +130,3 @@ def _align(matrix: Matrix, names: pd.Series, rows_read: int) -> Array:
 def _merely_numbered(names: list[str] | None) -> bool:
     numbers = [str(number) for number in range(len(names or []) + 1)]
     return names in (numbers[:-1], numbers[1:])
-
-
-def _depot_name(names: dict[str, int]) -> str:
-    return next((name for name in names if name.lower() == "depot"), "depot")

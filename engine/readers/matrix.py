@@ -18,6 +18,7 @@ SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600}
 class Matrix(NamedTuple):
     #: From each row's place to each column's.
     seconds: Array
+    #: Case-folded.
     names: list[str] | None
 
 
@@ -57,8 +58,9 @@ def _square(source: Source, top: Row, labels: list[Row], times: list[Array]) -> 
                 f"has {len(row) - named_rows:,} times."
             )
     seconds = np.stack(body)[:, int(named_rows) :]
-    row_names = [label.cells[0] for label in labels] if named_rows else None
-    column_names = _trimmed(top.cells)[-len(body) :] if named_columns else None
+    row_names = [label.cells[0].casefold() for label in labels] if named_rows else None
+    header = [cell.casefold() for cell in _trimmed(top.cells)]
+    column_names = header[-len(body) :] if named_columns else None
     if row_names and column_names and row_names != column_names:
         if sorted(row_names) != sorted(set(column_names)):
             raise InputError(f"The rows and the columns of {source.name} name different places.")

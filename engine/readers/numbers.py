@@ -9,7 +9,10 @@ from engine.errors import InputError, shorten
 
 DecimalMark = Literal[".", ","]
 
-_TIDY = str.maketrans({"−": "-", "–": "-", "’": "'", "\u00a0": " ", "\u202f": " ", "\u2009": " "})
+_TIDY: dict[int, str] = str.maketrans(
+    {"−": "-", "–": "-", "’": "'", "\u00a0": " ", "\u202f": " ", "\u2009": " "}
+)
+_TIDY |= {0xFEE0 + code: chr(code) for code in range(0x21, 0x7F)}  # full-width forms
 _CURRENCY = re.compile(r"[$€£¥]|\b(?:EUR|USD|GBP|SEK|CHF)\b")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _PATTERNS = {

@@ -57,7 +57,7 @@ def _text_rows(source: Source, notes: list[str]) -> Iterator[Row]:
     text, guessed = decode(source.content, source.name, source.encoding)
     if guessed:
         notes.append(
-            f"The file is not UTF-8, and was read as {guessed}. If names look wrong, set the "
+            f"The file is not valid UTF-8, and was read as {guessed}. If names look wrong, set the "
             "encoding."
         )
     lines = StringIO(text)

@@ -15,7 +15,17 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gb18030"]
+_CODE_PAGES = [
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp1257",
+    "cp932",
+    "cp949",
+    "gb18030",
+]
 
 
 class Decoded(NamedTuple):
@@ -81,6 +91,9 @@ def _marked_encoding(content: bytes) -> str | None:
 def _guess_code_page(content: bytes) -> str:
     from charset_normalizer import from_bytes
 
+    as_utf8 = content.decode(errors="replace")
+    if 3 * as_utf8.count("\ufffd") < len(re.findall(r"[^\x00-\x7f]", as_utf8)):
+        return "utf-8"  # with a few stray bytes
     # Figures say nothing about a code page, so judge by the words that are not ASCII.
     words = [word for word in re.split(rb"[\s,;\"]+", content[:500_000]) if not word.isascii()]
     matches = from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES)

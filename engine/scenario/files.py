@@ -39,8 +39,11 @@ def scenario_from_toml(content: bytes, source: str = "The scenario file") -> Sce
         raise InputError(f"{source} is empty.")
     if len(content) > MAX_BYTES:
         raise InputError(f"{source} is too large to be a scenario (over {MAX_BYTES:,} bytes).")
+    text, guessed_encoding = decode(content, source)
+    if guessed_encoding:
+        raise InputError(f"{source} is not valid UTF-8. Save it again in that encoding.")
     try:
-        document = tomllib.loads(decode(content, source).text)
+        document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{source} is not valid TOML: {error}.") from None
     require_version(source, document.pop("version", VERSION), VERSION)

@@ -77,6 +77,8 @@ VARIANTS = {
         for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")
     },
     **{f"separator {each!r}": CLEAN.to_csv(index=False, sep=each) for each in "\t;|"},
+    "full-width digits": CSV.replace("48.301", "４８．３０１"),
+    "a stray byte": b"Lockers \x96 2026\n" + CSV.encode(),
     "CRLF": CSV.replace("\n", "\r\n"),
     "CR": CSV.replace("\n", "\r"),
     "decimal commas": CLEAN.to_csv(index=False, sep=";", decimal=",").replace("1200,0", "1.200"),

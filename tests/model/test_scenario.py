@@ -69,6 +69,7 @@ def test_a_file_may_be_short_and_saved_by_windows(tmp_path, encoding):
         (b"[costs]\ngama = 2", "costs.gamma"),
         (b"costs = 3", "no setting 'costs'"),
         (b"", "is empty"),
+        (b'name = "Gr\xf6\xdfe"', "UTF-8"),
     ],
 )
 def test_a_bad_file_gets_its_cause(content, cause):
