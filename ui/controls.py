@@ -93,6 +93,13 @@ def pick_policies(key: str, default: Sequence[str]) -> list[str]:
     return [policy for policy in POLICIES if policy in (picked or default)]
 
 
+def pick_tiles() -> str | None:
+    """The style of the street map, if the user asks for one."""
+    explanation = "Loads map tiles from Carto, which then sees the area that you look at."
+    wanted = st.toggle("Street map", key="tiles", persist_state="session", help=explanation)
+    return (st.context.theme.type or "light") if wanted else None
+
+
 def pick_view(views: Sequence[str]) -> str:
     """A page's sub-page. The URL keeps it."""
     asked = st.query_params.get("view")

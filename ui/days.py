@@ -7,6 +7,7 @@ from engine.policies import BASELINE
 from engine.replay.optimise import Optimised, optimise_routes
 from engine.replay.recording import Recording
 from ui import geography, maps, parts
+from ui.controls import pick_tiles
 from ui.frame import Page, problems_shown
 from ui.wording import count, money, plain
 
@@ -51,12 +52,7 @@ def day_maps(page: Page, evaluation: Evaluation) -> None:
         st.subheader("Where the parcels go", width="stretch")
         episode = pick_day(evaluation, policy)
         with_routes = st.toggle("Routes", key="routes", persist_state="session")
-        with_tiles = st.toggle(
-            "Street map",
-            key="tiles",
-            persist_state="session",
-            help="Loads map tiles from Carto, which then sees the area that you look at.",
-        )
+        tiles = pick_tiles()
         pressed = st.button(
             "Optimise these routes",
             icon=":material/route:",
@@ -66,7 +62,6 @@ def day_maps(page: Page, evaluation: Evaluation) -> None:
         )
     recordings = [page.record(each, episode) for each in (policy, BASELINE)]
     optimised = _optimised(page, recordings, pressed)
-    tiles = (st.context.theme.type or "light") if with_tiles else None
     st.html(parts.day_legend(with_routes))
     for side, (column, recording) in enumerate(zip(st.columns(2), recordings, strict=True)):
         with column:

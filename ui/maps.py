@@ -57,7 +57,7 @@ def day_map(recording: Recording, routes: Sequence[Route], tiles: str | None) ->
     return _deck(network, layers, tiles)
 
 
-def network_map(network: Network, tiles: str | None = None) -> pdk.Deck:
+def network_map(network: Network, tiles: str | None) -> pdk.Deck:
     homes, lockers = (
         range(1, network.first_locker),
         range(network.first_locker, len(network.points)),

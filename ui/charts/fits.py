@@ -20,14 +20,14 @@ def validation_fit(model: ValueModel) -> Figure:
             x=fit.predicted,
             y=model.realised,
             mode="markers",
-            marker=policy_marker(policy, 6),
+            marker=policy_marker(policy, 9 if fit is model.six else 5),
             opacity=0.75,
             name=f"{POLICIES[policy].name}: R² {fit.validation_r2:.3f}, error "
             f"±{fit.validation_rmse:,.0f}",
         )
     return styled(
         figure,
-        "The value model on days that it never saw",
+        "The value model on held-out days",
         "Predicted profit still to come",
         "Profit that came",
         legend=True,
@@ -45,7 +45,7 @@ def learning_curve(curve: Sequence[int]) -> Figure:
     return styled(
         figure,
         f"Training of {POLICIES['svap-local'].label}, with free prices",
-        "Generation",
+        "Generation, each on new days",
         "Mean profit of the candidates",
     )
 
@@ -73,20 +73,19 @@ def against_paper(table: pd.DataFrame, outcome: Outcome) -> Figure:
 
 
 def predicted_shares(shares: pd.DataFrame) -> Figure:
-    figure, groups = (
-        Figure(),
-        [shares["grouping"].str.capitalize().tolist(), shares["group"].tolist()],
-    )
+    figure = Figure()
     for name, colour in (("observed", NEUTRAL), ("predicted", BETTER)):
         figure.add_bar(
-            x=groups,
-            y=shares[f"{name}_pct"],
+            x=shares[f"{name}_pct"],
+            y=shares["group"].str.capitalize(),
+            orientation="h",
             name=name.capitalize(),
             marker_color=colour,
-            hovertemplate="%{y:.1f}%",
+            hovertemplate="%{x:.1f}%",
         )
+    figure.update_yaxes(autorange="reversed")
     return styled(
-        figure, "Predicted against observed choices", y="Share of bookings (%)", legend=True
+        figure, "Predicted against observed choices", "Share of bookings (%)", legend=True
     )
 
 

@@ -5,8 +5,9 @@ import streamlit as st
 from engine.network.download import CREDIT, PUBLIC_NETWORKS, download_network
 from engine.network.load import network_names
 from engine.network.network import Network
-from ui import maps, parts, show
-from ui.controls import choice_widget
+from engine.network.travel import great_circle_km
+from ui import geography, maps, parts, show
+from ui.controls import choice_widget, pick_tiles
 from ui.frame import Page, problems_shown
 from ui.wording import network_label, plain
 
@@ -37,14 +38,20 @@ def saved_networks(page: Page) -> None:
 
 
 def show_network(network: Network) -> None:
-    st.html(
-        parts.legend(
-            ("Depot", "depot", ""),
-            ("Home, sized by demand", "home", "small"),
-            ("Locker", "active", ""),
-        )
+    entries = (
+        ("Depot", "depot", ""),
+        ("Home, sized by demand", "home", "small"),
+        ("Locker", "active", ""),
     )
-    st.pydeck_chart(maps.network_map(network), height=maps.HEIGHT, key=f"network-{network.digest}")
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.html(parts.legend(*entries))
+        tiles = pick_tiles()
+    st.pydeck_chart(
+        maps.network_map(network, tiles), height=maps.HEIGHT, key=f"network-{network.digest}"
+    )
+    corners = geography.extent(network.points)
+    (lat, lon), across = corners.mean(axis=0), great_circle_km(*corners)
+    st.caption(f"About {across:,.0f} km across, around latitude {lat:.2f} and longitude {lon:.2f}.")
 
 
 def _download_buttons(page: Page) -> None:

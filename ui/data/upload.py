@@ -1,6 +1,7 @@
 """From uploaded lists of places to a saved network, with a preview before anything is used."""
 
 from dataclasses import replace
+from io import StringIO
 from pathlib import PurePath
 
 import pandas as pd
@@ -43,6 +44,8 @@ def upload_network(page: Page) -> None:
         "rows.",
     )
     if first is None:
+        st.subheader("The template")
+        st.html(parts.plain_table(pd.read_csv(StringIO(TEMPLATE))))
         st.caption(
             "Without travel times, driving is estimated from straight-line distance. Homes may "
             "have a demand weight, and lockers a number of compartments."
