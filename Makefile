@@ -8,7 +8,7 @@ run: $(READY)
 	$(BIN)/lockerlab $(if $(PORT),--port $(PORT))
 
 test: $(READY)
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadscope
 
 lint: $(READY)
 	$(BIN)/ruff check .

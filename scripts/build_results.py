@@ -12,12 +12,12 @@ import pandas as pd
 
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import Evaluation, evaluate
-from engine.experiment.intervals import mean_interval
 from engine.experiment.outcomes import OUTCOMES
 from engine.experiment.paper import paper_table, reproduce
 from engine.experiment.stress import stress_test
 from engine.experiment.studies import STUDIES
 from engine.experiment.sweep import sweep_table
+from engine.intervals import mean_interval
 from engine.network.load import load_network
 from engine.network.network import Network
 from engine.paths import ASSETS, ROOT
@@ -26,9 +26,10 @@ from engine.scenario import BUILT_IN_NETWORK, PRESETS, Scenario, apply_preset
 from scripts.markdown import fill_tables
 
 RUNNER = Runner()
-SAMPLE = Scenario(episodes=400, models=3)
+SAMPLE = Scenario(episodes=400, models=5)
 FREE = {"pricing.trust_home": 16, "pricing.trust_locker": 14}
 UNLIMITED = {"pool.reach": None}
+NO_CLIP = {"pricing.clip_max": 1000}
 LIFT, LOCAL = OUTCOMES["lift"], "svap-local"
 
 
@@ -74,11 +75,13 @@ def gain_split(seattle: Network) -> pd.DataFrame:
     steps: list[tuple[str, str, Mapping[str, object]]] = [
         ("Current practice", BASELINE, {}),
         ("Calibrated anchors", "static-fine", {}),
-        ("True marginal cost", "myopic-full", {}),
+        ("Marginal cost, clipped", "myopic-full", {}),
         ("The paper's value model", "svap", {}),
         ("Local cost estimate", LOCAL, {}),
         ("and free prices", LOCAL, FREE),
         ("and unlimited reach", LOCAL, FREE | UNLIMITED),
+        ("For comparison: no clip", "myopic-full", NO_CLIP),
+        ("For comparison: no clip", "svap", NO_CLIP),
         ("For comparison: unlimited reach", "svap", UNLIMITED),
         ("For comparison: unlimited reach", BASELINE, UNLIMITED),
     ]

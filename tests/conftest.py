@@ -16,10 +16,11 @@ settings.register_profile("long", max_examples=10_000, derandomize=False, **_QUI
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 
-@pytest.fixture(scope="session", autouse=True)
-def _nothing_trained_yet():
-    for folder in ("models", "sweeps"):
-        shutil.rmtree(paths.cache_folder() / folder, ignore_errors=True)
+def pytest_sessionstart(session):
+    """A run starts with nothing trained. Workers share the cache, so their parent clears it."""
+    if not hasattr(session.config, "workerinput"):
+        for folder in ("models", "sweeps"):
+            shutil.rmtree(paths.cache_folder() / folder, ignore_errors=True)
 
 
 @pytest.fixture(autouse=True)

@@ -128,7 +128,7 @@ def _routes(network: Network, routes: Sequence[Route]) -> pdk.Layer:
             "path": route_path(network, route),
             "colour": rgba(MAP_COLOURS["active" if route.group == LOCKERS else "home"], 0.55),
             "tip": f"Route: {GROUP_NAMES[route.group]}\n{count(len(route.places), 'stop')}, "
-            "{count(sum(route.parcels), 'parcel')}",
+            f"{count(sum(route.parcels), 'parcel')}",
         }
         for route in routes
     ]

@@ -4,8 +4,8 @@ import math
 import re
 
 from engine.experiment.evaluation import Evaluation
-from engine.experiment.intervals import Interval
 from engine.experiment.outcomes import OUTCOMES
+from engine.intervals import Interval
 from engine.network.network import Network
 from engine.policies import BASELINE, POLICIES
 from engine.scenario import SETTINGS, Scenario, presets_in, spell

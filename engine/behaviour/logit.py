@@ -10,7 +10,7 @@ from engine.jit import Array
 
 CONSTANT = "it never varies apart from the other attributes"
 MAX_STEPS = 60
-#: A standardised estimate or standard error this large means that the maximum is at infinity.
+#: A standard error, on standardised attributes, this large means that the maximum is at infinity.
 _RUNAWAY = 1e3
 
 

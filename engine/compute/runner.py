@@ -15,7 +15,7 @@ from engine.model.accounts import tally
 from engine.model.episode import Played, play, play_episodes
 from engine.model.rule import Rule
 from engine.model.streams import Stream, draw_customers
-from engine.model.world import Shift, world_inputs, world_of
+from engine.model.world import AS_ASSUMED, Shift, world_inputs, world_of
 from engine.network.network import Network
 from engine.policies import Estimate
 from engine.scenario import Scenario
@@ -37,7 +37,7 @@ class Job(NamedTuple):
     rule: Rule
     stream: Stream
     episodes: range
-    shift: Shift = Shift()
+    shift: Shift = AS_ASSUMED
 
     def batches(self) -> list["Job"]:
         size = min(100, max(1, ARRIVALS_PER_BATCH // self.scenario.arrivals))

@@ -7,17 +7,15 @@ import numpy as np
 import pandas as pd
 
 from engine.compute.runner import Job, Runner
-from engine.experiment.intervals import Interval, mean_interval
 from engine.experiment.outcomes import OUTCOMES, measure
+from engine.intervals import Interval, mean_interval
 from engine.jit import Array
 from engine.model.streams import Purpose, Stream
-from engine.model.world import Shift
+from engine.model.world import AS_ASSUMED, Shift
 from engine.network.network import Network
 from engine.policies import BASELINE, find_policies
 from engine.scenario import Scenario
 from engine.training.models import Models
-
-AS_ASSUMED = Shift()
 
 
 @dataclass(frozen=True)
@@ -78,7 +76,7 @@ def evaluate(
     ]
     results = iter(runner.tallies(network, jobs, "Simulating booking days"))
     measured = {
-        policy: measure(np.stack([next(results) for _ in each]), scenario)
+        policy: measure(np.stack([next(results) for _ in each]), scenario, shift)
         for policy, each in rules.items()
     }
     return Evaluation(scenario, network, wanted, measured)

@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.jit import Array
 from engine.model.accounts import accounts
+from engine.model.world import AS_ASSUMED, Shift
 from engine.scenario import Scenario
 
 HIGHER, NEITHER, LOWER = 1, 0, -1
@@ -68,7 +69,7 @@ _DECLARED = (
 OUTCOMES = {row[0]: Outcome(*row) for row in _DECLARED}
 
 
-def measure(tallies: Array, scenario: Scenario) -> dict[str, Array]:
+def measure(tallies: Array, scenario: Scenario, shift: Shift = AS_ASSUMED) -> dict[str, Array]:
     """Every outcome but the lift, for each episode. An average over no orders is NaN."""
     homes, lockers, active = (
         tallies[key] for key in ("home_orders", "locker_orders", "active_lockers")
@@ -85,7 +86,7 @@ def measure(tallies: Array, scenario: Scenario) -> dict[str, Array]:
         "reuse": 1 - _per(active, lockers),
         "locker_km": _per(tallies["locker_km"], lockers),
         "locker_km_p90": np.where(lockers > 0, tallies["locker_km_p90"], np.nan),
-        "surplus": tallies["log_attraction"] / arrivals / -scenario.choice.price,
+        "surplus": tallies["log_attraction"] / arrivals / -(scenario.choice.price * shift.price),
         "rarest_slot_pct": 100 * _per(tallies["rarest_slot_orders"], homes),
         "driving_hours": tallies["driving_seconds"] / 3600,
         "routes": tallies["routes"],

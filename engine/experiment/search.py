@@ -10,7 +10,7 @@ from itertools import product
 from engine.compute.runner import Runner
 from engine.errors import InputError
 from engine.experiment.evaluation import Evaluation, evaluate
-from engine.experiment.intervals import Interval, mean_interval
+from engine.intervals import Interval, mean_interval
 from engine.model.streams import Purpose
 from engine.network.network import Network
 from engine.policies import BASELINE, POLICIES, Estimate, Prices

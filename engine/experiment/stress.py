@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import pandas as pd
 
 from engine.compute.runner import Runner
-from engine.experiment.evaluation import AS_ASSUMED, evaluate
-from engine.model.world import Shift
+from engine.experiment.evaluation import evaluate
+from engine.model.world import AS_ASSUMED, Shift
 from engine.network.network import Network
 from engine.scenario import Scenario
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from engine.compute.runner import Runner
 from engine.errors import InputError, shorten
 from engine.experiment.evaluation import evaluate
-from engine.experiment.intervals import mean_interval
 from engine.experiment.sweep import Cell, grid_cells
+from engine.intervals import mean_interval
 from engine.network.network import Network
 from engine.policies import BASELINE, PAPER_POLICIES, find_policies
 from engine.scenario import Scenario, apply_preset, presets_in

@@ -15,7 +15,7 @@ from engine.compute.runner import Runner
 from engine.errors import InputError
 from engine.experiment.checkpoints import Checkpoint, discard_abandoned
 from engine.experiment.evaluation import evaluate
-from engine.experiment.intervals import mean_interval
+from engine.intervals import mean_interval
 from engine.limits import MAX_SWEEP_CELLS
 from engine.network.network import Network
 from engine.policies import BASELINE, find_policies
@@ -36,7 +36,7 @@ class Cell:
 
     def inputs(self, network: Network) -> object:
         scenarios = [
-            each.model_dump(exclude={"name", "policy"})
+            each.model_dump(exclude={"name", "network", "policy"})
             for each in (self.scenario, self.against)
             if each
         ]

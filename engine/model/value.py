@@ -138,7 +138,7 @@ def _after_home_order(world: World, state: State, summary: Summary, option: Reco
         locker_orders=summary.locker_orders,
         active_lockers=summary.active_lockers,
         singleton_lockers=summary.singleton_lockers,
-        home_cells=summary.home_cells + (in_cell[0] + in_cell[1] + in_cell[2] == 0),
+        home_cells=summary.home_cells + (in_cell.sum() == 0),
         cell_slots=summary.cell_slots + (in_cell[option.group] == 0),
         home_routes=summary.home_routes + (on_route == 0),
         fullest_home_route=max(summary.fullest_home_route, on_route + 1.0),

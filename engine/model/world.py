@@ -48,6 +48,9 @@ class Shift(NamedTuple):
     demand: float = 1.0
 
 
+AS_ASSUMED = Shift()
+
+
 class Truth(NamedTuple):
     """What customers really do. It is what policies assume, except in a stress test."""
 

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from engine.compute.runner import Job, Runner
+from engine.intervals import mean_interval
 from engine.jit import Array
 from engine.model.reach import TIERS
 from engine.model.rule import PriceList, fixed_rule, price_grid, price_list
@@ -35,14 +36,16 @@ def anchor_inputs(scenario: Scenario, network: Network) -> dict[str, Any]:
 
 def calibrate(scenario: Scenario, network: Network, runner: Runner) -> Anchor:
     """Pattern search: first one home and one locker price, coarsely, then each price alone."""
-    start = _on_grid(scenario, np.array(price_list(scenario.pricing.home_max, 0)))
-    pilot = _play(scenario, network, runner.part(0, 4), [start], PILOT_EPISODES)[0]
+    prices = _on_grid(scenario, np.array(price_list(scenario.pricing.home_max, 0)))
+    pilot = _play(scenario, network, runner.part(0, 5), [prices], PILOT_EPISODES)[0]
     luck, episodes = Luck.measure(scenario, pilot), scenario.training.calibration_episodes
     few = max(1, episodes // 3)
     stages = [(_EACH_MODE * 4, few), (_EACH_MODE, few), (_EACH_PRICE, episodes)]
-    prices = start
     for number, (moves, count) in enumerate(stages, start=1):
-        prices = _climb(luck, network, runner.part(number, 4), prices, moves, count)
+        prices = _climb(luck, network, runner.part(number, 5), prices, moves, count)
+    last_stage = runner.part(4, 5)
+    while better := _leap(luck, network, last_stage, prices, episodes):
+        prices = _climb(luck, network, last_stage, better, _EACH_PRICE, episodes)
     return Anchor(prices=prices)
 
 
@@ -56,7 +59,8 @@ def _climb(
     def best_of(*candidates: PriceList) -> PriceList:
         new = [candidate for candidate in dict.fromkeys(candidates) if candidate not in earned]
         results = _play(scenario, network, runner, new, episodes)
-        earned.update(zip(new, map(luck.mean_profit_without, results), strict=True))
+        for candidate, tallies in zip(new, results, strict=True):
+            earned[candidate] = luck.profit_without(tallies).mean()
         return max(candidates, key=earned.__getitem__)
 
     while True:
@@ -69,6 +73,27 @@ def _climb(
         move = np.subtract(ahead, prices)
         while best_of(prices, ahead) != prices:
             prices, ahead = ahead, _on_grid(scenario, ahead + move)
+
+
+def _leap(
+    luck: Luck, network: Network, runner: Runner, prices: PriceList, episodes: int
+) -> PriceList | None:
+    """The best list with one price moved to an end of its grid, if it gains beyond doubt.
+
+    Profit can have two peaks in a tier's price: a discount that fills its lockers, and a price so
+    high that they stay shut. Single steps do not cross the valley between them.
+    """
+    scenario = luck.scenario
+    leaps = [
+        tuple(np.where(moved, end, prices).tolist())
+        for end in price_grid(scenario)
+        for moved in _EACH_PRICE
+    ]
+    now, *others = map(
+        luck.profit_without, _play(scenario, network, runner, [prices, *leaps], episodes)
+    )
+    best = np.mean(others, axis=1).argmax()
+    return leaps[best] if mean_interval((others[best] - now)[None]).low > 0 else None
 
 
 def _play(

@@ -82,7 +82,7 @@ def train_local_model(
         first = len(pilot) + generation * count
         rules = [_rule(scenario, weights) for weights in candidates]
         results = play(rules, range(first, first + count), generation + 1)
-        profits = np.array([luck.mean_profit_without(tallies) for tallies in results])
+        profits = np.array([luck.profit_without(tallies).mean() for tallies in results])
         fines = [_fine(scenario, limit, *pair) for pair in zip(candidates, results, strict=True)]
         search.tell(list(zip(candidates, fines - profits, strict=True)))
         means.append(search.mean.copy())

@@ -30,9 +30,8 @@ class Luck:
         moments = centred.T @ centred + np.eye(len(_COUNTS))
         return cls(scenario, np.linalg.solve(moments, centred.T @ profit))
 
-    def mean_profit_without(self, tallies: Array) -> float:
-        profit = accounts(tallies, self.scenario)["profit"]
-        return float(np.mean(profit - _surprises(tallies) @ self.effects))
+    def profit_without(self, tallies: Array) -> Array:
+        return accounts(tallies, self.scenario)["profit"] - _surprises(tallies) @ self.effects
 
 
 def _surprises(tallies: Array) -> Array:

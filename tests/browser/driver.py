@@ -23,6 +23,11 @@ _FLAGS = [
 ]
 
 
+_COUNT_RUNS = """window.stateChanges = 0;
+new MutationObserver(() => window.stateChanges++).observe(
+    document, { subtree: true, attributeFilter: ["data-test-script-state"] })"""
+
+
 def find_chromium():
     names = (
         os.environ.get("LOCKERLAB_BROWSER", ""),
@@ -69,6 +74,7 @@ class Visitor:
         self.page.set_default_timeout(PATIENCE_MS)
         if unwanted := ["DeckGlJsonChart"] * (not maps) + ["PlotlyChart"] * (not charts):
             self.page.add_init_script(_leaving_out(unwanted))
+        self.page.add_init_script(_COUNT_RUNS)
         self.page.on("request", self._note_if_outside)
         self.page.on("pageerror", lambda error: self.script_errors.append(str(error)))
 
@@ -99,6 +105,14 @@ class Visitor:
         assert self.page.get_by_test_id("stException").all_inner_texts() == []
         return self
 
+    @contextmanager
+    def _rerun(self):
+        """On a busy machine the run that an action causes can start late, so this waits for it."""
+        before = self.page.evaluate("window.stateChanges")
+        yield
+        self.page.wait_for_function("before => window.stateChanges > before", arg=before)
+        self.settle()
+
     def visit(self, title):
         self.page.locator(".st-key-navigation").get_by_role("link", name=title).click()
         expect(self.page.locator(".st-key-current-page")).to_contain_text(title)
@@ -114,21 +128,23 @@ class Visitor:
     def type_into(self, label, text):
         box = self.page.locator(f'input[aria-label^="{label}"]')
         box.fill(text)
-        box.press("Enter")
-        return self.settle()
+        with self._rerun():
+            box.press("Enter")
+        return self
 
     def select(self, label, option):
         self.page.get_by_role("combobox", name=label).first.click()
         self.page.keyboard.press("Control+a")
         self.page.keyboard.insert_text(option)
-        self.page.get_by_role("option", name=option, exact=True).click()
-        return self.settle()
+        with self._rerun():
+            self.page.get_by_role("option", name=option, exact=True).click()
+        return self
 
     def upload(self, key, name, content):
         file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
-        with self.page.expect_response(lambda response: "upload_file" in response.url):
+        with self._rerun():
             self.page.locator(f".st-key-{key} input[type=file]").set_input_files(file)
-        return self.settle()
+        return self
 
     def download(self, name):
         with self.page.expect_download() as pending:

@@ -107,8 +107,9 @@ def test_scenarios_are_pinned_compared_saved_and_loaded(visitor, small):
     expect(visitor.problem()).to_contain_text("costs.gamma must be a number")
     assert scenario_from_toml(visitor.download("Save this scenario")) == small
     visitor.upload("scenario-file", "other.toml", scenario_to_toml(other).encode())
-    page.reload()
     results, differences = page.locator(".table").nth(0), page.locator(".table").nth(1)
+    expect(results.locator("td:nth-child(3)")).to_have_count(2)
+    page.reload()
     expect(results.locator("td:nth-child(3)")).to_have_text([profit_of(small), profit_of(other)])
     expect(differences.locator("tr")).to_have_text(
         [re.compile(re.escape(MARKUP)), re.compile(r"Cost multiplier, γ\s*3\s*2")]

@@ -7,8 +7,8 @@ import engine
 from engine.compute.executors import Threads
 from engine.compute.runner import TALLIES, Runner
 from engine.experiment.evaluation import evaluate
-from engine.experiment.intervals import Interval, mean_interval
 from engine.experiment.paper import paper_table
+from engine.intervals import Interval, mean_interval
 from engine.memo import Memo
 from engine.policies import BASELINE, Estimate
 from engine.replay.recording import record
@@ -109,6 +109,14 @@ def test_the_nested_interval_covers_the_truth_95_times_in_100(model_luck):
     covered = np.mean([mean_interval(trial).within_noise for trial in trials])
     # A variance cannot be estimated below 0, so with no model luck the interval is a little wide.
     assert 0.935 < covered < (0.965 if model_luck else 0.975)
+
+
+def test_few_models_get_satterthwaites_degrees_of_freedom():
+    differences = np.array([[1.0, 2, 6], [5, 10, 12]])
+    # The mean squares of models, days and the rest are 54, 18 and 2, over 6 cells.
+    freedom = (54 + 18 - 2) ** 2 / (54**2 / 1 + 18**2 / 2 + 2**2 / 2)
+    expected = stats.t.interval(0.95, freedom, loc=6, scale=(70 / 6) ** 0.5)
+    assert mean_interval(differences)[1:] == pytest.approx(expected)
 
 
 def test_the_verdict_says_when_a_difference_is_noise():

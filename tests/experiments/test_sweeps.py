@@ -87,6 +87,12 @@ def test_a_shift_changes_the_customers_but_not_what_policies_assume(shift, same_
     assert shifted.mean("svap-local") != told.mean("svap-local")
 
 
+def test_surplus_is_in_the_real_customers_money(town, runner):
+    shifted = evaluate(SMALL, town, [BASELINE], runner, shift=Shift(price=0.5))
+    told = evaluate(SMALL.replace({"choice.price": -0.15}), town, [BASELINE], runner)
+    assert shifted.mean(BASELINE, "surplus") == pytest.approx(told.mean(BASELINE, "surplus"))
+
+
 def test_the_stress_test_trains_nothing_new(town, runner):
     usual, spy = evaluate(SMALL, town, ["svap"], runner), Spy()
     table = stress_test(SMALL, town, ["svap"], Runner(spy))

@@ -6,6 +6,7 @@ import pytest
 
 from engine import paths
 from engine.compute.runner import Job, Runner, play_job
+from engine.intervals import mean_interval
 from engine.model.accounts import accounts, tally
 from engine.model.rule import fixed_rule
 from engine.model.streams import Purpose, Stream, draw_customers
@@ -121,11 +122,23 @@ def test_calibration_charges_more_for_lockers_when_homes_are_cheap_to_serve(town
     assert dear[:3] == (16, 16, 16)
 
 
+def test_calibration_crosses_the_valley_to_a_tier_that_is_better_shut(runner):
+    scenario = Scenario()
+    network = load_network(scenario.network)
+    prices = calibrate(scenario, network, runner).prices
+    stream, days = Stream(0, Purpose.EVALUATION), range(100)
+    jobs = [Job(scenario, fixed_rule((*prices[:5], last)), stream, days) for last in (0, prices[5])]
+    nearer_peak, found = (
+        accounts(tallies, scenario)["profit"] for tallies in runner.tallies(network, jobs, "")
+    )
+    assert mean_interval((found - nearer_peak)[None]).low > 100
+
+
 def test_control_variates_keep_the_mean_and_cut_the_noise(town, runner):
     job = Job(SMALL, fixed_rule(ANCHOR), Stream(0, Purpose.CALIBRATION), range(1060))
     (tallies,) = runner.tallies(town, [job], "")
     luck, profit = Luck.measure(SMALL, tallies[:60]), accounts(tallies[60:], SMALL)["profit"]
-    steadied = [luck.mean_profit_without(day) for day in tallies[60:, None]]
+    steadied = luck.profit_without(tallies[60:])
     assert np.mean(steadied) == pytest.approx(profit.mean(), abs=3 * profit.std() / 1000**0.5)
     assert np.std(steadied) < 0.8 * profit.std()
 

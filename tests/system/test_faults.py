@@ -20,7 +20,6 @@ def test_two_processes_that_train_one_model_agree_and_leave_whole_files(town, tm
     (tmp_path / "both.toml").write_text(
         scenario_to_toml(SMALL.replace({"network": "town", "seed": 4242}))
     )
-    before = set(own_folder().glob("*"))
     command = (
         program("lockerlab"),
         "run",
@@ -34,12 +33,9 @@ def test_two_processes_that_train_one_model_agree_and_leave_whole_files(town, tm
         both = [stack.enter_context(running(*command, stdout=subprocess.PIPE)) for _ in range(2)]
         first, second = (process.communicate()[0] for process in both)
     assert first == second != ""
-    anchor, value_model = sorted(set(own_folder().glob("*")) - before)
-    assert (
-        read_model(anchor, Anchor)[1]["seed"]
-        == read_model(value_model, ValueModel)[1]["seed"]
-        == 4242
-    )
+    for kind in (Anchor, ValueModel):
+        files = own_folder().glob(f"{kind.__name__.lower()}-*")
+        assert [read_model(file, kind)[1]["seed"] for file in files].count(4242) == 1
 
 
 def test_a_kill_during_a_write_leaves_the_old_file(tmp_path):

@@ -35,9 +35,10 @@ def mean_interval(differences: Array) -> Interval:
     if models > 1:
         residuals = differences - by_model[:, None] - by_episode + mean
         counted_twice = (residuals**2).sum() / (models - 1) / (episodes - 1) / differences.size
-        from_models = by_model.var(ddof=1) / models - counted_twice
-        if from_models > 0:
-            variance += from_models
-            freedom = variance**2 / (from_episodes**2 / freedom + from_models**2 / (models - 1))
+        from_models = by_model.var(ddof=1) / models
+        if from_models > counted_twice:
+            variance += from_models - counted_twice
+            squares = (from_episodes**2 + counted_twice**2 / (models - 1)) / (episodes - 1)
+            freedom = variance**2 / (squares + from_models**2 / (models - 1))
     half_width = float(stdtrit(freedom, 0.975)) * math.sqrt(variance)
     return Interval(mean, mean - half_width, mean + half_width)
