@@ -80,6 +80,7 @@ def gain_split(seattle: Network) -> pd.DataFrame:
         ("Local cost estimate", LOCAL, {}),
         ("and free prices", LOCAL, FREE),
         ("and unlimited reach", LOCAL, FREE | UNLIMITED),
+        ("For comparison: one generation, free prices", LOCAL, FREE | {"training.generations": 1}),
         ("For comparison: no clip", "myopic-full", NO_CLIP),
         ("For comparison: no clip", "svap", NO_CLIP),
         ("For comparison: unlimited reach", "svap", UNLIMITED),

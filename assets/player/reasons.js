@@ -22,7 +22,14 @@ function priceReason(option) {
   let position = price < anchor ? "below its anchor" : price > anchor ? "above its anchor" : "its anchor";
   if (price === lowest) position = "the lowest price allowed";
   if (price === highest) position = "the highest price allowed";
-  return `${position}: ${situation(option)}, and the policy puts its cost at ${figure(cost, 1)}`;
+  return `${position}: ${situation(option)}, and ${estimate(option)}`;
+}
+
+function estimate(option) {
+  const [raw, used] = [figure(option.opportunity_cost, 1), figure(option.cost, 1)];
+  return raw === used
+    ? `the policy puts its cost at ${used}`
+    : `the policy tempers its estimate of ${raw} to a cost of ${used}`;
 }
 
 function situation({ slot, parcels }) {

@@ -111,6 +111,14 @@ def test_the_nested_interval_covers_the_truth_95_times_in_100(model_luck):
     assert 0.935 < covered < (0.965 if model_luck else 0.975)
 
 
+@pytest.mark.parametrize(("models", "least"), [(2, 0.88), (3, 0.91), (5, 0.93)])
+def test_with_few_models_that_differ_it_covers_less(models, least):
+    normal = np.random.default_rng(1).normal
+    trials = 3 * normal(size=(2000, models, 1)) + normal(size=(2000, models, 30))
+    trials += normal(size=(2000, 1, 30))
+    assert least < np.mean([mean_interval(trial).within_noise for trial in trials]) < 0.965
+
+
 def test_few_models_get_satterthwaites_degrees_of_freedom():
     differences = np.array([[1.0, 2, 6], [5, 10, 12]])
     # The mean squares of models, days and the rest are 54, 18 and 2, over 6 cells.

@@ -1,5 +1,7 @@
 """Bar charts: the demand mix, lifts, where a gain comes from, and how it stands up to stress."""
 
+from itertools import accumulate
+
 import pandas as pd
 from plotly.graph_objects import Figure
 
@@ -98,6 +100,9 @@ def waterfall(evaluation: Evaluation, policy: str) -> Figure:
         connector={"line": {"color": FAINT}},
         hoverinfo="skip",
     )
+    levels = list(accumulate(gains, initial=0.0))
+    room_for_labels = 0.12 * (max(levels) - min(levels)) or 1
+    figure.update_yaxes(range=[min(levels) - room_for_labels, max(levels) + room_for_labels])
     return styled(
         figure,
         f"Where the lift of {POLICIES[policy].label} comes from",

@@ -49,6 +49,7 @@ def styled(
         "gridcolor": FAINT,
         "zerolinecolor": FAINT,
         "fixedrange": True,
+        "ticklabelstandoff": 3,
         "separatethousands": True,
         "exponentformat": "none",
     }
