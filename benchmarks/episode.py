@@ -86,12 +86,12 @@ def ten_times_the_size() -> list[Figure]:
     )
 
     def per_episode(network: Network, job: Job) -> float:
-        tally_job(network, job)  # builds the network's tables, which happens once
-        return median(timed(lambda: tally_job(network, job)) for _ in range(ROUNDS)) / len(
-            job.episodes
-        )
+        return timed(lambda: tally_job(network, job)) / len(job.episodes)
 
-    ratio = per_episode(large, large_job) / per_episode(usual, usual_job)
+    # The first round also builds the networks' tables, and the median passes over it.
+    ratio = median(
+        per_episode(large, large_job) / per_episode(usual, usual_job) for _ in range(5 * ROUNDS)
+    )
     gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
     return [
         Figure(

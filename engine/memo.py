@@ -18,7 +18,8 @@ def digest(content: object) -> str:
 class Memo(Generic[Value]):
     """A thread-safe store that forgets the least recently used values beyond a total size.
 
-    The newest value is always kept, however large.
+    The newest value that alone exceeds that size is kept as well. Otherwise a user with a very
+    large network and a user with a small one would take turns to evict each other's tables.
     """
 
     def __init__(self, megabytes: float, bytes_of: Callable[[Value], int]) -> None:
@@ -26,6 +27,7 @@ class Memo(Generic[Value]):
         self._bytes_of = bytes_of
         self._values: OrderedDict[Hashable, Value] = OrderedDict()
         self._used = 0
+        self._oversize: dict[Hashable, Value] = {}
         self._lock = threading.Lock()
         self._building = threading.Lock()
 
@@ -33,15 +35,18 @@ class Memo(Generic[Value]):
         with self._lock:
             if key in self._values:
                 self._values.move_to_end(key)
-            return self._values.get(key)
+            return self._values.get(key, self._oversize.get(key))
 
     def put(self, key: Hashable, value: Value) -> None:
         with self._lock:
+            if self._bytes_of(value) > self._budget:
+                self._oversize = {key: value}
+                return
             if key in self._values:
                 self._used -= self._bytes_of(self._values.pop(key))
             self._values[key] = value
             self._used += self._bytes_of(value)
-            while self._used > self._budget and len(self._values) > 1:
+            while self._used > self._budget:
                 self._used -= self._bytes_of(self._values.popitem(last=False)[1])
 
     def get_or_build(self, key: Hashable, build: Callable[[], Value]) -> Value:
@@ -57,4 +62,5 @@ class Memo(Generic[Value]):
     def clear(self) -> None:
         with self._lock:
             self._values.clear()
+            self._oversize.clear()
             self._used = 0

@@ -19,6 +19,8 @@ class Roads(NamedTuple):
     leaving: Array  # [from, to]
     arriving: Array  # [to, from]
     symmetric: bool
+    #: Whether a detour might be quicker than the direct way.
+    has_shortcuts: bool
 
 
 def great_circle_km(origins: Array, destinations: Array) -> Array:
@@ -46,7 +48,8 @@ def roads_of(network: Network, travel: Travel) -> Roads:
 
 def roads_from(seconds: Array) -> Roads:
     symmetric = np.array_equal(seconds, seconds.T)
-    return Roads(seconds, seconds if symmetric else np.ascontiguousarray(seconds.T), symmetric)
+    arriving = seconds if symmetric else np.ascontiguousarray(seconds.T)
+    return Roads(seconds, arriving, symmetric, has_shortcuts=True)
 
 
 def _estimate(points: Array, travel: Travel) -> Roads:
@@ -55,7 +58,7 @@ def _estimate(points: Array, travel: Travel) -> Roads:
         km = great_circle_km(points[rows, None], points[rows.start :])
         seconds[rows, rows.start :] = travel.first_km * km**travel.exponent
         seconds[rows.start :, rows] = seconds[rows, rows.start :].T
-    return Roads(seconds, seconds, True)
+    return Roads(seconds, seconds, symmetric=True, has_shortcuts=travel.exponent > 1)
 
 
 def _on_unit_sphere(points: Array) -> tuple[Array, Array, Array]:

@@ -2,7 +2,8 @@
 
 Pricing needs only what an insertion adds, never the order of stops, so a plan is a bag of legs,
 each with its driving time. It always ends with one empty route, whose only leg runs from the depot
-to the depot: starting a new route is an insertion like any other.
+to the depot: starting a new route is an insertion like any other. A route that can take no further
+stop is closed, and searches pass over its legs.
 """
 
 from typing import NamedTuple
@@ -26,11 +27,15 @@ LEG = np.dtype(
     align=True,
 )
 ROUTE = np.dtype([("load", "i8"), ("span", "f8")], align=True)
-SIZE = np.dtype([("legs", "i8"), ("routes", "i8")], align=True)  # routes: without the empty one
+# The count of routes leaves out the empty one.
+SIZE = np.dtype([("legs", "i8"), ("open_legs", "i8"), ("routes", "i8")], align=True)
+#: Far more than single precision can hide of a detour.
+_ROUNDING_SECONDS = 1.0
 
 
 class Plan(NamedTuple):
     legs: Array
+    open_legs: Array  # the numbers of the legs of open routes, rising
     routes: Array
     size: Record
     limits: RouteLimits
@@ -43,23 +48,21 @@ class Insertion(NamedTuple):
 
 def allocate_plan(stops: int, limits: RouteLimits) -> Plan:
     """Room for the worst case, in which every stop has a route of its own."""
-    return Plan(
-        np.zeros(2 * stops + 1, LEG), np.zeros(stops + 1, ROUTE), np.zeros(1, SIZE)[0], limits
-    )
+    legs, open_legs = np.zeros(2 * stops + 1, LEG), np.zeros(2 * stops + 1, np.int64)
+    return Plan(legs, open_legs, np.zeros(stops + 1, ROUTE), np.zeros(1, SIZE)[0], limits)
 
 
 @kernel
 def clear(plan: Plan) -> None:
-    plan.size.legs = 0
-    plan.size.routes = 0
+    plan.size.legs = plan.size.open_legs = plan.size.routes = 0
     _add_empty_route(plan)
 
 
 @kernel
 def cheapest_insertion(plan: Plan, roads: Roads, place: int) -> Insertion:
     best = Insertion(0, np.inf)
-    for number in range(plan.size.legs - 1, -1, -1):  # the newest routes have most room
-        best = _better(plan, roads, place, number, best)
+    for position in range(plan.size.open_legs - 1, -1, -1):  # the newest routes have most room
+        best = _better(plan, roads, place, plan.open_legs[np.uint64(position)], best)
     return best
 
 
@@ -70,13 +73,17 @@ def revised_insertion(
     """The cheapest insertion, given the one that was cheapest when the plan had fewer legs.
 
     Old legs only ever become infeasible, so while `best` stands, only changed legs can beat it.
+    Those are the open legs added since, and the legs that they were split from.
     """
-    stands = legs_seen > 0 and _fits(plan, roads, place, plan.legs[best.leg])
-    for leg in plan.legs[legs_seen : plan.size.legs]:
-        stands &= leg.split_from != best.leg
-    if not stands:
+    most_are_new = plan.open_legs[plan.size.open_legs // 2] >= legs_seen
+    if most_are_new or not _fits(plan, roads, place, plan.legs[best.leg]):
         return cheapest_insertion(plan, roads, place)
-    for leg in range(legs_seen, plan.size.legs):
+    first_new = plan.size.open_legs
+    while plan.open_legs[first_new - 1] >= legs_seen:
+        first_new -= 1
+        if plan.legs[plan.open_legs[first_new]].split_from == best.leg:
+            return cheapest_insertion(plan, roads, place)
+    for leg in plan.open_legs[first_new : plan.size.open_legs]:
         best = _better(plan, roads, place, leg, best)
         best = _better(plan, roads, place, plan.legs[leg].split_from, best)
     return best
@@ -95,16 +102,16 @@ def insert(plan: Plan, roads: Roads, place: int, leg_number: int) -> None:
         plan.size.routes += 1
         _add_empty_route(plan)
     add_parcel(plan, leg.route)
+    shortest_stop = plan.limits.service_seconds - _ROUNDING_SECONDS
+    if not roads.has_shortcuts and route.span + shortest_stop > plan.limits.window_seconds:
+        _close(plan, leg.route)
 
 
 @kernel
 def add_parcel(plan: Plan, route: int) -> None:
-    """Once a route is full, splitting its legs adds infinite time, so scans pass over them."""
     plan.routes[route].load += 1
     if plan.routes[route].load == plan.limits.capacity:
-        for leg in plan.legs[: plan.size.legs]:
-            if leg.route == route:
-                leg.seconds = -np.inf
+        _close(plan, route)
 
 
 @kernel
@@ -143,6 +150,15 @@ def _fits(plan: Plan, roads: Roads, place: int, leg: Record) -> bool:
 
 
 @kernel
+def _close(plan: Plan, route: int) -> None:
+    kept = 0
+    for number in plan.open_legs[: plan.size.open_legs]:
+        plan.open_legs[kept] = number
+        kept += plan.legs[number].route != route
+    plan.size.open_legs = kept
+
+
+@kernel
 def _add_empty_route(plan: Plan) -> None:
     route = plan.routes[plan.size.routes]
     route.load = 0
@@ -154,5 +170,7 @@ def _add_empty_route(plan: Plan) -> None:
 def _add_leg(plan: Plan, tail: int, head: int, route: int, split_from: int) -> Record:
     leg = plan.legs[plan.size.legs]
     leg.tail, leg.head, leg.route, leg.split_from = tail, head, route, split_from
+    plan.open_legs[plan.size.open_legs] = plan.size.legs
     plan.size.legs += 1
+    plan.size.open_legs += 1
     return leg

@@ -23,6 +23,7 @@ STOP = np.dtype(
         ("before", "i4"),
         ("after", "i4"),
         ("partner", "i4"),
+        ("leader", "i4"),  # see `_rank`
         ("saving", "f8"),
         ("from_depot", "f8"),
         ("load", "f8"),
@@ -65,13 +66,18 @@ def merge_routes(stops: Array, roads: Roads, limits: RouteLimits) -> None:
     """Links stops, of which only `place` and `load` are set, into routes."""
     for number in range(len(stops)):
         _start_route(stops[number], number, roads, limits)
-    tail = _highest_saving(stops)
-    while tail != NO_STOP:
-        head = stops[tail].partner
-        if head != NO_STOP and _can_join(stops, roads, limits, tail, head):
-            _join(stops, roads, tail, head)
+    for tail in range(len(stops)):
         _find_partner(stops, roads, limits, tail)
-        tail = _highest_saving(stops)
+    for number in range(len(stops) - 1, -1, -1):
+        _rank(stops, number)
+    while len(stops) and stops[stops[0].leader].partner != NO_STOP:
+        tail = stops[0].leader
+        if _can_join(stops, roads, limits, tail, stops[tail].partner):
+            _join(stops, roads, tail, stops[tail].partner)
+        _find_partner(stops, roads, limits, tail)
+        while tail >= 0:
+            _rank(stops, tail)
+            tail = (tail - 1) // 2
 
 
 @kernel
@@ -83,8 +89,7 @@ def driving_seconds(stop: Record, stops: Array, roads: Roads) -> float:
 
 @kernel
 def _start_route(stop: Record, number: int, roads: Roads, limits: RouteLimits) -> None:
-    stop.before = stop.after = stop.partner = NO_STOP
-    stop.saving = np.inf  # not known yet
+    stop.before = stop.after = NO_STOP
     stop.from_depot = roads.leaving[DEPOT, stop.place]
     stop.other_end = number
     stop.route_load = stop.load
@@ -92,12 +97,14 @@ def _start_route(stop: Record, number: int, roads: Roads, limits: RouteLimits) -
 
 
 @kernel
-def _highest_saving(stops: Array) -> int:
-    best, highest = NO_STOP, -1.0
-    for number in range(len(stops)):
-        if stops[number].saving > highest:
-            best, highest = number, stops[number].saving
-    return best
+def _rank(stops: Array, number: int) -> None:
+    """Stops form a binary tree by their numbers. Each names the highest saving at or below it."""
+    leader = number
+    for child in range(2 * number + 1, min(2 * number + 3, len(stops))):
+        rival = stops[child].leader
+        if (stops[rival].saving, -rival) > (stops[leader].saving, -leader):
+            leader = rival
+    stops[number].leader = leader
 
 
 @kernel

@@ -142,3 +142,11 @@ def test_a_memo_forgets_the_least_recently_used_beyond_its_size():
     memo.get("a")
     memo.put("c", bytes(2**20))
     assert [key for key in "abc" if memo.get(key)] == ["a", "c"]
+
+
+def test_a_memo_keeps_one_oversize_value_beside_the_others():
+    memo = Memo(2, len)
+    for key, megabytes in (("small", 1), ("huge", 3), ("newer huge", 3), ("newer small", 1)):
+        memo.put(key, bytes(megabytes * 2**20))
+    assert memo.get("huge") is None
+    assert all(memo.get(key) for key in ("small", "newer huge", "newer small"))
