@@ -54,16 +54,13 @@ def on_the_command_line(environment: dict[str, str]) -> list[Figure]:
 
 def in_the_browser(environment: dict[str, str]) -> list[Figure]:
     with open_chromium() as chromium:
-        visitor, start = Visitor(chromium, ""), time.perf_counter()
+        visitor = Visitor(chromium, "")
+        start = median(_warm_start(visitor, environment) for _ in range(3))
+        figures = [
+            Figure("Warm start, to the first figures in the browser", f"{start:.1f} s", "5 s")
+        ]
         with dashboard(environment=environment) as (visitor.server, _):
-            visitor.go(wait=False).figure().wait_for()
-            figures = [
-                Figure(
-                    "Warm start, to the first figures in the browser",
-                    f"{time.perf_counter() - start:.1f} s",
-                    "5 s",
-                )
-            ]
+            visitor.go()
             for what, slider, key, aim in (
                 ("A change of η", "Weight on learned cost", "ArrowLeft", "1 s"),
                 ("A change of τℓ", "Locker price freedom", "ArrowRight", "1 s"),
@@ -81,6 +78,14 @@ def in_the_browser(environment: dict[str, str]) -> list[Figure]:
                     Figure(f"{what}: headline (whole page)", f"{first:.1f} s ({whole:.1f} s)", aim)
                 )
     return figures
+
+
+def _warm_start(visitor: Visitor, environment: dict[str, str]) -> float:
+    visitor.page.goto("about:blank")
+    start = time.perf_counter()
+    with dashboard(environment=environment) as (visitor.server, _):
+        visitor.go(wait=False).figure().wait_for()
+        return time.perf_counter() - start
 
 
 def _until_shown(visitor: Visitor, change: Callable[[], None]) -> tuple[float, float]:

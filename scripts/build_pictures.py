@@ -9,14 +9,14 @@ from tests.browser.driver import Visitor, open_chromium
 from tests.processes import dashboard
 
 FOLDER = ROOT / "docs" / "images"
-CUSTOMERS = [*range(1, 7), *range(20, 701, 20), 701]
+CUSTOMERS = [*range(20, 701, 20), 701]
 FRAME_MS, LAST_FRAME_MS = 220, 2500
 
 
 def main() -> None:
     FOLDER.mkdir(exist_ok=True)
     with open_chromium() as chromium, dashboard() as (address, _):
-        visitor = Visitor(chromium, address, size=(1366, 860)).go()
+        visitor = Visitor(chromium, address, size=(1366, 852)).go()
         visitor.page.wait_for_timeout(5000)  # deck.gl draws after the script has ended
         visitor.page.screenshot(path=FOLDER / "explore.png")
         player, frames = visitor.visit("Replay").page.locator(".player"), []

@@ -7,6 +7,7 @@ import streamlit as st
 
 from engine.policies import POLICIES
 from engine.scenario import SETTINGS
+from ui.maps import Backdrop
 from ui.session import Session
 
 #: The ranges worth a slider. A value from a link or a file stretches its slider.
@@ -93,11 +94,10 @@ def pick_policies(key: str, default: Sequence[str]) -> list[str]:
     return [policy for policy in POLICIES if policy in (picked or default)]
 
 
-def pick_tiles() -> str | None:
-    """The style of the street map, if the user asks for one."""
+def pick_backdrop() -> Backdrop:
     explanation = "Loads map tiles from Carto, which then sees the area that you look at."
     wanted = st.toggle("Street map", key="tiles", persist_state="session", help=explanation)
-    return (st.context.theme.type or "light") if wanted else None
+    return Backdrop(st.context.theme.type or "light", wanted)
 
 
 def pick_view(views: Sequence[str]) -> str:

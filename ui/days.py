@@ -7,7 +7,7 @@ from engine.policies import BASELINE
 from engine.replay.optimise import Optimised, optimise_routes
 from engine.replay.recording import Recording
 from ui import geography, maps, parts
-from ui.controls import pick_tiles
+from ui.controls import pick_backdrop
 from ui.frame import Page, problems_shown
 from ui.wording import count, money, plain
 
@@ -52,7 +52,7 @@ def day_maps(page: Page, evaluation: Evaluation) -> None:
         st.subheader("Where the parcels go", width="stretch")
         episode = pick_day(evaluation, policy)
         with_routes = st.toggle("Routes", key="routes", persist_state="session")
-        tiles = pick_tiles()
+        backdrop = pick_backdrop()
         pressed = st.button(
             "Optimise these routes",
             icon=":material/route:",
@@ -68,15 +68,15 @@ def day_maps(page: Page, evaluation: Evaluation) -> None:
             st.markdown(_caption(recording, optimised[side] if optimised else None))
             routes = (optimised[side] if optimised else recording).routes * with_routes
             st.pydeck_chart(
-                maps.day_map(recording, routes, tiles),
+                maps.day_map(recording, routes, backdrop),
                 height=maps.HEIGHT,
                 key=f"map-{side}-{page.network.digest}",
             )
-    backdrop = geography.CREDIT if geography.has_backdrop(page.network) else ""
+    credit = geography.CREDIT if geography.has_backdrop(page.network) else ""
     st.caption(
         plain(
             f"Both maps show day {episode + 1}, with the same customers. {page.network.credit} "
-            f"{backdrop}"
+            f"{credit}"
         )
     )
 

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pydeck as pdk
@@ -16,7 +16,7 @@ from engine.network.network import DEPOT, Network
 from engine.replay.exports import route_path
 from engine.replay.recording import GROUP_NAMES, Recording, Route
 from ui import geography
-from ui.palette import MAP_COLOURS, rgba
+from ui.palette import MAP_COLOURS, TOWN_COLOURS, rgba
 from ui.wording import count
 
 HEIGHT = 500
@@ -28,14 +28,19 @@ _TOOLTIP = {
 }
 
 
+class Backdrop(NamedTuple):
+    theme: str = "light"  # or dark
+    street_tiles: bool = False
+
+
 class CompactDeck(pdk.Deck):
     def to_json(self) -> str:
         """pydeck indents its JSON, which takes ten times as long and as much room."""
         return json.dumps(self, default=default_serialize, separators=(",", ":"))
 
 
-def day_map(recording: Recording, routes: Sequence[Route], tiles: str | None) -> pdk.Deck:
-    """Where the parcels of one day went. `tiles` is None, light or dark."""
+def day_map(recording: Recording, routes: Sequence[Route], backdrop: Backdrop) -> pdk.Deck:
+    """Where the parcels of one day went."""
     network, lockers = recording.network, recording.lockers
     delivered = [
         place for route in recording.routes if route.group != LOCKERS for place in route.places
@@ -54,10 +59,10 @@ def day_map(recording: Recording, routes: Sequence[Route], tiles: str | None) ->
         layers.append(
             _dots(network, status, parcels.index + network.first_locker, titles, status, radii)
         )
-    return _deck(network, layers, tiles)
+    return _deck(network, layers, backdrop)
 
 
-def network_map(network: Network, tiles: str | None) -> pdk.Deck:
+def network_map(network: Network, backdrop: Backdrop) -> pdk.Deck:
     homes, lockers = (
         range(1, network.first_locker),
         range(network.first_locker, len(network.points)),
@@ -67,19 +72,20 @@ def network_map(network: Network, tiles: str | None) -> pdk.Deck:
         _dots(network, "homes", homes, "Home", "home", radii, opacity=0.6),
         _dots(network, "lockers", lockers, "Locker", "active", 3.2),
     ]
-    return _deck(network, layers, tiles)
+    return _deck(network, layers, backdrop)
 
 
-def _deck(network: Network, layers: list[pdk.Layer], tiles: str | None) -> pdk.Deck:
+def _deck(network: Network, layers: list[pdk.Layer], backdrop: Backdrop) -> pdk.Deck:
     layers = [layer for layer in layers if layer.data]  # each kind of layer takes time to set up
     depot = _dots(network, "depot", [DEPOT], "Depot", "depot", 7, opacity=1)
     common: dict[str, Any] = {"initial_view_state": _view(network.points), "tooltip": _TOOLTIP}
-    if tiles:
-        return CompactDeck([*layers, depot], map_provider="carto", map_style=tiles, **common)
+    if backdrop.street_tiles:
+        return CompactDeck(
+            [*layers, depot], map_provider="carto", map_style=backdrop.theme, **common
+        )
     # Leave map_style unset: even None makes the browser ask Carto for a style.
-    return CompactDeck(
-        [_water(network), *layers, depot, _towns(network)], map_provider=None, **common
-    )
+    layers = [_water(network), *layers, depot, _towns(network, backdrop.theme)]
+    return CompactDeck(layers, map_provider=None, **common)
 
 
 def _dots(
@@ -155,7 +161,8 @@ def _water(network: Network) -> pdk.Layer:
     )
 
 
-def _towns(network: Network) -> pdk.Layer:
+def _towns(network: Network, theme: str) -> pdk.Layer:
+    ink, paper = TOWN_COLOURS[theme]
     data = [
         town | {"anchor": "start" if town["side"] > 0 else "end", "offset": [14 * town["side"], 0]}
         for town in geography.towns(network)
@@ -167,7 +174,9 @@ def _towns(network: Network) -> pdk.Layer:
         get_position=["lon", "lat"],
         get_text="name",
         get_size=12,
-        get_color=rgba(MAP_COLOURS["town"]),
+        get_color=rgba(ink),
+        background=True,
+        get_background_color=rgba(paper, 0.6),
         font_family=String("sans-serif"),
         font_weight=600,
         character_set=String("auto"),

@@ -31,8 +31,9 @@ MAP_COLOURS = {
     "unused": "#8f969e",
     "depot": "#009e73",
     "water": "#5a9bd0",
-    "town": "#7f8792",
 }
+#: The ink of a town's name, and the paper behind it.
+TOWN_COLOURS = {"light": ("#49535d", "#ffffff"), "dark": ("#b9c2ca", "#11161b")}
 BETTER, WORSE, NEUTRAL = "#009e73", "#d55e00", "#7f8792"
 LOWER_AND_HIGHER = "#a9c1d6", "#4a6f8f"
 FAINT = "rgba(128,136,146,0.3)"

@@ -62,7 +62,7 @@ function decision(day, customer) {
   const optionRow = (option) => {
     const colour = option.slot ? colours.home : option.parcels ? colours.active : colours.unused;
     const kind = option.chosen ? "option chosen" : option.shown ? "option" : "option hidden";
-    const name = element("td", { title: option.name }, swatch(colour), option.name);
+    const name = nameCell(option.name, colour);
     return tableRow(kind, name, OPTION_COLUMNS.map((column) => column[2](option)));
   };
   const optOut = [...Array(OPTION_COLUMNS.length - 1).fill(""), percent(optOutChance(options))];
@@ -77,6 +77,13 @@ function decision(day, customer) {
     ...(hidden.length ? [element("tr", {}, divider), ...hidden.map(optionRow)] : []),
   );
   return [explain(event, options), table];
+}
+
+// A long name is cut before a number at its end, which may be all that tells it from the next.
+function nameCell(name, colour) {
+  const [, words, number] = name.match(/^(.*?)( \d{1,5})?$/s);
+  const parts = [swatch(colour), element("span", {}, words), number ?? ""];
+  return element("td", { title: name }, element("div", { class: "name" }, ...parts));
 }
 
 function bill(days) {

@@ -7,7 +7,7 @@ from engine.network.load import network_names
 from engine.network.network import Network
 from engine.network.travel import great_circle_km
 from ui import geography, maps, parts, show
-from ui.controls import choice_widget, pick_tiles
+from ui.controls import choice_widget, pick_backdrop
 from ui.frame import Page, problems_shown
 from ui.wording import network_label, plain
 
@@ -45,9 +45,9 @@ def show_network(network: Network) -> None:
     )
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.html(parts.legend(*entries))
-        tiles = pick_tiles()
+        backdrop = pick_backdrop()
     st.pydeck_chart(
-        maps.network_map(network, tiles), height=maps.HEIGHT, key=f"network-{network.digest}"
+        maps.network_map(network, backdrop), height=maps.HEIGHT, key=f"network-{network.digest}"
     )
     corners = geography.extent(network.points)
     (lat, lon), across = corners.mean(axis=0), great_circle_km(*corners)
