@@ -1,7 +1,6 @@
 """The command that serves the dashboard."""
 
-import os
-import subprocess
+import runpy
 import sys
 from typing import Annotated
 
@@ -16,8 +15,8 @@ LOOPBACK = "127.0.0.1"
 
 def app(port: Port = None, address: Address = LOOPBACK) -> None:
     """Serve the dashboard. This is what plain `lockerlab` does."""
-    command = [sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py")]
-    command += [f"--server.address={address}", *[f"--server.port={port}"] * (port is not None)]
-    if os.name == "nt":  # where exec does not replace the process
-        sys.exit(subprocess.call(command))
-    os.execv(sys.executable, command)
+    sys.argv = ["streamlit", "run", str(ROOT / "app.py"), f"--server.address={address}"]
+    if port is not None:
+        sys.argv.append(f"--server.port={port}")
+    # In this process, which has loaded the engine already: the first page then comes sooner.
+    runpy.run_module("streamlit", run_name="__main__")
