@@ -85,11 +85,11 @@ def test_richer_pools_earn_more(seattle):
 def test_in_each_fleet_regime_svap_beats_current_practice_and_local_beats_svap(seattle):
     """Value models differ widely with a tight fleet, so this takes the paper's ten."""
     svap, local = (
-        engine.study("regimes", seattle.replace(changes), [policy]).set_index("setting")
-        for policy, changes in (("svap", {"models": 10}), ("svap-local", {"episodes": 200}))
+        engine.study("regimes", seattle.replace({"episodes": 200, "models": models}), [policy])
+        for policy, models in (("svap", 10), ("svap-local", 1))
     )
     assert (svap["lift"] > 0).all()
-    assert (svap.loc[["stress", "slack"], "lift_low"] > 0).all()  # see docs/results.md on balanced
+    assert (svap.query("setting != 'balanced'")["lift_low"] > 0).all()  # see docs/results.md
     assert (local["lift_low"] > svap["lift_high"]).all()
 
 
