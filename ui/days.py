@@ -102,6 +102,8 @@ def _caption(recording: Recording, optimised: Optimised | None) -> str:
         f"{count(totals['singleton_lockers'], 'singleton')} · profit {money(totals['profit'])}"
     )
     if optimised:
-        saved = f"**{money(optimised.saving)}** and {optimised.hours_saved:.1f} hours"
+        saved = (
+            f"**{money(optimised.saving)}** in cost and {optimised.hours_saved:.1f} h of driving"
+        )
         caption += f"  \nPyVRP saves {saved} over Clarke–Wright."
     return caption

@@ -65,16 +65,14 @@ def headline(sentence: str, context: str) -> str:
 
 def figures(evaluation: Evaluation, policy: str) -> str:
     cards = []
-    for key in HEADLINE:
+    turns_away = evaluation.mean(policy, "turned_away_pct") > 0
+    for key in HEADLINE + ("turned_away_pct",) * turns_away:
         outcome, value, base = (
             OUTCOMES[key],
             evaluation.mean(policy, key),
             evaluation.mean(BASELINE, key),
         )
-        change, unit = (
-            round(value, outcome.decimals) - round(base, outcome.decimals),
-            "%" * (outcome.unit == "%"),
-        )
+        change, unit = (round(value - base, outcome.decimals), "%" * (outcome.unit == "%"))
         cards.append(
             {
                 "outcome": outcome,

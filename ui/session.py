@@ -33,6 +33,9 @@ class Session:
     def drafted(self) -> Scenario:
         return self.applied.replace(self.draft)
 
+    def has_waiting_changes(self) -> bool:
+        return self.draft != self.applied.settings()
+
     def redraft(self, changes: Mapping[str, Any]) -> None:
         self.draft.update(changes)
         self.revision += 1

@@ -33,7 +33,15 @@ def draw_sidebar(session: Session) -> None:
 
 def _preset_picker(session: Session) -> None:
     def values(preset: Preset) -> dict[str, object]:
-        return {key: SETTINGS[key].default for key in _PRESET_KEYS} | preset.settings
+        settings = {key: SETTINGS[key].default for key in _PRESET_KEYS} | preset.settings
+        if session.draft["choice.distance"] != SETTINGS["choice.distance"].default:
+            del settings["choice.distance_unit"]  # a user's own coefficient belongs to its unit
+        return settings
+
+    def pick(preset: str) -> None:
+        if current != CUSTOM and "policy" in PRESETS[current].settings:
+            session.redraft({"policy": SETTINGS["policy"].default})
+        session.redraft(values(PRESETS[preset]))
 
     def holds(preset: Preset) -> bool:
         radii = {key for key in _IN_SIGHT if key not in preset.settings}
@@ -47,7 +55,7 @@ def _preset_picker(session: Session) -> None:
         [preset.id for preset in _MAIN_PRESETS],
         current,
         _preset_label,
-        lambda picked: session.redraft(values(PRESETS[picked])),
+        pick,
         _explained(_MAIN_PRESETS),
     )
 
@@ -68,7 +76,7 @@ def _pool_picker(session: Session) -> None:
 
 
 def _run_controls(session: Session) -> None:
-    waiting = session.draft != session.applied.settings()
+    waiting = session.has_waiting_changes()
     with st.container(
         horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"
     ):

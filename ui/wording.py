@@ -13,9 +13,10 @@ from engine.scenario import SETTINGS, Scenario, presets_in, spell
 DAGGER = "† Not from the paper."
 READING_CAVEAT = (
     "The paper's printed parameters do not give its tables. The preset Paper tables infers two "
-    "changes that do: locker distance counts in driving seconds, and the fixed cost is charged per "
-    "stop. Much hangs on that. On the public Seattle places, the reference pool earns current "
-    "practice 79% more than the nearest six under Paper tables, and 2% more under As printed."
+    "changes that come close: locker distance counts in driving seconds, and the fixed cost is "
+    "charged per stop. Much hangs on that. On the public Seattle places, the reference pool earns "
+    "current practice 79% more than the nearest six under Paper tables, and 2% more under As "
+    "printed."
 )
 money = OUTCOMES["profit"].format
 

@@ -26,6 +26,9 @@ function priceReason(option) {
 }
 
 function estimate(option) {
+  if (option.opportunity_cost < -100) {
+    return "with so few orders yet, the learned estimate swings widely and is clipped";
+  }
   const [raw, used] = [figure(option.opportunity_cost, 1), figure(option.cost, 1)];
   return raw === used
     ? `the policy puts its cost at ${used}`
@@ -35,5 +38,5 @@ function estimate(option) {
 function situation({ slot, parcels }) {
   if (slot) return "a home needs a stop of its own";
   if (parcels === 0) return "this opens another locker";
-  return `a van already brings ${counted(parcels, "parcel")} there`;
+  return `it is already getting ${counted(parcels, "parcel")}`;
 }

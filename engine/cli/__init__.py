@@ -3,6 +3,8 @@
 import io
 import logging
 import sys
+from importlib import metadata
+from typing import Annotated
 
 import typer
 
@@ -33,8 +35,12 @@ def _without_command(
     context: typer.Context,
     port: dashboard.Port = None,
     address: dashboard.Address = dashboard.LOOPBACK,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
     """Explore how to offer and price home time slots and parcel lockers."""
+    if version:
+        print(metadata.version("lockerlab"))
+        raise typer.Exit
     if context.invoked_subcommand is None:
         dashboard.app(port, address)
 

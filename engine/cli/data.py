@@ -13,6 +13,7 @@ from engine.cli.output import print_table
 from engine.errors import InputError
 from engine.network.assemble import assemble_network, parse_depot
 from engine.network.coords import is_coords_file, load_coords
+from engine.network.doubts import doubts_about
 from engine.network.download import PUBLIC_NETWORKS, download_network
 from engine.network.load import log_remarks
 from engine.network.network import Network
@@ -89,6 +90,8 @@ def import_network(
         lists = [layout.read(reading.source(file)) for file in files]
         times = read_matrix(reading.source(matrix), unit) if matrix and unit else None
         network = assemble_network(name, lists, parse_depot(depot) if depot else None, times)
+        for doubt in doubts_about(network, lists):
+            _log.warning("%s", doubt)
     save_network(network, overwrite)
     _announce(network)
 

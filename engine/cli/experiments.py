@@ -60,6 +60,8 @@ def report(
     scenario = setup.scenario()
     if setup.policy:
         scenario = scenario.replace({"policy": setup.policy[0]})
+    if out.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"Cannot write {out}: the briefing is a .html file. Print it for a PDF.")
     if not out.parent.is_dir() or out.is_dir():
         raise InputError(f"Cannot write {out}: it must be a file in a folder that exists.")
     network = load_network(scenario.network)

@@ -60,11 +60,11 @@ class Setup:
 
     def scenario(self, without_file: Mapping[str, Any] | None = None) -> Scenario:
         """The file, then the presets, then the options: each overrides those before it."""
+        changes = dict(assignment(text, "--set") for text in self.changes or [])
         scenario = load_scenario(self.file) if self.file else Scenario().replace(without_file or {})
         for name in self.preset or []:
             scenario = apply_preset(name, scenario)
         flags = {key: getattr(self, key) for key in ("network", "episodes", "models", "seed")}
-        changes = dict(assignment(text, "--set") for text in self.changes or [])
         return scenario.replace(
             changes | {key: value for key, value in flags.items() if value is not None}
         )

@@ -64,7 +64,7 @@ _DECLARED = (
     ("rarest_slot_pct", "Least-used slot", "%", 1, NEITHER, "Its share of a day's home orders."),
     ("driving_hours", "Driving", "h", 1, LOWER, "Hours driven on the final routes."),
     ("routes", "Routes", "", 1, LOWER, "Final routes, over all slots and lockers."),
-    ("vans", "Vans", "", 1, LOWER, "Locker routes plus the routes of the busiest home slot."),
+    ("vans", "Vans", "", 1, LOWER, "Locker routes plus the busiest slot's; not held to V."),
 )
 OUTCOMES = {row[0]: Outcome(*row) for row in _DECLARED}
 

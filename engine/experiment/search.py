@@ -13,7 +13,7 @@ from engine.experiment.evaluation import Evaluation, evaluate
 from engine.intervals import Interval, mean_interval
 from engine.model.streams import Purpose
 from engine.network.network import Network
-from engine.policies import BASELINE, POLICIES, Estimate, Prices
+from engine.policies import BASELINE, POLICIES, Estimate, Policy, Prices
 from engine.scenario import Scenario, presets_in
 
 HOME_RADII, LOCKER_RADII, ETAS = (1, 2), (1, 2, 3, 5, 7, 14), (0.6, 0.8, 1.0)
@@ -51,13 +51,19 @@ class Finding:
     missed_by: float
 
 
-def candidates(scenario: Scenario) -> list[Scenario]:
-    """The scenario itself, and its variations in the settings that its policy heeds."""
-    policy, values = POLICIES[scenario.policy], dict[str, tuple[float, ...]]()
+def varied_settings(policy: Policy) -> dict[str, tuple[float, ...]]:
+    """The values to try, beside the pools, for the settings that a policy heeds."""
+    values = dict[str, tuple[float, ...]]()
     if policy.prices is Prices.TRUST_REGION:
         values |= {"pricing.trust_home": HOME_RADII, "pricing.trust_locker": LOCKER_RADII}
     if policy.estimate is Estimate.VALUE_MODEL:
         values["pricing.eta"] = ETAS
+    return values
+
+
+def candidates(scenario: Scenario) -> list[Scenario]:
+    """The scenario itself, and its variations."""
+    values = varied_settings(POLICIES[scenario.policy])
     variations = [
         scenario.replace(pool.settings | dict(zip(values, each, strict=True)))
         for pool in presets_in("pool")

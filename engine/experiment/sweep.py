@@ -47,6 +47,9 @@ def grid_cells(
     scenario: Scenario, vary: Mapping[str, Iterable[Any]], policies: Iterable[str] | None
 ) -> list[Cell]:
     """Every combination of the values. All are validated before any is run."""
+    for key, listed in vary.items():
+        if isinstance(listed, str) or not isinstance(listed, Iterable):
+            raise InputError(f"The values to try for {key} must be a list.")
     values = {find_setting(key).key: list(listed) for key, listed in vary.items()}
     for key, listed in values.items():
         if key in ("name", "network", "policy"):

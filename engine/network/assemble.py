@@ -114,10 +114,8 @@ def _align(matrix: Matrix, names: pd.Series, rows_read: int) -> Array:
     if len(by_name) == size and not unknown and len(set(wanted)) == len(wanted):
         order = np.array([by_name[name] for name in wanted])
     elif matrix.names and not is_numbered and names.any():
-        cause = f"none for {shorten(unknown[0])}" if unknown else "some of them twice"
-        raise InputError(
-            f"The matrix names its places, so each needs a name of its own, and has {cause}."
-        )
+        cause = f"{shorten(unknown[0])} is not among them" if unknown else "a name is used twice"
+        raise InputError(f"The matrix names its places, but {cause}.")
     elif size == rows_read:
         order = names.index.to_numpy() + (names.index.min() == -1)
     elif size == len(names):

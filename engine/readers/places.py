@@ -1,5 +1,6 @@
 """A list of places from a table, with an account of every row that is left out."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -79,6 +80,7 @@ def extract_places(
         faults |= dict.fromkeys(far, FAR)
     remarks = [Remark(table.rows[at].number, True, reason) for at, reason in faults.items()]
     remarks += [Remark(table.rows[at].number, False, FAR) for at in far if keep_far]
+    remarks += _placeholders(table, columns, frame.drop(index=list(faults)))
     if len(faults) == len(frame):
         row, _, reason = min(remarks)
         raise InputError(f"No row of {table.source.name} gives a place. In row {row}, {reason}.")
@@ -129,7 +131,7 @@ def _faults(table: Table, columns: Columns, frame: pd.DataFrame) -> dict[int, st
         (
             columns.capacity,
             is_whole | kind.isin(["depot", "home"]),
-            "a whole number of compartments",
+            "a whole number of compartments, from 1",
         ),
     ]
     faults = {
@@ -147,6 +149,19 @@ def _faults(table: Table, columns: Columns, frame: pd.DataFrame) -> dict[int, st
             elif number < len(required):
                 faults.setdefault(at, f"there is nothing under {shorten(column)}")
     return faults
+
+
+def _placeholders(table: Table, columns: Columns, kept: pd.DataFrame) -> Iterator[Remark]:
+    """A cell such as n/a counts as blank, but may stand for a figure that got lost."""
+    for column, kind, meaning in (
+        (columns.weight, "home", "a weight of 1"),
+        (columns.capacity, "locker", "no limit"),
+    ):
+        cells = table.cells(column)
+        for at in kept.index[kept["kind"].isin([kind, ""])]:
+            if cells[at] and cells[at].lower() in _BLANKS:
+                reason = f"{shorten(cells[at])} under {shorten(column)} counts as {meaning}"
+                yield Remark(table.rows[at].number, False, reason)
 
 
 def _judge_positions(points: Array, faults: dict[int, str]) -> list[int]:

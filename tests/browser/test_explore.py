@@ -102,3 +102,9 @@ def test_five_users_at_once_each_get_their_own_figures(visitors, small):
     shown = [user.settle().figure().inner_text() for user in users]
     assert shown == [profit_of(scenario) for scenario in scenarios]
     assert len(set(shown)) == 5
+
+
+def test_a_preset_leaves_a_fitted_coefficient_in_its_own_unit(visitor, small):
+    fitted = small.replace({"choice.distance": 0.49, "choice.distance_unit": "km"})
+    visitor.go("", engine.apply_preset("stress", fitted)).select("Preset", "Paper tables")
+    expect(visitor.figure()).to_have_text(profit_of(fitted.replace({"arrivals": 700})))

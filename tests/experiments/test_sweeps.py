@@ -99,3 +99,8 @@ def test_the_stress_test_trains_nothing_new(town, runner):
     assert table["lift"][0] == usual.lift("svap").mean
     assert table["lift"].nunique() == 7
     assert {job.stream.purpose for job in spy.played} == {Purpose.EVALUATION}
+
+
+def test_a_single_value_in_place_of_a_list_is_refused():
+    with pytest.raises(engine.InputError, match="must be a list"):
+        engine.sweep(SMALL, {"pricing.eta": 0.5})

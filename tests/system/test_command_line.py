@@ -2,6 +2,7 @@ import io
 import json
 import subprocess
 import sys
+from importlib import metadata
 
 import pandas as pd
 import pytest
@@ -118,3 +119,26 @@ def test_bad_input_gets_one_message_and_status_2(lockerlab, arguments, cause):
 def test_the_engine_and_the_briefing_never_import_streamlit():
     code = "import sys, engine.cli, ui.briefing; sys.exit('streamlit' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_likely_mistakes_in_a_network_get_a_warning(lockerlab, tmp_path):
+    homes, lockers, matrix = (tmp_path / f"{name}.csv" for name in ("homes", "lockers", "matrix"))
+    homes.write_text("lat,lon,weight\n48.30,14.30,5\n")
+    lockers.write_text("lat,lon,capacity\n48.31,14.29,4\n48.32,14.28,#N/A\n")
+    matrix.write_text("0,9,9,9\n9,0,9,9\n9,9,0,9\n9,9,9,0\n")
+
+    def warnings(first, second, unit):
+        options = ["--depot", "48.25,14.33", "--matrix", matrix, "--unit", unit, "--replace"]
+        status, _, errors = lockerlab("import", "city", first, second, *options)
+        assert status == 0
+        return [sign for sign in ("as no limit", "other way round", "their unit") if sign in errors]
+
+    assert warnings(homes, lockers, "minutes") == ["as no limit"]
+    assert warnings(homes, lockers, "seconds") == ["as no limit", "their unit"]
+    assert "other way round" in warnings(lockers, homes, "minutes")
+
+
+def test_slips_in_options_are_named(lockerlab, tmp_path):
+    assert "--set" in lockerlab("run", "--set", "costs.gamma", 2)[2]
+    assert "a .html file" in lockerlab("report", "--out", tmp_path / "briefing.pdf")[2]
+    assert lockerlab("--version")[1].strip() == metadata.version("lockerlab")

@@ -63,12 +63,7 @@ def against_paper(table: pd.DataFrame, outcome: Outcome) -> Figure:
             hovertemplate="%{text}: paper %{x:,.1f}, ours %{y:,.1f}",
         )
     return styled(
-        figure,
-        f"{outcome.label}: on the line, we agree with the paper",
-        "Paper",
-        "Lockerlab",
-        460,
-        legend=True,
+        figure, f"{outcome.label}: ours against the paper's", "Paper", "Lockerlab", 460, legend=True
     )
 
 

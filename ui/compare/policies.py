@@ -36,8 +36,9 @@ def compare_policies(page: Page) -> None:
     show.results("Lockers and prices", results, parts.MECHANISM_COLUMNS, "mechanisms", chosen)
     show.results("What the gain costs", results, parts.SIDE_EFFECT_COLUMNS, "side-effects", chosen)
     st.caption(
-        f"{DAGGER} The waterfall follows the policy in the sidebar. Rest the pointer on a heading "
-        "for its meaning."
+        f"{DAGGER} The waterfall follows the policy in the sidebar. A limited fleet caps orders, "
+        "not routes, so more vans may be needed than it has. Rest the pointer on a heading for its "
+        "meaning."
     )
     main = STUDIES["main"]
     st.button(

@@ -21,6 +21,8 @@ def compare_scenarios(page: Page) -> None:
         "Which scenario is best?",
         "Pin the sidebar's scenario, change it, and compare. The page's address keeps the pins.",
     )
+    if session.has_waiting_changes():
+        st.warning("Your latest changes have not been run, so Pin and Save leave them out.")
     pinning, files = st.columns(2, gap="large")
     with pinning:
         _pin_controls(session)

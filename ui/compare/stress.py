@@ -3,6 +3,7 @@
 import streamlit as st
 
 from engine.experiment.stress import CHANGE, FACTORS, stress_test
+from engine.policies import BASELINE
 from ui import parts, show
 from ui.charts.bars import tornado
 from ui.controls import pick_policies
@@ -17,7 +18,8 @@ def compare_under_stress(page: Page) -> None:
         f"{CHANGE:.0%} "
         "in one respect. It is not told. Current practice meets the same customers.",
     )
-    policies = pick_policies("stressed", ["svap", "myopic-full", "svap-local"])
+    subject = page.scenario.policy if page.scenario.policy != BASELINE else "svap"
+    policies = pick_policies("stressed", [subject, "myopic-full", "svap-local"])
     results = stress_test(page.scenario, page.network, policies, page.runner)
     for first in range(0, len(policies), 2):
         for column, policy in zip(st.columns(2, gap="medium"), policies[first:], strict=False):

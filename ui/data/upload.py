@@ -10,6 +10,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from engine.network.assemble import assemble_network, parse_depot
 from engine.network.coords import is_coords_file, read_coords
+from engine.network.doubts import doubts_about
 from engine.network.network import Network
 from engine.network.store import MAX_NAME, save_network
 from engine.readers.matrix import SECONDS_IN, read_matrix
@@ -100,7 +101,10 @@ def _assemble(files: list[UploadedFile], matrix_file: UploadedFile | None) -> Ne
         st.info("Choose the unit of the travel times.")
         return None
     matrix = read_upload(matrix_file, "matrix", read_matrix, unit) if matrix_file else None
-    return assemble_network("", lists, parse_depot(depot) if depot.strip() else None, matrix)
+    network = assemble_network("", lists, parse_depot(depot) if depot.strip() else None, matrix)
+    for doubt in doubts_about(network, lists):
+        st.warning(plain(doubt))
+    return network
 
 
 def _report(lists: list[Places]) -> None:

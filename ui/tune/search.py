@@ -2,14 +2,12 @@
 
 import streamlit as st
 
-from engine.experiment.search import Finding, MixLimits, find_best
+from engine.experiment.search import Finding, MixLimits, find_best, varied_settings
 from engine.policies import POLICIES
-from engine.scenario import SETTINGS
+from engine.scenario import SETTINGS, Scenario
 from ui import parts, show
 from ui.frame import Page
-from ui.wording import count, difference, pool_label, setting_value
-
-_SEARCHED = ("pricing.trust_home", "pricing.trust_locker", "pricing.eta")
+from ui.wording import count, difference, money, pool_label, setting_value
 
 
 def find_best_settings(page: Page) -> None:
@@ -50,30 +48,36 @@ def find_best_settings(page: Page) -> None:
         )
     start, kept_limits, finding = st.session_state.get("finding", (None, None, None))
     if finding and limits == kept_limits and scenario in (start, finding.confirmed.scenario):
-        _show_finding(page, finding)
+        _show_finding(page, finding, start)
 
 
-def _show_finding(page: Page, finding: Finding) -> None:
+def _show_finding(page: Page, finding: Finding, start: Scenario) -> None:
     winner = finding.confirmed.scenario
+    searched = varied_settings(POLICIES[winner.policy])
     settings = "; ".join(
         [
             f"{pool_label(winner)} pool",
-            *(f"{SETTINGS[key].label} = {setting_value(winner, key)}" for key in _SEARCHED),
+            *(f"{SETTINGS[key].label} = {setting_value(winner, key)}" for key in searched),
         ]
     )
     with st.container(border=True):
-        show.headline(
-            difference("The winner", finding.over_current_practice, "current practice"), settings
-        )
+        practice = f"current practice with the {pool_label(start)} pool"
+        show.headline(difference("The winner", finding.over_current_practice, practice), settings)
         st.write(
             f"{difference('It', finding.over_start, 'the settings that the search started from')} "
             f"It is the best of {count(finding.tried, 'candidate')}, measured on "
             f"{count(winner.episodes, 'fresh day')}."
         )
+        if winner.pool != start.pool:
+            lift = money(finding.confirmed.lift(winner.policy).mean, signed=True)
+            st.write(f"The other pages give current practice the same pool, and so show {lift}.")
         if finding.missed_by > 0:
+            optout, home = (
+                finding.confirmed.mean(winner.policy, key) for key in ("optout_pct", "home_pct")
+            )
             st.warning(
-                "On the fresh days even this candidate misses your limits, by "
-                f"{finding.missed_by:.2f} points."
+                f"On the fresh days even this candidate misses your limits: {optout:.2f}% opt "
+                f"out, and {home:.2f}% take home delivery."
             )
         st.button(
             "Adopt these settings",

@@ -50,8 +50,8 @@ def trust_study(page: Page) -> None:
                 figure, key=key, on_select=partial(_adopt, page, key), selection_mode="points"
             )
     st.caption(
-        "★ is the best cell, and ≈ cannot be told from it (paired, at 95%). The outline is the "
-        f"sidebar's setting. {DAGGER}"
+        "★ is the best cell, and ≈ cannot be told from it (paired, at 95%). An outline marks the "
+        f"sidebar's radii, if they are on the grid. {DAGGER}"
     )
     with st.expander("All figures"):
         show.results("Every cell", results, parts.PROFIT_COLUMNS, "trust")
