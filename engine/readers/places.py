@@ -80,11 +80,11 @@ def extract_places(
         faults |= dict.fromkeys(far, FAR)
     remarks = [Remark(table.rows[at].number, True, reason) for at, reason in faults.items()]
     remarks += [Remark(table.rows[at].number, False, FAR) for at in far if keep_far]
-    remarks += _placeholders(table, columns, frame.drop(index=list(faults)))
     if len(faults) == len(frame):
         row, _, reason = min(remarks)
         raise InputError(f"No row of {table.source.name} gives a place. In row {row}, {reason}.")
     kept = frame.drop(index=list(faults))
+    remarks += _placeholders(table, columns, kept)
     return Places(table.source.name, kept, sorted(remarks), table.notes + notes, len(frame))
 
 

@@ -75,9 +75,7 @@ def merge_routes(stops: Array, roads: Roads, limits: RouteLimits) -> None:
         if _can_join(stops, roads, limits, tail, stops[tail].partner):
             _join(stops, roads, tail, stops[tail].partner)
         _find_partner(stops, roads, limits, tail)
-        while tail >= 0:
-            _rank(stops, tail)
-            tail = (tail - 1) // 2
+        _rank_up_to_the_root(stops, tail)
 
 
 @kernel
@@ -105,6 +103,13 @@ def _rank(stops: Array, number: int) -> None:
         if (stops[rival].saving, -rival) > (stops[leader].saving, -leader):
             leader = rival
     stops[number].leader = leader
+
+
+@kernel
+def _rank_up_to_the_root(stops: Array, number: int) -> None:
+    while number >= 0:
+        _rank(stops, number)
+        number = (number - 1) // 2
 
 
 @kernel
