@@ -26,13 +26,12 @@ function priceReason(option) {
 }
 
 function estimate(option) {
-  if (option.opportunity_cost < -100) {
-    return "with so few orders yet, the learned estimate swings widely and is clipped";
-  }
   const [raw, used] = [figure(option.opportunity_cost, 1), figure(option.cost, 1)];
-  return raw === used
-    ? `the policy puts its cost at ${used}`
-    : `the policy tempers its estimate of ${raw} to a cost of ${used}`;
+  if (raw === used) return `the policy puts its cost at ${used}`;
+  if (option.opportunity_cost < -100) {
+    return "the learned estimate, which swings widely while orders are few, is tempered";
+  }
+  return `the policy tempers its estimate of ${raw} to a cost of ${used}`;
 }
 
 function situation({ slot, parcels }) {
