@@ -17,24 +17,24 @@ from ui.palette import MAP_COLOURS, MIX_COLOURS, POLICY_COLOURS
 STYLES = ("parts.css", "player/player.css")
 #: Each module comes after those that it imports.
 MODULES = (
-    "dom",
-    "day",
-    "clock",
-    "camera",
-    "painter",
-    "map",
-    "reasons",
-    "panel",
-    "trends",
-    "transport",
-    "player",
+    "maps/dom",
+    "player/day",
+    "player/clock",
+    "maps/camera",
+    "player/painter",
+    "maps/view",
+    "player/reasons",
+    "player/panel",
+    "player/trends",
+    "player/transport",
+    "player/player",
 )
 
 
 @cache
 def player_script(*users: str) -> str:
     """The modules, and any that use them, as one: a component or a mailed file cannot import."""
-    source = asset_text(*(f"player/{name}.js" for name in MODULES), *users)
+    source = asset_text(*(f"{name}.js" for name in MODULES), *users)
     return re.sub(r"(?m)^import .*\n", "", source)
 
 

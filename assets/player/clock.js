@@ -1,5 +1,5 @@
 // The one clock of all maps. From time k − 1 to k customer k is served; the last unit settles.
-import { clamp } from "./dom.js";
+import { clamp } from "../maps/dom.js";
 
 const SETTLEMENT_SECONDS = 2.5;
 const LONGEST_FRAME_SECONDS = 0.1; // a tab that was hidden resumes where it was

@@ -1,6 +1,6 @@
 // Draws the backdrop and one moment of a day on a 2D canvas, in CSS pixels.
-import { mercator } from "./camera.js";
-import { clamp } from "./dom.js";
+import { mercator } from "../maps/camera.js";
+import { clamp } from "../maps/dom.js";
 
 // Shares of a customer's turn: the offer is out, and then the choice is made.
 const OFFERED = 0.35;

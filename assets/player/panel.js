@@ -1,5 +1,5 @@
 // The panel beside the maps: the current decision, and at the end the bill.
-import { element, figure, swatch } from "./dom.js";
+import { element, figure, swatch } from "../maps/dom.js";
 import { explain, optOutChance } from "./reasons.js";
 
 const percent = (share) => (share === null ? "–" : `${figure(100 * share, 1)}%`);

@@ -1,9 +1,9 @@
 // Puts the player together. The default export is what Streamlit calls, on every rerun.
-import { Camera } from "./camera.js";
+import { Camera } from "../maps/camera.js";
 import { Clock } from "./clock.js";
 import { Day } from "./day.js";
-import { counted, element, figure } from "./dom.js";
-import { MapView } from "./map.js";
+import { counted, element, figure } from "../maps/dom.js";
+import { MapView } from "../maps/view.js";
 import { Panel } from "./panel.js";
 import { Transport } from "./transport.js";
 import { Trends } from "./trends.js";

@@ -1,5 +1,5 @@
 // One plain sentence on a decision, put together from the recorded figures.
-import { counted, figure } from "./dom.js";
+import { counted, figure } from "../maps/dom.js";
 
 export function explain(event, options) {
   if (event.outcome === "turned away") return "The fleet is full, so this customer is turned away.";

@@ -1,6 +1,6 @@
 // The buttons, the scrubber and the keyboard.
 import { nextDifference } from "./day.js";
-import { clamp, figure } from "./dom.js";
+import { clamp, figure } from "../maps/dom.js";
 
 const CONTROLS = ["play", "back", "forward", "scrubber", "time", "speed", "follow", "different"];
 

@@ -1,5 +1,5 @@
 // Running totals against the clock. Each line is drawn once and uncovered as time passes.
-import { element, figure } from "./dom.js";
+import { element, figure } from "../maps/dom.js";
 
 const POINTS = 300;
 const shareOf = (column) => (events, index) => (100 * events[column][index]) / (index + 1);

@@ -1,6 +1,6 @@
 // One map: its canvases, its size and sharpness, and what the pointer does on it.
 import { counted, element } from "./dom.js";
-import { Painter } from "./painter.js";
+import { Painter } from "../player/painter.js";
 
 const HOVER_PIXELS = 9;
 
