@@ -19,7 +19,7 @@ def measure() -> list[Figure]:
         open_chromium() as chromium,
         dashboard(environment={"LOCKERLAB_CACHE": cache}) as (address, server),
     ):
-        visitor = Visitor(chromium, address, maps=False, charts=False).go("", scenario)
+        visitor = Visitor(chromium, address, charts=False).go("", scenario)
         visitor.page.get_by_text("Pool sizes").click()
         for change in range(1, CHANGES + 1):
             visitor.type_into("Lockers within reach", str(21 + change * 37 % CHANGES))

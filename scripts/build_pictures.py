@@ -17,7 +17,6 @@ def main() -> None:
     FOLDER.mkdir(exist_ok=True)
     with open_chromium() as chromium, dashboard() as (address, _):
         visitor = Visitor(chromium, address, size=(1366, 852)).go()
-        visitor.page.wait_for_timeout(5000)  # deck.gl draws after the script has ended
         visitor.page.screenshot(path=FOLDER / "explore.png")
         player, frames = visitor.visit("Replay").page.locator(".player"), []
         for customer in CUSTOMERS:

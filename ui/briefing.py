@@ -14,11 +14,12 @@ from engine.paths import asset_text
 from engine.policies import BASELINE, POLICIES
 from engine.replay.recording import record
 from engine.scenario import SETTINGS, Scenario, scenario_to_toml
-from ui import geography, parts
+from ui import geography, maps, parts
 from ui.charts.bars import demand_mix, waterfall
 from ui.charts.frontier import frontier
 from ui.charts.style import PLOTLY_CONFIG
-from ui.player import STYLES, player_data, player_markup, player_script
+from ui.player import STYLES, player_data, player_markup
+from ui.scripts import bundle
 from ui.wording import DAGGER, READING_CAVEAT, setting_up, setting_value, verdict
 
 _ASSUMED = (
@@ -57,16 +58,16 @@ def build_briefing(
         policy=POLICIES[policy],
         headline=parts.headline(verdict(evaluation, policy), setting_up(scenario, network)),
         figures=parts.figures(evaluation, policy),
-        recordings=recordings,
         legend=parts.day_legend(routes=False),
         profits=parts.results_table(results, parts.PROFIT_COLUMNS, policy),
         side_effects=parts.results_table(results, parts.SIDE_EFFECT_COLUMNS, policy),
         network=network,
-        backdrop=geography.CREDIT if geography.has_backdrop(network) else "",
+        backdrop=geography.credit(network),
         assumptions=_assumptions(scenario),
         notes={"dagger": DAGGER, "reading": READING_CAVEAT},
         scenario_file=scenario_to_toml(scenario),
         data={
+            "atlases": {"day": maps.atlas(network, [maps.day_map(each) for each in recordings])},
             "player": player_data(recordings),
             "charts": {name: json.loads(figure.to_json()) for name, figure in charts.items()},
             "chartConfig": PLOTLY_CONFIG,
@@ -74,7 +75,7 @@ def build_briefing(
         styles=Markup(asset_text(*STYLES, "briefing.css")),
         player=Markup(player_markup()),
         plotly=Markup(get_plotlyjs()),
-        script=Markup(player_script("briefing.js")),
+        script=Markup(bundle("briefing.js")),
     )
 
 

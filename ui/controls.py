@@ -7,7 +7,6 @@ import streamlit as st
 
 from engine.policies import POLICIES
 from engine.scenario import SETTINGS
-from ui.maps import Backdrop
 from ui.session import Session
 
 #: The ranges worth a slider. A value from a link or a file stretches its slider.
@@ -94,10 +93,9 @@ def pick_policies(key: str, default: Sequence[str]) -> list[str]:
     return [policy for policy in POLICIES if policy in (picked or default)]
 
 
-def pick_backdrop() -> Backdrop:
-    explanation = "Loads map tiles from Carto, which then sees the area that you look at."
-    wanted = st.toggle("Street map", key="tiles", persist_state="session", help=explanation)
-    return Backdrop(st.context.theme.type or "light", wanted)
+def wants_street_map() -> bool:
+    explanation = "Loads map tiles from OpenStreetMap, which then sees the area that you look at."
+    return st.toggle("Street map", key="tiles", persist_state="session", help=explanation)
 
 
 def pick_view(views: Sequence[str]) -> str:

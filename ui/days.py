@@ -6,10 +6,10 @@ from engine.experiment.evaluation import Evaluation
 from engine.policies import BASELINE
 from engine.replay.optimise import Optimised, optimise_routes
 from engine.replay.recording import Recording
-from ui import geography, maps, parts
-from ui.controls import pick_backdrop
+from ui import geography, maps, parts, show
+from ui.controls import wants_street_map
 from ui.frame import Page, problems_shown
-from ui.wording import count, money, plain
+from ui.wording import plain
 
 _BY_NUMBER = "number"
 _DAYS = {
@@ -52,7 +52,7 @@ def day_maps(page: Page, evaluation: Evaluation) -> None:
         st.subheader("Where the parcels go", width="stretch")
         episode = pick_day(evaluation, policy)
         with_routes = st.toggle("Routes", key="routes", persist_state="session")
-        backdrop = pick_backdrop()
+        street_map = wants_street_map()
         pressed = st.button(
             "Optimise these routes",
             icon=":material/route:",
@@ -63,16 +63,12 @@ def day_maps(page: Page, evaluation: Evaluation) -> None:
     recordings = [page.record(each, episode) for each in (policy, BASELINE)]
     optimised = _optimised(page, recordings, pressed)
     st.html(parts.day_legend(with_routes))
-    for side, (column, recording) in enumerate(zip(st.columns(2), recordings, strict=True)):
-        with column:
-            st.markdown(_caption(recording, optimised[side] if optimised else None))
-            routes = (optimised[side] if optimised else recording).routes * with_routes
-            st.pydeck_chart(
-                maps.day_map(recording, routes, backdrop),
-                height=maps.HEIGHT,
-                key=f"map-{side}-{page.network.digest}",
-            )
-    credit = geography.CREDIT if geography.has_backdrop(page.network) else ""
+    drawn = [
+        maps.day_map(recording, with_routes, optimised[side] if optimised else None)
+        for side, recording in enumerate(recordings)
+    ]
+    show.atlas(maps.atlas(page.network, drawn, street_map), "maps")
+    credit = geography.credit(page.network, street_map)
     st.caption(
         plain(
             f"Both maps show day {episode + 1}, with the same customers. {page.network.credit} "
@@ -93,17 +89,3 @@ def _optimised(page: Page, recordings: list[Recording], pressed: bool) -> list[O
             st.session_state["optimised"] = shown, results
     kept_for, results = st.session_state.get("optimised", (None, None))
     return results if kept_for == shown else None
-
-
-def _caption(recording: Recording, optimised: Optimised | None) -> str:
-    totals = recording.totals
-    caption = (
-        f"**{recording.policy.label}** · {count(totals['active_lockers'], 'active locker')}, "
-        f"{count(totals['singleton_lockers'], 'singleton')} · profit {money(totals['profit'])}"
-    )
-    if optimised:
-        saved = (
-            f"**{money(optimised.saving)}** in cost and {optimised.hours_saved:.1f} h of driving"
-        )
-        caption += f"  \nPyVRP saves {saved} over Clarke–Wright."
-    return caption

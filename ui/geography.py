@@ -11,8 +11,9 @@ from engine.jit import Array
 from engine.network.network import Network
 from engine.network.travel import great_circle_km
 from engine.paths import ASSETS
+from ui.palette import MAP_COLOURS
 
-CREDIT = "Shoreline: GSHHG. Towns: GeoNames."
+TILES = "https://tile.openstreetmap.org"
 #: Towns are named, largest first, only where they are this far from one that is named already.
 APART_KM = 15
 #: Names go outward from this longitude, down the middle of the built-up area, to clear the dots.
@@ -38,15 +39,22 @@ def has_backdrop(network: Network) -> bool:
     return bool(great_circle_km(_towns()[["lat", "lon"]].to_numpy(), network.points[0]).min() < 60)
 
 
-def water(network: Network) -> list[Any]:
-    """Polygons, each a list of rings of [longitude, latitude]."""
-    return _water() if has_backdrop(network) else []
+def backdrop(network: Network, street_map: bool = False) -> dict[str, Any]:
+    """As assets/maps/ reads it. Water is polygons, each of rings of [longitude, latitude]."""
+    known = has_backdrop(network)
+    return {
+        "extent": extent(network.points)[:, ::-1].tolist(),
+        "water": _water() if known else [],
+        "waterColour": MAP_COLOURS["water"],
+        "towns": _towns()[["name", "lat", "lon", "side"]].to_dict("records") if known else [],
+        "tiles": TILES if street_map else None,
+    }
 
 
-def towns(network: Network) -> list[dict[Any, Any]]:
-    return (
-        _towns()[["name", "lat", "lon", "side"]].to_dict("records") if has_backdrop(network) else []
-    )
+def credit(network: Network, street_map: bool = False) -> str:
+    if street_map:
+        return "Map © OpenStreetMap contributors."
+    return "Shoreline: GSHHG. Towns: GeoNames." if has_backdrop(network) else ""
 
 
 def extent(points: Array) -> Array:

@@ -32,8 +32,6 @@ MAP_COLOURS = {
     "depot": "#009e73",
     "water": "#5a9bd0",
 }
-#: The ink of a town's name, and the paper behind it.
-TOWN_COLOURS = {"light": ("#49535d", "#ffffff"), "dark": ("#b9c2ca", "#11161b")}
 BETTER, WORSE, NEUTRAL = "#009e73", "#d55e00", "#7f8792"
 LOWER_AND_HIGHER = "#a9c1d6", "#4a6f8f"
 FAINT = "rgba(128,136,146,0.3)"

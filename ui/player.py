@@ -1,6 +1,5 @@
 """The replay player's code and data, for the Replay page and the briefing alike."""
 
-import re
 from collections.abc import Sequence
 from functools import cache
 from typing import Any
@@ -9,33 +8,11 @@ import numpy as np
 import pandas as pd
 
 from engine.memo import digest
-from engine.paths import asset_text
 from engine.replay.recording import Recording
 from ui import geography, parts
 from ui.palette import MAP_COLOURS, MIX_COLOURS, POLICY_COLOURS
 
-STYLES = ("parts.css", "player/player.css")
-#: Each module comes after those that it imports.
-MODULES = (
-    "maps/dom",
-    "player/day",
-    "player/clock",
-    "maps/camera",
-    "player/painter",
-    "maps/view",
-    "player/reasons",
-    "player/panel",
-    "player/trends",
-    "player/transport",
-    "player/player",
-)
-
-
-@cache
-def player_script(*users: str) -> str:
-    """The modules, and any that use them, as one: a component or a mailed file cannot import."""
-    source = asset_text(*(f"{name}.js" for name in MODULES), *users)
-    return re.sub(r"(?m)^import .*\n", "", source)
+STYLES = ("parts.css", "maps/maps.css", "player/player.css")
 
 
 @cache
@@ -63,9 +40,7 @@ def player_data(recordings: Sequence[Recording]) -> dict[str, Any]:
         "points": network.points[:, ::-1].tolist(),
         "names": network.labels,
         "firstLocker": network.first_locker,
-        "extent": geography.extent(network.points)[:, ::-1].tolist(),
-        "water": geography.water(network),
-        "towns": geography.towns(network),
+        "geography": geography.backdrop(network),
         "colours": MAP_COLOURS
         | {"optout": MIX_COLOURS["optout_pct"], "turnedAway": MIX_COLOURS["turned_away_pct"]},
         "policies": [_policy_data(recording) for recording in recordings],

@@ -11,7 +11,8 @@ from engine.paths import asset_text
 from engine.replay.exports import booking_log, to_geojson
 from engine.replay.recording import Recording, record
 from ui import show
-from ui.player import STYLES, player_data, player_markup, player_script
+from ui.player import STYLES, player_data, player_markup
+from ui.scripts import bundle
 
 #: Enough bookings to estimate the choice model from.
 LOGGED_BOOKINGS = 7000
@@ -20,7 +21,7 @@ LOGGED_BOOKINGS = 7000
 def show_player(recordings: Sequence[Recording]) -> None:
     styles = asset_text(*STYLES)
     player = st.components.v2.component(
-        "lockerlab_player", html=player_markup(), css=styles, js=player_script()
+        "lockerlab_player", html=player_markup(), css=styles, js=bundle("player/player.js")
     )
     player(data=player_data(recordings), key="player")
 

@@ -8,8 +8,10 @@ import streamlit as st
 from plotly.graph_objects import Figure
 
 from engine.exports import to_csv
+from engine.paths import asset_text
 from ui import parts
 from ui.charts.style import PLOTLY_CONFIG
+from ui.scripts import bundle
 
 
 def headline(sentence: str, context: str) -> None:
@@ -18,6 +20,17 @@ def headline(sentence: str, context: str) -> None:
 
 def chart(figure: Figure, **options: Any) -> None:
     st.plotly_chart(figure, config=PLOTLY_CONFIG, **options)
+
+
+def atlas(maps: dict[str, Any], key: str) -> None:
+    """Maps side by side, from `ui.maps.atlas`. They pan and zoom together."""
+    component = st.components.v2.component(
+        "lockerlab_atlas",
+        html='<div class="atlas"></div>',
+        css=asset_text("maps/maps.css"),
+        js=bundle("maps/component.js"),
+    )
+    component(data=maps, key=key)
 
 
 def download(label: str, content: Callable[[], str], file_name: str, **options: Any) -> None:

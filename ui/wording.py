@@ -71,7 +71,7 @@ def setting_value(scenario: Scenario, key: str) -> str:
 
 
 def count(number: float, noun: str) -> str:
-    return f"{number:,.0f} {noun}{'s' * (number != 1)}"
+    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
 
 
 def plain(text: str) -> str:

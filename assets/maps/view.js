@@ -1,44 +1,59 @@
 // One map: its canvases, its size and sharpness, and what the pointer does on it.
-import { counted, element } from "./dom.js";
-import { Painter } from "../player/painter.js";
-
-const HOVER_PIXELS = 9;
+//
+// It shows a scene, which has a name, a geography and three methods: paintGround(pen) for what
+// changes only with the view, paint(pen, moment) for the rest, and tipAt(pen, pixel, moment).
+import { paintScaleBar, paintTowns, paintWater } from "./backdrop.js";
+import { element } from "./dom.js";
+import { Pen } from "./pen.js";
+import { paintTiles } from "./tiles.js";
 
 export class MapView {
-  constructor(container, day, camera, onResize) {
-    Object.assign(this, { container, day, camera });
-    // The backdrop has a canvas of its own, which is painted only when the view changes.
-    this.canvases = [element("canvas"), element("canvas", { role: "img", "aria-label": day.name })];
+  constructor(scene, camera, redraw) {
+    Object.assign(this, { scene, camera });
+    // The ground has a canvas of its own, which is painted only when the view changes.
+    this.canvases = [element("canvas"), element("canvas", { role: "img", "aria-label": scene.name })];
     this.caption = element("div", { class: "caption" });
     this.tooltip = element("div", { class: "tooltip", hidden: "" });
-    container.append(...this.canvases, this.caption, this.zoomButtons(), this.tooltip);
+    const parts = [...this.canvases, this.caption, this.zoomButtons(), this.tooltip];
+    this.container = element("div", { class: "map" }, ...parts);
     this.listen(this.canvases[1]);
-    this.observer = new ResizeObserver(onResize);
-    this.observer.observe(container);
+    this.observer = new ResizeObserver(redraw);
+    this.observer.observe(this.container);
+    this.repaintGround = () => {
+      this.view = null;
+      redraw();
+    };
   }
 
-  draw(moment, withRoutes = true) {
+  draw(moment) {
     const { clientWidth: width, clientHeight: height } = this.container;
     if (!width || !height) return;
     this.size = { width, height };
     this.moment = moment;
+    const { camera, scene } = this;
     const ink = getComputedStyle(this.container).color;
-    const view = String([width, height, devicePixelRatio, ink, this.camera.centre, this.camera.zoom]);
+    const view = String([width, height, devicePixelRatio, ink, camera.centre, camera.zoom]);
     if (view !== this.view) {
       this.view = view;
-      this.painterFor(this.canvases[0], ink).backdrop();
-      this.painter = this.painterFor(this.canvases[1], ink);
+      const [ground, pen] = this.canvases.map((canvas) => new Pen(canvas, this.size, camera, ink));
+      this.paintGround(ground);
+      this.pen = pen;
     }
-    this.painter.context.clearRect(0, 0, width, height);
-    this.painter.moment(this.day, moment, withRoutes);
+    this.pen.clear();
+    scene.paint(this.pen, moment);
+    if (!scene.geography.tiles) paintTowns(this.pen, scene.geography);
+    paintScaleBar(this.pen);
   }
 
-  painterFor(canvas, ink) {
-    canvas.width = Math.round(this.size.width * devicePixelRatio);
-    canvas.height = Math.round(this.size.height * devicePixelRatio);
-    const context = canvas.getContext("2d");
-    context.scale(devicePixelRatio, devicePixelRatio);
-    return new Painter(context, this.day.data, this.camera.projection(this.size), ink);
+  paintGround(pen) {
+    const { geography } = this.scene;
+    if (geography.tiles) paintTiles(pen, geography.tiles, this.repaintGround);
+    else paintWater(pen, geography);
+    this.scene.paintGround(pen);
+  }
+
+  stop() {
+    this.observer.disconnect();
   }
 
   zoomButtons() {
@@ -59,7 +74,7 @@ export class MapView {
     canvas.onpointermove = (event) => {
       this.tooltip.hidden = true;
       if (event.buttons) this.camera.pan(this.size, event.movementX, event.movementY);
-      else if (this.painter) this.describe(event.offsetX, event.offsetY);
+      else if (this.pen) this.describe(event.offsetX, event.offsetY);
     };
     canvas.onwheel = (event) => {
       if (!event.ctrlKey) return; // plain scrolling stays with the page
@@ -70,20 +85,12 @@ export class MapView {
   }
 
   describe(x, y) {
-    const { names, firstLocker } = this.day.data;
-    const loads = this.day.loadsAfter(this.moment.customer);
-    let [nearest, least] = [null, HOVER_PIXELS];
-    this.painter.pixels.forEach((pixel, place) => {
-      const faint = place > 0 && loads[place] === 0 ? HOVER_PIXELS / 2 : 0;
-      const distance = Math.hypot(pixel[0] - x, pixel[1] - y) + faint;
-      if (distance < least) [nearest, least] = [place, distance];
-    });
-    if (nearest === null) return;
-    const load = counted(loads[nearest], nearest < firstLocker ? "home order" : "parcel");
-    this.tooltip.textContent = nearest === 0 ? names[0] : `${names[nearest]}\n${load}`;
+    const tip = this.scene.tipAt(this.pen, [x, y], this.moment);
+    if (!tip) return;
     const { width, height } = this.size;
     const across = x < width / 2 ? `left: ${x + 12}px` : `right: ${width - x + 12}px`;
     const down = y < height / 2 ? `top: ${y + 12}px` : `bottom: ${height - y + 12}px`;
+    this.tooltip.textContent = tip;
     this.tooltip.style.cssText = `${across}; ${down}`;
     this.tooltip.hidden = false;
   }

@@ -2,8 +2,9 @@
 import { Camera } from "../maps/camera.js";
 import { Clock } from "./clock.js";
 import { Day } from "./day.js";
-import { counted, element, figure } from "../maps/dom.js";
+import { counted, figure } from "../maps/dom.js";
 import { MapView } from "../maps/view.js";
+import { Painter } from "./painter.js";
 import { Panel } from "./panel.js";
 import { Transport } from "./transport.js";
 import { Trends } from "./trends.js";
@@ -12,8 +13,8 @@ export function mountPlayer(parent, data) {
   const root = parent.querySelector(".player");
   const days = data.policies.map((policy) => new Day(data, policy));
   const clock = new Clock(data.homes.length, draw);
-  const camera = new Camera(data.extent, draw);
-  const maps = days.map((day) => new MapView(element("div", { class: "map" }), day, camera, draw));
+  const camera = new Camera(data.geography.extent, draw);
+  const maps = days.map((day) => new MapView(new Painter(day), camera, draw));
   const parts = [
     ...maps, // first, as they measure the page before the others change it
     new Transport(root, days, clock),
@@ -38,25 +39,16 @@ export function mountPlayer(parent, data) {
       followed = moment.customer;
     }
     for (const part of parts) part.draw(moment);
-    for (const map of maps) map.caption.textContent = runningCaption(map.day, moment.customer);
+    for (const map of maps) map.caption.textContent = runningCaption(map.scene.day, moment.customer);
   }
 
   function stop() {
     clock.step(0);
-    for (const map of maps) map.observer.disconnect();
+    for (const map of maps) map.stop();
   }
 
   draw();
   return { id: data.id, draw, stop };
-}
-
-export function mountFinalMaps(containers, data) {
-  const end = { customer: data.homes.length, phase: 1, settled: 1 };
-  const draw = () => maps.forEach((map) => map.draw(end, false));
-  const camera = new Camera(data.extent, draw);
-  const maps = containers.map(
-    (container, at) => new MapView(container, new Day(data, data.policies[at]), camera, draw),
-  );
 }
 
 function runningCaption(day, customer) {

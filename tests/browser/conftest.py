@@ -38,8 +38,8 @@ def visitors(chromium, server):
     """Makes visitors. None of them may meet a script error or send a request outside."""
     made = []
 
-    def make(address=server, maps=False, charts=False):
-        made.append(Visitor(chromium, address, maps, charts))
+    def make(address=server, charts=False):
+        made.append(Visitor(chromium, address, charts))
         return made[-1]
 
     yield make

@@ -18,7 +18,6 @@ expect.set_options(timeout=PATIENCE_MS)
 _FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
-    "--enable-unsafe-swiftshader",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 
@@ -47,10 +46,10 @@ def open_chromium():
             yield browser
 
 
-def _leaving_out(elements):
-    """A script that swaps Streamlit's code for some elements for one that draws nothing."""
+def _leaving_out(element):
+    """A script that swaps Streamlit's code for an element for one that draws nothing."""
     folder = Path(streamlit.__file__).parent / "static" / "static" / "js"
-    files = [file.name for element in elements for file in folder.glob(f"{element}.*.js")]
+    files = [file.name for file in folder.glob(f"{element}.*.js")]
     stub = "data:text/javascript,export default () => null"
     imports = json.dumps({"imports": {f"/static/js/{file}": stub for file in files}})
     return f"""new MutationObserver((_, observer) => {{
@@ -64,16 +63,16 @@ def _leaving_out(elements):
 class Visitor:
     """A tab, and so a user of the dashboard. Requests to the outside fail, and are noted.
 
-    Without a GPU, maps and charts take most of a test's time, so a test can do without them.
+    Without a GPU, charts take most of a test's time, so a test can do without them.
     """
 
-    def __init__(self, chromium, server, maps=True, charts=True, size=(1366, 768)):
+    def __init__(self, chromium, server, charts=True, size=(1366, 768)):
         self.server, self.outside_requests, self.script_errors = server, [], []
         self.page = chromium.new_page()
         self.page.set_viewport_size({"width": size[0], "height": size[1]})
         self.page.set_default_timeout(PATIENCE_MS)
-        if unwanted := ["DeckGlJsonChart"] * (not maps) + ["PlotlyChart"] * (not charts):
-            self.page.add_init_script(_leaving_out(unwanted))
+        if not charts:
+            self.page.add_init_script(_leaving_out("PlotlyChart"))
         self.page.add_init_script(_COUNT_RUNS)
         self.page.on("request", self._note_if_outside)
         self.page.on("pageerror", lambda error: self.script_errors.append(str(error)))

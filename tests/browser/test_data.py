@@ -10,7 +10,7 @@ from tests.processes import wait_until
 
 
 def test_linz_from_upload_to_replay(visitors, small):
-    visitor, small = visitors(maps=True), small.replace({"arrivals": 400})
+    visitor, small = visitors(), small.replace({"arrivals": 400})
     homes, lockers = (
         outside(f"places/linz_{name}.csv") for name in ("population_grid", "service_points")
     )
@@ -22,10 +22,7 @@ def test_linz_from_upload_to_replay(visitors, small):
     visitor.type_into("Name of the network", "Linz").press("Save and use")
     expect(visitor.figure()).to_have_text(profit_of(small.replace({"network": "Linz"})))
     assert load_network("Linz").weights[0] == 78
-    wait_until(
-        lambda: len(pixels_like(page.get_by_test_id("stDeckGlJsonChart").first, "active")) > 500,
-        "Linz",
-    )
+    wait_until(lambda: len(pixels_like(page.locator(".map").first, "active")) > 500, "Linz")
     visitor.settle().visit("Replay").page.locator(".scrubber").fill("401")
     expect(page.locator(".why")).to_contain_text("The routes are driven")
 

@@ -13,17 +13,13 @@ from tests.processes import wait_until
 
 
 def test_it_opens_on_a_result_with_maps_and_follows_gamma(visitors):
-    visitor = visitors(maps=True, charts=True)
+    visitor = visitors(charts=True)
     page = visitor.go().page
     expect(page.locator(".verdict")).to_contain_text("SVAP-ADP earns")
     expect(visitor.figure()).to_have_text(profit_of(Scenario()))
-    for chart in page.get_by_test_id("stDeckGlJsonChart").all():
+    for chart in page.locator(".map").all():
         wait_until(lambda chart=chart: len(pixels_like(chart, "active")) > 1000, "the lockers")
-    assert (
-        page.get_by_test_id("stDeckGlJsonChart").count()
-        == page.locator(".js-plotly-plot").count()
-        == 2
-    )
+    assert page.locator(".map").count() == page.locator(".js-plotly-plot").count() == 2
 
     visitor.slider("Cost multiplier").press("ArrowLeft")
     expect(page.get_by_text("Training SVAP-Local")).to_be_visible()

@@ -126,11 +126,11 @@ def test_names_stay_text_on_the_pages_and_in_the_briefing_which_works_offline(
     visitors, small, tmp_path
 ):
     save_network(replace(make_town(lockers=1, labels=[MARKUP] * 32), name=MARKUP), replace=True)
-    scenario, visitor = small.replace({"name": MARKUP, "network": MARKUP}), visitors(maps=True)
+    scenario, visitor = small.replace({"name": MARKUP, "network": MARKUP}), visitors()
     page = visitor.go("", scenario).page
     expect(page.locator(".context").first).to_contain_text(f"{MARKUP} · {MARKUP}")
-    hover_over_the_locker(page, page.get_by_test_id("stDeckGlJsonChart").first)
-    expect(page.locator(".deck-tooltip").first).to_contain_text(MARKUP)
+    hover_over_the_locker(page, page.locator(".map").first)
+    expect(page.locator(".tooltip").first).to_contain_text(MARKUP)
     visitor.visit("Replay")
     expect(page.locator("tr.option").nth(2)).to_contain_text(MARKUP)
     (tmp_path / "briefing.html").write_bytes(visitor.download("Briefing"))
@@ -147,7 +147,7 @@ def test_names_stay_text_on_the_pages_and_in_the_briefing_which_works_offline(
     expect(page.locator("#frontier .point")).to_have_count(8)
     expect(page.locator("#waterfall .point")).to_have_count(6)
     assert page.locator("#mix .point").count() == 8 * 3
-    hover_over_the_locker(page, page.locator(".final-map").first)
+    hover_over_the_locker(page, page.locator(".atlas .map").first)
     expect(page.locator(".tooltip").first).to_contain_text(MARKUP)
     assert_it_plays_and_pauses(page)
     assert page.locator("b", has_text="x").count() == 0

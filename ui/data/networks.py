@@ -7,7 +7,7 @@ from engine.network.load import network_names
 from engine.network.network import Network
 from engine.network.travel import great_circle_km
 from ui import geography, maps, parts, show
-from ui.controls import choice_widget, pick_backdrop
+from ui.controls import choice_widget, wants_street_map
 from ui.frame import Page, problems_shown
 from ui.wording import network_label, plain
 
@@ -45,13 +45,14 @@ def show_network(network: Network) -> None:
     )
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.html(parts.legend(*entries))
-        backdrop = pick_backdrop()
-    st.pydeck_chart(
-        maps.network_map(network, backdrop), height=maps.HEIGHT, key=f"network-{network.digest}"
-    )
+        street_map = wants_street_map()
+    show.atlas(maps.atlas(network, [maps.network_map(network)], street_map), "network")
     corners = geography.extent(network.points)
     (lat, lon), across = corners.mean(axis=0), great_circle_km(*corners)
-    st.caption(f"About {across:,.0f} km across, around latitude {lat:.2f} and longitude {lon:.2f}.")
+    st.caption(
+        f"About {across:,.0f} km across, around latitude {lat:.2f} and longitude {lon:.2f}. "
+        f"{geography.credit(network, street_map)}"
+    )
 
 
 def _download_buttons(page: Page) -> None:

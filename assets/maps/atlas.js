@@ -1,0 +1,20 @@
+// Still maps side by side, under one camera.
+import { Camera } from "./camera.js";
+import { element } from "./dom.js";
+import { Marks } from "./marks.js";
+import { MapView } from "./view.js";
+
+// The camera of an earlier drawing is kept if it looks at the same area.
+export function mountAtlas(parent, { geography, maps }, earlier = null) {
+  const area = String(geography.extent);
+  const camera = earlier?.area === area ? earlier.camera : new Camera(geography.extent);
+  const draw = () => views.forEach((view) => view.draw());
+  const views = maps.map((map) => new MapView(new Marks(geography, map), camera, draw));
+  camera.onChange = draw;
+  const figures = maps.map(({ title, note }, index) => {
+    const caption = element("figcaption", {}, element("b", {}, title), note && ` · ${note}`);
+    return element("figure", {}, caption, views[index].container);
+  });
+  parent.querySelector(".atlas").replaceChildren(...figures);
+  return { area, camera, views, stop: () => views.forEach((view) => view.stop()) };
+}

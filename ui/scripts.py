@@ -1,0 +1,25 @@
+"""The browser's ES modules, joined as text: a component or a mailed file cannot import."""
+
+import posixpath
+import re
+from functools import cache
+
+from engine.paths import asset_text
+
+_IMPORT = re.compile(r'(?m)^import .* from "(.*)";\n')
+
+
+@cache
+def bundle(entry: str) -> str:
+    """A module of assets/, after all that it imports. They share a scope, so names must differ."""
+    modules: dict[str, str] = {}
+
+    def add(name: str) -> None:
+        if name not in modules:
+            source = asset_text(name)
+            for imported in _IMPORT.findall(source):
+                add(posixpath.normpath(posixpath.join(posixpath.dirname(name), imported)))
+            modules[name] = _IMPORT.sub("", source)
+
+    add(entry)
+    return "\n".join(modules.values())
