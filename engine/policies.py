@@ -100,7 +100,7 @@ POLICIES = {
         Policy(
             "myopic-full",
             "Myopic-full",
-            "Myopic with the whole cost of an order: γ, service and fixed costs included.",
+            "Myopic with the whole cost of an order: service and fixed costs included.",
             Estimate.MARGINAL,
             Prices.TRUST_REGION,
             from_paper=False,

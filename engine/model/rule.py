@@ -49,8 +49,9 @@ def make_rule(
     if policy.estimate is Estimate.NONE:
         return rule
     is_raw = policy.estimate in (Estimate.INSERTION, Estimate.VALUE_MODEL)
+    tariff = full_tariff(scenario)
     rule = rule._replace(
-        tariff=Tariff(scenario.costs.per_second) if is_raw else full_tariff(scenario),
+        tariff=Tariff(tariff.per_second) if is_raw else tariff,
         weights=(*map(float, weights), *rule.weights[len(weights) :]),
         eta=pricing.eta if policy.estimate is Estimate.VALUE_MODEL else 0.0,
     )

@@ -11,7 +11,7 @@ from engine.experiment.outcomes import measure
 from engine.model.accounts import tally
 from engine.model.episode import Played
 from engine.model.reach import locker_distance
-from engine.model.rule import PriceList, Rule
+from engine.model.rule import PriceList, Rule, full_tariff
 from engine.model.streams import Purpose, Stream
 from engine.model.value import Summary
 from engine.model.world import LOCKERS, SLOT_NAMES
@@ -98,7 +98,7 @@ class Recording:
                 "parcels": option["load"],
                 "km": option["km"],
                 "distance": np.where(at_locker, distance, np.nan),
-                "insertion_cost": self.scenario.costs.per_second * option["seconds"],
+                "insertion_cost": full_tariff(self.scenario).per_second * option["seconds"],
                 "opportunity_cost": option["opportunity"] if estimates else np.nan,
                 "cost": option["cost"] if estimates else np.nan,
                 "anchor": np.take(self.anchor, option["price_class"]),

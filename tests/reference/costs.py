@@ -7,16 +7,16 @@ from tests.reference.city import SLOTS
 
 def estimated_cost(city, policy, weights, before, after):
     pricing, costs = city.scenario.pricing, city.scenario.costs
-    insertion = costs.per_second * (after.driving - before.driving)
+    insertion = costs.gamma * costs.per_second * (after.driving - before.driving)
     if policy.startswith("static"):
         return 0
     if policy == "svap-local":
-        terms = _local_terms(city, before, after, costs.gamma * insertion)
+        terms = _local_terms(city, before, after, insertion)
         return sum(weights[name] * value for name, value in terms.items())
     if policy == "myopic":
         cost = insertion
     elif policy == "myopic-full":
-        cost = costs.gamma * insertion + _fixed_cost(city, before, after)
+        cost = insertion + _fixed_cost(city, before, after)
     else:
         without, with_order = before.after_opt_out().basis(city), after.basis(city)
         opportunity = sum(
