@@ -156,6 +156,12 @@ class Pricing(Section):
         PRICE,
     )
     locker_max: int = setting(12, "Highest locker price", "The locker price grid ends here.", PRICE)
+    tier_spread: float = setting(
+        3.0,
+        "Spread of locker anchors",
+        "The most by which calibration lets the anchors of the locker tiers differ.",
+        (0, 150),
+    )
     clip_min: float = setting(
         0.01,
         "Lowest cost estimate",

@@ -27,7 +27,7 @@ class Anchor(BaseModel):
 
 
 def anchor_inputs(scenario: Scenario, network: Network) -> dict[str, Any]:
-    grids = ("pricing.home_", "pricing.locker_")
+    grids = ("pricing.home_", "pricing.locker_", "pricing.tier_spread")
     own = scenario.settings("seed", "costs.", *grids, "training.calibration_episodes")
     inputs = world_inputs(scenario, network) | own
     del inputs["pool.family"]  # static policies always show the whole menu
@@ -36,7 +36,7 @@ def anchor_inputs(scenario: Scenario, network: Network) -> dict[str, Any]:
 
 def calibrate(scenario: Scenario, network: Network, runner: Runner) -> Anchor:
     """Pattern search: first one home and one locker price, coarsely, then each price alone."""
-    prices = _on_grid(scenario, np.array(price_list(scenario.pricing.home_max, 0)))
+    prices = _allowed(scenario, np.array(price_list(scenario.pricing.home_max, 0)))
     pilot = _play(scenario, network, runner.part(0, 5), [prices], PILOT_EPISODES)[0]
     luck, episodes = Luck.measure(scenario, pilot), scenario.training.calibration_episodes
     few = max(1, episodes // 3)
@@ -64,28 +64,28 @@ def _climb(
         return max(candidates, key=earned.__getitem__)
 
     while True:
-        neighbours = [_on_grid(scenario, prices + move) for move in both_ways]
+        neighbours = [_allowed(scenario, prices + move) for move in both_ways]
         ahead = best_of(prices, *neighbours)
         if ahead == prices:
             return prices
         helpful = [earned[neighbour] > earned[prices] for neighbour in neighbours]
-        ahead = best_of(ahead, _on_grid(scenario, prices + both_ways[helpful].sum(axis=0)))
+        ahead = best_of(ahead, _allowed(scenario, prices + both_ways[helpful].sum(axis=0)))
         move = np.subtract(ahead, prices)
         while best_of(prices, ahead) != prices:
-            prices, ahead = ahead, _on_grid(scenario, ahead + move)
+            prices, ahead = ahead, _allowed(scenario, ahead + move)
 
 
 def _leap(
     luck: Luck, network: Network, runner: Runner, prices: PriceList, episodes: int
 ) -> PriceList | None:
-    """The best list with one price moved to an end of its grid, if it gains beyond doubt.
+    """The best list with one price moved as far as it may go, if it gains beyond doubt.
 
     Profit can have two peaks in a tier's price: a discount that fills its lockers, and a price so
     high that they stay shut. Single steps do not cross the valley between them.
     """
     scenario = luck.scenario
     leaps = [
-        tuple(np.where(moved, end, prices).tolist())
+        _allowed(scenario, np.where(moved, end, prices))
         for end in price_grid(scenario)
         for moved in _EACH_PRICE
     ]
@@ -108,5 +108,12 @@ def _play(
     return runner.tallies(network, jobs, "Calibrating the anchor prices")
 
 
-def _on_grid(scenario: Scenario, prices: Array) -> PriceList:
-    return tuple(np.clip(prices, *price_grid(scenario)).tolist())
+def _allowed(scenario: Scenario, prices: Array) -> PriceList:
+    """On the grids, with no tier further above the cheapest than the spread allows.
+
+    Without that limit a tier is often priced out, which is a decision about the network.
+    """
+    prices = np.clip(prices, *price_grid(scenario))
+    tiers = prices[-TIERS:]
+    tiers[:] = np.minimum(tiers, tiers.min() + int(scenario.pricing.tier_spread))
+    return tuple(prices.tolist())

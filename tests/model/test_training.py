@@ -64,7 +64,8 @@ def test_keys_hold_what_affects_a_model_and_nothing_else(town):
         lambda each: anchor_inputs(each, town)
     ) == _NO_MODEL_HEEDS | local_only | value_only | {"training.grid"}
     assert ignored_by(lambda each: local_inputs(each, town, 0)) == _NO_MODEL_HEEDS | value_only | {
-        "training.calibration_episodes"
+        "training.calibration_episodes",
+        "pricing.tier_spread",
     }
     assert anchor_inputs(SMALL, make_town(name="renamed")) == anchor_inputs(SMALL, town)
     assert anchor_inputs(SMALL, make_town(compartments=9)) != anchor_inputs(SMALL, town)
@@ -122,8 +123,14 @@ def test_calibration_charges_more_for_lockers_when_homes_are_cheap_to_serve(town
     assert dear[:3] == (16, 16, 16)
 
 
-def test_calibration_crosses_the_valley_to_a_tier_that_is_better_shut(runner):
-    scenario = Scenario()
+@pytest.mark.parametrize("spread", [0, 1, 3])
+def test_the_tiers_stay_within_their_spread(spread, runner):
+    scenario = Scenario().replace({"pricing.tier_spread": spread})
+    assert np.ptp(calibrate(scenario, load_network(scenario.network), runner).prices[3:]) <= spread
+
+
+def test_with_a_free_spread_calibration_crosses_the_valley_to_a_tier_that_is_better_shut(runner):
+    scenario = Scenario().replace({"pricing.tier_spread": 14})
     network = load_network(scenario.network)
     prices = calibrate(scenario, network, runner).prices
     stream, days = Stream(0, Purpose.EVALUATION), range(100)
