@@ -37,7 +37,7 @@ def scenarios(draw, most_arrivals=80):
     for key, setting in SETTINGS.items():
         if key in highest:
             values[key] = draw(values_of(setting, highest[key]))
-        elif key not in ("name", "network"):
+        elif setting.choices or setting.between:
             values[key] = draw(st.just(setting.default) | values_of(setting))
     for low, high in _ORDERED:
         values[low], values[high] = sorted((values[low], values[high]))

@@ -1,12 +1,13 @@
 """A policy as the kernels see it: numbers only, and only those that it uses."""
 
 import math
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from engine.model.reach import TIERS
 from engine.model.world import SLOTS
 from engine.policies import Estimate, Policy, Prices
 from engine.scenario import Scenario
+from engine.scenario.lists import one_each
 
 #: A price for each home slot, then one for each tier of lockers.
 PriceList = tuple[int, ...]
@@ -92,6 +93,24 @@ def price_grid(scenario: Scenario) -> tuple[PriceList, PriceList]:
     return lowest, price_list(pricing.home_max, pricing.locker_max)
 
 
+def trust_radii(scenario: Scenario) -> tuple[float, ...]:
+    pricing = scenario.pricing
+    usual = (pricing.trust_home,) * SLOTS + (pricing.trust_locker,) * TIERS
+    return overlaid(usual, own_values(scenario, "radii"))
+
+
+def own_values(scenario: Scenario, name: Literal["anchor", "radii"]) -> tuple[float, ...]:
+    """What the analyst has set for each slot and tier, and NaN where nothing is set."""
+    home, locker = scenario[f"pricing.{name}_home"], scenario[f"pricing.{name}_locker"]
+    return one_each(home, SLOTS) + one_each(locker, TIERS)
+
+
+def overlaid(usual: tuple[float, ...], own: tuple[float, ...]) -> tuple[float, ...]:
+    return tuple(
+        under if math.isnan(over) else over for under, over in zip(usual, own, strict=True)
+    )
+
+
 def allowed_prices(
     scenario: Scenario, prices: Prices, anchor: PriceList
 ) -> tuple[PriceList, PriceList]:
@@ -100,8 +119,7 @@ def allowed_prices(
     floor, ceiling = price_grid(scenario)
     if prices is Prices.FULL_GRID:
         return floor, ceiling
-    radii = price_list(int(scenario.pricing.trust_home), int(scenario.pricing.trust_locker))
-    regions = list(zip(anchor, radii, floor, ceiling, strict=True))
+    regions = list(zip(anchor, map(int, trust_radii(scenario)), floor, ceiling, strict=True))
     return (
         tuple(max(centre - radius, low) for centre, radius, low, _ in regions),
         tuple(min(centre + radius, high) for centre, radius, _, high in regions),

@@ -20,10 +20,18 @@ def setting(
     step: float = 1,
     choices: dict[str, str] | None = None,
     max_length: int | None = None,
+    form: str = "a short text",
 ) -> Any:
-    """Declares a field of a `Section`. `choices` gives a label to each allowed value."""
+    """Declares a field of a `Section`. `choices` gives a label to each allowed value, and
+    `form` says what a text must look like."""
     low, high = between or (None, None)
-    extra: dict[str, Any] = {"between": between, "unit": unit, "step": step, "choices": choices}
+    extra: dict[str, Any] = {
+        "between": between,
+        "unit": unit,
+        "step": step,
+        "choices": choices,
+        "form": form,
+    }
     return Field(
         default,
         title=label,
@@ -67,6 +75,7 @@ class Setting:
     unit: str
     step: float
     choices: dict[str, str] | None
+    form: str
 
     @property
     def allowed(self) -> str:
@@ -74,7 +83,7 @@ class Setting:
         if self.choices:
             return "one of " + ", ".join(self.choices)
         if self.between is None:
-            return "a short text"
+            return self.form
         noun = "a whole number" if self.type is int else "a number"
         low, high = (f"{end:,.10g}" for end in self.between)
         return f"{noun} from {low} to {high}" + (f", or {UNLIMITED}" * self.may_be_unlimited)

@@ -5,10 +5,15 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from engine.scenario.declare import Section, setting
+from engine.scenario.lists import OptionalNumbers, numbers, require_one_each
 
 UTILITY = (-50, 50)
 PRICE = (-50, 100)
 MONEY = (0, 1000)
+#: Lockers are priced in this many tiers, by their catchment.
+TIERS = 3
+_EACH_SLOT = "a number or auto for each time slot, or one for all"
+_EACH_TIER = "a number or auto for each tier from the highest catchment down, or one for all"
 
 
 def require_order(low_key: str, low: float, high_key: str, high: float) -> None:
@@ -141,6 +146,24 @@ class Pricing(Section):
         (0, 150),
         unit="± money",
     )
+    radii_home: OptionalNumbers = setting(
+        "", "Own radii of time slots", "Radii that take the place of τh.", form=_EACH_SLOT
+    )
+    radii_locker: OptionalNumbers = setting(
+        "", "Own radii of locker tiers", "Radii that take the place of τℓ.", form=_EACH_TIER
+    )
+    anchor_home: OptionalNumbers = setting(
+        "",
+        "Own anchors of time slots",
+        "Prices that take the place of the calibrated anchors.",
+        form=_EACH_SLOT,
+    )
+    anchor_locker: OptionalNumbers = setting(
+        "",
+        "Own anchors of locker tiers",
+        "Prices that take the place of the calibrated anchors.",
+        form=_EACH_TIER,
+    )
     uniform_home: int = setting(
         16, "Current home price", "What Static-uniform charges for any time slot.", PRICE
     )
@@ -191,6 +214,28 @@ class Pricing(Section):
             low, high = getattr(self, f"{name}_min"), getattr(self, f"{name}_max")
             require_order(f"pricing.{name}_min", low, f"pricing.{name}_max", high)
         return self
+
+    @model_validator(mode="after")
+    def _own_values_fit(self) -> Self:
+        for mode, count, what in (("home", 3, "time slot"), ("locker", TIERS, "tier")):
+            anchors, radii = getattr(self, f"anchor_{mode}"), getattr(self, f"radii_{mode}")
+            require_one_each(f"pricing.anchor_{mode}", anchors, count, what)
+            require_one_each(f"pricing.radii_{mode}", radii, count, what)
+            if any(radius < 0 for radius in numbers(radii)):
+                raise ValueError(f"pricing.radii_{mode} cannot hold a radius below 0.")
+            low, high = getattr(self, f"{mode}_min"), getattr(self, f"{mode}_max")
+            for anchor in numbers(anchors):
+                if anchor < low or anchor > high or anchor % 1 > 0:
+                    raise ValueError(
+                        f"pricing.anchor_{mode} has {anchor:g}, which is not on the grid from "
+                        f"{low:g} to {high:g}."
+                    )
+        return self
+
+    def on_trial(self, radius: float) -> Self:
+        """With the learned cost alone, and one radius of at least a step for every price."""
+        radii = dict.fromkeys(("trust_home", "trust_locker"), max(radius, 1))
+        return self.model_copy(update={"eta": 1.0, "radii_home": "", "radii_locker": "", **radii})
 
 
 class Pool(Section):

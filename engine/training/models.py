@@ -1,9 +1,10 @@
 """The models that a scenario needs, from the cache or trained on demand."""
 
+import math
 from dataclasses import dataclass
 
 from engine.compute.runner import Runner
-from engine.model.rule import PriceList, Rule, make_rule, uniform_prices
+from engine.model.rule import PriceList, Rule, make_rule, overlaid, own_values, uniform_prices
 from engine.network.network import Network
 from engine.policies import Estimate, Policy, Prices
 from engine.scenario import Scenario
@@ -20,6 +21,13 @@ class Models:
     runner: Runner
 
     def anchor(self) -> PriceList:
+        """The analyst's own anchors, and the calibrated ones where there are none."""
+        own = own_values(self.scenario, "anchor")
+        if any(map(math.isnan, own)):
+            own = overlaid(self.calibrated_anchor(), own)
+        return tuple(map(int, own))
+
+    def calibrated_anchor(self) -> PriceList:
         return cached(
             Anchor,
             anchor_inputs(self.scenario, self.network),

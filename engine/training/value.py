@@ -1,39 +1,26 @@
 """Algorithm 2: rollouts of Static-fine label sampled states, and ridge regression fits them."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from pydantic import BaseModel, FiniteFloat
+from pydantic import BaseModel
 
 from engine.compute.runner import Job, Runner, play_job
+from engine.intervals import mean_interval
 from engine.jit import Array
 from engine.model.accounts import accounts, tally
 from engine.model.choice import OPT_OUT, TURNED_AWAY
-from engine.model.rule import PriceList, fixed_rule
+from engine.model.rule import PriceList, fixed_rule, make_rule
 from engine.model.streams import Purpose, Stream
-from engine.model.value import BASES, TERMS, Summary, basis_terms
+from engine.model.value import Summary, basis_terms
 from engine.network.network import Network
-from engine.policies import Basis
+from engine.policies import POLICIES
 from engine.scenario import Scenario
 from engine.training.anchor import anchor_inputs
+from engine.training.ridge import Fit, Labelled, fit_ridge, kept
 
-RIDGE_PENALTIES = (0.01, 0.1, 1.0, 10.0, 100.0, 1000.0)
-#: Validation states that are kept with a model, for the Method page to draw.
-KEPT_STATES = 120
-
-
-class Fit(BaseModel):
-    """V(B) = intercept + Σ weight × term, with the standardisation folded into the weights."""
-
-    intercept: FiniteFloat
-    weights: dict[str, FiniteFloat]
-    penalty: float
-    validation_r2: float
-    validation_rmse: float
-    predicted: list[int]
-
-    def weights_by_term(self) -> tuple[float, ...]:
-        return tuple(self.weights.get(term, 0.0) for term in TERMS)
+#: The ridge penalties that are tried, for each state, from the strongest down.
+STRENGTHS = (0.005, 0.0015, 0.0005, 0.00005)
 
 
 class ValueModel(BaseModel):
@@ -44,15 +31,15 @@ class ValueModel(BaseModel):
     realised: list[int]
 
 
-class Labelled(NamedTuple):
-    terms: Array  # [state, term]
-    labels: Array
-
-
 def value_inputs(scenario: Scenario, network: Network, model: int) -> dict[str, Any]:
     own = ("episodes", "states", "validation_episodes", "grid")
-    training = scenario.settings(*(f"training.{name}" for name in own))
-    return anchor_inputs(scenario, network) | training | {"model": model}
+    training = scenario.settings(*(f"training.{name}" for name in own), "pricing.clip_")
+    return (
+        anchor_inputs(scenario, network)
+        | training
+        | scenario.settings("pricing.anchor_")
+        | {"model": model}
+    )
 
 
 def train_value_model(
@@ -67,11 +54,39 @@ def train_value_model(
 
     training = labelled(Purpose.TRAINING, scenario.training.episodes)
     validation = labelled(Purpose.VALIDATION, scenario.training.validation_episodes)
+    fits = [fit_ridge("full", training, validation, strength) for strength in STRENGTHS]
+    chosen = _strongest_that_earns_most(scenario, network, runner, anchor, fits, model)
     return ValueModel(
-        full=fit_ridge("full", training, validation),
-        six=fit_ridge("six", training, validation),
-        realised=_kept(validation.labels),
+        full=fits[chosen],
+        six=fit_ridge("six", training, validation, STRENGTHS[chosen]),
+        realised=kept(validation.labels),
     )
+
+
+def _strongest_that_earns_most(
+    scenario: Scenario,
+    network: Network,
+    runner: Runner,
+    anchor: PriceList,
+    fits: list[Fit],
+    model: int,
+) -> int:
+    """The first fit whose profit on the validation days cannot be told from the best one's.
+
+    Prediction error would be the wrong test. It is nearly all about how much of the day is left,
+    while prices use only differences between states. The trial has its own η and radii, so that
+    the scenario's retrain nothing: a price may move as far as changes utility by a half.
+    """
+    radius = -0.5 / scenario.choice.price
+    trial = scenario.model_copy(update={"pricing": scenario.pricing.on_trial(radius)})
+    stream = Stream(scenario.seed, Purpose.VALIDATION, model)
+    episodes = range(scenario.training.validation_episodes)
+    rules = [make_rule(trial, POLICIES["svap"], anchor, fit.weights_by_term()) for fit in fits]
+    jobs = [Job(scenario, rule, stream, episodes) for rule in rules]
+    results = runner.tallies(network, jobs, "Training the value model", remember=False)
+    profits = [accounts(tallies, scenario)["profit"] for tallies in results]
+    best = max(profits, key=np.mean)
+    return [mean_interval((best - profit)[None]).within_noise for profit in profits].index(True)
 
 
 def label_states(network: Network, job: Job) -> Labelled:
@@ -96,29 +111,3 @@ def _sample_decisions(generator: np.random.Generator, outcomes: Array, count: in
     """Once the fleet is full nothing is decided, and such states would only bend the fit."""
     decisions = int((outcomes != TURNED_AWAY).sum())
     return generator.spawn(1)[0].choice(decisions, min(count, decisions), replace=False)
-
-
-def fit_ridge(basis: Basis, training: Labelled, validation: Labelled) -> Fit:
-    """The fit whose penalty predicts the validation states best."""
-    from sklearn.linear_model import Ridge  # a second to import, which a cached model saves
-    from sklearn.preprocessing import StandardScaler
-
-    columns = [TERMS.index(term) for term in BASES[basis]]
-    scaler = StandardScaler().fit(training.terms[:, columns])
-    known, held_out = (scaler.transform(part.terms[:, columns]) for part in (training, validation))
-    fits = [Ridge(alpha=penalty).fit(known, training.labels) for penalty in RIDGE_PENALTIES]
-    errors = [np.mean((fit.predict(held_out) - validation.labels) ** 2) for fit in fits]
-    best, error, spread = fits[np.argmin(errors)], min(errors), validation.labels.var()
-    weights = best.coef_ / scaler.scale_
-    return Fit(
-        intercept=best.intercept_ - weights @ scaler.mean_,
-        weights=dict(zip(BASES[basis], weights, strict=True)),
-        penalty=best.alpha,
-        validation_r2=1 - error / spread if spread else 0.0,
-        validation_rmse=np.sqrt(error),
-        predicted=_kept(best.predict(held_out)),
-    )
-
-
-def _kept(values: Array) -> list[int]:
-    return [round(value) for value in values[:KEPT_STATES]]

@@ -12,6 +12,10 @@ from tests.reference.simulator import Simulator
 
 CASES = {
     "defaults": (make_town(), {"pool.reach": 10}),
+    "own anchors and radii": (
+        make_town(seed=5),
+        {"pricing.anchor_home": "12,auto,14", "pricing.radii_locker": "0,auto,6"},
+    ),
     "tight routes": (
         make_town(seed=3),
         {

@@ -27,6 +27,10 @@ from tests.strategies import scenarios
         ({"pricing.home_min": 17}, "pricing.home_min"),
         ({"fleet.slot_hours": 0.1, "fleet.home_minutes": 7}, "fleet.home_minutes"),
         ({"fleet.vehicles": 0}, "fleet.vehicles"),
+        ({"pricing.anchor_home": "16,15"}, "pricing.anchor_home has 2 values"),
+        ({"pricing.anchor_locker": "13"}, "pricing.anchor_locker has 13, which is not on the grid"),
+        ({"pricing.radii_locker": "1,-1,auto"}, "pricing.radii_locker cannot hold"),
+        ({"pricing.radii_home": "wide"}, "pricing.radii_home must be a number or auto"),
         ({"gamma": 2}, "Did you mean costs.gamma"),
     ],
 )

@@ -13,13 +13,14 @@ from engine.model.streams import Purpose, Stream, draw_customers
 from engine.model.value import TERMS
 from engine.network.load import load_network
 from engine.policies import POLICIES
-from engine.scenario import SETTINGS, Scenario
+from engine.scenario import PRESETS, SETTINGS, Scenario
 from engine.training import cache
 from engine.training.anchor import anchor_inputs, calibrate
 from engine.training.local import local_inputs, train_local_model
 from engine.training.luck import Luck
 from engine.training.models import Models
-from engine.training.value import Labelled, fit_ridge, label_states, train_value_model, value_inputs
+from engine.training.ridge import Labelled, fit_ridge
+from engine.training.value import label_states, train_value_model, value_inputs
 from scripts.build_models import shipped_scenarios
 from tests.helpers import SMALL, make_town
 
@@ -33,15 +34,15 @@ _NO_MODEL_HEEDS = {
     "pricing.eta",
     "pricing.trust_home",
     "pricing.trust_locker",
-    "pricing.clip_min",
-    "pricing.clip_max",
+    "pricing.radii_home",
+    "pricing.radii_locker",
 }
 
 
 def another(key):
     setting = SETTINGS[key]
     if setting.choices or setting.between is None:
-        return next(value for value in setting.choices or ["x"] if value != SMALL[key])
+        return next(value for value in setting.choices or ["1"] if value != SMALL[key])
     return (SMALL[key] or 1) + (-setting.step if key == "pricing.eta" else setting.step)
 
 
@@ -59,6 +60,7 @@ def test_keys_hold_what_affects_a_model_and_nothing_else(town):
         "training.generations",
     }
     value_only = {"training.episodes", "training.states", "training.validation_episodes"}
+    value_only |= set(SMALL.settings("pricing.clip_", "pricing.anchor_"))
     assert ignored_by(lambda each: value_inputs(each, town, 0)) == _NO_MODEL_HEEDS | local_only
     assert ignored_by(
         lambda each: anchor_inputs(each, town)
@@ -106,10 +108,34 @@ def test_a_label_is_future_revenue_less_future_penalties_and_all_fulfillment(tow
 def test_ridge_recovers_a_linear_value_in_the_terms_own_units():
     terms = np.random.default_rng(0).normal(50, 20, (600, len(TERMS)))
     labels = 7 - 25 * terms[:, TERMS.index("active lockers")]
-    fit = fit_ridge("six", Labelled(terms[:500], labels[:500]), Labelled(terms[500:], labels[500:]))
+    fit = fit_ridge(
+        "six", Labelled(terms[:500], labels[:500]), Labelled(terms[500:], labels[500:]), 1e-6
+    )
     assert (fit.weights["active lockers"], fit.weights["orders"], fit.intercept) == pytest.approx(
         (-25, 0, 7), abs=0.05
     )
+
+
+@pytest.mark.parametrize(
+    ("changes", "weakest", "strongest"),
+    [(PRESETS["balanced"].settings, 3, 10), ({"arrivals": 2000}, 0.1, 3)],
+    ids=["a weak penalty loses with a tight fleet", "a strong one loses with long days"],
+)
+def test_the_ridge_penalty_follows_what_the_policy_earns(changes, weakest, strongest, runner):
+    scenario = Scenario().replace(changes)
+    model = train_value_model(scenario, load_network(scenario.network), runner, ANCHOR, 0)
+    assert weakest <= round(model.full.penalty, 6) <= strongest
+    assert model.six.penalty == model.full.penalty
+
+
+def test_own_anchors_take_the_place_of_the_calibrated_ones(town, runner):
+    calibrated = Models(SMALL, town, runner).anchor()
+    partly = SMALL.replace({"pricing.anchor_locker": "auto, auto, 12"})
+    assert Models(partly, town, runner).anchor() == (*calibrated[:5], 12)
+    wholly = SMALL.replace(
+        {"seed": 404, "pricing.anchor_home": 14, "pricing.anchor_locker": [0, 1, 2]}
+    )
+    assert Models(wholly, town, Runner(progress=pytest.fail)).anchor() == (14, 14, 14, 0, 1, 2)
 
 
 def test_calibration_charges_more_for_lockers_when_homes_are_cheap_to_serve(town, runner):

@@ -93,6 +93,10 @@ class Simulator:
                 getattr(pricing, f"uniform_{mode}") if self.policy == "static-uniform" else anchor
             ]
         radius = math.inf if self.policy == "svap-free" else getattr(pricing, f"trust_{mode}")
+        own = getattr(pricing, f"radii_{mode}").split(",")
+        own = own[(SLOTS.index(option) if option in SLOTS else self.city.tier[option]) % len(own)]
+        if own not in ("", "auto") and self.policy != "svap-free":
+            radius = float(own)
         grid = range(getattr(pricing, f"{mode}_min"), getattr(pricing, f"{mode}_max") + 1)
         return [price for price in grid if abs(price - anchor) <= radius]
 
