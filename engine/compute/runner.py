@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from engine.jit import Array, needs_compiling
 from engine.memo import Memo, digest
 from engine.model.accounts import tally
 from engine.model.episode import Played, play, play_episodes
+from engine.model.places import PlaceTally, tally_places
 from engine.model.rule import Rule
 from engine.model.streams import Stream, draw_customers
 from engine.model.world import AS_ASSUMED, Shift, world_inputs, world_of
@@ -27,7 +29,25 @@ Progress = Callable[[str, float], None]
 ARRIVALS_PER_BATCH = 14_000
 COMPILING = "Compiling the simulator. This happens once and takes about half a minute"
 
-TALLIES: Memo[Array] = Memo(48, lambda tallies: tallies.nbytes + 4000)
+
+class Counts(NamedTuple):
+    """What is kept of some episodes: a tally for each, and if asked for, one by place for all."""
+
+    days: Array
+    places: PlaceTally | None
+
+    @property
+    def nbytes(self) -> int:
+        return self.days.nbytes + sum(table.nbytes for table in self.places or ()) + 4000
+
+    @classmethod
+    def joined(cls, parts: Sequence["Counts"]) -> "Counts":
+        places = [part.places for part in parts if part.places]
+        days = np.concatenate([part.days for part in parts])
+        return cls(days, reduce(PlaceTally.plus, places) if places else None)
+
+
+TALLIES: Memo[Counts] = Memo(64, lambda counts: counts.nbytes)
 
 
 class Job(NamedTuple):
@@ -38,6 +58,7 @@ class Job(NamedTuple):
     stream: Stream
     episodes: range
     shift: Shift = AS_ASSUMED
+    by_place: bool = False
 
     def batches(self) -> list["Job"]:
         size = min(100, max(1, ARRIVALS_PER_BATCH // self.scenario.arrivals))
@@ -51,8 +72,9 @@ def play_job(network: Network, job: Job, recording: bool = False) -> Played:
     return play(world, job.rule, customers, recording)
 
 
-def tally_job(network: Network, job: Job) -> Array:
-    return tally(play_job(network, job))
+def tally_job(network: Network, job: Job) -> Counts:
+    played, halves = play_job(network, job), np.array(job.episodes) % 2
+    return Counts(tally(played), tally_places(played, network, halves) if job.by_place else None)
 
 
 def silent(message: str, done: float) -> None:
@@ -83,7 +105,13 @@ class Runner:
     def tallies(
         self, network: Network, jobs: Sequence[Job], message: str, remember: bool = True
     ) -> list[Array]:
-        """The tallies of each job's episodes. No batch is played a second time."""
+        """The tallies of each job's episodes."""
+        return [counts.days for counts in self.counts(network, jobs, message, remember)]
+
+    def counts(
+        self, network: Network, jobs: Sequence[Job], message: str, remember: bool = True
+    ) -> list[Counts]:
+        """No batch is played a second time."""
         worlds = {
             scenario: digest(world_inputs(scenario, network))
             for scenario in {job.scenario for job in jobs}
@@ -100,7 +128,7 @@ class Runner:
             found[missing[position]] = result
             if remember:
                 TALLIES.put(missing[position], result)
-        return [np.concatenate([found[key] for key in of_job]) for of_job in keyed]
+        return [Counts.joined([found[key] for key in of_job]) for of_job in keyed]
 
     def part(self, number: int, parts: int) -> "Runner":
         """A runner whose whole progress is one of several equal parts of this one's."""
@@ -123,4 +151,4 @@ def open_runner(
 def _key(world: str, batch: Job) -> tuple[object, ...]:
     counts_cells = batch.rule.estimate in (Estimate.VALUE_MODEL, Estimate.LOCAL)
     grid = batch.scenario.training.grid if counts_cells else None
-    return world, grid, batch.rule, batch.stream, batch.episodes, batch.shift
+    return world, grid, batch.rule, batch.stream, batch.episodes, batch.shift, batch.by_place

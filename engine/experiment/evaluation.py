@@ -2,14 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
-from engine.compute.runner import Job, Runner
+from engine.compute.runner import Counts, Job, Runner
 from engine.experiment.outcomes import OUTCOMES, measure
+from engine.experiment.places import worst_tenth_optout
 from engine.intervals import Interval, mean_interval
 from engine.jit import Array
+from engine.model.places import PlaceTally
 from engine.model.streams import Purpose, Stream
 from engine.model.world import AS_ASSUMED, Shift
 from engine.network.network import Network
@@ -25,6 +28,8 @@ class Evaluation:
     policies: tuple[str, ...]
     #: Policy, then outcome, then [model, episode]. The baseline is here even if not asked for.
     measured: dict[str, dict[str, Array]]
+    #: For each policy, summed over its models.
+    places: dict[str, PlaceTally]
 
     def values(self, policy: str, outcome: str = "profit") -> Array:
         if outcome == "lift":
@@ -72,11 +77,16 @@ def evaluate(
     rules = {policy.id: models.rules(policy) for policy in find_policies([BASELINE, *wanted])}
     stream, episodes = Stream(scenario.seed, purpose), range(scenario.episodes)
     jobs = [
-        Job(scenario, rule, stream, episodes, shift) for each in rules.values() for rule in each
+        Job(scenario, rule, stream, episodes, shift, by_place=True)
+        for each in rules.values()
+        for rule in each
     ]
-    results = iter(runner.tallies(network, jobs, "Simulating booking days"))
-    measured = {
-        policy: measure(np.stack([next(results) for _ in each]), scenario, shift)
-        for policy, each in rules.items()
-    }
-    return Evaluation(scenario, network, wanted, measured)
+    results = iter(runner.counts(network, jobs, "Simulating booking days"))
+    measured, places = {}, {}
+    for policy, each in rules.items():
+        by_model = [next(results) for _ in each]
+        tallies = np.stack([counts.days for counts in by_model])
+        places[policy] = cast(PlaceTally, Counts.joined(by_model).places)
+        worst = np.full(tallies.shape, worst_tenth_optout(places[policy]))
+        measured[policy] = measure(tallies, scenario, shift) | {"worst_optout_pct": worst}
+    return Evaluation(scenario, network, wanted, measured, places)

@@ -65,12 +65,20 @@ _DECLARED = (
     ("driving_hours", "Driving", "h", 1, LOWER, "Hours driven on the final routes."),
     ("routes", "Routes", "", 1, LOWER, "Final routes, over all slots and lockers."),
     ("vans", "Vans", "", 1, LOWER, "Locker routes plus the busiest slot's; not held to V."),
+    (
+        "worst_optout_pct",
+        "Opt-out, worst tenth",
+        "%",
+        1,
+        LOWER,
+        "In the worst-served tenth of homes.",
+    ),
 )
 OUTCOMES = {row[0]: Outcome(*row) for row in _DECLARED}
 
 
 def measure(tallies: Array, scenario: Scenario, shift: Shift = AS_ASSUMED) -> dict[str, Array]:
-    """Every outcome but the lift, for each episode. An average over no orders is NaN."""
+    """The outcomes that a single episode has, for each. An average over no orders is NaN."""
     homes, lockers, active = (
         tallies[key] for key in ("home_orders", "locker_orders", "active_lockers")
     )

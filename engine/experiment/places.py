@@ -1,0 +1,44 @@
+"""A policy's results for each home and each locker."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from engine.model.places import PlaceTally
+
+
+def by_home(tally: PlaceTally) -> pd.DataFrame:
+    """A mean over no customer or no order is NaN."""
+    sums = pd.DataFrame(tally.homes[0]).astype(float) + pd.DataFrame(tally.homes[1])
+    return pd.DataFrame(
+        {
+            "optout_pct": 100 * sums["optouts"] / sums["visits"],
+            "price": sums["paid"] / sums["orders"],
+            "locker_km": sums["km"] / sums["locker_orders"],
+        }
+    )
+
+
+def by_locker(tally: PlaceTally) -> pd.DataFrame:
+    sums = pd.DataFrame(tally.lockers).astype(float)
+    return pd.DataFrame(
+        {
+            "active_pct": 100 * sums["active_days"] / sums["days"],
+            "parcels": sums["parcels"] / sums["days"],
+        }
+    )
+
+
+def worst_tenth_optout(tally: PlaceTally) -> float:
+    """The opt-out percentage of the tenth of homes that are served worst.
+
+    The highest of many noisy figures are too high. So each half of the days picks the homes, and
+    the other half measures them. Noise then blurs the pick, which can only lower the figure.
+    """
+    seen = tally.homes[:, (tally.homes["visits"] > 0).all(axis=0)]
+    if not seen.size:
+        return math.nan
+    rates = seen["optouts"].astype(float) / seen["visits"]
+    worst = np.argsort(-rates, axis=1, kind="stable")[:, : math.ceil(rates.shape[1] / 10)]
+    return 100 * float(np.take_along_axis(rates[::-1], worst, axis=1).mean())

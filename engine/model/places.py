@@ -1,0 +1,63 @@
+"""What happened at each home and each locker, summed over days."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.jit import Array
+from engine.model.choice import TURNED_AWAY
+from engine.model.episode import Played
+from engine.model.world import LOCKERS
+from engine.network.network import Network
+
+HOME = np.dtype(
+    [(name, "f4") for name in ("visits", "optouts", "orders", "paid", "locker_orders", "km")]
+)
+LOCKER = np.dtype([(name, "f4") for name in ("days", "active_days", "parcels")])
+
+
+class PlaceTally(NamedTuple):
+    #: [half, home]. Days fall into two halves, so that one can check what the other suggests.
+    homes: Array
+    lockers: Array
+
+    def plus(self, other: "PlaceTally") -> "PlaceTally":
+        sums = (
+            (mine.view("f4") + theirs.view("f4")).view(mine.dtype)
+            for mine, theirs in zip(self, other, strict=True)
+        )
+        return PlaceTally(*sums)
+
+
+def tally_places(played: Played, network: Network, halves: Array) -> PlaceTally:
+    """`halves` is 0 or 1 for each day."""
+    return PlaceTally(_homes(played.steps, network, halves), _lockers(played.steps, network))
+
+
+def _homes(steps: Array, network: Network, halves: Array) -> Array:
+    """Opt-outs are summed chances, which have the same mean as the choices and far less noise."""
+    outcome = steps["outcome"].copy()
+    counts = {
+        "visits": np.ones(steps.shape),
+        "optouts": (outcome != TURNED_AWAY) / steps["attraction"],
+        "orders": outcome >= 0,
+        "paid": steps["price"],
+        "locker_orders": outcome == LOCKERS,
+        "km": steps["km"] * (outcome == LOCKERS),
+    }
+    position = (halves[:, None] * network.homes + steps["home"]).ravel()
+    homes = np.zeros(2 * network.homes, HOME)
+    for name, values in counts.items():
+        homes[name] = np.bincount(position, values.ravel(), len(homes))
+    return homes.reshape(2, -1)
+
+
+def _lockers(steps: Array, network: Network) -> Array:
+    day, arrival = np.nonzero(steps["outcome"] == LOCKERS)
+    position = day * network.lockers + steps["place"][day, arrival] - network.first_locker
+    parcels = np.bincount(position, minlength=len(steps) * network.lockers).reshape(len(steps), -1)
+    lockers = np.zeros(network.lockers, LOCKER)
+    lockers["days"] = len(steps)
+    lockers["active_days"] = (parcels > 0).sum(axis=0)
+    lockers["parcels"] = parcels.sum(axis=0)
+    return lockers
