@@ -7,6 +7,7 @@ import streamlit as st
 
 from engine.experiment.outcomes import OUTCOMES
 from engine.experiment.paper import paper_table, recorded_reproduction, side_by_side
+from engine.model.rule import price_classes
 from engine.paths import asset_text
 from engine.policies import POLICIES
 from engine.scenario import PRESETS
@@ -47,12 +48,7 @@ def what_was_learned(page: Page) -> None:
         value_model = models.value_model(0)
         show.chart(validation_fit(value_model))
         _weights("Weights of SVAP-ADP", value_model.full.weights, "value-weights")
-        classes = [
-            "Morning",
-            "Afternoon",
-            "Evening",
-            *(f"Lockers, {tier} catchment" for tier in ("high", "middle", "low")),
-        ]
+        classes = [name for _, name in price_classes(page.scenario)]
         anchors = pd.DataFrame({"option": classes, "price": map(float, models.anchor())})
         show.table("Anchor prices", parts.plain_table(anchors), anchors, "anchors")
     with right:

@@ -23,6 +23,8 @@ def draw_sidebar(session: Session) -> None:
     _pool_picker(session)
     for key in _IN_SIGHT:
         setting_widget(session, key)
+    if any(session.applied.settings("pricing.radii_", "pricing.anchor_").values()):
+        st.caption("Your own anchors or radii apply. See Tune, Prices.")
     _run_controls(session)
     with st.expander("Pool sizes"):
         for key in filter(lambda key: key.startswith("pool."), SETTINGS):

@@ -42,6 +42,15 @@ def difference(subject: str, lift: Interval, other: str, base: float = 0) -> str
     return f"{subject} earns {size} {direction} a day than {other} ({share}{interval})."
 
 
+def gain_or_loss(gain: Interval) -> str:
+    """What a change would do, to follow its subject."""
+    amount = f"{money(abs(gain.mean))} a day"
+    if gain.within_noise:
+        return f"would change profit by {money(gain.mean, True)} a day, which is within noise"
+    interval = f"95% interval {money(gain.low, True)} to {money(gain.high, True)}"
+    return f"would {'earn' if gain.mean > 0 else 'lose'} {amount} ({interval})"
+
+
 def setting_up(scenario: Scenario, network: Network) -> str:
     """What the figures are an average of."""
     sample = (

@@ -4,7 +4,7 @@ import math
 from typing import Literal, NamedTuple
 
 from engine.model.reach import TIERS
-from engine.model.world import SLOTS
+from engine.model.world import SLOT_NAMES, SLOTS
 from engine.policies import Estimate, Policy, Prices
 from engine.scenario import Scenario
 from engine.scenario.lists import one_each
@@ -76,6 +76,12 @@ def full_tariff(scenario: Scenario) -> Tariff:
         per_locker_stop=costs.gamma * (costs.locker_service + costs.per_stop),
         per_route=costs.gamma * costs.per_route,
     )
+
+
+def price_classes(scenario: Scenario) -> list[tuple[str, str]]:
+    """The mode and the name of each position in a price list."""
+    slots = [("home", name.capitalize()) for name in SLOT_NAMES]
+    return slots + [("locker", f"{tier} tier") for tier in ("Top", "Middle", "Lowest")]
 
 
 def price_list(home: int, locker: int) -> PriceList:

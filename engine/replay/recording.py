@@ -101,6 +101,7 @@ class Recording:
                 "insertion_cost": full_tariff(self.scenario).per_second * option["seconds"],
                 "opportunity_cost": option["opportunity"] if estimates else np.nan,
                 "cost": option["cost"] if estimates else np.nan,
+                "price_class": option["price_class"],
                 "anchor": np.take(self.anchor, option["price_class"]),
                 "lowest": np.take(self.rule.lowest, option["price_class"]),
                 "highest": np.take(self.rule.highest, option["price_class"]),

@@ -1,0 +1,93 @@
+"""What the radii do to prices: where the offers fall in their bands, and what more room earns."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.compute.runner import Runner
+from engine.experiment.evaluation import evaluate
+from engine.intervals import Interval, mean_interval
+from engine.model.rule import price_classes, price_grid, trust_radii
+from engine.network.network import Network
+from engine.policies import POLICIES, Prices
+from engine.replay.recording import record
+from engine.scenario import Scenario
+from engine.scenario.lists import AUTO, entries
+
+#: The booking day is cut into this many parts.
+PARTS = 10
+#: Days are recorded until they have this many customers.
+CUSTOMERS = 5000
+
+
+@dataclass(frozen=True)
+class Offers:
+    #: For each slot and tier: name, mode, floor, ceiling, anchor, radius, lowest and highest, the
+    #: shares of its offers at_lowest and at_highest, and the share that the radius held back.
+    bands: pd.DataFrame
+    #: Columns price_class, part, price, and share: of that class's offers in that part of the day.
+    spread: pd.DataFrame
+    days: int
+
+
+@dataclass(frozen=True)
+class Widening:
+    """One more step of radius for all home slots, or for all tiers."""
+
+    mode: str
+    changes: dict[str, Any]
+    #: The share of that mode's offers that sit on an edge which the radius sets.
+    held: float
+    gain: Interval
+
+
+def offered_prices(scenario: Scenario, network: Network, runner: Runner) -> Offers:
+    days = min(scenario.episodes, max(1, min(20, CUSTOMERS // scenario.arrivals)))
+    recordings = [record(scenario, network, scenario.policy, day, runner) for day in range(days)]
+    offers = pd.concat([each.options[each.options["shown"]] for each in recordings])
+    floor, ceiling = price_grid(scenario)
+    first = recordings[0]
+    bands = pd.DataFrame(price_classes(scenario), columns=["mode", "name"]).assign(
+        floor=floor,
+        ceiling=ceiling,
+        anchor=first.anchor,
+        radius=trust_radii(scenario),
+        lowest=first.rule.lowest,
+        highest=first.rule.highest,
+    )
+    classes = offers["price_class"].to_numpy()
+    at_lowest = offers["price"] == offers["lowest"]
+    at_highest = offers["price"] == offers["highest"]
+    held = at_lowest & (offers["lowest"] > np.take(floor, classes))
+    held |= at_highest & (offers["highest"] < np.take(ceiling, classes))
+    edges = pd.DataFrame({"at_lowest": at_lowest, "at_highest": at_highest, "held": held})
+    bands = bands.join(edges.groupby(classes).mean()).fillna(0)
+    bands["offers"] = np.bincount(classes, minlength=len(bands))
+    offers["part"] = (offers["booking"] - 1) * PARTS // scenario.arrivals
+    spread = offers.groupby(["price_class", "part"])["price"].value_counts(normalize=True)
+    return Offers(bands, spread.reset_index(name="share"), days)
+
+
+def widenings(
+    scenario: Scenario, network: Network, bands: pd.DataFrame, runner: Runner
+) -> list[Widening]:
+    """For each radius that holds some price back, the best first."""
+    policy, found = scenario.policy, []
+    if POLICIES[policy].prices is not Prices.TRUST_REGION:
+        return []
+    profit = evaluate(scenario, network, [policy], runner).values(policy)
+    for mode, rows in bands.groupby("mode"):
+        if rows["held"].any():
+            changes = _one_step_wider(scenario, str(mode))
+            wider = evaluate(scenario.replace(changes), network, [policy], runner).values(policy)
+            held = float(np.average(rows["held"], weights=rows["offers"]))
+            found.append(Widening(str(mode), changes, held, mean_interval(wider - profit)))
+    return sorted(found, key=lambda widening: -widening.gain.mean)
+
+
+def _one_step_wider(scenario: Scenario, mode: str) -> dict[str, Any]:
+    usual, own = f"pricing.trust_{mode}", f"pricing.radii_{mode}"
+    radii = [each if each == AUTO else float(each) + 1 for each in entries(scenario[own])]
+    return {usual: scenario[usual] + 1, own: radii}
