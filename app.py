@@ -5,9 +5,9 @@ import streamlit as st
 from ui import parts, show
 from ui.charts.bars import demand_mix
 from ui.charts.frontier import frontier
-from ui.days import day_maps
 from ui.frame import open_page
 from ui.sharing import briefing_button
+from ui.where import where_things_happen
 from ui.wording import DAGGER, setting_up, verdict
 
 with open_page("Explore") as page:
@@ -17,7 +17,7 @@ with open_page("Explore") as page:
         show.headline(verdict(evaluation, policy), setting_up(page.scenario, page.network))
         briefing_button(page)
     st.html(parts.figures(evaluation, policy))
-    day_maps(page, evaluation)
+    where_things_happen(page, evaluation)
 
     left, right = (column.empty() for column in st.columns(2, gap="medium"))
     for everyone in page.evaluations():

@@ -20,6 +20,7 @@ from ui.charts.frontier import frontier
 from ui.charts.style import PLOTLY_CONFIG
 from ui.player import STYLES, player_data, player_markup
 from ui.scripts import bundle
+from ui.summary_maps import Drawn, customers
 from ui.wording import DAGGER, READING_CAVEAT, setting_up, setting_value, verdict
 
 _ASSUMED = (
@@ -48,6 +49,10 @@ def build_briefing(
     recordings = [
         record(scenario, network, each, day, runner) for each in dict.fromkeys([policy, BASELINE])
     ]
+    drawn = {
+        "day": Drawn([maps.day_map(each) for each in recordings], parts.day_legend(routes=False)),
+        "homes": customers(evaluation, [each.policy.id for each in recordings], "optout_pct"),
+    }
     charts = {
         "waterfall": waterfall(evaluation, policy),
         "frontier": frontier(results, policy),
@@ -58,7 +63,7 @@ def build_briefing(
         policy=POLICIES[policy],
         headline=parts.headline(verdict(evaluation, policy), setting_up(scenario, network)),
         figures=parts.figures(evaluation, policy),
-        legend=parts.day_legend(routes=False),
+        legends={name: each.legend for name, each in drawn.items()},
         profits=parts.results_table(results, parts.PROFIT_COLUMNS, policy),
         side_effects=parts.results_table(results, parts.SIDE_EFFECT_COLUMNS, policy),
         network=network,
@@ -67,7 +72,7 @@ def build_briefing(
         notes={"dagger": DAGGER, "reading": READING_CAVEAT},
         scenario_file=scenario_to_toml(scenario),
         data={
-            "atlases": {"day": maps.atlas(network, [maps.day_map(each) for each in recordings])},
+            "atlases": {name: maps.atlas(network, each.maps) for name, each in drawn.items()},
             "player": player_data(recordings),
             "charts": {name: json.loads(figure.to_json()) for name, figure in charts.items()},
             "chartConfig": PLOTLY_CONFIG,

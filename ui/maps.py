@@ -111,7 +111,7 @@ def faint_homes(network: Network) -> Layer:
 
 
 def load_radii(parcels: ArrayLike, heaviest: float) -> Any:
-    return 1.5 + 13 * np.sqrt(np.divide(parcels, max(60, heaviest)))
+    return 1.5 + 13 * np.sqrt(np.asarray(parcels) / max(60, heaviest))
 
 
 def _routes(network: Network, routes: Sequence[Route]) -> Layer:

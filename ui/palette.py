@@ -1,5 +1,8 @@
 """One colour for each policy and each outcome, after Okabe and Ito, for light and dark pages."""
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 POLICY_COLOURS = {
     "static-uniform": "#7f8792",
     "static-fine": "#56b4e9",
@@ -32,6 +35,10 @@ MAP_COLOURS = {
     "depot": "#009e73",
     "water": "#5a9bd0",
 }
+#: Ramps keep away from white and from black, so that both ends show in both themes.
+LOCKER_RAMP = ("#b4bcc4", "#56b4e9", "#1560d0")
+HOME_RAMP = ("#8fbfd8", "#f0c040", "#e06a10", "#c0185c")
+DIVERGING = ("#e06a10", "#aab1b8", "#2f7fd8")
 BETTER, WORSE, NEUTRAL = "#009e73", "#d55e00", "#7f8792"
 LOWER_AND_HIGHER = "#a9c1d6", "#4a6f8f"
 FAINT = "rgba(128,136,146,0.3)"
@@ -39,3 +46,10 @@ FAINT = "rgba(128,136,146,0.3)"
 
 def rgba(colour: str, opacity: float = 1) -> list[int]:
     return [*bytes.fromhex(colour[1:]), round(255 * opacity)]
+
+
+def shades(shares: ArrayLike, ramp: tuple[str, ...]) -> list[str]:
+    """The colour of each share, from 0 to 1, along a ramp."""
+    stops, positions = np.array([rgba(colour)[:3] for colour in ramp]), np.linspace(0, 1, len(ramp))
+    channels = [np.interp(np.asarray(shares), positions, channel) for channel in stops.T]
+    return [f"#{bytes(colour).hex()}" for colour in np.column_stack(channels).astype(np.uint8)]

@@ -25,6 +25,7 @@ PROFIT_COLUMNS = (
     "home_pct",
     "locker_pct",
     "optout_pct",
+    "worst_optout_pct",
     "turned_away_pct",
 )
 MECHANISM_COLUMNS = (
@@ -80,14 +81,24 @@ def figures(evaluation: Evaluation, policy: str) -> str:
                 "change": outcome.format(change, signed=True) if change else "",
                 "verdict": "better" if change * outcome.better > 0 else "worse",
                 "beside": f"{POLICIES[BASELINE].name} {outcome.format(base)}{unit}",
+                "aside": _worst_served(evaluation, policy) if key == "optout_pct" else "",
             }
         )
     return _macros.figures(cards)
 
 
+def _worst_served(evaluation: Evaluation, policy: str) -> str:
+    worst = evaluation.mean(policy, "worst_optout_pct")
+    return f"worst tenth {worst:.1f}%" if worst >= 0 else ""
+
+
 def legend(*entries: tuple[str, str, str]) -> str:
     """Each entry is a label, a key of `MAP_COLOURS` and a shape."""
     return _macros.legend([(label, MAP_COLOURS[key], shape) for label, key, shape in entries])
+
+
+def ramp(title: str, colours: Sequence[str], low: str, high: str) -> str:
+    return _macros.ramp(title, colours, low, high)
 
 
 def day_legend(routes: bool) -> str:
