@@ -1,6 +1,8 @@
 import io
 
 import pandas as pd
+import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 import engine
@@ -10,6 +12,7 @@ from engine.training.cache import is_stored
 from engine.training.local import LocalModel, local_inputs
 from tests.browser.checks import pixels_like, profit_of
 from tests.processes import wait_until
+from ui.geography import TILES
 
 
 def test_it_opens_on_a_result_with_maps_and_follows_gamma(visitors):
@@ -32,6 +35,49 @@ def test_it_opens_on_a_result_with_maps_and_follows_gamma(visitors):
     assert not is_stored(LocalModel, local_inputs(cheaper, load_network(cheaper.network), 0)), (
         "abandoned"
     )
+
+
+def test_each_map_view_draws_and_the_maps_move_together(visitor, small):
+    page = visitor.go("", small).page
+    maps, captions = page.locator(".map"), page.locator(".atlas figcaption")
+    for view, words in (
+        ("All days", "active on most days"),
+        ("Difference", "opt-out rises"),
+        ("Customers", "worst-served tenth"),
+    ):
+        page.get_by_role("radio", name=view).click()
+        expect(captions.last).to_contain_text(words)
+    visitor.settle().select("Colour homes by", "Trip to the locker")
+    expect(captions.first).to_contain_text("km at the median home")
+
+    def depot():
+        return pixels_like(maps.last, "depot").mean(axis=0)
+
+    before = depot()
+    maps.first.get_by_role("button", name="Zoom in").click()
+    assert depot() != pytest.approx(before, abs=3)
+    maps.first.get_by_role("button", name="Show the whole network").click()
+    assert depot() == pytest.approx(before, abs=1)
+    visitor.select("Policy", "Static-uniform")
+    expect(maps).to_have_count(1)
+
+
+def test_street_tiles_are_asked_for_only_on_request(visitor, small):
+    tile, asked = io.BytesIO(), []
+    Image.new("RGB", (256, 256), "grey").save(tile, "png")
+
+    def serve(route):
+        asked.append(route.request.url)
+        route.fulfill(body=tile.getvalue(), content_type="image/png")
+
+    visitor.page.route(f"{TILES}/**", serve)
+    visitor.go("", small)
+    assert asked == []
+    visitor.page.get_by_text("Street map").click()
+    expect(visitor.page.get_by_text("© OpenStreetMap")).to_be_visible()
+    wait_until(lambda: visitor.page.wait_for_timeout(50) or asked, "tiles")
+    assert f"{TILES}/9/82/178.png" in asked
+    visitor.outside_requests.clear()
 
 
 def test_the_scenario_survives_a_page_change_a_reload_and_a_copied_link(visitors, small):

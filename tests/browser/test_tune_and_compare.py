@@ -3,6 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from engine import Scenario
 from engine.scenario import apply_preset, scenario_from_toml, scenario_to_toml
 from tests.browser.checks import profit_of
 from tests.helpers import MARKUP
@@ -80,6 +81,18 @@ def test_each_view_is_one_click_and_draws_its_charts_and_rows(visitors, small, p
         expect(page.locator(".table tbody tr")).to_have_count(rows)
         visitor.settle()
         expect(page.locator(".js-plotly-plot")).to_have_count(charts)
+
+
+def test_the_price_view_takes_a_step_and_the_analysts_own_anchors(visitor):
+    page = visitor.go("tune", view="Prices").page
+    expect(page.locator(".verdict")).to_contain_text("The locker radius binds")
+    visitor.press("Take that step")
+    expect(visitor.slider("Locker price freedom")).to_have_value("3")
+    visitor.type_into("Lowest tier: anchor", "13")
+    expect(visitor.problem()).to_contain_text("not on the grid from -2 to 12")
+    visitor.type_into("Lowest tier: anchor", "12").visit("Explore")
+    own = {"pricing.trust_locker": 3, "pricing.anchor_locker": "auto,auto,12"}
+    expect(visitor.figure()).to_have_text(profit_of(Scenario().replace(own)))
 
 
 def test_a_sweep_over_two_settings_and_the_search(visitor, small):

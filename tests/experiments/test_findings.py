@@ -7,7 +7,9 @@ import pytest
 
 import engine
 from engine import Scenario, apply_preset
-from engine.experiment.paper import paper_table
+from engine.experiment.evaluation import evaluate
+from engine.experiment.paper import paper_table, recorded_reproduction
+from engine.intervals import mean_interval
 from engine.network.load import load_network
 from engine.scenario import BUILT_IN_NETWORK
 from scripts.build_network import PUBLIC_SEATTLE, mean_distances
@@ -52,7 +54,7 @@ def test_the_command_reaches_the_papers_main_results(seattle, lockerlab):
     )
     assert_near(svap, paper_row("reference", "svap"), 2.5, active_lockers=0.1)
     assert svap["profit"] >= 1.05 * profit["static-uniform"]
-    assert svap["lift_low"] > 0
+    assert svap["lift"] >= 2.5 * rows.loc["static-fine", "lift"]
     assert profit["svap"] > profit["static-fine"] > profit["static-uniform"] > profit["myopic"]
     assert profit["svap"] > profit["svap-6f"]
     assert profit["svap-free"] < profit["static-uniform"] < profit["myopic-full"]
@@ -82,15 +84,23 @@ def test_richer_pools_earn_more(seattle):
     ]
 
 
-def test_in_each_fleet_regime_svap_beats_current_practice_and_local_beats_svap(seattle):
-    """Value models differ widely with a tight fleet, so this takes the paper's ten."""
-    svap, local = (
-        engine.study("regimes", seattle.replace({"episodes": 200, "models": models}), [policy])
-        for policy, models in (("svap", 10), ("svap-local", 1))
-    )
-    assert (svap["lift"] > 0).all()
-    assert (svap.query("setting != 'balanced'")["lift_low"] > 0).all()  # see docs/results.md
-    assert (local["lift_low"] > svap["lift_high"]).all()
+@pytest.mark.parametrize("regime", ["stress", "balanced", "slack"])
+def test_in_each_fleet_regime_every_model_gains_and_local_beats_svap(seattle, regime, runner):
+    """Value models differ most with a tight fleet, so this takes the paper's ten."""
+    scenario = apply_preset(regime, seattle).replace({"episodes": 60})
+    network = load_network(scenario.network)
+    paper = evaluate(scenario.replace({"models": 10}), network, ["static-fine", "svap"], runner)
+    local = evaluate(scenario, network, ["svap-local"], runner).values("svap-local")
+    assert mean_interval(paper.values("svap") - paper.values("static-fine")).low > 0
+    assert (paper.values("svap", "lift").mean(axis=1) > 0).all()
+    assert mean_interval(local - paper.values("svap")).low > 0
+
+
+def test_the_stored_reproduction_is_close_to_the_paper():
+    ours, paper = recorded_reproduction(), paper_table()
+    shares = ["home_pct", "locker_pct", "optout_pct"]
+    assert ((ours[shares] - paper[shares]).abs().max(axis=1) <= 2).sum() >= 23
+    assert (ours["lift"] - paper["lift"]).abs().mean() < 180
 
 
 def test_profit_rises_with_eta_and_flattens(seattle):
@@ -134,6 +144,9 @@ def test_svap_local_needs_only_retraining_elsewhere(city, preset):
 def test_the_order_of_policies_holds_on_the_built_in_network():
     rows = by_policy(Scenario(), "svap-local", "svap", "static-fine", "static-uniform", "myopic")
     assert (rows["lift_low"].to_numpy()[:-1] > rows["lift_high"].to_numpy()[1:]).all()
+    assert rows.loc["svap", "lift"] >= 2.5 * rows.loc["static-fine", "lift"]
+    narrow, wide = engine.sweep(Scenario(), {"pricing.trust_locker": [2, 5]}, ["svap"])["profit"]
+    assert wide >= narrow + 80
 
 
 def test_the_built_in_network_resembles_the_public_one():

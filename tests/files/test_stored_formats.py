@@ -49,11 +49,11 @@ def test_model_version_1(kind):
 
 
 def test_files_from_a_newer_version_say_so(tmp_path):
-    (tmp_path / "model.json").write_text('{"version": 2}')
+    (tmp_path / "model.json").write_text('{"version": 99}')
     with zipfile.ZipFile(tmp_path / "network.zip", "w") as archive:
-        archive.writestr("about.json", '{"version": 2, "name": "Later"}')
+        archive.writestr("about.json", '{"version": 99, "name": "Later"}')
     for open_it in (
-        lambda: scenario_from_toml(b"version = 2\nnew_setting = 1"),
+        lambda: scenario_from_toml(b"version = 99\nnew_setting = 1"),
         lambda: read_model(tmp_path / "model.json", Anchor),
         lambda: read_saved(tmp_path / "network.zip"),
     ):
