@@ -2,13 +2,14 @@
 
 import streamlit as st
 
-from ui import parts, show
-from ui.charts.bars import demand_mix
-from ui.charts.frontier import frontier
-from ui.frame import open_page
-from ui.sharing import briefing_button
-from ui.where import where_things_happen
-from ui.wording import DAGGER, setting_up, verdict
+from lockerlab.drawing import parts
+from lockerlab.drawing.charts.bars import demand_mix
+from lockerlab.drawing.charts.frontier import frontier
+from lockerlab.drawing.wording import DAGGER, setting_up, verdict
+from lockerlab.shell import show
+from lockerlab.shell.frame import open_page
+from lockerlab.shell.sharing import briefing_button
+from lockerlab.views.where import where_things_happen
 
 with open_page("Explore") as page:
     policy = page.scenario.policy

@@ -7,7 +7,7 @@ from pathlib import Path
 import platformdirs
 
 _PARENT = Path(__file__).resolve().parent.parent
-_BUNDLED = _PARENT / "ui" / "bundled"
+_BUNDLED = _PARENT / "lockerlab" / "bundled"
 
 #: The folder that holds app.py: the checkout, or its copy inside an installed wheel.
 ROOT = _BUNDLED if _BUNDLED.is_dir() else _PARENT

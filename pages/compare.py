@@ -1,10 +1,10 @@
 """Compare: which policy or saved scenario is best, and why?"""
 
-from ui.compare.policies import compare_policies
-from ui.compare.scenarios import compare_scenarios
-from ui.compare.stress import compare_under_stress
-from ui.controls import pick_view
-from ui.frame import open_page
+from lockerlab.shell.controls import pick_view
+from lockerlab.shell.frame import open_page
+from lockerlab.views.compare.policies import compare_policies
+from lockerlab.views.compare.scenarios import compare_scenarios
+from lockerlab.views.compare.stress import compare_under_stress
 
 VIEWS = {
     "Policies": compare_policies,

@@ -1,10 +1,10 @@
 """Data: how do I use my own city and my own customers' behaviour?"""
 
-from ui.controls import pick_view
-from ui.data.behaviour import fit_behaviour
-from ui.data.networks import saved_networks
-from ui.data.upload import upload_network
-from ui.frame import open_page
+from lockerlab.shell.controls import pick_view
+from lockerlab.shell.frame import open_page
+from lockerlab.views.data.behaviour import fit_behaviour
+from lockerlab.views.data.networks import saved_networks
+from lockerlab.views.data.upload import upload_network
 
 VIEWS = {
     "Upload a network": upload_network,

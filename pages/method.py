@@ -1,8 +1,8 @@
 """Method: how does it work, and how close is it to the paper?"""
 
-from ui.controls import pick_view
-from ui.frame import open_page
-from ui.method import against_the_paper, glossary, how_it_works, what_was_learned
+from lockerlab.shell.controls import pick_view
+from lockerlab.shell.frame import open_page
+from lockerlab.views.method import against_the_paper, glossary, how_it_works, what_was_learned
 
 VIEWS = {
     "How it works": how_it_works,

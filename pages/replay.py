@@ -3,12 +3,12 @@
 import streamlit as st
 
 from engine.policies import POLICIES
-from ui.controls import policy_label
-from ui.days import pick_day
-from ui.frame import open_page
-from ui.replay import day_downloads, show_player
-from ui.sharing import briefing_button
-from ui.wording import DAGGER
+from lockerlab.drawing.wording import DAGGER
+from lockerlab.shell.controls import policy_label
+from lockerlab.shell.days import pick_day
+from lockerlab.shell.frame import open_page
+from lockerlab.shell.sharing import briefing_button
+from lockerlab.views.replay import day_downloads, show_player
 
 ALONE = "alone"
 

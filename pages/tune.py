@@ -1,12 +1,12 @@
 """Tune: which radii, η, γ and pool should I choose?"""
 
-from ui.controls import pick_view
-from ui.frame import open_page
-from ui.tune.any_sweep import any_sweep
-from ui.tune.prices import price_view
-from ui.tune.search import find_best_settings
-from ui.tune.studies import eta_study, gamma_study, pool_study, regime_study
-from ui.tune.trust import trust_study
+from lockerlab.shell.controls import pick_view
+from lockerlab.shell.frame import open_page
+from lockerlab.views.tune.any_sweep import any_sweep
+from lockerlab.views.tune.prices import price_view
+from lockerlab.views.tune.search import find_best_settings
+from lockerlab.views.tune.studies import eta_study, gamma_study, pool_study, regime_study
+from lockerlab.views.tune.trust import trust_study
 
 VIEWS = {
     "Price freedom": trust_study,

@@ -12,7 +12,6 @@ import pandas as pd
 
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import Evaluation, evaluate
-from engine.experiment.outcomes import OUTCOMES
 from engine.experiment.paper import paper_table, reproduce
 from engine.experiment.stress import stress_test
 from engine.experiment.studies import STUDIES
@@ -20,6 +19,7 @@ from engine.experiment.sweep import sweep_table
 from engine.intervals import mean_interval
 from engine.network.load import load_network
 from engine.network.network import Network
+from engine.outcomes import OUTCOMES
 from engine.paths import ASSETS, ROOT
 from engine.policies import BASELINE, POLICIES
 from engine.scenario import BUILT_IN_NETWORK, PRESETS, Scenario, apply_preset

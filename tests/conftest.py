@@ -5,9 +5,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from engine import paths
-from engine.cli import main
 from engine.compute.runner import TALLIES, Runner
 from engine.network.store import save_network
+from lockerlab.cli import main
 from tests.helpers import SMALL, make_town
 
 _QUIET = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from engine.compute.runner import Counts, Job, Runner
-from engine.experiment.outcomes import OUTCOMES, measure
 from engine.experiment.places import worst_tenth_optout
 from engine.intervals import Interval, mean_interval
 from engine.jit import Array
@@ -16,6 +15,7 @@ from engine.model.places import PlaceTally
 from engine.model.streams import Purpose, Stream
 from engine.model.world import AS_ASSUMED, Shift
 from engine.network.network import Network
+from engine.outcomes import OUTCOMES, measure
 from engine.policies import BASELINE, find_policies
 from engine.scenario import Scenario
 from engine.training.models import Models

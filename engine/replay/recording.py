@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from engine.compute.runner import Job, Runner, play_job
-from engine.experiment.outcomes import measure
 from engine.model.accounts import tally
 from engine.model.episode import Played
 from engine.model.reach import locker_distance
@@ -17,6 +16,7 @@ from engine.model.value import Summary
 from engine.model.world import LOCKERS, SLOT_NAMES
 from engine.network.network import Network
 from engine.network.travel import roads_of
+from engine.outcomes import measure
 from engine.policies import POLICIES, Estimate, Policy
 from engine.routing.savings import linked_routes
 from engine.scenario import Scenario

@@ -6,8 +6,8 @@ import numpy as np
 from PIL import Image
 
 import engine
-from ui.palette import MAP_COLOURS, rgba
-from ui.wording import money
+from lockerlab.drawing.palette import MAP_COLOURS, rgba
+from lockerlab.drawing.wording import money
 
 
 def profit_of(scenario):

@@ -10,9 +10,9 @@ from engine import Scenario
 from engine.network.load import load_network
 from engine.training.cache import is_stored
 from engine.training.local import LocalModel, local_inputs
+from lockerlab.drawing.geography import TILES
 from tests.browser.checks import pixels_like, profit_of
 from tests.processes import wait_until
-from ui.geography import TILES
 
 
 def test_it_opens_on_a_result_with_maps_and_follows_gamma(visitors):

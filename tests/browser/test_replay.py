@@ -12,10 +12,10 @@ from engine.experiment.evaluation import evaluate
 from engine.network.load import load_network
 from engine.network.store import save_network
 from engine.replay.recording import record
+from lockerlab.drawing.wording import money
 from tests.browser.checks import pixels_like, profit_of
 from tests.helpers import MARKUP, make_town
 from tests.processes import wait_until
-from ui.wording import money
 
 
 def typical_days(scenario):

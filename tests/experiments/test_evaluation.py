@@ -12,8 +12,8 @@ from engine.intervals import Interval, mean_interval
 from engine.memo import Memo
 from engine.policies import BASELINE, Estimate
 from engine.replay.recording import record
+from lockerlab.drawing.wording import difference
 from tests.helpers import SMALL
-from ui.wording import difference
 
 
 class Spy(Threads):

@@ -1,8 +1,8 @@
 import re
 
 from engine.replay.recording import record
+from lockerlab.drawing.maps import day_map
 from tests.helpers import SMALL
-from ui.maps import day_map
 
 
 def test_the_maps_tooltips_account_for_every_parcel(town, runner):

@@ -6,8 +6,8 @@ from engine.experiment.evaluation import evaluate
 from engine.experiment.places import by_home, by_locker, worst_tenth_optout
 from engine.model.places import HOME, PlaceTally
 from engine.replay.recording import record
+from lockerlab.drawing import summary_maps
 from tests.helpers import SMALL
-from ui import summary_maps
 
 
 def test_homes_and_lockers_add_up_the_recorded_days(town, runner):

@@ -1,0 +1,84 @@
+"""The commands that simulate."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import pandas as pd
+from typer import Argument, Option
+
+from engine import api
+from engine.compute.runner import open_runner
+from engine.errors import InputError
+from engine.experiment.studies import STUDIES, find_study
+from engine.network.load import load_network
+from engine.paths import write_atomically
+from engine.scenario import SETTINGS, spell
+from lockerlab.cli.options import Format, FormatOption, Setup, assignment
+from lockerlab.cli.output import print_results, print_table, progress_bar
+
+
+def run(setup: Setup, style: FormatOption = Format.TABLE) -> None:
+    """Compare the policies in one scenario: one row for each."""
+    scenario = setup.scenario()
+    with progress_bar() as progress:
+        results = api.run(scenario, setup.policy, progress=progress, **_where(setup))
+    print_results(results, style)
+
+
+def sweep(
+    setup: Setup,
+    vary: Annotated[list[str], Option(metavar="KEY=V1,V2,…", help="Repeatable.")],
+    style: FormatOption = Format.TABLE,
+) -> None:
+    """Try every combination of some settings. If interrupted, run it again to resume."""
+    scenario, values = setup.scenario(), dict[str, list[str]]()
+    for key, listed in (assignment(text, "--vary") for text in vary):
+        values.setdefault(key, []).extend(filter(None, map(str.strip, listed.split(","))))
+    with progress_bar() as progress:
+        results = api.sweep(scenario, values, setup.policy, progress=progress, **_where(setup))
+    print_results(results, style)
+
+
+def study(
+    name: Annotated[str, Argument(help=" | ".join(STUDIES))],
+    setup: Setup,
+    style: FormatOption = Format.TABLE,
+) -> None:
+    """Run one of the paper's experiments, by default with its sample sizes."""
+    scenario = setup.scenario(without_file=find_study(name).protocol())
+    with progress_bar() as progress:
+        results = api.study(name, scenario, setup.policy, progress=progress, **_where(setup))
+    print_results(results, style)
+
+
+def report(
+    setup: Setup, out: Annotated[Path, Option(metavar="FILE.html", help="Where to write it.")]
+) -> None:
+    """Write a briefing: one HTML file that opens offline. The first --policy is its subject."""
+    from lockerlab.drawing.briefing import build_briefing
+
+    scenario = setup.scenario()
+    if setup.policy:
+        scenario = scenario.replace({"policy": setup.policy[0]})
+    if out.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"Cannot write {out}: the briefing is a .html file. Print it for a PDF.")
+    if not out.parent.is_dir() or out.is_dir():
+        raise InputError(f"Cannot write {out}: it must be a file in a folder that exists.")
+    network = load_network(scenario.network)
+    with progress_bar() as progress, open_runner(progress=progress, **_where(setup)) as runner:
+        page = build_briefing(scenario, network, runner, setup.policy)
+    try:
+        write_atomically(out, page.encode())
+    except OSError as error:
+        raise InputError(f"Cannot write {out}: {error.strerror}.") from None
+    print(out)
+
+
+def settings(style: FormatOption = Format.TABLE) -> None:
+    """List the keys that --set, --vary and scenario files take."""
+    rows = [(key, spell(each.default), each.allowed, each.label) for key, each in SETTINGS.items()]
+    print_table(pd.DataFrame(rows, columns=["key", "default", "allowed", "meaning"]), style)
+
+
+def _where(setup: Setup) -> dict[str, Any]:
+    return {"workers": setup.workers, "scheduler": setup.scheduler}

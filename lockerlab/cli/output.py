@@ -1,0 +1,82 @@
+"""Results go to standard output; progress and warnings go to standard error."""
+
+import json
+import math
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import pandas as pd
+from rich import progress as bars
+from rich.console import Console
+
+from engine.compute.runner import Progress
+from engine.exports import to_csv
+from engine.outcomes import OUTCOMES
+from lockerlab.cli.options import Format
+
+_HEADLINE = ("profit", "lift", "revenue", "fulfillment", "home_pct", "locker_pct", "optout_pct")
+
+
+def print_table(table: pd.DataFrame, style: Format) -> None:
+    if style is Format.CSV:
+        sys.stdout.write(to_csv(table))
+    elif style is Format.JSON:
+        records = [
+            {
+                key: None if isinstance(value, float) and math.isnan(value) else value
+                for key, value in row.items()
+            }
+            for row in table.to_dict("records")
+        ]
+        print(json.dumps(records, indent=2, ensure_ascii=False))
+    else:
+        print(table.map(_printable).to_string(index=False))
+
+
+def print_results(results: pd.DataFrame, style: Format) -> None:
+    """As a table, only the headline columns, rounded."""
+    if style is Format.TABLE:
+        shown = results.loc[:, :"policy"].copy()
+        turned_away = ["turned_away_pct"] * bool(results["turned_away_pct"].any())
+        for key in (*_HEADLINE, *turned_away, "active_lockers", "singleton_lockers"):
+            shown[key] = (
+                _with_interval(results, key)
+                if key == "lift"
+                else results[key].map(OUTCOMES[key].format)
+            )
+        if "total_lift" in results:
+            shown["total_lift"] = _with_interval(results, "total_lift")
+        results = shown
+    print_table(results, style)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A bar on a terminal. In a log, each message once."""
+    console, said = Console(stderr=True), set[str]()
+
+    def say(message: str, done: float) -> None:
+        if message not in said:
+            said.add(message)
+            print(f"{message}…", file=sys.stderr)
+
+    if not console.is_terminal:
+        yield say
+        return
+    columns = bars.SpinnerColumn(), bars.TextColumn("{task.description}"), bars.BarColumn()
+    with bars.Progress(*columns, console=console, transient=True) as bar:
+        task = bar.add_task("Starting", total=1)
+        yield lambda message, done: bar.update(task, description=message, completed=done)
+
+
+def _with_interval(results: pd.DataFrame, column: str) -> list[str]:
+    lifts = results[[column, f"{column}_low", f"{column}_high"]].itertuples(index=False)
+    return [OUTCOMES["lift"].format_interval(*lift) for lift in lifts]
+
+
+def _printable(cell: object) -> str:
+    """Users' text must not reach the terminal as control codes."""
+    if isinstance(cell, float):
+        return "" if math.isnan(cell) else f"{cell:.10g}"
+    return "".join(letter if letter.isprintable() else " " for letter in str(cell))

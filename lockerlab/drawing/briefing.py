@@ -1,0 +1,93 @@
+"""The briefing: one HTML file that opens offline."""
+
+import json
+from collections.abc import Sequence
+
+import pandas as pd
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+from engine.compute.runner import Runner
+from engine.experiment.evaluation import evaluate
+from engine.network.network import Network
+from engine.paths import asset_text
+from engine.policies import BASELINE, POLICIES
+from engine.replay.recording import record
+from engine.scenario import SETTINGS, Scenario, scenario_to_toml
+from lockerlab.drawing import geography, maps, parts
+from lockerlab.drawing.charts.bars import demand_mix, waterfall
+from lockerlab.drawing.charts.frontier import frontier
+from lockerlab.drawing.charts.style import PLOTLY_CONFIG
+from lockerlab.drawing.player import STYLES, player_data, player_markup
+from lockerlab.drawing.scripts import bundle
+from lockerlab.drawing.summary_maps import Drawn, customers
+from lockerlab.drawing.wording import DAGGER, READING_CAVEAT, setting_up, setting_value, verdict
+
+_ASSUMED = (
+    "arrivals",
+    "choice.",
+    "costs.",
+    "fleet.capacity",
+    "fleet.vehicles",
+    "pricing.eta",
+    "pricing.trust",
+    "pricing.uniform",
+    "pool.offer",
+    "pool.reach",
+)
+
+
+def build_briefing(
+    scenario: Scenario, network: Network, runner: Runner, policies: Sequence[str] | None = None
+) -> str:
+    """About the scenario's policy. Its charts also show `policies`: by default, all."""
+    policy = scenario.policy
+    evaluation = evaluate(
+        scenario, network, [BASELINE, *policies, policy] if policies else None, runner
+    )
+    results, day = evaluation.table(), evaluation.notable_episodes(policy)["typical"]
+    recordings = [
+        record(scenario, network, each, day, runner) for each in dict.fromkeys([policy, BASELINE])
+    ]
+    drawn = {
+        "day": Drawn([maps.day_map(each) for each in recordings], parts.day_legend(routes=False)),
+        "homes": customers(evaluation, [each.policy.id for each in recordings], "optout_pct"),
+    }
+    charts = {
+        "waterfall": waterfall(evaluation, policy),
+        "frontier": frontier(results, policy),
+        "mix": demand_mix(results),
+    }
+    return parts.TEMPLATES.get_template("briefing.html").render(
+        title=scenario.name or f"{POLICIES[policy].label} against current practice",
+        policy=POLICIES[policy],
+        headline=parts.headline(verdict(evaluation, policy), setting_up(scenario, network)),
+        figures=parts.figures(evaluation, policy),
+        legends={name: each.legend for name, each in drawn.items()},
+        profits=parts.results_table(results, parts.PROFIT_COLUMNS, policy),
+        side_effects=parts.results_table(results, parts.SIDE_EFFECT_COLUMNS, policy),
+        network=network,
+        backdrop=geography.credit(network),
+        assumptions=_assumptions(scenario),
+        notes={"dagger": DAGGER, "reading": READING_CAVEAT},
+        scenario_file=scenario_to_toml(scenario),
+        data={
+            "atlases": {name: maps.atlas(network, each.maps) for name, each in drawn.items()},
+            "player": player_data(recordings),
+            "charts": {name: json.loads(figure.to_json()) for name, figure in charts.items()},
+            "chartConfig": PLOTLY_CONFIG,
+        },
+        styles=Markup(asset_text(*STYLES, "briefing.css")),
+        player=Markup(player_markup()),
+        plotly=Markup(get_plotlyjs()),
+        script=Markup(bundle("briefing.js")),
+    )
+
+
+def _assumptions(scenario: Scenario) -> list[str]:
+    """Two tables of half the length each."""
+    rows = [
+        (SETTINGS[key].label, setting_value(scenario, key)) for key in scenario.settings(*_ASSUMED)
+    ]
+    halves = rows[: (len(rows) + 1) // 2], rows[(len(rows) + 1) // 2 :]
+    return [parts.plain_table(pd.DataFrame(half, columns=["setting", "value"])) for half in halves]

@@ -1,0 +1,160 @@
+"""Bar charts: the demand mix, lifts, where a gain comes from, and how it stands up to stress."""
+
+from itertools import accumulate
+
+import pandas as pd
+from plotly.graph_objects import Figure
+
+from engine.experiment.evaluation import Evaluation
+from engine.experiment.stress import FACTORS
+from engine.outcomes import OUTCOMES
+from engine.policies import BASELINE, POLICIES
+from engine.scenario import PRESETS
+from lockerlab.drawing.charts.style import lift_error_bars, styled
+from lockerlab.drawing.palette import (
+    BETTER,
+    FAINT,
+    LOWER_AND_HIGHER,
+    MIX_COLOURS,
+    NEUTRAL,
+    POLICY_COLOURS,
+    WORSE,
+)
+from lockerlab.drawing.wording import money
+
+_PARTS = {
+    "revenue": "Revenue",
+    "penalties": "Penalties",
+    "driving_cost": "Driving",
+    "service_cost": "Service",
+    "fixed_cost": "Fixed costs",
+}
+
+
+def demand_mix(
+    results: pd.DataFrame, title: str = "What customers choose", legend: bool = True
+) -> Figure:
+    figure = Figure()
+    for key, colour in MIX_COLOURS.items():
+        if results[key].any():
+            figure.add_bar(
+                x=results[key],
+                y=_labels(results),
+                orientation="h",
+                name=OUTCOMES[key].label,
+                marker_color=colour,
+                text=[f"{share:.0f}" if share >= 3 else "" for share in results[key]],
+                textposition="inside",
+                textangle=0,
+                insidetextanchor="middle",
+                constraintext="none",
+                textfont={
+                    "color": "#1d2730" if key in ("home_pct", "optout_pct") else "white",
+                    "size": 11,
+                },
+                hovertemplate="%{y}: %{x:.1f}%",
+            )
+    figure.update_layout(barmode="stack", bargap=0.3).update_yaxes(autorange="reversed")
+    figure.update_xaxes(range=[0, 100], ticksuffix="%", showgrid=False)
+    return styled(figure, title, legend=legend)
+
+
+def lifts(results: pd.DataFrame) -> Figure:
+    rows = results[results["policy"] != BASELINE]
+    figure = Figure().add_bar(
+        x=rows["lift"],
+        y=_labels(rows),
+        orientation="h",
+        error_x=lift_error_bars(rows) | {"color": NEUTRAL},
+        marker_color=[POLICY_COLOURS[policy] for policy in rows["policy"]],
+        hovertemplate="%{y}: %{x:+,.0f}<extra></extra>",
+    )
+    figure.update_layout(bargap=0.35).update_yaxes(autorange="reversed").update_xaxes(showgrid=True)
+    return styled(
+        figure, "Lift over current practice, with 95% intervals", x="Profit a day", height=330
+    )
+
+
+def bars_by_setting(results: pd.DataFrame, column: str, title: str) -> Figure:
+    figure = Figure()
+    for policy, rows in results.groupby("policy", sort=False):
+        if rows[column].any():
+            figure.add_bar(
+                x=[PRESETS[name].label for name in rows["setting"]],
+                y=rows[column],
+                name=POLICIES[str(policy)].label,
+                marker_color=POLICY_COLOURS[str(policy)],
+                error_y=lift_error_bars(rows, column) | {"color": NEUTRAL},
+                hovertemplate="%{x}: %{y:+,.0f}",
+            )
+    return styled(figure, title, y="Profit a day", height=400, legend=True)
+
+
+def waterfall(evaluation: Evaluation, policy: str) -> Figure:
+    gains = [
+        OUTCOMES[key].better * (evaluation.mean(policy, key) - evaluation.mean(BASELINE, key))
+        for key in _PARTS
+    ]
+    figure = Figure().add_waterfall(
+        x=[*_PARTS.values(), "Lift"],
+        y=[*gains, 0],
+        measure=[*["relative"] * len(gains), "total"],
+        text=[money(gain, signed=True) for gain in [*gains, sum(gains)]],
+        textposition="outside",
+        cliponaxis=False,
+        increasing={"marker": {"color": BETTER}},
+        decreasing={"marker": {"color": WORSE}},
+        totals={"marker": {"color": NEUTRAL}},
+        connector={"line": {"color": FAINT}},
+        hoverinfo="skip",
+    )
+    levels = list(accumulate(gains, initial=0.0))
+    room_for_labels = 0.12 * (max(levels) - min(levels)) or 1
+    figure.update_yaxes(range=[min(levels) - room_for_labels, max(levels) + room_for_labels])
+    return styled(
+        figure,
+        f"Where the lift of {POLICIES[policy].label} comes from",
+        y="Profit a day",
+        height=330,
+    )
+
+
+def tornado(stress: pd.DataFrame, policy: str) -> Figure:
+    rows = stress[stress["policy"] == policy]
+    usual, shifted = rows["lift"].iloc[0], rows.iloc[1:]
+    widths = shifted.groupby("factor")["lift"].agg(
+        lambda lift: max(usual, *lift) - min(usual, *lift)
+    )
+    figure = Figure()
+    for (change, cases), colour in zip(shifted.groupby("change"), LOWER_AND_HIGHER, strict=True):
+        figure.add_bar(
+            y=[FACTORS[factor] for factor in cases["factor"]],
+            x=cases["lift"] - usual,
+            base=usual,
+            orientation="h",
+            name=f"{abs(change):.0%} {'higher' if change > 0 else 'lower'} than assumed",
+            marker_color=colour,
+            text=[money(lift, signed=True) for lift in cases["lift"]],
+            textposition="outside",
+            cliponaxis=False,
+            hovertemplate="%{y}: lift %{text}",
+        )
+    room = max(0.15 * (rows["lift"].max() - rows["lift"].min()), 5)
+    figure.add_vline(
+        usual,
+        line={"color": NEUTRAL},
+        annotation_text=f"as assumed: {money(usual, True)}",
+        annotation_position="top",
+    )
+    figure.update_yaxes(
+        categoryorder="array", categoryarray=[FACTORS[name] for name in widths.sort_values().index]
+    )
+    figure.update_xaxes(range=[rows["lift"].min() - room, rows["lift"].max() + room])
+    title = f"Lift of {POLICIES[policy].label} when customers are not as assumed"
+    return styled(figure, title, x="Lift over current practice, a day", legend=True).update_layout(
+        margin={"t": 64}
+    )
+
+
+def _labels(results: pd.DataFrame) -> list[str]:
+    return [POLICIES[policy].label for policy in results["policy"]]

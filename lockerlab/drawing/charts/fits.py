@@ -1,0 +1,92 @@
+"""Charts that set a prediction against what it predicts."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+from plotly.graph_objects import Figure
+
+from engine.outcomes import Outcome
+from engine.policies import POLICIES
+from engine.training.value import ValueModel
+from lockerlab.drawing.charts.style import policy_marker, styled
+from lockerlab.drawing.palette import BETTER, NEUTRAL, POLICY_COLOURS
+
+
+def validation_fit(model: ValueModel) -> Figure:
+    figure = _with_diagonal(model.realised)
+    for policy, fit in (("svap-6f", model.six), ("svap", model.full)):
+        figure.add_scatter(
+            x=fit.predicted,
+            y=model.realised,
+            mode="markers",
+            marker=policy_marker(policy, 9 if fit is model.six else 5),
+            opacity=0.75,
+            name=f"{POLICIES[policy].name}: R² {fit.validation_r2:.3f}, error "
+            f"±{fit.validation_rmse:,.0f}",
+        )
+    return styled(
+        figure,
+        "The value model on held-out days",
+        "Predicted profit still to come",
+        "Profit that came",
+        legend=True,
+    )
+
+
+def learning_curve(curve: Sequence[int]) -> Figure:
+    figure = Figure().add_scatter(
+        x=list(range(1, len(curve) + 1)),
+        y=list(curve),
+        mode="lines+markers",
+        line={"color": POLICY_COLOURS["svap-local"]},
+        hovertemplate="%{y:,.0f}<extra></extra>",
+    )
+    return styled(
+        figure,
+        f"Training of {POLICIES['svap-local'].label}, with free prices",
+        "Generation, each on new days",
+        "Mean profit of the candidates",
+    )
+
+
+def against_paper(table: pd.DataFrame, outcome: Outcome) -> Figure:
+    figure = _with_diagonal([*table["paper"].dropna(), *table["lockerlab"].dropna()])
+    for policy, rows in table.groupby("policy", sort=False):
+        figure.add_scatter(
+            x=rows["paper"],
+            y=rows["lockerlab"],
+            mode="markers",
+            marker=policy_marker(str(policy), 10),
+            name=POLICIES[str(policy)].label,
+            text=rows["setting"],
+            hovertemplate="%{text}: paper %{x:,.1f}, ours %{y:,.1f}",
+        )
+    return styled(
+        figure, f"{outcome.label}: ours against the paper's", "Paper", "Lockerlab", 460, legend=True
+    )
+
+
+def predicted_shares(shares: pd.DataFrame) -> Figure:
+    figure = Figure()
+    for name, colour in (("observed", NEUTRAL), ("predicted", BETTER)):
+        figure.add_bar(
+            x=shares[f"{name}_pct"],
+            y=shares["group"].str.capitalize(),
+            orientation="h",
+            name=name.capitalize(),
+            marker_color=colour,
+            hovertemplate="%{x:.1f}%",
+        )
+    figure.update_yaxes(autorange="reversed")
+    return styled(
+        figure, "Predicted against observed choices", "Share of bookings (%)", legend=True
+    )
+
+
+def _with_diagonal(values: Sequence[Any]) -> Figure:
+    ends = [min(values), max(values)]
+    line = {"color": NEUTRAL, "dash": "dot", "width": 1}
+    return Figure().add_scatter(
+        x=ends, y=ends, mode="lines", line=line, showlegend=False, hoverinfo="skip"
+    )

@@ -1,0 +1,97 @@
+"""Each slot's and tier's grid, anchor and band, and the prices offered through the day."""
+
+import math
+from typing import Any
+
+import pandas as pd
+from plotly.graph_objects import Figure
+from plotly.subplots import make_subplots
+
+from engine.experiment.prices import PARTS, Offers
+from lockerlab.drawing.charts.style import styled
+from lockerlab.drawing.palette import BETTER, FAINT, MIX_COLOURS, NEUTRAL, rgba
+
+COLUMNS = 3
+ROW_HEIGHT = 250
+_MOST_GRID_LINES = 40
+
+
+def price_bands(offers: Offers, step: float) -> Figure:
+    """Home slots fill the upper rows, and the tiers have the last."""
+    slots = int((offers.bands["mode"] == "home").sum())
+    rows = math.ceil(slots / COLUMNS) + 1
+    cells = [*range(slots), *range(COLUMNS * (rows - 1), COLUMNS * rows)]
+    titles = dict(zip(cells, map(_title, offers.bands.itertuples()), strict=True))
+    figure = make_subplots(
+        rows,
+        COLUMNS,
+        subplot_titles=[titles.get(cell, "") for cell in range(COLUMNS * rows)],
+        vertical_spacing=0.38 / rows,
+        horizontal_spacing=0.05,
+    )
+    figure = styled(
+        figure, "Prices on offer through the booking day", height=ROW_HEIGHT * rows + 70
+    )
+    for cell, band in zip(cells, offers.bands.itertuples(), strict=True):
+        spread = offers.spread[offers.spread["price_class"] == band.Index]
+        _panel(figure, band, spread, step, {"row": 1 + cell // COLUMNS, "col": 1 + cell % COLUMNS})
+    figure.update_xaxes(
+        range=[0, PARTS],
+        tickvals=[0.6, PARTS - 0.6],
+        ticktext=["first", "last"],
+        showgrid=False,
+        zeroline=False,
+    )
+    figure.update_xaxes(title="Customers, in order of booking", row=rows, col=2)
+    figure.update_yaxes(title="Price", col=1)
+    return figure.update_annotations(font_size=12.5).update_layout(margin={"t": 80})
+
+
+def _title(band: Any) -> str:
+    if not band.offers:
+        edges = "never offered"
+    elif band.lowest == band.highest:
+        edges = "a fixed price"
+    else:
+        edges = f"{band.at_lowest:.0%} at the bottom, {band.at_highest:.0%} at the top"
+    return f"<b>{band.name}</b><br>{edges}"
+
+
+def _panel(figure: Figure, band: Any, spread: pd.DataFrame, step: float, where: Any) -> None:
+    red, green, blue, _ = rgba(MIX_COLOURS[f"{band.mode}_pct"])
+    figure.add_bar(
+        x=spread["part"] + 0.5,
+        y=[0.9 * step] * len(spread),
+        base=spread["price"] - 0.45 * step,
+        width=0.92,
+        marker_color=[f"rgba({red},{green},{blue},{0.1 + 0.9 * at:.2f})" for at in spread["share"]],
+        customdata=spread[["price", "share"]],
+        hovertemplate="Price %{customdata[0]}: %{customdata[1]:.0%} of offers<extra></extra>",
+        **where,
+    )
+    low, high = band.lowest - step / 2, band.highest + step / 2
+    figure.add_scatter(
+        x=[0, PARTS, PARTS, 0, 0],
+        y=[low, low, high, high, low],
+        mode="lines",
+        line={"color": NEUTRAL, "width": 1.5},
+        hoverinfo="skip",
+        cliponaxis=False,
+        **where,
+    )
+    anchor = {"color": BETTER, "dash": "dash", "width": 2}
+    figure.add_scatter(
+        x=[0, PARTS], y=[band.anchor] * 2, mode="lines", line=anchor, hoverinfo="skip", **where
+    )
+    is_coarse = (band.ceiling - band.floor) / step <= _MOST_GRID_LINES
+    figure.update_yaxes(
+        range=[
+            min(band.floor, band.lowest) - 0.7 * step,
+            max(band.ceiling, band.highest) + 0.7 * step,
+        ],
+        zeroline=False,
+        showgrid=True,
+        minor={"tick0": band.floor, "dtick": step, "showgrid": is_coarse, "gridcolor": FAINT},
+        **where,
+    )
+    figure.update_layout(barmode="overlay")

@@ -1,0 +1,65 @@
+"""What all charts have in common."""
+
+from typing import Any
+
+from plotly.graph_objects import Figure
+
+from lockerlab.drawing.palette import FAINT, POLICY_COLOURS, POLICY_SYMBOLS
+
+PLOTLY_CONFIG = {"displayModeBar": False, "responsive": True}
+CLEAR = "rgba(0,0,0,0)"
+
+
+def styled(
+    figure: Figure, title: str, x: str = "", y: str = "", height: int = 380, legend: bool = False
+) -> Figure:
+    """Text colours are left to the page, which knows its theme."""
+    figure.update_layout(
+        template="none",
+        title={
+            "text": title,
+            "x": 0,
+            "xref": "container",
+            "xanchor": "left",
+            "y": 1,
+            "yanchor": "top",
+            "pad": {"t": 8, "l": 1},
+            "font": {"size": 15, "weight": 600},
+        },
+        height=height,
+        margin={"l": 10, "r": 14, "t": 44, "b": 10},
+        showlegend=legend,
+        legend={
+            "orientation": "h",
+            "x": 0,
+            "xref": "container",
+            "y": 0,
+            "yref": "container",
+            "yanchor": "bottom",
+            "traceorder": "normal",
+            "title": None,
+        },
+        paper_bgcolor=CLEAR,
+        plot_bgcolor=CLEAR,
+        dragmode=False,
+        hoverlabel={"namelength": -1},
+    )
+    axis = {
+        "automargin": True,
+        "gridcolor": FAINT,
+        "zerolinecolor": FAINT,
+        "fixedrange": True,
+        "ticklabelstandoff": 3,
+        "separatethousands": True,
+        "exponentformat": "none",
+    }
+    figure.update_xaxes(title=x or None, **axis).update_yaxes(title=y or None, **axis)
+    return figure
+
+
+def policy_marker(policy: str, size: int = 12) -> dict[str, Any]:
+    return {"color": POLICY_COLOURS[policy], "symbol": POLICY_SYMBOLS[policy], "size": size}
+
+
+def lift_error_bars(rows: Any, column: str = "lift") -> dict[str, Any]:
+    return {"array": (rows[f"{column}_high"] - rows[column]).tolist(), "thickness": 1.2, "width": 3}

@@ -1,0 +1,189 @@
+"""Charts of an outcome against one setting or two."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from plotly.graph_objects import Figure
+from plotly.subplots import make_subplots
+
+from engine.experiment.evaluation import Evaluation
+from engine.outcomes import OUTCOMES, Outcome
+from engine.policies import BASELINE, POLICIES
+from engine.scenario import SETTINGS, spell
+from lockerlab.drawing.charts.style import CLEAR, lift_error_bars, policy_marker, styled
+from lockerlab.drawing.palette import POLICY_COLOURS
+
+_DIVERGING = [[0, "#e8853d"], [0.5, "#f4f4f0"], [1, "#2fb891"]]
+_SEQUENTIAL = [[0, "#f4f4f0"], [1, "#2fb891"]]
+_INK = "#1d2730"  # cells are light in both themes
+_DISTRIBUTIONS = ("profit", "revenue", "fulfillment", "home_pct", "locker_pct", "optout_pct")
+
+
+def heatmap(
+    rows: pd.DataFrame,
+    axes: Mapping[str, Sequence[Any]],
+    outcome: Outcome,
+    title: str,
+    scale: pd.Series,
+    current: Sequence[Any] = (),
+) -> Figure:
+    """One policy's rows on a grid: the first axis runs up, the second across.
+
+    `scale` holds the values that the colours must span. A column `mark` adds to a cell's text.
+    """
+    (y_key, y_values), (x_key, x_values) = (
+        (key, list(map(spell, each))) for key, each in axes.items()
+    )
+    x, y = (
+        [listed.index(spell(value)) for value in rows[key].tolist()]
+        for key, listed in ((x_key, x_values), (y_key, y_values))
+    )
+    grid = np.full((len(y_values), len(x_values)), np.nan)
+    grid[y, x] = rows[outcome.key]
+    figure = Figure().add_heatmap(
+        z=grid, xgap=3, ygap=3, showscale=False, hoverinfo="skip", **_colours(outcome, scale)
+    )
+    texts = [outcome.format(value, signed=outcome.key == "lift") for value in rows[outcome.key]]
+    # A heatmap's own cells cannot be selected, so unseen markers lie over them.
+    unchanged = {"marker": {"opacity": 1}, "textfont": {"color": _INK}}
+    figure.add_scatter(
+        x=x,
+        y=y,
+        mode="markers+text",
+        marker={"symbol": "square", "size": 60, "color": CLEAR},
+        text=[
+            text + mark
+            for text, mark in zip(texts, rows.get("mark", [""] * len(rows)), strict=True)
+        ],
+        textfont={"color": _INK, "size": 14 if len(x_values) < 9 else 10},
+        selected=unchanged,
+        unselected=unchanged,
+        hovertext=_hover(rows),
+        hoverinfo="text",
+    )
+    if current and spell(current[0]) in y_values and spell(current[1]) in x_values:
+        row, column = y_values.index(spell(current[0])), x_values.index(spell(current[1]))
+        figure.add_shape(
+            type="rect",
+            x0=column - 0.47,
+            x1=column + 0.47,
+            y0=row - 0.46,
+            y1=row + 0.46,
+            line={"color": _INK, "width": 2.5},
+            fillcolor=CLEAR,
+        )
+    for update, values in ((figure.update_xaxes, x_values), (figure.update_yaxes, y_values)):
+        update(
+            tickvals=list(range(len(values))),
+            ticktext=values,
+            range=[-0.5, len(values) - 0.5],
+            showgrid=False,
+            zeroline=False,
+        )
+    return styled(figure, title, SETTINGS[x_key].label, SETTINGS[y_key].label, height=400)
+
+
+def lines(results: pd.DataFrame, key: str, outcome: Outcome) -> Figure:
+    figure, is_numeric = Figure(), pd.api.types.is_numeric_dtype(results[key])
+    for policy, rows in results.groupby("policy", sort=False):
+        rows = rows.sort_values(key) if is_numeric else rows
+        figure.add_scatter(
+            x=rows[key],
+            y=rows[outcome.key],
+            name=POLICIES[str(policy)].label,
+            mode="lines+markers",
+            marker=policy_marker(str(policy), 9),
+            line={"color": POLICY_COLOURS[str(policy)], "width": 2},
+            error_y=lift_error_bars(rows) if outcome.key == "lift" else None,
+            hovertemplate=f"%{{x}}: %{{y:,.{outcome.decimals}f}}",
+        )
+    figure.update_xaxes(type="linear" if is_numeric else "category")
+    label = SETTINGS[key].label
+    return styled(
+        figure,
+        f"{outcome.label} against {label[0].lower()}{label[1:]}",
+        label,
+        outcome.heading,
+        420,
+        legend=True,
+    )
+
+
+def eta_distributions(
+    evaluations: Sequence[Evaluation], policy: str, beside: Sequence[str]
+) -> Figure:
+    """A box of the days' results for each η, against the means of policies that ignore η."""
+    figure = make_subplots(
+        2,
+        3,
+        subplot_titles=[OUTCOMES[key].heading for key in _DISTRIBUTIONS],
+        vertical_spacing=0.17,
+        horizontal_spacing=0.07,
+    )
+    etas = [each.scenario.pricing.eta for each in evaluations]
+    for number, key in enumerate(_DISTRIBUTIONS):
+        where: dict[str, Any] = {
+            "row": 1 + number // 3,
+            "col": 1 + number % 3,
+            "showlegend": number == 0,
+        }
+        days = np.array([each.values(policy, key).ravel() for each in evaluations])
+        fences = dict(
+            zip(
+                ("lowerfence", "q1", "median", "q3", "upperfence"),
+                np.quantile(days, [0, 0.25, 0.5, 0.75, 1], axis=1),
+                strict=True,
+            )
+        )
+        figure.add_box(
+            x=etas,
+            **fences,
+            name=POLICIES[policy].label,
+            marker_color=POLICY_COLOURS[policy],
+            line_width=1.3,
+            yhoverformat=",.1f",
+            **where,
+        )
+        for other in beside:
+            figure.add_scatter(
+                x=[-0.1, 1.1],
+                y=[evaluations[0].mean(other, key)] * 2,
+                mode="lines",
+                name=POLICIES[other].label,
+                line={
+                    "color": POLICY_COLOURS[other],
+                    "dash": "dash" if other == BASELINE else "dot",
+                    "width": 1.8,
+                },
+                hoverinfo="skip",
+                **where,
+            )
+    figure.update_annotations(font_size=13).update_xaxes(
+        tickvals=etas, range=[-0.1, 1.1], zeroline=False
+    )
+    figure = styled(
+        figure, "Daily results as the learned cost gets more weight", height=540, legend=True
+    )
+    return figure.update_xaxes(title="η", row=2).update_layout(margin={"t": 70})
+
+
+def _colours(outcome: Outcome, scale: pd.Series) -> dict[str, Any]:
+    if outcome.key == "lift":
+        reach = max(1.0, scale.max(), -scale.min() / 3)
+        return {"colorscale": _DIVERGING, "zmin": -reach, "zmax": reach}
+    return {
+        "colorscale": _SEQUENTIAL,
+        "reversescale": outcome.better < 0,
+        "zmin": scale.min(),
+        "zmax": scale.max(),
+    }
+
+
+def _hover(rows: pd.DataFrame) -> list[str]:
+    lifts = rows[["lift", "lift_low", "lift_high"]].itertuples(index=False)
+    return [
+        f"Lift {OUTCOMES['lift'].format_interval(*lift)}<br>Home {home:.1f}%, opt-out {optout:.1f}%"
+        for lift, home, optout in zip(lifts, rows["home_pct"], rows["optout_pct"], strict=True)
+    ]

@@ -1,0 +1,129 @@
+"""Still maps as layers of dots and lines, which assets/maps/ draws."""
+
+from collections.abc import Sequence
+from typing import Any, Literal, TypedDict
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.model.world import LOCKERS
+from engine.network.network import DEPOT, Network
+from engine.replay.exports import route_path
+from engine.replay.optimise import Optimised
+from engine.replay.recording import GROUP_NAMES, Recording, Route
+from lockerlab.drawing import geography
+from lockerlab.drawing.palette import MAP_COLOURS
+from lockerlab.drawing.wording import count, money
+
+Shape = Literal["dot", "ring", "line"]
+
+
+class Layer(TypedDict):
+    shape: Shape
+    #: [longitude, latitude] for each dot, or a list of them for each line.
+    at: list[Any]
+    colours: str | list[str]
+    #: Radii or widths, in pixels.
+    sizes: float | list[float]
+    opacity: float
+    tips: list[str]
+
+
+class Map(TypedDict):
+    title: str
+    note: str
+    layers: list[Layer]
+
+
+def atlas(network: Network, maps: Sequence[Map], street_map: bool = False) -> dict[str, Any]:
+    return {"geography": geography.backdrop(network, street_map), "maps": list(maps)}
+
+
+def day_map(day: Recording, with_routes: bool = False, optimised: Optimised | None = None) -> Map:
+    """Where the parcels of one day went."""
+    network, parcels = day.network, day.lockers["parcels"].to_numpy()
+    delivered = [place for route in day.routes if route.group != LOCKERS for place in route.places]
+    layers = [
+        _routes(network, (optimised or day).routes * with_routes),
+        faint_homes(network),
+        dots(network, delivered, "Home delivery", MAP_COLOURS["home"], 2.4),
+    ]
+    radii = {"unused": 2.2, "active": load_radii(parcels, parcels.max()), "singleton": 4.2}
+    for status, radius in radii.items():
+        lockers = np.flatnonzero(day.lockers["status"] == status)
+        tips = [f"{status.capitalize()} locker, {count(n, 'parcel')}" for n in parcels[lockers]]
+        sizes = np.broadcast_to(radius, len(parcels))[lockers]
+        shape: Shape = "ring" if status == "unused" else "dot"
+        places = network.first_locker + lockers
+        layers.append(dots(network, places, tips, MAP_COLOURS[status], sizes, shape=shape))
+    note = (
+        f"{count(day.totals['active_lockers'], 'active locker')}, "
+        f"{count(day.totals['singleton_lockers'], 'singleton')} · "
+        f"profit {money(day.totals['profit'])}"
+    )
+    if optimised:
+        note += (
+            f"\nPyVRP saves {money(optimised.saving)} in cost and {optimised.hours_saved:.1f} h of "
+            "driving over Clarke–Wright."
+        )
+    return Map(title=day.policy.label, note=note, layers=[*layers, depot(network)])
+
+
+def network_map(network: Network) -> Map:
+    places = np.arange(len(network.points))
+    radii = 1.2 + 1.3 * np.sqrt(network.weights / network.weights.mean()).clip(max=4)
+    layers = [
+        dots(network, places[1 : network.first_locker], "Home", MAP_COLOURS["home"], radii, 0.6),
+        dots(network, places[network.first_locker :], "Locker", MAP_COLOURS["active"], 3.2),
+        depot(network),
+    ]
+    return Map(title="", note="", layers=layers)
+
+
+def dots(
+    network: Network,
+    places: ArrayLike,
+    tips: str | list[str],
+    colours: str | list[str],
+    radii: ArrayLike,
+    opacity: float = 0.82,
+    shape: Shape = "dot",
+) -> Layer:
+    """Each tip is followed by its place's name."""
+    places = np.asarray(places, int)
+    tips = [tips] * len(places) if isinstance(tips, str) else tips
+    return Layer(
+        shape=shape,
+        at=network.points[places, ::-1].round(5).tolist(),
+        colours=colours,
+        sizes=np.round(radii, 1).tolist(),
+        opacity=opacity,
+        tips=[f"{tip}\n{network.labels[at]}" for tip, at in zip(tips, places, strict=True)],
+    )
+
+
+def depot(network: Network) -> Layer:
+    return dots(network, [DEPOT], "Depot", MAP_COLOURS["depot"], 6.5, opacity=1)
+
+
+def faint_homes(network: Network) -> Layer:
+    return dots(network, range(1, network.first_locker), "Home", MAP_COLOURS["unused"], 1, 0.45)
+
+
+def load_radii(parcels: ArrayLike, heaviest: float) -> Any:
+    return 1.5 + 13 * np.sqrt(np.asarray(parcels) / max(60, heaviest))
+
+
+def _routes(network: Network, routes: Sequence[Route]) -> Layer:
+    return Layer(
+        shape="line",
+        at=[route_path(network, route) for route in routes],
+        colours=[MAP_COLOURS["active" if route.group == LOCKERS else "home"] for route in routes],
+        sizes=1.3,
+        opacity=0.55,
+        tips=[
+            f"Route: {GROUP_NAMES[route.group]}\n{count(len(route.places), 'stop')}, "
+            f"{count(sum(route.parcels), 'parcel')}"
+            for route in routes
+        ],
+    )

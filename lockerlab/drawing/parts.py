@@ -1,0 +1,173 @@
+"""Pieces of HTML that the pages and the briefing share. The template escapes all text."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from engine.experiment.evaluation import Evaluation
+from engine.outcomes import OUTCOMES
+from engine.paths import ASSETS
+from engine.policies import BASELINE, POLICIES
+from engine.scenario import PRESETS, SETTINGS, spell
+from lockerlab.drawing.palette import MAP_COLOURS, POLICY_COLOURS
+
+TEMPLATES = Environment(loader=FileSystemLoader(ASSETS), autoescape=True, undefined=StrictUndefined)
+HEADLINE = ("profit", "revenue", "fulfillment", "active_lockers", "singleton_lockers", "optout_pct")
+#: The paper's two tables, and what a gain costs customers and drivers.
+PROFIT_COLUMNS = (
+    "profit",
+    "lift",
+    "revenue",
+    "fulfillment",
+    "home_pct",
+    "locker_pct",
+    "optout_pct",
+    "worst_optout_pct",
+    "turned_away_pct",
+)
+MECHANISM_COLUMNS = (
+    "active_lockers",
+    "singleton_lockers",
+    "orders_per_active",
+    "reuse",
+    "home_price",
+    "locker_price",
+)
+SIDE_EFFECT_COLUMNS = (
+    "locker_km",
+    "locker_km_p90",
+    "home_price_sd",
+    "locker_price_sd",
+    "surplus",
+    "rarest_slot_pct",
+    "driving_hours",
+    "vans",
+)
+ROWS_SHOWN = 500
+
+_macros: Any = TEMPLATES.get_template("parts.html").module
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    cells: Sequence[object]
+    is_number: bool = False
+    meaning: str = ""
+    colours: Sequence[str] = ()
+
+
+def headline(sentence: str, context: str) -> str:
+    return _macros.headline(sentence, context)
+
+
+def figures(evaluation: Evaluation, policy: str) -> str:
+    cards = []
+    turns_away = evaluation.mean(policy, "turned_away_pct") > 0
+    for key in HEADLINE + ("turned_away_pct",) * turns_away:
+        outcome, value, base = (
+            OUTCOMES[key],
+            evaluation.mean(policy, key),
+            evaluation.mean(BASELINE, key),
+        )
+        change, unit = (round(value - base, outcome.decimals), "%" * (outcome.unit == "%"))
+        cards.append(
+            {
+                "outcome": outcome,
+                "value": outcome.format(value) + unit,
+                "change": outcome.format(change, signed=True) if change else "",
+                "verdict": "better" if change * outcome.better > 0 else "worse",
+                "beside": f"{POLICIES[BASELINE].name} {outcome.format(base)}{unit}",
+                "aside": _worst_served(evaluation, policy) if key == "optout_pct" else "",
+            }
+        )
+    return _macros.figures(cards)
+
+
+def _worst_served(evaluation: Evaluation, policy: str) -> str:
+    worst = evaluation.mean(policy, "worst_optout_pct")
+    return f"worst tenth {worst:.1f}%" if worst >= 0 else ""
+
+
+def legend(*entries: tuple[str, str, str]) -> str:
+    """Each entry is a label, a key of `MAP_COLOURS` and a shape."""
+    return _macros.legend([(label, MAP_COLOURS[key], shape) for label, key, shape in entries])
+
+
+def ramp(title: str, colours: Sequence[str], low: str, high: str) -> str:
+    return _macros.ramp(title, colours, low, high)
+
+
+def day_legend(routes: bool) -> str:
+    lines = [("Home route", "home", "line"), ("Locker route", "active", "line")] * routes
+    return legend(
+        ("Depot", "depot", ""),
+        ("Home delivery", "home", "small"),
+        ("Active locker, sized by parcels", "active", ""),
+        ("Singleton: one parcel", "singleton", ""),
+        ("Unused locker", "unused", "ring"),
+        *lines,
+    )
+
+
+def table(columns: Sequence[Column], chosen: Sequence[bool] = ()) -> str:
+    rows = len(columns[0].cells)
+    return _macros.table(columns, min(rows, ROWS_SHOWN), rows, list(chosen))
+
+
+def plain_table(frame: pd.DataFrame) -> str:
+    columns = [
+        (str(name), frame[name], pd.api.types.is_numeric_dtype(frame[name])) for name in frame
+    ]
+    return table(
+        [
+            Column(name[:1].upper() + name[1:], [_cell(value) for value in cells], is_number)
+            for name, cells, is_number in columns
+        ]
+    )
+
+
+def results_table(results: pd.DataFrame, outcomes: Sequence[str], chosen: str | None = None) -> str:
+    """The columns that label the rows, then the policy, then some outcomes."""
+    labels = list(results.columns[: results.columns.get_loc("policy")])
+    columns = [_label_column(results, key) for key in labels]
+    policies = results["policy"].tolist()
+    columns.append(policy_column(policies))
+    shown = [key for key in outcomes if key != "turned_away_pct" or results[key].any()]
+    columns += [_outcome_column(results, key) for key in shown]
+    return table(columns, [policy == chosen for policy in policies])
+
+
+def policy_column(policies: Sequence[str]) -> Column:
+    colours = [POLICY_COLOURS[policy] for policy in policies]
+    return Column("Policy", [POLICIES[policy].label for policy in policies], colours=colours)
+
+
+def _label_column(results: pd.DataFrame, key: str) -> Column:
+    if key == "setting":
+        return Column("Setting", [PRESETS[name].label for name in results[key]])
+    return Column(
+        SETTINGS[key].label if key in SETTINGS else key.capitalize(),
+        [spell(value) for value in results[key].tolist()],
+    )
+
+
+def _outcome_column(results: pd.DataFrame, key: str) -> Column:
+    if key.endswith("lift"):
+        lifts = results[[key, f"{key}_low", f"{key}_high"]].itertuples(index=False)
+        heading = "Lift" if key == "lift" else "Lift over nearest six"
+        cells = [OUTCOMES["lift"].format_interval(*lift) for lift in lifts]
+        return Column(f"{heading} [95%]", cells, True, OUTCOMES["lift"].meaning)
+    outcome = OUTCOMES[key]
+    return Column(
+        outcome.heading, [outcome.format(value) for value in results[key]], True, outcome.meaning
+    )
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return "" if value != value else f"{value:,.10g}".replace("-", "−")
+    return str(value)

@@ -1,0 +1,90 @@
+"""The replay player's code and data, for the Replay page and the briefing alike."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.memo import digest
+from engine.replay.recording import Recording
+from lockerlab.drawing import geography, parts
+from lockerlab.drawing.palette import MAP_COLOURS, MIX_COLOURS, POLICY_COLOURS
+
+STYLES = ("parts.css", "maps/maps.css", "player/player.css")
+
+
+@cache
+def player_markup() -> str:
+    return parts.TEMPLATES.get_template("player/player.html").render(
+        legend=parts.day_legend(routes=False)
+    )
+
+
+def player_data(recordings: Sequence[Recording]) -> dict[str, Any]:
+    """One or two policies on the same day. Tables are sent by column."""
+    first = recordings[0]
+    network = first.network
+    return {
+        "id": digest(
+            [
+                first.scenario.model_dump(),
+                network.digest,
+                first.episode,
+                [each.policy.id for each in recordings],
+            ]
+        ),
+        "day": first.episode + 1,
+        "homes": (1 + first.played.steps[0]["home"]).tolist(),
+        "points": network.points[:, ::-1].tolist(),
+        "names": network.labels,
+        "firstLocker": network.first_locker,
+        "geography": geography.backdrop(network),
+        "colours": MAP_COLOURS
+        | {"optout": MIX_COLOURS["optout_pct"], "turnedAway": MIX_COLOURS["turned_away_pct"]},
+        "policies": [_policy_data(recording) for recording in recordings],
+    }
+
+
+def _policy_data(recording: Recording) -> dict[str, Any]:
+    options, events = recording.options, recording.events
+    starts = np.searchsorted(options["booking"], np.arange(1, len(events) + 2))
+    return {
+        "name": recording.policy.label,
+        "colour": POLICY_COLOURS[recording.policy.id],
+        "events": _columns(
+            events.drop(columns=["booking", "home", "locker"]).assign(
+                place=recording.played.steps[0]["place"]
+            )
+        ),
+        "firstOption": starts.tolist(),
+        "options": _columns(
+            options.drop(columns=["booking", "kind", "distance"]).astype(
+                {"shown": int, "chosen": int}
+            )
+        ),
+        "routes": [
+            {"toLockers": route.places[0] >= recording.network.first_locker, "places": route.places}
+            for route in recording.routes
+        ],
+        "totals": {
+            key: recording.totals[key]
+            for key in (
+                "revenue",
+                "penalties",
+                "driving_cost",
+                "service_cost",
+                "fixed_cost",
+                "profit",
+            )
+        },
+    }
+
+
+def _columns(table: pd.DataFrame) -> dict[str, list[Any]]:
+    """JSON has no NaN, so missing figures become null."""
+    return {
+        str(name): [None if value != value else value for value in column.tolist()]
+        for name, column in table.round(4).items()
+    }

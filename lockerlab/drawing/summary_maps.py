@@ -1,0 +1,110 @@
+"""Maps of all simulated days together: lockers, their change from current practice, and homes."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.experiment.evaluation import Evaluation
+from engine.experiment.places import by_home, by_locker
+from engine.outcomes import OUTCOMES
+from engine.policies import BASELINE, POLICIES
+from lockerlab.drawing import parts
+from lockerlab.drawing.maps import Map, depot, dots, faint_homes, load_radii
+from lockerlab.drawing.palette import DIVERGING, HOME_RAMP, LOCKER_RAMP, MAP_COLOURS, shades
+from lockerlab.drawing.wording import count
+
+
+class Drawn(NamedTuple):
+    maps: list[Map]
+    legend: str
+
+
+#: What the Customers view can show: a column of `by_home`, its label, and how it is written.
+HOME_MEASURES = {
+    "optout_pct": ("Opt-out", lambda value: f"{value:.1f}%"),
+    "price": ("Price paid", OUTCOMES["home_price"].format),
+    "locker_km": ("Trip to the locker", lambda value: f"{value:.1f} km"),
+}
+
+
+def all_days(evaluation: Evaluation, policies: Sequence[str]) -> Drawn:
+    network, maps = evaluation.network, []
+    tables = {policy: by_locker(evaluation.places[policy]) for policy in policies}
+    heaviest = max(table["parcels"].max() for table in tables.values())
+    for policy, table in tables.items():
+        lockers = table.sort_values("parcels", ascending=False)
+        tips = [
+            f"Active on {row.active_pct:.0f}% of days, {row.parcels:.1f} parcels a day"
+            for row in lockers.itertuples()
+        ]
+        colours = shades(lockers["active_pct"] / 100, LOCKER_RAMP)
+        radii = load_radii(lockers["parcels"], heaviest)
+        layer = dots(network, network.first_locker + lockers.index, tips, colours, radii)
+        note = (
+            f"{count((lockers['active_pct'] > 50).sum(), 'locker')} active on most days, "
+            f"{(lockers['active_pct'] < 5).sum():,} hardly ever"
+        )
+        layers = [faint_homes(network), layer, depot(network)]
+        maps.append(Map(title=POLICIES[policy].label, note=note, layers=layers))
+    title = "Lockers, sized by their mean load. Active on"
+    return Drawn(maps, parts.ramp(title, LOCKER_RAMP, "no day", "every day"))
+
+
+def difference(evaluation: Evaluation, policy: str) -> Drawn:
+    """One map for the lockers' parcels, and one for the homes' opt-outs."""
+    network = evaluation.network
+    ours, theirs = evaluation.places[policy], evaluation.places[BASELINE]
+    parcels = by_locker(ours)["parcels"] - by_locker(theirs)["parcels"]
+    parcels = parcels[parcels.abs().sort_values(ascending=False).index]
+    lockers = dots(
+        network,
+        network.first_locker + parcels.index,
+        [f"{change:+.1f} parcels a day".replace("-", "−") for change in parcels],
+        shades(0.5 + np.sign(parcels) * parcels.abs().clip(upper=1) / 2, DIVERGING),
+        1.2 + 11 * np.sqrt(parcels.abs() / max(10, parcels.abs().max())),
+    )
+    optouts = (by_home(ours) - by_home(theirs))["optout_pct"].dropna()
+    optouts = optouts[optouts.abs().sort_values().index]
+    homes = dots(
+        network,
+        1 + optouts.index,
+        [f"Opt-out {change:+.1f} points".replace("-", "−") for change in optouts],
+        shades(0.5 - optouts / 4, DIVERGING),
+        1.5 + optouts.abs().clip(upper=4) / 2,
+    )
+    moved = f"{(parcels > 1).sum():,} gain and {(parcels < -1).sum():,} lose over a parcel a day"
+    served = (
+        f"opt-out rises by over a point at {(optouts > 1).sum():,}, "
+        f"and falls so at {(optouts < -1).sum():,}"
+    )
+    maps = [
+        Map(title="Lockers", note=moved, layers=[faint_homes(network), lockers, depot(network)]),
+        Map(title="Homes", note=served, layers=[homes, depot(network)]),
+    ]
+    title = f"{POLICIES[policy].label} against current practice:"
+    ends = "fewer parcels, more opt-outs", "more parcels, fewer opt-outs"
+    return Drawn(maps, parts.ramp(title, DIVERGING, *ends))
+
+
+def customers(evaluation: Evaluation, policies: Sequence[str], measure: str) -> Drawn:
+    """Both maps share one scale, which leaves out the most extreme homes."""
+    network, maps = evaluation.network, []
+    label, write = HOME_MEASURES[measure]
+    columns = {each: by_home(evaluation.places[each])[measure].dropna() for each in policies}
+    every = np.concatenate(list(columns.values()))
+    low, high = np.quantile(every, [0.01, 0.99]) if len(every) else (0, 0)
+    for policy, column in columns.items():
+        values = column.sort_values()
+        shares = ((values - low) / (high - low or 1)).clip(0, 1)
+        tips = [f"{label} {write(value)}" for value in values]
+        homes = dots(network, 1 + values.index, tips, shades(shares, HOME_RAMP), 2 + 2.5 * shares)
+        note = f"{write(values.median())} at the median home" if len(values) else "no such orders"
+        if measure == "optout_pct" and (worst := evaluation.mean(policy, "worst_optout_pct")) > 0:
+            note += f", {write(worst)} in the worst-served tenth"
+        lockers = range(network.first_locker, len(network.points))
+        rings = dots(network, lockers, "Locker", MAP_COLOURS["unused"], 1.8, 0.45, "ring")
+        maps.append(
+            Map(title=POLICIES[policy].label, note=note, layers=[rings, homes, depot(network)])
+        )
+    return Drawn(maps, parts.ramp(f"{label}, by home:", HOME_RAMP, write(low), write(high)))

@@ -1,0 +1,92 @@
+"""Results in plain sentences."""
+
+import math
+import re
+
+from engine.experiment.evaluation import Evaluation
+from engine.intervals import Interval
+from engine.network.network import Network
+from engine.outcomes import OUTCOMES
+from engine.policies import BASELINE, POLICIES
+from engine.scenario import SETTINGS, Scenario, presets_in, spell
+
+DAGGER = "† Not from the paper."
+READING_CAVEAT = (
+    "The paper's printed parameters do not give its tables. The preset Paper tables infers two "
+    "changes that come close: locker distance counts in driving seconds, and the fixed cost is "
+    "charged per stop. Much hangs on that. On the public Seattle places, the reference pool earns "
+    "current practice 79% more than the nearest six under Paper tables, and 2% more under As "
+    "printed."
+)
+money = OUTCOMES["profit"].format
+
+
+def verdict(evaluation: Evaluation, policy: str) -> str:
+    name, base = POLICIES[policy].label, evaluation.mean(BASELINE)
+    if policy == BASELINE:
+        return f"{name} is current practice, and earns {money(base)} a day."
+    return difference(name, evaluation.lift(policy), "current practice", base)
+
+
+def difference(subject: str, lift: Interval, other: str, base: float = 0) -> str:
+    """`base`, if it is a profit, adds the difference as a percentage of it."""
+    size, direction = money(abs(lift.mean)), "more" if lift.mean >= 0 else "less"
+    if lift.low == lift.high == 0:
+        return f"{subject} earns the same as {other}."
+    if math.isnan(lift.low):
+        return f"{subject} earns {size} {direction} than {other}; one day cannot tell if by luck."
+    interval = f"95% interval {money(lift.low, True)} to {money(lift.high, True)}"
+    if lift.within_noise:
+        return f"{subject} is within noise of {other}: {money(lift.mean, True)} a day ({interval})."
+    share = f"{lift.mean / base:+.1%}; ".replace("-", "−") if base >= 1 else ""
+    return f"{subject} earns {size} {direction} a day than {other} ({share}{interval})."
+
+
+def gain_or_loss(gain: Interval) -> str:
+    """What a change would do, to follow its subject."""
+    amount = f"{money(abs(gain.mean))} a day"
+    if gain.within_noise:
+        return f"would change profit by {money(gain.mean, True)} a day, which is within noise"
+    interval = f"95% interval {money(gain.low, True)} to {money(gain.high, True)}"
+    return f"would {'earn' if gain.mean > 0 else 'lose'} {amount} ({interval})"
+
+
+def setting_up(scenario: Scenario, network: Network) -> str:
+    """What the figures are an average of."""
+    sample = (
+        f"{count(scenario.episodes, 'simulated day')} of {count(scenario.arrivals, 'customer')}"
+    )
+    if POLICIES[scenario.policy].learns:
+        sample += f", {count(scenario.models, 'trained model')}"
+    return " · ".join(
+        filter(
+            None,
+            [scenario.name, network_label(network.name), f"{pool_label(scenario)} pool", sample],
+        )
+    )
+
+
+def network_label(name: str) -> str:
+    return "Synthetic Seattle" if name == SETTINGS["network"].default else name
+
+
+def pool_label(scenario: Scenario) -> str:
+    return next((each.label for each in presets_in("pool") if each.holds_in(scenario)), "Custom")
+
+
+def setting_value(scenario: Scenario, key: str) -> str:
+    choices, value = SETTINGS[key].choices, scenario[key]
+    return choices[value] if choices else network_label(value) if key == "network" else spell(value)
+
+
+def count(number: float, noun: str) -> str:
+    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
+
+
+def plain(text: str) -> str:
+    """Text that Streamlit's Markdown shows as it is, with no link, emoji, colour or formula.
+
+    Links and emoji are found after escapes are resolved, so a word joiner has to break them up.
+    """
+    broken = re.sub(r"(?<=\S)([:@])(?=\S)|(?<=www)(\.)|(-)(?=[->])", "\u2060\\g<0>\u2060", text)
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", broken).replace("\n", " ")

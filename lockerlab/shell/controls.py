@@ -1,0 +1,115 @@
+"""Widgets that are generated from the declaration of a setting."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import streamlit as st
+
+from engine.policies import POLICIES
+from engine.scenario import SETTINGS
+from lockerlab.shell.session import Session
+
+#: The ranges worth a slider. A value from a link or a file stretches its slider.
+_SLIDERS = {
+    "costs.gamma": (0.0, 6.0),
+    "pricing.eta": (0.0, 1.0),
+    "pricing.trust_home": (0.0, 16.0),
+    "pricing.trust_locker": (0.0, 16.0),
+}
+
+
+def setting_widget(session: Session, key: str) -> None:
+    setting, value, widget_key = SETTINGS[key], session.draft[key], f"{key}-{session.revision}"
+
+    def note_change() -> None:
+        session.draft[key] = st.session_state[widget_key]
+
+    label = f"{setting.label} ({setting.unit})" if setting.unit else setting.label
+    common: dict[str, Any] = {
+        "key": widget_key,
+        "help": setting.explanation,
+        "on_change": note_change,
+    }
+    if setting.choices:
+        choices = list(setting.choices)
+        st.selectbox(label, choices, choices.index(value), setting.choices.__getitem__, **common)
+    elif setting.between is None:
+        st.text_input(label, value, max_chars=100, **common)
+    elif key in _SLIDERS:
+        low, high = _SLIDERS[key]
+        st.slider(label, low, max(high, value), value, float(setting.step), "%g", **common)
+    else:
+        _number_widget(label, key, value, common)
+
+
+def _number_widget(label: str, key: str, value: float | None, common: dict[str, Any]) -> None:
+    setting = SETTINGS[key]
+    low, high = map(setting.type, setting.between or ())
+    step, style = setting.type(setting.step), "%g" if setting.type is float else None
+    if setting.may_be_unlimited:
+        # Only an input that starts empty can be emptied again, so its value goes through its state.
+        st.session_state.setdefault(common["key"], value)
+        common, value = common | {"help": f"{common['help']} Leave it empty for no limit."}, None
+    st.number_input(label, low, high, value, step, style, placeholder="No limit", **common)
+
+
+def choice_widget(
+    label: str,
+    options: Sequence[str],
+    current: str,
+    name_of: Callable[[str], str],
+    on_pick: Callable[[str], None],
+    explanation: str,
+) -> None:
+    """A select box that shows `current`, which is derived from other settings."""
+    key, listed = f"{label}-{current}", list(dict.fromkeys([*options, current]))
+    st.selectbox(
+        label,
+        listed,
+        listed.index(current),
+        name_of,
+        key=key,
+        help=explanation,
+        on_change=lambda: on_pick(st.session_state[key]),
+    )
+
+
+def policy_label(policy: str) -> str:
+    return POLICIES[policy].label
+
+
+def pick_policies(key: str, default: Sequence[str]) -> list[str]:
+    """At least one policy, in the usual order."""
+    picked = st.pills(
+        "Policies",
+        list(POLICIES),
+        selection_mode="multi",
+        default=list(dict.fromkeys(default)),
+        format_func=policy_label,
+        key=key,
+        label_visibility="collapsed",
+        persist_state="session",
+    )
+    return [policy for policy in POLICIES if policy in (picked or default)]
+
+
+def wants_street_map() -> bool:
+    explanation = "Loads map tiles from OpenStreetMap, which then sees the area that you look at."
+    return st.toggle("Street map", key="tiles", persist_state="session", help=explanation)
+
+
+def pick_view(views: Sequence[str]) -> str:
+    """A page's sub-page. The URL keeps it."""
+    asked = st.query_params.get("view")
+    picked = st.segmented_control(
+        "View",
+        views,
+        default=asked if asked in views else views[0],
+        required=True,
+        key=f"view-{views[0]}",
+        label_visibility="collapsed",
+    )
+    view = picked or views[0]
+    if view != (asked or views[0]):
+        st.query_params["view"] = view
+    return view

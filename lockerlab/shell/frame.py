@@ -1,0 +1,127 @@
+"""What every page starts with: styles, navigation, the sidebar, progress and error messages.
+
+A deep link to a fresh server runs a page without app.py, so each page sets all of this up itself.
+"""
+
+import base64
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+
+import streamlit as st
+
+from engine.compute.runner import COMPILING, Runner
+from engine.errors import InputError
+from engine.experiment.evaluation import Evaluation, evaluate
+from engine.network.load import named_network
+from engine.network.network import Network
+from engine.paths import ASSETS, asset_text
+from engine.policies import find_policies
+from engine.replay.recording import Recording, record
+from engine.scenario import Scenario
+from engine.training.models import Models
+from lockerlab.drawing.wording import plain
+from lockerlab.shell.session import Session, current_session
+from lockerlab.shell.sidebar import draw_sidebar
+
+PAGES = {
+    "Explore": ("app.py", "map"),
+    "Compare": ("pages/compare.py", "balance"),
+    "Tune": ("pages/tune.py", "tune"),
+    "Replay": ("pages/replay.py", "play_circle"),
+    "Data": ("pages/data.py", "upload_file"),
+    "Method": ("pages/method.py", "menu_book"),
+}
+_LOGO = ASSETS / "logo.svg"
+
+
+@dataclass
+class Page:
+    session: Session
+    runner: Runner
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.session.applied
+
+    @cached_property
+    def network(self) -> Network:
+        return named_network(self.scenario.network)
+
+    def evaluate(self, policies: Iterable[str] | None = None) -> Evaluation:
+        return evaluate(self.scenario, self.network, policies, self.runner)
+
+    def evaluations(self, policies: Iterable[str] | None = None) -> Iterator[Evaluation]:
+        """If one policy needs long training, the others come first, and then all together."""
+        models, wanted = Models(self.scenario, self.network, self.runner), find_policies(policies)
+        quick = [policy.id for policy in wanted if not models.needs_long_training(policy)]
+        if 0 < len(quick) < len(wanted):
+            yield self.evaluate(quick)
+        yield self.evaluate([policy.id for policy in wanted])
+
+    def record(self, policy: str, episode: int) -> Recording:
+        return record(self.scenario, self.network, policy, episode, self.runner)
+
+
+class ProgressBar:
+    """Each update is also the point at which Streamlit abandons a run for a newer one."""
+
+    QUIET_SECONDS = 0.25
+
+    def __init__(self) -> None:
+        self._slot = st.container(key="progress").empty()
+        self._updated = time.monotonic()
+
+    def __call__(self, message: str, done: float) -> None:
+        if message == COMPILING or time.monotonic() - self._updated > self.QUIET_SECONDS:
+            self._slot.progress(min(done, 1.0), f"{message}…")
+            self._updated = time.monotonic()
+
+    def clear(self) -> None:
+        self._slot.empty()
+
+
+@contextmanager
+def open_page(title: str) -> Iterator[Page]:
+    st.set_page_config(f"{title} · Lockerlab", str(_LOGO), layout="wide", initial_sidebar_state=290)
+    st.html(f"<style>{asset_text('app.css', 'parts.css')}</style>")
+    session = current_session()
+    with st.sidebar:
+        logo = base64.b64encode(_LOGO.read_bytes()).decode()
+        st.html(
+            f'<div class="brand"><img alt="" src="data:image/svg+xml;base64,{logo}">Lockerlab</div>'
+        )
+        draw_sidebar(session)
+    session.write_url()
+    _navigation(title, session)
+    progress = ProgressBar()
+    with st.container(key="problems"):  # always there, so that what follows keeps its place
+        while session.problems:
+            show_problem(session.problems.pop(0))
+    with problems_shown():
+        yield Page(session, Runner(progress=progress))
+    progress.clear()
+
+
+@contextmanager
+def problems_shown() -> Iterator[None]:
+    """Bad input ends the block with a message, and the rest of the page goes on."""
+    try:
+        yield
+    except InputError as error:
+        show_problem(str(error))
+
+
+def show_problem(message: str) -> None:
+    st.error(plain(message), icon=":material/error:")
+
+
+def _navigation(current: str, session: Session) -> None:
+    with st.container(horizontal=True, key="navigation", gap="xsmall"):
+        for title, (script, icon) in PAGES.items():
+            with st.container(key="current-page" if title == current else None, width="content"):
+                st.page_link(
+                    script, label=title, icon=f":material/{icon}:", query_params=session.query()
+                )

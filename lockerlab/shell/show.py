@@ -1,0 +1,68 @@
+"""Charts, tables and downloads on a page."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+from plotly.graph_objects import Figure
+
+from engine.exports import to_csv
+from engine.paths import asset_text
+from lockerlab.drawing import parts
+from lockerlab.drawing.charts.style import PLOTLY_CONFIG
+from lockerlab.drawing.scripts import bundle
+
+
+def headline(sentence: str, context: str) -> None:
+    st.html(parts.headline(sentence, context))
+
+
+def chart(figure: Figure, **options: Any) -> None:
+    st.plotly_chart(figure, config=PLOTLY_CONFIG, **options)
+
+
+def atlas(maps: dict[str, Any], key: str) -> None:
+    """Maps side by side, from `lockerlab.drawing.maps.atlas`. They pan and zoom together."""
+    component = st.components.v2.component(
+        "lockerlab_atlas",
+        html='<div class="atlas"></div>',
+        css=asset_text("maps/maps.css"),
+        js=bundle("maps/component.js"),
+    )
+    component(data=maps, key=key)
+
+
+def download(label: str, content: Callable[[], str], file_name: str, **options: Any) -> None:
+    """The file is made only on a click, and the click does not rerun the page."""
+    mime = {"csv": "text/csv", "html": "text/html", "toml": "application/toml"}
+    st.download_button(
+        label,
+        content,
+        file_name,
+        mime.get(file_name.rpartition(".")[2], "application/geo+json"),
+        on_click="ignore",
+        icon=":material/download:",
+        **options,
+    )
+
+
+def download_csv(label: str, table: Callable[[], pd.DataFrame], name: str, **options: Any) -> None:
+    """The mark at the start makes Excel read the file as UTF-8."""
+    download(label, lambda: "\ufeff" + to_csv(table()), f"lockerlab-{name}.csv", **options)
+
+
+def table(title: str, html: str, full: pd.DataFrame, name: str) -> None:
+    """A titled table, whose download has every row, column and digit of `full`."""
+    with st.container(
+        horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"
+    ):
+        st.subheader(title, width="content")
+        download_csv("CSV", lambda: full, name, type="tertiary", key=f"download-{name}")
+    st.html(html)
+
+
+def results(
+    title: str, rows: pd.DataFrame, outcomes: Sequence[str], name: str, chosen: str | None = None
+) -> None:
+    table(title, parts.results_table(rows, outcomes, chosen), rows, name)

@@ -1,0 +1,137 @@
+"""The sidebar: the few settings that analysts turn most, with the rest folded away."""
+
+import streamlit as st
+
+from engine.errors import InputError
+from engine.network.load import network_names
+from engine.scenario import PRESETS, SETTINGS, Preset, Scenario, presets_in
+from engine.scenario.declare import Section
+from lockerlab.drawing.wording import network_label
+from lockerlab.shell.controls import choice_widget, setting_widget
+from lockerlab.shell.session import Session
+
+CUSTOM = "custom"
+_IN_SIGHT = ("costs.gamma", "pricing.eta", "pricing.trust_home", "pricing.trust_locker", "episodes")
+_MAIN_PRESETS = [preset for preset in PRESETS.values() if preset.group != "pool"]
+#: What any of those presets sets, apart from the policy: picking one resets these.
+_PRESET_KEYS = {key for preset in _MAIN_PRESETS for key in preset.settings} - {"policy"}
+
+
+def draw_sidebar(session: Session) -> None:
+    _preset_picker(session)
+    setting_widget(session, "policy")
+    _pool_picker(session)
+    for key in _IN_SIGHT:
+        setting_widget(session, key)
+    if any(session.applied.settings("pricing.radii_", "pricing.anchor_").values()):
+        st.caption("Your own anchors or radii apply. See Tune, Prices.")
+    _run_controls(session)
+    with st.expander("Pool sizes"):
+        for key in filter(lambda key: key.startswith("pool."), SETTINGS):
+            setting_widget(session, key)
+    with st.expander("More settings"):
+        _other_settings(session)
+
+
+def _preset_picker(session: Session) -> None:
+    def values(preset: Preset) -> dict[str, object]:
+        settings = {key: SETTINGS[key].default for key in _PRESET_KEYS} | preset.settings
+        if session.draft["choice.distance"] != SETTINGS["choice.distance"].default:
+            del settings["choice.distance_unit"]  # a user's own coefficient belongs to its unit
+        return settings
+
+    def pick(preset: str) -> None:
+        if current != CUSTOM and "policy" in PRESETS[current].settings:
+            session.redraft({"policy": SETTINGS["policy"].default})
+        session.redraft(values(PRESETS[preset]))
+
+    def holds(preset: Preset) -> bool:
+        radii = {key for key in _IN_SIGHT if key not in preset.settings}
+        return all(
+            session.draft[key] == value for key, value in values(preset).items() if key not in radii
+        )
+
+    current = next((preset.id for preset in reversed(_MAIN_PRESETS) if holds(preset)), CUSTOM)
+    choice_widget(
+        "Preset",
+        [preset.id for preset in _MAIN_PRESETS],
+        current,
+        _preset_label,
+        pick,
+        _explained(_MAIN_PRESETS),
+    )
+
+
+def _pool_picker(session: Session) -> None:
+    pools = presets_in("pool")
+    current = next(
+        (pool.id for pool in pools if pool.settings.items() <= session.draft.items()), CUSTOM
+    )
+    choice_widget(
+        "Locker pool",
+        [pool.id for pool in pools],
+        current,
+        _preset_label,
+        lambda picked: session.redraft(PRESETS[picked].settings),
+        _explained(pools),
+    )
+
+
+def _run_controls(session: Session) -> None:
+    waiting = session.has_waiting_changes()
+    with st.container(
+        horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"
+    ):
+        session.follows_controls = st.toggle(
+            "Run on every change",
+            session.follows_controls,
+            key="follows-controls",
+            help="Switch this off to change several things first, and then press Run.",
+        )
+        pressed = st.button(
+            "Run", type="primary" if waiting and not session.follows_controls else "secondary"
+        )
+    try:
+        drafted = session.drafted()
+    except InputError as error:
+        session.problems.append(f"{error} The results below are for the last valid settings.")
+        return
+    if pressed or session.follows_controls:
+        session.applied = drafted
+    elif waiting:
+        st.caption("The results do not show your latest changes yet.")
+
+
+def _other_settings(session: Session) -> None:
+    choice_widget(
+        "Network",
+        network_names(),
+        session.draft["network"],
+        network_label,
+        lambda picked: session.redraft({"network": picked}),
+        "Add your own on the Data page.",
+    )
+    sections = {"": "Booking days"} | {
+        name: str(type(section).__doc__)
+        for name, section in session.applied
+        if isinstance(section, Section) and name != "pool"
+    }
+    section = st.selectbox(
+        "Group", list(sections), format_func=sections.__getitem__, key="settings-group"
+    )
+    for key in SETTINGS:
+        if key.rpartition(".")[0] == section and key not in (*_IN_SIGHT, "policy", "network"):
+            setting_widget(session, key)
+    st.button(
+        "Reset all settings",
+        on_click=session.adopt,
+        args=[Scenario(network=session.applied.network)],
+    )
+
+
+def _preset_label(preset: str) -> str:
+    return "Custom" if preset == CUSTOM else PRESETS[preset].label
+
+
+def _explained(presets: list[Preset]) -> str:
+    return "\n".join(f"- **{preset.label}.** {preset.summary}" for preset in presets)

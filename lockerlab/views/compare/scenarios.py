@@ -1,0 +1,143 @@
+"""Pinned scenarios side by side, and scenarios as files."""
+
+import pandas as pd
+import streamlit as st
+
+from engine.errors import InputError
+from engine.experiment.evaluation import evaluate
+from engine.network.load import named_network
+from engine.scenario import SETTINGS, Scenario, scenario_from_toml, scenario_to_toml
+from lockerlab.drawing import parts
+from lockerlab.drawing.wording import DAGGER, plain, setting_value
+from lockerlab.shell import show
+from lockerlab.shell.frame import Page, problems_shown
+from lockerlab.shell.session import MAX_PINS, Session
+
+_CURRENT = "(in the sidebar)"
+
+
+def compare_scenarios(page: Page) -> None:
+    session = page.session
+    show.headline(
+        "Which scenario is best?",
+        "Pin the sidebar's scenario, change it, and compare. The page's address keeps the pins.",
+    )
+    if session.has_waiting_changes():
+        st.warning("Your latest changes have not been run, so Pin and Save leave them out.")
+    pinning, files = st.columns(2, gap="large")
+    with pinning:
+        _pin_controls(session)
+    with files:
+        st.file_uploader(
+            "Load a scenario file",
+            key="scenario-file",
+            on_change=_load,
+            args=[session],
+            max_upload_size=1,
+        )
+        show.download(
+            "Save this scenario",
+            lambda: scenario_to_toml(session.applied),
+            "scenario.toml",
+            help="The same file runs on the command line: lockerlab run scenario.toml",
+        )
+    is_pinned = any(
+        pin.replace({"name": session.applied.name}) == session.applied
+        for pin in session.pins.values()
+    )
+    scenarios = session.pins | ({} if is_pinned else {_CURRENT: session.applied})
+    _results(page, scenarios)
+    _differences(scenarios)
+    st.caption(DAGGER)
+
+
+def _pin_controls(session: Session) -> None:
+    with (
+        st.form("pin", border=False, clear_on_submit=True),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    ):
+        st.text_input(
+            "Name for this scenario",
+            key="pin-name",
+            max_chars=100,
+            placeholder=f"Scenario {len(session.pins) + 1}",
+        )
+        st.form_submit_button(
+            "Pin", icon=":material/push_pin:", type="primary", on_click=_pin, args=[session]
+        )
+    for number, (name, pin) in enumerate(session.pins.items()):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.text(name, width="stretch")
+            st.button(
+                "Open", key=f"open-{number}", type="tertiary", on_click=session.adopt, args=[pin]
+            )
+            st.button(
+                "Unpin",
+                key=f"unpin-{number}",
+                type="tertiary",
+                on_click=_unpin,
+                args=[session, name],
+            )
+
+
+def _pin(session: Session) -> None:
+    unused = (
+        name
+        for number in range(len(session.pins) + 1, 99)
+        if (name := f"Scenario {number}") not in session.pins
+    )
+    name = st.session_state["pin-name"].strip() or next(unused)
+    if name in session.pins or name == _CURRENT:
+        session.problems.append(
+            f"A scenario named {name} is pinned already. Choose another name, or unpin it."
+        )
+    elif len(session.pins) == MAX_PINS:
+        session.problems.append(f"At most {MAX_PINS} scenarios can be pinned. Unpin one first.")
+    else:
+        session.pins[name] = session.applied.replace({"name": name})
+
+
+def _unpin(session: Session, name: str) -> None:
+    session.pins.pop(name, None)
+
+
+def _load(session: Session) -> None:
+    if (file := st.session_state["scenario-file"]) is None:
+        return
+    try:
+        scenario = scenario_from_toml(file.getvalue(), file.name)
+        named_network(scenario.network)
+    except InputError as error:
+        session.problems.append(f"{error} The scenario is unchanged.")
+    else:
+        session.adopt(scenario)
+        st.toast(plain(f"Loaded {file.name}."))
+
+
+def _results(page: Page, scenarios: dict[str, Scenario]) -> None:
+    tables = {}
+    for number, (name, scenario) in enumerate(scenarios.items()):
+        with problems_shown():
+            runner = page.runner.part(number, len(scenarios))
+            tables[name] = evaluate(
+                scenario, named_network(scenario.network), [scenario.policy], runner
+            ).table()
+    if tables:
+        results = pd.concat(tables, names=["scenario"]).reset_index("scenario")
+        show.results("Results", results, (*parts.PROFIT_COLUMNS, "active_lockers"), "scenarios")
+
+
+def _differences(scenarios: dict[str, Scenario]) -> None:
+    differing = [
+        key
+        for key in SETTINGS
+        if key != "name" and len({each[key] for each in scenarios.values()}) > 1
+    ]
+    if differing:
+        rows = [
+            [SETTINGS[key].label, *(setting_value(each, key) for each in scenarios.values())]
+            for key in differing
+        ]
+        table = pd.DataFrame(rows, columns=["Setting", *scenarios])
+        columns = [parts.Column(name, cells.tolist()) for name, cells in table.items()]
+        show.table("Where they differ", parts.table(columns), table, "differences")

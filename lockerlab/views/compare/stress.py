@@ -1,0 +1,41 @@
+"""Whether a lift lasts when customers are not as assumed."""
+
+import streamlit as st
+
+from engine.experiment.stress import CHANGE, FACTORS, stress_test
+from engine.policies import BASELINE
+from lockerlab.drawing import parts
+from lockerlab.drawing.charts.bars import tornado
+from lockerlab.drawing.wording import DAGGER
+from lockerlab.shell import show
+from lockerlab.shell.controls import pick_policies
+from lockerlab.shell.frame import Page
+
+
+def compare_under_stress(page: Page) -> None:
+    show.headline(
+        "Does the lift last if customers are not as assumed?",
+        "Each policy trains and prices under the scenario, then meets customers who differ by "
+        f"{CHANGE:.0%} "
+        "in one respect. It is not told. Current practice meets the same customers.",
+    )
+    subject = page.scenario.policy if page.scenario.policy != BASELINE else "svap"
+    policies = pick_policies("stressed", [subject, "myopic-full", "svap-local"])
+    results = stress_test(page.scenario, page.network, policies, page.runner)
+    for first in range(0, len(policies), 2):
+        for column, policy in zip(st.columns(2, gap="medium"), policies[first:], strict=False):
+            with column:
+                show.chart(tornado(results, policy))
+    cases = [
+        f"{FACTORS[factor]} {change:+.0%}".replace("-", "−") if change else "As assumed"
+        for factor, change in zip(results["factor"], results["change"], strict=True)
+    ]
+    shown = (
+        results.drop(columns="change")
+        .rename(columns={"factor": "customers"})
+        .assign(customers=cases)
+    )
+    show.table(
+        "Every case", parts.results_table(shown, parts.PROFIT_COLUMNS), results, "stress-test"
+    )
+    st.caption(DAGGER)

@@ -1,0 +1,70 @@
+"""The saved networks, and the two public ones."""
+
+import streamlit as st
+
+from engine.network.download import CREDIT, PUBLIC_NETWORKS, download_network
+from engine.network.load import network_names
+from engine.network.network import Network
+from engine.network.travel import great_circle_km
+from lockerlab.drawing import geography, maps, parts
+from lockerlab.drawing.wording import network_label, plain
+from lockerlab.shell import show
+from lockerlab.shell.controls import choice_widget, wants_street_map
+from lockerlab.shell.frame import Page, problems_shown
+
+
+def saved_networks(page: Page) -> None:
+    show.headline(
+        "Which city?",
+        "The network in use applies to every page. Its models are trained when first needed.",
+    )
+    preview, controls = st.columns([2, 1], gap="medium")
+    with controls:
+        choice_widget(
+            "Network in use",
+            network_names(),
+            page.scenario.network,
+            network_label,
+            lambda picked: page.session.change({"network": picked}),
+            "On the command line: --network NAME",
+        )
+        with problems_shown():
+            st.write(plain(f"{page.network.describe()} {page.network.credit}"))
+            show.download_csv("Its places", page.network.table, "places")
+        st.subheader("Public networks")
+        st.caption(f"{CREDIT} A download comes from GitHub.")
+        _download_buttons(page)
+    with preview:
+        show_network(page.network)
+
+
+def show_network(network: Network) -> None:
+    entries = (
+        ("Depot", "depot", ""),
+        ("Home, sized by demand", "home", "small"),
+        ("Locker", "active", ""),
+    )
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.html(parts.legend(*entries))
+        street_map = wants_street_map()
+    show.atlas(maps.atlas(network, [maps.network_map(network)], street_map), "network")
+    corners = geography.extent(network.points)
+    (lat, lon), across = corners.mean(axis=0), great_circle_km(*corners)
+    st.caption(
+        f"About {across:,.0f} km across, around latitude {lat:.2f} and longitude {lon:.2f}. "
+        f"{geography.credit(network, street_map)}"
+    )
+
+
+def _download_buttons(page: Page) -> None:
+    with st.container(horizontal=True):
+        pressed = [
+            city
+            for city, public in PUBLIC_NETWORKS.items()
+            if st.button(f"Download {public.city}", icon=":material/cloud_download:")
+        ]
+    for city in pressed:
+        with problems_shown():
+            with st.spinner("Downloading and checking…"):
+                page.session.change({"network": download_network(city).name})
+            st.rerun()

@@ -1,0 +1,132 @@
+"""From uploaded lists of places to a saved network, with a preview before anything is used."""
+
+from dataclasses import replace
+from io import StringIO
+from pathlib import PurePath
+
+import pandas as pd
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from engine.network.assemble import assemble_network, parse_depot
+from engine.network.coords import is_coords_file, read_coords
+from engine.network.doubts import doubts_about
+from engine.network.network import Network
+from engine.network.store import MAX_NAME, save_network
+from engine.readers.matrix import SECONDS_IN, read_matrix
+from engine.readers.places import TEMPLATE, Places
+from engine.readers.source import Source
+from lockerlab.drawing import parts
+from lockerlab.drawing.wording import plain
+from lockerlab.shell import show
+from lockerlab.shell.frame import Page
+from lockerlab.views.data.files import places_from, read_upload
+from lockerlab.views.data.networks import show_network
+
+
+def upload_network(page: Page) -> None:
+    with st.container(horizontal=True, wrap=False):
+        show.headline(
+            "Bring your own city",
+            "CSV, TSV, Excel, JSON, GeoJSON, GeoPackage or a zipped shapefile. Nothing is used "
+            "until you save it.",
+        )
+        show.download("Template", lambda: TEMPLATE, "lockerlab-template.csv")
+    left, middle, right = st.columns(3)
+    first = left.file_uploader(
+        "Homes, or all places in one table",
+        key="first-file",
+        help="One table needs a column that says depot, home or locker.",
+    )
+    second = middle.file_uploader("Lockers, if they are in a second table", key="second-file")
+    matrix = right.file_uploader(
+        "Travel times (optional)",
+        key="matrix-file",
+        help="A square table, from row to column: with the places' names, or in the order of their "
+        "rows.",
+    )
+    if first is None:
+        st.subheader("The template")
+        st.html(parts.plain_table(pd.read_csv(StringIO(TEMPLATE))))
+        st.caption(
+            "Without travel times, driving is estimated from straight-line distance. Homes may "
+            "have a demand weight, and lockers a number of compartments."
+        )
+        return
+    network: Network | None
+    if is_coords_file(first.name):
+        network = read_coords(
+            Source(first.name, first.getvalue()),
+            Source(matrix.name, matrix.getvalue()) if matrix else None,
+        )
+    else:
+        network = _assemble([file for file in (first, second) if file], matrix)
+    if network is None:
+        return
+    preview, saving = st.columns([2, 1], gap="medium")
+    with preview:
+        show_network(network)
+    with saving:
+        _save_controls(page, network, PurePath(first.name).stem[:MAX_NAME])
+
+
+def _assemble(files: list[UploadedFile], matrix_file: UploadedFile | None) -> Network | None:
+    """None while something is still to be filled in."""
+    keep_far, lists = not st.session_state.get("drop-far", False), []
+    for slot, file in zip(
+        ("Homes", "Lockers") if len(files) == 2 else ("Places",), files, strict=True
+    ):
+        with st.container(border=True):
+            st.subheader(plain(f"{slot}: {file.name}"))
+            lists.append(places_from(file, slot, keep_far))
+    _report(lists)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        middle = lists[0].frame[["lat", "lon"]].median()
+        has_depot = any((places.frame["kind"] == "depot").any() for places in lists)
+        depot = st.text_input(
+            "Depot: latitude, longitude",
+            width=280,
+            key="depot",
+            placeholder="As in the file"
+            if has_depot
+            else f"For example {middle['lat']:.3f}, {middle['lon']:.3f}",
+        )
+        unit = matrix_file and st.selectbox(
+            "Unit of the travel times", list(SECONDS_IN), None, width=220
+        )
+        st.checkbox("Leave out places far from all the others", key="drop-far")
+    if not (has_depot or depot.strip()) and (len(lists) == 2 or lists[0].frame["kind"].any()):
+        st.info("Enter the depot's coordinates to see the network.")
+        return None
+    if matrix_file and not unit:
+        st.info("Choose the unit of the travel times.")
+        return None
+    matrix = read_upload(matrix_file, "matrix", read_matrix, unit) if matrix_file else None
+    network = assemble_network("", lists, parse_depot(depot) if depot.strip() else None, matrix)
+    for doubt in doubts_about(network, lists):
+        st.warning(plain(doubt))
+    return network
+
+
+def _report(lists: list[Places]) -> None:
+    report = pd.concat([places.report() for places in lists], ignore_index=True)
+    if len(report):
+        left_out = (report["result"] == "left out").sum()
+        with st.expander(
+            f"Rows left out: {left_out:,}. Kept with a warning: {len(report) - left_out:,}.",
+            expanded=len(report) < 10,
+            icon=":material/warning:",
+        ):
+            show.table("Row by row", parts.plain_table(report), report, "rows-left-out")
+
+
+def _save_controls(page: Page, network: Network, suggestion: str) -> None:
+    st.subheader("Does this look right?")
+    st.write(network.describe())
+    name = st.text_input("Name of the network", suggestion, MAX_NAME).strip()
+    overwrite = st.checkbox("Replace a network of this name")
+    if st.button("Save and use", type="primary"):
+        save_network(replace(network, name=name), overwrite)
+        page.session.change({"network": name})
+        st.switch_page("app.py", query_params=page.session.query())
+    st.caption("Everyone who uses this server can use a saved network.")

@@ -1,0 +1,103 @@
+"""The views of the Method page."""
+
+import tomllib
+
+import pandas as pd
+import streamlit as st
+
+from engine.experiment.paper import paper_table, recorded_reproduction, side_by_side
+from engine.model.rule import price_classes
+from engine.outcomes import OUTCOMES
+from engine.paths import asset_text
+from engine.policies import POLICIES
+from engine.scenario import PRESETS
+from engine.training.models import Models
+from lockerlab.drawing import parts
+from lockerlab.drawing.charts.fits import against_paper, learning_curve, validation_fit
+from lockerlab.drawing.wording import DAGGER, READING_CAVEAT
+from lockerlab.shell import show
+from lockerlab.shell.frame import Page
+
+_WORDS = tomllib.loads(asset_text("method.toml"))
+
+
+def how_it_works(page: Page) -> None:
+    show.headline(
+        "Steer parcels to where a van is going anyway.",
+        "After Zhou and Kulcsár, “Assortment Control Unlocks the Value of Dynamic Pricing in Mixed "
+        "Last-Mile Delivery”.",
+    )
+    for column, step in zip(st.columns(4, border=True), _WORDS["steps"], strict=True):
+        column.markdown(f"**{step['title']}**\n\n{step['text']}")
+    summaries = parts.Column("What it does", [policy.summary for policy in POLICIES.values()])
+    st.html(parts.table([parts.policy_column(list(POLICIES)), summaries]))
+    st.caption(f"{DAGGER} {READING_CAVEAT}")
+
+
+def what_was_learned(page: Page) -> None:
+    show.headline(
+        "What the models learned for this scenario",
+        "Most of the value model's fit comes from knowing how much of the day is left. Prices use "
+        "only "
+        "differences between states, so the lift is the real test.",
+    )
+    models, (left, right) = (
+        Models(page.scenario, page.network, page.runner),
+        st.columns(2, gap="large"),
+    )
+    with left:
+        value_model = models.value_model(0)
+        show.chart(validation_fit(value_model))
+        _weights("Weights of SVAP-ADP", value_model.full.weights, "value-weights")
+        classes = [name for _, name in price_classes(page.scenario)]
+        anchors = pd.DataFrame({"option": classes, "price": map(float, models.anchor())})
+        show.table("Anchor prices", parts.plain_table(anchors), anchors, "anchors")
+    with right:
+        local_model = models.local_model(0)
+        show.chart(learning_curve(local_model.learning_curve))
+        _weights(f"Weights of {POLICIES['svap-local'].label}", local_model.weights, "local-weights")
+    st.caption(DAGGER)
+
+
+def against_the_paper(page: Page) -> None:
+    show.headline(
+        "Our figures beside the paper's",
+        "All 31 rows of its tables, simulated on the public Seattle places with estimated driving "
+        "times, 400 days and "
+        "10 models. These are stored results, and do not follow the sidebar. Our fulfillment runs "
+        "higher, so every profit is lower.",
+    )
+    keys = [key for key in paper_table().columns if key in OUTCOMES]
+    outcome = OUTCOMES[
+        st.selectbox("Outcome", keys, format_func=lambda key: OUTCOMES[key].heading, width=240)
+    ]
+    table = side_by_side(recorded_reproduction(), outcome.key)
+    left, right = st.columns([2, 3], gap="medium")
+    with left:
+        show.chart(against_paper(table, outcome))
+        st.caption(READING_CAVEAT)
+    labels = [
+        f"{experiment.capitalize()}: {PRESETS[setting].label}"
+        for experiment, setting in zip(table["experiment"], table["setting"], strict=True)
+    ]
+    columns = [parts.Column("Experiment", labels), parts.policy_column(table["policy"].tolist())]
+    columns += [
+        parts.Column(
+            name.capitalize(),
+            [outcome.format(value, name == "difference") for value in table[name]],
+            True,
+        )
+        for name in ("paper", "lockerlab", "difference")
+    ]
+    with right:
+        show.table(outcome.heading, parts.table(columns), table, "against-the-paper")
+
+
+def glossary(page: Page) -> None:
+    terms = pd.DataFrame(sorted(_WORDS["glossary"].items()), columns=["term", "meaning"])
+    show.table("Glossary", parts.plain_table(terms), terms, "glossary")
+
+
+def _weights(title: str, weights: dict[str, float], name: str) -> None:
+    table = pd.DataFrame(weights.items(), columns=["term", "weight"])
+    show.table(title, parts.plain_table(table.round(2)), table, name)

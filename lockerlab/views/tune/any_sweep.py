@@ -1,0 +1,127 @@
+"""A sweep over any one or two numeric settings, for any outcome."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+from plotly.graph_objects import Figure
+
+from engine.errors import InputError
+from engine.experiment.sweep import grid_cells
+from engine.outcomes import OUTCOMES
+from engine.policies import BASELINE
+from engine.scenario import SETTINGS, Scenario, spell
+from lockerlab.drawing import parts
+from lockerlab.drawing.charts.sweeps import heatmap, lines
+from lockerlab.drawing.wording import DAGGER
+from lockerlab.shell import show
+from lockerlab.shell.controls import pick_policies, policy_label
+from lockerlab.shell.frame import Page
+from lockerlab.views.tune.growing import GrowingCharts
+
+MOST_VALUES = 20
+_NUMERIC = [key for key, setting in SETTINGS.items() if setting.between]
+
+
+def any_sweep(page: Page) -> None:
+    show.headline(
+        "What happens if…?",
+        "Vary one setting for a line chart, or two for a heatmap. All else stays as in the "
+        "sidebar.",
+    )
+    vary = _pick_values(page.scenario)
+    policies = pick_policies("swept", [BASELINE, page.scenario.policy])
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        outcome = OUTCOMES[
+            st.selectbox(
+                "Outcome",
+                list(OUTCOMES),
+                format_func=lambda key: OUTCOMES[key].heading,
+                width=260,
+                key="swept-outcome",
+                persist_state="session",
+            )
+        ]
+        pressed = st.button("Run the sweep", type="primary")
+    cells = grid_cells(page.scenario, vary, policies)
+    axes = {key: list(dict.fromkeys(cell.labels[key] for cell in cells)) for key in vary}
+
+    def figures(results: pd.DataFrame) -> list[Figure]:
+        if len(axes) == 1:
+            return [lines(results, next(iter(axes)), outcome)]
+        return [
+            heatmap(
+                results[results["policy"] == policy],
+                axes,
+                outcome,
+                f"{outcome.heading}: {policy_label(policy)}",
+                results[outcome.key],
+            )
+            for policy in policies
+        ]
+
+    charts, asked = (
+        GrowingCharts(1 if len(axes) == 1 else len(policies)),
+        (cells, page.network.digest),
+    )
+    if pressed:
+        st.session_state["sweep"] = asked, charts.follow(page, cells, figures)
+    kept_for, results = st.session_state.get("sweep", (None, None))
+    if kept_for == asked:
+        charts.draw(figures(results))
+        show.results(
+            "All figures",
+            results,
+            list(dict.fromkeys([outcome.key, *parts.PROFIT_COLUMNS])),
+            "sweep",
+        )
+    st.caption(DAGGER)
+
+
+def _pick_values(scenario: Scenario) -> dict[str, list[str]]:
+    vary: dict[str, list[str]] = {}
+    columns = st.columns([3, 2, 3, 2])
+    for number, (label, first) in enumerate(
+        (("Setting", _NUMERIC.index("pool.reach")), ("Second setting", None))
+    ):
+        key = columns[2 * number].selectbox(
+            label,
+            [key for key in _NUMERIC if key not in vary],
+            first,
+            lambda key: SETTINGS[key].label,
+            placeholder="None",
+            key=f"swept-key-{number}",
+            persist_state="session",
+        )
+        if key:
+            text = columns[2 * number + 1].text_input(
+                "Values",
+                ", ".join(_around(scenario, key)),
+                key=f"swept-values-{key}",
+                persist_state="session",
+                help=f"Separated by commas; each {SETTINGS[key].allowed}.",
+            )
+            vary[key] = [value.strip() for value in text.split(",") if value.strip()]
+            if len(vary[key]) > MOST_VALUES:
+                raise InputError(
+                    f"Give at most {MOST_VALUES} values for a setting. `lockerlab sweep` takes "
+                    "more."
+                )
+    return vary
+
+
+def _around(scenario: Scenario, key: str) -> list[str]:
+    """A few valid values on either side of the current one."""
+    setting, centre = SETTINGS[key], scenario[key]
+    centre = 20 if centre is None else centre
+    stride = setting.step * max(1, round(abs(centre) / 4 / setting.step))
+    values: list[Any] = [setting.type(round(centre + steps * stride, 6)) for steps in range(-2, 3)]
+    return [spell(value) for value in values if _is_valid(scenario, key, value)]
+
+
+def _is_valid(scenario: Scenario, key: str, value: Any) -> bool:
+    try:
+        scenario.replace({key: value})
+    except InputError:
+        return False
+    return True

@@ -1,0 +1,97 @@
+"""What the radii do to prices, and the analyst's own anchors and radii."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from engine.errors import InputError
+from engine.experiment.prices import Widening, offered_prices, widenings
+from engine.model.rule import own_values
+from engine.policies import POLICIES, Prices
+from engine.scenario import Scenario
+from engine.scenario.lists import AUTO
+from lockerlab.drawing import parts
+from lockerlab.drawing.charts.prices import COLUMNS, price_bands
+from lockerlab.drawing.wording import count, gain_or_loss
+from lockerlab.shell import show
+from lockerlab.shell.frame import Page
+from lockerlab.shell.session import Session
+
+_OWN: dict[Any, str] = {"anchor": "Anchor", "radii": "Radius"}
+
+
+def price_view(page: Page) -> None:
+    scenario, headline = page.scenario, st.empty()
+    offers = offered_prices(scenario, page.network, page.runner)
+    show.chart(price_bands(offers, 1))
+    st.caption(
+        "Thin lines are the grid, the dashed line is the anchor, and the box is the band that the "
+        "radius allows. The stronger the colour, the more offers have that price. From "
+        f"{count(offers.days, 'simulated day')}."
+    )
+    _own_values_form(page.session, offers.bands)
+    found = widenings(scenario, page.network, offers.bands, page.runner)
+    with headline.container(horizontal=True, wrap=False):
+        st.html(parts.headline(*_what_binds(scenario, found)))
+        if found and found[0].gain.low > 0:
+            st.button("Take that step", on_click=page.session.change, args=[found[0].changes])
+
+
+def _what_binds(scenario: Scenario, found: list[Widening]) -> tuple[str, str]:
+    policy = POLICIES[scenario.policy]
+    if policy.prices is not Prices.TRUST_REGION:
+        kind = "any price on the grid" if policy.prices is Prices.FULL_GRID else "fixed prices"
+        return f"{policy.label} posts {kind}, so no radius binds.", "Other policies have a band."
+    if not found:
+        return "No radius binds: no offer sits on an edge that one sets.", policy.label
+    best, *others = found
+    verdict = "binds" if best.gain.low > 0 else "holds some prices back, at no clear cost"
+    sentence = f"The {best.mode} radius {verdict}: one more step {gain_or_loss(best.gain)}."
+    context = [f"It holds {best.held:.0%} of {policy.label}'s {best.mode} offers on an edge."]
+    context += [
+        f"The {other.mode} radius holds {other.held:.0%}, and a step {gain_or_loss(other.gain)}."
+        for other in others
+        if other.held >= 0.005
+    ]
+    return sentence, " ".join(context)
+
+
+def _own_values_form(session: Session, bands: pd.DataFrame) -> None:
+    own = {name: own_values(session.applied, name) for name in _OWN}
+    usual = {"anchor": bands["anchor"], "radii": bands["radius"]}
+    keys = {name: [f"own-{name}-{at}-{session.revision}" for at in bands.index] for name in _OWN}
+    with st.form("own-values"):
+        st.subheader("Your own anchors and radii")
+        for _, rows in bands.groupby("mode"):
+            for first in range(0, len(rows), COLUMNS):
+                columns = st.columns(COLUMNS, gap="medium")
+                for column, at in zip(columns, rows.index[first:], strict=False):
+                    with column.container(horizontal=True, wrap=False):
+                        for name, label in _OWN.items():
+                            if pd.notna(own[name][at]):
+                                st.session_state.setdefault(keys[name][at], own[name][at])
+                            st.number_input(
+                                f"{bands['name'][at]}: {label.lower()}",
+                                value=None,
+                                step=1.0,
+                                format="%g",
+                                placeholder=f"{usual[name][at]:g}",
+                                key=keys[name][at],
+                            )
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.form_submit_button("Apply", on_click=_apply, args=[session, bands, keys])
+            st.caption("An empty box keeps the calibrated anchor, or the sidebar's radius.")
+
+
+def _apply(session: Session, bands: pd.DataFrame, keys: dict[str, list[str]]) -> None:
+    typed = {name: [st.session_state[key] for key in of_name] for name, of_name in keys.items()}
+    changes = {
+        f"pricing.{name}_{mode}": [AUTO if values[at] is None else values[at] for at in rows.index]
+        for name, values in typed.items()
+        for mode, rows in bands.groupby("mode")
+    }
+    try:
+        session.change(changes)
+    except InputError as error:
+        session.problems.append(f"{error} The scenario is unchanged.")

@@ -1,0 +1,95 @@
+"""Find the best settings, under the analyst's limits."""
+
+import streamlit as st
+
+from engine.experiment.search import Finding, MixLimits, find_best, varied_settings
+from engine.policies import POLICIES
+from engine.scenario import SETTINGS, Scenario
+from lockerlab.drawing import parts
+from lockerlab.drawing.wording import count, difference, money, pool_label, setting_value
+from lockerlab.shell import show
+from lockerlab.shell.frame import Page
+
+
+def find_best_settings(page: Page) -> None:
+    scenario = page.scenario
+    show.headline(
+        f"Which settings earn {POLICIES[scenario.policy].label} most?",
+        "The search tries pools, radii and η on days of its own. The winner is then measured on "
+        "fresh days, so its lift is not the luck of the search.",
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="large"):
+        most_optout = st.number_input(
+            "Opt-out at most (%)",
+            0.0,
+            100.0,
+            6.0,
+            0.5,
+            "%g",
+            width=190,
+            key="most-optout",
+            persist_state="session",
+        )
+        home = st.slider(
+            "Home share between (%)",
+            0,
+            100,
+            (15, 100),
+            width=320,
+            key="home-share",
+            persist_state="session",
+        )
+        pressed = st.button("Find the best settings", type="primary", icon=":material/search:")
+    limits = MixLimits(most_optout, *home)
+    if pressed:
+        st.session_state["finding"] = (
+            scenario,
+            limits,
+            find_best(scenario, page.network, limits, page.runner),
+        )
+    start, kept_limits, finding = st.session_state.get("finding", (None, None, None))
+    if finding and limits == kept_limits and scenario in (start, finding.confirmed.scenario):
+        _show_finding(page, finding, start)
+
+
+def _show_finding(page: Page, finding: Finding, start: Scenario) -> None:
+    winner = finding.confirmed.scenario
+    searched = varied_settings(POLICIES[winner.policy])
+    settings = "; ".join(
+        [
+            f"{pool_label(winner)} pool",
+            *(f"{SETTINGS[key].label} = {setting_value(winner, key)}" for key in searched),
+        ]
+    )
+    with st.container(border=True):
+        practice = f"current practice with the {pool_label(start)} pool"
+        show.headline(difference("The winner", finding.over_current_practice, practice), settings)
+        st.write(
+            f"{difference('It', finding.over_start, 'the settings that the search started from')} "
+            f"It is the best of {count(finding.tried, 'candidate')}, measured on "
+            f"{count(winner.episodes, 'fresh day')}."
+        )
+        if winner.pool != start.pool:
+            lift = money(finding.confirmed.lift(winner.policy).mean, signed=True)
+            st.write(f"The other pages give current practice the same pool, and so show {lift}.")
+        if finding.missed_by > 0:
+            optout, home = (
+                finding.confirmed.mean(winner.policy, key) for key in ("optout_pct", "home_pct")
+            )
+            st.warning(
+                f"On the fresh days even this candidate misses your limits: {optout:.2f}% opt "
+                f"out, and {home:.2f}% take home delivery."
+            )
+        st.button(
+            "Adopt these settings",
+            on_click=page.session.adopt,
+            args=[winner],
+            disabled=page.scenario == winner,
+        )
+    outcomes = [key for key in parts.PROFIT_COLUMNS if key != "lift"]
+    show.results(
+        "The winner on fresh days",
+        finding.confirmed.table(),
+        [*outcomes, "active_lockers", "locker_km"],
+        "best-settings",
+    )

@@ -1,0 +1,78 @@
+"""The τh × τℓ heatmaps. Clicking a cell adopts its radii."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+from plotly.graph_objects import Figure
+
+from engine.experiment.studies import RADII, STUDIES, as_good_as_best
+from engine.outcomes import OUTCOMES
+from engine.policies import POLICIES, Prices
+from lockerlab.drawing import parts
+from lockerlab.drawing.charts.sweeps import heatmap
+from lockerlab.drawing.wording import DAGGER
+from lockerlab.shell import show
+from lockerlab.shell.controls import policy_label
+from lockerlab.shell.frame import Page
+from lockerlab.views.tune.growing import GrowingCharts
+
+_KEYS = ("pricing.trust_home", "pricing.trust_locker")
+_WITH_RADII = [policy.id for policy in POLICIES.values() if policy.prices is Prices.TRUST_REGION]
+
+
+def trust_study(page: Page) -> None:
+    subject = page.scenario.policy if page.scenario.policy in _WITH_RADII else "svap"
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        show.headline(
+            "How far should prices move from their anchors?",
+            "Lift over current practice, a day. Click a cell to adopt its radii.",
+        )
+        others = sorted(
+            set(_WITH_RADII) - {subject}, key=lambda policy: (policy != "svap-6f", policy)
+        )
+        rival = st.selectbox("Beside", others, format_func=policy_label, width=190)
+    policies = [subject, rival]
+    cells, charts = STUDIES["trust"].cells(page.scenario, policies), GrowingCharts(2)
+    results = charts.follow(page, cells, partial(_heatmaps, page, policies))
+    results["as_good_as_best"] = False
+    for policy in policies:
+        results.loc[results["policy"] == policy, "as_good_as_best"] = as_good_as_best(
+            cells, page.network, policy, page.runner
+        )
+    best = results["lift"] == results.groupby("policy")["lift"].transform("max")
+    marks = results["as_good_as_best"].map({True: " ≈", False: ""}).mask(best, " ★")
+    for side, (slot, figure) in enumerate(
+        zip(charts.slots, _heatmaps(page, policies, results.assign(mark=marks)), strict=True)
+    ):
+        key = f"trust-{side}-{page.session.revision}"
+        with slot:
+            show.chart(
+                figure, key=key, on_select=partial(_adopt, page, key), selection_mode="points"
+            )
+    st.caption(
+        "★ is the best cell, and ≈ cannot be told from it (paired, at 95%). An outline marks the "
+        f"sidebar's radii, if they are on the grid. {DAGGER}"
+    )
+    with st.expander("All figures"):
+        show.results("Every cell", results, parts.PROFIT_COLUMNS, "trust")
+
+
+def _heatmaps(page: Page, policies: list[str], results: pd.DataFrame) -> list[Figure]:
+    current, axes = [page.scenario[key] for key in _KEYS], dict.fromkeys(_KEYS, RADII)
+    return [
+        heatmap(
+            results[results["policy"] == policy],
+            axes,
+            OUTCOMES["lift"],
+            policy_label(policy),
+            results["lift"],
+            current,
+        )
+        for policy in policies
+    ]
+
+
+def _adopt(page: Page, key: str) -> None:
+    for point in st.session_state[key].selection.points[:1]:
+        page.session.change(dict(zip(_KEYS, (RADII[point["y"]], RADII[point["x"]]), strict=True)))

@@ -1,0 +1,91 @@
+"""Explore's maps: one day, all days, the difference that the policy makes, and the customers."""
+
+import streamlit as st
+
+from engine.experiment.evaluation import Evaluation
+from engine.policies import BASELINE
+from engine.replay.optimise import Optimised, optimise_routes
+from engine.replay.recording import Recording
+from lockerlab.drawing import geography, maps, parts, summary_maps
+from lockerlab.drawing.summary_maps import HOME_MEASURES, Drawn
+from lockerlab.drawing.wording import count, plain
+from lockerlab.shell import show
+from lockerlab.shell.controls import wants_street_map
+from lockerlab.shell.days import pick_day
+from lockerlab.shell.frame import Page, problems_shown
+
+ONE_DAY, ALL_DAYS, DIFFERENCE, CUSTOMERS = VIEWS = "One day", "All days", "Difference", "Customers"
+
+
+def where_things_happen(page: Page, evaluation: Evaluation) -> None:
+    policy = page.scenario.policy
+    policies = list(dict.fromkeys([policy, BASELINE]))
+    shown = f"Means over {count(page.scenario.episodes, 'simulated day')}."
+    with st.container(horizontal=True, vertical_alignment="center"):
+        view = st.segmented_control(
+            "Map",
+            [view for view in VIEWS if view != DIFFERENCE or policy != BASELINE],
+            default=ONE_DAY,
+            required=True,
+            key="map-view",
+            label_visibility="collapsed",
+            persist_state="session",
+        )
+        st.space("stretch")
+        if view == ALL_DAYS:
+            drawn = summary_maps.all_days(evaluation, policies)
+        elif view == DIFFERENCE:
+            drawn = summary_maps.difference(evaluation, policy)
+        elif view == CUSTOMERS:
+            drawn = summary_maps.customers(evaluation, policies, _pick_measure())
+        else:
+            episode = pick_day(evaluation, policy)
+            drawn = _one_day(page, [page.record(each, episode) for each in policies])
+            shown = f"Day {episode + 1}{', with the same customers' * (len(policies) > 1)}."
+        street_map = wants_street_map()
+    st.html(drawn.legend)
+    show.atlas(maps.atlas(page.network, drawn.maps, street_map), "maps")
+    st.caption(plain(f"{shown} {page.network.credit} {geography.credit(page.network, street_map)}"))
+
+
+def _pick_measure() -> str:
+    return st.selectbox(
+        "Colour homes by",
+        list(HOME_MEASURES),
+        format_func=lambda measure: HOME_MEASURES[measure][0],
+        key="home-measure",
+        width=190,
+        label_visibility="collapsed",
+        persist_state="session",
+    )
+
+
+def _one_day(page: Page, recordings: list[Recording]) -> Drawn:
+    pressed = st.button(
+        "Optimise these routes",
+        icon=":material/route:",
+        on_click=st.session_state.update,
+        kwargs={"routes": True},
+        help="Re-solves this day's routes with PyVRP, under the same windows and capacities.",
+    )
+    with_routes = st.toggle("Routes", key="routes", persist_state="session")
+    optimised = _optimised(page, recordings, pressed)
+    drawn = [
+        maps.day_map(recording, with_routes, optimised[side] if optimised else None)
+        for side, recording in enumerate(recordings)
+    ]
+    return Drawn(drawn, parts.day_legend(with_routes))
+
+
+def _optimised(page: Page, recordings: list[Recording], pressed: bool) -> list[Optimised] | None:
+    """Kept for as long as the same day of the same scenario is shown."""
+    shown = page.scenario, page.network.digest, recordings[0].episode
+    if pressed:
+        with problems_shown():
+            results = [
+                optimise_routes(each, page.runner.part(at, 2).progress)
+                for at, each in enumerate(recordings)
+            ]
+            st.session_state["optimised"] = shown, results
+    kept_for, results = st.session_state.get("optimised", (None, None))
+    return results if kept_for == shown else None

@@ -1,1 +1,0 @@
-"""What the pages and the briefing share: controls, charts, maps and tables."""
