@@ -9,3 +9,6 @@ MAX_SWEEP_CELLS = 10_000
 MAX_LOG_ROWS = 2_000_000
 MAX_UPLOAD_MB = 200
 MAX_UNPACKED_MB = 500
+
+#: Stands for an unlimited number of compartments or orders.
+NO_LIMIT = 2**31 - 1

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.errors import InputError
+from engine.geometry import great_circle_km
 from engine.jit import Array
 from engine.limits import MAX_REACHABLE_PAIRS
 from engine.network.network import Network
-from engine.network.travel import Roads, great_circle_km, row_blocks
+from engine.network.travel import Roads, row_blocks
 from engine.scenario import Scenario
 from engine.scenario.sections import TIERS
 

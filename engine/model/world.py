@@ -5,15 +5,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.jit import Array
+from engine.limits import NO_LIMIT
 from engine.memo import Memo, digest
 from engine.model.reach import Reach, build_reach
-from engine.network.network import NO_LIMIT, Network
+from engine.network.network import Network
 from engine.network.travel import Roads, roads_of
 from engine.routing.limits import RouteLimits
 from engine.scenario import Scenario
 from engine.scenario.sections import PRICE
+from engine.slots import SLOT_NAMES
 
-SLOT_NAMES = ("morning", "afternoon", "evening")
 SLOTS = len(SLOT_NAMES)
 #: Routes come in groups: one for each home slot, and this one for lockers.
 LOCKERS = SLOTS

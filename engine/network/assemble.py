@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from engine.errors import InputError, shorten
+from engine.geometry import great_circle_km
 from engine.jit import Array
-from engine.network.network import NO_LIMIT, Network, require_place_count
-from engine.network.travel import great_circle_km
+from engine.limits import NO_LIMIT
+from engine.network.network import Network, require_place_count
 from engine.readers.coordinates import looks_swapped, on_earth, split_pair
 from engine.readers.matrix import Matrix
 from engine.readers.places import Places

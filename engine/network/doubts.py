@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from engine.geometry import great_circle_km
 from engine.network.network import DEPOT, Network
-from engine.network.travel import great_circle_km
 from engine.readers.places import Places
 
 #: Straight-line km an hour. A wrong unit is off by a factor of 60 or more.

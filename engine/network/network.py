@@ -11,10 +11,9 @@ from numpy.typing import ArrayLike
 
 from engine.errors import InputError
 from engine.jit import Array
-from engine.limits import MAX_PLACES
+from engine.limits import MAX_PLACES, NO_LIMIT
 
 DEPOT = 0
-NO_LIMIT = 2**31 - 1
 #: Longer than any drive on Earth, and small enough that sums of times stay exact.
 MAX_SECONDS = 10_000_000
 

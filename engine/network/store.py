@@ -13,8 +13,9 @@ import numpy as np
 
 from engine import paths
 from engine.errors import InputError, require_version, shorten
+from engine.limits import NO_LIMIT
 from engine.memo import digest
-from engine.network.network import NO_LIMIT, Network
+from engine.network.network import Network
 from engine.scenario import BUILT_IN_NETWORK
 
 VERSION = 1

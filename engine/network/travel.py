@@ -1,16 +1,15 @@
-"""Distances and driving times between places."""
+"""Driving times between places."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from engine.geometry import great_circle_km
 from engine.jit import Array
 from engine.memo import Memo
 from engine.network.network import Network
 from engine.scenario.sections import Travel
-
-EARTH_RADIUS_KM = 6371.0088
 
 
 class Roads(NamedTuple):
@@ -21,13 +20,6 @@ class Roads(NamedTuple):
     symmetric: bool
     #: Whether a detour might be quicker than the direct way.
     has_shortcuts: bool
-
-
-def great_circle_km(origins: Array, destinations: Array) -> Array:
-    """Kilometres between (latitude, longitude) pairs on the last axis; the rest broadcasts."""
-    start, end = _on_unit_sphere(origins), _on_unit_sphere(destinations)
-    chord = np.sqrt(sum((here - there) ** 2 for here, there in zip(start, end, strict=True)))
-    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1))
 
 
 def row_blocks(rows: int, columns: int) -> Iterator[slice]:
@@ -59,9 +51,3 @@ def _estimate(points: Array, travel: Travel) -> Roads:
         seconds[rows, rows.start :] = travel.first_km * km**travel.exponent
         seconds[rows.start :, rows] = seconds[rows, rows.start :].T
     return Roads(seconds, seconds, symmetric=True, has_shortcuts=travel.exponent > 1)
-
-
-def _on_unit_sphere(points: Array) -> tuple[Array, Array, Array]:
-    latitude, longitude = np.radians(points[..., 0]), np.radians(points[..., 1])
-    ring = np.cos(latitude)
-    return ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)

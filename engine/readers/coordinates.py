@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from engine.errors import InputError, shorten
+from engine.geometry import great_circle_km
 from engine.jit import Array
-from engine.network.travel import great_circle_km
 from engine.readers.numbers import parse_degrees
 from engine.readers.table import Table, words
 

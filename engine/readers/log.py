@@ -8,12 +8,12 @@ import pandas as pd
 from engine.errors import InputError, shorten
 from engine.jit import Array
 from engine.limits import MAX_LOG_ROWS
-from engine.model.world import SLOT_NAMES
 from engine.readers.columns import kind_of
 from engine.readers.formats import read_table
 from engine.readers.numbers import parse_degrees
 from engine.readers.source import Source
 from engine.readers.table import Table, words
+from engine.slots import SLOT_NAMES
 
 OPT_OUT = "opt-out"
 _HEADERS = {

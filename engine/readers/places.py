@@ -9,8 +9,7 @@ import pandas as pd
 
 from engine.errors import InputError, shorten
 from engine.jit import Array
-from engine.limits import MAX_PLACES
-from engine.network.network import NO_LIMIT
+from engine.limits import MAX_PLACES, NO_LIMIT
 from engine.readers import coordinates
 from engine.readers.columns import Columns, is_place_header, kind_of, missing_coordinates
 from engine.readers.formats import read_table

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from engine.geometry import great_circle_km
 from engine.jit import Array
 from engine.network.network import Network
-from engine.network.travel import great_circle_km
 from engine.paths import ASSETS
 from lockerlab.drawing.palette import MAP_COLOURS
 

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
+from engine.geometry import great_circle_km
 from engine.network.download import CREDIT, PUBLIC_NETWORKS, download_network
 from engine.network.load import network_names
 from engine.network.network import Network
-from engine.network.travel import great_circle_km
 from lockerlab.drawing import geography, maps, parts
 from lockerlab.drawing.wording import network_label, plain
 from lockerlab.shell import show

@@ -1,0 +1,3 @@
+"""Home delivery time slots."""
+
+SLOT_NAMES = ("morning", "afternoon", "evening")
