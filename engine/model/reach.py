@@ -11,7 +11,7 @@ from engine.limits import MAX_REACHABLE_PAIRS
 from engine.network.network import Network
 from engine.network.travel import Roads, row_blocks
 from engine.scenario import Scenario
-from engine.scenario.sections import TIERS
+from engine.scenario.sections.pricing import TIERS
 
 CANDIDATE = np.dtype([("locker", "u4"), ("km", "f4"), ("attraction", "f8")], align=True)
 NEIGHBOUR = np.dtype([("home", "u4"), ("share", "f4"), ("attraction", "f8")], align=True)

@@ -12,7 +12,7 @@ from engine.network.network import Network
 from engine.network.travel import Roads, roads_of
 from engine.routing.limits import RouteLimits
 from engine.scenario import Scenario
-from engine.scenario.sections import PRICE
+from engine.scenario.declare import PRICE
 from engine.slots import SLOT_NAMES
 
 SLOTS = len(SLOT_NAMES)

@@ -9,7 +9,7 @@ from engine.geometry import great_circle_km
 from engine.jit import Array
 from engine.memo import Memo
 from engine.network.network import Network
-from engine.scenario.sections import Travel
+from engine.scenario.sections.fleet import Travel
 
 
 class Roads(NamedTuple):

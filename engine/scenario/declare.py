@@ -8,6 +8,9 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validat
 from pydantic.fields import FieldInfo
 
 UNLIMITED = "unlimited"
+UTILITY = (-50, 50)
+PRICE = (-50, 100)
+MONEY = (0, 1000)
 
 
 def setting(
@@ -41,6 +44,11 @@ def setting(
         max_length=max_length,
         json_schema_extra=extra,
     )
+
+
+def require_order(low_key: str, low: float, high_key: str, high: float) -> None:
+    if low > high:
+        raise ValueError(f"{low_key} ({low:g}) cannot be more than {high_key} ({high:g}).")
 
 
 class Section(BaseModel):

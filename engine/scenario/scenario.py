@@ -11,7 +11,12 @@ from engine.errors import InputError, shorten
 from engine.limits import MAX_ARRIVALS
 from engine.policies import POLICIES
 from engine.scenario.declare import UNLIMITED, Section, Setting, declared_settings, setting
-from engine.scenario.sections import Choice, Costs, Fleet, Pool, Pricing, Training, Travel
+from engine.scenario.sections.choice import Choice
+from engine.scenario.sections.costs import Costs
+from engine.scenario.sections.fleet import Fleet, Travel
+from engine.scenario.sections.pool import Pool
+from engine.scenario.sections.pricing import Pricing
+from engine.scenario.sections.training import Training
 
 BUILT_IN_NETWORK = "synthetic-seattle"
 

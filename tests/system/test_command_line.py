@@ -117,7 +117,9 @@ def test_bad_input_gets_one_message_and_status_2(lockerlab, arguments, cause):
 
 
 def test_the_engine_and_the_briefing_never_import_streamlit():
-    code = "import sys, lockerlab.cli, lockerlab.drawing.briefing; sys.exit('streamlit' in sys.modules)"
+    code = (
+        "import sys, lockerlab.cli, lockerlab.drawing.briefing;sys.exit('streamlit' in sys.modules)"
+    )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 

@@ -1,0 +1,1 @@
+"""Every model parameter, declared once. The defaults are the preset "Paper tables"."""
