@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum, IntEnum
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from engine.errors import InputError, shorten
 
 Basis = Literal["full", "six"]
+Learner = Literal["value", "local"]
 
 
 class Estimate(IntEnum):
@@ -29,6 +30,19 @@ class Prices(Enum):
     FULL_GRID = "full grid"
 
 
+class Needs(NamedTuple):
+    """What a policy asks of the simulator, beyond the paper's plain menu."""
+
+    #: Every locker of the pool, also where enough active ones would fill the menu.
+    whole_pool: bool = False
+    #: Slots by cost and lockers by their margin, in place of driving time and active lockers first.
+    own_ranking: bool = False
+    #: For each home, the best active lockers that it could be shown.
+    cover: bool = False
+    #: Home orders counted by district.
+    cells: bool = False
+
+
 @dataclass(frozen=True)
 class Policy:
     id: str
@@ -38,10 +52,16 @@ class Policy:
     prices: Prices
     basis: Basis | None = None
     from_paper: bool = True
+    #: Which model it trains: see `engine.training.models`.
+    learner: Learner | None = None
+    needs: Needs = Needs()
+    #: Whether it counts stops and routes, or driving alone.
+    counts_stops: bool = False
+    is_clipped: bool = True
 
     @property
     def learns(self) -> bool:
-        return self.estimate in (Estimate.VALUE_MODEL, Estimate.LOCAL)
+        return self.learner is not None
 
     @property
     def label(self) -> str:
@@ -80,6 +100,8 @@ POLICIES = {
             Estimate.VALUE_MODEL,
             Prices.TRUST_REGION,
             basis="six",
+            learner="value",
+            needs=Needs(cells=True),
         ),
         Policy(
             "svap-free",
@@ -88,6 +110,8 @@ POLICIES = {
             Estimate.VALUE_MODEL,
             Prices.FULL_GRID,
             basis="full",
+            learner="value",
+            needs=Needs(cells=True),
         ),
         Policy(
             "svap",
@@ -96,6 +120,8 @@ POLICIES = {
             Estimate.VALUE_MODEL,
             Prices.TRUST_REGION,
             basis="full",
+            learner="value",
+            needs=Needs(cells=True),
         ),
         Policy(
             "myopic-full",
@@ -103,6 +129,7 @@ POLICIES = {
             "Myopic with the whole cost of an order: service and fixed costs included.",
             Estimate.MARGINAL,
             Prices.TRUST_REGION,
+            counts_stops=True,
             from_paper=False,
         ),
         Policy(
@@ -111,6 +138,10 @@ POLICIES = {
             "Prices each option by its own situation, such as the demand it would newly cover.",
             Estimate.LOCAL,
             Prices.TRUST_REGION,
+            learner="local",
+            needs=Needs(whole_pool=True, own_ranking=True, cover=True, cells=True),
+            counts_stops=True,
+            is_clipped=False,
             from_paper=False,
         ),
     )

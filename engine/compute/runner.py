@@ -19,7 +19,6 @@ from engine.model.rule import Rule
 from engine.model.streams import Stream, draw_customers
 from engine.model.world import AS_ASSUMED, Shift, world_inputs, world_of
 from engine.network.network import Network
-from engine.policies import Estimate
 from engine.scenario import Scenario
 
 #: Told what is being done and the share of it that is finished. It may raise to abandon the work.
@@ -149,6 +148,5 @@ def open_runner(
 
 
 def _key(world: str, batch: Job) -> tuple[object, ...]:
-    counts_cells = batch.rule.estimate in (Estimate.VALUE_MODEL, Estimate.LOCAL)
-    grid = batch.scenario.training.grid if counts_cells else None
+    grid = batch.scenario.training.grid if batch.rule.needs.cells else None
     return world, grid, batch.rule, batch.stream, batch.episodes, batch.shift, batch.by_place

@@ -7,7 +7,7 @@ import numpy as np
 from engine.jit import Array, Record, entry_point, kernel
 from engine.model.booking import SETTLEMENT, book, settle
 from engine.model.choice import OPT_OUT, TURNED_AWAY, choose, weigh_menu
-from engine.model.cost import LOCAL, NONE, estimate_costs
+from engine.model.cost import NONE, estimate_costs
 from engine.model.local import update_cover
 from engine.model.menu import make_offer
 from engine.model.options import list_pool, list_slots, quote_locker
@@ -103,7 +103,7 @@ def _serve(
 def _list_options(
     world: World, rule: Rule, state: State, home: int, options: Array, recording: bool
 ) -> int:
-    needs_whole_pool = recording or rule.estimate == LOCAL
+    needs_whole_pool = recording or rule.needs.whole_pool
     enough = world.design.size if needs_whole_pool else world.design.offer - 1
     list_slots(world, state, home, options)
     return SLOTS + list_pool(world, state, home, options[SLOTS:], enough)
@@ -121,6 +121,6 @@ def _accept(
     )
     summary = successor(world, state, summary, option)
     book(world, state, option)
-    if rule.estimate == LOCAL and option.group == LOCKERS:
+    if rule.needs.cover and option.group == LOCKERS:
         update_cover(world, state, option.locker)
     return summary

@@ -1,7 +1,7 @@
 """From a customer's options to the priced menu that they see (Algorithm 1)."""
 
 from engine.jit import Array, Record, kernel
-from engine.model.cost import LOCAL, NONE
+from engine.model.cost import NONE
 from engine.model.pricing import attraction, best_prefix, best_price, set_prices
 from engine.model.rule import Rule
 from engine.model.state import State
@@ -18,14 +18,14 @@ def make_offer(world: World, rule: Rule, state: State, options: Array, order: Ar
     """
     market, slots, lockers = world.market, world.design.home_slots, len(options) - SLOTS
     for option in options[:SLOTS]:
-        option.score = option.cost if rule.estimate == LOCAL else option.seconds
+        option.score = option.cost if rule.needs.own_ranking else option.seconds
     _rank_slots(state, options, order)
     for position in range(lockers):
         order[slots + position] = NEAREST + position
     others = order[slots + 1 : slots + lockers]
     _rank_lockers(options, others, True)
     shown = slots + min(lockers, world.design.offer)
-    if rule.estimate == LOCAL:
+    if rule.needs.own_ranking:
         _score_by_contribution(market, rule, options, order[:shown])
         _rank_lockers(options, others, False)
     if rule.estimate != NONE and world.design.prefixes:
@@ -70,7 +70,7 @@ def _locker_key(option: Record, active_first: bool) -> tuple[bool, float, int]:
 
 @kernel
 def _score_by_contribution(market: Market, rule: Rule, options: Array, menu: Array) -> None:
-    """SVAP-Local ranks the pool again, by what each locker adds to the usual menu's margin."""
+    """Ranks the pool again, by what each locker adds to the usual menu's margin."""
     margin = set_prices(market, rule, options, menu)
     for option in options[SLOTS:]:
         option.price = best_price(market, rule, option, margin)

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from engine.model.reach import TIERS
 from engine.model.world import SLOT_NAMES, SLOTS
-from engine.policies import Estimate, Policy, Prices
+from engine.policies import Estimate, Needs, Policy, Prices
 from engine.scenario import Scenario
 from engine.scenario.lists import one_each
 
@@ -30,11 +30,12 @@ class Rule(NamedTuple):
     lowest: PriceList
     highest: PriceList
     estimate: int = Estimate.NONE.value
+    needs: Needs = Needs()
     tariff: Tariff = Tariff()
     weights: tuple[float, ...] = (0.0,) * WEIGHTS
     eta: float = 0.0
-    clip_min: float = 0.0
-    clip_max: float = 0.0
+    clip_min: float = -math.inf
+    clip_max: float = math.inf
     rival_attraction: float = 0.0
 
 
@@ -49,16 +50,16 @@ def make_rule(
     rule = Rule(*allowed_prices(scenario, policy.prices, anchor), policy.estimate.value)
     if policy.estimate is Estimate.NONE:
         return rule
-    is_raw = policy.estimate in (Estimate.INSERTION, Estimate.VALUE_MODEL)
     tariff = full_tariff(scenario)
-    rule = rule._replace(
-        tariff=Tariff(tariff.per_second) if is_raw else tariff,
+    if policy.is_clipped:
+        rule = rule._replace(clip_min=pricing.clip_min, clip_max=pricing.clip_max)
+    return rule._replace(
+        needs=policy.needs,
+        tariff=tariff if policy.counts_stops else Tariff(tariff.per_second),
         weights=(*map(float, weights), *rule.weights[len(weights) :]),
-        eta=pricing.eta if policy.estimate is Estimate.VALUE_MODEL else 0.0,
+        eta=pricing.eta if policy.basis else 0.0,
+        rival_attraction=_rival_attraction(scenario) if policy.needs.cover else 0.0,
     )
-    if policy.estimate is Estimate.LOCAL:
-        return rule._replace(rival_attraction=_rival_attraction(scenario))
-    return rule._replace(clip_min=pricing.clip_min, clip_max=pricing.clip_max)
 
 
 def _rival_attraction(scenario: Scenario) -> float:

@@ -4,6 +4,7 @@ It trains with free prices. The weights then need no anchor, and serve for any t
 """
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from engine.model.rule import Rule, fixed_rule, make_rule, uniform_prices
 from engine.model.streams import Purpose, Stream
 from engine.model.world import world_inputs
 from engine.network.network import Network
-from engine.policies import Estimate, Policy, Prices
+from engine.policies import POLICIES, Prices
 from engine.scenario import Scenario
 from engine.training.luck import PILOT_EPISODES, Luck
 
@@ -35,7 +36,7 @@ FINE = 2.0
 MARGIN = 0.15
 
 _START = np.array(list(STARTING_WEIGHTS.values()))
-_WITH_FREE_PRICES = Policy("", "", "", Estimate.LOCAL, Prices.FULL_GRID)
+_WITH_FREE_PRICES = replace(POLICIES["svap-local"], prices=Prices.FULL_GRID)
 
 
 class LocalModel(BaseModel):

@@ -1,12 +1,13 @@
 """The models that a scenario needs, from the cache or trained on demand."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from engine.compute.runner import Runner
 from engine.model.rule import PriceList, Rule, make_rule, overlaid, own_values, uniform_prices
 from engine.network.network import Network
-from engine.policies import Estimate, Policy, Prices
+from engine.policies import Learner, Policy, Prices
 from engine.scenario import Scenario
 from engine.training.anchor import Anchor, anchor_inputs, calibrate
 from engine.training.cache import cached, is_stored
@@ -55,17 +56,13 @@ class Models:
 
     def needs_long_training(self, policy: Policy) -> bool:
         last = local_inputs(self.scenario, self.network, self.scenario.models - 1)
-        return policy.estimate is Estimate.LOCAL and not is_stored(LocalModel, last)
+        return policy.learner == "local" and not is_stored(LocalModel, last)
 
     def anchor_of(self, policy: Policy) -> PriceList:
         return uniform_prices(self.scenario) if policy.prices is Prices.UNIFORM else self.anchor()
 
     def rule(self, policy: Policy, model: int = 0) -> Rule:
-        weights: tuple[float, ...] = ()
-        if policy.basis is not None:
-            weights = getattr(self.value_model(model), policy.basis).weights_by_term()
-        elif policy.estimate is Estimate.LOCAL:
-            weights = self.local_model(model).weights_by_term()
+        weights = _LEARNERS[policy.learner](self, policy, model) if policy.learner else ()
         return make_rule(self.scenario, policy, self.anchor_of(policy), weights)
 
     def rules(self, policy: Policy) -> list[Rule]:
@@ -74,3 +71,11 @@ class Models:
             self.rule(policy, model)
             for model in range(self.scenario.models if policy.learns else 1)
         ]
+
+
+_LEARNERS: dict[Learner, Callable[[Models, Policy, int], tuple[float, ...]]] = {
+    "value": lambda models, policy, model: getattr(
+        models.value_model(model), str(policy.basis)
+    ).weights_by_term(),
+    "local": lambda models, policy, model: models.local_model(model).weights_by_term(),
+}
