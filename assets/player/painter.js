@@ -4,7 +4,7 @@ import { clamp, counted } from "../maps/dom.js";
 // Shares of a customer's turn: the offer is out, and then the choice is made.
 const OFFERED = 0.35;
 const CHOSEN = 0.6;
-const HOVER_PIXELS = 9;
+const PLACE_HOVER_PIXELS = 9;
 
 export class Painter {
   constructor(day) {
@@ -30,9 +30,9 @@ export class Painter {
   tipAt(pen, [x, y], { customer }) {
     const { names, firstLocker, points } = this.data;
     const loads = this.day.loadsAfter(customer);
-    let [nearest, least] = [null, HOVER_PIXELS];
+    let [nearest, least] = [null, PLACE_HOVER_PIXELS];
     pen.pixels(points).forEach((pixel, place) => {
-      const faint = place > 0 && loads[place] === 0 ? HOVER_PIXELS / 2 : 0;
+      const faint = place > 0 && loads[place] === 0 ? PLACE_HOVER_PIXELS / 2 : 0;
       const distance = Math.hypot(pixel[0] - x, pixel[1] - y) + faint;
       if (distance < least) [nearest, least] = [place, distance];
     });
