@@ -1,0 +1,154 @@
+"""The telling moments of a recorded day, at which the guided run stops."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+from engine.network.travel import great_circle_km
+from engine.replay.reasons import Option
+from engine.replay.recording import Recording
+from engine.replay.words import counted, money
+
+#: Two homes at most this far apart are called neighbours.
+NEIGHBOUR_KM = 3.0
+
+
+@dataclass(frozen=True)
+class Moment:
+    kind: Literal["opens", "steers", "singleton", "bill"]
+    #: Counted from 1. The bill comes one after the last customer.
+    customer: int
+    #: Which of the recordings it happens in.
+    side: int
+    #: What the close-up shows: the locker, and then the homes and other places that matter.
+    places: list[int]
+    title: str
+    caption: str
+
+
+def find_moments(recordings: Sequence[Recording]) -> list[Moment]:
+    """In the day's order, one a customer at most, and always ending with the bill.
+
+    The story follows the first policy, unless only the other one gives a discount.
+    """
+    orders = [_locker_orders(recording) for recording in recordings]
+    discounts = [_discounted(each) for each in orders]
+    side = next((side for side, found in enumerate(discounts) if len(found)), 0)
+    moments = _story(recordings[side], side, orders[side], discounts[side])
+    if len(recordings) > 1:
+        moments += _singleton(recordings, 1 - side, orders, moments)
+    return [*sorted(moments, key=lambda moment: moment.customer), _bill(recordings)]
+
+
+def _locker_orders(recording: Recording) -> pd.DataFrame:
+    """Each order for a locker, beside that locker's first order and its parcels at the end."""
+    options, points = recording.options, recording.network.points
+    orders = options[options["chosen"] & (options["kind"] == "locker")]
+    orders = orders.assign(home=1 + recording.played.steps[0]["home"][orders["booking"] - 1])
+    lockers = orders.groupby("place")
+    first = lockers[["booking", "home", "price"]].transform("first").add_prefix("first_")
+    return orders.join(first).assign(
+        final=lockers["booking"].transform("size"),
+        apart=great_circle_km(points[orders["home"]], points[first["first_home"]]),
+    )
+
+
+def _discounted(orders: pd.DataFrame) -> pd.DataFrame:
+    """Orders from another home than the locker's first, at a lower price than that one paid."""
+    return orders[(orders["price"] < orders["first_price"]) & (orders["apart"] > 0)]
+
+
+def _story(
+    recording: Recording, side: int, orders: pd.DataFrame, discounts: pd.DataFrame
+) -> list[Moment]:
+    """The first neighbour with a discount, or else the nearest customer; and that locker's opening.
+
+    Without a discount, the busiest locker opens.
+    """
+    if orders.empty:
+        return []
+    if discounts.empty:
+        return [_opening(recording, side, _first(orders[orders["final"] == orders["final"].max()]))]
+    order = _first(discounts[discounts["apart"] <= max(NEIGHBOUR_KM, discounts["apart"].min())])
+    return [_opening(recording, side, order), _steering(recording, side, order)]
+
+
+def _first(orders: pd.DataFrame) -> Option:
+    return next(orders.itertuples())
+
+
+def _opening(recording: Recording, side: int, order: Option) -> Moment:
+    caption = (
+        f"Under {recording.policy.label}, customer {order.first_booking:,} takes "
+        f"{recording.network.labels[order.place]} at {money(order.first_price)}. It is the "
+        "locker's first parcel, so a van must now stop there."
+    )
+    places = [order.place, order.first_home]
+    return Moment("opens", order.first_booking, side, places, "A locker opens", caption)
+
+
+def _steering(recording: Recording, side: int, order: Option) -> Moment:
+    discount = order.first_price - order.price
+    weight = order.probability * math.exp(recording.scenario.choice.price * discount)
+    without = weight / (weight + 1 - order.probability)
+    who = "a neighbour" if order.apart <= NEIGHBOUR_KM else "another customer"
+    caption = (
+        f"Customer {order.booking:,} lives {order.apart:.1f} km from the one who opened it. "
+        f"{recording.policy.label} now asks {money(order.price)} there instead of "
+        f"{money(order.first_price)}, which lifts its chance from {without:.1%} to "
+        f"{order.probability:.1%}. They take it, and it ends the day with "
+        f"{counted(order.final, 'parcel')}."
+    )
+    places = [order.place, order.home, order.first_home]
+    return Moment("steers", order.booking, side, places, f"A discount steers {who} to it", caption)
+
+
+def _singleton(
+    recordings: Sequence[Recording], side: int, orders: list[pd.DataFrame], story: list[Moment]
+) -> list[Moment]:
+    """A locker that gets no second parcel: if possible, where the story's policy shares one."""
+    lone = orders[side][orders[side]["final"] == 1]
+    lone = lone[~lone["booking"].isin([moment.customer for moment in story])]
+    if lone.empty:
+        return []
+    shared = orders[1 - side][orders[1 - side]["parcels"] > 0]
+    ranked = lone.assign(
+        alike=~lone["booking"].isin(shared["booking"]),
+        early=lone["booking"] < max((moment.customer for moment in story), default=0),
+    )
+    order = _first(ranked.sort_values(["alike", "early", "booking"]))
+    names, policy = recordings[side].network.labels, recordings[side].policy.label
+    places = [order.place, order.home]
+    caption = (
+        f"Customer {order.booking:,} takes {names[order.place]} at {money(order.price)}. Nobody "
+        "else will, so a van stops there for one parcel."
+    )
+    if not order.alike:
+        instead = _first(shared[shared["booking"] == order.booking])
+        places.append(instead.place)
+        caption += (
+            f" Under {recordings[1 - side].policy.label} they take {names[instead.place]}, which "
+            f"already gets {counted(instead.parcels, 'parcel')}."
+        )
+    title = f"{policy} opens a singleton"
+    return [Moment("singleton", order.booking, side, places, title, caption)]
+
+
+def _bill(recordings: Sequence[Recording]) -> Moment:
+    one, *others = recordings
+    result = money(one.totals["profit"], "total")
+    singletons = counted(int(one.totals["singleton_lockers"]), "singleton")
+    for other in others:
+        gap = one.totals["profit"] - other.totals["profit"]
+        size = f"{money(abs(gap), 'total')} {'less' if gap < 0 else 'more'} than"
+        is_level = money(gap, "total") == money(0, "total")
+        result = f"{'the same as' if is_level else size} {other.policy.label}"
+        singletons += f" against {other.totals['singleton_lockers']:,.0f}"
+    caption = (
+        f"The routes are driven and paid for. On this day {one.policy.label} earns {result}, "
+        f"with {singletons}."
+    )
+    return Moment("bill", len(one.events) + 1, 0, [], "The bill", caption)
