@@ -5,10 +5,9 @@ import streamlit as st
 from engine.policies import POLICIES
 from lockerlab.drawing.wording import DAGGER
 from lockerlab.shell.controls import policy_label
-from lockerlab.shell.days import pick_day
 from lockerlab.shell.frame import open_page
 from lockerlab.shell.sharing import briefing_button
-from lockerlab.views.replay import day_downloads, show_player
+from lockerlab.views.replay import day_downloads, kept_day, show_player
 
 ALONE = "alone"
 
@@ -28,7 +27,7 @@ with open_page("Replay") as page:
                 "on its own" if other == ALONE else f"beside {policy_label(other)}"
             ),
         )
-        episode = pick_day(evaluation, policy)
+        episode = kept_day(page, evaluation)
         st.space("stretch")
         recordings = [
             page.record(each, episode) for each in dict.fromkeys([policy, rival]) if each != ALONE
@@ -38,5 +37,6 @@ with open_page("Replay") as page:
     show_player(recordings)
     st.caption(
         "Space plays and pauses, ← and → step, D finds the next different choice, F is the "
-        f"close-up. Drag a map to pan; double-click or Ctrl-scroll to zoom. {DAGGER}"
+        "close-up, G the guided run. Drag a map to pan; double-click or Ctrl-scroll to zoom. "
+        f"{DAGGER}"
     )

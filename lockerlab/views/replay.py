@@ -7,15 +7,43 @@ import pandas as pd
 import streamlit as st
 
 from engine.compute.runner import Runner
+from engine.experiment.evaluation import Evaluation
 from engine.paths import asset_text
 from engine.replay.exports import booking_log, to_geojson
 from engine.replay.recording import Recording, record
 from lockerlab.drawing.player import STYLES, player_data, player_markup
 from lockerlab.drawing.scripts import bundle
 from lockerlab.shell import show
+from lockerlab.shell.days import pick_day
+from lockerlab.shell.frame import Page
 
 #: Enough bookings to estimate the choice model from.
 LOGGED_BOOKINGS = 7000
+_KEPT_DAY = "replay-day"
+
+
+def kept_day(page: Page, evaluation: Evaluation) -> int:
+    """The day as it was when picked: other settings would make another day typical, best or worst.
+
+    Another network or seed has other days altogether, so then it is picked afresh.
+    """
+    state = st.session_state
+    fresh = pick_day(evaluation, page.scenario.policy)
+    pick = state.get("day"), state.get("day-number"), page.network.digest, page.scenario.seed
+    if _KEPT_DAY not in state or state[_KEPT_DAY][0] != pick:
+        state[_KEPT_DAY] = pick, fresh
+    kept: int = state[_KEPT_DAY][1]
+    if kept != fresh:
+        st.button(
+            f"Day {kept + 1} kept",
+            icon=":material/keep:",
+            type="tertiary",
+            on_click=state.pop,
+            args=[_KEPT_DAY, None],
+            help="The day stays while you change settings, so that you see the same decisions "
+            f"change. With these settings it would be day {fresh + 1}: press to go there.",
+        )
+    return kept
 
 
 def show_player(recordings: Sequence[Recording]) -> None:
