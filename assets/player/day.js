@@ -1,4 +1,5 @@
 // One policy's recorded day. Customers count from 1. Nothing is simulated here.
+import { figure } from "../maps/dom.js";
 
 export class Day {
   constructor(data, policy) {
@@ -11,6 +12,11 @@ export class Day {
   // The customer's choice, and the running totals after it.
   event(customer) {
     return { ...rowOf(this.events, customer - 1), home: this.data.homes[customer - 1] };
+  }
+
+  progress({ customer, settled }) {
+    const served = `customer ${figure(customer)} of ${figure(this.customers)}`;
+    return `Day ${this.data.day}, ${settled > 0 ? "settled" : served}`;
   }
 
   optionsOf(customer) {

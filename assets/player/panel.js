@@ -1,20 +1,18 @@
 // The panel beside the maps: the current decision, and at the end the bill.
 import { element, figure, swatch } from "../maps/dom.js";
-import { explain, optOutChance } from "./reasons.js";
+import { money } from "./money.js";
 
 const percent = (share) => (share === null ? "–" : `${figure(100 * share, 1)}%`);
 const range = ({ lowest, highest }) =>
-  lowest === highest ? "fixed" : `${figure(lowest)}…${figure(highest)}`;
+  lowest === highest ? "fixed" : `${money(lowest)}…${money(highest)}`;
 
 const OPTION_COLUMNS = [
   ["km", "Straight line from home to locker", (option) => figure(option.slot ? null : option.km, 1)],
-  ["Insert. cost", "Insertion cost: the extra driving, before γ",
-    (option) => figure(option.insertion_cost, 1)],
-  ["Opport. cost", "Opportunity cost: the policy's own estimate, before blending and clipping",
-    (option) => figure(option.opportunity_cost, 1)],
-  ["Anchor", "The calibrated fixed price", (option) => figure(option.anchor)],
+  ["Cost", "The cost that the price was set against. Point at one for the estimates behind it",
+    (option) => money(option.cost, "cost"), estimates],
+  ["Anchor", "The calibrated fixed price", (option) => money(option.anchor)],
   ["Range", "The prices allowed", range],
-  ["Price", "The price posted", (option) => figure(option.price)],
+  ["Price", "The price posted", (option) => money(option.price)],
   ["Chance", "The probability of being chosen", (option) => percent(option.probability)],
 ];
 const BILL = [
@@ -27,9 +25,9 @@ const BILL = [
 ];
 
 export class Panel {
-  constructor(root, days, onPick) {
+  constructor(root, days, onPick, picked = 0) {
     this.days = days;
-    this.picked = 0;
+    this.picked = Math.min(picked, days.length - 1);
     this.body = root.querySelector(".decision");
     this.tabs = days.map((day, index) => {
       const tab = element("button", { role: "tab" }, swatch(day.colour), day.name);
@@ -57,17 +55,22 @@ export class Panel {
 
 function decision(day, customer) {
   const [event, options] = [day.event(customer), day.optionsOf(customer)];
-  if (options.length === 0) return [explain(event, options), ""];
+  const sentence = day.reasons[customer - 1];
+  if (options.length === 0) return [sentence, ""];
   const { colours } = day.data;
   const optionRow = (option) => {
     const colour = option.slot ? colours.home : option.parcels ? colours.active : colours.unused;
     const kind = option.chosen ? "option chosen" : option.shown ? "option" : "option hidden";
     const name = nameCell(option.name, colour);
-    return tableRow(kind, name, OPTION_COLUMNS.map((column) => column[2](option)));
+    const cells = OPTION_COLUMNS.map(([, , text, tip]) =>
+      tip ? element("span", { class: "tipped", title: tip(option) }, text(option)) : text(option),
+    );
+    return tableRow(kind, name, cells);
   };
   const optOut = [...Array(OPTION_COLUMNS.length - 1).fill(""), percent(optOutChance(options))];
   const hidden = options.filter((option) => !option.shown);
-  const divider = element("th", { class: "divider", colspan: 8 }, "In the pool, but not shown");
+  const colspan = 1 + OPTION_COLUMNS.length;
+  const divider = element("th", { class: "divider", colspan }, "In the pool, but not shown");
   const table = element(
     "table",
     { class: "options" },
@@ -76,7 +79,19 @@ function decision(day, customer) {
     tableRow(event.outcome === "opt-out" ? "chosen" : "", element("td", {}, "Opt out"), optOut),
     ...(hidden.length ? [element("tr", {}, divider), ...hidden.map(optionRow)] : []),
   );
-  return [explain(event, options), table];
+  return [sentence, table];
+}
+
+function optOutChance(options) {
+  return Math.max(0, 1 - options.reduce((sum, option) => sum + option.probability, 0));
+}
+
+function estimates({ insertion_cost: driving, opportunity_cost: raw }) {
+  const own =
+    raw === null
+      ? "This policy estimates no cost"
+      : `The policy's raw estimate, before blending and clipping: ${money(raw, "cost")}`;
+  return `${own}\nExtra driving, before γ: ${money(driving, "cost")}`;
 }
 
 // A long name is cut before a number at its end, which may be all that tells it from the next.
@@ -87,17 +102,12 @@ function nameCell(name, colour) {
 }
 
 function bill(days) {
-  const [one, other] = days;
-  const gap = other && one.totals.profit - other.totals.profit;
-  const result = other
-    ? `${figure(Math.abs(gap))} ${gap < 0 ? "less" : "more"} than ${other.name}`
-    : figure(one.totals.profit);
   const rows = BILL.map(([label, key, sign]) => {
-    const amounts = days.map((day) => figure(sign * day.totals[key]));
+    const amounts = days.map((day) => money(sign * day.totals[key], "total"));
     return tableRow(key === "profit" ? "total" : "", element("td", {}, label), amounts);
   });
   const heading = headingRow("", days.map((day) => [day.name, ""]));
-  const sentence = `The routes are driven and paid for. On this day ${one.name} earns ${result}.`;
+  const sentence = days[0].data.moments.at(-1).caption;
   return [sentence, element("table", { class: "bill" }, heading, ...rows)];
 }
 

@@ -3,22 +3,30 @@ import { Camera } from "../maps/camera.js";
 import { Clock } from "./clock.js";
 import { Day } from "./day.js";
 import { counted, figure } from "../maps/dom.js";
+import { Guide } from "./guide.js";
 import { MapView } from "../maps/view.js";
 import { Painter } from "./painter.js";
 import { Panel } from "./panel.js";
+import { Tour } from "./tour.js";
 import { Transport } from "./transport.js";
 import { Trends } from "./trends.js";
+import { Video } from "./video.js";
 
-export function mountPlayer(parent, data) {
+// `earlier` is the player that this one replaces. The controls themselves stay on the page.
+export function mountPlayer(parent, data, earlier = null) {
   const root = parent.querySelector(".player");
   const days = data.policies.map((policy) => new Day(data, policy));
   const clock = new Clock(data.homes.length, draw);
   const camera = new Camera(data.geography.extent, draw);
   const maps = days.map((day) => new MapView(new Painter(day), camera, draw));
+  const panel = new Panel(root, days, draw, earlier?.panel.picked);
+  const tour = new Tour(data);
+  const guide = new Guide(root, tour, { clock, camera, panel });
+  const video = new Video(root, days, tour);
   const parts = [
     ...maps, // first, as they measure the page before the others change it
     new Transport(root, days, clock),
-    new Panel(root, days, draw),
+    panel,
     new Trends(root.querySelector(".trends"), days),
   ];
   root.querySelector(".maps").replaceChildren(...maps.map((map) => map.container));
@@ -30,9 +38,18 @@ export function mountPlayer(parent, data) {
     camera.reset();
   };
 
+  if (String(earlier?.data.geography.extent) === String(data.geography.extent)) {
+    Object.assign(camera, { centre: earlier.camera.centre, zoom: earlier.camera.zoom });
+  }
+  if (earlier?.data.customersId === data.customersId) {
+    clock.time = earlier.clock.time;
+    followed = clock.moment.customer;
+  }
+
   function draw() {
     const moment = clock.moment;
-    if (follow.checked && moment.customer !== followed) {
+    guide.direct();
+    if (follow.checked && !clock.tour && moment.customer !== followed) {
       const shown = days.flatMap((day) => day.optionsOf(moment.customer).filter((each) => each.shown));
       const places = [data.homes[moment.customer - 1], ...shown.map((option) => option.place)];
       camera.closeUp(places.map((place) => data.points[place]));
@@ -44,11 +61,12 @@ export function mountPlayer(parent, data) {
 
   function stop() {
     clock.step(0);
+    video.stop();
     for (const map of maps) map.stop();
   }
 
   draw();
-  return { id: data.id, draw, stop };
+  return { data, clock, camera, panel, draw, stop };
 }
 
 function runningCaption(day, customer) {
@@ -61,11 +79,11 @@ const mounted = new WeakMap();
 // A rerun with the same day, or a change of theme, keeps the player where it is.
 export default function render({ parentElement, data }) {
   let player = mounted.get(parentElement);
-  if (player?.id === data.id) {
+  if (player?.data.id === data.id) {
     requestAnimationFrame(player.draw);
   } else {
     player?.stop();
-    player = mountPlayer(parentElement, data);
+    player = mountPlayer(parentElement, data, player);
     mounted.set(parentElement, player);
     if (document.activeElement === document.body) {
       parentElement.querySelector(".player").focus({ preventScroll: true });

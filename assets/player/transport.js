@@ -1,8 +1,8 @@
 // The buttons, the scrubber and the keyboard.
 import { nextDifference } from "./day.js";
-import { clamp, figure } from "../maps/dom.js";
+import { clamp } from "../maps/dom.js";
 
-const CONTROLS = ["play", "back", "forward", "scrubber", "time", "speed", "follow", "different"];
+const CONTROLS = ["play", "back", "forward", "scrubber", "time", "speed", "follow", "different", "guided"];
 
 export class Transport {
   constructor(root, days, clock) {
@@ -20,12 +20,11 @@ export class Transport {
     this.changeSpeed(0);
   }
 
-  draw({ customer, settled }) {
+  draw(moment) {
     const { clock } = this;
-    const progress = `customer ${figure(customer)} of ${figure(clock.customers)}`;
     this.play.textContent = clock.playing ? "Pause" : "Play";
     this.scrubber.value = Math.ceil(clock.time);
-    this.time.textContent = `Day ${this.days[0].data.day}, ${settled > 0 ? "settled" : progress}`;
+    this.time.textContent = this.days[0].progress(moment);
   }
 
   findDifference() {
@@ -48,6 +47,7 @@ export class Transport {
       End: () => clock.seek(clock.end),
       d: () => this.findDifference(),
       f: () => this.follow.click(),
+      g: () => this.guided.click(),
       "+": () => this.changeSpeed(1),
       "-": () => this.changeSpeed(-1),
     }[event.key.length === 1 ? event.key.toLowerCase() : event.key];

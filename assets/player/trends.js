@@ -1,10 +1,11 @@
 // Running totals against the clock. Each line is drawn once and uncovered as time passes.
 import { element, figure } from "../maps/dom.js";
+import { money } from "./money.js";
 
 const POINTS = 300;
 const shareOf = (column) => (events, index) => (100 * events[column][index]) / (index + 1);
 const TRENDS = [
-  ["Revenue", (events, index) => events.revenue[index]],
+  ["Revenue", (events, index) => events.revenue[index], (amount) => money(amount, "total")],
   ["Home %", shareOf("home_orders")],
   ["Locker %", shareOf("locker_orders")],
   ["Active lockers", (events, index) => events.active_lockers[index]],
@@ -14,11 +15,11 @@ const TRENDS = [
 export class Trends {
   constructor(container, days) {
     this.days = days;
-    this.trends = TRENDS.map(([label, read]) => {
+    this.trends = TRENDS.map(([label, read, format = figure]) => {
       const values = days.map((day) => element("b", { style: `color: ${day.colour}` }));
       const heading = element("div", { class: "heading" }, label, element("span", {}, ...values));
       const plot = linePlot(days, read);
-      return { read, values, plot, node: element("div", { class: "trend" }, heading, plot) };
+      return { read, format, values, plot, node: element("div", { class: "trend" }, heading, plot) };
     });
     container.replaceChildren(...this.trends.map((trend) => trend.node));
   }
@@ -27,8 +28,8 @@ export class Trends {
     if (customer === this.customer) return;
     this.customer = customer;
     const covered = 100 - (100 * customer) / this.days[0].customers;
-    for (const { read, values, plot } of this.trends) {
-      this.days.forEach((day, at) => (values[at].textContent = figure(read(day.events, customer - 1))));
+    for (const { read, format, values, plot } of this.trends) {
+      this.days.forEach((day, at) => (values[at].textContent = format(read(day.events, customer - 1))));
       for (const line of plot.children) line.style.clipPath = `inset(-5% ${covered}% -5% 0) view-box`;
     }
   }

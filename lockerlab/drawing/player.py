@@ -1,6 +1,7 @@
 """The replay player's code and data, for the Replay page and the briefing alike."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from functools import cache
 from typing import Any
 
@@ -8,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from engine.memo import digest
+from engine.replay.moments import find_moments
+from engine.replay.reasons import decisions, sentence
 from engine.replay.recording import Recording
 from lockerlab.drawing import geography, parts
 from lockerlab.drawing.palette import MAP_COLOURS, MIX_COLOURS, POLICY_COLOURS
@@ -26,6 +29,7 @@ def player_data(recordings: Sequence[Recording]) -> dict[str, Any]:
     """One or two policies on the same day. Tables are sent by column."""
     first = recordings[0]
     network = first.network
+    homes = (1 + first.played.steps[0]["home"]).tolist()
     return {
         "id": digest(
             [
@@ -35,12 +39,15 @@ def player_data(recordings: Sequence[Recording]) -> dict[str, Any]:
                 [each.policy.id for each in recordings],
             ]
         ),
+        "customersId": digest([network.digest, first.episode, homes]),
         "day": first.episode + 1,
-        "homes": (1 + first.played.steps[0]["home"]).tolist(),
+        "homes": homes,
         "points": network.points[:, ::-1].tolist(),
         "names": network.labels,
         "firstLocker": network.first_locker,
         "geography": geography.backdrop(network),
+        "credit": f"{network.credit} {geography.credit(network)}".strip(),
+        "moments": [asdict(moment) for moment in find_moments(recordings)],
         "colours": MAP_COLOURS
         | {"optout": MIX_COLOURS["optout_pct"], "turnedAway": MIX_COLOURS["turned_away_pct"]},
         "policies": [_policy_data(recording) for recording in recordings],
@@ -50,7 +57,9 @@ def player_data(recordings: Sequence[Recording]) -> dict[str, Any]:
 def _policy_data(recording: Recording) -> dict[str, Any]:
     options, events = recording.options, recording.events
     starts = np.searchsorted(options["booking"], np.arange(1, len(events) + 2))
+    names = recording.network.labels
     return {
+        "id": recording.policy.id,
         "name": recording.policy.label,
         "colour": POLICY_COLOURS[recording.policy.id],
         "events": _columns(
@@ -58,6 +67,7 @@ def _policy_data(recording: Recording) -> dict[str, Any]:
                 place=recording.played.steps[0]["place"]
             )
         ),
+        "reasons": [sentence(decision, names) for decision in decisions(recording)],
         "firstOption": starts.tolist(),
         "options": _columns(
             options.drop(columns=["booking", "kind", "distance"]).astype(

@@ -1,17 +1,24 @@
+import base64
 import io
 import json
 from contextlib import contextmanager
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
 from engine.network.load import load_network
 from engine.network.store import save_network
+from engine.replay.moments import find_moments
+from engine.replay.reasons import decisions, sentence
 from engine.replay.recording import record
+from lockerlab.drawing.briefing import build_briefing
+from lockerlab.drawing.palette import MAP_COLOURS, rgba
 from lockerlab.drawing.wording import money
 from tests.browser.checks import pixels_like, profit_of
 from tests.helpers import MARKUP, make_town
@@ -48,23 +55,27 @@ def assert_it_plays_and_pauses(page):
 
 def assert_the_panel_shows(page, day, booking):
     def number(text):
-        return float("nan") if text == "–" else float(text.replace("−", "-").rstrip("%"))
+        return (
+            float("nan")
+            if text == "–"
+            else float(text.replace("−", "-").replace(",", "").rstrip("%"))
+        )
 
     rows = [row.locator("td").all_inner_texts() for row in page.locator("tr.option").all()]
     options = day.options[day.options["booking"] == booking]
-    columns = {
-        2: "insertion_cost",
-        3: "opportunity_cost",
-        4: "anchor",
-        6: "price",
-        7: "probability",
-    }
+    columns = {2: "cost", 3: "anchor", 5: "price", 6: "probability"}
     for column, name in columns.items():
         expected = options[name] * (100 if name == "probability" else 1)
         assert [number(row[column]) for row in rows] == pytest.approx(
             expected.tolist(), abs=0.056, nan_ok=True
         )
     assert page.locator("tr.option.hidden").count() == (~options["shown"]).sum()
+    decision = list(decisions(day))[booking - 1]
+    expect(page.locator(".why")).to_have_text(sentence(decision, day.network.labels))
+    tip = page.locator("tr.option .tipped").first.get_attribute("title")
+    raw = options["opportunity_cost"].iloc[0]
+    if pd.notna(raw):
+        assert number(tip.splitlines()[0].split()[-1]) == pytest.approx(raw, abs=0.006)
 
 
 def test_playing_scrubbing_and_the_panel(visitor, small):
@@ -113,6 +124,95 @@ def test_the_maps_share_one_view_and_the_day_downloads(visitor, small):
         events["locker_orders"].iloc[-1],
         events["price"].count(),
     ]
+
+
+def depot_at(page):
+    return pixels_like(page.locator(".map canvas").last, "depot").mean(axis=0)
+
+
+def test_a_new_radius_or_rival_keeps_the_day_the_customer_and_the_view(visitor, small):
+    page, (before, _) = visitor.go("replay", small).page, typical_days(small)
+    page.locator(".scrubber").fill("40")
+    page.locator(".speed").select_option("4")
+    page.get_by_role("tab", name="Static-uniform").click()
+    page.get_by_role("button", name="Zoom out").first.click()
+    depot, place = depot_at(page), f"Day {before.episode + 1}, customer 40 of 60"
+
+    visitor.select("Beside", "beside Myopic")
+    expect(page.get_by_role("tab", name="Myopic")).to_have_attribute("aria-selected", "true")
+    expect(page.locator(".time")).to_have_text(place)
+    expect(page.locator(".speed")).to_have_value("4")
+    assert depot_at(page) == pytest.approx(depot, abs=2)
+
+    for radius in range(int(small.pricing.trust_locker) + 1, 9):  # until another day is typical
+        with visitor._rerun():
+            visitor.slider("Locker").first.press("ArrowRight")
+        wider = small.replace({"pricing.trust_locker": radius})
+        typical = typical_days(wider)[0].episode
+        if typical != before.episode:
+            break
+    expect(page.locator(".time")).to_have_text(place)
+    assert_the_panel_shows(
+        page, record(wider, before.network, "myopic", before.episode, Runner()), 40
+    )
+    visitor.press(f"Day {before.episode + 1} kept")
+    expect(page.locator(".time")).to_have_text(f"Day {typical + 1}, customer 1 of 60")
+
+
+def test_the_guided_run_stops_at_each_moment_and_can_be_paused_and_left(visitor, small):
+    page, moments = visitor.go("replay", small).page, find_moments(typical_days(small))
+    assert page.locator(".transport").bounding_box()["height"] < 45  # one row
+    page.get_by_role("button", name="Guided run").click()
+    for moment in moments[:2]:
+        expect(page.locator(".story:visible span")).to_have_text(moment.caption)
+        assert position(page) == moment.customer
+        page.get_by_role("button", name="Pause").click()
+        expect(page.get_by_role("tab").nth(moment.side)).to_have_attribute("aria-selected", "true")
+        expect(page.locator(".story")).to_be_visible()
+        page.get_by_role("button", name="Play", exact=True).click()
+    page.locator(".scrubber").fill("5")
+    expect(page.locator(".story")).to_be_hidden()
+    expect(page.locator(".guided")).to_have_attribute("aria-pressed", "false")
+
+
+_PLAY_TO_THE_END = """async (encoded) => {
+    const bytes = Uint8Array.from(atob(encoded), (letter) => letter.charCodeAt(0));
+    const video = Object.assign(document.createElement("video"), { muted: true });
+    video.src = URL.createObjectURL(new Blob([bytes]));
+    video.playbackRate = 8;
+    await new Promise((onended, onerror) => Object.assign(video, { onended, onerror }).play());
+    const size = { width: video.videoWidth, height: video.videoHeight };
+    const canvas = Object.assign(document.createElement("canvas"), size);
+    canvas.getContext("2d").drawImage(video, 0, 0);
+    return [video.currentTime, canvas.toDataURL().split(",")[1]];
+}"""
+
+
+def test_the_briefing_saves_a_video_that_plays(visitors, small, tmp_path):
+    tiny = small.replace({"arrivals": 3, "policy": "static-uniform", "choice.locker": -20})
+    briefing = build_briefing(tiny, load_network(tiny.network), Runner(), ["static-uniform"])
+    (tmp_path / "briefing.html").write_text(briefing, encoding="utf-8")
+    visitor, downloads = visitors(), []
+    page = visitor.page
+    page.on("download", lambda download: downloads.append(download.suggested_filename))
+    page.goto((tmp_path / "briefing.html").as_uri())
+
+    page.get_by_role("button", name="Save as video").click()
+    wait_until(lambda: page.locator("progress").evaluate("bar => bar.value") > 0, "progress")
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.locator(".recording")).to_be_hidden()
+    video = visitor.download("Save as video")
+    has_h264 = page.evaluate("MediaRecorder.isTypeSupported('video/mp4;codecs=avc1.42E028')")
+    assert [name.split(".")[-1] for name in downloads] == ["mp4" if has_h264 else "webm"]
+    assert (b"avcC" in video[:2000]) == has_h264
+
+    page.goto("about:blank")
+    seconds, picture = page.evaluate(_PLAY_TO_THE_END, base64.b64encode(video).decode())
+    frame = np.asarray(Image.open(io.BytesIO(base64.b64decode(picture))).convert("RGB"), int)
+    assert seconds > 5
+    assert frame.shape == (1080, 1920, 3)
+    assert (np.abs(frame[140:790] - rgba(MAP_COLOURS["depot"])[:3]).max(axis=2) < 40).sum() > 100
+    assert (frame[870:1000].max(axis=2) < 90).sum() > 1000  # the caption's letters
 
 
 def hover_over_the_locker(page, area):
