@@ -1,3 +1,57 @@
-"""Home delivery time slots."""
+"""Home delivery time slots, and how people write their hours."""
 
+import re
+from typing import NamedTuple
+
+MAX_SLOTS = 12
+#: The paper's three, which start at 8, 12 and 16.
 SLOT_NAMES = ("morning", "afternoon", "evening")
+_TIME = r"(\d{1,2})(?:\s*[:.h]\s*(\d\d)?|(\d\d))?\s*(am|pm)?"
+_WINDOW = re.compile(rf"{_TIME}\s*(?:[-–—]|to)\s*{_TIME}", re.IGNORECASE | re.ASCII)
+
+
+class Window(NamedTuple):
+    """In minutes after midnight."""
+
+    start: float
+    end: float
+
+    def __str__(self) -> str:
+        clocks = (divmod(round(minutes), 60) for minutes in self)
+        return "-".join(f"{hour}:{minute:02}" if minute else str(hour) for hour, minute in clocks)
+
+    @property
+    def part_of_day(self) -> str:
+        """The paper's slot that holds its middle, or lies nearest to it."""
+        middle = (self.start + self.end) / 2 / 60
+        return SLOT_NAMES[(middle >= 12) + (middle >= 16)]
+
+
+class Slot(NamedTuple):
+    name: str
+    window: Window
+    seconds: float
+    appeal: float
+
+
+def parse_window(text: str) -> Window | None:
+    """From "8-10", "17:30-21", "0800-1200" or "9am to 1pm". It may end before it starts."""
+    if (match := _WINDOW.fullmatch(text.strip())) is None:
+        return None
+    start, end = _minutes(*match.groups()[:4]), _minutes(*match.groups()[4:])
+    if start is None or end is None:
+        return None
+    if match[8] and not match[4] and start + 12 * 60 < end:
+        start += 12 * 60  # "2-5pm"
+    return Window(start, end)
+
+
+def _minutes(
+    hours: str, after_mark: str | None, run_on: str | None, half: str | None
+) -> int | None:
+    hour, minute = int(hours), int(after_mark or run_on or 0)
+    if half:
+        if hour > 12:
+            return None
+        hour = hour % 12 + 12 * (half.lower() == "pm")
+    return 60 * hour + minute if minute < 60 and 60 * hour + minute <= 24 * 60 else None

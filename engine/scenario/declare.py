@@ -9,8 +9,9 @@ from pydantic.fields import FieldInfo
 
 UNLIMITED = "unlimited"
 UTILITY = (-50, 50)
-PRICE = (-50, 100)
-MONEY = (0, 1000)
+#: Wide enough for a currency in which a delivery costs millions.
+PRICE = (-1e8, 1e8)
+MONEY = (0, 1e8)
 
 
 def setting(
@@ -24,9 +25,11 @@ def setting(
     choices: dict[str, str] | None = None,
     max_length: int | None = None,
     form: str = "a short text",
+    money: int = 0,
 ) -> Any:
     """Declares a field of a `Section`. `choices` gives a label to each allowed value, and
-    `form` says what a text must look like."""
+    `form` says what a text must look like. `money` is the power of money in its unit."""
+    money = money or int(between in (PRICE, MONEY))
     low, high = between or (None, None)
     extra: dict[str, Any] = {
         "between": between,
@@ -34,6 +37,7 @@ def setting(
         "step": step,
         "choices": choices,
         "form": form,
+        "money": money,
     }
     return Field(
         default,
@@ -84,6 +88,7 @@ class Setting:
     step: float
     choices: dict[str, str] | None
     form: str
+    money: int
 
     @property
     def allowed(self) -> str:
@@ -93,7 +98,7 @@ class Setting:
         if self.between is None:
             return self.form
         noun = "a whole number" if self.type is int else "a number"
-        low, high = (f"{end:,.10g}" for end in self.between)
+        low, high = (f"{end:,.10f}".rstrip("0").rstrip(".") for end in self.between)
         return f"{noun} from {low} to {high}" + (f", or {UNLIMITED}" * self.may_be_unlimited)
 
 

@@ -6,7 +6,8 @@ from typing import Any
 
 from engine.errors import InputError, shorten
 from engine.paths import asset_text
-from engine.scenario.scenario import Scenario
+from engine.scenario.scenario import SETTINGS, Scenario
+from engine.scenario.sections.pricing import MODES
 
 
 @dataclass(frozen=True)
@@ -16,9 +17,22 @@ class Preset:
     group: str
     summary: str
     settings: dict[str, Any]
+    #: Whether its radii, given for the default grids, stretch to span any others.
+    spans_grids: bool = False
+
+    def settings_for(self, scenario: Scenario) -> dict[str, Any]:
+        grids = {mode: scenario.pricing.grid(mode) for mode in MODES if self.spans_grids}
+        widths = {
+            f"pricing.trust_{mode}": grid._replace(lowest=0).price(grid.top)
+            for mode, grid in grids.items()
+        }
+        settings = self.settings | widths
+        if scenario.choice.distance != SETTINGS["choice.distance"].default:
+            settings.pop("choice.distance_unit", None)  # a fitted coefficient belongs to its unit
+        return settings
 
     def holds_in(self, scenario: Scenario) -> bool:
-        return all(scenario[key] == value for key, value in self.settings.items())
+        return all(scenario[key] == value for key, value in self.settings_for(scenario).items())
 
 
 def _read_presets() -> dict[str, Preset]:
@@ -39,7 +53,8 @@ def presets_in(group: str) -> list[Preset]:
 
 def apply_preset(name: str, scenario: Scenario | None = None) -> Scenario:
     """The scenario (by default, the default one) with a preset's settings, by its id or label."""
+    scenario = scenario or Scenario()
     for preset in PRESETS.values():
         if name.strip().casefold() in (preset.id, preset.label.casefold()):
-            return (scenario or Scenario()).replace(preset.settings)
+            return scenario.replace(preset.settings_for(scenario))
     raise InputError(f"There is no preset {shorten(name)}. Choose from: {', '.join(PRESETS)}.")

@@ -1,22 +1,30 @@
 """A scenario: everything that an analyst can set, in one validated, immutable value."""
 
 import difflib
+import math
+import unicodedata
 from collections.abc import Mapping
 from functools import reduce
 from typing import Any, Self
 
-from pydantic import ValidationError, field_validator
+from pydantic import ValidationError, field_validator, model_validator
 
 from engine.errors import InputError, shorten
+from engine.grid import decimals_of
 from engine.limits import MAX_ARRIVALS
+from engine.money import Money
 from engine.policies import POLICIES
+from engine.scenario.checks import require_finite_utilities, require_slots_to_fit
 from engine.scenario.declare import UNLIMITED, Section, Setting, declared_settings, setting
+from engine.scenario.lists import entries, one_each
 from engine.scenario.sections.choice import Choice
 from engine.scenario.sections.costs import Costs
 from engine.scenario.sections.fleet import Fleet, Travel
 from engine.scenario.sections.pool import Pool
 from engine.scenario.sections.pricing import Pricing
+from engine.scenario.sections.slots import Slots
 from engine.scenario.sections.training import Training
+from engine.slots import SLOT_NAMES, Slot, Window
 
 BUILT_IN_NETWORK = "synthetic-seattle"
 
@@ -38,6 +46,13 @@ class Scenario(Section):
         "Policy",
         "The policy that is set against current practice.",
         choices={policy.id: policy.label for policy in POLICIES.values()},
+    )
+    currency: str = setting(
+        "",
+        "Currency",
+        "A label for money. It converts nothing.",
+        max_length=8,
+        form="a sign or a short word, such as € or kr",
     )
     arrivals: int = setting(
         700,
@@ -63,6 +78,7 @@ class Scenario(Section):
     choice: Choice = Choice()
     costs: Costs = Costs()
     pricing: Pricing = Pricing()
+    slots: Slots = Slots()
     pool: Pool = Pool()
     fleet: Fleet = Fleet()
     travel: Travel = Travel()
@@ -81,6 +97,52 @@ class Scenario(Section):
             raise ValueError("unknown policy")
         return policy
 
+    @field_validator("currency")
+    @classmethod
+    def _currency_is_a_label(cls, currency: str) -> str:
+        """Charts read markup in their text, so it may hold none."""
+        kinds = {unicodedata.category(letter) for letter in currency if letter not in "./ "}
+        if any(kind != "Sc" and kind[0] not in "LM" for kind in kinds):
+            raise ValueError("not a currency")
+        return currency.strip()
+
+    @model_validator(mode="after")
+    def _sections_agree(self) -> Self:
+        require_slots_to_fit(self)
+        require_finite_utilities(self)
+        return self
+
+    @property
+    def has_slots(self) -> bool:
+        """False for ordinary home delivery, in a single window."""
+        return self.slots.count > 1
+
+    @property
+    def time_slots(self) -> list[Slot]:
+        if windows := self.slots.windows:
+            names = [str(window) for window in windows]
+            parts = [window.part_of_day for window in windows]
+            seconds = [60.0 * (window.end - window.start) for window in windows]
+        else:
+            names = parts = list(SLOT_NAMES)
+            minutes = 60 * self.fleet.slot_hours
+            bounds = [8 * 60 + number * minutes for number in range(len(names) + 1)]
+            windows = list(map(Window, bounds, bounds[1:]))
+            seconds = [60 * minutes] * len(names)
+        appeals = [
+            getattr(self.choice, part) if math.isnan(own) else own
+            for part, own in zip(parts, one_each(self.slots.appeal, len(parts)), strict=True)
+        ]
+        return list(map(Slot, names, windows, seconds, appeals))
+
+    @property
+    def money(self) -> Money:
+        pricing = self.pricing
+        prices = [pricing.step, pricing.home_min, pricing.locker_min]
+        prices += [pricing.uniform_home, pricing.uniform_locker]
+        order_value = max(self.costs.revenue, *map(abs, prices))
+        return Money.sized(self.currency, order_value, decimals_of(*prices))
+
     def __getitem__(self, key: str) -> Any:
         """The value under a dotted key: `scenario["costs.gamma"]`."""
         return reduce(getattr, find_setting(key).key.split("."), self)
@@ -91,11 +153,26 @@ class Scenario(Section):
         for key, value in changes.items():
             section, _, name = find_setting(key).key.rpartition(".")
             (fields[section] if section else fields)[name] = value
+        if "pool.home_slots" not in changes and len(entries(changes.get("slots.hours", ""))) == 1:
+            fields["pool"]["home_slots"] = 1  # ordinary home delivery needs no second setting
         return type(self)(**fields)
 
     def settings(self, *prefixes: str) -> dict[str, Any]:
         """All values by dotted key, or those whose key starts with one of `prefixes`."""
         return {key: self[key] for key in SETTINGS if key.startswith(prefixes or "")}
+
+    def heeds(self, key: str) -> bool:
+        """False for a setting that others have made pointless, so that pages can leave it out."""
+        if key == "fleet.slot_hours":
+            return not self.slots.hours
+        if key.removeprefix("choice.") in SLOT_NAMES:
+            own = one_each(self.slots.appeal, self.slots.count)
+            parts = [window.part_of_day for window in self.slots.windows] or SLOT_NAMES
+            return any(
+                key == f"choice.{part}" and math.isnan(at)
+                for part, at in zip(parts, own, strict=True)
+            )
+        return key != "pool.home_slots" or self.has_slots
 
     def changes(self) -> dict[str, Any]:
         """The values that differ from their defaults."""

@@ -40,7 +40,8 @@ class Choice(Section):
         -0.30,
         "Price sensitivity, βp",
         "Utility that each unit of money in a price adds.",
-        (-5, -0.001),
+        (-1e6, -1e-9),
+        money=-1,
         step=0.01,
     )
     distance: float = setting(

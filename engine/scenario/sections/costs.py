@@ -23,7 +23,7 @@ class Costs(Section):
         0.0045,
         "Driving cost",
         "Cost of a second of driving, before γ.",
-        (0, 1),
+        MONEY,
         unit="per second",
         step=0.0005,
     )

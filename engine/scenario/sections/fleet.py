@@ -22,7 +22,7 @@ class Fleet(Section):
     slot_hours: float = setting(
         4.0,
         "Length of a time slot",
-        "A home route's stops must all fit in this time.",
+        "A home route's stops must all fit in this time, unless you give your own windows.",
         (0.1, 24),
         unit="hours",
         step=0.5,
@@ -44,9 +44,9 @@ class Fleet(Section):
 
     @model_validator(mode="after")
     def _one_stop_fits(self) -> Self:
-        for stop, window in (("home_minutes", "slot_hours"), ("locker_minutes", "day_hours")):
-            minutes = 60 * getattr(self, window)
-            require_order(f"fleet.{stop}", getattr(self, stop), f"fleet.{window} × 60", minutes)
+        require_order(
+            "fleet.locker_minutes", self.locker_minutes, "fleet.day_hours × 60", 60 * self.day_hours
+        )
         return self
 
 

@@ -5,6 +5,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from engine.scenario.declare import Section, require_order, setting
+from engine.slots import MAX_SLOTS
 
 
 class Pool(Section):
@@ -26,7 +27,7 @@ class Pool(Section):
         6, "Lockers shown, K offer", "How many lockers of the pool the customer sees.", (1, 64)
     )
     home_slots: int = setting(
-        2, "Time slots shown, K H", "How many of the three home slots the customer sees.", (1, 3)
+        2, "Time slots shown, K H", "How many of the home slots the customer sees.", (1, MAX_SLOTS)
     )
     reach: int | None = setting(
         20, "Lockers within reach", "A customer is offered only these nearest lockers.", (1, 20_000)

@@ -1,14 +1,19 @@
 """Today's prices, and those that policies may post."""
 
+import math
+from collections.abc import Iterable
 from typing import Self
 
 from pydantic import model_validator
 
-from engine.scenario.declare import PRICE, Section, require_order, setting
+from engine.grid import Grid
+from engine.scenario.declare import MONEY, PRICE, Section, require_order, setting
 from engine.scenario.lists import OptionalNumbers, numbers, require_one_each
 
 #: Lockers are priced in this many tiers, by their catchment.
 TIERS = 3
+MODES = ("home", "locker")
+MAX_GRID_STEPS = 100_000
 _EACH_SLOT = "a number or auto for each time slot, or one for all"
 _EACH_TIER = "a number or auto for each tier from the highest catchment down, or one for all"
 
@@ -27,67 +32,83 @@ class Pricing(Section):
         1.0,
         "Home price freedom, τh",
         "How far a home price may move from its anchor.",
-        (0, 150),
-        unit="± money",
+        MONEY,
+        unit="±",
     )
     trust_locker: float = setting(
         2.0,
         "Locker price freedom, τℓ",
         "How far a locker price may move from its anchor.",
-        (0, 150),
-        unit="± money",
+        MONEY,
+        unit="±",
     )
     radii_home: OptionalNumbers = setting(
-        "", "Own radii of time slots", "Radii that take the place of τh.", form=_EACH_SLOT
+        "", "Own radii of time slots", "Radii that take the place of τh.", form=_EACH_SLOT, money=1
     )
     radii_locker: OptionalNumbers = setting(
-        "", "Own radii of locker tiers", "Radii that take the place of τℓ.", form=_EACH_TIER
+        "",
+        "Own radii of locker tiers",
+        "Radii that take the place of τℓ.",
+        form=_EACH_TIER,
+        money=1,
     )
     anchor_home: OptionalNumbers = setting(
         "",
         "Own anchors of time slots",
         "Prices that take the place of the calibrated anchors.",
         form=_EACH_SLOT,
+        money=1,
     )
     anchor_locker: OptionalNumbers = setting(
         "",
         "Own anchors of locker tiers",
         "Prices that take the place of the calibrated anchors.",
         form=_EACH_TIER,
+        money=1,
     )
-    uniform_home: int = setting(
+    uniform_home: float = setting(
         16, "Current home price", "What Static-uniform charges for any time slot.", PRICE
     )
-    uniform_locker: int = setting(
+    uniform_locker: float = setting(
         -1, "Current locker price", "What Static-uniform charges for any locker.", PRICE
     )
-    home_min: int = setting(0, "Lowest home price", "The home price grid starts here.", PRICE)
-    home_max: int = setting(16, "Highest home price", "The home price grid ends here.", PRICE)
-    locker_min: int = setting(
+    home_min: float = setting(0, "Lowest home price", "The home price grid starts here.", PRICE)
+    home_max: float = setting(16, "Highest home price", "The home price grid ends here.", PRICE)
+    locker_min: float = setting(
         -2,
         "Lowest locker price",
         "The locker price grid starts here; below 0 is a discount.",
         PRICE,
     )
-    locker_max: int = setting(12, "Highest locker price", "The locker price grid ends here.", PRICE)
+    locker_max: float = setting(
+        12, "Highest locker price", "The locker price grid ends here.", PRICE
+    )
+    step: float = setting(
+        1.0,
+        "Price step",
+        "Each grid runs from its lowest price in steps of this size.",
+        (1e-9, MONEY[1]),
+        step=0.05,
+        money=1,
+    )
     tier_spread: float = setting(
         3.0,
         "Spread of locker anchors",
         "The most by which calibration lets the anchors of the locker tiers differ.",
-        (0, 150),
+        MONEY,
     )
     clip_min: float = setting(
         0.01,
         "Lowest cost estimate",
         "Lower estimates are raised to this, except SVAP-Local's.",
-        (-1000, 1000),
+        PRICE,
         step=0.01,
     )
     clip_max: float = setting(
         30.0,
         "Highest cost estimate",
         "Higher estimates are cut to this, except SVAP-Local's.",
-        (-1000, 1000),
+        PRICE,
     )
 
     optout_allowance: float = setting(
@@ -107,23 +128,48 @@ class Pricing(Section):
         return self
 
     @model_validator(mode="after")
+    def _step_fits_the_grids(self) -> Self:
+        for mode in MODES:
+            grid, keys = self.grid(mode), f"pricing.{mode}_min to pricing.{mode}_max"
+            span = f"{keys} ({grid.lowest:g} to {grid.limit:g})"
+            if grid.top == 0 and grid.limit > grid.lowest:
+                raise ValueError(f"pricing.step ({self.step:g}) is wider than its grid, {span}.")
+            if grid.top > MAX_GRID_STEPS:
+                raise ValueError(
+                    f"pricing.step ({self.step:g}) cuts {span} into over {MAX_GRID_STEPS:,} steps."
+                )
+        return self
+
+    @model_validator(mode="after")
     def _own_values_fit(self) -> Self:
-        for mode, count, what in (("home", 3, "time slot"), ("locker", TIERS, "tier")):
-            anchors, radii = getattr(self, f"anchor_{mode}"), getattr(self, f"radii_{mode}")
-            require_one_each(f"pricing.anchor_{mode}", anchors, count, what)
-            require_one_each(f"pricing.radii_{mode}", radii, count, what)
-            if any(radius < 0 for radius in numbers(radii)):
-                raise ValueError(f"pricing.radii_{mode} cannot hold a radius below 0.")
-            low, high = getattr(self, f"{mode}_min"), getattr(self, f"{mode}_max")
-            for anchor in numbers(anchors):
-                if anchor < low or anchor > high or anchor % 1 > 0:
+        require_one_each("pricing.anchor_locker", self.anchor_locker, TIERS, "tier")
+        require_one_each("pricing.radii_locker", self.radii_locker, TIERS, "tier")
+        for mode in MODES:
+            if any(
+                radius < 0 or radius > MONEY[1]
+                for radius in numbers(getattr(self, f"radii_{mode}"))
+            ):
+                raise ValueError(
+                    f"pricing.radii_{mode} cannot hold a radius below 0 or above {MONEY[1]:,.0f}."
+                )
+            grid = self.grid(mode)
+            for anchor in numbers(getattr(self, f"anchor_{mode}")):
+                if abs(anchor) > PRICE[1] or not (math.isnan(anchor) or grid.holds(anchor)):
                     raise ValueError(
                         f"pricing.anchor_{mode} has {anchor:g}, which is not on the grid from "
-                        f"{low:g} to {high:g}."
+                        f"{grid.lowest:g} to {grid.highest:g} in steps of {grid.step:g}."
                     )
         return self
 
+    def grid(self, mode: str) -> Grid:
+        return Grid(getattr(self, f"{mode}_min"), getattr(self, f"{mode}_max"), self.step)
+
+    def notches(self, counts: Iterable[int]) -> tuple[float, ...]:
+        """Radii worth trying. A notch is a step, or a fourteenth of a fine locker grid."""
+        steps = max(1, self.grid("locker").top // 14)
+        return tuple(Grid(0, 0, self.step).price([steps * count for count in counts]))
+
     def on_trial(self, radius: float) -> Self:
         """With the learned cost alone, and one radius of at least a step for every price."""
-        radii = dict.fromkeys(("trust_home", "trust_locker"), max(radius, 1))
+        radii = dict.fromkeys(("trust_home", "trust_locker"), max(radius, self.step))
         return self.model_copy(update={"eta": 1.0, "radii_home": "", "radii_locker": "", **radii})

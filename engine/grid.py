@@ -1,0 +1,55 @@
+"""Price grids."""
+
+import math
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+#: In steps. It keeps 0.3 / 0.1 from counting as a little under three.
+_SLACK = 1e-6
+_MOST_DECIMALS = 9
+
+
+class Grid(NamedTuple):
+    """Prices from `lowest` in steps, as far as `limit`. A level counts steps from the lowest."""
+
+    lowest: float
+    limit: float
+    step: float
+
+    @property
+    def top(self) -> int:
+        return self.steps_in(self.limit - self.lowest)
+
+    @property
+    def highest(self) -> float:
+        return self.price(self.top) if self.top else self.lowest
+
+    def steps_in(self, amount: float) -> int:
+        return math.floor(amount / self.step + _SLACK)
+
+    def price(self, levels: ArrayLike) -> Any:
+        """A float, or a list of them. Three steps of 0.1 give exactly what a user types as 0.3."""
+        prices = self.lowest + self.step * np.asarray(levels, float)
+        places = decimals_of(self.lowest, self.step)
+        return ((prices.round(places) if places <= _MOST_DECIMALS else prices) + 0.0).tolist()
+
+    def level(self, price: float) -> int:
+        """The nearest."""
+        return min(max(self.steps_in(price - self.lowest + self.step / 2), 0), self.top)
+
+    def holds(self, price: float) -> bool:
+        return abs(self.price(self.level(price)) - price) <= _SLACK * self.step
+
+    def around(self, price: float, radius: float) -> "Grid":
+        centre, reach = self.level(price), self.steps_in(radius)
+        ends = self.price([max(centre - reach, 0), min(centre + reach, self.top)])
+        return Grid(ends[0], ends[1], self.step)
+
+
+def decimals_of(*amounts: float) -> int:
+    """The decimal places that it takes to write them all exactly."""
+    exponents = (Decimal(repr(float(amount))).normalize().as_tuple().exponent for amount in amounts)
+    return max(0, *(-int(exponent) for exponent in exponents))

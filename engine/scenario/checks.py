@@ -1,0 +1,38 @@
+"""What must hold between the sections of a scenario. Each message names the keys at odds."""
+
+from typing import TYPE_CHECKING
+
+from engine.scenario.declare import require_order
+from engine.scenario.lists import require_one_each
+
+if TYPE_CHECKING:
+    from engine.scenario.scenario import Scenario
+
+#: exp() of much more cannot be represented.
+MOST_UTILITY = 600
+
+
+def require_slots_to_fit(scenario: "Scenario") -> None:
+    count, pricing = scenario.slots.count, scenario.pricing
+    if scenario.pool.home_slots > count:
+        raise ValueError(
+            f"pool.home_slots ({scenario.pool.home_slots}) cannot be more than the number of time "
+            f"slots ({count}), which slots.hours sets."
+        )
+    require_one_each("pricing.anchor_home", pricing.anchor_home, count, "time slot")
+    require_one_each("pricing.radii_home", pricing.radii_home, count, "time slot")
+    shortest = min(slot.seconds for slot in scenario.time_slots) / 60
+    source = "the shortest of slots.hours" if scenario.slots.hours else "fleet.slot_hours × 60"
+    require_order("fleet.home_minutes", scenario.fleet.home_minutes, source, round(shortest, 9))
+
+
+def require_finite_utilities(scenario: "Scenario") -> None:
+    keys = [
+        f"pricing.{name}" for name in ("home_min", "locker_min", "uniform_home", "uniform_locker")
+    ]
+    cheapest = min(keys, key=scenario.__getitem__)
+    if scenario.choice.price * scenario[cheapest] > MOST_UTILITY - 50:
+        raise ValueError(
+            f"choice.price ({scenario.choice.price:g}) is too strong for {cheapest} "
+            f"({scenario[cheapest]:g}). Are both in the same unit of money?"
+        )
