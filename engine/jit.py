@@ -28,6 +28,11 @@ def kernel(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
+def pasted_kernel(function: Function) -> Function:
+    """A kernel whose text is pasted into its callers. Only such a one can return a record."""
+    return cast(Function, register_jitable(inline="always", **_OPTIONS)(function))
+
+
 def entry_point(function: Function) -> Function:
     """A kernel that Python calls. It releases the GIL and is cached on disk.
 
@@ -52,7 +57,14 @@ def compiled_folder() -> Path:
 @cache
 def kernel_fingerprint() -> str:
     here = Path(__file__).parent
-    patterns = ("jit.py", "policies.py", "model/*.py", "routing/*.py", "network/travel.py")
+    patterns = (
+        "jit.py",
+        "policies.py",
+        "model/*.py",
+        "routing/*.py",
+        "network/travel.py",
+        "slots.py",
+    )
     fingerprint = hashlib.sha256()
     for source in sorted(path for pattern in patterns for path in here.glob(pattern)):
         fingerprint.update(source.read_text("utf-8").encode())

@@ -1,12 +1,13 @@
 """What is reported about a policy. Each outcome knows its label, unit and better direction."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.jit import Array
 from engine.model.accounts import accounts
 from engine.model.world import AS_ASSUMED, Shift
+from engine.money import Money, write
 from engine.scenario import Scenario
 
 HIGHER, NEITHER, LOWER = 1, 0, -1
@@ -20,15 +21,20 @@ class Outcome:
     decimals: int
     better: int
     meaning: str
+    currency: str = ""
 
     @property
     def heading(self) -> str:
-        return self.label if self.unit in ("", "money") else f"{self.label} ({self.unit})"
+        unit = self.currency if self.unit == "money" else self.unit
+        return f"{self.label} ({unit})" if unit else self.label
 
     def format(self, value: float, signed: bool = False) -> str:
-        if np.isnan(value):
-            return "–"
-        return f"{value:{'+' * signed}z,.{self.decimals}f}".replace("-", "−")
+        return write(value, self.decimals, signed)
+
+    def with_unit(self, value: float) -> str:
+        unit = {"%": "%", "money": "", "": ""}.get(self.unit, f" {self.unit}")
+        prefix, suffix = Money(self.currency).affixes
+        return write(value, self.decimals, False, prefix, suffix + unit)
 
     def format_interval(self, mean: float, low: float, high: float) -> str:
         if mean == low == high == 0:
@@ -64,7 +70,7 @@ _DECLARED = (
     ("rarest_slot_pct", "Least-used slot", "%", 1, NEITHER, "Its share of a day's home orders."),
     ("driving_hours", "Driving", "h", 1, LOWER, "Hours driven on the final routes."),
     ("routes", "Routes", "", 1, LOWER, "Final routes, over all slots and lockers."),
-    ("vans", "Vans", "", 1, LOWER, "Locker routes plus the busiest slot's; not held to V."),
+    ("vans", "Vans", "", 1, LOWER, "Locker routes plus the most home routes at once."),
     (
         "worst_optout_pct",
         "Opt-out, worst tenth",
@@ -75,6 +81,16 @@ _DECLARED = (
     ),
 )
 OUTCOMES = {row[0]: Outcome(*row) for row in _DECLARED}
+
+
+def outcomes_in(money: Money) -> dict[str, Outcome]:
+    """`OUTCOMES` with a scenario's currency and rounding."""
+
+    def in_money(outcome: Outcome) -> Outcome:
+        decimals = money.mean_decimals if outcome.decimals else money.total_decimals
+        return replace(outcome, decimals=decimals, currency=money.currency)
+
+    return {key: in_money(each) if each.unit == "money" else each for key, each in OUTCOMES.items()}
 
 
 def measure(tallies: Array, scenario: Scenario, shift: Shift = AS_ASSUMED) -> dict[str, Array]:
@@ -95,7 +111,7 @@ def measure(tallies: Array, scenario: Scenario, shift: Shift = AS_ASSUMED) -> di
         "locker_km": _per(tallies["locker_km"], lockers),
         "locker_km_p90": np.where(lockers > 0, tallies["locker_km_p90"], np.nan),
         "surplus": tallies["log_attraction"] / arrivals / -(scenario.choice.price * shift.price),
-        "rarest_slot_pct": 100 * _per(tallies["rarest_slot_orders"], homes),
+        "rarest_slot_pct": 100 * _per(tallies["rarest_slot_orders"], homes * scenario.has_slots),
         "driving_hours": tallies["driving_seconds"] / 3600,
         "routes": tallies["routes"],
         "vans": tallies["vans"],

@@ -43,6 +43,9 @@ class Needs(NamedTuple):
     cells: bool = False
 
 
+PLAIN = Needs()
+
+
 @dataclass(frozen=True)
 class Policy:
     id: str
@@ -54,7 +57,7 @@ class Policy:
     from_paper: bool = True
     #: Which model it trains: see `engine.training.models`.
     learner: Learner | None = None
-    needs: Needs = Needs()
+    needs: Needs = PLAIN
     #: Whether it counts stops and routes, or driving alone.
     counts_stops: bool = False
     is_clipped: bool = True

@@ -73,7 +73,9 @@ def play_job(network: Network, job: Job, recording: bool = False) -> Played:
 
 def tally_job(network: Network, job: Job) -> Counts:
     played, halves = play_job(network, job), np.array(job.episodes) % 2
-    return Counts(tally(played), tally_places(played, network, halves) if job.by_place else None)
+    return Counts(
+        tally(played, job.scenario), tally_places(played, network, halves) if job.by_place else None
+    )
 
 
 def silent(message: str, done: float) -> None:
@@ -148,5 +150,5 @@ def open_runner(
 
 
 def _key(world: str, batch: Job) -> tuple[object, ...]:
-    grid = batch.scenario.training.grid if batch.rule.needs.cells else None
+    grid = batch.scenario.training.grid if batch.rule.costing.needs.cells else None
     return world, grid, batch.rule, batch.stream, batch.episodes, batch.shift, batch.by_place

@@ -13,10 +13,10 @@ from engine.model.world import LOCKERS
 from engine.scenario import Scenario
 
 
-def tally(played: Played) -> Array:
+def tally(played: Played, scenario: Scenario) -> Array:
     """One record for each episode."""
     steps, settled = played.steps, played.settlements
-    outcome, price = steps["outcome"].copy(), steps["price"].astype(float)
+    outcome, price = steps["outcome"].copy(), steps["price"].copy()
     at_locker = outcome == LOCKERS
     at_home = (outcome >= 0) & ~at_locker
     final = Summary(*steps["summary"][:, -1].T)
@@ -39,9 +39,9 @@ def tally(played: Played) -> Array:
         "locker_km_p90": _ninetieth_percentile(km, at_locker.sum(axis=1)),
         "log_attraction": np.log(steps["attraction"]).sum(axis=1),
         "locker_stops": settled["stops"][:, LOCKERS],
-        "rarest_slot_orders": settled["stops"][:, :LOCKERS].min(axis=1),
+        "rarest_slot_orders": settled["stops"][:, : scenario.slots.count].min(axis=1),
         "routes": settled["routes"].sum(axis=1),
-        "vans": settled["routes"][:, LOCKERS] + settled["routes"][:, :LOCKERS].max(axis=1),
+        "vans": settled["routes"][:, LOCKERS] + _most_at_once(settled["routes"], scenario),
         "driving_seconds": settled["seconds"].sum(axis=1),
     }
     tallies = np.zeros(len(steps), [(name, float) for name in counts])
@@ -75,3 +75,10 @@ def accounts(tallies: Array, scenario: Scenario) -> dict[str, Array]:
 def _ninetieth_percentile(km: Array, orders: Array) -> Array:
     """By nearest rank among each row's `orders` largest entries; the others are zeros."""
     return np.sort(km, axis=1)[np.arange(len(km)), -1 - orders // 10]
+
+
+def _most_at_once(routes: Array, scenario: Scenario) -> Array:
+    """The most home routes that are under way together, for each episode."""
+    starts, ends = np.transpose([slot.window for slot in scenario.time_slots])
+    is_open = (starts[:, None] <= starts) & (starts < ends[:, None])
+    return (routes[:, : len(starts)] @ is_open).max(axis=1)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from engine.jit import Array, Record, kernel
-from engine.model.state import GROUPS, NO_LEG, State
-from engine.model.world import LOCKERS, World
-from engine.routing.insertion import add_parcel, added_span, insert
+from engine.model.state import NO_LEG, State
+from engine.model.world import GROUPS, LOCKERS, World
+from engine.routing.insertion import add_parcel, added_span, insert, plan_of
 from engine.routing.savings import NO_STOP, driving_seconds, merge_routes
 
 SETTLEMENT = np.dtype([("stops", "i8"), ("routes", "i8"), ("seconds", "f8")], align=True)
@@ -17,7 +17,7 @@ def book(world: World, state: State, option: Record) -> None:
         _book_locker(world, state, option)
     else:
         state.cell_orders[world.home_cells[option.place - 1], option.group] += 1
-        insert(state.plans[option.group], world.roads, option.place, option.leg)
+        insert(plan_of(state.plans, option.group), world.roads, option.place, option.leg)
 
 
 @kernel
@@ -27,7 +27,7 @@ def settle(world: World, state: State, steps: Array, settlements: Array) -> None
     for group in range(GROUPS):
         settled = settlements[group]
         stops = state.stops[group, : settled.stops]
-        merge_routes(stops, world.roads, state.plans[group].limits)
+        merge_routes(stops, world.roads, plan_of(state.plans, group).limits)
         for stop in stops:
             settled.routes += stop.before == NO_STOP
             settled.seconds += driving_seconds(stop, stops, world.roads)
@@ -35,7 +35,7 @@ def settle(world: World, state: State, steps: Array, settlements: Array) -> None
 
 @kernel
 def _book_locker(world: World, state: State, option: Record) -> None:
-    plan, locker = state.plans[LOCKERS], state.lockers[option.locker]
+    plan, locker = plan_of(state.plans, LOCKERS), state.lockers[option.locker]
     locker.load += 1
     if option.leg == NO_LEG:
         add_parcel(plan, locker.route)
@@ -55,7 +55,7 @@ def _list_stops(world: World, state: State, steps: Array, settlements: Array) ->
     for step in steps:
         if 0 <= step.outcome < LOCKERS:
             _add_stop(state.stops[step.outcome], settlements[step.outcome], step.place, 1.0)
-    capacity = int(world.locker_limits.capacity)
+    capacity = int(plan_of(state.plans, LOCKERS).limits.capacity)
     for locker in range(len(state.lockers)):
         for parcels in range(state.lockers[locker].load, 0, -capacity):
             load = 1.0 * min(parcels, capacity)

@@ -1,21 +1,22 @@
 """The multinomial logit by which customers choose. Opting out has attraction 1."""
 
 from engine.jit import Array, Record, kernel
-from engine.model.world import LOCKERS, LOWEST_PRICE, Truth
+from engine.model.day import Day
+from engine.model.world import LOCKERS
 
 OPT_OUT = -1
 TURNED_AWAY = -2
 
 
 @kernel
-def weigh_menu(truth: Truth, options: Array, menu: Array, step: Record) -> None:
+def weigh_menu(day: Day, options: Array, menu: Array, step: Record) -> None:
     """Sets each shown option's `weight`, exp(utility), and notes their sums in `step`."""
     total, at_home, unused = 1.0, 0.0, 0.0
     for number in menu:
         option = options[number]
-        option.weight = truth.price_attraction[option.price - LOWEST_PRICE]
+        option.weight = day.prices.rows[option.row].real
         if option.group == LOCKERS:
-            option.weight *= truth.locker_attraction[step.home, option.rank]
+            option.weight *= day.world.truth.locker_attraction[step.home, option.rank]
             unused += option.weight * (option.load == 0)
         else:
             option.weight *= option.attraction

@@ -9,7 +9,8 @@ For a home slot it is company: whether a van will be in that district at that ti
 import math
 
 from engine.jit import Array, Record, kernel
-from engine.model.rule import Rule
+from engine.model.day import Day
+from engine.model.rule import Costing
 from engine.model.state import State
 from engine.model.value import Summary, weighted_sum
 from engine.model.world import LOCKERS, World
@@ -39,50 +40,41 @@ STARTING_WEIGHTS = {
 ANY, HOME, ACTIVE, NEW = 0, 2, 8, 11  # where each kind of option's weights start
 
 # Scales that turn a term without a unit into money, so that all weights are of the order of 1.
-MONEY = 10.0
+UTILITIES = 3.0
 DETOUR_SECONDS = 750.0
 # A row of `State.cover`: a sum, then the attraction of each locker shown beside the nearest.
 TOTAL, WEAKEST = 0, 1
 
 
 @kernel
-def local_cost(
-    world: World,
-    rule: Rule,
-    state: State,
-    summary: Summary,
-    arrived: int,
-    option: Record,
-    fixed: float,
-) -> float:
-    to_come = max(0, world.horizon - arrived)
+def local_cost(day: Day, summary: Summary, option: Record, fixed: float) -> float:
+    world, weights, money = day.world, day.costing.weights, _money(day)
+    to_come = max(0.0, world.horizon - summary.arrived)
     left = to_come / world.horizon
     room = world.max_orders - summary.home_orders - summary.locker_orders
     shortage = max(0.0, 1 - room / (to_come + 1))
-    cost = weighted_sum(rule.weights, (MONEY, MONEY * shortage), ANY)
+    cost = weighted_sum(weights, (money, money * shortage), ANY)
     if option.group != LOCKERS:
-        return cost + _home_cost(world, rule, state, option, fixed, left)
+        return cost + _home_cost(day, option, fixed, left)
     if option.load == 0:
-        return cost + _new_locker_cost(world, rule, state, option, fixed, left)
+        return cost + _new_locker_cost(day, option, fixed, left)
     used = option.load / world.reach.sites[option.locker].compartments
-    return cost + weighted_sum(rule.weights, (fixed, MONEY * left, MONEY * used * left), ACTIVE)
+    return cost + weighted_sum(weights, (fixed, money * left, money * used * left), ACTIVE)
 
 
 @kernel
-def _home_cost(
-    world: World, rule: Rule, state: State, option: Record, fixed: float, left: float
-) -> float:
+def _home_cost(day: Day, option: Record, fixed: float, left: float) -> float:
+    world, rule, state, money = day.world, day.costing, day.state, _money(day)
     driving = rule.tariff.per_second * option.seconds
     company = state.cell_orders[world.home_cells[option.place - 1], option.group]
     alone = rule.tariff.per_second * DETOUR_SECONDS / (1 + company)
-    terms = (fixed, driving, driving * left, MONEY * left, alone, alone * left)
+    terms = (fixed, driving, driving * left, money * left, alone, alone * left)
     return weighted_sum(rule.weights, terms, HOME)
 
 
 @kernel
-def _new_locker_cost(
-    world: World, rule: Rule, state: State, option: Record, fixed: float, left: float
-) -> float:
+def _new_locker_cost(day: Day, option: Record, fixed: float, left: float) -> float:
+    world, rule, state, money = day.world, day.costing, day.state, _money(day)
     site, to_come = world.reach.sites[option.locker], left * world.horizon
     driving = rule.tariff.per_second * option.seconds
     # A locker is shown to everyone whose nearest it is, and some of them will pick it.
@@ -93,11 +85,11 @@ def _new_locker_cost(
         fixed,
         driving,
         driving * left,
-        MONEY * left,
+        money * left,
         fixed * anyway,
-        MONEY * orders,
-        MONEY * math.sqrt(orders),
-        MONEY * orders * left,
+        money * orders,
+        money * math.sqrt(orders),
+        money * orders * left,
     )
     return weighted_sum(rule.weights, terms, NEW)
 
@@ -117,7 +109,7 @@ def update_cover(world: World, state: State, locker: int) -> None:
 
 
 @kernel
-def _uncovered_share(world: World, rule: Rule, state: State, site: Record) -> float:
+def _uncovered_share(world: World, rule: Costing, state: State, site: Record) -> float:
     """The share of all customers that would turn to lockers if this one were active too.
 
     The nearest homes matter most and all count. Further out, one home stands for ever more.
@@ -157,3 +149,8 @@ def _add_to_cover(cover: Array, attraction: float) -> None:
         cover[position] = cover[position + 1]
         position += 1
     cover[position] = attraction
+
+
+@kernel
+def _money(day: Day) -> float:
+    return UTILITIES / -day.world.market.price_sensitivity

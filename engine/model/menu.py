@@ -1,50 +1,64 @@
 """From a customer's options to the priced menu that they see (Algorithm 1)."""
 
+import math
+
 from engine.jit import Array, Record, kernel
 from engine.model.cost import NONE
-from engine.model.pricing import attraction, best_prefix, best_price, set_prices
-from engine.model.rule import Rule
-from engine.model.state import State
-from engine.model.world import SLOTS, Market, World
-
-NEAREST = SLOTS  # the option number of the nearest locker
+from engine.model.day import Day
+from engine.model.pricing import post, post_best, set_prices
 
 
 @kernel
-def make_offer(world: World, rule: Rule, state: State, options: Array, order: Array) -> int:
+def make_offer(day: Day, options: Array, order: Array) -> int:
     """Prices the menu, and returns how many of the options in `order` are on it.
 
     `order` lists the shown slots, the nearest locker, and then the rest of the pool by rank.
     """
-    market, slots, lockers = world.market, world.design.home_slots, len(options) - SLOTS
-    for option in options[:SLOTS]:
-        option.score = option.cost if rule.needs.own_ranking else option.seconds
-    _rank_slots(state, options, order)
+    design, first_locker = day.world.design, day.world.slots
+    slots, lockers = design.home_slots, len(options) - first_locker
+    _rank_slots(day, options, order)
     for position in range(lockers):
-        order[slots + position] = NEAREST + position
+        order[slots + position] = first_locker + position
     others = order[slots + 1 : slots + lockers]
     _rank_lockers(options, others, True)
-    shown = slots + min(lockers, world.design.offer)
-    if rule.needs.own_ranking:
-        _score_by_contribution(market, rule, options, order[:shown])
+    shown = slots + min(lockers, design.offer)
+    if day.costing.estimate == NONE:
+        for number in order[:shown]:
+            post(day.prices, options[number], 0.0)  # its band has one price
+        return shown
+    if day.costing.needs.own_ranking:
+        _score_by_contribution(day, options, order[:shown])
         _rank_lockers(options, others, False)
-    if rule.estimate != NONE and world.design.prefixes:
-        shown = best_prefix(market, rule, options, order[:shown], min(shown, slots + 1))
-    set_prices(market, rule, options, order[:shown])
-    return shown
+    return _price_best_prefix(day, options, order[:shown], slots + 1 if design.prefixes else shown)
 
 
 @kernel
-def _rank_slots(state: State, options: Array, order: Array) -> None:
+def _price_best_prefix(day: Day, options: Array, menu: Array, shortest: int) -> int:
+    """The length at which the menu earns most (the choice among menus in Algorithm 1)."""
+    best, highest = len(menu), -math.inf
+    if shortest < len(menu):
+        for length in range(len(menu), shortest - 1, -1):
+            margin = set_prices(day.world.market, day.prices, options, menu[:length])
+            if margin > highest:
+                best, highest = length, margin
+    set_prices(day.world.market, day.prices, options, menu[:best])
+    return best
+
+
+@kernel
+def _rank_slots(day: Day, options: Array, order: Array) -> None:
     """Lowest score first. Ties go to the slot with fewer routes, then to the earlier one.
 
     Slots go by cost, never by margin: ranked by margin, the most popular is never offered.
     """
-    for slot in range(SLOTS):
-        key, position = (options[slot].score, state.plans[slot].size.routes), slot
+    sizes = day.state.plans.sizes
+    for slot in range(day.world.slots):
+        option = options[slot]
+        option.score = option.cost if day.costing.needs.own_ranking else option.seconds
+        key, position = (option.score, sizes[slot].routes), slot
         while position > 0:
             ahead = order[position - 1]
-            if (options[ahead].score, state.plans[ahead].size.routes) <= key:
+            if (options[ahead].score, sizes[ahead].routes) <= key:
                 break
             order[position] = ahead
             position -= 1
@@ -69,10 +83,10 @@ def _locker_key(option: Record, active_first: bool) -> tuple[bool, float, int]:
 
 
 @kernel
-def _score_by_contribution(market: Market, rule: Rule, options: Array, menu: Array) -> None:
-    """Ranks the pool again, by what each locker adds to the usual menu's margin."""
-    margin = set_prices(market, rule, options, menu)
-    for option in options[SLOTS:]:
-        option.price = best_price(market, rule, option, margin)
-        shortfall = margin + option.cost - market.revenue - option.price
-        option.score = attraction(market, option) * shortfall
+def _score_by_contribution(day: Day, options: Array, menu: Array) -> None:
+    """Scores each locker of the pool by what it would add to the usual menu's margin."""
+    market = day.world.market
+    margin = set_prices(market, day.prices, options, menu)
+    for option in options[day.world.slots :]:
+        attraction = post_best(market, day.prices, option, margin)
+        option.score = attraction * (margin + option.cost - market.revenue - option.price)

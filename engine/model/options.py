@@ -2,18 +2,18 @@
 
 from engine.jit import Array, Record, kernel
 from engine.model.state import NO_LEG, State
-from engine.model.world import LOCKERS, SLOTS, World
-from engine.routing.insertion import Insertion, cheapest_insertion, revised_insertion
+from engine.model.world import LOCKERS, World
+from engine.routing.insertion import Insertion, cheapest_insertion, plan_of, revised_insertion
 
 
 @kernel
 def list_slots(world: World, state: State, home: int, options: Array) -> None:
-    for slot in range(SLOTS):
+    for slot in range(world.slots):
         option = options[slot]
         option.group = option.price_class = slot
         option.place = 1 + home
         option.attraction = world.market.slot_attraction[slot]
-        plan = state.plans[slot]
+        plan = plan_of(state.plans, slot)
         option.leg, option.seconds = cheapest_insertion(plan, world.roads, 1 + home)
 
 
@@ -37,7 +37,7 @@ def list_pool(world: World, state: State, home: int, pool: Array, enough: int) -
 @kernel
 def quote_locker(world: World, state: State, option: Record) -> None:
     """Sets the driving that a parcel for this locker would add."""
-    plan, locker = state.plans[LOCKERS], state.lockers[option.locker]
+    plan, locker = plan_of(state.plans, LOCKERS), state.lockers[option.locker]
     if locker.load > 0 and plan.routes[locker.route].load < plan.limits.capacity:
         option.leg, option.seconds = NO_LEG, 0.0
         return
@@ -105,7 +105,7 @@ def _describe(world: World, state: State, home: int, rank: int, option: Record) 
     option.place = world.first_locker + candidate.locker
     option.load = state.lockers[candidate.locker].load
     option.rank = rank
-    option.price_class = SLOTS + world.reach.sites[candidate.locker].tier
+    option.price_class = world.slots + world.reach.sites[candidate.locker].tier
     option.km = candidate.km
     option.attraction = candidate.attraction
     option.score = 0.0

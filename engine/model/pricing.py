@@ -7,52 +7,48 @@ rounds find what enumerating every combination would (Dinkelbach's method).
 
 import math
 
+import numpy as np
+
 from engine.jit import Array, Record, kernel
-from engine.model.rule import Rule
-from engine.model.world import LOWEST_PRICE, Market
+from engine.model.price_table import PriceTable
+from engine.model.world import Market
 
 
 @kernel
-def set_prices(market: Market, rule: Rule, options: Array, menu: Array) -> float:
+def set_prices(market: Market, prices: PriceTable, options: Array, menu: Array) -> float:
     """Posts the best prices on a menu, and returns J, its expected margin."""
-    previous, margin = -math.inf, _reprice(market, rule, options, menu, 0.0)
-    while margin > previous:
-        previous, margin = margin, _reprice(market, rule, options, menu, margin)
-    return margin
+    previous, margin = -math.inf, 0.0
+    while True:
+        margin = _reprice(market, prices, options, menu, margin)
+        if margin <= previous:
+            return margin
+        previous = margin
 
 
 @kernel
-def best_price(market: Market, rule: Rule, option: Record, margin: float) -> int:
-    """One step up pays while r + p − c − J is below the markup, 1 / (exp(−β) − 1)."""
-    ideal = market.markup + option.cost + margin - market.revenue
-    lowest, highest = rule.lowest[option.price_class], rule.highest[option.price_class]
-    return math.ceil(min(max(ideal, lowest), highest))
+def post(prices: PriceTable, option: Record, ideal: float) -> None:
+    """Gives an option the lowest price of its band that reaches `ideal`, or else the highest."""
+    band = prices.bands[option.price_class]
+    steps = np.ceil((ideal - band.lowest) * band.per_step)
+    option.row = band.first + int(min(max(steps, 0.0), band.steps))
+    option.price = prices.rows[option.row].price
 
 
 @kernel
-def best_prefix(market: Market, rule: Rule, options: Array, menu: Array, shortest: int) -> int:
-    """The length at which the menu earns most (the choice among menus in Algorithm 1)."""
-    best, highest = len(menu), -math.inf
-    for length in range(len(menu), shortest - 1, -1):
-        margin = set_prices(market, rule, options, menu[:length])
-        if margin > highest:
-            best, highest = length, margin
-    return best
+def post_best(market: Market, prices: PriceTable, option: Record, margin: float) -> float:
+    """One step up pays while r + p − c − J is below the markup. Returns exp(utility)."""
+    post(prices, option, prices.markup + option.cost + margin - market.revenue)
+    return option.attraction * prices.rows[option.row].assumed
 
 
 @kernel
-def attraction(market: Market, option: Record) -> float:
-    """exp(utility) of an option at its price, as the policy assumes it."""
-    return option.attraction * market.price_attraction[option.price - LOWEST_PRICE]
-
-
-@kernel
-def _reprice(market: Market, rule: Rule, options: Array, menu: Array, margin: float) -> float:
+def _reprice(
+    market: Market, prices: PriceTable, options: Array, menu: Array, margin: float
+) -> float:
     earned, total = -market.optout_penalty, 1.0
     for number in menu:
         option = options[number]
-        option.price = best_price(market, rule, option, margin)
-        weight = attraction(market, option)
+        weight = post_best(market, prices, option, margin)
         earned += weight * (market.revenue + option.price - option.cost)
         total += weight
     return earned / total

@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.jit import Array, kernel
-from engine.model.world import SLOTS, World
-from engine.routing.insertion import Plan, allocate_plan, clear
+from engine.model.world import GROUPS, World
+from engine.routing.insertion import Plans, allocate_plans, clear, plan_of
 from engine.routing.savings import STOP
 
-GROUPS = SLOTS + 1
 NO_LEG = -1
 
 LOCKER = np.dtype(
@@ -32,7 +31,8 @@ OPTION = np.dtype(
         ("rank", "u4"),  # 0 is the nearest locker
         ("price_class", "u4"),  # its position in a price list
         ("leg", "i4"),  # where its stop would go, or NO_LEG if it shares one
-        ("price", "i4"),
+        ("row", "u4"),  # of its price, in the price table
+        ("price", "f8"),
         ("km", "f8"),
         ("attraction", "f8"),  # before the price, as the policy assumes it
         ("weight", "f8"),  # attraction at the posted price, as the customer feels it
@@ -46,7 +46,7 @@ OPTION = np.dtype(
 
 
 class State(NamedTuple):
-    plans: tuple[Plan, ...]  # [group]
+    plans: Plans
     lockers: Array  # [locker]
     cell_orders: Array  # [cell, slot]
     cover: Array  # [home, i]: see `local.update_cover`
@@ -58,22 +58,21 @@ class State(NamedTuple):
 def allocate_state(world: World, recording: bool) -> State:
     arrivals = world.truth.arrivals
     rows = arrivals if recording else 1
-    limits = [world.home_limits] * SLOTS + [world.locker_limits]
     return State(
-        plans=tuple(allocate_plan(arrivals, group_limits) for group_limits in limits),
+        plans=allocate_plans(arrivals, world.limits),
         lockers=np.zeros(len(world.reach.sites), LOCKER),
-        cell_orders=np.zeros((world.home_cells.max() + 1, SLOTS), np.int32),
+        cell_orders=np.zeros((world.home_cells.max() + 1, world.slots), np.int32),
         cover=np.zeros((len(world.home_cells), 1 + max(1, world.design.offer - 1))),
-        stops=np.zeros((GROUPS, arrivals), STOP),
-        options=np.zeros((rows, SLOTS + world.design.size), OPTION),
-        menus=np.zeros((rows, SLOTS + world.design.size), np.uint32),
+        stops=np.empty((GROUPS, arrivals), STOP),
+        options=np.zeros((rows, world.slots + world.design.size), OPTION),
+        menus=np.zeros((rows, world.slots + world.design.size), np.uint32),
     )
 
 
 @kernel
 def reset(state: State) -> None:
-    for plan in state.plans:
-        clear(plan)
+    for group in range(GROUPS):
+        clear(plan_of(state.plans, group))
     for locker in state.lockers:
         locker.load = locker.legs_seen = 0
     state.cell_orders.fill(0)

@@ -6,11 +6,13 @@ from engine.jit import Record, kernel
 from engine.model.state import State
 from engine.model.world import LOCKERS, World
 from engine.policies import Basis
+from engine.routing.insertion import plan_of
 
 
 class Summary(NamedTuple):
     """The aggregate state X(B) of the paper, as the counts that the basis needs."""
 
+    arrived: float  # counts the customer who is being served
     home_orders: float
     locker_orders: float
     active_lockers: float
@@ -57,16 +59,17 @@ BASES: dict[Basis, tuple[str, ...]] = {
 
 
 @kernel
-def basis_terms(summary: Summary, arrived: int, horizon: int) -> tuple[float, ...]:
+def basis_terms(summary: Summary, horizon: int) -> tuple[float, ...]:
     """The values of `TERMS`. Training calls this too, with an array in each field."""
+    arrived = summary.arrived
     orders = summary.home_orders + summary.locker_orders
     per_order = 1 / _at_least_one(orders)
     per_locker = 1 / _at_least_one(summary.active_lockers)
     left = (horizon - arrived) / horizon
     return (
-        1.0 * arrived,
+        arrived,
         arrived / horizon,
-        1.0 * (horizon - arrived),
+        horizon - arrived,
         left,
         left * left,
         summary.home_orders,
@@ -95,9 +98,14 @@ def weighted_sum(weights: tuple[float, ...], terms: tuple[float, ...], first: in
 
 
 @kernel
-def state_value(weights: tuple[float, ...], summary: Summary, arrived: int, horizon: int) -> float:
+def state_value(weights: tuple[float, ...], summary: Summary, horizon: int) -> float:
     """V(B) without its intercept, which cancels in every difference."""
-    return weighted_sum(weights, basis_terms(summary, arrived, horizon), 0)
+    return weighted_sum(weights, basis_terms(summary, horizon), 0)
+
+
+@kernel
+def next_arrival(summary: Summary) -> Summary:
+    return Summary(summary.arrived + 1, *summary[1:])
 
 
 @kernel
@@ -116,6 +124,7 @@ def _at_least_one(count: float) -> float:
 @kernel
 def _after_locker_order(summary: Summary, option: Record) -> Summary:
     return Summary(
+        arrived=summary.arrived,
         home_orders=summary.home_orders,
         locker_orders=summary.locker_orders + 1,
         active_lockers=summary.active_lockers + (option.load == 0),
@@ -131,9 +140,10 @@ def _after_locker_order(summary: Summary, option: Record) -> Summary:
 @kernel
 def _after_home_order(world: World, state: State, summary: Summary, option: Record) -> Summary:
     in_cell = state.cell_orders[world.home_cells[option.place - 1]]
-    plan = state.plans[option.group]
+    plan = plan_of(state.plans, option.group)
     on_route = plan.routes[plan.legs[option.leg].route].load
     return Summary(
+        arrived=summary.arrived,
         home_orders=summary.home_orders + 1,
         locker_orders=summary.locker_orders,
         active_lockers=summary.active_lockers,

@@ -12,21 +12,18 @@ from engine.network.network import Network
 from engine.network.travel import Roads, roads_of
 from engine.routing.limits import RouteLimits
 from engine.scenario import Scenario
-from engine.scenario.declare import PRICE
-from engine.slots import SLOT_NAMES
+from engine.slots import MAX_SLOTS
 
-SLOTS = len(SLOT_NAMES)
 #: Routes come in groups: one for each home slot, and this one for lockers.
-LOCKERS = SLOTS
-LOWEST_PRICE, HIGHEST_PRICE = PRICE
+LOCKERS = MAX_SLOTS
+GROUPS = LOCKERS + 1
 
 
 class Market(NamedTuple):
     """What customers want and what their answers are worth. Attraction is exp(utility)."""
 
     slot_attraction: Array
-    price_attraction: Array  # [price - LOWEST_PRICE]
-    markup: float  # see `pricing.best_price`
+    price_sensitivity: float
     revenue: float
     optout_penalty: float
 
@@ -56,7 +53,7 @@ class Truth(NamedTuple):
     """What customers really do. It is what policies assume, except in a stress test."""
 
     locker_attraction: Array  # [home, rank]
-    price_attraction: Array
+    price_sensitivity: float
     arrivals: int
 
 
@@ -66,8 +63,8 @@ class World(NamedTuple):
     market: Market
     truth: Truth
     design: MenuDesign
-    home_limits: RouteLimits
-    locker_limits: RouteLimits
+    slots: int
+    limits: Array  # [group]: the fields of `RouteLimits`
     home_cells: Array
     first_locker: int
     horizon: int  # the arrivals that policies expect
@@ -76,7 +73,7 @@ class World(NamedTuple):
 
 def world_inputs(scenario: Scenario, network: Network) -> dict[str, Any]:
     """All that the world depends on. Costs are absent: they are applied to finished episodes."""
-    keys = ["arrivals", "choice.", "costs.revenue", "costs.optout", "pool.", "fleet."]
+    keys = ["arrivals", "choice.", "costs.revenue", "costs.optout", "slots.", "pool.", "fleet."]
     if network.seconds is None:
         keys.append("travel.")
     return {"network": network.digest, **scenario.settings(*keys)}
@@ -95,11 +92,9 @@ def world_of(scenario: Scenario, network: Network, shift: Shift) -> World:
 
 
 def build_market(scenario: Scenario) -> Market:
-    choice = scenario.choice
     return Market(
-        slot_attraction=np.exp([choice.morning, choice.afternoon, choice.evening]),
-        price_attraction=_price_attraction(choice.price),
-        markup=float(1 / np.expm1(-choice.price)),
+        slot_attraction=np.exp([slot.appeal for slot in scenario.time_slots]),
+        price_sensitivity=scenario.choice.price,
         revenue=scenario.costs.revenue,
         optout_penalty=scenario.costs.optout,
     )
@@ -107,10 +102,10 @@ def build_market(scenario: Scenario) -> Market:
 
 def route_limits(scenario: Scenario, group: int) -> RouteLimits:
     fleet = scenario.fleet
-    stop_minutes, window_minutes = fleet.home_minutes, 60 * fleet.slot_hours
     if group == LOCKERS:
-        stop_minutes, window_minutes = fleet.locker_minutes, 60 * fleet.day_hours
-    return RouteLimits(float(fleet.capacity), 60 * stop_minutes, 60 * window_minutes)
+        return RouteLimits(float(fleet.capacity), 60 * fleet.locker_minutes, 3600 * fleet.day_hours)
+    window = scenario.time_slots[min(group, scenario.slots.count - 1)].seconds
+    return RouteLimits(float(fleet.capacity), 60 * fleet.home_minutes, window)
 
 
 def _build_world(scenario: Scenario, network: Network, shift: Shift) -> World:
@@ -123,8 +118,8 @@ def _build_world(scenario: Scenario, network: Network, shift: Shift) -> World:
         market=build_market(scenario),
         truth=_truth(scenario, reach, shift),
         design=MenuDesign(**sizes, prefixes=pool.family == "prefixes"),
-        home_limits=route_limits(scenario, 0),
-        locker_limits=route_limits(scenario, LOCKERS),
+        slots=scenario.slots.count,
+        limits=np.array([route_limits(scenario, group) for group in range(GROUPS)]),
         home_cells=_home_cells(network, scenario.training.grid),
         first_locker=network.first_locker,
         horizon=scenario.arrivals,
@@ -136,13 +131,9 @@ def _truth(scenario: Scenario, reach: Reach, shift: Shift) -> Truth:
     assumed, next_door = reach.candidates["attraction"], np.exp(scenario.choice.locker)
     return Truth(
         locker_attraction=assumed**shift.distance * next_door ** (1 - shift.distance),
-        price_attraction=_price_attraction(shift.price * scenario.choice.price),
+        price_sensitivity=shift.price * scenario.choice.price,
         arrivals=max(1, round(shift.demand * scenario.arrivals)),
     )
-
-
-def _price_attraction(sensitivity: float) -> Array:
-    return np.exp(sensitivity * np.arange(LOWEST_PRICE, HIGHEST_PRICE + 1))
 
 
 def _home_cells(network: Network, side: int) -> Array:

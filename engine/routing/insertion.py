@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.jit import Array, Record, kernel
+from engine.jit import Array, Record, kernel, pasted_kernel
 from engine.network.network import DEPOT
 from engine.network.travel import Roads
 from engine.routing.limits import RouteLimits
@@ -46,10 +46,36 @@ class Insertion(NamedTuple):
     seconds: float
 
 
-def allocate_plan(stops: int, limits: RouteLimits) -> Plan:
+class Plans(NamedTuple):
+    """A plan for each group of routes, as rows of shared tables."""
+
+    legs: Array
+    open_legs: Array
+    routes: Array
+    sizes: Array
+    limits: Array
+
+
+def allocate_plans(stops: int, limits: Array) -> Plans:
     """Room for the worst case, in which every stop has a route of its own."""
-    legs, open_legs = np.zeros(2 * stops + 1, LEG), np.zeros(2 * stops + 1, np.int64)
-    return Plan(legs, open_legs, np.zeros(stops + 1, ROUTE), np.zeros(1, SIZE)[0], limits)
+    legs = (len(limits), 2 * stops + 1)
+    routes = np.empty((len(limits), stops + 1), ROUTE)
+    return Plans(
+        np.empty(legs, LEG), np.empty(legs, np.int64), routes, np.zeros(len(limits), SIZE), limits
+    )
+
+
+@pasted_kernel
+def plan_of(plans: Plans, group: int) -> Plan:
+    row = np.uint64(group)
+    limits = plans.limits[row]
+    return Plan(
+        plans.legs[row],
+        plans.open_legs[row],
+        plans.routes[row],
+        plans.sizes[row],
+        RouteLimits(limits[0], limits[1], limits[2]),
+    )
 
 
 @kernel

@@ -1,0 +1,62 @@
+"""Prices by class: one for each home slot, then one for each tier of lockers."""
+
+import math
+from typing import Literal, TypeVar
+
+from engine.grid import Grid
+from engine.policies import Prices
+from engine.scenario import Scenario
+from engine.scenario.lists import one_each
+from engine.scenario.sections.pricing import TIERS
+
+PriceList = tuple[float, ...]
+Value = TypeVar("Value")
+
+
+def by_class(scenario: Scenario, home: Value, locker: Value) -> tuple[Value, ...]:
+    return (home,) * scenario.slots.count + (locker,) * TIERS
+
+
+def price_classes(scenario: Scenario) -> list[tuple[str, str]]:
+    """The mode and the name of each class."""
+    slots = [("home", slot.name.capitalize()) for slot in scenario.time_slots]
+    tiers = [("locker", f"{tier} tier") for tier in ("Top", "Middle", "Lowest")]
+    return (slots if scenario.has_slots else [("home", "Home")]) + tiers
+
+
+def uniform_prices(scenario: Scenario) -> PriceList:
+    return by_class(scenario, scenario.pricing.uniform_home, scenario.pricing.uniform_locker)
+
+
+def price_grids(scenario: Scenario) -> tuple[Grid, ...]:
+    return by_class(scenario, scenario.pricing.grid("home"), scenario.pricing.grid("locker"))
+
+
+def trust_radii(scenario: Scenario) -> PriceList:
+    usual = by_class(scenario, scenario.pricing.trust_home, scenario.pricing.trust_locker)
+    return overlaid(usual, own_values(scenario, "radii"))
+
+
+def own_values(scenario: Scenario, name: Literal["anchor", "radii"]) -> PriceList:
+    """What the analyst has set for each class, and NaN where nothing is set."""
+    home, locker = scenario[f"pricing.{name}_home"], scenario[f"pricing.{name}_locker"]
+    return one_each(home, scenario.slots.count) + one_each(locker, TIERS)
+
+
+def overlaid(usual: PriceList, own: PriceList) -> PriceList:
+    pairs = zip(usual, own, strict=True)
+    return tuple(under if math.isnan(over) else over for under, over in pairs)
+
+
+def fixed_prices(prices: PriceList) -> tuple[Grid, ...]:
+    """Bands of one price each. They need not lie on the scenario's grids."""
+    return tuple(Grid(float(price), float(price), math.inf) for price in prices)
+
+
+def allowed_prices(scenario: Scenario, prices: Prices, anchor: PriceList) -> tuple[Grid, ...]:
+    if prices in (Prices.UNIFORM, Prices.ANCHOR):
+        return fixed_prices(anchor)
+    grids = price_grids(scenario)
+    if prices is Prices.FULL_GRID:
+        return tuple(grid._replace(limit=grid.highest) for grid in grids)
+    return tuple(map(Grid.around, grids, anchor, trust_radii(scenario)))
