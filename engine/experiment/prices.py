@@ -8,8 +8,9 @@ import pandas as pd
 
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
+from engine.grid import Grid
 from engine.intervals import Interval, mean_interval
-from engine.model.rule import price_classes, price_grid, trust_radii
+from engine.model.price_lists import price_classes, price_grids, trust_radii
 from engine.network.network import Network
 from engine.policies import POLICIES, Prices
 from engine.replay.recording import record
@@ -47,15 +48,16 @@ def offered_prices(scenario: Scenario, network: Network, runner: Runner) -> Offe
     days = min(scenario.episodes, max(1, min(20, CUSTOMERS // scenario.arrivals)))
     recordings = [record(scenario, network, scenario.policy, day, runner) for day in range(days)]
     offers = pd.concat([each.options[each.options["shown"]] for each in recordings])
-    floor, ceiling = price_grid(scenario)
+    floor = [grid.lowest for grid in price_grids(scenario)]
+    ceiling = [grid.highest for grid in price_grids(scenario)]
     first = recordings[0]
     bands = pd.DataFrame(price_classes(scenario), columns=["mode", "name"]).assign(
         floor=floor,
         ceiling=ceiling,
         anchor=first.anchor,
         radius=trust_radii(scenario),
-        lowest=first.rule.lowest,
-        highest=first.rule.highest,
+        lowest=[band.lowest for band in first.rule.bands],
+        highest=[band.limit for band in first.rule.bands],
     )
     classes = offers["price_class"].to_numpy()
     at_lowest = offers["price"] == offers["lowest"]
@@ -89,5 +91,10 @@ def widenings(
 
 def _one_step_wider(scenario: Scenario, mode: str) -> dict[str, Any]:
     usual, own = f"pricing.trust_{mode}", f"pricing.radii_{mode}"
-    radii = [each if each == AUTO else float(each) + 1 for each in entries(scenario[own])]
-    return {usual: scenario[usual] + 1, own: radii}
+    steps = Grid(0, 0, scenario.pricing.step)
+
+    def wider(radius: float) -> float:
+        return steps.price(steps.steps_in(radius) + 1)
+
+    radii = [each if each == AUTO else wider(float(each)) for each in entries(scenario[own])]
+    return {usual: wider(scenario[usual]), own: radii}

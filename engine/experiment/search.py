@@ -13,10 +13,12 @@ from engine.experiment.evaluation import Evaluation, evaluate
 from engine.intervals import Interval, mean_interval
 from engine.model.streams import Purpose
 from engine.network.network import Network
-from engine.policies import BASELINE, POLICIES, Estimate, Policy, Prices
+from engine.policies import BASELINE, POLICIES, Estimate, Prices
 from engine.scenario import Scenario, presets_in
 
-HOME_RADII, LOCKER_RADII, ETAS = (1, 2), (1, 2, 3, 5, 7, 14), (0.6, 0.8, 1.0)
+#: In notches: see `Pricing.notches`.
+RADII = {"pricing.trust_home": (1, 2), "pricing.trust_locker": (1, 2, 3, 5, 7, 14)}
+ETAS = (0.6, 0.8, 1.0)
 #: For each round: its episodes, how many candidates go on, and the points by which a candidate
 #: may miss a limit, since few episodes measure a share only roughly.
 ROUNDS = ((20, 24, 0.4), (60, 6, 0.2), (200, 1, 0.0))
@@ -51,11 +53,12 @@ class Finding:
     missed_by: float
 
 
-def varied_settings(policy: Policy) -> dict[str, tuple[float, ...]]:
+def varied_settings(scenario: Scenario) -> dict[str, tuple[float, ...]]:
     """The values to try, beside the pools, for the settings that a policy heeds."""
+    policy = POLICIES[scenario.policy]
     values = dict[str, tuple[float, ...]]()
     if policy.prices is Prices.TRUST_REGION:
-        values |= {"pricing.trust_home": HOME_RADII, "pricing.trust_locker": LOCKER_RADII}
+        values |= {key: scenario.pricing.notches(counts) for key, counts in RADII.items()}
     if policy.estimate is Estimate.VALUE_MODEL:
         values["pricing.eta"] = ETAS
     return values
@@ -63,7 +66,7 @@ def varied_settings(policy: Policy) -> dict[str, tuple[float, ...]]:
 
 def candidates(scenario: Scenario) -> list[Scenario]:
     """The scenario itself, and its variations."""
-    values = varied_settings(POLICIES[scenario.policy])
+    values = varied_settings(scenario)
     variations = [
         scenario.replace(pool.settings | dict(zip(values, each, strict=True)))
         for pool in presets_in("pool")

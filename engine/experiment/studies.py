@@ -14,6 +14,7 @@ from engine.scenario import Scenario, apply_preset, presets_in
 
 GAMMAS = (1, 2, 3, 4)
 ETAS = (0, 0.2, 0.4, 0.6, 0.8, 1)
+#: In notches: see `Pricing.notches`.
 RADII = (1, 2, 5, 7)
 
 Design = Callable[[Scenario, tuple[str, ...]], list[Cell]]
@@ -57,15 +58,18 @@ def _grid(values: Sequence[float], *keys: str) -> Design:
     return lambda scenario, policies: grid_cells(scenario, dict.fromkeys(keys, values), policies)
 
 
+def _radii(scenario: Scenario, policies: tuple[str, ...]) -> list[Cell]:
+    design = _grid(scenario.pricing.notches(RADII), "pricing.trust_home", "pricing.trust_locker")
+    return design(scenario, policies)
+
+
 STUDIES = {
     "main": Study(_as_it_is, PAPER_POLICIES, 400, 10),
     "assortment": Study(_across("pool", "near-6"), (BASELINE, "static-fine", "svap"), 400, 10),
     "regimes": Study(_across("regime"), PAPER_POLICIES, 400, 10),
     "gamma": Study(_grid(GAMMAS, "costs.gamma"), PAPER_POLICIES, 200, 1),
     "eta": Study(_grid(ETAS, "pricing.eta"), (BASELINE, "myopic", "svap"), 200, 1),
-    "trust": Study(
-        _grid(RADII, "pricing.trust_home", "pricing.trust_locker"), ("svap-6f", "svap"), 200, 1
-    ),
+    "trust": Study(_radii, ("svap-6f", "svap"), 200, 1),
 }
 
 

@@ -1,33 +1,42 @@
-"""Calibration of Static-fine, whose prices anchor the dynamic policies."""
+"""Calibration of Static-fine, whose prices anchor the dynamic policies.
+
+The search moves in levels of the price grids, and its strides are measured in utility, so it takes
+the same path in any unit of money. Its work grows in proportion to the number of slots.
+"""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, FiniteFloat
 
 from engine.compute.runner import Job, Runner
+from engine.grid import Grid
 from engine.intervals import mean_interval
 from engine.jit import Array
-from engine.model.reach import TIERS
-from engine.model.rule import PriceList, fixed_rule, price_grid, price_list
+from engine.model.price_lists import PriceList, by_class, price_grids
+from engine.model.rule import fixed_rule
 from engine.model.streams import Purpose, Stream
-from engine.model.world import SLOTS, world_inputs
+from engine.model.world import world_inputs
 from engine.network.network import Network
 from engine.scenario import Scenario
+from engine.scenario.sections.pricing import TIERS
 from engine.training.luck import PILOT_EPISODES, Luck
 
-_EACH_PRICE = np.eye(SLOTS + TIERS, dtype=int)
-_EACH_MODE = np.array([price_list(1, 0), price_list(0, 1), price_list(1, 1)])
+#: How much utility a coarse, a usual and a fine move of a price takes away.
+STRIDES = (1.2, 0.3, 0.1)
+
+Levels = tuple[int, ...]
 
 
 class Anchor(BaseModel):
-    #: Morning, afternoon, evening, then the locker tiers from the highest catchment down.
-    prices: tuple[int, ...] = Field(min_length=SLOTS + TIERS, max_length=SLOTS + TIERS)
+    #: The home slots, then the locker tiers from the highest catchment down.
+    prices: tuple[FiniteFloat, ...] = Field(min_length=1 + TIERS)
 
 
 def anchor_inputs(scenario: Scenario, network: Network) -> dict[str, Any]:
-    grids = ("pricing.home_", "pricing.locker_", "pricing.tier_spread")
+    grids = ("pricing.home_", "pricing.locker_", "pricing.step", "pricing.tier_spread")
     own = scenario.settings("seed", "costs.", *grids, "training.calibration_episodes")
     inputs = world_inputs(scenario, network) | own
     del inputs["pool.family"]  # static policies always show the whole menu
@@ -36,84 +45,107 @@ def anchor_inputs(scenario: Scenario, network: Network) -> dict[str, Any]:
 
 def calibrate(scenario: Scenario, network: Network, runner: Runner) -> Anchor:
     """Pattern search: first one home and one locker price, coarsely, then each price alone."""
-    prices = _allowed(scenario, np.array(price_list(scenario.pricing.home_max, 0)))
-    pilot = _play(scenario, network, runner.part(0, 5), [prices], PILOT_EPISODES)[0]
-    luck, episodes = Luck.measure(scenario, pilot), scenario.training.calibration_episodes
-    few = max(1, episodes // 3)
-    stages = [(_EACH_MODE * 4, few), (_EACH_MODE, few), (_EACH_PRICE, episodes)]
-    for number, (moves, count) in enumerate(stages, start=1):
-        prices = _climb(luck, network, runner.part(number, 5), prices, moves, count)
-    last_stage = runner.part(4, 5)
-    while better := _leap(luck, network, last_stage, prices, episodes):
-        prices = _climb(luck, network, last_stage, better, _EACH_PRICE, episodes)
-    return Anchor(prices=prices)
+    search = _Search(scenario, network, runner, scenario.training.calibration_episodes)
+    levels = search.start()
+    pilot = replace(search.stage(0), episodes=PILOT_EPISODES).tallies([levels])[0]
+    search = replace(search, luck=Luck.measure(scenario, pilot))
+    coarse, usual, fine = (search.levels_in(utility) for utility in STRIDES)
+    each_price = np.eye(len(levels), dtype=int)
+    each_mode = np.array([by_class(scenario, *move) for move in ((1, 0), (0, 1), (1, 1))])
+    rough = replace(search, episodes=max(1, search.episodes // 3))
+    levels = rough.stage(1).climb(levels, coarse * each_mode)
+    levels = rough.stage(2).climb(levels, usual * each_mode)
+    levels = search.stage(3).climb(levels, usual * each_price)
+    last = search.stage(4)
+    while better := last.leap(levels):
+        levels = last.climb(better, usual * each_price)
+    if fine < usual:
+        levels = last.climb(levels, fine * each_mode)
+    return Anchor(prices=search.prices(levels))
 
 
-def _climb(
-    luck: Luck, network: Network, runner: Runner, prices: PriceList, moves: Array, episodes: int
-) -> PriceList:
-    """Follows the best move, or all helpful moves together, as far as it pays, until none helps."""
-    scenario, both_ways = luck.scenario, np.concatenate([moves, -moves])
-    earned: dict[PriceList, float] = {}
+@dataclass(frozen=True)
+class _Search:
+    scenario: Scenario
+    network: Network
+    runner: Runner
+    episodes: int
+    luck: Luck | None = None
 
-    def best_of(*candidates: PriceList) -> PriceList:
-        new = [candidate for candidate in dict.fromkeys(candidates) if candidate not in earned]
-        results = _play(scenario, network, runner, new, episodes)
-        for candidate, tallies in zip(new, results, strict=True):
-            earned[candidate] = luck.profit_without(tallies).mean()
-        return max(candidates, key=earned.__getitem__)
+    def stage(self, number: int) -> "_Search":
+        return replace(self, runner=self.runner.part(number, 5))
 
-    while True:
-        neighbours = [_allowed(scenario, prices + move) for move in both_ways]
-        ahead = best_of(prices, *neighbours)
-        if ahead == prices:
-            return prices
-        helpful = [earned[neighbour] > earned[prices] for neighbour in neighbours]
-        ahead = best_of(ahead, _allowed(scenario, prices + both_ways[helpful].sum(axis=0)))
-        move = np.subtract(ahead, prices)
-        while best_of(prices, ahead) != prices:
-            prices, ahead = ahead, _allowed(scenario, ahead + move)
+    def levels_in(self, utility: float) -> int:
+        return max(1, round(utility / -self.scenario.choice.price / self.scenario.pricing.step))
 
+    def start(self) -> Levels:
+        """Lockers for free, and homes as dear as leaves them as attractive as opting out.
 
-def _leap(
-    luck: Luck, network: Network, runner: Runner, prices: PriceList, episodes: int
-) -> PriceList | None:
-    """The best list with one price moved as far as it may go, if it gains beyond doubt.
+        At a price that nobody pays, no small move would change anything.
+        """
+        scenario, grid = self.scenario, self.scenario.pricing.grid
+        home = max(slot.appeal for slot in scenario.time_slots) / -scenario.choice.price
+        return by_class(scenario, grid("home").level(home), grid("locker").level(0))
 
-    Profit can have two peaks in a tier's price: a discount that fills its lockers, and a price so
-    high that they stay shut. Single steps do not cross the valley between them.
-    """
-    scenario = luck.scenario
-    leaps = [
-        _allowed(scenario, np.where(moved, end, prices))
-        for end in price_grid(scenario)
-        for moved in _EACH_PRICE
-    ]
-    now, *others = map(
-        luck.profit_without, _play(scenario, network, runner, [prices, *leaps], episodes)
-    )
-    best = np.mean(others, axis=1).argmax()
-    return leaps[best] if mean_interval((others[best] - now)[None]).low > 0 else None
+    def climb(self, levels: Levels, moves: Array) -> Levels:
+        """Follows the best move, or all helpful ones together, as far as it pays. Then again."""
+        both_ways = np.concatenate([moves, -moves])
+        earned: dict[Levels, float] = {}
 
+        def best_of(*candidates: Levels) -> Levels:
+            new = [candidate for candidate in dict.fromkeys(candidates) if candidate not in earned]
+            earned.update(zip(new, map(np.mean, self.profits(new)), strict=True))
+            return max(candidates, key=earned.__getitem__)
 
-def _play(
-    scenario: Scenario,
-    network: Network,
-    runner: Runner,
-    candidates: Sequence[PriceList],
-    episodes: int,
-) -> list[Array]:
-    stream = Stream(scenario.seed, Purpose.CALIBRATION)
-    jobs = [Job(scenario, fixed_rule(prices), stream, range(episodes)) for prices in candidates]
-    return runner.tallies(network, jobs, "Calibrating the anchor prices")
+        while True:
+            neighbours = [self.allowed(levels + move) for move in both_ways]
+            ahead = best_of(levels, *neighbours)
+            if ahead == levels:
+                return levels
+            helpful = [earned[neighbour] > earned[levels] for neighbour in neighbours]
+            ahead = best_of(ahead, self.allowed(levels + both_ways[helpful].sum(axis=0)))
+            move = np.subtract(ahead, levels)
+            while best_of(levels, ahead) != levels:
+                levels, ahead = ahead, self.allowed(ahead + move)
 
+    def leap(self, levels: Levels) -> Levels | None:
+        """The best list with one price moved as far as it may go, if it gains beyond doubt.
 
-def _allowed(scenario: Scenario, prices: Array) -> PriceList:
-    """On the grids, with no tier further above the cheapest than the spread allows.
+        Profit can have two peaks in a tier's price: a discount that fills its lockers, and a price
+        so high that they stay shut. Single steps do not cross the valley between them.
+        """
+        leaps = [
+            self.allowed(np.where(moved, end, levels))
+            for end in (0, self._tops())
+            for moved in np.eye(len(levels), dtype=bool)
+        ]
+        now, *others = self.profits([levels, *leaps])
+        best = np.mean(others, axis=1).argmax()
+        return leaps[best] if mean_interval((others[best] - now)[None]).low > 0 else None
 
-    Without that limit a tier is often priced out, which is a decision about the network.
-    """
-    prices = np.clip(prices, *price_grid(scenario))
-    tiers = prices[-TIERS:]
-    tiers[:] = np.minimum(tiers, tiers.min() + int(scenario.pricing.tier_spread))
-    return tuple(prices.tolist())
+    def allowed(self, levels: Array) -> Levels:
+        """On the grids, with no tier further above the cheapest than the spread allows.
+
+        Without that limit a tier is often priced out, which is a decision about the network.
+        """
+        pricing = self.scenario.pricing
+        levels = np.clip(levels, 0, self._tops())
+        spread = min(pricing.grid("locker").steps_in(pricing.tier_spread), levels.max())
+        levels[-TIERS:] = np.minimum(levels[-TIERS:], levels[-TIERS:].min() + spread)
+        return tuple(levels.tolist())
+
+    def prices(self, levels: Levels) -> PriceList:
+        return tuple(map(Grid.price, price_grids(self.scenario), levels))
+
+    def profits(self, candidates: Sequence[Levels]) -> list[Array]:
+        assert self.luck is not None
+        return [self.luck.profit_without(tallies) for tallies in self.tallies(candidates)]
+
+    def tallies(self, candidates: Sequence[Levels]) -> list[Array]:
+        stream, episodes = Stream(self.scenario.seed, Purpose.CALIBRATION), range(self.episodes)
+        rules = [fixed_rule(self.prices(levels)) for levels in candidates]
+        jobs = [Job(self.scenario, rule, stream, episodes) for rule in rules]
+        return self.runner.tallies(self.network, jobs, "Calibrating the anchor prices")
+
+    def _tops(self) -> list[int]:
+        return [grid.top for grid in price_grids(self.scenario)]

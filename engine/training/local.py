@@ -13,7 +13,8 @@ from pydantic import BaseModel, FiniteFloat
 from engine.compute.runner import Job, Runner
 from engine.jit import Array
 from engine.model.local import STARTING_WEIGHTS
-from engine.model.rule import Rule, fixed_rule, make_rule, uniform_prices
+from engine.model.price_lists import uniform_prices
+from engine.model.rule import Rule, fixed_rule, make_rule
 from engine.model.streams import Purpose, Stream
 from engine.model.world import world_inputs
 from engine.network.network import Network
@@ -29,7 +30,7 @@ FIRST_STEP = 0.25
 AVERAGED_GENERATIONS = 5
 #: Money for each squared unit of distance from the starting weights. Prices hit their bounds, so
 #: without this the weights drift off to where they no longer read as costs.
-PULL = 3.0
+PULL = 0.9
 #: Each opt-out beyond the allowance is fined this many times what the order would have earned.
 FINE = 2.0
 #: Points of the opt-out allowance that are held back for sampling error.
@@ -42,14 +43,20 @@ _WITH_FREE_PRICES = replace(POLICIES["svap-local"], prices=Prices.FULL_GRID)
 class LocalModel(BaseModel):
     weights: dict[str, FiniteFloat]
     #: Mean training profit of each generation.
-    learning_curve: list[int]
+    learning_curve: list[float]
 
     def weights_by_term(self) -> tuple[float, ...]:
         return tuple(self.weights.get(term, 0.0) for term in STARTING_WEIGHTS)
 
 
 def local_inputs(scenario: Scenario, network: Network, model: int) -> dict[str, Any]:
-    prices = ("pricing.home_", "pricing.locker_", "pricing.uniform_", "pricing.optout_allowance")
+    prices = (
+        "pricing.home_",
+        "pricing.locker_",
+        "pricing.step",
+        "pricing.uniform_",
+        "pricing.optout_allowance",
+    )
     own = scenario.settings("seed", "costs.", *prices, "training.generations", "training.grid")
     return world_inputs(scenario, network) | own | {"model": model}
 
@@ -87,7 +94,7 @@ def train_local_model(
         fines = [_fine(scenario, limit, *pair) for pair in zip(candidates, results, strict=True)]
         search.tell(list(zip(candidates, fines - profits, strict=True)))
         means.append(search.mean.copy())
-        curve.append(round(profits.mean()))
+        curve.append(float(f"{profits.mean():.5g}"))
     weights = np.mean(means[-AVERAGED_GENERATIONS:], axis=0)
     return LocalModel(
         weights=dict(zip(STARTING_WEIGHTS, weights, strict=True)), learning_curve=curve
@@ -106,4 +113,6 @@ def _optout_limit(scenario: Scenario, current_practice: Array) -> float:
 def _fine(scenario: Scenario, optout_limit: float, weights: Array, tallies: Array) -> float:
     excess = max(0.0, tallies["expected_optouts"].mean() - optout_limit)
     lost_order = scenario.costs.revenue + scenario.costs.optout
-    return FINE * lost_order * excess + PULL * np.sum((weights - _START) ** 2)
+    return FINE * lost_order * excess + PULL / -scenario.choice.price * np.sum(
+        (weights - _START) ** 2
+    )

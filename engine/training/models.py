@@ -5,7 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from engine.compute.runner import Runner
-from engine.model.rule import PriceList, Rule, make_rule, overlaid, own_values, uniform_prices
+from engine.model.price_lists import PriceList, overlaid, own_values, uniform_prices
+from engine.model.rule import Rule, make_rule
 from engine.network.network import Network
 from engine.policies import Learner, Policy, Prices
 from engine.scenario import Scenario
@@ -25,8 +26,8 @@ class Models:
         """The analyst's own anchors, and the calibrated ones where there are none."""
         own = own_values(self.scenario, "anchor")
         if any(map(math.isnan, own)):
-            own = overlaid(self.calibrated_anchor(), own)
-        return tuple(map(int, own))
+            return overlaid(self.calibrated_anchor(), own)
+        return own
 
     def calibrated_anchor(self) -> PriceList:
         return cached(

@@ -21,7 +21,7 @@ class Fit(BaseModel):
     penalty: float
     validation_r2: float
     validation_rmse: float
-    predicted: list[int]
+    predicted: list[float]
 
     def weights_by_term(self) -> tuple[float, ...]:
         return tuple(self.weights.get(term, 0.0) for term in TERMS)
@@ -56,5 +56,5 @@ def fit_ridge(basis: Basis, training: Labelled, validation: Labelled, strength: 
     )
 
 
-def kept(values: Array) -> list[int]:
-    return [round(value) for value in values[:KEPT_STATES]]
+def kept(values: Array) -> list[float]:
+    return [float(f"{value:.4g}") for value in values[:KEPT_STATES]]

@@ -10,7 +10,8 @@ from engine.intervals import mean_interval
 from engine.jit import Array
 from engine.model.accounts import accounts, tally
 from engine.model.choice import OPT_OUT, TURNED_AWAY
-from engine.model.rule import PriceList, fixed_rule, make_rule
+from engine.model.price_lists import PriceList
+from engine.model.rule import fixed_rule, make_rule
 from engine.model.streams import Purpose, Stream
 from engine.model.value import Summary, basis_terms
 from engine.network.network import Network
@@ -28,7 +29,7 @@ class ValueModel(BaseModel):
 
     full: Fit
     six: Fit
-    realised: list[int]
+    realised: list[float]
 
 
 def value_inputs(scenario: Scenario, network: Network, model: int) -> dict[str, Any]:
@@ -95,7 +96,9 @@ def label_states(network: Network, job: Job) -> Labelled:
     outcome = played.steps["outcome"]
     earned = np.where(outcome >= 0, scenario.costs.revenue + played.steps["price"], 0)
     earned -= scenario.costs.optout * (outcome == OPT_OUT)
-    still_to_earn = accounts(tally(played), scenario)["profit"][:, None] - earned.cumsum(axis=1)
+    still_to_earn = accounts(tally(played, scenario), scenario)["profit"][:, None] - earned.cumsum(
+        axis=1
+    )
 
     samples = [
         _sample_decisions(job.stream.generator(episode), outcomes, scenario.training.states)
@@ -103,7 +106,7 @@ def label_states(network: Network, job: Job) -> Labelled:
     ]
     rows, steps = np.arange(len(samples)).repeat(list(map(len, samples))), np.concatenate(samples)
     summary = Summary(*played.steps["summary"][rows, steps].T)
-    terms = basis_terms(summary, steps + 1, scenario.arrivals)
+    terms = basis_terms(summary, scenario.arrivals)
     return Labelled(np.column_stack(terms), still_to_earn[rows, steps])
 
 
