@@ -1,4 +1,4 @@
-"""Random valid scenarios, over the full declared range of every setting."""
+"""Random valid scenarios, over the full declared range of every setting but money."""
 
 from hypothesis import strategies as st
 
@@ -16,6 +16,10 @@ _EFFORT = {
 }
 _ORDERED = [(f"pricing.{name}_min", f"pricing.{name}_max") for name in ("home", "locker", "clip")]
 
+#: In one currency, so that they go together. tests/model/test_money.py scales them.
+_MONEY = {"choice.price": (-5, -0.001), "pricing.step": (0.05, 5), "costs.per_second": (0, 1)}
+_WINDOWS = ["8-20", "8-10", "9-10:30", "10-12", "17:30-21", "0-24", "11-13", "6-8", "20-23"]
+
 NETWORKS = st.sampled_from(
     [make_town(), rough_town(), make_town(1, 1), make_town(3, 70), make_town(40, 2, compartments=1)]
 )
@@ -25,6 +29,8 @@ def values_of(setting, highest=None):
     if setting.choices:
         return st.sampled_from(list(setting.choices))
     low, high = setting.between[0], highest or setting.between[1]
+    if setting.money:
+        low, high = _MONEY.get(setting.key, (max(low, -50), 100))
     values = st.integers(low, high) if setting.type is int else st.floats(low, high)
     values |= st.sampled_from([low, high])
     return values | st.none() if setting.may_be_unlimited else values
@@ -41,6 +47,13 @@ def scenarios(draw, most_arrivals=80):
             values[key] = draw(st.just(setting.default) | values_of(setting))
     for low, high in _ORDERED:
         values[low], values[high] = sorted((values[low], values[high]))
+    for mode in ("home", "locker"):
+        if values[f"pricing.{mode}_max"] < values[f"pricing.{mode}_min"] + values["pricing.step"]:
+            values[f"pricing.{mode}_max"] = values[f"pricing.{mode}_min"]
+    windows = draw(st.just([]) | st.lists(st.sampled_from(_WINDOWS), unique=True))
+    values["slots.hours"] = windows
+    values["pool.home_slots"] = min(values["pool.home_slots"], len(windows) or 3)
+    values["fleet.home_minutes"] = min(values["fleet.home_minutes"], 90)
     values["pool.size"] = max(values[f"pool.{name}"] for name in ("size", "nearest", "offer"))
     for stop, window in (("home_minutes", "slot_hours"), ("locker_minutes", "day_hours")):
         values[f"fleet.{stop}"] = min(values[f"fleet.{stop}"], 60 * values[f"fleet.{window}"])

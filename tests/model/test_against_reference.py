@@ -16,6 +16,24 @@ CASES = {
         make_town(seed=5),
         {"pricing.anchor_home": "12,auto,14", "pricing.radii_locker": "0,auto,6"},
     ),
+    "one window, half steps": (
+        make_town(seed=6),
+        {
+            "slots.hours": "8-20",
+            "slots.appeal": 5.9,
+            "pricing.step": 0.5,
+            "pricing.uniform_home": 14.99,
+        },
+    ),
+    "seven windows that overlap": (
+        make_town(seed=7),
+        {
+            "slots.hours": "8-8:20,8-12,9:30-10,11-13,12-12:45,13-21,17:30-18",
+            "slots.appeal": "5.5,4,5,5.2,6,3.5,5.1",
+            "pool.home_slots": 3,
+            "pricing.locker_min": -1.75,
+        },
+    ),
     "tight routes": (
         make_town(seed=3),
         {

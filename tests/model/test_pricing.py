@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from engine.grid import Grid
+from engine.model.price_table import tabulate
 from engine.model.pricing import set_prices
-from engine.model.rule import Rule
 from engine.model.state import OPTION
 from engine.model.world import build_market
 from engine.scenario import Scenario
@@ -16,8 +17,13 @@ from engine.scenario import Scenario
 OPTIONS = st.tuples(st.floats(-3, 6), st.floats(-10, 45), st.integers(-5, 16), st.integers(0, 6))
 
 
-@given(st.lists(OPTIONS, min_size=1, max_size=4), st.floats(-1.5, -0.02), st.floats(0, 20))
-def test_pricing_equals_enumeration(menu, sensitivity, penalty):
+@given(
+    st.lists(OPTIONS, min_size=1, max_size=4),
+    st.floats(-1.5, -0.02),
+    st.floats(0, 20),
+    st.sampled_from([1, 0.25, 0.1, 3]),
+)
+def test_pricing_equals_enumeration(menu, sensitivity, penalty, step):
     utilities, costs, lowest, extra = map(np.array, zip(*menu, strict=True))
     market = build_market(Scenario(choice={"price": sensitivity}, costs={"optout": penalty}))
     options = np.zeros(len(menu), OPTION).view(np.recarray)
@@ -34,11 +40,14 @@ def test_pricing_equals_enumeration(menu, sensitivity, penalty):
         ]
         return (np.dot(pulls, 20 + np.array(prices) - costs) - penalty) / (1 + sum(pulls))
 
-    margin = set_prices(
-        market, Rule(tuple(lowest), tuple(lowest + extra)), options, np.arange(len(menu))
-    )
+    bands = [Grid(low, low + more * step, step) for low, more in zip(lowest, extra, strict=True)]
+    table = tabulate(bands, sensitivity, sensitivity)
+    table = table._replace(bands=table.bands.view(np.recarray), rows=table.rows.view(np.recarray))
+    margin = set_prices(market, table, options, np.arange(len(menu)))
 
-    grids = [range(low, low + more + 1) for low, more in zip(lowest, extra, strict=True)]
+    grids = [
+        (low + step * np.arange(more + 1)).round(9) for low, more in zip(lowest, extra, strict=True)
+    ]
     best = max(map(objective, product(*grids)))
     assert margin == pytest.approx(best, abs=1e-9)
     assert objective(options.price) == pytest.approx(best, abs=1e-9)

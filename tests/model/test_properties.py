@@ -39,7 +39,7 @@ def assert_routes_are_sound(day, routes):
         minutes, hours = (
             (fleet.locker_minutes, fleet.day_hours)
             if route.group == LOCKERS
-            else (fleet.home_minutes, fleet.slot_hours)
+            else (fleet.home_minutes, day.scenario.time_slots[route.group].seconds / 3600)
         )
         between = sum(float(seconds[leg]) for leg in pairwise(route.places))
         assert between + 60 * minutes * len(route.places) <= 3600 * hours + 1e-6
@@ -61,11 +61,13 @@ def assert_promises_are_kept(day):
     assert shown[shown["kind"] == "locker"].groupby("booking")["distance"].min().equals(pooled)
     for mode, rows in shown.groupby("kind"):
         radius = {Prices.TRUST_REGION: scenario[f"pricing.trust_{mode}"], Prices.FULL_GRID: np.inf}
-        assert ((rows["price"] - rows["anchor"]).abs() <= radius.get(day.policy.prices, 0)).all()
+        assert (
+            (rows["price"] - rows["anchor"]).abs() <= radius.get(day.policy.prices, 0) + 1e-5
+        ).all()
         if day.policy.prices is not Prices.UNIFORM:
             assert (
                 rows["price"]
-                .between(scenario[f"pricing.{mode}_min"], scenario[f"pricing.{mode}_max"])
+                .between(scenario[f"pricing.{mode}_min"], scenario[f"pricing.{mode}_max"] + 1e-5)
                 .all()
             )
 
@@ -100,6 +102,7 @@ def assert_accounts_add_up(day, seconds):
     undefined = (set() if outcomes["home"] else _NEED_HOMES) | (
         set() if outcomes["locker"] else _NEED_LOCKERS
     )
+    undefined |= set() if day.scenario.has_slots else {"rarest_slot_pct"}
     assert {key for key, value in totals.items() if not np.isfinite(value)} == undefined
 
 

@@ -29,6 +29,7 @@ _NO_MODEL_HEEDS = {
     "name",
     "network",
     "policy",
+    "currency",
     "episodes",
     "models",
     "pricing.eta",
@@ -39,10 +40,15 @@ _NO_MODEL_HEEDS = {
 }
 
 
+_TEXTS = {"currency": "€", "slots.hours": "8-9,9-10"}
+
+
 def another(key):
     setting = SETTINGS[key]
     if setting.choices or setting.between is None:
-        return next(value for value in setting.choices or ["1"] if value != SMALL[key])
+        return next(
+            value for value in setting.choices or [_TEXTS.get(key, "1")] if value != SMALL[key]
+        )
     return (SMALL[key] or 1) + (-setting.step if key == "pricing.eta" else setting.step)
 
 
@@ -96,7 +102,7 @@ def test_homes_arrive_by_their_weight():
 def test_a_label_is_future_revenue_less_future_penalties_and_all_fulfillment(town):
     job = Job(SMALL, fixed_rule(ANCHOR), Stream(0, Purpose.TRAINING), range(1))
     played, (terms, labels) = play_job(town, job), label_states(town, job)
-    fulfillment = accounts(tally(played), SMALL)["fulfillment"][0]
+    fulfillment = accounts(tally(played, SMALL), SMALL)["fulfillment"][0]
     assert len(labels) == 10
     for arrived, label in zip(terms[:, 0].astype(int), labels, strict=True):
         later = [

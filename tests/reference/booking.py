@@ -3,7 +3,6 @@
 from collections import Counter
 from dataclasses import dataclass, field, replace
 
-from tests.reference.city import SLOTS
 from tests.reference.routes import clarke_wright, with_new_stop, with_shared_stop
 
 
@@ -12,20 +11,24 @@ class Booking:
     epoch: int = 0
     #: (home, option) pairs. An option is a slot's name or a locker's place.
     orders: tuple = ()
-    plan: dict = field(default_factory=lambda: {group: [] for group in (*SLOTS, "lockers")})
+    plan: dict = field(default_factory=dict)
     driving: float = 0.0
 
     def loads(self):
-        return Counter(option for _, option in self.orders if option not in SLOTS)
+        return Counter(option for _, option in self.orders if isinstance(option, int))
 
     def after_opt_out(self):
         return replace(self, epoch=self.epoch + 1)
 
     def after_order(self, city, home, option):
-        group, place = (option, home) if option in SLOTS else ("lockers", option)
-        shared = group == "lockers" and with_shared_stop(self.plan[group], place, city.rules[group])
+        group, place = (option, home) if option in city.slots else ("lockers", option)
+        shared = group == "lockers" and with_shared_stop(
+            self.plan.get(group, []), place, city.rules[group]
+        )
         routes, added = (
-            (shared, 0) if shared else with_new_stop(self.plan[group], place, city.rules[group])
+            (shared, 0)
+            if shared
+            else with_new_stop(self.plan.get(group, []), place, city.rules[group])
         )
         return Booking(
             self.epoch + 1,
@@ -36,9 +39,9 @@ class Booking:
 
     def basis(self, city):
         k, horizon, loads = self.epoch, city.scenario.arrivals, self.loads()
-        at_home = [(home, slot) for home, slot in self.orders if slot in SLOTS]
+        at_home = [(home, slot) for home, slot in self.orders if slot in city.slots]
         n, n_home, n_locker = len(self.orders), len(at_home), loads.total()
-        route_loads = [len(route) for slot in SLOTS for route in self.plan[slot]]
+        route_loads = [len(route) for slot in city.slots for route in self.plan.get(slot, [])]
         return {
             "arrivals so far": k,
             "share of horizon gone": k / horizon,
@@ -64,7 +67,8 @@ class Booking:
     def fulfillment(self, city):
         costs, capacity = city.scenario.costs, city.scenario.fleet.capacity
         stops = {
-            slot: [(home, 1) for home, option in self.orders if option == slot] for slot in SLOTS
+            slot: [(home, 1) for home, option in self.orders if option == slot]
+            for slot in city.slots
         }
         stops["lockers"] = [
             (locker, min(capacity, load - delivered))
@@ -73,7 +77,7 @@ class Booking:
         ]
         total = 0
         for group, listed in stops.items():
-            service = costs.home_service if group in SLOTS else costs.locker_service
+            service = costs.home_service if group in city.slots else costs.locker_service
             total += len(listed) * (service + costs.per_stop)
             for route in clarke_wright(listed, city.rules[group], city.symmetric):
                 total += costs.per_route + costs.per_second * city.rules[group].driving(route)

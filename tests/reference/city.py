@@ -5,7 +5,24 @@ import struct
 
 from tests.reference.routes import Rules
 
-SLOTS = ("morning", "afternoon", "evening")
+
+def slots_of(scenario):
+    """Each slot's name, and its length in seconds and appeal."""
+    choice = scenario.choice
+    if not scenario.slots.hours:
+        names = ("morning", "afternoon", "evening")
+        return {name: (3600 * scenario.fleet.slot_hours, getattr(choice, name)) for name in names}
+
+    def seconds(clock):
+        hours, _, minutes = clock.partition(":")
+        return 3600 * int(hours) + 60 * int(minutes or 0)
+
+    names, appeals = scenario.slots.hours.split(","), scenario.slots.appeal.split(",")
+    spans = [[seconds(clock) for clock in name.split("-")] for name in names]
+    return {
+        name: (end - start, float(appeals[number % len(appeals)]))
+        for number, (name, (start, end)) in enumerate(zip(names, spans, strict=True))
+    }
 
 
 def haversine_km(start, end):
@@ -31,13 +48,15 @@ class City:
         self.times = self._times(network)
         self.symmetric = self.times == [list(column) for column in zip(*self.times, strict=True)]
         fleet = scenario.fleet
-        at_home = Rules(
-            self.times, fleet.capacity, 60 * fleet.home_minutes, 3600 * fleet.slot_hours
-        )
+        self.slots = slots_of(scenario)
+        at_home = {
+            name: Rules(self.times, fleet.capacity, 60 * fleet.home_minutes, seconds)
+            for name, (seconds, _) in self.slots.items()
+        }
         at_lockers = Rules(
             self.times, fleet.capacity, 60 * fleet.locker_minutes, 3600 * fleet.day_hours
         )
-        self.rules = dict.fromkeys(SLOTS, at_home) | {"lockers": at_lockers}
+        self.rules = at_home | {"lockers": at_lockers}
         self._find_reach()
         self._find_tiers()
         self.cell = {home: (self._band(home, 0), self._band(home, 1)) for home in self.homes}
@@ -48,8 +67,8 @@ class City:
 
     def utility(self, home, option, price):
         choice = self.scenario.choice
-        if option in SLOTS:
-            return getattr(choice, option) + choice.price * price
+        if option in self.slots:
+            return self.slots[option][1] + choice.price * price
         return choice.locker - choice.distance * self.distance(home, option) + choice.price * price
 
     def _times(self, network):

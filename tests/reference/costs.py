@@ -2,8 +2,6 @@
 
 import math
 
-from tests.reference.city import SLOTS
-
 
 def estimated_cost(city, policy, weights, before, after):
     pricing, costs = city.scenario.pricing, city.scenario.costs
@@ -29,7 +27,7 @@ def estimated_cost(city, policy, weights, before, after):
 def _fixed_cost(city, before, after):
     costs, (_, option) = city.scenario.costs, after.orders[-1]
     routes = sum(map(len, after.plan.values())) - sum(map(len, before.plan.values()))
-    if option in SLOTS:
+    if option in city.slots:
         return costs.gamma * (costs.per_route * routes + costs.per_stop + costs.home_service)
     stops = [
         math.ceil(state.loads()[option] / city.scenario.fleet.capacity) for state in (before, after)
@@ -46,12 +44,16 @@ def _local_terms(city, before, after, driving):
         _fixed_cost(city, before, after),
         before.loads()[option],
     )
+    money = 3 / -scenario.choice.price
     left = to_come / scenario.arrivals
     room = fleet.vehicles * fleet.capacity - len(before.orders) if fleet.vehicles else math.inf
-    common = {"any: constant": 10, "any: fleet shortage": 10 * max(0, 1 - room / (to_come + 1))}
-    own = {"fixed cost": fixed, "horizon left": 10 * left}
+    common = {
+        "any: constant": money,
+        "any: fleet shortage": money * max(0, 1 - room / (to_come + 1)),
+    }
+    own = {"fixed cost": fixed, "horizon left": money * left}
     driven = {"driving": driving, "driving × horizon left": driving * left}
-    if option in SLOTS:
+    if option in city.slots:
         company = sum(
             slot == option and city.cell[other] == city.cell[home] for other, slot in before.orders
         )
@@ -69,7 +71,7 @@ def _local_terms(city, before, after, driving):
         kind, own = (
             "active locker",
             own
-            | {"compartments used × horizon left": 10 * left * load / city.compartments[option]},
+            | {"compartments used × horizon left": money * left * load / city.compartments[option]},
         )
     else:
         next_door = to_come * city.next_door[option] / sum(city.weight.values())
@@ -82,9 +84,9 @@ def _local_terms(city, before, after, driving):
                 "fixed cost × chance of opening anyway": fixed
                 * next_door
                 / (next_door + scenario.pool.offer),
-                "uncovered demand": 10 * won,
-                "root of uncovered demand": 10 * math.sqrt(won),
-                "uncovered demand × horizon left": 10 * won * left,
+                "uncovered demand": money * won,
+                "root of uncovered demand": money * math.sqrt(won),
+                "uncovered demand × horizon left": money * won * left,
             },
         )
     return common | {f"{kind}: {name}": value for name, value in own.items()}
@@ -93,7 +95,9 @@ def _local_terms(city, before, after, driving):
 def _share_won(city, loads, locker):
     """The rise in the locker share if `locker` were active, all at their lowest price."""
     scenario, pool = city.scenario, city.scenario.pool
-    rival = 1 + pool.home_slots * math.exp(city.utility(None, "morning", scenario.pricing.home_max))
+    rival = 1 + pool.home_slots * max(
+        math.exp(city.utility(None, slot, scenario.pricing.home_max)) for slot in city.slots
+    )
 
     def locker_share(home, lockers):
         pulls = [

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from tests.reference.booking import Booking
-from tests.reference.city import SLOTS, City
+from tests.reference.city import City
 from tests.reference.costs import estimated_cost
 
 
@@ -32,7 +32,7 @@ class Simulator:
                 continue
             successors = {
                 option: state.after_order(self.city, home, option)
-                for option in (*SLOTS, *self.pool(state, home))
+                for option in (*self.city.slots, *self.pool(state, home))
             }
             costs = {
                 option: estimated_cost(self.city, self.policy, self.weights, state, after)
@@ -60,11 +60,11 @@ class Simulator:
     def offer(self, state, home, successors, costs):
         design, loads, reach = self.city.scenario.pool, state.loads(), self.city.reach[home]
         is_local = self.policy == "svap-local"
-        screen = costs if is_local else {slot: successors[slot].driving for slot in SLOTS}
-        slots = sorted(SLOTS, key=lambda slot: (screen[slot], len(state.plan[slot])))[
-            : design.home_slots
-        ]
-        lockers = [option for option in successors if option not in SLOTS]
+        screen = costs if is_local else {slot: successors[slot].driving for slot in self.city.slots}
+        slots = sorted(
+            self.city.slots, key=lambda slot: (screen[slot], len(state.plan.get(slot, [])))
+        )[: design.home_slots]
+        lockers = [option for option in successors if option not in self.city.slots]
         kept, others = slots + lockers[:1], lockers[1:]
         others.sort(
             key=lambda locker: (loads[locker] == 0, round(costs[locker], 9), reach.index(locker))
@@ -86,18 +86,33 @@ class Simulator:
         )[1]
 
     def allowed(self, option):
-        pricing, mode = self.city.scenario.pricing, "home" if option in SLOTS else "locker"
-        anchor = self.anchor[SLOTS.index(option) if option in SLOTS else 3 + self.city.tier[option]]
+        pricing, mode = (
+            self.city.scenario.pricing,
+            "home" if option in self.city.slots else "locker",
+        )
+        anchor = self.anchor[
+            list(self.city.slots).index(option)
+            if option in self.city.slots
+            else len(self.city.slots) + self.city.tier[option]
+        ]
         if self.policy.startswith("static"):
             return [
                 getattr(pricing, f"uniform_{mode}") if self.policy == "static-uniform" else anchor
             ]
         radius = math.inf if self.policy == "svap-free" else getattr(pricing, f"trust_{mode}")
         own = getattr(pricing, f"radii_{mode}").split(",")
-        own = own[(SLOTS.index(option) if option in SLOTS else self.city.tier[option]) % len(own)]
+        own = own[
+            (
+                list(self.city.slots).index(option)
+                if option in self.city.slots
+                else self.city.tier[option]
+            )
+            % len(own)
+        ]
         if own not in ("", "auto") and self.policy != "svap-free":
             radius = float(own)
-        grid = range(getattr(pricing, f"{mode}_min"), getattr(pricing, f"{mode}_max") + 1)
+        low, high = getattr(pricing, f"{mode}_min"), getattr(pricing, f"{mode}_max")
+        grid = [low + pricing.step * steps for steps in range(1 + int((high - low) / pricing.step))]
         return [price for price in grid if abs(price - anchor) <= radius]
 
     def best(self, home, option, hurdle):
