@@ -23,8 +23,8 @@ export class Day {
     const [first, end] = this.firstOption.slice(customer - 1, customer + 1);
     return Array.from({ length: end - first }, (_, offset) => {
       const option = rowOf(this.options, first + offset);
-      const slot = option.slot;
-      return { ...option, name: slot ? `Home, ${slot}` : this.data.names[option.place] };
+      const home = this.data.hasSlots ? `Home, ${option.slot}` : "Home";
+      return { ...option, name: option.slot ? home : this.data.names[option.place] };
     });
   }
 

@@ -1,19 +1,22 @@
-// Every amount of money that the player shows is written here.
+// Every amount of money that the player shows is written here, as the scenario asks.
 
-const MONEY_FORMATS = new Map();
-// The decimals for each use. A price has them only if it is not whole.
-const MONEY_DECIMALS = { price: 2, cost: 2, total: 0 };
+let style = null;
 
-export function money(amount, use = "price") {
+export function useMoney({ affixes, decimals }) {
+  const formats = Object.entries(decimals).map(([use, digits]) => [
+    use,
+    new Intl.NumberFormat("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits }),
+  ]);
+  style = { affixes, formats: Object.fromEntries(formats) };
+}
+
+export function money(amount, use = "price", [prefix, suffix] = style.affixes) {
   if (amount === null) return "–";
-  if (!MONEY_FORMATS.has(use)) {
-    const format = new Intl.NumberFormat("en-US", {
-      minimumFractionDigits: MONEY_DECIMALS[use],
-      maximumFractionDigits: MONEY_DECIMALS[use],
-      trailingZeroDisplay: use === "price" ? "stripIfInteger" : "auto",
-      signDisplay: "negative",
-    });
-    MONEY_FORMATS.set(use, format);
-  }
-  return MONEY_FORMATS.get(use).format(amount).replace("-", "−");
+  const digits = style.formats[use].format(Math.abs(amount));
+  return `${amount < 0 && /[1-9]/.test(digits) ? "−" : ""}${prefix}${digits}${suffix}`;
+}
+
+// For a crowded table, which has the currency on its prices.
+export function bareMoney(amount, use = "price") {
+  return money(amount, use, ["", ""]);
 }

@@ -1,16 +1,16 @@
 // The panel beside the maps: the current decision, and at the end the bill.
 import { element, figure, swatch } from "../maps/dom.js";
-import { money } from "./money.js";
+import { bareMoney, money } from "./money.js";
 
 const percent = (share) => (share === null ? "–" : `${figure(100 * share, 1)}%`);
 const range = ({ lowest, highest }) =>
-  lowest === highest ? "fixed" : `${money(lowest)}…${money(highest)}`;
+  lowest === highest ? "fixed" : `${bareMoney(lowest)}…${bareMoney(highest)}`;
 
 const OPTION_COLUMNS = [
   ["km", "Straight line from home to locker", (option) => figure(option.slot ? null : option.km, 1)],
   ["Cost", "The cost that the price was set against. Point at one for the estimates behind it",
-    (option) => money(option.cost, "cost"), estimates],
-  ["Anchor", "The calibrated fixed price", (option) => money(option.anchor)],
+    (option) => bareMoney(option.cost, "cost"), estimates],
+  ["Anchor", "The fixed price at the middle of the range", (option) => bareMoney(option.anchor)],
   ["Range", "The prices allowed", range],
   ["Price", "The price posted", (option) => money(option.price)],
   ["Chance", "The probability of being chosen", (option) => percent(option.probability)],
@@ -91,7 +91,7 @@ function estimates({ insertion_cost: driving, opportunity_cost: raw }) {
     raw === null
       ? "This policy estimates no cost"
       : `The policy's raw estimate, before blending and clipping: ${money(raw, "cost")}`;
-  return `${own}\nExtra driving, before γ: ${money(driving, "cost")}`;
+  return `${own}\nExtra driving: ${money(driving, "cost")}`;
 }
 
 // A long name is cut before a number at its end, which may be all that tells it from the next.

@@ -5,6 +5,7 @@ import { Day } from "./day.js";
 import { counted, figure } from "../maps/dom.js";
 import { Guide } from "./guide.js";
 import { MapView } from "../maps/view.js";
+import { useMoney } from "./money.js";
 import { Painter } from "./painter.js";
 import { Panel } from "./panel.js";
 import { Tour } from "./tour.js";
@@ -15,6 +16,7 @@ import { Video } from "./video.js";
 // `earlier` is the player that this one replaces. The controls themselves stay on the page.
 export function mountPlayer(parent, data, earlier = null) {
   const root = parent.querySelector(".player");
+  useMoney(data.money);
   const days = data.policies.map((policy) => new Day(data, policy));
   const clock = new Clock(data.homes.length, draw);
   const camera = new Camera(data.geography.extent, draw);

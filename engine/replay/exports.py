@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from engine.network.network import DEPOT, Network
-from engine.replay.recording import GROUP_NAMES, Recording, Route
+from engine.replay.recording import Recording, Route
 
 LOG_COLUMNS = ["booking", "kind", "slot", "distance", "price", "chosen"]
 
@@ -17,7 +17,8 @@ def booking_log(recordings: Sequence[Recording]) -> pd.DataFrame:
     for number, recording in enumerate(recordings):
         shown = recording.options.loc[recording.options["shown"], LOG_COLUMNS]
         days.append(shown.assign(booking=shown["booking"] + number * recording.scenario.arrivals))
-    return pd.concat(days, ignore_index=True).astype({"price": int, "chosen": int})
+    log = pd.concat(days, ignore_index=True)
+    return log.astype({"price": float if (log["price"] % 1).any() else int, "chosen": int})
 
 
 def route_path(network: Network, route: Route) -> list[list[float]]:
@@ -47,7 +48,7 @@ def to_geojson(recording: Recording) -> str:
             "LineString",
             route_path(network, route),
             kind="route",
-            group=GROUP_NAMES[route.group],
+            group=recording.group_name(route.group),
             stops=len(route.places),
             parcels=sum(route.parcels),
         )

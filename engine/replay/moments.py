@@ -7,10 +7,10 @@ from typing import Literal
 
 import pandas as pd
 
-from engine.network.travel import great_circle_km
+from engine.geometry import great_circle_km
 from engine.replay.reasons import Option
 from engine.replay.recording import Recording
-from engine.replay.words import counted, money
+from engine.words import count
 
 #: Two homes at most this far apart are called neighbours.
 NEIGHBOUR_KM = 3.0
@@ -35,7 +35,7 @@ def find_moments(recordings: Sequence[Recording]) -> list[Moment]:
     The story follows the first policy, unless only the other one gives a discount.
     """
     orders = [_locker_orders(recording) for recording in recordings]
-    discounts = [_discounted(each) for each in orders]
+    discounts = [_discount(each) for each in orders]
     side = next((side for side, found in enumerate(discounts) if len(found)), 0)
     moments = _story(recordings[side], side, orders[side], discounts[side])
     if len(recordings) > 1:
@@ -56,7 +56,7 @@ def _locker_orders(recording: Recording) -> pd.DataFrame:
     )
 
 
-def _discounted(orders: pd.DataFrame) -> pd.DataFrame:
+def _discount(orders: pd.DataFrame) -> pd.DataFrame:
     """Orders from another home than the locker's first, at a lower price than that one paid."""
     return orders[(orders["price"] < orders["first_price"]) & (orders["apart"] > 0)]
 
@@ -83,8 +83,8 @@ def _first(orders: pd.DataFrame) -> Option:
 def _opening(recording: Recording, side: int, order: Option) -> Moment:
     caption = (
         f"Under {recording.policy.label}, customer {order.first_booking:,} takes "
-        f"{recording.network.labels[order.place]} at {money(order.first_price)}. It is the "
-        "locker's first parcel, so a van must now stop there."
+        f"{recording.network.labels[order.place]} at {recording.money.price(order.first_price)}. "
+        "It is the locker's first parcel, so a van must now stop there."
     )
     places = [order.place, order.first_home]
     return Moment("opens", order.first_booking, side, places, "A locker opens", caption)
@@ -97,10 +97,10 @@ def _steering(recording: Recording, side: int, order: Option) -> Moment:
     who = "a neighbour" if order.apart <= NEIGHBOUR_KM else "another customer"
     caption = (
         f"Customer {order.booking:,} lives {order.apart:.1f} km from the one who opened it. "
-        f"{recording.policy.label} now asks {money(order.price)} there instead of "
-        f"{money(order.first_price)}, which lifts its chance from {without:.1%} to "
+        f"{recording.policy.label} now asks {recording.money.price(order.price)} there instead of "
+        f"{recording.money.price(order.first_price)}, which lifts its chance from {without:.1%} to "
         f"{order.probability:.1%}. They take it, and it ends the day with "
-        f"{counted(order.final, 'parcel')}."
+        f"{count(order.final, 'parcel')}."
     )
     places = [order.place, order.home, order.first_home]
     return Moment("steers", order.booking, side, places, f"A discount steers {who} to it", caption)
@@ -120,18 +120,19 @@ def _singleton(
         early=lone["booking"] < max((moment.customer for moment in story), default=0),
     )
     order = _first(ranked.sort_values(["alike", "early", "booking"]))
-    names, policy = recordings[side].network.labels, recordings[side].policy.label
+    recording = recordings[side]
+    names, policy = recording.network.labels, recording.policy.label
     places = [order.place, order.home]
     caption = (
-        f"Customer {order.booking:,} takes {names[order.place]} at {money(order.price)}. Nobody "
-        "else will, so a van stops there for one parcel."
+        f"Customer {order.booking:,} takes {names[order.place]} at "
+        f"{recording.money.price(order.price)}. Nobody else will, so a van stops there for one parcel."
     )
     if not order.alike:
         instead = _first(shared[shared["booking"] == order.booking])
         places.append(instead.place)
         caption += (
             f" Under {recordings[1 - side].policy.label} they take {names[instead.place]}, which "
-            f"already gets {counted(instead.parcels, 'parcel')}."
+            f"already gets {count(instead.parcels, 'parcel')}."
         )
     title = f"{policy} opens a singleton"
     return [Moment("singleton", order.booking, side, places, title, caption)]
@@ -139,12 +140,12 @@ def _singleton(
 
 def _bill(recordings: Sequence[Recording]) -> Moment:
     one, *others = recordings
-    result = money(one.totals["profit"], "total")
-    singletons = counted(int(one.totals["singleton_lockers"]), "singleton")
+    result = one.money.total(one.totals["profit"])
+    singletons = count(int(one.totals["singleton_lockers"]), "singleton")
     for other in others:
         gap = one.totals["profit"] - other.totals["profit"]
-        size = f"{money(abs(gap), 'total')} {'less' if gap < 0 else 'more'} than"
-        is_level = money(gap, "total") == money(0, "total")
+        size = f"{one.money.total(abs(gap))} {'less' if gap < 0 else 'more'} than"
+        is_level = one.money.total(gap) == one.money.total(0)
         result = f"{'the same as' if is_level else size} {other.policy.label}"
         singletons += f" against {other.totals['singleton_lockers']:,.0f}"
     caption = (

@@ -13,11 +13,10 @@ from engine.compute.runner import Progress
 from engine.errors import InputError
 from engine.jit import Array
 from engine.model.rule import Tariff, full_tariff
-from engine.model.state import GROUPS
 from engine.model.world import route_limits
 from engine.network.network import DEPOT
 from engine.network.travel import roads_of
-from engine.replay.recording import GROUP_NAMES, Recording, Route
+from engine.replay.recording import Recording, Route
 from engine.routing.limits import RouteLimits
 
 if TYPE_CHECKING:
@@ -45,12 +44,11 @@ def optimise_routes(recording: Recording, progress: Progress) -> Optimised:
         return tariff.per_second * driving_seconds(routes, seconds) + tariff.per_route * len(routes)
 
     after: list[Route] = []
-    for group in range(GROUPS):
-        progress(f"Optimising the {GROUP_NAMES[group]} routes", group / GROUPS)
-        if start := [route for route in before if route.group == group]:
-            after += min(
-                start, _solve(start, seconds, route_limits(scenario, group), tariff), key=cost
-            )
+    groups = sorted({route.group for route in before})
+    for number, group in enumerate(groups):
+        progress(f"Optimising the routes: {recording.group_name(group)}", number / len(groups))
+        start = [route for route in before if route.group == group]
+        after += min(start, _solve(start, seconds, route_limits(scenario, group), tariff), key=cost)
     saved = driving_seconds(before, seconds) - driving_seconds(after, seconds)
     return Optimised(after, cost(before) - cost(after), saved / 3600)
 
@@ -92,7 +90,9 @@ def _problem(
     clock[DEPOT, :] = clock[:, DEPOT] = 0  # the depot legs lie outside the window
     service = math.ceil(limits.service_seconds * TICKS_PER_SECOND)
     latest = max(0, math.floor(limits.window_seconds * TICKS_PER_SECOND) - service)
-    route_seconds = min(tariff.per_route / max(tariff.per_second, 1e-9), 1e6)
+    route_seconds = min(
+        tariff.per_route / tariff.per_second if tariff.per_second else math.inf, 1e6
+    )
     return ProblemData(
         locations=[Location(0, 0) for _ in seconds],
         clients=[

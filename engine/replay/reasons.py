@@ -4,17 +4,15 @@ A policy's ideal price is markup + cost + J − revenue, with J the menu's expec
 `engine.model.pricing`). The posted price is that, rounded up to the grid and held to the band.
 """
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, Literal
 
-from engine.model.world import build_market
-from engine.policies import Estimate
+from engine.model.price_table import step_markup
+from engine.money import Money
 from engine.replay.recording import Recording
-from engine.replay.words import counted, money
-from engine.scenario import Scenario
+from engine.words import count
 
 Side = Literal["low", "high"]
 Situation = Literal["own stop", "opens", "shares"]
@@ -55,31 +53,26 @@ def decisions(recording: Recording) -> Iterator[Decision]:
     options = recording.options
     shown = options[options["shown"]].astype(object).itertuples(index=False)  # objects read faster
     menus = {booking: list(menu) for booking, menu in groupby(shown, lambda row: row.booking)}
-    step = _price_step(recording.scenario)
+    money = recording.money
     for booking in range(1, len(recording.events) + 1):
         menu: list[Option] = menus.get(booking, [])
         chosen = next((option for option in menu if option.chosen), None)
         is_free = chosen is not None and chosen.lowest < chosen.highest
-        reason = _reason(recording, menu, chosen, step) if is_free else None
+        reason = _reason(recording, menu, chosen, money) if is_free else None
         yield Decision(booking, menu, chosen, reason)
 
 
-def _price_step(scenario: Scenario) -> float:
-    """The gap between two prices of the grid."""
-    first, second = build_market(scenario).price_attraction[:2]
-    return math.log(second / first) / scenario.choice.price
-
-
-def _reason(recording: Recording, menu: list[Option], chosen: Option, step: float) -> Reason:
+def _reason(recording: Recording, menu: list[Option], chosen: Option, money: Money) -> Reason:
     scenario = recording.scenario
     revenue = scenario.costs.revenue
     earned = sum(each.probability * (revenue + each.price - each.cost) for each in menu)
     menu_margin = earned - scenario.costs.optout * optout_chance(menu)
-    markup = step / math.expm1(-scenario.choice.price * step)
+    step = scenario.pricing.step
+    markup = step_markup(step, scenario.choice.price)
     held = _held(chosen, markup + chosen.cost + menu_margin - revenue, step)
     others = [each for each in menu if each is not chosen]
     others_cost = sum(each.cost for each in others) / len(others) if others else None
-    standing = _standing(chosen.cost, others_cost)
+    standing = _standing(chosen.cost, others_cost, money)
     return Reason(
         held=held,
         clipped=_clipped(recording, chosen.cost),
@@ -103,15 +96,13 @@ def _held(option: Option, ideal: float, step: float) -> Side | None:
 
 
 def _clipped(recording: Recording, cost: float) -> Side | None:
-    pricing = recording.scenario.pricing
-    if recording.policy.estimate is Estimate.LOCAL:
-        return None
-    return "low" if cost <= pricing.clip_min else "high" if cost >= pricing.clip_max else None
+    costing = recording.rule.costing
+    return "low" if cost <= costing.clip_min else "high" if cost >= costing.clip_max else None
 
 
-def _standing(cost: float, others_cost: float | None) -> Side | None:
+def _standing(cost: float, others_cost: float | None, money: Money) -> Side | None:
     """Costs that read the same are alike."""
-    if others_cost is None or money(cost) == money(others_cost):
+    if others_cost is None or money.brief(cost) == money.brief(others_cost):
         return None
     return "low" if cost < others_cost else "high"
 
@@ -127,32 +118,37 @@ def _situation(chosen: Option, others: list[Option], standing: Side | None) -> S
     return "shares" if standing == "low" and new_stop_costs_more else None
 
 
-def sentence(decision: Decision, names: tuple[str, ...]) -> str:
-    """`names` are the network's labels."""
+def sentence(decision: Decision, recording: Recording) -> str:
+    scenario, names = recording.scenario, recording.network.labels
+    money = recording.money
     chosen, reason = decision.chosen, decision.reason
     if not decision.menu:
         return "The fleet is full, so this customer is turned away."
     if chosen is None:
         chance = optout_chance(decision.menu)
         return f"The customer takes nothing on offer. The chance of that was {chance:.0%}."
-    name = f"home delivery ({chosen.slot})" if chosen.kind == "home" else names[chosen.place]
-    takes = f"The customer takes {name} at {money(chosen.price)}"
+    slot = f" ({chosen.slot})" if scenario.has_slots else ""
+    name = f"home delivery{slot}" if chosen.kind == "home" else names[chosen.place]
+    takes = f"The customer takes {name} at {money.price(chosen.price)}"
     if reason is None:
         return f"{takes}, a fixed price, whatever the order costs."
-    return f"{takes}, {_position(chosen, reason)}. {_cost(chosen, reason)}{_margin(reason)}"
+    cost = _cost(chosen, reason, money) + _margin(reason, money)
+    return f"{takes}, {_position(chosen, reason, money)}. {cost}"
 
 
-def _position(chosen: Option, reason: Reason) -> str:
+def _position(chosen: Option, reason: Reason, money: Money) -> str:
     if reason.held == "low":
         return "the lowest price allowed; the policy would have gone lower"
     if reason.held == "high":
         return "the highest price allowed; the policy would have gone higher"
-    return f"the policy's own pick from {money(chosen.lowest)} to {money(chosen.highest)}"
+    return (
+        f"the policy's own pick from {money.price(chosen.lowest)} to {money.price(chosen.highest)}"
+    )
 
 
-def _cost(chosen: Option, reason: Reason) -> str:
+def _cost(chosen: Option, reason: Reason, money: Money) -> str:
     clip = {"low": " (the clip's floor)", "high": " (the clip's ceiling)", None: ""}[reason.clipped]
-    cost = f"Its cost of {money(chosen.cost)}{clip}"
+    cost = f"Its cost of {money.brief(chosen.cost)}{clip}"
     if reason.others_cost is None:
         return f"{cost} has no other to compare with."
     if reason.standing is None:
@@ -160,19 +156,19 @@ def _cost(chosen: Option, reason: Reason) -> str:
     why = {
         "own stop": ": a home needs a stop of its own",
         "opens": ": it opens another locker",
-        "shares": f": it already gets {counted(chosen.parcels, 'parcel')}",
+        "shares": f": it already gets {count(chosen.parcels, 'parcel')}",
         None: "",
     }[reason.situation]
     side = "below" if reason.standing == "low" else "above"
-    return f"{cost} is {side} the other options' average of {money(reason.others_cost)}{why}."
+    return f"{cost} is {side} the other options' average of {money.brief(reason.others_cost)}{why}."
 
 
-def _margin(reason: Reason) -> str:
+def _margin(reason: Reason, money: Money) -> str:
     """Where the cost does not explain an edge, what the rest of the menu earns does."""
     if reason.held in (None, reason.standing):
         return ""
     lead = "But the order" if reason.standing else "The order"
-    margin, usual = money(reason.margin), money(reason.menu_margin)
+    margin, usual = money.brief(reason.margin), money.brief(reason.menu_margin)
     if reason.held == "low":
         return f" {lead} earns {margin}, well above the menu's average of {usual}."
     if reason.margin < reason.menu_margin and margin != usual:

@@ -7,13 +7,16 @@ import numpy as np
 import pandas as pd
 
 from engine.compute.runner import Job, Runner, play_job
+from engine.jit import Array
 from engine.model.accounts import tally
 from engine.model.episode import Played
+from engine.model.price_lists import PriceList
 from engine.model.reach import locker_distance
-from engine.model.rule import PriceList, Rule, full_tariff
+from engine.model.rule import Rule, full_tariff
 from engine.model.streams import Purpose, Stream
 from engine.model.value import Summary
-from engine.model.world import LOCKERS, SLOT_NAMES
+from engine.model.world import LOCKERS
+from engine.money import Money
 from engine.network.network import Network
 from engine.network.travel import roads_of
 from engine.outcomes import measure
@@ -24,8 +27,6 @@ from engine.training.models import Models
 
 #: By outcome number. The two negative ones count from the end.
 OUTCOME_NAMES = np.array([*["home"] * LOCKERS, "locker", "turned away", "opt-out"])
-GROUP_NAMES = np.array([*SLOT_NAMES, "lockers"])
-_SLOTS = np.array([*SLOT_NAMES, "", "", ""])
 
 
 @dataclass(frozen=True)
@@ -46,9 +47,24 @@ class Recording:
     rule: Rule
     played: Played
 
+    def group_name(self, group: int) -> str:
+        if group == LOCKERS:
+            return "lockers"
+        return self._slot_names[group] if self.scenario.has_slots else "homes"
+
+    @cached_property
+    def money(self) -> Money:
+        return self.scenario.money
+
+    @cached_property
+    def _slot_names(self) -> Array:
+        """By outcome number, and empty for outcomes that are not a slot."""
+        names = [slot.name for slot in self.scenario.time_slots]
+        return np.array(names + [""] * (len(OUTCOME_NAMES) - len(names)), object)
+
     @cached_property
     def totals(self) -> dict[str, float]:
-        measured = measure(tally(self.played), self.scenario)
+        measured = measure(tally(self.played, self.scenario), self.scenario)
         return {outcome: float(values[0]) for outcome, values in measured.items()}
 
     @cached_property
@@ -61,7 +77,7 @@ class Recording:
                 "booking": np.arange(1, len(steps) + 1),
                 "home": labels[1 + steps["home"]],
                 "outcome": OUTCOME_NAMES[steps["outcome"]],
-                "slot": _SLOTS[steps["outcome"]],
+                "slot": self._slot_names[steps["outcome"]],
                 "locker": np.where(steps["outcome"] == LOCKERS, labels[steps["place"]], ""),
                 "price": np.where(ordered, steps["price"], np.nan),
                 "revenue": ((self.scenario.costs.revenue + steps["price"]) * ordered).cumsum(),
@@ -76,7 +92,7 @@ class Recording:
     def options(self) -> pd.DataFrame:
         """One row for each option on a menu, in its order, then each pool locker left off it."""
         steps, state = self.played.steps[0], self.played.state
-        hidden_slots = LOCKERS - self.scenario.pool.home_slots
+        hidden_slots = self.scenario.slots.count - self.scenario.pool.home_slots
         arrival, position = np.nonzero(
             np.arange(state.menus.shape[1]) < steps["listed"][:, None] - hidden_slots
         )
@@ -89,7 +105,7 @@ class Recording:
             {
                 "booking": arrival + 1,
                 "kind": OUTCOME_NAMES[option["group"]],
-                "slot": _SLOTS[option["group"]],
+                "slot": self._slot_names[option["group"]],
                 "place": option["place"],
                 "shown": shown,
                 "chosen": shown
@@ -103,8 +119,8 @@ class Recording:
                 "cost": option["cost"] if estimates else np.nan,
                 "price_class": option["price_class"],
                 "anchor": np.take(self.anchor, option["price_class"]),
-                "lowest": np.take(self.rule.lowest, option["price_class"]),
-                "highest": np.take(self.rule.highest, option["price_class"]),
+                "lowest": np.take([band.lowest for band in self.rule.bands], option["price_class"]),
+                "highest": np.take([band.limit for band in self.rule.bands], option["price_class"]),
                 "price": np.where(shown, option["price"], np.nan),
                 "probability": np.where(shown, option["weight"] / step["attraction"], np.nan),
             }

@@ -10,6 +10,7 @@ from engine.experiment.evaluation import evaluate
 from engine.experiment.paper import paper_table
 from engine.intervals import Interval, mean_interval
 from engine.memo import Memo
+from engine.money import Money
 from engine.policies import BASELINE, Estimate
 from engine.replay.recording import record
 from lockerlab.drawing.wording import difference
@@ -52,7 +53,7 @@ def test_only_what_a_change_can_affect_is_played_again(town):
     def replayed(changes, policies=None):
         spy = Spy()
         evaluate(SMALL.replace(changes), town, policies, Runner(spy))
-        return {Estimate(job.rule.estimate) for job in spy.played}
+        return {Estimate(job.rule.costing.estimate) for job in spy.played}
 
     replayed({})
     assert replayed({"pricing.eta": 0.35}) == {Estimate.VALUE_MODEL}
@@ -128,11 +129,11 @@ def test_few_models_get_satterthwaites_degrees_of_freedom():
 
 
 def test_the_verdict_says_when_a_difference_is_noise():
-    assert difference("A", Interval(-1234, -1300, -1168), "B", 5000) == (
+    assert difference("A", Interval(-1234, -1300, -1168), "B", Money(), 5000) == (
         "A earns 1,234 less a day than B (−24.7%; 95% interval −1,300 to −1,168)."
     )
-    assert "within noise" in difference("A", Interval(4, -2, 10), "B")
-    assert "one day cannot tell" in difference("A", mean_interval(np.ones((1, 1))), "B")
+    assert "within noise" in difference("A", Interval(4, -2, 10), "B", Money())
+    assert "one day cannot tell" in difference("A", mean_interval(np.ones((1, 1))), "B", Money())
 
 
 def test_a_memo_forgets_the_least_recently_used_beyond_its_size():

@@ -7,7 +7,6 @@ import pytest
 from engine.network.travel import great_circle_km
 from engine.replay.moments import NEIGHBOUR_KM, find_moments
 from engine.replay.recording import record
-from engine.replay.words import money
 
 
 @pytest.fixture
@@ -29,7 +28,9 @@ def assert_it_steers(day, moment, opening):
     first, paid = orders["price"].iloc[0], orders["price"][moment.customer]
     assert (opening.places[0], opening.side) == (moment.places[0], moment.side)
     assert paid < first
-    assert f"asks {money(paid)} there instead of {money(first)}" in moment.caption
+    assert (
+        f"asks {day.money.price(paid)} there instead of {day.money.price(first)}" in moment.caption
+    )
     assert f"with {len(orders)} parcels" in moment.caption
     homes = 1 + day.played.steps[0]["home"][[opening.customer - 1, moment.customer - 1]]
     apart = great_circle_km(*day.network.points[homes])

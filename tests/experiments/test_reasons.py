@@ -4,10 +4,10 @@ import math
 
 import pytest
 
+from engine import Scenario
 from engine.policies import POLICIES, Estimate
 from engine.replay.reasons import decisions, sentence
 from engine.replay.recording import record
-from engine.replay.words import money
 
 STEP = 1  # of the price grid in these scenarios
 SETTINGS = [
@@ -39,7 +39,7 @@ def margin_after(scenario, decision, change):
 
 def explained(recordings):
     return [
-        (day, decision, sentence(decision, day.network.labels))
+        (day, decision, sentence(decision, day))
         for day in recordings
         for decision in decisions(day)
         if decision.chosen
@@ -55,7 +55,9 @@ def assert_the_edge_is_true(day, decision, text):
     if reason.held:
         assert chosen.price == (chosen.lowest if reason.held == "low" else chosen.highest)
     if "well above" in text or "too little above" in text:
-        assert reason.margin > posted or money(reason.margin) == money(posted)
+        assert reason.margin > posted or Scenario().money.brief(
+            reason.margin
+        ) == Scenario().money.brief(posted)
     if "earns only" in text:
         assert reason.margin < posted
 
@@ -64,7 +66,7 @@ def assert_the_cost_is_true(day, decision, text):
     chosen, pricing = decision.chosen, day.scenario.pricing
     others = [option.cost for option in decision.menu if not option.chosen]
     gap = chosen.cost - sum(others) / len(others)
-    assert f"Its cost of {money(chosen.cost)} " in text
+    assert f"Its cost of {Scenario().money.brief(chosen.cost)} " in text
     assert gap < 0 if "is below" in text else gap > 0 if "is above" in text else abs(gap) < 0.01
     clips = day.policy.estimate is not Estimate.LOCAL
     assert ("clip's floor" in text) == (clips and chosen.opportunity_cost <= pricing.clip_min)
@@ -86,7 +88,7 @@ def test_each_sentence_is_true_of_its_price(days, policy):
     assert orders
     for day, decision, text in orders:
         chosen = decision.chosen
-        assert f" at {money(chosen.price)}, " in text
+        assert f" at {day.money.price(chosen.price)}, " in text
         assert ("a fixed price" in text) == (chosen.lowest == chosen.highest)
         if chosen.lowest < chosen.highest:
             assert_the_edge_is_true(day, decision, text)
@@ -104,13 +106,8 @@ def test_those_days_have_every_kind_of_reason(days):
 def test_customers_without_an_order(small, town, runner):
     full = {"fleet.vehicles": 1, "fleet.capacity": 20, "pricing.uniform_locker": 12}
     day = record(small.replace(full), town, "static-uniform", 0, runner)
-    texts = [sentence(decision, town.labels) for decision in decisions(day)]
+    texts = [sentence(decision, day) for decision in decisions(day)]
     for outcome, words in (("turned away", "turned away"), ("opt-out", "takes nothing")):
         happened = (day.events["outcome"] == outcome).tolist()
         assert any(happened)
         assert [words in text for text in texts] == happened
-
-
-def test_money_keeps_the_decimals_that_a_price_has():
-    assert [money(each) for each in (16, -2.5, 1200, -0.001)] == ["16", "−2.50", "1,200", "0"]
-    assert money(-1234.56, "total") == "−1,235"
