@@ -24,8 +24,8 @@ with open_page("Explore") as page:
     for everyone in page.evaluations():
         results = everyone.table()
         with left:
-            show.chart(frontier(results, policy))
+            show.chart(frontier(results, page.money, policy))
         with right:
             show.chart(demand_mix(results))
-    show.results("All policies", results, parts.PROFIT_COLUMNS, "policies", policy)
+    show.results("All policies", results, parts.PROFIT_COLUMNS, "policies", page.money, policy)
     st.caption(DAGGER)

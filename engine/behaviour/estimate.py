@@ -8,9 +8,9 @@ import pandas as pd
 
 from engine.behaviour.logit import CONSTANT, UnidentifiedError, fit_logit
 from engine.errors import InputError, shorten
-from engine.model.world import SLOT_NAMES
 from engine.readers.log import OPT_OUT
 from engine.scenario import SETTINGS
+from engine.slots import SLOT_NAMES
 
 #: A log's unit of distance: the scenario's unit that it becomes, and how many make one of those.
 DISTANCE_UNITS = {

@@ -12,7 +12,8 @@ from rich.console import Console
 
 from engine.compute.runner import Progress
 from engine.exports import to_csv
-from engine.outcomes import OUTCOMES
+from engine.money import Money
+from engine.outcomes import Outcome, outcomes_in
 from lockerlab.cli.options import Format
 
 _HEADLINE = ("profit", "lift", "revenue", "fulfillment", "home_pct", "locker_pct", "optout_pct")
@@ -34,19 +35,22 @@ def print_table(table: pd.DataFrame, style: Format) -> None:
         print(table.map(_printable).to_string(index=False))
 
 
-def print_results(results: pd.DataFrame, style: Format) -> None:
+def print_results(results: pd.DataFrame, style: Format, money: Money) -> None:
     """As a table, only the headline columns, rounded."""
     if style is Format.TABLE:
+        outcomes = outcomes_in(money)
         shown = results.loc[:, :"policy"].copy()
         turned_away = ["turned_away_pct"] * bool(results["turned_away_pct"].any())
         for key in (*_HEADLINE, *turned_away, "active_lockers", "singleton_lockers"):
             shown[key] = (
-                _with_interval(results, key)
+                _with_interval(results, key, outcomes["lift"])
                 if key == "lift"
-                else results[key].map(OUTCOMES[key].format)
+                else results[key].map(
+                    outcomes[key].with_unit if outcomes[key].currency else outcomes[key].format
+                )
             )
         if "total_lift" in results:
-            shown["total_lift"] = _with_interval(results, "total_lift")
+            shown["total_lift"] = _with_interval(results, "total_lift", outcomes["lift"])
         results = shown
     print_table(results, style)
 
@@ -70,9 +74,9 @@ def progress_bar() -> Iterator[Progress]:
         yield lambda message, done: bar.update(task, description=message, completed=done)
 
 
-def _with_interval(results: pd.DataFrame, column: str) -> list[str]:
+def _with_interval(results: pd.DataFrame, column: str, outcome: Outcome) -> list[str]:
     lifts = results[[column, f"{column}_low", f"{column}_high"]].itertuples(index=False)
-    return [OUTCOMES["lift"].format_interval(*lift) for lift in lifts]
+    return [outcome.format_interval(*lift) for lift in lifts]
 
 
 def _printable(cell: object) -> str:

@@ -13,7 +13,7 @@ from engine.network.network import Network
 from engine.paths import asset_text
 from engine.policies import BASELINE, POLICIES
 from engine.replay.recording import record
-from engine.scenario import SETTINGS, Scenario, scenario_to_toml
+from engine.scenario import Scenario, scenario_to_toml
 from lockerlab.drawing import geography, maps, parts
 from lockerlab.drawing.charts.bars import demand_mix, waterfall
 from lockerlab.drawing.charts.frontier import frontier
@@ -21,17 +21,27 @@ from lockerlab.drawing.charts.style import PLOTLY_CONFIG
 from lockerlab.drawing.player import STYLES, player_data, player_markup
 from lockerlab.drawing.scripts import bundle
 from lockerlab.drawing.summary_maps import Drawn, customers
-from lockerlab.drawing.wording import DAGGER, READING_CAVEAT, setting_up, setting_value, verdict
+from lockerlab.drawing.wording import (
+    DAGGER,
+    READING_CAVEAT,
+    setting_label,
+    setting_up,
+    setting_value,
+    verdict,
+)
 
 _ASSUMED = (
     "arrivals",
     "choice.",
+    "slots.",
     "costs.",
     "fleet.capacity",
     "fleet.vehicles",
     "pricing.eta",
     "pricing.trust",
     "pricing.uniform",
+    "pricing.anchor",
+    "pricing.radii",
     "pool.offer",
     "pool.reach",
 )
@@ -55,7 +65,7 @@ def build_briefing(
     }
     charts = {
         "waterfall": waterfall(evaluation, policy),
-        "frontier": frontier(results, policy),
+        "frontier": frontier(results, scenario.money, policy),
         "mix": demand_mix(results),
     }
     return parts.TEMPLATES.get_template("briefing.html").render(
@@ -64,9 +74,12 @@ def build_briefing(
         headline=parts.headline(verdict(evaluation, policy), setting_up(scenario, network)),
         figures=parts.figures(evaluation, policy),
         legends={name: each.legend for name, each in drawn.items()},
-        profits=parts.results_table(results, parts.PROFIT_COLUMNS, policy),
-        side_effects=parts.results_table(results, parts.SIDE_EFFECT_COLUMNS, policy),
+        profits=parts.results_table(results, parts.PROFIT_COLUMNS, scenario.money, policy),
+        side_effects=parts.results_table(
+            results, parts.SIDE_EFFECT_COLUMNS, scenario.money, policy
+        ),
         network=network,
+        currency=scenario.currency,
         backdrop=geography.credit(network),
         assumptions=_assumptions(scenario),
         notes={"dagger": DAGGER, "reading": READING_CAVEAT},
@@ -87,7 +100,9 @@ def build_briefing(
 def _assumptions(scenario: Scenario) -> list[str]:
     """Two tables of half the length each."""
     rows = [
-        (SETTINGS[key].label, setting_value(scenario, key)) for key in scenario.settings(*_ASSUMED)
+        (setting_label(scenario, key), setting_value(scenario, key))
+        for key, value in scenario.settings(*_ASSUMED).items()
+        if value != "" and scenario.heeds(key)
     ]
     halves = rows[: (len(rows) + 1) // 2], rows[(len(rows) + 1) // 2 :]
     return [parts.plain_table(pd.DataFrame(half, columns=["setting", "value"])) for half in halves]

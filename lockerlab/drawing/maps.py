@@ -10,10 +10,10 @@ from engine.model.world import LOCKERS
 from engine.network.network import DEPOT, Network
 from engine.replay.exports import route_path
 from engine.replay.optimise import Optimised
-from engine.replay.recording import GROUP_NAMES, Recording, Route
+from engine.replay.recording import Recording, Route
+from engine.words import count
 from lockerlab.drawing import geography
 from lockerlab.drawing.palette import MAP_COLOURS
-from lockerlab.drawing.wording import count, money
 
 Shape = Literal["dot", "ring", "line"]
 
@@ -44,7 +44,7 @@ def day_map(day: Recording, with_routes: bool = False, optimised: Optimised | No
     network, parcels = day.network, day.lockers["parcels"].to_numpy()
     delivered = [place for route in day.routes if route.group != LOCKERS for place in route.places]
     layers = [
-        _routes(network, (optimised or day).routes * with_routes),
+        _routes(day, (optimised or day).routes * with_routes),
         faint_homes(network),
         dots(network, delivered, "Home delivery", MAP_COLOURS["home"], 2.4),
     ]
@@ -59,12 +59,12 @@ def day_map(day: Recording, with_routes: bool = False, optimised: Optimised | No
     note = (
         f"{count(day.totals['active_lockers'], 'active locker')}, "
         f"{count(day.totals['singleton_lockers'], 'singleton')} · "
-        f"profit {money(day.totals['profit'])}"
+        f"profit {day.money.total(day.totals['profit'])}"
     )
     if optimised:
         note += (
-            f"\nPyVRP saves {money(optimised.saving)} in cost and {optimised.hours_saved:.1f} h of "
-            "driving over Clarke–Wright."
+            f"\nPyVRP saves {day.money.total(optimised.saving)} in cost and "
+            f"{optimised.hours_saved:.1f} h of driving over Clarke–Wright."
         )
     return Map(title=day.policy.label, note=note, layers=[*layers, depot(network)])
 
@@ -96,7 +96,7 @@ def dots(
         shape=shape,
         at=network.points[places, ::-1].round(5).tolist(),
         colours=colours,
-        sizes=np.round(radii, 1).tolist(),
+        sizes=np.asarray(radii).round(1).tolist(),
         opacity=opacity,
         tips=[f"{tip}\n{network.labels[at]}" for tip, at in zip(tips, places, strict=True)],
     )
@@ -114,15 +114,15 @@ def load_radii(parcels: ArrayLike, heaviest: float) -> Any:
     return 1.5 + 13 * np.sqrt(np.asarray(parcels) / max(60, heaviest))
 
 
-def _routes(network: Network, routes: Sequence[Route]) -> Layer:
+def _routes(day: Recording, routes: Sequence[Route]) -> Layer:
     return Layer(
         shape="line",
-        at=[route_path(network, route) for route in routes],
+        at=[route_path(day.network, route) for route in routes],
         colours=[MAP_COLOURS["active" if route.group == LOCKERS else "home"] for route in routes],
         sizes=1.3,
         opacity=0.55,
         tips=[
-            f"Route: {GROUP_NAMES[route.group]}\n{count(len(route.places), 'stop')}, "
+            f"Route: {day.group_name(route.group)}\n{count(len(route.places), 'stop')}, "
             f"{count(sum(route.parcels), 'parcel')}"
             for route in routes
         ],

@@ -8,7 +8,8 @@ import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from engine.experiment.evaluation import Evaluation
-from engine.outcomes import OUTCOMES
+from engine.money import Money
+from engine.outcomes import Outcome, outcomes_in
 from engine.paths import ASSETS
 from engine.policies import BASELINE, POLICIES
 from engine.scenario import PRESETS, SETTINGS, spell
@@ -46,6 +47,8 @@ SIDE_EFFECT_COLUMNS = (
     "driving_hours",
     "vans",
 )
+#: Columns that are left out while they are empty or 0.
+_ONLY_IF_USED = {"turned_away_pct", "rarest_slot_pct"}
 ROWS_SHOWN = 500
 
 _macros: Any = TEMPLATES.get_template("parts.html").module
@@ -65,22 +68,19 @@ def headline(sentence: str, context: str) -> str:
 
 
 def figures(evaluation: Evaluation, policy: str) -> str:
-    cards = []
+    cards, outcomes = [], outcomes_in(evaluation.scenario.money)
     turns_away = evaluation.mean(policy, "turned_away_pct") > 0
     for key in HEADLINE + ("turned_away_pct",) * turns_away:
-        outcome, value, base = (
-            OUTCOMES[key],
-            evaluation.mean(policy, key),
-            evaluation.mean(BASELINE, key),
-        )
-        change, unit = (round(value - base, outcome.decimals), "%" * (outcome.unit == "%"))
+        outcome = outcomes[key]
+        value, base = evaluation.mean(policy, key), evaluation.mean(BASELINE, key)
+        change = round(value - base, outcome.decimals)
         cards.append(
             {
                 "outcome": outcome,
-                "value": outcome.format(value) + unit,
+                "value": outcome.with_unit(value),
                 "change": outcome.format(change, signed=True) if change else "",
                 "verdict": "better" if change * outcome.better > 0 else "worse",
-                "beside": f"{POLICIES[BASELINE].name} {outcome.format(base)}{unit}",
+                "beside": f"{POLICIES[BASELINE].name} {outcome.with_unit(base)}",
                 "aside": _worst_served(evaluation, policy) if key == "optout_pct" else "",
             }
         )
@@ -130,14 +130,17 @@ def plain_table(frame: pd.DataFrame) -> str:
     )
 
 
-def results_table(results: pd.DataFrame, outcomes: Sequence[str], chosen: str | None = None) -> str:
+def results_table(
+    results: pd.DataFrame, outcomes: Sequence[str], money: Money, chosen: str | None = None
+) -> str:
     """The columns that label the rows, then the policy, then some outcomes."""
     labels = list(results.columns[: results.columns.get_loc("policy")])
     columns = [_label_column(results, key) for key in labels]
     policies = results["policy"].tolist()
     columns.append(policy_column(policies))
-    shown = [key for key in outcomes if key != "turned_away_pct" or results[key].any()]
-    columns += [_outcome_column(results, key) for key in shown]
+    known = outcomes_in(money)
+    shown = [key for key in outcomes if key not in _ONLY_IF_USED or results[key].any()]
+    columns += [_outcome_column(results, key, known[key.removeprefix("total_")]) for key in shown]
     return table(columns, [policy == chosen for policy in policies])
 
 
@@ -155,13 +158,12 @@ def _label_column(results: pd.DataFrame, key: str) -> Column:
     )
 
 
-def _outcome_column(results: pd.DataFrame, key: str) -> Column:
+def _outcome_column(results: pd.DataFrame, key: str, outcome: Outcome) -> Column:
     if key.endswith("lift"):
         lifts = results[[key, f"{key}_low", f"{key}_high"]].itertuples(index=False)
-        heading = "Lift" if key == "lift" else "Lift over nearest six"
-        cells = [OUTCOMES["lift"].format_interval(*lift) for lift in lifts]
-        return Column(f"{heading} [95%]", cells, True, OUTCOMES["lift"].meaning)
-    outcome = OUTCOMES[key]
+        heading = outcome.heading + " over nearest six" * (key != "lift")
+        cells = [outcome.format_interval(*lift) for lift in lifts]
+        return Column(f"{heading} [95%]", cells, True, outcome.meaning)
     return Column(
         outcome.heading, [outcome.format(value) for value in results[key]], True, outcome.meaning
     )

@@ -28,7 +28,7 @@ def player_markup() -> str:
 def player_data(recordings: Sequence[Recording]) -> dict[str, Any]:
     """One or two policies on the same day. Tables are sent by column."""
     first = recordings[0]
-    network = first.network
+    network, money = first.network, first.money
     homes = (1 + first.played.steps[0]["home"]).tolist()
     return {
         "id": digest(
@@ -42,6 +42,15 @@ def player_data(recordings: Sequence[Recording]) -> dict[str, Any]:
         "customersId": digest([network.digest, first.episode, homes]),
         "day": first.episode + 1,
         "homes": homes,
+        "hasSlots": first.scenario.has_slots,
+        "money": {
+            "affixes": money.affixes,
+            "decimals": {
+                "price": money.price_decimals,
+                "cost": money.mean_decimals,
+                "total": money.total_decimals,
+            },
+        },
         "points": network.points[:, ::-1].tolist(),
         "names": network.labels,
         "firstLocker": network.first_locker,
@@ -57,7 +66,7 @@ def player_data(recordings: Sequence[Recording]) -> dict[str, Any]:
 def _policy_data(recording: Recording) -> dict[str, Any]:
     options, events = recording.options, recording.events
     starts = np.searchsorted(options["booking"], np.arange(1, len(events) + 2))
-    names = recording.network.labels
+    decimals = 2 + max(2, recording.money.mean_decimals, recording.money.price_decimals)
     return {
         "id": recording.policy.id,
         "name": recording.policy.label,
@@ -65,14 +74,16 @@ def _policy_data(recording: Recording) -> dict[str, Any]:
         "events": _columns(
             events.drop(columns=["booking", "home", "locker"]).assign(
                 place=recording.played.steps[0]["place"]
-            )
+            ),
+            decimals,
         ),
-        "reasons": [sentence(decision, names) for decision in decisions(recording)],
+        "reasons": [sentence(decision, recording) for decision in decisions(recording)],
         "firstOption": starts.tolist(),
         "options": _columns(
-            options.drop(columns=["booking", "kind", "distance"]).astype(
+            options.drop(columns=["booking", "kind", "distance", "price_class"]).astype(
                 {"shown": int, "chosen": int}
-            )
+            ),
+            decimals,
         ),
         "routes": [
             {"toLockers": route.places[0] >= recording.network.first_locker, "places": route.places}
@@ -92,9 +103,9 @@ def _policy_data(recording: Recording) -> dict[str, Any]:
     }
 
 
-def _columns(table: pd.DataFrame) -> dict[str, list[Any]]:
+def _columns(table: pd.DataFrame, decimals: int) -> dict[str, list[Any]]:
     """JSON has no NaN, so missing figures become null."""
     return {
         str(name): [None if value != value else value for value in column.tolist()]
-        for name, column in table.round(4).items()
+        for name, column in table.round(decimals).items()
     }

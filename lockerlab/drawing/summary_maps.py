@@ -7,12 +7,12 @@ import numpy as np
 
 from engine.experiment.evaluation import Evaluation
 from engine.experiment.places import by_home, by_locker
-from engine.outcomes import OUTCOMES
+from engine.outcomes import outcomes_in
 from engine.policies import BASELINE, POLICIES
+from engine.words import count
 from lockerlab.drawing import parts
 from lockerlab.drawing.maps import Map, depot, dots, faint_homes, load_radii
 from lockerlab.drawing.palette import DIVERGING, HOME_RAMP, LOCKER_RAMP, MAP_COLOURS, shades
-from lockerlab.drawing.wording import count
 
 
 class Drawn(NamedTuple):
@@ -20,12 +20,8 @@ class Drawn(NamedTuple):
     legend: str
 
 
-#: What the Customers view can show: a column of `by_home`, its label, and how it is written.
-HOME_MEASURES = {
-    "optout_pct": ("Opt-out", lambda value: f"{value:.1f}%"),
-    "price": ("Price paid", OUTCOMES["home_price"].format),
-    "locker_km": ("Trip to the locker", lambda value: f"{value:.1f} km"),
-}
+#: What the Customers view can show: columns of `by_home`, and their labels.
+HOME_MEASURES = {"optout_pct": "Opt-out", "price": "Price paid", "locker_km": "Trip to the locker"}
 
 
 def all_days(evaluation: Evaluation, policies: Sequence[str]) -> Drawn:
@@ -90,7 +86,8 @@ def difference(evaluation: Evaluation, policy: str) -> Drawn:
 def customers(evaluation: Evaluation, policies: Sequence[str], measure: str) -> Drawn:
     """Both maps share one scale, which leaves out the most extreme homes."""
     network, maps = evaluation.network, []
-    label, write = HOME_MEASURES[measure]
+    label, outcomes = HOME_MEASURES[measure], outcomes_in(evaluation.scenario.money)
+    write = outcomes.get(measure, outcomes["home_price"]).with_unit
     columns = {each: by_home(evaluation.places[each])[measure].dropna() for each in policies}
     every = np.concatenate(list(columns.values()))
     low, high = np.quantile(every, [0.01, 0.99]) if len(every) else (0, 0)

@@ -5,10 +5,11 @@ import re
 
 from engine.experiment.evaluation import Evaluation
 from engine.intervals import Interval
+from engine.money import Money
 from engine.network.network import Network
-from engine.outcomes import OUTCOMES
 from engine.policies import BASELINE, POLICIES
 from engine.scenario import SETTINGS, Scenario, presets_in, spell
+from engine.words import count
 
 DAGGER = "† Not from the paper."
 READING_CAVEAT = (
@@ -18,36 +19,39 @@ READING_CAVEAT = (
     "current practice 79% more than the nearest six under Paper tables, and 2% more under As "
     "printed."
 )
-money = OUTCOMES["profit"].format
 
 
 def verdict(evaluation: Evaluation, policy: str) -> str:
     name, base = POLICIES[policy].label, evaluation.mean(BASELINE)
     if policy == BASELINE:
-        return f"{name} is current practice, and earns {money(base)} a day."
-    return difference(name, evaluation.lift(policy), "current practice", base)
+        return (
+            f"{name} is current practice, and earns {evaluation.scenario.money.total(base)} a day."
+        )
+    money = evaluation.scenario.money
+    return difference(name, evaluation.lift(policy), "current practice", money, base)
 
 
-def difference(subject: str, lift: Interval, other: str, base: float = 0) -> str:
+def difference(subject: str, lift: Interval, other: str, money: Money, base: float = 0) -> str:
     """`base`, if it is a profit, adds the difference as a percentage of it."""
-    size, direction = money(abs(lift.mean)), "more" if lift.mean >= 0 else "less"
+    size, direction = money.total(abs(lift.mean)), "more" if lift.mean >= 0 else "less"
     if lift.low == lift.high == 0:
         return f"{subject} earns the same as {other}."
     if math.isnan(lift.low):
         return f"{subject} earns {size} {direction} than {other}; one day cannot tell if by luck."
-    interval = f"95% interval {money(lift.low, True)} to {money(lift.high, True)}"
+    interval = f"95% interval {money.total(lift.low, True)} to {money.total(lift.high, True)}"
     if lift.within_noise:
-        return f"{subject} is within noise of {other}: {money(lift.mean, True)} a day ({interval})."
-    share = f"{lift.mean / base:+.1%}; ".replace("-", "−") if base >= 1 else ""
+        change = money.total(lift.mean, True)
+        return f"{subject} is within noise of {other}: {change} a day ({interval})."
+    share = f"{lift.mean / base:+.1%}; ".replace("-", "−") if base > abs(lift.mean) / 10 else ""
     return f"{subject} earns {size} {direction} a day than {other} ({share}{interval})."
 
 
-def gain_or_loss(gain: Interval) -> str:
+def gain_or_loss(gain: Interval, money: Money) -> str:
     """What a change would do, to follow its subject."""
-    amount = f"{money(abs(gain.mean))} a day"
+    amount = f"{money.total(abs(gain.mean))} a day"
     if gain.within_noise:
-        return f"would change profit by {money(gain.mean, True)} a day, which is within noise"
-    interval = f"95% interval {money(gain.low, True)} to {money(gain.high, True)}"
+        return f"would change profit by {money.total(gain.mean, True)} a day, which is within noise"
+    interval = f"95% interval {money.total(gain.low, True)} to {money.total(gain.high, True)}"
     return f"would {'earn' if gain.mean > 0 else 'lose'} {amount} ({interval})"
 
 
@@ -76,11 +80,19 @@ def pool_label(scenario: Scenario) -> str:
 
 def setting_value(scenario: Scenario, key: str) -> str:
     choices, value = SETTINGS[key].choices, scenario[key]
-    return choices[value] if choices else network_label(value) if key == "network" else spell(value)
+    if key == "network":
+        return network_label(value)
+    return choices[value] if choices else spell(value)
 
 
-def count(number: float, noun: str) -> str:
-    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
+def setting_label(scenario: Scenario, key: str) -> str:
+    """With its unit, which for money is the scenario's currency."""
+    setting = SETTINGS[key]
+    currency = scenario.currency * (setting.money == 1)
+    unit = (
+        f"± {currency or 'money'}" if setting.unit == "±" else f"{currency} {setting.unit}".strip()
+    )
+    return f"{setting.label} ({unit})" if unit else setting.label
 
 
 def plain(text: str) -> str:

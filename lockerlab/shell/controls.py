@@ -1,5 +1,6 @@
 """Widgets that are generated from the declaration of a setting."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -7,15 +8,13 @@ import streamlit as st
 
 from engine.policies import POLICIES
 from engine.scenario import SETTINGS
+from engine.scenario.sections.pricing import MODES
+from lockerlab.drawing.wording import plain, setting_label
 from lockerlab.shell.session import Session
 
 #: The ranges worth a slider. A value from a link or a file stretches its slider.
-_SLIDERS = {
-    "costs.gamma": (0.0, 6.0),
-    "pricing.eta": (0.0, 1.0),
-    "pricing.trust_home": (0.0, 16.0),
-    "pricing.trust_locker": (0.0, 16.0),
-}
+_SLIDERS = {"costs.gamma": 6.0, "pricing.eta": 1.0}
+_RADII = ("pricing.trust_home", "pricing.trust_locker")
 
 
 def setting_widget(session: Session, key: str) -> None:
@@ -24,7 +23,7 @@ def setting_widget(session: Session, key: str) -> None:
     def note_change() -> None:
         session.draft[key] = st.session_state[widget_key]
 
-    label = f"{setting.label} ({setting.unit})" if setting.unit else setting.label
+    label = plain(setting_label(session.applied, key))
     common: dict[str, Any] = {
         "key": widget_key,
         "help": setting.explanation,
@@ -34,10 +33,15 @@ def setting_widget(session: Session, key: str) -> None:
         choices = list(setting.choices)
         st.selectbox(label, choices, choices.index(value), setting.choices.__getitem__, **common)
     elif setting.between is None:
-        st.text_input(label, value, max_chars=100, **common)
+        if setting.form != SETTINGS["name"].form:
+            common["help"] += f" Give {setting.form}."
+        st.text_input(label, value, max_chars=200, **common)
     elif key in _SLIDERS:
-        low, high = _SLIDERS[key]
-        st.slider(label, low, max(high, value), value, float(setting.step), "%g", **common)
+        st.slider(label, 0.0, max(_SLIDERS[key], value), value, float(setting.step), "%g", **common)
+    elif key in _RADII:
+        pricing = session.applied.pricing
+        widest = max(pricing.grid(mode).top for mode in MODES) * pricing.step
+        st.slider(label, 0.0, max(widest, value, pricing.step), value, pricing.step, "%g", **common)
     else:
         _number_widget(label, key, value, common)
 
@@ -46,6 +50,8 @@ def _number_widget(label: str, key: str, value: float | None, common: dict[str, 
     setting = SETTINGS[key]
     low, high = map(setting.type, setting.between or ())
     step, style = setting.type(setting.step), "%g" if setting.type is float else None
+    if setting.money and value:  # in proportion, whatever the currency
+        step = 10.0 ** math.floor(math.log10(abs(value) / 2))
     if setting.may_be_unlimited:
         # Only an input that starts empty can be emptied again, so its value goes through its state.
         st.session_state.setdefault(common["key"], value)

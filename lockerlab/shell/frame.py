@@ -15,6 +15,7 @@ import streamlit as st
 from engine.compute.runner import COMPILING, Runner
 from engine.errors import InputError
 from engine.experiment.evaluation import Evaluation, evaluate
+from engine.money import Money
 from engine.network.load import named_network
 from engine.network.network import Network
 from engine.paths import ASSETS, asset_text
@@ -45,6 +46,10 @@ class Page:
     @property
     def scenario(self) -> Scenario:
         return self.session.applied
+
+    @property
+    def money(self) -> Money:
+        return self.scenario.money
 
     @cached_property
     def network(self) -> Network:

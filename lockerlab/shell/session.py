@@ -31,7 +31,16 @@ class Session:
     problems: list[str] = field(default_factory=list)
 
     def drafted(self) -> Scenario:
-        return self.applied.replace(self.draft)
+        """Only what was edited is given, so that a setting that follows another can follow."""
+        edits = {key: value for key, value in self.draft.items() if value != self.applied[key]}
+        return self.applied.replace(edits)
+
+    def apply(self, scenario: Scenario) -> None:
+        """The draft takes the scenario's spelling of what was typed."""
+        self.applied = scenario
+        if self.has_waiting_changes():
+            self.redraft(scenario.settings())
+            st.rerun()
 
     def has_waiting_changes(self) -> bool:
         return self.draft != self.applied.settings()
@@ -46,8 +55,11 @@ class Session:
 
     def change(self, changes: Mapping[str, Any]) -> None:
         """Applies some settings at once, and keeps any other edits that are waiting for Run."""
-        self.applied = self.applied.replace(changes)
-        self.redraft({key: self.applied[key] for key in changes})
+        before, self.applied = self.applied, self.applied.replace(changes)
+        after = self.applied.settings()
+        self.redraft(
+            {key: after[key] for key in after if key in changes or after[key] != before[key]}
+        )
 
     def query(self) -> dict[str, str | list[str]]:
         pins = [urlencode(_spelled(pin)) for pin in self.pins.values()]

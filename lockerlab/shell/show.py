@@ -8,6 +8,7 @@ import streamlit as st
 from plotly.graph_objects import Figure
 
 from engine.exports import to_csv
+from engine.money import Money
 from engine.paths import asset_text
 from lockerlab.drawing import parts
 from lockerlab.drawing.charts.style import PLOTLY_CONFIG
@@ -63,6 +64,11 @@ def table(title: str, html: str, full: pd.DataFrame, name: str) -> None:
 
 
 def results(
-    title: str, rows: pd.DataFrame, outcomes: Sequence[str], name: str, chosen: str | None = None
+    title: str,
+    rows: pd.DataFrame,
+    outcomes: Sequence[str],
+    name: str,
+    money: Money,
+    chosen: str | None = None,
 ) -> None:
-    table(title, parts.results_table(rows, outcomes, chosen), rows, name)
+    table(title, parts.results_table(rows, outcomes, money, chosen), rows, name)

@@ -13,8 +13,6 @@ from lockerlab.shell.session import Session
 CUSTOM = "custom"
 _IN_SIGHT = ("costs.gamma", "pricing.eta", "pricing.trust_home", "pricing.trust_locker", "episodes")
 _MAIN_PRESETS = [preset for preset in PRESETS.values() if preset.group != "pool"]
-#: What any of those presets sets, apart from the policy: picking one resets these.
-_PRESET_KEYS = {key for preset in _MAIN_PRESETS for key in preset.settings} - {"policy"}
 
 
 def draw_sidebar(session: Session) -> None:
@@ -27,31 +25,27 @@ def draw_sidebar(session: Session) -> None:
         st.caption("Your own anchors or radii apply. See Tune, Prices.")
     _run_controls(session)
     with st.expander("Pool sizes"):
-        for key in filter(lambda key: key.startswith("pool."), SETTINGS):
+        for key in filter(
+            lambda key: key.startswith("pool.") and session.applied.heeds(key), SETTINGS
+        ):
             setting_widget(session, key)
     with st.expander("More settings"):
         _other_settings(session)
 
 
 def _preset_picker(session: Session) -> None:
+    """Picking one undoes the last, and leaves what a carrier has set for itself."""
+
     def values(preset: Preset) -> dict[str, object]:
-        settings = {key: SETTINGS[key].default for key in _PRESET_KEYS} | preset.settings
-        if session.draft["choice.distance"] != SETTINGS["choice.distance"].default:
-            del settings["choice.distance_unit"]  # a user's own coefficient belongs to its unit
-        return settings
+        return preset.settings_for(session.applied)
 
     def pick(preset: str) -> None:
-        if current != CUSTOM and "policy" in PRESETS[current].settings:
-            session.redraft({"policy": SETTINGS["policy"].default})
+        if current != CUSTOM:
+            session.redraft({key: SETTINGS[key].default for key in values(PRESETS[current])})
         session.redraft(values(PRESETS[preset]))
 
-    def holds(preset: Preset) -> bool:
-        radii = {key for key in _IN_SIGHT if key not in preset.settings}
-        return all(
-            session.draft[key] == value for key, value in values(preset).items() if key not in radii
-        )
-
-    current = next((preset.id for preset in reversed(_MAIN_PRESETS) if holds(preset)), CUSTOM)
+    holding = [each.id for each in _MAIN_PRESETS if values(each).items() <= session.draft.items()]
+    current = holding[-1] if holding else CUSTOM
     choice_widget(
         "Preset",
         [preset.id for preset in _MAIN_PRESETS],
@@ -97,7 +91,7 @@ def _run_controls(session: Session) -> None:
         session.problems.append(f"{error} The results below are for the last valid settings.")
         return
     if pressed or session.follows_controls:
-        session.applied = drafted
+        session.apply(drafted)
     elif waiting:
         st.caption("The results do not show your latest changes yet.")
 
@@ -120,7 +114,11 @@ def _other_settings(session: Session) -> None:
         "Group", list(sections), format_func=sections.__getitem__, key="settings-group"
     )
     for key in SETTINGS:
-        if key.rpartition(".")[0] == section and key not in (*_IN_SIGHT, "policy", "network"):
+        if (
+            key.rpartition(".")[0] == section
+            and key not in (*_IN_SIGHT, "policy", "network")
+            and session.applied.heeds(key)
+        ):
             setting_widget(session, key)
     st.button(
         "Reset all settings",

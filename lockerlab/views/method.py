@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from engine.experiment.paper import paper_table, recorded_reproduction, side_by_side
-from engine.model.rule import price_classes
+from engine.model.price_lists import price_classes
 from engine.outcomes import OUTCOMES
 from engine.paths import asset_text
 from engine.policies import POLICIES
@@ -47,14 +47,16 @@ def what_was_learned(page: Page) -> None:
     )
     with left:
         value_model = models.value_model(0)
-        show.chart(validation_fit(value_model))
+        show.chart(validation_fit(value_model, page.money))
         _weights("Weights of SVAP-ADP", value_model.full.weights, "value-weights")
         classes = [name for _, name in price_classes(page.scenario)]
-        anchors = pd.DataFrame({"option": classes, "price": map(float, models.anchor())})
+        anchors = pd.DataFrame(
+            {"option": classes, page.money.labelled("price"): map(float, models.anchor())}
+        )
         show.table("Anchor prices", parts.plain_table(anchors), anchors, "anchors")
     with right:
         local_model = models.local_model(0)
-        show.chart(learning_curve(local_model.learning_curve))
+        show.chart(learning_curve(local_model.learning_curve, page.money))
         _weights(f"Weights of {POLICIES['svap-local'].label}", local_model.weights, "local-weights")
     st.caption(DAGGER)
 

@@ -6,9 +6,10 @@ from engine.experiment.evaluation import Evaluation
 from engine.policies import BASELINE
 from engine.replay.optimise import Optimised, optimise_routes
 from engine.replay.recording import Recording
+from engine.words import count
 from lockerlab.drawing import geography, maps, parts, summary_maps
 from lockerlab.drawing.summary_maps import HOME_MEASURES, Drawn
-from lockerlab.drawing.wording import count, plain
+from lockerlab.drawing.wording import plain
 from lockerlab.shell import show
 from lockerlab.shell.controls import wants_street_map
 from lockerlab.shell.days import pick_day
@@ -52,7 +53,7 @@ def _pick_measure() -> str:
     return st.selectbox(
         "Colour homes by",
         list(HOME_MEASURES),
-        format_func=lambda measure: HOME_MEASURES[measure][0],
+        format_func=HOME_MEASURES.__getitem__,
         key="home-measure",
         width=190,
         label_visibility="collapsed",

@@ -7,11 +7,10 @@ from PIL import Image
 
 import engine
 from lockerlab.drawing.palette import MAP_COLOURS, rgba
-from lockerlab.drawing.wording import money
 
 
 def profit_of(scenario):
-    return money(engine.run(scenario, [scenario.policy])["profit"][0])
+    return scenario.money.total(engine.run(scenario, [scenario.policy])["profit"][0])
 
 
 def pixels_like(element, colour):

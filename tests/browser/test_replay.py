@@ -12,6 +12,7 @@ from playwright.sync_api import expect
 
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
+from engine.money import Money
 from engine.network.load import load_network
 from engine.network.store import save_network
 from engine.replay.moments import find_moments
@@ -19,7 +20,6 @@ from engine.replay.reasons import decisions, sentence
 from engine.replay.recording import record
 from lockerlab.drawing.briefing import build_briefing
 from lockerlab.drawing.palette import MAP_COLOURS, rgba
-from lockerlab.drawing.wording import money
 from tests.browser.checks import pixels_like, profit_of
 from tests.helpers import MARKUP, make_town
 from tests.processes import wait_until
@@ -94,7 +94,7 @@ def test_playing_scrubbing_and_the_panel(visitor, small):
     page.keyboard.press("ArrowLeft")
     page.get_by_role("tab", name="Static-uniform").click()
     assert_the_panel_shows(page, theirs, 39)
-    revenues = [money(day.events["revenue"][38]) for day in (ours, theirs)]
+    revenues = [Money().total(day.events["revenue"][38]) for day in (ours, theirs)]
     expect(page.locator(".trend").first.locator("b")).to_have_text(revenues)
 
     page.keyboard.press("d")
@@ -102,7 +102,7 @@ def test_playing_scrubbing_and_the_panel(visitor, small):
     assert position(page) == 1 + (choices[0] != choices[1]).any(axis=1).idxmax()
     page.keyboard.press("End")
     expect(page.locator(".total .number")).to_have_text(
-        [money(day.totals["profit"]) for day in (ours, theirs)]
+        [Money().total(day.totals["profit"]) for day in (ours, theirs)]
     )
 
 

@@ -7,6 +7,7 @@ from plotly.graph_objects import Figure
 
 from engine.experiment.evaluation import Evaluation
 from engine.experiment.stress import FACTORS
+from engine.money import Money
 from engine.outcomes import OUTCOMES
 from engine.policies import BASELINE, POLICIES
 from engine.scenario import PRESETS
@@ -20,7 +21,6 @@ from lockerlab.drawing.palette import (
     POLICY_COLOURS,
     WORSE,
 )
-from lockerlab.drawing.wording import money
 
 _PARTS = {
     "revenue": "Revenue",
@@ -59,7 +59,7 @@ def demand_mix(
     return styled(figure, title, legend=legend)
 
 
-def lifts(results: pd.DataFrame) -> Figure:
+def lifts(results: pd.DataFrame, money: Money) -> Figure:
     rows = results[results["policy"] != BASELINE]
     figure = Figure().add_bar(
         x=rows["lift"],
@@ -67,15 +67,19 @@ def lifts(results: pd.DataFrame) -> Figure:
         orientation="h",
         error_x=lift_error_bars(rows) | {"color": NEUTRAL},
         marker_color=[POLICY_COLOURS[policy] for policy in rows["policy"]],
-        hovertemplate="%{y}: %{x:+,.0f}<extra></extra>",
+        hovertext=[money.total(lift, True) for lift in rows["lift"]],
+        hoverinfo="text",
     )
     figure.update_layout(bargap=0.35).update_yaxes(autorange="reversed").update_xaxes(showgrid=True)
     return styled(
-        figure, "Lift over current practice, with 95% intervals", x="Profit a day", height=330
+        figure,
+        "Lift over current practice, with 95% intervals",
+        x=money.labelled("Profit a day"),
+        height=330,
     )
 
 
-def bars_by_setting(results: pd.DataFrame, column: str, title: str) -> Figure:
+def bars_by_setting(results: pd.DataFrame, column: str, title: str, money: Money) -> Figure:
     figure = Figure()
     for policy, rows in results.groupby("policy", sort=False):
         if rows[column].any():
@@ -85,12 +89,14 @@ def bars_by_setting(results: pd.DataFrame, column: str, title: str) -> Figure:
                 name=POLICIES[str(policy)].label,
                 marker_color=POLICY_COLOURS[str(policy)],
                 error_y=lift_error_bars(rows, column) | {"color": NEUTRAL},
-                hovertemplate="%{x}: %{y:+,.0f}",
+                hovertext=[money.total(lift, True) for lift in rows[column]],
+                hoverinfo="text+name",
             )
-    return styled(figure, title, y="Profit a day", height=400, legend=True)
+    return styled(figure, title, y=money.labelled("Profit a day"), height=400, legend=True)
 
 
 def waterfall(evaluation: Evaluation, policy: str) -> Figure:
+    money = evaluation.scenario.money
     gains = [
         OUTCOMES[key].better * (evaluation.mean(policy, key) - evaluation.mean(BASELINE, key))
         for key in _PARTS
@@ -99,7 +105,7 @@ def waterfall(evaluation: Evaluation, policy: str) -> Figure:
         x=[*_PARTS.values(), "Lift"],
         y=[*gains, 0],
         measure=[*["relative"] * len(gains), "total"],
-        text=[money(gain, signed=True) for gain in [*gains, sum(gains)]],
+        text=[money.total(gain, signed=True) for gain in [*gains, sum(gains)]],
         textposition="outside",
         cliponaxis=False,
         increasing={"marker": {"color": BETTER}},
@@ -114,12 +120,12 @@ def waterfall(evaluation: Evaluation, policy: str) -> Figure:
     return styled(
         figure,
         f"Where the lift of {POLICIES[policy].label} comes from",
-        y="Profit a day",
+        y=money.labelled("Profit a day"),
         height=330,
     )
 
 
-def tornado(stress: pd.DataFrame, policy: str) -> Figure:
+def tornado(stress: pd.DataFrame, policy: str, money: Money) -> Figure:
     rows = stress[stress["policy"] == policy]
     usual, shifted = rows["lift"].iloc[0], rows.iloc[1:]
     widths = shifted.groupby("factor")["lift"].agg(
@@ -134,16 +140,16 @@ def tornado(stress: pd.DataFrame, policy: str) -> Figure:
             orientation="h",
             name=f"{abs(change):.0%} {'higher' if change > 0 else 'lower'} than assumed",
             marker_color=colour,
-            text=[money(lift, signed=True) for lift in cases["lift"]],
+            text=[money.total(lift, signed=True) for lift in cases["lift"]],
             textposition="outside",
             cliponaxis=False,
             hovertemplate="%{y}: lift %{text}",
         )
-    room = max(0.15 * (rows["lift"].max() - rows["lift"].min()), 5)
+    room = 0.15 * (rows["lift"].max() - rows["lift"].min()) or 1
     figure.add_vline(
         usual,
         line={"color": NEUTRAL},
-        annotation_text=f"as assumed: {money(usual, True)}",
+        annotation_text=f"as assumed: {money.total(usual, True)}",
         annotation_position="top",
     )
     figure.update_yaxes(
@@ -151,9 +157,9 @@ def tornado(stress: pd.DataFrame, policy: str) -> Figure:
     )
     figure.update_xaxes(range=[rows["lift"].min() - room, rows["lift"].max() + room])
     title = f"Lift of {POLICIES[policy].label} when customers are not as assumed"
-    return styled(figure, title, x="Lift over current practice, a day", legend=True).update_layout(
-        margin={"t": 64}
-    )
+    return styled(
+        figure, title, x=money.labelled("Lift over current practice, a day"), legend=True
+    ).update_layout(margin={"t": 64})
 
 
 def _labels(results: pd.DataFrame) -> list[str]:

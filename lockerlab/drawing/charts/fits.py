@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 from plotly.graph_objects import Figure
 
+from engine.money import Money
 from engine.outcomes import Outcome
 from engine.policies import POLICIES
 from engine.training.value import ValueModel
@@ -13,7 +14,7 @@ from lockerlab.drawing.charts.style import policy_marker, styled
 from lockerlab.drawing.palette import BETTER, NEUTRAL, POLICY_COLOURS
 
 
-def validation_fit(model: ValueModel) -> Figure:
+def validation_fit(model: ValueModel, money: Money) -> Figure:
     figure = _with_diagonal(model.realised)
     for policy, fit in (("svap-6f", model.six), ("svap", model.full)):
         figure.add_scatter(
@@ -23,30 +24,30 @@ def validation_fit(model: ValueModel) -> Figure:
             marker=policy_marker(policy, 9 if fit is model.six else 5),
             opacity=0.75,
             name=f"{POLICIES[policy].name}: R² {fit.validation_r2:.3f}, error "
-            f"±{fit.validation_rmse:,.0f}",
+            f"±{money.total(fit.validation_rmse)}",
         )
     return styled(
         figure,
         "The value model on held-out days",
-        "Predicted profit still to come",
-        "Profit that came",
+        money.labelled("Predicted profit still to come"),
+        money.labelled("Profit that came"),
         legend=True,
     )
 
 
-def learning_curve(curve: Sequence[int]) -> Figure:
+def learning_curve(curve: Sequence[float], money: Money) -> Figure:
     figure = Figure().add_scatter(
         x=list(range(1, len(curve) + 1)),
         y=list(curve),
         mode="lines+markers",
         line={"color": POLICY_COLOURS["svap-local"]},
-        hovertemplate="%{y:,.0f}<extra></extra>",
+        hovertemplate="%{y:,}<extra></extra>",
     )
     return styled(
         figure,
         f"Training of {POLICIES['svap-local'].label}, with free prices",
         "Generation, each on new days",
-        "Mean profit of the candidates",
+        money.labelled("Mean profit of the candidates"),
     )
 
 

@@ -10,16 +10,12 @@ import pandas as pd
 from plotly.graph_objects import Figure
 
 from engine.jit import Array
+from engine.money import Money
 from engine.policies import POLICIES
 from lockerlab.drawing.charts.style import policy_marker, styled
 from lockerlab.drawing.palette import FAINT, NEUTRAL, POLICY_COLOURS
-from lockerlab.drawing.wording import money
 
 _AXES = "Fulfillment cost a day", "Revenue less penalties"
-_HOVER = (
-    "%{fullData.name}<br>Revenue less penalties %{y:,.0f}<br>Fulfillment %{x:,.0f}"
-    "<br>Profit %{customdata:,.0f}<extra></extra>"
-)
 #: A label's offset from its point, in half label sizes, and the size as a share of the plot.
 _SIDES = {
     "middle right": (1, 0),
@@ -34,11 +30,11 @@ _SIDES = {
 _LETTER, _LINE, _MARKER = 0.016, 0.055, 0.022
 
 
-def frontier(results: pd.DataFrame, chosen: str | None = None) -> Figure:
+def frontier(results: pd.DataFrame, money: Money, chosen: str | None = None) -> Figure:
     points = _points(results)
     corners = _corners(points, margin=0.2)
     figure, labels = (
-        _with_equal_profit(corners),
+        _with_equal_profit(corners, money),
         [POLICIES[policy].label for policy in results["policy"]],
     )
     sides = _label_sides((points - corners[0]) / np.ptp(corners, axis=0), labels)
@@ -49,42 +45,51 @@ def frontier(results: pd.DataFrame, chosen: str | None = None) -> Figure:
         figure.add_scatter(
             x=[cost],
             y=[revenue],
-            customdata=[row.profit],
             name=label,
             text=[label],
             mode="markers+text",
             marker=policy_marker(policy, 15 if policy == chosen else 11),
             textposition=side,
             textfont={"weight": 700 if policy == chosen else 400, "size": 12},
-            hovertemplate=_HOVER,
+            hovertext=_hover(cost, revenue, money),
+            hoverinfo="text+name",
             cliponaxis=False,
         )
-    return styled(figure, "Revenue against cost: up and left earns more", *_AXES)
+    return styled(figure, "Revenue against cost: up and left earns more", *_axes(money))
 
 
-def gamma_frontier(results: pd.DataFrame) -> Figure:
-    figure = _with_equal_profit(_corners(_points(results), margin=0.08))
+def gamma_frontier(results: pd.DataFrame, money: Money) -> Figure:
+    figure = _with_equal_profit(_corners(_points(results), margin=0.08), money)
     for policy, rows in results.groupby("policy", sort=False):
         cost, revenue = _points(rows).T
         figure.add_scatter(
             x=cost,
             y=revenue,
-            customdata=rows["profit"],
             name=POLICIES[str(policy)].label,
             text=[f"γ = {gamma:g}" for gamma in rows["costs.gamma"]],
             textposition="bottom center",
             mode="lines+markers" + "+text" * (len(figure.data) == 0),
             marker=policy_marker(str(policy), 10),
             line={"color": POLICY_COLOURS[str(policy)], "width": 1.3},
-            hovertemplate="%{text}: " + _HOVER,
+            hovertext=[_hover(x, y, money) for x, y in _points(rows)],
+            hoverinfo="text+name",
         )
     return styled(
         figure,
         "The frontier as delivery gets dearer, from γ = 1 at the left",
-        *_AXES,
+        *_axes(money),
         height=460,
         legend=True,
     )
+
+
+def _axes(money: Money) -> tuple[str, str]:
+    return money.labelled(_AXES[0]), money.labelled(_AXES[1])
+
+
+def _hover(cost: float, revenue: float, money: Money) -> str:
+    amounts = {_AXES[1]: revenue, "Fulfillment": cost, "Profit": revenue - cost}
+    return "<br>".join(f"{label} {money.total(amount)}" for label, amount in amounts.items())
 
 
 def _points(results: pd.DataFrame) -> Array:
@@ -92,11 +97,11 @@ def _points(results: pd.DataFrame) -> Array:
 
 
 def _corners(points: Array, margin: float) -> Array:
-    room = np.maximum(margin * np.ptp(points, axis=0), 5)
+    room = np.maximum(margin * np.ptp(points, axis=0), 0.0005 * np.abs(points).max() or 1)
     return np.array([points.min(axis=0) - room, points.max(axis=0) + room])
 
 
-def _with_equal_profit(corners: Array) -> Figure:
+def _with_equal_profit(corners: Array, money: Money) -> Figure:
     (left, bottom), (right, top) = corners
     figure, rough = Figure(), (top - left - bottom + right) / 7
     unit = 10 ** math.floor(math.log10(rough))
@@ -116,7 +121,7 @@ def _with_equal_profit(corners: Array) -> Figure:
             figure.add_annotation(
                 x=top - profit,
                 y=top,
-                text=f"profit {money(profit)}",
+                text=f"profit {money.total(profit)}",
                 showarrow=False,
                 xanchor="right",
                 yanchor="top",

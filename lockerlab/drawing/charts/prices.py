@@ -8,6 +8,7 @@ from plotly.graph_objects import Figure
 from plotly.subplots import make_subplots
 
 from engine.experiment.prices import PARTS, Offers
+from engine.money import Money
 from lockerlab.drawing.charts.style import styled
 from lockerlab.drawing.palette import BETTER, FAINT, MIX_COLOURS, NEUTRAL, rgba
 
@@ -16,7 +17,7 @@ ROW_HEIGHT = 250
 _MOST_GRID_LINES = 40
 
 
-def price_bands(offers: Offers, step: float) -> Figure:
+def price_bands(offers: Offers, step: float, money: Money) -> Figure:
     """Home slots fill the upper rows, and the tiers have the last."""
     slots = int((offers.bands["mode"] == "home").sum())
     rows = math.ceil(slots / COLUMNS) + 1
@@ -43,7 +44,7 @@ def price_bands(offers: Offers, step: float) -> Figure:
         zeroline=False,
     )
     figure.update_xaxes(title="Customers, in order of booking", row=rows, col=2)
-    figure.update_yaxes(title="Price", col=1)
+    figure.update_yaxes(title=money.labelled("Price"), col=1)
     return figure.update_annotations(font_size=12.5).update_layout(margin={"t": 80})
 
 

@@ -9,7 +9,8 @@ from plotly.graph_objects import Figure
 from plotly.subplots import make_subplots
 
 from engine.experiment.evaluation import Evaluation
-from engine.outcomes import OUTCOMES, Outcome
+from engine.money import Money
+from engine.outcomes import Outcome, outcomes_in
 from engine.policies import BASELINE, POLICIES
 from engine.scenario import SETTINGS, spell
 from lockerlab.drawing.charts.style import CLEAR, lift_error_bars, policy_marker, styled
@@ -27,6 +28,7 @@ def heatmap(
     outcome: Outcome,
     title: str,
     scale: pd.Series,
+    money: Money,
     current: Sequence[Any] = (),
 ) -> Figure:
     """One policy's rows on a grid: the first axis runs up, the second across.
@@ -60,7 +62,7 @@ def heatmap(
         textfont={"color": _INK, "size": 14 if len(x_values) < 9 else 10},
         selected=unchanged,
         unselected=unchanged,
-        hovertext=_hover(rows),
+        hovertext=_hover(rows, outcomes_in(money)["lift"]),
         hoverinfo="text",
     )
     if current and spell(current[0]) in y_values and spell(current[1]) in x_values:
@@ -115,10 +117,11 @@ def eta_distributions(
     evaluations: Sequence[Evaluation], policy: str, beside: Sequence[str]
 ) -> Figure:
     """A box of the days' results for each η, against the means of policies that ignore η."""
+    outcomes = outcomes_in(evaluations[0].scenario.money)
     figure = make_subplots(
         2,
         3,
-        subplot_titles=[OUTCOMES[key].heading for key in _DISTRIBUTIONS],
+        subplot_titles=[outcomes[key].heading for key in _DISTRIBUTIONS],
         vertical_spacing=0.17,
         horizontal_spacing=0.07,
     )
@@ -171,7 +174,7 @@ def eta_distributions(
 
 def _colours(outcome: Outcome, scale: pd.Series) -> dict[str, Any]:
     if outcome.key == "lift":
-        reach = max(1.0, scale.max(), -scale.min() / 3)
+        reach = max(scale.max(), -scale.min() / 3) or 1
         return {"colorscale": _DIVERGING, "zmin": -reach, "zmax": reach}
     return {
         "colorscale": _SEQUENTIAL,
@@ -181,9 +184,10 @@ def _colours(outcome: Outcome, scale: pd.Series) -> dict[str, Any]:
     }
 
 
-def _hover(rows: pd.DataFrame) -> list[str]:
+def _hover(rows: pd.DataFrame, outcome: Outcome) -> list[str]:
     lifts = rows[["lift", "lift_low", "lift_high"]].itertuples(index=False)
     return [
-        f"Lift {OUTCOMES['lift'].format_interval(*lift)}<br>Home {home:.1f}%, opt-out {optout:.1f}%"
+        f"{outcome.heading} {outcome.format_interval(*lift)}<br>"
+        f"Home {home:.1f}%, opt-out {optout:.1f}%"
         for lift, home, optout in zip(lifts, rows["home_pct"], rows["optout_pct"], strict=True)
     ]

@@ -30,12 +30,23 @@ def compare_policies(page: Page) -> None:
             )
         )
         with left:
-            show.chart(lifts(results), key=f"lifts-{stage}")
+            show.chart(lifts(results, page.money), key=f"lifts-{stage}")
         with right:
             show.chart(waterfall(evaluation, chosen), key=f"waterfall-{stage}")
-    show.results("Profit, cost and demand", results, parts.PROFIT_COLUMNS, "profit", chosen)
-    show.results("Lockers and prices", results, parts.MECHANISM_COLUMNS, "mechanisms", chosen)
-    show.results("What the gain costs", results, parts.SIDE_EFFECT_COLUMNS, "side-effects", chosen)
+    show.results(
+        "Profit, cost and demand", results, parts.PROFIT_COLUMNS, "profit", page.money, chosen
+    )
+    show.results(
+        "Lockers and prices", results, parts.MECHANISM_COLUMNS, "mechanisms", page.money, chosen
+    )
+    show.results(
+        "What the gain costs",
+        results,
+        parts.SIDE_EFFECT_COLUMNS,
+        "side-effects",
+        page.money,
+        chosen,
+    )
     st.caption(
         f"{DAGGER} The waterfall follows the policy in the sidebar. A limited fleet caps orders, "
         "not routes, so more vans may be needed than it has. Rest the pointer on a heading for its "

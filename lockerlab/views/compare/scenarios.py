@@ -124,7 +124,10 @@ def _results(page: Page, scenarios: dict[str, Scenario]) -> None:
             ).table()
     if tables:
         results = pd.concat(tables, names=["scenario"]).reset_index("scenario")
-        show.results("Results", results, (*parts.PROFIT_COLUMNS, "active_lockers"), "scenarios")
+        currencies = {scenario.currency for scenario in scenarios.values()}
+        money = page.money._replace(currency=currencies.pop() if len(currencies) == 1 else "")
+        columns = (*parts.PROFIT_COLUMNS, "active_lockers")
+        show.results("Results", results, columns, "scenarios", money)
 
 
 def _differences(scenarios: dict[str, Scenario]) -> None:

@@ -25,7 +25,7 @@ def compare_under_stress(page: Page) -> None:
     for first in range(0, len(policies), 2):
         for column, policy in zip(st.columns(2, gap="medium"), policies[first:], strict=False):
             with column:
-                show.chart(tornado(results, policy))
+                show.chart(tornado(results, policy, page.money))
     cases = [
         f"{FACTORS[factor]} {change:+.0%}".replace("-", "−") if change else "As assumed"
         for factor, change in zip(results["factor"], results["change"], strict=True)
@@ -36,6 +36,9 @@ def compare_under_stress(page: Page) -> None:
         .assign(customers=cases)
     )
     show.table(
-        "Every case", parts.results_table(shown, parts.PROFIT_COLUMNS), results, "stress-test"
+        "Every case",
+        parts.results_table(shown, parts.PROFIT_COLUMNS, page.money),
+        results,
+        "stress-test",
     )
     st.caption(DAGGER)

@@ -8,7 +8,7 @@ from plotly.graph_objects import Figure
 
 from engine.errors import InputError
 from engine.experiment.sweep import grid_cells
-from engine.outcomes import OUTCOMES
+from engine.outcomes import outcomes_in
 from engine.policies import BASELINE
 from engine.scenario import SETTINGS, Scenario, spell
 from lockerlab.drawing import parts
@@ -29,14 +29,15 @@ def any_sweep(page: Page) -> None:
         "Vary one setting for a line chart, or two for a heatmap. All else stays as in the "
         "sidebar.",
     )
+    outcomes = outcomes_in(page.money)
     vary = _pick_values(page.scenario)
     policies = pick_policies("swept", [BASELINE, page.scenario.policy])
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        outcome = OUTCOMES[
+        outcome = outcomes[
             st.selectbox(
                 "Outcome",
-                list(OUTCOMES),
-                format_func=lambda key: OUTCOMES[key].heading,
+                list(outcomes),
+                format_func=lambda key: outcomes[key].heading,
                 width=260,
                 key="swept-outcome",
                 persist_state="session",
@@ -56,6 +57,7 @@ def any_sweep(page: Page) -> None:
                 outcome,
                 f"{outcome.heading}: {policy_label(policy)}",
                 results[outcome.key],
+                page.money,
             )
             for policy in policies
         ]
@@ -74,6 +76,7 @@ def any_sweep(page: Page) -> None:
             results,
             list(dict.fromkeys([outcome.key, *parts.PROFIT_COLUMNS])),
             "sweep",
+            page.money,
         )
     st.caption(DAGGER)
 
@@ -114,8 +117,13 @@ def _around(scenario: Scenario, key: str) -> list[str]:
     """A few valid values on either side of the current one."""
     setting, centre = SETTINGS[key], scenario[key]
     centre = 20 if centre is None else centre
-    stride = setting.step * max(1, round(abs(centre) / 4 / setting.step))
-    values: list[Any] = [setting.type(round(centre + steps * stride, 6)) for steps in range(-2, 3)]
+    step = scenario.pricing.step if setting.money == 1 and key != "pricing.step" else setting.step
+    if setting.money and 0 < abs(centre) < step:
+        step = abs(centre) / 4
+    stride = step * max(1, round(abs(centre) / 4 / step))
+    values: list[Any] = [
+        setting.type(float(f"{centre + steps * stride:.10g}")) for steps in range(-2, 3)
+    ]
     return [spell(value) for value in values if _is_valid(scenario, key, value)]
 
 

@@ -7,13 +7,14 @@ import streamlit as st
 
 from engine.errors import InputError
 from engine.experiment.prices import Widening, offered_prices, widenings
-from engine.model.rule import own_values
+from engine.model.price_lists import own_values
 from engine.policies import POLICIES, Prices
 from engine.scenario import Scenario
 from engine.scenario.lists import AUTO
+from engine.words import count
 from lockerlab.drawing import parts
 from lockerlab.drawing.charts.prices import COLUMNS, price_bands
-from lockerlab.drawing.wording import count, gain_or_loss
+from lockerlab.drawing.wording import gain_or_loss, plain
 from lockerlab.shell import show
 from lockerlab.shell.frame import Page
 from lockerlab.shell.session import Session
@@ -24,7 +25,7 @@ _OWN: dict[Any, str] = {"anchor": "Anchor", "radii": "Radius"}
 def price_view(page: Page) -> None:
     scenario, headline = page.scenario, st.empty()
     offers = offered_prices(scenario, page.network, page.runner)
-    show.chart(price_bands(offers, 1))
+    show.chart(price_bands(offers, scenario.pricing.step, page.money))
     st.caption(
         "Thin lines are the grid, the dashed line is the anchor, and the box is the band that the "
         "radius allows. The stronger the colour, the more offers have that price. From "
@@ -39,7 +40,7 @@ def price_view(page: Page) -> None:
 
 
 def _what_binds(scenario: Scenario, found: list[Widening]) -> tuple[str, str]:
-    policy = POLICIES[scenario.policy]
+    policy, money = POLICIES[scenario.policy], scenario.money
     if policy.prices is not Prices.TRUST_REGION:
         kind = "any price on the grid" if policy.prices is Prices.FULL_GRID else "fixed prices"
         return f"{policy.label} posts {kind}, so no radius binds.", "Other policies have a band."
@@ -47,10 +48,11 @@ def _what_binds(scenario: Scenario, found: list[Widening]) -> tuple[str, str]:
         return "No radius binds: no offer sits on an edge that one sets.", policy.label
     best, *others = found
     verdict = "binds" if best.gain.low > 0 else "holds some prices back, at no clear cost"
-    sentence = f"The {best.mode} radius {verdict}: one more step {gain_or_loss(best.gain)}."
+    sentence = f"The {best.mode} radius {verdict}: one more step {gain_or_loss(best.gain, money)}."
     context = [f"It holds {best.held:.0%} of {policy.label}'s {best.mode} offers on an edge."]
     context += [
-        f"The {other.mode} radius holds {other.held:.0%}, and a step {gain_or_loss(other.gain)}."
+        f"The {other.mode} radius holds {other.held:.0%}, "
+        f"and a step {gain_or_loss(other.gain, money)}."
         for other in others
         if other.held >= 0.005
     ]
@@ -62,7 +64,7 @@ def _own_values_form(session: Session, bands: pd.DataFrame) -> None:
     usual = {"anchor": bands["anchor"], "radii": bands["radius"]}
     keys = {name: [f"own-{name}-{at}-{session.revision}" for at in bands.index] for name in _OWN}
     with st.form("own-values"):
-        st.subheader("Your own anchors and radii")
+        st.subheader(plain(session.applied.money.labelled("Your own anchors and radii")))
         for _, rows in bands.groupby("mode"):
             for first in range(0, len(rows), COLUMNS):
                 columns = st.columns(COLUMNS, gap="medium")
@@ -74,7 +76,7 @@ def _own_values_form(session: Session, bands: pd.DataFrame) -> None:
                             st.number_input(
                                 f"{bands['name'][at]}: {label.lower()}",
                                 value=None,
-                                step=1.0,
+                                step=session.applied.pricing.step,
                                 format="%g",
                                 placeholder=f"{usual[name][at]:g}",
                                 key=keys[name][at],

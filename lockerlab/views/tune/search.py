@@ -5,8 +5,9 @@ import streamlit as st
 from engine.experiment.search import Finding, MixLimits, find_best, varied_settings
 from engine.policies import POLICIES
 from engine.scenario import SETTINGS, Scenario
+from engine.words import count
 from lockerlab.drawing import parts
-from lockerlab.drawing.wording import count, difference, money, pool_label, setting_value
+from lockerlab.drawing.wording import difference, pool_label, setting_value
 from lockerlab.shell import show
 from lockerlab.shell.frame import Page
 
@@ -54,7 +55,7 @@ def find_best_settings(page: Page) -> None:
 
 def _show_finding(page: Page, finding: Finding, start: Scenario) -> None:
     winner = finding.confirmed.scenario
-    searched = varied_settings(POLICIES[winner.policy])
+    searched = varied_settings(winner)
     settings = "; ".join(
         [
             f"{pool_label(winner)} pool",
@@ -63,15 +64,18 @@ def _show_finding(page: Page, finding: Finding, start: Scenario) -> None:
     )
     with st.container(border=True):
         practice = f"current practice with the {pool_label(start)} pool"
-        show.headline(difference("The winner", finding.over_current_practice, practice), settings)
-        st.write(
-            f"{difference('It', finding.over_start, 'the settings that the search started from')} "
+        show.headline(
+            difference("The winner", finding.over_current_practice, practice, page.money), settings
+        )
+        start_words = "the settings that the search started from"
+        st.text(
+            f"{difference('It', finding.over_start, start_words, page.money)} "
             f"It is the best of {count(finding.tried, 'candidate')}, measured on "
             f"{count(winner.episodes, 'fresh day')}."
         )
         if winner.pool != start.pool:
-            lift = money(finding.confirmed.lift(winner.policy).mean, signed=True)
-            st.write(f"The other pages give current practice the same pool, and so show {lift}.")
+            lift = page.money.total(finding.confirmed.lift(winner.policy).mean, signed=True)
+            st.text(f"The other pages give current practice the same pool, and so show {lift}.")
         if finding.missed_by > 0:
             optout, home = (
                 finding.confirmed.mean(winner.policy, key) for key in ("optout_pct", "home_pct")
@@ -92,4 +96,5 @@ def _show_finding(page: Page, finding: Finding, start: Scenario) -> None:
         finding.confirmed.table(),
         [*outcomes, "active_lockers", "locker_km"],
         "best-settings",
+        page.money,
     )

@@ -54,7 +54,11 @@ def gamma_study(page: Page) -> None:
     )
     policies = pick_policies("gamma-policies", list(POLICIES))
     results = _run(
-        page, "gamma", policies, lambda results: [gamma_frontier(results)], with_table=False
+        page,
+        "gamma",
+        policies,
+        lambda results: [gamma_frontier(results, page.money)],
+        with_table=False,
     )
     for first in range(0, len(GAMMAS), 2):
         for column, gamma in zip(st.columns(2, gap="medium"), GAMMAS[first:], strict=False):
@@ -65,7 +69,7 @@ def gamma_study(page: Page) -> None:
                         f"What customers choose at γ = {gamma}",
                     )
                 )
-    _table(results, "gamma")
+    _table(page, results, "gamma")
 
 
 def pool_study(page: Page) -> None:
@@ -82,7 +86,7 @@ def pool_study(page: Page) -> None:
         page,
         "assortment",
         policies,
-        lambda results: [bars_by_setting(results, "total_lift", title)],
+        lambda results: [bars_by_setting(results, "total_lift", title, page.money)],
     )
 
 
@@ -96,7 +100,7 @@ def regime_study(page: Page) -> None:
         page,
         "regimes",
         pick_policies("regime-policies", list(POLICIES)),
-        lambda results: [bars_by_setting(results, "lift", title)],
+        lambda results: [bars_by_setting(results, "lift", title, page.money)],
     )
 
 
@@ -111,15 +115,17 @@ def _run(
     results = charts.follow(page, STUDIES[study].cells(page.scenario, policies), figures)
     charts.draw(figures(results))
     if with_table:
-        _table(results, study)
+        _table(page, results, study)
     return results
 
 
-def _table(results: pd.DataFrame, study: str) -> None:
+def _table(page: Page, results: pd.DataFrame, study: str) -> None:
     outcomes = [
         "total_lift" if key == "lift" and "total_lift" in results else key
         for key in parts.PROFIT_COLUMNS
     ]
-    shown = parts.results_table(results.drop(columns="arrivals", errors="ignore"), outcomes)
+    shown = parts.results_table(
+        results.drop(columns="arrivals", errors="ignore"), outcomes, page.money
+    )
     show.table("All figures", shown, results, study)
     st.caption(DAGGER)

@@ -7,7 +7,7 @@ import streamlit as st
 from plotly.graph_objects import Figure
 
 from engine.experiment.studies import RADII, STUDIES, as_good_as_best
-from engine.outcomes import OUTCOMES
+from engine.outcomes import outcomes_in
 from engine.policies import POLICIES, Prices
 from lockerlab.drawing import parts
 from lockerlab.drawing.charts.sweeps import heatmap
@@ -26,7 +26,8 @@ def trust_study(page: Page) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         show.headline(
             "How far should prices move from their anchors?",
-            "Lift over current practice, a day. Click a cell to adopt its radii.",
+            f"{page.money.labelled('Lift over current practice')}, a day. "
+            "Click a cell to adopt its radii.",
         )
         others = sorted(
             set(_WITH_RADII) - {subject}, key=lambda policy: (policy != "svap-6f", policy)
@@ -55,24 +56,31 @@ def trust_study(page: Page) -> None:
         f"sidebar's radii, if they are on the grid. {DAGGER}"
     )
     with st.expander("All figures"):
-        show.results("Every cell", results, parts.PROFIT_COLUMNS, "trust")
+        show.results("Every cell", results, parts.PROFIT_COLUMNS, "trust", page.money)
 
 
 def _heatmaps(page: Page, policies: list[str], results: pd.DataFrame) -> list[Figure]:
-    current, axes = [page.scenario[key] for key in _KEYS], dict.fromkeys(_KEYS, RADII)
+    current, axes = [page.scenario[key] for key in _KEYS], dict.fromkeys(_KEYS, _radii(page))
     return [
         heatmap(
             results[results["policy"] == policy],
             axes,
-            OUTCOMES["lift"],
+            outcomes_in(page.money)["lift"],
             policy_label(policy),
             results["lift"],
+            page.money,
             current,
         )
         for policy in policies
     ]
 
 
+def _radii(page: Page) -> tuple[float, ...]:
+    return page.scenario.pricing.notches(RADII)
+
+
 def _adopt(page: Page, key: str) -> None:
     for point in st.session_state[key].selection.points[:1]:
-        page.session.change(dict(zip(_KEYS, (RADII[point["y"]], RADII[point["x"]]), strict=True)))
+        page.session.change(
+            dict(zip(_KEYS, (_radii(page)[point[axis]] for axis in "yx"), strict=True))
+        )
