@@ -125,7 +125,8 @@ def _singleton(
     places = [order.place, order.home]
     caption = (
         f"Customer {order.booking:,} takes {names[order.place]} at "
-        f"{recording.money.price(order.price)}. Nobody else will, so a van stops there for one parcel."
+        f"{recording.money.price(order.price)}. Nobody else will, so a van stops there for one "
+        "parcel."
     )
     if not order.alike:
         instead = _first(shared[shared["booking"] == order.booking])

@@ -71,7 +71,7 @@ def assert_the_panel_shows(page, day, booking):
         )
     assert page.locator("tr.option.hidden").count() == (~options["shown"]).sum()
     decision = list(decisions(day))[booking - 1]
-    expect(page.locator(".why")).to_have_text(sentence(decision, day.network.labels))
+    expect(page.locator(".why")).to_have_text(sentence(decision, day))
     tip = page.locator("tr.option .tipped").first.get_attribute("title")
     raw = options["opportunity_cost"].iloc[0]
     if pd.notna(raw):

@@ -58,7 +58,12 @@ def test_the_command_reaches_the_papers_main_results(seattle, lockerlab):
     assert profit["svap"] > profit["static-fine"] > profit["static-uniform"] > profit["myopic"]
     assert profit["svap"] > profit["svap-6f"]
     assert profit["svap-free"] < profit["static-uniform"] < profit["myopic-full"]
-    assert rows.loc["svap-free", "home_pct"] > 35
+
+
+def test_free_prices_send_customers_home(seattle):
+    """Without an anchor the models differ widely, so this takes the paper's ten."""
+    free = by_policy(seattle.replace({"episodes": 40, "models": 10}), "svap-free").iloc[0]
+    assert free["home_pct"] > 35
 
 
 def test_the_nearest_six_row(seattle):

@@ -48,7 +48,7 @@ def test_in_another_unit_every_policy_decides_the_same(changes, factor, runner):
 
 
 def test_prices_lie_on_a_grid_that_current_prices_need_not(town, runner):
-    scenario = SMALL.replace(EUROS | {"pricing.step": 0.1, "pricing.anchor_home": ""})
+    scenario = SMALL.replace(EUROS | {"pricing.step": 0.1, "costs.gamma": 1})
     free, uniform = (
         record(scenario, town, policy, 0, runner).options.query("shown and kind == 'home'")["price"]
         for policy in ("svap-free", "static-uniform")
