@@ -52,6 +52,8 @@ def scenarios(draw, most_arrivals=80):
             values[f"pricing.{mode}_max"] = values[f"pricing.{mode}_min"]
     windows = draw(st.just([]) | st.lists(st.sampled_from(_WINDOWS), unique=True))
     values["slots.hours"] = windows
+    if values["choice.similarity"]:
+        values["choice.price"] = max(values["choice.price"], -0.1)
     values["pool.home_slots"] = min(values["pool.home_slots"], len(windows) or 3)
     values["fleet.home_minutes"] = min(values["fleet.home_minutes"], 90)
     values["pool.size"] = max(values[f"pool.{name}"] for name in ("size", "nearest", "offer"))

@@ -23,7 +23,7 @@ def require_slots_to_fit(scenario: "Scenario") -> None:
     require_one_each("pricing.radii_home", pricing.radii_home, count, "time slot")
     shortest = min(slot.seconds for slot in scenario.time_slots) / 60
     source = "the shortest of slots.hours" if scenario.slots.hours else "fleet.slot_hours × 60"
-    require_order("fleet.home_minutes", scenario.fleet.home_minutes, source, round(shortest, 9))
+    require_order("fleet.home_minutes", scenario.fleet.home_minutes, source, shortest + 1e-9)
 
 
 def require_finite_utilities(scenario: "Scenario") -> None:
@@ -31,8 +31,19 @@ def require_finite_utilities(scenario: "Scenario") -> None:
         f"pricing.{name}" for name in ("home_min", "locker_min", "uniform_home", "uniform_locker")
     ]
     cheapest = min(keys, key=scenario.__getitem__)
-    if scenario.choice.price * scenario[cheapest] > MOST_UTILITY - 50:
+    segments = scenario.segments.listed
+    factor = max(segment.price_factor for segment in segments)
+    from_price = max(0.0, factor * scenario.choice.price * scenario[cheapest])
+    if from_price > MOST_UTILITY - 50:
         raise ValueError(
             f"choice.price ({scenario.choice.price:g}) is too strong for {cheapest} "
             f"({scenario[cheapest]:g}). Are both in the same unit of money?"
+        )
+    appeal = max(scenario.choice.locker, *(slot.appeal for slot in scenario.time_slots))
+    shift = max(max(segment.home_shift, segment.locker_shift) for segment in segments)
+    highest = max(0.0, appeal + shift) + from_price
+    if highest > MOST_UTILITY * (1 - scenario.choice.similarity):
+        raise ValueError(
+            f"Utilities reach {highest:,.0f}, too much for a choice.similarity of "
+            f"{scenario.choice.similarity:g}. Lower the appeals, or weaken choice.price."
         )

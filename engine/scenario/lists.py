@@ -34,6 +34,11 @@ def require_one_each(key: str, text: str, count: int, what: str) -> None:
         )
 
 
+def is_whole(text: str) -> bool:
+    """Whether percentages add up to 100. Rounded ones may miss it by a point."""
+    return abs(sum(numbers(text)) - 100) <= 1 and min(numbers(text)) >= 0
+
+
 def _spell_number(entry: str) -> str:
     if not math.isfinite(number := float(entry.replace("−", "-"))):
         raise ValueError("not a finite number")
@@ -46,3 +51,6 @@ def _spell_optional_numbers(value: Any) -> str:
 
 
 OptionalNumbers = Annotated[str, BeforeValidator(_spell_optional_numbers)]
+Numbers = Annotated[
+    str, BeforeValidator(lambda value: ",".join(map(_spell_number, entries(value))))
+]

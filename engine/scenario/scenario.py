@@ -19,9 +19,12 @@ from engine.scenario.declare import UNLIMITED, Section, Setting, declared_settin
 from engine.scenario.lists import entries, one_each
 from engine.scenario.sections.choice import Choice
 from engine.scenario.sections.costs import Costs
+from engine.scenario.sections.emissions import Emissions
 from engine.scenario.sections.fleet import Fleet, Travel
+from engine.scenario.sections.lockers import Lockers
 from engine.scenario.sections.pool import Pool
 from engine.scenario.sections.pricing import Pricing
+from engine.scenario.sections.segments import Segments
 from engine.scenario.sections.slots import Slots
 from engine.scenario.sections.training import Training
 from engine.slots import SLOT_NAMES, Slot, Window
@@ -76,12 +79,15 @@ class Scenario(Section):
     )
     seed: int = setting(0, "Random seed", "Fixes all customers and choices.", (0, 2**32 - 1))
     choice: Choice = Choice()
+    segments: Segments = Segments()
     costs: Costs = Costs()
     pricing: Pricing = Pricing()
     slots: Slots = Slots()
     pool: Pool = Pool()
+    lockers: Lockers = Lockers()
     fleet: Fleet = Fleet()
     travel: Travel = Travel()
+    emissions: Emissions = Emissions()
     training: Training = Training()
 
     def __init__(self, **fields: Any) -> None:
@@ -116,6 +122,15 @@ class Scenario(Section):
     def has_slots(self) -> bool:
         """False for ordinary home delivery, in a single window."""
         return self.slots.count > 1
+
+    @property
+    def is_plain_logit(self) -> bool:
+        return not (self.choice.similarity or self.segments.shares)
+
+    @property
+    def shows_emissions(self) -> bool:
+        """Whoever changes a factor wants to see its effect."""
+        return self.emissions != Emissions()
 
     @property
     def time_slots(self) -> list[Slot]:
@@ -155,6 +170,10 @@ class Scenario(Section):
             (fields[section] if section else fields)[name] = value
         if "pool.home_slots" not in changes and len(entries(changes.get("slots.hours", ""))) == 1:
             fields["pool"]["home_slots"] = 1  # ordinary home delivery needs no second setting
+        if not entries(changes.get("segments.shares", "kept")):
+            fields["segments"] = {  # without shares there is nobody left to describe
+                name: changes.get(f"segments.{name}", "") for name in fields["segments"]
+            }
         return type(self)(**fields)
 
     def settings(self, *prefixes: str) -> dict[str, Any]:
@@ -163,6 +182,8 @@ class Scenario(Section):
 
     def heeds(self, key: str) -> bool:
         """False for a setting that others have made pointless, so that pages can leave it out."""
+        if key.startswith("segments.") and key != "segments.shares":
+            return bool(self.segments.shares)
         if key == "fleet.slot_hours":
             return not self.slots.hours
         if key.removeprefix("choice.") in SLOT_NAMES:

@@ -57,3 +57,10 @@ class Choice(Section):
         "The paper prints kilometres, but its tables follow from driving seconds.",
         choices={"1000s": "1,000 driving seconds", "km": "Kilometres"},
     )
+    similarity: float = setting(
+        0.0,
+        "Similarity of options",
+        "How far lockers stand in for each other, and home slots too. 0 is the paper's logit.",
+        (0, 0.9),
+        step=0.05,
+    )

@@ -1,0 +1,61 @@
+"""Lockers that fill, and what they cost to keep."""
+
+from pydantic import field_validator
+
+from engine.limits import MAX_PICKUP_DAYS
+from engine.scenario.declare import MONEY, Section, setting
+from engine.scenario.lists import Numbers, is_whole, numbers
+
+
+class Lockers(Section):
+    """Lockers"""
+
+    compartments: int | None = setting(
+        None,
+        "Compartments",
+        "The size of each locker that has no capacity of its own.",
+        (1, 1_000_000),
+    )
+    pickup_days: Numbers = setting(
+        "100",
+        "Days until pickup",
+        "A parcel that is collected after d days holds its compartment for d more booking days.",
+        unit="%",
+        form=f"the percentages collected after 0, 1, … {MAX_PICKUP_DAYS} days, which add up to 100",
+    )
+    oversize_pct: float = setting(
+        0.0,
+        "Oversize orders",
+        "They fit no locker, and are offered home delivery only.",
+        (0, 100),
+        unit="%",
+    )
+    rent: float = setting(
+        0.0,
+        "Rent of a locker",
+        "Paid whether it is used or not, and without γ. A locker's own rent takes its place.",
+        MONEY,
+        unit="a day",
+    )
+    compartment_rent: float = setting(
+        0.0,
+        "Rent of a compartment",
+        "Paid on top of the locker's rent.",
+        MONEY,
+        unit="a day",
+        step=0.05,
+    )
+
+    @field_validator("pickup_days")
+    @classmethod
+    def _all_are_collected(cls, text: str) -> str:
+        if not is_whole(text) or len(numbers(text)) > 1 + MAX_PICKUP_DAYS:
+            raise ValueError("not a distribution")
+        return text
+
+    @property
+    def pickup_chances(self) -> list[float]:
+        """By delay, as far as the longest that occurs."""
+        shares = numbers(self.pickup_days)
+        longest = max(delay for delay, share in enumerate(shares) if share)
+        return [share / sum(shares) for share in shares[: longest + 1]]

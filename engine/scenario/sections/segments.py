@@ -1,0 +1,94 @@
+"""Kinds of customer. Each differs from `choice.*` by two shifts and two factors.
+
+Being relative, segments stay as they are when the currency changes or the appeals are matched.
+"""
+
+import math
+from typing import Annotated, NamedTuple, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from engine.limits import MAX_SEGMENTS
+from engine.scenario.declare import UTILITY, Section, setting
+from engine.scenario.lists import Numbers, entries, is_whole, numbers, one_each, require_one_each
+
+_EACH = "a number for each segment, or one for all"
+#: For each coefficient: the value that changes nothing, and the range.
+COEFFICIENTS = {
+    "home_shift": (0.0, UTILITY),
+    "locker_shift": (0.0, UTILITY),
+    "price_factor": (1.0, (0.01, 100)),
+    "distance_factor": (1.0, (0, 100)),
+}
+
+
+class Segment(NamedTuple):
+    name: str
+    share: float
+    home_shift: float
+    locker_shift: float
+    price_factor: float
+    distance_factor: float
+
+
+class Segments(Section):
+    """Customer segments"""
+
+    shares: Numbers = setting(
+        "",
+        "Shares of the segments",
+        "A policy knows this mix, but never a customer's segment. Empty makes everyone alike.",
+        unit="%",
+        form=f"up to {MAX_SEGMENTS} percentages that add up to 100",
+    )
+    names: Annotated[str, BeforeValidator(lambda value: ",".join(entries(value)))] = setting(
+        "",
+        "Names of the segments",
+        "Shown in the replay.",
+        max_length=160,
+        form="a short name for each segment",
+    )
+    home_shift: Numbers = setting(
+        "", "Added appeal of home", "Added to the appeal of every home slot.", form=_EACH
+    )
+    locker_shift: Numbers = setting(
+        "", "Added appeal of lockers", "Added to the locker appeal, μℓ.", form=_EACH
+    )
+    price_factor: Numbers = setting("", "Factor on price sensitivity", "Multiplies βp.", form=_EACH)
+    distance_factor: Numbers = setting(
+        "", "Factor on distance sensitivity", "Multiplies βd.", form=_EACH
+    )
+
+    @property
+    def listed(self) -> list[Segment]:
+        """One neutral segment if none is given."""
+        if not (shares := numbers(self.shares)):
+            return [Segment("", 1.0, *(neutral for neutral, _ in COEFFICIENTS.values()))]
+        names = entries(self.names) or [f"segment {n + 1}" for n in range(len(shares))]
+        columns = [
+            [
+                neutral if math.isnan(own) else own
+                for own in one_each(getattr(self, key), len(names))
+            ]
+            for key, (neutral, _) in COEFFICIENTS.items()
+        ]
+        return list(map(Segment, names, [share / sum(shares) for share in shares], *columns))
+
+    @model_validator(mode="after")
+    def _lists_agree(self) -> Self:
+        count, names = len(entries(self.shares)), entries(self.names)
+        if not count:
+            if given := [key for key, value in self if value]:
+                raise ValueError(f"segments.{given[0]} needs segments.shares as well.")
+            return self
+        if count > MAX_SEGMENTS or not is_whole(self.shares):
+            raise ValueError(
+                f"segments.shares must be up to {MAX_SEGMENTS} percentages that add up to 100."
+            )
+        if names and not len(names) == len(set(names) - {""}) == count:
+            raise ValueError(f"segments.names needs {count} different names, one for each share.")
+        for key, (_, (low, high)) in COEFFICIENTS.items():
+            require_one_each(f"segments.{key}", getattr(self, key), count, "segment")
+            if not all(low <= value <= high for value in numbers(getattr(self, key))):
+                raise ValueError(f"segments.{key} must lie from {low} to {high}.")
+        return self
