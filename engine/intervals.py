@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from engine.jit import Array
 
 
@@ -17,16 +19,21 @@ class Interval(NamedTuple):
         return not (self.low > 0 or self.high < 0)
 
 
-def mean_interval(differences: Array) -> Interval:
+def mean_interval(differences: Array, run_days: int = 1) -> Interval:
     """The interval for the mean of differences[model, episode].
 
     With one model it is the paired t interval. With several, every model has met the same
     episodes, so models and episodes are crossed random effects: the variance of the mean has a
     part from each, and Satterthwaite's formula gives the degrees of freedom.
+
+    Days in one run of `run_days` are not independent, so each run then counts as one episode.
     """
     from scipy.special import stdtrit
 
-    (models, episodes), mean = differences.shape, float(differences.mean())
+    mean = float(differences.mean())
+    if run_days > 1:
+        differences = _by_run(differences, run_days)
+    models, episodes = differences.shape
     if episodes < 2:
         return Interval(mean, math.nan, math.nan)
     by_model, by_episode = differences.mean(axis=1), differences.mean(axis=0)
@@ -42,3 +49,11 @@ def mean_interval(differences: Array) -> Interval:
             freedom = variance**2 / (squares + from_models**2 / (models - 1))
     half_width = float(stdtrit(freedom, 0.975)) * math.sqrt(variance)
     return Interval(mean, mean - half_width, mean + half_width)
+
+
+def _by_run(differences: Array, run_days: int) -> Array:
+    """Means of runs. A short last run lies nearer to the mean, since it weighs less in it."""
+    starts = range(0, differences.shape[1], run_days)
+    by_model = differences.mean(axis=1, keepdims=True)
+    deviations = np.add.reduceat(differences - by_model, starts, axis=1)
+    return by_model + deviations * len(starts) / differences.shape[1]

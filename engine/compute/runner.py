@@ -16,8 +16,9 @@ from engine.model.accounts import tally
 from engine.model.episode import Played, play, play_episodes
 from engine.model.places import PlaceTally, tally_places
 from engine.model.rule import Rule
+from engine.model.runs import carries_over, run_days, warm_up_days
 from engine.model.streams import Stream, draw_customers
-from engine.model.world import AS_ASSUMED, Shift, world_inputs, world_of
+from engine.model.world import AS_ASSUMED, Shift, population_of, world_inputs, world_of
 from engine.network.network import Network
 from engine.scenario import Scenario
 
@@ -59,20 +60,26 @@ class Job(NamedTuple):
     shift: Shift = AS_ASSUMED
     by_place: bool = False
 
-    def batches(self) -> list["Job"]:
+    def batches(self, network: Network) -> list["Job"]:
         size = min(100, max(1, ARRIVALS_PER_BATCH // self.scenario.arrivals))
+        if carries_over(self.scenario, network):
+            size = run_days(self.scenario, network, self.stream.purpose)
         starts = range(0, len(self.episodes), size)
         return [self._replace(episodes=self.episodes[start : start + size]) for start in starts]
 
 
 def play_job(network: Network, job: Job, recording: bool = False) -> Played:
+    """Where parcels stay overnight, the job's episodes are one run."""
     world = world_of(job.scenario, network, job.shift)
-    customers = draw_customers(job.stream, job.episodes, world.truth.arrivals, network.weights)
-    return play(world, job.rule, customers, recording)
+    warm_up = warm_up_days(job.scenario, network, job.stream.purpose)
+    population = population_of(job.scenario, network, world)
+    customers = draw_customers(job.stream, job.episodes, population, warm_up)
+    return play(world, job.rule, customers, warm_up, recording)
 
 
 def tally_job(network: Network, job: Job) -> Counts:
-    played, halves = play_job(network, job), np.array(job.episodes) % 2
+    played = play_job(network, job)
+    halves = np.array(job.episodes) // run_days(job.scenario, network) % 2
     return Counts(
         tally(played, job.scenario), tally_places(played, network, halves) if job.by_place else None
     )
@@ -118,7 +125,8 @@ class Runner:
             for scenario in {job.scenario for job in jobs}
         }
         keyed = [
-            {_key(worlds[job.scenario], batch): batch for batch in job.batches()} for job in jobs
+            {_key(worlds[job.scenario], batch): batch for batch in job.batches(network)}
+            for job in jobs
         ]
         batches = {key: batch for of_job in keyed for key, batch in of_job.items()}
         found = {key: known for key in batches if (known := TALLIES.get(key)) is not None}

@@ -3,11 +3,15 @@
 A tally holds no cost, so the same simulated episodes can be costed again under another γ.
 """
 
+from typing import Any
+
 import numpy as np
 
 from engine.jit import Array
+from engine.limits import NO_LIMIT
 from engine.model.choice import OPT_OUT, TURNED_AWAY
 from engine.model.episode import Played
+from engine.model.mileage import pickup_km
 from engine.model.value import Summary
 from engine.model.world import LOCKERS
 from engine.scenario import Scenario
@@ -37,12 +41,16 @@ def tally(played: Played, scenario: Scenario) -> Array:
         "locker_paid_squared": (price**2 * at_locker).sum(axis=1),
         "locker_km": km.sum(axis=1),
         "locker_km_p90": _ninetieth_percentile(km, at_locker.sum(axis=1)),
-        "log_attraction": np.log(steps["attraction"]).sum(axis=1),
+        "log_attraction": _log_attraction(steps, scenario).sum(axis=1),
         "locker_stops": settled["stops"][:, LOCKERS],
         "rarest_slot_orders": settled["stops"][:, : scenario.slots.count].min(axis=1),
         "routes": settled["routes"].sum(axis=1),
         "vans": settled["routes"][:, LOCKERS] + _most_at_once(settled["routes"], scenario),
         "driving_seconds": settled["seconds"].sum(axis=1),
+        "van_km": settled["km"].sum(axis=1),
+        "pickup_km": (pickup_km(played.world.mileage, steps) * at_locker).sum(axis=1),
+        "nearest_full": steps["nearest_is_full"].sum(axis=1),
+        **_shelf_counts(played, at_locker),
     }
     tallies = np.zeros(len(steps), [(name, float) for name in counts])
     for name, column in counts.items():
@@ -51,7 +59,7 @@ def tally(played: Played, scenario: Scenario) -> Array:
 
 
 def accounts(tallies: Array, scenario: Scenario) -> dict[str, Array]:
-    """Profit and its parts, for each episode."""
+    """Profit and its parts, for each episode, before the rent, which no policy can change."""
     costs, homes, locker_stops = scenario.costs, tallies["home_orders"], tallies["locker_stops"]
     orders = homes + tallies["locker_orders"]
     revenue = costs.revenue * orders + tallies["home_paid"] + tallies["locker_paid"]
@@ -70,6 +78,28 @@ def accounts(tallies: Array, scenario: Scenario) -> dict[str, Array]:
         "service_cost": service,
         "fixed_cost": fixed,
     }
+
+
+def _log_attraction(steps: Array, scenario: Scenario) -> Array:
+    """Scaled so that one price sensitivity turns every segment's into money."""
+    logs = np.log(steps["attraction"])
+    if not scenario.segments.shares:
+        return logs
+    factors = [segment.price_factor for segment in scenario.segments.listed]
+    return logs / np.take(factors, steps["segment"])
+
+
+def _shelf_counts(played: Played, at_locker: Array) -> dict[str, Any]:
+    """Of the lockers that have a size: their compartments, and those in use after delivery."""
+    sizes = played.world.reach.sites["compartments"]
+    is_sized = sizes < NO_LIMIT
+    if not is_sized.any():
+        return {"compartments": 0, "occupied": 0}
+    lockers = np.where(at_locker, played.steps["place"] - played.world.first_locker, 0)
+    occupied = (at_locker & is_sized[lockers]).sum(axis=1)
+    if played.left_over.size:
+        occupied += played.left_over @ is_sized
+    return {"compartments": sizes[is_sized].sum(), "occupied": occupied}
 
 
 def _ninetieth_percentile(km: Array, orders: Array) -> Array:

@@ -3,12 +3,13 @@
 import numpy as np
 
 from engine.jit import Array, Record, kernel
+from engine.model.mileage import driven_km
 from engine.model.state import NO_LEG, State
 from engine.model.world import GROUPS, LOCKERS, World
 from engine.routing.insertion import add_parcel, added_span, insert, plan_of
 from engine.routing.savings import NO_STOP, driving_seconds, merge_routes
 
-SETTLEMENT = np.dtype([("stops", "i8"), ("routes", "i8"), ("seconds", "f8")], align=True)
+SETTLEMENT = np.dtype([("stops", "i8"), ("routes", "i8"), ("seconds", "f8"), ("km", "f8")])
 
 
 @kernel
@@ -31,12 +32,14 @@ def settle(world: World, state: State, steps: Array, settlements: Array) -> None
         for stop in stops:
             settled.routes += stop.before == NO_STOP
             settled.seconds += driving_seconds(stop, stops, world.roads)
+            settled.km += driven_km(stop, stops, world.mileage)
 
 
 @kernel
 def _book_locker(world: World, state: State, option: Record) -> None:
     plan, locker = plan_of(state.plans, LOCKERS), state.lockers[option.locker]
     locker.load += 1
+    locker.room -= 1
     if option.leg == NO_LEG:
         add_parcel(plan, locker.route)
         return

@@ -52,7 +52,7 @@ def _list_nearest(world: World, state: State, home: int, pool: Array) -> tuple[i
     candidates = world.reach.candidates[home]
     size = rank = 0
     while size < world.design.nearest and rank < len(candidates):
-        if _has_room(world, state, candidates[rank].locker):
+        if state.lockers[candidates[rank].locker].room > 0:
             _describe(world, state, home, rank, pool[size])
             size += 1
         rank += 1
@@ -67,8 +67,8 @@ def _list_active(
     for rank in range(len(candidates)):
         if found == world.design.active or size == world.design.size:
             break
-        locker = candidates[rank].locker
-        if state.lockers[locker].load > 0 and _has_room(world, state, locker):
+        locker = state.lockers[candidates[rank].locker]
+        if locker.load > 0 and locker.room > 0:
             found += 1
             if rank >= unseen_rank:
                 _describe(world, state, home, rank, pool[size])
@@ -84,17 +84,13 @@ def _list_unused(
     for rank in world.reach.by_catchment[home]:
         if found == world.design.inactive or size == world.design.size:
             break
-        if state.lockers[candidates[rank].locker].load == 0:
+        locker = state.lockers[candidates[rank].locker]
+        if locker.load == 0 and locker.room > 0:
             found += 1
             if rank >= unseen_rank:
                 _describe(world, state, home, rank, pool[size])
                 size += 1
     return size
-
-
-@kernel
-def _has_room(world: World, state: State, locker: int) -> bool:
-    return state.lockers[locker].load < world.reach.sites[locker].compartments
 
 
 @kernel

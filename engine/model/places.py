@@ -13,7 +13,9 @@ from engine.network.network import Network
 HOME = np.dtype(
     [(name, "f4") for name in ("visits", "optouts", "orders", "paid", "locker_orders", "km")]
 )
-LOCKER = np.dtype([(name, "f4") for name in ("days", "active_days", "parcels")])
+LOCKER = np.dtype(
+    [(name, "f4") for name in ("days", "active_days", "parcels", "held", "full_days")]
+)
 
 
 class PlaceTally(NamedTuple):
@@ -31,7 +33,7 @@ class PlaceTally(NamedTuple):
 
 def tally_places(played: Played, network: Network, halves: Array) -> PlaceTally:
     """`halves` is 0 or 1 for each day."""
-    return PlaceTally(_homes(played.steps, network, halves), _lockers(played.steps, network))
+    return PlaceTally(_homes(played.steps, network, halves), _lockers(played, network))
 
 
 def _homes(steps: Array, network: Network, halves: Array) -> Array:
@@ -52,7 +54,8 @@ def _homes(steps: Array, network: Network, halves: Array) -> Array:
     return homes.reshape(2, -1)
 
 
-def _lockers(steps: Array, network: Network) -> Array:
+def _lockers(played: Played, network: Network) -> Array:
+    steps = played.steps
     day, arrival = np.nonzero(steps["outcome"] == LOCKERS)
     position = day * network.lockers + steps["place"][day, arrival] - network.first_locker
     parcels = np.bincount(position, minlength=len(steps) * network.lockers).reshape(len(steps), -1)
@@ -60,4 +63,7 @@ def _lockers(steps: Array, network: Network) -> Array:
     lockers["days"] = len(steps)
     lockers["active_days"] = (parcels > 0).sum(axis=0)
     lockers["parcels"] = parcels.sum(axis=0)
+    held = parcels + played.left_over if played.left_over.size else parcels
+    lockers["held"] = held.sum(axis=0)
+    lockers["full_days"] = (held == played.world.reach.sites["compartments"]).sum(axis=0)
     return lockers

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.jit import Array, kernel
+from engine.model.occupancy import Shelves, allocate_shelves, pass_the_night
 from engine.model.world import GROUPS, World
 from engine.routing.insertion import Plans, allocate_plans, clear, plan_of
 from engine.routing.savings import STOP
@@ -13,7 +14,10 @@ NO_LEG = -1
 
 LOCKER = np.dtype(
     [
-        ("load", "i4"),
+        ("load", "i4"),  # today's parcels
+        ("room", "i4"),  # free compartments
+        ("left_over", "i4"),  # parcels of earlier days
+        ("staying", "f8"),  # how many of those are expected to be there tomorrow too
         ("route", "u4"),  # of its newest stop
         # Its cheapest insertion when the locker plan had `legs_seen` legs.
         ("legs_seen", "i8"),
@@ -33,6 +37,7 @@ OPTION = np.dtype(
         ("leg", "i4"),  # where its stop would go, or NO_LEG if it shares one
         ("row", "u4"),  # of its price, in the price table
         ("price", "f8"),
+        ("ideal", "f8"),  # the price before the grid and the band
         ("km", "f8"),
         ("attraction", "f8"),  # before the price, as the policy assumes it
         ("weight", "f8"),  # attraction at the posted price, as the customer feels it
@@ -49,10 +54,11 @@ class State(NamedTuple):
     plans: Plans
     lockers: Array  # [locker]
     cell_orders: Array  # [cell, slot]
-    cover: Array  # [home, i]: see `local.update_cover`
+    cover: Array  # [home, i]: see `cover.py`
     stops: Array  # [group, stop]: the settled routes
     options: Array  # [arrival, option]: one row that is reused, unless recording
     menus: Array  # [arrival, position]: option numbers, the shown ones first
+    shelves: Shelves
 
 
 def allocate_state(world: World, recording: bool) -> State:
@@ -66,14 +72,17 @@ def allocate_state(world: World, recording: bool) -> State:
         stops=np.empty((GROUPS, arrivals), STOP),
         options=np.zeros((rows, world.slots + world.design.size), OPTION),
         menus=np.zeros((rows, world.slots + world.design.size), np.uint32),
+        shelves=allocate_shelves(arrivals, world.staying),
     )
 
 
 @kernel
-def reset(state: State) -> None:
+def start_day(world: World, state: State) -> None:
     for group in range(GROUPS):
         clear(plan_of(state.plans, group))
-    for locker in state.lockers:
-        locker.load = locker.legs_seen = 0
+    for number, locker in enumerate(state.lockers):
+        locker.load = locker.legs_seen = locker.left_over = locker.staying = 0
+        locker.room = world.reach.sites[number].compartments
+    pass_the_night(state.shelves, state.lockers, world.staying)
     state.cell_orders.fill(0)
     state.cover.fill(0)

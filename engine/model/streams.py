@@ -4,6 +4,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from engine.jit import Array
 
@@ -17,6 +18,8 @@ class Purpose(IntEnum):
     VALIDATION = 3
     LOCAL_TRAINING = 4
     SEARCH = 5
+    ALLOWANCE = 7
+    PLANNING = 8
 
 
 class Stream(NamedTuple):
@@ -27,15 +30,45 @@ class Stream(NamedTuple):
     def generator(self, episode: int) -> np.random.Generator:
         return np.random.default_rng([self.seed, self.purpose, self.model, episode])
 
-
-class Customers(NamedTuple):
-    homes: Array  # [episode, arrival]
-    draws: Array
+    def warm_up_generator(self, first_episode: int, day: int) -> np.random.Generator:
+        return np.random.default_rng([self.seed, self.purpose, self.model, first_episode, 1 + day])
 
 
-def draw_customers(stream: Stream, episodes: range, arrivals: int, weights: Array) -> Customers:
-    """Homes by weight, with replacement, and the uniform number behind each choice."""
-    uniforms = np.stack([stream.generator(episode).random((arrivals, 2)) for episode in episodes])
-    cumulative = weights.cumsum()
-    homes = np.searchsorted(cumulative / cumulative[-1], uniforms[..., 0], side="right")
-    return Customers(homes, uniforms[..., 1])
+class Population(NamedTuple):
+    """Who arrives in a day."""
+
+    arrivals: int
+    weights: Array  # [home]
+    segment_shares: tuple[float, ...] = (1.0,)
+    oversize_share: float = 0.0
+    pickup_chances: tuple[float, ...] = (1.0,)
+
+
+def draw_customers(
+    stream: Stream, episodes: range, population: Population, warm_up: int = 0
+) -> dict[str, Array]:
+    """Fields of `episode.STEP`, each as [day, arrival], with the days of the warm-up first.
+
+    The paper's world needs only a home and the uniform number behind the choice. What else is
+    drawn comes later in the stream, so it changes neither.
+    """
+    generators = [stream.warm_up_generator(episodes.start, day) for day in range(warm_up)]
+    generators += map(stream.generator, episodes)
+
+    def uniforms(count: int) -> Array:
+        drawn = [generator.random((population.arrivals, count)) for generator in generators]
+        return np.stack(drawn).transpose(2, 0, 1)
+
+    home, draw = uniforms(2)
+    customers = {"home": _pick(population.weights, home), "draw": draw}
+    if population[2:] != tuple(Population._field_defaults.values()):
+        segment, size, delay = uniforms(3)
+        customers["segment"] = _pick(population.segment_shares, segment)
+        customers["is_oversize"] = size < population.oversize_share
+        customers["delay"] = _pick(population.pickup_chances, delay)
+    return customers
+
+
+def _pick(weights: ArrayLike, uniforms: Array) -> Array:
+    cumulative = np.cumsum(weights)
+    return np.searchsorted(cumulative / cumulative[-1], uniforms, side="right")

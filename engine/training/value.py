@@ -50,7 +50,9 @@ def train_value_model(
         job = Job(
             scenario, fixed_rule(anchor), Stream(scenario.seed, purpose, model), range(episodes)
         )
-        done = dict(runner.map(label_states, network, job.batches(), "Training the value model"))
+        done = dict(
+            runner.map(label_states, network, job.batches(network), "Training the value model")
+        )
         return Labelled(*map(np.concatenate, zip(*(done[at] for at in sorted(done)), strict=True)))
 
     training = labelled(Purpose.TRAINING, scenario.training.episodes)

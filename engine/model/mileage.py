@@ -1,0 +1,43 @@
+"""Kilometres by road, for emissions."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.geometry import EARTH_RADIUS_KM, on_unit_sphere
+from engine.jit import Array, Record, kernel
+from engine.network.network import DEPOT, Network
+from engine.routing.savings import NO_STOP
+
+#: Road over straight line: the median on two real road maps.
+DETOUR = 1.38
+
+
+class Mileage(NamedTuple):
+    positions: Array  # [place, axis], on the unit sphere
+
+
+def mileage_of(network: Network) -> Mileage:
+    return Mileage(np.column_stack(on_unit_sphere(network.points)))
+
+
+@kernel
+def road_km(mileage: Mileage, start: int, end: int) -> float:
+    chord = 0.0
+    for axis in range(3):
+        chord += (mileage.positions[start, axis] - mileage.positions[end, axis]) ** 2
+    return DETOUR * 2 * EARTH_RADIUS_KM * math.asin(min(math.sqrt(chord) / 2, 1.0))
+
+
+@kernel
+def driven_km(stop: Record, stops: Array, mileage: Mileage) -> float:
+    """The legs that `savings.driving_seconds` counts."""
+    onward = DEPOT if stop.after == NO_STOP else stops[stop.after].place
+    from_depot = road_km(mileage, DEPOT, stop.place) if stop.before == NO_STOP else 0.0
+    return from_depot + road_km(mileage, stop.place, onward)
+
+
+def pickup_km(mileage: Mileage, steps: Array) -> Array:
+    """There and back, for each step that chose a locker."""
+    return 2 * DETOUR * steps["km"]

@@ -1,0 +1,18 @@
+"""What the lockers cost each day, used or not."""
+
+from engine.errors import InputError
+from engine.jit import Array
+from engine.limits import NO_LIMIT
+from engine.model.runs import compartments_of
+from engine.network.network import Network
+from engine.scenario import Scenario
+
+
+def locker_rents(scenario: Scenario, network: Network) -> Array:
+    lockers, sizes = scenario.lockers, compartments_of(scenario, network)
+    if lockers.compartment_rent and (unsized := (sizes == NO_LIMIT).sum()):
+        raise InputError(
+            f"lockers.compartment_rent needs a size for every locker, and {unsized:,} have none. "
+            "Set lockers.compartments."
+        )
+    return lockers.rent + lockers.compartment_rent * sizes

@@ -1,0 +1,49 @@
+"""Days that follow one another, where parcels stay overnight in lockers that can fill.
+
+Such days are played in independent runs, each after a warm-up of its own. A run is one batch, so
+results do not depend on who plays it, and intervals take the runs as their observations.
+"""
+
+import math
+
+import numpy as np
+
+from engine.limits import NO_LIMIT
+from engine.model.streams import Purpose
+from engine.network.network import Network
+from engine.scenario import Scenario
+
+LONGEST_RUN = 20
+FEWEST_RUNS = 10
+
+
+def compartments_of(scenario: Scenario, network: Network) -> np.ndarray:
+    own = network.compartments
+    return np.where(own == NO_LIMIT, scenario.lockers.compartments or NO_LIMIT, own)
+
+
+def can_fill(scenario: Scenario, network: Network) -> bool:
+    return bool((compartments_of(scenario, network) < NO_LIMIT).any())
+
+
+def carries_over(scenario: Scenario, network: Network) -> bool:
+    return len(scenario.lockers.pickup_chances) > 1 and can_fill(scenario, network)
+
+
+def run_days(scenario: Scenario, network: Network, purpose: Purpose = Purpose.EVALUATION) -> int:
+    """The days in one run. Only evaluation needs many runs, for its intervals."""
+    if not carries_over(scenario, network):
+        return 1
+    if purpose is not Purpose.EVALUATION:
+        return LONGEST_RUN
+    return min(max(scenario.episodes // FEWEST_RUNS, 1), LONGEST_RUN)
+
+
+def warm_up_days(scenario: Scenario, network: Network, purpose: Purpose) -> int:
+    """Until the first day's parcels have all gone. Training makes do with twice a mean stay."""
+    if not carries_over(scenario, network):
+        return 0
+    chances = scenario.lockers.pickup_chances
+    if purpose is Purpose.EVALUATION:
+        return len(chances) + 1
+    return min(len(chances), math.ceil(2 * (1 + np.dot(range(len(chances)), chances))))
