@@ -1,4 +1,4 @@
-"""The two decorators under which the simulator is compiled."""
+"""The decorators under which the simulator is compiled."""
 
 import hashlib
 from collections.abc import Callable
@@ -26,6 +26,11 @@ _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wra
 def kernel(function: Function) -> Function:
     """A function that is compiled into the kernels that call it, and stays plain Python too."""
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def separate_kernel(function: Function) -> Function:
+    """A kernel that is compiled once and called: for what is large, and mostly switched off."""
+    return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
 def pasted_kernel(function: Function) -> Function:
@@ -64,6 +69,7 @@ def kernel_fingerprint() -> str:
         "routing/*.py",
         "network/travel.py",
         "slots.py",
+        "geometry.py",
     )
     fingerprint = hashlib.sha256()
     for source in sorted(path for pattern in patterns for path in here.glob(pattern)):

@@ -2,6 +2,7 @@
 
 from engine.jit import Array, Record, kernel
 from engine.model.day import Day
+from engine.model.mixture import weigh_for_segment
 from engine.model.world import LOCKERS
 
 OPT_OUT = -1
@@ -11,18 +12,28 @@ TURNED_AWAY = -2
 @kernel
 def weigh_menu(day: Day, options: Array, menu: Array, step: Record) -> None:
     """Sets each shown option's `weight`, exp(utility), and notes their sums in `step`."""
+    truth = day.world.truth
+    if truth.mixture.is_used:
+        weigh_for_segment(truth.mixture, options, menu, step)
     total, at_home, unused = 1.0, 0.0, 0.0
     for number in menu:
         option = options[number]
-        option.weight = day.prices.rows[option.row].real
+        if not truth.mixture.is_used:
+            option.weight = _plain_weight(day, option, step.home)
         if option.group == LOCKERS:
-            option.weight *= day.world.truth.locker_attraction[step.home, option.rank]
             unused += option.weight * (option.load == 0)
         else:
-            option.weight *= option.attraction
             at_home += option.weight
         total += option.weight
     step.attraction, step.home_attraction, step.unused_attraction = total, at_home, unused
+
+
+@kernel
+def _plain_weight(day: Day, option: Record, home: int) -> float:
+    by_price = day.prices.rows[option.row].real
+    if option.group == LOCKERS:
+        return by_price * day.world.truth.locker_attraction[home, option.rank]
+    return by_price * option.attraction
 
 
 @kernel

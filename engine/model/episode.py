@@ -1,5 +1,6 @@
 """The simulator: customers arrive, see a menu and choose, and then the day is settled."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -8,14 +9,14 @@ from engine.jit import Array, Record, entry_point, kernel
 from engine.model.booking import SETTLEMENT, book, settle
 from engine.model.choice import OPT_OUT, TURNED_AWAY, choose, weigh_menu
 from engine.model.cost import NONE, estimate_costs
-from engine.model.day import Day
-from engine.model.local import update_cover
+from engine.model.cover import update_cover
+from engine.model.day import Day, begin
 from engine.model.menu import make_offer
+from engine.model.mixed_pricing import note_pulls
+from engine.model.occupancy import shelve
 from engine.model.options import list_pool, list_slots, quote_locker
-from engine.model.price_table import tabulate
 from engine.model.rule import Rule
-from engine.model.state import State, allocate_state, reset
-from engine.model.streams import Customers
+from engine.model.state import State, allocate_state, start_day
 from engine.model.value import Summary, next_arrival, successor
 from engine.model.world import GROUPS, LOCKERS, World
 
@@ -26,6 +27,10 @@ STEP = np.dtype(
         ("place", "i4"),
         ("listed", "i4"),  # options considered
         ("shown", "i4"),
+        ("segment", "u1"),
+        ("is_oversize", "u1"),
+        ("delay", "u1"),  # days until a parcel in a locker is collected
+        ("nearest_is_full", "u1"),
         ("price", "f8"),
         ("km", "f8"),  # to the chosen locker
         ("draw", "f8"),  # the uniform number that decides the choice
@@ -42,25 +47,46 @@ class Played(NamedTuple):
     steps: Array  # [episode, arrival]
     settlements: Array  # [episode, group]
     state: State  # as the last episode left it
+    left_over: Array  # [episode, locker]: parcels of earlier days. Empty without carry-over
+    world: World
+
+    def last_day(self) -> "Played":
+        return self._replace(
+            steps=self.steps[-1:], settlements=self.settlements[-1:], left_over=self.left_over[-1:]
+        )
 
 
-def play(world: World, rule: Rule, customers: Customers, recording: bool = False) -> Played:
-    """Simulates a batch of episodes. Recording keeps every option that the last one considered."""
-    steps = np.zeros(customers.homes.shape, STEP)
-    steps["home"], steps["draw"] = customers
-    settlements = np.zeros((len(steps), GROUPS), SETTLEMENT)
+def play(
+    world: World,
+    rule: Rule,
+    customers: Mapping[str, Array],
+    warm_up: int = 0,
+    recording: bool = False,
+) -> Played:
+    """Simulates a batch of episodes. Recording keeps every option that the last one considered.
+
+    The first `warm_up` days only fill the lockers, and are neither settled nor returned.
+    """
+    steps = np.zeros(customers["home"].shape, STEP)
+    for field, values in customers.items():
+        steps[field] = values
     state = allocate_state(world, recording)
-    prices = tabulate(rule.bands, world.market.price_sensitivity, world.truth.price_sensitivity)
-    play_episodes(Day(world, rule.costing, prices, state, recording), steps, settlements)
-    return Played(steps, settlements, state)
+    settlements = np.zeros((len(steps) - warm_up, GROUPS), SETTLEMENT)
+    left_over = np.zeros((len(settlements), len(state.lockers) * (warm_up > 0)), np.int32)
+    play_episodes(begin(world, rule, state, recording), steps, settlements, left_over)
+    return Played(steps[warm_up:], settlements, state, left_over, world)
 
 
 @entry_point
-def play_episodes(day: Day, steps: Array, settlements: Array) -> None:
-    for episode in range(len(steps)):
-        reset(day.state)
-        _take_bookings(day, steps[episode])
-        settle(day.world, day.state, steps[episode], settlements[episode])
+def play_episodes(day: Day, steps: Array, settlements: Array, left_over: Array) -> None:
+    warm_up = len(steps) - len(settlements)
+    for episode in range(-warm_up, len(settlements)):
+        start_day(day.world, day.state)
+        _take_bookings(day, steps[warm_up + episode])
+        if episode >= 0:
+            settle(day.world, day.state, steps[warm_up + episode], settlements[episode])
+            for locker in range(left_over.shape[1]):
+                left_over[episode, locker] = day.state.lockers[locker].left_over
 
 
 @kernel
@@ -68,6 +94,8 @@ def _take_bookings(day: Day, steps: Array) -> None:
     summary = Summary(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     for step in steps:
         summary = next_arrival(summary)
+        nearest = day.world.reach.candidates[step.home, 0].locker
+        step.nearest_is_full = day.state.lockers[nearest].room == 0
         if summary.home_orders + summary.locker_orders < day.world.max_orders:
             summary = _serve(day, summary, step)
         else:
@@ -83,6 +111,8 @@ def _serve(day: Day, summary: Summary, step: Record) -> Summary:
     options = day.state.options[row, : step.listed]
     if day.costing.estimate != NONE:
         estimate_costs(day, summary, options)
+        if day.world.mixture.is_used:
+            note_pulls(day.desk, options, day.world.mixture.distance[step.home])
     step.shown = make_offer(day, options, day.state.menus[row])
     menu = day.state.menus[row, : step.shown]
     weigh_menu(day, options, menu, step)
@@ -101,6 +131,8 @@ def _serve(day: Day, summary: Summary, step: Record) -> Summary:
 def _list_options(day: Day, step: Record, options: Array) -> int:
     world = day.world
     list_slots(world, day.state, step.home, options)
+    if step.is_oversize:
+        return world.slots
     needs_whole_pool = day.recording or day.costing.needs.whole_pool
     enough = world.design.size if needs_whole_pool else world.design.offer - 1
     return world.slots + list_pool(world, day.state, step.home, options[world.slots :], enough)
@@ -114,6 +146,8 @@ def _accept(day: Day, summary: Summary, option: Record, step: Record) -> Summary
     step.km = option.km
     summary = successor(day.world, day.state, summary, option)
     book(day.world, day.state, option)
+    if step.delay and option.group == LOCKERS:
+        shelve(day.state.shelves, option.locker, step.delay)
     if day.costing.needs.cover and option.group == LOCKERS:
         update_cover(day.world, day.state, option.locker)
     return summary

@@ -5,6 +5,8 @@ import math
 from engine.jit import Array, Record, kernel
 from engine.model.cost import NONE
 from engine.model.day import Day
+from engine.model.mixed_polish import polish_prices
+from engine.model.mixed_pricing import contribution, refine_prices
 from engine.model.pricing import post, post_best, set_prices
 
 
@@ -38,11 +40,21 @@ def _price_best_prefix(day: Day, options: Array, menu: Array, shortest: int) -> 
     best, highest = len(menu), -math.inf
     if shortest < len(menu):
         for length in range(len(menu), shortest - 1, -1):
-            margin = set_prices(day.world.market, day.prices, options, menu[:length])
+            margin = _price(day, options, menu[:length])
             if margin > highest:
                 best, highest = length, margin
-    set_prices(day.world.market, day.prices, options, menu[:best])
+    margin = _price(day, options, menu[:best])
+    if day.world.mixture.is_used:
+        polish_prices(day.desk, day.world.market, day.prices, options, menu[:best], margin)
     return best
+
+
+@kernel
+def _price(day: Day, options: Array, menu: Array) -> float:
+    margin = set_prices(day.world.market, day.prices, options, menu)
+    if day.world.mixture.is_used:
+        return refine_prices(day.desk, day.world.market, day.prices, options, menu)
+    return margin
 
 
 @kernel
@@ -86,7 +98,10 @@ def _locker_key(option: Record, active_first: bool) -> tuple[bool, float, int]:
 def _score_by_contribution(day: Day, options: Array, menu: Array) -> None:
     """Scores each locker of the pool by what it would add to the usual menu's margin."""
     market = day.world.market
-    margin = set_prices(market, day.prices, options, menu)
-    for option in options[day.world.slots :]:
+    margin = _price(day, options, menu)
+    for number in range(day.world.slots, len(options)):
+        option = options[number]
         attraction = post_best(market, day.prices, option, margin)
         option.score = attraction * (margin + option.cost - market.revenue - option.price)
+        if day.world.mixture.is_used:
+            option.score = -contribution(day.desk, market, day.prices, option, number)

@@ -24,7 +24,8 @@ class PriceTable(NamedTuple):
     bands: Array  # [price class]
     #: A price, and exp(βp × price) for the βp that policies assume and for the real one.
     rows: Array
-    markup: float  # see `pricing.best_row`
+    step: float  # 0 if every band has one price
+    markup: float  # see `step_markup`
 
 
 def tabulate(grids: Sequence[Grid], assumed: float, real: float) -> PriceTable:
@@ -40,8 +41,8 @@ def tabulate(grids: Sequence[Grid], assumed: float, real: float) -> PriceTable:
     rows["price"] = np.concatenate(listed)
     rows["assumed"] = np.exp(assumed * rows["price"])
     rows["real"] = np.exp(real * rows["price"])
-    step = next((grid.step for grid in grids if grid.top), None)
-    return PriceTable(bands, rows, step_markup(step, assumed) if step else 0.0)
+    step = next((grid.step for grid in grids if grid.top), 0.0)
+    return PriceTable(bands, rows, step, step_markup(step, assumed) if step else 0.0)
 
 
 def step_markup(step: float, sensitivity: float) -> float:

@@ -30,7 +30,13 @@ def post(prices: PriceTable, option: Record, ideal: float) -> None:
     """Gives an option the lowest price of its band that reaches `ideal`, or else the highest."""
     band = prices.bands[option.price_class]
     steps = np.ceil((ideal - band.lowest) * band.per_step)
-    option.row = band.first + int(min(max(steps, 0.0), band.steps))
+    option.ideal = ideal
+    post_row(prices, option, band.first + int(min(max(steps, 0.0), band.steps)))
+
+
+@kernel
+def post_row(prices: PriceTable, option: Record, row: int) -> None:
+    option.row = row
     option.price = prices.rows[option.row].price
 
 

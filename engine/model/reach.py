@@ -8,6 +8,7 @@ from engine.errors import InputError
 from engine.geometry import great_circle_km
 from engine.jit import Array
 from engine.limits import MAX_REACHABLE_PAIRS
+from engine.model.runs import compartments_of
 from engine.network.network import Network
 from engine.network.travel import Roads, row_blocks
 from engine.scenario import Scenario
@@ -20,6 +21,7 @@ SITE = np.dtype(
         ("compartments", "i8"),
         ("tier", "i8"),  # 0 holds the highest catchments
         ("nearest_share", "f8"),  # the share of demand whose nearest locker this is
+        ("pull", "f8"),  # the share of locker orders that it would get on every menu it can be on
         ("neighbours_from", "i8"),  # its run in `Reach.neighbours`
         ("neighbours_to", "i8"),
     ],
@@ -30,6 +32,7 @@ SITE = np.dtype(
 class Reach(NamedTuple):
     candidates: Array  # [home, rank]: nearest first
     by_catchment: Array  # [home, i]: ranks, highest catchment first and then nearest
+    distance: Array  # [home, rank], as customers judge it
     sites: Array  # [locker]
     neighbours: Array  # the homes that reach each locker: one run per locker, nearest first
 
@@ -49,7 +52,8 @@ def build_reach(scenario: Scenario, network: Network, roads: Roads) -> Reach:
     return Reach(
         candidates,
         by_catchment=np.argsort(-catchment[lockers], axis=1, kind="stable").astype(np.uint32),
-        sites=_sites(network, lockers, catchment),
+        distance=distance,
+        sites=_sites(scenario, network, candidates, catchment),
         neighbours=_neighbours(candidates, weights / weights.sum()),
     )
 
@@ -82,12 +86,17 @@ def _nearest_lockers(scenario: Scenario, network: Network, roads: Roads) -> tupl
     return lockers, distance
 
 
-def _sites(network: Network, lockers: Array, catchment: Array) -> Array:
+def _sites(scenario: Scenario, network: Network, candidates: Array, catchment: Array) -> Array:
+    lockers, shares = candidates["locker"], network.weights / network.weights.sum()
     nearest_demand = np.bincount(lockers[:, 0], network.weights, network.lockers)
     sites = np.zeros(network.lockers, SITE)
-    sites["compartments"] = network.compartments
+    sites["compartments"] = compartments_of(scenario, network)
     sites["tier"] = _tiers(catchment, nearest_demand)
     sites["nearest_share"] = nearest_demand / network.weights.sum()
+    attraction = candidates["attraction"]
+    menus = min(scenario.pool.offer, lockers.shape[1]) * attraction.mean(axis=1, keepdims=True)
+    picked = shares[:, None] * np.minimum(attraction / np.maximum(menus, 1e-300), 1)
+    sites["pull"] = np.bincount(lockers.ravel(), picked.ravel(), network.lockers)
     neighbours = np.bincount(lockers.ravel(), minlength=network.lockers)
     sites["neighbours_to"] = neighbours.cumsum()
     sites["neighbours_from"] = neighbours.cumsum() - neighbours

@@ -7,7 +7,12 @@ import numpy as np
 from engine.jit import Array
 from engine.limits import NO_LIMIT
 from engine.memo import Memo, digest
+from engine.model.mileage import Mileage, mileage_of
+from engine.model.mixture import Mixture, build_mixture
+from engine.model.occupancy import staying_chances
 from engine.model.reach import Reach, build_reach
+from engine.model.runs import carries_over
+from engine.model.streams import Population
 from engine.network.network import Network
 from engine.network.travel import Roads, roads_of
 from engine.routing.limits import RouteLimits
@@ -55,6 +60,7 @@ class Truth(NamedTuple):
     locker_attraction: Array  # [home, rank]
     price_sensitivity: float
     arrivals: int
+    mixture: Mixture
 
 
 class World(NamedTuple):
@@ -66,14 +72,20 @@ class World(NamedTuple):
     slots: int
     limits: Array  # [group]: the fields of `RouteLimits`
     home_cells: Array
+    district_seconds: float  # the drive across one of those cells
     first_locker: int
     horizon: int  # the arrivals that policies expect
     max_orders: int
+    mixture: Mixture  # as policies assume it
+    staying: Array  # see `occupancy.staying_chances`
+    mileage: Mileage
 
 
 def world_inputs(scenario: Scenario, network: Network) -> dict[str, Any]:
     """All that the world depends on. Costs are absent: they are applied to finished episodes."""
     keys = ["arrivals", "choice.", "costs.revenue", "costs.optout", "slots.", "pool.", "fleet."]
+    keys += ["lockers.compartments", "lockers.pickup_days", "lockers.oversize_pct"]
+    keys += [key for key in scenario.settings("segments.") if key != "segments.names"]
     if network.seconds is None:
         keys.append("travel.")
     return {"network": network.digest, **scenario.settings(*keys)}
@@ -89,6 +101,16 @@ _WORLDS: Memo[World] = Memo(100, _bytes_of)
 def world_of(scenario: Scenario, network: Network, shift: Shift) -> World:
     key = digest(world_inputs(scenario, network)), scenario.training.grid, shift
     return _WORLDS.get_or_build(key, lambda: _build_world(scenario, network, shift))
+
+
+def population_of(scenario: Scenario, network: Network, world: World) -> Population:
+    return Population(
+        world.truth.arrivals,
+        network.weights,
+        tuple(segment.share for segment in scenario.segments.listed),
+        scenario.lockers.oversize_pct / 100,
+        tuple(_pickup_chances(scenario, network)),
+    )
 
 
 def build_market(scenario: Scenario) -> Market:
@@ -121,10 +143,19 @@ def _build_world(scenario: Scenario, network: Network, shift: Shift) -> World:
         slots=scenario.slots.count,
         limits=np.array([route_limits(scenario, group) for group in range(GROUPS)]),
         home_cells=_home_cells(network, scenario.training.grid),
+        district_seconds=_district_seconds(network, roads, scenario.training.grid),
         first_locker=network.first_locker,
         horizon=scenario.arrivals,
         max_orders=fleet.vehicles * fleet.capacity if fleet.vehicles else NO_LIMIT,
+        mixture=build_mixture(scenario, reach.distance),
+        staying=staying_chances(_pickup_chances(scenario, network)),
+        mileage=mileage_of(network),
     )
+
+
+def _pickup_chances(scenario: Scenario, network: Network) -> list[float]:
+    """Delays change nothing where no locker can fill."""
+    return scenario.lockers.pickup_chances if carries_over(scenario, network) else [1.0]
 
 
 def _truth(scenario: Scenario, reach: Reach, shift: Shift) -> Truth:
@@ -133,6 +164,7 @@ def _truth(scenario: Scenario, reach: Reach, shift: Shift) -> Truth:
         locker_attraction=assumed**shift.distance * next_door ** (1 - shift.distance),
         price_sensitivity=shift.price * scenario.choice.price,
         arrivals=max(1, round(shift.demand * scenario.arrivals)),
+        mixture=build_mixture(scenario, reach.distance, shift.price, shift.distance),
     )
 
 
@@ -142,3 +174,9 @@ def _home_cells(network: Network, side: int) -> Array:
     position = (network.home_points - corner) / np.where(extent > 0, extent, 1)
     row, column = np.minimum(position * side, side - 1).astype(np.int64).T
     return row * side + column
+
+
+def _district_seconds(network: Network, roads: Roads, side: int) -> float:
+    """From the mean drive between homes, which is about half the width of their area."""
+    homes = np.linspace(1, network.homes, min(network.homes, 100)).astype(int)
+    return 2 * float(roads.leaving[np.ix_(homes, homes)].mean(dtype=float)) / side

@@ -1,0 +1,88 @@
+"""The end of pricing for a mixture: each price is tried a step away and at its band's ends."""
+
+import numpy as np
+
+from engine.jit import Array, Record, kernel, separate_kernel
+from engine.model.mixed_pricing import MOST_ROUNDS, Desk, pull_of, refine_prices
+from engine.model.mixture import is_locker, nest_scale
+from engine.model.price_table import PriceTable
+from engine.model.pricing import post_row
+from engine.model.world import Market
+
+NO_ROW = -1
+
+
+@separate_kernel
+def polish_prices(
+    desk: Desk, market: Market, prices: PriceTable, options: Array, menu: Array, margin: float
+) -> float:
+    """Follows `refine_prices`, whose result `margin` is, and returns the final margin."""
+    for _ in range(MOST_ROUNDS):
+        best, best_row, highest = 0, NO_ROW, margin + 1e-9 * abs(margin)
+        for number in menu:
+            for row in _other_rows(prices, options[number]):
+                if row != NO_ROW:
+                    tried = _margin_with(desk, market, prices, options, menu, number, row)
+                    if tried > highest:
+                        best, best_row, highest = number, row, tried
+        if best_row == NO_ROW:
+            break
+        post_row(prices, options[best], best_row)
+        options[best].ideal = options[best].price
+        margin = refine_prices(desk, market, prices, options, menu)
+    return margin
+
+
+@kernel
+def _other_rows(prices: PriceTable, option: Record) -> tuple[int, int, int, int]:
+    band, now = prices.bands[option.price_class], np.int64(option.row)
+    first, last = band.first, band.first + int(band.steps)
+    return (
+        first if first < now else NO_ROW,
+        now - 1 if first < now - 1 else NO_ROW,
+        now + 1 if now + 1 < last else NO_ROW,
+        last if now < last else NO_ROW,
+    )
+
+
+@kernel
+def _margin_with(
+    desk: Desk,
+    market: Market,
+    prices: PriceTable,
+    options: Array,
+    menu: Array,
+    number: int,
+    row: int,
+) -> float:
+    """The menu's expected margin, were one option at the price of this row."""
+    option, expected = options[number], 0.0
+    margin = market.revenue + prices.rows[row].price - option.cost
+    for segment, taste in enumerate(desk.tastes):
+        pull, earned = _rest_of_nest(desk, market, options, menu, number, segment)
+        own = pull_of(desk, row, number, segment)
+        scale = nest_scale(pull + own, desk.nesting)
+        other = desk.nests[1 - int(is_locker(option)), segment]
+        earned = scale * (earned + own * margin) + other.scale * other.earned
+        total = 1 + scale * (pull + own) + other.scale * other.pull
+        expected += taste.share * (earned - market.optout_penalty) / total
+    return expected
+
+
+@kernel
+def _rest_of_nest(
+    desk: Desk, market: Market, options: Array, menu: Array, number: int, segment: int
+) -> tuple[float, float]:
+    """Its pull and earnings. Beside an option that is nearly all of it, subtracting would fail."""
+    option = options[number]
+    nest = desk.nests[int(is_locker(option)), segment]
+    own = pull_of(desk, option.row, number, segment)
+    if own < 0.999 * nest.pull:
+        return nest.pull - own, nest.earned - own * (market.revenue + option.price - option.cost)
+    pull = earned = 0.0
+    for other in menu:
+        if other != number and is_locker(options[other]) == is_locker(option):
+            own = pull_of(desk, options[other].row, other, segment)
+            pull += own
+            earned += own * (market.revenue + options[other].price - options[other].cost)
+    return pull, earned

@@ -1,0 +1,156 @@
+"""Pricing for a mixture of nested logits, where the options no longer separate exactly.
+
+An option's margin must now clear a *hurdle* for each segment: (1 − λ) × the mean margin in its nest
++ λ × the segment's expected margin. Starting from the plain logit's prices, each round moves every
+price to where one more step would stop paying, and the best round is kept.
+
+The margin can have several peaks, since a price can leave a segment or a nest to another option.
+`mixed_polish` looks for those.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.jit import Array, Record, kernel, separate_kernel
+from engine.model.mixture import Mixture, appeal_of, is_locker, nest_scale
+from engine.model.price_table import PriceTable, step_markup
+from engine.model.pricing import post, post_row
+from engine.model.world import Market
+
+MOST_ROUNDS = 12
+NEST = np.dtype([(name, "f8") for name in ("pull", "earned", "scale", "chance_per_pull", "hurdle")])
+#: For one price step: the share of its pull that an option loses, and `step_markup`.
+STEP_UP = np.dtype([("loss", "f8"), ("markup", "f8")])
+
+
+class Desk(NamedTuple):
+    """The tables and the working memory of this search."""
+
+    nesting: float
+    tastes: Array
+    step_up: Array  # [segment]
+    by_price: Array  # [row of the price table, segment]: the factor on a pull
+    pulls: Array  # [option, segment], before the price
+    nests: Array  # [home or lockers, segment]
+    last_rows: Array  # [option]: its price before the current round
+
+
+def set_up_desk(mixture: Mixture, prices: PriceTable, options: int) -> Desk:
+    sensitivities = mixture.tastes["price"][: None if mixture.is_used else 0]
+    step, count = prices.step or 1.0, len(sensitivities)
+    step_up = [(-math.expm1(each * step), step_markup(step, each)) for each in sensitivities]
+    return Desk(
+        mixture.nesting,
+        mixture.tastes,
+        np.array(step_up, STEP_UP),
+        by_price=np.exp(prices.rows["price"][:, None] * sensitivities),
+        pulls=np.zeros((options, count)),
+        nests=np.zeros((2, count), NEST),
+        last_rows=np.zeros(options, np.int64),
+    )
+
+
+@separate_kernel
+def note_pulls(desk: Desk, options: Array, distances: Array) -> None:
+    for number, option in enumerate(options):
+        for segment, taste in enumerate(desk.tastes):
+            desk.pulls[number, segment] = math.exp(appeal_of(option, taste, distances))
+
+
+@separate_kernel
+def refine_prices(
+    desk: Desk, market: Market, prices: PriceTable, options: Array, menu: Array
+) -> float:
+    """Improves the posted prices of a menu, and returns its expected margin."""
+    best = _assess(desk, market, options, menu)
+    for _ in range(MOST_ROUNDS):
+        if not _move_prices(desk, market, prices, options, menu):
+            break
+        margin = _assess(desk, market, options, menu)
+        if margin <= best:
+            for number in menu:
+                post_row(prices, options[number], desk.last_rows[number])
+            return _assess(desk, market, options, menu)
+        best = margin
+    return best
+
+
+@separate_kernel
+def contribution(
+    desk: Desk, market: Market, prices: PriceTable, option: Record, number: int
+) -> float:
+    """What an option would add, at its best price, to the menu that was priced last."""
+    post(prices, option, _ideal_price(desk, market, option, number))
+    added, margin = 0.0, market.revenue + option.price - option.cost
+    for segment, nest in enumerate(desk.nests[int(is_locker(option))]):
+        added += (
+            nest.chance_per_pull
+            * pull_of(desk, option.row, number, segment)
+            * (margin - nest.hurdle)
+        )
+    return added
+
+
+@kernel
+def pull_of(desk: Desk, row: int, number: int, segment: int) -> float:
+    return desk.pulls[number, segment] * desk.by_price[row, segment]
+
+
+@separate_kernel
+def _assess(desk: Desk, market: Market, options: Array, menu: Array) -> float:
+    """The expected margin at the posted prices. Also sets the nests' hurdles."""
+    expected = 0.0
+    for segment, taste in enumerate(desk.tastes):
+        homes, lockers = desk.nests[0, segment], desk.nests[1, segment]
+        homes.pull = homes.earned = lockers.pull = lockers.earned = 0.0
+        for number in menu:
+            option = options[number]
+            nest = desk.nests[int(is_locker(option)), segment]
+            pull = pull_of(desk, option.row, number, segment)
+            nest.pull += pull
+            nest.earned += pull * (market.revenue + option.price - option.cost)
+        margin = _settle_nests(homes, lockers, desk.nesting, taste.share, market.optout_penalty)
+        expected += taste.share * margin
+    return expected
+
+
+@kernel
+def _settle_nests(
+    homes: Record, lockers: Record, nesting: float, share: float, penalty: float
+) -> float:
+    home_scale, locker_scale = nest_scale(homes.pull, nesting), nest_scale(lockers.pull, nesting)
+    total = 1 + home_scale * homes.pull + locker_scale * lockers.pull
+    margin = (home_scale * homes.earned + locker_scale * lockers.earned - penalty) / total
+    for nest, scale in ((homes, home_scale), (lockers, locker_scale)):
+        nest.scale = scale
+        nest.chance_per_pull = share * scale / total
+        nest.hurdle = (1 - nesting) * nest.earned / max(nest.pull, 1e-300) + nesting * margin
+    return margin
+
+
+@kernel
+def _ideal_price(desk: Desk, market: Market, option: Record, number: int) -> float:
+    """Each segment counts by the orders that a step up would lose."""
+    wanted = lost = 0.0
+    for segment, nest in enumerate(desk.nests[int(is_locker(option))]):
+        own = nest.chance_per_pull * pull_of(desk, option.row, number, segment) + 1e-300
+        step_up = desk.step_up[segment]
+        wanted += own * step_up.loss * (step_up.markup + nest.hurdle)
+        lost += own * step_up.loss
+    return wanted / lost + option.cost - market.revenue
+
+
+@kernel
+def _move_prices(
+    desk: Desk, market: Market, prices: PriceTable, options: Array, menu: Array
+) -> bool:
+    """Whether any price has changed."""
+    has_moved = False
+    for number in menu:
+        option = options[number]
+        desk.last_rows[number] = option.row
+        post(prices, option, _ideal_price(desk, market, option, number))
+        has_moved |= option.row != desk.last_rows[number]
+    return has_moved

@@ -1,0 +1,87 @@
+"""Customers who differ: segments, each of which chooses by a nested logit.
+
+Home slots are one nest and lockers another. With λ = 1 − similarity, an option's *pull* is
+exp(utility / λ). A nest whose pulls sum to W attracts W^λ, and shares that out by pull.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.jit import Array, Record, kernel, separate_kernel
+from engine.scenario import Scenario
+from engine.slots import MAX_SLOTS
+
+#: A segment's coefficients, each divided by λ.
+TASTE = np.dtype(
+    [
+        ("share", "f8"),
+        ("price", "f8"),
+        ("locker", "f8"),
+        ("distance", "f8"),
+        ("slots", "f8", (MAX_SLOTS,)),
+    ],
+    align=True,
+)
+
+
+class Mixture(NamedTuple):
+    #: False for the paper's logit, which has faster kernels of its own.
+    is_used: bool
+    nesting: float  # λ
+    tastes: Array  # [segment]
+    distance: Array  # [home, rank], in the unit in which customers judge it
+
+
+def build_mixture(
+    scenario: Scenario, distance: Array, price_factor: float = 1, distance_factor: float = 1
+) -> Mixture:
+    choice, nesting = scenario.choice, 1 - scenario.choice.similarity
+    appeals = np.resize([slot.appeal for slot in scenario.time_slots], MAX_SLOTS)
+    tastes = [
+        (
+            segment.share,
+            choice.price * segment.price_factor * price_factor / nesting,
+            (choice.locker + segment.locker_shift) / nesting,
+            choice.distance * segment.distance_factor * distance_factor / nesting,
+            (appeals + segment.home_shift) / nesting,
+        )
+        for segment in scenario.segments.listed
+    ]
+    return Mixture(not scenario.is_plain_logit, nesting, np.array(tastes, TASTE), distance)
+
+
+@kernel
+def is_locker(option: Record) -> bool:
+    return option.group == MAX_SLOTS
+
+
+@kernel
+def appeal_of(option: Record, taste: Record, distances: Array) -> float:
+    """The utility before the price, over λ."""
+    if is_locker(option):
+        return taste.locker - taste.distance * distances[option.rank]
+    return taste.slots[option.group]
+
+
+@kernel
+def nest_scale(pull: float, nesting: float) -> float:
+    """What turns an option's pull into its attraction, given the pull of its whole nest."""
+    return max(pull, 1e-300) ** (nesting - 1) if nesting < 1 else 1.0
+
+
+@separate_kernel
+def weigh_for_segment(mixture: Mixture, options: Array, menu: Array, step: Record) -> None:
+    """Sets each shown option's `weight`, for the segment that this customer belongs to."""
+    taste, distances = mixture.tastes[step.segment], mixture.distance[step.home]
+    at_home = at_lockers = 0.0
+    for number in menu:
+        option = options[number]
+        option.weight = math.exp(appeal_of(option, taste, distances) + taste.price * option.price)
+        at_lockers += option.weight * is_locker(option)
+        at_home += option.weight * (not is_locker(option))
+    home_scale = nest_scale(at_home, mixture.nesting)
+    locker_scale = nest_scale(at_lockers, mixture.nesting)
+    for number in menu:
+        options[number].weight *= locker_scale if is_locker(options[number]) else home_scale
