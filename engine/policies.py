@@ -61,6 +61,8 @@ class Policy:
     #: Whether it counts stops and routes, or driving alone.
     counts_stops: bool = False
     is_clipped: bool = True
+    #: Whether it holds its opt-outs to `pricing.optout_allowance`.
+    keeps_allowance: bool = False
 
     @property
     def learns(self) -> bool:
@@ -145,6 +147,7 @@ POLICIES = {
             needs=Needs(whole_pool=True, own_ranking=True, cover=True, cells=True),
             counts_stops=True,
             is_clipped=False,
+            keeps_allowance=True,
             from_paper=False,
         ),
     )

@@ -1,49 +1,52 @@
 """SVAP-Local's opportunity cost: a linear model of one option's own situation.
 
-For a new locker the central term is coverage. A home's cover is the attraction of the best active
-lockers that it can be shown. A new locker is worth the customers that it would win for lockers
-among the homes that reach it: many in an uncovered district, almost none beside an active locker.
-For a home slot it is company: whether a van will be in that district at that time anyway.
+For a new locker the central term is the demand that it would cover: see `cover.py`. For a home slot
+it is company: whether a van will be in that district at that time anyway. A locker that can fill
+also charges for the compartment, by how likely a later customer is to want it.
+
+Every term is in money, on a scale that the scenario sets, so all weights are of the order of 1.
 """
 
 import math
 
-from engine.jit import Array, Record, kernel
+from engine.jit import Record, kernel
+from engine.limits import NO_LIMIT
+from engine.model.cover import uncovered_share
 from engine.model.day import Day
-from engine.model.rule import Costing
-from engine.model.state import State
 from engine.model.value import Summary, weighted_sum
-from engine.model.world import LOCKERS, World
+from engine.model.world import LOCKERS
 
-#: The terms in the order that the kernels weigh them, and where training starts from.
+#: The terms in the order that the kernels weigh them, and where training starts from: a cost that
+#: is certain counts in full, one that may or may not come by half, and the rest not at all.
 STARTING_WEIGHTS = {
     "any: constant": 0.0,
-    "any: fleet shortage": 0.0,
-    "home: fixed cost": 1.5,
-    "home: driving": 0.5,
-    "home: driving × horizon left": -0.3,
+    "any: fleet shortage": 0.5,
+    "home: fixed cost": 1.0,
+    "home: driving": 1.0,
+    "home: driving × horizon left": -0.5,
     "home: horizon left": 0.0,
-    "home: alone in its district": 1.5,
-    "home: alone in its district × horizon left": 0.5,
+    "home: alone in its district": 0.5,
+    "home: alone in its district × horizon left": 0.0,
     "active locker: fixed cost": 1.0,
+    "active locker: constant": 0.0,
     "active locker: horizon left": 0.0,
-    "active locker: compartments used × horizon left": 0.0,
-    "new locker: fixed cost": 1.2,
+    "new locker: fixed cost": 1.0,
     "new locker: driving": 1.0,
-    "new locker: driving × horizon left": 0.0,
+    "new locker: driving × horizon left": -0.5,
     "new locker: horizon left": 0.0,
-    "new locker: fixed cost × chance of opening anyway": 0.0,
-    "new locker: uncovered demand": -0.6,
+    "new locker: fixed cost × chance of opening anyway": -0.5,
+    "new locker: uncovered demand": -0.5,
     "new locker: root of uncovered demand": 0.0,
-    "new locker: uncovered demand × horizon left": -0.5,
+    "new locker: uncovered demand × horizon left": 0.0,
+    "compartment: wanted later today": 0.5,
+    "compartment: wanted tomorrow": 0.5,
+    "compartment: new locker × share taken": 0.5,
+    "compartment: new locker × share freed by tomorrow": 0.5,
 }
-ANY, HOME, ACTIVE, NEW = 0, 2, 8, 11  # where each kind of option's weights start
+ANY, HOME, ACTIVE, NEW, COMPARTMENT = 0, 2, 8, 11, 19  # where each kind of term starts
 
-# Scales that turn a term without a unit into money, so that all weights are of the order of 1.
+#: The scale of a term that is no cost of its own, in units of utility.
 UTILITIES = 3.0
-DETOUR_SECONDS = 750.0
-# A row of `State.cover`: a sum, then the attraction of each locker shown beside the nearest.
-TOTAL, WEAKEST = 0, 1
 
 
 @kernel
@@ -56,99 +59,66 @@ def local_cost(day: Day, summary: Summary, option: Record, fixed: float) -> floa
     cost = weighted_sum(weights, (money, money * shortage), ANY)
     if option.group != LOCKERS:
         return cost + _home_cost(day, option, fixed, left)
+    if world.reach.sites[option.locker].compartments < NO_LIMIT:
+        cost += _compartment_cost(day, option, fixed, to_come)
     if option.load == 0:
         return cost + _new_locker_cost(day, option, fixed, left)
-    used = option.load / world.reach.sites[option.locker].compartments
-    return cost + weighted_sum(weights, (fixed, money * left, money * used * left), ACTIVE)
+    return cost + weighted_sum(weights, (fixed, money, money * left), ACTIVE)
 
 
 @kernel
 def _home_cost(day: Day, option: Record, fixed: float, left: float) -> float:
-    world, rule, state, money = day.world, day.costing, day.state, _money(day)
-    driving = rule.tariff.per_second * option.seconds
-    company = state.cell_orders[world.home_cells[option.place - 1], option.group]
-    alone = rule.tariff.per_second * DETOUR_SECONDS / (1 + company)
-    terms = (fixed, driving, driving * left, money * left, alone, alone * left)
-    return weighted_sum(rule.weights, terms, HOME)
+    world, costing = day.world, day.costing
+    driving = costing.tariff.per_second * option.seconds
+    company = day.state.cell_orders[world.home_cells[option.place - 1], option.group]
+    alone = costing.tariff.per_second * world.district_seconds / (1 + company)
+    terms = (fixed, driving, driving * left, _money(day) * left, alone, alone * left)
+    return weighted_sum(costing.weights, terms, HOME)
 
 
 @kernel
 def _new_locker_cost(day: Day, option: Record, fixed: float, left: float) -> float:
-    world, rule, state, money = day.world, day.costing, day.state, _money(day)
+    world, costing, state = day.world, day.costing, day.state
     site, to_come = world.reach.sites[option.locker], left * world.horizon
-    driving = rule.tariff.per_second * option.seconds
+    driving = costing.tariff.per_second * option.seconds
     # A locker is shown to everyone whose nearest it is, and some of them will pick it.
     next_door = to_come * site.nearest_share
     anyway = next_door / (next_door + world.design.offer)
-    orders = min(to_come * _uncovered_share(world, rule, state, site), site.compartments - 1.0)
+    orders = to_come * uncovered_share(world, state, site, costing.rival_attraction)
+    orders = min(orders, state.lockers[option.locker].room - 1.0)
+    won = costing.locker_gain * orders
     terms = (
         fixed,
         driving,
         driving * left,
-        money * left,
+        _money(day) * left,
         fixed * anyway,
-        money * orders,
-        money * math.sqrt(orders),
-        money * orders * left,
+        won,
+        costing.locker_gain * math.sqrt(orders),
+        won * left,
     )
-    return weighted_sum(rule.weights, terms, NEW)
+    return weighted_sum(costing.weights, terms, NEW)
 
 
 @kernel
-def update_cover(world: World, state: State, locker: int) -> None:
-    """Called after a booking. A locker covers its homes from its first parcel until it is full."""
-    site, load = world.reach.sites[locker], state.lockers[locker].load
-    opened, filled = load == 1, load == site.compartments
-    if opened == filled:
-        return
-    for neighbour in world.reach.neighbours[site.neighbours_from : site.neighbours_to]:
-        if filled:
-            _recount_cover(world, state, neighbour.home)
-        else:
-            _add_to_cover(state.cover[neighbour.home], neighbour.attraction)
+def _compartment_cost(day: Day, option: Record, fixed: float, to_come: float) -> float:
+    """A customer who finds it full needs a share of another stop, in a locker of this size."""
+    world, locker = day.world, day.state.lockers[option.locker]
+    site, stays = world.reach.sites[option.locker], world.staying[0]
+    room_tomorrow = site.compartments - locker.staying - stays * locker.load
+    today = _chance_wanted(site.pull * to_come, locker.room)
+    tomorrow = stays * _chance_wanted(site.pull * world.horizon, room_tomorrow)
+    worth = day.costing.tariff.per_locker_stop / math.sqrt(site.compartments)
+    opening = fixed * (option.load == 0) / site.compartments
+    freed = locker.left_over - locker.staying
+    terms = (worth * today, worth * tomorrow, opening * locker.left_over, opening * freed)
+    return weighted_sum(day.costing.weights, terms, COMPARTMENT)
 
 
 @kernel
-def _uncovered_share(world: World, rule: Costing, state: State, site: Record) -> float:
-    """The share of all customers that would turn to lockers if this one were active too.
-
-    The nearest homes matter most and all count. Further out, one home stands for ever more.
-    """
-    neighbours = world.reach.neighbours[site.neighbours_from : site.neighbours_to]
-    rival, share, position = rule.rival_attraction, 0.0, 0
-    while position < len(neighbours):
-        neighbour, stands_for = (
-            neighbours[position],
-            min(1 + position // 8, len(neighbours) - position),
-        )
-        cover = state.cover[neighbour.home]
-        added = max(0.0, neighbour.attraction - cover[WEAKEST])
-        before = rival + cover[TOTAL]
-        share += stands_for * neighbour.share * (added / (before + added)) * (rival / before)
-        position += stands_for
-    return share
-
-
-@kernel
-def _recount_cover(world: World, state: State, home: int) -> None:
-    state.cover[home].fill(0)
-    for candidate in world.reach.candidates[home]:
-        load = state.lockers[candidate.locker].load
-        if 0 < load < world.reach.sites[candidate.locker].compartments:
-            _add_to_cover(state.cover[home], candidate.attraction)
-
-
-@kernel
-def _add_to_cover(cover: Array, attraction: float) -> None:
-    """A better locker takes the place of the weakest. The places are kept in rising order."""
-    if attraction <= cover[WEAKEST]:
-        return
-    cover[TOTAL] += attraction - cover[WEAKEST]
-    position = WEAKEST
-    while position + 1 < len(cover) and cover[position + 1] < attraction:
-        cover[position] = cover[position + 1]
-        position += 1
-    cover[position] = attraction
+def _chance_wanted(demand: float, room: float) -> float:
+    """That the last free compartment is taken: a half where demand meets the room."""
+    return demand**2 / (demand**2 + room**2)
 
 
 @kernel

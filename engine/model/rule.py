@@ -9,7 +9,7 @@ from engine.policies import PLAIN, Estimate, Needs, Policy
 from engine.scenario import Scenario
 
 #: Weights are padded to one length, so that one compiled simulator serves every policy.
-WEIGHTS = 19
+WEIGHTS = 23
 
 
 class Tariff(NamedTuple):
@@ -32,6 +32,7 @@ class Costing(NamedTuple):
     clip_min: float = -math.inf
     clip_max: float = math.inf
     rival_attraction: float = 0.0
+    locker_gain: float = 0.0
 
 
 class Rule(NamedTuple):
@@ -40,6 +41,8 @@ class Rule(NamedTuple):
     #: The prices allowed for each home slot, then for each tier of lockers.
     bands: tuple[Grid, ...]
     costing: Costing = Costing()
+    #: What pricing adds to the opt-out penalty, in order to keep an allowance.
+    optout_price: float = 0.0
 
 
 def fixed_rule(prices: PriceList) -> Rule:
@@ -59,8 +62,9 @@ def make_rule(
         tariff=tariff if policy.counts_stops else Tariff(tariff.per_second),
         weights=(*map(float, weights), *(0.0,) * (WEIGHTS - len(weights))),
         eta=pricing.eta if policy.basis else 0.0,
-        rival_attraction=_rival_attraction(scenario) if policy.needs.cover else 0.0,
     )
+    if policy.needs.cover:
+        costing = costing._replace(**_against_the_rivals(scenario, tariff))
     if policy.is_clipped:
         costing = costing._replace(clip_min=pricing.clip_min, clip_max=pricing.clip_max)
     return Rule(bands, costing)
@@ -76,9 +80,18 @@ def full_tariff(scenario: Scenario) -> Tariff:
     )
 
 
-def _rival_attraction(scenario: Scenario) -> float:
-    """What lockers at their lowest price compete with: opting out, and the dearest home slots."""
-    sensitivity, pricing = scenario.choice.price, scenario.pricing
+def _against_the_rivals(scenario: Scenario, tariff: Tariff) -> dict[str, float]:
+    """Lockers at their lowest price compete with opting out, and with the dearest home slots.
+
+    Gives the rivals' attraction, and what an order gains by going to an active locker instead. A
+    locker's price can always rise until it gains one unit of utility.
+    """
+    sensitivity, pricing, costs = scenario.choice.price, scenario.pricing, scenario.costs
     appeal = max(slot.appeal for slot in scenario.time_slots)
     slots = scenario.pool.home_slots * math.exp(appeal + sensitivity * pricing.home_max)
-    return (1 + slots) * math.exp(min(-sensitivity * pricing.locker_min, 50))
+    at_home = costs.revenue + pricing.home_max - tariff.per_home_stop
+    instead = (slots * at_home - costs.optout) / (1 + slots)
+    return {
+        "rival_attraction": (1 + slots) * math.exp(min(-sensitivity * pricing.locker_min, 50)),
+        "locker_gain": max(costs.revenue + pricing.locker_min - instead, -1 / sensitivity),
+    }

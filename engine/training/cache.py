@@ -21,7 +21,7 @@ Model = TypeVar("Model", bound=BaseModel)
 #: The layout of a model file.
 VERSION = 1
 #: Raise this when a change to the simulator or to training makes earlier results stale.
-REVISION = 2
+REVISION = 3
 
 _log = logging.getLogger("lockerlab")
 _LOADED: Memo[Any] = Memo(16, lambda model: 30_000)

@@ -15,11 +15,13 @@ from engine.jit import Array
 from engine.model.local import STARTING_WEIGHTS
 from engine.model.price_lists import uniform_prices
 from engine.model.rule import Rule, fixed_rule, make_rule
+from engine.model.runs import can_fill
 from engine.model.streams import Purpose, Stream
 from engine.model.world import world_inputs
 from engine.network.network import Network
 from engine.policies import POLICIES, Prices
 from engine.scenario import Scenario
+from engine.training.allowance import MARGIN
 from engine.training.luck import PILOT_EPISODES, Luck
 
 POPULATION = 24
@@ -28,13 +30,11 @@ ARRIVALS_PER_CANDIDATE = 4200
 FIRST_STEP = 0.25
 #: The last generations' means are averaged, which cancels part of the search's noise.
 AVERAGED_GENERATIONS = 5
-#: Money for each squared unit of distance from the starting weights. Prices hit their bounds, so
+#: Utility for each squared unit of distance from the starting weights. Prices hit their bounds, so
 #: without this the weights drift off to where they no longer read as costs.
-PULL = 0.9
+PULL = 0.2
 #: Each opt-out beyond the allowance is fined this many times what the order would have earned.
 FINE = 2.0
-#: Points of the opt-out allowance that are held back for sampling error.
-MARGIN = 0.15
 
 _START = np.array(list(STARTING_WEIGHTS.values()))
 _WITH_FREE_PRICES = replace(POLICIES["svap-local"], prices=Prices.FULL_GRID)
@@ -66,10 +66,8 @@ def train_local_model(
 ) -> LocalModel:
     from cmaes import CMA
 
-    stream, generations = (
-        Stream(scenario.seed, Purpose.LOCAL_TRAINING, model),
-        scenario.training.generations,
-    )
+    stream = Stream(scenario.seed, Purpose.LOCAL_TRAINING, model)
+    generations, searched = scenario.training.generations, _searched_terms(scenario, network)
     count = min(100, math.ceil(ARRIVALS_PER_CANDIDATE / scenario.arrivals))
 
     def play(rules: list[Rule], episodes: range, part: int) -> list[Array]:
@@ -83,22 +81,36 @@ def train_local_model(
     )
     luck, limit = Luck.measure(scenario, untrained), _optout_limit(scenario, current)
     seed = int(stream.generator(0).spawn(1)[0].integers(2**31))
-    search = CMA(_START.copy(), FIRST_STEP, population_size=POPULATION, seed=seed)
+    search = CMA(np.zeros(searched.sum()), FIRST_STEP, population_size=POPULATION, seed=seed)
     means, curve = [], []
     for generation in range(generations):
-        candidates = [search.ask() for _ in range(POPULATION)]
+        moves = [search.ask() for _ in range(POPULATION)]
+        candidates = [_moved(searched, move) for move in moves]
         first = len(pilot) + generation * count
         rules = [_rule(scenario, weights) for weights in candidates]
         results = play(rules, range(first, first + count), generation + 1)
         profits = np.array([luck.profit_without(tallies).mean() for tallies in results])
         fines = [_fine(scenario, limit, *pair) for pair in zip(candidates, results, strict=True)]
-        search.tell(list(zip(candidates, fines - profits, strict=True)))
+        search.tell(list(zip(moves, fines - profits, strict=True)))
         means.append(search.mean.copy())
         curve.append(float(f"{profits.mean():.5g}"))
-    weights = np.mean(means[-AVERAGED_GENERATIONS:], axis=0)
+    weights = _moved(searched, np.mean(means[-AVERAGED_GENERATIONS:], axis=0))
     return LocalModel(
         weights=dict(zip(STARTING_WEIGHTS, weights, strict=True)), learning_curve=curve
     )
+
+
+def _searched_terms(scenario: Scenario, network: Network) -> Array:
+    """A term that is always 0 in this scenario would only slow the search."""
+    idle = ["any: fleet"] * (not scenario.fleet.vehicles)
+    idle += ["compartment"] * (not can_fill(scenario, network))
+    return np.array([not term.startswith(tuple(idle)) for term in STARTING_WEIGHTS])
+
+
+def _moved(searched: Array, move: Array) -> Array:
+    weights = _START.copy()
+    weights[searched] += move
+    return weights
 
 
 def _rule(scenario: Scenario, weights: Array) -> Rule:

@@ -10,6 +10,7 @@ from engine.model.rule import Rule, make_rule
 from engine.network.network import Network
 from engine.policies import Learner, Policy, Prices
 from engine.scenario import Scenario
+from engine.training.allowance import Allowance, keep_allowance
 from engine.training.anchor import Anchor, anchor_inputs, calibrate
 from engine.training.cache import cached, is_stored
 from engine.training.local import LocalModel, local_inputs, train_local_model
@@ -63,6 +64,18 @@ class Models:
         return uniform_prices(self.scenario) if policy.prices is Prices.UNIFORM else self.anchor()
 
     def rule(self, policy: Policy, model: int = 0) -> Rule:
+        rule = self._rule_as_learned(policy, model)
+        if policy.keeps_allowance:
+            return rule._replace(optout_price=self.allowance(policy, model).optout_price)
+        return rule
+
+    def allowance(self, policy: Policy, model: int = 0) -> Allowance:
+        rule = self._rule_as_learned(policy, model)
+        return keep_allowance(
+            self.scenario, self.network, self.runner, rule, self.anchor_of(policy)
+        )
+
+    def _rule_as_learned(self, policy: Policy, model: int) -> Rule:
         weights = _LEARNERS[policy.learner](self, policy, model) if policy.learner else ()
         return make_rule(self.scenario, policy, self.anchor_of(policy), weights)
 

@@ -44,3 +44,8 @@ class Emissions(Section):
         unit="%",
         step=5,
     )
+
+    @property
+    def per_km_by_car(self) -> float:
+        """For a kilometre of a pickup that is made by car."""
+        return self.car * self.extra_pct / 100

@@ -114,7 +114,7 @@ class Pricing(Section):
     optout_allowance: float = setting(
         0.5,
         "SVAP-Local's opt-out allowance",
-        "SVAP-Local is trained to lose at most this many more customers than current practice.",
+        "SVAP-Local loses at most this many more customers than current practice, if it can.",
         (0, 100),
         unit="points",
         step=0.1,

@@ -1,0 +1,72 @@
+"""How well each home is covered by active lockers, for SVAP-Local.
+
+A home's cover is the attraction of the best active lockers that it can be shown. A new locker is
+worth the customers that it would win for lockers among the homes that reach it: many in an
+uncovered district, almost none beside an active locker.
+"""
+
+from engine.jit import Array, Record, kernel
+from engine.model.state import State
+from engine.model.world import World
+
+# A row of `State.cover`: a sum, then the attraction of each locker shown beside the nearest.
+TOTAL, WEAKEST = 0, 1
+
+
+@kernel
+def update_cover(world: World, state: State, locker: int) -> None:
+    """Called after a booking. A locker covers its homes from its first parcel until it is full."""
+    site = world.reach.sites[locker]
+    opened, filled = state.lockers[locker].load == 1, state.lockers[locker].room == 0
+    if opened == filled:
+        return
+    for neighbour in world.reach.neighbours[site.neighbours_from : site.neighbours_to]:
+        if not filled:
+            _add_to_cover(state.cover[neighbour.home], neighbour.attraction)
+        elif neighbour.attraction >= state.cover[neighbour.home, WEAKEST]:
+            _recount_cover(world, state, neighbour.home)
+
+
+@kernel
+def uncovered_share(world: World, state: State, site: Record, rival: float) -> float:
+    """The share of all customers that would turn to lockers if this one were active too.
+
+    The nearest homes matter most and all count. Further out, one home stands for ever more.
+    """
+    neighbours = world.reach.neighbours[site.neighbours_from : site.neighbours_to]
+    share, position = 0.0, 0
+    while position < len(neighbours):
+        neighbour = neighbours[position]
+        stands_for = min(1 + position // 8, len(neighbours) - position)
+        cover = state.cover[neighbour.home]
+        added = max(0.0, neighbour.attraction - cover[WEAKEST])
+        before = rival + cover[TOTAL]
+        share += stands_for * neighbour.share * (added / (before + added)) * (rival / before)
+        position += stands_for
+    return share
+
+
+@kernel
+def _recount_cover(world: World, state: State, home: int) -> None:
+    """Candidates come nearest first, so the first few that are active are the best."""
+    cover = state.cover[home]
+    cover.fill(0)
+    for candidate in world.reach.candidates[home]:
+        locker = state.lockers[candidate.locker]
+        if locker.load > 0 and locker.room > 0:
+            _add_to_cover(cover, candidate.attraction)
+            if cover[WEAKEST] > 0:
+                return
+
+
+@kernel
+def _add_to_cover(cover: Array, attraction: float) -> None:
+    """A better locker takes the place of the weakest. The places are kept in rising order."""
+    if attraction <= cover[WEAKEST]:
+        return
+    cover[TOTAL] += attraction - cover[WEAKEST]
+    position = WEAKEST
+    while position + 1 < len(cover) and cover[position + 1] < attraction:
+        cover[position] = cover[position + 1]
+        position += 1
+    cover[position] = attraction

@@ -1,0 +1,76 @@
+"""Keeping the opt-out allowance within the prices that a scenario allows.
+
+Training uses free prices. Narrower bands can lose more customers, so pricing then counts each
+opt-out as dearer than it is, by as little as keeps the allowance. Where even the lowest
+allowed prices lose too many, the policy earns what it can without losing more than its anchors do.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from engine.compute.runner import Job, Runner
+from engine.model.accounts import accounts
+from engine.model.price_lists import PriceList, uniform_prices
+from engine.model.rule import Rule, fixed_rule
+from engine.model.streams import Purpose, Stream
+from engine.network.network import Network
+from engine.scenario import Scenario
+
+ARRIVALS = 14_000
+#: Points of the allowance that are held back for sampling error.
+MARGIN = 0.15
+#: In units of utility. The highest puts every price at the foot of its band.
+LOWEST_PRICE, HIGHEST_PRICE = 2**-3, 2**13
+HALVINGS = 7
+PRICES_IF_LOST = (0, -1, -2, -4)
+
+
+class _Trial(NamedTuple):
+    optout_pct: float
+    profit: float
+
+
+class Allowance(NamedTuple):
+    optout_price: float
+    #: In percent: current practice's opt-outs plus the allowance.
+    limit: float
+    #: The fewest that the allowed prices can give, if that is more than the limit.
+    fewest: float | None = None
+
+
+def keep_allowance(
+    scenario: Scenario, network: Network, runner: Runner, rule: Rule, anchor: PriceList
+) -> Allowance:
+    days = range(min(100, math.ceil(ARRIVALS / scenario.arrivals)))
+    stream, unit = Stream(scenario.seed, Purpose.ALLOWANCE), -1 / scenario.choice.price
+
+    def play(tried: Rule) -> _Trial:
+        job = Job(scenario, tried, stream, days)
+        (tallies,) = runner.tallies(network, [job], "Checking the opt-out allowance")
+        optouts = 100 * tallies["expected_optouts"].mean() / scenario.arrivals
+        return _Trial(optouts, accounts(tallies, scenario)["profit"].mean())
+
+    def at(utilities: float) -> _Trial:
+        return play(rule._replace(optout_price=utilities * unit))
+
+    current = play(fixed_rule(uniform_prices(scenario))).optout_pct
+    limit = current + scenario.pricing.optout_allowance
+    aim = max(current, limit - MARGIN)
+    if at(0).optout_pct <= aim:
+        return Allowance(0.0, limit)
+    fewest = min(at(HIGHEST_PRICE).optout_pct, at(0).optout_pct)
+    if fewest <= limit:
+        price = _lowest_price(lambda price: at(price).optout_pct <= max(aim, fewest))
+        return Allowance(price * unit, limit)
+    most = max(play(fixed_rule(anchor)).optout_pct, at(0).optout_pct)
+    allowed = [price for price in PRICES_IF_LOST if at(price).optout_pct <= most]
+    return Allowance(max(allowed, key=lambda price: at(price).profit) * unit, limit, fewest)
+
+
+def _lowest_price(is_enough: Callable[[float], bool]) -> float:
+    low, high = LOWEST_PRICE, float(HIGHEST_PRICE)
+    for _ in range(HALVINGS):
+        middle = math.sqrt(low * high)
+        low, high = (low, middle) if is_enough(middle) else (middle, high)
+    return high
