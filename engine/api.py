@@ -1,5 +1,6 @@
 """The Python interface. Each function returns a tidy DataFrame."""
 
+import logging
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -26,7 +27,10 @@ def run(
     scenario = scenario or Scenario()
     network = load_network(scenario.network)
     with open_runner(workers, scheduler, progress) as runner:
-        return evaluate(scenario, network, policies, runner).table()
+        evaluation = evaluate(scenario, network, policies, runner)
+    for caution in evaluation.cautions():
+        logging.getLogger("lockerlab").warning("%s", caution)
+    return evaluation.table()
 
 
 def sweep(

@@ -6,8 +6,10 @@ import numpy as np
 
 from engine.jit import Array
 from engine.model.accounts import accounts
+from engine.model.rent import locker_rents
 from engine.model.world import AS_ASSUMED, Shift
 from engine.money import Money, write
+from engine.network.network import Network
 from engine.scenario import Scenario
 
 HIGHER, NEITHER, LOWER = 1, 0, -1
@@ -44,7 +46,7 @@ class Outcome:
 
 
 _DECLARED = (
-    ("profit", "Profit", "money", 0, HIGHER, "Revenue less opt-out penalties and fulfillment."),
+    ("profit", "Profit", "money", 0, HIGHER, "Revenue less penalties, fulfillment and any rent."),
     ("lift", "Lift", "money", 0, HIGHER, "Profit over Static-uniform with the same customers."),
     ("revenue", "Revenue", "money", 0, HIGHER, "Order revenue plus the delivery prices paid."),
     ("fulfillment", "Fulfillment", "money", 0, LOWER, "Driving, service and fixed costs."),
@@ -79,6 +81,28 @@ _DECLARED = (
         LOWER,
         "In the worst-served tenth of homes.",
     ),
+    ("rent", "Rent", "money", 0, LOWER, "What the lockers cost a day, used or not."),
+    ("occupancy_pct", "Occupancy", "%", 1, NEITHER, "Compartments in use just after delivery."),
+    (
+        "nearest_full_pct",
+        "Nearest full",
+        "%",
+        1,
+        LOWER,
+        "Customers who find their nearest locker full.",
+    ),
+    ("co2_kg", "Emissions", "kg CO₂e", 0, LOWER, "Those of the vans and of the pickups."),
+    ("van_co2_kg", "Vans' emissions", "kg CO₂e", 0, LOWER, "On the final routes."),
+    ("pickup_co2_kg", "Pickups' emissions", "kg CO₂e", 0, LOWER, "Of car trips to lockers."),
+    ("pickup_km", "Pickup trips", "km", 0, LOWER, "All round trips to lockers, by road."),
+    (
+        "break_even_car_pct",
+        "Break-even car share",
+        "%",
+        0,
+        NEITHER,
+        "The share of pickups by car at which it emits as much as Static-uniform, if there is one.",
+    ),
 )
 OUTCOMES = {row[0]: Outcome(*row) for row in _DECLARED}
 
@@ -93,7 +117,9 @@ def outcomes_in(money: Money) -> dict[str, Outcome]:
     return {key: in_money(each) if each.unit == "money" else each for key, each in OUTCOMES.items()}
 
 
-def measure(tallies: Array, scenario: Scenario, shift: Shift = AS_ASSUMED) -> dict[str, Array]:
+def measure(
+    tallies: Array, scenario: Scenario, network: Network, shift: Shift = AS_ASSUMED
+) -> dict[str, Array]:
     """The outcomes that a single episode has, for each. An average over no orders is NaN."""
     homes, lockers, active = (
         tallies[key] for key in ("home_orders", "locker_orders", "active_lockers")
@@ -115,12 +141,29 @@ def measure(tallies: Array, scenario: Scenario, shift: Shift = AS_ASSUMED) -> di
         "driving_hours": tallies["driving_seconds"] / 3600,
         "routes": tallies["routes"],
         "vans": tallies["vans"],
+        "rent": np.full(tallies.shape, locker_rents(scenario, network).sum()),
+        "occupancy_pct": 100 * _per(tallies["occupied"], tallies["compartments"]),
+        "nearest_full_pct": 100 * tallies["nearest_full"] / arrivals,
+        **_emissions(tallies, scenario),
     }
+    measured["profit"] = measured["profit"] - measured["rent"]
     for mode, orders in (("home", homes), ("locker", lockers)):
         price = measured[f"{mode}_price"] = _per(tallies[f"{mode}_paid"], orders)
         variance = _per(tallies[f"{mode}_paid_squared"], orders) - price**2
         measured[f"{mode}_price_sd"] = np.sqrt(np.maximum(variance, 0))
     return measured
+
+
+def _emissions(tallies: Array, scenario: Scenario) -> dict[str, Array]:
+    factors = scenario.emissions
+    vans = factors.van * tallies["van_km"]
+    pickups = factors.car_pct / 100 * factors.per_km_by_car * tallies["pickup_km"]
+    return {
+        "co2_kg": vans + pickups,
+        "van_co2_kg": vans,
+        "pickup_co2_kg": pickups,
+        "pickup_km": tallies["pickup_km"],
+    }
 
 
 def _per(total: Array, count: Array) -> Array:

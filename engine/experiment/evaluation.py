@@ -12,12 +12,15 @@ from engine.experiment.places import worst_tenth_optout
 from engine.intervals import Interval, mean_interval
 from engine.jit import Array
 from engine.model.places import PlaceTally
+from engine.model.rent import locker_rents
+from engine.model.runs import run_days
 from engine.model.streams import Purpose, Stream
 from engine.model.world import AS_ASSUMED, Shift
 from engine.network.network import Network
 from engine.outcomes import OUTCOMES, measure
-from engine.policies import BASELINE, find_policies
+from engine.policies import BASELINE, POLICIES, find_policies
 from engine.scenario import Scenario
+from engine.training.allowance import Allowance
 from engine.training.models import Models
 
 
@@ -30,6 +33,8 @@ class Evaluation:
     measured: dict[str, dict[str, Array]]
     #: For each policy, summed over its models.
     places: dict[str, PlaceTally]
+    #: Of the policies whose allowed prices cannot keep the opt-out allowance.
+    lost_allowances: dict[str, Allowance]
 
     def values(self, policy: str, outcome: str = "profit") -> Array:
         if outcome == "lift":
@@ -37,6 +42,8 @@ class Evaluation:
         return self.measured[policy][outcome]
 
     def mean(self, policy: str, outcome: str = "profit") -> float:
+        if outcome == "break_even_car_pct":
+            return self.break_even_car_pct(policy)
         values = self.values(policy, outcome)
         defined = values[~np.isnan(values)]
         return float(defined.mean()) if defined.size else np.nan
@@ -44,7 +51,20 @@ class Evaluation:
     def lift(self, policy: str) -> Interval:
         if policy == BASELINE:
             return Interval(0.0, 0.0, 0.0)
-        return mean_interval(self.values(policy, "lift"))
+        return self.interval(self.values(policy, "lift"))
+
+    def interval(self, differences: Array) -> Interval:
+        """For differences between results on these days."""
+        return mean_interval(differences, run_days(self.scenario, self.network))
+
+    def break_even_car_pct(self, policy: str) -> float:
+        """NaN if one of the two emits less whatever the share of pickups by car."""
+        vans, trips = (
+            self.mean(policy, key) - self.mean(BASELINE, key) for key in ("van_co2_kg", "pickup_km")
+        )
+        if_all_by_car = trips * self.scenario.emissions.per_km_by_car
+        share = -vans / if_all_by_car if if_all_by_car else np.nan
+        return 100 * share if 0 <= share <= 1 else np.nan
 
     def table(self) -> pd.DataFrame:
         """One row for each policy."""
@@ -54,6 +74,15 @@ class Evaluation:
             means = {outcome: self.mean(policy, outcome) for outcome in OUTCOMES}
             rows.append({"policy": policy, "profit": means["profit"], **lift, **means})
         return pd.DataFrame(rows)
+
+    def cautions(self) -> list[str]:
+        """What a reader of these results should be told."""
+        return [
+            f"{POLICIES[policy].name} cannot keep its opt-out allowance here: even the lowest "
+            f"allowed prices lose {lost.fewest:.1f}% of customers, and the limit is "
+            f"{lost.limit:.1f}%. Widen the radii, or set lower anchors."
+            for policy, lost in self.lost_allowances.items()
+        ]
 
     def notable_episodes(self, policy: str) -> dict[str, int]:
         """The episodes with the most typical, best and worst lift, under the first model."""
@@ -73,6 +102,7 @@ def evaluate(
 ) -> Evaluation:
     """Trains what is missing, and then plays the scenario's episodes."""
     wanted = tuple(policy.id for policy in find_policies(policies))
+    locker_rents(scenario, network)  # refuses now what it would refuse after the training
     models = Models(scenario, network, runner)
     rules = {policy.id: models.rules(policy) for policy in find_policies([BASELINE, *wanted])}
     stream, episodes = Stream(scenario.seed, purpose), range(scenario.episodes)
@@ -88,5 +118,11 @@ def evaluate(
         tallies = np.stack([counts.days for counts in by_model])
         places[policy] = cast(PlaceTally, Counts.joined(by_model).places)
         worst = np.full(tallies.shape, worst_tenth_optout(places[policy]))
-        measured[policy] = measure(tallies, scenario, shift) | {"worst_optout_pct": worst}
-    return Evaluation(scenario, network, wanted, measured, places)
+        measured[policy] = measure(tallies, scenario, network, shift) | {"worst_optout_pct": worst}
+    allowances = {
+        policy.id: models.allowance(policy)
+        for policy in find_policies(wanted)
+        if policy.keeps_allowance
+    }
+    lost = {policy: each for policy, each in allowances.items() if each.fewest is not None}
+    return Evaluation(scenario, network, wanted, measured, places, lost)

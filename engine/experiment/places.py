@@ -26,6 +26,8 @@ def by_locker(tally: PlaceTally) -> pd.DataFrame:
         {
             "active_pct": 100 * sums["active_days"] / sums["days"],
             "parcels": sums["parcels"] / sums["days"],
+            "held": sums["held"] / sums["days"],
+            "full_pct": 100 * sums["full_days"] / sums["days"],
         }
     )
 

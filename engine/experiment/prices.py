@@ -9,7 +9,7 @@ import pandas as pd
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
 from engine.grid import Grid
-from engine.intervals import Interval, mean_interval
+from engine.intervals import Interval
 from engine.model.price_lists import price_classes, price_grids, trust_radii
 from engine.network.network import Network
 from engine.policies import POLICIES, Prices
@@ -79,13 +79,15 @@ def widenings(
     policy, found = scenario.policy, []
     if POLICIES[policy].prices is not Prices.TRUST_REGION:
         return []
-    profit = evaluate(scenario, network, [policy], runner).values(policy)
+    now = evaluate(scenario, network, [policy], runner)
     for mode, rows in bands.groupby("mode"):
         if rows["held"].any():
             changes = _one_step_wider(scenario, str(mode))
             wider = evaluate(scenario.replace(changes), network, [policy], runner).values(policy)
             held = float(np.average(rows["held"], weights=rows["offers"]))
-            found.append(Widening(str(mode), changes, held, mean_interval(wider - profit)))
+            found.append(
+                Widening(str(mode), changes, held, now.interval(wider - now.values(policy)))
+            )
     return sorted(found, key=lambda widening: -widening.gain.mean)
 
 

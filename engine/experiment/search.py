@@ -10,7 +10,7 @@ from itertools import product
 from engine.compute.runner import Runner
 from engine.errors import InputError
 from engine.experiment.evaluation import Evaluation, evaluate
-from engine.intervals import Interval, mean_interval
+from engine.intervals import Interval
 from engine.model.streams import Purpose
 from engine.network.network import Network
 from engine.policies import BASELINE, POLICIES, Estimate, Prices
@@ -94,7 +94,7 @@ def find_best(scenario: Scenario, network: Network, limits: MixLimits, runner: R
     return Finding(
         tried,
         confirmed,
-        over_start=mean_interval(confirmed.values(policy) - start.values(policy)),
-        over_current_practice=mean_interval(confirmed.values(policy) - start.values(BASELINE)),
+        over_start=confirmed.interval(confirmed.values(policy) - start.values(policy)),
+        over_current_practice=confirmed.interval(confirmed.values(policy) - start.values(BASELINE)),
         missed_by=limits.missed_by(confirmed, policy),
     )

@@ -7,7 +7,6 @@ from engine.compute.runner import Runner
 from engine.errors import InputError, shorten
 from engine.experiment.evaluation import evaluate
 from engine.experiment.sweep import Cell, grid_cells
-from engine.intervals import mean_interval
 from engine.network.network import Network
 from engine.policies import BASELINE, PAPER_POLICIES, find_policies
 from engine.scenario import Scenario, apply_preset, presets_in
@@ -83,6 +82,6 @@ def as_good_as_best(
     cells: Sequence[Cell], network: Network, policy: str, runner: Runner
 ) -> list[bool]:
     """For each cell, whether its paired difference from the best one is within noise."""
-    profits = [evaluate(cell.scenario, network, [policy], runner).values(policy) for cell in cells]
-    best = max(profits, key=lambda profit: profit.mean())
-    return [mean_interval(best - profit).within_noise for profit in profits]
+    results = [evaluate(cell.scenario, network, [policy], runner) for cell in cells]
+    best = max(results, key=lambda result: result.mean(policy)).values(policy)
+    return [result.interval(best - result.values(policy)).within_noise for result in results]

@@ -15,7 +15,6 @@ from engine.compute.runner import Runner
 from engine.errors import InputError
 from engine.experiment.checkpoints import Checkpoint, discard_abandoned
 from engine.experiment.evaluation import evaluate
-from engine.intervals import mean_interval
 from engine.limits import MAX_SWEEP_CELLS
 from engine.network.network import Network
 from engine.policies import BASELINE, find_policies
@@ -107,7 +106,7 @@ def _solve(cell: Cell, network: Network, runner: Runner) -> pd.DataFrame:
     table = evaluation.table()
     if cell.against is not None:
         base = evaluate(cell.against, network, [BASELINE], runner).values(BASELINE)
-        lifts = [mean_interval(evaluation.values(policy) - base) for policy in cell.policies]
+        lifts = [evaluation.interval(evaluation.values(policy) - base) for policy in cell.policies]
         table[["total_lift", "total_lift_low", "total_lift_high"]] = lifts
     return table
 

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, Literal
 
-from engine.model.price_table import step_markup
 from engine.money import Money
 from engine.replay.recording import Recording
 from engine.words import count
@@ -67,9 +66,7 @@ def _reason(recording: Recording, menu: list[Option], chosen: Option, money: Mon
     revenue = scenario.costs.revenue
     earned = sum(each.probability * (revenue + each.price - each.cost) for each in menu)
     menu_margin = earned - scenario.costs.optout * optout_chance(menu)
-    step = scenario.pricing.step
-    markup = step_markup(step, scenario.choice.price)
-    held = _held(chosen, markup + chosen.cost + menu_margin - revenue, step)
+    held = _held(chosen, scenario.pricing.step)
     others = [each for each in menu if each is not chosen]
     others_cost = sum(each.cost for each in others) / len(others) if others else None
     standing = _standing(chosen.cost, others_cost, money)
@@ -88,11 +85,12 @@ def optout_chance(menu: list[Option]) -> float:
     return max(0.0, 1 - sum(option.probability for option in menu))
 
 
-def _held(option: Option, ideal: float, step: float) -> Side | None:
+def _held(option: Option, step: float) -> Side | None:
     """An ideal price less than a step below the band is rounded up to its edge anyway."""
-    if ideal > option.highest:
+    if option.price == option.highest and option.ideal > option.highest:
         return "high"
-    return "low" if ideal < option.lowest - step else None
+    is_held = option.price == option.lowest and option.ideal < option.lowest - step
+    return "low" if is_held else None
 
 
 def _clipped(recording: Recording, cost: float) -> Side | None:
@@ -122,18 +120,28 @@ def sentence(decision: Decision, recording: Recording) -> str:
     scenario, names = recording.scenario, recording.network.labels
     money = recording.money
     chosen, reason = decision.chosen, decision.reason
+    who = _who(recording, decision.booking)
     if not decision.menu:
         return "The fleet is full, so this customer is turned away."
     if chosen is None:
         chance = optout_chance(decision.menu)
-        return f"The customer takes nothing on offer. The chance of that was {chance:.0%}."
+        return f"{who} takes nothing on offer. The chance of that was {chance:.0%}."
     slot = f" ({chosen.slot})" if scenario.has_slots else ""
     name = f"home delivery{slot}" if chosen.kind == "home" else names[chosen.place]
-    takes = f"The customer takes {name} at {money.price(chosen.price)}"
+    takes = f"{who} takes {name} at {money.price(chosen.price)}"
     if reason is None:
         return f"{takes}, a fixed price, whatever the order costs."
-    cost = _cost(chosen, reason, money) + _margin(reason, money)
+    cost = _cost(chosen, reason, money)
+    if scenario.is_plain_logit and not recording.rule.optout_price:  # else J alone is no reason
+        cost += _margin(reason, money)
     return f"{takes}, {_position(chosen, reason, money)}. {cost}"
+
+
+def _who(recording: Recording, booking: int) -> str:
+    step, segments = recording.played.steps[0, booking - 1], recording.scenario.segments
+    notes = [f"one of the {segments.listed[step['segment']].name}"] * bool(segments.names)
+    notes += ["with a parcel too large for a locker"] * bool(step["is_oversize"])
+    return f"The customer, {' '.join(notes)}," if notes else "The customer"
 
 
 def _position(chosen: Option, reason: Reason, money: Money) -> str:

@@ -13,6 +13,7 @@ from engine.model.episode import Played
 from engine.model.price_lists import PriceList
 from engine.model.reach import locker_distance
 from engine.model.rule import Rule, full_tariff
+from engine.model.runs import run_days
 from engine.model.streams import Purpose, Stream
 from engine.model.value import Summary
 from engine.model.world import LOCKERS
@@ -64,7 +65,7 @@ class Recording:
 
     @cached_property
     def totals(self) -> dict[str, float]:
-        measured = measure(tally(self.played, self.scenario), self.scenario)
+        measured = measure(tally(self.played, self.scenario), self.scenario, self.network)
         return {outcome: float(values[0]) for outcome, values in measured.items()}
 
     @cached_property
@@ -117,6 +118,7 @@ class Recording:
                 "insertion_cost": full_tariff(self.scenario).per_second * option["seconds"],
                 "opportunity_cost": option["opportunity"] if estimates else np.nan,
                 "cost": option["cost"] if estimates else np.nan,
+                "ideal": option["ideal"],
                 "price_class": option["price_class"],
                 "anchor": np.take(self.anchor, option["price_class"]),
                 "lowest": np.take([band.lowest for band in self.rule.bands], option["price_class"]),
@@ -136,6 +138,7 @@ class Recording:
                 "lat": network.locker_points[:, 0],
                 "lon": network.locker_points[:, 1],
                 "parcels": parcels,
+                "left_over": self.played.state.lockers["left_over"],
                 "status": np.array(["unused", "singleton", "active"])[np.minimum(parcels, 2)],
             }
         )
@@ -160,7 +163,6 @@ def record(
     """Evaluation episode number `episode`, counted from 0, under the policy's first model."""
     policy, models = POLICIES[policy_id], Models(scenario, network, runner)
     rule, stream = models.rule(policy), Stream(scenario.seed, Purpose.EVALUATION)
-    played = play_job(
-        network, Job(scenario, rule, stream, range(episode, episode + 1)), recording=True
-    )
+    run = range(episode - episode % run_days(scenario, network), episode + 1)
+    played = play_job(network, Job(scenario, rule, stream, run), recording=True).last_day()
     return Recording(scenario, network, policy, episode, models.anchor_of(policy), rule, played)
