@@ -13,9 +13,17 @@ class Booking:
     orders: tuple = ()
     plan: dict = field(default_factory=dict)
     driving: float = 0.0
+    #: (locker, age) of each parcel from an earlier day.
+    left_over: tuple = ()
 
     def loads(self):
         return Counter(option for _, option in self.orders if isinstance(option, int))
+
+    def ages(self, locker):
+        return [age for place, age in self.left_over if place == locker]
+
+    def room(self, city, locker):
+        return city.compartments[locker] - len(self.ages(locker)) - self.loads()[locker]
 
     def after_opt_out(self):
         return replace(self, epoch=self.epoch + 1)
@@ -35,6 +43,7 @@ class Booking:
             (*self.orders, (home, option)),
             self.plan | {group: routes},
             self.driving + added,
+            self.left_over,
         )
 
     def basis(self, city):
@@ -64,7 +73,8 @@ class Booking:
             "driving": self.driving,
         }
 
-    def fulfillment(self, city):
+    def settle(self, city):
+        """The fulfillment cost, and the kilometres driven."""
         costs, capacity = city.scenario.costs, city.scenario.fleet.capacity
         stops = {
             slot: [(home, 1) for home, option in self.orders if option == slot]
@@ -75,10 +85,12 @@ class Booking:
             for locker, load in sorted(self.loads().items())
             for delivered in range(0, load, capacity)
         ]
-        total = 0
+        total = km = 0
         for group, listed in stops.items():
             service = costs.home_service if group in city.slots else costs.locker_service
             total += len(listed) * (service + costs.per_stop)
             for route in clarke_wright(listed, city.rules[group], city.symmetric):
                 total += costs.per_route + costs.per_second * city.rules[group].driving(route)
-        return costs.gamma * total
+                places = [0, *(place for place, _ in route), 0]
+                km += sum(map(city.road_km, places, places[1:]))
+        return costs.gamma * total, km

@@ -2,8 +2,11 @@
 
 import math
 import struct
+from types import SimpleNamespace
 
 from tests.reference.routes import Rules
+
+ALIKE = SimpleNamespace(home_shift=0, locker_shift=0, price_factor=1, distance_factor=1)
 
 
 def slots_of(scenario):
@@ -43,7 +46,11 @@ class City:
         self.homes = range(1, 1 + network.homes)
         self.lockers = range(1 + network.homes, len(self.points))
         self.weight = dict(zip(self.homes, network.weights.tolist(), strict=True))
-        self.compartments = dict(zip(self.lockers, network.compartments.tolist(), strict=True))
+        self.compartments = {
+            locker: size if size < 2**31 - 1 else scenario.lockers.compartments or math.inf
+            for locker, size in zip(self.lockers, network.compartments.tolist(), strict=True)
+        }
+        self.pickup = [float(share) for share in scenario.lockers.pickup_days.split(",")]
         self.km = [[haversine_km(start, end) for end in self.points] for start in self.points]
         self.times = self._times(network)
         self.symmetric = self.times == [list(column) for column in zip(*self.times, strict=True)]
@@ -65,11 +72,19 @@ class City:
         in_km = self.scenario.choice.distance_unit == "km"
         return self.km[home][locker] if in_km else self.times[home][locker] / 1000
 
-    def utility(self, home, option, price):
+    def utility(self, home, option, price, segment=ALIKE):
         choice = self.scenario.choice
+        paying = choice.price * segment.price_factor * price
         if option in self.slots:
-            return self.slots[option][1] + choice.price * price
-        return choice.locker - choice.distance * self.distance(home, option) + choice.price * price
+            return self.slots[option][1] + segment.home_shift + paying
+        travelling = choice.distance * segment.distance_factor * self.distance(home, option)
+        return choice.locker + segment.locker_shift - travelling + paying
+
+    def chance_of_staying(self, age):
+        return sum(self.pickup[age + 1 :]) / sum(self.pickup[age:])
+
+    def road_km(self, start, end):
+        return 1.38 * self.km[start][end]
 
     def _times(self, network):
         if network.seconds is not None:

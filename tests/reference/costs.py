@@ -1,6 +1,7 @@
 """Each policy's estimate of what an option costs, from the states before and after it."""
 
 import math
+from statistics import fmean
 
 
 def estimated_cost(city, policy, weights, before, after):
@@ -39,65 +40,91 @@ def _fixed_cost(city, before, after):
 
 def _local_terms(city, before, after, driving):
     scenario, (home, option), fleet = city.scenario, after.orders[-1], city.scenario.fleet
-    to_come, fixed, load = (
-        scenario.arrivals - after.epoch,
-        _fixed_cost(city, before, after),
-        before.loads()[option],
-    )
-    money = 3 / -scenario.choice.price
-    left = to_come / scenario.arrivals
+    to_come, fixed = scenario.arrivals - after.epoch, _fixed_cost(city, before, after)
+    money, left = 3 / -scenario.choice.price, to_come / scenario.arrivals
     room = fleet.vehicles * fleet.capacity - len(before.orders) if fleet.vehicles else math.inf
-    common = {
-        "any: constant": money,
-        "any: fleet shortage": money * max(0, 1 - room / (to_come + 1)),
+    groups = {
+        "any": {"constant": money, "fleet shortage": money * max(0, 1 - room / (to_come + 1))}
     }
     own = {"fixed cost": fixed, "horizon left": money * left}
     driven = {"driving": driving, "driving × horizon left": driving * left}
     if option in city.slots:
-        company = sum(
-            slot == option and city.cell[other] == city.cell[home] for other, slot in before.orders
-        )
-        alone = scenario.costs.gamma * scenario.costs.per_second * 750 / (1 + company)
-        kind, own = (
-            "home",
-            own
-            | driven
-            | {
-                "alone in its district": alone,
-                "alone in its district × horizon left": alone * left,
-            },
-        )
-    elif load:
-        kind, own = (
-            "active locker",
-            own
-            | {"compartments used × horizon left": money * left * load / city.compartments[option]},
-        )
+        groups["home"] = own | driven | _company_terms(city, before, home, option, left)
+    elif before.loads()[option]:
+        groups["active locker"] = own | {"constant": money}
     else:
-        next_door = to_come * city.next_door[option] / sum(city.weight.values())
-        won = min(to_come * _share_won(city, before.loads(), option), city.compartments[option] - 1)
-        kind, own = (
-            "new locker",
-            own
-            | driven
-            | {
-                "fixed cost × chance of opening anyway": fixed
-                * next_door
-                / (next_door + scenario.pool.offer),
-                "uncovered demand": money * won,
-                "root of uncovered demand": money * math.sqrt(won),
-                "uncovered demand × horizon left": money * won * left,
-            },
-        )
-    return common | {f"{kind}: {name}": value for name, value in own.items()}
+        groups["new locker"] = own | driven | _opening_terms(city, before, option, fixed, to_come)
+    if city.compartments.get(option, math.inf) < math.inf:
+        groups["compartment"] = _compartment_terms(city, before, option, fixed, to_come)
+    return {f"{kind}: {name}": value for kind in groups for name, value in groups[kind].items()}
 
 
-def _share_won(city, loads, locker):
+def _company_terms(city, before, home, slot, left):
+    costs = city.scenario.costs
+    company = sum(at == slot and city.cell[other] == city.cell[home] for other, at in before.orders)
+    between_homes = fmean(city.times[start][end] for start in city.homes for end in city.homes)
+    across_a_cell = 2 * between_homes / city.scenario.training.grid
+    alone = costs.gamma * costs.per_second * across_a_cell / (1 + company)
+    return {"alone in its district": alone, "alone in its district × horizon left": alone * left}
+
+
+def _opening_terms(city, before, locker, fixed, to_come):
+    scenario, costs = city.scenario, city.scenario.costs
+    next_door = to_come * city.next_door[locker] / sum(city.weight.values())
+    won = min(to_come * _share_won(city, before, locker), before.room(city, locker) - 1)
+    stop = costs.gamma * (costs.per_stop + costs.home_service)
+    at_home, homes = costs.revenue + scenario.pricing.home_max - stop, _rivals(city) - 1
+    instead = (homes * at_home - costs.optout) / (homes + 1)
+    gain = max(costs.revenue + scenario.pricing.locker_min - instead, -1 / scenario.choice.price)
+    anyway = next_door / (next_door + scenario.pool.offer)
+    return {
+        "fixed cost × chance of opening anyway": fixed * anyway,
+        "uncovered demand": gain * won,
+        "root of uncovered demand": gain * math.sqrt(won),
+        "uncovered demand × horizon left": gain * won * to_come / scenario.arrivals,
+    }
+
+
+def _compartment_terms(city, before, locker, fixed, to_come):
+    costs, size, ages = city.scenario.costs, city.compartments[locker], before.ages(locker)
+    staying, stays = sum(map(city.chance_of_staying, ages)), city.chance_of_staying(0)
+    worth = costs.gamma * (costs.per_stop + costs.locker_service) / math.sqrt(size)
+    opening = 0 if before.loads()[locker] else fixed / size
+
+    def wanted(customers, room):
+        demand = customers * _pull(city, locker)
+        return worth * demand**2 / (demand**2 + room**2)
+
+    room_tomorrow = size - staying - stays * before.loads()[locker]
+    return {
+        "wanted later today": wanted(to_come, before.room(city, locker)),
+        "wanted tomorrow": stays * wanted(city.scenario.arrivals, room_tomorrow),
+        "new locker × share taken": opening * len(ages),
+        "new locker × share freed by tomorrow": opening * (len(ages) - staying),
+    }
+
+
+def _pull(city, locker):
+    """Its share of locker orders, on menus whose other lockers are average ones."""
+    total = 0
+    for home in city.served[locker]:
+        pulls = {each: math.exp(city.utility(home, each, 0)) for each in city.reach[home]}
+        menu = min(city.scenario.pool.offer, len(pulls)) * fmean(pulls.values())
+        total += city.weight[home] * min(1, pulls[locker] / menu)
+    return total / sum(city.weight.values())
+
+
+def _rivals(city):
+    dearest = city.scenario.pricing.home_max
+    best = max(math.exp(city.utility(None, slot, dearest)) for slot in city.slots)
+    return 1 + city.scenario.pool.home_slots * best
+
+
+def _share_won(city, before, locker):
     """The rise in the locker share if `locker` were active, all at their lowest price."""
     scenario, pool = city.scenario, city.scenario.pool
-    rival = 1 + pool.home_slots * max(
-        math.exp(city.utility(None, slot, scenario.pricing.home_max)) for slot in city.slots
-    )
+    rival = _rivals(city)
+    has_room = [each for each in before.loads() if before.room(city, each)]
 
     def locker_share(home, lockers):
         pulls = [
@@ -109,7 +136,7 @@ def _share_won(city, loads, locker):
     homes, won, position = sorted(city.served[locker], key=lambda home: city.km[home][locker]), 0, 0
     while position < len(homes):
         home, stands_for = homes[position], min(1 + position // 8, len(homes) - position)
-        active = [each for each in city.reach[home] if 0 < loads[each] < city.compartments[each]]
+        active = [each for each in city.reach[home] if each in has_room]
         won += (
             stands_for
             * city.weight[home]

@@ -1,11 +1,12 @@
 """Algorithm 1, one customer at a time."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from tests.reference.booking import Booking
-from tests.reference.city import City
+from tests.reference.city import ALIKE, City
 from tests.reference.costs import estimated_cost
+from tests.reference.mixture import Mixture
 
 
 @dataclass
@@ -17,39 +18,68 @@ class Decision:
 
 
 @dataclass
+class Result:
+    decisions: list
+    profit: float
+    van_km: float
+    held: int
+    nearest_full: int
+
+
+@dataclass
 class Simulator:
     city: City
     policy: str
     anchor: tuple
     weights: dict
+    optout_price: float = 0
+    #: [locker, age, delay] of each parcel that waits in a locker.
+    shelves: list = field(default_factory=list)
 
-    def play(self, homes, draws):
-        """The decisions, and the day's profit."""
-        scenario, state, decisions, earned = self.city.scenario, Booking(), [], 0
-        for home, draw in zip(homes, draws, strict=True):
+    def play(self, customers):
+        """One day, after those that were played before."""
+        city, scenario, decisions, earned, full = self.city, self.city.scenario, [], 0, 0
+        self.shelves = [[at, age + 1, delay] for at, age, delay in self.shelves if age < delay]
+        state = Booking(left_over=tuple((locker, age) for locker, age, _ in self.shelves))
+        for customer in customers:
+            full += not state.room(city, city.reach[customer.home][0])
             if len(state.orders) >= (scenario.fleet.vehicles or math.inf) * scenario.fleet.capacity:
                 decisions.append(Decision({}, {}, "turned away"))
                 continue
-            successors = {
-                option: state.after_order(self.city, home, option)
-                for option in (*self.city.slots, *self.pool(state, home))
-            }
-            costs = {
-                option: estimated_cost(self.city, self.policy, self.weights, state, after)
-                for option, after in successors.items()
-            }
-            menu = self.offer(state, home, successors, costs)
-            choice = self.choose(home, menu, draw)
-            decisions.append(Decision(menu, costs, choice))
-            earned += (
-                scenario.costs.revenue + menu[choice] if choice in menu else -scenario.costs.optout
-            )
-            state = successors.get(choice) or state.after_opt_out()
-        return decisions, earned - state.fulfillment(self.city)
+            decision, state = self.serve(state, customer)
+            decisions.append(decision)
+            if decision.choice in decision.menu:
+                earned += scenario.costs.revenue + decision.menu[decision.choice]
+            else:
+                earned -= scenario.costs.optout
+            if decision.choice in city.lockers:
+                self.shelves.append([decision.choice, 0, customer.delay])
+        fulfillment, km = state.settle(city)
+        return Result(decisions, earned - fulfillment - self.rent(), km, len(self.shelves), full)
+
+    def rent(self):
+        lockers, sizes = self.city.scenario.lockers, self.city.compartments.values()
+        by_size = lockers.compartment_rent and lockers.compartment_rent * sum(sizes)
+        return lockers.rent * len(sizes) + by_size
+
+    def serve(self, state, customer):
+        home = customer.home
+        pool = [] if customer.is_oversize else self.pool(state, home)
+        successors = {
+            option: state.after_order(self.city, home, option)
+            for option in (*self.city.slots, *pool)
+        }
+        costs = {
+            option: estimated_cost(self.city, self.policy, self.weights, state, after)
+            for option, after in successors.items()
+        }
+        menu = self.offer(state, home, successors, costs)
+        choice = self.choose(customer, menu)
+        return Decision(menu, costs, choice), successors.get(choice) or state.after_opt_out()
 
     def pool(self, state, home):
         city, design, loads = self.city, self.city.scenario.pool, state.loads()
-        free = [locker for locker in city.reach[home] if loads[locker] < city.compartments[locker]]
+        free = [locker for locker in city.reach[home] if state.room(city, locker)]
         active = [locker for locker in free if loads[locker]]
         unused = sorted(
             (locker for locker in free if not loads[locker]), key=lambda each: -city.catchment[each]
@@ -70,20 +100,23 @@ class Simulator:
             key=lambda locker: (loads[locker] == 0, round(costs[locker], 9), reach.index(locker))
         )
         if is_local:
-            margin, _ = self.price(home, kept + others[: design.offer - 1], costs)
-            others.sort(
-                key=lambda locker: (
-                    -self.best(home, locker, costs[locker] + margin)[0],
-                    reach.index(locker),
-                )
-            )
+            margin, usual = self.price(home, kept + others[: design.offer - 1], costs)
+            if self.city.scenario.is_plain_logit:
+                gains = {each: self.best(home, each, costs[each] + margin)[0] for each in others}
+            else:
+                mixture = Mixture(self, home, costs)
+                gains = {each: mixture.contribution(usual, each) for each in others}
+            others.sort(key=lambda locker: (-gains[locker], reach.index(locker)))
         others = others[: design.offer - 1]
         cuts = design.family == "prefixes" and not self.policy.startswith("static")
         lengths = range(len(others), -1, -1) if cuts else [len(others)]
-        return max(
+        _, menu = max(
             (self.price(home, kept + others[:length], costs) for length in lengths),
             key=lambda each: each[0],
-        )[1]
+        )
+        if self.city.scenario.is_plain_logit:
+            return menu
+        return Mixture(self, home, costs).polish(menu)
 
     def allowed(self, option):
         pricing, mode = (
@@ -123,6 +156,12 @@ class Simulator:
         )
 
     def price(self, home, options, costs):
+        margin, menu = self.price_for_plain_logit(home, options, costs)
+        if self.city.scenario.is_plain_logit:
+            return margin, menu
+        return Mixture(self, home, costs).refine(menu)
+
+    def price_for_plain_logit(self, home, options, costs):
         """J and its prices: the objective is raised from the lowest prices until it stops."""
         menu = {option: self.allowed(option)[0] for option in options}
         while True:
@@ -134,26 +173,33 @@ class Simulator:
                 return margin, better
             menu = better
 
-    def objective(self, home, menu, costs):
-        money, chances = self.city.scenario.costs, self.chances(home, menu)
+    def objective(self, home, menu, costs, segment=ALIKE, similarity=0):
+        money, chances = self.city.scenario.costs, self.chances(home, menu, segment, similarity)
         expected = sum(
             chances[option] * (money.revenue + price - costs[option])
             for option, price in menu.items()
         )
-        return expected - chances["opt-out"] * money.optout
+        return expected - chances["opt-out"] * (money.optout + self.optout_price)
 
-    def chances(self, home, menu):
-        pulls = {
-            option: math.exp(self.city.utility(home, option, price))
-            for option, price in menu.items()
-        } | {"opt-out": 1}
-        total = sum(pulls.values())
-        return {option: pull / total for option, pull in pulls.items()}
+    def chances(self, home, menu, segment, similarity):
+        """The chance of a nest, times that of the option within it."""
+        nesting, nests = 1 - similarity, {True: {}, False: {}}
+        for option, price in menu.items():
+            utility = self.city.utility(home, option, price, segment)
+            nests[option in self.city.slots][option] = math.exp(utility / nesting)
+        total = 1 + sum(sum(nest.values()) ** nesting for nest in nests.values())
+        return {
+            option: sum(nest.values()) ** nesting / total * pull / sum(nest.values())
+            for nest in nests.values()
+            for option, pull in nest.items()
+        } | {"opt-out": 1 / total}
 
-    def choose(self, home, menu, draw):
-        cumulative = 0
-        for option, chance in self.chances(home, menu).items():
+    def choose(self, customer, menu):
+        scenario, cumulative = self.city.scenario, 0
+        segment = scenario.segments.listed[customer.segment]
+        chances = self.chances(customer.home, menu, segment, scenario.choice.similarity)
+        for option, chance in chances.items():
             cumulative += chance
-            if draw < cumulative:
+            if customer.draw < cumulative:
                 return option
         return "opt-out"
