@@ -3,6 +3,7 @@
 from hypothesis import strategies as st
 
 from engine.scenario import SETTINGS, Scenario
+from engine.slots import SLOT_NAMES
 from tests.helpers import make_town, rough_town
 
 #: These only make a run longer.
@@ -19,6 +20,12 @@ _ORDERED = [(f"pricing.{name}_min", f"pricing.{name}_max") for name in ("home", 
 #: In one currency, so that they go together. tests/model/test_money.py scales them.
 _MONEY = {"choice.price": (-5, -0.001), "pricing.step": (0.05, 5), "costs.per_second": (0, 1)}
 _WINDOWS = ["8-20", "8-10", "9-10:30", "10-12", "17:30-21", "0-24", "11-13", "6-8", "20-23"]
+_SEGMENTS = {
+    "segments.shares": "10,0,60,30",
+    "segments.locker_shift": "-50,0,2,5",
+    "segments.price_factor": "0.01,1,2,1",
+    "segments.distance_factor": "0,1,100,3",
+}
 
 NETWORKS = st.sampled_from(
     [make_town(), rough_town(), make_town(1, 1), make_town(3, 70), make_town(40, 2, compartments=1)]
@@ -52,7 +59,13 @@ def scenarios(draw, most_arrivals=80):
             values[f"pricing.{mode}_max"] = values[f"pricing.{mode}_min"]
     windows = draw(st.just([]) | st.lists(st.sampled_from(_WINDOWS), unique=True))
     values["slots.hours"] = windows
-    if values["choice.similarity"]:
+    values["lockers.pickup_days"] = draw(st.sampled_from(["100", "0,0,100", "50,30,20"]))
+    values["lockers.compartments"] = draw(st.sampled_from([None, 1, 5]))
+    values["lockers.compartment_rent"] *= values["lockers.compartments"] is not None
+    values |= draw(st.sampled_from([{}, _SEGMENTS]))
+    if values["choice.similarity"] or "segments.shares" in values:
+        values["choice.locker"] = min(values["choice.locker"], 40)
+        values |= {f"choice.{name}": min(values[f"choice.{name}"], 40) for name in SLOT_NAMES}
         values["choice.price"] = max(values["choice.price"], -0.1)
     values["pool.home_slots"] = min(values["pool.home_slots"], len(windows) or 3)
     values["fleet.home_minutes"] = min(values["fleet.home_minutes"], 90)

@@ -146,6 +146,38 @@ def test_svap_local_needs_only_retraining_elsewhere(city, preset):
     assert rows.loc["svap-local", "lift_low"] > rows.loc["svap", "lift_high"]
 
 
+@pytest.mark.parametrize("world", ["small lockers", "city-carrier"])
+@pytest.mark.parametrize("city", ["Seattle", "Austin"])
+def test_svap_local_beats_every_policy_where_lockers_fill(city, world, runner):
+    network = load_network(outside(f"networks/{city}_700_0_coords.txt"))
+    scenario = apply_preset("city-carrier", Scenario(episodes=100))
+    if world == "small lockers":
+        lockers = {"compartments": 14, "pickup_days": scenario.lockers.pickup_days}
+        scenario = Scenario(episodes=100, lockers=lockers)
+    results = evaluate(scenario, network, None, runner)
+    for rival in set(results.policies) - {"svap-local"}:
+        assert results.interval(results.values("svap-local") - results.values(rival)).low > 0
+    optouts = [results.mean(policy, "optout_pct") for policy in ("svap-local", "static-uniform")]
+    assert optouts[0] <= optouts[1] + 0.5
+
+
+def test_with_cheap_delivery_svap_local_keeps_up_and_owns_up_to_its_allowance(runner):
+    cheap, network = Scenario(costs={"gamma": 1}), load_network(BUILT_IN_NETWORK)
+    narrow = evaluate(cheap, network, ["svap", "svap-local"], runner)
+    assert narrow.mean("svap-local") >= narrow.mean("svap")
+    assert "cannot keep its opt-out allowance" in narrow.cautions()[0]
+    wider = evaluate(
+        cheap.replace({"pricing.trust_home": 5, "pricing.trust_locker": 6}),
+        network,
+        ["svap-local"],
+        runner,
+    )
+    assert not wider.cautions()
+    assert (
+        wider.mean("svap-local", "optout_pct") <= wider.mean("static-uniform", "optout_pct") + 0.5
+    )
+
+
 def test_the_order_of_policies_holds_on_the_built_in_network():
     rows = by_policy(Scenario(), "svap-local", "svap", "static-fine", "static-uniform", "myopic")
     assert (rows["lift_low"].to_numpy()[:-1] > rows["lift_high"].to_numpy()[1:]).all()

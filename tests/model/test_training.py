@@ -9,7 +9,7 @@ from engine.compute.runner import Job, Runner, play_job
 from engine.intervals import mean_interval
 from engine.model.accounts import accounts, tally
 from engine.model.rule import fixed_rule
-from engine.model.streams import Purpose, Stream, draw_customers
+from engine.model.streams import Population, Purpose, Stream, draw_customers
 from engine.model.value import TERMS
 from engine.network.load import load_network
 from engine.policies import POLICIES
@@ -37,10 +37,20 @@ _NO_MODEL_HEEDS = {
     "pricing.trust_locker",
     "pricing.radii_home",
     "pricing.radii_locker",
+    "segments.names",
+    "lockers.rent",
+    "lockers.compartment_rent",
+    *SMALL.settings("emissions."),
 }
 
 
-_TEXTS = {"currency": "€", "slots.hours": "8-9,9-10"}
+_TEXTS = {
+    "currency": "€",
+    "slots.hours": "8-9,9-10",
+    "lockers.pickup_days": "50,50",
+    "segments.shares": "40,60",
+}
+_ONE_SEGMENT = SMALL.replace({"segments.shares": "100"})
 
 
 def another(key):
@@ -54,9 +64,8 @@ def another(key):
 
 def test_keys_hold_what_affects_a_model_and_nothing_else(town):
     def ignored_by(inputs):
-        return {
-            key for key in SETTINGS if inputs(SMALL.replace({key: another(key)})) == inputs(SMALL)
-        }
+        changed = {key: _ONE_SEGMENT.replace({key: another(key)}) for key in SETTINGS}
+        return {key for key in SETTINGS if inputs(changed[key]) == inputs(_ONE_SEGMENT)}
 
     local_only = {
         "pricing.uniform_home",
@@ -81,7 +90,9 @@ def test_keys_hold_what_affects_a_model_and_nothing_else(town):
 
 def test_streams_are_disjoint_and_an_episode_is_the_same_in_any_batch():
     def draws(purpose, episodes, model=0):
-        return draw_customers(Stream(0, purpose, model), episodes, 50, np.ones(9)).draws
+        return draw_customers(Stream(0, purpose, model), episodes, Population(50, np.ones(9)))[
+            "draw"
+        ]
 
     every = np.concatenate(
         [draws(purpose, range(4), model) for purpose in Purpose for model in (0, 1)]
@@ -94,8 +105,8 @@ def test_streams_are_disjoint_and_an_episode_is_the_same_in_any_batch():
 
 def test_homes_arrive_by_their_weight():
     homes = draw_customers(
-        Stream(0, Purpose.EVALUATION), range(1), 20_000, np.array([0, 1, 0, 3.0])
-    ).homes
+        Stream(0, Purpose.EVALUATION), range(1), Population(20_000, np.array([0, 1, 0, 3.0]))
+    )["home"]
     assert np.bincount(homes[0]) / 20_000 == pytest.approx([0, 0.25, 0, 0.75], abs=0.01)
 
 
