@@ -1,5 +1,7 @@
 """The end of pricing for a mixture: each price is tried a step away and at its band's ends."""
 
+from typing import Any
+
 import numpy as np
 
 from engine.jit import Array, Record, kernel, separate_kernel
@@ -34,7 +36,7 @@ def polish_prices(
 
 
 @kernel
-def _other_rows(prices: PriceTable, option: Record) -> tuple[int, int, int, int]:
+def _other_rows(prices: PriceTable, option: Record) -> tuple[Any, ...]:
     band, now = prices.bands[option.price_class], np.int64(option.row)
     first, last = band.first, band.first + int(band.steps)
     return (

@@ -64,7 +64,8 @@ def make_rule(
         eta=pricing.eta if policy.basis else 0.0,
     )
     if policy.needs.cover:
-        costing = costing._replace(**_against_the_rivals(scenario, tariff))
+        attraction, gain = _against_the_rivals(scenario, tariff)
+        costing = costing._replace(rival_attraction=attraction, locker_gain=gain)
     if policy.is_clipped:
         costing = costing._replace(clip_min=pricing.clip_min, clip_max=pricing.clip_max)
     return Rule(bands, costing)
@@ -80,7 +81,7 @@ def full_tariff(scenario: Scenario) -> Tariff:
     )
 
 
-def _against_the_rivals(scenario: Scenario, tariff: Tariff) -> dict[str, float]:
+def _against_the_rivals(scenario: Scenario, tariff: Tariff) -> tuple[float, float]:
     """Lockers at their lowest price compete with opting out, and with the dearest home slots.
 
     Gives the rivals' attraction, and what an order gains by going to an active locker instead. A
@@ -91,7 +92,5 @@ def _against_the_rivals(scenario: Scenario, tariff: Tariff) -> dict[str, float]:
     slots = scenario.pool.home_slots * math.exp(appeal + sensitivity * pricing.home_max)
     at_home = costs.revenue + pricing.home_max - tariff.per_home_stop
     instead = (slots * at_home - costs.optout) / (1 + slots)
-    return {
-        "rival_attraction": (1 + slots) * math.exp(min(-sensitivity * pricing.locker_min, 50)),
-        "locker_gain": max(costs.revenue + pricing.locker_min - instead, -1 / sensitivity),
-    }
+    attraction = (1 + slots) * math.exp(min(-sensitivity * pricing.locker_min, 50))
+    return attraction, max(costs.revenue + pricing.locker_min - instead, -1 / sensitivity)

@@ -33,8 +33,10 @@ MAP_COLOURS = {
     "singleton": "#dc267f",
     "unused": "#8f969e",
     "depot": "#009e73",
+    "full": "#d55e00",
     "water": "#5a9bd0",
 }
+EMISSION_COLOURS = {"van_co2_kg": "#4a6f8f", "pickup_co2_kg": "#a9c1d6"}
 #: Ramps keep away from white and from black, so that both ends show in both themes.
 LOCKER_RAMP = ("#b4bcc4", "#56b4e9", "#1560d0")
 HOME_RAMP = ("#8fbfd8", "#f0c040", "#e06a10", "#c0185c")

@@ -1,0 +1,72 @@
+"""Does the gain survive? The lift in the paper's world, and as that is made more real."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from engine.compute.runner import Runner
+from engine.experiment.evaluation import evaluate
+from engine.limits import NO_LIMIT
+from engine.model.runs import can_fill
+from engine.network.network import Network
+from engine.policies import POLICIES, Estimate
+from engine.scenario import PRESETS, SETTINGS, Scenario
+
+PAPERS_WORLD = "The paper's world"
+#: Each step's name, and the settings that it switches on.
+STEPS = {
+    "Full lockers": ("lockers.compartments", "lockers.pickup_days"),
+    "Oversize parcels": ("lockers.oversize_pct",),
+    "Similar lockers": ("choice.similarity",),
+    "Mixed customers": ("segments.",),
+}
+DYNAMIC = [policy.id for policy in POLICIES.values() if policy.estimate is not Estimate.NONE]
+
+
+class Stage(NamedTuple):
+    name: str
+    scenario: Scenario
+    network: Network
+    #: Whether its step has the figures of the preset city-carrier, for want of the scenario's own.
+    is_borrowed: bool
+
+
+def stages(scenario: Scenario, network: Network) -> Iterator[Stage]:
+    """Rent is left out, since every policy pays the same."""
+    own = {name: scenario.settings(*keys) for name, keys in STEPS.items()}
+    keys = [key for settings in own.values() for key in settings]
+    world = scenario.replace(_defaults([*keys, "lockers.rent", "lockers.compartment_rent"]))
+    bottomless = replace(network, compartments=np.full(network.lockers, NO_LIMIT))
+    yield Stage(PAPERS_WORLD, world, bottomless, False)
+    for name, settings in own.items():
+        is_own = settings != _defaults(list(settings))
+        if "lockers.compartments" in settings:
+            is_own = can_fill(scenario, network)
+        world = world.replace(settings if is_own else _borrowed(scenario, settings))
+        yield Stage(name, world, network, not is_own)
+
+
+def survival(scenario: Scenario, network: Network, policy: str, runner: Runner) -> pd.DataFrame:
+    """One row for each stage, in which the policy is trained anew: the lift, and its change."""
+    rows, before = [], np.zeros(1)
+    for number, stage in enumerate(stages(scenario, network)):
+        result = evaluate(
+            stage.scenario, stage.network, [policy], runner.part(number, 1 + len(STEPS))
+        )
+        lifts = result.values(policy, "lift")
+        rows.append((stage.name, policy, *result.lift(policy), *result.interval(lifts - before)))
+        before = lifts
+    figures = [f"{name}{end}" for name in ("lift", "change") for end in ("", "_low", "_high")]
+    return pd.DataFrame(rows, columns=["stage", "policy", *figures])
+
+
+def _defaults(keys: list[str]) -> dict[str, Any]:
+    return {key: SETTINGS[key].default for key in keys}
+
+
+def _borrowed(scenario: Scenario, settings: dict[str, Any]) -> dict[str, Any]:
+    preset, changed = PRESETS["city-carrier"].settings, scenario.changes()
+    return {key: changed.get(key, preset[key]) for key in settings if key in preset}

@@ -1,0 +1,69 @@
+"""What is left of each policy's lift as the paper's world is made more real."""
+
+import pandas as pd
+import streamlit as st
+
+from engine.experiment.survival import DYNAMIC, stages, survival
+from engine.money import Money
+from engine.outcomes import outcomes_in
+from engine.policies import POLICIES
+from lockerlab.drawing import parts
+from lockerlab.drawing.charts.beyond import survival_waterfall
+from lockerlab.drawing.wording import DAGGER
+from lockerlab.shell import show
+from lockerlab.shell.frame import Page
+
+_METHOD = (
+    "Each step adds to those before it. The policy is trained anew for each, and set against "
+    "current practice in the same world. Whiskers are 95% intervals."
+)
+
+
+def does_the_gain_survive(page: Page) -> None:
+    headline = st.empty()
+    headline.html(parts.headline("Does the gain survive?", _METHOD))
+    policies = sorted(DYNAMIC, key=lambda policy: policy == page.scenario.policy)[::-1]
+    slots = [column for _ in policies[::2] for column in st.columns(2, gap="medium")]
+    tables = []
+    for slot, policy in zip(slots, policies, strict=False):
+        tables.append(survival(page.scenario, page.network, policy, page.runner))
+        headline.html(parts.headline(_verdict(tables[0], page.money), _METHOD))
+        with slot:
+            show.chart(survival_waterfall(tables[-1], page.money))
+    results = pd.concat(tables, ignore_index=True)
+    with st.expander("Every step"):
+        show.table(
+            "Lifts with their 95% intervals", _table(results, page.money), results, "survival"
+        )
+    st.caption(f"{_sources(page)} {DAGGER}")
+
+
+def _verdict(rows: pd.DataFrame, money: Money) -> str:
+    first, last = rows.iloc[0], rows.iloc[-1]
+    noise = "" if last["lift_low"] > 0 or last["lift_high"] < 0 else ", which is within noise"
+    return (
+        f"The lift of {POLICIES[first['policy']].label} goes from "
+        f"{money.total(first['lift'], True)} a day in the paper's world to "
+        f"{money.total(last['lift'], True)}{noise}."
+    )
+
+
+def _table(results: pd.DataFrame, money: Money) -> str:
+    write = outcomes_in(money)["lift"].format_interval
+    columns = [parts.policy_column(results["policy"].unique().tolist())]
+    for stage, rows in results.groupby("stage", sort=False):
+        cells = [write(*lift) for lift in rows[["lift", "lift_low", "lift_high"]].to_numpy()]
+        columns.append(parts.Column(str(stage), cells, is_number=True))
+    return parts.table(columns)
+
+
+def _sources(page: Page) -> str:
+    borrowed = [
+        each.name.lower() for each in stages(page.scenario, page.network) if each.is_borrowed
+    ]
+    if not borrowed:
+        return "Every step has the scenario's own figures."
+    return (
+        f"The scenario has no figures for {', '.join(borrowed)}, so those of the preset City "
+        "carrier stand in. Most of them are assumptions."
+    )
