@@ -17,6 +17,7 @@ with open_page("Explore") as page:
     with st.container(horizontal=True, wrap=False):
         show.headline(verdict(evaluation, policy), setting_up(page.scenario, page.network))
         briefing_button(page)
+    show.cautions(evaluation)
     st.html(parts.figures(evaluation, policy))
     where_things_happen(page, evaluation)
 

@@ -28,6 +28,12 @@ export class Day {
     });
   }
 
+  // Whether today's parcels and those of earlier days fill the locker at this place.
+  isFull(place, load) {
+    const locker = place - this.data.firstLocker;
+    return load + this.leftOver[locker] >= this.data.compartments[locker];
+  }
+
   // Parcels at each place, homes and lockers alike.
   loadsAfter(customer) {
     const loads = new Uint32Array(this.data.points.length);

@@ -38,7 +38,9 @@ export class Painter {
     });
     if (nearest === null) return null;
     const load = counted(loads[nearest], nearest < firstLocker ? "home order" : "parcel");
-    return nearest === 0 ? names[0] : `${names[nearest]}\n${load}`;
+    const earlier = this.day.leftOver[nearest - firstLocker];
+    const waiting = earlier ? `, and ${earlier} from earlier days` : "";
+    return nearest === 0 ? names[0] : `${names[nearest]}\n${load}${waiting}`;
   }
 
   parcels(pen, pixels, loads) {
@@ -46,6 +48,10 @@ export class Painter {
     const perRoot = 12 / Math.sqrt(Math.max(60, this.day.heaviestLoad));
     const singletons = [];
     loads.forEach((load, place) => {
+      const earlier = this.day.leftOver[place - this.data.firstLocker] ?? 0;
+      const outer = 1.5 + perRoot * Math.sqrt(load + earlier);
+      if (earlier) pen.dot(pixels[place], outer, colours.unused, 0.45);
+      if (this.day.isFull(place, load)) pen.ring(pixels[place], outer + 1.5, colours.full, 1, 1);
       if (load === 0) return;
       if (place < this.data.firstLocker) pen.dot(pixels[place], 2.2, colours.home, 0.85);
       else if (load === 1) singletons.push(pixels[place]);

@@ -21,6 +21,7 @@ const BILL = [
   ["Driving", "driving_cost", -1],
   ["Service", "service_cost", -1],
   ["Fixed costs", "fixed_cost", -1],
+  ["Rent", "rent", -1],
   ["Profit", "profit", 1],
 ];
 
@@ -102,7 +103,8 @@ function nameCell(name, colour) {
 }
 
 function bill(days) {
-  const rows = BILL.map(([label, key, sign]) => {
+  const items = BILL.filter(([, key]) => key !== "rent" || days[0].totals.rent);
+  const rows = items.map(([label, key, sign]) => {
     const amounts = days.map((day) => money(sign * day.totals[key], "total"));
     return tableRow(key === "profit" ? "total" : "", element("td", {}, label), amounts);
   });

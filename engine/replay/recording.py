@@ -13,7 +13,7 @@ from engine.model.episode import Played
 from engine.model.price_lists import PriceList
 from engine.model.reach import locker_distance
 from engine.model.rule import Rule, full_tariff
-from engine.model.runs import run_days
+from engine.model.runs import can_fill, run_days
 from engine.model.streams import Purpose, Stream
 from engine.model.value import Summary
 from engine.model.world import LOCKERS
@@ -52,6 +52,10 @@ class Recording:
         if group == LOCKERS:
             return "lockers"
         return self._slot_names[group] if self.scenario.has_slots else "homes"
+
+    @cached_property
+    def can_fill(self) -> bool:
+        return can_fill(self.scenario, self.network)
 
     @cached_property
     def money(self) -> Money:
@@ -139,6 +143,7 @@ class Recording:
                 "lon": network.locker_points[:, 1],
                 "parcels": parcels,
                 "left_over": self.played.state.lockers["left_over"],
+                "is_full": self.played.state.lockers["room"] == 0,
                 "status": np.array(["unused", "singleton", "active"])[np.minimum(parcels, 2)],
             }
         )

@@ -22,7 +22,7 @@ def run(setup: Setup, style: FormatOption = Format.TABLE) -> None:
     scenario = setup.scenario()
     with progress_bar() as progress:
         results = api.run(scenario, setup.policy, progress=progress, **_where(setup))
-    print_results(results, style, scenario.money)
+    print_results(results, style, scenario)
 
 
 def sweep(
@@ -36,7 +36,7 @@ def sweep(
         values.setdefault(key, []).extend(filter(None, map(str.strip, listed.split(","))))
     with progress_bar() as progress:
         results = api.sweep(scenario, values, setup.policy, progress=progress, **_where(setup))
-    print_results(results, style, scenario.money)
+    print_results(results, style, scenario)
 
 
 def study(
@@ -48,7 +48,7 @@ def study(
     scenario = setup.scenario(without_file=find_study(name).protocol())
     with progress_bar() as progress:
         results = api.study(name, scenario, setup.policy, progress=progress, **_where(setup))
-    print_results(results, style, scenario.money)
+    print_results(results, style, scenario)
 
 
 def report(

@@ -12,11 +12,12 @@ from rich.console import Console
 
 from engine.compute.runner import Progress
 from engine.exports import to_csv
-from engine.money import Money
 from engine.outcomes import Outcome, outcomes_in
+from engine.scenario import Scenario
 from lockerlab.cli.options import Format
 
 _HEADLINE = ("profit", "lift", "revenue", "fulfillment", "home_pct", "locker_pct", "optout_pct")
+_IF_USED = ("turned_away_pct", "rent", "occupancy_pct", "nearest_full_pct")
 
 
 def print_table(table: pd.DataFrame, style: Format) -> None:
@@ -35,13 +36,14 @@ def print_table(table: pd.DataFrame, style: Format) -> None:
         print(table.map(_printable).to_string(index=False))
 
 
-def print_results(results: pd.DataFrame, style: Format, money: Money) -> None:
+def print_results(results: pd.DataFrame, style: Format, scenario: Scenario) -> None:
     """As a table, only the headline columns, rounded."""
     if style is Format.TABLE:
-        outcomes = outcomes_in(money)
+        outcomes = outcomes_in(scenario.money)
         shown = results.loc[:, :"policy"].copy()
-        turned_away = ["turned_away_pct"] * bool(results["turned_away_pct"].any())
-        for key in (*_HEADLINE, *turned_away, "active_lockers", "singleton_lockers"):
+        used = [key for key in _IF_USED if results[key].any()]
+        used += ["co2_kg", "break_even_car_pct"] * scenario.shows_emissions
+        for key in (*_HEADLINE, "active_lockers", "singleton_lockers", *used):
             shown[key] = (
                 _with_interval(results, key, outcomes["lift"])
                 if key == "lift"

@@ -16,14 +16,16 @@ from engine.replay.recording import record
 from engine.scenario import Scenario, scenario_to_toml
 from lockerlab.drawing import geography, maps, parts
 from lockerlab.drawing.charts.bars import demand_mix, waterfall
+from lockerlab.drawing.charts.beyond import emissions
 from lockerlab.drawing.charts.frontier import frontier
 from lockerlab.drawing.charts.style import PLOTLY_CONFIG
 from lockerlab.drawing.player import STYLES, player_data, player_markup
 from lockerlab.drawing.scripts import bundle
-from lockerlab.drawing.summary_maps import Drawn, customers
+from lockerlab.drawing.summary_maps import Drawn, customers, occupancy
 from lockerlab.drawing.wording import (
     DAGGER,
     READING_CAVEAT,
+    emissions_verdict,
     setting_label,
     setting_up,
     setting_value,
@@ -45,6 +47,7 @@ _ASSUMED = (
     "pool.offer",
     "pool.reach",
 )
+_ASSUMED_IF_USED = ("lockers.", "segments.", "emissions.")
 
 
 def build_briefing(
@@ -59,20 +62,29 @@ def build_briefing(
     recordings = [
         record(scenario, network, each, day, runner) for each in dict.fromkeys([policy, BASELINE])
     ]
+    can_fill, pair = recordings[0].can_fill, [each.policy.id for each in recordings]
     drawn = {
-        "day": Drawn([maps.day_map(each) for each in recordings], parts.day_legend(routes=False)),
-        "homes": customers(evaluation, [each.policy.id for each in recordings], "optout_pct"),
+        "day": Drawn(
+            [maps.day_map(each) for each in recordings], parts.day_legend(False, can_fill)
+        ),
+        "homes": customers(evaluation, pair, "optout_pct"),
     }
     charts = {
         "waterfall": waterfall(evaluation, policy),
         "frontier": frontier(results, scenario.money, policy),
         "mix": demand_mix(results),
     }
+    if can_fill:
+        drawn["occupancy"] = occupancy(evaluation, pair)
+    if scenario.shows_emissions:
+        charts["emissions"] = emissions(results)
     return parts.TEMPLATES.get_template("briefing.html").render(
         title=scenario.name or f"{POLICIES[policy].label} against current practice",
         policy=POLICIES[policy],
         headline=parts.headline(verdict(evaluation, policy), setting_up(scenario, network)),
         figures=parts.figures(evaluation, policy),
+        cautions=evaluation.cautions(),
+        emissions=scenario.shows_emissions and emissions_verdict(evaluation, policy),
         legends={name: each.legend for name, each in drawn.items()},
         profits=parts.results_table(results, parts.PROFIT_COLUMNS, scenario.money, policy),
         side_effects=parts.results_table(
@@ -91,7 +103,7 @@ def build_briefing(
             "chartConfig": PLOTLY_CONFIG,
         },
         styles=Markup(asset_text(*STYLES, "briefing.css")),
-        player=Markup(player_markup()),
+        player=Markup(player_markup(can_fill)),
         plotly=Markup(get_plotlyjs()),
         script=Markup(bundle("briefing.js")),
     )
@@ -99,10 +111,12 @@ def build_briefing(
 
 def _assumptions(scenario: Scenario) -> list[str]:
     """Two tables of half the length each."""
+    changed = tuple(scenario.changes())
+    used = [keys for keys in _ASSUMED_IF_USED if any(key.startswith(keys) for key in changed)]
     rows = [
         (setting_label(scenario, key), setting_value(scenario, key))
-        for key, value in scenario.settings(*_ASSUMED).items()
-        if value != "" and scenario.heeds(key)
+        for key, value in scenario.settings(*_ASSUMED, *used).items()
+        if value != "" and scenario.heeds(key) and key != "emissions.show"
     ]
     halves = rows[: (len(rows) + 1) // 2], rows[(len(rows) + 1) // 2 :]
     return [parts.plain_table(pd.DataFrame(half, columns=["setting", "value"])) for half in halves]

@@ -48,6 +48,8 @@ def day_map(day: Recording, with_routes: bool = False, optimised: Optimised | No
         faint_homes(network),
         dots(network, delivered, "Home delivery", MAP_COLOURS["home"], 2.4),
     ]
+    if day.can_fill:
+        layers += _filling(day)
     radii = {"unused": 2.2, "active": load_radii(parcels, parcels.max()), "singleton": 4.2}
     for status, radius in radii.items():
         lockers = np.flatnonzero(day.lockers["status"] == status)
@@ -112,6 +114,18 @@ def faint_homes(network: Network) -> Layer:
 
 def load_radii(parcels: ArrayLike, heaviest: float) -> Any:
     return 1.5 + 13 * np.sqrt(np.asarray(parcels) / max(60, heaviest))
+
+
+def _filling(day: Recording) -> list[Layer]:
+    """Beneath today's parcels: those of earlier days, and a ring where the two fill a locker."""
+    lockers, first = day.lockers, day.network.first_locker
+    radii = load_radii(lockers["parcels"] + lockers["left_over"], lockers["parcels"].max())
+    waiting, full = np.flatnonzero(lockers["left_over"]), np.flatnonzero(lockers["is_full"])
+    tips = [f"{count(n, 'parcel')} from earlier days" for n in lockers["left_over"][waiting]]
+    return [
+        dots(day.network, first + waiting, tips, MAP_COLOURS["unused"], radii[waiting], 0.45),
+        dots(day.network, first + full, "Full", MAP_COLOURS["full"], radii[full] + 1.5, 1, "ring"),
+    ]
 
 
 def _routes(day: Recording, routes: Sequence[Route]) -> Layer:

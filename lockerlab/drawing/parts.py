@@ -23,6 +23,7 @@ PROFIT_COLUMNS = (
     "lift",
     "revenue",
     "fulfillment",
+    "rent",
     "home_pct",
     "locker_pct",
     "optout_pct",
@@ -34,6 +35,8 @@ MECHANISM_COLUMNS = (
     "singleton_lockers",
     "orders_per_active",
     "reuse",
+    "occupancy_pct",
+    "nearest_full_pct",
     "home_price",
     "locker_price",
 )
@@ -48,7 +51,7 @@ SIDE_EFFECT_COLUMNS = (
     "vans",
 )
 #: Columns that are left out while they are empty or 0.
-_ONLY_IF_USED = {"turned_away_pct", "rarest_slot_pct"}
+_ONLY_IF_USED = {"turned_away_pct", "rarest_slot_pct", "rent", "occupancy_pct", "nearest_full_pct"}
 ROWS_SHOWN = 500
 
 _macros: Any = TEMPLATES.get_template("parts.html").module
@@ -69,27 +72,36 @@ def headline(sentence: str, context: str) -> str:
 
 def figures(evaluation: Evaluation, policy: str) -> str:
     cards, outcomes = [], outcomes_in(evaluation.scenario.money)
-    turns_away = evaluation.mean(policy, "turned_away_pct") > 0
-    for key in HEADLINE + ("turned_away_pct",) * turns_away:
+    extras = [
+        key for key in ("turned_away_pct", "occupancy_pct") if evaluation.mean(policy, key) > 0
+    ]
+    extras += ["co2_kg"] * evaluation.scenario.shows_emissions
+    # With more than seven cards they would wrap, and singletons matter least.
+    usual = [key for key in HEADLINE if key != "singleton_lockers" or len(extras) < 2]
+    for key in (*usual, *extras):
         outcome = outcomes[key]
+        write = outcome.format if key == "co2_kg" else outcome.with_unit
         value, base = evaluation.mean(policy, key), evaluation.mean(BASELINE, key)
         change = round(value - base, outcome.decimals)
         cards.append(
             {
                 "outcome": outcome,
-                "value": outcome.with_unit(value),
+                "value": write(value),
                 "change": outcome.format(change, signed=True) if change else "",
                 "verdict": "better" if change * outcome.better > 0 else "worse",
-                "beside": f"{POLICIES[BASELINE].name} {outcome.with_unit(base)}",
-                "aside": _worst_served(evaluation, policy) if key == "optout_pct" else "",
+                "beside": f"{POLICIES[BASELINE].name} {write(base)}",
+                "aside": _aside(evaluation, policy, key),
             }
         )
     return _macros.figures(cards)
 
 
-def _worst_served(evaluation: Evaluation, policy: str) -> str:
-    worst = evaluation.mean(policy, "worst_optout_pct")
-    return f"worst tenth {worst:.1f}%" if worst >= 0 else ""
+def _aside(evaluation: Evaluation, policy: str, key: str) -> str:
+    if key == "profit" and evaluation.mean(policy, "rent"):
+        return "after rent"
+    if key == "optout_pct" and (worst := evaluation.mean(policy, "worst_optout_pct")) >= 0:
+        return f"worst tenth {worst:.1f}%"
+    return "kg CO₂e" if key == "co2_kg" else ""
 
 
 def legend(*entries: tuple[str, str, str]) -> str:
@@ -101,7 +113,8 @@ def ramp(title: str, colours: Sequence[str], low: str, high: str) -> str:
     return _macros.ramp(title, colours, low, high)
 
 
-def day_legend(routes: bool) -> str:
+def day_legend(routes: bool, can_fill: bool = False) -> str:
+    filling = [("Earlier days' parcels", "unused", ""), ("Full", "full", "ring")] * can_fill
     lines = [("Home route", "home", "line"), ("Locker route", "active", "line")] * routes
     return legend(
         ("Depot", "depot", ""),
@@ -109,6 +122,7 @@ def day_legend(routes: bool) -> str:
         ("Active locker, sized by parcels", "active", ""),
         ("Singleton: one parcel", "singleton", ""),
         ("Unused locker", "unused", "ring"),
+        *filling,
         *lines,
     )
 

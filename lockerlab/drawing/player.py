@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from engine.memo import digest
+from engine.model.runs import compartments_of
 from engine.replay.moments import find_moments
 from engine.replay.reasons import decisions, sentence
 from engine.replay.recording import Recording
@@ -19,9 +20,9 @@ STYLES = ("parts.css", "maps/maps.css", "player/player.css")
 
 
 @cache
-def player_markup() -> str:
+def player_markup(can_fill: bool) -> str:
     return parts.TEMPLATES.get_template("player/player.html").render(
-        legend=parts.day_legend(routes=False)
+        legend=parts.day_legend(routes=False, can_fill=can_fill)
     )
 
 
@@ -53,6 +54,7 @@ def player_data(recordings: Sequence[Recording]) -> dict[str, Any]:
         },
         "points": network.points[:, ::-1].tolist(),
         "names": network.labels,
+        "compartments": compartments_of(first.scenario, network).tolist() if first.can_fill else [],
         "firstLocker": network.first_locker,
         "geography": geography.backdrop(network),
         "credit": f"{network.credit} {geography.credit(network)}".strip(),
@@ -78,9 +80,10 @@ def _policy_data(recording: Recording) -> dict[str, Any]:
             decimals,
         ),
         "reasons": [sentence(decision, recording) for decision in decisions(recording)],
+        "leftOver": recording.lockers["left_over"].tolist(),
         "firstOption": starts.tolist(),
         "options": _columns(
-            options.drop(columns=["booking", "kind", "distance", "price_class"]).astype(
+            options.drop(columns=["booking", "kind", "distance", "price_class", "ideal"]).astype(
                 {"shown": int, "chosen": int}
             ),
             decimals,
@@ -97,6 +100,7 @@ def _policy_data(recording: Recording) -> dict[str, Any]:
                 "driving_cost",
                 "service_cost",
                 "fixed_cost",
+                "rent",
                 "profit",
             )
         },

@@ -7,6 +7,8 @@ import numpy as np
 
 from engine.experiment.evaluation import Evaluation
 from engine.experiment.places import by_home, by_locker
+from engine.limits import NO_LIMIT
+from engine.model.runs import compartments_of
 from engine.outcomes import outcomes_in
 from engine.policies import BASELINE, POLICIES
 from engine.words import count
@@ -45,6 +47,28 @@ def all_days(evaluation: Evaluation, policies: Sequence[str]) -> Drawn:
         maps.append(Map(title=POLICIES[policy].label, note=note, layers=layers))
     title = "Lockers, sized by their mean load. Active on"
     return Drawn(maps, parts.ramp(title, LOCKER_RAMP, "no day", "every day"))
+
+
+def occupancy(evaluation: Evaluation, policies: Sequence[str]) -> Drawn:
+    """How full each locker that has a size runs, just after delivery."""
+    network, maps = evaluation.network, []
+    sizes = compartments_of(evaluation.scenario, network)
+    for policy in policies:
+        lockers = by_locker(evaluation.places[policy]).assign(size=sizes)[sizes < NO_LIMIT]
+        lockers = lockers.assign(share=lockers["held"] / lockers["size"]).sort_values("share")
+        tips = [
+            f"Holds {row.held:.1f} of {row.size} on average, full on {row.full_pct:.0f}% of days"
+            for row in lockers.itertuples()
+        ]
+        colours, radii = shades(lockers["share"], HOME_RAMP), 2 + 4.5 * lockers["share"]
+        layer = dots(network, network.first_locker + lockers.index, tips, colours, radii)
+        note = (
+            f"{count((lockers['full_pct'] > 50).sum(), 'locker')} full on most days; "
+            f"{evaluation.mean(policy, 'nearest_full_pct'):.0f}% of customers find the nearest full"
+        )
+        layers = [faint_homes(network), layer, depot(network)]
+        maps.append(Map(title=POLICIES[policy].label, note=note, layers=layers))
+    return Drawn(maps, parts.ramp("Compartments in use after delivery:", HOME_RAMP, "none", "all"))
 
 
 def difference(evaluation: Evaluation, policy: str) -> Drawn:

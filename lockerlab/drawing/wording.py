@@ -46,6 +46,24 @@ def difference(subject: str, lift: Interval, other: str, money: Money, base: flo
     return f"{subject} earns {size} {direction} a day than {other} ({share}{interval})."
 
 
+def emissions_verdict(evaluation: Evaluation, policy: str) -> str:
+    name, car_pct = POLICIES[policy].label, evaluation.scenario.emissions.car_pct
+    base = evaluation.values(BASELINE, "co2_kg")
+    if policy == BASELINE:
+        return f"{name} emits {base.mean():,.0f} kg CO₂e a day."
+    change = evaluation.interval(evaluation.values(policy, "co2_kg") - base)
+    side = "more" if change.mean > 0 else "less"
+    noise = ", which is within noise" * change.within_noise
+    even = evaluation.break_even_car_pct(policy)
+    turn = (
+        f"They break even at {even:.0f}%." if even >= 0 else "No car share would turn that round."
+    )
+    return (
+        f"{name} emits {abs(change.mean):,.0f} kg CO₂e {side} a day than current practice{noise}, "
+        f"if {car_pct:g}% of pickups are by car. {turn}"
+    )
+
+
 def gain_or_loss(gain: Interval, money: Money) -> str:
     """What a change would do, to follow its subject."""
     amount = f"{money.total(abs(gain.mean))} a day"

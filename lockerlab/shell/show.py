@@ -7,16 +7,25 @@ import pandas as pd
 import streamlit as st
 from plotly.graph_objects import Figure
 
+from engine.experiment.evaluation import Evaluation
 from engine.exports import to_csv
 from engine.money import Money
 from engine.paths import asset_text
 from lockerlab.drawing import parts
 from lockerlab.drawing.charts.style import PLOTLY_CONFIG
 from lockerlab.drawing.scripts import bundle
+from lockerlab.drawing.wording import plain
 
 
 def headline(sentence: str, context: str) -> None:
     st.html(parts.headline(sentence, context))
+
+
+def cautions(evaluation: Evaluation) -> None:
+    """The container is always there, so that what follows keeps its place."""
+    with st.container(key="cautions"):
+        for caution in evaluation.cautions():
+            st.warning(plain(caution), icon=":material/warning:")
 
 
 def chart(figure: Figure, **options: Any) -> None:

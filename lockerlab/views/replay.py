@@ -47,9 +47,12 @@ def kept_day(page: Page, evaluation: Evaluation) -> int:
 
 
 def show_player(recordings: Sequence[Recording]) -> None:
-    styles = asset_text(*STYLES)
+    styles, can_fill = asset_text(*STYLES), recordings[0].can_fill
     player = st.components.v2.component(
-        "lockerlab_player", html=player_markup(), css=styles, js=bundle("player/player.js")
+        f"lockerlab_player{'_filling' * can_fill}",
+        html=player_markup(can_fill),
+        css=styles,
+        js=bundle("player/player.js"),
     )
     player(data=player_data(recordings), key="player")
 

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from engine.experiment.evaluation import Evaluation
+from engine.model.runs import can_fill
 from engine.policies import BASELINE
 from engine.replay.optimise import Optimised, optimise_routes
 from engine.replay.recording import Recording
@@ -15,17 +16,19 @@ from lockerlab.shell.controls import wants_street_map
 from lockerlab.shell.days import pick_day
 from lockerlab.shell.frame import Page, problems_shown
 
-ONE_DAY, ALL_DAYS, DIFFERENCE, CUSTOMERS = VIEWS = "One day", "All days", "Difference", "Customers"
+VIEWS = "One day", "All days", "Occupancy", "Difference", "Customers"
+ONE_DAY, ALL_DAYS, OCCUPANCY, DIFFERENCE, CUSTOMERS = VIEWS
 
 
 def where_things_happen(page: Page, evaluation: Evaluation) -> None:
     policy = page.scenario.policy
     policies = list(dict.fromkeys([policy, BASELINE]))
     shown = f"Means over {count(page.scenario.episodes, 'simulated day')}."
+    applies = {DIFFERENCE: policy != BASELINE, OCCUPANCY: can_fill(page.scenario, page.network)}
     with st.container(horizontal=True, vertical_alignment="center"):
         view = st.segmented_control(
             "Map",
-            [view for view in VIEWS if view != DIFFERENCE or policy != BASELINE],
+            [view for view in VIEWS if applies.get(view, True)],
             default=ONE_DAY,
             required=True,
             key="map-view",
@@ -35,6 +38,8 @@ def where_things_happen(page: Page, evaluation: Evaluation) -> None:
         st.space("stretch")
         if view == ALL_DAYS:
             drawn = summary_maps.all_days(evaluation, policies)
+        elif view == OCCUPANCY:
+            drawn = summary_maps.occupancy(evaluation, policies)
         elif view == DIFFERENCE:
             drawn = summary_maps.difference(evaluation, policy)
         elif view == CUSTOMERS:
@@ -75,7 +80,7 @@ def _one_day(page: Page, recordings: list[Recording]) -> Drawn:
         maps.day_map(recording, with_routes, optimised[side] if optimised else None)
         for side, recording in enumerate(recordings)
     ]
-    return Drawn(drawn, parts.day_legend(with_routes))
+    return Drawn(drawn, parts.day_legend(with_routes, recordings[0].can_fill))
 
 
 def _optimised(page: Page, recordings: list[Recording], pressed: bool) -> list[Optimised] | None:

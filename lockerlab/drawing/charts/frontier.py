@@ -55,7 +55,7 @@ def frontier(results: pd.DataFrame, money: Money, chosen: str | None = None) -> 
             hoverinfo="text+name",
             cliponaxis=False,
         )
-    return styled(figure, "Revenue against cost: up and left earns more", *_axes(money))
+    return styled(figure, "Revenue against cost: up and left earns more", *_axes(results, money))
 
 
 def gamma_frontier(results: pd.DataFrame, money: Money) -> Figure:
@@ -77,23 +77,25 @@ def gamma_frontier(results: pd.DataFrame, money: Money) -> Figure:
     return styled(
         figure,
         "The frontier as delivery gets dearer, from γ = 1 at the left",
-        *_axes(money),
+        *_axes(results, money),
         height=460,
         legend=True,
     )
 
 
-def _axes(money: Money) -> tuple[str, str]:
-    return money.labelled(_AXES[0]), money.labelled(_AXES[1])
+def _axes(results: pd.DataFrame, money: Money) -> tuple[str, str]:
+    cost = "Fulfillment and rent a day" if results["rent"].any() else _AXES[0]
+    return money.labelled(cost), money.labelled(_AXES[1])
 
 
 def _hover(cost: float, revenue: float, money: Money) -> str:
-    amounts = {_AXES[1]: revenue, "Fulfillment": cost, "Profit": revenue - cost}
+    amounts = {_AXES[1]: revenue, "Cost": cost, "Profit": revenue - cost}
     return "<br>".join(f"{label} {money.total(amount)}" for label, amount in amounts.items())
 
 
 def _points(results: pd.DataFrame) -> Array:
-    return np.column_stack([results["fulfillment"], results["revenue"] - results["penalties"]])
+    cost = results["fulfillment"] + results["rent"]
+    return np.column_stack([cost, results["revenue"] - results["penalties"]])
 
 
 def _corners(points: Array, margin: float) -> Array:

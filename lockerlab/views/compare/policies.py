@@ -6,7 +6,8 @@ from engine.experiment.studies import STUDIES
 from engine.policies import BASELINE, POLICIES
 from lockerlab.drawing import parts
 from lockerlab.drawing.charts.bars import lifts, waterfall
-from lockerlab.drawing.wording import DAGGER, setting_up, verdict
+from lockerlab.drawing.charts.beyond import emissions
+from lockerlab.drawing.wording import DAGGER, emissions_verdict, setting_up, verdict
 from lockerlab.shell import show
 from lockerlab.shell.controls import pick_policies
 from lockerlab.shell.frame import Page
@@ -33,6 +34,10 @@ def compare_policies(page: Page) -> None:
             show.chart(lifts(results, page.money), key=f"lifts-{stage}")
         with right:
             show.chart(waterfall(evaluation, chosen), key=f"waterfall-{stage}")
+    show.cautions(evaluation)
+    if page.scenario.shows_emissions:
+        st.subheader(emissions_verdict(evaluation, chosen))
+        show.chart(emissions(results))
     show.results(
         "Profit, cost and demand", results, parts.PROFIT_COLUMNS, "profit", page.money, chosen
     )
