@@ -6,6 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from statistics import median
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from engine.model.streams import Purpose, Stream
 from engine.network.load import load_network
 from engine.network.network import Network
 from engine.policies import POLICIES
-from engine.scenario import BUILT_IN_NETWORK, Scenario
+from engine.scenario import BUILT_IN_NETWORK, Scenario, apply_preset
 from engine.training.models import Models
 from tests.reference.city import City
 from tests.reference.simulator import Simulator
@@ -41,8 +42,11 @@ def against_plain() -> list[Figure]:
     plain = Simulator(
         City(job.scenario, network), "svap", models.anchor(), models.value_model(0).full.weights
     )
-    homes, draws = (steps["home"] + 1).tolist(), steps["draw"].tolist()
-    slow = timed(lambda: plain.play(homes, draws))
+    customers = [
+        SimpleNamespace(home=home + 1, draw=draw, segment=0, is_oversize=False, delay=0)
+        for home, draw in steps[["home", "draw"]].tolist()
+    ]
+    slow = timed(lambda: plain.play(customers))
     fast = median(timed(lambda: tally_job(network, job)) for _ in range(5 * ROUNDS)) / 20
     return [
         Figure(
@@ -52,6 +56,19 @@ def against_plain() -> list[Figure]:
         ),
         Figure("CPU time of that episode", f"{1000 * fast:.1f} ms", "2 ms"),
     ]
+
+
+def everything_on() -> list[Figure]:
+    """The preset city-carrier, in runs of 20 days."""
+    network, usual = load_network(BUILT_IN_NETWORK), svap_job(20)
+    scenario = apply_preset("city-carrier")
+    rule = Models(scenario, network, Runner()).rule(POLICIES["svap"])
+    job = usual._replace(scenario=scenario, rule=rule)
+    ratio = median(
+        timed(lambda: tally_job(network, job)) / timed(lambda: tally_job(network, usual))
+        for _ in range(3 * ROUNDS)
+    )
+    return [Figure("Episode with everything on, warm-up included", f"{ratio:.1f} × as long", "3 ×")]
 
 
 def two_workers() -> list[Figure]:
@@ -104,4 +121,4 @@ def ten_times_the_size() -> list[Figure]:
 def measure() -> list[Figure]:
     with ProcessPoolExecutor(1, get_context("spawn")) as alone:  # so that the peak is its own
         large = alone.submit(ten_times_the_size).result()
-    return [*against_plain(), *two_workers(), *large]
+    return [*against_plain(), *everything_on(), *two_workers(), *large]

@@ -1,4 +1,4 @@
-"""Rebuilds cached_models/: for each preset and the γ study, on the built-in network."""
+"""Rebuilds cached_models/: for the presets, the γ study and Does the gain survive?, as built in."""
 
 import os
 import shutil
@@ -8,16 +8,18 @@ from pathlib import Path
 from engine import paths
 from engine.compute.runner import Runner
 from engine.experiment.studies import STUDIES
+from engine.experiment.survival import stages
 from engine.network.load import load_network
 from engine.policies import POLICIES
-from engine.scenario import PRESETS, Scenario, apply_preset
+from engine.scenario import BUILT_IN_NETWORK, PRESETS, Scenario, apply_preset
 from engine.training.cache import own_folder
 from engine.training.models import Models
 
 
 def shipped_scenarios() -> list[Scenario]:
     gammas = [cell.scenario for cell in STUDIES["gamma"].cells(Scenario())]
-    return [*map(apply_preset, PRESETS), *gammas]
+    survival = [stage.scenario for stage in stages(Scenario(), load_network(BUILT_IN_NETWORK))]
+    return [*map(apply_preset, PRESETS), *gammas, *survival]
 
 
 def main() -> None:

@@ -6,6 +6,7 @@ Austin_700_0_coords.txt.
 
 import sys
 from collections.abc import Mapping
+from itertools import product
 from pathlib import Path
 
 import pandas as pd
@@ -15,6 +16,7 @@ from engine.experiment.evaluation import Evaluation, evaluate
 from engine.experiment.paper import paper_table, reproduce
 from engine.experiment.stress import stress_test
 from engine.experiment.studies import STUDIES
+from engine.experiment.survival import DYNAMIC, survival
 from engine.experiment.sweep import sweep_table
 from engine.intervals import mean_interval
 from engine.network.load import load_network
@@ -26,7 +28,7 @@ from engine.scenario import BUILT_IN_NETWORK, PRESETS, Scenario, apply_preset
 from scripts.markdown import fill_tables
 
 RUNNER = Runner()
-SAMPLE = Scenario(episodes=400, models=5)
+SAMPLE = Scenario(episodes=400, models=3)
 FREE = {"pricing.trust_home": 16, "pricing.trust_locker": 14}
 UNLIMITED = {"pool.reach": None}
 NO_CLIP = {"pricing.clip_max": 1000}
@@ -129,6 +131,7 @@ def elsewhere(seattle: Network, austin: Network) -> pd.DataFrame:
     cases = {
         "Austin": (SAMPLE, austin),
         "Synthetic Seattle": (SAMPLE, load_network(BUILT_IN_NETWORK)),
+        "γ = 1": (SAMPLE.replace({"costs.gamma": 1}), seattle),
     }
     cases |= {
         PRESETS[name].label: (apply_preset(name, SAMPLE), seattle)
@@ -150,6 +153,50 @@ def under_stress(seattle: Network) -> pd.DataFrame:
     return (
         lifts.map(LIFT.format).rename(columns=lambda policy: POLICIES[policy].label).reset_index()
     )
+
+
+def filling_worlds(seattle: Network, austin: Network) -> pd.DataFrame:
+    city = apply_preset("city-carrier", SAMPLE.replace({"models": 1}))
+    small = {"lockers.compartments": 14, "lockers.pickup_days": city.lockers.pickup_days}
+    worlds = {
+        "14 compartments": SAMPLE.replace(small | {"models": 1}),
+        "City carrier": city,
+        "City carrier, free prices": city.replace(FREE),
+        "City carrier, free prices and any reach": city.replace(FREE | UNLIMITED),
+    }
+    rows = []
+    for (name, network), (world, scenario) in product(
+        {"Seattle": seattle, "Austin": austin}.items(), worlds.items()
+    ):
+        result = evaluate(scenario, network, None, RUNNER)
+        rival = max(set(POLICIES) - {LOCAL}, key=result.mean)
+        lead = result.interval(result.values(LOCAL) - result.values(rival))
+        pair = (BASELINE, LOCAL)
+        rows.append(
+            {
+                "Case": f"{name}, {world}",
+                **{
+                    POLICIES[each].label: LIFT.format(result.mean(each))
+                    for each in (BASELINE, "svap", LOCAL)
+                },
+                "Lead over the next [95%]": f"{LIFT.format_interval(*lead)} {POLICIES[rival].name}",
+                "Opt-out (%)": " / ".join(
+                    f"{result.mean(each, 'optout_pct'):.1f}" for each in pair
+                ),
+                "kg CO₂e": " / ".join(f"{result.mean(each, 'co2_kg'):.0f}" for each in pair),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def survivors(seattle: Network) -> pd.DataFrame:
+    scenario = SAMPLE.replace({"models": 1})
+    rows = pd.concat(survival(scenario, seattle, policy, RUNNER) for policy in DYNAMIC)
+    rows["text"] = [
+        LIFT.format_interval(*row) for row in rows[["lift", "lift_low", "lift_high"]].to_numpy()
+    ]
+    table = rows.pivot_table("text", "policy", "stage", aggfunc="first", sort=False)
+    return table.rename(index=lambda policy: POLICIES[policy].label).reset_index(names="Policy")
 
 
 def readings(seattle: Network) -> pd.DataFrame:
@@ -193,6 +240,10 @@ def main(folder: Path) -> None:
         **sensitivity(seattle),
     }
     fill_tables(ROOT / "docs" / "results.md", tables)
+    fill_tables(
+        ROOT / "docs" / "city.md",
+        {"survival": survivors(seattle), "filling": filling_worlds(seattle, austin)},
+    )
     fill_tables(ROOT / "docs" / "model.md", {"readings": readings(seattle)})
     fill_tables(
         ROOT / "docs" / "beyond.md",
