@@ -17,16 +17,17 @@ from engine.model.value import Summary, weighted_sum
 from engine.model.world import LOCKERS
 
 #: The terms in the order that the kernels weigh them, and where training starts from: a cost that
-#: is certain counts in full, one that may or may not come by half, and the rest not at all.
+#: is certain counts in full, one that may or may not come by half, and the rest not at all. A
+#: home's tentative driving is not certain, since settlement routes afresh.
 STARTING_WEIGHTS = {
     "any: constant": 0.0,
     "any: fleet shortage": 0.5,
     "home: fixed cost": 1.0,
-    "home: driving": 1.0,
+    "home: driving": 0.5,
     "home: driving × horizon left": -0.5,
     "home: horizon left": 0.0,
     "home: alone in its district": 0.5,
-    "home: alone in its district × horizon left": 0.0,
+    "home: alone in its district × horizon left": 0.5,
     "active locker: fixed cost": 1.0,
     "active locker: constant": 0.0,
     "active locker: horizon left": 0.0,
@@ -71,7 +72,7 @@ def _home_cost(day: Day, option: Record, fixed: float, left: float) -> float:
     world, costing = day.world, day.costing
     driving = costing.tariff.per_second * option.seconds
     company = day.state.cell_orders[world.home_cells[option.place - 1], option.group]
-    alone = costing.tariff.per_second * world.district_seconds / (1 + company)
+    alone = costing.tariff.per_second * 2 * world.district_seconds / (1 + company)
     terms = (fixed, driving, driving * left, _money(day) * left, alone, alone * left)
     return weighted_sum(costing.weights, terms, HOME)
 

@@ -92,7 +92,7 @@ def assert_accounts_add_up(day, seconds):
     )
     revenue = costs.revenue * orders + day.events["price"].sum()
     assert totals["profit"] == pytest.approx(
-        revenue - costs.optout * outcomes["opt-out"] - fulfillment, abs=1e-6
+        revenue - costs.optout * outcomes["opt-out"] - fulfillment - totals["rent"], abs=1e-6
     )
     assert sum(
         totals[f"{share}_pct"] for share in ("home", "locker", "optout", "turned_away")

@@ -44,7 +44,7 @@ _NO_MODEL_HEEDS = {
 }
 
 
-_TEXTS = {
+_OTHERS = {
     "currency": "€",
     "slots.hours": "8-9,9-10",
     "lockers.pickup_days": "50,50",
@@ -55,9 +55,11 @@ _ONE_SEGMENT = SMALL.replace({"segments.shares": "100"})
 
 def another(key):
     setting = SETTINGS[key]
+    if key in _OTHERS:
+        return _OTHERS[key]
     if setting.choices or setting.between is None:
         return next(
-            value for value in setting.choices or [_TEXTS.get(key, "1")] if value != SMALL[key]
+            value for value in setting.choices or ["1"] if value != SMALL[key]
         )
     return (SMALL[key] or 1) + (-setting.step if key == "pricing.eta" else setting.step)
 

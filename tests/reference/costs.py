@@ -64,7 +64,7 @@ def _company_terms(city, before, home, slot, left):
     company = sum(at == slot and city.cell[other] == city.cell[home] for other, at in before.orders)
     between_homes = fmean(city.times[start][end] for start in city.homes for end in city.homes)
     across_a_cell = 2 * between_homes / city.scenario.training.grid
-    alone = costs.gamma * costs.per_second * across_a_cell / (1 + company)
+    alone = costs.gamma * costs.per_second * 2 * across_a_cell / (1 + company)
     return {"alone in its district": alone, "alone in its district × horizon left": alone * left}
 
 
