@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.compute.cluster import Cluster
-from engine.compute.executors import Executor, Result, Threads
+from engine.compute.executors import Executor, Result, Task, Threads
 from engine.jit import Array, needs_compiling
 from engine.memo import Memo, digest
 from engine.model.accounts import tally
@@ -18,7 +18,7 @@ from engine.model.places import PlaceTally, tally_places
 from engine.model.rule import Rule
 from engine.model.runs import carries_over, run_days, warm_up_days
 from engine.model.streams import Stream, draw_customers
-from engine.model.world import AS_ASSUMED, Shift, population_of, world_inputs, world_of
+from engine.model.world import AS_ASSUMED, Shift, World, population_of, world_inputs, world_of
 from engine.network.network import Network
 from engine.scenario import Scenario
 
@@ -69,8 +69,11 @@ class Job(NamedTuple):
 
 
 def play_job(network: Network, job: Job, recording: bool = False) -> Played:
+    return play_in(world_of(job.scenario, network, job.shift), network, job, recording)
+
+
+def play_in(world: World, network: Network, job: Job, recording: bool = False) -> Played:
     """Where parcels stay overnight, the job's episodes are one run."""
-    world = world_of(job.scenario, network, job.shift)
     warm_up = warm_up_days(job.scenario, network, job.stream.purpose)
     population = population_of(job.scenario, network, world)
     customers = draw_customers(job.stream, job.episodes, population, warm_up)
@@ -96,9 +99,9 @@ class Runner:
 
     def map(
         self,
-        function: Callable[[Network, Job], Result],
+        function: Callable[[Network, Task], Result],
         network: Network,
-        batches: Sequence[Job],
+        batches: Sequence[Task],
         message: str,
     ) -> Iterator[tuple[int, Result]]:
         if not batches:
@@ -141,9 +144,13 @@ class Runner:
 
     def part(self, number: int, parts: int) -> "Runner":
         """A runner whose whole progress is one of several equal parts of this one's."""
-        return replace(
-            self, progress=lambda message, done: self.progress(message, (number + done) / parts)
-        )
+        return self.span(number / parts, (number + 1) / parts)
+
+    def span(self, start: float, end: float) -> "Runner":
+        def progress(message: str, done: float) -> None:
+            self.progress(message, start + done * (end - start))
+
+        return replace(self, progress=progress)
 
 
 @contextmanager

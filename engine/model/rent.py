@@ -1,5 +1,7 @@
 """What the lockers cost each day, used or not."""
 
+import numpy as np
+
 from engine.errors import InputError
 from engine.jit import Array
 from engine.limits import NO_LIMIT
@@ -15,4 +17,4 @@ def locker_rents(scenario: Scenario, network: Network) -> Array:
             f"lockers.compartment_rent needs a size for every locker, and {unsized:,} have none. "
             "Set lockers.compartments."
         )
-    return lockers.rent + lockers.compartment_rent * sizes
+    return np.nan_to_num(network.own_rents, nan=lockers.rent) + lockers.compartment_rent * sizes

@@ -100,7 +100,9 @@ _WORLDS: Memo[World] = Memo(100, _bytes_of)
 
 def world_of(scenario: Scenario, network: Network, shift: Shift) -> World:
     key = digest(world_inputs(scenario, network)), scenario.training.grid, shift
-    return _WORLDS.get_or_build(key, lambda: _build_world(scenario, network, shift))
+    return _WORLDS.get_or_build(
+        key, lambda: build_world(scenario, network, roads_of(network, scenario.travel), shift)
+    )
 
 
 def population_of(scenario: Scenario, network: Network, world: World) -> Population:
@@ -130,8 +132,8 @@ def route_limits(scenario: Scenario, group: int) -> RouteLimits:
     return RouteLimits(float(fleet.capacity), 60 * fleet.home_minutes, window)
 
 
-def _build_world(scenario: Scenario, network: Network, shift: Shift) -> World:
-    roads, pool, fleet = roads_of(network, scenario.travel), scenario.pool, scenario.fleet
+def build_world(scenario: Scenario, network: Network, roads: Roads, shift: Shift) -> World:
+    pool, fleet = scenario.pool, scenario.fleet
     reach = build_reach(scenario, network, roads)
     sizes = pool.model_dump(exclude={"reach", "family"})
     return World(

@@ -56,6 +56,7 @@ def assemble_network(
         labels=ordered.tolist(),
         weights=groups["home"]["weight"].fillna(1),
         compartments=groups["locker"]["capacity"].fillna(NO_LIMIT),
+        rents=groups["locker"]["rent"],
         seconds=None if matrix is None else _align(matrix, ordered, rows_read),
     )
 

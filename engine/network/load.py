@@ -1,5 +1,6 @@
 """Finds a network by its name or its path."""
 
+from engine.readers.matrix import read_matrix
 import logging
 from dataclasses import replace
 from pathlib import Path
@@ -49,6 +50,11 @@ def named_network(name: str) -> Network:
     return _NAMED.get_or_build((path, path.stat().st_mtime_ns), lambda: read_saved(path))
 
 
+def times_file_of(places: Path) -> Path:
+    """A table of places takes its travel times from this file, if it is there."""
+    return places.with_name(f"{places.stem}.seconds.csv")
+
+
 def log_remarks(places: Places, most: int | None = None) -> None:
     for note in places.notes:
         _log.warning("%s: %s", places.source, note)
@@ -70,7 +76,11 @@ def _from_table(path: Path) -> Network:
     table = read_place_table(Source.at(path))
     places = extract_places(table, guess_columns(table))
     log_remarks(places, _REMARKS_LOGGED)
-    return assemble_network(path.stem, [places])
+    matrix = None
+    if is_file(times := times_file_of(path)):
+        _log.info("%s: travel times are read from %s.", path.name, times.name)
+        matrix = read_matrix(Source.at(times), "seconds")
+    return assemble_network(path.stem, [places], matrix=matrix)
 
 
 def _built_in() -> Network:

@@ -33,6 +33,8 @@ class Network:
     #: Driving seconds from each place (row) to each place (column), if measured.
     seconds: Array | None = field(default=None, repr=False)
     credit: str = ""
+    #: For each locker, its rent a day, or NaN where it pays the scenario's.
+    rents: Array | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         places = 1 + self.homes + self.lockers
@@ -47,6 +49,11 @@ class Network:
             raise InputError("Demand weights must be from 0 to 1e15, and not all 0.")
         if (self.compartments < 1).any():
             raise InputError("Each locker needs at least one compartment.")
+        if (
+            self.own_rents.shape != (self.lockers,)
+            or ((self.own_rents < 0) | (self.own_rents > 1e8)).any()
+        ):
+            raise InputError("Each locker's rent must be from 0 to 100,000,000, or left out.")
         if self.seconds is not None:
             _check_matrix(self.seconds, places)
 
@@ -63,6 +70,7 @@ class Network:
         compartments: ArrayLike = NO_LIMIT,
         seconds: ArrayLike | None = None,
         credit: str = "",
+        rents: ArrayLike = np.nan,
     ) -> "Network":
         """Builds a network from (latitude, longitude) pairs. Unlabelled places are numbered."""
         groups = [np.asarray(group, float).reshape(-1, 2) for group in (depot, homes, lockers)]
@@ -81,6 +89,7 @@ class Network:
             np.broadcast_to(compartments, locker_count).astype(np.int64),
             None if seconds is None else np.ascontiguousarray(seconds, np.float32),
             credit,
+            np.broadcast_to(rents, locker_count).astype(np.float64),
         )
 
     @property
@@ -104,6 +113,10 @@ class Network:
     def locker_points(self) -> Array:
         return self.points[self.first_locker :]
 
+    @property
+    def own_rents(self) -> Array:
+        return np.full(self.lockers, np.nan) if self.rents is None else self.rents
+
     def describe(self) -> str:
         times = "estimated" if self.seconds is None else "measured"
         return f"{self.homes:,} homes and {self.lockers:,} lockers, with {times} driving times."
@@ -121,11 +134,14 @@ class Network:
         places.loc[DEPOT, "kind"], places.loc[self.first_locker :, "kind"] = "depot", "locker"
         places["weight"] = pd.Series(self.weights, range(1, self.first_locker))
         compartments = pd.Series(self.compartments, range(self.first_locker, len(places)))
-        return places.assign(capacity=compartments[compartments != NO_LIMIT])
+        places["capacity"] = compartments[compartments != NO_LIMIT]
+        if not np.isnan(self.own_rents).all():
+            places["rent"] = pd.Series(self.own_rents, compartments.index)
+        return places
 
     @cached_property
     def digest(self) -> str:
-        """A fingerprint of all that can change a result, which names cannot."""
+        """A fingerprint of all that can change a simulated day, which names and rents cannot."""
         fingerprint = hashlib.sha256(f"{self.homes} {self.lockers}".encode())
         for table in (self.points, self.weights, self.compartments, self.seconds):
             if table is not None:

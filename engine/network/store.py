@@ -18,7 +18,7 @@ from engine.memo import digest
 from engine.network.network import Network
 from engine.scenario import BUILT_IN_NETWORK
 
-VERSION = 1
+VERSION = 2
 MAX_NAME = 80
 
 
@@ -43,7 +43,14 @@ def saved_names() -> list[str]:
 
 
 def save_network(network: Network, replace: bool = False) -> None:
-    name = network.name
+    require_free_name(network.name, replace)
+    try:
+        paths.write_atomically(network_file(network.name), _packed(network))
+    except OSError as error:
+        raise InputError(f"Cannot save to {paths.data_folder()}: {error.strerror}.") from None
+
+
+def require_free_name(name: str, replace: bool = False) -> None:
     if not name or name != name.strip() or len(name) > MAX_NAME or not name.isprintable():
         raise InputError(
             f"A network's name needs 1 to {MAX_NAME} printable characters, with no space at either "
@@ -55,10 +62,6 @@ def save_network(network: Network, replace: bool = False) -> None:
         raise InputError(
             f"A network named {shorten(name)} exists. Choose another name, or replace it."
         )
-    try:
-        paths.write_atomically(network_file(name), _packed(network))
-    except OSError as error:
-        raise InputError(f"Cannot save to {paths.data_folder()}: {error.strerror}.") from None
 
 
 def read_saved(path: Path) -> Network:
@@ -79,6 +82,7 @@ def read_saved(path: Path) -> Network:
             compartments=[count or NO_LIMIT for count in places["compartments"]],
             seconds=seconds,
             credit=str(about["credit"]),
+            rents=np.array(places.get("rents"), float),  # version 1 has none
         )
 
 
@@ -96,6 +100,7 @@ def _packed(network: Network) -> bytes:
         "labels": network.labels,
         "weights": network.weights.tolist(),
         "compartments": [None if n == NO_LIMIT else n for n in network.compartments.tolist()],
+        "rents": [None if rent != rent else rent for rent in network.own_rents.tolist()],
     }
     packed = BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:

@@ -33,9 +33,22 @@ _ROADS: Memo[Roads] = Memo(100, lambda roads: roads.leaving.nbytes * (2 - roads.
 
 def roads_of(network: Network, travel: Travel) -> Roads:
     """The network's own matrix if it has one, else a power law on great-circle distance."""
-    if (measured := network.seconds) is not None:
-        return _ROADS.get_or_build(network.digest, lambda: roads_from(measured))
-    return _ROADS.get_or_build((network.digest, travel), lambda: _estimate(network.points, travel))
+    key = network.digest, travel if network.seconds is None else None
+    return _ROADS.get_or_build(key, lambda: build_roads(network, travel))
+
+
+def build_roads(network: Network, travel: Travel) -> Roads:
+    if network.seconds is None:
+        return _estimate(network.points, travel)
+    return roads_from(network.seconds)
+
+
+def seconds_between(network: Network, travel: Travel, starts: Array, ends: Array) -> Array:
+    """Between place numbers, which broadcast. It needs no table of all pairs."""
+    if network.seconds is not None:
+        return network.seconds[starts, ends].astype(float)
+    km = great_circle_km(network.points[starts], network.points[ends])
+    return travel.first_km * km**travel.exponent
 
 
 def roads_from(seconds: Array) -> Roads:

@@ -19,6 +19,7 @@ class Columns:
     name: str | None = None
     weight: str | None = None
     capacity: str | None = None
+    rent: str | None = None
 
     @property
     def locate(self) -> bool:
@@ -55,6 +56,7 @@ _HEADERS = {
     "capacity": _vocabulary(
         "capacity compartments kapazität kapazitaet fächer capacité casiers capacidad pojemność"
     ),
+    "rent": _vocabulary("rent miete loyer alquiler affitto huur czynsz"),
 }
 _KINDS = {
     word: kind
@@ -141,7 +143,7 @@ def _best_column(table: Table, role: str) -> str | None:
 def _suits(table: Table, column: str, role: str, doubt: tuple[bool, int]) -> bool:
     is_part, rank = doubt
     if role == "name" or (
-        not is_part and (role in ("weight", "capacity") or (role, rank) == ("kind", 0))
+        not is_part and (role in ("weight", "capacity", "rent") or (role, rank) == ("kind", 0))
     ):
         return True  # a bad cell is then reported, where passing over the column would hide it
     if role == "kind" and len(set(map(kind_of, set(table.cells(column)))) - {None}) < 2:

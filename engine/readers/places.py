@@ -1,7 +1,7 @@
 """A list of places from a table, with an account of every row that is left out."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -38,11 +38,12 @@ class Remark(NamedTuple):
 @dataclass(frozen=True)
 class Places:
     source: str
-    #: Columns row, kind, name, lat, lon, weight, capacity. The index counts all rows of data.
+    #: Columns row, kind, name, lat, lon, weight, capacity, rent. The index counts all data rows.
     frame: pd.DataFrame
     remarks: list[Remark]
     notes: list[str]
     rows_read: int
+    table: Table = field(repr=False)
 
     def report(self) -> pd.DataFrame:
         rows = [
@@ -71,6 +72,7 @@ def extract_places(
             "lon": points[:, 1],
             "weight": np.array(table.numbers(columns.weight), float),
             "capacity": np.array(table.numbers(columns.capacity), float),
+            "rent": np.array(table.numbers(columns.rent), float),
         }
     )
     faults = _faults(table, columns, frame)
@@ -84,7 +86,7 @@ def extract_places(
         raise InputError(f"No row of {table.source.name} gives a place. In row {row}, {reason}.")
     kept = frame.drop(index=list(faults))
     remarks += _placeholders(table, columns, kept)
-    return Places(table.source.name, kept, sorted(remarks), table.notes + notes, len(frame))
+    return Places(table.source.name, kept, sorted(remarks), table.notes + notes, len(frame), table)
 
 
 def _locate(table: Table, columns: Columns, crs: str | None) -> tuple[Array, list[str]]:
@@ -132,6 +134,11 @@ def _faults(table: Table, columns: Columns, frame: pd.DataFrame) -> dict[int, st
             is_whole | kind.isin(["depot", "home"]),
             "a whole number of compartments, from 1",
         ),
+        (
+            columns.rent,
+            frame["rent"].between(0, 1e8) | kind.isin(["depot", "home"]),
+            "a rent of 0 or more",
+        ),
     ]
     faults = {
         at: table.broken[row.number]
@@ -155,6 +162,7 @@ def _placeholders(table: Table, columns: Columns, kept: pd.DataFrame) -> Iterato
     for column, kind, meaning in (
         (columns.weight, "home", "a weight of 1"),
         (columns.capacity, "locker", "no limit"),
+        (columns.rent, "locker", "the scenario's rent"),
     ):
         cells = table.cells(column)
         for at in kept.index[kept["kind"].isin([kind, ""])]:

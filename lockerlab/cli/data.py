@@ -40,6 +40,7 @@ class Layout:
     label: Annotated[str | None, _column("Names")] = None
     weight: Annotated[str | None, _column("Demand weights")] = None
     capacity: Annotated[str | None, _column("Compartments")] = None
+    rent: Annotated[str | None, _column("Rents a day")] = None
     crs: Annotated[str | None, Option(help="The coordinate system, such as EPSG:32633.")] = None
 
     def read(self, source: Source) -> Places:
@@ -62,7 +63,9 @@ def places(
     if is_coords_file(file.name):
         print_table(load_coords(file).table(), style)
     else:
-        print_table(layout.read(reading.source(file)).frame.drop(columns="row"), style)
+        frame = layout.read(reading.source(file)).frame
+        unused = ["rent"] * bool(frame["rent"].isna().all())
+        print_table(frame.drop(columns=["row", *unused]), style)
 
 
 def import_network(

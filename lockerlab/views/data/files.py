@@ -22,6 +22,7 @@ _ROLES = {
     "name": "Name",
     "weight": "Demand weight",
     "capacity": "Compartments",
+    "rent": "Rent a day",
 }
 
 
@@ -59,7 +60,7 @@ def places_from(file: UploadedFile, slot: str, keep_far: bool) -> Places:
     table = read_upload(file, slot, read_place_table)
     guess, picked = asdict(guess_columns(table)), {}
     examples = dict(zip(table.columns, table.rows[0].cells, strict=True))
-    columns = [*st.columns(4), *st.columns(4)]
+    columns = [*st.columns(5), *st.columns(5)][: len(_ROLES) + 1]
     for column, (role, label) in zip(columns, _ROLES.items(), strict=False):
         options = [None, *table.columns]
         picked[role] = column.selectbox(
