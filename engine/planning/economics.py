@@ -1,0 +1,118 @@
+"""From a scenario to the tables of the fast estimate."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.geometry import great_circle_km
+from engine.jit import Array
+from engine.model.rule import full_tariff
+from engine.network.network import DEPOT, Network
+from engine.network.travel import row_blocks, seconds_between
+from engine.planning.estimate import CUSTOMER, Demand, Estimate, Supply
+from engine.scenario import Scenario
+
+SAMPLED_HOMES = 500
+
+
+class Practice(NamedTuple):
+    """What a policy does on average, which is all that the estimate knows of it."""
+
+    home_price: float
+    locker_price: float
+    home_share: float = 0.25
+
+
+def build_estimate(scenario: Scenario, network: Network, practice: Practice) -> Estimate:
+    """`network` has every site as a locker."""
+    order, pulls = _nearest_sites(scenario, network)
+    shown = min(scenario.pool.offer, scenario.pool.reach or scenario.pool.offer)
+    customers = _customers(scenario, network, practice)
+    demand = Demand(order, pulls, customers, 1.0 - scenario.choice.similarity, shown)
+    return Estimate(demand, _supply(scenario, network))
+
+
+def repriced(
+    estimate: Estimate, scenario: Scenario, network: Network, practice: Practice
+) -> Estimate:
+    demand = estimate.demand._replace(customers=_customers(scenario, network, practice))
+    return Estimate(demand, estimate.supply)
+
+
+def _nearest_sites(scenario: Scenario, network: Network) -> tuple[Array, Array]:
+    segments, choice = scenario.segments.listed, scenario.choice
+    order = np.empty((network.homes, network.lockers), np.int32)
+    pulls = np.empty((len(segments), *order.shape), np.float32)
+    sites = network.first_locker + np.arange(network.lockers)
+    for rows in row_blocks(*order.shape):
+        homes = 1 + np.arange(rows.start, rows.stop)[:, None]
+        if choice.distance_unit == "km":
+            distance = great_circle_km(network.points[homes], network.points[sites])
+        else:
+            distance = seconds_between(network, scenario.travel, homes, sites) / 1000
+        order[rows] = np.argsort(distance, axis=1, kind="stable")
+        fall = choice.distance / (1 - choice.similarity) * np.sort(distance, axis=1)
+        pulls[:, rows] = [np.exp(-segment.distance_factor * fall) for segment in segments]
+    return order, pulls
+
+
+def _customers(scenario: Scenario, network: Network, practice: Practice) -> Array:
+    choice, costs, nesting = scenario.choice, scenario.costs, 1 - scenario.choice.similarity
+    home_cost, locker_cost = _order_costs(scenario, network, practice.home_share)
+    appeals = np.array([slot.appeal for slot in scenario.time_slots])
+    menu = nesting * np.log(
+        scenario.pool.home_slots * np.mean(np.exp((appeals - appeals.max()) / nesting))
+    )
+    demand = scenario.arrivals * (1 - scenario.lockers.oversize_pct / 100)
+    customers = np.zeros((len(scenario.segments.listed), network.homes), CUSTOMER)
+    for rows, segment in zip(customers, scenario.segments.listed, strict=True):
+        by_price = choice.price * segment.price_factor
+        at_home = appeals.max() + menu + segment.home_shift + by_price * practice.home_price
+        next_door = choice.locker + segment.locker_shift + by_price * practice.locker_price
+        rivals = np.logaddexp(0, at_home)
+        takes_home = np.exp(at_home - rivals)
+        rows["count"] = demand * segment.share * network.weights / network.weights.sum()
+        rows["locker_margin"] = costs.revenue + practice.locker_price - locker_cost
+        rows["rival"] = np.exp(np.clip(rivals - next_door, -600, 600))
+        rows["rival_margin"] = takes_home * (costs.revenue + practice.home_price - home_cost)
+        rows["rival_margin"] -= (1 - takes_home) * costs.optout
+    return customers
+
+
+def _order_costs(scenario: Scenario, network: Network, home_share: float) -> tuple[Array, Array]:
+    """For each home, what one more order costs there, and at a locker that is served anyway.
+
+    It takes its share of a van's way out and back. A home also adds a stop, and half the drive to
+    the next order of its slot, since routes grow with the root of their stops.
+    """
+    tariff, fleet, homes = full_tariff(scenario), scenario.fleet, 1 + np.arange(network.homes)
+    out = seconds_between(network, scenario.travel, np.array(DEPOT), homes)
+    van = 2 * tariff.per_second * out + tariff.per_route
+    in_slot = round(home_share * scenario.arrivals / scenario.slots.count)
+    others = np.random.default_rng(0).choice(
+        homes, SAMPLED_HOMES, p=network.weights / network.weights.sum()
+    )
+    apart = seconds_between(network, scenario.travel, homes[:, None], others)
+    apart[apart == 0] = apart.max()
+    next_order = np.quantile(apart, min(1.0, 1.5 / max(1, in_slot)), axis=1)
+    window = np.mean([slot.seconds for slot in scenario.time_slots])
+    stops = np.clip(window / (60 * fleet.home_minutes + next_order + 1), 1, fleet.capacity)
+    at_home = tariff.per_home_stop + tariff.per_second * next_order / 2 + van / stops
+    return at_home, van / fleet.capacity
+
+
+def _supply(scenario: Scenario, network: Network) -> Supply:
+    tariff, sites = full_tariff(scenario), network.first_locker + np.arange(network.lockers)
+    neighbours = np.empty((len(sites), len(sites) - 1), np.int32)
+    drives = np.empty(neighbours.shape, np.float32)
+    for rows in row_blocks(len(sites), len(sites)):
+        seconds = seconds_between(network, scenario.travel, sites[rows, None], sites)
+        seconds[sites[rows, None] == sites] = -1
+        neighbours[rows] = np.argsort(seconds, axis=1, kind="stable")[:, 1:]
+        drives[rows] = tariff.per_second * np.sort(seconds, axis=1)[:, 1:]
+    from_depot = tariff.per_second * seconds_between(
+        network, scenario.travel, np.array(DEPOT), sites
+    )
+    chances = scenario.lockers.pickup_chances
+    stay = 1 + float(np.dot(range(len(chances)), chances))
+    return Supply(neighbours, drives, from_depot, tariff.per_locker_stop, stay)
