@@ -1,0 +1,44 @@
+"""The sites of a plan, from what a user gives."""
+
+from engine.readers.candidates import Status
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from engine.errors import InputError, shorten
+from engine.network.load import log_remarks
+from engine.network.network import Network
+from engine.planning.sites import Sites
+from engine.readers.candidates import candidates_in
+from engine.readers.columns import guess_columns
+from engine.readers.places import extract_places, read_place_table
+from engine.readers.source import Source
+
+MAX_AREAS = 2000
+
+
+def read_candidates(path: str | Path) -> pd.DataFrame:
+    table = read_place_table(Source.at(Path(path)))
+    places = extract_places(table, guess_columns(table))
+    log_remarks(places, 20)
+    return candidates_in(places)
+
+
+def gather_sites(
+    network: Network,
+    candidates: pd.DataFrame | None = None,
+    areas: int = 0,
+    lock: Iterable[str] = (),
+    exclude: Iterable[str] = (),
+) -> Sites:
+    lock, exclude = ([names] if isinstance(names, str) else list(names) for names in (lock, exclude))
+    if not isinstance(areas, int) or not 0 <= areas <= MAX_AREAS:
+        raise InputError(f"areas must be from 0 to {MAX_AREAS:,}, not {shorten(areas)}.")
+    for name in sorted(set(lock) & set(exclude))[:1]:
+        raise InputError(f"{shorten(name)} is both locked in and ruled out.")
+    sites = Sites.of(network)
+    if candidates is not None:
+        sites = sites.with_candidates(candidates)
+    sites = sites.with_areas(areas)
+    return sites.with_status(lock, Status.LOCKED).with_status(exclude, Status.RULED_OUT)

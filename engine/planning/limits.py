@@ -1,0 +1,68 @@
+"""What a plan must keep to."""
+
+import math
+import re
+from dataclasses import dataclass
+from numbers import Integral
+from typing import NamedTuple
+
+from engine.errors import InputError, shorten
+
+MAX_SIZES = 8
+
+
+class Promise(NamedTuple):
+    """This percentage of homes, by their demand, has a locker within this straight line."""
+
+    pct: float
+    km: float
+
+    def __str__(self) -> str:
+        return f"{self.pct:g}% of homes within {self.km:g} km"
+
+
+@dataclass(frozen=True)
+class Limits:
+    keep: int | None = None
+    most: int | None = None
+    #: On the rent of a day.
+    budget: float | None = None
+    promise: Promise | None = None
+    #: The compartments that a locker may have. Without any, each site has its own.
+    sizes: tuple[int, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name, count in (("keep", self.keep), ("most", self.most)):
+            if count is not None and not _is_count(count):
+                raise InputError(f"{name} must be a whole number from 1, not {shorten(count)}.")
+        if self.keep and self.most and self.keep > self.most:
+            raise InputError(f"keep ({self.keep}) cannot be more than most ({self.most}).")
+        if self.budget is not None and not 0 <= self.budget < math.inf:
+            raise InputError(f"The budget must be 0 or more, not {shorten(self.budget)}.")
+        if self.promise and not (0 < self.promise.pct <= 100 and 0 < self.promise.km < math.inf):
+            raise InputError("A promise needs a share above 0 and up to 100%, and a distance.")
+        if len(self.sizes) > MAX_SIZES or not all(map(_is_count, self.sizes)):
+            raise InputError(
+                f"sizes must be up to {MAX_SIZES} whole numbers of compartments, from 1."
+            )
+
+    def allows_count(self, lockers: int) -> bool:
+        return lockers == (self.keep or lockers) and lockers <= (self.most or lockers)
+
+
+def parse_promise(text: str) -> Promise:
+    number = r"(\d+(?:\.\d+)?)"
+    if match := re.fullmatch(rf"{number}\s*%?\s*(?::|,|within)\s*{number}\s*(?:km)?", text.strip()):
+        return Promise(float(match[1]), float(match[2]))
+    raise InputError(f"A promise is a percentage and kilometres, as in 90:2, not {shorten(text)}.")
+
+
+def parse_sizes(text: str) -> tuple[int, ...]:
+    sizes = re.split(r"[\s,;]+", text.strip()) if text.strip() else []
+    if not all(re.fullmatch("[0-9]{1,7}", size) for size in sizes):
+        raise InputError(f"sizes must be whole numbers such as 20,40,80, not {shorten(text)}.")
+    return tuple(sorted(set(map(int, sizes))))
+
+
+def _is_count(value: object) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool) and 1 <= int(value) <= 1e6

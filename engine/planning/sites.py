@@ -1,0 +1,143 @@
+"""The sites that a plan chooses among: today's lockers, candidates, and areas to search."""
+
+from engine.readers.candidates import Status
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from engine.errors import InputError, shorten
+from engine.geometry import great_circle_km, on_unit_sphere
+from engine.jit import Array
+from engine.limits import NO_LIMIT
+from engine.network.assemble import MAX_APART_KM
+from engine.network.law import seconds_with
+from engine.network.network import Network, require_place_count
+
+#: A candidate this near to one of today's lockers, with its name or none, is that locker.
+SAME_PLACE_KM = 0.02
+CLOSED = 0
+
+
+@dataclass(frozen=True)
+class Sites:
+    #: With every site as a locker, today's first.
+    network: Network
+    today: int
+    status: Array
+    #: An area to search is no site yet.
+    is_area: Array
+
+    @classmethod
+    def of(cls, network: Network) -> "Sites":
+        nothing = np.zeros(network.lockers, np.int8)
+        return cls(network, network.lockers, nothing, nothing.astype(bool))
+
+    @property
+    def count(self) -> int:
+        return self.network.lockers
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.network.labels[self.network.first_locker :]
+
+    def with_candidates(self, candidates: pd.DataFrame) -> "Sites":
+        """Columns name, lat, lon, capacity, rent and status. One of today's lockers may be listed
+        too, to give it a rent, a size or a status."""
+        if candidates.empty:
+            return self
+        _require_nearby(self.network, candidates[["lat", "lon"]].to_numpy())
+        numbers = np.array([self._number_of(row) for row in candidates.itertuples()])
+        is_new = numbers < 0
+        sites = self._with_more(candidates[is_new], "Candidate", are_areas=False)
+        numbers[is_new] = np.arange(self.count, sites.count)
+
+        def overlaid(values: Array, column: str) -> Array:
+            given, values = candidates[column].notna().to_numpy(), values.copy()
+            values[numbers[given]] = candidates[column][given]
+            return values
+
+        network = replace(
+            sites.network,
+            compartments=overlaid(sites.network.compartments, "capacity"),
+            rents=overlaid(sites.network.own_rents, "rent"),
+        )
+        return replace(sites, network=network, status=overlaid(sites.status, "status"))
+
+    def with_areas(self, count: int) -> "Sites":
+        if not count:
+            return self
+        homes = _central_homes(self.network, count)
+        areas = pd.DataFrame(self.network.home_points[homes], columns=["lat", "lon"])
+        return self._with_more(areas.assign(name=""), "Area to search", are_areas=True)
+
+    def with_status(self, names: Iterable[str], status: Status) -> "Sites":
+        statuses, known = self.status.copy(), np.array(self.names, object)
+        for name in names:
+            if not (known == name).any():
+                raise InputError(f"There is no locker or candidate site named {shorten(name)}.")
+            statuses[known == name] = status
+        return replace(self, status=statuses)
+
+    def _number_of(self, candidate: tuple) -> int:
+        _, name, lat, lon, *_ = candidate
+        km = great_circle_km(self.network.locker_points, np.array([lat, lon]))
+        near = np.flatnonzero(km < SAME_PLACE_KM)
+        return next((site for site in near if name in ("", self.names[site])), -1)
+
+    def _with_more(self, more: pd.DataFrame, unnamed: str, are_areas: bool) -> "Sites":
+        network, points = self.network, more[["lat", "lon"]].to_numpy()
+        require_place_count(len(network.points) + len(more))
+        names = [name or f"{unnamed} {at + 1}" for at, name in enumerate(more["name"])]
+        larger = replace(
+            network,
+            points=np.vstack([network.points, points]),
+            labels=(*network.labels, *names),
+            compartments=np.append(network.compartments, np.full(len(more), NO_LIMIT)),
+            rents=np.append(network.own_rents, np.full(len(more), np.nan)),
+            seconds=seconds_with(network, points),
+        )
+        status = np.pad(self.status, (0, len(more)))
+        return Sites(
+            larger, self.today, status, np.append(self.is_area, [are_areas] * len(more)) > 0
+        )
+
+
+def network_with(everything: Network, sizes: Array) -> Network:
+    """Only the lockers whose size is not `CLOSED`."""
+    lockers = np.flatnonzero(sizes)
+    places = np.append(np.arange(everything.first_locker), everything.first_locker + lockers)
+    seconds = everything.seconds
+    return replace(
+        everything,
+        points=everything.points[places],
+        labels=tuple(everything.labels[place] for place in places),
+        compartments=sizes[lockers].astype(np.int64),
+        rents=everything.own_rents[lockers],
+        seconds=None if seconds is None else seconds[np.ix_(places, places)],
+    )
+
+
+def _require_nearby(network: Network, points: Array) -> None:
+    apart = great_circle_km(network.home_points, np.median(points, axis=0)).min()
+    if apart > MAX_APART_KM:
+        raise InputError(
+            f"The candidates are {apart:,.0f} km from the homes. Check the coordinates."
+        )
+
+
+def _central_homes(network: Network, count: int) -> Array:
+    """The homes nearest to the centres of demand (k-means), so that no area lies in a lake."""
+    from scipy.spatial import KDTree
+
+    homes, weights = np.column_stack(on_unit_sphere(network.home_points)), network.weights
+    count = min(count, np.count_nonzero(weights))
+    first = np.random.default_rng(0).choice(len(homes), count, False, weights / weights.sum())
+    centres = homes[first]
+    for _ in range(30):
+        nearest = KDTree(centres).query(homes)[1]
+        demand = np.bincount(nearest, weights, count)[:, None]
+        sums = np.column_stack([np.bincount(nearest, weights * axis, count) for axis in homes.T])
+        centres = np.divide(sums, demand, out=centres, where=demand > 0)
+    return np.unique(KDTree(homes).query(centres)[1])
