@@ -1,5 +1,6 @@
 """The Python interface. Each function returns a tidy DataFrame."""
 
+from pathlib import Path
 import logging
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -64,3 +65,44 @@ def study(
     cells = chosen.cells(scenario, policies)
     with open_runner(workers, scheduler, progress) as runner:
         return sweep_table(cells, load_network(scenario.network), runner)
+
+
+def plan(
+    scenario: Scenario | None = None,
+    policy: str | None = None,
+    *,
+    keep: int | None = None,
+    most: int | None = None,
+    budget: float | None = None,
+    promise: tuple[float, float] | None = None,
+    sizes: Iterable[int] = (),
+    candidates: str | Path | None = None,
+    areas: int = 0,
+    lock: Iterable[str] = (),
+    exclude: Iterable[str] = (),
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+) -> pd.DataFrame:
+    """The network that earns most under one policy, as a table of places.
+
+    Its `attrs` hold the plan's profit, today's, and the bounds of the gain.
+    """
+    from engine.planning.gathering import gather_sites, read_candidates
+    from engine.planning.limits import Limits, Promise
+    from engine.planning.plan import make_plan
+    from engine.planning.planner import Request
+
+    scenario = (scenario or Scenario()).replace({"policy": policy} if policy else {})
+    limits = Limits(keep, most, budget, promise and Promise(*promise), tuple(sorted(set(sizes))))
+    listed = None if candidates is None else read_candidates(candidates)
+    sites = gather_sites(load_network(scenario.network), listed, areas, lock, exclude)
+    with open_runner(workers, scheduler, progress) as runner:
+        made = make_plan(Request(scenario, sites, limits), runner)
+    places = made.choice.places()
+    places.attrs = {
+        "profit": made.planned.mean(made.policy),
+        "profit_today": made.current.mean(made.policy),
+        **dict(zip(("gain", "gain_low", "gain_high"), made.gain, strict=True)),
+    }
+    return places

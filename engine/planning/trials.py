@@ -1,0 +1,70 @@
+"""Simulates many layouts at once. Each is one task, which builds its own network."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.compute.runner import Job, Runner, play_in
+from engine.jit import Array
+from engine.model.accounts import tally
+from engine.model.rule import Rule
+from engine.model.streams import Purpose, Stream
+from engine.model.world import AS_ASSUMED, build_world
+from engine.network.network import Network
+from engine.network.travel import build_roads
+from engine.outcomes import measure
+from engine.planning.sites import network_with
+from engine.scenario import Scenario
+from engine.training.luck import Luck
+
+
+class Trial(NamedTuple):
+    sizes: Array
+    job: Job
+
+
+class Result(NamedTuple):
+    tallies: Array
+    measured: dict[str, Array]
+
+    def mean(self, outcome: str) -> float:
+        values = self.measured[outcome]
+        return float(np.nanmean(values)) if np.isfinite(values).any() else np.nan
+
+
+@dataclass(frozen=True)
+class Trials:
+    scenario: Scenario
+    everything: Network
+    rule: Rule
+
+    def play(
+        self,
+        all_sizes: Sequence[Array],
+        days: range,
+        purpose: Purpose,
+        runner: Runner,
+        message: str,
+    ) -> list[Result]:
+        job = Job(self.scenario, self.rule, Stream(self.scenario.seed, purpose), days)
+        trials = [Trial(sizes, job) for sizes in all_sizes]
+        done = dict(runner.map(play_trial, self.everything, trials, message))
+        return [done[number] for number in range(len(trials))]
+
+    def profits(self, results: Sequence[Result]) -> Array:
+        """Mean profits after rent, with much of their luck taken out."""
+        luck = Luck.measure(self.scenario, np.concatenate([each.tallies for each in results]))
+        return np.array(
+            [luck.profit_without(each.tallies).mean() - each.mean("rent") for each in results]
+        )
+
+
+def play_trial(everything: Network, trial: Trial) -> Result:
+    """Its world is used once, so it stays out of the stores that users share."""
+    network, scenario = network_with(everything, trial.sizes), trial.job.scenario
+    world = build_world(scenario, network, build_roads(network, scenario.travel), AS_ASSUMED)
+    batches = trial.job.batches(network)
+    tallies = np.concatenate([tally(play_in(world, network, job), scenario) for job in batches])
+    return Result(tallies, measure(tallies, scenario, network))
