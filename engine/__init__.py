@@ -4,4 +4,13 @@ from engine.api import plan, run, study, sweep
 from engine.errors import InputError
 from engine.scenario import Scenario, apply_preset, load_scenario
 
-__all__ = ["InputError", "Scenario", "apply_preset", "load_scenario", "plan", "run", "study", "sweep"]
+__all__ = [
+    "InputError",
+    "Scenario",
+    "apply_preset",
+    "load_scenario",
+    "plan",
+    "run",
+    "study",
+    "sweep",
+]

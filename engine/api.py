@@ -1,8 +1,8 @@
 """The Python interface. Each function returns a tidy DataFrame."""
 
-from pathlib import Path
 import logging
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 import pandas as pd

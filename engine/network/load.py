@@ -1,6 +1,5 @@
 """Finds a network by its name or its path."""
 
-from engine.readers.matrix import read_matrix
 import logging
 from dataclasses import replace
 from pathlib import Path
@@ -13,6 +12,7 @@ from engine.network.network import Network
 from engine.network.store import network_file, read_saved, saved_names
 from engine.paths import ASSETS
 from engine.readers.columns import guess_columns
+from engine.readers.matrix import read_matrix
 from engine.readers.places import Places, extract_places, read_place_table
 from engine.readers.source import Source
 from engine.readers.text import is_file

@@ -72,7 +72,7 @@ class Estimate:
         sites = np.zeros(len(sizes), SITE)
         sites["size"] = sizes
         depth = self.demand.shown * (DEPTH if np.isfinite(sizes[sizes > 0]).any() else 1)
-        shape = len(self.demand.order), min(depth, np.count_nonzero(sizes))
+        shape = len(self.demand.order), min(depth, int(np.count_nonzero(sizes)))
         return Work(sites, np.empty(shape, np.int32))
 
 

@@ -25,13 +25,22 @@ def plan_geojson(choice: Choice) -> str:
     homes = np.bincount(nearest_lockers(network)[0], minlength=network.lockers).tolist()
     details = {
         site: {"capacity": None if size == NO_LIMIT else size, "nearest_to_homes": served}
-        for site, size, served in zip(np.flatnonzero(choice.layout), sizes, homes, strict=True)
+        for site, size, served in zip(
+            np.flatnonzero(choice.layout).tolist(), sizes, homes, strict=True
+        )
     }
     features = [
         {
             "type": "Feature",
-            "geometry": {"type": "Point", "coordinates": sites.network.locker_points[site, ::-1].tolist()},
-            "properties": {"name": sites.names[site], "change": str(change), **details.get(site, {})},
+            "geometry": {
+                "type": "Point",
+                "coordinates": sites.network.locker_points[site, ::-1].tolist(),
+            },
+            "properties": {
+                "name": sites.names[site],
+                "change": str(change),
+                **details.get(site, {}),
+            },
         }
         for site, change in enumerate(choice.changes)
         if change

@@ -1,6 +1,5 @@
 """The limits as a problem's terms, and the message for limits that cannot be met together."""
 
-from engine.readers.candidates import Status
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csc_array, csr_array, eye_array, hstack, vstack
@@ -12,7 +11,8 @@ from engine.money import Money
 from engine.network.network import Network
 from engine.network.travel import row_blocks
 from engine.planning.limits import Limits, Promise
-from engine.planning.problem import Coverage, Layout, Problem
+from engine.planning.problem import Coverage, Layout, Problem, count_open
+from engine.readers.candidates import Status
 from engine.words import count
 
 SOLVER_SECONDS = 20
@@ -32,7 +32,7 @@ def coverage_of(network: Network, promise: Promise) -> Coverage:
 def require_possible(problem: Problem, limits: Limits, money: Money) -> None:
     """The conflicts that counting shows."""
     allowed = problem.status != Status.RULED_OUT
-    locked, most = np.count_nonzero(problem.status == Status.LOCKED), limits.keep or limits.most
+    locked, most = count_open(problem.status == Status.LOCKED), limits.keep or limits.most
     if not allowed.any():
         raise InputError("Every site is ruled out.")
     if limits.keep and limits.keep > allowed.sum():
@@ -43,14 +43,12 @@ def require_possible(problem: Problem, limits: Limits, money: Money) -> None:
         raise InputError(
             f"{locked:,} sites are locked in, which is more than the limit of {most:,}."
         )
-    if (
-        problem.rent(cheapest := cheapest_layout(problem, limits.keep or max(1, locked)))
-        > problem.budget
-    ):
-        lockers = count(np.count_nonzero(cheapest), "locker")
+    cheapest = cheapest_layout(problem, limits.keep or max(1, locked))
+    if problem.rent(cheapest) > problem.budget:
+        lockers = count(count_open(cheapest), "locker") + ", with those locked in" * bool(locked)
         raise InputError(
-            f"The budget of {money.mean(problem.budget)} a day is too low for {lockers}"
-            f"{', with those locked in' * bool(locked)}. The least is {money.mean(problem.rent(cheapest))}."
+            f"The budget of {money.mean(problem.budget)} a day is too low for {lockers}. "
+            f"The least is {money.mean(problem.rent(cheapest))}."
         )
     if problem.coverage and limits.promise and problem.coverage.shortfall(allowed):
         raise InputError(
@@ -69,7 +67,7 @@ def cheapest_layout(problem: Problem, lockers: int) -> Layout:
 def feasible_layout(problem: Problem, limits: Limits, money: Money) -> Layout:
     """For when the search has found none: HiGHS finds one, or what is possible instead."""
     if not problem.coverage:
-        locked = np.count_nonzero(problem.status == Status.LOCKED)
+        locked = count_open(problem.status == Status.LOCKED)
         return cheapest_layout(problem, limits.keep or max(1, locked))
     widest = widest_cover(problem, limits.keep or 1, limits.keep or limits.most or np.inf)
     if not problem.coverage.shortfall(widest):
@@ -82,7 +80,7 @@ def feasible_layout(problem: Problem, limits: Limits, money: Money) -> Layout:
     raise InputError(
         f"The promise of {limits.promise} cannot be kept with {' and '.join(given)}. That reaches "
         f"{_floored(problem.coverage.share(widest))}%. The promise takes "
-        f"{count(np.count_nonzero(fewest), 'locker')}{rent}."
+        f"{count(count_open(fewest), 'locker')}{rent}."
     )
 
 

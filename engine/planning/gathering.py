@@ -1,6 +1,5 @@
 """The sites of a plan, from what a user gives."""
 
-from engine.readers.candidates import Status
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from engine.errors import InputError, shorten
 from engine.network.load import log_remarks
 from engine.network.network import Network
 from engine.planning.sites import Sites
-from engine.readers.candidates import candidates_in
+from engine.readers.candidates import Status, candidates_in
 from engine.readers.columns import guess_columns
 from engine.readers.places import extract_places, read_place_table
 from engine.readers.source import Source
@@ -32,7 +31,9 @@ def gather_sites(
     lock: Iterable[str] = (),
     exclude: Iterable[str] = (),
 ) -> Sites:
-    lock, exclude = ([names] if isinstance(names, str) else list(names) for names in (lock, exclude))
+    lock, exclude = (
+        [names] if isinstance(names, str) else list(names) for names in (lock, exclude)
+    )
     if not isinstance(areas, int) or not 0 <= areas <= MAX_AREAS:
         raise InputError(f"areas must be from 0 to {MAX_AREAS:,}, not {shorten(areas)}.")
     for name in sorted(set(lock) & set(exclude))[:1]:

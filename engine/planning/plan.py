@@ -18,7 +18,7 @@ from engine.model.streams import Purpose
 from engine.network.network import Network
 from engine.network.travel import row_blocks
 from engine.planning.planner import Outcome, Request, find_plan
-from engine.planning.problem import Layout
+from engine.planning.problem import Layout, count_open
 from engine.planning.sites import CLOSED, network_with
 
 CURVE_OUTCOMES = ("profit", "rent", "optout_pct", "locker_km", "locker_km_p90")
@@ -33,7 +33,7 @@ class Choice:
 
     @property
     def lockers(self) -> int:
-        return int(np.count_nonzero(self.layout))
+        return count_open(self.layout)
 
     @cached_property
     def network(self) -> Network:
@@ -45,7 +45,9 @@ class Choice:
         sites, limits = self.request.sites, self.request.limits
         sizes = sites.network.compartments.copy()
         if limits.sizes and self.request.scenario.lockers.compartment_rent:
-            sizes[compartments_of(self.request.scenario, sites.network) == NO_LIMIT] = max(limits.sizes)
+            sizes[compartments_of(self.request.scenario, sites.network) == NO_LIMIT] = max(
+                limits.sizes
+            )
         sizes[sites.today :] = CLOSED
         return network_with(sites.network, sizes)
 
@@ -85,13 +87,13 @@ class Plan:
 
     @property
     def best_count(self) -> int:
-        return int(np.count_nonzero(self.outcome.best))
+        return count_open(self.outcome.best)
 
     def at(self, lockers: int, runner: Runner) -> "Plan":
         """The best layout with this many lockers, which must be a point of the curve."""
         if lockers == self.choice.lockers:
             return self
-        layout = next(each for each in self.outcome.ladder if np.count_nonzero(each) == lockers)
+        layout = next(each for each in self.outcome.ladder if count_open(each) == lockers)
         choice = Choice(self.choice.request, layout)
         planned = evaluate(self.planned.scenario, choice.network, [self.policy], runner)
         return replace(self, choice=choice, planned=planned)
@@ -131,7 +133,9 @@ def _curve(request: Request, outcome: Outcome, runner: Runner) -> pd.DataFrame:
         {
             "lockers": choice.lockers,
             **{key: result.mean(key) for key in CURVE_OUTCOMES},
-            "nearest_km": np.average(nearest_lockers(network_with(request.sites.network, sizes))[1], weights=weights),
+            "nearest_km": np.average(
+                nearest_lockers(network_with(request.sites.network, sizes))[1], weights=weights
+            ),
             "allowed": request.limits.allows_count(choice.lockers),
         }
         for choice, sizes, result in zip(choices, all_sizes, results, strict=True)

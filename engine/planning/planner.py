@@ -4,12 +4,12 @@
 2. The policy is trained on the most promising, and the estimate takes over its mean prices.
 3. The rungs are simulated. Around the best, the estimate proposes many nearly equal layouts.
 4. Those race: each round keeps a few, and gives them more days.
+5. The winner races against the layouts one move away, since the estimate cannot see how parcels
+   pack into vans.
 
 The scenario's own days play no part here, so they can measure the plan without flattering it.
 """
 
-from engine.memo import digest
-from engine.readers.candidates import Status
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import astuple, dataclass, replace
@@ -20,6 +20,7 @@ import numpy as np
 from engine.compute.runner import Runner
 from engine.jit import Array
 from engine.limits import NO_LIMIT
+from engine.memo import digest
 from engine.model.rent import locker_rents
 from engine.model.runs import compartments_of
 from engine.model.streams import Purpose
@@ -27,10 +28,11 @@ from engine.planning import search
 from engine.planning.economics import Practice, build_estimate, repriced
 from engine.planning.feasibility import coverage_of, feasible_layout, require_possible
 from engine.planning.limits import Limits
-from engine.planning.problem import Layout, Problem, pick
+from engine.planning.problem import Layout, Problem, count_open, pick
 from engine.planning.sites import Sites, network_with
 from engine.planning.trials import Trials
 from engine.policies import POLICIES
+from engine.readers.candidates import Status
 from engine.scenario import Scenario
 from engine.training.models import Models
 
@@ -38,8 +40,9 @@ RUNG_RATIO = 1.22
 #: Sites, summed over the search's kicks, times homes. It bounds the time that a large city takes.
 EFFORT = 1_200_000
 #: For each round of the race: the layouts in it, and the customers that each meets.
-RACE = ((36, 70_000), (10, 210_000), (3, 420_000))
-STAGES = 6
+RACE = ((32, 56_000), (8, 210_000), (3, 350_000))
+CLIMBS = 2
+STAGES = 6 + CLIMBS
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,9 @@ class Request:
         """A fingerprint of all that can change the plan."""
         sites = self.sites
         tables = sites.status.tolist(), sites.network.own_rents.tolist(), sites.today
-        return digest([self.scenario.model_dump(), sites.network.digest, tables, astuple(self.limits)])
+        return digest(
+            [self.scenario.model_dump(), sites.network.digest, tables, astuple(self.limits)]
+        )
 
     @property
     def own_sizes(self) -> Array:
@@ -87,18 +92,22 @@ def find_plan(request: Request, runner: Runner, on_best: Callable[[Layout], None
     trials, practice = _trained_on(request, first, runner.part(1, STAGES))
     problem = replace(problem, estimate=repriced(problem.estimate, scenario, everything, practice))
     ladder = _ladder(request, problem, runner.part(2, STAGES))
-    field = _ranked(request, trials, _allowed(request, ladder), 0, runner.part(3, STAGES))
+    days = _days(scenario, RACE[0][1], 0)
+    field = _ranked(request, trials, _allowed(request, ladder), days, runner.part(3, STAGES))
     on_best(field[0])
 
     field = _distinct(
         [*field[:3], *_variations(request, problem, field[0], runner.part(4, STAGES))]
     )
-    for number, (size, _) in enumerate(RACE):
-        stage = runner.part(5, STAGES).part(number, len(RACE))
-        field = _ranked(request, trials, field[:size], number, stage)
-        on_best(field[0])
-    by_count = {np.count_nonzero(layout): layout for layout in (*ladder, field[0])}
-    return Outcome(problem, trials, field[0], [by_count[count] for count in sorted(by_count)])
+    best = _race(request, trials, field, 0, runner.part(5, STAGES))
+    on_best(best)
+    for number in range(1, 1 + CLIMBS):
+        near = [each for each in search.neighbours(problem, best) if not problem.breach(each)]
+        field = _distinct([best, *_allowed(request, near)])
+        best = _race(request, trials, field, number, runner.part(5 + number, STAGES))
+        on_best(best)
+    by_count = {count_open(layout): layout for layout in (*ladder, best)}
+    return Outcome(problem, trials, best, [by_count[count] for count in sorted(by_count)])
 
 
 def _problem(request: Request) -> Problem:
@@ -119,15 +128,15 @@ def _problem(request: Request) -> Problem:
 
 def _ladder(request: Request, problem: Problem, runner: Runner) -> list[Layout]:
     limits, grown = request.limits, {}
-    most = np.count_nonzero(problem.status != Status.RULED_OUT)
+    most = count_open(problem.status != Status.RULED_OUT)
     for layout in search.growing(problem):
-        grown[np.count_nonzero(layout)] = layout
+        grown[count_open(layout)] = layout
         runner.part(0, 2).progress("Choosing sites on the fast estimate", len(grown) / most)
     scores = {count: problem.score(layout) for count, layout in grown.items()}
     peak = max(scores, key=scores.__getitem__)
     steps = range(math.ceil(math.log(most, RUNG_RATIO)))
     rungs = {round(RUNG_RATIO**step) for step in steps if RUNG_RATIO**step >= peak / 6}
-    rungs = (rungs | {peak, most, limits.keep, limits.most}) & set(grown)
+    rungs = (rungs | {peak, most, limits.keep or peak, limits.most or peak}) & set(grown)
     ladder = []
     for number, count in enumerate(sorted(rungs)):
         runner.part(1, 2).progress("Choosing sites on the fast estimate", number / len(rungs))
@@ -155,12 +164,12 @@ def _trained_on(request: Request, layout: Layout, runner: Runner) -> tuple[Trial
 
 def _variations(request: Request, problem: Problem, best: Layout, runner: Runner) -> list[Layout]:
     """Local optima with about as many lockers. Each count's best comes first, then its second."""
-    count = np.count_nonzero(best)
+    count = count_open(best)
     reach = max(3, round(count * (RUNG_RATIO - 1)))
     starts = [best]
     starts += islice(search.walk(problem, best, search.with_one_more), reach)
     starts += islice(search.walk(problem, best, search.with_one_less), reach)
-    starts = _allowed(request, sorted(starts, key=np.count_nonzero))
+    starts = _allowed(request, sorted(starts, key=count_open))
     starts = starts[:: math.ceil(len(starts) / 11)]
     kicks = min(60, EFFORT // (len(starts) * count * request.sites.network.homes))
     found = []
@@ -171,12 +180,20 @@ def _variations(request: Request, problem: Problem, best: Layout, runner: Runner
     return [layout for layout in layouts if not problem.breach(layout)]
 
 
+def _race(
+    request: Request, trials: Trials, field: list[Layout], heat: int, runner: Runner
+) -> Layout:
+    for number, (size, customers) in enumerate(RACE):
+        days = _days(request.scenario, customers, heat * len(RACE) + number)
+        field = _ranked(request, trials, field[:size], days, runner.part(number, len(RACE)))
+    return field[0]
+
+
 def _ranked(
-    request: Request, trials: Trials, field: list[Layout], round_number: int, runner: Runner
+    request: Request, trials: Trials, field: list[Layout], days: range, runner: Runner
 ) -> list[Layout]:
     if len(field) == 1:
         return field
-    days = _days(request.scenario, RACE[round_number][1], round_number)
     all_sizes = [request.sizes_in(layout) for layout in field]
     results = trials.play(all_sizes, days, Purpose.PLANNING, runner, "Simulating the best layouts")
     return [field[number] for number in np.argsort(-trials.profits(results), kind="stable")]
@@ -189,7 +206,7 @@ def _days(scenario: Scenario, customers: int, round_number: int) -> range:
 
 
 def _allowed(request: Request, layouts: Iterable[Layout]) -> list[Layout]:
-    return [each for each in layouts if request.limits.allows_count(np.count_nonzero(each))]
+    return [each for each in layouts if request.limits.allows_count(count_open(each))]
 
 
 def _distinct(layouts: Iterable[Layout]) -> list[Layout]:

@@ -1,6 +1,5 @@
 """What the search maximises: the fast estimate less rent, and less a fine for each broken limit."""
 
-from engine.readers.candidates import Status
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +8,7 @@ from scipy.sparse import csc_array
 
 from engine.jit import Array
 from engine.planning.estimate import Estimate
+from engine.readers.candidates import Status
 
 #: A *layout* gives each site the number of its size, counted from 1, or 0 if it is closed.
 Layout = Array
@@ -69,8 +69,13 @@ class Problem:
         closed = np.flatnonzero((layout == 0) & (self.status != Status.RULED_OUT))
         return closed[np.argsort(-gains[closed], kind="stable")[:count]]
 
-    def movable(self, layout: Layout) -> Array:
-        return np.flatnonzero((layout > 0) & (self.status != Status.LOCKED))
+    def movable(self, layout: Layout) -> list[int]:
+        return np.flatnonzero((layout > 0) & (self.status != Status.LOCKED)).tolist()
+
+    @property
+    def shortlist(self) -> int:
+        """How many moves are worth judging exactly: more where that is cheap."""
+        return min(max(3, 20_000 // self.estimate.demand.order.size), 16)
 
     @property
     def size_numbers(self) -> range:
@@ -90,3 +95,7 @@ class Problem:
 
 def pick(table: Array, layout: Layout) -> Array:
     return table[np.arange(len(layout)), layout]
+
+
+def count_open(layout: Layout) -> int:
+    return int(np.count_nonzero(layout))

@@ -1,4 +1,4 @@
-"""What a manager asks of a plan: where its gain comes from, what comes next, and what it rests on."""
+"""What a manager asks of a plan: where its gain is from, what is next, and what it rests on."""
 
 from collections.abc import Iterator
 
@@ -7,11 +7,13 @@ import pandas as pd
 
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
+from engine.geometry import great_circle_km
 from engine.limits import NO_LIMIT
 from engine.model.runs import compartments_of
 from engine.model.world import AS_ASSUMED, Shift
-from engine.planning.plan import Plan
-from engine.planning.problem import Layout
+from engine.network.network import Network
+from engine.planning.plan import Plan, nearest_lockers
+from engine.planning.problem import Layout, count_open
 from engine.planning.search import changed
 from engine.policies import BASELINE, POLICIES, Estimate
 from engine.scenario import Scenario
@@ -33,7 +35,9 @@ def split_gain(plan: Plan, runner: Runner) -> pd.DataFrame:
     is_dynamic = POLICIES[plan.policy].estimate is not Estimate.NONE
     policies = list(dict.fromkeys([BASELINE, plan.policy, *["svap"] * (not is_dynamic)]))
     base, tables = plan.current.values(BASELINE), []
-    for number, (name, network) in enumerate({"today": plan.choice.today, "plan": plan.choice.network}.items()):
+    for number, (name, network) in enumerate(
+        {"today": plan.choice.today, "plan": plan.choice.network}.items()
+    ):
         result = evaluate(plan.planned.scenario, network, policies, runner.part(number, 2))
         table = result.table()
         table[["gain", "gain_low", "gain_high"]] = [
@@ -75,12 +79,22 @@ def next_steps(plan: Plan) -> pd.DataFrame:
     names, limits = plan.choice.request.sites.names, plan.choice.request.limits
     steps = pd.DataFrame(
         [
-            (step, site, names[site], problem.profit(after) - now, not problem.breach(after) and limits.allows_count(np.count_nonzero(after)))
+            (
+                step,
+                site,
+                names[site],
+                problem.profit(after) - now,
+                not problem.breach(after) and limits.allows_count(count_open(after)),
+            )
             for step, site, after in tried
         ],
         columns=["step", "site", "name", "gain", "allowed"],
     )
-    return steps.sort_values(["step", "gain"], ascending=[True, False]).groupby("step").head(NEXT_STEPS)
+    return (
+        steps.sort_values(["step", "gain"], ascending=[True, False])
+        .groupby("step")
+        .head(NEXT_STEPS)
+    )
 
 
 def weak_assumptions(plan: Plan) -> Iterator[str]:
@@ -93,7 +107,7 @@ def weak_assumptions(plan: Plan) -> Iterator[str]:
             "Set lockers.compartments, or give sizes to choose from."
         )
     elif len(scenario.lockers.pickup_chances) == 1:
-        yield "Every parcel is collected on the day, so lockers start empty. Set lockers.pickup_days."
+        yield "Parcels are collected on the day, so lockers start empty. Set lockers.pickup_days."
     if not plan.current.mean(plan.policy, "rent") + plan.planned.mean(plan.policy, "rent"):
         yield "Lockers cost no rent, so only the vans' stops limit their number. Set lockers.rent."
     if len(plan.choice.request.limits.sizes) > 1 and not scenario.lockers.compartment_rent:
@@ -103,6 +117,19 @@ def weak_assumptions(plan: Plan) -> Iterator[str]:
             "Customers mind distance as little as the paper assumes, which favours few lockers. "
             "Match or fit them to your own figures on the Data page."
         )
-    if areas := np.count_nonzero(plan.choice.changes == "area to search"):
+    if not scenario.choice.similarity and _stand_in_clusters(network):
+        yield (
+            "The plan puts lockers side by side, because the paper's customers count each as a "
+            "fresh reason to choose one. Set choice.similarity, or fit it with --nested."
+        )
+    if areas := plan.choice.changes.tolist().count("area to search"):
         yield f"The plan counts on finding a site in {count(areas, 'area')} to search."
     yield from plan.planned.cautions()
+
+
+def _stand_in_clusters(network: Network) -> bool:
+    """Whether most lockers are far nearer to another locker than homes are to their nearest."""
+    if network.lockers < 2:
+        return False
+    apart = great_circle_km(network.locker_points[:200, None], network.locker_points)
+    return bool(np.median(np.sort(apart)[:, 1]) < np.median(nearest_lockers(network)[1]) / 2)

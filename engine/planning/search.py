@@ -3,14 +3,12 @@
 Rough gains shortlist the moves, and the estimate itself judges them.
 """
 
-from engine.readers.candidates import Status
 from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from engine.planning.problem import Layout, Problem
-
-SHORTLIST = 3
+from engine.planning.problem import Layout, Problem, count_open
+from engine.readers.candidates import Status
 
 
 def growing(problem: Problem) -> Iterator[Layout]:
@@ -31,13 +29,13 @@ def walk(
 
 def with_one_more(problem: Problem, layout: Layout) -> Layout | None:
     numbers = problem.size_numbers
-    sites = problem.promising(layout, SHORTLIST, numbers[len(numbers) // 2])
+    sites = problem.promising(layout, problem.shortlist, numbers[len(numbers) // 2])
     larger = [changed(layout, site, size) for site in sites for size in numbers]
     return max(larger, key=problem.score, default=None)
 
 
 def with_one_less(problem: Problem, layout: Layout) -> Layout | None:
-    sites = problem.movable(layout) if np.count_nonzero(layout) > 1 else []
+    sites = problem.movable(layout) if count_open(layout) > 1 else []
     return max((changed(layout, site, 0) for site in sites), key=problem.score, default=None)
 
 
@@ -64,6 +62,16 @@ def explored(problem: Problem, layout: Layout, kicks: int, seed: int = 0) -> lis
     return sorted(found.values(), key=problem.score, reverse=True)
 
 
+def neighbours(problem: Problem, layout: Layout) -> list[Layout]:
+    """One move away, best first: each site closed, or swapped for its best stand-in, or one more."""
+    found = [] if (larger := with_one_more(problem, layout)) is None else [larger]
+    for site in problem.movable(layout):
+        without = changed(layout, site, 0)
+        found.append(_after_best_swap(problem, layout, -np.inf, site)[0])
+        found += [without] * bool(without.any())
+    return sorted(found, key=problem.score, reverse=True)
+
+
 def changed(layout: Layout, site: int, size: int) -> Layout:
     layout = layout.copy()
     layout[site] = size
@@ -74,16 +82,18 @@ def _after_best_swap(
     problem: Problem, layout: Layout, score: float, site: int
 ) -> tuple[Layout, float]:
     without, size = changed(layout, site, 0), layout[site]
-    for other in problem.promising(without, SHORTLIST, size):
-        swapped = changed(without, other, size)
-        if other != site and (tried := problem.score(swapped)) > score + 1e-9 * abs(score):
-            layout, score = swapped, tried
+    shortlist = problem.promising(without, problem.shortlist, size)
+    for other in shortlist[shortlist != site]:
+        for new_size in problem.size_numbers if problem.shortlist > 3 else [size]:
+            swapped = changed(without, other, new_size)
+            if (tried := problem.score(swapped)) > score + 1e-9 * abs(tried):
+                layout, score = swapped, tried
     return layout, score
 
 
 def _resized(problem: Problem, layout: Layout) -> Layout:
     if len(problem.size_numbers) > 1:
-        for site in np.flatnonzero(layout):
+        for site in np.flatnonzero(layout).tolist():
             layout = _best(problem, (changed(layout, site, size) for size in problem.size_numbers))
     return layout
 
@@ -91,8 +101,11 @@ def _resized(problem: Problem, layout: Layout) -> Layout:
 def _kicked(problem: Problem, layout: Layout, random: np.random.Generator) -> Layout:
     leaving = random.permutation(problem.movable(layout))
     coming = random.permutation(np.flatnonzero((layout == 0) & (problem.status == Status.FREE)))
-    count, kicked = min(len(leaving), len(coming), random.integers(2, 6)), layout.copy()
-    kicked[leaving[:count]], kicked[coming[:count]] = 0, layout[leaving[:count]]
+    count, kicked = min(len(leaving), len(coming), int(random.integers(2, 6))), layout.copy()
+    kicked[leaving[:count]] = 0
+    kicked[coming[:count]] = random.choice(problem.size_numbers, count)
+    if problem.budget < np.inf:  # one site can then grow only if another shrinks
+        kicked[kicked > 0] = random.permutation(kicked[kicked > 0])
     return kicked
 
 

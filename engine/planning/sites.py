@@ -1,6 +1,5 @@
 """The sites that a plan chooses among: today's lockers, candidates, and areas to search."""
 
-from engine.readers.candidates import Status
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -14,6 +13,7 @@ from engine.limits import NO_LIMIT
 from engine.network.assemble import MAX_APART_KM
 from engine.network.law import seconds_with
 from engine.network.network import Network, require_place_count
+from engine.readers.candidates import Status
 
 #: A candidate this near to one of today's lockers, with its name or none, is that locker.
 SAME_PLACE_KM = 0.02
@@ -83,7 +83,7 @@ class Sites:
     def _number_of(self, candidate: tuple) -> int:
         _, name, lat, lon, *_ = candidate
         km = great_circle_km(self.network.locker_points, np.array([lat, lon]))
-        near = np.flatnonzero(km < SAME_PLACE_KM)
+        near = np.flatnonzero(km < SAME_PLACE_KM).tolist()
         return next((site for site in near if name in ("", self.names[site])), -1)
 
     def _with_more(self, more: pd.DataFrame, unnamed: str, are_areas: bool) -> "Sites":
@@ -132,7 +132,7 @@ def _central_homes(network: Network, count: int) -> Array:
     from scipy.spatial import KDTree
 
     homes, weights = np.column_stack(on_unit_sphere(network.home_points)), network.weights
-    count = min(count, np.count_nonzero(weights))
+    count = min(count, int(np.count_nonzero(weights)))
     first = np.random.default_rng(0).choice(len(homes), count, False, weights / weights.sum())
     centres = homes[first]
     for _ in range(30):

@@ -1,6 +1,7 @@
 """Candidate sites for a plan: a list of places, perhaps with sites locked in or ruled out."""
 
 from enum import IntEnum
+
 import numpy as np
 import pandas as pd
 

@@ -65,7 +65,9 @@ def _reason(recording: Recording, menu: list[Option], chosen: Option, money: Mon
     scenario = recording.scenario
     revenue = scenario.costs.revenue
     earned = sum(each.probability * (revenue + each.price - each.cost) for each in menu)
-    menu_margin = earned - (scenario.costs.optout + recording.rule.optout_price) * optout_chance(menu)
+    menu_margin = earned - (scenario.costs.optout + recording.rule.optout_price) * optout_chance(
+        menu
+    )
     held = _held(chosen, scenario.pricing.step)
     others = [each for each in menu if each is not chosen]
     others_cost = sum(each.cost for each in others) / len(others) if others else None

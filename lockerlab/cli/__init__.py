@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from engine.errors import InputError
-from lockerlab.cli import dashboard, data, experiments
+from lockerlab.cli import dashboard, data, experiments, plan
 from lockerlab.cli.options import grouped_options
 
 BAD_INPUT = 2
@@ -21,6 +21,7 @@ for _command in (
     experiments.sweep,
     experiments.study,
     experiments.report,
+    plan.plan,
     experiments.settings,
     data.places,
     data.fit,

@@ -5,14 +5,17 @@ import math
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import pandas as pd
 from rich import progress as bars
 from rich.console import Console
 
 from engine.compute.runner import Progress
+from engine.errors import InputError
 from engine.exports import to_csv
 from engine.outcomes import Outcome, outcomes_in
+from engine.paths import write_atomically
 from engine.scenario import Scenario
 from lockerlab.cli.options import Format
 
@@ -51,10 +54,23 @@ def print_results(results: pd.DataFrame, style: Format, scenario: Scenario) -> N
                     outcomes[key].with_unit if outcomes[key].currency else outcomes[key].format
                 )
             )
-        if "total_lift" in results:
-            shown["total_lift"] = _with_interval(results, "total_lift", outcomes["lift"])
+        for key in {"total_lift", "gain"} & set(results):
+            shown[key] = _with_interval(results, key, outcomes["lift"])
         results = shown
     print_table(results, style)
+
+
+def require_writable(out: Path) -> None:
+    """Refuses before the work what `write_file` would refuse after it."""
+    if not out.parent.is_dir() or out.is_dir():
+        raise InputError(f"Cannot write {out}: it must be a file in a folder that exists.")
+
+
+def write_file(out: Path, text: str) -> None:
+    try:
+        write_atomically(out, text.encode())
+    except OSError as error:
+        raise InputError(f"Cannot write {out}: {error.strerror}.") from None
 
 
 @contextmanager

@@ -11,13 +11,16 @@ from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
 from engine.network.network import Network
 from engine.paths import asset_text
+from engine.planning.plan import Plan
+from engine.planning.review import futures, split_gain, weak_assumptions
 from engine.policies import BASELINE, POLICIES
 from engine.replay.recording import record
 from engine.scenario import Scenario, scenario_to_toml
-from lockerlab.drawing import geography, maps, parts
+from lockerlab.drawing import geography, maps, parts, planning
 from lockerlab.drawing.charts.bars import demand_mix, waterfall
 from lockerlab.drawing.charts.beyond import emissions
 from lockerlab.drawing.charts.frontier import frontier
+from lockerlab.drawing.charts.planning import profit_curve, trips_curve
 from lockerlab.drawing.charts.style import PLOTLY_CONFIG
 from lockerlab.drawing.player import STYLES, player_data, player_markup
 from lockerlab.drawing.scripts import bundle
@@ -51,7 +54,11 @@ _ASSUMED_IF_USED = ("lockers.", "segments.", "emissions.")
 
 
 def build_briefing(
-    scenario: Scenario, network: Network, runner: Runner, policies: Sequence[str] | None = None
+    scenario: Scenario,
+    network: Network,
+    runner: Runner,
+    policies: Sequence[str] | None = None,
+    plan: Plan | None = None,
 ) -> str:
     """About the scenario's policy. Its charts also show `policies`: by default, all."""
     policy = scenario.policy
@@ -78,6 +85,9 @@ def build_briefing(
         drawn["occupancy"] = occupancy(evaluation, pair)
     if scenario.shows_emissions:
         charts["emissions"] = emissions(results)
+    if plan:
+        drawn["plan"] = planning.plan_map(plan.choice)
+        charts |= {"plan-profit": profit_curve(plan), "plan-trips": trips_curve(plan)}
     return parts.TEMPLATES.get_template("briefing.html").render(
         title=scenario.name or f"{POLICIES[policy].label} against current practice",
         policy=POLICIES[policy],
@@ -85,6 +95,7 @@ def build_briefing(
         figures=parts.figures(evaluation, policy),
         cautions=evaluation.cautions(),
         emissions=scenario.shows_emissions and emissions_verdict(evaluation, policy),
+        plan=plan and _plan_section(plan, runner),
         legends={name: each.legend for name, each in drawn.items()},
         profits=parts.results_table(results, parts.PROFIT_COLUMNS, scenario.money, policy),
         side_effects=parts.results_table(
@@ -107,6 +118,16 @@ def build_briefing(
         plotly=Markup(get_plotlyjs()),
         script=Markup(bundle("briefing.js")),
     )
+
+
+def _plan_section(plan: Plan, runner: Runner) -> dict[str, object]:
+    money = plan.planned.scenario.money
+    return {
+        "headline": parts.headline(planning.plan_verdict(plan), planning.plan_context(plan)),
+        "split": planning.split_table(split_gain(plan, runner), money),
+        "futures": planning.futures_table(futures(plan, runner), money),
+        "cautions": list(weak_assumptions(plan)),
+    }
 
 
 def _assumptions(scenario: Scenario) -> list[str]:

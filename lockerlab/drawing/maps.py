@@ -1,7 +1,7 @@
 """Still maps as layers of dots and lines, which assets/maps/ draws."""
 
 from collections.abc import Sequence
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, NotRequired, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,6 +27,8 @@ class Layer(TypedDict):
     sizes: float | list[float]
     opacity: float
     tips: list[str]
+    #: What a click on each mark tells the page.
+    picks: NotRequired[list[int]]
 
 
 class Map(TypedDict):

@@ -33,6 +33,7 @@ MAP_COLOURS = {
     "singleton": "#dc267f",
     "unused": "#8f969e",
     "depot": "#009e73",
+    "added": "#8a6ff0",
     "full": "#d55e00",
     "water": "#5a9bd0",
 }

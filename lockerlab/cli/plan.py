@@ -1,0 +1,112 @@
+"""The command that plans the network."""
+
+import logging
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from engine.compute.runner import open_runner
+from engine.errors import InputError
+from engine.network.load import load_network
+from engine.network.store import require_free_name
+from engine.planning.limits import Limits, parse_promise, parse_sizes
+from engine.words import count
+from lockerlab.cli.options import Format, FormatOption, Setup
+from lockerlab.cli.output import print_results, progress_bar, require_writable, write_file
+
+if TYPE_CHECKING:
+    from engine.planning.plan import Choice
+    from engine.planning.planner import Request
+
+_log = logging.getLogger("lockerlab")
+
+
+@dataclass(frozen=True)
+class Brief:
+    """What the plan may choose from, and what it must keep to."""
+
+    keep: Annotated[int | None, Option(help="Exactly this many lockers.")] = None
+    most: Annotated[int | None, Option(help="At most this many lockers.")] = None
+    budget: Annotated[float | None, Option(help="The most rent a day.")] = None
+    promise: Annotated[
+        str | None, Option(metavar="PCT:KM", help="90:2 is nine homes in ten within 2 km.")
+    ] = None
+    sizes: Annotated[str, Option(metavar="N,N,…", help="Compartments to choose from.")] = ""
+    candidates: Annotated[Path | None, Option(metavar="FILE", help="Further sites.")] = None
+    areas: Annotated[int, Option(help="Areas to search that it may propose from the homes.")] = 0
+    lock: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Repeatable: a site that must be in.")
+    ] = None
+    exclude: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Repeatable: a site that must be out.")
+    ] = None
+
+    def request(self, setup: Setup) -> "Request":
+        from engine.planning.gathering import gather_sites, read_candidates
+        from engine.planning.planner import Request
+
+        if len(set(setup.policy or [])) > 1:
+            raise InputError("A plan is made for one policy. Give --policy once.")
+        scenario = setup.scenario().replace({"policy": setup.policy[0]} if setup.policy else {})
+        promise = None if self.promise is None else parse_promise(self.promise)
+        limits = Limits(self.keep, self.most, self.budget, promise, parse_sizes(self.sizes))
+        listed = read_candidates(self.candidates) if self.candidates else None
+        network = load_network(scenario.network)
+        sites = gather_sites(network, listed, self.areas, self.lock or (), self.exclude or ())
+        return Request(scenario, sites, limits)
+
+
+def plan(
+    setup: Setup,
+    brief: Brief,
+    out: Annotated[Path | None, Option(metavar="FILE", help="A .csv or .geojson file.")] = None,
+    save: Annotated[str | None, Option(metavar="NAME", help="Save it as a network.")] = None,
+    report: Annotated[Path | None, Option(metavar="FILE.html", help="Write a briefing.")] = None,
+    style: FormatOption = Format.TABLE,
+) -> None:
+    """Choose the lockers, and their sizes, that earn most after rent under one policy."""
+    from engine.planning.exports import SUFFIXES, save_plan, write_plan
+    from engine.planning.plan import make_plan
+    from engine.planning.review import split_gain, weak_assumptions
+    from lockerlab.drawing.planning import plan_verdict
+
+    for file, suffixes in ((out, SUFFIXES), (report, (".html", ".htm"))):
+        if file and file.suffix.lower() not in suffixes:
+            raise InputError(f"Cannot write {file}: it must end in {' or '.join(suffixes)}.")
+        if file:
+            require_writable(file)
+    if save is not None:
+        require_free_name(save)
+    request, found = brief.request(setup), list["Choice"]()
+    try:
+        with (
+            progress_bar() as progress,
+            open_runner(setup.workers, setup.scheduler, progress) as runner,
+        ):
+            made = make_plan(request, runner, lambda best: _note_best(found, best))
+            split = split_gain(made, runner)
+            if report:
+                from lockerlab.drawing.briefing import build_briefing
+
+                page = build_briefing(request.scenario, made.choice.today, runner, plan=made)
+                write_file(report, page)
+    except KeyboardInterrupt:
+        if found and out:
+            _log.warning("Stopped. The best plan so far is in %s.", write_plan(found[-1], out)[0])
+        raise
+    for file in write_plan(made.choice, out) if out else []:
+        _log.info("Wrote %s.", file)
+    if save is not None:
+        save_plan(made.choice, save)
+    _log.info("%s", plan_verdict(made))
+    for caution in weak_assumptions(made):
+        _log.warning("Caution: %s", caution)
+    print_results(split, style, request.scenario)
+
+
+def _note_best(found: list["Choice"], best: "Choice") -> None:
+    if not found or best.lockers != found[-1].lockers:
+        _log.info("Best so far: %s.", count(best.lockers, "locker"))
+    found.append(best)

@@ -1,0 +1,207 @@
+"""A plan in words, tables and a map, for its page and for the briefing."""
+
+import numpy as np
+import pandas as pd
+
+from engine.limits import NO_LIMIT
+from engine.model.runs import compartments_of
+from engine.money import Money
+from engine.outcomes import outcomes_in
+from engine.planning.plan import Choice, Plan, nearest_lockers
+from engine.planning.sites import Sites
+from engine.policies import POLICIES
+from engine.readers.candidates import Status
+from engine.words import count
+from lockerlab.drawing import parts
+from lockerlab.drawing.maps import Layer, Map, depot, dots, faint_homes
+from lockerlab.drawing.palette import HOME_RAMP, MAP_COLOURS, shades
+from lockerlab.drawing.summary_maps import Drawn
+from lockerlab.drawing.wording import difference
+
+#: For each change: its label, its key in `MAP_COLOURS` and its shape.
+_MARKS = {
+    "kept": ("Kept", "active", "dot"),
+    "added": ("Added", "added", "dot"),
+    "area to search": ("Area to search, not a site", "added", "ring"),
+    "closed": ("Closed", "unused", "ring"),
+    "": ("Unused candidate", "unused", "dot"),
+}
+_STATUS_MARKS = {Status.LOCKED: ("Locked in", "depot"), Status.RULED_OUT: ("Ruled out", "full")}
+
+
+def plan_verdict(plan: Plan) -> str:
+    subject = f"A network of {count(plan.choice.lockers, 'locker')}"
+    other = f"today's {plan.choice.today.lockers:,}"
+    money = plan.planned.scenario.money
+    return difference(subject, plan.gain, other, money, plan.current.mean(plan.policy))
+
+
+def plan_context(plan: Plan) -> str:
+    def both(key: str) -> tuple[float, float]:
+        return plan.current.mean(plan.policy, key), plan.planned.mean(plan.policy, key)
+
+    days = count(plan.planned.scenario.episodes, "day")
+    trips, optouts = both("locker_km"), both("optout_pct")
+    return (
+        f"Under {POLICIES[plan.policy].label}, on {days} that "
+        f"had no say in the choice. The mean trip to a locker goes from {trips[0]:.1f} to "
+        f"{trips[1]:.1f} km, and opt-out from {optouts[0]:.1f}% to {optouts[1]:.1f}%."
+    )
+
+
+def sites_map(sites: Sites) -> Drawn:
+    """Before there is a plan: what it may choose from."""
+    numbers, network = np.arange(sites.count), sites.network
+    groups = {
+        ("Today's locker", "active", ""): numbers < sites.today,
+        ("Candidate", "added", ""): (numbers >= sites.today) & ~sites.is_area,
+        ("Area to search, not a site", "added", "ring"): sites.is_area,
+    }
+    groups = {mark: chosen for mark, chosen in groups.items() if chosen.any()}
+    layers = [
+        _sites(sites, numbers[chosen], label, colour, 3.5, shape)
+        for (label, colour, shape), chosen in groups.items()
+    ]
+    layers = [faint_homes(network), *layers, *_status_rings(sites), depot(network)]
+    return Drawn(
+        [Map(title="", note="", layers=layers)], parts.legend(*groups, *_status_legend(sites))
+    )
+
+
+def plan_map(choice: Choice, sites: Sites | None = None) -> Drawn:
+    """`sites` may have newer locks than the plan was made with."""
+    sites, network = sites or choice.request.sites, choice.network
+    nearest, km = nearest_lockers(network)
+    further = km - nearest_lockers(choice.today)[1]
+    most = max(float(np.quantile(further, 0.99)), 0.1)
+    tips = [
+        f"{now:.1f} km to the nearest locker ({by:+.1f})"
+        for now, by in zip(km, further, strict=True)
+    ]
+    homes = dots(
+        network, 1 + np.arange(network.homes), tips, shades(further / most, HOME_RAMP), 1.8
+    )
+    layers = [
+        _catchments(choice, nearest),
+        homes,
+        *_changes(choice, nearest),
+        *_status_rings(sites),
+    ]
+    counts = pd.Series(choice.changes).value_counts()
+    note = ", ".join(f"{counts[key]:,} {key}" for key in _MARKS if key and key in counts)
+    marks = [
+        (label, colour, shape) for key, (label, colour, shape) in _MARKS.items() if key in counts
+    ]
+    legend = parts.legend(*marks, ("Catchment", "unused", "line"), *_status_legend(sites))
+    legend += parts.ramp(
+        "Homes, by how much further their nearest locker is:", HOME_RAMP, "0", f"{most:.1f} km"
+    )
+    title = count(choice.lockers, "locker")
+    return Drawn([Map(title=title, note=note, layers=[*layers, depot(network)])], legend)
+
+
+def split_table(split: pd.DataFrame, money: Money) -> str:
+    outcomes = outcomes_in(money)
+    names = [
+        f"{name.capitalize()}: {lockers:,}"
+        for name, lockers in split[["network", "lockers"]].to_numpy()
+    ]
+    return parts.table(
+        [
+            parts.Column("Lockers", names),
+            parts.policy_column(split["policy"].tolist()),
+            parts.Column(
+                outcomes["profit"].heading,
+                split["profit"].map(outcomes["profit"].format).tolist(),
+                True,
+            ),
+            _gains(split, money, "Gain [95%]"),
+        ]
+    )
+
+
+def futures_table(futures: pd.DataFrame, money: Money) -> str:
+    outcomes = outcomes_in(money)
+    figures = [
+        parts.Column(outcomes[key].heading, futures[key].map(outcomes[key].format).tolist(), True)
+        for key in ("optout_pct", "nearest_full_pct")
+        if futures[key].any()
+    ]
+    cases = parts.Column("If", futures["case"].tolist())
+    return parts.table([cases, _gains(futures, money, "Gain over today [95%]"), *figures])
+
+
+def steps_table(steps: pd.DataFrame, heading: str, money: Money) -> str:
+    names = [
+        name + " (beyond your limits)" * (not allowed)
+        for name, allowed in steps[["name", "allowed"]].to_numpy()
+    ]
+    gains = [money.mean(gain, signed=True) for gain in steps["gain"]]
+    return parts.table([parts.Column(heading, names), parts.Column("A day", gains, True)])
+
+
+def _gains(rows: pd.DataFrame, money: Money, heading: str) -> parts.Column:
+    write = outcomes_in(money)["lift"].format_interval
+    gains = rows[["gain", "gain_low", "gain_high"]].to_numpy()
+    return parts.Column(heading, [write(*gain) for gain in gains], True)
+
+
+def _catchments(choice: Choice, nearest: np.ndarray) -> Layer:
+    ends = np.stack([choice.network.home_points, choice.network.locker_points[nearest]], axis=1)
+    at = ends[..., ::-1].round(5).tolist()
+    return Layer(
+        shape="line", at=at, colours=MAP_COLOURS["unused"], sizes=0.6, opacity=0.35, tips=[]
+    )
+
+
+def _changes(choice: Choice, nearest: np.ndarray) -> list[Layer]:
+    """Open lockers are sized by their compartments, or without any, by their catchment."""
+    sites, is_open = choice.request.sites, choice.layout > 0
+    sizes = compartments_of(choice.request.scenario, choice.network)
+    homes = np.bincount(nearest, minlength=choice.lockers)
+    scale = homes if (sizes == NO_LIMIT).any() else sizes
+    radii, details = np.full(sites.count, 2.2), np.full(sites.count, "", object)
+    radii[is_open] = 3 + (7 if choice.lockers < 80 else 2) * np.sqrt(scale / scale.max())
+    details[is_open] = [
+        f", {size:,} compartments" * (size < NO_LIMIT) + f", nearest to {count(served, 'home')}"
+        for size, served in zip(sizes.tolist(), homes, strict=True)
+    ]
+    layers = []
+    for change, (label, colour, shape) in reversed(_MARKS.items()):
+        chosen = np.flatnonzero(choice.changes == change)
+        tips = [label + detail for detail in details[chosen]]
+        layers.append(_sites(sites, chosen, tips, colour, radii[chosen], shape))
+    return layers
+
+
+def _sites(
+    sites: Sites,
+    numbers: np.ndarray,
+    tips: str | list[str],
+    colour: str,
+    radii: float | np.ndarray,
+    shape: str,
+) -> Layer:
+    places = sites.network.first_locker + numbers
+    layer = dots(
+        sites.network,
+        places,
+        tips,
+        MAP_COLOURS[colour],
+        radii,
+        0.9,
+        "ring" if shape == "ring" else "dot",
+    )
+    return layer | {"picks": numbers.tolist()}
+
+
+def _status_rings(sites: Sites) -> list[Layer]:
+    return [
+        _sites(sites, np.flatnonzero(sites.status == status), label, colour, radius, "ring")
+        for status, (label, colour) in _STATUS_MARKS.items()
+        for radius in (7, 7.8)
+    ]
+
+
+def _status_legend(sites: Sites) -> list[tuple[str, str, str]]:
+    return [(*mark, "ring") for status, mark in _STATUS_MARKS.items() if status in sites.status]
