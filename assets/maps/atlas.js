@@ -5,11 +5,11 @@ import { Marks } from "./marks.js";
 import { MapView } from "./view.js";
 
 // The camera of an earlier drawing is kept if it looks at the same area.
-export function mountAtlas(parent, { geography, maps }, earlier = null) {
+export function mountAtlas(parent, { geography, maps }, earlier = null, onPick = null) {
   const area = String(geography.extent);
   const camera = earlier?.area === area ? earlier.camera : new Camera(geography.extent);
   const draw = () => views.forEach((view) => view.draw());
-  const views = maps.map((map) => new MapView(new Marks(geography, map), camera, draw));
+  const views = maps.map((map) => new MapView(new Marks(geography, map, onPick), camera, draw));
   camera.onChange = draw;
   const figures = maps.map(({ title, note }, index) => {
     const caption = element("figcaption", {}, element("b", {}, title), note && ` · ${note}`);

@@ -6,8 +6,8 @@ const HOVER_PIXELS = 5;
 const nth = (values, index) => (Array.isArray(values) ? values[index] : values);
 
 export class Marks {
-  constructor(geography, { title, layers }) {
-    Object.assign(this, { name: title, geography, layers });
+  constructor(geography, { title, layers }, onPick = null) {
+    Object.assign(this, { name: title || "Map", geography, layers, onPick });
   }
 
   paintGround(pen) {
@@ -29,10 +29,15 @@ export class Marks {
     return mark && mark.layer.tips[mark.index];
   }
 
+  click(pen, pixel) {
+    const mark = this.onPick && this.markAt(pen, pixel, this.layers.filter(({ picks }) => picks));
+    if (mark) this.onPick(mark.layer.picks[mark.index]);
+  }
+
   // The nearest mark that has a tip. Of two that are both under the pointer, the upper one.
-  markAt(pen, pixel) {
+  markAt(pen, pixel, layers = this.layers) {
     let [nearest, least] = [null, HOVER_PIXELS];
-    for (const layer of this.layers.filter(({ tips }) => tips.length)) {
+    for (const layer of layers.filter(({ tips }) => tips.length)) {
       layer.at.forEach((at, index) => {
         const gap =
           layer.shape === "line"

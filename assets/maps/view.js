@@ -2,10 +2,13 @@
 //
 // It shows a scene, which has a name, a geography and three methods: paintGround(pen) for what
 // changes only with the view, paint(pen, moment) for the rest, and tipAt(pen, pixel, moment).
+// It may also have click(pen, pixel).
 import { paintScaleBar, paintTowns, paintWater } from "./backdrop.js";
 import { element } from "./dom.js";
 import { Pen } from "./pen.js";
 import { paintTiles } from "./tiles.js";
+
+const DRAG_PIXELS = 4;
 
 export class MapView {
   constructor(scene, camera, redraw) {
@@ -69,7 +72,14 @@ export class MapView {
   }
 
   listen(canvas) {
-    canvas.onpointerdown = (event) => canvas.setPointerCapture(event.pointerId);
+    canvas.onpointerdown = (event) => {
+      canvas.setPointerCapture(event.pointerId);
+      this.pressedAt = [event.offsetX, event.offsetY];
+    };
+    canvas.onclick = ({ offsetX: x, offsetY: y }) => {
+      const wasDragged = Math.hypot(x - this.pressedAt[0], y - this.pressedAt[1]) > DRAG_PIXELS;
+      if (!wasDragged) this.scene.click?.(this.pen, [x, y]);
+    };
     canvas.onpointerleave = () => (this.tooltip.hidden = true);
     canvas.onpointermove = (event) => {
       this.tooltip.hidden = true;

@@ -31,6 +31,7 @@ PAGES = {
     "Explore": ("app.py", "map"),
     "Compare": ("pages/compare.py", "balance"),
     "Tune": ("pages/tune.py", "tune"),
+    "Plan": ("pages/plan.py", "add_location_alt"),
     "Replay": ("pages/replay.py", "play_circle"),
     "Data": ("pages/data.py", "upload_file"),
     "Method": ("pages/method.py", "menu_book"),

@@ -5,13 +5,16 @@ The sidebar edits a draft, which may be invalid or not yet run. Pages see the ap
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from urllib.parse import parse_qsl, urlencode
 
 import streamlit as st
 
 from engine.errors import InputError
 from engine.scenario import SETTINGS, Scenario, find_setting, spell
+
+if TYPE_CHECKING:
+    from engine.planning.plan import Choice, Plan
 
 PIN = "pin"
 MAX_PINS = 8
@@ -27,6 +30,8 @@ class Session:
     follows_controls: bool = True
     #: Part of each widget's key. Raising it makes the widgets take the draft's values afresh.
     revision: int = 0
+    #: The last plan, or the best so far of a search that was stopped.
+    plan: "Plan | Choice | None" = None
     #: Shown once, at the top of the next page that is drawn.
     problems: list[str] = field(default_factory=list)
 

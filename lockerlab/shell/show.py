@@ -32,7 +32,7 @@ def chart(figure: Figure, **options: Any) -> None:
     st.plotly_chart(figure, config=PLOTLY_CONFIG, **options)
 
 
-def atlas(maps: dict[str, Any], key: str) -> None:
+def atlas(maps: dict[str, Any], key: str, on_pick: Callable[[int], None] | None = None) -> None:
     """Maps side by side, from `lockerlab.drawing.maps.atlas`. They pan and zoom together."""
     component = st.components.v2.component(
         "lockerlab_atlas",
@@ -40,7 +40,12 @@ def atlas(maps: dict[str, Any], key: str) -> None:
         css=asset_text("maps/maps.css"),
         js=bundle("maps/component.js"),
     )
-    component(data=maps, key=key)
+
+    def tell() -> None:
+        if on_pick and isinstance(pick := st.session_state[key].get("pick"), int):
+            on_pick(pick)
+
+    component(data=maps, key=key, on_pick_change=tell)
 
 
 def download(label: str, content: Callable[[], str], file_name: str, **options: Any) -> None:

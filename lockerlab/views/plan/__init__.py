@@ -1,0 +1,1 @@
+"""The Plan page: what to ask for, the search, and its result."""

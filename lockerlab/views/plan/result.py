@@ -1,0 +1,127 @@
+"""A finished plan: its curve, the map of any point on it, and what a manager would ask."""
+
+from functools import partial
+
+import streamlit as st
+
+from engine.network.store import MAX_NAME, saved_names
+from engine.planning.exports import plan_geojson, save_plan
+from engine.planning.plan import Choice, Plan
+from engine.planning.review import futures, next_steps, split_gain, weak_assumptions
+from engine.planning.sites import Sites
+from engine.words import count
+from lockerlab.drawing import geography, maps, planning
+from lockerlab.drawing.charts.planning import profit_curve, trips_curve
+from lockerlab.drawing.summary_maps import Drawn
+from lockerlab.drawing.wording import network_label, plain
+from lockerlab.shell import show
+from lockerlab.shell.frame import Page, problems_shown
+from lockerlab.shell.sharing import briefing_button
+from lockerlab.views.plan.brief import cycle_status
+
+SHOWN = "plan-shown"
+
+
+def shown_plan(page: Page, plan: Plan) -> Plan:
+    """The point of the curve that is picked: at first, the best."""
+    if st.session_state.get(SHOWN) not in plan.curve["lockers"].tolist():
+        st.session_state[SHOWN] = plan.best_count
+    return plan.at(st.session_state[SHOWN], page.runner)
+
+
+def show_plan(page: Page, plan: Plan, sites: Sites) -> None:
+    left, right = st.columns(2, gap="medium")
+    with left:
+        show.chart(
+            profit_curve(plan),
+            key="plan-curve",
+            on_select=partial(_pick_point, plan),
+            selection_mode="points",
+        )
+    with right:
+        show.chart(trips_curve(plan))
+    _actions(page, plan)
+    on_the_map, beside = st.columns([2, 1], gap="medium")
+    with on_the_map:
+        show_sites(planning.plan_map(plan.choice, sites), sites)
+    with beside:
+        _next_steps(page, plan)
+    if cautions := list(weak_assumptions(plan)):
+        listed = "".join(f"\n- {plain(caution)}" for caution in cautions)
+        st.warning(f"**This plan leans on weak assumptions.**\n{listed}")
+    left, right = st.columns(2, gap="large")
+    with left:
+        split = split_gain(plan, page.runner)
+        show.table(
+            "The network or the prices?",
+            planning.split_table(split, page.money),
+            split,
+            "plan-split",
+        )
+    with right:
+        cases = futures(plan, page.runner)
+        show.table(
+            "If customers are not as assumed",
+            planning.futures_table(cases, page.money),
+            cases,
+            "plan-cases",
+        )
+
+
+def show_sites(drawn: Drawn, sites: Sites) -> None:
+    st.html(drawn.legend)
+    show.atlas(maps.atlas(sites.network, drawn.maps), "plan-map", partial(cycle_status, sites))
+    sources = f"{sites.network.credit} {geography.credit(sites.network)}"
+    st.caption(plain(f"Click a site to lock it in, and again to rule it out. {sources}"))
+
+
+def plan_downloads(page: Page, choice: Choice) -> None:
+    show.download_csv("CSV", choice.places, "plan")
+    show.download("GeoJSON", partial(plan_geojson, choice), "lockerlab-plan.geojson")
+    with st.popover("Use this network", type="primary"), problems_shown():
+        name = st.text_input("Save it as", _free_name(choice), MAX_NAME).strip()
+        st.caption("The scenario then uses it. Today's network stays as it is.")
+        if st.button("Save and use"):
+            save_plan(choice, name)
+            page.session.change({"network": name})
+            st.switch_page("app.py", query_params=page.session.query())
+
+
+def _actions(page: Page, plan: Plan) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.selectbox(
+            "Lockers",
+            plan.curve["lockers"].tolist(),
+            format_func=lambda lockers: (
+                count(lockers, "locker") + ": the best" * (lockers == plan.best_count)
+            ),
+            key=SHOWN,
+            width=220,
+            label_visibility="collapsed",
+            persist_state="session",
+        )
+        st.caption("or click a point of the curve", width="content")
+        st.space("stretch")
+        briefing_button(page, plan)
+        plan_downloads(page, plan.choice)
+
+
+def _next_steps(page: Page, plan: Plan) -> None:
+    steps = next_steps(plan)
+    for step, heading in {"add": "Next best additions", "close": "Least missed closures"}.items():
+        if len(rows := steps[steps["step"] == step]):
+            st.html(planning.steps_table(rows, heading, page.money))
+    st.caption("Each alone, by the fast estimate.")
+
+
+def _pick_point(plan: Plan) -> None:
+    for point in st.session_state["plan-curve"].selection.points[:1]:
+        if point["curve_number"] == 0:
+            st.session_state[SHOWN] = int(plan.curve["lockers"][point["point_index"]])
+
+
+def _free_name(choice: Choice) -> str:
+    base = f"{network_label(choice.network.name)[:50]}, {count(choice.lockers, 'locker')}"
+    names = (base, *(f"{base} ({number})" for number in range(2, 1000)))
+    taken = set(saved_names())
+    return next(name for name in names if name not in taken)
