@@ -48,7 +48,13 @@ def explained(recordings):
 
 def assert_the_edge_is_true(day, decision, text):
     chosen, reason = decision.chosen, decision.reason
-    as_priced = day.scenario.model_copy(update={"costs": day.scenario.costs.model_copy(update={"optout": day.scenario.costs.optout + day.rule.optout_price})})
+    as_priced = day.scenario.model_copy(
+        update={
+            "costs": day.scenario.costs.model_copy(
+                update={"optout": day.scenario.costs.optout + day.rule.optout_price}
+            )
+        }
+    )
     lower, posted, higher = (margin_after(as_priced, decision, by) for by in (-STEP, 0, STEP))
     assert reason.menu_margin == pytest.approx(posted)
     assert reason.held == ("low" if lower > posted else "high" if higher > posted else None)

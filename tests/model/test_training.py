@@ -49,6 +49,7 @@ _OTHERS = {
     "slots.hours": "8-9,9-10",
     "lockers.pickup_days": "50,50",
     "segments.shares": "40,60",
+    "choice.similarity": 0.5,
 }
 _ONE_SEGMENT = SMALL.replace({"segments.shares": "100"})
 
@@ -58,9 +59,7 @@ def another(key):
     if key in _OTHERS:
         return _OTHERS[key]
     if setting.choices or setting.between is None:
-        return next(
-            value for value in setting.choices or ["1"] if value != SMALL[key]
-        )
+        return next(value for value in setting.choices or ["1"] if value != SMALL[key])
     return (SMALL[key] or 1) + (-setting.step if key == "pricing.eta" else setting.step)
 
 

@@ -51,6 +51,15 @@ def test_a_sweep_equals_the_local_one_although_a_worker_is_stopped_halfway(
     pd.testing.assert_frame_equal(*tables, check_exact=True)
 
 
+def test_a_plan_where_lockers_fill_equals_the_local_one(two_workers, small):
+    scenario = engine.apply_preset("city-carrier", small).replace({"arrivals": 30})
+    on_dask = engine.plan(scenario, "static-uniform", keep=3, scheduler=two_workers[0])
+    TALLIES.clear()
+    local = engine.plan(scenario, "static-uniform", keep=3)
+    assert on_dask.equals(local)
+    assert on_dask.attrs == local.attrs
+
+
 def test_a_missing_scheduler_gets_a_message(lockerlab, monkeypatch):
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
     status, _, message = lockerlab("study", "eta", "--scheduler", f"tcp://127.0.0.1:{free_port()}")

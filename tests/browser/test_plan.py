@@ -1,0 +1,44 @@
+"""The Plan page, as an analyst uses it."""
+
+import io
+
+import pandas as pd
+from playwright.sync_api import expect
+
+from engine.network.load import load_network
+from engine.network.store import save_network
+from tests.browser.checks import pixels_like
+from tests.helpers import make_town
+
+
+def test_from_a_click_on_the_map_to_a_network_in_use(visitor, small):
+    save_network(make_town(30, 6, name="to plan"))
+    scenario = small.replace({"network": "to plan", "policy": "static-uniform"})
+    page = visitor.go("plan", scenario).page
+    canvas = page.locator(".map canvas").last
+    row, column = pixels_like(canvas, "active")[5]
+    canvas.click(position={"x": int(column), "y": int(row)})
+    expect(page.locator(".legend").first).to_contain_text("Locked in")
+
+    page.get_by_text("Limits, sizes and candidate sites").click()
+    locked = page.get_by_test_id("stMultiSelect").first.inner_text().split("\n")[1].split(" (")[0]
+    visitor.type_into("Exactly this many", "2").press("Find the plan")
+    expect(page.locator(".verdict")).to_contain_text("A network of 2 lockers")
+    assert "This plan leans on weak assumptions" in visitor.settle().text()
+    places = pd.read_csv(io.BytesIO(visitor.download("CSV")))
+    assert locked in places["name"].tolist()
+
+    visitor.visit("Explore").visit("Plan").select("Lockers", "6 lockers")
+    expect(page.locator(".verdict")).to_contain_text("A network of 6 lockers earns the same")
+    visitor.select("Lockers", "2 lockers: the best").press("Use this network").press("Save and use")
+    expect(page.locator(".context").first).to_contain_text("to plan, 2 lockers")
+    assert [load_network(name).lockers for name in ("to plan", "to plan, 2 lockers")] == [6, 2]
+
+
+def test_a_stopped_search_keeps_its_best_plan(visitor):
+    page = visitor.go("plan", policy="svap-local").page
+    page.get_by_role("button", name="Find the plan").click()
+    expect(page.locator(".verdict")).to_contain_text("Best so far")
+    page.get_by_role("button", name="Stop").first.click()
+    expect(page.locator(".context").first).to_contain_text("The search was stopped")
+    assert visitor.settle().download("CSV").count(b"\nlocker,") > 5

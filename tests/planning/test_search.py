@@ -1,0 +1,108 @@
+"""The search on the fast estimate, against enumeration and proven optima."""
+
+from itertools import combinations, product
+
+import numpy as np
+import pytest
+
+from engine.experiment.evaluation import evaluate
+from engine.limits import NO_LIMIT
+from engine.planning import search
+from engine.planning.economics import Practice, build_estimate
+from engine.planning.estimate import CUSTOMER, Demand, Estimate, Supply
+from engine.planning.feasibility import coverage_of
+from engine.planning.limits import Promise
+from engine.planning.problem import Problem
+from engine.planning.sites import network_with
+from engine.readers.candidates import Status
+from engine.scenario import apply_preset
+from tests.helpers import SMALL, make_town, outside
+
+
+def problem_with(estimate, sizes=(np.inf,), rents=(0,), **limits):
+    sites = estimate.demand.order.shape[1]
+    tables = (np.tile([0.0, *row], (sites, 1)) for row in (sizes, rents))
+    return Problem(estimate, *tables, limits.pop("status", np.zeros(sites, int)), **limits)
+
+
+def best_with(problem, count):
+    start = next(each for each in search.growing(problem) if np.count_nonzero(each) == count)
+    return search.explored(problem, start, kicks=20)[0]
+
+
+def layouts_with(problem, count):
+    for sites in combinations(range(len(problem.status)), count):
+        for sizes in product(problem.size_numbers, repeat=count):
+            layout = np.zeros(len(problem.status), np.int8)
+            layout[list(sites)] = sizes
+            yield layout
+
+
+@pytest.mark.parametrize(("count", "optimum"), [(5, 156.222605), (10, 253.585709)])
+def test_it_reaches_the_proven_optima_of_haase_and_mueller(count, optimum):
+    weights, rival, *sites = np.loadtxt(outside("siting/HM14_800_100.data"), skiprows=1)
+    pulls = np.exp(np.transpose(sites) - 0.1 * rival[:, None])
+    order = np.argsort(-pulls, axis=1).astype(np.int32)
+    customers = np.zeros((1, 800), CUSTOMER)
+    customers["count"], customers["locker_margin"], customers["rival"] = weights, 1, 1
+    ranked = np.take_along_axis(pulls, order, axis=1)[None].astype(np.float32)
+    free = Supply(
+        np.empty((100, 0), np.int32), np.empty((100, 0), np.float32), np.zeros(100), 0.0, 1.0
+    )
+    problem = problem_with(Estimate(Demand(order, ranked, customers, 1.0, 100), free))
+    captured = pulls @ best_with(problem, count)
+    assert weights @ (captured / (1 + captured)) == pytest.approx(optimum, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("world", ["paper", "city"])
+def test_it_agrees_with_enumeration(world, seed):
+    scenario = SMALL.replace({"pool.offer": 2, "choice.distance": 2})
+    options = {}
+    if world == "city":
+        scenario, options = (
+            apply_preset("city-carrier", scenario),
+            {"sizes": (8, 30), "rents": (2, 9)},
+        )
+    town = make_town(lockers=11, seed=seed)
+    problem = problem_with(build_estimate(scenario, town, Practice(16, -1)), **options)
+    for count in (1, 3, 4):
+        best = max(map(problem.score, layouts_with(problem, count)))
+        assert problem.score(best_with(problem, count)) == pytest.approx(best)
+
+
+def test_it_agrees_with_enumeration_within_limits(town):
+    status = np.zeros(14, int)
+    status[[2, 5]] = Status.LOCKED, Status.RULED_OUT
+    estimate, coverage = (
+        build_estimate(SMALL, town, Practice(16, -1)),
+        coverage_of(town, Promise(70, 6)),
+    )
+    problem = problem_with(estimate, (5, 20), (1, 3), status=status, budget=8, coverage=coverage)
+    allowed = [each for each in layouts_with(problem, 4) if each[2] and not each[5]]
+    kept = [
+        each for each in allowed if problem.rent(each) <= 8 and coverage.share(each) >= 0.7 - 1e-9
+    ]
+    best = max(map(problem.profit, kept))
+    assert best < max(map(problem.profit, allowed))
+    assert problem.profit(best_with(problem, 4)) == pytest.approx(best)
+
+
+@pytest.mark.parametrize("compartments", [None, 10])
+def test_the_estimate_ranks_networks_as_the_simulator_does(runner, compartments):
+    town, random = make_town(120, 40), np.random.default_rng(0)
+    changes = {"arrivals": 150, "episodes": 40, "lockers.compartments": compartments}
+    scenario = apply_preset("near-6", SMALL).replace(changes)
+    estimate, pairs = build_estimate(scenario, town, Practice(16, -1)), []
+    for count in range(2, 40, 3):
+        is_open = random.permutation(40) < count
+        result = evaluate(
+            scenario, network_with(town, is_open * NO_LIMIT), ["static-uniform"], runner
+        )
+        pairs.append(
+            (
+                estimate.value(np.where(is_open, compartments or np.inf, 0)),
+                result.mean("static-uniform"),
+            )
+        )
+    assert np.corrcoef(np.transpose(pairs))[0, 1] > 0.97
