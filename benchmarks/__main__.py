@@ -4,11 +4,17 @@ import sys
 
 import pandas as pd
 
-from benchmarks import episode, memory, playback, waits
+from benchmarks import episode, memory, planning, playback, waits
 from engine.paths import ROOT
 from scripts.markdown import fill_tables, markdown_table
 
-BENCHMARKS = {"episode": episode, "waits": waits, "playback": playback, "memory": memory}
+BENCHMARKS = {
+    "episode": episode,
+    "waits": waits,
+    "playback": playback,
+    "memory": memory,
+    "planning": planning,
+}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or BENCHMARKS:

@@ -89,18 +89,19 @@ def two_workers() -> list[Figure]:
     ]
 
 
-def ten_times_the_size() -> list[Figure]:
+def ten_times_seattle() -> Network:
     """Each home and locker becomes ten, scattered about a kilometre around it."""
     usual, generator = load_network(BUILT_IN_NETWORK), np.random.default_rng(0)
     homes, lockers = (
         generator.normal(points.repeat(10, axis=0), 0.01)
         for points in (usual.home_points, usual.locker_points)
     )
-    large, large_job, usual_job = (
-        Network.of("large", usual.points[0], homes, lockers),
-        svap_job(2, 7000),
-        svap_job(20),
-    )
+    return Network.of("large", usual.points[0], homes, lockers)
+
+
+def ten_times_the_size() -> list[Figure]:
+    usual, large = load_network(BUILT_IN_NETWORK), ten_times_seattle()
+    usual_job, large_job = svap_job(20), svap_job(2, 7000)
 
     def per_episode(network: Network, job: Job) -> float:
         return timed(lambda: tally_job(network, job)) / len(job.episodes)
