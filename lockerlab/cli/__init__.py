@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from engine.errors import InputError
-from lockerlab.cli import dashboard, data, experiments, plan
+from lockerlab.cli import dashboard, data, experiments, fit, plan
 from lockerlab.cli.options import grouped_options
 
 BAD_INPUT = 2
@@ -24,7 +24,7 @@ for _command in (
     plan.plan,
     experiments.settings,
     data.places,
-    data.fit,
+    fit.fit,
     data.download,
 ):
     commands.command()(grouped_options(_command))

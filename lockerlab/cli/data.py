@@ -7,7 +7,6 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from engine.behaviour.estimate import DISTANCE_UNITS, estimate_behaviour
 from engine.errors import InputError
 from engine.network.assemble import assemble_network, parse_depot
 from engine.network.coords import is_coords_file, load_coords
@@ -17,7 +16,6 @@ from engine.network.load import log_remarks
 from engine.network.network import Network
 from engine.network.store import save_network
 from engine.readers.columns import choose_columns
-from engine.readers.log import read_log
 from engine.readers.matrix import SECONDS_IN, read_matrix
 from engine.readers.places import Places, extract_places, read_place_table
 from engine.readers.source import Source
@@ -102,30 +100,6 @@ def import_network(
 def download(city: Annotated[str, Argument(help=" | ".join(PUBLIC_NETWORKS))]) -> None:
     """Fetch a public network with its driving times, and save it."""
     _announce(download_network(city))
-
-
-def fit(
-    log: Annotated[Path, Argument(help="Columns: booking, kind, slot, distance, price, chosen.")],
-    reading: Reading,
-    distance_unit: Annotated[
-        str, Option(help=f"The log's: {', '.join(DISTANCE_UNITS)}.")
-    ] = "1000s",
-    cents: Annotated[bool, Option("--cents", help="The log's prices are in hundredths.")] = False,
-    style: FormatOption = Format.TABLE,
-) -> None:
-    """Estimate the choice model from a booking log."""
-    behaviour = estimate_behaviour(read_log(reading.source(log)), distance_unit, cents)
-    _log.info("%d bookings, log-likelihood %.3f.", behaviour.bookings, behaviour.log_likelihood)
-    _log.info(
-        "To apply: %s",
-        " ".join(f"--set {key}={value}" for key, value in behaviour.settings().items()),
-    )
-    if style is Format.TABLE:
-        print_table(behaviour.estimates.round(5), style)
-        print()
-        print_table(behaviour.shares.round(1), style)
-    else:
-        print_table(behaviour.estimates, style)
 
 
 def _announce(network: Network) -> None:
