@@ -1,83 +1,72 @@
-"""The paper's choice model, fitted to a booking log."""
+"""The scenario's choice model, fitted to a booking log."""
 
-from dataclasses import dataclass
-from typing import Any
+import math
 
 import numpy as np
 import pandas as pd
 
-from engine.behaviour.logit import CONSTANT, UnidentifiedError, fit_logit
-from engine.errors import InputError, shorten
-from engine.readers.log import OPT_OUT
-from engine.scenario import SETTINGS
-from engine.slots import SLOT_NAMES
+from engine.behaviour.choices import Choices
+from engine.behaviour.fitted import Behaviour, Score
+from engine.behaviour.logit import CONSTANT, UnidentifiedError
+from engine.behaviour.mixture import Parameters
+from engine.behaviour.search import MOST_SIMILARITY, MixtureFit, fit_mixture
+from engine.behaviour.shares import compare_shares
+from engine.behaviour.terms import (
+    VARYING,
+    Estimate,
+    choices_in,
+    estimates_of,
+    segment_limits,
+    unidentified,
+)
+from engine.behaviour.units import DISTANCE_UNITS, distance_unit_of, is_in_cents
+from engine.errors import InputError
+from engine.limits import MAX_SEGMENTS
+from engine.readers.log import BookingLog
+from engine.readers.log_options import OPT_OUT
 
-#: A log's unit of distance: the scenario's unit that it becomes, and how many make one of those.
-DISTANCE_UNITS = {
-    "1000s": ("1000s", 1.0),
-    "seconds": ("1000s", 1000.0),
-    "minutes": ("1000s", 1000 / 60),
-    "km": ("km", 1.0),
-    "m": ("km", 1000.0),
-    "miles": ("km", 1 / 1.609344),
-}
-_OPTIONS = (*SLOT_NAMES, "locker", OPT_OUT)
-_DISTANCES = ("near lockers", "lockers in between", "far lockers")
-_PRICES = ("below the usual price", "at the usual price", "above the usual price")
+__all__ = ["DISTANCE_UNITS", "Behaviour", "estimate_behaviour"]
+
 _CONSTANT = {
-    "choice.price": "prices never vary within a slot or among lockers, or only with distance",
-    "choice.distance": "all lockers that were shown are equally far away",
+    "price": "prices never vary within a slot or among lockers, or only with distance",
+    "distance": "all lockers that were shown are equally far away",
 }
-
-
-@dataclass(frozen=True)
-class Behaviour:
-    #: Columns setting, label, estimate, standard_error. An option never shown has no row.
-    estimates: pd.DataFrame
-    #: Columns grouping, group, observed_pct, predicted_pct.
-    shares: pd.DataFrame
-    log_likelihood: float
-    bookings: int
-    distance_unit: str
-
-    def settings(self) -> dict[str, Any]:
-        """The changes that make a scenario's customers behave as the log's."""
-        rows = self.estimates[["setting", "estimate"]].itertuples(index=False)
-        fitted: dict[str, Any] = {key: float(f"{estimate:.5g}") for key, estimate in rows}
-        return fitted | (
-            {"choice.distance_unit": self.distance_unit} if "choice.distance" in fitted else {}
-        )
 
 
 def estimate_behaviour(
-    log: pd.DataFrame, distance_unit: str = "1000s", cents: bool = False
+    log: BookingLog,
+    distance_unit: str | None = None,
+    cents: bool = False,
+    nested: bool = False,
+    segments: int = 1,
 ) -> Behaviour:
-    if distance_unit not in DISTANCE_UNITS:
-        raise InputError(
-            f"The distance unit must be one of {', '.join(DISTANCE_UNITS)}, not "
-            f"{shorten(distance_unit)}."
-        )
-    unit, per_unit = DISTANCE_UNITS[distance_unit]
-    rows = _with_opt_outs(log)
-    rows = rows.assign(
-        distance=rows["distance"] / per_unit, price=rows["price"] / (100 if cents else 1)
+    """A distance unit that neither the caller nor the header gives is 1,000 driving seconds."""
+    unit = distance_unit_of(log, distance_unit)
+    cents = is_in_cents(log, cents)
+    rows = _with_opt_outs(log.rows)
+    rows["distance"] /= unit.per_unit
+    rows["price"] /= 100 if cents else 1
+    if log.has_sampling_weights:
+        rows["weight"] /= rows.loc[rows["chosen"], "weight"].mean()
+    bookings = max(1, round(rows.loc[rows["chosen"], "weight"].sum()))
+    choices = choices_in(rows, log.homes, log.has_sampling_weights)
+    _require_support(choices, nested, segments)
+    fit = plain = _fit_plain(choices)
+    if nested or segments > 1:
+        coefficients = pd.Series(plain.vector, choices.attributes.columns)
+        limits = segment_limits(coefficients) if segments > 1 else None
+        fit = fit_mixture(choices, nested, segments, VARYING, limits)
+    return Behaviour(
+        _estimates(fit, list(choices.attributes), log.homes),
+        compare_shares(rows.assign(predicted=fit.mixture.probabilities(fit.vector)), log.homes),
+        _score(fit, bookings),
+        _score(plain, bookings),
+        bookings,
+        log.homes,
+        unit,
+        cents,
+        log.notes + _cautions(fit, choices),
     )
-    attributes, bookings = _attributes(rows), pd.factorize(rows["booking"])[0]
-    try:
-        fit = fit_logit(attributes, bookings, rows["chosen"].to_numpy())
-    except UnidentifiedError as error:
-        cause = _CONSTANT.get(error.term, error.cause) if error.cause == CONSTANT else error.cause
-        raise _unidentified(error.term, cause) from None
-    estimates = pd.DataFrame(
-        {
-            "setting": fit.estimates.index,
-            "label": [SETTINGS[key].label for key in fit.estimates.index],
-            "estimate": fit.estimates.to_numpy(),
-            "standard_error": fit.standard_errors.to_numpy(),
-        }
-    )
-    shares = _shares(rows.assign(predicted=fit.probabilities))
-    return Behaviour(estimates, shares, fit.log_likelihood, rows["booking"].nunique(), unit)
 
 
 def _with_opt_outs(log: pd.DataFrame) -> pd.DataFrame:
@@ -85,49 +74,70 @@ def _with_opt_outs(log: pd.DataFrame) -> pd.DataFrame:
     offered = log[log["option"] != OPT_OUT]
     if offered.empty:
         raise InputError("The log shows no home slot and no locker.")
-    ordered = offered.groupby("booking", as_index=False)["chosen"].any()
+    ordered = offered.groupby(["booking", "customer", "weight"], as_index=False)["chosen"].any()
     outside = ordered.assign(option=OPT_OUT, distance=0.0, price=0.0, chosen=~ordered["chosen"])
     return pd.concat([offered, outside], ignore_index=True)
 
 
-def _attributes(rows: pd.DataFrame) -> pd.DataFrame:
-    chosen = rows.groupby("option")["chosen"].sum()
-    shown = [option for option in (*SLOT_NAMES, "locker") if option in chosen]
-    if not chosen[OPT_OUT]:
-        raise _unidentified(
-            f"choice.{shown[0]}", "nobody opts out, and every appeal is measured against that"
+def _require_support(choices: Choices, nested: bool, segments: int) -> None:
+    if not 1 <= segments <= MAX_SEGMENTS:
+        raise InputError(f"The number of segments must be 1 to {MAX_SEGMENTS}, not {segments}.")
+    if nested and not pd.MultiIndex.from_arrays([choices.cases, choices.nests]).has_duplicates:
+        raise unidentified("similarity", "no booking shows two lockers, or two home slots")
+    if segments == 1:
+        return
+    weights = pd.Series(choices.weights).groupby(choices.people).nunique()
+    if weights.max() > 1:
+        raise InputError("To fit segments, all bookings of one customer need the same weight.")
+    if len(weights) < segments:
+        raise InputError(f"The log has fewer customers than the {segments} segments to fit.")
+
+
+def _fit_plain(choices: Choices) -> MixtureFit:
+    try:
+        return fit_mixture(choices)
+    except UnidentifiedError as error:
+        cause = _CONSTANT.get(error.term, error.cause) if error.cause == CONSTANT else error.cause
+        raise unidentified(error.term, cause) from None
+
+
+def _estimates(fit: MixtureFit, terms: list[str], homes: list[str]) -> pd.DataFrame:
+    def listed(parameters: Parameters) -> list[Estimate]:
+        return estimates_of(parameters, terms, homes, fit.mixture.nested)
+
+    errors = fit.standard_errors(lambda at: np.array([each.estimate for each in listed(at)]))
+    return pd.DataFrame(listed(fit.parameters)).assign(standard_error=errors)
+
+
+def _score(fit: MixtureFit, bookings: int) -> Score:
+    mixture = fit.mixture
+    model = "nested logit" if mixture.nested else "logit"
+    if mixture.segments > 1:
+        model += f" with {mixture.segments} segments"
+    bic = mixture.size * math.log(bookings) - 2 * fit.log_likelihood
+    return Score(model, fit.log_likelihood, mixture.size, bic)
+
+
+def _cautions(fit: MixtureFit, choices: Choices) -> list[str]:
+    mixture, cautions = fit.mixture, []
+    if mixture.segments > 1 and len(mixture.weights) == choices.chosen.sum():
+        cautions.append(
+            "No customer has several bookings, so segments are hard to tell apart. A column named "
+            "customer ties a person's bookings together."
         )
-    for option in chosen.index[chosen == 0]:
-        raise _unidentified(f"choice.{option}", "that option is never chosen")
-    attributes = {f"choice.{option}": rows["option"] == option for option in shown}
-    if "locker" in shown:
-        attributes["choice.distance"] = -rows["distance"]
-    return pd.DataFrame(attributes | {"choice.price": rows["price"]})
-
-
-def _unidentified(key: str, cause: str) -> UnidentifiedError:
-    return UnidentifiedError(f"{key} ({SETTINGS[key].label})", cause)
-
-
-def _shares(rows: pd.DataFrame) -> pd.DataFrame:
-    """A fit always matches the shares by option, so those by distance and price are the test."""
-    lockers, offered = rows[rows["option"] == "locker"], rows[rows["option"] != OPT_OUT]
-    usual_price = offered.groupby("option")["price"].transform("median")
-    groupings = {
-        "option": _named(rows["option"].map(_OPTIONS.index), _OPTIONS),
-        "distance": _named(np.minimum(3 * lockers["distance"].rank(pct=True), 2), _DISTANCES),
-        "price": _named(1 + np.sign(offered["price"] - usual_price), _PRICES),
-    }
-    shares = pd.concat(
-        {
-            name: rows.groupby(groups)[["chosen", "predicted"]].sum()
-            for name, groups in groupings.items()
-        },
-        names=["grouping", "group"],
-    )
-    shares = 100 * shares / rows["booking"].nunique()
-    return shares.set_axis(["observed_pct", "predicted_pct"], axis=1).reset_index()
-
-
-def _named(numbers: pd.Series, names: tuple[str, ...]) -> pd.Series:
-    return pd.Series(pd.Categorical.from_codes(numbers.astype(int), names), numbers.index)
+    if mixture.nested and fit.at_limit[-1]:
+        cautions.append(
+            f"The similarity ends at a limit of its range, 0 to {MOST_SIMILARITY}, so it has no "
+            "standard error."
+        )
+    if fit.at_limit[: mixture.size - mixture.nested].any():
+        cautions.append(
+            "A segment ends at a limit, such as not minding price or distance at all. The standard "
+            "errors take that as given, and are too small."
+        )
+    if np.isnan(fit.covariance).any():
+        cautions.append(
+            "Other values fit this log equally well, so there are no standard errors. Fit a "
+            "simpler model, or a longer log."
+        )
+    return cautions

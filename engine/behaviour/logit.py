@@ -25,49 +25,54 @@ class LogitFit:
     estimates: pd.Series
     standard_errors: pd.Series
     log_likelihood: float
-    #: For each row given.
-    probabilities: Array
+    #: How much each attribute varies within a case: its standard deviation.
+    spreads: Array
 
 
-def fit_logit(attributes: pd.DataFrame, cases: Array, chosen: Array) -> LogitFit:
+def fit_logit(
+    attributes: pd.DataFrame, cases: Array, chosen: Array, weights: Array | None = None
+) -> LogitFit:
     """One row for each alternative of each case, exactly one of which is chosen.
 
     Where attributes cannot be told apart, the error names the last of them.
     """
     _, cases = np.unique(cases, return_inverse=True)
+    weights = np.ones(len(cases)) if weights is None else weights
+    counts = weights * chosen
     values = attributes.to_numpy(float)
     centred = values - (_sum_by(cases, values) / np.bincount(cases)[:, None])[cases]
     _require_variation(centred, values, list(attributes))
     scale = centred.std(axis=0)  # so that cents and euros take the very same steps
-    design, weights = centred / scale, np.zeros(len(scale))
+    design = centred / scale
+    point = np.zeros(len(scale))
     for _ in range(MAX_STEPS):
-        likelihood, probabilities = _likelihood(design, cases, chosen, weights)
+        likelihood, probabilities = _likelihood(design, cases, counts, point)
         deviations = design - _sum_by(cases, design * probabilities[:, None])[cases]
-        information = (deviations.T * probabilities) @ deviations
+        information = (deviations.T * probabilities * weights) @ deviations
         covariance = np.linalg.inv(information + 1e-12 * np.eye(len(scale)))
-        step = covariance @ deviations[chosen].sum(axis=0)
+        step = covariance @ (counts @ deviations)
         if np.abs(step).max() < 1e-9:
             break
-        while _likelihood(design, cases, chosen, weights + step)[0] < likelihood - 1e-7:
+        while _likelihood(design, cases, counts, point + step)[0] < likelihood - 1e-7:
             step /= 2
-        weights += step
+        point += step
     errors = np.sqrt(np.abs(covariance.diagonal()))
     if not errors.max() < _RUNAWAY:
         term = attributes.columns[np.argmax(errors / scale * (errors >= _RUNAWAY))]
         raise UnidentifiedError(
             term, "it predicts some choices perfectly, so has no finite estimate"
         )
-    estimates, errors = (pd.Series(each / scale, attributes.columns) for each in (weights, errors))
-    return LogitFit(estimates, errors, likelihood, probabilities)
+    estimates, errors = (pd.Series(each / scale, attributes.columns) for each in (point, errors))
+    return LogitFit(estimates, errors, likelihood, scale)
 
 
-def _likelihood(design: Array, cases: Array, chosen: Array, weights: Array) -> tuple[float, Array]:
-    utility = design @ weights
+def _likelihood(design: Array, cases: Array, counts: Array, point: Array) -> tuple[float, Array]:
+    utility = design @ point
     highest = np.full(cases.max() + 1, -np.inf)
     np.maximum.at(highest, cases, utility)
     utility -= highest[cases]
     log_probabilities = utility - np.log(np.bincount(cases, np.exp(utility)))[cases]
-    return float(log_probabilities[chosen].sum()), np.exp(log_probabilities)
+    return float(np.sum(counts * log_probabilities)), np.exp(log_probabilities)
 
 
 def _sum_by(cases: Array, values: Array) -> Array:

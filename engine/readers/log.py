@@ -1,6 +1,6 @@
 """A booking log: one row for each option that was shown."""
 
-from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -8,125 +8,181 @@ import pandas as pd
 from engine.errors import InputError, shorten
 from engine.jit import Array
 from engine.limits import MAX_LOG_ROWS
-from engine.readers.columns import kind_of
+from engine.readers import log_offers
 from engine.readers.formats import read_table
-from engine.readers.numbers import parse_degrees
+from engine.readers.log_cells import decoded, each, flag, is_blank, numbers, require, texts
+from engine.readers.log_columns import (
+    cents_in,
+    distance_unit_in,
+    find_columns,
+    is_log_header,
+    missing_column,
+    says_available,
+)
+from engine.readers.log_options import HOME, LOCKER, OPT_OUT, holds_slots, is_opt_out, read_options
 from engine.readers.source import Source
 from engine.readers.table import Table, words
-from engine.slots import SLOT_NAMES
-
-OPT_OUT = "opt-out"
-_HEADERS = {
-    "booking": ("booking", "bookingid", "case", "idcase"),
-    "kind": ("kind", "type"),
-    "slot": ("slot", "timeslot"),
-    "distance": ("distance",),
-    "price": ("price",),
-    "chosen": ("chosen", "choice"),
-}
-_SLOTS = {
-    spelling: slot
-    for slot, hours in zip(SLOT_NAMES, (("08", "12"), ("12", "16"), ("16", "20")), strict=True)
-    for spelling in (slot, "".join(hours), "".join(hours).lstrip("0"), "00".join(hours) + "00")
-}
-_CHOSEN = dict.fromkeys(("true", "yes", "y", "x", "wahr", "vrai", "ja"), True)
-_CHOSEN |= dict.fromkeys(("false", "no", "n", "", "falsch", "faux", "nein"), False)
+from engine.words import count
 
 
-def read_log(source: Source) -> pd.DataFrame:
-    """Columns booking, option (a slot, locker or opt-out), distance, price and chosen.
+@dataclass(frozen=True)
+class BookingLog:
+    #: The options on offer: booking, customer, option, distance, price, chosen and weight.
+    rows: pd.DataFrame
+    #: The options at home: the paper's slots by name, windows by their hours, or just `HOME`.
+    homes: list[str]
+    #: What the headers say, if anything.
+    distance_unit: str | None
+    in_cents: bool | None
+    #: Sampling weights say how typical a booking is, and not how often it was seen.
+    has_sampling_weights: bool
+    notes: list[str]
 
-    A log is refused whole for a bad row, since leaving out one option would bias the fit.
-    """
-    table = read_table(
-        source, MAX_LOG_ROWS, lambda cell: any(_names(cell, role) for role in _HEADERS)
-    )
+
+def read_log(source: Source) -> BookingLog:
+    """A log is refused whole for a bad row, since leaving out one option would bias the fit."""
+    table = read_table(source, MAX_LOG_ROWS, is_log_header)
     for row, reason in table.broken.items():
         raise InputError(f"{source.name}, row {row}: {reason}.")
-    column = {role: _find(table, role) for role in _HEADERS}
-    kinds = _decoded(table, column["kind"], _kind, "home, locker or opt-out")
-    at_home, at_locker = kinds == "home", kinds == "locker"
-    slots = _slots(table, column["slot"], at_home)
-    log = pd.DataFrame(
-        {
-            "booking": _decoded(
-                table, column["booking"], lambda cell: cell or None, "a booking's id"
-            ),
-            "option": np.where(at_home, slots, kinds),
-            "distance": _numbers(table, column["distance"], at_locker, least=0),
-            "price": _numbers(table, column["price"], at_home | at_locker, least=-1e12),
-            "chosen": _decoded(table, column["chosen"], _is_chosen, "1 or 0").astype(bool),
-        }
-    )
+    columns = _columns(table)
+    options, homes = read_options(table, columns)
+    bookings = decoded(table, columns["booking"], lambda cell: _id(cell) or None, "a booking's id")
+    log = pd.DataFrame({"booking": bookings, "option": options})
+    log["chosen"] = _chosen(table, columns, log["booking"])
+    log["locker"] = texts(table, columns.get("locker"))
+    offered = _offered(table, columns, log)
+    log["price"] = numbers(table, columns["price"], offered & (options != OPT_OUT), signed=True)
+    log["distance"] = _distances(table, columns, offered & (options == LOCKER))
+    log["customer"] = _customers(table, columns, log)
+    log["weight"] = _weights(table, columns, log)
+    log = log[offered & (log["weight"] > 0)]
+    log_offers.refuse_repeated_options(table, log)
+    doubts = log_offers.doubts_about_twins(table, log) + log_offers.doubts_about_zeros(log)
     choices = log.groupby("booking")["chosen"].sum()
     for booking in choices.index[choices > 1][:1]:
         raise InputError(f"{source.name}: booking {shorten(booking)} has more than one chosen row.")
-    return log
-
-
-def _names(header: str, role: str) -> bool:
-    """Also with a unit behind it, as in "Price (EUR)"."""
-    parts = words(header)
-    with_unit = role in ("distance", "price") and parts[:1] == (role,)
-    return with_unit or "".join(parts) in _HEADERS[role]
-
-
-def _find(table: Table, role: str) -> str:
-    exact = [name for name in table.columns if words(name) == (role,)]
-    found = exact or [name for name in table.columns if _names(name, role)]
-    if len(found) != 1:
-        raise InputError(
-            f"{table.source.name} needs one column named {role}. A log has the columns "
-            f"{', '.join(_HEADERS)}. {table.column_list()}"
-        )
-    return found[0]
-
-
-def _decoded(table: Table, column: str, decode: Callable[[str], object], wanted: str) -> Array:
-    cells = table.cells(column)
-    meanings = {cell: decode(cell) for cell in set(cells)}
-    values = np.array([meanings[cell] for cell in cells], object)
-    _require(table, column, pd.notna(values), wanted)
-    return values
-
-
-def _kind(cell: str) -> str | None:
-    if "".join(words(cell)) in ("optout", "none", "outside"):
-        return OPT_OUT
-    return kind if (kind := kind_of(cell)) != "depot" else None
-
-
-def _is_chosen(cell: str) -> bool | None:
-    number = parse_degrees(cell)
-    return bool(number) if number in (0, 1) else _CHOSEN.get(cell.lower())
-
-
-def _slots(table: Table, column: str, at_home: Array) -> Array:
-    """By name, by hours, or by number: from 0 if any is 0, and otherwise from 1."""
-    cells = np.array(table.cells(column), object)
-    numbers = {cell: parse_degrees(cell) for cell in set(cells[at_home])}
-    numbered: dict[float | None, str] = dict(
-        enumerate(SLOT_NAMES, start=0 if 0 in numbers.values() else 1)
+    shown = set(log["option"])
+    return BookingLog(
+        log.drop(columns="locker"),
+        [home for home in homes if home in shown],
+        distance_unit_in(columns.get("distance", "")),
+        cents_in(columns["price"]),
+        "weight" in columns,
+        _notes(table, columns, log, offered) + doubts,
     )
-    meanings = {
-        cell: numbered.get(number) or _SLOTS.get("".join(words(cell)))
-        for cell, number in numbers.items()
-    }
-    slots = np.array([meanings.get(cell) for cell in cells], object)
-    _require(table, column, pd.notna(slots) | ~at_home, "morning, afternoon or evening")
-    return slots
 
 
-def _numbers(table: Table, column: str, needed: Array, least: float) -> Array:
-    numbers = np.array(table.numbers(column), float)
-    wanted = "a number of 0 or more" if least == 0 else "a number"
-    _require(table, column, ((numbers >= least) & (numbers <= 1e12)) | ~needed, wanted)
-    return np.where(needed, numbers, 0)
+def _columns(table: Table) -> dict[str, str]:
+    columns = find_columns(table)
+    for role, name in list(columns.items()):
+        if words(name) == ("id",) and len(set(table.cells(name))) == len(table.rows):
+            del columns[role]  # it numbers the rows
+    for role in ("booking", "kind", "price", "chosen"):
+        if role not in columns:
+            raise missing_column(table, role)
+    if "slot" not in columns:
+        for name in filter(lambda name: holds_slots(table.cells(name)), _unused(table, columns)):
+            return columns | {"slot": name}
+    return columns
 
 
-def _require(table: Table, column: str, is_fine: Array, wanted: str) -> None:
-    for position in np.flatnonzero(~is_fine)[:1]:
+def _id(cell: str) -> str:
+    """An export may write the same id as 7 and as 7.0."""
+    return cell.removesuffix(".0")
+
+
+def _chosen(table: Table, columns: dict[str, str], bookings: pd.Series) -> Array:
+    """1 or 0, or else the name of the chosen alternative in each row of its booking."""
+    column = columns["chosen"]
+    cells, kinds = texts(table, column), texts(table, columns["kind"])
+    if set(cells).isdisjoint(kinds):
+        return decoded(table, column, flag, "1 or 0").astype(bool)
+    is_shown = pd.Series(cells == kinds).groupby(bookings).transform("any").to_numpy()
+    opted_out = each(cells, lambda cell: is_blank(cell) or is_opt_out(cell)).astype(bool)
+    require(table, column, is_shown | opted_out, "an option of its booking")
+    return cells == kinds
+
+
+def _offered(table: Table, columns: dict[str, str], log: pd.DataFrame) -> Array:
+    offered = np.ones(len(log), bool)
+    for column in table.columns:
+        if says_available(column) is not None:
+            offered &= log_offers.on_offer(table, column, log)
+    for column in _unused(table, columns):
+        log_offers.refuse_unread_availability(table, column, log[offered])
+    return offered
+
+
+def _distances(table: Table, columns: dict[str, str], needed: Array) -> Array:
+    if not needed.any():
+        return np.zeros(len(needed))
+    if "distance" not in columns:
+        raise missing_column(table, "distance")
+    return numbers(table, columns["distance"], needed)
+
+
+def _customers(table: Table, columns: dict[str, str], log: pd.DataFrame) -> Array:
+    """A number for each person. A booking without one, a guest's say, stands alone."""
+    cells = each(texts(table, columns.get("customer")), _id)
+    named = pd.Series(cells).mask(each(cells, is_blank).astype(bool))
+    person = named.groupby(log["booking"]).transform("first")
+    agrees = (named.isna() | (named == person)).to_numpy()
+    require(table, columns.get("customer", ""), agrees, "the same in all rows of a booking")
+    people = pd.factorize(person)[0]
+    return np.where(people >= 0, people, -1 - pd.factorize(log["booking"])[0])
+
+
+def _weights(table: Table, columns: dict[str, str], log: pd.DataFrame) -> Array:
+    if "weight" in columns and "frequency" in columns:
         raise InputError(
-            f"{table.source.name}, row {table.rows[position].number}: {shorten(column)} must be "
-            f"{wanted}, not {shorten(table.cells(column)[position])}."
+            f"In {table.source.name}, both {shorten(columns['weight'])} and "
+            f"{shorten(columns['frequency'])} could weigh the bookings. Keep one."
         )
+    if not (column := columns.get("weight") or columns.get("frequency")):
+        return np.ones(len(log))
+    given = texts(table, column) != ""
+    own = pd.Series(numbers(table, column, given)).where(given)
+    weights = own.groupby(log["booking"]).transform("first").to_numpy()
+    require(table, column, pd.notna(weights), "a number of 0 or more")
+    require(
+        table, column, ~given | (own.to_numpy() == weights), "the same in all rows of a booking"
+    )
+    return weights
+
+
+def _unused(table: Table, columns: dict[str, str]) -> list[str]:
+    return [
+        column
+        for column in table.columns
+        if column not in columns.values()
+        and says_available(column) is None
+        and any(table.cells(column))
+    ]
+
+
+def _notes(table: Table, columns: dict[str, str], log: pd.DataFrame, offered: Array) -> list[str]:
+    """Whatever was read in a way that the user might not expect."""
+    notes = list(table.notes)
+    if renamed := [
+        f"{shorten(name, 30)} as {role}"
+        for role, name in columns.items()
+        if role not in words(name)
+    ]:
+        notes.append(f"Columns read by another name: {', '.join(renamed)}.")
+    if unused := _unused(table, columns):
+        notes.append(f"Columns not used: {', '.join(shorten(name, 30) for name in unused[:25])}.")
+    if not offered.all():
+        notes.append(f"Left out as not on offer: {count((~offered).sum(), 'row')}.")
+    if "weight" in columns:
+        notes.append(
+            f"Bookings are weighted by {shorten(columns['weight'])}, scaled to a mean of 1. If "
+            "that is the parcel's weight, remove the column."
+        )
+    if "frequency" in columns:
+        notes.append(f"Each booking counts as often as {shorten(columns['frequency'])} says.")
+    if log.loc[log["option"] == HOME, "booking"].duplicated().any():
+        notes.append(
+            "The log has no slots, yet some bookings show several home options. Each has the same "
+            "appeal. A scenario with one window shows only one, so fewer will choose home there."
+        )
+    return notes

@@ -6,8 +6,11 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from engine.behaviour.estimate import DISTANCE_UNITS, estimate_behaviour
+from engine.behaviour.estimate import DISTANCE_UNITS, Behaviour, estimate_behaviour
+from engine.errors import InputError
+from engine.limits import MAX_SEGMENTS
 from engine.readers.log import read_log
+from engine.scenario import Scenario, load_scenario, scenario_to_toml, spell
 from lockerlab.cli.options import Format, FormatOption, Reading
 from lockerlab.cli.output import print_table
 
@@ -18,21 +21,57 @@ def fit(
     log: Annotated[Path, Argument(help="Columns: booking, kind, slot, distance, price, chosen.")],
     reading: Reading,
     distance_unit: Annotated[
-        str, Option(help=f"The log's: {', '.join(DISTANCE_UNITS)}.")
-    ] = "1000s",
+        str | None,
+        Option(help=f"The log's: {', '.join(DISTANCE_UNITS)}. By default the header's, or 1000s."),
+    ] = None,
     cents: Annotated[bool, Option("--cents", help="The log's prices are in hundredths.")] = False,
+    nested: Annotated[
+        bool, Option("--nested", help="Also estimate how far options stand in for each other.")
+    ] = False,
+    segments: Annotated[
+        int, Option(metavar="N", help=f"Kinds of customer to tell apart, up to {MAX_SEGMENTS}.")
+    ] = 1,
+    scenario: Annotated[
+        Path | None, Option(metavar="FILE.toml", help="The scenario that the settings are for.")
+    ] = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE.toml", help="Write the scenario with the fit applied.")
+    ] = None,
     style: FormatOption = Format.TABLE,
 ) -> None:
     """Estimate the choice model from a booking log."""
-    behaviour = estimate_behaviour(read_log(reading.source(log)), distance_unit, cents)
-    _log.info("%d bookings, log-likelihood %.3f.", behaviour.bookings, behaviour.log_likelihood)
-    _log.info(
-        "To apply: %s",
-        " ".join(f"--set {key}={value}" for key, value in behaviour.settings().items()),
-    )
+    if out and (out.suffix.lower() != ".toml" or not out.parent.is_dir()):
+        raise InputError(f"Cannot write {out}: it must be a .toml file in a folder that exists.")
+    start = load_scenario(scenario) if scenario else Scenario()
+    bookings = read_log(reading.source(log))
+    behaviour = estimate_behaviour(bookings, distance_unit, cents, nested, segments)
+    for sentence in filter(None, [behaviour.summary, behaviour.verdict, *behaviour.notes]):
+        _log.info("%s", sentence)
     if style is Format.TABLE:
         print_table(behaviour.estimates.round(5), style)
         print()
         print_table(behaviour.shares.round(1), style)
     else:
         print_table(behaviour.estimates, style)
+    if out:
+        _write(start.replace(behaviour.settings(start)), out)
+    else:
+        _offer_settings(behaviour, start)
+
+
+def _offer_settings(behaviour: Behaviour, scenario: Scenario) -> None:
+    try:
+        changes = behaviour.settings(scenario)
+    except InputError as obstacle:
+        _log.warning("%s", obstacle)
+    else:
+        flags = [f"--set {key}={spell(value)}" for key, value in changes.items()]
+        _log.info("To apply: %s", " ".join(flags))
+
+
+def _write(scenario: Scenario, out: Path) -> None:
+    try:
+        out.write_text(scenario_to_toml(scenario), "utf-8")
+    except OSError as error:
+        raise InputError(f"Cannot write {out}: {error.strerror}.") from None
+    _log.info("Wrote %s.", out)

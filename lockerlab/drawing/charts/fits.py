@@ -79,9 +79,15 @@ def predicted_shares(shares: pd.DataFrame) -> Figure:
             marker_color=colour,
             hovertemplate="%{x:.1f}%",
         )
-    figure.update_yaxes(autorange="reversed")
+    figure.update_yaxes(autorange="reversed", type="category")  # or "8-10" passes for a date
+    height = max(380, 120 + 24 * len(shares))
     return styled(
-        figure, "Predicted against observed choices", "Share of bookings (%)", legend=True
+        figure,
+        "Predicted against observed choices",
+        "Share of bookings (%)",
+        "",
+        height,
+        legend=True,
     )
 
 

@@ -1,25 +1,23 @@
 """Fits the choice model to a booking log, and applies it."""
 
+import math
+from collections.abc import Iterable
+
+import pandas as pd
 import streamlit as st
 
 from engine.behaviour.estimate import DISTANCE_UNITS, Behaviour, estimate_behaviour
+from engine.errors import InputError
+from engine.limits import MAX_SEGMENTS
 from engine.readers.log import read_log
 from engine.readers.source import Source
 from engine.scenario import Scenario
 from lockerlab.drawing import parts
 from lockerlab.drawing.charts.fits import predicted_shares
+from lockerlab.drawing.wording import plain
 from lockerlab.shell import show
 from lockerlab.shell.frame import Page
 from lockerlab.views.data.files import read_upload
-
-_UNITS = {
-    "1000s": "1,000 driving seconds",
-    "seconds": "Driving seconds",
-    "minutes": "Driving minutes",
-    "km": "Kilometres",
-    "m": "Metres",
-    "miles": "Miles",
-}
 
 
 def fit_behaviour(page: Page) -> None:
@@ -29,59 +27,97 @@ def fit_behaviour(page: Page) -> None:
         "each option shown: "
         "booking, kind, slot, distance, price, chosen. The Replay page exports an example.",
     )
-    left, right = st.columns(2, gap="large")
+    left, middle, right = st.columns([2, 1, 1], gap="large")
     file = left.file_uploader("Booking log", key="log-file")
-    units = list(DISTANCE_UNITS)
-    unit = right.selectbox(
+    usual_unit = page.scenario.choice.distance_unit
+    unit = middle.selectbox(
         "Distances in the log are in",
-        units,
-        units.index(page.scenario.choice.distance_unit),
-        _UNITS.__getitem__,
+        list(DISTANCE_UNITS),
+        None,
+        lambda key: DISTANCE_UNITS[key].label.capitalize(),
+        placeholder="As the header says",
+        help=f"If the header names none, the scenario's: {DISTANCE_UNITS[usual_unit].label}.",
     )
-    cents = right.checkbox("Prices in the log are in cents")
-    if file is None:
-        return
-    behaviour = read_upload(file, "log", _estimate, unit, cents)
+    cents = middle.checkbox("Prices are in cents")
+    segments = right.selectbox(
+        "Customer segments",
+        range(1, MAX_SEGMENTS + 1),
+        format_func=lambda count: f"{count} segments" if count > 1 else "Everyone alike",
+        help="Kinds of customer to tell apart. A column named customer helps a great deal.",
+    )
+    nested = right.checkbox(
+        "Nested logit", help="Also estimates how far lockers, and slots, stand in for each other."
+    )
+    if file is not None:
+        options = unit, usual_unit, cents, nested, segments
+        _show_fit(page, read_upload(file, "log", _estimate, *options))
+
+
+def _estimate(
+    source: Source, unit: str | None, usual_unit: str, cents: bool, nested: bool, segments: int
+) -> Behaviour:
+    with st.spinner("Fitting the model…", show_time=True):
+        log = read_log(source)
+        unit = unit or log.distance_unit or usual_unit
+        return estimate_behaviour(log, unit, cents, nested, segments)
+
+
+def _show_fit(page: Page, behaviour: Behaviour) -> None:
+    if behaviour.verdict:
+        (st.success if behaviour.is_warranted else st.warning)(plain(behaviour.verdict))
+    if behaviour.notes:
+        st.info("  \n".join(map(plain, behaviour.notes)))
     left, right = st.columns(2, gap="large")
     with right:
         show.chart(predicted_shares(behaviour.shares))
         show.download_csv("Shares", lambda: behaviour.shares, "shares", type="tertiary")
     with left:
-        show.table(
-            "Estimates",
-            _estimates_table(behaviour, page.scenario),
-            behaviour.estimates,
-            "estimates",
-        )
-        st.caption(
-            f"From {behaviour.bookings:,} bookings. Log-likelihood "
-            f"{behaviour.log_likelihood:,.1f}. Unit of distance: "
-            f"{_UNITS[behaviour.distance_unit].lower()}."
-        )
-        applied = page.scenario.replace(behaviour.settings()) == page.scenario
-        label = "Applied to the scenario" if applied else "Apply to the scenario"
-        st.button(
-            label,
-            type="primary",
-            disabled=applied,
-            on_click=page.session.change,
-            args=[behaviour.settings()],
-        )
+        table = _estimates_table(behaviour, page.scenario)
+        show.table("Estimates", table, behaviour.estimates, "estimates")
+        if "segments.shares" in behaviour.estimates["setting"].array:
+            st.html(_segments_table(behaviour.estimates))
+        st.caption(plain(behaviour.summary))
+        _offer_settings(page, behaviour)
 
 
-def _estimate(source: Source, unit: str, cents: bool) -> Behaviour:
-    return estimate_behaviour(read_log(source), unit, cents)
+def _offer_settings(page: Page, behaviour: Behaviour) -> None:
+    try:
+        changes = behaviour.settings(page.scenario)
+    except InputError as obstacle:
+        st.warning(plain(str(obstacle)))
+        return
+    applied = page.scenario.replace(changes) == page.scenario
+    label = "Applied to the scenario" if applied else "Apply to the scenario"
+    st.button(label, type="primary", disabled=applied, on_click=page.session.change, args=[changes])
 
 
 def _estimates_table(behaviour: Behaviour, scenario: Scenario) -> str:
-    rows = behaviour.estimates
+    rows = behaviour.estimates[~behaviour.estimates["setting"].str.startswith("segments.")]
+    appeals = {slot.name: slot.appeal for slot in scenario.time_slots}
+    if not scenario.has_slots:
+        appeals["home"] = scenario.time_slots[0].appeal
+    current = [appeals.get(home, math.nan) for home in behaviour.homes]
+    current += [scenario[key] for key in rows["setting"][len(current) :]]
     figures = {
         "Estimate": rows["estimate"],
         "Standard error": rows["standard_error"],
-        "In the scenario": [scenario[key] for key in rows["setting"]],
+        "In the scenario": current,
     }
-    columns = [
-        parts.Column(name, [f"{value:.3f}".replace("-", "−") for value in values], True)
-        for name, values in figures.items()
-    ]
+    columns = [parts.Column(name, _written(values), True) for name, values in figures.items()]
     return parts.table([parts.Column("Coefficient", rows["label"].tolist()), *columns])
+
+
+def _segments_table(estimates: pd.DataFrame) -> str:
+    """A column for each segment."""
+    rows = estimates[estimates["setting"].str.startswith("segments.")]
+    names = rows["label"].str.partition(": ")
+    labels = names[2].str.capitalize().unique().tolist()
+    columns = [parts.Column("Estimate ± standard error", labels)]
+    for name, own in rows.groupby(names[0]):
+        pairs = zip(_written(own["estimate"], 2), _written(own["standard_error"], 2), strict=True)
+        columns.append(parts.Column(str(name), [" ± ".join(pair) for pair in pairs], True))
+    return parts.table(columns)
+
+
+def _written(values: Iterable[float], digits: int = 3) -> list[str]:
+    return ["–" if math.isnan(each) else f"{each:.{digits}f}".replace("-", "−") for each in values]

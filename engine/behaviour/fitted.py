@@ -1,0 +1,149 @@
+"""A fitted model: what to say about it, and how it changes a scenario."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from engine.behaviour.units import DistanceUnit
+from engine.errors import InputError
+from engine.readers.log_options import HOME
+from engine.scenario import SETTINGS, Scenario, spell
+from engine.scenario.lists import AUTO, entries, one_each
+from engine.slots import SLOT_NAMES
+
+#: The window of a log without slots, unless the scenario has a single one already.
+ALL_DAY = "8-20"
+#: A smaller difference in BIC is weak evidence.
+_CLEAR_GAP = 6
+
+
+class Score(NamedTuple):
+    model: str
+    log_likelihood: float
+    parameters: int
+    #: Lower is better.
+    bic: float
+
+
+@dataclass(frozen=True)
+class Behaviour:
+    #: Columns setting, label, estimate, standard_error. An option never shown has no row, and a
+    #: setting that is a list has a row for each entry.
+    estimates: pd.DataFrame
+    #: Columns grouping, group, observed_pct, predicted_pct.
+    shares: pd.DataFrame
+    #: Of the model that `estimates` describes, and of the plain logit, which may be the same.
+    score: Score
+    plain: Score
+    bookings: int
+    homes: list[str]
+    #: How the log was read.
+    log_unit: DistanceUnit
+    in_cents: bool
+    notes: list[str]
+
+    @property
+    def log_likelihood(self) -> float:
+        return self.score.log_likelihood
+
+    @property
+    def distance_unit(self) -> str:
+        return self.log_unit.becomes
+
+    @property
+    def is_warranted(self) -> bool:
+        return self.score.bic < self.plain.bic
+
+    @property
+    def summary(self) -> str:
+        text = f"{self.bookings} bookings, log-likelihood {self.log_likelihood:.3f}."
+        if self._values("choice.distance"):
+            text += f" Distances were read in {self.log_unit.label}."
+        return text + " Prices were read in cents." * self.in_cents
+
+    @property
+    def verdict(self) -> str | None:
+        """Whether a richer model is worth its further parameters."""
+        if self.score == self.plain:
+            return None
+        figures = (
+            f"its BIC is {self.score.bic:,.1f} against the plain logit's {self.plain.bic:,.1f}, "
+            "and lower is better"
+        )
+        if not self.is_warranted:
+            return f"The {self.score.model} is not warranted: {figures}. Use the plain logit."
+        barely = ", but only just" * (self.plain.bic - self.score.bic < _CLEAR_GAP)
+        return f"The {self.score.model} is warranted{barely}: {figures}."
+
+    def settings(self, scenario: Scenario | None = None) -> dict[str, Any]:
+        """The changes that make a scenario's customers behave as the log's.
+
+        They switch off what the model lacks. An InputError says why there can be none.
+        """
+        self._require_signs()
+        scenario = scenario or Scenario()
+        changes: dict[str, Any] = {}
+        for key in self.estimates["setting"]:
+            values = self._values(key)
+            changes[key] = values[0] if key.startswith("choice.") else _listed(values)
+        if "choice.distance" in changes:
+            changes["choice.distance_unit"] = self.distance_unit
+        changes |= self._slots(scenario)
+        absent = list(scenario.settings("segments.")) if "segments.shares" in changes else []
+        for key in ("choice.similarity", "segments.shares", *absent):
+            changes.setdefault(key, SETTINGS[key].default)
+        try:
+            scenario.replace(changes)
+        except InputError as error:
+            raise InputError(f"These estimates cannot be applied. {error}") from None
+        return changes
+
+    def _values(self, key: str) -> list[float]:
+        estimates = self.estimates.loc[self.estimates["setting"] == key, "estimate"]
+        return [float(f"{estimate:.5g}") for estimate in estimates]
+
+    def _require_signs(self) -> None:
+        wrong = "has the wrong sign, so no settings are offered. In this log"
+        if self._values("choice.price")[0] >= 0:
+            raise InputError(
+                f"The price sensitivity {wrong} dearer options are chosen more often. Are the "
+                "prices discounts, or raised where demand is high? Were all options on offer?"
+            )
+        if min(self._values("choice.distance"), default=0) < 0:
+            raise InputError(
+                f"The distance sensitivity {wrong} farther lockers are chosen more often. Is that "
+                "column a distance? Were all options on offer?"
+            )
+
+    def _slots(self, scenario: Scenario) -> dict[str, Any]:
+        if not self.homes:
+            return {}
+        if self.homes[0] in SLOT_NAMES:
+            return _with_windows(scenario, "", len(SLOT_NAMES)) | {"slots.appeal": ""}
+        current = entries(scenario.slots.hours)
+        windows = self.homes
+        if windows == [HOME]:
+            windows = current if len(current) == 1 else [ALL_DAY]
+        appeals = dict(zip(windows, self._values("slots.appeal"), strict=True))
+        if set(windows) <= set(current) and self.homes != [HOME]:  # some may never have been shown
+            kept = one_each(scenario.slots.appeal, len(current))
+            appeals = dict(zip(current, kept, strict=True)) | appeals
+        changes = _with_windows(scenario, ",".join(appeals), len(appeals))
+        return changes | {"slots.appeal": _listed(list(appeals.values()))}
+
+
+def _with_windows(scenario: Scenario, hours: str, count: int) -> dict[str, Any]:
+    """Also mends the settings that were made for another number of windows."""
+    changes: dict[str, Any] = {"slots.hours": hours}
+    if scenario.pool.home_slots > count:
+        changes["pool.home_slots"] = count
+    for key in ("pricing.anchor_home", "pricing.radii_home"):
+        if len(entries(scenario[key])) not in (0, 1, count):
+            changes[key] = SETTINGS[key].default
+    return changes
+
+
+def _listed(values: list[float]) -> str:
+    return ",".join(AUTO if math.isnan(value) else spell(value) for value in values)
