@@ -18,8 +18,8 @@ TRUTH = SMALL.replace(
 )
 
 
-def simulated_log(policy, days):
-    return booking_log([record(TRUTH, make_town(60, 40), policy, day, Runner()) for day in days])
+def simulated_log(policy, days, truth=TRUTH):
+    return booking_log([record(truth, make_town(60, 40), policy, day, Runner()) for day in days])
 
 
 @pytest.fixture(scope="module")
@@ -84,6 +84,18 @@ def test_shares_are_predicted_and_the_estimates_apply(log):
     assert shares.loc["option", "observed_pct"].sum() == pytest.approx(100)
     assert shares["predicted_pct"].tolist() == pytest.approx(shares["observed_pct"].tolist(), abs=2)
     assert SMALL.replace(behaviour.settings()).choice.price == pytest.approx(-0.25, abs=0.05)
+
+
+@pytest.mark.parametrize("hours", ["7-19", "8-12,12-16,16-20", "8-10,9-12,12-14,17:30-21"])
+def test_the_replays_log_fits_with_any_slots(hours):
+    truth = TRUTH.replace({"slots.hours": hours})
+    behaviour = fitted(simulated_log("svap-free", range(8), truth))
+    applied = truth.replace(behaviour.settings(truth))
+    errors = behaviour.estimates["standard_error"]
+    for found, true, error in zip(applied.time_slots, truth.time_slots, errors, strict=False):
+        assert found.window == true.window
+        assert found.appeal == pytest.approx(true.appeal, abs=3.5 * error)
+    assert applied.slots.count == truth.slots.count
 
 
 def test_fixed_prices_cannot_identify_the_price_coefficient():
