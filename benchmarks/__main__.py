@@ -4,7 +4,7 @@ import sys
 
 import pandas as pd
 
-from benchmarks import episode, memory, planning, playback, waits
+from benchmarks import episode, fit, memory, planning, playback, waits
 from engine.paths import ROOT
 from scripts.markdown import fill_tables, markdown_table
 
@@ -14,6 +14,7 @@ BENCHMARKS = {
     "playback": playback,
     "memory": memory,
     "planning": planning,
+    "fit": fit,
 }
 
 if __name__ == "__main__":
