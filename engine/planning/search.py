@@ -63,7 +63,7 @@ def explored(problem: Problem, layout: Layout, kicks: int, seed: int = 0) -> lis
 
 
 def neighbours(problem: Problem, layout: Layout) -> list[Layout]:
-    """One move away, best first: each site closed, or swapped for its best stand-in, or one more."""
+    """One move away, best first: a site closed, or swapped for its best stand-in, or added."""
     found = [] if (larger := with_one_more(problem, layout)) is None else [larger]
     for site in problem.movable(layout):
         without = changed(layout, site, 0)
