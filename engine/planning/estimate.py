@@ -27,6 +27,9 @@ SITE = np.dtype([(name, "f8") for name in ("size", "availability", "wanted", "ga
 DEPTH = 3
 #: Rounds in which demand and availability settle.
 ROUNDS = 6
+#: The share of the drives to a site's two neighbours that it adds. A tour would make it about 0.55,
+#: but each parcel pays for its van's way out already. Regression on simulated plans gives this.
+DETOUR = 0.35
 
 
 class Demand(NamedTuple):
@@ -201,7 +204,7 @@ def _availability(load: float, size: float) -> float:
 
 @kernel
 def _call_cost(supply: Supply, sites: Array, number: int) -> float:
-    """A tour is about 1.1 times the mean drive to each stop's two nearest neighbours."""
+    """A stop, and a detour by way of the two nearest open sites."""
     driving, found = 0.0, 0
     for rank, other in enumerate(supply.neighbours[number]):
         if sites[other].size:
@@ -209,4 +212,4 @@ def _call_cost(supply: Supply, sites: Array, number: int) -> float:
             found += 1
             if found == 2:
                 break
-    return supply.stop_cost + 0.55 * (driving + (2 - found) * supply.from_depot[number])
+    return supply.stop_cost + DETOUR * (driving + (2 - found) * supply.from_depot[number])

@@ -41,7 +41,7 @@ RUNG_RATIO = 1.22
 EFFORT = 1_200_000
 #: For each round of the race: the layouts in it, and the customers that each meets.
 RACE = ((32, 56_000), (8, 210_000), (3, 350_000))
-CLIMBS = 2
+CLIMBS = 1
 STAGES = 6 + CLIMBS
 
 
