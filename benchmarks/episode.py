@@ -12,7 +12,8 @@ import numpy as np
 
 from benchmarks.figures import Figure
 from engine.compute.executors import Threads
-from engine.compute.runner import Job, Runner, play_job, tally_job
+from engine.compute.jobs import Job, play_job, tally_job
+from engine.compute.runner import Runner
 from engine.model.streams import Purpose, Stream
 from engine.network.load import load_network
 from engine.network.network import Network

@@ -7,7 +7,8 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from engine.compute.runner import Counts, Job, Runner
+from engine.compute.jobs import Counts, Job
+from engine.compute.runner import Runner
 from engine.experiment.places import worst_tenth_optout
 from engine.intervals import Interval, mean_interval
 from engine.jit import Array

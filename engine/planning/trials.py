@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.compute.runner import Job, Runner, play_in
+from engine.compute.jobs import Job, play_in
+from engine.compute.runner import Runner
 from engine.jit import Array
 from engine.model.accounts import tally
 from engine.model.rule import Rule

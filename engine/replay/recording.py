@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from engine.compute.runner import Job, Runner, play_job
+from engine.compute.jobs import Job, play_job
+from engine.compute.runner import Runner
 from engine.jit import Array
 from engine.model.accounts import tally
 from engine.model.episode import Played

@@ -9,7 +9,8 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from engine.compute.runner import Job, Runner
+from engine.compute.jobs import Job
+from engine.compute.runner import Runner
 from engine.model.accounts import accounts
 from engine.model.price_lists import PriceList, uniform_prices
 from engine.model.rule import Rule, fixed_rule

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel, Field, FiniteFloat
 
-from engine.compute.runner import Job, Runner
+from engine.compute.jobs import Job
+from engine.compute.runner import Runner
 from engine.grid import Grid
 from engine.intervals import mean_interval
 from engine.jit import Array

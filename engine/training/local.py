@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel, FiniteFloat
 
-from engine.compute.runner import Job, Runner
+from engine.compute.jobs import Job
+from engine.compute.runner import Runner
 from engine.jit import Array
 from engine.model.local import STARTING_WEIGHTS
 from engine.model.price_lists import uniform_prices

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
-from engine.compute.runner import Job, Runner, play_job
+from engine.compute.jobs import Job, play_job
+from engine.compute.runner import Runner
 from engine.intervals import mean_interval
 from engine.jit import Array
 from engine.model.accounts import accounts, tally

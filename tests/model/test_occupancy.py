@@ -6,7 +6,8 @@ import pytest
 import engine
 from engine import InputError, apply_preset
 from engine.compute.executors import Threads
-from engine.compute.runner import TALLIES, Job, Runner, play_job
+from engine.compute.jobs import Job, play_job
+from engine.compute.runner import TALLIES, Runner
 from engine.experiment.evaluation import evaluate
 from engine.intervals import mean_interval
 from engine.model.occupancy import staying_chances

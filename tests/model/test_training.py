@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from engine import paths
-from engine.compute.runner import Job, Runner, play_job
+from engine.compute.jobs import Job, play_job
+from engine.compute.runner import Runner
 from engine.intervals import mean_interval
 from engine.model.accounts import accounts, tally
 from engine.model.rule import fixed_rule

@@ -1,0 +1,76 @@
+"""A job: some episodes under one rule. How it is cut into batches, played, and told apart."""
+
+from collections.abc import Sequence
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.jit import Array
+from engine.model.accounts import tally
+from engine.model.episode import Played, play
+from engine.model.places import PlaceTally, tally_places
+from engine.model.rule import Rule
+from engine.model.runs import carries_over, run_days, warm_up_days
+from engine.model.streams import Stream, draw_customers
+from engine.model.world import AS_ASSUMED, Shift, World, population_of, world_of
+from engine.network.network import Network
+from engine.scenario import Scenario
+
+#: Long enough to hide Python's share, short enough to be abandoned at once.
+ARRIVALS_PER_BATCH = 14_000
+
+
+class Counts(NamedTuple):
+    """What is kept of some episodes: a tally for each, and if asked for, one by place for all."""
+
+    days: Array
+    places: PlaceTally | None
+
+    @property
+    def nbytes(self) -> int:
+        return self.days.nbytes + sum(table.nbytes for table in self.places or ()) + 4000
+
+    @classmethod
+    def joined(cls, parts: Sequence["Counts"]) -> "Counts":
+        places = [part.places for part in parts if part.places]
+        days = np.concatenate([part.days for part in parts])
+        return cls(days, reduce(PlaceTally.plus, places) if places else None)
+
+
+class Job(NamedTuple):
+    """Some episodes of one stream, under one rule."""
+
+    scenario: Scenario
+    rule: Rule
+    stream: Stream
+    episodes: range
+    shift: Shift = AS_ASSUMED
+    by_place: bool = False
+
+    def batches(self, network: Network) -> list["Job"]:
+        size = min(100, max(1, ARRIVALS_PER_BATCH // self.scenario.arrivals))
+        if carries_over(self.scenario, network):
+            size = run_days(self.scenario, network, self.stream.purpose)
+        starts = range(0, len(self.episodes), size)
+        return [self._replace(episodes=self.episodes[start : start + size]) for start in starts]
+
+
+def play_job(network: Network, job: Job, recording: bool = False) -> Played:
+    return play_in(world_of(job.scenario, network, job.shift), network, job, recording)
+
+
+def play_in(world: World, network: Network, job: Job, recording: bool = False) -> Played:
+    """Where parcels stay overnight, the job's episodes are one run."""
+    warm_up = warm_up_days(job.scenario, network, job.stream.purpose)
+    population = population_of(job.scenario, network, world)
+    customers = draw_customers(job.stream, job.episodes, population, warm_up)
+    return play(world, job.rule, customers, warm_up, recording)
+
+
+def tally_job(network: Network, job: Job) -> Counts:
+    played = play_job(network, job)
+    halves = np.array(job.episodes) // run_days(job.scenario, network) % 2
+    return Counts(
+        tally(played, job.scenario), tally_places(played, network, halves) if job.by_place else None
+    )
