@@ -13,6 +13,7 @@ _BUNDLED = _PARENT / "lockerlab" / "bundled"
 ROOT = _BUNDLED if _BUNDLED.is_dir() else _PARENT
 ASSETS = ROOT / "assets"
 SHIPPED_MODELS = ROOT / "cached_models"
+SHIPPED_RESULTS = ASSETS / "results"
 
 
 def asset_text(*names: str) -> str:
@@ -20,13 +21,18 @@ def asset_text(*names: str) -> str:
 
 
 def cache_folder() -> Path:
-    """Compiled kernels, trained models and unfinished sweeps. Safe to delete."""
+    """Compiled kernels, trained models, results and unfinished sweeps. Safe to delete."""
     return Path(os.environ.get("LOCKERLAB_CACHE") or platformdirs.user_cache_dir("lockerlab"))
 
 
 def data_folder() -> Path:
     """The user's saved networks."""
     return Path(os.environ.get("LOCKERLAB_DATA") or platformdirs.user_data_dir("lockerlab"))
+
+
+def oldest(folder: Path, beyond: int) -> list[Path]:
+    """What is left of a folder's entries after the most recently touched."""
+    return sorted(folder.glob("[!.]*"), key=lambda path: -path.stat().st_mtime)[beyond:]
 
 
 def write_atomically(path: Path, content: bytes) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from engine.compute.executors import Result, Task
 from engine.errors import InputError, shorten
-from engine.jit import kernel_fingerprint
+from engine.fingerprints import ENGINE
 from engine.network.network import Network
 
 CONNECT_SECONDS = 10
@@ -66,14 +66,18 @@ class Cluster:
     def _check_workers(self, address: str) -> None:
         try:
             self._client.wait_for_workers(1, timeout=WAIT_FOR_WORKER_SECONDS)
-            fingerprints = set(self._client.run(kernel_fingerprint).values())
+            fingerprints = set(self._client.run(_fingerprint).values())
         except TimeoutError:
             raise InputError(f"The scheduler has no workers. Run: dask worker {address}") from None
         except ImportError:
             fingerprints = set()
-        if fingerprints != {kernel_fingerprint()}:
+        if fingerprints != {ENGINE}:
             raise InputError("Every Dask worker needs this same version of Lockerlab installed.")
 
 
 def _itself(network: Network) -> Network:
     return network
+
+
+def _fingerprint() -> str:
+    return ENGINE

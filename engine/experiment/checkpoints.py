@@ -8,10 +8,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from engine import paths
-from engine.jit import kernel_fingerprint
+from engine import fingerprints, paths
 from engine.memo import digest
-from engine.training.cache import REVISION
 
 VERSION = 1
 KEPT_DAYS = 30
@@ -23,7 +21,7 @@ class Checkpoint:
 
     @classmethod
     def of(cls, inputs: object) -> "Checkpoint":
-        key = digest([VERSION, REVISION, kernel_fingerprint(), inputs])
+        key = digest([VERSION, fingerprints.ENGINE, inputs])
         return cls(_folder() / f"{key}.json")
 
     def load(self) -> pd.DataFrame | None:

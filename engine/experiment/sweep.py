@@ -39,7 +39,7 @@ class Cell:
             for each in (self.scenario, self.against)
             if each
         ]
-        return [network.digest, scenarios, self.policies]
+        return [network.digest, network.own_rents.tolist(), scenarios, self.policies]
 
 
 def grid_cells(

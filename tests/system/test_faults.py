@@ -70,4 +70,4 @@ def test_the_properties_hold_with_bounds_checks():
         text=True,
     )
     assert result.returncode == 0, result.stdout
-    assert any(paths.cache_folder().glob("compiled/*-boundscheck/*/*.nbc"))
+    assert any(paths.cache_folder().glob("compiled/*-boundscheck/*/*/*.nbc"))

@@ -1,0 +1,26 @@
+"""Fingerprints of the engine's own source, so that nothing kept outlives the code that made it.
+
+They are taken at import, when the source on disk is still the code that runs.
+"""
+
+import hashlib
+from pathlib import Path
+
+import numpy as np
+
+
+def _of(*patterns: str) -> str:
+    here, fingerprint = Path(__file__).parent, hashlib.sha256(np.__version__.encode())
+    for source in sorted({path for pattern in patterns for path in here.glob(pattern)}):
+        fingerprint.update(source.read_text("utf-8").encode())
+    return fingerprint.hexdigest()[:16]
+
+
+_KERNELS = ("model/*.py", "routing/*.py", "network/travel.py", "jit.py", "policies.py")
+_CONSTANTS = ("geometry.py", "grid.py", "slots.py")
+
+#: What is compiled into the simulator. Numba alone misses a change in a callee's file.
+KERNELS = _of(*_KERNELS, *_CONSTANTS)
+#: All that stands between a job and its tallies.
+SIMULATOR = _of(*_KERNELS, *_CONSTANTS, "scenario/**/*.py", "compute/jobs.py")
+ENGINE = _of("**/*.py")
