@@ -1,8 +1,16 @@
-"""Lockerlab's simulation engine. These names and `engine.routing.clarke_wright` are public."""
+"""Lockerlab's simulation engine. These names and `engine.routing.clarke_wright` are public.
 
-from engine.api import plan, run, study, sweep
+Each is imported when it is first used, so that the command starts at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from engine.errors import InputError
-from engine.scenario import Scenario, apply_preset, load_scenario
+
+if TYPE_CHECKING:
+    from engine.api import plan, run, study, sweep
+    from engine.scenario import Scenario, apply_preset, load_scenario
 
 __all__ = [
     "InputError",
@@ -14,3 +22,16 @@ __all__ = [
     "study",
     "sweep",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "routing":
+        return import_module("engine.routing")
+    if name not in __all__:
+        raise AttributeError(f"module 'engine' has no attribute {name!r}")
+    is_function = name in ("plan", "run", "study", "sweep")
+    return getattr(import_module("engine.api" if is_function else "engine.scenario"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

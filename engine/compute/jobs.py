@@ -6,14 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine import fingerprints
 from engine.jit import Array
+from engine.memo import digest
 from engine.model.accounts import tally
 from engine.model.episode import Played, play
 from engine.model.places import PlaceTally, tally_places
 from engine.model.rule import Rule
 from engine.model.runs import carries_over, run_days, warm_up_days
-from engine.model.streams import Stream, draw_customers
-from engine.model.world import AS_ASSUMED, Shift, World, population_of, world_of
+from engine.model.streams import Purpose, Stream, draw_customers
+from engine.model.world import AS_ASSUMED, Shift, World, population_of, world_inputs, world_of
 from engine.network.network import Network
 from engine.scenario import Scenario
 
@@ -30,6 +32,14 @@ class Counts(NamedTuple):
     @property
     def nbytes(self) -> int:
         return self.days.nbytes + sum(table.nbytes for table in self.places or ()) + 4000
+
+    def arrays(self) -> dict[str, Array]:
+        return {"days": self.days, **(self.places._asdict() if self.places else {})}
+
+    @classmethod
+    def of(cls, arrays: dict[str, Array]) -> "Counts":
+        days = arrays.pop("days")
+        return cls(days, PlaceTally(**arrays) if arrays else None)
 
     @classmethod
     def joined(cls, parts: Sequence["Counts"]) -> "Counts":
@@ -49,11 +59,26 @@ class Job(NamedTuple):
     by_place: bool = False
 
     def batches(self, network: Network) -> list["Job"]:
-        size = min(100, max(1, ARRIVALS_PER_BATCH // self.scenario.arrivals))
-        if carries_over(self.scenario, network):
-            size = run_days(self.scenario, network, self.stream.purpose)
+        size = batch_days(self.scenario, network, self.stream.purpose)
         starts = range(0, len(self.episodes), size)
         return [self._replace(episodes=self.episodes[start : start + size]) for start in starts]
+
+    def key(self, world: str) -> str:
+        """Of all that its results depend on, given `world_key`."""
+        grid = self.scenario.training.grid if self.rule.costing.needs.cells else None
+        episodes = self.episodes.start, self.episodes.stop
+        return digest([world, grid, self.rule, self.stream, episodes, self.shift, self.by_place])
+
+
+def batch_days(scenario: Scenario, network: Network, purpose: Purpose) -> int:
+    if carries_over(scenario, network):
+        return run_days(scenario, network, purpose)
+    return min(100, max(1, ARRIVALS_PER_BATCH // scenario.arrivals))
+
+
+def world_key(scenario: Scenario, network: Network) -> str:
+    inputs = world_inputs(scenario, network)
+    return digest([fingerprints.SIMULATOR, inputs, run_days(scenario, network)])
 
 
 def play_job(network: Network, job: Job, recording: bool = False) -> Played:

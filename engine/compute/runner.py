@@ -1,16 +1,19 @@
 """Cuts work into batches of episodes, hands them to an executor, and remembers the tallies."""
 
+from collections import ChainMap
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
+from typing import cast
 
+from engine.compute import store, warming
 from engine.compute.cluster import Cluster
 from engine.compute.executors import Executor, Result, Task, Threads
-from engine.compute.jobs import Counts, Job, tally_job
-from engine.jit import Array, needs_compiling
-from engine.memo import Memo, digest
+from engine.compute.jobs import Counts, Job, tally_job, world_key
+from engine.jit import Array
+from engine.memo import Memo
 from engine.model.episode import play_episodes
-from engine.model.world import world_inputs
+from engine.model.streams import Purpose
 from engine.network.network import Network
 
 #: Told what is being done and the share of it that is finished. It may raise to abandon the work.
@@ -18,6 +21,9 @@ Progress = Callable[[str, float], None]
 
 COMPILING = "Compiling the simulator. This happens once and takes about half a minute"
 
+
+#: What the others give is kept as a model, or used once.
+_STORED = (Purpose.EVALUATION, Purpose.ALLOWANCE)
 
 TALLIES: Memo[Counts] = Memo(64, lambda counts: counts.nbytes)
 
@@ -40,8 +46,10 @@ class Runner:
     ) -> Iterator[tuple[int, Result]]:
         if not batches:
             return
-        compiling = isinstance(self.executor, Threads) and needs_compiling(play_episodes)
+        compiling = isinstance(self.executor, Threads) and play_episodes.needs_compiling
         self.progress(COMPILING if compiling else message, 0)
+        while compiling and warming.is_under_way():
+            self.progress(COMPILING, 0)
         with closing(self.executor.map(function, network, batches)) as results:
             for finished, result in enumerate(results, start=1):
                 yield result
@@ -56,16 +64,27 @@ class Runner:
     def counts(
         self, network: Network, jobs: Sequence[Job], message: str, remember: bool = True
     ) -> list[Counts]:
-        """No batch is played a second time."""
-        worlds = {
-            scenario: digest(world_inputs(scenario, network))
-            for scenario in {job.scenario for job in jobs}
+        """Nothing is played a second time. Whole jobs that pages ask for are kept on disk."""
+        worlds = {each: world_key(each, network) for each in {job.scenario for job in jobs}}
+        keys = [job.key(worlds[job.scenario]) for job in jobs]
+        found = {key: _recalled(key, job) for key, job in zip(keys, jobs, strict=True)}
+        missing = {key: job for key, job in zip(keys, jobs, strict=True) if found[key] is None}
+        batches = {
+            key: {batch.key(worlds[job.scenario]): batch for batch in job.batches(network)}
+            for key, job in missing.items()
         }
-        keyed = [
-            {_key(worlds[job.scenario], batch): batch for batch in job.batches(network)}
-            for job in jobs
-        ]
-        batches = {key: batch for of_job in keyed for key, batch in of_job.items()}
+        played = self._play(network, dict(ChainMap(*reversed(batches.values()))), message, remember)
+        for key, job in missing.items():
+            counts = found[key] = Counts.joined([played[batch] for batch in batches[key]])
+            if remember and job.stream.purpose in _STORED:
+                TALLIES.put(key, counts)
+                store.save(key, counts.arrays())
+        return [cast(Counts, found[key]) for key in keys]
+
+    def _play(
+        self, network: Network, batches: dict[str, Job], message: str, remember: bool
+    ) -> dict[str, Counts]:
+        """Batches stay in memory, so that a longer or an abandoned job need not start again."""
         found = {key: known for key in batches if (known := TALLIES.get(key)) is not None}
         missing = [key for key in batches if key not in found]
         for position, result in self.map(
@@ -74,7 +93,7 @@ class Runner:
             found[missing[position]] = result
             if remember:
                 TALLIES.put(missing[position], result)
-        return [Counts.joined([found[key] for key in of_job]) for of_job in keyed]
+        return found
 
     def part(self, number: int, parts: int) -> "Runner":
         """A runner whose whole progress is one of several equal parts of this one's."""
@@ -98,6 +117,24 @@ def open_runner(
             yield Runner(cluster, progress)
 
 
-def _key(world: str, batch: Job) -> tuple[object, ...]:
-    grid = batch.scenario.training.grid if batch.rule.costing.needs.cells else None
-    return world, grid, batch.rule, batch.stream, batch.episodes, batch.shift, batch.by_place
+def if_known(work: Callable[[Runner], Result]) -> Result | None:
+    """What `work` gives, provided that it needs to simulate nothing."""
+
+    def refuse(message: str, done: float) -> None:
+        raise _NotKnownError
+
+    try:
+        return work(Runner(progress=refuse))
+    except _NotKnownError:
+        return None
+
+
+class _NotKnownError(Exception):
+    pass
+
+
+def _recalled(key: str, job: Job) -> Counts | None:
+    counts = TALLIES.get(key)
+    if counts is None and job.stream.purpose in _STORED and (arrays := store.load(key)):
+        TALLIES.put(key, counts := Counts.of(arrays))
+    return counts

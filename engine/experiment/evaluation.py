@@ -37,6 +37,14 @@ class Evaluation:
     #: Of the policies whose allowed prices cannot keep the opt-out allowance.
     lost_allowances: dict[str, Allowance]
 
+    @property
+    def days(self) -> int:
+        return self.values(BASELINE).shape[1]
+
+    @property
+    def is_provisional(self) -> bool:
+        return self.days < self.scenario.episodes
+
     def values(self, policy: str, outcome: str = "profit") -> Array:
         if outcome == "lift":
             return self.values(policy) - self.values(BASELINE)
@@ -100,13 +108,14 @@ def evaluate(
     *,
     purpose: Purpose = Purpose.EVALUATION,
     shift: Shift = AS_ASSUMED,
+    days: int | None = None,
 ) -> Evaluation:
-    """Trains what is missing, and then plays the scenario's episodes."""
+    """Trains what is missing, and then plays the scenario's episodes, or the first `days`."""
     wanted = tuple(policy.id for policy in find_policies(policies))
     locker_rents(scenario, network)  # refuses now what it would refuse after the training
     models = Models(scenario, network, runner)
     rules = {policy.id: models.rules(policy) for policy in find_policies([BASELINE, *wanted])}
-    stream, episodes = Stream(scenario.seed, purpose), range(scenario.episodes)
+    stream, episodes = Stream(scenario.seed, purpose), range(days or scenario.episodes)
     jobs = [
         Job(scenario, rule, stream, episodes, shift, by_place=True)
         for each in rules.values()

@@ -69,7 +69,7 @@ def allocate_state(world: World, recording: bool) -> State:
         lockers=np.zeros(len(world.reach.sites), LOCKER),
         cell_orders=np.zeros((world.home_cells.max() + 1, world.slots), np.int32),
         cover=np.zeros((len(world.home_cells), 1 + max(1, world.design.offer - 1))),
-        stops=np.empty((GROUPS, arrivals), STOP),
+        stops=np.zeros((GROUPS, arrivals), STOP),
         options=np.zeros((rows, world.slots + world.design.size), OPTION),
         menus=np.zeros((rows, world.slots + world.design.size), np.uint32),
         shelves=allocate_shelves(arrivals, world.staying),

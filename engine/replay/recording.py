@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from engine.compute.jobs import Job, play_job
+from engine.compute.jobs import Job
 from engine.compute.runner import Runner
 from engine.jit import Array
 from engine.model.accounts import tally
@@ -23,6 +23,7 @@ from engine.network.network import Network
 from engine.network.travel import roads_of
 from engine.outcomes import measure
 from engine.policies import POLICIES, Estimate, Policy
+from engine.replay.keeping import last_day_of
 from engine.routing.savings import linked_routes
 from engine.scenario import Scenario
 from engine.training.models import Models
@@ -170,5 +171,5 @@ def record(
     policy, models = POLICIES[policy_id], Models(scenario, network, runner)
     rule, stream = models.rule(policy), Stream(scenario.seed, Purpose.EVALUATION)
     run = range(episode - episode % run_days(scenario, network), episode + 1)
-    played = play_job(network, Job(scenario, rule, stream, run), recording=True).last_day()
+    played = last_day_of(network, Job(scenario, rule, stream, run), runner)
     return Recording(scenario, network, policy, episode, models.anchor_of(policy), rule, played)

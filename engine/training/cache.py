@@ -2,9 +2,10 @@
 
 import json
 import logging
+import os
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
@@ -15,6 +16,7 @@ from engine import paths
 from engine.compute.runner import Progress
 from engine.errors import InputError, require_version
 from engine.memo import Memo, digest
+from engine.readers.text import is_file
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -22,6 +24,8 @@ Model = TypeVar("Model", bound=BaseModel)
 VERSION = 1
 #: Raise this when a change to the simulator or to training makes earlier results stale.
 REVISION = 3
+#: Beyond this many of the user's own, the least recently used are dropped.
+KEPT_MODELS = 1000
 
 _log = logging.getLogger("lockerlab")
 _LOADED: Memo[Any] = Memo(16, lambda model: 30_000)
@@ -36,7 +40,7 @@ def file_name(kind: type[BaseModel], inputs: dict[str, Any]) -> str:
 def is_stored(kind: type[BaseModel], inputs: dict[str, Any]) -> bool:
     """Whether `cached` is likely to answer without training."""
     name = file_name(kind, inputs)
-    return any((folder / name).is_file() for folder in (paths.SHIPPED_MODELS, own_folder()))
+    return any(is_file(folder / name) for folder in (paths.SHIPPED_MODELS, own_folder()))
 
 
 def own_folder() -> Path:
@@ -84,7 +88,7 @@ def read_model(path: Path, kind: type[Model]) -> tuple[Model, dict[str, Any]]:
 
 
 def _load(path: Path, kind: type[Model], inputs: dict[str, Any]) -> Model | None:
-    if not path.is_file():
+    if not is_file(path):
         return None
     try:
         model, trained_for = read_model(path, kind)
@@ -93,6 +97,9 @@ def _load(path: Path, kind: type[Model], inputs: dict[str, Any]) -> Model | None
     except InputError as error:
         _log.warning("%s The model is trained again.", error)
         return None
+    if path.parent == own_folder():
+        with suppress(OSError):
+            os.utime(path)
     return model
 
 
@@ -101,6 +108,9 @@ def _save(path: Path, content: bytes) -> None:
         paths.write_atomically(path, content)
     except OSError as error:
         _log.warning("Cannot keep the trained model in %s: %s.", path.parent, error.strerror)
+    with suppress(OSError):
+        for old in paths.oldest(path.parent, beyond=KEPT_MODELS):
+            old.unlink()
 
 
 @contextmanager

@@ -1,0 +1,108 @@
+"""Simulated results on disk: bounded, shared between processes, and never unpickled.
+
+It is only a cache. Whatever goes wrong with it, the caller simulates again.
+"""
+
+import logging
+import shutil
+import sqlite3
+import threading
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+import diskcache
+import numpy as np
+
+from engine import paths
+from engine.jit import Array
+
+MEGABYTES = 500
+_DAMAGE = (ValueError, TypeError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
+
+_log = logging.getLogger("lockerlab")
+_OPEN: dict[Path, diskcache.Cache] = {}
+_WARNED: set[Path] = set()
+_OPENING = threading.Lock()
+
+
+class _BytesOnly(diskcache.Disk):
+    def get(self, key: Any, raw: bool) -> Any:
+        return key
+
+    def fetch(self, mode: int, filename: str, value: Any, read: bool) -> bytes:
+        if mode not in (diskcache.core.MODE_RAW, diskcache.core.MODE_BINARY):
+            raise OSError("not bytes")  # which diskcache takes for a missing entry
+        return super().fetch(mode, filename, value, False)
+
+
+def load(key: str) -> dict[str, Array] | None:
+    """From the shipped results, or else the user's own. The archive's checksums find damage."""
+    with suppress(OSError, *_DAMAGE):
+        return _unpacked((paths.SHIPPED_RESULTS / f"{key}.npz").read_bytes())
+    with _healing(), suppress(*_DAMAGE):
+        if (content := _cache().get(key)) is not None:
+            return _unpacked(content)
+    return None
+
+
+def save(key: str, arrays: Mapping[str, Array]) -> None:
+    packed = BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, array in arrays.items():
+            with archive.open(f"{name}.npy", "w") as file:
+                np.save(file, array, allow_pickle=False)
+    with _healing():
+        _cache().set(key, packed.getvalue())
+
+
+def contents() -> Iterator[tuple[str, bytes]]:
+    return ((key, _cache()[key]) for key in _cache())
+
+
+def own_folder() -> Path:
+    return paths.cache_folder() / "results"
+
+
+def _unpacked(content: bytes) -> dict[str, Array]:
+    with np.load(BytesIO(content), allow_pickle=False) as archive:
+        return dict(archive)
+
+
+def _cache() -> diskcache.Cache:
+    folder = own_folder()
+    with _OPENING:
+        if folder not in _OPEN or not folder.is_dir():
+            _OPEN.clear()
+            _OPEN[folder] = diskcache.Cache(
+                folder,
+                timeout=2,
+                disk=_BytesOnly,
+                size_limit=MEGABYTES * 2**20,
+                eviction_policy="least-recently-used",
+                sqlite_mmap_size=0,  # a mapped file that is cut short kills the process
+            )
+        return _OPEN[folder]
+
+
+@contextmanager
+def _healing() -> Iterator[None]:
+    """A damaged index is thrown away. A full or forbidden disk is mentioned once."""
+    folder = own_folder()
+    try:
+        yield
+    except diskcache.Timeout:
+        pass
+    except (OSError, sqlite3.Error) as error:
+        if type(error) is sqlite3.DatabaseError or "no such" in str(error):
+            _OPEN.clear()
+            shutil.rmtree(folder, ignore_errors=True)
+        elif folder not in _WARNED:
+            _WARNED.add(folder)
+            _log.warning(
+                "Cannot keep results in %s: %s.", folder, getattr(error, "strerror", error)
+            )
