@@ -33,10 +33,15 @@ def network_names() -> list[str]:
 
 def load_network(name: str | Path) -> Network:
     """The built-in network, a saved one, a `*_coords.txt` file, or a table of places."""
-    path = Path(name)
-    if name == BUILT_IN_NETWORK or network_file(str(name)).exists() or not is_file(path):
+    if not _is_path(name):
         return named_network(str(name))
+    path = Path(name)
     return load_coords(path) if is_coords_file(path.name) else _from_table(path)
+
+
+def portable_name(name: str) -> str:
+    """What finds the same network from any folder."""
+    return str(Path(name).absolute()) if _is_path(name) else name
 
 
 def named_network(name: str) -> Network:
@@ -70,6 +75,10 @@ def log_remarks(places: Places, most: int | None = None) -> None:
         _log.warning(
             "%s: `lockerlab places` lists all %d remarks.", places.source, len(places.remarks)
         )
+
+
+def _is_path(name: str | Path) -> bool:
+    return name != BUILT_IN_NETWORK and not network_file(str(name)).exists() and is_file(Path(name))
 
 
 def _from_table(path: Path) -> Network:

@@ -11,10 +11,15 @@ from engine.compute.runner import open_runner
 from engine.errors import InputError
 from engine.experiment.studies import STUDIES, find_study
 from engine.network.load import load_network
-from engine.paths import write_atomically
 from engine.scenario import SETTINGS, spell
 from lockerlab.cli.options import Format, FormatOption, Setup, assignment
-from lockerlab.cli.output import print_results, print_table, progress_bar
+from lockerlab.cli.output import (
+    print_results,
+    print_table,
+    progress_bar,
+    require_writable,
+    write_file,
+)
 
 
 def run(setup: Setup, style: FormatOption = Format.TABLE) -> None:
@@ -62,15 +67,11 @@ def report(
         scenario = scenario.replace({"policy": setup.policy[0]})
     if out.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"Cannot write {out}: the briefing is a .html file. Print it for a PDF.")
-    if not out.parent.is_dir() or out.is_dir():
-        raise InputError(f"Cannot write {out}: it must be a file in a folder that exists.")
+    require_writable(out)
     network = load_network(scenario.network)
     with progress_bar() as progress, open_runner(progress=progress, **_where(setup)) as runner:
         page = build_briefing(scenario, network, runner, setup.policy)
-    try:
-        write_atomically(out, page.encode())
-    except OSError as error:
-        raise InputError(f"Cannot write {out}: {error.strerror}.") from None
+    write_file(out, page)
     print(out)
 
 
