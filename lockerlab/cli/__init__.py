@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from engine.errors import InputError
-from lockerlab.cli import dashboard, data, experiments, fit, plan
+from lockerlab.cli import dashboard, data, experiments, fit, match, plan
 from lockerlab.cli.options import grouped_options
 
 BAD_INPUT = 2
@@ -25,6 +25,7 @@ for _command in (
     experiments.settings,
     data.places,
     fit.fit,
+    match.match,
     data.download,
 ):
     commands.command()(grouped_options(_command))

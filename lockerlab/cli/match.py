@@ -1,0 +1,61 @@
+"""The command that matches customers to today's figures."""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+import pandas as pd
+from typer import Option
+
+from engine.behaviour.match import Targets, match_customers
+from engine.compute.runner import open_runner
+from engine.errors import InputError
+from engine.network.load import load_network, portable_name
+from engine.scenario import scenario_to_toml, spell
+from lockerlab.cli.options import Format, FormatOption, Setup
+from lockerlab.cli.output import print_table, progress_bar, require_writable, write_file
+
+_log = logging.getLogger("lockerlab")
+
+
+def match(
+    setup: Setup,
+    locker_pct: Annotated[float, Option(help="Of all customers, those who take a locker today.")],
+    optout_pct: Annotated[float, Option(help="Those who take nothing on offer.")],
+    out: Annotated[Path, Option(metavar="FILE.toml", help="Where to write the scenario.")],
+    locker_km: Annotated[
+        float | None, Option(help="The mean straight line to the chosen locker.")
+    ] = None,
+    style: FormatOption = Format.TABLE,
+) -> None:
+    """Write a scenario in which current practice gives today's shares and distance."""
+    scenario = setup.scenario()
+    if setup.policy:
+        scenario = scenario.replace({"policy": setup.policy[0]})
+    if out.suffix.lower() != ".toml":
+        raise InputError(f"Cannot write {out}: a scenario is a .toml file.")
+    require_writable(out)
+    network, targets = load_network(scenario.network), Targets(locker_pct, optout_pct, locker_km)
+    with (
+        progress_bar() as progress,
+        open_runner(setup.workers, setup.scheduler, progress) as runner,
+    ):
+        found = match_customers(scenario, network, targets, runner)
+    matched = found.scenario.replace({"network": portable_name(scenario.network)})
+    write_file(out, scenario_to_toml(matched))
+    rows = [(key, spell(scenario[key]), spell(matched[key])) for key in found.settings]
+    print_table(pd.DataFrame(rows, columns=["setting", "before", "matched"]), style)
+    _log.info(
+        "Wrote %s. Current practice now gives %.1f%% lockers, %.1f%% opt-outs and %.2f km to the "
+        "locker.",
+        out,
+        found.figures.locker_pct,
+        found.figures.optout_pct,
+        found.figures.locker_km,
+    )
+    _log.info(
+        "Price sensitivity cannot be found from shares, so choice.price stays at %s: %s. If that "
+        "looks wrong, match again with another, or estimate it with `lockerlab fit`.",
+        spell(scenario.choice.price),
+        found.price_in_words,
+    )
