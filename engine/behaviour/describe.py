@@ -1,0 +1,224 @@
+"""From what a carrier knows about its operation to a scenario, with the origin of each figure."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from engine.behaviour.match import Match, Targets, match_customers
+from engine.behaviour.operation import Operation
+from engine.compute.runner import Runner
+from engine.experiment.evaluation import evaluate
+from engine.grid import Grid
+from engine.money import Money
+from engine.network.network import Network
+from engine.policies import BASELINE
+from engine.scenario import Scenario
+from engine.scenario.lists import entries
+from engine.slots import MAX_SLOTS
+
+#: What is assumed where the carrier is not asked, or does not know.
+ALL_DAY = "8-18"
+OPTOUT_PCT = 3.0
+LOCKER_MINUTES = 5.0
+#: The utility that a customer gives up by paying the dearest of today's prices.
+UTILITY_OF_THE_PRICE = 2.0
+#: In parts of that price, as in the paper, whose dearest price is 16.
+REVENUE = 20 / 16
+OPTOUT_PENALTY = 5 / 16
+STEP = 1 / 16
+CLIP_MIN = 0.01 / 16
+CLIP_MAX = 30 / 16
+_CHECK_CUSTOMERS = 14_000
+
+
+class Line(NamedTuple):
+    """One figure of the scenario, in words."""
+
+    what: str
+    value: str
+    origin: str
+    is_assumed: bool = False
+
+
+@dataclass(frozen=True)
+class Description:
+    #: All that was derived. The rest of the scenario is as it was.
+    settings: dict[str, Any]
+    scenario: Scenario
+    lines: list[Line]
+    #: What vans and drivers cost for each parcel under current practice, and how many vans.
+    parcel_cost: float
+    vans: float
+
+
+def describe(
+    operation: Operation, scenario: Scenario, network: Network, runner: Runner
+) -> Description:
+    settings = derive_settings(operation)
+    optout = operation.optout_pct or OPTOUT_PCT
+    targets = Targets(operation.locker_pct * (1 - optout / 100), optout, operation.locker_km)
+    match = match_customers(scenario.replace(settings), network, targets, runner)
+    days = min(math.ceil(_CHECK_CUSTOMERS / match.scenario.arrivals), 200)
+    today = evaluate(match.scenario.replace({"episodes": days}), network, [BASELINE], runner)
+    parcels = match.scenario.arrivals * (1 - today.mean(BASELINE, "optout_pct") / 100)
+    return Description(
+        settings | match.settings,
+        match.scenario,
+        [
+            *_work(operation, match.scenario),
+            *_customers(operation, match),
+            *_prices(match.scenario),
+        ],
+        today.mean(BASELINE, "fulfillment") / parcels,
+        today.mean(BASELINE, "vans"),
+    )
+
+
+def derive_settings(operation: Operation) -> dict[str, Any]:
+    """All that needs no simulation. It replaces every amount of the paper's money."""
+    minute = operation.van_hour / 60
+    # Where delivery is free, or nearly, three minutes of a van say what money is worth.
+    worth = max(abs(operation.home_price), abs(operation.locker_price), 3 * minute)
+    door = minute * operation.door_minutes
+    windows = (operation.windows or "").strip() or ALL_DAY
+    revenue = _rounded(REVENUE * worth) if operation.revenue is None else operation.revenue
+    return {
+        "currency": operation.currency,
+        "arrivals": round(operation.parcels / (1 - (operation.optout_pct or OPTOUT_PCT) / 100)),
+        "slots.hours": windows,
+        "slots.appeal": 0,
+        "pool.home_slots": min(len(entries(windows)), MAX_SLOTS),
+        "fleet.capacity": round(operation.van_parcels),
+        "fleet.vehicles": None,
+        "fleet.home_minutes": operation.door_minutes,
+        "fleet.locker_minutes": LOCKER_MINUTES,
+        "costs.gamma": 1,
+        "costs.per_second": _rounded(minute / 60, 5),
+        "costs.home_service": _rounded(door, 5),
+        "costs.locker_service": _rounded(minute * LOCKER_MINUTES, 5),
+        "costs.per_stop": 0,
+        "costs.per_route": 0,
+        "costs.revenue": revenue,
+        "costs.optout": _rounded(OPTOUT_PENALTY * worth),
+        "choice.price": operation.price_sensitivity or -_rounded(UTILITY_OF_THE_PRICE / worth),
+        "pricing.clip_min": _rounded(CLIP_MIN * worth),
+        "pricing.clip_max": _rounded(CLIP_MAX * (worth + door)),
+        **_price_limits(operation.home_price, operation.locker_price, worth),
+    }
+
+
+def _price_limits(home: float, locker: float, worth: float) -> dict[str, Any]:
+    """Grids that hold today's prices, and end at the dearer of the two."""
+    step = _round_step(STEP * worth)
+    fall = round(worth / 2 / step)
+    home_fall = min(fall, Grid(0, max(home, 0), step).top)  # nobody is paid to stay at home
+    limits = {
+        "uniform_home": home,
+        "uniform_locker": locker,
+        "step": step,
+        **dict.fromkeys(("anchor_home", "anchor_locker", "radii_home", "radii_locker"), ""),
+    }
+    for mode, price, steps in (("home", home, home_fall), ("locker", locker, fall)):
+        upwards = Grid(price, max(home, locker), step)
+        limits |= {f"{mode}_min": upwards.price(-steps), f"{mode}_max": upwards.highest}
+    for name, steps in (("trust_home", 1), ("trust_locker", 2), ("tier_spread", 3)):
+        limits[name] = Grid(0, 0, step).price(steps)
+    return {f"pricing.{name}": value for name, value in limits.items()}
+
+
+def _work(operation: Operation, scenario: Scenario) -> list[Line]:
+    money, costs = scenario.money, scenario.costs
+    has_hours = bool(operation.windows)
+    has_revenue = operation.revenue is not None
+    lines = [
+        Line("Customers a day", f"{scenario.arrivals:,}", "Your parcels, and those lost"),
+        Line(
+            "Delivery hours",
+            scenario.slots.hours.replace(",", ", "),
+            "Yours" if has_hours else "A working day",
+            not has_hours,
+        ),
+        Line("A minute of driving", money.mean(60 * costs.per_second), "Your van and driver"),
+        Line("A stop at a door", money.mean(costs.home_service), "Your minutes at a door"),
+        Line("Cost multiplier, γ", "1", "Your costs count as they are"),
+        Line(
+            "A stop at a locker",
+            money.mean(costs.locker_service),
+            f"{LOCKER_MINUTES:g} minutes for any load",
+            True,
+        ),
+        Line(
+            "Earnings a parcel",
+            money.mean(costs.revenue),
+            "Yours" if has_revenue else "In the paper's proportion",
+            not has_revenue,
+        ),
+        Line("Losing a customer", money.mean(costs.optout), "In the paper's proportion", True),
+    ]
+    if scenario.lockers.rent or scenario.lockers.compartment_rent:
+        rents = _both(money, scenario.lockers.rent, scenario.lockers.compartment_rent, "and")
+        lines.append(Line("Rent of a locker, of a compartment", rents, "As in the sidebar", True))
+    return lines
+
+
+def _customers(operation: Operation, match: Match) -> list[Line]:
+    figures, scenario = match.figures, match.scenario
+    share = 100 * figures.locker_pct / (figures.locker_pct + figures.home_pct)
+    sensitivity = f"{scenario.choice.price:g}".replace("-", "−")
+
+    def line(what: str, value: str, answer: float | None, otherwise: str) -> Line:
+        return Line(
+            what, value, otherwise if answer is None else "Matched to yours", answer is None
+        )
+
+    lines = [
+        Line(
+            "Price sensitivity", sensitivity, match.price_in_words, not operation.price_sensitivity
+        ),
+        line("Parcels to lockers", f"{share:.0f}%", operation.locker_pct, ""),
+        line("Customers lost", f"{figures.optout_pct:.1f}%", operation.optout_pct, "A guess"),
+        line(
+            "Way to the locker",
+            f"{figures.locker_km:.1f} km",
+            operation.locker_km,
+            "From the sidebar's βd",
+        ),
+        Line("Lockers shown", f"{scenario.pool.offer}", "From the sidebar's pool", True),
+    ]
+    if scenario.has_slots:
+        lines.append(Line("Appeal of the windows", "All alike", "Each is always shown", True))
+    return lines
+
+
+def _prices(scenario: Scenario) -> list[Line]:
+    money, pricing = scenario.money, scenario.pricing
+    radii = _both(money, pricing.trust_home, pricing.trust_locker, "and")
+    return [
+        Line(
+            "Home prices",
+            _both(money, pricing.home_min, pricing.home_max, "to"),
+            "Up to your dearest price",
+        ),
+        Line(
+            "Locker prices",
+            _both(money, pricing.locker_min, pricing.locker_max, "to"),
+            f"Both in steps of {money.price(pricing.step)}",
+        ),
+        Line("Price freedom", radii, "Home and locker, up or down"),
+    ]
+
+
+def _both(money: Money, first: float, second: float, word: str) -> str:
+    return f"{money.brief(first)} {word} {money.brief(second)}"
+
+
+def _round_step(amount: float) -> float:
+    """The nearest amount that a price list would move by."""
+    power = 10.0 ** math.floor(math.log10(amount))
+    steps = [_rounded(power * factor) for factor in (1, 2, 2.5, 5, 10)]
+    payable = [step for step in steps if step not in (0.025, 2.5)]  # no half cents or crowns
+    return min(payable, key=lambda step: abs(math.log(step / amount)))
+
+
+def _rounded(amount: float, digits: int = 2) -> float:
+    return float(f"{amount:.{digits}g}")

@@ -1,0 +1,126 @@
+"""What a carrier knows about its own operation. Each question is declared once."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple
+
+from engine.behaviour.match import LEAST_PCT
+from engine.errors import InputError
+from engine.limits import MAX_ARRIVALS
+from engine.scenario import SETTINGS
+
+
+class Question(NamedTuple):
+    label: str
+    explanation: str
+    #: What an empty box shows: an example, or what is assumed without an answer.
+    hint: str
+    #: None for a text, which the scenario checks.
+    between: tuple[float, float] | None = None
+    is_needed: bool = True
+
+
+def _ask(*wording: Any, is_needed: bool = True) -> Any:
+    return field(
+        default=None, metadata={"question": Question(*wording)._replace(is_needed=is_needed)}
+    )
+
+
+_AMOUNT = (0, 1e7)
+_PRICE = (-1e7, 1e7)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Operation:
+    currency: str = _ask("Currency", "A sign or a short word, such as € or kr.", "e.g. €")
+    parcels: float = _ask(
+        "Parcels a day", "To homes and lockers, from this depot.", "e.g. 600", (1, MAX_ARRIVALS)
+    )
+    home_price: float = _ask(
+        "Price of home delivery", "What a customer pays today.", "e.g. 3.95", _PRICE
+    )
+    locker_price: float = _ask(
+        "Price of a locker",
+        "What a customer pays today. Below 0 is a discount on the order.",
+        "e.g. 1.95",
+        _PRICE,
+    )
+    windows: str | None = _ask(
+        "Delivery hours",
+        "One span, such as 8-18, if customers choose no time. Otherwise each window that they can "
+        "choose: 8-12, 12-16, 17:30-21.",
+        "8-18, or 8-12, 12-16, …",
+        is_needed=False,
+    )
+    locker_pct: float = _ask(
+        "Parcels to lockers (%)", "Today's share.", "e.g. 35", (2 * LEAST_PCT, 100 - 2 * LEAST_PCT)
+    )
+    van_parcels: float = _ask(
+        "Parcels in a van", "The most on one route.", "e.g. 120", SETTINGS["fleet.capacity"].between
+    )
+    van_hour: float = _ask(
+        "Van and driver for an hour", "Wages, vehicle and fuel.", "e.g. 38", (1e-3, _AMOUNT[1])
+    )
+    door_minutes: float = _ask(
+        "Minutes at a door",
+        "From parking to driving off.",
+        "e.g. 3",
+        SETTINGS["fleet.home_minutes"].between,
+    )
+    parcel_cost: float | None = _ask(
+        "Your cost a parcel",
+        "For vans and drivers. It only checks the result.",
+        "For the check",
+        (1e-6, _AMOUNT[1]),
+        is_needed=False,
+    )
+    revenue: float | None = _ask(
+        "Earnings a parcel",
+        "Besides the customer's delivery price: what the shop pays you, say.",
+        "Assumed",
+        _AMOUNT,
+        is_needed=False,
+    )
+    optout_pct: float | None = _ask(
+        "Customers lost (%)",
+        "Those who see the delivery options, and take none.",
+        "Assumed",
+        (LEAST_PCT, 50),
+        is_needed=False,
+    )
+    locker_km: float | None = _ask(
+        "Km to the locker",
+        "The mean straight line from a home to the locker that it chooses.",
+        "Assumed",
+        (0.001, 1000),
+        is_needed=False,
+    )
+    price_sensitivity: float | None = _ask(
+        "Price sensitivity, βp",
+        "Below 0. Customer behaviour estimates it from a booking log with varied prices.",
+        "Assumed",
+        SETTINGS["choice.price"].between,
+        is_needed=False,
+    )
+
+    def __post_init__(self) -> None:
+        unanswered = [
+            question.label
+            for name, question in QUESTIONS.items()
+            if question.is_needed and getattr(self, name) in (None, "")
+        ]
+        if unanswered:
+            raise InputError(f"Still to fill in: {'; '.join(unanswered)}.")
+        for name, question in QUESTIONS.items():
+            answer = getattr(self, name)
+            if question.between and answer is not None:
+                low, high = question.between
+                if not low <= answer <= high:
+                    ends = (f"{end:,.9f}".rstrip("0").rstrip(".") for end in (low, high))
+                    raise InputError(
+                        f"“{question.label}” must be from {' to '.join(ends)}, not {answer:g}."
+                    )
+
+
+QUESTIONS: dict[str, Question] = {
+    each.name: each.metadata["question"] for each in fields(Operation)
+}
