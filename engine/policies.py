@@ -87,7 +87,7 @@ POLICIES = {
         Policy(
             "static-fine",
             "Static-fine",
-            "A fixed, calibrated price for each time slot and each tier of lockers.",
+            "A fixed, calibrated price for each home option and each tier of lockers.",
             Estimate.NONE,
             Prices.ANCHOR,
         ),

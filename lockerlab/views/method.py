@@ -48,7 +48,10 @@ def what_was_learned(page: Page) -> None:
     with left:
         value_model = models.value_model(0)
         show.chart(validation_fit(value_model, page.money))
-        _weights("Weights of SVAP-ADP", value_model.full.weights, "value-weights")
+        weights = value_model.full.weights
+        if not page.scenario.has_slots:
+            weights = {term.replace("cell-slot pairs", "cells"): weights[term] for term in weights}
+        _weights("Weights of SVAP-ADP", weights, "value-weights")
         classes = [name for _, name in price_classes(page.scenario)]
         anchors = pd.DataFrame(
             {"option": classes, page.money.labelled("price"): map(float, models.anchor())}

@@ -11,21 +11,21 @@ class Choice(Section):
     morning: float = setting(
         5.50,
         "Morning appeal, μM",
-        "Utility of the 08–12 slot before its price; opting out is 0.",
+        "Utility of a morning window (8–12) before its price; opting out is 0.",
         UTILITY,
         step=0.05,
     )
     afternoon: float = setting(
         5.45,
         "Afternoon appeal, μA",
-        "Utility of the 12–16 slot before its price.",
+        "Utility of an afternoon window (12–16) before its price.",
         UTILITY,
         step=0.05,
     )
     evening: float = setting(
         5.35,
         "Evening appeal, μE",
-        "Utility of the 16–20 slot before its price.",
+        "Utility of an evening window (16–20) before its price.",
         UTILITY,
         step=0.05,
     )
@@ -60,7 +60,7 @@ class Choice(Section):
     similarity: float = setting(
         0.0,
         "Similarity of options",
-        "How far lockers stand in for each other, and home slots too. 0 is the paper's logit.",
+        "How far lockers stand in for each other, and home options too. 0 is the paper's logit.",
         (0, 0.9),
         step=0.05,
     )

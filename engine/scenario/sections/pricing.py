@@ -14,7 +14,7 @@ from engine.scenario.lists import OptionalNumbers, numbers, require_one_each
 TIERS = 3
 MODES = ("home", "locker")
 MAX_GRID_STEPS = 100_000
-_EACH_SLOT = "a number or auto for each time slot, or one for all"
+_EACH_SLOT = "a number or auto for each delivery window, or one for all"
 _EACH_TIER = "a number or auto for each tier from the highest catchment down, or one for all"
 
 
@@ -43,7 +43,7 @@ class Pricing(Section):
         unit="±",
     )
     radii_home: OptionalNumbers = setting(
-        "", "Own radii of time slots", "Radii that take the place of τh.", form=_EACH_SLOT, money=1
+        "", "Own radii of home prices", "Radii that take the place of τh.", form=_EACH_SLOT, money=1
     )
     radii_locker: OptionalNumbers = setting(
         "",
@@ -54,7 +54,7 @@ class Pricing(Section):
     )
     anchor_home: OptionalNumbers = setting(
         "",
-        "Own anchors of time slots",
+        "Own anchors of home prices",
         "Prices that take the place of the calibrated anchors.",
         form=_EACH_SLOT,
         money=1,
@@ -67,7 +67,7 @@ class Pricing(Section):
         money=1,
     )
     uniform_home: float = setting(
-        16, "Current home price", "What Static-uniform charges for any time slot.", PRICE
+        16, "Current home price", "What Static-uniform charges for home delivery.", PRICE
     )
     uniform_locker: float = setting(
         -1, "Current locker price", "What Static-uniform charges for any locker.", PRICE

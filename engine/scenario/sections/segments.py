@@ -49,7 +49,7 @@ class Segments(Section):
         form="a short name for each segment",
     )
     home_shift: Numbers = setting(
-        "", "Added appeal of home", "Added to the appeal of every home slot.", form=_EACH
+        "", "Added appeal of home", "Added to the appeal of home delivery.", form=_EACH
     )
     locker_shift: Numbers = setting(
         "", "Added appeal of lockers", "Added to the locker appeal, μℓ.", form=_EACH

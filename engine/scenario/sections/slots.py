@@ -17,7 +17,7 @@ def _spell_windows(value: Any) -> str:
 
 
 class Slots(Section):
-    """Time slots"""
+    """Delivery hours"""
 
     hours: Annotated[str, BeforeValidator(_spell_windows)] = setting(
         "",
