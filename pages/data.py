@@ -1,14 +1,16 @@
-"""Data: how do I use my own city and my own customers' behaviour?"""
+"""Data: how do I use my own city, operation and customers?"""
 
 from lockerlab.shell.controls import pick_view
 from lockerlab.shell.frame import open_page
 from lockerlab.views.data.behaviour import fit_behaviour
 from lockerlab.views.data.networks import saved_networks
+from lockerlab.views.data.operation import OPERATION, describe_operation
 from lockerlab.views.data.upload import upload_network
 
 VIEWS = {
     "Upload a network": upload_network,
     "Saved and public networks": saved_networks,
+    OPERATION: describe_operation,
     "Customer behaviour": fit_behaviour,
 }
 

@@ -29,6 +29,7 @@ from lockerlab.drawing.wording import (
     DAGGER,
     READING_CAVEAT,
     emissions_verdict,
+    rests_on_the_paper,
     setting_label,
     setting_up,
     setting_value,
@@ -105,7 +106,7 @@ def build_briefing(
         currency=scenario.currency,
         backdrop=geography.credit(network),
         assumptions=_assumptions(scenario),
-        notes={"dagger": DAGGER, "reading": READING_CAVEAT},
+        notes={"dagger": DAGGER, "reading": READING_CAVEAT * rests_on_the_paper(scenario)},
         scenario_file=scenario_to_toml(scenario),
         data={
             "atlases": {name: maps.atlas(network, each.maps) for name, each in drawn.items()},

@@ -2,13 +2,16 @@
 
 import math
 import re
+from dataclasses import replace
 
+from engine.behaviour.describe import Description
 from engine.experiment.evaluation import Evaluation
 from engine.intervals import Interval
 from engine.money import Money
 from engine.network.network import Network
 from engine.policies import BASELINE, POLICIES
-from engine.scenario import SETTINGS, Scenario, presets_in, spell
+from engine.scenario import SETTINGS, Scenario, Setting, presets_in, spell
+from engine.slots import SLOT_NAMES
 from engine.words import count
 
 DAGGER = "† Not from the paper."
@@ -19,6 +22,9 @@ READING_CAVEAT = (
     "current practice 79% more than the nearest six under Paper tables, and 2% more under As "
     "printed."
 )
+#: A derived cost within this part of a carrier's own agrees with it.
+CLOSE_ENOUGH = 0.15
+_HOME_APPEALS = ("slots.appeal", *(f"choice.{name}" for name in SLOT_NAMES))
 
 
 def verdict(evaluation: Evaluation, policy: str) -> str:
@@ -73,6 +79,34 @@ def gain_or_loss(gain: Interval, money: Money) -> str:
     return f"would {'earn' if gain.mean > 0 else 'lose'} {amount} ({interval})"
 
 
+def cost_check(description: Description, own: float | None) -> tuple[str, str]:
+    """The derived cost of a parcel, against the carrier's own figure if it gave one."""
+    money, cost = description.scenario.money, description.parcel_cost
+    question = f"This gives {money.mean(cost)} a parcel; does that look right?"
+    vans = count(round(description.vans), "van")
+    basis = f"That is driving and stops at today's prices, with {vans}."
+    if own is None:
+        return question, f"{basis} If not, check the hour's cost and the minutes at a door."
+    gap = cost / own - 1
+    if abs(gap) <= CLOSE_ENOUGH:
+        return question, f"{basis} It is close to your own {money.mean(own)}."
+    side, advice = (
+        ("above", "Check the depot, the hour's cost and the minutes at a door.")
+        if gap > 0
+        else ("below", "Does the hour's cost cover loading, breaks and failed deliveries?")
+    )
+    return question, f"{basis} It is {abs(gap):.0%} {side} your own {money.mean(own)}. {advice}"
+
+
+def rests_on_the_paper(scenario: Scenario) -> bool:
+    """Whether its lockers' appeal or its fixed cost is the paper's, in either reading."""
+    fixed_costs = {scenario.costs.per_stop, scenario.costs.per_route}
+    return (
+        scenario.choice.locker == SETTINGS["choice.locker"].default
+        or SETTINGS["costs.per_stop"].default in fixed_costs
+    )
+
+
 def setting_up(scenario: Scenario, network: Network) -> str:
     """What the figures are an average of."""
     sample = (
@@ -100,12 +134,23 @@ def setting_value(scenario: Scenario, key: str) -> str:
     choices, value = SETTINGS[key].choices, scenario[key]
     if key == "network":
         return network_label(value)
-    return choices[value] if choices else spell(value)
+    if choices:
+        return choices[value]
+    return spell(value).replace(",", ", ") if key.startswith("slots.") else spell(value)
+
+
+def worded_setting(scenario: Scenario, key: str) -> Setting:
+    """With a single window, there is only one appeal of home, whichever key holds it."""
+    if key in _HOME_APPEALS and not scenario.has_slots:
+        label = "Own home appeal" if key == "slots.appeal" else "Home appeal"
+        explanation = "Utility of home delivery before its price; opting out is 0."
+        return replace(SETTINGS[key], label=label, explanation=explanation, form="a number")
+    return SETTINGS[key]
 
 
 def setting_label(scenario: Scenario, key: str) -> str:
     """With its unit, which for money is the scenario's currency."""
-    setting = SETTINGS[key]
+    setting = worded_setting(scenario, key)
     currency = scenario.currency * (setting.money == 1)
     unit = (
         f"± {currency or 'money'}" if setting.unit == "±" else f"{currency} {setting.unit}".strip()

@@ -9,12 +9,13 @@ import streamlit as st
 from engine.policies import POLICIES
 from engine.scenario import SETTINGS
 from engine.scenario.sections.pricing import MODES
-from lockerlab.drawing.wording import plain, setting_label
+from lockerlab.drawing.wording import plain, setting_label, worded_setting
 from lockerlab.shell.session import Session
 
 #: The ranges worth a slider. A value from a link or a file stretches its slider.
 _SLIDERS = {"costs.gamma": 6.0, "pricing.eta": 1.0}
 _RADII = ("pricing.trust_home", "pricing.trust_locker")
+_NEXT_VIEW = "next-view"
 
 
 def setting_widget(session: Session, key: str) -> None:
@@ -26,7 +27,7 @@ def setting_widget(session: Session, key: str) -> None:
     label = plain(setting_label(session.applied, key))
     common: dict[str, Any] = {
         "key": widget_key,
-        "help": setting.explanation,
+        "help": worded_setting(session.applied, key).explanation,
         "on_change": note_change,
     }
     if setting.choices:
@@ -106,16 +107,20 @@ def wants_street_map() -> bool:
 
 def pick_view(views: Sequence[str]) -> str:
     """A page's sub-page. The URL keeps it."""
-    asked = st.query_params.get("view")
+    asked, key = st.query_params.get("view"), f"view-{views[0]}"
+    st.session_state.setdefault(key, asked if asked in views else views[0])
+    if _NEXT_VIEW in st.session_state:
+        st.session_state[key] = st.session_state.pop(_NEXT_VIEW)
     picked = st.segmented_control(
-        "View",
-        views,
-        default=asked if asked in views else views[0],
-        required=True,
-        key=f"view-{views[0]}",
-        label_visibility="collapsed",
+        "View", views, required=True, key=key, label_visibility="collapsed"
     )
     view = picked or views[0]
     if view != (asked or views[0]):
         st.query_params["view"] = view
     return view
+
+
+def open_view(view: str) -> None:
+    """Leaves this run for another view of the same page."""
+    st.session_state[_NEXT_VIEW] = view
+    st.rerun()

@@ -1,5 +1,7 @@
 """The button that downloads the briefing."""
 
+from typing import Any
+
 from engine.compute.runner import Runner
 from engine.planning.plan import Plan
 from lockerlab.drawing.briefing import build_briefing
@@ -7,7 +9,7 @@ from lockerlab.shell import show
 from lockerlab.shell.frame import Page
 
 
-def briefing_button(page: Page, plan: Plan | None = None) -> None:
+def briefing_button(page: Page, plan: Plan | None = None, **options: Any) -> None:
     """It holds the plan given, or else the last one, if that is about the network in use."""
     scenario, network, last = page.scenario, page.network, page.session.plan
     if plan:
@@ -19,6 +21,7 @@ def briefing_button(page: Page, plan: Plan | None = None) -> None:
         lambda: build_briefing(scenario, network, Runner(), plan=plan),
         "lockerlab-briefing.html",
         help="One HTML file with the verdict, maps, charts and replay. It opens offline.",
+        **options,
     )
 
 

@@ -19,9 +19,11 @@ from engine.readers.source import Source
 from lockerlab.drawing import parts
 from lockerlab.drawing.wording import plain
 from lockerlab.shell import show
+from lockerlab.shell.controls import open_view
 from lockerlab.shell.frame import Page
 from lockerlab.views.data.files import places_from, read_upload
 from lockerlab.views.data.networks import show_network
+from lockerlab.views.data.operation import OPERATION
 
 
 def upload_network(page: Page) -> None:
@@ -128,5 +130,5 @@ def _save_controls(page: Page, network: Network, suggestion: str) -> None:
     if st.button("Save and use", type="primary"):
         save_network(replace(network, name=name), overwrite)
         page.session.change({"network": name})
-        st.switch_page("app.py", query_params=page.session.query())
+        open_view(OPERATION)
     st.caption("Everyone who uses this server can use a saved network.")

@@ -13,7 +13,7 @@ from engine.policies import BASELINE
 from engine.scenario import SETTINGS, Scenario, spell
 from lockerlab.drawing import parts
 from lockerlab.drawing.charts.sweeps import heatmap, lines
-from lockerlab.drawing.wording import DAGGER
+from lockerlab.drawing.wording import DAGGER, worded_setting
 from lockerlab.shell import show
 from lockerlab.shell.controls import pick_policies, policy_label
 from lockerlab.shell.frame import Page
@@ -30,6 +30,8 @@ def any_sweep(page: Page) -> None:
         "sidebar.",
     )
     outcomes = outcomes_in(page.money)
+    if not page.scenario.has_slots:
+        del outcomes["rarest_slot_pct"]
     vary = _pick_values(page.scenario)
     policies = pick_policies("swept", [BASELINE, page.scenario.policy])
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -84,14 +86,15 @@ def any_sweep(page: Page) -> None:
 def _pick_values(scenario: Scenario) -> dict[str, list[str]]:
     vary: dict[str, list[str]] = {}
     columns = st.columns([3, 2, 3, 2])
+    keys = [key for key in _NUMERIC if scenario.heeds(key)]
     for number, (label, first) in enumerate(
-        (("Setting", _NUMERIC.index("pool.reach")), ("Second setting", None))
+        (("Setting", keys.index("pool.reach")), ("Second setting", None))
     ):
         key = columns[2 * number].selectbox(
             label,
-            [key for key in _NUMERIC if key not in vary],
+            [key for key in keys if key not in vary],
             first,
-            lambda key: SETTINGS[key].label,
+            lambda key: worded_setting(scenario, key).label,
             placeholder="None",
             key=f"swept-key-{number}",
             persist_state="session",

@@ -1,0 +1,120 @@
+"""Asks a carrier about its operation, and derives the scenario."""
+
+from typing import Any
+
+import streamlit as st
+
+from engine.behaviour.describe import Description, Line, describe
+from engine.behaviour.operation import QUESTIONS, Operation
+from lockerlab.drawing import parts
+from lockerlab.drawing.wording import cost_check, network_label, plain
+from lockerlab.shell import show
+from lockerlab.shell.frame import Page
+from lockerlab.shell.sharing import briefing_button
+
+OPERATION = "Describe your operation"
+_ROWS = (
+    ("currency", "parcels", "home_price", "locker_price", "locker_pct"),
+    ("windows", "van_parcels", "van_hour", "door_minutes", "parcel_cost"),
+)
+_FOLDED = ("revenue", "optout_pct", "locker_km", "price_sensitivity")
+
+
+def describe_operation(page: Page) -> None:
+    with st.container(horizontal=True, wrap=False):
+        show.headline(
+            "How do you deliver today?",
+            f"Your answers replace the paper's carrier on {network_label(page.scenario.network)}. "
+            "Nothing changes until you use them.",
+        )
+        _explore_link(page, "Skip to the results")
+    if (answers := _answers()) is None:
+        return
+    operation = Operation(**answers)
+    description = _remembered(page, operation)
+    is_in_use = page.scenario == page.scenario.replace(description.settings)
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+        show.headline(*cost_check(description, operation.parcel_cost))
+        if is_in_use:
+            briefing_button(page, type="primary")
+            _explore_link(page, "See the results")
+        else:
+            st.button(
+                "Use these figures",
+                type="primary",
+                on_click=page.session.change,
+                args=[description.settings],
+            )
+    for column, title, is_assumed in zip(
+        st.columns(2, gap="large"),
+        ("From your answers", "Still assumed"),
+        (False, True),
+        strict=True,
+    ):
+        column.subheader(title)
+        column.html(_table([line for line in description.lines if line.is_assumed == is_assumed]))
+    st.caption(
+        "Shares cannot reveal the price sensitivity. The stress test on Compare shows what happens "
+        "if it is wrong, and the sidebar's More settings changes any of these."
+    )
+    if is_in_use:
+        page.evaluate()  # the briefing's work, done here where progress shows
+
+
+def _answers() -> dict[str, Any] | None:
+    """The last that were sent. They outlast a visit to another page."""
+    sent = st.session_state.get("operation")
+    typed = {}
+
+    def ask(names: tuple[str, ...]) -> None:
+        for column, name in zip(st.columns(len(names)), names, strict=True):
+            with column:
+                typed[name] = _box(name, sent and sent[name])
+
+    with st.form("operation-form"):
+        for row in _ROWS:
+            ask(row)
+        with st.container(horizontal=True, wrap=False):
+            with st.expander("If you know them: earnings, lost customers, distance, sensitivity"):
+                ask(_FOLDED)
+            if st.form_submit_button("Work it out", type="secondary" if sent else "primary"):
+                st.session_state["operation"] = typed
+                st.rerun()
+    return sent
+
+
+def _box(name: str, sent: Any) -> Any:
+    question, key = QUESTIONS[name], f"operation-{name}"
+    if sent is not None:
+        st.session_state.setdefault(key, sent)
+    common: dict[str, Any] = {
+        "key": key,
+        "help": question.explanation,
+        "placeholder": question.hint,
+    }
+    if question.between is None:
+        return st.text_input(plain(question.label), max_chars=200, **common).strip()
+    return st.number_input(plain(question.label), value=None, step=1.0, format="%g", **common)
+
+
+def _remembered(page: Page, operation: Operation) -> Description:
+    """Derived afresh if the answers change, or a setting that they do not replace."""
+
+    def inputs(description: Description) -> tuple[object, ...]:
+        return operation, page.network.digest, page.scenario.replace(description.settings)
+
+    known, description = st.session_state.get("description", (None, None))
+    if description is None or known != inputs(description):
+        description = describe(operation, page.scenario, page.network, page.runner)
+        st.session_state["description"] = inputs(description), description
+    return description
+
+
+def _table(lines: list[Line]) -> str:
+    what, value, origin, _ = zip(*lines, strict=True)
+    columns = {"Figure": what, "Value": value, "Why": origin}
+    return parts.table([parts.Column(heading, cells) for heading, cells in columns.items()])
+
+
+def _explore_link(page: Page, label: str) -> None:
+    st.page_link("app.py", label=label, icon=":material/map:", query_params=page.session.query())
