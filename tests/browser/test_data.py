@@ -20,6 +20,7 @@ def test_linz_from_upload_to_replay(visitors, small):
     )
     expect(page.get_by_text("3,351 homes and 658 lockers")).to_be_visible()
     visitor.type_into("Name of the network", "Linz").press("Save and use")
+    page.get_by_role("link", name="Skip to the results").click()
     expect(visitor.figure()).to_have_text(profit_of(small.replace({"network": "Linz"})))
     assert load_network("Linz").weights[0] == 78
     wait_until(lambda: len(pixels_like(page.locator(".map").first, "active")) > 500, "Linz")

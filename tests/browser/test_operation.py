@@ -1,0 +1,54 @@
+"""A carrier with its own money and hours."""
+
+import re
+
+from playwright.sync_api import expect
+
+from engine.exports import to_csv
+from lockerlab.drawing.wording import READING_CAVEAT
+
+ANSWERS = {
+    "Currency": "€",
+    "Parcels a day": "150",
+    "Price of home delivery": "3.95",
+    "Price of a locker": "1.95",
+    "Parcels to lockers": "35",
+    "Delivery hours": "8-18",
+    "Parcels in a van": "80",
+    "Van and driver for an hour": "38",
+    "Minutes at a door": "3",
+}
+
+
+def test_from_two_spreadsheets_to_a_briefing_in_euros(visitor, small, town, tmp_path):
+    page, places = visitor.go("data", small).page, town.table()
+    for key, kind in (("first-file", "home"), ("second-file", "locker")):
+        rows = places.loc[places["kind"] == kind, ["name", "lat", "lon"]]
+        visitor.upload(key, f"our {kind}s.csv", to_csv(rows).encode())
+    visitor.type_into("Depot", "47.5, -122.2").press("Save and use").press("Work it out")
+    expect(visitor.problem()).to_contain_text("Still to fill in")
+
+    for label, answer in ANSWERS.items():
+        page.locator(f'.stForm input[aria-label^="{label}"]').fill(answer)
+    visitor.press("Work it out")
+    expect(page.get_by_text(re.compile(r"This gives €\d+\.\d\d a parcel"))).to_be_visible()
+    assert "currency" not in page.url
+    briefing = tmp_path / "briefing.html"
+    briefing.write_bytes(visitor.press("Use these figures").download("Briefing"))
+
+    page.goto(briefing.as_uri())
+    expect(visitor.figure()).to_contain_text("€")
+    expect(page.locator(".why")).not_to_be_empty()
+    words = page.inner_text("body").partition("To reproduce it")[0]
+    assert "our homes" in words
+    assert "slot" not in words.lower()
+    assert READING_CAVEAT not in words
+
+
+def test_contradictory_settings_leave_the_scenario_as_it_was(visitor, small):
+    page = visitor.go("data", small).page
+    address = page.url
+    page.get_by_text("More settings", exact=True).click()
+    visitor.select("Group", "Delivery hours").type_into("Delivery windows", "12-8")
+    expect(page.get_by_test_id("stAlertContentError")).to_contain_text(["slots.hours has 12-8"])
+    assert page.url == address
