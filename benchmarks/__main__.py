@@ -4,13 +4,14 @@ import sys
 
 import pandas as pd
 
-from benchmarks import episode, fit, memory, planning, playback, waits
+from benchmarks import carrier, episode, fit, memory, planning, playback, waits
 from engine.paths import ROOT
 from scripts.markdown import fill_tables, markdown_table
 
 BENCHMARKS = {
     "episode": episode,
     "waits": waits,
+    "carrier": carrier,
     "playback": playback,
     "memory": memory,
     "planning": planning,

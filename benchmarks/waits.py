@@ -22,15 +22,19 @@ def measure() -> list[Figure]:
         return [*on_the_command_line(environment), *in_the_browser(environment)]
 
 
-def on_the_command_line(environment: dict[str, str]) -> list[Figure]:
-    def seconds(arguments: str) -> float:
-        command = [program("lockerlab"), *arguments.split()]
-        return elapsed(
-            lambda: subprocess.run(
-                command, env=os.environ | environment, check=True, capture_output=True
-            )
+def command_seconds(
+    arguments: str, environment: dict[str, str], folder: str | None = None
+) -> float:
+    command = [program("lockerlab"), *arguments.split()]
+    return elapsed(
+        lambda: subprocess.run(
+            command, env=os.environ | environment, cwd=folder, check=True, capture_output=True
         )
+    )
 
+
+def on_the_command_line(environment: dict[str, str]) -> list[Figure]:
+    seconds = partial(command_seconds, environment=environment)
     tiny = "run --episodes 1 --policy"
     cold, warm = seconds(f"{tiny} static-uniform"), seconds(f"{tiny} static-uniform")
     seconds(f"{tiny} static-fine --seed 1")
@@ -72,7 +76,7 @@ def in_the_browser(environment: dict[str, str]) -> list[Figure]:
                 ),
             ):
                 change = partial(visitor.slider(slider).press, key)
-                waits = [_until_shown(visitor, change) for _ in range(3)]
+                waits = [until_shown(visitor, change) for _ in range(3)]
                 first, whole = (median(column) for column in zip(*waits, strict=True))
                 figures.append(
                     Figure(f"{what}: headline (whole page)", f"{first:.1f} s ({whole:.1f} s)", aim)
@@ -88,7 +92,7 @@ def _warm_start(visitor: Visitor, environment: dict[str, str]) -> float:
         return time.perf_counter() - start
 
 
-def _until_shown(visitor: Visitor, change: Callable[[], None]) -> tuple[float, float]:
+def until_shown(visitor: Visitor, change: Callable[[], None]) -> tuple[float, float]:
     visitor.settle().page.wait_for_timeout(1000)
     before, start = visitor.page.locator(".figures").text_content(), time.perf_counter()
     change()
