@@ -14,6 +14,7 @@ from lockerlab.drawing.palette import BETTER, FAINT, MIX_COLOURS, NEUTRAL, rgba
 
 COLUMNS = 3
 ROW_HEIGHT = 250
+_MOST_TICKS = 4
 _MOST_GRID_LINES = 40
 
 
@@ -92,7 +93,14 @@ def _panel(figure: Figure, band: Any, spread: pd.DataFrame, step: float, where: 
         ],
         zeroline=False,
         showgrid=True,
+        **_ticks_on_the_grid(band, step),
         minor={"tick0": band.floor, "dtick": step, "showgrid": is_coarse, "gridcolor": FAINT},
         **where,
     )
     figure.update_layout(barmode="overlay")
+
+
+def _ticks_on_the_grid(band: Any, step: float) -> dict[str, float]:
+    """Round ticks would run just beside a grid of prices such as 3.95, and double its lines."""
+    steps = max(1, math.ceil((band.ceiling - band.floor) / step / _MOST_TICKS))
+    return {"tick0": band.ceiling, "dtick": steps * step}
