@@ -46,9 +46,10 @@ class Description:
     settings: dict[str, Any]
     scenario: Scenario
     lines: list[Line]
-    #: What vans and drivers cost for each parcel under current practice, and how many vans.
+    #: Under current practice: what vans and drivers cost a parcel, the vans, and a day's profit.
     parcel_cost: float
     vans: float
+    profit: float
 
 
 def describe(
@@ -71,6 +72,7 @@ def describe(
         ],
         today.mean(BASELINE, "fulfillment") / parcels,
         today.mean(BASELINE, "vans"),
+        today.mean(BASELINE),
     )
 
 

@@ -45,6 +45,14 @@ def describe_operation(page: Page) -> None:
                 on_click=page.session.change,
                 args=[description.settings],
             )
+    if description.profit < 0 and operation.revenue is None:
+        loss = description.scenario.money.total(-description.profit)
+        st.warning(
+            plain(
+                f"With the assumed earnings you would lose {loss} a day, so losing customers could "
+                "look like a gain. Give your own under “If you know them”."
+            )
+        )
     for column, title, is_assumed in zip(
         st.columns(2, gap="large"),
         ("From your answers", "Still assumed"),
