@@ -226,7 +226,7 @@ class _Search:
 
     def _keener(self, trial: _Trial) -> _Trial | None:
         """With customers who mind distance more, if there can be any."""
-        _, most = SETTINGS["choice.distance"].between or ()
+        most = max(SETTINGS["choice.distance"].between or ())
         if trial.sensitivity >= most:
             return None
         return self._moved(trial, min(max(2.5 * trial.sensitivity, 1.0), most))
