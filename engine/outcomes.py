@@ -50,7 +50,7 @@ _DECLARED = (
     ("lift", "Lift", "money", 0, HIGHER, "Profit over Static-uniform with the same customers."),
     ("revenue", "Revenue", "money", 0, HIGHER, "Order revenue plus the delivery prices paid."),
     ("fulfillment", "Fulfillment", "money", 0, LOWER, "Driving, service and fixed costs."),
-    ("home_pct", "Home", "%", 1, NEITHER, "Share of all customers who book a home slot."),
+    ("home_pct", "Home", "%", 1, NEITHER, "Share of all customers who book home delivery."),
     ("locker_pct", "Locker", "%", 1, NEITHER, "Share of all customers who book a locker."),
     ("optout_pct", "Opt-out", "%", 1, LOWER, "Share of all customers who take nothing on offer."),
     ("turned_away_pct", "Turned away", "%", 1, LOWER, "Share who come after the fleet is full."),
@@ -71,7 +71,7 @@ _DECLARED = (
     ("surplus", "Customer surplus", "money", 2, HIGHER, "What a menu is worth to its customer."),
     ("rarest_slot_pct", "Least-used slot", "%", 1, NEITHER, "Its share of a day's home orders."),
     ("driving_hours", "Driving", "h", 1, LOWER, "Hours driven on the final routes."),
-    ("routes", "Routes", "", 1, LOWER, "Final routes, over all slots and lockers."),
+    ("routes", "Routes", "", 1, LOWER, "Final routes, to homes and lockers."),
     ("vans", "Vans", "", 1, LOWER, "Locker routes plus the most home routes at once."),
     (
         "worst_optout_pct",

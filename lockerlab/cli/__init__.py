@@ -1,38 +1,53 @@
-"""The `lockerlab` command."""
+"""The `lockerlab` command. Only the subcommand that is asked for is imported."""
 
 import io
 import logging
 import sys
-from importlib import metadata
+from collections.abc import Callable
+from importlib import import_module, metadata
 from typing import Annotated
 
 import typer
 
 from engine.errors import InputError
-from lockerlab.cli import dashboard, data, experiments, fit, match, plan
-from lockerlab.cli.options import grouped_options
+from lockerlab.cli import dashboard
 
 BAD_INPUT = 2
 
-commands = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-for _command in (
-    dashboard.app,
-    experiments.run,
-    experiments.sweep,
-    experiments.study,
-    experiments.report,
-    plan.plan,
-    experiments.settings,
-    data.places,
-    fit.fit,
-    match.match,
-    data.download,
-):
-    commands.command()(grouped_options(_command))
-commands.command("import")(grouped_options(data.import_network))
+#: For each subcommand: its module in this package, its function, and its line in the help.
+COMMANDS = {
+    "app": ("dashboard", "app", "Serve the dashboard, as plain `lockerlab` does."),
+    "run": ("experiments", "run", "Compare the policies in one scenario."),
+    "sweep": ("experiments", "sweep", "Try every combination of some settings."),
+    "study": ("experiments", "study", "Run one of the paper's experiments."),
+    "report": ("experiments", "report", "Write a briefing that opens offline."),
+    "plan": ("plan", "plan", "Choose the lockers that earn most."),
+    "match": ("match", "match", "Match customers to today's shares."),
+    "fit": ("fit", "fit", "Estimate the choice model from a booking log."),
+    "places": ("data", "places", "Show what is read from a list of places."),
+    "import": ("data", "import_network", "Save a network under a name."),
+    "download": ("data", "download", "Fetch a public network."),
+    "settings": ("experiments", "settings", "List the settings."),
+}
 
 
-@commands.callback(invoke_without_command=True)
+def _commands(arguments: list[str]) -> typer.Typer:
+    commands = typer.Typer(
+        add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
+    )
+    commands.callback(invoke_without_command=True)(_without_command)
+    for name, (module, function, summary) in COMMANDS.items():
+        command = _load(module, function) if name in arguments else lambda: None
+        commands.command(name, short_help=summary)(command)
+    return commands
+
+
+def _load(module: str, function: str) -> Callable[..., None]:
+    from lockerlab.cli.options import grouped_options
+
+    return grouped_options(getattr(import_module(f"lockerlab.cli.{module}"), function))
+
+
 def _without_command(
     context: typer.Context,
     port: dashboard.Port = None,
@@ -54,7 +69,9 @@ def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # a redirected Windows console defaults to less
     try:
-        commands(arguments, prog_name="lockerlab")
+        _commands(sys.argv[1:] if arguments is None else arguments)(
+            arguments, prog_name="lockerlab"
+        )
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(BAD_INPUT)

@@ -15,8 +15,11 @@ LOOPBACK = "127.0.0.1"
 
 def app(port: Port = None, address: Address = LOOPBACK) -> None:
     """Serve the dashboard. This is what plain `lockerlab` does."""
+    import engine.api  # noqa: F401 (the first page then need not wait for it)
+    from engine.compute import warming
+
+    warming.start()
     sys.argv = ["streamlit", "run", str(ROOT / "app.py"), f"--server.address={address}"]
     if port is not None:
         sys.argv.append(f"--server.port={port}")
-    # In this process, which has loaded the engine already: the first page then comes sooner.
     runpy.run_module("streamlit", run_name="__main__")
