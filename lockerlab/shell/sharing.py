@@ -1,12 +1,16 @@
-"""The button that downloads the briefing."""
+"""The button that builds the briefing, with progress, and then hands it to the browser."""
 
 from typing import Any
+from uuid import uuid4
 
-from engine.compute.runner import Runner
+import streamlit as st
+
+from engine.paths import asset_text
 from engine.planning.plan import Plan
 from lockerlab.drawing.briefing import build_briefing
-from lockerlab.shell import show
 from lockerlab.shell.frame import Page
+
+_BUILT = "briefing-built"
 
 
 def briefing_button(page: Page, plan: Plan | None = None, **options: Any) -> None:
@@ -16,13 +20,27 @@ def briefing_button(page: Page, plan: Plan | None = None, **options: Any) -> Non
         scenario = plan.planned.scenario
     elif isinstance(last, Plan) and _is_about(last, page):
         plan = last
-    show.download(
-        "Briefing",
-        lambda: build_briefing(scenario, network, Runner(), plan=plan),
-        "lockerlab-briefing.html",
-        help="One HTML file with the verdict, maps, charts and replay. It opens offline.",
-        **options,
+    slot, explanation = (
+        st.container(width="content").empty(),
+        "One HTML file with the verdict, maps, charts and replay. It opens offline.",
     )
+
+    def build() -> None:
+        """In the page's own run, so any click abandons it, and so does closing the tab."""
+        st.session_state[_BUILT] = build_briefing(scenario, network, page.runner, plan=plan)
+        st.rerun()
+
+    if slot.button("Briefing", icon=":material/download:", help=explanation, **options):
+        slot.button("Stop the briefing", icon=":material/stop:")
+        page.afterwards.append(build)
+    if (built := st.session_state.pop(_BUILT, None)) is not None:
+        page.afterwards.append(lambda: _hand_over(built))
+
+
+def _hand_over(briefing: str) -> None:
+    component = st.components.v2.component("lockerlab_saver", js=asset_text("saver.js"))
+    file = {"name": "lockerlab-briefing.html", "text": briefing, "id": uuid4().hex}
+    component(data=file, key="saver")
 
 
 def _is_about(plan: Plan, page: Page) -> bool:
