@@ -3,30 +3,24 @@
 import streamlit as st
 
 from lockerlab.drawing import parts
-from lockerlab.drawing.charts.bars import demand_mix
-from lockerlab.drawing.charts.frontier import frontier
-from lockerlab.drawing.wording import DAGGER, setting_up, verdict
+from lockerlab.drawing.wording import sample_of, verdict
 from lockerlab.shell import show
 from lockerlab.shell.frame import open_page
 from lockerlab.shell.sharing import briefing_button
+from lockerlab.views.overview import all_policies
 from lockerlab.views.where import where_things_happen
 
 with open_page("Explore") as page:
     policy = page.scenario.policy
-    evaluation = page.evaluate([policy])
     with st.container(horizontal=True, wrap=False):
-        show.headline(verdict(evaluation, policy), setting_up(page.scenario, page.network))
+        headline, beside = st.empty(), st.container(width="content")
+    cautions, figures = st.container(key="cautions"), st.empty()
+    for evaluation in page.growing([policy]):
+        headline.html(parts.headline(verdict(evaluation, policy), sample_of(evaluation)))
+        figures.html(parts.figures(evaluation, policy))
+    with beside:
         briefing_button(page)
-    show.cautions(evaluation)
-    st.html(parts.figures(evaluation, policy))
+    with cautions:
+        show.cautions(evaluation)
     where_things_happen(page, evaluation)
-
-    left, right = (column.empty() for column in st.columns(2, gap="medium"))
-    for everyone in page.evaluations():
-        results = everyone.table()
-        with left:
-            show.chart(frontier(results, page.money, policy))
-        with right:
-            show.chart(demand_mix(results))
-    show.results("All policies", results, parts.PROFIT_COLUMNS, "policies", page.money, policy)
-    st.caption(DAGGER)
+    all_policies(page)

@@ -57,10 +57,18 @@ def survival(scenario: Scenario, network: Network, policy: str, runner: Runner) 
             stage.scenario, stage.network, [policy], runner.part(number, 1 + len(STEPS))
         )
         lifts = result.values(policy, "lift")
-        rows.append((stage.name, policy, *result.lift(policy), *result.interval(lifts - before)))
+        rows.append(
+            (
+                stage.name,
+                policy,
+                result.mean(policy),
+                *result.lift(policy),
+                *result.interval(lifts - before),
+            )
+        )
         before = lifts
     figures = [f"{name}{end}" for name in ("lift", "change") for end in ("", "_low", "_high")]
-    return pd.DataFrame(rows, columns=["stage", "policy", *figures])
+    return pd.DataFrame(rows, columns=["stage", "policy", "profit", *figures])
 
 
 def _defaults(keys: list[str]) -> dict[str, Any]:

@@ -43,6 +43,7 @@ LOCKER_RAMP = ("#b4bcc4", "#56b4e9", "#1560d0")
 HOME_RAMP = ("#8fbfd8", "#f0c040", "#e06a10", "#c0185c")
 DIVERGING = ("#e06a10", "#aab1b8", "#2f7fd8")
 BETTER, WORSE, NEUTRAL = "#009e73", "#d55e00", "#7f8792"
+TOTAL = "#a9c1d6"
 LOWER_AND_HIGHER = "#a9c1d6", "#4a6f8f"
 FAINT = "rgba(128,136,146,0.3)"
 

@@ -1,9 +1,10 @@
 """Pieces of HTML that the pages and the briefing share. The template escapes all text."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
@@ -17,6 +18,8 @@ from lockerlab.drawing.palette import MAP_COLOURS, POLICY_COLOURS
 
 TEMPLATES = Environment(loader=FileSystemLoader(ASSETS), autoescape=True, undefined=StrictUndefined)
 HEADLINE = ("profit", "revenue", "fulfillment", "active_lockers", "singleton_lockers", "optout_pct")
+#: Only six cards fit in a row.
+_GIVING_WAY = ("singleton_lockers", "revenue", "active_lockers")
 #: The paper's two tables, and what a gain costs customers and drivers.
 PROFIT_COLUMNS = (
     "profit",
@@ -76,8 +79,7 @@ def figures(evaluation: Evaluation, policy: str) -> str:
         key for key in ("turned_away_pct", "occupancy_pct") if evaluation.mean(policy, key) > 0
     ]
     extras += ["co2_kg"] * evaluation.scenario.shows_emissions
-    # With more than seven cards they would wrap, and singletons matter least.
-    usual = [key for key in HEADLINE if key != "singleton_lockers" or len(extras) < 2]
+    usual = [key for key in HEADLINE if key not in _GIVING_WAY[: len(extras)]]
     for key in (*usual, *extras):
         outcome = outcomes[key]
         write = outcome.format if key == "co2_kg" else outcome.with_unit
@@ -88,7 +90,7 @@ def figures(evaluation: Evaluation, policy: str) -> str:
                 "outcome": outcome,
                 "value": write(value),
                 "change": outcome.format(change, signed=True) if change else "",
-                "verdict": "better" if change * outcome.better > 0 else "worse",
+                "verdict": ("", "better", "worse")[int(np.sign(change * outcome.better))],
                 "beside": f"{POLICIES[BASELINE].name} {write(base)}",
                 "aside": _aside(evaluation, policy, key),
             }
@@ -145,9 +147,16 @@ def plain_table(frame: pd.DataFrame) -> str:
 
 
 def results_table(
-    results: pd.DataFrame, outcomes: Sequence[str], money: Money, chosen: str | None = None
+    results: pd.DataFrame,
+    outcomes: Sequence[str],
+    money: Money,
+    chosen: str | None = None,
+    pending: Sequence[str] = (),
 ) -> str:
-    """The columns that label the rows, then the policy, then some outcomes."""
+    """The columns that label the rows, then the policy, then some outcomes.
+
+    `pending` policies get a row that waits for their figures.
+    """
     labels = list(results.columns[: results.columns.get_loc("policy")])
     columns = [_label_column(results, key) for key in labels]
     policies = results["policy"].tolist()
@@ -155,6 +164,12 @@ def results_table(
     known = outcomes_in(money)
     shown = [key for key in outcomes if key not in _ONLY_IF_USED or results[key].any()]
     columns += [_outcome_column(results, key, known[key.removeprefix("total_")]) for key in shown]
+    if pending:
+        waiting = [
+            replace(each, cells=[*each.cells, *["…"] * len(pending)]) for each in columns[1:]
+        ]
+        policies += pending
+        columns = [policy_column(policies), *waiting]
     return table(columns, [policy == chosen for policy in policies])
 
 

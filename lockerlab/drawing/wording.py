@@ -122,6 +122,16 @@ def setting_up(scenario: Scenario, network: Network) -> str:
     )
 
 
+def sample_of(evaluation: Evaluation) -> str:
+    if evaluation.is_provisional:
+        return provisional(evaluation.days, evaluation.scenario)
+    return setting_up(evaluation.scenario, evaluation.network)
+
+
+def provisional(days: int, scenario: Scenario) -> str:
+    return f"Provisional: {days:,} of {scenario.episodes:,} days so far. The interval will narrow."
+
+
 def network_label(name: str) -> str:
     return "Synthetic Seattle" if name == SETTINGS["network"].default else name
 

@@ -5,16 +5,19 @@ A deep link to a fresh server runs a page without app.py, so each page sets all 
 
 import base64
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import NamedTuple, TypeVar
 
 import streamlit as st
 
-from engine.compute.runner import COMPILING, Runner
+from engine.compute import warming
+from engine.compute.runner import COMPILING, Runner, if_known
 from engine.errors import InputError
 from engine.experiment.evaluation import Evaluation, evaluate
+from engine.experiment.growing import growing_evaluation
 from engine.money import Money
 from engine.network.load import named_network
 from engine.network.network import Network
@@ -36,13 +39,25 @@ PAGES = {
     "Data": ("pages/data.py", "upload_file"),
     "Method": ("pages/method.py", "menu_book"),
 }
+FIRST_CUSTOMERS = 7000
+Result = TypeVar("Result")
 _LOGO = ASSETS / "logo.svg"
+
+
+class Stage(NamedTuple):
+    evaluation: Evaluation
+    #: The policies that are still being trained.
+    pending: list[str]
+    #: For the keys of what is drawn: a run of a page may use each key only once.
+    key: str
 
 
 @dataclass
 class Page:
     session: Session
     runner: Runner
+    #: Long work that waits until the whole page is drawn.
+    afterwards: list[Callable[[], None]] = field(default_factory=list)
 
     @property
     def scenario(self) -> Scenario:
@@ -59,13 +74,29 @@ class Page:
     def evaluate(self, policies: Iterable[str] | None = None) -> Evaluation:
         return evaluate(self.scenario, self.network, policies, self.runner)
 
-    def evaluations(self, policies: Iterable[str] | None = None) -> Iterator[Evaluation]:
-        """If one policy needs long training, the others come first, and then all together."""
+    def growing(self, policies: Sequence[str]) -> Iterator[Evaluation]:
+        return growing_evaluation(self.scenario, self.network, policies, self.runner)
+
+    def evaluations(self, policies: Iterable[str] | None = None) -> Iterator[Stage]:
+        """The first days first. A policy that needs long training holds up no other."""
         models, wanted = Models(self.scenario, self.network, self.runner), find_policies(policies)
-        quick = [policy.id for policy in wanted if not models.needs_long_training(policy)]
-        if 0 < len(quick) < len(wanted):
-            yield self.evaluate(quick)
-        yield self.evaluate([policy.id for policy in wanted])
+        slow = [policy.id for policy in wanted if models.needs_long_training(policy)]
+        quick = [policy.id for policy in wanted if policy.id not in slow]
+        for number, evaluation in enumerate(self.growing(quick) if quick else ()):
+            is_last = not slow and not evaluation.is_provisional
+            yield Stage(evaluation, slow, "last" if is_last else str(number))
+        if slow:
+            yield Stage(self.evaluate([policy.id for policy in wanted]), [], "last")
+
+    def sampled(self, work: Callable[[Scenario, Runner], Result]) -> Iterator[tuple[Result, int]]:
+        """A long piece of work on a few days, and then on all: each result with its days."""
+        scenario, few = self.scenario, max(2, FIRST_CUSTOMERS // self.scenario.arrivals)
+        if (known := if_known(partial(work, scenario))) is not None:
+            yield known, scenario.episodes
+            return
+        if 3 * few < scenario.episodes:
+            yield work(scenario.replace({"episodes": few}), self.runner), few
+        yield work(scenario, self.runner), scenario.episodes
 
     def record(self, policy: str, episode: int) -> Recording:
         return record(self.scenario, self.network, policy, episode, self.runner)
@@ -93,6 +124,7 @@ class ProgressBar:
 def open_page(title: str) -> Iterator[Page]:
     st.set_page_config(f"{title} · Lockerlab", str(_LOGO), layout="wide", initial_sidebar_state=290)
     st.html(f"<style>{asset_text('app.css', 'parts.css')}</style>")
+    warming.start()
     session = current_session()
     with st.sidebar:
         logo = base64.b64encode(_LOGO.read_bytes()).decode()
@@ -107,7 +139,9 @@ def open_page(title: str) -> Iterator[Page]:
         while session.problems:
             show_problem(session.problems.pop(0))
     with problems_shown():
-        yield Page(session, Runner(progress=progress))
+        yield (page := Page(session, Runner(progress=progress)))
+        for work in page.afterwards:
+            work()
     progress.clear()
 
 

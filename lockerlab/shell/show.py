@@ -22,10 +22,8 @@ def headline(sentence: str, context: str) -> None:
 
 
 def cautions(evaluation: Evaluation) -> None:
-    """The container is always there, so that what follows keeps its place."""
-    with st.container(key="cautions"):
-        for caution in evaluation.cautions():
-            st.warning(plain(caution), icon=":material/warning:")
+    for caution in evaluation.cautions():
+        st.warning(plain(caution), icon=":material/warning:")
 
 
 def chart(figure: Figure, **options: Any) -> None:
@@ -67,13 +65,13 @@ def download_csv(label: str, table: Callable[[], pd.DataFrame], name: str, **opt
     download(label, lambda: "\ufeff" + to_csv(table()), f"lockerlab-{name}.csv", **options)
 
 
-def table(title: str, html: str, full: pd.DataFrame, name: str) -> None:
+def table(title: str, html: str, full: pd.DataFrame, name: str, key: str = "") -> None:
     """A titled table, whose download has every row, column and digit of `full`."""
     with st.container(
         horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"
     ):
         st.subheader(title, width="content")
-        download_csv("CSV", lambda: full, name, type="tertiary", key=f"download-{name}")
+        download_csv("CSV", lambda: full, name, type="tertiary", key=f"download-{name}{key}")
     st.html(html)
 
 

@@ -7,7 +7,7 @@ from plotly.graph_objects import Figure
 from engine.money import Money
 from engine.policies import POLICIES
 from lockerlab.drawing.charts.style import styled
-from lockerlab.drawing.palette import BETTER, EMISSION_COLOURS, NEUTRAL, POLICY_COLOURS, WORSE
+from lockerlab.drawing.palette import BETTER, EMISSION_COLOURS, NEUTRAL, TOTAL, WORSE
 
 
 def survival_waterfall(rows: pd.DataFrame, money: Money) -> Figure:
@@ -23,7 +23,7 @@ def survival_waterfall(rows: pd.DataFrame, money: Money) -> Figure:
         x=names,
         y=heights,
         base=ends - heights,
-        marker_color=[POLICY_COLOURS[policy], *steps, POLICY_COLOURS[policy]],
+        marker_color=[TOTAL, *steps, TOTAL],
         hoverinfo="skip",
     )
     figure.add_scatter(

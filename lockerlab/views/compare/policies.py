@@ -7,51 +7,29 @@ from engine.policies import BASELINE, POLICIES
 from lockerlab.drawing import parts
 from lockerlab.drawing.charts.bars import lifts, waterfall
 from lockerlab.drawing.charts.beyond import emissions
-from lockerlab.drawing.wording import DAGGER, emissions_verdict, setting_up, verdict
+from lockerlab.drawing.wording import DAGGER, emissions_verdict, sample_of, verdict
 from lockerlab.shell import show
 from lockerlab.shell.controls import pick_policies
-from lockerlab.shell.frame import Page
+from lockerlab.shell.frame import Page, Stage
+
+_TABLES = {
+    "profit": ("Profit, cost and demand", parts.PROFIT_COLUMNS),
+    "mechanisms": ("Lockers and prices", parts.MECHANISM_COLUMNS),
+    "side-effects": ("What the gain costs", parts.SIDE_EFFECT_COLUMNS),
+}
 
 
 def compare_policies(page: Page) -> None:
     headline = st.empty()
     policies = pick_policies("compared", list(POLICIES))
-    left, right = (column.empty() for column in st.columns(2, gap="medium"))
-    for stage, evaluation in enumerate(page.evaluations(policies)):
-        results, best = evaluation.table(), max(evaluation.policies, key=evaluation.mean)
-        chosen = (
-            page.scenario.policy
-            if page.scenario.policy in set(evaluation.policies) - {BASELINE}
-            else best
-        )
-        headline.html(
-            parts.headline(
-                f"Best of these: {verdict(evaluation, best)}",
-                setting_up(page.scenario, page.network),
-            )
-        )
-        with left:
-            show.chart(lifts(results, page.money), key=f"lifts-{stage}")
-        with right:
-            show.chart(waterfall(evaluation, chosen), key=f"waterfall-{stage}")
-    show.cautions(evaluation)
-    if page.scenario.shows_emissions:
-        st.subheader(emissions_verdict(evaluation, chosen))
-        show.chart(emissions(results))
-    show.results(
-        "Profit, cost and demand", results, parts.PROFIT_COLUMNS, "profit", page.money, chosen
-    )
-    show.results(
-        "Lockers and prices", results, parts.MECHANISM_COLUMNS, "mechanisms", page.money, chosen
-    )
-    show.results(
-        "What the gain costs",
-        results,
-        parts.SIDE_EFFECT_COLUMNS,
-        "side-effects",
-        page.money,
-        chosen,
-    )
+    body = st.empty()
+    for stage in page.evaluations(policies):
+        evaluation, policy = stage.evaluation, page.scenario.policy
+        best = max(evaluation.policies, key=evaluation.mean)
+        sentence = f"Best {'so far' if stage.pending else 'of these'}: {verdict(evaluation, best)}"
+        headline.html(parts.headline(sentence, sample_of(evaluation)))
+        with body.container():
+            _show(page, stage, policy if policy in set(evaluation.policies) - {BASELINE} else best)
     st.caption(
         f"{DAGGER} The waterfall follows the policy in the sidebar. A limited fleet caps orders, "
         "not routes, so more vans may be needed than it has. Rest the pointer on a heading for its "
@@ -63,6 +41,24 @@ def compare_policies(page: Page) -> None:
         on_click=_as_in_the_paper,
         args=[page],
     )
+
+
+def _show(page: Page, stage: Stage, chosen: str) -> None:
+    evaluation, pending, key = stage
+    results = evaluation.table()
+    left, right = st.columns(2, gap="medium")
+    with left:
+        show.chart(lifts(results, page.money), key=f"lifts-{key}")
+    with right:
+        show.chart(waterfall(evaluation, chosen), key=f"waterfall-{key}")
+    with st.container(key=f"cautions-{key}"):
+        show.cautions(evaluation)
+    if page.scenario.shows_emissions:
+        st.subheader(emissions_verdict(evaluation, chosen))
+        show.chart(emissions(results), key=f"emissions-{key}")
+    for name, (title, columns) in _TABLES.items():
+        html = parts.results_table(results, columns, page.money, chosen, pending)
+        show.table(title, html, results, name, key)
 
 
 def _as_in_the_paper(page: Page) -> None:

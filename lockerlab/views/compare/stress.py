@@ -6,10 +6,11 @@ from engine.experiment.stress import CHANGE, FACTORS, stress_test
 from engine.policies import BASELINE
 from lockerlab.drawing import parts
 from lockerlab.drawing.charts.bars import tornado
-from lockerlab.drawing.wording import DAGGER
+from lockerlab.drawing.wording import DAGGER, provisional
 from lockerlab.shell import show
 from lockerlab.shell.controls import pick_policies
 from lockerlab.shell.frame import Page
+from lockerlab.views.growing import GrowingCharts
 
 
 def compare_under_stress(page: Page) -> None:
@@ -21,11 +22,13 @@ def compare_under_stress(page: Page) -> None:
     )
     subject = page.scenario.policy if page.scenario.policy != BASELINE else "svap"
     policies = pick_policies("stressed", [subject, "myopic-full", "svap-local"])
-    results = stress_test(page.scenario, page.network, policies, page.runner)
-    for first in range(0, len(policies), 2):
-        for column, policy in zip(st.columns(2, gap="medium"), policies[first:], strict=False):
-            with column:
-                show.chart(tornado(results, policy, page.money))
+    note, charts = st.empty(), GrowingCharts(len(policies))
+    for results, days in page.sampled(
+        lambda scenario, runner: stress_test(scenario, page.network, policies, runner)
+    ):
+        charts.draw([tornado(results, policy, page.money) for policy in policies])
+        note.caption(provisional(days, page.scenario))
+    note.empty()
     cases = [
         f"{FACTORS[factor]} {change:+.0%}".replace("-", "−") if change else "As assumed"
         for factor, change in zip(results["factor"], results["change"], strict=True)

@@ -1,15 +1,19 @@
 """What is left of each policy's lift as the paper's world is made more real."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
+from engine.compute.runner import Runner
 from engine.experiment.survival import DYNAMIC, stages, survival
 from engine.money import Money
 from engine.outcomes import outcomes_in
 from engine.policies import POLICIES
+from engine.scenario import Scenario
 from lockerlab.drawing import parts
 from lockerlab.drawing.charts.beyond import survival_waterfall
-from lockerlab.drawing.wording import DAGGER
+from lockerlab.drawing.wording import DAGGER, provisional
 from lockerlab.shell import show
 from lockerlab.shell.frame import Page
 
@@ -23,19 +27,29 @@ def does_the_gain_survive(page: Page) -> None:
     headline = st.empty()
     headline.html(parts.headline("Does the gain survive?", _METHOD))
     policies = sorted(DYNAMIC, key=lambda policy: policy == page.scenario.policy)[::-1]
-    slots = [column for _ in policies[::2] for column in st.columns(2, gap="medium")]
-    tables = []
+    slots = [column.empty() for _ in policies[::2] for column in st.columns(2, gap="medium")]
+    tables = {}
     for slot, policy in zip(slots, policies, strict=False):
-        tables.append(survival(page.scenario, page.network, policy, page.runner))
-        headline.html(parts.headline(_verdict(tables[0], page.money), _METHOD))
-        with slot:
-            show.chart(survival_waterfall(tables[-1], page.money))
-    results = pd.concat(tables, ignore_index=True)
+        for rows, days in page.sampled(partial(_follow, page, policy)):
+            tables[policy], is_whole = rows, days == page.scenario.episodes
+            figure = survival_waterfall(rows, page.money)
+            if not is_whole:
+                figure.layout.title.text += f", provisional after {days} days"
+            if policy == policies[0]:
+                context = _METHOD if is_whole else provisional(days, page.scenario)
+                headline.html(parts.headline(_verdict(rows, page.money), context))
+            with slot:
+                show.chart(figure)
+    results = pd.concat(tables.values(), ignore_index=True)
     with st.expander("Every step"):
         show.table(
             "Lifts with their 95% intervals", _table(results, page.money), results, "survival"
         )
     st.caption(f"{_sources(page)} {DAGGER}")
+
+
+def _follow(page: Page, policy: str, scenario: Scenario, runner: Runner) -> pd.DataFrame:
+    return survival(scenario, page.network, policy, runner)
 
 
 def _verdict(rows: pd.DataFrame, money: Money) -> str:
@@ -44,7 +58,8 @@ def _verdict(rows: pd.DataFrame, money: Money) -> str:
     return (
         f"The lift of {POLICIES[first['policy']].label} goes from "
         f"{money.total(first['lift'], True)} a day in the paper's world to "
-        f"{money.total(last['lift'], True)}{noise}."
+        f"{money.total(last['lift'], True)}{noise}. Its profit goes from "
+        f"{money.total(first['profit'])} to {money.total(last['profit'])}."
     )
 
 

@@ -17,7 +17,7 @@ from lockerlab.drawing.wording import DAGGER, worded_setting
 from lockerlab.shell import show
 from lockerlab.shell.controls import pick_policies, policy_label
 from lockerlab.shell.frame import Page
-from lockerlab.views.tune.growing import GrowingCharts
+from lockerlab.views.growing import GrowingCharts
 
 MOST_VALUES = 20
 _NUMERIC = [key for key, setting in SETTINGS.items() if setting.between]

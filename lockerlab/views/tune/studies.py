@@ -17,7 +17,7 @@ from lockerlab.drawing.wording import DAGGER
 from lockerlab.shell import show
 from lockerlab.shell.controls import pick_policies
 from lockerlab.shell.frame import Page
-from lockerlab.views.tune.growing import GrowingCharts
+from lockerlab.views.growing import GrowingCharts
 
 
 def eta_study(page: Page) -> None:

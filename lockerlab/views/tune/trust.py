@@ -15,7 +15,7 @@ from lockerlab.drawing.wording import DAGGER
 from lockerlab.shell import show
 from lockerlab.shell.controls import policy_label
 from lockerlab.shell.frame import Page
-from lockerlab.views.tune.growing import GrowingCharts
+from lockerlab.views.growing import GrowingCharts
 
 _KEYS = ("pricing.trust_home", "pricing.trust_locker")
 _WITH_RADII = [policy.id for policy in POLICIES.values() if policy.prices is Prices.TRUST_REGION]
