@@ -10,7 +10,7 @@ import numpy as np
 
 
 def _of(*patterns: str) -> str:
-    here, fingerprint = Path(__file__).parent, hashlib.sha256(np.__version__.encode())
+    here, fingerprint = Path(__file__).parent, hashlib.sha256()
     for source in sorted({path for pattern in patterns for path in here.glob(pattern)}):
         fingerprint.update(source.read_text("utf-8").encode())
     return fingerprint.hexdigest()[:16]
@@ -21,6 +21,6 @@ _CONSTANTS = ("geometry.py", "grid.py", "slots.py")
 
 #: What is compiled into the simulator. Numba alone misses a change in a callee's file.
 KERNELS = _of(*_KERNELS, *_CONSTANTS)
-#: All that stands between a job and its tallies.
-SIMULATOR = _of(*_KERNELS, *_CONSTANTS, "scenario/**/*.py", "compute/jobs.py")
+#: All that stands between a job and its tallies, NumPy's random numbers included.
+SIMULATOR = _of(*_KERNELS, *_CONSTANTS, "scenario/**/*.py", "compute/jobs.py") + np.__version__
 ENGINE = _of("**/*.py")

@@ -1,52 +1,64 @@
-"""The executor for a Dask cluster. Workers only simulate: they keep no models and need no files."""
+"""The executor for a Dask cluster. Workers only simulate: they keep no models and need no files.
 
+Tasks travel as bytes, and each is opened only by a worker whose engine is the same as ours. So one
+that joins late is checked too, and neither it nor the scheduler can stumble over our classes.
+"""
+
+import pickle
+import queue
+import socket
 import threading
+import time
 from collections.abc import Callable, Generator, Sequence
+from contextlib import suppress
 from typing import Any
 
+from engine import fingerprints
 from engine.compute.executors import Result, Task
 from engine.errors import InputError, shorten
-from engine.fingerprints import ENGINE
+from engine.memo import Memo, digest
 from engine.network.network import Network
 
 CONNECT_SECONDS = 10
-WAIT_FOR_WORKER_SECONDS = 30
+WAIT_FOR_WORKER_SECONDS = 20
+_OTHER_VERSION = "Every Dask worker needs this same version of Lockerlab installed."
+
+_RECEIVED: Memo[Network] = Memo(
+    200, lambda network: 200 * len(network.points) + getattr(network.seconds, "nbytes", 0)
+)
 
 
 class Cluster:
     """Tasks are pure, so the scheduler simply reruns those of a worker that stops."""
 
     def __init__(self, address: str) -> None:
+        self._client = _connect(address)
+        self._networks: dict[str, Any] = {}
+        self._lock = threading.Lock()
         try:
-            from distributed import Client
-        except ImportError:
-            raise InputError(
-                '--scheduler needs Dask. In the project\'s folder, run: pip install ".[cluster]"'
-            ) from None
-        try:
-            self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError):
-            raise InputError(f"No Dask scheduler answers at {shorten(address)}.") from None
-        try:
-            self._check_workers(address)
+            self._require_a_worker(f"The scheduler has no workers. Run: dask worker {address}")
         except InputError:
             self.close()
             raise
         self.cells_at_once = min(32, max(2, sum(self._client.nthreads().values()) // 2))
-        self._networks: dict[str, Any] = {}
-        self._lock = threading.Lock()
 
     def map(
         self, function: Callable[[Network, Task], Result], network: Network, tasks: Sequence[Task]
     ) -> Generator[tuple[int, Result]]:
-        from distributed import KilledWorker, as_completed
+        from distributed import KilledWorker
         from distributed.client import FutureCancelledError
 
-        futures = self._client.map(function, [self._sent(network)] * len(tasks), tasks, pure=False)
+        packed = [pickle.dumps((function, task, _identity(network))) for task in tasks]
+        futures = self._client.map(
+            _doorman(), packed, [self._sent(network)] * len(tasks), pure=False
+        )
         positions = {future.key: position for position, future in enumerate(futures)}
         try:
-            for future in as_completed(futures, loop=self._client.loop):
-                yield positions[future.key], future.result()
+            for future in self._as_finished(futures):
+                is_same_engine, result = future.result()
+                if not is_same_engine:
+                    raise InputError(_OTHER_VERSION)
+                yield positions[future.key], result
         except (KilledWorker, FutureCancelledError, OSError) as error:
             raise InputError(f"The cluster was lost: {error}. Run again to resume.") from None
         finally:
@@ -56,28 +68,100 @@ class Cluster:
     def close(self) -> None:
         self._client.close()
 
+    def _as_finished(self, futures: Sequence[Any]) -> Generator[Any]:
+        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        for future in futures:
+            future.add_done_callback(finished.put)
+        for _ in futures:
+            while True:
+                try:
+                    yield finished.get(timeout=1)
+                    break
+                except queue.Empty:
+                    self._require_a_worker("The last Dask worker is gone. Run again to resume.")
+
+    def _require_a_worker(self, message: str) -> None:
+        deadline = time.monotonic() + WAIT_FOR_WORKER_SECONDS
+        while not self._client.nthreads():
+            if time.monotonic() > deadline:
+                raise InputError(message)
+            time.sleep(0.2)
+
     def _sent(self, network: Network) -> Any:
         """The network as a task's result. Scattered data would be lost with its worker."""
         with self._lock:
-            if network.digest not in self._networks:
-                self._networks[network.digest] = self._client.submit(_itself, network, pure=False)
-            return self._networks[network.digest]
+            if (name := _identity(network)) not in self._networks:
+                self._networks[name] = self._client.submit(bytes, pickle.dumps(network), pure=False)
+            return self._networks[name]
 
-    def _check_workers(self, address: str) -> None:
+
+def run_packed(task: bytes, packed_network: bytes) -> object:
+    """On a worker, for what its own client has sent."""
+    function, argument, identity = pickle.loads(task)
+    return function(
+        _RECEIVED.get_or_build(identity, lambda: pickle.loads(packed_network)), argument
+    )
+
+
+def _doorman() -> Callable[[bytes, bytes], tuple[bool, object]]:
+    """A nested function travels as code, so it also runs on a worker without Lockerlab."""
+    ours = fingerprints.ENGINE
+
+    def admit(task: bytes, network: bytes) -> tuple[bool, object]:
         try:
-            self._client.wait_for_workers(1, timeout=WAIT_FOR_WORKER_SECONDS)
-            fingerprints = set(self._client.run(_fingerprint).values())
-        except TimeoutError:
-            raise InputError(f"The scheduler has no workers. Run: dask worker {address}") from None
-        except ImportError:
-            fingerprints = set()
-        if fingerprints != {ENGINE}:
-            raise InputError("Every Dask worker needs this same version of Lockerlab installed.")
+            from engine.fingerprints import ENGINE
+        except Exception:
+            return False, None
+        if ours != ENGINE:
+            return False, None
+        from engine.compute.cluster import run_packed
+
+        return True, run_packed(task, network)
+
+    return admit
 
 
-def _itself(network: Network) -> Network:
-    return network
+def _identity(network: Network) -> str:
+    return digest([network.digest, network.own_rents.tolist()])
 
 
-def _fingerprint() -> str:
-    return ENGINE
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+        from distributed.comm import get_address_host_port
+    except ImportError:
+        raise InputError(
+            '--scheduler needs Dask. In the project\'s folder, run: pip install ".[cluster]"'
+        ) from None
+    try:
+        if address.startswith("tcp://") or "://" not in address:
+            _require_greeting(address, get_address_host_port(address))
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except InputError:
+        raise
+    except (OSError, ValueError, TypeError, RuntimeError, NotImplementedError):
+        hint = " For tls://, put its certificates in Dask's own configuration." * (
+            "tls:" in address
+        )
+        raise InputError(f"No Dask scheduler answers at {shorten(address)}.{hint}") from None
+
+
+def _require_greeting(address: str, host_and_port: tuple[str, int]) -> None:
+    """A scheduler speaks first. Dask's client waits for ever on a web server, which does not."""
+    deadline = time.monotonic() + CONNECT_SECONDS
+    while True:
+        try:
+            connection = socket.create_connection(host_and_port, CONNECT_SECONDS)
+            break
+        except ConnectionRefusedError:  # it may be starting
+            if time.monotonic() > deadline:
+                raise
+            time.sleep(0.2)
+    with connection, suppress(TimeoutError):
+        connection.settimeout(CONNECT_SECONDS / 2)
+        if connection.recv(8)[4:] == bytes(4):  # the length of a short message
+            return
+    raise InputError(
+        f"What answers at {shorten(address)} is no Dask scheduler. Its dashboard, perhaps? "
+        "The scheduler's own port is usually 8786."
+    )
