@@ -52,6 +52,7 @@ def _without_command(
     context: typer.Context,
     port: dashboard.Port = None,
     address: dashboard.Address = dashboard.LOOPBACK,
+    public_hosts: dashboard.PublicHosts = None,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
     """Explore how to offer and price home time slots and parcel lockers."""
@@ -59,7 +60,7 @@ def _without_command(
         print(metadata.version("lockerlab"))
         raise typer.Exit
     if context.invoked_subcommand is None:
-        dashboard.app(port, address)
+        dashboard.app(port, address, public_hosts)
 
 
 def main(arguments: list[str] | None = None) -> None:

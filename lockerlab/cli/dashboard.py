@@ -1,19 +1,27 @@
 """The command that serves the dashboard."""
 
+import re
 import runpy
 import sys
+from importlib import import_module
 from typing import Annotated
 
 from typer import Option
 
+from engine.errors import InputError, shorten
 from engine.paths import ROOT
 
 Port = Annotated[int | None, Option(min=1, max=65_535, help="By default 8501, or the next free.")]
 Address = Annotated[str, Option(help="Where to listen. There is no log-in: see docs/serving.md.")]
+PublicHosts = Annotated[
+    list[str] | None,
+    Option("--public-host", metavar="NAME", help="Repeatable: the name of a proxy in front of it."),
+]
 LOOPBACK = "127.0.0.1"
+_LOCAL_HOSTS = ("localhost", LOOPBACK, "::1")
 
 
-def app(port: Port = None, address: Address = LOOPBACK) -> None:
+def app(port: Port = None, address: Address = LOOPBACK, public_hosts: PublicHosts = None) -> None:
     """Serve the dashboard. This is what plain `lockerlab` does."""
     import engine.api  # noqa: F401 (the first page then need not wait for it)
     from engine.compute import warming
@@ -22,4 +30,25 @@ def app(port: Port = None, address: Address = LOOPBACK) -> None:
     sys.argv = ["streamlit", "run", str(ROOT / "app.py"), f"--server.address={address}"]
     if port is not None:
         sys.argv.append(f"--server.port={port}")
+    sys.argv += _host_options(address, public_hosts or [])
+    _never_look_up_own_address()
     runpy.run_module("streamlit", run_name="__main__")
+
+
+def _host_options(address: str, public_hosts: list[str]) -> list[str]:
+    """On loopback only known names are served, which stops DNS rebinding."""
+    for host in public_hosts:
+        if not re.fullmatch(r"[\w.-]+", host):
+            raise InputError(
+                f"--public-host takes a bare name, such as lab.example, not {shorten(host)}."
+            )
+    is_open = address not in _LOCAL_HOSTS and not public_hosts
+    hosts = ["*"] if is_open else [*_LOCAL_HOSTS, address, *public_hosts]
+    options = [f"--server.allowedHosts={host}" for host in dict.fromkeys(hosts)]
+    return options + [f"--server.corsAllowedOrigins=https://{host}" for host in public_hosts]
+
+
+def _never_look_up_own_address() -> None:
+    """Streamlit asks a web service for it at start-up, and whenever it meets an unknown origin."""
+    net_util = import_module("streamlit.net_util")
+    vars(net_util).update(get_external_ip=lambda: None, get_internal_ip=lambda: None)
