@@ -3,6 +3,8 @@
 MAX_PLACES = 20_000
 MAX_ARRIVALS = 20_000
 MAX_MATRIX_PLACES = 5_000
+#: In a table of trips that is not plain text, and so is held in memory whole.
+MAX_TRIP_ROWS = 4_000_000
 #: Homes times the lockers that each can reach.
 MAX_REACHABLE_PAIRS = 25_000_000
 MAX_PICKUP_DAYS = 30
