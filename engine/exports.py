@@ -7,10 +7,10 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 def to_csv(table: pd.DataFrame) -> str:
     """Every digit is kept. Text that a spreadsheet would run as a formula gets an apostrophe."""
-    return table.map(_as_text).rename(columns=_as_text).to_csv(index=False, lineterminator="\n")
+    return table.map(as_text).rename(columns=as_text).to_csv(index=False, lineterminator="\n")
 
 
-def _as_text(cell: object) -> object:
+def as_text(cell: object) -> object:
     is_formula = isinstance(cell, str) and (
         cell.startswith(_FORMULA_STARTS) or cell.lstrip()[:1] == "="
     )
