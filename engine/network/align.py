@@ -1,33 +1,206 @@
 """Matches the rows of a travel-time matrix to the places of a network."""
 
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice, product
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from engine.errors import InputError, shorten
+from engine.geometry import great_circle_km
 from engine.jit import Array
+from engine.network.network import Network
+from engine.network.time_checks import with_times
 from engine.readers.matrix import Matrix
+from engine.readers.matrix.times import loosely, numbering
+from engine.readers.places import Places
+
+#: A routing service moves each place to a road, usually by less than the first of these.
+SNAPPED_KM = 0.25
+ASTRAY_KM = 2
+
+_MOST_PAIRINGS = 400
 
 
-def align(matrix: Matrix, names: pd.Series, rows_read: int) -> Array:
-    """The matrix in the network's order, by name if it has names and else by position."""
-    size, is_numbered = len(matrix.seconds), _merely_numbered(matrix.names)
-    by_name = {name: position for position, name in enumerate(matrix.names or [])}
-    wanted = [name.casefold() or "depot" * (at == 0) for at, name in enumerate(names)]
-    unknown = [name for name, folded in zip(names, wanted, strict=True) if folded not in by_name]
-    if len(by_name) == size and not unknown and len(set(wanted)) == len(wanted):
-        order = np.array([by_name[name] for name in wanted])
-    elif matrix.names and not is_numbered and names.any():
-        cause = f"{shorten(unknown[0])} is not among them" if unknown else "a name is used twice"
-        raise InputError(f"The matrix names its places, but {cause}.")
-    elif size == rows_read:
-        order = names.index.to_numpy() + (names.index.min() == -1)
-    elif size == len(names):
-        order = names.index.to_numpy().argsort().argsort()
+class Match(NamedTuple):
+    #: For each place of the network, its row in the matrix.
+    order: Array
+    note: str
+
+
+class Column(NamedTuple):
+    title: str
+    #: By the place's position among all the rows that were read.
+    cells: dict[int, str]
+
+
+def with_matrix(
+    network: Network, matrix: Matrix, lists: Sequence[Places], names: pd.Series, notes: list[str]
+) -> Network:
+    """Matches by label, else by coordinates, else by position, and adds to `notes` which it was.
+
+    `names` is in the network's order, and indexed by position among all the rows of `lists`. A
+    depot that came as coordinates has position -1.
+    """
+    positions = names.index.to_numpy()
+    match = _by_name(matrix, names, network) or _by_other_column(matrix, lists, positions)
+    if match is None and matrix.points is not None:
+        match = _by_coordinates(matrix, network, _row_order(matrix, lists, positions))
+    if match is None:
+        _require_no_names(matrix, lists, names)
+        match = _by_position(matrix, lists, positions)
+    unused = len(matrix.seconds) - len(positions)
+    summary = match.note + f" {unused:,} of its places are not in the network." * (unused > 0)
+    notes.append(" ".join([f"{matrix.source}:", *matrix.notes, summary]))
+    return with_times(network, matrix.seconds[np.ix_(match.order, match.order)], matrix.source)
+
+
+def _by_name(matrix: Matrix, names: pd.Series, network: Network) -> Match | None:
+    note = "Its labels are matched to the places' names."
+    listed = names.index.to_numpy().argsort()
+    for labels, spell in product(matrix.labels, (_exactly, loosely)):
+        if [spell(network.labels[at]) for at in listed] == list(map(spell, labels)):
+            return Match(listed.argsort(), note)  # in which case a name may be used twice
+        cells = dict(zip(names.index, network.labels, strict=True))
+        if found := _look_up(labels, cells, spell):
+            return Match(found.order, note + found.note)
+    return None
+
+
+def _by_other_column(matrix: Matrix, lists: Sequence[Places], positions: Array) -> Match | None:
+    for labels, spell in product(matrix.labels, (_exactly, loosely)):
+        known = set(map(spell, labels))
+        fitting = [
+            [column for column in columns if all(spell(c) in known for c in column.cells.values())]
+            for columns in _columns(lists, positions)
+        ]
+        matches: dict[bytes, tuple[str, Match]] = {}
+        for columns in islice(product(*fitting), _MOST_PAIRINGS):
+            cells = {-1: "Depot"} | {at: c for each in columns for at, c in each.cells.items()}
+            if found := _look_up(labels, {at: cells[at] for at in positions}, spell):
+                title = " and ".join(column.title for column in columns)
+                matches.setdefault(found.order.tobytes(), (title, found))
+        if len(matches) > 1:
+            first, second, *_ = (title for title, _ in matches.values())
+            raise InputError(
+                f"The labels of {matrix.source} fit {first}, but also {second}. Choose the right "
+                "one as the places' names (--label COLUMN)."
+            )
+        for title, found in matches.values():
+            return Match(found.order, f"Its labels are matched to {title}.{found.note}")
+    return None
+
+
+def _look_up(labels: list[str], cells: dict[int, str], spell: Callable[[str], str]) -> Match | None:
+    """Each place needs a label of its own. A depot without a row takes the one that is left."""
+    counts = Counter(map(spell, labels))
+    rows = {key: row for row, key in enumerate(map(spell, labels)) if counts[key] == 1}
+    order = {position: rows.get(spell(cell)) for position, cell in cells.items()}
+    note = ""
+    if -1 in order and order[-1] is None:
+        left = set(range(len(labels))) - set(order.values())
+        if len(left) == 1:
+            order[-1] = row = left.pop()
+            note = f" The one that is left, {shorten(labels[row])}, is taken as the depot."
+    if None in order.values() or len(set(order.values())) < len(order):
+        return None
+    return Match(np.array(list(order.values())), note)
+
+
+def _columns(lists: Sequence[Places], positions: Array) -> Iterator[list[Column]]:
+    """For each list its columns, with the cells of the places that are in the network."""
+    first = 0
+    for places in lists:
+        table = places.table
+        own = positions[(positions >= first) & (positions < first + places.rows_read)].tolist()
+        yield [
+            Column(
+                f"column {shorten(name)} of {places.source}",
+                {position: table.rows[position - first].cells[at] for position in own},
+            )
+            for at, name in enumerate(table.columns)
+        ]
+        first += places.rows_read
+
+
+def _require_no_names(matrix: Matrix, lists: Sequence[Places], names: pd.Series) -> None:
+    """Labels may be passed over only if they merely count, or if the places have none at all."""
+    labels = next((each for each in matrix.labels if numbering(each) is None), None)
+    if labels is None:
+        return
+    known = set(map(loosely, labels))
+
+    def hits(column: Column) -> int:
+        return len(known & set(map(loosely, column.cells.values())))
+
+    closest = [max(columns, key=hits) for columns in _columns(lists, names.index.to_numpy())]
+    if 2 * sum(map(hits, closest)) >= len(names):
+        cells = [cell for column in closest for cell in column.cells.values()]
+    elif names.any():
+        cells = [name for name in names if name]
     else:
-        raise InputError(f"The matrix has {size:,} places, but the network has {len(names):,}.")
-    return matrix.seconds[np.ix_(order, order)]
+        return
+    unknown = [cell for cell in cells if loosely(cell) not in known]
+    repeated = [
+        cell for group in (cells, labels) for cell, count in Counter(group).items() if count > 1
+    ]
+    if unknown:
+        cause = f"{shorten(unknown[0])} is not among them"
+    elif repeated:
+        cause = f"{shorten(repeated[0])} is used twice"
+    else:
+        cause = "it is not clear which is the depot" if -1 in names else "some places have no name"
+    raise InputError(
+        f"The matrix names its places ({', '.join(map(shorten, labels[:3]))}, …), but {cause}."
+    )
 
 
-def _merely_numbered(names: list[str] | None) -> bool:
-    numbers = [str(number) for number in range(len(names or []) + 1)]
-    return names in (numbers[:-1], numbers[1:])
+def _by_position(matrix: Matrix, lists: Sequence[Places], positions: Array) -> Match:
+    order = _row_order(matrix, lists, positions)
+    if order is None:
+        size = len(matrix.seconds)
+        raise InputError(f"The matrix has {size:,} places, but the network has {len(positions):,}.")
+    rows = "the order of the places' rows" + ", after the depot" * (-1 in positions)
+    if not matrix.labels:
+        return Match(order, f"It has no labels, so it is taken to follow {rows}.")
+    if (counted := numbering(matrix.labels[0])) is not None:
+        return Match(np.argsort(counted)[order], f"Its labels are taken as numbers in {rows}.")
+    return Match(order, f"No column of the places has its labels, so it is taken to follow {rows}.")
+
+
+def _row_order(matrix: Matrix, lists: Sequence[Places], positions: Array) -> Array | None:
+    """The matrix may include the rows that were left out."""
+    added_depot = int(-1 in positions)
+    if len(matrix.seconds) == sum(places.rows_read for places in lists) + added_depot:
+        return positions + added_depot
+    return positions.argsort().argsort() if len(matrix.seconds) == len(positions) else None
+
+
+def _by_coordinates(matrix: Matrix, network: Network, listed: Array | None) -> Match | None:
+    """A place keeps its position if that is near, since neighbours may have been moved past it."""
+    from scipy.optimize import linear_sum_assignment
+
+    points, size = matrix.points, len(network.points)
+    if points is None or len(points) < size:
+        return None
+    order = np.full(size, -1)
+    if listed is not None:
+        order = np.where(great_circle_km(network.points, points[listed]) < SNAPPED_KM, listed, -1)
+    lost = np.flatnonzero(order < 0)
+    free = np.setdiff1d(np.arange(len(points)), order)
+    km = great_circle_km(network.points[lost, None], points[free])
+    order[lost] = free[linear_sum_assignment(km**2)[1]]
+    apart = great_circle_km(network.points, points[order])
+    if apart.max() > ASTRAY_KM:
+        raise InputError(
+            f"{matrix.source} has no place at {shorten(network.labels[apart.argmax()])}: the one "
+            f"that is left for it is {apart.max():,.1f} km away."
+        )
+    return Match(order, "Its places are matched by their coordinates.")
+
+
+def _exactly(label: str) -> str:
+    """Without the apostrophe that keeps a label from being taken for a formula."""
+    return label.removeprefix("'")

@@ -9,7 +9,7 @@ from engine.errors import InputError, shorten
 from engine.geometry import great_circle_km
 from engine.jit import Array
 from engine.limits import NO_LIMIT
-from engine.network.align import align
+from engine.network.align import with_matrix
 from engine.network.network import Network, require_place_count
 from engine.readers.coordinates import looks_swapped, on_earth, split_pair
 from engine.readers.matrix import Matrix
@@ -34,16 +34,17 @@ def assemble_network(
     lists: Sequence[Places],
     depot: tuple[float, float] | None = None,
     matrix: Matrix | None = None,
+    notes: list[str] | None = None,
 ) -> Network:
     """`lists` is one list with a kind for each place, or the homes and then the lockers.
 
     A depot given here replaces any in the lists. A matrix without names follows the order of the
-    lists' rows, after the depot if the lists have none.
+    lists' rows, after the depot if the lists have none. `notes` gains how the matrix was read.
     """
-    listed, rows_read = _combine(lists)
+    listed = _combine(lists)
     groups = {kind: listed[listed["kind"] == kind] for kind in ("depot", "home", "locker")}
     if groups["depot"].empty and depot is not None:
-        groups["depot"], rows_read = pd.DataFrame({"name": ""}, index=[-1]), rows_read + 1
+        groups["depot"] = pd.DataFrame({"name": ""}, index=[-1])
     _require_every_kind(groups, lists)
     if depot is not None:
         groups["depot"] = groups["depot"].assign(lat=depot[0], lon=depot[1])
@@ -51,18 +52,20 @@ def assemble_network(
     _require_one_area(points)
     ordered = pd.concat([group["name"] for group in groups.values()])
     require_place_count(len(ordered))
-    return Network.of(
+    network = Network.of(
         name,
         *points.values(),
         labels=ordered.tolist(),
         weights=groups["home"]["weight"].fillna(1),
         compartments=groups["locker"]["capacity"].fillna(NO_LIMIT),
         rents=groups["locker"]["rent"],
-        seconds=None if matrix is None else align(matrix, ordered, rows_read),
     )
+    if matrix is None:
+        return network
+    return with_matrix(network, matrix, lists, ordered, [] if notes is None else notes)
 
 
-def _combine(lists: Sequence[Places]) -> tuple[pd.DataFrame, int]:
+def _combine(lists: Sequence[Places]) -> pd.DataFrame:
     """All kept places, indexed by their position among all the rows that were read."""
     if len(lists) == 1 and not lists[0].frame["kind"].any():
         raise InputError(
@@ -74,7 +77,7 @@ def _combine(lists: Sequence[Places]) -> tuple[pd.DataFrame, int]:
         frame = places.frame.assign(kind=places.frame["kind"].replace("", usual_kind))
         frames.append(frame.set_axis(frame.index + rows_read))
         rows_read += places.rows_read
-    return pd.concat(frames), rows_read
+    return pd.concat(frames)
 
 
 def _require_every_kind(groups: dict[str, pd.DataFrame], lists: Sequence[Places]) -> None:

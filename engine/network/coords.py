@@ -1,12 +1,15 @@
 """The public `*_coords.txt` format of Akkerman, Dieter and Mes, and the matrix beside it."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from engine.errors import InputError, shorten
 from engine.network.network import Network, require_place_count
-from engine.readers.matrix import read_matrix
+from engine.network.time_checks import log_times, with_times
+from engine.readers.matrix import Matrix, read_matrix
+from engine.readers.matrix.times import numbering
 from engine.readers.source import Source
 from engine.readers.text import decode
 
@@ -25,10 +28,16 @@ def matrix_name(coords_name: str) -> str:
 
 def load_coords(path: Path) -> Network:
     beside = path.with_name(matrix_name(path.name))
-    return read_coords(Source.at(path), Source.at(beside) if beside.exists() else None)
+    notes: list[str] = []
+    network = read_coords(Source.at(path), Source.at(beside) if beside.exists() else None, notes)
+    log_times(network, notes)
+    return network
 
 
-def read_coords(source: Source, matrix: Source | None = None) -> Network:
+def read_coords(
+    source: Source, matrix: Source | None = None, notes: list[str] | None = None
+) -> Network:
+    """`notes` gains how the matrix was read."""
     name = source.name
     points = read_points(source)
     stem = name[: -len("_coords.txt")]
@@ -39,11 +48,22 @@ def read_coords(source: Source, matrix: Source | None = None) -> Network:
             f"{name} has {len(points)} places, too few for a depot, {homes} homes and a locker. "
             "The number of homes is read from the name, as in Seattle_700_0_coords.txt."
         )
-    seconds = None
-    if matrix is not None:
-        seconds = read_matrix(matrix, "seconds").seconds
-        np.fill_diagonal(seconds, 0)  # the format leaves it open, and its order is never in doubt
-    return Network.of(stem, points[0], points[1 : 1 + homes], points[1 + homes :], seconds=seconds)
+    network = Network.of(stem, points[0], points[1 : 1 + homes], points[1 + homes :])
+    if matrix is None:
+        return network
+    times = read_times(matrix)
+    if notes is not None:
+        notes += [f"{matrix.name}: {note}" for note in times.notes]
+    return with_times(network, times.seconds, matrix.name)
+
+
+def read_times(source: Source) -> Matrix:
+    """The format leaves the diagonal open, and its order is never in doubt."""
+    matrix = read_matrix(source, "seconds", is_diagonal_sure=True)
+    if matrix.labels and (counted := numbering(matrix.labels[0])):
+        order = np.argsort(counted)
+        return replace(matrix, seconds=matrix.seconds[np.ix_(order, order)])
+    return matrix
 
 
 def read_points(source: Source) -> list[tuple[float, float]]:

@@ -2,14 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
-from engine.geometry import great_circle_km
-from engine.network.network import DEPOT, Network
+from engine.network.network import Network
+from engine.network.time_checks import doubts_about_times
 from engine.readers.places import Places
-
-#: Straight-line km an hour. A wrong unit is off by a factor of 60 or more.
-SLOWEST, FASTEST = 3, 150
 
 
 def doubts_about(network: Network, lists: Sequence[Places]) -> Iterator[str]:
@@ -20,7 +15,4 @@ def doubts_about(network: Network, lists: Sequence[Places]) -> Iterator[str]:
                 f"{homes.source} is read as the homes and {lockers.source} as the lockers, but "
                 "their weights or capacities suggest the other way round."
             )
-    if network.seconds is not None and (hours := network.seconds[DEPOT].sum() / 3600):
-        speed = np.sum(great_circle_km(network.points, network.points[DEPOT])) / hours
-        if not SLOWEST <= speed <= FASTEST:
-            yield f"The travel times imply {speed:,.1f} km an hour. Check their unit."
+    yield from doubts_about_times(network)

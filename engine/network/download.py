@@ -8,7 +8,7 @@ from urllib.error import HTTPError
 from urllib.request import urlopen
 
 from engine.errors import InputError, shorten
-from engine.network.coords import matrix_name, read_coords
+from engine.network.coords import matrix_name, read_coords, read_times
 from engine.network.network import Network
 from engine.network.store import network_file, read_saved, save_network
 from engine.readers.source import Source
@@ -66,8 +66,10 @@ def download_network(city: str) -> Network:
             f"{matrix_name(coords_name)} from {folder}/ in one folder, then upload both on the "
             f"Data page or pass the first to --network."
         ) from None
-    network = read_coords(Source(coords_name, coords), Source(matrix_name(coords_name), matrix))
-    network = replace(network, name=name, credit=CREDIT)
+    places = read_coords(Source(coords_name, coords))
+    # The checksum vouches for these times, so they are taken as published.
+    seconds = read_times(Source(matrix_name(coords_name), matrix)).seconds.astype("float32")
+    network = replace(places, name=name, seconds=seconds, credit=CREDIT)
     save_network(network, replace=_is_earlier_download(name))
     return network
 

@@ -8,8 +8,10 @@ from engine.errors import InputError, shorten
 from engine.memo import Memo
 from engine.network.assemble import assemble_network
 from engine.network.coords import is_coords_file, load_coords
+from engine.network.export import PLACES, SECONDS
 from engine.network.network import Network
 from engine.network.store import network_file, read_saved, saved_names
+from engine.network.time_checks import log_times
 from engine.paths import ASSETS
 from engine.readers.columns import guess_columns
 from engine.readers.matrix import read_matrix
@@ -86,10 +88,14 @@ def _from_table(path: Path) -> Network:
     places = extract_places(table, guess_columns(table))
     log_remarks(places, _REMARKS_LOGGED)
     matrix = None
-    if is_file(times := times_file_of(path)):
+    exported = [path.with_name(SECONDS)] * (path.stem == PLACES)
+    if times := next(filter(is_file, [times_file_of(path), *exported]), None):
         _log.info("%s: travel times are read from %s.", path.name, times.name)
         matrix = read_matrix(Source.at(times), "seconds")
-    return assemble_network(path.stem, [places], matrix=matrix)
+    notes: list[str] = []
+    network = assemble_network(path.stem, [places], matrix=matrix, notes=notes)
+    log_times(network, notes)
+    return network
 
 
 def _built_in() -> Network:

@@ -90,7 +90,10 @@ def import_network(
     else:
         lists = [layout.read(reading.source(file)) for file in files]
         times = read_matrix(reading.source(matrix), unit) if matrix and unit else None
-        network = assemble_network(name, lists, parse_depot(depot) if depot else None, times)
+        notes: list[str] = []
+        network = assemble_network(name, lists, parse_depot(depot) if depot else None, times, notes)
+        for note in notes:
+            _log.info("%s", note)
         for doubt in doubts_about(network, lists):
             _log.warning("%s", doubt)
     save_network(network, overwrite)

@@ -72,7 +72,7 @@ def test_a_matrix_loses_the_rows_that_were_left_out():
         ("lat,lon\n48.3,14.2\n", None, "column named kind"),
         (PLACES, "0,1,2\n3,0\n5,6,0\n", "not square"),
         (PLACES, "0,1,2\n3,0,x\n5,6,0\n", "line 2: time number 3"),
-        (PLACES, "0,1,2\n3,0,-4\n5,6,0\n", "not from 0"),
+        (PLACES, "0,1,2\n3,0,-4\n5,6,0\n", "-240 s from 'H' to 'D'"),
         (PLACES, "7,1,2\n3,0,4\n5,6,0\n", "must be 0"),
         (PLACES, ",A,H,L\nA,0,1,1\nH,1,0,1\nL,1,1,0\n", "'D' is not among them"),
         (PLACES, "0,1,1,1\n1,0,1,1\n1,1,0,1\n1,1,1,0\n", "4 places, but the network has 3"),

@@ -1,91 +1,73 @@
-"""A square matrix of travel times, with or without the names of its places."""
+"""Travel times between all places, from a square or a long table, JSON or a TSPLIB instance."""
 
+import re
+from collections.abc import Iterator
 from itertools import chain, islice
-from typing import NamedTuple
-
-import numpy as np
 
 from engine.errors import InputError, shorten
-from engine.jit import Array
-from engine.limits import MAX_MATRIX_PLACES
-from engine.readers.numbers import DecimalMark, column_mark, parse_number
-from engine.readers.rows import Row, read_rows
-from engine.readers.source import Source
+from engine.limits import MAX_TRIP_ROWS
+from engine.readers.formats import read_table
+from engine.readers.matrix.gaps import fill_gaps
+from engine.readers.matrix.pair_columns import is_pair_header
+from engine.readers.matrix.pairs import is_long, read_pairs
+from engine.readers.matrix.responses import read_response
+from engine.readers.matrix.square import read_square
+from engine.readers.matrix.times import SECONDS_IN, Matrix
+from engine.readers.matrix.tsplib import is_tsplib, read_tsplib
+from engine.readers.rows import Row, is_workbook, read_rows
+from engine.readers.source import ZIP, Source
+from engine.readers.table import FROM_THE_RIGHT
+from engine.readers.text import decode
 
-SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600}
+__all__ = ["SECONDS_IN", "Matrix", "read_matrix"]
+
+_JSON = re.compile(r"\s*(\{|\[\s*[\[{\]])")
+#: Zip, gzip and Parquet.
+_CONTAINERS = (*ZIP, b"\x1f\x8b", b"PAR1\x15")
+_SNIFFED_ROWS = 200
 
 
-class Matrix(NamedTuple):
-    #: From each row's place to each column's.
-    seconds: Array
-    #: Case-folded.
-    names: list[str] | None
-
-
-def read_matrix(source: Source, unit: str) -> Matrix:
+def read_matrix(source: Source, unit: str, is_diagonal_sure: bool = False) -> Matrix:
     if unit not in SECONDS_IN:
         raise InputError(f"The matrix's unit must be {', '.join(SECONDS_IN)}, not {shorten(unit)}.")
-    # A line with a single cell is a title, or the public format's first or last line.
-    rows = (
-        row for row in read_rows(source, MAX_MATRIX_PLACES, []) if sum(map(bool, row.cells)) > 1
-    )
-    first = list(islice(rows, 20))
-    if len(first) < 3:
-        raise InputError(f"{source.name} is not a matrix with a row and a column for each place.")
-    sample = [cell for row in first for cell in row.cells]
-    mark = source.decimal or column_mark(sample, None, source.name)
-    labels, times = list[Row](), list[Array]()
-    for row in chain(first, rows):
-        if max(len(row.cells) - 2, len(times)) > MAX_MATRIX_PLACES:
-            raise InputError(f"{source.name} is over the limit of {MAX_MATRIX_PLACES:,} places.")
-        labels.append(row._replace(cells=row.cells[:1]))
-        times.append(_numbers(_trimmed(row.cells), mark))
-    seconds, names = _square(source, first[0], labels, times)
-    return Matrix(np.clip(seconds, -1e30, 1e30) * SECONDS_IN[unit], names)
+    matrix = _read(source, unit)
+    return fill_gaps(matrix, is_diagonal_sure or matrix.is_diagonal_sure)
 
 
-def _square(source: Source, top: Row, labels: list[Row], times: list[Array]) -> Matrix:
-    """Takes off the header row and the column of names, whichever are there."""
-    width = len(times[1])
-    is_cornered = np.isnan(times[0][0]) or len(times[0]) == width - 1
-    named_rows = width == len(times) + 1 or (width == len(times) and bool(is_cornered))
-    named_columns = len(times) == width - named_rows + 1
-    body, labels = times[named_columns:], labels[named_columns:]
-    for label, row in zip(labels, body, strict=True):
-        if len(row) - named_rows != len(body):
-            raise InputError(
-                f"{source.name} is not square: it has {len(body):,} rows, but line {label.number} "
-                f"has {len(row) - named_rows:,} times."
-            )
-    seconds = np.stack(body)[:, int(named_rows) :]
-    row_names = [label.cells[0].casefold() for label in labels] if named_rows else None
-    header = [cell.casefold() for cell in _trimmed(top.cells)]
-    column_names = header[-len(body) :] if named_columns else None
-    if row_names and column_names and row_names != column_names:
-        if sorted(row_names) != sorted(set(column_names)):
-            raise InputError(f"The rows and the columns of {source.name} name different places.")
-        seconds = seconds[:, [column_names.index(name) for name in row_names]]
-    for row_number, column in np.argwhere(~np.isfinite(seconds))[:1]:
-        raise InputError(
-            f"{source.name}, line {labels[row_number].number}: time number {column + 1} is "
-            "missing or not a number."
-        )
-    return Matrix(seconds, row_names or column_names)
+def _read(source: Source, unit: str) -> Matrix:
+    if not is_workbook(source):
+        if source.content.startswith(_CONTAINERS):
+            return _from_table(source, unit)
+        text = decode(source.content, source.name, source.encoding).text
+        if is_tsplib(text):
+            return read_tsplib(source, text, unit)
+        if _JSON.match(text):
+            found = read_response(source, text, unit)
+            if isinstance(found, list):
+                return _from_rows(source, iter(found), unit)
+            return found or _from_table(source, unit)
+    notes: list[str] = []
+    return _from_rows(source, read_rows(source, MAX_TRIP_ROWS, notes), unit).noting(*notes)
 
 
-def _numbers(cells: list[str], mark: DecimalMark) -> Array:
-    if mark == ".":
-        try:  # the fast way, which suits all but the first cell of nearly every row
-            return np.append(
-                np.array([parse_number(cells[0], mark)], float), np.array(cells[1:], float)
-            )
-        except ValueError:
-            pass
-    return np.array([parse_number(cell, mark) for cell in cells], float)
+def _from_table(source: Source, unit: str) -> Matrix:
+    table = read_table(source, MAX_TRIP_ROWS, is_pair_header)
+    for number, fault in table.broken.items():
+        raise InputError(f"{source.name}, row {number}: {fault}.")
+    rows = [Row(0, table.columns)] * table.has_header + table.rows
+    if tuple(table.columns[-2:]) == FROM_THE_RIGHT:
+        rows = [Row(number, cells[:-2]) for number, cells in rows]
+    elif table.columns and sorted(table.cells(table.columns[-1])) == sorted(table.columns[:-1]):
+        # A data frame stores its index last.
+        rows = [Row(number, [cells[-1], *cells[:-1]]) for number, cells in rows]
+    return _from_rows(source, (row for row in rows if any(row.cells)), unit).noting(*table.notes)
 
 
-def _trimmed(cells: list[str]) -> list[str]:
-    end = len(cells)
-    while not cells[end - 1]:
-        end -= 1
-    return cells[:end]
+def _from_rows(source: Source, rows: Iterator[Row], unit: str) -> Matrix:
+    start = list(islice(rows, _SNIFFED_ROWS))
+    if all(len(row.cells) == 1 for row in start):  # rows of unequal length, with spaces between
+        rows = (Row(number, " ".join(cells).split()) for number, cells in chain(start, rows))
+        start = list(islice(rows, _SNIFFED_ROWS))
+    if is_long(start):
+        return read_pairs(source, start, rows, unit)
+    return read_square(source, chain(start, rows), unit)

@@ -1,5 +1,6 @@
 """From uploaded lists of places to a saved network, with a preview before anything is used."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from io import StringIO
 from pathlib import PurePath
@@ -44,8 +45,8 @@ def upload_network(page: Page) -> None:
     matrix = right.file_uploader(
         "Travel times (optional)",
         key="matrix-file",
-        help="A square table, from row to column: with the places' names, or in the order of their "
-        "rows.",
+        help="A square table from row to column, a table with a row for each trip, or a routing "
+        "service's answer.",
     )
     if first is None:
         st.subheader("The template")
@@ -56,11 +57,14 @@ def upload_network(page: Page) -> None:
         )
         return
     network: Network | None
+    notes: list[str] = []
     if is_coords_file(first.name):
         network = read_coords(
             Source(first.name, first.getvalue()),
             Source(matrix.name, matrix.getvalue()) if matrix else None,
+            notes,
         )
+        _tell(notes, doubts_about(network, []))
     else:
         network = _assemble([file for file in (first, second) if file], matrix)
     if network is None:
@@ -104,10 +108,18 @@ def _assemble(files: list[UploadedFile], matrix_file: UploadedFile | None) -> Ne
         st.info("Choose the unit of the travel times.")
         return None
     matrix = read_upload(matrix_file, "matrix", read_matrix, unit) if matrix_file else None
-    network = assemble_network("", lists, parse_depot(depot) if depot.strip() else None, matrix)
-    for doubt in doubts_about(network, lists):
-        st.warning(plain(doubt))
+    notes: list[str] = []
+    point = parse_depot(depot) if depot.strip() else None
+    network = assemble_network("", lists, point, matrix, notes)
+    _tell(notes, doubts_about(network, lists))
     return network
+
+
+def _tell(notes: list[str], doubts: Iterable[str]) -> None:
+    for note in notes:
+        st.caption(plain(note))
+    for doubt in doubts:
+        st.warning(plain(doubt))
 
 
 def _report(lists: list[Places]) -> None:
