@@ -46,9 +46,16 @@ def atlas(maps: dict[str, Any], key: str, on_pick: Callable[[int], None] | None 
     component(data=maps, key=key, on_pick_change=tell)
 
 
-def download(label: str, content: Callable[[], str], file_name: str, **options: Any) -> None:
+def download(
+    label: str, content: Callable[[], str | bytes], file_name: str, **options: Any
+) -> None:
     """The file is made only on a click, and the click does not rerun the page."""
-    mime = {"csv": "text/csv", "html": "text/html", "toml": "application/toml"}
+    mime = {
+        "csv": "text/csv",
+        "html": "text/html",
+        "toml": "application/toml",
+        "zip": "application/zip",
+    }
     st.download_button(
         label,
         content,

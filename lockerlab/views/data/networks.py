@@ -4,6 +4,7 @@ import streamlit as st
 
 from engine.geometry import great_circle_km
 from engine.network.download import CREDIT, PUBLIC_NETWORKS, download_network
+from engine.network.export import zipped_network
 from engine.network.load import network_names
 from engine.network.network import Network
 from lockerlab.drawing import geography, maps, parts
@@ -30,7 +31,7 @@ def saved_networks(page: Page) -> None:
         )
         with problems_shown():
             st.write(plain(f"{page.network.describe()} {page.network.credit}"))
-            show.download_csv("Its places", page.network.table, "places")
+            _export_buttons(page.network)
         st.subheader("Public networks")
         st.caption(f"{CREDIT} A download comes from GitHub.")
         _download_buttons(page)
@@ -54,6 +55,20 @@ def show_network(network: Network) -> None:
         f"About {across:,.0f} km across, around latitude {lat:.2f} and longitude {lon:.2f}. "
         f"{geography.credit(network, street_map)}"
     )
+
+
+def _export_buttons(network: Network) -> None:
+    files = "places.csv and places.geojson"
+    if network.seconds is not None:
+        files = "places.csv, places.geojson and seconds.csv"
+    with st.container(horizontal=True):
+        show.download_csv("Its places", network.table, "places")
+        show.download(
+            "Whole network",
+            lambda: zipped_network(network),
+            "lockerlab-network.zip",
+            help=f"A zip file with {files}. On the command line: lockerlab export",
+        )
 
 
 def _download_buttons(page: Page) -> None:

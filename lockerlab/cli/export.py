@@ -1,0 +1,29 @@
+"""The command that writes a network out again."""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from engine.limits import MAX_MATRIX_PLACES, MAX_UPLOAD_MB
+from engine.network.export import SECONDS, write_network
+from engine.network.load import load_network
+
+_log = logging.getLogger("lockerlab")
+
+
+def export(
+    name: Annotated[str, Argument(help="A saved network, or a file of places.")],
+    out: Annotated[Path, Option(metavar="FOLDER", help="It is made if it does not exist.")],
+) -> None:
+    """Write a network as places.csv, places.geojson and, if it has times, seconds.csv."""
+    network = load_network(name)
+    written = write_network(network, out)
+    print(f"Wrote {', '.join(map(str, written))}: {network.describe()} {network.credit}".rstrip())
+    times = out / SECONDS
+    if times not in written:
+        if times.exists():
+            _log.warning("%s was there before, and does not belong to this network.", times)
+    elif len(network.points) > MAX_MATRIX_PLACES or times.stat().st_size > MAX_UPLOAD_MB * 2**20:
+        _log.warning("%s is too large to be imported again.", times)
