@@ -10,6 +10,7 @@ from engine import InputError, Scenario
 from engine.behaviour.estimate import estimate_behaviour
 from engine.network.assemble import assemble_network
 from engine.network.coords import read_coords
+from engine.network.time_checks import doubts_about_times
 from engine.readers.log import read_log
 from engine.readers.matrix import read_matrix
 from engine.readers.places import TEMPLATE
@@ -17,6 +18,8 @@ from engine.readers.source import Source
 from engine.scenario import scenario_from_toml, scenario_to_toml
 from tests.files.test_networks import PLACES
 from tests.files.test_places import VARIANTS, read
+from tests.files.test_time_layouts import HALVES, LAYOUTS
+from tests.files.timed import imported
 
 _PIECES = [
     *(bytes([byte]) for byte in b"\0\xff\"',;\t\n\r -.eE[]{}():=0"),
@@ -68,6 +71,10 @@ READERS = {
             "fuzzed", [read(PLACES)], matrix=read_matrix(Source("m", content), "hours")
         ),
         ["0,1.5,2\n3,0,4\n5,6,0\n", "from;H;D;L\nD;6;0;5\nL;1,5;2;0\nH;0;4;3\n"],
+    ),
+    "times": (
+        lambda content: list(doubts_about_times(imported(content)[0])),
+        [text for text in (*LAYOUTS.values(), *HALVES.values()) if isinstance(text, str)],
     ),
     "log": (lambda content: estimate_behaviour(read_log(Source("log", content))), [_LOG]),
 }
