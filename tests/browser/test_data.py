@@ -1,3 +1,6 @@
+import io
+import zipfile
+
 from playwright.sync_api import expect
 
 from engine.exports import to_csv
@@ -5,6 +8,7 @@ from engine.network.load import load_network, network_names
 from engine.readers.places import TEMPLATE
 from tests.browser.checks import pixels_like, profit_of
 from tests.files.test_behaviour import fitted, simulated_log
+from tests.files.timed import FILES
 from tests.helpers import outside
 from tests.processes import wait_until
 
@@ -42,6 +46,19 @@ def test_a_failed_upload_changes_nothing_and_a_wrong_guess_can_be_corrected(visi
     visitor.select("Latitude", "a").select("Longitude", "b")
     expect(page.locator(".table tbody tr")).to_contain_text(["(0, 0)"])
     expect(page.get_by_text("3 homes and 2 lockers")).to_be_visible()
+
+
+def test_travel_times_are_explained_and_come_out_again(visitor, small):
+    page = visitor.go("data", small).page
+    visitor.upload("first-file", "net.csv", (FILES / "net.csv").read_bytes())
+    visitor.upload("matrix-file", "half.csv", (FILES / "matrix_upper_triangle.csv").read_bytes())
+    visitor.select("Unit of the travel times", "seconds")
+    expect(page.get_by_text("half.csv: It gives each trip in one direction only")).to_be_visible()
+    visitor.type_into("Name of the network", "Halved").press("Save and use")
+    visitor.go("data", small.replace({"network": "Halved"}), view="Saved and public networks")
+    with zipfile.ZipFile(io.BytesIO(visitor.download("Whole network"))) as archive:
+        assert archive.namelist() == ["places.csv", "places.geojson", "seconds.csv"]
+        assert b'"H1",1266,0,308' in archive.read("seconds.csv")
 
 
 def test_a_fitted_log_is_applied_in_one_click(visitor, small):
