@@ -4,12 +4,14 @@ import sys
 
 import pandas as pd
 
-from benchmarks import carrier, episode, fit, memory, planning, playback, waits
+from benchmarks import carrier, episode, fit, memory, planning, playback, release, restart, waits
 from engine.paths import ROOT
 from scripts.markdown import fill_tables, markdown_table
 
 BENCHMARKS = {
     "episode": episode,
+    "release": release,
+    "restart": restart,
     "waits": waits,
     "carrier": carrier,
     "playback": playback,

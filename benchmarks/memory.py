@@ -1,10 +1,12 @@
 """The server's memory over 200 scenario changes, each of which needs new tables and models."""
 
 import tempfile
+from pathlib import Path
 
 import psutil
 
 from benchmarks.figures import Figure
+from engine.compute import store
 from tests.browser.driver import Visitor, open_chromium
 from tests.helpers import SMALL
 from tests.processes import dashboard
@@ -25,7 +27,9 @@ def measure() -> list[Figure]:
             visitor.type_into("Lockers within reach", str(21 + change * 37 % CHANGES))
             if change % EVERY == 0:
                 readings.append(psutil.Process(server.pid).memory_info().rss / 2**20)
+        stored = sum(path.stat().st_size for path in Path(cache).glob("results/**/*.*")) / 2**20
     listed = ", ".join(f"{megabytes:,.0f}" for megabytes in readings)
     return [
-        Figure(f"Server memory after each {EVERY} of {CHANGES} changes", f"{listed} MB", "bounded")
+        Figure(f"Server memory after each {EVERY} of {CHANGES} changes", f"{listed} MB", "bounded"),
+        Figure("Results on disk after them", f"{stored:.0f} MB", f"{store.MEGABYTES} MB"),
     ]

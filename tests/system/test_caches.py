@@ -179,5 +179,5 @@ def test_version_and_help_import_nothing_heavy(flag):
     ]
     imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     names = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
-    assert "typer" in names
-    assert not names & {"numpy", "pandas", "numba", "pydantic", "streamlit"}
+    assert "lockerlab.cli" in names
+    assert not names & {"numpy", "pandas", "numba", "scipy", "streamlit"}

@@ -1,0 +1,66 @@
+"""This checkout against the first release, taking turns within one run."""
+
+import subprocess
+import sys
+import tarfile
+import tempfile
+from contextlib import ExitStack
+from io import BytesIO
+from pathlib import Path
+from statistics import median
+
+from benchmarks.figures import Figure
+from benchmarks.waits import elapsed
+from engine.paths import ROOT
+
+RELEASE = "978aa18"
+#: Plays a batch for each line that it is sent, and answers with the CPU time.
+_PLAYER = """
+import sys
+from benchmarks.episode import *
+network, job = load_network(BUILT_IN_NETWORK), svap_job(20)
+for line in sys.stdin:
+    print(timed(lambda: tally_job(network, job)), flush=True)
+"""
+
+
+def measure() -> list[Figure]:
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+        with tarfile.open(fileobj=BytesIO(archive)) as files:
+            files.extractall(old := Path(folder), filter="data")
+        episode = _episode_ratio(old, ROOT)
+        version = median(
+            _version(ROOT, "lockerlab.cli") / _version(old, "engine.cli") for _ in range(7)
+        )
+    return [
+        Figure(f"The default episode against {RELEASE}", f"{episode:.2f} × as fast", "1.3 ×"),
+        Figure(f"`--version` against {RELEASE}", f"{version:.2f} × as long", "0.25 ×"),
+    ]
+
+
+def _episode_ratio(*trees: Path) -> float:
+    def one_batch(player: subprocess.Popen[str]) -> float:
+        assert player.stdout
+        print(file=player.stdin, flush=True)
+        return float(player.stdout.readline())
+
+    with ExitStack() as stack:
+        old, new = (
+            stack.enter_context(
+                subprocess.Popen(
+                    [sys.executable, "-c", _PLAYER],
+                    cwd=tree,
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    text=True,
+                )
+            )
+            for tree in trees
+        )
+        return median(one_batch(old) / one_batch(new) for _ in range(200))
+
+
+def _version(tree: Path, package: str) -> float:
+    command = [sys.executable, "-c", f"from {package} import main; main()", "--version"]
+    return elapsed(lambda: subprocess.check_output(command, cwd=tree))
