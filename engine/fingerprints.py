@@ -16,7 +16,14 @@ def _of(*patterns: str) -> str:
     return fingerprint.hexdigest()[:16]
 
 
-_KERNELS = ("model/*.py", "routing/*.py", "network/travel.py", "jit.py", "policies.py")
+_KERNELS = (
+    "model/*.py",
+    "routing/*.py",
+    "network/travel.py",
+    "jit.py",
+    "prefetch.py",
+    "policies.py",
+)
 _CONSTANTS = ("geometry.py", "grid.py", "slots.py")
 
 #: What is compiled into the simulator. Numba alone misses a change in a callee's file.

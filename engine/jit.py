@@ -10,6 +10,7 @@ from typing import Any, Generic, ParamSpec, TypeAlias, TypeVar
 
 from numpy.typing import NDArray
 
+from engine import prefetch
 from engine.compiled import CompiledFolder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -72,6 +73,7 @@ class EntryPoint(Generic[Arguments, Returned]):
         import numba
         from numba.extending import register_jitable
 
+        prefetch.teach_numba()
         while _UNREGISTERED:
             function, options = _UNREGISTERED.pop()
             register_jitable(**options, **_OPTIONS)(function)

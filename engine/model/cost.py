@@ -5,7 +5,7 @@ from engine.model.day import Day
 from engine.model.local import local_cost
 from engine.model.options import quote_locker
 from engine.model.state import NO_LEG
-from engine.model.value import Summary, state_value, successor
+from engine.model.value import Summary, after_locker_order, state_value, successor
 from engine.model.world import LOCKERS
 from engine.policies import Estimate
 from engine.routing.insertion import plan_of
@@ -34,15 +34,22 @@ def estimate_costs(day: Day, summary: Summary, options: Array) -> None:
 
 @kernel
 def _value_differences(day: Day, summary: Summary, options: Array) -> None:
-    """Δ = V(after opting out) − V(after accepting). Busy lockers all lead to one successor."""
-    weights, horizon = day.costing.weights, day.world.horizon
+    """Δ = V(after opting out) − V(after accepting).
+
+    Lockers differ only in holding none, one or more parcels, and in driving, in which V is linear.
+    """
+    weights, horizon, slots = day.costing.weights, day.world.horizon, day.world.slots
     if_opted_out = state_value(weights, summary, horizon)
-    valued, value = summary, if_opted_out
-    for option in options:
+    for option in options[:slots]:
         after = successor(day.world, day.state, summary, option)
-        if after != valued:
-            valued, value = after, state_value(weights, after, horizon)
-        option.opportunity = if_opted_out - value
+        option.opportunity = if_opted_out - state_value(weights, after, horizon)
+    unused = state_value(weights, after_locker_order(summary, 0, 0.0), horizon)
+    single = state_value(weights, after_locker_order(summary, 1, 0.0), horizon)
+    busy = state_value(weights, after_locker_order(summary, 2, 0.0), horizon)
+    per_hour = state_value(weights, after_locker_order(summary, 2, 3600.0), horizon) - busy
+    for option in options[slots:]:
+        value = unused if option.load == 0 else single if option.load == 1 else busy
+        option.opportunity = if_opted_out - value - per_hour * (1 / 3600) * option.seconds
 
 
 @kernel

@@ -14,7 +14,7 @@ from engine.model.day import Day, begin
 from engine.model.menu import make_offer
 from engine.model.mixed_pricing import note_pulls
 from engine.model.occupancy import shelve
-from engine.model.options import list_pool, list_slots, quote_locker
+from engine.model.options import expect_home, list_pool, list_slots, quote_locker
 from engine.model.rule import Rule
 from engine.model.state import State, allocate_state, start_day
 from engine.model.value import Summary, next_arrival, successor
@@ -22,7 +22,7 @@ from engine.model.world import GROUPS, LOCKERS, World
 
 STEP = np.dtype(
     [
-        ("home", "i4"),
+        ("home", "u4"),
         ("outcome", "i4"),  # a home slot, LOCKERS, OPT_OUT or TURNED_AWAY
         ("place", "i4"),
         ("listed", "i4"),  # options considered
@@ -92,8 +92,9 @@ def play_episodes(day: Day, steps: Array, settlements: Array, left_over: Array) 
 @kernel
 def _take_bookings(day: Day, steps: Array) -> None:
     summary = Summary(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-    for step in steps:
+    for number, step in enumerate(steps):
         summary = next_arrival(summary)
+        expect_home(day.world, day.state, steps[min(number + 1, len(steps) - 1)].home)
         nearest = day.world.reach.candidates[step.home, 0].locker
         step.nearest_is_full = day.state.lockers[nearest].room == 0
         if summary.home_orders + summary.locker_orders < day.world.max_orders:

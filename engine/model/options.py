@@ -1,9 +1,29 @@
 """A customer's options: the home slots, then the three-layer locker pool."""
 
+import numpy as np
+
 from engine.jit import Array, Record, kernel
 from engine.model.state import NO_LEG, State
 from engine.model.world import LOCKERS, World
-from engine.routing.insertion import Insertion, cheapest_insertion, plan_of, revised_insertion
+from engine.prefetch import prefetch
+from engine.routing.insertion import (
+    Insertion,
+    cheapest_insertion,
+    expect,
+    plan_of,
+    revised_insertion,
+)
+
+
+@kernel
+def expect_home(world: World, state: State, home: int) -> None:
+    """Only for speed: fetches what the next customer's options will be listed from."""
+    for slot in range(world.slots):
+        expect(plan_of(state.plans, slot), world.roads, 1 + home)
+    for rank in range(0, min(world.reach.candidates.shape[1], 20), 4):
+        prefetch(world.reach.candidates, home, rank)
+    prefetch(world.reach.by_catchment, home, 0)
+    prefetch(world.truth.locker_attraction, home, 0)
 
 
 @kernel
@@ -24,13 +44,15 @@ def list_pool(world: World, state: State, home: int, pool: Array, enough: int) -
     The unused layer is left out if `enough` active lockers follow the nearest, which saves the
     work for a policy that would rank it below them all.
     """
-    size, unseen_rank = _list_nearest(world, state, home, pool)
-    size = _list_active(world, state, home, pool, size, unseen_rank)
-    active = 0
-    for position in range(1, size):
-        active += pool[position].load > 0
+    nearest, unseen_rank = _list_nearest(world, state, home, pool)
+    size = active = _list_active(world, state, home, pool, nearest, unseen_rank)
+    for position in range(nearest):
+        locker = world.reach.candidates[home, pool[position].rank].locker
+        active -= position == 0 or state.lockers[locker].load == 0
     if active < enough:
         size = _list_unused(world, state, home, pool, size, unseen_rank)
+    for option in pool[:size]:
+        _describe(world, state, home, option)
     return size
 
 
@@ -49,12 +71,13 @@ def quote_locker(world: World, state: State, option: Record) -> None:
 
 @kernel
 def _list_nearest(world: World, state: State, home: int, pool: Array) -> tuple[int, int]:
+    """Each layer writes every rank that it meets, and counts those that it keeps: a branch on
+    whether to keep one would be mispredicted half the time."""
     candidates = world.reach.candidates[home]
     size = rank = 0
     while size < world.design.nearest and rank < len(candidates):
-        if state.lockers[candidates[rank].locker].room > 0:
-            _describe(world, state, home, rank, pool[size])
-            size += 1
+        pool[size].rank = rank
+        size += state.lockers[candidates[rank].locker].room > 0
         rank += 1
     return size, rank
 
@@ -63,16 +86,15 @@ def _list_nearest(world: World, state: State, home: int, pool: Array) -> tuple[i
 def _list_active(
     world: World, state: State, home: int, pool: Array, size: int, unseen_rank: int
 ) -> int:
-    candidates, found = world.reach.candidates[home], 0
-    for rank in range(len(candidates)):
-        if found == world.design.active or size == world.design.size:
+    found = 0
+    for rank, candidate in enumerate(world.reach.candidates[home]):
+        if (found == world.design.active) | (size == world.design.size):
             break
-        locker = state.lockers[candidates[rank].locker]
-        if locker.load > 0 and locker.room > 0:
-            found += 1
-            if rank >= unseen_rank:
-                _describe(world, state, home, rank, pool[size])
-                size += 1
+        locker = state.lockers[candidate.locker]
+        is_active = (locker.load > 0) & (locker.room > 0)
+        pool[np.uint64(size)].rank = rank
+        found += is_active
+        size += is_active & (rank >= unseen_rank)
     return size
 
 
@@ -82,25 +104,23 @@ def _list_unused(
 ) -> int:
     candidates, found = world.reach.candidates[home], 0
     for rank in world.reach.by_catchment[home]:
-        if found == world.design.inactive or size == world.design.size:
+        if (found == world.design.inactive) | (size == world.design.size):
             break
         locker = state.lockers[candidates[rank].locker]
-        if locker.load == 0 and locker.room > 0:
-            found += 1
-            if rank >= unseen_rank:
-                _describe(world, state, home, rank, pool[size])
-                size += 1
+        is_unused = (locker.load == 0) & (locker.room > 0)
+        pool[np.uint64(size)].rank = rank
+        found += is_unused
+        size += is_unused & (rank >= unseen_rank)
     return size
 
 
 @kernel
-def _describe(world: World, state: State, home: int, rank: int, option: Record) -> None:
-    candidate = world.reach.candidates[home, rank]
+def _describe(world: World, state: State, home: int, option: Record) -> None:
+    candidate = world.reach.candidates[home, option.rank]
     option.group = LOCKERS
     option.locker = candidate.locker
     option.place = world.first_locker + candidate.locker
     option.load = state.lockers[candidate.locker].load
-    option.rank = rank
     option.price_class = world.slots + world.reach.sites[candidate.locker].tier
     option.km = candidate.km
     option.attraction = candidate.attraction

@@ -70,5 +70,7 @@ def draw_customers(
 
 
 def _pick(weights: ArrayLike, uniforms: Array) -> Array:
+    if np.ptp(weights) == 0:
+        return (np.size(weights) * uniforms).astype(int)
     cumulative = np.cumsum(weights)
     return np.searchsorted(cumulative / cumulative[-1], uniforms, side="right")

@@ -112,7 +112,7 @@ def next_arrival(summary: Summary) -> Summary:
 def successor(world: World, state: State, summary: Summary, option: Record) -> Summary:
     """The summary after accepting an option, whether in thought or in fact."""
     if option.group == LOCKERS:
-        return _after_locker_order(summary, option)
+        return after_locker_order(summary, option.load, option.seconds)
     return _after_home_order(world, state, summary, option)
 
 
@@ -122,18 +122,18 @@ def _at_least_one(count: float) -> float:
 
 
 @kernel
-def _after_locker_order(summary: Summary, option: Record) -> Summary:
+def after_locker_order(summary: Summary, load: int, seconds: float) -> Summary:
     return Summary(
         arrived=summary.arrived,
         home_orders=summary.home_orders,
         locker_orders=summary.locker_orders + 1,
-        active_lockers=summary.active_lockers + (option.load == 0),
-        singleton_lockers=summary.singleton_lockers + (option.load == 0) - (option.load == 1),
+        active_lockers=summary.active_lockers + (load == 0),
+        singleton_lockers=summary.singleton_lockers + (load == 0) - (load == 1),
         home_cells=summary.home_cells,
         cell_slots=summary.cell_slots,
         home_routes=summary.home_routes,
         fullest_home_route=summary.fullest_home_route,
-        driving_seconds=summary.driving_seconds + option.seconds,
+        driving_seconds=summary.driving_seconds + seconds,
     )
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from engine.jit import Array, Record, kernel, pasted_kernel
 from engine.network.network import DEPOT
 from engine.network.travel import Roads
+from engine.prefetch import prefetch
 from engine.routing.limits import RouteLimits
 
 # Unsigned numbers spare numba a test for negative indices at every look-up.
@@ -93,6 +94,16 @@ def cheapest_insertion(plan: Plan, roads: Roads, place: int) -> Insertion:
 
 
 @kernel
+def expect(plan: Plan, roads: Roads, place: int) -> None:
+    """Fetches the times that a search for this place will read. Waiting for them is most of it."""
+    for number in plan.open_legs[: plan.size.open_legs]:
+        leg = plan.legs[np.uint64(number)]
+        prefetch(roads.leaving, leg.tail, place)
+        if not roads.symmetric:
+            prefetch(roads.arriving, leg.head, place)
+
+
+@kernel
 def revised_insertion(
     plan: Plan, roads: Roads, place: int, best: Insertion, legs_seen: int
 ) -> Insertion:
@@ -145,9 +156,9 @@ def added_span(plan: Plan, roads: Roads, place: int, leg: Record) -> float:
     """The time that a stop adds to a route's span, of which the depot legs are no part."""
     span = plan.limits.service_seconds
     if leg.tail != DEPOT:
-        span += roads.arriving[place, leg.tail]
+        span += roads.leaving[leg.tail, np.uint64(place)]
     if leg.head != DEPOT:
-        span += roads.leaving[place, leg.head]
+        span += roads.arriving[leg.head, np.uint64(place)]
     if leg.tail != DEPOT and leg.head != DEPOT:
         span -= leg.seconds
     return span
@@ -155,9 +166,12 @@ def added_span(plan: Plan, roads: Roads, place: int, leg: Record) -> float:
 
 @kernel
 def _better(plan: Plan, roads: Roads, place: int, number: int, best: Insertion) -> Insertion:
-    """Ties go to the older route, then to the lower-numbered places."""
-    leg, row = plan.legs[np.uint64(number)], np.uint64(place)
-    added = roads.arriving[row, leg.tail] - leg.seconds + roads.leaving[row, leg.head]
+    """Ties go to the older route, then to the lower-numbered places.
+
+    Times are read from the rows of the open stops, which are few and so stay in the cache.
+    """
+    leg, column = plan.legs[np.uint64(number)], np.uint64(place)
+    added = roads.leaving[leg.tail, column] - leg.seconds + roads.arriving[leg.head, column]
     if added > best.seconds or not _fits(plan, roads, place, leg):
         return best
     if added == best.seconds:

@@ -17,6 +17,8 @@ from engine.network.travel import Roads, roads_from
 from engine.routing.limits import RouteLimits
 
 NO_STOP = -1
+#: Any saving of 0 or more beats it.
+_BELOW_ZERO = -1e-300
 STOP = np.dtype(
     [
         ("place", "u4"),
@@ -26,6 +28,7 @@ STOP = np.dtype(
         ("leader", "i4"),  # see `_rank`
         ("saving", "f8"),
         ("from_depot", "f8"),
+        ("as_head", "f8"),  # `from_depot` while another route can be joined before it, else −inf
         ("load", "f8"),
         # The rest describes the stop's route, and is kept up to date only at the route's two ends.
         ("other_end", "i8"),
@@ -88,7 +91,7 @@ def driving_seconds(stop: Record, stops: Array, roads: Roads) -> float:
 @kernel
 def _start_route(stop: Record, number: int, roads: Roads, limits: RouteLimits) -> None:
     stop.before = stop.after = NO_STOP
-    stop.from_depot = roads.leaving[DEPOT, stop.place]
+    stop.from_depot = stop.as_head = roads.leaving[DEPOT, stop.place]
     stop.other_end = number
     stop.route_load = stop.load
     stop.route_span = limits.service_seconds
@@ -115,13 +118,14 @@ def _rank_up_to_the_root(stops: Array, number: int) -> None:
 @kernel
 def _find_partner(stops: Array, roads: Roads, limits: RouteLimits, tail: int) -> None:
     stop = stops[tail]
-    partner, highest = NO_STOP, -1.0
+    partner, highest = NO_STOP, _BELOW_ZERO
     if _can_end(stop, roads):
         leaving = roads.leaving[stop.place]
-        for head in range(tail + 1 if roads.symmetric else 0, len(stops)):
-            saving = stops[head].from_depot + leaving[DEPOT] - leaving[stops[head].place]
-            if saving > highest and saving >= 0 and _can_join(stops, roads, limits, tail, head):
-                partner, highest = head, saving
+        to_depot = leaving[DEPOT]
+        for head in range(np.uint64(tail + 1 if roads.symmetric else 0), np.uint64(len(stops))):
+            saving = stops[head].as_head + to_depot - leaving[stops[head].place]
+            if saving > highest and _can_join(stops, roads, limits, tail, np.int64(head)):
+                partner, highest = np.int64(head), saving
     stop.partner, stop.saving = partner, highest
 
 
@@ -161,6 +165,8 @@ def _join(stops: Array, roads: Roads, tail: int, head: int) -> None:
     if first.before != NO_STOP:
         _reverse(stops, first.other_end)
     last.after, first.before = head, tail
+    for stop in (last, first):
+        stop.as_head = stop.from_depot if _can_start(stop, roads) else -np.inf
     load, span = last.route_load + first.route_load, _joined_span(last, first, roads)
     start, end = last.other_end, first.other_end
     stops[start].other_end, stops[start].route_load, stops[start].route_span = end, load, span
