@@ -3,14 +3,9 @@
 import io
 import logging
 import sys
-from collections.abc import Callable
-from importlib import import_module, metadata
-from typing import Annotated
-
-import typer
+from importlib import metadata
 
 from engine.errors import InputError
-from lockerlab.cli import dashboard
 
 BAD_INPUT = 2
 
