@@ -1,4 +1,6 @@
-"""A network's own law of driving time, for places that its matrix does not hold."""
+"""A network's own laws of driving time and distance, for places that its matrix does not hold."""
+
+from collections.abc import Callable
 
 import numpy as np
 
@@ -11,31 +13,72 @@ from engine.scenario.sections.fleet import Travel
 SAMPLED_PLACES = 300
 #: Nearer than this, a drive is mostly parking and turning.
 SHORTEST_KM = 0.1
+#: Road over straight line: the median on two real road maps.
+USUAL_DETOUR = 1.38
 
 
 def fit_law(network: Network) -> Travel:
     """Least squares on logarithms. With too few trips to tell, the usual exponent stands."""
     assert network.seconds is not None
-    places = np.unique(np.linspace(0, len(network.points) - 1, SAMPLED_PLACES).astype(int))
-    km = great_circle_km(network.points[places, None], network.points[places])
-    seconds = network.seconds[np.ix_(places, places)]
-    trips = (km > SHORTEST_KM) & (seconds > 0)
-    if not trips.any():
+    km, seconds = _trips(network, network.seconds)
+    if not len(km):
         return Travel()
-    x, y = np.log(km[trips]), np.log(seconds[trips], dtype=float)
+    x, y = np.log(km), np.log(seconds)
     exponent = np.polyfit(x, y, 1)[0] if x.std() > 0.1 else Travel().exponent
     exponent = float(np.clip(exponent, 0.1, 1.5))
     first_km = float(np.clip(np.exp(np.mean(y - exponent * x)), 1, 3600))
     return Travel(first_km=first_km, exponent=exponent)
 
 
+def fit_detour(network: Network) -> float:
+    """The median of road over straight line."""
+    if network.km is None:
+        return USUAL_DETOUR
+    straight, by_road = _trips(network, network.km)
+    return float(np.median(by_road / straight)) if len(straight) else USUAL_DETOUR
+
+
+def describe_law(network: Network) -> str:
+    """Empty for a network without times of its own."""
+    if network.seconds is None:
+        return ""
+    law = fit_law(network)
+    roads = f", and a road is {fit_detour(network):.2f} times that line" * (network.km is not None)
+    return (
+        f"For places that are added later, a drive takes {law.first_km:.0f} s × "
+        f"km^{law.exponent:.3f} of straight line{roads}."
+    )
+
+
 def seconds_with(network: Network, added: Array) -> Array | None:
     """The network's matrix, with a row and a column from its law for each added point."""
     if network.seconds is None or not len(added):
         return network.seconds
-    law, points, known = fit_law(network), np.vstack([network.points, added]), len(network.points)
-    seconds = np.pad(network.seconds, (0, len(added)))
+    law = fit_law(network)
+    return _extended(network, network.seconds, added, lambda km: law.first_km * km**law.exponent)
+
+
+def km_with(network: Network, added: Array) -> Array | None:
+    """The same for its road kilometres."""
+    if network.km is None or not len(added):
+        return network.km
+    detour = fit_detour(network)
+    return _extended(network, network.km, added, lambda km: detour * km)
+
+
+def _trips(network: Network, table: Array) -> tuple[Array, Array]:
+    """A sample of trips: their straight kilometres, and their entries in the table."""
+    places = np.unique(np.linspace(0, len(network.points) - 1, SAMPLED_PLACES).astype(int))
+    km = great_circle_km(network.points[places, None], network.points[places])
+    entries = table[np.ix_(places, places)]
+    trips = (km > SHORTEST_KM) & (entries > 0)
+    return km[trips], entries[trips].astype(float)
+
+
+def _extended(network: Network, table: Array, added: Array, law: Callable[[Array], Array]) -> Array:
+    points, known = np.vstack([network.points, added]), len(network.points)
+    table = np.pad(table, (0, len(added)))
     for rows in row_blocks(len(points), len(added)):
-        times = law.first_km * great_circle_km(points[rows, None], added) ** law.exponent
-        seconds[rows, known:], seconds[known:, rows] = times, times.T
-    return seconds
+        entries = law(great_circle_km(points[rows, None], added))
+        table[rows, known:], table[known:, rows] = entries, entries.T
+    return table

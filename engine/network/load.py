@@ -25,7 +25,11 @@ _REMARKS_LOGGED = 20
 
 _log = logging.getLogger("lockerlab")
 _NAMED: Memo[Network] = Memo(
-    120, lambda network: 200 * len(network.points) + getattr(network.seconds, "nbytes", 0)
+    120,
+    lambda network: (
+        200 * len(network.points)
+        + sum(getattr(table, "nbytes", 0) for table in (network.seconds, network.km))
+    ),
 )
 
 

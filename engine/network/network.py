@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from engine.errors import InputError
 from engine.jit import Array
 from engine.limits import MAX_PLACES, NO_LIMIT
+from engine.network.backdrop import Backdrop
 
 DEPOT = 0
 #: Longer than any drive on Earth, and small enough that sums of times stay exact.
@@ -35,6 +36,9 @@ class Network:
     credit: str = ""
     #: For each locker, its rent a day, or NaN where it pays the scenario's.
     rents: Array | None = field(default=None, repr=False)
+    #: Kilometres by road, laid out as `seconds`, if those were computed on a map.
+    km: Array | None = field(default=None, repr=False)
+    backdrop: Backdrop | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         places = 1 + self.homes + self.lockers
@@ -56,6 +60,12 @@ class Network:
             raise InputError("Each locker's rent must be from 0 to 100,000,000, or left out.")
         if self.seconds is not None:
             _check_matrix(self.seconds, places)
+        if self.km is not None and not (
+            self.seconds is not None
+            and self.km.shape == self.seconds.shape
+            and ((self.km >= 0) & (self.km < np.inf)).all()
+        ):
+            raise InputError("Road kilometres need a distance of 0 or more for each travel time.")
 
     @classmethod
     def of(
@@ -71,6 +81,8 @@ class Network:
         seconds: ArrayLike | None = None,
         credit: str = "",
         rents: ArrayLike = np.nan,
+        km: ArrayLike | None = None,
+        backdrop: Backdrop | None = None,
     ) -> "Network":
         """Builds a network from (latitude, longitude) pairs. Unlabelled places are numbered."""
         groups = [np.asarray(group, float).reshape(-1, 2) for group in (depot, homes, lockers)]
@@ -90,6 +102,8 @@ class Network:
             None if seconds is None else np.ascontiguousarray(seconds, np.float32),
             credit,
             np.broadcast_to(rents, locker_count).astype(np.float64),
+            None if km is None else np.ascontiguousarray(km, np.float32),
+            backdrop,
         )
 
     @property
@@ -118,7 +132,7 @@ class Network:
         return np.full(self.lockers, np.nan) if self.rents is None else self.rents
 
     def describe(self) -> str:
-        times = "estimated" if self.seconds is None else "measured"
+        times = "estimated" if self.seconds is None else "measured" if self.km is None else "routed"
         return f"{self.homes:,} homes and {self.lockers:,} lockers, with {times} driving times."
 
     def table(self) -> pd.DataFrame:
@@ -143,7 +157,7 @@ class Network:
     def digest(self) -> str:
         """A fingerprint of all that can change a simulated day, which names and rents cannot."""
         fingerprint = hashlib.sha256(f"{self.homes} {self.lockers}".encode())
-        for table in (self.points, self.weights, self.compartments, self.seconds):
+        for table in (self.points, self.weights, self.compartments, self.seconds, self.km):
             if table is not None:
                 fingerprint.update(np.ascontiguousarray(table).data)
         return fingerprint.hexdigest()[:20]

@@ -13,8 +13,10 @@ import numpy as np
 
 from engine import paths
 from engine.errors import InputError, require_version, shorten
+from engine.jit import Array
 from engine.limits import NO_LIMIT
 from engine.memo import digest
+from engine.network.backdrop import Backdrop
 from engine.network.network import Network
 from engine.scenario import BUILT_IN_NETWORK
 
@@ -69,9 +71,9 @@ def read_saved(path: Path) -> Network:
         about = json.loads(archive.read("about.json"))
         require_version(f"The network {shorten(about['name'])}", about["version"], VERSION)
         places = json.loads(archive.read("places.json"))
-        seconds = None
-        if about["has_matrix"]:
-            seconds = np.load(BytesIO(archive.read("seconds.npy")), allow_pickle=False)
+        backdrop = None
+        if about.get("has_backdrop"):
+            backdrop = Backdrop.model_validate_json(archive.read("backdrop.json"))
         return Network.of(
             str(about["name"]),
             places["depot"],
@@ -80,10 +82,16 @@ def read_saved(path: Path) -> Network:
             labels=[str(label) for label in places["labels"]],
             weights=places["weights"],
             compartments=[count or NO_LIMIT for count in places["compartments"]],
-            seconds=seconds,
+            seconds=_table(archive, "seconds") if about["has_matrix"] else None,
             credit=str(about["credit"]),
             rents=np.array(places.get("rents"), float),  # version 1 has none
+            km=_table(archive, "km") if about.get("has_km") else None,
+            backdrop=backdrop,
         )
+
+
+def _table(archive: zipfile.ZipFile, name: str) -> Array:
+    return np.load(BytesIO(archive.read(f"{name}.npy")), allow_pickle=False)
 
 
 def _packed(network: Network) -> bytes:
@@ -92,6 +100,8 @@ def _packed(network: Network) -> bytes:
         "name": network.name,
         "credit": network.credit,
         "has_matrix": network.seconds is not None,
+        "has_km": network.km is not None,
+        "has_backdrop": network.backdrop is not None,
     }
     places = {
         "depot": network.points[0].tolist(),
@@ -106,9 +116,12 @@ def _packed(network: Network) -> bytes:
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("about.json", json.dumps(about))
         archive.writestr("places.json", json.dumps(places))
-        if network.seconds is not None:
-            with archive.open("seconds.npy", "w") as file:
-                np.save(file, network.seconds, allow_pickle=False)
+        for name, table in (("seconds", network.seconds), ("km", network.km)):
+            if table is not None:
+                with archive.open(f"{name}.npy", "w") as file:
+                    np.save(file, table, allow_pickle=False)
+        if network.backdrop is not None:
+            archive.writestr("backdrop.json", network.backdrop.model_dump_json())
     return packed.getvalue()
 
 

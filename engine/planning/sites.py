@@ -11,7 +11,7 @@ from engine.geometry import great_circle_km, on_unit_sphere
 from engine.jit import Array
 from engine.limits import NO_LIMIT
 from engine.network.assemble import MAX_APART_KM
-from engine.network.law import seconds_with
+from engine.network.law import km_with, seconds_with
 from engine.network.network import Network, require_place_count
 from engine.readers.candidates import Status
 
@@ -97,6 +97,7 @@ class Sites:
             compartments=np.append(network.compartments, np.full(len(more), NO_LIMIT)),
             rents=np.append(network.own_rents, np.full(len(more), np.nan)),
             seconds=seconds_with(network, points),
+            km=km_with(network, points),
         )
         status = np.pad(self.status, (0, len(more)))
         return Sites(
@@ -108,14 +109,15 @@ def network_with(everything: Network, sizes: Array) -> Network:
     """Only the lockers whose size is not `CLOSED`."""
     lockers = np.flatnonzero(sizes)
     places = np.append(np.arange(everything.first_locker), everything.first_locker + lockers)
-    seconds = everything.seconds
+    pairs = np.ix_(places, places)
     return replace(
         everything,
         points=everything.points[places],
         labels=tuple(everything.labels[place] for place in places),
         compartments=sizes[lockers].astype(np.int64),
         rents=everything.own_rents[lockers],
-        seconds=None if seconds is None else seconds[np.ix_(places, places)],
+        seconds=None if everything.seconds is None else everything.seconds[pairs],
+        km=None if everything.km is None else everything.km[pairs],
     )
 
 

@@ -38,6 +38,19 @@ def test_network_version_1():
         [0, 0, 40, 0],
     )
     assert network.seconds.tolist() == [[0, 1, 2, 3], [4, 0, 5, 6], [7, 8, 0, 9], [10, 11, 12, 0]]
+    assert (network.km, network.backdrop, network.digest) == (None, None, "8594d4ebac5e1d9c6f78")
+
+
+def test_network_version_2():
+    network = read_saved(SAMPLES / "network-2.zip")
+    assert network.table()["rent"].fillna(0).tolist() == [0, 0, 12.5, 0]
+    assert network.seconds[1].tolist() == [4, 0, 5, 6]
+    assert network.km[1].tolist() == [1, 0, 1.25, 1.5]
+    assert network.backdrop.towns == [("Sampleton", 48.3, 14.3)]
+    assert network.backdrop.highways == [[(14.33, 48.25), (14.28, 48.3)]]
+    assert network.backdrop.water == [
+        [[(14.3, 48.28), (14.31, 48.28), (14.3, 48.29), (14.3, 48.28)]]
+    ]
 
 
 @pytest.mark.parametrize("kind", [Anchor, ValueModel, LocalModel])

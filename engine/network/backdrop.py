@@ -1,0 +1,75 @@
+"""What a map shows under a network's places."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated, NamedTuple
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field
+
+from engine.jit import Array
+from engine.memo import digest
+
+if TYPE_CHECKING:
+    from shapely import Geometry
+
+#: Longitude and latitude, as in GeoJSON.
+Position = tuple[float, float]
+Line = Annotated[list[Position], Field(min_length=2)]
+Ring = Annotated[list[Position], Field(min_length=4)]
+#: Its shore, and then its islands.
+Polygon = Annotated[list[Ring], Field(min_length=1)]
+
+#: A map that is zoomed out shows this many times the places' span on each side of them.
+_SURROUNDINGS = 1.25
+_LEAST_DEGREES = 0.05
+
+
+class Town(NamedTuple):
+    name: str
+    lat: float
+    lon: float
+
+
+class Backdrop(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+    #: The area that it knows. Beyond, a coarser backdrop shows.
+    outline: Ring
+    water: list[Polygon] = []
+    rivers: list[Line] = []
+    highways: list[Line] = []
+    streets: list[Line] = []
+    #: The most important first.
+    towns: list[Town] = []
+
+    @cached_property
+    def digest(self) -> str:
+        return digest(self.model_dump_json())
+
+
+def surroundings(points: Array) -> tuple[float, float, float, float]:
+    """West, south, east and north of what a map of these (latitude, longitude) points can show."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    squeeze = np.array([1, max(0.1, np.cos(np.radians(low[0] + high[0]) / 2))])
+    margin = max(_LEAST_DEGREES, _SURROUNDINGS * ((high - low) * squeeze).max()) / squeeze
+    (south, west), (north, east) = np.clip([low - margin, high + margin], (-90, -180), (90, 180))
+    return float(west), float(south), float(east), float(north)
+
+
+def polygons_of(area: "Geometry") -> list[Polygon]:
+    """To the metre, and without the lines and points that cutting an area can leave."""
+    import shapely
+
+    parts = shapely.get_parts(shapely.get_parts(area))
+    return [
+        [shapely.get_coordinates(ring).round(5).tolist() for ring in shapely.get_rings(part)]
+        for part in parts[shapely.area(parts) > 0]
+    ]
+
+
+def area_of(polygons: list[Polygon]) -> "Geometry":
+    import shapely
+
+    parts = [shapely.Polygon(shore, islands) for shore, *islands in polygons]
+    area = shapely.union_all(shapely.make_valid(parts, method="structure", keep_collapsed=False))
+    return shapely.Polygon() if area.is_empty else area
