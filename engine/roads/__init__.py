@@ -1,0 +1,1 @@
+"""Driving times, distances and a backdrop from an OpenStreetMap extract. Start at `drive.py`."""

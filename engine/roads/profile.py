@@ -1,0 +1,204 @@
+"""How a van drives: what OpenStreetMap's tags mean for its access, speed and delays.
+
+The figures are those of the car profile of the Open Source Routing Machine (Project OSRM, BSD
+licence: profiles/car.lua and profiles/lib/obstacles.lua). None is fitted to any map here.
+"""
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.jit import Array
+
+Tags = Mapping[str, str]
+
+#: Where no limit is mapped. All speeds are in km an hour.
+CLASS_SPEEDS = {
+    "motorway": 90,
+    "motorway_link": 45,
+    "trunk": 85,
+    "trunk_link": 40,
+    "primary": 65,
+    "primary_link": 30,
+    "secondary": 55,
+    "secondary_link": 25,
+    "tertiary": 40,
+    "tertiary_link": 20,
+    "unclassified": 25,
+    "residential": 25,
+    "living_street": 10,
+    "service": 15,
+}
+#: On a track or a pedestrian street that is signed as open.
+OTHER_SPEED = 10
+FERRY_SPEED = 5
+SHARE_OF_LIMIT = 0.8
+U_TURN_SECONDS = 20
+SHARPEST_TURN_SECONDS = 7.5
+#: Makes a turn across the oncoming traffic, to the left, dearer than one to the right.
+TURN_BIAS = 1.075
+SIGN_SECONDS = {"traffic_signals": 2, "stop": 2, "give_way": 1}
+
+_KM_PER_MILE = 1.609
+_ZONE_LIMITS = {
+    "urban": 50,
+    "rural": 90,
+    "trunk": 110,
+    "motorway": 130,
+    "none": 140,
+    "living_street": 7,
+    "nsl_single": 60 * _KM_PER_MILE,
+    "nsl_dual": 70 * _KM_PER_MILE,
+}
+_ROUGH_SPEEDS = {
+    "surface": {
+        **dict.fromkeys(("cement", "compacted", "fine_gravel"), 80),
+        **dict.fromkeys(("paving_stones", "metal", "bricks"), 60),
+        **dict.fromkeys(("sett", "gravel", "pebblestone", "unpaved", "ground", "dirt"), 40),
+        **dict.fromkeys(("grass", "grass_paver", "wood"), 40),
+        **dict.fromkeys(("cobblestone", "clay"), 30),
+        **dict.fromkeys(("earth", "stone", "rocky", "sand"), 20),
+        "mud": 10,
+    },
+    "tracktype": {"grade1": 60, "grade2": 40, "grade3": 30, "grade4": 25, "grade5": 20},
+    "smoothness": {
+        "intermediate": 80,
+        "bad": 40,
+        "very_bad": 20,
+        "horrible": 10,
+        "very_horrible": 5,
+        "impassable": 0,
+    },
+}
+_LIMIT_KEYS = ("maxspeed:advisory", "maxspeed", "source:maxspeed", "maxspeed:type")
+_VEHICLES = ("motorcar", "motor_vehicle", "vehicle")
+_ACCESS_KEYS = (*_VEHICLES, "access")
+_OPEN = {"yes", "permissive", "designated"}
+_CLOSED = {"no", "agricultural", "forestry", "emergency", "psv", "bus", "taxi", "military"}
+_LOCAL_ONLY = {"private", "delivery", "destination", "customers", "permit"}
+_NEVER_ROADS = {"steps", "construction", "proposed", "platform", "elevator", "corridor"}
+_PASSABLE = {
+    *("no", "entrance", "gate", "lift_gate", "sally_port", "arch"),
+    *("cattle_grid", "border_control", "toll_booth", "height_restrictor"),
+}
+_SPEED = re.compile(r"(\d{1,3}(?:\.\d+)?) *(mph)?")
+_DURATION = re.compile(r"(\d{1,3})(?::(\d\d))?(?::(\d\d))?")
+
+#: The only tags of a way that `road_of` reads, alone or with a direction.
+ROAD_KEYS = frozenset(
+    {"highway", "route", "area", "oneway", "junction", "service", "tunnel", *_ROUGH_SPEEDS}
+    | {f"oneway:{vehicle}" for vehicle in _VEHICLES}
+    | {key + to for key in (*_ACCESS_KEYS, *_LIMIT_KEYS) for to in ("", ":forward", ":backward")}
+)
+
+
+class Road(NamedTuple):
+    #: Along the way and against it; 0 where a van may not go.
+    forward_speed: float
+    backward_speed: float
+    #: Entered only where no other way leads to a place.
+    is_local_only: bool
+    #: Whether a place can lie on it, as none does on a motorway or in a tunnel.
+    has_addresses: bool
+
+
+class Obstacle(NamedTuple):
+    """At a node: a wait in each direction of its way, or a barrier."""
+
+    forward_seconds: float
+    backward_seconds: float
+    is_barrier: bool
+
+
+def road_of(tags: Tags) -> Road | None:
+    if tags.get("area") == "yes" or tags.get("service") == "emergency_access":
+        return None
+    may_go_forward, may_go_backward = _directions(tags)
+    forward = _speed(tags, ":forward") * may_go_forward
+    backward = _speed(tags, ":backward") * may_go_backward
+    if not (forward or backward):
+        return None
+    kind, access = tags.get("highway"), _first(tags, _ACCESS_KEYS)
+    has_no_addresses = (
+        kind in (None, "motorway", "motorway_link")
+        or tags.get("tunnel") == "yes"
+        or (kind, access) == ("service", "private")
+    )
+    return Road(forward, backward, access in _LOCAL_ONLY, not has_no_addresses)
+
+
+def crossing_hours(duration: str) -> float:
+    """A ferry's `duration` is minutes, hours:minutes or hours:minutes:seconds. Otherwise 0."""
+    if not (match := _DURATION.fullmatch(duration)):
+        return 0
+    first, minutes, seconds = match.groups()
+    return int(first) + int(minutes) / 60 + int(seconds or 0) / 3600 if minutes else int(first) / 60
+
+
+def obstacle_of(tags: Tags) -> Obstacle | None:
+    if access := _first(tags, _ACCESS_KEYS):
+        is_barrier = access in _CLOSED
+    else:
+        gives_way = tags.get("bollard") == "rising" or tags.get("kerb") in ("lowered", "flush")
+        is_crossing = tags.get("highway") == "crossing"
+        is_barrier = tags.get("barrier", "no") not in _PASSABLE and not (gives_way or is_crossing)
+    wait = SIGN_SECONDS.get(tags.get("highway", ""), 0)
+    if not (wait or is_barrier):
+        return None
+    facing = _first(tags, ("traffic_signals:direction", "direction"))
+    return Obstacle(wait * (facing != "backward"), wait * (facing != "forward"), is_barrier)
+
+
+def turn_rule(tags: Tags) -> str | None:
+    """Of a restriction: "no" if it bans its turn, or "only" if it bans the others."""
+    if set(_VEHICLES) & {vehicle.strip() for vehicle in tags.get("except", "").split(";")}:
+        return None
+    rule = _first(tags, (*(f"restriction:{vehicle}" for vehicle in _VEHICLES), "restriction"))
+    kind = rule.partition("_")[0]
+    return kind if kind in ("no", "only") and not rule.endswith("_on_red") else None
+
+
+def turn_seconds(degrees_right: Array) -> Array:
+    """At a junction: next to nothing straight on, 2 s to the right and 5 s to the left."""
+    bias = np.where(degrees_right >= 0, TURN_BIAS, 1 / TURN_BIAS)
+    sharpness = 13 / bias * np.abs(degrees_right) / 180 - 6.5 * bias
+    return SHARPEST_TURN_SECONDS / (1 + np.exp(-sharpness))
+
+
+def _directions(tags: Tags) -> tuple[bool, bool]:
+    oneway = _first(tags, (*(f"oneway:{vehicle}" for vehicle in _VEHICLES), "oneway"))
+    is_implied = (
+        tags.get("junction") in ("roundabout", "circular") or tags.get("highway") == "motorway"
+    )
+    if oneway == "reversible":
+        return False, False
+    if oneway == "-1":
+        return False, True
+    return True, not (oneway in ("yes", "true", "1") or (is_implied and oneway != "no"))
+
+
+def _speed(tags: Tags, direction: str) -> float:
+    kind, access = tags.get("highway"), _first(tags, _ACCESS_KEYS, direction)
+    if access in _CLOSED or kind in _NEVER_ROADS:
+        return 0
+    if tags.get("route") == "ferry":
+        return FERRY_SPEED * (access in _OPEN)
+    if kind not in CLASS_SPEEDS and not (kind and access in _OPEN):
+        return 0
+    limit = _limit(_first(tags, _LIMIT_KEYS, direction))
+    speed = SHARE_OF_LIMIT * limit or CLASS_SPEEDS.get(str(kind), OTHER_SPEED)
+    return min(speed, *(most.get(tags.get(key, ""), speed) for key, most in _ROUGH_SPEEDS.items()))
+
+
+def _limit(text: str) -> float:
+    """From 50, 30 mph, DE:urban or DE:zone30. Otherwise 0."""
+    if match := _SPEED.search(text):
+        return float(match[1]) * (_KM_PER_MILE if match[2] else 1)
+    return _ZONE_LIMITS.get(text.rpartition(":")[2].lower(), 0)
+
+
+def _first(tags: Tags, keys: tuple[str, ...], direction: str = "") -> str:
+    values = (tags.get(key + direction) or tags.get(key) for key in keys)
+    return next(filter(None, values), "")
