@@ -1,0 +1,28 @@
+"""A drive's time and length as one number, so that one search finds both.
+
+From its highest bits to its lowest, a cost holds a count of last resorts, hundredths of a second,
+and metres. All are whole numbers within a float's 53 bits, so costs add exactly, and the least is
+the quickest drive of those with the fewest last resorts.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.jit import Array
+
+_TICKS_PER_SECOND = 100
+_TICK = 2.0**22  # leaves room for 4,194 km
+#: Of entering a road for local traffic only, or of a U-turn where the road goes on.
+LAST_RESORT = _TICK * 2**25  # leaves room for 93 hours
+
+
+def cost_of(seconds: ArrayLike, metres: ArrayLike = 0) -> Array:
+    return _TICK * np.rint(np.multiply(seconds, _TICKS_PER_SECOND)) + np.rint(metres)
+
+
+def seconds_of(costs: Array) -> Array:
+    return costs % LAST_RESORT // _TICK / _TICKS_PER_SECOND
+
+
+def km_of(costs: Array) -> Array:
+    return costs % _TICK / 1000

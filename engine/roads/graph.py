@@ -1,0 +1,63 @@
+"""The roads and the places as one directed graph.
+
+Its vertices are the end of each lane, then a departure from each place, then an arrival at each.
+With lanes for vertices, an arc is a turn, and can have its own cost or be banned.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import shapely
+from scipy.sparse import csr_array
+
+from engine.jit import Array
+from engine.roads.costs import cost_of
+from engine.roads.links import Links
+
+
+class Graph(NamedTuple):
+    costs: csr_array
+    #: Of each vertex, in metres.
+    positions: Array
+    departures: Array
+    arrivals: Array
+
+
+def graph_of(links: Links, turns: pd.DataFrame, stops: pd.DataFrame) -> Graph:
+    lanes, places = len(links.lanes), stops["place"].max() + 1
+    seconds, metres = links.lanes["seconds"].to_numpy(), links.lanes["metres"].to_numpy()
+
+    def driving(lane: pd.Series, share: pd.Series | float) -> Array:
+        return cost_of(share * seconds[lane], share * metres[lane])
+
+    stops = stops.assign(departure=lanes + stops["place"], arrival=lanes + places + stops["place"])
+    into = turns.merge(stops, left_on="after", right_on="lane")
+    along = stops.merge(stops, on="lane", suffixes=("", "_next")).query("share <= share_next")
+    to_kerbs = [
+        _arcs(stops["departure"], stops["lane"], driving(stops["lane"], 1 - stops["share"])),
+        _arcs(into["before"], into["arrival"], into["cost"] + driving(into["lane"], into["share"])),
+        _arcs(
+            along["departure"],
+            along["arrival_next"],
+            driving(along["lane"], along["share_next"] - along["share"]),
+        ),
+    ]
+    arcs = pd.concat(
+        [
+            _arcs(turns["before"], turns["after"], turns["cost"] + driving(turns["after"], 1)),
+            pd.concat(to_kerbs).groupby(["start", "end"], as_index=False).min(),
+        ]
+    )
+    vertices = lanes + 2 * places
+    costs = csr_array((arcs["cost"], (arcs["start"], arcs["end"])), (vertices, vertices))
+    of_lanes = shapely.bounds(links.lines)[links.lanes["link"], :2]
+    of_places = of_lanes[stops.groupby("place")["lane"].first()]
+    departures = lanes + np.arange(places)
+    return Graph(
+        costs, np.vstack([of_lanes, of_places, of_places]), departures, departures + places
+    )
+
+
+def _arcs(start: pd.Series, end: pd.Series, cost: Array | pd.Series) -> pd.DataFrame:
+    return pd.DataFrame({"start": start, "end": end, "cost": cost})

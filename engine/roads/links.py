@@ -1,0 +1,90 @@
+"""Roads cut into links, each from one junction, sign or barrier to the next."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from engine.errors import InputError
+from engine.geometry import EARTH_RADIUS_KM, great_circle_km
+from engine.jit import Array
+from engine.limits import MAX_ROAD_LINKS
+from engine.roads.extract import Extract
+from engine.roads.profile import Obstacle, Road
+
+
+@dataclass(frozen=True)
+class Links:
+    #: Each link's course, in metres east and north of `middle`.
+    lines: Array
+    middle: Array
+    #: A row for each direction in which a link can be driven. `tail` and `head` are nodes, the
+    #: headings are in degrees to the left of east, and `wait` and `is_barred` are at the head.
+    lanes: pd.DataFrame
+
+
+def flattened(points: Array, middle: Array) -> Array:
+    """(Latitude, longitude) as metres east and north of `middle`: exact enough within a region."""
+    north, east = np.radians((points - middle + 180) % 360 - 180).T
+    return 1000 * EARTH_RADIUS_KM * np.column_stack([east * np.cos(np.radians(middle[0])), north])
+
+
+def links_of(extract: Extract, middle: Array) -> Links:
+    nodes, points = extract.node_ids, extract.points
+    stretch = np.repeat(np.arange(len(extract.sizes)), extract.sizes)
+    first, last = _link_ends(extract, stretch)
+    along = np.append(0, 1000 * great_circle_km(points[:-1], points[1:]).cumsum())
+    flat = flattened(points, middle)
+    links = pd.DataFrame(np.array(extract.roads)[stretch[first]], columns=Road._fields).assign(
+        way=np.array(extract.ways)[stretch[first]], metres=along[last] - along[first]
+    )
+    obstacles = pd.DataFrame(
+        list(extract.obstacles.values()), list(extract.obstacles), Obstacle._fields, float
+    )
+
+    def lanes(direction: str, start: Array, end: Array, step: int) -> pd.DataFrame:
+        at_head = obstacles.reindex(nodes[end], fill_value=0)
+        speed = links[f"{direction}_speed"]
+        return links[["way", "metres"]].assign(
+            link=links.index,
+            is_forward=step > 0,
+            is_local_only=links["is_local_only"] > 0,
+            has_addresses=links["has_addresses"] > 0,
+            seconds=3.6 * links["metres"] / speed,
+            tail=nodes[start],
+            head=nodes[end],
+            first_heading=_heading(flat[start + step] - flat[start]),
+            last_heading=_heading(flat[end] - flat[end - step]),
+            wait=at_head[f"{direction}_seconds"].to_numpy(),
+            is_barred=at_head["is_barrier"].to_numpy() > 0,
+        )[speed > 0]
+
+    both = [lanes("forward", first, last, 1), lanes("backward", last, first, -1)]
+    return Links(_lines(flat, first, last), middle, pd.concat(both, ignore_index=True))
+
+
+def _link_ends(extract: Extract, stretch: Array) -> tuple[Array, Array]:
+    """Positions in the extract's list of nodes."""
+    nodes = pd.Series(extract.node_ids)
+    is_end = nodes.duplicated(keep=False) | nodes.isin(extract.obstacles)
+    is_end |= (np.diff(stretch, prepend=-1) != 0) | (np.diff(stretch, append=-1) != 0)
+    ends = np.flatnonzero(is_end)
+    is_link = stretch[ends[:-1]] == stretch[ends[1:]]
+    if is_link.sum() > MAX_ROAD_LINKS:
+        raise InputError(
+            "The extract has more links between junctions around the places than the limit of "
+            f"{MAX_ROAD_LINKS:,}. Use an extract of a smaller area."
+        )
+    return ends[:-1][is_link], ends[1:][is_link]
+
+
+def _heading(steps: Array) -> Array:
+    return np.degrees(np.arctan2(steps[:, 1], steps[:, 0])).astype(np.float32)
+
+
+def _lines(flat: Array, first: Array, last: Array) -> Array:
+    sizes = last - first + 1
+    link = np.repeat(np.arange(len(sizes)), sizes)
+    positions = np.arange(len(link)) + (first - sizes.cumsum() + sizes)[link]
+    return shapely.linestrings(flat[positions], indices=link)

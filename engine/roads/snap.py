@@ -1,0 +1,71 @@
+"""Where each place meets the roads."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import shapely
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from engine.jit import Array
+from engine.roads.links import Links, flattened
+
+#: So many lanes that all lead to one another are a road network, and no mere car park.
+_NETWORK_LANES = 1000
+_SAME_POINT_METRES = 0.05
+
+
+class Kerbs(NamedTuple):
+    #: A row for each lane that passes a place's kerb: `place`, `lane`, and the `share` of the lane
+    #: that lies before it.
+    stops: pd.DataFrame
+    #: For each place, the way to its kerb, and to the nearest road, which may be on an island.
+    metres: Array
+    metres_to_any_road: Array
+
+
+def snap(points: Array, links: Links, turns: pd.DataFrame) -> Kerbs:
+    """A kerb is the nearest point of a road from which a van can reach the others, and return."""
+    places = shapely.points(flattened(points, links.middle))
+    lanes = links.lanes.assign(part=_parts(len(links.lanes), turns)).query("has_addresses")
+    metres_to_any_road = _nearest(_tree(links, lanes), places)[1]
+    lanes = lanes[lanes["part"] == _mainland(links, lanes, places)]
+    tree = _tree(links, lanes)
+    nearest, metres = _nearest(tree, places)
+    lines = links.lines[nearest]
+    kerbs = shapely.line_interpolate_point(lines, shapely.line_locate_point(lines, places))
+    # A kerb at a junction lies on all of its roads.
+    place, link = tree.query(kerbs, "dwithin", _SAME_POINT_METRES)
+    along = shapely.line_locate_point(links.lines[link], kerbs[place], normalized=True)
+    stops = pd.DataFrame({"place": place, "link": link, "along": np.nan_to_num(along)}).merge(
+        lanes[["link", "is_forward"]].reset_index(names="lane")
+    )
+    stops["share"] = stops["along"].where(stops["is_forward"], 1 - stops["along"])
+    return Kerbs(stops[["place", "lane", "share"]], metres, metres_to_any_road)
+
+
+def _parts(lanes: int, turns: pd.DataFrame) -> Array:
+    """Lanes are of one part if each can be reached from the other."""
+    graph = csr_array((np.ones(len(turns)), (turns["before"], turns["after"])), (lanes, lanes))
+    return connected_components(graph, connection="strong")[1]
+
+
+def _mainland(links: Links, lanes: pd.DataFrame, places: Array) -> int:
+    """Of the large parts, the one nearest to most places, which may all be on a real island."""
+    sizes = lanes["part"].map(lanes["part"].value_counts())
+    large = lanes[sizes >= min(_NETWORK_LANES, sizes.max())]
+    if large["part"].nunique() > 1:
+        large = pd.DataFrame({"link": _nearest(_tree(links, large), places)[0]}).merge(large)
+    return int(large["part"].mode()[0])
+
+
+def _tree(links: Links, lanes: pd.DataFrame) -> shapely.STRtree:
+    lines = np.full(len(links.lines), None)
+    lines[lanes["link"]] = links.lines[lanes["link"]]
+    return shapely.STRtree(lines)
+
+
+def _nearest(tree: shapely.STRtree, places: Array) -> tuple[Array, Array]:
+    (_, link), metres = tree.query_nearest(places, return_distance=True, all_matches=False)
+    return link, metres

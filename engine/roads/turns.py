@@ -1,0 +1,62 @@
+"""The turns from one lane into the next, and what each costs."""
+
+import numpy as np
+import pandas as pd
+
+from engine.jit import Array
+from engine.roads.costs import LAST_RESORT, cost_of
+from engine.roads.extract import Restriction
+from engine.roads.profile import U_TURN_SECONDS, turn_seconds
+
+
+def turns_of(lanes: pd.DataFrame, restrictions: list[Restriction]) -> pd.DataFrame:
+    """Columns: the lanes `before` and `after`, and the `cost` between them."""
+    pairs = pd.merge(
+        lanes["head"].rename("node").rename_axis("before").reset_index(),
+        lanes["tail"].rename("node").rename_axis("after").reset_index(),
+    )
+    before, after = pairs["before"].to_numpy(), pairs["after"].to_numpy()
+    lane = {name: column.to_numpy() for name, column in lanes.items()}
+    is_u_turn = (lane["link"][before] == lane["link"][after]) & (before != after)
+    is_allowed = ~_is_banned(pairs, lane["way"], is_u_turn, restrictions)
+    is_allowed &= is_u_turn | ~lane["is_barred"][before]
+    before, after, is_u_turn = before[is_allowed], after[is_allowed], is_u_turn[is_allowed]
+
+    degrees = (lane["last_heading"][before] - lane["first_heading"][after] + 180) % 360 - 180
+    seconds = turn_seconds(degrees) * (_ends_at_junction(lanes)[before] | is_u_turn)
+    seconds += lane["wait"][before] + U_TURN_SECONDS * is_u_turn
+    goes_on = np.bincount(before, ~is_u_turn, len(lanes)) > 0
+    is_last_resort = lane["is_local_only"][after] & ~lane["is_local_only"][before]
+    is_last_resort |= is_u_turn & goes_on[before]
+    cost = cost_of(seconds) + LAST_RESORT * is_last_resort
+    return pd.DataFrame({"before": before, "after": after, "cost": cost})
+
+
+def _ends_at_junction(lanes: pd.DataFrame) -> Array:
+    links = lanes.drop_duplicates("link")
+    roads_at = pd.concat([links["tail"], links["head"]]).value_counts()
+    return lanes["head"].map(roads_at).to_numpy() > 2
+
+
+def _is_banned(
+    pairs: pd.DataFrame, ways: Array, is_u_turn: Array, restrictions: list[Restriction]
+) -> Array:
+    rules = pd.DataFrame(restrictions, columns=Restriction._fields, dtype=np.int64)
+    near = pairs[pairs["node"].isin(rules["via_node"])]
+    ruled = pd.DataFrame(
+        {
+            "turn": near.index,
+            "from_way": ways[near["before"]],
+            "via_node": near["node"],
+            "into": ways[near["after"]],
+        }
+    ).merge(rules.reset_index(names="rule"))
+    is_only = ruled["is_only_turn"] > 0
+    is_named = ruled["into"] == ruled["to_way"]
+    # A way that runs on through the node: "no" back into it means the U-turn alone.
+    is_named &= (ruled["into"] != ruled["from_way"]) | is_u_turn[ruled["turn"]] | is_only
+    # A rule whose road was cut from the extract would leave no way out.
+    is_whole = is_named.groupby(ruled["rule"]).transform("any")
+    is_banned = np.zeros(len(pairs), bool)
+    is_banned[ruled["turn"][is_whole & (is_named != is_only)]] = True
+    return is_banned
