@@ -1,0 +1,117 @@
+"""Gives a network the driving times, the distances and the backdrop of an OpenStreetMap extract."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from engine.compute.runner import Progress, silent
+from engine.errors import InputError, shorten
+from engine.jit import Array
+from engine.limits import MAX_MATRIX_PLACES
+from engine.network.network import Network
+from engine.readers.source import Source
+from engine.roads.costs import km_of, seconds_of
+from engine.roads.extract import read_extract
+from engine.roads.graph import graph_of
+from engine.roads.links import links_of
+from engine.roads.profile import CLASS_SPEEDS
+from engine.roads.scenery import backdrop_of
+from engine.roads.search import least_costs
+from engine.roads.snap import Kerbs, snap
+from engine.roads.turns import turns_of
+from engine.words import count
+
+CREDIT = "Driving times from OpenStreetMap data (ODbL)."
+#: A place further from its road is named, and the rest of the way is driven as a service road.
+FAR_METRES = 200
+#: A place further from its road is refused.
+FURTHEST_METRES = 2000
+_MOST_NAMED = 20
+#: How much nearer an island's road must be, to be a place's own.
+_NEARER_METRES = 1
+
+
+def with_roads(
+    network: Network, source: Source, progress: Progress = silent
+) -> tuple[Network, list[str]]:
+    """Also returns warnings about places that do not lie on the roads."""
+    if network.seconds is not None:
+        raise InputError("Give either travel times or roads to compute them from, not both.")
+    if len(network.points) > MAX_MATRIX_PLACES:
+        raise InputError(
+            f"Roads give times between at most {MAX_MATRIX_PLACES:,} places, and there are "
+            f"{len(network.points):,}."
+        )
+    extract = read_extract(source, network.points, _part(progress, 0, 0.5))
+    if not any(road.has_addresses for road in extract.roads):
+        raise InputError(f"{source.name} does not cover the places: it has no streets near them.")
+    progress("Finding each place's road", 0.45)
+    links = links_of(extract, np.median(network.points, axis=0))
+    turns = turns_of(links.lanes, extract.restrictions)
+    kerbs = snap(network.points, links, turns)
+    _require_covered(network, kerbs, source.name)
+    costs = least_costs(graph_of(links, turns, kerbs.stops), _part(progress, 0.55, 0.95))
+    if np.isinf(costs).any():
+        start, end = (shorten(network.labels[at]) for at in np.argwhere(np.isinf(costs))[0])
+        raise InputError(f"No road in {source.name} leads from {start} to {end}.")
+    progress("Drawing the map", 0.95)
+    off_road = np.maximum(kerbs.metres - FAR_METRES, 0) / 1000
+    routed = replace(
+        network,
+        seconds=_door_to_door(seconds_of(costs), 3600 * off_road / CLASS_SPEEDS["service"]),
+        km=_door_to_door(km_of(costs), off_road),
+        backdrop=backdrop_of(extract, network.points),
+        credit=f"{network.credit} {CREDIT}".strip(),
+    )
+    return routed, list(_warnings(network, kerbs))
+
+
+def _part(progress: Progress, start: float, end: float) -> Progress:
+    return lambda message, done: progress(message, start + done * (end - start))
+
+
+def _door_to_door(kerb_to_kerb: Array, off_road: Array) -> Array:
+    table = kerb_to_kerb.astype(np.float32)
+    table += off_road
+    table += off_road[:, None]
+    np.fill_diagonal(table, 0)
+    return table
+
+
+def _require_covered(network: Network, kerbs: Kerbs, name: str) -> None:
+    limit = f"{FURTHEST_METRES / 1000:g} km"
+    if (is_outside := kerbs.metres_to_any_road > FURTHEST_METRES).any():
+        raise InputError(
+            f"{name} does not cover {count(is_outside.sum(), 'place')}, with no road within "
+            f"{limit}: {_named(network, is_outside, kerbs.metres_to_any_road)}. Use a larger "
+            "extract, or correct or remove those places."
+        )
+    if (is_cut_off := kerbs.metres > FURTHEST_METRES).any():
+        raise InputError(
+            f"{name} has {count(is_cut_off.sum(), 'place')} on an island of roads, over {limit} "
+            f"from those that join the others: {_named(network, is_cut_off, kerbs.metres)}. Use a "
+            "larger extract, or remove those places."
+        )
+
+
+def _warnings(network: Network, kerbs: Kerbs) -> Iterator[str]:
+    is_on_island = kerbs.metres > kerbs.metres_to_any_road + _NEARER_METRES
+    if (is_far := (kerbs.metres > FAR_METRES) & ~is_on_island).any():
+        yield (
+            "Far from any road, and served from the nearest: "
+            f"{_named(network, is_far, kerbs.metres)}."
+        )
+    if is_on_island.any():
+        yield (
+            "On an island of roads that a van cannot both reach and leave, and served from the "
+            f"nearest joined road: {_named(network, is_on_island, kerbs.metres)}."
+        )
+
+
+def _named(network: Network, is_meant: Array, metres: Array) -> str:
+    """The furthest first."""
+    places = np.flatnonzero(is_meant)[np.argsort(-metres[is_meant], kind="stable")]
+    names = [f"{shorten(network.labels[at])} ({metres[at]:,.0f} m)" for at in places[:_MOST_NAMED]]
+    more = len(places) - len(names)
+    return ", ".join(names) + f" and {more:,} more" * (more > 0)
