@@ -12,15 +12,17 @@ from engine.network.assemble import assemble_network, parse_depot
 from engine.network.coords import is_coords_file, load_coords
 from engine.network.doubts import doubts_about
 from engine.network.download import PUBLIC_NETWORKS, download_network
+from engine.network.law import describe_law
 from engine.network.load import log_remarks
 from engine.network.network import Network
-from engine.network.store import save_network
+from engine.network.store import require_free_name, save_network
 from engine.readers.columns import choose_columns
 from engine.readers.matrix import SECONDS_IN, read_matrix
 from engine.readers.places import Places, extract_places, read_place_table
 from engine.readers.source import Source
 from lockerlab.cli.options import Format, FormatOption, Reading
 from lockerlab.cli.output import print_table
+from lockerlab.cli.roads import RoadsOption, on_roads
 
 _log = logging.getLogger("lockerlab")
 
@@ -76,6 +78,7 @@ def import_network(
     depot: Annotated[str | None, Option(metavar="LAT,LON", help="If no row is the depot.")] = None,
     matrix: Annotated[Path | None, Option(help="Travel times between all places.")] = None,
     unit: Annotated[str | None, Option(help=f"The matrix's: {', '.join(SECONDS_IN)}.")] = None,
+    roads: RoadsOption = None,
     overwrite: Annotated[bool, Option("--replace", help="Replace a network of this name.")] = False,
 ) -> None:
     """Save a network under a name."""
@@ -96,6 +99,9 @@ def import_network(
             _log.info("%s", note)
         for doubt in doubts_about(network, lists):
             _log.warning("%s", doubt)
+    if roads:
+        require_free_name(name, overwrite)
+        network = on_roads(network, roads)
     save_network(network, overwrite)
     _announce(network)
 
@@ -107,3 +113,5 @@ def download(city: Annotated[str, Argument(help=" | ".join(PUBLIC_NETWORKS))]) -
 
 def _announce(network: Network) -> None:
     print(f"Saved {network.name}: {network.describe()} {network.credit}".rstrip())
+    if law := describe_law(network):
+        print(law)

@@ -12,6 +12,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from engine.network.assemble import assemble_network, parse_depot
 from engine.network.coords import is_coords_file, read_coords
 from engine.network.doubts import doubts_about
+from engine.network.law import describe_law
 from engine.network.network import Network
 from engine.network.store import MAX_NAME, save_network
 from engine.readers.matrix import SECONDS_IN, read_matrix
@@ -25,6 +26,7 @@ from lockerlab.shell.frame import Page
 from lockerlab.views.data.files import places_from, read_upload
 from lockerlab.views.data.networks import show_network
 from lockerlab.views.data.operation import OPERATION
+from lockerlab.views.data.roads import extract_uploader, on_roads
 
 
 def upload_network(page: Page) -> None:
@@ -35,7 +37,7 @@ def upload_network(page: Page) -> None:
             "until you save it.",
         )
         show.download("Template", lambda: TEMPLATE, "lockerlab-template.csv")
-    left, middle, right = st.columns(3)
+    left, middle, right, last = st.columns(4)
     first = left.file_uploader(
         "Homes, or all places in one table",
         key="first-file",
@@ -48,6 +50,8 @@ def upload_network(page: Page) -> None:
         help="A square table from row to column, a table with a row for each trip, or a routing "
         "service's answer.",
     )
+    with last:
+        extract = extract_uploader()
     if first is None:
         st.subheader("The template")
         st.html(parts.plain_table(pd.read_csv(StringIO(TEMPLATE))))
@@ -69,6 +73,8 @@ def upload_network(page: Page) -> None:
         network = _assemble([file for file in (first, second) if file], matrix)
     if network is None:
         return
+    if extract:
+        network = on_roads(network, extract, page.runner.progress)
     preview, saving = st.columns([2, 1], gap="medium")
     with preview:
         show_network(network)
@@ -136,7 +142,7 @@ def _report(lists: list[Places]) -> None:
 
 def _save_controls(page: Page, network: Network, suggestion: str) -> None:
     st.subheader("Does this look right?")
-    st.write(network.describe())
+    st.write(plain(f"{network.describe()} {describe_law(network)}"))
     name = st.text_input("Name of the network", suggestion, MAX_NAME).strip()
     overwrite = st.checkbox("Replace a network of this name")
     if st.button("Save and use", type="primary"):

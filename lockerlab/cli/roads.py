@@ -1,0 +1,26 @@
+"""The option --roads of the command that imports a network."""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from engine.network.network import Network
+from engine.readers.source import Source
+from lockerlab.cli.output import progress_bar
+
+RoadsOption = Annotated[
+    Path | None,
+    Option(metavar="EXTRACT.osm.pbf", help="Compute driving times on this OpenStreetMap extract."),
+]
+
+
+def on_roads(network: Network, extract: Path) -> Network:
+    from engine.roads.drive import with_roads  # only now, since its libraries are slow to load
+
+    with progress_bar() as progress:
+        network, warnings = with_roads(network, Source.at(extract), progress)
+    for warning in warnings:
+        logging.getLogger("lockerlab").warning("%s", warning)
+    return network
