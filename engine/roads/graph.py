@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import shapely
 from scipy.sparse import csr_array
 
 from engine.jit import Array
@@ -51,7 +50,7 @@ def graph_of(links: Links, turns: pd.DataFrame, stops: pd.DataFrame) -> Graph:
     )
     vertices = lanes + 2 * places
     costs = csr_array((arcs["cost"], (arcs["start"], arcs["end"])), (vertices, vertices))
-    of_lanes = shapely.bounds(links.lines)[links.lanes["link"], :2]
+    of_lanes = links.lanes[["east", "north"]].to_numpy()
     of_places = of_lanes[stops.groupby("place")["lane"].first()]
     departures = lanes + np.arange(places)
     return Graph(

@@ -20,7 +20,7 @@ class Links:
     lines: Array
     middle: Array
     #: A row for each direction in which a link can be driven. `tail` and `head` are nodes, the
-    #: headings are in degrees to the left of east, and `wait` and `is_barred` are at the head.
+    #: headings are in degrees to the left of east, and the columns after them are at the head.
     lanes: pd.DataFrame
 
 
@@ -56,6 +56,8 @@ def links_of(extract: Extract, middle: Array) -> Links:
             head=nodes[end],
             first_heading=_heading(flat[start + step] - flat[start]),
             last_heading=_heading(flat[end] - flat[end - step]),
+            east=flat[end, 0],
+            north=flat[end, 1],
             wait=at_head[f"{direction}_seconds"].to_numpy(),
             is_barred=at_head["is_barrier"].to_numpy() > 0,
         )[speed > 0]

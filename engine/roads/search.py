@@ -54,8 +54,9 @@ def _districts(positions: Array, members: Array) -> Iterator[Array]:
     if len(members) <= DISTRICT_VERTICES:
         yield members
         return
-    along = positions[members, np.ptp(positions[members], axis=0).argmax()]
-    for half in np.array_split(members[along.argsort(kind="stable")], 2):
+    axis = np.ptp(positions[members], axis=0).argmax()
+    order = np.lexsort((positions[members, 1 - axis], positions[members, axis]))
+    for half in np.array_split(members[order], 2):
         yield from _districts(positions, half)
 
 
