@@ -1,25 +1,54 @@
-// What lies under and over every map: water, town names and the scale bar.
+// What lies under and over every map: water, roads, town names and the scale bar.
 import { mercator } from "./camera.js";
 import { figure } from "./dom.js";
 
 const EARTH_RADIUS_KM = 6371;
 const LONGEST_BAR_PIXELS = 90;
 const LETTERS = "600 11px system-ui, sans-serif";
+// Names keep this far apart, so more of them show as the map is zoomed in.
+const NAME_GAP = { across: 46, down: 52 };
+const placedNames = new WeakMap();
 
-export function paintWater(pen, { water, waterColour }) {
-  pen.context.beginPath();
-  for (const ring of water.flat()) pen.trace(pen.pixels(ring));
+export function paintLand(pen, { water, waterColour, rivers, streets, highways }) {
+  traceAll(pen, water.flat());
   pen.style(waterColour, 0.22).fill("evenodd");
+  for (const [lines, colour, opacity, width] of [
+    [rivers, waterColour, 0.35, 1.2],
+    [streets, pen.ink, 0.15, 0.8],
+    [highways, pen.ink, 0.22, 1.4],
+  ]) {
+    traceAll(pen, lines);
+    pen.style(colour, opacity, width).stroke();
+  }
+}
+
+function traceAll(pen, lines) {
+  pen.context.beginPath();
+  for (const line of lines) pen.trace(pen.pixels(line));
 }
 
 export function paintTowns(pen, { towns }) {
   const context = Object.assign(pen.style(pen.ink, 0.66), { font: LETTERS });
+  if (!placedNames.has(pen)) placedNames.set(pen, placeNames(pen, towns));
+  for (const { name, left, y } of placedNames.get(pen)) context.fillText(name, left, y + 4);
+}
+
+// The towns come in order of importance, and each is named if there is still room.
+function placeNames(pen, towns) {
+  const { width, height } = pen.size;
+  const placed = [];
   for (const { name, lat, lon, side } of towns) {
     const [x, y] = pen.project(mercator([lon, lat]));
-    const width = context.measureText(name).width;
-    const left = side > 0 ? x + 12 : x - 12 - width;
-    if (left > 0 && left + width < pen.size.width) context.fillText(name, left, y + 4);
+    const length = pen.context.measureText(name).width;
+    const left = side > 0 ? x + 12 : x - 12 - length;
+    const right = left + length;
+    const crowds = (other) =>
+      Math.abs(other.y - y) < NAME_GAP.down &&
+      Math.max(left - other.right, other.left - right) < NAME_GAP.across;
+    const fits = left > 0 && right < width && y > 8 && y < height - 30;
+    if (fits && !placed.some(crowds)) placed.push({ name, left, right, y });
   }
+  return placed;
 }
 
 export function paintScaleBar(pen) {

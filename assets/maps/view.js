@@ -3,7 +3,7 @@
 // It shows a scene, which has a name, a geography and three methods: paintGround(pen) for what
 // changes only with the view, paint(pen, moment) for the rest, and tipAt(pen, pixel, moment).
 // It may also have click(pen, pixel).
-import { paintScaleBar, paintTowns, paintWater } from "./backdrop.js";
+import { paintLand, paintScaleBar, paintTowns } from "./backdrop.js";
 import { element } from "./dom.js";
 import { Pen } from "./pen.js";
 import { paintTiles } from "./tiles.js";
@@ -51,7 +51,7 @@ export class MapView {
   paintGround(pen) {
     const { geography } = this.scene;
     if (geography.tiles) paintTiles(pen, geography.tiles, this.repaintGround);
-    else paintWater(pen, geography);
+    else paintLand(pen, geography);
     this.scene.paintGround(pen);
   }
 

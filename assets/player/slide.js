@@ -1,5 +1,5 @@
 // The guided run drawn as a 16:9 slide: a title, the maps, their running totals and the caption.
-import { paintScaleBar, paintTowns, paintWater } from "../maps/backdrop.js";
+import { paintLand, paintScaleBar, paintTowns } from "../maps/backdrop.js";
 import { Camera } from "../maps/camera.js";
 import { momentAt } from "./clock.js";
 import { counted, element, figure } from "../maps/dom.js";
@@ -50,7 +50,7 @@ export class Slide {
     const top = SLIDE.mapTop;
     const pen = new Pen(canvas, mapSize, this.camera, SLIDE_COLOURS.ink);
     sharpened(canvas, mapSize);
-    paintWater(pen, geography);
+    paintLand(pen, geography);
     painter.paintGround(pen);
     painter.paint(pen, moment);
     paintTowns(pen, geography);

@@ -56,14 +56,21 @@ def surroundings(points: Array) -> tuple[float, float, float, float]:
     return float(west), float(south), float(east), float(north)
 
 
-def polygons_of(area: "Geometry") -> list[Polygon]:
-    """To the metre, and without the lines and points that cutting an area can leave."""
+def only_areas(shape: "Geometry") -> "Geometry":
+    """Without the lines and points that cutting an area can leave, which GEOS cannot cut again."""
     import shapely
 
-    parts = shapely.get_parts(shapely.get_parts(area))
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
+
+
+def polygons_of(area: "Geometry") -> list[Polygon]:
+    """To the metre."""
+    import shapely
+
     return [
         [shapely.get_coordinates(ring).round(5).tolist() for ring in shapely.get_rings(part)]
-        for part in parts[shapely.area(parts) > 0]
+        for part in only_areas(area).geoms
     ]
 
 
@@ -71,5 +78,4 @@ def area_of(polygons: list[Polygon]) -> "Geometry":
     import shapely
 
     parts = [shapely.Polygon(shore, islands) for shore, *islands in polygons]
-    area = shapely.union_all(shapely.make_valid(parts, method="structure", keep_collapsed=False))
-    return shapely.Polygon() if area.is_empty else area
+    return only_areas(shapely.union_all(shapely.make_valid(parts, method="structure")))

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from engine.jit import Array
-from engine.network.backdrop import Backdrop, Line, polygons_of, surroundings
+from engine.network.backdrop import Backdrop, Line, only_areas, polygons_of, surroundings
 from engine.roads.extract import Extract
 
 MOST_TOWNS = 300
@@ -53,7 +53,8 @@ def _water(extract: Extract, outline: shapely.Geometry) -> shapely.Geometry:
     shores = [[line] for line in extract.scenery["shores"]] + extract.waters
     lakes = shapely.build_area([shapely.MultiLineString(lines) for lines in shores])
     lakes = shapely.make_valid(lakes, method="structure", keep_collapsed=False)
-    return shapely.union_all([*lakes, *_sea(extract.scenery["coast"], outline)]) & outline
+    water = only_areas(shapely.union_all([*lakes, *_sea(extract.scenery["coast"], outline)]))
+    return only_areas(water & outline)
 
 
 def _sea(coast: list[Array], outline: shapely.Geometry) -> list[shapely.Geometry]:
