@@ -7,27 +7,31 @@ import numpy as np
 
 from engine.geometry import EARTH_RADIUS_KM, on_unit_sphere
 from engine.jit import Array, Record, kernel
+from engine.network.law import USUAL_DETOUR
 from engine.network.network import DEPOT, Network
 from engine.routing.savings import NO_STOP
-
-#: Road over straight line: the median on two real road maps.
-DETOUR = 1.38
 
 
 class Mileage(NamedTuple):
     positions: Array  # [place, axis], on the unit sphere
+    #: [from, to]. Empty where the network has none, so that one compiled type serves both.
+    km: Array
+    detour: float
 
 
 def mileage_of(network: Network) -> Mileage:
-    return Mileage(np.column_stack(on_unit_sphere(network.points)))
+    km = np.require(np.empty((0, 0)) if network.km is None else network.km, np.float32, ["C", "W"])
+    return Mileage(np.column_stack(on_unit_sphere(network.points)), km, USUAL_DETOUR)
 
 
 @kernel
 def road_km(mileage: Mileage, start: int, end: int) -> float:
+    if mileage.km.size:
+        return float(mileage.km[start, end])
     chord = 0.0
     for axis in range(3):
         chord += (mileage.positions[start, axis] - mileage.positions[end, axis]) ** 2
-    return DETOUR * 2 * EARTH_RADIUS_KM * math.asin(min(math.sqrt(chord) / 2, 1.0))
+    return mileage.detour * 2 * EARTH_RADIUS_KM * math.asin(min(math.sqrt(chord) / 2, 1.0))
 
 
 @kernel
@@ -40,4 +44,7 @@ def driven_km(stop: Record, stops: Array, mileage: Mileage) -> float:
 
 def pickup_km(mileage: Mileage, steps: Array) -> Array:
     """There and back, for each step that chose a locker."""
-    return 2 * DETOUR * steps["km"]
+    if not mileage.km.size:
+        return 2 * mileage.detour * steps["km"]
+    homes, lockers = 1 + steps["home"], steps["place"]
+    return np.add(mileage.km[homes, lockers], mileage.km[lockers, homes], dtype=float)

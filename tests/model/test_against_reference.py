@@ -1,6 +1,7 @@
 """The engine makes the same decisions as the plain simulator, step by step."""
 
 import math
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
@@ -63,7 +64,7 @@ CASES = {
         },
     ),
     "measured times, small lockers": (
-        rough_town(),
+        replace(rough_town(), km=rough_town().seconds.T / 90),
         {
             "pool.reach": 8,
             "pool.nearest": 2,

@@ -51,6 +51,7 @@ class City:
             for locker, size in zip(self.lockers, network.compartments.tolist(), strict=True)
         }
         self.pickup = [float(share) for share in scenario.lockers.pickup_days.split(",")]
+        self.by_road = network.km
         self.km = [[haversine_km(start, end) for end in self.points] for start in self.points]
         self.times = self._times(network)
         self.symmetric = self.times == [list(column) for column in zip(*self.times, strict=True)]
@@ -84,6 +85,8 @@ class City:
         return sum(self.pickup[age + 1 :]) / sum(self.pickup[age:])
 
     def road_km(self, start, end):
+        if self.by_road is not None:
+            return float(self.by_road[start, end])
         return 1.38 * self.km[start][end]
 
     def _times(self, network):
