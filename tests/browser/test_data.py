@@ -7,6 +7,7 @@ from engine.exports import to_csv
 from engine.network.load import load_network, network_names
 from engine.readers.places import TEMPLATE
 from tests.browser.checks import pixels_like, profit_of
+from tests.extracts import city, network_at
 from tests.files.test_behaviour import fitted, simulated_log
 from tests.files.timed import FILES
 from tests.helpers import outside
@@ -59,6 +60,17 @@ def test_travel_times_are_explained_and_come_out_again(visitor, small):
     with zipfile.ZipFile(io.BytesIO(visitor.download("Whole network"))) as archive:
         assert archive.namelist() == ["places.csv", "places.geojson", "seconds.csv"]
         assert b'"H1",1266,0,308' in archive.read("seconds.csv")
+
+
+def test_an_uploaded_extract_gives_times_and_a_backdrop(visitor, small, tmp_path):
+    places = to_csv(network_at((0, 0), (800, 300), (400, -500), (200, 700)).table())
+    extract = city(9).write(tmp_path / "map.osm.pbf").content
+    page = visitor.go("data", small).upload("first-file", "grid.csv", places.encode()).page
+    visitor.upload("roads-file", "map.osm.pbf", extract)
+    expect(page.get_by_text("'P2' (500 m)")).to_be_visible()
+    visitor.press("Save and use")
+    expect(page.get_by_text("Map © OpenStreetMap contributors")).to_be_visible()
+    assert load_network("grid").km is not None
 
 
 def test_a_fitted_log_is_applied_in_one_click(visitor, small):
