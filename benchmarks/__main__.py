@@ -4,7 +4,18 @@ import sys
 
 import pandas as pd
 
-from benchmarks import carrier, episode, fit, memory, planning, playback, release, restart, waits
+from benchmarks import (
+    carrier,
+    episode,
+    fit,
+    memory,
+    planning,
+    playback,
+    release,
+    restart,
+    roads,
+    waits,
+)
 from engine.paths import ROOT
 from scripts.markdown import fill_tables, markdown_table
 
@@ -18,6 +29,7 @@ BENCHMARKS = {
     "memory": memory,
     "planning": planning,
     "fit": fit,
+    "roads": roads,
 }
 
 if __name__ == "__main__":
