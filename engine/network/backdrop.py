@@ -22,6 +22,10 @@ Polygon = Annotated[list[Ring], Field(min_length=1)]
 #: A map that is zoomed out shows this many times the places' span on each side of them.
 _SURROUNDINGS = 1.25
 _LEAST_DEGREES = 0.05
+#: Shapes are simplified to this share of the surroundings' height, which is far below a pixel.
+FINEST = 1 / 12_000
+#: In tolerances: a smaller pond is left out.
+_SPECK = 6
 
 
 class Town(NamedTuple):
@@ -79,3 +83,17 @@ def area_of(polygons: list[Polygon]) -> "Geometry":
 
     parts = [shapely.Polygon(shore, islands) for shore, *islands in polygons]
     return only_areas(shapely.union_all(shapely.make_valid(parts, method="structure")))
+
+
+def thinned(shapes: "Geometry | Array", tolerance: float, most_points: int) -> Array:
+    """Their parts, simplified, and without specks. The tolerance grows until the points are few."""
+    import shapely
+
+    parts = shapely.get_parts(shapes)
+    is_area = shapely.get_dimensions(parts) == 2
+    sizes = np.where(is_area, np.sqrt(shapely.area(parts)) / _SPECK, shapely.length(parts))
+    while True:
+        kept = shapely.simplify(parts[sizes > tolerance], tolerance, preserve_topology=False)
+        if (points := shapely.get_num_coordinates(kept).sum()) <= most_points:
+            return kept[~shapely.is_empty(kept)]
+        tolerance *= max(1.3, np.sqrt(points / most_points))

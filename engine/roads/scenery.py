@@ -4,16 +4,20 @@ import numpy as np
 import shapely
 
 from engine.jit import Array
-from engine.network.backdrop import Backdrop, Line, only_areas, polygons_of, surroundings
+from engine.network.backdrop import (
+    FINEST,
+    Backdrop,
+    Line,
+    only_areas,
+    polygons_of,
+    surroundings,
+    thinned,
+)
 from engine.roads.extract import Extract
 
 MOST_TOWNS = 300
 #: Of each kind of line, and of the water.
 MOST_POINTS = 8000
-#: As a share of the surroundings' height. It grows until the points are few enough.
-_FINEST = 1 / 12_000
-#: In tolerances: a smaller pond is left out.
-_SPECK = 6
 #: In degrees: how far beyond its last road an extract is trusted.
 _FRINGE = 0.003
 _ASIDE = 1e-6
@@ -24,19 +28,23 @@ def backdrop_of(extract: Extract, places: Array) -> Backdrop:
     known = np.vstack([extract.points[:, ::-1], *extract.scenery["coast"], places[:, ::-1]])
     outline = shapely.LineString(known).convex_hull.buffer(_FRINGE, 1)
     outline = outline.intersection(shapely.box(west, south, east, north))
-    tolerance = _FINEST * (north - south)
+    tolerance = FINEST * (north - south)
     towns = [
         town
         for _, town in sorted(extract.towns)
         if shapely.contains_xy(outline, town.lon, town.lat)
     ]
     lines = {
-        kind: _thinned(_joined(extract.scenery[kind]).intersection(outline.envelope), tolerance)
+        kind: thinned(
+            _joined(extract.scenery[kind]).intersection(outline.envelope), tolerance, MOST_POINTS
+        )
         for kind in ("rivers", "highways", "streets")
     }
     return Backdrop(
         outline=polygons_of(outline)[0][0],
-        water=polygons_of(shapely.union_all(_thinned(_water(extract, outline), tolerance))),
+        water=polygons_of(
+            shapely.union_all(thinned(_water(extract, outline), tolerance, MOST_POINTS))
+        ),
         rivers=_positions(lines["rivers"]),
         highways=_positions(lines["highways"]),
         streets=_positions(lines["streets"]),
@@ -81,16 +89,5 @@ def _sea(coast: list[Array], outline: shapely.Geometry) -> list[shapely.Geometry
     return list(faces[votes > 0])
 
 
-def _thinned(shapes: shapely.Geometry, tolerance: float) -> Array:
-    parts = shapely.get_parts(shapes)
-    is_area = shapely.get_dimensions(parts) == 2
-    sizes = np.where(is_area, np.sqrt(shapely.area(parts)) / _SPECK, shapely.length(parts))
-    while True:
-        kept = shapely.simplify(parts[sizes > tolerance], tolerance, preserve_topology=False)
-        if shapely.get_num_coordinates(kept).sum() <= MOST_POINTS:
-            return kept
-        tolerance *= 1.5
-
-
 def _positions(lines: Array) -> list[Line]:
-    return [shapely.get_coordinates(line).round(5).tolist() for line in lines if not line.is_empty]
+    return [shapely.get_coordinates(line).round(5).tolist() for line in lines]

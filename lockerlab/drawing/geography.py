@@ -1,6 +1,6 @@
 """The backdrop of every map: the finest water, roads and town names that are known around it."""
 
-import json
+from collections.abc import Iterator
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -14,17 +14,24 @@ from engine.network.backdrop import Backdrop, Town, area_of, only_areas, polygon
 from engine.network.network import Network
 from engine.paths import ASSETS
 from lockerlab.drawing.palette import MAP_COLOURS
-from lockerlab.drawing.world import world_backdrop
+from lockerlab.drawing.world import world_within
 
 TILES = "https://tile.openstreetmap.org"
 #: West, south, east and north of what is shipped in detail.
 SEATTLE_AREA = (-123.3, 46.8, -121.2, 48.3)
 MOST_TOWNS = 150
-#: Shores are simplified to this share of the surroundings' height, far below a pixel.
-FINEST = 1 / 12_000
 #: The surroundings of a network that spans a continent would take seconds to read.
 WIDEST_DEGREES = 30
 _OPEN_STREET_MAP = "Map © OpenStreetMap contributors."
+_SHIPPED = "Shoreline: GSHHG. Towns: GeoNames."
+
+
+class _Layer(NamedTuple):
+    #: The area that it knows.
+    outline: shapely.Geometry
+    water: shapely.Geometry
+    towns: list[Town]
+    credit: str
 
 
 class _Ground(NamedTuple):
@@ -76,40 +83,41 @@ def _ground(network: Network) -> _Ground:
 
 
 def _build_ground(corners: Array, own: Backdrop | None) -> _Ground:
-    """Each backdrop fills what the finer ones before it leave of the surroundings."""
+    """Each layer fills what the finer ones before it leave of the surroundings."""
     middle = np.tile(corners.mean(axis=0)[::-1], 2)
     bounds = np.clip(
         surroundings(corners), middle - WIDEST_DEGREES / 2, middle + WIDEST_DEGREES / 2
     )
     left = shapely.box(*bounds)
-    seattle = _seattle() if left.intersects(shapely.box(*SEATTLE_AREA)) else None
     waters, towns, sources = [], list[Town](), dict[str, None]()
-    for layer in filter(None, (own, seattle, world_backdrop(*bounds))):
-        outline = shapely.make_valid(shapely.Polygon(layer.outline))
-        known, left = only_areas(left & outline), only_areas(left - outline)
-        water, named = _within(layer, known)
+    for layer in _layers(left, own):
+        known, left = only_areas(left & layer.outline), only_areas(left - layer.outline)
+        water, named = only_areas(layer.water & known), _towns_within(known, layer.towns)
         waters.append(water)
         towns += named
-        if layer is own:
-            sources[_OPEN_STREET_MAP] = None
-        elif named or not water.is_empty:
-            sources["Shoreline: GSHHG. Towns: GeoNames."] = None
-    water = shapely.union_all(waters).simplify(FINEST * (bounds[3] - bounds[1]))
-    return _Ground(polygons_of(water), towns, " ".join(sources))
+        if named or not water.is_empty or layer.credit == _OPEN_STREET_MAP:
+            sources[layer.credit] = None
+    return _Ground(polygons_of(shapely.union_all(waters)), towns, " ".join(sources))
 
 
-def _within(layer: Backdrop, area: shapely.Geometry) -> tuple[shapely.Geometry, list[Town]]:
-    near = [each for each in layer.water if area.intersects(shapely.Polygon(each[0]).envelope)]
-    lon, lat = [town.lon for town in layer.towns], [town.lat for town in layer.towns]
-    inside = np.flatnonzero(shapely.contains_xy(area, lon, lat))[:MOST_TOWNS]
-    return only_areas(area_of(near) & area), [layer.towns[town] for town in inside]
+def _layers(area: shapely.Geometry, own: Backdrop | None) -> Iterator[_Layer]:
+    if own:
+        outline = shapely.make_valid(shapely.Polygon(own.outline))
+        yield _Layer(outline, area_of(own.water), own.towns, _OPEN_STREET_MAP)
+    if area.intersects(shapely.box(*SEATTLE_AREA)):
+        yield _seattle()
+    water, towns = world_within(area)
+    yield _Layer(area, only_areas(shapely.union_all(water)), towns, _SHIPPED)
+
+
+def _towns_within(area: shapely.Geometry, towns: list[Town]) -> list[Town]:
+    is_inside = shapely.contains_xy(area, [at.lon for at in towns], [at.lat for at in towns])
+    return [towns[town] for town in np.flatnonzero(is_inside)[:MOST_TOWNS]]
 
 
 @cache
-def _seattle() -> Backdrop:
-    towns = pd.read_csv(ASSETS / "towns.csv").query("population >= 19_000")
-    return Backdrop(
-        outline=list(shapely.box(*SEATTLE_AREA).exterior.coords),
-        water=json.loads((ASSETS / "water.geojson").read_bytes())["coordinates"],
-        towns=towns[["name", "lat", "lon"]].to_numpy().tolist(),
-    )
+def _seattle() -> _Layer:
+    listed = pd.read_csv(ASSETS / "towns.csv").query("population >= 19_000")
+    towns = [Town(*town) for town in listed[["name", "lat", "lon"]].to_numpy()]
+    water = shapely.from_geojson((ASSETS / "water.geojson").read_bytes())
+    return _Layer(shapely.box(*SEATTLE_AREA), water, towns, _SHIPPED)
