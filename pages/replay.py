@@ -3,6 +3,7 @@
 import streamlit as st
 
 from engine.policies import POLICIES
+from lockerlab.drawing import geography
 from lockerlab.drawing.wording import DAGGER
 from lockerlab.shell.controls import policy_label
 from lockerlab.shell.frame import open_page
@@ -38,5 +39,5 @@ with open_page("Replay") as page:
     st.caption(
         "Space plays and pauses, ← and → step, D finds the next different choice, F is the "
         "close-up, G the guided run. Drag a map to pan; double-click or Ctrl-scroll to zoom. "
-        f"{DAGGER}"
+        f"{DAGGER} {geography.credit(page.network)}"
     )

@@ -45,7 +45,8 @@ function placeNames(pen, towns) {
     const crowds = (other) =>
       Math.abs(other.y - y) < NAME_GAP.down &&
       Math.max(left - other.right, other.left - right) < NAME_GAP.across;
-    const fits = left > 0 && right < width && y > 8 && y < height - 30;
+    const isUnderButtons = right > width - 40 && y > height - 100;
+    const fits = left > 0 && right < width && y > 8 && y < height - 30 && !isUnderButtons;
     if (fits && !placed.some(crowds)) placed.push({ name, left, right, y });
   }
   return placed;

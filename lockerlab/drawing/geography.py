@@ -117,7 +117,7 @@ def _towns_within(area: shapely.Geometry, towns: list[Town]) -> list[Town]:
 
 @cache
 def _seattle() -> _Layer:
-    listed = pd.read_csv(ASSETS / "towns.csv").query("population >= 19_000")
+    listed = pd.read_csv(ASSETS / "towns.csv").query("population >= 25_000")
     towns = [Town(*town) for town in listed[["name", "lat", "lon"]].to_numpy()]
     water = shapely.from_geojson((ASSETS / "water.geojson").read_bytes())
     return _Layer(shapely.box(*SEATTLE_AREA), water, towns, _SHIPPED)

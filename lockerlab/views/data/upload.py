@@ -142,7 +142,9 @@ def _report(lists: list[Places]) -> None:
 
 def _save_controls(page: Page, network: Network, suggestion: str) -> None:
     st.subheader("Does this look right?")
-    st.write(plain(f"{network.describe()} {describe_law(network)}"))
+    st.write(network.describe())
+    if law := describe_law(network):
+        st.caption(plain(law))
     name = st.text_input("Name of the network", suggestion, MAX_NAME).strip()
     overwrite = st.checkbox("Replace a network of this name")
     if st.button("Save and use", type="primary"):
