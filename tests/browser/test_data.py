@@ -68,8 +68,8 @@ def test_an_uploaded_extract_gives_times_and_a_backdrop(visitor, small, tmp_path
     page = visitor.go("data", small).upload("first-file", "grid.csv", places.encode()).page
     visitor.upload("roads-file", "map.osm.pbf", extract)
     expect(page.get_by_text("'P2' (500 m)")).to_be_visible()
-    visitor.press("Save and use")
     expect(page.get_by_text("Map © OpenStreetMap contributors")).to_be_visible()
+    visitor.press("Save and use")
     assert load_network("grid").km is not None
 
 
