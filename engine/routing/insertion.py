@@ -132,8 +132,8 @@ def insert(plan: Plan, roads: Roads, place: int, leg_number: int) -> None:
     leg = plan.legs[leg_number]
     route = plan.routes[leg.route]
     route.span += added_span(plan, roads, place, leg)
-    _add_leg(plan, place, leg.head, leg.route, leg_number).seconds = roads.leaving[place, leg.head]
-    leg.seconds = roads.arriving[place, leg.tail]
+    _add_leg(plan, place, leg.head, leg.route, leg_number).seconds = roads.arriving[leg.head, place]
+    leg.seconds = roads.leaving[leg.tail, place]
     leg.head = place
     if leg.route == plan.size.routes:
         plan.size.routes += 1

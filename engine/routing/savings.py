@@ -122,10 +122,11 @@ def _find_partner(stops: Array, roads: Roads, limits: RouteLimits, tail: int) ->
     if _can_end(stop, roads):
         leaving = roads.leaving[stop.place]
         to_depot = leaving[DEPOT]
-        for head in range(np.uint64(tail + 1 if roads.symmetric else 0), np.uint64(len(stops))):
-            saving = stops[head].as_head + to_depot - leaving[stops[head].place]
-            if saving > highest and _can_join(stops, roads, limits, tail, np.int64(head)):
-                partner, highest = np.int64(head), saving
+        for head in range(tail + 1 if roads.symmetric else 0, len(stops)):
+            other = stops[np.uint64(head)]
+            saving = other.as_head + to_depot - leaving[other.place]
+            if saving > highest and _can_join(stops, roads, limits, tail, head):
+                partner, highest = head, saving
     stop.partner, stop.saving = partner, highest
 
 
