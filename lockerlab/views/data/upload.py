@@ -15,7 +15,7 @@ from engine.network.doubts import doubts_about
 from engine.network.law import describe_law
 from engine.network.network import Network
 from engine.network.store import MAX_NAME, save_network
-from engine.readers.matrix import SECONDS_IN, read_matrix
+from engine.readers.matrix import SECONDS_IN, Matrix, read_matrix
 from engine.readers.places import TEMPLATE, Places
 from engine.readers.source import Source
 from lockerlab.drawing import parts
@@ -30,6 +30,28 @@ from lockerlab.views.data.roads import extract_uploader, on_roads
 
 
 def upload_network(page: Page) -> None:
+    _introduce()
+    first, second, matrix, extract = _uploaders()
+    if first is None:
+        _show_template()
+        return
+    network: Network | None
+    if is_coords_file(first.name):
+        network = _from_coords(first, matrix)
+    else:
+        network = _assemble([file for file in (first, second) if file], matrix)
+    if network is None:
+        return
+    if extract:
+        network = on_roads(network, extract, page.runner.progress)
+    preview, saving = st.columns([2, 1], gap="medium")
+    with preview:
+        show_network(network)
+    with saving:
+        _save_controls(page, network, PurePath(first.name).stem[:MAX_NAME])
+
+
+def _introduce() -> None:
     with st.container(horizontal=True, wrap=False):
         show.headline(
             "Bring your own city",
@@ -37,6 +59,9 @@ def upload_network(page: Page) -> None:
             "until you save it.",
         )
         show.download("Template", lambda: TEMPLATE, "lockerlab-template.csv")
+
+
+def _uploaders() -> tuple[UploadedFile | None, ...]:
     left, middle, right, last = st.columns(4)
     first = left.file_uploader(
         "Homes, or all places in one table",
@@ -52,71 +77,41 @@ def upload_network(page: Page) -> None:
     )
     with last:
         extract = extract_uploader()
-    if first is None:
-        st.subheader("The template")
-        st.html(parts.plain_table(pd.read_csv(StringIO(TEMPLATE))))
-        st.caption(
-            "Without travel times, driving is estimated from straight-line distance. Homes may "
-            "have a demand weight, and lockers a number of compartments."
-        )
-        return
-    network: Network | None
+    return first, second, matrix, extract
+
+
+def _show_template() -> None:
+    st.subheader("The template")
+    st.html(parts.plain_table(pd.read_csv(StringIO(TEMPLATE))))
+    st.caption(
+        "Without travel times, driving is estimated from straight-line distance. Homes may "
+        "have a demand weight, and lockers a number of compartments."
+    )
+
+
+def _from_coords(file: UploadedFile, matrix: UploadedFile | None) -> Network:
     notes: list[str] = []
-    if is_coords_file(first.name):
-        network = read_coords(
-            Source(first.name, first.getvalue()),
-            Source(matrix.name, matrix.getvalue()) if matrix else None,
-            notes,
-        )
-        _tell(notes, doubts_about(network, []))
-    else:
-        network = _assemble([file for file in (first, second) if file], matrix)
-    if network is None:
-        return
-    if extract:
-        network = on_roads(network, extract, page.runner.progress)
-    preview, saving = st.columns([2, 1], gap="medium")
-    with preview:
-        show_network(network)
-    with saving:
-        _save_controls(page, network, PurePath(first.name).stem[:MAX_NAME])
+    times = Source(matrix.name, matrix.getvalue()) if matrix else None
+    network = read_coords(Source(file.name, file.getvalue()), times, notes)
+    _tell(notes, doubts_about(network, []))
+    return network
 
 
 def _assemble(files: list[UploadedFile], matrix_file: UploadedFile | None) -> Network | None:
     """None while something is still to be filled in."""
-    keep_far, lists = not st.session_state.get("drop-far", False), []
-    for slot, file in zip(
-        ("Homes", "Lockers") if len(files) == 2 else ("Places",), files, strict=True
-    ):
-        with st.container(border=True):
-            st.subheader(plain(f"{slot}: {file.name}"))
-            lists.append(places_from(file, slot, keep_far))
+    lists = _read_lists(files)
     _report(lists)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        middle = lists[0].frame[["lat", "lon"]].median()
-        has_depot = any((places.frame["kind"] == "depot").any() for places in lists)
-        depot = st.text_input(
-            "Depot: latitude, longitude",
-            width=280,
-            key="depot",
-            placeholder="As in the file"
-            if has_depot
-            else f"For example {middle['lat']:.3f}, {middle['lon']:.3f}",
-        )
-        unit = matrix_file and st.selectbox(
-            "Unit of the travel times", list(SECONDS_IN), None, width=220
-        )
+        depot = _depot_box(lists)
         st.checkbox("Leave out places far from all the others", key="drop-far")
-    if not (has_depot or depot.strip()) and (len(lists) == 2 or lists[0].frame["kind"].any()):
+    if not depot and _needs_depot(lists):
         st.info("Enter the depot's coordinates to see the network.")
         return None
-    if matrix_file and not unit:
-        st.info("Choose the unit of the travel times.")
+    matrix = _read_times(matrix_file) if matrix_file else None
+    if matrix_file and matrix is None:
         return None
-    matrix = read_upload(matrix_file, "matrix", read_matrix, unit) if matrix_file else None
     notes: list[str] = []
-    point = parse_depot(depot) if depot.strip() else None
-    network = assemble_network("", lists, point, matrix, notes)
+    network = assemble_network("", lists, parse_depot(depot) if depot else None, matrix, notes)
     _tell(notes, doubts_about(network, lists))
     return network
 
@@ -126,6 +121,44 @@ def _tell(notes: list[str], doubts: Iterable[str]) -> None:
         st.caption(plain(note))
     for doubt in doubts:
         st.warning(plain(doubt))
+
+
+def _read_lists(files: list[UploadedFile]) -> list[Places]:
+    keep_far = not st.session_state.get("drop-far", False)
+    slots = ("Homes", "Lockers") if len(files) == 2 else ("Places",)
+    lists = []
+    for slot, file in zip(slots, files, strict=True):
+        with st.container(border=True):
+            st.subheader(plain(f"{slot}: {file.name}"))
+            lists.append(places_from(file, slot, keep_far))
+    return lists
+
+
+def _has_depot(lists: list[Places]) -> bool:
+    return any((places.frame["kind"] == "depot").any() for places in lists)
+
+
+def _needs_depot(lists: list[Places]) -> bool:
+    """One table without kinds has a greater lack, which is told first."""
+    return not _has_depot(lists) and (len(lists) == 2 or lists[0].frame["kind"].any())
+
+
+def _depot_box(lists: list[Places]) -> str:
+    middle = lists[0].frame[["lat", "lon"]].median()
+    example = f"For example {middle['lat']:.3f}, {middle['lon']:.3f}"
+    hint = "As in the file" if _has_depot(lists) else example
+    return st.text_input(
+        "Depot: latitude, longitude", width=280, key="depot", placeholder=hint
+    ).strip()
+
+
+def _read_times(file: UploadedFile) -> Matrix | None:
+    """None until the unit is chosen."""
+    unit = st.selectbox("Unit of the travel times", list(SECONDS_IN), None, width=220)
+    if not unit:
+        st.info("Choose the unit of the travel times.")
+        return None
+    return read_upload(file, "matrix", read_matrix, unit)
 
 
 def _report(lists: list[Places]) -> None:
