@@ -14,6 +14,10 @@ MAX_LOG_ROWS = 2_000_000
 #: Of the roads that an extract has around a network.
 MAX_ROAD_POINTS = 5_000_000
 MAX_ROAD_LINKS = 1_000_000
+#: An order export has many rows for each home.
+MAX_PLACE_ROWS = 500_000
+MAX_COLUMNS = 1000
+MAX_CELLS = 30_000_000
 MAX_UPLOAD_MB = 200
 MAX_UNPACKED_MB = 500
 

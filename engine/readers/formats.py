@@ -5,48 +5,93 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from engine.errors import InputError
-from engine.readers.geodata import GEOPACKAGE, SHAPEFILE, read_geopackage, read_shapefile
+from engine.readers import geodata
+from engine.readers.archives import choose_member, decompressed
+from engine.readers.markup import read_xml
+from engine.readers.parquet import PARQUET, read_parquet
 from engine.readers.records import read_json
-from engine.readers.rows import is_workbook, read_rows
-from engine.readers.source import ZIP, Source, open_zip, visible_members
+from engine.readers.rows import read_rows
+from engine.readers.sheets import is_workbook
+from engine.readers.source import (
+    ZIP,
+    SeveralPartsError,
+    Source,
+    open_zip,
+    read_member,
+    visible_members,
+)
 from engine.readers.table import Table, table_from_rows
-from engine.readers.text import decode
+from engine.readers.text import guess_note
 
-EXTENSIONS = ("csv", "tsv", "txt", "xlsx", "xls", "json", "jsonl", "geojson", "gpkg")
+IsKnown = Callable[[str], bool]
 _JSON = re.compile(r"\s*(\{|\[\s*[\[{\]])")
+_XML = re.compile(r"\s*<[?!a-z]")
+_BINARY: dict[bytes | tuple[bytes, ...], Callable[[Source, int], Table]] = {
+    geodata.GEOPACKAGE: geodata.read_geopackage,
+    geodata.FLATGEOBUF: geodata.read_flatgeobuf,
+    PARQUET + b"\x15": read_parquet,
+}
+_NOT_READ = {
+    re.escape(geodata.SHAPEFILE): "part of a shapefile. Zip it with its .shx, .dbf and .prj",
+    rb"\0\0\0.\n\tOSMHeader": "an OpenStreetMap extract. Export its places as GeoJSON or .osm",
+    rb"ARROW1\0": "a Feather file. Save it as Parquet or CSV",
+    rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd": "7-Zip, RAR or Zstandard. Unpack it first",
+}
 
 
-def read_table(source: Source, most: int, is_known: Callable[[str], bool]) -> Table:
+def read_table(source: Source, most: int, is_known: IsKnown) -> Table:
     """At most `most` rows. `is_known` recognises column names, which helps to find the header."""
-    if source.content.startswith(GEOPACKAGE):
-        return read_geopackage(source, most)
-    if source.content.startswith(SHAPEFILE):
-        raise InputError(
-            f"{source.name} is part of a shapefile. Zip it with its .shx, .dbf and .prj."
-        )
-    if not is_workbook(source):
-        if source.content.startswith(ZIP):
-            return _read_archive(source, most, is_known)
-        text = decode(source.content, source.name, source.encoding).text
-        if _JSON.match(text):
-            return read_json(source, text, most)
-        if re.match(r"\s*<[?!a-z]", text):
-            raise InputError(f"{source.name} is XML or HTML. Save it as CSV, Excel or GeoJSON.")
+    source = decompressed(source)
+    if source.content.startswith(ZIP) and not is_workbook(source):
+        return _read_archive(source, most, is_known)
+    return _read_file(source, most, is_known)
+
+
+def _read_file(source: Source, most: int, is_known: IsKnown) -> Table:
+    for signature, read in _BINARY.items():
+        if source.content.startswith(signature):
+            return read(source, most)
+    for pattern, what in _NOT_READ.items():
+        if re.match(pattern, source.content, re.S):
+            raise InputError(f"{source.name} is {what}.")
+    if not is_workbook(source) and (table := _read_structured(source, most, is_known)):
+        return table
     notes: list[str] = []
     table = table_from_rows(source, read_rows(source, most, notes), most, is_known)
     table.notes += notes
     return table
 
 
-def _read_archive(source: Source, most: int, is_known: Callable[[str], bool]) -> Table:
+def _read_structured(source: Source, most: int, is_known: IsKnown) -> Table | None:
+    """None if the text is neither XML nor JSON."""
+    text, guessed = source.decoded()
+    if _XML.match(text):
+        return read_xml(source, most)
+    if not _JSON.match(text):
+        return None
+    table = read_json(source, text, most, is_known)
+    if guessed:
+        table.notes.append(guess_note(guessed))
+    return table
+
+
+def _read_archive(source: Source, most: int, is_known: IsKnown, is_inner: bool = False) -> Table:
     with open_zip(source) as archive:
         members = visible_members(archive)
         shapefiles = [name for name in members if name.lower().endswith(".shp")]
-        others = [name for name in members if name.lower().rpartition(".")[2] in EXTENSIONS]
-        member = source.choose_part(shapefiles or others, "file")
-        if shapefiles:
-            return read_shapefile(source, archive, member, most)
-        inner = replace(source, name=member, content=archive.read(member))
-    if inner.content.startswith(ZIP) and not is_workbook(inner):
-        raise InputError(f"{source.name} holds another zip file. Unpack that one first.")
-    return read_table(inner, most, is_known)
+        member = source.named_part(members) or choose_member(source, shapefiles or members)
+        if member in shapefiles:
+            return geodata.read_shapefile(source, archive, member, most)
+        part = source.part and source.part.removeprefix(f"{member}/")
+        inner = decompressed(
+            replace(source, name=member, content=read_member(archive, member), part=part)
+        )
+    try:
+        if not inner.content.startswith(ZIP) or is_workbook(inner):
+            return _read_file(inner, most, is_known)
+        if is_inner or not member.lower().endswith(".kmz"):
+            raise InputError(f"{source.name} holds another archive. Unpack that one first.")
+        return _read_archive(inner, most, is_known, is_inner=True)
+    except SeveralPartsError as several:
+        paths = [f"{member}/{name}" for name in several.names]
+        raise SeveralPartsError(source.name, paths, several.noun) from None

@@ -1,38 +1,62 @@
-"""JSON records, JSON Lines and GeoJSON as tables."""
+"""JSON as a table: records in a list or under their ids, columns, rows, lines or GeoJSON."""
 
 import json
-from collections.abc import Iterator
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import Any
 
 from engine.errors import InputError
-from engine.readers.geodata import feature_record
+from engine.limits import MAX_COLUMNS
+from engine.readers import osm
+from engine.readers.coordinates import looks_like_point
+from engine.readers.geodata import is_esri, read_esri
+from engine.readers.headers import names_position
+from engine.readers.numbers import parse_degrees
 from engine.readers.rows import Row, cell_text
+from engine.readers.shapes import GEOMETRY, geojson_cell
 from engine.readers.source import Source
-from engine.readers.table import MAX_COLUMNS, Table, require_rows, unique_names
+from engine.readers.table import (
+    Table,
+    require_rows,
+    require_shape,
+    table_from_records,
+    table_from_rows,
+)
+
+Record = dict[str, Any]
+IsKnown = Callable[[str], bool]
+_SHAPES = ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon")
+_HALF_A_PAIR = re.compile(r"\\u[dD][89a-fA-F]")
+_SAMPLE = 50
 
 
-def read_json(source: Source, text: str, most: int) -> Table:
+def read_json(source: Source, text: str, most: int, is_known: IsKnown) -> Table:
     try:
-        document = _parse(text)
-        records = _records_in(source, document)
-        require_rows(source, len(records), most)
-        flat = [
-            dict(_flatten(feature_record(each) if _is_feature(each) else each)) for each in records
-        ]
+        return _table(source, _parse(text), most, is_known)
     except json.JSONDecodeError as error:
         raise InputError(f"{source.name} is not valid JSON: {error}.") from None
     except RecursionError:
         raise InputError(f"{source.name} is nested too deeply to be a list of records.") from None
-    keys = list(dict.fromkeys(key for record in flat for key in record))
-    if len(keys) > MAX_COLUMNS:
-        raise InputError(f"{source.name} has more columns than the limit of {MAX_COLUMNS:,}.")
-    rows = [Row(number, [each.get(key, "") for key in keys]) for number, each in enumerate(flat, 1)]
-    crs = (
-        dict(_flatten(document.get("crs"))).get("properties.name")
-        if isinstance(document, dict)
-        else None
-    )
-    return Table(source, unique_names(keys), rows, crs=crs)
+
+
+def _table(source: Source, document: Any, most: int, is_known: IsKnown) -> Table:
+    if osm.is_overpass(document):
+        return osm.read_elements(source, document["elements"], most)
+    if is_esri(document):
+        return read_esri(source, document, most)
+    if isinstance(document, dict) and document.get("type") == "Topology":
+        raise InputError(f"{source.name} is TopoJSON. Save it as GeoJSON.")
+    if _all_are(list, document) and not any(_all_are(dict, each) for each in document):
+        rows = (Row(at, [cell_text(cell) for cell in row]) for at, row in enumerate(document, 1))
+        return table_from_rows(source, rows, most, is_known)
+    records = _records_in(source, document, is_known)
+    require_rows(source, len(records), most)
+    table = table_from_records(source, [_flat(each) for each in records], most)
+    if isinstance(document, dict):
+        table.crs = _flat(document.get("crs")).get("properties.name")
+    return table
 
 
 def _parse(text: str) -> Any:
@@ -40,45 +64,171 @@ def _parse(text: str) -> Any:
         return json.loads(part, parse_int=lambda digits: int(digits) if len(digits) < 99 else None)
 
     try:
-        return loads(text)
+        document = loads(text)
     except json.JSONDecodeError as error:
         if error.msg != "Extra data":
             raise
-        return [loads(line) for line in text.split("\n") if line.strip()]
+        document = [loads(line) for line in text.split("\n") if line.strip()]
+    if _HALF_A_PAIR.search(text):  # JSON can spell half a surrogate pair, which no page can hold
+        return json.loads(json.dumps(document, ensure_ascii=False).encode(errors="replace"))
+    return document
 
 
-def _records_in(source: Source, document: Any) -> list[Any]:
-    """The document itself, or the list of objects that it wraps."""
-    if _is_feature(document):
+def _records_in(source: Source, document: Any, is_known: IsKnown) -> list[Any]:
+    """The records that have positions, else the outermost, else the document as the only one."""
+    if _is_geojson(document):
         return [document]
-    lists = dict(_record_lists(document, ""))
-    if not lists and isinstance(document, dict) and "features" not in document:
+    found: dict[str, list[Any]] = defaultdict(list)
+    outermost: dict[str, None] = {}
+    for path, records, is_inner in _Search(source, is_known).collections(document, "", False):
+        found[path] += records
+        if not is_inner:
+            outermost[path] = None
+    located = [
+        path for path, records in found.items() if any(map(_has_position, records[:_SAMPLE]))
+    ]
+    if not found and isinstance(document, dict) and "features" not in document:
         return [document]
-    return lists[source.choose_part(list(lists), "list of records")]
+    named = source.part if source.part in found else None
+    return found[named or source.choose_part(located or list(outermost), "list of records")]
 
 
-def _record_lists(value: Any, path: str) -> Iterator[tuple[str, list[Any]]]:
-    if isinstance(value, list) and any(isinstance(item, dict) for item in value):
-        yield path, value
-    elif isinstance(value, dict):
+class _Search:
+    """Finds every collection of records. The stops of all routes share one path."""
+
+    def __init__(self, source: Source, is_known: IsKnown) -> None:
+        self.source = source
+        self.is_known = is_known
+
+    def collections(
+        self, value: Any, path: str, is_inner: bool
+    ) -> Iterator[tuple[str, list[Any], bool]]:
+        if not isinstance(value, dict | list) or _is_geojson(value):
+            return
+        if (records := self._records(value, is_inner)) is not None:
+            yield path, records, is_inner
+            for record in records:
+                yield from self._within(record, path, True)
+        elif isinstance(value, list):
+            for inner in value:
+                yield from self.collections(inner, path, is_inner)
+        else:
+            yield from self._within(value, path, is_inner)
+
+    def _within(
+        self, record: Any, path: str, is_inner: bool
+    ) -> Iterator[tuple[str, list[Any], bool]]:
+        if isinstance(record, dict) and not _is_geojson(record):
+            for key, inner in record.items():
+                yield from self.collections(inner, f"{path}.{key}".lstrip("."), is_inner)
+
+    def _records(self, value: Record | list[Any], is_inner: bool) -> list[Any] | None:
+        if isinstance(value, list):
+            return value if any(isinstance(item, dict) for item in value) else None
+        if not is_inner:
+            if isinstance(names := value.get("columns"), list) and _all_are(
+                list, value.get("data")
+            ):
+                return [dict(zip(map(str, names), row, strict=False)) for row in value["data"]]
+            if self._is_by_column(value):
+                return self._by_row(value)
+            if (
+                _all_are(list, list(value.values()))
+                and len(value) > 1
+                and all(map(_is_pair, value.values()))
+            ):
+                return [{"id": key, "coordinates": pair} for key, pair in value.items()]
+        if _is_keyed(value, by_any_name=not is_inner):
+            return [each | {"key" if "id" in each else "id": key} for key, each in value.items()]
+        return None
+
+    def _is_by_column(self, value: Record) -> bool:
+        """Its keys are headers, and the keys within them are not."""
+        parts = list(value.values())
+        if not (_all_are(dict, parts) or _all_are(list, parts)) or len(set(map(len, parts))) > 1:
+            return False
+        columns = [_items(part) for part in parts]
+        cells = (cell for column in columns for cell in column.values())
+        if any(isinstance(cell, dict) and not _is_geojson(cell) for cell in cells):
+            return False
+        return self._count_headers(value) >= 2 > self._count_headers(columns[0])
+
+    def _count_headers(self, record: dict[Any, Any]) -> int:
+        keys = map(str, islice(record, MAX_COLUMNS))
+        return sum(not re.search(r"\d", key) and self.is_known(key) for key in keys)
+
+    def _by_row(self, value: Record) -> list[Record]:
+        columns = {name: _items(column) for name, column in value.items()}
+        keys = list(dict.fromkeys(key for column in columns.values() for key in column))
+        require_shape(self.source, len(keys), len(columns))
+        index = "index" if "id" in columns or str(keys[:1]) in ("[0]", "['0']") else "id"
+        return [
+            {index: key} | {name: column.get(key) for name, column in columns.items()}
+            for key in keys
+        ]
+
+
+def _items(column: Record | list[Any]) -> dict[Any, Any]:
+    return column if isinstance(column, dict) else dict(enumerate(column))
+
+
+def _all_are(kind: type, items: Any) -> bool:
+    return isinstance(items, list) and bool(items) and all(isinstance(each, kind) for each in items)
+
+
+def _is_pair(items: list[Any]) -> bool:
+    return len(items) == 2 and _all_are(float, items)
+
+
+def _is_keyed(value: Record, by_any_name: bool = False) -> bool:
+    """Records under their ids, as against the fields of one record, such as origin and address."""
+    records = list(value.values())
+    if not _all_are(dict, records):
+        return False
+    are_ids = all(re.search(r"\d", key) or key.isupper() for key in value)
+    if are_ids:
+        return 2 * sum(bool(each.keys() & records[0].keys()) for each in records) > len(records)
+    return by_any_name and _are_located(records) and not _are_located(list(records[0].values()))
+
+
+def _are_located(records: list[Any]) -> bool:
+    return (
+        len(records) > 1 and _all_are(dict, records) and all(map(_has_position, records[:_SAMPLE]))
+    )
+
+
+def _is_geojson(value: Any) -> bool:
+    kind = value.get("type") if isinstance(value, dict) else None
+    return (
+        kind == "Feature"
+        or (kind in _SHAPES and "coordinates" in value)
+        or (kind == "GeometryCollection")
+    )
+
+
+def _has_position(record: Any) -> bool:
+    return any(
+        names_position(key.rpartition(".")[2])
+        and (parse_degrees(cell) is not None or looks_like_point(cell))
+        for key, cell in _flat(record).items()
+    )
+
+
+def _flat(record: Any) -> dict[str, str]:
+    if not _is_geojson(record):
+        return dict(_flatten(record, ""))
+    if record["type"] != "Feature":
+        return {GEOMETRY: geojson_cell(record)}
+    properties = record.get("properties")
+    own = dict(_flatten(properties, "")) if isinstance(properties, dict) else {}
+    return own | {GEOMETRY: geojson_cell(record.get("geometry"))}
+
+
+def _flatten(value: Any, path: str) -> Iterator[tuple[str, str]]:
+    if path and _is_geojson(value):
+        yield path, _flat(value)[GEOMETRY]
+    elif not isinstance(value, dict):
+        yield path, cell_text(value).strip()
+    elif not (path and _is_keyed(value)):
         for key, inner in value.items():
-            yield from _record_lists(inner, f"{path}.{key}".lstrip("."))
-
-
-def _is_feature(value: Any) -> bool:
-    return isinstance(value, dict) and value.get("type") == "Feature"
-
-
-def _flatten(value: Any, path: str = "") -> Iterator[tuple[str, str]]:
-    if isinstance(value, dict) and value.get("type") == "Point":
-        yield path, feature_record({"geometry": value})["geometry"]
-    elif isinstance(value, dict):
-        for key, inner in value.items():
-            yield from _flatten(inner, f"{path}.{_encodable(key)}".lstrip("."))
-    else:
-        yield path, _encodable(cell_text(value)).strip()
-
-
-def _encodable(text: str) -> str:
-    """JSON can spell half of a surrogate pair, which no file or page can hold."""
-    return text.encode(errors="replace").decode()
+            yield from _flatten(inner, f"{path}.{key}".lstrip("."))

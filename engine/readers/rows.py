@@ -1,21 +1,21 @@
-"""Delimited text and Excel workbooks as numbered rows of text cells."""
+"""Delimited text and workbooks as numbered rows of text cells."""
 
 import csv
 import re
-import warnings
 from collections import Counter
 from collections.abc import Iterator
-from io import BytesIO, StringIO
 from itertools import islice
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from engine.errors import InputError
-from engine.readers.source import ZIP, Source, open_zip
-from engine.readers.text import decode
+from engine.limits import MAX_COLUMNS
+from engine.readers.archives import decompressed
+from engine.readers.sheets import is_workbook, workbook_rows
+from engine.readers.source import Source
+from engine.readers.text import guess_note
 
-OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _SEPARATORS = "\t;|,"  # a comma goes last, as it may be a decimal mark
 _INVISIBLE = " \t\n\u00a0\u200b\ufeff"
 _SNIFFED_LINES = 60
@@ -27,15 +27,9 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def is_workbook(source: Source) -> bool:
-    if not source.content.startswith(ZIP):
-        return source.content.startswith(OLD_EXCEL)
-    with open_zip(source) as archive:
-        return "xl/workbook.xml" in archive.namelist()
-
-
 def read_rows(source: Source, most: int, notes: list[str]) -> Iterator[Row]:
-    """The rows that are not empty. A workbook is read only until it proves longer than `most`."""
+    """The rows that are not empty. A workbook is refused once it proves far longer than `most`."""
+    source = decompressed(source)
     rows = _workbook_rows(source, most) if is_workbook(source) else _text_rows(source, notes)
     for number, cells in rows:
         cells = [cell.strip(_INVISIBLE) for cell in cells]
@@ -54,16 +48,13 @@ def cell_text(value: object) -> str:
 
 
 def _text_rows(source: Source, notes: list[str]) -> Iterator[Row]:
-    text, guessed = decode(source.content, source.name, source.encoding)
+    text, guessed = source.decoded()
     if guessed:
-        notes.append(
-            f"The file is not valid UTF-8, and was read as {guessed}. If names look wrong, set the "
-            "encoding."
-        )
-    lines = StringIO(text)
+        notes.append(guess_note(guessed))
+    lines = _lines(text)
     if declared := re.match(r'"?sep=(.)"?\n', text):
         separator, skipped = declared[1], 1
-        lines.readline()
+        next(lines)
     else:
         separator, skipped = _sniff_separator(text), 0
     reader, number = _split(lines, separator), skipped + 1
@@ -78,17 +69,29 @@ def _text_rows(source: Source, notes: list[str]) -> Iterator[Row]:
         ) from None
 
 
+def _lines(text: str) -> Iterator[str]:
+    """One at a time: a StringIO would hold four bytes for each letter of the file."""
+    return (line[0] for line in re.finditer(r"[^\n]*\n|[^\n]+", text))
+
+
 def _split(lines: Iterator[str], separator: str, strict: bool = True) -> Any:
     # Padding after a closing quote is harmless, and dropping it lets the reader be strict about
     # a quote that is never closed, which would swallow every later row.
-    padded = re.compile(rf'" +(?={re.escape(separator)}|$)')
-    tidy = (padded.sub('"', line) if '" ' in line else line for line in lines)
+    end = rf" +(?={re.escape(separator)}|$)"
+    whole_field = re.compile(rf'("(?:[^"]|"")*+")(?:{end})?')
+    last_quote = re.compile(f'("){end}')  # of a field that spans lines
+    tidy = (
+        (last_quote if line.count('"') % 2 else whole_field).sub(r"\1", line)
+        if '" ' in line
+        else line
+        for line in lines
+    )
     return csv.reader(tidy, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
 def _sniff_separator(text: str) -> str:
     """Of the separators that split most lines evenly, the first that splits a header alike."""
-    lines = list(islice(filter(str.strip, StringIO(text)), _SNIFFED_LINES))
+    lines = list(islice(filter(str.strip, _lines(text)), _SNIFFED_LINES))
     splits = {separator: _even_rows(lines, separator) for separator in _SEPARATORS}
     most = max(map(len, splits.values()))
     if most <= len(lines) / 4 and 2 * len(_even_rows(lines, " ")) > len(lines) and "(" not in text:
@@ -111,25 +114,11 @@ def _could_be_header(cells: list[str]) -> bool:
 
 
 def _workbook_rows(source: Source, most: int) -> Iterator[Row]:
-    try:
-        with (
-            warnings.catch_warnings(action="ignore"),
-            pd.ExcelFile(BytesIO(source.content)) as book,
-        ):
-            starts = {
-                name: book.parse(name, header=None, nrows=_SNIFFED_LINES)
-                for name in book.sheet_names
-            }
-            used = {str(name): start for name, start in starts.items() if not start.empty}
-            tables = [name for name, start in used.items() if start.shape[1] > 1]
-            sheet = source.choose_part(tables or list(used), "worksheet")
-            limit = 2 * most + _SNIFFED_LINES  # leaves room for a title and for empty rows
-            frame = book.parse(sheet, header=None, dtype=object, nrows=limit, keep_default_na=False)
-    except InputError:
-        raise
-    except Exception as error:  # the Excel libraries raise every kind on a damaged file
-        raise InputError(f"{source.name} cannot be read as an Excel workbook ({error}).") from None
-    if len(frame) == limit:
-        raise InputError(f"{source.name} has more rows than the limit of {most:,}.")
-    for number, values in enumerate(frame.itertuples(index=False), start=1):
-        yield Row(number, [cell_text(value) for value in values])
+    filled = (row for row in workbook_rows(source) if any(value is not None for value in row[1]))
+    width = 0
+    for count, (number, values) in enumerate(filled):
+        if count > 2 * most + _SNIFFED_LINES:
+            raise InputError(f"{source.name} has more rows than the limit of {most:,}.")
+        if len(values) <= MAX_COLUMNS:  # a sheet leaves out the blanks that end a row
+            width = max(width, len(values))
+        yield Row(number, [cell_text(value) for value in values] + [""] * (width - len(values)))

@@ -1,5 +1,8 @@
 """A user's file, and what the user says about how to read it."""
 
+import bz2
+import copy
+import lzma
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -7,14 +10,17 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from io import BytesIO
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import IO, Any
 
 from engine.errors import InputError, shorten
 from engine.limits import MAX_UNPACKED_MB
 from engine.readers.numbers import DecimalMark
-from engine.readers.text import read_file, require_size
+from engine.readers.text import Decoded, decode, is_unicode, read_file, require_size
 
 ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+#: What the standard library's decompressors raise on bad data.
+DAMAGE = (zlib.error, lzma.LZMAError, EOFError, OSError)
+_CHUNK = 4096
 
 
 @dataclass(frozen=True)
@@ -23,8 +29,12 @@ class Source:
     content: bytes
     encoding: str | None = None
     decimal: DecimalMark | None = None
-    #: The worksheet, layer or zipped file to read, where there are several.
+    #: The worksheet, layer or zipped file to read, where there are several. A part of a part
+    #: follows a slash: book.xlsx/Lockers.
     part: str | None = None
+    #: The encoding and the decimal mark were given for several files at once, so they yield to
+    #: what this one shows by itself.
+    shares_options: bool = False
 
     def __post_init__(self) -> None:
         require_size(len(self.content), self.name)
@@ -35,12 +45,24 @@ class Source:
     def at(cls, path: str | Path, **options: Any) -> "Source":
         return cls(Path(path).name, read_file(Path(path)), **options)
 
+    def decoded(self) -> Decoded:
+        yields = self.shares_options and self.encoding and is_unicode(self.content)
+        return decode(self.content, self.name, None if yields else self.encoding)
+
+    def named_part(self, names: list[str]) -> str | None:
+        """The one of these that the user named, alone or as a step of a path."""
+        if self.part is None or self.part in names:
+            return self.part
+        steps = f"/{self.part}/".casefold()
+        named = [name for name in names if f"/{name}/".casefold() in steps]
+        return max(named, key=len, default=None)
+
     def choose_part(self, names: list[str], noun: str) -> str:
         """The only part, or the one that the user named."""
         if not names:
             raise InputError(f"{self.name} holds no {noun} that can be read.")
-        if self.part in names:
-            return str(self.part)
+        if (named := self.named_part(names)) is not None:
+            return named
         if len(names) == 1:
             return names[0]
         raise SeveralPartsError(self.name, names, noun)
@@ -51,11 +73,12 @@ class SeveralPartsError(InputError):
         listed = ", ".join(map(shorten, names[:20]))
         super().__init__(f"{source} holds more than one {noun}: {listed}. Choose one (--part).")
         self.names = names
+        self.noun = noun
 
 
 @contextmanager
 def open_zip(source: Source) -> Iterator[zipfile.ZipFile]:
-    """zipfile never unpacks more than a member declares, so the declared sizes are the limit."""
+    """Holds the declared sizes to the limit. `read_member` holds each member to its own."""
     try:
         with zipfile.ZipFile(BytesIO(source.content)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_MB * 2**20:
@@ -65,8 +88,26 @@ def open_zip(source: Source) -> Iterator[zipfile.ZipFile]:
             yield archive
     except InputError:
         raise
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
+    except (zipfile.BadZipFile, *DAMAGE, RuntimeError, ValueError) as error:
         raise InputError(f"{source.name} is a damaged or encrypted zip file ({error}).") from None
+
+
+def read_member(archive: zipfile.ZipFile, name: str) -> bytes:
+    """In small steps, since zipfile unpacks all that it has read before it looks at the size."""
+    member = archive.getinfo(name)
+    if member.compress_type != zipfile.ZIP_BZIP2:
+        with archive.open(member) as stream:
+            return b"".join(iter(lambda: stream.read(_CHUNK), b""))
+    with bz2.open(_still_packed(archive, member)) as unpacking:  # one step could be gigabytes
+        return unpacking.read(member.file_size)
+
+
+def _still_packed(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:
+    stored = copy.copy(member)
+    stored.compress_type = zipfile.ZIP_STORED
+    stored.file_size = member.compress_size
+    del stored.CRC
+    return archive.open(stored)
 
 
 def visible_members(archive: zipfile.ZipFile) -> list[str]:

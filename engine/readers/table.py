@@ -3,20 +3,25 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 
 from engine.errors import InputError, shorten
+from engine.limits import MAX_CELLS, MAX_COLUMNS
 from engine.readers.numbers import DecimalMark, column_mark, parse_number, proven_mark
-from engine.readers.rows import Row
+from engine.readers.rows import Row, cell_text
+from engine.readers.sheets import is_workbook
 from engine.readers.source import Source
 
 #: Rows of unequal length without a header often agree from the right.
 FROM_THE_RIGHT = ("second last", "last")
-MAX_COLUMNS = 1000
+#: Joins the names of columns that are to be added up.
+PLUS = " + "
 _HEADER_WITHIN = 50
+_STRAY_CELLS = 3
+_SAMPLE = 200
 
 
 @dataclass
@@ -33,16 +38,22 @@ class Table:
     notes: list[str] = field(default_factory=list)
 
     def find(self, wanted: str) -> str:
-        """A column by its name, however cased or padded, or by its number from 1."""
+        """A column by its name, however cased or padded, by its number from 1, or as a+b+c."""
+        if found := self.lookup(wanted):
+            return found
+        raise InputError(
+            f"{self.source.name} has no column {shorten(wanted)}. {self.column_list()}"
+        )
+
+    def lookup(self, wanted: str) -> str | None:
         matches = [name for name in self.columns if name == wanted]
         matches += [name for name in self.columns if words(name) == words(wanted)]
         if matches:
             return matches[0]
         if wanted.isdecimal() and len(wanted) < 5 and 1 <= int(wanted) <= len(self.columns):
             return self.columns[int(wanted) - 1]
-        raise InputError(
-            f"{self.source.name} has no column {shorten(wanted)}. {self.column_list()}"
-        )
+        terms = [self.lookup(term.strip()) for term in wanted.split("+") if "+" in wanted]
+        return PLUS.join(map(str, terms)) if terms and all(terms) else None
 
     def column_list(self) -> str:
         return f"Its columns are {', '.join(shorten(name, 30) for name in self.columns[:25])}."
@@ -51,15 +62,34 @@ class Table:
         """Blanks if there is no such column."""
         if column is None:
             return [""] * len(self.rows)
+        if column not in self.columns:
+            return self._sums(column.split(PLUS))
         position = self.columns.index(column)
         return [row.cells[position] for row in self.rows]
+
+    def sample(self, column: str) -> list[str]:
+        """The first filled cells."""
+        position = self.columns.index(column)
+        return list(islice(filter(None, (row.cells[position] for row in self.rows)), _SAMPLE))
 
     def numbers(self, column: str | None) -> list[float | None]:
         cells = self.cells(column)
         where = f"column {shorten(column)} of {self.source.name}"
         mark = self.source.decimal or column_mark(cells, self._decimal_mark, where)
+        if self.source.decimal and self.source.shares_options:
+            mark = proven_mark(set(cells)) or self._decimal_mark or mark
         parsed = {cell: parse_number(cell, mark) for cell in set(cells)}
         return [parsed[cell] for cell in cells]
+
+    def _sums(self, columns: list[str]) -> list[str]:
+        """Blanks count as 0. A term that is no number stands for its row, to be reported."""
+        terms = [zip(self.cells(name), self.numbers(name), strict=True) for name in columns]
+        sums = []
+        for row in zip(*terms, strict=True):
+            wrong = [cell for cell, number in row if cell and (number is None or number < 0)]
+            figures = [number for _, number in row if number is not None]
+            sums.append(wrong[0] if wrong else cell_text(sum(figures)) if figures else "")
+        return sums
 
     @cached_property
     def _decimal_mark(self) -> DecimalMark | None:
@@ -77,24 +107,50 @@ def table_from_rows(
     source: Source, rows: Iterable[Row], most: int, is_known: Callable[[str], bool]
 ) -> Table:
     """Finds the header, below any title, by the column names that `is_known` accepts."""
-    listed = list(islice(rows, most + _HEADER_WITHIN + 1))
-    if max((len(row.cells) for row in listed), default=0) > MAX_COLUMNS:
-        raise InputError(f"{source.name} has more columns than the limit of {MAX_COLUMNS:,}.")
+    notes: list[str] = []
+    listed = list(islice(_within_limits(source, rows, notes), most + _HEADER_WITHIN + 1))
     position = _header_position(listed[:_HEADER_WITHIN], is_known)
     body = listed if position is None else listed[position + 1 :]
     require_rows(source, len(body), most)
+    require_shape(source, len(body), max(len(row.cells) for row in listed))
     if position is None:
-        return _without_header(source, body)
+        return _without_header(source, body, notes)
     header = listed[position].cells
-    table = Table(source, unique_names(header), [])
+    if is_workbook(source):  # a cell is never in the wrong column, but may be in an unnamed one
+        header = _fitted(header, max(len(row.cells) for row in listed))
+    table = Table(source, unique_names(header), [], notes=notes)
     for number, cells in body:
-        if cells == header:  # files that were pasted together
+        if len(cells) > len(header):
+            cells = _rejoined(cells)
+        fitted = _fitted(cells, len(header))
+        if fitted == header:  # files that were pasted together
             continue
         if any(cells[len(header) :]):
             table.broken[number] = f"it has {len(cells)} fields, but the header has {len(header)}"
-        table.rows.append(Row(number, _fitted(cells, len(header))))
+        table.rows.append(Row(number, fitted))
     require_rows(source, len(table.rows), most)
     return table
+
+
+def table_from_columns(source: Source, columns: Mapping[str, Sequence[str]], most: int) -> Table:
+    rows = [Row(at, list(cells)) for at, cells in enumerate(zip(*columns.values(), strict=True), 1)]
+    require_rows(source, len(rows), most)
+    return Table(source, unique_names(columns), rows)
+
+
+def table_from_records(source: Source, records: Sequence[Mapping[str, str]], most: int) -> Table:
+    require_rows(source, len(records), most)
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    require_shape(source, len(records), len(keys))
+    columns = {key: [record.get(key, "") for record in records] for key in keys}
+    return table_from_columns(source, columns, most)
+
+
+def require_shape(source: Source, height: int, width: int) -> None:
+    if width > MAX_COLUMNS:
+        raise InputError(f"{source.name} has more columns than the limit of {MAX_COLUMNS:,}.")
+    if height * width > MAX_CELLS:
+        raise InputError(f"{source.name} has more cells than the limit of {MAX_CELLS:,}.")
 
 
 def require_rows(source: Source, count: int, most: int) -> None:
@@ -112,6 +168,32 @@ def unique_names(header: Iterable[str]) -> list[str]:
             name = f"{name} ({number})"
         names.append(name)
     return names
+
+
+def _within_limits(source: Source, rows: Iterable[Row], notes: list[str]) -> Iterator[Row]:
+    """Refuses a table as soon as it is too large. A few cells far to its right do not count."""
+    strays = 0
+    for height, (number, cells) in enumerate(rows, 1):
+        if len(cells) > MAX_COLUMNS:
+            beyond = sum(map(bool, cells[MAX_COLUMNS:]))
+            strays += beyond
+            if strays <= _STRAY_CELLS and not all(cells[:MAX_COLUMNS]):
+                filled = [at for at, cell in enumerate(cells[:MAX_COLUMNS], 1) if cell]
+                cells = cells[: max(filled, default=0)]
+                notes += [
+                    f"Row {number} has a stray cell far to the right, which is ignored."
+                ] * bool(beyond)
+        require_shape(source, height, len(cells))
+        if cells:
+            yield Row(number, cells)
+
+
+def _rejoined(cells: list[str]) -> list[str]:
+    """R writes a point as c(8.65, 50.10) with no quotes, so its comma splits it."""
+    for at, cell in enumerate(cells[:-1]):
+        if cell.startswith("c(") and cells[at + 1].endswith(")"):
+            return [*cells[:at], f"{cell}, {cells[at + 1]}", *cells[at + 2 :]]
+    return cells
 
 
 def _header_position(rows: list[Row], is_known: Callable[[str], bool]) -> int | None:
@@ -134,15 +216,15 @@ def _header_position(rows: list[Row], is_known: Callable[[str], bool]) -> int | 
     return max(scores, key=scores.__getitem__, default=None)
 
 
-def _without_header(source: Source, rows: list[Row]) -> Table:
+def _without_header(source: Source, rows: list[Row], notes: list[str]) -> Table:
     widths = {len(row.cells) for row in rows}
     columns = [f"column {number + 1}" for number in range(max(widths))]
     fitted = [Row(number, _fitted(cells, len(columns))) for number, cells in rows]
-    if len(widths - {1}) > 1:
+    if len(widths - {1}) > 1 and not is_workbook(source):
         columns += FROM_THE_RIGHT
         for row, original in zip(fitted, rows, strict=True):
             row.cells.extend(["", *original.cells][-2:])
-    return Table(source, columns, fitted, has_header=False)
+    return Table(source, columns, fitted, has_header=False, notes=notes)
 
 
 def _fitted(cells: list[str], width: int) -> list[str]:

@@ -64,7 +64,7 @@ def decode(content: bytes, source: str, encoding: str | None = None) -> Decoded:
     guess = None
     try:
         text = content.decode(encoding or "utf-8")
-    except LookupError:
+    except LookupError:  # also for a codec that is not for text, such as zlib
         raise InputError(f"There is no encoding {shorten(encoding)}.") from None
     except UnicodeError:
         if encoding not in (None, "utf-8-sig"):
@@ -74,7 +74,19 @@ def decode(content: bytes, source: str, encoding: str | None = None) -> Decoded:
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError(f"{source} is not a text file.")
-    return Decoded(re.sub("\r+\n?", "\n", text), guess)
+    return Decoded(re.sub("\r+\n?", "\n", text) if "\r" in text else text, guess)
+
+
+def is_unicode(content: bytes) -> bool:
+    """Whether the bytes show their own encoding."""
+    return bool(_marked_encoding(content)) or "\ufffd" not in content.decode(errors="replace")
+
+
+def guess_note(encoding: str) -> str:
+    return (
+        f"The file is not valid UTF-8, and was read as {encoding}. If names look wrong, set the "
+        "encoding (--encoding)."
+    )
 
 
 def _marked_encoding(content: bytes) -> str | None:

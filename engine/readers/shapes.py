@@ -1,0 +1,114 @@
+"""Geometry in a cell: WKT, WKB in hexadecimal, GeoJSON, or the c(x, y) of R."""
+
+import json
+import re
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from engine.errors import InputError, shorten
+from engine.jit import Array
+
+GEOMETRY = "geometry"
+
+_WKT = re.compile(
+    r"(?:SRID=(\d{1,9});)?\s*((?:(?:MULTI)?(?:POINT|POLYGON|LINESTRING)|GEOMETRYCOLLECTION)\b.*)",
+    re.I | re.S,
+)
+_WKB = re.compile(r"(?:\\x|0x)?(0[01][0-9a-f]{40,})", re.I)
+_R_POINT = re.compile(r"c\(([^,()]+),([^,()]+)(?:,[^,()]+)?\)")
+_GEOJSON = re.compile(r"""\{(?=.*["']type["'])(?=.*["']coordinates["'])""", re.S)
+_COLLECTIONS = (4, 7)  # Shapely's numbers for a multipoint and for a mixed collection
+_DEEPEST = 20
+
+
+def is_shape(cell: str) -> bool:
+    return any(pattern.match(cell) for pattern in (_WKT, _WKB, _R_POINT, _GEOJSON))
+
+
+def shape_cell(shape: Any) -> str:
+    """A Shapely geometry as WKT that keeps every digit of a point."""
+    if shape is None or shape.is_empty:
+        return ""
+    return f"POINT ({shape.x!r} {shape.y!r})" if shape.geom_type == "Point" else str(shape.wkt)
+
+
+def geojson_cell(geometry: Any) -> str:
+    """Blank if the geometry is not valid."""
+    from shapely.errors import ShapelyError
+    from shapely.geometry import shape
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return shape_cell(shape(geometry))
+    except (ShapelyError, AttributeError, LookupError, TypeError, ValueError, OverflowError):
+        return ""
+
+
+def wkb_cells(shapes: Sequence[bytes | None]) -> list[str]:
+    import shapely
+
+    return [shape_cell(shapely.from_wkb(shape, on_invalid="ignore")) for shape in shapes]
+
+
+def read_shapes(cells: list[str], column: str) -> tuple[Array, str | None, list[str]]:
+    """North and east for each cell, the coordinate system that the cells name, and notes."""
+    import shapely
+
+    with warnings.catch_warnings(action="ignore"):
+        parsed = {cell: _parse(cell) for cell in set(cells)}
+        shapes = np.array([parsed[cell] for cell in cells], object)
+        is_point = shapely.get_type_id(shapes) == 0
+        west, south, *_ = shapely.bounds(np.where(is_point, shapes, shapely.centroid(shapes))).T
+    systems = set(shapely.get_srid(shapes).tolist()) - {0, -1}
+    if len(systems) > 1:
+        raise InputError(f"Column {shorten(column)} mixes coordinate systems.")
+    areas = int((shapely.get_dimensions(shapes) > 0).sum())
+    notes = [f"Lines and areas ({areas:,}) were taken at their centres."] if areas else []
+    return np.column_stack([south, west]), f"EPSG:{systems.pop()}" if systems else None, notes
+
+
+def points_in(cell: str) -> list[str]:
+    """A cell for each point of a collection of points. Any other cell stays whole."""
+    if not re.search("multipoint|collection|^(..)?0(10[47]|0.{6}0[47])", cell, re.I):
+        return [cell]
+    import shapely
+
+    with warnings.catch_warnings(action="ignore"):
+        shape = _parse(cell)
+    if shapely.get_type_id(shape) not in _COLLECTIONS or shapely.get_dimensions(shape) != 0:
+        return [cell]
+    system = f"SRID={shapely.get_srid(shape)};" if shapely.get_srid(shape) > 0 else ""
+    return [f"{system}POINT ({x!r} {y!r})" for x, y in shapely.get_coordinates(shape).tolist()] or [
+        cell
+    ]
+
+
+def _parse(cell: str) -> Any:
+    import shapely
+
+    if _GEOJSON.match(cell):
+        cell = _geojson_as_wkt(cell)
+    elif point := _R_POINT.match(cell):
+        cell = f"POINT ({point[1]} {point[2]})"
+    try:
+        if binary := _WKB.fullmatch(cell):
+            is_nested = binary[1].count("07000000") + binary[1].count("00000007") > _DEEPEST
+            return None if is_nested else shapely.from_wkb(binary[1], on_invalid="ignore")
+        if (text := _WKT.match(cell)) and cell.upper().count("COLLECTION") <= _DEEPEST:
+            shape = shapely.from_wkt(text[2], on_invalid="ignore")
+            return shapely.set_srid(shape, int(text[1] or 0))
+    except NotImplementedError:  # curves
+        pass
+    return None
+
+
+def _geojson_as_wkt(cell: str) -> str:
+    as_python_prints_it = str.maketrans("'()", '"[]')
+    try:
+        geometry = json.loads(cell if '"' in cell else cell.translate(as_python_prints_it))
+        return geojson_cell(geometry.get("geometry", geometry))
+    except (ValueError, RecursionError):
+        return ""
