@@ -17,6 +17,7 @@ from engine.model.rent import locker_rents
 from engine.model.runs import run_days
 from engine.model.streams import Purpose, Stream
 from engine.model.world import AS_ASSUMED, Shift
+from engine.network.doubts import doubts_about_places
 from engine.network.network import Network
 from engine.outcomes import OUTCOMES, measure
 from engine.policies import BASELINE, POLICIES, find_policies
@@ -86,7 +87,7 @@ class Evaluation:
 
     def cautions(self) -> list[str]:
         """What a reader of these results should be told."""
-        return [
+        return list(doubts_about_places(self.network)) + [
             f"{POLICIES[policy].name} cannot keep its opt-out allowance here: even the lowest "
             f"allowed prices lose {lost.fewest:.1f}% of customers, and the limit is "
             f"{lost.limit:.1f}%. Widen the radii, or set lower anchors."

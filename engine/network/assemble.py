@@ -1,5 +1,6 @@
 """A network from users' lists of places, and optionally a depot and a travel-time matrix."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,7 +21,8 @@ MAX_APART_KM = 1000
 
 
 def parse_depot(text: str) -> tuple[float, float]:
-    point = split_pair(text.strip())
+    # In a table 50,9 may be one number, but here two are called for.
+    point = split_pair(re.sub(r"^([+-]?\d+),([+-]?\d+)$", r"\1, \2", text.strip()))
     if point is None or not on_earth(np.array(point)):
         raise InputError(
             "The depot must be a latitude and a longitude, such as 48.25, 14.33, not "

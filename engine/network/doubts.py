@@ -2,12 +2,36 @@
 
 from collections.abc import Iterator, Sequence
 
-from engine.network.network import Network
+import numpy as np
+
+from engine.geometry import great_circle_km, on_unit_sphere
+from engine.jit import Array
+from engine.network.network import DEPOT, Network
 from engine.network.time_checks import doubts_about_times
+from engine.readers.headers import lists_orders
 from engine.readers.places import Places
+
+#: Homes further apart than this are no one depot's area.
+WIDEST_KM = 200
+#: From the nearest home: beyond these, lockers are of no use, and a locker or the depot is suspect.
+OUT_OF_REACH_KM = 10
+REMOTE_KM = 50
+_ONE_POINT_KM = 0.02
+_CHECK = "Check which columns hold the positions (--lat and --lon)."
+#: Small numbers that are no degrees land in the Gulf of Guinea, between these corners.
+_OPEN_SEA = (-4, -6), (4, 6)
 
 
 def doubts_about(network: Network, lists: Sequence[Places]) -> Iterator[str]:
+    """At import, when the lists that the network came from are still at hand."""
+    yield from doubts_about_places(network)
+    if (
+        network.homes == 1
+        and network.weights[0] > 1
+        and lists
+        and lists_orders(lists[0].table.columns)
+    ):
+        yield f"All the orders in {lists[0].source} go to only one point. {_CHECK}"
     if len(lists) == 2 and not any(places.frame["kind"].any() for places in lists):
         homes, lockers = lists
         if homes.frame["capacity"].notna().any() or lockers.frame["weight"].notna().any():
@@ -16,3 +40,60 @@ def doubts_about(network: Network, lists: Sequence[Places]) -> Iterator[str]:
                 "their weights or capacities suggest the other way round."
             )
     yield from doubts_about_times(network)
+
+
+def doubts_about_places(network: Network) -> Iterator[str]:
+    """At import, and again beside every result."""
+    yield from doubts_about_homes(network.home_points)
+    if network.lockers > 1 and _extent_km(network.locker_points) < _ONE_POINT_KM:
+        yield f"All {network.lockers:,} lockers are on one point. {_CHECK}"
+    lockers = _km_to_nearest(network.locker_points, network.home_points)
+    if lockers.min() > OUT_OF_REACH_KM:
+        yield (
+            f"The lockers are far from every home: the nearest is {lockers.min():,.0f} km away. "
+            "Check that the homes and the lockers are of the same area."
+        )
+    elif remote := (lockers > REMOTE_KM).sum():
+        yield (
+            f"{remote:,} of the {network.lockers:,} lockers {'is' if remote == 1 else 'are'} over "
+            f"{REMOTE_KM} km from every home. Check the coordinates, or filter the rows (--where)."
+        )
+    depot = great_circle_km(network.home_points, network.points[DEPOT]).min()
+    if depot > REMOTE_KM:
+        yield (
+            f"The depot is far from every home: the nearest is {depot:,.0f} km away, and every "
+            "route pays for that drive. Check its coordinates."
+        )
+
+
+def doubts_about_homes(points: Array) -> Iterator[str]:
+    extent = _extent_km(points)
+    crowd = np.unique(points, axis=0, return_counts=True)[1].max()
+    if len(points) > 1 and extent < _ONE_POINT_KM:
+        yield f"All {len(points):,} homes are on one point. {_CHECK}"
+    elif crowd >= 5 and 2 * crowd > len(points):
+        yield f"{crowd:,} of the {len(points):,} homes are on one point. {_CHECK}"
+    elif extent > WIDEST_KM:
+        yield (
+            f"The homes cover an area {extent:,.0f} km across, too large for one depot. If their "
+            "coordinates are on a plane and not degrees, give their system (--crs). Otherwise "
+            "filter the rows (--where)."
+        )
+    elif ((points > _OPEN_SEA[0]) & (points < _OPEN_SEA[1])).all():
+        yield (
+            f"The homes lie in the open sea, in an area {extent:,.0f} km across. If their "
+            "coordinates are on a plane and not degrees, give their system (--crs)."
+        )
+
+
+def _extent_km(points: Array) -> float:
+    """From the point that is furthest from the first, to the one that is furthest from that."""
+    end = points[great_circle_km(points, points[0]).argmax()]
+    return float(great_circle_km(points, end).max())
+
+
+def _km_to_nearest(points: Array, others: Array) -> Array:
+    from scipy.spatial import KDTree
+
+    tree = KDTree(np.column_stack(on_unit_sphere(others)))
+    return great_circle_km(points, others[tree.query(np.column_stack(on_unit_sphere(points)))[1]])
