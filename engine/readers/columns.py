@@ -1,11 +1,38 @@
 """Which column of a list of places holds what."""
 
-from dataclasses import asdict, dataclass, replace
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from engine.errors import InputError, shorten
-from engine.readers.coordinates import looks_like_point
-from engine.readers.numbers import parse_degrees
-from engine.readers.table import FROM_THE_RIGHT, Table, words
+from engine.readers.headers import Match, kind_of, lists_orders, match, vocabulary
+from engine.readers.positions import candidates_in, coordinate_pair, find_position, share_of_numbers
+from engine.readers.table import PLUS, Table, words
+
+ROLES = ("lat", "lon", "point", "kind", "name", "weight", "capacity", "rent")
+_POSITION = "position"
+
+_MEASURES = vocabulary(
+    "kg kgs kilo kilos kilograms g gr gram grams gramm lb lbs pounds oz t tonnes кг "
+    "litre litres liter liters m3 cbm cm mm volume"
+)
+_OF_A_PARCEL = vocabulary(
+    "parcel package pkg shipment item order product gross net total actual billed chargeable "
+    "volumetric max paket sendung brutto netto colis"
+)
+_MASS_WORDS = vocabulary("weight gewicht poids peso waga вес")
+_SIZES = vocabulary(
+    "xxs xs s m l xl xxl a b c small medium large big mini extra xlarge xsmall klein kleine mittel "
+    "mittlere groß große petit petits moyen moyens grand grands"
+)
+_OF_THE_MOMENT = vocabulary(
+    "free available avail empty remaining occupied used reserved utilisation utilization pct "
+    "percent frei freie belegt belegte libres"
+)
+_TOTALS = vocabulary("total all max gesamt")
+_BUILDINGS = vocabulary("house residence warehouse")
 
 
 @dataclass(frozen=True)
@@ -20,163 +47,199 @@ class Columns:
     weight: str | None = None
     capacity: str | None = None
     rent: str | None = None
+    #: By role, what was taken for what, where there was a choice.
+    notes: Mapping[str, str] = field(default_factory=dict, compare=False)
+    #: By role, what the user must settle before the table can be read.
+    questions: Mapping[str, str] = field(default_factory=dict, compare=False)
 
     @property
     def locate(self) -> bool:
         return bool(self.point or (self.lat and self.lon))
 
-
-def _vocabulary(text: str) -> list[str]:
-    return ["".join(words(word)) for word in text.split()]
-
-
-# Within a role, earlier words are surer.
-_HEADERS = {
-    "lat": _vocabulary(
-        "lat latitude latitud latitudine latitudinea breitengrad breite breedtegraad breddgrad "
-        "breddegrad szerokość šířka szélesség leveysaste platuma enlem широта 纬度 緯度 위도 "
-        "πλάτος northing hochwert ycoord y"
-    ),
-    "lon": _vocabulary(
-        "lon lng longitude long longitud longitudine longitudinea längengrad laengengrad länge "
-        "laenge lengtegraad längdgrad lengdegrad długość délka hosszúság pituusaste ilguma boylam "
-        "долгота довгота 经度 経度 경도 μήκος easting rechtswert xcoord x"
-    ),
-    "point": _vocabulary(
-        "geometry wkt geom latlon latlong latlng lonlat longlat lnglat coordinates coords point "
-        "geopoint koordinaten coordonnées coordenadas координаты location position gps"
-    ),
-    "kind": _vocabulary("kind role type typ art tipo rodzaj тип category"),
-    "name": _vocabulary(
-        "name label title nom libellé nombre nome naam namn nazwa bezeichnung название имя 名称 id"
-    ),
-    "weight": _vocabulary(
-        "weight demand pop population households gewicht nachfrage einwohner poids peso waga вес"
-    ),
-    "capacity": _vocabulary(
-        "capacity compartments kapazität kapazitaet fächer capacité casiers capacidad pojemność"
-    ),
-    "rent": _vocabulary("rent miete loyer alquiler affitto huur czynsz"),
-}
-_KINDS = {
-    word: kind
-    for kind, text in {
-        "depot": "depot warehouse hub lager entrepôt depósito склад",
-        "home": "home homes customer household house residence kunde haushalt domicile casa дом",
-        "locker": "locker lockers parcellocker pickup pickuppoint packstation paketstation "
-        "paczkomat consigne casier taquilla постамат",
-    }.items()
-    for word in _vocabulary(text)
-}
-_SAMPLE = 200
+    def by_role(self) -> dict[str, str | None]:
+        return {role: getattr(self, role) for role in ROLES}
 
 
-def kind_of(cell: str) -> str | None:
-    """depot, home or locker, however it is spelt."""
-    return _KINDS.get("".join(words(cell)))
+class Pick(NamedTuple):
+    column: str | None = None
+    note: str | None = None
+    question: str | None = None
 
 
-def is_place_header(cell: str) -> bool:
-    return any(_doubt(cell, role) is not None for role in _HEADERS)
+def guess_columns(table: Table, holds: str | None = None, crs: str | None = None) -> Columns:
+    """By header where the cells agree with it, else by the look of the cells.
+
+    `holds` is "home" or "locker" if the user gave the table as a list of those.
+    """
+    position, remark = find_position(table, holds, crs)
+    kind = _kind(table, holds)
+    picks = {
+        "kind": kind,
+        "name": Pick(next(iter(_matches(table, "name")), None)),
+        "weight": _weight(table, holds),
+        "capacity": _capacity(table, holds),
+        "rent": _first_of(_numeric_matches(table, "rent"), "rent"),
+    }
+    placing = Pick(note=remark) if position.names else Pick(question=remark)
+    remarks = {_POSITION: placing, **picks}
+    return Columns(
+        *position,
+        **{role: pick.column for role, pick in picks.items()},
+        notes={role: pick.note for role, pick in remarks.items() if pick.note},
+        questions={role: pick.question for role, pick in remarks.items() if pick.question},
+    )
 
 
-def guess_columns(table: Table) -> Columns:
-    """By header where the cells agree with it, else by the look of the cells."""
-    found = {role: _best_column(table, role) for role in _HEADERS}
-    guess = Columns(**found)
-    has_geometry = guess.point == "geometry"
-    if guess.lat and guess.lon and guess.lat != guess.lon and not has_geometry:
-        return replace(guess, point=None)
-    points = [name for name in table.columns if _share(table, name, "point") > 0.5]
-    point = guess.point or (points[0] if len(points) == 1 else None)
-    guess = replace(guess, lat=None, lon=None, point=point)
-    pair = _coordinate_pair(table)
-    if point is None and pair:
-        beyond_the_poles = [_mostly_beyond(table, name, 90) for name in pair]
-        if beyond_the_poles[0] != beyond_the_poles[1]:
-            lat, lon = pair[::-1] if beyond_the_poles[0] else pair
-            return replace(guess, lat=lat, lon=lon)
-    return guess
-
-
-def choose_columns(table: Table, **given: str | None) -> Columns:
+def choose_columns(
+    table: Table, holds: str | None = None, crs: str | None = None, **given: str | None
+) -> Columns:
     """The guess, corrected by the columns that the user names. An empty name means none."""
+    return corrected(table, guess_columns(table, holds, crs), given)
+
+
+def corrected(table: Table, guess: Columns, given: Mapping[str, str | None]) -> Columns:
     named = {role: name and table.find(name) for role, name in given.items() if name is not None}
-    guess = asdict(guess_columns(table))
+    chosen = guess.by_role()
     if named.get("lat") or named.get("lon"):
-        guess["point"] = None
-    return Columns(**guess | {role: name or None for role, name in named.items()})
+        chosen |= {"point": None} | _partner(table, named.get("lat"), named.get("lon"))
+    elif named.get("point"):
+        chosen |= {"lat": None, "lon": None}
+    chosen |= {role: name or None for role, name in named.items()}
+    settled = {_POSITION if role in ROLES[:3] else role for role in named}
+    return Columns(
+        **chosen,
+        notes={role: note for role, note in guess.notes.items() if role not in settled},
+        questions={role: text for role, text in guess.questions.items() if role not in settled},
+    )
 
 
-def missing_coordinates(table: Table) -> InputError:
+def require_settled(table: Table, columns: Columns) -> None:
+    for question in columns.questions.values():
+        raise InputError(question)
+    if columns.locate:
+        return
     cause = "has no header" if not table.has_header else "has no latitude and longitude header"
-    if pair := _coordinate_pair(table):
+    if pair := coordinate_pair(table):
         first, second = (shorten(name) for name in pair)
-        return InputError(
+        raise InputError(
             f"{table.source.name} {cause}. {first} and {second} look like coordinates, but either "
             f"could be the latitude. Choose the columns (--lat {first} --lon {second})."
         )
-    return InputError(
+    raise InputError(
         f"{table.source.name} {cause}, and no column looks like coordinates. "
         f"{table.column_list()} Choose the columns (--lat and --lon, or --point)."
     )
 
 
-def _doubt(header: str, role: str) -> tuple[bool, int] | None:
-    """How weakly a header names a role: a whole match beats one word of several."""
-    parts, vocabulary = words(header), _HEADERS[role]
-    if "".join(parts) in vocabulary:
-        return False, vocabulary.index("".join(parts))
-    ranks = [vocabulary.index(part) for part in parts if part in vocabulary]
-    return (True, min(ranks)) if ranks and len(parts) <= 4 else None
+def _partner(table: Table, lat: str | None, lon: str | None) -> dict[str, str | None]:
+    """One coordinate that is named brings the other of its pair."""
+    for pair in candidates_in(table):
+        for north, east in ((pair.lat, pair.lon), (pair.lon, pair.lat)):
+            if north and (north == lat or east == lon):
+                return {"lat": north, "lon": east}
+    return {}
 
 
-def _best_column(table: Table, role: str) -> str | None:
-    doubts = {
-        name: (doubt[1], doubt[0])
-        for name in table.columns
-        if (doubt := _doubt(name, role)) is not None and _suits(table, name, role, doubt)
+def _matches(table: Table, role: str) -> dict[str, Match]:
+    """The surest first."""
+    found = {name: each for name in table.columns if (each := match(name, role))}
+    return dict(sorted(found.items(), key=lambda item: (item[1].rank, bool(item[1].rest))))
+
+
+def _numeric_matches(table: Table, role: str) -> dict[str, Match]:
+    """A whole header is enough: a bad cell is then reported, where passing over would hide it."""
+    return {
+        name: found
+        for name, found in _matches(table, role).items()
+        if not found.rest or share_of_numbers(table, name) >= 0.5
     }
-    return min(doubts, key=doubts.__getitem__, default=None)
 
 
-def _suits(table: Table, column: str, role: str, doubt: tuple[bool, int]) -> bool:
-    is_part, rank = doubt
-    if role == "name" or (
-        not is_part and (role in ("weight", "capacity", "rent") or (role, rank) == ("kind", 0))
-    ):
-        return True  # a bad cell is then reported, where passing over the column would hide it
-    if role == "kind" and len(set(map(kind_of, set(table.cells(column)))) - {None}) < 2:
-        return False  # a list of lockers often has a "type" column of its own
-    return _share(table, column, role) >= 0.5
+def _first_of(matches: Mapping[str, Match], role: str) -> Pick:
+    first, second, *_ = (*matches, None, None)
+    if second is None:
+        return Pick(first)
+    note = f"{shorten(first)} was taken for the {role}, not {shorten(second)}."
+    return Pick(first, f"{note} To change that, choose the column (--{role}).")
 
 
-def _share(table: Table, column: str, role: str) -> float:
-    """The share of a column's filled cells that could play a role."""
-    cells = [cell for cell in table.cells(column) if cell][:_SAMPLE]
-    if role == "kind":
-        suited = [kind_of(cell) is not None for cell in cells]
-    elif role == "point":
-        suited = [looks_like_point(cell) for cell in cells]
-    else:
-        suited = [parse_degrees(cell.replace(" ", "")) is not None for cell in cells]
-    return sum(suited) / max(1, len(cells))
+def _kind(table: Table, holds: str | None) -> Pick:
+    for name, found in _matches(table, "kind").items():
+        cells = Counter(filter(None, table.cells(name)))
+        kinds = Counter[str | None]()
+        for cell, count in cells.items():
+            kinds[kind_of(cell)] += count
+        is_ours = found == Match(0, ())
+        # A list of lockers often has a "type" column of its own.
+        if not is_ours and (len(kinds.keys() - {None}) < 2 or 2 * kinds[None] > kinds.total()):
+            continue
+        if holds is None:
+            return Pick(name)
+        buildings = sum(count for cell, count in cells.items() if cell.casefold() in _BUILDINGS)
+        is_about_roles = not buildings and 5 * kinds[None] < kinds.total()
+        adds_at_most_a_depot = kinds.keys() <= {holds, "depot", None} and kinds["depot"] <= 1
+        if is_about_roles and adds_at_most_a_depot and (is_ours or not lists_orders(table.columns)):
+            return Pick(name)
+        if is_about_roles and is_ours and not lists_orders(table.columns):
+            return Pick(
+                name,
+                f"By column {shorten(name)}, not every row is a {holds}. To ignore it, choose "
+                'none (--kind "").',
+            )
+        return Pick(
+            note=f"Every row was taken for a {holds}, whatever column {shorten(name)} says. If "
+            f"that tells the depot, homes and lockers apart, choose it (--kind {shorten(name)})."
+        )
+    return Pick()
 
 
-def _coordinate_pair(table: Table) -> tuple[str, str] | None:
-    """The only two columns that are nearly all fractional degrees."""
+def _weight(table: Table, holds: str | None) -> Pick:
+    def is_mass(name: str, found: Match) -> bool:
+        if set(found.rest) & set(_MEASURES):
+            return True
+        return bool(set(words(name)) & set(_MASS_WORDS)) and (
+            bool(set(found.rest) & set(_OF_A_PARCEL))
+            or lists_orders(table.columns)
+            or any(re.search(r"\d ?(kg|g|lbs?|oz)$", cell, re.I) for cell in table.sample(name))
+        )
 
-    def is_degrees(column: str) -> bool:
-        angles = [parse_degrees(cell) for cell in table.cells(column)[:_SAMPLE]]
-        fractional = [a for a in angles if a is not None and abs(a) <= 180 and a != round(a, 1)]
-        return len(fractional) >= 0.7 * len(angles)
+    matches = _numeric_matches(table, "weight")
+    demands = {name: found for name, found in matches.items() if not is_mass(name, found)}
+    if demands or not matches or holds == "locker":
+        return _first_of(demands, "weight")
+    mass = shorten(next(iter(matches)))
+    return Pick(
+        note=f"{mass} was taken for what a parcel weighs, and is not used. If it says how often a "
+        f"home orders, choose it (--weight {mass})."
+    )
 
-    columns = [name for name in table.columns if is_degrees(name)]
-    if tuple(columns[-2:]) == FROM_THE_RIGHT or len(columns) == 2:
-        return columns[-2], columns[-1]
-    return None
 
-
-def _mostly_beyond(table: Table, column: str, degrees: float) -> bool:
-    angles = [parse_degrees(cell) or 0 for cell in table.cells(column)[:_SAMPLE]]
-    return 2 * sum(abs(angle) > degrees for angle in angles) > len(angles)
+def _capacity(table: Table, holds: str | None) -> Pick:
+    matches = _numeric_matches(table, "capacity")
+    rests = {name: set(found.rest) for name, found in matches.items()}
+    counts = [name for name, rest in rests.items() if not rest & {*_MEASURES, *_OF_THE_MOMENT}]
+    sizes = [name for name in counts if rests[name] & set(_SIZES)]
+    totals = [name for name in counts if rests[name] <= set(_TOTALS)]
+    others = [name for name in counts if name not in sizes]
+    if totals:
+        return _first_of({name: matches[name] for name in totals}, "capacity")
+    if len(counts) == 1 or not matches:
+        return Pick(*counts)
+    if not counts:
+        passed = shorten(next(iter(matches)))
+        return Pick(
+            note=f"{passed} was not taken for a locker's number of compartments. If it is that, "
+            f"choose it (--capacity {passed})."
+        )
+    if not others:
+        return Pick(
+            PLUS.join(sorted(sizes, key=table.columns.index)),
+            f"The capacity was taken as the sum of {', '.join(map(shorten, sizes))}. To change "
+            "that, choose the column (--capacity).",
+        )
+    if holds == "home":
+        return Pick()
+    return Pick(
+        question=f"In {table.source.name}, any of {', '.join(map(shorten, counts[:8]))} could be "
+        f"the capacity. Choose a column, or a sum (--capacity {shorten('+'.join(counts[:2]))})."
+    )

@@ -1,7 +1,6 @@
 """From cells to latitudes and longitudes, and checks that they make sense together."""
 
 import re
-import warnings
 from typing import Any
 
 import numpy as np
@@ -9,26 +8,34 @@ import numpy as np
 from engine.errors import InputError, shorten
 from engine.geometry import great_circle_km
 from engine.jit import Array
+from engine.readers.gdal import require_self_contained
 from engine.readers.numbers import parse_degrees
+from engine.readers.shapes import is_shape, read_shapes
 from engine.readers.table import Table, words
 
 #: A place is far from the others beyond this many times the radius that holds three quarters.
 FAR_RADII = 6
 FAR_KM = 50
+_MARGIN_DEGREES = 3
 
-_WKT = re.compile(r"(?:SRID=(\d+);)?\s*((?:MULTI)?(?:POINT|POLYGON|LINESTRING)\b.*)", re.I | re.S)
 _SEPARATORS = (r"\s*[;|/]\s*", r",\s+", r"(?<=[NSEW])\s+", r"\s+", ",")
 _EAST_FIRST = re.compile(r"(lon|lng|x).*(lat|y$)")
+_NAMED = [
+    re.compile(rf"""\b(?:{names})["']?\s*[:=]\s*["']?(-?[\d.]+)""", re.I)
+    for names in ("lat|latitude", "lon|lng|long|longitude")
+]
 _NOWHERE = (np.nan, np.nan)
 
 
 def looks_like_point(cell: str) -> bool:
     pair = split_pair(cell)
-    return bool(_WKT.match(cell)) or (pair is not None and any(value % 1 for value in pair))
+    return is_shape(cell) or (pair is not None and any(value % 1 for value in pair))
 
 
 def split_pair(cell: str) -> tuple[float, float] | None:
-    """Two coordinates in one cell, in the order written."""
+    """Two coordinates in one cell, in the order written, or as latitude, longitude if named."""
+    if named := _named_pair(cell):
+        return named
     inner = cell[:200].strip("()[] ")
     for separator in _SEPARATORS:
         parts = [parse_degrees(part) for part in re.split(separator, inner)]
@@ -42,31 +49,41 @@ def read_pairs(table: Table, lat: str, lon: str, crs: str | None) -> Array:
     """North and east for each row, NaN where a cell is no number."""
     if crs and not _parse_crs(crs).is_geographic:
         return np.array([table.numbers(lat), table.numbers(lon)], float).T
-    return np.array(
-        [[parse_degrees(cell) for cell in table.cells(name)] for name in (lat, lon)], float
-    ).T
+    columns = [table.cells(lat), table.cells(lon)]
+    angles = {cell: parse_degrees(cell) for cell in {*columns[0], *columns[1]}}
+    return np.array([[angles[cell] for cell in cells] for cells in columns], float).T
 
 
 def read_point_column(table: Table, column: str) -> tuple[Array, str | None, list[str]]:
     """North and east for each row, the coordinate system that the cells name, and notes."""
     cells = table.cells(column)
-    shapes = [_WKT.match(cell) for cell in cells]
-    if not any(shapes):
-        pairs = np.array([split_pair(cell) or _NOWHERE for cell in cells])
-        header = "".join(words(column))
-        is_list = any(cell.startswith("[") for cell in cells) and "lat" not in header
-        order = (
-            "longitude, latitude"
-            if is_list or _EAST_FIRST.search(header)
-            else "latitude, longitude"
-        )
-        note = f"Column {shorten(column)} was read as {order}."
-        return pairs[:, ::-1] if order.startswith("lon") else pairs, None, [note]
-    systems = {shape[1] for shape in shapes if shape and shape[1]}
-    if len(systems) > 1:
-        raise InputError(f"Column {shorten(column)} mixes coordinate systems.")
-    points, notes = _centres([shape[2] if shape else None for shape in shapes])
-    return points, f"EPSG:{systems.pop()}" if systems else None, notes
+    if any(map(is_shape, cells)):
+        return read_shapes(cells, column)
+    pairs = np.array([split_pair(cell) or _NOWHERE for cell in cells])
+    if any(map(_named_pair, cells)):
+        return pairs, None, []
+    header = "".join(words(column))
+    is_list = any(cell.startswith("[") for cell in cells) and "lat" not in header
+    if is_list or _EAST_FIRST.search(header):
+        return pairs[:, ::-1], None, [f"Column {shorten(column)} was read as longitude, latitude."]
+    return pairs, None, [f"Column {shorten(column)} was read as latitude, longitude."]
+
+
+def calls_northing_x(crs: str) -> bool:
+    axes = _parse_crs(crs).axis_info
+    return any(axis.direction == "north" and axis.abbrev.lower() == "x" for axis in axes)
+
+
+def suits_system(north_east: Array, crs: str) -> bool:
+    """Whether most points lie in or near the area that a coordinate system is made for."""
+    area = _parse_crs(crs).area_of_use
+    given = north_east[np.isfinite(north_east).all(axis=1)]
+    if area is None or area.west > area.east or not len(given):
+        return True
+    points = to_degrees(given, crs)
+    low = np.array([area.south, area.west]) - _MARGIN_DEGREES
+    high = np.array([area.north, area.east]) + _MARGIN_DEGREES
+    return bool(((points >= low) & (points <= high)).all(axis=1).mean() >= 0.5)
 
 
 def to_degrees(north_east: Array, crs: str) -> Array:
@@ -106,25 +123,23 @@ def looks_swapped(points: Array, others: Array) -> Array:
     return swapped
 
 
-def _centres(texts: list[str | None]) -> tuple[Array, list[str]]:
-    import shapely
-
-    with warnings.catch_warnings(action="ignore"):
-        shapes = shapely.from_wkt(np.array(texts, object), on_invalid="ignore")
-        west, south, *_ = shapely.bounds(shapely.centroid(shapes)).T
-    areas = int((shapely.get_dimensions(shapes) > 0).sum())
-    notes = [f"{areas:,} lines or areas were each taken at their centre."] if areas else []
-    return np.column_stack([south, west]), notes
+def _named_pair(cell: str) -> tuple[float, float] | None:
+    """As in {"lat": 50.1, "lng": 8.6}."""
+    lat, lon = (
+        parse_degrees(found[1]) if (found := each.search(cell[:300])) else None for each in _NAMED
+    )
+    return None if lat is None or lon is None else (lat, lon)
 
 
 def _parse_crs(crs: str) -> Any:
     from pyproj import CRS
     from pyproj.exceptions import CRSError
 
-    try:
-        # Only codes and WKT: a PROJ string may name files on this machine.
-        is_code = re.fullmatch(r"[\w:./\- ]+", crs)
-        return CRS.from_user_input(crs) if is_code else CRS.from_wkt(crs)
+    require_self_contained(crs)
+    try:  # never as a PROJ string, which may name files on this machine
+        if re.fullmatch(r"[\w:./\- ]+", crs):
+            return CRS.from_user_input(crs)
+        return CRS.from_json(crs) if crs.startswith("{") else CRS.from_wkt(crs)
     except CRSError:
         raise InputError(
             f"There is no coordinate system {shorten(crs)}. Give a code such as EPSG:32633."

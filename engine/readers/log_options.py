@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine.errors import InputError
 from engine.jit import Array
-from engine.readers.columns import kind_of
+from engine.readers.headers import kind_of
 from engine.readers.log_cells import each, is_blank, require, texts
 from engine.readers.numbers import parse_degrees
 from engine.readers.table import Table, words

@@ -1,20 +1,24 @@
 """A list of places from a table, with an account of every row that is left out."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from engine.errors import InputError, shorten
+from engine.errors import InputError
 from engine.jit import Array
-from engine.limits import MAX_PLACES, NO_LIMIT
+from engine.limits import MAX_PLACE_ROWS, MAX_PLACES
 from engine.readers import coordinates
-from engine.readers.columns import Columns, is_place_header, kind_of, missing_coordinates
+from engine.readers.columns import Columns, require_settled
+from engine.readers.faults import Remark, faults_in, judge_positions, placeholders_in
+from engine.readers.filters import Condition, out_of_service, wanted_rows
 from engine.readers.formats import read_table
+from engine.readers.headers import is_place_header, kind_of, lists_orders
+from engine.readers.rows import Row
+from engine.readers.shapes import points_in
 from engine.readers.source import Source
-from engine.readers.table import Table
+from engine.readers.table import Table, require_rows, require_shape
 
 TEMPLATE = """\
 kind,name,lat,lon,weight,capacity
@@ -26,13 +30,6 @@ locker,Example locker 1,48.3010,14.2910,,60
 locker,Example locker 2,48.3150,14.2950,,
 """
 FAR = "it is far from all the other places"
-_BLANKS = {"", "-", "na", "n/a", "nan", "null", "none", "#n/a"}
-
-
-class Remark(NamedTuple):
-    row: int
-    left_out: bool
-    reason: str
 
 
 @dataclass(frozen=True)
@@ -54,19 +51,56 @@ class Places:
 
 
 def read_place_table(source: Source) -> Table:
-    return read_table(source, MAX_PLACES, is_place_header)
+    return read_table(source, MAX_PLACE_ROWS, is_place_header)
 
 
 def extract_places(
-    table: Table, columns: Columns, crs: str | None = None, keep_far: bool = True
+    table: Table,
+    columns: Columns,
+    crs: str | None = None,
+    keep_far: bool = True,
+    *,
+    holds: str | None = None,
+    where: Sequence[Condition] = (),
 ) -> Places:
+    """`holds` is "home" or "locker" if the user gave the table as a list of those."""
+    require_settled(table, columns)
+    table = _one_point_a_row(table, columns.point)
+    wanted = wanted_rows(table, where)
+    points, notes = _locate(table, columns, crs, wanted)
+    frame = _frame(table, columns, points)
+    kept, remarks = _sound_rows(table, columns, frame, wanted, keep_far)
+    notes = [*table.notes, *columns.notes.values(), *notes]
+    if where:
+        notes.append(f"The filter keeps {wanted.sum():,} of {len(wanted):,} rows.")
+    notes += out_of_service(table, kept.index)
+    kept = _one_row_a_home(table, kept, holds, notes)
+    if len(kept) > MAX_PLACES:
+        raise InputError(
+            f"{table.source.name} has {len(kept):,} places, more than the limit of "
+            f"{MAX_PLACES:,}. Filter the rows (--where), or add them up by district."
+        )
+    return Places(table.source.name, kept, remarks, notes, len(frame), table)
+
+
+def needs_system(table: Table, columns: Columns) -> bool:
+    """Whether the coordinates are no degrees, and the file does not say what they are."""
     if not columns.locate:
-        raise missing_coordinates(table)
-    points, notes = _locate(table, columns, crs)
-    frame = pd.DataFrame(
+        return False
+    try:
+        points, _ = _locate(table, columns, None, np.ones(len(table.rows), bool))
+    except InputError:
+        return True
+    return not coordinates.on_earth(points).any()
+
+
+def _frame(table: Table, columns: Columns, points: Array) -> pd.DataFrame:
+    kinds = table.cells(columns.kind)
+    meanings = {cell: kind_of(cell) or "" for cell in set(kinds)}
+    return pd.DataFrame(
         {
             "row": [row.number for row in table.rows],
-            "kind": [kind_of(cell) or "" for cell in table.cells(columns.kind)],
+            "kind": [meanings[cell] for cell in kinds],
             "name": [_unescaped(cell) for cell in table.cells(columns.name)],
             "lat": points[:, 0],
             "lon": points[:, 1],
@@ -75,32 +109,84 @@ def extract_places(
             "rent": np.array(table.numbers(columns.rent), float),
         }
     )
-    faults = _faults(table, columns, frame)
-    far = _judge_positions(points, faults)
+
+
+def _sound_rows(
+    table: Table, columns: Columns, frame: pd.DataFrame, wanted: Array, keep_far: bool
+) -> tuple[pd.DataFrame, list[Remark]]:
+    """The wanted rows that give a place, and a remark on each that is left out or in doubt."""
+    faults = dict.fromkeys(np.flatnonzero(~wanted).tolist(), "") | faults_in(table, columns, frame)
+    far = judge_positions(frame[["lat", "lon"]].to_numpy(), faults)
     if not keep_far:
         faults |= dict.fromkeys(far, FAR)
-    remarks = [Remark(table.rows[at].number, True, reason) for at, reason in faults.items()]
-    remarks += [Remark(table.rows[at].number, False, FAR) for at in far if keep_far]
+    remarks = [Remark(table.rows[at].number, True, why) for at, why in faults.items() if wanted[at]]
     if len(faults) == len(frame):
         row, _, reason = min(remarks)
         raise InputError(f"No row of {table.source.name} gives a place. In row {row}, {reason}.")
     kept = frame.drop(index=list(faults))
-    remarks += _placeholders(table, columns, kept)
-    return Places(table.source.name, kept, sorted(remarks), table.notes + notes, len(frame), table)
+    remarks += [Remark(table.rows[at].number, False, FAR) for at in far if keep_far]
+    return kept, sorted([*remarks, *placeholders_in(table, columns, kept)])
 
 
-def _locate(table: Table, columns: Columns, crs: str | None) -> tuple[Array, list[str]]:
-    crs, notes = crs or table.crs, list[str]()
+def _one_point_a_row(table: Table, column: str | None) -> Table:
+    if column not in table.columns:
+        return table
+    at = table.columns.index(column)
+    points = [points_in(row.cells[at]) for row in table.rows]
+    if (count := sum(map(len, points))) == len(points):
+        return table
+    require_rows(table.source, count, MAX_PLACE_ROWS)
+    require_shape(table.source, count, len(table.columns))
+    rows = [
+        Row(number, [*cells[:at], point, *cells[at + 1 :]])
+        for (number, cells), own in zip(table.rows, points, strict=True)
+        for point in own
+    ]
+    note = "Where a row has several points, each was taken for a place with that row's values."
+    return replace(table, rows=rows, notes=[*table.notes, note])
+
+
+def _one_row_a_home(
+    table: Table, kept: pd.DataFrame, holds: str | None, notes: list[str]
+) -> pd.DataFrame:
+    """Orders to one point become one home, as do any homes at one point if there are too many."""
+    are_orders = lists_orders(table.columns)
+    if not are_orders and len(kept) <= MAX_PLACES:
+        return kept
+    unmarked = holds or ("home" if are_orders else "")
+    homes = kept[kept["kind"].replace("", unmarked) == "home"]
+    repeats = homes.index[homes.duplicated(["lat", "lon"])]
+    if repeats.empty:
+        return kept
+    totals = homes["weight"].fillna(1).groupby([homes["lat"], homes["lon"]]).transform("sum")
+    notes.append(
+        f"{len(homes):,} rows lie at {len(homes) - len(repeats):,} points. Each point was taken "
+        "for one home, weighted by its rows."
+    )
+    return kept.assign(weight=totals.combine_first(kept["weight"])).drop(index=repeats)
+
+
+def _locate(
+    table: Table, columns: Columns, crs: str | None, wanted: Array
+) -> tuple[Array, list[str]]:
+    notes: list[str] = []
     if columns.point:
         points, declared, notes = coordinates.read_point_column(table, columns.point)
-        crs = crs or declared
+        crs = crs or table.crs or declared
     elif columns.lat == columns.lon:
         raise InputError("Latitude and longitude must be two different columns.")
     else:
         points = coordinates.read_pairs(table, str(columns.lat), str(columns.lon), crs)
+        if not crs and table.crs and not coordinates.on_earth(points).any():
+            return _locate(table, columns, table.crs, wanted)  # else it is only the geometry's
     if crs:
+        if not coordinates.suits_system(points[wanted], crs):
+            notes.append(
+                "The places lie outside the area that their coordinate system is made for. Check "
+                "the system (--crs), and which column is the northing (--lat)."
+            )
         points = coordinates.to_degrees(points, crs)
-    given = points[np.isfinite(points).all(axis=1) & points.any(axis=1)]
+    given = points[wanted & np.isfinite(points).all(axis=1) & points.any(axis=1)]
     if 2 * coordinates.on_earth(given).sum() >= len(given):
         return points, notes
     if 2 * coordinates.on_earth(given[:, ::-1]).sum() > len(given):
@@ -110,88 +196,6 @@ def _locate(table: Table, columns: Columns, crs: str | None) -> tuple[Array, lis
         f"The coordinates in {table.source.name}, such as {north:.10g} and {east:.10g}, are not "
         "degrees. If they are projected, give their coordinate system (--crs EPSG:32633)."
     )
-
-
-def _faults(table: Table, columns: Columns, frame: pd.DataFrame) -> dict[int, str]:
-    """The first thing wrong with each row that is wrong in itself, by position."""
-    kind, weight, capacity = frame["kind"], frame["weight"], frame["capacity"]
-    is_whole = capacity.between(1, NO_LIMIT) & (capacity % 1 == 0)
-    position = [(columns.point, np.isfinite(frame["lat"] + frame["lon"]), "a point")]
-    if not columns.point:
-        position = [
-            (columns.lat, np.isfinite(frame["lat"]), "a latitude"),
-            (columns.lon, np.isfinite(frame["lon"]), "a longitude"),
-        ]
-    required = [*position, (columns.kind, kind != "", "depot, home or locker")]
-    optional = [
-        (
-            columns.weight,
-            weight.between(0, 1e15) | kind.isin(["depot", "locker"]),
-            "a weight of 0 or more",
-        ),
-        (
-            columns.capacity,
-            is_whole | kind.isin(["depot", "home"]),
-            "a whole number of compartments, from 1",
-        ),
-        (
-            columns.rent,
-            frame["rent"].between(0, 1e8) | kind.isin(["depot", "home"]),
-            "a rent of 0 or more",
-        ),
-    ]
-    faults = {
-        at: table.broken[row.number]
-        for at, row in enumerate(table.rows)
-        if row.number in table.broken
-    }
-    for number, (column, is_fine, wanted) in enumerate(required + optional):
-        cells = table.cells(column)
-        for at in np.flatnonzero(~is_fine).tolist() if column else []:
-            if cells[at].lower() not in _BLANKS:
-                faults.setdefault(
-                    at, f"{shorten(cells[at])} under {shorten(column)} is not {wanted}"
-                )
-            elif number < len(required):
-                faults.setdefault(at, f"there is nothing under {shorten(column)}")
-    return faults
-
-
-def _placeholders(table: Table, columns: Columns, kept: pd.DataFrame) -> Iterator[Remark]:
-    """A cell such as n/a counts as blank, but may stand for a figure that got lost."""
-    for column, kind, meaning in (
-        (columns.weight, "home", "a weight of 1"),
-        (columns.capacity, "locker", "no limit"),
-        (columns.rent, "locker", "the scenario's rent"),
-    ):
-        cells = table.cells(column)
-        for at in kept.index[kept["kind"].isin([kind, ""])]:
-            if cells[at] and cells[at].lower() in _BLANKS:
-                reason = f"{shorten(cells[at])} under {shorten(column)} counts as {meaning}"
-                yield Remark(table.rows[at].number, False, reason)
-
-
-def _judge_positions(points: Array, faults: dict[int, str]) -> list[int]:
-    """Adds impossible positions to `faults`, and returns those that are only far off."""
-
-    def blame(wrong: Array, reason: str) -> None:
-        for at in np.flatnonzero(wrong).tolist():
-            faults.setdefault(at, reason)
-
-    def sound() -> Array:
-        return coordinates.on_earth(points) & ~np.isin(np.arange(len(points)), list(faults))
-
-    points = np.nan_to_num(points, posinf=0, neginf=0)
-    blame(np.all(points == 0, axis=1), "it is at (0, 0), which stands for a missing position")
-    if sound().sum() >= 3:
-        blame(
-            coordinates.looks_swapped(points, points[sound()]),
-            "its latitude and longitude look swapped",
-        )
-    blame(~coordinates.on_earth(points), "its latitude is beyond ±90 or its longitude beyond ±180")
-    if sound().sum() < 3:
-        return []
-    return np.flatnonzero(sound() & coordinates.far_from(points, points[sound()])).tolist()
 
 
 def _unescaped(name: str) -> str:

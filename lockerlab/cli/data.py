@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -10,7 +11,7 @@ from typer import Argument, Option
 from engine.errors import InputError
 from engine.network.assemble import assemble_network, parse_depot
 from engine.network.coords import is_coords_file, load_coords
-from engine.network.doubts import doubts_about
+from engine.network.doubts import doubts_about, doubts_about_homes
 from engine.network.download import PUBLIC_NETWORKS, download_network
 from engine.network.law import describe_law
 from engine.network.network import Network
@@ -18,7 +19,7 @@ from engine.network.store import require_free_name, save_network
 from engine.readers.matrix import SECONDS_IN, Matrix, read_matrix
 from engine.readers.places import Places
 from lockerlab.cli.layout import Layout
-from lockerlab.cli.options import Format, FormatOption, Reading
+from lockerlab.cli.options import Format, FormatOption, Reading, Scope
 from lockerlab.cli.output import print_table
 from lockerlab.cli.roads import RoadsOption, on_roads
 
@@ -32,22 +33,42 @@ class Times:
     matrix: Annotated[Path | None, Option(help="Travel times between all places.")] = None
     unit: Annotated[str | None, Option(help=f"The matrix's: {', '.join(SECONDS_IN)}.")] = None
 
-    def read(self, reading: Reading) -> Matrix | None:
+    def read(self, reading: Reading, files: list[Path]) -> Matrix | None:
         if self.matrix is None:
             return None
         if not self.unit:
             raise InputError(f"--matrix needs its --unit: {', '.join(SECONDS_IN)}.")
-        return read_matrix(reading.source(self.matrix), self.unit)
+        scope = Scope(
+            ("matrix", self.matrix.name), (self.matrix.name, *(file.name for file in files))
+        )
+        return read_matrix(reading.source(self.matrix, scope), self.unit)
+
+
+class Slot(StrEnum):
+    PLACES = "places"
+    HOMES = "homes"
+    LOCKERS = "lockers"
 
 
 def places(
-    file: Path, layout: Layout, reading: Reading, style: FormatOption = Format.TABLE
+    file: Path,
+    layout: Layout,
+    reading: Reading,
+    slot: Annotated[
+        Slot, Option("--as", help="Read it as one of an import's two tables.")
+    ] = Slot.PLACES,
+    style: FormatOption = Format.TABLE,
 ) -> None:
     """Show what is read from a list of places, and which rows are left out."""
     if is_coords_file(file.name):
         print_table(load_coords(file).table(), style)
     else:
-        frame = layout.read(reading.source(file)).frame
+        frame = layout.read([file], reading, slot)[0].frame
+        if len(
+            homes := frame[frame["kind"].isin(["home", ""] if slot is Slot.HOMES else ["home"])]
+        ):
+            for doubt in doubts_about_homes(homes[["lat", "lon"]].to_numpy()):
+                _log.warning("%s", doubt)
         unused = ["rent"] * bool(frame["rent"].isna().all())
         print_table(frame.drop(columns=["row", *unused]), style)
 
@@ -64,7 +85,11 @@ def import_network(
     roads: RoadsOption = None,
     overwrite: Annotated[bool, Option("--replace", help="Replace a network of this name.")] = False,
 ) -> None:
-    """Save a network under a name."""
+    """Save a network under a name.
+
+    An option for reading goes to the files that it fits. To aim it at one, start its value with
+    homes:, lockers: or matrix:, as in --part lockers:Sheet2.
+    """
     if len(files) > 2:
         raise InputError("Give one table of places, or two: the homes and then the lockers.")
     if is_coords_file(files[0].name):
@@ -72,8 +97,8 @@ def import_network(
             raise InputError("A *_coords.txt file comes alone: its matrix is read from beside it.")
         network = replace(load_coords(files[0]), name=name)
     else:
-        lists = _read_lists(files, layout, reading)
-        network = _assemble(name, lists, depot, times.read(reading))
+        lists = layout.read(files, reading)
+        network = _assemble(name, lists, depot, times.read(reading, files))
     if roads:
         require_free_name(name, overwrite)
         network = on_roads(network, roads)
@@ -84,10 +109,6 @@ def import_network(
 def download(city: Annotated[str, Argument(help=" | ".join(PUBLIC_NETWORKS))]) -> None:
     """Fetch a public network with its driving times, and save it."""
     _announce(download_network(city))
-
-
-def _read_lists(files: list[Path], layout: Layout, reading: Reading) -> list[Places]:
-    return [layout.read(reading.source(file)) for file in files]
 
 
 def _assemble(name: str, lists: list[Places], depot: str | None, matrix: Matrix | None) -> Network:

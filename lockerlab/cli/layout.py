@@ -1,43 +1,130 @@
-"""The options that say how to read a list of places."""
+"""The options that say how to read lists of places, and which list each is meant for."""
 
 import logging
-from dataclasses import asdict, dataclass
-from typing import Annotated
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, NamedTuple
 
 from typer import Option
 
+from engine.errors import InputError, shorten
 from engine.network.load import log_remarks
-from engine.readers.columns import choose_columns
-from engine.readers.places import Places, extract_places, read_place_table
-from engine.readers.source import Source
+from engine.readers.columns import ROLES, choose_columns, guess_columns
+from engine.readers.filters import Condition, parse_filter
+from engine.readers.places import Places, extract_places, needs_system, read_place_table
+from engine.readers.table import Table
+from lockerlab.cli.options import Reading, Scope
 
 _log = logging.getLogger("lockerlab")
+_HOLDS = {"homes": "home", "lockers": "locker"}
+Values = list[str] | None
 
 
 def _column(meaning: str) -> object:
     return Option(metavar="COLUMN", help=f"{meaning}: its name or number, if the guess is wrong.")
 
 
+class Listed(NamedTuple):
+    table: Table
+    scope: Scope
+    holds: str | None
+
+
 @dataclass(frozen=True)
 class Layout:
-    lat: Annotated[str | None, _column("Latitude or northing")] = None
-    lon: Annotated[str | None, _column("Longitude or easting")] = None
-    point: Annotated[str | None, _column("Both coordinates, or WKT")] = None
-    kind: Annotated[str | None, _column("Depot, home or locker")] = None
-    label: Annotated[str | None, _column("Names")] = None
-    weight: Annotated[str | None, _column("Demand weights")] = None
-    capacity: Annotated[str | None, _column("Compartments")] = None
-    rent: Annotated[str | None, _column("Rents a day")] = None
-    crs: Annotated[str | None, Option(help="The coordinate system, such as EPSG:32633.")] = None
+    """A value that names no file goes to those that it fits."""
 
-    def read(self, source: Source) -> Places:
-        table, given = read_place_table(source), asdict(self)
-        crs, given["name"] = given.pop("crs"), given.pop("label")
-        columns = choose_columns(table, **given)
-        places = extract_places(table, columns, crs)
-        used = ", ".join(f"{role} = {name!r}" for role, name in asdict(columns).items() if name)
+    lat: Annotated[Values, _column("Latitude or northing")] = None
+    lon: Annotated[Values, _column("Longitude or easting")] = None
+    point: Annotated[Values, _column("Both coordinates, or a geometry")] = None
+    kind: Annotated[Values, _column("Depot, home or locker")] = None
+    label: Annotated[Values, _column("Names")] = None
+    weight: Annotated[Values, _column("Demand weights")] = None
+    capacity: Annotated[Values, _column("Compartments, or a sum such as small+large")] = None
+    rent: Annotated[Values, _column("Rents a day")] = None
+    crs: Annotated[
+        Values, Option(metavar="CODE", help="The coordinate system, such as EPSG:32633.")
+    ] = None
+    where: Annotated[
+        Values, Option(metavar="FILTER", help="Repeatable. Keep rows such as status=Operating.")
+    ] = None
+
+    def read(self, paths: list[Path], reading: Reading, slot: str = "places") -> list[Places]:
+        """One list of places, or the homes and then the lockers."""
+        lists = _open(paths, reading, [slot] if len(paths) == 1 else ["homes", "lockers"])
+        self._require_known_scopes(lists, reading)
+        return [self._places(each, lists) for each in lists]
+
+    def _places(self, one: Listed, lists: list[Listed]) -> Places:
+        given = {role: _column_for(one, lists, self._values(role)) for role in ROLES}
+        crs = self._crs_for(one, lists)
+        columns = choose_columns(one.table, one.holds, crs, **given)
+        where = self._filter_for(one, lists)
+        places = extract_places(one.table, columns, crs, holds=one.holds, where=where)
+        used = ", ".join(f"{role} = {name!r}" for role, name in columns.by_role().items() if name)
+        used += f", system = {shorten(crs)}" if crs else ""
         _log.info(
-            "%s: %d places in %d rows; %s.", source.name, len(places.frame), places.rows_read, used
+            "%s: %d places in %d rows; %s.",
+            places.source,
+            len(places.frame),
+            places.rows_read,
+            used,
         )
         log_remarks(places)
         return places
+
+    def _values(self, role: str) -> Values:
+        return self.label if role == "name" else getattr(self, role)
+
+    def _crs_for(self, one: Listed, lists: list[Listed]) -> str | None:
+        """It spares a file in degrees, or with a system of its own, if the other file needs it."""
+
+        def needs(each: Listed) -> bool:
+            given = {role: _column_for(each, lists, self._values(role)) for role in ROLES[:3]}
+            return needs_system(each.table, choose_columns(each.table, each.holds, None, **given))
+
+        crs = one.scope.value(self.crs)
+        if not crs or len(lists) == 1 or one.scope.addressed(self.crs):
+            return crs
+        return crs if needs(one) or not any(map(needs, lists)) else None
+
+    def _filter_for(self, one: Listed, lists: list[Listed]) -> list[Condition]:
+        shared = parse_filter(";".join(one.scope.bare(self.where)))
+        own = parse_filter(";".join(one.scope.addressed(self.where)))
+        return own + [each for each in shared if _is_meant(one, lists, each.column)]
+
+    def _require_known_scopes(self, lists: list[Listed], reading: Reading) -> None:
+        for option, values in (vars(self) | vars(reading)).items():
+            for value in values or []:
+                is_for_matrix = value.startswith("matrix:") and option in vars(reading)
+                is_taken = any(each.scope.value([value]) is not None for each in lists)
+                if not is_taken and not is_for_matrix:
+                    raise InputError(
+                        f"--{option} {shorten(value)} is for a file that is not given."
+                    )
+
+
+def _open(paths: list[Path], reading: Reading, slots: list[str]) -> list[Listed]:
+    files = tuple(name for path in paths for name in (path.name, str(path))) if paths[1:] else ()
+    lists = []
+    for path, slot in zip(paths, slots, strict=True):
+        scope = Scope((slot, path.name, str(path)), files)
+        lists.append(Listed(read_place_table(reading.source(path, scope)), scope, _HOLDS.get(slot)))
+    return lists
+
+
+def _column_for(one: Listed, lists: list[Listed], values: Values) -> str | None:
+    if own := one.scope.addressed(values):
+        return own[-1]
+    meant = [name for name in one.scope.bare(values) if not name or _is_meant(one, lists, name)]
+    return meant[-1] if meant else None
+
+
+def _is_meant(one: Listed, lists: list[Listed], column: str) -> bool:
+    """A column is meant for the files that have it. If none has, the first says so."""
+    having = [each for each in lists if each.table.lookup(column)]
+    if column.isdecimal() and having[1:]:  # any file has a third column, but may not need telling
+        having = [
+            each for each in having if not guess_columns(each.table, each.holds).locate
+        ] or having
+    return not having or any(each is one for each in having)

@@ -22,11 +22,6 @@ class Format(StrEnum):
     JSON = "json"
 
 
-class Decimal(StrEnum):
-    POINT = "."
-    COMMA = ","
-
-
 FormatOption = Annotated[Format, Option("--format", help="csv and json hold every column.")]
 
 
@@ -70,19 +65,62 @@ class Setup:
         )
 
 
+#: What a value can start with, before a colon, to apply to only one of an import's files.
+SLOTS = ("homes", "lockers", "matrix")
+
+
+@dataclass(frozen=True)
+class Scope:
+    """One file of several. `homes:VALUE`, or the file's name and a colon, is for it alone."""
+
+    #: Its slot and its name.
+    own: tuple[str, ...] = ()
+    #: The names of all the files.
+    files: tuple[str, ...] = ()
+
+    def addressed(self, values: list[str] | None) -> list[str]:
+        return [
+            value.removeprefix(f"{name}:")
+            for value in values or []
+            for name in dict.fromkeys(self.own)
+            if value.startswith(f"{name}:")
+        ]
+
+    def bare(self, values: list[str] | None) -> list[str]:
+        prefixes = tuple(f"{name}:" for name in (*SLOTS, *self.own, *self.files))
+        return [value for value in values or [] if not value.startswith(prefixes)]
+
+    def value(self, values: list[str] | None) -> str | None:
+        return next(reversed(self.addressed(values) or self.bare(values)), None)
+
+
 @dataclass(frozen=True)
 class Reading:
     """What a file leaves open about how to read it."""
 
-    encoding: Annotated[str | None, Option(help="Such as cp1250. By default, detected.")] = None
-    decimal: Annotated[Decimal | None, Option(help="The decimal mark, where it is ambiguous.")] = (
-        None
-    )
-    part: Annotated[str | None, Option(help="The worksheet, layer or zipped file to read.")] = None
+    encoding: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Such as cp1250. By default, detected.")
+    ] = None
+    decimal: Annotated[
+        list[str] | None, Option(metavar=".|,", help="The decimal mark, where it is ambiguous.")
+    ] = None
+    part: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="The worksheet, layer or zipped file to read."),
+    ] = None
 
-    def source(self, path: Path) -> Source:
-        decimal = self.decimal and self.decimal.value
-        return Source.at(path, encoding=self.encoding, decimal=decimal, part=self.part)
+    def source(self, path: Path, scope: Scope | None = None) -> Source:
+        scope = scope or Scope((path.name, str(path)))
+        if (decimal := scope.value(self.decimal)) not in (None, ".", ","):
+            raise InputError(f"--decimal must be . or , and not {shorten(decimal)}.")
+        is_addressed = scope.addressed(self.encoding) or scope.addressed(self.decimal)
+        return Source.at(
+            path,
+            encoding=scope.value(self.encoding),
+            decimal=decimal,
+            part=scope.value(self.part),
+            shares_options=bool(scope.files[1:]) and not is_addressed,
+        )
 
 
 def assignment(text: str, option: str) -> tuple[str, str]:

@@ -1,15 +1,18 @@
 """An uploaded file, with the controls that correct how it is read."""
 
-from collections.abc import Callable
-from dataclasses import asdict, replace
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from engine.readers.columns import Columns, guess_columns
+from engine.readers.columns import Columns, corrected, guess_columns
+from engine.readers.filters import parse_filter
 from engine.readers.places import Places, extract_places, read_place_table
 from engine.readers.source import SeveralPartsError, Source
+from engine.readers.table import Table
 from lockerlab.drawing.wording import plain
 
 Read = TypeVar("Read")
@@ -24,6 +27,8 @@ _ROLES = {
     "capacity": "Compartments",
     "rent": "Rent a day",
 }
+_NO_COLUMN = "None"
+_DEEPEST_PART = 3
 
 
 def read_upload(file: UploadedFile, slot: str, read: Callable[..., Read], *options: Any) -> Read:
@@ -33,7 +38,7 @@ def read_upload(file: UploadedFile, slot: str, read: Callable[..., Read], *optio
             "Encoding",
             placeholder="Detected",
             key=f"encoding-{file.file_id}",
-            help="Such as cp1250.",
+            help="Such as cp1250. As --encoding.",
         )
         decimal: Any = st.selectbox(
             "Decimal mark", [".", ","], None, placeholder="Detected", key=f"decimal-{file.file_id}"
@@ -46,50 +51,85 @@ def read_upload(file: UploadedFile, slot: str, read: Callable[..., Read], *optio
             st.session_state[f"read-{slot}-{step}"] = asked, read(source, *options)
         return st.session_state[f"read-{slot}-{step}"][1]
 
-    try:
-        return remembered(source, "whole")
-    except SeveralPartsError as several:
-        part = st.selectbox(
-            "Sheet, layer or file to read", several.names, key=f"part-{file.file_id}"
-        )
-        return remembered(replace(source, part=part), "part")
+    for depth in range(_DEEPEST_PART):  # a zip file may hold workbooks, and those sheets
+        try:
+            return remembered(source, str(depth))
+        except SeveralPartsError as several:
+            key = f"part-{file.file_id}-{source.part}"
+            label = f"{several.noun.capitalize()} to read"
+            shown = distinct_labels(several.names)
+            part = st.selectbox(
+                label, several.names, key=key, format_func=shown.__getitem__, help="As --part."
+            )
+            source = replace(source, part=part)
+    return remembered(source, "last")
 
 
-def places_from(file: UploadedFile, slot: str, keep_far: bool) -> Places:
+def places_from(file: UploadedFile, slot: str, keep_far: bool, holds: str | None = None) -> Places:
     """Shows the guessed columns for the user to correct."""
     table = read_upload(file, slot, read_place_table)
-    guess, picked = asdict(guess_columns(table)), {}
-    examples = dict(zip(table.columns, table.rows[0].cells, strict=True))
-    columns = [*st.columns(5), *st.columns(5)][: len(_ROLES) + 1]
-    for column, (role, label) in zip(columns, _ROLES.items(), strict=False):
-        options = [None, *table.columns]
-        picked[role] = column.selectbox(
-            label,
-            options,
-            options.index(guess[role]),
-            key=f"{role}-{file.file_id}-{table.source.part}-{table.source.encoding}",
-            format_func=lambda name: (
-                "None"
-                if name is None
-                else name
-                if table.has_header
-                else f"{name}: {examples[name][:20]}"
-            ),
-        )
-    crs = columns[-1].text_input(
+    key = f"{file.file_id}-{table.source.name}-{table.source.part}-{table.source.encoding}"
+    *cells, system_cell, filter_cell = [*st.columns(5), *st.columns(5)]
+    crs = system_cell.text_input(
         "Coordinate system",
         placeholder="As in the file" if table.crs else "Degrees",
         key=f"crs-{file.file_id}",
-        help="For projected coordinates, a code such as EPSG:32633. Latitude is then the northing.",
+        help="For projected coordinates, a code such as EPSG:32633. Latitude is then the northing. "
+        "As --crs.",
+    ).strip()
+    where = filter_cell.text_input(
+        "Keep rows where",
+        placeholder="All rows",
+        key=f"where-{file.file_id}",
+        help="Such as status=Operating, type!=shop,kiosk or capacity>20. Join several with a "
+        "semicolon. As --where.",
     )
-    if picked["lat"] and picked["lon"]:
-        picked["point"] = None
-    places = extract_places(table, Columns(**picked), crs.strip() or None, keep_far)
-    st.caption(
-        plain(
-            " ".join(
-                [f"{len(places.frame):,} places from {places.rows_read:,} rows.", *places.notes]
-            )
-        )
+    guess = guess_columns(table, holds, crs or None)
+    columns = corrected(table, guess, _corrections(table, guess, cells, key))
+    places = extract_places(
+        table, columns, crs or None, keep_far, holds=holds, where=parse_filter(where)
     )
+    st.caption(f"{len(places.frame):,} places from {places.rows_read:,} rows.")
+    if places.notes:
+        st.info("\n\n".join(map(plain, places.notes)), icon=":material/info:")
     return places
+
+
+def distinct_labels(names: Iterable[str], taken: Iterable[str] = ()) -> dict[str, str]:
+    """A select box sends back its label, so of two that look alike only one could be chosen."""
+    used = set(taken)
+    labels = {}
+    for number, name in enumerate(names, start=1):
+        label = " ".join(name.split())
+        while label in used:
+            label = f"{label} ({number})"
+        used.add(label)
+        labels[name] = label
+    return labels
+
+
+def _corrections(
+    table: Table, guess: Columns, cells: list[DeltaGenerator], key: str
+) -> dict[str, str]:
+    """The roles in which the user departs from the guess. An empty name means no column."""
+    guessed = guess.by_role()
+    names = list(dict.fromkeys([*table.columns, *filter(None, guessed.values())]))
+    labels = {"": _NO_COLUMN} | distinct_labels(names, [_NO_COLUMN])
+    if not table.has_header:
+        for name, example in zip(table.columns, table.rows[0].cells, strict=True):
+            labels[name] += f": {example[:20]}".rstrip()
+    picked = {}
+    for cell, (role, label) in zip(cells, _ROLES.items(), strict=True):
+        usual = None if role in guess.questions else guessed[role] or ""
+        choice = cell.selectbox(
+            label,
+            list(labels),
+            None if usual is None else list(labels).index(usual),
+            format_func=labels.__getitem__,
+            key=f"{role}-{key}-{usual}",
+            placeholder="Choose",
+            help=f"As --{'label' if role == 'name' else role}.",
+        )
+        if choice is not None and choice != usual:
+            picked[role] = choice
+    return picked

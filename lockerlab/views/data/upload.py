@@ -55,8 +55,8 @@ def _introduce() -> None:
     with st.container(horizontal=True, wrap=False):
         show.headline(
             "Bring your own city",
-            "CSV, TSV, Excel, JSON, GeoJSON, GeoPackage or a zipped shapefile. Nothing is used "
-            "until you save it.",
+            "CSV, a spreadsheet, JSON, Parquet, GeoJSON, KML, GeoPackage or a zipped shapefile. "
+            "Nothing is used until you save it.",
         )
         show.download("Template", lambda: TEMPLATE, "lockerlab-template.csv")
 
@@ -125,12 +125,12 @@ def _tell(notes: list[str], doubts: Iterable[str]) -> None:
 
 def _read_lists(files: list[UploadedFile]) -> list[Places]:
     keep_far = not st.session_state.get("drop-far", False)
-    slots = ("Homes", "Lockers") if len(files) == 2 else ("Places",)
+    slots = {"Homes": "home", "Lockers": "locker"} if len(files) == 2 else {"Places": None}
     lists = []
-    for slot, file in zip(slots, files, strict=True):
+    for (slot, holds), file in zip(slots.items(), files, strict=True):
         with st.container(border=True):
             st.subheader(plain(f"{slot}: {file.name}"))
-            lists.append(places_from(file, slot, keep_far))
+            lists.append(places_from(file, slot, keep_far, holds))
     return lists
 
 
