@@ -73,6 +73,22 @@ def test_an_uploaded_extract_gives_times_and_a_backdrop(visitor, small, tmp_path
     assert load_network("grid").km is not None
 
 
+def test_a_doubt_is_settled_on_the_page_and_a_column_may_be_headed_none(visitor, small):
+    rows = ["depot,48.25,14.33", "home,48.3,14.28", "locker,48.31,14.29", "locker,48.32,14.3"]
+    content = "kind,lat1,lon1,None,lat2,lon2\n" + "".join(
+        f"{row},{at},10.51,10.52\n" for at, row in enumerate(rows, 2)
+    )
+    page = visitor.go("data", small).upload("first-file", "two.csv", content.encode()).page
+    expect(visitor.problem()).to_contain_text("more than one position")
+    visitor.select("Latitude", "lat1").select("Longitude", "lon1")
+    visitor.select("Compartments", "None (4)").type_into("Keep rows where", "None<5")
+    expect(page.get_by_text("1 homes and 1 lockers")).to_be_visible()
+    visitor.type_into("Name of the network", "Two").press("Save and use")
+    expect(visitor.figure()).to_be_visible()
+    network = load_network("Two")
+    assert (network.weights[0], network.compartments[0], network.labels[1]) == (1, 4, "Home 1")
+
+
 def test_a_fitted_log_is_applied_in_one_click(visitor, small):
     log = simulated_log("svap-free", range(3))
     visitor.go("data", small, view="Customer behaviour").upload(

@@ -16,6 +16,7 @@ from engine.readers.matrix import read_matrix
 from engine.readers.places import TEMPLATE
 from engine.readers.source import Source
 from engine.scenario import scenario_from_toml, scenario_to_toml
+from tests.files.test_awkward_places import INPUTS
 from tests.files.test_networks import PLACES
 from tests.files.test_places import VARIANTS, read
 from tests.files.test_time_layouts import HALVES, LAYOUTS
@@ -56,7 +57,20 @@ def _places(content):
     assemble_network("fuzzed", [places])
 
 
+_AWKWARD = [
+    path.read_bytes()
+    for path in sorted(INPUTS.iterdir())
+    if path.stat().st_size < 3000 and not path.name.startswith("orders")
+]
+_ORDERS = [path.read_bytes() for path in sorted(INPUTS.glob("orders*"))]
+
 READERS = {
+    "awkward places": (_places, _AWKWARD),
+    "orders": (lambda content: read(content, holds="home"), _ORDERS),
+    "filter": (
+        lambda content: read(TEMPLATE, where=content.decode(errors="replace")),
+        ["kind=home,depot; weight>=50", "weight+capacity != 60"],
+    ),
     "places": (_places, [TEMPLATE, *VARIANTS.values()]),
     "scenario": (
         scenario_from_toml,

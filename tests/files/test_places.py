@@ -1,17 +1,24 @@
 """Each way of saving a list gives the places of the clean file, or a message with the cause."""
 
+import bz2
+import gzip
 import io
 import json
+import lzma
+import tarfile
 import zipfile
 
 import geopandas
 import numpy as np
 import pandas as pd
+import pyogrio
 import pytest
+import shapely
 
 from engine import InputError
 from engine.readers import source as sources
 from engine.readers.columns import choose_columns
+from engine.readers.filters import parse_filter
 from engine.readers.places import extract_places, read_place_table
 from engine.readers.source import Source
 from tests.helpers import outside
@@ -25,6 +32,7 @@ CLEAN = pd.DataFrame(
     }
 )
 CSV = CLEAN.to_csv(index=False)
+RECORDS = CLEAN.to_dict("records")
 GEO = geopandas.GeoDataFrame(
     CLEAN[["name", "weight"]],
     geometry=geopandas.points_from_xy(CLEAN["lon"], CLEAN["lat"]),
@@ -33,11 +41,12 @@ GEO = geopandas.GeoDataFrame(
 UTM = GEO.to_crs(32633)
 
 
-def read(content, crs=None, columns=None, **options):
+def read(content, crs=None, columns=None, holds=None, where="", **options):
     table = read_place_table(
         Source("mine", content.encode() if isinstance(content, str) else content, **options)
     )
-    return extract_places(table, choose_columns(table, **columns or {}), crs)
+    chosen = choose_columns(table, holds, crs, **columns or {})
+    return extract_places(table, chosen, crs, holds=holds, where=parse_filter(where))
 
 
 def assert_clean(places):
@@ -47,12 +56,25 @@ def assert_clean(places):
     )
 
 
-def zipped(files):
+def zipped(files, method=zipfile.ZIP_DEFLATED):
     packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+    with zipfile.ZipFile(packed, "w", method) as archive:
         for name, content in files.items():
             archive.writestr(name, content)
     return packed.getvalue()
+
+
+def tarred(name, text):
+    packed = io.BytesIO()
+    with tarfile.open(fileobj=packed, mode="w:gz") as archive:
+        member = tarfile.TarInfo(name)
+        member.size = len(text.encode())
+        archive.addfile(member, io.BytesIO(text.encode()))
+    return packed.getvalue()
+
+
+def each_place(pattern):
+    return "".join(pattern.format(**row) for row in RECORDS)
 
 
 def workbook(**sheets):
@@ -71,6 +93,20 @@ def one_column(header, pattern):
     )
 
 
+KML = '<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{}</Document></kml>'.format(
+    each_place(
+        '<Placemark><name>{name}</name><ExtendedData><SchemaData schemaUrl="#s">'
+        '<SimpleData name="weight">{weight}</SimpleData></SchemaData></ExtendedData>'
+        "<Point><coordinates>{lon},{lat},0</coordinates></Point></Placemark>"
+    )
+)
+ESRI = {
+    "spatialReference": {"wkid": 32633},
+    "features": [
+        {"attributes": {"name": name, "weight": weight}, "geometry": {"x": at.x, "y": at.y}}
+        for name, weight, at in UTM.itertuples(index=False)
+    ],
+}
 VARIANTS = {
     **{
         encoding: CSV.encode(encoding)
@@ -86,6 +122,7 @@ VARIANTS = {
     "thousands": CSV.replace("1200.0", '"1,200"'),
     "sep line": "sep=;\n" + CLEAN.to_csv(index=False, sep=";"),
     "title and empty rows": "Lockers by name, 2026\n\n,,,\n" + CSV.replace("\n", "\n\n"),
+    "padded quotes": CSV.replace('",', '"  ,'),
     "padded capitals": CSV.replace("name,lat,lon,weight", " Name , LAT,  Lon ,WEIGHT "),
     "German": CSV.replace("name,lat,lon,weight", "Bezeichnung,Breitengrad,Längengrad,Einwohner"),
     "Russian": CSV.replace("name,lat,lon,weight", "Название,Широта,Долгота,Вес"),
@@ -103,6 +140,60 @@ VARIANTS = {
     "JSON lines": CLEAN.to_json(orient="records", lines=True),
     "GeoJSON": GEO.to_json(),
     "projected GeoJSON": UTM.to_json(),
+    **{
+        f"JSON by {orient}": CLEAN.to_json(orient=orient)
+        for orient in ("columns", "index", "split", "table")
+    },
+    "JSON of lists": json.dumps({"result": CLEAN.to_dict("list")}),
+    "JSON of rows": json.dumps([list(CLEAN), *CLEAN.to_numpy().tolist()]),
+    "JSON under names": json.dumps({"data": dict(zip("abcd", RECORDS, strict=True))}),
+    "JSON under ids, nested": json.dumps(
+        {
+            f"box{at}": {"name": name, "weight": weight, "location": {"lat": lat, "lng": lon}}
+            for at, (name, lat, lon, weight) in enumerate(CLEAN.to_numpy().tolist())
+        }
+    ),
+    "stops of listed routes": json.dumps(
+        [{"id": at, "name": "van", "stops": RECORDS[at : at + 2]} for at in (0, 2)]
+    ),
+    "stops of keyed routes": json.dumps(
+        {f"R{at}": {"stops": dict(zip(("AA", "AB"), RECORDS[at:], strict=False))} for at in (0, 2)}
+    ),
+    "JSON beside other lists": json.dumps(
+        {
+            "links": [{"id": 1, "name": "next"}],
+            "items": [row | {"hours": [{"day": 1}]} for row in RECORDS],
+        }
+    ),
+    "Esri JSON": json.dumps(ESRI),
+    "EWKB": CLEAN[["name", "weight"]]
+    .assign(
+        the_geom=shapely.to_wkb(
+            shapely.set_srid(UTM.geometry.values, 32633), hex=True, include_srid=True
+        )
+    )
+    .to_csv(index=False),
+    "GeoJSON cell": one_column("shape", '{{"coordinates": [{lon}, {lat}], "type": "Point"}}'),
+    "Python's GeoJSON cell": one_column(
+        "geo", "{{'type': 'Point', 'coordinates': ({lon}, {lat})}}"
+    ),
+    "named pair": one_column("location", '{{"lng": {lon}, "lat": {lat}}}'),
+    "R, unquoted": "name,geometry,weight\n" + each_place('"{name}",c({lon}, {lat}),{weight}\n'),
+    "KML": KML,
+    "KML in UTF-16": KML.encode("utf-16"),
+    "KML in Latin-1": ('<?xml version="1.0" encoding="ISO-8859-1"?>' + KML).encode("latin-1"),
+    "KMZ": zipped({"doc.kml": KML, "images/pin.png": b"\x89PNG"}),
+    "OSM": "<osm>{}</osm>".format(
+        each_place(
+            '<way id="{lat}"><center lat="{lat}" lon="{lon}"/><nd ref="1"/>'
+            '<tag k="name" v="{name}"/><tag k="weight" v="{weight}"/></way>'
+        )
+    ),
+    "Parquet": CLEAN.to_parquet(),
+    **{each.__name__: each.compress(CSV.encode()) for each in (gzip, bz2, lzma)},
+    "gzipped GeoJSON": gzip.compress(GEO.to_json().encode()),
+    "tar": tarred("export/mine.csv", CSV),
+    "bzip2 in a zip": zipped({"mine.csv": CSV, "README.txt": "Hello"}, zipfile.ZIP_BZIP2),
     "zipped CSV": zipped({"folder/mine.csv": CSV, "__MACOSX/folder/._mine.csv": b"\0"}),
 }
 
@@ -112,6 +203,20 @@ def test_a_variant_reads_as_the_clean_file(variant):
     places = read(VARIANTS[variant])
     assert_clean(places)
     assert not places.remarks
+
+
+@pytest.mark.parametrize("suffix", ["fgb", "parquet", "ods", "kml"])
+def test_what_other_programs_write(suffix, tmp_path):
+    path = tmp_path / f"mine.{suffix}"
+    if suffix == "parquet":
+        UTM.to_parquet(path)
+    elif suffix == "ods":
+        pyogrio.write_dataframe(CLEAN, path)
+    elif suffix == "fgb":
+        UTM.to_file(path, SPATIAL_INDEX="NO")
+    else:
+        GEO.to_file(path, "LIBKML")
+    assert_clean(read(path.read_bytes()))
 
 
 def test_a_projected_geopackage_and_a_shapefile_in_a_folder(tmp_path):
@@ -197,7 +302,9 @@ def test_a_whole_file_that_is_surely_swapped_is_put_right_aloud():
         ("street,town\nHigh Street,Bath\n", "no column looks like coordinates"),
         ('name,lat,lon\n"open,48.1,14.1\nb,48.2,14.2\n', "quote"),
         ('[{"lat": 48', "not valid JSON"),
-        ("<?xml version='1.0'?><kml/>", "XML"),
+        ("<?xml version='1.0'?><kml/>", "no rows"),
+        ("<html><body><p>Sign in</body></html>", "XML or HTML"),
+        (gzip.compress(CSV.encode())[:-12], "damaged"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not a text file"),
         (workbook(places=CLEAN)[:900], "damaged"),
         ("lat,lon\n" + "48.1,14.1\n" * 20_001, "limit of 20,000"),
