@@ -133,7 +133,7 @@ def _recoded(table: Table) -> Table:
 
 
 def _esri_crs(system: dict[str, Any]) -> str | None:
-    code = system.get("latestWkid") or system.get("wkid")
-    if isinstance(code, int):
-        return f"EPSG:{code}" if code < 2**15 else f"ESRI:{code}"
-    return str(system.get("wkt") or code or "") or None
+    code = cell_text(system.get("latestWkid") or system.get("wkid"))
+    if code.isdecimal() and len(code) < 9:
+        return f"EPSG:{code}" if int(code) < 2**15 else f"ESRI:{code}"
+    return cell_text(system.get("wkt")) or code or None

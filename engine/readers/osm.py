@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element
 from engine.errors import InputError
 from engine.readers.rows import cell_text
 from engine.readers.source import Source
-from engine.readers.table import Table, require_rows, table_from_records
+from engine.readers.table import Table, require_rows, table_from_records, words
 
 Item = dict[str, Any]
 Index = dict[tuple[str, str], Item]
@@ -20,10 +20,7 @@ _TYPES = ("node", "way", "relation")
 
 def is_overpass(document: Any) -> bool:
     elements = document.get("elements") if isinstance(document, dict) else None
-    return isinstance(elements, list) and all(
-        isinstance(each, dict) and each.get("type") in (*_TYPES, "area", "count")
-        for each in elements
-    )
+    return isinstance(elements, list) and any(_type_of(each) in _TYPES for each in elements)
 
 
 def elements_in(root: Element) -> list[Item]:
@@ -47,11 +44,14 @@ def read_elements(source: Source, elements: list[Item], most: int) -> Table:
     """A way or a relation is one place, and its untagged corners are none."""
     try:
         index: Index = {}
-        for at, each in enumerate(element for element in elements if element["type"] in _TYPES):
-            key = each["type"], str(each.get("id", f"#{at}"))
+        for at, each in enumerate(elements):
+            key = _type_of(each), str(each.get("id", f"#{at}"))
+            if key[0] in ("area", "count"):  # what Overpass adds of its own
+                continue
             index[key] = index.get(key, {}) | {
                 name: part for name, part in each.items() if part != {}
             }
+            index[key]["type"] = key[0]
         parts = {key for each in index.values() for key in _parts(each)}
         places = [each for key, each in index.items() if each.get("tags") or key not in parts]
         require_rows(source, len(places), most)
@@ -70,6 +70,10 @@ def read_elements(source: Source, elements: list[Item], most: int) -> Table:
             "keep just those, filter the rows (--where amenity=parcel_locker)."
         )
     return table
+
+
+def _type_of(element: Any) -> str:
+    return "".join(words(str(element.get("type")))) if isinstance(element, dict) else ""
 
 
 def _record(element: Item, index: Index) -> dict[str, str]:

@@ -8,7 +8,7 @@ import numpy as np
 from engine.errors import shorten
 from engine.jit import Array
 from engine.readers import coordinates
-from engine.readers.headers import CUSTOMERS, DEPOTS, SHOPS, match, vocabulary
+from engine.readers.headers import CUSTOMERS, DEPOTS, SHOPS, lists_orders, match, vocabulary
 from engine.readers.numbers import parse_degrees
 from engine.readers.shapes import GEOMETRY
 from engine.readers.table import FROM_THE_RIGHT, Table, words
@@ -86,7 +86,8 @@ def find_position(table: Table, holds: str | None, crs: str | None) -> Found:
             f"Positions were taken from {chosen}, not from {others[0]}. To change that, choose the "
             f"columns ({others[0].options()}).",
         )
-    if holds == "home" and chosen.header_words & {*DEPOTS, *SHOPS}:
+    are_homes = holds == "home" or (holds is None and lists_orders(table.columns))
+    if are_homes and chosen.header_words & {*DEPOTS, *SHOPS}:
         return Found(chosen, f"{chosen} were taken for the homes, but sound like the sender's.")
     return Found(chosen)
 

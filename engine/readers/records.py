@@ -138,27 +138,29 @@ class _Search:
                 and all(map(_is_pair, value.values()))
             ):
                 return [{"id": key, "coordinates": pair} for key, pair in value.items()]
-        if _is_keyed(value, by_any_name=not is_inner):
-            return [each | {"key" if "id" in each else "id": key} for key, each in value.items()]
+        keyed = _nested(value) if len(_nested(value)) > 1 and not is_inner else value
+        if _is_keyed(keyed, by_any_name=not is_inner):
+            return [each | {"key" if "id" in each else "id": key} for key, each in keyed.items()]
         return None
 
     def _is_by_column(self, value: Record) -> bool:
         """Its keys are headers, and the keys within them are not."""
-        parts = list(value.values())
-        if not (_all_are(dict, parts) or _all_are(list, parts)) or len(set(map(len, parts))) > 1:
+        columns = [_items(part) for part in _nested(value).values()]
+        if len(columns) < 2 or _has_position(
+            {key: value[key] for key in value.keys() - _nested(value).keys()}
+        ):
             return False
-        columns = [_items(part) for part in parts]
         cells = (cell for column in columns for cell in column.values())
         if any(isinstance(cell, dict) and not _is_geojson(cell) for cell in cells):
             return False
-        return self._count_headers(value) >= 2 > self._count_headers(columns[0])
+        return self._count_headers(_nested(value)) >= 2 > self._count_headers(columns[0])
 
     def _count_headers(self, record: dict[Any, Any]) -> int:
         keys = map(str, islice(record, MAX_COLUMNS))
         return sum(not re.search(r"\d", key) and self.is_known(key) for key in keys)
 
     def _by_row(self, value: Record) -> list[Record]:
-        columns = {name: _items(column) for name, column in value.items()}
+        columns = {name: _items(column) for name, column in _nested(value).items()}
         keys = list(dict.fromkeys(key for column in columns.values() for key in column))
         require_shape(self.source, len(keys), len(columns))
         index = "index" if "id" in columns or str(keys[:1]) in ("[0]", "['0']") else "id"
@@ -166,6 +168,11 @@ class _Search:
             {index: key} | {name: column.get(key) for name, column in columns.items()}
             for key in keys
         ]
+
+
+def _nested(value: Record) -> Record:
+    """Without the single values that stand beside a table's columns, such as its date."""
+    return {key: part for key, part in value.items() if isinstance(part, dict | list)}
 
 
 def _items(column: Record | list[Any]) -> dict[Any, Any]:

@@ -121,6 +121,10 @@ def test_two_likely_positions_are_asked_about_and_one_option_settles_it(header, 
     assert (points(places)[0].tolist(), places.notes) == (FIRST_HOME, [])
 
 
+def test_orders_with_only_the_senders_position_get_a_warning():
+    assert "sound like the sender's" in told(read(with_columns("order_no,hub_lat,hub_lon", "7")))
+
+
 def test_halves_of_different_positions_are_not_paired():
     with pytest.raises(InputError, match="different places"):
         read(with_columns("depot_lat,customer_lng"))

@@ -144,7 +144,8 @@ VARIANTS = {
         f"JSON by {orient}": CLEAN.to_json(orient=orient)
         for orient in ("columns", "index", "split", "table")
     },
-    "JSON of lists": json.dumps({"result": CLEAN.to_dict("list")}),
+    "JSON of lists": json.dumps({"result": CLEAN.to_dict("list") | {"count": 4}}),
+    "JSON under ids, beside a count": json.dumps(CLEAN.to_dict("index") | {"count": 4}),
     "JSON of rows": json.dumps([list(CLEAN), *CLEAN.to_numpy().tolist()]),
     "JSON under names": json.dumps({"data": dict(zip("abcd", RECORDS, strict=True))}),
     "JSON under ids, nested": json.dumps(
