@@ -32,7 +32,7 @@ _OF_THE_MOMENT = vocabulary(
     "percent frei freie belegt belegte libres"
 )
 _TOTALS = vocabulary("total all max gesamt")
-_BUILDINGS = vocabulary("house residence warehouse")
+_BUILDINGS = vocabulary("house residence")
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,8 @@ class Columns:
     weight: str | None = None
     capacity: str | None = None
     rent: str | None = None
+    #: Of two plain numbers under `point`, if the user says: lat,lon or lon,lat.
+    order: str | None = None
     #: By role, what was taken for what, where there was a choice.
     notes: Mapping[str, str] = field(default_factory=dict, compare=False)
     #: By role, what the user must settle before the table can be read.
@@ -175,17 +177,17 @@ def _kind(table: Table, holds: str | None) -> Pick:
             continue
         if holds is None:
             return Pick(name)
-        buildings = sum(count for cell, count in cells.items() if cell.casefold() in _BUILDINGS)
-        is_about_roles = not buildings and 5 * kinds[None] < kinds.total()
-        adds_at_most_a_depot = kinds.keys() <= {holds, "depot", None} and kinds["depot"] <= 1
-        if is_about_roles and adds_at_most_a_depot and (is_ours or not lists_orders(table.columns)):
+        spellings = {cell.casefold() for cell in cells}
+        is_about_roles = (
+            (is_ours or "depot" in spellings)
+            and spellings.isdisjoint(_BUILDINGS)
+            and 5 * kinds[None] < kinds.total()
+        )
+        if is_about_roles and kinds.keys() <= {holds, "depot", None} and kinds["depot"] <= 1:
             return Pick(name)
         if is_about_roles and is_ours and not lists_orders(table.columns):
-            return Pick(
-                name,
-                f"By column {shorten(name)}, not every row is a {holds}. To ignore it, choose "
-                'none (--kind "").',
-            )
+            note = f"By column {shorten(name)}, not every row is a {holds}."
+            return Pick(name, f'{note} To ignore it, choose none (--kind "").')
         return Pick(
             note=f"Every row was taken for a {holds}, whatever column {shorten(name)} says. If "
             f"that tells the depot, homes and lockers apart, choose it (--kind {shorten(name)})."

@@ -16,6 +16,7 @@ from engine.readers.table import Table, words
 #: A place is far from the others beyond this many times the radius that holds three quarters.
 FAR_RADII = 6
 FAR_KM = 50
+ORDERS = ("lat,lon", "lon,lat")
 _MARGIN_DEGREES = 3
 
 _SEPARATORS = (r"\s*[;|/]\s*", r",\s+", r"(?<=[NSEW])\s+", r"\s+", ",")
@@ -54,7 +55,9 @@ def read_pairs(table: Table, lat: str, lon: str, crs: str | None) -> Array:
     return np.array([[angles[cell] for cell in cells] for cells in columns], float).T
 
 
-def read_point_column(table: Table, column: str) -> tuple[Array, str | None, list[str]]:
+def read_point_column(
+    table: Table, column: str, order: str | None = None
+) -> tuple[Array, str | None, list[str]]:
     """North and east for each row, the coordinate system that the cells name, and notes."""
     cells = table.cells(column)
     if any(map(is_shape, cells)):
@@ -62,11 +65,25 @@ def read_point_column(table: Table, column: str) -> tuple[Array, str | None, lis
     pairs = np.array([split_pair(cell) or _NOWHERE for cell in cells])
     if any(map(_named_pair, cells)):
         return pairs, None, []
+    if order not in (None, *ORDERS):
+        raise InputError(f"--order must be {' or '.join(ORDERS)}, not {shorten(order)}.")
     header = "".join(words(column))
     is_list = any(cell.startswith("[") for cell in cells) and "lat" not in header
-    if is_list or _EAST_FIRST.search(header):
-        return pairs[:, ::-1], None, [f"Column {shorten(column)} was read as longitude, latitude."]
-    return pairs, None, [f"Column {shorten(column)} was read as latitude, longitude."]
+    taken = order or ORDERS[bool(is_list or _EAST_FIRST.search(header))]
+    spelt, other = (
+        ("latitude, longitude", ORDERS[1])
+        if taken == ORDERS[0]
+        else ("longitude, latitude", ORDERS[0])
+    )
+    note = (
+        f"Column {shorten(column)} was read as {spelt}. To change that, set the order "
+        f"(--order {other})."
+    )
+    return pairs if taken == ORDERS[0] else pairs[:, ::-1], None, [] if order else [note]
+
+
+def leaves_order_open(table: Table, column: str) -> bool:
+    return not any(is_shape(cell) or _named_pair(cell) for cell in table.sample(column))
 
 
 def calls_northing_x(crs: str) -> bool:

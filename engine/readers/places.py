@@ -171,7 +171,7 @@ def _locate(
 ) -> tuple[Array, list[str]]:
     notes: list[str] = []
     if columns.point:
-        points, declared, notes = coordinates.read_point_column(table, columns.point)
+        points, declared, notes = coordinates.read_point_column(table, columns.point, columns.order)
         crs = crs or table.crs or declared
     elif columns.lat == columns.lon:
         raise InputError("Latitude and longitude must be two different columns.")

@@ -77,8 +77,8 @@ def find_position(table: Table, holds: str | None, crs: str | None) -> Found:
             remark=f"In {table.source.name}, {chosen} seem to belong to different places. Choose "
             "the columns (--lat and --lon)."
         )
-    if crs and chosen.is_plain_xy and coordinates.calls_northing_x(crs):
-        return _settle_axes(table, chosen, crs)
+    if crs and chosen.is_plain_xy and (found := _settle_axes(table, chosen, crs)):
+        return found
     others = [each for each in candidates if _differ(table, each, chosen)]
     if others and (others[0].header_words & _PARTIES or _is_degrees(table, others[0])):
         return Found(
@@ -192,14 +192,16 @@ def _differ(table: Table, one: Position, other: Position) -> bool:
     return not len(apart) or bool((apart > _SAME_WITHIN_DEGREES).mean() > 0.05)
 
 
-def _settle_axes(table: Table, usual: Position, crs: str) -> Found:
-    """Surveyors in such a system write the northing under X, and mapping programs the easting."""
+def _settle_axes(table: Table, usual: Position, crs: str) -> Found | None:
+    """Many countries' surveyors write the northing under X, and mapping programs the easting."""
     official = Position(usual.lon, usual.lat)
     fitting = [
         each
         for each in (official, usual)
         if coordinates.suits_system(_first_points(table, each, crs), crs)
     ]
+    if fitting != [official] and not coordinates.calls_northing_x(crs):
+        return None
     if len(fitting) == 1:
         return Found(
             fitting[0],

@@ -87,7 +87,8 @@ def _records_in(source: Source, document: Any, is_known: IsKnown) -> list[Any]:
     located = [
         path for path, records in found.items() if any(map(_has_position, records[:_SAMPLE]))
     ]
-    if not found and isinstance(document, dict) and "features" not in document:
+    is_single = not found or (not located and _has_position(document))
+    if is_single and isinstance(document, dict) and "features" not in document:
         return [document]
     named = source.part if source.part in found else None
     return found[named or source.choose_part(located or list(outermost), "list of records")]

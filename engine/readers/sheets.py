@@ -24,6 +24,10 @@ _OPEN_DOCUMENT_PART = "content.xml"
 _LAST_ROW = 2**20
 _SAMPLED_ROWS = 60
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+#: GDAL refuses a long run of empty rows, which a formatted sheet often ends in.
+_EMPTY_RUN = re.compile(
+    rb'(number-rows-repeated=")\d{5,}("[^<>]*>(?:\s|<table:table-cell(?![^<>]*value)[^<>]*/>)*+</)'
+)
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
@@ -134,7 +138,7 @@ def _open_document_sheets(source: Source, parts: dict[str, bytes]) -> Sheets:
         values = map(list, zip(*layer.columns.values(), strict=True))
         return zip(layer.numbers, values, strict=False)
 
-    content = parts[_OPEN_DOCUMENT_PART]
+    content = _EMPTY_RUN.sub(rb"\g<1>1\2", parts[_OPEN_DOCUMENT_PART])
     if _cells_once_repeated(content) > MAX_CELLS:
         raise InputError(f"{source.name} has more cells than the limit of {MAX_CELLS:,}.")
     files = {"ods": _zipped({_OPEN_DOCUMENT_PART: content})}

@@ -1,7 +1,7 @@
 """The options that say how to read lists of places, and which list each is meant for."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
@@ -37,6 +37,9 @@ class Layout:
     lat: Annotated[Values, _column("Latitude or northing")] = None
     lon: Annotated[Values, _column("Longitude or easting")] = None
     point: Annotated[Values, _column("Both coordinates, or a geometry")] = None
+    order: Annotated[
+        Values, Option(metavar="lat,lon|lon,lat", help="Of two numbers in one cell.")
+    ] = None
     kind: Annotated[Values, _column("Depot, home or locker")] = None
     label: Annotated[Values, _column("Names")] = None
     weight: Annotated[Values, _column("Demand weights")] = None
@@ -59,6 +62,7 @@ class Layout:
         given = {role: _column_for(one, lists, self._values(role)) for role in ROLES}
         crs = self._crs_for(one, lists)
         columns = choose_columns(one.table, one.holds, crs, **given)
+        columns = replace(columns, order=one.scope.value(self.order))
         where = self._filter_for(one, lists)
         places = extract_places(one.table, columns, crs, holds=one.holds, where=where)
         used = ", ".join(f"{role} = {name!r}" for role, name in columns.by_role().items() if name)

@@ -80,7 +80,7 @@ def test_a_doubt_is_settled_on_the_page_and_a_column_may_be_headed_none(visitor,
     )
     page = visitor.go("data", small).upload("first-file", "two.csv", content.encode()).page
     expect(visitor.problem()).to_contain_text("more than one position")
-    visitor.select("Latitude", "lat1").select("Longitude", "lon1")
+    visitor.select("Latitude", "lat1")
     visitor.select("Compartments", "None (4)").type_into("Keep rows where", "None<5")
     expect(page.get_by_text("1 homes and 1 lockers")).to_be_visible()
     visitor.type_into("Name of the network", "Two").press("Save and use")

@@ -2,6 +2,7 @@
 
 import io
 import json
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -228,6 +229,29 @@ def test_a_system_that_calls_its_northing_x():
     assert points(warsaw)[0] == pytest.approx([52.23, 21.01], abs=1e-4)
     for header in ("X,Y\n5552000,3476000", "X,Y\n3476000,5552000"):  # only one way is in Germany
         assert points(read(header, "EPSG:31467"))[0] == pytest.approx([50.10, 8.66], abs=0.01)
+
+
+def test_x_is_the_northing_where_only_that_fits_the_system():
+    stockholm = read("x,y\n6580822,674032", "EPSG:3006")
+    assert points(stockholm)[0] == pytest.approx([59.33, 18.06], abs=0.01)
+    assert "'x' was taken for the northing" in told(stockholm)
+
+
+def test_a_hub_among_the_types_is_not_the_depot():
+    places = read("lat,lon,type\n50.1,8.6,locker\n50.2,8.7,hub", holds="locker")
+    assert (places.frame["kind"].tolist(), "--kind" in told(places)) == (["", ""], True)
+
+
+def test_a_sheet_that_is_formatted_far_below_its_rows():
+    with zipfile.ZipFile(INPUTS / "lockers.ods") as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    empty = (
+        b'<table:table-row table:number-rows-repeated="65000"><table:table-cell/></table:table-row>'
+    )
+    parts["content.xml"] = parts["content.xml"].replace(
+        b"</table:table>", empty + b"</table:table>"
+    )
+    assert points(read(zipped(parts))).tolist() == LOCKERS
 
 
 def test_a_files_system_is_not_applied_to_its_columns_of_degrees():

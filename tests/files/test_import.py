@@ -16,7 +16,7 @@ from engine.network.network import Network
 from engine.scenario import BUILT_IN_NETWORK
 from lockerlab.views.data.files import distinct_labels
 from tests.files.test_awkward_places import FIRST_HOME, INPUTS
-from tests.files.test_places import CLEAN, CSV, UTM, read, workbook
+from tests.files.test_places import CLEAN, CSV, UTM, one_column, read, workbook
 from tests.helpers import SMALL, make_town, outside
 
 LINZ = "48.25,14.33"
@@ -60,6 +60,7 @@ def test_six_homes_and_four_lockers(imported, homes, options):
     [
         (PROJECTED.encode(), ["--crs", "EPSG:32633"]),
         (PROJECTED.encode(), ["--crs", "lockers:EPSG:32633"]),
+        (one_column("position", "{lon}, {lat}").encode(), ["--order", "lon,lat"]),
         (CSV.encode("cp850"), ["--encoding", "cp850"]),
         (CSV.encode("cp850"), ["--encoding", "second:cp850"]),
         (CLEAN.to_csv(index=False, sep=";", decimal=",").encode(), ["--decimal", ","]),
@@ -68,7 +69,7 @@ def test_six_homes_and_four_lockers(imported, homes, options):
             ["--lat", "2", "--lon", "1", "--label", "lockers:3"],
         ),
     ],
-    ids=["crs", "lockers:crs", "encoding", "name:encoding", "decimal", "numbers"],
+    ids=["crs", "lockers:crs", "order", "encoding", "name:encoding", "decimal", "numbers"],
 )
 def test_an_option_for_the_lockers_spares_the_homes(imported, lockers, options):
     network, _ = imported(CSV.encode(), lockers, *options, depot=LINZ)

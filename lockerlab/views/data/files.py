@@ -9,6 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from engine.readers.columns import Columns, corrected, guess_columns
+from engine.readers.coordinates import ORDERS, leaves_order_open
 from engine.readers.filters import parse_filter
 from engine.readers.places import Places, extract_places, read_place_table
 from engine.readers.source import SeveralPartsError, Source
@@ -86,6 +87,17 @@ def places_from(file: UploadedFile, slot: str, keep_far: bool, holds: str | None
     )
     guess = guess_columns(table, holds, crs or None)
     columns = corrected(table, guess, _corrections(table, guess, cells, key))
+    if columns.point in table.columns and leaves_order_open(table, columns.point):
+        order = st.selectbox(
+            "Order within the column",
+            ORDERS,
+            None,
+            key=f"order-{key}",
+            placeholder="Detected",
+            help="As --order.",
+            width=220,
+        )
+        columns = replace(columns, order=order)
     places = extract_places(
         table, columns, crs or None, keep_far, holds=holds, where=parse_filter(where)
     )
@@ -118,7 +130,7 @@ def _corrections(
     if not table.has_header:
         for name, example in zip(table.columns, table.rows[0].cells, strict=True):
             labels[name] += f": {example[:20]}".rstrip()
-    picked = {}
+    picked: dict[str, str] = {}
     for cell, (role, label) in zip(cells, _ROLES.items(), strict=True):
         usual = None if role in guess.questions else guessed[role] or ""
         choice = cell.selectbox(
@@ -128,8 +140,11 @@ def _corrections(
             format_func=labels.__getitem__,
             key=f"{role}-{key}-{usual}",
             placeholder="Choose",
-            help=f"As --{'label' if role == 'name' else role}.",
         )
         if choice is not None and choice != usual:
             picked[role] = choice
+        if role == "lat" and picked:  # the longitude's box then shows its partner
+            guessed = corrected(table, guess, picked).by_role()
+        if role == "lon" and picked:  # what the two boxes show is what is read
+            picked = {"lat": guessed["lat"] or "", "lon": choice or ""}
     return picked
