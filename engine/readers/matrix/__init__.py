@@ -6,6 +6,7 @@ from itertools import chain, islice
 
 from engine.errors import InputError, shorten
 from engine.limits import MAX_TRIP_ROWS
+from engine.readers.archives import decompressed
 from engine.readers.formats import read_table
 from engine.readers.matrix.gaps import fill_gaps
 from engine.readers.matrix.pair_columns import is_pair_header
@@ -17,20 +18,19 @@ from engine.readers.matrix.tsplib import is_tsplib, read_tsplib
 from engine.readers.rows import Row, is_workbook, read_rows
 from engine.readers.source import ZIP, Source
 from engine.readers.table import FROM_THE_RIGHT
-from engine.readers.text import decode
 
 __all__ = ["SECONDS_IN", "Matrix", "read_matrix"]
 
 _JSON = re.compile(r"\s*(\{|\[\s*[\[{\]])")
-#: Zip, gzip and Parquet.
-_CONTAINERS = (*ZIP, b"\x1f\x8b", b"PAR1\x15")
+#: Zip and Parquet.
+_CONTAINERS = (*ZIP, b"PAR1\x15")
 _SNIFFED_ROWS = 200
 
 
 def read_matrix(source: Source, unit: str, is_diagonal_sure: bool = False) -> Matrix:
     if unit not in SECONDS_IN:
         raise InputError(f"The matrix's unit must be {', '.join(SECONDS_IN)}, not {shorten(unit)}.")
-    matrix = _read(source, unit)
+    matrix = _read(decompressed(source), unit)
     return fill_gaps(matrix, is_diagonal_sure or matrix.is_diagonal_sure)
 
 
@@ -38,7 +38,7 @@ def _read(source: Source, unit: str) -> Matrix:
     if not is_workbook(source):
         if source.content.startswith(_CONTAINERS):
             return _from_table(source, unit)
-        text = decode(source.content, source.name, source.encoding).text
+        text = source.decoded().text
         if is_tsplib(text):
             return read_tsplib(source, text, unit)
         if _JSON.match(text):
