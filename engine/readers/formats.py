@@ -33,7 +33,7 @@ _BINARY: dict[bytes | tuple[bytes, ...], Callable[[Source, int], Table]] = {
 }
 _NOT_READ = {
     re.escape(geodata.SHAPEFILE): "part of a shapefile. Zip it with its .shx, .dbf and .prj",
-    rb"\0\0\0.\n\tOSMHeader": "an OpenStreetMap extract. Export its places as GeoJSON or .osm",
+    rb"\0\0\0.\n\tOSMHeader": "a map extract (--roads). Export its places as GeoJSON or .osm",
     rb"ARROW1\0": "a Feather file. Save it as Parquet or CSV",
     rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd": "7-Zip, RAR or Zstandard. Unpack it first",
 }

@@ -21,9 +21,10 @@ def read_parquet(source: Source, most: int) -> Table:
     try:
         about = parquet.read_metadata(BytesIO(source.content))
         _require_size(source, about, most)
-        # A text that many rows share is then unpacked once.
-        paths = [about.schema.column(at).path for at in range(about.num_columns)]
-        data = parquet.ParquetFile(BytesIO(source.content), read_dictionary=paths).read()
+        leaves = [about.schema.column(at) for at in range(about.num_columns)]
+        # A list has no bound on its length, and a text that many rows share is unpacked once.
+        paths = [leaf.path for leaf in leaves if not leaf.max_repetition_level]
+        data = parquet.ParquetFile(BytesIO(source.content), read_dictionary=paths).read(paths)
         while any(map(pyarrow.types.is_struct, data.schema.types)):
             data = data.flatten()
         shapes, crs = _geometry(about.metadata or {})
@@ -46,9 +47,8 @@ def _require_size(source: Source, about: Any, most: int) -> None:
     groups = [about.row_group(at) for at in range(about.num_row_groups)]
     require_rows(source, sum(group.num_rows for group in groups), most)
     require_shape(source, about.num_rows, about.num_columns)
-    chunks = [group.column(at) for group in groups for at in range(about.num_columns)]
-    require_shape(source, sum(chunk.num_values for chunk in chunks), 1)
-    if sum(chunk.total_uncompressed_size for chunk in chunks) > MAX_UNPACKED_MB * 2**20:
+    # Not by each column's own account: on a damaged one, Arrow ends the whole process.
+    if sum(group.total_byte_size for group in groups) > MAX_UNPACKED_MB * 2**20:
         raise InputError(f"{source.name} unpacks to over the limit of {MAX_UNPACKED_MB} MB.")
 
 

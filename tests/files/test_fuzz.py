@@ -18,7 +18,7 @@ from engine.readers.source import Source
 from engine.scenario import scenario_from_toml, scenario_to_toml
 from tests.files.test_awkward_places import INPUTS
 from tests.files.test_networks import PLACES
-from tests.files.test_places import VARIANTS, read
+from tests.files.test_places import CLEAN, VARIANTS, read
 from tests.files.test_time_layouts import HALVES, LAYOUTS
 from tests.files.timed import imported
 
@@ -113,3 +113,10 @@ def test_a_damaged_file_never_crashes_its_reader(reader, data):
     read_it, samples = READERS[reader]
     with suppress(InputError):
         read_it(data.draw(damaged(samples)))
+
+
+def test_no_damage_to_a_parquet_footer_ends_the_process():
+    sound = CLEAN[["lat", "lon"]].to_parquet(store_schema=False)
+    for at in range(len(sound) // 3, len(sound)):
+        with suppress(InputError):
+            read(sound[:at] + bytes([sound[at] ^ 2]) + sound[at + 1 :])
