@@ -1,10 +1,14 @@
 """A network as files that other programs read, and that import as the same network."""
 
+import csv
 import json
+import logging
 import zipfile
-from io import BytesIO
+from dataclasses import replace
+from io import BytesIO, StringIO
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from engine.errors import InputError
@@ -12,9 +16,12 @@ from engine.exports import as_text, to_csv
 from engine.jit import Array
 from engine.network.network import Network
 from engine.paths import write_atomically
+from engine.readers.text import is_file, read_file
 
 PLACES = "places"
 SECONDS = "seconds.csv"
+
+_log = logging.getLogger("lockerlab")
 
 
 def network_files(network: Network) -> dict[str, bytes]:
@@ -24,17 +31,47 @@ def network_files(network: Network) -> dict[str, bytes]:
         f"{PLACES}.csv": to_csv(places).encode("utf-8-sig"),
         f"{PLACES}.geojson": _geojson(places, network.credit).encode(),
     }
-    if network.seconds is not None:
-        files[SECONDS] = _seconds_csv(network.labels, network.seconds).encode("utf-8-sig")
-    return files
+    return files | table_files(network, SECONDS)
+
+
+def table_files(network: Network, seconds_name: str) -> dict[str, bytes]:
+    """Its times under this name, and its road kilometres beside them, as far as it has any."""
+    tables = {seconds_name: network.seconds, km_name(seconds_name): network.km}
+    return {
+        name: _matrix_csv(network.labels, table).encode("utf-8-sig")
+        for name, table in tables.items()
+        if table is not None
+    }
+
+
+def km_name(seconds_name: str) -> str:
+    return seconds_name.removesuffix(SECONDS) + "km.csv"
+
+
+def with_exported_km(network: Network, times: Path) -> Network:
+    """Adds the kilometres that an export left beside its times, if they name the same places."""
+    path = times.with_name(km_name(times.name))
+    if not (times.name.endswith(SECONDS) and is_file(path)):
+        return network
+    try:
+        header, *rows = csv.reader(StringIO(read_file(path).decode("utf-8-sig"), newline=""))
+        if header[1:] == list(map(as_text, network.labels)):
+            return replace(network, km=np.array([row[1:] for row in rows], np.float32))
+    except (ValueError, csv.Error):
+        pass
+    _log.warning(
+        "%s is not as it was exported, so roads are estimated from straight lines.", path.name
+    )
+    return network
 
 
 def write_network(network: Network, folder: Path) -> list[Path]:
     """An earlier export in the folder is replaced whole, since its times would not fit."""
     files = network_files(network)
     try:
-        if SECONDS not in files and _is_exported(folder / SECONDS):
-            (folder / SECONDS).unlink()
+        for name in {SECONDS, km_name(SECONDS)} - set(files):
+            if _is_exported(folder / name):
+                (folder / name).unlink()
         for name, content in files.items():
             write_atomically(folder / name, content)
     except OSError as error:
@@ -72,7 +109,7 @@ def _geojson(places: pd.DataFrame, credit: str) -> str:
     return json.dumps(collection, ensure_ascii=False) + "\n"
 
 
-def _seconds_csv(labels: tuple[str, ...], seconds: Array) -> str:
+def _matrix_csv(labels: tuple[str, ...], seconds: Array) -> str:
     """Names are always quoted, so that no semicolon in them is taken for the separator."""
     names = ['"{}"'.format(str(as_text(label)).replace('"', '""')) for label in labels]
     is_whole = not (seconds % 1).any()

@@ -8,7 +8,7 @@ from engine.errors import InputError, shorten
 from engine.memo import Memo
 from engine.network.assemble import assemble_network
 from engine.network.coords import is_coords_file, load_coords
-from engine.network.export import PLACES, SECONDS
+from engine.network.export import PLACES, SECONDS, with_exported_km
 from engine.network.network import Network
 from engine.network.store import network_file, read_saved, saved_names
 from engine.network.time_checks import log_times
@@ -99,7 +99,7 @@ def _from_table(path: Path) -> Network:
     notes: list[str] = []
     network = assemble_network(path.stem, [places], matrix=matrix, notes=notes)
     log_times(network, notes)
-    return network
+    return with_exported_km(network, times) if times else network
 
 
 def _built_in() -> Network:

@@ -13,6 +13,7 @@ from engine.errors import InputError
 from engine.jit import Array
 from engine.limits import MAX_PLACES, NO_LIMIT
 from engine.network.backdrop import Backdrop
+from engine.words import count
 
 DEPOT = 0
 #: Longer than any drive on Earth, and small enough that sums of times stay exact.
@@ -133,7 +134,7 @@ class Network:
 
     def describe(self) -> str:
         times = "estimated" if self.seconds is None else "measured" if self.km is None else "routed"
-        return f"{self.homes:,} homes and {self.lockers:,} lockers, with {times} driving times."
+        return f"{count(self.homes, 'home')} and {count(self.lockers, 'locker')}, with {times} driving times."
 
     def table(self) -> pd.DataFrame:
         """The places in their order, as a network file lists them."""

@@ -10,6 +10,7 @@ from engine.errors import InputError
 from engine.exports import to_csv
 from engine.limits import NO_LIMIT
 from engine.model.runs import compartments_of
+from engine.network.export import km_name, table_files
 from engine.network.load import times_file_of
 from engine.network.store import save_network
 from engine.paths import write_atomically
@@ -50,20 +51,18 @@ def plan_geojson(choice: Choice) -> str:
 
 def write_plan(choice: Choice, path: Path) -> list[Path]:
     """Travel times go into a second file beside a CSV, where they are found when it is read."""
-    if path.suffix.lower() == ".geojson":
-        files = {path: plan_geojson(choice)}
-    else:
-        files = {path: to_csv(choice.places())}
-        if (seconds := choice.network.seconds) is not None:
-            files[times_file_of(path)] = "".join(",".join(map(str, row)) + "\n" for row in seconds)
+    times, is_table = times_file_of(path).name, path.suffix.lower() == ".csv"
+    files = {path.name: (to_csv(choice.places()) if is_table else plan_geojson(choice)).encode()}
     try:
-        if len(files) == 1 and path.suffix.lower() == ".csv":
-            times_file_of(path).unlink(missing_ok=True)  # an earlier plan's would not fit this one
-        for file, content in files.items():
-            write_atomically(file, content.encode())
+        if is_table:
+            files |= table_files(choice.network, times)
+            for name in {times, km_name(times)} - set(files):
+                path.with_name(name).unlink(missing_ok=True)  # an earlier plan's would not fit
+        for name, content in files.items():
+            write_atomically(path.with_name(name), content)
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}.") from None
-    return list(files)
+    return [path.with_name(name) for name in files]
 
 
 def save_plan(choice: Choice, name: str) -> None:

@@ -13,6 +13,7 @@ from engine.network.assemble import assemble_network, parse_depot
 from engine.network.coords import is_coords_file, load_coords
 from engine.network.doubts import doubts_about, doubts_about_homes
 from engine.network.download import PUBLIC_NETWORKS, download_network
+from engine.network.export import with_exported_km
 from engine.network.law import describe_law
 from engine.network.network import Network
 from engine.network.store import require_free_name, save_network
@@ -99,6 +100,7 @@ def import_network(
     else:
         lists = layout.read(files, reading)
         network = _assemble(name, lists, depot, times.read(reading, files))
+        network = with_exported_km(network, times.matrix) if times.matrix else network
     if roads:
         require_free_name(name, overwrite)
         network = on_roads(network, roads)

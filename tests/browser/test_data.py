@@ -82,7 +82,7 @@ def test_a_doubt_is_settled_on_the_page_and_a_column_may_be_headed_none(visitor,
     expect(visitor.problem()).to_contain_text("more than one position")
     visitor.select("Latitude", "lat1")
     visitor.select("Compartments", "None (4)").type_into("Keep rows where", "None<5")
-    expect(page.get_by_text("1 homes and 1 lockers")).to_be_visible()
+    expect(page.get_by_text("1 home and 1 locker")).to_be_visible()
     visitor.type_into("Name of the network", "Two").press("Save and use")
     wait_until(lambda: "Two" in network_names(), "the saved network")
     network = load_network("Two")

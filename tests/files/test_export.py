@@ -1,6 +1,7 @@
 """A network that is exported imports as the same network."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -111,3 +112,22 @@ def test_a_folder_that_cannot_be_written_gets_a_message(lockerlab, tmp_path, tow
     (tmp_path / "file").touch()
     status, _, said = lockerlab("export", "town", "--out", tmp_path / "file")
     assert (status, "Cannot write" in said) == (2, True)
+
+
+def test_road_kilometres_come_back_unless_they_were_tampered_with(lockerlab, tmp_path):
+    km = great_circle_km(make_town().points[:, None], make_town().points) * 1.3
+    routed = replace(make_town(seconds=90 * km), km=km.astype(np.float32))
+    save_network(routed)
+    lockerlab("export", "town", "--out", tmp_path)
+    times = "--matrix", tmp_path / "seconds.csv", "--unit", "seconds"
+    lockerlab("import", "again", tmp_path / "places.geojson", *times)
+    assert (
+        load_network("again").digest
+        == load_network(tmp_path / "places.csv").digest
+        == routed.digest
+    )
+    (tmp_path / "km.csv").write_text("from,to\n")
+    assert (
+        "km.csv is not as it was exported"
+        in lockerlab("import", "third", tmp_path / "places.csv", *times)[2]
+    )
