@@ -25,6 +25,29 @@ def test_scenario_version_1():
     }
 
 
+def test_scenario_version_2():
+    assert load_scenario(SAMPLES / "scenario-2.toml").changes() == {
+        "name": "Sample",
+        "currency": "€",
+        "choice.similarity": 0.4,
+        "segments.shares": "34.5,65.5",
+        "segments.names": "walkers,drivers",
+        "segments.locker_shift": "1,0",
+        "segments.distance_factor": "4,1",
+        "pricing.anchor_locker": "auto,auto,1.5",
+        "pricing.uniform_home": 14.95,
+        "pricing.step": 0.25,
+        "slots.hours": "8-10,17:30-21",
+        "slots.appeal": "5.5,auto",
+        "lockers.compartments": 20,
+        "lockers.pickup_days": "48.6,21.6,10.5,7.4,4,2.9,1.5,1.1,2.5",
+        "lockers.oversize_pct": 8.0,
+        "lockers.rent": 1.0,
+        "lockers.compartment_rent": 0.05,
+        "emissions.show": "yes",
+    }
+
+
 def test_network_version_1():
     network = read_saved(SAMPLES / "network-1.zip")
     assert (network.name, network.credit, network.labels) == (
