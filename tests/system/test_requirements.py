@@ -1,0 +1,50 @@
+"""What is imported is declared, and what is declared can be installed as pinned."""
+
+import ast
+import sys
+import tomllib
+from importlib import metadata
+
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from tests.helpers import PROJECT
+
+DECLARED = tomllib.loads((PROJECT / "pyproject.toml").read_text())["project"]
+
+
+def by_name(lines):
+    listed = [Requirement(line) for line in lines if line[:1].isalpha()]
+    return {canonicalize_name(each.name): each for each in listed}
+
+
+def imported_packages():
+    for path in (*PROJECT.glob("engine/**/*.py"), *PROJECT.glob("lockerlab/**/*.py")):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import):
+                yield from (alias.name.partition(".")[0] for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                yield node.module.partition(".")[0]
+
+
+def test_what_is_imported_is_declared():
+    outside = set(imported_packages()) - set(sys.stdlib_module_names) - {"engine", "lockerlab"}
+    owners = metadata.packages_distributions()
+    declared = by_name(DECLARED["dependencies"] + DECLARED["optional-dependencies"]["cluster"])
+    assert {canonicalize_name(owners[package][0]) for package in outside} - set(declared) == set()
+
+
+def test_the_pins_for_running_meet_the_bounds_and_hold_no_test_tool():
+    pins = by_name((PROJECT / "requirements.txt").read_text().splitlines())
+    for name, wanted in by_name(DECLARED["dependencies"]).items():
+        assert next(iter(pins[name].specifier)).version in wanted.specifier
+    assert not {"pytest", "playwright", "mypy", "distributed"} & set(pins)
+
+
+def test_the_spreadsheet_readers_are_new_enough_for_pandas():
+    from pandas.compat._optional import VERSIONS
+
+    for name in ("openpyxl", "xlrd"):
+        assert (
+            next(iter(by_name(DECLARED["dependencies"])[name].specifier)).version == VERSIONS[name]
+        )
