@@ -4,6 +4,7 @@ import streamlit as st
 
 from engine.policies import POLICIES
 from lockerlab.drawing.wording import DAGGER
+from lockerlab.shell.choosing import select
 from lockerlab.shell.controls import policy_label
 from lockerlab.shell.frame import open_page
 from lockerlab.shell.sharing import briefing_button
@@ -16,7 +17,7 @@ with open_page("Replay") as page:
     evaluation = page.evaluate([policy])
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(policy_label(policy), width="content")
-        rival = st.selectbox(
+        rival = select(
             "Beside",
             [*POLICIES, ALONE],
             key="rival",

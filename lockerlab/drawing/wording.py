@@ -24,6 +24,7 @@ READING_CAVEAT = (
 )
 #: A derived cost within this part of a carrier's own agrees with it.
 CLOSE_ENOUGH = 0.15
+_BUILT_IN = "Synthetic Seattle"
 _HOME_APPEALS = ("slots.appeal", *(f"choice.{name}" for name in SLOT_NAMES))
 
 
@@ -133,7 +134,9 @@ def provisional(days: int, scenario: Scenario) -> str:
 
 
 def network_label(name: str) -> str:
-    return "Synthetic Seattle" if name == SETTINGS["network"].default else name
+    if name == SETTINGS["network"].default:
+        return _BUILT_IN
+    return f"{name} (saved)" if name == _BUILT_IN else name
 
 
 def pool_label(scenario: Scenario) -> str:

@@ -10,6 +10,7 @@ from engine.policies import POLICIES
 from engine.scenario import SETTINGS
 from engine.scenario.sections.pricing import MODES
 from lockerlab.drawing.wording import plain, setting_label, worded_setting
+from lockerlab.shell.choosing import select, showing
 from lockerlab.shell.session import Session
 
 #: The ranges worth a slider. A value from a link or a file stretches its slider.
@@ -32,7 +33,14 @@ def setting_widget(session: Session, key: str) -> None:
     }
     if setting.choices:
         choices = list(setting.choices)
-        st.selectbox(label, choices, choices.index(value), setting.choices.__getitem__, **common)
+        select(
+            label,
+            choices,
+            choices.index(value),
+            setting.choices.__getitem__,
+            persist_state=None,
+            **common,
+        )
     elif setting.between is None:
         if setting.form != SETTINGS["name"].form:
             common["help"] += f" Give {setting.form}."
@@ -69,16 +77,8 @@ def choice_widget(
     explanation: str,
 ) -> None:
     """A select box that shows `current`, which is derived from other settings."""
-    key, listed = f"{label}-{current}", list(dict.fromkeys([*options, current]))
-    st.selectbox(
-        label,
-        listed,
-        listed.index(current),
-        name_of,
-        key=key,
-        help=explanation,
-        on_change=lambda: on_pick(st.session_state[key]),
-    )
+    listed = dict.fromkeys([*options, current])
+    select(label, listed, 0, name_of, help=explanation, **showing(label, current, on_pick))
 
 
 def policy_label(policy: str) -> str:

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from engine.experiment.evaluation import Evaluation
+from lockerlab.shell.choosing import select
 
 _BY_NUMBER = "number"
 _DAYS = {
@@ -16,7 +17,7 @@ _DAYS = {
 def pick_day(evaluation: Evaluation, policy: str) -> int:
     """The episode's index. People count days from 1."""
     notable = evaluation.notable_episodes(policy)
-    which = st.selectbox(
+    which = select(
         "Day",
         list(_DAYS),
         format_func=_DAYS.__getitem__,

@@ -7,6 +7,7 @@ from engine.network.load import network_names
 from engine.scenario import PRESETS, SETTINGS, Preset, Scenario, presets_in
 from engine.scenario.declare import Section
 from lockerlab.drawing.wording import network_label
+from lockerlab.shell.choosing import select
 from lockerlab.shell.controls import choice_widget, setting_widget
 from lockerlab.shell.session import Session
 
@@ -110,7 +111,7 @@ def _other_settings(session: Session) -> None:
         for name, section in session.applied
         if isinstance(section, Section) and name != "pool"
     }
-    section = st.selectbox(
+    section = select(
         "Group", list(sections), format_func=sections.__getitem__, key="settings-group"
     )
     for key in SETTINGS:

@@ -16,6 +16,7 @@ from lockerlab.drawing import parts
 from lockerlab.drawing.charts.fits import against_paper, learning_curve, validation_fit
 from lockerlab.drawing.wording import DAGGER, READING_CAVEAT
 from lockerlab.shell import show
+from lockerlab.shell.choosing import select
 from lockerlab.shell.frame import Page
 
 _WORDS = tomllib.loads(asset_text("method.toml"))
@@ -74,7 +75,13 @@ def against_the_paper(page: Page) -> None:
     )
     keys = [key for key in paper_table().columns if key in OUTCOMES]
     outcome = OUTCOMES[
-        st.selectbox("Outcome", keys, format_func=lambda key: OUTCOMES[key].heading, width=240)
+        select(
+            "Outcome",
+            keys,
+            format_func=lambda key: OUTCOMES[key].heading,
+            width=240,
+            key="paper-outcome",
+        )
     ]
     table = side_by_side(recorded_reproduction(), outcome.key)
     left, right = st.columns([2, 3], gap="medium")

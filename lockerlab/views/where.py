@@ -12,6 +12,7 @@ from lockerlab.drawing import geography, maps, parts, summary_maps
 from lockerlab.drawing.summary_maps import HOME_MEASURES, Drawn
 from lockerlab.drawing.wording import plain
 from lockerlab.shell import show
+from lockerlab.shell.choosing import select
 from lockerlab.shell.controls import wants_street_map
 from lockerlab.shell.days import pick_day
 from lockerlab.shell.frame import Page, problems_shown
@@ -55,14 +56,13 @@ def where_things_happen(page: Page, evaluation: Evaluation) -> None:
 
 
 def _pick_measure() -> str:
-    return st.selectbox(
+    return select(
         "Colour homes by",
         list(HOME_MEASURES),
         format_func=HOME_MEASURES.__getitem__,
         key="home-measure",
         width=190,
         label_visibility="collapsed",
-        persist_state="session",
     )
 
 

@@ -16,6 +16,7 @@ from lockerlab.drawing import parts
 from lockerlab.drawing.charts.fits import predicted_shares
 from lockerlab.drawing.wording import plain
 from lockerlab.shell import show
+from lockerlab.shell.choosing import select
 from lockerlab.shell.frame import Page
 from lockerlab.views.data.files import read_upload
 
@@ -30,23 +31,30 @@ def fit_behaviour(page: Page) -> None:
     left, middle, right = st.columns([2, 1, 1], gap="large")
     file = left.file_uploader("Booking log", key="log-file")
     usual_unit = page.scenario.choice.distance_unit
-    unit = middle.selectbox(
-        "Distances in the log are in",
-        list(DISTANCE_UNITS),
-        None,
-        lambda key: DISTANCE_UNITS[key].label.capitalize(),
-        placeholder="As the header says",
-        help=f"If the header names none, the scenario's: {DISTANCE_UNITS[usual_unit].label}.",
-    )
-    cents = middle.checkbox("Prices are in cents")
-    segments = right.selectbox(
-        "Customer segments",
-        range(1, MAX_SEGMENTS + 1),
-        format_func=lambda count: f"{count} segments" if count > 1 else "Everyone alike",
-        help="Kinds of customer to tell apart. A column named customer helps a great deal.",
-    )
+    with middle:
+        unit = select(
+            "Distances in the log are in",
+            list(DISTANCE_UNITS),
+            None,
+            lambda key: DISTANCE_UNITS[key].label.capitalize(),
+            placeholder="As the header says",
+            key="log-unit",
+            help=f"If the header names none, the scenario's: {DISTANCE_UNITS[usual_unit].label}.",
+        )
+    cents = middle.checkbox("Prices are in cents", key="log-cents", persist_state="session")
+    with right:
+        segments = select(
+            "Customer segments",
+            range(1, MAX_SEGMENTS + 1),
+            format_func=lambda count: f"{count} segments" if count > 1 else "Everyone alike",
+            key="log-segments",
+            help="Kinds of customer to tell apart. A column named customer helps a great deal.",
+        )
     nested = right.checkbox(
-        "Nested logit", help="Also estimates how far lockers, and slots, stand in for each other."
+        "Nested logit",
+        key="log-nested",
+        persist_state="session",
+        help="Also estimates how far lockers, and slots, stand in for each other.",
     )
     if file is not None:
         options = unit, usual_unit, cents, nested, segments

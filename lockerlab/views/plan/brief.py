@@ -15,6 +15,7 @@ from engine.planning.sites import Sites
 from engine.readers.candidates import Status, candidates_in
 from lockerlab.drawing import parts
 from lockerlab.drawing.wording import plain
+from lockerlab.shell.choosing import select_several
 from lockerlab.shell.frame import Page
 from lockerlab.views.data.files import places_from
 
@@ -142,13 +143,14 @@ def _pickers(sites: Sites) -> None:
     for column, (status, label) in zip(st.columns(2, gap="medium"), wanted.items(), strict=True):
         chosen = np.flatnonzero(sites.status == status).tolist()
         key = f"plan-{status.name}-{digest([sites.network.digest, chosen])}"
-        column.multiselect(
-            label,
-            range(sites.count),
-            chosen,
-            labels.__getitem__,
-            key=key,
-            placeholder="Choose here, or click on the map",
-            on_change=adopt,
-            args=(key, status),
-        )
+        with column:
+            select_several(
+                label,
+                range(sites.count),
+                chosen,
+                labels.__getitem__,
+                key=key,
+                placeholder="Choose here, or click on the map",
+                on_change=adopt,
+                args=(key, status),
+            )

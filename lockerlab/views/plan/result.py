@@ -15,6 +15,7 @@ from lockerlab.drawing.charts.planning import profit_curve, trips_curve
 from lockerlab.drawing.summary_maps import Drawn
 from lockerlab.drawing.wording import network_label, plain
 from lockerlab.shell import show
+from lockerlab.shell.choosing import select
 from lockerlab.shell.frame import Page, problems_shown
 from lockerlab.shell.sharing import briefing_button
 from lockerlab.views.plan.brief import cycle_status
@@ -89,7 +90,7 @@ def plan_downloads(page: Page, choice: Choice) -> None:
 
 def _actions(page: Page, plan: Plan) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.selectbox(
+        select(
             "Lockers",
             plan.curve["lockers"].tolist(),
             format_func=lambda lockers: (
@@ -98,7 +99,6 @@ def _actions(page: Page, plan: Plan) -> None:
             key=SHOWN,
             width=220,
             label_visibility="collapsed",
-            persist_state="session",
         )
         st.caption("or click a point of the curve", width="content")
         st.space("stretch")

@@ -15,6 +15,7 @@ from lockerlab.drawing import parts
 from lockerlab.drawing.charts.sweeps import heatmap, lines
 from lockerlab.drawing.wording import DAGGER, worded_setting
 from lockerlab.shell import show
+from lockerlab.shell.choosing import select
 from lockerlab.shell.controls import pick_policies, policy_label
 from lockerlab.shell.frame import Page
 from lockerlab.views.growing import GrowingCharts
@@ -36,13 +37,12 @@ def any_sweep(page: Page) -> None:
     policies = pick_policies("swept", [BASELINE, page.scenario.policy])
     with st.container(horizontal=True, vertical_alignment="bottom"):
         outcome = outcomes[
-            st.selectbox(
+            select(
                 "Outcome",
                 list(outcomes),
                 format_func=lambda key: outcomes[key].heading,
                 width=260,
                 key="swept-outcome",
-                persist_state="session",
             )
         ]
         pressed = st.button("Run the sweep", type="primary")
@@ -90,15 +90,15 @@ def _pick_values(scenario: Scenario) -> dict[str, list[str]]:
     for number, (label, first) in enumerate(
         (("Setting", keys.index("pool.reach")), ("Second setting", None))
     ):
-        key = columns[2 * number].selectbox(
-            label,
-            [key for key in keys if key not in vary],
-            first,
-            lambda key: worded_setting(scenario, key).label,
-            placeholder="None",
-            key=f"swept-key-{number}",
-            persist_state="session",
-        )
+        with columns[2 * number]:
+            key = select(
+                label,
+                [key for key in keys if key not in vary],
+                first,
+                lambda key: worded_setting(scenario, key).label,
+                placeholder="None",
+                key=f"swept-key-{number}",
+            )
         if key:
             text = columns[2 * number + 1].text_input(
                 "Values",

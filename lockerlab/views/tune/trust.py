@@ -13,6 +13,7 @@ from lockerlab.drawing import parts
 from lockerlab.drawing.charts.sweeps import heatmap
 from lockerlab.drawing.wording import DAGGER
 from lockerlab.shell import show
+from lockerlab.shell.choosing import select
 from lockerlab.shell.controls import policy_label
 from lockerlab.shell.frame import Page
 from lockerlab.views.growing import GrowingCharts
@@ -32,7 +33,7 @@ def trust_study(page: Page) -> None:
         others = sorted(
             set(_WITH_RADII) - {subject}, key=lambda policy: (policy != "svap-6f", policy)
         )
-        rival = st.selectbox("Beside", others, format_func=policy_label, width=190)
+        rival = select("Beside", others, format_func=policy_label, width=190)
     policies = [subject, rival]
     cells, charts = STUDIES["trust"].cells(page.scenario, policies), GrowingCharts(2)
     results = charts.follow(page, cells, partial(_heatmaps, page, policies))

@@ -1,0 +1,64 @@
+"""Select boxes, and widgets that show a value which is kept elsewhere."""
+
+import unicodedata
+from collections.abc import Callable, Hashable, Iterable
+from itertools import count
+from typing import Any, TypeVar
+
+import streamlit as st
+
+Option = TypeVar("Option", bound=Hashable)
+
+
+def select(
+    label: str,
+    options: Iterable[Option],
+    index: int | None = 0,
+    format_func: Callable[[Option], str] = str,
+    **more: Any,
+) -> Any:
+    """Every select box. One with a key keeps its value while another page is shown."""
+    labels = distinct_labels(options := list(options), format_func)
+    more.setdefault("persist_state", "session" if "key" in more else None)
+    return st.selectbox(label, options, index, labels.__getitem__, **more)
+
+
+def select_several(
+    label: str,
+    options: Iterable[Option],
+    default: list[Option],
+    format_func: Callable[[Option], str],
+    **more: Any,
+) -> list[Option]:
+    labels = distinct_labels(options, format_func)
+    return st.multiselect(label, list(labels), default, labels.__getitem__, **more)
+
+
+def distinct_labels(
+    options: Iterable[Option], name_of: Callable[[Option], str]
+) -> dict[Option, str]:
+    """Numbers any label that looks like an earlier one.
+
+    The browser answers with the label alone, so of two equal ones the last would always win.
+    """
+    labels = {option: name_of(option) for option in options}
+    taken = {_look_of(label) for label in labels.values()}
+    seen = set()
+    for option, label in labels.items():
+        if _look_of(label) in seen:
+            numbered = (f"{label} ({number})" for number in count(2))
+            labels[option] = next(each for each in numbered if _look_of(each) not in taken)
+            taken.add(_look_of(labels[option]))
+        seen.add(_look_of(label))
+    return labels
+
+
+def showing(key: str, value: object, on_pick: Callable[[Any], None]) -> dict[str, Any]:
+    """The options that make a widget show `value`, whatever the browser remembers of it."""
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return {"key": key, "on_change": lambda: on_pick(st.session_state[key])}
+
+
+def _look_of(label: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", label).split())
