@@ -2,32 +2,19 @@
 
 import streamlit as st
 
-from engine.policies import POLICIES
 from lockerlab.drawing.wording import DAGGER
-from lockerlab.shell.choosing import select
+from lockerlab.shell.address import ALONE
 from lockerlab.shell.controls import policy_label
 from lockerlab.shell.frame import open_page
 from lockerlab.shell.sharing import briefing_button
-from lockerlab.views.replay import day_downloads, kept_day, show_player
-
-ALONE = "alone"
+from lockerlab.views.replay import day_downloads, kept_day, pick_rival, show_player
 
 with open_page("Replay") as page:
     policy = page.scenario.policy
     evaluation = page.evaluate([policy])
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(policy_label(policy), width="content")
-        rival = select(
-            "Beside",
-            [*POLICIES, ALONE],
-            key="rival",
-            width=210,
-            label_visibility="collapsed",
-            persist_state="session",
-            format_func=lambda other: (
-                "on its own" if other == ALONE else f"beside {policy_label(other)}"
-            ),
-        )
+        rival = pick_rival(page)
         episode = kept_day(page, evaluation)
         st.space("stretch")
         recordings = [
@@ -35,7 +22,7 @@ with open_page("Replay") as page:
         ]
         day_downloads(recordings)
         briefing_button(page)
-    show_player(recordings)
+    show_player(page, recordings)
     st.caption(
         "Space plays and pauses, ← and → step, D finds the next different choice, F is the "
         "close-up, G the guided run. Drag a map to pan; double-click or Ctrl-scroll to zoom. "

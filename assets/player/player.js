@@ -1,4 +1,5 @@
 // Puts the player together. The default export is what Streamlit calls, on every rerun.
+import { Bookmark } from "./bookmark.js";
 import { Camera } from "../maps/camera.js";
 import { Clock } from "./clock.js";
 import { Day } from "./day.js";
@@ -25,6 +26,7 @@ export function mountPlayer(parent, data, earlier = null) {
   const tour = new Tour(data);
   const guide = new Guide(root, tour, { clock, camera, panel });
   const video = new Video(root, days, tour);
+  const bookmark = data.address ? new Bookmark(data.day, clock) : null; // a briefing has no address
   const parts = [
     ...maps, // first, as they measure the page before the others change it
     new Transport(root, days, clock),
@@ -58,12 +60,14 @@ export function mountPlayer(parent, data, earlier = null) {
       followed = moment.customer;
     }
     for (const part of parts) part.draw(moment);
+    bookmark?.draw();
     for (const map of maps) map.caption.textContent = runningCaption(map.scene.day, moment.customer);
   }
 
   function stop() {
     clock.step(0);
     video.stop();
+    bookmark?.stop();
     for (const map of maps) map.stop();
   }
 
@@ -91,5 +95,6 @@ export default function render({ parentElement, data }) {
       parentElement.querySelector(".player").focus({ preventScroll: true });
     }
   }
+  if (data.bookmark) player.clock.seek(data.bookmark.customer ?? 1);
   return player.stop;
 }

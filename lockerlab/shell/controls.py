@@ -11,12 +11,11 @@ from engine.scenario import SETTINGS
 from engine.scenario.sections.pricing import MODES
 from lockerlab.drawing.wording import plain, setting_label, worded_setting
 from lockerlab.shell.choosing import select, showing
-from lockerlab.shell.session import Session
+from lockerlab.shell.session import Session, current_session
 
 #: The ranges worth a slider. A value from a link or a file stretches its slider.
 _SLIDERS = {"costs.gamma": 6.0, "pricing.eta": 1.0}
 _RADII = ("pricing.trust_home", "pricing.trust_locker")
-_NEXT_VIEW = "next-view"
 
 
 def setting_widget(session: Session, key: str) -> None:
@@ -86,12 +85,17 @@ def policy_label(policy: str) -> str:
 
 
 def pick_policies(key: str, default: Sequence[str]) -> list[str]:
-    """At least one policy, in the usual order."""
+    """At least one policy, in the usual order. As the default changes, so do those picked."""
+    state = st.session_state
+    before = set(state.get(f"{key}-default", default))
+    if key not in state or before != set(default):
+        kept = set(state.get(key, default)) - (before - set(default))
+        state[key] = [each for each in POLICIES if each in kept | (set(default) - before)]
+    state[f"{key}-default"] = default
     picked = st.pills(
         "Policies",
         list(POLICIES),
         selection_mode="multi",
-        default=list(dict.fromkeys(default)),
         format_func=policy_label,
         key=key,
         label_visibility="collapsed",
@@ -105,22 +109,27 @@ def wants_street_map() -> bool:
     return st.toggle("Street map", key="tiles", persist_state="session", help=explanation)
 
 
-def pick_view(views: Sequence[str]) -> str:
-    """A page's sub-page. The URL keeps it."""
-    asked, key = st.query_params.get("view"), f"view-{views[0]}"
-    st.session_state.setdefault(key, asked if asked in views else views[0])
-    if _NEXT_VIEW in st.session_state:
-        st.session_state[key] = st.session_state.pop(_NEXT_VIEW)
-    picked = st.segmented_control(
-        "View", views, required=True, key=key, label_visibility="collapsed"
+def pick_view(views: Sequence[str], label: str = "View") -> str:
+    """A page's sub-page. The session and the address keep it."""
+    session = current_session()
+    page = session.page
+    view = session.views[page] if session.views.get(page) in views else views[0]
+
+    def note_pick(picked: str) -> None:
+        session.views[page] = "" if picked == views[0] else picked
+
+    st.segmented_control(
+        label,
+        views,
+        required=True,
+        label_visibility="collapsed",
+        **showing(f"view-{page}", view, note_pick),
     )
-    view = picked or views[0]
-    if view != (asked or views[0]):
-        st.query_params["view"] = view
     return view
 
 
 def open_view(view: str) -> None:
     """Leaves this run for another view of the same page."""
-    st.session_state[_NEXT_VIEW] = view
+    session = current_session()
+    session.views[session.page] = view
     st.rerun()

@@ -3,38 +3,38 @@
 import streamlit as st
 
 from engine.experiment.evaluation import Evaluation
-from lockerlab.shell.choosing import select
+from lockerlab.shell.address import LAST_DAY, NOTABLE_DAYS
+from lockerlab.shell.choosing import select, showing
+from lockerlab.shell.session import current_session
 
 _BY_NUMBER = "number"
-_DAYS = {
-    "typical": "Typical day",
-    "best": "Best day",
-    "worst": "Worst day",
-    _BY_NUMBER: "Day by number",
-}
+_DAYS = {day: f"{day.capitalize()} day" for day in NOTABLE_DAYS} | {_BY_NUMBER: "Day by number"}
 
 
 def pick_day(evaluation: Evaluation, policy: str) -> int:
     """The episode's index. People count days from 1."""
-    notable = evaluation.notable_episodes(policy)
-    which = select(
+    session = current_session()
+    day = session.choices.get("day", NOTABLE_DAYS[0])
+
+    def choose(picked: str | int) -> None:
+        session.choose("day", "1" if picked == _BY_NUMBER else str(picked), NOTABLE_DAYS[0])
+
+    select(
         "Day",
-        list(_DAYS),
+        _DAYS,
         format_func=_DAYS.__getitem__,
-        key="day",
         width=150,
         label_visibility="collapsed",
-        persist_state="session",
+        **showing("day", day if day in NOTABLE_DAYS else _BY_NUMBER, choose),
     )
-    if which != _BY_NUMBER:
-        return notable[which]
-    number = st.number_input(
+    if day in NOTABLE_DAYS:
+        return evaluation.notable_episodes(policy)[day]
+    st.number_input(
         "Day number",
         1,
-        10_000,
-        key="day-number",
+        LAST_DAY,
         width=130,
         label_visibility="collapsed",
-        persist_state="session",
+        **showing("day-number", int(day), choose),
     )
-    return number - 1
+    return int(day) - 1

@@ -27,7 +27,8 @@ from engine.replay.recording import Recording, record
 from engine.scenario import Scenario
 from engine.training.models import Models
 from lockerlab.drawing.wording import plain
-from lockerlab.shell.session import Session, current_session
+from lockerlab.shell.address import session_on, write_address
+from lockerlab.shell.session import Session
 from lockerlab.shell.sidebar import draw_sidebar
 
 PAGES = {
@@ -125,14 +126,14 @@ def open_page(title: str) -> Iterator[Page]:
     st.set_page_config(f"{title} · Lockerlab", str(_LOGO), layout="wide", initial_sidebar_state=290)
     st.html(f"<style>{asset_text('app.css', 'parts.css')}</style>")
     warming.start()
-    session = current_session()
+    session = session_on(title)
     with st.sidebar:
         logo = base64.b64encode(_LOGO.read_bytes()).decode()
         st.html(
             f'<div class="brand"><img alt="" src="data:image/svg+xml;base64,{logo}">Lockerlab</div>'
         )
         draw_sidebar(session)
-    session.write_url()
+    write_address(session)
     _navigation(title, session)
     progress = ProgressBar()
     with st.container(key="problems"):  # always there, so that what follows keeps its place
@@ -163,5 +164,8 @@ def _navigation(current: str, session: Session) -> None:
         for title, (script, icon) in PAGES.items():
             with st.container(key="current-page" if title == current else None, width="content"):
                 st.page_link(
-                    script, label=title, icon=f":material/{icon}:", query_params=session.query()
+                    script,
+                    label=title,
+                    icon=f":material/{icon}:",
+                    query_params=session.query(title),
                 )

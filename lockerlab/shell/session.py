@@ -1,25 +1,29 @@
-"""The scenario that all pages share, and the URL that carries it.
+"""The scenario that all pages share, and all else that the address carries.
 
 The sidebar edits a draft, which may be invalid or not yet run. Pages see the applied scenario.
 """
 
-from collections.abc import Mapping
+import secrets
+from collections.abc import Iterable, Mapping
+from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
-from urllib.parse import parse_qsl, urlencode
+from urllib.parse import urlencode
 
 import streamlit as st
 
-from engine.errors import InputError
-from engine.scenario import SETTINGS, Scenario, find_setting, spell
+from engine.scenario import Scenario, spell
+from lockerlab.shell.shelf import Kept
 
 if TYPE_CHECKING:
     from engine.planning.plan import Choice, Plan
 
 PIN = "pin"
+VIEW = "view"
 MAX_PINS = 8
-#: Query parameters that belong to a page's own controls.
-_PAGE_PARAMETERS = ("view", PIN)
+#: The kinds of long work whose last result is kept.
+RESULTS = ("plan", "search", "sweep")
+Query = dict[str, list[str]]
 
 
 @dataclass
@@ -29,11 +33,27 @@ class Session:
     pins: dict[str, Scenario] = field(default_factory=dict)
     follows_controls: bool = True
     #: Part of each widget's key. Raising it makes the widgets take the draft's values afresh.
-    revision: int = 0
-    #: The last plan, or the best so far of a search that was stopped.
-    plan: "Plan | Choice | None" = None
+    #: It starts anywhere, as after a restart the browser still holds an earlier session's values.
+    revision: int = field(default_factory=lambda: secrets.randbits(48))
+    page: str = ""
+    #: For each page, the view that was chosen there. Its first is the empty one.
+    views: dict[str, str] = field(default_factory=dict)
+    #: The day and the rival, where they are not the usual ones.
+    choices: dict[str, str] = field(default_factory=dict)
+    #: Where the replay is to open, from an address that was read and until the player has it.
+    bookmark: dict[str, int] | None = None
+    results: dict[str, Kept] = field(default_factory=dict)
+    #: The results that came by the address, and whose controls are not yet set to match.
+    unrecalled: set[str] = field(default_factory=set)
+    #: The last address that was read, and how the session would have spelled it.
+    arrival: tuple[Query, Query] | None = None
     #: Shown once, at the top of the next page that is drawn.
     problems: list[str] = field(default_factory=list)
+
+    @property
+    def plan(self) -> "Plan | Choice | None":
+        """The last plan, or the best so far of a search that was stopped."""
+        return self.results["plan"].result if "plan" in self.results else None
 
     def drafted(self) -> Scenario:
         """Only what was edited is given, so that a setting that follows another can follow."""
@@ -66,52 +86,37 @@ class Session:
             {key: after[key] for key in after if key in changes or after[key] != before[key]}
         )
 
-    def query(self) -> dict[str, str | list[str]]:
-        pins = [urlencode(_spelled(pin)) for pin in self.pins.values()]
-        return {**_spelled(self.applied), **({PIN: pins} if pins else {})}
+    def choose(self, name: str, value: str, usual: str) -> None:
+        self.choices[name] = value
+        if value == usual:
+            del self.choices[name]
 
-    def write_url(self) -> None:
-        kept = {key: value for key, value in st.query_params.items() if key == "view"}
-        wanted = {
-            key: [value] if isinstance(value, str) else value
-            for key, value in (kept | self.query()).items()
-        }
-        if wanted == {key: st.query_params.get_all(key) for key in st.query_params}:
-            return
-        st.query_params.from_dict(wanted)
+    def keep(self, kind: str, result: object, controls: Iterable[str]) -> None:
+        """`controls` are the keys of what asked for the result. They come back with it."""
+        state = {key: st.session_state[key] for key in controls if key in st.session_state}
+        self.results[kind] = Kept(result, deepcopy(state))
+
+    def recall(self, kind: str) -> Any:
+        """The last result of a kind, or None. Call it before its controls are drawn."""
+        if (kept := self.results.get(kind)) is None:
+            return None
+        if kind in self.unrecalled:
+            self.unrecalled.remove(kind)
+            st.session_state.update(deepcopy(kept.controls))
+        return kept.result
+
+    def query(self, page: str = "Explore") -> Query:
+        """For a link to a page."""
+        tokens = {kind: kept.token for kind, kept in self.results.items()}
+        view = {VIEW: self.views[page]} if self.views.get(page) else {}
+        single = view | _spelled(self.applied) | self.choices | tokens
+        pins = [urlencode(_spelled(pin)) for pin in self.pins.values()]
+        return {key: [text] for key, text in single.items()} | ({PIN: pins} if pins else {})
 
 
 def current_session() -> Session:
-    if "session" not in st.session_state:
-        st.session_state["session"] = _from_url()
     return st.session_state["session"]
 
 
 def _spelled(scenario: Scenario) -> dict[str, str]:
     return {key: spell(value) for key, value in scenario.changes().items()}
-
-
-def _from_url() -> Session:
-    session = Session()
-    for key in [key for key in st.query_params if key not in _PAGE_PARAMETERS][:100]:
-        try:
-            find_setting(key)
-        except InputError as error:
-            session.problems.append(f"Part of this link was ignored. {error}")
-    try:
-        session.adopt(
-            Scenario().replace(
-                {key: value for key, value in st.query_params.items() if key in SETTINGS}
-            )
-        )
-    except InputError as error:
-        session.problems.append(
-            f"This link is not valid, so the default scenario is shown. {error}"
-        )
-    for text in st.query_params.get_all(PIN)[:MAX_PINS]:
-        try:
-            pin = Scenario().replace(dict(parse_qsl(text)))
-            session.pins[pin.name] = pin
-        except InputError as error:
-            session.problems.append(f"A pinned scenario in this link was ignored. {error}")
-    return session

@@ -9,17 +9,34 @@ import streamlit as st
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import Evaluation
 from engine.paths import asset_text
+from engine.policies import BASELINE, POLICIES
 from engine.replay.exports import booking_log, to_geojson
 from engine.replay.recording import Recording, record
 from lockerlab.drawing.player import STYLES, player_data, player_markup
 from lockerlab.drawing.scripts import bundle
 from lockerlab.shell import show
+from lockerlab.shell.address import ALONE
+from lockerlab.shell.choosing import select, showing
+from lockerlab.shell.controls import policy_label
 from lockerlab.shell.days import pick_day
 from lockerlab.shell.frame import Page
 
 #: Enough bookings to estimate the choice model from.
 LOGGED_BOOKINGS = 7000
 _KEPT_DAY = "replay-day"
+
+
+def pick_rival(page: Page) -> str:
+    rival = page.session.choices.get("rival", BASELINE)
+    select(
+        "Beside",
+        [*POLICIES, ALONE],
+        format_func=lambda each: "on its own" if each == ALONE else f"beside {policy_label(each)}",
+        width=210,
+        label_visibility="collapsed",
+        **showing("rival", rival, partial(page.session.choose, "rival", usual=BASELINE)),
+    )
+    return rival
 
 
 def kept_day(page: Page, evaluation: Evaluation) -> int:
@@ -29,8 +46,10 @@ def kept_day(page: Page, evaluation: Evaluation) -> int:
     """
     state = st.session_state
     fresh = pick_day(evaluation, page.scenario.policy)
-    pick = state.get("day"), state.get("day-number"), page.network.digest, page.scenario.seed
-    if _KEPT_DAY not in state or state[_KEPT_DAY][0] != pick:
+    pick = page.session.choices.get("day"), page.network.digest, page.scenario.seed
+    if (bookmark := page.session.bookmark) is not None:
+        state[_KEPT_DAY] = pick, bookmark.get("showing", fresh + 1) - 1
+    elif _KEPT_DAY not in state or state[_KEPT_DAY][0] != pick:
         state[_KEPT_DAY] = pick, fresh
     kept: int = state[_KEPT_DAY][1]
     if kept != fresh:
@@ -46,7 +65,7 @@ def kept_day(page: Page, evaluation: Evaluation) -> int:
     return kept
 
 
-def show_player(recordings: Sequence[Recording]) -> None:
+def show_player(page: Page, recordings: Sequence[Recording]) -> None:
     styles, can_fill = asset_text(*STYLES), recordings[0].can_fill
     player = st.components.v2.component(
         f"lockerlab_player{'_filling' * can_fill}",
@@ -54,7 +73,11 @@ def show_player(recordings: Sequence[Recording]) -> None:
         css=styles,
         js=bundle("player/player.js"),
     )
-    player(data=player_data(recordings), key="player")
+    session = page.session
+    # With the address among its data, the player hears of each new one, and marks its place there.
+    place = {"address": session.query(), "bookmark": session.bookmark}
+    player(data=player_data(recordings) | place, key="player")
+    session.bookmark = None
 
 
 def day_downloads(recordings: Sequence[Recording]) -> None:

@@ -13,7 +13,7 @@ from lockerlab.drawing.summary_maps import HOME_MEASURES, Drawn
 from lockerlab.drawing.wording import plain
 from lockerlab.shell import show
 from lockerlab.shell.choosing import select
-from lockerlab.shell.controls import wants_street_map
+from lockerlab.shell.controls import pick_view, wants_street_map
 from lockerlab.shell.days import pick_day
 from lockerlab.shell.frame import Page, problems_shown
 
@@ -27,15 +27,7 @@ def where_things_happen(page: Page, evaluation: Evaluation) -> None:
     shown = f"Means over {count(page.scenario.episodes, 'simulated day')}."
     applies = {DIFFERENCE: policy != BASELINE, OCCUPANCY: can_fill(page.scenario, page.network)}
     with st.container(horizontal=True, vertical_alignment="center"):
-        view = st.segmented_control(
-            "Map",
-            [view for view in VIEWS if applies.get(view, True)],
-            default=ONE_DAY,
-            required=True,
-            key="map-view",
-            label_visibility="collapsed",
-            persist_state="session",
-        )
+        view = pick_view([view for view in VIEWS if applies.get(view, True)], "Map")
         st.space("stretch")
         if view == ALL_DAYS:
             drawn = summary_maps.all_days(evaluation, policies)

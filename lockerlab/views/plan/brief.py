@@ -21,6 +21,9 @@ from lockerlab.views.data.files import places_from
 
 _KEPT: dict[str, Any] = {"persist_state": "session"}
 _PICKED, _CANDIDATES = "plan-picked", "plan-candidates"
+_LIMITS = ("keep", "most", "budget", "km", "pct", "sizes", "areas")
+#: The keys of all that a plan is asked for with.
+CONTROLS = (_PICKED, _CANDIDATES, *(f"plan-{name}" for name in _LIMITS))
 
 
 def ask_for_a_plan(page: Page) -> Request:
@@ -70,13 +73,13 @@ def _limits(page: Page) -> Limits:
         key="plan-km",
         **optional,
     )
+    st.session_state.setdefault("plan-pct", 90.0)
     pct = columns[4].number_input(
         "for this share of homes (%)",
         1.0,
         100.0,
-        90.0,
-        5.0,
-        "%g",
+        step=5.0,
+        format="%g",
         key="plan-pct",
         disabled=not km,
         **_KEPT,

@@ -12,7 +12,7 @@ from engine.words import count
 from lockerlab.drawing import maps, parts, planning
 from lockerlab.shell import show
 from lockerlab.shell.frame import Page
-from lockerlab.views.plan.brief import ask_for_a_plan
+from lockerlab.views.plan.brief import CONTROLS, ask_for_a_plan
 from lockerlab.views.plan.result import SHOWN, plan_downloads, show_plan, show_sites, shown_plan
 
 
@@ -26,13 +26,13 @@ def plan_the_network(page: Page) -> None:
             f"{POLICIES[page.scenario.policy].label}, with its prices, routes and full lockers.",
         )
     )
+    found = page.session.recall("plan")
     request = ask_for_a_plan(page)
     body = st.empty()
     if button.button("Find the plan", type="primary", icon=":material/search:"):
         button.button("Stop", icon=":material/stop:", key="plan-stop")
         _search(page, request, headline, body)
         st.rerun()
-    found = page.session.plan
     with body.container():
         if found is None or not _is_about(found, request):
             show_sites(planning.sites_map(request.sites), request.sites)
@@ -56,14 +56,14 @@ def _search(page: Page, request: Request, headline: DeltaGenerator, body: DeltaG
     shown = itertools.count()
 
     def keep(best: Choice) -> None:
-        page.session.plan = best
+        page.session.keep("plan", best, CONTROLS)
         headline.html(_so_far(best, "The search goes on. Stop keeps this plan."))
         with body.container():
             drawn = planning.plan_map(best)
             st.html(drawn.legend)
             show.atlas(maps.atlas(request.sites.network, drawn.maps), f"plan-so-far-{next(shown)}")
 
-    page.session.plan = make_plan(request, page.runner, keep)
+    page.session.keep("plan", make_plan(request, page.runner, keep), CONTROLS)
     st.session_state.pop(SHOWN, None)
 
 

@@ -33,6 +33,7 @@ def any_sweep(page: Page) -> None:
     outcomes = outcomes_in(page.money)
     if not page.scenario.has_slots:
         del outcomes["rarest_slot_pct"]
+    kept_for, results = page.session.recall("sweep") or (None, None)
     vary = _pick_values(page.scenario)
     policies = pick_policies("swept", [BASELINE, page.scenario.policy])
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -69,8 +70,9 @@ def any_sweep(page: Page) -> None:
         (cells, page.network.digest),
     )
     if pressed:
-        st.session_state["sweep"] = asked, charts.follow(page, cells, figures)
-    kept_for, results = st.session_state.get("sweep", (None, None))
+        controls = [key for key in map(str, st.session_state) if key.startswith("swept")]
+        page.session.keep("sweep", (asked, charts.follow(page, cells, figures)), controls)
+        st.rerun()
     if kept_for == asked:
         charts.draw(figures(results))
         show.results(
@@ -87,9 +89,8 @@ def _pick_values(scenario: Scenario) -> dict[str, list[str]]:
     vary: dict[str, list[str]] = {}
     columns = st.columns([3, 2, 3, 2])
     keys = [key for key in _NUMERIC if scenario.heeds(key)]
-    for number, (label, first) in enumerate(
-        (("Setting", keys.index("pool.reach")), ("Second setting", None))
-    ):
+    st.session_state.setdefault("swept-key-0", "pool.reach")
+    for number, (label, first) in enumerate((("Setting", 0), ("Second setting", None))):
         with columns[2 * number]:
             key = select(
                 label,
@@ -102,8 +103,7 @@ def _pick_values(scenario: Scenario) -> dict[str, list[str]]:
         if key:
             text = columns[2 * number + 1].text_input(
                 "Values",
-                ", ".join(_around(scenario, key)),
-                key=f"swept-values-{key}",
+                key=_suggest(f"swept-values-{key}", ", ".join(_around(scenario, key))),
                 persist_state="session",
                 help=f"Separated by commas; each {SETTINGS[key].allowed}.",
             )
@@ -114,6 +114,15 @@ def _pick_values(scenario: Scenario) -> dict[str, list[str]]:
                     "more."
                 )
     return vary
+
+
+def _suggest(box: str, values: str) -> str:
+    """Fills a box, by its key, unless it holds the analyst's own values."""
+    state = st.session_state
+    if state.get(box) in (None, state.get(f"{box}-suggested")) and state.get(box) != values:
+        state[box] = values
+    state[f"{box}-suggested"] = values
+    return box
 
 
 def _around(scenario: Scenario, key: str) -> list[str]:

@@ -11,6 +11,8 @@ from lockerlab.drawing.wording import difference, pool_label, setting_value
 from lockerlab.shell import show
 from lockerlab.shell.frame import Page
 
+_CONTROLS = ("most-optout", "home-share")
+
 
 def find_best_settings(page: Page) -> None:
     scenario = page.scenario
@@ -19,37 +21,32 @@ def find_best_settings(page: Page) -> None:
         "The search tries pools, radii and η on days of its own. The winner is then measured on "
         "fresh days, so its lift is not the luck of the search.",
     )
+    kept = page.session.recall("search")
+    st.session_state.setdefault("most-optout", 6.0)
+    st.session_state.setdefault("home-share", (15, 100))
     with st.container(horizontal=True, vertical_alignment="bottom", gap="large"):
         most_optout = st.number_input(
             "Opt-out at most (%)",
             0.0,
             100.0,
-            6.0,
-            0.5,
-            "%g",
+            step=0.5,
+            format="%g",
             width=190,
             key="most-optout",
             persist_state="session",
         )
         home = st.slider(
-            "Home share between (%)",
-            0,
-            100,
-            (15, 100),
-            width=320,
-            key="home-share",
-            persist_state="session",
+            "Home share between (%)", 0, 100, width=320, key="home-share", persist_state="session"
         )
         pressed = st.button("Find the best settings", type="primary", icon=":material/search:")
     limits = MixLimits(most_optout, *home)
+    asked = limits, page.network.digest
     if pressed:
-        st.session_state["finding"] = (
-            scenario,
-            limits,
-            find_best(scenario, page.network, limits, page.runner),
-        )
-    start, kept_limits, finding = st.session_state.get("finding", (None, None, None))
-    if finding and limits == kept_limits and scenario in (start, finding.confirmed.scenario):
+        finding = find_best(scenario, page.network, limits, page.runner)
+        page.session.keep("search", (asked, scenario, finding), _CONTROLS)
+        st.rerun()
+    kept_for, start, finding = kept or (None, None, None)
+    if kept_for == asked and scenario in (start, finding.confirmed.scenario):
         _show_finding(page, finding, start)
 
 

@@ -1,0 +1,126 @@
+"""The page's address, which carries the session. Each change is one step of the browser's history.
+
+The session leads, and the address follows it, except on arrival: by a link, a reload, Back or
+Forward.
+"""
+
+from collections.abc import Callable
+from urllib.parse import parse_qsl
+
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from engine.errors import InputError, shorten
+from engine.policies import POLICIES
+from engine.scenario import SETTINGS, Scenario, find_setting
+from lockerlab.shell.session import MAX_PINS, PIN, RESULTS, VIEW, Query, Session, current_session
+from lockerlab.shell.shelf import SHELF
+
+ALONE = "alone"
+NOTABLE_DAYS = ("typical", "best", "worst")
+LAST_DAY = 10_000
+
+
+def _is_count(text: str, most: int = LAST_DAY) -> bool:
+    return text.isdecimal() and len(text) < 10 and 1 <= int(text) <= most
+
+
+_CHOICES: dict[str, Callable[[str], bool]] = {
+    "day": lambda text: text in NOTABLE_DAYS or _is_count(text),
+    "rival": lambda text: text in POLICIES or text == ALONE,
+}
+#: The player writes these itself, in place, so that playing adds no steps to the history.
+_BOOKMARK: dict[str, Callable[[str], bool]] = {
+    "showing": _is_count,
+    "customer": lambda text: _is_count(text, 10**9),
+}
+
+
+def session_on(page: str) -> Session:
+    is_new = "session" not in st.session_state
+    if is_new:
+        st.session_state["session"] = Session()
+    session = current_session()
+    if page != session.page:
+        session.page = page
+        session.bookmark = None
+    context = get_script_run_ctx()
+    if is_new or (context and context.is_history_navigation):
+        _read_address(session)
+    return session
+
+
+def write_address(session: Session) -> None:
+    """An address that only spells the session differently stays: a new one would be a dead step."""
+    for kind, kept in session.results.items():
+        if SHELF.get((kind, kept.token)) is None:
+            SHELF.put((kind, kept.token), kept)
+    found, wanted = _address(), session.query(session.page)
+    if found != wanted and (found, wanted) != session.arrival:
+        st.query_params.from_dict(wanted)
+
+
+def _address() -> Query:
+    return {key: st.query_params.get_all(key) for key in st.query_params if key not in _BOOKMARK}
+
+
+def _read_address(session: Session) -> None:
+    own = {VIEW, PIN, *RESULTS, *_CHOICES}
+    for key in [key for key in _address() if key not in own][:100]:
+        try:
+            find_setting(key)
+        except InputError as error:
+            session.problems.append(f"Part of this link was ignored. {error}")
+    _read_scenario(session)
+    _read_pins(session)
+    _read_results(session)
+    session.views[session.page] = st.query_params.get(VIEW, "")
+    session.choices = _valid(session, _CHOICES)
+    session.bookmark = {key: int(text) for key, text in _valid(session, _BOOKMARK).items()}
+    session.arrival = _address(), session.query(session.page)
+
+
+def _read_scenario(session: Session) -> None:
+    """Edits that wait for Run stay, if the scenario does."""
+    settings = {key: value for key, value in st.query_params.items() if key in SETTINGS}
+    try:
+        scenario = Scenario().replace(settings)
+    except InputError as error:
+        scenario = Scenario()
+        session.problems.append(
+            f"This link is not valid, so the default scenario is shown. {error}"
+        )
+    if scenario != session.applied:
+        session.adopt(scenario)
+
+
+def _read_pins(session: Session) -> None:
+    session.pins = {}
+    for text in st.query_params.get_all(PIN)[:MAX_PINS]:
+        try:
+            pin = Scenario().replace(dict(parse_qsl(text)))
+            session.pins[pin.name] = pin
+        except InputError as error:
+            session.problems.append(f"A pinned scenario in this link was ignored. {error}")
+
+
+def _read_results(session: Session) -> None:
+    earlier, session.results = session.results, {}
+    for kind in filter(st.query_params.__contains__, RESULTS):
+        token = st.query_params[kind]
+        if kind in earlier and earlier[kind].token == token:
+            session.results[kind] = earlier[kind]
+        elif kept := SHELF.get((kind, token)):
+            session.results[kind] = kept
+            session.unrecalled.add(kind)
+        else:
+            session.problems.append(f"The server no longer has this link's {kind}. Run it again.")
+
+
+def _valid(session: Session, checks: dict[str, Callable[[str], bool]]) -> dict[str, str]:
+    given = {key: text for key, text in st.query_params.items() if key in checks}
+    for key in [key for key, text in given.items() if not checks[key](text)]:
+        session.problems.append(
+            f"Part of this link was ignored. {shorten(given.pop(key))} is no value for {key}."
+        )
+    return given
