@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from lockerlab.drawing.wording import DAGGER
+from lockerlab.drawing import parts
+from lockerlab.drawing.wording import dagger_note
 from lockerlab.shell.address import ALONE
 from lockerlab.shell.controls import policy_label
 from lockerlab.shell.frame import open_page
@@ -13,7 +14,7 @@ with open_page("Replay") as page:
     policy = page.scenario.policy
     evaluation = page.evaluate([policy])
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader(policy_label(policy), width="content")
+        st.html(parts.headline(policy_label(policy)), width="content")
         rival = pick_rival(page)
         episode = kept_day(page, evaluation)
         st.space("stretch")
@@ -26,5 +27,5 @@ with open_page("Replay") as page:
     st.caption(
         "Space plays and pauses, ← and → step, D finds the next different choice, F is the "
         "close-up, G the guided run. Drag a map to pan; double-click or Ctrl-scroll to zoom. "
-        f"{DAGGER}"
+        f"{dagger_note(each.policy.id for each in recordings)}"
     )

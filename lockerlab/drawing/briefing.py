@@ -26,8 +26,8 @@ from lockerlab.drawing.player import STYLES, player_data, player_markup
 from lockerlab.drawing.scripts import bundle
 from lockerlab.drawing.summary_maps import Drawn, customers, occupancy
 from lockerlab.drawing.wording import (
-    DAGGER,
     READING_CAVEAT,
+    dagger_note,
     emissions_verdict,
     rests_on_the_paper,
     setting_label,
@@ -106,7 +106,10 @@ def build_briefing(
         currency=scenario.currency,
         backdrop=geography.credit(network),
         assumptions=_assumptions(scenario),
-        notes={"dagger": DAGGER, "reading": READING_CAVEAT * rests_on_the_paper(scenario)},
+        notes={
+            "dagger": dagger_note(evaluation.policies),
+            "reading": READING_CAVEAT * rests_on_the_paper(scenario),
+        },
         scenario_file=scenario_to_toml(scenario),
         data={
             "atlases": {name: maps.atlas(network, each.maps) for name, each in drawn.items()},

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 
 from engine.behaviour.describe import Description
@@ -131,6 +132,11 @@ def sample_of(evaluation: Evaluation) -> str:
 
 def provisional(days: int, scenario: Scenario) -> str:
     return f"Provisional: {days:,} of {scenario.episodes:,} days so far. The interval will narrow."
+
+
+def dagger_note(policies: Iterable[str]) -> str:
+    """The note, if any of these policies has the mark."""
+    return DAGGER * any(not POLICIES[policy].from_paper for policy in policies)
 
 
 def network_label(name: str) -> str:

@@ -34,12 +34,13 @@ def briefing_button(page: Page, plan: Plan | None = None, **options: Any) -> Non
         slot.button("Stop the briefing", icon=":material/stop:")
         page.afterwards.append(build)
     if (built := st.session_state.pop(_BUILT, None)) is not None:
-        page.afterwards.append(lambda: _hand_over(built))
+        page.afterwards.append(lambda: hand_over("lockerlab-briefing.html", built))
 
 
-def _hand_over(briefing: str) -> None:
+def hand_over(name: str, text: str) -> None:
+    """Makes the browser save a file that this run has made."""
     component = st.components.v2.component("lockerlab_saver", js=asset_text("saver.js"))
-    file = {"name": "lockerlab-briefing.html", "text": briefing, "id": uuid4().hex}
+    file = {"name": name, "text": text, "id": uuid4().hex}
     component(data=file, key="saver")
 
 

@@ -17,6 +17,7 @@ _MAIN_PRESETS = [preset for preset in PRESETS.values() if preset.group != "pool"
 
 
 def draw_sidebar(session: Session) -> None:
+    _network_picker(session)
     _preset_picker(session)
     setting_widget(session, "policy")
     _pool_picker(session)
@@ -25,13 +26,19 @@ def draw_sidebar(session: Session) -> None:
     if any(session.applied.settings("pricing.radii_", "pricing.anchor_").values()):
         st.caption("Your own anchors or radii apply. See Tune, Prices.")
     _run_controls(session)
-    with st.expander("Pool sizes"):
-        for key in filter(
-            lambda key: key.startswith("pool.") and session.applied.heeds(key), SETTINGS
-        ):
-            setting_widget(session, key)
     with st.expander("More settings"):
         _other_settings(session)
+
+
+def _network_picker(session: Session) -> None:
+    choice_widget(
+        "Network",
+        network_names(),
+        session.draft["network"],
+        network_label,
+        lambda picked: session.redraft({"network": picked}),
+        "Add your own on the Data page.",
+    )
 
 
 def _preset_picker(session: Session) -> None:
@@ -98,18 +105,10 @@ def _run_controls(session: Session) -> None:
 
 
 def _other_settings(session: Session) -> None:
-    choice_widget(
-        "Network",
-        network_names(),
-        session.draft["network"],
-        network_label,
-        lambda picked: session.redraft({"network": picked}),
-        "Add your own on the Data page.",
-    )
     sections = {"": "Booking days"} | {
         name: str(type(section).__doc__)
         for name, section in session.applied
-        if isinstance(section, Section) and name != "pool"
+        if isinstance(section, Section)
     }
     section = select(
         "Group", list(sections), format_func=sections.__getitem__, key="settings-group"

@@ -8,10 +8,11 @@ from engine.experiment.evaluation import evaluate
 from engine.network.load import named_network
 from engine.scenario import SETTINGS, Scenario, scenario_from_toml, scenario_to_toml
 from lockerlab.drawing import parts
-from lockerlab.drawing.wording import DAGGER, plain, setting_value
+from lockerlab.drawing.wording import dagger_note, plain, setting_value
 from lockerlab.shell import show
 from lockerlab.shell.frame import Page, problems_shown
 from lockerlab.shell.session import MAX_PINS, Session
+from lockerlab.shell.sharing import hand_over
 
 _CURRENT = "(in the sidebar)"
 
@@ -24,7 +25,7 @@ def compare_scenarios(page: Page) -> None:
     )
     if session.has_waiting_changes():
         st.warning("Your latest changes have not been run, so Pin and Save leave them out.")
-    pinning, files = st.columns(2, gap="large")
+    pinning, files = st.columns([3, 2], gap="large")
     with pinning:
         _pin_controls(session)
     with files:
@@ -35,12 +36,6 @@ def compare_scenarios(page: Page) -> None:
             args=[session],
             max_upload_size=1,
         )
-        show.download(
-            "Save this scenario",
-            lambda: scenario_to_toml(session.applied),
-            "scenario.toml",
-            help="The same file runs on the command line: lockerlab run scenario.toml",
-        )
     is_pinned = any(
         pin.replace({"name": session.applied.name}) == session.applied
         for pin in session.pins.values()
@@ -48,14 +43,13 @@ def compare_scenarios(page: Page) -> None:
     scenarios = session.pins | ({} if is_pinned else {_CURRENT: session.applied})
     _results(page, scenarios)
     _differences(scenarios)
-    st.caption(DAGGER)
+    if note := dagger_note(scenario.policy for scenario in scenarios.values()):
+        st.caption(note)
 
 
 def _pin_controls(session: Session) -> None:
-    with (
-        st.form("pin", border=False, clear_on_submit=True),
-        st.container(horizontal=True, vertical_alignment="bottom"),
-    ):
+    """One form, so that either button gets the name as it stands in the box."""
+    with st.form("pin", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         st.text_input(
             "Name for this scenario",
             key="pin-name",
@@ -65,6 +59,14 @@ def _pin_controls(session: Session) -> None:
         st.form_submit_button(
             "Pin", icon=":material/push_pin:", type="primary", on_click=_pin, args=[session]
         )
+        is_saving = st.form_submit_button(
+            "Save this scenario",
+            icon=":material/download:",
+            help="The same file runs on the command line: lockerlab run scenario.toml",
+        )
+    if is_saving:
+        name = st.session_state["pin-name"].strip() or session.applied.name
+        hand_over("scenario.toml", scenario_to_toml(session.applied.replace({"name": name})))
     for number, (name, pin) in enumerate(session.pins.items()):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.text(name, width="stretch")
@@ -95,6 +97,7 @@ def _pin(session: Session) -> None:
         session.problems.append(f"At most {MAX_PINS} scenarios can be pinned. Unpin one first.")
     else:
         session.pins[name] = session.applied.replace({"name": name})
+        st.session_state["pin-name"] = ""
 
 
 def _unpin(session: Session, name: str) -> None:

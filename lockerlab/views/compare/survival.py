@@ -13,7 +13,7 @@ from engine.policies import POLICIES
 from engine.scenario import Scenario
 from lockerlab.drawing import parts
 from lockerlab.drawing.charts.beyond import survival_waterfall
-from lockerlab.drawing.wording import DAGGER, provisional
+from lockerlab.drawing.wording import dagger_note, provisional
 from lockerlab.shell import show
 from lockerlab.shell.frame import Page
 
@@ -45,7 +45,7 @@ def does_the_gain_survive(page: Page) -> None:
         show.table(
             "Lifts with their 95% intervals", _table(results, page.money), results, "survival"
         )
-    st.caption(f"{_sources(page)} {DAGGER}")
+    st.caption(f"{_sources(page)} {dagger_note(policies)}")
 
 
 def _follow(page: Page, policy: str, scenario: Scenario, runner: Runner) -> pd.DataFrame:

@@ -19,7 +19,7 @@ def find_best_settings(page: Page) -> None:
     show.headline(
         f"Which settings earn {POLICIES[scenario.policy].label} most?",
         "The search tries pools, radii and η on days of its own. The winner is then measured on "
-        "fresh days, so its lift is not the luck of the search.",
+        "fresh days, so its gain is not the luck of the search.",
     )
     kept = page.session.recall("search")
     st.session_state.setdefault("most-optout", 6.0)
@@ -50,29 +50,28 @@ def find_best_settings(page: Page) -> None:
         _show_finding(page, finding, start)
 
 
+def _verdict(finding: Finding, start: Scenario) -> tuple[str, str]:
+    """One gain: that over the settings which the search started from, under the same policy."""
+    winner = finding.confirmed.scenario
+    values = [
+        f"{SETTINGS[key].label} = {setting_value(winner, key)}" for key in varied_settings(winner)
+    ]
+    settings = "; ".join([f"{pool_label(winner)} pool", *values])
+    context = (
+        f"{settings}. The best of {count(finding.tried, 'candidate')}, measured on "
+        f"{count(winner.episodes, 'fresh day')}."
+    )
+    if winner == start:
+        return "No candidate beats the settings that you started from.", context
+    subject = f"With the best settings, {POLICIES[winner.policy].label}"
+    other = "the settings that you started from"
+    return difference(subject, finding.over_start, other, winner.money), context
+
+
 def _show_finding(page: Page, finding: Finding, start: Scenario) -> None:
     winner = finding.confirmed.scenario
-    searched = varied_settings(winner)
-    settings = "; ".join(
-        [
-            f"{pool_label(winner)} pool",
-            *(f"{SETTINGS[key].label} = {setting_value(winner, key)}" for key in searched),
-        ]
-    )
     with st.container(border=True):
-        practice = f"current practice with the {pool_label(start)} pool"
-        show.headline(
-            difference("The winner", finding.over_current_practice, practice, page.money), settings
-        )
-        start_words = "the settings that the search started from"
-        st.text(
-            f"{difference('It', finding.over_start, start_words, page.money)} "
-            f"It is the best of {count(finding.tried, 'candidate')}, measured on "
-            f"{count(winner.episodes, 'fresh day')}."
-        )
-        if winner.pool != start.pool:
-            lift = page.money.total(finding.confirmed.lift(winner.policy).mean, signed=True)
-            st.text(f"The other pages give current practice the same pool, and so show {lift}.")
+        show.headline(*_verdict(finding, start), level=2)
         if finding.missed_by > 0:
             optout, home = (
                 finding.confirmed.mean(winner.policy, key) for key in ("optout_pct", "home_pct")

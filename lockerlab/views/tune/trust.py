@@ -11,9 +11,9 @@ from engine.outcomes import outcomes_in
 from engine.policies import POLICIES, Prices
 from lockerlab.drawing import parts
 from lockerlab.drawing.charts.sweeps import heatmap
-from lockerlab.drawing.wording import DAGGER
+from lockerlab.drawing.wording import dagger_note
 from lockerlab.shell import show
-from lockerlab.shell.choosing import select
+from lockerlab.shell.choosing import select, showing
 from lockerlab.shell.controls import policy_label
 from lockerlab.shell.frame import Page
 from lockerlab.views.growing import GrowingCharts
@@ -33,7 +33,7 @@ def trust_study(page: Page) -> None:
         others = sorted(
             set(_WITH_RADII) - {subject}, key=lambda policy: (policy != "svap-6f", policy)
         )
-        rival = select("Beside", others, format_func=policy_label, width=190)
+        rival = select("Beside", others, format_func=policy_label, width=190, key="trust-rival")
     policies = [subject, rival]
     cells, charts = STUDIES["trust"].cells(page.scenario, policies), GrowingCharts(2)
     results = charts.follow(page, cells, partial(_heatmaps, page, policies))
@@ -52,12 +52,38 @@ def trust_study(page: Page) -> None:
             show.chart(
                 figure, key=key, on_select=partial(_adopt, page, key), selection_mode="points"
             )
-    st.caption(
-        "★ is the best cell, and ≈ cannot be told from it (paired, at 95%). An outline marks the "
-        f"sidebar's radii, if they are on the grid. {DAGGER}"
-    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        _cell_picker(page, results.assign(mark=marks)[results["policy"] == subject])
+        st.caption(
+            "★ is the best cell, and ≈ cannot be told from it (paired, at 95%). An outline marks the "
+            f"sidebar's radii, if they are on the grid. {dagger_note(policies)}"
+        )
     with st.expander("All figures"):
         show.results("Every cell", results, parts.PROFIT_COLUMNS, "trust", page.money)
+
+
+def _cell_picker(page: Page, rows: pd.DataFrame) -> None:
+    """The heatmap's clicks, for the keyboard."""
+    cells = {
+        (home, locker): f"τh {home:g}, τℓ {locker:g}: {page.money.total(lift, True)}{mark}"
+        for home, locker, lift, mark in rows[[*_KEYS, "lift", "mark"]].itertuples(index=False)
+    }
+    current = tuple(page.scenario[key] for key in _KEYS)
+
+    def adopt(radii: tuple[float, float] | None) -> None:
+        if radii:
+            page.session.change(dict(zip(_KEYS, radii, strict=True)))
+
+    select(
+        "Adopt a cell",
+        cells,
+        None,
+        cells.__getitem__,
+        placeholder="Adopt a cell",
+        width=220,
+        label_visibility="collapsed",
+        **showing("trust-cell", current if current in cells else None, adopt),
+    )
 
 
 def _heatmaps(page: Page, policies: list[str], results: pd.DataFrame) -> list[Figure]:
