@@ -20,7 +20,7 @@ def measure() -> list[Figure]:
         dashboard(environment={"LOCKERLAB_CACHE": cache}) as (address, server),
     ):
         visitor = Visitor(chromium, address, charts=False).go("", scenario)
-        visitor.page.get_by_text("Pool sizes").click()
+        visitor.unfold("Menu and locker pool")
         for change in range(1, CHANGES + 1):
             visitor.type_into("Lockers within reach", str(21 + change * 37 % CHANGES))
             if change % EVERY == 0:

@@ -1,4 +1,4 @@
-// One map: its canvases, its size and sharpness, and what the pointer does on it.
+// One map: its canvases, its size and sharpness, and what the pointer and the keys do on it.
 //
 // It shows a scene, which has a name, a geography and three methods: paintGround(pen) for what
 // changes only with the view, paint(pen, moment) for the rest, and tipAt(pen, pixel, moment).
@@ -9,17 +9,21 @@ import { Pen } from "./pen.js";
 import { paintTiles } from "./tiles.js";
 
 const DRAG_PIXELS = 4;
+const KEY_PIXELS = 60;
+const ZOOM_STEP = 1.6;
 
 export class MapView {
   constructor(scene, camera, redraw) {
     Object.assign(this, { scene, camera });
     // The ground has a canvas of its own, which is painted only when the view changes.
-    this.canvases = [element("canvas"), element("canvas", { role: "img", "aria-label": scene.name })];
+    const spoken = { role: "img", "aria-label": scene.name, "aria-description": "The arrow keys pan" };
+    this.canvases = [element("canvas"), element("canvas", { ...spoken, tabindex: 0 })];
     this.caption = element("div", { class: "caption" });
     this.tooltip = element("div", { class: "tooltip", hidden: "" });
     const parts = [...this.canvases, this.caption, this.zoomButtons(), this.tooltip];
     this.container = element("div", { class: "map" }, ...parts);
     this.listen(this.canvases[1]);
+    this.listenToKeys(this.canvases[1]);
     this.observer = new ResizeObserver(redraw);
     this.observer.observe(this.container);
     this.repaintGround = () => {
@@ -65,8 +69,8 @@ export class MapView {
     return element(
       "div",
       { class: "zoom" },
-      button("+", "Zoom in", () => this.camera.zoomBy(this.size, 1.6)),
-      button("−", "Zoom out", () => this.camera.zoomBy(this.size, 1 / 1.6)),
+      button("+", "Zoom in", () => this.camera.zoomBy(this.size, ZOOM_STEP)),
+      button("−", "Zoom out", () => this.camera.zoomBy(this.size, 1 / ZOOM_STEP)),
       button("⌂", "Show the whole network", () => this.camera.reset()),
     );
   }
@@ -92,6 +96,21 @@ export class MapView {
       this.camera.zoomBy(this.size, Math.exp(-event.deltaY / 300), event.offsetX, event.offsetY);
     };
     canvas.ondblclick = (event) => this.camera.zoomBy(this.size, 2, event.offsetX, event.offsetY);
+  }
+
+  listenToKeys(canvas) {
+    // A click leaves the keys to what holds the map, such as the player. Tab brings them here.
+    canvas.onfocus = () => {
+      if (canvas.matches(":focus-visible")) return;
+      this.container.closest("[tabindex]")?.focus({ preventScroll: true });
+    };
+    canvas.onkeydown = (event) => {
+      const way = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] }[event.key];
+      if (!way || event.altKey || event.ctrlKey || event.metaKey) return;
+      event.preventDefault();
+      event.stopPropagation();
+      this.camera.pan(this.size, way[0] * KEY_PIXELS, way[1] * KEY_PIXELS);
+    };
   }
 
   describe(x, y) {

@@ -16,7 +16,7 @@ export class Trends {
   constructor(container, days) {
     this.days = days;
     this.trends = TRENDS.map(([label, read, format = figure]) => {
-      const values = days.map((day) => element("b", { style: `color: ${day.colour}` }));
+      const values = days.map((day) => element("b", { style: `--colour: ${day.colour}` }));
       const heading = element("div", { class: "heading" }, label, element("span", {}, ...values));
       const plot = linePlot(days, read);
       return { read, format, values, plot, node: element("div", { class: "trend" }, heading, plot) };

@@ -92,7 +92,7 @@ def build_briefing(
     return parts.TEMPLATES.get_template("briefing.html").render(
         title=scenario.name or f"{POLICIES[policy].label} against current practice",
         policy=POLICIES[policy],
-        headline=parts.headline(verdict(evaluation, policy), setting_up(scenario, network)),
+        headline=parts.headline(verdict(evaluation, policy), setting_up(scenario, network), 2),
         figures=parts.figures(evaluation, policy),
         cautions=evaluation.cautions(),
         emissions=scenario.shows_emissions and emissions_verdict(evaluation, policy),
@@ -127,7 +127,7 @@ def build_briefing(
 def _plan_section(plan: Plan, runner: Runner) -> dict[str, object]:
     money = plan.planned.scenario.money
     return {
-        "headline": parts.headline(planning.plan_verdict(plan), planning.plan_context(plan)),
+        "headline": parts.headline(planning.plan_verdict(plan), planning.plan_context(plan), 3),
         "split": planning.split_table(split_gain(plan, runner), money),
         "futures": planning.futures_table(futures(plan, runner), money),
         "cautions": list(weak_assumptions(plan)),

@@ -69,8 +69,9 @@ class Column:
     colours: Sequence[str] = ()
 
 
-def headline(sentence: str, context: str) -> str:
-    return _macros.headline(sentence, context)
+def headline(sentence: str, context: str = "", level: int = 1) -> str:
+    """A heading, and a line below it. A page has one of level 1."""
+    return _macros.headline(sentence, context, level)
 
 
 def figures(evaluation: Evaluation, policy: str) -> str:

@@ -17,8 +17,8 @@ from lockerlab.drawing.scripts import bundle
 from lockerlab.drawing.wording import plain
 
 
-def headline(sentence: str, context: str) -> None:
-    st.html(parts.headline(sentence, context))
+def headline(sentence: str, context: str, level: int = 1) -> None:
+    st.html(parts.headline(sentence, context, level))
 
 
 def cautions(evaluation: Evaluation) -> None:
@@ -70,7 +70,7 @@ def table(title: str, html: str, full: pd.DataFrame, name: str, key: str = "") -
     with st.container(
         horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"
     ):
-        st.subheader(title, width="content")
+        st.header(title, width="content")
         download_csv("CSV", lambda: full, name, type="tertiary", key=f"download-{name}{key}")
     st.html(html)
 

@@ -107,6 +107,7 @@ def against_the_paper(page: Page) -> None:
 
 def glossary(page: Page) -> None:
     terms = pd.DataFrame(sorted(_WORDS["glossary"].items()), columns=["term", "meaning"])
+    show.headline("What do the words mean?", "The terms that the pages and the paper use.")
     show.table("Glossary", parts.plain_table(terms), terms, "glossary")
 
 

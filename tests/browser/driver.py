@@ -117,6 +117,35 @@ class Visitor:
         expect(self.page.locator(".st-key-current-page")).to_contain_text(title)
         return self.settle()
 
+    def back(self):
+        with self._rerun():
+            self.page.evaluate("history.back()")
+        return self
+
+    def forward(self):
+        with self._rerun():
+            self.page.evaluate("history.forward()")
+        return self
+
+    def reload(self):
+        self.page.reload()
+        return self.settle()
+
+    def view(self, name):
+        with self._rerun():
+            self.page.get_by_role("radio", name=name).click()
+        return self
+
+    def unfold(self, group):
+        """Shows a group of the sidebar's further settings."""
+        self.page.get_by_text("More settings", exact=True).click()
+        self.page.wait_for_function("document.getAnimations().length === 0")
+        self.box("Group").evaluate("box => box.scrollIntoView()")
+        return self.settle().select("Group", group)
+
+    def box(self, label):
+        return self.page.locator(f'input[aria-label^="{label}"]')
+
     def press(self, name):
         self.page.get_by_role("button", name=name).first.click()
         return self.settle()
@@ -125,7 +154,7 @@ class Visitor:
         return self.page.get_by_role("slider", name=label)
 
     def type_into(self, label, text):
-        box = self.page.locator(f'input[aria-label^="{label}"]')
+        box = self.box(label)
         box.fill(text)
         with self._rerun():
             box.press("Enter")

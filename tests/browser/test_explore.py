@@ -107,7 +107,7 @@ def test_with_the_switch_off_changes_wait_for_run(visitor, small):
 
 
 def test_an_impossible_setting_is_named_and_the_last_result_stays(visitor, small):
-    visitor.go("", small).page.get_by_text("Pool sizes").click()
+    visitor.go("", small).unfold("Menu and locker pool")
     visitor.type_into("Lockers shown", "13")
     expect(visitor.problem()).to_contain_text("pool.offer (13) cannot be more than pool.size (12)")
     expect(visitor.figure()).to_have_text(profit_of(small))

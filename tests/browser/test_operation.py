@@ -48,9 +48,6 @@ def test_from_two_spreadsheets_to_a_briefing_in_euros(visitor, small, town, tmp_
 def test_contradictory_settings_leave_the_scenario_as_it_was(visitor, small):
     page = visitor.go("data", small).page
     address = page.url
-    page.get_by_text("More settings", exact=True).click()
-    page.wait_for_function("document.getAnimations().length === 0")  # it has unfolded
-    page.get_by_role("combobox", name="Group").evaluate("box => box.scrollIntoView()")
-    visitor.settle().select("Group", "Delivery hours").type_into("Delivery windows", "12-8")
+    visitor.unfold("Delivery hours").type_into("Delivery windows", "12-8")
     expect(page.get_by_test_id("stAlertContentError")).to_contain_text(["slots.hours has 12-8"])
     assert page.url == address

@@ -28,6 +28,11 @@ def test_from_a_click_on_the_map_to_a_network_in_use(visitor, small):
     places = pd.read_csv(io.BytesIO(visitor.download("CSV")))
     assert locked in places["name"].tolist()
 
+    visitor.reload()
+    expect(page.locator(".verdict")).to_contain_text("A network of 2 lockers")
+    expect(visitor.box("Exactly this many")).to_have_value("2")
+    assert "Something has changed" not in visitor.text()
+
     visitor.visit("Explore").visit("Plan").select("Lockers", "6 lockers")
     expect(page.locator(".verdict")).to_contain_text("A network of 6 lockers earns the same")
     visitor.select("Lockers", "2 lockers: the best").press("Use this network").press("Save and use")

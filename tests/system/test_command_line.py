@@ -22,6 +22,14 @@ def file(small, tmp_path):
     return tmp_path / "small.toml"
 
 
+def test_a_preset_keeps_the_unit_of_a_fitted_distance(lockerlab, small, tmp_path):
+    fitted = small.replace({"choice.distance": 0.49, "choice.distance_unit": "km"})
+    (file := tmp_path / "fitted.toml").write_text(scenario_to_toml(fitted), encoding="utf-8")
+    command = "run", file, "--policy", "static-uniform", "--format", "csv"
+    with_preset = lockerlab(*command, "--preset", "paper-tables", "--set", "arrivals=60")
+    assert with_preset[:2] == (0, lockerlab(*command)[1])
+
+
 def test_csv_and_json_hold_exactly_what_python_gets(lockerlab, file, small):
     options = file, "--preset", "as-printed", "--set", "costs.gamma=2", "--seed", 4, "--models", 2
     expected = engine.run(

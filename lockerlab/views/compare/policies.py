@@ -54,7 +54,7 @@ def _show(page: Page, stage: Stage, chosen: str) -> None:
     with st.container(key=f"cautions-{key}"):
         show.cautions(evaluation)
     if page.scenario.shows_emissions:
-        st.subheader(emissions_verdict(evaluation, chosen))
+        st.header(emissions_verdict(evaluation, chosen))
         show.chart(emissions(results), key=f"emissions-{key}")
     for name, (title, columns) in _TABLES.items():
         html = parts.results_table(results, columns, page.money, chosen, pending)

@@ -31,7 +31,7 @@ def saved_networks(page: Page) -> None:
         with problems_shown():
             st.write(plain(f"{page.network.describe()} {page.network.credit}"))
             show.download_csv("Its places", page.network.table, "places")
-        st.subheader("Public networks")
+        st.header("Public networks")
         st.caption(f"{CREDIT} A download comes from GitHub.")
         _download_buttons(page)
     with preview:

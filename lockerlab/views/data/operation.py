@@ -34,7 +34,7 @@ def describe_operation(page: Page) -> None:
     description = _remembered(page, operation)
     is_in_use = page.scenario == page.scenario.replace(description.settings)
     with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
-        show.headline(*cost_check(description, operation.parcel_cost))
+        show.headline(*cost_check(description, operation.parcel_cost), level=2)
         if is_in_use:
             briefing_button(page, type="primary")
             _explore_link(page, "See the results")
@@ -59,7 +59,7 @@ def describe_operation(page: Page) -> None:
         (False, True),
         strict=True,
     ):
-        column.subheader(title)
+        column.header(title)
         column.html(_table([line for line in description.lines if line.is_assumed == is_assumed]))
     st.caption(
         "Shares cannot reveal the price sensitivity. The stress test on Compare shows what happens "

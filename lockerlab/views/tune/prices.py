@@ -64,7 +64,7 @@ def _own_values_form(session: Session, bands: pd.DataFrame) -> None:
     usual = {"anchor": bands["anchor"], "radii": bands["radius"]}
     keys = {name: [f"own-{name}-{at}-{session.revision}" for at in bands.index] for name in _OWN}
     with st.form("own-values"):
-        st.subheader(plain(session.applied.money.labelled("Your own anchors and radii")))
+        st.header(plain(session.applied.money.labelled("Your own anchors and radii")))
         for _, rows in bands.groupby("mode"):
             for first in range(0, len(rows), COLUMNS):
                 columns = st.columns(COLUMNS, gap="medium")

@@ -1,5 +1,7 @@
 """Find the best settings, under the analyst's limits."""
 
+from typing import Any
+
 import streamlit as st
 
 from engine.experiment.search import Finding, MixLimits, find_best, varied_settings
@@ -35,7 +37,7 @@ def find_best_settings(page: Page) -> None:
             key="most-optout",
             persist_state="session",
         )
-        home = st.slider(
+        home: Any = st.slider(
             "Home share between (%)", 0, 100, width=320, key="home-share", persist_state="session"
         )
         pressed = st.button("Find the best settings", type="primary", icon=":material/search:")
@@ -45,9 +47,10 @@ def find_best_settings(page: Page) -> None:
         finding = find_best(scenario, page.network, limits, page.runner)
         page.session.keep("search", (asked, scenario, finding), _CONTROLS)
         st.rerun()
-    kept_for, start, finding = kept or (None, None, None)
-    if kept_for == asked and scenario in (start, finding.confirmed.scenario):
-        _show_finding(page, finding, start)
+    if kept:
+        kept_for, start, finding = kept
+        if kept_for == asked and scenario in (start, finding.confirmed.scenario):
+            _show_finding(page, finding, start)
 
 
 def _verdict(finding: Finding, start: Scenario) -> tuple[str, str]:

@@ -55,8 +55,8 @@ def trust_study(page: Page) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         _cell_picker(page, results.assign(mark=marks)[results["policy"] == subject])
         st.caption(
-            "★ is the best cell, and ≈ cannot be told from it (paired, at 95%). An outline marks the "
-            f"sidebar's radii, if they are on the grid. {dagger_note(policies)}"
+            "★ is the best cell, and ≈ cannot be told from it (paired, at 95%). An outline marks "
+            f"the sidebar's radii, if they are on the grid. {dagger_note(policies)}"
         )
     with st.expander("All figures"):
         show.results("Every cell", results, parts.PROFIT_COLUMNS, "trust", page.money)
