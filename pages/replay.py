@@ -2,32 +2,20 @@
 
 import streamlit as st
 
-from engine.policies import POLICIES
-from lockerlab.drawing import geography
-from lockerlab.drawing.wording import DAGGER
+from lockerlab.drawing import geography, parts
+from lockerlab.drawing.wording import dagger_note
+from lockerlab.shell.address import ALONE
 from lockerlab.shell.controls import policy_label
 from lockerlab.shell.frame import open_page
 from lockerlab.shell.sharing import briefing_button
-from lockerlab.views.replay import day_downloads, kept_day, show_player
-
-ALONE = "alone"
+from lockerlab.views.replay import day_downloads, kept_day, pick_rival, show_player
 
 with open_page("Replay") as page:
     policy = page.scenario.policy
     evaluation = page.evaluate([policy])
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader(policy_label(policy), width="content")
-        rival = st.selectbox(
-            "Beside",
-            [*POLICIES, ALONE],
-            key="rival",
-            width=210,
-            label_visibility="collapsed",
-            persist_state="session",
-            format_func=lambda other: (
-                "on its own" if other == ALONE else f"beside {policy_label(other)}"
-            ),
-        )
+        st.html(parts.headline(policy_label(policy)), width="content")
+        rival = pick_rival(page)
         episode = kept_day(page, evaluation)
         st.space("stretch")
         recordings = [
@@ -35,9 +23,9 @@ with open_page("Replay") as page:
         ]
         day_downloads(recordings)
         briefing_button(page)
-    show_player(recordings)
+    show_player(page, recordings)
     st.caption(
         "Space plays and pauses, ← and → step, D finds the next different choice, F is the "
         "close-up, G the guided run. Drag a map to pan; double-click or Ctrl-scroll to zoom. "
-        f"{DAGGER} {geography.credit(page.network)}"
+        f"{dagger_note(each.policy.id for each in recordings)} {geography.credit(page.network)}"
     )

@@ -26,8 +26,8 @@ from lockerlab.drawing.player import STYLES, player_data, player_markup
 from lockerlab.drawing.scripts import bundle
 from lockerlab.drawing.summary_maps import Drawn, customers, occupancy
 from lockerlab.drawing.wording import (
-    DAGGER,
     READING_CAVEAT,
+    dagger_note,
     emissions_verdict,
     rests_on_the_paper,
     setting_label,
@@ -92,7 +92,7 @@ def build_briefing(
     return parts.TEMPLATES.get_template("briefing.html").render(
         title=scenario.name or f"{POLICIES[policy].label} against current practice",
         policy=POLICIES[policy],
-        headline=parts.headline(verdict(evaluation, policy), setting_up(scenario, network)),
+        headline=parts.headline(verdict(evaluation, policy), setting_up(scenario, network), 2),
         figures=parts.figures(evaluation, policy),
         cautions=evaluation.cautions(),
         emissions=scenario.shows_emissions and emissions_verdict(evaluation, policy),
@@ -106,7 +106,10 @@ def build_briefing(
         currency=scenario.currency,
         backdrop=geography.credit(network),
         assumptions=_assumptions(scenario),
-        notes={"dagger": DAGGER, "reading": READING_CAVEAT * rests_on_the_paper(scenario)},
+        notes={
+            "dagger": dagger_note(evaluation.policies),
+            "reading": READING_CAVEAT * rests_on_the_paper(scenario),
+        },
         scenario_file=scenario_to_toml(scenario),
         data={
             "atlases": {name: maps.atlas(network, each.maps) for name, each in drawn.items()},
@@ -124,7 +127,7 @@ def build_briefing(
 def _plan_section(plan: Plan, runner: Runner) -> dict[str, object]:
     money = plan.planned.scenario.money
     return {
-        "headline": parts.headline(planning.plan_verdict(plan), planning.plan_context(plan)),
+        "headline": parts.headline(planning.plan_verdict(plan), planning.plan_context(plan), 3),
         "split": planning.split_table(split_gain(plan, runner), money),
         "futures": planning.futures_table(futures(plan, runner), money),
         "cautions": list(weak_assumptions(plan)),

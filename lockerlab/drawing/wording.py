@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 
 from engine.behaviour.describe import Description
@@ -24,6 +25,7 @@ READING_CAVEAT = (
 )
 #: A derived cost within this part of a carrier's own agrees with it.
 CLOSE_ENOUGH = 0.15
+_BUILT_IN = "Synthetic Seattle"
 _HOME_APPEALS = ("slots.appeal", *(f"choice.{name}" for name in SLOT_NAMES))
 
 
@@ -132,8 +134,15 @@ def provisional(days: int, scenario: Scenario) -> str:
     return f"Provisional: {days:,} of {scenario.episodes:,} days so far. The interval will narrow."
 
 
+def dagger_note(policies: Iterable[str]) -> str:
+    """The note, if any of these policies has the mark."""
+    return DAGGER * any(not POLICIES[policy].from_paper for policy in policies)
+
+
 def network_label(name: str) -> str:
-    return "Synthetic Seattle" if name == SETTINGS["network"].default else name
+    if name == SETTINGS["network"].default:
+        return _BUILT_IN
+    return f"{name} (saved)" if name == _BUILT_IN else name
 
 
 def pool_label(scenario: Scenario) -> str:

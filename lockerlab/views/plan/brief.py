@@ -15,11 +15,15 @@ from engine.planning.sites import Sites
 from engine.readers.candidates import Status, candidates_in
 from lockerlab.drawing import parts
 from lockerlab.drawing.wording import plain
+from lockerlab.shell.choosing import select_several
 from lockerlab.shell.frame import Page
 from lockerlab.views.data.files import places_from
 
 _KEPT: dict[str, Any] = {"persist_state": "session"}
 _PICKED, _CANDIDATES = "plan-picked", "plan-candidates"
+_LIMITS = ("keep", "most", "budget", "km", "pct", "sizes", "areas")
+#: The keys of all that a plan is asked for with.
+CONTROLS = (_PICKED, _CANDIDATES, *(f"plan-{name}" for name in _LIMITS))
 
 
 def ask_for_a_plan(page: Page) -> Request:
@@ -69,13 +73,13 @@ def _limits(page: Page) -> Limits:
         key="plan-km",
         **optional,
     )
+    st.session_state.setdefault("plan-pct", 90.0)
     pct = columns[4].number_input(
         "for this share of homes (%)",
         1.0,
         100.0,
-        90.0,
-        5.0,
-        "%g",
+        step=5.0,
+        format="%g",
         key="plan-pct",
         disabled=not km,
         **_KEPT,
@@ -142,13 +146,14 @@ def _pickers(sites: Sites) -> None:
     for column, (status, label) in zip(st.columns(2, gap="medium"), wanted.items(), strict=True):
         chosen = np.flatnonzero(sites.status == status).tolist()
         key = f"plan-{status.name}-{digest([sites.network.digest, chosen])}"
-        column.multiselect(
-            label,
-            range(sites.count),
-            chosen,
-            labels.__getitem__,
-            key=key,
-            placeholder="Choose here, or click on the map",
-            on_change=adopt,
-            args=(key, status),
-        )
+        with column:
+            select_several(
+                label,
+                range(sites.count),
+                chosen,
+                labels.__getitem__,
+                key=key,
+                placeholder="Choose here, or click on the map",
+                on_change=adopt,
+                args=(key, status),
+            )

@@ -1,5 +1,7 @@
 """Find the best settings, under the analyst's limits."""
 
+from typing import Any
+
 import streamlit as st
 
 from engine.experiment.search import Finding, MixLimits, find_best, varied_settings
@@ -11,71 +13,68 @@ from lockerlab.drawing.wording import difference, pool_label, setting_value
 from lockerlab.shell import show
 from lockerlab.shell.frame import Page
 
+_CONTROLS = ("most-optout", "home-share")
+
 
 def find_best_settings(page: Page) -> None:
     scenario = page.scenario
     show.headline(
         f"Which settings earn {POLICIES[scenario.policy].label} most?",
         "The search tries pools, radii and η on days of its own. The winner is then measured on "
-        "fresh days, so its lift is not the luck of the search.",
+        "fresh days, so its gain is not the luck of the search.",
     )
+    kept = page.session.recall("search")
+    st.session_state.setdefault("most-optout", 6.0)
+    st.session_state.setdefault("home-share", (15, 100))
     with st.container(horizontal=True, vertical_alignment="bottom", gap="large"):
         most_optout = st.number_input(
             "Opt-out at most (%)",
             0.0,
             100.0,
-            6.0,
-            0.5,
-            "%g",
+            step=0.5,
+            format="%g",
             width=190,
             key="most-optout",
             persist_state="session",
         )
-        home = st.slider(
-            "Home share between (%)",
-            0,
-            100,
-            (15, 100),
-            width=320,
-            key="home-share",
-            persist_state="session",
+        home: Any = st.slider(
+            "Home share between (%)", 0, 100, width=320, key="home-share", persist_state="session"
         )
         pressed = st.button("Find the best settings", type="primary", icon=":material/search:")
     limits = MixLimits(most_optout, *home)
+    asked = limits, page.network.digest
     if pressed:
-        st.session_state["finding"] = (
-            scenario,
-            limits,
-            find_best(scenario, page.network, limits, page.runner),
-        )
-    start, kept_limits, finding = st.session_state.get("finding", (None, None, None))
-    if finding and limits == kept_limits and scenario in (start, finding.confirmed.scenario):
-        _show_finding(page, finding, start)
+        finding = find_best(scenario, page.network, limits, page.runner)
+        page.session.keep("search", (asked, scenario, finding), _CONTROLS)
+        st.rerun()
+    if kept:
+        kept_for, start, finding = kept
+        if kept_for == asked and scenario in (start, finding.confirmed.scenario):
+            _show_finding(page, finding, start)
+
+
+def _verdict(finding: Finding, start: Scenario) -> tuple[str, str]:
+    """One gain: that over the settings which the search started from, under the same policy."""
+    winner = finding.confirmed.scenario
+    values = [
+        f"{SETTINGS[key].label} = {setting_value(winner, key)}" for key in varied_settings(winner)
+    ]
+    settings = "; ".join([f"{pool_label(winner)} pool", *values])
+    context = (
+        f"{settings}. The best of {count(finding.tried, 'candidate')}, measured on "
+        f"{count(winner.episodes, 'fresh day')}."
+    )
+    if winner == start:
+        return "No candidate beats the settings that you started from.", context
+    subject = f"With the best settings, {POLICIES[winner.policy].label}"
+    other = "the settings that you started from"
+    return difference(subject, finding.over_start, other, winner.money), context
 
 
 def _show_finding(page: Page, finding: Finding, start: Scenario) -> None:
     winner = finding.confirmed.scenario
-    searched = varied_settings(winner)
-    settings = "; ".join(
-        [
-            f"{pool_label(winner)} pool",
-            *(f"{SETTINGS[key].label} = {setting_value(winner, key)}" for key in searched),
-        ]
-    )
     with st.container(border=True):
-        practice = f"current practice with the {pool_label(start)} pool"
-        show.headline(
-            difference("The winner", finding.over_current_practice, practice, page.money), settings
-        )
-        start_words = "the settings that the search started from"
-        st.text(
-            f"{difference('It', finding.over_start, start_words, page.money)} "
-            f"It is the best of {count(finding.tried, 'candidate')}, measured on "
-            f"{count(winner.episodes, 'fresh day')}."
-        )
-        if winner.pool != start.pool:
-            lift = page.money.total(finding.confirmed.lift(winner.policy).mean, signed=True)
-            st.text(f"The other pages give current practice the same pool, and so show {lift}.")
+        show.headline(*_verdict(finding, start), level=2)
         if finding.missed_by > 0:
             optout, home = (
                 finding.confirmed.mean(winner.policy, key) for key in ("optout_pct", "home_pct")
