@@ -81,7 +81,7 @@ def test_a_doubt_is_settled_on_the_page_and_a_column_may_be_headed_none(visitor,
     page = visitor.go("data", small).upload("first-file", "two.csv", content.encode()).page
     expect(visitor.problem()).to_contain_text("more than one position")
     visitor.select("Latitude", "lat1")
-    visitor.select("Compartments", "None (4)").type_into("Keep rows where", "None<5")
+    visitor.select("Compartments", "None (2)").type_into("Keep rows where", "None<5")
     expect(page.get_by_text("1 home and 1 locker")).to_be_visible()
     visitor.type_into("Name of the network", "Two").press("Save and use")
     wait_until(lambda: "Two" in network_names(), "the saved network")

@@ -3,6 +3,7 @@
 from playwright.sync_api import expect
 
 from engine.network.store import save_network
+from engine.readers.places import TEMPLATE
 from engine.scenario import scenario_from_toml
 from tests.browser.checks import profit_of
 from tests.helpers import make_town
@@ -86,6 +87,17 @@ def test_a_saved_scenario_has_the_typed_name(visitor, small):
     assert saved == small.replace({"name": "Winter"})
     expect(visitor.settle().box("Name for this scenario")).to_have_value("Winter")
     assert "†" not in visitor.text()
+
+
+def test_an_unsaved_upload_and_its_corrections_outlast_a_visit(visitor, small):
+    odd = TEMPLATE.replace("lat,lon", "a,b").encode()
+    visitor.go("data", small).upload("first-file", "odd.csv", odd)
+    visitor.select("Latitude", "a").select("Longitude", "b").type_into("Name of the network", "Odd")
+    visitor.visit("Method").visit("Data").view("Customer behaviour").view("Upload a network")
+    assert "3 homes and 2 lockers" in visitor.text()
+    expect(visitor.box("Name of the network")).to_have_value("Odd")
+    visitor.press("Remove")
+    expect(visitor.page.get_by_role("heading", name="The template")).to_be_visible()
 
 
 def test_a_network_named_as_the_built_in_one_does_not_replace_it(visitor, small):

@@ -18,6 +18,7 @@ from lockerlab.drawing.wording import plain
 from lockerlab.shell import show
 from lockerlab.shell.choosing import select
 from lockerlab.shell.frame import Page
+from lockerlab.shell.uploads import uploader
 from lockerlab.views.data.files import read_upload
 
 
@@ -29,7 +30,8 @@ def fit_behaviour(page: Page) -> None:
         "booking, kind, slot, distance, price, chosen. The Replay page exports an example.",
     )
     left, middle, right = st.columns([2, 1, 1], gap="large")
-    file = left.file_uploader("Booking log", key="log-file")
+    with left:
+        file = uploader("Booking log", "log-file")
     usual_unit = page.scenario.choice.distance_unit
     with middle:
         unit = select(

@@ -1,6 +1,6 @@
 """An uploaded file, with the controls that correct how it is read."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -15,6 +15,7 @@ from engine.readers.places import Places, extract_places, read_place_table
 from engine.readers.source import SeveralPartsError, Source
 from engine.readers.table import Table
 from lockerlab.drawing.wording import plain
+from lockerlab.shell.choosing import select
 
 Read = TypeVar("Read")
 
@@ -39,9 +40,10 @@ def read_upload(file: UploadedFile, slot: str, read: Callable[..., Read], *optio
             "Encoding",
             placeholder="Detected",
             key=f"encoding-{file.file_id}",
+            persist_state="session",
             help="Such as cp1250. As --encoding.",
         )
-        decimal: Any = st.selectbox(
+        decimal = select(
             "Decimal mark", [".", ","], None, placeholder="Detected", key=f"decimal-{file.file_id}"
         )
     source = Source(file.name, file.getvalue(), encoding.strip() or None, decimal)
@@ -58,10 +60,7 @@ def read_upload(file: UploadedFile, slot: str, read: Callable[..., Read], *optio
         except SeveralPartsError as several:
             key = f"part-{file.file_id}-{source.part}"
             label = f"{several.noun.capitalize()} to read"
-            shown = distinct_labels(several.names)
-            part = st.selectbox(
-                label, several.names, key=key, format_func=shown.__getitem__, help="As --part."
-            )
+            part = select(label, several.names, key=key, help="As --part.")
             source = replace(source, part=part)
     return remembered(source, "last")
 
@@ -75,6 +74,7 @@ def places_from(file: UploadedFile, slot: str, keep_far: bool, holds: str | None
         "Coordinate system",
         placeholder="As in the file" if table.crs else "Degrees",
         key=f"crs-{file.file_id}",
+        persist_state="session",
         help="For projected coordinates, a code such as EPSG:32633. Latitude is then the northing. "
         "As --crs.",
     ).strip()
@@ -82,13 +82,14 @@ def places_from(file: UploadedFile, slot: str, keep_far: bool, holds: str | None
         "Keep rows where",
         placeholder="All rows",
         key=f"where-{file.file_id}",
+        persist_state="session",
         help="Such as status=Operating, type!=shop,kiosk or capacity>20. Join several with a "
         "semicolon. As --where.",
     )
     guess = guess_columns(table, holds, crs or None)
     columns = corrected(table, guess, _corrections(table, guess, cells, key))
     if columns.point in table.columns and leaves_order_open(table, columns.point):
-        order = st.selectbox(
+        order = select(
             "Order within the column",
             ORDERS,
             None,
@@ -107,40 +108,28 @@ def places_from(file: UploadedFile, slot: str, keep_far: bool, holds: str | None
     return places
 
 
-def distinct_labels(names: Iterable[str], taken: Iterable[str] = ()) -> dict[str, str]:
-    """A select box sends back its label, so of two that look alike only one could be chosen."""
-    used = set(taken)
-    labels = {}
-    for number, name in enumerate(names, start=1):
-        label = " ".join(name.split())
-        while label in used:
-            label = f"{label} ({number})"
-        used.add(label)
-        labels[name] = label
-    return labels
-
-
 def _corrections(
     table: Table, guess: Columns, cells: list[DeltaGenerator], key: str
 ) -> dict[str, str]:
     """The roles in which the user departs from the guess. An empty name means no column."""
     guessed = guess.by_role()
     names = list(dict.fromkeys([*table.columns, *filter(None, guessed.values())]))
-    labels = {"": _NO_COLUMN} | distinct_labels(names, [_NO_COLUMN])
+    labels = {"": _NO_COLUMN} | {name: name for name in names}
     if not table.has_header:
         for name, example in zip(table.columns, table.rows[0].cells, strict=True):
             labels[name] += f": {example[:20]}".rstrip()
     picked: dict[str, str] = {}
     for cell, (role, label) in zip(cells, _ROLES.items(), strict=True):
         usual = None if role in guess.questions else guessed[role] or ""
-        choice = cell.selectbox(
-            label,
-            list(labels),
-            None if usual is None else list(labels).index(usual),
-            format_func=labels.__getitem__,
-            key=f"{role}-{key}-{usual}",
-            placeholder="Choose",
-        )
+        with cell:
+            choice = select(
+                label,
+                labels,
+                None if usual is None else list(labels).index(usual),
+                labels.__getitem__,
+                key=f"{role}-{key}-{usual}",
+                placeholder="Choose",
+            )
         if choice is not None and choice != usual:
             picked[role] = choice
         if role == "lat" and picked:  # the longitude's box then shows its partner

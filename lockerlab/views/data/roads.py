@@ -10,13 +10,14 @@ from engine.errors import InputError
 from engine.network.network import Network
 from engine.readers.source import Source
 from lockerlab.drawing.wording import plain
+from lockerlab.shell.uploads import uploader
 
 
 def extract_uploader() -> UploadedFile | None:
-    return st.file_uploader(
+    return uploader(
         "Or roads to compute them on",
-        key="roads-file",
-        help="An OpenStreetMap extract (*.osm.pbf) that covers the places. It also gives the maps "
+        "roads-file",
+        "An OpenStreetMap extract (*.osm.pbf) that covers the places. It also gives the maps "
         "their roads, water and names.",
     )
 

@@ -21,8 +21,10 @@ from engine.readers.source import Source
 from lockerlab.drawing import parts
 from lockerlab.drawing.wording import plain
 from lockerlab.shell import show
+from lockerlab.shell.choosing import select
 from lockerlab.shell.controls import open_view
 from lockerlab.shell.frame import Page
+from lockerlab.shell.uploads import uploader
 from lockerlab.views.data.files import places_from, read_upload
 from lockerlab.views.data.networks import show_network
 from lockerlab.views.data.operation import OPERATION
@@ -63,25 +65,28 @@ def _introduce() -> None:
 
 def _uploaders() -> tuple[UploadedFile | None, ...]:
     left, middle, right, last = st.columns(4)
-    first = left.file_uploader(
-        "Homes, or all places in one table",
-        key="first-file",
-        help="One table needs a column that says depot, home or locker.",
-    )
-    second = middle.file_uploader("Lockers, if they are in a second table", key="second-file")
-    matrix = right.file_uploader(
-        "Travel times (optional)",
-        key="matrix-file",
-        help="A square table from row to column, a table with a row for each trip, or a routing "
-        "service's answer.",
-    )
+    with left:
+        first = uploader(
+            "Homes, or all places in one table",
+            "first-file",
+            "One table needs a column that says depot, home or locker.",
+        )
+    with middle:
+        second = uploader("Lockers, if they are in a second table", "second-file")
+    with right:
+        matrix = uploader(
+            "Travel times (optional)",
+            "matrix-file",
+            "A square table from row to column, a table with a row for each trip, or a routing "
+            "service's answer.",
+        )
     with last:
         extract = extract_uploader()
     return first, second, matrix, extract
 
 
 def _show_template() -> None:
-    st.subheader("The template")
+    st.header("The template")
     st.html(parts.plain_table(pd.read_csv(StringIO(TEMPLATE))))
     st.caption(
         "Without travel times, driving is estimated from straight-line distance. Homes may "
@@ -103,7 +108,9 @@ def _assemble(files: list[UploadedFile], matrix_file: UploadedFile | None) -> Ne
     _report(lists)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         depot = _depot_box(lists)
-        st.checkbox("Leave out places far from all the others", key="drop-far")
+        st.checkbox(
+            "Leave out places far from all the others", key="drop-far", persist_state="session"
+        )
     if not depot and _needs_depot(lists):
         st.info("Enter the depot's coordinates to see the network.")
         return None
@@ -129,7 +136,7 @@ def _read_lists(files: list[UploadedFile]) -> list[Places]:
     lists = []
     for (slot, holds), file in zip(slots.items(), files, strict=True):
         with st.container(border=True):
-            st.subheader(plain(f"{slot}: {file.name}"))
+            st.header(plain(f"{slot}: {file.name}"))
             lists.append(places_from(file, slot, keep_far, holds))
     return lists
 
@@ -148,13 +155,19 @@ def _depot_box(lists: list[Places]) -> str:
     example = f"For example {middle['lat']:.3f}, {middle['lon']:.3f}"
     hint = "As in the file" if _has_depot(lists) else example
     return st.text_input(
-        "Depot: latitude, longitude", width=280, key="depot", placeholder=hint
+        "Depot: latitude, longitude",
+        width=280,
+        key="depot",
+        placeholder=hint,
+        persist_state="session",
     ).strip()
 
 
 def _read_times(file: UploadedFile) -> Matrix | None:
     """None until the unit is chosen."""
-    unit = st.selectbox("Unit of the travel times", list(SECONDS_IN), None, width=220)
+    unit = select(
+        "Unit of the travel times", SECONDS_IN, None, width=220, key=f"unit-{file.file_id}"
+    )
     if not unit:
         st.info("Choose the unit of the travel times.")
         return None
@@ -174,11 +187,17 @@ def _report(lists: list[Places]) -> None:
 
 
 def _save_controls(page: Page, network: Network, suggestion: str) -> None:
-    st.subheader("Does this look right?")
+    st.header("Does this look right?")
     st.write(network.describe())
     if law := describe_law(network):
         st.caption(plain(law))
-    name = st.text_input("Name of the network", suggestion, MAX_NAME).strip()
+    name = st.text_input(
+        "Name of the network",
+        suggestion,
+        MAX_NAME,
+        f"network-name-{suggestion}",
+        persist_state="session",
+    ).strip()
     overwrite = st.checkbox("Replace a network of this name")
     if st.button("Save and use", type="primary"):
         save_network(replace(network, name=name), overwrite)

@@ -13,7 +13,7 @@ from engine.policies import BASELINE
 from engine.scenario import SETTINGS, Scenario, spell
 from lockerlab.drawing import parts
 from lockerlab.drawing.charts.sweeps import heatmap, lines
-from lockerlab.drawing.wording import DAGGER, worded_setting
+from lockerlab.drawing.wording import dagger_note, worded_setting
 from lockerlab.shell import show
 from lockerlab.shell.choosing import select
 from lockerlab.shell.controls import pick_policies, policy_label
@@ -82,7 +82,7 @@ def any_sweep(page: Page) -> None:
             "sweep",
             page.money,
         )
-    st.caption(DAGGER)
+    st.caption(dagger_note(policies))
 
 
 def _pick_values(scenario: Scenario) -> dict[str, list[str]]:

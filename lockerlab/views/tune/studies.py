@@ -13,7 +13,7 @@ from lockerlab.drawing import parts
 from lockerlab.drawing.charts.bars import bars_by_setting, demand_mix
 from lockerlab.drawing.charts.frontier import gamma_frontier
 from lockerlab.drawing.charts.sweeps import eta_distributions
-from lockerlab.drawing.wording import DAGGER
+from lockerlab.drawing.wording import dagger_note
 from lockerlab.shell import show
 from lockerlab.shell.controls import pick_policies
 from lockerlab.shell.frame import Page
@@ -128,4 +128,4 @@ def _table(page: Page, results: pd.DataFrame, study: str) -> None:
         results.drop(columns="arrivals", errors="ignore"), outcomes, page.money
     )
     show.table("All figures", shown, results, study)
-    st.caption(DAGGER)
+    st.caption(dagger_note(results["policy"]))

@@ -1,0 +1,25 @@
+"""File uploaders whose files stay while another page or view is shown."""
+
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from lockerlab.drawing.wording import plain
+
+
+def uploader(label: str, key: str, hint: str | None = None) -> UploadedFile | None:
+    """Streamlit empties an uploader that leaves the page, so the file is shown under it then."""
+    kept: dict[str, UploadedFile | None] = st.session_state.setdefault("uploads", {})
+
+    def keep() -> None:
+        kept[key] = st.session_state[key]
+
+    shown = st.file_uploader(label, key=key, help=hint, on_change=keep)
+    if shown is None and (file := kept.get(key)):
+        st.button(
+            f"Remove {plain(file.name)}",
+            key=f"remove-{key}",
+            icon=":material/close:",
+            type="tertiary",
+            on_click=lambda: kept.update({key: None}),
+        )
+    return shown or kept.get(key)
