@@ -134,7 +134,8 @@ class Network:
 
     def describe(self) -> str:
         times = "estimated" if self.seconds is None else "measured" if self.km is None else "routed"
-        return f"{count(self.homes, 'home')} and {count(self.lockers, 'locker')}, with {times} driving times."
+        places = f"{count(self.homes, 'home')} and {count(self.lockers, 'locker')}"
+        return f"{places}, with {times} driving times."
 
     def table(self) -> pd.DataFrame:
         """The places in their order, as a network file lists them."""

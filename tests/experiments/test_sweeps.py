@@ -1,3 +1,5 @@
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -25,7 +27,9 @@ def test_a_cell_equals_the_same_scenario_run_alone(small):
         [2, "unlimited"],
     ]
     alone = engine.run(small.replace({"costs.gamma": 2, "pool.reach": 5}), ["svap"])
-    assert table.iloc[2, 2:].tolist() == alone.iloc[0].tolist()
+    pd.testing.assert_frame_equal(
+        table.iloc[[2], 2:].reset_index(drop=True), alone, check_exact=True
+    )
 
 
 def test_an_interrupted_sweep_resumes_from_its_finished_cells(town, runner, empty_cache):
@@ -38,6 +42,7 @@ def test_an_interrupted_sweep_resumes_from_its_finished_cells(town, runner, empt
             break
     next((empty_cache / "sweeps").glob("*.json")).write_text("{")
     TALLIES.clear()
+    shutil.rmtree(empty_cache / "results")
     spy = Spy()
     pd.testing.assert_frame_equal(sweep_table(cells, town, Runner(spy)), whole, check_exact=True)
     replayed = {job.scenario.arrivals for job in spy.played}

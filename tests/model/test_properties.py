@@ -9,7 +9,9 @@ from hypothesis import given, settings
 
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
+from engine.model.runs import compartments_of
 from engine.model.world import LOCKERS
+from engine.network.network import NO_LIMIT
 from engine.network.travel import roads_of
 from engine.policies import POLICIES, Prices
 from engine.replay.recording import record
@@ -103,6 +105,8 @@ def assert_accounts_add_up(day, seconds):
         set() if outcomes["locker"] else _NEED_LOCKERS
     )
     undefined |= set() if day.scenario.has_slots else {"rarest_slot_pct"}
+    can_fill = (compartments_of(day.scenario, day.network) < NO_LIMIT).any()
+    undefined |= set() if can_fill else {"occupancy_pct"}
     assert {key for key, value in totals.items() if not np.isfinite(value)} == undefined
 
 

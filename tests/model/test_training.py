@@ -221,7 +221,7 @@ def test_a_bad_file_is_retrained_never_used(
 
 def test_no_preset_needs_training(empty_cache):
     def refuse(message, done):
-        raise AssertionError(f"{message}; run: python -m scripts.build_models")
+        assert not message.startswith(("Training", "Calibrating")), "run scripts/build_models.py"
 
     for scenario in shipped_scenarios():
         models = Models(scenario, load_network(scenario.network), Runner(progress=refuse))

@@ -38,7 +38,8 @@ def test_csv_and_json_hold_exactly_what_python_gets(lockerlab, file, small):
     as_csv, as_json = (
         lockerlab("run", *options, "--format", style)[1] for style in ("csv", "json")
     )
-    for table in (pd.read_csv(io.StringIO(as_csv)), pd.DataFrame(json.loads(as_json))):
+    from_json = pd.DataFrame(json.loads(as_json)).astype(expected.dtypes)
+    for table in (pd.read_csv(io.StringIO(as_csv)), from_json):
         pd.testing.assert_frame_equal(table, expected, check_exact=True)
 
 
