@@ -32,6 +32,12 @@ _OF_THE_MOMENT = vocabulary(
     "percent frei freie belegt belegte libres"
 )
 _TOTALS = vocabulary("total all max gesamt")
+_LONGER_THAN_A_DAY = vocabulary(
+    "week weekly wk pw month monthly mo mth pm pcm quarter quarterly year yearly yr annual annum "
+    "pa woche monat monatlich jahr jährlich semaine mois mensuel an annuel mes mensual año anual "
+    "mese mensile anno maand jaar miesięczny roczny"
+)
+_DAILY = vocabulary("per a pro par day daily tag jour día giorno dag")
 _BUILDINGS = vocabulary("house residence")
 
 
@@ -80,7 +86,7 @@ def guess_columns(table: Table, holds: str | None = None, crs: str | None = None
         "name": Pick(next(iter(_matches(table, "name")), None)),
         "weight": _weight(table, holds),
         "capacity": _capacity(table, holds),
-        "rent": _first_of(_numeric_matches(table, "rent"), "rent"),
+        "rent": _rent(table, holds),
     }
     placing = Pick(note=remark) if position.names else Pick(question=remark)
     remarks = {_POSITION: placing, **picks}
@@ -245,3 +251,22 @@ def _capacity(table: Table, holds: str | None) -> Pick:
         question=f"In {table.source.name}, any of {', '.join(map(shorten, counts[:8]))} could be "
         f"the capacity. Choose a column, or a sum (--capacity {shorten('+'.join(counts[:2]))})."
     )
+
+
+def _rent(table: Table, holds: str | None) -> Pick:
+    matches = {} if holds == "home" else _numeric_matches(table, "rent")
+    daily = {
+        name: found
+        for name, found in matches.items()
+        if set(found.rest).isdisjoint(_LONGER_THAN_A_DAY)
+        and (share_of_numbers(table, name) or not table.sample(name))
+    }
+    if matches and not daily:
+        return Pick(
+            note=f"{shorten(next(iter(matches)))} was not taken for a rent a day, and is not used. "
+            "For rents, give a column of plain amounts for one booking day (--rent)."
+        )
+    pick = _first_of(daily, "rent")
+    if pick.column and not pick.note and not set(daily[pick.column].rest) <= set(_DAILY):
+        return Pick(pick.column, f"{shorten(pick.column)} was taken for a rent a day (--rent).")
+    return pick

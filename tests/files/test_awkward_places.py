@@ -288,6 +288,22 @@ def test_a_wide_table_is_refused_at_its_first_row():
         read(wide * 70 + '"never closed')
 
 
+@pytest.mark.parametrize(
+    ("header", "cell", "is_used", "is_told"),
+    [
+        ("rent_per_day", 9, True, False),
+        ("Rent (EUR)", 9, True, True),
+        ("monthly_rent", 9, False, True),
+        ("Miete pro Jahr", 9, False, True),
+        ("rent", "yes", False, True),
+    ],
+)
+def test_only_a_daily_amount_is_taken_for_the_rent(header, cell, is_used, is_told):
+    places = read(f"lat,lon,{header}\n50.1,8.6,{cell}\n50.2,8.7,{cell}\n")
+    assert places.frame["rent"].notna().tolist() == [is_used] * 2
+    assert (header in told(places)) == is_told
+
+
 def test_a_shapefile_takes_the_encoding():
     assert sample("places_cp1250_shapefile.zip", encoding="cp1250").frame["name"][0] == "Łódź"
     assert "--encoding" in told(sample("places_cp1250_shapefile.zip"))
