@@ -24,6 +24,7 @@ from engine.errors import InputError
 from engine.limits import MAX_SEGMENTS
 from engine.readers.log import BookingLog
 from engine.readers.log_options import OPT_OUT
+from engine.slots import SLOT_NAMES
 
 __all__ = ["DISTANCE_UNITS", "Behaviour", "estimate_behaviour"]
 
@@ -65,7 +66,7 @@ def estimate_behaviour(
         log.homes,
         unit,
         cents,
-        log.notes + _cautions(fit, choices),
+        log.notes + _unfitted_slots(log.homes) + _cautions(fit, choices),
     )
 
 
@@ -116,6 +117,15 @@ def _score(fit: MixtureFit, bookings: int) -> Score:
         model += f" with {mixture.segments} segments"
     bic = mixture.size * math.log(bookings) - 2 * fit.log_likelihood
     return Score(model, fit.log_likelihood, mixture.size, bic)
+
+
+def _unfitted_slots(homes: list[str]) -> list[str]:
+    return [
+        f"The log never shows the {slot}, which stays on offer with the scenario's appeal. If you "
+        "have no such slot, give the slots' hours in the log."
+        for slot in SLOT_NAMES
+        if slot not in homes and set(homes) & set(SLOT_NAMES)
+    ]
 
 
 def _cautions(fit: MixtureFit, choices: Choices) -> list[str]:

@@ -87,7 +87,10 @@ def _slots(cells: set[str]) -> tuple[dict[str, str], list[str]]:
         return dict.fromkeys(cells, HOME), [HOME] if cells else []
     named = _paper_slots(cells)
     windows = {cell: window for cell in cells if (window := _window(cell))}
-    if windows.keys() <= named.keys():
+    are_other_hours = windows.keys() == named.keys() and 0 < len(set(named.values())) < len(
+        SLOT_NAMES
+    )
+    if windows.keys() <= named.keys() and not are_other_hours:
         return named, [slot for slot in SLOT_NAMES if slot in named.values()]
     in_order = [str(window) for window in sorted(set(windows.values()))]
     return {cell: str(window) for cell, window in windows.items()}, in_order

@@ -86,7 +86,9 @@ def test_shares_are_predicted_and_the_estimates_apply(log):
     assert SMALL.replace(behaviour.settings()).choice.price == pytest.approx(-0.25, abs=0.05)
 
 
-@pytest.mark.parametrize("hours", ["7-19", "8-12,12-16,16-20", "8-10,9-12,12-14,17:30-21"])
+@pytest.mark.parametrize(
+    "hours", ["7-19", "8-12,12-16", "8-12,12-16,16-20", "8-10,9-12,12-14,17:30-21"]
+)
 def test_the_replays_log_fits_with_any_slots(hours):
     truth = TRUTH.replace({"slots.hours": hours})
     behaviour = fitted(simulated_log("svap-free", range(8), truth))
@@ -96,6 +98,12 @@ def test_the_replays_log_fits_with_any_slots(hours):
         assert found.window == true.window
         assert found.appeal == pytest.approx(true.appeal, abs=3.5 * error)
     assert applied.slots.count == truth.slots.count
+
+
+def test_a_named_slot_that_the_log_lacks_is_pointed_out(log):
+    evenings = log.loc[log["slot"] == "evening", "booking"]
+    notes = fitted(log[~log["booking"].isin(evenings)]).notes
+    assert sum("never shows the evening" in note for note in notes) == 1
 
 
 def test_fixed_prices_cannot_identify_the_price_coefficient():
