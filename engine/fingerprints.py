@@ -19,15 +19,18 @@ def _of(*patterns: str) -> str:
 _KERNELS = (
     "model/*.py",
     "routing/*.py",
+    "network/network.py",
     "network/travel.py",
     "jit.py",
     "prefetch.py",
     "policies.py",
 )
-_CONSTANTS = ("geometry.py", "grid.py", "slots.py")
+_CONSTANTS = ("geometry.py", "grid.py", "limits.py", "slots.py", "network/law.py")
+_SIMULATOR = (*_KERNELS, *_CONSTANTS, "scenario/**/*.py", "compute/jobs.py")
 
 #: What is compiled into the simulator. Numba alone misses a change in a callee's file.
 KERNELS = _of(*_KERNELS, *_CONSTANTS)
 #: All that stands between a job and its tallies, NumPy's random numbers included.
-SIMULATOR = _of(*_KERNELS, *_CONSTANTS, "scenario/**/*.py", "compute/jobs.py") + np.__version__
+SIMULATOR = _of(*_SIMULATOR) + np.__version__
+TRAINING = _of(*_SIMULATOR, "training/*.py", "intervals.py")
 ENGINE = _of("**/*.py")

@@ -31,7 +31,8 @@ def main() -> None:
             for policy in POLICIES.values():
                 Models(scenario, load_network(scenario.network), Runner()).rules(policy)
         shutil.rmtree(shipped, ignore_errors=True)
-        shutil.copytree(own_folder(), shipped)
+        for file in own_folder().iterdir():
+            paths.write_atomically(shipped / f"{file.name.split('.')[0]}.json", file.read_bytes())
 
 
 if __name__ == "__main__":

@@ -43,8 +43,8 @@ class Checkpoint:
 
 
 def discard_abandoned() -> None:
-    for path in _folder().glob("*.json"):
-        with suppress(OSError):
+    with suppress(OSError):
+        for path in _folder().glob("*.json"):
             if time.time() - path.stat().st_mtime > KEPT_DAYS * 86_400:
                 path.unlink()
 

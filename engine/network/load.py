@@ -55,7 +55,11 @@ def named_network(name: str) -> Network:
     if name == BUILT_IN_NETWORK:
         return _NAMED.get_or_build(name, _built_in)
     path = network_file(name)
-    if not path.is_file():
+    try:
+        is_saved = path.is_file()
+    except OSError as error:
+        raise InputError(f"Cannot read {path.parent}: {error.strerror}.") from None
+    if not is_saved:
         known = ", ".join(map(shorten, network_names()))
         raise InputError(f"There is no network {shorten(name, 200)}. The saved ones are {known}.")
     return _NAMED.get_or_build((path, path.stat().st_mtime_ns), lambda: read_saved(path))
@@ -84,7 +88,7 @@ def log_remarks(places: Places, most: int | None = None) -> None:
 
 
 def _is_path(name: str | Path) -> bool:
-    return name != BUILT_IN_NETWORK and not network_file(str(name)).exists() and is_file(Path(name))
+    return name != BUILT_IN_NETWORK and not is_file(network_file(str(name))) and is_file(Path(name))
 
 
 def _from_table(path: Path) -> Network:

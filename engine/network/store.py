@@ -18,6 +18,7 @@ from engine.limits import NO_LIMIT
 from engine.memo import digest
 from engine.network.backdrop import Backdrop
 from engine.network.network import Network
+from engine.readers.text import is_file
 from engine.scenario import BUILT_IN_NETWORK
 
 VERSION = 2
@@ -32,8 +33,12 @@ def network_file(name: str) -> Path:
 
 def saved_names() -> list[str]:
     """A damaged file is passed over here, and explained when it is asked for by name."""
+    try:
+        files = list((paths.data_folder() / "networks").glob("*.zip"))
+    except OSError:
+        return []
     names = []
-    for path in (paths.data_folder() / "networks").glob("*.zip"):
+    for path in files:
         try:
             with _opened(path) as archive:
                 name = json.loads(archive.read("about.json"))["name"]
@@ -60,7 +65,7 @@ def require_free_name(name: str, replace: bool = False) -> None:
         )
     if name == BUILT_IN_NETWORK:
         raise InputError(f"{name} is the name of the built-in network. Choose another.")
-    if network_file(name).exists() and not replace:
+    if is_file(network_file(name)) and not replace:
         raise InputError(
             f"A network named {shorten(name)} exists. Choose another name, or replace it."
         )
@@ -132,6 +137,8 @@ def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
             yield archive
     except InputError:
         raise
+    except PermissionError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     except (
         zipfile.BadZipFile,
         zlib.error,

@@ -12,7 +12,7 @@ from weakref import WeakValueDictionary
 
 from pydantic import BaseModel
 
-from engine import paths
+from engine import fingerprints, paths
 from engine.compute.runner import Progress
 from engine.errors import InputError, require_version
 from engine.memo import Memo, digest
@@ -22,7 +22,7 @@ Model = TypeVar("Model", bound=BaseModel)
 
 #: The layout of a model file.
 VERSION = 1
-#: Raise this when a change to the simulator or to training makes earlier results stale.
+#: Raise this when a change to the simulator or to training makes the shipped models stale.
 REVISION = 3
 #: Beyond this many of the user's own, the least recently used are dropped.
 KEPT_MODELS = 1000
@@ -33,14 +33,18 @@ _IN_TRAINING: WeakValueDictionary[str, threading.Semaphore] = WeakValueDictionar
 _REGISTRY = threading.Lock()
 
 
-def file_name(kind: type[BaseModel], inputs: dict[str, Any]) -> str:
-    return f"{kind.__name__.lower()}-{digest([REVISION, inputs])}.json"
+def _files(kind: type[BaseModel], inputs: dict[str, Any]) -> tuple[Path, Path]:
+    """The shipped one, which a test holds to today's code, and the user's, named after the code."""
+    name = f"{kind.__name__.lower()}-{digest([REVISION, inputs])}"
+    return (
+        paths.SHIPPED_MODELS / f"{name}.json",
+        own_folder() / f"{name}.{fingerprints.TRAINING}.json",
+    )
 
 
 def is_stored(kind: type[BaseModel], inputs: dict[str, Any]) -> bool:
     """Whether `cached` is likely to answer without training."""
-    name = file_name(kind, inputs)
-    return any(is_file(folder / name) for folder in (paths.SHIPPED_MODELS, own_folder()))
+    return any(map(is_file, _files(kind, inputs)))
 
 
 def own_folder() -> Path:
@@ -51,11 +55,11 @@ def cached(
     kind: type[Model], inputs: dict[str, Any], train: Callable[[], Model], progress: Progress
 ) -> Model:
     """The model for these inputs: from memory, a shipped file, the user's cache, or `train`."""
-    own_file = own_folder() / file_name(kind, inputs)
+    shipped_file, own_file = _files(kind, inputs)
     with _one_trainer(own_file.name, progress):
         model = (
             _LOADED.get(own_file)
-            or _load(paths.SHIPPED_MODELS / own_file.name, kind, inputs)
+            or _load(shipped_file, kind, inputs)
             or _load(own_file, kind, inputs)
         )
         if model is None:

@@ -1,5 +1,6 @@
 """What is kept on disk is right, bounded, and heals."""
 
+import os
 import pickle
 import sqlite3
 import subprocess
@@ -14,6 +15,9 @@ from engine.compute import store
 from engine.compute.runner import TALLIES, if_known
 from engine.experiment import growing
 from engine.experiment.evaluation import evaluate
+from engine.exports import to_csv
+from engine.network.load import load_network, network_names
+from engine.network.store import save_network
 from engine.replay.recording import record
 from engine.training import cache
 from scripts.build_shipped_results import default_views
@@ -51,6 +55,13 @@ def test_after_a_restart_nothing_is_simulated_unless_the_code_has_changed(
     assert if_known(lambda nothing: everything(SMALL, town, nothing)) is None
 
 
+def test_other_training_code_trains_anew(town, runner, empty_cache, monkeypatch):
+    for code in ("one", "one", "another"):
+        monkeypatch.setattr(fingerprints, "TRAINING", code)
+        evaluate(SMALL, town, ["static-fine"], runner)
+    assert len(list(cache.own_folder().iterdir())) == 2
+
+
 def test_the_default_views_are_shipped_and_true(empty_cache, monkeypatch):
     assert if_known(default_views), "run: python -m scripts.build_shipped_results"
     shipped = engine.run(Scenario(), ["svap"])
@@ -83,6 +94,30 @@ def test_a_cache_that_cannot_be_written_costs_only_time(
     monkeypatch.setenv("LOCKERLAB_CACHE", str(empty_cache / "file" / "below"))
     assert everything(SMALL, town, runner) == first
     assert caplog.text.count("Cannot keep results") == 1
+
+
+def test_folders_that_cannot_be_read_cost_only_what_they_hold(
+    town, empty_cache, data_folder, tmp_path, monkeypatch
+):
+    def forbidding(usual):
+        """File modes would not bind a test that runs as root."""
+
+        def call(path, *arguments, **named):
+            if str(path).startswith((str(empty_cache), str(data_folder))):
+                raise PermissionError(13, "Permission denied", str(path))
+            return usual(path, *arguments, **named)
+
+        return call
+
+    (tmp_path / "town.csv").write_text(to_csv(town.table()))
+    for name in ("stat", "scandir", "listdir", "mkdir"):
+        monkeypatch.setattr(os, name, forbidding(getattr(os, name)))
+    scenario = SMALL.replace({"network": str(tmp_path / "town.csv")})
+    assert len(engine.sweep(scenario, {"costs.gamma": [1, 2]}, ["static-fine"])) == 2
+    assert network_names() == [SMALL.network]
+    for refused in (lambda: load_network("saved"), lambda: save_network(town)):
+        with pytest.raises(engine.InputError, match="Permission denied"):
+            refused()
 
 
 def test_a_full_disk_costs_only_time(town, runner, empty_cache, monkeypatch, caplog):
@@ -128,8 +163,9 @@ def test_a_pickle_in_the_store_is_never_opened(empty_cache):
 def ask(tmp_path, empty_cache):
     """Runs a tiny kernel in a new process: whether it had to be compiled, and its answer."""
 
-    def run(callee="number + 1"):
+    def run(callee="number + 1", then=""):
         source = f"from engine.jit import kernel\n@kernel\ndef answer(number):\n    return {callee}"
+        source += f"\n{then}"
         (tmp_path / "callee.py").write_text(source)
         done = subprocess.run([sys.executable, tmp_path / "ask.py"], capture_output=True, text=True)
         return done.stdout.strip() or done.stderr
@@ -144,6 +180,11 @@ def test_a_torn_compiled_file_is_compiled_again(ask, empty_cache):
         (file,) = empty_cache.rglob(pattern)
         file.write_bytes(file.read_bytes()[:kept])
         assert ask() == "True 2"
+
+
+def test_a_kernel_runs_though_the_disk_fills_as_it_is_saved(ask):
+    no_room = "import resource as r; r.setrlimit(r.RLIMIT_FSIZE, (2000, 2000))"
+    assert [ask(then=no_room), ask()] == ["True 2", "True 2"]
 
 
 def test_without_a_cache_folder_no_stale_kernel_runs(ask, tmp_path, monkeypatch):
