@@ -1,5 +1,6 @@
 """Named sets of settings, read from assets/presets.toml."""
 
+import logging
 import tomllib
 from dataclasses import dataclass
 from typing import Any
@@ -8,6 +9,8 @@ from engine.errors import InputError, shorten
 from engine.paths import asset_text
 from engine.scenario.scenario import SETTINGS, Scenario
 from engine.scenario.sections.pricing import MODES
+
+UNIT_KEPT = "The preset leaves the unit of distance, since your own sensitivity is in that unit."
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,11 @@ class Preset:
         if scenario.choice.distance != SETTINGS["choice.distance"].default:
             settings.pop("choice.distance_unit", None)  # a fitted coefficient belongs to its unit
         return settings
+
+    def keeps_unit_of(self, scenario: Scenario) -> bool:
+        """Whether it leaves a unit of distance that is not its own."""
+        unit = scenario.choice.distance_unit
+        return self.settings.get("choice.distance_unit", unit) != unit
 
     def holds_in(self, scenario: Scenario) -> bool:
         return all(scenario[key] == value for key, value in self.settings_for(scenario).items())
@@ -56,5 +64,8 @@ def apply_preset(name: str, scenario: Scenario | None = None) -> Scenario:
     scenario = scenario or Scenario()
     for preset in PRESETS.values():
         if name.strip().casefold() in (preset.id, preset.label.casefold()):
-            return scenario.replace(preset.settings_for(scenario))
+            changed = scenario.replace(preset.settings_for(scenario))
+            if preset.keeps_unit_of(changed):
+                logging.getLogger("lockerlab").warning(UNIT_KEPT)
+            return changed
     raise InputError(f"There is no preset {shorten(name)}. Choose from: {', '.join(PRESETS)}.")

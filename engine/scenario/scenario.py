@@ -168,8 +168,11 @@ class Scenario(Section):
         for key, value in changes.items():
             section, _, name = find_setting(key).key.rpartition(".")
             (fields[section] if section else fields)[name] = value
-        if "pool.home_slots" not in changes and len(entries(changes.get("slots.hours", ""))) == 1:
-            fields["pool"]["home_slots"] = 1  # ordinary home delivery needs no second setting
+        if "slots.hours" in changes and "pool.home_slots" not in changes:
+            if len(entries(changes["slots.hours"])) == 1:
+                fields["pool"]["home_slots"] = 1  # ordinary home delivery needs no second setting
+            elif not self.has_slots:
+                del fields["pool"]["home_slots"]
         if not entries(changes.get("segments.shares", "kept")):
             fields["segments"] = {  # without shares there is nobody left to describe
                 name: changes.get(f"segments.{name}", "") for name in fields["segments"]

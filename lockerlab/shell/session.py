@@ -31,6 +31,8 @@ class Session:
     applied: Scenario = field(default_factory=Scenario)
     draft: dict[str, Any] = field(default_factory=lambda: Scenario().settings())
     pins: dict[str, Scenario] = field(default_factory=dict)
+    #: For the last preset picked, the values that it replaced.
+    before_preset: dict[str, dict[str, Any]] = field(default_factory=dict)
     follows_controls: bool = True
     #: Part of each widget's key. Raising it makes the widgets take the draft's values afresh.
     #: It starts anywhere, as after a restart the browser still holds an earlier session's values.

@@ -6,6 +6,7 @@ from engine.errors import InputError
 from engine.network.load import network_names
 from engine.scenario import PRESETS, SETTINGS, Preset, Scenario, presets_in
 from engine.scenario.declare import Section
+from engine.scenario.presets import UNIT_KEPT
 from lockerlab.drawing.wording import network_label
 from lockerlab.shell.choosing import select
 from lockerlab.shell.controls import choice_widget, setting_widget
@@ -49,7 +50,11 @@ def _preset_picker(session: Session) -> None:
 
     def pick(preset: str) -> None:
         if current != CUSTOM:
-            session.redraft({key: SETTINGS[key].default for key in values(PRESETS[current])})
+            usual = {key: _usual(session.applied, key) for key in values(PRESETS[current])}
+            session.redraft(usual | session.before_preset.get(current, {}))
+        session.before_preset = {
+            preset: {key: session.draft[key] for key in values(PRESETS[preset])}
+        }
         session.redraft(values(PRESETS[preset]))
 
     holding = [each.id for each in _MAIN_PRESETS if values(each).items() <= session.draft.items()]
@@ -62,6 +67,14 @@ def _preset_picker(session: Session) -> None:
         pick,
         _explained(_MAIN_PRESETS),
     )
+    if current in session.before_preset and PRESETS[current].keeps_unit_of(session.applied):
+        st.caption(UNIT_KEPT)
+
+
+def _usual(scenario: Scenario, key: str) -> object:
+    """The default, which for a radius counts notches of the scenario's own grid."""
+    default = SETTINGS[key].default
+    return scenario.pricing.notches([default])[0] if key.startswith("pricing.trust_") else default
 
 
 def _pool_picker(session: Session) -> None:

@@ -1,4 +1,5 @@
 import io
+from urllib.parse import parse_qsl, urlsplit
 
 import pandas as pd
 import pytest
@@ -8,6 +9,7 @@ from playwright.sync_api import expect
 import engine
 from engine import Scenario
 from engine.network.load import load_network
+from engine.scenario import PRESETS, spell
 from engine.training.cache import is_stored
 from engine.training.local import LocalModel, local_inputs
 from lockerlab.drawing.geography import TILES
@@ -150,3 +152,12 @@ def test_a_preset_leaves_a_fitted_coefficient_in_its_own_unit(visitor, small):
     fitted = small.replace({"choice.distance": 0.49, "choice.distance_unit": "km"})
     visitor.go("", engine.apply_preset("stress", fitted)).select("Preset", "Paper tables")
     expect(visitor.figure()).to_have_text(profit_of(fitted.replace({"arrivals": 700})))
+
+
+def test_leaving_a_preset_brings_back_the_analysts_own_figures(visitor, small):
+    own = small.replace({"pricing.trust_locker": 3, "policy": "static-fine"})
+    visitor.go("method", own).select("Preset", PRESETS["local-free"].label)
+    visitor.select("Preset", PRESETS["stress"].label).select("Preset", "Paper tables")
+    assert dict(parse_qsl(urlsplit(visitor.page.url).query)) == {
+        key: spell(value) for key, value in own.changes().items()
+    }

@@ -71,3 +71,7 @@ def test_calibration_grows_in_proportion_to_the_slots(town):
 def test_slots_that_cannot_be_are_named(changes, named):
     with pytest.raises(InputError, match=named):
         Scenario().replace(changes)
+
+
+def test_undoing_a_single_window_restores_the_menu():
+    assert SMALL.replace({"slots.hours": "8-18"}).replace({"slots.hours": ""}) == SMALL
