@@ -21,6 +21,6 @@ with open_page("Explore") as page:
     with beside:
         briefing_button(page)
     with cautions:
-        show.cautions(evaluation)
+        show.cautions(evaluation.cautions())
     where_things_happen(page, evaluation)
     all_policies(page)

@@ -7,11 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from engine.compute.runner import Progress, open_runner, silent
+from engine.compute.runner import Progress, Runner, open_runner, silent
+from engine.experiment.cautions import sweep_cautions
 from engine.experiment.evaluation import evaluate
 from engine.experiment.studies import find_study
-from engine.experiment.sweep import grid_cells, sweep_table
+from engine.experiment.sweep import Cell, grid_cells, sweep_table
 from engine.network.load import load_network
+from engine.network.network import Network
 from engine.policies import BASELINE
 from engine.scenario import Scenario
 
@@ -29,8 +31,7 @@ def run(
     network = load_network(scenario.network)
     with open_runner(workers, scheduler, progress) as runner:
         evaluation = evaluate(scenario, network, policies, runner)
-    for caution in evaluation.cautions():
-        logging.getLogger("lockerlab").warning("%s", caution)
+    _warn(evaluation.cautions())
     return evaluation.table()
 
 
@@ -47,7 +48,7 @@ def sweep(
     and Static-uniform."""
     cells = grid_cells(scenario, vary, policies or [BASELINE, scenario.policy])
     with open_runner(workers, scheduler, progress) as runner:
-        return sweep_table(cells, load_network(scenario.network), runner)
+        return _swept(cells, load_network(scenario.network), runner)
 
 
 def study(
@@ -64,7 +65,7 @@ def study(
     scenario = scenario or Scenario().replace(chosen.protocol())
     cells = chosen.cells(scenario, policies)
     with open_runner(workers, scheduler, progress) as runner:
-        return sweep_table(cells, load_network(scenario.network), runner)
+        return _swept(cells, load_network(scenario.network), runner)
 
 
 def plan(
@@ -106,3 +107,14 @@ def plan(
         **dict(zip(("gain", "gain_low", "gain_high"), made.gain, strict=True)),
     }
     return places
+
+
+def _swept(cells: list[Cell], network: Network, runner: Runner) -> pd.DataFrame:
+    table = sweep_table(cells, network, runner)
+    _warn(sweep_cautions(cells, network, runner))
+    return table
+
+
+def _warn(cautions: list[str]) -> None:
+    for caution in cautions:
+        logging.getLogger("lockerlab").warning("%s", caution)

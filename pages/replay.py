@@ -4,6 +4,7 @@ import streamlit as st
 
 from lockerlab.drawing import geography, parts
 from lockerlab.drawing.wording import dagger_note
+from lockerlab.shell import show
 from lockerlab.shell.address import ALONE
 from lockerlab.shell.controls import policy_label
 from lockerlab.shell.frame import open_page
@@ -24,6 +25,7 @@ with open_page("Replay") as page:
         day_downloads(recordings)
         briefing_button(page)
     show_player(page, recordings)
+    show.cautions(evaluation.cautions())
     st.caption(
         "Space plays and pauses, ← and → step, D finds the next different choice, F is the "
         "close-up, G the guided run. Drag a map to pan; double-click or Ctrl-scroll to zoom. "

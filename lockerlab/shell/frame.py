@@ -16,8 +16,10 @@ import streamlit as st
 from engine.compute import warming
 from engine.compute.runner import COMPILING, Runner, if_known
 from engine.errors import InputError
+from engine.experiment.cautions import sweep_cautions
 from engine.experiment.evaluation import Evaluation, evaluate
 from engine.experiment.growing import growing_evaluation
+from engine.experiment.sweep import Cell
 from engine.money import Money
 from engine.network.load import named_network
 from engine.network.network import Network
@@ -98,6 +100,9 @@ class Page:
         if 3 * few < scenario.episodes:
             yield work(scenario.replace({"episodes": few}), self.runner), few
         yield work(scenario, self.runner), scenario.episodes
+
+    def cautions(self, cells: Sequence[Cell]) -> list[str]:
+        return sweep_cautions(cells, self.network, self.runner)
 
     def record(self, policy: str, episode: int) -> Recording:
         return record(self.scenario, self.network, policy, episode, self.runner)

@@ -1,13 +1,12 @@
 """Charts, tables and downloads on a page."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 from plotly.graph_objects import Figure
 
-from engine.experiment.evaluation import Evaluation
 from engine.exports import to_csv
 from engine.money import Money
 from engine.paths import asset_text
@@ -21,8 +20,8 @@ def headline(sentence: str, context: str, level: int = 1) -> None:
     st.html(parts.headline(sentence, context, level))
 
 
-def cautions(evaluation: Evaluation) -> None:
-    for caution in evaluation.cautions():
+def cautions(texts: Iterable[str]) -> None:
+    for caution in texts:
         st.warning(plain(caution), icon=":material/warning:")
 
 

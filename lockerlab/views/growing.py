@@ -37,4 +37,5 @@ class GrowingCharts:
             if time.monotonic() - drawn_at > REDRAW_SECONDS:
                 self.draw(figures(table))
                 drawn_at = time.monotonic()
+        show.cautions(page.cautions(cells))
         return table

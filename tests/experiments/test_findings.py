@@ -178,6 +178,11 @@ def test_with_cheap_delivery_svap_local_keeps_up_and_owns_up_to_its_allowance(ru
     )
 
 
+def test_a_sweep_names_the_cells_that_lose_the_allowance(caplog):
+    engine.sweep(Scenario(episodes=2), {"costs.gamma": [1, 3]}, ["svap-local"])
+    assert "cannot keep its opt-out allowance with costs.gamma = 1:" in caplog.text
+
+
 def test_the_order_of_policies_holds_on_the_built_in_network():
     rows = by_policy(Scenario(), "svap-local", "svap", "static-fine", "static-uniform", "myopic")
     assert (rows["lift_low"].to_numpy()[:-1] > rows["lift_high"].to_numpy()[1:]).all()

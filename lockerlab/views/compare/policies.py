@@ -7,7 +7,7 @@ from engine.policies import BASELINE, POLICIES
 from lockerlab.drawing import parts
 from lockerlab.drawing.charts.bars import lifts, waterfall
 from lockerlab.drawing.charts.beyond import emissions
-from lockerlab.drawing.wording import DAGGER, emissions_verdict, sample_of, verdict
+from lockerlab.drawing.wording import dagger_note, emissions_verdict, sample_of, verdict
 from lockerlab.shell import show
 from lockerlab.shell.controls import pick_policies
 from lockerlab.shell.frame import Page, Stage
@@ -31,9 +31,9 @@ def compare_policies(page: Page) -> None:
         with body.container():
             _show(page, stage, policy if policy in set(evaluation.policies) - {BASELINE} else best)
     st.caption(
-        f"{DAGGER} The waterfall follows the policy in the sidebar. A limited fleet caps orders, "
-        "not routes, so more vans may be needed than it has. Rest the pointer on a heading for its "
-        "meaning."
+        f"{dagger_note(policies)} The waterfall follows the policy in the sidebar. A limited "
+        "fleet caps orders, not routes, so more vans may be needed than it has. Rest the pointer on "
+        "a heading for its meaning."
     )
     main = STUDIES["main"]
     st.button(
@@ -52,7 +52,7 @@ def _show(page: Page, stage: Stage, chosen: str) -> None:
     with right:
         show.chart(waterfall(evaluation, chosen), key=f"waterfall-{key}")
     with st.container(key=f"cautions-{key}"):
-        show.cautions(evaluation)
+        show.cautions(evaluation.cautions())
     if page.scenario.shows_emissions:
         st.header(emissions_verdict(evaluation, chosen))
         show.chart(emissions(results), key=f"emissions-{key}")

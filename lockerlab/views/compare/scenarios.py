@@ -122,9 +122,11 @@ def _results(page: Page, scenarios: dict[str, Scenario]) -> None:
     for number, (name, scenario) in enumerate(scenarios.items()):
         with problems_shown():
             runner = page.runner.part(number, len(scenarios))
-            tables[name] = evaluate(
+            evaluation = evaluate(
                 scenario, named_network(scenario.network), [scenario.policy], runner
-            ).table()
+            )
+            tables[name] = evaluation.table()
+            show.cautions(f"{name}: {caution}" for caution in evaluation.cautions())
     if tables:
         results = pd.concat(tables, names=["scenario"]).reset_index("scenario")
         currencies = {scenario.currency for scenario in scenarios.values()}

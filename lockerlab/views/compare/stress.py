@@ -3,10 +3,11 @@
 import streamlit as st
 
 from engine.experiment.stress import CHANGE, FACTORS, stress_test
+from engine.experiment.sweep import Cell
 from engine.policies import BASELINE
 from lockerlab.drawing import parts
 from lockerlab.drawing.charts.bars import tornado
-from lockerlab.drawing.wording import DAGGER, provisional
+from lockerlab.drawing.wording import dagger_note, provisional
 from lockerlab.shell import show
 from lockerlab.shell.controls import pick_policies
 from lockerlab.shell.frame import Page
@@ -29,6 +30,7 @@ def compare_under_stress(page: Page) -> None:
         charts.draw([tornado(results, policy, page.money) for policy in policies])
         note.caption(provisional(days, page.scenario))
     note.empty()
+    show.cautions(page.cautions([Cell({}, page.scenario, tuple(policies))]))
     cases = [
         f"{FACTORS[factor]} {change:+.0%}".replace("-", "−") if change else "As assumed"
         for factor, change in zip(results["factor"], results["change"], strict=True)
@@ -44,4 +46,4 @@ def compare_under_stress(page: Page) -> None:
         results,
         "stress-test",
     )
-    st.caption(DAGGER)
+    st.caption(dagger_note(policies))

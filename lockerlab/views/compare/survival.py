@@ -6,7 +6,9 @@ import pandas as pd
 import streamlit as st
 
 from engine.compute.runner import Runner
+from engine.experiment.cautions import sweep_cautions
 from engine.experiment.survival import DYNAMIC, stages, survival
+from engine.experiment.sweep import Cell
 from engine.money import Money
 from engine.outcomes import outcomes_in
 from engine.policies import POLICIES
@@ -41,6 +43,14 @@ def does_the_gain_survive(page: Page) -> None:
             with slot:
                 show.chart(figure)
     results = pd.concat(tables.values(), ignore_index=True)
+    cautions = (
+        caution
+        for name, scenario, network, _ in stages(page.scenario, page.network)
+        for caution in sweep_cautions(
+            [Cell({"step": name}, scenario, tuple(policies))], network, page.runner
+        )
+    )
+    show.cautions(dict.fromkeys(cautions))
     with st.expander("Every step"):
         show.table(
             "Lifts with their 95% intervals", _table(results, page.money), results, "survival"
@@ -58,7 +68,7 @@ def _verdict(rows: pd.DataFrame, money: Money) -> str:
     return (
         f"The lift of {POLICIES[first['policy']].label} goes from "
         f"{money.total(first['lift'], True)} a day in the paper's world to "
-        f"{money.total(last['lift'], True)}{noise}. Its profit goes from "
+        f"{money.total(last['lift'], True)}{noise}. Its profit before rent goes from "
         f"{money.total(first['profit'])} to {money.total(last['profit'])}."
     )
 

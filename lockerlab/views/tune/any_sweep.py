@@ -75,6 +75,7 @@ def any_sweep(page: Page) -> None:
         st.rerun()
     if kept_for == asked:
         charts.draw(figures(results))
+        show.cautions(page.cautions(cells))
         show.results(
             "All figures",
             results,

@@ -7,6 +7,7 @@ import streamlit as st
 
 from engine.errors import InputError
 from engine.experiment.prices import Widening, offered_prices, widenings
+from engine.experiment.sweep import Cell
 from engine.model.price_lists import own_values
 from engine.policies import POLICIES, Prices
 from engine.scenario import Scenario
@@ -31,6 +32,7 @@ def price_view(page: Page) -> None:
         "radius allows. The stronger the colour, the more offers have that price. From "
         f"{count(offers.days, 'simulated day')}."
     )
+    show.cautions(page.cautions([Cell({}, scenario, (scenario.policy,))]))
     _own_values_form(page.session, offers.bands)
     found = widenings(scenario, page.network, offers.bands, page.runner)
     with headline.container(horizontal=True, wrap=False):

@@ -75,6 +75,7 @@ def _show_finding(page: Page, finding: Finding, start: Scenario) -> None:
     winner = finding.confirmed.scenario
     with st.container(border=True):
         show.headline(*_verdict(finding, start), level=2)
+        show.cautions(finding.confirmed.cautions())
         if finding.missed_by > 0:
             optout, home = (
                 finding.confirmed.mean(winner.policy, key) for key in ("optout_pct", "home_pct")

@@ -1,0 +1,40 @@
+"""What a reader of a sweep should be told, as `Evaluation.cautions` tells one of a single run."""
+
+from collections.abc import Sequence
+
+from engine.compute.runner import Runner
+from engine.experiment.sweep import Cell
+from engine.network.doubts import doubts_about_places
+from engine.network.network import Network
+from engine.policies import POLICIES, Policy
+from engine.scenario import spell
+from engine.training.models import Models
+
+MOST_NAMED = 4
+
+
+def sweep_cautions(cells: Sequence[Cell], network: Network, runner: Runner) -> list[str]:
+    """Ask once the cells have run: nothing new is simulated then."""
+    cautions = list(doubts_about_places(network))
+    for policy in POLICIES.values():
+        if lost := [cell for cell in cells if _loses_allowance(cell, policy, network, runner)]:
+            cautions.append(
+                f"{policy.name} cannot keep its opt-out allowance {_where(lost)}: even the lowest "
+                "allowed prices lose too many customers. Widen the radii, or set lower anchors."
+            )
+    return cautions
+
+
+def _loses_allowance(cell: Cell, policy: Policy, network: Network, runner: Runner) -> bool:
+    if not (policy.keeps_allowance and policy.id in cell.policies):
+        return False
+    return Models(cell.scenario, network, runner).allowance(policy).fewest is not None
+
+
+def _where(cells: list[Cell]) -> str:
+    names = [
+        ", ".join(f"{key} = {spell(value)}" for key, value in cell.labels.items())
+        for cell in cells[:MOST_NAMED]
+    ]
+    more = f"; and in {len(cells) - MOST_NAMED} more" * (len(cells) > MOST_NAMED)
+    return f"with {'; '.join(names)}{more}" if any(names) else "here"
