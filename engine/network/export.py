@@ -4,6 +4,7 @@ import csv
 import json
 import logging
 import zipfile
+from contextlib import suppress
 from dataclasses import replace
 from io import BytesIO, StringIO
 from pathlib import Path
@@ -54,15 +55,18 @@ def with_exported_km(network: Network, times: Path) -> Network:
     if not (times.name.endswith(SECONDS) and is_file(path)):
         return network
     try:
-        header, *rows = csv.reader(StringIO(read_file(path).decode("utf-8-sig"), newline=""))
+        return with_km(network, path.name, read_file(path))
+    except InputError as error:
+        _log.warning("%s Roads are estimated from straight lines.", error)
+        return network
+
+
+def with_km(network: Network, name: str, content: bytes) -> Network:
+    with suppress(ValueError, csv.Error):
+        header, *rows = csv.reader(StringIO(content.decode("utf-8-sig"), newline=""))
         if header[1:] == list(map(as_text, network.labels)):
             return replace(network, km=np.array([row[1:] for row in rows], np.float32))
-    except (ValueError, csv.Error):
-        pass
-    _log.warning(
-        "%s is not as it was exported, so roads are estimated from straight lines.", path.name
-    )
-    return network
+    raise InputError(f"{name} is not as it was exported with these places.")
 
 
 def write_network(network: Network, folder: Path) -> list[Path]:

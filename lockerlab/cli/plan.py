@@ -12,8 +12,10 @@ from engine.errors import InputError
 from engine.network.load import load_network
 from engine.network.store import require_free_name
 from engine.planning.limits import Limits, parse_promise, parse_sizes
+from engine.readers.candidates import candidates_in
 from engine.words import count
-from lockerlab.cli.options import Format, FormatOption, Setup
+from lockerlab.cli.layout import Layout
+from lockerlab.cli.options import Format, FormatOption, Reading, Setup
 from lockerlab.cli.output import print_results, progress_bar, require_writable, write_file
 
 if TYPE_CHECKING:
@@ -43,8 +45,8 @@ class Brief:
         list[str] | None, Option(metavar="NAME", help="Repeatable: a site that must be out.")
     ] = None
 
-    def request(self, setup: Setup) -> "Request":
-        from engine.planning.gathering import gather_sites, read_candidates
+    def request(self, setup: Setup, layout: Layout, reading: Reading) -> "Request":
+        from engine.planning.gathering import gather_sites
         from engine.planning.planner import Request
 
         if len(set(setup.policy or [])) > 1:
@@ -52,7 +54,11 @@ class Brief:
         scenario = setup.scenario().replace({"policy": setup.policy[0]} if setup.policy else {})
         promise = None if self.promise is None else parse_promise(self.promise)
         limits = Limits(self.keep, self.most, self.budget, promise, parse_sizes(self.sizes))
-        listed = read_candidates(self.candidates) if self.candidates else None
+        listed = None
+        if self.candidates:
+            listed = candidates_in(layout.read([self.candidates], reading)[0])
+        elif given := [name for name, value in (vars(layout) | vars(reading)).items() if value]:
+            raise InputError(f"--{given[0]} says how to read --candidates, which is not given.")
         network = load_network(scenario.network)
         sites = gather_sites(network, listed, self.areas, self.lock or (), self.exclude or ())
         return Request(scenario, sites, limits)
@@ -61,6 +67,8 @@ class Brief:
 def plan(
     setup: Setup,
     brief: Brief,
+    layout: Layout,
+    reading: Reading,
     out: Annotated[Path | None, Option(metavar="FILE", help="A .csv or .geojson file.")] = None,
     save: Annotated[str | None, Option(metavar="NAME", help="Save it as a network.")] = None,
     report: Annotated[Path | None, Option(metavar="FILE.html", help="Write a briefing.")] = None,
@@ -79,7 +87,7 @@ def plan(
             require_writable(file)
     if save is not None:
         require_free_name(save)
-    request, found = brief.request(setup), list["Choice"]()
+    request, found = brief.request(setup, layout, reading), list["Choice"]()
     try:
         with (
             progress_bar() as progress,

@@ -4,6 +4,7 @@ import zipfile
 from playwright.sync_api import expect
 
 from engine.exports import to_csv
+from engine.network.export import network_files
 from engine.network.load import load_network, network_names
 from engine.readers.places import TEMPLATE
 from tests.browser.checks import pixels_like, profit_of
@@ -70,7 +71,14 @@ def test_an_uploaded_extract_gives_times_and_a_backdrop(visitor, small, tmp_path
     expect(page.get_by_text("'P2' (500 m)")).to_be_visible()
     expect(page.get_by_text("Map © OpenStreetMap contributors")).to_be_visible()
     visitor.press("Save and use")
-    assert load_network("grid").km is not None
+    files = network_files(routed := load_network("grid"))
+    assert routed.km is not None
+
+    visitor.go("data", small).upload("first-file", "places.csv", files["places.csv"])
+    visitor.upload("matrix-file", "seconds.csv", files["seconds.csv"])
+    visitor.select("Unit of the travel times", "seconds")
+    visitor.upload("km-file", "km.csv", files["km.csv"]).press("Save and use")
+    assert load_network("places").digest == routed.digest
 
 
 def test_a_doubt_is_settled_on_the_page_and_a_column_may_be_headed_none(visitor, small):

@@ -127,6 +127,16 @@ def test_weak_assumptions_are_named_only_where_they_are_made(plan):
     assert "Caution" not in strong
 
 
+def test_candidates_take_the_options_for_reading(plan, lockerlab, tmp_path):
+    rows = "A,560000,5260000,yes,open\nB,561000,5261000,yes,shut\n"
+    (tmp_path / "sites.csv").write_text(f"name,x,y,locked,state\n{rows}")
+    options = "--crs", "EPSG:32610", "--where", "state=open"
+    lockers = plan("--candidates", tmp_path / "sites.csv", *options)[0].set_index("name")
+    assert lockers.loc["A", "lat"] == pytest.approx(47.49, abs=0.01)
+    assert "B" not in lockers.index
+    assert "--candidates, which is not given" in lockerlab("plan", *options)[2]
+
+
 def test_travel_times_carry_over_and_candidates_get_the_networks_own_law(plan, town, tmp_path):
     seconds = 300 * great_circle_km(town.points[:, None], town.points) ** 0.9
     seconds[0, 1] += 100

@@ -32,8 +32,8 @@ def compare_policies(page: Page) -> None:
             _show(page, stage, policy if policy in set(evaluation.policies) - {BASELINE} else best)
     st.caption(
         f"{dagger_note(policies)} The waterfall follows the policy in the sidebar. A limited "
-        "fleet caps orders, not routes, so more vans may be needed than it has. Rest the pointer on "
-        "a heading for its meaning."
+        "fleet caps orders, not routes, so more vans may be needed than it has. Rest the pointer "
+        "on a heading for its meaning."
     )
     main = STUDIES["main"]
     st.button(

@@ -12,6 +12,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from engine.network.assemble import assemble_network, parse_depot
 from engine.network.coords import is_coords_file, read_coords
 from engine.network.doubts import doubts_about
+from engine.network.export import SECONDS, with_km
 from engine.network.law import describe_law
 from engine.network.network import Network
 from engine.network.store import MAX_NAME, save_network
@@ -120,6 +121,9 @@ def _assemble(files: list[UploadedFile], matrix_file: UploadedFile | None) -> Ne
     notes: list[str] = []
     network = assemble_network("", lists, parse_depot(depot) if depot else None, matrix, notes)
     _tell(notes, doubts_about(network, lists))
+    is_export = matrix_file and matrix_file.name.endswith(SECONDS)
+    if is_export and (km := uploader("The export's km.csv, if it has one", "km-file")):
+        return with_km(network, km.name, km.getvalue())
     return network
 
 

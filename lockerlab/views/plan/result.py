@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from engine.network.export import zipped_network
 from engine.network.store import MAX_NAME, saved_names
 from engine.planning.exports import plan_geojson, save_plan
 from engine.planning.plan import Choice, Plan
@@ -77,7 +78,13 @@ def show_sites(drawn: Drawn, sites: Sites) -> None:
 
 
 def plan_downloads(page: Page, choice: Choice) -> None:
-    show.download_csv("CSV", choice.places, "plan")
+    if choice.network.seconds is None:
+        show.download_csv("CSV", choice.places, "plan")
+    else:
+        show.download_csv("CSV", choice.places, "plan", help="The places, without travel times.")
+        show.download(
+            "Whole network", partial(zipped_network, choice.network), "lockerlab-plan.zip"
+        )
     show.download("GeoJSON", partial(plan_geojson, choice), "lockerlab-plan.geojson")
     with st.popover("Use this network", type="primary"), problems_shown():
         name = st.text_input("Save it as", _free_name(choice), MAX_NAME).strip()
