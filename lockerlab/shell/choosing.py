@@ -19,6 +19,9 @@ def select(
 ) -> Any:
     """Every select box. One with a key keeps its value while another page is shown."""
     labels = distinct_labels(options := list(options), format_func)
+    if index is not None and "key" in more and st.session_state.get(more["key"]) in labels:
+        # A box that stays from one page to the next can be drawn afresh, with its default.
+        index = options.index(st.session_state[more["key"]])
     more.setdefault("persist_state", "session" if "key" in more else None)
     return st.selectbox(label, options, index, labels.__getitem__, **more)
 

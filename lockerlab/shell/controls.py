@@ -121,6 +121,7 @@ def pick_view(views: Sequence[str], label: str = "View") -> str:
     st.segmented_control(
         label,
         views,
+        default=view,
         required=True,
         label_visibility="collapsed",
         **showing(f"view-{page}", view, note_pick),

@@ -13,7 +13,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from engine.scenario import spell
 
-PATIENCE_MS = 90_000  # the first page may have to wait for the compiler
+PATIENCE_MS = 25_000  # the first page may have to wait for the compiler
 expect.set_options(timeout=PATIENCE_MS)
 _FLAGS = [
     "--disable-background-networking",

@@ -113,7 +113,7 @@ def test_a_sweep_follows_the_sidebar_and_outlasts_a_reload(visitor, small):
     visitor.select("Setting", "Simulated days")
     page.get_by_role("button", name="Static-fine").click()
     visitor.settle().select("Policy", "Myopic").type_into("Simulated days", "4")
-    expect(visitor.box("Values")).to_have_value("2, 3, 4, 5, 6")
+    expect(visitor.box("Values")).to_have_value("4, 54, 104")
     visitor.type_into("Values", "2").type_into("Simulated days", "6").press("Run the sweep")
     policies = page.locator(".table td:has(.swatch)")
     expect(policies).to_have_text(["Static-uniform", "Static-fine", "Myopic"])

@@ -1,6 +1,7 @@
 """The Plan page, as an analyst uses it."""
 
 import io
+import re
 
 import pandas as pd
 from playwright.sync_api import expect
@@ -21,7 +22,9 @@ def test_from_a_click_on_the_map_to_a_network_in_use(visitor, small):
     expect(page.locator(".legend").first).to_contain_text("Locked in")
 
     page.get_by_text("Limits, sizes and candidate sites").click()
-    locked = page.get_by_test_id("stMultiSelect").first.inner_text().split("\n")[1].split(" (")[0]
+    box = page.get_by_test_id("stMultiSelect").first
+    expect(box).to_contain_text("Locker ")
+    locked = re.search(r"Locker \d+", box.text_content())[0]
     visitor.type_into("Exactly this many", "2").press("Find the plan")
     expect(page.locator(".verdict")).to_contain_text("A network of 2 lockers")
     assert "This plan leans on weak assumptions" in visitor.settle().text()
@@ -44,6 +47,6 @@ def test_a_stopped_search_keeps_its_best_plan(visitor):
     page = visitor.go("plan", policy="svap-local").page
     page.get_by_role("button", name="Find the plan").click()
     expect(page.locator(".verdict")).to_contain_text("Best so far")
-    page.get_by_role("button", name="Stop").first.click()
+    page.locator(".st-key-plan-stop button").first.click()
     expect(page.locator(".context").first).to_contain_text("The search was stopped")
     assert visitor.settle().download("CSV").count(b"\nlocker,") > 5

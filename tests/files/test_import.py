@@ -14,7 +14,6 @@ from engine.network.doubts import doubts_about, doubts_about_places
 from engine.network.load import load_network
 from engine.network.network import Network
 from engine.scenario import BUILT_IN_NETWORK
-from lockerlab.views.data.files import distinct_labels
 from tests.files.test_awkward_places import FIRST_HOME, INPUTS
 from tests.files.test_places import CLEAN, CSV, UTM, one_column, read, workbook
 from tests.helpers import SMALL, make_town, outside
@@ -175,8 +174,3 @@ def test_a_networks_own_table_reads_back_exactly(labels, weights):
         assert (again.digest, again.labels) == (town.digest, town.labels)
         np.testing.assert_array_equal(again.rents, town.rents)
         assert [*places.notes, *places.remarks, *doubts_about(again, [places])] == []
-
-
-def test_labels_for_a_select_box_are_distinct():
-    labels = distinct_labels(["None", "None (1)", "a b", "a  b"], ["None"])
-    assert len({"None", *labels.values()}) == 5

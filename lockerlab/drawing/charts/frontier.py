@@ -55,7 +55,7 @@ def frontier(results: pd.DataFrame, money: Money, chosen: str | None = None) -> 
             hoverinfo="text+name",
             cliponaxis=False,
         )
-    return styled(figure, "Revenue against cost: up and left earns more", *_axes(results, money))
+    return styled(figure, "Revenue and cost: up and left is best", *_axes(results, money))
 
 
 def gamma_frontier(results: pd.DataFrame, money: Money) -> Figure:
