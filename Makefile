@@ -1,15 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 READY := .venv/.installed
 READY_TO_TEST := .venv/.installed-dev
 
-.PHONY: run test lint install
+.PHONY: run test test-all lint install test-kernels
 
 run: $(READY)
 	$(BIN)/lockerlab $(if $(PORT),--port $(PORT))
 
 test: $(READY_TO_TEST)
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadscope
+	$(PYTEST) -m "not slow"
+
+test-all: $(READY_TO_TEST)
+	$(PYTEST)
 
 lint: $(READY_TO_TEST)
 	$(BIN)/ruff check .
@@ -18,6 +22,10 @@ lint: $(READY_TO_TEST)
 	$(BIN)/lint-imports
 
 install: $(READY_TO_TEST)
+
+# Into the tests' own cache, so that their processes need not each compile.
+test-kernels: $(READY)
+	$(BIN)/python -c "import tests, runpy; runpy.run_module('engine.compute.warming', run_name='__main__')"
 
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Lockerlab needs Python 3.11 or later. Try: make PYTHON=python3.11")'

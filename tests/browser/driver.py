@@ -13,7 +13,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from engine.scenario import spell
 
-PATIENCE_MS = 25_000  # the first page may have to wait for the compiler
+PATIENCE_MS = 90_000  # the first page may have to wait for the compiler
 expect.set_options(timeout=PATIENCE_MS)
 _FLAGS = [
     "--disable-background-networking",
@@ -24,7 +24,13 @@ _FLAGS = [
 
 _COUNT_RUNS = """window.stateChanges = 0;
 new MutationObserver(() => window.stateChanges++).observe(
-    document, { subtree: true, attributeFilter: ["data-test-script-state"] })"""
+    document, { subtree: true, attributeFilter: ["data-test-script-state"] });
+window.WebSocket = class extends WebSocket {
+    constructor(...options) {
+        super(...options);
+        this.addEventListener("message", () => window.heardAt = performance.now());
+    }
+}"""
 
 
 def find_chromium():
@@ -106,10 +112,17 @@ class Visitor:
 
     @contextmanager
     def _rerun(self):
-        """On a busy machine the run that an action causes can start late, so this waits for it."""
-        before = self.page.evaluate("window.stateChanges")
+        """On a busy machine the run that an action causes can start late, so this waits for it.
+
+        A very short run may never show as running. Then the server has answered and fallen silent.
+        """
+        before = self.page.evaluate("[window.stateChanges, performance.now()]")
         yield
-        self.page.wait_for_function("before => window.stateChanges > before", arg=before)
+        self.page.wait_for_function(
+            """([changes, time]) => window.stateChanges > changes
+                || (window.heardAt > time && performance.now() - window.heardAt > 3000)""",
+            arg=before,
+        )
         self.settle()
 
     def visit(self, title):

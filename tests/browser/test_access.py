@@ -34,6 +34,7 @@ def assert_all_can_use(page, **where):
         ("method", "dark"),
     ],
 )
+@pytest.mark.slow
 def test_a_page_has_headings_fits_a_phone_and_has_no_serious_fault(visitors, small, path, theme):
     visitor = visitors(charts=True)
     visitor.page.set_viewport_size(PHONE)
@@ -74,6 +75,7 @@ def test_keys_pan_a_map_and_the_wheel_scrolls_the_page_over_it(visitor, small, p
     )
 
 
+@pytest.mark.slow
 def test_a_cell_of_the_heatmap_is_adopted_by_keyboard(visitor, small):
     visitor.go("tune", small).box("Adopt a cell").focus()
     visitor.page.keyboard.press("Control+a")

@@ -1,6 +1,7 @@
 import io
 import zipfile
 
+import pytest
 from playwright.sync_api import expect
 
 from engine.exports import to_csv
@@ -15,6 +16,7 @@ from tests.helpers import outside
 from tests.processes import wait_until
 
 
+@pytest.mark.slow
 def test_linz_from_upload_to_replay(visitors, small):
     visitor, small = visitors(), small.replace({"arrivals": 400})
     homes, lockers = (
@@ -50,6 +52,7 @@ def test_a_failed_upload_changes_nothing_and_a_wrong_guess_can_be_corrected(visi
     expect(page.get_by_text("3 homes and 2 lockers")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_travel_times_are_explained_and_come_out_again(visitor, small):
     page = visitor.go("data", small).page
     visitor.upload("first-file", "net.csv", (FILES / "net.csv").read_bytes())
@@ -81,6 +84,7 @@ def test_an_uploaded_extract_gives_times_and_a_backdrop(visitor, small, tmp_path
     assert load_network("places").digest == routed.digest
 
 
+@pytest.mark.slow
 def test_a_doubt_is_settled_on_the_page_and_a_column_may_be_headed_none(visitor, small):
     rows = ["depot,48.25,14.33", "home,48.3,14.28", "locker,48.31,14.29", "locker,48.32,14.3"]
     content = "kind,lat1,lon1,None,lat2,lon2\n" + "".join(

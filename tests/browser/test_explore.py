@@ -137,6 +137,7 @@ def test_a_download_has_every_digit_and_routes_can_be_optimised(visitor, small):
     expect(visitor.page.get_by_text("PyVRP saves")).to_have_count(2)
 
 
+@pytest.mark.slow
 def test_five_users_at_once_each_get_their_own_figures(visitors, small):
     scenarios = [
         small.replace({"costs.gamma": 1 + number / 2, "seed": 900 + number % 2})
@@ -148,6 +149,7 @@ def test_five_users_at_once_each_get_their_own_figures(visitors, small):
     assert len(set(shown)) == 5
 
 
+@pytest.mark.slow
 def test_a_preset_leaves_a_fitted_coefficient_in_its_own_unit(visitor, small):
     fitted = small.replace({"choice.distance": 0.49, "choice.distance_unit": "km"})
     visitor.go("", engine.apply_preset("stress", fitted)).select("Preset", "Paper tables")

@@ -1,5 +1,6 @@
 """Back, Forward, reloads and links: nothing is lost, and no control says one thing for another."""
 
+import pytest
 from playwright.sync_api import expect
 
 from engine.network.store import save_network
@@ -7,7 +8,7 @@ from engine.readers.places import TEMPLATE
 from engine.scenario import scenario_from_toml
 from tests.browser.checks import profit_of
 from tests.helpers import make_town
-from tests.processes import dashboard, free_port, wait_until
+from tests.processes import dashboard, free_port
 
 
 def chosen_view(visitor):
@@ -44,6 +45,7 @@ def test_back_undoes_each_change_and_forward_redoes_it(visitor, small):
     expect(visitor.figure()).to_have_text(profit_of(small.replace({"policy": "myopic"})))
 
 
+@pytest.mark.slow
 def test_a_search_outlasts_a_visit_and_a_reload_and_shows_only_by_its_link(visitors, small):
     scenario, view = small.replace({"policy": "static-fine"}), "Find the best settings"
     first = visitors().go("tune", scenario, view=view).type_into("Opt-out at most", "40")
@@ -62,6 +64,7 @@ def test_a_search_outlasts_a_visit_and_a_reload_and_shows_only_by_its_link(visit
     expect(second.page.locator("h2.verdict")).to_have_text(words)
 
 
+@pytest.mark.slow
 def test_a_link_to_a_replay_opens_the_same_day_rival_and_customer(visitors, small):
     first = visitors().go("replay", small)
     assert "†" not in first.text()
@@ -121,15 +124,15 @@ def test_a_sweep_follows_the_sidebar_and_outlasts_a_reload(visitor, small):
     expect(policies).to_have_text(["Static-uniform", "Static-fine", "Myopic"])
 
 
+@pytest.mark.slow
 def test_after_a_restart_the_sidebar_and_run_agree(visitors, small):
     port = free_port()
     with dashboard(port=port) as (address, _):
         visitor = visitors(address).go("method", small)
         visitor.page.get_by_text("Run on every change").click()
         visitor.settle().type_into("Simulated days", "30").select("Locker pool", "Sparse")
-        runs = visitor.page.evaluate("window.stateChanges")
+    visitor.page.wait_for_selector("[data-test-connection-state=PINGING_SERVER]")
     with dashboard(port=port):
-        wait_until(lambda: visitor.page.evaluate("window.stateChanges") > runs, "a new session")
         visitor.page.wait_for_selector("[data-test-connection-state=CONNECTED]")
         visitor.settle().press("Run")
         shown = [visitor.box(label).input_value() for label in ("Simulated days", "Locker pool")]

@@ -4,6 +4,7 @@ import io
 import re
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 from engine.network.load import load_network
@@ -43,6 +44,7 @@ def test_from_a_click_on_the_map_to_a_network_in_use(visitor, small):
     assert [load_network(name).lockers for name in ("to plan", "to plan, 2 lockers")] == [6, 2]
 
 
+@pytest.mark.slow
 def test_a_stopped_search_keeps_its_best_plan(visitor):
     page = visitor.go("plan", policy="svap-local").page
     page.get_by_role("button", name="Find the plan").click()

@@ -130,6 +130,7 @@ def depot_at(page):
     return pixels_like(page.locator(".map canvas").last, "depot").mean(axis=0)
 
 
+@pytest.mark.slow
 def test_a_new_radius_or_rival_keeps_the_day_the_customer_and_the_view(visitor, small):
     page, (before, _) = visitor.go("replay", small).page, typical_days(small)
     page.locator(".scrubber").fill("40")
@@ -159,6 +160,7 @@ def test_a_new_radius_or_rival_keeps_the_day_the_customer_and_the_view(visitor, 
     expect(page.locator(".time")).to_have_text(f"Day {typical + 1}, customer 1 of 60")
 
 
+@pytest.mark.slow
 def test_the_guided_run_stops_at_each_moment_and_can_be_paused_and_left(visitor, small):
     page, moments = visitor.go("replay", small).page, find_moments(typical_days(small))
     assert page.locator(".transport").bounding_box()["height"] < 45  # one row
@@ -188,6 +190,7 @@ _PLAY_TO_THE_END = """async (encoded) => {
 }"""
 
 
+@pytest.mark.slow
 def test_the_briefing_saves_a_video_that_plays(visitors, small, tmp_path):
     tiny = small.replace({"arrivals": 3, "policy": "static-uniform", "choice.locker": -20})
     briefing = build_briefing(tiny, load_network(tiny.network), Runner(), ["static-uniform"])

@@ -26,6 +26,7 @@ def spare_port():
         ("method", "A customer arrives"),
     ],
 )
+@pytest.mark.slow
 def test_a_page_opens_by_deep_link_on_a_fresh_server(visitors, small, spare_port, path, words):
     with dashboard(port=spare_port) as (address, _):
         visitor = visitors(address).go(path, small)
@@ -34,6 +35,7 @@ def test_a_page_opens_by_deep_link_on_a_fresh_server(visitors, small, spare_port
         visitor.page.goto("about:blank")
 
 
+@pytest.mark.slow
 def test_a_click_on_the_heatmap_changes_the_sidebar_and_explore(visitors, small):
     visitor = visitors(charts=True)
     cell = (
@@ -73,6 +75,7 @@ def test_a_click_on_the_heatmap_changes_the_sidebar_and_explore(visitors, small)
         ),
     ],
 )
+@pytest.mark.slow
 def test_each_view_is_one_click_and_draws_its_charts_and_rows(visitors, small, path, views):
     visitor = visitors(charts=True)
     page = visitor.go(path, small).page
@@ -83,6 +86,7 @@ def test_each_view_is_one_click_and_draws_its_charts_and_rows(visitors, small, p
         expect(page.locator(".js-plotly-plot")).to_have_count(charts)
 
 
+@pytest.mark.slow
 def test_the_price_view_takes_a_step_and_the_analysts_own_anchors(visitor):
     page = visitor.go("tune", view="Prices").page
     expect(page.locator(".verdict")).to_contain_text("The locker radius binds")

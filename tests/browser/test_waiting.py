@@ -1,6 +1,7 @@
 """Long work on a page: it shows what it has, and it can be left."""
 
 import psutil
+import pytest
 from playwright.sync_api import expect
 
 from tests.processes import dashboard, wait_until
@@ -19,6 +20,7 @@ def test_provisional_figures_are_marked_and_a_slow_policy_holds_up_no_other(visi
     expect(rows.filter(has_text="Myopic-full")).not_to_contain_text("…")
 
 
+@pytest.mark.slow
 def test_a_briefing_shows_progress_and_ends_with_stop_or_with_its_tab(visitors, small):
     slow = small.replace({"policy": "static-uniform", "models": 30, "training.generations": 200})
     with dashboard() as (address, server):

@@ -60,6 +60,7 @@ def test_the_command_reaches_the_papers_main_results(seattle, lockerlab):
     assert profit["svap-free"] < profit["static-uniform"] < profit["myopic-full"]
 
 
+@pytest.mark.slow
 def test_free_prices_send_customers_home(seattle):
     """Without an anchor the models differ widely, so this takes the paper's ten."""
     free = by_policy(seattle.replace({"episodes": 40, "models": 10}), "svap-free").iloc[0]
@@ -78,6 +79,7 @@ def test_the_nearest_six_row(seattle):
     )
 
 
+@pytest.mark.slow
 def test_richer_pools_earn_more(seattle):
     table = engine.study("assortment", seattle.replace({"episodes": 100}), ["svap"])
     assert table.sort_values("profit")["setting"].tolist() == [
@@ -90,6 +92,7 @@ def test_richer_pools_earn_more(seattle):
 
 
 @pytest.mark.parametrize("regime", ["stress", "balanced", "slack"])
+@pytest.mark.slow
 def test_in_each_fleet_regime_every_model_gains_and_local_beats_svap(seattle, regime, runner):
     """Value models differ most with a tight fleet, so this takes the paper's ten."""
     scenario = apply_preset(regime, seattle).replace({"episodes": 60})
@@ -108,17 +111,20 @@ def test_the_stored_reproduction_is_close_to_the_paper():
     assert (ours["lift"] - paper["lift"]).abs().mean() < 180
 
 
+@pytest.mark.slow
 def test_profit_rises_with_eta_and_flattens(seattle):
     profit = engine.study("eta", seattle.replace({"episodes": 200}), ["svap"])["profit"]
     assert profit[:5].is_monotonic_increasing
     assert abs(profit[5] - profit[4]) < 0.1 * (profit[4] - profit[0])
 
 
+@pytest.mark.slow
 def test_profit_rises_with_the_locker_radius_and_falls_again(seattle):
     profit = engine.sweep(seattle, {"pricing.trust_locker": [1, 2, 5, 7]}, ["svap"])["profit"]
     assert profit[0] < profit[1] < profit[2] > profit[3]
 
 
+@pytest.mark.slow
 def test_svap_local_beats_the_paper(seattle):
     anchored = by_policy(seattle, "static-uniform", "svap", "svap-local")
     free = by_policy(seattle.replace(FREE), "svap-local").iloc[0]
@@ -138,6 +144,7 @@ def test_svap_local_beats_the_paper(seattle):
 @pytest.mark.parametrize(
     ("city", "preset"), [("Austin", "paper-tables"), ("Seattle", "as-printed")]
 )
+@pytest.mark.slow
 def test_svap_local_needs_only_retraining_elsewhere(city, preset):
     scenario = apply_preset(
         preset, Scenario(network=str(outside(f"networks/{city}_700_0_coords.txt")), episodes=100)
@@ -148,6 +155,7 @@ def test_svap_local_needs_only_retraining_elsewhere(city, preset):
 
 @pytest.mark.parametrize("world", ["small lockers", "city-carrier"])
 @pytest.mark.parametrize("city", ["Seattle", "Austin"])
+@pytest.mark.slow
 def test_svap_local_beats_every_policy_where_lockers_fill(city, world, runner):
     network = load_network(outside(f"networks/{city}_700_0_coords.txt"))
     scenario = apply_preset("city-carrier", Scenario(episodes=100))

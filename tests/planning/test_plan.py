@@ -180,6 +180,7 @@ def test_a_plan_does_not_depend_on_the_workers(small):
         ("local-free", {}, 7700),
     ],
 )
+@pytest.mark.slow
 def test_plans_for_seattle(preset, changes, least):
     network = str(outside("networks/Seattle_700_0_coords.txt"))
     scenario = apply_preset(preset, Scenario(network=network)).replace(changes)

@@ -5,6 +5,8 @@ import subprocess
 import sys
 from contextlib import ExitStack
 
+import pytest
+
 from engine import paths
 from engine.network.store import save_network
 from engine.scenario import scenario_to_toml
@@ -52,6 +54,7 @@ def test_a_kill_during_a_write_leaves_the_old_file(tmp_path):
     assert [path.read_bytes() for path in tmp_path.glob("*.json")] == [b"old"]
 
 
+@pytest.mark.slow
 def test_the_properties_hold_with_bounds_checks():
     command = [
         sys.executable,
