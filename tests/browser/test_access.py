@@ -57,6 +57,7 @@ def test_so_has_the_briefing_and_the_checks_can_fail(visitor, small, tmp_path):
 
 
 @pytest.mark.parametrize("path", ["", "replay"])
+@pytest.mark.slow
 def test_keys_pan_a_map_and_the_wheel_scrolls_the_page_over_it(visitor, small, path):
     page = visitor.go(path, small).page
     area, main = page.locator(".map").first, page.get_by_test_id("stMain")

@@ -66,6 +66,7 @@ def test_travel_times_are_explained_and_come_out_again(visitor, small):
         assert b'"H1",1266,0,308' in archive.read("seconds.csv")
 
 
+@pytest.mark.slow
 def test_an_uploaded_extract_gives_times_and_a_backdrop(visitor, small, tmp_path):
     places = to_csv(network_at((0, 0), (800, 300), (400, -500), (200, 700)).table())
     extract = city(9).write(tmp_path / "map.osm.pbf").content
@@ -101,6 +102,7 @@ def test_a_doubt_is_settled_on_the_page_and_a_column_may_be_headed_none(visitor,
     assert (network.weights[0], network.compartments[0], network.labels[1]) == (1, 4, "Home 1")
 
 
+@pytest.mark.slow
 def test_a_fitted_log_is_applied_in_one_click(visitor, small):
     log = simulated_log("svap-free", range(3))
     visitor.go("data", small, view="Customer behaviour").upload(

@@ -82,6 +82,7 @@ def test_street_tiles_are_asked_for_only_on_request(visitor, small):
     visitor.outside_requests.clear()
 
 
+@pytest.mark.slow
 def test_the_scenario_survives_a_page_change_a_reload_and_a_copied_link(visitors, small):
     first, changed = (
         visitors().go("", small),
@@ -98,6 +99,7 @@ def test_the_scenario_survives_a_page_change_a_reload_and_a_copied_link(visitors
     expect(second.figure()).to_have_text(profit_of(changed))
 
 
+@pytest.mark.slow
 def test_with_the_switch_off_changes_wait_for_run(visitor, small):
     visitor.go("", small).page.get_by_text("Run on every change").click()
     visitor.settle().type_into("Simulated days", "5").select("Policy", "Static-fine")
@@ -108,6 +110,7 @@ def test_with_the_switch_off_changes_wait_for_run(visitor, small):
     )
 
 
+@pytest.mark.slow
 def test_an_impossible_setting_is_named_and_the_last_result_stays(visitor, small):
     visitor.go("", small).unfold("Menu and locker pool")
     visitor.type_into("Lockers shown", "13")

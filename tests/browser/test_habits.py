@@ -92,6 +92,7 @@ def test_a_saved_scenario_has_the_typed_name(visitor, small):
     assert "†" not in visitor.text()
 
 
+@pytest.mark.slow
 def test_an_unsaved_upload_and_its_corrections_outlast_a_visit(visitor, small):
     odd = TEMPLATE.replace("lat,lon", "a,b").encode()
     visitor.go("data", small).upload("first-file", "odd.csv", odd)
@@ -111,6 +112,7 @@ def test_a_network_named_as_the_built_in_one_does_not_replace_it(visitor, small)
     assert visitor.select("Network", "Synthetic Seattle").text() == built_in
 
 
+@pytest.mark.slow
 def test_a_sweep_follows_the_sidebar_and_outlasts_a_reload(visitor, small):
     page = visitor.go("tune", small, view="Any sweep").page
     visitor.select("Setting", "Simulated days")

@@ -106,6 +106,7 @@ def test_playing_scrubbing_and_the_panel(visitor, small):
     )
 
 
+@pytest.mark.slow
 def test_the_maps_share_one_view_and_the_day_downloads(visitor, small):
     page, (day, _) = visitor.go("replay", small).page, typical_days(small)
     before = pixels_like(page.locator(".map").last, "depot")

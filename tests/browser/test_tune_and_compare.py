@@ -99,6 +99,7 @@ def test_the_price_view_takes_a_step_and_the_analysts_own_anchors(visitor):
     expect(visitor.figure()).to_have_text(profit_of(Scenario().replace(own)))
 
 
+@pytest.mark.slow
 def test_a_sweep_over_two_settings_and_the_search(visitor, small):
     page = (
         visitor.go("tune", small, view="Any sweep")
@@ -114,6 +115,7 @@ def test_a_sweep_over_two_settings_and_the_search(visitor, small):
     expect(visitor.figure()).to_have_text(profit)
 
 
+@pytest.mark.slow
 def test_scenarios_are_pinned_compared_saved_and_loaded(visitor, small):
     page, other = (
         visitor.go("compare", small, view="Scenarios").page,

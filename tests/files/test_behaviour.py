@@ -39,6 +39,7 @@ def test_the_published_heating_fit():
     assert fit.standard_errors.tolist() == pytest.approx([0.000353, 0.000322], abs=5e-7)
 
 
+@pytest.mark.slow
 def test_known_parameters_are_recovered_within_the_standard_errors():
     errors = []
     for first in range(0, 60, 5):

@@ -48,6 +48,7 @@ def test_the_first_day_of_a_run_is_as_full_as_the_rest(town, runner):
     assert by_day[0] == pytest.approx(by_day[10:].mean(), rel=0.025)
 
 
+@pytest.mark.slow
 def test_the_interval_covers_the_long_run_lift(town, runner):
     """Long stays in small lockers tie each day closely to those before it."""
     anchors = {"pricing.anchor_home": 13, "pricing.anchor_locker": 2, "arrivals": 25}

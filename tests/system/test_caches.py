@@ -182,6 +182,7 @@ def test_a_torn_compiled_file_is_compiled_again(ask, empty_cache):
         assert ask() == "True 2"
 
 
+@pytest.mark.slow
 def test_a_kernel_runs_though_the_disk_fills_as_it_is_saved(ask):
     no_room = "import resource as r; r.setrlimit(r.RLIMIT_FSIZE, (2000, 2000))"
     assert [ask(then=no_room), ask()] == ["True 2", "True 2"]

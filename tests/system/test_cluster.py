@@ -31,6 +31,7 @@ def two_workers():
         yield address, workers
 
 
+@pytest.mark.slow
 def test_a_sweep_equals_the_local_one_although_a_worker_is_stopped_halfway(
     two_workers, small, tmp_path, monkeypatch
 ):
