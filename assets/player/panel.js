@@ -49,7 +49,7 @@ export class Panel {
     const [sentence, table] = settled > 0 ? bill(this.days) : decision(this.days[this.picked], customer);
     this.body.replaceChildren(
       element("p", { class: "why" }, sentence),
-      element("div", { class: "table" }, table),
+      element("div", { class: "table", tabindex: 0 }, table),
     );
   }
 }
