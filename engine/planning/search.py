@@ -99,7 +99,7 @@ def _resized(problem: Problem, layout: Layout) -> Layout:
 
 
 def _kicked(problem: Problem, layout: Layout, random: np.random.Generator) -> Layout:
-    leaving = random.permutation(problem.movable(layout))
+    leaving = random.permutation(np.array(problem.movable(layout), int))
     coming = random.permutation(np.flatnonzero((layout == 0) & (problem.status == Status.FREE)))
     count, kicked = min(len(leaving), len(coming), int(random.integers(2, 6))), layout.copy()
     kicked[leaving[:count]] = 0

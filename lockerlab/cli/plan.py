@@ -19,7 +19,7 @@ from lockerlab.cli.options import Format, FormatOption, Reading, Setup
 from lockerlab.cli.output import print_results, progress_bar, require_writable, write_file
 
 if TYPE_CHECKING:
-    from engine.planning.plan import Choice
+    from engine.planning.plan import Choice, Plan
     from engine.planning.planner import Request
 
 _log = logging.getLogger("lockerlab")
@@ -75,10 +75,9 @@ def plan(
     style: FormatOption = Format.TABLE,
 ) -> None:
     """Choose the lockers, and their sizes, that earn most after rent under one policy."""
-    from engine.planning.exports import SUFFIXES, save_plan, write_plan
+    from engine.planning.exports import SUFFIXES, write_plan
     from engine.planning.plan import make_plan
-    from engine.planning.review import split_gain, weak_assumptions
-    from lockerlab.drawing.planning import plan_verdict
+    from engine.planning.review import split_gain
 
     for file, suffixes in ((out, SUFFIXES), (report, (".html", ".htm"))):
         if file and file.suffix.lower() not in suffixes:
@@ -94,6 +93,8 @@ def plan(
             open_runner(setup.workers, setup.scheduler, progress) as runner,
         ):
             made = make_plan(request, runner, lambda best: _note_best(found, best))
+            _deliver(made, out, save)
+            found.clear()
             split = split_gain(made, runner)
             if report:
                 from lockerlab.drawing.briefing import build_briefing
@@ -104,6 +105,15 @@ def plan(
         if found and out:
             _log.warning("Stopped. The best plan so far is in %s.", write_plan(found[-1], out)[0])
         raise
+    print_results(split, style, request.scenario)
+
+
+def _deliver(made: "Plan", out: Path | None, save: str | None) -> None:
+    """Before any further work, so that an interruption cannot lose it."""
+    from engine.planning.exports import save_plan, write_plan
+    from engine.planning.review import weak_assumptions
+    from lockerlab.drawing.planning import plan_verdict
+
     for file in write_plan(made.choice, out) if out else []:
         _log.info("Wrote %s.", file)
     if save is not None:
@@ -111,7 +121,6 @@ def plan(
     _log.info("%s", plan_verdict(made))
     for caution in weak_assumptions(made):
         _log.warning("Caution: %s", caution)
-    print_results(split, style, request.scenario)
 
 
 def _note_best(found: list["Choice"], best: "Choice") -> None:

@@ -127,6 +127,10 @@ def test_weak_assumptions_are_named_only_where_they_are_made(plan):
     assert "Caution" not in strong
 
 
+def test_a_plan_may_hold_only_locked_sites(plan):
+    assert plan("--lock", "Locker 9", "--keep", 1)[0]["name"].tolist() == ["Locker 9"]
+
+
 def test_candidates_take_the_options_for_reading(plan, lockerlab, tmp_path):
     rows = "A,560000,5260000,yes,open\nB,561000,5261000,yes,shut\n"
     (tmp_path / "sites.csv").write_text(f"name,x,y,locked,state\n{rows}")
