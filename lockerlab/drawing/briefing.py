@@ -1,6 +1,7 @@
 """The briefing: one HTML file that opens offline."""
 
 import json
+import math
 from collections.abc import Sequence
 
 import pandas as pd
@@ -8,7 +9,7 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from engine.compute.runner import Runner
-from engine.experiment.evaluation import evaluate
+from engine.experiment.evaluation import Evaluation, evaluate
 from engine.network.network import Network
 from engine.paths import asset_text
 from engine.planning.plan import Plan
@@ -52,6 +53,7 @@ _ASSUMED = (
     "pool.reach",
 )
 _ASSUMED_IF_USED = ("lockers.", "segments.", "emissions.")
+_BEST_FIXED = "static-fine"
 
 
 def build_briefing(
@@ -89,10 +91,14 @@ def build_briefing(
     if plan:
         drawn["plan"] = planning.plan_map(plan.choice)
         charts |= {"plan-profit": profit_curve(plan), "plan-trips": trips_curve(plan)}
+    subject = (
+        "a plan for the network" if plan else f"{POLICIES[policy].label} against current practice"
+    )
     return parts.TEMPLATES.get_template("briefing.html").render(
-        title=scenario.name or f"{POLICIES[policy].label} against current practice",
+        title=scenario.name or subject,
         policy=POLICIES[policy],
         headline=parts.headline(verdict(evaluation, policy), setting_up(scenario, network), 2),
+        prices=_price_changes(evaluation, policy),
         figures=parts.figures(evaluation, policy),
         cautions=evaluation.cautions(),
         emissions=scenario.shows_emissions and emissions_verdict(evaluation, policy),
@@ -124,10 +130,28 @@ def build_briefing(
     )
 
 
+def _price_changes(evaluation: Evaluation, policy: str) -> str:
+    """What is charged instead, and whether fixed prices would do."""
+    if policy == BASELINE:
+        return ""
+    write, sentences = evaluation.scenario.money.mean, []
+    for key, where in (("home_price", "at home"), ("locker_price", "at a locker")):
+        now, then = (evaluation.mean(each, key) for each in (BASELINE, policy))
+        if math.isfinite(now + then):
+            sentences.append(f"The mean price {where} goes from {write(now)} to {write(then)}.")
+    if policy != _BEST_FIXED and _BEST_FIXED in evaluation.policies:
+        over_fixed = evaluation.values(policy) - evaluation.values(_BEST_FIXED)
+        if evaluation.interval(over_fixed).low <= 0:
+            name = POLICIES[_BEST_FIXED].label
+            sentences.append(f"It does not clearly beat the best fixed prices ({name}).")
+    return " ".join(sentences)
+
+
 def _plan_section(plan: Plan, runner: Runner) -> dict[str, object]:
     money = plan.planned.scenario.money
     return {
-        "headline": parts.headline(planning.plan_verdict(plan), planning.plan_context(plan), 3),
+        "headline": parts.headline(planning.plan_verdict(plan), planning.plan_context(plan), 2),
+        "sites": planning.sites_table(plan.choice),
         "split": planning.split_table(split_gain(plan, runner), money),
         "futures": planning.futures_table(futures(plan, runner), money),
         "cautions": list(weak_assumptions(plan)),

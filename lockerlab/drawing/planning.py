@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from engine.limits import NO_LIMIT
+from engine.model.rent import locker_rents
 from engine.model.runs import compartments_of
 from engine.money import Money
 from engine.outcomes import outcomes_in
@@ -26,6 +27,7 @@ _MARKS = {
     "closed": ("Closed", "unused", "ring"),
     "": ("Unused candidate", "unused", "dot"),
 }
+_DEPOT = ("Depot", "depot", "dot")
 _STATUS_MARKS = {Status.LOCKED: ("Locked in", "depot"), Status.RULED_OUT: ("Ruled out", "full")}
 
 
@@ -41,11 +43,12 @@ def plan_context(plan: Plan) -> str:
         return plan.current.mean(plan.policy, key), plan.planned.mean(plan.policy, key)
 
     days = count(plan.planned.scenario.episodes, "day")
-    trips, optouts = both("locker_km"), both("optout_pct")
+    shares, trips, optouts = both("locker_pct"), both("locker_km"), both("optout_pct")
     return (
-        f"Under {POLICIES[plan.policy].label}, on {days} that "
-        f"had no say in the choice. The mean trip to a locker goes from {trips[0]:.1f} to "
-        f"{trips[1]:.1f} km, and opt-out from {optouts[0]:.1f}% to {optouts[1]:.1f}%."
+        f"Both under {POLICIES[plan.policy].label}, on {days} that had no say in the choice. "
+        f"The locker share goes from {shares[0]:.0f}% to {shares[1]:.0f}%, the mean trip to a "
+        f"locker from {trips[0]:.1f} to {trips[1]:.1f} km, and opt-out from {optouts[0]:.1f}% to "
+        f"{optouts[1]:.1f}%."
     )
 
 
@@ -64,7 +67,8 @@ def sites_map(sites: Sites) -> Drawn:
     ]
     layers = [faint_homes(network), *layers, *_status_rings(sites), depot(network)]
     return Drawn(
-        [Map(title="", note="", layers=layers)], parts.legend(*groups, *_status_legend(sites))
+        [Map(title="", note="", layers=layers)],
+        parts.legend(_DEPOT, *groups, *_status_legend(sites)),
     )
 
 
@@ -92,7 +96,7 @@ def plan_map(choice: Choice, sites: Sites | None = None) -> Drawn:
     marks = [
         (label, colour, shape) for key, (label, colour, shape) in _MARKS.items() if key in counts
     ]
-    legend = parts.legend(*marks, ("Catchment", "unused", "line"), *_status_legend(sites))
+    legend = parts.legend(_DEPOT, *marks, ("Catchment", "unused", "line"), *_status_legend(sites))
     legend += parts.ramp(
         "Homes, by how much further their nearest locker is:", HOME_RAMP, "0", f"{most:.1f} km"
     )
@@ -101,7 +105,6 @@ def plan_map(choice: Choice, sites: Sites | None = None) -> Drawn:
 
 
 def split_table(split: pd.DataFrame, money: Money) -> str:
-    outcomes = outcomes_in(money)
     names = [
         f"{name.capitalize()}: {lockers:,}"
         for name, lockers in split[["network", "lockers"]].to_numpy()
@@ -110,25 +113,37 @@ def split_table(split: pd.DataFrame, money: Money) -> str:
         [
             parts.Column("Lockers", names),
             parts.policy_column(split["policy"].tolist()),
-            parts.Column(
-                outcomes["profit"].heading,
-                split["profit"].map(outcomes["profit"].format).tolist(),
-                True,
-            ),
-            _gains(split, money, "Gain [95%]"),
+            *_figures(split, ["locker_pct", "rent", "profit"], money),
+            _gains(split, money, "Over the first row [95%]"),
         ]
     )
 
 
-def futures_table(futures: pd.DataFrame, money: Money) -> str:
-    outcomes = outcomes_in(money)
-    figures = [
-        parts.Column(outcomes[key].heading, futures[key].map(outcomes[key].format).tolist(), True)
-        for key in ("optout_pct", "nearest_full_pct")
-        if futures[key].any()
+def sites_table(choice: Choice) -> str:
+    """The lockers that stay or come. A size that changes is given as from and to."""
+    scenario, is_open = choice.request.scenario, choice.layout > 0
+    changes, sizes = choice.changes[is_open], compartments_of(scenario, choice.network)
+    before = compartments_of(scenario, choice.request.sites.network)[is_open]
+    columns = [
+        parts.Column("Locker", list(choice.network.labels[choice.network.first_locker :])),
+        parts.Column("Change", [_MARKS[change][0] for change in changes]),
     ]
+    if (sizes < NO_LIMIT).any():
+        written = [
+            f"{old:,} → " * (change == "kept" and old not in (new, NO_LIMIT))
+            + (f"{new:,}" if new < NO_LIMIT else "No limit")
+            for change, old, new in zip(changes, before.tolist(), sizes.tolist(), strict=True)
+        ]
+        columns.append(parts.Column("Compartments", written, True))
+    if (rents := locker_rents(scenario, choice.network)).any():
+        columns.append(parts.Column("Rent a day", list(map(scenario.money.mean, rents)), True))
+    return parts.table(columns)
+
+
+def futures_table(futures: pd.DataFrame, money: Money) -> str:
+    figures = _figures(futures, ["optout_pct", "nearest_full_pct"], money)
     cases = parts.Column("If", futures["case"].tolist())
-    return parts.table([cases, _gains(futures, money, "Gain over today [95%]"), *figures])
+    return parts.table([cases, _gains(futures, money, "Over today's network [95%]"), *figures])
 
 
 def steps_table(steps: pd.DataFrame, heading: str, money: Money) -> str:
@@ -138,6 +153,16 @@ def steps_table(steps: pd.DataFrame, heading: str, money: Money) -> str:
     ]
     gains = [money.mean(gain, signed=True) for gain in steps["gain"]]
     return parts.table([parts.Column(heading, names), parts.Column("A day", gains, True)])
+
+
+def _figures(rows: pd.DataFrame, keys: list[str], money: Money) -> list[parts.Column]:
+    """Without those that are 0 throughout."""
+    outcomes = outcomes_in(money)
+    return [
+        parts.Column(outcomes[key].heading, rows[key].map(outcomes[key].format).tolist(), True)
+        for key in keys
+        if rows[key].any()
+    ]
 
 
 def _gains(rows: pd.DataFrame, money: Money, heading: str) -> parts.Column:

@@ -48,6 +48,8 @@ def show_plan(page: Page, plan: Plan, sites: Sites) -> None:
         show_sites(planning.plan_map(plan.choice, sites), sites)
     with beside:
         _next_steps(page, plan)
+    with st.expander("The lockers of the plan"):
+        st.html(planning.sites_table(plan.choice))
     if cautions := list(weak_assumptions(plan)):
         listed = "".join(f"\n- {plain(caution)}" for caution in cautions)
         st.warning(f"**This plan leans on weak assumptions.**\n{listed}")
