@@ -157,6 +157,8 @@ def _work(operation: Operation, scenario: Scenario) -> list[Line]:
         ),
         Line("Losing a customer", money.mean(costs.optout), "In the paper's proportion", True),
     ]
+    if len(scenario.lockers.pickup_chances) == 1:
+        lines.append(Line("Days until pickup", "0", "Lockers start each day empty", True))
     if scenario.lockers.rent or scenario.lockers.compartment_rent:
         rents = _both(money, scenario.lockers.rent, scenario.lockers.compartment_rent, "and")
         lines.append(Line("Rent of a locker, of a compartment", rents, "As in the sidebar", True))

@@ -38,6 +38,7 @@ _LONGER_THAN_A_DAY = vocabulary(
     "mese mensile anno maand jaar miesięczny roczny"
 )
 _DAILY = vocabulary("per a pro par day daily tag jour día giorno dag")
+_DELIVERIES = vocabulary("parcels packages orders deliveries shipments pakete sendungen")
 _BUILDINGS = vocabulary("house residence")
 
 
@@ -213,13 +214,25 @@ def _weight(table: Table, holds: str | None) -> Pick:
 
     matches = _numeric_matches(table, "weight")
     demands = {name: found for name, found in matches.items() if not is_mass(name, found)}
-    if demands or not matches or holds == "locker":
+    if not matches and holds != "locker":
+        return Pick(note=_unused_counts(table))
+    if demands or holds == "locker":
         return _first_of(demands, "weight")
     mass = shorten(next(iter(matches)))
     return Pick(
         note=f"{mass} was taken for what a parcel weighs, and is not used. If it says how often a "
         f"home orders, choose it (--weight {mass})."
     )
+
+
+def _unused_counts(table: Table) -> str | None:
+    for name in table.columns:
+        if set(words(name)) & set(_DELIVERIES) and share_of_numbers(table, name) >= 0.5:
+            return (
+                f"{shorten(name)} is not used, so all homes order alike. If it says how often a "
+                f"home orders, choose it (--weight {shorten(name)})."
+            )
+    return None
 
 
 def _capacity(table: Table, holds: str | None) -> Pick:

@@ -304,6 +304,11 @@ def test_only_a_daily_amount_is_taken_for_the_rent(header, cell, is_used, is_tol
     assert (header in told(places)) == is_told
 
 
+def test_a_count_of_parcels_is_offered_as_the_weight():
+    places = read("lat,lon,Parcels per year\n50.1,8.6,30\n50.2,8.7,4\n")
+    assert "--weight 'Parcels per year'" in told(places)
+
+
 def test_a_shapefile_takes_the_encoding():
     assert sample("places_cp1250_shapefile.zip", encoding="cp1250").frame["name"][0] == "Łódź"
     assert "--encoding" in told(sample("places_cp1250_shapefile.zip"))
