@@ -167,7 +167,7 @@ def test_the_briefing_and_the_geojson_hold_the_plan(lockerlab, small, tmp_path):
     assert changes.value_counts().to_dict() == {"closed": 12, "kept": 2, "added": 1}
     page = (tmp_path / "plan.html").read_text()
     assert "A network of 3 lockers " in page
-    assert page.index("A network of 3 lockers ") < page.index("The mean price at home goes from")
+    assert page.index("A network of 3 lockers ") < page.index("data-outcome")
     listed = page.partition("The lockers of the plan")[2].partition("</table>")[0]
     assert (listed.count("Kept"), listed.count("Added")) == (2, 1)
     assert MARKUP not in page
