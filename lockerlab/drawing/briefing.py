@@ -138,7 +138,8 @@ def _price_changes(evaluation: Evaluation, policy: str) -> str:
     for key, where in (("home_price", "at home"), ("locker_price", "at a locker")):
         now, then = (evaluation.mean(each, key) for each in (BASELINE, policy))
         if math.isfinite(now + then):
-            sentences.append(f"The mean price {where} goes from {write(now)} to {write(then)}.")
+            verb = "stays at" if write(now) == write(then) else f"goes from {write(now)} to"
+            sentences.append(f"The mean price {where} {verb} {write(then)}.")
     if policy != _BEST_FIXED and _BEST_FIXED in evaluation.policies:
         over_fixed = evaluation.values(policy) - evaluation.values(_BEST_FIXED)
         if evaluation.interval(over_fixed).low <= 0:

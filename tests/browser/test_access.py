@@ -51,7 +51,7 @@ def test_so_has_the_briefing_and_the_checks_can_fail(visitor, small, tmp_path):
     expect(page.locator(".why")).not_to_be_empty()
     assert_all_can_use(page, within="body")
     assert "†" not in page.inner_text("body")
-    assert "The mean price at home goes from 16.00 to " in page.inner_text("body")
+    assert "The mean price at a locker goes from −1.00 to " in page.inner_text("body")
 
     page.locator("h1").evaluate("h1 => h1.style.cssText = 'margin-left: -9rem'")
     assert len(clipped(page, "body")) == 1
