@@ -97,7 +97,9 @@ def until_shown(visitor: Visitor, change: Callable[[], None]) -> tuple[float, fl
     before, start = visitor.page.locator(".figures").text_content(), time.perf_counter()
     change()
     visitor.page.wait_for_function(
-        "old => document.querySelector('.figures').textContent !== old", arg=before, polling=20
+        "old => (document.querySelector('.figures')?.textContent ?? old) !== old",
+        arg=before,
+        polling=20,
     )
     first = time.perf_counter() - start
     visitor.page.wait_for_function(

@@ -1,25 +1,26 @@
 """The button that builds the briefing, with progress, and then hands it to the browser."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from uuid import uuid4
 
 import streamlit as st
 
 from engine.paths import asset_text
-from engine.planning.plan import Plan
-from lockerlab.drawing.briefing import build_briefing
 from lockerlab.shell.frame import Page
+
+if TYPE_CHECKING:  # planning is slow to import, and most visits need none of it
+    from engine.planning.plan import Choice, Plan
 
 _BUILT = "briefing-built"
 
 
-def briefing_button(page: Page, plan: Plan | None = None, **options: Any) -> None:
+def briefing_button(page: Page, plan: "Plan | None" = None, **options: Any) -> None:
     """It holds the plan given, or else the last one, if that is about the network in use."""
     scenario, network, last = page.scenario, page.network, page.session.plan
     if plan:
         scenario = plan.planned.scenario
-    elif isinstance(last, Plan) and _is_about(last, page):
-        plan = last
+    elif last:
+        plan = _if_about(last, page)
     slot, explanation = (
         st.container(width="content").empty(),
         "One HTML file with the verdict, maps, charts and replay. It opens offline.",
@@ -27,6 +28,8 @@ def briefing_button(page: Page, plan: Plan | None = None, **options: Any) -> Non
 
     def build() -> None:
         """In the page's own run, so any click abandons it, and so does closing the tab."""
+        from lockerlab.drawing.briefing import build_briefing
+
         st.session_state[_BUILT] = build_briefing(scenario, network, page.runner, plan=plan)
         st.rerun()
 
@@ -44,9 +47,11 @@ def hand_over(name: str, text: str) -> None:
     component(data=file, key="saver")
 
 
-def _is_about(plan: Plan, page: Page) -> bool:
+def _if_about(plan: "Plan | Choice", page: Page) -> "Plan | None":
+    from engine.planning.plan import Plan
+
+    if not isinstance(plan, Plan):
+        return None
     is_alike = plan.planned.scenario.replace({"network": page.scenario.network}) == page.scenario
-    return is_alike and page.network.digest in (
-        plan.choice.today.digest,
-        plan.choice.network.digest,
-    )
+    networks = plan.choice.today.digest, plan.choice.network.digest
+    return plan if is_alike and page.network.digest in networks else None

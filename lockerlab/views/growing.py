@@ -2,15 +2,18 @@
 
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import pandas as pd
 import streamlit as st
 from plotly.graph_objects import Figure
 
-from engine.experiment.sweep import Cell, growing_tables
+from engine.compute.runner import if_known
+from engine.experiment.sweep import Cell, growing_tables, sweep_table
 from lockerlab.shell import show
 from lockerlab.shell.frame import Page
 
+#: The first pause between drawings. It doubles, since a drawing takes time from the sweep.
 REDRAW_SECONDS = 0.5
 
 
@@ -32,10 +35,13 @@ class GrowingCharts:
         self, page: Page, cells: Sequence[Cell], figures: Callable[[pd.DataFrame], Sequence[Figure]]
     ) -> pd.DataFrame:
         """Runs the cells, and returns the whole table. The caller draws that one."""
-        drawn_at = time.monotonic()
-        for table in growing_tables(cells, page.network, page.runner):
-            if time.monotonic() - drawn_at > REDRAW_SECONDS:
-                self.draw(figures(table))
-                drawn_at = time.monotonic()
+        table = if_known(partial(sweep_table, cells, page.network))
+        if table is None:
+            due, pause = time.monotonic(), REDRAW_SECONDS
+            for table in growing_tables(cells, page.network, page.runner):
+                if time.monotonic() > due:
+                    self.draw(figures(table))
+                    due, pause = time.monotonic() + pause, 2 * pause
+        assert table is not None
         show.cautions(page.cautions(cells))
         return table
