@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from engine.errors import InputError, shorten
-from engine.geometry import great_circle_km, on_unit_sphere
+from engine.geometry import EARTH_RADIUS_KM, great_circle_km, on_unit_sphere
 from engine.jit import Array
 from engine.limits import NO_LIMIT
 from engine.network.assemble import MAX_APART_KM
@@ -131,15 +131,12 @@ def _require_nearby(network: Network, points: Array) -> None:
 
 def _central_homes(network: Network, count: int) -> Array:
     """The homes nearest to the centres of demand (k-means), so that no area lies in a lake."""
-    from scipy.spatial import KDTree
+    from sklearn.cluster import KMeans
+    from sklearn.metrics import pairwise_distances_argmin
 
-    homes, weights = np.column_stack(on_unit_sphere(network.home_points)), network.weights
-    count = min(count, int(np.count_nonzero(weights)))
-    first = np.random.default_rng(0).choice(len(homes), count, False, weights / weights.sum())
-    centres = homes[first]
-    for _ in range(30):
-        nearest = KDTree(centres).query(homes)[1]
-        demand = np.bincount(nearest, weights, count)[:, None]
-        sums = np.column_stack([np.bincount(nearest, weights * axis, count) for axis in homes.T])
-        centres = np.divide(sums, demand, out=centres, where=demand > 0)
-    return np.unique(KDTree(homes).query(centres)[1])
+    homes = EARTH_RADIUS_KM * np.column_stack(on_unit_sphere(network.home_points))
+    homes -= homes.mean(axis=0)
+    places_with_demand = len(np.unique(homes[network.weights > 0], axis=0))
+    clusters = KMeans(min(count, places_with_demand), n_init=1, random_state=0)
+    centres = clusters.fit(homes, sample_weight=network.weights).cluster_centers_
+    return np.unique(pairwise_distances_argmin(centres, homes))

@@ -33,21 +33,26 @@ class Labelled(NamedTuple):
 
 
 def fit_ridge(basis: Basis, training: Labelled, validation: Labelled, strength: float) -> Fit:
-    """`strength` is the penalty for each state, on standardised terms. It has no unit."""
+    """Fits the terms of a basis, and measures the fit on the validation states.
+
+    `strength` is the penalty for each state, on standardised terms. It has no unit. Only the
+    numbers of the fit are kept, so neither the simulator nor a stored model needs scikit-learn.
+    """
+    # Imported here, since it takes a second and shipped models never need it.
+    from sklearn.linear_model import Ridge
+    from sklearn.metrics import mean_squared_error
+    from sklearn.pipeline import make_pipeline
+    from sklearn.preprocessing import StandardScaler
+
     columns = [TERMS.index(term) for term in BASES[basis]]
-    terms, labels = training.terms[:, columns], training.labels
-    centre = terms.mean(axis=0)
-    scale = np.where(np.ptp(terms, axis=0) > 0, terms.std(axis=0), 1)
-    standard = (terms - centre) / scale
-    penalty = strength * len(labels)
-    moments = standard.T @ standard + penalty * np.eye(len(columns))
-    weights = np.linalg.solve(moments, standard.T @ (labels - labels.mean())) / scale
-    intercept = labels.mean() - weights @ centre
-    predicted = intercept + validation.terms[:, columns] @ weights
-    error = np.mean((predicted - validation.labels) ** 2)
-    spread = validation.labels.var()
+    penalty = strength * len(training.labels)
+    scaler, ridge = StandardScaler(), Ridge(alpha=penalty)
+    pipeline = make_pipeline(scaler, ridge).fit(training.terms[:, columns], training.labels)
+    weights = ridge.coef_ / scaler.scale_
+    predicted = pipeline.predict(validation.terms[:, columns])
+    error, spread = mean_squared_error(validation.labels, predicted), validation.labels.var()
     return Fit(
-        intercept=intercept,
+        intercept=ridge.intercept_ - weights @ scaler.mean_,
         weights=dict(zip(BASES[basis], weights, strict=True)),
         penalty=penalty,
         validation_r2=1 - error / spread if spread else 0.0,

@@ -234,7 +234,7 @@ def test_the_shipped_models_are_what_training_gives_today(runner):
     shipped = Models(scenario, network := load_network(scenario.network), runner)
     assert calibrate(scenario, network, runner).prices == shipped.anchor()
     trained = train_value_model(scenario, network, runner, shipped.anchor(), 0)
-    assert trained.full.weights == pytest.approx(shipped.value_model(0).full.weights, abs=1e-3)
+    assert trained.full.weights == pytest.approx(shipped.value_model(0).full.weights, abs=1e-8)
     # Later generations depend on how the linear algebra library signs its eigenvectors.
     first = train_local_model(scenario.replace({"training.generations": 1}), network, runner, 0)
     assert first.learning_curve[0] == shipped.local_model(0).learning_curve[0]

@@ -7,13 +7,14 @@ import pytest
 
 from engine.experiment.evaluation import evaluate
 from engine.limits import NO_LIMIT
+from engine.network.network import Network
 from engine.planning import search
 from engine.planning.economics import Practice, build_estimate
 from engine.planning.estimate import CUSTOMER, Demand, Estimate, Supply
 from engine.planning.feasibility import coverage_of
 from engine.planning.limits import Promise
 from engine.planning.problem import Problem
-from engine.planning.sites import network_with
+from engine.planning.sites import Sites, network_with
 from engine.readers.candidates import Status
 from engine.scenario import apply_preset
 from tests.helpers import SMALL, make_town, outside
@@ -106,3 +107,12 @@ def test_the_estimate_ranks_networks_as_the_simulator_does(runner, compartments)
             )
         )
     assert np.corrcoef(np.transpose(pairs))[0, 1] > 0.97
+
+
+def test_areas_lie_at_the_homes_nearest_to_the_centres_of_demand():
+    row = np.array([(0, -0.01), (0, 0), (0, 0.01)])
+    homes = np.vstack([np.add(row, (47.5, -122.2)), np.add(row, (47.7, -122.0)), [(47.9, -122.4)]])
+    weights = [1, 1, 1, 1, 1, 50, 0]
+    town = Network.of("two villages", (47.6, -122.1), homes, [(47.6, -122.2)], weights=weights)
+    assert Sites.of(town).with_areas(2).network.locker_points[1:].tolist() == homes[[1, 5]].tolist()
+    assert Sites.of(town).with_areas(100).is_area.sum() == 6
