@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -12,10 +12,14 @@ from engine.experiment.cautions import sweep_cautions
 from engine.experiment.evaluation import evaluate
 from engine.experiment.studies import find_study
 from engine.experiment.sweep import Cell, grid_cells, sweep_table
+from engine.geotables import with_points
 from engine.network.load import load_network
 from engine.network.network import Network
 from engine.policies import BASELINE
 from engine.scenario import Scenario
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
 
 
 def run(
@@ -84,8 +88,8 @@ def plan(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
-) -> pd.DataFrame:
-    """The network that earns most under one policy, as a table of places.
+) -> "GeoDataFrame":
+    """The network that earns most under one policy, as a table of places with their points.
 
     Its `attrs` hold the plan's profit, today's, and the bounds of the gain.
     """
@@ -100,7 +104,7 @@ def plan(
     sites = gather_sites(load_network(scenario.network), listed, areas, lock, exclude)
     with open_runner(workers, scheduler, progress) as runner:
         made = make_plan(Request(scenario, sites, limits), runner)
-    places = made.choice.places()
+    places = with_points(made.choice.places())
     places.attrs = {
         "profit": made.planned.mean(made.policy),
         "profit_today": made.current.mean(made.policy),

@@ -1,7 +1,6 @@
 """A network as files that other programs read, and that import as the same network."""
 
 import csv
-import json
 import logging
 import zipfile
 from contextlib import suppress
@@ -10,10 +9,10 @@ from io import BytesIO, StringIO
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from engine.errors import InputError
 from engine.exports import as_text, to_csv
+from engine.geotables import GEO_SUFFIXES, geo_file, with_points
 from engine.jit import Array
 from engine.network.network import Network
 from engine.paths import write_atomically
@@ -28,10 +27,9 @@ _log = logging.getLogger("lockerlab")
 def network_files(network: Network) -> dict[str, bytes]:
     """The mark at the start of a CSV file makes Excel read it as UTF-8."""
     places = network.table().astype({"capacity": "Int64"})
-    files = {
-        f"{PLACES}.csv": to_csv(places).encode("utf-8-sig"),
-        f"{PLACES}.geojson": _geojson(places, network.credit).encode(),
-    }
+    files = {f"{PLACES}.csv": to_csv(places).encode("utf-8-sig")}
+    for suffix in GEO_SUFFIXES:
+        files[PLACES + suffix] = geo_file(with_points(places), suffix, PLACES, network.credit)
     return files | table_files(network, SECONDS)
 
 
@@ -97,20 +95,6 @@ def _is_exported(times: Path) -> bool:
         return False
     with times.open("rb") as file:
         return file.read(5) == ',"'.encode("utf-8-sig")
-
-
-def _geojson(places: pd.DataFrame, credit: str) -> str:
-    features = [
-        {
-            "type": "Feature",
-            "geometry": {"type": "Point", "coordinates": [place.pop("lon"), place.pop("lat")]},
-            "properties": {key: None if pd.isna(value) else value for key, value in place.items()},
-        }
-        for place in places.to_dict("records")
-    ]
-    attribution = {"attribution": credit} if credit else {}
-    collection = {"type": "FeatureCollection", **attribution, "features": features}
-    return json.dumps(collection, ensure_ascii=False) + "\n"
 
 
 def _matrix_csv(labels: tuple[str, ...], seconds: Array) -> str:

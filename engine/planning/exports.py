@@ -1,13 +1,14 @@
 """A plan as files, and as a saved network."""
 
-import json
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from engine.errors import InputError
 from engine.exports import to_csv
+from engine.geotables import GEO_SUFFIXES, geo_file, with_points
 from engine.limits import NO_LIMIT
 from engine.model.runs import compartments_of
 from engine.network.export import km_name, table_files
@@ -16,43 +17,33 @@ from engine.network.store import save_network
 from engine.paths import write_atomically
 from engine.planning.plan import Choice, nearest_lockers
 
-SUFFIXES = (".csv", ".geojson")
+SUFFIXES = (".csv", *GEO_SUFFIXES)
 
 
-def plan_geojson(choice: Choice) -> str:
-    """The plan's lockers and the closed ones, as points."""
+def plan_file(choice: Choice, suffix: str) -> bytes:
+    """A .csv table of places, or a file of points that also has the closed lockers."""
+    if suffix == ".csv":
+        return to_csv(choice.places()).encode()
+    return geo_file(with_points(_sites_table(choice)), suffix, "plan", choice.network.credit)
+
+
+def _sites_table(choice: Choice) -> pd.DataFrame:
+    """The plan's lockers and the closed ones."""
     sites, network = choice.request.sites, choice.network
-    sizes = compartments_of(choice.request.scenario, network).tolist()
-    homes = np.bincount(nearest_lockers(network)[0], minlength=network.lockers).tolist()
-    details = {
-        site: {"capacity": None if size == NO_LIMIT else size, "nearest_to_homes": served}
-        for site, size, served in zip(
-            np.flatnonzero(choice.layout).tolist(), sizes, homes, strict=True
-        )
-    }
-    features = [
-        {
-            "type": "Feature",
-            "geometry": {
-                "type": "Point",
-                "coordinates": sites.network.locker_points[site, ::-1].tolist(),
-            },
-            "properties": {
-                "name": sites.names[site],
-                "change": str(change),
-                **details.get(site, {}),
-            },
-        }
-        for site, change in enumerate(choice.changes)
-        if change
-    ]
-    return json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False)
+    table = pd.DataFrame(sites.network.locker_points, columns=["lat", "lon"])
+    table = table.assign(name=sites.names, change=choice.changes)
+    opened = np.flatnonzero(choice.layout)
+    sizes = pd.Series(compartments_of(choice.request.scenario, network), opened, "Int64")
+    homes = np.bincount(nearest_lockers(network)[0], minlength=network.lockers)
+    table["capacity"] = sizes[sizes != NO_LIMIT]
+    table["nearest_to_homes"] = pd.Series(homes, opened, "Int64")
+    return table[table["change"] != ""]
 
 
 def write_plan(choice: Choice, path: Path) -> list[Path]:
     """Travel times go into a second file beside a CSV, where they are found when it is read."""
     times, is_table = times_file_of(path).name, path.suffix.lower() == ".csv"
-    files = {path.name: (to_csv(choice.places()) if is_table else plan_geojson(choice)).encode()}
+    files = {path.name: plan_file(choice, path.suffix.lower())}
     try:
         if is_table:
             files |= table_files(choice.network, times)

@@ -1,10 +1,10 @@
 """A recording in the formats that other tools read."""
 
-import json
 from collections.abc import Sequence
 
 import pandas as pd
 
+from engine.geotables import WGS84, geo_file, with_points
 from engine.network.network import DEPOT, Network
 from engine.replay.recording import Recording, Route
 
@@ -26,32 +26,25 @@ def route_path(network: Network, route: Route) -> list[list[float]]:
     return network.points[[DEPOT, *route.places, DEPOT], ::-1].tolist()
 
 
-def to_geojson(recording: Recording) -> str:
+def to_geojson(recording: Recording) -> bytes:
     """The depot, the lockers with their parcels, and the final routes."""
-
-    def feature(shape: str, coordinates: object, **properties: object) -> dict[str, object]:
-        geometry = {"type": shape, "coordinates": coordinates}
-        return {"type": "Feature", "geometry": geometry, "properties": properties}
+    from geopandas import GeoDataFrame
+    from shapely import LineString
 
     network = recording.network
-    features = [
-        feature(
-            "Point", network.points[DEPOT, ::-1].tolist(), kind="depot", name=network.labels[DEPOT]
-        )
-    ]
-    features += [
-        feature("Point", [locker.pop("lon"), locker.pop("lat")], kind="locker", **locker)
-        for locker in recording.lockers.to_dict("records")
-    ]
-    features += [
-        feature(
-            "LineString",
-            route_path(network, route),
-            kind="route",
-            group=recording.group_name(route.group),
-            stops=len(route.places),
-            parcels=sum(route.parcels),
-        )
+    depot = network.table().loc[[DEPOT], ["kind", "name", "lat", "lon"]]
+    lockers = recording.lockers.assign(kind="locker")
+    routes = [
+        {
+            "kind": "route",
+            "group": recording.group_name(route.group),
+            "stops": len(route.places),
+            "parcels": sum(route.parcels),
+            "geometry": LineString(route_path(network, route)),
+        }
         for route in recording.routes
     ]
-    return json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False)
+    tables = [with_points(depot), with_points(lockers)]
+    if routes:
+        tables.append(GeoDataFrame(routes, crs=WGS84))
+    return geo_file(pd.concat(tables).convert_dtypes(), ".geojson", "day")

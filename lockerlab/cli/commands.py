@@ -20,7 +20,7 @@ COMMANDS = {
     "fit": ("fit", "fit", "Estimate the choice model from a booking log."),
     "places": ("data", "places", "Show what is read from a list of places."),
     "import": ("data", "import_network", "Save a network under a name."),
-    "export": ("export", "export", "Write a network as CSV and GeoJSON."),
+    "export": ("export", "export", "Write a network as CSV, GeoJSON and GeoPackage."),
     "download": ("data", "download", "Fetch a public network."),
     "settings": ("experiments", "settings", "List the settings."),
 }

@@ -17,7 +17,7 @@ def export(
     name: Annotated[str, Argument(help="A saved network, or a file of places.")],
     out: Annotated[Path, Option(metavar="FOLDER", help="It is made if it does not exist.")],
 ) -> None:
-    """Write a network as places.csv, places.geojson and, if it has times, seconds.csv."""
+    """Write a network as places.csv, .geojson and .gpkg, and any times as seconds.csv."""
     network = load_network(name)
     written = write_network(network, out)
     print(f"Wrote {', '.join(map(str, written))}: {network.describe()} {network.credit}".rstrip())

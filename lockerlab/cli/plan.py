@@ -69,7 +69,7 @@ def plan(
     brief: Brief,
     layout: Layout,
     reading: Reading,
-    out: Annotated[Path | None, Option(metavar="FILE", help="A .csv or .geojson file.")] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help=".csv, .geojson or .gpkg")] = None,
     save: Annotated[str | None, Option(metavar="NAME", help="Save it as a network.")] = None,
     report: Annotated[Path | None, Option(metavar="FILE.html", help="Write a briefing.")] = None,
     style: FormatOption = Format.TABLE,

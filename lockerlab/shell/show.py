@@ -1,6 +1,7 @@
 """Charts, tables and downloads on a page."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -14,6 +15,15 @@ from lockerlab.drawing import parts
 from lockerlab.drawing.charts.style import PLOTLY_CONFIG
 from lockerlab.drawing.scripts import bundle
 from lockerlab.drawing.wording import plain
+
+_MEDIA_TYPES = {
+    "csv": "text/csv",
+    "geojson": "application/geo+json",
+    "gpkg": "application/geopackage+sqlite3",
+    "html": "text/html",
+    "toml": "application/toml",
+    "zip": "application/zip",
+}
 
 
 def headline(sentence: str, context: str, level: int = 1) -> None:
@@ -49,17 +59,11 @@ def download(
     label: str, content: Callable[[], str | bytes], file_name: str, **options: Any
 ) -> None:
     """The file is made only on a click, and the click does not rerun the page."""
-    mime = {
-        "csv": "text/csv",
-        "html": "text/html",
-        "toml": "application/toml",
-        "zip": "application/zip",
-    }
     st.download_button(
         label,
         content,
         file_name,
-        mime.get(file_name.rpartition(".")[2], "application/geo+json"),
+        _MEDIA_TYPES[file_name.rpartition(".")[2]],
         on_click="ignore",
         icon=":material/download:",
         **options,
@@ -69,6 +73,12 @@ def download(
 def download_csv(label: str, table: Callable[[], pd.DataFrame], name: str, **options: Any) -> None:
     """The mark at the start makes Excel read the file as UTF-8."""
     download(label, lambda: "\ufeff" + to_csv(table()), f"lockerlab-{name}.csv", **options)
+
+
+def download_shapes(content: Callable[[str], bytes], name: str, **options: Any) -> None:
+    """A button for each format that GIS programs read. `content` is given the file's suffix."""
+    for label, suffix in {"GeoPackage": ".gpkg", "GeoJSON": ".geojson"}.items():
+        download(label, partial(content, suffix), f"lockerlab-{name}{suffix}", **options)
 
 
 def table(title: str, html: str, full: pd.DataFrame, name: str, key: str = "") -> None:

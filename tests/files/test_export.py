@@ -3,6 +3,7 @@
 import json
 from dataclasses import replace
 
+import geopandas
 import numpy as np
 import pandas as pd
 import pytest
@@ -55,7 +56,7 @@ def assert_same(again, original):
     np.testing.assert_array_equal(again.own_rents, original.own_rents)
 
 
-@pytest.mark.parametrize("places", ["places.csv", "places.geojson"])
+@pytest.mark.parametrize("places", ["places.csv", "places.geojson", "places.gpkg"])
 @pytest.mark.parametrize("names", NAMES)
 def test_importing_an_export_gives_the_same_network(lockerlab, tmp_path, names, places):
     save_network(town := timed_town(NAMES[names]))
@@ -94,6 +95,16 @@ def test_other_programs_can_read_the_files(lockerlab, tmp_path):
     locker = json.loads((tmp_path / "places.geojson").read_text())["features"][5]
     assert locker["geometry"]["coordinates"] == town.points[5, ::-1].tolist()
     assert (locker["properties"]["capacity"], locker["properties"]["rent"]) == (12, None)
+
+
+@pytest.mark.parametrize("file", ["places.geojson", "places.gpkg"])
+def test_geopandas_finds_the_places_where_they_are(lockerlab, tmp_path, file):
+    save_network(town := timed_town(None))
+    lockerlab("export", "town", "--out", tmp_path)
+    places = geopandas.read_file(tmp_path / file)
+    assert places.crs == "EPSG:4326"
+    assert places.get_coordinates()[["y", "x"]].to_numpy().tolist() == town.points.tolist()
+    assert places["kind"].tolist() == town.table()["kind"].tolist()
 
 
 def test_an_earlier_exports_times_go_but_a_users_own_stay(lockerlab, tmp_path):

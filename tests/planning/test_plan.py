@@ -3,6 +3,7 @@
 import io
 import json
 
+import geopandas
 import numpy as np
 import pandas as pd
 import pytest
@@ -171,6 +172,29 @@ def test_the_briefing_and_the_geojson_hold_the_plan(lockerlab, small, tmp_path):
     listed = page.partition("The lockers of the plan")[2].partition("</table>")[0]
     assert (listed.count("Kept"), listed.count("Added")) == (2, 1)
     assert MARKUP not in page
+
+
+@pytest.mark.parametrize("file", ["plan.geojson", "plan.gpkg"])
+def test_geopandas_opens_a_plan(lockerlab, small, town, tmp_path, file):
+    options = "--keep", 3, "--sizes", 40, "--out", tmp_path / file
+    assert lockerlab("plan", "--network", "town", *QUICK, *options)[0] == 0
+    sites = geopandas.read_file(tmp_path / file)
+    assert sites.crs == "EPSG:4326"
+    assert sites.get_coordinates()[["y", "x"]].to_numpy().tolist() == town.locker_points.tolist()
+    kept = sites[sites["change"] == "kept"]
+    assert (kept["capacity"].tolist(), kept["nearest_to_homes"].sum()) == ([40] * 3, town.homes)
+
+
+def test_in_python_a_plan_has_points_and_is_still_a_network_as_csv(small, tmp_path):
+    places = engine.plan(small, "static-uniform", keep=3)
+    assert places.crs == "EPSG:4326"
+    assert places.geometry.y.equals(places["lat"])
+    assert places.attrs["gain"] == pytest.approx(
+        places.attrs["profit"] - places.attrs["profit_today"]
+    )
+    places.to_csv(tmp_path / "plan.csv", index=False)
+    again = load_network(tmp_path / "plan.csv")
+    assert again.points.tolist() == places[["lat", "lon"]].to_numpy().tolist()
 
 
 def test_a_plan_does_not_depend_on_the_workers(small):

@@ -58,9 +58,9 @@ def show_network(network: Network) -> None:
 
 
 def _export_buttons(network: Network) -> None:
-    files = "places.csv and places.geojson"
+    files = "the places as CSV, GeoJSON and GeoPackage"
     if network.seconds is not None:
-        files = "places.csv, places.geojson and seconds.csv"
+        files += ", and the travel times"
     with st.container(horizontal=True):
         show.download_csv("Its places", network.table, "places")
         show.download(

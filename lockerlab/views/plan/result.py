@@ -6,7 +6,7 @@ import streamlit as st
 
 from engine.network.export import zipped_network
 from engine.network.store import MAX_NAME, saved_names
-from engine.planning.exports import plan_geojson, save_plan
+from engine.planning.exports import plan_file, save_plan
 from engine.planning.plan import Choice, Plan
 from engine.planning.review import futures, next_steps, split_gain, weak_assumptions
 from engine.planning.sites import Sites
@@ -87,7 +87,7 @@ def plan_downloads(page: Page, choice: Choice) -> None:
         show.download(
             "Whole network", partial(zipped_network, choice.network), "lockerlab-plan.zip"
         )
-    show.download("GeoJSON", partial(plan_geojson, choice), "lockerlab-plan.geojson")
+    show.download_shapes(partial(plan_file, choice), "plan")
     with st.popover("Use this network", type="primary"), problems_shown():
         name = st.text_input("Save it as", _free_name(choice), MAX_NAME).strip()
         st.caption("The scenario then uses it. Today's network stays as it is.")
