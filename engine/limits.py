@@ -16,6 +16,9 @@ MAX_ROAD_POINTS = 5_000_000
 MAX_ROAD_LINKS = 1_000_000
 #: An order export has many rows for each home.
 MAX_PLACE_ROWS = 500_000
+#: In a file, and among them those that hold a place of the network.
+MAX_DISTRICT_ROWS = 50_000
+MAX_DISTRICTS = 2000
 MAX_COLUMNS = 1000
 MAX_CELLS = 30_000_000
 MAX_UPLOAD_MB = 200

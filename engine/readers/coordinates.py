@@ -48,7 +48,7 @@ def split_pair(cell: str) -> tuple[float, float] | None:
 
 def read_pairs(table: Table, lat: str, lon: str, crs: str | None) -> Array:
     """North and east for each row, NaN where a cell is no number."""
-    if crs and not _parse_crs(crs).is_geographic:
+    if crs and not parse_crs(crs).is_geographic:
         return np.array([table.numbers(lat), table.numbers(lon)], float).T
     columns = [table.cells(lat), table.cells(lon)]
     angles = {cell: parse_degrees(cell) for cell in {*columns[0], *columns[1]}}
@@ -87,13 +87,13 @@ def leaves_order_open(table: Table, column: str) -> bool:
 
 
 def calls_northing_x(crs: str) -> bool:
-    axes = _parse_crs(crs).axis_info
+    axes = parse_crs(crs).axis_info
     return any(axis.direction == "north" and axis.abbrev.lower() == "x" for axis in axes)
 
 
 def suits_system(north_east: Array, crs: str) -> bool:
     """Whether most points lie in or near the area that a coordinate system is made for."""
-    area = _parse_crs(crs).area_of_use
+    area = parse_crs(crs).area_of_use
     given = north_east[np.isfinite(north_east).all(axis=1)]
     if area is None or area.west > area.east or not len(given):
         return True
@@ -108,7 +108,7 @@ def to_degrees(north_east: Array, crs: str) -> Array:
     from pyproj.exceptions import ProjError
 
     try:
-        transformer = Transformer.from_crs(_parse_crs(crs), "EPSG:4326", always_xy=True)
+        transformer = Transformer.from_crs(parse_crs(crs), "EPSG:4326", always_xy=True)
     except ProjError:
         raise InputError(
             f"The coordinate system {shorten(crs)} is not tied to the Earth."
@@ -148,7 +148,7 @@ def _named_pair(cell: str) -> tuple[float, float] | None:
     return None if lat is None or lon is None else (lat, lon)
 
 
-def _parse_crs(crs: str) -> Any:
+def parse_crs(crs: str) -> Any:
     from pyproj import CRS
     from pyproj.exceptions import CRSError
 

@@ -53,21 +53,30 @@ def wkb_cells(shapes: Sequence[bytes | None]) -> list[str]:
     return [shape_cell(shapely.from_wkb(shape, on_invalid="ignore")) for shape in shapes]
 
 
-def read_shapes(cells: list[str], column: str) -> tuple[Array, str | None, list[str]]:
-    """North and east for each cell, the coordinate system that the cells name, and notes."""
+def parse_shapes(cells: list[str], column: str) -> tuple[Array, str | None]:
+    """The geometry of each cell, or None, and the coordinate system that the cells name."""
     import shapely
 
     with warnings.catch_warnings(action="ignore"):
         parsed = {cell: _parse(cell) for cell in set(cells)}
-        shapes = np.array([parsed[cell] for cell in cells], object)
-        is_point = shapely.get_type_id(shapes) == 0
-        west, south, *_ = shapely.bounds(np.where(is_point, shapes, shapely.centroid(shapes))).T
+    shapes = np.array([parsed[cell] for cell in cells], object)
     systems = set(shapely.get_srid(shapes).tolist()) - {0, -1}
     if len(systems) > 1:
         raise InputError(f"Column {shorten(column)} mixes coordinate systems.")
+    return shapes, f"EPSG:{systems.pop()}" if systems else None
+
+
+def read_shapes(cells: list[str], column: str) -> tuple[Array, str | None, list[str]]:
+    """North and east for each cell, the coordinate system that the cells name, and notes."""
+    import shapely
+
+    shapes, crs = parse_shapes(cells, column)
+    with warnings.catch_warnings(action="ignore"):
+        is_point = shapely.get_type_id(shapes) == 0
+        west, south, *_ = shapely.bounds(np.where(is_point, shapes, shapely.centroid(shapes))).T
     areas = int((shapely.get_dimensions(shapes) > 0).sum())
     notes = [f"Lines and areas ({areas:,}) were taken at their centres."] if areas else []
-    return np.column_stack([south, west]), f"EPSG:{systems.pop()}" if systems else None, notes
+    return np.column_stack([south, west]), crs, notes
 
 
 def points_in(cell: str) -> list[str]:

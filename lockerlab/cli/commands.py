@@ -16,6 +16,7 @@ COMMANDS = {
     "study": ("experiments", "study", "Run one of the paper's experiments."),
     "report": ("experiments", "report", "Write a briefing that opens offline."),
     "plan": ("plan", "plan", "Choose the lockers that earn most."),
+    "districts": ("districts", "districts", "Give the results for each postcode or borough."),
     "match": ("match", "match", "Match customers to today's shares."),
     "fit": ("fit", "fit", "Estimate the choice model from a booking log."),
     "places": ("data", "places", "Show what is read from a list of places."),

@@ -64,6 +64,12 @@ class Setup:
             changes | {key: value for key, value in flags.items() if value is not None}
         )
 
+    def scenario_of_one_policy(self) -> Scenario:
+        """For a command that is about a single policy: the one given, or else the scenario's."""
+        if len(set(self.policy or [])) > 1:
+            raise InputError("This command is about one policy. Give --policy once.")
+        return self.scenario().replace({"policy": self.policy[0]} if self.policy else {})
+
 
 #: What a value can start with, before a colon, to apply to only one of an import's files.
 SLOTS = ("homes", "lockers", "matrix")

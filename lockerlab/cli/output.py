@@ -60,15 +60,17 @@ def print_results(results: pd.DataFrame, style: Format, scenario: Scenario) -> N
     print_table(results, style)
 
 
-def require_writable(out: Path) -> None:
-    """Refuses before the work what `write_file` would refuse after it."""
+def require_writable(out: Path, suffixes: tuple[str, ...] = ()) -> None:
+    """Refuses before the work what `write_file` would refuse after it, and any other suffix."""
+    if suffixes and out.suffix.lower() not in suffixes:
+        raise InputError(f"Cannot write {out}: it must end in {' or '.join(suffixes)}.")
     if not out.parent.is_dir() or out.is_dir():
         raise InputError(f"Cannot write {out}: it must be a file in a folder that exists.")
 
 
-def write_file(out: Path, text: str) -> None:
+def write_file(out: Path, content: str | bytes) -> None:
     try:
-        write_atomically(out, text.encode())
+        write_atomically(out, content.encode() if isinstance(content, str) else content)
     except OSError as error:
         raise InputError(f"Cannot write {out}: {error.strerror}.") from None
 

@@ -49,9 +49,7 @@ class Brief:
         from engine.planning.gathering import gather_sites
         from engine.planning.planner import Request
 
-        if len(set(setup.policy or [])) > 1:
-            raise InputError("A plan is made for one policy. Give --policy once.")
-        scenario = setup.scenario().replace({"policy": setup.policy[0]} if setup.policy else {})
+        scenario = setup.scenario_of_one_policy()
         promise = None if self.promise is None else parse_promise(self.promise)
         limits = Limits(self.keep, self.most, self.budget, promise, parse_sizes(self.sizes))
         listed = None
@@ -80,10 +78,8 @@ def plan(
     from engine.planning.review import split_gain
 
     for file, suffixes in ((out, SUFFIXES), (report, (".html", ".htm"))):
-        if file and file.suffix.lower() not in suffixes:
-            raise InputError(f"Cannot write {file}: it must end in {' or '.join(suffixes)}.")
         if file:
-            require_writable(file)
+            require_writable(file, suffixes)
     if save is not None:
         require_free_name(save)
     request, found = brief.request(setup, layout, reading), list["Choice"]()

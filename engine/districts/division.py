@@ -1,0 +1,93 @@
+"""A network divided into districts."""
+
+import math
+from dataclasses import dataclass
+from string import ascii_uppercase
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.geotables import WGS84, with_points
+from engine.jit import Array
+from engine.limits import MAX_DISTRICTS
+from engine.network.network import DEPOT, Network
+from engine.readers.outlines import Outlines
+from engine.words import count
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+OUTSIDE = "Outside all districts"
+#: Squares along the longer side of the example grid. Fewer would hide the pattern.
+GRID_SQUARES = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Division:
+    """The districts that hold a home or a locker, and which one holds each."""
+
+    network: Network
+    #: `district` and its polygons. A last row without any stands for places outside them all.
+    districts: "GeoDataFrame"
+    #: The row of `districts` for each home, and for each locker.
+    of_home: Array
+    of_locker: Array
+    notes: list[str]
+
+
+def divide(network: Network, outlines: Outlines) -> Division:
+    """Finds each place's district. Where polygons overlap, the smallest takes the place."""
+    import shapely
+
+    table, notes = outlines.table, list(outlines.notes)
+    places = with_points(network.table().drop(DEPOT))
+    pairs = places.sjoin(table.assign(area=shapely.area(table.geometry.array)))
+    if not (pairs["kind"] == "home").any():
+        raise _elsewhere(network, table)
+    if shared := pairs.index[pairs.index.duplicated()].nunique():
+        notes.append(f"Districts overlap at {count(shared, 'place')}. The smallest takes each.")
+    found = pairs.sort_values("area", kind="stable")["index_right"].groupby(level=0).first()
+    rows = found.reindex(places.index, fill_value=len(table)).to_numpy()
+    if outside := int((rows[: network.homes] == len(table)).sum()):
+        notes.append(f"No district holds {outside:,} of the {count(network.homes, 'home')}.")
+    used, numbers = np.unique(rows, return_inverse=True)
+    if len(used) > MAX_DISTRICTS:
+        raise InputError(
+            f"The network lies in {len(used):,} districts, and the limit is {MAX_DISTRICTS:,}. "
+            "Name them by a column that joins them into larger ones."
+        )
+    districts = table.reindex(used).fillna({"district": OUTSIDE}).reset_index(drop=True)
+    return Division(network, districts, numbers[: network.homes], numbers[network.homes :], notes)
+
+
+def square_grid(network: Network) -> Outlines:
+    """Made-up districts for a user who has no file: squares named A1, A2 and so on."""
+    from geopandas import GeoDataFrame
+    from shapely import box
+
+    margin = 1e-3  # degrees, so that no place lies on the outer edge
+    south, west = network.points[1:].min(axis=0) - margin
+    north, east = network.points[1:].max(axis=0) + margin
+    stretch = 1 / math.cos(math.radians((south + north) / 2))
+    height = max(north - south, (east - west) / stretch) / GRID_SQUARES
+    width = height * stretch
+    squares = {
+        f"{letter}{row + 1}": box(
+            left, north - (row + 1) * height, left + width, north - row * height
+        )
+        for letter, left in zip(ascii_uppercase, np.arange(west, east, width), strict=False)
+        for row in range(GRID_SQUARES)
+    }
+    table = GeoDataFrame({"district": list(squares)}, geometry=list(squares.values()), crs=WGS84)
+    return Outlines(table, ["These districts are a synthetic grid of squares."])
+
+
+def _elsewhere(network: Network, districts: "GeoDataFrame") -> InputError:
+    west, south, east, north = districts.total_bounds
+    lat, lon = np.median(network.home_points, axis=0)
+    return InputError(
+        "No home lies in any district. The districts are around latitude "
+        f"{(south + north) / 2:.2f} and longitude {(west + east) / 2:.2f}, and the homes around "
+        f"{lat:.2f} and {lon:.2f}. Check the network, and the file's coordinate system."
+    )

@@ -1,0 +1,77 @@
+"""A policy's profit, demand and prices in each district."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from engine.compute.jobs import Job
+from engine.compute.runner import Runner
+from engine.districts.division import Division
+from engine.districts.ledger import LedgerJob, keep_ledger
+from engine.exports import to_csv
+from engine.geotables import geo_file
+from engine.intervals import mean_interval
+from engine.jit import Array
+from engine.model.accounts import accounts
+from engine.model.rent import locker_rents
+from engine.model.runs import run_days
+from engine.model.streams import Purpose, Stream
+from engine.policies import BASELINE, POLICIES
+from engine.scenario import Scenario
+from engine.training.models import Models
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+#: The outcomes that a district has. They mean what they mean for the whole network.
+DISTRICT_OUTCOMES = ("profit", "lift", "locker_pct", "optout_pct", "home_price", "locker_price")
+
+
+def district_results(scenario: Scenario, division: Division, runner: Runner) -> "GeoDataFrame":
+    """A row for each district, under the scenario's policy and on its days.
+
+    Revenue and fulfillment count where the customer lives, and rent where the locker stands.
+    """
+    network, size = division.network, len(division.districts)
+    rent = np.bincount(division.of_locker, locker_rents(scenario, network), size)
+    ledger = _ledger(scenario, division, scenario.policy, runner.part(0, 2))
+    today = _ledger(scenario, division, BASELINE, runner.part(1, 2))
+    profits = accounts(ledger, scenario)["profit"]
+    lifts = profits - accounts(today, scenario)["profit"]
+    intervals = [mean_interval(lifts[..., row], run_days(scenario, network)) for row in range(size)]
+    means = pd.DataFrame(
+        {name: ledger[name].mean(axis=(0, 1)) for name in ledger.dtype.names or ()}
+    )
+    return division.districts.assign(
+        homes=np.bincount(division.of_home, minlength=size),
+        lockers=np.bincount(division.of_locker, minlength=size),
+        customers=means["customers"],
+        profit=profits.mean(axis=(0, 1)) - rent,
+        **pd.DataFrame(intervals, columns=["lift", "lift_low", "lift_high"]),
+        locker_pct=100 * means["locker_orders"] / means["customers"],
+        optout_pct=100 * means["optouts"] / means["customers"],
+        home_price=means["home_paid"] / means["home_orders"],
+        locker_price=means["locker_paid"] / means["locker_orders"],
+    )
+
+
+def districts_file(results: "GeoDataFrame", suffix: str) -> bytes:
+    """The results as a .csv table, or with their outlines for a GIS program."""
+    if suffix == ".csv":
+        return to_csv(results.drop(columns="geometry")).encode("utf-8-sig")
+    return geo_file(results, suffix, "districts")
+
+
+def _ledger(scenario: Scenario, division: Division, policy: str, runner: Runner) -> Array:
+    """[model, day, district]"""
+    network, stream = division.network, Stream(scenario.seed, Purpose.EVALUATION)
+    rules = Models(scenario, network, runner).rules(POLICIES[policy])
+    tasks = [
+        LedgerJob(batch, division.of_home, len(division.districts))
+        for rule in rules
+        for batch in Job(scenario, rule, stream, range(scenario.episodes)).batches(network)
+    ]
+    done = dict(runner.map(keep_ledger, network, tasks, "Sharing out the days among the districts"))
+    days = np.concatenate([done[position] for position in range(len(tasks))])
+    return days.reshape(len(rules), scenario.episodes, -1)

@@ -1,0 +1,54 @@
+"""The command that gives a policy's results for each district."""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from engine.compute.runner import open_runner
+from engine.districts.division import divide
+from engine.districts.results import DISTRICT_OUTCOMES, district_results, districts_file
+from engine.errors import shorten
+from engine.geotables import GEO_SUFFIXES
+from engine.network.load import load_network
+from engine.outcomes import outcomes_in
+from engine.readers.outlines import extract_outlines, guess_name_column, read_outline_table
+from lockerlab.cli.options import Format, FormatOption, Reading, Setup
+from lockerlab.cli.output import print_table, progress_bar, require_writable, write_file
+
+_log = logging.getLogger("lockerlab")
+
+
+def districts(
+    setup: Setup,
+    reading: Reading,
+    outlines: Annotated[Path, Option(metavar="FILE", help="The districts' polygons.")],
+    name: Annotated[str | None, Option(metavar="COL", help="The column that names them.")] = None,
+    crs: Annotated[str | None, Option(metavar="CODE", help="Such as EPSG:32633.")] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help=".csv, .geojson or .gpkg")] = None,
+    style: FormatOption = Format.TABLE,
+) -> None:
+    """Give one policy's profit, locker share, opt-outs and prices for each district."""
+    if out:
+        require_writable(out, (".csv", *GEO_SUFFIXES))
+    scenario, table = setup.scenario_of_one_policy(), read_outline_table(reading.source(outlines))
+    name_column = table.find(name) if name else guess_name_column(table)
+    if name_column and not name:
+        _log.info("Districts are named by the column %s (--name).", shorten(name_column))
+    division = divide(load_network(scenario.network), extract_outlines(table, name_column, crs))
+    for note in division.notes:
+        _log.warning("%s", note)
+    with (
+        progress_bar() as progress,
+        open_runner(setup.workers, setup.scheduler, progress) as runner,
+    ):
+        results = district_results(scenario, division, runner)
+    if out:
+        write_file(out, districts_file(results, out.suffix.lower()))
+    shown = results.drop(columns="geometry")
+    if style is Format.TABLE:
+        outcomes = outcomes_in(scenario.money)
+        rounded = {key: shown[key].map(outcomes[key].format) for key in DISTRICT_OUTCOMES}
+        shown = shown[["district", "homes", "lockers"]].assign(**rounded)
+    print_table(shown, style)
