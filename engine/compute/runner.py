@@ -1,10 +1,12 @@
 """Cuts work into batches of episodes, hands them to an executor, and remembers the tallies."""
 
+import threading
 from collections import ChainMap
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
-from typing import cast
+from typing import Any, cast
+from weakref import WeakValueDictionary
 
 from engine.compute import store, warming
 from engine.compute.cluster import Cluster
@@ -26,16 +28,39 @@ COMPILING = "Compiling the simulator. This happens once and takes about half a m
 _STORED = (Purpose.EVALUATION, Purpose.ALLOWANCE)
 
 TALLIES: Memo[Counts] = Memo(64, lambda counts: counts.nbytes)
+_TURNS: WeakValueDictionary[str, threading.Semaphore] = WeakValueDictionary()
+_TURNS_LOCK = threading.Lock()
 
 
 def silent(message: str, done: float) -> None:
     """The progress callback that shows nothing."""
 
 
+def in_turns(work: "Callable[[Runner], Result]", key: str, runner: "Runner") -> Result:
+    """Threads with the same key do their work one after another. Processes do not wait."""
+    with _TURNS_LOCK:
+        turn = _TURNS.setdefault(key, threading.Semaphore())
+    while not turn.acquire(timeout=0.2):
+        runner.progress("Waiting for a model that is already being trained", 0)
+    try:
+        return work(runner)
+    finally:
+        turn.release()
+
+
 @dataclass(frozen=True)
 class Runner:
+    """Where batches are played, and who is told of their progress."""
+
     executor: Executor = field(default_factory=Threads)
     progress: Progress = silent
+    #: How work that others may need too is kept from being done twice: see `shared`.
+    sharing: "Callable[[Callable[[Runner], Any], str, Runner], Any]" = in_turns
+
+    def shared(self, key: str, work: "Callable[[Runner], Result]") -> Result:
+        """Does `work`, unless work with this key is under way. It must keep its own result, and
+        look for one first, since it may also be called just after another has finished."""
+        return self.sharing(work, key, self)
 
     def map(
         self,

@@ -1,7 +1,7 @@
 """A delivery network: one depot, homes and lockers, and optionally its own driving times."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -163,6 +163,12 @@ class Network:
             if table is not None:
                 fingerprint.update(np.ascontiguousarray(table).data)
         return fingerprint.hexdigest()[:20]
+
+    @property
+    def identity(self) -> Hashable:
+        """Equal for two networks that look the same on every page, names and rents included."""
+        backdrop = self.backdrop and self.backdrop.digest
+        return self.digest, self.name, self.labels, self.own_rents.tobytes(), self.credit, backdrop
 
 
 def require_place_count(places: int) -> None:

@@ -2,12 +2,13 @@
 
 import bz2
 import copy
+import hashlib
 import lzma
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, replace
 from io import BytesIO
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
@@ -44,6 +45,11 @@ class Source:
     @classmethod
     def at(cls, path: str | Path, **options: Any) -> "Source":
         return cls(Path(path).name, read_file(Path(path)), **options)
+
+    @property
+    def identity(self) -> Hashable:
+        """Equal for two that are read alike. It does not hold on to the content."""
+        return astuple(replace(self, content=hashlib.sha256(self.content).digest()))
 
     def decoded(self) -> Decoded:
         yields = self.shares_options and self.encoding and is_unicode(self.content)

@@ -3,17 +3,15 @@
 import json
 import logging
 import os
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
-from weakref import WeakValueDictionary
 
 from pydantic import BaseModel
 
 from engine import fingerprints, paths
-from engine.compute.runner import Progress
+from engine.compute.runner import Runner
 from engine.errors import InputError, require_version
 from engine.memo import Memo, digest
 from engine.readers.text import is_file
@@ -29,8 +27,6 @@ KEPT_MODELS = 1000
 
 _log = logging.getLogger("lockerlab")
 _LOADED: Memo[Any] = Memo(16, lambda model: 30_000)
-_IN_TRAINING: WeakValueDictionary[str, threading.Semaphore] = WeakValueDictionary()
-_REGISTRY = threading.Lock()
 
 
 def _files(kind: type[BaseModel], inputs: dict[str, Any]) -> tuple[Path, Path]:
@@ -52,21 +48,24 @@ def own_folder() -> Path:
 
 
 def cached(
-    kind: type[Model], inputs: dict[str, Any], train: Callable[[], Model], progress: Progress
+    kind: type[Model], inputs: dict[str, Any], train: Callable[[Runner], Model], runner: Runner
 ) -> Model:
     """The model for these inputs: from memory, a shipped file, the user's cache, or `train`."""
     shipped_file, own_file = _files(kind, inputs)
-    with _one_trainer(own_file.name, progress):
+
+    def load_or_train(trainer: Runner) -> Model:
         model = (
             _LOADED.get(own_file)
             or _load(shipped_file, kind, inputs)
             or _load(own_file, kind, inputs)
         )
         if model is None:
-            model = train()
+            model = train(trainer)
             _save(own_file, model_to_json(model, inputs))
         _LOADED.put(own_file, model)
-    return model
+        return model
+
+    return _LOADED.get(own_file) or runner.shared(own_file.name, load_or_train)
 
 
 def model_to_json(model: BaseModel, inputs: dict[str, Any]) -> bytes:
@@ -115,16 +114,3 @@ def _save(path: Path, content: bytes) -> None:
     with suppress(OSError):
         for old in paths.oldest(path.parent, beyond=KEPT_MODELS):
             old.unlink()
-
-
-@contextmanager
-def _one_trainer(name: str, progress: Progress) -> Iterator[None]:
-    """Threads that need the same model wait for the first. Processes may each train it."""
-    with _REGISTRY:
-        turn = _IN_TRAINING.setdefault(name, threading.Semaphore())
-    while not turn.acquire(timeout=0.2):
-        progress("Waiting for a model that is already being trained", 0)
-    try:
-        yield
-    finally:
-        turn.release()

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 from engine.compute.runner import Runner
 from engine.model.price_lists import PriceList, overlaid, own_values, uniform_prices
@@ -34,26 +35,25 @@ class Models:
         return cached(
             Anchor,
             anchor_inputs(self.scenario, self.network),
-            lambda: calibrate(self.scenario, self.network, self.runner),
-            self.runner.progress,
+            partial(calibrate, self.scenario, self.network),
+            self.runner,
         ).prices
 
     def value_model(self, model: int) -> ValueModel:
+        def train(runner: Runner) -> ValueModel:
+            anchor = replace(self, runner=runner).anchor()
+            return train_value_model(self.scenario, self.network, runner, anchor, model)
+
         return cached(
-            ValueModel,
-            value_inputs(self.scenario, self.network, model),
-            lambda: train_value_model(
-                self.scenario, self.network, self.runner, self.anchor(), model
-            ),
-            self.runner.progress,
+            ValueModel, value_inputs(self.scenario, self.network, model), train, self.runner
         )
 
     def local_model(self, model: int) -> LocalModel:
         return cached(
             LocalModel,
             local_inputs(self.scenario, self.network, model),
-            lambda: train_local_model(self.scenario, self.network, self.runner, model),
-            self.runner.progress,
+            partial(train_local_model, self.scenario, self.network, model=model),
+            self.runner,
         )
 
     def needs_long_training(self, policy: Policy) -> bool:

@@ -1,0 +1,1 @@
+"""The server's one queue of long work. It knows nothing of pages."""

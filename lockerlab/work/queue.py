@@ -1,0 +1,173 @@
+"""The queue that runs all long work of the server.
+
+Each task has a thread, which hands batches of days to the shared workers and reports its progress
+between them. That report is where the queue steps in: it holds a task back while a more urgent one
+runs, and ends one that nobody has wanted for a while. So pausing loses nothing and costs nothing.
+
+A model's training is a task of its own, as urgent as the tasks that wait for it. It therefore
+outlives the page's request that started it, and the next request finds it under way.
+"""
+
+import threading
+import time
+from collections.abc import Callable, Generator, Hashable
+from concurrent.futures import CancelledError
+from functools import partial
+from typing import Any
+from weakref import WeakSet
+
+from engine.compute.runner import Runner
+from engine.errors import InputError
+from engine.memo import Memo
+from lockerlab.work.sizes import bytes_held
+from lockerlab.work.task import Task, Urgency, Work
+
+#: An unwanted task stays paused for this long: enough for a reload, or a change of mind.
+LINGER_SECONDS = 120.0
+#: Beyond this many unwanted tasks the oldest are dropped, since each holds its memory.
+MOST_UNWANTED = 8
+#: Looking ahead starts after this pause, so that it never slows the drawing of a page.
+CALM_SECONDS = 0.4
+FINISHED_MEGABYTES = 128
+#: How often a waiting thread looks at the clock.
+_TICK_SECONDS = 0.1
+
+
+class WorkQueue:
+    """Runs each piece of work once, for all who want it, and the most urgent first."""
+
+    def __init__(self) -> None:
+        self._changed = threading.Condition()
+        self._tasks: dict[Hashable, Task] = {}
+        self._finished: Memo[tuple[Task, int]] = Memo(FINISHED_MEGABYTES, lambda kept: kept[1])
+        self._gone: WeakSet[Any] = WeakSet()
+        self._calm_at = 0.0
+
+    def ask(self, work: Work, client: object, purpose: Hashable, urgency: Urgency) -> Task:
+        """The work's task: finished, under way, or started now. The client claims it."""
+        with self._changed:
+            task = self.find(work) or self._start(work)
+            if not task.is_finished and client not in self._gone:
+                task.claims[client, purpose] = urgency
+                self._changed.notify_all()
+            return task
+
+    def find(self, work: Work) -> Task | None:
+        """The work's task, if there is one. Nothing is started."""
+        with self._changed:
+            kept = self._finished.get(work.key)
+            return kept[0] if kept else self._tasks.get(work.key)
+
+    def revise(self, client: object, rule: Callable[[Hashable, Urgency], Urgency]) -> None:
+        """Gives each of a client's claims the urgency that `rule` finds for its purpose."""
+        with self._changed:
+            for task in self._tasks.values():
+                for claim in [claim for claim in task.claims if claim[0] is client]:
+                    task.claims[claim] = rule(claim[1], task.claims[claim])
+                    if task.claims[claim] is Urgency.UNWANTED:
+                        del task.claims[claim]
+            self._changed.notify_all()
+
+    def leave(self, client: object) -> None:
+        """Ends a client's claims for good."""
+        with self._changed:
+            self._gone.add(client)
+            self.revise(client, lambda purpose, urgency: Urgency.UNWANTED)
+
+    def stir(self) -> None:
+        """Says that a page is being drawn, which puts off looking ahead."""
+        self._calm_at = time.monotonic() + CALM_SECONDS
+
+    def wait(self, task: Task, seconds: float = _TICK_SECONDS) -> bool:
+        """Whether the task has finished, after waiting for that a moment at most."""
+        with self._changed:
+            return self._changed.wait_for(lambda: task.is_finished, seconds)
+
+    def _start(self, work: Work, is_part: bool = False) -> Task:
+        task = self._tasks[work.key] = Task(work.key, is_part)
+        threading.Thread(target=self._run, args=(task, work), name="task", daemon=True).start()
+        return task
+
+    def _run(self, task: Task, work: Work) -> None:
+        runner = Runner(progress=partial(self._report, task), sharing=partial(self._share, task))
+        try:
+            self._take_turn(task)
+            made = work.run(runner)
+            for result in made if isinstance(made, Generator) else [made]:
+                task.latest, task.results = result, task.results + 1
+        except BaseException as error:  # whoever waits for the task raises it again
+            task.error = error
+        self._finish(task)
+
+    def _finish(self, task: Task) -> None:
+        """Bad input is a result like any other. A fault is not kept, so that it is tried again."""
+        is_kept = not task.is_part and isinstance(task.error, InputError | None)
+        size = bytes_held(task.latest) if is_kept else 0
+        if isinstance(task.error, InputError):
+            task.error.__traceback__ = None  # its frames would hold on to all that the work used
+        with self._changed:
+            if is_kept:
+                self._finished.put(task.key, (task, size))
+            if self._tasks.get(task.key) is task:
+                del self._tasks[task.key]
+            task.claims.clear()
+            task.is_finished = True
+            self._changed.notify_all()
+
+    def _report(self, task: Task, message: str, done: float) -> None:
+        task.message, task.done = message, done
+        self._take_turn(task)
+
+    def _share(self, task: Task, work: Callable[[Runner], Any], key: str, runner: Runner) -> Any:
+        """Has a part of `task` done by a task of its own, and passes on its progress."""
+        with self._changed:
+            part = task.waits_for = self._tasks.get(key) or self._start(Work(key, work), True)
+            self._changed.notify_all()
+        try:
+            while not self.wait(part):
+                runner.progress(part.message or task.message, part.done)
+        finally:
+            with self._changed:
+                task.waits_for = None
+        if part.error:
+            raise part.error
+        return part.latest
+
+    def _take_turn(self, task: Task) -> None:
+        """Returns when the task may go on, and raises if it is dropped instead."""
+        with self._changed:
+            while not self._may_run(task):
+                if self._is_abandoned(task):
+                    del self._tasks[task.key]
+                    raise CancelledError
+                self._changed.wait(_TICK_SECONDS)
+            task.unwanted_since = None
+
+    def _may_run(self, task: Task) -> bool:
+        urgency = self._urgency(task)
+        if urgency is Urgency.UNWANTED:
+            return False
+        if urgency <= Urgency.AHEAD and time.monotonic() < self._calm_at:
+            return False
+        return urgency == max(map(self._urgency, self._tasks.values()))
+
+    def _urgency(self, task: Task) -> Urgency:
+        inherited = map(self._urgency, self._waiting_for(task))
+        return max([Urgency.UNWANTED, *task.claims.values(), *inherited])
+
+    def _waiting_for(self, part: Task) -> list[Task]:
+        return [task for task in self._tasks.values() if task.waits_for is part]
+
+    def _is_abandoned(self, task: Task) -> bool:
+        """Keeps the task's clock. Of too many, parts go last: they are the dearest to do again."""
+        if task.claims or self._waiting_for(task):
+            task.unwanted_since = None
+            return False
+        task.unwanted_since = task.unwanted_since or time.monotonic()
+        unwanted = [each for each in self._tasks.values() if each.unwanted_since]
+        unwanted.sort(key=lambda each: (each.is_part, each.unwanted_since))
+        is_surplus = task in unwanted[:-MOST_UNWANTED]
+        return is_surplus or time.monotonic() - task.unwanted_since > LINGER_SECONDS
+
+
+QUEUE = WorkQueue()

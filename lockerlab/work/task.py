@@ -1,0 +1,67 @@
+"""A piece of work, and what the queue knows of it while it runs."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Any
+
+from engine.compute.runner import Runner
+
+
+class Urgency(IntEnum):
+    """Why a task is wanted. Only the most urgent tasks run, and the others pause."""
+
+    UNWANTED = 0
+    #: For a view that the user has left, and may come back to.
+    OUT_OF_SIGHT = 1
+    #: For the next step of a slider.
+    AHEAD = 2
+    #: Asked for with a button, such as a plan, while the user looks at something else.
+    ORDERED = 3
+    #: A page is waiting for it.
+    IN_SIGHT = 4
+
+
+@dataclass(frozen=True)
+class Work:
+    """A call that is still to be made. Two with the same key are the same work."""
+
+    key: Hashable
+    run: Callable[[Runner], Any] = field(compare=False)
+
+    @classmethod
+    def of(cls, function: Callable[..., Any], *arguments: Any) -> "Work":
+        """`function(*arguments, runner)`. A generator gives results so far, and then the whole.
+
+        The arguments must not change afterwards, and the function must depend on nothing else.
+        """
+        return cls((function, _identity(arguments)), lambda runner: function(*arguments, runner))
+
+
+def _identity(value: Any) -> Hashable:
+    """Large values, such as networks and files, stand in a key by their `identity`."""
+    if isinstance(value, list | tuple):
+        return tuple(map(_identity, value))
+    return getattr(value, "identity", value)
+
+
+@dataclass(eq=False)
+class Task:
+    """Work that the queue has taken on. Only the queue changes it."""
+
+    key: Hashable
+    #: A part of other tasks, such as a model's training, which keep its result themselves.
+    is_part: bool = False
+    #: The last progress that it reported. The message is empty until it has had to simulate.
+    message: str = ""
+    done: float = 0.0
+    #: The newest result, and how many it has given.
+    latest: Any = None
+    results: int = 0
+    error: BaseException | None = None
+    is_finished: bool = False
+    #: Who wants it, as a client and one of its purposes, and how much.
+    claims: dict[tuple[object, Hashable], Urgency] = field(default_factory=dict)
+    #: The part that it cannot go on without.
+    waits_for: "Task | None" = None
+    unwanted_since: float | None = None

@@ -1,0 +1,182 @@
+"""The server's queue: who runs, who pauses, what is shared and what is dropped."""
+
+import time
+from concurrent.futures import CancelledError
+
+import numpy as np
+import pytest
+
+from engine.errors import InputError
+from engine.experiment.evaluation import evaluate
+from engine.training import models
+from lockerlab.work import queue as queues
+from lockerlab.work.task import Urgency, Work
+from tests.helpers import SMALL, make_town
+from tests.processes import wait_until
+
+
+class Client:
+    pass
+
+
+class Counter:
+    """Work that counts until it is told to end."""
+
+    def __init__(self):
+        self.starts, self.steps, self.may_end = 0, 0, False
+
+    def __call__(self, runner):
+        self.starts += 1
+        while not self.may_end:
+            runner.progress("Counting", 0)
+            self.steps += 1
+            time.sleep(0.002)
+        return self.steps
+
+    def runs(self):
+        before = self.steps
+        return wait_until(lambda: self.steps > before + 3, "the work to run")
+
+    def rests(self):
+        def is_still():
+            before = self.steps
+            time.sleep(0.1)
+            return self.steps == before
+
+        return wait_until(is_still, "the work to pause", seconds=5)
+
+
+FIRST, SECOND = Client(), Client()
+
+
+@pytest.fixture
+def queue():
+    yield (queue := queues.WorkQueue())
+    queue.leave(FIRST)
+    queue.leave(SECOND)
+
+
+def release(queue, client):
+    queue.revise(client, lambda purpose, urgency: Urgency.UNWANTED)
+
+
+def result(queue, task):
+    assert queue.wait(task, 120)
+    return task.error or task.latest
+
+
+def test_two_clients_share_one_run_and_it_goes_on_while_either_wants_it(queue):
+    counter = Counter()
+    tasks = [
+        queue.ask(Work.of(counter), each, "page", Urgency.IN_SIGHT) for each in (FIRST, SECOND)
+    ]
+    queue.leave(FIRST)
+    assert counter.runs()
+    counter.may_end = True
+    assert result(queue, tasks[1]) == counter.steps
+    assert tasks[0] is tasks[1] is queue.ask(Work.of(counter), SECOND, "page", Urgency.IN_SIGHT)
+    assert counter.starts == 1
+
+
+@pytest.mark.parametrize("lower", [Urgency.OUT_OF_SIGHT, Urgency.AHEAD, Urgency.ORDERED])
+def test_less_urgent_work_pauses_and_then_goes_on_where_it_was(queue, lower):
+    patient, urgent = Counter(), Counter()
+    queue.ask(Work.of(patient), FIRST, "page", lower)
+    assert patient.runs()
+    queue.ask(Work.of(urgent), SECOND, "page", Urgency(lower + 1))
+    assert urgent.runs()
+    assert patient.rests()
+    urgent.may_end = True
+    assert patient.runs()
+    assert patient.starts == 1
+
+
+def test_looking_ahead_waits_while_a_page_is_drawn(queue, monkeypatch):
+    counter = Counter()
+    queue.ask(Work.of(counter), FIRST, "ahead", Urgency.AHEAD)
+    assert counter.runs()
+    monkeypatch.setattr(queues, "CALM_SECONDS", 1000)
+    queue.stir()
+    assert counter.rests()
+
+
+def test_unwanted_work_pauses_at_once_and_is_dropped_after_a_while(queue, monkeypatch):
+    counter = Counter()
+    task = queue.ask(Work.of(counter), FIRST, "page", Urgency.IN_SIGHT)
+    assert counter.runs()
+    queue.leave(FIRST)
+    queue.ask(Work.of(counter), FIRST, "a script that outlived its tab", Urgency.IN_SIGHT)
+    assert counter.rests()
+    assert queue.ask(Work.of(counter), SECOND, "page", Urgency.IN_SIGHT) is task
+    assert counter.runs()
+    monkeypatch.setattr(queues, "LINGER_SECONDS", 0)
+    release(queue, SECOND)
+    assert isinstance(result(queue, task), CancelledError)
+    assert queue.find(Work.of(counter)) is None
+
+
+def test_a_shared_part_outlives_any_number_of_dropped_requests(queue):
+    training = Counter()
+
+    def request(number, runner):
+        return runner.shared("model", training)
+
+    first = queue.ask(Work.of(request, 0), FIRST, "page", Urgency.IN_SIGHT)
+    assert training.runs()
+    for counter in [Counter() for _ in range(2 * queues.MOST_UNWANTED)]:
+        release(queue, FIRST)
+        queue.ask(Work.of(counter), FIRST, "page", Urgency.IN_SIGHT)
+        assert counter.runs()
+    assert isinstance(result(queue, first), CancelledError)
+    wait_until(lambda: len(queue._tasks) <= 1 + queues.MOST_UNWANTED, "the surplus to go")
+    last = queue.ask(Work.of(request, 1), FIRST, "page", Urgency.IN_SIGHT)
+    assert training.runs()
+    training.may_end = True
+    assert result(queue, last) == training.steps
+    assert training.starts == 1
+
+
+def test_scenarios_that_need_one_model_train_it_once(queue, empty_cache, monkeypatch, runner):
+    calibrate, calls = models.calibrate, []
+    monkeypatch.setattr(models, "calibrate", lambda *given: calls.append(1) or calibrate(*given))
+    scenarios = [SMALL.replace({"pricing.eta": eta}) for eta in (0.5, 1)]
+    tasks = [
+        queue.ask(Work.of(evaluate, each, make_town(), ["svap"]), FIRST, "page", Urgency.IN_SIGHT)
+        for each in scenarios
+    ]
+    for scenario, task in zip(scenarios, tasks, strict=True):
+        alone = evaluate(scenario, make_town(), ["svap"], runner)
+        assert result(queue, task).table().equals(alone.table())
+    assert len(calls) == 1
+
+
+def test_work_differs_by_all_that_a_page_shows_of_a_network():
+    def key(**options):
+        return Work.of(evaluate, make_town(**options))
+
+    assert key() == key()
+    others = [key(seed=2), key(name="other"), key(rents=3), key(labels=["x"] * 45)]
+    assert len({key(), *others}) == 5
+
+
+@pytest.mark.parametrize(("error", "tries"), [(InputError("No."), 1), (MemoryError(), 2)])
+def test_bad_input_is_remembered_and_a_fault_is_tried_again(queue, error, tries):
+    calls = []
+
+    def fail(runner):
+        calls.append(1)
+        raise error
+
+    for _ in range(2):
+        assert result(queue, queue.ask(Work.of(fail), FIRST, "page", Urgency.IN_SIGHT)) is error
+    assert len(calls) == tries
+
+
+def test_the_oldest_results_are_forgotten_by_the_size_of_their_tables(queue):
+    def large(number, runner):
+        return "asked", {"days": [np.zeros(queues.FINISHED_MEGABYTES * 2**20 // 3, np.uint8)]}
+
+    works = [Work.of(large, number) for number in range(3)]
+    for work in works:
+        result(queue, queue.ask(work, FIRST, "page", Urgency.IN_SIGHT))
+    assert [queue.find(work) is not None for work in works] == [False, True, True]
