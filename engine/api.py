@@ -96,7 +96,7 @@ def plan(
     from engine.planning.gathering import gather_sites, read_candidates
     from engine.planning.limits import Limits, Promise
     from engine.planning.plan import make_plan
-    from engine.planning.planner import Request
+    from engine.planning.request import Request
 
     scenario = (scenario or Scenario()).replace({"policy": policy} if policy else {})
     limits = Limits(keep, most, budget, promise and Promise(*promise), tuple(sorted(set(sizes))))

@@ -33,4 +33,5 @@ KERNELS = _of(*_KERNELS, *_CONSTANTS)
 #: All that stands between a job and its tallies, NumPy's random numbers included.
 SIMULATOR = _of(*_SIMULATOR) + np.__version__
 TRAINING = _of(*_SIMULATOR, "training/*.py", "intervals.py")
+PLANNING = _of("planning/*.py", "outcomes.py") + TRAINING
 ENGINE = _of("**/*.py")

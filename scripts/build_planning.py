@@ -13,7 +13,7 @@ from engine.outcomes import OUTCOMES
 from engine.paths import ROOT
 from engine.planning.limits import Limits
 from engine.planning.plan import Plan, make_plan
-from engine.planning.planner import Request
+from engine.planning.request import Request
 from engine.planning.sites import Sites, network_with
 from engine.policies import BASELINE
 from engine.scenario import Scenario, apply_preset

@@ -120,6 +120,10 @@ class Runner:
                 TALLIES.put(missing[position], result)
         return found
 
+    def on_this_machine(self) -> "Runner":
+        """For work that cannot travel to a cluster."""
+        return self if isinstance(self.executor, Threads) else replace(self, executor=Threads())
+
     def part(self, number: int, parts: int) -> "Runner":
         """A runner whose whole progress is one of several equal parts of this one's."""
         return self.span(number / parts, (number + 1) / parts)

@@ -3,13 +3,14 @@
 It is only a cache. Whatever goes wrong with it, the caller simulates again.
 """
 
+import json
 import logging
 import shutil
 import sqlite3
 import threading
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from io import BytesIO
 from pathlib import Path
@@ -58,6 +59,24 @@ def save(key: str, arrays: Mapping[str, Array]) -> None:
                 np.save(file, array, allow_pickle=False)
     with _healing():
         _cache().set(key, packed.getvalue())
+
+
+def save_json(key: str, value: Any) -> None:
+    """Keeps anything that JSON can hold."""
+    save(key, {"json": np.frombuffer(json.dumps(value).encode(), np.uint8)})
+
+
+def load_json(key: str) -> Any:
+    """What `save_json` kept, or None."""
+    arrays = load(key)
+    return None if arrays is None else json.loads(arrays["json"].tobytes())
+
+
+def remembered(key: str, work: Callable[[], Any]) -> Any:
+    """What `work` gives, or gave before under this key. JSON must be able to hold it."""
+    if (value := load_json(key)) is None:
+        save_json(key, value := work())
+    return value
 
 
 def contents() -> Iterator[tuple[str, bytes]]:

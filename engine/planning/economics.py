@@ -9,7 +9,7 @@ from engine.jit import Array
 from engine.model.rule import full_tariff
 from engine.network.network import DEPOT, Network
 from engine.network.travel import row_blocks, seconds_between
-from engine.planning.estimate import CUSTOMER, Demand, Estimate, Supply
+from engine.planning.estimate import CUSTOMER, Demand, ProfitEstimate, Supply
 from engine.scenario import Scenario
 
 SAMPLED_HOMES = 500
@@ -22,26 +22,31 @@ class Practice(NamedTuple):
     locker_price: float
     home_share: float = 0.25
 
+    @classmethod
+    def of_today(cls, scenario: Scenario) -> "Practice":
+        """Current practice, before anything is simulated."""
+        return cls(scenario.pricing.uniform_home, scenario.pricing.uniform_locker)
 
-def build_estimate(scenario: Scenario, network: Network, practice: Practice) -> Estimate:
+
+def build_estimate(scenario: Scenario, network: Network, practice: Practice) -> ProfitEstimate:
     """`network` has every site as a locker."""
     order, pulls = _nearest_sites(scenario, network)
     shown = min(scenario.pool.offer, scenario.pool.reach or scenario.pool.offer)
     customers = _customers(scenario, network, practice)
-    demand = Demand(order, pulls, customers, 1.0 - scenario.choice.similarity, shown)
-    return Estimate(demand, _supply(scenario, network))
+    demand = Demand.of(order, pulls, customers, 1.0 - scenario.choice.similarity, shown)
+    return ProfitEstimate(demand, _supply(scenario, network))
 
 
 def repriced(
-    estimate: Estimate, scenario: Scenario, network: Network, practice: Practice
-) -> Estimate:
+    estimate: ProfitEstimate, scenario: Scenario, network: Network, practice: Practice
+) -> ProfitEstimate:
     demand = estimate.demand._replace(customers=_customers(scenario, network, practice))
-    return Estimate(demand, estimate.supply)
+    return ProfitEstimate(demand, estimate.supply)
 
 
 def _nearest_sites(scenario: Scenario, network: Network) -> tuple[Array, Array]:
     segments, choice = scenario.segments.listed, scenario.choice
-    order = np.empty((network.homes, network.lockers), np.int32)
+    order = np.empty((network.homes, network.lockers), np.int16)
     pulls = np.empty((len(segments), *order.shape), np.float32)
     sites = network.first_locker + np.arange(network.lockers)
     for rows in row_blocks(*order.shape):
@@ -103,7 +108,7 @@ def _order_costs(scenario: Scenario, network: Network, home_share: float) -> tup
 
 def _supply(scenario: Scenario, network: Network) -> Supply:
     tariff, sites = full_tariff(scenario), network.first_locker + np.arange(network.lockers)
-    neighbours = np.empty((len(sites), len(sites) - 1), np.int32)
+    neighbours = np.empty((len(sites), len(sites) - 1), np.int16)
     drives = np.empty(neighbours.shape, np.float32)
     for rows in row_blocks(len(sites), len(sites)):
         seconds = seconds_between(network, scenario.travel, sites[rows, None], sites)

@@ -3,10 +3,12 @@
 Each customer sees their nearest open lockers. A locker that fills is on offer for only part of the
 day, its *availability*, and the next nearest takes its place for the rest. An open locker costs a
 stop and a detour on the days on which it gets a parcel.
+
+An appraisal remembers each home's menu. Opening or closing a site changes only the menus that
+reach as far out as that site, so only those homes are scored again.
 """
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -22,25 +24,57 @@ CUSTOMER = np.dtype(
         ("rival_margin", "f8"),
     ]
 )
-SITE = np.dtype([(name, "f8") for name in ("size", "availability", "wanted", "gain")])
+SITE = np.dtype(
+    [
+        ("size", "f8"),  # 0 if it is closed, and inf for no limit
+        ("availability", "f8"),
+        ("wanted", "f8"),  # the parcels that it would get, were it always available
+    ]
+)
+HOME = np.dtype(
+    [
+        ("margin", "f8"),  # of all its customers
+        ("reach", "i4"),  # the rank of its menu's last locker, or beyond all if the menu has room
+        ("listed", "i2"),
+        ("is_stale", "?"),
+    ],
+    align=True,
+)
+#: A locker on a home's menu, and that home's part in the locker's `wanted`.
+ENTRY = np.dtype([("rank", "i2"), ("site", "i2"), ("wanted", "f4")])
 #: Full lockers can push a menu this many times as far out.
 DEPTH = 3
-#: Rounds in which demand and availability settle.
-ROUNDS = 6
+#: Demand and availability are settled in turns, until none moves by more than this part.
+TOLERANCE = 0.001
+MOST_ROUNDS = 50
 #: The share of the drives to a site's two neighbours that it adds. A tour would make it about 0.55,
 #: but each parcel pays for its van's way out already. Regression on simulated plans gives this.
 DETOUR = 0.35
 
 
 class Demand(NamedTuple):
+    """The customers, and how much each site draws them."""
+
     order: Array  # [home, rank]: sites, nearest first
+    ranks: Array  # [site, home]: the same, the other way round
     pulls: Array  # [segment, home, rank]
     customers: Array  # [segment, home]
     nesting: float
     shown: int
 
+    @classmethod
+    def of(
+        cls, order: Array, pulls: Array, customers: Array, nesting: float, shown: int
+    ) -> "Demand":
+        """Works out `ranks`. Two bytes hold the number of any site."""
+        ranks = np.empty(order.shape, np.int16)
+        np.put_along_axis(ranks, order, np.arange(order.shape[1], dtype=np.int16), axis=1)
+        return cls(order.astype(np.int16), ranks.T.copy(), pulls, customers, nesting, shown)
+
 
 class Supply(NamedTuple):
+    """What it costs to serve the sites."""
+
     neighbours: Array  # [site, rank]: the other sites, nearest first
     drives: Array  # [site, rank]: the cost of driving there
     from_depot: Array
@@ -48,163 +82,163 @@ class Supply(NamedTuple):
     stay: float  # the days for which a parcel holds its compartment
 
 
-class Work(NamedTuple):
+class Appraisal(NamedTuple):
+    """Who goes where, with some sites open."""
+
     sites: Array
-    nearest: Array  # [home, i]: the ranks of its nearest open sites
+    homes: Array
+    menus: Array  # [home, position]: nearest first
+    pulls: Array  # [segment, home]: of the whole menu
 
 
-@dataclass(frozen=True)
-class Estimate:
+class ProfitEstimate(NamedTuple):
     """Its methods take each site's compartments: 0 if it is closed, and inf for no limit."""
 
     demand: Demand
     supply: Supply
 
+    def blank(self, can_fill: bool) -> Appraisal:
+        """Where to start from: no site is open, and no home is scored."""
+        homes, sites = self.demand.order.shape
+        depth = min(self.demand.shown * (DEPTH if can_fill else 1), sites)
+        unscored = np.zeros(homes, HOME)
+        unscored["is_stale"] = True
+        menus, pulls = np.zeros((homes, depth), ENTRY), np.zeros(self.demand.customers.shape)
+        return Appraisal(np.zeros(sites, SITE), unscored, menus, pulls)
+
+    def appraise(self, sizes: Array, near: Appraisal) -> tuple[float, Appraisal]:
+        """The profit before rent, up to a constant. The more alike `near` is, the less it takes."""
+        appraisal = Appraisal(*map(copied, near))
+        return reappraise(self.demand, self.supply, appraisal, sizes), appraisal
+
     def value(self, sizes: Array) -> float:
-        """Before rent, and up to a constant."""
-        return appraise(self.demand, self.supply, self._work(sizes))
+        """The same profit, worked out from nothing."""
+        return self.appraise(sizes, self.blank(bool(np.isfinite(sizes[sizes > 0]).any())))[0]
 
-    def gains(self, sizes: Array, offered: Array) -> Array:
-        """Roughly what opening each closed site at its `offered` size would add."""
-        work = self._work(sizes)
-        appraise(self.demand, self.supply, work)
-        screen(self.demand, self.supply, work, offered)
-        return work.sites["gain"]
 
-    def _work(self, sizes: Array) -> Work:
-        sites = np.zeros(len(sizes), SITE)
-        sites["size"] = sizes
-        depth = self.demand.shown * (DEPTH if np.isfinite(sizes[sizes > 0]).any() else 1)
-        shape = len(self.demand.order), min(depth, int(np.count_nonzero(sizes)))
-        return Work(sites, np.empty(shape, np.int32))
+def copied(table: Array) -> Array:
+    """As bytes, since NumPy copies records field by field, which takes ten times as long."""
+    return table.view(np.uint8).copy().view(table.dtype)
 
 
 @entry_point
-def appraise(demand: Demand, supply: Supply, work: Work) -> float:
-    _list_nearest(demand, work)
-    for site in work.sites:
-        site.availability = 1.0
-    value = _share_out(demand, work)
-    for _ in range(ROUNDS):
-        if not _update_availability(work.sites, supply.stay):
+def reappraise(demand: Demand, supply: Supply, appraisal: Appraisal, sizes: Array) -> float:
+    """Brings an appraisal to these sizes, and returns its profit."""
+    for number, site in enumerate(appraisal.sites):
+        if (site.size > 0) != (sizes[number] > 0):
+            site.availability = 1.0
+            _mark_homes_near(demand, appraisal, number)
+        site.size = sizes[number]
+    profit = _rescore_stale_homes(demand, appraisal)
+    for _ in range(MOST_ROUNDS):
+        if not _update_availability(demand, appraisal, supply.stay):
             break
-        value = _share_out(demand, work)
-    for number, site in enumerate(work.sites):
+        profit = _rescore_stale_homes(demand, appraisal)
+    for number, site in enumerate(appraisal.sites):
         if site.size:
-            value -= _call_cost(supply, work.sites, number) * -math.expm1(-site.wanted)
-    return value
-
-
-@entry_point
-def screen(demand: Demand, supply: Supply, work: Work, offered: Array) -> None:
-    """Follows `appraise`. Sets the closed sites' `gain`, with the others' availability as it is."""
-    for segment, customers in enumerate(demand.customers):
-        for home, customer in enumerate(customers):
-            _offer_closed_sites(demand, work, demand.pulls[segment, home], home, customer)
-    for number, site in enumerate(work.sites):
-        if not site.size:
-            site.gain *= _availability(site.wanted * supply.stay, offered[number])
-            site.gain -= _call_cost(supply, work.sites, number) * -math.expm1(-site.wanted)
+            profit -= serving_cost(supply, appraisal.sites, number, site.wanted)
+    return profit
 
 
 @kernel
-def _list_nearest(demand: Demand, work: Work) -> None:
-    for home, nearest in enumerate(work.nearest):
-        found = rank = 0
-        while found < len(nearest):
-            nearest[found] = rank
-            found += work.sites[demand.order[home, rank]].size > 0
-            rank += 1
+def _mark_homes_near(demand: Demand, appraisal: Appraisal, site: int) -> None:
+    ranks = demand.ranks[site]
+    for number, home in enumerate(appraisal.homes):
+        home.is_stale |= ranks[number] <= home.reach
 
 
 @kernel
-def _menu(demand: Demand, work: Work, pulls: Array, home: int) -> tuple[float, int]:
-    """The pull of a home's menu, and the rank of its last locker, or −1 if it has room for more."""
+def _rescore_stale_homes(demand: Demand, appraisal: Appraisal) -> float:
+    """Returns the margin of all homes."""
+    margin = 0.0
+    for number, home in enumerate(appraisal.homes):
+        if home.is_stale:
+            for entry in appraisal.menus[number, : home.listed]:
+                appraisal.sites[entry.site].wanted -= entry.wanted
+            _list_menu(demand, appraisal, number)
+            home.margin, home.is_stale = _share_out(demand, appraisal, number), False
+            for entry in appraisal.menus[number, : home.listed]:
+                appraisal.sites[entry.site].wanted += entry.wanted
+        margin += home.margin
+    return margin
+
+
+@kernel
+def _list_menu(demand: Demand, appraisal: Appraisal, number: int) -> None:
+    """The nearest open sites, until their availabilities add up to a whole menu."""
+    home, menu, order = appraisal.homes[number], appraisal.menus[number], demand.order[number]
+    listed, room, reach = 0, 1.0 * demand.shown, len(order)
+    for rank in range(len(order)):
+        site = appraisal.sites[np.uint64(order[rank])]
+        if site.size:
+            menu[listed].rank, menu[listed].site, menu[listed].wanted = rank, order[rank], 0
+            listed, room = listed + 1, room - site.availability
+            if room <= 0 or listed == len(menu):
+                reach = rank
+                break
+    home.listed, home.reach = listed, reach
+
+
+@kernel
+def _share_out(demand: Demand, appraisal: Appraisal, home: int) -> float:
+    """Sets what a home wants of each locker on its menu, and returns its customers' margin."""
+    menu, margin = appraisal.menus[home, : appraisal.homes[home].listed], 0.0
+    for segment in range(len(demand.customers)):
+        customer, pulls = demand.customers[segment, home], demand.pulls[segment, home]
+        pull = appraisal.pulls[segment, home] = _menu_pull(demand, appraisal, menu, pulls)
+        share = locker_share(customer, pull, demand.nesting)
+        extra = customer.locker_margin - customer.rival_margin
+        margin += customer.count * (customer.rival_margin + share * extra)
+        per_pull, room = customer.count * share / max(pull, 1e-300), 1.0 * demand.shown
+        for entry in menu:
+            availability = appraisal.sites[entry.site].availability
+            entry.wanted += per_pull * pulls[entry.rank] * min(1.0, room / availability)
+            room -= availability
+    return margin
+
+
+@kernel
+def _menu_pull(demand: Demand, appraisal: Appraisal, menu: Array, pulls: Array) -> float:
     pull, room = 0.0, 1.0 * demand.shown
-    for rank in work.nearest[home]:
-        part = min(work.sites[demand.order[home, rank]].availability, room)
-        pull += part * pulls[rank]
+    for entry in menu:
+        part = min(appraisal.sites[entry.site].availability, room)
+        pull += part * pulls[entry.rank]
         room -= part
-        if room <= 0:
-            return pull, rank
-    return pull, -1
+    return pull
 
 
 @kernel
-def _share_out(demand: Demand, work: Work) -> float:
-    """The customers' margins. Sets what each site would get, were it always available."""
-    value = 0.0
-    for site in work.sites:
-        site.wanted = 0.0
-    for segment, customers in enumerate(demand.customers):
-        for home, customer in enumerate(customers):
-            pulls = demand.pulls[segment, home]
-            pull, _ = _menu(demand, work, pulls, home)
-            share = _locker_share(customer, pull, demand.nesting)
-            extra = customer.locker_margin - customer.rival_margin
-            value += customer.count * (customer.rival_margin + share * extra)
-            _add_wanted(demand, work, pulls, home, customer.count * share / max(pull, 1e-300))
-    return value
-
-
-@kernel
-def _add_wanted(demand: Demand, work: Work, pulls: Array, home: int, per_pull: float) -> None:
-    room = 1.0 * demand.shown
-    for rank in work.nearest[home]:
-        site = work.sites[demand.order[home, rank]]
-        site.wanted += per_pull * pulls[rank] * min(1.0, room / site.availability)
-        room -= site.availability
-        if room <= 0:
-            return
-
-
-@kernel
-def _offer_closed_sites(
-    demand: Demand, work: Work, pulls: Array, home: int, customer: Record
-) -> None:
-    """Each that is nearer than the last locker of the menu would take its place."""
-    pull, last = _menu(demand, work, pulls, home)
-    kept = max(pull - pulls[last], 0.0) if last >= 0 else pull
-    before = _locker_share(customer, pull, demand.nesting)
-    extra = customer.count * (customer.locker_margin - customer.rival_margin)
-    for rank in range(last if last >= 0 else len(pulls)):
-        site = work.sites[demand.order[home, rank]]
-        if not site.size:
-            share = _locker_share(customer, kept + pulls[rank], demand.nesting)
-            site.gain += extra * (share - before)
-            site.wanted += customer.count * share * pulls[rank] / max(kept + pulls[rank], 1e-300)
-
-
-@kernel
-def _locker_share(customer: Record, pull: float, nesting: float) -> float:
+def locker_share(customer: Record, pull: float, nesting: float) -> float:
+    """The chance that a customer takes a locker, from a menu with this pull."""
     attraction = pull**nesting if nesting < 1 else pull
     return attraction / (attraction + customer.rival)
 
 
 @kernel
-def _update_availability(sites: Array, stay: float) -> bool:
-    """Whether it has changed by enough to matter."""
-    change = 0.0
-    for site in sites:
+def _update_availability(demand: Demand, appraisal: Appraisal, stay: float) -> bool:
+    """Whether any has changed by enough to matter."""
+    has_changed = False
+    for number, site in enumerate(appraisal.sites):
         if site.size:
-            availability = _availability(site.wanted * stay, site.size)
-            change = max(change, abs(availability - site.availability))
-            site.availability = availability
-    return change > 0.002
+            availability = availability_under(site.wanted * stay, site.size)
+            if abs(availability - site.availability) > TOLERANCE * availability:
+                site.availability, has_changed = availability, True
+                _mark_homes_near(demand, appraisal, number)
+    return has_changed
 
 
 @kernel
-def _availability(load: float, size: float) -> float:
+def availability_under(load: float, size: float) -> float:
     """A smooth stand-in for E[min(Poisson(load), size)] / load, which is right at load = size."""
-    if size == math.inf or load == 0:
+    if size == math.inf or load <= 0:
         return 1.0
     sharpness, ratio = 1.73 * math.sqrt(size), load / size
     return (1 + min(ratio, 1 / ratio) ** sharpness) ** (-1 / sharpness) / max(1.0, ratio)
 
 
 @kernel
-def _call_cost(supply: Supply, sites: Array, number: int) -> float:
-    """A stop, and a detour by way of the two nearest open sites."""
+def serving_cost(supply: Supply, sites: Array, number: int, parcels: float) -> float:
+    """A stop, and a detour by way of the two nearest open sites, on days with a parcel."""
     driving, found = 0.0, 0
     for rank, other in enumerate(supply.neighbours[number]):
         if sites[other].size:
@@ -212,4 +246,5 @@ def _call_cost(supply: Supply, sites: Array, number: int) -> float:
             found += 1
             if found == 2:
                 break
-    return supply.stop_cost + DETOUR * (driving + (2 - found) * supply.from_depot[number])
+    call = supply.stop_cost + DETOUR * (driving + (2 - found) * supply.from_depot[number])
+    return call * -math.expm1(-parcels)

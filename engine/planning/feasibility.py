@@ -10,8 +10,9 @@ from engine.jit import Array
 from engine.money import Money
 from engine.network.network import Network
 from engine.network.travel import row_blocks
+from engine.planning.layouts import Layout, count_open
 from engine.planning.limits import Limits, Promise
-from engine.planning.problem import Coverage, Layout, Problem, count_open
+from engine.planning.problem import Coverage, Problem
 from engine.readers.candidates import Status
 from engine.words import count
 

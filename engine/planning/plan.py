@@ -1,8 +1,9 @@
 """A plan, and how it compares with today's network on the scenario's own days."""
 
-from collections.abc import Callable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -13,15 +14,17 @@ from engine.geometry import great_circle_km
 from engine.intervals import Interval
 from engine.jit import Array
 from engine.limits import NO_LIMIT
+from engine.memo import digest
 from engine.model.runs import compartments_of
-from engine.model.streams import Purpose
 from engine.network.network import Network
 from engine.network.travel import row_blocks
-from engine.planning.planner import Outcome, Request, find_plan
-from engine.planning.problem import Layout, count_open
+from engine.planning.findings import Findings, load_findings, save_findings
+from engine.planning.layouts import Layout, count_open
+from engine.planning.request import Request
 from engine.planning.sites import CLOSED, network_with
 
-CURVE_OUTCOMES = ("profit", "rent", "optout_pct", "locker_km", "locker_km_p90")
+#: Roughly the part of a plan's time that goes on the search.
+_SEARCH_SHARE = 0.85
 
 
 @dataclass(frozen=True)
@@ -68,50 +71,75 @@ class Choice:
 
 @dataclass(frozen=True)
 class Plan:
+    """A choice of sites, measured against today's network."""
+
     choice: Choice
-    outcome: Outcome
-    #: One row for each count of lockers, with `CURVE_OUTCOMES`, nearest_km and allowed.
-    curve: pd.DataFrame
+    findings: Findings
     #: Under the scenario's policy, which is trained for each of the two networks.
     planned: Evaluation
     current: Evaluation
 
     @property
     def policy(self) -> str:
+        """The one that it was made for."""
         return self.choice.request.scenario.policy
 
     @property
     def gain(self) -> Interval:
+        """In profit a day, over today's network under the same policy."""
         difference = self.planned.values(self.policy) - self.current.values(self.policy)
         return self.planned.interval(difference)
 
     @property
     def best_count(self) -> int:
-        return count_open(self.outcome.best)
+        """The lockers of the best plan, which is this one unless it came from `at`."""
+        return count_open(self.findings.best)
+
+    @property
+    def counts(self) -> list[int]:
+        """The numbers of lockers for which a layout is known."""
+        return [count_open(layout) for layout in self.findings.ladder]
+
+    @property
+    def key(self) -> str:
+        """A fingerprint of all that can change its figures."""
+        return digest([self.choice.request.key, self.choice.layout.tolist()])
+
+    @property
+    def identity(self) -> Hashable:
+        """Equal for two plans that look the same on every page."""
+        return self.key, self.planned.scenario, self.choice.request.sites.network.identity
 
     def at(self, lockers: int, runner: Runner) -> "Plan":
-        """The best layout with this many lockers, which must be a point of the curve."""
+        """The best layout with this many lockers, which must be a rung of the ladder."""
         if lockers == self.choice.lockers:
             return self
-        layout = next(each for each in self.outcome.ladder if count_open(each) == lockers)
+        layout = next(each for each in self.findings.ladder if count_open(each) == lockers)
         choice = Choice(self.choice.request, layout)
         planned = evaluate(self.planned.scenario, choice.network, [self.policy], runner)
         return replace(self, choice=choice, planned=planned)
 
 
-def make_plan(
-    request: Request, runner: Runner, on_best: Callable[[Choice], None] = lambda choice: None
-) -> Plan:
-    scenario, measuring = request.scenario, runner.span(0.7, 1)
-    outcome = find_plan(request, runner.span(0, 0.7), lambda best: on_best(Choice(request, best)))
-    choice = Choice(request, outcome.best)
-    planned = evaluate(scenario, choice.network, [scenario.policy], measuring.part(0, 3))
-    current = evaluate(scenario, choice.today, [scenario.policy], measuring.part(1, 3))
-    curve = _curve(request, outcome, measuring.part(2, 3))
-    is_chosen = curve["lockers"] == choice.lockers
-    for key in CURVE_OUTCOMES:
-        curve.loc[is_chosen, key] = planned.mean(scenario.policy, key)
-    return Plan(choice, outcome, curve, planned, current)
+def growing_plan(request: Request, runner: Runner) -> Iterator[Choice | Plan]:
+    """Each choice that becomes the best so far, and then the plan. None is searched for twice."""
+    scenario, measuring = request.scenario, runner.span(_SEARCH_SHARE, 1)
+    if (findings := load_findings(request)) is None:
+        from engine.planning.planner import find_plan  # SciPy's solvers are slow to import
+
+        for findings in find_plan(request, runner.span(0, _SEARCH_SHARE)):
+            yield Choice(request, findings.best)
+        assert findings
+        save_findings(request, findings)
+    choice = Choice(request, findings.best)
+    planned = evaluate(scenario, choice.network, [scenario.policy], measuring.part(0, 2))
+    current = evaluate(scenario, choice.today, [scenario.policy], measuring.part(1, 2))
+    yield Plan(choice, findings, planned, current)
+
+
+def make_plan(request: Request, runner: Runner) -> Plan:
+    """The finished plan."""
+    *_, plan = growing_plan(request, runner)
+    return cast(Plan, plan)
 
 
 def nearest_lockers(network: Network) -> tuple[Array, Array]:
@@ -121,22 +149,3 @@ def nearest_lockers(network: Network) -> tuple[Array, Array]:
         to_all = great_circle_km(network.home_points[rows, None], network.locker_points)
         lockers[rows], km[rows] = to_all.argmin(axis=1), to_all.min(axis=1)
     return lockers, km
-
-
-def _curve(request: Request, outcome: Outcome, runner: Runner) -> pd.DataFrame:
-    choices = [Choice(request, layout) for layout in outcome.ladder]
-    all_sizes = [request.sizes_in(layout) for layout in outcome.ladder]
-    days, message = range(request.scenario.episodes), "Measuring each number of lockers"
-    results = outcome.trials.play(all_sizes, days, Purpose.EVALUATION, runner, message)
-    weights = request.sites.network.weights
-    return pd.DataFrame(
-        {
-            "lockers": choice.lockers,
-            **{key: result.mean(key) for key in CURVE_OUTCOMES},
-            "nearest_km": np.average(
-                nearest_lockers(network_with(request.sites.network, sizes))[1], weights=weights
-            ),
-            "allowed": request.limits.allows_count(choice.lockers),
-        }
-        for choice, sizes, result in zip(choices, all_sizes, results, strict=True)
-    )

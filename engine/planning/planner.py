@@ -11,108 +11,83 @@ The scenario's own days play no part here, so they can measure the plan without 
 """
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import astuple, dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
 from engine.compute.runner import Runner
-from engine.jit import Array
+from engine.compute.slices import side_by_side
 from engine.limits import NO_LIMIT
-from engine.memo import digest
 from engine.model.rent import locker_rents
 from engine.model.runs import compartments_of
 from engine.model.streams import Purpose
 from engine.planning import search
 from engine.planning.economics import Practice, build_estimate, repriced
 from engine.planning.feasibility import coverage_of, feasible_layout, require_possible
-from engine.planning.limits import Limits
-from engine.planning.problem import Layout, Problem, count_open, pick
-from engine.planning.sites import Sites, network_with
+from engine.planning.findings import Findings
+from engine.planning.layouts import Layout, count_open, distinct
+from engine.planning.problem import Problem
+from engine.planning.request import Request
+from engine.planning.sites import network_with
 from engine.planning.trials import Trials
-from engine.policies import POLICIES
 from engine.readers.candidates import Status
 from engine.scenario import Scenario
-from engine.training.models import Models
 
+#: Each rung of the ladder has this many times the lockers of the one below.
 RUNG_RATIO = 1.22
-#: Sites, summed over the search's kicks, times homes. It bounds the time that a large city takes.
-EFFORT = 1_200_000
-#: For each round of the race: the layouts in it, and the customers that each meets.
-RACE = ((32, 56_000), (8, 210_000), (3, 350_000))
-CLIMBS = 1
-STAGES = 6 + CLIMBS
+#: Rungs start at this part of the best count, below which profit has long collapsed.
+LOWEST_RUNG = 1 / 6
+#: Rungs beyond this many times the best count are only for the curve, so greedy will do.
+HIGHEST_IMPROVED = 3
+#: Passes over a rung are this many times cheaper than kicks, which need several each.
+PASSES_PER_KICK = 4
+#: Around the best rung, at most this many counts are explored, with at most this many kicks each.
+MOST_COUNTS, MOST_KICKS = 11, 60
+#: The best rungs run in the race too, in case the estimate misleads.
+RUNGS_IN_THE_RACE = 3
+#: A round's days: at least enough to measure luck, and at most those of the paper's 700 customers.
+FEWEST_DAYS, SMALLEST_DAY = 4, 700
+_STAGES = 7
+_CHOOSING = "Choosing sites on the fast estimate"
 
 
-@dataclass(frozen=True)
-class Request:
-    scenario: Scenario
-    sites: Sites
-    limits: Limits
-
-    @property
-    def key(self) -> str:
-        """A fingerprint of all that can change the plan."""
-        sites = self.sites
-        tables = sites.status.tolist(), sites.network.own_rents.tolist(), sites.today
-        return digest(
-            [self.scenario.model_dump(), sites.network.digest, tables, astuple(self.limits)]
-        )
-
-    @property
-    def own_sizes(self) -> Array:
-        """[site, number of a size], as a network holds them."""
-        own = self.sites.network.compartments[:, None]
-        offered = np.tile(self.limits.sizes, (len(own), 1)) if self.limits.sizes else own
-        return np.hstack([0 * own, offered])
-
-    def sizes_in(self, layout: Layout) -> Array:
-        return pick(self.own_sizes, layout)
-
-
-@dataclass(frozen=True)
-class Outcome:
-    problem: Problem
-    trials: Trials
-    best: Layout
-    #: The best layout for each rung that keeps the budget and the promise, by rising count.
-    ladder: list[Layout]
-
-
-def find_plan(request: Request, runner: Runner, on_best: Callable[[Layout], None]) -> Outcome:
-    """`on_best` is told of each layout that becomes the best so far."""
+def find_plan(request: Request, runner: Runner) -> Iterator[Findings]:
+    """What has been found so far, after each step. The last is the result."""
     scenario, everything = request.scenario, request.sites.network
+    stages = (runner.part(number, _STAGES) for number in range(_STAGES))
     runner.progress("Weighing up the sites", 0)
-    problem = _problem(request)
+    problem = problem_of(request, practice := Practice.of_today(scenario))
     require_possible(problem, request.limits, scenario.money)
-    ladder = _ladder(request, problem, runner.part(0, STAGES))
-    on_best(first := max(_allowed(request, ladder), key=problem.score))
+    first = max(_allowed(request, _ladder(request, problem, next(stages))), key=problem.score)
+    yield Findings(first, [first], first, practice)
 
-    trials, practice = _trained_on(request, first, runner.part(1, STAGES))
+    trials = Trials.trained_on(request, first, training := next(stages))
+    practice = _practice_on(request, trials, first, training.span(1, 1))
     problem = replace(problem, estimate=repriced(problem.estimate, scenario, everything, practice))
-    ladder = _ladder(request, problem, runner.part(2, STAGES))
-    days = _days(scenario, RACE[0][1], 0)
-    field = _ranked(request, trials, _allowed(request, ladder), days, runner.part(3, STAGES))
-    on_best(field[0])
+    ladder = _ladder(request, problem, next(stages))
+    days = _days(scenario, request.effort.race[0].customers, 0)
+    rungs = _ranked(request, trials, _allowed(request, ladder), days, next(stages))
+    yield Findings(rungs[0], ladder, first, practice)
 
-    field = _distinct(
-        [*field[:3], *_variations(request, problem, field[0], runner.part(4, STAGES))]
+    variations = _variations(request, problem, rungs[0], next(stages))
+    best = _race(request, trials, [*rungs[:RUNGS_IN_THE_RACE], *variations], 0, next(stages))
+    yield Findings(best, ladder, first, practice)
+
+    last = next(stages)
+    (near,) = side_by_side(
+        [search.neighbours(problem, best)], everything, last.span(0, 0), _CHOOSING
     )
-    best = _race(request, trials, field, 0, runner.part(5, STAGES))
-    on_best(best)
-    for number in range(1, 1 + CLIMBS):
-        near = [each for each in search.neighbours(problem, best) if not problem.breach(each)]
-        field = _distinct([best, *_allowed(request, near)])
-        best = _race(request, trials, field, number, runner.part(5 + number, STAGES))
-        on_best(best)
+    near = _allowed(request, [layout for layout in near if not problem.breach(layout)])
+    best = _race(request, trials, [best, *near], 1, last)
     by_count = {count_open(layout): layout for layout in (*ladder, best)}
-    return Outcome(problem, trials, best, [by_count[count] for count in sorted(by_count)])
+    yield Findings(best, [by_count[count] for count in sorted(by_count)], first, practice)
 
 
-def _problem(request: Request) -> Problem:
+def problem_of(request: Request, practice: Practice) -> Problem:
+    """The request in the terms of the fast estimate, for a policy with this practice."""
     scenario, everything, limits = request.scenario, request.sites.network, request.limits
-    practice = Practice(scenario.pricing.uniform_home, scenario.pricing.uniform_locker)
     networks = [network_with(everything, sizes) for sizes in request.own_sizes.T[1:]]
     sizes = np.column_stack([compartments_of(scenario, network) for network in networks])
     rents = np.column_stack([locker_rents(scenario, network) for network in networks])
@@ -127,65 +102,68 @@ def _problem(request: Request) -> Problem:
 
 
 def _ladder(request: Request, problem: Problem, runner: Runner) -> list[Layout]:
-    limits, grown = request.limits, {}
+    """A good layout for each rung that keeps the budget and the promise."""
+    limits, everything, grown, scores = request.limits, request.sites.network, {}, {}
     most = count_open(problem.status != Status.RULED_OUT)
-    for layout in search.growing(problem):
-        grown[count_open(layout)] = layout
-        runner.part(0, 2).progress("Choosing sites on the fast estimate", len(grown) / most)
-    scores = {count: problem.score(layout) for count, layout in grown.items()}
+    for standing in search.growing(problem):
+        count = count_open(standing.layout)
+        grown[count], scores[count] = standing.layout, standing.score
+        runner.part(0, 2).progress(_CHOOSING, count / most)
     peak = max(scores, key=scores.__getitem__)
-    steps = range(math.ceil(math.log(most, RUNG_RATIO)))
-    rungs = {round(RUNG_RATIO**step) for step in steps if RUNG_RATIO**step >= peak / 6}
+    rungs = {round(RUNG_RATIO**step) for step in range(math.ceil(math.log(most, RUNG_RATIO)))}
+    rungs = {count for count in rungs if count >= LOWEST_RUNG * peak}
     rungs = (rungs | {peak, most, limits.keep or peak, limits.most or peak}) & set(grown)
-    ladder = []
-    for number, count in enumerate(sorted(rungs)):
-        runner.part(1, 2).progress("Choosing sites on the fast estimate", number / len(rungs))
-        passes = min(20, 4 * EFFORT // (count * request.sites.network.homes))
-        is_near = count <= 3 * peak or count in (limits.keep, limits.most)
-        ladder.append(search.improved(problem, grown[count], max(1, passes) * is_near))
+
+    def passes(count: int) -> int:
+        if count > HIGHEST_IMPROVED * peak and count not in (limits.keep, limits.most):
+            return 0
+        affordable = PASSES_PER_KICK * request.effort.swaps // (count * everything.homes)
+        return min(max(1, affordable), search.MOST_PASSES)
+
+    searches = [search.improved(problem, grown[count], passes(count)) for count in sorted(rungs)]
+    ladder = side_by_side(searches, everything, runner.part(1, 2), _CHOOSING)
     ladder = [layout for layout in ladder if not problem.breach(layout)]
     if not _allowed(request, ladder):
         start = feasible_layout(problem, limits, request.scenario.money)
-        ladder.append(search.improved(problem, start))
+        ladder += side_by_side([search.improved(problem, start)], everything, runner, _CHOOSING)
     return ladder
 
 
-def _trained_on(request: Request, layout: Layout, runner: Runner) -> tuple[Trials, Practice]:
-    """One training serves for all layouts, since no model holds anything about a single site."""
-    scenario, everything, sizes = request.scenario, request.sites.network, request.sizes_in(layout)
-    models = Models(scenario, network_with(everything, sizes), runner)
-    trials = Trials(scenario, everything, models.rule(POLICIES[scenario.policy]))
-    days = _days(scenario, RACE[0][1] // 4, 0)
+def _practice_on(request: Request, trials: Trials, layout: Layout, runner: Runner) -> Practice:
+    """What the policy does on average, from a few days."""
+    days = _days(request.scenario, request.effort.race[0].customers // 4, 0)
+    sizes = request.sizes_in(layout)
     (pilot,) = trials.play([sizes], days, Purpose.PLANNING, runner, "Trying the first plan")
-    usual = Practice(scenario.pricing.uniform_home, scenario.pricing.uniform_locker)
     seen = pilot.mean("home_price"), pilot.mean("locker_price"), pilot.mean("home_pct") / 100
-    return trials, Practice(*np.where(np.isnan(seen), usual, seen))
+    return Practice(*np.where(np.isnan(seen), Practice.of_today(request.scenario), seen).tolist())
 
 
 def _variations(request: Request, problem: Problem, best: Layout, runner: Runner) -> list[Layout]:
     """Local optima with about as many lockers. Each count's best comes first, then its second."""
-    count = count_open(best)
+    count, everything, starts = count_open(best), request.sites.network, [best]
     reach = max(3, round(count * (RUNG_RATIO - 1)))
-    starts = [best]
-    starts += islice(search.walk(problem, best, search.with_one_more), reach)
-    starts += islice(search.walk(problem, best, search.with_one_less), reach)
+    for step in (search.with_one_more, search.with_one_less):
+        for standing in islice(search.walk(problem.standing(best), step), reach):
+            starts.append(standing.layout)
+            runner.progress("Looking for better layouts", 0)
     starts = _allowed(request, sorted(starts, key=count_open))
-    starts = starts[:: math.ceil(len(starts) / 11)]
-    kicks = min(60, EFFORT // (len(starts) * count * request.sites.network.homes))
-    found = []
-    for number, start in enumerate(starts):
-        runner.progress("Looking for better layouts", number / len(starts))
-        found.append(search.explored(problem, start, kicks, request.scenario.seed))
-    layouts = [each[place] for place in range(RACE[0][0]) for each in found if place < len(each)]
+    starts = starts[:: math.ceil(len(starts) / MOST_COUNTS)]
+    kicks = min(MOST_KICKS, request.effort.swaps // (len(starts) * count * everything.homes))
+    searches = [search.explored(problem, start, kicks, request.scenario.seed) for start in starts]
+    found = side_by_side(searches, everything, runner, "Looking for better layouts")
+    places = range(request.effort.race[0].layouts)
+    layouts = [each[place] for place in places for each in found if place < len(each)]
     return [layout for layout in layouts if not problem.breach(layout)]
 
 
 def _race(
-    request: Request, trials: Trials, field: list[Layout], heat: int, runner: Runner
+    request: Request, trials: Trials, field: list[Layout], race: int, runner: Runner
 ) -> Layout:
-    for number, (size, customers) in enumerate(RACE):
-        days = _days(request.scenario, customers, heat * len(RACE) + number)
-        field = _ranked(request, trials, field[:size], days, runner.part(number, len(RACE)))
+    field, heats = distinct(field), request.effort.race
+    for number, heat in enumerate(heats):
+        days = _days(request.scenario, heat.customers, race * len(heats) + number)
+        stage = runner.part(number, len(heats))
+        field = _ranked(request, trials, field[: heat.layouts], days, stage)
     return field[0]
 
 
@@ -201,13 +179,9 @@ def _ranked(
 
 def _days(scenario: Scenario, customers: int, round_number: int) -> range:
     """Each round has days of its own."""
-    count = min(max(4, customers // scenario.arrivals), customers // 700)
+    count = min(max(FEWEST_DAYS, customers // scenario.arrivals), customers // SMALLEST_DAY)
     return range(1000 * round_number, 1000 * round_number + count)
 
 
 def _allowed(request: Request, layouts: Iterable[Layout]) -> list[Layout]:
     return [each for each in layouts if request.limits.allows_count(count_open(each))]
-
-
-def _distinct(layouts: Iterable[Layout]) -> list[Layout]:
-    return list({layout.tobytes(): layout for layout in layouts}.values())

@@ -7,36 +7,51 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from engine.jit import Array
-from engine.planning.estimate import Estimate
+from engine.planning.estimate import Appraisal, ProfitEstimate
+from engine.planning.layouts import Layout, pick
+from engine.planning.screening import Screening
 from engine.readers.candidates import Status
 
-#: A *layout* gives each site the number of its size, counted from 1, or 0 if it is closed.
-Layout = Array
+#: Each move's shortlist has about this many pairs of a home and a site to look at, within bounds.
+SHORTLIST_PAIRS = 20_000
+SHORTEST_LIST, LONGEST_LIST = 3, 16
 
 
 @dataclass(frozen=True)
 class Coverage:
+    """A promise that a share of homes has a locker nearby."""
+
     is_near: csc_array  # [home, site]
     weights: Array  # [home], adding up to 1
     promised: float
 
     def share(self, layout: Layout) -> float:
+        """Of the homes' demand that is covered."""
         return float(self.weights @ self._is_covered(layout))
 
     def shortfall(self, layout: Layout) -> float:
+        """By how much that share misses the promise."""
         return max(0.0, self.promised - self.share(layout) - 1e-9)
 
     def gains(self, layout: Layout) -> Array:
-        newly = (self.weights * ~self._is_covered(layout)) @ self.is_near
-        return np.minimum(newly, self.shortfall(layout))
+        """How much of the shortfall each site would make up."""
+        if not (shortfall := self.shortfall(layout)):
+            return np.zeros(len(layout))
+        return np.minimum((self.weights * ~self._is_covered(layout)) @ self.is_near, shortfall)
 
     def _is_covered(self, layout: Layout) -> Array:
-        return self.is_near @ (layout > 0).astype(float) > 0
+        """Reads only the open sites' homes."""
+        is_covered, starts = np.zeros(len(self.weights), bool), self.is_near.indptr
+        for site in np.flatnonzero(layout):
+            is_covered[self.is_near.indices[starts[site] : starts[site + 1]]] = True
+        return is_covered
 
 
 @dataclass(frozen=True)
 class Problem:
-    estimate: Estimate
+    """The sites to choose from, what they earn and cost, and the limits."""
+
+    estimate: ProfitEstimate
     #: [site, number of a size]. Column 0 is the closed site.
     sizes: Array
     rents: Array
@@ -44,58 +59,91 @@ class Problem:
     budget: float = np.inf
     coverage: Coverage | None = None
 
-    def score(self, layout: Layout) -> float:
-        return self.profit(layout) - self._fine * self.breach(layout)
+    def standing(self, layout: Layout) -> "Standing":
+        """A layout's standing, worked out from nothing."""
+        blank = self.estimate.blank(can_fill=bool(np.isfinite(self.sizes[:, 1:]).any()))
+        return Standing(self, layout, blank, Screening.blank(self.estimate.demand))
 
-    def profit(self, layout: Layout) -> float:
-        return self.estimate.value(pick(self.sizes, layout)) - self.rent(layout)
+    def score(self, layout: Layout) -> float:
+        """As `Standing.score`, for a layout with no known neighbour."""
+        return self.standing(layout).score
 
     def rent(self, layout: Layout) -> float:
+        """For a day."""
         return float(pick(self.rents, layout).sum())
 
     def breach(self, layout: Layout) -> float:
         """0 if the budget and the promise are both kept."""
         shortfall = self.coverage.shortfall(layout) if self.coverage else 0.0
-        return float(self._overspent(self.rent(layout))) + shortfall
+        return float(self.overspent(self.rent(layout))) + shortfall
 
-    def promising(self, layout: Layout, count: int, size: int, limited: bool = True) -> Array:
-        """The closed sites that look best to open at the size of this number, best first."""
-        gains = self.estimate.gains(pick(self.sizes, layout), self.sizes[:, size].copy())
-        rents = self.rents[:, size]
-        fine = self._fine * limited
-        gains = gains - rents - fine * self._overspent(self.rent(layout) + rents)
-        if self.coverage:
-            gains += fine * self.coverage.gains(layout)
-        closed = np.flatnonzero((layout == 0) & (self.status != Status.RULED_OUT))
-        return closed[np.argsort(-gains[closed], kind="stable")[:count]]
+    def overspent(self, rent: float | Array) -> Array:
+        """How far a rent exceeds the budget, as a share of the dearest network."""
+        return np.maximum(0.0, (rent - self.budget) / (self._all_rents or 1) - 1e-12)
 
     def movable(self, layout: Layout) -> list[int]:
+        """The open sites that may be closed."""
         return np.flatnonzero((layout > 0) & (self.status != Status.LOCKED)).tolist()
 
     @property
     def shortlist(self) -> int:
         """How many moves are worth judging exactly: more where that is cheap."""
-        return min(max(3, 20_000 // self.estimate.demand.order.size), 16)
+        affordable = SHORTLIST_PAIRS // self.estimate.demand.order.size
+        return min(max(SHORTEST_LIST, affordable), LONGEST_LIST)
 
     @property
     def size_numbers(self) -> range:
+        """What a layout may hold for an open site."""
         return range(1, self.sizes.shape[1])
 
-    def _overspent(self, rent: float | Array) -> Array:
-        """As a share of the dearest network."""
-        return np.maximum(0.0, (rent - self.budget) / (self.rents.sum() or 1) - 1e-12)
-
     @cached_property
-    def _fine(self) -> float:
-        """So high that no profit makes up for a breach."""
+    def fine(self) -> float:
+        """For each unit of breach: so high that no profit makes up for one."""
         customers = self.estimate.demand.customers
         margins = np.abs(customers["locker_margin"]) + np.abs(customers["rival_margin"])
-        return 1e5 * ((customers["count"] * margins).sum() + self.rents.sum())
+        return 1e5 * ((customers["count"] * margins).sum() + self._all_rents)
+
+    @cached_property
+    def _all_rents(self) -> float:
+        return float(self.rents.sum())
 
 
-def pick(table: Array, layout: Layout) -> Array:
-    return table[np.arange(len(layout)), layout]
+class Standing:
+    """A layout with its score, and the tables from which its neighbours are quickly scored."""
 
+    def __init__(
+        self, problem: Problem, layout: Layout, near: Appraisal, screening: Screening
+    ) -> None:
+        self.problem, self.layout = problem, layout
+        value, self._appraisal = problem.estimate.appraise(pick(problem.sizes, layout), near)
+        self.profit = value - problem.rent(layout)
+        self.score = self.profit - problem.fine * problem.breach(layout)
+        #: That of a layout nearby, until `promising` needs this one's.
+        self._screening = screening
 
-def count_open(layout: Layout) -> int:
-    return int(np.count_nonzero(layout))
+    def at(self, layout: Layout) -> "Standing":
+        """Another layout's standing. The fewer sites differ, the quicker."""
+        return Standing(self.problem, layout, self._appraisal, self._screening)
+
+    def with_site(self, site: int, size: int) -> "Standing":
+        """With one site at the size of this number, where 0 closes it."""
+        layout = self.layout.copy()
+        layout[site] = size
+        return self.at(layout)
+
+    def screened(self) -> "Standing":
+        """Itself, with its own screening, from which those of its neighbours then start."""
+        self._screening = self._screening.brought_to(self.problem.estimate.demand, self._appraisal)
+        return self
+
+    def promising(self, count: int, size: int, limited: bool = True) -> Array:
+        """The closed sites that look best to open at the size of this number, best first."""
+        problem, screening = self.problem, self.screened()._screening
+        rents, offered = problem.rents[:, size], problem.sizes[:, size].copy()
+        gains = screening.gains(problem.estimate, self._appraisal, offered) - rents
+        if limited:
+            gains -= problem.fine * problem.overspent(problem.rent(self.layout) + rents)
+        if limited and problem.coverage:
+            gains += problem.fine * problem.coverage.gains(self.layout)
+        closed = np.flatnonzero((self.layout == 0) & (problem.status != Status.RULED_OUT))
+        return closed[np.argsort(-gains[closed], kind="stable")[:count]]

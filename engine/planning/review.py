@@ -1,25 +1,33 @@
 """What a manager asks of a plan: where its gain is from, what is next, and what it rests on."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import partial
+from operator import attrgetter
 
 import numpy as np
 import pandas as pd
 
+from engine.compute import store
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
 from engine.geometry import great_circle_km
 from engine.limits import NO_LIMIT
 from engine.model.runs import compartments_of
+from engine.model.streams import Purpose
 from engine.model.world import AS_ASSUMED, Shift
 from engine.network.network import Network
+from engine.planning.layouts import count_open
 from engine.planning.plan import Plan, nearest_lockers
-from engine.planning.problem import Layout, count_open
-from engine.planning.search import changed
+from engine.planning.sites import network_with
+from engine.planning.trials import Trials
 from engine.policies import BASELINE, POLICIES, Estimate
 from engine.scenario import Scenario
 from engine.words import count
 
+CURVE_OUTCOMES = ("profit", "rent", "optout_pct", "locker_km", "locker_km_p90")
 NEXT_STEPS = 5
+#: Additions that are appraised, since the screening ranks them only roughly.
+_SHORTLISTED = 4 * NEXT_STEPS
 #: December's volume is that of the pick-up point in Nguyen et al. 2023.
 FUTURES = {
     "As assumed": AS_ASSUMED,
@@ -64,37 +72,23 @@ def futures(plan: Plan, runner: Runner) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["case", "profit", *gains, "optout_pct", "nearest_full_pct"])
 
 
-def next_steps(plan: Plan) -> pd.DataFrame:
+def profit_by_count(plan: Plan, runner: Runner) -> pd.DataFrame:
+    """A row for each rung of the ladder, with `CURVE_OUTCOMES`, nearest_km and allowed."""
+    request = plan.choice.request
+    rows = store.remembered(f"curve-{request.key}", partial(_measure_rungs, plan, runner))
+    curve, best = pd.DataFrame(rows), plan.at(plan.best_count, runner).planned
+    for key in CURVE_OUTCOMES:  # the best plan's policy was trained for it
+        curve.loc[curve["lockers"] == plan.best_count, key] = best.mean(plan.policy, key)
+    return curve
+
+
+def next_steps(plan: Plan, runner: Runner) -> pd.DataFrame:
     """The best additions and the least missed closures, each alone, by the fast estimate."""
-    problem, layout = plan.outcome.problem, plan.choice.layout
-    now, sizes = problem.profit(layout), problem.size_numbers
-
-    def largest_gain(site: int) -> Layout:
-        return max((changed(layout, site, size) for size in sizes), key=problem.profit)
-
-    shortlist = problem.promising(layout, 4 * NEXT_STEPS, sizes[len(sizes) // 2], limited=False)
-    tried = [("add", site, largest_gain(site)) for site in shortlist]
-    closable = problem.movable(layout) if plan.choice.lockers > 1 else []
-    tried += [("close", site, changed(layout, site, 0)) for site in closable]
-    names, limits = plan.choice.request.sites.names, plan.choice.request.limits
-    steps = pd.DataFrame(
-        [
-            (
-                step,
-                site,
-                names[site],
-                problem.profit(after) - now,
-                not problem.breach(after) and limits.allows_count(count_open(after)),
-            )
-            for step, site, after in tried
-        ],
-        columns=["step", "site", "name", "gain", "allowed"],
-    )
-    return (
-        steps.sort_values(["step", "gain"], ascending=[True, False])
-        .groupby("step")
-        .head(NEXT_STEPS)
-    )
+    rows = store.remembered(f"steps-{plan.key}", partial(_appraise_steps, plan, runner))
+    steps = pd.DataFrame(rows, columns=["step", "site", "gain", "allowed"])
+    steps.insert(2, "name", [plan.choice.request.sites.names[site] for site in steps["site"]])
+    best_first = steps.sort_values(["step", "gain"], ascending=[True, False])
+    return best_first.groupby("step").head(NEXT_STEPS)
 
 
 def weak_assumptions(plan: Plan) -> Iterator[str]:
@@ -125,6 +119,47 @@ def weak_assumptions(plan: Plan) -> Iterator[str]:
     if areas := plan.choice.changes.tolist().count("area to search"):
         yield f"The plan counts on finding a site in {count(areas, 'area')} to search."
     yield from plan.planned.cautions()
+
+
+def _measure_rungs(plan: Plan, runner: Runner) -> list[dict[str, float]]:
+    request, ladder = plan.choice.request, plan.findings.ladder
+    trials = Trials.trained_on(request, plan.findings.trained_on, runner.span(0, 0))
+    days, message = range(request.scenario.episodes), "Measuring each number of lockers"
+    all_sizes = [request.sizes_in(layout) for layout in ladder]
+    results = trials.play(all_sizes, days, Purpose.EVALUATION, runner, message)
+    return [
+        {
+            "lockers": network.lockers,
+            **{key: result.mean(key) for key in CURVE_OUTCOMES},
+            "nearest_km": np.average(nearest_lockers(network)[1], weights=network.weights),
+            "allowed": request.limits.allows_count(network.lockers),
+        }
+        for network, result in zip(
+            (network_with(request.sites.network, sizes) for sizes in all_sizes),
+            results,
+            strict=True,
+        )
+    ]
+
+
+def _appraise_steps(plan: Plan, runner: Runner) -> list[tuple[str, int, float, bool]]:
+    from engine.planning.planner import problem_of  # SciPy's solvers are slow to import
+
+    runner.progress("Looking for the next steps", 0)
+    request, layout = plan.choice.request, plan.choice.layout
+    problem = problem_of(request, plan.findings.practice)
+    now, sizes = problem.standing(layout), problem.size_numbers
+
+    def row(step: str, site: int, options: Iterable[int]) -> tuple[str, int, float, bool]:
+        after = max((now.with_site(site, size) for size in options), key=attrgetter("profit"))
+        has_allowed_count = request.limits.allows_count(count_open(after.layout))
+        is_allowed = has_allowed_count and not problem.breach(after.layout)
+        return step, site, after.profit - now.profit, is_allowed
+
+    shortlist = now.promising(_SHORTLISTED, sizes[len(sizes) // 2], limited=False).tolist()
+    closable = problem.movable(layout) if plan.choice.lockers > 1 else []
+    additions = [row("add", site, sizes) for site in shortlist]
+    return additions + [row("close", site, [0]) for site in closable]
 
 
 def _stand_in_clusters(network: Network) -> bool:

@@ -1,107 +1,113 @@
 """Local search for the best layout with a given number of sites.
 
-Rough gains shortlist the moves, and the estimate itself judges them.
+Rough gains shortlist the moves, and the estimate itself judges them. The long searches are
+generators that pause after each move, so that several can share the cores and be stopped.
 """
 
 from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from engine.planning.problem import Layout, Problem, count_open
+from engine.compute.slices import Pausing
+from engine.planning.layouts import Layout, count_open, distinct
+from engine.planning.problem import SHORTEST_LIST, Problem, Standing
 from engine.readers.candidates import Status
 
+MOST_PASSES = 20
+#: A kick moves from 2 to 5 sites: more than a swap can undo, and less than a fresh start.
+KICKED_SITES = range(2, 6)
 
-def growing(problem: Problem) -> Iterator[Layout]:
+
+def growing(problem: Problem) -> Iterator[Standing]:
     """From the locked sites to all that are allowed, adding the best one each time."""
-    layout = _resized(problem, (problem.status == Status.LOCKED).astype(np.int8))
-    if layout.any():
-        yield layout
-    yield from walk(problem, layout, with_one_more)
+    standing = _resized(problem.standing((problem.status == Status.LOCKED).astype(np.int8)))
+    if standing.layout.any():
+        yield standing
+    yield from walk(standing, with_one_more)
 
 
-def walk(
-    problem: Problem, layout: Layout, step: Callable[[Problem, Layout], Layout | None]
-) -> Iterator[Layout]:
-    while (further := step(problem, layout)) is not None:
-        layout = further
-        yield layout
+def walk(standing: Standing, step: Callable[[Standing], Standing | None]) -> Iterator[Standing]:
+    """Repeats a step for as long as it can be taken."""
+    while (further := step(standing)) is not None:
+        standing = further
+        yield standing
 
 
-def with_one_more(problem: Problem, layout: Layout) -> Layout | None:
-    numbers = problem.size_numbers
-    sites = problem.promising(layout, problem.shortlist, numbers[len(numbers) // 2])
-    larger = [changed(layout, site, size) for site in sites for size in numbers]
-    return max(larger, key=problem.score, default=None)
+def with_one_more(standing: Standing) -> Standing | None:
+    """With the best site added, if any is left."""
+    numbers = standing.problem.size_numbers
+    sites = standing.promising(standing.problem.shortlist, numbers[len(numbers) // 2])
+    return _best(standing.with_site(site, size) for site in sites for size in numbers)
 
 
-def with_one_less(problem: Problem, layout: Layout) -> Layout | None:
-    sites = problem.movable(layout) if count_open(layout) > 1 else []
-    return max((changed(layout, site, 0) for site in sites), key=problem.score, default=None)
+def with_one_less(standing: Standing) -> Standing | None:
+    """With the least missed site closed, if any may be."""
+    sites = standing.problem.movable(standing.layout) if count_open(standing.layout) > 1 else []
+    return _best(standing.with_site(site, 0) for site in sites)
 
 
-def improved(problem: Problem, layout: Layout, passes: int = 20) -> Layout:
+def improved(problem: Problem, layout: Layout, passes: int = MOST_PASSES) -> Pausing[Layout]:
     """Swaps open sites for closed ones, and resizes them, for as long as that pays."""
-    score = problem.score(layout)
-    for _ in range(passes):
-        start = score
-        for site in problem.movable(layout):
-            layout, score = _after_best_swap(problem, layout, score, site)
-        layout = _resized(problem, layout)
-        if (score := problem.score(layout)) <= start:
-            break
-    return layout
+    return (yield from _climb(problem.standing(layout), passes)).layout
 
 
-def explored(problem: Problem, layout: Layout, kicks: int, seed: int = 0) -> list[Layout]:
+def explored(problem: Problem, layout: Layout, kicks: int, seed: int = 0) -> Pausing[list[Layout]]:
     """The local optima that it finds by moving a few sites at random and improving, best first."""
-    random, best = np.random.default_rng(seed), improved(problem, layout)
-    found = {best.tobytes(): best}
+    random = np.random.default_rng(seed)
+    best = yield from _climb(problem.standing(layout), MOST_PASSES)
+    found = [best.layout]
     for _ in range(kicks):
-        other = improved(problem, _kicked(problem, best, random))
-        found[other.tobytes()], best = other, _best(problem, [best, other])
-    return sorted(found.values(), key=problem.score, reverse=True)
+        other = yield from _climb(best.at(_kicked(problem, best.layout, random)), MOST_PASSES)
+        found.append(other.layout)
+        best = _better(best, other)
+    return sorted(distinct(found), key=problem.score, reverse=True)
 
 
-def neighbours(problem: Problem, layout: Layout) -> list[Layout]:
+def neighbours(problem: Problem, layout: Layout) -> Pausing[list[Layout]]:
     """One move away, best first: a site closed, or swapped for its best stand-in, or added."""
-    found = [] if (larger := with_one_more(problem, layout)) is None else [larger]
+    standing = problem.standing(layout)
+    found = [] if (larger := with_one_more(standing)) is None else [(larger.score, larger.layout)]
     for site in problem.movable(layout):
-        without = changed(layout, site, 0)
-        found.append(_after_best_swap(problem, layout, -np.inf, site)[0])
-        found += [without] * bool(without.any())
-    return sorted(found, key=problem.score, reverse=True)
+        moved = [_best_swap(standing, site), standing.with_site(site, 0)]
+        found += [(each.score, each.layout) for each in moved if each and each.layout.any()]
+        yield
+    return [layout for _, layout in sorted(found, key=lambda each: -each[0])]
 
 
-def changed(layout: Layout, site: int, size: int) -> Layout:
-    layout = layout.copy()
-    layout[site] = size
-    return layout
+def _climb(standing: Standing, passes: int) -> Pausing[Standing]:
+    for _ in range(passes):
+        start = standing.screened()
+        for site in standing.problem.movable(standing.layout):
+            standing = _better(standing, _best_swap(standing, site))
+            yield
+        if (standing := _resized(standing)) is start:
+            break
+    return standing
 
 
-def _after_best_swap(
-    problem: Problem, layout: Layout, score: float, site: int
-) -> tuple[Layout, float]:
-    without, size = changed(layout, site, 0), layout[site]
-    shortlist = problem.promising(without, problem.shortlist, size)
-    for other in shortlist[shortlist != site]:
-        for new_size in problem.size_numbers if problem.shortlist > 3 else [size]:
-            swapped = changed(without, other, new_size)
-            if (tried := problem.score(swapped)) > score + 1e-9 * abs(tried):
-                layout, score = swapped, tried
-    return layout, score
+def _best_swap(standing: Standing, site: int) -> Standing | None:
+    """With one site closed, and its best stand-in opened."""
+    problem, size = standing.problem, standing.layout[site]
+    without = standing.with_site(site, 0)
+    shortlist = without.promising(problem.shortlist, size)
+    sizes = problem.size_numbers if problem.shortlist > SHORTEST_LIST else [size]
+    return _best(
+        without.with_site(other, each) for other in shortlist[shortlist != site] for each in sizes
+    )
 
 
-def _resized(problem: Problem, layout: Layout) -> Layout:
-    if len(problem.size_numbers) > 1:
-        for site in np.flatnonzero(layout).tolist():
-            layout = _best(problem, (changed(layout, site, size) for size in problem.size_numbers))
-    return layout
+def _resized(standing: Standing) -> Standing:
+    for site in np.flatnonzero(standing.layout).tolist():
+        others = [size for size in standing.problem.size_numbers if size != standing.layout[site]]
+        standing = _better(standing, _best(standing.with_site(site, size) for size in others))
+    return standing
 
 
 def _kicked(problem: Problem, layout: Layout, random: np.random.Generator) -> Layout:
     leaving = random.permutation(np.array(problem.movable(layout), int))
     coming = random.permutation(np.flatnonzero((layout == 0) & (problem.status == Status.FREE)))
-    count, kicked = min(len(leaving), len(coming), int(random.integers(2, 6))), layout.copy()
+    wanted = int(random.integers(KICKED_SITES.start, KICKED_SITES.stop))
+    count, kicked = min(len(leaving), len(coming), wanted), layout.copy()
     kicked[leaving[:count]] = 0
     kicked[coming[:count]] = random.choice(problem.size_numbers, count)
     if problem.budget < np.inf:  # one site can then grow only if another shrinks
@@ -109,5 +115,11 @@ def _kicked(problem: Problem, layout: Layout, random: np.random.Generator) -> La
     return kicked
 
 
-def _best(problem: Problem, layouts: Iterable[Layout]) -> Layout:
-    return max(layouts, key=problem.score)
+def _best(standings: Iterable[Standing]) -> Standing | None:
+    return max(standings, key=lambda standing: standing.score, default=None)
+
+
+def _better(standing: Standing, other: Standing | None) -> Standing:
+    """The other must be better by more than rounding."""
+    is_better = other is not None and other.score > standing.score + 1e-9 * abs(other.score)
+    return other if other and is_better else standing

@@ -16,9 +16,13 @@ from engine.model.world import AS_ASSUMED, build_world
 from engine.network.network import Network
 from engine.network.travel import build_roads
 from engine.outcomes import measure
+from engine.planning.layouts import Layout
+from engine.planning.request import Request
 from engine.planning.sites import network_with
+from engine.policies import POLICIES
 from engine.scenario import Scenario
 from engine.training.luck import Luck
+from engine.training.models import Models
 
 
 class Trial(NamedTuple):
@@ -40,6 +44,13 @@ class Trials:
     scenario: Scenario
     everything: Network
     rule: Rule
+
+    @classmethod
+    def trained_on(cls, request: Request, layout: Layout, runner: Runner) -> "Trials":
+        """One training serves for all layouts, since no model holds anything about a site."""
+        scenario, everything = request.scenario, request.sites.network
+        models = Models(scenario, network_with(everything, request.sizes_in(layout)), runner)
+        return cls(scenario, everything, models.rule(POLICIES[scenario.policy]))
 
     def play(
         self,

@@ -1,10 +1,8 @@
 """Recorded days in the store, so that a map or a replay needs no simulator either."""
 
-from dataclasses import replace
 from typing import Any
 
 from engine.compute import store
-from engine.compute.executors import Threads
 from engine.compute.jobs import Job, play_job, world_key
 from engine.compute.runner import Runner
 from engine.model.episode import Played
@@ -19,9 +17,7 @@ _OF_THE_STATE = ("lockers", "stops", "options", "menus")
 def last_day_of(network: Network, job: Job, runner: Runner) -> Played:
     key = f"day-{job.key(world_key(job.scenario, network))}"
     if (arrays := store.load(key)) is None:
-        ((_, played),) = replace(runner, executor=Threads()).map(
-            _record, network, [job], "Recording a day"
-        )
+        ((_, played),) = runner.on_this_machine().map(_record, network, [job], "Recording a day")
         day = {name: getattr(played, name) for name in _OF_THE_DAY}
         store.save(key, day | {name: getattr(played.state, name) for name in _OF_THE_STATE})
         return played

@@ -20,7 +20,7 @@ from lockerlab.cli.output import print_results, progress_bar, require_writable, 
 
 if TYPE_CHECKING:
     from engine.planning.plan import Choice, Plan
-    from engine.planning.planner import Request
+    from engine.planning.request import Request
 
 _log = logging.getLogger("lockerlab")
 
@@ -47,7 +47,7 @@ class Brief:
 
     def request(self, setup: Setup, layout: Layout, reading: Reading) -> "Request":
         from engine.planning.gathering import gather_sites
-        from engine.planning.planner import Request
+        from engine.planning.request import Request
 
         scenario = setup.scenario_of_one_policy()
         promise = None if self.promise is None else parse_promise(self.promise)
@@ -74,7 +74,7 @@ def plan(
 ) -> None:
     """Choose the lockers, and their sizes, that earn most after rent under one policy."""
     from engine.planning.exports import SUFFIXES, write_plan
-    from engine.planning.plan import make_plan
+    from engine.planning.plan import Plan, growing_plan
     from engine.planning.review import split_gain
 
     for file, suffixes in ((out, SUFFIXES), (report, (".html", ".htm"))):
@@ -88,7 +88,10 @@ def plan(
             progress_bar() as progress,
             open_runner(setup.workers, setup.scheduler, progress) as runner,
         ):
-            made = make_plan(request, runner, lambda best: _note_best(found, best))
+            for made in growing_plan(request, runner):
+                if not isinstance(made, Plan):
+                    _note_best(found, made)
+            assert isinstance(made, Plan)
             _deliver(made, out, save)
             found.clear()
             split = split_gain(made, runner)

@@ -13,7 +13,7 @@ from engine.experiment.evaluation import Evaluation, evaluate
 from engine.network.network import Network
 from engine.paths import asset_text
 from engine.planning.plan import Plan
-from engine.planning.review import futures, split_gain, weak_assumptions
+from engine.planning.review import futures, profit_by_count, split_gain, weak_assumptions
 from engine.policies import BASELINE, POLICIES
 from engine.replay.recording import record
 from engine.scenario import Scenario, scenario_to_toml
@@ -90,7 +90,8 @@ def build_briefing(
         charts["emissions"] = emissions(results)
     if plan:
         drawn["plan"] = planning.plan_map(plan.choice)
-        charts |= {"plan-profit": profit_curve(plan), "plan-trips": trips_curve(plan)}
+        curve = profit_by_count(plan, runner)
+        charts |= {"plan-profit": profit_curve(plan, curve), "plan-trips": trips_curve(plan, curve)}
     subject = (
         "a plan for the network" if plan else f"{POLICIES[policy].label} against current practice"
     )

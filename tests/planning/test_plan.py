@@ -14,6 +14,7 @@ from engine.geometry import great_circle_km
 from engine.network.law import fit_law
 from engine.network.load import load_network
 from engine.network.store import save_network
+from engine.planning.request import Effort, Heat
 from tests.helpers import MARKUP, make_town, outside
 
 QUICK = "--policy", "static-uniform", "--set", "arrivals=60", "--episodes", 20
@@ -22,8 +23,8 @@ QUICK = "--policy", "static-uniform", "--set", "arrivals=60", "--episodes", 20
 @pytest.fixture(autouse=True)
 def short_race(request, monkeypatch):
     if "seattle" not in request.node.name:
-        monkeypatch.setattr("engine.planning.planner.RACE", ((6, 7000), (3, 7000)))
-        monkeypatch.setattr("engine.planning.planner.EFFORT", 3000)
+        little = Effort(swaps=3000, race=(Heat(6, 7000), Heat(3, 7000)))
+        monkeypatch.setattr("engine.planning.request.USUAL_EFFORT", little)
 
 
 @pytest.fixture
@@ -197,7 +198,8 @@ def test_in_python_a_plan_has_points_and_is_still_a_network_as_csv(small, tmp_pa
     assert again.points.tolist() == places[["lat", "lon"]].to_numpy().tolist()
 
 
-def test_a_plan_does_not_depend_on_the_workers(small):
+def test_a_plan_does_not_depend_on_the_workers(small, monkeypatch):
+    monkeypatch.setattr("engine.planning.plan.load_findings", lambda request: None)
     one, three = (engine.plan(small, "svap", workers=workers) for workers in (1, 3))
     assert one.equals(three)
     assert one.attrs == three.attrs

@@ -5,12 +5,14 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
+from engine.compute.runner import Runner
+from engine.compute.slices import side_by_side
 from engine.experiment.evaluation import evaluate
 from engine.limits import NO_LIMIT
 from engine.network.network import Network
 from engine.planning import search
 from engine.planning.economics import Practice, build_estimate
-from engine.planning.estimate import CUSTOMER, Demand, Estimate, Supply
+from engine.planning.estimate import CUSTOMER, TOLERANCE, Demand, ProfitEstimate, Supply
 from engine.planning.feasibility import coverage_of
 from engine.planning.limits import Promise
 from engine.planning.problem import Problem
@@ -27,8 +29,10 @@ def problem_with(estimate, sizes=(np.inf,), rents=(0,), **limits):
 
 
 def best_with(problem, count):
-    start = next(each for each in search.growing(problem) if np.count_nonzero(each) == count)
-    return search.explored(problem, start, kicks=20)[0]
+    grown = (standing.layout for standing in search.growing(problem))
+    start = next(layout for layout in grown if np.count_nonzero(layout) == count)
+    (found,) = side_by_side([search.explored(problem, start, kicks=20)], None, Runner(), "")
+    return found[0]
 
 
 def layouts_with(problem, count):
@@ -48,9 +52,9 @@ def test_it_reaches_the_proven_optima_of_haase_and_mueller(count, optimum):
     customers["count"], customers["locker_margin"], customers["rival"] = weights, 1, 1
     ranked = np.take_along_axis(pulls, order, axis=1)[None].astype(np.float32)
     free = Supply(
-        np.empty((100, 0), np.int32), np.empty((100, 0), np.float32), np.zeros(100), 0.0, 1.0
+        np.empty((100, 0), np.int16), np.empty((100, 0), np.float32), np.zeros(100), 0.0, 1.0
     )
-    problem = problem_with(Estimate(Demand(order, ranked, customers, 1.0, 100), free))
+    problem = problem_with(ProfitEstimate(Demand.of(order, ranked, customers, 1.0, 100), free))
     captured = pulls @ best_with(problem, count)
     assert weights @ (captured / (1 + captured)) == pytest.approx(optimum, abs=1e-6)
 
@@ -84,9 +88,41 @@ def test_it_agrees_with_enumeration_within_limits(town):
     kept = [
         each for each in allowed if problem.rent(each) <= 8 and coverage.share(each) >= 0.7 - 1e-9
     ]
-    best = max(map(problem.profit, kept))
-    assert best < max(map(problem.profit, allowed))
-    assert problem.profit(best_with(problem, 4)) == pytest.approx(best)
+    best = max(problem.standing(each).profit for each in kept)
+    assert best < max(problem.standing(each).profit for each in allowed)
+    assert problem.standing(best_with(problem, 4)).profit == pytest.approx(best)
+
+
+@pytest.mark.parametrize(("world", "error"), [("paper", 1e-8), ("city", TOLERANCE)])
+def test_a_score_reached_by_many_moves_is_the_one_worked_out_afresh(world, error):
+    scenario, options = SMALL.replace({"arrivals": 300}), {}
+    if world == "city":
+        scenario, options = apply_preset("city-carrier", scenario), {"sizes": (8, 30)}
+        options["rents"] = (2, 9)
+    estimate = build_estimate(scenario, make_town(120, 40), Practice(16, -1))
+    problem, random = problem_with(estimate, **options), np.random.default_rng(0)
+    standing = problem.standing(np.zeros(40, np.int8))
+    revenue = scenario.arrivals * scenario.costs.revenue
+    for _ in range(200):
+        standing = standing.with_site(random.integers(40), random.integers(problem.sizes.shape[1]))
+        afresh = problem.standing(standing.layout)
+        assert standing.score == pytest.approx(afresh.score, abs=error * revenue)
+        assert standing.promising(1, 1)[0] in afresh.promising(2, 1)
+
+
+def test_a_move_scores_only_the_homes_that_can_see_the_site():
+    estimate = build_estimate(SMALL, make_town(400, 100), Practice(16, -1))
+    sizes = np.full(100, np.inf)
+    _, before = estimate.appraise(sizes, estimate.blank(can_fill=False))
+    before.homes["margin"] = np.nan
+    sizes[7] = 0
+    _, after = estimate.appraise(sizes, before)
+    scored, saw_it = (
+        ~np.isnan(after.homes["margin"]),
+        (estimate.demand.order[:, :6] == 7).any(axis=1),
+    )
+    assert scored.tolist() == saw_it.tolist()
+    assert 0 < scored.sum() < 100
 
 
 @pytest.mark.parametrize("compartments", [None, 10])

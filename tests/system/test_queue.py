@@ -144,10 +144,10 @@ def test_scenarios_that_need_one_model_train_it_once(queue, empty_cache, monkeyp
         queue.ask(Work.of(evaluate, each, make_town(), ["svap"]), FIRST, "page", Urgency.IN_SIGHT)
         for each in scenarios
     ]
-    for scenario, task in zip(scenarios, tasks, strict=True):
-        alone = evaluate(scenario, make_town(), ["svap"], runner)
-        assert result(queue, task).table().equals(alone.table())
+    tables = [result(queue, task).table() for task in tasks]
     assert len(calls) == 1
+    for scenario, table in zip(scenarios, tables, strict=True):
+        assert table.equals(evaluate(scenario, make_town(), ["svap"], runner).table())
 
 
 def test_work_differs_by_all_that_a_page_shows_of_a_network():

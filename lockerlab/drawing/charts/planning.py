@@ -1,5 +1,6 @@
 """Profit, and customers' trips, against the number of lockers."""
 
+import pandas as pd
 from plotly.graph_objects import Figure
 
 from engine.planning.plan import Plan
@@ -14,9 +15,9 @@ _TRIPS = {
 _TICKS = [digit * 10**power for power in range(5) for digit in (1, 2, 5)]
 
 
-def profit_curve(plan: Plan) -> Figure:
+def profit_curve(plan: Plan, curve: pd.DataFrame) -> Figure:
     """Its first trace has one point for each row of the curve. Hollow ones break the limits."""
-    curve, money, colour = plan.curve, plan.planned.scenario.money, POLICY_COLOURS[plan.policy]
+    money, colour = plan.planned.scenario.money, POLICY_COLOURS[plan.policy]
     figure = Figure().add_scatter(
         x=curve["lockers"].tolist(),
         y=curve["profit"].tolist(),
@@ -50,12 +51,13 @@ def profit_curve(plan: Plan) -> Figure:
     )
 
 
-def trips_curve(plan: Plan) -> Figure:
+def trips_curve(plan: Plan, curve: pd.DataFrame) -> Figure:
+    """How far customers go to their locker, for each row of the curve."""
     figure = Figure()
     for key, (name, colour) in _TRIPS.items():
         figure.add_scatter(
-            x=plan.curve["lockers"],
-            y=plan.curve[key],
+            x=curve["lockers"],
+            y=curve[key],
             name=name,
             mode="lines",
             line={"color": colour},

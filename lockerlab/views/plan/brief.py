@@ -10,7 +10,7 @@ import streamlit as st
 from engine.memo import digest
 from engine.planning.gathering import MAX_AREAS, gather_sites
 from engine.planning.limits import Limits, Promise, parse_sizes
-from engine.planning.planner import Request
+from engine.planning.request import Request
 from engine.planning.sites import Sites
 from engine.readers.candidates import Status, candidates_in
 from lockerlab.drawing import parts

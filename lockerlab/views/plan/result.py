@@ -8,7 +8,13 @@ from engine.network.export import zipped_network
 from engine.network.store import MAX_NAME, saved_names
 from engine.planning.exports import plan_file, save_plan
 from engine.planning.plan import Choice, Plan
-from engine.planning.review import futures, next_steps, split_gain, weak_assumptions
+from engine.planning.review import (
+    futures,
+    next_steps,
+    profit_by_count,
+    split_gain,
+    weak_assumptions,
+)
 from engine.planning.sites import Sites
 from engine.words import count
 from lockerlab.drawing import geography, maps, planning
@@ -26,22 +32,23 @@ SHOWN = "plan-shown"
 
 def shown_plan(page: Page, plan: Plan) -> Plan:
     """The point of the curve that is picked: at first, the best."""
-    if st.session_state.get(SHOWN) not in plan.curve["lockers"].tolist():
+    if st.session_state.get(SHOWN) not in plan.counts:
         st.session_state[SHOWN] = plan.best_count
     return plan.at(st.session_state[SHOWN], page.runner)
 
 
 def show_plan(page: Page, plan: Plan, sites: Sites) -> None:
+    curve = profit_by_count(plan, page.runner)
     left, right = st.columns(2, gap="medium")
     with left:
         show.chart(
-            profit_curve(plan),
+            profit_curve(plan, curve),
             key="plan-curve",
             on_select=partial(_pick_point, plan),
             selection_mode="points",
         )
     with right:
-        show.chart(trips_curve(plan))
+        show.chart(trips_curve(plan, curve))
     _actions(page, plan)
     on_the_map, beside = st.columns([2, 1], gap="medium")
     with on_the_map:
@@ -101,7 +108,7 @@ def _actions(page: Page, plan: Plan) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         select(
             "Lockers",
-            plan.curve["lockers"].tolist(),
+            plan.counts,
             format_func=lambda lockers: (
                 count(lockers, "locker") + ": the best" * (lockers == plan.best_count)
             ),
@@ -116,7 +123,7 @@ def _actions(page: Page, plan: Plan) -> None:
 
 
 def _next_steps(page: Page, plan: Plan) -> None:
-    steps = next_steps(plan)
+    steps = next_steps(plan, page.runner)
     for step, heading in {"add": "Next best additions", "close": "Least missed closures"}.items():
         if len(rows := steps[steps["step"] == step]):
             st.html(planning.steps_table(rows, heading, page.money))
@@ -126,7 +133,7 @@ def _next_steps(page: Page, plan: Plan) -> None:
 def _pick_point(plan: Plan) -> None:
     for point in st.session_state["plan-curve"].selection.points[:1]:
         if point["curve_number"] == 0:
-            st.session_state[SHOWN] = int(plan.curve["lockers"][point["point_index"]])
+            st.session_state[SHOWN] = int(plan.counts[point["point_index"]])
 
 
 def _free_name(choice: Choice) -> str:

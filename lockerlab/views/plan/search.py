@@ -5,8 +5,8 @@ import itertools
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from engine.planning.plan import Choice, Plan, make_plan
-from engine.planning.planner import Request
+from engine.planning.plan import Choice, Plan, growing_plan
+from engine.planning.request import Request
 from engine.policies import POLICIES
 from engine.words import count
 from lockerlab.drawing import maps, parts, planning
@@ -63,7 +63,10 @@ def _search(page: Page, request: Request, headline: DeltaGenerator, body: DeltaG
             st.html(drawn.legend)
             show.atlas(maps.atlas(request.sites.network, drawn.maps), f"plan-so-far-{next(shown)}")
 
-    page.session.keep("plan", make_plan(request, page.runner, keep), CONTROLS)
+    for found in growing_plan(request, page.runner):
+        if isinstance(found, Choice):
+            keep(found)
+    page.session.keep("plan", found, CONTROLS)
     st.session_state.pop(SHOWN, None)
 
 

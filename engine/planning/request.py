@@ -1,0 +1,62 @@
+"""What a plan is asked for: the scenario, the sites, the limits and the effort."""
+
+from dataclasses import astuple, dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from engine import fingerprints
+from engine.jit import Array
+from engine.memo import digest
+from engine.planning.layouts import Layout, pick
+from engine.planning.limits import Limits
+from engine.planning.sites import Sites
+from engine.scenario import Scenario
+
+
+class Heat(NamedTuple):
+    """One round of a race between layouts."""
+
+    layouts: int
+    #: That each layout meets.
+    customers: int
+
+
+class Effort(NamedTuple):
+    """How hard the planner tries."""
+
+    #: Open sites, summed over the search's kicks, times homes. It bounds a large city's time.
+    swaps: int = 1_200_000
+    race: tuple[Heat, ...] = (Heat(32, 56_000), Heat(8, 210_000), Heat(3, 350_000))
+
+
+USUAL_EFFORT = Effort()
+
+
+@dataclass(frozen=True)
+class Request:
+    """All that a plan depends on."""
+
+    scenario: Scenario
+    sites: Sites
+    limits: Limits
+    effort: Effort = field(default_factory=lambda: USUAL_EFFORT)
+
+    @property
+    def key(self) -> str:
+        """A fingerprint of all that can change the plan, the planner's own code included."""
+        sites, settings = self.sites, self.scenario.model_dump(exclude={"name", "network"})
+        tables = sites.status.tolist(), sites.network.own_rents.tolist(), sites.today
+        asked = settings, sites.network.digest, tables, astuple(self.limits), self.effort
+        return digest([fingerprints.PLANNING, asked])
+
+    @property
+    def own_sizes(self) -> Array:
+        """[site, number of a size], as a network holds them."""
+        own = self.sites.network.compartments[:, None]
+        offered = np.tile(self.limits.sizes, (len(own), 1)) if self.limits.sizes else own
+        return np.hstack([0 * own, offered])
+
+    def sizes_in(self, layout: Layout) -> Array:
+        """Each site's compartments, as a network holds them, and 0 if it is closed."""
+        return pick(self.own_sizes, layout)

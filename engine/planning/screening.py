@@ -1,0 +1,87 @@
+"""Roughly what opening each closed site would add, to shortlist the moves worth appraising.
+
+A site that is nearer to a home than the last locker on its menu would take that locker's place.
+Each site's gain is a sum over such homes. A screening remembers the menus that it summed, and so
+redoes only the homes whose menu has changed since.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.jit import Array, entry_point, kernel
+from engine.planning.estimate import (
+    Appraisal,
+    Demand,
+    ProfitEstimate,
+    Supply,
+    availability_under,
+    copied,
+    locker_share,
+    serving_cost,
+)
+
+PROSPECT = np.dtype([("margin", "f8"), ("wanted", "f8")])
+MENU = np.dtype([("pull", "f8"), ("reach", "i8")])
+
+
+class Screening(NamedTuple):
+    """What each site would win from the homes, and the menus for which that was summed."""
+
+    prospects: Array  # [site]
+    menus: Array  # [segment, home]
+
+    @classmethod
+    def blank(cls, demand: Demand) -> "Screening":
+        """A menu that reaches no site adds to none."""
+        return cls(np.zeros(len(demand.ranks), PROSPECT), np.zeros(demand.customers.shape, MENU))
+
+    def brought_to(self, demand: Demand, appraisal: Appraisal) -> "Screening":
+        """A screening for the appraisal's menus."""
+        screening = Screening(*map(copied, self))
+        rescreen(demand, appraisal, screening)
+        return screening
+
+    def gains(self, estimate: ProfitEstimate, appraisal: Appraisal, offered: Array) -> Array:
+        """For each closed site at its `offered` size, with the others' availability as it is."""
+        gains = np.zeros(len(offered))
+        net_gains(estimate.supply, appraisal.sites, self.prospects, offered, gains)
+        return gains
+
+
+@entry_point
+def rescreen(demand: Demand, appraisal: Appraisal, screening: Screening) -> None:
+    """Takes back what each changed menu had added, and adds what it gives now."""
+    for segment, menus in enumerate(screening.menus):
+        for home, menu in enumerate(menus):
+            pull, reach = appraisal.pulls[segment, home], appraisal.homes[home].reach
+            if menu.pull != pull or menu.reach != reach:
+                _offer_sites(demand, screening, segment, home, -1.0)
+                menu.pull, menu.reach = pull, reach
+                _offer_sites(demand, screening, segment, home, 1.0)
+
+
+@kernel
+def _offer_sites(
+    demand: Demand, screening: Screening, segment: int, home: int, sign: float
+) -> None:
+    menu, customer = screening.menus[segment, home], demand.customers[segment, home]
+    pulls, order, count = demand.pulls[segment, home], demand.order[home], sign * customer.count
+    kept = max(menu.pull - pulls[menu.reach], 0.0) if menu.reach < len(pulls) else menu.pull
+    before = locker_share(customer, menu.pull, demand.nesting)
+    extra = customer.locker_margin - customer.rival_margin
+    for rank in range(menu.reach):
+        prospect = screening.prospects[np.uint64(order[rank])]
+        share = locker_share(customer, kept + pulls[rank], demand.nesting)
+        prospect.margin += count * extra * (share - before)
+        prospect.wanted += count * share * pulls[rank] / max(kept + pulls[rank], 1e-300)
+
+
+@entry_point
+def net_gains(supply: Supply, sites: Array, prospects: Array, offered: Array, gains: Array) -> None:
+    """Sets each closed site's gain, after the parcels that it has no room for and its stop."""
+    for number, prospect in enumerate(prospects):
+        if not sites[number].size:
+            room = availability_under(prospect.wanted * supply.stay, offered[number])
+            cost = serving_cost(supply, sites, number, prospect.wanted)
+            gains[number] = prospect.margin * room - cost
