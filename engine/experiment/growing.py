@@ -1,35 +1,98 @@
-"""An evaluation that can be shown while it grows: the first days at once, then ever more."""
+"""Results that can be shown while they grow: the first days at once, then ever more."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import pandas as pd
 
 from engine.compute.jobs import batch_days
 from engine.compute.runner import Runner, if_known
 from engine.experiment.evaluation import Evaluation, evaluate
+from engine.experiment.sweep import Cell, growing_tables, sweep_table
 from engine.model.runs import run_days
 from engine.model.streams import Purpose
 from engine.network.network import Network
-from engine.policies import find_policies
+from engine.policies import BASELINE, POLICIES
 from engine.scenario import Scenario
 from engine.training.models import Models
 
 #: A wait this short is not worth a provisional figure.
 SHORT_SECONDS = 0.7
+#: Each stage has this many times the days of the one before.
 GROWTH = 3
+#: The customers of a first, rough pass over a long piece of work.
+FIRST_CUSTOMERS = 7000
+
+
+class Sample(NamedTuple):
+    """A result, and the days that it is from."""
+
+    result: Any
+    days: int
 
 
 def growing_evaluation(
     scenario: Scenario, network: Network, policies: Sequence[str], runner: Runner
 ) -> Iterator[Evaluation]:
-    """The last is whole. Each stage reuses the batches of the one before."""
-    if known := if_known(lambda nothing: evaluate(scenario, network, policies, nothing)):
+    """The last is whole. Those before it may lack days, or policies that are still being trained.
+
+    No figure waits for a training that it does not need. If every policy needs some, the first
+    stage has current practice alone.
+    """
+    if known := if_known(partial(evaluate, scenario, network, policies)):
         yield known
         return
-    for policy in find_policies(policies):  # apart, so that training does not count as slow days
-        Models(scenario, network, runner).rules(policy)
+    models = Models(scenario, network, runner)
+    ready = [policy for policy in policies if models.is_trained(POLICIES[policy])]
+    quick = [policy for policy in policies if not models.needs_long_training(POLICIES[policy])]
+    if len(ready) < len(quick) or not quick:
+        days = min(first_days(scenario, network), scenario.episodes)
+        yield evaluate(scenario, network, ready or [BASELINE], runner, days=days)
+    if quick and len(quick) < len(policies):
+        yield from _ever_more_days(scenario, network, quick, runner)
+        yield evaluate(scenario, network, policies, runner)
+    else:
+        yield from _ever_more_days(scenario, network, policies, runner)
+
+
+def sampled(
+    work: Callable[..., Any], scenario: Scenario, arguments: Sequence[Any], runner: Runner
+) -> Iterator[Sample]:
+    """`work(scenario, *arguments, runner)` on a few days, and then on all."""
+    few = max(2, FIRST_CUSTOMERS // scenario.arrivals)
+    if (known := if_known(partial(work, scenario, *arguments))) is not None:
+        yield Sample(known, scenario.episodes)
+        return
+    if GROWTH * few < scenario.episodes:
+        yield Sample(work(scenario.replace({"episodes": few}), *arguments, runner), few)
+    yield Sample(work(scenario, *arguments, runner), scenario.episodes)
+
+
+def growing_sweep(
+    cells: Sequence[Cell], network: Network, runner: Runner
+) -> Iterator[pd.DataFrame]:
+    """The table each time that another cell finishes, or at once if all are known."""
+    if (known := if_known(partial(sweep_table, cells, network))) is not None:
+        yield known
+    else:
+        yield from growing_tables(cells, network, runner)
+
+
+def first_days(scenario: Scenario, network: Network) -> int:
+    """The fewest whole batches that give an interval, which needs two runs."""
     days = batch_days(scenario, network, Purpose.EVALUATION)
-    days *= 1 + (days < 2 * run_days(scenario, network))  # an interval needs two runs
-    start = time.monotonic()
+    return days if days >= 2 * run_days(scenario, network) else 2 * days
+
+
+def _ever_more_days(
+    scenario: Scenario, network: Network, policies: Sequence[str], runner: Runner
+) -> Iterator[Evaluation]:
+    """Each stage reuses the batches of the one before."""
+    for policy in policies:  # apart, so that training does not count as slow days
+        Models(scenario, network, runner).rules(POLICIES[policy])
+    days, start = first_days(scenario, network), time.monotonic()
     while days < scenario.episodes:
         so_far = evaluate(scenario, network, policies, runner, days=days)
         if (time.monotonic() - start) * (scenario.episodes / days - 1) < SHORT_SECONDS:

@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from engine.compute import store
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
+from engine.experiment.keys import summary_key
 from engine.grid import Grid
 from engine.intervals import Interval
 from engine.model.price_lists import price_classes, price_grids, trust_radii
@@ -25,8 +27,9 @@ CUSTOMERS = 5000
 
 @dataclass(frozen=True)
 class Offers:
-    #: For each slot and tier: name, mode, floor, ceiling, anchor, radius, lowest and highest, the
-    #: shares of its offers at_lowest and at_highest, and the share that the radius held back.
+    #: For each slot and tier: name, mode, anchor, radius, the grid's floor and ceiling, and the
+    #: band's lowest and highest. Then its offers, the shares of them at each of those four prices
+    #: (at_floor and so on), and the share that the radius held back.
     bands: pd.DataFrame
     #: Columns price_class, part, price, and share: of that class's offers in that part of the day.
     spread: pd.DataFrame
@@ -39,13 +42,23 @@ class Widening:
 
     mode: str
     changes: dict[str, Any]
-    #: The share of that mode's offers that sit on an edge which the radius sets.
-    held: float
     gain: Interval
 
 
 def offered_prices(scenario: Scenario, network: Network, runner: Runner) -> Offers:
+    """What the scenario's policy offers on its first days. The summary is kept."""
     days = min(scenario.episodes, max(1, min(20, CUSTOMERS // scenario.arrivals)))
+
+    def summarise() -> list[dict[Any, Any]]:
+        return [table.to_dict("list") for table in _summary(scenario, network, days, runner)]
+
+    bands, spread = store.remembered(summary_key("offers", scenario, network), summarise)
+    return Offers(pd.DataFrame(bands), pd.DataFrame(spread), days)
+
+
+def _summary(
+    scenario: Scenario, network: Network, days: int, runner: Runner
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     recordings = [record(scenario, network, scenario.policy, day, runner) for day in range(days)]
     offers = pd.concat([each.options[each.options["shown"]] for each in recordings])
     floor = [grid.lowest for grid in price_grids(scenario)]
@@ -65,29 +78,26 @@ def offered_prices(scenario: Scenario, network: Network, runner: Runner) -> Offe
     held = at_lowest & (offers["lowest"] > np.take(floor, classes))
     held |= at_highest & (offers["highest"] < np.take(ceiling, classes))
     edges = pd.DataFrame({"at_lowest": at_lowest, "at_highest": at_highest, "held": held})
+    edges["at_floor"] = offers["price"] == np.take(floor, classes)
+    edges["at_ceiling"] = offers["price"] == np.take(ceiling, classes)
     bands = bands.join(edges.groupby(classes).mean()).fillna(0)
     bands["offers"] = np.bincount(classes, minlength=len(bands))
     offers["part"] = (offers["booking"] - 1) * PARTS // scenario.arrivals
     spread = offers.groupby(["price_class", "part"])["price"].value_counts(normalize=True)
-    return Offers(bands, spread.reset_index(name="share"), days)
+    return bands, spread.reset_index(name="share")
 
 
-def widenings(
-    scenario: Scenario, network: Network, bands: pd.DataFrame, runner: Runner
-) -> list[Widening]:
+def widenings(scenario: Scenario, network: Network, runner: Runner) -> list[Widening]:
     """For each radius that holds some price back, the best first."""
     policy, found = scenario.policy, []
     if POLICIES[policy].prices is not Prices.TRUST_REGION:
         return []
     now = evaluate(scenario, network, [policy], runner)
-    for mode, rows in bands.groupby("mode"):
+    for mode, rows in offered_prices(scenario, network, runner).bands.groupby("mode"):
         if rows["held"].any():
             changes = _one_step_wider(scenario, str(mode))
             wider = evaluate(scenario.replace(changes), network, [policy], runner).values(policy)
-            held = float(np.average(rows["held"], weights=rows["offers"]))
-            found.append(
-                Widening(str(mode), changes, held, now.interval(wider - now.values(policy)))
-            )
+            found.append(Widening(str(mode), changes, now.interval(wider - now.values(policy))))
     return sorted(found, key=lambda widening: -widening.gain.mean)
 
 

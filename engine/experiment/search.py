@@ -4,12 +4,15 @@ The best of many noisy trials looks better than it is. So the search has streams
 the winner is then measured on the evaluation episodes, which had no say in the choice.
 """
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
+from functools import partial
 from itertools import product
 
+from engine.compute import store
 from engine.compute.runner import Runner
 from engine.errors import InputError
 from engine.experiment.evaluation import Evaluation, evaluate
+from engine.experiment.keys import summary_key
 from engine.intervals import Interval
 from engine.model.streams import Purpose
 from engine.network.network import Network
@@ -76,8 +79,26 @@ def candidates(scenario: Scenario) -> list[Scenario]:
 
 
 def find_best(scenario: Scenario, network: Network, limits: MixLimits, runner: Runner) -> Finding:
+    """The best candidate, measured on fresh days. The same search is never run twice."""
+    key = summary_key("search", scenario, network, astuple(limits))
     policy, field = scenario.policy, candidates(scenario)
-    tried = len(field)
+    search = partial(_winner_among, field, network, limits, runner)
+    winner = field[store.remembered(key, search)]
+    last = runner.part(len(ROUNDS), len(ROUNDS) + 1)
+    start, confirmed = (evaluate(each, network, [policy], last) for each in (scenario, winner))
+    return Finding(
+        len(field),
+        confirmed,
+        over_start=confirmed.interval(confirmed.values(policy) - start.values(policy)),
+        over_current_practice=confirmed.interval(confirmed.values(policy) - start.values(BASELINE)),
+        missed_by=limits.missed_by(confirmed, policy),
+    )
+
+
+def _winner_among(
+    entrants: list[Scenario], network: Network, limits: MixLimits, runner: Runner
+) -> int:
+    policy, field = entrants[0].policy, entrants
     for number, (episodes, survivors, leeway) in enumerate(ROUNDS):
         standing = {}
         for position, candidate in enumerate(field):
@@ -89,12 +110,4 @@ def find_best(scenario: Scenario, network: Network, limits: MixLimits, runner: R
                 -trial.mean(policy),
             )
         field = sorted(field, key=standing.__getitem__)[:survivors]
-    last = runner.part(len(ROUNDS), len(ROUNDS) + 1)
-    start, confirmed = (evaluate(each, network, [policy], last) for each in (scenario, field[0]))
-    return Finding(
-        tried,
-        confirmed,
-        over_start=confirmed.interval(confirmed.values(policy) - start.values(policy)),
-        over_current_practice=confirmed.interval(confirmed.values(policy) - start.values(BASELINE)),
-        missed_by=limits.missed_by(confirmed, policy),
-    )
+    return entrants.index(field[0])

@@ -3,11 +3,8 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
-from engine.compute.runner import Runner
 from engine.errors import InputError, shorten
-from engine.experiment.evaluation import evaluate
 from engine.experiment.sweep import Cell, grid_cells
-from engine.network.network import Network
 from engine.policies import BASELINE, PAPER_POLICIES, find_policies
 from engine.scenario import Scenario, apply_preset, presets_in
 
@@ -76,12 +73,3 @@ def find_study(name: str) -> Study:
     if name not in STUDIES:
         raise InputError(f"There is no study {shorten(name)}. Choose from: {', '.join(STUDIES)}.")
     return STUDIES[name]
-
-
-def as_good_as_best(
-    cells: Sequence[Cell], network: Network, policy: str, runner: Runner
-) -> list[bool]:
-    """For each cell, whether its paired difference from the best one is within noise."""
-    results = [evaluate(cell.scenario, network, [policy], runner) for cell in cells]
-    best = max(results, key=lambda result: result.mean(policy)).values(policy)
-    return [result.interval(best - result.values(policy)).within_noise for result in results]

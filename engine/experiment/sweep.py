@@ -5,7 +5,7 @@ import math
 import threading
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
 
@@ -27,7 +27,7 @@ _log = logging.getLogger("lockerlab")
 @dataclass(frozen=True)
 class Cell:
     #: The columns that tell this cell's rows from the others.
-    labels: Mapping[str, Any]
+    labels: Mapping[str, Any] = field(hash=False)
     scenario: Scenario
     policies: tuple[str, ...]
     #: If set, `total_lift` is also reported: against Static-uniform in this other scenario.

@@ -108,7 +108,7 @@ class Plan:
     @property
     def identity(self) -> Hashable:
         """Equal for two plans that look the same on every page."""
-        return self.key, self.planned.scenario, self.choice.request.sites.network.identity
+        return self.choice.request.identity, self.choice.layout.tobytes()
 
     def at(self, lockers: int, runner: Runner) -> "Plan":
         """The best layout with this many lockers, which must be a rung of the ladder."""

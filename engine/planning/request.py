@@ -1,5 +1,6 @@
 """What a plan is asked for: the scenario, the sites, the limits and the effort."""
 
+from collections.abc import Hashable
 from dataclasses import astuple, dataclass, field
 from typing import NamedTuple
 
@@ -49,6 +50,11 @@ class Request:
         tables = sites.status.tolist(), sites.network.own_rents.tolist(), sites.today
         asked = settings, sites.network.digest, tables, astuple(self.limits), self.effort
         return digest([fingerprints.PLANNING, asked])
+
+    @property
+    def identity(self) -> Hashable:
+        """Equal for two requests whose plans look the same on every page."""
+        return self.key, self.scenario, self.sites.network.identity
 
     @property
     def own_sizes(self) -> Array:

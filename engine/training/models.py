@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
-from engine.compute.runner import Runner
+from engine.compute.runner import Runner, if_known
 from engine.model.price_lists import PriceList, overlaid, own_values, uniform_prices
 from engine.model.rule import Rule, make_rule
 from engine.network.network import Network
@@ -55,6 +55,10 @@ class Models:
             partial(train_local_model, self.scenario, self.network, model=model),
             self.runner,
         )
+
+    def is_trained(self, policy: Policy) -> bool:
+        """Whether its rules can be had without simulating."""
+        return if_known(lambda nothing: replace(self, runner=nothing).rules(policy)) is not None
 
     def needs_long_training(self, policy: Policy) -> bool:
         last = local_inputs(self.scenario, self.network, self.scenario.models - 1)

@@ -31,7 +31,7 @@ def test_offers_lie_in_their_bands_and_only_a_radius_holds_them_back(town, runne
 
 
 def test_one_more_step_earns_what_running_it_earns(town, runner):
-    (found,) = widenings(OWN, town, offered_prices(OWN, town, runner).bands, runner)
+    (found,) = widenings(OWN, town, runner)
     wider = OWN.replace({"pricing.trust_locker": 3, "pricing.radii_locker": "1,auto,15"})
     assert OWN.replace(found.changes) == wider
     before, after = (evaluate(each, town, ["svap"], runner).mean("svap") for each in (OWN, wider))

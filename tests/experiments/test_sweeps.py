@@ -9,7 +9,6 @@ from engine.compute.runner import TALLIES, Runner
 from engine.experiment.evaluation import evaluate
 from engine.experiment.search import MixLimits, find_best
 from engine.experiment.stress import stress_test
-from engine.experiment.studies import as_good_as_best
 from engine.experiment.sweep import finished_cells, grid_cells, sweep_table
 from engine.model.streams import Purpose
 from engine.model.world import Shift
@@ -49,11 +48,6 @@ def test_an_interrupted_sweep_resumes_from_its_finished_cells(town, runner, empt
     assert 40 in replayed
     assert len(replayed) == 2, "the unfinished cell and the damaged one"
     assert not list((empty_cache / "sweeps").iterdir())
-
-
-def test_cells_are_marked_if_they_cannot_be_told_from_the_best(town, runner):
-    cells = grid_cells(SMALL, {"costs.gamma": [1, 3], "pricing.eta": [0.5, 1]}, [BASELINE])
-    assert as_good_as_best(cells, town, BASELINE, runner) == [True, True, False, False]
 
 
 def test_the_search_keeps_to_the_limits_and_confirms_on_other_episodes(town, runner):

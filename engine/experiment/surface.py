@@ -1,0 +1,153 @@
+"""The trust surface: what a policy does with every pair of radii. Each cell is simulated."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from engine.compute import store
+from engine.compute.runner import Runner
+from engine.experiment.evaluation import evaluate
+from engine.experiment.growing import first_days
+from engine.experiment.keys import summary_key
+from engine.grid import Grid
+from engine.intervals import mean_interval
+from engine.jit import Array
+from engine.model.runs import run_days
+from engine.network.network import Network
+from engine.outcomes import OUTCOMES
+from engine.scenario import Scenario
+
+HOME, LOCKER = RADIUS_KEYS = ("pricing.trust_home", "pricing.trust_locker")
+#: The most radii along one axis. Half of them go step by step, where a step matters most.
+MOST_RADII = 20
+#: Each pass fills in every so many radii, so the first shows the whole range with a few cells.
+STRIDES = (8, 4, 2, 1)
+
+
+class _Cell(NamedTuple):
+    """The results of one pair of radii."""
+
+    radii: tuple[float, float]
+    #: In the order of `OUTCOMES`.
+    means: Array
+    #: [model, day].
+    lifts: Array
+    loses_allowance: bool
+
+
+@dataclass(frozen=True)
+class Surface:
+    """A full grid of cells, for the scenario's policy. Every array has a row for each cell."""
+
+    policy: str
+    radii: Array
+    means: Array
+    lifts: Array
+    loses_allowance: Array
+    #: Days that follow each other, and so count as one in an interval.
+    run_days: int
+
+    @property
+    def days(self) -> int:
+        """That each cell was simulated for."""
+        return self.lifts.shape[2]
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """A row for each cell, with its radii and every outcome."""
+        table = pd.DataFrame(self.means, columns=list(OUTCOMES))
+        lifts = np.array([mean_interval(each, self.run_days) for each in self.lifts])
+        table.insert(2, "lift_low", lifts[:, 1])
+        table.insert(3, "lift_high", lifts[:, 2])
+        labels = pd.DataFrame(self.radii, columns=list(RADIUS_KEYS)).assign(policy=self.policy)
+        return pd.concat([labels, table], axis=1)
+
+    def judged(self, limits: Mapping[str, float]) -> pd.DataFrame:
+        """The table, with the verdict on each cell under some limits on outcomes.
+
+        A limit is the worst that an outcome may be. `is_best` earns most among the `allowed`
+        cells, those `as_good_as_best` cannot be told from it on the same days, and
+        `is_narrowest` is the one of those that moves prices least.
+        """
+        table = self.table.assign(allowed=True, as_good_as_best=False)
+        for key, limit in limits.items():
+            table["allowed"] &= ~(OUTCOMES[key].better * (table[key] - limit) < 0)
+        narrowest_first = table.assign(width=self.radii.sum(axis=1))[table["allowed"]].sort_values(
+            ["width", "lift"], ascending=[True, False]
+        )
+        best = narrowest = None
+        if len(narrowest_first):
+            best = narrowest_first["lift"].idxmax()
+            gaps = self.lifts[best] - self.lifts
+            is_close = [mean_interval(gap, self.run_days).within_noise for gap in gaps]
+            table["as_good_as_best"] = table["allowed"] & np.array(is_close)
+            narrowest = table["as_good_as_best"][narrowest_first.index].idxmax()
+        return table.assign(is_best=table.index == best, is_narrowest=table.index == narrowest)
+
+
+def surface_scenario(scenario: Scenario, policy: str) -> Scenario:
+    """The same for all scenarios that differ only in their radii, and so share a surface."""
+    return scenario.replace({"policy": policy, HOME: 0, LOCKER: 0})
+
+
+def radii_to_try(grid: Grid) -> list[float]:
+    """From none to the one that allows the whole grid. A fine grid's later steps grow."""
+    steps = np.arange(min(grid.top + 1, MOST_RADII))
+    if grid.top >= MOST_RADII:
+        single = MOST_RADII // 2
+        growing = np.geomspace(single - 1, grid.top, MOST_RADII - single + 1)
+        steps[single:] = growing[1:].round()
+    return Grid(0, 0, grid.step).price(np.unique(steps))
+
+
+def growing_surface(scenario: Scenario, network: Network, runner: Runner) -> Iterator[Surface]:
+    """Ever finer grids. The first has only a few days, and the last is whole and kept."""
+    key = summary_key("surface", scenario, network)
+    in_a_run = run_days(scenario, network)
+    if (kept := store.load(key)) is not None:
+        yield Surface(scenario.policy, **kept, run_days=in_a_run)
+        return
+    axes = [radii_to_try(scenario.pricing.grid(mode)) for mode in ("home", "locker")]
+    passes = [list(product(*(_every(stride, axis) for axis in axes))) for stride in STRIDES]
+    if (days := first_days(scenario, network)) < scenario.episodes:
+        rough = [_simulate(scenario, network, each, runner.span(0, 0), days) for each in passes[0]]
+        yield Surface(scenario.policy, **_stacked(rough), run_days=in_a_run)
+    cells: dict[tuple[float, ...], _Cell] = {}
+    for pairs in passes:
+        for radii in [each for each in pairs if each not in cells]:
+            share = runner.part(len(cells), len(passes[-1]))
+            cells[radii] = _simulate(scenario, network, radii, share)
+        arrays = _stacked([cells[radii] for radii in pairs])
+        if pairs is passes[-1]:
+            store.save(key, arrays)
+        yield Surface(scenario.policy, **arrays, run_days=in_a_run)
+
+
+def _every(stride: int, radii: Sequence[float]) -> list[float]:
+    """Always with both ends."""
+    return sorted({*radii[::stride], radii[-1]})
+
+
+def _simulate(
+    scenario: Scenario,
+    network: Network,
+    radii: Sequence[float],
+    runner: Runner,
+    days: int | None = None,
+) -> _Cell:
+    policy = scenario.policy
+    cell = scenario.replace(dict(zip(RADIUS_KEYS, radii, strict=True)))
+    result = evaluate(cell, network, [policy], runner, days=days)
+    means = np.array([result.mean(policy, outcome) for outcome in OUTCOMES])
+    loses_allowance = policy in result.lost_allowances
+    return _Cell((radii[0], radii[1]), means, result.values(policy, "lift"), loses_allowance)
+
+
+def _stacked(cells: Sequence[_Cell]) -> dict[str, Array]:
+    columns = map(np.array, zip(*cells, strict=True))
+    return dict(zip(_Cell._fields, columns, strict=True))
