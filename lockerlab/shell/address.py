@@ -13,8 +13,8 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from engine.errors import InputError, shorten
 from engine.policies import POLICIES
 from engine.scenario import SETTINGS, Scenario, find_setting
-from lockerlab.shell.session import MAX_PINS, PIN, RESULTS, VIEW, Query, Session, current_session
-from lockerlab.shell.shelf import SHELF
+from lockerlab.shell.orders import KINDS, load_order
+from lockerlab.shell.session import MAX_PINS, PIN, VIEW, Query, Session, current_session
 
 ALONE = "alone"
 NOTABLE_DAYS = ("typical", "best", "worst")
@@ -52,9 +52,6 @@ def session_on(page: str) -> Session:
 
 def write_address(session: Session) -> None:
     """An address that only spells the session differently stays: a new one would be a dead step."""
-    for kind, kept in session.results.items():
-        if SHELF.get((kind, kept.token)) is None:
-            SHELF.put((kind, kept.token), kept)
     found, wanted = _address(), session.query(session.page)
     if found != wanted and (found, wanted) != session.arrival:
         st.query_params.from_dict(wanted)
@@ -65,7 +62,7 @@ def _address() -> Query:
 
 
 def _read_address(session: Session) -> None:
-    own = {VIEW, PIN, *RESULTS, *_CHOICES}
+    own = {VIEW, PIN, *KINDS, *_CHOICES}
     for key in [key for key in _address() if key not in own][:100]:
         try:
             find_setting(key)
@@ -73,7 +70,7 @@ def _read_address(session: Session) -> None:
             session.problems.append(f"Part of this link was ignored. {error}")
     _read_scenario(session)
     _read_pins(session)
-    _read_results(session)
+    _read_orders(session)
     session.views[session.page] = st.query_params.get(VIEW, "")
     session.choices = _valid(session, _CHOICES)
     session.bookmark = {key: int(text) for key, text in _valid(session, _BOOKMARK).items()}
@@ -104,14 +101,14 @@ def _read_pins(session: Session) -> None:
             session.problems.append(f"A pinned scenario in this link was ignored. {error}")
 
 
-def _read_results(session: Session) -> None:
-    earlier, session.results = session.results, {}
-    for kind in filter(st.query_params.__contains__, RESULTS):
+def _read_orders(session: Session) -> None:
+    earlier, session.orders = session.orders, {}
+    for kind in filter(st.query_params.__contains__, KINDS):
         token = st.query_params[kind]
         if kind in earlier and earlier[kind].token == token:
-            session.results[kind] = earlier[kind]
-        elif kept := SHELF.get((kind, token)):
-            session.results[kind] = kept
+            session.orders[kind] = earlier[kind]
+        elif order := load_order(kind, token):
+            session.orders[kind] = order
             session.unrecalled.add(kind)
         else:
             session.problems.append(f"The server no longer has this link's {kind}. Run it again.")

@@ -8,20 +8,18 @@ import streamlit as st
 
 from engine.policies import POLICIES
 from engine.scenario import SETTINGS
-from engine.scenario.sections.pricing import MODES
 from lockerlab.drawing.wording import plain, setting_label, worded_setting
 from lockerlab.shell.choosing import select, showing
 from lockerlab.shell.session import Session, current_session
-
-#: The ranges worth a slider. A value from a link or a file stretches its slider.
-_SLIDERS = {"costs.gamma": 6.0, "pricing.eta": 1.0}
-_RADII = ("pricing.trust_home", "pricing.trust_locker")
+from lockerlab.shell.sliders import SLIDERS, slider_range
 
 
 def setting_widget(session: Session, key: str) -> None:
     setting, value, widget_key = SETTINGS[key], session.draft[key], f"{key}-{session.revision}"
 
     def note_change() -> None:
+        if key in SLIDERS:
+            session.note_move(key, st.session_state[widget_key])
         session.draft[key] = st.session_state[widget_key]
 
     label = plain(setting_label(session.applied, key))
@@ -44,12 +42,9 @@ def setting_widget(session: Session, key: str) -> None:
         if setting.form != SETTINGS["name"].form:
             common["help"] += f" Give {setting.form}."
         st.text_input(label, value, max_chars=200, **common)
-    elif key in _SLIDERS:
-        st.slider(label, 0.0, max(_SLIDERS[key], value), value, float(setting.step), "%g", **common)
-    elif key in _RADII:
-        pricing = session.applied.pricing
-        widest = max(pricing.grid(mode).top for mode in MODES) * pricing.step
-        st.slider(label, 0.0, max(widest, value, pricing.step), value, pricing.step, "%g", **common)
+    elif key in SLIDERS:
+        highest, step = slider_range(session.applied, key)  # a link or a file may stretch it
+        st.slider(label, 0.0, max(highest, value), value, step, "%g", **common)
     else:
         _number_widget(label, key, value, common)
 

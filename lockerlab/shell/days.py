@@ -11,10 +11,14 @@ _BY_NUMBER = "number"
 _DAYS = {day: f"{day.capitalize()} day" for day in NOTABLE_DAYS} | {_BY_NUMBER: "Day by number"}
 
 
+def picked_day() -> str:
+    """A notable day, such as typical, or a day's number."""
+    return current_session().choices.get("day", NOTABLE_DAYS[0])
+
+
 def pick_day(evaluation: Evaluation, policy: str) -> int:
     """The episode's index. People count days from 1."""
-    session = current_session()
-    day = session.choices.get("day", NOTABLE_DAYS[0])
+    session, day = current_session(), picked_day()
 
     def choose(picked: str | int) -> None:
         session.choose("day", "1" if picked == _BY_NUMBER else str(picked), NOTABLE_DAYS[0])

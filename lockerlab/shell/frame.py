@@ -4,34 +4,22 @@ A deep link to a fresh server runs a page without app.py, so each page sets all 
 """
 
 import base64
-import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from functools import cached_property, partial
-from typing import NamedTuple, TypeVar
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from engine.compute import warming
-from engine.compute.runner import COMPILING, Runner, if_known
 from engine.errors import InputError
-from engine.experiment.cautions import sweep_cautions
-from engine.experiment.evaluation import Evaluation, evaluate
-from engine.experiment.growing import growing_evaluation
-from engine.experiment.sweep import Cell
-from engine.money import Money
-from engine.network.load import named_network
-from engine.network.network import Network
 from engine.paths import ASSETS, asset_text
-from engine.policies import find_policies
-from engine.replay.recording import Recording, record
-from engine.scenario import Scenario
-from engine.training.models import Models
 from lockerlab.drawing.wording import plain
 from lockerlab.shell.address import session_on, write_address
+from lockerlab.shell.page import Page
 from lockerlab.shell.session import Session
+from lockerlab.shell.sharing import deliver_briefing
 from lockerlab.shell.sidebar import draw_sidebar
+from lockerlab.shell.waiting import StoppedError, Waiter
 
 PAGES = {
     "Explore": ("app.py", "map"),
@@ -42,88 +30,7 @@ PAGES = {
     "Data": ("pages/data.py", "upload_file"),
     "Method": ("pages/method.py", "menu_book"),
 }
-FIRST_CUSTOMERS = 7000
-Result = TypeVar("Result")
 _LOGO = ASSETS / "logo.svg"
-
-
-class Stage(NamedTuple):
-    evaluation: Evaluation
-    #: The policies that are still being trained.
-    pending: list[str]
-    #: For the keys of what is drawn: a run of a page may use each key only once.
-    key: str
-
-
-@dataclass
-class Page:
-    session: Session
-    runner: Runner
-    #: Long work that waits until the whole page is drawn.
-    afterwards: list[Callable[[], None]] = field(default_factory=list)
-
-    @property
-    def scenario(self) -> Scenario:
-        return self.session.applied
-
-    @property
-    def money(self) -> Money:
-        return self.scenario.money
-
-    @cached_property
-    def network(self) -> Network:
-        return named_network(self.scenario.network)
-
-    def evaluate(self, policies: Iterable[str] | None = None) -> Evaluation:
-        return evaluate(self.scenario, self.network, policies, self.runner)
-
-    def growing(self, policies: Sequence[str]) -> Iterator[Evaluation]:
-        return growing_evaluation(self.scenario, self.network, policies, self.runner)
-
-    def evaluations(self, policies: Iterable[str] | None = None) -> Iterator[Stage]:
-        """The first days first. A policy that needs long training holds up no other."""
-        models, wanted = Models(self.scenario, self.network, self.runner), find_policies(policies)
-        slow = [policy.id for policy in wanted if models.needs_long_training(policy)]
-        quick = [policy.id for policy in wanted if policy.id not in slow]
-        for number, evaluation in enumerate(self.growing(quick) if quick else ()):
-            is_last = not slow and not evaluation.is_provisional
-            yield Stage(evaluation, slow, "last" if is_last else str(number))
-        if slow:
-            yield Stage(self.evaluate([policy.id for policy in wanted]), [], "last")
-
-    def sampled(self, work: Callable[[Scenario, Runner], Result]) -> Iterator[tuple[Result, int]]:
-        """A long piece of work on a few days, and then on all: each result with its days."""
-        scenario, few = self.scenario, max(2, FIRST_CUSTOMERS // self.scenario.arrivals)
-        if (known := if_known(partial(work, scenario))) is not None:
-            yield known, scenario.episodes
-            return
-        if 3 * few < scenario.episodes:
-            yield work(scenario.replace({"episodes": few}), self.runner), few
-        yield work(scenario, self.runner), scenario.episodes
-
-    def cautions(self, cells: Sequence[Cell]) -> list[str]:
-        return sweep_cautions(cells, self.network, self.runner)
-
-    def record(self, policy: str, episode: int) -> Recording:
-        return record(self.scenario, self.network, policy, episode, self.runner)
-
-
-class ProgressBar:
-    """Each update is also the point at which Streamlit abandons a run for a newer one."""
-
-    QUIET_SECONDS = 0.25
-
-    def __init__(self) -> None:
-        self._slot = st.container(key="progress").empty()
-        self._updated = time.monotonic()
-
-    def __call__(self, message: str, done: float) -> None:
-        if message == COMPILING or time.monotonic() - self._updated > self.QUIET_SECONDS:
-            self._slot.progress(min(done, 1.0), f"{message}…")
-            self._updated = time.monotonic()
-
-    def clear(self) -> None:
-        self._slot.empty()
 
 
 @contextmanager
@@ -140,15 +47,19 @@ def open_page(title: str) -> Iterator[Page]:
         draw_sidebar(session)
     write_address(session)
     _navigation(title, session)
-    progress = ProgressBar()
-    with st.container(key="problems"):  # always there, so that what follows keeps its place
+    page = Page(session, Waiter(session))
+    with (notices := st.container(key="problems")):  # always there, so the rest keeps its place
         while session.problems:
             show_problem(session.problems.pop(0))
-    with problems_shown():
-        yield (page := Page(session, Runner(progress=progress)))
-        for work in page.afterwards:
-            work()
-    progress.clear()
+    try:
+        with problems_shown():
+            yield page
+    except StoppedError:
+        page.ahead = None
+        _offer_to_go_on(notices, session)
+    with notices, problems_shown():
+        deliver_briefing(page)
+    page.waiter.finish(page.ahead)
 
 
 @contextmanager
@@ -162,6 +73,12 @@ def problems_shown() -> Iterator[None]:
 
 def show_problem(message: str) -> None:
     st.error(plain(message), icon=":material/error:")
+
+
+def _offer_to_go_on(notices: DeltaGenerator, session: Session) -> None:
+    with notices.container(horizontal=True, wrap=False, vertical_alignment="center"):
+        st.info("You stopped the work, so this page is incomplete.", icon=":material/pause:")
+        st.button("Go on", type="primary", on_click=session.stopped.clear)
 
 
 def _navigation(current: str, session: Session) -> None:

@@ -4,30 +4,36 @@ The sidebar edits a draft, which may be invalid or not yet run. Pages see the ap
 """
 
 import secrets
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
 import streamlit as st
 
 from engine.scenario import Scenario, spell
-from lockerlab.shell.shelf import Kept
-
-if TYPE_CHECKING:
-    from engine.planning.plan import Choice, Plan
+from lockerlab.shell.orders import Order, save_order
+from lockerlab.shell.sliders import USUAL_MOVES, Move
+from lockerlab.work.task import Work
 
 PIN = "pin"
 VIEW = "view"
 MAX_PINS = 8
-#: The kinds of long work whose last result is kept.
-RESULTS = ("plan", "search", "sweep")
 Query = dict[str, list[str]]
+
+
+class Briefing(NamedTuple):
+    """One that is being built. No link leads to it."""
+
+    work: Work
+    token: str
 
 
 @dataclass
 class Session:
+    """All that one browser tab has chosen."""
+
     applied: Scenario = field(default_factory=Scenario)
     draft: dict[str, Any] = field(default_factory=lambda: Scenario().settings())
     pins: dict[str, Scenario] = field(default_factory=dict)
@@ -44,18 +50,18 @@ class Session:
     choices: dict[str, str] = field(default_factory=dict)
     #: Where the replay is to open, from an address that was read and until the player has it.
     bookmark: dict[str, int] | None = None
-    results: dict[str, Kept] = field(default_factory=dict)
-    #: The results that came by the address, and whose controls are not yet set to match.
+    #: The sliders, from the one that was touched last.
+    moves: tuple[Move, ...] = USUAL_MOVES
+    #: By its key, the work that the user last stopped, and its result so far.
+    stopped: dict[Hashable, Any] = field(default_factory=dict)
+    briefing: Briefing | None = None
+    orders: dict[str, Order] = field(default_factory=dict)
+    #: The orders that came by the address, and whose controls are not yet set to match.
     unrecalled: set[str] = field(default_factory=set)
     #: The last address that was read, and how the session would have spelled it.
     arrival: tuple[Query, Query] | None = None
     #: Shown once, at the top of the next page that is drawn.
     problems: list[str] = field(default_factory=list)
-
-    @property
-    def plan(self) -> "Plan | Choice | None":
-        """The last plan, or the best so far of a search that was stopped."""
-        return self.results["plan"].result if "plan" in self.results else None
 
     def drafted(self) -> Scenario:
         """Only what was edited is given, so that a setting that follows another can follow."""
@@ -93,23 +99,44 @@ class Session:
         if value == usual:
             del self.choices[name]
 
-    def keep(self, kind: str, result: object, controls: Iterable[str]) -> None:
-        """`controls` are the keys of what asked for the result. They come back with it."""
-        state = {key: st.session_state[key] for key in controls if key in st.session_state}
-        self.results[kind] = Kept(result, deepcopy(state))
+    def note_move(self, key: str, value: float) -> None:
+        """Puts a slider first among those whose next steps are worked out ahead."""
+        move = Move(key, 1 if value > self.draft[key] else -1)
+        self.moves = (move, *(each for each in self.moves if each.key != key))
 
-    def recall(self, kind: str) -> Any:
-        """The last result of a kind, or None. Call it before its controls are drawn."""
-        if (kept := self.results.get(kind)) is None:
-            return None
-        if kind in self.unrecalled:
+    def place_order(self, kind: str, controls: Iterable[str], **details: Any) -> None:
+        """`controls` are the keys of what asked for the work. They come back with the order."""
+        state = {key: st.session_state[key] for key in controls if key in st.session_state}
+        self.keep_order(kind, Order(self.applied, deepcopy(state), details))
+
+    def keep_order(self, kind: str, order: Order) -> None:
+        """It replaces the last of its kind, whose work is then no longer wanted."""
+        self.orders[kind] = order
+        save_order(kind, order)
+
+    def recall(self, kind: str) -> Order | None:
+        """The last order of a kind. Call it before its controls are drawn."""
+        if (order := self.orders.get(kind)) and kind in self.unrecalled:
             self.unrecalled.remove(kind)
-            st.session_state.update(deepcopy(kept.controls))
-        return kept.result
+            st.session_state.update(deepcopy(order.controls))
+        return order
+
+    def drop_order(self, kind: str) -> None:
+        """Its work is then no longer wanted."""
+        self.orders.pop(kind, None)
+
+    def stop_briefing(self) -> None:
+        """The briefing that is being built is no longer wanted."""
+        self.briefing = None
+
+    def order_tokens(self) -> list[str]:
+        """Of all the work that stays wanted whatever the user looks at."""
+        tokens = [order.token for order in self.orders.values()]
+        return [*tokens, self.briefing.token] if self.briefing else tokens
 
     def query(self, page: str = "Explore") -> Query:
         """For a link to a page."""
-        tokens = {kind: kept.token for kind, kept in self.results.items()}
+        tokens = {kind: order.token for kind, order in self.orders.items()}
         view = {VIEW: self.views[page]} if self.views.get(page) else {}
         single = view | _spelled(self.applied) | self.choices | tokens
         pins = [urlencode(_spelled(pin)) for pin in self.pins.values()]

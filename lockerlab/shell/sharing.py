@@ -1,43 +1,53 @@
-"""The button that builds the briefing, with progress, and then hands it to the browser."""
+"""The briefing: its button, its building in the queue, and handing it to the browser."""
 
 from typing import TYPE_CHECKING, Any
 from uuid import uuid4
 
 import streamlit as st
 
+from engine.compute.runner import Runner
+from engine.network.load import named_network, network_names
+from engine.network.network import Network
 from engine.paths import asset_text
-from lockerlab.shell.frame import Page
+from engine.scenario import Scenario
+from lockerlab.shell.page import Page
+from lockerlab.shell.session import Briefing
+from lockerlab.work.task import Work
 
 if TYPE_CHECKING:  # planning is slow to import, and most visits need none of it
-    from engine.planning.plan import Choice, Plan
+    from engine.planning.plan import Plan
 
 _BUILT = "briefing-built"
 
 
 def briefing_button(page: Page, plan: "Plan | None" = None, **options: Any) -> None:
     """It holds the plan given, or else the last one, if that is about the network in use."""
-    scenario, network, last = page.scenario, page.network, page.session.plan
-    if plan:
-        scenario = plan.planned.scenario
-    elif last:
-        plan = _if_about(last, page)
-    slot, explanation = (
-        st.container(width="content").empty(),
-        "One HTML file with the verdict, maps, charts and replay. It opens offline.",
-    )
-
-    def build() -> None:
-        """In the page's own run, so any click abandons it, and so does closing the tab."""
-        from lockerlab.drawing.briefing import build_briefing
-
-        st.session_state[_BUILT] = build_briefing(scenario, network, page.runner, plan=plan)
+    session = page.session
+    if session.briefing:
+        st.button("Stop the briefing", icon=":material/stop:", on_click=session.stop_briefing)
+        return
+    explanation = "One HTML file with the verdict, maps, charts and replay. It opens offline."
+    if st.button("Briefing", icon=":material/download:", help=explanation, **options):
+        scenario = plan.planned.scenario if plan else page.scenario
+        work = Work.of(_build, scenario, page.network, plan or _last_plan(page))
+        session.briefing = Briefing(work, uuid4().hex)
+        page.waiter.start(*session.briefing)
         st.rerun()
 
-    if slot.button("Briefing", icon=":material/download:", help=explanation, **options):
-        slot.button("Stop the briefing", icon=":material/stop:")
-        page.afterwards.append(build)
+
+def deliver_briefing(page: Page) -> None:
+    """Waits for the briefing, if one is being built, on whichever page the user has gone to."""
+    session = page.session
     if (built := st.session_state.pop(_BUILT, None)) is not None:
-        page.afterwards.append(lambda: hand_over("lockerlab-briefing.html", built))
+        hand_over("lockerlab-briefing.html", built)
+    if session.briefing:
+        try:
+            *_, last = page.waiter.stages(*session.briefing, lambda _: session.stop_briefing())
+        except Exception:  # but not when Streamlit only ends this run
+            session.stop_briefing()
+            raise
+        st.session_state[_BUILT], session.briefing = last.result, None
+        st.rerun()
 
 
 def hand_over(name: str, text: str) -> None:
@@ -47,11 +57,27 @@ def hand_over(name: str, text: str) -> None:
     component(data=file, key="saver")
 
 
-def _if_about(plan: "Plan | Choice", page: Page) -> "Plan | None":
-    from engine.planning.plan import Plan
+def _build(scenario: Scenario, network: Network, plan: "Plan | None", runner: Runner) -> str:
+    from lockerlab.drawing.briefing import build_briefing
 
-    if not isinstance(plan, Plan):
+    return build_briefing(scenario, network, runner, plan=plan)
+
+
+def _last_plan(page: Page) -> "Plan | None":
+    """The session's, if it is finished, and the scenario has its sites or today's."""
+    order = page.session.orders.get("plan")
+    if order is None or order.scenario.network not in network_names():
         return None
-    is_alike = plan.planned.scenario.replace({"network": page.scenario.network}) == page.scenario
-    networks = plan.choice.today.digest, plan.choice.network.digest
-    return plan if is_alike and page.network.digest in networks else None
+    if order.scenario.replace({"network": page.scenario.network}) != page.scenario:
+        return None
+    from engine.planning.findings import load_findings
+    from engine.planning.plan import make_plan
+    from lockerlab.shell.plans import request_from
+
+    network = named_network(order.scenario.network)
+    request = request_from(page, order.scenario, network, order.controls)
+    if load_findings(request) is None:
+        return None
+    plan = page.result(make_plan, request)
+    is_in_use = page.network.digest in (plan.choice.today.digest, plan.choice.network.digest)
+    return plan if is_in_use else None

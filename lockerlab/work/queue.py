@@ -49,8 +49,16 @@ class WorkQueue:
             task = self.find(work) or self._start(work)
             if not task.is_finished and client not in self._gone:
                 task.claims[client, purpose] = urgency
+                task.purposes.add(purpose)
                 self._changed.notify_all()
             return task
+
+    def join(self, client: object, purpose: Hashable, urgency: Urgency) -> None:
+        """Claims whatever is under way for a purpose, whoever asked for it."""
+        with self._changed:
+            for task in self._tasks.values():
+                if purpose in task.purposes and client not in self._gone:
+                    task.claims[client, purpose] = urgency
 
     def find(self, work: Work) -> Task | None:
         """The work's task, if there is one. Nothing is started."""
@@ -58,12 +66,12 @@ class WorkQueue:
             kept = self._finished.get(work.key)
             return kept[0] if kept else self._tasks.get(work.key)
 
-    def revise(self, client: object, rule: Callable[[Hashable, Urgency], Urgency]) -> None:
+    def revise(self, client: object, rule: Callable[[Hashable], Urgency]) -> None:
         """Gives each of a client's claims the urgency that `rule` finds for its purpose."""
         with self._changed:
             for task in self._tasks.values():
                 for claim in [claim for claim in task.claims if claim[0] is client]:
-                    task.claims[claim] = rule(claim[1], task.claims[claim])
+                    task.claims[claim] = rule(claim[1])
                     if task.claims[claim] is Urgency.UNWANTED:
                         del task.claims[claim]
             self._changed.notify_all()
@@ -72,7 +80,7 @@ class WorkQueue:
         """Ends a client's claims for good."""
         with self._changed:
             self._gone.add(client)
-            self.revise(client, lambda purpose, urgency: Urgency.UNWANTED)
+            self.revise(client, lambda purpose: Urgency.UNWANTED)
 
     def stir(self) -> None:
         """Says that a page is being drawn, which puts off looking ahead."""
@@ -111,6 +119,7 @@ class WorkQueue:
             if self._tasks.get(task.key) is task:
                 del self._tasks[task.key]
             task.claims.clear()
+            task.purposes.clear()
             task.is_finished = True
             self._changed.notify_all()
 

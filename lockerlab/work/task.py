@@ -62,6 +62,8 @@ class Task:
     is_finished: bool = False
     #: Who wants it, as a client and one of its purposes, and how much.
     claims: dict[tuple[object, Hashable], Urgency] = field(default_factory=dict)
+    #: All that it was ever claimed for.
+    purposes: set[Hashable] = field(default_factory=set)
     #: The part that it cannot go on without.
     waits_for: "Task | None" = None
     unwanted_since: float | None = None

@@ -57,7 +57,7 @@ def queue():
 
 
 def release(queue, client):
-    queue.revise(client, lambda purpose, urgency: Urgency.UNWANTED)
+    queue.revise(client, lambda purpose: Urgency.UNWANTED)
 
 
 def result(queue, task):

@@ -2,10 +2,11 @@
 
 import re
 
-import numpy as np
-
+from engine import Scenario
 from lockerlab.shell.choosing import distinct_labels
-from lockerlab.shell.shelf import MEGABYTES, SHELF, Kept
+from lockerlab.shell.orders import Order, load_order, save_order
+from lockerlab.shell.session import Session
+from lockerlab.shell.sliders import next_steps
 from tests.helpers import PROJECT
 
 
@@ -21,10 +22,29 @@ def test_every_select_box_is_drawn_where_labels_are_made_distinct():
     assert [file.name for file in sources if box.search(file.read_text("utf-8"))] == ["choosing.py"]
 
 
-def test_the_shelf_forgets_the_oldest_results_by_the_size_of_their_tables():
-    third = np.zeros(MEGABYTES * 2**20 // 3, np.uint8)
-    results = [Kept(("asked", Kept([third], {})), {}) for _ in range(3)]
-    for kept in results:
-        SHELF.put(kept.token, kept)
-    assert [SHELF.get(kept.token) is kept for kept in results] == [False, True, True]
-    SHELF.clear()
+def test_the_next_steps_start_with_the_slider_that_was_touched_last():
+    session = Session()
+    session.note_move("pricing.trust_home", 0.0)
+    session.note_move("costs.gamma", 3.25)
+    scenario = Scenario().replace({"pricing.trust_home": 0})
+    steps = [
+        each.changes().items() - scenario.changes().items()
+        for each in next_steps(scenario, session.moves)
+    ]
+    assert steps == [
+        {("costs.gamma", 3.25)},
+        {("costs.gamma", 2.75)},
+        set(),  # τh is back at its default, and cannot go below 0
+        {("pricing.eta", 0.95)},
+        {("pricing.trust_locker", 3)},
+        {("pricing.trust_locker", 1)},
+    ]
+
+
+def test_an_order_comes_back_only_by_its_kind_and_token(empty_cache):
+    order = Order(
+        Scenario().replace({"pool.reach": None, "name": "ü"}), {"plan-keep": 3}, {"a": [1]}
+    )
+    save_order("plan", order)
+    assert load_order("plan", order.token) == order
+    assert load_order("sweep", order.token) is load_order("plan", "../results/x") is None

@@ -1,0 +1,91 @@
+"""What a view is handed: the scenario, its network, and the way to have long work done."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
+
+from engine.experiment.cautions import sweep_cautions
+from engine.experiment.evaluation import Evaluation, evaluate
+from engine.experiment.growing import growing_evaluation
+from engine.experiment.sweep import Cell
+from engine.money import Money
+from engine.network.load import named_network
+from engine.network.network import Network
+from engine.policies import find_policies
+from engine.replay.recording import Recording, record
+from engine.scenario import Scenario
+from lockerlab.shell.session import Session
+from lockerlab.shell.sliders import Preparation, look_ahead
+from lockerlab.shell.waiting import OnStop, Stage, Waiter
+from lockerlab.work.task import Work
+
+Result = TypeVar("Result")
+
+
+@dataclass
+class Page:
+    """One run of a page. Each function given to it gets a runner as its last argument."""
+
+    session: Session
+    waiter: Waiter
+    #: What to do for the sliders' next steps, once the page is drawn.
+    ahead: Work | None = None
+
+    @property
+    def scenario(self) -> Scenario:
+        """The one that the results are for."""
+        return self.session.applied
+
+    @property
+    def money(self) -> Money:
+        """How the scenario's amounts are written."""
+        return self.scenario.money
+
+    @cached_property
+    def network(self) -> Network:
+        """The scenario's."""
+        return named_network(self.scenario.network)
+
+    def result(self, function: Callable[..., Result], *arguments: Any) -> Result:
+        """What the function returns. The server's queue runs it."""
+        (last,) = deque(self.waiter.stages(Work.of(function, *arguments)), maxlen=1)
+        return last.result
+
+    def stages(
+        self, function: Callable[..., Iterator[Result]], *arguments: Any
+    ) -> Iterator[Stage[Result]]:
+        """What a generator yields, as far as there is time to draw it, and always its last."""
+        return self.waiter.stages(Work.of(function, *arguments))
+
+    def ordered(self, kind: str, work: Work, on_stop: OnStop | None = None) -> Iterator[Stage[Any]]:
+        """As `stages`, for an order's work, which goes on whatever the user looks at.
+
+        Stop drops the order, unless `on_stop` does something else.
+        """
+        token = self.session.orders[kind].token
+        return self.waiter.stages(work, token, on_stop or (lambda _: self.session.drop_order(kind)))
+
+    def prepare(self, preparation: Preparation, *more: Any) -> None:
+        """Says what this view would need after a step of a slider, so that it can be done ahead."""
+        if self.session.follows_controls:
+            asked = self.scenario, self.network, self.session.moves, preparation, more
+            self.ahead = Work.of(look_ahead, *asked)
+
+    def evaluate(self, policies: Iterable[str]) -> Evaluation:
+        """Under the scenario, on all its days."""
+        return self.result(evaluate, self.scenario, self.network, tuple(policies))
+
+    def evaluations(self, policies: Iterable[str] | None = None) -> Iterator[Stage[Evaluation]]:
+        """The first days first. A policy that is still being trained is left out until it is."""
+        wanted = [policy.id for policy in find_policies(policies)]
+        return self.stages(growing_evaluation, self.scenario, self.network, wanted)
+
+    def cautions(self, cells: Sequence[Cell]) -> list[str]:
+        """About a sweep that has run."""
+        return self.result(sweep_cautions, cells, self.network)
+
+    def record(self, policy: str, episode: int) -> Recording:
+        """One day of a policy, decision by decision."""
+        return self.result(record, self.scenario, self.network, policy, episode)

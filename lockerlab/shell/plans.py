@@ -1,0 +1,59 @@
+"""From the controls of the Plan page to a request for a plan, on whichever page it is needed."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from engine.compute.runner import Runner
+from engine.network.network import Network
+from engine.planning.gathering import gather_sites
+from engine.planning.limits import Limits, Promise, parse_sizes
+from engine.planning.request import Request
+from engine.planning.sites import Sites
+from engine.scenario import Scenario
+from lockerlab.shell.page import Page
+
+#: The digest of some sites, and pairs of a site's number and the status that a click gave it.
+PICKED = "plan-picked"
+#: A file's name, and its candidates as JSON.
+CANDIDATES = "plan-candidates"
+_LIMITS = ("keep", "most", "budget", "km", "pct", "sizes", "areas")
+#: The keys of all that a plan is asked for with.
+CONTROLS = (PICKED, CANDIDATES, *(f"plan-{name}" for name in _LIMITS))
+
+
+def request_from(
+    page: Page, scenario: Scenario, network: Network, controls: Mapping[Any, Any]
+) -> Request:
+    """`controls` are the page's own, or those that an order has kept."""
+    keep, most, budget, km, pct, sizes, areas = (controls.get(f"plan-{name}") for name in _LIMITS)
+    promise = Promise(pct, km) if km and pct else None
+    limits = Limits(keep, most, budget, promise, parse_sizes(sizes or ""))
+    _, candidates = controls.get(CANDIDATES, ("", ""))
+    sites = page.result(_sites_among, network, candidates, areas or 0)
+    status = sites.status.copy()
+    for site, picked in picks_among(sites, controls).items():
+        status[site] = picked
+    return Request(scenario, replace(sites, status=status), limits)
+
+
+def picks_among(sites: Sites, controls: Mapping[Any, Any]) -> dict[int, int]:
+    """The statuses that clicks have given. Site numbers hold only for the same list of sites."""
+    digest, picks = controls.get(PICKED, ("", []))
+    return dict(picks) if digest == sites.network.digest else {}
+
+
+def candidates_as_json(candidates: pd.DataFrame) -> str:
+    """With every digit, which pandas' own JSON would round."""
+    return json.dumps(candidates.to_dict("list"))
+
+
+def _sites_among(network: Network, candidates: str, areas: int, runner: Runner) -> Sites:
+    if areas:
+        runner.progress("Finding the centres of demand", 0)
+    return gather_sites(
+        network, pd.DataFrame(json.loads(candidates)) if candidates else None, areas
+    )

@@ -1,0 +1,162 @@
+"""How a page gets long work done: it asks the server's queue, and shows progress while it waits.
+
+The page's script computes nothing, so Streamlit can end it at any click without losing any work.
+"""
+
+import time
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass
+from itertools import count
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import streamlit as st
+
+from engine.scenario import Scenario
+from lockerlab.shell.session import Session
+from lockerlab.work.queue import QUEUE
+from lockerlab.work.task import Task, Urgency, Work
+
+Result = TypeVar("Result")
+#: Told the last result so far, or None, when the user stops the work.
+OnStop = Callable[[Any], None]
+
+#: A shorter wait is not worth a progress bar, or a provisional result.
+QUIET_SECONDS = 0.3
+#: Provisional results are drawn ever less often, up to this, since drawing takes time too.
+LONGEST_PAUSE_SECONDS = 4.0
+_AHEAD = "ahead"
+
+
+@dataclass(frozen=True)
+class Stage(Generic[Result]):
+    """A result, or one so far."""
+
+    result: Result
+    is_last: bool
+    #: For the keys of what is drawn: a run of a page may use each key only once.
+    key: str
+
+
+class StoppedError(Exception):
+    """The page needs work that its user has stopped."""
+
+
+class _View(NamedTuple):
+    """The purpose of the work that a view needs in order to be drawn."""
+
+    page: str
+    view: str
+    scenario: Scenario
+
+
+class _Tab:
+    """A browser tab, as the queue's client."""
+
+
+@st.cache_resource(scope="session", on_release=QUEUE.leave, show_spinner=False)
+def _current_tab() -> _Tab:
+    """Streamlit releases it when the tab is closed, which ends the tab's claims."""
+    return _Tab()
+
+
+class Waiter:
+    """One run of a page, towards the queue."""
+
+    def __init__(self, session: Session) -> None:
+        self._session, self._tab = session, _current_tab()
+        self._view = _View(session.page, session.views.get(session.page, ""), session.applied)
+        self._bar = _ProgressBar(self._stop)
+        self._awaited: dict[Task, OnStop | None] = {}
+        self._drawings = count()
+        QUEUE.stir()
+        QUEUE.revise(self._tab, self._urgency_from_now)
+        for token in session.order_tokens():
+            QUEUE.join(self._tab, token, Urgency.ORDERED)
+
+    def stages(
+        self, work: Work, token: str | None = None, on_stop: OnStop | None = None
+    ) -> Iterator[Stage[Any]]:
+        """The work's results so far, as far as there is time to draw them, and then the whole.
+
+        Work that has an order's `token` is wanted for as long as the session has that order.
+        """
+        if work.key in self._session.stopped and not _is_finished(QUEUE.find(work)):
+            if (so_far := self._session.stopped[work.key]) is not None:
+                yield Stage(so_far, False, "last")
+            raise StoppedError
+        task = QUEUE.ask(work, self._tab, token or self._view, Urgency.IN_SIGHT)
+        self._awaited[task] = on_stop
+        yield from self._until_finished(task)
+        del self._awaited[task]
+        QUEUE.stir()
+        if task.error:
+            raise task.error
+        yield Stage(task.latest, True, "last")
+
+    def start(self, work: Work, token: str) -> None:
+        """Has ordered work begun, without waiting for it."""
+        QUEUE.ask(work, self._tab, token, Urgency.ORDERED)
+
+    def finish(self, ahead: Work | None) -> None:
+        """The page is drawn. `ahead` is done if the server has nothing better to do."""
+        self._bar.clear()
+        QUEUE.stir()
+        if ahead:
+            QUEUE.ask(ahead, self._tab, _AHEAD, Urgency.AHEAD)
+
+    def _until_finished(self, task: Task) -> Iterator[Stage[Any]]:
+        """Work that is only being read from a cache reports no progress, and shows none."""
+        start, drawn, pause = time.monotonic(), 0, QUIET_SECONDS
+        due = start + pause
+        while not QUEUE.wait(task):
+            if not task.message or time.monotonic() < start + QUIET_SECONDS:
+                continue
+            self._bar.show(task.message, task.done)
+            if task.results > drawn and time.monotonic() > due:
+                drawn, pause = task.results, min(2 * pause, LONGEST_PAUSE_SECONDS)
+                yield Stage(task.latest, False, str(next(self._drawings)))
+                due = time.monotonic() + pause
+
+    def _urgency_from_now(self, purpose: Hashable) -> Urgency:
+        """For what earlier runs asked for. This run asks again for what it needs."""
+        if purpose in self._session.order_tokens():
+            return Urgency.ORDERED
+        if isinstance(purpose, _View) and purpose.scenario == self._view.scenario:
+            return Urgency.UNWANTED if purpose == self._view else Urgency.OUT_OF_SIGHT
+        return Urgency.UNWANTED
+
+    def _stop(self) -> None:
+        """Streamlit calls this before the next run, which then does not ask for the work."""
+        self._session.stopped = {}
+        for task, on_stop in list(self._awaited.items()):
+            if on_stop:
+                on_stop(task.latest)
+            else:
+                self._session.stopped[task.key] = task.latest
+
+
+class _ProgressBar:
+    """Floats over the page. Each update is also a point at which Streamlit can end the run."""
+
+    def __init__(self, on_stop: Callable[[], None]) -> None:
+        self._slot, self._on_stop = st.container(key="progress").empty(), on_stop
+        self._bar: Any = None
+        self._updated = 0.0
+
+    def show(self, message: str, done: float) -> None:
+        if self._bar is None:
+            with self._slot.container(
+                horizontal=True, wrap=False, vertical_alignment="center", key="waiting"
+            ):
+                self._bar = st.empty()
+                st.button("Stop", key="stop-waiting", on_click=self._on_stop)
+        if time.monotonic() - self._updated > QUIET_SECONDS:
+            self._bar.progress(min(done, 1.0), f"{message}…")
+            self._updated = time.monotonic()
+
+    def clear(self) -> None:
+        self._slot.empty()
+
+
+def _is_finished(task: Task | None) -> bool:
+    return task is not None and task.is_finished
