@@ -130,6 +130,12 @@ def sample_of(evaluation: Evaluation) -> str:
     return setting_up(evaluation.scenario, evaluation.network)
 
 
+def still_training(evaluation: Evaluation, policy: str) -> str:
+    """Goes with the figures of current practice, while those of a policy cannot yet be had."""
+    days = count(evaluation.days, "simulated day")
+    return f"Provisional, from {days}. {POLICIES[policy].label} is being trained, and follows."
+
+
 def provisional(days: int, scenario: Scenario) -> str:
     return f"Provisional: {days:,} of {scenario.episodes:,} days so far. The interval will narrow."
 

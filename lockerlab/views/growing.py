@@ -1,20 +1,15 @@
 """Draws a sweep while its cells finish."""
 
-import time
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
 
-import pandas as pd
 import streamlit as st
 from plotly.graph_objects import Figure
 
-from engine.compute.runner import if_known
-from engine.experiment.sweep import Cell, growing_tables, sweep_table
 from lockerlab.shell import show
-from lockerlab.shell.frame import Page
+from lockerlab.shell.waiting import Stage
 
-#: The first pause between drawings. It doubles, since a drawing takes time from the sweep.
-REDRAW_SECONDS = 0.5
+Result = TypeVar("Result")
 
 
 class GrowingCharts:
@@ -22,26 +17,18 @@ class GrowingCharts:
 
     def __init__(self, count: int) -> None:
         rows = [st.columns(min(2, count), gap="medium") for _ in range(0, count, 2)]
-        self.slots = [column.empty() for row in rows for column in row][:count]
-        self._drawings = 0
+        self._slots = [column.empty() for row in rows for column in row][:count]
 
-    def draw(self, figures: Sequence[Figure]) -> None:
-        for slot, figure in zip(self.slots, figures, strict=False):
-            self._drawings += 1
+    def draw(self, figures: Sequence[Figure], key: str) -> None:
+        """`key` is that of the stage which the figures show."""
+        for number, (slot, figure) in enumerate(zip(self._slots, figures, strict=False)):
             with slot:
-                show.chart(figure, key=f"growing-{self._drawings}")
+                show.chart(figure, key=f"growing-{number}-{key}")
 
     def follow(
-        self, page: Page, cells: Sequence[Cell], figures: Callable[[pd.DataFrame], Sequence[Figure]]
-    ) -> pd.DataFrame:
-        """Runs the cells, and returns the whole table. The caller draws that one."""
-        table = if_known(partial(sweep_table, cells, page.network))
-        if table is None:
-            due, pause = time.monotonic(), REDRAW_SECONDS
-            for table in growing_tables(cells, page.network, page.runner):
-                if time.monotonic() > due:
-                    self.draw(figures(table))
-                    due, pause = time.monotonic() + pause, 2 * pause
-        assert table is not None
-        show.cautions(page.cautions(cells))
-        return table
+        self, stages: Iterable[Stage[Result]], figures: Callable[[Result], Sequence[Figure]]
+    ) -> Result:
+        """Draws each stage, and returns the whole result."""
+        for stage in stages:
+            self.draw(figures(stage.result), stage.key)
+        return stage.result

@@ -9,11 +9,13 @@ from plotly.subplots import make_subplots
 
 from engine.experiment.prices import PARTS, Offers
 from engine.money import Money
-from lockerlab.drawing.charts.style import styled
+from lockerlab.drawing.binding import edges_of
+from lockerlab.drawing.charts.style import CLEAR, styled
 from lockerlab.drawing.palette import BETTER, FAINT, MIX_COLOURS, NEUTRAL, rgba
 
 COLUMNS = 3
 ROW_HEIGHT = 250
+BRIEF_ROW_HEIGHT = 38
 _MOST_TICKS = 4
 _MOST_GRID_LINES = 40
 
@@ -49,14 +51,46 @@ def price_bands(offers: Offers, step: float, money: Money) -> Figure:
     return figure.update_annotations(font_size=12.5).update_layout(margin={"t": 80})
 
 
+def bands_in_brief(offers: Offers, title: str, step: float, money: Money) -> Figure:
+    """A row for each slot and tier, on one axis of price: its grid, band, anchor and offers."""
+    bands = offers.bands
+    rows = bands.index.to_numpy()
+    over_the_day = offers.spread.groupby(["price_class", "price"])["share"].sum()
+    dots = (over_the_day / over_the_day.groupby("price_class").transform("sum")).reset_index()
+    figure = Figure()
+    for low, high, width, marker in (
+        ("floor", "ceiling", 0.04, {"color": FAINT}),
+        ("lowest", "highest", 0.62, {"color": CLEAR, "line": {"color": NEUTRAL, "width": 1.5}}),
+    ):
+        span = {"base": bands[low] - step / 2, "x": bands[high] - bands[low] + step}
+        figure.add_bar(
+            y=rows, orientation="h", width=width, marker=marker, hoverinfo="skip", **span
+        )
+    anchor = {"symbol": "line-ns", "size": 30, "line": {"color": BETTER, "width": 2}}
+    figure.add_scatter(x=bands["anchor"], y=rows, mode="markers", marker=anchor, hoverinfo="skip")
+    figure.add_scatter(
+        x=dots["price"],
+        y=dots["price_class"],
+        mode="markers",
+        marker={
+            "size": 3 + 14 * dots["share"] ** 0.5,
+            "color": [MIX_COLOURS[f"{mode}_pct"] for mode in bands["mode"][dots["price_class"]]],
+            "opacity": 1,
+            "line": {"width": 0},
+        },
+        customdata=dots["share"],
+        hovertemplate="Price %{x}: %{customdata:.0%} of offers<extra></extra>",
+    )
+    height = 95 + BRIEF_ROW_HEIGHT * len(bands)
+    figure = styled(figure, title, money.labelled("Price"), "", height)
+    labels = [f"<b>{band.name}</b><br>{edges_of(band)[0]}" for band in bands.itertuples()]
+    figure.update_yaxes(tickvals=rows, ticktext=labels, range=[len(rows) - 0.5, -0.5])
+    figure.update_yaxes(showgrid=False, zeroline=False, tickfont_size=11)
+    return figure.update_xaxes(zeroline=False).update_layout(barmode="overlay")
+
+
 def _title(band: Any) -> str:
-    if not band.offers:
-        edges = "never offered"
-    elif band.lowest == band.highest:
-        edges = "a fixed price"
-    else:
-        edges = f"{band.at_lowest:.0%} at the bottom, {band.at_highest:.0%} at the top"
-    return f"<b>{band.name}</b><br>{edges}"
+    return f"<b>{band.name}</b><br>{', '.join(edges_of(band))}"
 
 
 def _panel(figure: Figure, band: Any, spread: pd.DataFrame, step: float, where: Any) -> None:

@@ -18,7 +18,7 @@ from lockerlab.drawing.palette import POLICY_COLOURS
 
 _DIVERGING = [[0, "#e8853d"], [0.5, "#f4f4f0"], [1, "#2fb891"]]
 _SEQUENTIAL = [[0, "#f4f4f0"], [1, "#2fb891"]]
-_INK = "#1d2730"  # cells are light in both themes
+INK = "#1d2730"  # cells are light in both themes
 _DISTRIBUTIONS = ("profit", "revenue", "fulfillment", "home_pct", "locker_pct", "optout_pct")
 
 
@@ -29,11 +29,10 @@ def heatmap(
     title: str,
     scale: pd.Series,
     money: Money,
-    current: Sequence[Any] = (),
 ) -> Figure:
     """One policy's rows on a grid: the first axis runs up, the second across.
 
-    `scale` holds the values that the colours must span. A column `mark` adds to a cell's text.
+    `scale` holds the values that the colours must span.
     """
     (y_key, y_values), (x_key, x_values) = (
         (key, list(map(spell, each))) for key, each in axes.items()
@@ -45,46 +44,33 @@ def heatmap(
     grid = np.full((len(y_values), len(x_values)), np.nan)
     grid[y, x] = rows[outcome.key]
     figure = Figure().add_heatmap(
-        z=grid, xgap=3, ygap=3, showscale=False, hoverinfo="skip", **_colours(outcome, scale)
+        z=grid, xgap=3, ygap=3, showscale=False, hoverinfo="skip", **colour_scale(outcome, scale)
     )
     texts = [outcome.format(value, signed=outcome.key == "lift") for value in rows[outcome.key]]
-    # A heatmap's own cells cannot be selected, so unseen markers lie over them.
-    unchanged = {"marker": {"opacity": 1}, "textfont": {"color": _INK}}
     figure.add_scatter(
         x=x,
         y=y,
         mode="markers+text",
         marker={"symbol": "square", "size": 60, "color": CLEAR},
-        text=[
-            text + mark
-            for text, mark in zip(texts, rows.get("mark", [""] * len(rows)), strict=True)
-        ],
-        textfont={"color": _INK, "size": 14 if len(x_values) < 9 else 10},
-        selected=unchanged,
-        unselected=unchanged,
+        text=texts,
+        textfont={"color": INK, "size": 14 if len(x_values) < 9 else 10},
         hovertext=_hover(rows, outcomes_in(money)["lift"]),
         hoverinfo="text",
     )
-    if current and spell(current[0]) in y_values and spell(current[1]) in x_values:
-        row, column = y_values.index(spell(current[0])), x_values.index(spell(current[1]))
-        figure.add_shape(
-            type="rect",
-            x0=column - 0.47,
-            x1=column + 0.47,
-            y0=row - 0.46,
-            y1=row + 0.46,
-            line={"color": _INK, "width": 2.5},
-            fillcolor=CLEAR,
-        )
-    for update, values in ((figure.update_xaxes, x_values), (figure.update_yaxes, y_values)):
+    number_the_axes(figure, x_values, y_values)
+    return styled(figure, title, SETTINGS[x_key].label, SETTINGS[y_key].label, height=400)
+
+
+def number_the_axes(figure: Figure, across: Sequence[str], up: Sequence[str]) -> None:
+    """Labels the columns and rows of a heatmap."""
+    for update, labels in ((figure.update_xaxes, across), (figure.update_yaxes, up)):
         update(
-            tickvals=list(range(len(values))),
-            ticktext=values,
-            range=[-0.5, len(values) - 0.5],
+            tickvals=list(range(len(labels))),
+            ticktext=labels,
+            range=[-0.5, len(labels) - 0.5],
             showgrid=False,
             zeroline=False,
         )
-    return styled(figure, title, SETTINGS[x_key].label, SETTINGS[y_key].label, height=400)
 
 
 def lines(results: pd.DataFrame, key: str, outcome: Outcome) -> Figure:
@@ -172,7 +158,8 @@ def eta_distributions(
     return figure.update_xaxes(title="η", row=2).update_layout(margin={"t": 70})
 
 
-def _colours(outcome: Outcome, scale: pd.Series) -> dict[str, Any]:
+def colour_scale(outcome: Outcome, scale: pd.Series) -> dict[str, Any]:
+    """For a heatmap that must span these values. Green is better."""
     if outcome.key == "lift":
         reach = max(scale.max(), -scale.min() / 3) or 1
         return {"colorscale": _DIVERGING, "zmin": -reach, "zmax": reach}

@@ -7,7 +7,10 @@ import streamlit as st
 from plotly.graph_objects import Figure
 
 from engine.errors import InputError
+from engine.experiment.cautions import sweep_cautions
+from engine.experiment.growing import growing_sweep
 from engine.experiment.sweep import grid_cells
+from engine.network.load import named_network
 from engine.outcomes import outcomes_in
 from engine.policies import BASELINE
 from engine.scenario import SETTINGS, Scenario, spell
@@ -17,8 +20,10 @@ from lockerlab.drawing.wording import dagger_note, worded_setting
 from lockerlab.shell import show
 from lockerlab.shell.choosing import select
 from lockerlab.shell.controls import pick_policies, policy_label
-from lockerlab.shell.frame import Page
+from lockerlab.shell.orders import Order
+from lockerlab.shell.page import Page
 from lockerlab.views.growing import GrowingCharts
+from lockerlab.work.task import Work
 
 MOST_VALUES = 20
 _NUMERIC = [key for key, setting in SETTINGS.items() if setting.between]
@@ -33,7 +38,7 @@ def any_sweep(page: Page) -> None:
     outcomes = outcomes_in(page.money)
     if not page.scenario.has_slots:
         del outcomes["rarest_slot_pct"]
-    kept_for, results = page.session.recall("sweep") or (None, None)
+    order = page.session.recall("sweep")
     vary = _pick_values(page.scenario)
     policies = pick_policies("swept", [BASELINE, page.scenario.policy])
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -47,7 +52,21 @@ def any_sweep(page: Page) -> None:
             )
         ]
         pressed = st.button("Run the sweep", type="primary")
-    cells = grid_cells(page.scenario, vary, policies)
+    grid_cells(page.scenario, vary, policies)  # refuses bad values before they are ordered
+    if pressed:
+        controls = [key for key in map(str, st.session_state) if key.startswith("swept")]
+        page.session.place_order("sweep", controls, vary=vary, policies=policies)
+        st.rerun()
+    if order:
+        if (order.scenario, order.details) != (page.scenario, {"vary": vary, "policies": policies}):
+            st.info("Something has changed since this sweep was run. Press Run the sweep again.")
+        _show_sweep(page, order, outcome.key)
+
+
+def _show_sweep(page: Page, order: Order, outcome_key: str) -> None:
+    vary, policies = order.details["vary"], order.details["policies"]
+    money, network = order.scenario.money, named_network(order.scenario.network)
+    cells, outcome = grid_cells(order.scenario, vary, policies), outcomes_in(money)[outcome_key]
     axes = {key: list(dict.fromkeys(cell.labels[key] for cell in cells)) for key in vary}
 
     def figures(results: pd.DataFrame) -> list[Figure]:
@@ -60,29 +79,16 @@ def any_sweep(page: Page) -> None:
                 outcome,
                 f"{outcome.heading}: {policy_label(policy)}",
                 results[outcome.key],
-                page.money,
+                money,
             )
             for policy in policies
         ]
 
-    charts, asked = (
-        GrowingCharts(1 if len(axes) == 1 else len(policies)),
-        (cells, page.network.digest),
-    )
-    if pressed:
-        controls = [key for key in map(str, st.session_state) if key.startswith("swept")]
-        page.session.keep("sweep", (asked, charts.follow(page, cells, figures)), controls)
-        st.rerun()
-    if kept_for == asked:
-        charts.draw(figures(results))
-        show.cautions(page.cautions(cells))
-        show.results(
-            "All figures",
-            results,
-            list(dict.fromkeys([outcome.key, *parts.PROFIT_COLUMNS])),
-            "sweep",
-            page.money,
-        )
+    stages = page.ordered("sweep", Work.of(growing_sweep, cells, network))
+    results = GrowingCharts(1 if len(axes) == 1 else len(policies)).follow(stages, figures)
+    show.cautions(page.result(sweep_cautions, cells, network))
+    columns = list(dict.fromkeys([outcome.key, *parts.PROFIT_COLUMNS]))
+    show.results("All figures", results, columns, "sweep", money)
     st.caption(dagger_note(policies))
 
 

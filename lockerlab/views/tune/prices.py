@@ -6,18 +6,17 @@ import pandas as pd
 import streamlit as st
 
 from engine.errors import InputError
-from engine.experiment.prices import Widening, offered_prices, widenings
+from engine.experiment.prices import offered_prices, widenings
 from engine.experiment.sweep import Cell
 from engine.model.price_lists import own_values
-from engine.policies import POLICIES, Prices
-from engine.scenario import Scenario
 from engine.scenario.lists import AUTO
 from engine.words import count
 from lockerlab.drawing import parts
-from lockerlab.drawing.charts.prices import COLUMNS, price_bands
-from lockerlab.drawing.wording import gain_or_loss, plain
+from lockerlab.drawing.binding import binding_details, binding_verdict
+from lockerlab.drawing.charts.prices import COLUMNS, bands_in_brief, price_bands
+from lockerlab.drawing.wording import plain
 from lockerlab.shell import show
-from lockerlab.shell.frame import Page
+from lockerlab.shell.page import Page
 from lockerlab.shell.session import Session
 
 _OWN: dict[Any, str] = {"anchor": "Anchor", "radii": "Radius"}
@@ -25,7 +24,7 @@ _OWN: dict[Any, str] = {"anchor": "Anchor", "radii": "Radius"}
 
 def price_view(page: Page) -> None:
     scenario, headline = page.scenario, st.empty()
-    offers = offered_prices(scenario, page.network, page.runner)
+    offers = page.result(offered_prices, scenario, page.network)
     show.chart(price_bands(offers, scenario.pricing.step, page.money))
     st.caption(
         "Thin lines are the grid, the dashed line is the anchor, and the box is the band that the "
@@ -34,31 +33,27 @@ def price_view(page: Page) -> None:
     )
     show.cautions(page.cautions([Cell({}, scenario, (scenario.policy,))]))
     _own_values_form(page.session, offers.bands)
-    found = widenings(scenario, page.network, offers.bands, page.runner)
+    found = page.result(widenings, scenario, page.network)
+    page.prepare(widenings)
+    details = " ".join(binding_details(scenario, offers.bands, found))
     with headline.container(horizontal=True, wrap=False):
-        st.html(parts.headline(*_what_binds(scenario, found)))
+        st.html(parts.headline(binding_verdict(scenario, found), details))
         if found and found[0].gain.low > 0:
             st.button("Take that step", on_click=page.session.change, args=[found[0].changes])
 
 
-def _what_binds(scenario: Scenario, found: list[Widening]) -> tuple[str, str]:
-    policy, money = POLICIES[scenario.policy], scenario.money
-    if policy.prices is not Prices.TRUST_REGION:
-        kind = "any price on the grid" if policy.prices is Prices.FULL_GRID else "fixed prices"
-        return f"{policy.label} posts {kind}, so no radius binds.", "Other policies have a band."
-    if not found:
-        return "No radius binds: no offer sits on an edge that one sets.", policy.label
-    best, *others = found
-    verdict = "binds" if best.gain.low > 0 else "holds some prices back, at no clear cost"
-    sentence = f"The {best.mode} radius {verdict}: one more step {gain_or_loss(best.gain, money)}."
-    context = [f"It holds {best.held:.0%} of {policy.label}'s {best.mode} offers on an edge."]
-    context += [
-        f"The {other.mode} radius holds {other.held:.0%}, "
-        f"and a step {gain_or_loss(other.gain, money)}."
-        for other in others
-        if other.held >= 0.005
-    ]
-    return sentence, " ".join(context)
+def prices_in_brief(page: Page, policy: str) -> None:
+    """A policy's prices at the sidebar's radii, and what binds them."""
+    scenario = page.scenario.replace({"policy": policy})
+    offers = page.result(offered_prices, scenario, page.network)
+    radii = f"τh {scenario.pricing.trust_home:g}, τℓ {scenario.pricing.trust_locker:g}"
+    title = f"Prices inside their bands, at {radii}"
+    show.chart(bands_in_brief(offers, title, scenario.pricing.step, page.money))
+    found = page.result(widenings, scenario, page.network)
+    st.markdown(f"**{plain(binding_verdict(scenario, found))}**")
+    st.caption(plain(" ".join(binding_details(scenario, offers.bands, found))))
+    if scenario == page.scenario:
+        page.prepare(widenings)
 
 
 def _own_values_form(session: Session, bands: pd.DataFrame) -> None:

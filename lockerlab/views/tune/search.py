@@ -5,13 +5,15 @@ from typing import Any
 import streamlit as st
 
 from engine.experiment.search import Finding, MixLimits, find_best, varied_settings
+from engine.network.load import named_network
 from engine.policies import POLICIES
 from engine.scenario import SETTINGS, Scenario
 from engine.words import count
 from lockerlab.drawing import parts
 from lockerlab.drawing.wording import difference, pool_label, setting_value
 from lockerlab.shell import show
-from lockerlab.shell.frame import Page
+from lockerlab.shell.page import Page
+from lockerlab.work.task import Work
 
 _CONTROLS = ("most-optout", "home-share")
 
@@ -23,7 +25,7 @@ def find_best_settings(page: Page) -> None:
         "The search tries pools, radii and η on days of its own. The winner is then measured on "
         "fresh days, so its gain is not the luck of the search.",
     )
-    kept = page.session.recall("search")
+    order = page.session.recall("search")
     st.session_state.setdefault("most-optout", 6.0)
     st.session_state.setdefault("home-share", (15, 100))
     with st.container(horizontal=True, vertical_alignment="bottom", gap="large"):
@@ -41,16 +43,17 @@ def find_best_settings(page: Page) -> None:
             "Home share between (%)", 0, 100, width=320, key="home-share", persist_state="session"
         )
         pressed = st.button("Find the best settings", type="primary", icon=":material/search:")
-    limits = MixLimits(most_optout, *home)
-    asked = limits, page.network.digest
+    limits = [most_optout, *home]
     if pressed:
-        finding = find_best(scenario, page.network, limits, page.runner)
-        page.session.keep("search", (asked, scenario, finding), _CONTROLS)
+        page.session.place_order("search", _CONTROLS, limits=limits)
         st.rerun()
-    if kept:
-        kept_for, start, finding = kept
-        if kept_for == asked and scenario in (start, finding.confirmed.scenario):
-            _show_finding(page, finding, start)
+    if order:
+        start, asked = order.scenario, order.details["limits"]
+        search = Work.of(find_best, start, named_network(start.network), MixLimits(*asked))
+        *_, last = page.ordered("search", search)
+        if asked != limits or scenario not in (start, last.result.confirmed.scenario):
+            st.info("Something has changed since this search. Press Find the best settings again.")
+        _show_finding(page, last.result, start)
 
 
 def _verdict(finding: Finding, start: Scenario) -> tuple[str, str]:
@@ -96,5 +99,5 @@ def _show_finding(page: Page, finding: Finding, start: Scenario) -> None:
         finding.confirmed.table(),
         [*outcomes, "active_lockers", "locker_km"],
         "best-settings",
-        page.money,
+        winner.money,
     )

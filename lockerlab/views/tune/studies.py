@@ -7,6 +7,7 @@ import streamlit as st
 from plotly.graph_objects import Figure
 
 from engine.experiment.evaluation import evaluate
+from engine.experiment.growing import growing_sweep
 from engine.experiment.studies import GAMMAS, STUDIES
 from engine.policies import BASELINE, POLICIES
 from lockerlab.drawing import parts
@@ -16,7 +17,7 @@ from lockerlab.drawing.charts.sweeps import eta_distributions
 from lockerlab.drawing.wording import dagger_note
 from lockerlab.shell import show
 from lockerlab.shell.controls import pick_policies
-from lockerlab.shell.frame import Page
+from lockerlab.shell.page import Page
 from lockerlab.views.growing import GrowingCharts
 
 
@@ -39,7 +40,7 @@ def eta_study(page: Page) -> None:
             cell for cell in cells if cell.scenario.pricing.eta in set(results["pricing.eta"])
         ]
         evaluations = [
-            evaluate(cell.scenario, page.network, cell.policies, page.runner) for cell in finished
+            page.result(evaluate, cell.scenario, page.network, cell.policies) for cell in finished
         ]
         return [eta_distributions(evaluations, subject, beside)]
 
@@ -111,9 +112,9 @@ def _run(
     figures: Callable[[pd.DataFrame], list[Figure]],
     with_table: bool = True,
 ) -> pd.DataFrame:
-    charts = GrowingCharts(1)
-    results = charts.follow(page, STUDIES[study].cells(page.scenario, policies), figures)
-    charts.draw(figures(results))
+    cells = STUDIES[study].cells(page.scenario, policies)
+    results = GrowingCharts(1).follow(page.stages(growing_sweep, cells, page.network), figures)
+    show.cautions(page.cautions(cells))
     if with_table:
         _table(page, results, study)
     return results

@@ -1,0 +1,87 @@
+"""The trust surface as a heatmap whose cells can be clicked."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from plotly.graph_objects import Figure
+
+from engine.experiment.surface import HOME, LOCKER
+from engine.money import Money
+from engine.outcomes import Outcome, outcomes_in
+from engine.scenario import SETTINGS, spell
+from lockerlab.drawing.charts.style import CLEAR, styled
+from lockerlab.drawing.charts.sweeps import INK, colour_scale, number_the_axes
+
+BEST, NARROWEST, AS_GOOD = "★", "◆", "≈"
+#: With more columns than this, a cell has room for its mark but not for its figure.
+_MOST_WITH_FIGURES = 9
+_RULED_OUT = "rgba(128,136,146,0.35)"
+
+
+def marks(cells: pd.DataFrame) -> list[str]:
+    """For rows of `Surface.judged`."""
+    cases = [cells["is_best"], cells["is_narrowest"], cells["as_good_as_best"]]
+    return np.select(cases, [BEST, NARROWEST, AS_GOOD], "").tolist()
+
+
+def surface_chart(
+    cells: pd.DataFrame,
+    outcome: Outcome,
+    title: str,
+    scale: pd.Series,
+    money: Money,
+    current: Sequence[float],
+) -> Figure:
+    """τh runs up and τℓ across. The colours span `scale`, and the `current` radii are outlined.
+
+    Each point of the last trace has its cell's radii as its custom data.
+    """
+    rows, homes = pd.factorize(cells[HOME], sort=True)
+    columns, lockers = pd.factorize(cells[LOCKER], sort=True)
+    shown, ruled_out = np.full((2, len(homes), len(lockers)), np.nan)
+    shown[rows, columns] = cells[outcome.key].where(cells["allowed"])
+    ruled_out[rows, columns] = np.where(cells["allowed"], np.nan, 1)
+    common = {"xgap": 1.5, "ygap": 1.5, "hoverinfo": "skip"}
+    bar = {"thickness": 10, "outlinewidth": 0, "xpad": 4, "ypad": 0, "separatethousands": True}
+    figure = Figure().add_heatmap(z=shown, colorbar=bar, **common, **colour_scale(outcome, scale))
+    figure.add_heatmap(z=ruled_out, colorscale=[_RULED_OUT] * 2, showscale=False, **common)
+    texts = marks(cells)
+    if len(lockers) <= _MOST_WITH_FIGURES:
+        values = (outcome.format(value, outcome.key == "lift") for value in cells[outcome.key])
+        texts = [f"{value} {mark}".strip() for value, mark in zip(values, texts, strict=True)]
+    # A heatmap's own cells cannot be selected, so unseen markers lie over them.
+    unchanged = {"marker": {"opacity": 1}, "textfont": {"color": INK}}
+    figure.add_scatter(
+        x=columns,
+        y=rows,
+        mode="markers+text",
+        marker={"symbol": "square", "size": 300 / len(homes), "color": CLEAR},
+        text=texts,
+        textfont={"color": INK, "size": 12},
+        selected=unchanged,
+        unselected=unchanged,
+        customdata=cells[[HOME, LOCKER]].to_numpy().tolist(),
+        hovertext=_hover(cells, outcome, money),
+        hoverinfo="text",
+    )
+    # A radius beyond the last allows the whole grid, as the last does.
+    home, locker = min(current[0], homes[-1]), min(current[1], lockers[-1])
+    if home in homes and locker in lockers:
+        row, column = homes.tolist().index(home), lockers.tolist().index(locker)
+        corners = {"x0": column - 0.5, "x1": column + 0.5, "y0": row - 0.5, "y1": row + 0.5}
+        figure.add_shape(type="rect", line={"color": INK, "width": 2.5}, fillcolor=CLEAR, **corners)
+    number_the_axes(figure, list(map(spell, lockers.tolist())), list(map(spell, homes.tolist())))
+    return styled(figure, title, SETTINGS[LOCKER].label, SETTINGS[HOME].label, height=430)
+
+
+def _hover(cells: pd.DataFrame, outcome: Outcome, money: Money) -> list[str]:
+    outcomes = outcomes_in(money)
+    others = [outcomes[key] for key in dict.fromkeys(["optout_pct", outcome.key]) if key != "lift"]
+    texts = []
+    for cell in cells.to_dict("records"):
+        lift = outcomes["lift"].format_interval(cell["lift"], cell["lift_low"], cell["lift_high"])
+        lines = [f"<b>τh {cell[HOME]:g}, τℓ {cell[LOCKER]:g}</b>", f"Lift {lift}"]
+        lines += [f"{other.label} {other.with_unit(cell[other.key])}" for other in others]
+        texts.append("<br>".join(lines if cell["allowed"] else [*lines, "Breaks a limit"]))
+    return texts
