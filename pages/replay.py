@@ -9,6 +9,7 @@ from lockerlab.shell.address import ALONE
 from lockerlab.shell.controls import policy_label
 from lockerlab.shell.frame import open_page
 from lockerlab.shell.sharing import briefing_button
+from lockerlab.views.ahead import for_replay
 from lockerlab.views.replay import day_downloads, kept_day, pick_rival, show_player
 
 with open_page("Replay") as page:
@@ -19,12 +20,12 @@ with open_page("Replay") as page:
         rival = pick_rival(page)
         episode = kept_day(page, evaluation)
         st.space("stretch")
-        recordings = [
-            page.record(each, episode) for each in dict.fromkeys([policy, rival]) if each != ALONE
-        ]
+        policies = [each for each in dict.fromkeys([policy, rival]) if each != ALONE]
+        recordings = [page.record(each, episode) for each in policies]
         day_downloads(recordings)
         briefing_button(page)
     show_player(page, recordings)
+    page.prepare(for_replay, policies, episode)
     show.cautions(evaluation.cautions())
     st.caption(
         "Space plays and pauses, ← and → step, D finds the next different choice, F is the "

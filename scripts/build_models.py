@@ -1,4 +1,7 @@
-"""Rebuilds cached_models/: for the presets, the γ study and Does the gain survive?, as built in."""
+"""Rebuilds cached_models/, for the built-in network.
+
+It has the models of the presets, the γ study, Does the gain survive? and the default plan.
+"""
 
 import os
 import shutil
@@ -14,6 +17,7 @@ from engine.policies import POLICIES
 from engine.scenario import BUILT_IN_NETWORK, PRESETS, Scenario, apply_preset
 from engine.training.cache import own_folder
 from engine.training.models import Models
+from scripts.build_shipped_results import default_plan
 
 
 def shipped_scenarios() -> list[Scenario]:
@@ -25,11 +29,13 @@ def shipped_scenarios() -> list[Scenario]:
 def main() -> None:
     shipped = paths.SHIPPED_MODELS
     with tempfile.TemporaryDirectory() as empty:
-        os.environ["LOCKERLAB_CACHE"], paths.SHIPPED_MODELS = empty, Path(empty)
+        os.environ["LOCKERLAB_CACHE"] = empty
+        paths.SHIPPED_MODELS = paths.SHIPPED_RESULTS = Path(empty)
         for scenario in shipped_scenarios():
             print("Training for", scenario.changes() or "the defaults")
             for policy in POLICIES.values():
                 Models(scenario, load_network(scenario.network), Runner()).rules(policy)
+        default_plan(Runner())
         shutil.rmtree(shipped, ignore_errors=True)
         for file in own_folder().iterdir():
             paths.write_atomically(shipped / f"{file.name.split('.')[0]}.json", file.read_bytes())

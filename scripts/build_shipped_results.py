@@ -7,38 +7,58 @@ import os
 import shutil
 import tempfile
 from pathlib import Path
+from unittest import mock
 
 from engine import paths
 from engine.compute import store
-from engine.compute.runner import Runner
-from engine.experiment.evaluation import evaluate
-from engine.experiment.studies import STUDIES
+from engine.compute.runner import TALLIES, Runner
+from engine.experiment.prices import widenings
+from engine.experiment.surface import growing_surface, surface_scenario
 from engine.network.load import load_network
-from engine.policies import BASELINE
-from engine.replay.recording import record
+from engine.planning.gathering import gather_sites
+from engine.planning.limits import Limits
+from engine.planning.plan import make_plan
+from engine.planning.request import Request
+from engine.planning.review import futures, next_steps, profit_by_count, split_gain
 from engine.scenario import Scenario
+from lockerlab.views.ahead import for_explore
 
 
 def default_views(runner: Runner) -> bool:
-    """Explore, Compare, Replay and the first view of Tune."""
+    """Does all the long work of Explore, Compare, Replay, Plan and the first view of Tune."""
     scenario = Scenario()
     network = load_network(scenario.network)
-    day = evaluate(scenario, network, None, runner).notable_episodes(scenario.policy)["typical"]
-    for policy in (scenario.policy, BASELINE):
-        record(scenario, network, policy, day, runner)
-    for cell in STUDIES["trust"].cells(scenario, [scenario.policy, "svap-6f"]):
-        evaluate(cell.scenario, network, cell.policies, runner)
+    for_explore(scenario, network, "typical", runner)
+    list(growing_surface(surface_scenario(scenario, scenario.policy), network, runner))
+    widenings(scenario, network, runner)
+    default_plan(runner)
     return True
 
 
+def default_plan(runner: Runner) -> None:
+    """Makes the plan that the Plan page opens with, and all that is shown with it."""
+    scenario = Scenario()
+    plan = make_plan(
+        Request(scenario, gather_sites(load_network(scenario.network)), Limits()), runner
+    )
+    for review in (profit_by_count, next_steps, split_gain, futures):
+        review(plan, runner)
+
+
 def main() -> None:
+    """Ships only what the views read once they are finished, and not the steps on the way."""
     shipped = paths.SHIPPED_RESULTS
     with tempfile.TemporaryDirectory() as empty:
         os.environ["LOCKERLAB_CACHE"], paths.SHIPPED_RESULTS = empty, Path(empty)
         default_views(Runner())
+        TALLIES.clear()
+        with mock.patch.object(store, "load", wraps=store.load) as load:
+            default_views(Runner())
+        needed = {call.args[0] for call in load.call_args_list}
         shutil.rmtree(shipped, ignore_errors=True)
         for key, content in store.contents():
-            paths.write_atomically(shipped / f"{key}.npz", content)
+            if key in needed:
+                paths.write_atomically(shipped / f"{key}.npz", content)
 
 
 if __name__ == "__main__":

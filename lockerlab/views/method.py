@@ -5,19 +5,23 @@ import tomllib
 import pandas as pd
 import streamlit as st
 
+from engine.compute.runner import Runner
 from engine.experiment.paper import paper_table, recorded_reproduction, side_by_side
-from engine.model.price_lists import price_classes
+from engine.model.price_lists import PriceList, price_classes
+from engine.network.network import Network
 from engine.outcomes import OUTCOMES
 from engine.paths import asset_text
 from engine.policies import POLICIES
-from engine.scenario import PRESETS
+from engine.scenario import PRESETS, Scenario
+from engine.training.local import LocalModel
 from engine.training.models import Models
+from engine.training.value import ValueModel
 from lockerlab.drawing import parts
 from lockerlab.drawing.charts.fits import against_paper, learning_curve, validation_fit
 from lockerlab.drawing.wording import DAGGER, READING_CAVEAT
 from lockerlab.shell import show
 from lockerlab.shell.choosing import select
-from lockerlab.shell.frame import Page
+from lockerlab.shell.page import Page
 
 _WORDS = tomllib.loads(asset_text("method.toml"))
 
@@ -42,12 +46,9 @@ def what_was_learned(page: Page) -> None:
         "only "
         "differences between states, so the lift is the real test.",
     )
-    models, (left, right) = (
-        Models(page.scenario, page.network, page.runner),
-        st.columns(2, gap="large"),
-    )
+    left, right = st.columns(2, gap="large")
     with left:
-        value_model = models.value_model(0)
+        anchor, value_model = page.result(_anchor_and_value_model, page.scenario, page.network)
         show.chart(validation_fit(value_model, page.money))
         weights = value_model.full.weights
         if not page.scenario.has_slots:
@@ -55,11 +56,11 @@ def what_was_learned(page: Page) -> None:
         _weights("Weights of SVAP-ADP", weights, "value-weights")
         classes = [name for _, name in price_classes(page.scenario)]
         anchors = pd.DataFrame(
-            {"option": classes, page.money.labelled("price"): map(float, models.anchor())}
+            {"option": classes, page.money.labelled("price"): map(float, anchor)}
         )
         show.table("Anchor prices", parts.plain_table(anchors), anchors, "anchors")
     with right:
-        local_model = models.local_model(0)
+        local_model = page.result(_local_model, page.scenario, page.network)
         show.chart(learning_curve(local_model.learning_curve, page.money))
         _weights(f"Weights of {POLICIES['svap-local'].label}", local_model.weights, "local-weights")
     st.caption(DAGGER)
@@ -109,6 +110,17 @@ def glossary(page: Page) -> None:
     terms = pd.DataFrame(sorted(_WORDS["glossary"].items()), columns=["term", "meaning"])
     show.headline("What do the words mean?", "The terms that the pages and the paper use.")
     show.table("Glossary", parts.plain_table(terms), terms, "glossary")
+
+
+def _anchor_and_value_model(
+    scenario: Scenario, network: Network, runner: Runner
+) -> tuple[PriceList, ValueModel]:
+    models = Models(scenario, network, runner)
+    return models.anchor(), models.value_model(0)
+
+
+def _local_model(scenario: Scenario, network: Network, runner: Runner) -> LocalModel:
+    return Models(scenario, network, runner).local_model(0)
 
 
 def _weights(title: str, weights: dict[str, float], name: str) -> None:

@@ -19,7 +19,7 @@ from lockerlab.shell.address import ALONE
 from lockerlab.shell.choosing import select, showing
 from lockerlab.shell.controls import policy_label
 from lockerlab.shell.days import pick_day
-from lockerlab.shell.frame import Page
+from lockerlab.shell.page import Page
 
 #: Enough bookings to estimate the choice model from.
 LOGGED_BOOKINGS = 7000

@@ -2,11 +2,14 @@
 
 import streamlit as st
 
+from engine.compute.runner import Runner
 from engine.experiment.evaluation import Evaluation
 from engine.model.runs import can_fill
+from engine.network.network import Network
 from engine.policies import BASELINE
 from engine.replay.optimise import Optimised, optimise_routes
-from engine.replay.recording import Recording
+from engine.replay.recording import Recording, record
+from engine.scenario import Scenario
 from engine.words import count
 from lockerlab.drawing import geography, maps, parts, summary_maps
 from lockerlab.drawing.summary_maps import HOME_MEASURES, Drawn
@@ -15,7 +18,8 @@ from lockerlab.shell import show
 from lockerlab.shell.choosing import select
 from lockerlab.shell.controls import pick_view, wants_street_map
 from lockerlab.shell.days import pick_day
-from lockerlab.shell.frame import Page, problems_shown
+from lockerlab.shell.frame import problems_shown
+from lockerlab.shell.page import Page
 
 VIEWS = "One day", "All days", "Occupancy", "Difference", "Customers"
 ONE_DAY, ALL_DAYS, OCCUPANCY, DIFFERENCE, CUSTOMERS = VIEWS
@@ -76,14 +80,22 @@ def _one_day(page: Page, recordings: list[Recording]) -> Drawn:
 
 
 def _optimised(page: Page, recordings: list[Recording], pressed: bool) -> list[Optimised] | None:
-    """Kept for as long as the same day of the same scenario is shown."""
-    shown = page.scenario, page.network.digest, recordings[0].episode
+    """Wanted for as long as the same day of the same scenario is shown."""
+    policies, episode = [each.policy.id for each in recordings], recordings[0].episode
+    shown = page.scenario, page.network.digest, episode
     if pressed:
+        st.session_state["optimised"] = shown
+    if st.session_state.get("optimised") == shown:
         with problems_shown():
-            results = [
-                optimise_routes(each, page.runner.part(at, 2).progress)
-                for at, each in enumerate(recordings)
-            ]
-            st.session_state["optimised"] = shown, results
-    kept_for, results = st.session_state.get("optimised", (None, None))
-    return results if kept_for == shown else None
+            return page.result(_optimise, page.scenario, page.network, policies, episode)
+    return None
+
+
+def _optimise(
+    scenario: Scenario, network: Network, policies: list[str], episode: int, runner: Runner
+) -> list[Optimised]:
+    recordings = [record(scenario, network, policy, episode, runner) for policy in policies]
+    return [
+        optimise_routes(recording, runner.part(number, len(recordings)).progress)
+        for number, recording in enumerate(recordings)
+    ]

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from engine.experiment.evaluation import Evaluation, evaluate
 from engine.experiment.studies import STUDIES
 from engine.policies import BASELINE, POLICIES
 from lockerlab.drawing import parts
@@ -10,7 +11,8 @@ from lockerlab.drawing.charts.beyond import emissions
 from lockerlab.drawing.wording import dagger_note, emissions_verdict, sample_of, verdict
 from lockerlab.shell import show
 from lockerlab.shell.controls import pick_policies
-from lockerlab.shell.frame import Page, Stage
+from lockerlab.shell.page import Page
+from lockerlab.shell.waiting import Stage
 
 _TABLES = {
     "profit": ("Profit, cost and demand", parts.PROFIT_COLUMNS),
@@ -24,12 +26,15 @@ def compare_policies(page: Page) -> None:
     policies = pick_policies("compared", list(POLICIES))
     body = st.empty()
     for stage in page.evaluations(policies):
-        evaluation, policy = stage.evaluation, page.scenario.policy
+        evaluation, policy = stage.result, page.scenario.policy
+        pending = [each for each in policies if each not in evaluation.policies]
         best = max(evaluation.policies, key=evaluation.mean)
-        sentence = f"Best {'so far' if stage.pending else 'of these'}: {verdict(evaluation, best)}"
+        sentence = f"Best {'so far' if pending else 'of these'}: {verdict(evaluation, best)}"
         headline.html(parts.headline(sentence, sample_of(evaluation)))
+        chosen = policy if policy in set(evaluation.policies) - {BASELINE} else best
         with body.container():
-            _show(page, stage, policy if policy in set(evaluation.policies) - {BASELINE} else best)
+            _show(page, stage, chosen, pending)
+    page.prepare(evaluate, policies)
     st.caption(
         f"{dagger_note(policies)} The waterfall follows the policy in the sidebar. A limited "
         "fleet caps orders, not routes, so more vans may be needed than it has. Rest the pointer "
@@ -43,8 +48,8 @@ def compare_policies(page: Page) -> None:
     )
 
 
-def _show(page: Page, stage: Stage, chosen: str) -> None:
-    evaluation, pending, key = stage
+def _show(page: Page, stage: Stage[Evaluation], chosen: str, pending: list[str]) -> None:
+    evaluation, key = stage.result, stage.key
     results = evaluation.table()
     left, right = st.columns(2, gap="medium")
     with left:

@@ -10,7 +10,8 @@ from engine.scenario import SETTINGS, Scenario, scenario_from_toml, scenario_to_
 from lockerlab.drawing import parts
 from lockerlab.drawing.wording import dagger_note, plain, setting_value
 from lockerlab.shell import show
-from lockerlab.shell.frame import Page, problems_shown
+from lockerlab.shell.frame import problems_shown
+from lockerlab.shell.page import Page
 from lockerlab.shell.session import MAX_PINS, Session
 from lockerlab.shell.sharing import hand_over
 
@@ -119,12 +120,10 @@ def _load(session: Session) -> None:
 
 def _results(page: Page, scenarios: dict[str, Scenario]) -> None:
     tables = {}
-    for number, (name, scenario) in enumerate(scenarios.items()):
+    for name, scenario in scenarios.items():
         with problems_shown():
-            runner = page.runner.part(number, len(scenarios))
-            evaluation = evaluate(
-                scenario, named_network(scenario.network), [scenario.policy], runner
-            )
+            network = named_network(scenario.network)
+            evaluation = page.result(evaluate, scenario, network, [scenario.policy])
             tables[name] = evaluation.table()
             show.cautions(f"{name}: {caution}" for caution in evaluation.cautions())
     if tables:

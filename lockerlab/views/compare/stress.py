@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from engine.experiment.growing import sampled
 from engine.experiment.stress import CHANGE, FACTORS, stress_test
 from engine.experiment.sweep import Cell
 from engine.policies import BASELINE
@@ -10,7 +11,7 @@ from lockerlab.drawing.charts.bars import tornado
 from lockerlab.drawing.wording import dagger_note, provisional
 from lockerlab.shell import show
 from lockerlab.shell.controls import pick_policies
-from lockerlab.shell.frame import Page
+from lockerlab.shell.page import Page
 from lockerlab.views.growing import GrowingCharts
 
 
@@ -24,10 +25,9 @@ def compare_under_stress(page: Page) -> None:
     subject = page.scenario.policy if page.scenario.policy != BASELINE else "svap"
     policies = pick_policies("stressed", [subject, "myopic-full", "svap-local"])
     note, charts = st.empty(), GrowingCharts(len(policies))
-    for results, days in page.sampled(
-        lambda scenario, runner: stress_test(scenario, page.network, policies, runner)
-    ):
-        charts.draw([tornado(results, policy, page.money) for policy in policies])
+    for stage in page.stages(sampled, stress_test, page.scenario, (page.network, policies)):
+        results, days = stage.result
+        charts.draw([tornado(results, policy, page.money) for policy in policies], stage.key)
         note.caption(provisional(days, page.scenario))
     note.empty()
     show.cautions(page.cautions([Cell({}, page.scenario, tuple(policies))]))

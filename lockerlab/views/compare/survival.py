@@ -1,23 +1,20 @@
 """What is left of each policy's lift as the paper's world is made more real."""
 
-from functools import partial
-
 import pandas as pd
 import streamlit as st
 
-from engine.compute.runner import Runner
 from engine.experiment.cautions import sweep_cautions
+from engine.experiment.growing import sampled
 from engine.experiment.survival import DYNAMIC, stages, survival
 from engine.experiment.sweep import Cell
 from engine.money import Money
 from engine.outcomes import outcomes_in
 from engine.policies import POLICIES
-from engine.scenario import Scenario
 from lockerlab.drawing import parts
 from lockerlab.drawing.charts.beyond import survival_waterfall
 from lockerlab.drawing.wording import dagger_note, provisional
 from lockerlab.shell import show
-from lockerlab.shell.frame import Page
+from lockerlab.shell.page import Page
 
 _METHOD = (
     "Each step adds to those before it. The policy is trained anew for each, and set against "
@@ -32,7 +29,8 @@ def does_the_gain_survive(page: Page) -> None:
     slots = [column.empty() for _ in policies[::2] for column in st.columns(2, gap="medium")]
     tables = {}
     for slot, policy in zip(slots, policies, strict=False):
-        for rows, days in page.sampled(partial(_follow, page, policy)):
+        for stage in page.stages(sampled, survival, page.scenario, (page.network, policy)):
+            rows, days = stage.result
             tables[policy], is_whole = rows, days == page.scenario.episodes
             figure = survival_waterfall(rows, page.money)
             if not is_whole:
@@ -41,13 +39,13 @@ def does_the_gain_survive(page: Page) -> None:
                 context = _METHOD if is_whole else provisional(days, page.scenario)
                 headline.html(parts.headline(_verdict(rows, page.money), context))
             with slot:
-                show.chart(figure)
+                show.chart(figure, key=f"survival-{policy}-{stage.key}")
     results = pd.concat(tables.values(), ignore_index=True)
     cautions = (
         caution
         for name, scenario, network, _ in stages(page.scenario, page.network)
-        for caution in sweep_cautions(
-            [Cell({"step": name}, scenario, tuple(policies))], network, page.runner
+        for caution in page.result(
+            sweep_cautions, [Cell({"step": name}, scenario, tuple(policies))], network
         )
     )
     show.cautions(dict.fromkeys(cautions))
@@ -56,10 +54,6 @@ def does_the_gain_survive(page: Page) -> None:
             "Lifts with their 95% intervals", _table(results, page.money), results, "survival"
         )
     st.caption(f"{_sources(page)} {dagger_note(policies)}")
-
-
-def _follow(page: Page, policy: str, scenario: Scenario, runner: Runner) -> pd.DataFrame:
-    return survival(scenario, page.network, policy, runner)
 
 
 def _verdict(rows: pd.DataFrame, money: Money) -> str:

@@ -17,7 +17,7 @@ from lockerlab.drawing.charts.fits import predicted_shares
 from lockerlab.drawing.wording import plain
 from lockerlab.shell import show
 from lockerlab.shell.choosing import select
-from lockerlab.shell.frame import Page
+from lockerlab.shell.page import Page
 from lockerlab.shell.uploads import uploader
 from lockerlab.views.data.files import read_upload
 
@@ -60,16 +60,15 @@ def fit_behaviour(page: Page) -> None:
     )
     if file is not None:
         options = unit, usual_unit, cents, nested, segments
-        _show_fit(page, read_upload(file, "log", _estimate, *options))
+        _show_fit(page, read_upload(page, file, "log", _estimate, *options))
 
 
 def _estimate(
     source: Source, unit: str | None, usual_unit: str, cents: bool, nested: bool, segments: int
 ) -> Behaviour:
-    with st.spinner("Fitting the model…", show_time=True):
-        log = read_log(source)
-        unit = unit or log.distance_unit or usual_unit
-        return estimate_behaviour(log, unit, cents, nested, segments)
+    log = read_log(source)
+    unit = unit or log.distance_unit or usual_unit
+    return estimate_behaviour(log, unit, cents, nested, segments)
 
 
 def _show_fit(page: Page, behaviour: Behaviour) -> None:

@@ -8,6 +8,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
+from engine.compute.runner import Runner
 from engine.readers.columns import Columns, corrected, guess_columns
 from engine.readers.coordinates import ORDERS, leaves_order_open
 from engine.readers.filters import parse_filter
@@ -16,6 +17,7 @@ from engine.readers.source import SeveralPartsError, Source
 from engine.readers.table import Table
 from lockerlab.drawing.wording import plain
 from lockerlab.shell.choosing import select
+from lockerlab.shell.page import Page
 
 Read = TypeVar("Read")
 
@@ -33,7 +35,9 @@ _NO_COLUMN = "None"
 _DEEPEST_PART = 3
 
 
-def read_upload(file: UploadedFile, slot: str, read: Callable[..., Read], *options: Any) -> Read:
+def read_upload(
+    page: Page, file: UploadedFile, slot: str, read: Callable[..., Read], *options: Any
+) -> Read:
     """Offers the reading options, and keeps the result, so that a rerun does not parse again."""
     with st.popover("Reading options", type="tertiary", icon=":material/settings:"):
         encoding = st.text_input(
@@ -51,7 +55,8 @@ def read_upload(file: UploadedFile, slot: str, read: Callable[..., Read], *optio
     def remembered(source: Source, step: str) -> Read:
         asked = file.file_id, source.encoding, source.decimal, source.part, options
         if st.session_state.get(f"read-{slot}-{step}", (None,))[0] != asked:
-            st.session_state[f"read-{slot}-{step}"] = asked, read(source, *options)
+            result = page.result(_read, read, source, options)
+            st.session_state[f"read-{slot}-{step}"] = asked, result
         return st.session_state[f"read-{slot}-{step}"][1]
 
     for depth in range(_DEEPEST_PART):  # a zip file may hold workbooks, and those sheets
@@ -65,9 +70,16 @@ def read_upload(file: UploadedFile, slot: str, read: Callable[..., Read], *optio
     return remembered(source, "last")
 
 
-def places_from(file: UploadedFile, slot: str, keep_far: bool, holds: str | None = None) -> Places:
+def _read(read: Callable[..., Read], source: Source, options: Any, runner: Runner) -> Read:
+    runner.progress("Working through the file", 0)
+    return read(source, *options)
+
+
+def places_from(
+    page: Page, file: UploadedFile, slot: str, keep_far: bool, holds: str | None = None
+) -> Places:
     """Shows the guessed columns for the user to correct."""
-    table = read_upload(file, slot, read_place_table)
+    table = read_upload(page, file, slot, read_place_table)
     key = f"{file.file_id}-{table.source.name}-{table.source.part}-{table.source.encoding}"
     *cells, system_cell, filter_cell = [*st.columns(5), *st.columns(5)]
     crs = system_cell.text_input(

@@ -11,7 +11,8 @@ from lockerlab.drawing import geography, maps, parts
 from lockerlab.drawing.wording import network_label, plain
 from lockerlab.shell import show
 from lockerlab.shell.controls import choice_widget, wants_street_map
-from lockerlab.shell.frame import Page, problems_shown
+from lockerlab.shell.frame import problems_shown
+from lockerlab.shell.page import Page
 
 
 def saved_networks(page: Page) -> None:

@@ -9,7 +9,7 @@ from engine.behaviour.operation import QUESTIONS, Operation
 from lockerlab.drawing import parts
 from lockerlab.drawing.wording import cost_check, network_label, plain
 from lockerlab.shell import show
-from lockerlab.shell.frame import Page
+from lockerlab.shell.page import Page
 from lockerlab.shell.sharing import briefing_button
 
 OPERATION = "Describe your operation"
@@ -38,13 +38,9 @@ def describe_operation(page: Page) -> None:
         if is_in_use:
             briefing_button(page, type="primary")
             _explore_link(page, "See the results")
-        else:
-            st.button(
-                "Use these figures",
-                type="primary",
-                on_click=page.session.change,
-                args=[description.settings],
-            )
+        elif st.button("Use these figures", type="primary"):
+            page.session.change(description.settings)
+            st.switch_page("app.py", query_params=page.session.query())
     if description.profit < 0 and operation.revenue is None:
         loss = description.scenario.money.total(-description.profit)
         st.warning(
@@ -65,8 +61,6 @@ def describe_operation(page: Page) -> None:
         "Shares cannot reveal the price sensitivity. The stress test on Compare shows what happens "
         "if it is wrong, and the sidebar's More settings changes any of these."
     )
-    if is_in_use:
-        page.evaluate()  # the briefing's work, done here where progress shows
 
 
 def _answers() -> dict[str, Any] | None:
@@ -113,7 +107,7 @@ def _remembered(page: Page, operation: Operation) -> Description:
 
     known, description = st.session_state.get("description", (None, None))
     if description is None or known != inputs(description):
-        description = describe(operation, page.scenario, page.network, page.runner)
+        description = page.result(describe, operation, page.scenario, page.network)
         st.session_state["description"] = inputs(description), description
     return description
 

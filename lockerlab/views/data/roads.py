@@ -5,11 +5,11 @@ from dataclasses import replace
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from engine.compute.runner import Progress
-from engine.errors import InputError
+from engine.compute.runner import Runner
 from engine.network.network import Network
 from engine.readers.source import Source
 from lockerlab.drawing.wording import plain
+from lockerlab.shell.page import Page
 from lockerlab.shell.uploads import uploader
 
 
@@ -22,26 +22,19 @@ def extract_uploader() -> UploadedFile | None:
     )
 
 
-def on_roads(network: Network, file: UploadedFile, progress: Progress) -> Network:
-    """The result is kept, also if it is a refusal, so that a rerun does not drive again."""
+def on_roads(page: Page, network: Network, file: UploadedFile) -> Network:
+    """The result is kept, since it can be too large for the queue to remember."""
     asked = file.file_id, network.digest, network.labels
     if st.session_state.get("roads", (None,))[0] != asked:
-        st.session_state["roads"] = asked, _attempt(network, file, progress)
-    result = st.session_state["roads"][1]
-    if isinstance(result, str):
-        raise InputError(result)
-    routed, warnings = result
+        extract = Source(file.name, file.getvalue())
+        st.session_state["roads"] = asked, page.result(_drive, network, extract)
+    routed, warnings = st.session_state["roads"][1]
     for warning in warnings:
         st.warning(plain(warning), icon=":material/wrong_location:")
     return replace(routed, name=network.name, rents=network.rents)
 
 
-def _attempt(
-    network: Network, file: UploadedFile, progress: Progress
-) -> tuple[Network, list[str]] | str:
+def _drive(network: Network, extract: Source, runner: Runner) -> tuple[Network, list[str]]:
     from engine.roads.drive import with_roads  # only now, since its libraries are slow to load
 
-    try:
-        return with_roads(network, Source(file.name, file.getvalue()), progress)
-    except InputError as error:
-        return str(error)
+    return with_roads(network, extract, runner.progress)

@@ -24,7 +24,7 @@ from lockerlab.drawing.wording import plain
 from lockerlab.shell import show
 from lockerlab.shell.choosing import select
 from lockerlab.shell.controls import open_view
-from lockerlab.shell.frame import Page
+from lockerlab.shell.page import Page
 from lockerlab.shell.uploads import uploader
 from lockerlab.views.data.files import places_from, read_upload
 from lockerlab.views.data.networks import show_network
@@ -42,11 +42,11 @@ def upload_network(page: Page) -> None:
     if is_coords_file(first.name):
         network = _from_coords(first, matrix)
     else:
-        network = _assemble([file for file in (first, second) if file], matrix)
+        network = _assemble(page, [file for file in (first, second) if file], matrix)
     if network is None:
         return
     if extract:
-        network = on_roads(network, extract, page.runner.progress)
+        network = on_roads(page, network, extract)
     preview, saving = st.columns([2, 1], gap="medium")
     with preview:
         show_network(network)
@@ -103,9 +103,11 @@ def _from_coords(file: UploadedFile, matrix: UploadedFile | None) -> Network:
     return network
 
 
-def _assemble(files: list[UploadedFile], matrix_file: UploadedFile | None) -> Network | None:
+def _assemble(
+    page: Page, files: list[UploadedFile], matrix_file: UploadedFile | None
+) -> Network | None:
     """None while something is still to be filled in."""
-    lists = _read_lists(files)
+    lists = _read_lists(page, files)
     _report(lists)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         depot = _depot_box(lists)
@@ -115,7 +117,7 @@ def _assemble(files: list[UploadedFile], matrix_file: UploadedFile | None) -> Ne
     if not depot and _needs_depot(lists):
         st.info("Enter the depot's coordinates to see the network.")
         return None
-    matrix = _read_times(matrix_file) if matrix_file else None
+    matrix = _read_times(page, matrix_file) if matrix_file else None
     if matrix_file and matrix is None:
         return None
     notes: list[str] = []
@@ -134,14 +136,14 @@ def _tell(notes: list[str], doubts: Iterable[str]) -> None:
         st.warning(plain(doubt))
 
 
-def _read_lists(files: list[UploadedFile]) -> list[Places]:
+def _read_lists(page: Page, files: list[UploadedFile]) -> list[Places]:
     keep_far = not st.session_state.get("drop-far", False)
     slots = {"Homes": "home", "Lockers": "locker"} if len(files) == 2 else {"Places": None}
     lists = []
     for (slot, holds), file in zip(slots.items(), files, strict=True):
         with st.container(border=True):
             st.header(plain(f"{slot}: {file.name}"))
-            lists.append(places_from(file, slot, keep_far, holds))
+            lists.append(places_from(page, file, slot, keep_far, holds))
     return lists
 
 
@@ -167,7 +169,7 @@ def _depot_box(lists: list[Places]) -> str:
     ).strip()
 
 
-def _read_times(file: UploadedFile) -> Matrix | None:
+def _read_times(page: Page, file: UploadedFile) -> Matrix | None:
     """None until the unit is chosen."""
     unit = select(
         "Unit of the travel times", SECONDS_IN, None, width=220, key=f"unit-{file.file_id}"
@@ -175,7 +177,7 @@ def _read_times(file: UploadedFile) -> Matrix | None:
     if not unit:
         st.info("Choose the unit of the travel times.")
         return None
-    return read_upload(file, "matrix", read_matrix, unit)
+    return read_upload(page, file, "matrix", read_matrix, unit)
 
 
 def _report(lists: list[Places]) -> None:

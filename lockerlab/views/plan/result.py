@@ -23,7 +23,8 @@ from lockerlab.drawing.summary_maps import Drawn
 from lockerlab.drawing.wording import network_label, plain
 from lockerlab.shell import show
 from lockerlab.shell.choosing import select
-from lockerlab.shell.frame import Page, problems_shown
+from lockerlab.shell.frame import problems_shown
+from lockerlab.shell.page import Page
 from lockerlab.shell.sharing import briefing_button
 from lockerlab.views.plan.brief import cycle_status
 
@@ -34,11 +35,11 @@ def shown_plan(page: Page, plan: Plan) -> Plan:
     """The point of the curve that is picked: at first, the best."""
     if st.session_state.get(SHOWN) not in plan.counts:
         st.session_state[SHOWN] = plan.best_count
-    return plan.at(st.session_state[SHOWN], page.runner)
+    return page.result(Plan.at, plan, st.session_state[SHOWN])
 
 
 def show_plan(page: Page, plan: Plan, sites: Sites) -> None:
-    curve = profit_by_count(plan, page.runner)
+    curve = page.result(profit_by_count, plan)
     left, right = st.columns(2, gap="medium")
     with left:
         show.chart(
@@ -62,18 +63,18 @@ def show_plan(page: Page, plan: Plan, sites: Sites) -> None:
         st.warning(f"**This plan leans on weak assumptions.**\n{listed}")
     left, right = st.columns(2, gap="large")
     with left:
-        split = split_gain(plan, page.runner)
+        split = page.result(split_gain, plan)
         show.table(
             "The network or the prices?",
-            planning.split_table(split, page.money),
+            planning.split_table(split, plan.planned.scenario.money),
             split,
             "plan-split",
         )
     with right:
-        cases = futures(plan, page.runner)
+        cases = page.result(futures, plan)
         show.table(
             "If customers are not as assumed",
-            planning.futures_table(cases, page.money),
+            planning.futures_table(cases, plan.planned.scenario.money),
             cases,
             "plan-cases",
         )
@@ -123,10 +124,10 @@ def _actions(page: Page, plan: Plan) -> None:
 
 
 def _next_steps(page: Page, plan: Plan) -> None:
-    steps = next_steps(plan, page.runner)
+    steps = page.result(next_steps, plan)
     for step, heading in {"add": "Next best additions", "close": "Least missed closures"}.items():
         if len(rows := steps[steps["step"] == step]):
-            st.html(planning.steps_table(rows, heading, page.money))
+            st.html(planning.steps_table(rows, heading, plan.planned.scenario.money))
     st.caption("Each alone, by the fast estimate.")
 
 

@@ -1,24 +1,33 @@
 """Starts the search for a plan, follows it, and keeps what it finds."""
 
-import itertools
+from functools import partial
 
+import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from engine.planning.plan import Choice, Plan, growing_plan
+from engine.network.load import named_network, network_names
+from engine.planning.findings import load_findings
+from engine.planning.plan import Choice, Plan, growing_plan, make_plan
 from engine.planning.request import Request
 from engine.policies import POLICIES
 from engine.words import count
 from lockerlab.drawing import maps, parts, planning
 from lockerlab.shell import show
-from lockerlab.shell.frame import Page
-from lockerlab.views.plan.brief import CONTROLS, ask_for_a_plan
+from lockerlab.shell.orders import Order
+from lockerlab.shell.page import Page
+from lockerlab.shell.plans import CONTROLS, request_from
+from lockerlab.views.plan.brief import ask_for_a_plan
 from lockerlab.views.plan.result import SHOWN, plan_downloads, show_plan, show_sites, shown_plan
+from lockerlab.work.task import Work
+
+#: Among the details of an order whose search was stopped: its best layout.
+_STOPPED_AT = "stopped_at"
 
 
 def plan_the_network(page: Page) -> None:
     with st.container(horizontal=True, wrap=False):
-        headline, button = st.empty(), st.container(width="content").empty()
+        headline, button = st.empty(), st.container(width="content")
     headline.html(
         parts.headline(
             "Which lockers should you keep, where should you add, and how large?",
@@ -26,13 +35,14 @@ def plan_the_network(page: Page) -> None:
             f"{POLICIES[page.scenario.policy].label}, with its prices, routes and full lockers.",
         )
     )
-    found = page.session.recall("plan")
+    order = page.session.recall("plan")
     request = ask_for_a_plan(page)
-    body = st.empty()
     if button.button("Find the plan", type="primary", icon=":material/search:"):
-        button.button("Stop", icon=":material/stop:", key="plan-stop")
-        _search(page, request, headline, body)
+        page.session.place_order("plan", CONTROLS)
+        st.session_state.pop(SHOWN, None)
         st.rerun()
+    body = st.empty()
+    found = _follow(page, order, headline, body) if order else _known_plan(page, request)
     with body.container():
         if found is None or not _is_about(found, request):
             show_sites(planning.sites_map(request.sites), request.sites)
@@ -51,23 +61,42 @@ def plan_the_network(page: Page) -> None:
             show_sites(planning.plan_map(found, request.sites), request.sites)
 
 
-def _search(page: Page, request: Request, headline: DeltaGenerator, body: DeltaGenerator) -> None:
-    """Any click starts a new run of the page, which abandons this one at its next step."""
-    shown = itertools.count()
+def _follow(
+    page: Page, order: Order, headline: DeltaGenerator, body: DeltaGenerator
+) -> Plan | Choice | None:
+    """Shows each best layout so far, until the order's search has ended or was stopped."""
+    if order.scenario.network not in network_names():
+        return None
+    network = named_network(order.scenario.network)
+    request = request_from(page, order.scenario, network, order.controls)
+    if layout := order.details.get(_STOPPED_AT):
+        return Choice(request, np.array(layout))
+    for stage in page.ordered("plan", Work.of(growing_plan, request), partial(_stop, page, order)):
+        if isinstance(best := stage.result, Choice):
+            headline.html(_so_far(best, "The search goes on. Stop keeps this plan."))
+            with body.container():
+                drawn = planning.plan_map(best)
+                st.html(drawn.legend)
+                atlas = maps.atlas(request.sites.network, drawn.maps)
+                show.atlas(atlas, f"plan-so-far-{stage.key}")
+    return stage.result
 
-    def keep(best: Choice) -> None:
-        page.session.keep("plan", best, CONTROLS)
-        headline.html(_so_far(best, "The search goes on. Stop keeps this plan."))
-        with body.container():
-            drawn = planning.plan_map(best)
-            st.html(drawn.legend)
-            show.atlas(maps.atlas(request.sites.network, drawn.maps), f"plan-so-far-{next(shown)}")
 
-    for found in growing_plan(request, page.runner):
-        if isinstance(found, Choice):
-            keep(found)
-    page.session.keep("plan", found, CONTROLS)
-    st.session_state.pop(SHOWN, None)
+def _stop(page: Page, order: Order, best: Plan | Choice | None) -> None:
+    """The best layout so far becomes the order's result."""
+    if isinstance(best, Choice):
+        stopped = Order(order.scenario, order.controls, {_STOPPED_AT: best.layout.tolist()})
+        page.session.keep_order("plan", stopped)
+    elif best is None:
+        page.session.drop_order("plan")
+
+
+def _known_plan(page: Page, request: Request) -> Plan | None:
+    """A plan that was shipped or made before: for the request, or else for one without limits."""
+    for known in (request, request_from(page, page.scenario, page.network, {})):
+        if load_findings(known) is not None:
+            return page.result(make_plan, known)
+    return None
 
 
 def _is_about(found: Plan | Choice, request: Request) -> bool:
