@@ -4,7 +4,7 @@ import globals from "globals";
 export default [
   js.configs.recommended,
   {
-    languageOptions: { globals: { ...globals.browser, Plotly: "readonly" } },
+    languageOptions: { globals: { ...globals.browser, Plotly: "readonly", deck: "readonly" } },
     rules: {
       eqeqeq: "error",
       "max-len": ["error", 110],

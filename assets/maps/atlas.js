@@ -5,16 +5,22 @@ import { Marks } from "./marks.js";
 import { MapView } from "./view.js";
 
 // The camera of an earlier drawing is kept if it looks at the same area.
-export function mountAtlas(parent, { geography, maps }, earlier = null, onPick = null) {
+export function mountAtlas(parent, { geography, maps }, options = {}) {
+  const { earlier, onPick, makeView = (...parts) => new MapView(...parts) } = options;
   const area = String(geography.extent);
   const camera = earlier?.area === area ? earlier.camera : new Camera(geography.extent);
   const draw = () => views.forEach((view) => view.draw());
-  const views = maps.map((map) => new MapView(new Marks(geography, map, onPick), camera, draw));
+  const views = maps.map((map) => makeView(new Marks(geography, map, onPick), camera, draw));
   camera.onChange = draw;
   const figures = maps.map(({ title, note }, index) => {
     const caption = element("figcaption", {}, element("b", {}, title), note && ` · ${note}`);
     return element("figure", {}, caption, views[index].container);
   });
   parent.querySelector(".atlas").replaceChildren(...figures);
-  return { area, camera, views, stop: () => views.forEach((view) => view.stop()) };
+  const stop = () => {
+    if (!atlas.isStopped) views.forEach((view) => view.stop());
+    atlas.isStopped = true;
+  };
+  const atlas = { area, camera, stop, isStopped: false };
+  return atlas;
 }

@@ -1,5 +1,4 @@
 // What lies under and over every map: water, roads, town names and the scale bar.
-import { mercator } from "./camera.js";
 import { figure } from "./dom.js";
 
 const EARTH_RADIUS_KM = 6371;
@@ -9,22 +8,24 @@ const LETTERS = "600 11px system-ui, sans-serif";
 const NAME_GAP = { across: 46, down: 52 };
 const placedNames = new WeakMap();
 
-export function paintLand(pen, { water, waterColour, rivers, streets, highways }) {
-  traceAll(pen, water.flat());
-  pen.style(waterColour, 0.22).fill("evenodd");
-  for (const [lines, colour, opacity, width] of [
-    [rivers, waterColour, 0.35, 1.2],
-    [streets, pen.ink, 0.15, 0.8],
-    [highways, pen.ink, 0.22, 1.4],
-  ]) {
-    traceAll(pen, lines);
-    pen.style(colour, opacity, width).stroke();
-  }
+// Water and roads, described as the layers of a map are.
+export function landLayers({ water, waterColour, rivers, streets, highways }, ink) {
+  return [
+    { shape: "area", at: water, colours: waterColour, opacity: 0.22 },
+    { shape: "line", at: rivers, colours: waterColour, opacity: 0.35, sizes: 1.2 },
+    { shape: "line", at: streets, colours: ink, opacity: 0.15, sizes: 0.8 },
+    { shape: "line", at: highways, colours: ink, opacity: 0.22, sizes: 1.4 },
+  ].map((layer) => ({ ...layer, tips: [] }));
 }
 
-function traceAll(pen, lines) {
-  pen.context.beginPath();
-  for (const line of lines) pen.trace(pen.pixels(line));
+// Each layer is one path, which is quick, and keeps crossings from looking darker.
+export function paintLand(pen, geography) {
+  for (const { shape, at, colours, opacity, sizes } of landLayers(geography, pen.ink)) {
+    pen.traceAll(shape === "area" ? at.flat() : at);
+    const context = pen.style(colours, opacity, sizes);
+    if (shape === "area") context.fill("evenodd");
+    else context.stroke();
+  }
 }
 
 export function paintTowns(pen, { towns }) {
@@ -38,14 +39,14 @@ function placeNames(pen, towns) {
   const { width, height } = pen.size;
   const placed = [];
   for (const { name, lat, lon, side } of towns) {
-    const [x, y] = pen.project(mercator([lon, lat]));
+    const [x, y] = pen.locate([lon, lat]);
     const length = pen.context.measureText(name).width;
     const left = side > 0 ? x + 12 : x - 12 - length;
     const right = left + length;
     const crowds = (other) =>
       Math.abs(other.y - y) < NAME_GAP.down &&
       Math.max(left - other.right, other.left - right) < NAME_GAP.across;
-    const isUnderButtons = right > width - 40 && y > height - 100;
+    const isUnderButtons = right > width - 40 && y > height - 130;
     const fits = left > 0 && right < width && y > 8 && y < height - 30 && !isUnderButtons;
     if (fits && !placed.some(crowds)) placed.push({ name, left, right, y });
   }
@@ -59,7 +60,8 @@ export function paintScaleBar(pen) {
   const [left, right, bottom] = [10, 10 + km / kmPerPixel, size.height - 10];
   pen.line([[left, bottom - 4], [left, bottom], [right, bottom], [right, bottom - 4]], pen.ink, 0.8, 1.2);
   pen.context.font = LETTERS;
-  pen.context.fillText(km < 1 ? `${figure(1000 * km)} m` : `${figure(km)} km`, left + 4, bottom - 5);
+  const length = km < 1 ? `${figure(1000 * km)} m` : `${figure(km)} km`;
+  pen.context.fillText(pen.isTilted ? `${length} at the centre` : length, left + 4, bottom - 5);
 }
 
 // To 1, 2 or 5 times a power of ten.

@@ -1,6 +1,8 @@
 // The one view of all maps: Web Mercator, panned and zoomed from a fit to the network.
 import { clamp } from "./dom.js";
 
+const GLIDE_MS = 180;
+
 export function mercator([longitude, latitude]) {
   const radians = (clamp(latitude, -85, 85) * Math.PI) / 180;
   return [(longitude * Math.PI) / 180, -Math.asinh(Math.tan(radians))];
@@ -14,6 +16,9 @@ export class Camera {
     this.onChange = onChange;
     this.centre = this.home;
     this.zoom = 1;
+    // Only deck.gl can draw a tilted map. Any other view ignores this.
+    this.isTilted = false;
+    this.resets = 0;
   }
 
   scale({ width, height }) {
@@ -44,6 +49,26 @@ export class Camera {
     this.pan(size, (x - size.width / 2) * shift, (y - size.height / 2) * shift);
   }
 
+  // As zoomBy, but over a moment. A reset ends it.
+  glideBy(size, factor, x, y) {
+    if (matchMedia("(prefers-reduced-motion)").matches) return this.zoomBy(size, factor, x, y);
+    const [start, resets] = [performance.now(), this.resets];
+    let done = 0;
+    const step = () => {
+      if (resets !== this.resets) return;
+      const due = Math.min(1, (performance.now() - start) / GLIDE_MS);
+      this.zoomBy(size, factor ** (due - done), x, y);
+      done = due;
+      if (done < 1) requestAnimationFrame(step);
+    };
+    requestAnimationFrame(step);
+  }
+
+  tilt() {
+    this.isTilted = !this.isTilted;
+    this.onChange();
+  }
+
   // Fills the map with these points, given in degrees, around the first of them.
   closeUp(points) {
     const [centre, ...others] = points.map(mercator);
@@ -53,6 +78,7 @@ export class Camera {
   }
 
   reset() {
+    this.resets += 1;
     this.centre = this.home;
     this.zoom = 1;
     this.onChange();

@@ -9,6 +9,10 @@ export function element(tag, attributes = {}, ...children) {
   return node;
 }
 
+export function mapButton(text, title, onclick) {
+  return Object.assign(element("button", { title, "aria-label": title }, text), { onclick });
+}
+
 export function swatch(colour) {
   return element("i", { class: "swatch", style: `--colour: ${colour}` });
 }

@@ -1,9 +1,12 @@
-// A scene that stands still: layers of dots and lines, each with its colours and tips.
+// A scene that stands still: layers of marks, each with its colours and tips.
 import { clamp } from "./dom.js";
 
 const HOVER_PIXELS = 5;
 // A layer gives one value for all its marks, or a list of them.
-const nth = (values, index) => (Array.isArray(values) ? values[index] : values);
+export const nth = (values, index) => (Array.isArray(values) ? values[index] : values);
+
+// A plain canvas draws an arc as a straight line.
+const isPath = ({ shape }) => shape === "line" || shape === "arc";
 
 export class Marks {
   constructor(geography, { title, layers }, onPick = null) {
@@ -15,7 +18,8 @@ export class Marks {
       const { shape, opacity } = layer;
       layer.at.forEach((at, index) => {
         const [colour, size] = [nth(layer.colours, index), nth(layer.sizes, index)];
-        if (shape === "line") pen.line(pen.pixels(at), colour, opacity, size);
+        if (shape === "area") pen.area(at, colour, opacity);
+        else if (isPath(layer)) pen.line(pen.pixels(at), colour, opacity, size);
         else if (shape === "ring") pen.ring(pen.pixels(layer.at)[index], size, colour, opacity, 1);
         else pen.dot(pen.pixels(layer.at)[index], size, colour, opacity);
       });
@@ -35,19 +39,25 @@ export class Marks {
   }
 
   // The nearest mark that has a tip. Of two that are both under the pointer, the upper one.
+  // Where deck.gl draws, it has given the pen its own way to find that.
   markAt(pen, pixel, layers = this.layers) {
+    if (pen.markAt) return pen.markAt(pixel, layers);
     let [nearest, least] = [null, HOVER_PIXELS];
     for (const layer of layers.filter(({ tips }) => tips.length)) {
-      layer.at.forEach((at, index) => {
-        const gap =
-          layer.shape === "line"
-            ? distanceToPath(pixel, pen.pixels(at)) + 2
-            : Math.max(0, distance(pixel, pen.pixels(layer.at)[index]) - nth(layer.sizes, index));
+      layer.at.forEach((_, index) => {
+        const gap = gapTo(pen, pixel, layer, index);
         if (gap <= least) [nearest, least] = [{ layer, index }, gap];
       });
     }
     return nearest;
   }
+}
+
+function gapTo(pen, pixel, layer, index) {
+  const at = layer.at[index];
+  if (layer.shape === "area") return pen.encloses(at, pixel) ? HOVER_PIXELS : Infinity;
+  if (isPath(layer)) return distanceToPath(pixel, pen.pixels(at)) + 2;
+  return Math.max(0, distance(pixel, pen.pixels(layer.at)[index]) - nth(layer.sizes, index));
 }
 
 function distance([x, y], [toX, toY]) {

@@ -11,10 +11,15 @@ export class Pen {
     this.projected = new WeakMap();
   }
 
+  // The pixel of one [longitude, latitude].
+  locate(point) {
+    return this.project(mercator(point));
+  }
+
   // The pixels of a list of [longitude, latitude] points, worked out once.
   pixels(points) {
     if (!this.projected.has(points)) {
-      this.projected.set(points, points.map((point) => this.project(mercator(point))));
+      this.projected.set(points, points.map((point) => this.locate(point)));
     }
     return this.projected.get(points);
   }
@@ -39,9 +44,25 @@ export class Pen {
     this.style(colour, opacity, width).stroke();
   }
 
+  // A polygon is a list of rings in degrees: its outline, and then its holes.
+  area(polygon, colour, opacity) {
+    this.traceAll(polygon);
+    this.style(colour, opacity).fill("evenodd");
+  }
+
+  encloses(polygon, [x, y]) {
+    this.traceAll(polygon);
+    return this.context.isPointInPath(x * devicePixelRatio, y * devicePixelRatio, "evenodd");
+  }
+
   circle([x, y], radius) {
     this.context.beginPath();
     this.context.arc(x, y, radius, 0, 2 * Math.PI);
+  }
+
+  traceAll(lines) {
+    this.context.beginPath();
+    for (const line of lines) this.trace(this.pixels(line));
   }
 
   trace(pixels) {

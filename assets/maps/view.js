@@ -4,7 +4,7 @@
 // changes only with the view, paint(pen, moment) for the rest, and tipAt(pen, pixel, moment).
 // It may also have click(pen, pixel).
 import { paintLand, paintScaleBar, paintTowns } from "./backdrop.js";
-import { element } from "./dom.js";
+import { element, mapButton } from "./dom.js";
 import { Pen } from "./pen.js";
 import { paintTiles } from "./tiles.js";
 
@@ -39,16 +39,16 @@ export class MapView {
     this.moment = moment;
     const { camera, scene } = this;
     const ink = getComputedStyle(this.container).color;
-    const view = String([width, height, devicePixelRatio, ink, camera.centre, camera.zoom]);
+    const view = String([width, height, devicePixelRatio, ink, camera.centre, camera.zoom, camera.isTilted]);
     if (view !== this.view) {
       this.view = view;
       const [ground, pen] = this.canvases.map((canvas) => new Pen(canvas, this.size, camera, ink));
-      this.paintGround(ground);
+      this.paintGround(ground, pen);
       this.pen = pen;
     }
     this.pen.clear();
     scene.paint(this.pen, moment);
-    if (!scene.geography.tiles) paintTowns(this.pen, scene.geography);
+    if (!scene.geography.tiles || this.pen.isTilted) paintTowns(this.pen, scene.geography);
     paintScaleBar(this.pen);
   }
 
@@ -64,14 +64,12 @@ export class MapView {
   }
 
   zoomButtons() {
-    const button = (text, title, onclick) =>
-      Object.assign(element("button", { title, "aria-label": title }, text), { onclick });
     return element(
       "div",
       { class: "zoom" },
-      button("+", "Zoom in", () => this.camera.zoomBy(this.size, ZOOM_STEP)),
-      button("−", "Zoom out", () => this.camera.zoomBy(this.size, 1 / ZOOM_STEP)),
-      button("⌂", "Show the whole network", () => this.camera.reset()),
+      mapButton("+", "Zoom in", () => this.camera.glideBy(this.size, ZOOM_STEP)),
+      mapButton("−", "Zoom out", () => this.camera.glideBy(this.size, 1 / ZOOM_STEP)),
+      mapButton("⌂", "Show the whole network", () => this.camera.reset()),
     );
   }
 
@@ -95,7 +93,7 @@ export class MapView {
       event.preventDefault();
       this.camera.zoomBy(this.size, Math.exp(-event.deltaY / 300), event.offsetX, event.offsetY);
     };
-    canvas.ondblclick = (event) => this.camera.zoomBy(this.size, 2, event.offsetX, event.offsetY);
+    canvas.ondblclick = (event) => this.camera.glideBy(this.size, 2, event.offsetX, event.offsetY);
   }
 
   listenToKeys(canvas) {

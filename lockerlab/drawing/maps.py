@@ -1,4 +1,4 @@
-"""Still maps as layers of dots and lines, which assets/maps/ draws."""
+"""Still maps as layers of marks. deck.gl draws this description, and so can a plain canvas."""
 
 from collections.abc import Sequence
 from typing import Any, Literal, NotRequired, TypedDict
@@ -15,12 +15,13 @@ from engine.words import count
 from lockerlab.drawing import geography
 from lockerlab.drawing.palette import MAP_COLOURS
 
-Shape = Literal["dot", "ring", "line"]
+Shape = Literal["dot", "ring", "line", "arc", "area"]
 
 
 class Layer(TypedDict):
     shape: Shape
-    #: [longitude, latitude] for each dot, or a list of them for each line.
+    #: [longitude, latitude] for each dot or ring. A line or an arc is a list of them, and an area
+    #: a list of closed lines: its outline, and then its holes.
     at: list[Any]
     colours: str | list[str]
     #: Radii or widths, in pixels.
@@ -29,6 +30,8 @@ class Layer(TypedDict):
     tips: list[str]
     #: What a click on each mark tells the page.
     picks: NotRequired[list[int]]
+    #: From 0 to 1. On a tilted map, dots that have heights become columns.
+    heights: NotRequired[list[float]]
 
 
 class Map(TypedDict):
@@ -41,25 +44,35 @@ def atlas(network: Network, maps: Sequence[Map], street_map: bool = False) -> di
     return {"geography": geography.backdrop(network, street_map), "maps": list(maps)}
 
 
-def day_map(day: Recording, with_routes: bool = False, optimised: Optimised | None = None) -> Map:
-    """Where the parcels of one day went."""
+def day_map(
+    day: Recording,
+    with_routes: bool = False,
+    optimised: Optimised | None = None,
+    with_trips: bool = False,
+    heaviest: float = 0,
+) -> Map:
+    """Where the parcels of one day went. Maps with the same `heaviest` load share a scale."""
     network, parcels = day.network, day.lockers["parcels"].to_numpy()
     delivered = [place for route in day.routes if route.group != LOCKERS for place in route.places]
     layers = [
-        _routes(day, (optimised or day).routes * with_routes),
+        _routes(day, (optimised or day).routes if with_routes else []),
         faint_homes(network),
         dots(network, delivered, "Home delivery", MAP_COLOURS["home"], 2.4),
     ]
+    if with_trips:
+        layers.append(_trips(day))
     if day.can_fill:
         layers += _filling(day)
-    radii = {"unused": 2.2, "active": load_radii(parcels, parcels.max()), "singleton": 4.2}
+    heaviest = max(heaviest, parcels.max())
+    radii = {"unused": 2.2, "active": load_radii(parcels, heaviest), "singleton": 4.2}
     for status, radius in radii.items():
         lockers = np.flatnonzero(day.lockers["status"] == status)
         tips = [f"{status.capitalize()} locker, {count(n, 'parcel')}" for n in parcels[lockers]]
         sizes = np.broadcast_to(radius, len(parcels))[lockers]
         shape: Shape = "ring" if status == "unused" else "dot"
         places = network.first_locker + lockers
-        layers.append(dots(network, places, tips, MAP_COLOURS[status], sizes, shape=shape))
+        layer = dots(network, places, tips, MAP_COLOURS[status], sizes, shape=shape)
+        layers.append(layer if shape == "ring" else raised(layer, parcels[lockers], heaviest))
     note = (
         f"{count(day.totals['active_lockers'], 'active locker')}, "
         f"{count(day.totals['singleton_lockers'], 'singleton')} · "
@@ -106,6 +119,11 @@ def dots(
     )
 
 
+def raised(layer: Layer, amounts: ArrayLike, highest: float) -> Layer:
+    """Dots that stand as columns on a tilted map, as tall as their amounts."""
+    return layer | {"heights": (np.asarray(amounts) / (highest or 1)).round(3).tolist()}
+
+
 def depot(network: Network) -> Layer:
     return dots(network, [DEPOT], "Depot", MAP_COLOURS["depot"], 6.5, opacity=1)
 
@@ -128,6 +146,23 @@ def _filling(day: Recording) -> list[Layer]:
         dots(day.network, first + waiting, tips, MAP_COLOURS["unused"], radii[waiting], 0.45),
         dots(day.network, first + full, "Full", MAP_COLOURS["full"], radii[full] + 1.5, 1, "ring"),
     ]
+
+
+def _trips(day: Recording) -> Layer:
+    """An arc from each home to each locker that its customers chose."""
+    steps = day.played.steps[0]
+    chosen = steps[steps["outcome"] == LOCKERS]
+    pairs, parcels = np.unique(
+        np.column_stack([1 + chosen["home"], chosen["place"]]), axis=0, return_counts=True
+    )
+    return Layer(
+        shape="arc",
+        at=day.network.points[pairs][..., ::-1].round(5).tolist(),
+        colours=MAP_COLOURS["added"],
+        sizes=np.sqrt(parcels).round(1).tolist(),
+        opacity=0.6,
+        tips=[],
+    )
 
 
 def _routes(day: Recording, routes: Sequence[Route]) -> Layer:

@@ -116,18 +116,22 @@ def ramp(title: str, colours: Sequence[str], low: str, high: str) -> str:
     return _macros.ramp(title, colours, low, high)
 
 
-def day_legend(routes: bool, can_fill: bool = False) -> str:
-    filling = [("Earlier days' parcels", "unused", ""), ("Full", "full", "ring")] * can_fill
-    lines = [("Home route", "home", "line"), ("Locker route", "active", "line")] * routes
-    return legend(
+def day_legend(routes: bool, can_fill: bool = False, trips: bool = False) -> str:
+    """For the map of one day, with the entries of whatever else is drawn on it."""
+    entries = [
         ("Depot", "depot", ""),
         ("Home delivery", "home", "small"),
         ("Active locker, sized by parcels", "active", ""),
         ("Singleton: one parcel", "singleton", ""),
         ("Unused locker", "unused", "ring"),
-        *filling,
-        *lines,
-    )
+    ]
+    if can_fill:
+        entries += [("Earlier days' parcels", "unused", ""), ("Full", "full", "ring")]
+    if routes:
+        entries += [("Home route", "home", "line"), ("Locker route", "active", "line")]
+    if trips:
+        entries.append(("From a home to its chosen locker", "added", "line"))
+    return legend(*entries)
 
 
 def table(columns: Sequence[Column], chosen: Sequence[bool] = ()) -> str:

@@ -13,7 +13,7 @@ from engine.outcomes import outcomes_in
 from engine.policies import BASELINE, POLICIES
 from engine.words import count
 from lockerlab.drawing import parts
-from lockerlab.drawing.maps import Map, depot, dots, faint_homes, load_radii
+from lockerlab.drawing.maps import Map, depot, dots, faint_homes, load_radii, raised
 from lockerlab.drawing.palette import DIVERGING, HOME_RAMP, LOCKER_RAMP, MAP_COLOURS, shades
 
 
@@ -39,6 +39,7 @@ def all_days(evaluation: Evaluation, policies: Sequence[str]) -> Drawn:
         colours = shades(lockers["active_pct"] / 100, LOCKER_RAMP)
         radii = load_radii(lockers["parcels"], heaviest)
         layer = dots(network, network.first_locker + lockers.index, tips, colours, radii)
+        layer = raised(layer, lockers["parcels"], heaviest)
         note = (
             f"{count((lockers['active_pct'] > 50).sum(), 'locker')} active on most days, "
             f"{(lockers['active_pct'] < 5).sum():,} hardly ever"
@@ -62,6 +63,7 @@ def occupancy(evaluation: Evaluation, policies: Sequence[str]) -> Drawn:
         ]
         colours, radii = shades(lockers["share"], HOME_RAMP), 2 + 4.5 * lockers["share"]
         layer = dots(network, network.first_locker + lockers.index, tips, colours, radii)
+        layer = raised(layer, lockers["held"], sizes[sizes < NO_LIMIT].max())
         note = (
             f"{count((lockers['full_pct'] > 50).sum(), 'locker')} full on most days; "
             f"{evaluation.mean(policy, 'nearest_full_pct'):.0f}% of customers find the nearest full"

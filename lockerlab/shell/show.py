@@ -7,12 +7,14 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 from plotly.graph_objects import Figure
+from streamlit.components.v1 import declare_component
 
 from engine.exports import to_csv
 from engine.money import Money
 from engine.paths import asset_text
 from lockerlab.drawing import parts
 from lockerlab.drawing.charts.style import PLOTLY_CONFIG
+from lockerlab.drawing.deck import BUNDLE_FOLDER, decks
 from lockerlab.drawing.scripts import bundle
 from lockerlab.drawing.wording import plain
 
@@ -52,7 +54,14 @@ def atlas(maps: dict[str, Any], key: str, on_pick: Callable[[int], None] | None 
         if on_pick and isinstance(pick := st.session_state[key].get("pick"), int):
             on_pick(pick)
 
-    component(data=maps, key=key, on_pick_change=tell)
+    styles = {"decks": decks(maps["geography"]["extent"]), "script": _deck_script()}
+    component(data=maps | styles, key=key, on_pick_change=tell)
+
+
+def _deck_script() -> str:
+    """The address of deck.gl on this server. Streamlit serves the folder of any component."""
+    served = declare_component("deck", path=BUNDLE_FOLDER)
+    return f"component/{served.name}/index.js"
 
 
 def download(

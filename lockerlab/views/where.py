@@ -71,12 +71,14 @@ def _one_day(page: Page, recordings: list[Recording]) -> Drawn:
         help="Re-solves this day's routes with PyVRP, under the same windows and capacities.",
     )
     with_routes = st.toggle("Routes", key="routes", persist_state="session")
+    with_trips = st.toggle("Trips", key="trips", persist_state="session")
     optimised = _optimised(page, recordings, pressed)
+    heaviest = max(recording.lockers["parcels"].max() for recording in recordings)
     drawn = [
-        maps.day_map(recording, with_routes, optimised[side] if optimised else None)
-        for side, recording in enumerate(recordings)
+        maps.day_map(day, with_routes, optimised[side] if optimised else None, with_trips, heaviest)
+        for side, day in enumerate(recordings)
     ]
-    return Drawn(drawn, parts.day_legend(with_routes, recordings[0].can_fill))
+    return Drawn(drawn, parts.day_legend(with_routes, recordings[0].can_fill, with_trips))
 
 
 def _optimised(page: Page, recordings: list[Recording], pressed: bool) -> list[Optimised] | None:

@@ -1,0 +1,121 @@
+// Draws a still map with deck.gl, in the styles that lockerlab/drawing/deck.py gives.
+import { landLayers } from "./backdrop.js";
+import { element } from "./dom.js";
+import { nth } from "./marks.js";
+
+const PICK_PIXELS = 5;
+// deck.gl's world is this many pixels wide at zoom 0.
+const WORLD_PIXELS = 512;
+const DEGREES = 180 / Math.PI;
+
+// Streamlit may run this module afresh on each page, so what should last is kept on the window.
+const lasting = (window.lockerlabDeck ??= { loading: null, isReady: false, idle: [] });
+
+export const isDeckReady = () => lasting.isReady;
+
+// Resolves to whether deck.gl can be used. The script comes from the dashboard's own server.
+export function loadDeck(address) {
+  lasting.loading ??= new Promise((resolve) => {
+    const context = element("canvas").getContext("webgl2");
+    if (!context) return resolve(false);
+    context.getExtension("WEBGL_lose_context")?.loseContext();
+    const onload = () => resolve((lasting.isReady = true));
+    const onerror = () => resolve(false);
+    document.head.append(Object.assign(element("script", { src: address }), { onload, onerror }));
+  });
+  return lasting.loading;
+}
+
+export class DeckGround {
+  // A browser allows few WebGL contexts, and each is slow to start, so they are used again.
+  static take() {
+    return lasting.idle.shift() ?? new DeckGround();
+  }
+
+  constructor() {
+    this.canvas = element("canvas", { class: "deck" });
+    this.converter = new deck.JSONConverter({ configuration: { classes: { ...deck } } });
+    // If the GPU gives up, the view goes back to its own canvas.
+    const onError = () => this.report(false);
+    this.canvas.addEventListener("webglcontextlost", onError);
+    this.deck = new deck.Deck({
+      canvas: this.canvas,
+      controller: false,
+      onError,
+      onLoad: () => this.report(true),
+    });
+  }
+
+  report(works) {
+    this.works = works && this.works !== false;
+    this.onChange?.();
+  }
+
+  release() {
+    this.onChange = this.shown = null;
+    if (this.works === false) this.deck.finalize();
+    else lasting.idle.push(this);
+  }
+
+  // Returns the function from degrees to pixels that it draws with.
+  show(scene, style, camera, size, ink, withLand) {
+    const shown = [scene, style, ink, withLand];
+    if (!this.shown?.every((part, index) => part === shown[index])) {
+      this.shown = shown;
+      const layers = [...(withLand ? landLayers(scene.geography, ink) : []), ...scene.layers];
+      this.deck.setProps({ layers: this.layersOf(layers, style) });
+    }
+    const viewState = { ...viewStateOf(camera, size), ...style.initialViewState };
+    this.deck.setProps({ viewState, ...size });
+    const viewport = new deck.WebMercatorViewport({ ...viewState, ...size });
+    return (point) => viewport.project(point);
+  }
+
+  layersOf(layers, style) {
+    const styles = Object.fromEntries(style.layers.map((layer) => [layer.id, layer]));
+    const shapeOf = (layer) => (layer.heights && styles.column ? "column" : layer.shape);
+    // Columns go last, so that nothing on the ground is drawn over them.
+    const isColumn = (layer) => Number(shapeOf(layer) === "column");
+    return layers
+      .toSorted((one, other) => isColumn(one) - isColumn(other))
+      .map((layer, number) => {
+        const shape = shapeOf(layer);
+        const [styled] = this.converter.convert({ layers: [styles[shape]] }).layers;
+        const data = rowsOf(layer, shape === "column" ? 1 : layer.opacity);
+        return styled.clone({ id: `${shape}-${number}`, data, pickable: layer.tips.length > 0 });
+      })
+      .filter((layer) => layer.props.data.length);
+  }
+
+  // The mark at a pixel, among some layers of the description.
+  markAt([x, y], layers) {
+    const layerIds = this.deck.props.layers
+      .filter(({ props }) => layers.includes(props.data[0].layer))
+      .map(({ id }) => id);
+    return this.deck.pickObject({ x, y, radius: PICK_PIXELS, layerIds })?.object;
+  }
+}
+
+function viewStateOf(camera, size) {
+  const [x, y] = camera.centre;
+  const zoom = Math.log2((2 * Math.PI * camera.scale(size)) / WORLD_PIXELS);
+  return { longitude: x * DEGREES, latitude: Math.atan(Math.sinh(-y)) * DEGREES, zoom };
+}
+
+function rowsOf(layer, opacity) {
+  return layer.at.map((at, index) => ({
+    layer,
+    index,
+    at,
+    colour: [...channels(nth(layer.colours, index)), 255 * opacity],
+    size: nth(layer.sizes, index),
+    height: layer.heights?.[index],
+  }));
+}
+
+// Of "#rrggbb", or of "rgb(r, g, b)" as the browser gives the page's ink.
+function channels(colour) {
+  return colour.startsWith("#")
+    ? colour.match(/\w\w/g).map((digits) => parseInt(digits, 16))
+    : colour.match(/\d+/g).slice(0, 3).map(Number);
+}

@@ -1,0 +1,115 @@
+"""How deck.gl draws a map, said in pydeck: a deck for the flat view and one for the tilted view.
+
+A deck has a layer for each shape of `lockerlab.drawing.maps.Layer`, and no data. The browser fills
+these layers with rows from the map's one description, so nothing is sent twice. Each row has `at`,
+`colour`, `size` and, in a column, `height` from 0 to 1.
+"""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pydeck
+from pydeck.types import String
+
+from engine.geometry import great_circle_km
+
+#: The folder in which pydeck ships deck.gl, as index.js.
+BUNDLE_FOLDER = Path(pydeck.__file__).parent / "nbextension" / "static"
+PITCH_DEGREES = 52
+#: The radius of a column and the height of the tallest, as shares of the network's diagonal.
+COLUMN_RADIUS, COLUMN_HEIGHT = 0.004, 0.16
+_PIXELS = String("pixels")
+
+
+def decks(extent: list[list[float]]) -> dict[str, Any]:
+    """Both decks as JSON. `extent` is two corners of the network, as [longitude, latitude]."""
+    metres_across = 1000 * float(great_circle_km(*np.fliplr(extent)))
+    shared = [_dots(), _rings(), _lines(), _areas()]
+    return {
+        # Seen from above, an arc looks straight unless it leans to one side.
+        "flat": _deck([*shared, _arcs(lean_degrees=70)], pitch=0),
+        "tilted": _deck([*shared, _arcs(lean_degrees=0), _columns(metres_across)], PITCH_DEGREES),
+    }
+
+
+def _deck(layers: list[pydeck.Layer], pitch: float) -> dict[str, Any]:
+    """Without a map provider, deck.gl fetches nothing."""
+    view = pydeck.ViewState(pitch=pitch)
+    return json.loads(pydeck.Deck(layers, initial_view_state=view, map_provider=None).to_json())
+
+
+def _layer(kind: str, shape: str, **style: Any) -> pydeck.Layer:
+    """Marks on the ground cover each other in their order, and never by their depth."""
+    return pydeck.Layer(kind, id=shape, parameters={"depthWriteEnabled": False}, **style)
+
+
+def _dots() -> pydeck.Layer:
+    return _layer(
+        "ScatterplotLayer",
+        "dot",
+        get_position="at",
+        get_fill_color="colour",
+        get_radius="size",
+        radius_units=_PIXELS,
+    )
+
+
+def _rings() -> pydeck.Layer:
+    """A ring is filled with nothing, so that a pointer inside it still finds it."""
+    return _layer(
+        "ScatterplotLayer",
+        "ring",
+        get_position="at",
+        get_fill_color=[0, 0, 0, 0],
+        get_line_color="colour",
+        get_radius="size",
+        radius_units=_PIXELS,
+        line_width_units=_PIXELS,
+        stroked=True,
+    )
+
+
+def _lines() -> pydeck.Layer:
+    return _layer(
+        "PathLayer",
+        "line",
+        get_path="at",
+        get_color="colour",
+        get_width="size",
+        width_units=_PIXELS,
+    )
+
+
+def _areas() -> pydeck.Layer:
+    return _layer("SolidPolygonLayer", "area", get_polygon="at", get_fill_color="colour")
+
+
+def _arcs(lean_degrees: float) -> pydeck.Layer:
+    return _layer(
+        "ArcLayer",
+        "arc",
+        get_source_position="at[0]",
+        get_target_position="at[1]",
+        get_source_color="colour",
+        get_target_color="colour",
+        get_width="size",
+        get_height=0.35,
+        get_tilt=lean_degrees,
+        num_segments=16,
+    )
+
+
+def _columns(metres_across: float) -> pydeck.Layer:
+    return pydeck.Layer(
+        "ColumnLayer",
+        id="column",
+        get_position="at",
+        get_fill_color="colour",
+        get_elevation="height",
+        elevation_scale=COLUMN_HEIGHT * metres_across,
+        radius=COLUMN_RADIUS * metres_across,
+        disk_resolution=12,
+        material={"ambient": 0.6, "diffuse": 0.5},
+    )
