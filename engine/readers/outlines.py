@@ -1,6 +1,10 @@
 """Named polygons, such as postcodes or boroughs, from any file that places can come in."""
 
-from typing import TYPE_CHECKING, NamedTuple
+import hashlib
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from engine.errors import InputError, shorten
 from engine.geotables import WGS84
@@ -25,12 +29,19 @@ _NAMING = frozenset(
 )
 
 
-class Outlines(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Outlines:
     """What was read from a file of districts."""
 
     #: A row for each name: `district`, and its polygons in degrees.
     table: "GeoDataFrame"
     notes: list[str]
+
+    @cached_property
+    def identity(self) -> Hashable:
+        """Equal for two with the same names, shapes and notes."""
+        shapes = hashlib.sha256(b"".join(self.table.geometry.to_wkb())).digest()
+        return tuple(self.table["district"]), shapes, tuple(self.notes)
 
 
 def read_outline_table(source: Source) -> Table:

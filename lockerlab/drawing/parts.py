@@ -168,7 +168,7 @@ def results_table(
     columns.append(policy_column(policies))
     known = outcomes_in(money)
     shown = [key for key in outcomes if key not in _ONLY_IF_USED or results[key].any()]
-    columns += [_outcome_column(results, key, known[key.removeprefix("total_")]) for key in shown]
+    columns += [outcome_column(results, key, known[key.removeprefix("total_")]) for key in shown]
     if pending:
         waiting = [
             replace(each, cells=[*each.cells, *["…"] * len(pending)]) for each in columns[1:]
@@ -192,7 +192,8 @@ def _label_column(results: pd.DataFrame, key: str) -> Column:
     )
 
 
-def _outcome_column(results: pd.DataFrame, key: str, outcome: Outcome) -> Column:
+def outcome_column(results: pd.DataFrame, key: str, outcome: Outcome) -> Column:
+    """One outcome of some results. A lift comes with its interval."""
     if key.endswith("lift"):
         lifts = results[[key, f"{key}_low", f"{key}_high"]].itertuples(index=False)
         heading = outcome.heading + " over nearest six" * (key != "lift")

@@ -50,7 +50,11 @@ class Page:
 
     def result(self, function: Callable[..., Result], *arguments: Any) -> Result:
         """What the function returns. The server's queue runs it."""
-        (last,) = deque(self.waiter.stages(Work.of(function, *arguments)), maxlen=1)
+        return self.result_of(Work.of(function, *arguments))
+
+    def result_of(self, work: Work) -> Any:
+        """As `result`, for work whose arguments cannot stand in its key."""
+        (last,) = deque(self.waiter.stages(work), maxlen=1)
         return last.result
 
     def stages(

@@ -12,6 +12,7 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
+from engine.readers.outlines import Outlines
 from engine.scenario import Scenario, spell
 from lockerlab.shell.orders import Order, save_order
 from lockerlab.shell.sliders import USUAL_MOVES, Move
@@ -55,6 +56,8 @@ class Session:
     #: By its key, the work that the user last stopped, and its result so far.
     stopped: dict[Hashable, Any] = field(default_factory=dict)
     briefing: Briefing | None = None
+    #: Those that the user added on Data. No link carries them.
+    districts: Outlines | None = None
     orders: dict[str, Order] = field(default_factory=dict)
     #: The orders that came by the address, and whose controls are not yet set to match.
     unrecalled: set[str] = field(default_factory=set)

@@ -12,6 +12,7 @@ from engine.replay.recording import Recording, record
 from engine.scenario import Scenario
 from engine.words import count
 from lockerlab.drawing import geography, maps, parts, summary_maps
+from lockerlab.drawing.districts import district_map
 from lockerlab.drawing.summary_maps import HOME_MEASURES, Drawn
 from lockerlab.drawing.wording import plain
 from lockerlab.shell import show
@@ -20,16 +21,26 @@ from lockerlab.shell.controls import pick_view, wants_street_map
 from lockerlab.shell.days import pick_day
 from lockerlab.shell.frame import problems_shown
 from lockerlab.shell.page import Page
+from lockerlab.views.districts import (
+    pick_district_measure,
+    results_by_district,
+    show_district_table,
+)
 
-VIEWS = "One day", "All days", "Occupancy", "Difference", "Customers"
-ONE_DAY, ALL_DAYS, OCCUPANCY, DIFFERENCE, CUSTOMERS = VIEWS
+VIEWS = "One day", "All days", "Occupancy", "Difference", "Customers", "Districts"
+ONE_DAY, ALL_DAYS, OCCUPANCY, DIFFERENCE, CUSTOMERS, DISTRICTS = VIEWS
 
 
 def where_things_happen(page: Page, evaluation: Evaluation) -> None:
     policy = page.scenario.policy
     policies = list(dict.fromkeys([policy, BASELINE]))
     shown = f"Means over {count(page.scenario.episodes, 'simulated day')}."
-    applies = {DIFFERENCE: policy != BASELINE, OCCUPANCY: can_fill(page.scenario, page.network)}
+    outlines, by_district = page.session.districts, None
+    applies = {
+        DIFFERENCE: policy != BASELINE,
+        OCCUPANCY: can_fill(page.scenario, page.network),
+        DISTRICTS: outlines is not None,
+    }
     with st.container(horizontal=True, vertical_alignment="center"):
         view = pick_view([view for view in VIEWS if applies.get(view, True)], "Map")
         st.space("stretch")
@@ -41,14 +52,20 @@ def where_things_happen(page: Page, evaluation: Evaluation) -> None:
             drawn = summary_maps.difference(evaluation, policy)
         elif view == CUSTOMERS:
             drawn = summary_maps.customers(evaluation, policies, _pick_measure())
+        elif view == DISTRICTS and outlines:
+            by_district, _ = results_by_district(page, outlines)
+            drawn = district_map(by_district, page.network, pick_district_measure(), page.money)
         else:
             episode = pick_day(evaluation, policy)
             drawn = _one_day(page, [page.record(each, episode) for each in policies])
-            shown = f"Day {episode + 1}{', with the same customers' * (len(policies) > 1)}."
+            shown = f"Day {episode + 1}"
+            shown += ", with the same customers." if len(policies) > 1 else "."
         street_map = wants_street_map()
     st.html(drawn.legend)
     show.atlas(maps.atlas(page.network, drawn.maps, street_map), "maps")
     st.caption(plain(f"{shown} {page.network.credit} {geography.credit(page.network, street_map)}"))
+    if by_district is not None:
+        show_district_table(page, by_district)
 
 
 def _pick_measure() -> str:

@@ -1,0 +1,83 @@
+"""Adds a file of districts, and shows the results in each."""
+
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from engine.districts.division import square_grid
+from engine.policies import POLICIES
+from engine.readers.outlines import (
+    Outlines,
+    extract_outlines,
+    guess_name_column,
+    read_outline_table,
+)
+from engine.words import count
+from lockerlab.drawing import geography, maps, parts
+from lockerlab.drawing.districts import district_map, district_verdict
+from lockerlab.drawing.wording import plain
+from lockerlab.shell import show
+from lockerlab.shell.choosing import select
+from lockerlab.shell.page import Page
+from lockerlab.shell.uploads import uploader
+from lockerlab.views.data.files import read_upload
+from lockerlab.views.districts import (
+    pick_district_measure,
+    results_by_district,
+    show_district_table,
+)
+from lockerlab.work.task import Work
+
+
+def add_districts(page: Page) -> None:
+    """Without a file, a grid of squares shows what the view does."""
+    headline = st.empty()
+    headline.html(parts.headline("Where is the money made?"))
+    picture, controls = st.columns([5, 2], gap="medium")
+    with controls:
+        file = uploader(
+            "Your districts",
+            "districts-file",
+            "Any polygons, such as postcodes or boroughs: GeoJSON, GeoPackage, KML, a zipped "
+            "shapefile, or a table with a column of WKT.",
+        )
+        page.session.districts = None
+        outlines = _read(page, file) if file else square_grid(page.network)
+        results, notes = results_by_district(page, outlines)
+        if file:
+            page.session.districts = outlines
+            st.caption("Explore now has a map of these districts too.")
+        if notes:
+            st.info("\n\n".join(map(plain, notes)), icon=":material/info:")
+    days = count(page.scenario.episodes, "simulated day")
+    context = f"Under {POLICIES[page.scenario.policy].label}, over {days}."
+    headline.html(parts.headline(district_verdict(results, page.money), context))
+    with picture:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            drawn = district_map(results, page.network, pick_district_measure(), page.money)
+            st.html(drawn.legend)
+        show.atlas(maps.atlas(page.network, drawn.maps), "district-map")
+        st.caption(geography.credit(page.network))
+    show_district_table(page, results)
+
+
+def _read(page: Page, file: UploadedFile) -> Outlines:
+    table = read_upload(page, file, "districts", read_outline_table)
+    names = [None, *table.columns]
+    name_column = select(
+        "Column that names them",
+        names,
+        names.index(guess_name_column(table)),
+        lambda name: name or "None: number them",
+        key=f"district-names-{file.file_id}-{table.source.part}",
+    )
+    crs = st.text_input(
+        "Coordinate system",
+        placeholder="As in the file" if table.crs else "Degrees",
+        key=f"crs-{file.file_id}",
+        persist_state="session",
+        help="For projected coordinates, a code such as EPSG:32633.",
+    )
+    options = name_column, crs.strip() or None
+    source = table.source
+    key = file.file_id, source.encoding, source.part, options
+    return page.result_of(Work(key, lambda runner: extract_outlines(table, *options)))
