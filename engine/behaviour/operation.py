@@ -124,3 +124,16 @@ class Operation:
 QUESTIONS: dict[str, Question] = {
     each.name: each.metadata["question"] for each in fields(Operation)
 }
+
+#: An invented carrier, for trying the product on the built-in network.
+EXAMPLE = Operation(
+    currency="€",
+    parcels=800,
+    home_price=4.50,
+    locker_price=2.50,
+    windows="8-18",
+    locker_pct=30,
+    van_parcels=90,
+    van_hour=36,
+    door_minutes=3,
+)

@@ -1,11 +1,13 @@
 """Asks a carrier about its operation, and derives the scenario."""
 
+from dataclasses import asdict
 from typing import Any
 
 import streamlit as st
 
 from engine.behaviour.describe import Description, Line, describe
-from engine.behaviour.operation import QUESTIONS, Operation
+from engine.behaviour.operation import EXAMPLE, QUESTIONS, Operation
+from engine.scenario import Scenario
 from lockerlab.drawing import parts
 from lockerlab.drawing.wording import cost_check, network_label, plain
 from lockerlab.shell import show
@@ -27,6 +29,7 @@ def describe_operation(page: Page) -> None:
             f"Your answers replace the paper's carrier on {network_label(page.scenario.network)}. "
             "Nothing changes until you use them.",
         )
+        example_button(page)
         _explore_link(page, "Skip to the results")
     if (answers := _answers()) is None:
         return
@@ -60,6 +63,23 @@ def describe_operation(page: Page) -> None:
     st.caption(
         "Shares cannot reveal the price sensitivity. The stress test on Compare shows what happens "
         "if it is wrong, and the sidebar's More settings changes any of these."
+    )
+
+
+def example_button(page: Page) -> None:
+    """Fills in the answers of an invented carrier on the built-in network, and shows them."""
+
+    def fill_in() -> None:
+        answers = st.session_state["operation"] = asdict(EXAMPLE)
+        st.session_state.update({f"operation-{name}": answers[name] for name in QUESTIONS})
+        page.session.change({"network": Scenario().network, "name": "Synthetic example carrier"})
+        page.session.views[page.session.page] = OPERATION
+
+    st.button(
+        "Try an example carrier",
+        on_click=fill_in,
+        icon=":material/local_shipping:",
+        help="A synthetic carrier on Synthetic Seattle. It replaces the answers typed so far.",
     )
 
 

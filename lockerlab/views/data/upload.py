@@ -28,12 +28,12 @@ from lockerlab.shell.page import Page
 from lockerlab.shell.uploads import uploader
 from lockerlab.views.data.files import places_from, read_upload
 from lockerlab.views.data.networks import show_network
-from lockerlab.views.data.operation import OPERATION
+from lockerlab.views.data.operation import OPERATION, example_button
 from lockerlab.views.data.roads import extract_uploader, on_roads
 
 
 def upload_network(page: Page) -> None:
-    _introduce()
+    _introduce(page)
     first, second, matrix, extract = _uploaders()
     if first is None:
         _show_template()
@@ -54,13 +54,14 @@ def upload_network(page: Page) -> None:
         _save_controls(page, network, PurePath(first.name).stem[:MAX_NAME])
 
 
-def _introduce() -> None:
+def _introduce(page: Page) -> None:
     with st.container(horizontal=True, wrap=False):
         show.headline(
             "Bring your own city",
             "CSV, a spreadsheet, JSON, Parquet, GeoJSON, KML, GeoPackage or a zipped shapefile. "
             "Nothing is used until you save it.",
         )
+        example_button(page)
         show.download("Template", lambda: TEMPLATE, "lockerlab-template.csv")
 
 
