@@ -159,8 +159,8 @@ def eta_distributions(
 
 
 def colour_scale(outcome: Outcome, scale: pd.Series) -> dict[str, Any]:
-    """For a heatmap that must span these values. Green is better."""
-    if outcome.key == "lift":
+    """For a heatmap that must span these values. Green is better, and a loss is red."""
+    if outcome.key == "lift" and scale.min() < 0:
         reach = max(scale.max(), -scale.min() / 3) or 1
         return {"colorscale": _DIVERGING, "zmin": -reach, "zmax": reach}
     return {

@@ -87,7 +87,7 @@ def _pick_display(money: Money, subject: str) -> _Display:
         "Colour the cells by",
         MEASURES,
         format_func=lambda key: outcomes[key].label,
-        width=185,
+        width=150,
         label_visibility="collapsed",
         key="trust-measure",
     )
@@ -100,7 +100,7 @@ def _pick_display(money: Money, subject: str) -> _Display:
         None,
         policy_label,
         placeholder="Second policy",
-        width=165,
+        width=150,
         label_visibility="collapsed",
         key="trust-rival",
     )
@@ -200,7 +200,7 @@ def _cell_picker(page: Page, cells: pd.DataFrame) -> None:
         None,
         labels.__getitem__,
         placeholder="Adopt a cell",
-        width=190,
+        width=160,
         label_visibility="collapsed",
         **showing("trust-cell", current if current in labels else None, partial(_adopt, page)),
     )
