@@ -4,13 +4,16 @@ PYTEST := $(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 READY := .venv/.installed
 READY_TO_TEST := .venv/.installed-dev
 
-.PHONY: run test test-all lint install test-kernels
+.PHONY: run test test-slow test-all lint install test-kernels
 
 run: $(READY)
 	$(BIN)/lockerlab $(if $(PORT),--port $(PORT))
 
 test: $(READY_TO_TEST)
 	$(PYTEST) -m "not slow"
+
+test-slow: $(READY_TO_TEST)
+	$(PYTEST) -m slow
 
 test-all: $(READY_TO_TEST)
 	$(PYTEST)

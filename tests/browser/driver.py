@@ -66,10 +66,17 @@ def _leaving_out(element):
     }}).observe(document, {{ childList: true, subtree: true }})"""
 
 
+_WITHOUT_WEBGL = """const getContext = HTMLCanvasElement.prototype.getContext;
+HTMLCanvasElement.prototype.getContext = function (kind, ...options) {
+    return kind.startsWith("webgl") ? null : getContext.call(this, kind, ...options);
+}"""
+
+
 class Visitor:
     """A tab, and so a user of the dashboard. Requests to the outside fail, and are noted.
 
-    Without a GPU, charts take most of a test's time, so a test can do without them.
+    Without a GPU, Plotly and deck.gl take most of a test's time. Without `charts` the browser has
+    neither, and so draws maps on the plain canvas.
     """
 
     def __init__(self, chromium, server, charts=True, size=(1366, 768)):
@@ -79,6 +86,7 @@ class Visitor:
         self.page.set_default_timeout(PATIENCE_MS)
         if not charts:
             self.page.add_init_script(_leaving_out("PlotlyChart"))
+            self.page.add_init_script(_WITHOUT_WEBGL)
         self.page.add_init_script(_COUNT_RUNS)
         self.page.on("request", self._note_if_outside)
         self.page.on("pageerror", lambda error: self.script_errors.append(str(error)))

@@ -8,10 +8,7 @@ from playwright.sync_api import expect
 
 import engine
 from engine import Scenario
-from engine.network.load import load_network
 from engine.scenario import PRESETS, spell
-from engine.training.cache import is_stored
-from engine.training.local import LocalModel, local_inputs
 from lockerlab.drawing.geography import TILES
 from tests.browser.checks import pixels_like, profit_of
 from tests.processes import wait_until
@@ -22,25 +19,24 @@ def test_it_opens_on_a_result_with_maps_and_follows_gamma(visitors):
     page = visitor.go().page
     expect(page.locator(".verdict")).to_contain_text("SVAP-ADP earns")
     expect(visitor.figure()).to_have_text(profit_of(Scenario()))
+    expect(page.locator(".map[data-drawn-by='deck.gl']")).to_have_count(2)
     for chart in page.locator(".map").all():
         wait_until(lambda chart=chart: len(pixels_like(chart, "active")) > 1000, "the lockers")
     assert page.locator(".map").count() == page.locator(".js-plotly-plot").count() == 2
 
     visitor.slider("Cost multiplier").press("ArrowLeft")
-    expect(page.get_by_text("Training SVAP-Local")).to_be_visible()
-    shown = visitor.figure().inner_text()
+    cheaper = Scenario().replace({"costs.gamma": 2.75})
+    expect(visitor.figure()).to_have_text(profit_of(cheaper))
     visitor.slider("Cost multiplier").press("ArrowRight")
     expect(visitor.figure()).to_have_text(profit_of(Scenario()))
-    visitor.settle()
-    cheaper = Scenario().replace({"costs.gamma": 2.75})
-    assert shown == profit_of(cheaper) != profit_of(Scenario())
-    assert not is_stored(LocalModel, local_inputs(cheaper, load_network(cheaper.network), 0)), (
-        "abandoned"
-    )
+    assert profit_of(cheaper) != profit_of(Scenario())
 
 
-def test_each_map_view_draws_and_the_maps_move_together(visitor, small):
+@pytest.mark.parametrize("with_webgl", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_each_map_view_draws_and_the_maps_move_together(visitors, small, with_webgl):
+    visitor = visitors(charts=with_webgl)
     page = visitor.go("", small).page
+    expect(page.locator(".map[data-drawn-by='deck.gl']")).to_have_count(2 if with_webgl else 0)
     maps, captions = page.locator(".map"), page.locator(".atlas figcaption")
     for view, words in (
         ("All days", "active on most days"),
@@ -57,11 +53,29 @@ def test_each_map_view_draws_and_the_maps_move_together(visitor, small):
 
     before = depot()
     maps.first.get_by_role("button", name="Zoom in").click()
-    assert depot() != pytest.approx(before, abs=3)
+    wait_until(lambda: depot() != pytest.approx(before, abs=10), "the other map to zoom")
     maps.first.get_by_role("button", name="Show the whole network").click()
-    assert depot() == pytest.approx(before, abs=1)
+    wait_until(lambda: depot() == pytest.approx(before, abs=1), "the other map to go back")
     visitor.select("Policy", "Static-uniform")
     expect(maps).to_have_count(1)
+
+
+@pytest.mark.slow
+def test_deck_gl_draws_arcs_tilts_both_maps_and_explains_a_locker(visitors, small):
+    visitor = visitors(charts=True)
+    maps = visitor.go("", small).page.locator(".map[data-drawn-by='deck.gl']")
+    expect(maps).to_have_count(2)
+    wait_until(lambda: len(pixels_like(maps.first, "depot")), "the depot")
+    row, column = pixels_like(maps.first, "depot").mean(axis=0)
+    maps.first.hover(position={"x": column, "y": row})
+    expect(maps.first.locator(".tooltip")).to_contain_text("Depot")
+    flat = maps.last.screenshot()
+    visitor.page.get_by_text("Trips", exact=True).click()
+    visitor.settle()
+    wait_until(lambda: maps.last.screenshot() != flat, "the arcs")
+    maps.first.get_by_role("button", name="Tilt the map").click()
+    tilt = maps.last.get_by_role("button", name="Tilt the map")
+    expect(tilt).to_have_attribute("aria-pressed", "true")
 
 
 def test_street_tiles_are_asked_for_only_on_request(visitor, small):

@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from engine.exports import to_csv
@@ -34,7 +35,9 @@ def test_from_two_spreadsheets_to_a_briefing_in_euros(visitor, small, town, tmp_
     expect(page.get_by_text(re.compile(r"This gives €\d+\.\d\d a parcel"))).to_be_visible()
     assert "currency" not in page.url
     briefing = tmp_path / "briefing.html"
-    briefing.write_bytes(visitor.press("Use these figures").download("Briefing"))
+    visitor.press("Use these figures")
+    expect(visitor.figure()).to_contain_text("€")
+    briefing.write_bytes(visitor.settle().download("Briefing"))
 
     page.goto(briefing.as_uri())
     expect(visitor.figure()).to_contain_text("€")
@@ -43,6 +46,13 @@ def test_from_two_spreadsheets_to_a_briefing_in_euros(visitor, small, town, tmp_
     assert "our homes" in words
     assert "slot" not in words.lower()
     assert READING_CAVEAT not in words
+
+
+@pytest.mark.slow
+def test_an_example_carrier_is_one_click_away(visitor, small):
+    visitor.go("data", small).press("Try an example carrier")
+    expect(visitor.page.get_by_text(re.compile(r"This gives .+ a parcel"))).to_be_visible()
+    assert "Synthetic example carrier" in visitor.page.url.replace("+", " ").replace("%20", " ")
 
 
 def test_contradictory_settings_leave_the_scenario_as_it_was(visitor, small):

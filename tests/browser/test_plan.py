@@ -11,13 +11,22 @@ from engine.network.load import load_network
 from engine.network.store import save_network
 from tests.browser.checks import pixels_like
 from tests.helpers import make_town
+from tests.processes import wait_until
 
 
-def test_from_a_click_on_the_map_to_a_network_in_use(visitor, small):
+def test_the_page_opens_on_the_shipped_plan(visitor):
+    expect(visitor.go("plan").page.locator(".verdict")).to_contain_text("A network of")
+
+
+@pytest.mark.parametrize("with_webgl", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_from_a_click_on_the_map_to_a_network_in_use(visitors, small, with_webgl):
+    visitor = visitors(charts=with_webgl)
     save_network(make_town(30, 6, name="to plan"))
     scenario = small.replace({"network": "to plan", "policy": "static-uniform"})
     page = visitor.go("plan", scenario).page
+    expect(page.locator(".map[data-drawn-by='deck.gl']")).to_have_count(int(with_webgl))
     canvas = page.locator(".map canvas").last
+    wait_until(lambda: len(pixels_like(canvas, "active")) > 5, "the lockers")
     row, column = pixels_like(canvas, "active")[5]
     canvas.click(position={"x": int(column), "y": int(row)})
     expect(page.locator(".legend").first).to_contain_text("Locked in")
@@ -49,6 +58,6 @@ def test_a_stopped_search_keeps_its_best_plan(visitor):
     page = visitor.go("plan", policy="svap-local").page
     page.get_by_role("button", name="Find the plan").click()
     expect(page.locator(".verdict")).to_contain_text("Best so far")
-    page.locator(".st-key-plan-stop button").first.click()
+    page.locator(".st-key-stop-waiting button").first.click()
     expect(page.locator(".context").first).to_contain_text("The search was stopped")
     assert visitor.settle().download("CSV").count(b"\nlocker,") > 5

@@ -3,6 +3,7 @@
 import io
 import json
 import shutil
+from dataclasses import replace
 
 import geopandas
 import numpy as np
@@ -66,7 +67,7 @@ def test_a_village_with_a_van_of_its_own_pays_for_that_van(runner):
     town = Network.of("two", (47.5, -122.4), homes, [(47.5, -122.1)], seconds=seconds, rents=11)
     appeals = {"choice.morning": 40, "choice.afternoon": 40, "choice.evening": 40}
     scenario = SMALL.replace({"policy": "static-uniform", "fleet.capacity": 1} | appeals)
-    halves = square_grid(town)._replace(table=HALVES.rename(columns={"Bezirk": "district"}))
+    halves = replace(square_grid(town), table=HALVES.rename(columns={"Bezirk": "district"}))
     results = district_results(scenario, divide(town, halves), runner)
     each_order = 20 + 16 - 3 * (1.5 + 8 + 0.0045 * np.array([200, 1600]))
     assert results["profit"].tolist() == pytest.approx(each_order * results["customers"] - [0, 11])

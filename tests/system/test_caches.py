@@ -197,7 +197,8 @@ def test_without_a_cache_folder_no_stale_kernel_runs(ask, tmp_path, monkeypatch)
 def test_the_first_days_come_first_and_the_interval_narrows(town, runner, empty_cache, monkeypatch):
     monkeypatch.setattr(growing, "SHORT_SECONDS", 0)
     scenario = SMALL.replace({"episodes": 1000})
-    stages = list(growing.growing_evaluation(scenario, town, ["svap"], runner))
+    untrained, *stages = growing.growing_evaluation(scenario, town, ["svap"], runner)
+    assert untrained.table()["policy"].tolist() == ["static-uniform"]
     assert [(each.days, each.is_provisional) for each in stages] == [
         (100, True),
         (300, True),

@@ -1,13 +1,16 @@
 """The server's queue: who runs, who pauses, what is shared and what is dropped."""
 
+import gc
 import time
 from concurrent.futures import CancelledError
+from weakref import WeakValueDictionary
 
 import numpy as np
 import pytest
 
 from engine.errors import InputError
 from engine.experiment.evaluation import evaluate
+from engine.memo import Memo
 from engine.training import models
 from lockerlab.work import queue as queues
 from lockerlab.work.task import Urgency, Work
@@ -180,3 +183,23 @@ def test_the_oldest_results_are_forgotten_by_the_size_of_their_tables(queue):
     for work in works:
         result(queue, queue.ask(work, FIRST, "page", Urgency.IN_SIGHT))
     assert [queue.find(work) is not None for work in works] == [False, True, True]
+
+
+def test_memory_stays_bounded_over_200_changes(queue, monkeypatch):
+    """Each change abandons a piece of work that holds a megabyte, and finishes another."""
+    monkeypatch.setattr(queue, "_finished", Memo(5, lambda kept: kept[1]))
+    alive = WeakValueDictionary()
+
+    def work(change, ends, runner):
+        held = alive[change, ends] = np.zeros(2**17)
+        while not ends:
+            runner.progress("Holding", 0)
+            time.sleep(0.001)
+        return held
+
+    for change in range(200):
+        queue.ask(Work.of(work, change, False), FIRST, "page", Urgency.IN_SIGHT)
+        result(queue, queue.ask(Work.of(work, change, True), FIRST, "page", Urgency.IN_SIGHT))
+        release(queue, FIRST)
+    assert len(alive) > 0
+    wait_until(lambda: gc.collect() >= 0 and len(alive) <= 5 + queues.MOST_UNWANTED, "the drops")

@@ -5,6 +5,7 @@ import sys
 import tomllib
 from importlib import metadata
 
+import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
@@ -18,8 +19,8 @@ def by_name(lines):
     return {canonicalize_name(each.name): each for each in listed}
 
 
-def imported_packages():
-    for path in (*PROJECT.glob("engine/**/*.py"), *PROJECT.glob("lockerlab/**/*.py")):
+def imported_packages(*folders):
+    for path in (file for folder in folders for file in PROJECT.glob(f"{folder}/**/*.py")):
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.Import):
                 yield from (alias.name.partition(".")[0] for alias in node.names)
@@ -28,10 +29,30 @@ def imported_packages():
 
 
 def test_what_is_imported_is_declared():
-    outside = set(imported_packages()) - set(sys.stdlib_module_names) - {"engine", "lockerlab"}
+    own = {"engine", "lockerlab"}
+    outside = set(imported_packages(*own)) - set(sys.stdlib_module_names) - own
     owners = metadata.packages_distributions()
     declared = by_name(DECLARED["dependencies"] + DECLARED["optional-dependencies"]["cluster"])
     assert {canonicalize_name(owners[package][0]) for package in outside} - set(declared) == set()
+
+
+@pytest.mark.parametrize(
+    ("package", "folder"),
+    [
+        ("streamlit", "lockerlab/views"),
+        ("pydeck", "lockerlab/drawing"),
+        ("plotly", "lockerlab/drawing/charts"),
+        ("numpy", "engine/model"),
+        ("sklearn", "engine/training"),
+        ("sklearn", "engine/planning"),
+        ("pandas", "engine/experiment"),
+        ("geopandas", "engine/districts"),
+        ("pytest", "tests"),
+    ],
+)
+def test_each_package_that_the_product_is_built_on_keeps_its_job(package, folder):
+    """Ruff refuses an unused import, so one that is there is used."""
+    assert package in set(imported_packages(folder))
 
 
 def test_the_pins_for_running_meet_the_bounds_and_hold_no_test_tool():

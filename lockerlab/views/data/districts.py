@@ -62,11 +62,11 @@ def add_districts(page: Page) -> None:
 
 def _read(page: Page, file: UploadedFile) -> Outlines:
     table = read_upload(page, file, "districts", read_outline_table)
-    names = [None, *table.columns]
+    names = ["", *table.columns]
     name_column = select(
         "Column that names them",
         names,
-        names.index(guess_name_column(table)),
+        names.index(guess_name_column(table) or ""),
         lambda name: name or "None: number them",
         key=f"district-names-{file.file_id}-{table.source.part}",
     )
@@ -77,7 +77,7 @@ def _read(page: Page, file: UploadedFile) -> Outlines:
         persist_state="session",
         help="For projected coordinates, a code such as EPSG:32633.",
     )
-    options = name_column, crs.strip() or None
+    options = name_column or None, crs.strip() or None
     source = table.source
     key = file.file_id, source.encoding, source.part, options
     return page.result_of(Work(key, lambda runner: extract_outlines(table, *options)))
