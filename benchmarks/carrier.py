@@ -1,23 +1,42 @@
 """What a carrier's own prices, windows and shares cost in waiting, against the paper's."""
 
+import os
 import tempfile
+import time
 from functools import partial
 from statistics import median
+from unittest import mock
+
+import numpy as np
 
 from benchmarks.figures import Figure
 from benchmarks.waits import command_seconds, until_shown
+from engine.network.network import Network
+from engine.network.store import save_network
 from engine.scenario import Scenario
 from tests.browser.driver import Visitor, open_chromium
 from tests.processes import dashboard
 
 FINE = {"slots.hours": "8-10,10-12,12-14,14-16,16-18,18-20", "pricing.step": 0.25}
+#: What a carrier in a dense city answers.
+DENSE_CITY = {
+    "Currency": "€",
+    "Parcels a day": "3000",
+    "Price of home delivery": "4.95",
+    "Price of a locker": "3.95",
+    "Parcels to lockers": "25",
+    "Parcels in a van": "150",
+    "Van and driver for an hour": "38",
+    "Minutes at a door": "2.5",
+}
 
 
 def measure() -> list[Figure]:
     with tempfile.TemporaryDirectory() as cache:
         environment = {"LOCKERLAB_CACHE": cache}
         command_seconds("run --episodes 1 --policy static-uniform", environment)  # compiles
-        return [*matching(environment, cache), change_of_gamma(environment)]
+        figures = [*matching(environment, cache), change_of_gamma(environment)]
+        return [*figures, first_figures(environment | {"LOCKERLAB_DATA": cache})]
 
 
 def matching(environment: dict[str, str], folder: str) -> list[Figure]:
@@ -48,3 +67,28 @@ def change_of_gamma(environment: dict[str, str]) -> Figure:
         f"{fine / usual:.1f} × the default's ({fine:.1f} s against {usual:.1f} s)",
         "3 ×",
     )
+
+
+def dense_city(homes: int = 3351, lockers: int = 59) -> Network:
+    """A synthetic city about 10 km across, with as many places as Linz has."""
+    generator = np.random.default_rng(0)
+    points = (48.29, 14.30) + generator.normal(size=(1 + homes + lockers, 2)) * (0.022, 0.025)
+    places = points[0], points[1 : 1 + homes], points[1 + homes :]
+    return Network.of("dense city", *places, compartments=np.full(lockers, 60))
+
+
+def first_figures(environment: dict[str, str]) -> Figure:
+    """From “Use these figures” to Explore's headline figures."""
+    with mock.patch.dict(os.environ, environment):
+        save_network(city := dense_city())
+    with open_chromium() as chromium, dashboard(environment=environment) as (server, _):
+        visitor = Visitor(chromium, server)
+        page = visitor.go("data", network=city.name, view="Describe your operation").page
+        for label, answer in DENSE_CITY.items():
+            page.locator(f'.stForm input[aria-label^="{label}"]').fill(answer)
+        visitor.press("Work it out")
+        page.get_by_role("button", name="Use these figures").click()
+        start = time.perf_counter()
+        visitor.figure().wait_for()
+        seconds = time.perf_counter() - start
+    return Figure("First figures of a described carrier, 3,000 parcels", f"{seconds:.1f} s", "5 s")

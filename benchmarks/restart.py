@@ -8,10 +8,11 @@ from benchmarks.figures import Figure
 from tests.browser.driver import Visitor, open_chromium
 from tests.processes import dashboard
 
+SURFACE = "Trust surface"
 #: Each view's address, and what shows that it has its first figures.
 VIEWS = {
     "Explore": ("?", ".figures"),
-    "Tune": ("tune?", ".js-plotly-plot"),
+    SURFACE: ("tune?", ".js-plotly-plot"),
     "Stress test": ("compare?view=Stress+test&", ".js-plotly-plot"),
     "Locker pools": ("tune?view=Locker+pools&", ".js-plotly-plot"),
 }
@@ -25,13 +26,15 @@ def measure() -> list[Figure]:
         idle = median(_opened(visitor, cache, "method?", ".verdict")[1] for _ in range(3))
         figures = [Figure("An idle page", f"{idle:.1f} s", "")]
         for number, (name, (path, sign)) in enumerate(VIEWS.items()):
-            unseen = f"{path}episodes={210 + number}"  # for which no result is shipped
-            first, _ = _opened(visitor, cache, unseen, sign)
+            unseen = f"{path}episodes={201 + number}"  # for which no result is shipped
+            first, whole = _opened(visitor, cache, unseen, sign)
             _, again = _opened(visitor, cache, unseen, sign)
             figures += [
                 Figure(f"{name}, never seen: first figures", f"{first - idle:+.1f} s", "+2 s"),
                 Figure(f"{name}, seen before: whole page", f"{again / idle:.1f} × as long", "2 ×"),
             ]
+            if name == SURFACE:
+                figures.append(Figure(f"{name}, never seen: every cell", f"{whole:.0f} s", "60 s"))
     return figures
 
 

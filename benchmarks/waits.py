@@ -14,6 +14,13 @@ from tests.browser.driver import Visitor, open_chromium
 from tests.processes import dashboard, program
 
 elapsed = partial(timed, clock=time.perf_counter)
+#: The slider, the key that moves it, the pause before that in seconds, and the aim.
+STEPS = (
+    ("A step of η", "Weight on learned cost", "ArrowLeft", 5, "1.5 ×"),
+    ("A step of τℓ", "Locker price freedom", "ArrowRight", 5, "1.5 ×"),
+    ("A step of γ", "Cost multiplier", "ArrowLeft", 20, "3 ×"),
+)
+_OPPOSITE = {"ArrowLeft": "ArrowRight", "ArrowRight": "ArrowLeft"}
 
 
 def measure() -> list[Figure]:
@@ -65,23 +72,22 @@ def in_the_browser(environment: dict[str, str]) -> list[Figure]:
         ]
         with dashboard(environment=environment) as (visitor.server, _):
             visitor.go()
-            for what, slider, key, aim in (
-                ("A change of η", "Weight on learned cost", "ArrowLeft", "1 s"),
-                ("A change of τℓ", "Locker price freedom", "ArrowRight", "1 s"),
-                (
-                    "A change of γ, with calibration and training",
-                    "Cost multiplier",
-                    "ArrowLeft",
-                    "5 s",
-                ),
-            ):
-                change = partial(visitor.slider(slider).press, key)
-                waits = [until_shown(visitor, change) for _ in range(3)]
-                first, whole = (median(column) for column in zip(*waits, strict=True))
+            for what, slider, key, pause, aim in STEPS:
+                new, seen = _step_and_back(visitor, slider, key, pause)
+                measured = f"{new / seen:.1f} × ({new:.1f} s against {seen:.1f} s)"
                 figures.append(
-                    Figure(f"{what}: headline (whole page)", f"{first:.1f} s ({whole:.1f} s)", aim)
+                    Figure(f"{what} after {pause} s, against a step back", measured, aim)
                 )
     return figures
+
+
+def _step_and_back(visitor: Visitor, slider: str, key: str, pause: int) -> list[float]:
+    """The median seconds until the whole page shows a new value, and one that it has shown."""
+    press = visitor.slider(slider).press
+    return [
+        median(until_shown(visitor, partial(press, way), seconds)[1] for _ in range(3))
+        for way, seconds in ((key, pause), (_OPPOSITE[key], 5))
+    ]
 
 
 def _warm_start(visitor: Visitor, environment: dict[str, str]) -> float:
@@ -92,8 +98,11 @@ def _warm_start(visitor: Visitor, environment: dict[str, str]) -> float:
         return time.perf_counter() - start
 
 
-def until_shown(visitor: Visitor, change: Callable[[], None]) -> tuple[float, float]:
-    visitor.settle().page.wait_for_timeout(1000)
+def until_shown(
+    visitor: Visitor, change: Callable[[], None], pause: float = 1
+) -> tuple[float, float]:
+    """The seconds until the headline figures show a change, and until the whole page does."""
+    visitor.settle().page.wait_for_timeout(1000 * pause)
     before, start = visitor.page.locator(".figures").text_content(), time.perf_counter()
     change()
     visitor.page.wait_for_function(
