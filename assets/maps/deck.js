@@ -7,6 +7,10 @@ const PICK_PIXELS = 5;
 // deck.gl's world is this many pixels wide at zoom 0.
 const WORLD_PIXELS = 512;
 const DEGREES = 180 / Math.PI;
+const STILL_DRAWING = "[data-test-script-state=running], [data-testid=stSkeleton]";
+const LOOK_MILLISECONDS = 300;
+// A page that trains for a minute should not keep its maps plain for that long.
+const MOST_LOOKS = 12;
 
 // Streamlit may run this module afresh on each page, so what should last is kept on the window.
 const lasting = (window.lockerlabDeck ??= { loading: null, isReady: false, idle: [] });
@@ -15,7 +19,19 @@ export const isDeckReady = () => lasting.isReady;
 
 // Resolves to whether deck.gl can be used. The script comes from the dashboard's own server.
 export function loadDeck(address) {
-  lasting.loading ??= new Promise((resolve) => {
+  return (lasting.loading ??= whenCalm().then(() => fetchDeck(address)));
+}
+
+// Starting deck.gl can hold up a browser for seconds, so the rest of the page is drawn first.
+async function whenCalm() {
+  for (let look = 0; look < MOST_LOOKS; look++) {
+    await new Promise((resolve) => setTimeout(resolve, LOOK_MILLISECONDS));
+    if (!document.querySelector(STILL_DRAWING)) return;
+  }
+}
+
+function fetchDeck(address) {
+  return new Promise((resolve) => {
     const context = element("canvas").getContext("webgl2");
     if (!context) return resolve(false);
     context.getExtension("WEBGL_lose_context")?.loseContext();
@@ -23,7 +39,6 @@ export function loadDeck(address) {
     const onerror = () => resolve(false);
     document.head.append(Object.assign(element("script", { src: address }), { onload, onerror }));
   });
-  return lasting.loading;
 }
 
 export class DeckGround {

@@ -24,6 +24,8 @@ OnStop = Callable[[Any], None]
 QUIET_SECONDS = 0.3
 #: Provisional results are drawn ever less often, up to this, since drawing takes time too.
 LONGEST_PAUSE_SECONDS = 4.0
+#: A tab's first page also loads the libraries that draw, often on the server's own cores.
+FIRST_PAGE_SECONDS = 1.5
 _AHEAD = "ahead"
 
 
@@ -51,6 +53,8 @@ class _View(NamedTuple):
 
 class _Tab:
     """A browser tab, as the queue's client."""
+
+    has_drawn_a_page = False
 
 
 @st.cache_resource(scope="session", on_release=QUEUE.leave, show_spinner=False)
@@ -100,7 +104,8 @@ class Waiter:
     def finish(self, ahead: Work | None) -> None:
         """The page is drawn. `ahead` is done if the server has nothing better to do."""
         self._bar.clear()
-        QUEUE.stir()
+        QUEUE.stir(0 if self._tab.has_drawn_a_page else FIRST_PAGE_SECONDS)
+        self._tab.has_drawn_a_page = True
         if ahead:
             QUEUE.ask(ahead, self._tab, _AHEAD, Urgency.AHEAD)
 

@@ -82,9 +82,9 @@ class WorkQueue:
             self._gone.add(client)
             self.revise(client, lambda purpose: Urgency.UNWANTED)
 
-    def stir(self) -> None:
-        """Says that a page is being drawn, which puts off looking ahead."""
-        self._calm_at = time.monotonic() + CALM_SECONDS
+    def stir(self, longer: float = 0) -> None:
+        """Says that a page is being drawn, which puts off looking ahead, if need be for longer."""
+        self._calm_at = time.monotonic() + CALM_SECONDS + longer
 
     def wait(self, task: Task, seconds: float = _TICK_SECONDS) -> bool:
         """Whether the task has finished, after waiting for that a moment at most."""
