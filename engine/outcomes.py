@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.jit import Array
-from engine.model.accounts import accounts
+from engine.model.accounts import accounts, seconds_driven
 from engine.model.rent import locker_rents
 from engine.model.world import AS_ASSUMED, Shift
 from engine.money import Money, write
@@ -138,7 +138,7 @@ def measure(
         "locker_km_p90": np.where(lockers > 0, tallies["locker_km_p90"], np.nan),
         "surplus": tallies["log_attraction"] / arrivals / -(scenario.choice.price * shift.price),
         "rarest_slot_pct": 100 * _per(tallies["rarest_slot_orders"], homes * scenario.has_slots),
-        "driving_hours": tallies["driving_seconds"] / 3600,
+        "driving_hours": seconds_driven(tallies, scenario) / 3600,
         "routes": tallies["routes"],
         "vans": tallies["vans"],
         "rent": np.full(tallies.shape, locker_rents(scenario, network).sum()),
@@ -156,7 +156,7 @@ def measure(
 
 def _emissions(tallies: Array, scenario: Scenario) -> dict[str, Array]:
     factors = scenario.emissions
-    vans = factors.van * tallies["van_km"]
+    vans = factors.van * (tallies["van_km"] + scenario.costs.repeats * tallies["home_km"])
     pickups = factors.car_pct / 100 * factors.per_km_by_car * tallies["pickup_km"]
     return {
         "co2_kg": vans + pickups,

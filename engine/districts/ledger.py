@@ -22,7 +22,7 @@ from engine.routing.savings import NO_STOP, STOP, merge_routes
 _WORK = ("driving_seconds", "routes", "locker_stops")
 BURDEN = np.dtype([(name, "f8") for name in _WORK])
 _ORDERS = ("customers", "optouts", "home_orders", "locker_orders", "home_paid", "locker_paid")
-LEDGER = np.dtype([(name, "f8") for name in (*_ORDERS, *_WORK)])
+LEDGER = np.dtype([(name, "f8") for name in (*_ORDERS, *_WORK, "home_seconds", "home_routes")])
 
 
 class LedgerJob(NamedTuple):
@@ -60,6 +60,8 @@ def _entries(world: World, steps: Array) -> dict[str, Array]:
         "locker_orders": at_locker,
         "home_paid": steps["price"] * at_home,
         "locker_paid": steps["price"] * at_locker,
+        "home_seconds": burdens["driving_seconds"] * at_home,
+        "home_routes": burdens["routes"] * at_home,
         **{name: burdens[name] for name in _WORK},
     }
 

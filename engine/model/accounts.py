@@ -48,6 +48,9 @@ def tally(played: Played, scenario: Scenario) -> Array:
         "vans": settled["routes"][:, LOCKERS] + _most_at_once(settled["routes"], scenario),
         "driving_seconds": settled["seconds"].sum(axis=1),
         "van_km": settled["km"].sum(axis=1),
+        "home_routes": settled["routes"][:, :LOCKERS].sum(axis=1),
+        "home_seconds": settled["seconds"][:, :LOCKERS].sum(axis=1),
+        "home_km": settled["km"][:, :LOCKERS].sum(axis=1),
         "pickup_km": (pickup_km(played.world.mileage, steps) * at_locker).sum(axis=1),
         "nearest_full": steps["nearest_is_full"].sum(axis=1),
         **_shelf_counts(played, at_locker),
@@ -64,10 +67,12 @@ def accounts(tallies: Array, scenario: Scenario) -> dict[str, Array]:
     orders = homes + tallies["locker_orders"]
     revenue = costs.revenue * orders + tallies["home_paid"] + tallies["locker_paid"]
     penalties = costs.optout * tallies["optouts"]
-    driving = costs.gamma * costs.per_second * tallies["driving_seconds"]
-    service = costs.gamma * (costs.home_service * homes + costs.locker_service * locker_stops)
-    stops = homes + locker_stops
-    fixed = costs.gamma * (costs.per_stop * stops + costs.per_route * tallies["routes"])
+    doors = homes + costs.repeats * homes
+    routes = tallies["routes"] + costs.repeats * tallies["home_routes"]
+    driving = costs.gamma * costs.per_second * seconds_driven(tallies, scenario)
+    service = costs.gamma * (costs.home_service * doors + costs.locker_service * locker_stops)
+    service += costs.gamma * costs.locker_parcel * tallies["locker_orders"]
+    fixed = costs.gamma * (costs.per_stop * (doors + locker_stops) + costs.per_route * routes)
     fulfillment = driving + service + fixed
     return {
         "profit": revenue - penalties - fulfillment,
@@ -78,6 +83,11 @@ def accounts(tallies: Array, scenario: Scenario) -> dict[str, Array]:
         "service_cost": service,
         "fixed_cost": fixed,
     }
+
+
+def seconds_driven(tallies: Array, scenario: Scenario) -> Array:
+    """On the final routes, and again for the home deliveries that failed."""
+    return tallies["driving_seconds"] + scenario.costs.repeats * tallies["home_seconds"]
 
 
 def _log_attraction(steps: Array, scenario: Scenario) -> Array:

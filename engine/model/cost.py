@@ -22,13 +22,16 @@ def estimate_costs(day: Day, summary: Summary, options: Array) -> None:
     if costing.estimate == VALUE_MODEL:
         _value_differences(day, summary, options)
     for option in options:
-        driving = costing.tariff.per_second * option.seconds
+        attempts = 1.0 if option.group == LOCKERS else costing.tariff.home_attempts
+        loading = costing.tariff.per_locker_parcel if option.group == LOCKERS else 0.0
+        driving = costing.tariff.per_second * option.seconds * attempts
         if costing.estimate == VALUE_MODEL:
             blend = driving + costing.eta * (option.opportunity - driving)
         elif costing.estimate == LOCAL:
-            blend = option.opportunity = local_cost(day, summary, option, _fixed_cost(day, option))
+            fixed = _fixed_cost(day, option) * attempts
+            blend = option.opportunity = loading + local_cost(day, summary, option, fixed)
         else:  # the two myopic estimates differ only in their tariff
-            blend = option.opportunity = driving + _fixed_cost(day, option)
+            blend = option.opportunity = loading + driving + _fixed_cost(day, option) * attempts
         option.cost = option.score = min(max(blend, costing.clip_min), costing.clip_max)
 
 

@@ -70,9 +70,10 @@ def local_cost(day: Day, summary: Summary, option: Record, fixed: float) -> floa
 @kernel
 def _home_cost(day: Day, option: Record, fixed: float, left: float) -> float:
     world, costing = day.world, day.costing
-    driving = costing.tariff.per_second * option.seconds
+    per_second = costing.tariff.per_second * costing.tariff.home_attempts
+    driving = per_second * option.seconds
     company = day.state.cell_orders[world.home_cells[option.place - 1], option.group]
-    alone = costing.tariff.per_second * 2 * world.district_seconds / (1 + company)
+    alone = per_second * 2 * world.district_seconds / (1 + company)
     terms = (fixed, driving, driving * left, _money(day) * left, alone, alone * left)
     return weighted_sum(costing.weights, terms, HOME)
 

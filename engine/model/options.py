@@ -10,6 +10,7 @@ from engine.routing.insertion import (
     Insertion,
     cheapest_insertion,
     expect,
+    has_room_for_a_parcel,
     plan_of,
     revised_insertion,
 )
@@ -60,7 +61,7 @@ def list_pool(world: World, state: State, home: int, pool: Array, enough: int) -
 def quote_locker(world: World, state: State, option: Record) -> None:
     """Sets the driving that a parcel for this locker would add."""
     plan, locker = plan_of(state.plans, LOCKERS), state.lockers[option.locker]
-    if locker.load > 0 and plan.routes[locker.route].load < plan.limits.capacity:
+    if locker.load > 0 and has_room_for_a_parcel(plan, locker.route):
         option.leg, option.seconds = NO_LEG, 0.0
         return
     known = Insertion(locker.best_leg, locker.best_seconds)

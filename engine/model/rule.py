@@ -19,6 +19,9 @@ class Tariff(NamedTuple):
     per_home_stop: float = 0.0
     per_locker_stop: float = 0.0
     per_route: float = 0.0
+    per_locker_parcel: float = 0.0
+    #: How often a home order is driven on average. All its costs count that many times.
+    home_attempts: float = 1.0
 
 
 class Costing(NamedTuple):
@@ -41,7 +44,7 @@ class Rule(NamedTuple):
     #: The prices allowed for each home slot, then for each tier of lockers.
     bands: tuple[Grid, ...]
     costing: Costing = Costing()
-    #: What pricing adds to the opt-out penalty, in order to keep an allowance.
+    #: What pricing adds to the opt-out penalty, in order to keep the allowance and the guard.
     optout_price: float = 0.0
 
 
@@ -56,10 +59,11 @@ def make_rule(
     if policy.estimate is Estimate.NONE:
         return Rule(bands)
     pricing, tariff = scenario.pricing, full_tariff(scenario)
+    driving_alone = Tariff(tariff.per_second, home_attempts=tariff.home_attempts)
     costing = Costing(
         policy.estimate.value,
         policy.needs,
-        tariff=tariff if policy.counts_stops else Tariff(tariff.per_second),
+        tariff=tariff if policy.counts_stops else driving_alone,
         weights=(*map(float, weights), *(0.0,) * (WEIGHTS - len(weights))),
         eta=pricing.eta if policy.basis else 0.0,
     )
@@ -78,6 +82,8 @@ def full_tariff(scenario: Scenario) -> Tariff:
         per_home_stop=costs.gamma * (costs.home_service + costs.per_stop),
         per_locker_stop=costs.gamma * (costs.locker_service + costs.per_stop),
         per_route=costs.gamma * costs.per_route,
+        per_locker_parcel=costs.gamma * costs.locker_parcel,
+        home_attempts=1 + costs.repeats,
     )
 
 
@@ -90,7 +96,8 @@ def _against_the_rivals(scenario: Scenario, tariff: Tariff) -> tuple[float, floa
     sensitivity, pricing, costs = scenario.choice.price, scenario.pricing, scenario.costs
     appeal = max(slot.appeal for slot in scenario.time_slots)
     slots = scenario.pool.home_slots * math.exp(appeal + sensitivity * pricing.home_max)
-    at_home = costs.revenue + pricing.home_max - tariff.per_home_stop
+    at_home = costs.revenue + pricing.home_max - tariff.home_attempts * tariff.per_home_stop
     instead = (slots * at_home - costs.optout) / (1 + slots)
     attraction = (1 + slots) * math.exp(min(-sensitivity * pricing.locker_min, 50))
-    return attraction, max(costs.revenue + pricing.locker_min - instead, -1 / sensitivity)
+    at_locker = costs.revenue + pricing.locker_min - tariff.per_locker_parcel
+    return attraction, max(at_locker - instead, -1 / sensitivity)

@@ -127,7 +127,8 @@ def build_market(scenario: Scenario) -> Market:
 def route_limits(scenario: Scenario, group: int) -> RouteLimits:
     fleet = scenario.fleet
     if group == LOCKERS:
-        return RouteLimits(float(fleet.capacity), 60 * fleet.locker_minutes, 3600 * fleet.day_hours)
+        stop, parcel = 60 * fleet.locker_minutes, 60 * fleet.parcel_minutes
+        return RouteLimits(float(fleet.capacity), stop, 3600 * fleet.day_hours, parcel)
     window = scenario.time_slots[min(group, scenario.slots.count - 1)].seconds
     return RouteLimits(float(fleet.capacity), 60 * fleet.home_minutes, window)
 

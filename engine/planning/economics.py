@@ -103,7 +103,7 @@ def _order_costs(scenario: Scenario, network: Network, home_share: float) -> tup
     window = np.mean([slot.seconds for slot in scenario.time_slots])
     stops = np.clip(window / (60 * fleet.home_minutes + next_order + 1), 1, fleet.capacity)
     at_home = tariff.per_home_stop + tariff.per_second * next_order / 2 + van / stops
-    return at_home, van / fleet.capacity
+    return tariff.home_attempts * at_home, tariff.per_locker_parcel + van / fleet.capacity
 
 
 def _supply(scenario: Scenario, network: Network) -> Supply:

@@ -88,16 +88,19 @@ def _problem(
     ticks = np.ceil(seconds.astype(float) * TICKS_PER_SECOND).astype(np.int64)
     clock = ticks.copy()
     clock[DEPOT, :] = clock[:, DEPOT] = 0  # the depot legs lie outside the window
-    service = math.ceil(limits.service_seconds * TICKS_PER_SECOND)
-    latest = max(0, math.floor(limits.window_seconds * TICKS_PER_SECOND) - service)
+    window = math.floor(limits.window_seconds * TICKS_PER_SECOND)
+    services = [
+        math.ceil((limits.service_seconds + limits.parcel_seconds * load) * TICKS_PER_SECOND)
+        for load in parcels
+    ]
     route_seconds = min(
         tariff.per_route / tariff.per_second if tariff.per_second else math.inf, 1e6
     )
     return ProblemData(
         locations=[Location(0, 0) for _ in seconds],
         clients=[
-            Client(location, [load], service_duration=service, tw_late=latest)
-            for location, load in enumerate(parcels, start=1)
+            Client(location, [load], service_duration=service, tw_late=max(0, window - service))
+            for location, (load, service) in enumerate(zip(parcels, services, strict=True), 1)
         ],
         depots=[Depot(DEPOT)],
         vehicle_types=[

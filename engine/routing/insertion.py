@@ -75,7 +75,7 @@ def plan_of(plans: Plans, group: int) -> Plan:
         plans.open_legs[row],
         plans.routes[row],
         plans.sizes[row],
-        RouteLimits(limits[0], limits[1], limits[2]),
+        RouteLimits(limits[0], limits[1], limits[2], limits[3]),
     )
 
 
@@ -138,14 +138,28 @@ def insert(plan: Plan, roads: Roads, place: int, leg_number: int) -> None:
     if leg.route == plan.size.routes:
         plan.size.routes += 1
         _add_empty_route(plan)
-    add_parcel(plan, leg.route)
+    _load_parcel(plan, leg.route)
     shortest_stop = plan.limits.service_seconds - _ROUNDING_SECONDS
     if not roads.has_shortcuts and route.span + shortest_stop > plan.limits.window_seconds:
         _close(plan, leg.route)
 
 
 @kernel
+def has_room_for_a_parcel(plan: Plan, route: int) -> bool:
+    """Whether one more parcel fits at a stop that the route has already."""
+    load, span = plan.routes[route].load, plan.routes[route].span + plan.limits.parcel_seconds
+    return load < plan.limits.capacity and span <= plan.limits.window_seconds
+
+
+@kernel
 def add_parcel(plan: Plan, route: int) -> None:
+    """To a stop that the route has already."""
+    plan.routes[route].span += plan.limits.parcel_seconds
+    _load_parcel(plan, route)
+
+
+@kernel
+def _load_parcel(plan: Plan, route: int) -> None:
     plan.routes[route].load += 1
     if plan.routes[route].load == plan.limits.capacity:
         _close(plan, route)
@@ -154,7 +168,7 @@ def add_parcel(plan: Plan, route: int) -> None:
 @kernel
 def added_span(plan: Plan, roads: Roads, place: int, leg: Record) -> float:
     """The time that a stop adds to a route's span, of which the depot legs are no part."""
-    span = plan.limits.service_seconds
+    span = plan.limits.service_seconds + plan.limits.parcel_seconds
     if leg.tail != DEPOT:
         span += roads.leaving[leg.tail, np.uint64(place)]
     if leg.head != DEPOT:

@@ -9,3 +9,5 @@ class RouteLimits(NamedTuple):
     capacity: float
     service_seconds: float
     window_seconds: float
+    #: On top of `service_seconds`, for each parcel of a stop.
+    parcel_seconds: float = 0.0

@@ -94,7 +94,7 @@ def _start_route(stop: Record, number: int, roads: Roads, limits: RouteLimits) -
     stop.from_depot = stop.as_head = roads.leaving[DEPOT, stop.place]
     stop.other_end = number
     stop.route_load = stop.load
-    stop.route_span = limits.service_seconds
+    stop.route_span = limits.service_seconds + limits.parcel_seconds * stop.load
 
 
 @kernel

@@ -13,7 +13,7 @@ from engine.scenario.declare import UNLIMITED
 from engine.scenario.presets import apply_preset
 from engine.scenario.scenario import Scenario
 
-VERSION = 2
+VERSION = 3
 MAX_BYTES = 100_000
 
 

@@ -88,6 +88,16 @@ CASES = {
             "pool.offer": 3,
         },
     ),
+    "loading and failed deliveries": (
+        make_town(lockers=6, seed=10),
+        {
+            "costs.locker_parcel": 0.75,
+            "costs.failed_pct": 12.5,
+            "costs.per_route": 3,
+            "fleet.parcel_minutes": 4,
+            "fleet.day_hours": 1.6,
+        },
+    ),
     "segments in nests": (
         make_town(seed=9),
         {

@@ -85,12 +85,14 @@ class Booking:
             for locker, load in sorted(self.loads().items())
             for delivered in range(0, load, capacity)
         ]
-        total = km = 0
+        total, km = costs.locker_parcel * self.loads().total(), 0
         for group, listed in stops.items():
             service = costs.home_service if group in city.slots else costs.locker_service
-            total += len(listed) * (service + costs.per_stop)
+            attempts = city.attempts(group)
+            total += attempts * len(listed) * (service + costs.per_stop)
             for route in clarke_wright(listed, city.rules[group], city.symmetric):
-                total += costs.per_route + costs.per_second * city.rules[group].driving(route)
+                driving = costs.per_second * city.rules[group].driving(route)
+                total += attempts * (costs.per_route + driving)
                 places = [0, *(place for place, _ in route), 0]
-                km += sum(map(city.road_km, places, places[1:]))
+                km += attempts * sum(map(city.road_km, places, places[1:]))
         return costs.gamma * total, km

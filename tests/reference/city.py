@@ -62,7 +62,7 @@ class City:
             for name, (seconds, _) in self.slots.items()
         }
         at_lockers = Rules(
-            self.times, fleet.capacity, 60 * fleet.locker_minutes, 3600 * fleet.day_hours
+            self.times, fleet.capacity, 60 * fleet.locker_minutes, 3600 * fleet.day_hours, 60 * fleet.parcel_minutes
         )
         self.rules = at_home | {"lockers": at_lockers}
         self._find_reach()
@@ -80,6 +80,10 @@ class City:
             return self.slots[option][1] + segment.home_shift + paying
         travelling = choice.distance * segment.distance_factor * self.distance(home, option)
         return choice.locker + segment.locker_shift - travelling + paying
+
+    def attempts(self, option):
+        """How often an order is driven, on average."""
+        return 1 + self.scenario.costs.failed_pct / 100 if option in self.slots else 1
 
     def chance_of_staying(self, age):
         return sum(self.pickup[age + 1 :]) / sum(self.pickup[age:])

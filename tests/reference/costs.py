@@ -6,16 +6,19 @@ from statistics import fmean
 
 def estimated_cost(city, policy, weights, before, after):
     pricing, costs = city.scenario.pricing, city.scenario.costs
+    _, option = after.orders[-1]
     insertion = costs.gamma * costs.per_second * (after.driving - before.driving)
+    insertion *= city.attempts(option)
+    loading = 0 if option in city.slots else costs.gamma * costs.locker_parcel
     if policy.startswith("static"):
         return 0
     if policy == "svap-local":
         terms = _local_terms(city, before, after, insertion)
-        return sum(weights[name] * value for name, value in terms.items())
+        return loading + sum(weights[name] * value for name, value in terms.items())
     if policy == "myopic":
         cost = insertion
     elif policy == "myopic-full":
-        cost = insertion + _fixed_cost(city, before, after)
+        cost = loading + insertion + _fixed_cost(city, before, after)
     else:
         without, with_order = before.after_opt_out().basis(city), after.basis(city)
         opportunity = sum(
@@ -29,7 +32,8 @@ def _fixed_cost(city, before, after):
     costs, (_, option) = city.scenario.costs, after.orders[-1]
     routes = sum(map(len, after.plan.values())) - sum(map(len, before.plan.values()))
     if option in city.slots:
-        return costs.gamma * (costs.per_route * routes + costs.per_stop + costs.home_service)
+        once = costs.per_route * routes + costs.per_stop + costs.home_service
+        return costs.gamma * once * city.attempts(option)
     stops = [
         math.ceil(state.loads()[option] / city.scenario.fleet.capacity) for state in (before, after)
     ]
@@ -65,6 +69,7 @@ def _company_terms(city, before, home, slot, left):
     between_homes = fmean(city.times[start][end] for start in city.homes for end in city.homes)
     across_a_cell = 2 * between_homes / city.scenario.training.grid
     alone = costs.gamma * costs.per_second * 2 * across_a_cell / (1 + company)
+    alone *= city.attempts(slot)
     return {"alone in its district": alone, "alone in its district × horizon left": alone * left}
 
 
@@ -72,10 +77,11 @@ def _opening_terms(city, before, locker, fixed, to_come):
     scenario, costs = city.scenario, city.scenario.costs
     next_door = to_come * city.next_door[locker] / sum(city.weight.values())
     won = min(to_come * _share_won(city, before, locker), before.room(city, locker) - 1)
-    stop = costs.gamma * (costs.per_stop + costs.home_service)
+    stop = costs.gamma * (costs.per_stop + costs.home_service) * (1 + costs.failed_pct / 100)
     at_home, homes = costs.revenue + scenario.pricing.home_max - stop, _rivals(city) - 1
     instead = (homes * at_home - costs.optout) / (homes + 1)
-    gain = max(costs.revenue + scenario.pricing.locker_min - instead, -1 / scenario.choice.price)
+    at_locker = costs.revenue + scenario.pricing.locker_min - costs.gamma * costs.locker_parcel
+    gain = max(at_locker - instead, -1 / scenario.choice.price)
     anyway = next_door / (next_door + scenario.pool.offer)
     return {
         "fixed cost × chance of opening anyway": fixed * anyway,

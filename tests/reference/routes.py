@@ -10,14 +10,16 @@ class Rules:
     capacity: int
     service: float
     window: float
+    loading: float = 0
 
     def driving(self, route):
         return sum(self.times[a][b] for a, b in pairwise([0, *(place for place, _ in route), 0]))
 
     def allow(self, route):
         between = sum(self.times[a][b] for (a, _), (b, _) in pairwise(route))
-        fits = between + self.service * len(route) <= self.window
-        return fits and sum(parcels for _, parcels in route) <= self.capacity
+        load = sum(parcels for _, parcels in route)
+        fits = between + self.service * len(route) + self.loading * load <= self.window
+        return fits and load <= self.capacity
 
 
 def with_new_stop(routes, place, rules):

@@ -43,9 +43,29 @@ class Costs(Section):
         unit="per stop",
         step=0.1,
     )
+    locker_parcel: float = setting(
+        0.0,
+        "Cost of loading a parcel",
+        "Cost of putting one parcel into a locker, before γ.",
+        MONEY,
+        unit="per parcel",
+        step=0.05,
+    )
+    failed_pct: float = setting(
+        0.0,
+        "Failed home deliveries",
+        "This share is driven once more, at the mean cost of a home delivery.",
+        (0, 100),
+        unit="%",
+    )
     per_stop: float = setting(
         8.0, "Fixed cost per stop", "Charged for every home or locker stop, before γ.", MONEY
     )
     per_route: float = setting(
         0.0, "Fixed cost per route", "Charged for every route that is driven, before γ.", MONEY
     )
+
+    @property
+    def repeats(self) -> float:
+        """The further attempts for each home order."""
+        return self.failed_pct / 100

@@ -41,12 +41,22 @@ class Fleet(Section):
     locker_minutes: float = setting(
         1.0, "Time at a locker", "How long a locker stop takes.", (0, 120), unit="minutes", step=0.5
     )
+    parcel_minutes: float = setting(
+        0.0,
+        "Time to load a parcel",
+        "A locker stop takes this much longer for each of its parcels.",
+        (0, 120),
+        unit="minutes",
+        step=0.1,
+    )
 
     @model_validator(mode="after")
     def _one_stop_fits(self) -> Self:
-        require_order(
-            "fleet.locker_minutes", self.locker_minutes, "fleet.day_hours × 60", 60 * self.day_hours
-        )
+        stop = "fleet.locker_minutes"
+        if self.parcel_minutes:
+            stop += " + fleet.parcel_minutes"
+        minutes = self.locker_minutes + self.parcel_minutes
+        require_order(stop, minutes, "fleet.day_hours × 60", 60 * self.day_hours)
         return self
 
 

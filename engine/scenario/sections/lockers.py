@@ -45,6 +45,19 @@ class Lockers(Section):
         unit="a day",
         step=0.05,
     )
+    closing_cost: float = setting(
+        0.0, "Cost of closing a locker", "A plan pays it once for each locker that it closes.", MONEY
+    )
+    opening_cost: float = setting(
+        0.0, "Cost of opening a locker", "A plan pays it once for each locker that it adds.", MONEY
+    )
+    payback_days: int = setting(
+        750,
+        "Days to pay back",
+        "A plan spreads the costs of closing and opening over this many booking days.",
+        (1, 100_000),
+        step=50,
+    )
 
     @field_validator("pickup_days")
     @classmethod
