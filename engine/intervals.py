@@ -7,6 +7,9 @@ import numpy as np
 
 from engine.jit import Array
 
+#: A 95% interval reaches this many standard errors either way, in a large sample.
+NORMAL_95 = 1.959964
+
 
 class Interval(NamedTuple):
     mean: float

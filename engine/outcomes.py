@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.jit import Array
-from engine.model.accounts import accounts, seconds_driven
+from engine.model.accounts import accounts, seconds_driven, total_surplus
 from engine.model.rent import locker_rents
-from engine.model.world import AS_ASSUMED, Shift
+from engine.model.shift import AS_ASSUMED, Shift
 from engine.money import Money, write
 from engine.network.network import Network
 from engine.scenario import Scenario
@@ -103,6 +103,14 @@ _DECLARED = (
         NEITHER,
         "The share of pickups by car at which it emits as much as Static-uniform, if there is one.",
     ),
+    (
+        "customer_gain",
+        "Customers' gain",
+        "money",
+        0,
+        HIGHER,
+        "The change in surplus against Static-uniform, for all of a day's customers.",
+    ),
 )
 OUTCOMES = {row[0]: Outcome(*row) for row in _DECLARED}
 
@@ -137,6 +145,7 @@ def measure(
         "locker_km": _per(tallies["locker_km"], lockers),
         "locker_km_p90": np.where(lockers > 0, tallies["locker_km_p90"], np.nan),
         "surplus": tallies["log_attraction"] / arrivals / -(scenario.choice.price * shift.price),
+        "total_surplus": total_surplus(tallies, scenario) / shift.price,
         "rarest_slot_pct": 100 * _per(tallies["rarest_slot_orders"], homes * scenario.has_slots),
         "driving_hours": seconds_driven(tallies, scenario) / 3600,
         "routes": tallies["routes"],

@@ -69,6 +69,11 @@ class Policy:
         return self.learner is not None
 
     @property
+    def is_dynamic(self) -> bool:
+        """Whether it prices each checkout."""
+        return self.estimate is not Estimate.NONE
+
+    @property
     def label(self) -> str:
         """The name, with a dagger if the policy is not from the paper."""
         return self.name if self.from_paper else f"{self.name} †"
@@ -153,6 +158,7 @@ POLICIES = {
     )
 }
 BASELINE = "static-uniform"
+BEST_FIXED = "static-fine"
 PAPER_POLICIES = tuple(policy.id for policy in POLICIES.values() if policy.from_paper)
 
 

@@ -14,8 +14,9 @@ from engine.model.episode import Played, play
 from engine.model.places import PlaceTally, tally_places
 from engine.model.rule import Rule
 from engine.model.runs import carries_over, run_days, warm_up_days
+from engine.model.shift import AS_ASSUMED, Shift
 from engine.model.streams import Purpose, Stream, draw_customers
-from engine.model.world import AS_ASSUMED, Shift, World, population_of, world_inputs, world_of
+from engine.model.world import World, population_of, world_inputs, world_of
 from engine.network.network import Network
 from engine.scenario import Scenario
 

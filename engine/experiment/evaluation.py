@@ -10,13 +10,14 @@ import pandas as pd
 from engine.compute.jobs import Counts, Job
 from engine.compute.runner import Runner
 from engine.experiment.places import worst_tenth_optout
+from engine.experiment.verdicts import guard_failures
 from engine.intervals import Interval, mean_interval
 from engine.jit import Array
 from engine.model.places import PlaceTally
 from engine.model.rent import locker_rents
 from engine.model.runs import run_days
+from engine.model.shift import AS_ASSUMED, Shift
 from engine.model.streams import Purpose, Stream
-from engine.model.world import AS_ASSUMED, Shift
 from engine.network.doubts import doubts_about_places
 from engine.network.network import Network
 from engine.outcomes import OUTCOMES, measure
@@ -24,6 +25,9 @@ from engine.policies import BASELINE, POLICIES, find_policies
 from engine.scenario import Scenario
 from engine.training.allowance import Allowance
 from engine.training.models import Models
+
+#: Outcomes that are the change in another one.
+_OVER_CURRENT_PRACTICE = {"lift": "profit", "customer_gain": "total_surplus"}
 
 
 @dataclass(frozen=True)
@@ -47,8 +51,8 @@ class Evaluation:
         return self.days < self.scenario.episodes
 
     def values(self, policy: str, outcome: str = "profit") -> Array:
-        if outcome == "lift":
-            return self.values(policy) - self.values(BASELINE)
+        if base := _OVER_CURRENT_PRACTICE.get(outcome):
+            return self.values(policy, base) - self.values(BASELINE, base)
         return self.measured[policy][outcome]
 
     def mean(self, policy: str, outcome: str = "profit") -> float:
@@ -87,7 +91,8 @@ class Evaluation:
 
     def cautions(self) -> list[str]:
         """What a reader of these results should be told."""
-        return list(doubts_about_places(self.network)) + [
+        failures = [each for policy in self.policies for each in guard_failures(self, policy)]
+        return [*doubts_about_places(self.network), *failures] + [
             f"{POLICIES[policy].name} cannot keep its opt-out allowance here: even the lowest "
             f"allowed prices lose {lost.fewest:.1f}% of customers, and the limit is "
             f"{lost.limit:.1f}%. Widen the radii, or set lower anchors."

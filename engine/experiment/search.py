@@ -18,6 +18,8 @@ from engine.model.streams import Purpose
 from engine.network.network import Network
 from engine.policies import BASELINE, POLICIES, Estimate, Prices
 from engine.scenario import Scenario, presets_in
+from engine.training.guard import Guard
+from engine.training.models import Models
 
 #: In notches: see `Pricing.notches`.
 RADII = {"pricing.trust_home": (1, 2), "pricing.trust_locker": (1, 2, 3, 5, 7, 14)}
@@ -37,7 +39,7 @@ class MixLimits:
 
     def __post_init__(self) -> None:
         if self.least_home > self.most_home:
-            raise InputError("The lowest home share cannot be above the highest.")
+            raise InputError("In “Home share between (%)”, the low end cannot be above the high.")
 
     def missed_by(self, evaluation: Evaluation, policy: str) -> float:
         optout, home = (evaluation.mean(policy, key) for key in ("optout_pct", "home_pct"))
@@ -98,7 +100,9 @@ def find_best(scenario: Scenario, network: Network, limits: MixLimits, runner: R
 def _winner_among(
     entrants: list[Scenario], network: Network, limits: MixLimits, runner: Runner
 ) -> int:
+    """The first entrant is the scenario itself, whose current practice the guard refers to."""
     policy, field = entrants[0].policy, entrants
+    guard = Guard(entrants[0], network, runner.span(0, 0))
     for number, (episodes, survivors, leeway) in enumerate(ROUNDS):
         standing = {}
         for position, candidate in enumerate(field):
@@ -106,8 +110,20 @@ def _winner_among(
             brief = candidate.replace({"episodes": episodes})
             trial = evaluate(brief, network, [policy], stage, purpose=Purpose.SEARCH)
             standing[candidate] = (
+                _harm(guard, candidate),
                 max(0, limits.missed_by(trial, policy) - leeway),
                 -trial.mean(policy),
             )
         field = sorted(field, key=standing.__getitem__)[:survivors]
     return entrants.index(field[0])
+
+
+def _harm(guard: Guard, candidate: Scenario) -> float:
+    """How much more the mean customer loses than the guard allows.
+
+    A policy keeps the guard against its own pool, so another pool can still break it.
+    """
+    if not candidate.is_guarded:
+        return 0.0
+    rule = Models(candidate, guard.network, guard.runner).rule(POLICIES[candidate.policy])
+    return max(0.0, guard.floor - float(guard.gains(candidate, [rule])[0]))

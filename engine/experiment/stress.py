@@ -1,12 +1,13 @@
 """The stress test: policies train and price under the scenario, but meet other customers."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import pandas as pd
 
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
-from engine.model.world import AS_ASSUMED, Shift
+from engine.model.shift import AS_ASSUMED, Shift
 from engine.network.network import Network
 from engine.scenario import Scenario
 
@@ -19,7 +20,7 @@ def stress_test(
 ) -> pd.DataFrame:
     """One row for each factor, change and policy. The baseline meets the same customers."""
     cases = [("none", 0.0, AS_ASSUMED)]
-    cases += [(name, by, Shift(**{name: 1 + by})) for name in FACTORS for by in (-CHANGE, CHANGE)]
+    cases += [(name, by, _scaled(name, 1 + by)) for name in FACTORS for by in (-CHANGE, CHANGE)]
     tables = []
     for number, (factor, change, shift) in enumerate(cases):
         stage = runner.part(number, len(cases))
@@ -28,3 +29,7 @@ def stress_test(
         table.insert(0, "factor", factor)
         tables.append(table)
     return pd.concat(tables, ignore_index=True)
+
+
+def _scaled(name: str, factor: Any) -> Shift:
+    return Shift(**{name: factor})

@@ -85,6 +85,11 @@ def accounts(tallies: Array, scenario: Scenario) -> dict[str, Array]:
     }
 
 
+def total_surplus(tallies: Array, scenario: Scenario) -> Array:
+    """What the day's menus are worth to all its customers together, in money."""
+    return tallies["log_attraction"] / -scenario.choice.price
+
+
 def seconds_driven(tallies: Array, scenario: Scenario) -> Array:
     """On the final routes, and again for the home deliveries that failed."""
     return tallies["driving_seconds"] + scenario.costs.repeats * tallies["home_seconds"]

@@ -33,7 +33,7 @@ def _plain_weight(day: Day, option: Record, home: int) -> float:
     by_price = day.prices.rows[option.row].real
     if option.group == LOCKERS:
         return by_price * day.world.truth.locker_attraction[home, option.rank]
-    return by_price * option.attraction
+    return by_price * day.world.truth.slot_attraction[option.group]
 
 
 @kernel

@@ -44,6 +44,17 @@ STARTING_WEIGHTS = {
     "compartment: new locker × share taken": 0.5,
     "compartment: new locker × share freed by tomorrow": 0.5,
 }
+#: Another start, for dense cities: only what will surely be on the final bill counts. Nearly every
+#: locker opens there anyway, and the tentative routes say little about the final ones.
+SETTLED_WEIGHTS = dict.fromkeys(STARTING_WEIGHTS, 0.0) | {
+    "any: fleet shortage": 0.5,
+    "home: fixed cost": 1.0,
+    "active locker: fixed cost": 1.0,
+    "new locker: fixed cost": 1.0,
+    "new locker: driving": 1.0,
+    "new locker: driving × horizon left": -1.0,
+    "new locker: fixed cost × chance of opening anyway": -1.0,
+}
 ANY, HOME, ACTIVE, NEW, COMPARTMENT = 0, 2, 8, 11, 19  # where each kind of term starts
 
 #: The scale of a term that is no cost of its own, in units of utility.
@@ -53,7 +64,7 @@ UTILITIES = 3.0
 @kernel
 def local_cost(day: Day, summary: Summary, option: Record, fixed: float) -> float:
     world, weights, money = day.world, day.costing.weights, _money(day)
-    to_come = max(0.0, world.horizon - summary.arrived)
+    to_come = max(0.0, world.horizon - summary.arrived * world.truth.pace)
     left = to_come / world.horizon
     room = world.max_orders - summary.home_orders - summary.locker_orders
     shortage = max(0.0, 1 - room / (to_come + 1))

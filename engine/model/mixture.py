@@ -34,17 +34,16 @@ class Mixture(NamedTuple):
     distance: Array  # [home, rank], in the unit in which customers judge it
 
 
-def build_mixture(
-    scenario: Scenario, distance: Array, price_factor: float = 1, distance_factor: float = 1
-) -> Mixture:
+def build_mixture(scenario: Scenario, distance: Array) -> Mixture:
+    """The scenario's customers. `distance` is the `Reach`'s."""
     choice, nesting = scenario.choice, 1 - scenario.choice.similarity
     appeals = np.resize([slot.appeal for slot in scenario.time_slots], MAX_SLOTS)
     tastes = [
         (
             segment.share,
-            choice.price * segment.price_factor * price_factor / nesting,
+            choice.price * segment.price_factor / nesting,
             (choice.locker + segment.locker_shift) / nesting,
-            choice.distance * segment.distance_factor * distance_factor / nesting,
+            choice.distance * segment.distance_factor / nesting,
             (appeals + segment.home_shift) / nesting,
         )
         for segment in scenario.segments.listed

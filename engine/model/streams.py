@@ -20,6 +20,8 @@ class Purpose(IntEnum):
     SEARCH = 5
     ALLOWANCE = 7
     PLANNING = 8
+    GUESSES = 9
+    PILOT = 10
 
 
 class Stream(NamedTuple):

@@ -12,6 +12,7 @@ from engine.model.mixture import Mixture, build_mixture
 from engine.model.occupancy import staying_chances
 from engine.model.reach import Reach, build_reach
 from engine.model.runs import carries_over
+from engine.model.shift import AS_ASSUMED, Shift, shifted
 from engine.model.streams import Population
 from engine.network.network import Network
 from engine.network.travel import Roads, roads_of
@@ -43,23 +44,15 @@ class MenuDesign(NamedTuple):
     prefixes: bool
 
 
-class Shift(NamedTuple):
-    """How the real customers differ from the scenario's, by factors that no policy is told."""
-
-    price: float = 1.0
-    distance: float = 1.0
-    demand: float = 1.0
-
-
-AS_ASSUMED = Shift()
-
-
 class Truth(NamedTuple):
-    """What customers really do. It is what policies assume, except in a stress test."""
+    """What customers really do. It is what policies assume, unless there is a `Shift`."""
 
+    slot_attraction: Array
     locker_attraction: Array  # [home, rank]
     price_sensitivity: float
     arrivals: int
+    #: How many of the arrivals that policies expect each real one stands for.
+    pace: float
     mixture: Mixture
 
 
@@ -99,10 +92,14 @@ _WORLDS: Memo[World] = Memo(100, _bytes_of)
 
 
 def world_of(scenario: Scenario, network: Network, shift: Shift) -> World:
-    key = digest(world_inputs(scenario, network)), scenario.training.grid, shift
-    return _WORLDS.get_or_build(
-        key, lambda: build_world(scenario, network, roads_of(network, scenario.travel), shift)
+    """From memory if it is there. All shifts share the large tables."""
+    key = digest(world_inputs(scenario, network)), scenario.training.grid
+    world = _WORLDS.get_or_build(
+        key, lambda: build_world(scenario, network, roads_of(network, scenario.travel))
     )
+    if shift == AS_ASSUMED:
+        return world
+    return world._replace(truth=_truth(scenario, world.reach, shift))
 
 
 def population_of(scenario: Scenario, network: Network, world: World) -> Population:
@@ -133,7 +130,8 @@ def route_limits(scenario: Scenario, group: int) -> RouteLimits:
     return RouteLimits(float(fleet.capacity), 60 * fleet.home_minutes, window)
 
 
-def build_world(scenario: Scenario, network: Network, roads: Roads, shift: Shift) -> World:
+def build_world(scenario: Scenario, network: Network, roads: Roads) -> World:
+    """With the customers that the scenario assumes."""
     pool, fleet = scenario.pool, scenario.fleet
     reach = build_reach(scenario, network, roads)
     sizes = pool.model_dump(exclude={"reach", "family"})
@@ -141,7 +139,7 @@ def build_world(scenario: Scenario, network: Network, roads: Roads, shift: Shift
         roads=roads,
         reach=reach,
         market=build_market(scenario),
-        truth=_truth(scenario, reach, shift),
+        truth=_truth(scenario, reach, AS_ASSUMED),
         design=MenuDesign(**sizes, prefixes=pool.family == "prefixes"),
         slots=scenario.slots.count,
         limits=np.array([route_limits(scenario, group) for group in range(GROUPS)]),
@@ -162,12 +160,15 @@ def _pickup_chances(scenario: Scenario, network: Network) -> list[float]:
 
 
 def _truth(scenario: Scenario, reach: Reach, shift: Shift) -> Truth:
-    assumed, next_door = reach.candidates["attraction"], np.exp(scenario.choice.locker)
+    """The scenario's customers after a shift."""
+    real = shifted(scenario, shift)
     return Truth(
-        locker_attraction=assumed**shift.distance * next_door ** (1 - shift.distance),
-        price_sensitivity=shift.price * scenario.choice.price,
-        arrivals=max(1, round(shift.demand * scenario.arrivals)),
-        mixture=build_mixture(scenario, reach.distance, shift.price, shift.distance),
+        slot_attraction=build_market(real).slot_attraction,
+        locker_attraction=np.exp(real.choice.locker - real.choice.distance * reach.distance),
+        price_sensitivity=real.choice.price,
+        arrivals=real.arrivals,
+        pace=scenario.arrivals / real.arrivals if shift.keeps_parcels else 1.0,
+        mixture=build_mixture(real, reach.distance),
     )
 
 

@@ -112,13 +112,17 @@ def declared_settings(section: type[Section], prefix: str = "") -> Iterator[Sett
         extra: Any = field.json_schema_extra
         yield Setting(
             key=prefix + name,
-            type=str if get_origin(annotation) is Literal else int if is_cap else annotation,
+            type=str if get_origin(annotation) is Literal else _without_none(annotation),
             default=field.default,
             label=field.title or name,
             explanation=field.description or "",
             may_be_unlimited=is_cap,
             **extra,
         )
+
+
+def _without_none(annotation: Any) -> type:
+    return next(iter(get_args(annotation)), annotation)
 
 
 def _may_be_unlimited(field: FieldInfo) -> bool:

@@ -21,6 +21,7 @@ from engine.scenario.sections.choice import Choice
 from engine.scenario.sections.costs import Costs
 from engine.scenario.sections.emissions import Emissions
 from engine.scenario.sections.fleet import Fleet, Travel
+from engine.scenario.sections.guess import Guess
 from engine.scenario.sections.lockers import Lockers
 from engine.scenario.sections.pool import Pool
 from engine.scenario.sections.pricing import Pricing
@@ -80,6 +81,7 @@ class Scenario(Section):
     seed: int = setting(0, "Random seed", "Fixes all customers and choices.", (0, 2**32 - 1))
     choice: Choice = Choice()
     segments: Segments = Segments()
+    guess: Guess = Guess()
     costs: Costs = Costs()
     pricing: Pricing = Pricing()
     slots: Slots = Slots()
@@ -126,6 +128,11 @@ class Scenario(Section):
     @property
     def is_plain_logit(self) -> bool:
         return not (self.choice.similarity or self.segments.shares)
+
+    @property
+    def is_guarded(self) -> bool:
+        """Whether there is a limit on what customers may lose."""
+        return self.pricing.customer_loss is not None
 
     @property
     def shows_emissions(self) -> bool:

@@ -23,6 +23,8 @@ from engine.model.world import world_inputs
 from engine.network.network import Network
 from engine.scenario import Scenario
 from engine.scenario.sections.pricing import TIERS
+from engine.training.fixed_prices import price_list
+from engine.training.guard import Guard, guard_inputs
 from engine.training.luck import PILOT_EPISODES, Luck
 
 #: How much utility a coarse, a usual and a fine move of a price takes away.
@@ -41,11 +43,13 @@ def anchor_inputs(scenario: Scenario, network: Network) -> dict[str, Any]:
     own = scenario.settings("seed", "costs.", *grids, "training.calibration_episodes")
     inputs = world_inputs(scenario, network) | own
     del inputs["pool.family"]  # static policies always show the whole menu
-    return inputs
+    return inputs | guard_inputs(scenario)
 
 
 def calibrate(scenario: Scenario, network: Network, runner: Runner) -> Anchor:
     """Pattern search: first one home and one locker price, coarsely, then each price alone."""
+    if scenario.is_guarded:
+        return Anchor(prices=price_list(scenario, Guard(scenario, network, runner), runner))
     search = _Search(scenario, network, runner, scenario.training.calibration_episodes)
     levels = search.start()
     pilot = replace(search.stage(0), episodes=PILOT_EPISODES).tallies([levels])[0]

@@ -4,7 +4,7 @@ It trains with free prices. The weights then need no anchor, and serve for any t
 """
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,8 @@ from pydantic import BaseModel, FiniteFloat
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
 from engine.jit import Array
-from engine.model.local import STARTING_WEIGHTS
+from engine.model.accounts import total_surplus
+from engine.model.local import SETTLED_WEIGHTS, STARTING_WEIGHTS
 from engine.model.price_lists import uniform_prices
 from engine.model.rule import Rule, fixed_rule, make_rule
 from engine.model.runs import can_fill
@@ -23,12 +24,16 @@ from engine.network.network import Network
 from engine.policies import POLICIES, Prices
 from engine.scenario import Scenario
 from engine.training.allowance import MARGIN
+from engine.training.guard import Guard, guard_inputs, worth_of_surplus
 from engine.training.luck import PILOT_EPISODES, Luck
 
 POPULATION = 24
 #: A candidate is tried on this many customers, so larger days do not take longer to train on.
 ARRIVALS_PER_CANDIDATE = 4200
 FIRST_STEP = 0.25
+#: With the guard on: the first step, and how far the starts lie towards `SETTLED_WEIGHTS`.
+GUARDED_STEP = 0.15
+SETTLED_SHARES = (0, 0.5, 1)
 #: The last generations' means are averaged, which cancels part of the search's noise.
 AVERAGED_GENERATIONS = 5
 #: Utility for each squared unit of distance from the starting weights. Prices hit their bounds, so
@@ -38,6 +43,7 @@ PULL = 0.2
 FINE = 2.0
 
 _START = np.array(list(STARTING_WEIGHTS.values()))
+_SETTLED = np.array(list(SETTLED_WEIGHTS.values()))
 _WITH_FREE_PRICES = replace(POLICIES["svap-local"], prices=Prices.FULL_GRID)
 
 
@@ -59,63 +65,114 @@ def local_inputs(scenario: Scenario, network: Network, model: int) -> dict[str, 
         "pricing.optout_allowance",
     )
     own = scenario.settings("seed", "costs.", *prices, "training.generations", "training.grid")
-    return world_inputs(scenario, network) | own | {"model": model}
+    return world_inputs(scenario, network) | own | guard_inputs(scenario) | {"model": model}
 
 
 def train_local_model(
     scenario: Scenario, network: Network, runner: Runner, model: int
 ) -> LocalModel:
-    from cmaes import CMA
-
-    stream = Stream(scenario.seed, Purpose.LOCAL_TRAINING, model)
-    generations, searched = scenario.training.generations, _searched_terms(scenario, network)
-    count = min(100, math.ceil(ARRIVALS_PER_CANDIDATE / scenario.arrivals))
-
-    def play(rules: list[Rule], episodes: range, part: int) -> list[Array]:
-        jobs = [Job(scenario, rule, stream, episodes) for rule in rules]
-        stage = runner.part(part, generations + 1)
-        return stage.tallies(network, jobs, "Training SVAP-Local", remember=False)
-
-    pilot = range(min(PILOT_EPISODES, 10 * count))
-    current, untrained = play(
-        [fixed_rule(uniform_prices(scenario)), _rule(scenario, _START)], pilot, 0
+    """With the guard on, it maximises profit plus what customers' surplus is worth."""
+    training = _Training(
+        scenario, network, runner, Stream(scenario.seed, Purpose.LOCAL_TRAINING, model)
     )
-    luck, limit = Luck.measure(scenario, untrained), _optout_limit(scenario, current)
-    seed = int(stream.generator(0).spawn(1)[0].integers(2**31))
-    search = CMA(np.zeros(searched.sum()), FIRST_STEP, population_size=POPULATION, seed=seed)
-    means, curve = [], []
-    for generation in range(generations):
-        moves = [search.ask() for _ in range(POPULATION)]
-        candidates = [_moved(searched, move) for move in moves]
-        first = len(pilot) + generation * count
-        rules = [_rule(scenario, weights) for weights in candidates]
-        results = play(rules, range(first, first + count), generation + 1)
-        profits = np.array([luck.profit_without(tallies).mean() for tallies in results])
-        fines = [_fine(scenario, limit, *pair) for pair in zip(candidates, results, strict=True)]
-        search.tell(list(zip(moves, fines - profits, strict=True)))
-        means.append(search.mean.copy())
-        curve.append(float(f"{profits.mean():.5g}"))
-    weights = _moved(searched, np.mean(means[-AVERAGED_GENERATIONS:], axis=0))
+    if scenario.is_guarded:
+        weights, curve = _train_under_the_guard(training)
+    else:
+        weights, curve = training.search_from(_START, FIRST_STEP)
     return LocalModel(
         weights=dict(zip(STARTING_WEIGHTS, weights, strict=True)), learning_curve=curve
     )
 
 
+def _train_under_the_guard(training: "_Training") -> tuple[Array, list[float]]:
+    """The guard leaves only the gain from telling costs apart, which is small beside the noise.
+
+    So the search sets out from the best of several starts, takes smaller steps, and keeps its
+    result only if that beats the start.
+    """
+    guard = Guard(training.scenario, training.network, training.runner.span(0, 0))
+    starts = [_START + share * (_SETTLED - _START) for share in SETTLED_SHARES]
+    training = replace(training, optout_price=guard.optout_price(training.rule(starts[-1])))
+    start = training.best_of(starts, 0)
+    weights, curve = training.search_from(start, GUARDED_STEP)
+    return training.best_of([weights, start], training.scenario.training.generations), curve
+
+
+@dataclass(frozen=True)
+class _Training:
+    scenario: Scenario
+    network: Network
+    runner: Runner
+    stream: Stream
+    optout_price: float = 0.0
+
+    def search_from(self, start: Array, step: float) -> tuple[Array, list[float]]:
+        """The best weights, and each generation's mean profit."""
+        from cmaes import CMA
+
+        scenario, searched = self.scenario, _searched_terms(self.scenario, self.network)
+        current, untrained = self._play(
+            [fixed_rule(uniform_prices(scenario)), self.rule(start)], self._pilot, 0
+        )
+        luck, limit = Luck.measure(scenario, untrained), _optout_limit(scenario, current)
+        worth = worth_of_surplus(scenario, self.optout_price, untrained)
+        seed = int(self.stream.generator(0).spawn(1)[0].integers(2**31))
+        search = CMA(np.zeros(searched.sum()), step, population_size=POPULATION, seed=seed)
+        means, curve = [], []
+        for generation in range(scenario.training.generations):
+            moves = [search.ask() for _ in range(POPULATION)]
+            rules = [self.rule(_moved(start, searched, move)) for move in moves]
+            first = len(self._pilot) + generation * self._days
+            results = self._play(rules, range(first, first + self._days), generation + 1)
+            profits = np.array([luck.profit_without(tallies).mean() for tallies in results])
+            surpluses = np.array([total_surplus(tallies, scenario).mean() for tallies in results])
+            fines = [_fine(scenario, limit, *pair) for pair in zip(moves, results, strict=True)]
+            search.tell(list(zip(moves, fines - profits - worth * surpluses, strict=True)))
+            means.append(search.mean.copy())
+            curve.append(float(f"{profits.mean():.5g}"))
+        return _moved(start, searched, np.mean(means[-AVERAGED_GENERATIONS:], axis=0)), curve
+
+    def best_of(self, candidates: list[Array], part: int) -> Array:
+        """On the pilot's days, which the search's generations never see."""
+        results = self._play(list(map(self.rule, candidates)), self._pilot, part)
+        luck = Luck.measure(self.scenario, *results)
+        worth = worth_of_surplus(self.scenario, self.optout_price, np.concatenate(results))
+        scores = [
+            (luck.profit_without(tallies) + worth * total_surplus(tallies, self.scenario)).mean()
+            for tallies in results
+        ]
+        return candidates[int(np.argmax(scores))]
+
+    def rule(self, weights: Array) -> Rule:
+        """With free prices."""
+        rule = make_rule(self.scenario, _WITH_FREE_PRICES, (), tuple(weights))
+        return rule._replace(optout_price=self.optout_price)
+
+    @property
+    def _days(self) -> int:
+        return min(100, math.ceil(ARRIVALS_PER_CANDIDATE / self.scenario.arrivals))
+
+    @property
+    def _pilot(self) -> range:
+        return range(min(PILOT_EPISODES, 10 * self._days))
+
+    def _play(self, rules: list[Rule], episodes: range, part: int) -> list[Array]:
+        jobs = [Job(self.scenario, rule, self.stream, episodes) for rule in rules]
+        stage = self.runner.part(part, self.scenario.training.generations + 1)
+        return stage.tallies(self.network, jobs, "Training SVAP-Local", remember=False)
+
+
 def _searched_terms(scenario: Scenario, network: Network) -> Array:
     """A term that is always 0 in this scenario would only slow the search."""
-    idle = ["any: fleet"] * (not scenario.fleet.vehicles)
-    idle += ["compartment"] * (not can_fill(scenario, network))
-    return np.array([not term.startswith(tuple(idle)) for term in STARTING_WEIGHTS])
+    is_used = {"any: fleet": scenario.fleet.vehicles, "compartment": can_fill(scenario, network)}
+    idle = tuple(prefix for prefix, used in is_used.items() if not used)
+    return np.array([not term.startswith(idle) for term in STARTING_WEIGHTS])
 
 
-def _moved(searched: Array, move: Array) -> Array:
-    weights = _START.copy()
+def _moved(start: Array, searched: Array, move: Array) -> Array:
+    weights = start.copy()
     weights[searched] += move
     return weights
-
-
-def _rule(scenario: Scenario, weights: Array) -> Rule:
-    return make_rule(scenario, _WITH_FREE_PRICES, (), tuple(weights))
 
 
 def _optout_limit(scenario: Scenario, current_practice: Array) -> float:
@@ -123,9 +180,7 @@ def _optout_limit(scenario: Scenario, current_practice: Array) -> float:
     return current_practice["expected_optouts"].mean() + points / 100 * scenario.arrivals
 
 
-def _fine(scenario: Scenario, optout_limit: float, weights: Array, tallies: Array) -> float:
+def _fine(scenario: Scenario, optout_limit: float, move: Array, tallies: Array) -> float:
     excess = max(0.0, tallies["expected_optouts"].mean() - optout_limit)
     lost_order = scenario.costs.revenue + scenario.costs.optout
-    return FINE * lost_order * excess + PULL / -scenario.choice.price * np.sum(
-        (weights - _START) ** 2
-    )
+    return FINE * lost_order * excess + PULL / -scenario.choice.price * np.sum(move**2)

@@ -1,4 +1,6 @@
-"""Control variates that take much of the luck out of a simulated profit, for training only.
+"""Control variates that take much of the luck out of a simulated profit.
+
+They serve to choose, and to compare guessed worlds. A policy's reported profit is a plain mean.
 
 An episode has more or fewer home orders, opt-outs and newly opened lockers than the choice
 probabilities along it predicted. Those surprises average zero under any policy, so subtracting
@@ -23,9 +25,10 @@ class Luck:
     effects: Array
 
     @classmethod
-    def measure(cls, scenario: Scenario, pilot: Array) -> "Luck":
-        profit, surprises = accounts(pilot, scenario)["profit"], _surprises(pilot)
-        centred = surprises - surprises.mean(axis=0)
+    def measure(cls, scenario: Scenario, *pilots: Array) -> "Luck":
+        """From the tallies of some days. Each pilot may have a mean profit of its own."""
+        profit = accounts(np.concatenate(pilots), scenario)["profit"]
+        centred = np.concatenate([each - each.mean(axis=0) for each in map(_surprises, pilots)])
         # The added identity keeps a surprise that hardly ever varies from getting a wild effect.
         moments = centred.T @ centred + np.eye(len(_COUNTS))
         return cls(scenario, np.linalg.solve(moments, centred.T @ profit))

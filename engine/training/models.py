@@ -14,6 +14,7 @@ from engine.scenario import Scenario
 from engine.training.allowance import Allowance, keep_allowance
 from engine.training.anchor import Anchor, anchor_inputs, calibrate
 from engine.training.cache import cached, is_stored
+from engine.training.guard import Guard
 from engine.training.local import LocalModel, local_inputs, train_local_model
 from engine.training.value import ValueModel, train_value_model, value_inputs
 
@@ -70,7 +71,10 @@ class Models:
     def rule(self, policy: Policy, model: int = 0) -> Rule:
         rule = self._rule_as_learned(policy, model)
         if policy.keeps_allowance:
-            return rule._replace(optout_price=self.allowance(policy, model).optout_price)
+            rule = rule._replace(optout_price=self.allowance(policy, model).optout_price)
+        if self.scenario.is_guarded and policy.is_dynamic:
+            guard = Guard(self.scenario, self.network, self.runner)
+            rule = rule._replace(optout_price=guard.optout_price(rule))
         return rule
 
     def allowance(self, policy: Policy, model: int = 0) -> Allowance:

@@ -10,8 +10,8 @@ from engine.experiment.evaluation import evaluate
 from engine.experiment.search import MixLimits, find_best
 from engine.experiment.stress import stress_test
 from engine.experiment.sweep import finished_cells, grid_cells, sweep_table
+from engine.model.shift import Shift
 from engine.model.streams import Purpose
-from engine.model.world import Shift
 from engine.policies import BASELINE
 from tests.experiments.test_evaluation import Spy
 from tests.helpers import SMALL

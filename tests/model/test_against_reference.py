@@ -8,9 +8,10 @@ import pytest
 
 from engine.limits import NO_LIMIT
 from engine.model.runs import warm_up_days
+from engine.model.shift import AS_ASSUMED
 from engine.model.streams import Purpose, Stream, draw_customers
 from engine.model.value import BASES
-from engine.model.world import AS_ASSUMED, population_of, world_of
+from engine.model.world import population_of, world_of
 from engine.policies import POLICIES, Estimate
 from engine.replay.recording import record
 from engine.training.models import Models

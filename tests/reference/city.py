@@ -62,7 +62,11 @@ class City:
             for name, (seconds, _) in self.slots.items()
         }
         at_lockers = Rules(
-            self.times, fleet.capacity, 60 * fleet.locker_minutes, 3600 * fleet.day_hours, 60 * fleet.parcel_minutes
+            self.times,
+            fleet.capacity,
+            60 * fleet.locker_minutes,
+            3600 * fleet.day_hours,
+            60 * fleet.parcel_minutes,
         )
         self.rules = at_home | {"lockers": at_lockers}
         self._find_reach()

@@ -119,6 +119,14 @@ class Pricing(Section):
         unit="points",
         step=0.1,
     )
+    customer_loss: float | None = setting(
+        None,
+        "Customers may lose",
+        "The guard: the most that the mean customer may lose against current practice.",
+        MONEY,
+        unit="each",
+        step=0.05,
+    )
 
     @model_validator(mode="after")
     def _ranges_are_ordered(self) -> Self:

@@ -1,0 +1,246 @@
+"""The best fixed prices that keep the guard.
+
+The search leaves the price grid, so a fine grid costs it nothing. Each move changes some prices,
+and then shifts all of them until customers are just as well off as they must be. Only at the end
+does it look for the grid's best prices nearby.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.compute.jobs import Job
+from engine.compute.runner import Runner
+from engine.jit import Array
+from engine.model.accounts import total_surplus
+from engine.model.price_lists import PriceList, by_class, price_grids, uniform_prices
+from engine.model.rule import Rule, fixed_rule
+from engine.model.streams import Purpose, Stream
+from engine.scenario import Scenario
+from engine.scenario.sections.pricing import TIERS
+from engine.training.guard import FEWEST_DAYS, Guard
+from engine.training.luck import PILOT_EPISODES, Luck
+
+#: How much utility a coarse, a usual and a fine move of a price takes away.
+COARSE, USUAL, FINE = 0.9, 0.3, 0.1
+#: No search has needed half as many moves at one stride. Noise could otherwise lead it in circles.
+MOST_MOVES = 20
+#: Price lists on the grid that are drawn around the best, and those that are then simulated.
+DRAWN, FINALISTS = 20_000, 4
+#: A large day has less noise for each customer, so it takes fewer days to tell prices apart.
+MOST_CUSTOMERS = 75_000
+_STAGES = 5
+
+
+def two_prices(scenario: Scenario, guard: Guard, runner: Runner) -> PriceList:
+    """The best price for all homes and the best for all lockers."""
+    search = _Search(scenario, guard, runner, np.array(by_class(scenario, 0, 1)))
+    return search.best_from(uniform_prices(scenario))
+
+
+def price_list(
+    scenario: Scenario, guard: Guard, runner: Runner, start: PriceList | None = None
+) -> PriceList:
+    """The best price for each slot and each tier of lockers."""
+    search = _Search(scenario, guard, runner, np.arange(scenario.slots.count + TIERS))
+    return search.best_from(start or uniform_prices(scenario))
+
+
+class _Logit(NamedTuple):
+    """What customers gain near some prices. It is exact for customers who are all alike."""
+
+    prices: Array
+    gain: float
+    #: Of all customers, those who pay each price.
+    shares: Array
+    sensitivity: float
+
+    def gain_at(self, prices: Array) -> Array:
+        change = np.expm1(self.sensitivity * (prices - self.prices)) @ self.shares
+        return self.gain - np.log1p(change) / self.sensitivity
+
+    def misallocation_at(self, prices: Array) -> Array:
+        """What is lost for each customer, if these prices replace the best ones."""
+        shares, changes = self.shares / self.shares.sum(), prices - self.prices
+        return -self.sensitivity / 2 * (changes**2 @ shares - (changes @ shares) ** 2)
+
+
+@dataclass(frozen=True)
+class _Search:
+    """Its prices are arrays with one entry for each group of classes that share a price."""
+
+    scenario: Scenario
+    guard: Guard
+    runner: Runner
+    group_of_class: Array
+
+    def best_from(self, start: PriceList) -> PriceList:
+        """Moves the two modes, ever more finely, and then each price alone."""
+        prices = self._allowed(self._by_group(start))
+        logit = self._logit_at(prices, self._stage(0))
+        prices = self._levelled(prices, logit) if logit.gain < self.guard.floor else prices
+        modes = np.array([self._by_group(by_class(self.scenario, *m)) for m in ((1, 0), (0, 1))])
+        days = self._days(self.scenario.training.calibration_episodes)
+        for number, stride in enumerate((COARSE, USUAL), 1):
+            prices = self._climb(prices, stride * modes, logit, max(1, days // 3), number)
+        prices = self._climb(prices, FINE * modes, logit, days, 3)
+        if len(prices) > len(modes):
+            prices = self._climb(prices, USUAL * np.eye(len(prices)), logit, days, 3)
+        return self._best_on_the_grid(prices, days, self._stage(4))
+
+    def _climb(self, prices: Array, moves: Array, logit: _Logit, days: int, stage: int) -> Array:
+        """Takes the best of the moves, which are in utility, for as long as one pays."""
+        for _ in range(MOST_MOVES):
+            field = [prices]
+            for neighbour in self._neighbours(prices, moves / -logit.sensitivity, logit):
+                if not any(self._is_same(neighbour, other) for other in field):
+                    field.append(neighbour)
+            results = self._play(field, days, self._stage(stage))
+            # Where the logit misjudges the surplus, a later shift of all prices will settle it.
+            scores = [
+                self._luck.profit_without(tallies).mean()
+                + total_surplus(tallies, self.scenario).mean()
+                - self.scenario.arrivals * logit.gain_at(tried)
+                for tried, tallies in zip(field, results, strict=True)
+            ]
+            if (best := int(np.argmax(scores))) == 0:
+                break
+            prices = field[best]
+        return prices
+
+    def _neighbours(self, prices: Array, moves: Array, logit: _Logit) -> Iterator[Array]:
+        """Where the guard binds, a move that raises some prices lowers the others."""
+        stride = moves.max()
+        binds = logit.gain_at(prices) < self.guard.floor + stride / 100
+        if len(moves) == 2 and binds:  # raising one mode is then the same as lowering the other
+            moves = moves[1:]
+        for move in (*moves, *-moves):
+            moved = self._allowed(prices + move)
+            is_too_dear = logit.gain_at(moved) < self.guard.floor
+            yield self._levelled(moved, logit) if binds or is_too_dear else moved
+        yield self._allowed(prices - stride)
+        if logit.gain_at(dearer := self._allowed(prices + stride)) >= self.guard.floor:
+            yield dearer
+
+    def _levelled(self, prices: Array, logit: _Logit) -> Array:
+        """All shifted by one amount, within their grids, so that they just keep the guard."""
+        from scipy.optimize import brentq
+
+        def spare(shift: float) -> float:
+            return float(logit.gain_at(self._allowed(prices + shift))) - self.guard.floor
+
+        lowest, highest = self._bounds
+        down, up = (lowest - prices).min(), (highest - prices).max()
+        if spare(down) <= 0 or spare(up) >= 0:
+            return lowest if spare(down) <= 0 else highest
+        return self._allowed(prices + brentq(spare, down, up, xtol=1e-9 * (up - down)))
+
+    def _best_on_the_grid(self, prices: Array, days: int, runner: Runner) -> PriceList:
+        """If the guard cannot be kept, the lowest prices come nearest."""
+        logit = self._logit_at(prices, runner)
+        if logit.gain < self.guard.floor + FINE / -logit.sensitivity / 2:
+            prices = self._levelled(prices, logit)
+        nearby = self._drawn_around(prices)
+        around_the_best = logit._replace(prices=prices)
+        gains = logit.gain_at(nearby)
+        losses = around_the_best.misallocation_at(nearby) + np.abs(gains - logit.gain_at(prices))
+        ranked = nearby[np.lexsort((losses, gains < self.guard.floor))]
+        step = self.scenario.pricing.step
+        safe = self._on_the_grid(np.array([prices - step, self._today - step / 2.001]))
+        field = list(np.unique([*ranked[:FINALISTS], *safe], axis=0))
+        gains = replace(self.guard, runner=runner).gains(self.scenario, self._rules(field))
+        field = [each for each, gain in zip(field, gains, strict=True) if gain >= self.guard.floor]
+        field = field or [self._bounds[0]]
+        return self._by_class(self._earning_most(field, days, runner))
+
+    def _earning_most(self, field: list[Array], days: int, runner: Runner) -> Array:
+        """Today's prices stay, if they are in the field and nothing leads by a standard error."""
+        profits = np.array(list(map(self._luck.profit_without, self._play(field, days, runner))))
+        best = int(profits.mean(axis=1).argmax())
+        for prices, own in zip(field, profits, strict=True):
+            lead = profits[best] - own
+            if np.array_equal(prices, self._today) and lead.mean() <= lead.std() / np.sqrt(days):
+                return prices
+        return field[best]
+
+    def _drawn_around(self, prices: Array) -> Array:
+        """Price lists on the grid. The two modes stray by a fine move, and each price by a step."""
+        random, step = np.random.default_rng(0), self.scenario.pricing.step
+        mode_of_group = self._by_group(by_class(self.scenario, 0, 1))
+        spread = FINE / -self.scenario.choice.price
+        by_mode = random.uniform(-spread, spread, (DRAWN, 2))[:, mode_of_group]
+        alone = random.uniform(-step, step, (DRAWN, len(prices)))
+        return np.unique(self._on_the_grid(prices + by_mode + alone), axis=0)
+
+    def _on_the_grid(self, lists: Array) -> Array:
+        grids = [price_grids(self.scenario)[first] for first in self._first_classes]
+        levels = ((self._allowed(lists) - self._bounds[0]) / grids[0].step).round()
+        if len(grids) > TIERS:
+            tiers, spread = (
+                levels[:, -TIERS:],
+                grids[-1].steps_in(self.scenario.pricing.tier_spread),
+            )
+            levels[:, -TIERS:] = np.minimum(tiers, tiers.min(axis=1, keepdims=True) + spread)
+        return np.transpose([grid.price(each) for grid, each in zip(grids, levels.T, strict=True)])
+
+    def _logit_at(self, prices: Array, runner: Runner) -> _Logit:
+        """A price's share is what customers gain for each unit by which it falls."""
+        sensitivity, guard = self.scenario.choice.price, replace(self.guard, runner=runner)
+        lowered = prices + FINE / sensitivity * np.eye(len(prices))
+        gain, *others = guard.gains(self.scenario, self._rules([prices, *lowered]))
+        shares = np.expm1(-sensitivity * (np.array(others) - gain)) / np.expm1(FINE)
+        shares = np.maximum(shares, 1e-9)
+        return _Logit(prices, gain, shares / max(1.0, 1.001 * shares.sum()), sensitivity)
+
+    def _allowed(self, prices: Array) -> Array:
+        """Within the grids' ends, and with the tiers no further apart than they may be."""
+        prices = np.clip(prices, *self._bounds)
+        if prices.shape[-1] > TIERS:
+            most = prices[..., -TIERS:].min(-1, keepdims=True) + self.scenario.pricing.tier_spread
+            prices[..., -TIERS:] = np.minimum(prices[..., -TIERS:], most)
+        return prices
+
+    def _is_same(self, prices: Array, others: Array) -> bool:
+        return bool(np.abs(prices - others).max() * -self.scenario.choice.price < FINE / 10)
+
+    def _play(self, field: Sequence[Array], days: int, runner: Runner) -> list[Array]:
+        stream = Stream(self.scenario.seed, Purpose.CALIBRATION)
+        jobs = [Job(self.scenario, rule, stream, range(days)) for rule in self._rules(field)]
+        return runner.tallies(self.guard.network, jobs, "Calibrating the fixed prices")
+
+    def _rules(self, field: Sequence[Array]) -> list[Rule]:
+        return [fixed_rule(self._by_class(prices)) for prices in field]
+
+    def _by_class(self, prices: Array) -> PriceList:
+        return tuple(prices[self.group_of_class].tolist())
+
+    def _by_group(self, values: Sequence[float]) -> Array:
+        return np.array(values)[self._first_classes]
+
+    def _days(self, wanted: int) -> int:
+        return min(wanted, max(FEWEST_DAYS, MOST_CUSTOMERS // self.scenario.arrivals))
+
+    def _stage(self, number: int) -> Runner:
+        return self.runner.part(number, _STAGES)
+
+    @cached_property
+    def _first_classes(self) -> Array:
+        return np.unique(self.group_of_class, return_index=True)[1]
+
+    @cached_property
+    def _today(self) -> Array:
+        return self._by_group(uniform_prices(self.scenario))
+
+    @cached_property
+    def _bounds(self) -> tuple[Array, Array]:
+        grids = price_grids(self.scenario)
+        lowest, highest = zip(*((grid.lowest, grid.highest) for grid in grids), strict=True)
+        return self._by_group(lowest), self._by_group(highest)
+
+    @cached_property
+    def _luck(self) -> Luck:
+        (pilot,) = self._play([self._today], self._days(PILOT_EPISODES), self._stage(0))
+        return Luck.measure(self.scenario, pilot)

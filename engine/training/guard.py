@@ -1,0 +1,96 @@
+"""The guard: the mean customer may lose at most `pricing.customer_loss` against current practice.
+
+A dynamic policy keeps it with one number. Pricing counts each opt-out as dearer than it is, which
+under a logit lowers the markup that all options share, and leaves their differences to the costs.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from engine.compute.jobs import Job
+from engine.compute.runner import Runner
+from engine.intervals import mean_interval
+from engine.jit import Array
+from engine.model.accounts import total_surplus
+from engine.model.price_lists import uniform_prices
+from engine.model.rule import Rule, fixed_rule
+from engine.model.streams import Purpose, Stream
+from engine.network.network import Network
+from engine.scenario import Scenario
+
+#: A rule is checked on this many customers, and on enough days to measure the check's own noise.
+CUSTOMERS, FEWEST_DAYS, MOST_DAYS = 35_000, 6, 200
+#: Customers may be left this much better off than they need be, in utility.
+CLOSE_ENOUGH = 2e-4
+#: The dearest opt-out that is tried, in utility. It puts every price at the foot of its band.
+HIGHEST_PRICE = 2**13
+MOST_TRIALS = 14
+
+
+@dataclass(frozen=True)
+class Guard:
+    """Measures what customers gain, on days that no result is reported for."""
+
+    #: Its current practice is what customers are compared with.
+    today: Scenario
+    network: Network
+    runner: Runner
+
+    @property
+    def floor(self) -> float:
+        """The least that the mean customer must gain."""
+        loss = self.today.pricing.customer_loss
+        return -math.inf if loss is None else -loss
+
+    def gains(self, scenario: Scenario, rules: Sequence[Rule]) -> Array:
+        """What the mean customer surely gains under each rule: the foot of its 95% interval."""
+        (current,) = self._play(self.today, [fixed_rule(uniform_prices(self.today))])
+        changes = (each - current for each in self._play(scenario, rules))
+        return np.array([mean_interval(change[None]).low for change in changes])
+
+    def optout_price(self, rule: Rule) -> float:
+        """The least at which the rule keeps the guard. If none does, the one that comes nearest."""
+        from scipy.optimize import brentq
+
+        unit, enough = -1 / self.today.choice.price, list[float]()
+
+        def spare(log_price: float) -> float:
+            """Surplus grows about in proportion to this logarithm, so few trials find the root."""
+            price = rule.optout_price + unit * math.expm1(log_price)
+            (gain,) = self.gains(self.today, [rule._replace(optout_price=price)])
+            if gain >= self.floor:
+                enough.append(price)
+            return 0.0 if 0 <= gain - self.floor <= CLOSE_ENOUGH * unit else gain - self.floor
+
+        highest = math.log1p(HIGHEST_PRICE)
+        if spare(0) < 0 < spare(highest):
+            brentq(spare, 0, highest, xtol=CLOSE_ENOUGH, maxiter=MOST_TRIALS, disp=False)
+        return min(enough, default=unit * HIGHEST_PRICE)
+
+    def _play(self, scenario: Scenario, rules: Sequence[Rule]) -> list[Array]:
+        """The mean customer's surplus on each day."""
+        days = np.clip(math.ceil(CUSTOMERS / scenario.arrivals), FEWEST_DAYS, MOST_DAYS)
+        stream = Stream(scenario.seed, Purpose.ALLOWANCE)
+        jobs = [Job(scenario, rule, stream, range(days)) for rule in rules]
+        results = self.runner.tallies(self.network, jobs, "Checking what customers gain or lose")
+        return [total_surplus(tallies, scenario) / scenario.arrivals for tallies in results]
+
+
+def guard_inputs(scenario: Scenario) -> dict[str, Any]:
+    """What a model that keeps the guard also depends on."""
+    if not scenario.is_guarded:
+        return {}
+    return scenario.settings("pricing.customer_loss", "pricing.uniform_")
+
+
+def worth_of_surplus(scenario: Scenario, optout_price: float, tallies: Array) -> float:
+    """The profit that a policy with this opt-out price gives up for a unit of customers' surplus.
+
+    It is the multiplier λ in profit + λ × surplus, which that policy maximises.
+    """
+    optout_share = tallies["expected_optouts"].mean() / scenario.arrivals
+    return min(1.0, optout_price * -scenario.choice.price * optout_share)
