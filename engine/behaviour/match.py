@@ -12,6 +12,7 @@ import numpy as np
 
 from engine.compute.runner import Job, Runner
 from engine.errors import InputError
+from engine.experiment.matching import LONGEST_STEP, MOST_TRIALS, solve_appeals
 from engine.jit import Array
 from engine.model.price_lists import uniform_prices
 from engine.model.rule import fixed_rule
@@ -31,9 +32,7 @@ _MOST_CUSTOMERS = 112_000
 #: When to stop: in points of a share, and in parts of the distance.
 _SHARE_TOLERANCE = 0.05
 _KM_TOLERANCE = 0.005
-_MOST_TRIALS = 20
 _MOST_DAYS = 4000
-_LONGEST_STEP = 6.0  # in utility
 
 
 class Targets(NamedTuple):
@@ -114,7 +113,7 @@ class _Search:
         prices = np.array([scenario.pricing.uniform_home, scenario.pricing.uniform_locker])
         odds = np.array([100 - locker - optout, locker]) / optout
         guess = np.log(odds / shown) - scenario.choice.price * prices
-        if np.abs(guess).max() > UTILITY[1] - _LONGEST_STEP:
+        if np.abs(guess).max() > UTILITY[1] - LONGEST_STEP:
             raise InputError(
                 f"choice.price ({scenario.choice.price:g}) is too strong for today's prices "
                 f"({prices[0]:g} and {prices[1]:g}). Are they in the same unit of money?"
@@ -127,18 +126,13 @@ class _Search:
         return found
 
     def at_shares(self, appeals: Array, sensitivity: float) -> _Trial | None:
-        """Broyden's method. Its first step is exact for customers who are all alike."""
-        slopes, trial = np.eye(2), self.attempt(appeals, sensitivity)
-        for _ in range(_MOST_TRIALS):
-            if trial is None or self._has_the_shares(trial.figures):
-                return trial
-            gap = self._gap(trial.figures)
-            step = np.linalg.lstsq(slopes, gap)[0]
-            step *= min(1, _LONGEST_STEP / np.abs(step).max())
-            if trial := self.attempt(trial.appeals + step, sensitivity):
-                surprise = gap - self._gap(trial.figures) - slopes @ step
-                slopes += np.outer(surprise, step) / (step @ step)
-        return None
+        """The trial that gives the shares at this distance sensitivity, if there is one."""
+        return solve_appeals(
+            appeals,
+            lambda tried: self.attempt(tried, sensitivity),
+            lambda trial: self._gap(trial.figures),
+            lambda trial: self._has_the_shares(trial.figures),
+        )
 
     def at_distance(self, start: _Trial, km: float) -> _Trial:
         """Brackets the distance, and then closes in by interpolation. The shares hold all along."""
@@ -153,7 +147,7 @@ class _Search:
             far = self._moved(far, 0.0) or far
         if miss(near) > _KM_TOLERANCE or miss(far) < -_KM_TOLERANCE:
             raise self._distance_out_of_reach(near, far)
-        for _ in range(_MOST_TRIALS):
+        for _ in range(MOST_TRIALS):
             best = min(near, far, key=lambda trial: abs(miss(trial)))
             if abs(miss(best)) <= _KM_TOLERANCE:
                 break
@@ -233,7 +227,7 @@ class _Search:
 
     def _shares_out_of_reach(self, guess: Array) -> InputError:
         locker, optout, _ = self.targets
-        keenest = self.attempt(np.array([guess[0], UTILITY[1] - _LONGEST_STEP]), 0.0)
+        keenest = self.attempt(np.array([guess[0], UTILITY[1] - LONGEST_STEP]), 0.0)
         most = min(keenest.figures.locker_pct if keenest else 100, 100 - optout - LEAST_PCT)
         if locker < most - 1:
             return InputError(

@@ -1,0 +1,148 @@
+"""Worlds in which the guessed figures have other values, and today still looks as it does.
+
+A carrier knows its parcels and its locker share. So in each world the customers are matched again,
+until current practice gives both.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from engine.compute import store
+from engine.compute.jobs import Job, tally_job
+from engine.compute.runner import Runner
+from engine.experiment.keys import summary_key
+from engine.experiment.matching import solve_appeals
+from engine.jit import Array
+from engine.model.price_lists import uniform_prices
+from engine.model.rule import fixed_rule
+from engine.model.shift import AS_ASSUMED, Shift
+from engine.model.streams import Purpose, Stream
+from engine.network.network import Network
+from engine.policies import BASELINE
+from engine.scenario import Scenario
+
+#: A power of two, at which Sobol's points fill the space most evenly.
+DRAWS = 32
+#: Half as much is as likely as twice as much, so these are drawn evenly in their logarithm.
+FACTORS = ("price_factor", "distance_factor")
+#: Each trial of a match has this many customers, and the match ends at this gap in log odds.
+MATCHED_CUSTOMERS, CLOSE_ENOUGH = 6000, 0.01
+
+
+class GuessedWorld(NamedTuple):
+    """One value for each guess, by its name, and the customers that go with them."""
+
+    values: dict[str, float]
+    shift: Shift
+
+
+class _Day(NamedTuple):
+    """What current practice gives on average."""
+
+    home_orders: float
+    locker_orders: float
+    optouts: float
+
+
+class _MatchJob(NamedTuple):
+    scenario: Scenario
+    values: Mapping[str, float]
+    today: _Day
+
+
+class _Trial(NamedTuple):
+    shift: Shift
+    gap: Array
+
+
+def guessed_worlds(scenario: Scenario, network: Network, runner: Runner) -> list[GuessedWorld]:
+    """A world for each draw. There is none if every figure is known."""
+
+    def match() -> list[tuple[dict[str, float], Shift]]:
+        draws = draw_guesses(scenario).to_dict("records")
+        return list(worlds_with(scenario, network, draws, runner))
+
+    key = summary_key("worlds", scenario.replace({"policy": BASELINE}), network)
+    return [GuessedWorld(values, Shift(*shift)) for values, shift in store.remembered(key, match)]
+
+
+def draw_guesses(scenario: Scenario) -> pd.DataFrame:
+    """A column for each figure that is guessed, and a row for each draw."""
+    from scipy.stats import qmc
+
+    if not (ranges := scenario.guess.ranges):
+        return pd.DataFrame()
+    points = qmc.Sobol(len(ranges), rng=scenario.seed).random(DRAWS)
+    columns = {
+        name: low * (high / low) ** shares if name in FACTORS else low + (high - low) * shares
+        for (name, (low, high)), shares in zip(ranges.items(), points.T, strict=True)
+    }
+    return pd.DataFrame(columns)
+
+
+def worlds_with(
+    scenario: Scenario, network: Network, draws: Sequence[dict[str, float]], runner: Runner
+) -> list[GuessedWorld]:
+    """A figure that a draw leaves out stays as the scenario has it."""
+    if not draws:
+        return []
+    message = "Matching the customers again under each guess"
+    (tallies,) = runner.span(0, 0).tallies(network, [_today(scenario, AS_ASSUMED)], message)
+    jobs = [_MatchJob(scenario, values, _mean_day(tallies)) for values in draws]
+    done = dict(runner.map(match_again, network, jobs, message))
+    return [GuessedWorld(values, done[number]) for number, values in enumerate(draws)]
+
+
+def match_again(network: Network, job: _MatchJob) -> Shift:
+    """The customers of one draw. Where full lockers keep the shares out of reach, the nearest."""
+    scenario, values, wanted, trials = job.scenario, job.values, job.today, list[_Trial]()
+    if "optout_pct" in values:
+        odds = values["optout_pct"] / (100 - values["optout_pct"])
+        wanted = wanted._replace(optouts=odds * (wanted.home_orders + wanted.locker_orders))
+    unmatched = Shift(
+        price=values.get("price_factor", 1.0),
+        distance=values.get("distance_factor", 1.0),
+        demand=1 + (wanted.optouts - job.today.optouts) / scenario.arrivals,
+        similarity=values.get("similarity"),
+        keeps_parcels=True,
+    )
+
+    def attempt(appeals: Array) -> _Trial:
+        shift = unmatched._replace(home=float(appeals[0]), locker=float(appeals[1]))
+        found = _mean_day(tally_job(network, _today(scenario, shift)).days)
+        trials.append(_Trial(shift, _log_odds(wanted) - _log_odds(found)))
+        return trials[-1]
+
+    prices = np.array([scenario.pricing.uniform_home, scenario.pricing.uniform_locker])
+    start = _log_odds(wanted) - _log_odds(job.today)
+    start -= (unmatched.price - 1) * scenario.choice.price * prices
+    solve_appeals(
+        start, attempt, lambda trial: trial.gap, lambda trial: _miss(trial) < CLOSE_ENOUGH
+    )
+    return min(trials, key=_miss).shift
+
+
+def _today(scenario: Scenario, shift: Shift) -> Job:
+    days = range(min(100, math.ceil(MATCHED_CUSTOMERS / scenario.arrivals)))
+    stream = Stream(scenario.seed, Purpose.CALIBRATION)
+    return Job(scenario, fixed_rule(uniform_prices(scenario)), stream, days, shift)
+
+
+def _mean_day(tallies: Array) -> _Day:
+    """From sums of chances, which vary far less than counts of choices."""
+    served = tallies["home_orders"] + tallies["locker_orders"] + tallies["optouts"]
+    home, optouts = (tallies[f"expected_{name}"].mean() for name in ("home_orders", "optouts"))
+    return _Day(float(home), float(served.mean() - home - optouts), float(optouts))
+
+
+def _log_odds(day: _Day) -> Array:
+    logs = np.log(np.maximum(day, 1e-9))
+    return logs[:2] - logs[2]
+
+
+def _miss(trial: _Trial) -> float:
+    return float(np.abs(trial.gap).max())

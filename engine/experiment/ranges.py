@@ -1,0 +1,114 @@
+"""What a change earns if the guesses are wrong. It stays as chosen, and only the world varies."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from engine.compute import store
+from engine.compute.jobs import Job
+from engine.compute.runner import Runner
+from engine.experiment.guesses import FACTORS, GuessedWorld, guessed_worlds
+from engine.experiment.keys import summary_key
+from engine.jit import Array
+from engine.model.accounts import total_surplus
+from engine.model.rent import locker_rents
+from engine.model.streams import Purpose, Stream
+from engine.network.network import Network
+from engine.policies import BASELINE, POLICIES
+from engine.scenario import Scenario
+from engine.training.luck import Luck
+from engine.training.models import Models
+
+#: The percentiles over the guesses that count as the worst and the best.
+WORST, BEST = 5, 95
+#: Each world is simulated for this many customers, within these numbers of days.
+CUSTOMERS, FEWEST_DAYS = 18_000, 3
+
+
+class Setup(NamedTuple):
+    """A way to run the business: the scenario's policy, on a network."""
+
+    scenario: Scenario
+    network: Network
+
+
+class Range(NamedTuple):
+    """NaN if nothing is guessed."""
+
+    worst: float
+    best: float
+
+    @classmethod
+    def of(cls, values: pd.Series) -> "Range":
+        """From a figure's value in each world."""
+        return cls(float(values.quantile(WORST / 100)), float(values.quantile(BEST / 100)))
+
+
+def gains_by_world(
+    change: Setup, today: Setup, worlds: Sequence[GuessedWorld], runner: Runner
+) -> pd.DataFrame:
+    """A row for each world: its guesses, and the `lift` and `customer_gain` of the change."""
+    before, after = (
+        np.reshape(_means(setup, worlds, runner.part(number, 2)), (-1, 2))
+        for number, setup in enumerate((today, change))
+    )
+    table = pd.DataFrame([world.values for world in worlds])
+    return table.assign(lift=(after - before)[:, 0], customer_gain=(after - before)[:, 1])
+
+
+def policy_by_world(scenario: Scenario, network: Network, runner: Runner) -> pd.DataFrame:
+    """`gains_by_world` for the scenario's policy against current practice."""
+    worlds = guessed_worlds(scenario, network, runner.span(0, 0.2))
+    today = Setup(scenario.replace({"policy": BASELINE}), network)
+    return gains_by_world(Setup(scenario, network), today, worlds, runner.span(0.2, 1))
+
+
+def effect_of(guess: str, values: pd.Series, gains: pd.DataFrame, scenario: Scenario) -> Array:
+    """A figure's value in each world if only one guess varied, and then at that guess's two ends.
+
+    The figure is fitted as a sum of one parabola for each guess.
+    """
+
+    def terms(name: str, at: Array) -> Array:
+        scale = np.log if name in FACTORS else np.asarray
+        low, high = scale(scenario.guess.ranges[name])
+        position = (scale(at) - low) / (high - low or 1)
+        return np.column_stack([position, position**2])
+
+    names = list(scenario.guess.ranges)
+    design = np.hstack([terms(name, gains[name].to_numpy()) for name in names])
+    means = design.mean(axis=0)
+    weights = np.linalg.lstsq(design - means, values - values.mean())[0]
+    own = slice(2 * names.index(guess), 2 * names.index(guess) + 2)
+    at = np.append(gains[guess], scenario.guess.ranges[guess])
+    return values.mean() + (terms(guess, at) - means[own]) @ weights[own]
+
+
+def _means(setup: Setup, worlds: Sequence[GuessedWorld], runner: Runner) -> list[list[float]]:
+    """Profit and customers' surplus a day in each world. Each world has days of its own."""
+    scenario, network = setup
+
+    def simulate() -> list[list[float]]:
+        rule = Models(scenario, network, runner.span(0, 0)).rule(POLICIES[scenario.policy])
+        count = max(FEWEST_DAYS, math.ceil(CUSTOMERS / scenario.arrivals))
+        days = range(min(count, max(FEWEST_DAYS, scenario.episodes)))
+        jobs = [
+            Job(scenario, rule, Stream(scenario.seed, Purpose.GUESSES, number), days, world.shift)
+            for number, world in enumerate(worlds)
+        ]
+        results = runner.tallies(network, jobs, "Trying it under other guesses", remember=False)
+        luck, rent = Luck.measure(scenario, *results), locker_rents(scenario, network).sum()
+        return [
+            [
+                float(luck.profit_without(tallies).mean() - rent),
+                float(total_surplus(tallies, scenario).mean() / world.shift.price),
+            ]
+            for world, tallies in zip(worlds, results, strict=True)
+        ]
+
+    if not worlds:
+        return []
+    return store.remembered(summary_key("by-world", scenario, network, worlds), simulate)
