@@ -7,6 +7,7 @@ import numpy as np
 from engine.geometry import great_circle_km
 from engine.jit import Array
 from engine.model.rule import full_tariff
+from engine.model.shift import Shift, shifted
 from engine.network.network import DEPOT, Network
 from engine.network.travel import row_blocks, seconds_between
 from engine.planning.estimate import CUSTOMER, Demand, ProfitEstimate, Supply
@@ -44,6 +45,18 @@ def repriced(
     return ProfitEstimate(demand, estimate.supply)
 
 
+def after_shift(
+    estimate: ProfitEstimate, scenario: Scenario, shift: Shift, network: Network, practice: Practice
+) -> ProfitEstimate:
+    """For other customers. Pulls are powers of the old ones, so no site is sorted again."""
+    real, demand = shifted(scenario, shift), estimate.demand
+    nesting = 1.0 - real.choice.similarity
+    pulls = demand.pulls ** np.float32(shift.distance * demand.nesting / nesting)
+    customers = _customers(real, network, practice)
+    demand = demand._replace(pulls=pulls, customers=customers, nesting=nesting)
+    return ProfitEstimate(demand, estimate.supply)
+
+
 def _nearest_sites(scenario: Scenario, network: Network) -> tuple[Array, Array]:
     segments, choice = scenario.segments.listed, scenario.choice
     order = np.empty((network.homes, network.lockers), np.int16)
@@ -72,16 +85,28 @@ def _customers(scenario: Scenario, network: Network, practice: Practice) -> Arra
     customers = np.zeros((len(scenario.segments.listed), network.homes), CUSTOMER)
     for rows, segment in zip(customers, scenario.segments.listed, strict=True):
         by_price = choice.price * segment.price_factor
-        at_home = appeals.max() + menu + segment.home_shift + by_price * practice.home_price
-        next_door = choice.locker + segment.locker_shift + by_price * practice.locker_price
-        rivals = np.logaddexp(0, at_home)
-        takes_home = np.exp(at_home - rivals)
+        home, locker = (
+            appeals.max() + menu + segment.home_shift,
+            choice.locker + segment.locker_shift,
+        )
+        takes_home, rows["rival"] = _rivals(home, locker, by_price, practice)
+        _, rows["rival_today"] = _rivals(home, locker, by_price, Practice.of_today(scenario))
+        rows["per_utility"] = -1 / by_price if scenario.is_guarded else 0.0
         rows["count"] = demand * segment.share * network.weights / network.weights.sum()
         rows["locker_margin"] = costs.revenue + practice.locker_price - locker_cost
-        rows["rival"] = np.exp(np.clip(rivals - next_door, -600, 600))
         rows["rival_margin"] = takes_home * (costs.revenue + practice.home_price - home_cost)
         rows["rival_margin"] -= (1 - takes_home) * costs.optout
     return customers
+
+
+def _rivals(
+    home_appeal: float, locker_appeal: float, sensitivity: float, practice: Practice
+) -> tuple[float, float]:
+    """Home's share of the rivals, and their attraction against that of a locker next door."""
+    at_home = home_appeal + sensitivity * practice.home_price
+    next_door = locker_appeal + sensitivity * practice.locker_price
+    rivals = np.logaddexp(0, at_home)
+    return np.exp(at_home - rivals), np.exp(np.clip(rivals - next_door, -600, 600))
 
 
 def _order_costs(scenario: Scenario, network: Network, home_share: float) -> tuple[Array, Array]:

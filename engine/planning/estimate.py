@@ -22,6 +22,9 @@ CUSTOMER = np.dtype(
         ("locker_margin", "f8"),
         ("rival", "f8"),  # the attraction of everything but lockers
         ("rival_margin", "f8"),
+        # For the guard: the rivals' attraction at today's prices, and what utility is worth, or 0.
+        ("rival_today", "f8"),
+        ("per_utility", "f8"),
     ]
 )
 SITE = np.dtype(
@@ -34,6 +37,7 @@ SITE = np.dtype(
 HOME = np.dtype(
     [
         ("margin", "f8"),  # of all its customers
+        ("surplus", "f8"),  # what lockers add to theirs, at today's prices
         ("reach", "i4"),  # the rank of its menu's last locker, or beyond all if the menu has room
         ("listed", "i2"),
         ("is_stale", "?"),
@@ -183,12 +187,14 @@ def _list_menu(demand: Demand, appraisal: Appraisal, number: int) -> None:
 def _share_out(demand: Demand, appraisal: Appraisal, home: int) -> float:
     """Sets what a home wants of each locker on its menu, and returns its customers' margin."""
     menu, margin = appraisal.menus[home, : appraisal.homes[home].listed], 0.0
+    appraisal.homes[home].surplus = 0.0
     for segment in range(len(demand.customers)):
         customer, pulls = demand.customers[segment, home], demand.pulls[segment, home]
         pull = appraisal.pulls[segment, home] = _menu_pull(demand, appraisal, menu, pulls)
         share = locker_share(customer, pull, demand.nesting)
         extra = customer.locker_margin - customer.rival_margin
         margin += customer.count * (customer.rival_margin + share * extra)
+        appraisal.homes[home].surplus += locker_surplus(customer, pull, demand.nesting)
         per_pull, room = customer.count * share / max(pull, 1e-300), 1.0 * demand.shown
         for entry in menu:
             availability = appraisal.sites[entry.site].availability
@@ -212,6 +218,14 @@ def locker_share(customer: Record, pull: float, nesting: float) -> float:
     """The chance that a customer takes a locker, from a menu with this pull."""
     attraction = pull**nesting if nesting < 1 else pull
     return attraction / (attraction + customer.rival)
+
+
+@kernel
+def locker_surplus(customer: Record, pull: float, nesting: float) -> float:
+    """What a menu with this pull is worth to these customers. It is 0 while the guard is off."""
+    if not customer.per_utility:
+        return 0.0
+    return customer.count * customer.per_utility * math.log1p(pull**nesting / customer.rival_today)
 
 
 @kernel

@@ -36,7 +36,10 @@ class Limits:
             if count is not None and not _is_count(count):
                 raise InputError(f"{name} must be a whole number from 1, not {shorten(count)}.")
         if self.keep and self.most and self.keep > self.most:
-            raise InputError(f"keep ({self.keep}) cannot be more than most ({self.most}).")
+            raise InputError(
+                f"“Exactly this many” (keep, {self.keep}) cannot be more than “At most this many” "
+                f"(most, {self.most})."
+            )
         if self.budget is not None and not 0 <= self.budget < math.inf:
             raise InputError(f"The budget must be 0 or more, not {shorten(self.budget)}.")
         if self.promise and not (0 < self.promise.pct <= 100 and 0 < self.promise.km < math.inf):

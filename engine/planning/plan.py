@@ -13,15 +13,15 @@ from engine.experiment.evaluation import Evaluation, evaluate
 from engine.geometry import great_circle_km
 from engine.intervals import Interval
 from engine.jit import Array
-from engine.limits import NO_LIMIT
 from engine.memo import digest
-from engine.model.runs import compartments_of
 from engine.network.network import Network
 from engine.network.travel import row_blocks
 from engine.planning.findings import Findings, load_findings, save_findings
+from engine.planning.guarding import scenario_after
 from engine.planning.layouts import Layout, count_open
 from engine.planning.request import Request
-from engine.planning.sites import CLOSED, network_with
+from engine.planning.sites import network_with
+from engine.policies import BASELINE
 
 #: Roughly the part of a plan's time that goes on the search.
 _SEARCH_SHARE = 0.85
@@ -44,15 +44,18 @@ class Choice:
 
     @cached_property
     def today(self) -> Network:
-        """Where compartments cost rent, today's lockers without a size count as the largest."""
-        sites, limits = self.request.sites, self.request.limits
-        sizes = sites.network.compartments.copy()
-        if limits.sizes and self.request.scenario.lockers.compartment_rent:
-            sizes[compartments_of(self.request.scenario, sites.network) == NO_LIMIT] = max(
-                limits.sizes
-            )
-        sizes[sites.today :] = CLOSED
-        return network_with(sites.network, sizes)
+        """The network that the plan would replace."""
+        return network_with(self.request.sites.network, self.request.sizes_today)
+
+    @property
+    def one_off_cost(self) -> float:
+        """A day's part of what its closures and openings cost."""
+        return self.request.one_off_cost(self.layout)
+
+    def evaluated(self, runner: Runner) -> Evaluation:
+        """Under the scenario's policy, whose prices get what the sites leave of the guard."""
+        scenario = scenario_after(self.request, self.layout, runner.span(0, 0))
+        return evaluate(scenario, self.network, [scenario.policy], runner)
 
     @cached_property
     def changes(self) -> Array:
@@ -88,7 +91,18 @@ class Plan:
     def gain(self) -> Interval:
         """In profit a day, over today's network under the same policy."""
         difference = self.planned.values(self.policy) - self.current.values(self.policy)
-        return self.planned.interval(difference)
+        return self.planned.interval(difference - self.choice.one_off_cost)
+
+    @property
+    def profit(self) -> float:
+        """A day, after its part of the one-off costs."""
+        return self.planned.mean(self.policy) - self.choice.one_off_cost
+
+    @property
+    def customer_gain(self) -> Interval:
+        """A day, for all customers, against current practice on today's network."""
+        before = self.current.values(BASELINE, "total_surplus")
+        return self.planned.interval(self.planned.values(self.policy, "total_surplus") - before)
 
     @property
     def best_count(self) -> int:
@@ -116,8 +130,7 @@ class Plan:
             return self
         layout = next(each for each in self.findings.ladder if count_open(each) == lockers)
         choice = Choice(self.choice.request, layout)
-        planned = evaluate(self.planned.scenario, choice.network, [self.policy], runner)
-        return replace(self, choice=choice, planned=planned)
+        return replace(self, choice=choice, planned=choice.evaluated(runner))
 
 
 def growing_plan(request: Request, runner: Runner) -> Iterator[Choice | Plan]:
@@ -131,7 +144,7 @@ def growing_plan(request: Request, runner: Runner) -> Iterator[Choice | Plan]:
         assert findings
         save_findings(request, findings)
     choice = Choice(request, findings.best)
-    planned = evaluate(scenario, choice.network, [scenario.policy], measuring.part(0, 2))
+    planned = choice.evaluated(measuring.part(0, 2))
     current = evaluate(scenario, choice.today, [scenario.policy], measuring.part(1, 2))
     yield Plan(choice, findings, planned, current)
 

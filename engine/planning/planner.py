@@ -25,8 +25,10 @@ from engine.model.runs import compartments_of
 from engine.model.streams import Purpose
 from engine.planning import search
 from engine.planning.economics import Practice, build_estimate, repriced
+from engine.planning.estimate import ProfitEstimate
 from engine.planning.feasibility import coverage_of, feasible_layout, require_possible
 from engine.planning.findings import Findings
+from engine.planning.guarding import guard_conflict, keeping_the_guard
 from engine.planning.layouts import Layout, count_open, distinct
 from engine.planning.problem import Problem
 from engine.planning.request import Request
@@ -49,6 +51,8 @@ MOST_COUNTS, MOST_KICKS = 11, 60
 RUNGS_IN_THE_RACE = 3
 #: A round's days: at least enough to measure luck, and at most those of the paper's 700 customers.
 FEWEST_DAYS, SMALLEST_DAY = 4, 700
+#: The part of its surplus by which two appraisals of one layout may differ.
+ROUNDING = 1e-5
 _STAGES = 7
 _CHOOSING = "Choosing sites on the fast estimate"
 
@@ -68,7 +72,12 @@ def find_plan(request: Request, runner: Runner) -> Iterator[Findings]:
     problem = replace(problem, estimate=repriced(problem.estimate, scenario, everything, practice))
     ladder = _ladder(request, problem, next(stages))
     days = _days(scenario, request.effort.race[0].customers, 0)
-    rungs = _ranked(request, trials, _allowed(request, ladder), days, next(stages))
+    entrants, ranking = _allowed(request, ladder), next(stages)
+    if scenario.is_guarded or request.one_offs.any():
+        entrants = distinct([*_as_today(request, problem), *entrants])
+    if not (safe := keeping_the_guard(request, entrants, ranking.span(0, 0))):
+        raise guard_conflict(request, entrants, ranking)
+    rungs = _ranked(request, trials, safe, days, ranking)
     yield Findings(rungs[0], ladder, first, practice)
 
     variations = _variations(request, problem, rungs[0], next(stages))
@@ -91,14 +100,39 @@ def problem_of(request: Request, practice: Practice) -> Problem:
     networks = [network_with(everything, sizes) for sizes in request.own_sizes.T[1:]]
     sizes = np.column_stack([compartments_of(scenario, network) for network in networks])
     rents = np.column_stack([locker_rents(scenario, network) for network in networks])
+    estimate = build_estimate(scenario, everything, practice)
     return Problem(
-        build_estimate(scenario, everything, practice),
+        estimate,
         sizes=np.pad(np.where(sizes == NO_LIMIT, np.inf, sizes), ((0, 0), (1, 0))),
         rents=np.pad(rents, ((0, 0), (1, 0))),
         status=request.sites.status,
         budget=np.inf if limits.budget is None else limits.budget,
         coverage=limits.promise and coverage_of(everything, limits.promise),
+        one_offs=request.one_offs,
+        least_surplus=_least_surplus(request, estimate),
     )
+
+
+def _least_surplus(request: Request, estimate: ProfitEstimate) -> float:
+    """What today's lockers add to customers' surplus, less what they may lose."""
+    scenario, sizes = request.scenario, request.sizes_today.astype(float)
+    if scenario.pricing.customer_loss is None:
+        return -np.inf
+    sizes[sizes == NO_LIMIT] = scenario.lockers.compartments or np.inf
+    _, today = estimate.appraise(sizes, estimate.blank(bool(np.isfinite(sizes[sizes > 0]).any())))
+    surplus = today.homes["surplus"].sum()
+    return (1 - ROUNDING) * surplus - scenario.pricing.customer_loss * scenario.arrivals
+
+
+def _as_today(request: Request, problem: Problem) -> list[Layout]:
+    """Today's sites at the nearest sizes that are no smaller, if the limits allow that."""
+    today = request.sizes_today.copy()
+    today[today == NO_LIMIT] = request.scenario.lockers.compartments or NO_LIMIT
+    numbers = (problem.sizes < today[:, None]).sum(axis=1)
+    layout = np.minimum(numbers, problem.size_numbers[-1]).astype(np.int8)
+    layout[problem.status == Status.RULED_OUT] = 0
+    layout[(problem.status == Status.LOCKED) & (layout == 0)] = 1
+    return _allowed(request, [layout] if layout.any() and not problem.breach(layout) else [])
 
 
 def _ladder(request: Request, problem: Problem, runner: Runner) -> list[Layout]:
@@ -159,7 +193,8 @@ def _variations(request: Request, problem: Problem, best: Layout, runner: Runner
 def _race(
     request: Request, trials: Trials, field: list[Layout], race: int, runner: Runner
 ) -> Layout:
-    field, heats = distinct(field), request.effort.race
+    heats = request.effort.race
+    field = keeping_the_guard(request, distinct(field)[: heats[0].layouts], runner.span(0, 0))
     for number, heat in enumerate(heats):
         days = _days(request.scenario, heat.customers, race * len(heats) + number)
         stage = runner.part(number, len(heats))
@@ -174,7 +209,8 @@ def _ranked(
         return field
     all_sizes = [request.sizes_in(layout) for layout in field]
     results = trials.play(all_sizes, days, Purpose.PLANNING, runner, "Simulating the best layouts")
-    return [field[number] for number in np.argsort(-trials.profits(results), kind="stable")]
+    profits = trials.profits(results) - [request.one_off_cost(layout) for layout in field]
+    return [field[number] for number in np.argsort(-profits, kind="stable")]
 
 
 def _days(scenario: Scenario, customers: int, round_number: int) -> range:

@@ -15,6 +15,8 @@ from engine.readers.candidates import Status
 #: Each move's shortlist has about this many pairs of a home and a site to look at, within bounds.
 SHORTLIST_PAIRS = 20_000
 SHORTEST_LIST, LONGEST_LIST = 3, 16
+#: For each unit of money that customers lose beyond the guard: more than any saving is worth.
+HARM_FINE = 1000.0
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,10 @@ class Problem:
     status: Array
     budget: float = np.inf
     coverage: Coverage | None = None
+    #: Laid out as `rents`: a day's part of what closing or opening a site costs. None if free.
+    one_offs: Array | None = None
+    #: The guard: the least that lockers must add to customers' surplus.
+    least_surplus: float = -np.inf
 
     def standing(self, layout: Layout) -> "Standing":
         """A layout's standing, worked out from nothing."""
@@ -71,6 +77,15 @@ class Problem:
     def rent(self, layout: Layout) -> float:
         """For a day."""
         return float(pick(self.rents, layout).sum())
+
+    def upkeep(self, layout: Layout) -> float:
+        """The rent, and a day's part of the one-off costs."""
+        return float(pick(self.upkeeps, layout).sum())
+
+    @cached_property
+    def upkeeps(self) -> Array:
+        """The same for each site and size."""
+        return self.rents if self.one_offs is None else self.rents + self.one_offs
 
     def breach(self, layout: Layout) -> float:
         """0 if the budget and the promise are both kept."""
@@ -116,8 +131,12 @@ class Standing:
     ) -> None:
         self.problem, self.layout = problem, layout
         value, self._appraisal = problem.estimate.appraise(pick(problem.sizes, layout), near)
-        self.profit = value - problem.rent(layout)
-        self.score = self.profit - problem.fine * problem.breach(layout)
+        self.profit = value - problem.upkeep(layout)
+        #: How much more customers lose in a day than the guard allows.
+        self.harm = 0.0
+        if problem.least_surplus > -np.inf:
+            self.harm = max(0.0, problem.least_surplus - self._appraisal.homes["surplus"].sum())
+        self.score = self.profit - problem.fine * problem.breach(layout) - HARM_FINE * self.harm
         #: That of a layout nearby, until `promising` needs this one's.
         self._screening = screening
 
@@ -136,13 +155,20 @@ class Standing:
         self._screening = self._screening.brought_to(self.problem.estimate.demand, self._appraisal)
         return self
 
+    def prospects(self, size: int) -> tuple[Array, Array]:
+        """Roughly what each closed site would add at this size: to profit, and to surplus."""
+        problem, screening = self.problem, self.screened()._screening
+        gains = screening.gains(problem.estimate, self._appraisal, problem.sizes[:, size].copy())
+        upkeep = problem.upkeeps[:, size] - problem.upkeeps[:, 0]
+        return gains - upkeep, screening.prospects["surplus"]
+
     def promising(self, count: int, size: int, limited: bool = True) -> Array:
         """The closed sites that look best to open at the size of this number, best first."""
-        problem, screening = self.problem, self.screened()._screening
-        rents, offered = problem.rents[:, size], problem.sizes[:, size].copy()
-        gains = screening.gains(problem.estimate, self._appraisal, offered) - rents
+        problem, (gains, surpluses) = self.problem, self.prospects(size)
         if limited:
-            gains -= problem.fine * problem.overspent(problem.rent(self.layout) + rents)
+            rents = problem.rent(self.layout) + problem.rents[:, size]
+            gains += HARM_FINE * np.minimum(surpluses, self.harm)
+            gains -= problem.fine * problem.overspent(rents)
         if limited and problem.coverage:
             gains += problem.fine * problem.coverage.gains(self.layout)
         closed = np.flatnonzero((self.layout == 0) & (problem.status != Status.RULED_OUT))

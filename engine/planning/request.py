@@ -8,10 +8,12 @@ import numpy as np
 
 from engine import fingerprints
 from engine.jit import Array
+from engine.limits import NO_LIMIT
 from engine.memo import digest
+from engine.model.runs import compartments_of
 from engine.planning.layouts import Layout, pick
 from engine.planning.limits import Limits
-from engine.planning.sites import Sites
+from engine.planning.sites import CLOSED, Sites
 from engine.scenario import Scenario
 
 
@@ -62,6 +64,27 @@ class Request:
         own = self.sites.network.compartments[:, None]
         offered = np.tile(self.limits.sizes, (len(own), 1)) if self.limits.sizes else own
         return np.hstack([0 * own, offered])
+
+    @property
+    def sizes_today(self) -> Array:
+        """Where compartments cost rent, today's lockers without a size count as the largest."""
+        network, sizes = self.sites.network, self.sites.network.compartments.copy()
+        if self.limits.sizes and self.scenario.lockers.compartment_rent:
+            sizes[compartments_of(self.scenario, network) == NO_LIMIT] = max(self.limits.sizes)
+        sizes[self.sites.today :] = CLOSED
+        return sizes
+
+    @property
+    def one_offs(self) -> Array:
+        """Laid out as `own_sizes`: a day's part of what it costs to close or to open a site."""
+        lockers, costs = self.scenario.lockers, np.zeros(self.own_sizes.shape)
+        costs[: self.sites.today, 0] = lockers.closing_cost
+        costs[self.sites.today :, 1:] = lockers.opening_cost
+        return costs / lockers.payback_days
+
+    def one_off_cost(self, layout: Layout) -> float:
+        """A day's part of what it costs to get from today's network to this layout."""
+        return float(pick(self.one_offs, layout).sum())
 
     def sizes_in(self, layout: Layout) -> Array:
         """Each site's compartments, as a network holds them, and 0 if it is closed."""

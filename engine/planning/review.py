@@ -13,14 +13,15 @@ from engine.experiment.evaluation import evaluate
 from engine.geometry import great_circle_km
 from engine.limits import NO_LIMIT
 from engine.model.runs import compartments_of
+from engine.model.shift import AS_ASSUMED, Shift
 from engine.model.streams import Purpose
-from engine.model.world import AS_ASSUMED, Shift
 from engine.network.network import Network
+from engine.planning.guarding import keeping_the_guard
 from engine.planning.layouts import count_open
 from engine.planning.plan import Plan, nearest_lockers
 from engine.planning.sites import network_with
 from engine.planning.trials import Trials
-from engine.policies import BASELINE, POLICIES, Estimate
+from engine.policies import BASELINE, POLICIES
 from engine.scenario import Scenario
 from engine.words import count
 
@@ -40,17 +41,20 @@ FUTURES = {
 
 def split_gain(plan: Plan, runner: Runner) -> pd.DataFrame:
     """Both networks, under today's prices and a dynamic policy. Gains are over the first row."""
-    is_dynamic = POLICIES[plan.policy].estimate is not Estimate.NONE
-    policies = list(dict.fromkeys([BASELINE, plan.policy, *["svap"] * (not is_dynamic)]))
+    dynamic = plan.policy if POLICIES[plan.policy].is_dynamic else "svap"
+    policies = list(dict.fromkeys([BASELINE, plan.policy, dynamic]))
     base, tables = plan.current.values(BASELINE), []
-    for number, (name, network) in enumerate(
-        {"today": plan.choice.today, "plan": plan.choice.network}.items()
-    ):
-        result = evaluate(plan.planned.scenario, network, policies, runner.part(number, 2))
+    for number, (name, known) in enumerate({"today": plan.current, "plan": plan.planned}.items()):
+        network = known.network
+        result = evaluate(known.scenario, network, policies, runner.part(number, 2))
         table = result.table()
+        one_off = plan.choice.one_off_cost if name == "plan" else 0.0
+        table["profit"] -= one_off
         table[["gain", "gain_low", "gain_high"]] = [
-            result.interval(result.values(policy) - base) for policy in policies
+            result.interval(result.values(policy) - one_off - base) for policy in policies
         ]
+        surplus = np.array([result.mean(policy, "total_surplus") for policy in policies])
+        table["customer_gain"] = surplus - plan.current.mean(BASELINE, "total_surplus")
         table.insert(0, "lockers", network.lockers)
         table.insert(0, "network", name)
         tables.append(table)
@@ -59,15 +63,16 @@ def split_gain(plan: Plan, runner: Runner) -> pd.DataFrame:
 
 def futures(plan: Plan, runner: Runner) -> pd.DataFrame:
     """The plan against today's network when customers are not as assumed. No policy is told."""
-    scenario, policy, rows = plan.planned.scenario, plan.policy, []
+    policy, one_off, rows = plan.policy, plan.choice.one_off_cost, []
     for number, (name, shift) in enumerate(FUTURES.items()):
+        stage = runner.part(number, len(FUTURES))
         today, planned = (
-            evaluate(scenario, network, [policy], runner.part(number, len(FUTURES)), shift=shift)
-            for network in (plan.choice.today, plan.choice.network)
+            evaluate(known.scenario, known.network, [policy], stage, shift=shift)
+            for known in (plan.current, plan.planned)
         )
-        gain = planned.interval(planned.values(policy) - today.values(policy))
+        gain = planned.interval(planned.values(policy) - one_off - today.values(policy))
         figures = [planned.mean(policy, key) for key in ("optout_pct", "nearest_full_pct")]
-        rows.append((name, planned.mean(policy), *gain, *figures))
+        rows.append((name, planned.mean(policy) - one_off, *gain, *figures))
     gains = ["gain", "gain_low", "gain_high"]
     return pd.DataFrame(rows, columns=["case", "profit", *gains, "optout_pct", "nearest_full_pct"])
 
@@ -79,6 +84,7 @@ def profit_by_count(plan: Plan, runner: Runner) -> pd.DataFrame:
     curve, best = pd.DataFrame(rows), plan.at(plan.best_count, runner).planned
     for key in CURVE_OUTCOMES:  # the best plan's policy was trained for it
         curve.loc[curve["lockers"] == plan.best_count, key] = best.mean(plan.policy, key)
+    curve["profit"] -= [request.one_off_cost(layout) for layout in plan.findings.ladder]
     return curve
 
 
@@ -116,6 +122,11 @@ def weak_assumptions(plan: Plan) -> Iterator[str]:
             "The plan puts lockers side by side, because the paper's customers count each as a "
             "fresh reason to choose one. Set choice.similarity, or fit it with --nested."
         )
+    changes, lockers = set(plan.choice.changes), scenario.lockers
+    if not lockers.closing_cost and "closed" in changes:
+        yield "Closing a locker is counted as free. Set lockers.closing_cost."
+    if not lockers.opening_cost and changes & {"added", "area to search"}:
+        yield "Opening a locker is counted as free. Set lockers.opening_cost."
     if areas := plan.choice.changes.tolist().count("area to search"):
         yield f"The plan counts on finding a site in {count(areas, 'area')} to search."
     yield from plan.planned.cautions()
@@ -127,19 +138,20 @@ def _measure_rungs(plan: Plan, runner: Runner) -> list[dict[str, float]]:
     days, message = range(request.scenario.episodes), "Measuring each number of lockers"
     all_sizes = [request.sizes_in(layout) for layout in ladder]
     results = trials.play(all_sizes, days, Purpose.EVALUATION, runner, message)
-    return [
-        {
-            "lockers": network.lockers,
-            **{key: result.mean(key) for key in CURVE_OUTCOMES},
-            "nearest_km": np.average(nearest_lockers(network)[1], weights=network.weights),
-            "allowed": request.limits.allows_count(network.lockers),
-        }
-        for network, result in zip(
-            (network_with(request.sites.network, sizes) for sizes in all_sizes),
-            results,
-            strict=True,
+    safe = keeping_the_guard(request, ladder, runner.span(1, 1))
+    rows = []
+    for layout, sizes, result in zip(ladder, all_sizes, results, strict=True):
+        network = network_with(request.sites.network, sizes)
+        is_safe = any(layout is each for each in safe)
+        rows.append(
+            {
+                "lockers": network.lockers,
+                **{key: result.mean(key) for key in CURVE_OUTCOMES},
+                "nearest_km": np.average(nearest_lockers(network)[1], weights=network.weights),
+                "allowed": is_safe and request.limits.allows_count(network.lockers),
+            }
         )
-    ]
+    return rows
 
 
 def _appraise_steps(plan: Plan, runner: Runner) -> list[tuple[str, int, float, bool]]:
@@ -153,7 +165,7 @@ def _appraise_steps(plan: Plan, runner: Runner) -> list[tuple[str, int, float, b
     def row(step: str, site: int, options: Iterable[int]) -> tuple[str, int, float, bool]:
         after = max((now.with_site(site, size) for size in options), key=attrgetter("profit"))
         has_allowed_count = request.limits.allows_count(count_open(after.layout))
-        is_allowed = has_allowed_count and not problem.breach(after.layout)
+        is_allowed = has_allowed_count and not (problem.breach(after.layout) or after.harm)
         return step, site, after.profit - now.profit, is_allowed
 
     shortlist = now.promising(_SHORTLISTED, sizes[len(sizes) // 2], limited=False).tolist()

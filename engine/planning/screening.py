@@ -18,10 +18,11 @@ from engine.planning.estimate import (
     availability_under,
     copied,
     locker_share,
+    locker_surplus,
     serving_cost,
 )
 
-PROSPECT = np.dtype([("margin", "f8"), ("wanted", "f8")])
+PROSPECT = np.dtype([("margin", "f8"), ("wanted", "f8"), ("surplus", "f8")])
 MENU = np.dtype([("pull", "f8"), ("reach", "i8")])
 
 
@@ -70,10 +71,13 @@ def _offer_sites(
     kept = max(menu.pull - pulls[menu.reach], 0.0) if menu.reach < len(pulls) else menu.pull
     before = locker_share(customer, menu.pull, demand.nesting)
     extra = customer.locker_margin - customer.rival_margin
+    surplus = locker_surplus(customer, menu.pull, demand.nesting)
     for rank in range(menu.reach):
         prospect = screening.prospects[np.uint64(order[rank])]
         share = locker_share(customer, kept + pulls[rank], demand.nesting)
         prospect.margin += count * extra * (share - before)
+        with_site = locker_surplus(customer, kept + pulls[rank], demand.nesting)
+        prospect.surplus += sign * (with_site - surplus)
         prospect.wanted += count * share * pulls[rank] / max(kept + pulls[rank], 1e-300)
 
 

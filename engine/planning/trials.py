@@ -12,7 +12,7 @@ from engine.jit import Array
 from engine.model.accounts import tally
 from engine.model.rule import Rule
 from engine.model.streams import Purpose, Stream
-from engine.model.world import AS_ASSUMED, build_world
+from engine.model.world import build_world
 from engine.network.network import Network
 from engine.network.travel import build_roads
 from engine.outcomes import measure
@@ -76,7 +76,7 @@ class Trials:
 def play_trial(everything: Network, trial: Trial) -> Result:
     """Its world is used once, so it stays out of the stores that users share."""
     network, scenario = network_with(everything, trial.sizes), trial.job.scenario
-    world = build_world(scenario, network, build_roads(network, scenario.travel), AS_ASSUMED)
+    world = build_world(scenario, network, build_roads(network, scenario.travel))
     batches = trial.job.batches(network)
     tallies = np.concatenate([tally(play_in(world, network, job), scenario) for job in batches])
     return Result(tallies, measure(tallies, scenario, network))

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
+import numpy as np
+import pandas as pd
 from typer import Option
 
-from engine.compute.runner import open_runner
-from engine.errors import InputError
+from engine.errors import InputError, shorten
 from engine.network.load import load_network
 from engine.network.store import require_free_name
 from engine.planning.limits import Limits, parse_promise, parse_sizes
@@ -16,12 +17,14 @@ from engine.readers.candidates import candidates_in
 from engine.words import count
 from lockerlab.cli.layout import Layout
 from lockerlab.cli.options import Format, FormatOption, Reading, Setup
-from lockerlab.cli.output import print_results, progress_bar, require_writable, write_file
+from lockerlab.cli.output import print_results, require_writable, runner_for, write_file
 
 if TYPE_CHECKING:
     from engine.planning.plan import Choice, Plan
     from engine.planning.request import Request
+    from engine.planning.risks import Risks
 
+MOST_NAMED = 20
 _log = logging.getLogger("lockerlab")
 
 
@@ -76,6 +79,7 @@ def plan(
     from engine.planning.exports import SUFFIXES, write_plan
     from engine.planning.plan import Plan, growing_plan
     from engine.planning.review import split_gain
+    from engine.planning.risks import plan_risks
 
     for file, suffixes in ((out, SUFFIXES), (report, (".html", ".htm"))):
         if file:
@@ -84,17 +88,14 @@ def plan(
         require_free_name(save)
     request, found = brief.request(setup, layout, reading), list["Choice"]()
     try:
-        with (
-            progress_bar() as progress,
-            open_runner(setup.workers, setup.scheduler, progress) as runner,
-        ):
+        with runner_for(setup) as runner:
             for made in growing_plan(request, runner):
                 if not isinstance(made, Plan):
                     _note_best(found, made)
             assert isinstance(made, Plan)
             _deliver(made, out, save)
             found.clear()
-            split = split_gain(made, runner)
+            split = _with_range(split_gain(made, runner), plan_risks(made, runner))
             if report:
                 from lockerlab.drawing.briefing import build_briefing
 
@@ -120,6 +121,21 @@ def _deliver(made: "Plan", out: Path | None, save: str | None) -> None:
     _log.info("%s", plan_verdict(made))
     for caution in weak_assumptions(made):
         _log.warning("Caution: %s", caution)
+
+
+def _with_range(split: pd.DataFrame, risks: "Risks") -> pd.DataFrame:
+    """Says what the guesses leave open, and adds it to the plan's own row."""
+    from engine.planning.risks import plan_training_note
+
+    for sentence in filter(None, [*risks.sentences(), plan_training_note(risks.plan)]):
+        _log.info("%s", sentence)
+    if len(shaky := risks.closures.query("not is_firm")["name"]):
+        named = ", ".join(map(shorten, shaky[:MOST_NAMED]))
+        more = f" and {len(shaky) - MOST_NAMED:,} more" if len(shaky) > MOST_NAMED else ""
+        _log.info("The closures that may not pay: %s%s.", named, more)
+    is_own = (split["network"] == "plan") & (split["policy"] == risks.plan.policy)
+    ends = np.where(is_own.to_numpy()[:, None], risks.gain, np.nan)
+    return split.assign(gain_worst=ends[:, 0], gain_best=ends[:, 1])
 
 
 def _note_best(found: list["Choice"], best: "Choice") -> None:

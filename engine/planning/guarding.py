@@ -1,0 +1,70 @@
+"""The guard, for plans. The sites themselves must keep it, at today's prices.
+
+A discount could make up for a closure, but only if it is really given, and its size would rest on
+the guessed distance sensitivity. So no plan counts on one.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.compute.runner import Runner
+from engine.errors import InputError
+from engine.intervals import mean_interval
+from engine.jit import Array
+from engine.model.price_lists import uniform_prices
+from engine.model.rule import fixed_rule
+from engine.model.streams import Purpose
+from engine.planning.layouts import Layout, count_open
+from engine.planning.request import Request
+from engine.planning.trials import Trials
+from engine.scenario import Scenario
+from engine.training.guard import FEWEST_DAYS, MOST_DAYS
+from engine.words import count
+
+#: Each layout is checked on this many customers.
+CUSTOMERS = 14_000
+
+
+def customer_losses(request: Request, layouts: Sequence[Layout], runner: Runner) -> Array:
+    """The most that the mean customer loses by each layout: the top of its 95% interval."""
+    scenario = request.scenario
+    trials = Trials(scenario, request.sites.network, fixed_rule(uniform_prices(scenario)))
+    days = range(np.clip(math.ceil(CUSTOMERS / scenario.arrivals), FEWEST_DAYS, MOST_DAYS))
+    all_sizes = [request.sizes_today, *map(request.sizes_in, layouts)]
+    results = trials.play(
+        all_sizes, days, Purpose.ALLOWANCE, runner, "Checking what customers lose"
+    )
+    today, *others = (each.measured["total_surplus"] / scenario.arrivals for each in results)
+    return np.array([mean_interval((today - each)[None]).high for each in others])
+
+
+def keeping_the_guard(request: Request, layouts: list[Layout], runner: Runner) -> list[Layout]:
+    """Those of the layouts that do."""
+    allowed = request.scenario.pricing.customer_loss
+    if allowed is None or not layouts:
+        return layouts
+    losses = customer_losses(request, layouts, runner)
+    return [layout for layout, loss in zip(layouts, losses, strict=True) if loss <= allowed]
+
+
+def guard_conflict(request: Request, layouts: list[Layout], runner: Runner) -> InputError:
+    """For when all layouts within the other limits break the guard."""
+    losses, money = customer_losses(request, layouts, runner), request.scenario.money
+    least = math.ceil(losses.min() * 10**money.mean_decimals) / 10**money.mean_decimals
+    lockers = count(count_open(layouts[int(losses.argmin())]), "locker")
+    return InputError(
+        "No plan was found that keeps both your limits and the guard. The nearest has "
+        f"{lockers}, and costs the mean customer {money.mean(least)}. Raise pricing.customer_loss "
+        "to that, loosen the limits, or add candidate sites."
+    )
+
+
+def scenario_after(request: Request, layout: Layout, runner: Runner) -> Scenario:
+    """With what the layout leaves of the loss that customers may have, for the prices."""
+    scenario = request.scenario
+    if not (allowed := scenario.pricing.customer_loss):
+        return scenario
+    used = np.clip(customer_losses(request, [layout], runner)[0], 0, allowed)
+    return scenario.replace({"pricing.customer_loss": float(f"{allowed - used:.3g}")})

@@ -1,0 +1,97 @@
+"""What a plan earns if the guessed figures are wrong, and which of its closures hold even so."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from engine.compute import store
+from engine.compute.runner import Runner
+from engine.experiment.guesses import GuessedWorld, guessed_worlds
+from engine.experiment.ranges import Range, Setup, gains_by_world
+from engine.experiment.verdicts import NOTABLE_LOSS, TRAINING_LUCK, leaves_out_training
+from engine.planning.economics import after_shift
+from engine.planning.plan import Plan
+from engine.words import count
+
+#: A closure is firm if it pays in at least this share of the draws.
+FIRM_PCT = 90
+
+
+@dataclass(frozen=True)
+class Risks:
+    """A plan over the guessed figures. The ranges are NaN if nothing is guessed."""
+
+    plan: Plan
+    gain: Range
+    #: What the new sites alone do to customers, under the plan's policy.
+    customer_gain: Range
+    #: For each closed locker: its `site`, `name`, `holds_pct` of the draws, and whether `is_firm`.
+    closures: pd.DataFrame
+
+    def sentences(self) -> Iterator[str]:
+        """To follow the plan's gain."""
+        plan, money = self.plan, self.plan.planned.scenario.money
+        if self.gain.best > self.gain.worst:
+            worst, best = (money.total(end, signed=True) for end in self.gain)
+            yield f"If the guessed figures are wrong, the gain may be from {worst} to {best}."
+        loss = -plan.customer_gain.mean
+        if plan.customer_gain.high < 0 and loss > NOTABLE_LOSS * abs(plan.gain.mean):
+            yield f"Customers lose {money.total(loss)} a day against current practice."
+        elif -self.customer_gain.worst > NOTABLE_LOSS * abs(plan.gain.mean):
+            yield f"Customers could then lose up to {money.total(-self.customer_gain.worst)} a day."
+        if len(self.closures) and plan.planned.scenario.guess.ranges:
+            firm, closures = self.closures["is_firm"].sum(), count(len(self.closures), "closure")
+            yield f"Of its {closures}, {firm:,} still pay in nine draws of ten."
+
+
+def plan_risks(plan: Plan, runner: Runner) -> Risks:
+    """The sites and the policy stay as they were chosen, and only the customers vary."""
+    today = Setup(plan.current.scenario, plan.current.network)
+    planned = Setup(plan.planned.scenario, plan.planned.network)
+    worlds = guessed_worlds(*today, runner.span(0, 0.2))
+    gains = gains_by_world(planned, today, worlds, runner.span(0.2, 0.8))
+    closed = np.flatnonzero(plan.choice.changes == "closed")
+    holding = partial(_holding_pct, plan, closed, worlds, runner.span(0.8, 1))
+    closures = pd.DataFrame(
+        {
+            "site": closed,
+            "name": [plan.choice.request.sites.names[site] for site in closed],
+            "holds_pct": np.array(store.remembered(f"closures-{plan.key}", holding), float),
+        }
+    )
+    return Risks(
+        plan,
+        Range.of(gains["lift"] - plan.choice.one_off_cost),
+        Range.of(gains["customer_gain"]),
+        closures.assign(is_firm=closures["holds_pct"] >= FIRM_PCT),
+    )
+
+
+def plan_training_note(plan: Plan) -> str:
+    """For wherever the interval of the plan's gain is shown."""
+    return TRAINING_LUCK if leaves_out_training(plan.planned, [plan.policy]) else ""
+
+
+def _holding_pct(
+    plan: Plan, closed: np.ndarray, worlds: list[GuessedWorld], runner: Runner
+) -> list[float]:
+    """In how many worlds keeping that one locker would earn nothing, by the fast estimate."""
+    from engine.planning.planner import problem_of  # SciPy's solvers are slow to import
+
+    if not (len(closed) and worlds):
+        return [100.0] * len(closed)
+    request, practice, holds = plan.choice.request, plan.findings.practice, []
+    runner.progress("Checking each closure under other guesses", 0)
+    problem = problem_of(request, practice)
+    for number, world in enumerate(worlds):
+        runner.progress("Checking each closure under other guesses", number / len(worlds))
+        estimate = after_shift(
+            problem.estimate, request.scenario, world.shift, request.sites.network, practice
+        )
+        standing = replace(problem, estimate=estimate).standing(plan.choice.layout)
+        gains = [standing.prospects(size)[0][closed] for size in problem.size_numbers]
+        holds.append(np.max(gains, axis=0) <= 0)
+    return (100 * np.mean(holds, axis=0)).tolist()
