@@ -34,5 +34,7 @@ KERNELS = _of(*_KERNELS, *_CONSTANTS)
 SIMULATOR = _of(*_SIMULATOR) + np.__version__
 TRAINING = _of(*_SIMULATOR, "training/*.py", "intervals.py")
 PLANNING = _of("planning/*.py", "outcomes.py") + TRAINING
-EXPERIMENTS = _of("experiment/*.py", "replay/recording.py", "outcomes.py") + TRAINING
+EXPERIMENTS = (
+    _of("experiment/*.py", "carrier/*.py", "replay/recording.py", "outcomes.py") + TRAINING
+)
 ENGINE = _of("**/*.py")

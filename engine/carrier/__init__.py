@@ -1,0 +1,1 @@
+"""What a real carrier asks: what should we do, and what would settle it?"""

@@ -1,0 +1,42 @@
+"""The prices that a step posts, for each slot and each locker."""
+
+import pandas as pd
+
+from engine.compute.runner import Runner
+from engine.experiment.prices import offered_prices
+from engine.model.price_lists import price_classes, uniform_prices
+from engine.model.shift import AS_ASSUMED
+from engine.model.world import world_of
+from engine.network.network import Network
+from engine.policies import POLICIES
+from engine.scenario import Scenario
+from engine.training.models import Models
+
+
+def prices_by_class(scenario: Scenario, network: Network, runner: Runner) -> pd.DataFrame:
+    """A row for each slot and tier, with its `kind`, `name`, `today` and `price`.
+
+    A dynamic policy's `price` is the mean that it offers, and `lowest` and `highest` are the least
+    and the most that it offered on its first days.
+    """
+    table = pd.DataFrame(price_classes(scenario), columns=["kind", "name"])
+    table["today"] = uniform_prices(scenario)
+    policy = POLICIES[scenario.policy]
+    if not policy.is_dynamic:
+        prices = Models(scenario, network, runner).anchor_of(policy)
+        return table.assign(price=prices, lowest=prices, highest=prices)
+    offers = offered_prices(scenario, network, runner).spread
+    by_class = offers.assign(paid=offers["price"] * offers["share"]).groupby("price_class")
+    return table.assign(
+        price=by_class["paid"].sum() / by_class["share"].sum(),
+        lowest=by_class["price"].min(),
+        highest=by_class["price"].max(),
+    )
+
+
+def prices_by_place(scenario: Scenario, network: Network, runner: Runner) -> pd.DataFrame:
+    """The same with a row for each slot and each locker, and the locker's `tier`."""
+    table, slots = prices_by_class(scenario, network, runner), scenario.slots.count
+    lockers = table.iloc[slots + world_of(scenario, network, AS_ASSUMED).reach.sites["tier"]]
+    lockers = lockers.assign(tier=lockers["name"], name=network.labels[network.first_locker :])
+    return pd.concat([table.iloc[:slots].assign(tier=""), lockers], ignore_index=True)
