@@ -12,7 +12,7 @@ from engine.grid import Grid
 from engine.money import Money
 from engine.network.network import Network
 from engine.policies import BASELINE
-from engine.scenario import Scenario
+from engine.scenario import SETTINGS, Scenario
 from engine.scenario.lists import entries
 from engine.slots import MAX_SLOTS
 
@@ -25,9 +25,12 @@ UTILITY_OF_THE_PRICE = 2.0
 #: In parts of that price, as in the paper, whose dearest price is 16.
 REVENUE = 20 / 16
 OPTOUT_PENALTY = 5 / 16
-STEP = 1 / 16
+NOTCH = 1 / 16
 CLIP_MIN = 0.01 / 16
 CLIP_MAX = 30 / 16
+#: In the same parts: the price step, and how far a price may fall or rise. A coarser step would
+#: waste much of the small gain that the guard leaves.
+STEP, ROOM = 1 / 100, 1 / 2
 _CHECK_CUSTOMERS = 14_000
 
 
@@ -78,10 +81,11 @@ def describe(
 
 def derive_settings(operation: Operation) -> dict[str, Any]:
     """All that needs no simulation. It replaces every amount of the paper's money."""
-    minute = operation.van_hour / 60
+    costs = _delivery_costs(operation)
+    door = costs["costs.home_service"] + costs["costs.per_stop"]
     # Where delivery is free, or nearly, three minutes of a van say what money is worth.
-    worth = max(abs(operation.home_price), abs(operation.locker_price), 3 * minute)
-    door = minute * operation.door_minutes
+    effort = door if operation.has_tariff else 3 * (operation.van_hour or 0) / 60
+    worth = max(abs(operation.home_price), abs(operation.locker_price), effort)
     windows = (operation.windows or "").strip() or ALL_DAY
     revenue = _rounded(REVENUE * worth) if operation.revenue is None else operation.revenue
     return {
@@ -94,37 +98,72 @@ def derive_settings(operation: Operation) -> dict[str, Any]:
         "fleet.vehicles": None,
         "fleet.home_minutes": operation.door_minutes,
         "fleet.locker_minutes": LOCKER_MINUTES,
-        "costs.gamma": 1,
-        "costs.per_second": _rounded(minute / 60, 5),
-        "costs.home_service": _rounded(door, 5),
-        "costs.locker_service": _rounded(minute * LOCKER_MINUTES, 5),
-        "costs.per_stop": 0,
-        "costs.per_route": 0,
+        "fleet.parcel_minutes": operation.parcel_minutes or 0,
+        **costs,
         "costs.revenue": revenue,
         "costs.optout": _rounded(OPTOUT_PENALTY * worth),
         "choice.price": operation.price_sensitivity or -_rounded(UTILITY_OF_THE_PRICE / worth),
         "pricing.clip_min": _rounded(CLIP_MIN * worth),
         "pricing.clip_max": _rounded(CLIP_MAX * (worth + door)),
         **_price_limits(operation.home_price, operation.locker_price, worth),
+        "pricing.customer_loss": 0,
+        **_guesses(operation),
+        **_one_off_costs(operation),
+    }
+
+
+def _delivery_costs(operation: Operation) -> dict[str, float]:
+    """From the time that a van takes, or from a subcontractor's tariff."""
+    minute, parcel = (operation.van_hour or 0) / 60, operation.parcel_tariff or 0
+    costs = {
+        "gamma": 1,
+        "per_second": minute / 60,
+        "home_service": minute * operation.door_minutes + parcel,
+        "locker_service": minute * LOCKER_MINUTES,
+        "locker_parcel": minute * (operation.parcel_minutes or 0) + parcel,
+        "failed_pct": operation.failed_pct or 0,
+        "per_stop": operation.stop_tariff or 0,
+        "per_route": 0,
+    }
+    return {f"costs.{name}": _rounded(cost, 5) for name, cost in costs.items()}
+
+
+def _guesses(operation: Operation) -> dict[str, str]:
+    """A figure that the carrier knows is no longer guessed."""
+    answers = {
+        "guess.optout_pct": operation.optout_pct,
+        "guess.price_factor": operation.price_sensitivity,
+        "guess.distance_factor": operation.locker_km,
+    }
+    return {key: SETTINGS[key].default if known is None else "" for key, known in answers.items()}
+
+
+def _one_off_costs(operation: Operation) -> dict[str, float]:
+    usual_days = SETTINGS["lockers.payback_days"].default
+    return {
+        "lockers.closing_cost": operation.closing_cost or 0,
+        "lockers.opening_cost": operation.opening_cost or 0,
+        "lockers.payback_days": round(operation.payback_days or usual_days),
     }
 
 
 def _price_limits(home: float, locker: float, worth: float) -> dict[str, Any]:
-    """Grids that hold today's prices, and end at the dearer of the two."""
+    """Grids that hold today's prices, with room below each and above the dearer."""
     step = _round_step(STEP * worth)
-    fall = round(worth / 2 / step)
-    home_fall = min(fall, Grid(0, max(home, 0), step).top)  # nobody is paid to stay at home
+    room, notch = round(ROOM * worth / step), round(NOTCH * worth / step)
+    home_room = min(room, Grid(0, max(home, 0), step).top)  # nobody is paid to stay at home
     limits = {
         "uniform_home": home,
         "uniform_locker": locker,
         "step": step,
         **dict.fromkeys(("anchor_home", "anchor_locker", "radii_home", "radii_locker"), ""),
     }
-    for mode, price, steps in (("home", home, home_fall), ("locker", locker, fall)):
+    for mode, price, fall in (("home", home, home_room), ("locker", locker, room)):
         upwards = Grid(price, max(home, locker), step)
-        limits |= {f"{mode}_min": upwards.price(-steps), f"{mode}_max": upwards.highest}
-    for name, steps in (("trust_home", 1), ("trust_locker", 2), ("tier_spread", 3)):
-        limits[name] = Grid(0, 0, step).price(steps)
+        ends = upwards.price([-fall, upwards.top + room])
+        limits |= {f"{mode}_min": ends[0], f"{mode}_max": ends[1]}
+    for name, notches in (("trust_home", 1), ("trust_locker", 2), ("tier_spread", 3)):
+        limits[name] = Grid(0, 0, step).price(notches * notch)
     return {f"pricing.{name}": value for name, value in limits.items()}
 
 
@@ -140,15 +179,8 @@ def _work(operation: Operation, scenario: Scenario) -> list[Line]:
             "Yours" if has_hours else "A working day",
             not has_hours,
         ),
-        Line("A minute of driving", money.mean(60 * costs.per_second), "Your van and driver"),
-        Line("A stop at a door", money.mean(costs.home_service), "Your minutes at a door"),
+        *_delivery(operation, scenario),
         Line("Cost multiplier, γ", "1", "Your costs count as they are"),
-        Line(
-            "A stop at a locker",
-            money.mean(costs.locker_service),
-            f"{LOCKER_MINUTES:g} minutes for any load",
-            True,
-        ),
         Line(
             "Earnings a parcel",
             money.mean(costs.revenue),
@@ -163,6 +195,35 @@ def _work(operation: Operation, scenario: Scenario) -> list[Line]:
         rents = _both(money, scenario.lockers.rent, scenario.lockers.compartment_rent, "and")
         lines.append(Line("Rent of a locker, of a compartment", rents, "As in the sidebar", True))
     return lines
+
+
+def _delivery(operation: Operation, scenario: Scenario) -> list[Line]:
+    write, costs = scenario.money.mean, scenario.costs
+    failed = operation.failed_pct is not None
+    failures = Line(
+        "Failed home deliveries",
+        f"{costs.failed_pct:g}%",
+        "Yours" if failed else "None",
+        not failed,
+    )
+    if operation.has_tariff:
+        tariff = f"{write(costs.per_stop)} and {write(costs.locker_parcel)}"
+        return [Line("A stop, a parcel", tariff, "Your subcontractor's tariff"), failures]
+    is_timed = operation.parcel_minutes is not None
+    return [
+        Line("A minute of driving", write(60 * costs.per_second), "Your van and driver"),
+        Line("A stop at a door", write(costs.home_service), "Your minutes at a door"),
+        Line(
+            "A stop at a locker", write(costs.locker_service), f"{LOCKER_MINUTES:g} minutes", True
+        ),
+        Line(
+            "Loading a parcel",
+            write(costs.locker_parcel),
+            "Your minutes to load" if is_timed else "It takes no time",
+            not is_timed,
+        ),
+        failures,
+    ]
 
 
 def _customers(operation: Operation, match: Match) -> list[Line]:
@@ -201,7 +262,7 @@ def _prices(scenario: Scenario) -> list[Line]:
         Line(
             "Home prices",
             _both(money, pricing.home_min, pricing.home_max, "to"),
-            "Up to your dearest price",
+            "Around today's prices",
         ),
         Line(
             "Locker prices",
@@ -209,6 +270,7 @@ def _prices(scenario: Scenario) -> list[Line]:
             f"Both in steps of {money.price(pricing.step)}",
         ),
         Line("Price freedom", radii, "Home and locker, up or down"),
+        Line("Customers may lose", money.brief(0), "The guard keeps them no worse off"),
     ]
 
 

@@ -8,9 +8,11 @@ import pandas as pd
 
 from engine.behaviour.units import DistanceUnit
 from engine.errors import InputError
-from engine.readers.log_options import HOME
+from engine.intervals import NORMAL_95
+from engine.readers.log_options import HOME, OPT_OUT
 from engine.scenario import SETTINGS, Scenario, spell
 from engine.scenario.lists import AUTO, entries, one_each
+from engine.scenario.sections.guess import range_within
 from engine.slots import SLOT_NAMES
 
 #: The window of a log without slots, unless the scenario has a single one already.
@@ -90,7 +92,7 @@ class Behaviour:
             changes[key] = values[0] if key.startswith("choice.") else _listed(values)
         if "choice.distance" in changes:
             changes["choice.distance_unit"] = self.distance_unit
-        changes |= self._slots(scenario)
+        changes |= self._slots(scenario) | self._guesses()
         absent = list(scenario.settings("segments.")) if "segments.shares" in changes else []
         for key in ("choice.similarity", "segments.shares", *absent):
             changes.setdefault(key, SETTINGS[key].default)
@@ -99,6 +101,26 @@ class Behaviour:
         except InputError as error:
             raise InputError(f"These estimates cannot be applied. {error}") from None
         return changes
+
+    @property
+    def optout_share(self) -> float:
+        """Of the log's bookings, from 0 to 1."""
+        rows = self.shares.set_index(["grouping", "group"])["observed_pct"]
+        return float(rows["option", OPT_OUT]) / 100
+
+    def _guesses(self) -> dict[str, str]:
+        """The 95% intervals, as the ranges of the figures that the log has settled."""
+        share, ranges = self.optout_share, {}
+        odds = math.exp(NORMAL_95 / math.sqrt(self.bookings * share * (1 - share)))
+        ranges["optout_pct"] = [100 * share / (share + (1 - share) * by) for by in (odds, 1 / odds)]
+        for row in self.estimates.dropna().itertuples():
+            reach = NORMAL_95 * row.standard_error
+            if row.setting == "choice.similarity":
+                ranges["similarity"] = [row.estimate - reach, row.estimate + reach]
+            elif row.setting in ("choice.price", "choice.distance") and row.estimate:
+                part = reach / abs(row.estimate)
+                ranges[f"{row.setting.removeprefix('choice.')}_factor"] = [1 - part, 1 + part]
+        return {f"guess.{name}": range_within(name, *ends) for name, ends in ranges.items()}
 
     def _values(self, key: str) -> list[float]:
         estimates = self.estimates.loc[self.estimates["setting"] == key, "estimate"]

@@ -57,8 +57,12 @@ class Operation:
     van_parcels: float = _ask(
         "Parcels in a van", "The most on one route.", "e.g. 120", SETTINGS["fleet.capacity"].between
     )
-    van_hour: float = _ask(
-        "Van and driver for an hour", "Wages, vehicle and fuel.", "e.g. 38", (1e-3, _AMOUNT[1])
+    van_hour: float | None = _ask(
+        "Van and driver for an hour",
+        "Wages, vehicle and fuel. If you pay a subcontractor, give its tariff below instead.",
+        "e.g. 38",
+        (1e-3, _AMOUNT[1]),
+        is_needed=False,
     )
     door_minutes: float = _ask(
         "Minutes at a door",
@@ -89,8 +93,8 @@ class Operation:
     )
     locker_km: float | None = _ask(
         "Km to the locker",
-        "The mean straight line from a home to the locker that it chooses.",
-        "Assumed",
+        "The mean straight line from a home to the locker that it chooses. Plans hang on it.",
+        "e.g. 0.8",
         (0.001, 1000),
         is_needed=False,
     )
@@ -101,6 +105,52 @@ class Operation:
         SETTINGS["choice.price"].between,
         is_needed=False,
     )
+    parcel_minutes: float | None = _ask(
+        "Minutes to load a parcel",
+        "At a locker, on top of the stop itself.",
+        "None",
+        SETTINGS["fleet.parcel_minutes"].between,
+        is_needed=False,
+    )
+    failed_pct: float | None = _ask(
+        "Failed home deliveries (%)",
+        "Those that are driven a second time.",
+        "None",
+        (0, 100),
+        is_needed=False,
+    )
+    stop_tariff: float | None = _ask(
+        "Subcontractor: a stop",
+        "What it charges for each stop. With a tariff, driving costs you nothing.",
+        "Own vans",
+        _AMOUNT,
+        is_needed=False,
+    )
+    parcel_tariff: float | None = _ask(
+        "Subcontractor: a parcel",
+        "What it charges for each parcel, on top of the stop.",
+        "Own vans",
+        _AMOUNT,
+        is_needed=False,
+    )
+    closing_cost: float | None = _ask(
+        "Closing a locker", "Paid once. Plans count it.", "Free", _AMOUNT, is_needed=False
+    )
+    opening_cost: float | None = _ask(
+        "Opening a locker", "Paid once. Plans count it.", "Free", _AMOUNT, is_needed=False
+    )
+    payback_days: float | None = _ask(
+        "Days to pay back",
+        "The booking days over which plans spread those two costs.",
+        str(SETTINGS["lockers.payback_days"].default),
+        SETTINGS["lockers.payback_days"].between,
+        is_needed=False,
+    )
+
+    @property
+    def has_tariff(self) -> bool:
+        """Whether a subcontractor delivers."""
+        return bool(self.stop_tariff or self.parcel_tariff)
 
     def __post_init__(self) -> None:
         unanswered = [
@@ -108,6 +158,11 @@ class Operation:
             for name, question in QUESTIONS.items()
             if question.is_needed and getattr(self, name) in (None, "")
         ]
+        hourly = QUESTIONS["van_hour"].label
+        if self.van_hour is None and not self.has_tariff:
+            unanswered.append(hourly)
+        if self.van_hour is not None and self.has_tariff:
+            raise InputError(f"Give either “{hourly}” or a subcontractor's tariff, and not both.")
         if unanswered:
             raise InputError(f"Still to fill in: {'; '.join(unanswered)}.")
         for name, question in QUESTIONS.items():

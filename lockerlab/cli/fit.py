@@ -7,8 +7,11 @@ from typing import Annotated
 from typer import Argument, Option
 
 from engine.behaviour.estimate import DISTANCE_UNITS, Behaviour, estimate_behaviour
+from engine.carrier.refitting import settings_keeping_parcels
+from engine.compute.runner import Runner
 from engine.errors import InputError
 from engine.limits import MAX_SEGMENTS
+from engine.network.load import load_network, portable_name
 from engine.readers.log import read_log
 from engine.scenario import Scenario, load_scenario, scenario_to_toml, spell
 from lockerlab.cli.options import Format, FormatOption, Reading
@@ -54,9 +57,18 @@ def fit(
     else:
         print_table(behaviour.estimates, style)
     if out:
-        _write(start.replace(behaviour.settings(start)), out)
+        _write(_applied(behaviour, start), out)
     else:
         _offer_settings(behaviour, start)
+
+
+def _applied(behaviour: Behaviour, start: Scenario) -> Scenario:
+    """A carrier with the guard on has described its parcels, and keeps them."""
+    if not start.is_guarded:
+        return start.replace(behaviour.settings(start))
+    changes = settings_keeping_parcels(behaviour, start, load_network(start.network), Runner())
+    _log.info("For the same parcels, %s customers arrive a day.", f"{changes['arrivals']:,}")
+    return start.replace(changes | {"network": portable_name(start.network)})
 
 
 def _offer_settings(behaviour: Behaviour, scenario: Scenario) -> None:

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterable
+from functools import partial
 
 import pandas as pd
 import streamlit as st
 
 from engine.behaviour.estimate import DISTANCE_UNITS, Behaviour, estimate_behaviour
+from engine.carrier.refitting import settings_keeping_parcels
 from engine.errors import InputError
 from engine.limits import MAX_SEGMENTS
 from engine.readers.log import read_log
@@ -20,6 +22,7 @@ from lockerlab.shell.choosing import select
 from lockerlab.shell.page import Page
 from lockerlab.shell.uploads import uploader
 from lockerlab.views.data.files import read_upload
+from lockerlab.work.task import Work
 
 
 def fit_behaviour(page: Page) -> None:
@@ -27,7 +30,8 @@ def fit_behaviour(page: Page) -> None:
         "How do your customers choose?",
         "The paper assumes its customers' behaviour. Estimate yours from a log with one row for "
         "each option shown: "
-        "booking, kind, slot, distance, price, chosen. The Replay page exports an example.",
+        "booking, kind, slot, distance, price, chosen. Advice designs a price test, and "
+        "has an example log.",
     )
     left, middle, right = st.columns([2, 1, 1], gap="large")
     with left:
@@ -96,6 +100,10 @@ def _offer_settings(page: Page, behaviour: Behaviour) -> None:
         st.warning(plain(str(obstacle)))
         return
     applied = page.scenario.replace(changes) == page.scenario
+    if page.scenario.is_guarded and not applied:
+        keeping = partial(settings_keeping_parcels, behaviour, page.scenario, page.network)
+        key = keeping.func, page.scenario, page.network.identity, tuple(changes.items())
+        changes = page.result_of(Work(key, keeping))
     label = "Applied to the scenario" if applied else "Apply to the scenario"
     st.button(label, type="primary", disabled=applied, on_click=page.session.change, args=[changes])
 

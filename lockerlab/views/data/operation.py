@@ -15,11 +15,16 @@ from lockerlab.shell.page import Page
 from lockerlab.shell.sharing import briefing_button
 
 OPERATION = "Describe your operation"
+_ADVICE = "pages/advice.py"
 _ROWS = (
     ("currency", "parcels", "home_price", "locker_price", "locker_pct"),
-    ("windows", "van_parcels", "van_hour", "door_minutes", "parcel_cost"),
+    ("locker_km", "windows", "van_parcels", "van_hour", "door_minutes"),
 )
-_FOLDED = ("revenue", "optout_pct", "locker_km", "price_sensitivity")
+_FOLDED = (
+    ("parcel_cost", "revenue", "optout_pct", "price_sensitivity"),
+    ("parcel_minutes", "failed_pct", "stop_tariff", "parcel_tariff"),
+    ("closing_cost", "opening_cost", "payback_days"),
+)
 
 
 def describe_operation(page: Page) -> None:
@@ -40,10 +45,13 @@ def describe_operation(page: Page) -> None:
         show.headline(*cost_check(description, operation.parcel_cost), level=2)
         if is_in_use:
             briefing_button(page, type="primary")
-            _explore_link(page, "See the results")
+            query = page.session.query("Advice")
+            st.page_link(
+                _ADVICE, label="See the advice", icon=":material/lightbulb:", query_params=query
+            )
         elif st.button("Use these figures", type="primary"):
             page.session.change(description.settings)
-            st.switch_page("app.py", query_params=page.session.query())
+            st.switch_page(_ADVICE, query_params=page.session.query("Advice"))
     if description.profit < 0 and operation.revenue is None:
         loss = description.scenario.money.total(-description.profit)
         st.warning(
@@ -61,8 +69,8 @@ def describe_operation(page: Page) -> None:
         column.header(title)
         column.html(_table([line for line in description.lines if line.is_assumed == is_assumed]))
     st.caption(
-        "Shares cannot reveal the price sensitivity. The stress test on Compare shows what happens "
-        "if it is wrong, and the sidebar's More settings changes any of these."
+        "Shares cannot reveal the price sensitivity. Advice shows what happens if the guesses are "
+        "wrong, and the sidebar's More settings changes any of these."
     )
 
 
@@ -97,8 +105,9 @@ def _answers() -> dict[str, Any] | None:
         for row in _ROWS:
             ask(row)
         with st.container(horizontal=True, wrap=False):
-            with st.expander("If you know them: earnings, lost customers, distance, sensitivity"):
-                ask(_FOLDED)
+            with st.expander("If you know them: earnings, lost customers, further costs"):
+                for folded in _FOLDED:
+                    ask(folded)
             if st.form_submit_button("Work it out", type="secondary" if sent else "primary"):
                 st.session_state["operation"] = typed
                 st.rerun()
