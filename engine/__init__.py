@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any
 from engine.errors import InputError
 
 if TYPE_CHECKING:
-    from engine.api import plan, run, study, sweep
+    from engine.api import advise, plan, run, study, sweep
     from engine.scenario import Scenario, apply_preset, load_scenario
 
 __all__ = [
     "InputError",
     "Scenario",
+    "advise",
     "apply_preset",
     "load_scenario",
     "plan",
@@ -29,8 +30,8 @@ def __getattr__(name: str) -> Any:
         return import_module("engine.routing")
     if name not in __all__:
         raise AttributeError(f"module 'engine' has no attribute {name!r}")
-    is_function = name in ("plan", "run", "study", "sweep")
-    return getattr(import_module("engine.api" if is_function else "engine.scenario"), name)
+    is_of_scenarios = name in ("Scenario", "apply_preset", "load_scenario")
+    return getattr(import_module("engine.scenario" if is_of_scenarios else "engine.api"), name)
 
 
 def __dir__() -> list[str]:

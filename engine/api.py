@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,33 +11,54 @@ import pandas as pd
 from engine.compute.runner import Progress, Runner, open_runner, silent
 from engine.experiment.cautions import sweep_cautions
 from engine.experiment.evaluation import evaluate
+from engine.experiment.ranges import Range, policy_by_world
 from engine.experiment.studies import find_study
 from engine.experiment.sweep import Cell, grid_cells, sweep_table
+from engine.experiment.verdicts import TRAINING_LUCK, customers_pay, reservations, with_fixed_prices
 from engine.geotables import with_points
 from engine.network.load import load_network
 from engine.network.network import Network
-from engine.policies import BASELINE
+from engine.policies import BASELINE, POLICIES, find_policies
 from engine.scenario import Scenario
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
+
+_log = logging.getLogger("lockerlab")
 
 
 def run(
     scenario: Scenario | None = None,
     policies: Iterable[str] | None = None,
     *,
+    ranges: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> pd.DataFrame:
-    """One row for each policy: by default, all of them."""
+    """One row for each policy: by default, all of them.
+
+    `ranges` adds `lift_worst` and `lift_best`, over the guessed figures.
+    """
     scenario = scenario or Scenario()
     network = load_network(scenario.network)
     with open_runner(workers, scheduler, progress) as runner:
-        evaluation = evaluate(scenario, network, policies, runner)
+        wanted = tuple(policy.id for policy in find_policies(policies))
+        evaluation = evaluate(scenario, network, with_fixed_prices(wanted), runner)
+        evaluation = replace(evaluation, policies=wanted)
+        table = evaluation.table()
+        if ranges:
+            table[["lift_worst", "lift_best"]] = [
+                Range.of(
+                    policy_by_world(scenario.replace({"policy": each}), network, runner)["lift"]
+                )
+                for each in wanted
+            ]
     _warn(evaluation.cautions())
-    return evaluation.table()
+    for policy in wanted:
+        if sentences := reservations(evaluation, policy):
+            _warn([f"{POLICIES[policy].name}: {' '.join(sentences)}"])
+    return _noted(table, scenario)
 
 
 def sweep(
@@ -91,12 +113,15 @@ def plan(
 ) -> "GeoDataFrame":
     """The network that earns most under one policy, as a table of places with their points.
 
-    Its `attrs` hold the plan's profit, today's, and the bounds of the gain.
+    Its `attrs` hold the plan's profit and today's, the gain with its interval and its range over
+    the guesses, what customers gain, and the names of the closures that hold in nine draws of ten.
     """
     from engine.planning.gathering import gather_sites, read_candidates
     from engine.planning.limits import Limits, Promise
     from engine.planning.plan import make_plan
     from engine.planning.request import Request
+    from engine.planning.review import weak_assumptions
+    from engine.planning.risks import plan_risks, plan_training_note
 
     scenario = (scenario or Scenario()).replace({"policy": policy} if policy else {})
     limits = Limits(keep, most, budget, promise and Promise(*promise), tuple(sorted(set(sizes))))
@@ -104,21 +129,69 @@ def plan(
     sites = gather_sites(load_network(scenario.network), listed, areas, lock, exclude)
     with open_runner(workers, scheduler, progress) as runner:
         made = make_plan(Request(scenario, sites, limits), runner)
+        risks = plan_risks(made, runner)
+    _warn([*risks.sentences(), *weak_assumptions(made)])
+    _tell([plan_training_note(made)])
     places = with_points(made.choice.places())
     places.attrs = {
-        "profit": made.planned.mean(made.policy),
+        "profit": made.profit,
         "profit_today": made.current.mean(made.policy),
         **dict(zip(("gain", "gain_low", "gain_high"), made.gain, strict=True)),
+        **dict(zip(("gain_worst", "gain_best"), risks.gain, strict=True)),
+        "customer_gain": made.customer_gain.mean,
+        "firm_closures": risks.closures.query("is_firm")["name"].tolist(),
     }
     return places
+
+
+def advise(
+    scenario: Scenario | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+) -> pd.DataFrame:
+    """One row for each option, from the simplest up. One of them is `recommended`.
+
+    Its `attrs` hold the `verdict` in words, and the `settings` that carry the advice out.
+    """
+    from engine.carrier import sentences
+    from engine.carrier.advice import make_advice
+
+    scenario = scenario or Scenario()
+    network = load_network(scenario.network)
+    with open_runner(workers, scheduler, progress) as runner:
+        advice = make_advice(scenario, network, runner)
+    table, settings = advice.table(), advice.recommended.scenario.settings()
+    table.attrs = {
+        "verdict": sentences.advice_verdict(advice),
+        "settings": {key: value for key, value in settings.items() if value != scenario[key]},
+    }
+    _warn(sentences.advice_cautions(advice))
+    _tell(sentences.advice_in_full(advice))
+    return table
 
 
 def _swept(cells: list[Cell], network: Network, runner: Runner) -> pd.DataFrame:
     table = sweep_table(cells, network, runner)
     _warn(sweep_cautions(cells, network, runner))
+    _warn(customers_pay(table))
+    return _noted(table, cells[0].scenario)
+
+
+def _noted(table: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
+    """Says what the table's intervals leave out."""
+    if scenario.models == 1 and any(POLICIES[policy].learns for policy in table["policy"]):
+        table.attrs["note"] = TRAINING_LUCK
+        _tell([TRAINING_LUCK])
     return table
 
 
-def _warn(cautions: list[str]) -> None:
+def _warn(cautions: Iterable[str]) -> None:
     for caution in cautions:
-        logging.getLogger("lockerlab").warning("%s", caution)
+        _log.warning("%s", caution)
+
+
+def _tell(notes: Iterable[str]) -> None:
+    for note in filter(None, notes):
+        _log.info("%s", note)

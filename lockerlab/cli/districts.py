@@ -6,7 +6,6 @@ from typing import Annotated
 
 from typer import Option
 
-from engine.compute.runner import open_runner
 from engine.districts.division import divide
 from engine.districts.results import DISTRICT_OUTCOMES, district_results, districts_file
 from engine.errors import shorten
@@ -15,7 +14,7 @@ from engine.network.load import load_network
 from engine.outcomes import outcomes_in
 from engine.readers.outlines import extract_outlines, guess_name_column, read_outline_table
 from lockerlab.cli.options import Format, FormatOption, Reading, Setup
-from lockerlab.cli.output import print_table, progress_bar, require_writable, write_file
+from lockerlab.cli.output import print_table, require_writable, runner_for, write_file
 
 _log = logging.getLogger("lockerlab")
 
@@ -39,10 +38,7 @@ def districts(
     division = divide(load_network(scenario.network), extract_outlines(table, name_column, crs))
     for note in division.notes:
         _log.warning("%s", note)
-    with (
-        progress_bar() as progress,
-        open_runner(setup.workers, setup.scheduler, progress) as runner,
-    ):
+    with runner_for(setup) as runner:
         results = district_results(scenario, division, runner)
     if out:
         write_file(out, districts_file(results, out.suffix.lower()))

@@ -22,11 +22,17 @@ from lockerlab.cli.output import (
 )
 
 
-def run(setup: Setup, style: FormatOption = Format.TABLE) -> None:
+def run(
+    setup: Setup,
+    ranges: Annotated[
+        bool, Option("--ranges", help="Add each lift's worst and best over the guessed figures.")
+    ] = False,
+    style: FormatOption = Format.TABLE,
+) -> None:
     """Compare the policies in one scenario: one row for each."""
     scenario = setup.scenario()
     with progress_bar() as progress:
-        results = api.run(scenario, setup.policy, progress=progress, **_where(setup))
+        results = api.run(scenario, setup.policy, ranges=ranges, progress=progress, **_where(setup))
     print_results(results, style, scenario)
 
 

@@ -8,12 +8,11 @@ import pandas as pd
 from typer import Option
 
 from engine.behaviour.match import Targets, match_customers
-from engine.compute.runner import open_runner
 from engine.errors import InputError
 from engine.network.load import load_network, portable_name
 from engine.scenario import scenario_to_toml, spell
 from lockerlab.cli.options import Format, FormatOption, Setup
-from lockerlab.cli.output import print_table, progress_bar, require_writable, write_file
+from lockerlab.cli.output import print_table, require_writable, runner_for, write_file
 
 _log = logging.getLogger("lockerlab")
 
@@ -36,10 +35,7 @@ def match(
         raise InputError(f"Cannot write {out}: a scenario is a .toml file.")
     require_writable(out)
     network, targets = load_network(scenario.network), Targets(locker_pct, optout_pct, locker_km)
-    with (
-        progress_bar() as progress,
-        open_runner(setup.workers, setup.scheduler, progress) as runner,
-    ):
+    with runner_for(setup) as runner:
         found = match_customers(scenario, network, targets, runner)
     matched = found.scenario.replace({"network": portable_name(scenario.network)})
     write_file(out, scenario_to_toml(matched))

@@ -11,15 +11,24 @@ import pandas as pd
 from rich import progress as bars
 from rich.console import Console
 
-from engine.compute.runner import Progress
+from engine.compute.runner import Progress, Runner, open_runner
 from engine.errors import InputError
 from engine.exports import to_csv
 from engine.outcomes import Outcome, outcomes_in
 from engine.paths import write_atomically
 from engine.scenario import Scenario
-from lockerlab.cli.options import Format
+from lockerlab.cli.options import Format, Setup
 
-_HEADLINE = ("profit", "lift", "revenue", "fulfillment", "home_pct", "locker_pct", "optout_pct")
+_HEADLINE = (
+    "profit",
+    "lift",
+    "customer_gain",
+    "revenue",
+    "fulfillment",
+    "home_pct",
+    "locker_pct",
+    "optout_pct",
+)
 _IF_USED = ("turned_away_pct", "rent", "occupancy_pct", "nearest_full_pct")
 
 
@@ -56,12 +65,16 @@ def print_results(results: pd.DataFrame, style: Format, scenario: Scenario) -> N
             )
         for key in {"total_lift", "gain"} & set(results):
             shown[key] = _with_interval(results, key, outcomes["lift"])
+        for key in [key for key in results if key.endswith(("_worst", "_best"))]:
+            shown[key] = [scenario.money.total(each, signed=True) for each in results[key]]
         results = shown
     print_table(results, style)
 
 
-def require_writable(out: Path, suffixes: tuple[str, ...] = ()) -> None:
+def require_writable(out: Path | None, suffixes: tuple[str, ...] = ()) -> None:
     """Refuses before the work what `write_file` would refuse after it, and any other suffix."""
+    if out is None:
+        return
     if suffixes and out.suffix.lower() not in suffixes:
         raise InputError(f"Cannot write {out}: it must end in {' or '.join(suffixes)}.")
     if not out.parent.is_dir() or out.is_dir():
@@ -92,6 +105,16 @@ def progress_bar() -> Iterator[Progress]:
     with bars.Progress(*columns, console=console, transient=True) as bar:
         task = bar.add_task("Starting", total=1)
         yield lambda message, done: bar.update(task, description=message, completed=done)
+
+
+@contextmanager
+def runner_for(setup: Setup) -> Iterator[Runner]:
+    """On the threads or the cluster that the options name, with a progress bar."""
+    with (
+        progress_bar() as progress,
+        open_runner(setup.workers, setup.scheduler, progress) as runner,
+    ):
+        yield runner
 
 
 def _with_interval(results: pd.DataFrame, column: str, outcome: Outcome) -> list[str]:

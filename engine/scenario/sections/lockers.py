@@ -46,7 +46,10 @@ class Lockers(Section):
         step=0.05,
     )
     closing_cost: float = setting(
-        0.0, "Cost of closing a locker", "A plan pays it once for each locker that it closes.", MONEY
+        0.0,
+        "Cost of closing a locker",
+        "A plan pays it once for each locker that it closes.",
+        MONEY,
     )
     opening_cost: float = setting(
         0.0, "Cost of opening a locker", "A plan pays it once for each locker that it adds.", MONEY

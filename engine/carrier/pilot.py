@@ -1,0 +1,168 @@
+"""The price test that would reveal the price sensitivity, and the share of customers lost.
+
+Each checkout is given one of three price lists at random. The Fisher information of the menus that
+the simulator shows says how many checkouts it takes to fit βp as closely as wanted.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.compute import store
+from engine.compute.runner import Runner
+from engine.errors import InputError, shorten
+from engine.experiment.evaluation import evaluate
+from engine.experiment.keys import summary_key
+from engine.grid import Grid
+from engine.intervals import NORMAL_95
+from engine.jit import Array
+from engine.limits import MAX_LOG_ROWS
+from engine.model.streams import Purpose, Stream
+from engine.network.network import Network
+from engine.policies import BASELINE
+from engine.replay.exports import booking_log
+from engine.replay.recording import record
+from engine.scenario import Scenario
+
+USUAL_PCT = 20.0
+#: An arm moves each price by this much utility: enough to measure within days, and too little
+#: to lose many orders.
+MOVE = 0.25
+#: Each arm's name, and the way that it moves the locker price. The home price goes the other way.
+ARMS = {"Today's prices": 0, "Lockers favoured": -1, "Homes favoured": 1}
+#: The customers on whom each arm's information is measured, and those for its cost.
+INFORMATION_CUSTOMERS, COST_CUSTOMERS = 4000, 60_000
+#: A fit needs customers who leave. With this many expected, every log has some.
+FEWEST_OPTOUTS = 20
+
+
+@dataclass(frozen=True)
+class Pilot:
+    """A price test. All its figures rest on the scenario's own customers."""
+
+    scenario: Scenario
+    network: Network
+    #: Columns arm, share_pct, home_price and locker_price, and the arm's `lift` for a whole day.
+    arms: pd.DataFrame
+    checkouts: int
+    #: Half the width of βp's 95% interval, in percent of βp.
+    within_pct: float
+
+    @property
+    def days(self) -> int:
+        """Booking days, if every customer takes part."""
+        return math.ceil(self.checkouts / self.scenario.arrivals)
+
+    @property
+    def cost(self) -> float:
+        """The profit that the whole test gives up. Below 0, it earns more than today's prices."""
+        return float(self.table()["cost"].sum())
+
+    def table(self) -> pd.DataFrame:
+        """A row for each arm. `days` and `within_pct` are those of the whole test."""
+        checkouts = np.bincount(np.arange(self.checkouts) % len(self.arms))
+        cost = -self.arms["lift"] * checkouts / self.scenario.arrivals + 0.0
+        whole = {"days": self.days, "within_pct": self.within_pct}
+        return self.arms.drop(columns="lift").assign(checkouts=checkouts, cost=cost, **whole)
+
+
+def design_pilot(scenario: Scenario, network: Network, within_pct: float, runner: Runner) -> Pilot:
+    """The shortest test with these arms that gives βp within this percentage."""
+    if not 1 <= within_pct <= 100:
+        raise InputError(
+            f"“Know it within (%)” (--within) must be from 1 to 100, not {shorten(within_pct)}."
+        )
+    today = scenario.replace({"policy": BASELINE})
+    arms = _arms(today)
+    variance, optout_share, lifts = store.remembered(
+        summary_key("pilot", today, network), lambda: _try_out(today, network, arms, runner)
+    )
+    one_checkout = NORMAL_95 * math.sqrt(variance) / -today.choice.price
+    checkouts = math.ceil(
+        max((100 * one_checkout / within_pct) ** 2, FEWEST_OPTOUTS / optout_share)
+    )
+    reached = 100 * one_checkout / math.sqrt(checkouts)
+    return Pilot(today, network, arms.assign(lift=lifts), checkouts, reached)
+
+
+def example_log(pilot: Pilot, runner: Runner) -> pd.DataFrame:
+    """A synthetic log of the test, as `fit` reads it. The scenario's seed decides its customers."""
+    scenario, pool = pilot.scenario, pilot.scenario.pool
+    if pilot.checkouts * (pool.home_slots + pool.offer) > MAX_LOG_ROWS:
+        raise InputError(
+            f"A log of {pilot.checkouts:,} checkouts would have more than the {MAX_LOG_ROWS:,} "
+            "rows that can be fitted. Raise “Know it within (%)” (--within)."
+        )
+    random = Stream(scenario.seed, Purpose.PILOT).generator(0)
+    arm_of = random.integers(len(pilot.arms), size=pilot.checkouts + 1)
+    logs = []
+    for number, arm in enumerate(pilot.arms.itertuples()):
+        stage, priced = runner.part(number, len(pilot.arms)), _priced(scenario, arm)
+        log = booking_log(
+            [record(priced, pilot.network, BASELINE, day, stage) for day in range(pilot.days)]
+        )
+        log = log[log["booking"] <= pilot.checkouts]
+        logs.append(log[arm_of[log["booking"]] == number].assign(arm=f"Synthetic: {arm.arm}"))
+    log = pd.concat(logs).sort_values("booking", kind="stable", ignore_index=True)
+    is_in_km = scenario.choice.distance_unit == "km"
+    return log.rename(columns={"distance": "distance_km"}) if is_in_km else log
+
+
+def _arms(today: Scenario) -> pd.DataFrame:
+    """Their prices stay within the grids' ends, or at today's where that lies beyond one."""
+    pricing = today.pricing
+    steps = Grid(0, 0, pricing.step)
+    move = steps.price(max(1, round(MOVE / -today.choice.price / pricing.step)))
+
+    def moved(mode: str, way: int) -> float:
+        grid, price = pricing.grid(mode), today[f"pricing.uniform_{mode}"]
+        ends = min(grid.lowest, price), max(grid.highest, price)
+        return float(np.clip(Grid(price, price, move).price(way), *ends))
+
+    rows = [(name, moved("home", -way), moved("locker", way)) for name, way in ARMS.items()]
+    arms = pd.DataFrame(rows, columns=["arm", "home_price", "locker_price"])
+    arms = arms.drop_duplicates(["home_price", "locker_price"], ignore_index=True)
+    if len(arms) == 1:
+        raise InputError(
+            "A price test needs room to move a price. Lower pricing.locker_min, or raise "
+            "pricing.locker_max."
+        )
+    arms.insert(1, "share_pct", 100 / len(arms))
+    return arms
+
+
+def _try_out(
+    today: Scenario, network: Network, arms: pd.DataFrame, runner: Runner
+) -> tuple[float, float, list[float]]:
+    """The variance of βp from one checkout, the share who leave, and each arm's lift."""
+    days = min(today.episodes, math.ceil(COST_CUSTOMERS / today.arrivals))
+    recorded = range(min(100, math.ceil(INFORMATION_CUSTOMERS / today.arrivals)))
+    menus, profits = [], []
+    for number, arm in enumerate(arms.itertuples()):
+        stage, priced = runner.part(number, len(arms)), _priced(today, arm)
+        profits.append(evaluate(priced, network, [BASELINE], stage, days=days).mean(BASELINE))
+        menus += [record(priced, network, BASELINE, day, stage).options for day in recorded]
+    shown = pd.concat(menus, keys=range(len(menus)), names=["day"]).query("shown")
+    checkout = shown.groupby(["day", "booking"]).ngroup().to_numpy()
+    staying = shown["probability"].sum() / (checkout.max() + 1)
+    lifts = [profit - profits[0] for profit in profits]
+    return _variance_of_price(shown, checkout), max(1 - staying, 1e-6), lifts
+
+
+def _variance_of_price(shown: pd.DataFrame, checkout: Array) -> float:
+    """From the logit's Fisher information. The appeals and βd have to be fitted too."""
+    constants = pd.get_dummies(shown["kind"] + shown["slot"]).to_numpy(float)
+    prices = shown["price"].to_numpy() / (scale := shown["price"].abs().max())
+    terms = np.column_stack([constants, shown["distance"].fillna(0), prices])
+    weighted = terms * shown["probability"].to_numpy()[:, None]
+    means = pd.DataFrame(weighted).groupby(checkout).sum().to_numpy()
+    information = (weighted.T @ terms - means.T @ means) / len(means)
+    return float(np.linalg.pinv(information)[-1, -1] / scale**2)
+
+
+def _priced(today: Scenario, arm: Any) -> Scenario:
+    prices = {"pricing.uniform_home": arm.home_price, "pricing.uniform_locker": arm.locker_price}
+    return today.replace(prices)
