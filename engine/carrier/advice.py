@@ -11,6 +11,7 @@ from engine.carrier.options import OPTIONS
 from engine.compute import store
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
+from engine.experiment.growing import first_days
 from engine.experiment.guesses import guessed_worlds
 from engine.experiment.keys import summary_key
 from engine.experiment.ranges import Range, Setup, effect_of, gains_by_world
@@ -121,6 +122,13 @@ class Advice:
         columns = ["guess", "low", "high", "at_low", "at_high", "worth"]
         rows.sort(key=lambda row: -abs(row[4] - row[3]))
         return pd.DataFrame(rows, columns=columns)
+
+
+def first_figures(today: Scenario, network: Network, runner: Runner) -> dict[str, float]:
+    """The `FIGURES` of current practice from its first few days, which need no training."""
+    days = min(first_days(today, network), today.episodes)
+    result = evaluate(today, network, [BASELINE], runner, days=days)
+    return {key: result.mean(BASELINE, key) for key in FIGURES}
 
 
 def growing_advice(scenario: Scenario, network: Network, runner: Runner) -> Iterator[Advice]:

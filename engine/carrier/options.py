@@ -85,7 +85,9 @@ OPTIONS = {
         "Post a price for each slot and each tier of lockers, and change which lockers are shown",
         _price_list,
     ),
-    "dynamic": Option("Dynamic prices", "Price each checkout, by SVAP-Local", _dynamic),
+    "dynamic": Option(
+        "Dynamic prices", "Price each checkout by what the order will cost you", _dynamic
+    ),
 }
 
 

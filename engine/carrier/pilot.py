@@ -61,6 +61,12 @@ class Pilot:
         """The profit that the whole test gives up. Below 0, it earns more than today's prices."""
         return float(self.table()["cost"].sum())
 
+    @property
+    def fits_in_a_log(self) -> bool:
+        """Whether its log is short enough to be fitted."""
+        pool = self.scenario.pool
+        return self.checkouts * (pool.home_slots + pool.offer) <= MAX_LOG_ROWS
+
     def table(self) -> pd.DataFrame:
         """A row for each arm. `days` and `within_pct` are those of the whole test."""
         checkouts = np.bincount(np.arange(self.checkouts) % len(self.arms))
@@ -90,8 +96,8 @@ def design_pilot(scenario: Scenario, network: Network, within_pct: float, runner
 
 def example_log(pilot: Pilot, runner: Runner) -> pd.DataFrame:
     """A synthetic log of the test, as `fit` reads it. The scenario's seed decides its customers."""
-    scenario, pool = pilot.scenario, pilot.scenario.pool
-    if pilot.checkouts * (pool.home_slots + pool.offer) > MAX_LOG_ROWS:
+    scenario = pilot.scenario
+    if not pilot.fits_in_a_log:
         raise InputError(
             f"A log of {pilot.checkouts:,} checkouts would have more than the {MAX_LOG_ROWS:,} "
             "rows that can be fitted. Raise “Know it within (%)” (--within)."

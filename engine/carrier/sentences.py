@@ -33,7 +33,10 @@ def advice_verdict(advice: Advice) -> str:
     earnings = f"That earns {money.total(step.lift.mean)} more a day"
     if advice.today.guess.ranges:
         worst, best = step.range_of("lift")
-        earnings += f": {money.total(worst)} at worst and {money.total(best)} at best"
+        earnings += (
+            f". If our guesses are wrong, it earns {money.total(worst)} at worst and "
+            f"{money.total(best)} at best"
+        )
     return f"{what_to_do(step, advice)}. {earnings}. {_for_customers(step, money)}"
 
 
@@ -166,7 +169,7 @@ def _for_customers(step: Step, money: Money) -> str:
         return f"Customers lose {money.total(-gain.mean)} a day{rise}."
     if -worst > NOTABLE_LOSS * step.lift.mean:
         return (
-            "Customers are no worse off on average, but may lose up to "
-            f"{money.total(-worst)} a day if our guesses are wrong."
+            "Customers should be no worse off on average, but at worst they lose "
+            f"{money.total(-worst)} a day."
         )
     return "Customers are no worse off on average."

@@ -13,7 +13,8 @@ from streamlit.delta_generator import DeltaGenerator
 from engine.compute import warming
 from engine.errors import InputError
 from engine.paths import ASSETS, asset_text
-from lockerlab.drawing.wording import plain
+from lockerlab.drawing.parts import INTERVALS
+from lockerlab.drawing.wording import plain, with_labels
 from lockerlab.shell.address import session_on, write_address
 from lockerlab.shell.page import Page
 from lockerlab.shell.session import Session
@@ -23,6 +24,7 @@ from lockerlab.shell.waiting import StoppedError, Waiter
 
 PAGES = {
     "Explore": ("app.py", "map"),
+    "Advice": ("pages/advice.py", "lightbulb"),
     "Compare": ("pages/compare.py", "balance"),
     "Tune": ("pages/tune.py", "tune"),
     "Plan": ("pages/plan.py", "add_location_alt"),
@@ -30,6 +32,7 @@ PAGES = {
     "Data": ("pages/data.py", "upload_file"),
     "Method": ("pages/method.py", "menu_book"),
 }
+_WITH_INTERVALS = ("Explore", "Advice", "Compare", "Tune", "Plan")
 _LOGO = ASSETS / "logo.svg"
 
 
@@ -54,6 +57,8 @@ def open_page(title: str) -> Iterator[Page]:
     try:
         with problems_shown():
             yield page
+        if title in _WITH_INTERVALS:
+            st.caption(INTERVALS)
     except StoppedError:
         page.ahead = None
         _offer_to_go_on(notices, session)
@@ -68,7 +73,7 @@ def problems_shown() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        show_problem(str(error))
+        show_problem(with_labels(str(error)))
 
 
 def show_problem(message: str) -> None:

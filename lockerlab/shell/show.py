@@ -16,7 +16,7 @@ from lockerlab.drawing import parts
 from lockerlab.drawing.charts.style import PLOTLY_CONFIG
 from lockerlab.drawing.deck import BUNDLE_FOLDER, decks
 from lockerlab.drawing.scripts import bundle
-from lockerlab.drawing.wording import plain
+from lockerlab.drawing.wording import plain, with_labels
 
 _MEDIA_TYPES = {
     "csv": "text/csv",
@@ -34,7 +34,7 @@ def headline(sentence: str, context: str, level: int = 1) -> None:
 
 def cautions(texts: Iterable[str]) -> None:
     for caution in texts:
-        st.warning(plain(caution), icon=":material/warning:")
+        st.warning(plain(with_labels(caution)), icon=":material/warning:")
 
 
 def chart(figure: Figure, **options: Any) -> None:

@@ -7,7 +7,7 @@ from engine.network.load import network_names
 from engine.scenario import PRESETS, SETTINGS, Preset, Scenario, presets_in
 from engine.scenario.declare import Section
 from engine.scenario.presets import UNIT_KEPT
-from lockerlab.drawing.wording import network_label
+from lockerlab.drawing.wording import network_label, with_labels
 from lockerlab.shell.choosing import select
 from lockerlab.shell.controls import choice_widget, setting_widget
 from lockerlab.shell.session import Session
@@ -22,13 +22,20 @@ def draw_sidebar(session: Session) -> None:
     _preset_picker(session)
     setting_widget(session, "policy")
     _pool_picker(session)
-    for key in _IN_SIGHT:
+    for key in _in_sight(session):
         setting_widget(session, key)
     if any(session.applied.settings("pricing.radii_", "pricing.anchor_").values()):
         st.caption("Your own anchors or radii apply. See Tune, Prices.")
     _run_controls(session)
     with st.expander("More settings"):
         _other_settings(session)
+
+
+def _in_sight(session: Session) -> tuple[str, ...]:
+    """The guard joins them once it is on, and on the page that is about it."""
+    if session.applied.is_guarded or session.page == "Advice":
+        return ("pricing.customer_loss", *_IN_SIGHT)
+    return _IN_SIGHT
 
 
 def _network_picker(session: Session) -> None:
@@ -109,7 +116,8 @@ def _run_controls(session: Session) -> None:
     try:
         drafted = session.drafted()
     except InputError as error:
-        session.problems.append(f"{error} The results below are for the last valid settings.")
+        problem = with_labels(str(error))
+        session.problems.append(f"{problem} The results below are for the last valid settings.")
         return
     if pressed or session.follows_controls:
         session.apply(drafted)
@@ -129,7 +137,7 @@ def _other_settings(session: Session) -> None:
     for key in SETTINGS:
         if (
             key.rpartition(".")[0] == section
-            and key not in (*_IN_SIGHT, "policy", "network")
+            and key not in (*_in_sight(session), "policy", "network")
             and session.applied.heeds(key)
         ):
             setting_widget(session, key)

@@ -1,0 +1,81 @@
+"""The options with their ranges, and which guess matters most."""
+
+from plotly.graph_objects import Figure
+
+from engine.carrier.advice import Advice
+from engine.carrier.options import OPTIONS
+from engine.carrier.sentences import GUESSES
+from lockerlab.drawing.charts.style import styled
+from lockerlab.drawing.palette import BETTER, LOWER_AND_HIGHER, NEUTRAL
+
+_HEIGHT = 300
+_GUESS_LABELS = {
+    "optout_pct": "Customers lost",
+    "price_factor": "Price sensitivity",
+    "distance_factor": "Distance sensitivity",
+    "similarity": "Similarity of lockers",
+}
+
+
+def option_ranges(advice: Advice) -> Figure:
+    """A bar from each option's worst case to its best, and a dot for the scenario as it stands."""
+    figure, write = Figure(), advice.today.money.total
+    for step in advice.steps:
+        is_recommended = advice.is_complete and step is advice.recommended
+        label, colour = OPTIONS[step.option].label, BETTER if is_recommended else NEUTRAL
+        name = f"<b>{label}</b>" if is_recommended else label
+        worst, best = step.range_of("lift")
+        if best > worst:
+            figure.add_scatter(
+                x=[worst, best],
+                y=[name] * 2,
+                mode="lines",
+                line={"color": colour, "width": 14},
+                opacity=0.45,
+                hoverinfo="skip",
+            )
+        figure.add_scatter(
+            x=[step.lift.mean],
+            y=[name],
+            mode="markers+text",
+            marker={"color": colour, "size": 14},
+            text=[write(step.lift.mean, True)],
+            textposition="top center",
+            cliponaxis=False,
+            hovertext=f"At worst {write(worst, True)}, at best {write(best, True)}",
+            hoverinfo="text",
+        )
+    figure.update_yaxes(range=[len(advice.steps) - 0.5, -0.7], showgrid=False)
+    figure.update_xaxes(zeroline=True, zerolinewidth=2)
+    title = "Each option's lift, and its range if the guesses are wrong"
+    return styled(figure, title, advice.today.money.labelled("Lift a day"), height=_HEIGHT)
+
+
+def guess_effects(advice: Advice) -> Figure:
+    """For each guess, the lift at the two ends of its range, with the others averaged out."""
+    guesses, figure, money = advice.guesses, Figure(), advice.today.money
+    names = guesses["guess"].map(_GUESS_LABELS).tolist()
+    for name, row in zip(names, guesses.itertuples(), strict=True):
+        line = {"color": NEUTRAL, "width": 2}
+        ends = [row.at_low, row.at_high]
+        figure.add_scatter(x=ends, y=[name] * 2, mode="lines", line=line, hoverinfo="skip")
+    for end, colour, position in zip(
+        ("low", "high"), LOWER_AND_HIGHER, ("bottom", "top"), strict=True
+    ):
+        values = zip(guesses["guess"], guesses[end], strict=True)
+        figure.add_scatter(
+            x=guesses[f"at_{end}"].tolist(),
+            y=names,
+            mode="markers+text",
+            marker={"color": colour, "size": 13},
+            text=[GUESSES[guess][1].format(value) for guess, value in values],
+            textposition=f"{position} center",
+            textfont={"size": 11},
+            cliponaxis=False,
+            hovertext=[money.total(lift, True) for lift in guesses[f"at_{end}"]],
+            hoverinfo="text",
+        )
+    figure.update_yaxes(range=[len(names) - 0.4, -0.7], showgrid=False)
+    figure.update_xaxes(rangemode="tozero", zeroline=True, zerolinewidth=2)
+    title = f"Which guess matters most to “{OPTIONS[advice.subject.option].label}”"
+    return styled(figure, title, money.labelled("Lift a day"), height=_HEIGHT)
