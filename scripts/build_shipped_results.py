@@ -10,6 +10,9 @@ from pathlib import Path
 from unittest import mock
 
 from engine import paths
+from engine.carrier.advice import first_figures, make_advice
+from engine.carrier.pilot import USUAL_PCT, design_pilot
+from engine.carrier.price_list import prices_by_place
 from engine.compute import store
 from engine.compute.runner import TALLIES, Runner
 from engine.experiment.prices import widenings
@@ -20,18 +23,21 @@ from engine.planning.limits import Limits
 from engine.planning.plan import make_plan
 from engine.planning.request import Request
 from engine.planning.review import futures, next_steps, profit_by_count, split_gain
+from engine.planning.risks import plan_risks
+from engine.policies import BASELINE
 from engine.scenario import Scenario
 from lockerlab.views.ahead import for_explore
 
 
 def default_views(runner: Runner) -> bool:
-    """Does all the long work of Explore, Compare, Replay, Plan and the first view of Tune."""
+    """Does all the long work that the pages need to open on the default scenario."""
     scenario = Scenario()
     network = load_network(scenario.network)
     for_explore(scenario, network, "typical", runner)
     list(growing_surface(surface_scenario(scenario, scenario.policy), network, runner))
     widenings(scenario, network, runner)
     default_plan(runner)
+    default_advice(runner)
     return True
 
 
@@ -41,8 +47,17 @@ def default_plan(runner: Runner) -> None:
     plan = make_plan(
         Request(scenario, gather_sites(load_network(scenario.network)), Limits()), runner
     )
-    for review in (profit_by_count, next_steps, split_gain, futures):
+    for review in (profit_by_count, next_steps, split_gain, futures, plan_risks):
         review(plan, runner)
+
+
+def default_advice(runner: Runner) -> None:
+    """Does all that the Advice page shows for the default scenario."""
+    today = Scenario(policy=BASELINE)
+    network = load_network(today.network)
+    first_figures(today, network, runner)
+    prices_by_place(make_advice(today, network, runner).recommended.scenario, network, runner)
+    design_pilot(today, network, USUAL_PCT, runner)
 
 
 def main() -> None:

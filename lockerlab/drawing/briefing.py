@@ -3,21 +3,38 @@
 import json
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 
 import pandas as pd
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
+from engine.carrier import sentences
+from engine.carrier.advice import Advice, make_advice
+from engine.carrier.pilot import USUAL_PCT, design_pilot
+from engine.carrier.price_list import prices_by_class
 from engine.compute.runner import Runner
+from engine.errors import InputError
 from engine.experiment.evaluation import Evaluation, evaluate
+from engine.experiment.ranges import Range, policy_by_world
+from engine.experiment.verdicts import reservations, with_fixed_prices
 from engine.network.network import Network
 from engine.paths import asset_text
 from engine.planning.plan import Plan
 from engine.planning.review import futures, profit_by_count, split_gain, weak_assumptions
+from engine.planning.risks import plan_risks
 from engine.policies import BASELINE, POLICIES
 from engine.replay.recording import record
 from engine.scenario import Scenario, scenario_to_toml
 from lockerlab.drawing import geography, maps, parts, planning
+from lockerlab.drawing.advice import (
+    advice_cards,
+    advice_headline,
+    arms_table,
+    options_table,
+    prices_table,
+)
+from lockerlab.drawing.charts.advice import guess_effects, option_ranges
 from lockerlab.drawing.charts.bars import demand_mix, waterfall
 from lockerlab.drawing.charts.beyond import emissions
 from lockerlab.drawing.charts.frontier import frontier
@@ -30,11 +47,14 @@ from lockerlab.drawing.wording import (
     READING_CAVEAT,
     dagger_note,
     emissions_verdict,
+    is_described,
+    range_in_words,
     rests_on_the_paper,
     setting_label,
     setting_up,
     setting_value,
     verdict,
+    with_labels,
 )
 
 _ASSUMED = (
@@ -52,8 +72,14 @@ _ASSUMED = (
     "pool.offer",
     "pool.reach",
 )
-_ASSUMED_IF_USED = ("lockers.", "segments.", "emissions.")
-_BEST_FIXED = "static-fine"
+_ASSUMED_IF_USED = (
+    "lockers.",
+    "guess.",
+    "pricing.customer_loss",
+    "fleet.parcel",
+    "segments.",
+    "emissions.",
+)
 
 
 def build_briefing(
@@ -66,7 +92,10 @@ def build_briefing(
     """About the scenario's policy. Its charts also show `policies`: by default, all."""
     policy = scenario.policy
     evaluation = evaluate(
-        scenario, network, [BASELINE, *policies, policy] if policies else None, runner
+        scenario,
+        network,
+        with_fixed_prices([BASELINE, *policies, policy]) if policies else None,
+        runner,
     )
     results, day = evaluation.table(), evaluation.notable_episodes(policy)["typical"]
     recordings = [
@@ -92,16 +121,29 @@ def build_briefing(
         drawn["plan"] = planning.plan_map(plan.choice)
         curve = profit_by_count(plan, runner)
         charts |= {"plan-profit": profit_curve(plan, curve), "plan-trips": trips_curve(plan, curve)}
-    subject = (
-        "a plan for the network" if plan else f"{POLICIES[policy].label} against current practice"
-    )
+    subject, advice = f"{POLICIES[policy].label} against current practice", None
+    said = reservations(evaluation, policy)
+    if is_described(scenario):
+        subject, advice = "advice on prices", make_advice(scenario, network, runner)
+        charts["advice-ranges"] = option_ranges(advice)
+        if sentences.main_guess(advice):
+            charts["advice-guesses"] = guess_effects(advice)
+        if scenario.guess.ranges and policy != BASELINE:
+            lifts = policy_by_world(scenario, network, runner)["lift"]
+            said.append(range_in_words(Range.of(lifts), scenario.money))
+    if plan:
+        subject = "a plan for the network"
     return parts.TEMPLATES.get_template("briefing.html").render(
         title=scenario.name or subject,
         policy=POLICIES[policy],
-        headline=parts.headline(verdict(evaluation, policy), setting_up(scenario, network), 2),
+        headline=parts.headline(
+            verdict(evaluation, policy), setting_up(scenario, network), 2, said
+        ),
+        advice=advice and _advice_section(advice, runner),
+        intervals=parts.INTERVALS,
         prices=_price_changes(evaluation, policy),
         figures=parts.figures(evaluation, policy),
-        cautions=evaluation.cautions(),
+        cautions=map(with_labels, evaluation.cautions()),
         emissions=scenario.shows_emissions and emissions_verdict(evaluation, policy),
         plan=plan and _plan_section(plan, runner),
         legends={name: each.legend for name, each in drawn.items()},
@@ -132,31 +174,46 @@ def build_briefing(
 
 
 def _price_changes(evaluation: Evaluation, policy: str) -> str:
-    """What is charged instead, and whether fixed prices would do."""
+    """What is charged instead."""
     if policy == BASELINE:
         return ""
-    write, sentences = evaluation.scenario.money.mean, []
+    write, changes = evaluation.scenario.money.mean, []
     for key, where in (("home_price", "at home"), ("locker_price", "at a locker")):
         now, then = (evaluation.mean(each, key) for each in (BASELINE, policy))
         if math.isfinite(now + then):
             verb = "stays at" if write(now) == write(then) else f"goes from {write(now)} to"
-            sentences.append(f"The mean price {where} {verb} {write(then)}.")
-    if policy != _BEST_FIXED and _BEST_FIXED in evaluation.policies:
-        over_fixed = evaluation.values(policy) - evaluation.values(_BEST_FIXED)
-        if evaluation.interval(over_fixed).low <= 0:
-            name = POLICIES[_BEST_FIXED].label
-            sentences.append(f"It does not clearly beat the best fixed prices ({name}).")
-    return " ".join(sentences)
+            changes.append(f"The mean price {where} {verb} {write(then)}.")
+    return " ".join(changes)
+
+
+def _advice_section(advice: Advice, runner: Runner) -> dict[str, object]:
+    today, network = advice.today, advice.network
+    prices = prices_by_class(advice.recommended.scenario, network, runner)
+    section: dict[str, object] = {
+        "headline": advice_headline(advice, 2),
+        "cautions": list(map(with_labels, sentences.advice_cautions(advice))),
+        "cards": advice_cards(advice),
+        "guess": sentences.main_guess(advice),
+        "options": options_table(advice),
+        "prices": prices_table(prices, today.money),
+        "test": "",
+    }
+    with suppress(InputError):  # the grids may leave no room for a test
+        pilot = design_pilot(today, network, USUAL_PCT, runner)
+        words = f"{sentences.pilot_verdict(pilot)} {sentences.PILOT_RULES}"
+        section |= {"test": words, "arms": arms_table(pilot)}
+    return section
 
 
 def _plan_section(plan: Plan, runner: Runner) -> dict[str, object]:
-    money = plan.planned.scenario.money
+    money, risks = plan.planned.scenario.money, plan_risks(plan, runner)
     return {
-        "headline": parts.headline(planning.plan_verdict(plan), planning.plan_context(plan), 2),
+        "headline": planning.plan_headline(plan, risks, 2),
+        "closures": planning.closures_table(risks) if len(risks.closures) else "",
         "sites": planning.sites_table(plan.choice),
         "split": planning.split_table(split_gain(plan, runner), money),
         "futures": planning.futures_table(futures(plan, runner), money),
-        "cautions": list(weak_assumptions(plan)),
+        "cautions": list(map(with_labels, weak_assumptions(plan))),
     }
 
 

@@ -1,6 +1,6 @@
 """Pieces of HTML that the pages and the briefing share. The template escapes all text."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -49,6 +49,7 @@ SIDE_EFFECT_COLUMNS = (
     "home_price_sd",
     "locker_price_sd",
     "surplus",
+    "customer_gain",
     "rarest_slot_pct",
     "driving_hours",
     "vans",
@@ -56,6 +57,10 @@ SIDE_EFFECT_COLUMNS = (
 #: Columns that are left out while they are empty or 0.
 _ONLY_IF_USED = {"turned_away_pct", "rarest_slot_pct", "rent", "occupancy_pct", "nearest_full_pct"}
 ROWS_SHOWN = 500
+INTERVALS = (
+    "A 95% interval covers chance between simulated days. It leaves out errors in the settings "
+    "and, with one trained model, the luck of training."
+)
 
 _macros: Any = TEMPLATES.get_template("parts.html").module
 
@@ -69,34 +74,52 @@ class Column:
     colours: Sequence[str] = ()
 
 
-def headline(sentence: str, context: str = "", level: int = 1) -> str:
-    """A heading, and a line below it. A page has one of level 1."""
-    return _macros.headline(sentence, context, level)
+def headline(
+    sentence: str, context: str = "", level: int = 1, reservations: Iterable[str] = ()
+) -> str:
+    """A heading, what must be said with it, and a line below. A page has one of level 1."""
+    return _macros.headline(sentence, context, level, list(reservations))
 
 
 def figures(evaluation: Evaluation, policy: str) -> str:
-    cards, outcomes = [], outcomes_in(evaluation.scenario.money)
+    """The headline cards of a policy, against current practice."""
     extras = [
         key for key in ("turned_away_pct", "occupancy_pct") if evaluation.mean(policy, key) > 0
     ]
-    extras += ["co2_kg"] * evaluation.scenario.shows_emissions
-    usual = [key for key in HEADLINE if key not in _GIVING_WAY[: len(extras)]]
-    for key in (*usual, *extras):
+    if evaluation.scenario.shows_emissions:
+        extras.append("co2_kg")
+    keys = [*(key for key in HEADLINE if key not in _GIVING_WAY[: len(extras)]), *extras]
+    values, bases = (
+        {key: evaluation.mean(each, key) for key in keys} for each in (policy, BASELINE)
+    )
+    asides = {key: _aside(evaluation, policy, key) for key in keys}
+    return cards(values, bases, POLICIES[BASELINE].name, evaluation.scenario.money, asides)
+
+
+def cards(
+    values: Mapping[str, float],
+    bases: Mapping[str, float],
+    base_name: str,
+    money: Money,
+    asides: Mapping[str, str] | None = None,
+) -> str:
+    """A card for each outcome in `values`, with its change from `bases`."""
+    drawn, outcomes = [], outcomes_in(money)
+    for key, value in values.items():
         outcome = outcomes[key]
         write = outcome.format if key == "co2_kg" else outcome.with_unit
-        value, base = evaluation.mean(policy, key), evaluation.mean(BASELINE, key)
-        change = round(value - base, outcome.decimals)
-        cards.append(
+        change = round(float(np.nan_to_num(value - bases[key])), outcome.decimals)
+        drawn.append(
             {
                 "outcome": outcome,
                 "value": write(value),
                 "change": outcome.format(change, signed=True) if change else "",
                 "verdict": ("", "better", "worse")[int(np.sign(change * outcome.better))],
-                "beside": f"{POLICIES[BASELINE].name} {write(base)}",
-                "aside": _aside(evaluation, policy, key),
+                "beside": f"{base_name} {write(bases[key])}",
+                "aside": (asides or {}).get(key, ""),
             }
         )
-    return _macros.figures(cards)
+    return _macros.figures(drawn)
 
 
 def _aside(evaluation: Evaluation, policy: str, key: str) -> str:
@@ -198,7 +221,7 @@ def outcome_column(results: pd.DataFrame, key: str, outcome: Outcome) -> Column:
         lifts = results[[key, f"{key}_low", f"{key}_high"]].itertuples(index=False)
         heading = outcome.heading + " over nearest six" * (key != "lift")
         cells = [outcome.format_interval(*lift) for lift in lifts]
-        return Column(f"{heading} [95%]", cells, True, outcome.meaning)
+        return Column(f"{heading} [95%]", cells, True, f"{outcome.meaning} {INTERVALS}")
     return Column(
         outcome.heading, [outcome.format(value) for value in results[key]], True, outcome.meaning
     )

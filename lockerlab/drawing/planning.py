@@ -9,6 +9,7 @@ from engine.model.runs import compartments_of
 from engine.money import Money
 from engine.outcomes import outcomes_in
 from engine.planning.plan import Choice, Plan, nearest_lockers
+from engine.planning.risks import Risks, plan_training_note
 from engine.planning.sites import Sites
 from engine.policies import POLICIES
 from engine.readers.candidates import Status
@@ -32,23 +33,53 @@ _STATUS_MARKS = {Status.LOCKED: ("Locked in", "depot"), Status.RULED_OUT: ("Rule
 
 
 def plan_verdict(plan: Plan) -> str:
-    subject = f"A network of {count(plan.choice.lockers, 'locker')}"
-    other = f"today's {plan.choice.today.lockers:,}"
-    money = plan.planned.scenario.money
-    return difference(subject, plan.gain, other, money, plan.current.mean(plan.policy))
+    """The gain over today's network."""
+    lockers, scenario = count(plan.choice.lockers, "locker"), plan.current.scenario
+    if scenario.is_guarded and plan.choice.network.digest == plan.choice.today.digest:
+        return f"Keep today's {lockers}: no change was found that pays and keeps the guard."
+    other, base = f"today's {plan.choice.today.lockers:,}", plan.current.mean(plan.policy)
+    return difference(f"A network of {lockers}", plan.gain, other, scenario.money, base)
 
 
 def plan_context(plan: Plan) -> str:
-    def both(key: str) -> tuple[float, float]:
-        return plan.current.mean(plan.policy, key), plan.planned.mean(plan.policy, key)
+    """What the gain is measured on, and what changes for customers."""
+
+    def change(key: str, form: str) -> str:
+        now, then = (each.mean(plan.policy, key) for each in (plan.current, plan.planned))
+        return f"from {form.format(now)} to {form.format(then)}" if np.isfinite(now + then) else ""
 
     days = count(plan.planned.scenario.episodes, "day")
-    shares, trips, optouts = both("locker_pct"), both("locker_km"), both("optout_pct")
-    return (
-        f"Both under {POLICIES[plan.policy].label}, on {days} that had no say in the choice. "
-        f"The locker share goes from {shares[0]:.0f}% to {shares[1]:.0f}%, the mean trip to a "
-        f"locker from {trips[0]:.1f} to {trips[1]:.1f} km, and opt-out from {optouts[0]:.1f}% to "
-        f"{optouts[1]:.1f}%."
+    trips = change("locker_km", "{:.1f} km")
+    sentences = [
+        f"Both under {POLICIES[plan.policy].label}, on {days} that had no say in the choice.",
+        f"The locker share goes {change('locker_pct', '{:.0f}%')}, and opt-out "
+        f"{change('optout_pct', '{:.1f}%')}.",
+        f"The mean trip to a locker goes {trips}." if trips else "",
+        plan_training_note(plan),
+    ]
+    if cost := plan.choice.one_off_cost:
+        each_day = plan.planned.scenario.money.total(cost)
+        sentences.append(f"The gain is after {each_day} a day for closing and opening.")
+    return " ".join(filter(None, sentences))
+
+
+def plan_headline(plan: Plan, risks: Risks | None = None, level: int = 1) -> str:
+    """The verdict, with what the guesses leave open once that is known."""
+    said = risks.sentences() if risks else ()
+    return parts.headline(plan_verdict(plan), plan_context(plan), level, said)
+
+
+def closures_table(risks: Risks) -> str:
+    """The closed lockers, the least certain first."""
+    closures = risks.closures.sort_values("holds_pct", kind="stable")
+    shares = [f"{share:.0f}%" for share in closures["holds_pct"]]
+    advice = closures["is_firm"].map({True: "Firm", False: "Depends on the guesses"})
+    return parts.table(
+        [
+            parts.Column("Closed locker", closures["name"].tolist()),
+            parts.Column("Closure", advice.tolist()),
+            parts.Column("Draws in which it pays", shares, True),
+        ]
     )
 
 
@@ -113,7 +144,7 @@ def split_table(split: pd.DataFrame, money: Money) -> str:
         [
             parts.Column("Lockers", names),
             parts.policy_column(split["policy"].tolist()),
-            *_figures(split, ["locker_pct", "rent", "profit"], money),
+            *_figures(split, ["locker_pct", "customer_gain", "profit"], money),
             _gains(split, money, "Over the first row [95%]"),
         ]
     )

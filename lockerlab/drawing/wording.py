@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from engine.behaviour.describe import Description
 from engine.experiment.evaluation import Evaluation
+from engine.experiment.ranges import Range
 from engine.intervals import Interval
 from engine.money import Money
 from engine.network.network import Network
@@ -109,6 +110,27 @@ def rests_on_the_paper(scenario: Scenario) -> bool:
     )
 
 
+def is_described(scenario: Scenario) -> bool:
+    """Whether it is a real carrier's, to be acted on, and not the paper's world."""
+    return not rests_on_the_paper(scenario) and (scenario.is_guarded or bool(scenario.currency))
+
+
+def range_in_words(lift: Range, money: Money) -> str:
+    """What a lift may be if the guessed figures are wrong."""
+    worst, best = (money.total(end, signed=True) for end in lift)
+    loss = ", so it may be a loss" if lift.worst < 0 < lift.best else ""
+    return f"If the guessed figures are wrong, the lift may be from {worst} to {best}{loss}."
+
+
+def with_labels(message: str) -> str:
+    """A message of the engine for a page, which names a setting by its control's label."""
+
+    def label(match: re.Match[str]) -> str:
+        return f"“{SETTINGS[match[0]].label}”" if match[0] in SETTINGS else match[0]
+
+    return re.sub(r"(?<![\w'.])[a-z]+\.[a-z_]*[a-z](?![\w'])", label, message)
+
+
 def setting_up(scenario: Scenario, network: Network) -> str:
     """What the figures are an average of."""
     sample = (
@@ -116,6 +138,8 @@ def setting_up(scenario: Scenario, network: Network) -> str:
     )
     if POLICIES[scenario.policy].learns:
         sample += f", {count(scenario.models, 'trained model')}"
+        if scenario.models == 1:
+            sample += ", whose luck the interval leaves out"
     return " · ".join(
         filter(
             None,

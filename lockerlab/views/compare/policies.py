@@ -4,6 +4,7 @@ import streamlit as st
 
 from engine.experiment.evaluation import Evaluation, evaluate
 from engine.experiment.studies import STUDIES
+from engine.experiment.verdicts import reservations
 from engine.policies import BASELINE, POLICIES
 from lockerlab.drawing import parts
 from lockerlab.drawing.charts.bars import lifts, waterfall
@@ -30,7 +31,8 @@ def compare_policies(page: Page) -> None:
         pending = [each for each in policies if each not in evaluation.policies]
         best = max(evaluation.policies, key=evaluation.mean)
         sentence = f"Best {'so far' if pending else 'of these'}: {verdict(evaluation, best)}"
-        headline.html(parts.headline(sentence, sample_of(evaluation)))
+        said = reservations(evaluation, best)
+        headline.html(parts.headline(sentence, sample_of(evaluation), reservations=said))
         chosen = policy if policy in set(evaluation.policies) - {BASELINE} else best
         with body.container():
             _show(page, stage, chosen, pending)

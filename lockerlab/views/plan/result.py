@@ -3,6 +3,7 @@
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from engine.network.export import zipped_network
 from engine.network.store import MAX_NAME, saved_names
@@ -15,12 +16,13 @@ from engine.planning.review import (
     split_gain,
     weak_assumptions,
 )
+from engine.planning.risks import plan_risks
 from engine.planning.sites import Sites
 from engine.words import count
 from lockerlab.drawing import geography, maps, planning
 from lockerlab.drawing.charts.planning import profit_curve, trips_curve
 from lockerlab.drawing.summary_maps import Drawn
-from lockerlab.drawing.wording import network_label, plain
+from lockerlab.drawing.wording import network_label, plain, with_labels
 from lockerlab.shell import show
 from lockerlab.shell.choosing import select
 from lockerlab.shell.frame import problems_shown
@@ -38,7 +40,9 @@ def shown_plan(page: Page, plan: Plan) -> Plan:
     return page.result(Plan.at, plan, st.session_state[SHOWN])
 
 
-def show_plan(page: Page, plan: Plan, sites: Sites) -> None:
+def show_plan(page: Page, plan: Plan, sites: Sites, headline: DeltaGenerator) -> None:
+    """The pictures first, and then what takes more simulation."""
+    headline.html(planning.plan_headline(plan))
     curve = page.result(profit_by_count, plan)
     left, right = st.columns(2, gap="medium")
     with left:
@@ -58,8 +62,14 @@ def show_plan(page: Page, plan: Plan, sites: Sites) -> None:
         _next_steps(page, plan)
     with st.expander("The lockers of the plan"):
         st.html(planning.sites_table(plan.choice))
+    risks = page.result(plan_risks, plan)
+    headline.html(planning.plan_headline(plan, risks))
+    if len(risks.closures):
+        with st.expander("Which closures hold if the guesses are wrong"):
+            table = planning.closures_table(risks)
+            show.table("Each alone, by the fast estimate", table, risks.closures, "closures")
     if cautions := list(weak_assumptions(plan)):
-        listed = "".join(f"\n- {plain(caution)}" for caution in cautions)
+        listed = "".join(f"\n- {plain(with_labels(caution))}" for caution in cautions)
         st.warning(f"**This plan leans on weak assumptions.**\n{listed}")
     left, right = st.columns(2, gap="large")
     with left:
@@ -87,7 +97,8 @@ def show_sites(drawn: Drawn, sites: Sites) -> None:
     st.caption(plain(f"Click a site to lock it in, and again to rule it out. {sources}"))
 
 
-def plan_downloads(page: Page, choice: Choice) -> None:
+def plan_downloads(page: Page, choice: Choice, loss_left: float | None) -> None:
+    """`loss_left` is what the guard still allows the prices, once the sites have changed."""
     if choice.network.seconds is None:
         show.download_csv("CSV", choice.places, "plan")
     else:
@@ -101,7 +112,7 @@ def plan_downloads(page: Page, choice: Choice) -> None:
         st.caption("The scenario then uses it. Today's network stays as it is.")
         if st.button("Save and use"):
             save_plan(choice, name)
-            page.session.change({"network": name})
+            page.session.change({"network": name, "pricing.customer_loss": loss_left})
             st.switch_page("app.py", query_params=page.session.query())
 
 
@@ -120,7 +131,7 @@ def _actions(page: Page, plan: Plan) -> None:
         st.caption("or click a point of the curve", width="content")
         st.space("stretch")
         briefing_button(page, plan)
-        plan_downloads(page, plan.choice)
+        plan_downloads(page, plan.choice, plan.planned.scenario.pricing.customer_loss)
 
 
 def _next_steps(page: Page, plan: Plan) -> None:

@@ -52,12 +52,11 @@ def plan_the_network(page: Page) -> None:
             st.info("Something has changed since this plan was made. Press Find the plan again.")
         if isinstance(found, Plan):
             plan = shown_plan(page, found)
-            headline.html(parts.headline(planning.plan_verdict(plan), planning.plan_context(plan)))
-            show_plan(page, plan, request.sites)
+            show_plan(page, plan, request.sites, headline)
         else:
             headline.html(_so_far(found, "The search was stopped, so this plan is not measured."))
             with st.container(horizontal=True):
-                plan_downloads(page, found)
+                plan_downloads(page, found, 0 if found.request.scenario.is_guarded else None)
             show_sites(planning.plan_map(found, request.sites), request.sites)
 
 

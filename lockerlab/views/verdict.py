@@ -1,0 +1,44 @@
+"""The head of Explore: the lift, and all that must be said beside it."""
+
+from streamlit.delta_generator import DeltaGenerator
+
+from engine.experiment.evaluation import Evaluation
+from engine.experiment.ranges import Range, policy_by_world
+from engine.experiment.verdicts import reservations, with_fixed_prices
+from engine.policies import BASELINE
+from lockerlab.drawing import parts
+from lockerlab.drawing.wording import (
+    is_described,
+    range_in_words,
+    sample_of,
+    still_training,
+    verdict,
+)
+from lockerlab.shell.page import Page
+
+
+def growing_verdict(page: Page, headline: DeltaGenerator, figures: DeltaGenerator) -> Evaluation:
+    """Draws the lift and the cards as they come, and returns the finished evaluation."""
+    policy = page.scenario.policy
+    for stage in page.evaluations([policy]):
+        evaluation = stage.result
+        if policy in evaluation.policies:
+            shown, context = policy, sample_of(evaluation)
+        else:
+            shown, context = BASELINE, still_training(evaluation, policy)
+        said = reservations(evaluation, shown)
+        headline.html(parts.headline(verdict(evaluation, shown), context, reservations=said))
+        figures.html(parts.figures(evaluation, shown))
+    return evaluation
+
+
+def complete_the_verdict(page: Page, headline: DeltaGenerator) -> None:
+    """Adds what takes more simulation: how fixed prices do, and for a real carrier, the range."""
+    scenario, policy = page.scenario, page.scenario.policy
+    evaluation = page.evaluate(with_fixed_prices([policy]))
+    said, sentence = reservations(evaluation, policy), verdict(evaluation, policy)
+    headline.html(parts.headline(sentence, sample_of(evaluation), reservations=said))
+    if is_described(scenario) and scenario.guess.ranges and policy != BASELINE:
+        lifts = page.result(policy_by_world, scenario, page.network)["lift"]
+        said.append(range_in_words(Range.of(lifts), page.money))
+        headline.html(parts.headline(sentence, sample_of(evaluation), reservations=said))
