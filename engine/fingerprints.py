@@ -33,7 +33,7 @@ KERNELS = _of(*_KERNELS, *_CONSTANTS)
 #: All that stands between a job and its tallies, NumPy's random numbers included.
 SIMULATOR = _of(*_SIMULATOR) + np.__version__
 TRAINING = _of(*_SIMULATOR, "training/*.py", "intervals.py")
-PLANNING = _of("planning/*.py", "outcomes.py") + TRAINING
+PLANNING = _of("planning/*.py", "experiment/guesses.py", "outcomes.py") + TRAINING
 EXPERIMENTS = (
     _of("experiment/*.py", "carrier/*.py", "replay/recording.py", "outcomes.py") + TRAINING
 )

@@ -244,7 +244,7 @@ def _customers(operation: Operation, match: Match) -> list[Line]:
         line("Customers lost", f"{figures.optout_pct:.1f}%", operation.optout_pct, "A guess"),
         line(
             "Way to the locker",
-            f"{figures.locker_km:.1f} km",
+            f"{figures.locker_km:.1f}\N{NO-BREAK SPACE}km",
             operation.locker_km,
             "From the sidebar's βd",
         ),

@@ -97,6 +97,11 @@ def world_of(scenario: Scenario, network: Network, shift: Shift) -> World:
     world = _WORLDS.get_or_build(
         key, lambda: build_world(scenario, network, roads_of(network, scenario.travel))
     )
+    return world_after(world, scenario, shift)
+
+
+def world_after(world: World, scenario: Scenario, shift: Shift) -> World:
+    """The scenario's world with other customers."""
     if shift == AS_ASSUMED:
         return world
     return world._replace(truth=_truth(scenario, world.reach, shift))

@@ -14,6 +14,8 @@ from engine.planning.estimate import CUSTOMER, Demand, ProfitEstimate, Supply
 from engine.scenario import Scenario
 
 SAMPLED_HOMES = 500
+#: The most utility that can be needed to make up for a stronger dislike of distance.
+MOST_APPEAL = 100.0
 
 
 class Practice(NamedTuple):
@@ -55,6 +57,27 @@ def after_shift(
     customers = _customers(real, network, practice)
     demand = demand._replace(pulls=pulls, customers=customers, nesting=nesting)
     return ProfitEstimate(demand, estimate.supply)
+
+
+def shift_to_keener(
+    estimate: ProfitEstimate, scenario: Scenario, network: Network, today: Array, factor: float
+) -> Shift:
+    """Customers who mind distance this many times as much, yet use today's lockers as often."""
+    from scipy.optimize import brentq
+
+    shift, practice = Shift(distance=factor), Practice.of_today(scenario)
+    keener = after_shift(estimate, scenario, shift, network, practice)
+    parcels = estimate.afresh(today)[1].sites["wanted"].sum()
+
+    def excess(appeal: float) -> float:
+        customers = keener.demand.customers.copy()
+        customers["rival"] *= np.exp(-appeal)
+        tried = keener._replace(demand=keener.demand._replace(customers=customers))
+        return tried.afresh(today)[1].sites["wanted"].sum() - parcels
+
+    if excess(0) >= 0 or excess(MOST_APPEAL) <= 0:
+        return shift
+    return shift._replace(locker=brentq(excess, 0, MOST_APPEAL, xtol=0.01))
 
 
 def _nearest_sites(scenario: Scenario, network: Network) -> tuple[Array, Array]:

@@ -117,7 +117,11 @@ class ProfitEstimate(NamedTuple):
 
     def value(self, sizes: Array) -> float:
         """The same profit, worked out from nothing."""
-        return self.appraise(sizes, self.blank(bool(np.isfinite(sizes[sizes > 0]).any())))[0]
+        return self.afresh(sizes)[0]
+
+    def afresh(self, sizes: Array) -> tuple[float, Appraisal]:
+        """As `appraise`, with no appraisal to start from."""
+        return self.appraise(sizes, self.blank(bool(np.isfinite(sizes[sizes > 0]).any())))
 
 
 def copied(table: Array) -> Array:

@@ -1,7 +1,8 @@
 """The guard, for plans. The sites themselves must keep it, at today's prices.
 
 A discount could make up for a closure, but only if it is really given, and its size would rest on
-the guessed distance sensitivity. So no plan counts on one.
+the guessed distance sensitivity. So no plan counts on one. For the same reason the guard must also
+hold for the customers who mind distance most, of those that the guess allows.
 """
 
 import math
@@ -11,13 +12,16 @@ import numpy as np
 
 from engine.compute.runner import Runner
 from engine.errors import InputError
+from engine.experiment.guesses import worlds_with
 from engine.intervals import mean_interval
 from engine.jit import Array
 from engine.model.price_lists import uniform_prices
 from engine.model.rule import fixed_rule
+from engine.model.shift import AS_ASSUMED, Shift
 from engine.model.streams import Purpose
 from engine.planning.layouts import Layout, count_open
 from engine.planning.request import Request
+from engine.planning.sites import network_with
 from engine.planning.trials import Trials
 from engine.scenario import Scenario
 from engine.training.guard import FEWEST_DAYS, MOST_DAYS
@@ -27,15 +31,28 @@ from engine.words import count
 CUSTOMERS = 14_000
 
 
+def keenest_factor(scenario: Scenario) -> float:
+    """How many times βd the guard holds for as well: the top of the guessed range, or else 1."""
+    ends = scenario.guess.ranges.get("distance_factor", (1,))
+    return max(1.0, *ends) if scenario.is_guarded else 1.0
+
+
 def customer_losses(request: Request, layouts: Sequence[Layout], runner: Runner) -> Array:
     """The most that the mean customer loses by each layout: the top of its 95% interval."""
-    scenario = request.scenario
-    trials = Trials(scenario, request.sites.network, fixed_rule(uniform_prices(scenario)))
+    scenario, shifts = request.scenario, [AS_ASSUMED]
+    if (factor := keenest_factor(scenario)) > 1:
+        today = network_with(request.sites.network, request.sizes_today)
+        (keenest,) = worlds_with(scenario, today, [{"distance_factor": factor}], runner)
+        shifts.append(keenest.shift)
+    return np.max([_losses_if(shift, request, layouts, runner) for shift in shifts], axis=0)
+
+
+def _losses_if(shift: Shift, request: Request, layouts: Sequence[Layout], runner: Runner) -> Array:
+    scenario, message = request.scenario, "Checking what customers lose"
+    trials = Trials(scenario, request.sites.network, fixed_rule(uniform_prices(scenario)), shift)
     days = range(np.clip(math.ceil(CUSTOMERS / scenario.arrivals), FEWEST_DAYS, MOST_DAYS))
     all_sizes = [request.sizes_today, *map(request.sizes_in, layouts)]
-    results = trials.play(
-        all_sizes, days, Purpose.ALLOWANCE, runner, "Checking what customers lose"
-    )
+    results = trials.play(all_sizes, days, Purpose.ALLOWANCE, runner, message)
     today, *others = (each.measured["total_surplus"] / scenario.arrivals for each in results)
     return np.array([mean_interval((today - each)[None]).high for each in others])
 

@@ -19,16 +19,23 @@ import numpy as np
 
 from engine.compute.runner import Runner
 from engine.compute.slices import side_by_side
+from engine.jit import Array
 from engine.limits import NO_LIMIT
 from engine.model.rent import locker_rents
 from engine.model.runs import compartments_of
 from engine.model.streams import Purpose
 from engine.planning import search
-from engine.planning.economics import Practice, build_estimate, repriced
+from engine.planning.economics import (
+    Practice,
+    after_shift,
+    build_estimate,
+    repriced,
+    shift_to_keener,
+)
 from engine.planning.estimate import ProfitEstimate
 from engine.planning.feasibility import coverage_of, feasible_layout, require_possible
 from engine.planning.findings import Findings
-from engine.planning.guarding import guard_conflict, keeping_the_guard
+from engine.planning.guarding import guard_conflict, keenest_factor, keeping_the_guard
 from engine.planning.layouts import Layout, count_open, distinct
 from engine.planning.problem import Problem
 from engine.planning.request import Request
@@ -69,7 +76,7 @@ def find_plan(request: Request, runner: Runner) -> Iterator[Findings]:
 
     trials = Trials.trained_on(request, first, training := next(stages))
     practice = _practice_on(request, trials, first, training.span(1, 1))
-    problem = replace(problem, estimate=repriced(problem.estimate, scenario, everything, practice))
+    problem = _for_practice(request, problem, practice)
     ladder = _ladder(request, problem, next(stages))
     days = _days(scenario, request.effort.race[0].customers, 0)
     entrants, ranking = _allowed(request, ladder), next(stages)
@@ -100,7 +107,7 @@ def problem_of(request: Request, practice: Practice) -> Problem:
     networks = [network_with(everything, sizes) for sizes in request.own_sizes.T[1:]]
     sizes = np.column_stack([compartments_of(scenario, network) for network in networks])
     rents = np.column_stack([locker_rents(scenario, network) for network in networks])
-    estimate = build_estimate(scenario, everything, practice)
+    estimate = _estimate_for(request, practice)
     return Problem(
         estimate,
         sizes=np.pad(np.where(sizes == NO_LIMIT, np.inf, sizes), ((0, 0), (1, 0))),
@@ -113,22 +120,43 @@ def problem_of(request: Request, practice: Practice) -> Problem:
     )
 
 
+def _for_practice(request: Request, problem: Problem, practice: Practice) -> Problem:
+    """The same problem at other mean prices. Without the guard its large tables stay."""
+    if request.scenario.is_guarded:
+        return problem_of(request, practice)
+    estimate = repriced(problem.estimate, request.scenario, request.sites.network, practice)
+    return replace(problem, estimate=estimate)
+
+
+def _estimate_for(request: Request, practice: Practice) -> ProfitEstimate:
+    """Under the guard, it is for the customers who mind distance most."""
+    scenario, everything = request.scenario, request.sites.network
+    estimate = build_estimate(scenario, everything, Practice.of_today(scenario))
+    if (factor := keenest_factor(scenario)) == 1:
+        return repriced(estimate, scenario, everything, practice)
+    shift = shift_to_keener(estimate, scenario, everything, _compartments_today(request), factor)
+    return after_shift(estimate, scenario, shift, everything, practice)
+
+
+def _compartments_today(request: Request) -> Array:
+    """As the estimate takes them."""
+    sizes = request.sizes_today.astype(float)
+    sizes[sizes == NO_LIMIT] = request.scenario.lockers.compartments or np.inf
+    return sizes
+
+
 def _least_surplus(request: Request, estimate: ProfitEstimate) -> float:
     """What today's lockers add to customers' surplus, less what they may lose."""
-    scenario, sizes = request.scenario, request.sizes_today.astype(float)
+    scenario = request.scenario
     if scenario.pricing.customer_loss is None:
         return -np.inf
-    sizes[sizes == NO_LIMIT] = scenario.lockers.compartments or np.inf
-    _, today = estimate.appraise(sizes, estimate.blank(bool(np.isfinite(sizes[sizes > 0]).any())))
-    surplus = today.homes["surplus"].sum()
+    surplus = estimate.afresh(_compartments_today(request))[1].homes["surplus"].sum()
     return (1 - ROUNDING) * surplus - scenario.pricing.customer_loss * scenario.arrivals
 
 
 def _as_today(request: Request, problem: Problem) -> list[Layout]:
     """Today's sites at the nearest sizes that are no smaller, if the limits allow that."""
-    today = request.sizes_today.copy()
-    today[today == NO_LIMIT] = request.scenario.lockers.compartments or NO_LIMIT
-    numbers = (problem.sizes < today[:, None]).sum(axis=1)
+    numbers = (problem.sizes < _compartments_today(request)[:, None]).sum(axis=1)
     layout = np.minimum(numbers, problem.size_numbers[-1]).astype(np.int8)
     layout[problem.status == Status.RULED_OUT] = 0
     layout[(problem.status == Status.LOCKED) & (layout == 0)] = 1

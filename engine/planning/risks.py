@@ -85,11 +85,12 @@ def _holding_pct(
         return [100.0] * len(closed)
     request, practice, holds = plan.choice.request, plan.findings.practice, []
     runner.progress("Checking each closure under other guesses", 0)
-    problem = problem_of(request, practice)
+    unguarded = request.scenario.replace({"pricing.customer_loss": None})
+    problem = problem_of(replace(request, scenario=unguarded), practice)
     for number, world in enumerate(worlds):
         runner.progress("Checking each closure under other guesses", number / len(worlds))
         estimate = after_shift(
-            problem.estimate, request.scenario, world.shift, request.sites.network, practice
+            problem.estimate, unguarded, world.shift, request.sites.network, practice
         )
         standing = replace(problem, estimate=estimate).standing(plan.choice.layout)
         gains = [standing.prospects(size)[0][closed] for size in problem.size_numbers]

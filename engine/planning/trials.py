@@ -11,8 +11,9 @@ from engine.compute.runner import Runner
 from engine.jit import Array
 from engine.model.accounts import tally
 from engine.model.rule import Rule
+from engine.model.shift import AS_ASSUMED, Shift
 from engine.model.streams import Purpose, Stream
-from engine.model.world import build_world
+from engine.model.world import build_world, world_after
 from engine.network.network import Network
 from engine.network.travel import build_roads
 from engine.outcomes import measure
@@ -44,6 +45,7 @@ class Trials:
     scenario: Scenario
     everything: Network
     rule: Rule
+    shift: Shift = AS_ASSUMED
 
     @classmethod
     def trained_on(cls, request: Request, layout: Layout, runner: Runner) -> "Trials":
@@ -60,7 +62,7 @@ class Trials:
         runner: Runner,
         message: str,
     ) -> list[Result]:
-        job = Job(self.scenario, self.rule, Stream(self.scenario.seed, purpose), days)
+        job = Job(self.scenario, self.rule, Stream(self.scenario.seed, purpose), days, self.shift)
         trials = [Trial(sizes, job) for sizes in all_sizes]
         done = dict(runner.map(play_trial, self.everything, trials, message))
         return [done[number] for number in range(len(trials))]
@@ -77,6 +79,7 @@ def play_trial(everything: Network, trial: Trial) -> Result:
     """Its world is used once, so it stays out of the stores that users share."""
     network, scenario = network_with(everything, trial.sizes), trial.job.scenario
     world = build_world(scenario, network, build_roads(network, scenario.travel))
+    world = world_after(world, scenario, trial.job.shift)
     batches = trial.job.batches(network)
     tallies = np.concatenate([tally(play_in(world, network, job), scenario) for job in batches])
-    return Result(tallies, measure(tallies, scenario, network))
+    return Result(tallies, measure(tallies, scenario, network, trial.job.shift))

@@ -14,6 +14,7 @@ import numpy as np
 
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
+from engine.intervals import mean_interval
 from engine.jit import Array
 from engine.model.accounts import total_surplus
 from engine.model.price_lists import PriceList, by_class, price_grids, uniform_prices
@@ -157,12 +158,12 @@ class _Search:
         return self._by_class(self._earning_most(field, days, runner))
 
     def _earning_most(self, field: list[Array], days: int, runner: Runner) -> Array:
-        """Today's prices stay, if they are in the field and nothing leads by a standard error."""
+        """Today's prices stay, if they are in the field and nothing leads them beyond noise."""
         profits = np.array(list(map(self._luck.profit_without, self._play(field, days, runner))))
         best = int(profits.mean(axis=1).argmax())
         for prices, own in zip(field, profits, strict=True):
-            lead = profits[best] - own
-            if np.array_equal(prices, self._today) and lead.mean() <= lead.std() / np.sqrt(days):
+            lead = mean_interval((profits[best] - own)[None])
+            if np.array_equal(prices, self._today) and lead.within_noise:
                 return prices
         return field[best]
 
