@@ -5,6 +5,7 @@ import sys
 import pandas as pd
 
 from benchmarks import (
+    advice,
     carrier,
     episode,
     fit,
@@ -25,6 +26,7 @@ BENCHMARKS = {
     "restart": restart,
     "waits": waits,
     "carrier": carrier,
+    "advice": advice,
     "playback": playback,
     "memory": memory,
     "planning": planning,

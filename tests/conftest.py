@@ -5,9 +5,12 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from engine import paths
+from engine.behaviour.describe import describe
+from engine.behaviour.operation import Operation
 from engine.compute.runner import TALLIES, Runner
 from engine.network.store import save_network
 from lockerlab.cli import main
+from tests.carriers import ANSWERS, TOWN
 from tests.helpers import SMALL, make_town
 
 _QUIET = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
@@ -64,3 +67,16 @@ def lockerlab(capsys):
         return stopped.value.code, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(scope="session")
+def described():
+    quick = SMALL.replace({"episodes": 60, "training.calibration_episodes": 45})
+    return describe(Operation(**ANSWERS), quick, TOWN, Runner()).scenario
+
+
+@pytest.fixture
+def carrier(described):
+    """A small described carrier, on a saved network."""
+    save_network(TOWN)
+    return described.replace({"network": TOWN.name})

@@ -62,6 +62,14 @@ def test_a_plan_where_lockers_fill_equals_the_local_one(two_workers, small):
     assert on_dask.attrs == local.attrs
 
 
+@pytest.mark.slow
+def test_advice_equals_the_local_one(two_workers, carrier, tmp_path, monkeypatch):
+    local = engine.advise(carrier := carrier.replace({"seed": 8101}))
+    monkeypatch.setenv("LOCKERLAB_CACHE", str(tmp_path / "another cache"))
+    TALLIES.clear()
+    pd.testing.assert_frame_equal(engine.advise(carrier, scheduler=two_workers[0]), local)
+
+
 def test_a_missing_scheduler_gets_a_message(lockerlab, monkeypatch):
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
     status, _, message = lockerlab("study", "eta", "--scheduler", f"tcp://127.0.0.1:{free_port()}")

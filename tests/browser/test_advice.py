@@ -1,0 +1,31 @@
+"""The Advice page, and the verdicts that a real carrier gets."""
+
+import io
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+import engine
+
+pytestmark = pytest.mark.slow
+
+
+def test_the_page_gives_the_advice_of_python_with_its_prices_and_its_test(visitors, carrier):
+    visitor, table = visitors(charts=True), engine.advise(carrier)
+    page = visitor.go("advice", carrier).page
+    expect(page.locator(".verdict")).to_have_text(table.attrs["verdict"])
+    expect(page.locator(".js-plotly-plot")).to_have_count(2)
+    assert "The guess that matters most" in visitor.text()
+    assert len(pd.read_csv(io.BytesIO(visitor.download("Synthetic example log")))) > 1000
+    visitor.press("Look at it on Explore")
+    profit = table.query("recommended")["profit"].item()
+    expect(visitor.figure()).to_have_text(carrier.money.total(profit))
+
+
+def test_explore_names_a_price_rise_and_a_reversed_range_names_its_control(visitor, carrier):
+    page = visitor.go("", carrier.replace({"pricing.customer_loss": None})).page
+    expect(page.locator(".reservation")).to_contain_text("it is a price rise")
+    expect(page.locator(".reservation")).to_contain_text("so it may be a loss")
+    visitor.unfold("Guessed figures").type_into("Range of customers lost", "40,2")
+    expect(visitor.problem()).to_contain_text("“Range of customers lost” is reversed")
