@@ -11,6 +11,8 @@ MAX_PICKUP_DAYS = 30
 MAX_SEGMENTS = 4
 MAX_SWEEP_CELLS = 10_000
 MAX_LOG_ROWS = 2_000_000
+MAX_PARCEL_ROWS = 5_000_000
+MAX_PARCEL_LOG_MB = 1000
 #: Of the roads that an extract has around a network.
 MAX_ROAD_POINTS = 5_000_000
 MAX_ROAD_LINKS = 1_000_000
@@ -23,6 +25,11 @@ MAX_COLUMNS = 1000
 MAX_CELLS = 30_000_000
 MAX_UPLOAD_MB = 200
 MAX_UNPACKED_MB = 500
+
+#: Of parcels and of compartments. Elsewhere a size is its position here.
+SIZES = ("small", "medium", "large")
+#: The most utility by which one locker can be liked more or less than the others.
+MAX_APPEAL = 20
 
 #: Stands for an unlimited number of compartments or orders.
 NO_LIMIT = 2**31 - 1

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.jit import Array
-from engine.model.accounts import accounts, seconds_driven, total_surplus
+from engine.model.accounts import accounts, customers, seconds_driven, total_surplus
 from engine.model.rent import locker_rents
 from engine.model.shift import AS_ASSUMED, Shift
 from engine.money import Money, write
@@ -132,7 +132,7 @@ def measure(
     homes, lockers, active = (
         tallies[key] for key in ("home_orders", "locker_orders", "active_lockers")
     )
-    arrivals = homes + lockers + tallies["optouts"] + tallies["turned_away"]
+    arrivals = customers(tallies)
     measured = accounts(tallies, scenario) | {
         "home_pct": 100 * homes / arrivals,
         "locker_pct": 100 * lockers / arrivals,

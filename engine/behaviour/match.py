@@ -14,6 +14,7 @@ from engine.compute.runner import Job, Runner
 from engine.errors import InputError
 from engine.experiment.matching import LONGEST_STEP, MOST_TRIALS, solve_appeals
 from engine.jit import Array
+from engine.model.accounts import mean_pct
 from engine.model.price_lists import uniform_prices
 from engine.model.rule import fixed_rule
 from engine.model.streams import Purpose, Stream
@@ -189,7 +190,7 @@ class _Search:
         job = Job(scenario, fixed_rule(uniform_prices(scenario)), stream, days)
         tallies = self.runner.tallies(self.network, [job], "Matching today's figures", False)[0]
         home, optout, turned_away = (
-            100 * float(tallies[key].mean()) / scenario.arrivals
+            mean_pct(tallies, key)
             for key in ("expected_home_orders", "expected_optouts", "turned_away")
         )
         km = tallies["locker_km"].sum() / max(tallies["locker_orders"].sum(), 1)

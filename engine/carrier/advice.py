@@ -83,7 +83,8 @@ class Advice:
         loss = self.today.pricing.customer_loss
         rounding = 10.0**-self.today.money.mean_decimals / 2
         return (
-            loss is None or not step.customer_gain.high < -(loss + rounding) * self.today.arrivals
+            loss is None
+            or not step.customer_gain.high < -(loss + rounding) * self.today.mean_arrivals
         )
 
     def table(self) -> pd.DataFrame:

@@ -24,7 +24,7 @@ from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
 from engine.policies import BASELINE
 from engine.replay.exports import booking_log
-from engine.replay.recording import record
+from engine.replay.recording import Recording, record
 from engine.scenario import Scenario
 
 USUAL_PCT = 20.0
@@ -54,7 +54,7 @@ class Pilot:
     @property
     def days(self) -> int:
         """Booking days, if every customer takes part."""
-        return math.ceil(self.checkouts / self.scenario.arrivals)
+        return math.ceil(self.checkouts / self.scenario.mean_arrivals)
 
     @property
     def cost(self) -> float:
@@ -70,7 +70,7 @@ class Pilot:
     def table(self) -> pd.DataFrame:
         """A row for each arm. `days` and `within_pct` are those of the whole test."""
         checkouts = np.bincount(np.arange(self.checkouts) % len(self.arms))
-        cost = -self.arms["lift"] * checkouts / self.scenario.arrivals + 0.0
+        cost = -self.arms["lift"] * checkouts / self.scenario.mean_arrivals + 0.0
         whole = {"days": self.days, "within_pct": self.within_pct}
         return self.arms.drop(columns="lift").assign(checkouts=checkouts, cost=cost, **whole)
 
@@ -107,9 +107,10 @@ def example_log(pilot: Pilot, runner: Runner) -> pd.DataFrame:
     logs = []
     for number, arm in enumerate(pilot.arms.itertuples()):
         stage, priced = runner.part(number, len(pilot.arms)), _priced(scenario, arm)
-        log = booking_log(
-            [record(priced, pilot.network, BASELINE, day, stage) for day in range(pilot.days)]
-        )
+        days: list[Recording] = []
+        while sum(day.played.steps.shape[1] for day in days) < pilot.checkouts:
+            days.append(record(priced, pilot.network, BASELINE, len(days), stage))
+        log = booking_log(days)
         log = log[log["booking"] <= pilot.checkouts]
         logs.append(log[arm_of[log["booking"]] == number].assign(arm=f"Synthetic: {arm.arm}"))
     log = pd.concat(logs).sort_values("booking", kind="stable", ignore_index=True)

@@ -13,9 +13,9 @@ from engine.model.accounts import tally
 from engine.model.episode import Played, play
 from engine.model.places import PlaceTally, tally_places
 from engine.model.rule import Rule
-from engine.model.runs import carries_over, run_days, warm_up_days
+from engine.model.runs import carries_over, dates_of, run_days, warm_up_days
 from engine.model.shift import AS_ASSUMED, Shift
-from engine.model.streams import Purpose, Stream, draw_customers
+from engine.model.streams import Purpose, Stream, Variation, draw_customers
 from engine.model.world import World, population_of, world_inputs, world_of
 from engine.network.network import Network
 from engine.scenario import Scenario
@@ -79,7 +79,8 @@ def batch_days(scenario: Scenario, network: Network, purpose: Purpose) -> int:
 
 def world_key(scenario: Scenario, network: Network) -> str:
     inputs = world_inputs(scenario, network)
-    return digest([fingerprints.SIMULATOR, inputs, run_days(scenario, network)])
+    year = scenario.episodes if scenario.demand.varies else None
+    return digest([fingerprints.SIMULATOR, inputs, run_days(scenario, network), year])
 
 
 def play_job(network: Network, job: Job, recording: bool = False) -> Played:
@@ -89,9 +90,15 @@ def play_job(network: Network, job: Job, recording: bool = False) -> Played:
 def play_in(world: World, network: Network, job: Job, recording: bool = False) -> Played:
     """Where parcels stay overnight, the job's episodes are one run."""
     warm_up = warm_up_days(job.scenario, network, job.stream.purpose)
-    population = population_of(job.scenario, network, world)
-    customers = draw_customers(job.stream, job.episodes, population, warm_up)
-    return play(world, job.rule, customers, warm_up, recording)
+    population, demand = population_of(job.scenario, network, world), job.scenario.demand
+    variation = None
+    if demand.varies:
+        dates = dates_of(job.scenario, network, job.stream.purpose, job.episodes, warm_up)
+        variation = Variation(dates.factors(demand), demand.spread)
+    customers = draw_customers(job.stream, job.episodes, population, warm_up, variation)
+    return play(
+        world, job.rule, customers, warm_up, recording, variation.factors if variation else 1.0
+    )
 
 
 def tally_job(network: Network, job: Job) -> Counts:

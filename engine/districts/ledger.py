@@ -12,6 +12,7 @@ import numpy as np
 from engine.compute.jobs import Job, play_job
 from engine.jit import Array, entry_point, kernel
 from engine.model.choice import OPT_OUT
+from engine.model.streams import ABSENT
 from engine.model.world import LOCKERS, World
 from engine.network.network import DEPOT, Network
 from engine.network.travel import Roads
@@ -54,7 +55,7 @@ def _entries(world: World, steps: Array) -> dict[str, Array]:
         burdens[outcome == slot] = _routed(world, slot, places, np.ones(len(places)))
     burdens[at_locker] = _by_parcel(world, steps["place"][at_locker])
     return {
-        "customers": np.ones(len(steps)),
+        "customers": outcome != ABSENT,
         "optouts": outcome == OPT_OUT,
         "home_orders": at_home,
         "locker_orders": at_locker,

@@ -52,6 +52,7 @@ class _MatchJob(NamedTuple):
     scenario: Scenario
     values: Mapping[str, float]
     today: _Day
+    turned_away: float
 
 
 class _Trial(NamedTuple):
@@ -92,7 +93,10 @@ def worlds_with(
         return []
     message = "Matching the customers again under each guess"
     (tallies,) = runner.span(0, 0).tallies(network, [_today(scenario, AS_ASSUMED)], message)
-    jobs = [_MatchJob(scenario, values, _mean_day(tallies)) for values in draws]
+    jobs = [
+        _MatchJob(scenario, values, _mean_day(tallies), tallies["turned_away"].mean())
+        for values in draws
+    ]
     done = dict(runner.map(match_again, network, jobs, message))
     return [GuessedWorld(values, done[number]) for number, values in enumerate(draws)]
 
@@ -106,7 +110,7 @@ def match_again(network: Network, job: _MatchJob) -> Shift:
     unmatched = Shift(
         price=values.get("price_factor", 1.0),
         distance=values.get("distance_factor", 1.0),
-        demand=1 + (wanted.optouts - job.today.optouts) / scenario.arrivals,
+        demand=1 + (wanted.optouts - job.today.optouts) / (sum(job.today) + job.turned_away),
         similarity=values.get("similarity"),
         keeps_parcels=True,
     )

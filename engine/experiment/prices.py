@@ -15,7 +15,7 @@ from engine.intervals import Interval
 from engine.model.price_lists import price_classes, price_grids, trust_radii
 from engine.network.network import Network
 from engine.policies import POLICIES, Prices
-from engine.replay.recording import record
+from engine.replay.recording import Recording, record
 from engine.scenario import Scenario
 from engine.scenario.lists import AUTO, entries
 
@@ -60,7 +60,7 @@ def _summary(
     scenario: Scenario, network: Network, days: int, runner: Runner
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     recordings = [record(scenario, network, scenario.policy, day, runner) for day in range(days)]
-    offers = pd.concat([each.options[each.options["shown"]] for each in recordings])
+    offers = pd.concat([_shown_by_part(each) for each in recordings])
     floor = [grid.lowest for grid in price_grids(scenario)]
     ceiling = [grid.highest for grid in price_grids(scenario)]
     first = recordings[0]
@@ -82,9 +82,13 @@ def _summary(
     edges["at_ceiling"] = offers["price"] == np.take(ceiling, classes)
     bands = bands.join(edges.groupby(classes).mean()).fillna(0)
     bands["offers"] = np.bincount(classes, minlength=len(bands))
-    offers["part"] = (offers["booking"] - 1) * PARTS // scenario.arrivals
     spread = offers.groupby(["price_class", "part"])["price"].value_counts(normalize=True)
     return bands, spread.reset_index(name="share")
+
+
+def _shown_by_part(recording: Recording) -> pd.DataFrame:
+    shown = recording.options[recording.options["shown"]]
+    return shown.assign(part=(shown["booking"] - 1) * PARTS // recording.played.steps.shape[1])
 
 
 def widenings(scenario: Scenario, network: Network, runner: Runner) -> list[Widening]:

@@ -40,7 +40,7 @@ def stages(scenario: Scenario, network: Network) -> Iterator[Stage]:
     keys = [key for settings in own.values() for key in settings]
     world = scenario.replace(_defaults([*keys, "lockers.rent", "lockers.compartment_rent"]))
     network = replace(network, rents=None)
-    bottomless = replace(network, compartments=np.full(network.lockers, NO_LIMIT))
+    bottomless = replace(network, compartments=np.full(network.lockers, NO_LIMIT), mixes=None)
     yield Stage(PAPERS_WORLD, world, bottomless, False)
     for name, settings in own.items():
         is_own = settings != _defaults(list(settings))

@@ -47,7 +47,7 @@ def guard_failures(evaluation: "Evaluation", policy: str) -> Iterator[str]:
     if scenario.pricing.customer_loss is None or policy == BASELINE:
         return
     money, allowed = scenario.money, scenario.pricing.customer_loss
-    gain = evaluation.interval(evaluation.values(policy, "customer_gain") / scenario.arrivals)
+    gain = evaluation.interval(evaluation.values(policy, "customer_gain") / scenario.mean_arrivals)
     if gain.high < -allowed - 10.0**-money.mean_decimals / 2:
         yield (
             f"{name} cannot keep the guard: the mean customer loses {money.mean(-gain.mean)}, and "

@@ -30,7 +30,7 @@ def tally(played: Played, scenario: Scenario) -> Array:
         "locker_orders": final.locker_orders,
         "optouts": (outcome == OPT_OUT).sum(axis=1),
         "turned_away": (outcome == TURNED_AWAY).sum(axis=1),
-        "expected_optouts": ((outcome != TURNED_AWAY) / steps["attraction"]).sum(axis=1),
+        "expected_optouts": ((outcome >= OPT_OUT) / steps["attraction"]).sum(axis=1),
         "expected_home_orders": (steps["home_attraction"] / steps["attraction"]).sum(axis=1),
         "expected_active_lockers": (steps["unused_attraction"] / steps["attraction"]).sum(axis=1),
         "active_lockers": final.active_lockers,
@@ -83,6 +83,17 @@ def accounts(tallies: Array, scenario: Scenario) -> dict[str, Array]:
         "service_cost": service,
         "fixed_cost": fixed,
     }
+
+
+def customers(tallies: Array) -> Array:
+    """All who came on each day."""
+    orders = tallies["home_orders"] + tallies["locker_orders"]
+    return orders + tallies["optouts"] + tallies["turned_away"]
+
+
+def mean_pct(tallies: Array, count: str) -> float:
+    """One of the counts, in percent of all customers on these days."""
+    return float(100 * tallies[count].mean() / customers(tallies).mean())
 
 
 def total_surplus(tallies: Array, scenario: Scenario) -> Array:

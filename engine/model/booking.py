@@ -39,7 +39,6 @@ def settle(world: World, state: State, steps: Array, settlements: Array) -> None
 def _book_locker(world: World, state: State, option: Record) -> None:
     plan, locker = plan_of(state.plans, LOCKERS), state.lockers[option.locker]
     locker.load += 1
-    locker.room -= 1
     if option.leg == NO_LEG:
         add_parcel(plan, locker.route)
         return

@@ -6,6 +6,7 @@ uncovered district, almost none beside an active locker.
 """
 
 from engine.jit import Array, Record, kernel
+from engine.model.occupancy import SMALL
 from engine.model.state import State
 from engine.model.world import World
 
@@ -17,7 +18,7 @@ TOTAL, WEAKEST = 0, 1
 def update_cover(world: World, state: State, locker: int) -> None:
     """Called after a booking. A locker covers its homes from its first parcel until it is full."""
     site = world.reach.sites[locker]
-    opened, filled = state.lockers[locker].load == 1, state.lockers[locker].room == 0
+    opened, filled = state.lockers[locker].load == 1, state.lockers[locker].room[SMALL] == 0
     if opened == filled:
         return
     for neighbour in world.reach.neighbours[site.neighbours_from : site.neighbours_to]:
@@ -48,15 +49,12 @@ def uncovered_share(world: World, state: State, site: Record, rival: float) -> f
 
 @kernel
 def _recount_cover(world: World, state: State, home: int) -> None:
-    """Candidates come nearest first, so the first few that are active are the best."""
     cover = state.cover[home]
     cover.fill(0)
     for candidate in world.reach.candidates[home]:
         locker = state.lockers[candidate.locker]
-        if locker.load > 0 and locker.room > 0:
+        if locker.load > 0 and locker.room[SMALL] > 0:
             _add_to_cover(cover, candidate.attraction)
-            if cover[WEAKEST] > 0:
-                return
 
 
 @kernel

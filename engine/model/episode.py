@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from engine.jit import Array, Record, entry_point, kernel
 from engine.model.booking import SETTLEMENT, book, settle
@@ -13,22 +14,24 @@ from engine.model.cover import update_cover
 from engine.model.day import Day, begin
 from engine.model.menu import make_offer
 from engine.model.mixed_pricing import note_pulls
-from engine.model.occupancy import shelve
+from engine.model.occupancy import occupy, shelve, smallest_free
 from engine.model.options import expect_home, list_pool, list_slots, quote_locker
 from engine.model.rule import Rule
 from engine.model.state import State, allocate_state, start_day
+from engine.model.streams import ABSENT
 from engine.model.value import Summary, next_arrival, successor
 from engine.model.world import GROUPS, LOCKERS, World
 
 STEP = np.dtype(
     [
         ("home", "u4"),
-        ("outcome", "i4"),  # a home slot, LOCKERS, OPT_OUT or TURNED_AWAY
+        ("outcome", "i4"),  # a home slot, LOCKERS, OPT_OUT, TURNED_AWAY or ABSENT
         ("place", "i4"),
         ("listed", "i4"),  # options considered
         ("shown", "i4"),
         ("segment", "u1"),
         ("is_oversize", "u1"),
+        ("parcel_size", "u1"),
         ("delay", "u1"),  # days until a parcel in a locker is collected
         ("nearest_is_full", "u1"),
         ("price", "f8"),
@@ -51,8 +54,10 @@ class Played(NamedTuple):
     world: World
 
     def last_day(self) -> "Played":
+        """Without the steps that only pad it."""
+        steps = self.steps[-1:, self.steps["outcome"][-1] != ABSENT]
         return self._replace(
-            steps=self.steps[-1:], settlements=self.settlements[-1:], left_over=self.left_over[-1:]
+            steps=steps, settlements=self.settlements[-1:], left_over=self.left_over[-1:]
         )
 
 
@@ -62,26 +67,32 @@ def play(
     customers: Mapping[str, Array],
     warm_up: int = 0,
     recording: bool = False,
+    factors: ArrayLike = 1.0,
 ) -> Played:
     """Simulates a batch of episodes. Recording keeps every option that the last one considered.
 
     The first `warm_up` days only fill the lockers, and are neither settled nor returned.
+    `factors` are what policies know of each day: its expected size, against a mean day's.
     """
     steps = np.zeros(customers["home"].shape, STEP)
     for field, values in customers.items():
         steps[field] = values
-    state = allocate_state(world, recording)
+    state = allocate_state(world, len(steps[0]), recording)
+    horizons = np.full(len(steps), float(world.horizon)) * factors
     settlements = np.zeros((len(steps) - warm_up, GROUPS), SETTLEMENT)
     left_over = np.zeros((len(settlements), len(state.lockers) * (warm_up > 0)), np.int32)
-    play_episodes(begin(world, rule, state, recording), steps, settlements, left_over)
+    play_episodes(begin(world, rule, state, recording), steps, horizons, settlements, left_over)
     return Played(steps[warm_up:], settlements, state, left_over, world)
 
 
 @entry_point
-def play_episodes(day: Day, steps: Array, settlements: Array, left_over: Array) -> None:
+def play_episodes(
+    day: Day, steps: Array, horizons: Array, settlements: Array, left_over: Array
+) -> None:
+    """Plays the days in their order. Those without a settlement are the warm-up."""
     warm_up = len(steps) - len(settlements)
     for episode in range(-warm_up, len(settlements)):
-        start_day(day.world, day.state)
+        start_day(day.world, day.state, horizons[warm_up + episode])
         _take_bookings(day, steps[warm_up + episode])
         if episode >= 0:
             settle(day.world, day.state, steps[warm_up + episode], settlements[episode])
@@ -93,16 +104,22 @@ def play_episodes(day: Day, steps: Array, settlements: Array, left_over: Array) 
 def _take_bookings(day: Day, steps: Array) -> None:
     summary = Summary(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     for number, step in enumerate(steps):
-        summary = next_arrival(summary)
-        expect_home(day.world, day.state, steps[min(number + 1, len(steps) - 1)].home)
-        nearest = day.world.reach.candidates[step.home, 0].locker
-        step.nearest_is_full = day.state.lockers[nearest].room == 0
-        if summary.home_orders + summary.locker_orders < day.world.max_orders:
-            summary = _serve(day, summary, step)
-        else:
-            step.outcome, step.attraction = TURNED_AWAY, 1.0
+        step.attraction = 1.0
+        if step.outcome != ABSENT:
+            expect_home(day.world, day.state, steps[min(number + 1, len(steps) - 1)].home)
+            summary = _receive(day, next_arrival(summary), step)
         for field, count in enumerate(summary):
             step.summary[field] = count
+
+
+@kernel
+def _receive(day: Day, summary: Summary, step: Record) -> Summary:
+    nearest = day.world.reach.candidates[step.home, 0].locker
+    step.nearest_is_full = day.state.lockers[nearest].room[step.parcel_size] == 0
+    if summary.home_orders + summary.locker_orders < day.world.max_orders:
+        return _serve(day, summary, step)
+    step.outcome = TURNED_AWAY
+    return summary
 
 
 @kernel
@@ -136,7 +153,7 @@ def _list_options(day: Day, step: Record, options: Array) -> int:
         return world.slots
     needs_whole_pool = day.recording or day.costing.needs.whole_pool
     enough = world.design.size if needs_whole_pool else world.design.offer - 1
-    return world.slots + list_pool(world, day.state, step.home, options[world.slots :], enough)
+    return world.slots + list_pool(world, day.state, step, options[world.slots :], enough)
 
 
 @kernel
@@ -147,8 +164,17 @@ def _accept(day: Day, summary: Summary, option: Record, step: Record) -> Summary
     step.km = option.km
     summary = successor(day.world, day.state, summary, option)
     book(day.world, day.state, option)
-    if step.delay and option.group == LOCKERS:
-        shelve(day.state.shelves, option.locker, step.delay)
-    if day.costing.needs.cover and option.group == LOCKERS:
-        update_cover(day.world, day.state, option.locker)
+    if option.group == LOCKERS:
+        _take_a_compartment(day, option.locker, step)
     return summary
+
+
+@kernel
+def _take_a_compartment(day: Day, locker: int, step: Record) -> None:
+    room = day.state.lockers[locker].room
+    compartment = smallest_free(room, int(step.parcel_size))
+    occupy(room, compartment, 1)
+    if step.delay:
+        shelve(day.state.shelves, locker, step.delay, compartment)
+    if day.costing.needs.cover:
+        update_cover(day.world, day.state, locker)

@@ -13,6 +13,7 @@ from engine.jit import Record, kernel
 from engine.limits import NO_LIMIT
 from engine.model.cover import uncovered_share
 from engine.model.day import Day
+from engine.model.occupancy import SMALL
 from engine.model.value import Summary, weighted_sum
 from engine.model.world import LOCKERS
 
@@ -64,8 +65,8 @@ UTILITIES = 3.0
 @kernel
 def local_cost(day: Day, summary: Summary, option: Record, fixed: float) -> float:
     world, weights, money = day.world, day.costing.weights, _money(day)
-    to_come = max(0.0, world.horizon - summary.arrived * world.truth.pace)
-    left = to_come / world.horizon
+    to_come = max(0.0, day.state.horizon[0] - summary.arrived * world.truth.pace)
+    left = to_come / day.state.horizon[0]
     room = world.max_orders - summary.home_orders - summary.locker_orders
     shortage = max(0.0, 1 - room / (to_come + 1))
     cost = weighted_sum(weights, (money, money * shortage), ANY)
@@ -92,13 +93,13 @@ def _home_cost(day: Day, option: Record, fixed: float, left: float) -> float:
 @kernel
 def _new_locker_cost(day: Day, option: Record, fixed: float, left: float) -> float:
     world, costing, state = day.world, day.costing, day.state
-    site, to_come = world.reach.sites[option.locker], left * world.horizon
+    site, to_come = world.reach.sites[option.locker], left * state.horizon[0]
     driving = costing.tariff.per_second * option.seconds
     # A locker is shown to everyone whose nearest it is, and some of them will pick it.
     next_door = to_come * site.nearest_share
     anyway = next_door / (next_door + world.design.offer)
     orders = to_come * uncovered_share(world, state, site, costing.rival_attraction)
-    orders = min(orders, state.lockers[option.locker].room - 1.0)
+    orders = min(orders, state.lockers[option.locker].room[SMALL] - 1.0)
     won = costing.locker_gain * orders
     terms = (
         fixed,
@@ -119,7 +120,7 @@ def _compartment_cost(day: Day, option: Record, fixed: float, to_come: float) ->
     world, locker = day.world, day.state.lockers[option.locker]
     site, stays = world.reach.sites[option.locker], world.staying[0]
     room_tomorrow = site.compartments - locker.staying - stays * locker.load
-    today = _chance_wanted(site.pull * to_come, locker.room)
+    today = _chance_wanted(site.pull * to_come, locker.room[SMALL])
     tomorrow = stays * _chance_wanted(site.pull * world.horizon, room_tomorrow)
     worth = day.costing.tariff.per_locker_stop / math.sqrt(site.compartments)
     opening = fixed * (option.load == 0) / site.compartments

@@ -21,6 +21,7 @@ TASTE = np.dtype(
         ("locker", "f8"),
         ("distance", "f8"),
         ("slots", "f8", (MAX_SLOTS,)),
+        ("appeal", "f8"),  # of a locker's own appeal
     ],
     align=True,
 )
@@ -45,6 +46,7 @@ def build_mixture(scenario: Scenario, distance: Array) -> Mixture:
             (choice.locker + segment.locker_shift) / nesting,
             choice.distance * segment.distance_factor / nesting,
             (appeals + segment.home_shift) / nesting,
+            1 / nesting,
         )
         for segment in scenario.segments.listed
     ]
@@ -60,7 +62,7 @@ def is_locker(option: Record) -> bool:
 def appeal_of(option: Record, taste: Record, distances: Array) -> float:
     """The utility before the price, over λ."""
     if is_locker(option):
-        return taste.locker - taste.distance * distances[option.rank]
+        return taste.locker + taste.appeal * option.appeal - taste.distance * distances[option.rank]
     return taste.slots[option.group]
 
 

@@ -9,8 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.jit import Array, kernel
+from engine.limits import SIZES
 
-PARCEL = np.dtype([("locker", "u4"), ("age", "u2"), ("delay", "u2")], align=True)
+SMALL, LARGE = 0, len(SIZES) - 1
+PARCEL = np.dtype(
+    [("locker", "u4"), ("age", "u1"), ("delay", "u1"), ("compartment", "u1")], align=True
+)
 
 
 class Shelves(NamedTuple):
@@ -26,15 +30,48 @@ def staying_chances(pickup_chances: list[float]) -> Array:
     return still_there[1:] / still_there[:-1]
 
 
+def fitting_compartments(mixes: Array, compartments: Array) -> Array:
+    """[locker, size]: those of that size or larger. Without a mix, all take any parcel."""
+    or_larger = mixes[:, ::-1].cumsum(axis=1)[:, ::-1]
+    return np.where(mixes.any(axis=1, keepdims=True), or_larger, compartments[:, None])
+
+
 def allocate_shelves(arrivals: int, staying: Array) -> Shelves:
     """Room for the worst case, in which every parcel stays as long as any can."""
     return Shelves(np.empty(arrivals * len(staying), PARCEL), np.zeros(1, np.int64))
 
 
 @kernel
-def shelve(shelves: Shelves, locker: int, delay: int) -> None:
+def smallest_free(room: Array, size: int) -> int:
+    """The size of the compartment that a parcel takes. `room` is a locker's, and has one."""
+    for compartment in range(size, LARGE):
+        if room[compartment] > room[compartment + 1]:
+            return compartment
+    return LARGE
+
+
+@kernel
+def vacate(room: Array, fitting: Array) -> None:
+    """Frees all of a locker's compartments.
+
+    It must stay a kernel of its own. Beside a pasted kernel, numba drops such writes as dead code.
+    """
+    for size in range(len(room)):
+        room[size] = fitting[size]
+
+
+@kernel
+def occupy(room: Array, compartment: int, parcels: int) -> None:
+    """Counts parcels into compartments of one size, which smaller parcels then cannot have."""
+    for size in range(len(room)):
+        room[size] -= parcels * (size <= compartment)
+
+
+@kernel
+def shelve(shelves: Shelves, locker: int, delay: int, compartment: int) -> None:
+    """Keeps a parcel for the days to come."""
     parcel = shelves.parcels[shelves.size[0]]
-    parcel.locker, parcel.age, parcel.delay = locker, 0, delay
+    parcel.locker, parcel.age, parcel.delay, parcel.compartment = locker, 0, delay, compartment
     shelves.size[0] += 1
 
 
@@ -48,7 +85,7 @@ def pass_the_night(shelves: Shelves, lockers: Array, staying: Array) -> None:
             parcel.age += 1
             locker = lockers[parcel.locker]
             locker.left_over += 1
-            locker.room -= 1
+            occupy(locker.room, parcel.compartment, 1)
             locker.staying += staying[parcel.age]
             shelves.parcels[kept] = parcel
             kept += 1

@@ -39,19 +39,20 @@ def list_slots(world: World, state: State, home: int, options: Array) -> None:
 
 
 @kernel
-def list_pool(world: World, state: State, home: int, pool: Array, enough: int) -> int:
-    """Fills `pool`, nearest locker first, and returns its size. A full locker is never listed.
+def list_pool(world: World, state: State, step: Record, pool: Array, enough: int) -> int:
+    """Fills `pool`, nearest locker first, and returns its size. It lists only those with room.
 
     The unused layer is left out if `enough` active lockers follow the nearest, which saves the
     work for a policy that would rank it below them all.
     """
-    nearest, unseen_rank = _list_nearest(world, state, home, pool)
-    size = active = _list_active(world, state, home, pool, nearest, unseen_rank)
+    home = step.home
+    nearest, unseen_rank = _list_nearest(world, state, step, pool)
+    size = active = _list_active(world, state, step, pool, nearest, unseen_rank)
     for position in range(nearest):
         locker = world.reach.candidates[home, pool[position].rank].locker
         active -= position == 0 or state.lockers[locker].load == 0
     if active < enough:
-        size = _list_unused(world, state, home, pool, size, unseen_rank)
+        size = _list_unused(world, state, step, pool, size, unseen_rank)
     for option in pool[:size]:
         _describe(world, state, home, option)
     return size
@@ -71,28 +72,28 @@ def quote_locker(world: World, state: State, option: Record) -> None:
 
 
 @kernel
-def _list_nearest(world: World, state: State, home: int, pool: Array) -> tuple[int, int]:
+def _list_nearest(world: World, state: State, step: Record, pool: Array) -> tuple[int, int]:
     """Each layer writes every rank that it meets, and counts those that it keeps: a branch on
     whether to keep one would be mispredicted half the time."""
-    candidates = world.reach.candidates[home]
+    candidates = world.reach.candidates[step.home]
     size = rank = 0
     while size < world.design.nearest and rank < len(candidates):
         pool[size].rank = rank
-        size += state.lockers[candidates[rank].locker].room > 0
+        size += state.lockers[candidates[rank].locker].room[step.parcel_size] > 0
         rank += 1
     return size, rank
 
 
 @kernel
 def _list_active(
-    world: World, state: State, home: int, pool: Array, size: int, unseen_rank: int
+    world: World, state: State, step: Record, pool: Array, size: int, unseen_rank: int
 ) -> int:
     found = 0
-    for rank, candidate in enumerate(world.reach.candidates[home]):
+    for rank, candidate in enumerate(world.reach.candidates[step.home]):
         if (found == world.design.active) | (size == world.design.size):
             break
         locker = state.lockers[candidate.locker]
-        is_active = (locker.load > 0) & (locker.room > 0)
+        is_active = (locker.load > 0) & (locker.room[step.parcel_size] > 0)
         pool[np.uint64(size)].rank = rank
         found += is_active
         size += is_active & (rank >= unseen_rank)
@@ -101,14 +102,14 @@ def _list_active(
 
 @kernel
 def _list_unused(
-    world: World, state: State, home: int, pool: Array, size: int, unseen_rank: int
+    world: World, state: State, step: Record, pool: Array, size: int, unseen_rank: int
 ) -> int:
-    candidates, found = world.reach.candidates[home], 0
-    for rank in world.reach.by_catchment[home]:
+    candidates, found = world.reach.candidates[step.home], 0
+    for rank in world.reach.by_catchment[step.home]:
         if (found == world.design.inactive) | (size == world.design.size):
             break
         locker = state.lockers[candidates[rank].locker]
-        is_unused = (locker.load == 0) & (locker.room > 0)
+        is_unused = (locker.load == 0) & (locker.room[step.parcel_size] > 0)
         pool[np.uint64(size)].rank = rank
         found += is_unused
         size += is_unused & (rank >= unseen_rank)
@@ -124,5 +125,6 @@ def _describe(world: World, state: State, home: int, option: Record) -> None:
     option.load = state.lockers[candidate.locker].load
     option.price_class = world.slots + world.reach.sites[candidate.locker].tier
     option.km = candidate.km
+    option.appeal = world.reach.sites[candidate.locker].appeal
     option.attraction = candidate.attraction
     option.score = 0.0

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.jit import Array
-from engine.model.choice import TURNED_AWAY
+from engine.model.choice import OPT_OUT
 from engine.model.episode import Played
+from engine.model.streams import ABSENT
 from engine.model.world import LOCKERS
 from engine.network.network import Network
 
@@ -40,8 +41,8 @@ def _homes(steps: Array, network: Network, halves: Array) -> Array:
     """Opt-outs are summed chances, which have the same mean as the choices and far less noise."""
     outcome = steps["outcome"].copy()
     counts = {
-        "visits": np.ones(steps.shape),
-        "optouts": (outcome != TURNED_AWAY) / steps["attraction"],
+        "visits": outcome != ABSENT,
+        "optouts": (outcome >= OPT_OUT) / steps["attraction"],
         "orders": outcome >= 0,
         "paid": steps["price"],
         "locker_orders": outcome == LOCKERS,

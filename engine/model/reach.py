@@ -7,7 +7,8 @@ import numpy as np
 from engine.errors import InputError
 from engine.geometry import great_circle_km
 from engine.jit import Array
-from engine.limits import MAX_REACHABLE_PAIRS
+from engine.limits import MAX_REACHABLE_PAIRS, SIZES
+from engine.model.occupancy import fitting_compartments
 from engine.model.runs import compartments_of
 from engine.network.network import Network
 from engine.network.travel import Roads, row_blocks
@@ -19,6 +20,8 @@ NEIGHBOUR = np.dtype([("home", "u4"), ("share", "f4"), ("attraction", "f8")], al
 SITE = np.dtype(
     [
         ("compartments", "i8"),
+        ("fitting", "i8", (len(SIZES),)),  # the compartments that a parcel of each size fits
+        ("appeal", "f8"),
         ("tier", "i8"),  # 0 holds the highest catchments
         ("nearest_share", "f8"),  # the share of demand whose nearest locker this is
         ("pull", "f8"),  # the share of locker orders that it would get on every menu it can be on
@@ -45,7 +48,7 @@ def build_reach(scenario: Scenario, network: Network, roads: Roads) -> Reach:
     lockers = np.take_along_axis(lockers, np.lexsort((-catchment[lockers], distance)), axis=1)
     candidates = np.zeros(lockers.shape, CANDIDATE)
     candidates["locker"] = lockers
-    candidates["attraction"] = np.exp(scenario.choice.locker - scenario.choice.distance * distance)
+    candidates["attraction"] = locker_attractions(scenario, network.own_appeals[lockers], distance)
     for rows in row_blocks(*lockers.shape):
         homes = network.home_points[rows, None]
         candidates["km"][rows] = great_circle_km(homes, network.locker_points[lockers[rows]])
@@ -56,6 +59,11 @@ def build_reach(scenario: Scenario, network: Network, roads: Roads) -> Reach:
         sites=_sites(scenario, network, candidates, catchment),
         neighbours=_neighbours(candidates, weights / weights.sum()),
     )
+
+
+def locker_attractions(scenario: Scenario, appeals: Array, distance: Array) -> Array:
+    """exp(utility) before the price, of lockers with these appeals at these distances."""
+    return np.exp(scenario.choice.locker + appeals - scenario.choice.distance * distance)
 
 
 def locker_distance(
@@ -91,6 +99,8 @@ def _sites(scenario: Scenario, network: Network, candidates: Array, catchment: A
     nearest_demand = np.bincount(lockers[:, 0], network.weights, network.lockers)
     sites = np.zeros(network.lockers, SITE)
     sites["compartments"] = compartments_of(scenario, network)
+    sites["fitting"] = fitting_compartments(network.own_mixes, sites["compartments"])
+    sites["appeal"] = network.own_appeals
     sites["tier"] = _tiers(catchment, nearest_demand)
     sites["nearest_share"] = nearest_demand / network.weights.sum()
     attraction = candidates["attraction"]

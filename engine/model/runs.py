@@ -9,12 +9,15 @@ import math
 import numpy as np
 
 from engine.limits import NO_LIMIT
+from engine.model.calendar import Dates, simulated_dates
 from engine.model.streams import Purpose
 from engine.network.network import Network
 from engine.scenario import Scenario
 
 LONGEST_RUN = 20
 FEWEST_RUNS = 10
+#: Training plays few days at a time, so its year is short: three runs, and five days a month.
+TRAINING_YEAR = 60
 
 
 def compartments_of(scenario: Scenario, network: Network) -> np.ndarray:
@@ -37,6 +40,15 @@ def run_days(scenario: Scenario, network: Network, purpose: Purpose = Purpose.EV
     if purpose is not Purpose.EVALUATION:
         return LONGEST_RUN
     return min(max(scenario.episodes // FEWEST_RUNS, 1), LONGEST_RUN)
+
+
+def dates_of(
+    scenario: Scenario, network: Network, purpose: Purpose, episodes: range, warm_up: int = 0
+) -> Dates:
+    """The weekday and month of some simulated days, after those of their warm-up."""
+    year = scenario.episodes if purpose is Purpose.EVALUATION else TRAINING_YEAR
+    run = run_days(scenario, network, purpose)
+    return simulated_dates(scenario.demand, episodes, warm_up, year, run)
 
 
 def warm_up_days(scenario: Scenario, network: Network, purpose: Purpose) -> int:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.jit import Array, kernel
-from engine.model.occupancy import Shelves, allocate_shelves, pass_the_night
+from engine.limits import SIZES
+from engine.model.occupancy import Shelves, allocate_shelves, pass_the_night, vacate
 from engine.model.world import GROUPS, World
 from engine.routing.insertion import Plans, allocate_plans, clear, plan_of
 from engine.routing.savings import STOP
@@ -15,7 +16,7 @@ NO_LEG = -1
 LOCKER = np.dtype(
     [
         ("load", "i4"),  # today's parcels
-        ("room", "i4"),  # free compartments
+        ("room", "i4", (len(SIZES),)),  # the free compartments that a parcel of each size fits
         ("left_over", "i4"),  # parcels of earlier days
         ("staying", "f8"),  # how many of those are expected to be there tomorrow too
         ("route", "u4"),  # of its newest stop
@@ -39,6 +40,7 @@ OPTION = np.dtype(
         ("price", "f8"),
         ("ideal", "f8"),  # the price before the grid and the band
         ("km", "f8"),
+        ("appeal", "f8"),  # the locker's own
         ("attraction", "f8"),  # before the price, as the policy assumes it
         ("weight", "f8"),  # attraction at the posted price, as the customer feels it
         ("seconds", "f8"),  # driving that it would add
@@ -59,10 +61,11 @@ class State(NamedTuple):
     options: Array  # [arrival, option]: one row that is reused, unless recording
     menus: Array  # [arrival, position]: option numbers, the shown ones first
     shelves: Shelves
+    horizon: Array  # one number: the arrivals that policies expect today
 
 
-def allocate_state(world: World, recording: bool) -> State:
-    arrivals = world.truth.arrivals
+def allocate_state(world: World, arrivals: int, recording: bool) -> State:
+    """For days of up to this many customers."""
     rows = arrivals if recording else 1
     return State(
         plans=allocate_plans(arrivals, world.limits),
@@ -73,16 +76,19 @@ def allocate_state(world: World, recording: bool) -> State:
         options=np.zeros((rows, world.slots + world.design.size), OPTION),
         menus=np.zeros((rows, world.slots + world.design.size), np.uint32),
         shelves=allocate_shelves(arrivals, world.staying),
+        horizon=np.zeros(1),
     )
 
 
 @kernel
-def start_day(world: World, state: State) -> None:
+def start_day(world: World, state: State, horizon: float) -> None:
+    """Empties the plans, and counts the parcels of earlier days into their lockers."""
+    state.horizon[0] = horizon
     for group in range(GROUPS):
         clear(plan_of(state.plans, group))
     for number, locker in enumerate(state.lockers):
         locker.load = locker.legs_seen = locker.left_over = locker.staying = 0
-        locker.room = world.reach.sites[number].compartments
+        vacate(locker.room, world.reach.sites[number].fitting)
     pass_the_night(state.shelves, state.lockers, world.staying)
     state.cell_orders.fill(0)
     state.cover.fill(0)

@@ -7,6 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.jit import Array
+from engine.limits import MAX_ARRIVALS
+
+#: The outcome of a step that only pads a short day.
+ABSENT = -3
+#: On the busiest day of any calendar. It bounds the memory that a batch takes.
+MOST_CUSTOMERS = 5 * MAX_ARRIVALS
 
 
 class Purpose(IntEnum):
@@ -22,6 +28,7 @@ class Purpose(IntEnum):
     PLANNING = 8
     GUESSES = 9
     PILOT = 10
+    HISTORY = 11
 
 
 class Stream(NamedTuple):
@@ -44,31 +51,64 @@ class Population(NamedTuple):
     segment_shares: tuple[float, ...] = (1.0,)
     oversize_share: float = 0.0
     pickup_chances: tuple[float, ...] = (1.0,)
+    size_shares: tuple[float, ...] = (1.0,)
+
+
+class Variation(NamedTuple):
+    """Days that differ in their number of customers."""
+
+    #: For each day, the customers that the calendar expects, against those of a mean day.
+    factors: Array
+    spread: float
 
 
 def draw_customers(
-    stream: Stream, episodes: range, population: Population, warm_up: int = 0
+    stream: Stream,
+    episodes: range,
+    population: Population,
+    warm_up: int = 0,
+    variation: Variation | None = None,
 ) -> dict[str, Array]:
     """Fields of `episode.STEP`, each as [day, arrival], with the days of the warm-up first.
 
     The paper's world needs only a home and the uniform number behind the choice. What else is
-    drawn comes later in the stream, so it changes neither.
+    drawn comes later in the stream, so it changes neither. A short day ends in absent customers.
     """
     generators = [stream.warm_up_generator(episodes.start, day) for day in range(warm_up)]
     generators += map(stream.generator, episodes)
+    counts = np.full(len(generators), population.arrivals)
+    if variation:
+        counts = _counts(generators, population.arrivals, variation)
 
     def uniforms(count: int) -> Array:
-        drawn = [generator.random((population.arrivals, count)) for generator in generators]
-        return np.stack(drawn).transpose(2, 0, 1)
+        drawn = np.zeros((len(generators), counts.max(), count))
+        for day, generator, customers in zip(drawn, generators, counts, strict=True):
+            generator.random(out=day[:customers])
+        return drawn.transpose(2, 0, 1)
 
     home, draw = uniforms(2)
     customers = {"home": _pick(population.weights, home), "draw": draw}
     if population[2:] != tuple(Population._field_defaults.values()):
-        segment, size, delay = uniforms(3)
+        segment, bulk, delay = uniforms(3)
         customers["segment"] = _pick(population.segment_shares, segment)
-        customers["is_oversize"] = size < population.oversize_share
+        customers["is_oversize"] = bulk < population.oversize_share
         customers["delay"] = _pick(population.pickup_chances, delay)
+    if len(population.size_shares) > 1:
+        customers["parcel_size"] = _pick(population.size_shares, uniforms(1)[0])
+    if variation:
+        customers["outcome"] = np.where(np.arange(counts.max()) < counts[:, None], 0, ABSENT)
     return customers
+
+
+def _counts(generators: list[np.random.Generator], mean: int, variation: Variation) -> Array:
+    """Each is a Poisson number, around a mean that has a gamma distribution."""
+    counts = []
+    for generator, factor in zip(generators, variation.factors, strict=True):
+        (own,) = generator.spawn(1)
+        if variance := variation.spread**2:
+            factor *= own.gamma(1 / variance, variance)
+        counts.append(own.poisson(min(mean * factor, MOST_CUSTOMERS)))
+    return np.maximum(counts, 1)
 
 
 def _pick(weights: ArrayLike, uniforms: Array) -> Array:

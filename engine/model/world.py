@@ -10,7 +10,7 @@ from engine.memo import Memo, digest
 from engine.model.mileage import Mileage, mileage_of
 from engine.model.mixture import Mixture, build_mixture
 from engine.model.occupancy import staying_chances
-from engine.model.reach import Reach, build_reach
+from engine.model.reach import Reach, build_reach, locker_attractions
 from engine.model.runs import carries_over
 from engine.model.shift import AS_ASSUMED, Shift, shifted
 from engine.model.streams import Population
@@ -67,7 +67,7 @@ class World(NamedTuple):
     home_cells: Array
     district_seconds: float  # the drive across one of those cells
     first_locker: int
-    horizon: int  # the arrivals that policies expect
+    horizon: int  # the arrivals that policies expect on a mean day
     max_orders: int
     mixture: Mixture  # as policies assume it
     staying: Array  # see `occupancy.staying_chances`
@@ -78,6 +78,7 @@ def world_inputs(scenario: Scenario, network: Network) -> dict[str, Any]:
     """All that the world depends on. Costs are absent: they are applied to finished episodes."""
     keys = ["arrivals", "choice.", "costs.revenue", "costs.optout", "slots.", "pool.", "fleet."]
     keys += ["lockers.compartments", "lockers.pickup_days", "lockers.oversize_pct"]
+    keys += ["lockers.size_pct", "demand."]
     keys += [key for key in scenario.settings("segments.") if key != "segments.names"]
     if network.seconds is None:
         keys.append("travel.")
@@ -114,6 +115,7 @@ def population_of(scenario: Scenario, network: Network, world: World) -> Populat
         tuple(segment.share for segment in scenario.segments.listed),
         scenario.lockers.oversize_pct / 100,
         tuple(_pickup_chances(scenario, network)),
+        scenario.lockers.size_shares,
     )
 
 
@@ -169,7 +171,9 @@ def _truth(scenario: Scenario, reach: Reach, shift: Shift) -> Truth:
     real = shifted(scenario, shift)
     return Truth(
         slot_attraction=build_market(real).slot_attraction,
-        locker_attraction=np.exp(real.choice.locker - real.choice.distance * reach.distance),
+        locker_attraction=locker_attractions(
+            real, reach.sites["appeal"][reach.candidates["locker"]], reach.distance
+        ),
         price_sensitivity=real.choice.price,
         arrivals=real.arrivals,
         pace=scenario.arrivals / real.arrivals if shift.keeps_parcels else 1.0,

@@ -13,10 +13,11 @@ LOG_COLUMNS = ["booking", "kind", "slot", "distance", "price", "chosen"]
 
 def booking_log(recordings: Sequence[Recording]) -> pd.DataFrame:
     """One row for each option shown, as `lockerlab fit` reads it. Opt-outs have no chosen row."""
-    days = []
-    for number, recording in enumerate(recordings):
+    days, earlier = [], 0
+    for recording in recordings:
         shown = recording.options.loc[recording.options["shown"], LOG_COLUMNS]
-        days.append(shown.assign(booking=shown["booking"] + number * recording.scenario.arrivals))
+        days.append(shown.assign(booking=shown["booking"] + earlier))
+        earlier += recording.played.steps.shape[1]
     log = pd.concat(days, ignore_index=True)
     return log.astype({"price": float if (log["price"] % 1).any() else int, "chosen": int})
 

@@ -23,7 +23,7 @@ def last_day_of(network: Network, job: Job, runner: Runner) -> Played:
         return played
     world = world_of(job.scenario, network, job.shift)
     kept: dict[str, Any] = {name: arrays[name] for name in _OF_THE_STATE}
-    state = allocate_state(world, False)._replace(**kept)
+    state = allocate_state(world, 1, False)._replace(**kept)
     return Played(state=state, world=world, **{name: arrays[name] for name in _OF_THE_DAY})
 
 

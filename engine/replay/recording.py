@@ -11,10 +11,11 @@ from engine.compute.runner import Runner
 from engine.jit import Array
 from engine.model.accounts import tally
 from engine.model.episode import Played
+from engine.model.occupancy import SMALL
 from engine.model.price_lists import PriceList
 from engine.model.reach import locker_distance
 from engine.model.rule import Rule, full_tariff
-from engine.model.runs import can_fill, run_days
+from engine.model.runs import can_fill, dates_of, run_days
 from engine.model.streams import Purpose, Stream
 from engine.model.value import Summary
 from engine.model.world import LOCKERS
@@ -26,6 +27,7 @@ from engine.policies import POLICIES, Estimate, Policy
 from engine.replay.keeping import last_day_of
 from engine.routing.savings import linked_routes
 from engine.scenario import Scenario
+from engine.scenario.sections.demand import MONTHS, WEEKDAYS
 from engine.training.models import Models
 
 #: By outcome number. The two negative ones count from the end.
@@ -54,6 +56,16 @@ class Recording:
         if group == LOCKERS:
             return "lockers"
         return self._slot_names[group] if self.scenario.has_slots else "homes"
+
+    @cached_property
+    def date(self) -> str:
+        """Such as "a Saturday in December", as far as the scenario's calendar tells days apart."""
+        demand, day = self.scenario.demand, range(self.episode, self.episode + 1)
+        (weekday,), (month,) = dates_of(self.scenario, self.network, Purpose.EVALUATION, day)
+        name = f"a {WEEKDAYS[weekday]}" if demand.weekdays else "a day"
+        if demand.months:
+            return f"{name} in {MONTHS[month].capitalize()}"
+        return name if demand.weekdays else ""
 
     @cached_property
     def can_fill(self) -> bool:
@@ -145,7 +157,7 @@ class Recording:
                 "lon": network.locker_points[:, 1],
                 "parcels": parcels,
                 "left_over": self.played.state.lockers["left_over"],
-                "is_full": self.played.state.lockers["room"] == 0,
+                "is_full": self.played.state.lockers["room"][:, SMALL] == 0,
                 "status": np.array(["unused", "singleton", "active"])[np.minimum(parcels, 2)],
             }
         )

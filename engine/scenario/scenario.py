@@ -19,6 +19,7 @@ from engine.scenario.declare import UNLIMITED, Section, Setting, declared_settin
 from engine.scenario.lists import entries, one_each
 from engine.scenario.sections.choice import Choice
 from engine.scenario.sections.costs import Costs
+from engine.scenario.sections.demand import Demand
 from engine.scenario.sections.emissions import Emissions
 from engine.scenario.sections.fleet import Fleet, Travel
 from engine.scenario.sections.guess import Guess
@@ -61,7 +62,7 @@ class Scenario(Section):
     arrivals: int = setting(
         700,
         "Customers per day, D",
-        "How many customers arrive in one booking day.",
+        "How many customers arrive in one booking day. With a calendar, it is the year's mean.",
         (1, MAX_ARRIVALS),
         step=50,
     )
@@ -79,6 +80,7 @@ class Scenario(Section):
         (1, 50),
     )
     seed: int = setting(0, "Random seed", "Fixes all customers and choices.", (0, 2**32 - 1))
+    demand: Demand = Demand()
     choice: Choice = Choice()
     segments: Segments = Segments()
     guess: Guess = Guess()
@@ -119,6 +121,11 @@ class Scenario(Section):
         require_slots_to_fit(self)
         require_finite_utilities(self)
         return self
+
+    @property
+    def mean_arrivals(self) -> float:
+        """The customers of a mean day in the period that is simulated."""
+        return self.arrivals * self.demand.period_factor
 
     @property
     def has_slots(self) -> bool:
@@ -194,6 +201,8 @@ class Scenario(Section):
         """False for a setting that others have made pointless, so that pages can leave it out."""
         if key.startswith("segments.") and key != "segments.shares":
             return bool(self.segments.shares)
+        if key == "demand.period":
+            return bool(self.demand.months)
         if key == "fleet.slot_hours":
             return not self.slots.hours
         if key.removeprefix("choice.") in SLOT_NAMES:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
-from engine.model.accounts import accounts
+from engine.model.accounts import accounts, mean_pct
 from engine.model.price_lists import PriceList, uniform_prices
 from engine.model.rule import Rule, fixed_rule
 from engine.model.streams import Purpose, Stream
@@ -49,7 +49,7 @@ def keep_allowance(
     def play(tried: Rule) -> _Trial:
         job = Job(scenario, tried, stream, days)
         (tallies,) = runner.tallies(network, [job], "Checking the opt-out allowance")
-        optouts = 100 * tallies["expected_optouts"].mean() / scenario.arrivals
+        optouts = mean_pct(tallies, "expected_optouts")
         return _Trial(optouts, accounts(tallies, scenario)["profit"].mean())
 
     def at(utilities: float) -> _Trial:

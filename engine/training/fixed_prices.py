@@ -16,7 +16,7 @@ from engine.compute.jobs import Job
 from engine.compute.runner import Runner
 from engine.intervals import mean_interval
 from engine.jit import Array
-from engine.model.accounts import total_surplus
+from engine.model.accounts import customers, total_surplus
 from engine.model.price_lists import PriceList, by_class, price_grids, uniform_prices
 from engine.model.rule import Rule, fixed_rule
 from engine.model.streams import Purpose, Stream
@@ -104,7 +104,7 @@ class _Search:
             scores = [
                 self._luck.profit_without(tallies).mean()
                 + total_surplus(tallies, self.scenario).mean()
-                - self.scenario.arrivals * logit.gain_at(tried)
+                - customers(tallies).mean() * logit.gain_at(tried)
                 for tried, tallies in zip(field, results, strict=True)
             ]
             if (best := int(np.argmax(scores))) == 0:

@@ -15,7 +15,7 @@ from engine.compute.jobs import Job
 from engine.compute.runner import Runner
 from engine.intervals import mean_interval
 from engine.jit import Array
-from engine.model.accounts import total_surplus
+from engine.model.accounts import customers, mean_pct, total_surplus
 from engine.model.price_lists import uniform_prices
 from engine.model.rule import Rule, fixed_rule
 from engine.model.streams import Purpose, Stream
@@ -77,7 +77,7 @@ class Guard:
         stream = Stream(scenario.seed, Purpose.ALLOWANCE)
         jobs = [Job(scenario, rule, stream, range(days)) for rule in rules]
         results = self.runner.tallies(self.network, jobs, "Checking what customers gain or lose")
-        return [total_surplus(tallies, scenario) / scenario.arrivals for tallies in results]
+        return [total_surplus(each, scenario) / customers(each).mean() for each in results]
 
 
 def guard_inputs(scenario: Scenario) -> dict[str, Any]:
@@ -92,5 +92,5 @@ def worth_of_surplus(scenario: Scenario, optout_price: float, tallies: Array) ->
 
     It is the multiplier λ in profit + λ × surplus, which that policy maximises.
     """
-    optout_share = tallies["expected_optouts"].mean() / scenario.arrivals
+    optout_share = mean_pct(tallies, "expected_optouts") / 100
     return min(1.0, optout_price * -scenario.choice.price * optout_share)

@@ -13,7 +13,7 @@ from pydantic import BaseModel, FiniteFloat
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
 from engine.jit import Array
-from engine.model.accounts import total_surplus
+from engine.model.accounts import customers, mean_pct, total_surplus
 from engine.model.local import SETTLED_WEIGHTS, STARTING_WEIGHTS
 from engine.model.price_lists import uniform_prices
 from engine.model.rule import Rule, fixed_rule, make_rule
@@ -177,10 +177,11 @@ def _moved(start: Array, searched: Array, move: Array) -> Array:
 
 def _optout_limit(scenario: Scenario, current_practice: Array) -> float:
     points = max(0.0, scenario.pricing.optout_allowance - MARGIN)
-    return current_practice["expected_optouts"].mean() + points / 100 * scenario.arrivals
+    return mean_pct(current_practice, "expected_optouts") + points
 
 
 def _fine(scenario: Scenario, optout_limit: float, move: Array, tallies: Array) -> float:
-    excess = max(0.0, tallies["expected_optouts"].mean() - optout_limit)
+    points = max(0.0, mean_pct(tallies, "expected_optouts") - optout_limit)
+    excess = points / 100 * customers(tallies).mean()
     lost_order = scenario.costs.revenue + scenario.costs.optout
     return FINE * lost_order * excess + PULL / -scenario.choice.price * np.sum(move**2)

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.jit import Array
-from engine.model.accounts import accounts
+from engine.model.accounts import accounts, customers
 from engine.scenario import Scenario
 
 PILOT_EPISODES = 60
@@ -28,10 +28,12 @@ class Luck:
     def measure(cls, scenario: Scenario, *pilots: Array) -> "Luck":
         """From the tallies of some days. Each pilot may have a mean profit of its own."""
         profit = accounts(np.concatenate(pilots), scenario)["profit"]
-        centred = np.concatenate([each - each.mean(axis=0) for each in map(_surprises, pilots)])
+        # Where days differ in size, that explains most of the profit, and is fitted alongside.
+        terms = [np.column_stack([_surprises(each), customers(each)]) for each in pilots]
+        centred = np.concatenate([each - each.mean(axis=0) for each in terms])
         # The added identity keeps a surprise that hardly ever varies from getting a wild effect.
-        moments = centred.T @ centred + np.eye(len(_COUNTS))
-        return cls(scenario, np.linalg.solve(moments, centred.T @ profit))
+        moments = centred.T @ centred + np.eye(len(_COUNTS) + 1)
+        return cls(scenario, np.linalg.solve(moments, centred.T @ profit)[:-1])
 
     def profit_without(self, tallies: Array) -> Array:
         return accounts(tallies, self.scenario)["profit"] - _surprises(tallies) @ self.effects

@@ -10,10 +10,10 @@ from engine.compute.runner import Runner
 from engine.intervals import mean_interval
 from engine.jit import Array
 from engine.model.accounts import accounts, tally
-from engine.model.choice import OPT_OUT, TURNED_AWAY
+from engine.model.choice import OPT_OUT
 from engine.model.price_lists import PriceList
 from engine.model.rule import fixed_rule, make_rule
-from engine.model.streams import Purpose, Stream
+from engine.model.streams import ABSENT, Purpose, Stream
 from engine.model.value import Summary, basis_terms
 from engine.network.network import Network
 from engine.policies import POLICIES
@@ -39,7 +39,7 @@ def value_inputs(scenario: Scenario, network: Network, model: int) -> dict[str, 
     return (
         anchor_inputs(scenario, network)
         | training
-        | scenario.settings("pricing.anchor_")
+        | scenario.settings("pricing.anchor_", "pool.family")
         | {"model": model}
     )
 
@@ -54,7 +54,11 @@ def train_value_model(
         done = dict(
             runner.map(label_states, network, job.batches(network), "Training the value model")
         )
-        return Labelled(*map(np.concatenate, zip(*(done[at] for at in sorted(done)), strict=True)))
+        parts = zip(*(done[at] for at in sorted(done)), strict=True)
+        terms, labels, day_sizes = map(np.concatenate, parts)
+        if scenario.demand.varies:
+            labels = _as_on_a_mean_day(labels, terms[:, 0], day_sizes - scenario.arrivals)
+        return Labelled(terms, labels)
 
     training = labelled(Purpose.TRAINING, scenario.training.episodes)
     validation = labelled(Purpose.VALIDATION, scenario.training.validation_episodes)
@@ -65,6 +69,12 @@ def train_value_model(
         six=fit_ridge("six", training, validation, STRENGTHS[chosen]),
         realised=kept(validation.labels),
     )
+
+
+def _as_on_a_mean_day(labels: Array, arrived: Array, further_customers: Array) -> Array:
+    """A long day earns more whatever was booked. That would drown what the bookings explain."""
+    design = np.column_stack([np.ones(len(labels)), arrived, further_customers])
+    return labels - further_customers * np.linalg.lstsq(design, labels)[0][-1]
 
 
 def _strongest_that_earns_most(
@@ -93,8 +103,11 @@ def _strongest_that_earns_most(
     return [mean_interval((best - profit)[None]).within_noise for profit in profits].index(True)
 
 
-def label_states(network: Network, job: Job) -> Labelled:
-    """A clone on its own streams repeats the rest of its episode, so one run labels every state."""
+def label_states(network: Network, job: Job) -> tuple[Array, Array, Array]:
+    """Some states' terms, what was still earned after each, and the customers of its day.
+
+    A clone on its own streams repeats the rest of its episode, so one run labels every state.
+    """
     scenario, played = job.scenario, play_job(network, job)
     outcome = played.steps["outcome"]
     earned = np.where(outcome >= 0, scenario.costs.revenue + played.steps["price"], 0)
@@ -110,10 +123,10 @@ def label_states(network: Network, job: Job) -> Labelled:
     rows, steps = np.arange(len(samples)).repeat(list(map(len, samples))), np.concatenate(samples)
     summary = Summary(*played.steps["summary"][rows, steps].T)
     terms = basis_terms(summary, scenario.arrivals)
-    return Labelled(np.column_stack(terms), still_to_earn[rows, steps])
+    return np.column_stack(terms), still_to_earn[rows, steps], (outcome != ABSENT).sum(axis=1)[rows]
 
 
 def _sample_decisions(generator: np.random.Generator, outcomes: Array, count: int) -> Array:
     """Once the fleet is full nothing is decided, and such states would only bend the fit."""
-    decisions = int((outcomes != TURNED_AWAY).sum())
+    decisions = int((outcomes >= OPT_OUT).sum())
     return generator.spawn(1)[0].choice(decisions, min(count, decisions), replace=False)

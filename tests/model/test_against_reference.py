@@ -2,14 +2,15 @@
 
 import math
 from dataclasses import replace
+from statistics import fmean
 from types import SimpleNamespace
 
 import pytest
 
 from engine.limits import NO_LIMIT
-from engine.model.runs import warm_up_days
+from engine.model.runs import dates_of, warm_up_days
 from engine.model.shift import AS_ASSUMED
-from engine.model.streams import Purpose, Stream, draw_customers
+from engine.model.streams import ABSENT, Purpose, Stream, Variation, draw_customers
 from engine.model.value import BASES
 from engine.model.world import population_of, world_of
 from engine.policies import POLICIES, Estimate
@@ -19,7 +20,7 @@ from tests.helpers import SMALL, make_town, rough_town
 from tests.reference.city import City
 from tests.reference.simulator import Simulator
 
-PLAIN = {"segment": 0, "is_oversize": False, "delay": 0}
+PLAIN = {"segment": 0, "is_oversize": False, "delay": 0, "parcel_size": 0}
 CASES = {
     "defaults": (make_town(), {"pool.reach": 10}),
     "own anchors and radii": (
@@ -99,6 +100,30 @@ CASES = {
             "fleet.day_hours": 1.6,
         },
     ),
+    "days that differ, sizes and appeals": (
+        make_town(
+            lockers=5,
+            seed=11,
+            compartments=[6, 5, 3, 4, NO_LIMIT],
+            mixes=[(3, 2, 1), (4, 0, 1), (3, 0, 0), (0, 0, 0), (0, 0, 0)],
+            appeals=[0.8, -0.5, 0, 1.2, -2],
+        ),
+        {
+            "arrivals": 20,
+            "episodes": 30,
+            "demand.weekdays": "10,25,20,20,15,10,0",
+            "demand.months": "1,1,1,1,1,1,0.7,0.7,1,1,1.2,1.8",
+            "demand.spread": 0.3,
+            "lockers.size_pct": "50,30,20",
+            "lockers.pickup_days": "50,50",
+            "choice.similarity": 0.2,
+            "pool.offer": 3,
+        },
+    ),
+    "appeals, and no parcel overnight": (
+        make_town(lockers=4, seed=12, compartments=9, mixes=(4, 3, 2), appeals=[1, -1, 0, 0.5]),
+        {"arrivals": 40, "demand.spread": 0.2, "lockers.size_pct": "40,40,20"},
+    ),
     "segments in nests": (
         make_town(seed=9),
         {
@@ -132,18 +157,27 @@ def plain_simulator(scenario, network, policy, runner):
 
 
 def customers_by_day(scenario, network, days):
-    """The days of the warm-up, if there is one, and then the first days of the evaluation."""
+    """Each day of any warm-up and then of the evaluation: who came, and how many were expected."""
     population = population_of(scenario, network, world_of(scenario, network, AS_ASSUMED))
     warm_up = warm_up_days(scenario, network, Purpose.EVALUATION)
-    drawn = draw_customers(Stream(0, Purpose.EVALUATION), range(days), population, warm_up)
-    drawn["home"] += 1
-    return [
-        [
-            SimpleNamespace(**PLAIN | {key: drawn[key][day, at].item() for key in drawn})
-            for at in range(scenario.arrivals)
-        ]
-        for day in range(warm_up + days)
+    dates = dates_of(scenario, network, Purpose.EVALUATION, range(days), warm_up)
+    weekdays, months = (
+        [float(each) for each in text.split(",")] if text else [1] * 12
+        for text in (scenario.demand.weekdays, scenario.demand.months)
+    )
+    factors = [
+        weekdays[weekday] / fmean(filter(None, weekdays)) * months[month] / fmean(months)
+        for weekday, month in zip(*dates, strict=True)
     ]
+    variation = Variation(factors, scenario.demand.spread) if scenario.demand.varies else None
+    stream = Stream(0, Purpose.EVALUATION)
+    drawn = draw_customers(stream, range(days), population, warm_up, variation)
+    drawn["home"] += 1
+    for day, factor in enumerate(factors):
+        columns = {key: values[day].tolist() for key, values in drawn.items()}
+        rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        came = [SimpleNamespace(**PLAIN | row) for row in rows if row.get("outcome") != ABSENT]
+        yield came, scenario.arrivals * factor
 
 
 def assert_same_decisions(recording, decisions):
@@ -165,7 +199,9 @@ def test_every_decision_and_the_profit_agree(case, policy, runner):
     network, changes = CASES[case]
     scenario = SMALL.replace(changes)
     simulator = plain_simulator(scenario, network, policy, runner)
-    days = [simulator.play(customers) for customers in customers_by_day(scenario, network, 3)]
+    days = []
+    for customers, simulator.city.expected in customers_by_day(scenario, network, 3):
+        days.append(simulator.play(customers))
     for episode, day in enumerate(days[-3:]):
         recording = record(scenario, network, policy.id, episode, runner)
         assert_same_decisions(recording, day.decisions)
@@ -173,7 +209,7 @@ def test_every_decision_and_the_profit_agree(case, policy, runner):
         assert totals["profit"] == pytest.approx(day.profit, abs=1e-4)
         assert totals["van_co2_kg"] == pytest.approx(0.279 * day.van_km)
         assert totals["nearest_full_pct"] == pytest.approx(
-            100 * day.nearest_full / scenario.arrivals
+            100 * day.nearest_full / len(day.decisions)
         )
         if compartments < math.inf:
             assert totals["occupancy_pct"] == pytest.approx(100 * day.held / compartments)

@@ -50,6 +50,13 @@ class City:
             locker: size if size < 2**31 - 1 else scenario.lockers.compartments or math.inf
             for locker, size in zip(self.lockers, network.compartments.tolist(), strict=True)
         }
+        self.mix = {
+            locker: mix if any(mix) else [0, 0, self.compartments[locker]]
+            for locker, mix in zip(self.lockers, network.own_mixes.tolist(), strict=True)
+        }
+        self.appeal = dict(zip(self.lockers, network.own_appeals.tolist(), strict=True))
+        #: The customers that today's calendar expects.
+        self.expected = scenario.arrivals
         self.pickup = [float(share) for share in scenario.lockers.pickup_days.split(",")]
         self.by_road = network.km
         self.km = [[haversine_km(start, end) for end in self.points] for start in self.points]
@@ -83,7 +90,7 @@ class City:
         if option in self.slots:
             return self.slots[option][1] + segment.home_shift + paying
         travelling = choice.distance * segment.distance_factor * self.distance(home, option)
-        return choice.locker + segment.locker_shift - travelling + paying
+        return choice.locker + self.appeal[option] + segment.locker_shift - travelling + paying
 
     def attempts(self, option):
         """How often an order is driven, on average."""

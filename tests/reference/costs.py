@@ -44,8 +44,8 @@ def _fixed_cost(city, before, after):
 
 def _local_terms(city, before, after, driving):
     scenario, (home, option), fleet = city.scenario, after.orders[-1], city.scenario.fleet
-    to_come, fixed = scenario.arrivals - after.epoch, _fixed_cost(city, before, after)
-    money, left = 3 / -scenario.choice.price, to_come / scenario.arrivals
+    to_come, fixed = max(0, city.expected - after.epoch), _fixed_cost(city, before, after)
+    money, left = 3 / -scenario.choice.price, to_come / city.expected
     room = fleet.vehicles * fleet.capacity - len(before.orders) if fleet.vehicles else math.inf
     groups = {
         "any": {"constant": money, "fleet shortage": money * max(0, 1 - room / (to_come + 1))}
@@ -87,7 +87,7 @@ def _opening_terms(city, before, locker, fixed, to_come):
         "fixed cost × chance of opening anyway": fixed * anyway,
         "uncovered demand": gain * won,
         "root of uncovered demand": gain * math.sqrt(won),
-        "uncovered demand × horizon left": gain * won * to_come / scenario.arrivals,
+        "uncovered demand × horizon left": gain * won * to_come / city.expected,
     }
 
 

@@ -33,16 +33,18 @@ class Simulator:
     anchor: tuple
     weights: dict
     optout_price: float = 0
-    #: [locker, age, delay] of each parcel that waits in a locker.
+    #: [locker, age, delay, size of its compartment] of each parcel that waits in a locker.
     shelves: list = field(default_factory=list)
 
     def play(self, customers):
         """One day, after those that were played before."""
         city, scenario, decisions, earned, full = self.city, self.city.scenario, [], 0, 0
-        self.shelves = [[at, age + 1, delay] for at, age, delay in self.shelves if age < delay]
-        state = Booking(left_over=tuple((locker, age) for locker, age, _ in self.shelves))
+        self.shelves = [
+            [at, age + 1, delay, size] for at, age, delay, size in self.shelves if age < delay
+        ]
+        state = Booking(left_over=tuple((locker, age) for locker, age, *_ in self.shelves))
         for customer in customers:
-            full += not state.room(city, city.reach[customer.home][0])
+            full += not self.fitting(city.reach[customer.home][0], customer)
             if len(state.orders) >= (scenario.fleet.vehicles or math.inf) * scenario.fleet.capacity:
                 decisions.append(Decision({}, {}, "turned away"))
                 continue
@@ -53,9 +55,19 @@ class Simulator:
             else:
                 earned -= scenario.costs.optout
             if decision.choice in city.lockers:
-                self.shelves.append([decision.choice, 0, customer.delay])
+                smallest = min(self.fitting(decision.choice, customer))
+                self.shelves.append([decision.choice, 0, customer.delay, smallest])
         fulfillment, km = state.settle(city)
         return Result(decisions, earned - fulfillment - self.rent(), km, len(self.shelves), full)
+
+    def fitting(self, locker, customer):
+        """The sizes of which the locker has a free compartment that the parcel fits."""
+        taken = [size for at, _, _, size in self.shelves if at == locker]
+        return [
+            size
+            for size, compartments in enumerate(self.city.mix[locker])
+            if size >= customer.parcel_size and taken.count(size) < compartments
+        ]
 
     def rent(self):
         lockers, sizes = self.city.scenario.lockers, self.city.compartments.values()
@@ -64,7 +76,7 @@ class Simulator:
 
     def serve(self, state, customer):
         home = customer.home
-        pool = [] if customer.is_oversize else self.pool(state, home)
+        pool = [] if customer.is_oversize else self.pool(state, customer)
         successors = {
             option: state.after_order(self.city, home, option)
             for option in (*self.city.slots, *pool)
@@ -77,9 +89,9 @@ class Simulator:
         choice = self.choose(customer, menu)
         return Decision(menu, costs, choice), successors.get(choice) or state.after_opt_out()
 
-    def pool(self, state, home):
+    def pool(self, state, customer):
         city, design, loads = self.city, self.city.scenario.pool, state.loads()
-        free = [locker for locker in city.reach[home] if state.room(city, locker)]
+        free = [locker for locker in city.reach[customer.home] if self.fitting(locker, customer)]
         active = [locker for locker in free if loads[locker]]
         unused = sorted(
             (locker for locker in free if not loads[locker]), key=lambda each: -city.catchment[each]

@@ -2,7 +2,7 @@
 
 from pydantic import field_validator
 
-from engine.limits import MAX_PICKUP_DAYS
+from engine.limits import MAX_PICKUP_DAYS, SIZES
 from engine.scenario.declare import MONEY, Section, setting
 from engine.scenario.lists import Numbers, is_whole, numbers
 
@@ -29,6 +29,13 @@ class Lockers(Section):
         "They fit no locker, and are offered home delivery only.",
         (0, 100),
         unit="%",
+    )
+    size_pct: Numbers = setting(
+        "",
+        "Parcels by size",
+        "Of those that fit a locker. A parcel takes the smallest free compartment that it fits.",
+        unit="%",
+        form="the percentages of small, medium and large parcels, which add up to 100",
     )
     rent: float = setting(
         0.0,
@@ -68,6 +75,19 @@ class Lockers(Section):
         if not is_whole(text) or len(numbers(text)) > 1 + MAX_PICKUP_DAYS:
             raise ValueError("not a distribution")
         return text
+
+    @field_validator("size_pct")
+    @classmethod
+    def _all_have_a_size(cls, text: str) -> str:
+        if text and not (is_whole(text) and len(numbers(text)) == len(SIZES)):
+            raise ValueError("not a distribution")
+        return text
+
+    @property
+    def size_shares(self) -> tuple[float, ...]:
+        """From small up. Without any, every parcel fits every compartment, as a small one does."""
+        shares = numbers(self.size_pct) or (1.0,)
+        return tuple(share / sum(shares) for share in shares)
 
     @property
     def pickup_chances(self) -> list[float]:

@@ -1,0 +1,56 @@
+"""Which day of the year each simulated day is, and how many customers it can expect.
+
+The simulated days are a compressed year: weekdays follow each other, and each month gets a twelfth
+of the days. Runs of days are played in a scattered order, so the first few cover the year too.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.jit import Array
+from engine.scenario.sections.demand import MONTHS, WEEKDAYS, YEAR, Demand
+
+#: Multiples of the golden ratio scatter most evenly, however few of them there are.
+_GOLDEN = (5**0.5 - 1) / 2
+#: NumPy counts days from a Thursday.
+_FIRST_WEEKDAY = 3
+
+
+class Dates(NamedTuple):
+    """Some days, by their positions in `WEEKDAYS` and `MONTHS`."""
+
+    weekdays: Array
+    months: Array
+
+    @classmethod
+    def of(cls, days: Array) -> "Dates":
+        """From NumPy's dates."""
+        weekdays = (days.astype("datetime64[D]").astype(int) + _FIRST_WEEKDAY) % len(WEEKDAYS)
+        return cls(weekdays, days.astype("datetime64[M]").astype(int) % len(MONTHS))
+
+    def factors(self, demand: Demand) -> Array:
+        """Each day's expected customers, against those of a mean booking day."""
+        by_weekday = np.take(demand.weekday_factors, self.weekdays)
+        return by_weekday * np.take(demand.month_factors, self.months)
+
+
+def simulated_dates(demand: Demand, episodes: range, warm_up: int, year: int, run: int) -> Dates:
+    """Of the warm-up and then the episodes, in a year of `year` days and runs of `run`."""
+    cycle, day = np.divmod(np.array(episodes), year)
+    whole_runs = year // run
+    order = np.argsort(np.argsort((np.arange(whole_runs) * _GOLDEN - 1e-9) % 1))
+    positions = np.append(order, whole_runs)[day // run] * run + day % run
+    positions = np.append(positions[0] + np.arange(-warm_up, 0), positions)
+    cycle = np.append(np.full(warm_up, cycle[0]), cycle)
+    booking_days = np.flatnonzero(demand.weekday_factors)
+    months = (2 * (positions % year) + 1) * len(MONTHS) // (2 * year)
+    if demand.period != YEAR:
+        months[:] = MONTHS.index(demand.period)
+    return Dates(booking_days[(positions + cycle) % len(booking_days)], months)
+
+
+def booking_days_between(demand: Demand, first: np.datetime64, last: np.datetime64) -> Array:
+    """The real dates on which customers book, both ends included."""
+    days = np.arange(first, last + np.timedelta64(1, "D"), dtype="datetime64[D]")
+    return days[Dates.of(days).factors(demand) > 0]

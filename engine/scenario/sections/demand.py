@@ -1,0 +1,107 @@
+"""How the number of customers varies from day to day."""
+
+from typing import Any
+
+from pydantic import field_validator
+
+from engine.scenario.declare import Section, setting
+from engine.scenario.lists import Numbers, numbers
+
+YEAR = "year"
+MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+
+
+class Demand(Section):
+    """Calendar"""
+
+    weekdays: Numbers = setting(
+        "",
+        "Customers by weekday",
+        "Each day's share of the week, from Monday on. A day with 0 is no booking day.",
+        unit="%",
+        form="seven shares of 0 or more, or nothing if all days are alike",
+    )
+    months: Numbers = setting(
+        "",
+        "Customers by month",
+        "How busy each month is against the others, from January on.",
+        form="twelve factors above 0, or nothing if all months are alike",
+    )
+    spread: float = setting(
+        0.0,
+        "Spread from day to day",
+        "The standard deviation of a day's demand, as a part of what the calendar expects.",
+        (0, 3),
+        step=0.05,
+    )
+    period: str = setting(
+        YEAR,
+        "Period",
+        "The part of the year that is simulated.",
+        choices={YEAR: "The whole year"} | {month: month.capitalize() for month in MONTHS},
+    )
+
+    @field_validator("weekdays")
+    @classmethod
+    def _is_a_week(cls, text: str) -> str:
+        shares = numbers(text)
+        if shares and (
+            len(shares) != len(WEEKDAYS) or min(shares) < 0 or not 0 < sum(shares) < 1e15
+        ):
+            raise ValueError("not a week")
+        return text
+
+    @field_validator("months")
+    @classmethod
+    def _is_a_year(cls, text: str) -> str:
+        factors = numbers(text)
+        if factors and (len(factors) != len(MONTHS) or min(factors) <= 0 or sum(factors) > 1e15):
+            raise ValueError("not a year")
+        return text
+
+    @field_validator("period", mode="before")
+    @classmethod
+    def _is_a_period(cls, value: Any) -> str:
+        """A month may be given by its number, or by its first three letters."""
+        text = str(value).strip().lower()
+        for number, month in enumerate(MONTHS, 1):
+            if text in (month, month[:3], str(number), f"{number:02}"):
+                return month
+        if text != YEAR:
+            raise ValueError("not a period")
+        return text
+
+    @property
+    def varies(self) -> bool:
+        """Whether days differ in their number of customers."""
+        return bool(self.weekdays or self.months or self.spread)
+
+    @property
+    def weekday_factors(self) -> tuple[float, ...]:
+        """From Monday on. Those of the booking days have a mean of 1."""
+        shares = numbers(self.weekdays) or (1.0,) * len(WEEKDAYS)
+        mean = sum(shares) / sum(share > 0 for share in shares)
+        return tuple(share / mean for share in shares)
+
+    @property
+    def month_factors(self) -> tuple[float, ...]:
+        """From January on, with a mean of 1."""
+        factors = numbers(self.months) or (1.0,) * len(MONTHS)
+        return tuple(factor * len(MONTHS) / sum(factors) for factor in factors)
+
+    @property
+    def period_factor(self) -> float:
+        """The customers of the period's mean day, against those of the year's."""
+        return 1.0 if self.period == YEAR else self.month_factors[MONTHS.index(self.period)]
+
+    @property
+    def busiest_month(self) -> str | None:
+        """None unless the whole year is simulated, and its months differ."""
+        factors = self.month_factors
+        if self.period != YEAR or max(factors) == min(factors):
+            return None
+        return MONTHS[factors.index(max(factors))]
