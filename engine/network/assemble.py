@@ -9,7 +9,7 @@ import pandas as pd
 from engine.errors import InputError, shorten
 from engine.geometry import great_circle_km
 from engine.jit import Array
-from engine.limits import NO_LIMIT
+from engine.limits import NO_LIMIT, SIZES
 from engine.network.align import with_matrix
 from engine.network.network import Network, require_place_count
 from engine.readers.coordinates import looks_swapped, on_earth, split_pair
@@ -61,6 +61,8 @@ def assemble_network(
         weights=groups["home"]["weight"].fillna(1),
         compartments=groups["locker"]["capacity"].fillna(NO_LIMIT),
         rents=groups["locker"]["rent"],
+        mixes=groups["locker"][list(SIZES)].fillna(0),
+        appeals=groups["locker"]["appeal"].fillna(0),
     )
     if matrix is None:
         return network

@@ -44,6 +44,11 @@ def doubts_about(network: Network, lists: Sequence[Places]) -> Iterator[str]:
 
 def doubts_about_places(network: Network) -> Iterator[str]:
     """At import, and again beside every result."""
+    if np.array_equal(network.home_points, network.locker_points):
+        yield (
+            "This network has no real homes: one stands at each locker. That serves to size the "
+            "lockers. Its prices, routes and choice of sites mean little until you add homes."
+        )
     yield from doubts_about_homes(network.home_points)
     if network.lockers > 1 and _extent_km(network.locker_points) < _ONE_POINT_KM:
         yield f"All {network.lockers:,} lockers are on one point. {_CHECK}"

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from engine.errors import InputError
 from engine.jit import Array
-from engine.limits import MAX_PLACES, NO_LIMIT
+from engine.limits import MAX_APPEAL, MAX_PLACES, NO_LIMIT, SIZES
 from engine.network.backdrop import Backdrop
 from engine.words import count
 
@@ -40,6 +40,10 @@ class Network:
     #: Kilometres by road, laid out as `seconds`, if those were computed on a map.
     km: Array | None = field(default=None, repr=False)
     backdrop: Backdrop | None = field(default=None, repr=False)
+    #: [locker, size]: its compartments of each size, or zeros if all of them take any parcel.
+    mixes: Array | None = field(default=None, repr=False)
+    #: For each locker, the utility by which customers like it more than the others.
+    appeals: Array | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         places = 1 + self.homes + self.lockers
@@ -59,6 +63,12 @@ class Network:
             or ((self.own_rents < 0) | (self.own_rents > 1e8)).any()
         ):
             raise InputError("Each locker's rent must be from 0 to 100,000,000, or left out.")
+        _check_mixes(self.own_mixes, self.compartments)
+        if (
+            self.own_appeals.shape != (self.lockers,)
+            or not (abs(self.own_appeals) <= MAX_APPEAL).all()
+        ):
+            raise InputError(f"Each locker's appeal must be from −{MAX_APPEAL} to {MAX_APPEAL}.")
         if self.seconds is not None:
             _check_matrix(self.seconds, places)
         if self.km is not None and not (
@@ -84,6 +94,8 @@ class Network:
         rents: ArrayLike = np.nan,
         km: ArrayLike | None = None,
         backdrop: Backdrop | None = None,
+        mixes: ArrayLike = 0,
+        appeals: ArrayLike = 0.0,
     ) -> "Network":
         """Builds a network from (latitude, longitude) pairs. Unlabelled places are numbered."""
         groups = [np.asarray(group, float).reshape(-1, 2) for group in (depot, homes, lockers)]
@@ -105,6 +117,8 @@ class Network:
             np.broadcast_to(rents, locker_count).astype(np.float64),
             None if km is None else np.ascontiguousarray(km, np.float32),
             backdrop,
+            np.broadcast_to(mixes, (locker_count, len(SIZES))).astype(np.int64),
+            np.broadcast_to(appeals, locker_count).astype(np.float64),
         )
 
     @property
@@ -132,6 +146,16 @@ class Network:
     def own_rents(self) -> Array:
         return np.full(self.lockers, np.nan) if self.rents is None else self.rents
 
+    @property
+    def own_mixes(self) -> Array:
+        """`mixes`, also where there are none."""
+        return np.zeros((self.lockers, len(SIZES)), np.int64) if self.mixes is None else self.mixes
+
+    @property
+    def own_appeals(self) -> Array:
+        """`appeals`, also where there are none."""
+        return np.zeros(self.lockers) if self.appeals is None else self.appeals
+
     def describe(self) -> str:
         times = "estimated" if self.seconds is None else "measured" if self.km is None else "routed"
         places = f"{count(self.homes, 'home')} and {count(self.lockers, 'locker')}"
@@ -153,6 +177,11 @@ class Network:
         places["capacity"] = compartments[compartments != NO_LIMIT]
         if not np.isnan(self.own_rents).all():
             places["rent"] = pd.Series(self.own_rents, compartments.index)
+        if (has_mix := self.own_mixes.any(axis=1)).any():
+            mixes = pd.DataFrame(self.own_mixes, compartments.index, list(SIZES), "Int64")
+            places = places.join(mixes[has_mix])
+        if self.own_appeals.any():
+            places["appeal"] = pd.Series(self.own_appeals, compartments.index)
         return places
 
     @cached_property
@@ -162,6 +191,9 @@ class Network:
         for table in (self.points, self.weights, self.compartments, self.seconds, self.km):
             if table is not None:
                 fingerprint.update(np.ascontiguousarray(table).data)
+        for name, table in (("mixes", self.own_mixes), ("appeals", self.own_appeals)):
+            if table.any():
+                fingerprint.update(name.encode() + table.tobytes())
         return fingerprint.hexdigest()[:20]
 
     @property
@@ -174,6 +206,15 @@ class Network:
 def require_place_count(places: int) -> None:
     if places > MAX_PLACES:
         raise InputError(f"There are more places than the limit of {MAX_PLACES:,}.")
+
+
+def _check_mixes(mixes: Array, compartments: Array) -> None:
+    if mixes.shape != (len(compartments), len(SIZES)) or (mixes < 0).any():
+        raise InputError("Each locker needs 0 or more small, medium and large compartments.")
+    if (mixes.any(axis=1) & (mixes.sum(axis=1) != compartments)).any():
+        raise InputError(
+            "A locker's small, medium and large compartments must add up to its capacity."
+        )
 
 
 def _check_matrix(seconds: Array, places: int) -> None:

@@ -21,7 +21,7 @@ from engine.network.network import Network
 from engine.readers.text import is_file
 from engine.scenario import BUILT_IN_NETWORK
 
-VERSION = 2
+VERSION = 3
 MAX_NAME = 80
 
 
@@ -92,6 +92,8 @@ def read_saved(path: Path) -> Network:
             rents=np.array(places.get("rents"), float),  # version 1 has none
             km=_table(archive, "km") if about.get("has_km") else None,
             backdrop=backdrop,
+            mixes=places.get("mixes", 0),  # versions 1 and 2 have neither
+            appeals=places.get("appeals", 0),
         )
 
 
@@ -116,6 +118,8 @@ def _packed(network: Network) -> bytes:
         "weights": network.weights.tolist(),
         "compartments": [None if n == NO_LIMIT else n for n in network.compartments.tolist()],
         "rents": [None if rent != rent else rent for rent in network.own_rents.tolist()],
+        "mixes": network.own_mixes.tolist(),
+        "appeals": network.own_appeals.tolist(),
     }
     packed = BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from engine.errors import InputError, shorten
+from engine.readers.compartments import size_columns
 from engine.readers.headers import Match, kind_of, lists_orders, match, vocabulary
 from engine.readers.positions import candidates_in, coordinate_pair, find_position, share_of_numbers
 from engine.readers.table import PLUS, Table, words
@@ -244,7 +245,10 @@ def _capacity(table: Table, holds: str | None) -> Pick:
     others = [name for name in counts if name not in sizes]
     if totals:
         return _first_of({name: matches[name] for name in totals}, "capacity")
-    if len(counts) == 1 or not matches:
+    if bare := [name for name in size_columns(table) if name not in matches]:
+        sizes, others = [*sizes, *bare], [name for name in others if name not in bare]
+        counts = [*counts, *bare]
+    if len(counts) == 1 or not (matches or counts):
         return Pick(*counts)
     if not counts:
         passed = shorten(next(iter(matches)))

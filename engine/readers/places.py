@@ -11,6 +11,7 @@ from engine.jit import Array
 from engine.limits import MAX_PLACE_ROWS, MAX_PLACES
 from engine.readers import coordinates
 from engine.readers.columns import Columns, require_settled
+from engine.readers.compartments import mixes_in
 from engine.readers.faults import Remark, faults_in, judge_positions, placeholders_in
 from engine.readers.filters import Condition, out_of_service, wanted_rows
 from engine.readers.formats import read_table
@@ -35,7 +36,8 @@ FAR = "it is far from all the other places"
 @dataclass(frozen=True)
 class Places:
     source: str
-    #: Columns row, kind, name, lat, lon, weight, capacity, rent. The index counts all data rows.
+    #: Columns row, kind, name, lat, lon, weight, capacity, rent, appeal, small, medium, large.
+    #: The index counts all data rows.
     frame: pd.DataFrame
     remarks: list[Remark]
     notes: list[str]
@@ -69,6 +71,7 @@ def extract_places(
     wanted = wanted_rows(table, where)
     points, notes = _locate(table, columns, crs, wanted)
     frame = _frame(table, columns, points)
+    frame = frame.join(mixes_in(table, frame["capacity"], notes))
     kept, remarks = _sound_rows(table, columns, frame, wanted, keep_far)
     notes = [*table.notes, *columns.notes.values(), *notes]
     if where:
@@ -107,6 +110,7 @@ def _frame(table: Table, columns: Columns, points: Array) -> pd.DataFrame:
             "weight": np.array(table.numbers(columns.weight), float),
             "capacity": np.array(table.numbers(columns.capacity), float),
             "rent": np.array(table.numbers(columns.rent), float),
+            "appeal": np.array(table.numbers(table.lookup("appeal")), float),
         }
     )
 

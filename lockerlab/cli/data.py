@@ -9,6 +9,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from engine.errors import InputError
+from engine.limits import SIZES
 from engine.network.assemble import assemble_network, parse_depot
 from engine.network.coords import is_coords_file, load_coords
 from engine.network.doubts import doubts_about, doubts_about_homes
@@ -70,7 +71,7 @@ def places(
         ):
             for doubt in doubts_about_homes(homes[["lat", "lon"]].to_numpy()):
                 _log.warning("%s", doubt)
-        unused = ["rent"] * bool(frame["rent"].isna().all())
+        unused = [name for name in ("rent", "appeal", *SIZES) if frame[name].isna().all()]
         print_table(frame.drop(columns=["row", *unused]), style)
 
 

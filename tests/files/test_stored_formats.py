@@ -48,6 +48,34 @@ def test_scenario_version_2():
     }
 
 
+def test_scenario_version_3():
+    assert load_scenario(SAMPLES / "scenario-3.toml").changes() == {
+        "name": "Sample",
+        "demand.weekdays": "13,17,21,19,17,13,0",
+        "demand.months": "1,1,1,1,1,1,0.8,0.6,1,1,1,1.6",
+        "demand.spread": 0.2,
+        "demand.period": "december",
+        "guess.optout_pct": "",
+        "guess.price_factor": "0.8,1.2",
+        "costs.locker_parcel": 0.2,
+        "costs.failed_pct": 5.0,
+        "pricing.customer_loss": 0.0,
+        "lockers.size_pct": "60,30,10",
+        "lockers.closing_cost": 900.0,
+        "lockers.opening_cost": 4000.0,
+        "lockers.payback_days": 500,
+        "fleet.parcel_minutes": 0.3,
+    }
+
+
+def test_network_version_3():
+    network = read_saved(SAMPLES / "network-3.zip")
+    assert (network.mixes.tolist(), network.appeals.tolist()) == (
+        [[20, 15, 5], [0] * 3],
+        [0.5, -0.5],
+    )
+
+
 def test_network_version_1():
     network = read_saved(SAMPLES / "network-1.zip")
     assert (network.name, network.credit, network.labels) == (
