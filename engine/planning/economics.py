@@ -54,6 +54,8 @@ def after_shift(
     real, demand = shifted(scenario, shift), estimate.demand
     nesting = 1.0 - real.choice.similarity
     pulls = demand.pulls ** np.float32(shift.distance * demand.nesting / nesting)
+    if network.own_appeals.any():  # they stay as they are, but were raised to that power too
+        pulls *= np.exp((1 - shift.distance) / nesting * network.own_appeals[demand.order])
     customers = _customers(real, network, practice)
     demand = demand._replace(pulls=pulls, customers=customers, nesting=nesting)
     return ProfitEstimate(demand, estimate.supply)
@@ -93,7 +95,8 @@ def _nearest_sites(scenario: Scenario, network: Network) -> tuple[Array, Array]:
             distance = seconds_between(network, scenario.travel, homes, sites) / 1000
         order[rows] = np.argsort(distance, axis=1, kind="stable")
         fall = choice.distance / (1 - choice.similarity) * np.sort(distance, axis=1)
-        pulls[:, rows] = [np.exp(-segment.distance_factor * fall) for segment in segments]
+        own = network.own_appeals[order[rows]] / (1 - choice.similarity)
+        pulls[:, rows] = [np.exp(own - segment.distance_factor * fall) for segment in segments]
     return order, pulls
 
 
@@ -104,7 +107,7 @@ def _customers(scenario: Scenario, network: Network, practice: Practice) -> Arra
     menu = nesting * np.log(
         scenario.pool.home_slots * np.mean(np.exp((appeals - appeals.max()) / nesting))
     )
-    demand = scenario.arrivals * (1 - scenario.lockers.oversize_pct / 100)
+    demand = scenario.mean_arrivals * (1 - scenario.lockers.oversize_pct / 100)
     customers = np.zeros((len(scenario.segments.listed), network.homes), CUSTOMER)
     for rows, segment in zip(customers, scenario.segments.listed, strict=True):
         by_price = choice.price * segment.price_factor
@@ -141,7 +144,7 @@ def _order_costs(scenario: Scenario, network: Network, home_share: float) -> tup
     tariff, fleet, homes = full_tariff(scenario), scenario.fleet, 1 + np.arange(network.homes)
     out = seconds_between(network, scenario.travel, np.array(DEPOT), homes)
     van = 2 * tariff.per_second * out + tariff.per_route
-    in_slot = round(home_share * scenario.arrivals / scenario.slots.count)
+    in_slot = round(home_share * scenario.mean_arrivals / scenario.slots.count)
     others = np.random.default_rng(0).choice(
         homes, SAMPLED_HOMES, p=network.weights / network.weights.sum()
     )

@@ -9,7 +9,7 @@ import pandas as pd
 from engine.errors import InputError
 from engine.exports import to_csv
 from engine.geotables import GEO_SUFFIXES, geo_file, with_points
-from engine.limits import NO_LIMIT
+from engine.limits import NO_LIMIT, SIZES
 from engine.model.runs import compartments_of
 from engine.network.export import km_name, table_files
 from engine.network.load import times_file_of
@@ -36,6 +36,10 @@ def _sites_table(choice: Choice) -> pd.DataFrame:
     sizes = pd.Series(compartments_of(choice.request.scenario, network), opened, "Int64")
     homes = np.bincount(nearest_lockers(network)[0], minlength=network.lockers)
     table["capacity"] = sizes[sizes != NO_LIMIT]
+    if network.own_mixes.any():
+        table[list(SIZES)] = pd.DataFrame(network.own_mixes, opened, dtype="Int64").reindex(
+            table.index
+        )
     table["nearest_to_homes"] = pd.Series(homes, opened, "Int64")
     return table[table["change"] != ""]
 

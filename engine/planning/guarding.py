@@ -21,7 +21,7 @@ from engine.model.shift import AS_ASSUMED, Shift
 from engine.model.streams import Purpose
 from engine.planning.layouts import Layout, count_open
 from engine.planning.request import Request
-from engine.planning.sites import network_with
+from engine.planning.sites import Fittings, network_with
 from engine.planning.trials import Trials
 from engine.scenario import Scenario
 from engine.training.guard import FEWEST_DAYS, MOST_DAYS
@@ -51,9 +51,9 @@ def _losses_if(shift: Shift, request: Request, layouts: Sequence[Layout], runner
     scenario, message = request.scenario, "Checking what customers lose"
     trials = Trials(scenario, request.sites.network, fixed_rule(uniform_prices(scenario)), shift)
     days = range(np.clip(math.ceil(CUSTOMERS / scenario.arrivals), FEWEST_DAYS, MOST_DAYS))
-    all_sizes = [request.sizes_today, *map(request.sizes_in, layouts)]
-    results = trials.play(all_sizes, days, Purpose.ALLOWANCE, runner, message)
-    today, *others = (each.measured["total_surplus"] / scenario.arrivals for each in results)
+    fittings = [Fittings(request.sizes_today), *map(request.fittings_in, layouts)]
+    results = trials.play(fittings, days, Purpose.ALLOWANCE, runner, message)
+    today, *others = (each.measured["surplus"] for each in results)
     return np.array([mean_interval((today - each)[None]).high for each in others])
 
 

@@ -40,7 +40,7 @@ class Choice:
 
     @cached_property
     def network(self) -> Network:
-        return network_with(self.request.sites.network, self.request.sizes_in(self.layout))
+        return self.request.network_of(self.layout)
 
     @cached_property
     def today(self) -> Network:

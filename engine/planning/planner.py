@@ -151,7 +151,7 @@ def _least_surplus(request: Request, estimate: ProfitEstimate) -> float:
     if scenario.pricing.customer_loss is None:
         return -np.inf
     surplus = estimate.afresh(_compartments_today(request))[1].homes["surplus"].sum()
-    return (1 - ROUNDING) * surplus - scenario.pricing.customer_loss * scenario.arrivals
+    return (1 - ROUNDING) * surplus - scenario.pricing.customer_loss * scenario.mean_arrivals
 
 
 def _as_today(request: Request, problem: Problem) -> list[Layout]:
@@ -194,8 +194,8 @@ def _ladder(request: Request, problem: Problem, runner: Runner) -> list[Layout]:
 def _practice_on(request: Request, trials: Trials, layout: Layout, runner: Runner) -> Practice:
     """What the policy does on average, from a few days."""
     days = _days(request.scenario, request.effort.race[0].customers // 4, 0)
-    sizes = request.sizes_in(layout)
-    (pilot,) = trials.play([sizes], days, Purpose.PLANNING, runner, "Trying the first plan")
+    fittings = [request.fittings_in(layout)]
+    (pilot,) = trials.play(fittings, days, Purpose.PLANNING, runner, "Trying the first plan")
     seen = pilot.mean("home_price"), pilot.mean("locker_price"), pilot.mean("home_pct") / 100
     return Practice(*np.where(np.isnan(seen), Practice.of_today(request.scenario), seen).tolist())
 
@@ -235,8 +235,8 @@ def _ranked(
 ) -> list[Layout]:
     if len(field) == 1:
         return field
-    all_sizes = [request.sizes_in(layout) for layout in field]
-    results = trials.play(all_sizes, days, Purpose.PLANNING, runner, "Simulating the best layouts")
+    fittings = [request.fittings_in(layout) for layout in field]
+    results = trials.play(fittings, days, Purpose.PLANNING, runner, "Simulating the best layouts")
     profits = trials.profits(results) - [request.one_off_cost(layout) for layout in field]
     return [field[number] for number in np.argsort(-profits, kind="stable")]
 

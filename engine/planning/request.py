@@ -11,9 +11,11 @@ from engine.jit import Array
 from engine.limits import NO_LIMIT
 from engine.memo import digest
 from engine.model.runs import compartments_of
+from engine.network.network import Network
 from engine.planning.layouts import Layout, pick
 from engine.planning.limits import Limits
-from engine.planning.sites import CLOSED, Sites
+from engine.planning.mixes import best_mix
+from engine.planning.sites import CLOSED, Fittings, Sites, network_with
 from engine.scenario import Scenario
 
 
@@ -85,6 +87,19 @@ class Request:
     def one_off_cost(self, layout: Layout) -> float:
         """A day's part of what it costs to get from today's network to this layout."""
         return float(pick(self.one_offs, layout).sum())
+
+    def fittings_in(self, layout: Layout) -> Fittings:
+        """Where the plan chooses sizes, and parcels have sizes, it chooses each mix too."""
+        sizes, lockers = self.sizes_in(layout), self.scenario.lockers
+        if not (self.limits.sizes and lockers.size_pct):
+            return Fittings(sizes)
+        return Fittings(
+            sizes, np.array([best_mix(size, lockers.size_shares) for size in sizes.tolist()])
+        )
+
+    def network_of(self, layout: Layout) -> Network:
+        """The network that a layout gives."""
+        return network_with(self.sites.network, *self.fittings_in(layout))
 
     def sizes_in(self, layout: Layout) -> Array:
         """Each site's compartments, as a network holds them, and 0 if it is closed."""

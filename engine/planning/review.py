@@ -19,7 +19,6 @@ from engine.network.network import Network
 from engine.planning.guarding import keeping_the_guard
 from engine.planning.layouts import count_open
 from engine.planning.plan import Plan, nearest_lockers
-from engine.planning.sites import network_with
 from engine.planning.trials import Trials
 from engine.policies import BASELINE, POLICIES
 from engine.scenario import Scenario
@@ -30,11 +29,12 @@ NEXT_STEPS = 5
 #: Additions that are appraised, since the screening ranks them only roughly.
 _SHORTLISTED = 4 * NEXT_STEPS
 #: December's volume is that of the pick-up point in Nguyen et al. 2023.
+DECEMBER = Shift(demand=1.67)
 FUTURES = {
     "As assumed": AS_ASSUMED,
     "30% less demand": Shift(demand=0.7),
     "30% more demand": Shift(demand=1.3),
-    "December peak: 67% more": Shift(demand=1.67),
+    "December peak: 67% more": DECEMBER,
     "Customers mind distance 50% more": Shift(distance=1.5),
 }
 
@@ -65,6 +65,8 @@ def futures(plan: Plan, runner: Runner) -> pd.DataFrame:
     """The plan against today's network when customers are not as assumed. No policy is told."""
     policy, one_off, rows = plan.policy, plan.choice.one_off_cost, []
     for number, (name, shift) in enumerate(FUTURES.items()):
+        if shift is DECEMBER and plan.current.scenario.demand.months:  # it has its own December
+            continue
         stage = runner.part(number, len(FUTURES))
         today, planned = (
             evaluate(known.scenario, known.network, [policy], stage, shift=shift)
@@ -136,12 +138,12 @@ def _measure_rungs(plan: Plan, runner: Runner) -> list[dict[str, float]]:
     request, ladder = plan.choice.request, plan.findings.ladder
     trials = Trials.trained_on(request, plan.findings.trained_on, runner.span(0, 0))
     days, message = range(request.scenario.episodes), "Measuring each number of lockers"
-    all_sizes = [request.sizes_in(layout) for layout in ladder]
-    results = trials.play(all_sizes, days, Purpose.EVALUATION, runner, message)
+    fittings = [request.fittings_in(layout) for layout in ladder]
+    results = trials.play(fittings, days, Purpose.EVALUATION, runner, message)
     safe = keeping_the_guard(request, ladder, runner.span(1, 1))
     rows = []
-    for layout, sizes, result in zip(ladder, all_sizes, results, strict=True):
-        network = network_with(request.sites.network, sizes)
+    for layout, result in zip(ladder, results, strict=True):
+        network = request.network_of(layout)
         is_safe = any(layout is each for each in safe)
         rows.append(
             {

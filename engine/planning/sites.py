@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -58,9 +59,11 @@ class Sites:
             values[numbers[given]] = candidates[column][given]
             return values
 
+        compartments = overlaid(sites.network.compartments, "capacity")
         network = replace(
             sites.network,
-            compartments=overlaid(sites.network.compartments, "capacity"),
+            compartments=compartments,
+            mixes=_mixes_kept(sites.network, compartments),
             rents=overlaid(sites.network.own_rents, "rent"),
         )
         return replace(sites, network=network, status=overlaid(sites.status, "status"))
@@ -96,6 +99,8 @@ class Sites:
             labels=(*network.labels, *names),
             compartments=np.append(network.compartments, np.full(len(more), NO_LIMIT)),
             rents=np.append(network.own_rents, np.full(len(more), np.nan)),
+            mixes=np.pad(network.own_mixes, ((0, len(more)), (0, 0))),
+            appeals=np.pad(network.own_appeals, (0, len(more))),
             seconds=seconds_with(network, points),
             km=km_with(network, points),
         )
@@ -105,8 +110,17 @@ class Sites:
         )
 
 
-def network_with(everything: Network, sizes: Array) -> Network:
-    """Only the lockers whose size is not `CLOSED`."""
+class Fittings(NamedTuple):
+    """What stands at each site."""
+
+    #: Compartments, or `CLOSED`.
+    sizes: Array
+    #: [site, size]. Without them, a locker keeps its own mix for as long as it keeps its size.
+    mixes: Array | None = None
+
+
+def network_with(everything: Network, sizes: Array, mixes: Array | None = None) -> Network:
+    """Only the lockers whose size is not `CLOSED`. It takes the fields of `Fittings`."""
     lockers = np.flatnonzero(sizes)
     places = np.append(np.arange(everything.first_locker), everything.first_locker + lockers)
     pairs = np.ix_(places, places)
@@ -116,9 +130,15 @@ def network_with(everything: Network, sizes: Array) -> Network:
         labels=tuple(everything.labels[place] for place in places),
         compartments=sizes[lockers].astype(np.int64),
         rents=everything.own_rents[lockers],
+        mixes=(_mixes_kept(everything, sizes) if mixes is None else mixes)[lockers],
+        appeals=everything.own_appeals[lockers],
         seconds=None if everything.seconds is None else everything.seconds[pairs],
         km=None if everything.km is None else everything.km[pairs],
     )
+
+
+def _mixes_kept(network: Network, sizes: Array) -> Array:
+    return np.where((sizes == network.compartments)[:, None], network.own_mixes, 0)
 
 
 def _require_nearby(network: Network, points: Array) -> None:

@@ -19,7 +19,7 @@ from engine.network.travel import build_roads
 from engine.outcomes import measure
 from engine.planning.layouts import Layout
 from engine.planning.request import Request
-from engine.planning.sites import network_with
+from engine.planning.sites import Fittings, network_with
 from engine.policies import POLICIES
 from engine.scenario import Scenario
 from engine.training.luck import Luck
@@ -27,7 +27,7 @@ from engine.training.models import Models
 
 
 class Trial(NamedTuple):
-    sizes: Array
+    fittings: Fittings
     job: Job
 
 
@@ -51,19 +51,19 @@ class Trials:
     def trained_on(cls, request: Request, layout: Layout, runner: Runner) -> "Trials":
         """One training serves for all layouts, since no model holds anything about a site."""
         scenario, everything = request.scenario, request.sites.network
-        models = Models(scenario, network_with(everything, request.sizes_in(layout)), runner)
+        models = Models(scenario, request.network_of(layout), runner)
         return cls(scenario, everything, models.rule(POLICIES[scenario.policy]))
 
     def play(
         self,
-        all_sizes: Sequence[Array],
+        layouts: Sequence[Fittings],
         days: range,
         purpose: Purpose,
         runner: Runner,
         message: str,
     ) -> list[Result]:
         job = Job(self.scenario, self.rule, Stream(self.scenario.seed, purpose), days, self.shift)
-        trials = [Trial(sizes, job) for sizes in all_sizes]
+        trials = [Trial(fittings, job) for fittings in layouts]
         done = dict(runner.map(play_trial, self.everything, trials, message))
         return [done[number] for number in range(len(trials))]
 
@@ -77,7 +77,7 @@ class Trials:
 
 def play_trial(everything: Network, trial: Trial) -> Result:
     """Its world is used once, so it stays out of the stores that users share."""
-    network, scenario = network_with(everything, trial.sizes), trial.job.scenario
+    network, scenario = network_with(everything, *trial.fittings), trial.job.scenario
     world = build_world(scenario, network, build_roads(network, scenario.travel))
     world = world_after(world, scenario, trial.job.shift)
     batches = trial.job.batches(network)

@@ -166,6 +166,9 @@ def sites_table(choice: Choice) -> str:
             for change, old, new in zip(changes, before.tolist(), sizes.tolist(), strict=True)
         ]
         columns.append(parts.Column("Compartments", written, True))
+    if choice.network.own_mixes.any():
+        mixes = [" / ".join(map(str, mix)) if any(mix) else "" for mix in choice.network.own_mixes]
+        columns.append(parts.Column("Small / medium / large", mixes, True))
     if (rents := locker_rents(scenario, choice.network)).any():
         columns.append(parts.Column("Rent a day", list(map(scenario.money.mean, rents)), True))
     return parts.table(columns)

@@ -1,0 +1,26 @@
+"""How many of a locker's compartments should be small, medium and large."""
+
+from functools import cache
+
+import numpy as np
+
+#: The share of a full locker's parcels that may find only compartments that are too small.
+MISFITS = 0.01
+
+
+@cache
+def best_mix(compartments: int, size_shares: tuple[float, ...]) -> tuple[int, ...]:
+    """The smallest compartments that still take nearly all the parcels of a full locker.
+
+    Large parcels come in bunches, so a locker needs more than their share of large compartments,
+    and a small locker needs relatively more.
+    """
+    from scipy.stats import binom
+
+    counts, fitting = np.arange(compartments + 1), [compartments]
+    for size in range(1, len(size_shares)):
+        beyond = binom.sf(counts, compartments, min(1.0, sum(size_shares[size:])))
+        misfits = beyond[::-1].cumsum()[::-1]  # expected, with each number of such compartments
+        allowed = MISFITS * compartments / (len(size_shares) - 1)
+        fitting.append(int(np.argmax(misfits <= allowed)))
+    return tuple((-np.diff([*fitting, 0])).tolist())
