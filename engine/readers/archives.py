@@ -13,7 +13,6 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from engine.errors import InputError
-from engine.limits import MAX_UPLOAD_MB
 from engine.readers.source import DAMAGE, Source
 
 EXTENSIONS = (
@@ -45,14 +44,14 @@ def choose_member(source: Source, members: list[str]) -> str:
 
 
 def _unpack(source: Source, open_stream: Callable[[BytesIO], Any]) -> bytes:
-    most = MAX_UPLOAD_MB * 2**20
+    most = source.megabytes * 2**20
     try:
         with open_stream(BytesIO(source.content)) as stream:
             content: bytes = stream.read(most + 1)
     except DAMAGE as error:
         raise InputError(f"{source.name} is a damaged compressed file ({error}).") from None
     if len(content) > most:
-        raise InputError(f"{source.name} unpacks to over the limit of {MAX_UPLOAD_MB} MB.")
+        raise InputError(f"{source.name} unpacks to over the limit of {source.megabytes} MB.")
     return content
 
 

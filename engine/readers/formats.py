@@ -47,6 +47,22 @@ def read_table(source: Source, most: int, is_known: IsKnown) -> Table:
     return _read_file(source, most, is_known)
 
 
+def only_file(source: Source) -> Source:
+    """Unpacked, also from a zip file that holds nothing else."""
+    source = decompressed(source)
+    if not source.content.startswith(ZIP) or is_workbook(source):
+        return source
+    with open_zip(source) as archive:
+        if len(members := visible_members(archive)) != 1:
+            return source
+        return replace(source, name=members[0], content=read_member(archive, members[0]))
+
+
+def is_delimited(start: str) -> bool:
+    """Whether text that starts like this is rows of fields, and neither XML nor JSON."""
+    return not (_XML.match(start) or _JSON.match(start))
+
+
 def _read_file(source: Source, most: int, is_known: IsKnown) -> Table:
     for signature, read in _BINARY.items():
         if source.content.startswith(signature):

@@ -19,6 +19,7 @@ from engine.readers.text import guess_note
 _SEPARATORS = "\t;|,"  # a comma goes last, as it may be a decimal mark
 _INVISIBLE = " \t\n\u00a0\u200b\ufeff"
 _SNIFFED_LINES = 60
+_DECLARED = re.compile(r'"?sep=(.)"?\n')
 
 
 class Row(NamedTuple):
@@ -47,16 +48,20 @@ def cell_text(value: object) -> str:
     return text + "0" if re.fullmatch(r"-?\d+\.\d{3}", text) else text
 
 
+def separator_of(text: str) -> str:
+    """The one that Excel's first line declares, or else the one that fits."""
+    declared = _DECLARED.match(text)
+    return declared[1] if declared else _sniff_separator(text)
+
+
 def _text_rows(source: Source, notes: list[str]) -> Iterator[Row]:
     text, guessed = source.decoded()
     if guessed:
         notes.append(guess_note(guessed))
     lines = _lines(text)
-    if declared := re.match(r'"?sep=(.)"?\n', text):
-        separator, skipped = declared[1], 1
+    separator, skipped = separator_of(text), int(bool(_DECLARED.match(text)))
+    if skipped:
         next(lines)
-    else:
-        separator, skipped = _sniff_separator(text), 0
     reader, number = _split(lines, separator), skipped + 1
     try:
         for cells in reader:

@@ -14,7 +14,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from engine.errors import InputError, shorten
-from engine.limits import MAX_UNPACKED_MB
+from engine.limits import MAX_UNPACKED_MB, MAX_UPLOAD_MB
 from engine.readers.numbers import DecimalMark
 from engine.readers.text import Decoded, decode, is_unicode, read_file, require_size
 
@@ -36,15 +36,18 @@ class Source:
     #: The encoding and the decimal mark were given for several files at once, so they yield to
     #: what this one shows by itself.
     shares_options: bool = False
+    #: The largest that the file, and what it unpacks to, may be.
+    megabytes: int = MAX_UPLOAD_MB
 
     def __post_init__(self) -> None:
-        require_size(len(self.content), self.name)
+        require_size(len(self.content), self.name, self.megabytes)
         if not self.content.strip():
             raise InputError(f"{self.name} is empty.")
 
     @classmethod
     def at(cls, path: str | Path, **options: Any) -> "Source":
-        return cls(Path(path).name, read_file(Path(path)), **options)
+        content = read_file(Path(path), options.get("megabytes", MAX_UPLOAD_MB))
+        return cls(Path(path).name, content, **options)
 
     @property
     def identity(self) -> Hashable:
@@ -87,10 +90,9 @@ def open_zip(source: Source) -> Iterator[zipfile.ZipFile]:
     """Holds the declared sizes to the limit. `read_member` holds each member to its own."""
     try:
         with zipfile.ZipFile(BytesIO(source.content)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_MB * 2**20:
-                raise InputError(
-                    f"{source.name} unpacks to over the limit of {MAX_UNPACKED_MB} MB."
-                )
+            most = max(MAX_UNPACKED_MB, source.megabytes)
+            if sum(member.file_size for member in archive.infolist()) > most * 2**20:
+                raise InputError(f"{source.name} unpacks to over the limit of {most} MB.")
             yield archive
     except InputError:
         raise

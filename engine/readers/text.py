@@ -42,20 +42,22 @@ def is_file(path: Path) -> bool:
         return False
 
 
-def read_file(path: Path) -> bytes:
+def read_file(path: Path, megabytes: int = MAX_UPLOAD_MB) -> bytes:
+    """The whole file, unless it is larger than this."""
     try:
-        require_size(path.stat().st_size, path.name)
+        require_size(path.stat().st_size, path.name, megabytes)
         with path.open("rb") as file:
-            content = file.read(MAX_UPLOAD_MB * 2**20 + 1)
+            content = file.read(megabytes * 2**20 + 1)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    require_size(len(content), path.name)
+    require_size(len(content), path.name, megabytes)
     return content
 
 
-def require_size(size: int, source: str) -> None:
-    if size > MAX_UPLOAD_MB * 2**20:
-        raise InputError(f"{source} is larger than the limit of {MAX_UPLOAD_MB} MB.")
+def require_size(size: int, source: str, megabytes: int = MAX_UPLOAD_MB) -> None:
+    """Refuses a file of this many bytes, if that is over the limit."""
+    if size > megabytes * 2**20:
+        raise InputError(f"{source} is larger than the limit of {megabytes} MB.")
 
 
 def decode(content: bytes, source: str, encoding: str | None = None) -> Decoded:
