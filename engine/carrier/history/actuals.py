@@ -1,0 +1,180 @@
+"""What happened at each locker in a log."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from engine.carrier.history.stock import Stock
+from engine.compute.runner import Progress
+from engine.errors import InputError, shorten
+from engine.geometry import great_circle_km
+from engine.jit import Array
+from engine.limits import MAX_PICKUP_DAYS, NO_LIMIT, SIZES
+from engine.network.network import Network
+from engine.readers.parcels.log import AT_HOME, ParcelLog
+from engine.words import count
+
+DAY = 86_400
+#: A locker of the log is one of the network's if it has its name, or else stands this near.
+SAME_PLACE_KM = 0.05
+#: A locker is often full if it reached its size on this share of its days.
+OFTEN = 0.05
+DateLike = str | date | None
+
+
+@dataclass(frozen=True)
+class History:
+    """The parcels of a period. Each locker's figures count only those."""
+
+    log: ParcelLog
+    #: The last moment that the whole log knows of.
+    end: pd.Timestamp
+    #: As the log's, with each locker's `site` in the network, or −1, and that site's compartments.
+    lockers: pd.DataFrame
+
+    @classmethod
+    def of(cls, log: ParcelLog, network: Network | None = None) -> "History":
+        """The whole log. A network adds what it knows of the same lockers."""
+        end = log.parcels[["delivered", "collected"]].max().max()
+        lockers = log.lockers.assign(site=-1, **dict.fromkeys(SIZES, 0))
+        return cls(log, end, lockers if network is None else _in_network(lockers, network))
+
+    def between(self, first: DateLike, last: DateLike) -> "History":
+        """Only the parcels that were delivered on these days, both included."""
+        delivered = self.log.parcels["delivered"]
+        start = delivered.min() if first is None else parse_date(first, "“From” (--from)")
+        stop = delivered.max() if last is None else parse_date(last, "“To” (--to)")
+        parcels = self.log.parcels[(delivered >= start) & (delivered < stop + pd.Timedelta(days=1))]
+        if not (parcels["locker"] != AT_HOME).any():
+            raise InputError(
+                f"No parcel went to a locker from {start:%Y-%m-%d} to {stop:%Y-%m-%d}. The log "
+                f"runs from {delivered.min():%Y-%m-%d} to {delivered.max():%Y-%m-%d}."
+            )
+        return replace(self, log=replace(self.log, parcels=parcels))
+
+    def before(self, day: pd.Timestamp) -> "History":
+        """The log as it stood at the start of a day, when later pickups had not happened yet."""
+        parcels = self.log.parcels[self.log.parcels["delivered"] < day]
+        parcels = parcels.assign(collected=parcels["collected"].where(parcels["collected"] < day))
+        return replace(self, log=replace(self.log, parcels=parcels), end=day)
+
+    @cached_property
+    def at_lockers(self) -> pd.DataFrame:
+        """The parcels that went to lockers, with `left`: their pickup, or else the log's end."""
+        parcels = self.log.parcels[self.log.parcels["locker"] != AT_HOME]
+        return parcels.assign(left=parcels["collected"].fillna(self._last_seen(parcels)))
+
+    @cached_property
+    def stocks(self) -> dict[int, Stock]:
+        """By the locker's number, for those that got a parcel."""
+        delivered, left = (seconds(self.at_lockers[name]) for name in ("delivered", "left"))
+        left = left + np.where(self.at_lockers["collected"].isna(), 1, 0)
+        left += 0 if self.log.has_clock else DAY - 1
+        sizes = self.at_lockers["size"].to_numpy()
+        rows = self.at_lockers.groupby("locker").indices
+        return {int(each): Stock(delivered[at], left[at], sizes[at]) for each, at in rows.items()}
+
+    def table(self, progress: Progress) -> pd.DataFrame:
+        """A row for each locker that got a parcel, the busiest first."""
+        rows = {}
+        for number, (locker, parcels) in enumerate(self.at_lockers.groupby("locker")):
+            progress("Replaying each locker's parcels", number / len(self.stocks))
+            rows[locker] = self._figures(int(locker), parcels)
+        table = self.lockers[["locker"]].join(pd.DataFrame.from_dict(rows, "index"), how="inner")
+        table = table.join(self.lockers[["capacity", "lat", "lon"]])
+        return table.sort_values("parcels", ascending=False, kind="stable")
+
+    def notes(self, table: pd.DataFrame) -> list[str]:
+        """How the log was read, and what its figures may hide."""
+        notes, inside = list(self.log.notes), self.at_lockers[self.at_lockers["collected"].isna()]
+        if self.log.has_pickups and (waiting := (inside["left"] == self.end).sum()):
+            notes.append(
+                f"Not collected yet, and so inside until the log ends: {count(waiting, 'parcel')}."
+            )
+        if self.log.has_pickups and (lost := (inside["left"] < self.end).sum()):
+            notes.append(
+                f"Without a pickup after over {MAX_PICKUP_DAYS} days, and taken to have stayed as "
+                f"long as any other: {count(lost, 'parcel')}."
+            )
+        for row in table[table["full_days_pct"] >= 100 * OFTEN].itertuples():
+            notes.append(
+                f"{shorten(row.locker)} reached its {row.capacity:,.0f} compartments on "
+                f"{row.full_days_pct:.0f}% of its days. The log lacks the parcels that it turned "
+                "away, so it needs more than size_99 says."
+            )
+        return notes
+
+    def _figures(self, locker: int, parcels: pd.DataFrame) -> dict[str, object]:
+        stock, days = self.stocks[locker], parcels["delivered"].dt.normalize()
+        figures: dict[str, object] = {"parcels": len(parcels)}
+        figures |= dict.fromkeys(("median_hours", "peak", "size_99", "full_days_pct"), np.nan)
+        if self.log.has_pickups:
+            hours = (parcels["left"] - parcels["delivered"]).dt.total_seconds().to_numpy() / 3600
+            fullest = pd.Series(stock.inside).groupby(days.to_numpy()).max()
+            capacity = self.lockers.loc[locker, "capacity"]
+            figures |= {
+                "median_hours": median_stay(hours, parcels["collected"].notna().to_numpy()),
+                "peak": stock.peak,
+                "size_99": stock.size_99,
+                "full_days_pct": 100 * (fullest >= capacity).mean() if capacity > 0 else np.nan,
+            }
+        return figures | {
+            "first_day": f"{days.min():%Y-%m-%d}",
+            "last_day": f"{days.max():%Y-%m-%d}",
+        }
+
+    def _last_seen(self, parcels: pd.DataFrame) -> pd.Series:
+        """A pickup that is long overdue was more likely never logged."""
+        stays = (parcels["collected"] - parcels["delivered"]).dropna()
+        longest = stays.max() if len(stays) else pd.Timedelta(0)
+        is_overdue = self.end - parcels["delivered"] > max(
+            longest, pd.Timedelta(days=MAX_PICKUP_DAYS)
+        )
+        return (parcels["delivered"] + longest).where(is_overdue, self.end)
+
+
+def seconds(times: pd.Series) -> Array:
+    """Since 1970."""
+    return times.to_numpy("datetime64[s]").astype(np.int64)
+
+
+def parse_date(value: str | date, control: str) -> pd.Timestamp:
+    """A day that the user gives. Its form leaves no doubt about day and month."""
+    try:
+        return pd.Timestamp(date.fromisoformat(value) if isinstance(value, str) else value)
+    except ValueError:
+        raise InputError(
+            f"{control} must be a date such as 2026-03-31, not {shorten(value)}."
+        ) from None
+
+
+def median_stay(stays: Array, is_over: Array) -> float:
+    """By Kaplan and Meier's method: a stay that is not over counts as far as it has come."""
+    if is_over.all():
+        return float(np.median(stays))
+    order = np.lexsort((~is_over, stays))
+    still_inside = np.cumprod(1 - is_over[order] / np.arange(len(stays), 0, -1))
+    return (
+        float(stays[order][np.argmax(still_inside <= 0.5)]) if still_inside[-1] <= 0.5 else np.nan
+    )
+
+
+def _in_network(lockers: pd.DataFrame, network: Network) -> pd.DataFrame:
+    names = {
+        name.casefold(): site for site, name in enumerate(network.labels[network.first_locker :])
+    }
+    sites = lockers["locker"].str.casefold().map(names).fillna(-1).to_numpy(int, copy=True)
+    for number, point in enumerate(lockers[["lat", "lon"]].to_numpy(float)):
+        km = great_circle_km(network.locker_points, point)
+        if sites[number] < 0 and km.min() < SAME_PLACE_KM and km.argmin() not in sites:
+            sites[number] = km.argmin()
+    known = pd.DataFrame(network.locker_points, columns=["lat", "lon"])
+    known["capacity"] = np.where(network.compartments < NO_LIMIT, network.compartments, np.nan)
+    known[list(SIZES)] = network.own_mixes
+    lockers = lockers.drop(columns=list(SIZES)).assign(site=sites)
+    return lockers.combine_first(known.reindex(sites).set_axis(lockers.index)).fillna(
+        dict.fromkeys(SIZES, 0)
+    )

@@ -1,0 +1,155 @@
+"""What the simulator learns from a log: its calendar, its stays and its sizes. All are totals."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from engine.carrier.history.actuals import DAY, History, seconds
+from engine.jit import Array
+from engine.limits import MAX_PICKUP_DAYS, SIZES
+from engine.model.calendar import Dates
+from engine.scenario.sections.demand import MONTHS, WEEKDAYS
+
+#: A weekday with less than this part of the busiest one's parcels is no booking day.
+QUIET_WEEKDAY = 0.03
+#: A month gets a factor of its own if the log has this many of its days.
+MONTH_DAYS = 20
+#: Only this many last days count. Habits drift, and a locker's first months are a slow start.
+RECENT_DAYS = 365
+#: The factors are fitted in turns. They settle within a few.
+ROUNDS = 20
+
+
+class Pattern(NamedTuple):
+    """How some lockers' parcels come and go."""
+
+    #: Factors from Monday on, and from January on.
+    weekdays: Array
+    months: Array
+    spread: float
+    #: By the booking days for which a parcel stays on, and by size. Empty if the log cannot say.
+    stays: Array
+    sizes: Array
+
+    def settings(self) -> dict[str, Any]:
+        """As a scenario takes it. What the log cannot say is left out."""
+        settings = {
+            "demand.weekdays": _listed(100 * self.weekdays / self.weekdays.sum(), 1),
+            "demand.months": _listed(self.months, 2) if np.ptp(self.months) else "",
+            "demand.spread": round(self.spread, 2),
+        }
+        for key, shares in (("lockers.pickup_days", self.stays), ("lockers.size_pct", self.sizes)):
+            if len(shares):
+                settings[key] = _listed(100 * shares, 2)
+        return settings
+
+
+class DailyCounts(NamedTuple):
+    """The parcels of each day, in rows such as one for each locker."""
+
+    days: Array
+    counts: Array  # [row, day]
+    #: Whether the day lies between that row's first and last parcel.
+    is_in_use: Array
+
+    @classmethod
+    def of(cls, parcels: pd.DataFrame) -> "DailyCounts":
+        """A row for each value of `locker`."""
+        day = seconds(parcels["delivered"]) // DAY
+        rows, names = pd.factorize(parcels["locker"])
+        counts = np.zeros((len(names), np.ptp(day) + 1))
+        np.add.at(counts, (rows, day - day.min()), 1)
+        is_in_use = (counts.cumsum(axis=1) > 0) & (counts[:, ::-1].cumsum(axis=1)[:, ::-1] > 0)
+        days = np.arange(day.min(), day.max() + 1).astype("datetime64[D]")
+        return cls(days, counts, is_in_use)
+
+
+def learn_pattern(
+    history: History, parcels: pd.DataFrame, months: Array | None = None, by_locker: bool = False
+) -> Pattern:
+    """From the last year of some parcels. `months`, if given, are taken as known.
+
+    The spread is that of the day's total, or `by_locker` that of a single locker's parcels.
+    """
+    parcels = last_year_of(parcels)
+    daily = DailyCounts.of(parcels)
+    weekdays, months, expected = _fit_calendar(daily, months)
+    counts = daily.counts
+    if not by_locker:
+        counts, expected = counts.sum(axis=0), expected.sum(axis=0)
+    at_lockers = history.at_lockers.loc[parcels.index.intersection(history.at_lockers.index)]
+    stays = _stays(at_lockers, weekdays > 0) if history.log.has_pickups else np.zeros(0)
+    sizes = np.bincount(at_lockers.query("size >= 0")["size"], minlength=len(SIZES))
+    shares = sizes / sizes.sum() if sizes.any() else np.zeros(0)
+    return Pattern(weekdays, months, _spread(counts, expected), stays, shares)
+
+
+def last_year_of(parcels: pd.DataFrame) -> pd.DataFrame:
+    """Those that were delivered in the last `RECENT_DAYS` that had any."""
+    days = parcels["delivered"].dt.normalize()
+    return parcels[days > days.max() - pd.Timedelta(days=RECENT_DAYS)]
+
+
+def _fit_calendar(daily: DailyCounts, known_months: Array | None) -> tuple[Array, Array, Array]:
+    """Poisson regression by proportional fitting: a day's parcels are a product of factors.
+
+    Each row has a level of its own, so a locker that opens in autumn does not make autumn busy.
+    Gives the weekdays' and the months' factors, and the expected parcels of each row and day.
+    """
+    dates, totals = Dates.of(daily.days), daily.counts.sum(axis=0)
+    weekdays = np.ones(len(WEEKDAYS))
+    months = np.ones(len(MONTHS)) if known_months is None else known_months
+    is_seen = np.bincount(dates.months, minlength=len(MONTHS)) >= MONTH_DAYS
+
+    def expected() -> Array:
+        shape = daily.is_in_use * (weekdays[dates.weekdays] * months[dates.months])
+        return shape * (daily.counts.sum(axis=1) / np.maximum(shape.sum(axis=1), 1e-9))[:, None]
+
+    def ratios(groups: Array, length: int) -> Array:
+        seen, fitted = (
+            np.bincount(groups, each, length) for each in (totals, expected().sum(axis=0))
+        )
+        return np.divide(seen, fitted, out=np.ones(length), where=fitted > 0)
+
+    for _ in range(ROUNDS):
+        weekdays = weekdays * ratios(dates.weekdays, len(WEEKDAYS))
+        if known_months is None and is_seen.sum() > 1:
+            months = np.maximum(months * ratios(dates.months, len(MONTHS)), 0.01)
+            months = np.where(is_seen, months / months[is_seen].mean(), 1.0)
+    weekdays[weekdays < QUIET_WEEKDAY * weekdays.max()] = 0
+    return weekdays / weekdays[weekdays > 0].mean(), months, expected()
+
+
+def _spread(counts: Array, expected: Array) -> float:
+    """What is left beyond the calendar, and beyond the chance of a Poisson number."""
+    is_open = expected > 0
+    beyond_chance = ((counts - expected) ** 2 - expected)[is_open].sum()
+    return float(np.clip(np.sqrt(max(beyond_chance, 0) / (expected**2).sum()), 0, 3))
+
+
+def _stays(parcels: pd.DataFrame, is_booking_day: Array) -> Array:
+    """The shares of parcels that were still inside at 0, 1, 2 … later deliveries.
+
+    A locker is fullest after the day's last van, so a parcel that is collected before that van's
+    usual hour has freed its compartment. One that is still inside counts as far as it has come.
+    """
+    day, clock = np.divmod(seconds(parcels["delivered"]), DAY)
+    lockers = parcels["locker"].to_numpy()
+    last_van = pd.Series(clock).groupby([lockers, day]).max().groupby(level=0).median()[lockers]
+    whole_days = np.maximum((seconds(parcels["left"]) - last_van.to_numpy(int)) // DAY - day, 0)
+    first = day.astype("datetime64[D]")
+    later = np.busday_count(first + 1, first + 1 + whole_days, is_booking_day.tolist())
+    later, is_over = np.minimum(later, MAX_PICKUP_DAYS), parcels["collected"].notna().to_numpy()
+    if not is_over.any():
+        return np.zeros(0)
+    leaving = np.bincount(later[is_over])
+    waiting = np.bincount(later[~is_over], minlength=len(leaving) + 1)
+    # One that is still inside is known to have outlasted only the days before its last.
+    at_risk = leaving[::-1].cumsum()[::-1] + waiting[::-1].cumsum()[::-1][1 : len(leaving) + 1]
+    inside = np.append(1, np.cumprod(1 - leaving / at_risk)[:-1])
+    return -np.diff(np.append(inside, 0))
+
+
+def _listed(values: Array, decimals: int) -> str:
+    return ",".join(f"{value:g}" for value in values.round(decimals) + 0.0)

@@ -1,0 +1,42 @@
+"""What some size would have done to each locker of a log."""
+
+import numpy as np
+import pandas as pd
+
+from engine.carrier.history.actuals import History
+from engine.limits import SIZES
+from engine.scenario.sections.demand import MONTHS
+from engine.words import count
+
+#: A month is named if it has at least this share of the parcels that were turned away.
+MOSTLY = 0.5
+
+
+def shortages(history: History, compartments: int | None) -> tuple[pd.DataFrame, pd.Series]:
+    """By locker: its `size` and the parcels `turned_away`. And those parcels by month, from 1.
+
+    `compartments` is the size of every locker that has none of its own.
+    """
+    rows, months = {}, []
+    for locker, parcels in history.at_lockers.groupby("locker"):
+        known = history.lockers.loc[locker]
+        size = known["capacity"] if known["capacity"] > 0 else compartments
+        if size:
+            mix = known[list(SIZES)].to_numpy(int)
+            away = history.stocks[locker].turned_away(int(size), mix if mix.sum() == size else None)
+            rows[locker] = size, away.sum()
+            months.append(parcels["delivered"].dt.month[away])
+    table = pd.DataFrame.from_dict(rows, "index", columns=["size", "turned_away"])
+    return table, pd.concat(months).value_counts() if months else pd.Series(dtype=int)
+
+
+def shortage_verdict(table: pd.DataFrame, by_month: pd.Series) -> str:
+    """For the results of `shortages`."""
+    lockers, short = count(len(table), "locker"), np.count_nonzero(table["turned_away"])
+    if not short:
+        return f"None of the {lockers} would have turned a parcel away."
+    month, share = MONTHS[by_month.idxmax() - 1].capitalize(), by_month.max() / by_month.sum()
+    sentence = f"{short:,} of {lockers} would have turned parcels away"
+    if share == 1:
+        return f"{sentence}, all in {month}."
+    return f"{sentence}, mostly in {month}." if share >= MOSTLY else f"{sentence}."
