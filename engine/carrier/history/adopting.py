@@ -1,0 +1,187 @@
+"""A network and a scenario that behave as a log did. Neither holds a parcel or an address."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.behaviour.match import LEAST_PCT, Targets, match_customers
+from engine.carrier.history.actuals import History
+from engine.carrier.history.appeals import match_appeals
+from engine.carrier.history.pattern import last_year_of, learn_pattern
+from engine.compute.runner import Runner
+from engine.errors import InputError, shorten
+from engine.experiment.evaluation import evaluate
+from engine.geometry import EARTH_RADIUS_KM, great_circle_km
+from engine.jit import Array
+from engine.limits import MAX_ARRIVALS, NO_LIMIT
+from engine.model.calendar import Dates, booking_days_between
+from engine.network.network import Network
+from engine.policies import BASELINE
+from engine.readers.parcels.log import AT_HOME
+from engine.scenario import Scenario
+from engine.words import count
+
+#: Homes are kept only as squares of at least this side, each with at least this many parcels.
+SQUARE_KM, FEWEST_PARCELS = 0.25, 5
+#: Squares grow until they hold this share of the parcels, and there are no more than this many.
+KEPT_SHARE, MOST_HOMES = 0.9, 3000
+NEEDS_HOMES = (
+    "The log has no homes. That is enough for what happened, for the backtest and for sizing "
+    "today's lockers. Prices, routes and the choice of sites need homes: add them on the Data page "
+    "or with --network."
+)
+_CHECKED_CUSTOMERS = 21_000
+
+
+@dataclass(frozen=True)
+class Adoption:
+    """What a log changes."""
+
+    settings: dict[str, Any]
+    #: None if there is none to match the lockers in.
+    network: Network | None
+    #: Answers to some questions of Describe your operation, by their names.
+    answers: dict[str, float]
+    notes: list[str]
+
+
+def adopt(
+    history: History,
+    scenario: Scenario,
+    network: Network | None,
+    runner: Runner,
+    with_appeals: bool = True,
+) -> Adoption:
+    """`network` is the one that the history was matched with, or one from `network_of_log`."""
+    settings = learn_pattern(history, history.log.parcels).settings() | {"demand.period": "year"}
+    scenario = scenario.replace(settings)
+    daily = _daily_parcels(history, scenario)
+    at_lockers, answers = daily.drop(AT_HOME, errors="ignore"), _answers(history, daily)
+    if network is None:
+        return Adoption(settings | {"arrivals": _whole(daily.sum())}, None, answers, [NEEDS_HOMES])
+    sites, notes = history.lockers["site"][at_lockers.index], []
+    if len(absent := history.lockers["locker"][sites.index[sites < 0]]):
+        lockers, example = count(len(absent), "locker"), shorten(absent.iloc[0])
+        message = f"The network lacks {lockers} of the log, such as {example}."
+        if (sites < 0).all():
+            raise InputError(f"{message} None has the same name or place.")
+        notes.append(f"{message} Their parcels are not counted.")
+    sites = sites[sites >= 0]
+    volumes, parcels = np.zeros((2, network.lockers))
+    volumes[sites] = at_lockers[sites.index]
+    parcels[sites] = history.at_lockers["locker"].value_counts()[sites.index]
+    if unused := (parcels == 0).sum():
+        notes.append(f"The log has no parcel for {count(unused, 'locker')}, whose appeal stays 0.")
+    network = replace(_with_sizes(network, history), appeals=None)
+    settings |= _customers(scenario, network, volumes, daily.get(AT_HOME, 0), runner.span(0, 0.2))
+    if not with_appeals:
+        return Adoption(
+            settings, None, answers, [*notes, "To match each locker's appeal, add --save."]
+        )
+    network, level = match_appeals(
+        scenario.replace(settings), network, volumes, parcels, runner.span(0.2, 1)
+    )
+    return Adoption(settings | {"choice.locker": level}, network, answers, notes)
+
+
+def network_of_log(history: History, name: str) -> Network:
+    """The log's lockers. Its homes are gathered into squares, and the depot stands in the middle.
+
+    Without homes, one stands at each locker for its customers.
+    """
+    parcels = history.at_lockers["locker"].value_counts().sort_index()
+    lockers = history.lockers.loc[parcels.index].dropna(subset=["lat", "lon"])
+    if lockers.empty:
+        raise InputError(
+            "The log does not say where its lockers are, so it makes no network. Add columns lat "
+            "and lon, or give a network with lockers of the same names (--network)."
+        )
+    points, squares = lockers[["lat", "lon"]].to_numpy(), _squares(history.log.parcels)
+    homes, weights = squares or (points, parcels[lockers.index].to_numpy())
+    labels = ["Depot", *[""] * len(homes), *lockers["locker"]]
+    credit = "From a parcel log. The depot is assumed to be in the middle."
+    depot = np.average(homes, axis=0, weights=weights)
+    return Network.of(name, depot, homes, points, labels=labels, weights=weights, credit=credit)
+
+
+def _squares(parcels: pd.DataFrame) -> tuple[Array, Array] | None:
+    """The middles of the squares that have enough parcels, and those parcels."""
+    if "home_lat" not in parcels or not len(
+        points := parcels[["home_lat", "home_lon"]].dropna().to_numpy()
+    ):
+        return None
+    side = np.degrees(SQUARE_KM / EARTH_RADIUS_KM) / np.array(
+        [1, np.cos(np.radians(points[:, 0].mean()))]
+    )
+    while len(points) >= FEWEST_PARCELS and side[0] < 1:
+        counts = pd.DataFrame(points // side).value_counts().sort_index()
+        counts = counts[counts >= FEWEST_PARCELS]
+        if counts.sum() >= KEPT_SHARE * len(points) and len(counts) <= MOST_HOMES:
+            return ((np.array(counts.index.tolist()) + 0.5) * side).round(5), counts.to_numpy()
+        side = 2 * side
+    return None
+
+
+def _daily_parcels(history: History, scenario: Scenario) -> pd.Series:
+    """By locker, and for homes: the parcels of the year's mean booking day, while it was in use."""
+    spans = (
+        last_year_of(history.log.parcels).groupby("locker")["delivered"].agg(["size", "min", "max"])
+    )
+    days = spans[["min", "max"]].to_numpy("datetime64[D]")
+    mean_days = [
+        Dates.of(booking_days_between(scenario.demand, *span)).factors(scenario.demand).sum()
+        for span in days
+    ]
+    return spans["size"] / np.maximum(mean_days, 1)
+
+
+def _answers(history: History, daily: pd.Series) -> dict[str, float]:
+    """A log of lockers alone says nothing of all parcels, nor of their share."""
+    answers, parcels = {}, history.at_lockers
+    if AT_HOME in daily:
+        answers["parcels"] = round(daily.sum())
+        answers["locker_pct"] = round(100 * (1 - daily[AT_HOME] / daily.sum()), 1)
+    if "home_lat" in parcels:
+        lockers = history.lockers[["lat", "lon"]].to_numpy(float)[parcels["locker"]]
+        km = pd.Series(great_circle_km(parcels[["home_lat", "home_lon"]].to_numpy(), lockers))
+        answers |= {"locker_km": round(km.mean(), 2)} if km.mean() > 0 else {}
+    return answers
+
+
+def _with_sizes(network: Network, history: History) -> Network:
+    """A size in the log fills in for a locker that has none."""
+    known = history.lockers.query("site >= 0").dropna(subset="capacity")
+    compartments = network.compartments.copy()
+    own = compartments[known["site"]]
+    compartments[known["site"]] = np.where(own == NO_LIMIT, known["capacity"], own)
+    return replace(network, compartments=compartments)
+
+
+def _customers(
+    scenario: Scenario, network: Network, volumes: Array, at_home: float, runner: Runner
+) -> dict[str, Any]:
+    """As many as give the log's parcels. The share that is lost stays as the scenario has it."""
+    days = min(200, _CHECKED_CUSTOMERS // scenario.arrivals + 1)
+    today = evaluate(scenario, network, [BASELINE], runner.span(0, 0.2), days=days)
+    optout = float(np.clip(today.mean(BASELINE, "optout_pct"), LEAST_PCT, 50))
+    if not at_home:
+        by_locker = today.places[BASELINE].lockers["parcels"]
+        share = (
+            today.mean(BASELINE, "locker_pct")
+            * by_locker[volumes > 0].sum()
+            / max(by_locker.sum(), 1)
+        )
+        return {"arrivals": _whole(100 * volumes.sum() / max(share, 1))}
+    arrivals = _whole((volumes.sum() + at_home) / (1 - optout / 100))
+    lockers = np.clip(100 * volumes.sum() / arrivals, LEAST_PCT, 100 - optout - LEAST_PCT)
+    unlimited = replace(network, compartments=np.full(network.lockers, NO_LIMIT), mixes=None)
+    flat = scenario.replace({"arrivals": arrivals, "lockers.compartments": None})
+    return match_customers(flat, unlimited, Targets(lockers, optout), runner).settings | {
+        "arrivals": arrivals
+    }
+
+
+def _whole(arrivals: float) -> int:
+    return int(np.clip(round(arrivals), 1, MAX_ARRIVALS))

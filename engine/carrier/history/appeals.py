@@ -1,0 +1,60 @@
+"""Each locker's own appeal, matched so that its simulated volume is its real one."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from engine.compute.jobs import Job
+from engine.compute.runner import Runner
+from engine.jit import Array
+from engine.model.accounts import customers
+from engine.model.price_lists import uniform_prices
+from engine.model.rule import fixed_rule
+from engine.model.streams import Purpose, Stream
+from engine.network.network import Network
+from engine.scenario import Scenario
+
+#: An appeal is shrunk as if this many further parcels had said that the locker is like the others.
+PRIOR_PARCELS = 3.0
+#: The locker orders of each round. Early rounds only have to find the way.
+ROUNDS = (*[8000] * 14, *[30_000] * 4, *[90_000] * 3)
+MOST_CUSTOMERS, MOST_DAYS = 400_000, 2400
+#: A locker that wins parcels is also shown more often, so a whole step would overshoot.
+DAMPING = 0.8
+#: Beyond this a locker takes all who see it, or none, and only its compartments limit it.
+STRONGEST = 6.0
+
+
+def match_appeals(
+    scenario: Scenario, network: Network, daily: Array, parcels: Array, runner: Runner
+) -> tuple[Network, float]:
+    """The network with its appeals, and the `choice.locker` that goes with them.
+
+    `daily` is each locker's real volume on a mean booking day, from this many `parcels`. A locker
+    without any keeps the appeal 0. The others have a mean of 0, which is what new sites get.
+    """
+    is_known, appeals, level = parcels > 0, np.zeros(network.lockers), scenario.choice.locker
+    for number, orders in enumerate(ROUNDS):
+        tried = scenario.replace({"choice.locker": level}), replace(network, appeals=appeals)
+        days = min(
+            MOST_DAYS, math.ceil(min(orders / daily.sum(), MOST_CUSTOMERS / scenario.arrivals))
+        )
+        simulated = _daily_volumes(*tried, days, runner.part(number, len(ROUNDS)))
+        short = np.log(np.where(is_known, daily, 1) / np.maximum(simulated, 0.5 / days))
+        pull = (parcels * short - PRIOR_PARCELS * appeals) / (parcels + PRIOR_PARCELS)
+        appeals = appeals + DAMPING * np.clip(pull, -1, 1) * is_known
+        common = appeals[is_known].mean()
+        appeals = np.clip(appeals - common * is_known, -STRONGEST, STRONGEST)
+        level = float(
+            np.clip(level + common, *(scenario.choice.locker + np.array([-1, 1]) * STRONGEST))
+        )
+    return replace(network, appeals=appeals.round(3) + 0.0), round(level, 4)
+
+
+def _daily_volumes(scenario: Scenario, network: Network, days: int, runner: Runner) -> Array:
+    stream = Stream(scenario.seed, Purpose.HISTORY)
+    job = Job(scenario, fixed_rule(uniform_prices(scenario)), stream, range(days), by_place=True)
+    (counts,) = runner.counts(network, [job], "Matching each locker's volume", remember=False)
+    assert counts.places
+    return counts.places.lockers["parcels"] / customers(counts.days).sum() * scenario.arrivals

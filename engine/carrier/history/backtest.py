@@ -1,0 +1,146 @@
+"""Learns from the days before a date, and predicts the rest with the simulator.
+
+Of the later days it is told only each locker's total, and its first and last day of use.
+"""
+
+import math
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from engine.carrier.history.actuals import DAY, History, parse_date, seconds
+from engine.carrier.history.pattern import Pattern, learn_pattern
+from engine.carrier.history.simulated import simulated_parcels
+from engine.carrier.history.stock import Stock
+from engine.compute.runner import Runner
+from engine.errors import InputError
+from engine.limits import MAX_ARRIVALS
+from engine.model.calendar import Dates, booking_days_between
+from engine.model.streams import Purpose, Stream
+from engine.network.network import Network
+from engine.readers.parcels.log import AT_HOME
+from engine.scenario import Scenario
+from engine.scenario.declare import UTILITY
+
+#: A locker has its own weekdays, spread and stays with this many parcels and days behind it, and
+#: its own months with this many. Until then it borrows the network's.
+OWN_PATTERN, OWN_MONTHS = (300, 56), (2000, 365)
+#: The later days are simulated again until they have this many parcels, at most this many times.
+SIMULATED_PARCELS, MOST_REPEATS = 100_000, 20
+#: Over all lockers, repeats stop at this many parcels.
+MOST_PARCELS = 3_000_000
+#: The sizes that are tried unless others are asked for, as parts of the median `size_99`.
+USUAL_SIZES = (0.65, 0.8, 0.9)
+#: Fewer customers than this would too often round to a day without any.
+_FEWEST_ARRIVALS = 12
+#: One home at one locker, which never fills, and whose customers take it if their parcel fits.
+_ALONE = Network.of("alone", (0, 0), (0, 0.01), (0, 0.01), compartments=1_000_000)
+_ALWAYS_THE_LOCKER = {"choice.locker": UTILITY[1], "slots.hours": "0-24", "choice.distance": 0}
+
+
+class _Forecast(NamedTuple):
+    """All that is known when one locker is predicted."""
+
+    pattern: Pattern
+    parcels: int
+    first: np.datetime64
+    last: np.datetime64
+    repeats: int
+    sizes: Sequence[int]
+    seed: int
+
+
+def backtest(
+    history: History, day: str | date, sizes: Sequence[int], runner: Runner
+) -> pd.DataFrame:
+    """The table of the days from `day` on, with a twin ending in `_predicted` for some columns.
+
+    `turned_away_pct_N` is the share of a locker's parcels that N compartments would turn away.
+    """
+    start = parse_date(day, "“Predict from” (--backtest)")
+    past, future = history.before(start), history.between(start, None)
+    if past.at_lockers["collected"].isna().all():
+        raise InputError(
+            f"The log has no pickup before {start:%Y-%m-%d} to learn from. Choose a later day "
+            "under “Predict from” (--backtest)."
+        )
+    table = future.table(runner.span(0, 0.2).progress)
+    sizes = sorted(set(sizes)) or _usual_sizes(table["size_99"].median())
+    shared = learn_pattern(past, past.at_lockers, by_locker=True)
+    own = dict(iter(past.at_lockers.groupby("locker")))
+    wanted = min(SIMULATED_PARCELS, MOST_PARCELS / len(table))
+    forecasts = [
+        _Forecast(
+            _pattern_for(past, own.get(row.Index), shared),
+            row.parcels,
+            np.datetime64(row.first_day),
+            np.datetime64(row.last_day),
+            min(MOST_REPEATS, math.ceil(wanted / row.parcels)),
+            sizes,
+            row.Index,
+        )
+        for row in table.itertuples()
+    ]
+    done = dict(runner.span(0.3, 1).map(predict, _ALONE, forecasts, "Simulating the later days"))
+    predicted = pd.DataFrame([done[number] for number in range(len(table))], table.index)
+    for size in sizes:
+        table[f"turned_away_pct_{size}"] = [
+            100 * future.stocks[locker].turned_away(size).mean() for locker in table.index
+        ]
+    for name in predicted:
+        table.insert(table.columns.get_loc(name) + 1, f"{name}_predicted", predicted[name])
+    return table
+
+
+def predict(alone: Network, forecast: _Forecast) -> dict[str, float]:
+    """The median peak of the repeats, and the size and the shares turned away over all of them."""
+    scenario, stocks = _scenario_of(forecast), []
+    for repeat in range(forecast.repeats):
+        stream = Stream(forecast.seed, Purpose.HISTORY, repeat)
+        parcels = simulated_parcels(scenario, alone, forecast.first, forecast.last, stream)
+        parcels = parcels[parcels["locker"] != AT_HOME]
+        stocks.append(Stock(seconds(parcels["delivered"]), seconds(parcels["collected"])))
+    stocks = [stock for stock in stocks if len(stock.delivered)] or [Stock(np.zeros(1), np.ones(1))]
+    apart = 100_000 * DAY  # so that no repeat meets the parcels of another
+    pooled = Stock(
+        np.concatenate([stock.delivered + number * apart for number, stock in enumerate(stocks)]),
+        np.concatenate([stock.collected + number * apart for number, stock in enumerate(stocks)]),
+    )
+    return {
+        "peak": round(float(np.median([stock.peak for stock in stocks]))),
+        "size_99": pooled.size_99,
+        **{
+            f"turned_away_pct_{size}": 100 * pooled.turned_away(size).mean()
+            for size in forecast.sizes
+        },
+    }
+
+
+def _scenario_of(forecast: _Forecast) -> Scenario:
+    """A scenario has whole customers, so those beyond the locker's mean are oversize orders."""
+    scenario = Scenario().replace(_ALWAYS_THE_LOCKER | forecast.pattern.settings())
+    if not len(booking_days_between(scenario.demand, forecast.first, forecast.last)):
+        scenario = scenario.replace({"demand.weekdays": ""})
+    days = booking_days_between(scenario.demand, forecast.first, forecast.last)
+    mean = forecast.parcels / Dates.of(days).factors(scenario.demand).sum()
+    arrivals = min(max(math.ceil(mean), _FEWEST_ARRIVALS), MAX_ARRIVALS)
+    oversize = max(0.0, 100 * (1 - mean / arrivals))
+    return scenario.replace({"arrivals": arrivals, "lockers.oversize_pct": oversize})
+
+
+def _pattern_for(past: History, own: pd.DataFrame | None, shared: Pattern) -> Pattern:
+    def has(least: tuple[int, int]) -> bool:
+        assert own is not None
+        return own["collected"].count() >= least[0] and np.ptp(own["delivered"]).days >= least[1]
+
+    if own is None or not has(OWN_PATTERN):
+        return shared
+    return learn_pattern(past, own, None if has(OWN_MONTHS) else shared.months)
+
+
+def _usual_sizes(size_99: float) -> list[int]:
+    step = 10 if size_99 >= 50 else 5 if size_99 >= 25 else 1
+    return sorted({max(1, step * round(part * size_99 / step)) for part in USUAL_SIZES})

@@ -1,0 +1,38 @@
+"""From a file and a user's options to the history's table, for the command and Python alike."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from engine.carrier.history.actuals import DateLike, History
+from engine.carrier.history.backtest import backtest
+from engine.compute.runner import Runner
+from engine.network.network import Network
+from engine.readers.parcels.log import LogChoices, read_parcel_log
+from engine.readers.source import Source
+
+
+class Period(NamedTuple):
+    """The days to look at, and the day from which they are predicted. None leaves each open."""
+
+    first: DateLike = None
+    last: DateLike = None
+    backtest: DateLike = None
+
+
+def open_history(
+    source: Source, choices: LogChoices, period: Period, network: Network | None, runner: Runner
+) -> History:
+    """The log's parcels within the period."""
+    log = read_parcel_log(source, choices, runner.progress)
+    return History.of(log, network).between(period.first, period.last)
+
+
+def history_table(
+    history: History, period: Period, sizes: Sequence[int], runner: Runner
+) -> pd.DataFrame:
+    """A row for each locker: of the whole period, or of the days that a backtest predicts."""
+    if period.backtest is None:
+        return history.table(runner.progress)
+    return backtest(history, period.backtest, sizes, runner)

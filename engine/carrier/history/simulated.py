@@ -1,0 +1,57 @@
+"""The simulator's own parcel log, for real dates."""
+
+import numpy as np
+import pandas as pd
+
+from engine.carrier.history.actuals import DAY
+from engine.jit import Array
+from engine.model.calendar import Dates, booking_days_between
+from engine.model.episode import play
+from engine.model.price_lists import uniform_prices
+from engine.model.rule import fixed_rule
+from engine.model.streams import Stream, Variation, draw_customers
+from engine.model.world import LOCKERS, build_world, population_of
+from engine.network.network import Network
+from engine.network.travel import build_roads
+from engine.readers.parcels.log import AT_HOME
+from engine.scenario import Scenario
+
+#: When the van comes, in seconds of the day, and how soon after it a parcel can be gone.
+VAN_SECONDS, SOONEST_PICKUP = 10 * 3600, 600
+
+
+def simulated_parcels(
+    scenario: Scenario, network: Network, first: np.datetime64, last: np.datetime64, stream: Stream
+) -> pd.DataFrame:
+    """The orders of current practice on the booking days between two dates, from empty lockers.
+
+    The columns are those of a `ParcelLog`, with the number of the `home`. The simulator knows only
+    which vans a parcel outstays, so the moment of its pickup between two vans is drawn.
+    """
+    days = booking_days_between(scenario.demand, first, last)
+    world = build_world(scenario, network, build_roads(network, scenario.travel))
+    variation = Variation(Dates.of(days).factors(scenario.demand), scenario.demand.spread)
+    population = population_of(scenario, network, world)
+    customers = draw_customers(stream, range(len(days)), population, variation=variation)
+    steps = play(
+        world, fixed_rule(uniform_prices(scenario)), customers, factors=variation.factors
+    ).steps
+    day, arrival = np.nonzero(steps["outcome"] >= 0)
+    orders = steps[day, arrival]
+    at_locker, week = orders["outcome"] == LOCKERS, np.array(scenario.demand.weekday_factors) > 0
+    last_van = np.busday_offset(days[day], orders["delay"], weekmask=week.tolist())
+    random = stream.generator(len(days))
+    collected = _at_the_van(last_van) + random.integers(SOONEST_PICKUP, DAY, len(orders))
+    return pd.DataFrame(
+        {
+            "locker": np.where(at_locker, orders["place"] - network.first_locker, AT_HOME),
+            "size": orders["parcel_size"],
+            "delivered": _at_the_van(days[day]),
+            "collected": np.where(at_locker, collected, np.datetime64("NaT")),
+            "home": orders["home"],
+        }
+    )
+
+
+def _at_the_van(days: Array) -> Array:
+    return days.astype("datetime64[s]") + VAN_SECONDS
