@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,9 +17,11 @@ from engine.experiment.studies import find_study
 from engine.experiment.sweep import Cell, grid_cells, sweep_table
 from engine.experiment.verdicts import TRAINING_LUCK, customers_pay, reservations, with_fixed_prices
 from engine.geotables import with_points
+from engine.limits import MAX_PARCEL_LOG_MB
 from engine.network.load import load_network
 from engine.network.network import Network
 from engine.policies import BASELINE, POLICIES, find_policies
+from engine.readers.source import Source
 from engine.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -170,6 +173,42 @@ def advise(
     _warn(sentences.advice_cautions(advice))
     _tell(sentences.advice_in_full(advice))
     return table
+
+
+def history(
+    log: str | Path,
+    *,
+    locker: str | None = None,
+    delivered: str | None = None,
+    collected: str | None = None,
+    size: str | None = None,
+    dates: str | None = None,
+    start: str | date | None = None,
+    end: str | date | None = None,
+    backtest: str | date | None = None,
+    sizes: Iterable[int] = (),
+    network: str | Path | None = None,
+    progress: Progress = silent,
+) -> pd.DataFrame:
+    """One row for each locker of a parcel log. `start` and `end` are --from and --to.
+
+    The other keywords are the options of `lockerlab history` with those names.
+    """
+    from engine.carrier.history.opening import Period, history_table, open_history
+    from engine.readers.parcels.log import LogChoices
+
+    choices, period = (
+        LogChoices(locker, delivered, collected, size, dates),
+        Period(start, end, backtest),
+    )
+    source, runner = Source.at(log, megabytes=MAX_PARCEL_LOG_MB), Runner(progress=progress)
+    known = None if network is None else load_network(network)
+    parcels = open_history(source, choices, period, known, runner.span(0, 0.6))
+    table = history_table(parcels, period, list(sizes), runner.span(0.6, 1))
+    guess, *notes = parcels.notes(table)
+    _tell([guess])
+    _warn(notes)
+    return table.reset_index(drop=True)
 
 
 def _swept(cells: list[Cell], network: Network, runner: Runner) -> pd.DataFrame:

@@ -18,6 +18,7 @@ COMMANDS = {
     "advise": ("advice", "advise", "Find the simplest step worth taking."),
     "pilot": ("advice", "pilot", "Design the price test that would settle the main guess."),
     "plan": ("plan", "plan", "Choose the lockers that earn most."),
+    "history": ("history", "history", "Read a log of parcels, and size the lockers."),
     "districts": ("districts", "districts", "Give the results for each postcode or borough."),
     "match": ("match", "match", "Match customers to today's shares."),
     "fit": ("fit", "fit", "Estimate the choice model from a booking log."),

@@ -11,6 +11,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from engine.errors import InputError, shorten
+from engine.limits import MAX_UPLOAD_MB
 from engine.policies import POLICIES
 from engine.readers.source import Source
 from engine.scenario import PRESETS, Scenario, apply_preset, load_scenario
@@ -115,7 +116,9 @@ class Reading:
         Option(metavar="NAME", help="The worksheet, layer or zipped file to read."),
     ] = None
 
-    def source(self, path: Path, scope: Scope | None = None) -> Source:
+    def source(
+        self, path: Path, scope: Scope | None = None, megabytes: int = MAX_UPLOAD_MB
+    ) -> Source:
         scope = scope or Scope((path.name, str(path)))
         if (decimal := scope.value(self.decimal)) not in (None, ".", ","):
             raise InputError(f"--decimal must be . or , and not {shorten(decimal)}.")
@@ -126,6 +129,7 @@ class Reading:
             decimal=decimal,
             part=scope.value(self.part),
             shares_options=bool(scope.files[1:]) and not is_addressed,
+            megabytes=megabytes,
         )
 
 

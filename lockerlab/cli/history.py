@@ -1,0 +1,127 @@
+"""The command that reads a carrier's parcel history."""
+
+import logging
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from engine.carrier.history.actuals import History
+from engine.carrier.history.adopting import adopt, network_of_log
+from engine.carrier.history.opening import Period, history_table, open_history
+from engine.compute.runner import Runner
+from engine.limits import MAX_PARCEL_LOG_MB
+from engine.network.doubts import doubts_about_places
+from engine.network.load import load_network, portable_name
+from engine.network.network import Network
+from engine.network.store import require_free_name, save_network
+from engine.planning.limits import parse_sizes
+from engine.readers.parcels.log import LogChoices
+from engine.scenario import Scenario, load_scenario, scenario_to_toml
+from lockerlab.cli.options import Format, FormatOption, Reading
+from lockerlab.cli.output import print_table, progress_bar, require_writable, write_file
+
+_log = logging.getLogger("lockerlab")
+Text = str | None
+
+
+def _column(meaning: str) -> object:
+    return Option(metavar="COL", help=f"{meaning}, if the guess is wrong.")
+
+
+@dataclass(frozen=True)
+class LogOptions:
+    """How to read the log, and which of its days."""
+
+    locker: Annotated[Text, _column("Which locker it is")] = None
+    delivered: Annotated[Text, _column("When a parcel was put in, or that event's name")] = None
+    collected: Annotated[Text, _column("When it was taken out, or that event's name")] = None
+    size: Annotated[Text, _column("Small, medium or large")] = None
+    dates: Annotated[Text, Option(metavar="dmy|mdy", help="The order of day and month.")] = None
+    first: Annotated[Text, Option("--from", metavar="DATE", help="Such as 2026-01-01.")] = None
+    last: Annotated[Text, Option("--to", metavar="DATE", help="The last day of delivery.")] = None
+    backtest: Annotated[
+        Text, Option(metavar="DATE", help="Predict the days from this one on, from those before.")
+    ] = None
+    sizes: Annotated[str, Option(metavar="N,N,…", help="Compartments for the backtest to try.")] = (
+        ""
+    )
+
+
+@dataclass(frozen=True)
+class Keeping:
+    """What to make of the log."""
+
+    network: Annotated[Text, Option(metavar="NAME|PATH", help="One with the log's lockers.")] = None
+    scenario: Annotated[
+        Path | None,
+        Option(metavar="FILE.toml", help="The scenario to start from, with its network."),
+    ] = None
+    save: Annotated[Text, Option(metavar="NAME", help="Save the lockers as a network.")] = None
+    overwrite: Annotated[bool, Option("--replace", help="Replace a network of this name.")] = False
+    out: Annotated[Path | None, Option(metavar="FILE.toml", help="Write the scenario.")] = None
+
+
+def history(
+    log: Annotated[Path, Argument(help="A row for each parcel, or for each event.")],
+    options: LogOptions,
+    keeping: Keeping,
+    reading: Reading,
+    style: FormatOption = Format.TABLE,
+) -> None:
+    """Say how full each locker ran and how large it should be, and teach that to the simulator."""
+    require_writable(keeping.out, (".toml",))
+    may_replace = keeping.overwrite or keeping.save == keeping.network
+    if keeping.save is not None:
+        require_free_name(keeping.save, may_replace)
+    scenario = load_scenario(keeping.scenario) if keeping.scenario else Scenario()
+    name = keeping.network or (keeping.scenario and scenario.network)
+    network = load_network(name) if name else None
+    choices = LogChoices(
+        options.locker, options.delivered, options.collected, options.size, options.dates
+    )
+    period, sizes = (
+        Period(options.first, options.last, options.backtest),
+        parse_sizes(options.sizes),
+    )
+    with progress_bar() as progress:
+        runner, source = Runner(progress=progress), reading.source(log, megabytes=MAX_PARCEL_LOG_MB)
+        parcels = open_history(source, choices, period, network, runner.span(0, 0.5))
+        table = history_table(parcels, period, sizes, runner.span(0.5, 0.7))
+        for note in parcels.notes(table):
+            _log.info("%s", note)
+        if keeping.save is not None or keeping.out:
+            scenario = scenario.replace({"network": portable_name(name)} if name else {})
+            _keep(
+                parcels,
+                scenario,
+                network,
+                replace(keeping, overwrite=may_replace),
+                runner.span(0.7, 1),
+            )
+    if style is Format.TABLE:
+        table = table.drop(columns=["lat", "lon"]).dropna(axis=1, how="all").round(1)
+    print_table(table, style)
+
+
+def _keep(
+    parcels: History, scenario: Scenario, network: Network | None, keeping: Keeping, runner: Runner
+) -> None:
+    """Appeals belong to the network, so they are matched only if that is saved."""
+    if keeping.save is not None and network is None:
+        network = network_of_log(parcels, keeping.save)
+        parcels = History.of(parcels.log, network)
+    adoption = adopt(parcels, scenario, network, runner, with_appeals=keeping.save is not None)
+    scenario = scenario.replace(adoption.settings)
+    for note in adoption.notes:
+        _log.warning("%s", note)
+    if keeping.save is not None and adoption.network:
+        save_network(replace(adoption.network, name=keeping.save), keeping.overwrite)
+        scenario = scenario.replace({"network": keeping.save})
+        _log.info("Saved %s: %s", keeping.save, adoption.network.describe())
+        for doubt in doubts_about_places(adoption.network):
+            _log.warning("%s", doubt)
+    if keeping.out:
+        write_file(keeping.out, scenario_to_toml(scenario))
+        _log.info("Wrote %s.", keeping.out)
