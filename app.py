@@ -8,6 +8,7 @@ from lockerlab.shell.frame import open_page
 from lockerlab.shell.sharing import briefing_button
 from lockerlab.views.ahead import for_explore
 from lockerlab.views.overview import all_policies
+from lockerlab.views.seasons import show_busiest_month
 from lockerlab.views.verdict import complete_the_verdict, growing_verdict
 from lockerlab.views.where import where_things_happen
 
@@ -22,5 +23,6 @@ with open_page("Explore") as page:
         show.cautions(evaluation.cautions())
     where_things_happen(page, evaluation)
     complete_the_verdict(page, headline)
+    show_busiest_month(page, {"": evaluation})
     all_policies(page)
     page.prepare(for_explore, picked_day())

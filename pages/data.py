@@ -4,6 +4,7 @@ from lockerlab.shell.controls import pick_view
 from lockerlab.shell.frame import open_page
 from lockerlab.views.data.behaviour import fit_behaviour
 from lockerlab.views.data.districts import add_districts
+from lockerlab.views.data.history import parcel_history
 from lockerlab.views.data.networks import saved_networks
 from lockerlab.views.data.operation import OPERATION, describe_operation
 from lockerlab.views.data.upload import upload_network
@@ -13,6 +14,7 @@ VIEWS = {
     "Saved and public networks": saved_networks,
     OPERATION: describe_operation,
     "Customer behaviour": fit_behaviour,
+    "Parcel history": parcel_history,
     "Districts": add_districts,
 }
 

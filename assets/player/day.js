@@ -16,7 +16,8 @@ export class Day {
 
   progress({ customer, settled }) {
     const served = `customer ${figure(customer)} of ${figure(this.customers)}`;
-    return `Day ${this.data.day}, ${settled > 0 ? "settled" : served}`;
+    const date = this.data.date ? `, ${this.data.date}` : "";
+    return `Day ${this.data.day}${date}, ${settled > 0 ? "settled" : served}`;
   }
 
   optionsOf(customer) {

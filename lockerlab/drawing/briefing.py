@@ -74,6 +74,7 @@ _ASSUMED = (
 )
 _ASSUMED_IF_USED = (
     "lockers.",
+    "demand.",
     "guess.",
     "pricing.customer_loss",
     "fleet.parcel",

@@ -42,6 +42,7 @@ def player_data(recordings: Sequence[Recording]) -> dict[str, Any]:
         ),
         "customersId": digest([network.digest, first.episode, homes]),
         "day": first.episode + 1,
+        "date": first.date,
         "homes": homes,
         "hasSlots": first.scenario.has_slots,
         "money": {

@@ -13,6 +13,7 @@ from engine.money import Money
 from engine.network.network import Network
 from engine.policies import BASELINE, POLICIES
 from engine.scenario import SETTINGS, Scenario, Setting, presets_in, spell
+from engine.scenario.sections.demand import YEAR
 from engine.slots import SLOT_NAMES
 from engine.words import count
 
@@ -136,6 +137,11 @@ def setting_up(scenario: Scenario, network: Network) -> str:
     sample = (
         f"{count(scenario.episodes, 'simulated day')} of {count(scenario.arrivals, 'customer')}"
     )
+    if scenario.demand.varies:
+        period = scenario.demand.period
+        customers = count(round(scenario.mean_arrivals), "customer")
+        when = "over the year" if period == YEAR else f"in {period.capitalize()}"
+        sample = f"{count(scenario.episodes, 'simulated day')} {when}, of {customers} on average"
     if POLICIES[scenario.policy].learns:
         sample += f", {count(scenario.models, 'trained model')}"
         if scenario.models == 1:

@@ -57,8 +57,9 @@ def where_things_happen(page: Page, evaluation: Evaluation) -> None:
             drawn = district_map(by_district, page.network, pick_district_measure(), page.money)
         else:
             episode = pick_day(evaluation, policy)
-            drawn = _one_day(page, [page.record(each, episode) for each in policies])
-            shown = f"Day {episode + 1}"
+            recordings = [page.record(each, episode) for each in policies]
+            drawn = _one_day(page, recordings)
+            shown = ", ".join(filter(None, [f"Day {episode + 1}", recordings[0].date]))
             shown += ", with the same customers." if len(policies) > 1 else "."
         street_map = wants_street_map()
     st.html(drawn.legend)

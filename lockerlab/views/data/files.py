@@ -36,9 +36,17 @@ _DEEPEST_PART = 3
 
 
 def read_upload(
-    page: Page, file: UploadedFile, slot: str, read: Callable[..., Read], *options: Any
+    page: Page,
+    file: UploadedFile,
+    slot: str,
+    read: Callable[..., Read],
+    *options: Any,
+    with_runner: bool = False,
 ) -> Read:
-    """Offers the reading options, and keeps the result, so that a rerun does not parse again."""
+    """Offers the reading options, and keeps the result, so that a rerun does not parse again.
+
+    It calls `read(source, *options)`, and if asked, with a runner as the last argument.
+    """
     with st.popover("Reading options", type="tertiary", icon=":material/settings:"):
         encoding = st.text_input(
             "Encoding",
@@ -55,7 +63,10 @@ def read_upload(
     def remembered(source: Source, step: str) -> Read:
         asked = file.file_id, source.encoding, source.decimal, source.part, options
         if st.session_state.get(f"read-{slot}-{step}", (None,))[0] != asked:
-            result = page.result(_read, read, source, options)
+            if with_runner:
+                result = page.result(read, source, *options)
+            else:
+                result = page.result(_read, read, source, options)
             st.session_state[f"read-{slot}-{step}"] = asked, result
         return st.session_state[f"read-{slot}-{step}"][1]
 

@@ -95,6 +95,8 @@ def _answers() -> dict[str, Any] | None:
     """The last that were sent. They outlast a visit to another page."""
     sent = st.session_state.get("operation")
     typed = {}
+    for name, answer in st.session_state.pop("operation-from-log", {}).items():
+        st.session_state[f"operation-{name}"] = float(answer)
 
     def ask(names: tuple[str, ...]) -> None:
         for column, name in zip(st.columns(len(names)), names, strict=True):

@@ -29,6 +29,7 @@ from lockerlab.shell.frame import problems_shown
 from lockerlab.shell.page import Page
 from lockerlab.shell.sharing import briefing_button
 from lockerlab.views.plan.brief import cycle_status
+from lockerlab.views.seasons import show_busiest_month
 
 SHOWN = "plan-shown"
 
@@ -62,6 +63,7 @@ def show_plan(page: Page, plan: Plan, sites: Sites, headline: DeltaGenerator) ->
         _next_steps(page, plan)
     with st.expander("The lockers of the plan"):
         st.html(planning.sites_table(plan.choice))
+    show_busiest_month(page, {"Today": plan.current, "Plan": plan.planned})
     risks = page.result(plan_risks, plan)
     headline.html(planning.plan_headline(plan, risks))
     if len(risks.closures):

@@ -1,0 +1,57 @@
+"""A locker's stock through time, the calendar, the stays and the backtest."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+from plotly.graph_objects import Figure
+
+from engine.jit import Array
+from lockerlab.drawing.charts.style import styled
+from lockerlab.drawing.palette import FAINT, MAP_COLOURS, NEUTRAL
+
+_COLOUR = MAP_COLOURS["active"]
+
+
+def stock_through_time(fullest: pd.Series, size: float | None, size_99: int) -> Figure:
+    """`fullest` has the most parcels inside on each day."""
+    figure = Figure().add_bar(
+        x=fullest.index.strftime("%Y-%m-%d").tolist(),
+        y=fullest.tolist(),
+        marker={"color": _COLOUR, "line": {"width": 0}},
+        hovertemplate="%{x|%a %d %b %Y}: %{y} parcels<extra></extra>",
+    )
+    lines = {f"Takes 99%: {size_99:,}": (size_99, NEUTRAL, "top left")}
+    if size:
+        side = "top" if size >= size_99 else "bottom"
+        lines[f"Its size: {size:,.0f}"] = (int(size), MAP_COLOURS["full"], f"{side} right")
+    for label, (level, colour, position) in lines.items():
+        line = {"color": colour, "dash": "dash", "width": 1.5}
+        figure.add_hline(level, line=line, annotation_text=label, annotation_position=position)
+    figure.update_layout(bargap=0)
+    return styled(figure, "The most parcels inside on each day", y="Parcels", height=330)
+
+
+def shares(title: str, labels: Sequence[str], values: Array, unit: str, x: str = "") -> Figure:
+    """One bar for each label."""
+    hover = f"%{{x}}: %{{y:.0f}}{unit}<extra></extra>"
+    figure = Figure().add_bar(
+        x=list(labels), y=values.tolist(), marker_color=_COLOUR, hovertemplate=hover
+    )
+    figure.update_xaxes(type="category", showgrid=False).update_yaxes(ticksuffix=unit)
+    return styled(figure, title, x, height=240)
+
+
+def predicted_against_real(table: pd.DataFrame) -> Figure:
+    """Each locker's `size_99` in a backtest. Points on the diagonal were predicted exactly."""
+    top = 1.1 * table[["size_99", "size_99_predicted"]].max().max()
+    figure = Figure().add_scatter(
+        x=[0, top], y=[0, top], mode="lines", line_color=FAINT, hoverinfo="skip"
+    )
+    figure.add_scatter(
+        x=table["size_99"].tolist(),
+        y=table["size_99_predicted"].tolist(),
+        mode="markers",
+        marker={"color": _COLOUR, "size": 10, "opacity": 0.8},
+        hovertemplate="Real %{x}, predicted %{y}<extra></extra>",
+    )
+    return styled(figure, "Compartments that take 99%, for each locker", "Real", "Predicted", 320)

@@ -1,0 +1,175 @@
+"""Parcel history: how full the lockers ran, the pattern behind that, and the backtest."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from engine.carrier.history.actuals import History
+from engine.carrier.history.backtest import backtest
+from engine.carrier.history.pattern import Pattern, learn_pattern
+from engine.carrier.history.shortage import shortage_verdict, shortages
+from engine.compute.runner import Runner
+from engine.scenario.sections.demand import MONTHS, WEEKDAYS
+from engine.words import count
+from lockerlab.drawing import geography, maps, parts
+from lockerlab.drawing import history as drawn
+from lockerlab.drawing.charts import history as charts
+from lockerlab.drawing.wording import plain
+from lockerlab.shell import show
+from lockerlab.shell.choosing import select
+from lockerlab.shell.frame import problems_shown
+from lockerlab.shell.page import Page
+from lockerlab.views.data.history_files import OpenedLog, offer_to_adopt, open_log
+
+_LOCKER = "history-locker"
+#: Longer stays share the last bar.
+_MOST_DAYS_SHOWN = 8
+
+
+def parcel_history(page: Page) -> None:
+    """The picture and the sentence first, and how the log was read below them."""
+    with st.container(horizontal=True, wrap=False):
+        headline, beside = st.empty(), st.container(width="content")
+    headline.html(
+        parts.headline(
+            "How full did your lockers run?",
+            "Add a log with a row for each parcel or event: the locker, when it was put in, and "
+            "when it was taken out. Only totals are kept.",
+        )
+    )
+    results = st.container()
+    if (log := open_log(page, beside)) is None:
+        return
+    with results:
+        if log.history.log.has_pickups:
+            table, verdict = _against_sizes(page, log)
+            headline.html(parts.headline(verdict, _context(log, table)))
+            _map_and_stock(log, table)
+        else:
+            table = log.table
+            headline.html(parts.headline("This log gives the calendar.", _context(log, table)))
+        _pattern(log.result(page, _learn))
+        if log.history.log.has_pickups:
+            with problems_shown():
+                _backtest(page, log)
+        with st.expander("Every locker"):
+            show.table("Lockers", drawn.lockers_table(table), table, "history")
+        offer_to_adopt(page, log)
+
+
+def _against_sizes(page: Page, log: OpenedLog) -> tuple[pd.DataFrame, str]:
+    """The table with what each locker's size would have done, and that in a sentence."""
+    size = None
+    if log.table["capacity"].isna().any():
+        usual = page.scenario.lockers.compartments or int(log.table["size_99"].quantile(0.75))
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown("Lockers whose size is not known have", width="content")
+            key = f"history-size-{log.name}"
+            size = st.number_input(
+                "Compartments", 1, 10**6, usual, key=key, width=140, label_visibility="collapsed"
+            )
+            st.markdown("compartments.", width="content")
+    short, by_month = log.result(page, _shortages, size)
+    return log.table.join(short), shortage_verdict(short, by_month)
+
+
+def _context(log: OpenedLog, table: pd.DataFrame) -> str:
+    period = f"from {table['first_day'].min()} to {table['last_day'].max()}"
+    context = f"{log.name}: {count(table['parcels'].sum(), 'parcel')} in lockers, {period}."
+    if not log.history.log.has_clock:
+        return f"{context} Without clock times, this is an upper bound."
+    return context
+
+
+def _map_and_stock(log: OpenedLog, table: pd.DataFrame) -> None:
+    key, picture = f"{_LOCKER}-{log.name}", drawn.fullness_map(table)
+    left, right = st.columns(2, gap="medium") if picture else (None, st.container())
+    if left and picture:
+        with left:
+            network, fullness = picture
+            st.html(fullness.legend)
+            atlas = maps.atlas(network, fullness.maps)
+            show.atlas(atlas, "history-map", lambda locker: st.session_state.update({key: locker}))
+            st.caption(f"Click a locker to see its stock. {geography.credit(network)}")
+    with right:
+        if st.session_state.get(key) not in table.index:
+            st.session_state[key] = int((table["peak"] / table["size"]).idxmax())
+        names = table["locker"].to_dict()
+        locker = select("Locker", names, format_func=names.__getitem__, key=key)
+        days = log.history.at_lockers.query("locker == @locker")["delivered"].dt.normalize()
+        fullest = pd.Series(log.history.stocks[locker].inside).groupby(days.to_numpy()).max()
+        row = table.loc[locker]
+        show.chart(charts.stock_through_time(fullest, row["size"], int(row["size_99"])))
+        if row["turned_away"]:
+            away = count(int(row["turned_away"]), "parcel")
+            st.caption(f"At that size it would have turned away {away} of {row['parcels']:,}.")
+
+
+def _pattern(pattern: Pattern) -> None:
+    week = 100 * pattern.weekdays / pattern.weekdays.sum()
+    figures = [charts.shares("Parcels by weekday", [day[:3] for day in WEEKDAYS], week, "%")]
+    if np.ptp(pattern.months):
+        names = [month[:3].capitalize() for month in MONTHS]
+        figures.append(
+            charts.shares("Each month against the mean", names, 100 * pattern.months, "%")
+        )
+    if len(stays := 100 * pattern.stays):
+        labels = list(map(str, range(min(len(stays), _MOST_DAYS_SHOWN))))
+        if len(stays) > _MOST_DAYS_SHOWN:
+            stays = np.append(stays[:_MOST_DAYS_SHOWN], stays[_MOST_DAYS_SHOWN:].sum())
+            labels.append("more")
+        figures.append(
+            charts.shares("Days until pickup", labels, stays, "%", "Later deliveries outstayed")
+        )
+    for column, figure in zip(st.columns(len(figures), gap="medium"), figures, strict=True):
+        with column:
+            show.chart(figure)
+
+
+def _backtest(page: Page, log: OpenedLog) -> None:
+    first, last = (
+        date.fromisoformat(day)
+        for day in (log.table["first_day"].min(), log.table["last_day"].max())
+    )
+    if first == last:
+        return
+    usual = max(first + (last - first) / 2, last - pd.Timedelta(days=364))
+    st.header("Would the simulator have seen it coming?")
+    left, right = st.columns(2, gap="large")
+    with left:
+        verdict = st.container()
+        day = st.date_input(
+            "Predict from",
+            usual,
+            first,
+            last,
+            f"history-day-{log.name}",
+            width=170,
+            format="YYYY-MM-DD",
+        )
+        st.caption(
+            "It learns from the days before this one. Of the later days it is told only each "
+            "locker's total, and its first and last day of use."
+        )
+    table = log.result(page, _backtest_from, day)
+    verdict.markdown(f"**{plain(drawn.backtest_verdict(table))}**")
+    verdict.html(drawn.turned_away_table(table))
+    with right:
+        show.chart(charts.predicted_against_real(table))
+        show.download_csv("The backtest, by locker", lambda: table, "backtest", type="tertiary")
+
+
+def _learn(history: History, runner: Runner) -> Pattern:
+    return learn_pattern(history, history.log.parcels)
+
+
+def _shortages(
+    history: History, size: int | None, runner: Runner
+) -> tuple[pd.DataFrame, pd.Series]:
+    return shortages(history, size)
+
+
+def _backtest_from(history: History, day: date, runner: Runner) -> pd.DataFrame:
+    return backtest(history, day, (), runner)

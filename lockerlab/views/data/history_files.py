@@ -1,0 +1,156 @@
+"""The parcel log of the Data page: opening it, and taking it into the scenario."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from engine.carrier.history.actuals import History
+from engine.carrier.history.adopting import NEEDS_HOMES, Adoption, adopt, network_of_log
+from engine.carrier.history.example import example_log
+from engine.carrier.history.opening import Period, open_history
+from engine.compute.runner import Runner
+from engine.network.network import Network
+from engine.network.store import MAX_NAME, require_free_name, save_network
+from engine.readers.parcels.columns import ROLES
+from engine.readers.parcels.log import LogChoices
+from engine.readers.source import Source
+from engine.scenario import BUILT_IN_NETWORK, Scenario
+from lockerlab.drawing.wording import network_label, plain
+from lockerlab.shell.choosing import select
+from lockerlab.shell.frame import problems_shown
+from lockerlab.shell.page import Page
+from lockerlab.shell.uploads import uploader
+from lockerlab.views.data.files import read_upload
+from lockerlab.work.task import Work
+
+EXAMPLE = "Synthetic example log"
+_WANTS_EXAMPLE, _ADOPTING = "history-example", "history-adopting"
+
+
+@dataclass(frozen=True)
+class OpenedLog:
+    """A log in the memory of one tab."""
+
+    name: str
+    identity: Hashable
+    history: History
+    table: pd.DataFrame
+
+    def result(self, page: Page, function: Callable[..., Any], *arguments: Hashable) -> Any:
+        """`function(history, *arguments, runner)`, through the queue."""
+        work = partial(function, self.history, *arguments)
+        return page.result_of(Work(Work.of(function, self.identity, *arguments).key, work))
+
+
+def open_log(page: Page, beside: DeltaGenerator) -> OpenedLog | None:
+    """Draws the controls, and gives the upload or else the example, if either is there."""
+    beside.button(
+        "Try an example log",
+        icon=":material/science:",
+        on_click=st.session_state.update,
+        kwargs={_WANTS_EXAMPLE: True},
+        help="Two synthetic years of twelve lockers. It shows while no file is added.",
+    )
+    left, right = st.columns(2, gap="large")
+    with left:
+        file = uploader(
+            "Parcel log", "history-file", "Any table: CSV, a spreadsheet, Parquet or JSON."
+        )
+    if file is None:
+        return page.result(_open_example) if st.session_state.get(_WANTS_EXAMPLE) else None
+    with right:
+        choices = _choices(file.file_id)
+    own = None if page.scenario.network == BUILT_IN_NETWORK else page.network
+    log: OpenedLog = read_upload(page, file, "history", _open, choices, own, with_runner=True)
+    st.info("\n\n".join(map(plain, log.history.notes(log.table))), icon=":material/info:")
+    return log
+
+
+def offer_to_adopt(page: Page, log: OpenedLog) -> None:
+    """One button takes the calendar, the stays, the sizes and the appeals into the scenario."""
+    is_matched = (log.history.lockers["site"] >= 0).any()
+    has_network = is_matched or log.history.lockers["lat"].notna().any()
+    usual = f"{network_label(page.scenario.network)} with history" if is_matched else log.name
+    st.header("Take it into the scenario")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = ""
+        if has_network:
+            name = st.text_input(
+                "Save its lockers as", usual[:MAX_NAME], MAX_NAME, width=300
+            ).strip()
+        may_replace = has_network and st.checkbox("Replace a network of this name")
+        st.button(
+            "Use this history",
+            type="primary",
+            on_click=st.session_state.update,
+            kwargs={_ADOPTING: True},
+        )
+    if not is_matched and "home_lat" not in log.history.log.parcels:
+        st.caption(plain(NEEDS_HOMES))
+    if st.session_state.get(_ADOPTING):
+        with problems_shown():
+            _adopt(page, log, name if has_network else None, may_replace)
+        st.session_state[_ADOPTING] = False
+
+
+def _adopt(page: Page, log: OpenedLog, name: str | None, may_replace: bool) -> None:
+    if name is not None:
+        require_free_name(name, may_replace)
+    adoption: Adoption = log.result(page, _adoption, page.scenario, page.network, name is not None)
+    changes = dict(adoption.settings)
+    if adoption.network:
+        save_network(replace(adoption.network, name=name or ""), may_replace)
+        changes["network"] = name
+    page.session.change(changes)
+    st.session_state.update({_ADOPTING: False, "operation-from-log": adoption.answers})
+    st.switch_page("app.py", query_params=page.session.query())
+
+
+def _adoption(
+    history: History, scenario: Scenario, network: Network, has_network: bool, runner: Runner
+) -> Adoption:
+    if not has_network:
+        return adopt(history, scenario, None, runner)
+    if (history.lockers["site"] < 0).all():
+        network = network_of_log(history, "")
+        history = History.of(history.log, network)
+    return adopt(history, scenario, network, runner)
+
+
+def _choices(file_id: str) -> LogChoices:
+    given = {}
+    for column, (role, label) in zip(
+        st.columns(len(ROLES) + 1), {**ROLES, "dates": "Dates"}.items(), strict=True
+    ):
+        key = f"history-{role}-{file_id}"
+        with column:
+            if role == "dates":
+                orders = {"dmy": "Day first", "mdy": "Month first"}
+                given[role] = select(
+                    label, orders, None, orders.__getitem__, key=key, placeholder="Guessed"
+                )
+            else:
+                typed = st.text_input(
+                    label, key=key, placeholder="Guessed", persist_state="session"
+                )
+                given[role] = typed.strip() or None
+    st.caption("Where a guess is wrong, type the column's name.")
+    return LogChoices(**given)
+
+
+def _open(
+    source: Source, choices: LogChoices, network: Network | None, runner: Runner
+) -> OpenedLog:
+    history = open_history(source, choices, Period(), network, runner.span(0, 0.7))
+    identity = source.identity, choices, network and network.identity
+    return OpenedLog(source.name, identity, history, history.table(runner.span(0.7, 1).progress))
+
+
+def _open_example(runner: Runner) -> OpenedLog:
+    runner.progress("Simulating the example", 0)
+    return _open(Source(EXAMPLE, example_log()), LogChoices(), None, runner)

@@ -1,0 +1,29 @@
+"""Parcel history, from the example to a scenario with a calendar."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.helpers import MARKUP
+from tests.history.test_reading import OK
+
+
+@pytest.mark.slow
+def test_the_example_goes_from_one_click_into_the_scenario_and_the_replay(visitor, small):
+    page = visitor.go("data", small, view="Parcel history").press("Try an example log").page
+    expect(page.locator(".verdict")).to_contain_text("of 12 lockers would have turned parcels away")
+    expect(page.get_by_text("the predicted size was within")).to_be_visible()
+    page.get_by_role("button", name="Use this history").click()
+    expect(page.get_by_text("December beside the year")).to_be_visible()
+    visitor.settle().visit("Replay")
+    expect(page.get_by_text("day in ").first).to_be_visible()
+
+
+def test_a_doubt_names_its_control_and_names_stay_text(visitor, small):
+    log = OK.rename(columns={"collected": "t_end"}).replace({"locker": {"007": MARKUP}})
+    visitor.go("data", small, view="Parcel history")
+    visitor.upload("history-file", "log.csv", log.to_csv().encode())
+    expect(visitor.problem()).to_contain_text("Choose “Collected”")
+    visitor.type_into("Collected", "t_end")
+    expect(visitor.page.locator(".verdict")).to_contain_text("of 3 lockers would have turned")
+    expect(visitor.page.locator(".table").filter(has_text="Median stay")).to_contain_text(MARKUP)
+    assert "Prices, routes and the choice of sites need homes" in visitor.text()
