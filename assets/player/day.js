@@ -16,7 +16,9 @@ export class Day {
 
   progress({ customer, settled }) {
     const served = `customer ${figure(customer)} of ${figure(this.customers)}`;
-    const date = this.data.date ? `, ${this.data.date}` : "";
+    // "a Tuesday in November" becomes "Tue in Nov", which leaves room for the slider.
+    const short = this.data.date.replace(/^a (day in )?/, "").replace(/([A-Z]\w\w)\w*/g, "$1");
+    const date = short && `, ${short}`;
     return `Day ${this.data.day}${date}, ${settled > 0 ? "settled" : served}`;
   }
 

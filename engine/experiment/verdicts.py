@@ -26,7 +26,7 @@ def with_fixed_prices(policies: Iterable[str]) -> list[str]:
 
 def reservations(evaluation: "Evaluation", policy: str) -> list[str]:
     """Sentences that follow the one with the policy's lift."""
-    if evaluation.lift(policy).mean <= 0:
+    if not evaluation.lift(policy).low > 0:
         return []
     return [*_who_pays(evaluation, policy), *_fixed_prices_do_as_well(evaluation, policy)]
 

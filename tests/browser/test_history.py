@@ -1,5 +1,7 @@
 """Parcel history, from the example to a scenario with a calendar."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -15,7 +17,7 @@ def test_the_example_goes_from_one_click_into_the_scenario_and_the_replay(visito
     page.get_by_role("button", name="Use this history").click()
     expect(page.get_by_text("December beside the year")).to_be_visible()
     visitor.settle().visit("Replay")
-    expect(page.get_by_text("day in ").first).to_be_visible()
+    expect(page.get_by_text(re.compile(r"Day \d+, \w{3} in \w{3}, "))).to_be_visible()
 
 
 def test_a_doubt_names_its_control_and_names_stay_text(visitor, small):

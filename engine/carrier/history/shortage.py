@@ -34,9 +34,12 @@ def shortage_verdict(table: pd.DataFrame, by_month: pd.Series) -> str:
     """For the results of `shortages`."""
     lockers, short = count(len(table), "locker"), np.count_nonzero(table["turned_away"])
     if not short:
-        return f"None of the {lockers} would have turned a parcel away."
+        subject = f"None of the {lockers} would" if len(table) > 1 else "This locker would not"
+        return f"{subject} have turned a parcel away."
     month, share = MONTHS[by_month.idxmax() - 1].capitalize(), by_month.max() / by_month.sum()
     sentence = f"{short:,} of {lockers} would have turned parcels away"
+    if len(table) == 1:
+        sentence = f"This locker would have turned {count(by_month.sum(), 'parcel')} away"
     if share == 1:
         return f"{sentence}, all in {month}."
     return f"{sentence}, mostly in {month}." if share >= MOSTLY else f"{sentence}."

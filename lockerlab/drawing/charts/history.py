@@ -17,18 +17,19 @@ def stock_through_time(fullest: pd.Series, size: float | None, size_99: int) -> 
     figure = Figure().add_bar(
         x=fullest.index.strftime("%Y-%m-%d").tolist(),
         y=fullest.tolist(),
-        marker={"color": _COLOUR, "line": {"width": 0}},
+        marker={"color": _COLOUR, "line": {"width": 0}, "opacity": 0.55},
         hovertemplate="%{x|%a %d %b %Y}: %{y} parcels<extra></extra>",
+        showlegend=False,
     )
-    lines = {f"Takes 99%: {size_99:,}": (size_99, NEUTRAL, "top left")}
+    lines = {f"Size that takes 99%: {size_99:,}": (size_99, NEUTRAL, "dot")}
     if size:
-        side = "top" if size >= size_99 else "bottom"
-        lines[f"Its size: {size:,.0f}"] = (int(size), MAP_COLOURS["full"], f"{side} right")
-    for label, (level, colour, position) in lines.items():
-        line = {"color": colour, "dash": "dash", "width": 1.5}
-        figure.add_hline(level, line=line, annotation_text=label, annotation_position=position)
+        lines[f"Its size: {size:,.0f}"] = (int(size), MAP_COLOURS["full"], "solid")
+    ends = fullest.index[[0, -1]].strftime("%Y-%m-%d").tolist()
+    for name, (level, colour, dash) in lines.items():
+        line = {"color": colour, "dash": dash, "width": 2}
+        figure.add_scatter(x=ends, y=[level] * 2, name=name, mode="lines", line=line, hoverinfo="skip")
     figure.update_layout(bargap=0)
-    return styled(figure, "The most parcels inside on each day", y="Parcels", height=330)
+    return styled(figure, "The most parcels inside on each day", y="Parcels", height=420, legend=True)
 
 
 def shares(title: str, labels: Sequence[str], values: Array, unit: str, x: str = "") -> Figure:

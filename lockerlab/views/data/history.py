@@ -29,7 +29,7 @@ _MOST_DAYS_SHOWN = 8
 
 
 def parcel_history(page: Page) -> None:
-    """The picture and the sentence first, and how the log was read below them."""
+    """The picture and the sentence first, and the file's controls below them."""
     with st.container(horizontal=True, wrap=False):
         headline, beside = st.empty(), st.container(width="content")
     headline.html(
@@ -43,8 +43,13 @@ def parcel_history(page: Page) -> None:
     if (log := open_log(page, beside)) is None:
         return
     with results:
+        guess, *notes = log.history.notes(log.table)
+        with st.expander(f"How the log was read: {count(len(notes), 'note')}", icon=":material/info:"):
+            st.markdown("\n\n".join(map(plain, [guess, *notes])))
+        size = _usual_size(page, log) if log.history.log.has_pickups else None
         if log.history.log.has_pickups:
-            table, verdict = _against_sizes(page, log)
+            short, by_month = log.result(page, _shortages, size)
+            table, verdict = log.table.join(short), shortage_verdict(short, by_month)
             headline.html(parts.headline(verdict, _context(log, table)))
             _map_and_stock(log, table)
         else:
@@ -56,23 +61,21 @@ def parcel_history(page: Page) -> None:
                 _backtest(page, log)
         with st.expander("Every locker"):
             show.table("Lockers", drawn.lockers_table(table), table, "history")
-        offer_to_adopt(page, log)
+        offer_to_adopt(page, log, size)
+        st.header("The log")
 
 
-def _against_sizes(page: Page, log: OpenedLog) -> tuple[pd.DataFrame, str]:
-    """The table with what each locker's size would have done, and that in a sentence."""
-    size = None
-    if log.table["capacity"].isna().any():
-        usual = page.scenario.lockers.compartments or int(log.table["size_99"].quantile(0.75))
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown("Lockers whose size is not known have", width="content")
-            key = f"history-size-{log.name}"
-            size = st.number_input(
-                "Compartments", 1, 10**6, usual, key=key, width=140, label_visibility="collapsed"
-            )
-            st.markdown("compartments.", width="content")
-    short, by_month = log.result(page, _shortages, size)
-    return log.table.join(short), shortage_verdict(short, by_month)
+def _usual_size(page: Page, log: OpenedLog) -> int | None:
+    """Asks for the compartments of the lockers whose size is not known, if there are any."""
+    if log.table["capacity"].notna().all():
+        return None
+    usual = page.scenario.lockers.compartments or int(log.table["size_99"].quantile(0.75))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown("Suppose that lockers of unknown size have", width="content")
+        key = f"history-size-{log.name}"
+        size = st.number_input("Compartments", 1, 10**6, usual, key=key, width=140, label_visibility="collapsed")
+        st.markdown("compartments.", width="content")
+    return size
 
 
 def _context(log: OpenedLog, table: pd.DataFrame) -> str:

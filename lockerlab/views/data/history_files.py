@@ -66,13 +66,14 @@ def open_log(page: Page, beside: DeltaGenerator) -> OpenedLog | None:
     with right:
         choices = _choices(file.file_id)
     own = None if page.scenario.network == BUILT_IN_NETWORK else page.network
-    log: OpenedLog = read_upload(page, file, "history", _open, choices, own, with_runner=True)
-    st.info("\n\n".join(map(plain, log.history.notes(log.table))), icon=":material/info:")
-    return log
+    return read_upload(page, file, "history", _open, choices, own, with_runner=True)
 
 
-def offer_to_adopt(page: Page, log: OpenedLog) -> None:
-    """One button takes the calendar, the stays, the sizes and the appeals into the scenario."""
+def offer_to_adopt(page: Page, log: OpenedLog, usual_size: int | None) -> None:
+    """One button takes the calendar, the stays, the sizes and the appeals into the scenario.
+
+    `usual_size` is what the page has assumed for lockers whose size is not known.
+    """
     is_matched = (log.history.lockers["site"] >= 0).any()
     has_network = is_matched or log.history.lockers["lat"].notna().any()
     usual = f"{network_label(page.scenario.network)} with history" if is_matched else log.name
@@ -94,15 +95,15 @@ def offer_to_adopt(page: Page, log: OpenedLog) -> None:
         st.caption(plain(NEEDS_HOMES))
     if st.session_state.get(_ADOPTING):
         with problems_shown():
-            _adopt(page, log, name if has_network else None, may_replace)
+            _adopt(page, log, name if has_network else None, may_replace, usual_size)
         st.session_state[_ADOPTING] = False
 
 
-def _adopt(page: Page, log: OpenedLog, name: str | None, may_replace: bool) -> None:
+def _adopt(page: Page, log: OpenedLog, name: str | None, may_replace: bool, usual_size: int | None) -> None:
     if name is not None:
         require_free_name(name, may_replace)
     adoption: Adoption = log.result(page, _adoption, page.scenario, page.network, name is not None)
-    changes = dict(adoption.settings)
+    changes = adoption.settings | ({"lockers.compartments": usual_size} if usual_size else {})
     if adoption.network:
         save_network(replace(adoption.network, name=name or ""), may_replace)
         changes["network"] = name
