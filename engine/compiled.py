@@ -8,29 +8,53 @@ import hashlib
 import logging
 import os
 import shutil
+import sys
 import tempfile
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
+from importlib import metadata
 from pathlib import Path
 
 from engine import fingerprints, paths
+from engine.memo import digest
 
 KEPT_VERSIONS = 4
+#: Numba's environment variables that change the code that it writes.
+_NUMBA_SWITCHES = ("BOUNDSCHECK", "CPU_NAME", "CPU_FEATURES", "OPT")
 
 _log = logging.getLogger("lockerlab")
 
 
+@cache
+def _toolchain() -> str:
+    """A fingerprint of the compiler and the processor, since machines may share one cache."""
+    from llvmlite import binding
+
+    processor = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
+    switches = [os.environ.get(f"NUMBA_{name}") for name in _NUMBA_SWITCHES]
+    versions = [metadata.version(package) for package in ("numba", "llvmlite")]
+    return digest([processor, switches, versions, sys.version_info[:2]])[:8]
+
+
 @dataclass(frozen=True)
 class CompiledFolder:
-    path: Path
+    """The folder of one entry point's compiled code, for this source, compiler and processor."""
+
+    root: Path
+    kernel_name: str
 
     @classmethod
     def of(cls, kernel_name: str) -> "CompiledFolder":
-        checked = "-boundscheck" * (os.environ.get("NUMBA_BOUNDSCHECK", "0") != "0")
-        version = paths.cache_folder() / "compiled" / f"{fingerprints.KERNELS}{checked}"
-        return cls(version / kernel_name)
+        """In the user's cache."""
+        return cls(paths.cache_folder() / "compiled", kernel_name)
+
+    @property
+    def path(self) -> Path:
+        return self.root / f"{fingerprints.KERNELS}-{_toolchain()}" / self.kernel_name
 
     def is_whole(self) -> bool:
+        """Whether its files are as they were sealed."""
         try:
             return (self.path / "seal").read_bytes() == self._checksum()
         except OSError:
@@ -53,11 +77,12 @@ class CompiledFolder:
         return True
 
     def seal(self) -> None:
+        """Marks the files as whole, and drops the oldest versions."""
         with suppress(OSError):
             os.utime(self.path.parent)
             if not self.is_whole():
                 paths.write_atomically(self.path / "seal", self._checksum())
-                for version in paths.oldest(self.path.parents[1], beyond=KEPT_VERSIONS):
+                for version in paths.oldest(self.root, beyond=KEPT_VERSIONS):
                     shutil.rmtree(version, ignore_errors=True)
 
     def _checksum(self) -> bytes:

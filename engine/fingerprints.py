@@ -16,6 +16,18 @@ def _of(*patterns: str) -> str:
     return fingerprint.hexdigest()[:16]
 
 
+def _of_random_numbers() -> str:
+    """Of one draw of each kind that the simulator makes.
+
+    NumPy may change its random numbers from one version to the next, but seldom does.
+    """
+    generator = np.random.default_rng([1, 2, 3, 4])
+    (spawned,) = generator.spawn(1)
+    draws = [generator.random(2), spawned.gamma([0.5, 50]), spawned.poisson([3, 700])]
+    draws += [generator.normal(size=2), generator.integers(1000, size=2), generator.permutation(5)]
+    return hashlib.sha256(np.concatenate(draws).astype("<f4").tobytes()).hexdigest()[:8]
+
+
 _KERNELS = (
     "model/*.py",
     "routing/*.py",
@@ -31,7 +43,7 @@ _SIMULATOR = (*_KERNELS, *_CONSTANTS, "scenario/**/*.py", "compute/jobs.py")
 #: What is compiled into the simulator. Numba alone misses a change in a callee's file.
 KERNELS = _of(*_KERNELS, *_CONSTANTS)
 #: All that stands between a job and its tallies, NumPy's random numbers included.
-SIMULATOR = _of(*_SIMULATOR) + np.__version__
+SIMULATOR = _of(*_SIMULATOR) + _of_random_numbers()
 TRAINING = _of(*_SIMULATOR, "training/*.py", "intervals.py")
 PLANNING = _of("planning/*.py", "experiment/guesses.py", "outcomes.py") + TRAINING
 EXPERIMENTS = (

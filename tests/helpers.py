@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from engine.network.network import Network
-from engine.scenario import Scenario
+from engine.scenario import SETTINGS, Scenario
 
 PROJECT = Path(__file__).parent.parent
 SAMPLES = Path(__file__).parent / "samples"
@@ -22,6 +22,36 @@ SMALL = Scenario(
         "generations": 1,
     },
 )
+
+
+#: In which any one setting can be changed alone.
+ONE_SEGMENT = SMALL.replace({"segments.shares": "100"})
+_OTHER_VALUES = {
+    "currency": "€",
+    "slots.hours": "8-9,9-10",
+    "lockers.pickup_days": "50,50",
+    "lockers.size_pct": "60,30,10",
+    "segments.shares": "40,60",
+    "choice.similarity": 0.5,
+    "demand.weekdays": "1,2,3,4,5,6,7",
+    "demand.months": "1,1,1,1,1,1,1,1,1,1,1,2",
+    "pricing.customer_loss": 0,
+    "pricing.eta": 0.5,
+}
+
+
+def with_another(key):
+    """`ONE_SEGMENT`, with another value for this setting."""
+    setting, now = SETTINGS[key], ONE_SEGMENT[key]
+    if key in _OTHER_VALUES:
+        value = _OTHER_VALUES[key]
+    elif key.startswith("guess.") and setting.type is str:
+        value = "0.7,0.9"
+    elif setting.choices or setting.between is None:
+        value = next(value for value in setting.choices or ["1"] if value != now)
+    else:
+        value = (now or 1) + setting.step
+    return ONE_SEGMENT.replace({key: value})
 
 
 def make_town(homes=30, lockers=14, seed=1, name="town", **options):

@@ -244,7 +244,7 @@ def _ranked(
 def _days(scenario: Scenario, customers: int, round_number: int) -> range:
     """Each round has days of its own."""
     count = min(max(FEWEST_DAYS, customers // scenario.arrivals), customers // SMALLEST_DAY)
-    return range(1000 * round_number, 1000 * round_number + count)
+    return range(1000 * round_number, 1000 * round_number + max(1, count))
 
 
 def _allowed(request: Request, layouts: Iterable[Layout]) -> list[Layout]:

@@ -23,7 +23,7 @@ from engine.training.models import Models
 from engine.training.ridge import Labelled, fit_ridge
 from engine.training.value import label_states, train_value_model, value_inputs
 from scripts.build_models import shipped_scenarios
-from tests.helpers import SMALL, make_town
+from tests.helpers import ONE_SEGMENT, SMALL, make_town, with_another
 
 ANCHOR = (16, 16, 16, -2, -1, 0)
 _NO_MODEL_HEEDS = {
@@ -41,39 +41,22 @@ _NO_MODEL_HEEDS = {
     "segments.names",
     "lockers.rent",
     "lockers.compartment_rent",
+    "lockers.closing_cost",
+    "lockers.opening_cost",
+    "lockers.payback_days",
+    *SMALL.settings("guess."),
     *SMALL.settings("emissions."),
 }
 
 
-_OTHERS = {
-    "currency": "€",
-    "slots.hours": "8-9,9-10",
-    "lockers.pickup_days": "50,50",
-    "segments.shares": "40,60",
-    "choice.similarity": 0.5,
-}
-_ONE_SEGMENT = SMALL.replace({"segments.shares": "100"})
-
-
-def another(key):
-    setting = SETTINGS[key]
-    if key in _OTHERS:
-        return _OTHERS[key]
-    if setting.choices or setting.between is None:
-        return next(value for value in setting.choices or ["1"] if value != SMALL[key])
-    return (SMALL[key] or 1) + (-setting.step if key == "pricing.eta" else setting.step)
-
-
 def test_keys_hold_what_affects_a_model_and_nothing_else(town):
     def ignored_by(inputs):
-        changed = {key: _ONE_SEGMENT.replace({key: another(key)}) for key in SETTINGS}
-        return {key for key in SETTINGS if inputs(changed[key]) == inputs(_ONE_SEGMENT)}
+        return {key for key in SETTINGS if inputs(with_another(key)) == inputs(ONE_SEGMENT)}
 
     local_only = {
         "pricing.uniform_home",
         "pricing.uniform_locker",
         "pricing.optout_allowance",
-        "pool.family",
         "training.generations",
     }
     value_only = {"training.episodes", "training.states", "training.validation_episodes"}
@@ -81,7 +64,7 @@ def test_keys_hold_what_affects_a_model_and_nothing_else(town):
     assert ignored_by(lambda each: value_inputs(each, town, 0)) == _NO_MODEL_HEEDS | local_only
     assert ignored_by(
         lambda each: anchor_inputs(each, town)
-    ) == _NO_MODEL_HEEDS | local_only | value_only | {"training.grid"}
+    ) == _NO_MODEL_HEEDS | local_only | value_only | {"training.grid", "pool.family"}
     assert ignored_by(lambda each: local_inputs(each, town, 0)) == _NO_MODEL_HEEDS | value_only | {
         "training.calibration_episodes",
         "pricing.tier_spread",

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import engine
-from engine import Scenario, fingerprints, paths
+from engine import Scenario, compiled, fingerprints, paths
 from engine.compute import store
 from engine.compute.runner import TALLIES, if_known
 from engine.experiment import growing
@@ -180,6 +180,30 @@ def test_a_torn_compiled_file_is_compiled_again(ask, empty_cache):
         (file,) = empty_cache.rglob(pattern)
         file.write_bytes(file.read_bytes()[:kept])
         assert ask() == "True 2"
+
+
+def test_compiled_code_is_not_shared_between_processors_or_versions_of_numba(monkeypatch):
+    def folder():
+        compiled._toolchain.cache_clear()
+        return compiled.CompiledFolder.of("kernel").path
+
+    usual = folder()
+    for target, value in (
+        ("llvmlite.binding.get_host_cpu_name", lambda: "another"),
+        ("importlib.metadata.version", lambda package: "0.0"),
+    ):
+        with monkeypatch.context() as other:
+            other.setattr(target, value)
+            assert folder() != usual
+    assert folder() == usual
+
+
+def test_another_numpy_with_the_same_random_numbers_keeps_the_shipped_results():
+    code = (
+        "import numpy; numpy.__version__ = '9'; import engine.fingerprints as f; print(f.SIMULATOR)"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", code], text=True)
+    assert printed.strip() == fingerprints.SIMULATOR
 
 
 @pytest.mark.slow
