@@ -47,4 +47,6 @@ def _open_sites(network: Network, count: int, costs: Array, rules: list[LinearCo
         bounds=Bounds(0, 1),
         constraints=[*rules, LinearConstraint(is_site, count, count)],
     )
+    if not result.success:
+        raise RuntimeError(f"The rival's layout is not proven the best: {result.message}")
     return result.x[is_site] > 0.5

@@ -130,6 +130,11 @@ def _unfitted_slots(homes: list[str]) -> list[str]:
 
 def _cautions(fit: MixtureFit, choices: Choices) -> list[str]:
     mixture, cautions = fit.mixture, []
+    if not fit.has_settled:
+        cautions.append(
+            "The search stopped before it had settled, so these are only the best values found. "
+            "Fit a simpler model, or a longer log."
+        )
     if mixture.segments > 1 and len(mixture.weights) == choices.chosen.sum():
         cautions.append(
             "No customer has several bookings, so segments are hard to tell apart. A column named "

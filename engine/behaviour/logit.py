@@ -9,6 +9,8 @@ from engine.errors import InputError
 from engine.jit import Array
 
 CONSTANT = "it never varies apart from the other attributes"
+#: A last step of this size, in standard deviations of an attribute, is no rounding error.
+_UNSETTLED = 1e-4
 MAX_STEPS = 60
 #: A standard error, on standardised attributes, this large means that the maximum is at infinity.
 _RUNAWAY = 1e3
@@ -62,6 +64,9 @@ def fit_logit(
         raise UnidentifiedError(
             term, "it predicts some choices perfectly, so has no finite estimate"
         )
+    if np.abs(step).max() > _UNSETTLED:
+        term = attributes.columns[np.argmax(np.abs(step))]
+        raise UnidentifiedError(term, f"its estimate still moves after {MAX_STEPS} steps")
     estimates, errors = (pd.Series(each / scale, attributes.columns) for each in (point, errors))
     return LogitFit(estimates, errors, likelihood, scale)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import Bounds, minimize
@@ -33,6 +34,8 @@ class MixtureFit:
     at_limit: Array
     #: NaN where the likelihood is flat in some direction.
     covariance: Array
+    #: False if the search ran out of steps, or stalled, short of a top.
+    has_settled: bool = True
 
     @property
     def parameters(self) -> Parameters:
@@ -46,6 +49,11 @@ class MixtureFit:
         slopes = _slopes(lambda at: figures(self.mixture.unpack(at)), self.vector, steps)
         variances = np.sum(slopes * (self.covariance @ slopes), axis=0)
         return np.sqrt(np.where(variances > 0, variances, np.nan))
+
+
+class _Climb(NamedTuple):
+    vector: Array
+    has_settled: bool
 
 
 def fit_mixture(
@@ -63,13 +71,14 @@ def fit_mixture(
     units = np.ones(mixture.size)
     units[mixture.positions] = 1 / plain.spreads
     bounds = _bounds(mixture, [(limits or {}).get(term, (-np.inf, np.inf)) for term in terms])
-    best = plain.estimates.to_numpy()
+    best, has_settled = plain.estimates.to_numpy(), True
     if nested or segments > 1:
         starts = _starts(mixture, best, units, len(choices.cases), seed)
-        best = _best_from(mixture, starts, units, bounds)
+        best, has_settled = _best_from(mixture, starts, units, bounds)
     at_limit = (best == bounds.lb) | (best == bounds.ub)
     covariance = _covariance(mixture, best, units * ~at_limit, choices.has_sampling_weights)
-    return MixtureFit(mixture, best, mixture.log_likelihood(best)[0], at_limit, covariance)
+    log_likelihood = mixture.log_likelihood(best)[0]
+    return MixtureFit(mixture, best, log_likelihood, at_limit, covariance, has_settled)
 
 
 def _bounds(mixture: Mixture, limits: list[tuple[float, float]]) -> Bounds:
@@ -98,16 +107,17 @@ def _starts(mixture: Mixture, plain: Array, units: Array, rows: int, seed: int) 
     return starts
 
 
-def _best_from(mixture: Mixture, starts: list[Array], units: Array, bounds: Bounds) -> Array:
-    def loss(vector: Array) -> float:
-        return -mixture.log_likelihood(vector)[0]
+def _best_from(mixture: Mixture, starts: list[Array], units: Array, bounds: Bounds) -> _Climb:
+    def loss(climb: _Climb) -> float:
+        return -mixture.log_likelihood(climb.vector)[0]
 
     begun = [_climb(mixture, start, units, bounds, _FIRST_STEPS) for start in starts]
     promising = sorted(begun, key=loss)[: max(2, len(starts) // 4)]
-    return min((_climb(mixture, each, units, bounds, _MOST_STEPS) for each in promising), key=loss)
+    ended = [_climb(mixture, each.vector, units, bounds, _MOST_STEPS) for each in promising]
+    return min(ended, key=loss)
 
 
-def _climb(mixture: Mixture, start: Array, units: Array, bounds: Bounds, steps: int) -> Array:
+def _climb(mixture: Mixture, start: Array, units: Array, bounds: Bounds, steps: int) -> _Climb:
     """In `units` and for each person, so that cents and euros take the very same steps."""
     people = mixture.weights.sum()
 
@@ -125,7 +135,7 @@ def _climb(mixture: Mixture, start: Array, units: Array, bounds: Bounds, steps: 
     )
     reached = result.x * units
     beyond = [reached < bounds.lb + _STEP * units, reached > bounds.ub - _STEP * units]
-    return np.select(beyond, [bounds.lb, bounds.ub], reached)
+    return _Climb(np.select(beyond, [bounds.lb, bounds.ub], reached), bool(result.success))
 
 
 def _covariance(mixture: Mixture, best: Array, units: Array, robust: bool) -> Array:

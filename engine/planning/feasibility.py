@@ -1,25 +1,23 @@
 """The limits as a problem's terms, and the message for limits that cannot be met together."""
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse import csc_array, csr_array, eye_array, hstack, vstack
+from scipy.sparse import csc_array, csr_array, vstack
 
 from engine.errors import InputError
 from engine.geometry import great_circle_km
-from engine.jit import Array
 from engine.money import Money
 from engine.network.network import Network
 from engine.network.travel import row_blocks
+from engine.planning.covering import cheapest_layout, least_cover, widest_cover
 from engine.planning.layouts import Layout, count_open
 from engine.planning.limits import Limits, Promise
 from engine.planning.problem import Coverage, Problem
 from engine.readers.candidates import Status
 from engine.words import count
 
-SOLVER_SECONDS = 20
-
 
 def coverage_of(network: Network, promise: Promise) -> Coverage:
+    """Which of the network's lockers are near enough to which homes."""
     blocks = [
         csr_array(
             great_circle_km(network.home_points[rows, None], network.locker_points) <= promise.km
@@ -31,7 +29,7 @@ def coverage_of(network: Network, promise: Promise) -> Coverage:
 
 
 def require_possible(problem: Problem, limits: Limits, money: Money) -> None:
-    """The conflicts that counting shows."""
+    """Raises for limits that conflict, where counting is enough to show it."""
     allowed = problem.status != Status.RULED_OUT
     locked, most = count_open(problem.status == Status.LOCKED), limits.keep or limits.most
     if not allowed.any():
@@ -46,7 +44,9 @@ def require_possible(problem: Problem, limits: Limits, money: Money) -> None:
         )
     cheapest = cheapest_layout(problem, limits.keep or max(1, locked))
     if problem.rent(cheapest) > problem.budget:
-        lockers = count(count_open(cheapest), "locker") + ", with those locked in" * bool(locked)
+        lockers = count(count_open(cheapest), "locker")
+        if locked:
+            lockers += ", with those locked in"
         raise InputError(
             f"The budget of {money.mean(problem.budget)} a day is too low for {lockers}. "
             f"The least is {money.mean(problem.rent(cheapest))}."
@@ -58,67 +58,37 @@ def require_possible(problem: Problem, limits: Limits, money: Money) -> None:
         )
 
 
-def cheapest_layout(problem: Problem, lockers: int) -> Layout:
-    rank = np.select([problem.status == Status.LOCKED, problem.status == Status.FREE], [0, 1], 2)
-    layout = np.zeros(len(rank), np.int8)
-    layout[np.lexsort((problem.rents[:, 1], rank))[:lockers]] = 1
-    return layout
-
-
 def feasible_layout(problem: Problem, limits: Limits, money: Money) -> Layout:
-    """For when the search has found none: HiGHS finds one, or what is possible instead."""
-    if not problem.coverage:
+    """A layout within the limits, for when the search found none. Raises with what is possible."""
+    if not (coverage := problem.coverage):
         locked = count_open(problem.status == Status.LOCKED)
         return cheapest_layout(problem, limits.keep or max(1, locked))
-    widest = widest_cover(problem, limits.keep or 1, limits.keep or limits.most or np.inf)
-    if not problem.coverage.shortfall(widest):
-        return widest
-    given = [count(most, "locker") for most in [limits.keep or limits.most] if most]
-    given += [f"a budget of {money.mean(problem.budget)}"] * (limits.budget is not None)
-    fewest = _least_cover(problem, np.ones(len(widest)))
-    cheapest = _least_cover(problem, problem.rents[:, 1]) if limits.budget is not None else None
-    rent = "" if cheapest is None else f", or a budget of {money.mean(problem.rent(cheapest))}"
-    raise InputError(
-        f"The promise of {limits.promise} cannot be kept with {' and '.join(given)}. That reaches "
-        f"{_floored(problem.coverage.share(widest))}%. The promise takes "
-        f"{count(count_open(fewest), 'locker')}{rent}."
-    )
-
-
-def widest_cover(problem: Problem, fewest: float, most: float) -> Layout:
-    """The maximal covering problem, within the budget."""
-    assert problem.coverage
-    sites, homes = len(problem.status), np.zeros(len(problem.coverage.weights))
-    rows = np.hstack([[np.ones(sites), problem.rents[:, 1]], [homes, homes]])
-    within = LinearConstraint(rows, [fewest, -np.inf], [most, problem.budget])
-    found = _solve(problem, np.append(np.zeros(sites), -problem.coverage.weights), within)
-    return cheapest_layout(problem, int(fewest)) if found is None else found
-
-
-def _least_cover(problem: Problem, costs: Array) -> Layout:
-    assert problem.coverage
-    weights = problem.coverage.weights
-    kept = LinearConstraint(np.append(0 * costs, weights), problem.coverage.promised - 1e-9)
-    found = _solve(problem, np.append(costs, 0 * weights), kept)
-    return (problem.status != Status.RULED_OUT).astype(np.int8) if found is None else found
-
-
-def _solve(problem: Problem, costs: Array, constraint: LinearConstraint) -> Layout | None:
-    """The variables are whether each site is open, and then whether each home is covered."""
-    assert problem.coverage
-    homes, sites = problem.coverage.is_near.shape
-    covered = LinearConstraint(hstack([problem.coverage.is_near, -eye_array(homes)]), 0)
-    result = milp(
-        costs,
-        integrality=np.arange(sites + homes) < sites,
-        bounds=Bounds(
-            np.append(problem.status == Status.LOCKED, np.zeros(homes)),
-            np.append(problem.status != Status.RULED_OUT, np.ones(homes)),
-        ),
-        constraints=[covered, constraint],
-        options={"time_limit": SOLVER_SECONDS},
-    )
-    return None if result.x is None else result.x[:sites].round().astype(np.int8)
+    most = limits.keep or limits.most
+    widest = widest_cover(problem, coverage, limits.keep or 1, most or np.inf)
+    if not coverage.shortfall(widest.layout):
+        return widest.layout
+    given = [count(most, "locker")] if most else []
+    needs = [least_cover(problem, coverage, np.ones(len(problem.status)))]
+    needed = count(count_open(needs[0].layout), "locker")
+    if limits.budget is not None:
+        given.append(f"a budget of {money.mean(problem.budget)}")
+        needs.append(least_cover(problem, coverage, problem.rents[:, 1]))
+        needed += f", or a budget of {money.mean(problem.rent(needs[1].layout))}"
+    for layout, _ in needs:
+        fits = (limits.keep or 1) <= count_open(layout) <= (most or np.inf)
+        if fits and not problem.breach(layout):
+            return layout
+    within, reach = " and ".join(given), _floored(coverage.share(widest.layout))
+    if widest.is_proven:
+        found = f"The promise of {limits.promise} cannot be kept with {within}. That reaches"
+    else:
+        found = (
+            f"No way was found to keep the promise of {limits.promise} with {within}. The best "
+            "found reaches"
+        )
+    if all(need.is_proven for need in needs):
+        raise InputError(f"{found} {reach}%. The promise takes {needed}.")
+    raise InputError(f"{found} {reach}%. The best way found to keep the promise takes {needed}.")
 
 
 def _floored(share: float) -> str:
