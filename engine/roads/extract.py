@@ -5,7 +5,7 @@ from array import array
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -36,6 +36,8 @@ _UNITS_PER_DEGREE = 10**7
 #: What libosmium gives for a node that the extract lacks.
 _MISSING = 2**31 - 1
 _WAYS_PER_REPORT = 5000
+#: That a file's header may declare.
+_MOST_FEATURES = 8
 _USUAL_BYTES_PER_WAY = 200
 _SCENERY = {
     ("highway", "motorway"): "highways",
@@ -110,11 +112,18 @@ class _Reader:
         self.extract = Extract()
         self.locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
         self.locations.ignore_errors()
+        with osmium.io.Reader(path, osmium.osm.NOTHING) as reader:
+            self.header = reader.header()
         self.south, self.west = (places.min(axis=0) - MARGIN_DEGREES).tolist()
         self.north, self.east = (places.max(axis=0) + MARGIN_DEGREES).tolist()
 
     def read(self, progress: Progress) -> Extract:
         """Nodes have a pass of their own, so the order of the file does not matter."""
+        if self.header.has_multiple_object_versions:
+            raise InputError(
+                f"{self.name} is a history file, which also holds roads that were deleted. Use a "
+                "current extract, or make one with osmium time-filter."
+            )
         self._require_overlap()
         progress(READING, 0)
         for node in self._each(NODE, KeyFilter("highway", "barrier", "place")):
@@ -130,14 +139,33 @@ class _Reader:
 
     def _each(self, kind: Any, wanted: Any) -> Iterator[Any]:
         # Every node's location is kept, but only the wanted ways' are looked up.
-        steps = (self.locations, wanted) if kind == NODE else (wanted, self.locations)
+        steps: tuple[Any, ...] = (
+            (self.locations, wanted) if kind == NODE else (wanted, self.locations)
+        )
+        features = (self.header.get(f"pbf_optional_feature_{at}") for at in range(_MOST_FEATURES))
+        if "LocationsOnWays" in features:
+            steps = (wanted,)
         with osmium.io.Reader(self.path, kind) as reader:
             yield from osmium.OsmFileIterator(reader, *steps)
 
+    @cached_property
+    def _drawn(self) -> dict[int, tuple[int, int, int]]:
+        """The nodes that were added in an editor. Their ids are negative, which the index skips."""
+        with osmium.io.Reader(self.path, NODE) as reader:
+            nodes: Iterator[Any] = (each for each in osmium.OsmFileIterator(reader) if each.id < 0)
+            return {node.id: (node.id, node.location.x, node.location.y) for node in nodes}
+
+    def _stretches(self, way: Any) -> list[Nodes]:
+        """The parts of a way that were not cut off at the extract's edge."""
+        nodes = [(node.ref, node.x, node.y) for node in way.nodes]
+        if nodes and min(nodes)[0] < 0:
+            nodes = [self._drawn.get(node[0], node) for node in nodes]
+        parts = (list(part) for is_cut, part in groupby(nodes, _is_missing) if not is_cut)
+        return [part for part in parts if len(part) > 1]
+
     def _require_overlap(self) -> None:
         """Most extracts declare their bounds, so the wrong city's is refused at once."""
-        with osmium.io.Reader(self.path, osmium.osm.NOTHING) as reader:
-            box = reader.header().box()
+        box = self.header.box()
         if not box.valid():
             return
         low, high = ((corner.lat, corner.lon) for corner in (box.bottom_left, box.top_right))
@@ -169,7 +197,7 @@ class _Reader:
             return
         tags = dict(way.tags)
         road, scenery = _meaning(tuple(tag for tag in tags.items() if tag[0] in _KEYS))
-        for nodes in _stretches(way) if road or scenery else ():
+        for nodes in self._stretches(way) if road or scenery else ():
             if scenery:
                 self.extract.scenery[scenery].append(_line(nodes))
             if road:
@@ -204,7 +232,7 @@ class _Reader:
             wanted = {way for ways in waters for way in ways}
             # A filter's memory grows with its highest id, and no real one is near this.
             found = self._each(WAY, IdFilter(way for way in wanted if way < 2**33))
-            shores = {way.id: list(map(_line, _stretches(way))) for way in found}
+            shores = {way.id: list(map(_line, self._stretches(way))) for way in found}
             self.extract.waters = [
                 [line for way in ways for line in shores.get(way, ())] for ways in waters
             ]
@@ -217,13 +245,6 @@ _KEYS = profile.ROAD_KEYS | {key for key, _ in _SCENERY}
 def _meaning(tags: tuple[tuple[str, str], ...]) -> tuple[Road | None, str | None]:
     """Most ways repeat the tags of another."""
     return profile.road_of(dict(tags)), next(filter(None, map(_SCENERY.get, tags)), None)
-
-
-def _stretches(way: Any) -> list[Nodes]:
-    """The parts of a way that were not cut off at the extract's edge."""
-    nodes = [(node.ref, node.x, node.y) for node in way.nodes]
-    parts = (list(part) for is_cut, part in groupby(nodes, _is_missing) if not is_cut)
-    return [part for part in parts if len(part) > 1]
 
 
 def _is_missing(node: tuple[int, int, int]) -> bool:

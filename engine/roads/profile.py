@@ -40,6 +40,8 @@ SHARPEST_TURN_SECONDS = 7.5
 #: Makes a turn across the oncoming traffic, to the left, dearer than one to the right.
 TURN_BIAS = 1.075
 SIGN_SECONDS = {"traffic_signals": 2, "stop": 2, "give_way": 1}
+#: To open and close a gate.
+GATE_SECONDS = {"gate": 60, "lift_gate": 60}
 
 _KM_PER_MILE = 1.609
 _ZONE_LIMITS = {
@@ -49,8 +51,29 @@ _ZONE_LIMITS = {
     "motorway": 130,
     "none": 140,
     "living_street": 7,
+    "walk": 7,
     "nsl_single": 60 * _KM_PER_MILE,
     "nsl_dual": 70 * _KM_PER_MILE,
+}
+#: Where a country's or a region's limit differs from the usual one.
+_COUNTRY_LIMITS: dict[str, Mapping[str, float]] = {
+    "urban": {"ar": 40, "be-bru": 30, "by": 60, "ph": 40, "ru": 60, "za": 60},
+    "rural": {
+        **dict.fromkeys(("be-bru", "be-vlg"), 70),
+        **dict.fromkeys(("ca-on", "ch", "dk", "fr", "nl", "no", "ph"), 80),
+        **dict.fromkeys(("at", "de", "pl", "za"), 100),
+        "ar": 110,
+    },
+    "trunk": {"at": 100, "ch": 100, "es": 90, "nl": 100, "ro": 100},
+    "expressway": {"pl": 120},
+    "motorway": {
+        **dict.fromkeys(("gb", "uk"), 70 * _KM_PER_MILE),
+        **dict.fromkeys(("by", "no", "ru"), 110),
+        **dict.fromkeys(("be", "ch"), 120),
+        **dict.fromkeys(("bg", "pl"), 140),
+        "ph": 100,
+    },
+    "living_street": {"lv": 20, "ru": 20},
 }
 _ROUGH_SPEEDS = {
     "surface": {
@@ -72,25 +95,38 @@ _ROUGH_SPEEDS = {
         "impassable": 0,
     },
 }
-_LIMIT_KEYS = ("maxspeed:advisory", "maxspeed", "source:maxspeed", "maxspeed:type")
+_LIMIT_KEYS = ("maxspeed:advisory", "maxspeed")
+#: These may name a zone, but also hold free text such as "survey 2019".
+_ZONE_KEYS = ("source:maxspeed", "maxspeed:type", "zone:maxspeed")
 _VEHICLES = ("motorcar", "motor_vehicle", "vehicle")
 _ACCESS_KEYS = (*_VEHICLES, "access")
 _OPEN = {"yes", "permissive", "designated"}
-_CLOSED = {"no", "agricultural", "forestry", "emergency", "psv", "bus", "taxi", "military"}
-_LOCAL_ONLY = {"private", "delivery", "destination", "customers", "permit"}
+_CLOSED = {
+    *("no", "agricultural", "forestry", "military", "restricted", "official", "foot", "hov"),
+    *("emergency", "emergency_vehicle", "psv", "bus", "minibus", "taxi", "share_taxi"),
+}
+_LOCAL_ONLY = {"private", "delivery", "destination", "customers", "permit", "residents", "unknown"}
+_OPEN_DESPITE_WORKS = ("no", "minor", "widening")
 _NEVER_ROADS = {"steps", "construction", "proposed", "platform", "elevator", "corridor"}
 _PASSABLE = {
-    *("no", "entrance", "gate", "lift_gate", "sally_port", "arch"),
+    *("no", "entrance", "sally_port", "arch", *GATE_SECONDS),
     *("cattle_grid", "border_control", "toll_booth", "height_restrictor"),
 }
-_SPEED = re.compile(r"(\d{1,3}(?:\.\d+)?) *(mph)?")
+_SPEED = re.compile(r"(\d{1,3}(?:\.\d+)?) *(?:(mph)|km/?h|kph)?")
+_ZONE = re.compile(r"(?:([a-z]{2}(?:-[a-z]{2,3})?):)?(?:zone:?)?(\w+)")
 _DURATION = re.compile(r"(\d{1,3})(?::(\d\d))?(?::(\d\d))?")
+_ISO_DURATION = re.compile(r"P(?:(\d{1,3})D)?T?(?:(\d{1,3})H)?(?:(\d{1,4})M)?(?:(\d{1,6})S)?")
 
 #: The only tags of a way that `road_of` reads, alone or with a direction.
 ROAD_KEYS = frozenset(
     {"highway", "route", "area", "oneway", "junction", "service", "tunnel", *_ROUGH_SPEEDS}
+    | {"impassable", "status", "construction", "hov"}
     | {f"oneway:{vehicle}" for vehicle in _VEHICLES}
-    | {key + to for key in (*_ACCESS_KEYS, *_LIMIT_KEYS) for to in ("", ":forward", ":backward")}
+    | {
+        key + direction
+        for key in (*_ACCESS_KEYS, *_LIMIT_KEYS, *_ZONE_KEYS, "hov:lanes")
+        for direction in ("", ":forward", ":backward")
+    }
 )
 
 
@@ -113,14 +149,15 @@ class Obstacle(NamedTuple):
 
 
 def road_of(tags: Tags) -> Road | None:
-    if tags.get("area") == "yes" or tags.get("service") == "emergency_access":
+    """How a van drives along a way with these tags, or None if it cannot."""
+    if _is_blocked(tags):
         return None
     may_go_forward, may_go_backward = _directions(tags)
     forward = _speed(tags, ":forward") * may_go_forward
     backward = _speed(tags, ":backward") * may_go_backward
     if not (forward or backward):
         return None
-    kind, access = tags.get("highway"), _first(tags, _ACCESS_KEYS)
+    kind, access = tags.get("highway"), _access(tags)
     has_no_addresses = (
         kind in (None, "motorway", "motorway_link")
         or tags.get("tunnel") == "yes"
@@ -130,20 +167,27 @@ def road_of(tags: Tags) -> Road | None:
 
 
 def crossing_hours(duration: str) -> float:
-    """A ferry's `duration` is minutes, hours:minutes or hours:minutes:seconds. Otherwise 0."""
+    """A ferry's `duration` is minutes, hours:minutes, hours:minutes:seconds or PT20M. Else 0."""
+    if match := _ISO_DURATION.fullmatch(duration):
+        days, hours, minutes, seconds = (int(part or 0) for part in match.groups())
+        return 24 * days + hours + minutes / 60 + seconds / 3600
     if not (match := _DURATION.fullmatch(duration)):
         return 0
-    first, minutes, seconds = match.groups()
-    return int(first) + int(minutes) / 60 + int(seconds or 0) / 3600 if minutes else int(first) / 60
+    first, second, third = (int(part or 0) for part in match.groups())
+    return first + second / 60 + third / 3600 if match[2] else first / 60
 
 
 def obstacle_of(tags: Tags) -> Obstacle | None:
-    if access := _first(tags, _ACCESS_KEYS):
+    """What a node with these tags does to a van, or None if nothing."""
+    barrier = tags.get("barrier", "no")
+    if access := _access(tags):
         is_barrier = access in _CLOSED
     else:
         gives_way = tags.get("bollard") == "rising" or tags.get("kerb") in ("lowered", "flush")
-        is_crossing = tags.get("highway") == "crossing"
-        is_barrier = tags.get("barrier", "no") not in _PASSABLE and not (gives_way or is_crossing)
+        is_pavement_edge = barrier == "kerb" and tags.get("highway") == "crossing"
+        is_barrier = barrier not in _PASSABLE and not (gives_way or is_pavement_edge)
+    if gate := GATE_SECONDS.get(barrier):
+        return Obstacle(gate, gate, is_barrier)
     wait = SIGN_SECONDS.get(tags.get("highway", ""), 0)
     if not (wait or is_barrier):
         return None
@@ -167,6 +211,26 @@ def turn_seconds(degrees_right: Array) -> Array:
     return SHARPEST_TURN_SECONDS / (1 + np.exp(-sharpness))
 
 
+def _is_blocked(tags: Tags) -> bool:
+    return (
+        "yes" in (tags.get("area"), tags.get("impassable"))
+        or tags.get("status") == "impassable"
+        or tags.get("service") == "emergency_access"
+        or tags.get("construction", "no") not in _OPEN_DESPITE_WORKS
+    )
+
+
+def _access(tags: Tags, direction: str = "") -> str:
+    """The access that applies to a van. Of a list such as agricultural;delivery, the most open."""
+    values = [value.strip() for value in _first(tags, _ACCESS_KEYS, direction).split(";")]
+    return min(values, key=lambda value: (value not in _OPEN, value not in _LOCAL_ONLY))
+
+
+def _is_for_shared_cars(tags: Tags, direction: str) -> bool:
+    lanes = _first(tags, ("hov:lanes",), direction).split("|")
+    return tags.get("hov") == "designated" or set(lanes) == {"designated"}
+
+
 def _directions(tags: Tags) -> tuple[bool, bool]:
     oneway = _first(tags, (*(f"oneway:{vehicle}" for vehicle in _VEHICLES), "oneway"))
     is_implied = (
@@ -180,23 +244,39 @@ def _directions(tags: Tags) -> tuple[bool, bool]:
 
 
 def _speed(tags: Tags, direction: str) -> float:
-    kind, access = tags.get("highway"), _first(tags, _ACCESS_KEYS, direction)
-    if access in _CLOSED or kind in _NEVER_ROADS:
+    kind, access = tags.get("highway"), _access(tags, direction)
+    if access in _CLOSED or kind in _NEVER_ROADS or _is_for_shared_cars(tags, direction):
         return 0
     if tags.get("route") == "ferry":
         return FERRY_SPEED * (access in _OPEN)
     if kind not in CLASS_SPEEDS and not (kind and access in _OPEN):
         return 0
-    limit = _limit(_first(tags, _LIMIT_KEYS, direction))
+    limit = _limit(tags, direction)
     speed = SHARE_OF_LIMIT * limit or CLASS_SPEEDS.get(str(kind), OTHER_SPEED)
     return min(speed, *(most.get(tags.get(key, ""), speed) for key, most in _ROUGH_SPEEDS.items()))
 
 
-def _limit(text: str) -> float:
-    """From 50, 30 mph, DE:urban or DE:zone30. Otherwise 0."""
-    if match := _SPEED.search(text):
-        return float(match[1]) * (_KM_PER_MILE if match[2] else 1)
-    return _ZONE_LIMITS.get(text.rpartition(":")[2].lower(), 0)
+def _limit(tags: Tags, direction: str) -> float:
+    """From 50, 30 mph or a zone. Of a list such as 50;30, the lowest. 0 if there is none."""
+    limits = []
+    for text in _first(tags, _LIMIT_KEYS, direction).lower().split(";"):
+        if match := _SPEED.fullmatch(text.strip()):
+            limits.append(float(match[1]) * (_KM_PER_MILE if match[2] else 1))
+        else:
+            limits.append(_zone_limit(text.strip()))
+    zones = (_zone_limit(_first(tags, (key,), direction).lower()) for key in _ZONE_KEYS)
+    return min(filter(None, limits), default=0) or next(filter(None, zones), 0)
+
+
+def _zone_limit(text: str) -> float:
+    """From de:urban, de:zone30 or de:30. Otherwise 0."""
+    if not (match := _ZONE.fullmatch(text)):
+        return 0
+    region, zone = match[1] or "", match[2]
+    if region and zone.isdecimal() and len(zone) <= 3:
+        return int(zone) * (_KM_PER_MILE if region in ("gb", "uk", "us") else 1)
+    limits = _COUNTRY_LIMITS.get(zone, {})
+    return limits.get(region) or limits.get(region[:2]) or _ZONE_LIMITS.get(zone, 0)
 
 
 def _first(tags: Tags, keys: tuple[str, ...], direction: str = "") -> str:

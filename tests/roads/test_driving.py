@@ -1,8 +1,11 @@
 """Times and distances on maps that can be checked by hand, and against OSRM on a real one."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
+from engine import InputError
 from engine.network.load import load_network
 from engine.readers.source import Source
 from engine.roads import search
@@ -11,6 +14,7 @@ from engine.roads.profile import Road, road_of
 from tests.extracts import Map, city
 from tests.helpers import outside
 
+EXTRACTS = Path(__file__).parent / "extracts"
 A, B, C, D = (0, 0), (1000, 0), (1000, 1000), (0, 1000)
 ON_AB = (100, 0), (900, 0), (500, 0)
 
@@ -70,6 +74,21 @@ def test_one_way_streets_count(drive, tags, there, back):
         ({"highway": "footway"}, (0, 0)),
         ({"motor_vehicle": "no"}, (0, 0)),
         ({"oneway": "reversible"}, (0, 0)),
+        ({"source:maxspeed": "survey 2019"}, (25, 25)),
+        ({"source:maxspeed": "DE:zone30"}, (24, 24)),
+        ({"maxspeed": "BE-BRU:urban"}, (24, 24)),
+        ({"maxspeed": "BE-VLG:rural"}, (56, 56)),
+        ({"maxspeed": "RU:urban"}, (48, 48)),
+        ({"maxspeed": "50;30"}, (24, 24)),
+        ({"access": "agricultural;forestry"}, (0, 0)),
+        ({"access": "agricultural;delivery"}, (25, 25)),
+        ({"access": "restricted"}, (0, 0)),
+        ({"motor_vehicle": "official"}, (0, 0)),
+        ({"impassable": "yes"}, (0, 0)),
+        ({"construction": "yes"}, (0, 0)),
+        ({"construction": "minor"}, (25, 25)),
+        ({"hov": "designated"}, (0, 0)),
+        ({"hov:lanes": "designated|yes"}, (25, 25)),
     ],
 )
 def test_speeds_and_access(tags, speeds):
@@ -108,8 +127,18 @@ def test_barriers(drive, barrier, metres):
     assert 1000 * drive(plan, *ON_AB)[0].km[0, 1] == about(metres)
 
 
-def test_a_road_for_local_traffic_is_entered_but_is_no_short_cut(drive):
-    network = drive(block(access="destination"), (0, 100), (1000, 100), (500, 0))[0]
+def test_a_bollard_on_a_crossing_blocks_the_road_and_a_gate_takes_a_minute(drive):
+    plan = Map()
+    plan.road(A, (600, 0), B, C, D, A)
+    plan.node((600, 0), barrier="bollard", highway="crossing")
+    assert 1000 * drive(plan, *ON_AB)[0].km[0, 1] == about(3200)
+    plan.node((600, 0), barrier="gate")
+    assert drive(plan, *ON_AB)[0].seconds[0, 1] == about(80 + 60)
+
+
+@pytest.mark.parametrize("access", ["destination", "residents"])
+def test_a_road_for_local_traffic_is_entered_but_is_no_short_cut(drive, access):
+    network = drive(block(access=access), (0, 100), (1000, 100), (500, 0))[0]
     assert (1000 * network.km[0]).tolist() == about([0, 2800, 600])
 
 
@@ -124,10 +153,11 @@ def test_no_place_is_served_from_a_motorway(drive):
     assert drive(plan, (100, -19), (900, -19), C)[0].seconds[0, 1] == about(80)
 
 
-def test_a_car_ferry_keeps_its_timetable(drive):
+@pytest.mark.parametrize("duration", ["00:10", "10", "PT10M"])
+def test_a_car_ferry_keeps_its_timetable(drive, duration):
     plan = Map()
     plan.road(A, B)
-    plan.way(B, (5000, 0), route="ferry", motorcar="yes", duration="00:10")
+    plan.way(B, (5000, 0), route="ferry", motorcar="yes", duration=duration)
     plan.road((5000, 0), (6000, 0))
     assert drive(plan, A, (6000, 0), B)[0].seconds[0, 1] == about(800)
 
@@ -146,6 +176,27 @@ def test_districts_change_no_result(drive, monkeypatch):
     assert drive(plan, *places)[0].digest == whole.digest
 
 
+@pytest.mark.parametrize(
+    ("name", "seconds"),
+    [
+        ("control_with_road", 213),
+        ("control_without_road", 853),
+        ("josm_new_road", 213),
+        ("locations_on_ways", 213),
+    ],
+)
+def test_extracts_from_editors_and_other_tools(name, seconds):
+    places = load_network(EXTRACTS / "road_places.csv")
+    network, _ = with_roads(places, Source.at(EXTRACTS / f"{name}.osm.pbf"))
+    assert network.seconds[0, 1] == pytest.approx(seconds, abs=1)
+
+
+def test_a_history_extract_is_refused():
+    places = load_network(EXTRACTS / "road_places.csv")
+    with pytest.raises(InputError, match="history"):
+        with_roads(places, Source.at(EXTRACTS / "deleted_road.osh.pbf"))
+
+
 def test_liechtenstein_is_close_to_osrm():
     places = load_network(outside("roads/liechtenstein_places.csv"))
     network, warnings = with_roads(places, Source.at(outside("roads/liechtenstein.osm.pbf")))
@@ -154,7 +205,7 @@ def test_liechtenstein_is_close_to_osrm():
         for unit in ("seconds", "metres")
     )
     trips = seconds > 60
-    assert np.abs(network.seconds[trips] / seconds[trips] - 1).mean() < 0.08
-    assert np.abs(1000 * network.km[trips] / metres[trips] - 1).mean() < 0.05
+    assert np.abs(network.seconds[trips] / seconds[trips] - 1).mean() < 0.02
+    assert np.abs(1000 * network.km[trips] / metres[trips] - 1).mean() < 0.02
     assert "Vaduz" in [town.name for town in network.backdrop.towns]
     assert not warnings
