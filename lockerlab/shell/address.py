@@ -41,11 +41,11 @@ def session_on(page: str) -> Session:
     if is_new:
         st.session_state["session"] = Session()
     session = current_session()
+    is_arrival = is_new or _came_by_history(session, page)
     if page != session.page:
         session.page = page
         session.bookmark = None
-    context = get_script_run_ctx()
-    if is_new or (context and context.is_history_navigation):
+    if is_arrival:
         _read_address(session)
     return session
 
@@ -55,6 +55,19 @@ def write_address(session: Session) -> None:
     found, wanted = _address(), session.query(session.page)
     if found != wanted and (found, wanted) != session.arrival:
         st.query_params.from_dict(wanted)
+    session.last_address = _address()
+
+
+def _came_by_history(session: Session, page: str) -> bool:
+    """Whether Back or Forward led here.
+
+    Streamlit says so only in a private field. Without it, any address that we did not leave counts,
+    except the empty one with which a click in the menu opens another page.
+    """
+    is_history = getattr(get_script_run_ctx(), "is_history_navigation", None)
+    if is_history is not None:
+        return bool(is_history)
+    return _address() != session.last_address and bool(page == session.page or _address())
 
 
 def _address() -> Query:
@@ -74,6 +87,7 @@ def _read_address(session: Session) -> None:
     session.views[session.page] = st.query_params.get(VIEW, "")
     session.choices = _valid(session, _CHOICES)
     session.bookmark = {key: int(text) for key, text in _valid(session, _BOOKMARK).items()}
+    session.last_address = _address()
     session.arrival = _address(), session.query(session.page)
 
 

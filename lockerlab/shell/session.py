@@ -63,6 +63,8 @@ class Session:
     unrecalled: set[str] = field(default_factory=set)
     #: The last address that was read, and how the session would have spelled it.
     arrival: tuple[Query, Query] | None = None
+    #: The address as the last run of a page left it.
+    last_address: Query = field(default_factory=dict)
     #: Shown once, at the top of the next page that is drawn.
     problems: list[str] = field(default_factory=list)
 

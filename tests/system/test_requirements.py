@@ -1,6 +1,8 @@
 """What is imported is declared, and what is declared can be installed as pinned."""
 
 import ast
+import shutil
+import subprocess
 import sys
 import tomllib
 from importlib import metadata
@@ -69,3 +71,18 @@ def test_the_spreadsheet_readers_are_new_enough_for_pandas():
         assert (
             next(iter(by_name(DECLARED["dependencies"])[name].specifier)).version == VERSIONS[name]
         )
+
+
+@pytest.mark.parametrize("minor", [10, 15])
+def test_make_stops_on_a_python_that_has_no_wheels(tmp_path, minor):
+    for name in ("Makefile", "requirements.txt", "pyproject.toml"):
+        shutil.copy(PROJECT / name, tmp_path)
+    (tmp_path / "sitecustomize.py").write_text(f"import sys; sys.version_info = (3, {minor}, 0)")
+    done = subprocess.run(
+        ["make", "run", f"PYTHON=PYTHONPATH=. {sys.executable}"],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+    )
+    assert "needs Python 3.11 to 3.14" in done.stderr
+    assert not (tmp_path / ".venv").exists()

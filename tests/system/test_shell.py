@@ -3,6 +3,7 @@
 import re
 
 from engine import Scenario
+from lockerlab.shell import address
 from lockerlab.shell.choosing import distinct_labels
 from lockerlab.shell.orders import Order, load_order, save_order
 from lockerlab.shell.session import Session
@@ -48,3 +49,17 @@ def test_an_order_comes_back_only_by_its_kind_and_token(empty_cache):
     save_order("plan", order)
     assert load_order("plan", order.token) == order
     assert load_order("sweep", order.token) is load_order("plan", "../results/x") is None
+
+
+def test_back_and_forward_are_noticed_without_streamlits_private_field(monkeypatch):
+    monkeypatch.setattr(address, "get_script_run_ctx", object)
+    session = Session(page="tune", last_address={"seed": "1"})
+
+    def is_history(page, query):
+        monkeypatch.setattr(address, "_address", lambda: query)
+        return address._came_by_history(session, page)
+
+    assert is_history("tune", {"seed": "2"})
+    assert is_history("plan", {"seed": "2"})
+    assert not is_history("tune", {"seed": "1"})
+    assert not is_history("plan", {})
