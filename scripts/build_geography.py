@@ -14,10 +14,10 @@ from itertools import product
 import numpy as np
 import shapely
 
+from engine.gazetteer import SQUARE_DEGREES, STEP, WORLD, square_name
 from engine.network.backdrop import area_of, only_areas, polygons_of
 from engine.paths import ASSETS
 from lockerlab.drawing.geography import SEATTLE_AREA
-from lockerlab.drawing.world import SQUARE_DEGREES, STEP, WORLD, square_name
 
 Town = tuple[str, float, float, int]
 

@@ -10,7 +10,7 @@ from engine.errors import InputError, shorten
 from engine.readers.compartments import size_columns
 from engine.readers.headers import Match, kind_of, lists_orders, match, vocabulary
 from engine.readers.positions import candidates_in, coordinate_pair, find_position, share_of_numbers
-from engine.readers.table import PLUS, Table, words
+from engine.readers.table import FROM_THE_RIGHT, PLUS, Table, words
 
 ROLES = ("lat", "lon", "point", "kind", "name", "weight", "capacity", "rent")
 _POSITION = "position"
@@ -41,6 +41,10 @@ _LONGER_THAN_A_DAY = vocabulary(
 _DAILY = vocabulary("per a pro par day daily tag jour día giorno dag")
 _DELIVERIES = vocabulary("parcels packages orders deliveries shipments pakete sendungen")
 _BUILDINGS = vocabulary("house residence")
+#: Headers of numbers that name something, and measure nothing.
+_IDENTIFIER = re.compile(
+    r"\b(f?id|objectid|index|ref|zip|plz|cp|phone|tel|year|housenumber|hausnummer)\b|code\b"
+)
 
 
 @dataclass(frozen=True)
@@ -139,6 +143,35 @@ def require_settled(table: Table, columns: Columns) -> None:
         f"{table.source.name} {cause}, and no column looks like coordinates. "
         f"{table.column_list()} Choose the columns (--lat and --lon, or --point)."
     )
+
+
+def unused_numbers(
+    table: Table, columns: Columns, filtered: list[str], notes: list[str]
+) -> list[str]:
+    """A note that names the columns of figures which nothing reads and no other note names."""
+    used = {part for name in columns.by_role().values() if name for part in name.split(PLUS)}
+    used |= {name for position in candidates_in(table) for name in position.names}
+    used |= {*size_columns(table), *FROM_THE_RIGHT}
+    used |= set(filter(None, map(table.lookup, ["appeal", *filtered])))
+    unused = [
+        shorten(name, 30)
+        for name in table.columns
+        if name not in used
+        and not _IDENTIFIER.search(" ".join(words(name)))
+        and not any(shorten(name) in note for note in notes)
+        and share_of_numbers(table, name) >= 0.5
+        and not _counts_rows(table.sample(name))
+    ]
+    if not unused:
+        return []
+    return [
+        f"Columns of numbers that are not used: {', '.join(unused[:12])}. If one holds a home's "
+        "demand, or a locker's capacity or rent, choose it (--weight, --capacity, --rent)."
+    ]
+
+
+def _counts_rows(cells: list[str]) -> bool:
+    return any(cells == [str(at) for at in range(first, first + len(cells))] for first in (0, 1))
 
 
 def _partner(table: Table, lat: str | None, lon: str | None) -> dict[str, str | None]:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from engine.errors import InputError, shorten
+from engine.gazetteer import people_near
 from engine.geometry import great_circle_km
 from engine.jit import Array
 from engine.readers.gdal import require_self_contained
@@ -18,6 +19,10 @@ FAR_RADII = 6
 FAR_KM = 50
 ORDERS = ("lat,lon", "lon,lat")
 _MARGIN_DEGREES = 3
+#: One order of two coordinates is the likely one if so many times more people live there, and a
+#: city more.
+_FAR_MORE_PEOPLE = 5
+_A_CITY = 50_000
 
 _SEPARATORS = (r"\s*[;|/]\s*", r",\s+", r"(?<=[NSEW])\s+", r"\s+", ",")
 _EAST_FIRST = re.compile(r"(lon|lng|x).*(lat|y$)")
@@ -67,19 +72,27 @@ def read_point_column(
         return pairs, None, []
     if order not in (None, *ORDERS):
         raise InputError(f"--order must be {' or '.join(ORDERS)}, not {shorten(order)}.")
-    header = "".join(words(column))
-    is_list = any(cell.startswith("[") for cell in cells) and "lat" not in header
-    taken = order or ORDERS[bool(is_list or _EAST_FIRST.search(header))]
-    spelt, other = (
-        ("latitude, longitude", ORDERS[1])
-        if taken == ORDERS[0]
-        else ("longitude, latitude", ORDERS[0])
-    )
+    is_east_first = order == ORDERS[1] if order else _seems_east_first(column, cells, pairs)
+    points = pairs[:, ::-1] if is_east_first else pairs
+    spelt = "longitude, latitude" if is_east_first else "latitude, longitude"
     note = (
         f"Column {shorten(column)} was read as {spelt}. To change that, set the order "
-        f"(--order {other})."
+        f"(--order {ORDERS[not is_east_first]})."
     )
-    return pairs if taken == ORDERS[0] else pairs[:, ::-1], None, [] if order else [note]
+    return points, None, [] if order else [note]
+
+
+def _seems_east_first(column: str, cells: list[str], pairs: Array) -> bool:
+    """By the header, else by where people live, else by custom: only [a, b] starts with east."""
+    header = "".join(words(column))
+    if _EAST_FIRST.search(header) or "lat" in header:
+        return bool(_EAST_FIRST.search(header))
+    either_way = pairs[on_earth(pairs) & on_earth(pairs[:, ::-1])]
+    if len(either_way):
+        north_first, east_first = people_near(either_way), people_near(either_way[:, ::-1])
+        if max(north_first, east_first) > _FAR_MORE_PEOPLE * min(north_first, east_first) + _A_CITY:
+            return east_first > north_first
+    return any(cell.startswith("[") for cell in cells)
 
 
 def leaves_order_open(table: Table, column: str) -> bool:

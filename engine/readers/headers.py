@@ -43,7 +43,8 @@ _KINDS = {
     word: kind
     for kind, text in {
         "depot": "depot warehouse hub lager entrepôt depósito склад",
-        "home": "home homes customer household house residence kunde haushalt domicile casa дом",
+        "home": "home homes customer customers client clients cliente recipient household house "
+        "residence kunde kunden haushalt klant klient domicile casa дом",
         "locker": "locker lockers parcellocker pickup pickuppoint packstation paketstation "
         "paczkomat consigne casier taquilla постамат",
     }.items()

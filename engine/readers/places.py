@@ -10,7 +10,8 @@ from engine.errors import InputError
 from engine.jit import Array
 from engine.limits import MAX_PLACE_ROWS, MAX_PLACES
 from engine.readers import coordinates
-from engine.readers.columns import Columns, require_settled
+from engine.readers.angles import with_plain_angles
+from engine.readers.columns import Columns, require_settled, unused_numbers
 from engine.readers.compartments import mixes_in
 from engine.readers.faults import Remark, faults_in, judge_positions, placeholders_in
 from engine.readers.filters import Condition, out_of_service, wanted_rows
@@ -53,7 +54,8 @@ class Places:
 
 
 def read_place_table(source: Source) -> Table:
-    return read_table(source, MAX_PLACE_ROWS, is_place_header)
+    """Any supported file as a table that may hold places."""
+    return with_plain_angles(read_table(source, MAX_PLACE_ROWS, is_place_header))
 
 
 def extract_places(
@@ -77,6 +79,7 @@ def extract_places(
     if where:
         notes.append(f"The filter keeps {wanted.sum():,} of {len(wanted):,} rows.")
     notes += out_of_service(table, kept.index)
+    notes += unused_numbers(table, columns, [each.column for each in where], notes)
     kept = _one_row_a_home(table, kept, holds, notes)
     if len(kept) > MAX_PLACES:
         raise InputError(

@@ -9,6 +9,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from engine.errors import InputError
+from engine.gazetteer import whereabouts
 from engine.limits import SIZES
 from engine.network.assemble import assemble_network, parse_depot
 from engine.network.coords import is_coords_file, load_coords
@@ -66,9 +67,9 @@ def places(
         print_table(load_coords(file).table(), style)
     else:
         frame = layout.read([file], reading, slot)[0].frame
-        if len(
-            homes := frame[frame["kind"].isin(["home", ""] if slot is Slot.HOMES else ["home"])]
-        ):
+        _log.info("The places lie %s.", whereabouts(frame[["lat", "lon"]].to_numpy()))
+        homes = frame[frame["kind"].isin(["home", ""] if slot is Slot.HOMES else ["home"])]
+        if len(homes):
             for doubt in doubts_about_homes(homes[["lat", "lon"]].to_numpy()):
                 _log.warning("%s", doubt)
         unused = [name for name in ("rent", "appeal", *SIZES) if frame[name].isna().all()]
@@ -126,5 +127,6 @@ def _assemble(name: str, lists: list[Places], depot: str | None, matrix: Matrix 
 
 def _announce(network: Network) -> None:
     print(f"Saved {network.name}: {network.describe()} {network.credit}".rstrip())
+    print(f"It lies {whereabouts(network.points)}.")
     if law := describe_law(network):
         print(law)

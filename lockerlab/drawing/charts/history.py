@@ -27,9 +27,13 @@ def stock_through_time(fullest: pd.Series, size: float | None, size_99: int) -> 
     ends = fullest.index[[0, -1]].strftime("%Y-%m-%d").tolist()
     for name, (level, colour, dash) in lines.items():
         line = {"color": colour, "dash": dash, "width": 2}
-        figure.add_scatter(x=ends, y=[level] * 2, name=name, mode="lines", line=line, hoverinfo="skip")
+        figure.add_scatter(
+            x=ends, y=[level] * 2, name=name, mode="lines", line=line, hoverinfo="skip"
+        )
     figure.update_layout(bargap=0)
-    return styled(figure, "The most parcels inside on each day", y="Parcels", height=420, legend=True)
+    return styled(
+        figure, "The most parcels inside on each day", y="Parcels", height=420, legend=True
+    )
 
 
 def shares(title: str, labels: Sequence[str], values: Array, unit: str, x: str = "") -> Figure:

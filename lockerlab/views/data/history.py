@@ -44,7 +44,9 @@ def parcel_history(page: Page) -> None:
         return
     with results:
         guess, *notes = log.history.notes(log.table)
-        with st.expander(f"How the log was read: {count(len(notes), 'note')}", icon=":material/info:"):
+        with st.expander(
+            f"How the log was read: {count(len(notes), 'note')}", icon=":material/info:"
+        ):
             st.markdown("\n\n".join(map(plain, [guess, *notes])))
         size = _usual_size(page, log) if log.history.log.has_pickups else None
         if log.history.log.has_pickups:
@@ -73,7 +75,9 @@ def _usual_size(page: Page, log: OpenedLog) -> int | None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("Suppose that lockers of unknown size have", width="content")
         key = f"history-size-{log.name}"
-        size = st.number_input("Compartments", 1, 10**6, usual, key=key, width=140, label_visibility="collapsed")
+        size = st.number_input(
+            "Compartments", 1, 10**6, usual, key=key, width=140, label_visibility="collapsed"
+        )
         st.markdown("compartments.", width="content")
     return size
 

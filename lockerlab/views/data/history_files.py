@@ -99,7 +99,9 @@ def offer_to_adopt(page: Page, log: OpenedLog, usual_size: int | None) -> None:
         st.session_state[_ADOPTING] = False
 
 
-def _adopt(page: Page, log: OpenedLog, name: str | None, may_replace: bool, usual_size: int | None) -> None:
+def _adopt(
+    page: Page, log: OpenedLog, name: str | None, may_replace: bool, usual_size: int | None
+) -> None:
     if name is not None:
         require_free_name(name, may_replace)
     adoption: Adoption = log.result(page, _adoption, page.scenario, page.network, name is not None)

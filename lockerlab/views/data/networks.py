@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from engine.gazetteer import whereabouts
 from engine.geometry import great_circle_km
 from engine.network.download import CREDIT, PUBLIC_NETWORKS, download_network
 from engine.network.export import zipped_network
@@ -50,10 +51,9 @@ def show_network(network: Network) -> None:
         st.html(parts.legend(*entries))
         street_map = wants_street_map()
     show.atlas(maps.atlas(network, [maps.network_map(network)], street_map), "network")
-    corners = geography.extent(network.points)
-    (lat, lon), across = corners.mean(axis=0), great_circle_km(*corners)
+    across = great_circle_km(*geography.extent(network.points))
     st.caption(
-        f"About {across:,.0f} km across, around latitude {lat:.2f} and longitude {lon:.2f}. "
+        f"About {across:,.0f} km across, {plain(whereabouts(network.points))}. "
         f"{geography.credit(network, street_map)}"
     )
 
