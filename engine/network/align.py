@@ -12,8 +12,8 @@ from engine.errors import InputError, shorten
 from engine.geometry import great_circle_km
 from engine.jit import Array
 from engine.network.network import Network
-from engine.network.time_checks import with_times
-from engine.readers.matrix import Matrix
+from engine.network.time_checks import are_days, with_times
+from engine.readers.matrix import SECONDS_IN, Matrix
 from engine.readers.matrix.times import loosely, numbering
 from engine.readers.places import Places
 
@@ -52,9 +52,15 @@ def with_matrix(
         _require_no_names(matrix, lists, names)
         match = _by_position(matrix, lists, positions)
     unused = len(matrix.seconds) - len(positions)
-    summary = match.note + f" {unused:,} of its places are not in the network." * (unused > 0)
-    notes.append(" ".join([f"{matrix.source}:", *matrix.notes, summary]))
-    return with_times(network, matrix.seconds[np.ix_(match.order, match.order)], matrix.source)
+    told = [f"{matrix.source}:", *matrix.notes, match.note]
+    if unused > 0:
+        told.append(f"{unused:,} of its places are not in the network.")
+    seconds = matrix.seconds[np.ix_(match.order, match.order)]
+    if are_days(network, figures := seconds / SECONDS_IN[matrix.unit]):
+        seconds = (24 * 3600 * figures).round(3)
+        told.append("Its figures are taken as fractions of a day, as spreadsheets store durations.")
+    notes.append(" ".join(told))
+    return with_times(network, seconds, matrix.source)
 
 
 def _by_name(matrix: Matrix, names: pd.Series, network: Network) -> Match | None:

@@ -30,6 +30,10 @@ SLOW_RATIO = 5
 #: Below this rank correlation of time with distance, the order of the places is in doubt.
 LEAST_CORRELATION = 0.6
 
+#: The speeds that come of reading km or miles, straight or by road, as minutes.
+_DISTANCE_SPEEDS = 35, 100
+#: The spread of minutes a km, as a share of their mean, below which they are no real times.
+_EVEN_PACE = 0.1
 _SAMPLED_PLACES = 200
 _TOWN_PACE = 120
 _NAMED = 5
@@ -57,6 +61,15 @@ def with_times(network: Network, seconds: Array, source: str) -> Network:
     return replace(network, seconds=seconds)
 
 
+def are_days(network: Network, figures: Array) -> bool:
+    """Whether figures make sense only as fractions of a day, as spreadsheets store durations."""
+    if not 0 < np.nanmax(figures) < 1:
+        return False
+    days, lengths = _sample(np.nan_to_num(figures), _distances(network.points))
+    speed = lengths.sum() / max(24 * days.sum(), 1e-9)
+    return bool(FASTEST / 24 < speed <= FASTEST)
+
+
 def doubts_about_times(network: Network) -> Iterator[str]:
     if (seconds := network.seconds) is None:
         return
@@ -71,6 +84,11 @@ def doubts_about_times(network: Network) -> Iterator[str]:
         yield (
             "The travel times hardly grow with distance. Check that the matrix has the places in "
             "the right order."
+        )
+    elif _DISTANCE_SPEEDS[0] < speed < _DISTANCE_SPEEDS[1] and _are_proportional(times, lengths):
+        yield (
+            "The travel times in minutes are nearly the straight distances in km or miles. Check "
+            "that the matrix holds times, and not distances."
         )
     else:
         is_fast = (km > 1) & (3600 * km > IMPOSSIBLY_FAST * (seconds + 30))
@@ -90,6 +108,13 @@ def log_times(network: Network, notes: list[str]) -> None:
         _log.info("%s", note)
     for doubt in doubts_about_times(network):
         _log.warning("%s", doubt)
+
+
+def _are_proportional(times: Array, lengths: Array) -> bool:
+    """Real trips are slower the shorter they are, and some have better roads than others."""
+    apart = lengths > NEXT_DOOR_KM
+    paces = times[apart] / lengths[apart]
+    return len(paces) > 5 and bool(paces.std() < _EVEN_PACE * paces.mean())
 
 
 def _false_zeros(seconds: Array, km: Array) -> Array:

@@ -19,7 +19,15 @@ from engine.readers.log_columns import (
     missing_column,
     says_available,
 )
-from engine.readers.log_options import HOME, LOCKER, OPT_OUT, holds_slots, is_opt_out, read_options
+from engine.readers.log_options import (
+    HOME,
+    LOCKER,
+    OPT_OUT,
+    holds_slots,
+    is_opt_out,
+    opt_out_column,
+    read_options,
+)
 from engine.readers.source import Source
 from engine.readers.table import Table, words
 from engine.words import count
@@ -45,8 +53,10 @@ def read_log(source: Source) -> BookingLog:
     for row, reason in table.broken.items():
         raise InputError(f"{source.name}, row {row}: {reason}.")
     columns = _columns(table)
+    bookings = _bookings(table, columns)
+    if marks := opt_out_column(table, bookings):
+        columns[OPT_OUT] = marks
     options, homes = read_options(table, columns)
-    bookings = decoded(table, columns["booking"], lambda cell: _id(cell) or None, "a booking's id")
     log = pd.DataFrame({"booking": bookings, "option": options})
     log["chosen"] = _chosen(table, columns, log["booking"])
     log["locker"] = texts(table, columns.get("locker"))
@@ -57,7 +67,7 @@ def read_log(source: Source) -> BookingLog:
     log["weight"] = _weights(table, columns, log)
     log = log[offered & (log["weight"] > 0)]
     log_offers.refuse_repeated_options(table, log)
-    doubts = log_offers.doubts_about_twins(table, log) + log_offers.doubts_about_zeros(log)
+    doubts = log_offers.doubts_about_twins(table, log) + log_offers.doubts_about_codes(log)
     choices = log.groupby("booking")["chosen"].sum()
     for booking in choices.index[choices > 1][:1]:
         raise InputError(f"{source.name}: booking {shorten(booking)} has more than one chosen row.")
@@ -89,6 +99,20 @@ def _columns(table: Table) -> dict[str, str]:
 def _id(cell: str) -> str:
     """An export may write the same id as 7 and as 7.0."""
     return cell.removesuffix(".0")
+
+
+def _bookings(table: Table, columns: dict[str, str]) -> Array:
+    """Each row's booking. Numbers that restart for each customer are joined to the customer's."""
+    ids = decoded(table, columns["booking"], lambda cell: _id(cell) or None, "a booking's id")
+    if "customer" not in columns:
+        return ids
+    people = each(texts(table, columns["customer"]), _id)
+    pairs = pd.DataFrame({"customer": people, "booking": ids}).drop_duplicates()
+    have_several_rows = len(ids) >= 2 * len(pairs)
+    restart = len(pairs) >= 2 * pairs["booking"].nunique() and have_several_rows
+    if restart and not any(map(is_blank, pairs["customer"].unique())):
+        return ids + " of " + people
+    return ids
 
 
 def _chosen(table: Table, columns: dict[str, str], bookings: pd.Series) -> Array:

@@ -55,14 +55,21 @@ def refuse_unread_availability(table: Table, column: str, log: pd.DataFrame) -> 
             )
 
 
-def doubts_about_zeros(log: pd.DataFrame) -> list[str]:
+def doubts_about_codes(log: pd.DataFrame) -> list[str]:
+    """A price such as 0 or −1 may stand for "not on offer". Then nobody ever takes that bargain."""
     offers = log[log["option"] != OPT_OUT]
+    lowest = offers["price"].min()
     zeros = (offers["price"] == 0) & (offers["distance"] == 0)
-    if not _is_shunned(offers, zeros):
+    cheapest = offers["price"] == lowest
+    if _is_shunned(offers, zeros):
+        shunned = f"{count(zeros.sum(), 'option')} with no price and no distance"
+    elif _is_shunned(offers, cheapest):
+        shunned = f"The cheapest options, {cheapest.sum():,} at a price of {lowest:g},"
+    else:
         return []
     return [
-        f"{count(zeros.sum(), 'option')} with no price and no distance are never chosen. If they "
-        "were not on offer, the fit is wrong: remove them, or add a column named available."
+        f"{shunned} are never chosen. If they were not on offer, the fit is wrong: remove them, "
+        "or add a column named available."
     ]
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from engine.errors import InputError
 from engine.jit import Array
 from engine.readers.headers import kind_of
-from engine.readers.log_cells import each, is_blank, require, texts
+from engine.readers.log_cells import each, flag, is_blank, require, texts
 from engine.readers.numbers import parse_degrees
 from engine.readers.table import Table, words
 from engine.slots import MAX_SLOTS, SLOT_NAMES, Window, parse_window
@@ -29,6 +29,8 @@ _PAPER_SLOTS = {
 def read_options(table: Table, columns: dict[str, str]) -> tuple[Array, list[str]]:
     """Each row's option, and the home options in the order of the day."""
     kind_cells = texts(table, columns["kind"])
+    if OPT_OUT in columns:
+        kind_cells[each(texts(table, columns[OPT_OUT]), flag).astype(bool)] = OPT_OUT
     kinds = each(kind_cells, lambda cell: _kind_and_rest(cell)[0])
     require(table, columns["kind"], pd.notna(kinds), "home, locker or opt-out")
     at_home = kinds == HOME
@@ -55,6 +57,17 @@ def read_options(table: Table, columns: dict[str, str]) -> tuple[Array, list[str
 
 def is_opt_out(cell: str) -> bool:
     return "".join(words(cell)) in _OPT_OUTS
+
+
+def opt_out_column(table: Table, bookings: Array) -> str | None:
+    """A column such as no_choice, if it marks single rows of a booking and not whole bookings."""
+    for name in table.columns:
+        if is_opt_out(" ".join(word for word in words(name) if word not in ("is", "option"))):
+            flags = pd.Series(each(texts(table, name), flag))
+            marked = flags.astype(bool).groupby(bookings)
+            if flags.notna().all() and marked.sum().max() == 1 and not marked.all().any():
+                return name
+    return None
 
 
 def holds_slots(cells: list[str]) -> bool:

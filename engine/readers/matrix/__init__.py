@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain, islice
 
 from engine.errors import InputError, shorten
@@ -9,7 +10,7 @@ from engine.limits import MAX_TRIP_ROWS
 from engine.readers.archives import decompressed
 from engine.readers.formats import read_table
 from engine.readers.matrix.gaps import fill_gaps
-from engine.readers.matrix.pair_columns import is_pair_header
+from engine.readers.matrix.pair_columns import is_pair_header, names_distance
 from engine.readers.matrix.pairs import is_long, read_pairs
 from engine.readers.matrix.responses import read_response
 from engine.readers.matrix.square import read_square
@@ -30,7 +31,9 @@ _SNIFFED_ROWS = 200
 def read_matrix(source: Source, unit: str, is_diagonal_sure: bool = False) -> Matrix:
     if unit not in SECONDS_IN:
         raise InputError(f"The matrix's unit must be {', '.join(SECONDS_IN)}, not {shorten(unit)}.")
-    matrix = _read(decompressed(source), unit)
+    matrix = replace(_read(decompressed(source), unit), unit=unit)
+    if unit == "minutes" and names_distance(source.name):  # metres as seconds show in the speed
+        matrix = matrix.noting("Its name speaks of distances: check that it holds travel times.")
     return fill_gaps(matrix, is_diagonal_sure or matrix.is_diagonal_sure)
 
 

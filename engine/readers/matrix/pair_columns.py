@@ -104,7 +104,8 @@ def pair_columns(
     labels.sort(key=lambda pair: "id" not in _split(header[pair.origin]))
     if not labels and not coordinates:
         first = int(not header[0] and len(header) > 3)  # after a data frame's index
-        labels = [Ends(first, first + 1)]
+        others = [at for at in range(first, len(header)) if not _names_measure(header[at])]
+        labels = [Ends(*others[:2]) if others[1:] else Ends(first, first + 1)]
     taken = {at for pair in (*labels, *coordinates) for at in pair}
     numeric = {
         name: at
@@ -118,10 +119,19 @@ def pair_columns(
 def _time_column(source: Source, names: list[str]) -> str:
     if source.part in names:
         return str(source.part)
-    possible = [name for name in names if not names_distance(name)]
-    if names and not possible:
-        raise InputError(f"{source.name} holds distances ({shorten(names[0])}), not travel times.")
-    return source.choose_part(list(filter(names_time, names)) or possible, "column of times")
+    times, distances = list(filter(names_time, names)), list(filter(names_distance, names))
+    if distances and not times:
+        times = [name for name in names if "cost" in words(name) and name not in distances]
+        if not times:
+            raise InputError(
+                f"{source.name} holds distances ({shorten(distances[0])}), not travel times. If "
+                "another column holds those, name it time."
+            )
+    return source.choose_part(times or names, "column of times")
+
+
+def _names_measure(header: str) -> bool:
+    return bool(set(words(header)) & {"distance", "duration", "time", "seconds", "minutes", "km"})
 
 
 def _scale(source: Source, column: str, unit: str) -> float:

@@ -148,6 +148,8 @@ def _labels_beside(source: Source, document: Any, size: int) -> list[list[str]]:
 
 def _located(source: Source, matrix: Matrix, document: dict[str, Any]) -> Matrix:
     size = len(matrix.seconds)
+    if stops := dict(_indexed_stops(document, _DEEPEST)):
+        return _at_stops(matrix, [stops.get(at, {}) for at in range(size)])
     origins = _points(document.get("sources"), size)
     destinations = _points(document.get("destinations") or document.get("targets"), size)
     if origins is None or destinations is None:
@@ -155,6 +157,30 @@ def _located(source: Source, matrix: Matrix, document: dict[str, Any]) -> Matrix
     if not np.allclose(origins, destinations, rtol=0, atol=0.002):
         raise InputError(f"The sources and the destinations of {source.name} differ.")
     return replace(matrix, points=origins)
+
+
+def _indexed_stops(value: Any, depth: int) -> Iterator[tuple[float, dict[str, Any]]]:
+    """The jobs, shipments and vehicles' ends of a VROOM problem, by their rows in its matrix."""
+    if isinstance(value, dict) and depth:
+        for end in ("location", "start", "end"):
+            if isinstance(row := value.get(f"{end}_index"), float):
+                label = value.get("description") if end == "location" else "Depot"
+                yield row, {"location": value.get(end), "label": label}
+        value = [value.get(key) for key in ("vehicles", "jobs", "shipments", "pickup", "delivery")]
+    if isinstance(value, list):
+        for inner in filter(None, value):
+            yield from _indexed_stops(inner, depth - isinstance(inner, dict))
+
+
+def _at_stops(matrix: Matrix, stops: list[dict[str, Any]]) -> Matrix:
+    labels = [_text(stop.get("label")) for stop in stops]
+    points = _points(stops, len(stops))
+    if points is None and not all(labels):
+        raise InputError(
+            f"{matrix.source} orders its matrix by location_index, but does not say which place "
+            "each index is. Give every job a location or a description."
+        )
+    return replace(matrix, points=points, labels=[labels] if points is None else [])
 
 
 def _points(waypoints: Any, size: int) -> Array | None:

@@ -22,6 +22,7 @@ _NO_TIME = re.compile(
     re.IGNORECASE,
 )
 _CLOCK = re.compile(r"(?:0 days )?(\d{1,4}):([0-5]\d):([0-5]\d(?:\.\d{1,9})?)")
+_SHORT_CLOCK = re.compile(r"(\d{1,4}):([0-5]\d(?:\.\d{1,9})?)")
 _SPELT = re.compile(
     r"(?:PT)?(?=\d)(?:{0}h(?:ours?|rs?)? ?)?(?:{0}m(?:in(?:ute)?s?) ?|(?<=[TH]){0}M)?"
     r"(?:{0}s(?:ec(?:ond)?s?)?)?".format(r"(\d{1,12}(?:\.\d{1,12})?) ?"),
@@ -43,6 +44,8 @@ class Matrix:
     notes: list[str] = field(default_factory=list)
     #: Whether the file proves that its rows and columns are in the same order.
     is_diagonal_sure: bool = False
+    #: In which its bare numbers were read.
+    unit: str = "seconds"
 
     def noting(self, *notes: str) -> "Matrix":
         return replace(self, notes=[*self.notes, *notes])
@@ -68,6 +71,9 @@ class TimeCells:
             return number * self.scale
         if clock := _CLOCK.fullmatch(cell):
             return 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3])
+        if clock := _SHORT_CLOCK.fullmatch(cell):  # 1:30 is 90 s, unless the unit is hours
+            smaller_unit = 60 if self.scale == SECONDS_IN["hours"] else 1
+            return smaller_unit * (60 * int(clock[1]) + float(clock[2]))
         if spelt := _SPELT.fullmatch(cell):
             return sum(
                 float(part or 0) * size
