@@ -7,6 +7,7 @@ from dataclasses import replace
 from engine.errors import InputError
 from engine.readers import geodata
 from engine.readers.archives import choose_member, decompressed
+from engine.readers.databases import SQLITE
 from engine.readers.markup import read_xml
 from engine.readers.parquet import PARQUET, read_parquet
 from engine.readers.records import read_json
@@ -27,7 +28,7 @@ IsKnown = Callable[[str], bool]
 _JSON = re.compile(r"\s*(\{|\[\s*[\[{\]])")
 _XML = re.compile(r"\s*<[?!a-z]")
 _BINARY: dict[bytes | tuple[bytes, ...], Callable[[Source, int], Table]] = {
-    geodata.GEOPACKAGE: geodata.read_geopackage,
+    SQLITE: geodata.read_geopackage,
     geodata.FLATGEOBUF: geodata.read_flatgeobuf,
     PARQUET + b"\x15": read_parquet,
 }

@@ -10,13 +10,13 @@ from typing import Any
 
 from engine.errors import InputError
 from engine.readers import gdal
+from engine.readers.databases import keep_only_tables, may_lack_edits
 from engine.readers.rows import cell_text
 from engine.readers.shapes import GEOMETRY, wkb_cells
 from engine.readers.source import Source, read_member
 from engine.readers.table import Table, table_from_columns
 from engine.readers.text import guess_note
 
-GEOPACKAGE = b"SQLite format 3\x00"
 SHAPEFILE = b"\x00\x00\x27\x0a"
 FLATGEOBUF = (b"fgb\x03fgb\x00", b"fgb\x03fgb\x01")
 _WHAT = "geographic data"
@@ -26,13 +26,20 @@ _BYTEWISE = "ISO-8859-1"
 
 def read_geopackage(source: Source, most: int) -> Table:
     with gdal.staged(source, {"gpkg": source.content}, _WHAT) as path:
-        _keep_only_tables(path)
+        keep_only_tables(path)
+        _require_own_systems(path)
         layers = gdal.layers_in(path)
         mapped = [name for name, has_shapes in layers.items() if has_shapes]
         name = source.named_part(list(layers)) or source.choose_part(
             mapped or list(layers), "layer"
         )
-        return table_of(source, gdal.read_layer(source, path, name, most), most)
+        table = table_of(source, gdal.read_layer(source, path, name, most), most)
+    if may_lack_edits(source.content):
+        table.notes.append(
+            "It seems to have been open in another program, which keeps the latest edits in a -wal "
+            "file beside it. If any are missing, close that program and give the file again."
+        )
+    return table
 
 
 def read_flatgeobuf(source: Source, most: int) -> Table:
@@ -82,8 +89,6 @@ def read_esri(source: Source, document: dict[str, Any], most: int) -> Table:
         layer = gdal.read_layer(source, f"ESRIJSON:{path}", path.stem, most)
     table = table_of(source, layer, most)
     table.crs = next((_esri_crs(each) for each in systems if isinstance(each, dict)), None)
-    if document.get("exceededTransferLimit"):
-        table.notes.append("The server that wrote it says that it left out further places.")
     return table
 
 
@@ -104,14 +109,7 @@ def table_of(source: Source, layer: gdal.Layer, most: int) -> Table:
     return table
 
 
-def _keep_only_tables(path: Path) -> None:
-    """Views, triggers and virtual tables are programs, which can run for ever or open files."""
-    with closing(sqlite3.connect(path, isolation_level=None)) as database:
-        database.execute("PRAGMA writable_schema = ON")
-        database.execute(
-            "DELETE FROM sqlite_master WHERE sql NOT LIKE 'CREATE TABLE %' "
-            "AND sql NOT LIKE 'CREATE INDEX %' AND sql NOT LIKE 'CREATE UNIQUE INDEX %'"
-        )
+def _require_own_systems(path: Path) -> None:
     with closing(sqlite3.connect(path)) as database:
         for system in database.execute("SELECT * FROM gpkg_spatial_ref_sys"):
             gdal.require_self_contained(" ".join(map(str, system)))

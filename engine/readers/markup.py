@@ -12,10 +12,11 @@ from xml.etree.ElementTree import Element, SubElement
 
 from engine.errors import InputError, shorten
 from engine.readers import osm
+from engine.readers.completeness import cut_short
 from engine.readers.geodata import only_layer, table_of
 from engine.readers.shapes import GEOMETRY
 from engine.readers.source import Source
-from engine.readers.table import Table, require_rows, require_shape
+from engine.readers.table import Table, require_rows, require_shape, unique_names
 
 _KEPT = {
     *("Placemark", "name", "description", "MultiGeometry", "Point", "LineString", "LinearRing"),
@@ -31,7 +32,9 @@ _DEEPEST = 100
 def read_xml(source: Source, most: int) -> Table:
     root = _parse(source)
     if root.tag == "osm":
-        return osm.read_elements(source, osm.elements_in(root), most)
+        table = osm.read_elements(source, osm.elements_in(root), most)
+        table.notes += cut_short({"remark": root.findtext("remark")}, len(table.rows))
+        return table
     if root.tag == "gpx":
         return _through_gdal(
             source, "gpx", _GPX, [_pruned(each) for each in root.iter("wpt")], most
@@ -82,11 +85,16 @@ def _read_kml(source: Source, root: Element, most: int) -> Table:
         )
     folders = list(dict.fromkeys(folder for folder, _ in marks))
     fields = [_fields(mark) | ({"folder": folder} if folders[1:] else {}) for folder, mark in marks]
-    require_shape(source, len(marks), len({name for each in fields for name in each}))
+    names = dict.fromkeys(name for each in fields for name in each)
+    require_shape(source, len(marks), len(names))
+    aliases = {name: f"field{number}" for number, name in enumerate(names)}  # GDAL garbles others
     pruned = [
-        _with_fields(_pruned(mark), each) for (_, mark), each in zip(marks, fields, strict=True)
+        _with_fields(_pruned(mark), {aliases[name]: text for name, text in each.items()})
+        for (_, mark), each in zip(marks, fields, strict=True)
     ]
     table = _through_gdal(source, "kml", _KML, pruned, most)
+    own_names = {alias: name for name, alias in aliases.items()}
+    table.columns = unique_names(own_names.get(name, name) for name in table.columns)
     if folders[1:]:
         table.notes.append(
             f"Its {len(folders):,} folders were read together. To keep one, filter the rows "

@@ -10,6 +10,7 @@ from typing import Any
 from engine.errors import InputError
 from engine.limits import MAX_COLUMNS
 from engine.readers import osm
+from engine.readers.completeness import cut_short
 from engine.readers.coordinates import looks_like_point
 from engine.readers.geodata import is_esri, read_esri
 from engine.readers.headers import names_position
@@ -34,7 +35,10 @@ _SAMPLE = 50
 
 def read_json(source: Source, text: str, most: int, is_known: IsKnown) -> Table:
     try:
-        return _table(source, _parse(text), most, is_known)
+        document = _parse(text)
+        table = _table(source, document, most, is_known)
+        table.notes += cut_short(document, len(table.rows))
+        return table
     except json.JSONDecodeError as error:
         raise InputError(f"{source.name} is not valid JSON: {error}.") from None
     except RecursionError:
@@ -48,8 +52,8 @@ def _table(source: Source, document: Any, most: int, is_known: IsKnown) -> Table
         return read_esri(source, document, most)
     if isinstance(document, dict) and document.get("type") == "Topology":
         raise InputError(f"{source.name} is TopoJSON. Save it as GeoJSON.")
-    if _all_are(list, document) and not any(_all_are(dict, each) for each in document):
-        rows = (Row(at, [cell_text(cell) for cell in row]) for at, row in enumerate(document, 1))
+    if lists := _bare_rows(document):
+        rows = (Row(at, [cell_text(cell) for cell in row]) for at, row in enumerate(lists, 1))
         return table_from_rows(source, rows, most, is_known)
     records = _records_in(source, document, is_known)
     require_rows(source, len(records), most)
@@ -57,6 +61,14 @@ def _table(source: Source, document: Any, most: int, is_known: IsKnown) -> Table
     if isinstance(document, dict):
         table.crs = _flat(document.get("crs")).get("properties.name")
     return table
+
+
+def _bare_rows(document: Any) -> list[list[Any]] | None:
+    """A list of lists, which is the document or its only list or object."""
+    if isinstance(document, dict) and not _is_geojson(document) and len(_nested(document)) == 1:
+        (document,) = _nested(document).values()
+    is_rows = _all_are(list, document) and not any(_all_are(dict, each) for each in document)
+    return document if is_rows else None
 
 
 def _parse(text: str) -> Any:

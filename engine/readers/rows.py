@@ -31,7 +31,7 @@ class Row(NamedTuple):
 def read_rows(source: Source, most: int, notes: list[str]) -> Iterator[Row]:
     """The rows that are not empty. A workbook is refused once it proves far longer than `most`."""
     source = decompressed(source)
-    rows = _workbook_rows(source, most) if is_workbook(source) else _text_rows(source, notes)
+    rows = _workbook_rows(source, most, notes) if is_workbook(source) else _text_rows(source, notes)
     for number, cells in rows:
         cells = [cell.strip(_INVISIBLE) for cell in cells]
         if any(cells):
@@ -63,8 +63,19 @@ def _text_rows(source: Source, notes: list[str]) -> Iterator[Row]:
     if skipped:
         next(lines)
     reader, number = _split(lines, separator), skipped + 1
+    is_warned = False
     try:
         for cells in reader:
+            if (
+                skipped + reader.line_num > number
+                and not is_warned
+                and _holds_rows(cells, separator)
+            ):
+                is_warned = True
+                notes.append(
+                    f"A cell in line {number} holds what look like further rows, and they are not "
+                    'read. Is a quote (") left open there, or used as a ditto mark?'
+                )
             yield Row(number, cells)
             number = skipped + reader.line_num + 1
     except csv.Error as error:
@@ -72,6 +83,15 @@ def _text_rows(source: Source, notes: list[str]) -> Iterator[Row]:
             f"{source.name}, line {number}: the text cannot be split into fields ({error}). "
             "Is a quote left open?"
         ) from None
+
+
+def _holds_rows(cells: list[str], separator: str) -> bool:
+    """Whether a later line of some cell has figures, and about as many fields as the row itself."""
+    return any(
+        line.count(separator) >= max(2, len(cells) - 2) and re.search(r"\d", line)
+        for cell in cells
+        for line in cell.split("\n")[1:]
+    )
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -118,8 +138,9 @@ def _could_be_header(cells: list[str]) -> bool:
     return any(cells) and not any(re.search(r"\d[.,]\d|^\s*-?\d+\s*$", cell) for cell in cells)
 
 
-def _workbook_rows(source: Source, most: int) -> Iterator[Row]:
-    filled = (row for row in workbook_rows(source) if any(value is not None for value in row[1]))
+def _workbook_rows(source: Source, most: int, notes: list[str]) -> Iterator[Row]:
+    rows = workbook_rows(source, notes)
+    filled = (row for row in rows if any(value is not None for value in row[1]))
     width = 0
     for count, (number, values) in enumerate(filled):
         if count > 2 * most + _SNIFFED_LINES:

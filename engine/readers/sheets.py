@@ -28,6 +28,18 @@ _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _EMPTY_RUN = re.compile(
     rb'(number-rows-repeated=")\d{5,}("[^<>]*>(?:\s|<table:table-cell(?![^<>]*value)[^<>]*/>)*+</)'
 )
+#: Comments and pictures, whose text GDAL would join to that of their cell.
+_FLOATING = re.compile(
+    rb"<(office:annotation|draw:frame|draw:custom-shape)(?:\s[^<>]*)?(?<!/)>.*?(?:</\1>|\Z)", re.S
+)
+_HIDDEN_ROW = re.compile(
+    rb'<(?:\w+:)?row\s[^<>]*\bhidden="(?:1|true)"'
+    rb'|<table:table-row\s[^<>]*visibility="(?:filter|collapse)"'
+)
+_HIDDEN_NOTE = (
+    "The workbook has rows that are hidden, by a filter or by hand. They are read like the others. "
+    "To leave them out, copy the visible rows to a new sheet."
+)
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
@@ -39,11 +51,11 @@ def is_workbook(source: Source) -> bool:
     return _EXCEL_PART in names or {_OPEN_DOCUMENT_PART, "mimetype"} <= names
 
 
-def workbook_rows(source: Source) -> Rows:
+def workbook_rows(source: Source, notes: list[str]) -> Rows:
     """Of the sheet that the user named, or the only one that holds a table."""
     try:
         with warnings.catch_warnings(action="ignore"):
-            sheets = _sheets(source)
+            sheets = _sheets(source, notes)
             widths = {name: _width(rows()) for name, rows in sheets.items()}
         used = [name for name, width in widths.items() if width]
         tables = [name for name in used if widths[name] > 1]
@@ -55,10 +67,12 @@ def workbook_rows(source: Source) -> Rows:
         raise InputError(f"{source.name} cannot be read as a workbook ({error}).") from None
 
 
-def _sheets(source: Source) -> Sheets:
+def _sheets(source: Source, notes: list[str]) -> Sheets:
     if source.content.startswith(OLD_EXCEL):
-        return _old_excel_sheets(source)
+        return _old_excel_sheets(source, notes)
     parts = _xml_parts(source)
+    if any(map(_HIDDEN_ROW.search, parts.values())):
+        notes.append(_HIDDEN_NOTE)
     return _excel_sheets(parts) if _EXCEL_PART in parts else _open_document_sheets(source, parts)
 
 
@@ -114,10 +128,14 @@ def _excel_rows(stored: Any, typed: Any) -> Rows:
         yield number, values
 
 
-def _old_excel_sheets(source: Source) -> Sheets:
+def _old_excel_sheets(source: Source, notes: list[str]) -> Sheets:
     import xlrd
 
-    book = xlrd.open_workbook(file_contents=source.content, logfile=StringIO(), ragged_rows=True)
+    book = xlrd.open_workbook(
+        file_contents=source.content, logfile=StringIO(), ragged_rows=True, formatting_info=True
+    )
+    if any(row.hidden for sheet in book.sheets() for row in sheet.rowinfo_map.values()):
+        notes.append(_HIDDEN_NOTE)
 
     def value_of(cell: Any) -> Any:
         if cell.ctype == xlrd.XL_CELL_ERROR:
@@ -138,7 +156,9 @@ def _open_document_sheets(source: Source, parts: dict[str, bytes]) -> Sheets:
         values = map(list, zip(*layer.columns.values(), strict=True))
         return zip(layer.numbers, values, strict=False)
 
-    content = _EMPTY_RUN.sub(rb"\g<1>1\2", parts[_OPEN_DOCUMENT_PART])
+    content = _FLOATING.sub(b"", parts[_OPEN_DOCUMENT_PART])
+    content = content.replace(b":covered-table-cell", b":table-cell")  # GDAL would skip them
+    content = _EMPTY_RUN.sub(rb"\g<1>1\2", content)
     if _cells_once_repeated(content) > MAX_CELLS:
         raise InputError(f"{source.name} has more cells than the limit of {MAX_CELLS:,}.")
     files = {"ods": _zipped({_OPEN_DOCUMENT_PART: content})}

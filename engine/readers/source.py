@@ -15,8 +15,9 @@ from typing import IO, Any
 
 from engine.errors import InputError, shorten
 from engine.limits import MAX_UNPACKED_MB, MAX_UPLOAD_MB
+from engine.readers.databases import may_lack_edits, with_edits
 from engine.readers.numbers import DecimalMark
-from engine.readers.text import Decoded, decode, is_unicode, read_file, require_size
+from engine.readers.text import Decoded, decode, is_file, is_unicode, read_file, require_size
 
 ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 #: What the standard library's decompressors raise on bad data.
@@ -46,7 +47,12 @@ class Source:
 
     @classmethod
     def at(cls, path: str | Path, **options: Any) -> "Source":
-        content = read_file(Path(path), options.get("megabytes", MAX_UPLOAD_MB))
+        """The file at a path. A GeoPackage that is open elsewhere comes with its latest edits."""
+        megabytes, edits = options.get("megabytes", MAX_UPLOAD_MB), Path(f"{path}-wal")
+        content = read_file(Path(path), megabytes)
+        if may_lack_edits(content):
+            unsaved = read_file(edits, megabytes) if is_file(edits) else b""
+            content = with_edits(content, unsaved, Path(path).name)
         return cls(Path(path).name, content, **options)
 
     @property

@@ -118,16 +118,11 @@ def table_from_rows(
     header = listed[position].cells
     if is_workbook(source):  # a cell is never in the wrong column, but may be in an unnamed one
         header = _fitted(header, max(len(row.cells) for row in listed))
+    elif _has_row_names(header, body):
+        header = ["", *header]
+        notes.append("The header is one name short, so the first column was taken for row numbers.")
     table = Table(source, unique_names(header), [], notes=notes)
-    for number, cells in body:
-        if len(cells) > len(header):
-            cells = _rejoined(cells)
-        fitted = _fitted(cells, len(header))
-        if fitted == header:  # files that were pasted together
-            continue
-        if any(cells[len(header) :]):
-            table.broken[number] = f"it has {len(cells)} fields, but the header has {len(header)}"
-        table.rows.append(Row(number, fitted))
+    _fill(table, header, body)
     require_rows(source, len(table.rows), most)
     return table
 
@@ -170,6 +165,54 @@ def unique_names(header: Iterable[str]) -> list[str]:
     return names
 
 
+def _fill(table: Table, header: list[str], body: list[Row]) -> None:
+    """Adds the rows. In files that were pasted together, each part follows its own header."""
+    spellings = {spell(name) for name in header if name for spell in (str, str.lower, str.title)}
+    spellings |= {name.upper() for name in spellings}
+    order: list[int] = []
+    for number, cells in body:
+        if len(cells) > len(header):
+            cells = _rejoined(cells)
+        fitted = _fitted(cells, len(header))
+        if fitted == header:
+            order = []
+        elif len(spellings.intersection(cells)) > 1 and not _has_figures(cells):
+            order = _order_under(table, header, Row(number, cells))
+        else:
+            if any(cells[len(header) :]):
+                fault = f"it has {len(cells)} fields, but the header has {len(header)}"
+                table.broken[number] = fault
+            table.rows.append(Row(number, [fitted[at] for at in order] if order else fitted))
+
+
+def _order_under(table: Table, header: list[str], second: Row) -> list[int]:
+    """Where each of the first header's columns stands under a second header."""
+    wanted = [words(name) for name in header]
+    found = [words(name) for name in _fitted(second.cells, len(header))]
+    if sorted(found) != sorted(wanted) or any(second.cells[len(header) :]):
+        raise InputError(
+            f"{table.source.name}, row {second.number} is a second header, with other columns than "
+            "the first. Give all rows the same columns, or keep each table in a file of its own."
+        )
+    if found == wanted:
+        return []
+    table.notes.append(f"From row {second.number} on, the columns follow the header in that row.")
+    return [found.index(name) for name in wanted]
+
+
+def _has_row_names(header: list[str], body: list[Row]) -> bool:
+    """Whether each row starts with a rising number that has no header, as R writes them."""
+    if not all(len(cells) == len(header) + 1 and cells[0].isdecimal() for _, cells in body):
+        return False
+    numbers = [int(cells[0][:18]) for _, cells in body]
+    is_an_id = {"id", "name", "no", "nr"} & set(words(header[0])) and "." in body[0].cells[1]
+    return numbers == sorted(set(numbers)) and any(row.cells[-1] for row in body) and not is_an_id
+
+
+def _has_figures(cells: list[str]) -> bool:
+    return any(re.search(r"\d[.,]\d{3}|^-?\d+(?:[.,]\d+)?$", cell[:200]) for cell in cells)
+
+
 def _within_limits(source: Source, rows: Iterable[Row], notes: list[str]) -> Iterator[Row]:
     """Refuses a table as soon as it is too large. A few cells far to its right do not count."""
     strays = 0
@@ -180,9 +223,8 @@ def _within_limits(source: Source, rows: Iterable[Row], notes: list[str]) -> Ite
             if strays <= _STRAY_CELLS and not all(cells[:MAX_COLUMNS]):
                 filled = [at for at, cell in enumerate(cells[:MAX_COLUMNS], 1) if cell]
                 cells = cells[: max(filled, default=0)]
-                notes += [
-                    f"Row {number} has a stray cell far to the right, which is ignored."
-                ] * bool(beyond)
+                if beyond:
+                    notes.append(f"Row {number} has a stray cell far to the right. It is ignored.")
         require_shape(source, height, len(cells))
         if cells:
             yield Row(number, cells)
@@ -197,21 +239,19 @@ def _rejoined(cells: list[str]) -> list[str]:
 
 
 def _header_position(rows: list[Row], is_known: Callable[[str], bool]) -> int | None:
-    def has_figures(row: Row) -> bool:
-        return any(re.search(r"\d[.,]\d{3}|^-?\d+(?:[.,]\d+)?$", cell[:200]) for cell in row.cells)
-
     def is_data(row: Row) -> bool:
-        return has_figures(row) and sum(map(bool, row.cells)) >= min(usual, 3)
+        return _has_figures(row.cells) and sum(map(bool, row.cells)) >= min(usual, 3)
 
     if not rows:
         return None
     usual = Counter(sum(map(bool, row.cells)) for row in reversed(rows)).most_common(1)[0][0]
     first_data = next((at for at, row in enumerate(rows) if is_data(row)), len(rows))
     scores = {
-        at: (known, -has_figures(row), at if first_data < len(rows) else -at)
+        at: (known, -_has_figures(row.cells), at if first_data < len(rows) else -at)
         for at, row in enumerate(rows[: first_data + 1])
         for known in [sum(map(is_known, row.cells))]
-        if known >= 2 or (not has_figures(row) and (known or 2 * sum(map(bool, row.cells)) > usual))
+        if known >= 2
+        or (not _has_figures(row.cells) and (known or 2 * sum(map(bool, row.cells)) > usual))
     }
     return max(scores, key=scores.__getitem__, default=None)
 
