@@ -17,7 +17,7 @@ import pandas as pd
 import pytest
 
 from engine import InputError
-from engine.readers import archives, parquet
+from engine.readers import parquet
 from tests.files.test_awkward_places import INPUTS
 from tests.files.test_places import CLEAN, CSV, ESRI, GEO, KML, assert_clean, read, workbook, zipped
 
@@ -139,10 +139,9 @@ def test_the_paths_in_an_archive_lead_nowhere(tmp_path):
 
 
 @pytest.mark.parametrize("packer", [gzip, bz2, lzma])
-def test_a_compressed_file_is_refused_by_its_unpacked_size(packer, monkeypatch):
-    monkeypatch.setattr(archives, "MAX_UPLOAD_MB", 1)
+def test_a_compressed_file_is_refused_by_its_unpacked_size(packer):
     with pytest.raises(InputError, match="unpacks to over"):
-        read(packer.compress(b"1" * 2**21))
+        read(packer.compress(b"1" * 2**21), megabytes=1)
 
 
 def test_parquet_and_repeated_cells_are_refused_by_their_unpacked_size(monkeypatch):

@@ -123,7 +123,7 @@ def test_weights_count_as_repeated_bookings():
     weighted = fitted(LOG.assign(weight=1 + 8 * is_heavy))
     pd.testing.assert_frame_equal(counted.estimates, repeated.estimates)
     assert (counted.bookings, weighted.bookings) == (1200, 400)
-    assert weighted.settings() == repeated.settings()
+    assert weighted.estimates["estimate"].tolist() == pytest.approx(repeated.estimates["estimate"])
     # Kish's effective size is 171 bookings, so errors are about √(1200 / 171) times as large.
     ratios = weighted.estimates["standard_error"] / repeated.estimates["standard_error"]
     assert np.mean(ratios) == pytest.approx(2.65, rel=0.1)

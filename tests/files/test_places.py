@@ -320,7 +320,7 @@ def test_a_bad_file_gets_its_cause(content, cause):
 def test_an_archive_is_refused_by_its_unpacked_size(monkeypatch):
     monkeypatch.setattr(sources, "MAX_UNPACKED_MB", 1)
     with pytest.raises(InputError, match="unpacks to over"):
-        read(zipped({"mine.csv": bytes(2**21)}))
+        read(zipped({"mine.csv": bytes(2**21)}), megabytes=1)
 
 
 def test_a_file_is_refused_by_its_size_before_it_is_read(tmp_path):
