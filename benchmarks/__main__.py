@@ -18,7 +18,7 @@ from benchmarks import (
     roads,
     waits,
 )
-from engine.paths import ROOT
+from engine.runtime.paths import ROOT
 from scripts.markdown import fill_tables, markdown_table
 
 BENCHMARKS = {

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.figures import Figure
 from benchmarks.waits import command_seconds
-from engine.paths import ROOT
+from engine.runtime.paths import ROOT
 
 #: Each carrier of the public data, its highest home price, and the aim.
 CARRIERS = {"linz": (7.95, "120 s"), "seattle": (6.95, "30 s")}

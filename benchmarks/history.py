@@ -12,7 +12,7 @@ import pandas as pd
 import psutil
 
 from benchmarks.figures import Figure
-from engine.limits import MAX_PARCEL_ROWS
+from engine.basics.limits import MAX_PARCEL_ROWS
 from tests.processes import program
 
 MILLION, LOCKERS = 1_000_000, 300

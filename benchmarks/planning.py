@@ -9,7 +9,7 @@ from pathlib import Path
 
 from benchmarks.episode import ten_times_seattle
 from benchmarks.figures import Figure
-from engine.exports import to_csv
+from engine.writers.tables import to_csv
 from tests.processes import program
 
 STATIC = "--policy static-uniform --preset near-6"

@@ -11,7 +11,7 @@ from statistics import median
 
 from benchmarks.figures import Figure
 from benchmarks.waits import elapsed
-from engine.paths import ROOT
+from engine.runtime.paths import ROOT
 
 RELEASE = "978aa18"
 #: Plays a batch for each line that it is sent, and answers with the CPU time.

@@ -12,7 +12,7 @@ import numpy as np
 import psutil
 
 from benchmarks.figures import Figure
-from engine.exports import to_csv
+from engine.writers.tables import to_csv
 from tests.extracts import city, network_at
 
 PLACES = 1000

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from engine.basics.limits import MAX_PARCEL_LOG_MB
 from engine.compute.runner import Progress, Runner, open_runner, silent
 from engine.experiment.cautions import sweep_cautions
 from engine.experiment.evaluation import evaluate
@@ -16,13 +17,12 @@ from engine.experiment.ranges import Range, policy_by_world
 from engine.experiment.studies import find_study
 from engine.experiment.sweep import Cell, grid_cells, sweep_table
 from engine.experiment.verdicts import TRAINING_LUCK, customers_pay, reservations, with_fixed_prices
-from engine.geotables import with_points
-from engine.limits import MAX_PARCEL_LOG_MB
 from engine.network.load import load_network
 from engine.network.network import Network
 from engine.policies import BASELINE, POLICIES, find_policies
 from engine.readers.source import Source
 from engine.scenario import Scenario
+from engine.writers.geotables import with_points
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame

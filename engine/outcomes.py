@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.jit import Array
+from engine.basics.money import Money, write
 from engine.model.accounts import accounts, customers, seconds_driven, total_surplus
 from engine.model.rent import locker_rents
 from engine.model.shift import AS_ASSUMED, Shift
-from engine.money import Money, write
 from engine.network.network import Network
+from engine.runtime.jit import Array
 from engine.scenario import Scenario
 
 HIGHER, NEITHER, LOWER = 1, 0, -1

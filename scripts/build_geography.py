@@ -14,9 +14,9 @@ from itertools import product
 import numpy as np
 import shapely
 
-from engine.gazetteer import SQUARE_DEGREES, STEP, WORLD, square_name
+from engine.basics.gazetteer import SQUARE_DEGREES, STEP, WORLD, square_name
 from engine.network.backdrop import area_of, only_areas, polygons_of
-from engine.paths import ASSETS
+from engine.runtime.paths import ASSETS
 from lockerlab.drawing.geography import SEATTLE_AREA
 
 Town = tuple[str, float, float, int]

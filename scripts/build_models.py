@@ -8,12 +8,12 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from engine import paths
 from engine.compute.runner import Runner
 from engine.experiment.studies import STUDIES
 from engine.experiment.survival import stages
 from engine.network.load import load_network
 from engine.policies import POLICIES
+from engine.runtime import paths
 from engine.scenario import BUILT_IN_NETWORK, PRESETS, Scenario, apply_preset
 from engine.training.cache import own_folder
 from engine.training.models import Models

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from engine.geometry import great_circle_km
-from engine.jit import Array
+from engine.basics.geometry import great_circle_km
 from engine.network.network import Network
-from engine.paths import ASSETS
+from engine.runtime.jit import Array
+from engine.runtime.paths import ASSETS
 
 SEED = 2026
 DEPOT = (47.465, -122.231)

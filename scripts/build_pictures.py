@@ -4,7 +4,7 @@ import io
 
 from PIL import Image
 
-from engine.paths import ROOT
+from engine.runtime.paths import ROOT
 from tests.browser.driver import Visitor, open_chromium
 from tests.processes import dashboard
 

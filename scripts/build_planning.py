@@ -10,12 +10,12 @@ from engine.experiment.evaluation import evaluate
 from engine.network.load import load_network
 from engine.network.network import Network
 from engine.outcomes import OUTCOMES
-from engine.paths import ROOT
 from engine.planning.limits import Limits
 from engine.planning.plan import Plan, make_plan
 from engine.planning.request import Request
 from engine.planning.sites import Sites, network_with
 from engine.policies import BASELINE
+from engine.runtime.paths import ROOT
 from engine.scenario import Scenario, apply_preset
 from scripts.markdown import fill_tables
 from scripts.rival_siting import maximal_covering, p_median

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from engine.basics.intervals import mean_interval
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import Evaluation, evaluate
 from engine.experiment.paper import paper_table, reproduce
@@ -18,12 +19,11 @@ from engine.experiment.stress import stress_test
 from engine.experiment.studies import STUDIES
 from engine.experiment.survival import DYNAMIC, survival
 from engine.experiment.sweep import sweep_table
-from engine.intervals import mean_interval
 from engine.network.load import load_network
 from engine.network.network import Network
 from engine.outcomes import OUTCOMES
-from engine.paths import ASSETS, ROOT
 from engine.policies import BASELINE, POLICIES
+from engine.runtime.paths import ASSETS, ROOT
 from engine.scenario import BUILT_IN_NETWORK, PRESETS, Scenario, apply_preset
 from scripts.markdown import fill_tables
 

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from engine.outcomes import OUTCOMES
-from engine.paths import ROOT
+from engine.runtime.paths import ROOT
 from engine.scenario import PRESETS, SETTINGS, spell
 from scripts.markdown import fill_tables
 

@@ -9,7 +9,6 @@ import tempfile
 from pathlib import Path
 from unittest import mock
 
-from engine import paths
 from engine.carrier.advice import first_figures, make_advice
 from engine.carrier.pilot import USUAL_PCT, design_pilot
 from engine.carrier.price_list import prices_by_place
@@ -25,6 +24,7 @@ from engine.planning.request import Request
 from engine.planning.review import futures, next_steps, profit_by_count, split_gain
 from engine.planning.risks import plan_risks
 from engine.policies import BASELINE
+from engine.runtime import paths
 from engine.scenario import Scenario
 from lockerlab.views.ahead import for_explore
 

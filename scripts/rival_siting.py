@@ -4,9 +4,9 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array, eye_array, hstack
 
-from engine.geometry import great_circle_km
-from engine.jit import Array
+from engine.basics.geometry import great_circle_km
 from engine.network.network import Network
+from engine.runtime.jit import Array
 
 #: The p-median may send a home to any of this many nearest sites.
 NEAREST = 120

@@ -4,11 +4,11 @@ import shutil
 import pytest
 from hypothesis import HealthCheck, settings
 
-from engine import paths
 from engine.behaviour.describe import describe
 from engine.behaviour.operation import Operation
 from engine.compute.runner import TALLIES, Runner
 from engine.network.store import save_network
+from engine.runtime import paths
 from lockerlab.cli import main
 from tests.carriers import ANSWERS, TOWN
 from tests.helpers import SMALL, make_town

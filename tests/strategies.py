@@ -2,8 +2,8 @@
 
 from hypothesis import strategies as st
 
+from engine.basics.slots import SLOT_NAMES
 from engine.scenario import SETTINGS, Scenario
-from engine.slots import SLOT_NAMES
 from tests.helpers import make_town, rough_town
 
 #: These only make a run longer.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from engine.jit import Array
+from engine.runtime.jit import Array
 
 
 @dataclass(frozen=True)

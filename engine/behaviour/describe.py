@@ -4,17 +4,17 @@ import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from engine.basics.grid import Grid
+from engine.basics.money import Money
+from engine.basics.slots import MAX_SLOTS
 from engine.behaviour.match import Match, Targets, match_customers
 from engine.behaviour.operation import Operation
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
-from engine.grid import Grid
-from engine.money import Money
 from engine.network.network import Network
 from engine.policies import BASELINE
 from engine.scenario import SETTINGS, Scenario
 from engine.scenario.lists import entries
-from engine.slots import MAX_SLOTS
 
 #: What is assumed where the carrier is not asked, or does not know.
 ALL_DAY = "8-18"

@@ -5,6 +5,8 @@ import math
 import numpy as np
 import pandas as pd
 
+from engine.basics.limits import MAX_SEGMENTS
+from engine.basics.slots import SLOT_NAMES
 from engine.behaviour.choices import Choices
 from engine.behaviour.fitted import Behaviour, Score
 from engine.behaviour.logit import CONSTANT, UnidentifiedError
@@ -21,10 +23,8 @@ from engine.behaviour.terms import (
 )
 from engine.behaviour.units import DISTANCE_UNITS, distance_unit_of, is_in_cents
 from engine.errors import InputError
-from engine.limits import MAX_SEGMENTS
 from engine.readers.log import BookingLog
 from engine.readers.log_options import OPT_OUT
-from engine.slots import SLOT_NAMES
 
 __all__ = ["DISTANCE_UNITS", "Behaviour", "estimate_behaviour"]
 

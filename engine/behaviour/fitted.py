@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from engine.basics.intervals import NORMAL_95
+from engine.basics.slots import SLOT_NAMES
 from engine.behaviour.units import DistanceUnit
 from engine.errors import InputError
-from engine.intervals import NORMAL_95
 from engine.readers.log_options import HOME, OPT_OUT
 from engine.scenario import SETTINGS, Scenario, spell
 from engine.scenario.lists import AUTO, entries, one_each
 from engine.scenario.sections.guess import range_within
-from engine.slots import SLOT_NAMES
 
 #: The window of a log without slots, unless the scenario has a single one already.
 ALL_DAY = "8-20"

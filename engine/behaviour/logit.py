@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.errors import InputError
-from engine.jit import Array
+from engine.runtime.jit import Array
 
 CONSTANT = "it never varies apart from the other attributes"
 #: A last step of this size, in standard deviations of an attribute, is no rounding error.

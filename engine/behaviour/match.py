@@ -10,19 +10,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from engine.basics.slots import SLOT_NAMES
 from engine.compute.runner import Job, Runner
 from engine.errors import InputError
 from engine.experiment.matching import LONGEST_STEP, MOST_TRIALS, solve_appeals
-from engine.jit import Array
 from engine.model.accounts import mean_pct
 from engine.model.price_lists import uniform_prices
 from engine.model.rule import fixed_rule
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
+from engine.runtime.jit import Array
 from engine.scenario import SETTINGS, Scenario
 from engine.scenario.declare import UTILITY
 from engine.scenario.lists import AUTO, numbers
-from engine.slots import SLOT_NAMES
 
 #: A logit gives every option some share, so none can be matched to 0.
 LEAST_PCT = 0.1

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from scipy.special import log_softmax
 
 from engine.behaviour.choices import Choices
-from engine.jit import Array
+from engine.runtime.jit import Array
 
 
 class Parameters(NamedTuple):

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
+from engine.basics.limits import MAX_ARRIVALS
 from engine.behaviour.match import LEAST_PCT
 from engine.errors import InputError
-from engine.limits import MAX_ARRIVALS
 from engine.scenario import SETTINGS
 
 

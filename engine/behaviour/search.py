@@ -10,7 +10,7 @@ from scipy.optimize import Bounds, minimize
 from engine.behaviour.choices import Choices
 from engine.behaviour.logit import fit_logit
 from engine.behaviour.mixture import Mixture, Parameters
-from engine.jit import Array
+from engine.runtime.jit import Array
 
 MOST_SIMILARITY = 0.9
 #: Segments get from 12 to 48 starts: more on a short log, where they are cheap and optima many.

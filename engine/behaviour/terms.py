@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from engine.basics.slots import SLOT_NAMES
 from engine.behaviour.choices import Choices
 from engine.behaviour.logit import UnidentifiedError
 from engine.behaviour.mixture import Parameters
 from engine.readers.log_options import HOME, LOCKER, OPT_OUT
 from engine.scenario import SETTINGS
-from engine.slots import SLOT_NAMES
 
 #: The terms in which segments differ. `HOME` is the first home option's appeal, and each other
 #: slot has a term for how much more it appeals.

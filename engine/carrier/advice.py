@@ -7,6 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
+from engine.basics.intervals import Interval
 from engine.carrier.options import OPTIONS
 from engine.compute import store
 from engine.compute.runner import Runner
@@ -15,7 +16,6 @@ from engine.experiment.growing import first_days
 from engine.experiment.guesses import guessed_worlds
 from engine.experiment.keys import summary_key
 from engine.experiment.ranges import Range, Setup, effect_of, gains_by_world
-from engine.intervals import Interval
 from engine.network.network import Network
 from engine.policies import BASELINE
 from engine.scenario import Scenario

@@ -7,12 +7,12 @@ import numpy as np
 
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
-from engine.jit import Array
 from engine.model.accounts import total_surplus
 from engine.model.price_lists import PriceList, own_values
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
 from engine.policies import BASELINE, BEST_FIXED, POLICIES
+from engine.runtime.jit import Array
 from engine.scenario import Scenario, presets_in
 from engine.scenario.sections.pricing import MODES, TIERS
 from engine.training.fixed_prices import price_list, two_prices

@@ -11,20 +11,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from engine.basics.grid import Grid
+from engine.basics.intervals import NORMAL_95
+from engine.basics.limits import MAX_LOG_ROWS
 from engine.compute import store
 from engine.compute.runner import Runner
 from engine.errors import InputError, shorten
 from engine.experiment.evaluation import evaluate
 from engine.experiment.keys import summary_key
-from engine.grid import Grid
-from engine.intervals import NORMAL_95
-from engine.jit import Array
-from engine.limits import MAX_LOG_ROWS
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
 from engine.policies import BASELINE
 from engine.replay.exports import booking_log
 from engine.replay.recording import Recording, record
+from engine.runtime.jit import Array
 from engine.scenario import Scenario
 
 USUAL_PCT = 20.0

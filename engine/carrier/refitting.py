@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
+from engine.basics.limits import MAX_ARRIVALS
 from engine.behaviour.fitted import Behaviour
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
-from engine.limits import MAX_ARRIVALS
 from engine.network.network import Network
 from engine.policies import BASELINE
 from engine.scenario import Scenario

@@ -3,16 +3,16 @@
 import math
 from collections.abc import Iterator
 
+from engine.basics.money import Money
+from engine.basics.words import count
 from engine.carrier.advice import Advice, Step
 from engine.carrier.options import OPTIONS
 from engine.carrier.pilot import Pilot
 from engine.experiment.guesses import DRAWS
 from engine.experiment.ranges import BEST, WORST
 from engine.experiment.verdicts import NOTABLE_LOSS, TRAINING_LUCK
-from engine.money import Money
 from engine.network.doubts import doubts_about_places
 from engine.policies import POLICIES
-from engine.words import count
 
 #: Each guess as the subject of a sentence, and how a value of it is written.
 GUESSES = {

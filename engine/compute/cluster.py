@@ -13,11 +13,11 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from typing import Any
 
-from engine import fingerprints
 from engine.compute.executors import Result, Task
 from engine.errors import InputError, shorten
-from engine.memo import Memo, digest
 from engine.network.network import Network
+from engine.runtime import fingerprints
+from engine.runtime.memo import Memo, digest
 
 CONNECT_SECONDS = 10
 WAIT_FOR_WORKER_SECONDS = 20
@@ -109,7 +109,7 @@ def _doorman() -> Callable[[bytes, bytes], tuple[bool, object]]:
 
     def admit(task: bytes, network: bytes) -> tuple[bool, object]:
         try:
-            from engine.fingerprints import ENGINE
+            from engine.runtime.fingerprints import ENGINE
         except Exception:
             return False, None
         if ours != ENGINE:

@@ -6,9 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine import fingerprints
-from engine.jit import Array
-from engine.memo import digest
 from engine.model.accounts import tally
 from engine.model.episode import Played, play
 from engine.model.places import PlaceTally, tally_places
@@ -18,6 +15,9 @@ from engine.model.shift import AS_ASSUMED, Shift
 from engine.model.streams import Purpose, Stream, Variation, draw_customers
 from engine.model.world import World, population_of, world_inputs, world_of
 from engine.network.network import Network
+from engine.runtime import fingerprints
+from engine.runtime.jit import Array
+from engine.runtime.memo import digest
 from engine.scenario import Scenario
 
 #: Long enough to hide Python's share, short enough to be abandoned at once.

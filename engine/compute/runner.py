@@ -12,11 +12,11 @@ from engine.compute import store, warming
 from engine.compute.cluster import Cluster
 from engine.compute.executors import Executor, Result, Task, Threads
 from engine.compute.jobs import Counts, Job, tally_job, world_key
-from engine.jit import Array
-from engine.memo import Memo
 from engine.model.episode import play_episodes
 from engine.model.streams import Purpose
 from engine.network.network import Network
+from engine.runtime.jit import Array
+from engine.runtime.memo import Memo
 
 #: Told what is being done and the share of it that is finished. It may raise to abandon the work.
 Progress = Callable[[str, float], None]

@@ -19,8 +19,8 @@ from typing import Any
 import diskcache
 import numpy as np
 
-from engine import paths
-from engine.jit import Array
+from engine.runtime import paths
+from engine.runtime.jit import Array
 
 MEGABYTES = 500
 _DAMAGE = (ValueError, TypeError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)

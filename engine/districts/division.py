@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from engine.basics.limits import MAX_DISTRICTS
+from engine.basics.words import count
 from engine.errors import InputError
-from engine.geotables import WGS84, with_points
-from engine.jit import Array
-from engine.limits import MAX_DISTRICTS
 from engine.network.network import DEPOT, Network
 from engine.readers.outlines import Outlines
-from engine.words import count
+from engine.runtime.jit import Array
+from engine.writers.geotables import WGS84, with_points
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame

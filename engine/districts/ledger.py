@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.compute.jobs import Job, play_job
-from engine.jit import Array, entry_point, kernel
 from engine.model.choice import OPT_OUT
 from engine.model.streams import ABSENT
 from engine.model.world import LOCKERS, World
@@ -18,6 +17,7 @@ from engine.network.network import DEPOT, Network
 from engine.network.travel import Roads
 from engine.routing.limits import RouteLimits
 from engine.routing.savings import NO_STOP, STOP, merge_routes
+from engine.runtime.jit import Array, entry_point, kernel
 
 #: What a stop, and then an order, bears of the day's work. `accounts` reads these names.
 _WORK = ("driving_seconds", "routes", "locker_stops")

@@ -5,21 +5,21 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from engine.basics.intervals import mean_interval
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
 from engine.districts.division import Division
 from engine.districts.ledger import LedgerJob, keep_ledger
-from engine.exports import to_csv
-from engine.geotables import geo_file
-from engine.intervals import mean_interval
-from engine.jit import Array
 from engine.model.accounts import accounts
 from engine.model.rent import locker_rents
 from engine.model.runs import run_days
 from engine.model.streams import Purpose, Stream
 from engine.policies import BASELINE, POLICIES
+from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.training.models import Models
+from engine.writers.geotables import geo_file
+from engine.writers.tables import to_csv
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame

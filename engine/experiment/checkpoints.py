@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from engine import fingerprints, paths
-from engine.memo import digest
+from engine.runtime import fingerprints, paths
+from engine.runtime.memo import digest
 
 VERSION = 1
 KEPT_DAYS = 30

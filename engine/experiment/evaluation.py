@@ -7,12 +7,11 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
+from engine.basics.intervals import Interval, mean_interval
 from engine.compute.jobs import Counts, Job
 from engine.compute.runner import Runner
 from engine.experiment.places import worst_tenth_optout
 from engine.experiment.verdicts import guard_failures
-from engine.intervals import Interval, mean_interval
-from engine.jit import Array
 from engine.model.places import PlaceTally
 from engine.model.rent import locker_rents
 from engine.model.runs import run_days
@@ -22,6 +21,7 @@ from engine.network.doubts import doubts_about_places
 from engine.network.network import Network
 from engine.outcomes import OUTCOMES, measure
 from engine.policies import BASELINE, POLICIES, find_policies
+from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.training.allowance import Allowance
 from engine.training.models import Models

@@ -16,13 +16,13 @@ from engine.compute.jobs import Job, tally_job
 from engine.compute.runner import Runner
 from engine.experiment.keys import summary_key
 from engine.experiment.matching import solve_appeals
-from engine.jit import Array
 from engine.model.price_lists import uniform_prices
 from engine.model.rule import fixed_rule
 from engine.model.shift import AS_ASSUMED, Shift
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
 from engine.policies import BASELINE
+from engine.runtime.jit import Array
 from engine.scenario import Scenario
 
 #: A power of two, at which Sobol's points fill the space most evenly.

@@ -1,8 +1,8 @@
 """Keys under which an experiment's summary is kept among the results."""
 
-from engine import fingerprints
-from engine.memo import digest
 from engine.network.network import Network
+from engine.runtime import fingerprints
+from engine.runtime.memo import digest
 from engine.scenario import Scenario
 
 

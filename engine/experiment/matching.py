@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from engine.jit import Array
+from engine.runtime.jit import Array
 
 Trial = TypeVar("Trial")
 

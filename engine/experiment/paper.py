@@ -6,7 +6,7 @@ from engine.compute.runner import Runner
 from engine.experiment.studies import STUDIES
 from engine.experiment.sweep import Cell, sweep_table
 from engine.network.network import Network
-from engine.paths import ASSETS
+from engine.runtime.paths import ASSETS
 from engine.scenario import Scenario
 
 KEYS = ["experiment", "setting", "policy"]

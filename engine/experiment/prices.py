@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from engine.basics.grid import Grid
+from engine.basics.intervals import Interval
 from engine.compute import store
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
 from engine.experiment.keys import summary_key
-from engine.grid import Grid
-from engine.intervals import Interval
 from engine.model.price_lists import price_classes, price_grids, trust_radii
 from engine.network.network import Network
 from engine.policies import POLICIES, Prices

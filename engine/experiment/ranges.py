@@ -12,12 +12,12 @@ from engine.compute.jobs import Job
 from engine.compute.runner import Runner
 from engine.experiment.guesses import FACTORS, GuessedWorld, guessed_worlds
 from engine.experiment.keys import summary_key
-from engine.jit import Array
 from engine.model.accounts import total_surplus
 from engine.model.rent import locker_rents
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
 from engine.policies import BASELINE, POLICIES
+from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.training.luck import Luck
 from engine.training.models import Models

@@ -8,12 +8,12 @@ from dataclasses import astuple, dataclass
 from functools import partial
 from itertools import product
 
+from engine.basics.intervals import Interval
 from engine.compute import store
 from engine.compute.runner import Runner
 from engine.errors import InputError
 from engine.experiment.evaluation import Evaluation, evaluate
 from engine.experiment.keys import summary_key
-from engine.intervals import Interval
 from engine.model.streams import Purpose
 from engine.network.network import Network
 from engine.policies import BASELINE, POLICIES, Estimate, Prices

@@ -9,17 +9,17 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from engine.basics.grid import Grid
+from engine.basics.intervals import mean_interval
 from engine.compute import store
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
 from engine.experiment.growing import first_days
 from engine.experiment.keys import summary_key
-from engine.grid import Grid
-from engine.intervals import mean_interval
-from engine.jit import Array
 from engine.model.runs import run_days
 from engine.network.network import Network
 from engine.outcomes import OUTCOMES
+from engine.runtime.jit import Array
 from engine.scenario import Scenario
 
 HOME, LOCKER = RADIUS_KEYS = ("pricing.trust_home", "pricing.trust_locker")

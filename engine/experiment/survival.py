@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from engine.basics.limits import NO_LIMIT
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
-from engine.limits import NO_LIMIT
 from engine.model.runs import can_fill
 from engine.network.network import Network
 from engine.policies import POLICIES, Estimate

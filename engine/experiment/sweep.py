@@ -11,11 +11,11 @@ from typing import Any
 
 import pandas as pd
 
+from engine.basics.limits import MAX_SWEEP_CELLS
 from engine.compute.runner import Runner
 from engine.errors import InputError
 from engine.experiment.checkpoints import Checkpoint, discard_abandoned
 from engine.experiment.evaluation import evaluate
-from engine.limits import MAX_SWEEP_CELLS
 from engine.network.network import Network
 from engine.policies import BASELINE, find_policies
 from engine.scenario import Scenario, find_setting

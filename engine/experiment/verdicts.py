@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from engine.basics.words import count
 from engine.policies import BASELINE, BEST_FIXED, POLICIES
-from engine.words import count
 
 if TYPE_CHECKING:
     from engine.experiment.evaluation import Evaluation

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from engine.jit import Array
-from engine.limits import NO_LIMIT
+from engine.basics.limits import NO_LIMIT
 from engine.model.choice import OPT_OUT, TURNED_AWAY
 from engine.model.episode import Played
 from engine.model.mileage import pickup_km
 from engine.model.value import Summary
 from engine.model.world import LOCKERS
+from engine.runtime.jit import Array
 from engine.scenario import Scenario
 
 

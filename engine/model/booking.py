@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from engine.jit import Array, Record, kernel
 from engine.model.mileage import driven_km
 from engine.model.state import NO_LEG, State
 from engine.model.world import GROUPS, LOCKERS, World
 from engine.routing.insertion import add_parcel, added_span, insert, plan_of
 from engine.routing.savings import NO_STOP, driving_seconds, merge_routes
+from engine.runtime.jit import Array, Record, kernel
 
 SETTLEMENT = np.dtype([("stops", "i8"), ("routes", "i8"), ("seconds", "f8"), ("km", "f8")])
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.jit import Array
+from engine.runtime.jit import Array
 from engine.scenario.sections.demand import MONTHS, WEEKDAYS, YEAR, Demand
 
 #: Multiples of the golden ratio scatter most evenly, however few of them there are.

@@ -1,9 +1,9 @@
 """The multinomial logit by which customers choose. Opting out has attraction 1."""
 
-from engine.jit import Array, Record, kernel
 from engine.model.day import Day
 from engine.model.mixture import weigh_for_segment
 from engine.model.world import LOCKERS
+from engine.runtime.jit import Array, Record, kernel
 
 OPT_OUT = -1
 TURNED_AWAY = -2

@@ -1,6 +1,5 @@
 """What a policy believes that accepting an option will cost."""
 
-from engine.jit import Array, Record, kernel
 from engine.model.day import Day
 from engine.model.local import local_cost
 from engine.model.options import quote_locker
@@ -9,6 +8,7 @@ from engine.model.value import Summary, after_locker_order, state_value, success
 from engine.model.world import LOCKERS
 from engine.policies import Estimate
 from engine.routing.insertion import plan_of
+from engine.runtime.jit import Array, Record, kernel
 
 NONE, INSERTION, MARGINAL, VALUE_MODEL, LOCAL = (estimate.value for estimate in Estimate)
 

@@ -5,10 +5,10 @@ worth the customers that it would win for lockers among the homes that reach it:
 uncovered district, almost none beside an active locker.
 """
 
-from engine.jit import Array, Record, kernel
 from engine.model.occupancy import SMALL
 from engine.model.state import State
 from engine.model.world import World
+from engine.runtime.jit import Array, Record, kernel
 
 # A row of `State.cover`: a sum, then the attraction of each locker shown beside the nearest.
 TOTAL, WEAKEST = 0, 1

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.jit import Array, Record, entry_point, kernel
 from engine.model.booking import SETTLEMENT, book, settle
 from engine.model.choice import OPT_OUT, TURNED_AWAY, choose, weigh_menu
 from engine.model.cost import NONE, estimate_costs
@@ -21,6 +20,7 @@ from engine.model.state import State, allocate_state, start_day
 from engine.model.streams import ABSENT
 from engine.model.value import Summary, next_arrival, successor
 from engine.model.world import GROUPS, LOCKERS, World
+from engine.runtime.jit import Array, Record, entry_point, kernel
 
 STEP = np.dtype(
     [

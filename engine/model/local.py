@@ -9,13 +9,13 @@ Every term is in money, on a scale that the scenario sets, so all weights are of
 
 import math
 
-from engine.jit import Record, kernel
-from engine.limits import NO_LIMIT
+from engine.basics.limits import NO_LIMIT
 from engine.model.cover import uncovered_share
 from engine.model.day import Day
 from engine.model.occupancy import SMALL
 from engine.model.value import Summary, weighted_sum
 from engine.model.world import LOCKERS
+from engine.runtime.jit import Record, kernel
 
 #: The terms in the order that the kernels weigh them, and where training starts from: a cost that
 #: is certain counts in full, one that may or may not come by half, and the rest not at all. A

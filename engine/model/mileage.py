@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.geometry import EARTH_RADIUS_KM, on_unit_sphere
-from engine.jit import Array, Record, kernel
+from engine.basics.geometry import EARTH_RADIUS_KM, on_unit_sphere
 from engine.network.law import USUAL_DETOUR
 from engine.network.network import DEPOT, Network
 from engine.routing.savings import NO_STOP
+from engine.runtime.jit import Array, Record, kernel
 
 
 class Mileage(NamedTuple):

@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.jit import Array, Record, kernel, separate_kernel
 from engine.model.mixture import Mixture, appeal_of, is_locker, nest_scale
 from engine.model.price_table import PriceTable, step_markup
 from engine.model.pricing import post, post_row
 from engine.model.world import Market
+from engine.runtime.jit import Array, Record, kernel, separate_kernel
 
 MOST_ROUNDS = 12
 NEST = np.dtype([(name, "f8") for name in ("pull", "earned", "scale", "chance_per_pull", "hurdle")])

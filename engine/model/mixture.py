@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.jit import Array, Record, kernel, separate_kernel
+from engine.basics.slots import MAX_SLOTS
+from engine.runtime.jit import Array, Record, kernel, separate_kernel
 from engine.scenario import Scenario
-from engine.slots import MAX_SLOTS
 
 #: A segment's coefficients, each divided by λ.
 TASTE = np.dtype(

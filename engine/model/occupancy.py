@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.jit import Array, kernel
-from engine.limits import SIZES
+from engine.basics.limits import SIZES
+from engine.runtime.jit import Array, kernel
 
 SMALL, LARGE = 0, len(SIZES) - 1
 PARCEL = np.dtype(

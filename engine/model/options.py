@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from engine.jit import Array, Record, kernel
 from engine.model.state import NO_LEG, State
 from engine.model.world import LOCKERS, World
-from engine.prefetch import prefetch
 from engine.routing.insertion import (
     Insertion,
     cheapest_insertion,
@@ -14,6 +12,8 @@ from engine.routing.insertion import (
     plan_of,
     revised_insertion,
 )
+from engine.runtime.jit import Array, Record, kernel
+from engine.runtime.prefetch import prefetch
 
 
 @kernel

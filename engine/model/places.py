@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.jit import Array
 from engine.model.choice import OPT_OUT
 from engine.model.episode import Played
 from engine.model.streams import ABSENT
 from engine.model.world import LOCKERS
 from engine.network.network import Network
+from engine.runtime.jit import Array
 
 HOME = np.dtype(
     [(name, "f4") for name in ("visits", "optouts", "orders", "paid", "locker_orders", "km")]

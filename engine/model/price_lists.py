@@ -3,7 +3,7 @@
 import math
 from typing import Literal, TypeVar
 
-from engine.grid import Grid
+from engine.basics.grid import Grid
 from engine.policies import Prices
 from engine.scenario import Scenario
 from engine.scenario.lists import one_each

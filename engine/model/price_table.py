@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.grid import Grid
-from engine.jit import Array
+from engine.basics.grid import Grid
+from engine.runtime.jit import Array
 
 BAND = np.dtype(
     [

@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from engine.jit import Array, Record, kernel
 from engine.model.price_table import PriceTable
 from engine.model.world import Market
+from engine.runtime.jit import Array, Record, kernel
 
 
 @kernel

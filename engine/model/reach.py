@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.basics.geometry import great_circle_km
+from engine.basics.limits import MAX_REACHABLE_PAIRS, SIZES
 from engine.errors import InputError
-from engine.geometry import great_circle_km
-from engine.jit import Array
-from engine.limits import MAX_REACHABLE_PAIRS, SIZES
 from engine.model.occupancy import fitting_compartments
 from engine.model.runs import compartments_of
 from engine.network.network import Network
 from engine.network.travel import Roads, row_blocks
+from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.scenario.sections.pricing import TIERS
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from engine.basics.limits import NO_LIMIT
 from engine.errors import InputError
-from engine.jit import Array
-from engine.limits import NO_LIMIT
 from engine.model.runs import compartments_of
 from engine.network.network import Network
+from engine.runtime.jit import Array
 from engine.scenario import Scenario
 
 

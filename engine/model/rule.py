@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from engine.grid import Grid
+from engine.basics.grid import Grid
 from engine.model.price_lists import PriceList, allowed_prices, fixed_prices
 from engine.policies import PLAIN, Estimate, Needs, Policy
 from engine.scenario import Scenario

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from engine.limits import NO_LIMIT
+from engine.basics.limits import NO_LIMIT
 from engine.model.calendar import Dates, simulated_dates
 from engine.model.streams import Purpose
 from engine.network.network import Network

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.jit import Array
-from engine.limits import MAX_ARRIVALS
+from engine.basics.limits import MAX_ARRIVALS
+from engine.runtime.jit import Array
 
 #: The outcome of a step that only pads a short day.
 ABSENT = -3

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from engine.jit import Record, kernel
 from engine.model.state import State
 from engine.model.world import LOCKERS, World
 from engine.policies import Basis
 from engine.routing.insertion import plan_of
+from engine.runtime.jit import Record, kernel
 
 
 class Summary(NamedTuple):

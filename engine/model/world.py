@@ -4,9 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.jit import Array
-from engine.limits import NO_LIMIT
-from engine.memo import Memo, digest
+from engine.basics.limits import NO_LIMIT
+from engine.basics.slots import MAX_SLOTS
 from engine.model.mileage import Mileage, mileage_of
 from engine.model.mixture import Mixture, build_mixture
 from engine.model.occupancy import staying_chances
@@ -17,8 +16,9 @@ from engine.model.streams import Population
 from engine.network.network import Network
 from engine.network.travel import Roads, roads_of
 from engine.routing.limits import RouteLimits
+from engine.runtime.jit import Array
+from engine.runtime.memo import Memo, digest
 from engine.scenario import Scenario
-from engine.slots import MAX_SLOTS
 
 #: Routes come in groups: one for each home slot, and this one for lockers.
 LOCKERS = MAX_SLOTS

@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from engine.basics.geometry import great_circle_km
 from engine.errors import InputError, shorten
-from engine.geometry import great_circle_km
-from engine.jit import Array
 from engine.network.network import Network
 from engine.network.time_checks import are_days, with_times
 from engine.readers.matrix import SECONDS_IN, Matrix
 from engine.readers.matrix.times import loosely, numbering
 from engine.readers.places import Places
+from engine.runtime.jit import Array
 
 #: A routing service moves each place to a road, usually by less than the first of these.
 SNAPPED_KM = 0.25

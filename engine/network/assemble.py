@@ -6,15 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from engine.basics.geometry import great_circle_km
+from engine.basics.limits import NO_LIMIT, SIZES
 from engine.errors import InputError, shorten
-from engine.geometry import great_circle_km
-from engine.jit import Array
-from engine.limits import NO_LIMIT, SIZES
 from engine.network.align import with_matrix
 from engine.network.network import Network, require_place_count
 from engine.readers.coordinates import looks_swapped, on_earth, split_pair
 from engine.readers.matrix import Matrix
 from engine.readers.places import Places
+from engine.runtime.jit import Array
 
 #: Groups of places whose middles are further apart cannot be one delivery area.
 MAX_APART_KM = 1000

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
-from engine.jit import Array
-from engine.memo import digest
+from engine.runtime.jit import Array
+from engine.runtime.memo import digest
 
 if TYPE_CHECKING:
     from shapely import Geometry

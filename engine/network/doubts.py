@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from engine.geometry import great_circle_km, on_unit_sphere
-from engine.jit import Array
+from engine.basics.geometry import great_circle_km, on_unit_sphere
 from engine.network.network import DEPOT, Network
 from engine.network.time_checks import doubts_about_times
 from engine.readers.headers import lists_orders
 from engine.readers.places import Places
+from engine.runtime.jit import Array
 
 #: Homes further apart than this are no one depot's area.
 WIDEST_KM = 200

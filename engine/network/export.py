@@ -11,12 +11,12 @@ from pathlib import Path
 import numpy as np
 
 from engine.errors import InputError
-from engine.exports import as_text, to_csv
-from engine.geotables import GEO_SUFFIXES, geo_file, with_points
-from engine.jit import Array
 from engine.network.network import Network
-from engine.paths import write_atomically
 from engine.readers.text import is_file, read_file
+from engine.runtime.jit import Array
+from engine.runtime.paths import write_atomically
+from engine.writers.geotables import GEO_SUFFIXES, geo_file, with_points
+from engine.writers.tables import as_text, to_csv
 
 PLACES = "places"
 SECONDS = "seconds.csv"

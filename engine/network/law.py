@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from engine.geometry import great_circle_km
-from engine.jit import Array
+from engine.basics.geometry import great_circle_km
 from engine.network.network import Network
 from engine.network.travel import row_blocks
+from engine.runtime.jit import Array
 from engine.scenario.sections.fleet import Travel
 
 SAMPLED_PLACES = 300

@@ -5,19 +5,19 @@ from dataclasses import replace
 from pathlib import Path
 
 from engine.errors import InputError, shorten
-from engine.memo import Memo
 from engine.network.assemble import assemble_network
 from engine.network.coords import is_coords_file, load_coords
 from engine.network.export import PLACES, SECONDS, with_exported_km
 from engine.network.network import Network
 from engine.network.store import network_file, read_saved, saved_names
 from engine.network.time_checks import log_times
-from engine.paths import ASSETS
 from engine.readers.columns import guess_columns
 from engine.readers.matrix import read_matrix
 from engine.readers.places import Places, extract_places, read_place_table
 from engine.readers.source import Source
 from engine.readers.text import is_file
+from engine.runtime.memo import Memo
+from engine.runtime.paths import ASSETS
 from engine.scenario import BUILT_IN_NETWORK
 
 _BUILT_IN_CREDIT = "Synthetic homes and lockers, drawn around real towns (GeoNames) by population."

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from engine.basics.limits import MAX_APPEAL, MAX_PLACES, NO_LIMIT, SIZES
+from engine.basics.words import count
 from engine.errors import InputError
-from engine.jit import Array
-from engine.limits import MAX_APPEAL, MAX_PLACES, NO_LIMIT, SIZES
 from engine.network.backdrop import Backdrop
-from engine.words import count
+from engine.runtime.jit import Array
 
 DEPOT = 0
 #: Longer than any drive on Earth, and small enough that sums of times stay exact.

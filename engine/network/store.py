@@ -11,14 +11,14 @@ from pathlib import Path
 
 import numpy as np
 
-from engine import paths
+from engine.basics.limits import NO_LIMIT
 from engine.errors import InputError, require_version, shorten
-from engine.jit import Array
-from engine.limits import NO_LIMIT
-from engine.memo import digest
 from engine.network.backdrop import Backdrop
 from engine.network.network import Network
 from engine.readers.text import is_file
+from engine.runtime import paths
+from engine.runtime.jit import Array
+from engine.runtime.memo import digest
 from engine.scenario import BUILT_IN_NETWORK
 
 VERSION = 3

@@ -10,11 +10,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.basics.geometry import great_circle_km
 from engine.errors import InputError, shorten
-from engine.geometry import great_circle_km
-from engine.jit import Array
 from engine.network.network import MAX_SECONDS, Network
 from engine.network.travel import row_blocks
+from engine.runtime.jit import Array
 
 #: Straight-line km an hour, over all trips. Metres that are read as seconds give under 3.6.
 SLOWEST = 4

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.geometry import great_circle_km
-from engine.jit import Array
-from engine.memo import Memo
+from engine.basics.geometry import great_circle_km
 from engine.network.network import Network
+from engine.runtime.jit import Array
+from engine.runtime.memo import Memo
 from engine.scenario.sections.fleet import Travel
 
 

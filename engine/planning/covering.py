@@ -6,10 +6,10 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import eye_array, hstack
 
-from engine.jit import Array
 from engine.planning.layouts import Layout, count_open
 from engine.planning.problem import Coverage, Problem
 from engine.readers.candidates import Status
+from engine.runtime.jit import Array
 
 #: For each question. A user waits for up to three.
 SOLVER_SECONDS = 10.0

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.geometry import great_circle_km
-from engine.jit import Array
+from engine.basics.geometry import great_circle_km
 from engine.model.rule import full_tariff
 from engine.model.shift import Shift, shifted
 from engine.network.network import DEPOT, Network
 from engine.network.travel import row_blocks, seconds_between
 from engine.planning.estimate import CUSTOMER, Demand, ProfitEstimate, Supply
+from engine.runtime.jit import Array
 from engine.scenario import Scenario
 
 SAMPLED_HOMES = 500

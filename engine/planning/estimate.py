@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.jit import Array, Record, entry_point, kernel
+from engine.runtime.jit import Array, Record, entry_point, kernel
 
 #: Attractions are relative to that of a locker next door.
 CUSTOMER = np.dtype(

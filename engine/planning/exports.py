@@ -6,16 +6,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from engine.basics.limits import NO_LIMIT, SIZES
 from engine.errors import InputError
-from engine.exports import to_csv
-from engine.geotables import GEO_SUFFIXES, geo_file, with_points
-from engine.limits import NO_LIMIT, SIZES
 from engine.model.runs import compartments_of
 from engine.network.export import km_name, table_files
 from engine.network.load import times_file_of
 from engine.network.store import save_network
-from engine.paths import write_atomically
 from engine.planning.plan import Choice, nearest_lockers
+from engine.runtime.paths import write_atomically
+from engine.writers.geotables import GEO_SUFFIXES, geo_file, with_points
+from engine.writers.tables import to_csv
 
 SUFFIXES = (".csv", *GEO_SUFFIXES)
 

@@ -3,9 +3,10 @@
 import numpy as np
 from scipy.sparse import csc_array, csr_array, vstack
 
+from engine.basics.geometry import great_circle_km
+from engine.basics.money import Money
+from engine.basics.words import count
 from engine.errors import InputError
-from engine.geometry import great_circle_km
-from engine.money import Money
 from engine.network.network import Network
 from engine.network.travel import row_blocks
 from engine.planning.covering import cheapest_layout, least_cover, widest_cover
@@ -13,7 +14,6 @@ from engine.planning.layouts import Layout, count_open
 from engine.planning.limits import Limits, Promise
 from engine.planning.problem import Coverage, Problem
 from engine.readers.candidates import Status
-from engine.words import count
 
 
 def coverage_of(network: Network, promise: Promise) -> Coverage:

@@ -10,11 +10,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from engine.basics.intervals import mean_interval
+from engine.basics.words import count
 from engine.compute.runner import Runner
 from engine.errors import InputError
 from engine.experiment.guesses import worlds_with
-from engine.intervals import mean_interval
-from engine.jit import Array
 from engine.model.price_lists import uniform_prices
 from engine.model.rule import fixed_rule
 from engine.model.shift import AS_ASSUMED, Shift
@@ -23,9 +23,9 @@ from engine.planning.layouts import Layout, count_open
 from engine.planning.request import Request
 from engine.planning.sites import Fittings, network_with
 from engine.planning.trials import Trials
+from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.training.guard import FEWEST_DAYS, MOST_DAYS
-from engine.words import count
 
 #: Each layout is checked on this many customers.
 CUSTOMERS = 14_000

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from engine.jit import Array
+from engine.runtime.jit import Array
 
 Layout = Array
 

@@ -8,12 +8,10 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
+from engine.basics.geometry import great_circle_km
+from engine.basics.intervals import Interval
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import Evaluation, evaluate
-from engine.geometry import great_circle_km
-from engine.intervals import Interval
-from engine.jit import Array
-from engine.memo import digest
 from engine.network.network import Network
 from engine.network.travel import row_blocks
 from engine.planning.findings import Findings, load_findings, save_findings
@@ -22,6 +20,8 @@ from engine.planning.layouts import Layout, count_open
 from engine.planning.request import Request
 from engine.planning.sites import network_with
 from engine.policies import BASELINE
+from engine.runtime.jit import Array
+from engine.runtime.memo import digest
 
 #: Roughly the part of a plan's time that goes on the search.
 _SEARCH_SHARE = 0.85

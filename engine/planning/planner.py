@@ -17,10 +17,9 @@ from itertools import islice
 
 import numpy as np
 
+from engine.basics.limits import NO_LIMIT
 from engine.compute.runner import Runner
 from engine.compute.slices import side_by_side
-from engine.jit import Array
-from engine.limits import NO_LIMIT
 from engine.model.rent import locker_rents
 from engine.model.runs import compartments_of
 from engine.model.streams import Purpose
@@ -42,6 +41,7 @@ from engine.planning.request import Request
 from engine.planning.sites import network_with
 from engine.planning.trials import Trials
 from engine.readers.candidates import Status
+from engine.runtime.jit import Array
 from engine.scenario import Scenario
 
 #: Each rung of the ladder has this many times the lockers of the one below.

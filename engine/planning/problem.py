@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csc_array
 
-from engine.jit import Array
 from engine.planning.estimate import Appraisal, ProfitEstimate
 from engine.planning.layouts import Layout, pick
 from engine.planning.screening import Screening
 from engine.readers.candidates import Status
+from engine.runtime.jit import Array
 
 #: Each move's shortlist has about this many pairs of a home and a site to look at, within bounds.
 SHORTLIST_PAIRS = 20_000

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine import fingerprints
-from engine.jit import Array
-from engine.limits import NO_LIMIT
-from engine.memo import digest
+from engine.basics.limits import NO_LIMIT
 from engine.model.runs import compartments_of
 from engine.network.network import Network
 from engine.planning.layouts import Layout, pick
 from engine.planning.limits import Limits
 from engine.planning.mixes import best_mix
 from engine.planning.sites import CLOSED, Fittings, Sites, network_with
+from engine.runtime import fingerprints
+from engine.runtime.jit import Array
+from engine.runtime.memo import digest
 from engine.scenario import Scenario
 
 

@@ -7,11 +7,12 @@ from operator import attrgetter
 import numpy as np
 import pandas as pd
 
+from engine.basics.geometry import great_circle_km
+from engine.basics.limits import NO_LIMIT
+from engine.basics.words import count
 from engine.compute import store
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
-from engine.geometry import great_circle_km
-from engine.limits import NO_LIMIT
 from engine.model.runs import compartments_of
 from engine.model.shift import AS_ASSUMED, Shift
 from engine.model.streams import Purpose
@@ -22,7 +23,6 @@ from engine.planning.plan import Plan, nearest_lockers
 from engine.planning.trials import Trials
 from engine.policies import BASELINE, POLICIES
 from engine.scenario import Scenario
-from engine.words import count
 
 CURVE_OUTCOMES = ("profit", "rent", "optout_pct", "locker_km", "locker_km_p90")
 NEXT_STEPS = 5

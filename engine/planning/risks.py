@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from engine.basics.words import count
 from engine.compute import store
 from engine.compute.runner import Runner
 from engine.experiment.guesses import GuessedWorld, guessed_worlds
@@ -14,7 +15,6 @@ from engine.experiment.ranges import Range, Setup, gains_by_world
 from engine.experiment.verdicts import NOTABLE_LOSS, TRAINING_LUCK, leaves_out_training
 from engine.planning.economics import after_shift
 from engine.planning.plan import Plan
-from engine.words import count
 
 #: A closure is firm if it pays in at least this share of the draws.
 FIRM_PCT = 90

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.jit import Array, entry_point, kernel
 from engine.planning.estimate import (
     Appraisal,
     Demand,
@@ -21,6 +20,7 @@ from engine.planning.estimate import (
     locker_surplus,
     serving_cost,
 )
+from engine.runtime.jit import Array, entry_point, kernel
 
 PROSPECT = np.dtype([("margin", "f8"), ("wanted", "f8"), ("surplus", "f8")])
 MENU = np.dtype([("pull", "f8"), ("reach", "i8")])

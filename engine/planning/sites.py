@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from engine.basics.geometry import EARTH_RADIUS_KM, great_circle_km, on_unit_sphere
+from engine.basics.limits import NO_LIMIT
 from engine.errors import InputError, shorten
-from engine.geometry import EARTH_RADIUS_KM, great_circle_km, on_unit_sphere
-from engine.jit import Array
-from engine.limits import NO_LIMIT
 from engine.network.assemble import MAX_APART_KM
 from engine.network.law import km_with, seconds_with
 from engine.network.network import Network, require_place_count
 from engine.readers.candidates import Status
+from engine.runtime.jit import Array
 
 #: A candidate this near to one of today's lockers, with its name or none, is that locker.
 SAME_PLACE_KM = 0.02

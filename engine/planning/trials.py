@@ -8,7 +8,6 @@ import numpy as np
 
 from engine.compute.jobs import Job, play_in
 from engine.compute.runner import Runner
-from engine.jit import Array
 from engine.model.accounts import tally
 from engine.model.rule import Rule
 from engine.model.shift import AS_ASSUMED, Shift
@@ -21,6 +20,7 @@ from engine.planning.layouts import Layout
 from engine.planning.request import Request
 from engine.planning.sites import Fittings, network_with
 from engine.policies import POLICIES
+from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.training.luck import Luck
 from engine.training.models import Models

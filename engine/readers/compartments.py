@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from engine.limits import SIZES
+from engine.basics.limits import SIZES
 from engine.readers.headers import match, vocabulary
 from engine.readers.positions import share_of_numbers
 from engine.readers.table import Table, words

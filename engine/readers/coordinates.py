@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from engine.basics.gazetteer import people_near
+from engine.basics.geometry import great_circle_km
 from engine.errors import InputError, shorten
-from engine.gazetteer import people_near
-from engine.geometry import great_circle_km
-from engine.jit import Array
 from engine.readers.gdal import require_self_contained
 from engine.readers.numbers import parse_degrees
 from engine.readers.shapes import is_shape, read_shapes
 from engine.readers.table import Table, words
+from engine.runtime.jit import Array
 
 #: A place is far from the others beyond this many times the radius that holds three quarters.
 FAR_RADII = 6

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from engine.basics.limits import NO_LIMIT
 from engine.errors import shorten
-from engine.jit import Array
-from engine.limits import NO_LIMIT
 from engine.readers import coordinates
 from engine.readers.columns import Columns
 from engine.readers.numbers import parse_degrees
 from engine.readers.table import Table
+from engine.runtime.jit import Array
 
 _BLANKS = {"", "-", "na", "n/a", "nan", "null", "none", "#n/a"}
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.errors import InputError, shorten
-from engine.jit import Array
 from engine.readers.headers import vocabulary
 from engine.readers.numbers import parse_degrees
 from engine.readers.table import Table, words
+from engine.runtime.jit import Array
 
 _CONDITION = re.compile(r"(.+?)(!=|<=|>=|==?|<|>)(.*)", re.S)
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}

@@ -13,8 +13,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from engine.basics.limits import MAX_CELLS, MAX_COLUMNS
 from engine.errors import InputError
-from engine.limits import MAX_CELLS, MAX_COLUMNS
 from engine.readers.source import Source
 
 _NAMES_A_FILE = re.compile(

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from engine.basics.limits import MAX_LOG_ROWS
+from engine.basics.words import count
 from engine.errors import InputError, shorten
-from engine.jit import Array
-from engine.limits import MAX_LOG_ROWS
 from engine.readers import log_offers
 from engine.readers.formats import read_table
 from engine.readers.log_cells import decoded, each, flag, is_blank, numbers, require, texts
@@ -30,7 +30,7 @@ from engine.readers.log_options import (
 )
 from engine.readers.source import Source
 from engine.readers.table import Table, words
-from engine.words import count
+from engine.runtime.jit import Array
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from engine.errors import InputError, shorten
-from engine.jit import Array
 from engine.readers.numbers import parse_degrees
 from engine.readers.table import Table, words
+from engine.runtime.jit import Array
 
 _FLAGS = dict.fromkeys(("true", "t", "yes", "y", "x", "wahr", "vrai", "ja", "oui"), True)
 _FLAGS |= dict.fromkeys(("false", "f", "no", "n", "", "falsch", "faux", "nein", "non"), False)

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from engine.basics.words import count
 from engine.errors import InputError, shorten
-from engine.jit import Array
 from engine.readers.log_cells import each, flag, require, texts
 from engine.readers.log_columns import says_available
 from engine.readers.log_options import HOME, LOCKER, OPT_OUT
 from engine.readers.table import Table
-from engine.words import count
+from engine.runtime.jit import Array
 
 #: Rows that should have been chosen this often, and never were, cannot have been on offer.
 _EXPECTED_CHOICES = 12

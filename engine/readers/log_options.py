@@ -5,13 +5,13 @@ import re
 import numpy as np
 import pandas as pd
 
+from engine.basics.slots import MAX_SLOTS, SLOT_NAMES, Window, parse_window
 from engine.errors import InputError
-from engine.jit import Array
 from engine.readers.headers import kind_of
 from engine.readers.log_cells import each, flag, is_blank, require, texts
 from engine.readers.numbers import parse_degrees
 from engine.readers.table import Table, words
-from engine.slots import MAX_SLOTS, SLOT_NAMES, Window, parse_window
+from engine.runtime.jit import Array
 
 OPT_OUT = "opt-out"
 LOCKER = "locker"

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from engine.basics.limits import MAX_DISTRICT_ROWS
+from engine.basics.words import count
 from engine.errors import InputError, shorten
-from engine.geotables import WGS84
-from engine.limits import MAX_DISTRICT_ROWS
 from engine.readers.coordinates import parse_crs
 from engine.readers.formats import read_table
 from engine.readers.headers import is_place_header, vocabulary
 from engine.readers.shapes import is_shape, parse_shapes
 from engine.readers.source import Source
 from engine.readers.table import Table, words
-from engine.words import count
+from engine.writers.geotables import WGS84
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame, GeoSeries

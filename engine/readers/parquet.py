@@ -4,8 +4,8 @@ import json
 from io import BytesIO
 from typing import Any
 
+from engine.basics.limits import MAX_UNPACKED_MB
 from engine.errors import InputError
-from engine.limits import MAX_UNPACKED_MB
 from engine.readers.rows import cell_text
 from engine.readers.shapes import GEOMETRY
 from engine.readers.source import Source

@@ -6,9 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from engine.basics.limits import MAX_PLACE_ROWS, MAX_PLACES
 from engine.errors import InputError
-from engine.jit import Array
-from engine.limits import MAX_PLACE_ROWS, MAX_PLACES
 from engine.readers import coordinates
 from engine.readers.angles import with_plain_angles
 from engine.readers.columns import Columns, require_settled, unused_numbers
@@ -21,6 +20,7 @@ from engine.readers.rows import Row
 from engine.readers.shapes import points_in
 from engine.readers.source import Source
 from engine.readers.table import Table, require_rows, require_shape
+from engine.runtime.jit import Array
 
 TEMPLATE = """\
 kind,name,lat,lon,weight,capacity

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.errors import shorten
-from engine.jit import Array
 from engine.readers import coordinates
 from engine.readers.headers import CUSTOMERS, DEPOTS, SHOPS, lists_orders, match, vocabulary
 from engine.readers.numbers import parse_degrees
 from engine.readers.shapes import GEOMETRY
 from engine.readers.table import FROM_THE_RIGHT, Table, words
+from engine.runtime.jit import Array
 
 _NEUTRAL = vocabulary(
     "geo geog gps coord coords coordinate coordinates wgs wgs84 84 deg degree degrees decimal dd "

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Any
 
+from engine.basics.limits import MAX_COLUMNS
 from engine.errors import InputError
-from engine.limits import MAX_COLUMNS
 from engine.readers import osm
 from engine.readers.completeness import cut_short
 from engine.readers.coordinates import looks_like_point

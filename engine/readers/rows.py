@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from engine.basics.limits import MAX_COLUMNS
 from engine.errors import InputError
-from engine.limits import MAX_COLUMNS
 from engine.readers.archives import decompressed
 from engine.readers.sheets import is_workbook, workbook_rows
 from engine.readers.source import Source

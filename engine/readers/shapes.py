@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from engine.errors import InputError, shorten
-from engine.jit import Array
+from engine.runtime.jit import Array
 
 GEOMETRY = "geometry"
 

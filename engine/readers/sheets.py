@@ -10,8 +10,8 @@ from itertools import islice, repeat
 from typing import Any
 from xml.etree import ElementTree
 
+from engine.basics.limits import MAX_CELLS
 from engine.errors import InputError
-from engine.limits import MAX_CELLS
 from engine.readers import gdal
 from engine.readers.source import ZIP, Source, open_zip, read_member
 

@@ -13,8 +13,8 @@ from io import BytesIO
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
+from engine.basics.limits import MAX_UNPACKED_MB, MAX_UPLOAD_MB
 from engine.errors import InputError, shorten
-from engine.limits import MAX_UNPACKED_MB, MAX_UPLOAD_MB
 from engine.readers.databases import may_lack_edits, with_edits
 from engine.readers.numbers import DecimalMark
 from engine.readers.text import Decoded, decode, is_file, is_unicode, read_file, require_size

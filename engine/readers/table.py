@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 
+from engine.basics.limits import MAX_CELLS, MAX_COLUMNS
 from engine.errors import InputError, shorten
-from engine.limits import MAX_CELLS, MAX_COLUMNS
 from engine.readers.numbers import DecimalMark, column_mark, parse_number, proven_mark
 from engine.readers.rows import Row, cell_text
 from engine.readers.sheets import is_workbook

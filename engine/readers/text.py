@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from engine.basics.limits import MAX_UPLOAD_MB
 from engine.errors import InputError, shorten
-from engine.limits import MAX_UPLOAD_MB
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

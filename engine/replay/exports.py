@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from engine.geotables import WGS84, geo_file, with_points
 from engine.network.network import DEPOT, Network
 from engine.replay.recording import Recording, Route
+from engine.writers.geotables import WGS84, geo_file, with_points
 
 LOG_COLUMNS = ["booking", "kind", "slot", "distance", "price", "chosen"]
 

@@ -7,10 +7,10 @@ from typing import Literal
 
 import pandas as pd
 
-from engine.geometry import great_circle_km
+from engine.basics.geometry import great_circle_km
+from engine.basics.words import count
 from engine.replay.reasons import Option
 from engine.replay.recording import Recording
-from engine.words import count
 
 #: Two homes at most this far apart are called neighbours.
 NEIGHBOUR_KM = 3.0

@@ -11,13 +11,13 @@ import numpy as np
 
 from engine.compute.runner import Progress
 from engine.errors import InputError
-from engine.jit import Array
 from engine.model.rule import Tariff, full_tariff
 from engine.model.world import route_limits
 from engine.network.network import DEPOT
 from engine.network.travel import roads_of
 from engine.replay.recording import Recording, Route
 from engine.routing.limits import RouteLimits
+from engine.runtime.jit import Array
 
 if TYPE_CHECKING:
     from pyvrp import ProblemData

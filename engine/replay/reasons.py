@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, Literal
 
-from engine.money import Money
+from engine.basics.money import Money
+from engine.basics.words import count
 from engine.replay.recording import Recording
-from engine.words import count
 
 Side = Literal["low", "high"]
 Situation = Literal["own stop", "opens", "shares"]

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from engine.basics.money import Money
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
-from engine.jit import Array
 from engine.model.accounts import tally
 from engine.model.episode import Played
 from engine.model.occupancy import SMALL
@@ -19,13 +19,13 @@ from engine.model.runs import can_fill, dates_of, run_days
 from engine.model.streams import Purpose, Stream
 from engine.model.value import Summary
 from engine.model.world import LOCKERS
-from engine.money import Money
 from engine.network.network import Network
 from engine.network.travel import roads_of
 from engine.outcomes import measure
 from engine.policies import POLICIES, Estimate, Policy
 from engine.replay.keeping import last_day_of
 from engine.routing.savings import linked_routes
+from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.scenario.sections.demand import MONTHS, WEEKDAYS
 from engine.training.models import Models

@@ -8,7 +8,7 @@ the quickest drive of those with the fewest last resorts.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.jit import Array
+from engine.runtime.jit import Array
 
 _TICKS_PER_SECOND = 100
 _TICK = 2.0**22  # leaves room for 4,194 km

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.basics.limits import MAX_MATRIX_PLACES
+from engine.basics.words import count
 from engine.compute.runner import Progress, silent
 from engine.errors import InputError, shorten
-from engine.jit import Array
-from engine.limits import MAX_MATRIX_PLACES
 from engine.network.network import Network
 from engine.readers.source import Source
 from engine.roads.costs import km_of, seconds_of
@@ -20,7 +20,7 @@ from engine.roads.scenery import backdrop_of
 from engine.roads.search import least_costs
 from engine.roads.snap import Kerbs, snap
 from engine.roads.turns import turns_of
-from engine.words import count
+from engine.runtime.jit import Array
 
 CREDIT = "Driving times from OpenStreetMap data (ODbL)."
 #: A place further from its road is named, and the rest of the way is driven as a service road.

@@ -15,16 +15,16 @@ import osmium
 from osmium.filter import IdFilter, KeyFilter, TagFilter
 from osmium.osm import NODE, RELATION, WAY
 
+from engine.basics.geometry import great_circle_km
+from engine.basics.limits import MAX_ROAD_POINTS
 from engine.compute.runner import Progress
 from engine.errors import InputError, shorten
-from engine.geometry import great_circle_km
-from engine.jit import Array
-from engine.limits import MAX_ROAD_POINTS
 from engine.network.backdrop import Town
 from engine.readers.source import Source
 from engine.roads import profile
 from engine.roads.frames import damaged, require_whole
 from engine.roads.profile import Obstacle, Road, Tags
+from engine.runtime.jit import Array
 
 READING = "Reading the extract"
 #: No drive between the places is taken to stray further from them.

@@ -4,8 +4,8 @@ Each frame is a length, a header with the size of a block, and that block, which
 unpacks to. libosmium holds a block to what it declares.
 """
 
+from engine.basics.limits import MAX_UNPACKED_MB
 from engine.errors import InputError
-from engine.limits import MAX_UNPACKED_MB
 from engine.readers.source import Source
 
 _BLOCK_SIZE = 3  # the number of that field in a header

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from engine.jit import Array
 from engine.roads.costs import cost_of
 from engine.roads.links import Links
+from engine.runtime.jit import Array
 
 
 class Graph(NamedTuple):

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from engine.basics.geometry import EARTH_RADIUS_KM, great_circle_km
+from engine.basics.limits import MAX_ROAD_LINKS
 from engine.errors import InputError
-from engine.geometry import EARTH_RADIUS_KM, great_circle_km
-from engine.jit import Array
-from engine.limits import MAX_ROAD_LINKS
 from engine.roads.extract import Extract
 from engine.roads.profile import Obstacle, Road
+from engine.runtime.jit import Array
 
 
 @dataclass(frozen=True)

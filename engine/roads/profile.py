@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.jit import Array
+from engine.runtime.jit import Array
 
 Tags = Mapping[str, str]
 

@@ -3,7 +3,6 @@
 import numpy as np
 import shapely
 
-from engine.jit import Array
 from engine.network.backdrop import (
     FINEST,
     Backdrop,
@@ -14,6 +13,7 @@ from engine.network.backdrop import (
     thinned,
 )
 from engine.roads.extract import Extract
+from engine.runtime.jit import Array
 
 MOST_TOWNS = 300
 #: Of each kind of line, and of the water.

@@ -11,8 +11,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from engine.compute.runner import Progress
-from engine.jit import Array
 from engine.roads.graph import Graph
+from engine.runtime.jit import Array
 
 DISTRICT_VERTICES = 5000
 _SEARCHES_AT_ONCE = 50

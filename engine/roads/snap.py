@@ -8,8 +8,8 @@ import shapely
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from engine.jit import Array
 from engine.roads.links import Links, flattened
+from engine.runtime.jit import Array
 
 #: So many lanes that all lead to one another are a road network, and no mere car park.
 _NETWORK_LANES = 1000

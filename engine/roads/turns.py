@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from engine.jit import Array
 from engine.roads.costs import LAST_RESORT, cost_of
 from engine.roads.extract import Restriction
 from engine.roads.profile import U_TURN_SECONDS, turn_seconds
+from engine.runtime.jit import Array
 
 
 def turns_of(lanes: pd.DataFrame, restrictions: list[Restriction]) -> pd.DataFrame:

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.jit import Array, Record, kernel, pasted_kernel
 from engine.network.network import DEPOT
 from engine.network.travel import Roads
-from engine.prefetch import prefetch
 from engine.routing.limits import RouteLimits
+from engine.runtime.jit import Array, Record, kernel, pasted_kernel
+from engine.runtime.prefetch import prefetch
 
 # Unsigned numbers spare numba a test for negative indices at every look-up.
 LEG = np.dtype(

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.errors import InputError
-from engine.jit import Array, Record, entry_point, kernel
 from engine.network.network import DEPOT
 from engine.network.travel import Roads, roads_from
 from engine.routing.limits import RouteLimits
+from engine.runtime.jit import Array, Record, entry_point, kernel
 
 NO_STOP = -1
 #: Any saving of 0 or more beats it.

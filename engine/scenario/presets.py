@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from engine.errors import InputError, shorten
-from engine.paths import asset_text
+from engine.runtime.paths import asset_text
 from engine.scenario.scenario import SETTINGS, Scenario
 from engine.scenario.sections.pricing import MODES
 

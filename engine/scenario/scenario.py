@@ -9,10 +9,11 @@ from typing import Any, Self
 
 from pydantic import ValidationError, field_validator, model_validator
 
+from engine.basics.grid import decimals_of
+from engine.basics.limits import MAX_ARRIVALS
+from engine.basics.money import Money
+from engine.basics.slots import SLOT_NAMES, Slot, Window
 from engine.errors import InputError, shorten
-from engine.grid import decimals_of
-from engine.limits import MAX_ARRIVALS
-from engine.money import Money
 from engine.policies import POLICIES
 from engine.scenario.checks import require_finite_utilities, require_slots_to_fit
 from engine.scenario.declare import UNLIMITED, Section, Setting, declared_settings, setting
@@ -29,7 +30,6 @@ from engine.scenario.sections.pricing import Pricing
 from engine.scenario.sections.segments import Segments
 from engine.scenario.sections.slots import Slots
 from engine.scenario.sections.training import Training
-from engine.slots import SLOT_NAMES, Slot, Window
 
 BUILT_IN_NETWORK = "synthetic-seattle"
 

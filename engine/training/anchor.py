@@ -11,16 +11,16 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel, Field, FiniteFloat
 
+from engine.basics.grid import Grid
+from engine.basics.intervals import mean_interval
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
-from engine.grid import Grid
-from engine.intervals import mean_interval
-from engine.jit import Array
 from engine.model.price_lists import PriceList, by_class, price_grids
 from engine.model.rule import fixed_rule
 from engine.model.streams import Purpose, Stream
 from engine.model.world import world_inputs
 from engine.network.network import Network
+from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.scenario.sections.pricing import TIERS
 from engine.training.fixed_prices import price_list

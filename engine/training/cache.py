@@ -10,11 +10,11 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
-from engine import fingerprints, paths
 from engine.compute.runner import Runner
 from engine.errors import InputError, require_version
-from engine.memo import Memo, digest
 from engine.readers.text import is_file
+from engine.runtime import fingerprints, paths
+from engine.runtime.memo import Memo, digest
 
 Model = TypeVar("Model", bound=BaseModel)
 

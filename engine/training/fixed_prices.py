@@ -12,14 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.basics.intervals import mean_interval
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
-from engine.intervals import mean_interval
-from engine.jit import Array
 from engine.model.accounts import customers, total_surplus
 from engine.model.price_lists import PriceList, by_class, price_grids, uniform_prices
 from engine.model.rule import Rule, fixed_rule
 from engine.model.streams import Purpose, Stream
+from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.scenario.sections.pricing import TIERS
 from engine.training.guard import FEWEST_DAYS, Guard

@@ -11,15 +11,15 @@ from typing import Any
 
 import numpy as np
 
+from engine.basics.intervals import mean_interval
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
-from engine.intervals import mean_interval
-from engine.jit import Array
 from engine.model.accounts import customers, mean_pct, total_surplus
 from engine.model.price_lists import uniform_prices
 from engine.model.rule import Rule, fixed_rule
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
+from engine.runtime.jit import Array
 from engine.scenario import Scenario
 
 #: A rule is checked on this many customers, and on enough days to measure the check's own noise.

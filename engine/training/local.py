@@ -12,7 +12,6 @@ from pydantic import BaseModel, FiniteFloat
 
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
-from engine.jit import Array
 from engine.model.accounts import customers, mean_pct, total_surplus
 from engine.model.local import SETTLED_WEIGHTS, STARTING_WEIGHTS
 from engine.model.price_lists import uniform_prices
@@ -22,6 +21,7 @@ from engine.model.streams import Purpose, Stream
 from engine.model.world import world_inputs
 from engine.network.network import Network
 from engine.policies import POLICIES, Prices
+from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.training.allowance import MARGIN
 from engine.training.guard import Guard, guard_inputs, worth_of_surplus

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.jit import Array
 from engine.model.accounts import accounts, customers
+from engine.runtime.jit import Array
 from engine.scenario import Scenario
 
 PILOT_EPISODES = 60

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import BaseModel, FiniteFloat
 
-from engine.jit import Array
 from engine.model.value import BASES, TERMS
 from engine.policies import Basis
+from engine.runtime.jit import Array
 
 #: Validation states that are kept with a model, for the Method page to draw.
 KEPT_STATES = 120

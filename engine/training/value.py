@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
+from engine.basics.intervals import mean_interval
 from engine.compute.jobs import Job, play_job
 from engine.compute.runner import Runner
-from engine.intervals import mean_interval
-from engine.jit import Array
 from engine.model.accounts import accounts, tally
 from engine.model.choice import OPT_OUT
 from engine.model.price_lists import PriceList
@@ -17,6 +16,7 @@ from engine.model.streams import ABSENT, Purpose, Stream
 from engine.model.value import Summary, basis_terms
 from engine.network.network import Network
 from engine.policies import POLICIES
+from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.training.anchor import anchor_inputs
 from engine.training.ridge import Fit, Labelled, fit_ridge, kept

@@ -7,15 +7,15 @@ from typing import Annotated
 import pandas as pd
 from typer import Option
 
+from engine.basics.money import Money
 from engine.carrier import sentences
 from engine.carrier.advice import make_advice
 from engine.carrier.pilot import USUAL_PCT, design_pilot, example_log
 from engine.carrier.price_list import prices_by_place
-from engine.exports import to_csv
-from engine.money import Money
 from engine.network.load import load_network, portable_name
 from engine.outcomes import outcomes_in
 from engine.scenario import scenario_to_toml
+from engine.writers.tables import to_csv
 from lockerlab.cli.options import Format, FormatOption, Setup
 from lockerlab.cli.output import print_table, require_writable, runner_for, write_file
 

@@ -9,7 +9,7 @@ from typing import Annotated
 from typer import Option
 
 from engine.errors import InputError, shorten
-from engine.paths import ROOT
+from engine.runtime.paths import ROOT
 
 Port = Annotated[int | None, Option(min=1, max=65_535, help="By default 8501, or the next free.")]
 Address = Annotated[str, Option(help="Where to listen. There is no log-in: see docs/serving.md.")]

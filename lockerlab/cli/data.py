@@ -8,9 +8,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from engine.basics.gazetteer import whereabouts
+from engine.basics.limits import SIZES
 from engine.errors import InputError
-from engine.gazetteer import whereabouts
-from engine.limits import SIZES
 from engine.network.assemble import assemble_network, parse_depot
 from engine.network.coords import is_coords_file, load_coords
 from engine.network.doubts import doubts_about, doubts_about_homes

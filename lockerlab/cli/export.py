@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from engine.limits import MAX_MATRIX_PLACES, MAX_UPLOAD_MB
+from engine.basics.limits import MAX_MATRIX_PLACES, MAX_UPLOAD_MB
 from engine.network.export import SECONDS, write_network
 from engine.network.load import load_network
 

@@ -6,11 +6,11 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from engine.basics.limits import MAX_SEGMENTS
 from engine.behaviour.estimate import DISTANCE_UNITS, Behaviour, estimate_behaviour
 from engine.carrier.refitting import settings_keeping_parcels
 from engine.compute.runner import Runner
 from engine.errors import InputError
-from engine.limits import MAX_SEGMENTS
 from engine.network.load import load_network, portable_name
 from engine.readers.log import read_log
 from engine.scenario import Scenario, load_scenario, scenario_to_toml, spell

@@ -7,11 +7,11 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from engine.basics.limits import MAX_PARCEL_LOG_MB
 from engine.carrier.history.actuals import History
 from engine.carrier.history.adopting import adopt, network_of_log
 from engine.carrier.history.opening import Period, history_table, open_history
 from engine.compute.runner import Runner
-from engine.limits import MAX_PARCEL_LOG_MB
 from engine.network.doubts import doubts_about_places
 from engine.network.load import load_network, portable_name
 from engine.network.network import Network

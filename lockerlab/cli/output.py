@@ -13,10 +13,10 @@ from rich.console import Console
 
 from engine.compute.runner import Progress, Runner, open_runner
 from engine.errors import InputError
-from engine.exports import to_csv
 from engine.outcomes import Outcome, outcomes_in
-from engine.paths import write_atomically
+from engine.runtime.paths import write_atomically
 from engine.scenario import Scenario
+from engine.writers.tables import to_csv
 from lockerlab.cli.options import Format, Setup
 
 _HEADLINE = (

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
+from engine.basics.money import Money
 from engine.carrier import sentences
 from engine.carrier.advice import Advice
 from engine.carrier.options import OPTIONS
 from engine.carrier.pilot import Pilot
-from engine.money import Money
 from engine.outcomes import outcomes_in
 from lockerlab.drawing import parts
 

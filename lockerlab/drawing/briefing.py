@@ -19,12 +19,12 @@ from engine.experiment.evaluation import Evaluation, evaluate
 from engine.experiment.ranges import Range, policy_by_world
 from engine.experiment.verdicts import reservations, with_fixed_prices
 from engine.network.network import Network
-from engine.paths import asset_text
 from engine.planning.plan import Plan
 from engine.planning.review import futures, profit_by_count, split_gain, weak_assumptions
 from engine.planning.risks import plan_risks
 from engine.policies import BASELINE, POLICIES
 from engine.replay.recording import record
+from engine.runtime.paths import asset_text
 from engine.scenario import Scenario, scenario_to_toml
 from lockerlab.drawing import geography, maps, parts, planning
 from lockerlab.drawing.advice import (

@@ -13,7 +13,7 @@ import numpy as np
 import pydeck
 from pydeck.types import String
 
-from engine.geometry import great_circle_km
+from engine.basics.geometry import great_circle_km
 
 #: The folder in which pydeck ships deck.gl, as index.js.
 BUNDLE_FOLDER = Path(pydeck.__file__).parent / "nbextension" / "static"

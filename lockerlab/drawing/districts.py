@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from engine.basics.money import Money
+from engine.basics.words import count
 from engine.districts.results import DISTRICT_OUTCOMES
-from engine.money import Money
 from engine.network.backdrop import polygons_of
 from engine.network.network import Network
 from engine.outcomes import Outcome, outcomes_in
-from engine.words import count
 from lockerlab.drawing import geography, parts
 from lockerlab.drawing.maps import Layer, Map, depot, dots
 from lockerlab.drawing.palette import DIVERGING, HOME_RAMP, MAP_COLOURS, shades

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from engine.jit import Array
-from engine.memo import Memo
 from engine.network.backdrop import Backdrop, Town, area_of, only_areas, polygons_of, surroundings
 from engine.network.network import Network
-from engine.paths import ASSETS
+from engine.runtime.jit import Array
+from engine.runtime.memo import Memo
+from engine.runtime.paths import ASSETS
 from lockerlab.drawing.palette import MAP_COLOURS
 from lockerlab.drawing.world import world_within
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from engine.basics.words import count
 from engine.network.network import Network
-from engine.words import count
 from lockerlab.drawing import parts
 from lockerlab.drawing.maps import Map, dots
 from lockerlab.drawing.palette import HOME_RAMP, shades

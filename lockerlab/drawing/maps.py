@@ -6,12 +6,12 @@ from typing import Any, Literal, NotRequired, TypedDict
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.basics.words import count
 from engine.model.world import LOCKERS
 from engine.network.network import DEPOT, Network
 from engine.replay.exports import route_path
 from engine.replay.optimise import Optimised
 from engine.replay.recording import Recording, Route
-from engine.words import count
 from lockerlab.drawing import geography
 from lockerlab.drawing.palette import MAP_COLOURS
 

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from engine.basics.money import Money
 from engine.experiment.evaluation import Evaluation
-from engine.money import Money
 from engine.outcomes import Outcome, outcomes_in
-from engine.paths import ASSETS
 from engine.policies import BASELINE, POLICIES
+from engine.runtime.paths import ASSETS
 from engine.scenario import PRESETS, SETTINGS, spell
 from lockerlab.drawing.palette import MAP_COLOURS, POLICY_COLOURS
 

@@ -3,17 +3,17 @@
 import numpy as np
 import pandas as pd
 
-from engine.limits import NO_LIMIT
+from engine.basics.limits import NO_LIMIT
+from engine.basics.money import Money
+from engine.basics.words import count
 from engine.model.rent import locker_rents
 from engine.model.runs import compartments_of
-from engine.money import Money
 from engine.outcomes import outcomes_in
 from engine.planning.plan import Choice, Plan, nearest_lockers
 from engine.planning.risks import Risks, plan_training_note
 from engine.planning.sites import Sites
 from engine.policies import POLICIES
 from engine.readers.candidates import Status
-from engine.words import count
 from lockerlab.drawing import parts
 from lockerlab.drawing.maps import Layer, Map, depot, dots, faint_homes
 from lockerlab.drawing.palette import HOME_RAMP, MAP_COLOURS, shades

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.memo import digest
 from engine.model.runs import compartments_of
 from engine.replay.moments import find_moments
 from engine.replay.reasons import decisions, sentence
 from engine.replay.recording import Recording
+from engine.runtime.memo import digest
 from lockerlab.drawing import geography, parts
 from lockerlab.drawing.palette import MAP_COLOURS, MIX_COLOURS, POLICY_COLOURS
 

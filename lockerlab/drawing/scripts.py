@@ -4,7 +4,7 @@ import posixpath
 import re
 from functools import cache
 
-from engine.paths import asset_text
+from engine.runtime.paths import asset_text
 
 _IMPORT = re.compile(r'(?m)^import .* from "(.*)";\n')
 

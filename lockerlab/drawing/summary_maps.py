@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.basics.limits import NO_LIMIT
+from engine.basics.words import count
 from engine.experiment.evaluation import Evaluation
 from engine.experiment.places import by_home, by_locker
-from engine.limits import NO_LIMIT
 from engine.model.runs import compartments_of
 from engine.outcomes import outcomes_in
 from engine.policies import BASELINE, POLICIES
-from engine.words import count
 from lockerlab.drawing import parts
 from lockerlab.drawing.maps import Map, depot, dots, faint_homes, load_radii, raised
 from lockerlab.drawing.palette import DIVERGING, HOME_RAMP, LOCKER_RAMP, MAP_COLOURS, shades

@@ -5,17 +5,17 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
+from engine.basics.intervals import Interval
+from engine.basics.money import Money
+from engine.basics.slots import SLOT_NAMES
+from engine.basics.words import count
 from engine.behaviour.describe import Description
 from engine.experiment.evaluation import Evaluation
 from engine.experiment.ranges import Range
-from engine.intervals import Interval
-from engine.money import Money
 from engine.network.network import Network
 from engine.policies import BASELINE, POLICIES
 from engine.scenario import SETTINGS, Scenario, Setting, presets_in, spell
 from engine.scenario.sections.demand import YEAR
-from engine.slots import SLOT_NAMES
-from engine.words import count
 
 DAGGER = "† Not from the paper."
 READING_CAVEAT = (

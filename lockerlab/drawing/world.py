@@ -5,9 +5,9 @@ from operator import itemgetter
 import numpy as np
 import shapely
 
-from engine.gazetteer import STEP, squares_over
-from engine.jit import Array
+from engine.basics.gazetteer import STEP, squares_over
 from engine.network.backdrop import FINEST, Town, thinned
+from engine.runtime.jit import Array
 
 MOST_POINTS = 5000
 

@@ -12,7 +12,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from engine.compute import warming
 from engine.errors import InputError
-from engine.paths import ASSETS, asset_text
+from engine.runtime.paths import ASSETS, asset_text
 from lockerlab.drawing.parts import INTERVALS
 from lockerlab.drawing.wording import plain, with_labels
 from lockerlab.shell.address import session_on, write_address

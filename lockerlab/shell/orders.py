@@ -11,7 +11,7 @@ from typing import Any
 
 from engine.compute import store
 from engine.errors import InputError
-from engine.memo import digest
+from engine.runtime.memo import digest
 from engine.scenario import Scenario
 
 #: The kinds of order. A session has the last of each.

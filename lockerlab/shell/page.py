@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
 
+from engine.basics.money import Money
 from engine.experiment.cautions import sweep_cautions
 from engine.experiment.evaluation import Evaluation, evaluate
 from engine.experiment.growing import growing_evaluation
 from engine.experiment.sweep import Cell
-from engine.money import Money
 from engine.network.load import named_network
 from engine.network.network import Network
 from engine.policies import find_policies

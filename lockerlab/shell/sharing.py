@@ -8,7 +8,7 @@ import streamlit as st
 from engine.compute.runner import Runner
 from engine.network.load import named_network, network_names
 from engine.network.network import Network
-from engine.paths import asset_text
+from engine.runtime.paths import asset_text
 from engine.scenario import Scenario
 from lockerlab.shell.page import Page
 from lockerlab.shell.session import Briefing

@@ -9,9 +9,9 @@ import streamlit as st
 from plotly.graph_objects import Figure
 from streamlit.components.v1 import declare_component
 
-from engine.exports import to_csv
-from engine.money import Money
-from engine.paths import asset_text
+from engine.basics.money import Money
+from engine.runtime.paths import asset_text
+from engine.writers.tables import to_csv
 from lockerlab.drawing import parts
 from lockerlab.drawing.charts.style import PLOTLY_CONFIG
 from lockerlab.drawing.deck import BUNDLE_FOLDER, decks

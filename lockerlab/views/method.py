@@ -10,8 +10,8 @@ from engine.experiment.paper import paper_table, recorded_reproduction, side_by_
 from engine.model.price_lists import PriceList, price_classes
 from engine.network.network import Network
 from engine.outcomes import OUTCOMES
-from engine.paths import asset_text
 from engine.policies import POLICIES
+from engine.runtime.paths import asset_text
 from engine.scenario import PRESETS, Scenario
 from engine.training.local import LocalModel
 from engine.training.models import Models

@@ -8,10 +8,10 @@ import streamlit as st
 
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import Evaluation
-from engine.paths import asset_text
 from engine.policies import BASELINE, POLICIES
 from engine.replay.exports import booking_log, to_geojson
 from engine.replay.recording import Recording, record
+from engine.runtime.paths import asset_text
 from lockerlab.drawing.player import STYLES, player_data, player_markup
 from lockerlab.drawing.scripts import bundle
 from lockerlab.shell import show

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from engine.basics.words import count
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import Evaluation
 from engine.model.runs import can_fill
@@ -10,7 +11,6 @@ from engine.policies import BASELINE
 from engine.replay.optimise import Optimised, optimise_routes
 from engine.replay.recording import Recording, record
 from engine.scenario import Scenario
-from engine.words import count
 from lockerlab.drawing import geography, maps, parts, summary_maps
 from lockerlab.drawing.districts import district_map
 from lockerlab.drawing.summary_maps import HOME_MEASURES, Drawn

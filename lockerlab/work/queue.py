@@ -18,7 +18,7 @@ from weakref import WeakSet
 
 from engine.compute.runner import Runner
 from engine.errors import InputError
-from engine.memo import Memo
+from engine.runtime.memo import Memo
 from lockerlab.work.sizes import bytes_held
 from lockerlab.work.task import Task, Urgency, Work
 

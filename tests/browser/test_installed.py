@@ -58,7 +58,7 @@ def test_the_wheel_runs_and_serves_the_dashboard_and_writes_nothing_beside_itsel
         )
 
     assert run(
-        sys.executable, "-c", "from engine.paths import ROOT; print(ROOT)"
+        sys.executable, "-c", "from engine.runtime.paths import ROOT; print(ROOT)"
     ).stdout.startswith(str(installed))
     result = run(command, "run", "--policy", "svap")
     assert profit_of(Scenario()) in result.stdout

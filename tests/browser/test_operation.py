@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from engine.exports import to_csv
+from engine.writers.tables import to_csv
 from lockerlab.drawing.wording import READING_CAVEAT
 
 ANSWERS = {

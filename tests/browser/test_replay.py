@@ -10,9 +10,9 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
+from engine.basics.money import Money
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
-from engine.money import Money
 from engine.network.load import load_network
 from engine.network.store import save_network
 from engine.replay.moments import find_moments

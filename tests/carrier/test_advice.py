@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import engine
+from engine.basics.intervals import Interval
 from engine.behaviour.describe import derive_settings
 from engine.behaviour.operation import Operation
 from engine.carrier.advice import Advice, Step, growing_advice, make_advice
@@ -15,7 +16,6 @@ from engine.carrier.options import OPTIONS
 from engine.carrier.sentences import advice_cautions, advice_verdict, main_guess
 from engine.errors import InputError
 from engine.experiment.guesses import draw_guesses
-from engine.intervals import Interval
 from engine.scenario import Scenario, scenario_to_toml
 from tests.carriers import ANSWERS, TOWN, public_carrier
 

@@ -4,15 +4,15 @@ import pytest
 from scipy import stats
 
 import engine
+from engine.basics.intervals import Interval, mean_interval
+from engine.basics.money import Money
 from engine.compute.executors import Threads
 from engine.compute.runner import TALLIES, Runner
 from engine.experiment.evaluation import evaluate
 from engine.experiment.paper import paper_table
-from engine.intervals import Interval, mean_interval
-from engine.memo import Memo
-from engine.money import Money
 from engine.policies import BASELINE, Estimate
 from engine.replay.recording import record
+from engine.runtime.memo import Memo
 from lockerlab.drawing.wording import difference
 from tests.helpers import SMALL
 

@@ -7,9 +7,9 @@ import pytest
 
 import engine
 from engine import Scenario, apply_preset
+from engine.basics.intervals import mean_interval
 from engine.experiment.evaluation import evaluate
 from engine.experiment.paper import paper_table, recorded_reproduction
-from engine.intervals import mean_interval
 from engine.network.load import load_network
 from engine.scenario import BUILT_IN_NETWORK
 from scripts.build_network import PUBLIC_SEATTLE, mean_distances

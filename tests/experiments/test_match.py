@@ -7,9 +7,9 @@ import pytest
 import engine
 from engine.behaviour.match import Targets, match_customers
 from engine.errors import InputError
-from engine.exports import to_csv
 from engine.network.load import load_network
 from engine.scenario import Scenario, apply_preset
+from engine.writers.tables import to_csv
 from tests.helpers import outside
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from engine.basics.grid import Grid
 from engine.experiment.evaluation import evaluate
 from engine.experiment.prices import offered_prices
 from engine.experiment.surface import (
@@ -15,7 +16,6 @@ from engine.experiment.surface import (
     radii_to_try,
     surface_scenario,
 )
-from engine.grid import Grid
 from engine.outcomes import OUTCOMES
 from lockerlab.drawing.binding import binding_details, edges_of
 from tests.helpers import SMALL

@@ -10,8 +10,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from engine.geometry import great_circle_km
-from engine.limits import NO_LIMIT
+from engine.basics.geometry import great_circle_km
+from engine.basics.limits import NO_LIMIT
 from engine.network.export import network_files
 from engine.network.load import load_network
 from engine.network.network import Network

@@ -8,12 +8,12 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from engine.experiment.evaluation import evaluate
-from engine.exports import to_csv
 from engine.network.assemble import assemble_network, parse_depot
 from engine.network.doubts import doubts_about, doubts_about_places
 from engine.network.load import load_network
 from engine.network.network import Network
 from engine.scenario import BUILT_IN_NETWORK
+from engine.writers.tables import to_csv
 from tests.files.test_awkward_places import FIRST_HOME, INPUTS
 from tests.files.test_places import CLEAN, CSV, UTM, one_column, read, workbook
 from tests.helpers import SMALL, make_town, outside

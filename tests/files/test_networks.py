@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 
 from engine import InputError
-from engine.exports import to_csv
 from engine.network.assemble import assemble_network
 from engine.network.load import load_network, named_network, network_names
 from engine.network.store import network_file, save_network
@@ -16,6 +15,7 @@ from engine.readers.places import TEMPLATE
 from engine.readers.source import Source
 from engine.replay.recording import record
 from engine.scenario import Scenario
+from engine.writers.tables import to_csv
 from tests.files.test_places import read
 from tests.helpers import MARKUP, SMALL, make_town, outside, rough_town
 

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from engine import InputError
-from engine.gazetteer import whereabouts
+from engine.basics.gazetteer import whereabouts
 from engine.network.time_checks import doubts_about_times
 from engine.readers.columns import guess_columns
 from engine.readers.places import extract_places, read_place_table

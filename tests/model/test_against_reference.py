@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from engine.limits import NO_LIMIT
+from engine.basics.limits import NO_LIMIT
 from engine.model.runs import dates_of, warm_up_days
 from engine.model.shift import AS_ASSUMED
 from engine.model.streams import ABSENT, Purpose, Stream, Variation, draw_customers

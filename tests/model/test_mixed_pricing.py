@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from engine.grid import Grid
+from engine.basics.grid import Grid
 from engine.model.mixed_polish import polish_prices
 from engine.model.mixed_pricing import note_pulls, refine_prices, set_up_desk
 from engine.model.mixture import build_mixture

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from engine import InputError, Scenario, apply_preset
+from engine.basics.grid import Grid
+from engine.basics.money import Money
 from engine.experiment.evaluation import evaluate
-from engine.grid import Grid
-from engine.money import Money
 from engine.outcomes import OUTCOMES
 from engine.policies import POLICIES
 from engine.replay.recording import record

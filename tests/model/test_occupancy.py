@@ -5,11 +5,11 @@ import pytest
 
 import engine
 from engine import InputError, apply_preset
+from engine.basics.intervals import mean_interval
 from engine.compute.executors import Threads
 from engine.compute.jobs import Job, play_job
 from engine.compute.runner import TALLIES, Runner
 from engine.experiment.evaluation import evaluate
-from engine.intervals import mean_interval
 from engine.model.occupancy import staying_chances
 from engine.model.streams import Purpose, Stream
 from engine.model.world import LOCKERS

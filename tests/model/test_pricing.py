@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine.grid import Grid
+from engine.basics.grid import Grid
 from engine.model.price_table import tabulate
 from engine.model.pricing import set_prices
 from engine.model.state import OPTION

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 
 from engine import InputError, Scenario, apply_preset, load_scenario
-from engine.paths import ROOT
+from engine.runtime.paths import ROOT
 from engine.scenario import SETTINGS, scenario_from_toml, scenario_to_toml, spell
 from scripts import build_settings_page
 from scripts.markdown import markdown_table

@@ -4,16 +4,16 @@ import shutil
 import numpy as np
 import pytest
 
-from engine import paths
+from engine.basics.intervals import mean_interval
 from engine.compute.jobs import Job, play_job
 from engine.compute.runner import Runner
-from engine.intervals import mean_interval
 from engine.model.accounts import accounts, tally
 from engine.model.rule import fixed_rule
 from engine.model.streams import Population, Purpose, Stream, draw_customers
 from engine.model.value import TERMS
 from engine.network.load import load_network
 from engine.policies import POLICIES
+from engine.runtime import paths
 from engine.scenario import PRESETS, SETTINGS, Scenario
 from engine.training import cache
 from engine.training.anchor import anchor_inputs, calibrate

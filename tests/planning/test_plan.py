@@ -10,7 +10,7 @@ import pytest
 
 import engine
 from engine import Scenario, apply_preset
-from engine.geometry import great_circle_km
+from engine.basics.geometry import great_circle_km
 from engine.network.law import fit_law
 from engine.network.load import load_network
 from engine.network.store import save_network

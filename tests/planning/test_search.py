@@ -5,10 +5,10 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
+from engine.basics.limits import NO_LIMIT
 from engine.compute.runner import Runner
 from engine.compute.slices import side_by_side
 from engine.experiment.evaluation import evaluate
-from engine.limits import NO_LIMIT
 from engine.network.network import Network
 from engine.planning import search
 from engine.planning.economics import Practice, build_estimate

@@ -8,8 +8,8 @@ import shapely
 from engine.network.backdrop import area_of
 from engine.network.load import load_network
 from engine.network.network import Network
-from engine.paths import ASSETS
 from engine.roads import scenery
+from engine.runtime.paths import ASSETS
 from engine.scenario import BUILT_IN_NETWORK
 from lockerlab.drawing import geography
 from tests.extracts import at, city

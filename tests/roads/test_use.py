@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 
 import engine
-from engine.exports import to_csv
-from engine.geometry import great_circle_km
+from engine.basics.geometry import great_circle_km
 from engine.network.load import load_network, network_names
 from engine.network.store import save_network
 from engine.planning.sites import Sites, network_with
+from engine.writers.tables import to_csv
 from tests.extracts import network_at
 from tests.helpers import SMALL, make_town
 from tests.roads.test_driving import ON_AB, A, C, about, block

@@ -10,21 +10,22 @@ import numpy as np
 import pytest
 
 import engine
-from engine import Scenario, compiled, fingerprints, paths
+from engine import Scenario
 from engine.compute import store
 from engine.compute.runner import TALLIES, if_known
 from engine.experiment import growing
 from engine.experiment.evaluation import evaluate
-from engine.exports import to_csv
 from engine.network.load import load_network, network_names
 from engine.network.store import save_network
 from engine.replay.recording import record
+from engine.runtime import compiled, fingerprints, paths
 from engine.training import cache
+from engine.writers.tables import to_csv
 from scripts.build_shipped_results import default_views
 from tests.helpers import SMALL
 
 KERNEL = """
-from engine.jit import entry_point
+from engine.runtime.jit import entry_point
 from callee import answer
 @entry_point
 def ask(number):
@@ -164,7 +165,7 @@ def ask(tmp_path, empty_cache):
     """Runs a tiny kernel in a new process: whether it had to be compiled, and its answer."""
 
     def run(callee="number + 1", then=""):
-        source = f"from engine.jit import kernel\n@kernel\ndef answer(number):\n    return {callee}"
+        source = f"from engine.runtime.jit import kernel\n@kernel\ndef answer(number):\n    return {callee}"
         source += f"\n{then}"
         (tmp_path / "callee.py").write_text(source)
         done = subprocess.run([sys.executable, tmp_path / "ask.py"], capture_output=True, text=True)
@@ -199,9 +200,7 @@ def test_compiled_code_is_not_shared_between_processors_or_versions_of_numba(mon
 
 
 def test_another_numpy_with_the_same_random_numbers_keeps_the_shipped_results():
-    code = (
-        "import numpy; numpy.__version__ = '9'; import engine.fingerprints as f; print(f.SIMULATOR)"
-    )
+    code = "import numpy; numpy.__version__ = '9'; import engine.runtime.fingerprints as f; print(f.SIMULATOR)"
     printed = subprocess.check_output([sys.executable, "-c", code], text=True)
     assert printed.strip() == fingerprints.SIMULATOR
 

@@ -17,13 +17,13 @@ from engine.experiment.prices import offered_prices
 from engine.experiment.ranges import policy_by_world
 from engine.experiment.search import MixLimits, find_best
 from engine.experiment.surface import growing_surface
-from engine.memo import Memo
 from engine.planning.limits import Limits
 from engine.planning.plan import make_plan
 from engine.planning.request import Effort, Heat, Request
 from engine.planning.risks import plan_risks
 from engine.planning.sites import Sites
 from engine.replay.recording import record
+from engine.runtime.memo import Memo
 from engine.scenario import SETTINGS
 from tests.helpers import ONE_SEGMENT, make_town, with_another
 

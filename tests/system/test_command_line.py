@@ -9,9 +9,9 @@ import pytest
 
 import engine
 from engine.experiment.studies import STUDIES
-from engine.exports import to_csv
 from engine.readers.places import TEMPLATE
 from engine.scenario import scenario_to_toml
+from engine.writers.tables import to_csv
 from tests.files.test_behaviour import simulated_log
 from tests.helpers import MARKUP
 

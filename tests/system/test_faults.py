@@ -7,8 +7,8 @@ from contextlib import ExitStack
 
 import pytest
 
-from engine import paths
 from engine.network.store import save_network
+from engine.runtime import paths
 from engine.scenario import scenario_to_toml
 from engine.training.anchor import Anchor
 from engine.training.cache import own_folder, read_model

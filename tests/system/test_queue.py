@@ -10,7 +10,7 @@ import pytest
 
 from engine.errors import InputError
 from engine.experiment.evaluation import evaluate
-from engine.memo import Memo
+from engine.runtime.memo import Memo
 from engine.training import models
 from lockerlab.work import queue as queues
 from lockerlab.work.task import Urgency, Work

@@ -7,15 +7,15 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from engine.basics.geometry import great_circle_km
+from engine.basics.limits import MAX_PICKUP_DAYS, NO_LIMIT, SIZES
+from engine.basics.words import count
 from engine.carrier.history.stock import Stock
 from engine.compute.runner import Progress
 from engine.errors import InputError, shorten
-from engine.geometry import great_circle_km
-from engine.jit import Array
-from engine.limits import MAX_PICKUP_DAYS, NO_LIMIT, SIZES
 from engine.network.network import Network
 from engine.readers.parcels.log import AT_HOME, ParcelLog
-from engine.words import count
+from engine.runtime.jit import Array
 
 DAY = 86_400
 #: A locker of the log is one of the network's if it has its name, or else stands this near.

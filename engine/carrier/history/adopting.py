@@ -6,6 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from engine.basics.geometry import EARTH_RADIUS_KM, great_circle_km
+from engine.basics.limits import MAX_ARRIVALS, NO_LIMIT
+from engine.basics.words import count
 from engine.behaviour.match import LEAST_PCT, Targets, match_customers
 from engine.carrier.history.actuals import History
 from engine.carrier.history.appeals import match_appeals
@@ -13,15 +16,12 @@ from engine.carrier.history.pattern import last_year_of, learn_pattern
 from engine.compute.runner import Runner
 from engine.errors import InputError, shorten
 from engine.experiment.evaluation import evaluate
-from engine.geometry import EARTH_RADIUS_KM, great_circle_km
-from engine.jit import Array
-from engine.limits import MAX_ARRIVALS, NO_LIMIT
 from engine.model.calendar import Dates, booking_days_between
 from engine.network.network import Network
 from engine.policies import BASELINE
 from engine.readers.parcels.log import AT_HOME
+from engine.runtime.jit import Array
 from engine.scenario import Scenario
-from engine.words import count
 
 #: Homes are kept only as squares of at least this side, each with at least this many parcels.
 SQUARE_KM, FEWEST_PARCELS = 0.25, 5

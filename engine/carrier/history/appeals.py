@@ -7,12 +7,12 @@ import numpy as np
 
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
-from engine.jit import Array
 from engine.model.accounts import customers
 from engine.model.price_lists import uniform_prices
 from engine.model.rule import fixed_rule
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
+from engine.runtime.jit import Array
 from engine.scenario import Scenario
 
 #: An appeal is shrunk as if this many further parcels had said that the locker is like the others.

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from engine.basics.limits import MAX_ARRIVALS
 from engine.carrier.history.actuals import DAY, History, parse_date, seconds
 from engine.carrier.history.pattern import Pattern, learn_pattern
 from engine.carrier.history.simulated import simulated_parcels
 from engine.carrier.history.stock import Stock
 from engine.compute.runner import Runner
 from engine.errors import InputError
-from engine.limits import MAX_ARRIVALS
 from engine.model.calendar import Dates, booking_days_between
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from engine.basics.limits import SIZES
 from engine.carrier.history.simulated import simulated_parcels
-from engine.limits import SIZES
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
 from engine.readers.parcels.log import AT_HOME

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from engine.basics.limits import MAX_PICKUP_DAYS, SIZES
 from engine.carrier.history.actuals import DAY, History, seconds
-from engine.jit import Array
-from engine.limits import MAX_PICKUP_DAYS, SIZES
 from engine.model.calendar import Dates
+from engine.runtime.jit import Array
 from engine.scenario.sections.demand import MONTHS, WEEKDAYS
 
 #: A weekday with less than this part of the busiest one's parcels is no booking day.

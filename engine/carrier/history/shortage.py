@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from engine.basics.limits import SIZES
+from engine.basics.words import count
 from engine.carrier.history.actuals import History
-from engine.limits import SIZES
 from engine.scenario.sections.demand import MONTHS
-from engine.words import count
 
 #: A month is named if it has at least this share of the parcels that were turned away.
 MOSTLY = 0.5

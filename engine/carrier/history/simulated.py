@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from engine.carrier.history.actuals import DAY
-from engine.jit import Array
 from engine.model.calendar import Dates, booking_days_between
 from engine.model.episode import play
 from engine.model.price_lists import uniform_prices
@@ -14,6 +13,7 @@ from engine.model.world import LOCKERS, build_world, population_of
 from engine.network.network import Network
 from engine.network.travel import build_roads
 from engine.readers.parcels.log import AT_HOME
+from engine.runtime.jit import Array
 from engine.scenario import Scenario
 
 #: When the van comes, in seconds of the day, and how soon after it a parcel can be gone.

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.jit import Array, entry_point
-from engine.limits import SIZES
+from engine.basics.limits import SIZES
 from engine.model.occupancy import fitting_compartments, occupy, smallest_free
+from engine.runtime.jit import Array, entry_point
 
 #: `size_99` is the size that takes this share of the parcels.
 SERVICE = 0.99

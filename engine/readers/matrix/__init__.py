@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, islice
 
+from engine.basics.limits import MAX_TRIP_ROWS
 from engine.errors import InputError, shorten
-from engine.limits import MAX_TRIP_ROWS
 from engine.readers.archives import decompressed
 from engine.readers.formats import read_table
 from engine.readers.matrix.gaps import fill_gaps

@@ -8,7 +8,6 @@ from operator import itemgetter
 import numpy as np
 
 from engine.errors import InputError, shorten
-from engine.jit import Array
 from engine.readers.matrix.pair_columns import PairColumns, named_ends, names_time, pair_columns
 from engine.readers.matrix.times import (
     UNREADABLE,
@@ -23,6 +22,7 @@ from engine.readers.numbers import parse_degrees
 from engine.readers.rows import Row
 from engine.readers.source import Source
 from engine.readers.table import unique_names
+from engine.runtime.jit import Array
 
 
 def is_long(start: list[Row]) -> bool:

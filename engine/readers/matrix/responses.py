@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from engine.errors import InputError, shorten
-from engine.jit import Array
 from engine.readers.matrix.pair_columns import names_distance, names_time
 from engine.readers.matrix.pairs import square_of
 from engine.readers.matrix.times import (
@@ -21,6 +20,7 @@ from engine.readers.matrix.times import (
 )
 from engine.readers.rows import Row, cell_text
 from engine.readers.source import Source
+from engine.runtime.jit import Array
 
 #: Keys that only routing services use. They all answer in seconds.
 _SERVICE_KEYS = {"sources", "destinations", "sources_to_targets", "matrices", "origin_addresses"}

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.errors import InputError, shorten
-from engine.jit import Array
 from engine.readers.matrix.times import (
     SECONDS_IN,
     UNREADABLE,
@@ -21,6 +20,7 @@ from engine.readers.matrix.times import (
 )
 from engine.readers.rows import Row
 from engine.readers.source import Source
+from engine.runtime.jit import Array
 
 _SAMPLED_ROWS = 20
 

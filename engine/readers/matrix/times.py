@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from engine.basics.limits import MAX_MATRIX_PLACES
 from engine.errors import InputError
-from engine.jit import Array
-from engine.limits import MAX_MATRIX_PLACES
 from engine.readers.numbers import DecimalMark, column_mark, parse_number
 from engine.readers.source import Source
 from engine.readers.table import words
+from engine.runtime.jit import Array
 
 SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600}
 #: Stands for a cell that holds neither a time nor a word for "none".

@@ -9,9 +9,9 @@ from dataclasses import asdict, dataclass
 import numpy as np
 import pandas as pd
 
+from engine.basics.limits import MAX_PARCEL_ROWS
+from engine.basics.words import count
 from engine.errors import InputError, shorten
-from engine.jit import Array
-from engine.limits import MAX_PARCEL_ROWS
 from engine.readers.compartments import size_of
 from engine.readers.coordinates import on_earth
 from engine.readers.frames import read_frame
@@ -20,7 +20,7 @@ from engine.readers.parcels.times import Times, read_times
 from engine.readers.parcels.vocabulary import HOME_WORDS, is_parcel_header
 from engine.readers.source import Source
 from engine.readers.table import words
-from engine.words import count
+from engine.runtime.jit import Array
 
 #: In place of a locker's number or a size.
 AT_HOME = UNKNOWN = -1

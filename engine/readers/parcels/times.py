@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from engine.errors import InputError, shorten
-from engine.jit import Array
+from engine.runtime.jit import Array
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 #: One order is taken for the right one if the others spread the log over this many times as long.

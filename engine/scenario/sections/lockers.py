@@ -2,7 +2,7 @@
 
 from pydantic import field_validator
 
-from engine.limits import MAX_PICKUP_DAYS, SIZES
+from engine.basics.limits import MAX_PICKUP_DAYS, SIZES
 from engine.scenario.declare import MONEY, Section, setting
 from engine.scenario.lists import Numbers, is_whole, numbers
 

@@ -4,8 +4,8 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from engine.basics.slots import MAX_SLOTS
 from engine.scenario.declare import Section, require_order, setting
-from engine.slots import MAX_SLOTS
 
 
 class Pool(Section):

@@ -6,7 +6,7 @@ from typing import Self
 
 from pydantic import model_validator
 
-from engine.grid import Grid
+from engine.basics.grid import Grid
 from engine.scenario.declare import MONEY, PRICE, Section, require_order, setting
 from engine.scenario.lists import OptionalNumbers, numbers, require_one_each
 

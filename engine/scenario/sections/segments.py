@@ -8,7 +8,7 @@ from typing import Annotated, NamedTuple, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from engine.limits import MAX_SEGMENTS
+from engine.basics.limits import MAX_SEGMENTS
 from engine.scenario.declare import UTILITY, Section, setting
 from engine.scenario.lists import Numbers, entries, is_whole, numbers, one_each, require_one_each
 

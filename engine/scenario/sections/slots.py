@@ -4,9 +4,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_validator
 
+from engine.basics.slots import MAX_SLOTS, SLOT_NAMES, Window, parse_window
 from engine.scenario.declare import UTILITY, Section, setting
 from engine.scenario.lists import OptionalNumbers, entries, numbers, require_one_each
-from engine.slots import MAX_SLOTS, SLOT_NAMES, Window, parse_window
 
 
 def _spell_windows(value: Any) -> str:

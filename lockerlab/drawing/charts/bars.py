@@ -5,9 +5,9 @@ from itertools import accumulate
 import pandas as pd
 from plotly.graph_objects import Figure
 
+from engine.basics.money import Money
 from engine.experiment.evaluation import Evaluation
 from engine.experiment.stress import FACTORS
-from engine.money import Money
 from engine.outcomes import OUTCOMES
 from engine.policies import BASELINE, POLICIES
 from engine.scenario import PRESETS

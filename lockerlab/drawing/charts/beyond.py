@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from engine.money import Money
+from engine.basics.money import Money
 from engine.policies import POLICIES
 from lockerlab.drawing.charts.style import styled
 from lockerlab.drawing.palette import BETTER, EMISSION_COLOURS, NEUTRAL, TOTAL, WORSE

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from engine.money import Money
+from engine.basics.money import Money
 from engine.outcomes import Outcome
 from engine.policies import POLICIES
 from engine.training.value import ValueModel

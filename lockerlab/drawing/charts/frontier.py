@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from engine.jit import Array
-from engine.money import Money
+from engine.basics.money import Money
 from engine.policies import POLICIES
+from engine.runtime.jit import Array
 from lockerlab.drawing.charts.style import policy_marker, styled
 from lockerlab.drawing.palette import FAINT, NEUTRAL, POLICY_COLOURS
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from engine.jit import Array
+from engine.runtime.jit import Array
 from lockerlab.drawing.charts.style import styled
 from lockerlab.drawing.palette import FAINT, MAP_COLOURS, NEUTRAL
 

@@ -7,8 +7,8 @@ import pandas as pd
 from plotly.graph_objects import Figure
 from plotly.subplots import make_subplots
 
+from engine.basics.money import Money
 from engine.experiment.prices import PARTS, Offers
-from engine.money import Money
 from lockerlab.drawing.binding import edges_of
 from lockerlab.drawing.charts.style import CLEAR, styled
 from lockerlab.drawing.palette import BETTER, FAINT, MIX_COLOURS, NEUTRAL, rgba

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
 
+from engine.basics.money import Money
 from engine.experiment.surface import HOME, LOCKER
-from engine.money import Money
 from engine.outcomes import Outcome, outcomes_in
 from engine.scenario import SETTINGS, spell
 from lockerlab.drawing.charts.style import CLEAR, styled

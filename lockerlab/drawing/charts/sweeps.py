@@ -8,8 +8,8 @@ import pandas as pd
 from plotly.graph_objects import Figure
 from plotly.subplots import make_subplots
 
+from engine.basics.money import Money
 from engine.experiment.evaluation import Evaluation
-from engine.money import Money
 from engine.outcomes import Outcome, outcomes_in
 from engine.policies import BASELINE, POLICIES
 from engine.scenario import SETTINGS, spell

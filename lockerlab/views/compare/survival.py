@@ -3,11 +3,11 @@
 import pandas as pd
 import streamlit as st
 
+from engine.basics.money import Money
 from engine.experiment.cautions import sweep_cautions
 from engine.experiment.growing import sampled
 from engine.experiment.survival import DYNAMIC, stages, survival
 from engine.experiment.sweep import Cell
-from engine.money import Money
 from engine.outcomes import outcomes_in
 from engine.policies import POLICIES
 from lockerlab.drawing import parts

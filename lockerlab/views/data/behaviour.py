@@ -7,10 +7,10 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from engine.basics.limits import MAX_SEGMENTS
 from engine.behaviour.estimate import DISTANCE_UNITS, Behaviour, estimate_behaviour
 from engine.carrier.refitting import settings_keeping_parcels
 from engine.errors import InputError
-from engine.limits import MAX_SEGMENTS
 from engine.readers.log import read_log
 from engine.readers.source import Source
 from engine.scenario import Scenario

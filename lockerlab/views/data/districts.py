@@ -3,6 +3,7 @@
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
+from engine.basics.words import count
 from engine.districts.division import square_grid
 from engine.policies import POLICIES
 from engine.readers.outlines import (
@@ -11,7 +12,6 @@ from engine.readers.outlines import (
     guess_name_column,
     read_outline_table,
 )
-from engine.words import count
 from lockerlab.drawing import geography, maps, parts
 from lockerlab.drawing.districts import district_map, district_verdict
 from lockerlab.drawing.wording import plain

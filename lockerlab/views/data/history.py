@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from engine.basics.words import count
 from engine.carrier.history.actuals import History
 from engine.carrier.history.backtest import backtest
 from engine.carrier.history.pattern import Pattern, learn_pattern
 from engine.carrier.history.shortage import shortage_verdict, shortages
 from engine.compute.runner import Runner
 from engine.scenario.sections.demand import MONTHS, WEEKDAYS
-from engine.words import count
 from lockerlab.drawing import geography, maps, parts
 from lockerlab.drawing import history as drawn
 from lockerlab.drawing.charts import history as charts

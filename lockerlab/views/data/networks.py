@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from engine.gazetteer import whereabouts
-from engine.geometry import great_circle_km
+from engine.basics.gazetteer import whereabouts
+from engine.basics.geometry import great_circle_km
 from engine.network.download import CREDIT, PUBLIC_NETWORKS, download_network
 from engine.network.export import zipped_network
 from engine.network.load import network_names

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from engine.memo import digest
 from engine.planning.gathering import MAX_AREAS
 from engine.planning.request import Request
 from engine.planning.sites import Sites
 from engine.readers.candidates import Status, candidates_in
+from engine.runtime.memo import digest
 from lockerlab.drawing import parts
 from lockerlab.drawing.wording import plain
 from lockerlab.shell.choosing import select_several

@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from engine.basics.words import count
 from engine.network.export import zipped_network
 from engine.network.store import MAX_NAME, saved_names
 from engine.planning.exports import plan_file, save_plan
@@ -18,7 +19,6 @@ from engine.planning.review import (
 )
 from engine.planning.risks import plan_risks
 from engine.planning.sites import Sites
-from engine.words import count
 from lockerlab.drawing import geography, maps, planning
 from lockerlab.drawing.charts.planning import profit_curve, trips_curve
 from lockerlab.drawing.summary_maps import Drawn

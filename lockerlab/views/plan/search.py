@@ -6,12 +6,12 @@ import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from engine.basics.words import count
 from engine.network.load import named_network, network_names
 from engine.planning.findings import load_findings
 from engine.planning.plan import Choice, Plan, growing_plan, make_plan
 from engine.planning.request import Request
 from engine.policies import POLICIES
-from engine.words import count
 from lockerlab.drawing import maps, parts, planning
 from lockerlab.shell import show
 from lockerlab.shell.orders import Order

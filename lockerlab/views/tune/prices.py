@@ -5,12 +5,12 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from engine.basics.words import count
 from engine.errors import InputError
 from engine.experiment.prices import offered_prices, widenings
 from engine.experiment.sweep import Cell
 from engine.model.price_lists import own_values
 from engine.scenario.lists import AUTO
-from engine.words import count
 from lockerlab.drawing import parts
 from lockerlab.drawing.binding import binding_details, binding_verdict
 from lockerlab.drawing.charts.prices import COLUMNS, bands_in_brief, price_bands

@@ -4,11 +4,11 @@ from typing import Any
 
 import streamlit as st
 
+from engine.basics.words import count
 from engine.experiment.search import Finding, MixLimits, find_best, varied_settings
 from engine.network.load import named_network
 from engine.policies import POLICIES
 from engine.scenario import SETTINGS, Scenario
-from engine.words import count
 from lockerlab.drawing import parts
 from lockerlab.drawing.wording import difference, pool_label, setting_value
 from lockerlab.shell import show

@@ -7,6 +7,8 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from engine.basics.money import Money
+from engine.basics.words import count
 from engine.experiment.surface import (
     HOME,
     LOCKER,
@@ -15,10 +17,8 @@ from engine.experiment.surface import (
     growing_surface,
     surface_scenario,
 )
-from engine.money import Money
 from engine.outcomes import Outcome, outcomes_in
 from engine.policies import POLICIES, Prices
-from engine.words import count
 from lockerlab.drawing import parts
 from lockerlab.drawing.charts.surface import AS_GOOD, BEST, NARROWEST, marks, surface_chart
 from lockerlab.drawing.wording import dagger_note, plain

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.jit import Array
+from engine.runtime.jit import Array
 
 #: A 95% interval reaches this many standard errors either way, in a large sample.
 NORMAL_95 = 1.959964

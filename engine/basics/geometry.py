@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.jit import Array
+from engine.runtime.jit import Array
 
 EARTH_RADIUS_KM = 6371.0088
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import platformdirs
 
-_PARENT = Path(__file__).resolve().parent.parent
+_PARENT = Path(__file__).resolve().parents[2]
 _BUNDLED = _PARENT / "lockerlab" / "bundled"
 
 #: The folder that holds app.py: the checkout, or its copy inside an installed wheel.

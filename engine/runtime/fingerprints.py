@@ -10,7 +10,7 @@ import numpy as np
 
 
 def _of(*patterns: str) -> str:
-    here, fingerprint = Path(__file__).parent, hashlib.sha256()
+    here, fingerprint = Path(__file__).parents[1], hashlib.sha256()
     for source in sorted({path for pattern in patterns for path in here.glob(pattern)}):
         fingerprint.update(source.read_text("utf-8").encode())
     return fingerprint.hexdigest()[:16]
@@ -29,22 +29,28 @@ def _of_random_numbers() -> str:
 
 
 _KERNELS = (
-    "model/*.py",
+    "model/**/*.py",
     "routing/*.py",
     "network/network.py",
     "network/travel.py",
-    "jit.py",
-    "prefetch.py",
+    "runtime/jit.py",
+    "runtime/prefetch.py",
     "policies.py",
 )
-_CONSTANTS = ("geometry.py", "grid.py", "limits.py", "slots.py", "network/law.py")
+_CONSTANTS = (
+    "basics/geometry.py",
+    "basics/grid.py",
+    "basics/limits.py",
+    "basics/slots.py",
+    "network/law.py",
+)
 _SIMULATOR = (*_KERNELS, *_CONSTANTS, "scenario/**/*.py", "compute/jobs.py")
 
 #: What is compiled into the simulator. Numba alone misses a change in a callee's file.
 KERNELS = _of(*_KERNELS, *_CONSTANTS)
 #: All that stands between a job and its tallies, NumPy's random numbers included.
 SIMULATOR = _of(*_SIMULATOR) + _of_random_numbers()
-TRAINING = _of(*_SIMULATOR, "training/*.py", "intervals.py")
+TRAINING = _of(*_SIMULATOR, "training/*.py", "basics/intervals.py")
 PLANNING = _of("planning/*.py", "experiment/guesses.py", "outcomes.py") + TRAINING
 EXPERIMENTS = (
     _of("experiment/*.py", "carrier/*.py", "replay/recording.py", "outcomes.py") + TRAINING

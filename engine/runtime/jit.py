@@ -10,8 +10,8 @@ from typing import Any, Generic, ParamSpec, TypeAlias, TypeVar
 
 from numpy.typing import NDArray
 
-from engine import prefetch
-from engine.compiled import CompiledFolder
+from engine.runtime import prefetch
+from engine.runtime.compiled import CompiledFolder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Arguments = ParamSpec("Arguments")

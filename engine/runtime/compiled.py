@@ -16,8 +16,8 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-from engine import fingerprints, paths
-from engine.memo import digest
+from engine.runtime import fingerprints, paths
+from engine.runtime.memo import digest
 
 KEPT_VERSIONS = 4
 #: Numba's environment variables that change the code that it writes.

@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from engine.geometry import great_circle_km
-from engine.jit import Array
-from engine.paths import ASSETS
+from engine.basics.geometry import great_circle_km
+from engine.runtime.jit import Array
+from engine.runtime.paths import ASSETS
 
 WORLD = ASSETS / "world.zip"
 SQUARE_DEGREES = 5

@@ -1,0 +1,1 @@
+"""Tables as files for users: CSV, GeoJSON and GeoPackage."""
