@@ -20,7 +20,7 @@ from engine.experiment.verdicts import TRAINING_LUCK, customers_pay, reservation
 from engine.network.load import load_network
 from engine.network.network import Network
 from engine.policies import BASELINE, POLICIES, find_policies
-from engine.readers.source import Source
+from engine.readers.formats.source import Source
 from engine.scenario import Scenario
 from engine.writers.geotables import with_points
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from engine.behaviour.estimate import estimate_behaviour
-from engine.readers.log import read_log
-from engine.readers.source import Source
+from engine.readers.bookings.log import read_log
+from engine.readers.formats.source import Source
 from engine.scenario import Scenario
 
 ALIKE = Scenario().replace(

@@ -8,7 +8,7 @@ import osmium
 from osmium.osm import mutable
 
 from engine.network.network import Network
-from engine.readers.source import Source
+from engine.readers.formats.source import Source
 
 ORIGIN = 50.0, 10.0
 _METRES_PER_DEGREE = 111_195.08

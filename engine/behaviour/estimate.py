@@ -23,8 +23,8 @@ from engine.behaviour.terms import (
 )
 from engine.behaviour.units import DISTANCE_UNITS, distance_unit_of, is_in_cents
 from engine.errors import InputError
-from engine.readers.log import BookingLog
-from engine.readers.log_options import OPT_OUT
+from engine.readers.bookings.log import BookingLog
+from engine.readers.bookings.options import OPT_OUT
 
 __all__ = ["DISTANCE_UNITS", "Behaviour", "estimate_behaviour"]
 

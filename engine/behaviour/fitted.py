@@ -10,7 +10,7 @@ from engine.basics.intervals import NORMAL_95
 from engine.basics.slots import SLOT_NAMES
 from engine.behaviour.units import DistanceUnit
 from engine.errors import InputError
-from engine.readers.log_options import HOME, OPT_OUT
+from engine.readers.bookings.options import HOME, OPT_OUT
 from engine.scenario import SETTINGS, Scenario, spell
 from engine.scenario.lists import AUTO, entries, one_each
 from engine.scenario.sections.guess import range_within

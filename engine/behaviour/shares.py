@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from engine.readers.log_options import LOCKER, OPT_OUT
+from engine.readers.bookings.options import LOCKER, OPT_OUT
 
 _DISTANCES = ("near lockers", "lockers in between", "far lockers")
 _PRICES = ("below the usual price", "at the usual price", "above the usual price")

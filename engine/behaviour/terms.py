@@ -9,7 +9,7 @@ from engine.basics.slots import SLOT_NAMES
 from engine.behaviour.choices import Choices
 from engine.behaviour.logit import UnidentifiedError
 from engine.behaviour.mixture import Parameters
-from engine.readers.log_options import HOME, LOCKER, OPT_OUT
+from engine.readers.bookings.options import HOME, LOCKER, OPT_OUT
 from engine.scenario import SETTINGS
 
 #: The terms in which segments differ. `HOME` is the first home option's appeal, and each other

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from engine.errors import InputError, shorten
-from engine.readers.log import BookingLog
+from engine.readers.bookings.log import BookingLog
 
 
 class DistanceUnit(NamedTuple):

@@ -11,7 +11,7 @@ from engine.basics.limits import MAX_DISTRICTS
 from engine.basics.words import count
 from engine.errors import InputError
 from engine.network.network import DEPOT, Network
-from engine.readers.outlines import Outlines
+from engine.readers.places.outlines import Outlines
 from engine.runtime.jit import Array
 from engine.writers.geotables import WGS84, with_points
 

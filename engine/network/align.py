@@ -12,9 +12,8 @@ from engine.basics.geometry import great_circle_km
 from engine.errors import InputError, shorten
 from engine.network.network import Network
 from engine.network.time_checks import are_days, with_times
-from engine.readers.matrix import SECONDS_IN, Matrix
-from engine.readers.matrix.times import loosely, numbering
-from engine.readers.places import Places
+from engine.readers.places.lists import Places
+from engine.readers.times.matrix import SECONDS_IN, Matrix, loosely, numbering
 from engine.runtime.jit import Array
 
 #: A routing service moves each place to a road, usually by less than the first of these.

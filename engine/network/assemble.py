@@ -11,9 +11,10 @@ from engine.basics.limits import NO_LIMIT, SIZES
 from engine.errors import InputError, shorten
 from engine.network.align import with_matrix
 from engine.network.network import Network, require_place_count
-from engine.readers.coordinates import looks_swapped, on_earth, split_pair
-from engine.readers.matrix import Matrix
-from engine.readers.places import Places
+from engine.readers.formats.points import split_pair
+from engine.readers.places.coordinates import looks_swapped, on_earth
+from engine.readers.places.lists import Places
+from engine.readers.times.matrix import Matrix
 from engine.runtime.jit import Array
 
 #: Groups of places whose middles are further apart cannot be one delivery area.

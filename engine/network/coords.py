@@ -8,10 +8,10 @@ import numpy as np
 from engine.errors import InputError, shorten
 from engine.network.network import Network, require_place_count
 from engine.network.time_checks import log_times, with_times
-from engine.readers.matrix import Matrix, read_matrix
-from engine.readers.matrix.times import numbering
-from engine.readers.source import Source
-from engine.readers.text import decode
+from engine.readers.formats.source import Source
+from engine.readers.formats.text import decode
+from engine.readers.times.detect import read_matrix
+from engine.readers.times.matrix import Matrix, numbering
 
 HEADER = "NODE_COORD_SECTION"
 #: The format does not mark where the homes end. The file's name does: Seattle_700_0_coords.txt.

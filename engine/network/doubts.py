@@ -7,8 +7,8 @@ import numpy as np
 from engine.basics.geometry import great_circle_km, on_unit_sphere
 from engine.network.network import DEPOT, Network
 from engine.network.time_checks import doubts_about_times
-from engine.readers.headers import lists_orders
-from engine.readers.places import Places
+from engine.readers.places.lists import Places
+from engine.readers.vocabulary import lists_orders
 from engine.runtime.jit import Array
 
 #: Homes further apart than this are no one depot's area.

@@ -11,7 +11,7 @@ from engine.errors import InputError, shorten
 from engine.network.coords import matrix_name, read_coords, read_times
 from engine.network.network import Network
 from engine.network.store import network_file, read_saved, save_network
-from engine.readers.source import Source
+from engine.readers.formats.source import Source
 
 ORIGIN = (
     "https://raw.githubusercontent.com/frakkerman/ooh_code/"

@@ -12,7 +12,7 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.network.network import Network
-from engine.readers.text import is_file, read_file
+from engine.readers.formats.text import is_file, read_file
 from engine.runtime.jit import Array
 from engine.runtime.paths import write_atomically
 from engine.writers.geotables import GEO_SUFFIXES, geo_file, with_points

@@ -11,11 +11,11 @@ from engine.network.export import PLACES, SECONDS, with_exported_km
 from engine.network.network import Network
 from engine.network.store import network_file, read_saved, saved_names
 from engine.network.time_checks import log_times
-from engine.readers.columns import guess_columns
-from engine.readers.matrix import read_matrix
-from engine.readers.places import Places, extract_places, read_place_table
-from engine.readers.source import Source
-from engine.readers.text import is_file
+from engine.readers.formats.source import Source
+from engine.readers.formats.text import is_file
+from engine.readers.places.columns import guess_columns
+from engine.readers.places.lists import Places, extract_places, read_place_table
+from engine.readers.times.detect import read_matrix
 from engine.runtime.memo import Memo
 from engine.runtime.paths import ASSETS
 from engine.scenario import BUILT_IN_NETWORK

@@ -15,7 +15,7 @@ from engine.basics.limits import NO_LIMIT
 from engine.errors import InputError, require_version, shorten
 from engine.network.backdrop import Backdrop
 from engine.network.network import Network
-from engine.readers.text import is_file
+from engine.readers.formats.text import is_file
 from engine.runtime import paths
 from engine.runtime.jit import Array
 from engine.runtime.memo import digest

@@ -8,7 +8,7 @@ from scipy.sparse import eye_array, hstack
 
 from engine.planning.layouts import Layout, count_open
 from engine.planning.problem import Coverage, Problem
-from engine.readers.candidates import Status
+from engine.readers.places.candidates import Status
 from engine.runtime.jit import Array
 
 #: For each question. A user waits for up to three.

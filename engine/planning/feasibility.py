@@ -13,7 +13,7 @@ from engine.planning.covering import cheapest_layout, least_cover, widest_cover
 from engine.planning.layouts import Layout, count_open
 from engine.planning.limits import Limits, Promise
 from engine.planning.problem import Coverage, Problem
-from engine.readers.candidates import Status
+from engine.readers.places.candidates import Status
 
 
 def coverage_of(network: Network, promise: Promise) -> Coverage:

@@ -9,10 +9,10 @@ from engine.errors import InputError, shorten
 from engine.network.load import log_remarks
 from engine.network.network import Network
 from engine.planning.sites import Sites
-from engine.readers.candidates import Status, candidates_in
-from engine.readers.columns import guess_columns
-from engine.readers.places import extract_places, read_place_table
-from engine.readers.source import Source
+from engine.readers.formats.source import Source
+from engine.readers.places.candidates import Status, candidates_in
+from engine.readers.places.columns import guess_columns
+from engine.readers.places.lists import extract_places, read_place_table
 
 MAX_AREAS = 2000
 

@@ -40,7 +40,7 @@ from engine.planning.problem import Problem
 from engine.planning.request import Request
 from engine.planning.sites import network_with
 from engine.planning.trials import Trials
-from engine.readers.candidates import Status
+from engine.readers.places.candidates import Status
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
 

@@ -9,7 +9,7 @@ from scipy.sparse import csc_array
 from engine.planning.estimate import Appraisal, ProfitEstimate
 from engine.planning.layouts import Layout, pick
 from engine.planning.screening import Screening
-from engine.readers.candidates import Status
+from engine.readers.places.candidates import Status
 from engine.runtime.jit import Array
 
 #: Each move's shortlist has about this many pairs of a home and a site to look at, within bounds.

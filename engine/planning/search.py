@@ -11,7 +11,7 @@ import numpy as np
 from engine.compute.slices import Pausing
 from engine.planning.layouts import Layout, count_open, distinct
 from engine.planning.problem import SHORTEST_LIST, Problem, Standing
-from engine.readers.candidates import Status
+from engine.readers.places.candidates import Status
 
 MOST_PASSES = 20
 #: A kick moves from 2 to 5 sites: more than a swap can undo, and less than a fresh start.

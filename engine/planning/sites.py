@@ -13,7 +13,7 @@ from engine.errors import InputError, shorten
 from engine.network.assemble import MAX_APART_KM
 from engine.network.law import km_with, seconds_with
 from engine.network.network import Network, require_place_count
-from engine.readers.candidates import Status
+from engine.readers.places.candidates import Status
 from engine.runtime.jit import Array
 
 #: A candidate this near to one of today's lockers, with its name or none, is that locker.

@@ -10,7 +10,7 @@ from engine.basics.words import count
 from engine.compute.runner import Progress, silent
 from engine.errors import InputError, shorten
 from engine.network.network import Network
-from engine.readers.source import Source
+from engine.readers.formats.source import Source
 from engine.roads.costs import km_of, seconds_of
 from engine.roads.extract import read_extract
 from engine.roads.graph import graph_of

@@ -20,7 +20,7 @@ from engine.basics.limits import MAX_ROAD_POINTS
 from engine.compute.runner import Progress
 from engine.errors import InputError, shorten
 from engine.network.backdrop import Town
-from engine.readers.source import Source
+from engine.readers.formats.source import Source
 from engine.roads import profile
 from engine.roads.frames import damaged, require_whole
 from engine.roads.profile import Obstacle, Road, Tags

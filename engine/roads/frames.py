@@ -6,7 +6,7 @@ unpacks to. libosmium holds a block to what it declares.
 
 from engine.basics.limits import MAX_UNPACKED_MB
 from engine.errors import InputError
-from engine.readers.source import Source
+from engine.readers.formats.source import Source
 
 _BLOCK_SIZE = 3  # the number of that field in a header
 _UNPACKED_SIZE = 2  # and of this one in a block

@@ -8,7 +8,7 @@ from typing import Any
 import tomli_w
 
 from engine.errors import InputError, require_version
-from engine.readers.text import decode, is_file, read_file
+from engine.readers.formats.text import decode, is_file, read_file
 from engine.scenario.declare import UNLIMITED
 from engine.scenario.presets import apply_preset
 from engine.scenario.scenario import Scenario

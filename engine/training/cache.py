@@ -12,7 +12,7 @@ from pydantic import BaseModel
 
 from engine.compute.runner import Runner
 from engine.errors import InputError, require_version
-from engine.readers.text import is_file
+from engine.readers.formats.text import is_file
 from engine.runtime import fingerprints, paths
 from engine.runtime.memo import Memo, digest
 

@@ -19,8 +19,9 @@ from engine.network.export import with_exported_km
 from engine.network.law import describe_law
 from engine.network.network import Network
 from engine.network.store import require_free_name, save_network
-from engine.readers.matrix import SECONDS_IN, Matrix, read_matrix
-from engine.readers.places import Places
+from engine.readers.places.lists import Places
+from engine.readers.times.detect import read_matrix
+from engine.readers.times.matrix import SECONDS_IN, Matrix
 from lockerlab.cli.layout import Layout
 from lockerlab.cli.options import Format, FormatOption, Reading, Scope
 from lockerlab.cli.output import print_table

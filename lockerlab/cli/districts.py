@@ -11,7 +11,7 @@ from engine.districts.results import DISTRICT_OUTCOMES, district_results, distri
 from engine.errors import shorten
 from engine.network.load import load_network
 from engine.outcomes import outcomes_in
-from engine.readers.outlines import extract_outlines, guess_name_column, read_outline_table
+from engine.readers.places.outlines import extract_outlines, guess_name_column, read_outline_table
 from engine.writers.geotables import GEO_SUFFIXES
 from lockerlab.cli.options import Format, FormatOption, Reading, Setup
 from lockerlab.cli.output import print_table, require_writable, runner_for, write_file

@@ -12,7 +12,7 @@ from engine.carrier.refitting import settings_keeping_parcels
 from engine.compute.runner import Runner
 from engine.errors import InputError
 from engine.network.load import load_network, portable_name
-from engine.readers.log import read_log
+from engine.readers.bookings.log import read_log
 from engine.scenario import Scenario, load_scenario, scenario_to_toml, spell
 from lockerlab.cli.options import Format, FormatOption, Reading
 from lockerlab.cli.output import print_table

@@ -9,10 +9,10 @@ from typer import Option
 
 from engine.errors import InputError, shorten
 from engine.network.load import log_remarks
-from engine.readers.columns import ROLES, choose_columns, guess_columns
-from engine.readers.filters import Condition, parse_filter
-from engine.readers.places import Places, extract_places, needs_system, read_place_table
-from engine.readers.table import Table
+from engine.readers.formats.table import Table
+from engine.readers.places.columns import ROLES, choose_columns, guess_columns
+from engine.readers.places.filters import Condition, parse_filter
+from engine.readers.places.lists import Places, extract_places, needs_system, read_place_table
 from lockerlab.cli.options import Reading, Scope
 
 _log = logging.getLogger("lockerlab")

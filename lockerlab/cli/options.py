@@ -13,7 +13,7 @@ from typer import Argument, Option
 from engine.basics.limits import MAX_UPLOAD_MB
 from engine.errors import InputError, shorten
 from engine.policies import POLICIES
-from engine.readers.source import Source
+from engine.readers.formats.source import Source
 from engine.scenario import PRESETS, Scenario, apply_preset, load_scenario
 
 

@@ -14,7 +14,7 @@ from engine.errors import InputError, shorten
 from engine.network.load import load_network
 from engine.network.store import require_free_name
 from engine.planning.limits import Limits, parse_promise, parse_sizes
-from engine.readers.candidates import candidates_in
+from engine.readers.places.candidates import candidates_in
 from lockerlab.cli.layout import Layout
 from lockerlab.cli.options import Format, FormatOption, Reading, Setup
 from lockerlab.cli.output import print_results, require_writable, runner_for, write_file

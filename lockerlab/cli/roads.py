@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Option
 
 from engine.network.network import Network
-from engine.readers.source import Source
+from engine.readers.formats.source import Source
 from lockerlab.cli.output import progress_bar
 
 RoadsOption = Annotated[

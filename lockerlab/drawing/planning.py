@@ -13,7 +13,7 @@ from engine.planning.plan import Choice, Plan, nearest_lockers
 from engine.planning.risks import Risks, plan_training_note
 from engine.planning.sites import Sites
 from engine.policies import POLICIES
-from engine.readers.candidates import Status
+from engine.readers.places.candidates import Status
 from lockerlab.drawing import parts
 from lockerlab.drawing.maps import Layer, Map, depot, dots, faint_homes
 from lockerlab.drawing.palette import HOME_RAMP, MAP_COLOURS, shades

@@ -12,7 +12,7 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
-from engine.readers.outlines import Outlines
+from engine.readers.places.outlines import Outlines
 from engine.scenario import Scenario, spell
 from lockerlab.shell.orders import Order, save_order
 from lockerlab.shell.sliders import USUAL_MOVES, Move

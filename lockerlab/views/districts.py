@@ -9,7 +9,7 @@ from engine.districts.division import divide
 from engine.districts.results import DISTRICT_OUTCOMES, district_results, districts_file
 from engine.network.network import Network
 from engine.outcomes import OUTCOMES
-from engine.readers.outlines import Outlines
+from engine.readers.places.outlines import Outlines
 from engine.scenario import Scenario
 from lockerlab.drawing.districts import district_table
 from lockerlab.shell import show

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from engine.network.export import network_files
 from engine.network.load import load_network, network_names
-from engine.readers.places import TEMPLATE
+from engine.readers.places.lists import TEMPLATE
 from engine.writers.tables import to_csv
 from tests.browser.checks import pixels_like, profit_of
 from tests.extracts import city, network_at

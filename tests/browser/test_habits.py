@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from engine.network.store import save_network
-from engine.readers.places import TEMPLATE
+from engine.readers.places.lists import TEMPLATE
 from engine.scenario import scenario_from_toml
 from tests.browser.checks import profit_of
 from tests.helpers import make_town

@@ -10,8 +10,8 @@ import engine
 from engine.behaviour.estimate import estimate_behaviour
 from engine.carrier.pilot import design_pilot, example_log
 from engine.errors import InputError
-from engine.readers.log import read_log
-from engine.readers.source import Source
+from engine.readers.bookings.log import read_log
+from engine.readers.formats.source import Source
 from engine.scenario import scenario_to_toml
 from engine.writers.tables import to_csv
 from tests.carriers import TOWN

@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 from engine import InputError
-from engine.readers.candidates import Status, candidates_in
+from engine.readers.places.candidates import Status, candidates_in
 from tests.files.test_places import CLEAN, CSV, GEO, KML, UTM, assert_clean, read, workbook, zipped
 
 #: Small synthetic stand-ins for real exports.

@@ -6,8 +6,8 @@ from engine import InputError
 from engine.behaviour.estimate import estimate_behaviour
 from engine.behaviour.logit import fit_logit
 from engine.compute.runner import Runner
-from engine.readers.log import read_log
-from engine.readers.source import Source
+from engine.readers.bookings.log import read_log
+from engine.readers.formats.source import Source
 from engine.replay.exports import booking_log
 from engine.replay.recording import record
 from engine.writers.tables import to_csv

@@ -17,7 +17,7 @@ import pandas as pd
 import pytest
 
 from engine import InputError
-from engine.readers import parquet
+from engine.readers.formats import parquet
 from tests.files.test_awkward_places import INPUTS
 from tests.files.test_places import CLEAN, CSV, ESRI, GEO, KML, assert_clean, read, workbook, zipped
 

@@ -11,10 +11,10 @@ from engine.behaviour.estimate import estimate_behaviour
 from engine.network.assemble import assemble_network
 from engine.network.coords import read_coords
 from engine.network.time_checks import doubts_about_times
-from engine.readers.log import read_log
-from engine.readers.matrix import read_matrix
-from engine.readers.places import TEMPLATE
-from engine.readers.source import Source
+from engine.readers.bookings.log import read_log
+from engine.readers.formats.source import Source
+from engine.readers.places.lists import TEMPLATE
+from engine.readers.times.detect import read_matrix
 from engine.scenario import scenario_from_toml, scenario_to_toml
 from tests.files.test_awkward_places import INPUTS
 from tests.files.test_networks import PLACES

@@ -10,9 +10,9 @@ from engine.network.assemble import assemble_network
 from engine.network.load import load_network, named_network, network_names
 from engine.network.store import network_file, save_network
 from engine.network.travel import roads_of
-from engine.readers.matrix import read_matrix
-from engine.readers.places import TEMPLATE
-from engine.readers.source import Source
+from engine.readers.formats.source import Source
+from engine.readers.places.lists import TEMPLATE
+from engine.readers.times.detect import read_matrix
 from engine.replay.recording import record
 from engine.scenario import Scenario
 from engine.writers.tables import to_csv

@@ -16,11 +16,11 @@ import pytest
 import shapely
 
 from engine import InputError
-from engine.readers import source as sources
-from engine.readers.columns import choose_columns
-from engine.readers.filters import parse_filter
-from engine.readers.places import extract_places, read_place_table
-from engine.readers.source import Source
+from engine.readers.formats import source as sources
+from engine.readers.formats.source import Source
+from engine.readers.places.columns import choose_columns
+from engine.readers.places.filters import parse_filter
+from engine.readers.places.lists import extract_places, read_place_table
 from tests.helpers import outside
 
 CLEAN = pd.DataFrame(

@@ -14,9 +14,9 @@ import pytest
 from engine import InputError
 from engine.basics.gazetteer import whereabouts
 from engine.network.time_checks import doubts_about_times
-from engine.readers.columns import guess_columns
-from engine.readers.places import extract_places, read_place_table
-from engine.readers.source import Source
+from engine.readers.formats.source import Source
+from engine.readers.places.columns import guess_columns
+from engine.readers.places.lists import extract_places, read_place_table
 from tests.bookings import fitted
 from tests.files.test_awkward_places import INPUTS, points, sample, told
 from tests.files.test_places import CSV, GEO, RECORDS, assert_clean, read, zipped

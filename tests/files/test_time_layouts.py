@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 from engine import InputError
-from engine.readers.matrix import read_matrix
-from engine.readers.source import Source
+from engine.readers.formats.source import Source
+from engine.readers.times.detect import read_matrix
 from tests.files.timed import (
     FILES,
     PLACES,

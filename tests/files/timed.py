@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from engine.network.assemble import assemble_network
-from engine.readers.matrix import read_matrix
-from engine.readers.source import Source
+from engine.readers.formats.source import Source
+from engine.readers.times.detect import read_matrix
 from tests.files.test_places import read
 
 FILES = Path(__file__).parent / "times"

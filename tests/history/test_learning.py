@@ -24,8 +24,8 @@ from engine.planning.plan import make_plan
 from engine.planning.request import Effort, Heat, Request
 from engine.planning.sites import Sites
 from engine.policies import BASELINE
+from engine.readers.formats.source import Source
 from engine.readers.parcels.log import LogChoices, read_parcel_log
-from engine.readers.source import Source
 from engine.scenario import Scenario
 from tests.helpers import outside
 from tests.history.test_reading import LOGS

@@ -11,7 +11,7 @@ import pytest
 
 import engine
 from engine.errors import InputError
-from engine.readers import frames
+from engine.readers.formats import frames
 from engine.readers.parcels import log as parcel_logs
 
 LOGS = Path(__file__).parent / "logs"

@@ -17,7 +17,7 @@ from engine.planning.feasibility import coverage_of
 from engine.planning.limits import Promise
 from engine.planning.problem import Problem
 from engine.planning.sites import Sites, network_with
-from engine.readers.candidates import Status
+from engine.readers.places.candidates import Status
 from engine.scenario import apply_preset
 from tests.helpers import SMALL, make_town, outside
 

@@ -7,7 +7,7 @@ import pytest
 
 from engine import InputError
 from engine.network.load import load_network
-from engine.readers.source import Source
+from engine.readers.formats.source import Source
 from engine.roads import search
 from engine.roads.drive import with_roads
 from engine.roads.profile import Road, road_of

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from engine import InputError
-from engine.readers.source import Source
+from engine.readers.formats.source import Source
 from engine.roads import extract, frames, links
 from engine.roads.drive import with_roads
 from tests.extracts import Map, city, network_at

@@ -9,7 +9,7 @@ import pytest
 
 import engine
 from engine.experiment.studies import STUDIES
-from engine.readers.places import TEMPLATE
+from engine.readers.places.lists import TEMPLATE
 from engine.scenario import scenario_to_toml
 from engine.writers.tables import to_csv
 from tests.files.test_behaviour import simulated_log

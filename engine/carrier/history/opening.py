@@ -9,8 +9,8 @@ from engine.carrier.history.actuals import DateLike, History
 from engine.carrier.history.backtest import backtest
 from engine.compute.runner import Runner
 from engine.network.network import Network
+from engine.readers.formats.source import Source
 from engine.readers.parcels.log import LogChoices, read_parcel_log
-from engine.readers.source import Source
 
 
 class Period(NamedTuple):

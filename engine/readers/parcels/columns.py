@@ -6,10 +6,9 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from engine.errors import InputError, shorten
-from engine.readers.headers import CUSTOMERS, match
 from engine.readers.parcels.times import CLOCK, is_dated, read_times, share_of_times
 from engine.readers.parcels.vocabulary import moment_of, rank_as
-from engine.readers.table import words
+from engine.readers.vocabulary import CUSTOMERS, match, words
 
 #: What a user can choose, and the label of its control.
 ROLES = {"locker": "Locker", "delivered": "Delivered", "collected": "Collected", "size": "Size"}

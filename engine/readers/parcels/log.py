@@ -12,14 +12,14 @@ import pandas as pd
 from engine.basics.limits import MAX_PARCEL_ROWS
 from engine.basics.words import count
 from engine.errors import InputError, shorten
-from engine.readers.compartments import size_of
-from engine.readers.coordinates import on_earth
-from engine.readers.frames import read_frame
+from engine.readers.formats.frames import read_frame
+from engine.readers.formats.source import Source
 from engine.readers.parcels.columns import LogColumns, find_columns, with_clocks_joined
 from engine.readers.parcels.times import Times, read_times
 from engine.readers.parcels.vocabulary import HOME_WORDS, is_parcel_header
-from engine.readers.source import Source
-from engine.readers.table import words
+from engine.readers.places.compartments import size_of
+from engine.readers.places.coordinates import on_earth
+from engine.readers.vocabulary import words
 from engine.runtime.jit import Array
 
 #: In place of a locker's number or a size.

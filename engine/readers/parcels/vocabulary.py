@@ -2,8 +2,7 @@
 
 from itertools import pairwise
 
-from engine.readers.headers import vocabulary
-from engine.readers.table import words
+from engine.readers.vocabulary import vocabulary, words
 
 #: What can happen to a parcel. "delivered" can also mean that the customer has it, so the words
 #: that can only mean putting it in come first.

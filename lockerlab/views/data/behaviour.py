@@ -11,8 +11,8 @@ from engine.basics.limits import MAX_SEGMENTS
 from engine.behaviour.estimate import DISTANCE_UNITS, Behaviour, estimate_behaviour
 from engine.carrier.refitting import settings_keeping_parcels
 from engine.errors import InputError
-from engine.readers.log import read_log
-from engine.readers.source import Source
+from engine.readers.bookings.log import read_log
+from engine.readers.formats.source import Source
 from engine.scenario import Scenario
 from lockerlab.drawing import parts
 from lockerlab.drawing.charts.fits import predicted_shares

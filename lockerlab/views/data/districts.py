@@ -6,7 +6,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from engine.basics.words import count
 from engine.districts.division import square_grid
 from engine.policies import POLICIES
-from engine.readers.outlines import (
+from engine.readers.places.outlines import (
     Outlines,
     extract_outlines,
     guess_name_column,

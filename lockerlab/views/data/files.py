@@ -9,12 +9,12 @@ from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from engine.compute.runner import Runner
-from engine.readers.columns import Columns, corrected, guess_columns
-from engine.readers.coordinates import ORDERS, leaves_order_open
-from engine.readers.filters import parse_filter
-from engine.readers.places import Places, extract_places, read_place_table
-from engine.readers.source import SeveralPartsError, Source
-from engine.readers.table import Table
+from engine.readers.formats.source import SeveralPartsError, Source
+from engine.readers.formats.table import Table
+from engine.readers.places.columns import Columns, corrected, guess_columns
+from engine.readers.places.coordinates import ORDERS, leaves_order_open
+from engine.readers.places.filters import parse_filter
+from engine.readers.places.lists import Places, extract_places, read_place_table
 from lockerlab.drawing.wording import plain
 from lockerlab.shell.choosing import select
 from lockerlab.shell.page import Page

@@ -16,9 +16,9 @@ from engine.carrier.history.opening import Period, open_history
 from engine.compute.runner import Runner
 from engine.network.network import Network
 from engine.network.store import MAX_NAME, require_free_name, save_network
+from engine.readers.formats.source import Source
 from engine.readers.parcels.columns import ROLES
 from engine.readers.parcels.log import LogChoices
-from engine.readers.source import Source
 from engine.scenario import BUILT_IN_NETWORK, Scenario
 from lockerlab.drawing.wording import network_label, plain
 from lockerlab.shell.choosing import select

@@ -7,7 +7,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from engine.compute.runner import Runner
 from engine.network.network import Network
-from engine.readers.source import Source
+from engine.readers.formats.source import Source
 from lockerlab.drawing.wording import plain
 from lockerlab.shell.page import Page
 from lockerlab.shell.uploads import uploader

@@ -16,9 +16,10 @@ from engine.network.export import SECONDS, with_km
 from engine.network.law import describe_law
 from engine.network.network import Network
 from engine.network.store import MAX_NAME, save_network
-from engine.readers.matrix import SECONDS_IN, Matrix, read_matrix
-from engine.readers.places import TEMPLATE, Places
-from engine.readers.source import Source
+from engine.readers.formats.source import Source
+from engine.readers.places.lists import TEMPLATE, Places
+from engine.readers.times.detect import read_matrix
+from engine.readers.times.matrix import SECONDS_IN, Matrix
 from lockerlab.drawing import parts
 from lockerlab.drawing.wording import plain
 from lockerlab.shell import show

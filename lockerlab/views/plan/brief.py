@@ -9,7 +9,7 @@ import streamlit as st
 from engine.planning.gathering import MAX_AREAS
 from engine.planning.request import Request
 from engine.planning.sites import Sites
-from engine.readers.candidates import Status, candidates_in
+from engine.readers.places.candidates import Status, candidates_in
 from engine.runtime.memo import digest
 from lockerlab.drawing import parts
 from lockerlab.drawing.wording import plain

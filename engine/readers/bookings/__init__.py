@@ -1,0 +1,1 @@
+"""What a table says about options shown and chosen. Start at `log.py`."""

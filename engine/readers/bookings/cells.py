@@ -1,0 +1,58 @@
+"""A booking log's cells as values. One bad cell refuses the log, and is named."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from engine.errors import InputError, shorten
+from engine.readers.formats.numbers import parse_degrees
+from engine.readers.formats.table import Table
+from engine.readers.vocabulary import words
+from engine.runtime.jit import Array
+
+_FLAGS = dict.fromkeys(("true", "t", "yes", "y", "x", "wahr", "vrai", "ja", "oui"), True)
+_FLAGS |= dict.fromkeys(("false", "f", "no", "n", "", "falsch", "faux", "nein", "non"), False)
+_LARGEST = 1e12
+
+
+def flag(cell: str) -> bool | None:
+    number = parse_degrees(cell)
+    return bool(number) if number in (0, 1) else _FLAGS.get(cell.lower())
+
+
+def is_blank(cell: str) -> bool:
+    """Also as R, pandas, databases and people write a missing value."""
+    return "".join(words(cell)) in ("", "na", "nan", "null", "none")
+
+
+def texts(table: Table, column: str | None) -> Array:
+    return np.array(table.cells(column), object)
+
+
+def each(cells: Array, decode: Callable[[str], object]) -> Array:
+    """Decodes each distinct cell once."""
+    codes, distinct = pd.factorize(cells)
+    return np.fromiter(map(decode, distinct), object, len(distinct))[codes]
+
+
+def decoded(table: Table, column: str, decode: Callable[[str], object], wanted: str) -> Array:
+    values = each(texts(table, column), decode)
+    require(table, column, pd.notna(values), wanted)
+    return values
+
+
+def numbers(table: Table, column: str, needed: Array, signed: bool = False) -> Array:
+    """0 in the rows that need none."""
+    values = np.array(table.numbers(column), float)
+    is_fine = (np.abs(values) <= _LARGEST) & (signed | (values >= 0))
+    require(table, column, is_fine | ~needed, "a number" if signed else "a number of 0 or more")
+    return np.where(needed, values, 0)
+
+
+def require(table: Table, column: str, is_fine: Array, wanted: str) -> None:
+    for position in np.flatnonzero(~is_fine)[:1]:
+        raise InputError(
+            f"{table.source.name}, row {table.rows[position].number}: {shorten(column)} must be "
+            f"{wanted}, not {shorten(table.cells(column)[position])}."
+        )

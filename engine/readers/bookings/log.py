@@ -1,0 +1,213 @@
+"""A booking log: one row for each option that was shown."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from engine.basics.limits import MAX_LOG_ROWS
+from engine.basics.words import count
+from engine.errors import InputError, shorten
+from engine.readers.bookings import offers
+from engine.readers.bookings.cells import decoded, each, flag, is_blank, numbers, require, texts
+from engine.readers.bookings.columns import (
+    cents_in,
+    distance_unit_in,
+    find_columns,
+    is_log_header,
+    missing_column,
+    says_available,
+)
+from engine.readers.bookings.options import (
+    HOME,
+    LOCKER,
+    OPT_OUT,
+    holds_slots,
+    is_opt_out,
+    opt_out_column,
+    read_options,
+)
+from engine.readers.formats.detect import read_table
+from engine.readers.formats.source import Source
+from engine.readers.formats.table import Table
+from engine.readers.vocabulary import words
+from engine.runtime.jit import Array
+
+
+@dataclass(frozen=True)
+class BookingLog:
+    #: The options on offer: booking, customer, option, distance, price, chosen and weight.
+    rows: pd.DataFrame
+    #: The options at home: the paper's slots by name, windows by their hours, or just `HOME`.
+    homes: list[str]
+    #: What the headers say, if anything.
+    distance_unit: str | None
+    in_cents: bool | None
+    #: Sampling weights say how typical a booking is, and not how often it was seen.
+    has_sampling_weights: bool
+    notes: list[str]
+
+
+def read_log(source: Source) -> BookingLog:
+    """A log is refused whole for a bad row, since leaving out one option would bias the fit."""
+    table = read_table(source, MAX_LOG_ROWS, is_log_header)
+    for row, reason in table.broken.items():
+        raise InputError(f"{source.name}, row {row}: {reason}.")
+    columns = _columns(table)
+    bookings = _bookings(table, columns)
+    if marks := opt_out_column(table, bookings):
+        columns[OPT_OUT] = marks
+    options, homes = read_options(table, columns)
+    log = pd.DataFrame({"booking": bookings, "option": options})
+    log["chosen"] = _chosen(table, columns, log["booking"])
+    log["locker"] = texts(table, columns.get("locker"))
+    offered = _offered(table, columns, log)
+    log["price"] = numbers(table, columns["price"], offered & (options != OPT_OUT), signed=True)
+    log["distance"] = _distances(table, columns, offered & (options == LOCKER))
+    log["customer"] = _customers(table, columns, log)
+    log["weight"] = _weights(table, columns, log)
+    log = log[offered & (log["weight"] > 0)]
+    offers.refuse_repeated_options(table, log)
+    doubts = offers.doubts_about_twins(table, log) + offers.doubts_about_codes(log)
+    choices = log.groupby("booking")["chosen"].sum()
+    for booking in choices.index[choices > 1][:1]:
+        raise InputError(f"{source.name}: booking {shorten(booking)} has more than one chosen row.")
+    shown = set(log["option"])
+    return BookingLog(
+        log.drop(columns="locker"),
+        [home for home in homes if home in shown],
+        distance_unit_in(columns.get("distance", "")),
+        cents_in(columns["price"]),
+        "weight" in columns,
+        _notes(table, columns, log, offered) + doubts,
+    )
+
+
+def _columns(table: Table) -> dict[str, str]:
+    columns = find_columns(table)
+    for role, name in list(columns.items()):
+        if words(name) == ("id",) and len(set(table.cells(name))) == len(table.rows):
+            del columns[role]  # it numbers the rows
+    for role in ("booking", "kind", "price", "chosen"):
+        if role not in columns:
+            raise missing_column(table, role)
+    if "slot" not in columns:
+        for name in filter(lambda name: holds_slots(table.cells(name)), _unused(table, columns)):
+            return columns | {"slot": name}
+    return columns
+
+
+def _id(cell: str) -> str:
+    """An export may write the same id as 7 and as 7.0."""
+    return cell.removesuffix(".0")
+
+
+def _bookings(table: Table, columns: dict[str, str]) -> Array:
+    """Each row's booking. Numbers that restart for each customer are joined to the customer's."""
+    ids = decoded(table, columns["booking"], lambda cell: _id(cell) or None, "a booking's id")
+    if "customer" not in columns:
+        return ids
+    people = each(texts(table, columns["customer"]), _id)
+    pairs = pd.DataFrame({"customer": people, "booking": ids}).drop_duplicates()
+    have_several_rows = len(ids) >= 2 * len(pairs)
+    restart = len(pairs) >= 2 * pairs["booking"].nunique() and have_several_rows
+    if restart and not any(map(is_blank, pairs["customer"].unique())):
+        return ids + " of " + people
+    return ids
+
+
+def _chosen(table: Table, columns: dict[str, str], bookings: pd.Series) -> Array:
+    """1 or 0, or else the name of the chosen alternative in each row of its booking."""
+    column = columns["chosen"]
+    cells, kinds = texts(table, column), texts(table, columns["kind"])
+    if set(cells).isdisjoint(kinds):
+        return decoded(table, column, flag, "1 or 0").astype(bool)
+    is_shown = pd.Series(cells == kinds).groupby(bookings).transform("any").to_numpy()
+    opted_out = each(cells, lambda cell: is_blank(cell) or is_opt_out(cell)).astype(bool)
+    require(table, column, is_shown | opted_out, "an option of its booking")
+    return cells == kinds
+
+
+def _offered(table: Table, columns: dict[str, str], log: pd.DataFrame) -> Array:
+    offered = np.ones(len(log), bool)
+    for column in table.columns:
+        if says_available(column) is not None:
+            offered &= offers.on_offer(table, column, log)
+    for column in _unused(table, columns):
+        offers.refuse_unread_availability(table, column, log[offered])
+    return offered
+
+
+def _distances(table: Table, columns: dict[str, str], needed: Array) -> Array:
+    if not needed.any():
+        return np.zeros(len(needed))
+    if "distance" not in columns:
+        raise missing_column(table, "distance")
+    return numbers(table, columns["distance"], needed)
+
+
+def _customers(table: Table, columns: dict[str, str], log: pd.DataFrame) -> Array:
+    """A number for each person. A booking without one, a guest's say, stands alone."""
+    cells = each(texts(table, columns.get("customer")), _id)
+    named = pd.Series(cells).mask(each(cells, is_blank).astype(bool))
+    person = named.groupby(log["booking"]).transform("first")
+    agrees = (named.isna() | (named == person)).to_numpy()
+    require(table, columns.get("customer", ""), agrees, "the same in all rows of a booking")
+    people = pd.factorize(person)[0]
+    return np.where(people >= 0, people, -1 - pd.factorize(log["booking"])[0])
+
+
+def _weights(table: Table, columns: dict[str, str], log: pd.DataFrame) -> Array:
+    if "weight" in columns and "frequency" in columns:
+        raise InputError(
+            f"In {table.source.name}, both {shorten(columns['weight'])} and "
+            f"{shorten(columns['frequency'])} could weigh the bookings. Keep one."
+        )
+    if not (column := columns.get("weight") or columns.get("frequency")):
+        return np.ones(len(log))
+    given = texts(table, column) != ""
+    own = pd.Series(numbers(table, column, given)).where(given)
+    weights = own.groupby(log["booking"]).transform("first").to_numpy()
+    require(table, column, pd.notna(weights), "a number of 0 or more")
+    require(
+        table, column, ~given | (own.to_numpy() == weights), "the same in all rows of a booking"
+    )
+    return weights
+
+
+def _unused(table: Table, columns: dict[str, str]) -> list[str]:
+    return [
+        column
+        for column in table.columns
+        if column not in columns.values()
+        and says_available(column) is None
+        and any(table.cells(column))
+    ]
+
+
+def _notes(table: Table, columns: dict[str, str], log: pd.DataFrame, offered: Array) -> list[str]:
+    """Whatever was read in a way that the user might not expect."""
+    notes = list(table.notes)
+    if renamed := [
+        f"{shorten(name, 30)} as {role}"
+        for role, name in columns.items()
+        if role not in words(name)
+    ]:
+        notes.append(f"Columns read by another name: {', '.join(renamed)}.")
+    if unused := _unused(table, columns):
+        notes.append(f"Columns not used: {', '.join(shorten(name, 30) for name in unused[:25])}.")
+    if not offered.all():
+        notes.append(f"Left out as not on offer: {count((~offered).sum(), 'row')}.")
+    if "weight" in columns:
+        notes.append(
+            f"Bookings are weighted by {shorten(columns['weight'])}, scaled to a mean of 1. If "
+            "that is the parcel's weight, remove the column."
+        )
+    if "frequency" in columns:
+        notes.append(f"Each booking counts as often as {shorten(columns['frequency'])} says.")
+    if log.loc[log["option"] == HOME, "booking"].duplicated().any():
+        notes.append(
+            "The log has no slots, yet some bookings show several home options. Each has the same "
+            "appeal. A scenario with one window shows only one, so fewer will choose home there."
+        )
+    return notes

@@ -1,0 +1,111 @@
+"""Which rows of a booking log were really on offer, and each only once."""
+
+import numpy as np
+import pandas as pd
+
+from engine.basics.words import count
+from engine.errors import InputError, shorten
+from engine.readers.bookings.cells import each, flag, require, texts
+from engine.readers.bookings.columns import says_available
+from engine.readers.bookings.options import HOME, LOCKER, OPT_OUT
+from engine.readers.formats.table import Table
+from engine.runtime.jit import Array
+
+#: Rows that should have been chosen this often, and never were, cannot have been on offer.
+_EXPECTED_CHOICES = 12
+_FEW_VALUES = 4
+
+
+def on_offer(table: Table, column: str, log: pd.DataFrame) -> Array:
+    """By a column such as `available` or `sold_out`."""
+    cells, means_available = texts(table, column), says_available(column)
+    is_option = (log["option"] != OPT_OUT).to_numpy()
+
+    def decode(cell: str) -> bool | None:
+        return says_available(cell) if flag(cell) is None else flag(cell) == means_available
+
+    offered = each(cells, decode)
+    writes_no = any(flag(cell) is False for cell in set(cells) - {""})
+    is_clear = pd.notna(offered) & ~(writes_no & (cells == ""))
+    require(table, column, is_clear | ~is_option, "1 or 0")
+    offered = offered.astype(bool) | ~is_option
+    for position in np.flatnonzero(log["chosen"] & ~offered)[:1]:
+        raise InputError(
+            f"{table.source.name}, row {table.rows[position].number}: the option was chosen, but "
+            f"{shorten(column)} says that it was not on offer."
+        )
+    return offered
+
+
+def refuse_unread_availability(table: Table, column: str, log: pd.DataFrame) -> None:
+    """A column of any name may mark what was not on offer. Its content gives it away."""
+    offers = log[log["option"] != OPT_OUT]
+    cells = pd.Series(texts(table, column))[offers.index]
+    has_few_values = cells.nunique() <= _FEW_VALUES
+    for value in cells.unique() if has_few_values else ["0"]:
+        marked = cells == value
+        repeats_the_choice = offers.loc[~marked, "chosen"].all()
+        if repeats_the_choice or not _is_shunned(offers, marked):
+            continue
+        if (marked.groupby(offers["booking"]).nunique() > 1).any():
+            raise InputError(
+                f"In {table.source.name}, no option with {shorten(value)} in {shorten(column)} is "
+                "ever chosen. If that column says what was on offer, name it available, with 1 "
+                "and 0. If not, remove it."
+            )
+
+
+def doubts_about_codes(log: pd.DataFrame) -> list[str]:
+    """A price such as 0 or −1 may stand for "not on offer". Then nobody ever takes that bargain."""
+    offers = log[log["option"] != OPT_OUT]
+    lowest = offers["price"].min()
+    zeros = (offers["price"] == 0) & (offers["distance"] == 0)
+    cheapest = offers["price"] == lowest
+    if _is_shunned(offers, zeros):
+        shunned = f"{count(zeros.sum(), 'option')} with no price and no distance"
+    elif _is_shunned(offers, cheapest):
+        shunned = f"The cheapest options, {cheapest.sum():,} at a price of {lowest:g},"
+    else:
+        return []
+    return [
+        f"{shunned} are never chosen. If they were not on offer, the fit is wrong: remove them, "
+        "or add a column named available."
+    ]
+
+
+def refuse_repeated_options(table: Table, log: pd.DataFrame) -> None:
+    names = log["option"].mask(log["option"] == LOCKER, "locker " + log["locker"])
+    has_name = ~names.isin([HOME, OPT_OUT, "locker "])
+    repeated = log.assign(option=names).duplicated(["booking", "option"])
+    for position in log.index[repeated & has_name][:1]:
+        raise InputError(
+            f"{table.source.name}, row {table.rows[position].number}: booking "
+            f"{shorten(log.at[position, 'booking'])} shows {shorten(names[position])} twice. "
+            "Remove repeated rows, and give each booking its own id."
+        )
+
+
+def doubts_about_twins(table: Table, log: pd.DataFrame) -> list[str]:
+    """Nameless options may be alike by chance, but not in most bookings."""
+    offers = log[log["option"] != OPT_OUT]
+    at_locker = offers["option"] == LOCKER
+    if offers.loc[at_locker, "distance"].nunique() == 1:  # the fit names that as the cause
+        return []
+    alike = offers.duplicated(["booking", "option", "locker", "distance", "price"])
+    twins = offers.loc[alike, "booking"]
+    if twins.empty:
+        return []
+    found = f"{count(twins.nunique(), 'booking')}, first in booking {shorten(twins.iloc[0])}"
+    if 2 * twins.nunique() > offers["booking"].nunique():
+        raise InputError(
+            f"{table.source.name} shows the same option twice in {found}. Remove repeated rows. "
+            "If the options differ, tell them apart by a column slot or locker_id."
+        )
+    return [f"Two rows are alike in {found}. They count as two options."]
+
+
+def _is_shunned(offers: pd.DataFrame, marked: pd.Series) -> bool:
+    if offers.loc[marked, "chosen"].any():
+        return False
+    usual_rates = offers.groupby("option")["chosen"].transform("mean")
+    return bool(usual_rates[marked].sum() >= _EXPECTED_CHOICES)

@@ -1,0 +1,71 @@
+"""Compressed files and archives. They are unpacked in memory, so their paths lead nowhere."""
+
+import bz2
+import gzip
+import lzma
+import re
+import tarfile
+import zipfile
+from collections.abc import Callable
+from dataclasses import replace
+from io import BytesIO
+from pathlib import PurePosixPath
+from typing import Any
+
+from engine.errors import InputError
+from engine.readers.formats.source import DAMAGE, Source
+
+EXTENSIONS = (
+    *("csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods", "parquet", "json", "jsonl", "ndjson"),
+    *("geojson", "shp", "gpkg", "fgb", "kml", "kmz", "gpx", "osm", "gz", "bz2", "xz"),
+)
+_STREAMS: dict[bytes, Callable[[BytesIO], Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh\d1AY&SY": bz2.open,
+    rb"\xfd7zXZ\x00": lzma.open,
+}
+_PAPERWORK = re.compile(r"read.?me|licen[cs]e|liesmich|lisez.?moi|copying|metadata", re.I)
+
+
+def decompressed(source: Source) -> Source:
+    """What a gzip, bzip2 or xz file holds, with a tar file as a zip. Any other file as it is."""
+    for signature, open_stream in _STREAMS.items():
+        if re.match(signature, source.content):
+            source = replace(source, content=_unpack(source, open_stream))
+            break
+    return _as_zip(source) if source.content[257:263] in (b"ustar\0", b"ustar ") else source
+
+
+def choose_member(source: Source, members: list[str]) -> str:
+    """The only one that can be read, apart from any paperwork."""
+    readable = [name for name in members if name.lower().rpartition(".")[2] in EXTENSIONS]
+    data = [name for name in readable if not _PAPERWORK.search(PurePosixPath(name).stem)]
+    return source.choose_part(data or readable, "file")
+
+
+def _unpack(source: Source, open_stream: Callable[[BytesIO], Any]) -> bytes:
+    most = source.megabytes * 2**20
+    try:
+        with open_stream(BytesIO(source.content)) as stream:
+            content: bytes = stream.read(most + 1)
+    except DAMAGE as error:
+        raise InputError(f"{source.name} is a damaged compressed file ({error}).") from None
+    if len(content) > most:
+        raise InputError(f"{source.name} unpacks to over the limit of {source.megabytes} MB.")
+    return content
+
+
+def _as_zip(source: Source) -> Source:
+    packed = BytesIO()
+    try:
+        with (
+            tarfile.open(fileobj=BytesIO(source.content), mode="r:") as tar,
+            zipfile.ZipFile(packed, "w") as archive,
+        ):
+            files = {each.name: each for each in tar if each.isfile() and not each.issparse()}
+            for name, member in files.items():
+                start = member.offset_data
+                archive.writestr(name, source.content[start : start + member.size])
+    except (tarfile.TarError, ValueError) as error:
+        raise InputError(f"{source.name} is a damaged tar file ({error}).") from None
+    return replace(source, content=packed.getvalue())

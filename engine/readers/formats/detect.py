@@ -1,0 +1,114 @@
+"""Tells a file's format from its content, since names and extensions mislead."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+
+from engine.errors import InputError
+from engine.readers.formats import geodata
+from engine.readers.formats.archives import choose_member, decompressed
+from engine.readers.formats.databases import SQLITE
+from engine.readers.formats.markup import read_xml
+from engine.readers.formats.parquet import PARQUET, read_parquet
+from engine.readers.formats.records import read_json
+from engine.readers.formats.rows import read_rows
+from engine.readers.formats.sheets import is_workbook
+from engine.readers.formats.source import (
+    ZIP,
+    SeveralPartsError,
+    Source,
+    open_zip,
+    read_member,
+    visible_members,
+)
+from engine.readers.formats.table import Table, table_from_rows
+from engine.readers.formats.text import guess_note
+
+IsKnown = Callable[[str], bool]
+_JSON = re.compile(r"\s*(\{|\[\s*[\[{\]])")
+_XML = re.compile(r"\s*<[?!a-z]")
+_BINARY: dict[bytes | tuple[bytes, ...], Callable[[Source, int], Table]] = {
+    SQLITE: geodata.read_geopackage,
+    geodata.FLATGEOBUF: geodata.read_flatgeobuf,
+    PARQUET + b"\x15": read_parquet,
+}
+_NOT_READ = {
+    re.escape(geodata.SHAPEFILE): "part of a shapefile. Zip it with its .shx, .dbf and .prj",
+    rb"\0\0\0.\n\tOSMHeader": "a map extract (--roads). Export its places as GeoJSON or .osm",
+    rb"ARROW1\0": "a Feather file. Save it as Parquet or CSV",
+    rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd": "7-Zip, RAR or Zstandard. Unpack it first",
+}
+
+
+def read_table(source: Source, most: int, is_known: IsKnown) -> Table:
+    """At most `most` rows. `is_known` recognises column names, which helps to find the header."""
+    source = decompressed(source)
+    if source.content.startswith(ZIP) and not is_workbook(source):
+        return _read_archive(source, most, is_known)
+    return _read_file(source, most, is_known)
+
+
+def only_file(source: Source) -> Source:
+    """Unpacked, also from a zip file that holds nothing else."""
+    source = decompressed(source)
+    if not source.content.startswith(ZIP) or is_workbook(source):
+        return source
+    with open_zip(source) as archive:
+        if len(members := visible_members(archive)) != 1:
+            return source
+        return replace(source, name=members[0], content=read_member(archive, members[0]))
+
+
+def is_delimited(start: str) -> bool:
+    """Whether text that starts like this is rows of fields, and neither XML nor JSON."""
+    return not (_XML.match(start) or _JSON.match(start))
+
+
+def _read_file(source: Source, most: int, is_known: IsKnown) -> Table:
+    for signature, read in _BINARY.items():
+        if source.content.startswith(signature):
+            return read(source, most)
+    for pattern, what in _NOT_READ.items():
+        if re.match(pattern, source.content, re.S):
+            raise InputError(f"{source.name} is {what}.")
+    if not is_workbook(source) and (table := _read_structured(source, most, is_known)):
+        return table
+    notes: list[str] = []
+    table = table_from_rows(source, read_rows(source, most, notes), most, is_known)
+    table.notes += notes
+    return table
+
+
+def _read_structured(source: Source, most: int, is_known: IsKnown) -> Table | None:
+    """None if the text is neither XML nor JSON."""
+    text, guessed = source.decoded()
+    if _XML.match(text):
+        return read_xml(source, most)
+    if not _JSON.match(text):
+        return None
+    table = read_json(source, text, most, is_known)
+    if guessed:
+        table.notes.append(guess_note(guessed))
+    return table
+
+
+def _read_archive(source: Source, most: int, is_known: IsKnown, is_inner: bool = False) -> Table:
+    with open_zip(source) as archive:
+        members = visible_members(archive)
+        shapefiles = [name for name in members if name.lower().endswith(".shp")]
+        member = source.named_part(members) or choose_member(source, shapefiles or members)
+        if member in shapefiles:
+            return geodata.read_shapefile(source, archive, member, most)
+        part = source.part and source.part.removeprefix(f"{member}/")
+        inner = decompressed(
+            replace(source, name=member, content=read_member(archive, member), part=part)
+        )
+    try:
+        if not inner.content.startswith(ZIP) or is_workbook(inner):
+            return _read_file(inner, most, is_known)
+        if is_inner or not member.lower().endswith(".kmz"):
+            raise InputError(f"{source.name} holds another archive. Unpack that one first.")
+        return _read_archive(inner, most, is_known, is_inner=True)
+    except SeveralPartsError as several:
+        paths = [f"{member}/{name}" for name in several.names]
+        raise SeveralPartsError(source.name, paths, several.noun) from None

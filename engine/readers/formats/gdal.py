@@ -1,0 +1,86 @@
+"""The one door to GDAL.
+
+GDAL picks a driver by a file's first bytes, and some of its drivers open other files and servers.
+So it sees a file only in an empty folder, under a name of ours, and only one that we wrote
+ourselves or that starts with a binary signature.
+"""
+
+import re
+import tempfile
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from engine.basics.limits import MAX_CELLS, MAX_COLUMNS
+from engine.errors import InputError
+from engine.readers.formats.source import Source
+
+_NAMES_A_FILE = re.compile(
+    r"PARAMETERFILE|PROJ4_GRIDS|(?:grids|init|file|model)\s*=(?!@null\s)", re.I
+)
+
+
+class Layer(NamedTuple):
+    #: The features' own numbers, which in a spreadsheet are those of its rows.
+    numbers: list[int]
+    #: As WKB, if the layer has any.
+    shapes: list[bytes | None] | None
+    columns: dict[str, list[Any]]
+    crs: str | None
+
+
+@contextmanager
+def staged(source: Source, files: Mapping[str, bytes], what: str) -> Iterator[Path]:
+    """Writes each content under its suffix, and gives the first. Any failure becomes a message."""
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        paths = [Path(folder) / f"places.{suffix}" for suffix in files]
+        try:
+            for path, content in zip(paths, files.values(), strict=True):
+                path.write_bytes(content)
+            yield paths[0]
+        except InputError:
+            raise
+        except Exception as error:  # GDAL raises every kind on a damaged file
+            cause = str(error).replace(str(paths[0]), source.name).partition("; It might help")[0]
+            raise InputError(f"{source.name} cannot be read as {what} ({cause[:200]}).") from None
+
+
+def layers_in(path: Path | str) -> dict[str, bool]:
+    """Whether each layer has geometry."""
+    import pyogrio
+
+    return {name: shape is not None for name, shape in pyogrio.list_layers(path)}
+
+
+def read_layer(source: Source, path: Path | str, layer: str, most: int, **options: Any) -> Layer:
+    """Up to `most` features and one more, by which the caller can tell that there are too many."""
+    import pyogrio
+
+    width = len(pyogrio.read_info(path, layer, **options)["fields"])
+    if width > MAX_COLUMNS:
+        raise InputError(f"{source.name} has more columns than the limit of {MAX_COLUMNS:,}.")
+    room = MAX_CELLS // max(1, width)
+    about, numbers, shapes, values = pyogrio.raw.read(
+        path,
+        layer=layer,
+        max_features=min(most, room) + 1,
+        force_2d=True,
+        return_fids=True,
+        datetime_as_string=True,
+        **options,
+    )
+    if len(numbers) > room:
+        raise InputError(f"{source.name} has more cells than the limit of {MAX_CELLS:,}.")
+    columns = {name: column.tolist() for name, column in zip(about["fields"], values, strict=True)}
+    return Layer(numbers.tolist(), None if shapes is None else list(shapes), columns, about["crs"])
+
+
+def require_self_contained(crs: str) -> None:
+    """The definition of a coordinate system can name files for PROJ to open."""
+    if _NAMES_A_FILE.search(crs):
+        raise InputError(
+            "The coordinate system refers to another file. Save the places in one that has a code, "
+            "such as EPSG:4326."
+        )

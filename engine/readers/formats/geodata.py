@@ -1,0 +1,137 @@
+"""GeoPackage, FlatGeobuf, shapefiles and Esri JSON as tables with a `geometry` column of WKT."""
+
+import json
+import sqlite3
+import zipfile
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from engine.errors import InputError
+from engine.readers.formats import gdal
+from engine.readers.formats.databases import keep_only_tables, may_lack_edits
+from engine.readers.formats.rows import cell_text
+from engine.readers.formats.shapes import GEOMETRY, wkb_cells
+from engine.readers.formats.source import Source, read_member
+from engine.readers.formats.table import Table, table_from_columns
+from engine.readers.formats.text import guess_note
+
+SHAPEFILE = b"\x00\x00\x27\x0a"
+FLATGEOBUF = (b"fgb\x03fgb\x00", b"fgb\x03fgb\x01")
+_WHAT = "geographic data"
+#: Gives each byte a letter of its own, so that text can be decoded again.
+_BYTEWISE = "ISO-8859-1"
+
+
+def read_geopackage(source: Source, most: int) -> Table:
+    with gdal.staged(source, {"gpkg": source.content}, _WHAT) as path:
+        keep_only_tables(path)
+        _require_own_systems(path)
+        layers = gdal.layers_in(path)
+        mapped = [name for name, has_shapes in layers.items() if has_shapes]
+        name = source.named_part(list(layers)) or source.choose_part(
+            mapped or list(layers), "layer"
+        )
+        table = table_of(source, gdal.read_layer(source, path, name, most), most)
+    if may_lack_edits(source.content):
+        table.notes.append(
+            "It seems to have been open in another program, which keeps the latest edits in a -wal "
+            "file beside it. If any are missing, close that program and give the file again."
+        )
+    return table
+
+
+def read_flatgeobuf(source: Source, most: int) -> Table:
+    if b"\0" not in source.content[:12]:  # GDAL looks for other formats' marks up to the first
+        raise InputError(f"{source.name} is a damaged FlatGeobuf file.")
+    gdal.require_self_contained(
+        source.content[: 12 + int.from_bytes(source.content[8:12], "little")].decode(_BYTEWISE)
+    )
+    return table_of(source, only_layer(source, {"fgb": source.content}, most), most)
+
+
+def read_shapefile(source: Source, archive: zipfile.ZipFile, member: str, most: int) -> Table:
+    by_name = {name.lower(): name for name in archive.namelist()}
+    files = {
+        suffix: read_member(archive, by_name[sibling])
+        for suffix in ("shp", "shx", "dbf", "prj", "cpg")
+        if (sibling := member[:-3].lower() + suffix) in by_name
+    }
+    if "shx" not in files:
+        raise InputError(f"{source.name} lacks the .shx file that belongs to {member}.")
+    if not files["shp"].startswith(SHAPEFILE):
+        raise InputError(f"{member} in {source.name} is not a shapefile.")
+    gdal.require_self_contained(files.get("prj", b"").decode(_BYTEWISE))
+    # Byte 29 of the .dbf names a code page, but 0 and 87 are written whatever the text is.
+    is_declared = "cpg" in files or files.get("dbf", b"")[29:30] not in (b"", b"\0", b"W")
+    if is_declared and (not source.encoding or source.shares_options):
+        return table_of(source, only_layer(source, files, most), most)
+    return _recoded(table_of(source, only_layer(source, files, most, encoding=_BYTEWISE), most))
+
+
+def is_esri(document: Any) -> bool:
+    features = document.get("features") if isinstance(document, dict) else None
+    return isinstance(features, list) and any(
+        isinstance(each, dict) and {"attributes", "geometry"} <= each.keys() and "type" not in each
+        for each in features
+    )
+
+
+def read_esri(source: Source, document: dict[str, Any], most: int) -> Table:
+    """GDAL gets only the features. Their coordinate system is looked up like any other."""
+    features = [each for each in document["features"] if isinstance(each, dict)]
+    shapes = [each["geometry"] for each in features if isinstance(each.get("geometry"), dict)]
+    systems = [each.pop("spatialReference", None) for each in (document, *shapes)]
+    kept = {key: document[key] for key in ("geometryType", "fields") if key in document}
+    content = json.dumps(kept | {"features": features}).encode()
+    with gdal.staged(source, {"json": content}, "Esri JSON") as path:
+        layer = gdal.read_layer(source, f"ESRIJSON:{path}", path.stem, most)
+    table = table_of(source, layer, most)
+    table.crs = next((_esri_crs(each) for each in systems if isinstance(each, dict)), None)
+    return table
+
+
+def only_layer(source: Source, files: dict[str, bytes], most: int, **options: Any) -> gdal.Layer:
+    """Of a format that has one, or whose first is the one with the places."""
+    with gdal.staged(source, files, _WHAT) as path:
+        return gdal.read_layer(source, path, next(iter(gdal.layers_in(path))), most, **options)
+
+
+def table_of(source: Source, layer: gdal.Layer, most: int) -> Table:
+    columns = {} if layer.shapes is None else {GEOMETRY: wkb_cells(layer.shapes)}
+    for name, values in layer.columns.items():
+        columns[f"{name} " if name in columns else name] = [
+            cell_text(value).strip(" \t\r\n") for value in values
+        ]
+    table = table_from_columns(source, columns, most)
+    table.crs = layer.crs
+    return table
+
+
+def _require_own_systems(path: Path) -> None:
+    with closing(sqlite3.connect(path)) as database:
+        for system in database.execute("SELECT * FROM gpkg_spatial_ref_sys"):
+            gdal.require_self_contained(" ".join(map(str, system)))
+
+
+def _recoded(table: Table) -> Table:
+    texts = [table.columns, *(row.cells for row in table.rows)]
+    foreign = list({cell: None for cells in texts for cell in cells if not cell.isascii()})
+    if not foreign:
+        return table
+    content = "\x1f".join(cell.replace("\x1f", " ") for cell in foreign).encode(_BYTEWISE)
+    text, guessed = replace(table.source, content=content).decoded()
+    mended = dict(zip(foreign, text.split("\x1f"), strict=False))
+    for cells in texts:
+        cells[:] = [mended.get(cell, cell) for cell in cells]
+    if guessed:
+        table.notes.append(guess_note(guessed))
+    return table
+
+
+def _esri_crs(system: dict[str, Any]) -> str | None:
+    code = cell_text(system.get("latestWkid") or system.get("wkid"))
+    if code.isdecimal() and len(code) < 9:
+        return f"EPSG:{code}" if int(code) < 2**15 else f"ESRI:{code}"
+    return cell_text(system.get("wkt")) or code or None

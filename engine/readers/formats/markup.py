@@ -1,0 +1,150 @@
+"""KML, GPX and OpenStreetMap XML as tables.
+
+GDAL gets a new document of only the elements that describe places, and so none that links to
+another file or address.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, SubElement
+
+from engine.errors import InputError, shorten
+from engine.readers.formats import osm
+from engine.readers.formats.completeness import cut_short
+from engine.readers.formats.geodata import only_layer, table_of
+from engine.readers.formats.shapes import GEOMETRY
+from engine.readers.formats.source import Source
+from engine.readers.formats.table import Table, require_rows, require_shape, unique_names
+
+_KEPT = {
+    *("Placemark", "name", "description", "MultiGeometry", "Point", "LineString", "LinearRing"),
+    *("Polygon", "outerBoundaryIs", "innerBoundaryIs", "coordinates", "wpt", "desc", "type"),
+}
+_KML = '<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{}</Document></kml>'
+_GPX = '<gpx version="1.1" xmlns="http://www.topografix.com/GPX/1/1">{}</gpx>'
+#: Keeps the user's text out of the start of the file, by which GDAL picks a driver.
+_PADDING = f"<!--{' ' * 2**16}-->"
+_DEEPEST = 100
+
+
+def read_xml(source: Source, most: int) -> Table:
+    root = _parse(source)
+    if root.tag == "osm":
+        table = osm.read_elements(source, osm.elements_in(root), most)
+        table.notes += cut_short({"remark": root.findtext("remark")}, len(table.rows))
+        return table
+    if root.tag == "gpx":
+        return _through_gdal(
+            source, "gpx", _GPX, [_pruned(each) for each in root.iter("wpt")], most
+        )
+    if root.tag in ("kml", "Document", "Folder"):
+        return _read_kml(source, root, most)
+    raise _other_xml(source)
+
+
+def _parse(source: Source) -> Element:
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", source.content)
+    if declared and not source.encoding and not declared[1].lower().startswith(b"utf"):
+        source = replace(source, encoding=declared[1].decode(), shares_options=True)
+    text = source.decoded().text.lstrip()
+    if "<!ENTITY" in text:
+        raise InputError(f"{source.name} defines XML entities, which no list of places needs.")
+    try:
+        root = ElementTree.fromstring(text)
+    except ElementTree.ParseError as error:
+        if not re.search(r"<(kml|gpx|osm)\b", text[:2000]):
+            raise _other_xml(source) from None
+        raise InputError(f"{source.name} is not valid XML: {error}.") from None
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+    level = [root]
+    for _ in range(_DEEPEST):
+        level = [child for element in level for child in element]
+    if level:
+        raise InputError(f"{source.name} is nested too deeply to be a list of places.")
+    return root
+
+
+def _other_xml(source: Source) -> InputError:
+    return InputError(
+        f"{source.name} is XML or HTML, but not KML, GPX or OpenStreetMap's. Save it as CSV, Excel "
+        "or GeoJSON."
+    )
+
+
+def _read_kml(source: Source, root: Element, most: int) -> Table:
+    """All folders are read together, with a column that tells them apart."""
+    marks = list(_placemarks(root, ""))
+    has_links = root.find(".//NetworkLink") is not None
+    if has_links and not marks:
+        raise InputError(
+            f"{source.name} only links to places that are kept elsewhere, and links are not "
+            "followed. Export the places themselves."
+        )
+    folders = list(dict.fromkeys(folder for folder, _ in marks))
+    fields = [_fields(mark) | ({"folder": folder} if folders[1:] else {}) for folder, mark in marks]
+    names = dict.fromkeys(name for each in fields for name in each)
+    require_shape(source, len(marks), len(names))
+    aliases = {name: f"field{number}" for number, name in enumerate(names)}  # GDAL garbles others
+    pruned = [
+        _with_fields(_pruned(mark), {aliases[name]: text for name, text in each.items()})
+        for (_, mark), each in zip(marks, fields, strict=True)
+    ]
+    table = _through_gdal(source, "kml", _KML, pruned, most)
+    own_names = {alias: name for name, alias in aliases.items()}
+    table.columns = unique_names(own_names.get(name, name) for name in table.columns)
+    if folders[1:]:
+        table.notes.append(
+            f"Its {len(folders):,} folders were read together. To keep one, filter the rows "
+            f"(--where {shorten('folder=' + folders[0])})."
+        )
+    if has_links:
+        table.notes.append("Its links to other files were not followed.")
+    return table
+
+
+def _placemarks(parent: Element, folder: str) -> Iterator[tuple[str, Element]]:
+    for child in parent:
+        if child.tag == "Placemark":
+            yield folder, child
+        elif child.tag in ("Document", "Folder"):
+            yield from _placemarks(child, child.findtext("name", folder).strip())
+
+
+def _fields(mark: Element) -> dict[str, str]:
+    """Typed fields become plain ones, which need no schema."""
+    typed = {each.get("name", ""): each.text or "" for each in mark.iter("SimpleData")}
+    return typed | {each.get("name", ""): each.findtext("value", "") for each in mark.iter("Data")}
+
+
+def _with_fields(mark: Element, fields: dict[str, str]) -> Element:
+    extended = SubElement(mark, "ExtendedData")
+    for name, text in fields.items():
+        SubElement(SubElement(extended, "Data", name=name), "value").text = text
+    return mark
+
+
+def _pruned(element: Element) -> Element:
+    copy = Element(
+        element.tag, {key: element.attrib[key] for key in ("lat", "lon") if key in element.attrib}
+    )
+    copy.text = element.text
+    copy.extend([_pruned(child) for child in element if child.tag in _KEPT])
+    return copy
+
+
+def _through_gdal(
+    source: Source, suffix: str, frame: str, places: list[Element], most: int
+) -> Table:
+    require_rows(source, len(places), most)
+    body = "".join(ElementTree.tostring(place, "unicode") for place in places)
+    layer = only_layer(source, {suffix: frame.format(_PADDING + body).encode()}, most)
+    # The drivers add a column for all that the format can hold, and -1 or 0 for a missing setting.
+    used = {
+        name: values
+        for name, values in layer.columns.items()
+        if name != GEOMETRY and any(value and isinstance(value, str) for value in values)
+    }
+    return table_of(source, layer._replace(columns=used), most)

@@ -1,0 +1,72 @@
+"""Parquet and GeoParquet as tables."""
+
+import json
+from io import BytesIO
+from typing import Any
+
+from engine.basics.limits import MAX_UNPACKED_MB
+from engine.errors import InputError
+from engine.readers.formats.rows import cell_text
+from engine.readers.formats.shapes import GEOMETRY
+from engine.readers.formats.source import Source
+from engine.readers.formats.table import Table, require_rows, require_shape, table_from_columns
+
+PARQUET = b"PAR1"
+
+
+def read_parquet(source: Source, most: int) -> Table:
+    import pyarrow
+    from pyarrow import parquet
+
+    try:
+        about = parquet.read_metadata(BytesIO(source.content))
+        _require_size(source, about, most)
+        leaves = [about.schema.column(at) for at in range(about.num_columns)]
+        # A list has no bound on its length, and a text that many rows share is unpacked once.
+        paths = [leaf.path for leaf in leaves if not leaf.max_repetition_level]
+        data = parquet.ParquetFile(BytesIO(source.content), read_dictionary=paths).read(paths)
+        while any(map(pyarrow.types.is_struct, data.schema.types)):
+            data = data.flatten()
+        shapes, crs = _geometry(about.metadata or {})
+        columns = {
+            GEOMETRY if name == shapes else name: [
+                cell for chunk in column.chunks for cell in _cells(chunk)
+            ]
+            for name, column in zip(data.column_names, data.columns, strict=True)
+        }
+        table = table_from_columns(source, columns, most)
+    except InputError:
+        raise
+    except Exception as error:  # Arrow raises every kind on a damaged file
+        raise InputError(f"{source.name} cannot be read as Parquet ({str(error)[:200]}).") from None
+    table.crs = crs
+    return table
+
+
+def _require_size(source: Source, about: Any, most: int) -> None:
+    groups = [about.row_group(at) for at in range(about.num_row_groups)]
+    require_rows(source, sum(group.num_rows for group in groups), most)
+    require_shape(source, about.num_rows, about.num_columns)
+    # Not by each column's own account: on a damaged one, Arrow ends the whole process.
+    if sum(group.total_byte_size for group in groups) > MAX_UNPACKED_MB * 2**20:
+        raise InputError(f"{source.name} unpacks to over the limit of {MAX_UNPACKED_MB} MB.")
+
+
+def _geometry(metadata: dict[bytes, bytes]) -> tuple[str | None, str | None]:
+    """GeoParquet's column of geometry, and its coordinate system."""
+    if b"geo" not in metadata:
+        return None, None
+    about = json.loads(metadata[b"geo"])
+    column = about["primary_column"]
+    crs = about["columns"][column].get("crs")
+    return column, json.dumps(crs) if isinstance(crs, dict) else crs and str(crs)
+
+
+def _cells(array: Any) -> list[str]:
+    if hasattr(array, "dictionary"):
+        texts = _cells(array.dictionary)
+        return ["" if at is None else texts[at] for at in array.indices.to_pylist()]
+    return [
+        value.hex() if isinstance(value, bytes) else cell_text(value).strip()
+        for value in array.to_pylist()
+    ]

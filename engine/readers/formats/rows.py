@@ -1,0 +1,150 @@
+"""Delimited text and workbooks as numbered rows of text cells."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from engine.basics.limits import MAX_COLUMNS
+from engine.errors import InputError
+from engine.readers.formats.archives import decompressed
+from engine.readers.formats.sheets import is_workbook, workbook_rows
+from engine.readers.formats.source import Source
+from engine.readers.formats.text import guess_note
+
+_SEPARATORS = "\t;|,"  # a comma goes last, as it may be a decimal mark
+_INVISIBLE = " \t\n\u00a0\u200b\ufeff"
+_SNIFFED_LINES = 60
+_DECLARED = re.compile(r'"?sep=(.)"?\n')
+
+
+class Row(NamedTuple):
+    #: As an editor or a spreadsheet shows it.
+    number: int
+    cells: list[str]
+
+
+def read_rows(source: Source, most: int, notes: list[str]) -> Iterator[Row]:
+    """The rows that are not empty. A workbook is refused once it proves far longer than `most`."""
+    source = decompressed(source)
+    rows = _workbook_rows(source, most, notes) if is_workbook(source) else _text_rows(source, notes)
+    for number, cells in rows:
+        cells = [cell.strip(_INVISIBLE) for cell in cells]
+        if any(cells):
+            yield Row(number, cells)
+
+
+def cell_text(value: object) -> str:
+    """A typed value as a text that reads back as the same value under either decimal mark."""
+    if value is None or value is pd.NA or value is pd.NaT or value != value:
+        return ""
+    if not isinstance(value, float):
+        return str(value)
+    text = repr(float(value)).removesuffix(".0")
+    return text + "0" if re.fullmatch(r"-?\d+\.\d{3}", text) else text
+
+
+def separator_of(text: str) -> str:
+    """The one that Excel's first line declares, or else the one that fits."""
+    declared = _DECLARED.match(text)
+    return declared[1] if declared else _sniff_separator(text)
+
+
+def _text_rows(source: Source, notes: list[str]) -> Iterator[Row]:
+    text, guessed = source.decoded()
+    if guessed:
+        notes.append(guess_note(guessed))
+    lines = _lines(text)
+    separator, skipped = separator_of(text), int(bool(_DECLARED.match(text)))
+    if skipped:
+        next(lines)
+    reader, number = _split(lines, separator), skipped + 1
+    is_warned = False
+    try:
+        for cells in reader:
+            if (
+                skipped + reader.line_num > number
+                and not is_warned
+                and _holds_rows(cells, separator)
+            ):
+                is_warned = True
+                notes.append(
+                    f"A cell in line {number} holds what look like further rows, and they are not "
+                    'read. Is a quote (") left open there, or used as a ditto mark?'
+                )
+            yield Row(number, cells)
+            number = skipped + reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(
+            f"{source.name}, line {number}: the text cannot be split into fields ({error}). "
+            "Is a quote left open?"
+        ) from None
+
+
+def _holds_rows(cells: list[str], separator: str) -> bool:
+    """Whether a later line of some cell has figures, and about as many fields as the row itself."""
+    return any(
+        line.count(separator) >= max(2, len(cells) - 2) and re.search(r"\d", line)
+        for cell in cells
+        for line in cell.split("\n")[1:]
+    )
+
+
+def _lines(text: str) -> Iterator[str]:
+    """One at a time: a StringIO would hold four bytes for each letter of the file."""
+    return (line[0] for line in re.finditer(r"[^\n]*\n|[^\n]+", text))
+
+
+def _split(lines: Iterator[str], separator: str, strict: bool = True) -> Any:
+    # Padding after a closing quote is harmless, and dropping it lets the reader be strict about
+    # a quote that is never closed, which would swallow every later row.
+    end = rf" +(?={re.escape(separator)}|$)"
+    whole_field = re.compile(rf'("(?:[^"]|"")*+")(?:{end})?')
+    last_quote = re.compile(f'("){end}')  # of a field that spans lines
+    tidy = (
+        (last_quote if line.count('"') % 2 else whole_field).sub(r"\1", line)
+        if '" ' in line
+        else line
+        for line in lines
+    )
+    return csv.reader(tidy, delimiter=separator, skipinitialspace=True, strict=strict)
+
+
+def _sniff_separator(text: str) -> str:
+    """Of the separators that split most lines evenly, the first that splits a header alike."""
+    lines = list(islice(filter(str.strip, _lines(text)), _SNIFFED_LINES))
+    splits = {separator: _even_rows(lines, separator) for separator in _SEPARATORS}
+    most = max(map(len, splits.values()))
+    if most <= len(lines) / 4 and 2 * len(_even_rows(lines, " ")) > len(lines) and "(" not in text:
+        return " "
+    even = [separator for separator, rows in splits.items() if len(rows) >= 0.75 * most]
+    return max(even, key=lambda separator: any(map(_could_be_header, splits[separator])))
+
+
+def _even_rows(lines: list[str], separator: str) -> list[list[str]]:
+    try:
+        rows = [cells for cells in _split(iter(lines), separator, strict=False) if len(cells) > 1]
+    except csv.Error:
+        return []
+    widths = Counter(map(len, rows))
+    return [cells for cells in rows if len(cells) == max(widths, key=widths.__getitem__)]
+
+
+def _could_be_header(cells: list[str]) -> bool:
+    return any(cells) and not any(re.search(r"\d[.,]\d|^\s*-?\d+\s*$", cell) for cell in cells)
+
+
+def _workbook_rows(source: Source, most: int, notes: list[str]) -> Iterator[Row]:
+    rows = workbook_rows(source, notes)
+    filled = (row for row in rows if any(value is not None for value in row[1]))
+    width = 0
+    for count, (number, values) in enumerate(filled):
+        if count > 2 * most + _SNIFFED_LINES:
+            raise InputError(f"{source.name} has more rows than the limit of {most:,}.")
+        if len(values) <= MAX_COLUMNS:  # a sheet leaves out the blanks that end a row
+            width = max(width, len(values))
+        yield Row(number, [cell_text(value) for value in values] + [""] * (width - len(values)))

@@ -1,0 +1,186 @@
+"""Workbooks as numbered rows of values, one row at a time: Excel, old Excel and OpenDocument."""
+
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from io import BytesIO, StringIO
+from itertools import islice, repeat
+from typing import Any
+from xml.etree import ElementTree
+
+from engine.basics.limits import MAX_CELLS
+from engine.errors import InputError
+from engine.readers.formats import gdal
+from engine.readers.formats.source import ZIP, Source, open_zip, read_member
+
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+Rows = Iterator[tuple[int, list[Any]]]
+Sheets = dict[str, Callable[[], Rows]]
+
+_EXCEL_PART = "xl/workbook.xml"
+_OPEN_DOCUMENT_PART = "content.xml"
+_LAST_ROW = 2**20
+_SAMPLED_ROWS = 60
+_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+#: GDAL refuses a long run of empty rows, which a formatted sheet often ends in.
+_EMPTY_RUN = re.compile(
+    rb'(number-rows-repeated=")\d{5,}("[^<>]*>(?:\s|<table:table-cell(?![^<>]*value)[^<>]*/>)*+</)'
+)
+#: Comments and pictures, whose text GDAL would join to that of their cell.
+_FLOATING = re.compile(
+    rb"<(office:annotation|draw:frame|draw:custom-shape)(?:\s[^<>]*)?(?<!/)>.*?(?:</\1>|\Z)", re.S
+)
+_HIDDEN_ROW = re.compile(
+    rb'<(?:\w+:)?row\s[^<>]*\bhidden="(?:1|true)"'
+    rb'|<table:table-row\s[^<>]*visibility="(?:filter|collapse)"'
+)
+_HIDDEN_NOTE = (
+    "The workbook has rows that are hidden, by a filter or by hand. They are read like the others. "
+    "To leave them out, copy the visible rows to a new sheet."
+)
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+
+
+def is_workbook(source: Source) -> bool:
+    if not source.content.startswith(ZIP):
+        return source.content.startswith(OLD_EXCEL)
+    with open_zip(source) as archive:
+        names = set(archive.namelist())
+    return _EXCEL_PART in names or {_OPEN_DOCUMENT_PART, "mimetype"} <= names
+
+
+def workbook_rows(source: Source, notes: list[str]) -> Rows:
+    """Of the sheet that the user named, or the only one that holds a table."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            sheets = _sheets(source, notes)
+            widths = {name: _width(rows()) for name, rows in sheets.items()}
+        used = [name for name, width in widths.items() if width]
+        tables = [name for name in used if widths[name] > 1]
+        chosen = source.named_part(used) or source.choose_part(tables or used, "worksheet")
+        yield from sheets[chosen]()
+    except InputError:
+        raise
+    except Exception as error:  # the spreadsheet libraries raise every kind on a damaged file
+        raise InputError(f"{source.name} cannot be read as a workbook ({error}).") from None
+
+
+def _sheets(source: Source, notes: list[str]) -> Sheets:
+    if source.content.startswith(OLD_EXCEL):
+        return _old_excel_sheets(source, notes)
+    parts = _xml_parts(source)
+    if any(map(_HIDDEN_ROW.search, parts.values())):
+        notes.append(_HIDDEN_NOTE)
+    return _excel_sheets(parts) if _EXCEL_PART in parts else _open_document_sheets(source, parts)
+
+
+def _width(rows: Rows) -> int:
+    counts = (sum(value not in (None, "") for value in values) for _, values in rows)
+    return max(islice(filter(None, counts), _SAMPLED_ROWS), default=0)
+
+
+def _xml_parts(source: Source) -> dict[str, bytes]:
+    """The libraries get only these, once they have kept to their sizes and define no entities."""
+    with open_zip(source) as archive:
+        names = [name for name in archive.namelist() if name.endswith((".xml", ".rels"))]
+        parts = {name: read_member(archive, name) for name in names}
+    if any(b"<!ENTITY" in part.replace(b"\0", b"") for part in parts.values()):
+        raise InputError(f"{source.name} defines XML entities, which no workbook needs.")
+    return parts
+
+
+def _zipped(parts: dict[str, bytes]) -> bytes:
+    packed = BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return packed.getvalue()
+
+
+def _excel_sheets(parts: dict[str, bytes]) -> Sheets:
+    import openpyxl
+
+    content = _zipped(parts)
+    load = partial(openpyxl.load_workbook, read_only=True, keep_links=False)
+    stored = load(BytesIO(content), data_only=True)
+    typed = load(BytesIO(content)) if any(map(_FORMULA.search, parts.values())) else None
+    return {
+        sheet.title: partial(_excel_rows, sheet, typed and typed[sheet.title])
+        for sheet in stored.worksheets
+    }
+
+
+def _excel_rows(stored: Any, typed: Any) -> Rows:
+    """A formula whose result was never stored stands as its own text, as it would in a CSV."""
+
+    def cells(sheet: Any) -> Iterable[Any]:
+        sheet.reset_dimensions()  # one stray cell would else widen every row
+        return islice(sheet.iter_rows(), _LAST_ROW)
+
+    formulas = cells(typed) if typed else repeat(())
+    for number, (row, as_typed) in enumerate(zip(cells(stored), formulas, strict=False), 1):
+        values = [cell.value for cell in row]
+        for at, cell in enumerate(as_typed):
+            if cell.data_type == "f" and values[at] is None and row[at].data_type == "n":
+                values[at] = getattr(cell.value, "text", cell.value)
+        yield number, values
+
+
+def _old_excel_sheets(source: Source, notes: list[str]) -> Sheets:
+    import xlrd
+
+    book = xlrd.open_workbook(
+        file_contents=source.content, logfile=StringIO(), ragged_rows=True, formatting_info=True
+    )
+    if any(row.hidden for sheet in book.sheets() for row in sheet.rowinfo_map.values()):
+        notes.append(_HIDDEN_NOTE)
+
+    def value_of(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return moment.time() if cell.value < 1 else moment
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    def rows(sheet: Any) -> Rows:
+        return enumerate(([value_of(cell) for cell in row] for row in sheet.get_rows()), 1)
+
+    return {sheet.name: partial(rows, sheet) for sheet in book.sheets()}
+
+
+def _open_document_sheets(source: Source, parts: dict[str, bytes]) -> Sheets:
+    def rows(layer: gdal.Layer) -> Rows:
+        values = map(list, zip(*layer.columns.values(), strict=True))
+        return zip(layer.numbers, values, strict=False)
+
+    content = _FLOATING.sub(b"", parts[_OPEN_DOCUMENT_PART])
+    content = content.replace(b":covered-table-cell", b":table-cell")  # GDAL would skip them
+    content = _EMPTY_RUN.sub(rb"\g<1>1\2", content)
+    if _cells_once_repeated(content) > MAX_CELLS:
+        raise InputError(f"{source.name} has more cells than the limit of {MAX_CELLS:,}.")
+    files = {"ods": _zipped({_OPEN_DOCUMENT_PART: content})}
+    as_typed = {"HEADERS": "DISABLE", "FIELD_TYPES": "STRING"}
+    with gdal.staged(source, files, "a workbook") as path:
+        return {
+            name: partial(rows, gdal.read_layer(source, path, name, _LAST_ROW, **as_typed))
+            for name in gdal.layers_in(path)
+        }
+
+
+def _cells_once_repeated(content: bytes) -> int:
+    """A few bytes can repeat a row many times, and GDAL holds all of a sheet in memory."""
+    height = widest = 0
+    for _, row in ElementTree.iterparse(BytesIO(content)):
+        if row.tag == f"{_TABLE}table-row":
+            filled = width = 0
+            for cell in row:
+                width += abs(int(cell.get(f"{_TABLE}number-columns-repeated", 1)))
+                if len(cell) or any("value" in key or "formula" in key for key in cell.attrib):
+                    filled = width
+            height += abs(int(row.get(f"{_TABLE}number-rows-repeated", 1))) if filled else 0
+            widest = max(widest, filled)
+            row.clear()
+    return height * widest

@@ -1,0 +1,141 @@
+"""A user's file, and what the user says about how to read it."""
+
+import bz2
+import copy
+import hashlib
+import lzma
+import zipfile
+import zlib
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
+from dataclasses import astuple, dataclass, replace
+from io import BytesIO
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from engine.basics.limits import MAX_UNPACKED_MB, MAX_UPLOAD_MB
+from engine.errors import InputError, shorten
+from engine.readers.formats.databases import may_lack_edits, with_edits
+from engine.readers.formats.numbers import DecimalMark
+from engine.readers.formats.text import (
+    Decoded,
+    decode,
+    is_file,
+    is_unicode,
+    read_file,
+    require_size,
+)
+
+ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+#: What the standard library's decompressors raise on bad data.
+DAMAGE = (zlib.error, lzma.LZMAError, EOFError, OSError)
+_CHUNK = 4096
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    content: bytes
+    encoding: str | None = None
+    decimal: DecimalMark | None = None
+    #: The worksheet, layer or zipped file to read, where there are several. A part of a part
+    #: follows a slash: book.xlsx/Lockers.
+    part: str | None = None
+    #: The encoding and the decimal mark were given for several files at once, so they yield to
+    #: what this one shows by itself.
+    shares_options: bool = False
+    #: The largest that the file, and what it unpacks to, may be.
+    megabytes: int = MAX_UPLOAD_MB
+
+    def __post_init__(self) -> None:
+        require_size(len(self.content), self.name, self.megabytes)
+        if not self.content.strip():
+            raise InputError(f"{self.name} is empty.")
+
+    @classmethod
+    def at(cls, path: str | Path, **options: Any) -> "Source":
+        """The file at a path. A GeoPackage that is open elsewhere comes with its latest edits."""
+        megabytes, edits = options.get("megabytes", MAX_UPLOAD_MB), Path(f"{path}-wal")
+        content = read_file(Path(path), megabytes)
+        if may_lack_edits(content):
+            unsaved = read_file(edits, megabytes) if is_file(edits) else b""
+            content = with_edits(content, unsaved, Path(path).name)
+        return cls(Path(path).name, content, **options)
+
+    @property
+    def identity(self) -> Hashable:
+        """Equal for two that are read alike. It does not hold on to the content."""
+        return astuple(replace(self, content=hashlib.sha256(self.content).digest()))
+
+    def decoded(self) -> Decoded:
+        yields = self.shares_options and self.encoding and is_unicode(self.content)
+        return decode(self.content, self.name, None if yields else self.encoding)
+
+    def named_part(self, names: list[str]) -> str | None:
+        """The one of these that the user named, alone or as a step of a path."""
+        if self.part is None or self.part in names:
+            return self.part
+        steps = f"/{self.part}/".casefold()
+        named = [name for name in names if f"/{name}/".casefold() in steps]
+        return max(named, key=len, default=None)
+
+    def choose_part(self, names: list[str], noun: str) -> str:
+        """The only part, or the one that the user named."""
+        if not names:
+            raise InputError(f"{self.name} holds no {noun} that can be read.")
+        if (named := self.named_part(names)) is not None:
+            return named
+        if len(names) == 1:
+            return names[0]
+        raise SeveralPartsError(self.name, names, noun)
+
+
+class SeveralPartsError(InputError):
+    def __init__(self, source: str, names: list[str], noun: str) -> None:
+        listed = ", ".join(map(shorten, names[:20]))
+        super().__init__(f"{source} holds more than one {noun}: {listed}. Choose one (--part).")
+        self.names = names
+        self.noun = noun
+
+
+@contextmanager
+def open_zip(source: Source) -> Iterator[zipfile.ZipFile]:
+    """Holds the declared sizes to the limit. `read_member` holds each member to its own."""
+    try:
+        with zipfile.ZipFile(BytesIO(source.content)) as archive:
+            most = max(MAX_UNPACKED_MB, source.megabytes)
+            if sum(member.file_size for member in archive.infolist()) > most * 2**20:
+                raise InputError(f"{source.name} unpacks to over the limit of {most} MB.")
+            yield archive
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, *DAMAGE, RuntimeError, ValueError) as error:
+        raise InputError(f"{source.name} is a damaged or encrypted zip file ({error}).") from None
+
+
+def read_member(archive: zipfile.ZipFile, name: str) -> bytes:
+    """In small steps, since zipfile unpacks all that it has read before it looks at the size."""
+    member = archive.getinfo(name)
+    if member.compress_type != zipfile.ZIP_BZIP2:
+        with archive.open(member) as stream:
+            return b"".join(iter(lambda: stream.read(_CHUNK), b""))
+    with bz2.open(_still_packed(archive, member)) as unpacking:  # one step could be gigabytes
+        return unpacking.read(member.file_size)
+
+
+def _still_packed(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:
+    stored = copy.copy(member)
+    stored.compress_type = zipfile.ZIP_STORED
+    stored.file_size = member.compress_size
+    del stored.CRC
+    return archive.open(stored)
+
+
+def visible_members(archive: zipfile.ZipFile) -> list[str]:
+    """The files of an archive, without the clutter that macOS adds."""
+    paths = {name: PurePosixPath(name.replace("\\", "/")) for name in archive.namelist()}
+    return [
+        name
+        for name, path in paths.items()
+        if path.suffix and "__MACOSX" not in path.parts and not path.name.startswith(".")
+    ]

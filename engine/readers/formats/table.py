@@ -1,0 +1,264 @@
+"""Any supported file as one table of text, under its header."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
+
+from engine.basics.limits import MAX_CELLS, MAX_COLUMNS
+from engine.errors import InputError, shorten
+from engine.readers.formats.numbers import DecimalMark, column_mark, parse_number, proven_mark
+from engine.readers.formats.rows import Row, cell_text
+from engine.readers.formats.sheets import is_workbook
+from engine.readers.formats.source import Source
+from engine.readers.vocabulary import words
+
+#: Rows of unequal length without a header often agree from the right.
+FROM_THE_RIGHT = ("second last", "last")
+#: Joins the names of columns that are to be added up.
+PLUS = " + "
+_HEADER_WITHIN = 50
+_STRAY_CELLS = 3
+_SAMPLE = 200
+
+
+@dataclass
+class Table:
+    source: Source
+    columns: list[str]
+    #: Each has a cell for each column.
+    rows: list[Row]
+    has_header: bool = True
+    #: Row numbers whose cells cannot be matched to the columns, and why.
+    broken: dict[int, str] = field(default_factory=dict)
+    #: The coordinate system that the file declares.
+    crs: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def find(self, wanted: str) -> str:
+        """A column by its name, however cased or padded, by its number from 1, or as a+b+c."""
+        if found := self.lookup(wanted):
+            return found
+        raise InputError(
+            f"{self.source.name} has no column {shorten(wanted)}. {self.column_list()}"
+        )
+
+    def lookup(self, wanted: str) -> str | None:
+        matches = [name for name in self.columns if name == wanted]
+        matches += [name for name in self.columns if words(name) == words(wanted)]
+        if matches:
+            return matches[0]
+        if wanted.isdecimal() and len(wanted) < 5 and 1 <= int(wanted) <= len(self.columns):
+            return self.columns[int(wanted) - 1]
+        terms = [self.lookup(term.strip()) for term in wanted.split("+") if "+" in wanted]
+        return PLUS.join(map(str, terms)) if terms and all(terms) else None
+
+    def column_list(self) -> str:
+        return f"Its columns are {', '.join(shorten(name, 30) for name in self.columns[:25])}."
+
+    def cells(self, column: str | None) -> list[str]:
+        """Blanks if there is no such column."""
+        if column is None:
+            return [""] * len(self.rows)
+        if column not in self.columns:
+            return self._sums(column.split(PLUS))
+        position = self.columns.index(column)
+        return [row.cells[position] for row in self.rows]
+
+    def sample(self, column: str) -> list[str]:
+        """The first filled cells."""
+        position = self.columns.index(column)
+        return list(islice(filter(None, (row.cells[position] for row in self.rows)), _SAMPLE))
+
+    def numbers(self, column: str | None) -> list[float | None]:
+        cells = self.cells(column)
+        where = f"column {shorten(column)} of {self.source.name}"
+        mark = self.source.decimal or column_mark(cells, self._decimal_mark, where)
+        if self.source.decimal and self.source.shares_options:
+            mark = proven_mark(set(cells)) or self._decimal_mark or mark
+        parsed = {cell: parse_number(cell, mark) for cell in set(cells)}
+        return [parsed[cell] for cell in cells]
+
+    def _sums(self, columns: list[str]) -> list[str]:
+        """Blanks count as 0. A term that is no number stands for its row, to be reported."""
+        terms = [zip(self.cells(name), self.numbers(name), strict=True) for name in columns]
+        sums = []
+        for row in zip(*terms, strict=True):
+            wrong = [cell for cell, number in row if cell and (number is None or number < 0)]
+            figures = [number for _, number in row if number is not None]
+            sums.append(wrong[0] if wrong else cell_text(sum(figures)) if figures else "")
+        return sums
+
+    @cached_property
+    def _decimal_mark(self) -> DecimalMark | None:
+        return proven_mark(cell for row in self.rows[:500] for cell in row.cells)
+
+
+def table_from_rows(
+    source: Source, rows: Iterable[Row], most: int, is_known: Callable[[str], bool]
+) -> Table:
+    """Finds the header, below any title, by the column names that `is_known` accepts."""
+    notes: list[str] = []
+    listed = list(islice(_within_limits(source, rows, notes), most + _HEADER_WITHIN + 1))
+    position = _header_position(listed[:_HEADER_WITHIN], is_known)
+    body = listed if position is None else listed[position + 1 :]
+    require_rows(source, len(body), most)
+    require_shape(source, len(body), max(len(row.cells) for row in listed))
+    if position is None:
+        return _without_header(source, body, notes)
+    header = listed[position].cells
+    if is_workbook(source):  # a cell is never in the wrong column, but may be in an unnamed one
+        header = _fitted(header, max(len(row.cells) for row in listed))
+    elif _has_row_names(header, body):
+        header = ["", *header]
+        notes.append("The header is one name short, so the first column was taken for row numbers.")
+    table = Table(source, unique_names(header), [], notes=notes)
+    _fill(table, header, body)
+    require_rows(source, len(table.rows), most)
+    return table
+
+
+def table_from_columns(source: Source, columns: Mapping[str, Sequence[str]], most: int) -> Table:
+    rows = [Row(at, list(cells)) for at, cells in enumerate(zip(*columns.values(), strict=True), 1)]
+    require_rows(source, len(rows), most)
+    return Table(source, unique_names(columns), rows)
+
+
+def table_from_records(source: Source, records: Sequence[Mapping[str, str]], most: int) -> Table:
+    require_rows(source, len(records), most)
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    require_shape(source, len(records), len(keys))
+    columns = {key: [record.get(key, "") for record in records] for key in keys}
+    return table_from_columns(source, columns, most)
+
+
+def require_shape(source: Source, height: int, width: int) -> None:
+    if width > MAX_COLUMNS:
+        raise InputError(f"{source.name} has more columns than the limit of {MAX_COLUMNS:,}.")
+    if height * width > MAX_CELLS:
+        raise InputError(f"{source.name} has more cells than the limit of {MAX_CELLS:,}.")
+
+
+def require_rows(source: Source, count: int, most: int) -> None:
+    if count > most:
+        raise InputError(f"{source.name} has more rows than the limit of {most:,}.")
+    if count == 0:
+        raise InputError(f"{source.name} has no rows of data.")
+
+
+def unique_names(header: Iterable[str]) -> list[str]:
+    names: list[str] = []
+    for number, name in enumerate(header, start=1):
+        name = name.lstrip("#").strip() or f"column {number}"
+        while name in names:
+            name = f"{name} ({number})"
+        names.append(name)
+    return names
+
+
+def _fill(table: Table, header: list[str], body: list[Row]) -> None:
+    """Adds the rows. In files that were pasted together, each part follows its own header."""
+    spellings = {spell(name) for name in header if name for spell in (str, str.lower, str.title)}
+    spellings |= {name.upper() for name in spellings}
+    order: list[int] = []
+    for number, cells in body:
+        if len(cells) > len(header):
+            cells = _rejoined(cells)
+        fitted = _fitted(cells, len(header))
+        if fitted == header:
+            order = []
+        elif len(spellings.intersection(cells)) > 1 and not _has_figures(cells):
+            order = _order_under(table, header, Row(number, cells))
+        else:
+            if any(cells[len(header) :]):
+                fault = f"it has {len(cells)} fields, but the header has {len(header)}"
+                table.broken[number] = fault
+            table.rows.append(Row(number, [fitted[at] for at in order] if order else fitted))
+
+
+def _order_under(table: Table, header: list[str], second: Row) -> list[int]:
+    """Where each of the first header's columns stands under a second header."""
+    wanted = [words(name) for name in header]
+    found = [words(name) for name in _fitted(second.cells, len(header))]
+    if sorted(found) != sorted(wanted) or any(second.cells[len(header) :]):
+        raise InputError(
+            f"{table.source.name}, row {second.number} is a second header, with other columns than "
+            "the first. Give all rows the same columns, or keep each table in a file of its own."
+        )
+    if found == wanted:
+        return []
+    table.notes.append(f"From row {second.number} on, the columns follow the header in that row.")
+    return [found.index(name) for name in wanted]
+
+
+def _has_row_names(header: list[str], body: list[Row]) -> bool:
+    """Whether each row starts with a rising number that has no header, as R writes them."""
+    if not all(len(cells) == len(header) + 1 and cells[0].isdecimal() for _, cells in body):
+        return False
+    numbers = [int(cells[0][:18]) for _, cells in body]
+    is_an_id = {"id", "name", "no", "nr"} & set(words(header[0])) and "." in body[0].cells[1]
+    return numbers == sorted(set(numbers)) and any(row.cells[-1] for row in body) and not is_an_id
+
+
+def _has_figures(cells: list[str]) -> bool:
+    return any(re.search(r"\d[.,]\d{3}|^-?\d+(?:[.,]\d+)?$", cell[:200]) for cell in cells)
+
+
+def _within_limits(source: Source, rows: Iterable[Row], notes: list[str]) -> Iterator[Row]:
+    """Refuses a table as soon as it is too large. A few cells far to its right do not count."""
+    strays = 0
+    for height, (number, cells) in enumerate(rows, 1):
+        if len(cells) > MAX_COLUMNS:
+            beyond = sum(map(bool, cells[MAX_COLUMNS:]))
+            strays += beyond
+            if strays <= _STRAY_CELLS and not all(cells[:MAX_COLUMNS]):
+                filled = [at for at, cell in enumerate(cells[:MAX_COLUMNS], 1) if cell]
+                cells = cells[: max(filled, default=0)]
+                if beyond:
+                    notes.append(f"Row {number} has a stray cell far to the right. It is ignored.")
+        require_shape(source, height, len(cells))
+        if cells:
+            yield Row(number, cells)
+
+
+def _rejoined(cells: list[str]) -> list[str]:
+    """R writes a point as c(8.65, 50.10) with no quotes, so its comma splits it."""
+    for at, cell in enumerate(cells[:-1]):
+        if cell.startswith("c(") and cells[at + 1].endswith(")"):
+            return [*cells[:at], f"{cell}, {cells[at + 1]}", *cells[at + 2 :]]
+    return cells
+
+
+def _header_position(rows: list[Row], is_known: Callable[[str], bool]) -> int | None:
+    def is_data(row: Row) -> bool:
+        return _has_figures(row.cells) and sum(map(bool, row.cells)) >= min(usual, 3)
+
+    if not rows:
+        return None
+    usual = Counter(sum(map(bool, row.cells)) for row in reversed(rows)).most_common(1)[0][0]
+    first_data = next((at for at, row in enumerate(rows) if is_data(row)), len(rows))
+    scores = {
+        at: (known, -_has_figures(row.cells), at if first_data < len(rows) else -at)
+        for at, row in enumerate(rows[: first_data + 1])
+        for known in [sum(map(is_known, row.cells))]
+        if known >= 2
+        or (not _has_figures(row.cells) and (known or 2 * sum(map(bool, row.cells)) > usual))
+    }
+    return max(scores, key=scores.__getitem__, default=None)
+
+
+def _without_header(source: Source, rows: list[Row], notes: list[str]) -> Table:
+    widths = {len(row.cells) for row in rows}
+    columns = [f"column {number + 1}" for number in range(max(widths))]
+    fitted = [Row(number, _fitted(cells, len(columns))) for number, cells in rows]
+    if len(widths - {1}) > 1 and not is_workbook(source):
+        columns += FROM_THE_RIGHT
+        for row, original in zip(fitted, rows, strict=True):
+            row.cells.extend(["", *original.cells][-2:])
+    return Table(source, columns, fitted, has_header=False, notes=notes)
+
+
+def _fitted(cells: list[str], width: int) -> list[str]:
+    return cells[:width] + [""] * (width - len(cells))

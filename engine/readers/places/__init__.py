@@ -1,0 +1,1 @@
+"""What a table says about places. Start at `lists.py`."""

@@ -1,0 +1,68 @@
+"""Candidate sites for a plan: a list of places, perhaps with sites locked in or ruled out."""
+
+from enum import IntEnum
+
+import numpy as np
+import pandas as pd
+
+from engine.errors import InputError, shorten
+from engine.readers.formats.table import Table
+from engine.readers.places.lists import Places
+from engine.readers.vocabulary import words
+
+
+class Status(IntEnum):
+    FREE = 0
+    LOCKED = 1
+    RULED_OUT = 2
+
+
+FREE, LOCKED, RULED_OUT = Status
+_STATUSES = {
+    word: status
+    for status, listed in {
+        FREE: "free optional candidate maybe",
+        LOCKED: "locked lock lockedin lockin in keep must fixed required",
+        RULED_OUT: "ruledout ruleout out exclude excluded never forbidden",
+    }.items()
+    for word in listed.split()
+}
+_YES, _NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0", "")
+_STATUS_HEADERS = ("status", "plan", "decision", "constraint")
+
+
+def candidates_in(places: Places) -> pd.DataFrame:
+    """Columns name, lat, lon, capacity, rent and status. Homes and a depot are passed over."""
+    table = places.table
+    sites = places.frame[places.frame["kind"].isin(["", "locker"])]
+    if sites.empty:
+        raise InputError(f"{table.source.name} lists no locker to be a candidate.")
+    statuses = np.full(len(table.rows), np.nan)
+    for column in table.columns:
+        given = _statuses_in(table, column)
+        for at in np.flatnonzero(given + statuses == LOCKED + RULED_OUT)[:1]:
+            raise InputError(
+                f"{table.source.name}, row {table.rows[at].number} is both locked in and ruled out."
+            )
+        statuses = np.fmax(statuses, given)
+    return sites[["name", "lat", "lon", "capacity", "rent"]].assign(status=statuses[sites.index])
+
+
+def _statuses_in(table: Table, column: str) -> np.ndarray:
+    """From a column of statuses, or one of yes and no under a heading such as "locked"."""
+    header = "".join(words(column))
+    if header not in _STATUS_HEADERS and not _STATUSES.get(header):
+        return np.full(len(table.rows), np.nan)
+    cells = ["".join(words(cell)) for cell in table.cells(column)]
+    meanings = _STATUSES | {"": FREE}
+    if header in _STATUSES:
+        meanings |= dict.fromkeys(_YES, _STATUSES[header]) | dict.fromkeys(_NO, FREE)
+    elif not any(meanings.get(cell) for cell in cells):
+        return np.full(len(cells), np.nan)  # the list's own status, such as "operating"
+    for at, cell in enumerate(cells):
+        if cell not in meanings:
+            raise InputError(
+                f"{table.source.name}, row {table.rows[at].number}: {shorten(column)} must be "
+                f"locked, ruled out or empty, not {shorten(table.cells(column)[at])}."
+            )
+    return np.array([meanings[cell] for cell in cells], float)

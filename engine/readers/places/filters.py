@@ -1,0 +1,103 @@
+"""Which rows of a table the user wants, and a hint at those that they may not."""
+
+import operator
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.errors import InputError, shorten
+from engine.readers.formats.numbers import parse_degrees
+from engine.readers.formats.table import Table
+from engine.readers.vocabulary import vocabulary, words
+from engine.runtime.jit import Array
+
+_CONDITION = re.compile(r"(.+?)(!=|<=|>=|==?|<|>)(.*)", re.S)
+_COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+
+_STATUS_HEADERS = vocabulary("status state statut état estado stato zustand betriebsstatus статус")
+_ON_HEADERS = vocabulary(
+    "active enabled operating operational open inservice available aktiv actif"
+)
+_OFF = vocabulary(
+    "disabled inactive closed offline nonoperating notoperating notactive outofservice outoforder "
+    "unavailable deactivated decommissioned removed deleted retired suspended broken maintenance "
+    "undermaintenance planned underconstruction temporarilyclosed permanentlyclosed cancelled "
+    "canceled inaktiv geschlossen außerbetrieb deaktiviert defekt storniert fermé inactif "
+    "horsservice cerrado inactivo nieaktywny nieczynny закрыт"
+)
+_YES = vocabulary("yes y true t 1 ja oui")
+_NO = vocabulary("no n false f 0 nein non")
+
+
+class Condition(NamedTuple):
+    column: str
+    sign: str
+    value: str
+
+    @classmethod
+    def parse(cls, text: str) -> "Condition":
+        if not (parts := _CONDITION.fullmatch(text)):
+            raise InputError(
+                "A filter (--where) is a column, a sign and a value, such as status=Operating or "
+                f"capacity>20, not {shorten(text)}."
+            )
+        return cls(parts[1].strip(), parts[2], parts[3].strip())
+
+    def __str__(self) -> str:
+        return "".join(self)
+
+    def holds_in(self, table: Table) -> Array:
+        column = table.find(self.column)
+        if self.sign in _COMPARISONS:
+            if (bound := parse_degrees(self.value)) is None:
+                raise InputError(f"The filter {shorten(str(self))} needs a number after its sign.")
+            return _COMPARISONS[self.sign](np.array(table.numbers(column), float), bound)
+        wanted = {each.strip().casefold() for each in (self.value, *self.value.split(","))}
+        is_among = np.array([cell.casefold() in wanted for cell in table.cells(column)])
+        return ~is_among if self.sign == "!=" else is_among
+
+
+def parse_filter(text: str) -> list[Condition]:
+    return [Condition.parse(part) for part in text.split(";") if part.strip()]
+
+
+def wanted_rows(table: Table, conditions: Sequence[Condition]) -> Array:
+    wanted = np.ones(len(table.rows), bool)
+    for condition in conditions:
+        wanted &= condition.holds_in(table)
+        if not wanted.any():
+            column = table.find(condition.column)
+            usual = [shorten(cell, 30) for cell, _ in Counter(table.cells(column)).most_common(6)]
+            raise InputError(
+                f"The filter {shorten(str(condition))} leaves no row of {table.source.name}. "
+                f"Column {shorten(column)} holds {', '.join(usual)}."
+            )
+    return wanted
+
+
+def out_of_service(table: Table, kept: Sequence[int]) -> Iterator[str]:
+    """A note for each column by which some of the rows at these positions should not count."""
+    for column in table.columns:
+        if signs := _signs_of_closure(column):
+            cells = table.cells(column)
+            counts = Counter(cells[at] for at in kept)
+            if off := [cell for cell in counts if "".join(words(cell)) in signs]:
+                yield (
+                    f"{sum(counts[cell] for cell in off):,} of the rows have "
+                    f"{' or '.join(map(shorten, off[:5]))} under {shorten(column)}, but count all "
+                    "the same. To leave them out, filter the rows "
+                    f"(--where {shorten(column + '!=' + ','.join(off), 200)})."
+                )
+
+
+def _signs_of_closure(header: str) -> list[str]:
+    parts = words(header)
+    flag = "".join(part for part in parts if part not in ("is", "locker", "flag"))
+    if flag in _OFF:
+        return _YES
+    if flag in _ON_HEADERS:
+        return _NO + _OFF
+    return _OFF if set(parts) & set(_STATUS_HEADERS) else []

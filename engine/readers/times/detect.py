@@ -1,0 +1,74 @@
+"""Travel times between all places, from a square or a long table, JSON or a TSPLIB instance."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, islice
+
+from engine.basics.limits import MAX_TRIP_ROWS
+from engine.errors import InputError, shorten
+from engine.readers.formats.archives import decompressed
+from engine.readers.formats.detect import read_table
+from engine.readers.formats.rows import Row, is_workbook, read_rows
+from engine.readers.formats.source import ZIP, Source
+from engine.readers.formats.table import FROM_THE_RIGHT
+from engine.readers.times.gaps import fill_gaps
+from engine.readers.times.matrix import SECONDS_IN, Matrix
+from engine.readers.times.pair_columns import is_pair_header, names_distance
+from engine.readers.times.pairs import is_long, read_pairs
+from engine.readers.times.responses import read_response
+from engine.readers.times.square import read_square
+from engine.readers.times.tsplib import is_tsplib, read_tsplib
+
+_JSON = re.compile(r"\s*(\{|\[\s*[\[{\]])")
+#: Zip and Parquet.
+_CONTAINERS = (*ZIP, b"PAR1\x15")
+_SNIFFED_ROWS = 200
+
+
+def read_matrix(source: Source, unit: str, is_diagonal_sure: bool = False) -> Matrix:
+    if unit not in SECONDS_IN:
+        raise InputError(f"The matrix's unit must be {', '.join(SECONDS_IN)}, not {shorten(unit)}.")
+    matrix = replace(_read(decompressed(source), unit), unit=unit)
+    if unit == "minutes" and names_distance(source.name):  # metres as seconds show in the speed
+        matrix = matrix.noting("Its name speaks of distances: check that it holds travel times.")
+    return fill_gaps(matrix, is_diagonal_sure or matrix.is_diagonal_sure)
+
+
+def _read(source: Source, unit: str) -> Matrix:
+    if not is_workbook(source):
+        if source.content.startswith(_CONTAINERS):
+            return _from_table(source, unit)
+        text = source.decoded().text
+        if is_tsplib(text):
+            return read_tsplib(source, text, unit)
+        if _JSON.match(text):
+            found = read_response(source, text, unit)
+            if isinstance(found, list):
+                return _from_rows(source, iter(found), unit)
+            return found or _from_table(source, unit)
+    notes: list[str] = []
+    return _from_rows(source, read_rows(source, MAX_TRIP_ROWS, notes), unit).noting(*notes)
+
+
+def _from_table(source: Source, unit: str) -> Matrix:
+    table = read_table(source, MAX_TRIP_ROWS, is_pair_header)
+    for number, fault in table.broken.items():
+        raise InputError(f"{source.name}, row {number}: {fault}.")
+    rows = [Row(0, table.columns)] * table.has_header + table.rows
+    if tuple(table.columns[-2:]) == FROM_THE_RIGHT:
+        rows = [Row(number, cells[:-2]) for number, cells in rows]
+    elif table.columns and sorted(table.cells(table.columns[-1])) == sorted(table.columns[:-1]):
+        # A data frame stores its index last.
+        rows = [Row(number, [cells[-1], *cells[:-1]]) for number, cells in rows]
+    return _from_rows(source, (row for row in rows if any(row.cells)), unit).noting(*table.notes)
+
+
+def _from_rows(source: Source, rows: Iterator[Row], unit: str) -> Matrix:
+    start = list(islice(rows, _SNIFFED_ROWS))
+    if all(len(row.cells) == 1 for row in start):  # rows of unequal length, with spaces between
+        rows = (Row(number, " ".join(cells).split()) for number, cells in chain(start, rows))
+        start = list(islice(rows, _SNIFFED_ROWS))
+    if is_long(start):
+        return read_pairs(source, start, rows, unit)
+    return read_square(source, chain(start, rows), unit)

@@ -1,0 +1,44 @@
+"""The parts of a matrix that files leave out because they go without saying."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.readers.times.matrix import Matrix
+
+
+def fill_gaps(matrix: Matrix, is_diagonal_sure: bool) -> Matrix:
+    if len(matrix.seconds) < 3:
+        raise InputError(f"{matrix.source} is not a matrix with a row and a column for each place.")
+    return _mirrored(_with_zero_diagonal(matrix, is_diagonal_sure))
+
+
+def _with_zero_diagonal(matrix: Matrix, is_sure: bool) -> Matrix:
+    """Solvers forbid a trip to the same place with a blank, or with one huge or negative time."""
+    seconds = matrix.seconds.clip(-1e30, 1e30)
+    diagonal = seconds.diagonal().copy()
+    np.fill_diagonal(seconds, 0)
+    matrix = replace(matrix, seconds=seconds)
+    if not ((diagonal > 0) & (diagonal < 1e30)).any():
+        return matrix
+    is_forbidding = (diagonal == diagonal[0]).all() and diagonal[0] >= np.nanmax(seconds)
+    if not (is_forbidding or is_sure):
+        row = np.argmax(diagonal > 0) + 1
+        raise InputError(
+            f"The travel time in row {row}, column {row} of {matrix.source} must be 0: it is from "
+            "a place to itself. Are the rows and columns in the same order?"
+        )
+    return matrix.noting("The times from each place to itself are taken as 0.")
+
+
+def _mirrored(matrix: Matrix) -> Matrix:
+    seconds = matrix.seconds
+    given = seconds > 0
+    if not given.any():
+        raise InputError(f"Every travel time in {matrix.source} is 0 or missing.")
+    if (given & given.T).any():
+        return matrix
+    return replace(matrix, seconds=np.fmax(seconds, seconds.T)).noting(
+        "It gives each trip in one direction only, so it is mirrored: the way back takes as long."
+    )

@@ -1,0 +1,223 @@
+"""A table with a row and a column for each place, or one half of such a table."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice, product
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.errors import InputError, shorten
+from engine.readers.formats.rows import Row
+from engine.readers.formats.source import Source
+from engine.readers.times.matrix import (
+    SECONDS_IN,
+    UNREADABLE,
+    Matrix,
+    TimeCells,
+    decimal_mark,
+    is_text,
+    loosely,
+    numbering,
+    require_matrix_size,
+)
+from engine.runtime.jit import Array
+
+_SAMPLED_ROWS = 20
+
+
+class Line(NamedTuple):
+    number: int
+    first_cell: str
+    #: Of every cell, the first included, up to the last that is not blank.
+    seconds: Array
+    #: With the blank cells at its end.
+    width: int
+
+
+def read_square(source: Source, rows: Iterator[Row], unit: str) -> Matrix:
+    top, lines = _read_lines(source, rows, SECONDS_IN[unit])
+    has_header, has_labels = _layout(top, lines)
+    body = lines[has_header:]
+    row_labels = [line.first_cell for line in body] if has_labels else []
+    column_labels = _column_labels(top, row_labels, len(body)) if has_header else []
+    order = _column_order(source, row_labels, column_labels)
+    seconds = _staircase([line.seconds[has_labels:] for line in body])
+    if seconds is None or ((has_header or has_labels) and len(seconds) != len(body)):
+        seconds = _rectangle(source, body, has_labels)
+    if column_labels and len(column_labels) != len(seconds):
+        raise InputError(
+            f"{source.name} is not square: it has {len(seconds):,} rows, but its header names "
+            f"{len(column_labels):,} places."
+        )
+    if order:
+        seconds = seconds[:, order]
+    for row, column in np.argwhere(seconds == UNREADABLE):
+        if row != column:
+            raise InputError(
+                f"{source.name}, line {body[min(row, len(body) - 1)].number}: time number "
+                f"{(order[column] if order else column) + 1} is not a number."
+            )
+    labels = [row_labels or column_labels] if has_header or has_labels else []
+    if has_header and has_labels and not order and row_labels != column_labels:
+        labels.append(column_labels)
+    is_sure = bool(order) or (has_labels and row_labels == column_labels)
+    return Matrix(source.name, seconds, labels, is_diagonal_sure=is_sure)
+
+
+def _read_lines(source: Source, rows: Iterator[Row], scale: int) -> tuple[list[str], list[Line]]:
+    """The first line's cells, and all lines, without titles, footers and an empty margin."""
+    start = _below_titles(list(islice(rows, 3 * _SAMPLED_ROWS)))
+    margin = min((_indent(row.cells) for row in start), default=0)
+    top = _trimmed(start[0].cells[margin:]) if start else []
+    could_be_header = not (top and top[0].startswith("0"))
+    sample = [c for row in start[could_be_header:_SAMPLED_ROWS] for c in row.cells[margin + 1 :]]
+    times = TimeCells(decimal_mark(source, sample), scale)
+    lines: list[Line] = []
+    for number, cells in chain(start, rows):
+        filled = _trimmed(cells[margin:])
+        if not filled or (len(filled) == 1 and is_text(filled[0]) and filled[0] not in top):
+            continue
+        require_matrix_size(source, max(len(filled) - 1, len(lines)))
+        lines.append(Line(number, filled[0], times.row(filled), len(cells) - margin))
+    if len(lines) < 2:
+        raise InputError(f"{source.name} is not a matrix with a row and a column for each place.")
+    return top, lines
+
+
+def _below_titles(rows: list[Row]) -> list[Row]:
+    """A title has a cell or two. So has the tip of a triangle, but its next row has one more."""
+    counts = [sum(map(bool, row.cells)) for row in rows]
+    for at, (row, count) in enumerate(zip(rows[:-1], counts, strict=False)):
+        last = _trimmed(row.cells)[-1]
+        is_tip = not is_text(last) and counts[at + 1 : at + 3] == [count + 1, count + 2]
+        is_short = count == 1 or (count == 2 and max(counts) > 4)
+        if is_tip or not is_short or counts == [1, 2]:
+            return rows[at:]
+    return []
+
+
+def _layout(top: list[str], lines: list[Line]) -> tuple[bool, bool]:
+    """Whether there is a header, and a column of labels. Numbers can be labels too."""
+    first_cells = [line.first_cell for line in lines[1:]]
+    header_options = [True] if _mostly_text(top[1:]) else [False, True]
+    label_options = [True] if _mostly_text(first_cells) else [False, True]
+    if _has_numbers_as_labels(top, lines):
+        return True, True
+    if False in label_options and _staircase([line.seconds for line in lines]) is not None:
+        label_options = [False]
+        header_options = header_options[:1]
+
+    def fit(layout: tuple[bool, bool]) -> tuple[bool, ...]:
+        has_header, has_labels = layout
+        body = lines[has_header:]
+        width = len(body) + has_labels
+        diagonal = [line.seconds[at + has_labels :][:1] for at, line in enumerate(body)]
+        return (
+            _most(not (time > 0).any() for time in diagonal),
+            _most(len(line.seconds) <= width <= line.width for line in body),
+            not has_header or len(top) in (len(body), width),
+            has_header or has_labels or bool(np.isfinite(diagonal[0]).all()) or _is_hollow(lines),
+        )
+
+    return max(product(header_options, label_options), key=fit)
+
+
+def _has_numbers_as_labels(top: list[str], lines: list[Line]) -> bool:
+    """The first row repeats the first column, and not just because the times are symmetric."""
+    labels = [line.first_cell for line in lines[1:]]
+    has_corner = len(top) == len(lines)
+    if sorted(top[has_corner:]) != sorted(labels):
+        return False
+    if not has_corner or numbering(labels) is not None:
+        return len(labels) > 2 and max(len(line.seconds) for line in lines) >= len(labels)
+    if np.isfinite(lines[0].seconds[0]):
+        return False
+    inner = [line.seconds[1:] for line in lines[1:]]
+    is_symmetric = all(
+        np.array_equal(row[:1], inner[0][at : at + 1]) for at, row in enumerate(inner) if at
+    )
+    return not (_is_hollow(lines) and is_symmetric and not _mostly_text(labels))
+
+
+def _is_hollow(lines: list[Line]) -> bool:
+    return not any(np.isfinite(line.seconds[at : at + 1]).any() for at, line in enumerate(lines))
+
+
+def _staircase(rows: list[Array]) -> Array | None:
+    """The square, if each row has one time more than the row before, or one less."""
+    counts = [count for row in rows if (count := int((~np.isnan(row)).sum()))]
+    rising = list(range(1, len(counts) + 1))
+    if len(counts) < 2 or counts not in (rising, rising[::-1]):
+        return None
+    steps = [step for row in rows if len(step := row[~np.isnan(row)])]
+    is_lower = counts == rising
+    lacks_diagonal = any(step[-1 if is_lower else 0] > 0 for step in steps)
+    size = len(steps) + lacks_diagonal
+    half = np.tri(size, k=-lacks_diagonal, dtype=bool)
+    seconds = np.full((size, size), np.nan)
+    seconds[half if is_lower else half.T] = np.concatenate(steps)
+    return seconds
+
+
+def _rectangle(source: Source, body: list[Line], has_labels: bool) -> Array:
+    size = len(body)
+    seconds = np.full((size, size), np.nan)
+    for at, line in enumerate(body):
+        times = line.seconds[has_labels:]
+        ends_at_blank_diagonal = at == len(times) == size - 1 and np.isnan(seconds[0, 0])
+        if len(times) > size or (line.width - has_labels < size and not ends_at_blank_diagonal):
+            raise InputError(
+                f"{source.name} is not square: it has {size:,} rows, but line {line.number} has "
+                f"{len(times):,} times."
+            )
+        seconds[at, : len(times)] = times
+    return seconds
+
+
+def _column_labels(top: list[str], row_labels: list[str], size: int) -> list[str]:
+    """Without the corner above the rows' labels, which some programs leave out."""
+    if not row_labels:
+        return top
+    is_first_a_place = len(top) <= size and loosely(top[0]) in map(loosely, row_labels)
+    is_cornerless = is_first_a_place or (len(top) == size and numbering(top) is not None)
+    return top if is_cornerless else top[1:]
+
+
+def _column_order(source: Source, rows: list[str], columns: list[str]) -> list[int]:
+    """Each row's column, or nothing if they are in one order."""
+    if not rows or not columns or rows == columns:
+        return []
+    for spell in (str, loosely):
+        at = {spell(label): position for position, label in enumerate(columns)}
+        if len(at) == len(columns) and sorted(at) == sorted(map(spell, rows)):
+            return [at[spell(label)] for label in rows]
+    counting = list(range(len(rows)))
+    if len(rows) == len(columns) and counting in (numbering(rows), numbering(columns)):
+        return []
+    for labels, others, lack in ((rows, columns, "column"), (columns, rows, "row")):
+        known = set(map(loosely, others))
+        for label in (label for label in labels if loosely(label) not in known):
+            raise InputError(
+                f"The rows and the columns of {source.name} name different places: "
+                f"{shorten(label)} has no {lack}."
+            )
+    raise InputError(f"{source.name} names a place twice, in its rows or its columns.")
+
+
+def _mostly_text(cells: list[str]) -> bool:
+    return _most(is_text(cell) for cell in cells[:200] if cell)
+
+
+def _most(findings: Iterable[bool]) -> bool:
+    return sum(1 if found else -1 for found in findings) > 0
+
+
+def _indent(cells: list[str]) -> int:
+    return next(at for at, cell in enumerate(cells) if cell)
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    end = len(cells)
+    while end and not cells[end - 1]:
+        end -= 1
+    return cells[:end]

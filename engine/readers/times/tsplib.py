@@ -1,0 +1,74 @@
+"""The explicit edge weights of a TSPLIB or CVRPLIB instance."""
+
+import re
+
+import numpy as np
+
+from engine.errors import InputError, shorten
+from engine.readers.formats.source import Source
+from engine.readers.times.matrix import (
+    SECONDS_IN,
+    UNREADABLE,
+    Matrix,
+    TimeCells,
+    require_matrix_size,
+)
+
+#: Whether a format fills the lower half row by row, and whether it includes the diagonal.
+#: One half by columns lists the same pairs as the other half by rows.
+_HALVES = {
+    "LOWER_ROW": (True, False),
+    "UPPER_COL": (True, False),
+    "LOWER_DIAG_ROW": (True, True),
+    "UPPER_DIAG_COL": (True, True),
+    "UPPER_ROW": (False, False),
+    "LOWER_COL": (False, False),
+    "UPPER_DIAG_ROW": (False, True),
+    "LOWER_DIAG_COL": (False, True),
+}
+_FULL = "FULL_MATRIX"
+_SECTION = re.compile(r"^[ \t]*EDGE_WEIGHT_SECTION[ \t:]*", re.MULTILINE)
+_SECTION_END = re.compile(r"^[ \t]*(?:[A-Z_]+_SECTION|[A-Z_]+[ \t]*:)|EOF", re.MULTILINE)
+
+
+def is_tsplib(text: str) -> bool:
+    return bool(_keyword(text, "DIMENSION") and _keyword(text, "EDGE_WEIGHT_(?:TYPE|FORMAT)"))
+
+
+def read_tsplib(source: Source, text: str, unit: str) -> Matrix:
+    if not (section := _SECTION.search(text)):
+        raise InputError(f"{source.name} has no EDGE_WEIGHT_SECTION, so it holds no travel times.")
+    dimension = _keyword(text, "DIMENSION")
+    if not re.fullmatch("[0-9]{1,9}", dimension):
+        raise InputError(f"The DIMENSION of {source.name} is {shorten(dimension)}, not a count.")
+    size = int(dimension)
+    require_matrix_size(source, size)
+    layout = _keyword(text, "EDGE_WEIGHT_FORMAT") or _FULL
+    if layout not in (_FULL, *_HALVES):
+        raise InputError(f"{source.name} has an unknown EDGE_WEIGHT_FORMAT, {shorten(layout)}.")
+    listed = np.ones((size, size), bool)
+    if layout != _FULL:
+        is_lower, has_diagonal = _HALVES[layout]
+        lower = np.tri(size, k=has_diagonal - 1, dtype=bool)
+        listed = lower if is_lower else lower.T
+    end = _SECTION_END.search(text, section.end())
+    lines = text[section.end() : end.start() if end else None].split("\n")
+    times = TimeCells(source.decimal or ".", SECONDS_IN[unit])
+    weights = np.concatenate([times.row(line.split()) for line in lines])
+    if (weights == UNREADABLE).any():
+        at = np.argmax(weights == UNREADABLE)
+        raise InputError(f"Edge weight number {at + 1:,} of {source.name} is not a number.")
+    if len(weights) != listed.sum():
+        raise InputError(
+            f"{source.name} has {len(weights):,} edge weights, but {layout} for {size:,} places "
+            f"needs {listed.sum():,}."
+        )
+    seconds = np.full((size, size), np.nan)
+    seconds[listed] = weights
+    np.fill_diagonal(seconds, 0)  # the format leaves it open
+    return Matrix(source.name, seconds, notes=[f"Its edge weights ({layout}) are read as {unit}."])
+
+
+def _keyword(text: str, name: str) -> str:
+    found = re.search(rf"^[ \t]*{name}[ \t]*[: \t][ \t]*(\w+)", text[:10_000], re.MULTILINE)
+    return found[1] if found else ""

@@ -1,0 +1,127 @@
+"""What the words of a header say about its column."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+
+def words(header: str) -> tuple[str, ...]:
+    """A header without case, accents or punctuation: "Szerokość_Geo" is (szerokosc, geo)."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200])
+    plain = unicodedata.normalize("NFKD", spaced.casefold().replace("ł", "l"))
+    return tuple(re.findall(r"[^\W_]+", "".join(c for c in plain if not unicodedata.combining(c))))
+
+
+def vocabulary(text: str) -> list[str]:
+    return ["".join(words(word)) for word in text.split()]
+
+
+# Within a role, earlier words are surer.
+_HEADERS = {
+    "lat": vocabulary(
+        "lat latitude latitud latitudine latitudinea breitengrad breite breedtegraad breddgrad "
+        "breddegrad szerokość šířka szélesség leveysaste platuma enlem широта 纬度 緯度 위도 "
+        "πλάτος northing hochwert ycoord y"
+    ),
+    "lon": vocabulary(
+        "lon lng longitude long longitud longitudine longitudinea längengrad laengengrad länge "
+        "laenge lengtegraad längdgrad lengdegrad długość délka hosszúság pituusaste ilguma boylam "
+        "долгота довгота 经度 経度 경도 μήκος easting rechtswert xcoord x"
+    ),
+    "point": vocabulary(
+        "geometry wkt geom latlon latlong latlng lonlat longlat lnglat coordinates coords point "
+        "geopoint koordinaten coordonnées coordenadas координаты location position gps"
+    ),
+    "kind": vocabulary("kind role type typ art tipo rodzaj тип category"),
+    "name": vocabulary(
+        "name label title nom libellé nombre nome naam namn nazwa bezeichnung название имя 名称 id"
+    ),
+    "weight": vocabulary(
+        "weight demand pop population households gewicht nachfrage einwohner poids peso waga вес"
+    ),
+    "capacity": vocabulary(
+        "capacity compartments kapazität kapazitaet fächer capacité casiers capacidad pojemność"
+    ),
+    "rent": vocabulary("rent miete loyer alquiler affitto huur czynsz"),
+}
+_KINDS = {
+    word: kind
+    for kind, text in {
+        "depot": "depot warehouse hub lager entrepôt depósito склад",
+        "home": "home homes customer customers client clients cliente recipient household house "
+        "residence kunde kunden haushalt klant klient domicile casa дом",
+        "locker": "locker lockers parcellocker pickup pickuppoint packstation paketstation "
+        "paczkomat consigne casier taquilla постамат",
+    }.items()
+    for word in vocabulary(text)
+}
+#: Whose position a column may hold, other than the customer's.
+DEPOTS = vocabulary("depot hub warehouse wh dc origin source src sender shipper from start lager")
+SHOPS = vocabulary(
+    "store shop restaurant merchant seller vendor pickup pick branch station filiale"
+)
+CUSTOMERS = vocabulary(
+    "drop dropoff delivery customer cust client recipient receiver consignee destination dest to "
+    "end home ship shipping billing kunde locker"
+)
+_GLUED = re.compile(
+    rf"({'|'.join(DEPOTS + SHOPS + CUSTOMERS)})(lat|latitude|lon|lng|long|longitude)"
+)
+_ORDERS = vocabulary(
+    "order tracking shipment parcel package consignment awb waybill delivery sendung sendungs "
+    "auftrag auftrags bestellung bestell paket commande colis pedido zamówienia"
+)
+_SERIALS = "(?:id|no|nr|num|number|numero|nummer|ref|reference|code|date|datum)"
+_ORDER_HEADER = re.compile(
+    rf"(?:{'|'.join(_ORDERS)}){_SERIALS}|{_SERIALS}(?:de)?(?:{'|'.join(_ORDERS)})|tracking|awb"
+)
+_MOST_WORDS = 4
+
+
+class Match(NamedTuple):
+    #: The place of the word in the role's vocabulary: the lower, the surer.
+    rank: int
+    #: The header's other words.
+    rest: tuple[str, ...]
+
+
+@lru_cache(maxsize=2**14)
+def match(header: str, role: str) -> Match | None:
+    known = _HEADERS[role]
+    parts = words(header)
+    if "".join(parts) in known:
+        return Match(known.index("".join(parts)), ())
+    is_position = role in ("lat", "lon", "point")
+    if is_position:
+        parts = tuple(piece for part in parts for piece in _pieces(part))
+    ranks = [known.index(part) for part in parts if part in known]
+    if not ranks or len(parts) > _MOST_WORDS + 2 * is_position:
+        return None
+    return Match(min(ranks), tuple(part for part in parts if part not in known))
+
+
+def kind_of(cell: str) -> str | None:
+    """depot, home or locker, however it is spelt."""
+    return _KINDS.get("".join(words(cell)))
+
+
+def is_place_header(cell: str) -> bool:
+    return any(match(cell, role) for role in _HEADERS)
+
+
+def names_position(header: str) -> bool:
+    return any(match(header, role) for role in ("lat", "lon", "point"))
+
+
+def lists_orders(headers: list[str]) -> bool:
+    """Whether each row is an order or a parcel, as against an address."""
+    return any(_ORDER_HEADER.fullmatch("".join(words(header))) for header in headers)
+
+
+def _pieces(word: str) -> tuple[str, ...]:
+    """Takes apart droplat and lat2."""
+    glued = _GLUED.fullmatch(word) or re.fullmatch(
+        r"(lat|latitude|lon|lng|long|longitude)(\d)", word
+    )
+    return glued.groups() if glued else (word,)
