@@ -6,8 +6,8 @@ import numpy as np
 
 from engine.basics.money import Money, write
 from engine.model.accounts import accounts, customers, seconds_driven, total_surplus
-from engine.model.rent import locker_rents
-from engine.model.shift import AS_ASSUMED, Shift
+from engine.model.conditions.shift import AS_ASSUMED, Shift
+from engine.model.lockers.rent import locker_rents
 from engine.network.network import Network
 from engine.runtime.jit import Array
 from engine.scenario import Scenario

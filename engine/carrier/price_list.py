@@ -4,8 +4,8 @@ import pandas as pd
 
 from engine.compute.runner import Runner
 from engine.experiment.prices import offered_prices
+from engine.model.conditions.shift import AS_ASSUMED
 from engine.model.price_lists import price_classes, uniform_prices
-from engine.model.shift import AS_ASSUMED
 from engine.model.world import world_of
 from engine.network.network import Network
 from engine.policies import POLICIES

@@ -11,8 +11,8 @@ from engine.compute.runner import Runner
 from engine.districts.division import Division
 from engine.districts.ledger import LedgerJob, keep_ledger
 from engine.model.accounts import accounts
-from engine.model.rent import locker_rents
-from engine.model.runs import run_days
+from engine.model.lockers.rent import locker_rents
+from engine.model.lockers.runs import run_days
 from engine.model.streams import Purpose, Stream
 from engine.policies import BASELINE, POLICIES
 from engine.runtime.jit import Array

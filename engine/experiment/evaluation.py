@@ -12,10 +12,10 @@ from engine.compute.jobs import Counts, Job
 from engine.compute.runner import Runner
 from engine.experiment.places import worst_tenth_optout
 from engine.experiment.verdicts import guard_failures
+from engine.model.conditions.shift import AS_ASSUMED, Shift
+from engine.model.lockers.rent import locker_rents
+from engine.model.lockers.runs import run_days
 from engine.model.places import PlaceTally
-from engine.model.rent import locker_rents
-from engine.model.runs import run_days
-from engine.model.shift import AS_ASSUMED, Shift
 from engine.model.streams import Purpose, Stream
 from engine.network.doubts import doubts_about_places
 from engine.network.network import Network

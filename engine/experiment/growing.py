@@ -11,7 +11,7 @@ from engine.compute.jobs import batch_days
 from engine.compute.runner import Runner, if_known
 from engine.experiment.evaluation import Evaluation, evaluate
 from engine.experiment.sweep import Cell, growing_tables, sweep_table
-from engine.model.runs import run_days
+from engine.model.lockers.runs import run_days
 from engine.model.streams import Purpose
 from engine.network.network import Network
 from engine.policies import BASELINE, POLICIES

@@ -16,9 +16,9 @@ from engine.compute.jobs import Job, tally_job
 from engine.compute.runner import Runner
 from engine.experiment.keys import summary_key
 from engine.experiment.matching import solve_appeals
+from engine.model.conditions.shift import AS_ASSUMED, Shift
 from engine.model.price_lists import uniform_prices
 from engine.model.rule import fixed_rule
-from engine.model.shift import AS_ASSUMED, Shift
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
 from engine.policies import BASELINE

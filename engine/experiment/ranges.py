@@ -13,7 +13,7 @@ from engine.compute.runner import Runner
 from engine.experiment.guesses import FACTORS, GuessedWorld, guessed_worlds
 from engine.experiment.keys import summary_key
 from engine.model.accounts import total_surplus
-from engine.model.rent import locker_rents
+from engine.model.lockers.rent import locker_rents
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
 from engine.policies import BASELINE, POLICIES

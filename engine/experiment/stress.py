@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
-from engine.model.shift import AS_ASSUMED, Shift
+from engine.model.conditions.shift import AS_ASSUMED, Shift
 from engine.network.network import Network
 from engine.scenario import Scenario
 

@@ -16,7 +16,7 @@ from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
 from engine.experiment.growing import first_days
 from engine.experiment.keys import summary_key
-from engine.model.runs import run_days
+from engine.model.lockers.runs import run_days
 from engine.network.network import Network
 from engine.outcomes import OUTCOMES
 from engine.runtime.jit import Array

@@ -10,7 +10,7 @@ import pandas as pd
 from engine.basics.limits import NO_LIMIT
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
-from engine.model.runs import can_fill
+from engine.model.lockers.runs import can_fill
 from engine.network.network import Network
 from engine.policies import POLICIES, Estimate
 from engine.scenario import PRESETS, SETTINGS, Scenario

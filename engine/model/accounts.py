@@ -9,8 +9,8 @@ import numpy as np
 
 from engine.basics.limits import NO_LIMIT
 from engine.model.choice import OPT_OUT, TURNED_AWAY
+from engine.model.conditions.mileage import pickup_km
 from engine.model.episode import Played
-from engine.model.mileage import pickup_km
 from engine.model.value import Summary
 from engine.model.world import LOCKERS
 from engine.runtime.jit import Array

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.model.mileage import driven_km
+from engine.model.conditions.mileage import driven_km
 from engine.model.state import NO_LEG, State
 from engine.model.world import GROUPS, LOCKERS, World
 from engine.routing.insertion import add_parcel, added_span, insert, plan_of

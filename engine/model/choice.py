@@ -1,7 +1,7 @@
 """The multinomial logit by which customers choose. Opting out has attraction 1."""
 
 from engine.model.day import Day
-from engine.model.mixture import weigh_for_segment
+from engine.model.mixed.mixture import weigh_for_segment
 from engine.model.world import LOCKERS
 from engine.runtime.jit import Array, Record, kernel
 

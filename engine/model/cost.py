@@ -1,7 +1,7 @@
 """What a policy believes that accepting an option will cost."""
 
 from engine.model.day import Day
-from engine.model.local import local_cost
+from engine.model.local.cost import local_cost
 from engine.model.options import quote_locker
 from engine.model.state import NO_LEG
 from engine.model.value import Summary, after_locker_order, state_value, successor

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from engine.model.mixed_pricing import Desk, set_up_desk
+from engine.model.mixed.pricing import Desk, set_up_desk
 from engine.model.price_table import PriceTable, tabulate
 from engine.model.rule import Costing, Rule
 from engine.model.state import State

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 from engine.model.booking import SETTLEMENT, book, settle
 from engine.model.choice import OPT_OUT, TURNED_AWAY, choose, weigh_menu
 from engine.model.cost import NONE, estimate_costs
-from engine.model.cover import update_cover
 from engine.model.day import Day, begin
+from engine.model.local.cover import update_cover
+from engine.model.lockers.occupancy import occupy, shelve, smallest_free
 from engine.model.menu import make_offer
-from engine.model.mixed_pricing import note_pulls
-from engine.model.occupancy import occupy, shelve, smallest_free
+from engine.model.mixed.pricing import note_pulls
 from engine.model.options import expect_home, list_pool, list_slots, quote_locker
 from engine.model.rule import Rule
 from engine.model.state import State, allocate_state, start_day

@@ -4,8 +4,8 @@ import math
 
 from engine.model.cost import NONE
 from engine.model.day import Day
-from engine.model.mixed_polish import polish_prices
-from engine.model.mixed_pricing import contribution, refine_prices
+from engine.model.mixed.polish import polish_prices
+from engine.model.mixed.pricing import contribution, refine_prices
 from engine.model.pricing import post, post_best, set_prices
 from engine.runtime.jit import Array, Record, kernel
 

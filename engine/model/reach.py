@@ -7,8 +7,8 @@ import numpy as np
 from engine.basics.geometry import great_circle_km
 from engine.basics.limits import MAX_REACHABLE_PAIRS, SIZES
 from engine.errors import InputError
-from engine.model.occupancy import fitting_compartments
-from engine.model.runs import compartments_of
+from engine.model.lockers.occupancy import fitting_compartments
+from engine.model.lockers.runs import compartments_of
 from engine.network.network import Network
 from engine.network.travel import Roads, row_blocks
 from engine.runtime.jit import Array

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.basics.limits import SIZES
-from engine.model.occupancy import Shelves, allocate_shelves, pass_the_night, vacate
+from engine.model.lockers.occupancy import Shelves, allocate_shelves, pass_the_night, vacate
 from engine.model.world import GROUPS, World
 from engine.routing.insertion import Plans, allocate_plans, clear, plan_of
 from engine.routing.savings import STOP

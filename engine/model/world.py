@@ -6,12 +6,12 @@ import numpy as np
 
 from engine.basics.limits import NO_LIMIT
 from engine.basics.slots import MAX_SLOTS
-from engine.model.mileage import Mileage, mileage_of
-from engine.model.mixture import Mixture, build_mixture
-from engine.model.occupancy import staying_chances
+from engine.model.conditions.mileage import Mileage, mileage_of
+from engine.model.conditions.shift import AS_ASSUMED, Shift, shifted
+from engine.model.lockers.occupancy import staying_chances
+from engine.model.lockers.runs import carries_over
+from engine.model.mixed.mixture import Mixture, build_mixture
 from engine.model.reach import Reach, build_reach, locker_attractions
-from engine.model.runs import carries_over
-from engine.model.shift import AS_ASSUMED, Shift, shifted
 from engine.model.streams import Population
 from engine.network.network import Network
 from engine.network.travel import Roads, roads_of

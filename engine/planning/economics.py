@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.basics.geometry import great_circle_km
+from engine.model.conditions.shift import Shift, shifted
 from engine.model.rule import full_tariff
-from engine.model.shift import Shift, shifted
 from engine.network.network import DEPOT, Network
 from engine.network.travel import row_blocks, seconds_between
 from engine.planning.estimate import CUSTOMER, Demand, ProfitEstimate, Supply

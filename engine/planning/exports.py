@@ -8,7 +8,7 @@ import pandas as pd
 
 from engine.basics.limits import NO_LIMIT, SIZES
 from engine.errors import InputError
-from engine.model.runs import compartments_of
+from engine.model.lockers.runs import compartments_of
 from engine.network.export import km_name, table_files
 from engine.network.load import times_file_of
 from engine.network.store import save_network

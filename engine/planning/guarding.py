@@ -15,9 +15,9 @@ from engine.basics.words import count
 from engine.compute.runner import Runner
 from engine.errors import InputError
 from engine.experiment.guesses import worlds_with
+from engine.model.conditions.shift import AS_ASSUMED, Shift
 from engine.model.price_lists import uniform_prices
 from engine.model.rule import fixed_rule
-from engine.model.shift import AS_ASSUMED, Shift
 from engine.model.streams import Purpose
 from engine.planning.layouts import Layout, count_open
 from engine.planning.request import Request

@@ -20,8 +20,8 @@ import numpy as np
 from engine.basics.limits import NO_LIMIT
 from engine.compute.runner import Runner
 from engine.compute.slices import side_by_side
-from engine.model.rent import locker_rents
-from engine.model.runs import compartments_of
+from engine.model.lockers.rent import locker_rents
+from engine.model.lockers.runs import compartments_of
 from engine.model.streams import Purpose
 from engine.planning import search
 from engine.planning.economics import (

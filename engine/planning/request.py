@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.basics.limits import NO_LIMIT
-from engine.model.runs import compartments_of
+from engine.model.lockers.runs import compartments_of
 from engine.network.network import Network
 from engine.planning.layouts import Layout, pick
 from engine.planning.limits import Limits

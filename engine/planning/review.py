@@ -13,8 +13,8 @@ from engine.basics.words import count
 from engine.compute import store
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
-from engine.model.runs import compartments_of
-from engine.model.shift import AS_ASSUMED, Shift
+from engine.model.conditions.shift import AS_ASSUMED, Shift
+from engine.model.lockers.runs import compartments_of
 from engine.model.streams import Purpose
 from engine.network.network import Network
 from engine.planning.guarding import keeping_the_guard

@@ -11,11 +11,11 @@ from engine.compute.jobs import Job
 from engine.compute.runner import Runner
 from engine.model.accounts import tally
 from engine.model.episode import Played
-from engine.model.occupancy import SMALL
+from engine.model.lockers.occupancy import SMALL
+from engine.model.lockers.runs import can_fill, dates_of, run_days
 from engine.model.price_lists import PriceList
 from engine.model.reach import locker_distance
 from engine.model.rule import Rule, full_tariff
-from engine.model.runs import can_fill, dates_of, run_days
 from engine.model.streams import Purpose, Stream
 from engine.model.value import Summary
 from engine.model.world import LOCKERS

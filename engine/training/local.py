@@ -13,10 +13,10 @@ from pydantic import BaseModel, FiniteFloat
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
 from engine.model.accounts import customers, mean_pct, total_surplus
-from engine.model.local import SETTLED_WEIGHTS, STARTING_WEIGHTS
+from engine.model.local.cost import SETTLED_WEIGHTS, STARTING_WEIGHTS
+from engine.model.lockers.runs import can_fill
 from engine.model.price_lists import uniform_prices
 from engine.model.rule import Rule, fixed_rule, make_rule
-from engine.model.runs import can_fill
 from engine.model.streams import Purpose, Stream
 from engine.model.world import world_inputs
 from engine.network.network import Network

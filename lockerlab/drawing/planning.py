@@ -6,8 +6,8 @@ import pandas as pd
 from engine.basics.limits import NO_LIMIT
 from engine.basics.money import Money
 from engine.basics.words import count
-from engine.model.rent import locker_rents
-from engine.model.runs import compartments_of
+from engine.model.lockers.rent import locker_rents
+from engine.model.lockers.runs import compartments_of
 from engine.outcomes import outcomes_in
 from engine.planning.plan import Choice, Plan, nearest_lockers
 from engine.planning.risks import Risks, plan_training_note

@@ -9,7 +9,7 @@ from engine.basics.limits import NO_LIMIT
 from engine.basics.words import count
 from engine.experiment.evaluation import Evaluation
 from engine.experiment.places import by_home, by_locker
-from engine.model.runs import compartments_of
+from engine.model.lockers.runs import compartments_of
 from engine.outcomes import outcomes_in
 from engine.policies import BASELINE, POLICIES
 from lockerlab.drawing import parts

@@ -5,7 +5,7 @@ import streamlit as st
 from engine.basics.words import count
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import Evaluation
-from engine.model.runs import can_fill
+from engine.model.lockers.runs import can_fill
 from engine.network.network import Network
 from engine.policies import BASELINE
 from engine.replay.optimise import Optimised, optimise_routes

@@ -8,7 +8,7 @@ import engine
 from engine.experiment.evaluation import evaluate
 from engine.experiment.guesses import DRAWS, draw_guesses, guessed_worlds, worlds_with
 from engine.experiment.ranges import Range, Setup, effect_of, gains_by_world
-from engine.model.shift import Shift, shifted
+from engine.model.conditions.shift import Shift, shifted
 from engine.policies import BASELINE
 from engine.scenario import Scenario
 from tests.carriers import TOWN, public_carrier

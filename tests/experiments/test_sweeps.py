@@ -10,7 +10,7 @@ from engine.experiment.evaluation import evaluate
 from engine.experiment.search import MixLimits, find_best
 from engine.experiment.stress import stress_test
 from engine.experiment.sweep import finished_cells, grid_cells, sweep_table
-from engine.model.shift import Shift
+from engine.model.conditions.shift import Shift
 from engine.model.streams import Purpose
 from engine.policies import BASELINE
 from tests.experiments.test_evaluation import Spy

@@ -8,8 +8,8 @@ from types import SimpleNamespace
 import pytest
 
 from engine.basics.limits import NO_LIMIT
-from engine.model.runs import dates_of, warm_up_days
-from engine.model.shift import AS_ASSUMED
+from engine.model.conditions.shift import AS_ASSUMED
+from engine.model.lockers.runs import dates_of, warm_up_days
 from engine.model.streams import ABSENT, Purpose, Stream, Variation, draw_customers
 from engine.model.value import BASES
 from engine.model.world import population_of, world_of

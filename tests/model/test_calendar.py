@@ -9,9 +9,9 @@ from engine.errors import InputError
 from engine.experiment.evaluation import evaluate
 from engine.experiment.seasons import year_and_busiest_month
 from engine.model.accounts import customers
+from engine.model.lockers.runs import dates_of
 from engine.model.price_lists import uniform_prices
 from engine.model.rule import fixed_rule
-from engine.model.runs import dates_of
 from engine.model.streams import Purpose, Stream
 from engine.network.export import write_network
 from engine.network.load import load_network

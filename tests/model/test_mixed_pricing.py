@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from engine.basics.grid import Grid
-from engine.model.mixed_polish import polish_prices
-from engine.model.mixed_pricing import note_pulls, refine_prices, set_up_desk
-from engine.model.mixture import build_mixture
+from engine.model.mixed.mixture import build_mixture
+from engine.model.mixed.polish import polish_prices
+from engine.model.mixed.pricing import note_pulls, refine_prices, set_up_desk
 from engine.model.price_table import tabulate
 from engine.model.pricing import set_prices
 from engine.model.state import OPTION

@@ -10,7 +10,7 @@ from engine.compute.executors import Threads
 from engine.compute.jobs import Job, play_job
 from engine.compute.runner import TALLIES, Runner
 from engine.experiment.evaluation import evaluate
-from engine.model.occupancy import staying_chances
+from engine.model.lockers.occupancy import staying_chances
 from engine.model.streams import Purpose, Stream
 from engine.model.world import LOCKERS
 from engine.policies import POLICIES

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
-from engine.model.runs import compartments_of
+from engine.model.lockers.runs import compartments_of
 from engine.model.world import LOCKERS
 from engine.network.network import NO_LIMIT
 from engine.network.travel import roads_of

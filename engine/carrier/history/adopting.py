@@ -16,7 +16,7 @@ from engine.carrier.history.pattern import last_year_of, learn_pattern
 from engine.compute.runner import Runner
 from engine.errors import InputError, shorten
 from engine.experiment.evaluation import evaluate
-from engine.model.calendar import Dates, booking_days_between
+from engine.model.conditions.calendar import Dates, booking_days_between
 from engine.network.network import Network
 from engine.policies import BASELINE
 from engine.readers.parcels.log import AT_HOME

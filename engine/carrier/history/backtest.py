@@ -18,7 +18,7 @@ from engine.carrier.history.simulated import simulated_parcels
 from engine.carrier.history.stock import Stock
 from engine.compute.runner import Runner
 from engine.errors import InputError
-from engine.model.calendar import Dates, booking_days_between
+from engine.model.conditions.calendar import Dates, booking_days_between
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
 from engine.readers.parcels.log import AT_HOME

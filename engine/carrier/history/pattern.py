@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine.basics.limits import MAX_PICKUP_DAYS, SIZES
 from engine.carrier.history.actuals import DAY, History, seconds
-from engine.model.calendar import Dates
+from engine.model.conditions.calendar import Dates
 from engine.runtime.jit import Array
 from engine.scenario.sections.demand import MONTHS, WEEKDAYS
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from engine.carrier.history.actuals import DAY
-from engine.model.calendar import Dates, booking_days_between
+from engine.model.conditions.calendar import Dates, booking_days_between
 from engine.model.episode import play
 from engine.model.price_lists import uniform_prices
 from engine.model.rule import fixed_rule

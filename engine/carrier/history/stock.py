@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.basics.limits import SIZES
-from engine.model.occupancy import fitting_compartments, occupy, smallest_free
+from engine.model.lockers.occupancy import fitting_compartments, occupy, smallest_free
 from engine.runtime.jit import Array, entry_point
 
 #: `size_99` is the size that takes this share of the parcels.

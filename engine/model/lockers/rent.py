@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.basics.limits import NO_LIMIT
 from engine.errors import InputError
-from engine.model.runs import compartments_of
+from engine.model.lockers.runs import compartments_of
 from engine.network.network import Network
 from engine.runtime.jit import Array
 from engine.scenario import Scenario

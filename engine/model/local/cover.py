@@ -5,7 +5,7 @@ worth the customers that it would win for lockers among the homes that reach it:
 uncovered district, almost none beside an active locker.
 """
 
-from engine.model.occupancy import SMALL
+from engine.model.lockers.occupancy import SMALL
 from engine.model.state import State
 from engine.model.world import World
 from engine.runtime.jit import Array, Record, kernel

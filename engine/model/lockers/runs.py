@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from engine.basics.limits import NO_LIMIT
-from engine.model.calendar import Dates, simulated_dates
+from engine.model.conditions.calendar import Dates, simulated_dates
 from engine.model.streams import Purpose
 from engine.network.network import Network
 from engine.scenario import Scenario

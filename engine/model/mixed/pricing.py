@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.model.mixture import Mixture, appeal_of, is_locker, nest_scale
+from engine.model.mixed.mixture import Mixture, appeal_of, is_locker, nest_scale
 from engine.model.price_table import PriceTable, step_markup
 from engine.model.pricing import post, post_row
 from engine.model.world import Market

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from engine.model.mixed_pricing import MOST_ROUNDS, Desk, pull_of, refine_prices
-from engine.model.mixture import is_locker, nest_scale
+from engine.model.mixed.mixture import is_locker, nest_scale
+from engine.model.mixed.pricing import MOST_ROUNDS, Desk, pull_of, refine_prices
 from engine.model.price_table import PriceTable
 from engine.model.pricing import post_row
 from engine.model.world import Market

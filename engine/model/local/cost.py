@@ -10,9 +10,9 @@ Every term is in money, on a scale that the scenario sets, so all weights are of
 import math
 
 from engine.basics.limits import NO_LIMIT
-from engine.model.cover import uncovered_share
 from engine.model.day import Day
-from engine.model.occupancy import SMALL
+from engine.model.local.cover import uncovered_share
+from engine.model.lockers.occupancy import SMALL
 from engine.model.value import Summary, weighted_sum
 from engine.model.world import LOCKERS
 from engine.runtime.jit import Record, kernel

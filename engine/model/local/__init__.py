@@ -1,0 +1,1 @@
+"""Beyond the paper: what SVAP-Local believes that an option costs."""

@@ -1,0 +1,1 @@
+"""Beyond the paper: lockers that fill, keep parcels overnight and cost rent."""

@@ -1,0 +1,1 @@
+"""Beyond the paper: customers who differ, and prices for them."""
