@@ -3,8 +3,8 @@
 from lockerlab.shell.controls import pick_view
 from lockerlab.shell.frame import open_page
 from lockerlab.views.tune.any_sweep import any_sweep
+from lockerlab.views.tune.best_settings import find_best_settings
 from lockerlab.views.tune.prices import price_view
-from lockerlab.views.tune.search import find_best_settings
 from lockerlab.views.tune.studies import eta_study, gamma_study, pool_study, regime_study
 from lockerlab.views.tune.trust import trust_study
 

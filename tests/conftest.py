@@ -4,8 +4,8 @@ import shutil
 import pytest
 from hypothesis import HealthCheck, settings
 
-from engine.behaviour.describe import describe
-from engine.behaviour.operation import Operation
+from engine.carrier.describe import describe
+from engine.carrier.operation import Operation
 from engine.compute.runner import TALLIES, Runner
 from engine.network.store import save_network
 from engine.runtime import paths

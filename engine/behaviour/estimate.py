@@ -10,8 +10,8 @@ from engine.basics.slots import SLOT_NAMES
 from engine.behaviour.choices import Choices
 from engine.behaviour.fitted import Behaviour, Score
 from engine.behaviour.logit import CONSTANT, UnidentifiedError
+from engine.behaviour.maximum_likelihood import MOST_SIMILARITY, MixtureFit, fit_mixture
 from engine.behaviour.mixture import Parameters
-from engine.behaviour.search import MOST_SIMILARITY, MixtureFit, fit_mixture
 from engine.behaviour.shares import compare_shares
 from engine.behaviour.terms import (
     VARYING,

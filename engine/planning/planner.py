@@ -23,7 +23,7 @@ from engine.compute.slices import side_by_side
 from engine.model.lockers.rent import locker_rents
 from engine.model.lockers.runs import compartments_of
 from engine.model.streams import Purpose
-from engine.planning import search
+from engine.planning import local_search
 from engine.planning.economics import (
     Practice,
     after_shift,
@@ -93,7 +93,7 @@ def find_plan(request: Request, runner: Runner) -> Iterator[Findings]:
 
     last = next(stages)
     (near,) = side_by_side(
-        [search.neighbours(problem, best)], everything, last.span(0, 0), _CHOOSING
+        [local_search.neighbours(problem, best)], everything, last.span(0, 0), _CHOOSING
     )
     near = _allowed(request, [layout for layout in near if not problem.breach(layout)])
     best = _race(request, trials, [best, *near], 1, last)
@@ -167,7 +167,7 @@ def _ladder(request: Request, problem: Problem, runner: Runner) -> list[Layout]:
     """A good layout for each rung that keeps the budget and the promise."""
     limits, everything, grown, scores = request.limits, request.sites.network, {}, {}
     most = count_open(problem.status != Status.RULED_OUT)
-    for standing in search.growing(problem):
+    for standing in local_search.growing(problem):
         count = count_open(standing.layout)
         grown[count], scores[count] = standing.layout, standing.score
         runner.part(0, 2).progress(_CHOOSING, count / most)
@@ -180,14 +180,18 @@ def _ladder(request: Request, problem: Problem, runner: Runner) -> list[Layout]:
         if count > HIGHEST_IMPROVED * peak and count not in (limits.keep, limits.most):
             return 0
         affordable = PASSES_PER_KICK * request.effort.swaps // (count * everything.homes)
-        return min(max(1, affordable), search.MOST_PASSES)
+        return min(max(1, affordable), local_search.MOST_PASSES)
 
-    searches = [search.improved(problem, grown[count], passes(count)) for count in sorted(rungs)]
+    searches = [
+        local_search.improved(problem, grown[count], passes(count)) for count in sorted(rungs)
+    ]
     ladder = side_by_side(searches, everything, runner.part(1, 2), _CHOOSING)
     ladder = [layout for layout in ladder if not problem.breach(layout)]
     if not _allowed(request, ladder):
         start = feasible_layout(problem, limits, request.scenario.money)
-        ladder += side_by_side([search.improved(problem, start)], everything, runner, _CHOOSING)
+        ladder += side_by_side(
+            [local_search.improved(problem, start)], everything, runner, _CHOOSING
+        )
     return ladder
 
 
@@ -204,14 +208,16 @@ def _variations(request: Request, problem: Problem, best: Layout, runner: Runner
     """Local optima with about as many lockers. Each count's best comes first, then its second."""
     count, everything, starts = count_open(best), request.sites.network, [best]
     reach = max(3, round(count * (RUNG_RATIO - 1)))
-    for step in (search.with_one_more, search.with_one_less):
-        for standing in islice(search.walk(problem.standing(best), step), reach):
+    for step in (local_search.with_one_more, local_search.with_one_less):
+        for standing in islice(local_search.walk(problem.standing(best), step), reach):
             starts.append(standing.layout)
             runner.progress("Looking for better layouts", 0)
     starts = _allowed(request, sorted(starts, key=count_open))
     starts = starts[:: math.ceil(len(starts) / MOST_COUNTS)]
     kicks = min(MOST_KICKS, request.effort.swaps // (len(starts) * count * everything.homes))
-    searches = [search.explored(problem, start, kicks, request.scenario.seed) for start in starts]
+    searches = [
+        local_search.explored(problem, start, kicks, request.scenario.seed) for start in starts
+    ]
     found = side_by_side(searches, everything, runner, "Looking for better layouts")
     places = range(request.effort.race[0].layouts)
     layouts = [each[place] for place in places for each in found if place < len(each)]

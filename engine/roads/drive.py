@@ -17,7 +17,7 @@ from engine.roads.graph import graph_of
 from engine.roads.links import links_of
 from engine.roads.profile import CLASS_SPEEDS
 from engine.roads.scenery import backdrop_of
-from engine.roads.search import least_costs
+from engine.roads.shortest_paths import least_costs
 from engine.roads.snap import Kerbs, snap
 from engine.roads.turns import turns_of
 from engine.runtime.jit import Array

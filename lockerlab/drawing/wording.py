@@ -9,7 +9,7 @@ from engine.basics.intervals import Interval
 from engine.basics.money import Money
 from engine.basics.slots import SLOT_NAMES
 from engine.basics.words import count
-from engine.behaviour.describe import Description
+from engine.carrier.describe import Description
 from engine.experiment.evaluation import Evaluation
 from engine.experiment.ranges import Range
 from engine.network.network import Network

@@ -9,9 +9,9 @@ import pytest
 
 import engine
 from engine.basics.intervals import Interval
-from engine.behaviour.describe import derive_settings
-from engine.behaviour.operation import Operation
 from engine.carrier.advice import Advice, Step, growing_advice, make_advice
+from engine.carrier.describe import derive_settings
+from engine.carrier.operation import Operation
 from engine.carrier.options import OPTIONS
 from engine.carrier.sentences import advice_cautions, advice_verdict, main_guess
 from engine.errors import InputError

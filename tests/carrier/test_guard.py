@@ -7,8 +7,8 @@ import pytest
 
 import engine
 from engine.errors import InputError
+from engine.experiment.best_settings import MixLimits, find_best
 from engine.experiment.evaluation import evaluate
-from engine.experiment.search import MixLimits, find_best
 from engine.experiment.verdicts import reservations
 from engine.policies import BASELINE, POLICIES
 from engine.scenario import scenario_to_toml

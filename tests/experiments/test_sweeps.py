@@ -6,8 +6,8 @@ import pytest
 
 import engine
 from engine.compute.runner import TALLIES, Runner
+from engine.experiment.best_settings import MixLimits, find_best
 from engine.experiment.evaluation import evaluate
-from engine.experiment.search import MixLimits, find_best
 from engine.experiment.stress import stress_test
 from engine.experiment.sweep import finished_cells, grid_cells, sweep_table
 from engine.model.conditions.shift import Shift

@@ -5,8 +5,8 @@ from scipy.optimize import approx_fprime
 
 from engine import InputError
 from engine.behaviour.choices import Choices
+from engine.behaviour.maximum_likelihood import fit_mixture
 from engine.behaviour.mixture import Mixture
-from engine.behaviour.search import fit_mixture
 from engine.scenario.lists import numbers
 from tests.bookings import ALIKE, TWO_KINDS, fitted, log_likelihood, synthetic_log
 from tests.helpers import outside

@@ -8,7 +8,7 @@ import pytest
 from engine import InputError
 from engine.network.load import load_network
 from engine.readers.formats.source import Source
-from engine.roads import search
+from engine.roads import shortest_paths
 from engine.roads.drive import with_roads
 from engine.roads.profile import Road, road_of
 from tests.extracts import Map, city
@@ -172,7 +172,7 @@ def test_a_way_that_the_extract_cuts_is_not_joined_across_the_gap(drive):
 def test_districts_change_no_result(drive, monkeypatch):
     plan, places = city(14), np.random.default_rng(1).uniform(0, 1300, (40, 2))
     whole = drive(plan, *places)[0]
-    monkeypatch.setattr(search, "DISTRICT_VERTICES", 30)
+    monkeypatch.setattr(shortest_paths, "DISTRICT_VERTICES", 30)
     assert drive(plan, *places)[0].digest == whole.digest
 
 

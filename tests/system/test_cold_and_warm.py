@@ -11,11 +11,11 @@ import pytest
 from engine.carrier.advice import make_advice
 from engine.carrier.pilot import design_pilot
 from engine.compute.runner import Runner
+from engine.experiment.best_settings import MixLimits, find_best
 from engine.experiment.evaluation import evaluate
 from engine.experiment.keys import summary_key
 from engine.experiment.prices import offered_prices
 from engine.experiment.ranges import policy_by_world
-from engine.experiment.search import MixLimits, find_best
 from engine.experiment.surface import growing_surface
 from engine.planning.limits import Limits
 from engine.planning.plan import make_plan

@@ -5,8 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from engine.behaviour.describe import Description, Line, describe
-from engine.behaviour.operation import EXAMPLE, QUESTIONS, Operation
+from engine.carrier.describe import Description, Line, describe
+from engine.carrier.operation import EXAMPLE, QUESTIONS, Operation
 from engine.scenario import Scenario
 from lockerlab.drawing import parts
 from lockerlab.drawing.wording import cost_check, network_label, plain

@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from engine.basics.words import count
-from engine.experiment.search import Finding, MixLimits, find_best, varied_settings
+from engine.experiment.best_settings import Finding, MixLimits, find_best, varied_settings
 from engine.network.load import named_network
 from engine.policies import POLICIES
 from engine.scenario import SETTINGS, Scenario

@@ -8,7 +8,7 @@ from engine.basics.grid import Grid
 from engine.basics.money import Money
 from engine.basics.slots import MAX_SLOTS
 from engine.behaviour.match import Match, Targets, match_customers
-from engine.behaviour.operation import Operation
+from engine.carrier.operation import Operation
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
 from engine.network.network import Network

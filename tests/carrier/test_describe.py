@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 
 import engine
-from engine.behaviour.describe import derive_settings, describe
-from engine.behaviour.operation import Operation
+from engine.carrier.describe import derive_settings, describe
+from engine.carrier.operation import Operation
 from engine.errors import InputError
 from engine.scenario import SETTINGS, Scenario
 from lockerlab.drawing.wording import cost_check, rests_on_the_paper

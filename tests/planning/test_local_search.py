@@ -10,7 +10,7 @@ from engine.compute.runner import Runner
 from engine.compute.slices import side_by_side
 from engine.experiment.evaluation import evaluate
 from engine.network.network import Network
-from engine.planning import search
+from engine.planning import local_search
 from engine.planning.economics import Practice, build_estimate
 from engine.planning.estimate import CUSTOMER, TOLERANCE, Demand, ProfitEstimate, Supply
 from engine.planning.feasibility import coverage_of
@@ -29,9 +29,9 @@ def problem_with(estimate, sizes=(np.inf,), rents=(0,), **limits):
 
 
 def best_with(problem, count):
-    grown = (standing.layout for standing in search.growing(problem))
+    grown = (standing.layout for standing in local_search.growing(problem))
     start = next(layout for layout in grown if np.count_nonzero(layout) == count)
-    (found,) = side_by_side([search.explored(problem, start, kicks=20)], None, Runner(), "")
+    (found,) = side_by_side([local_search.explored(problem, start, kicks=20)], None, Runner(), "")
     return found[0]
 
 
