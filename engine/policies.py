@@ -11,7 +11,7 @@ Basis = Literal["full", "six"]
 Learner = Literal["value", "local"]
 
 
-class Estimate(IntEnum):
+class CostEstimate(IntEnum):
     """How a policy estimates what accepting an option will cost."""
 
     NONE = 0
@@ -51,7 +51,7 @@ class Policy:
     id: str
     name: str
     summary: str
-    estimate: Estimate
+    estimate: CostEstimate
     prices: Prices
     basis: Basis | None = None
     from_paper: bool = True
@@ -71,7 +71,7 @@ class Policy:
     @property
     def is_dynamic(self) -> bool:
         """Whether it prices each checkout."""
-        return self.estimate is not Estimate.NONE
+        return self.estimate is not CostEstimate.NONE
 
     @property
     def label(self) -> str:
@@ -86,28 +86,28 @@ POLICIES = {
             "static-uniform",
             "Static-uniform",
             "Current practice: one price for home delivery and one for lockers.",
-            Estimate.NONE,
+            CostEstimate.NONE,
             Prices.UNIFORM,
         ),
         Policy(
             "static-fine",
             "Static-fine",
             "A fixed, calibrated price for each home option and each tier of lockers.",
-            Estimate.NONE,
+            CostEstimate.NONE,
             Prices.ANCHOR,
         ),
         Policy(
             "myopic",
             "Myopic",
             "Prices by the extra driving that an order adds right now, and nothing else.",
-            Estimate.INSERTION,
+            CostEstimate.INSERTION,
             Prices.TRUST_REGION,
         ),
         Policy(
             "svap-6f",
             "SVAP-ADP-6F",
             "SVAP-ADP with a value model of only six features.",
-            Estimate.VALUE_MODEL,
+            CostEstimate.VALUE_MODEL,
             Prices.TRUST_REGION,
             basis="six",
             learner="value",
@@ -117,7 +117,7 @@ POLICIES = {
             "svap-free",
             "FreePrice",
             "SVAP-ADP without its anchor: any price on the grid.",
-            Estimate.VALUE_MODEL,
+            CostEstimate.VALUE_MODEL,
             Prices.FULL_GRID,
             basis="full",
             learner="value",
@@ -127,7 +127,7 @@ POLICIES = {
             "svap",
             "SVAP-ADP",
             "Prices by each order's learned effect on the rest of the day, near fixed anchors.",
-            Estimate.VALUE_MODEL,
+            CostEstimate.VALUE_MODEL,
             Prices.TRUST_REGION,
             basis="full",
             learner="value",
@@ -137,7 +137,7 @@ POLICIES = {
             "myopic-full",
             "Myopic-full",
             "Myopic with the whole cost of an order: service and fixed costs included.",
-            Estimate.MARGINAL,
+            CostEstimate.MARGINAL,
             Prices.TRUST_REGION,
             counts_stops=True,
             from_paper=False,
@@ -146,7 +146,7 @@ POLICIES = {
             "svap-local",
             "SVAP-Local",
             "Prices each option by its own situation, such as the demand it would newly cover.",
-            Estimate.LOCAL,
+            CostEstimate.LOCAL,
             Prices.TRUST_REGION,
             learner="local",
             needs=Needs(whole_pool=True, own_ranking=True, cover=True, cells=True),

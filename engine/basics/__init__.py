@@ -1,1 +1,1 @@
-"""Small values that every layer uses: money, slots, price grids, limits, intervals and distances."""
+"""Small values for every layer: money, slots, price grids, limits, intervals and distances."""

@@ -15,7 +15,7 @@ from engine.behaviour.mixture import Parameters
 from engine.behaviour.shares import compare_shares
 from engine.behaviour.terms import (
     VARYING,
-    Estimate,
+    Coefficient,
     choices_in,
     estimates_of,
     segment_limits,
@@ -103,7 +103,7 @@ def _fit_plain(choices: Choices) -> MixtureFit:
 
 
 def _estimates(fit: MixtureFit, terms: list[str], homes: list[str]) -> pd.DataFrame:
-    def listed(parameters: Parameters) -> list[Estimate]:
+    def listed(parameters: Parameters) -> list[Coefficient]:
         return estimates_of(parameters, terms, homes, fit.mixture.nested)
 
     errors = fit.standard_errors(lambda at: np.array([each.estimate for each in listed(at)]))

@@ -55,7 +55,7 @@ class Figures(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Match:
+class MatchedScenario:
     #: The settings that were solved for.
     settings: dict[str, Any]
     scenario: Scenario
@@ -73,13 +73,13 @@ class Match:
 
 def match_customers(
     scenario: Scenario, network: Network, targets: Targets, runner: Runner
-) -> Match:
+) -> MatchedScenario:
     """All home appeals move by one amount. Without a target distance, its sensitivity stays."""
     _require_sensible(targets)
     customers = np.clip(
         100 * _LOCKER_ORDERS / targets.locker_pct, _FEWEST_CUSTOMERS, _MOST_CUSTOMERS
     )
-    search = _Search(scenario, network, targets, runner, customers)
+    search = _AppealSearch(scenario, network, targets, runner, customers)
     found = search.first()
     if targets.locker_km is not None:
         found = search.at_distance(found, targets.locker_km)
@@ -90,24 +90,24 @@ def match_customers(
     discount = 10.0 ** _exponent(0.5 / -scenario.choice.price)
     cheaper = {"pricing.uniform_locker": scenario.pricing.uniform_locker - discount}
     moved = search.simulate(matched.replace(cheaper)).locker_pct - found.figures.locker_pct
-    return Match(settings, matched, found.figures, discount, moved)
+    return MatchedScenario(settings, matched, found.figures, discount, moved)
 
 
-class _Trial(NamedTuple):
+class _AppealTrial(NamedTuple):
     appeals: Array  # of the best home slot, and of a locker
     sensitivity: float  # to distance
     figures: Figures
 
 
 @dataclass(frozen=True)
-class _Search:
+class _AppealSearch:
     scenario: Scenario
     network: Network
     targets: Targets
     runner: Runner
     customers: float  # in each trial
 
-    def first(self) -> _Trial:
+    def first(self) -> _AppealTrial:
         """The shares, at the scenario's own distance sensitivity if they can be had there."""
         scenario, (locker, optout, km) = self.scenario, self.targets
         shown = np.array([scenario.pool.home_slots, scenario.pool.offer])
@@ -126,7 +126,7 @@ class _Search:
             raise self._shares_out_of_reach(guess)
         return found
 
-    def at_shares(self, appeals: Array, sensitivity: float) -> _Trial | None:
+    def at_shares(self, appeals: Array, sensitivity: float) -> _AppealTrial | None:
         """The trial that gives the shares at this distance sensitivity, if there is one."""
         return solve_appeals(
             appeals,
@@ -135,10 +135,10 @@ class _Search:
             lambda trial: self._has_the_shares(trial.figures),
         )
 
-    def at_distance(self, start: _Trial, km: float) -> _Trial:
+    def at_distance(self, start: _AppealTrial, km: float) -> _AppealTrial:
         """Brackets the distance, and then closes in by interpolation. The shares hold all along."""
 
-        def miss(trial: _Trial) -> float:
+        def miss(trial: _AppealTrial) -> float:
             return math.log(trial.figures.locker_km / km)
 
         near = far = start
@@ -159,13 +159,13 @@ class _Search:
             near, far = (near, trial) if miss(trial) > 0 else (trial, far)
         return best
 
-    def attempt(self, appeals: Array, sensitivity: float) -> _Trial | None:
+    def attempt(self, appeals: Array, sensitivity: float) -> _AppealTrial | None:
         """None beyond the ranges of the settings."""
         try:
             scenario = self.scenario.replace(self.settings(appeals, sensitivity))
         except InputError:
             return None
-        return _Trial(appeals, sensitivity, self.simulate(scenario))
+        return _AppealTrial(appeals, sensitivity, self.simulate(scenario))
 
     def settings(self, appeals: Array, sensitivity: float) -> dict[str, Any]:
         scenario = self.scenario
@@ -211,7 +211,7 @@ class _Search:
         short = np.log(np.maximum(wanted, 1e-9) / np.maximum(figures[:3], 1e-9))
         return short[:2] - short[2]
 
-    def _moved(self, trial: _Trial, sensitivity: float) -> _Trial | None:
+    def _moved(self, trial: _AppealTrial, sensitivity: float) -> _AppealTrial | None:
         """To another sensitivity, starting from a locker appeal that roughly makes up for it."""
         distance, travel = trial.figures.locker_km, self.scenario.travel
         if self.scenario.choice.distance_unit != "km":
@@ -219,7 +219,7 @@ class _Search:
         made_up = np.array([0, (sensitivity - trial.sensitivity) * distance])
         return self.at_shares(trial.appeals + made_up, sensitivity)
 
-    def _keener(self, trial: _Trial) -> _Trial | None:
+    def _keener(self, trial: _AppealTrial) -> _AppealTrial | None:
         """With customers who mind distance more, if there can be any."""
         most = max(SETTINGS["choice.distance"].between or ())
         if trial.sensitivity >= most:
@@ -240,7 +240,7 @@ class _Search:
             f"the fleet leave room for {LEAST_PCT:g}% to just under {most:.1f}%."
         )
 
-    def _distance_out_of_reach(self, near: _Trial, far: _Trial) -> InputError:
+    def _distance_out_of_reach(self, near: _AppealTrial, far: _AppealTrial) -> InputError:
         while keener := self._keener(near):
             near = keener
         far = self._moved(far, 0.0) or far

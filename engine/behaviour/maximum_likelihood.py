@@ -9,7 +9,7 @@ from scipy.optimize import Bounds, minimize
 
 from engine.behaviour.choices import Choices
 from engine.behaviour.logit import fit_logit
-from engine.behaviour.mixture import Mixture, Parameters
+from engine.behaviour.mixture import Likelihood, Parameters
 from engine.runtime.jit import Array
 
 MOST_SIMILARITY = 0.9
@@ -27,7 +27,7 @@ _STEP = 1e-5
 
 @dataclass(frozen=True)
 class MixtureFit:
-    mixture: Mixture
+    mixture: Likelihood
     vector: Array
     log_likelihood: float
     #: Which parameters ended at a limit. The covariance takes those as given.
@@ -66,7 +66,7 @@ def fit_mixture(
 ) -> MixtureFit:
     """Segments differ in the attributes `varying`, or in all. `limits` bound coefficients."""
     terms = list(choices.attributes)
-    mixture = Mixture(choices, segments, list(varying or terms), nested)
+    mixture = Likelihood(choices, segments, list(varying or terms), nested)
     plain = fit_logit(choices.attributes, choices.cases, choices.chosen, choices.weights)
     units = np.ones(mixture.size)
     units[mixture.positions] = 1 / plain.spreads
@@ -81,7 +81,7 @@ def fit_mixture(
     return MixtureFit(mixture, best, log_likelihood, at_limit, covariance, has_settled)
 
 
-def _bounds(mixture: Mixture, limits: list[tuple[float, float]]) -> Bounds:
+def _bounds(mixture: Likelihood, limits: list[tuple[float, float]]) -> Bounds:
     pairs = np.tile([-_SIZE_LIMIT, _SIZE_LIMIT], (mixture.size, 1))
     pairs[mixture.positions] = limits
     if mixture.nested:
@@ -89,7 +89,7 @@ def _bounds(mixture: Mixture, limits: list[tuple[float, float]]) -> Bounds:
     return Bounds(*pairs.T)
 
 
-def _starts(mixture: Mixture, plain: Array, units: Array, rows: int, seed: int) -> list[Array]:
+def _starts(mixture: Likelihood, plain: Array, units: Array, rows: int, seed: int) -> list[Array]:
     """Scattered about the plain logit."""
     generator = np.random.default_rng(seed)
     count = np.clip(_ROWS_OF_ALL_STARTS // rows, *_STARTS)
@@ -107,7 +107,7 @@ def _starts(mixture: Mixture, plain: Array, units: Array, rows: int, seed: int) 
     return starts
 
 
-def _best_from(mixture: Mixture, starts: list[Array], units: Array, bounds: Bounds) -> _Climb:
+def _best_from(mixture: Likelihood, starts: list[Array], units: Array, bounds: Bounds) -> _Climb:
     def loss(climb: _Climb) -> float:
         return -mixture.log_likelihood(climb.vector)[0]
 
@@ -117,7 +117,7 @@ def _best_from(mixture: Mixture, starts: list[Array], units: Array, bounds: Boun
     return min(ended, key=loss)
 
 
-def _climb(mixture: Mixture, start: Array, units: Array, bounds: Bounds, steps: int) -> _Climb:
+def _climb(mixture: Likelihood, start: Array, units: Array, bounds: Bounds, steps: int) -> _Climb:
     """In `units` and for each person, so that cents and euros take the very same steps."""
     people = mixture.weights.sum()
 
@@ -138,7 +138,7 @@ def _climb(mixture: Mixture, start: Array, units: Array, bounds: Bounds, steps: 
     return _Climb(np.select(beyond, [bounds.lb, bounds.ub], reached), bool(result.success))
 
 
-def _covariance(mixture: Mixture, best: Array, units: Array, robust: bool) -> Array:
+def _covariance(mixture: Likelihood, best: Array, units: Array, robust: bool) -> Array:
     """The inverse of the observed information, over the parameters whose unit is not 0."""
     free = np.ix_(units > 0, units > 0)
     sizes = np.outer(units, units)[free]

@@ -54,7 +54,7 @@ class _Segment(NamedTuple):
     similarity_slopes: Array
 
 
-class Mixture:
+class Likelihood:
     """One vector holds the free parameters: the coefficients, the sizes, then the similarity.
 
     Only the attributes in `varying` have a coefficient for each segment.

@@ -20,7 +20,7 @@ _PRICE_RATIOS = (0.04, 20)
 _MOST_SHIFT = 15
 
 
-class Estimate(NamedTuple):
+class Coefficient(NamedTuple):
     setting: str
     label: str
     estimate: float
@@ -67,7 +67,7 @@ def segment_limits(plain: pd.Series) -> dict[str, tuple[float, float]]:
 
 def estimates_of(
     parameters: Parameters, terms: list[str], homes: list[str], nested: bool
-) -> list[Estimate]:
+) -> list[Coefficient]:
     """`choice.*` is the average customer. Segments follow, the largest first."""
     shares = parameters.shares
     mean = dict(zip(terms, shares @ parameters.coefficients, strict=True))
@@ -75,7 +75,7 @@ def estimates_of(
     values |= {term: mean[term] for term in VARYING[1:] if term in mean}
     if nested:
         values["similarity"] = parameters.similarity
-    estimates = [Estimate(*_setting_of(term), value) for term, value in values.items()]
+    estimates = [Coefficient(*_setting_of(term), value) for term, value in values.items()]
     if len(shares) > 1:
         for number, segment in enumerate(np.argsort(-shares.round(9), kind="stable"), start=1):
             own = dict(zip(terms, parameters.coefficients[segment], strict=True))
@@ -89,8 +89,8 @@ def unidentified(term: str, cause: str) -> UnidentifiedError:
 
 def _segment(
     name: str, share: float, own: dict[str, float], mean: dict[str, float]
-) -> list[Estimate]:
-    estimates = [Estimate("segments.shares", f"{name}: share (%)", 100 * share)]
+) -> list[Coefficient]:
+    estimates = [Coefficient("segments.shares", f"{name}: share (%)", 100 * share)]
     for term in (term for term in VARYING if term in own):
         if term in (HOME, LOCKER):
             key = f"segments.{term}_shift"
@@ -98,7 +98,7 @@ def _segment(
         else:
             key = f"segments.{term}_factor"
             value = own[term] / mean[term] if mean[term] else 1.0
-        estimates.append(Estimate(key, f"{name}: {SETTINGS[key].label.lower()}", value))
+        estimates.append(Coefficient(key, f"{name}: {SETTINGS[key].label.lower()}", value))
     return estimates
 
 

@@ -15,7 +15,7 @@ from engine.experiment.evaluation import evaluate
 from engine.experiment.growing import first_days
 from engine.experiment.guesses import guessed_worlds
 from engine.experiment.keys import summary_key
-from engine.experiment.ranges import Range, Setup, effect_of, gains_by_world
+from engine.experiment.ranges import Range, Strategy, effect_of, gains_by_world
 from engine.network.network import Network
 from engine.policies import BASELINE
 from engine.scenario import Scenario
@@ -145,7 +145,7 @@ def growing_advice(scenario: Scenario, network: Network, runner: Runner) -> Iter
         if advice.steps:
             yield replace(advice, steps=(*advice.steps, step))
         worlds = guessed_worlds(today, network, stage.span(0.7, 0.8))
-        setups = Setup(chosen, network), Setup(today, network)
+        setups = Strategy(chosen, network), Strategy(today, network)
         step = replace(step, by_world=gains_by_world(*setups, worlds, stage.span(0.8, 1)))
         advice = replace(advice, steps=(*advice.steps, step))
     yield advice

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from engine.basics.grid import Grid
 from engine.basics.money import Money
 from engine.basics.slots import MAX_SLOTS
-from engine.behaviour.match import Match, Targets, match_customers
+from engine.behaviour.match import MatchedScenario, Targets, match_customers
 from engine.carrier.operation import Operation
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
@@ -226,7 +226,7 @@ def _delivery(operation: Operation, scenario: Scenario) -> list[Line]:
     ]
 
 
-def _customers(operation: Operation, match: Match) -> list[Line]:
+def _customers(operation: Operation, match: MatchedScenario) -> list[Line]:
     figures, scenario = match.figures, match.scenario
     share = 100 * figures.locker_pct / (figures.locker_pct + figures.home_pct)
     sensitivity = f"{scenario.choice.price:g}".replace("-", "−")

@@ -15,9 +15,9 @@ from engine.policies import BASELINE, BEST_FIXED, POLICIES
 from engine.runtime.jit import Array
 from engine.scenario import Scenario, presets_in
 from engine.scenario.sections.pricing import MODES, TIERS
+from engine.training.control_variates import ControlVariates
 from engine.training.fixed_prices import price_list, two_prices
 from engine.training.guard import Guard
-from engine.training.luck import Luck
 from engine.training.models import Models
 
 #: Rival pools and policies are compared on this many customers, within these numbers of days.
@@ -106,6 +106,6 @@ def _tried(rivals: list[Scenario], network: Network, runner: Runner) -> tuple[Ar
         for each in rivals
     ]
     results = runner.span(0.9, 1).tallies(network, jobs, "Comparing ways to do it")
-    luck = Luck.measure(first, *results)
-    profits = np.array([luck.profit_without(tallies).mean() for tallies in results])
+    variates = ControlVariates.measure(first, *results)
+    profits = np.array([variates.adjusted_profit(tallies).mean() for tallies in results])
     return profits, np.array([total_surplus(tallies, first).mean() for tallies in results])

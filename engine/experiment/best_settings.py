@@ -16,7 +16,7 @@ from engine.experiment.evaluation import Evaluation, evaluate
 from engine.experiment.keys import summary_key
 from engine.model.streams import Purpose
 from engine.network.network import Network
-from engine.policies import BASELINE, POLICIES, Estimate, Prices
+from engine.policies import BASELINE, POLICIES, CostEstimate, Prices
 from engine.scenario import Scenario, presets_in
 from engine.training.guard import Guard
 from engine.training.models import Models
@@ -64,7 +64,7 @@ def varied_settings(scenario: Scenario) -> dict[str, tuple[float, ...]]:
     values = dict[str, tuple[float, ...]]()
     if policy.prices is Prices.TRUST_REGION:
         values |= {key: scenario.pricing.notches(counts) for key, counts in RADII.items()}
-    if policy.estimate is Estimate.VALUE_MODEL:
+    if policy.estimate is CostEstimate.VALUE_MODEL:
         values["pricing.eta"] = ETAS
     return values
 

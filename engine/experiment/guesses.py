@@ -55,7 +55,7 @@ class _MatchJob(NamedTuple):
     turned_away: float
 
 
-class _Trial(NamedTuple):
+class _ShiftTrial(NamedTuple):
     shift: Shift
     gap: Array
 
@@ -103,7 +103,7 @@ def worlds_with(
 
 def match_again(network: Network, job: _MatchJob) -> Shift:
     """The customers of one draw. Where full lockers keep the shares out of reach, the nearest."""
-    scenario, values, wanted, trials = job.scenario, job.values, job.today, list[_Trial]()
+    scenario, values, wanted, trials = job.scenario, job.values, job.today, list[_ShiftTrial]()
     if "optout_pct" in values:
         odds = values["optout_pct"] / (100 - values["optout_pct"])
         wanted = wanted._replace(optouts=odds * (wanted.home_orders + wanted.locker_orders))
@@ -115,10 +115,10 @@ def match_again(network: Network, job: _MatchJob) -> Shift:
         keeps_parcels=True,
     )
 
-    def attempt(appeals: Array) -> _Trial:
+    def attempt(appeals: Array) -> _ShiftTrial:
         shift = unmatched._replace(home=float(appeals[0]), locker=float(appeals[1]))
         found = _mean_day(tally_job(network, _today(scenario, shift)).days)
-        trials.append(_Trial(shift, _log_odds(wanted) - _log_odds(found)))
+        trials.append(_ShiftTrial(shift, _log_odds(wanted) - _log_odds(found)))
         return trials[-1]
 
     prices = np.array([scenario.pricing.uniform_home, scenario.pricing.uniform_locker])
@@ -148,5 +148,5 @@ def _log_odds(day: _Day) -> Array:
     return logs[:2] - logs[2]
 
 
-def _miss(trial: _Trial) -> float:
+def _miss(trial: _ShiftTrial) -> float:
     return float(np.abs(trial.gap).max())

@@ -19,7 +19,7 @@ from engine.network.network import Network
 from engine.policies import BASELINE, POLICIES
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
-from engine.training.luck import Luck
+from engine.training.control_variates import ControlVariates
 from engine.training.models import Models
 
 #: The percentiles over the guesses that count as the worst and the best.
@@ -28,7 +28,7 @@ WORST, BEST = 5, 95
 CUSTOMERS, FEWEST_DAYS = 18_000, 3
 
 
-class Setup(NamedTuple):
+class Strategy(NamedTuple):
     """A way to run the business: the scenario's policy, on a network."""
 
     scenario: Scenario
@@ -48,7 +48,7 @@ class Range(NamedTuple):
 
 
 def gains_by_world(
-    change: Setup, today: Setup, worlds: Sequence[GuessedWorld], runner: Runner
+    change: Strategy, today: Strategy, worlds: Sequence[GuessedWorld], runner: Runner
 ) -> pd.DataFrame:
     """A row for each world: its guesses, and the `lift` and `customer_gain` of the change."""
     before, after = (
@@ -62,8 +62,8 @@ def gains_by_world(
 def policy_by_world(scenario: Scenario, network: Network, runner: Runner) -> pd.DataFrame:
     """`gains_by_world` for the scenario's policy against current practice."""
     worlds = guessed_worlds(scenario, network, runner.span(0, 0.2))
-    today = Setup(scenario.replace({"policy": BASELINE}), network)
-    return gains_by_world(Setup(scenario, network), today, worlds, runner.span(0.2, 1))
+    today = Strategy(scenario.replace({"policy": BASELINE}), network)
+    return gains_by_world(Strategy(scenario, network), today, worlds, runner.span(0.2, 1))
 
 
 def effect_of(guess: str, values: pd.Series, gains: pd.DataFrame, scenario: Scenario) -> Array:
@@ -87,7 +87,7 @@ def effect_of(guess: str, values: pd.Series, gains: pd.DataFrame, scenario: Scen
     return values.mean() + (terms(guess, at) - means[own]) @ weights[own]
 
 
-def _means(setup: Setup, worlds: Sequence[GuessedWorld], runner: Runner) -> list[list[float]]:
+def _means(setup: Strategy, worlds: Sequence[GuessedWorld], runner: Runner) -> list[list[float]]:
     """Profit and customers' surplus a day in each world. Each world has days of its own."""
     scenario, network = setup
 
@@ -100,10 +100,13 @@ def _means(setup: Setup, worlds: Sequence[GuessedWorld], runner: Runner) -> list
             for number, world in enumerate(worlds)
         ]
         results = runner.tallies(network, jobs, "Trying it under other guesses", remember=False)
-        luck, rent = Luck.measure(scenario, *results), locker_rents(scenario, network).sum()
+        variates, rent = (
+            ControlVariates.measure(scenario, *results),
+            locker_rents(scenario, network).sum(),
+        )
         return [
             [
-                float(luck.profit_without(tallies).mean() - rent),
+                float(variates.adjusted_profit(tallies).mean() - rent),
                 float(total_surplus(tallies, scenario).mean() / world.shift.price),
             ]
             for world, tallies in zip(worlds, results, strict=True)

@@ -12,7 +12,7 @@ from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
 from engine.model.lockers.runs import can_fill
 from engine.network.network import Network
-from engine.policies import POLICIES, Estimate
+from engine.policies import POLICIES, CostEstimate
 from engine.scenario import PRESETS, SETTINGS, Scenario
 
 PAPERS_WORLD = "The paper's world"
@@ -23,10 +23,10 @@ STEPS = {
     "Similar lockers": ("choice.similarity",),
     "Mixed customers": ("segments.",),
 }
-DYNAMIC = [policy.id for policy in POLICIES.values() if policy.estimate is not Estimate.NONE]
+DYNAMIC = [policy.id for policy in POLICIES.values() if policy.estimate is not CostEstimate.NONE]
 
 
-class Stage(NamedTuple):
+class SurvivalStage(NamedTuple):
     name: str
     scenario: Scenario
     network: Network
@@ -34,20 +34,20 @@ class Stage(NamedTuple):
     is_borrowed: bool
 
 
-def stages(scenario: Scenario, network: Network) -> Iterator[Stage]:
+def stages(scenario: Scenario, network: Network) -> Iterator[SurvivalStage]:
     """Rent is left out, since every policy pays the same."""
     own = {name: scenario.settings(*keys) for name, keys in STEPS.items()}
     keys = [key for settings in own.values() for key in settings]
     world = scenario.replace(_defaults([*keys, "lockers.rent", "lockers.compartment_rent"]))
     network = replace(network, rents=None)
     bottomless = replace(network, compartments=np.full(network.lockers, NO_LIMIT), mixes=None)
-    yield Stage(PAPERS_WORLD, world, bottomless, False)
+    yield SurvivalStage(PAPERS_WORLD, world, bottomless, False)
     for name, settings in own.items():
         is_own = settings != _defaults(list(settings))
         if "lockers.compartments" in settings:
             is_own = can_fill(scenario, network)
         world = world.replace(settings if is_own else _borrowed(scenario, settings))
-        yield Stage(name, world, network, not is_own)
+        yield SurvivalStage(name, world, network, not is_own)
 
 
 def survival(scenario: Scenario, network: Network, policy: str, runner: Runner) -> pd.DataFrame:

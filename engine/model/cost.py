@@ -6,11 +6,11 @@ from engine.model.options import quote_locker
 from engine.model.state import NO_LEG
 from engine.model.value import Summary, after_locker_order, state_value, successor
 from engine.model.world import LOCKERS
-from engine.policies import Estimate
+from engine.policies import CostEstimate
 from engine.routing.insertion import plan_of
 from engine.runtime.jit import Array, Record, kernel
 
-NONE, INSERTION, MARGINAL, VALUE_MODEL, LOCAL = (estimate.value for estimate in Estimate)
+NONE, INSERTION, MARGINAL, VALUE_MODEL, LOCAL = (estimate.value for estimate in CostEstimate)
 
 
 @kernel

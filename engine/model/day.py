@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from engine.model.mixed.pricing import Desk, set_up_desk
+from engine.model.mixed.pricing import Workspace, new_workspace
 from engine.model.price_table import PriceTable, tabulate
 from engine.model.rule import Costing, Rule
 from engine.model.state import State
@@ -13,7 +13,7 @@ class Day(NamedTuple):
     world: World
     costing: Costing
     prices: PriceTable
-    desk: Desk
+    workspace: Workspace
     state: State
     #: Whether to keep every option that was considered, for the replay.
     recording: bool
@@ -22,5 +22,5 @@ class Day(NamedTuple):
 def begin(world: World, rule: Rule, state: State, recording: bool) -> Day:
     market = world.market._replace(optout_penalty=world.market.optout_penalty + rule.optout_price)
     prices = tabulate(rule.bands, market.price_sensitivity, world.truth.price_sensitivity)
-    desk = set_up_desk(world.mixture, prices, state.options.shape[1])
-    return Day(world._replace(market=market), rule.costing, prices, desk, state, recording)
+    workspace = new_workspace(world.mixture, prices, state.options.shape[1])
+    return Day(world._replace(market=market), rule.costing, prices, workspace, state, recording)

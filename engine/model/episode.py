@@ -130,7 +130,7 @@ def _serve(day: Day, summary: Summary, step: Record) -> Summary:
     if day.costing.estimate != NONE:
         estimate_costs(day, summary, options)
         if day.world.mixture.is_used:
-            note_pulls(day.desk, options, day.world.mixture.distance[step.home])
+            note_pulls(day.workspace, options, day.world.mixture.distance[step.home])
     step.shown = make_offer(day, options, day.state.menus[row])
     menu = day.state.menus[row, : step.shown]
     weigh_menu(day, options, menu, step)

@@ -45,7 +45,7 @@ def _price_best_prefix(day: Day, options: Array, menu: Array, shortest: int) -> 
                 best, highest = length, margin
     margin = _price(day, options, menu[:best])
     if day.world.mixture.is_used:
-        polish_prices(day.desk, day.world.market, day.prices, options, menu[:best], margin)
+        polish_prices(day.workspace, day.world.market, day.prices, options, menu[:best], margin)
     return best
 
 
@@ -53,7 +53,7 @@ def _price_best_prefix(day: Day, options: Array, menu: Array, shortest: int) -> 
 def _price(day: Day, options: Array, menu: Array) -> float:
     margin = set_prices(day.world.market, day.prices, options, menu)
     if day.world.mixture.is_used:
-        return refine_prices(day.desk, day.world.market, day.prices, options, menu)
+        return refine_prices(day.workspace, day.world.market, day.prices, options, menu)
     return margin
 
 
@@ -104,4 +104,4 @@ def _score_by_contribution(day: Day, options: Array, menu: Array) -> None:
         attraction = post_best(market, day.prices, option, margin)
         option.score = attraction * (margin + option.cost - market.revenue - option.price)
         if day.world.mixture.is_used:
-            option.score = -contribution(day.desk, market, day.prices, option, number)
+            option.score = -contribution(day.workspace, market, day.prices, option, number)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from engine.basics.grid import Grid
 from engine.model.price_lists import PriceList, allowed_prices, fixed_prices
-from engine.policies import PLAIN, Estimate, Needs, Policy
+from engine.policies import PLAIN, CostEstimate, Needs, Policy
 from engine.scenario import Scenario
 
 #: Weights are padded to one length, so that one compiled simulator serves every policy.
@@ -27,7 +27,7 @@ class Tariff(NamedTuple):
 class Costing(NamedTuple):
     """How a policy estimates what an option costs."""
 
-    estimate: int = Estimate.NONE.value
+    estimate: int = CostEstimate.NONE.value
     needs: Needs = PLAIN
     tariff: Tariff = Tariff()
     weights: tuple[float, ...] = (0.0,) * WEIGHTS
@@ -56,7 +56,7 @@ def make_rule(
     scenario: Scenario, policy: Policy, anchor: PriceList, weights: tuple[float, ...] = ()
 ) -> Rule:
     bands = allowed_prices(scenario, policy.prices, anchor)
-    if policy.estimate is Estimate.NONE:
+    if policy.estimate is CostEstimate.NONE:
         return Rule(bands)
     pricing, tariff = scenario.pricing, full_tariff(scenario)
     driving_alone = Tariff(tariff.per_second, home_attempts=tariff.home_attempts)

@@ -23,13 +23,13 @@ ASTRAY_KM = 2
 _MOST_PAIRINGS = 400
 
 
-class Match(NamedTuple):
+class Alignment(NamedTuple):
     #: For each place of the network, its row in the matrix.
     order: Array
     note: str
 
 
-class Column(NamedTuple):
+class LabelColumn(NamedTuple):
     title: str
     #: By the place's position among all the rows that were read.
     cells: dict[int, str]
@@ -62,26 +62,26 @@ def with_matrix(
     return with_times(network, seconds, matrix.source)
 
 
-def _by_name(matrix: Matrix, names: pd.Series, network: Network) -> Match | None:
+def _by_name(matrix: Matrix, names: pd.Series, network: Network) -> Alignment | None:
     note = "Its labels are matched to the places' names."
     listed = names.index.to_numpy().argsort()
     for labels, spell in product(matrix.labels, (_exactly, loosely)):
         if [spell(network.labels[at]) for at in listed] == list(map(spell, labels)):
-            return Match(listed.argsort(), note)  # in which case a name may be used twice
+            return Alignment(listed.argsort(), note)  # in which case a name may be used twice
         cells = dict(zip(names.index, network.labels, strict=True))
         if found := _look_up(labels, cells, spell):
-            return Match(found.order, note + found.note)
+            return Alignment(found.order, note + found.note)
     return None
 
 
-def _by_other_column(matrix: Matrix, lists: Sequence[Places], positions: Array) -> Match | None:
+def _by_other_column(matrix: Matrix, lists: Sequence[Places], positions: Array) -> Alignment | None:
     for labels, spell in product(matrix.labels, (_exactly, loosely)):
         known = set(map(spell, labels))
         fitting = [
             [column for column in columns if all(spell(c) in known for c in column.cells.values())]
             for columns in _columns(lists, positions)
         ]
-        matches: dict[bytes, tuple[str, Match]] = {}
+        matches: dict[bytes, tuple[str, Alignment]] = {}
         for columns in islice(product(*fitting), _MOST_PAIRINGS):
             cells = {-1: "Depot"} | {at: c for each in columns for at, c in each.cells.items()}
             if found := _look_up(labels, {at: cells[at] for at in positions}, spell):
@@ -94,11 +94,13 @@ def _by_other_column(matrix: Matrix, lists: Sequence[Places], positions: Array) 
                 "one as the places' names (--label COLUMN)."
             )
         for title, found in matches.values():
-            return Match(found.order, f"Its labels are matched to {title}.{found.note}")
+            return Alignment(found.order, f"Its labels are matched to {title}.{found.note}")
     return None
 
 
-def _look_up(labels: list[str], cells: dict[int, str], spell: Callable[[str], str]) -> Match | None:
+def _look_up(
+    labels: list[str], cells: dict[int, str], spell: Callable[[str], str]
+) -> Alignment | None:
     """Each place needs a label of its own. A depot without a row takes the one that is left."""
     counts = Counter(map(spell, labels))
     rows = {key: row for row, key in enumerate(map(spell, labels)) if counts[key] == 1}
@@ -111,17 +113,17 @@ def _look_up(labels: list[str], cells: dict[int, str], spell: Callable[[str], st
             note = f" The one that is left, {shorten(labels[row])}, is taken as the depot."
     if None in order.values() or len(set(order.values())) < len(order):
         return None
-    return Match(np.array(list(order.values())), note)
+    return Alignment(np.array(list(order.values())), note)
 
 
-def _columns(lists: Sequence[Places], positions: Array) -> Iterator[list[Column]]:
+def _columns(lists: Sequence[Places], positions: Array) -> Iterator[list[LabelColumn]]:
     """For each list its columns, with the cells of the places that are in the network."""
     first = 0
     for places in lists:
         table = places.table
         own = positions[(positions >= first) & (positions < first + places.rows_read)].tolist()
         yield [
-            Column(
+            LabelColumn(
                 f"column {shorten(name)} of {places.source}",
                 {position: table.rows[position - first].cells[at] for position in own},
             )
@@ -137,7 +139,7 @@ def _require_no_names(matrix: Matrix, lists: Sequence[Places], names: pd.Series)
         return
     known = set(map(loosely, labels))
 
-    def hits(column: Column) -> int:
+    def hits(column: LabelColumn) -> int:
         return len(known & set(map(loosely, column.cells.values())))
 
     closest = [max(columns, key=hits) for columns in _columns(lists, names.index.to_numpy())]
@@ -162,17 +164,19 @@ def _require_no_names(matrix: Matrix, lists: Sequence[Places], names: pd.Series)
     )
 
 
-def _by_position(matrix: Matrix, lists: Sequence[Places], positions: Array) -> Match:
+def _by_position(matrix: Matrix, lists: Sequence[Places], positions: Array) -> Alignment:
     order = _row_order(matrix, lists, positions)
     if order is None:
         size = len(matrix.seconds)
         raise InputError(f"The matrix has {size:,} places, but the network has {len(positions):,}.")
     rows = "the order of the places' rows" + ", after the depot" * (-1 in positions)
     if not matrix.labels:
-        return Match(order, f"It has no labels, so it is taken to follow {rows}.")
+        return Alignment(order, f"It has no labels, so it is taken to follow {rows}.")
     if (counted := numbering(matrix.labels[0])) is not None:
-        return Match(np.argsort(counted)[order], f"Its labels are taken as numbers in {rows}.")
-    return Match(order, f"No column of the places has its labels, so it is taken to follow {rows}.")
+        return Alignment(np.argsort(counted)[order], f"Its labels are taken as numbers in {rows}.")
+    return Alignment(
+        order, f"No column of the places has its labels, so it is taken to follow {rows}."
+    )
 
 
 def _row_order(matrix: Matrix, lists: Sequence[Places], positions: Array) -> Array | None:
@@ -183,7 +187,7 @@ def _row_order(matrix: Matrix, lists: Sequence[Places], positions: Array) -> Arr
     return positions.argsort().argsort() if len(matrix.seconds) == len(positions) else None
 
 
-def _by_coordinates(matrix: Matrix, network: Network, listed: Array | None) -> Match | None:
+def _by_coordinates(matrix: Matrix, network: Network, listed: Array | None) -> Alignment | None:
     """A place keeps its position if that is near, since neighbours may have been moved past it."""
     from scipy.optimize import linear_sum_assignment
 
@@ -203,7 +207,7 @@ def _by_coordinates(matrix: Matrix, network: Network, listed: Array | None) -> M
             f"{matrix.source} has no place at {shorten(network.labels[apart.argmax()])}: the one "
             f"that is left for it is {apart.max():,.1f} km away."
         )
-    return Match(order, "Its places are matched by their coordinates.")
+    return Alignment(order, "Its places are matched by their coordinates.")
 
 
 def _exactly(label: str) -> str:

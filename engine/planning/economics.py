@@ -9,7 +9,7 @@ from engine.model.conditions.shift import Shift, shifted
 from engine.model.rule import full_tariff
 from engine.network.network import DEPOT, Network
 from engine.network.travel import row_blocks, seconds_between
-from engine.planning.estimate import CUSTOMER, Demand, ProfitEstimate, Supply
+from engine.planning.estimate import CUSTOMER, DemandTables, ProfitEstimate, SupplyTables
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
 
@@ -36,7 +36,7 @@ def build_estimate(scenario: Scenario, network: Network, practice: Practice) -> 
     order, pulls = _nearest_sites(scenario, network)
     shown = min(scenario.pool.offer, scenario.pool.reach or scenario.pool.offer)
     customers = _customers(scenario, network, practice)
-    demand = Demand.of(order, pulls, customers, 1.0 - scenario.choice.similarity, shown)
+    demand = DemandTables.of(order, pulls, customers, 1.0 - scenario.choice.similarity, shown)
     return ProfitEstimate(demand, _supply(scenario, network))
 
 
@@ -157,7 +157,7 @@ def _order_costs(scenario: Scenario, network: Network, home_share: float) -> tup
     return tariff.home_attempts * at_home, tariff.per_locker_parcel + van / fleet.capacity
 
 
-def _supply(scenario: Scenario, network: Network) -> Supply:
+def _supply(scenario: Scenario, network: Network) -> SupplyTables:
     tariff, sites = full_tariff(scenario), network.first_locker + np.arange(network.lockers)
     neighbours = np.empty((len(sites), len(sites) - 1), np.int16)
     drives = np.empty(neighbours.shape, np.float32)
@@ -171,4 +171,4 @@ def _supply(scenario: Scenario, network: Network) -> Supply:
     )
     chances = scenario.lockers.pickup_chances
     stay = 1 + float(np.dot(range(len(chances)), chances))
-    return Supply(neighbours, drives, from_depot, tariff.per_locker_stop, stay)
+    return SupplyTables(neighbours, drives, from_depot, tariff.per_locker_stop, stay)

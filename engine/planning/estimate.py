@@ -56,7 +56,7 @@ MOST_ROUNDS = 50
 DETOUR = 0.35
 
 
-class Demand(NamedTuple):
+class DemandTables(NamedTuple):
     """The customers, and how much each site draws them."""
 
     order: Array  # [home, rank]: sites, nearest first
@@ -69,14 +69,14 @@ class Demand(NamedTuple):
     @classmethod
     def of(
         cls, order: Array, pulls: Array, customers: Array, nesting: float, shown: int
-    ) -> "Demand":
+    ) -> "DemandTables":
         """Works out `ranks`. Two bytes hold the number of any site."""
         ranks = np.empty(order.shape, np.int16)
         np.put_along_axis(ranks, order, np.arange(order.shape[1], dtype=np.int16), axis=1)
         return cls(order.astype(np.int16), ranks.T.copy(), pulls, customers, nesting, shown)
 
 
-class Supply(NamedTuple):
+class SupplyTables(NamedTuple):
     """What it costs to serve the sites."""
 
     neighbours: Array  # [site, rank]: the other sites, nearest first
@@ -98,8 +98,8 @@ class Appraisal(NamedTuple):
 class ProfitEstimate(NamedTuple):
     """Its methods take each site's compartments: 0 if it is closed, and inf for no limit."""
 
-    demand: Demand
-    supply: Supply
+    demand: DemandTables
+    supply: SupplyTables
 
     def blank(self, can_fill: bool) -> Appraisal:
         """Where to start from: no site is open, and no home is scored."""
@@ -130,7 +130,9 @@ def copied(table: Array) -> Array:
 
 
 @entry_point
-def reappraise(demand: Demand, supply: Supply, appraisal: Appraisal, sizes: Array) -> float:
+def reappraise(
+    demand: DemandTables, supply: SupplyTables, appraisal: Appraisal, sizes: Array
+) -> float:
     """Brings an appraisal to these sizes, and returns its profit."""
     for number, site in enumerate(appraisal.sites):
         if (site.size > 0) != (sizes[number] > 0):
@@ -149,14 +151,14 @@ def reappraise(demand: Demand, supply: Supply, appraisal: Appraisal, sizes: Arra
 
 
 @kernel
-def _mark_homes_near(demand: Demand, appraisal: Appraisal, site: int) -> None:
+def _mark_homes_near(demand: DemandTables, appraisal: Appraisal, site: int) -> None:
     ranks = demand.ranks[site]
     for number, home in enumerate(appraisal.homes):
         home.is_stale |= ranks[number] <= home.reach
 
 
 @kernel
-def _rescore_stale_homes(demand: Demand, appraisal: Appraisal) -> float:
+def _rescore_stale_homes(demand: DemandTables, appraisal: Appraisal) -> float:
     """Returns the margin of all homes."""
     margin = 0.0
     for number, home in enumerate(appraisal.homes):
@@ -172,7 +174,7 @@ def _rescore_stale_homes(demand: Demand, appraisal: Appraisal) -> float:
 
 
 @kernel
-def _list_menu(demand: Demand, appraisal: Appraisal, number: int) -> None:
+def _list_menu(demand: DemandTables, appraisal: Appraisal, number: int) -> None:
     """The nearest open sites, until their availabilities add up to a whole menu."""
     home, menu, order = appraisal.homes[number], appraisal.menus[number], demand.order[number]
     listed, room, reach = 0, 1.0 * demand.shown, len(order)
@@ -188,7 +190,7 @@ def _list_menu(demand: Demand, appraisal: Appraisal, number: int) -> None:
 
 
 @kernel
-def _share_out(demand: Demand, appraisal: Appraisal, home: int) -> float:
+def _share_out(demand: DemandTables, appraisal: Appraisal, home: int) -> float:
     """Sets what a home wants of each locker on its menu, and returns its customers' margin."""
     menu, margin = appraisal.menus[home, : appraisal.homes[home].listed], 0.0
     appraisal.homes[home].surplus = 0.0
@@ -208,7 +210,7 @@ def _share_out(demand: Demand, appraisal: Appraisal, home: int) -> float:
 
 
 @kernel
-def _menu_pull(demand: Demand, appraisal: Appraisal, menu: Array, pulls: Array) -> float:
+def _menu_pull(demand: DemandTables, appraisal: Appraisal, menu: Array, pulls: Array) -> float:
     pull, room = 0.0, 1.0 * demand.shown
     for entry in menu:
         part = min(appraisal.sites[entry.site].availability, room)
@@ -233,7 +235,7 @@ def locker_surplus(customer: Record, pull: float, nesting: float) -> float:
 
 
 @kernel
-def _update_availability(demand: Demand, appraisal: Appraisal, stay: float) -> bool:
+def _update_availability(demand: DemandTables, appraisal: Appraisal, stay: float) -> bool:
     """Whether any has changed by enough to matter."""
     has_changed = False
     for number, site in enumerate(appraisal.sites):
@@ -255,7 +257,7 @@ def availability_under(load: float, size: float) -> float:
 
 
 @kernel
-def serving_cost(supply: Supply, sites: Array, number: int, parcels: float) -> float:
+def serving_cost(supply: SupplyTables, sites: Array, number: int, parcels: float) -> float:
     """A stop, and a detour by way of the two nearest open sites, on days with a parcel."""
     driving, found = 0.0, 0
     for rank, other in enumerate(supply.neighbours[number]):

@@ -12,7 +12,7 @@ from engine.model.lockers.runs import compartments_of
 from engine.network.export import km_name, table_files
 from engine.network.load import times_file_of
 from engine.network.store import save_network
-from engine.planning.plan import Choice, nearest_lockers
+from engine.planning.plan import ChosenSites, nearest_lockers
 from engine.runtime.paths import write_atomically
 from engine.writers.geotables import GEO_SUFFIXES, geo_file, with_points
 from engine.writers.tables import to_csv
@@ -20,14 +20,14 @@ from engine.writers.tables import to_csv
 SUFFIXES = (".csv", *GEO_SUFFIXES)
 
 
-def plan_file(choice: Choice, suffix: str) -> bytes:
+def plan_file(choice: ChosenSites, suffix: str) -> bytes:
     """A .csv table of places, or a file of points that also has the closed lockers."""
     if suffix == ".csv":
         return to_csv(choice.places()).encode()
     return geo_file(with_points(_sites_table(choice)), suffix, "plan", choice.network.credit)
 
 
-def _sites_table(choice: Choice) -> pd.DataFrame:
+def _sites_table(choice: ChosenSites) -> pd.DataFrame:
     """The plan's lockers and the closed ones."""
     sites, network = choice.request.sites, choice.network
     table = pd.DataFrame(sites.network.locker_points, columns=["lat", "lon"])
@@ -44,7 +44,7 @@ def _sites_table(choice: Choice) -> pd.DataFrame:
     return table[table["change"] != ""]
 
 
-def write_plan(choice: Choice, path: Path) -> list[Path]:
+def write_plan(choice: ChosenSites, path: Path) -> list[Path]:
     """Travel times go into a second file beside a CSV, where they are found when it is read."""
     times, is_table = times_file_of(path).name, path.suffix.lower() == ".csv"
     files = {path.name: plan_file(choice, path.suffix.lower())}
@@ -60,5 +60,5 @@ def write_plan(choice: Choice, path: Path) -> list[Path]:
     return [path.with_name(name) for name in files]
 
 
-def save_plan(choice: Choice, name: str) -> None:
+def save_plan(choice: ChosenSites, name: str) -> None:
     save_network(replace(choice.network, name=name))

@@ -28,7 +28,7 @@ _SEARCH_SHARE = 0.85
 
 
 @dataclass(frozen=True)
-class Choice:
+class ChosenSites:
     """Some sites and their sizes, before anything is known of what they earn."""
 
     request: Request
@@ -76,7 +76,7 @@ class Choice:
 class Plan:
     """A choice of sites, measured against today's network."""
 
-    choice: Choice
+    choice: ChosenSites
     findings: Findings
     #: Under the scenario's policy, which is trained for each of the two networks.
     planned: Evaluation
@@ -129,21 +129,21 @@ class Plan:
         if lockers == self.choice.lockers:
             return self
         layout = next(each for each in self.findings.ladder if count_open(each) == lockers)
-        choice = Choice(self.choice.request, layout)
+        choice = ChosenSites(self.choice.request, layout)
         return replace(self, choice=choice, planned=choice.evaluated(runner))
 
 
-def growing_plan(request: Request, runner: Runner) -> Iterator[Choice | Plan]:
+def growing_plan(request: Request, runner: Runner) -> Iterator[ChosenSites | Plan]:
     """Each choice that becomes the best so far, and then the plan. None is searched for twice."""
     scenario, measuring = request.scenario, runner.span(_SEARCH_SHARE, 1)
     if (findings := load_findings(request)) is None:
         from engine.planning.planner import find_plan  # SciPy's solvers are slow to import
 
         for findings in find_plan(request, runner.span(0, _SEARCH_SHARE)):
-            yield Choice(request, findings.best)
+            yield ChosenSites(request, findings.best)
         assert findings
         save_findings(request, findings)
-    choice = Choice(request, findings.best)
+    choice = ChosenSites(request, findings.best)
     planned = choice.evaluated(measuring.part(0, 2))
     current = evaluate(scenario, choice.today, [scenario.policy], measuring.part(1, 2))
     yield Plan(choice, findings, planned, current)

@@ -227,12 +227,12 @@ def _variations(request: Request, problem: Problem, best: Layout, runner: Runner
 def _race(
     request: Request, trials: Trials, field: list[Layout], race: int, runner: Runner
 ) -> Layout:
-    heats = request.effort.race
-    field = keeping_the_guard(request, distinct(field)[: heats[0].layouts], runner.span(0, 0))
-    for number, heat in enumerate(heats):
-        days = _days(request.scenario, heat.customers, race * len(heats) + number)
-        stage = runner.part(number, len(heats))
-        field = _ranked(request, trials, field[: heat.layouts], days, stage)
+    rounds = request.effort.race
+    field = keeping_the_guard(request, distinct(field)[: rounds[0].layouts], runner.span(0, 0))
+    for number, each in enumerate(rounds):
+        days = _days(request.scenario, each.customers, race * len(rounds) + number)
+        stage = runner.part(number, len(rounds))
+        field = _ranked(request, trials, field[: each.layouts], days, stage)
     return field[0]
 
 

@@ -19,7 +19,7 @@ from engine.runtime.memo import digest
 from engine.scenario import Scenario
 
 
-class Heat(NamedTuple):
+class Round(NamedTuple):
     """One round of a race between layouts."""
 
     layouts: int
@@ -32,7 +32,7 @@ class Effort(NamedTuple):
 
     #: Open sites, summed over the search's kicks, times homes. It bounds a large city's time.
     swaps: int = 1_200_000
-    race: tuple[Heat, ...] = (Heat(32, 56_000), Heat(8, 210_000), Heat(3, 350_000))
+    race: tuple[Round, ...] = (Round(32, 56_000), Round(8, 210_000), Round(3, 350_000))
 
 
 USUAL_EFFORT = Effort()

@@ -11,7 +11,7 @@ from engine.basics.words import count
 from engine.compute import store
 from engine.compute.runner import Runner
 from engine.experiment.guesses import GuessedWorld, guessed_worlds
-from engine.experiment.ranges import Range, Setup, gains_by_world
+from engine.experiment.ranges import Range, Strategy, gains_by_world
 from engine.experiment.verdicts import NOTABLE_LOSS, TRAINING_LUCK, leaves_out_training
 from engine.planning.economics import after_shift
 from engine.planning.plan import Plan
@@ -49,8 +49,8 @@ class Risks:
 
 def plan_risks(plan: Plan, runner: Runner) -> Risks:
     """The sites and the policy stay as they were chosen, and only the customers vary."""
-    today = Setup(plan.current.scenario, plan.current.network)
-    planned = Setup(plan.planned.scenario, plan.planned.network)
+    today = Strategy(plan.current.scenario, plan.current.network)
+    planned = Strategy(plan.planned.scenario, plan.planned.network)
     worlds = guessed_worlds(*today, runner.span(0, 0.2))
     gains = gains_by_world(planned, today, worlds, runner.span(0.2, 0.8))
     closed = np.flatnonzero(plan.choice.changes == "closed")

@@ -11,9 +11,9 @@ import numpy as np
 
 from engine.planning.estimate import (
     Appraisal,
-    Demand,
+    DemandTables,
     ProfitEstimate,
-    Supply,
+    SupplyTables,
     availability_under,
     copied,
     locker_share,
@@ -33,11 +33,11 @@ class Screening(NamedTuple):
     menus: Array  # [segment, home]
 
     @classmethod
-    def blank(cls, demand: Demand) -> "Screening":
+    def blank(cls, demand: DemandTables) -> "Screening":
         """A menu that reaches no site adds to none."""
         return cls(np.zeros(len(demand.ranks), PROSPECT), np.zeros(demand.customers.shape, MENU))
 
-    def brought_to(self, demand: Demand, appraisal: Appraisal) -> "Screening":
+    def brought_to(self, demand: DemandTables, appraisal: Appraisal) -> "Screening":
         """A screening for the appraisal's menus."""
         screening = Screening(*map(copied, self))
         rescreen(demand, appraisal, screening)
@@ -51,7 +51,7 @@ class Screening(NamedTuple):
 
 
 @entry_point
-def rescreen(demand: Demand, appraisal: Appraisal, screening: Screening) -> None:
+def rescreen(demand: DemandTables, appraisal: Appraisal, screening: Screening) -> None:
     """Takes back what each changed menu had added, and adds what it gives now."""
     for segment, menus in enumerate(screening.menus):
         for home, menu in enumerate(menus):
@@ -64,7 +64,7 @@ def rescreen(demand: Demand, appraisal: Appraisal, screening: Screening) -> None
 
 @kernel
 def _offer_sites(
-    demand: Demand, screening: Screening, segment: int, home: int, sign: float
+    demand: DemandTables, screening: Screening, segment: int, home: int, sign: float
 ) -> None:
     menu, customer = screening.menus[segment, home], demand.customers[segment, home]
     pulls, order, count = demand.pulls[segment, home], demand.order[home], sign * customer.count
@@ -82,7 +82,9 @@ def _offer_sites(
 
 
 @entry_point
-def net_gains(supply: Supply, sites: Array, prospects: Array, offered: Array, gains: Array) -> None:
+def net_gains(
+    supply: SupplyTables, sites: Array, prospects: Array, offered: Array, gains: Array
+) -> None:
     """Sets each closed site's gain, after the parcels that it has no room for and its stop."""
     for number, prospect in enumerate(prospects):
         if not sites[number].size:

@@ -22,7 +22,7 @@ from engine.planning.sites import Fittings, network_with
 from engine.policies import POLICIES
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
-from engine.training.luck import Luck
+from engine.training.control_variates import ControlVariates
 from engine.training.models import Models
 
 
@@ -69,9 +69,11 @@ class Trials:
 
     def profits(self, results: Sequence[Result]) -> Array:
         """Mean profits after rent, with much of their luck taken out."""
-        luck = Luck.measure(self.scenario, np.concatenate([each.tallies for each in results]))
+        variates = ControlVariates.measure(
+            self.scenario, np.concatenate([each.tallies for each in results])
+        )
         return np.array(
-            [luck.profit_without(each.tallies).mean() - each.mean("rent") for each in results]
+            [variates.adjusted_profit(each.tallies).mean() - each.mean("rent") for each in results]
         )
 
 

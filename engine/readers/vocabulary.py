@@ -79,7 +79,7 @@ _ORDER_HEADER = re.compile(
 _MOST_WORDS = 4
 
 
-class Match(NamedTuple):
+class HeaderMatch(NamedTuple):
     #: The place of the word in the role's vocabulary: the lower, the surer.
     rank: int
     #: The header's other words.
@@ -87,18 +87,18 @@ class Match(NamedTuple):
 
 
 @lru_cache(maxsize=2**14)
-def match(header: str, role: str) -> Match | None:
+def match(header: str, role: str) -> HeaderMatch | None:
     known = _HEADERS[role]
     parts = words(header)
     if "".join(parts) in known:
-        return Match(known.index("".join(parts)), ())
+        return HeaderMatch(known.index("".join(parts)), ())
     is_position = role in ("lat", "lon", "point")
     if is_position:
         parts = tuple(piece for part in parts for piece in _pieces(part))
     ranks = [known.index(part) for part in parts if part in known]
     if not ranks or len(parts) > _MOST_WORDS + 2 * is_position:
         return None
-    return Match(min(ranks), tuple(part for part in parts if part not in known))
+    return HeaderMatch(min(ranks), tuple(part for part in parts if part not in known))
 
 
 def kind_of(cell: str) -> str | None:

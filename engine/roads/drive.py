@@ -18,7 +18,7 @@ from engine.roads.links import links_of
 from engine.roads.profile import CLASS_SPEEDS
 from engine.roads.scenery import backdrop_of
 from engine.roads.shortest_paths import least_costs
-from engine.roads.snap import Kerbs, snap
+from engine.roads.snap import SnappedPlaces, snap
 from engine.roads.turns import turns_of
 from engine.runtime.jit import Array
 
@@ -79,7 +79,7 @@ def _door_to_door(kerb_to_kerb: Array, off_road: Array) -> Array:
     return table
 
 
-def _require_covered(network: Network, kerbs: Kerbs, name: str) -> None:
+def _require_covered(network: Network, kerbs: SnappedPlaces, name: str) -> None:
     limit = f"{FURTHEST_METRES / 1000:g} km"
     if (is_outside := kerbs.metres_to_any_road > FURTHEST_METRES).any():
         raise InputError(
@@ -95,7 +95,7 @@ def _require_covered(network: Network, kerbs: Kerbs, name: str) -> None:
         )
 
 
-def _warnings(network: Network, kerbs: Kerbs) -> Iterator[str]:
+def _warnings(network: Network, kerbs: SnappedPlaces) -> Iterator[str]:
     is_on_island = kerbs.metres > kerbs.metres_to_any_road + _NEARER_METRES
     if (is_far := (kerbs.metres > FAR_METRES) & ~is_on_island).any():
         yield (

@@ -16,7 +16,7 @@ _NETWORK_LANES = 1000
 _SAME_POINT_METRES = 0.05
 
 
-class Kerbs(NamedTuple):
+class SnappedPlaces(NamedTuple):
     #: A row for each lane that passes a place's kerb: `place`, `lane`, and the `share` of the lane
     #: that lies before it.
     stops: pd.DataFrame
@@ -25,7 +25,7 @@ class Kerbs(NamedTuple):
     metres_to_any_road: Array
 
 
-def snap(points: Array, links: Links, turns: pd.DataFrame) -> Kerbs:
+def snap(points: Array, links: Links, turns: pd.DataFrame) -> SnappedPlaces:
     """A kerb is the nearest point of a road from which a van can reach the others, and return."""
     places = shapely.points(flattened(points, links.middle))
     lanes = links.lanes.assign(part=_parts(len(links.lanes), turns)).query("has_addresses")
@@ -42,7 +42,7 @@ def snap(points: Array, links: Links, turns: pd.DataFrame) -> Kerbs:
         lanes[["link", "is_forward"]].reset_index(names="lane")
     )
     stops["share"] = stops["along"].where(stops["is_forward"], 1 - stops["along"])
-    return Kerbs(stops[["place", "lane", "share"]], metres, metres_to_any_road)
+    return SnappedPlaces(stops[["place", "lane", "share"]], metres, metres_to_any_road)
 
 
 def _parts(lanes: int, turns: pd.DataFrame) -> Array:

@@ -34,7 +34,7 @@ SIZE = np.dtype([("legs", "i8"), ("open_legs", "i8"), ("routes", "i8")], align=T
 _ROUNDING_SECONDS = 1.0
 
 
-class Plan(NamedTuple):
+class RoutePlan(NamedTuple):
     legs: Array
     open_legs: Array  # the numbers of the legs of open routes, rising
     routes: Array
@@ -67,10 +67,10 @@ def allocate_plans(stops: int, limits: Array) -> Plans:
 
 
 @pasted_kernel
-def plan_of(plans: Plans, group: int) -> Plan:
+def plan_of(plans: Plans, group: int) -> RoutePlan:
     row = np.uint64(group)
     limits = plans.limits[row]
-    return Plan(
+    return RoutePlan(
         plans.legs[row],
         plans.open_legs[row],
         plans.routes[row],
@@ -80,13 +80,13 @@ def plan_of(plans: Plans, group: int) -> Plan:
 
 
 @kernel
-def clear(plan: Plan) -> None:
+def clear(plan: RoutePlan) -> None:
     plan.size.legs = plan.size.open_legs = plan.size.routes = 0
     _add_empty_route(plan)
 
 
 @kernel
-def cheapest_insertion(plan: Plan, roads: Roads, place: int) -> Insertion:
+def cheapest_insertion(plan: RoutePlan, roads: Roads, place: int) -> Insertion:
     best = Insertion(0, np.inf)
     for position in range(plan.size.open_legs - 1, -1, -1):  # the newest routes have most room
         best = _better(plan, roads, place, plan.open_legs[np.uint64(position)], best)
@@ -94,7 +94,7 @@ def cheapest_insertion(plan: Plan, roads: Roads, place: int) -> Insertion:
 
 
 @kernel
-def expect(plan: Plan, roads: Roads, place: int) -> None:
+def expect(plan: RoutePlan, roads: Roads, place: int) -> None:
     """Fetches the times that a search for this place will read. Waiting for them is most of it."""
     for number in plan.open_legs[: plan.size.open_legs]:
         leg = plan.legs[np.uint64(number)]
@@ -105,7 +105,7 @@ def expect(plan: Plan, roads: Roads, place: int) -> None:
 
 @kernel
 def revised_insertion(
-    plan: Plan, roads: Roads, place: int, best: Insertion, legs_seen: int
+    plan: RoutePlan, roads: Roads, place: int, best: Insertion, legs_seen: int
 ) -> Insertion:
     """The cheapest insertion, given the one that was cheapest when the plan had fewer legs.
 
@@ -127,7 +127,7 @@ def revised_insertion(
 
 
 @kernel
-def insert(plan: Plan, roads: Roads, place: int, leg_number: int) -> None:
+def insert(plan: RoutePlan, roads: Roads, place: int, leg_number: int) -> None:
     """Adds a stop with one parcel, by splitting a leg in two."""
     leg = plan.legs[leg_number]
     route = plan.routes[leg.route]
@@ -145,28 +145,28 @@ def insert(plan: Plan, roads: Roads, place: int, leg_number: int) -> None:
 
 
 @kernel
-def has_room_for_a_parcel(plan: Plan, route: int) -> bool:
+def has_room_for_a_parcel(plan: RoutePlan, route: int) -> bool:
     """Whether one more parcel fits at a stop that the route has already."""
     load, span = plan.routes[route].load, plan.routes[route].span + plan.limits.parcel_seconds
     return load < plan.limits.capacity and span <= plan.limits.window_seconds
 
 
 @kernel
-def add_parcel(plan: Plan, route: int) -> None:
+def add_parcel(plan: RoutePlan, route: int) -> None:
     """To a stop that the route has already."""
     plan.routes[route].span += plan.limits.parcel_seconds
     _load_parcel(plan, route)
 
 
 @kernel
-def _load_parcel(plan: Plan, route: int) -> None:
+def _load_parcel(plan: RoutePlan, route: int) -> None:
     plan.routes[route].load += 1
     if plan.routes[route].load == plan.limits.capacity:
         _close(plan, route)
 
 
 @kernel
-def added_span(plan: Plan, roads: Roads, place: int, leg: Record) -> float:
+def added_span(plan: RoutePlan, roads: Roads, place: int, leg: Record) -> float:
     """The time that a stop adds to a route's span, of which the depot legs are no part."""
     span = plan.limits.service_seconds + plan.limits.parcel_seconds
     if leg.tail != DEPOT:
@@ -179,7 +179,7 @@ def added_span(plan: Plan, roads: Roads, place: int, leg: Record) -> float:
 
 
 @kernel
-def _better(plan: Plan, roads: Roads, place: int, number: int, best: Insertion) -> Insertion:
+def _better(plan: RoutePlan, roads: Roads, place: int, number: int, best: Insertion) -> Insertion:
     """Ties go to the older route, then to the lower-numbered places.
 
     Times are read from the rows of the open stops, which are few and so stay in the cache.
@@ -196,7 +196,7 @@ def _better(plan: Plan, roads: Roads, place: int, number: int, best: Insertion) 
 
 
 @kernel
-def _fits(plan: Plan, roads: Roads, place: int, leg: Record) -> bool:
+def _fits(plan: RoutePlan, roads: Roads, place: int, leg: Record) -> bool:
     route = plan.routes[leg.route]
     if route.load >= plan.limits.capacity:
         return False
@@ -204,7 +204,7 @@ def _fits(plan: Plan, roads: Roads, place: int, leg: Record) -> bool:
 
 
 @kernel
-def _close(plan: Plan, route: int) -> None:
+def _close(plan: RoutePlan, route: int) -> None:
     kept = 0
     for number in plan.open_legs[: plan.size.open_legs]:
         plan.open_legs[kept] = number
@@ -213,7 +213,7 @@ def _close(plan: Plan, route: int) -> None:
 
 
 @kernel
-def _add_empty_route(plan: Plan) -> None:
+def _add_empty_route(plan: RoutePlan) -> None:
     route = plan.routes[plan.size.routes]
     route.load = 0
     route.span = 0.0
@@ -221,7 +221,7 @@ def _add_empty_route(plan: Plan) -> None:
 
 
 @kernel
-def _add_leg(plan: Plan, tail: int, head: int, route: int, split_from: int) -> Record:
+def _add_leg(plan: RoutePlan, tail: int, head: int, route: int, split_from: int) -> Record:
     leg = plan.legs[plan.size.legs]
     leg.tail, leg.head, leg.route, leg.split_from = tail, head, route, split_from
     plan.open_legs[plan.size.open_legs] = plan.size.legs

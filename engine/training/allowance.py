@@ -27,7 +27,7 @@ HALVINGS = 7
 PRICES_IF_LOST = (0, -1, -2, -4)
 
 
-class _Trial(NamedTuple):
+class _PriceTrial(NamedTuple):
     optout_pct: float
     profit: float
 
@@ -46,13 +46,13 @@ def keep_allowance(
     days = range(min(100, math.ceil(ARRIVALS / scenario.arrivals)))
     stream, unit = Stream(scenario.seed, Purpose.ALLOWANCE), -1 / scenario.choice.price
 
-    def play(tried: Rule) -> _Trial:
+    def play(tried: Rule) -> _PriceTrial:
         job = Job(scenario, tried, stream, days)
         (tallies,) = runner.tallies(network, [job], "Checking the opt-out allowance")
         optouts = mean_pct(tallies, "expected_optouts")
-        return _Trial(optouts, accounts(tallies, scenario)["profit"].mean())
+        return _PriceTrial(optouts, accounts(tallies, scenario)["profit"].mean())
 
-    def at(utilities: float) -> _Trial:
+    def at(utilities: float) -> _PriceTrial:
         return play(rule._replace(optout_price=utilities * unit))
 
     current = play(fixed_rule(uniform_prices(scenario))).optout_pct

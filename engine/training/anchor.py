@@ -23,9 +23,9 @@ from engine.network.network import Network
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.scenario.sections.pricing import TIERS
+from engine.training.control_variates import PILOT_EPISODES, ControlVariates
 from engine.training.fixed_prices import price_list
 from engine.training.guard import Guard, guard_inputs
-from engine.training.luck import PILOT_EPISODES, Luck
 
 #: How much utility a coarse, a usual and a fine move of a price takes away.
 STRIDES = (1.2, 0.3, 0.1)
@@ -50,10 +50,10 @@ def calibrate(scenario: Scenario, network: Network, runner: Runner) -> Anchor:
     """Pattern search: first one home and one locker price, coarsely, then each price alone."""
     if scenario.is_guarded:
         return Anchor(prices=price_list(scenario, Guard(scenario, network, runner), runner))
-    search = _Search(scenario, network, runner, scenario.training.calibration_episodes)
+    search = _PatternSearch(scenario, network, runner, scenario.training.calibration_episodes)
     levels = search.start()
     pilot = replace(search.stage(0), episodes=PILOT_EPISODES).tallies([levels])[0]
-    search = replace(search, luck=Luck.measure(scenario, pilot))
+    search = replace(search, variates=ControlVariates.measure(scenario, pilot))
     coarse, usual, fine = (search.levels_in(utility) for utility in STRIDES)
     each_price = np.eye(len(levels), dtype=int)
     each_mode = np.array([by_class(scenario, *move) for move in ((1, 0), (0, 1), (1, 1))])
@@ -70,14 +70,14 @@ def calibrate(scenario: Scenario, network: Network, runner: Runner) -> Anchor:
 
 
 @dataclass(frozen=True)
-class _Search:
+class _PatternSearch:
     scenario: Scenario
     network: Network
     runner: Runner
     episodes: int
-    luck: Luck | None = None
+    variates: ControlVariates | None = None
 
-    def stage(self, number: int) -> "_Search":
+    def stage(self, number: int) -> "_PatternSearch":
         return replace(self, runner=self.runner.part(number, 5))
 
     def levels_in(self, utility: float) -> int:
@@ -143,8 +143,8 @@ class _Search:
         return tuple(map(Grid.price, price_grids(self.scenario), levels))
 
     def profits(self, candidates: Sequence[Levels]) -> list[Array]:
-        assert self.luck is not None
-        return [self.luck.profit_without(tallies) for tallies in self.tallies(candidates)]
+        assert self.variates is not None
+        return [self.variates.adjusted_profit(tallies) for tallies in self.tallies(candidates)]
 
     def tallies(self, candidates: Sequence[Levels]) -> list[Array]:
         stream, episodes = Stream(self.scenario.seed, Purpose.CALIBRATION), range(self.episodes)

@@ -22,8 +22,8 @@ from engine.model.streams import Purpose, Stream
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.scenario.sections.pricing import TIERS
+from engine.training.control_variates import PILOT_EPISODES, ControlVariates
 from engine.training.guard import FEWEST_DAYS, Guard
-from engine.training.luck import PILOT_EPISODES, Luck
 
 #: How much utility a coarse, a usual and a fine move of a price takes away.
 COARSE, USUAL, FINE = 0.9, 0.3, 0.1
@@ -38,7 +38,7 @@ _STAGES = 5
 
 def two_prices(scenario: Scenario, guard: Guard, runner: Runner) -> PriceList:
     """The best price for all homes and the best for all lockers."""
-    search = _Search(scenario, guard, runner, np.array(by_class(scenario, 0, 1)))
+    search = _GuardedSearch(scenario, guard, runner, np.array(by_class(scenario, 0, 1)))
     return search.best_from(uniform_prices(scenario))
 
 
@@ -46,7 +46,7 @@ def price_list(
     scenario: Scenario, guard: Guard, runner: Runner, start: PriceList | None = None
 ) -> PriceList:
     """The best price for each slot and each tier of lockers."""
-    search = _Search(scenario, guard, runner, np.arange(scenario.slots.count + TIERS))
+    search = _GuardedSearch(scenario, guard, runner, np.arange(scenario.slots.count + TIERS))
     return search.best_from(start or uniform_prices(scenario))
 
 
@@ -70,7 +70,7 @@ class _Logit(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _Search:
+class _GuardedSearch:
     """Its prices are arrays with one entry for each group of classes that share a price."""
 
     scenario: Scenario
@@ -102,7 +102,7 @@ class _Search:
             results = self._play(field, days, self._stage(stage))
             # Where the logit misjudges the surplus, a later shift of all prices will settle it.
             scores = [
-                self._luck.profit_without(tallies).mean()
+                self._luck.adjusted_profit(tallies).mean()
                 + total_surplus(tallies, self.scenario).mean()
                 - customers(tallies).mean() * logit.gain_at(tried)
                 for tried, tallies in zip(field, results, strict=True)
@@ -159,7 +159,7 @@ class _Search:
 
     def _earning_most(self, field: list[Array], days: int, runner: Runner) -> Array:
         """Today's prices stay, if they are in the field and nothing leads them beyond noise."""
-        profits = np.array(list(map(self._luck.profit_without, self._play(field, days, runner))))
+        profits = np.array(list(map(self._luck.adjusted_profit, self._play(field, days, runner))))
         best = int(profits.mean(axis=1).argmax())
         for prices, own in zip(field, profits, strict=True):
             lead = mean_interval((profits[best] - own)[None])
@@ -242,6 +242,6 @@ class _Search:
         return self._by_group(lowest), self._by_group(highest)
 
     @cached_property
-    def _luck(self) -> Luck:
+    def _luck(self) -> ControlVariates:
         (pilot,) = self._play([self._today], self._days(PILOT_EPISODES), self._stage(0))
-        return Luck.measure(self.scenario, pilot)
+        return ControlVariates.measure(self.scenario, pilot)

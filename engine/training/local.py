@@ -24,8 +24,8 @@ from engine.policies import POLICIES, Prices
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.training.allowance import MARGIN
+from engine.training.control_variates import PILOT_EPISODES, ControlVariates
 from engine.training.guard import Guard, guard_inputs, worth_of_surplus
-from engine.training.luck import PILOT_EPISODES, Luck
 
 POPULATION = 24
 #: A candidate is tried on this many customers, so larger days do not take longer to train on.
@@ -114,7 +114,10 @@ class _Training:
         current, untrained = self._play(
             [fixed_rule(uniform_prices(scenario)), self.rule(start)], self._pilot, 0
         )
-        luck, limit = Luck.measure(scenario, untrained), _optout_limit(scenario, current)
+        variates, limit = (
+            ControlVariates.measure(scenario, untrained),
+            _optout_limit(scenario, current),
+        )
         worth = worth_of_surplus(scenario, self.optout_price, untrained)
         seed = int(self.stream.generator(0).spawn(1)[0].integers(2**31))
         search = CMA(np.zeros(searched.sum()), step, population_size=POPULATION, seed=seed)
@@ -124,7 +127,7 @@ class _Training:
             rules = [self.rule(_moved(start, searched, move)) for move in moves]
             first = len(self._pilot) + generation * self._days
             results = self._play(rules, range(first, first + self._days), generation + 1)
-            profits = np.array([luck.profit_without(tallies).mean() for tallies in results])
+            profits = np.array([variates.adjusted_profit(tallies).mean() for tallies in results])
             surpluses = np.array([total_surplus(tallies, scenario).mean() for tallies in results])
             fines = [_fine(scenario, limit, *pair) for pair in zip(moves, results, strict=True)]
             search.tell(list(zip(moves, fines - profits - worth * surpluses, strict=True)))
@@ -135,10 +138,12 @@ class _Training:
     def best_of(self, candidates: list[Array], part: int) -> Array:
         """On the pilot's days, which the search's generations never see."""
         results = self._play(list(map(self.rule, candidates)), self._pilot, part)
-        luck = Luck.measure(self.scenario, *results)
+        variates = ControlVariates.measure(self.scenario, *results)
         worth = worth_of_surplus(self.scenario, self.optout_price, np.concatenate(results))
         scores = [
-            (luck.profit_without(tallies) + worth * total_surplus(tallies, self.scenario)).mean()
+            (
+                variates.adjusted_profit(tallies) + worth * total_surplus(tallies, self.scenario)
+            ).mean()
             for tallies in results
         ]
         return candidates[int(np.argmax(scores))]

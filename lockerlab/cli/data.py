@@ -31,7 +31,7 @@ _log = logging.getLogger("lockerlab")
 
 
 @dataclass(frozen=True)
-class Times:
+class TimeOptions:
     """Where a network's travel times come from."""
 
     matrix: Annotated[Path | None, Option(help="Travel times between all places.")] = None
@@ -48,7 +48,7 @@ class Times:
         return read_matrix(reading.source(self.matrix, scope), self.unit)
 
 
-class Slot(StrEnum):
+class ListKind(StrEnum):
     PLACES = "places"
     HOMES = "homes"
     LOCKERS = "lockers"
@@ -59,8 +59,8 @@ def places(
     layout: Layout,
     reading: Reading,
     slot: Annotated[
-        Slot, Option("--as", help="Read it as one of an import's two tables.")
-    ] = Slot.PLACES,
+        ListKind, Option("--as", help="Read it as one of an import's two tables.")
+    ] = ListKind.PLACES,
     style: FormatOption = Format.TABLE,
 ) -> None:
     """Show what is read from a list of places, and which rows are left out."""
@@ -69,7 +69,7 @@ def places(
     else:
         frame = layout.read([file], reading, slot)[0].frame
         _log.info("The places lie %s.", whereabouts(frame[["lat", "lon"]].to_numpy()))
-        homes = frame[frame["kind"].isin(["home", ""] if slot is Slot.HOMES else ["home"])]
+        homes = frame[frame["kind"].isin(["home", ""] if slot is ListKind.HOMES else ["home"])]
         if len(homes):
             for doubt in doubts_about_homes(homes[["lat", "lon"]].to_numpy()):
                 _log.warning("%s", doubt)
@@ -84,7 +84,7 @@ def import_network(
     ],
     layout: Layout,
     reading: Reading,
-    times: Times,
+    times: TimeOptions,
     depot: Annotated[str | None, Option(metavar="LAT,LON", help="If no row is the depot.")] = None,
     roads: RoadsOption = None,
     overwrite: Annotated[bool, Option("--replace", help="Replace a network of this name.")] = False,

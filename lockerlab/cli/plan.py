@@ -20,7 +20,7 @@ from lockerlab.cli.options import Format, FormatOption, Reading, Setup
 from lockerlab.cli.output import print_results, require_writable, runner_for, write_file
 
 if TYPE_CHECKING:
-    from engine.planning.plan import Choice, Plan
+    from engine.planning.plan import ChosenSites, Plan
     from engine.planning.request import Request
     from engine.planning.risks import Risks
 
@@ -29,7 +29,7 @@ _log = logging.getLogger("lockerlab")
 
 
 @dataclass(frozen=True)
-class Brief:
+class PlanOptions:
     """What the plan may choose from, and what it must keep to."""
 
     keep: Annotated[int | None, Option(help="Exactly this many lockers.")] = None
@@ -67,7 +67,7 @@ class Brief:
 
 def plan(
     setup: Setup,
-    brief: Brief,
+    options: PlanOptions,
     layout: Layout,
     reading: Reading,
     out: Annotated[Path | None, Option(metavar="FILE", help=".csv, .geojson or .gpkg")] = None,
@@ -86,7 +86,7 @@ def plan(
             require_writable(file, suffixes)
     if save is not None:
         require_free_name(save)
-    request, found = brief.request(setup, layout, reading), list["Choice"]()
+    request, found = options.request(setup, layout, reading), list["ChosenSites"]()
     try:
         with runner_for(setup) as runner:
             for made in growing_plan(request, runner):
@@ -138,7 +138,7 @@ def _with_range(split: pd.DataFrame, risks: "Risks") -> pd.DataFrame:
     return split.assign(gain_worst=ends[:, 0], gain_best=ends[:, 1])
 
 
-def _note_best(found: list["Choice"], best: "Choice") -> None:
+def _note_best(found: list["ChosenSites"], best: "ChosenSites") -> None:
     if not found or best.lockers != found[-1].lockers:
         _log.info("Best so far: %s.", count(best.lockers, "locker"))
     found.append(best)

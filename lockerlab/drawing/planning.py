@@ -9,7 +9,7 @@ from engine.basics.words import count
 from engine.model.lockers.rent import locker_rents
 from engine.model.lockers.runs import compartments_of
 from engine.outcomes import outcomes_in
-from engine.planning.plan import Choice, Plan, nearest_lockers
+from engine.planning.plan import ChosenSites, Plan, nearest_lockers
 from engine.planning.risks import Risks, plan_training_note
 from engine.planning.sites import Sites
 from engine.policies import POLICIES
@@ -103,7 +103,7 @@ def sites_map(sites: Sites) -> Drawn:
     )
 
 
-def plan_map(choice: Choice, sites: Sites | None = None) -> Drawn:
+def plan_map(choice: ChosenSites, sites: Sites | None = None) -> Drawn:
     """`sites` may have newer locks than the plan was made with."""
     sites, network = sites or choice.request.sites, choice.network
     nearest, km = nearest_lockers(network)
@@ -150,7 +150,7 @@ def split_table(split: pd.DataFrame, money: Money) -> str:
     )
 
 
-def sites_table(choice: Choice) -> str:
+def sites_table(choice: ChosenSites) -> str:
     """The lockers that stay or come. A size that changes is given as from and to."""
     scenario, is_open = choice.request.scenario, choice.layout > 0
     changes, sizes = choice.changes[is_open], compartments_of(scenario, choice.network)
@@ -205,7 +205,7 @@ def _gains(rows: pd.DataFrame, money: Money, heading: str) -> parts.Column:
     return parts.Column(heading, [write(*gain) for gain in gains], True)
 
 
-def _catchments(choice: Choice, nearest: np.ndarray) -> Layer:
+def _catchments(choice: ChosenSites, nearest: np.ndarray) -> Layer:
     ends = np.stack([choice.network.home_points, choice.network.locker_points[nearest]], axis=1)
     at = ends[..., ::-1].round(5).tolist()
     return Layer(
@@ -213,7 +213,7 @@ def _catchments(choice: Choice, nearest: np.ndarray) -> Layer:
     )
 
 
-def _changes(choice: Choice, nearest: np.ndarray) -> list[Layer]:
+def _changes(choice: ChosenSites, nearest: np.ndarray) -> list[Layer]:
     """Open lockers are sized by their compartments, or without any, by their catchment."""
     sites, is_open = choice.request.sites, choice.layout > 0
     sizes = compartments_of(choice.request.scenario, choice.network)

@@ -9,14 +9,14 @@ from engine.experiment.evaluation import evaluate
 from engine.experiment.guesses import worlds_with
 from engine.planning.limits import Limits
 from engine.planning.plan import make_plan
-from engine.planning.request import Effort, Heat, Request
+from engine.planning.request import Effort, Request, Round
 from engine.planning.risks import plan_risks
 from engine.planning.sites import Sites
 from engine.policies import BASELINE
 from lockerlab.drawing.planning import plan_context, plan_verdict
 from tests.carriers import TOWN
 
-QUICK = Effort(2000, (Heat(8, 14_000), Heat(2, 28_000)))
+QUICK = Effort(2000, (Round(8, 14_000), Round(2, 28_000)))
 
 
 @pytest.fixture

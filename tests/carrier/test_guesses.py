@@ -7,7 +7,7 @@ import pytest
 import engine
 from engine.experiment.evaluation import evaluate
 from engine.experiment.guesses import DRAWS, draw_guesses, guessed_worlds, worlds_with
-from engine.experiment.ranges import Range, Setup, effect_of, gains_by_world
+from engine.experiment.ranges import Range, Strategy, effect_of, gains_by_world
 from engine.model.conditions.shift import Shift, shifted
 from engine.policies import BASELINE
 from engine.scenario import Scenario
@@ -73,13 +73,13 @@ def test_two_price_lists_on_linz_earn_what_an_independent_study_found(runner):
     rows += [(3, 2, 20, 66), (40, 2, -1848, 293)]
     draws = [{"optout_pct": lost, "price_factor": factor} for lost, factor, *_ in rows]
     worlds = worlds_with(scenario, network, draws, runner)
-    today = Setup(scenario.replace({"policy": BASELINE}), network)
+    today = Strategy(scenario.replace({"policy": BASELINE}), network)
     for column, (home, locker) in enumerate([(4.95, 4.95), (5.14, 3.45)], 2):
         prices = {
             "policy": "static-fine",
             "pricing.anchor_home": home,
             "pricing.anchor_locker": locker,
         }
-        lifts = gains_by_world(Setup(scenario.replace(prices), network), today, worlds, runner)
+        lifts = gains_by_world(Strategy(scenario.replace(prices), network), today, worlds, runner)
         expected = [row[column] for row in rows]
         assert lifts["lift"].tolist() == pytest.approx(expected, rel=0.05, abs=25)

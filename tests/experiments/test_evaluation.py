@@ -10,7 +10,7 @@ from engine.compute.executors import Threads
 from engine.compute.runner import TALLIES, Runner
 from engine.experiment.evaluation import evaluate
 from engine.experiment.paper import paper_table
-from engine.policies import BASELINE, Estimate
+from engine.policies import BASELINE, CostEstimate
 from engine.replay.recording import record
 from engine.runtime.memo import Memo
 from lockerlab.drawing.wording import difference
@@ -53,11 +53,11 @@ def test_only_what_a_change_can_affect_is_played_again(town):
     def replayed(changes, policies=None):
         spy = Spy()
         evaluate(SMALL.replace(changes), town, policies, Runner(spy))
-        return {Estimate(job.rule.costing.estimate) for job in spy.played}
+        return {CostEstimate(job.rule.costing.estimate) for job in spy.played}
 
     replayed({})
-    assert replayed({"pricing.eta": 0.35}) == {Estimate.VALUE_MODEL}
-    assert replayed({"pricing.trust_locker": 9}) == set(Estimate) - {Estimate.NONE}
+    assert replayed({"pricing.eta": 0.35}) == {CostEstimate.VALUE_MODEL}
+    assert replayed({"pricing.trust_locker": 9}) == set(CostEstimate) - {CostEstimate.NONE}
     assert replayed({"costs.gamma": 1.25}, [BASELINE]) == set()
 
 

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from engine import Scenario
-from engine.policies import POLICIES, Estimate
+from engine.policies import POLICIES, CostEstimate
 from engine.replay.reasons import decisions, sentence
 from engine.replay.recording import record
 
@@ -75,7 +75,7 @@ def assert_the_cost_is_true(day, decision, text):
     gap = chosen.cost - sum(others) / len(others)
     assert f"Its cost of {Scenario().money.brief(chosen.cost)} " in text
     assert gap < 0 if "is below" in text else gap > 0 if "is above" in text else abs(gap) < 0.01
-    clips = day.policy.estimate is not Estimate.LOCAL
+    clips = day.policy.estimate is not CostEstimate.LOCAL
     assert ("clip's floor" in text) == (clips and chosen.opportunity_cost <= pricing.clip_min)
     assert ("clip's ceiling" in text) == (clips and chosen.opportunity_cost >= pricing.clip_max)
     if "stop of its own" in text or "opens another" in text:

@@ -6,7 +6,7 @@ from scipy.optimize import approx_fprime
 from engine import InputError
 from engine.behaviour.choices import Choices
 from engine.behaviour.maximum_likelihood import fit_mixture
-from engine.behaviour.mixture import Mixture
+from engine.behaviour.mixture import Likelihood
 from engine.scenario.lists import numbers
 from tests.bookings import ALIKE, TWO_KINDS, fitted, log_likelihood, synthetic_log
 from tests.helpers import outside
@@ -39,7 +39,7 @@ def test_the_gradient_agrees_with_finite_differences(segments, nested):
         generator.integers(0, 3, len(cases)),
         1.0 + cases % 11,
     )
-    mixture = Mixture(choices, segments, ["a", "c"], nested)
+    mixture = Likelihood(choices, segments, ["a", "c"], nested)
     at = generator.uniform(0.1, 0.8, mixture.size)
     expected = approx_fprime(at, lambda vector: mixture.log_likelihood(vector)[0])
     assert mixture.log_likelihood(at)[1] == pytest.approx(expected, rel=1e-4, abs=1e-4)

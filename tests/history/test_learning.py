@@ -21,7 +21,7 @@ from engine.network.load import load_network
 from engine.network.store import network_file
 from engine.planning.limits import Limits
 from engine.planning.plan import make_plan
-from engine.planning.request import Effort, Heat, Request
+from engine.planning.request import Effort, Request, Round
 from engine.planning.sites import Sites
 from engine.policies import BASELINE
 from engine.readers.formats.source import Source
@@ -31,7 +31,7 @@ from tests.helpers import outside
 from tests.history.test_reading import LOGS
 
 TRUTH, TOWN = Scenario().replace(example.CARRIER), example.example_town()
-QUICK = Effort(20_000, (Heat(8, 28_000), Heat(2, 56_000)))
+QUICK = Effort(20_000, (Round(8, 28_000), Round(2, 56_000)))
 
 
 @pytest.fixture(scope="module")

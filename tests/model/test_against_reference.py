@@ -13,7 +13,7 @@ from engine.model.lockers.runs import dates_of, warm_up_days
 from engine.model.streams import ABSENT, Purpose, Stream, Variation, draw_customers
 from engine.model.value import BASES
 from engine.model.world import population_of, world_of
-from engine.policies import POLICIES, Estimate
+from engine.policies import POLICIES, CostEstimate
 from engine.replay.recording import record
 from engine.training.models import Models
 from tests.helpers import SMALL, make_town, rough_town
@@ -145,7 +145,7 @@ def plain_simulator(scenario, network, policy, runner):
     models, weights = Models(scenario, network, runner), {}
     if policy.basis:
         weights = getattr(models.value_model(0), policy.basis).weights
-    elif policy.estimate is Estimate.LOCAL:
+    elif policy.estimate is CostEstimate.LOCAL:
         weights = models.local_model(0).weights
     return Simulator(
         City(scenario, network),
@@ -188,7 +188,7 @@ def assert_same_decisions(recording, decisions):
         assert shown == list(decision.menu.items()), f"booking {booking}"
         chosen = next((option for option, row in listed.items() if row["chosen"]), outcome)
         assert chosen == decision.choice
-        if recording.policy.estimate is not Estimate.NONE:
+        if recording.policy.estimate is not CostEstimate.NONE:
             expected = [decision.costs[option] for option in listed]
             assert [row["cost"] for row in listed.values()] == pytest.approx(expected, abs=1e-4)
 

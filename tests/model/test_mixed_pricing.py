@@ -8,7 +8,7 @@ import pytest
 from engine.basics.grid import Grid
 from engine.model.mixed.mixture import build_mixture
 from engine.model.mixed.polish import polish_prices
-from engine.model.mixed.pricing import note_pulls, refine_prices, set_up_desk
+from engine.model.mixed.pricing import new_workspace, note_pulls, refine_prices
 from engine.model.price_table import tabulate
 from engine.model.pricing import set_prices
 from engine.model.state import OPTION
@@ -70,11 +70,11 @@ def found_and_best(random, segments, is_nested):
     options.attraction = np.append(market.slot_attraction[:slots], np.exp(0.8 - 0.55 * distances))
 
     table = as_records(tabulate(bands, -0.3, -0.3))
-    desk = as_records(set_up_desk(build_mixture(scenario, distances), table, len(menu)))
-    note_pulls(desk, options, distances)
+    workspace = as_records(new_workspace(build_mixture(scenario, distances), table, len(menu)))
+    note_pulls(workspace, options, distances)
     set_prices(market, table, options, menu)
-    refined = refine_prices(desk, market, table, options, menu)
-    claimed = polish_prices(desk, market, table, options, menu, refined)
+    refined = refine_prices(workspace, market, table, options, menu)
+    claimed = polish_prices(workspace, market, table, options, menu, refined)
 
     every = list(product(*(band.price(range(band.top + 1)) for band in bands)))
     prices = np.array([options.price, *every])

@@ -89,7 +89,7 @@ def test_oversize_orders_see_no_locker(town, runner):
     assert 0.4 < len(sees_lockers) / 60 < 0.8
 
 
-def test_rent_lowers_profit_without_gamma_and_leaves_the_lift(small):
+def test_rent_lowers_adjusted_profit_gamma_and_leaves_the_lift(small):
     free = small.replace({"lockers.compartments": 10})
     rented = free.replace({"lockers.rent": 3, "lockers.compartment_rent": 0.5})
     before, after = (engine.run(each, ["svap"]).iloc[0] for each in (free, rented))

@@ -17,8 +17,8 @@ from engine.runtime import paths
 from engine.scenario import PRESETS, SETTINGS, Scenario
 from engine.training import cache
 from engine.training.anchor import anchor_inputs, calibrate
+from engine.training.control_variates import ControlVariates
 from engine.training.local import local_inputs, train_local_model
-from engine.training.luck import Luck
 from engine.training.models import Models
 from engine.training.ridge import Labelled, fit_ridge
 from engine.training.value import label_states, train_value_model, value_inputs
@@ -172,8 +172,11 @@ def test_with_a_free_spread_calibration_crosses_the_valley_to_a_tier_that_is_bet
 def test_control_variates_keep_the_mean_and_cut_the_noise(town, runner):
     job = Job(SMALL, fixed_rule(ANCHOR), Stream(0, Purpose.CALIBRATION), range(1060))
     (tallies,) = runner.tallies(town, [job], "")
-    luck, profit = Luck.measure(SMALL, tallies[:60]), accounts(tallies[60:], SMALL)["profit"]
-    steadied = luck.profit_without(tallies[60:])
+    variates, profit = (
+        ControlVariates.measure(SMALL, tallies[:60]),
+        accounts(tallies[60:], SMALL)["profit"],
+    )
+    steadied = variates.adjusted_profit(tallies[60:])
     assert np.mean(steadied) == pytest.approx(profit.mean(), abs=3 * profit.std() / 1000**0.5)
     assert np.std(steadied) < 0.8 * profit.std()
 

@@ -12,7 +12,7 @@ from engine.experiment.evaluation import evaluate
 from engine.network.network import Network
 from engine.planning import local_search
 from engine.planning.economics import Practice, build_estimate
-from engine.planning.estimate import CUSTOMER, TOLERANCE, Demand, ProfitEstimate, Supply
+from engine.planning.estimate import CUSTOMER, TOLERANCE, DemandTables, ProfitEstimate, SupplyTables
 from engine.planning.feasibility import coverage_of
 from engine.planning.limits import Promise
 from engine.planning.problem import Problem
@@ -51,10 +51,12 @@ def test_it_reaches_the_proven_optima_of_haase_and_mueller(count, optimum):
     customers = np.zeros((1, 800), CUSTOMER)
     customers["count"], customers["locker_margin"], customers["rival"] = weights, 1, 1
     ranked = np.take_along_axis(pulls, order, axis=1)[None].astype(np.float32)
-    free = Supply(
+    free = SupplyTables(
         np.empty((100, 0), np.int16), np.empty((100, 0), np.float32), np.zeros(100), 0.0, 1.0
     )
-    problem = problem_with(ProfitEstimate(Demand.of(order, ranked, customers, 1.0, 100), free))
+    problem = problem_with(
+        ProfitEstimate(DemandTables.of(order, ranked, customers, 1.0, 100), free)
+    )
     captured = pulls @ best_with(problem, count)
     assert weights @ (captured / (1 + captured)) == pytest.approx(optimum, abs=1e-6)
 

@@ -165,8 +165,8 @@ def ask(tmp_path, empty_cache):
     """Runs a tiny kernel in a new process: whether it had to be compiled, and its answer."""
 
     def run(callee="number + 1", then=""):
-        source = f"from engine.runtime.jit import kernel\n@kernel\ndef answer(number):\n    return {callee}"
-        source += f"\n{then}"
+        source = "from engine.runtime.jit import kernel\n@kernel\ndef answer(number):\n"
+        source += f"    return {callee}\n{then}"
         (tmp_path / "callee.py").write_text(source)
         done = subprocess.run([sys.executable, tmp_path / "ask.py"], capture_output=True, text=True)
         return done.stdout.strip() or done.stderr
@@ -200,7 +200,8 @@ def test_compiled_code_is_not_shared_between_processors_or_versions_of_numba(mon
 
 
 def test_another_numpy_with_the_same_random_numbers_keeps_the_shipped_results():
-    code = "import numpy; numpy.__version__ = '9'; import engine.runtime.fingerprints as f; print(f.SIMULATOR)"
+    code = "import numpy; numpy.__version__ = '9'\n"
+    code += "from engine.runtime import fingerprints; print(fingerprints.SIMULATOR)"
     printed = subprocess.check_output([sys.executable, "-c", code], text=True)
     assert printed.strip() == fingerprints.SIMULATOR
 

@@ -19,7 +19,7 @@ from engine.experiment.ranges import policy_by_world
 from engine.experiment.surface import growing_surface
 from engine.planning.limits import Limits
 from engine.planning.plan import make_plan
-from engine.planning.request import Effort, Heat, Request
+from engine.planning.request import Effort, Request, Round
 from engine.planning.risks import plan_risks
 from engine.planning.sites import Sites
 from engine.replay.recording import record
@@ -28,7 +28,7 @@ from engine.scenario import SETTINGS
 from tests.helpers import ONE_SEGMENT, make_town, with_another
 
 TOWN = make_town(20, 6)
-LITTLE = Effort(swaps=1000, race=(Heat(3, 2000),))
+LITTLE = Effort(swaps=1000, race=(Round(3, 2000),))
 
 
 def days_and_models(scenario, network, runner):

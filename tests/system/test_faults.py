@@ -43,8 +43,8 @@ def test_two_processes_that_train_one_model_agree_and_leave_whole_files(town, tm
 def test_a_kill_during_a_write_leaves_the_old_file(tmp_path):
     paths.write_atomically(tmp_path / "model.json", b"old")
     stall_before_the_end = (
-        "import os, pathlib, sys, time; from engine import paths; os.fsync = lambda file: "
-        "time.sleep(99);"
+        "import os, pathlib, sys, time; from engine.runtime import paths;"
+        "os.fsync = lambda file: time.sleep(99);"
         "paths.write_atomically(pathlib.Path(sys.argv[1]), b'new')"
     )
     with running(sys.executable, "-c", stall_before_the_end, tmp_path / "model.json"):

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from engine.model.mixed.mixture import is_locker, nest_scale
-from engine.model.mixed.pricing import MOST_ROUNDS, Desk, pull_of, refine_prices
+from engine.model.mixed.pricing import MOST_ROUNDS, Workspace, pull_of, refine_prices
 from engine.model.price_table import PriceTable
 from engine.model.pricing import post_row
 from engine.model.world import Market
@@ -16,7 +16,12 @@ NO_ROW = -1
 
 @separate_kernel
 def polish_prices(
-    desk: Desk, market: Market, prices: PriceTable, options: Array, menu: Array, margin: float
+    workspace: Workspace,
+    market: Market,
+    prices: PriceTable,
+    options: Array,
+    menu: Array,
+    margin: float,
 ) -> float:
     """Follows `refine_prices`, whose result `margin` is, and returns the final margin."""
     for _ in range(MOST_ROUNDS):
@@ -24,14 +29,14 @@ def polish_prices(
         for number in menu:
             for row in _other_rows(prices, options[number]):
                 if row != NO_ROW:
-                    tried = _margin_with(desk, market, prices, options, menu, number, row)
+                    tried = _margin_with(workspace, market, prices, options, menu, number, row)
                     if tried > highest:
                         best, best_row, highest = number, row, tried
         if best_row == NO_ROW:
             break
         post_row(prices, options[best], best_row)
         options[best].ideal = options[best].price
-        margin = refine_prices(desk, market, prices, options, menu)
+        margin = refine_prices(workspace, market, prices, options, menu)
     return margin
 
 
@@ -49,7 +54,7 @@ def _other_rows(prices: PriceTable, option: Record) -> tuple[Any, ...]:
 
 @kernel
 def _margin_with(
-    desk: Desk,
+    workspace: Workspace,
     market: Market,
     prices: PriceTable,
     options: Array,
@@ -60,11 +65,11 @@ def _margin_with(
     """The menu's expected margin, were one option at the price of this row."""
     option, expected = options[number], 0.0
     margin = market.revenue + prices.rows[row].price - option.cost
-    for segment, taste in enumerate(desk.tastes):
-        pull, earned = _rest_of_nest(desk, market, options, menu, number, segment)
-        own = pull_of(desk, row, number, segment)
-        scale = nest_scale(pull + own, desk.nesting)
-        other = desk.nests[1 - int(is_locker(option)), segment]
+    for segment, taste in enumerate(workspace.tastes):
+        pull, earned = _rest_of_nest(workspace, market, options, menu, number, segment)
+        own = pull_of(workspace, row, number, segment)
+        scale = nest_scale(pull + own, workspace.nesting)
+        other = workspace.nests[1 - int(is_locker(option)), segment]
         earned = scale * (earned + own * margin) + other.scale * other.earned
         total = 1 + scale * (pull + own) + other.scale * other.pull
         expected += taste.share * (earned - market.optout_penalty) / total
@@ -73,18 +78,18 @@ def _margin_with(
 
 @kernel
 def _rest_of_nest(
-    desk: Desk, market: Market, options: Array, menu: Array, number: int, segment: int
+    workspace: Workspace, market: Market, options: Array, menu: Array, number: int, segment: int
 ) -> tuple[float, float]:
     """Its pull and earnings. Beside an option that is nearly all of it, subtracting would fail."""
     option = options[number]
-    nest = desk.nests[int(is_locker(option)), segment]
-    own = pull_of(desk, option.row, number, segment)
+    nest = workspace.nests[int(is_locker(option)), segment]
+    own = pull_of(workspace, option.row, number, segment)
     if own < 0.999 * nest.pull:
         return nest.pull - own, nest.earned - own * (market.revenue + option.price - option.cost)
     pull = earned = 0.0
     for other in menu:
         if other != number and is_locker(options[other]) == is_locker(option):
-            own = pull_of(desk, options[other].row, other, segment)
+            own = pull_of(workspace, options[other].row, other, segment)
             pull += own
             earned += own * (market.revenue + options[other].price - options[other].cost)
     return pull, earned

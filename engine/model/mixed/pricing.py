@@ -5,7 +5,7 @@ An option's margin must now clear a *hurdle* for each segment: (1 − λ) × the
 price to where one more step would stop paying, and the best round is kept.
 
 The margin can have several peaks, since a price can leave a segment or a nest to another option.
-`mixed_polish` looks for those.
+`polish.py` looks for those.
 """
 
 import math
@@ -25,7 +25,7 @@ NEST = np.dtype([(name, "f8") for name in ("pull", "earned", "scale", "chance_pe
 STEP_UP = np.dtype([("loss", "f8"), ("markup", "f8")])
 
 
-class Desk(NamedTuple):
+class Workspace(NamedTuple):
     """The tables and the working memory of this search."""
 
     nesting: float
@@ -37,11 +37,11 @@ class Desk(NamedTuple):
     last_rows: Array  # [option]: its price before the current round
 
 
-def set_up_desk(mixture: Mixture, prices: PriceTable, options: int) -> Desk:
+def new_workspace(mixture: Mixture, prices: PriceTable, options: int) -> Workspace:
     sensitivities = mixture.tastes["price"][: None if mixture.is_used else 0]
     step, count = prices.step or 1.0, len(sensitivities)
     step_up = [(-math.expm1(each * step), step_markup(step, each)) for each in sensitivities]
-    return Desk(
+    return Workspace(
         mixture.nesting,
         mixture.tastes,
         np.array(step_up, STEP_UP),
@@ -53,65 +53,67 @@ def set_up_desk(mixture: Mixture, prices: PriceTable, options: int) -> Desk:
 
 
 @separate_kernel
-def note_pulls(desk: Desk, options: Array, distances: Array) -> None:
+def note_pulls(workspace: Workspace, options: Array, distances: Array) -> None:
     for number, option in enumerate(options):
-        for segment, taste in enumerate(desk.tastes):
-            desk.pulls[number, segment] = math.exp(appeal_of(option, taste, distances))
+        for segment, taste in enumerate(workspace.tastes):
+            workspace.pulls[number, segment] = math.exp(appeal_of(option, taste, distances))
 
 
 @separate_kernel
 def refine_prices(
-    desk: Desk, market: Market, prices: PriceTable, options: Array, menu: Array
+    workspace: Workspace, market: Market, prices: PriceTable, options: Array, menu: Array
 ) -> float:
     """Improves the posted prices of a menu, and returns its expected margin."""
-    best = _assess(desk, market, options, menu)
+    best = _assess(workspace, market, options, menu)
     for _ in range(MOST_ROUNDS):
-        if not _move_prices(desk, market, prices, options, menu):
+        if not _move_prices(workspace, market, prices, options, menu):
             break
-        margin = _assess(desk, market, options, menu)
+        margin = _assess(workspace, market, options, menu)
         if margin <= best:
             for number in menu:
-                post_row(prices, options[number], desk.last_rows[number])
-            return _assess(desk, market, options, menu)
+                post_row(prices, options[number], workspace.last_rows[number])
+            return _assess(workspace, market, options, menu)
         best = margin
     return best
 
 
 @separate_kernel
 def contribution(
-    desk: Desk, market: Market, prices: PriceTable, option: Record, number: int
+    workspace: Workspace, market: Market, prices: PriceTable, option: Record, number: int
 ) -> float:
     """What an option would add, at its best price, to the menu that was priced last."""
-    post(prices, option, _ideal_price(desk, market, option, number))
+    post(prices, option, _ideal_price(workspace, market, option, number))
     added, margin = 0.0, market.revenue + option.price - option.cost
-    for segment, nest in enumerate(desk.nests[int(is_locker(option))]):
+    for segment, nest in enumerate(workspace.nests[int(is_locker(option))]):
         added += (
             nest.chance_per_pull
-            * pull_of(desk, option.row, number, segment)
+            * pull_of(workspace, option.row, number, segment)
             * (margin - nest.hurdle)
         )
     return added
 
 
 @kernel
-def pull_of(desk: Desk, row: int, number: int, segment: int) -> float:
-    return desk.pulls[number, segment] * desk.by_price[row, segment]
+def pull_of(workspace: Workspace, row: int, number: int, segment: int) -> float:
+    return workspace.pulls[number, segment] * workspace.by_price[row, segment]
 
 
 @separate_kernel
-def _assess(desk: Desk, market: Market, options: Array, menu: Array) -> float:
+def _assess(workspace: Workspace, market: Market, options: Array, menu: Array) -> float:
     """The expected margin at the posted prices. Also sets the nests' hurdles."""
     expected = 0.0
-    for segment, taste in enumerate(desk.tastes):
-        homes, lockers = desk.nests[0, segment], desk.nests[1, segment]
+    for segment, taste in enumerate(workspace.tastes):
+        homes, lockers = workspace.nests[0, segment], workspace.nests[1, segment]
         homes.pull = homes.earned = lockers.pull = lockers.earned = 0.0
         for number in menu:
             option = options[number]
-            nest = desk.nests[int(is_locker(option)), segment]
-            pull = pull_of(desk, option.row, number, segment)
+            nest = workspace.nests[int(is_locker(option)), segment]
+            pull = pull_of(workspace, option.row, number, segment)
             nest.pull += pull
             nest.earned += pull * (market.revenue + option.price - option.cost)
-        margin = _settle_nests(homes, lockers, desk.nesting, taste.share, market.optout_penalty)
+        margin = _settle_nests(
+            homes, lockers, workspace.nesting, taste.share, market.optout_penalty
+        )
         expected += taste.share * margin
     return expected
 
@@ -131,12 +133,12 @@ def _settle_nests(
 
 
 @kernel
-def _ideal_price(desk: Desk, market: Market, option: Record, number: int) -> float:
+def _ideal_price(workspace: Workspace, market: Market, option: Record, number: int) -> float:
     """Each segment counts by the orders that a step up would lose."""
     wanted = lost = 0.0
-    for segment, nest in enumerate(desk.nests[int(is_locker(option))]):
-        own = nest.chance_per_pull * pull_of(desk, option.row, number, segment) + 1e-300
-        step_up = desk.step_up[segment]
+    for segment, nest in enumerate(workspace.nests[int(is_locker(option))]):
+        own = nest.chance_per_pull * pull_of(workspace, option.row, number, segment) + 1e-300
+        step_up = workspace.step_up[segment]
         wanted += own * step_up.loss * (step_up.markup + nest.hurdle)
         lost += own * step_up.loss
     return wanted / lost + option.cost - market.revenue
@@ -144,13 +146,13 @@ def _ideal_price(desk: Desk, market: Market, option: Record, number: int) -> flo
 
 @kernel
 def _move_prices(
-    desk: Desk, market: Market, prices: PriceTable, options: Array, menu: Array
+    workspace: Workspace, market: Market, prices: PriceTable, options: Array, menu: Array
 ) -> bool:
     """Whether any price has changed."""
     has_moved = False
     for number in menu:
         option = options[number]
-        desk.last_rows[number] = option.row
-        post(prices, option, _ideal_price(desk, market, option, number))
-        has_moved |= option.row != desk.last_rows[number]
+        workspace.last_rows[number] = option.row
+        post(prices, option, _ideal_price(workspace, market, option, number))
+        has_moved |= option.row != workspace.last_rows[number]
     return has_moved

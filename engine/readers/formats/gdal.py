@@ -22,7 +22,7 @@ _NAMES_A_FILE = re.compile(
 )
 
 
-class Layer(NamedTuple):
+class Features(NamedTuple):
     #: The features' own numbers, which in a spreadsheet are those of its rows.
     numbers: list[int]
     #: As WKB, if the layer has any.
@@ -54,7 +54,7 @@ def layers_in(path: Path | str) -> dict[str, bool]:
     return {name: shape is not None for name, shape in pyogrio.list_layers(path)}
 
 
-def read_layer(source: Source, path: Path | str, layer: str, most: int, **options: Any) -> Layer:
+def read_layer(source: Source, path: Path | str, layer: str, most: int, **options: Any) -> Features:
     """Up to `most` features and one more, by which the caller can tell that there are too many."""
     import pyogrio
 
@@ -74,7 +74,9 @@ def read_layer(source: Source, path: Path | str, layer: str, most: int, **option
     if len(numbers) > room:
         raise InputError(f"{source.name} has more cells than the limit of {MAX_CELLS:,}.")
     columns = {name: column.tolist() for name, column in zip(about["fields"], values, strict=True)}
-    return Layer(numbers.tolist(), None if shapes is None else list(shapes), columns, about["crs"])
+    return Features(
+        numbers.tolist(), None if shapes is None else list(shapes), columns, about["crs"]
+    )
 
 
 def require_self_contained(crs: str) -> None:

@@ -92,13 +92,13 @@ def read_esri(source: Source, document: dict[str, Any], most: int) -> Table:
     return table
 
 
-def only_layer(source: Source, files: dict[str, bytes], most: int, **options: Any) -> gdal.Layer:
+def only_layer(source: Source, files: dict[str, bytes], most: int, **options: Any) -> gdal.Features:
     """Of a format that has one, or whose first is the one with the places."""
     with gdal.staged(source, files, _WHAT) as path:
         return gdal.read_layer(source, path, next(iter(gdal.layers_in(path))), most, **options)
 
 
-def table_of(source: Source, layer: gdal.Layer, most: int) -> Table:
+def table_of(source: Source, layer: gdal.Features, most: int) -> Table:
     columns = {} if layer.shapes is None else {GEOMETRY: wkb_cells(layer.shapes)}
     for name, values in layer.columns.items():
         columns[f"{name} " if name in columns else name] = [

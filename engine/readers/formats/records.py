@@ -92,7 +92,7 @@ def _records_in(source: Source, document: Any, is_known: IsKnown) -> list[Any]:
         return [document]
     found: dict[str, list[Any]] = defaultdict(list)
     outermost: dict[str, None] = {}
-    for path, records, is_inner in _Search(source, is_known).collections(document, "", False):
+    for path, records, is_inner in _RecordFinder(source, is_known).collections(document, "", False):
         found[path] += records
         if not is_inner:
             outermost[path] = None
@@ -106,7 +106,7 @@ def _records_in(source: Source, document: Any, is_known: IsKnown) -> list[Any]:
     return found[named or source.choose_part(located or list(outermost), "list of records")]
 
 
-class _Search:
+class _RecordFinder:
     """Finds every collection of records. The stops of all routes share one path."""
 
     def __init__(self, source: Source, is_known: IsKnown) -> None:

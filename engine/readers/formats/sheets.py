@@ -152,7 +152,7 @@ def _old_excel_sheets(source: Source, notes: list[str]) -> Sheets:
 
 
 def _open_document_sheets(source: Source, parts: dict[str, bytes]) -> Sheets:
-    def rows(layer: gdal.Layer) -> Rows:
+    def rows(layer: gdal.Features) -> Rows:
         values = map(list, zip(*layer.columns.values(), strict=True))
         return zip(layer.numbers, values, strict=False)
 

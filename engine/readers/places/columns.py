@@ -15,7 +15,7 @@ from engine.readers.places.positions import (
     find_position,
     share_of_numbers,
 )
-from engine.readers.vocabulary import Match, kind_of, lists_orders, match, vocabulary, words
+from engine.readers.vocabulary import HeaderMatch, kind_of, lists_orders, match, vocabulary, words
 
 ROLES = ("lat", "lon", "point", "kind", "name", "weight", "capacity", "rent")
 _POSITION = "position"
@@ -188,13 +188,13 @@ def _partner(table: Table, lat: str | None, lon: str | None) -> dict[str, str | 
     return {}
 
 
-def _matches(table: Table, role: str) -> dict[str, Match]:
+def _matches(table: Table, role: str) -> dict[str, HeaderMatch]:
     """The surest first."""
     found = {name: each for name in table.columns if (each := match(name, role))}
     return dict(sorted(found.items(), key=lambda item: (item[1].rank, bool(item[1].rest))))
 
 
-def _numeric_matches(table: Table, role: str) -> dict[str, Match]:
+def _numeric_matches(table: Table, role: str) -> dict[str, HeaderMatch]:
     """A whole header is enough: a bad cell is then reported, where passing over would hide it."""
     return {
         name: found
@@ -203,7 +203,7 @@ def _numeric_matches(table: Table, role: str) -> dict[str, Match]:
     }
 
 
-def _first_of(matches: Mapping[str, Match], role: str) -> Pick:
+def _first_of(matches: Mapping[str, HeaderMatch], role: str) -> Pick:
     first, second, *_ = (*matches, None, None)
     if second is None:
         return Pick(first)
@@ -217,7 +217,7 @@ def _kind(table: Table, holds: str | None) -> Pick:
         kinds = Counter[str | None]()
         for cell, count in cells.items():
             kinds[kind_of(cell)] += count
-        is_ours = found == Match(0, ())
+        is_ours = found == HeaderMatch(0, ())
         # A list of lockers often has a "type" column of its own.
         if not is_ours and (len(kinds.keys() - {None}) < 2 or 2 * kinds[None] > kinds.total()):
             continue
@@ -242,7 +242,7 @@ def _kind(table: Table, holds: str | None) -> Pick:
 
 
 def _weight(table: Table, holds: str | None) -> Pick:
-    def is_mass(name: str, found: Match) -> bool:
+    def is_mass(name: str, found: HeaderMatch) -> bool:
         if set(found.rest) & set(_MEASURES):
             return True
         return bool(set(words(name)) & set(_MASS_WORDS)) and (

@@ -25,7 +25,7 @@ from engine.runtime.jit import Array
 _SAMPLED_ROWS = 20
 
 
-class Line(NamedTuple):
+class MatrixLine(NamedTuple):
     number: int
     first_cell: str
     #: Of every cell, the first included, up to the last that is not blank.
@@ -64,7 +64,9 @@ def read_square(source: Source, rows: Iterator[Row], unit: str) -> Matrix:
     return Matrix(source.name, seconds, labels, is_diagonal_sure=is_sure)
 
 
-def _read_lines(source: Source, rows: Iterator[Row], scale: int) -> tuple[list[str], list[Line]]:
+def _read_lines(
+    source: Source, rows: Iterator[Row], scale: int
+) -> tuple[list[str], list[MatrixLine]]:
     """The first line's cells, and all lines, without titles, footers and an empty margin."""
     start = _below_titles(list(islice(rows, 3 * _SAMPLED_ROWS)))
     margin = min((_indent(row.cells) for row in start), default=0)
@@ -72,13 +74,13 @@ def _read_lines(source: Source, rows: Iterator[Row], scale: int) -> tuple[list[s
     could_be_header = not (top and top[0].startswith("0"))
     sample = [c for row in start[could_be_header:_SAMPLED_ROWS] for c in row.cells[margin + 1 :]]
     times = TimeCells(decimal_mark(source, sample), scale)
-    lines: list[Line] = []
+    lines: list[MatrixLine] = []
     for number, cells in chain(start, rows):
         filled = _trimmed(cells[margin:])
         if not filled or (len(filled) == 1 and is_text(filled[0]) and filled[0] not in top):
             continue
         require_matrix_size(source, max(len(filled) - 1, len(lines)))
-        lines.append(Line(number, filled[0], times.row(filled), len(cells) - margin))
+        lines.append(MatrixLine(number, filled[0], times.row(filled), len(cells) - margin))
     if len(lines) < 2:
         raise InputError(f"{source.name} is not a matrix with a row and a column for each place.")
     return top, lines
@@ -96,7 +98,7 @@ def _below_titles(rows: list[Row]) -> list[Row]:
     return []
 
 
-def _layout(top: list[str], lines: list[Line]) -> tuple[bool, bool]:
+def _layout(top: list[str], lines: list[MatrixLine]) -> tuple[bool, bool]:
     """Whether there is a header, and a column of labels. Numbers can be labels too."""
     first_cells = [line.first_cell for line in lines[1:]]
     header_options = [True] if _mostly_text(top[1:]) else [False, True]
@@ -122,7 +124,7 @@ def _layout(top: list[str], lines: list[Line]) -> tuple[bool, bool]:
     return max(product(header_options, label_options), key=fit)
 
 
-def _has_numbers_as_labels(top: list[str], lines: list[Line]) -> bool:
+def _has_numbers_as_labels(top: list[str], lines: list[MatrixLine]) -> bool:
     """The first row repeats the first column, and not just because the times are symmetric."""
     labels = [line.first_cell for line in lines[1:]]
     has_corner = len(top) == len(lines)
@@ -139,7 +141,7 @@ def _has_numbers_as_labels(top: list[str], lines: list[Line]) -> bool:
     return not (_is_hollow(lines) and is_symmetric and not _mostly_text(labels))
 
 
-def _is_hollow(lines: list[Line]) -> bool:
+def _is_hollow(lines: list[MatrixLine]) -> bool:
     return not any(np.isfinite(line.seconds[at : at + 1]).any() for at, line in enumerate(lines))
 
 
@@ -159,7 +161,7 @@ def _staircase(rows: list[Array]) -> Array | None:
     return seconds
 
 
-def _rectangle(source: Source, body: list[Line], has_labels: bool) -> Array:
+def _rectangle(source: Source, body: list[MatrixLine], has_labels: bool) -> Array:
     size = len(body)
     seconds = np.full((size, size), np.nan)
     for at, line in enumerate(body):

@@ -9,7 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 from engine.basics.words import count
 from engine.network.load import named_network, network_names
 from engine.planning.findings import load_findings
-from engine.planning.plan import Choice, Plan, growing_plan, make_plan
+from engine.planning.plan import ChosenSites, Plan, growing_plan, make_plan
 from engine.planning.request import Request
 from engine.policies import POLICIES
 from lockerlab.drawing import maps, parts, planning
@@ -17,7 +17,7 @@ from lockerlab.shell import show
 from lockerlab.shell.orders import Order
 from lockerlab.shell.page import Page
 from lockerlab.shell.plans import CONTROLS, request_from
-from lockerlab.views.plan.brief import ask_for_a_plan
+from lockerlab.views.plan.form import ask_for_a_plan
 from lockerlab.views.plan.result import SHOWN, plan_downloads, show_plan, show_sites, shown_plan
 from lockerlab.work.task import Work
 
@@ -62,16 +62,16 @@ def plan_the_network(page: Page) -> None:
 
 def _follow(
     page: Page, order: Order, headline: DeltaGenerator, body: DeltaGenerator
-) -> Plan | Choice | None:
+) -> Plan | ChosenSites | None:
     """Shows each best layout so far, until the order's search has ended or was stopped."""
     if order.scenario.network not in network_names():
         return None
     network = named_network(order.scenario.network)
     request = request_from(page, order.scenario, network, order.controls)
     if layout := order.details.get(_STOPPED_AT):
-        return Choice(request, np.array(layout))
+        return ChosenSites(request, np.array(layout))
     for stage in page.ordered("plan", Work.of(growing_plan, request), partial(_stop, page, order)):
-        if isinstance(best := stage.result, Choice):
+        if isinstance(best := stage.result, ChosenSites):
             headline.html(_so_far(best, "The search goes on. Stop keeps this plan."))
             with body.container():
                 drawn = planning.plan_map(best)
@@ -81,9 +81,9 @@ def _follow(
     return stage.result
 
 
-def _stop(page: Page, order: Order, best: Plan | Choice | None) -> None:
+def _stop(page: Page, order: Order, best: Plan | ChosenSites | None) -> None:
     """The best layout so far becomes the order's result."""
-    if isinstance(best, Choice):
+    if isinstance(best, ChosenSites):
         stopped = Order(order.scenario, order.controls, {_STOPPED_AT: best.layout.tolist()})
         page.session.keep_order("plan", stopped)
     elif best is None:
@@ -98,10 +98,10 @@ def _known_plan(page: Page, request: Request) -> Plan | None:
     return None
 
 
-def _is_about(found: Plan | Choice, request: Request) -> bool:
+def _is_about(found: Plan | ChosenSites, request: Request) -> bool:
     choice = found.choice if isinstance(found, Plan) else found
     return choice.request.sites.network.digest == request.sites.network.digest
 
 
-def _so_far(best: Choice, context: str) -> str:
+def _so_far(best: ChosenSites, context: str) -> str:
     return parts.headline(f"Best so far: {count(best.lockers, 'locker')}.", context)

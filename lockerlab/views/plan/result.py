@@ -9,7 +9,7 @@ from engine.basics.words import count
 from engine.network.export import zipped_network
 from engine.network.store import MAX_NAME, saved_names
 from engine.planning.exports import plan_file, save_plan
-from engine.planning.plan import Choice, Plan
+from engine.planning.plan import ChosenSites, Plan
 from engine.planning.review import (
     futures,
     next_steps,
@@ -28,7 +28,7 @@ from lockerlab.shell.choosing import select
 from lockerlab.shell.frame import problems_shown
 from lockerlab.shell.page import Page
 from lockerlab.shell.sharing import briefing_button
-from lockerlab.views.plan.brief import cycle_status
+from lockerlab.views.plan.form import cycle_status
 from lockerlab.views.seasons import show_busiest_month
 
 SHOWN = "plan-shown"
@@ -99,7 +99,7 @@ def show_sites(drawn: Drawn, sites: Sites) -> None:
     st.caption(plain(f"Click a site to lock it in, and again to rule it out. {sources}"))
 
 
-def plan_downloads(page: Page, choice: Choice, loss_left: float | None) -> None:
+def plan_downloads(page: Page, choice: ChosenSites, loss_left: float | None) -> None:
     """`loss_left` is what the guard still allows the prices, once the sites have changed."""
     if choice.network.seconds is None:
         show.download_csv("CSV", choice.places, "plan")
@@ -150,7 +150,7 @@ def _pick_point(plan: Plan) -> None:
             st.session_state[SHOWN] = int(plan.counts[point["point_index"]])
 
 
-def _free_name(choice: Choice) -> str:
+def _free_name(choice: ChosenSites) -> str:
     base = f"{network_label(choice.network.name)[:50]}, {count(choice.lockers, 'locker')}"
     names = (base, *(f"{base} ({number})" for number in range(2, 1000)))
     taken = set(saved_names())

@@ -20,12 +20,12 @@ _COUNTS = ("home_orders", "optouts", "active_lockers")
 
 
 @dataclass(frozen=True)
-class Luck:
+class ControlVariates:
     scenario: Scenario
     effects: Array
 
     @classmethod
-    def measure(cls, scenario: Scenario, *pilots: Array) -> "Luck":
+    def measure(cls, scenario: Scenario, *pilots: Array) -> "ControlVariates":
         """From the tallies of some days. Each pilot may have a mean profit of its own."""
         profit = accounts(np.concatenate(pilots), scenario)["profit"]
         # Where days differ in size, that explains most of the profit, and is fitted alongside.
@@ -35,7 +35,7 @@ class Luck:
         moments = centred.T @ centred + np.eye(len(_COUNTS) + 1)
         return cls(scenario, np.linalg.solve(moments, centred.T @ profit)[:-1])
 
-    def profit_without(self, tallies: Array) -> Array:
+    def adjusted_profit(self, tallies: Array) -> Array:
         return accounts(tallies, self.scenario)["profit"] - _surprises(tallies) @ self.effects
 
 
