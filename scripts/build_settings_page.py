@@ -14,7 +14,7 @@ def tables() -> dict[str, dict[str, pd.DataFrame]]:
         (
             f"`{key}`",
             spell(each.default),
-            each.allowed + f" ({each.unit})" * bool(each.unit),
+            f"{each.allowed} ({each.unit})" if each.unit else each.allowed,
             f"{each.label}. {each.explanation}",
         )
         for key, each in SETTINGS.items()

@@ -63,7 +63,7 @@ class Behaviour:
         text = f"{self.bookings} bookings, log-likelihood {self.log_likelihood:.3f}."
         if self._values("choice.distance"):
             text += f" Distances were read in {self.log_unit.label}."
-        return text + " Prices were read in cents." * self.in_cents
+        return f"{text} Prices were read in cents." if self.in_cents else text
 
     @property
     def verdict(self) -> str | None:
@@ -76,7 +76,7 @@ class Behaviour:
         )
         if not self.is_warranted:
             return f"The {self.score.model} is not warranted: {figures}. Use the plain logit."
-        barely = ", but only just" * (self.plain.bic - self.score.bic < _CLEAR_GAP)
+        barely = ", but only just" if self.plain.bic - self.score.bic < _CLEAR_GAP else ""
         return f"The {self.score.model} is warranted{barely}: {figures}."
 
     def settings(self, scenario: Scenario | None = None) -> dict[str, Any]:

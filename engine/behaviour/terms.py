@@ -33,8 +33,8 @@ def choices_in(rows: pd.DataFrame, homes: list[str], has_sampling_weights: bool)
     if not chosen[OPT_OUT]:
         cause = "nobody opts out, and every appeal is measured against that"
         raise unidentified([*homes, LOCKER][0], cause)
-    for never in chosen.index[chosen == 0]:
-        raise unidentified(never, "that option is never chosen")
+    if not chosen.all():
+        raise unidentified(chosen.idxmin(), "that option is never chosen")
     at_home, at_locker = option.isin(homes), option == LOCKER
     terms = {HOME: at_home} if homes else {}
     terms |= {slot: option == slot for slot in homes[1:]}

@@ -140,10 +140,10 @@ def _connect(address: str) -> Any:
     except InputError:
         raise
     except (OSError, ValueError, TypeError, RuntimeError, NotImplementedError):
-        hint = " For tls://, put its certificates in Dask's own configuration." * (
-            "tls:" in address
-        )
-        raise InputError(f"No Dask scheduler answers at {shorten(address)}.{hint}") from None
+        message = f"No Dask scheduler answers at {shorten(address)}."
+        if "tls:" in address:
+            message += " For tls://, put its certificates in Dask's own configuration."
+        raise InputError(message) from None
 
 
 def _require_greeting(address: str, host_and_port: tuple[str, int]) -> None:

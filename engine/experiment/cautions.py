@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 
+from engine.basics.words import listed
 from engine.compute.runner import Runner
 from engine.experiment.sweep import Cell
 from engine.network.doubts import doubts_about_places
 from engine.network.network import Network
 from engine.policies import POLICIES, Policy
 from engine.scenario import spell
+from engine.training.allowance import lost_allowance
 from engine.training.models import Models
 
 MOST_NAMED = 4
@@ -18,10 +20,7 @@ def sweep_cautions(cells: Sequence[Cell], network: Network, runner: Runner) -> l
     cautions = list(doubts_about_places(network))
     for policy in POLICIES.values():
         if lost := [cell for cell in cells if _loses_allowance(cell, policy, network, runner)]:
-            cautions.append(
-                f"{policy.name} cannot keep its opt-out allowance {_where(lost)}: even the lowest "
-                "allowed prices lose too many customers. Widen the radii, or set lower anchors."
-            )
+            cautions.append(lost_allowance(policy.name, _where(lost)))
     return cautions
 
 
@@ -33,8 +32,6 @@ def _loses_allowance(cell: Cell, policy: Policy, network: Network, runner: Runne
 
 def _where(cells: list[Cell]) -> str:
     names = [
-        ", ".join(f"{key} = {spell(value)}" for key, value in cell.labels.items())
-        for cell in cells[:MOST_NAMED]
+        ", ".join(f"{key} = {spell(value)}" for key, value in cell.labels.items()) for cell in cells
     ]
-    more = f"; and in {len(cells) - MOST_NAMED} more" * (len(cells) > MOST_NAMED)
-    return f"with {'; '.join(names)}{more}" if any(names) else "here"
+    return f"with {listed(names, MOST_NAMED, '; ')}" if any(names) else "here"

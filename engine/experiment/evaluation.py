@@ -23,7 +23,7 @@ from engine.outcomes import OUTCOMES, measure
 from engine.policies import BASELINE, POLICIES, find_policies
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
-from engine.training.allowance import Allowance
+from engine.training.allowance import Allowance, lost_allowance
 from engine.training.models import Models
 
 #: Outcomes that are the change in another one.
@@ -93,9 +93,11 @@ class Evaluation:
         """What a reader of these results should be told."""
         failures = [each for policy in self.policies for each in guard_failures(self, policy)]
         return [*doubts_about_places(self.network), *failures] + [
-            f"{POLICIES[policy].name} cannot keep its opt-out allowance here: even the lowest "
-            f"allowed prices lose {lost.fewest:.1f}% of customers, and the limit is "
-            f"{lost.limit:.1f}%. Widen the radii, or set lower anchors."
+            lost_allowance(
+                POLICIES[policy].name,
+                "here",
+                f"{lost.fewest:.1f}% of customers, and the limit is {lost.limit:.1f}%",
+            )
             for policy, lost in self.lost_allowances.items()
         ]
 

@@ -93,7 +93,8 @@ def _by_other_column(matrix: Matrix, lists: Sequence[Places], positions: Array) 
                 f"The labels of {matrix.source} fit {first}, but also {second}. Choose the right "
                 "one as the places' names (--label COLUMN)."
             )
-        for title, found in matches.values():
+        if matches:
+            ((title, found),) = matches.values()
             return Alignment(found.order, f"Its labels are matched to {title}.{found.note}")
     return None
 
@@ -169,7 +170,9 @@ def _by_position(matrix: Matrix, lists: Sequence[Places], positions: Array) -> A
     if order is None:
         size = len(matrix.seconds)
         raise InputError(f"The matrix has {size:,} places, but the network has {len(positions):,}.")
-    rows = "the order of the places' rows" + ", after the depot" * (-1 in positions)
+    rows = "the order of the places' rows"
+    if -1 in positions:
+        rows += ", after the depot"
     if not matrix.labels:
         return Alignment(order, f"It has no labels, so it is taken to follow {rows}.")
     if (counted := numbering(matrix.labels[0])) is not None:

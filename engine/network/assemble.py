@@ -92,8 +92,8 @@ def _require_every_kind(groups: dict[str, pd.DataFrame], lists: Sequence[Places]
         for row, left_out, reason in places.remarks
         if left_out
     ]
-    for kind in (kind for kind, group in groups.items() if group.empty):
-        remedy = ", or give its coordinates" * (kind == "depot")
+    if kind := next((kind for kind, group in groups.items() if group.empty), None):
+        remedy = ", or give its coordinates" if kind == "depot" else ""
         raise InputError(
             f"There is no {kind}. Add a row of kind {kind}{remedy}.{''.join(lost[:3])}"
         )

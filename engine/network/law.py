@@ -43,11 +43,10 @@ def describe_law(network: Network) -> str:
     if network.seconds is None:
         return ""
     law = fit_law(network)
-    roads = f", and a road is {fit_detour(network):.2f} times that line" * (network.km is not None)
-    return (
-        f"For places that are added later, a drive takes {law.first_km:.0f} s × "
-        f"km^{law.exponent:.3f} of straight line{roads}."
-    )
+    drive = f"a drive takes {law.first_km:.0f} s × km^{law.exponent:.3f} of straight line"
+    if network.km is not None:
+        drive += f", and a road is {fit_detour(network):.2f} times that line"
+    return f"For places that are added later, {drive}."
 
 
 def seconds_with(network: Network, added: Array) -> Array | None:

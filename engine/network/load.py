@@ -96,7 +96,7 @@ def _from_table(path: Path) -> Network:
     places = extract_places(table, guess_columns(table))
     log_remarks(places, _REMARKS_LOGGED)
     matrix = None
-    exported = [path.with_name(SECONDS)] * (path.stem == PLACES)
+    exported = [path.with_name(SECONDS)] if path.stem == PLACES else []
     if times := next(filter(is_file, [times_file_of(path), *exported]), None):
         _log.info("%s: travel times are read from %s.", path.name, times.name)
         matrix = read_matrix(Source.at(times), "seconds")

@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.basics.geometry import great_circle_km
+from engine.basics.words import listed
 from engine.errors import InputError, shorten
 from engine.network.network import MAX_SECONDS, Network
 from engine.network.travel import row_blocks
@@ -184,8 +185,7 @@ def _cut_off(network: Network, connected: Array) -> Iterator[str]:
         (reached & ~left, "left"),
     ):
         if names := [shorten(network.labels[place]) for place in np.flatnonzero(places)]:
-            more = f" and {len(names) - _NAMED:,} more" * (len(names) > _NAMED)
-            yield f"{', '.join(names[:_NAMED])}{more} cannot be {fault}."
+            yield f"{listed(names, _NAMED)} cannot be {fault}."
 
 
 def _trip(network: Network, start: np.intp, end: np.intp) -> str:

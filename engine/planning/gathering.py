@@ -36,8 +36,8 @@ def gather_sites(
     )
     if not isinstance(areas, int) or not 0 <= areas <= MAX_AREAS:
         raise InputError(f"areas must be from 0 to {MAX_AREAS:,}, not {shorten(areas)}.")
-    for name in sorted(set(lock) & set(exclude))[:1]:
-        raise InputError(f"{shorten(name)} is both locked in and ruled out.")
+    if both := set(lock) & set(exclude):
+        raise InputError(f"{shorten(min(both))} is both locked in and ruled out.")
     sites = Sites.of(network)
     if candidates is not None:
         sites = sites.with_candidates(candidates)

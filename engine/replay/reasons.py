@@ -141,8 +141,9 @@ def sentence(decision: Decision, recording: Recording) -> str:
 
 def _who(recording: Recording, booking: int) -> str:
     step, segments = recording.played.steps[0, booking - 1], recording.scenario.segments
-    notes = [f"one of the {segments.listed[step['segment']].name}"] * bool(segments.names)
-    notes += ["with a parcel too large for a locker"] * bool(step["is_oversize"])
+    notes = [f"one of the {segments.listed[step['segment']].name}"] if segments.names else []
+    if step["is_oversize"]:
+        notes.append("with a parcel too large for a locker")
     return f"The customer, {' '.join(notes)}," if notes else "The customer"
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.basics.limits import MAX_MATRIX_PLACES
-from engine.basics.words import count
+from engine.basics.words import count, listed
 from engine.compute.runner import Progress, silent
 from engine.errors import InputError, shorten
 from engine.network.network import Network
@@ -112,6 +112,5 @@ def _warnings(network: Network, kerbs: SnappedPlaces) -> Iterator[str]:
 def _named(network: Network, is_meant: Array, metres: Array) -> str:
     """The furthest first."""
     places = np.flatnonzero(is_meant)[np.argsort(-metres[is_meant], kind="stable")]
-    names = [f"{shorten(network.labels[at])} ({metres[at]:,.0f} m)" for at in places[:_MOST_NAMED]]
-    more = len(places) - len(names)
-    return ", ".join(names) + f" and {more:,} more" * (more > 0)
+    names = [f"{shorten(network.labels[at])} ({metres[at]:,.0f} m)" for at in places]
+    return listed(names, _MOST_NAMED)

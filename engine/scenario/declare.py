@@ -99,7 +99,8 @@ class Setting:
             return self.form
         noun = "a whole number" if self.type is int else "a number"
         low, high = (f"{end:,.10f}".rstrip("0").rstrip(".") for end in self.between)
-        return f"{noun} from {low} to {high}" + (f", or {UNLIMITED}" * self.may_be_unlimited)
+        numbers = f"{noun} from {low} to {high}"
+        return f"{numbers}, or {UNLIMITED}" if self.may_be_unlimited else numbers
 
 
 def declared_settings(section: type[Section], prefix: str = "") -> Iterator[Setting]:

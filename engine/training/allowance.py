@@ -18,12 +18,15 @@ from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
 from engine.scenario import Scenario
 
+#: Each price is tried on this many customers, which measures opt-outs to about `MARGIN`.
 ARRIVALS = 14_000
 #: Points of the allowance that are held back for sampling error.
 MARGIN = 0.15
 #: In units of utility. The highest puts every price at the foot of its band.
 LOWEST_PRICE, HIGHEST_PRICE = 2**-3, 2**13
+#: Of that range, on a log scale. They leave the price known to within a tenth.
 HALVINGS = 7
+#: Where the allowance cannot be kept, the most profitable of these prices is used.
 PRICES_IF_LOST = (0, -1, -2, -4)
 
 
@@ -38,6 +41,14 @@ class Allowance(NamedTuple):
     limit: float
     #: The fewest that the allowed prices can give, if that is more than the limit.
     fewest: float | None = None
+
+
+def lost_allowance(name: str, where: str, loss: str = "too many customers") -> str:
+    """The caution for a policy that cannot keep its allowance."""
+    return (
+        f"{name} cannot keep its opt-out allowance {where}: even the lowest allowed prices lose "
+        f"{loss}. Widen the radii, or set lower anchors."
+    )
 
 
 def keep_allowance(

@@ -54,7 +54,8 @@ def print_results(results: pd.DataFrame, style: Format, scenario: Scenario) -> N
         outcomes = outcomes_in(scenario.money)
         shown = results.loc[:, :"policy"].copy()
         used = [key for key in _IF_USED if results[key].any()]
-        used += ["co2_kg", "break_even_car_pct"] * scenario.shows_emissions
+        if scenario.shows_emissions:
+            used += ["co2_kg", "break_even_car_pct"]
         for key in (*_HEADLINE, "active_lockers", "singleton_lockers", *used):
             shown[key] = (
                 _with_interval(results, key, outcomes["lift"])

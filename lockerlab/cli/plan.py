@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from typer import Option
 
-from engine.basics.words import count
+from engine.basics.words import count, listed
 from engine.errors import InputError, shorten
 from engine.network.load import load_network
 from engine.network.store import require_free_name
@@ -130,9 +130,7 @@ def _with_range(split: pd.DataFrame, risks: "Risks") -> pd.DataFrame:
     for sentence in filter(None, [*risks.sentences(), plan_training_note(risks.plan)]):
         _log.info("%s", sentence)
     if len(shaky := risks.closures.query("not is_firm")["name"]):
-        named = ", ".join(map(shorten, shaky[:MOST_NAMED]))
-        more = f" and {len(shaky) - MOST_NAMED:,} more" if len(shaky) > MOST_NAMED else ""
-        _log.info("The closures that may not pay: %s%s.", named, more)
+        _log.info("The closures that may not pay: %s.", listed([*map(shorten, shaky)], MOST_NAMED))
     is_own = (split["network"] == "plan") & (split["policy"] == risks.plan.policy)
     ends = np.where(is_own.to_numpy()[:, None], risks.gain, np.nan)
     return split.assign(gain_worst=ends[:, 0], gain_best=ends[:, 1])

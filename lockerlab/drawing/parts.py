@@ -219,7 +219,7 @@ def outcome_column(results: pd.DataFrame, key: str, outcome: Outcome) -> Column:
     """One outcome of some results. A lift comes with its interval."""
     if key.endswith("lift"):
         lifts = results[[key, f"{key}_low", f"{key}_high"]].itertuples(index=False)
-        heading = outcome.heading + " over nearest six" * (key != "lift")
+        heading = outcome.heading if key == "lift" else f"{outcome.heading} over nearest six"
         cells = [outcome.format_interval(*lift) for lift in lifts]
         return Column(f"{heading} [95%]", cells, True, f"{outcome.meaning} {INTERVALS}")
     return Column(

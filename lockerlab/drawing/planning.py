@@ -161,7 +161,7 @@ def sites_table(choice: ChosenSites) -> str:
     ]
     if (sizes < NO_LIMIT).any():
         written = [
-            f"{old:,} → " * (change == "kept" and old not in (new, NO_LIMIT))
+            (f"{old:,} → " if change == "kept" and old not in (new, NO_LIMIT) else "")
             + (f"{new:,}" if new < NO_LIMIT else "No limit")
             for change, old, new in zip(changes, before.tolist(), sizes.tolist(), strict=True)
         ]
@@ -182,7 +182,7 @@ def futures_table(futures: pd.DataFrame, money: Money) -> str:
 
 def steps_table(steps: pd.DataFrame, heading: str, money: Money) -> str:
     names = [
-        name + " (beyond your limits)" * (not allowed)
+        name if allowed else f"{name} (beyond your limits)"
         for name, allowed in steps[["name", "allowed"]].to_numpy()
     ]
     gains = [money.mean(gain, signed=True) for gain in steps["gain"]]
@@ -222,7 +222,8 @@ def _changes(choice: ChosenSites, nearest: np.ndarray) -> list[Layer]:
     radii, details = np.full(sites.count, 2.2), np.full(sites.count, "", object)
     radii[is_open] = 3 + (7 if choice.lockers < 80 else 2) * np.sqrt(scale / scale.max())
     details[is_open] = [
-        f", {size:,} compartments" * (size < NO_LIMIT) + f", nearest to {count(served, 'home')}"
+        (f", {size:,} compartments" if size < NO_LIMIT else "")
+        + f", nearest to {count(served, 'home')}"
         for size, served in zip(sizes.tolist(), homes, strict=True)
     ]
     layers = []

@@ -63,7 +63,7 @@ def emissions_verdict(evaluation: Evaluation, policy: str) -> str:
         return f"{name} emits {base.mean():,.0f} kg CO₂e a day."
     change = evaluation.interval(evaluation.values(policy, "co2_kg") - base)
     side = "more" if change.mean > 0 else "less"
-    noise = ", which is within noise" * change.within_noise
+    noise = ", which is within noise" if change.within_noise else ""
     even = evaluation.break_even_car_pct(policy)
     turn = (
         f"They break even at {even:.0f}%." if even >= 0 else "No car share would turn that round."

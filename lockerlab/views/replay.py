@@ -68,7 +68,7 @@ def kept_day(page: Page, evaluation: Evaluation) -> int:
 def show_player(page: Page, recordings: Sequence[Recording]) -> None:
     styles, can_fill = asset_text(*STYLES), recordings[0].can_fill
     player = st.components.v2.component(
-        f"lockerlab_player{'_filling' * can_fill}",
+        "lockerlab_player_filling" if can_fill else "lockerlab_player",
         html=player_markup(can_fill),
         css=styles,
         js=bundle("player/player.js"),

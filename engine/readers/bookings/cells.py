@@ -51,7 +51,8 @@ def numbers(table: Table, column: str, needed: Array, signed: bool = False) -> A
 
 
 def require(table: Table, column: str, is_fine: Array, wanted: str) -> None:
-    for position in np.flatnonzero(~is_fine)[:1]:
+    if not is_fine.all():
+        position = is_fine.argmin()
         raise InputError(
             f"{table.source.name}, row {table.rows[position].number}: {shorten(column)} must be "
             f"{wanted}, not {shorten(table.cells(column)[position])}."

@@ -51,8 +51,7 @@ class BookingLog:
 def read_log(source: Source) -> BookingLog:
     """A log is refused whole for a bad row, since leaving out one option would bias the fit."""
     table = read_table(source, MAX_LOG_ROWS, is_log_header)
-    for row, reason in table.broken.items():
-        raise InputError(f"{source.name}, row {row}: {reason}.")
+    table.require_whole_rows()
     columns = _columns(table)
     bookings = _bookings(table, columns)
     if marks := opt_out_column(table, bookings):
@@ -70,8 +69,9 @@ def read_log(source: Source) -> BookingLog:
     offers.refuse_repeated_options(table, log)
     doubts = offers.doubts_about_twins(table, log) + offers.doubts_about_codes(log)
     choices = log.groupby("booking")["chosen"].sum()
-    for booking in choices.index[choices > 1][:1]:
-        raise InputError(f"{source.name}: booking {shorten(booking)} has more than one chosen row.")
+    if choices.max() > 1:
+        booking = shorten((choices > 1).idxmax())
+        raise InputError(f"{source.name}: booking {booking} has more than one chosen row.")
     shown = set(log["option"])
     return BookingLog(
         log.drop(columns="locker"),
@@ -92,8 +92,9 @@ def _columns(table: Table) -> dict[str, str]:
         if role not in columns:
             raise missing_column(table, role)
     if "slot" not in columns:
-        for name in filter(lambda name: holds_slots(table.cells(name)), _unused(table, columns)):
-            return columns | {"slot": name}
+        for name in _unused(table, columns):
+            if holds_slots(table.cells(name)):
+                return columns | {"slot": name}
     return columns
 
 

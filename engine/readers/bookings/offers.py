@@ -1,6 +1,5 @@
 """Which rows of a booking log were really on offer, and each only once."""
 
-import numpy as np
 import pandas as pd
 
 from engine.basics.words import count
@@ -29,9 +28,9 @@ def on_offer(table: Table, column: str, log: pd.DataFrame) -> Array:
     is_clear = pd.notna(offered) & ~(writes_no & (cells == ""))
     require(table, column, is_clear | ~is_option, "1 or 0")
     offered = offered.astype(bool) | ~is_option
-    for position in np.flatnonzero(log["chosen"] & ~offered)[:1]:
+    if (impossible := log["chosen"] & ~offered).any():
         raise InputError(
-            f"{table.source.name}, row {table.rows[position].number}: the option was chosen, but "
+            f"{table.source.name}, row {table.rows[impossible.argmax()].number}: the option was chosen, but "
             f"{shorten(column)} says that it was not on offer."
         )
     return offered
@@ -76,8 +75,9 @@ def doubts_about_codes(log: pd.DataFrame) -> list[str]:
 def refuse_repeated_options(table: Table, log: pd.DataFrame) -> None:
     names = log["option"].mask(log["option"] == LOCKER, "locker " + log["locker"])
     has_name = ~names.isin([HOME, OPT_OUT, "locker "])
-    repeated = log.assign(option=names).duplicated(["booking", "option"])
-    for position in log.index[repeated & has_name][:1]:
+    repeated = has_name & log.assign(option=names).duplicated(["booking", "option"])
+    if repeated.any():
+        position = repeated.idxmax()
         raise InputError(
             f"{table.source.name}, row {table.rows[position].number}: booking "
             f"{shorten(log.at[position, 'booking'])} shows {shorten(names[position])} twice. "

@@ -81,6 +81,12 @@ class Table:
         parsed = {cell: parse_number(cell, mark) for cell in set(cells)}
         return [parsed[cell] for cell in cells]
 
+    def require_whole_rows(self) -> None:
+        """Refuses a table with a row that does not fit its header."""
+        if self.broken:
+            row = min(self.broken)
+            raise InputError(f"{self.source.name}, row {row}: {self.broken[row]}.")
+
     def _sums(self, columns: list[str]) -> list[str]:
         """Blanks count as 0. A term that is no number stands for its row, to be reported."""
         terms = [zip(self.cells(name), self.numbers(name), strict=True) for name in columns]

@@ -40,10 +40,9 @@ def candidates_in(places: Places) -> pd.DataFrame:
     statuses = np.full(len(table.rows), np.nan)
     for column in table.columns:
         given = _statuses_in(table, column)
-        for at in np.flatnonzero(given + statuses == LOCKED + RULED_OUT)[:1]:
-            raise InputError(
-                f"{table.source.name}, row {table.rows[at].number} is both locked in and ruled out."
-            )
+        if (is_both := given + statuses == LOCKED + RULED_OUT).any():
+            row = table.rows[is_both.argmax()].number
+            raise InputError(f"{table.source.name}, row {row} is both locked in and ruled out.")
         statuses = np.fmax(statuses, given)
     return sites[["name", "lat", "lon", "capacity", "rent"]].assign(status=statuses[sites.index])
 

@@ -133,8 +133,8 @@ def corrected(table: Table, guess: Columns, given: Mapping[str, str | None]) -> 
 
 
 def require_settled(table: Table, columns: Columns) -> None:
-    for question in columns.questions.values():
-        raise InputError(question)
+    if columns.questions:
+        raise InputError(next(iter(columns.questions.values())))
     if columns.locate:
         return
     cause = "has no header" if not table.has_header else "has no latitude and longitude header"

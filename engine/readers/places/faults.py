@@ -80,7 +80,7 @@ def placeholders_in(table: Table, columns: Columns, kept: pd.DataFrame) -> Itera
         cells = table.cells(column)
         for at in kept.index[kept["kind"].isin([kind, ""])]:
             if cells[at] and _is_blank(cells[at]):
-                why = " is a formula with no stored value, and" * cells[at].startswith("=")
+                why = " is a formula with no stored value, and" if cells[at][0] == "=" else ""
                 reason = f"{shorten(cells[at])} under {shorten(column)}{why} counts as {meaning}"
                 yield Remark(table.rows[at].number, False, reason)
 

@@ -53,9 +53,8 @@ def _read(source: Source, unit: str) -> Matrix:
 
 def _from_table(source: Source, unit: str) -> Matrix:
     table = read_table(source, MAX_TRIP_ROWS, is_pair_header)
-    for number, fault in table.broken.items():
-        raise InputError(f"{source.name}, row {number}: {fault}.")
-    rows = [Row(0, table.columns)] * table.has_header + table.rows
+    table.require_whole_rows()
+    rows = [Row(0, table.columns), *table.rows] if table.has_header else table.rows
     if tuple(table.columns[-2:]) == FROM_THE_RIGHT:
         rows = [Row(number, cells[:-2]) for number, cells in rows]
     elif table.columns and sorted(table.cells(table.columns[-1])) == sorted(table.columns[:-1]):

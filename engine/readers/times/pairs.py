@@ -64,7 +64,7 @@ def read_pairs(source: Source, start: list[Row], rest: Iterator[Row], unit: str)
     note = (
         f"Each row is a trip from {shorten(header[origin])} to {shorten(header[destination])} "
         f"that takes {shorten(header[columns.time])}"
-        f"{', in milliseconds' * (columns.scale < 1)}."
+        f"{', in milliseconds' if columns.scale < 1 else ''}."
     )
     is_located = bool(columns.coordinates) and bool((np.abs(points) <= (90, 180)).all())
     return Matrix(source.name, seconds, labels, points if is_located else None, [note], True)
@@ -110,7 +110,9 @@ def square_of(source: Source, trips: Array, seconds: Array, names: list[str]) ->
     square = np.full((len(names), len(names)), np.nan)
     square[origins, destinations] = seconds
     kept = square[origins, destinations]
-    for at in np.flatnonzero((kept != seconds) & ~(np.isnan(kept) & np.isnan(seconds)))[:1]:
+    is_overwritten = (kept != seconds) & ~(np.isnan(kept) & np.isnan(seconds))
+    if is_overwritten.any():
+        at = is_overwritten.argmax()
         raise InputError(
             f"{source.name} has two different times from {shorten(names[origins[at]])} to "
             f"{shorten(names[destinations[at]])}. Keep one row for each trip."

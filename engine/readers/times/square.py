@@ -198,10 +198,10 @@ def _column_order(source: Source, rows: list[str], columns: list[str]) -> list[i
         return []
     for labels, others, lack in ((rows, columns, "column"), (columns, rows, "row")):
         known = set(map(loosely, others))
-        for label in (label for label in labels if loosely(label) not in known):
+        if strays := [label for label in labels if loosely(label) not in known]:
             raise InputError(
                 f"The rows and the columns of {source.name} name different places: "
-                f"{shorten(label)} has no {lack}."
+                f"{shorten(strays[0])} has no {lack}."
             )
     raise InputError(f"{source.name} names a place twice, in its rows or its columns.")
 

@@ -68,7 +68,7 @@ def gamma_frontier(results: pd.DataFrame, money: Money) -> Figure:
             name=POLICIES[str(policy)].label,
             text=[f"γ = {gamma:g}" for gamma in rows["costs.gamma"]],
             textposition="bottom center",
-            mode="lines+markers" + "+text" * (len(figure.data) == 0),
+            mode="lines+markers" if figure.data else "lines+markers+text",
             marker=policy_marker(str(policy), 10),
             line={"color": POLICY_COLOURS[str(policy)], "width": 1.3},
             hovertext=[_hover(x, y, money) for x, y in _points(rows)],

@@ -124,7 +124,7 @@ def _actions(page: Page, plan: Plan) -> None:
             "Lockers",
             plan.counts,
             format_func=lambda lockers: (
-                count(lockers, "locker") + ": the best" * (lockers == plan.best_count)
+                count(lockers, "locker") + (": the best" if lockers == plan.best_count else "")
             ),
             key=SHOWN,
             width=220,

@@ -19,6 +19,7 @@ from engine.experiment.surface import (
 )
 from engine.outcomes import Outcome, outcomes_in
 from engine.policies import POLICIES, Prices
+from engine.training.allowance import lost_allowance
 from lockerlab.drawing import parts
 from lockerlab.drawing.charts.surface import AS_GOOD, BEST, NARROWEST, marks, surface_chart
 from lockerlab.drawing.wording import dagger_note, plain
@@ -176,10 +177,7 @@ def _legend(display: _Display, subject: str) -> str:
 def _lost_allowance(surface: Surface) -> str:
     if not (lost := int(surface.loses_allowance.sum())):
         return ""
-    return (
-        f"{POLICIES[surface.policy].name} cannot keep its opt-out allowance in "
-        f"{count(lost, 'cell')}: even the lowest allowed prices lose too many customers there."
-    )
+    return lost_allowance(POLICIES[surface.policy].name, f"in {count(lost, 'cell')}")
 
 
 def _radii(cell: pd.Series) -> str:
