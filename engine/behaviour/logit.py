@@ -11,6 +11,7 @@ from engine.runtime.jit import Array
 CONSTANT = "it never varies apart from the other attributes"
 #: A last step of this size, in standard deviations of an attribute, is no rounding error.
 _UNSETTLED = 1e-4
+#: Newton's method needs about ten steps, where there is a finite maximum.
 MAX_STEPS = 60
 #: A standard error, on standardised attributes, this large means that the maximum is at infinity.
 _RUNAWAY = 1e3

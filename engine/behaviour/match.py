@@ -34,6 +34,10 @@ _MOST_CUSTOMERS = 112_000
 _SHARE_TOLERANCE = 0.05
 _KM_TOLERANCE = 0.005
 _MOST_DAYS = 4000
+#: While the distance is being bracketed, each trial's sensitivity is this many times the last.
+_GROWTH = 2.5
+#: A trial stays in this part of the bracket, so that the bracket shrinks from both ends.
+_INNER_PART = 0.1, 0.9
 
 
 class Targets(NamedTuple):
@@ -152,7 +156,7 @@ class _AppealSearch:
             best = min(near, far, key=lambda trial: abs(miss(trial)))
             if abs(miss(best)) <= _KM_TOLERANCE:
                 break
-            part = np.clip(miss(far) / (miss(far) - miss(near)), 0.1, 0.9)
+            part = np.clip(miss(far) / (miss(far) - miss(near)), *_INNER_PART)
             between = far.sensitivity + part * (near.sensitivity - far.sensitivity)
             if (trial := self._moved(best, between)) is None:
                 break
@@ -224,7 +228,7 @@ class _AppealSearch:
         most = max(SETTINGS["choice.distance"].between or ())
         if trial.sensitivity >= most:
             return None
-        return self._moved(trial, min(max(2.5 * trial.sensitivity, 1.0), most))
+        return self._moved(trial, min(max(_GROWTH * trial.sensitivity, 1.0), most))
 
     def _shares_out_of_reach(self, guess: Array) -> InputError:
         locker, optout, _ = self.targets

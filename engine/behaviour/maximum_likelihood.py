@@ -19,9 +19,12 @@ _ROWS_OF_ALL_STARTS = 500_000
 #: Every start takes a few steps, and the best quarter go on to the top.
 _FIRST_STEPS = 20
 _MOST_STEPS = 500
+#: Similarities from which a nested logit is fitted: low, middling and high.
 _NESTED_STARTS = (0.1, 0.4, 0.7)
 #: No segment is more than e to this power times as large, or as small, as the first.
 _SIZE_LIMIT = 7.0
+#: How far starts lie from the plain logit, in utility for one standard deviation of an attribute.
+_SCATTER = 0.7
 _STEP = 1e-5
 
 
@@ -99,7 +102,7 @@ def _starts(mixture: Likelihood, plain: Array, units: Array, rows: int, seed: in
         start[mixture.positions] = plain
         if mixture.segments > 1:
             own = mixture.positions[:, mixture.varies]
-            scatter = generator.normal(scale=0.7, size=own.shape)
+            scatter = generator.normal(scale=_SCATTER, size=own.shape)
             start[own] += units[own] * (scatter - scatter.mean(axis=0))
         if mixture.nested:
             start[-1] = _NESTED_STARTS[number % len(_NESTED_STARTS)]

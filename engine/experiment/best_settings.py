@@ -23,6 +23,7 @@ from engine.training.models import Models
 
 #: In notches: see `Pricing.notches`.
 RADII = {"pricing.trust_home": (1, 2), "pricing.trust_locker": (1, 2, 3, 5, 7, 14)}
+#: The values of η that are tried. Lower ones earn less in the paper's study of η.
 ETAS = (0.6, 0.8, 1.0)
 #: For each round: its episodes, how many candidates go on, and the points by which a candidate
 #: may miss a limit, since few episodes measure a share only roughly.

@@ -4,12 +4,14 @@ import math
 from typing import NamedTuple
 
 from engine.basics.grid import Grid
+from engine.model.local.terms import STARTING_WEIGHTS
 from engine.model.price_lists import PriceList, allowed_prices, fixed_prices
 from engine.policies import PLAIN, CostEstimate, Needs, Policy
 from engine.scenario import Scenario
 
 #: Weights are padded to one length, so that one compiled simulator serves every policy.
-WEIGHTS = 23
+#: SVAP-Local has the most.
+WEIGHTS = len(STARTING_WEIGHTS)
 
 
 class Tariff(NamedTuple):

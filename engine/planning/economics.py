@@ -13,6 +13,7 @@ from engine.planning.estimate import CUSTOMER, DemandTables, ProfitEstimate, Sup
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
 
+#: Among this many homes, the drive from one order to the next is estimated.
 SAMPLED_HOMES = 500
 #: The most utility that can be needed to make up for a stronger dislike of distance.
 MOST_APPEAL = 100.0

@@ -13,6 +13,7 @@ from engine.planning.layouts import Layout, count_open, distinct
 from engine.planning.problem import SHORTEST_LIST, Problem, Standing
 from engine.readers.places.candidates import Status
 
+#: Over all open sites. A search stops sooner, at the first pass that improves nothing.
 MOST_PASSES = 20
 #: A kick moves from 2 to 5 sites: more than a swap can undo, and less than a fresh start.
 KICKED_SITES = range(2, 6)

@@ -60,6 +60,10 @@ RUNGS_IN_THE_RACE = 3
 FEWEST_DAYS, SMALLEST_DAY = 4, 700
 #: The part of its surplus by which two appraisals of one layout may differ.
 ROUNDING = 1e-5
+#: Mean prices are far less noisy than profit, so they take this many times fewer customers.
+PRICES_SAVING = 4
+#: Counts this near to the best are explored, even where rungs lie closer together.
+LEAST_REACH = 3
 _STAGES = 7
 _CHOOSING = "Choosing sites on the fast estimate"
 
@@ -197,7 +201,7 @@ def _ladder(request: Request, problem: Problem, runner: Runner) -> list[Layout]:
 
 def _practice_on(request: Request, trials: Trials, layout: Layout, runner: Runner) -> Practice:
     """What the policy does on average, from a few days."""
-    days = _days(request.scenario, request.effort.race[0].customers // 4, 0)
+    days = _days(request.scenario, request.effort.race[0].customers // PRICES_SAVING, 0)
     fittings = [request.fittings_in(layout)]
     (pilot,) = trials.play(fittings, days, Purpose.PLANNING, runner, "Trying the first plan")
     seen = pilot.mean("home_price"), pilot.mean("locker_price"), pilot.mean("home_pct") / 100
@@ -207,7 +211,7 @@ def _practice_on(request: Request, trials: Trials, layout: Layout, runner: Runne
 def _variations(request: Request, problem: Problem, best: Layout, runner: Runner) -> list[Layout]:
     """Local optima with about as many lockers. Each count's best comes first, then its second."""
     count, everything, starts = count_open(best), request.sites.network, [best]
-    reach = max(3, round(count * (RUNG_RATIO - 1)))
+    reach = max(LEAST_REACH, round(count * (RUNG_RATIO - 1)))
     for step in (local_search.with_one_more, local_search.with_one_less):
         for standing in islice(local_search.walk(problem.standing(best), step), reach):
             starts.append(standing.layout)

@@ -29,6 +29,9 @@ from engine.training.guard import Guard, guard_inputs
 
 #: How much utility a coarse, a usual and a fine move of a price takes away.
 STRIDES = (1.2, 0.3, 0.1)
+#: Large moves differ by far more than the noise, so they get this many times fewer days.
+ROUGH_SAVING = 3
+_STAGES = 5
 
 Levels = tuple[int, ...]
 
@@ -57,7 +60,7 @@ def calibrate(scenario: Scenario, network: Network, runner: Runner) -> Anchor:
     coarse, usual, fine = (search.levels_in(utility) for utility in STRIDES)
     each_price = np.eye(len(levels), dtype=int)
     each_mode = np.array([by_class(scenario, *move) for move in ((1, 0), (0, 1), (1, 1))])
-    rough = replace(search, episodes=max(1, search.episodes // 3))
+    rough = replace(search, episodes=max(1, search.episodes // ROUGH_SAVING))
     levels = rough.stage(1).climb(levels, coarse * each_mode)
     levels = rough.stage(2).climb(levels, usual * each_mode)
     levels = search.stage(3).climb(levels, usual * each_price)
@@ -78,7 +81,7 @@ class _PatternSearch:
     variates: ControlVariates | None = None
 
     def stage(self, number: int) -> "_PatternSearch":
-        return replace(self, runner=self.runner.part(number, 5))
+        return replace(self, runner=self.runner.part(number, _STAGES))
 
     def levels_in(self, utility: float) -> int:
         return max(1, round(utility / -self.scenario.choice.price / self.scenario.pricing.step))

@@ -15,6 +15,7 @@ from engine.model.accounts import accounts, customers
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
 
+#: Days from which the effects are fitted: twenty for each of the three.
 PILOT_EPISODES = 60
 _COUNTS = ("home_orders", "optouts", "active_lockers")
 

@@ -33,6 +33,10 @@ MOST_MOVES = 20
 DRAWN, FINALISTS = 20_000, 4
 #: A large day has less noise for each customer, so it takes fewer days to tell prices apart.
 MOST_CUSTOMERS = 75_000
+#: Large moves differ by far more than the noise, so they get this many times fewer days.
+ROUGH_SAVING = 3
+#: Taken off a price before it is rounded to the grid, it makes the price round down.
+_NEARLY_HALF_A_STEP = 1 / 2.001
 _STAGES = 5
 
 
@@ -86,7 +90,9 @@ class _GuardedSearch:
         modes = np.array([self._by_group(by_class(self.scenario, *m)) for m in ((1, 0), (0, 1))])
         days = self._days(self.scenario.training.calibration_episodes)
         for number, stride in enumerate((COARSE, USUAL), 1):
-            prices = self._climb(prices, stride * modes, logit, max(1, days // 3), number)
+            prices = self._climb(
+                prices, stride * modes, logit, max(1, days // ROUGH_SAVING), number
+            )
         prices = self._climb(prices, FINE * modes, logit, days, 3)
         if len(prices) > len(modes):
             prices = self._climb(prices, USUAL * np.eye(len(prices)), logit, days, 3)
@@ -150,7 +156,9 @@ class _GuardedSearch:
         losses = around_the_best.misallocation_at(nearby) + np.abs(gains - logit.gain_at(prices))
         ranked = nearby[np.lexsort((losses, gains < self.guard.floor))]
         step = self.scenario.pricing.step
-        safe = self._on_the_grid(np.array([prices - step, self._today - step / 2.001]))
+        safe = self._on_the_grid(
+            np.array([prices - step, self._today - step * _NEARLY_HALF_A_STEP])
+        )
         field = list(np.unique([*ranked[:FINALISTS], *safe], axis=0))
         gains = replace(self.guard, runner=runner).gains(self.scenario, self._rules(field))
         field = [each for each, gain in zip(field, gains, strict=True) if gain >= self.guard.floor]

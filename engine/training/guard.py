@@ -28,6 +28,7 @@ CUSTOMERS, FEWEST_DAYS, MOST_DAYS = 35_000, 6, 200
 CLOSE_ENOUGH = 2e-4
 #: The dearest opt-out that is tried, in utility. It puts every price at the foot of its band.
 HIGHEST_PRICE = 2**13
+#: A bound on the search for the opt-out price, in case noise keeps it from closing in.
 MOST_TRIALS = 14
 
 

@@ -13,7 +13,7 @@ from pydantic import BaseModel, FiniteFloat
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
 from engine.model.accounts import customers, mean_pct, total_surplus
-from engine.model.local.cost import SETTLED_WEIGHTS, STARTING_WEIGHTS
+from engine.model.local.terms import SETTLED_WEIGHTS, STARTING_WEIGHTS
 from engine.model.lockers.runs import can_fill
 from engine.model.price_lists import uniform_prices
 from engine.model.rule import Rule, fixed_rule, make_rule
@@ -27,9 +27,11 @@ from engine.training.allowance import MARGIN
 from engine.training.control_variates import PILOT_EPISODES, ControlVariates
 from engine.training.guard import Guard, guard_inputs, worth_of_surplus
 
+#: Candidates in a generation: twice CMA-ES's usual number, since their scores are noisy.
 POPULATION = 24
 #: A candidate is tried on this many customers, so larger days do not take longer to train on.
 ARRIVALS_PER_CANDIDATE = 4200
+#: How far the first candidates scatter, where all weights are of the order of 1.
 FIRST_STEP = 0.25
 #: With the guard on: the first step, and how far the starts lie towards `SETTLED_WEIGHTS`.
 GUARDED_STEP = 0.15

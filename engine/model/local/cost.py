@@ -12,51 +12,14 @@ import math
 from engine.basics.limits import NO_LIMIT
 from engine.model.day import Day
 from engine.model.local.cover import uncovered_share
+from engine.model.local.terms import first_term
 from engine.model.lockers.occupancy import SMALL
 from engine.model.value import Summary, weighted_sum
 from engine.model.world import LOCKERS
 from engine.runtime.jit import Record, kernel
 
-#: The terms in the order that the kernels weigh them, and where training starts from: a cost that
-#: is certain counts in full, one that may or may not come by half, and the rest not at all. A
-#: home's tentative driving is not certain, since settlement routes afresh.
-STARTING_WEIGHTS = {
-    "any: constant": 0.0,
-    "any: fleet shortage": 0.5,
-    "home: fixed cost": 1.0,
-    "home: driving": 0.5,
-    "home: driving × horizon left": -0.5,
-    "home: horizon left": 0.0,
-    "home: alone in its district": 0.5,
-    "home: alone in its district × horizon left": 0.5,
-    "active locker: fixed cost": 1.0,
-    "active locker: constant": 0.0,
-    "active locker: horizon left": 0.0,
-    "new locker: fixed cost": 1.0,
-    "new locker: driving": 1.0,
-    "new locker: driving × horizon left": -0.5,
-    "new locker: horizon left": 0.0,
-    "new locker: fixed cost × chance of opening anyway": -0.5,
-    "new locker: uncovered demand": -0.5,
-    "new locker: root of uncovered demand": 0.0,
-    "new locker: uncovered demand × horizon left": 0.0,
-    "compartment: wanted later today": 0.5,
-    "compartment: wanted tomorrow": 0.5,
-    "compartment: new locker × share taken": 0.5,
-    "compartment: new locker × share freed by tomorrow": 0.5,
-}
-#: Another start, for dense cities: only what will surely be on the final bill counts. Nearly every
-#: locker opens there anyway, and the tentative routes say little about the final ones.
-SETTLED_WEIGHTS = dict.fromkeys(STARTING_WEIGHTS, 0.0) | {
-    "any: fleet shortage": 0.5,
-    "home: fixed cost": 1.0,
-    "active locker: fixed cost": 1.0,
-    "new locker: fixed cost": 1.0,
-    "new locker: driving": 1.0,
-    "new locker: driving × horizon left": -1.0,
-    "new locker: fixed cost × chance of opening anyway": -1.0,
-}
-ANY, HOME, ACTIVE, NEW, COMPARTMENT = 0, 2, 8, 11, 19  # where each kind of term starts
+ANY, HOME, COMPARTMENT = first_term("any"), first_term("home"), first_term("compartment")
+ACTIVE, NEW = first_term("active locker"), first_term("new locker")
 
 #: The scale of a term that is no cost of its own, in units of utility.
 UTILITIES = 3.0

@@ -19,6 +19,7 @@ from engine.model.pricing import post, post_row
 from engine.model.world import Market
 from engine.runtime.jit import Array, Record, kernel, separate_kernel
 
+#: A bound on the time for one menu. The rounds stop as soon as one gains nothing.
 MOST_ROUNDS = 12
 NEST = np.dtype([(name, "f8") for name in ("pull", "earned", "scale", "chance_per_pull", "hurdle")])
 #: For one price step: the share of its pull that an option loses, and `step_markup`.
