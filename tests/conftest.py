@@ -22,7 +22,7 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 def pytest_sessionstart(session):
     """A run starts with nothing trained. Workers share the cache, so their parent clears it."""
     if not hasattr(session.config, "workerinput"):
-        for folder in ("models", "results", "sweeps"):
+        for folder in ("models", "results"):
             shutil.rmtree(paths.cache_folder() / folder, ignore_errors=True)
 
 

@@ -12,10 +12,11 @@ from typing import Any
 import pandas as pd
 
 from engine.basics.limits import MAX_SWEEP_CELLS
+from engine.compute import store
 from engine.compute.runner import Runner
 from engine.errors import InputError
-from engine.experiment.checkpoints import Checkpoint, discard_abandoned
 from engine.experiment.evaluation import evaluate
+from engine.experiment.keys import summary_key
 from engine.network.network import Network
 from engine.policies import BASELINE, find_policies
 from engine.scenario import Scenario, find_setting
@@ -33,13 +34,10 @@ class Cell:
     #: If set, `total_lift` is also reported: against Static-uniform in this other scenario.
     against: Scenario | None = None
 
-    def inputs(self, network: Network) -> object:
-        scenarios = [
-            each.model_dump(exclude={"name", "network", "policy"})
-            for each in (self.scenario, self.against)
-            if each
-        ]
-        return [network.digest, network.own_rents.tolist(), scenarios, self.policies]
+    def key(self, network: Network) -> str:
+        """Under which the cell's rows are kept."""
+        against = self.against and summary_key("against", self.against, network)
+        return summary_key("cell", self.scenario, network, self.policies, against)
 
 
 def grid_cells(
@@ -86,19 +84,16 @@ def finished_cells(
     cells: Sequence[Cell], network: Network, runner: Runner
 ) -> Iterator[tuple[int, pd.DataFrame]]:
     """Each cell's position and rows. Those that an interrupted run finished are not run again."""
-    checkpoints = [Checkpoint.of(cell.inputs(network)) for cell in cells]
-    saved = {at: table for at, each in enumerate(checkpoints) if (table := each.load()) is not None}
-    if saved:
-        _log.info("Resuming: %d of %d cells are already finished.", len(saved), len(cells))
-    yield from ((at, _labelled(cells[at], table)) for at, table in saved.items())
-    waiting = {at: cell for at, cell in enumerate(cells) if at not in saved}
+    kept = (store.load_json(cell.key(network)) for cell in cells)
+    finished = {at: pd.DataFrame(rows) for at, rows in enumerate(kept) if rows is not None}
+    waiting = {at: cell for at, cell in enumerate(cells) if at not in finished}
+    if finished and waiting:
+        _log.info("Resuming: %d of %d cells are already finished.", len(finished), len(cells))
+    yield from ((at, _labelled(cells[at], table)) for at, table in finished.items())
     solve = _one_by_one if runner.executor.cells_at_once == 1 else _side_by_side
     for position, table in solve(waiting, network, runner):
-        checkpoints[position].save(table)
+        store.save_json(cells[position].key(network), table.to_dict("records"))
         yield position, _labelled(cells[position], table)
-    for checkpoint in checkpoints:
-        checkpoint.discard()
-    discard_abandoned()
 
 
 def _solve(cell: Cell, network: Network, runner: Runner) -> pd.DataFrame:

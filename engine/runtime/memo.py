@@ -3,9 +3,10 @@
 import hashlib
 import json
 import threading
-from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Generic, TypeVar
+
+from cachetools import LRUCache
 
 Value = TypeVar("Value")
 
@@ -23,31 +24,21 @@ class Memo(Generic[Value]):
     """
 
     def __init__(self, megabytes: float, bytes_of: Callable[[Value], int]) -> None:
-        self._budget = megabytes * 2**20
-        self._bytes_of = bytes_of
-        self._values: OrderedDict[Hashable, Value] = OrderedDict()
-        self._used = 0
+        self._values: LRUCache[Hashable, Value] = LRUCache(megabytes * 2**20, bytes_of)
         self._oversize: dict[Hashable, Value] = {}
         self._lock = threading.Lock()
         self._building = threading.Lock()
 
     def get(self, key: Hashable) -> Value | None:
         with self._lock:
-            if key in self._values:
-                self._values.move_to_end(key)
             return self._values.get(key, self._oversize.get(key))
 
     def put(self, key: Hashable, value: Value) -> None:
         with self._lock:
-            if self._bytes_of(value) > self._budget:
+            try:
+                self._values[key] = value
+            except ValueError:  # it is larger than the whole budget
                 self._oversize = {key: value}
-                return
-            if key in self._values:
-                self._used -= self._bytes_of(self._values.pop(key))
-            self._values[key] = value
-            self._used += self._bytes_of(value)
-            while self._used > self._budget:
-                self._used -= self._bytes_of(self._values.popitem(last=False)[1])
 
     def get_or_build(self, key: Hashable, build: Callable[[], Value]) -> Value:
         """Builds one value at a time, so that workers do not each allocate the same table."""
@@ -63,4 +54,3 @@ class Memo(Generic[Value]):
         with self._lock:
             self._values.clear()
             self._oversize.clear()
-            self._used = 0

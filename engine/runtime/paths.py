@@ -21,7 +21,7 @@ def asset_text(*names: str) -> str:
 
 
 def cache_folder() -> Path:
-    """Compiled kernels, trained models, results and unfinished sweeps. Safe to delete."""
+    """The folder of compiled kernels, trained models and results. It is safe to delete."""
     return Path(os.environ.get("LOCKERLAB_CACHE") or platformdirs.user_cache_dir("lockerlab"))
 
 

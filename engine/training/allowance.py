@@ -18,7 +18,7 @@ from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
 from engine.scenario import Scenario
 
-#: Each price is tried on this many customers, which measures opt-outs to about `MARGIN`.
+#: Each price is tried on this many customers: twenty of the paper's days.
 ARRIVALS = 14_000
 #: Points of the allowance that are held back for sampling error.
 MARGIN = 0.15

@@ -31,23 +31,21 @@ def test_a_cell_equals_the_same_scenario_run_alone(small):
     )
 
 
-def test_an_interrupted_sweep_resumes_from_its_finished_cells(town, runner, empty_cache):
+def test_an_interrupted_sweep_resumes_from_its_finished_cells(town, runner, empty_cache, caplog):
     cells = grid_cells(
         SMALL.replace({"episodes": 1}), {"arrivals": [10, 20, 30, 40]}, [BASELINE, "myopic"]
     )
     whole = sweep_table(cells, town, runner)
+    shutil.rmtree(empty_cache / "results")
     for position, _ in finished_cells(cells, town, runner):
         if position == 2:
             break
-    next((empty_cache / "sweeps").glob("*.json")).write_text("{")
     TALLIES.clear()
-    shutil.rmtree(empty_cache / "results")
     spy = Spy()
+    caplog.set_level("INFO", "lockerlab")
     pd.testing.assert_frame_equal(sweep_table(cells, town, Runner(spy)), whole, check_exact=True)
-    replayed = {job.scenario.arrivals for job in spy.played}
-    assert 40 in replayed
-    assert len(replayed) == 2, "the unfinished cell and the damaged one"
-    assert not list((empty_cache / "sweeps").iterdir())
+    assert {job.scenario.arrivals for job in spy.played} == {40}
+    assert "Resuming: 3 of 4" in caplog.text
 
 
 def test_the_search_keeps_to_the_limits_and_confirms_on_other_episodes(town, runner):

@@ -30,8 +30,8 @@ def on_offer(table: Table, column: str, log: pd.DataFrame) -> Array:
     offered = offered.astype(bool) | ~is_option
     if (impossible := log["chosen"] & ~offered).any():
         raise InputError(
-            f"{table.source.name}, row {table.rows[impossible.argmax()].number}: the option was chosen, but "
-            f"{shorten(column)} says that it was not on offer."
+            f"{table.source.name}, row {table.rows[impossible.argmax()].number}: the option was "
+            f"chosen, but {shorten(column)} says that it was not on offer."
         )
     return offered
 
