@@ -110,11 +110,15 @@ def plan(
     areas: int = 0,
     lock: Iterable[str] = (),
     exclude: Iterable[str] = (),
+    reading: Mapping[str, str] | None = None,
+    effort: str = "usual",
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> "GeoDataFrame":
     """The network that earns most under one policy, as a table of places with their points.
+
+    `reading` says how to read `candidates`, such as {"crs": "EPSG:32633"}.
 
     Its `attrs` hold the plan's profit and today's, the gain with its interval and its range over
     the guesses, what customers gain, and the names of the closures that hold in nine draws of ten.
@@ -122,16 +126,16 @@ def plan(
     from engine.planning.gathering import gather_sites, read_candidates
     from engine.planning.limits import Limits, Promise
     from engine.planning.plan import make_plan
-    from engine.planning.request import Request
+    from engine.planning.request import Request, find_effort
     from engine.planning.review import weak_assumptions
     from engine.planning.risks import plan_risks, plan_training_note
 
     scenario = (scenario or Scenario()).replace({"policy": policy} if policy else {})
     limits = Limits(keep, most, budget, promise and Promise(*promise), tuple(sorted(set(sizes))))
-    listed = None if candidates is None else read_candidates(candidates)
+    listed = None if candidates is None else read_candidates(candidates, reading or {})
     sites = gather_sites(load_network(scenario.network), listed, areas, lock, exclude)
     with open_runner(workers, scheduler, progress) as runner:
-        made = make_plan(Request(scenario, sites, limits), runner)
+        made = make_plan(Request(scenario, sites, limits, find_effort(effort)), runner)
         risks = plan_risks(made, runner)
     _warn([*risks.sentences(), *weak_assumptions(made)])
     _tell([plan_training_note(made)])

@@ -4,6 +4,7 @@ import logging
 from dataclasses import replace
 from pathlib import Path
 
+from engine.basics.limits import MAX_MATRIX_MB
 from engine.errors import InputError, shorten
 from engine.network.assemble import assemble_network
 from engine.network.coords import is_coords_file, load_coords
@@ -13,8 +14,7 @@ from engine.network.store import network_file, read_saved, saved_names
 from engine.network.time_checks import log_times
 from engine.readers.formats.source import Source
 from engine.readers.formats.text import is_file
-from engine.readers.places.columns import guess_columns
-from engine.readers.places.lists import Places, extract_places, read_place_table
+from engine.readers.places.lists import Places, read_place_table, read_places
 from engine.readers.times.detect import read_matrix
 from engine.runtime.memo import Memo
 from engine.runtime.paths import ASSETS
@@ -92,14 +92,13 @@ def _is_path(name: str | Path) -> bool:
 
 
 def _from_table(path: Path) -> Network:
-    table = read_place_table(Source.at(path))
-    places = extract_places(table, guess_columns(table))
+    places = read_places(read_place_table(Source.at(path)))
     log_remarks(places, _REMARKS_LOGGED)
     matrix = None
     exported = [path.with_name(SECONDS)] if path.stem == PLACES else []
     if times := next(filter(is_file, [times_file_of(path), *exported]), None):
         _log.info("%s: travel times are read from %s.", path.name, times.name)
-        matrix = read_matrix(Source.at(times), "seconds")
+        matrix = read_matrix(Source.at(times, megabytes=MAX_MATRIX_MB), "seconds")
     notes: list[str] = []
     network = assemble_network(path.stem, [places], matrix=matrix, notes=notes)
     log_times(network, notes)

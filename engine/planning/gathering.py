@@ -1,7 +1,8 @@
 """The sites of a plan, from what a user gives."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -11,16 +12,23 @@ from engine.network.network import Network
 from engine.planning.sites import Sites
 from engine.readers.formats.source import Source
 from engine.readers.places.candidates import Status, candidates_in
-from engine.readers.places.columns import guess_columns
-from engine.readers.places.lists import extract_places, read_place_table
+from engine.readers.places.columns import ROLES
+from engine.readers.places.filters import parse_filter
+from engine.readers.places.lists import read_place_table, read_places
 
 MAX_AREAS = 2000
+_OF_THE_FILE = ("encoding", "decimal", "part")
 
 
-def read_candidates(path: str | Path) -> pd.DataFrame:
-    table = read_place_table(Source.at(Path(path)))
-    places = extract_places(table, guess_columns(table))
-    log_remarks(places, 20)
+def read_candidates(path: str | Path, reading: Mapping[str, Any]) -> pd.DataFrame:
+    """The sites in a file. `reading` has the command's options for reading, without the dashes."""
+    if unknown := set(reading) - {*_OF_THE_FILE, *ROLES, "label", "crs", "order", "where"}:
+        raise InputError(f"There is no option {shorten(min(unknown))} for reading candidates.")
+    options = {"name" if key == "label" else key: str(value) for key, value in reading.items()}
+    source = Source.at(path, **{key: options.pop(key, None) for key in _OF_THE_FILE})
+    where = parse_filter(options.pop("where", ""))
+    places = read_places(read_place_table(source), where=where, **options)
+    log_remarks(places)
     return candidates_in(places)
 
 

@@ -1,12 +1,13 @@
 """What a plan is asked for: the scenario, the sites, the limits and the effort."""
 
 from collections.abc import Hashable
-from dataclasses import astuple, dataclass, field
+from dataclasses import astuple, dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.basics.limits import NO_LIMIT
+from engine.errors import InputError, shorten
 from engine.model.lockers.runs import compartments_of
 from engine.network.network import Network
 from engine.planning.layouts import Layout, pick
@@ -35,7 +36,14 @@ class Effort(NamedTuple):
     race: tuple[Round, ...] = (Round(32, 56_000), Round(8, 210_000), Round(3, 350_000))
 
 
-USUAL_EFFORT = Effort()
+EFFORTS = {"usual": Effort(), "quick": Effort(3000, (Round(6, 7000), Round(3, 7000)))}
+
+
+def find_effort(name: str) -> Effort:
+    """One of `EFFORTS`, or a message that lists them."""
+    if name not in EFFORTS:
+        raise InputError(f"The effort must be {' or '.join(EFFORTS)}, not {shorten(name)}.")
+    return EFFORTS[name]
 
 
 @dataclass(frozen=True)
@@ -45,7 +53,7 @@ class Request:
     scenario: Scenario
     sites: Sites
     limits: Limits
-    effort: Effort = field(default_factory=lambda: USUAL_EFFORT)
+    effort: Effort = EFFORTS["usual"]
 
     @property
     def key(self) -> str:

@@ -1,7 +1,7 @@
 """The options that say how to read lists of places, and which list each is meant for."""
 
 import logging
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
@@ -12,7 +12,7 @@ from engine.network.load import log_remarks
 from engine.readers.formats.table import Table
 from engine.readers.places.columns import ROLES, choose_columns, guess_columns
 from engine.readers.places.filters import Condition, parse_filter
-from engine.readers.places.lists import Places, extract_places, needs_system, read_place_table
+from engine.readers.places.lists import Places, needs_system, read_place_table, read_places
 from lockerlab.cli.options import Reading, Scope
 
 _log = logging.getLogger("lockerlab")
@@ -61,11 +61,10 @@ class Layout:
     def _places(self, one: Listed, lists: list[Listed]) -> Places:
         given = {role: _column_for(one, lists, self._values(role)) for role in ROLES}
         crs = self._crs_for(one, lists)
-        columns = choose_columns(one.table, one.holds, crs, **given)
-        columns = replace(columns, order=one.scope.value(self.order))
-        where = self._filter_for(one, lists)
-        places = extract_places(one.table, columns, crs, holds=one.holds, where=where)
-        used = ", ".join(f"{role} = {name!r}" for role, name in columns.by_role().items() if name)
+        order, where = one.scope.value(self.order), self._filter_for(one, lists)
+        places = read_places(one.table, one.holds, crs=crs, order=order, where=where, **given)
+        roles = places.columns.by_role()
+        used = ", ".join(f"{role} = {name!r}" for role, name in roles.items() if name)
         used += f", system = {shorten(crs)}" if crs else ""
         _log.info(
             "%s: %d places in %d rows; %s.",

@@ -47,10 +47,11 @@ class PlanOptions:
     exclude: Annotated[
         list[str] | None, Option(metavar="NAME", help="Repeatable: a site that must be out.")
     ] = None
+    effort: Annotated[str, Option(help="usual, or quick for a rough first look.")] = "usual"
 
     def request(self, setup: Setup, layout: Layout, reading: Reading) -> "Request":
         from engine.planning.gathering import gather_sites
-        from engine.planning.request import Request
+        from engine.planning.request import Request, find_effort
 
         scenario = setup.scenario_of_one_policy()
         promise = None if self.promise is None else parse_promise(self.promise)
@@ -62,7 +63,7 @@ class PlanOptions:
             raise InputError(f"--{given[0]} says how to read --candidates, which is not given.")
         network = load_network(scenario.network)
         sites = gather_sites(network, listed, self.areas, self.lock or (), self.exclude or ())
-        return Request(scenario, sites, limits)
+        return Request(scenario, sites, limits, find_effort(self.effort))
 
 
 def plan(

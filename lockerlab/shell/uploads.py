@@ -1,25 +1,32 @@
 """File uploaders whose files stay while another page or view is shown."""
 
+from collections.abc import Callable
+
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from lockerlab.drawing.wording import plain
 
 
-def uploader(label: str, key: str, hint: str | None = None) -> UploadedFile | None:
+def uploader(
+    label: str, key: str, hint: str | None = None, on_change: Callable[[], object] = lambda: None
+) -> UploadedFile | None:
     """Streamlit empties an uploader that leaves the page, so the file is shown under it then."""
     kept: dict[str, UploadedFile | None] = st.session_state.setdefault("uploads", {})
 
-    def keep() -> None:
-        kept[key] = st.session_state[key]
+    def keep(file: UploadedFile | None) -> None:
+        kept[key] = file
+        on_change()
 
-    shown = st.file_uploader(label, key=key, help=hint, on_change=keep)
+    shown = st.file_uploader(
+        label, key=key, help=hint, on_change=lambda: keep(st.session_state[key])
+    )
     if shown is None and (file := kept.get(key)):
         st.button(
             f"Remove {plain(file.name)}",
             key=f"remove-{key}",
             icon=":material/close:",
             type="tertiary",
-            on_click=lambda: kept.update({key: None}),
+            on_click=lambda: keep(None),
         )
     return shown or kept.get(key)

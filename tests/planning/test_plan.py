@@ -14,17 +14,9 @@ from engine.basics.geometry import great_circle_km
 from engine.network.law import fit_law
 from engine.network.load import load_network
 from engine.network.store import save_network
-from engine.planning.request import Effort, Round
 from tests.helpers import MARKUP, make_town, outside
 
 QUICK = "--policy", "static-uniform", "--set", "arrivals=60", "--episodes", 20
-
-
-@pytest.fixture(autouse=True)
-def short_race(request, monkeypatch):
-    if "seattle" not in request.node.name:
-        little = Effort(swaps=3000, race=(Round(6, 7000), Round(3, 7000)))
-        monkeypatch.setattr("engine.planning.request.USUAL_EFFORT", little)
 
 
 @pytest.fixture
@@ -34,7 +26,17 @@ def plan(lockerlab, small, tmp_path):
     def run(*options, network="town"):
         out = tmp_path / "plan.csv"
         status, gains, messages = lockerlab(
-            "plan", "--network", network, *QUICK, *options, "--out", out, "--format", "csv"
+            "plan",
+            "--effort",
+            "quick",
+            "--network",
+            network,
+            *QUICK,
+            *options,
+            "--out",
+            out,
+            "--format",
+            "csv",
         )
         if status:
             return None, None, messages

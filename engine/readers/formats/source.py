@@ -49,6 +49,8 @@ class Source:
 
     def __post_init__(self) -> None:
         require_size(len(self.content), self.name, self.megabytes)
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"--decimal must be . or , and not {shorten(self.decimal)}.")
         if not self.content.strip():
             raise InputError(f"{self.name} is empty.")
 

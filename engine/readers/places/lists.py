@@ -15,7 +15,7 @@ from engine.readers.formats.source import Source
 from engine.readers.formats.table import Table, require_rows, require_shape
 from engine.readers.places import coordinates
 from engine.readers.places.angles import with_plain_angles
-from engine.readers.places.columns import Columns, require_settled, unused_numbers
+from engine.readers.places.columns import Columns, choose_columns, require_settled, unused_numbers
 from engine.readers.places.compartments import mixes_in
 from engine.readers.places.faults import Remark, faults_in, judge_positions, placeholders_in
 from engine.readers.places.filters import Condition, out_of_service, wanted_rows
@@ -44,6 +44,7 @@ class Places:
     notes: list[str]
     rows_read: int
     table: Table = field(repr=False)
+    columns: Columns
 
     def report(self) -> pd.DataFrame:
         rows = [
@@ -56,6 +57,20 @@ class Places:
 def read_place_table(source: Source) -> Table:
     """Any supported file as a table that may hold places."""
     return with_plain_angles(read_table(source, MAX_PLACE_ROWS, is_place_header))
+
+
+def read_places(
+    table: Table,
+    holds: str | None = None,
+    *,
+    crs: str | None = None,
+    order: str | None = None,
+    where: Sequence[Condition] = (),
+    **named: str | None,
+) -> Places:
+    """A table's places, from the columns that are `named` by role and else from our guess."""
+    columns = replace(choose_columns(table, holds, crs, **named), order=order)
+    return extract_places(table, columns, crs, holds=holds, where=where)
 
 
 def extract_places(
@@ -86,7 +101,7 @@ def extract_places(
             f"{table.source.name} has {len(kept):,} places, more than the limit of "
             f"{MAX_PLACES:,}. Filter the rows (--where), or add them up by district."
         )
-    return Places(table.source.name, kept, remarks, notes, len(frame), table)
+    return Places(table.source.name, kept, remarks, notes, len(frame), table, columns)
 
 
 def needs_system(table: Table, columns: Columns) -> bool:

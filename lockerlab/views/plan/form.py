@@ -1,6 +1,7 @@
 """The controls that say what a plan may choose from, and what it must keep to."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from lockerlab.drawing.wording import plain
 from lockerlab.shell.choosing import select_several
 from lockerlab.shell.page import Page
 from lockerlab.shell.plans import CANDIDATES, PICKED, candidates_as_json, picks_among, request_from
+from lockerlab.shell.uploads import uploader
 from lockerlab.views.data.files import places_from
 
 _KEPT: dict[str, Any] = {"persist_state": "session"}
@@ -90,26 +92,17 @@ def _limits(page: Page) -> None:
 
 
 def _candidates(page: Page) -> None:
-    """They stay when the page is left, though its uploader forgets the file."""
-    file = st.file_uploader(
-        "Candidate sites",
-        key="candidates-file",
-        help="A list of places. It may have a rent, a capacity, and a status: locked or ruled out.",
-        on_change=st.session_state.pop,
-        args=[CANDIDATES, None],
-    )
+    """Asks for a file of sites. Those that came with a link have no file, but can be dropped."""
+    forget = partial(st.session_state.pop, CANDIDATES, None)
+    hint = "A list of places. It may have a rent, a capacity, and a status: locked or ruled out."
+    file = uploader("Candidate sites", "candidates-file", hint, forget)
     if file is not None:
         places = places_from(page, file, "candidates", keep_far=True)
         if len(report := places.report()):
             st.html(parts.plain_table(report))
         st.session_state[CANDIDATES] = file.name, candidates_as_json(candidates_in(places))
-    name, _ = st.session_state.get(CANDIDATES, (None, None))
-    if file is None and name:
-        st.button(
-            plain(f"Drop the candidates of {name}"),
-            on_click=st.session_state.pop,
-            args=[CANDIDATES, None],
-        )
+    elif name := st.session_state.get(CANDIDATES, ("", ""))[0]:
+        st.button(plain(f"Drop the candidates of {name}"), on_click=forget)
 
 
 def _pick(sites: Sites, statuses: Mapping[int, Status]) -> None:
