@@ -2,7 +2,10 @@
 
 MAX_PLACES = 20_000
 MAX_ARRIVALS = 20_000
+#: Of roads, and of travel times in any layout but a square table, which may have `MAX_PLACES`.
 MAX_MATRIX_PLACES = 5_000
+#: Of a file of travel times that is read from disk. It holds the export of the largest network.
+MAX_MATRIX_MB = 4000
 #: In a table of trips that is not plain text, and so is held in memory whole.
 MAX_TRIP_ROWS = 4_000_000
 #: Homes times the lockers that each can reach.

@@ -5,11 +5,12 @@ import logging
 import zipfile
 from contextlib import suppress
 from dataclasses import replace
-from io import BytesIO, StringIO
+from io import BytesIO, TextIOWrapper
 from pathlib import Path
 
 import numpy as np
 
+from engine.basics.limits import MAX_MATRIX_MB
 from engine.errors import InputError
 from engine.network.network import Network
 from engine.readers.formats.text import is_file, read_file
@@ -53,7 +54,7 @@ def with_exported_km(network: Network, times: Path) -> Network:
     if not (times.name.endswith(SECONDS) and is_file(path)):
         return network
     try:
-        return with_km(network, path.name, read_file(path))
+        return with_km(network, path.name, read_file(path, MAX_MATRIX_MB))
     except InputError as error:
         _log.warning("%s Roads are estimated from straight lines.", error)
         return network
@@ -61,9 +62,9 @@ def with_exported_km(network: Network, times: Path) -> Network:
 
 def with_km(network: Network, name: str, content: bytes) -> Network:
     with suppress(ValueError, csv.Error):
-        header, *rows = csv.reader(StringIO(content.decode("utf-8-sig"), newline=""))
-        if header[1:] == list(map(as_text, network.labels)):
-            return replace(network, km=np.array([row[1:] for row in rows], np.float32))
+        rows = csv.reader(TextIOWrapper(BytesIO(content), "utf-8-sig", newline=""))
+        if next(rows, [])[1:] == list(map(as_text, network.labels)):
+            return replace(network, km=np.array([np.array(row[1:], np.float32) for row in rows]))
     raise InputError(f"{name} is not as it was exported with these places.")
 
 

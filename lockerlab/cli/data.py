@@ -9,7 +9,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from engine.basics.gazetteer import whereabouts
-from engine.basics.limits import SIZES
+from engine.basics.limits import MAX_MATRIX_MB, SIZES
 from engine.errors import InputError
 from engine.network.assemble import assemble_network, parse_depot
 from engine.network.coords import is_coords_file, load_coords
@@ -45,7 +45,7 @@ class TimeOptions:
         scope = Scope(
             ("matrix", self.matrix.name), (self.matrix.name, *(file.name for file in files))
         )
-        return read_matrix(reading.source(self.matrix, scope), self.unit)
+        return read_matrix(reading.source(self.matrix, scope, MAX_MATRIX_MB), self.unit)
 
 
 class ListKind(StrEnum):

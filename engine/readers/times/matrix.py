@@ -126,9 +126,9 @@ def numbering(labels: list[str]) -> list[int] | None:
     return positions if first < 2 and sorted(positions) == list(range(len(labels))) else None
 
 
-def require_matrix_size(source: Source, places: int) -> None:
-    if places > MAX_MATRIX_PLACES:
-        raise InputError(f"{source.name} is over the limit of {MAX_MATRIX_PLACES:,} places.")
+def require_matrix_size(source: Source, places: int, most: int = MAX_MATRIX_PLACES) -> None:
+    if places > most:
+        raise InputError(f"{source.name} is over the limit of {most:,} places.")
 
 
 def require_unit(subject: str, stated: str, chosen: str) -> None:

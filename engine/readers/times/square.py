@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice, product
+from math import isqrt
 from typing import NamedTuple
 
 import numpy as np
 
+from engine.basics.limits import MAX_MATRIX_PLACES, MAX_PLACES
 from engine.errors import InputError, shorten
 from engine.readers.formats.rows import Row
 from engine.readers.formats.source import Source
@@ -75,11 +77,13 @@ def _read_lines(
     sample = [c for row in start[could_be_header:_SAMPLED_ROWS] for c in row.cells[margin + 1 :]]
     times = TimeCells(decimal_mark(source, sample), scale)
     lines: list[MatrixLine] = []
+    # A larger square is allowed only to a file that is long enough to fill it.
+    most = min(MAX_PLACES, max(MAX_MATRIX_PLACES, isqrt(len(source.content))))
     for number, cells in chain(start, rows):
         filled = _trimmed(cells[margin:])
         if not filled or (len(filled) == 1 and is_text(filled[0]) and filled[0] not in top):
             continue
-        require_matrix_size(source, max(len(filled) - 1, len(lines)))
+        require_matrix_size(source, max(len(filled) - 1, len(lines)), most)
         lines.append(MatrixLine(number, filled[0], times.row(filled), len(cells) - margin))
     if len(lines) < 2:
         raise InputError(f"{source.name} is not a matrix with a row and a column for each place.")

@@ -16,44 +16,40 @@ from lockerlab.drawing.charts.style import policy_marker, styled
 from lockerlab.drawing.palette import FAINT, NEUTRAL, POLICY_COLOURS
 
 _AXES = "Fulfillment cost a day", "Revenue less penalties"
-#: A label's offset from its point, in half label sizes, and the size as a share of the plot.
-_SIDES = {
-    "middle right": (1, 0),
-    "top center": (0, 1),
-    "bottom center": (0, -1),
-    "middle left": (-1, 0),
-    "bottom right": (1, -1),
-    "top left": (-1, 1),
-    "top right": (1, 1),
-    "bottom left": (-1, -1),
-}
-_LETTER, _LINE, _MARKER = 0.016, 0.055, 0.022
+#: The ways in which a label may lie from its point, the best first.
+_WAYS = np.array([(1, 0), (0, 1), (0, -1), (-1, 0), (1, -1), (-1, 1), (1, 1), (-1, -1)])
+#: As shares of the plot: a letter's width, a line's height, and half a marker's width and height.
+_LETTER, _LINE, _MARKER = 0.016, 0.055, np.array([0.022, 0.031])
+#: Where points crowd, a label moves away by this many lines, and a thin line leads to its point.
+_GAPS = (0, 1, 2, 3)
+#: The area that a label would rather cover than move one line further away.
+_COST_OF_A_GAP = 0.02 * _LETTER * _LINE
 
 
 def frontier(results: pd.DataFrame, money: Money, chosen: str | None = None) -> Figure:
     points = _points(results)
     corners = _corners(points, margin=0.2)
-    figure, labels = (
-        _with_equal_profit(corners, money),
-        [POLICIES[policy].label for policy in results["policy"]],
-    )
-    sides = _label_sides((points - corners[0]) / np.ptp(corners, axis=0), labels)
-    for row, (cost, revenue), label, side in zip(
-        results.itertuples(), points, labels, sides, strict=True
-    ):
-        policy = str(row.policy)
+    figure, spans = _with_equal_profit(corners, money), np.ptp(corners, axis=0)
+    labels = [POLICIES[policy].label for policy in results["policy"]]
+    boxes = label_boxes((points - corners[0]) / spans, labels)
+    for policy, point, label, box in zip(results["policy"], points, labels, boxes, strict=True):
+        (cost, revenue), (x, y) = point, corners[0] + spans * box.mean(axis=0)
         figure.add_scatter(
             x=[cost],
             y=[revenue],
             name=label,
-            text=[label],
-            mode="markers+text",
+            mode="markers",
             marker=policy_marker(policy, 15 if policy == chosen else 11),
-            textposition=side,
-            textfont={"weight": 700 if policy == chosen else 400, "size": 12},
             hovertext=_hover(cost, revenue, money),
             hoverinfo="text+name",
             cliponaxis=False,
+        )
+        figure.add_annotation(
+            {"x": cost, "y": revenue, "ax": x, "ay": y, "axref": "x", "ayref": "y", "text": label},
+            font={"weight": 700 if policy == chosen else 400, "size": 12},
+            arrowcolor=POLICY_COLOURS[policy],
+            arrowwidth=1,
+            standoff=7,
         )
     return styled(figure, "Revenue and cost: up and left is best", *_axes(results, money))
 
@@ -134,27 +130,19 @@ def _with_equal_profit(corners: Array, money: Money) -> Figure:
     )
 
 
-def _label_sides(points: Array, labels: list[str]) -> list[str]:
-    """Puts each label, in turn, where it covers least of the points and the other labels."""
-    marker = np.array([_MARKER, _MARKER * 1.4])
-    taken = {
-        ("point", at): np.array([point - marker, point + marker]) for at, point in enumerate(points)
-    }
-    sides = [""] * len(labels)
-
-    def overlap(box: Array, own: int) -> float:
-        others = np.array([other for key, other in taken.items() if key[1] != own]).reshape(
-            -1, 2, 2
-        )
-        shared = (np.minimum(box[1], others[:, 1]) - np.maximum(box[0], others[:, 0])).clip(0)
-        return shared.prod(axis=1).sum() + _LINE * np.abs(box - box.clip(0, 1)).sum()
-
+def label_boxes(points: Array, labels: list[str]) -> Array:
+    """The corners of each label: where it covers least of the points and of the other labels."""
+    boxes = np.stack([points, points], axis=1)
+    markers = np.stack([points - _MARKER, points + _MARKER], axis=1)
+    gaps = np.repeat(_GAPS, len(_WAYS))[:, None]
     for at in 3 * list(range(len(labels))):  # later rounds make room for labels that came last
         half = np.array([_LETTER * len(labels[at]), _LINE]) / 2
-        centres = {
-            side: points[at] + np.array(way) * (half + marker) for side, way in _SIDES.items()
-        }
-        boxes = {side: np.array([centre - half, centre + half]) for side, centre in centres.items()}
-        sides[at] = min(boxes, key=lambda side: overlap(boxes[side], at))
-        taken["label", at] = boxes[sides[at]]
-    return sides
+        centres = points[at] + np.tile(_WAYS, (len(_GAPS), 1)) * (half + _MARKER + _LINE * gaps)
+        tried = np.stack([centres - half, centres + half], axis=1)
+        others = np.concatenate([markers, np.delete(boxes, at, axis=0)])
+        low, high = tried[:, None, 0], tried[:, None, 1]
+        shared = (np.minimum(high, others[:, 1]) - np.maximum(low, others[:, 0])).clip(0)
+        outside = _LINE * np.abs(tried - tried.clip(0, 1)).sum(axis=(1, 2))
+        costs = shared.prod(axis=2).sum(axis=1) + outside + _COST_OF_A_GAP * gaps[:, 0]
+        boxes[at] = tried[costs.argmin()]
+    return boxes
