@@ -13,11 +13,14 @@ from engine.experiment.studies import STUDIES
 from engine.experiment.survival import stages
 from engine.network.load import load_network
 from engine.policies import POLICIES
-from engine.runtime import paths
+from engine.runtime import fingerprints, paths
 from engine.scenario import BUILT_IN_NETWORK, PRESETS, Scenario, apply_preset
 from engine.training.cache import own_folder
 from engine.training.models import Models
 from scripts.build_shipped_results import default_plan
+
+#: Holds the fingerprint of the code that trained them. A test holds it to today's code.
+TRAINED_BY = paths.SHIPPED_MODELS / "trained_by.txt"
 
 
 def shipped_scenarios() -> list[Scenario]:
@@ -39,6 +42,7 @@ def main() -> None:
         shutil.rmtree(shipped, ignore_errors=True)
         for file in own_folder().iterdir():
             paths.write_atomically(shipped / f"{file.name.split('.')[0]}.json", file.read_bytes())
+    TRAINED_BY.write_text(f"{fingerprints.PLANNING}\n")
 
 
 if __name__ == "__main__":

@@ -4,15 +4,20 @@ They are taken at import, when the source on disk is still the code that runs.
 """
 
 import hashlib
+import re
 from pathlib import Path
 
 import numpy as np
 
+#: Docstrings, comments on lines of their own, and blank lines. They change no result.
+_PROSE = re.compile(r'^ *(?:"""\S.*?"""|#[^\n]*)?\n', re.MULTILINE | re.DOTALL)
+
 
 def _of(*patterns: str) -> str:
-    here, fingerprint = Path(__file__).parents[1], hashlib.sha256()
-    for source in sorted({path for pattern in patterns for path in here.glob(pattern)}):
-        fingerprint.update(source.read_text("utf-8").encode())
+    """A fingerprint of the code in the engine's files that match these patterns."""
+    engine, fingerprint = Path(__file__).parents[1], hashlib.sha256()
+    for source in sorted({path for pattern in patterns for path in engine.glob(pattern)}):
+        fingerprint.update(_PROSE.sub("", source.read_text("utf-8")).encode())
     return fingerprint.hexdigest()[:16]
 
 

@@ -120,13 +120,11 @@ class Reading:
         self, path: Path, scope: Scope | None = None, megabytes: int = MAX_UPLOAD_MB
     ) -> Source:
         scope = scope or Scope((path.name, str(path)))
-        if (decimal := scope.value(self.decimal)) not in (None, ".", ","):
-            raise InputError(f"--decimal must be . or , and not {shorten(decimal)}.")
         is_addressed = scope.addressed(self.encoding) or scope.addressed(self.decimal)
         return Source.at(
             path,
             encoding=scope.value(self.encoding),
-            decimal=decimal,
+            decimal=scope.value(self.decimal),
             part=scope.value(self.part),
             shares_options=bool(scope.files[1:]) and not is_addressed,
             megabytes=megabytes,

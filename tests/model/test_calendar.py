@@ -115,7 +115,7 @@ def test_a_plan_chooses_each_mix_and_its_file_keeps_mixes_and_appeals(small, tmp
     save_network(make_town(30, 6, name="liked", appeals=[0.5, 0, 0, 0, 0, -0.5]))
     changes = {"network": "liked", "lockers.size_pct": "20,30,50", "lockers.compartment_rent": 0.1}
     changes |= {"lockers.compartments": 20, "policy": "static-uniform"}
-    places = engine.plan(small.replace(changes), keep=6, sizes=[10, 20])
+    places = engine.plan(small.replace(changes), keep=6, sizes=[10, 20], effort="quick")
     lockers = places.query("kind == 'locker'")
     assert (lockers[["small", "medium", "large"]].sum(axis=1) == lockers["capacity"]).all()
     assert (lockers["large"] > lockers["capacity"] / 2).all()

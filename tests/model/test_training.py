@@ -13,16 +13,16 @@ from engine.model.streams import Population, Purpose, Stream, draw_customers
 from engine.model.value import TERMS
 from engine.network.load import load_network
 from engine.policies import POLICIES
-from engine.runtime import paths
+from engine.runtime import fingerprints, paths
 from engine.scenario import PRESETS, SETTINGS, Scenario
 from engine.training import cache
-from engine.training.anchor import anchor_inputs, calibrate
+from engine.training.anchor import Anchor, anchor_inputs, calibrate
 from engine.training.control_variates import ControlVariates
-from engine.training.local import local_inputs, train_local_model
+from engine.training.local import LocalModel, local_inputs, train_local_model
 from engine.training.models import Models
 from engine.training.ridge import Labelled, fit_ridge
-from engine.training.value import label_states, train_value_model, value_inputs
-from scripts.build_models import shipped_scenarios
+from engine.training.value import ValueModel, label_states, train_value_model, value_inputs
+from scripts.build_models import TRAINED_BY, shipped_scenarios
 from tests.helpers import ONE_SEGMENT, SMALL, make_town, with_another
 
 ANCHOR = (16, 16, 16, -2, -1, 0)
@@ -212,6 +212,14 @@ def test_no_preset_needs_training(empty_cache):
     for scenario in shipped_scenarios():
         models = Models(scenario, load_network(scenario.network), Runner(progress=refuse))
         assert all(models.rules(policy) for policy in POLICIES.values())
+
+
+def test_no_shipped_model_is_stale():
+    assert TRAINED_BY.read_text().strip() == fingerprints.PLANNING, "run scripts.build_models"
+    kinds = {kind.__name__.lower(): kind for kind in (Anchor, LocalModel, ValueModel)}
+    for file in paths.SHIPPED_MODELS.glob("*.json"):
+        kind = kinds[file.name.split("-")[0]]
+        assert cache._files(kind, cache.read_model(file, kind)[1])[0] == file
 
 
 def test_the_shipped_models_are_what_training_gives_today(runner):

@@ -17,6 +17,7 @@ from engine.network.store import save_network
 from tests.helpers import MARKUP, make_town, outside
 
 QUICK = "--policy", "static-uniform", "--set", "arrivals=60", "--episodes", 20
+QUICK_PLAN = "plan", *QUICK, "--effort", "quick"
 
 
 @pytest.fixture
@@ -26,17 +27,7 @@ def plan(lockerlab, small, tmp_path):
     def run(*options, network="town"):
         out = tmp_path / "plan.csv"
         status, gains, messages = lockerlab(
-            "plan",
-            "--effort",
-            "quick",
-            "--network",
-            network,
-            *QUICK,
-            *options,
-            "--out",
-            out,
-            "--format",
-            "csv",
+            *QUICK_PLAN, "--network", network, *options, "--out", out, "--format", "csv"
         )
         if status:
             return None, None, messages
@@ -165,7 +156,7 @@ def test_the_briefing_and_the_geojson_hold_the_plan(lockerlab, small, tmp_path):
     (tmp_path / "sites.csv").write_text(f"name,lat,lon,status\n{MARKUP},47.5,-122.2,locked\n")
     files = "--out", tmp_path / "plan.geojson", "--report", tmp_path / "plan.html"
     quick = "--set", "training.generations=1", "--candidates", tmp_path / "sites.csv"
-    assert lockerlab("plan", "--network", "town", *QUICK, "--keep", 3, *files, *quick)[0] == 0
+    assert lockerlab(*QUICK_PLAN, "--network", "town", "--keep", 3, *files, *quick)[0] == 0
     features = json.loads((tmp_path / "plan.geojson").read_text())["features"]
     changes = pd.Series([feature["properties"]["change"] for feature in features])
     assert changes.value_counts().to_dict() == {"closed": 12, "kept": 2, "added": 1}
@@ -180,7 +171,7 @@ def test_the_briefing_and_the_geojson_hold_the_plan(lockerlab, small, tmp_path):
 @pytest.mark.parametrize("file", ["plan.geojson", "plan.gpkg"])
 def test_geopandas_opens_a_plan(lockerlab, small, town, tmp_path, file):
     options = "--keep", 3, "--sizes", 40, "--out", tmp_path / file
-    assert lockerlab("plan", "--network", "town", *QUICK, *options)[0] == 0
+    assert lockerlab(*QUICK_PLAN, "--network", "town", *options)[0] == 0
     sites = geopandas.read_file(tmp_path / file)
     assert sites.crs == "EPSG:4326"
     assert sites.get_coordinates()[["y", "x"]].to_numpy().tolist() == town.locker_points.tolist()
@@ -189,7 +180,7 @@ def test_geopandas_opens_a_plan(lockerlab, small, town, tmp_path, file):
 
 
 def test_in_python_a_plan_has_points_and_is_still_a_network_as_csv(small, tmp_path):
-    places = engine.plan(small, "static-uniform", keep=3)
+    places = engine.plan(small, "static-uniform", keep=3, effort="quick")
     assert places.crs == "EPSG:4326"
     assert places.geometry.y.equals(places["lat"])
     assert places.attrs["gain"] == pytest.approx(
@@ -202,7 +193,7 @@ def test_in_python_a_plan_has_points_and_is_still_a_network_as_csv(small, tmp_pa
 
 def test_a_plan_does_not_depend_on_the_workers(small, monkeypatch):
     monkeypatch.setattr("engine.planning.plan.load_findings", lambda request: None)
-    one, three = (engine.plan(small, "svap", workers=workers) for workers in (1, 3))
+    one, three = (engine.plan(small, "svap", workers=workers, effort="quick") for workers in (1, 3))
     assert one.equals(three)
     assert one.attrs == three.attrs
 
@@ -220,3 +211,15 @@ def test_plans_for_seattle(preset, changes, least):
     network = str(outside("networks/Seattle_700_0_coords.txt"))
     scenario = apply_preset(preset, Scenario(network=network)).replace(changes)
     assert engine.plan(scenario).attrs["profit"] >= least
+
+
+def test_python_has_the_commands_options_for_reading_candidates(small, tmp_path):
+    (sites := tmp_path / "sites.csv").write_bytes(
+        "a;b;Ort;offen\n-122,2;47,5;Café;ja\n-122,3;47,6;Zu;nein\n".encode("cp1252")
+    )
+    reading = {"lat": "b", "lon": "a", "label": "Ort", "where": "offen=ja", "encoding": "cp1252"}
+    asked = {"candidates": sites, "lock": ["Café"], "keep": 1, "effort": "quick"}
+    places = engine.plan(small, "static-uniform", reading=reading, **asked)
+    assert places.iloc[-1][["name", "lat", "lon"]].tolist() == ["Café", 47.5, -122.2]
+    with pytest.raises(engine.InputError, match="no option 'latitude'"):
+        engine.plan(small, reading={"latitude": "b"}, **asked)

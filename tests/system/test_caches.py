@@ -5,6 +5,7 @@ import pickle
 import sqlite3
 import subprocess
 import sys
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -64,7 +65,10 @@ def test_other_training_code_trains_anew(town, runner, empty_cache, monkeypatch)
 
 
 def test_the_default_views_are_shipped_and_true(empty_cache, monkeypatch):
-    assert if_known(default_views), "run: python -m scripts.build_shipped_results"
+    with mock.patch.object(store, "load", wraps=store.load) as load:
+        assert if_known(default_views), "run: python -m scripts.build_shipped_results"
+    read = {call.args[0] for call in load.call_args_list}
+    assert {file.stem for file in paths.SHIPPED_RESULTS.iterdir()} <= read
     shipped = engine.run(Scenario(), ["svap"])
     TALLIES.clear()
     monkeypatch.setattr(paths, "SHIPPED_RESULTS", empty_cache)

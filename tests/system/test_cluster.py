@@ -55,9 +55,11 @@ def test_a_sweep_equals_the_local_one_although_a_worker_is_stopped_halfway(
 @pytest.mark.slow
 def test_a_plan_where_lockers_fill_equals_the_local_one(two_workers, small):
     scenario = engine.apply_preset("city-carrier", small).replace({"arrivals": 30})
-    on_dask = engine.plan(scenario, "static-uniform", keep=3, scheduler=two_workers[0])
+    on_dask = engine.plan(
+        scenario, "static-uniform", keep=3, effort="quick", scheduler=two_workers[0]
+    )
     TALLIES.clear()
-    local = engine.plan(scenario, "static-uniform", keep=3)
+    local = engine.plan(scenario, "static-uniform", keep=3, effort="quick")
     assert on_dask.equals(local)
     assert on_dask.attrs == local.attrs
 
