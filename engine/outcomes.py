@@ -17,6 +17,8 @@ HIGHER, NEITHER, LOWER = 1, 0, -1
 
 @dataclass(frozen=True)
 class Outcome:
+    """One figure that is reported, and how it is written."""
+
     key: str
     label: str
     unit: str
@@ -27,18 +29,22 @@ class Outcome:
 
     @property
     def heading(self) -> str:
+        """Its label, with its unit in brackets."""
         unit = self.currency if self.unit == "money" else self.unit
         return f"{self.label} ({unit})" if unit else self.label
 
     def format(self, value: float, signed: bool = False) -> str:
+        """Writes a value without its unit."""
         return write(value, self.decimals, signed)
 
     def with_unit(self, value: float) -> str:
+        """Writes a value with its unit."""
         unit = {"%": "%", "money": "", "": ""}.get(self.unit, f" {self.unit}")
         prefix, suffix = Money(self.currency).affixes
         return write(value, self.decimals, False, prefix, suffix + unit)
 
     def format_interval(self, mean: float, low: float, high: float) -> str:
+        """Writes a mean and its interval: "+12 [8, 16]"."""
         if mean == low == high == 0:
             return "–"
         bounds = "" if np.isnan(low) else f" [{self.format(low)}, {self.format(high)}]"
@@ -116,7 +122,7 @@ OUTCOMES = {row[0]: Outcome(*row) for row in _DECLARED}
 
 
 def outcomes_in(money: Money) -> dict[str, Outcome]:
-    """`OUTCOMES` with a scenario's currency and rounding."""
+    """The outcomes with a scenario's currency and rounding."""
 
     def in_money(outcome: Outcome) -> Outcome:
         decimals = money.mean_decimals if outcome.decimals else money.total_decimals

@@ -48,6 +48,8 @@ PLAIN = Needs()
 
 @dataclass(frozen=True)
 class Policy:
+    """A way to set prices and menus."""
+
     id: str
     name: str
     summary: str
@@ -66,6 +68,7 @@ class Policy:
 
     @property
     def learns(self) -> bool:
+        """Whether it needs a trained model."""
         return self.learner is not None
 
     @property

@@ -15,6 +15,7 @@ def great_circle_km(origins: Array, destinations: Array) -> Array:
 
 
 def on_unit_sphere(points: Array) -> tuple[Array, Array, Array]:
+    """The x, y and z of (latitude, longitude) pairs, on a globe of radius 1."""
     latitude, longitude = np.radians(points[..., 0]), np.radians(points[..., 1])
     ring = np.cos(latitude)
     return ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)

@@ -21,13 +21,16 @@ class Grid(NamedTuple):
 
     @property
     def top(self) -> int:
+        """The number of steps from the lowest price to the highest."""
         return self.steps_in(self.limit - self.lowest)
 
     @property
     def highest(self) -> float:
+        """The highest price on the grid, which may lie below its limit."""
         return self.price(self.top) if self.top else self.lowest
 
     def steps_in(self, amount: float) -> int:
+        """How many whole steps fit in an amount."""
         return math.floor(amount / self.step + _SLACK)
 
     def price(self, levels: ArrayLike) -> Any:
@@ -41,9 +44,11 @@ class Grid(NamedTuple):
         return min(max(self.steps_in(price - self.lowest + self.step / 2), 0), self.top)
 
     def holds(self, price: float) -> bool:
+        """Whether a price lies on the grid."""
         return abs(self.price(self.level(price)) - price) <= _SLACK * self.step
 
     def around(self, price: float, radius: float) -> "Grid":
+        """The part of the grid that lies within a radius of a price."""
         centre, reach = self.level(price), self.steps_in(radius)
         ends = self.price([max(centre - reach, 0), min(centre + reach, self.top)])
         return Grid(ends[0], ends[1], self.step)

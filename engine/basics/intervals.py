@@ -12,6 +12,8 @@ NORMAL_95 = 1.959964
 
 
 class Interval(NamedTuple):
+    """A mean, with the ends of its 95% interval."""
+
     mean: float
     #: NaN with a single episode, whose noise cannot be measured.
     low: float
@@ -19,6 +21,7 @@ class Interval(NamedTuple):
 
     @property
     def within_noise(self) -> bool:
+        """Whether the interval fails to rule out 0."""
         return not (self.low > 0 or self.high < 0)
 
 

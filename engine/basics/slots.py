@@ -11,7 +11,7 @@ _WINDOW = re.compile(rf"{_TIME}\s*(?:[-–—]|to)\s*{_TIME}", re.IGNORECASE | r
 
 
 class Window(NamedTuple):
-    """In minutes after midnight."""
+    """The start and end of a slot, in minutes after midnight."""
 
     start: float
     end: float
@@ -28,6 +28,8 @@ class Window(NamedTuple):
 
 
 class Slot(NamedTuple):
+    """A home delivery slot: its hours, the time that routes have, and how much customers like it."""
+
     name: str
     window: Window
     seconds: float
@@ -35,7 +37,7 @@ class Slot(NamedTuple):
 
 
 def parse_window(text: str) -> Window | None:
-    """From "8-10", "17:30-21", "0800-1200" or "9am to 1pm". It may end before it starts."""
+    """Reads "8-10", "17:30-21", "0800-1200" or "9am to 1pm". It may end before it starts."""
     if (match := _WINDOW.fullmatch(text.strip())) is None:
         return None
     start, end = _minutes(*match.groups()[:4]), _minutes(*match.groups()[4:])

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 
 def count(number: float, noun: str) -> str:
+    """A number with its noun: "1 locker", "2 lockers"."""
     return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
 
 

@@ -41,7 +41,10 @@ def estimate_behaviour(
     nested: bool = False,
     segments: int = 1,
 ) -> Behaviour:
-    """A distance unit that neither the caller nor the header gives is 1,000 driving seconds."""
+    """Fits a choice model to a booking log.
+
+    A distance unit that neither the caller nor the header gives is 1,000 driving seconds.
+    """
     unit = distance_unit_of(log, distance_unit)
     cents = is_in_cents(log, cents)
     rows = _with_opt_outs(log.rows)

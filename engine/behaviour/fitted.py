@@ -22,6 +22,8 @@ _CLEAR_GAP = 6
 
 
 class Score(NamedTuple):
+    """How well one model fits a log."""
+
     model: str
     log_likelihood: float
     parameters: int
@@ -31,6 +33,8 @@ class Score(NamedTuple):
 
 @dataclass(frozen=True)
 class Behaviour:
+    """What a booking log says about customers."""
+
     #: Columns setting, label, estimate, standard_error. An option never shown has no row, and a
     #: setting that is a list has a row for each entry.
     estimates: pd.DataFrame
@@ -48,18 +52,22 @@ class Behaviour:
 
     @property
     def log_likelihood(self) -> float:
+        """The log-likelihood of the fitted model."""
         return self.score.log_likelihood
 
     @property
     def distance_unit(self) -> str:
+        """The unit of distance that the scenario gets."""
         return self.log_unit.becomes
 
     @property
     def is_warranted(self) -> bool:
+        """Whether the model beats the plain logit by BIC."""
         return self.score.bic < self.plain.bic
 
     @property
     def summary(self) -> str:
+        """Says how many bookings were fitted, how well, and in which units."""
         text = f"{self.bookings} bookings, log-likelihood {self.log_likelihood:.3f}."
         if self._values("choice.distance"):
             text += f" Distances were read in {self.log_unit.label}."
@@ -104,7 +112,7 @@ class Behaviour:
 
     @property
     def optout_share(self) -> float:
-        """Of the log's bookings, from 0 to 1."""
+        """The share of the log's bookings that opted out, from 0 to 1."""
         rows = self.shares.set_index(["grouping", "group"])["observed_pct"]
         return float(rows["option", OPT_OUT]) / 100
 

@@ -18,6 +18,8 @@ _RUNAWAY = 1e3
 
 
 class UnidentifiedError(InputError):
+    """The log cannot tell the value of some coefficient."""
+
     def __init__(self, term: str, cause: str) -> None:
         super().__init__(f"The log cannot identify the coefficient {term}: {cause}.")
         self.term, self.cause = term, cause
@@ -25,6 +27,8 @@ class UnidentifiedError(InputError):
 
 @dataclass(frozen=True)
 class LogitFit:
+    """The plain logit's coefficients, with their standard errors."""
+
     estimates: pd.Series
     standard_errors: pd.Series
     log_likelihood: float

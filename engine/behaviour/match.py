@@ -41,7 +41,7 @@ _INNER_PART = 0.1, 0.9
 
 
 class Targets(NamedTuple):
-    """Shares are of all customers, and the distance is the mean straight line."""
+    """The figures to match. Shares are of all customers, and distance is the mean straight line."""
 
     locker_pct: float
     optout_pct: float
@@ -60,6 +60,8 @@ class Figures(NamedTuple):
 
 @dataclass(frozen=True)
 class MatchedScenario:
+    """A scenario whose customers give today's figures, and the settings that did it."""
+
     #: The settings that were solved for.
     settings: dict[str, Any]
     scenario: Scenario
@@ -70,6 +72,7 @@ class MatchedScenario:
 
     @property
     def price_in_words(self) -> str:
+        """Says what the assumed price sensitivity means, in customers moved."""
         money = self.scenario.money._replace(price_decimals=max(0, -_exponent(self.discount)))
         moved = f"about {self.moved_pct:.0f}" if self.moved_pct >= 0.5 else "fewer than 1"
         return f"{money.price(self.discount)} off moves {moved} in 100 customers to lockers"

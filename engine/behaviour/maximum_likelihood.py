@@ -30,6 +30,8 @@ _STEP = 1e-5
 
 @dataclass(frozen=True)
 class MixtureFit:
+    """The best parameters that were found, and how sure they are."""
+
     mixture: Likelihood
     vector: Array
     log_likelihood: float
@@ -42,10 +44,14 @@ class MixtureFit:
 
     @property
     def parameters(self) -> Parameters:
+        """The best vector, by name."""
         return self.mixture.unpack(self.vector)
 
     def standard_errors(self, figures: Callable[[Parameters], Array]) -> Array:
-        """Of any figures that follow from the parameters, by the delta method. NaN for none."""
+        """The standard errors of figures that follow from the parameters.
+
+        They come by the delta method, and are NaN where there is none.
+        """
         steps = _STEP * np.sqrt(self.covariance.diagonal())
         if np.isnan(steps).any():
             return np.full(len(figures(self.parameters)), np.nan)
@@ -67,7 +73,10 @@ def fit_mixture(
     limits: Mapping[str, tuple[float, float]] | None = None,
     seed: int = 0,
 ) -> MixtureFit:
-    """Segments differ in the attributes `varying`, or in all. `limits` bound coefficients."""
+    """Fits a logit with nests, segments or both.
+
+    Segments differ in the attributes `varying`, or in all. `limits` bound coefficients.
+    """
     terms = list(choices.attributes)
     mixture = Likelihood(choices, segments, list(varying or terms), nested)
     plain = fit_logit(choices.attributes, choices.cases, choices.chosen, choices.weights)

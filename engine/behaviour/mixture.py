@@ -14,6 +14,8 @@ from engine.runtime.jit import Array
 
 
 class Parameters(NamedTuple):
+    """A model's parameters, by name."""
+
     #: A row for each segment, and a column for each attribute.
     coefficients: Array
     #: The logarithms of the segments' shares, up to a constant.
@@ -22,6 +24,7 @@ class Parameters(NamedTuple):
 
     @property
     def shares(self) -> Array:
+        """Each segment's share of customers."""
         return np.exp(log_softmax(self.sizes))
 
 
@@ -85,11 +88,12 @@ class Likelihood:
         self.weights = choices.weights[self._order][self._person_rows[:-1]]
 
     def unpack(self, vector: Array) -> Parameters:
+        """Names the parts of the optimiser's vector."""
         sizes = np.r_[0.0, vector[self.coefficient_count :][: self.segments - 1]]
         return Parameters(vector[self.positions], sizes, vector[-1] if self.nested else 0.0)
 
     def log_likelihood(self, vector: Array) -> tuple[float, Array]:
-        """With its gradient."""
+        """The log-likelihood of these parameters, and its gradient."""
         log_likelihoods, scores = self.by_person(vector)
         gradient = np.einsum("p,pv->v", self.weights, scores)
         return float(np.sum(self.weights * log_likelihoods)), gradient
@@ -112,7 +116,7 @@ class Likelihood:
         return log_likelihoods, scores.T
 
     def probabilities(self, vector: Array) -> Array:
-        """For each row as given, and a customer of whom nothing is known."""
+        """The chance of each row as given, for a customer of whom nothing is known."""
         parameters = self.unpack(vector)
         each = [self._segment(own, parameters.similarity) for own in parameters.coefficients]
         mixed = parameters.shares @ np.array([segment.probabilities for segment in each])

@@ -21,13 +21,15 @@ _MOST_SHIFT = 15
 
 
 class Coefficient(NamedTuple):
+    """One estimate, under the setting that it is for."""
+
     setting: str
     label: str
     estimate: float
 
 
 def choices_in(rows: pd.DataFrame, homes: list[str], has_sampling_weights: bool) -> Choices:
-    """`rows` has one for opting out in each booking."""
+    """A log's rows as attributes and choices. `rows` has one for opting out in each booking."""
     option = rows["option"]
     chosen = rows.groupby("option")["chosen"].sum()
     if not chosen[OPT_OUT]:
@@ -68,7 +70,10 @@ def segment_limits(plain: pd.Series) -> dict[str, tuple[float, float]]:
 def estimates_of(
     parameters: Parameters, terms: list[str], homes: list[str], nested: bool
 ) -> list[Coefficient]:
-    """`choice.*` is the average customer. Segments follow, the largest first."""
+    """A fit as the values of settings.
+
+    `choice.*` is the average customer. Segments follow, the largest first.
+    """
     shares = parameters.shares
     mean = dict(zip(terms, shares @ parameters.coefficients, strict=True))
     values = {home: mean[HOME] + (mean[home] if home in homes[1:] else 0) for home in homes}
@@ -84,6 +89,7 @@ def estimates_of(
 
 
 def unidentified(term: str, cause: str) -> UnidentifiedError:
+    """The error for a term that the log cannot tell, under its setting's name."""
     return UnidentifiedError("{} ({})".format(*_setting_of(term)), cause)
 
 

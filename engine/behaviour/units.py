@@ -7,6 +7,8 @@ from engine.readers.bookings.log import BookingLog
 
 
 class DistanceUnit(NamedTuple):
+    """A log's unit of distance, and how it turns into one that a scenario has."""
+
     label: str
     #: The scenario's unit that it becomes, and how many make one of those.
     becomes: str
@@ -24,6 +26,7 @@ DISTANCE_UNITS = {
 
 
 def distance_unit_of(log: BookingLog, given: str | None) -> DistanceUnit:
+    """The unit that the user or the header gives. The two must agree."""
     if given is not None and given not in DISTANCE_UNITS:
         raise InputError(
             f"The distance unit must be one of {', '.join(DISTANCE_UNITS)}, not {shorten(given)}."
@@ -38,6 +41,7 @@ def distance_unit_of(log: BookingLog, given: str | None) -> DistanceUnit:
 
 
 def is_in_cents(log: BookingLog, given: bool) -> bool:
+    """Whether prices are in cents, by the user or the header. The two must agree."""
     if given and log.in_cents is False:
         raise InputError(
             "The log's header gives prices in a whole currency, not in cents. Leave cents "

@@ -41,7 +41,10 @@ class Step:
     by_world: pd.DataFrame | None = None
 
     def range_of(self, figure: str) -> Range:
-        """Of the lift or of customers' gain. With nothing guessed, both ends are the figure."""
+        """The range of the lift, or of customers' gain.
+
+        With nothing guessed, both ends are the figure itself.
+        """
         if self.by_world is None:
             return Range(np.nan, np.nan)
         if self.by_world.empty:

@@ -45,6 +45,8 @@ class Line(NamedTuple):
 
 @dataclass(frozen=True)
 class Description:
+    """A carrier's scenario, where each of its figures is from, and what today then costs."""
+
     #: All that was derived. The rest of the scenario is as it was.
     settings: dict[str, Any]
     scenario: Scenario
@@ -58,6 +60,7 @@ class Description:
 def describe(
     operation: Operation, scenario: Scenario, network: Network, runner: Runner
 ) -> Description:
+    """Derives a scenario from a carrier's answers, and matches its customers to them."""
     settings = derive_settings(operation)
     optout = operation.optout_pct or OPTOUT_PCT
     targets = Targets(operation.locker_pct * (1 - optout / 100), optout, operation.locker_km)

@@ -10,6 +10,8 @@ from engine.scenario import SETTINGS
 
 
 class Question(NamedTuple):
+    """How one figure is asked for, and which answers are allowed."""
+
     label: str
     explanation: str
     #: What an empty box shows: an example, or what is assumed without an answer.
@@ -31,6 +33,8 @@ _PRICE = (-1e7, 1e7)
 
 @dataclass(frozen=True, kw_only=True)
 class Operation:
+    """A carrier's answers."""
+
     currency: str = _ask("Currency", "A sign or a short word, such as € or kr.", "e.g. €")
     parcels: float = _ask(
         "Parcels a day", "To homes and lockers, from this depot.", "e.g. 600", (1, MAX_ARRIVALS)

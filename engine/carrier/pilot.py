@@ -53,7 +53,7 @@ class Pilot:
 
     @property
     def days(self) -> int:
-        """Booking days, if every customer takes part."""
+        """How many booking days the test takes, if every customer takes part."""
         return math.ceil(self.checkouts / self.scenario.mean_arrivals)
 
     @property

@@ -124,7 +124,7 @@ def advice_cautions(advice: Advice) -> Iterator[str]:
 
 
 def training_note(advice: Advice) -> str:
-    """For wherever the interval of the dynamic option is shown."""
+    """Says that the dynamic option's interval leaves out the luck of training."""
     learns = any(POLICIES[step.scenario.policy].learns for step in advice.steps)
     return f"Dynamic prices: {TRAINING_LUCK}" if learns and advice.today.models == 1 else ""
 

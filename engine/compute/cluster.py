@@ -29,7 +29,7 @@ _RECEIVED: Memo[Network] = Memo(
 
 
 class Cluster:
-    """Tasks are pure, so the scheduler simply reruns those of a worker that stops."""
+    """Runs tasks on Dask. They are pure, so the scheduler reruns those of a worker that stops."""
 
     def __init__(self, address: str) -> None:
         self._client = _connect(address)
@@ -45,6 +45,7 @@ class Cluster:
     def map(
         self, function: Callable[[Network, Task], Result], network: Network, tasks: Sequence[Task]
     ) -> Generator[tuple[int, Result]]:
+        """Runs the tasks on the workers, and yields each position and result as it comes."""
         from distributed import KilledWorker
         from distributed.client import FutureCancelledError
 
@@ -66,6 +67,7 @@ class Cluster:
                 future.release()
 
     def close(self) -> None:
+        """Disconnects from the scheduler."""
         self._client.close()
 
     def _as_finished(self, futures: Sequence[Any]) -> Generator[Any]:
@@ -96,7 +98,7 @@ class Cluster:
 
 
 def run_packed(task: bytes, packed_network: bytes) -> object:
-    """On a worker, for what its own client has sent."""
+    """Unpacks and runs a task on a worker. It takes only what its own client has sent."""
     function, argument, identity = pickle.loads(task)
     return function(
         _RECEIVED.get_or_build(identity, lambda: pickle.loads(packed_network)), argument

@@ -16,6 +16,8 @@ MAX_WORKERS = 512
 
 
 class Executor(Protocol):
+    """Where tasks run."""
+
     #: How many cells of a sweep it takes to keep the workers busy.
     cells_at_once: int
 
@@ -27,7 +29,10 @@ class Executor(Protocol):
 
 
 class Threads:
-    """Kernels release the GIL, so threads use every core and share one copy of the network."""
+    """Runs tasks on this machine.
+
+    Kernels release the GIL, so threads use every core and share one copy of the network.
+    """
 
     cells_at_once = 1
 
@@ -39,6 +44,7 @@ class Threads:
     def map(
         self, function: Callable[[Network, Task], Result], network: Network, tasks: Sequence[Task]
     ) -> Generator[tuple[int, Result]]:
+        """Runs the tasks, and yields each position and result as it comes."""
         pool, waiting = _shared_pool(self.workers), enumerate(tasks)
         running: dict[Future[Result], int] = {}
         try:

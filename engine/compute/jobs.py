@@ -32,18 +32,22 @@ class Counts(NamedTuple):
 
     @property
     def nbytes(self) -> int:
+        """Roughly the memory that it holds."""
         return self.days.nbytes + sum(table.nbytes for table in self.places or ()) + 4000
 
     def arrays(self) -> dict[str, Array]:
+        """Its tables by name, for the store."""
         return {"days": self.days, **(self.places._asdict() if self.places else {})}
 
     @classmethod
     def of(cls, arrays: dict[str, Array]) -> "Counts":
+        """The counts that `arrays` gave."""
         days = arrays.pop("days")
         return cls(days, PlaceTally(**arrays) if arrays else None)
 
     @classmethod
     def joined(cls, parts: Sequence["Counts"]) -> "Counts":
+        """The counts of several batches as one."""
         places = [part.places for part in parts if part.places]
         days = np.concatenate([part.days for part in parts])
         return cls(days, reduce(PlaceTally.plus, places) if places else None)
@@ -60,30 +64,34 @@ class Job(NamedTuple):
     by_place: bool = False
 
     def batches(self, network: Network) -> list["Job"]:
+        """The job cut into pieces that are small enough to share out among workers."""
         size = batch_days(self.scenario, network, self.stream.purpose)
         starts = range(0, len(self.episodes), size)
         return [self._replace(episodes=self.episodes[start : start + size]) for start in starts]
 
     def key(self, world: str) -> str:
-        """Of all that its results depend on, given `world_key`."""
+        """A fingerprint of all that its results depend on, given `world_key`."""
         grid = self.scenario.training.grid if self.rule.costing.needs.cells else None
         episodes = self.episodes.start, self.episodes.stop
         return digest([world, grid, self.rule, self.stream, episodes, self.shift, self.by_place])
 
 
 def batch_days(scenario: Scenario, network: Network, purpose: Purpose) -> int:
+    """How many days a batch has. Days that follow each other stay together."""
     if carries_over(scenario, network):
         return run_days(scenario, network, purpose)
     return min(100, max(1, ARRIVALS_PER_BATCH // scenario.arrivals))
 
 
 def world_key(scenario: Scenario, network: Network) -> str:
+    """A fingerprint of all that the days depend on, other than the rule and the stream."""
     inputs = world_inputs(scenario, network)
     year = scenario.episodes if scenario.demand.varies else None
     return digest([fingerprints.SIMULATOR, inputs, run_days(scenario, network), year])
 
 
 def play_job(network: Network, job: Job, recording: bool = False) -> Played:
+    """Simulates a job's days."""
     return play_in(world_of(job.scenario, network, job.shift), network, job, recording)
 
 
@@ -102,6 +110,7 @@ def play_in(world: World, network: Network, job: Job, recording: bool = False) -
 
 
 def tally_job(network: Network, job: Job) -> Counts:
+    """Simulates a job's days, and keeps only their counts."""
     played = play_job(network, job)
     halves = np.array(job.episodes) // run_days(job.scenario, network) % 2
     return Counts(

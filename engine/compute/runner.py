@@ -37,7 +37,7 @@ def silent(message: str, done: float) -> None:
 
 
 def in_turns(work: "Callable[[Runner], Result]", key: str, runner: "Runner") -> Result:
-    """Threads with the same key do their work one after another. Processes do not wait."""
+    """Makes threads with the same key work one after another. Processes do not wait."""
     with _TURNS_LOCK:
         turn = _TURNS.setdefault(key, threading.Semaphore())
     while not turn.acquire(timeout=0.2):
@@ -69,6 +69,7 @@ class Runner:
         batches: Sequence[Task],
         message: str,
     ) -> Iterator[tuple[int, Result]]:
+        """Runs batches on the executor, and reports progress as they finish."""
         if not batches:
             return
         compiling = isinstance(self.executor, Threads) and play_episodes.needs_compiling
@@ -89,7 +90,10 @@ class Runner:
     def counts(
         self, network: Network, jobs: Sequence[Job], message: str, remember: bool = True
     ) -> list[Counts]:
-        """Nothing is played a second time. Whole jobs that pages ask for are kept on disk."""
+        """The counts of each job.
+
+        Nothing is played a second time. Whole jobs that pages ask for are kept on disk.
+        """
         worlds = {each: world_key(each, network) for each in {job.scenario for job in jobs}}
         keys = [job.key(worlds[job.scenario]) for job in jobs]
         found = {key: _recalled(key, job) for key, job in zip(keys, jobs, strict=True)}
@@ -121,7 +125,7 @@ class Runner:
         return found
 
     def on_this_machine(self) -> "Runner":
-        """For work that cannot travel to a cluster."""
+        """A runner for work that cannot travel to a cluster."""
         return self if isinstance(self.executor, Threads) else replace(self, executor=Threads())
 
     def part(self, number: int, parts: int) -> "Runner":
@@ -129,6 +133,8 @@ class Runner:
         return self.span(number / parts, (number + 1) / parts)
 
     def span(self, start: float, end: float) -> "Runner":
+        """A runner whose progress fills this part of the whole, from 0 to 1."""
+
         def progress(message: str, done: float) -> None:
             self.progress(message, start + done * (end - start))
 
@@ -139,6 +145,7 @@ class Runner:
 def open_runner(
     workers: int | None = None, scheduler: str | None = None, progress: Progress = silent
 ) -> Iterator[Runner]:
+    """A runner on this machine's threads, or on the Dask scheduler at an address."""
     if scheduler is None:
         yield Runner(Threads(workers), progress)
     else:

@@ -42,7 +42,10 @@ class _BytesOnly(diskcache.Disk):
 
 
 def load(key: str) -> dict[str, Array] | None:
-    """From the shipped results, or else the user's own. The archive's checksums find damage."""
+    """The arrays under a key, from the shipped results or else the user's own.
+
+    The archive's checksums find damage, and a damaged entry counts as missing.
+    """
     with suppress(OSError, *_DAMAGE):
         return _unpacked((paths.SHIPPED_RESULTS / f"{key}.npz").read_bytes())
     with _healing(), suppress(*_DAMAGE):
@@ -52,6 +55,7 @@ def load(key: str) -> dict[str, Array] | None:
 
 
 def save(key: str, arrays: Mapping[str, Array]) -> None:
+    """Keeps some arrays under a key."""
     packed = BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, array in arrays.items():
@@ -80,10 +84,12 @@ def remembered(key: str, work: Callable[[], Any]) -> Any:
 
 
 def contents() -> Iterator[tuple[str, bytes]]:
+    """Each of the user's own entries, as its key and its bytes."""
     return ((key, _cache()[key]) for key in _cache())
 
 
 def own_folder() -> Path:
+    """Where the user's own results are kept."""
     return paths.cache_folder() / "results"
 
 

@@ -22,6 +22,7 @@ _COMPILERS: list[subprocess.Popen[bytes]] = []
 
 @cache
 def start() -> None:
+    """Starts the compiler, unless the simulator is compiled already."""
     if play_episodes.needs_compiling:
         environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
         _COMPILERS.append(
@@ -33,7 +34,7 @@ def start() -> None:
 
 
 def is_under_way() -> bool:
-    """Waits a moment for it to end."""
+    """Whether the compiler is still at work, after waiting a moment for it."""
     try:
         for compiler in _COMPILERS:
             compiler.wait(timeout=0.2)

@@ -32,7 +32,7 @@ ROUNDS = ((20, 24, 0.4), (60, 6, 0.2), (200, 1, 0.0))
 
 @dataclass(frozen=True)
 class MixLimits:
-    """In percent of all customers."""
+    """Limits on opt-outs and home orders, in percent of all customers."""
 
     most_optout: float = 100
     least_home: float = 0
@@ -43,12 +43,15 @@ class MixLimits:
             raise InputError("In “Home share between (%)”, the low end cannot be above the high.")
 
     def missed_by(self, evaluation: Evaluation, policy: str) -> float:
+        """The points by which a policy's mix breaks the limits, or 0."""
         optout, home = (evaluation.mean(policy, key) for key in ("optout_pct", "home_pct"))
         return max(0, optout - self.most_optout, self.least_home - home, home - self.most_home)
 
 
 @dataclass(frozen=True)
 class Finding:
+    """The best settings that were found, and what they gain."""
+
     tried: int
     #: The winner, on episodes that the search never saw.
     confirmed: Evaluation

@@ -16,7 +16,7 @@ MOST_NAMED = 4
 
 
 def sweep_cautions(cells: Sequence[Cell], network: Network, runner: Runner) -> list[str]:
-    """Ask once the cells have run: nothing new is simulated then."""
+    """The cautions for a whole sweep. Once its cells have run, this simulates nothing."""
     cautions = list(doubts_about_places(network))
     for policy in POLICIES.values():
         if lost := [cell for cell in cells if _loses_allowance(cell, policy, network, runner)]:

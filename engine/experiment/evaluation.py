@@ -32,6 +32,8 @@ _OVER_CURRENT_PRACTICE = {"lift": "profit", "customer_gain": "total_surplus"}
 
 @dataclass(frozen=True)
 class Evaluation:
+    """The outcomes of some policies on the same days."""
+
     scenario: Scenario
     network: Network
     policies: tuple[str, ...]
@@ -44,18 +46,22 @@ class Evaluation:
 
     @property
     def days(self) -> int:
+        """How many days were simulated."""
         return self.values(BASELINE).shape[1]
 
     @property
     def is_provisional(self) -> bool:
+        """Whether the scenario asks for more days than these."""
         return self.days < self.scenario.episodes
 
     def values(self, policy: str, outcome: str = "profit") -> Array:
+        """One outcome of a policy, as [model, day]."""
         if base := _OVER_CURRENT_PRACTICE.get(outcome):
             return self.values(policy, base) - self.values(BASELINE, base)
         return self.measured[policy][outcome]
 
     def mean(self, policy: str, outcome: str = "profit") -> float:
+        """The mean of an outcome, over the days on which it is defined."""
         if outcome == "break_even_car_pct":
             return self.break_even_car_pct(policy)
         values = self.values(policy, outcome)
@@ -63,16 +69,20 @@ class Evaluation:
         return float(defined.mean()) if defined.size else np.nan
 
     def lift(self, policy: str) -> Interval:
+        """A policy's profit over current practice, with its interval."""
         if policy == BASELINE:
             return Interval(0.0, 0.0, 0.0)
         return self.interval(self.values(policy, "lift"))
 
     def interval(self, differences: Array) -> Interval:
-        """For differences between results on these days."""
+        """The mean and interval of a difference between results on these days."""
         return mean_interval(differences, run_days(self.scenario, self.network))
 
     def break_even_car_pct(self, policy: str) -> float:
-        """NaN if one of the two emits less whatever the share of pickups by car."""
+        """The share of pickups by car at which a policy emits as much as today.
+
+        It is NaN if one of the two emits less at any share.
+        """
         vans, trips = (
             self.mean(policy, key) - self.mean(BASELINE, key) for key in ("van_co2_kg", "pickup_km")
         )

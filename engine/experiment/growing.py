@@ -60,7 +60,7 @@ def growing_evaluation(
 def sampled(
     work: Callable[..., Any], scenario: Scenario, arguments: Sequence[Any], runner: Runner
 ) -> Iterator[Sample]:
-    """`work(scenario, *arguments, runner)` on a few days, and then on all."""
+    """Yields `work(scenario, *arguments, runner)` on a few days, and then on all."""
     few = max(2, FIRST_CUSTOMERS // scenario.arrivals)
     if (known := if_known(partial(work, scenario, *arguments))) is not None:
         yield Sample(known, scenario.episodes)

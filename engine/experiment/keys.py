@@ -7,7 +7,7 @@ from engine.scenario import Scenario
 
 
 def summary_key(kind: str, scenario: Scenario, network: Network, *more: object) -> str:
-    """It changes with any setting, with the network's figures, and with the code."""
+    """The key of a summary. It changes with any setting, the network's figures and the code."""
     settings = scenario.model_dump(exclude={"name", "network"})
     inputs = [fingerprints.EXPERIMENTS, settings, network.digest, network.own_rents.tolist(), more]
     return f"{kind}-{digest(inputs)}"

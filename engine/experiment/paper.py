@@ -39,11 +39,12 @@ def reproduce(scenario: Scenario, network: Network, runner: Runner) -> pd.DataFr
 
 
 def recorded_reproduction() -> pd.DataFrame:
-    """`reproduce` on the public Seattle file, as `scripts/build_results.py` last stored it."""
+    """What `reproduce` gave on public Seattle, as `scripts.build_results` stored it."""
     return pd.read_csv(ASSETS / "reproduced_tables.csv")
 
 
 def side_by_side(ours: pd.DataFrame, outcome: str) -> pd.DataFrame:
+    """One outcome in the paper and in Lockerlab, with the difference."""
     paper = paper_table()
     table = paper[KEYS].assign(paper=paper[outcome]).merge(ours[[*KEYS, outcome]], on=KEYS)
     table = table.rename(columns={outcome: "lockerlab"})

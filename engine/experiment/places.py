@@ -21,6 +21,7 @@ def by_home(tally: PlaceTally) -> pd.DataFrame:
 
 
 def by_locker(tally: PlaceTally) -> pd.DataFrame:
+    """A row for each locker, with its means over the days."""
     sums = pd.DataFrame(tally.lockers).astype(float)
     return pd.DataFrame(
         {

@@ -27,6 +27,8 @@ CUSTOMERS = 5000
 
 @dataclass(frozen=True)
 class Offers:
+    """Where the prices that a policy offers lie within their bands."""
+
     #: For each slot and tier: name, mode, anchor, radius, the grid's floor and ceiling, and the
     #: band's lowest and highest. Then its offers, the shares of them at each of those four prices
     #: (at_floor and so on), and the share that the radius held back.
@@ -92,7 +94,7 @@ def _shown_by_part(recording: Recording) -> pd.DataFrame:
 
 
 def widenings(scenario: Scenario, network: Network, runner: Runner) -> list[Widening]:
-    """For each radius that holds some price back, the best first."""
+    """What one more step would earn, for each radius that holds a price back. Best first."""
     policy, found = scenario.policy, []
     if POLICIES[policy].prices is not Prices.TRUST_REGION:
         return []

@@ -36,14 +36,14 @@ class Strategy(NamedTuple):
 
 
 class Range(NamedTuple):
-    """NaN if nothing is guessed."""
+    """The worst and the best over the guessed worlds. Both are NaN if nothing is guessed."""
 
     worst: float
     best: float
 
     @classmethod
     def of(cls, values: pd.Series) -> "Range":
-        """From a figure's value in each world."""
+        """The range of a figure, from its value in each world."""
         return cls(float(values.quantile(WORST / 100)), float(values.quantile(BEST / 100)))
 
 
@@ -60,7 +60,7 @@ def gains_by_world(
 
 
 def policy_by_world(scenario: Scenario, network: Network, runner: Runner) -> pd.DataFrame:
-    """`gains_by_world` for the scenario's policy against current practice."""
+    """What the scenario's policy gains over current practice, in each guessed world."""
     worlds = guessed_worlds(scenario, network, runner.span(0, 0.2))
     today = Strategy(scenario.replace({"policy": BASELINE}), network)
     return gains_by_world(Strategy(scenario, network), today, worlds, runner.span(0.2, 1))

@@ -18,6 +18,8 @@ Design = Callable[[Scenario, tuple[str, ...]], list[Cell]]
 
 @dataclass(frozen=True)
 class Study:
+    """One of the paper's experiments, with its policies and sample sizes."""
+
     design: Design
     policies: tuple[str, ...]
     #: The paper's sample sizes.
@@ -25,9 +27,11 @@ class Study:
     models: int
 
     def protocol(self) -> dict[str, int]:
+        """The paper's sample sizes, as settings."""
         return {"episodes": self.episodes, "models": self.models}
 
     def cells(self, scenario: Scenario, policies: Iterable[str] | None = None) -> list[Cell]:
+        """The experiment around a scenario, for these policies or else the paper's."""
         return self.design(
             scenario, tuple(each.id for each in find_policies(policies or self.policies))
         )
@@ -70,6 +74,7 @@ STUDIES = {
 
 
 def find_study(name: str) -> Study:
+    """The study of this name, or a message that lists them all."""
     if name not in STUDIES:
         raise InputError(f"There is no study {shorten(name)}. Choose from: {', '.join(STUDIES)}.")
     return STUDIES[name]

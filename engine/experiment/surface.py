@@ -54,7 +54,7 @@ class Surface:
 
     @property
     def days(self) -> int:
-        """That each cell was simulated for."""
+        """How many days each cell was simulated for."""
         return self.lifts.shape[2]
 
     @cached_property
@@ -96,7 +96,7 @@ def surface_scenario(scenario: Scenario, policy: str) -> Scenario:
 
 
 def radii_to_try(grid: Grid) -> list[float]:
-    """From none to the one that allows the whole grid. A fine grid's later steps grow."""
+    """The radii from 0 to the one that allows the whole grid. On a fine grid, steps grow."""
     steps = np.arange(min(grid.top + 1, MOST_RADII))
     if grid.top >= MOST_RADII:
         single = MOST_RADII // 2
@@ -106,7 +106,7 @@ def radii_to_try(grid: Grid) -> list[float]:
 
 
 def growing_surface(scenario: Scenario, network: Network, runner: Runner) -> Iterator[Surface]:
-    """Ever finer grids. The first has only a few days, and the last is whole and kept."""
+    """Yields ever finer grids. The first has a few days, and the last is whole and kept."""
     key = summary_key("surface", scenario, network)
     in_a_run = run_days(scenario, network)
     if (kept := store.load(key)) is not None:

@@ -27,6 +27,8 @@ DYNAMIC = [policy.id for policy in POLICIES.values() if policy.estimate is not C
 
 
 class SurvivalStage(NamedTuple):
+    """One of the worlds between the paper's and a real city."""
+
     name: str
     scenario: Scenario
     network: Network
@@ -35,7 +37,7 @@ class SurvivalStage(NamedTuple):
 
 
 def stages(scenario: Scenario, network: Network) -> Iterator[SurvivalStage]:
-    """Rent is left out, since every policy pays the same."""
+    """The worlds, from the paper's on. Rent is left out, since every policy pays the same."""
     own = {name: scenario.settings(*keys) for name, keys in STEPS.items()}
     keys = [key for settings in own.values() for key in settings]
     world = scenario.replace(_defaults([*keys, "lockers.rent", "lockers.compartment_rent"]))

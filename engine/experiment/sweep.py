@@ -27,6 +27,8 @@ _log = logging.getLogger("lockerlab")
 
 @dataclass(frozen=True)
 class Cell:
+    """One scenario of a sweep, with the policies to run in it."""
+
     #: The columns that tell this cell's rows from the others.
     labels: Mapping[str, Any] = field(hash=False)
     scenario: Scenario
@@ -35,7 +37,7 @@ class Cell:
     against: Scenario | None = None
 
     def key(self, network: Network) -> str:
-        """Under which the cell's rows are kept."""
+        """The key under which the cell's rows are kept."""
         against = self.against and summary_key("against", self.against, network)
         return summary_key("cell", self.scenario, network, self.policies, against)
 

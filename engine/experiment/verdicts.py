@@ -25,7 +25,7 @@ def with_fixed_prices(policies: Iterable[str]) -> list[str]:
 
 
 def reservations(evaluation: "Evaluation", policy: str) -> list[str]:
-    """Sentences that follow the one with the policy's lift."""
+    """Says whether a policy's lift is taken from customers, or needs no dynamic prices."""
     if not evaluation.lift(policy).low > 0:
         return []
     return [*_who_pays(evaluation, policy), *_fixed_prices_do_as_well(evaluation, policy)]

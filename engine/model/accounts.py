@@ -102,7 +102,7 @@ def total_surplus(tallies: Array, scenario: Scenario) -> Array:
 
 
 def seconds_driven(tallies: Array, scenario: Scenario) -> Array:
-    """On the final routes, and again for the home deliveries that failed."""
+    """The seconds on the final routes, and again for the home deliveries that failed."""
     return tallies["driving_seconds"] + scenario.costs.repeats * tallies["home_seconds"]
 
 

@@ -14,6 +14,7 @@ SETTLEMENT = np.dtype([("stops", "i8"), ("routes", "i8"), ("seconds", "f8"), ("k
 
 @kernel
 def book(world: World, state: State, option: Record) -> None:
+    """Accepts an order into the tentative plan."""
     if option.group == LOCKERS:
         _book_locker(world, state, option)
     else:

@@ -38,7 +38,10 @@ def _plain_weight(day: Day, option: Record, home: int) -> float:
 
 @kernel
 def choose(options: Array, menu: Array, threshold: float) -> int:
-    """Inverse CDF over the menu, then opting out. `threshold` is uniform on the total weight."""
+    """The option that a customer takes, by the inverse CDF over the menu and then opting out.
+
+    `threshold` is uniform on the total weight.
+    """
     for number in menu:
         threshold -= options[number].weight
         if threshold < 0:

@@ -10,6 +10,8 @@ from engine.model.world import World
 
 
 class Day(NamedTuple):
+    """All that a kernel needs to serve a customer."""
+
     world: World
     costing: Costing
     prices: PriceTable
@@ -20,6 +22,7 @@ class Day(NamedTuple):
 
 
 def begin(world: World, rule: Rule, state: State, recording: bool) -> Day:
+    """Tabulates a rule's prices, and gathers them with the world and the working memory."""
     market = world.market._replace(optout_penalty=world.market.optout_penalty + rule.optout_price)
     prices = tabulate(rule.bands, market.price_sensitivity, world.truth.price_sensitivity)
     workspace = new_workspace(world.mixture, prices, state.options.shape[1])

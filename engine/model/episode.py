@@ -47,6 +47,8 @@ STEP = np.dtype(
 
 
 class Played(NamedTuple):
+    """What happened on some simulated days."""
+
     steps: Array  # [episode, arrival]
     settlements: Array  # [episode, group]
     state: State  # as the last episode left it
@@ -54,7 +56,7 @@ class Played(NamedTuple):
     world: World
 
     def last_day(self) -> "Played":
-        """Without the steps that only pad it."""
+        """The last day alone, without the steps that only pad it."""
         steps = self.steps[-1:, self.steps["outcome"][-1] != ABSENT]
         return self._replace(
             steps=steps, settlements=self.settlements[-1:], left_over=self.left_over[-1:]

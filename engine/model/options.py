@@ -18,7 +18,7 @@ from engine.runtime.prefetch import prefetch
 
 @kernel
 def expect_home(world: World, state: State, home: int) -> None:
-    """Only for speed: fetches what the next customer's options will be listed from."""
+    """Fetches what the next customer's options will be listed from. It is only for speed."""
     for slot in range(world.slots):
         expect(plan_of(state.plans, slot), world.roads, 1 + home)
     for rank in range(0, min(world.reach.candidates.shape[1], 20), 4):
@@ -29,6 +29,7 @@ def expect_home(world: World, state: State, home: int) -> None:
 
 @kernel
 def list_slots(world: World, state: State, home: int, options: Array) -> None:
+    """Fills the first options with the home slots, and what each would add to its routes."""
     for slot in range(world.slots):
         option = options[slot]
         option.group = option.price_class = slot

@@ -20,11 +20,14 @@ LOCKER = np.dtype(
 
 
 class PlaceTally(NamedTuple):
+    """Sums over days, for each home and each locker."""
+
     #: [half, home]. Days fall into two halves, so that one can check what the other suggests.
     homes: Array
     lockers: Array
 
     def plus(self, other: "PlaceTally") -> "PlaceTally":
+        """The sums over both sets of days."""
         sums = (
             (mine.view("f4") + theirs.view("f4")).view(mine.dtype)
             for mine, theirs in zip(self, other, strict=True)
@@ -33,7 +36,7 @@ class PlaceTally(NamedTuple):
 
 
 def tally_places(played: Played, network: Network, halves: Array) -> PlaceTally:
-    """`halves` is 0 or 1 for each day."""
+    """Sums some days by place. `halves` is 0 or 1 for each day."""
     return PlaceTally(_homes(played.steps, network, halves), _lockers(played, network))
 
 

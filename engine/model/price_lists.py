@@ -14,6 +14,7 @@ Value = TypeVar("Value")
 
 
 def by_class(scenario: Scenario, home: Value, locker: Value) -> tuple[Value, ...]:
+    """One value for every home slot, and another for every tier."""
     return (home,) * scenario.slots.count + (locker,) * TIERS
 
 
@@ -25,14 +26,17 @@ def price_classes(scenario: Scenario) -> list[tuple[str, str]]:
 
 
 def uniform_prices(scenario: Scenario) -> PriceList:
+    """Today's prices."""
     return by_class(scenario, scenario.pricing.uniform_home, scenario.pricing.uniform_locker)
 
 
 def price_grids(scenario: Scenario) -> tuple[Grid, ...]:
+    """The whole grid of each slot and tier."""
     return by_class(scenario, scenario.pricing.grid("home"), scenario.pricing.grid("locker"))
 
 
 def trust_radii(scenario: Scenario) -> PriceList:
+    """The radius of each slot and tier: the analyst's own, or else τh and τℓ."""
     usual = by_class(scenario, scenario.pricing.trust_home, scenario.pricing.trust_locker)
     return overlaid(usual, own_values(scenario, "radii"))
 
@@ -44,6 +48,7 @@ def own_values(scenario: Scenario, name: Literal["anchor", "radii"]) -> PriceLis
 
 
 def overlaid(usual: PriceList, own: PriceList) -> PriceList:
+    """The usual values, replaced by the own ones that are not NaN."""
     pairs = zip(usual, own, strict=True)
     return tuple(under if math.isnan(over) else over for under, over in pairs)
 
@@ -54,6 +59,7 @@ def fixed_prices(prices: PriceList) -> tuple[Grid, ...]:
 
 
 def allowed_prices(scenario: Scenario, prices: Prices, anchor: PriceList) -> tuple[Grid, ...]:
+    """The band of prices that a policy may post, for each slot and tier."""
     if prices in (Prices.UNIFORM, Prices.ANCHOR):
         return fixed_prices(anchor)
     grids = price_grids(scenario)

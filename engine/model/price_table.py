@@ -21,6 +21,8 @@ ROW = np.dtype([("price", "f8"), ("assumed", "f8"), ("real", "f8")], align=True)
 
 
 class PriceTable(NamedTuple):
+    """A row for each allowed price, and the rows that each slot and tier may use."""
+
     bands: Array  # [price class]
     #: A price, and exp(βp × price) for the βp that policies assume and for the real one.
     rows: Array

@@ -36,6 +36,7 @@ def post(prices: PriceTable, option: Record, ideal: float) -> None:
 
 @kernel
 def post_row(prices: PriceTable, option: Record, row: int) -> None:
+    """Gives an option the price in this row of the table."""
     option.row = row
     option.price = prices.rows[option.row].price
 

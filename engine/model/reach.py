@@ -33,6 +33,8 @@ SITE = np.dtype(
 
 
 class Reach(NamedTuple):
+    """The lockers of each home, and the homes of each locker."""
+
     candidates: Array  # [home, rank]: nearest first
     by_catchment: Array  # [home, i]: ranks, highest catchment first and then nearest
     distance: Array  # [home, rank], as customers judge it
@@ -41,6 +43,7 @@ class Reach(NamedTuple):
 
 
 def build_reach(scenario: Scenario, network: Network, roads: Roads) -> Reach:
+    """Sorts the lockers by distance and catchment, and puts them into tiers."""
     lockers, distance = _nearest_lockers(scenario, network, roads)
     weights = network.weights
     catchment = np.bincount(lockers.ravel(), weights.repeat(lockers.shape[1]), network.lockers)
@@ -62,14 +65,14 @@ def build_reach(scenario: Scenario, network: Network, roads: Roads) -> Reach:
 
 
 def locker_attractions(scenario: Scenario, appeals: Array, distance: Array) -> Array:
-    """exp(utility) before the price, of lockers with these appeals at these distances."""
+    """The exp(utility) before the price, of lockers with these appeals and distances."""
     return np.exp(scenario.choice.locker + appeals - scenario.choice.distance * distance)
 
 
 def locker_distance(
     scenario: Scenario, network: Network, roads: Roads, homes: Array, lockers: Array
 ) -> Array:
-    """d(h, ℓ) between place numbers, in the unit in which customers judge it."""
+    """The distance d(h, ℓ) between place numbers, in the unit in which customers judge it."""
     if scenario.choice.distance_unit == "km":
         return great_circle_km(network.points[homes], network.points[lockers])
     return roads.leaving[homes, lockers].astype(np.float64) / 1000

@@ -41,7 +41,10 @@ class Costing(NamedTuple):
 
 
 class Rule(NamedTuple):
-    """Two equal rules give the same episodes, so a rule is also the key of its results."""
+    """A policy as the kernels see it.
+
+    Two equal rules give the same episodes, so a rule is also the key of its results.
+    """
 
     #: The prices allowed for each home slot, then for each tier of lockers.
     bands: tuple[Grid, ...]
@@ -51,12 +54,14 @@ class Rule(NamedTuple):
 
 
 def fixed_rule(prices: PriceList) -> Rule:
+    """The rule that always posts these prices."""
     return Rule(fixed_prices(prices))
 
 
 def make_rule(
     scenario: Scenario, policy: Policy, anchor: PriceList, weights: tuple[float, ...] = ()
 ) -> Rule:
+    """A policy's rule, from its anchors and the weights that it has learned."""
     bands = allowed_prices(scenario, policy.prices, anchor)
     if policy.estimate is CostEstimate.NONE:
         return Rule(bands)
@@ -78,6 +83,7 @@ def make_rule(
 
 
 def full_tariff(scenario: Scenario) -> Tariff:
+    """All the scenario's costs of fulfillment, times γ."""
     costs = scenario.costs
     return Tariff(
         per_second=costs.gamma * costs.per_second,

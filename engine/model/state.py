@@ -53,6 +53,8 @@ OPTION = np.dtype(
 
 
 class State(NamedTuple):
+    """The tentative plans, the lockers' loads and the buffers of one day."""
+
     plans: Plans
     lockers: Array  # [locker]
     cell_orders: Array  # [cell, slot]
@@ -65,7 +67,7 @@ class State(NamedTuple):
 
 
 def allocate_state(world: World, arrivals: int, recording: bool) -> State:
-    """For days of up to this many customers."""
+    """Allocates the working memory for days of up to this many customers."""
     rows = arrivals if recording else 1
     return State(
         plans=allocate_plans(arrivals, world.limits),

@@ -32,14 +32,18 @@ class Purpose(IntEnum):
 
 
 class Stream(NamedTuple):
+    """A series of days. Each purpose has its own, so that training never sees a reported day."""
+
     seed: int
     purpose: Purpose
     model: int = 0
 
     def generator(self, episode: int) -> np.random.Generator:
+        """The random numbers of one day."""
         return np.random.default_rng([self.seed, self.purpose, self.model, episode])
 
     def warm_up_generator(self, first_episode: int, day: int) -> np.random.Generator:
+        """The random numbers of a day before a run starts."""
         return np.random.default_rng([self.seed, self.purpose, self.model, first_episode, 1 + day])
 
 
@@ -55,7 +59,7 @@ class Population(NamedTuple):
 
 
 class Variation(NamedTuple):
-    """Days that differ in their number of customers."""
+    """How days differ in their number of customers."""
 
     #: For each day, the customers that the calendar expects, against those of a mean day.
     factors: Array
@@ -69,10 +73,9 @@ def draw_customers(
     warm_up: int = 0,
     variation: Variation | None = None,
 ) -> dict[str, Array]:
-    """Fields of `episode.STEP`, each as [day, arrival], with the days of the warm-up first.
+    """Draws the customers of some days, those of the warm-up first.
 
-    The paper's world needs only a home and the uniform number behind the choice. What else is
-    drawn comes later in the stream, so it changes neither. A short day ends in absent customers.
+    They come as fields of `episode.STEP`, each as [day, arrival].
     """
     generators = [stream.warm_up_generator(episodes.start, day) for day in range(warm_up)]
     generators += map(stream.generator, episodes)

@@ -91,6 +91,7 @@ def basis_terms(summary: Summary, horizon: int) -> tuple[float, ...]:
 
 @kernel
 def weighted_sum(weights: tuple[float, ...], terms: tuple[float, ...], first: int) -> float:
+    """The terms times their weights, which start at position `first`."""
     total = 0.0
     for term in range(len(terms)):
         total += weights[first + term] * terms[term]
@@ -105,6 +106,7 @@ def state_value(weights: tuple[float, ...], summary: Summary, horizon: int) -> f
 
 @kernel
 def next_arrival(summary: Summary) -> Summary:
+    """The summary once one more customer has arrived."""
     return Summary(summary.arrived + 1, *summary[1:])
 
 
@@ -123,6 +125,7 @@ def _at_least_one(count: float) -> float:
 
 @kernel
 def after_locker_order(summary: Summary, load: int, seconds: float) -> Summary:
+    """The summary after an order to a locker that held `load` parcels."""
     return Summary(
         arrived=summary.arrived,
         home_orders=summary.home_orders,

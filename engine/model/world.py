@@ -35,6 +35,8 @@ class Market(NamedTuple):
 
 
 class MenuDesign(NamedTuple):
+    """The sizes of the pool's layers and of the menu."""
+
     size: int
     nearest: int
     active: int
@@ -57,6 +59,8 @@ class Truth(NamedTuple):
 
 
 class World(NamedTuple):
+    """The network, the customers and the fleet, as arrays."""
+
     roads: Roads
     reach: Reach
     market: Market
@@ -93,7 +97,7 @@ _WORLDS: Memo[World] = Memo(100, _bytes_of)
 
 
 def world_of(scenario: Scenario, network: Network, shift: Shift) -> World:
-    """From memory if it is there. All shifts share the large tables."""
+    """The world of a scenario, from memory if it is there. All shifts share the large tables."""
     key = digest(world_inputs(scenario, network)), scenario.training.grid
     world = _WORLDS.get_or_build(
         key, lambda: build_world(scenario, network, roads_of(network, scenario.travel))
@@ -109,6 +113,7 @@ def world_after(world: World, scenario: Scenario, shift: Shift) -> World:
 
 
 def population_of(scenario: Scenario, network: Network, world: World) -> Population:
+    """Who arrives in this world, and with which parcels."""
     return Population(
         world.truth.arrivals,
         network.weights,
@@ -120,6 +125,7 @@ def population_of(scenario: Scenario, network: Network, world: World) -> Populat
 
 
 def build_market(scenario: Scenario) -> Market:
+    """What policies assume of the customers, and what an order earns."""
     return Market(
         slot_attraction=np.exp([slot.appeal for slot in scenario.time_slots]),
         price_sensitivity=scenario.choice.price,
@@ -129,6 +135,7 @@ def build_market(scenario: Scenario) -> Market:
 
 
 def route_limits(scenario: Scenario, group: int) -> RouteLimits:
+    """The load and the hours that a route has, in a home slot or among the lockers."""
     fleet = scenario.fleet
     if group == LOCKERS:
         stop, parcel = 60 * fleet.locker_minutes, 60 * fleet.parcel_minutes
@@ -138,7 +145,7 @@ def route_limits(scenario: Scenario, group: int) -> RouteLimits:
 
 
 def build_world(scenario: Scenario, network: Network, roads: Roads) -> World:
-    """With the customers that the scenario assumes."""
+    """Builds the world with the customers that the scenario assumes."""
     pool, fleet = scenario.pool, scenario.fleet
     reach = build_reach(scenario, network, roads)
     sizes = pool.model_dump(exclude={"reach", "family"})

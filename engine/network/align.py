@@ -24,12 +24,16 @@ _MOST_PAIRINGS = 400
 
 
 class Alignment(NamedTuple):
+    """Which row of a matrix is which place, and how that was told."""
+
     #: For each place of the network, its row in the matrix.
     order: Array
     note: str
 
 
 class LabelColumn(NamedTuple):
+    """A column of the places that the matrix's labels might refer to."""
+
     title: str
     #: By the place's position among all the rows that were read.
     cells: dict[int, str]
@@ -38,7 +42,9 @@ class LabelColumn(NamedTuple):
 def with_matrix(
     network: Network, matrix: Matrix, lists: Sequence[Places], names: pd.Series, notes: list[str]
 ) -> Network:
-    """Matches by label, else by coordinates, else by position, and adds to `notes` which it was.
+    """The network with a matrix's times.
+
+    Matches by label, else by coordinates, else by position, and adds to `notes` which it was.
 
     `names` is in the network's order, and indexed by position among all the rows of `lists`. A
     depot that came as coordinates has position -1.

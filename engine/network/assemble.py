@@ -22,6 +22,7 @@ MAX_APART_KM = 1000
 
 
 def parse_depot(text: str) -> tuple[float, float]:
+    """Reads the depot's latitude and longitude, as the user typed them."""
     # In a table 50,9 may be one number, but here two are called for.
     point = split_pair(re.sub(r"^([+-]?\d+),([+-]?\d+)$", r"\1, \2", text.strip()))
     if point is None or not on_earth(np.array(point)):
@@ -39,7 +40,9 @@ def assemble_network(
     matrix: Matrix | None = None,
     notes: list[str] | None = None,
 ) -> Network:
-    """`lists` is one list with a kind for each place, or the homes and then the lockers.
+    """Puts lists of places, a depot and travel times together as a network.
+
+    `lists` is one list with a kind for each place, or the homes and then the lockers.
 
     A depot given here replaces any in the lists. A matrix without names follows the order of the
     lists' rows, after the depot if the lists have none. `notes` gains how the matrix was read.

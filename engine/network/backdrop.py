@@ -29,12 +29,16 @@ _SPECK = 6
 
 
 class Town(NamedTuple):
+    """A name on a map."""
+
     name: str
     lat: float
     lon: float
 
 
 class Backdrop(BaseModel):
+    """The water, roads and towns of a network's own extract."""
+
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
     #: The area that it knows. Beyond, a coarser backdrop shows.
@@ -48,11 +52,12 @@ class Backdrop(BaseModel):
 
     @cached_property
     def digest(self) -> str:
+        """A fingerprint of its content."""
         return digest(self.model_dump_json())
 
 
 def surroundings(points: Array) -> tuple[float, float, float, float]:
-    """West, south, east and north of what a map of these (latitude, longitude) points can show."""
+    """The west, south, east and north of what a map of these points can show."""
     low, high = points.min(axis=0), points.max(axis=0)
     squeeze = np.array([1, max(0.1, np.cos(np.radians(low[0] + high[0]) / 2))])
     margin = max(_LEAST_DEGREES, _SURROUNDINGS * ((high - low) * squeeze).max()) / squeeze
@@ -61,7 +66,7 @@ def surroundings(points: Array) -> tuple[float, float, float, float]:
 
 
 def only_areas(shape: "Geometry") -> "Geometry":
-    """Without the lines and points that cutting an area can leave, which GEOS cannot cut again."""
+    """A shape without its lines and points, which a cut can leave and GEOS cannot cut again."""
     import shapely
 
     parts = shapely.get_parts(shapely.get_parts(shape))
@@ -69,7 +74,7 @@ def only_areas(shape: "Geometry") -> "Geometry":
 
 
 def polygons_of(area: "Geometry") -> list[Polygon]:
-    """To the metre."""
+    """A shape as lists of rings, rounded to the metre."""
     import shapely
 
     return [
@@ -79,6 +84,7 @@ def polygons_of(area: "Geometry") -> list[Polygon]:
 
 
 def area_of(polygons: list[Polygon]) -> "Geometry":
+    """Polygons, each a list of rings, as one valid shape."""
     import shapely
 
     parts = [shapely.Polygon(shore, islands) for shore, *islands in polygons]
@@ -86,7 +92,7 @@ def area_of(polygons: list[Polygon]) -> "Geometry":
 
 
 def thinned(shapes: "Geometry | Array", tolerance: float, most_points: int) -> Array:
-    """Their parts, simplified, and without specks. The tolerance grows until the points are few."""
+    """Simplifies shapes and drops specks. The tolerance grows until the points are few."""
     import shapely
 
     parts = shapely.get_parts(shapes)

@@ -19,14 +19,17 @@ USUAL_HOMES = 700
 
 
 def is_coords_file(name: str) -> bool:
+    """Whether a file's name is that of this format."""
     return name.lower().endswith("_coords.txt")
 
 
 def matrix_name(coords_name: str) -> str:
+    """The name of the matrix that belongs to a coords file."""
     return coords_name[: -len("coords.txt")] + "dist_matrix.txt"
 
 
 def load_coords(path: Path) -> Network:
+    """Reads a coords file, and its matrix if that lies beside it."""
     beside = path.with_name(matrix_name(path.name))
     notes: list[str] = []
     network = read_coords(Source.at(path), Source.at(beside) if beside.exists() else None, notes)
@@ -37,7 +40,7 @@ def load_coords(path: Path) -> Network:
 def read_coords(
     source: Source, matrix: Source | None = None, notes: list[str] | None = None
 ) -> Network:
-    """`notes` gains how the matrix was read."""
+    """The network of a coords file and its matrix. `notes` gains how the matrix was read."""
     name = source.name
     points = read_points(source)
     stem = name[: -len("_coords.txt")]
@@ -67,6 +70,7 @@ def read_times(source: Source) -> Matrix:
 
 
 def read_points(source: Source) -> list[tuple[float, float]]:
+    """The latitude and longitude in each line."""
     name, points = source.name, []
     for number, line in enumerate(decode(source.content, name).text.split("\n"), start=1):
         if line.strip().upper() in ("", HEADER, "EOF"):

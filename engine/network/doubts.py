@@ -23,7 +23,7 @@ _OPEN_SEA = (-4, -6), (4, 6)
 
 
 def doubts_about(network: Network, lists: Sequence[Places]) -> Iterator[str]:
-    """At import, when the lists that the network came from are still at hand."""
+    """All cautions at import, when the lists that the network came from are still at hand."""
     yield from doubts_about_places(network)
     if (
         network.homes == 1
@@ -43,7 +43,7 @@ def doubts_about(network: Network, lists: Sequence[Places]) -> Iterator[str]:
 
 
 def doubts_about_places(network: Network) -> Iterator[str]:
-    """At import, and again beside every result."""
+    """Cautions about where the places lie. They are shown beside every result too."""
     if np.array_equal(network.home_points, network.locker_points):
         yield (
             "This network has no real homes: one stands at each locker. That serves to size the "
@@ -72,6 +72,7 @@ def doubts_about_places(network: Network) -> Iterator[str]:
 
 
 def doubts_about_homes(points: Array) -> Iterator[str]:
+    """Cautions about homes that lie on one point, too far apart, or at sea."""
     extent = _extent_km(points)
     crowd = np.unique(points, axis=0, return_counts=True)[1].max()
     if len(points) > 1 and extent < _ONE_POINT_KM:

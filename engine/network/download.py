@@ -27,6 +27,8 @@ MAX_BYTES = 30 * 2**20
 
 @dataclass(frozen=True)
 class PublicNetwork:
+    """A city that can be downloaded, and the checksums of its two files."""
+
     city: str
     coords_sha256: str
     matrix_git_blob: str
@@ -75,6 +77,7 @@ def download_network(city: str) -> Network:
 
 
 def git_blob_id(content: bytes) -> str:
+    """The checksum under which Git stores this content."""
     return hashlib.sha1(b"blob %d\0" % len(content) + content).hexdigest()
 
 

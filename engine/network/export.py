@@ -26,7 +26,10 @@ _log = logging.getLogger("lockerlab")
 
 
 def network_files(network: Network) -> dict[str, bytes]:
-    """The mark at the start of a CSV file makes Excel read it as UTF-8."""
+    """The files of an export, by name.
+
+    The mark at the start of a CSV file makes Excel read it as UTF-8.
+    """
     places = network.table().astype({"capacity": "Int64"})
     files = {f"{PLACES}.csv": to_csv(places).encode("utf-8-sig")}
     for suffix in GEO_SUFFIXES:
@@ -35,7 +38,7 @@ def network_files(network: Network) -> dict[str, bytes]:
 
 
 def table_files(network: Network, seconds_name: str) -> dict[str, bytes]:
-    """Its times under this name, and its road kilometres beside them, as far as it has any."""
+    """The files of its times, under this name, and of its kilometres, if it has any."""
     tables = {seconds_name: network.seconds, km_name(seconds_name): network.km}
     return {
         name: _matrix_csv(network.labels, table).encode("utf-8-sig")
@@ -45,6 +48,7 @@ def table_files(network: Network, seconds_name: str) -> dict[str, bytes]:
 
 
 def km_name(seconds_name: str) -> str:
+    """The name of the file of kilometres that goes with a file of times."""
     return seconds_name.removesuffix(SECONDS) + "km.csv"
 
 
@@ -61,6 +65,7 @@ def with_exported_km(network: Network, times: Path) -> Network:
 
 
 def with_km(network: Network, name: str, content: bytes) -> Network:
+    """The network with the kilometres of an exported file, which must name the same places."""
     with suppress(ValueError, csv.Error):
         rows = csv.reader(TextIOWrapper(BytesIO(content), "utf-8-sig", newline=""))
         if next(rows, [])[1:] == list(map(as_text, network.labels)):
@@ -69,7 +74,10 @@ def with_km(network: Network, name: str, content: bytes) -> Network:
 
 
 def write_network(network: Network, folder: Path) -> list[Path]:
-    """An earlier export in the folder is replaced whole, since its times would not fit."""
+    """Writes an export into a folder.
+
+    An earlier export in the folder is replaced whole, since its times would not fit.
+    """
     files = network_files(network)
     try:
         for name in {SECONDS, km_name(SECONDS)} - set(files):
@@ -83,6 +91,7 @@ def write_network(network: Network, folder: Path) -> list[Path]:
 
 
 def zipped_network(network: Network) -> bytes:
+    """The files of an export as one zip file."""
     packed = BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, content in network_files(network).items():

@@ -18,7 +18,10 @@ USUAL_DETOUR = 1.38
 
 
 def fit_law(network: Network) -> Travel:
-    """Least squares on logarithms. With too few trips to tell, the usual exponent stands."""
+    """Fits seconds to straight kilometres, by least squares on logarithms.
+
+    With too few trips to tell, the usual exponent stands.
+    """
     assert network.seconds is not None
     km, seconds = _trips(network, network.seconds)
     if not len(km):
@@ -39,7 +42,7 @@ def fit_detour(network: Network) -> float:
 
 
 def describe_law(network: Network) -> str:
-    """Empty for a network without times of its own."""
+    """Says how later places get their times. It is empty for a network without times."""
     if network.seconds is None:
         return ""
     law = fit_law(network)

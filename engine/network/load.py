@@ -34,6 +34,7 @@ _NAMED: Memo[Network] = Memo(
 
 
 def network_names() -> list[str]:
+    """The built-in network, and then the saved ones."""
     return [BUILT_IN_NETWORK, *saved_names()]
 
 
@@ -51,7 +52,10 @@ def portable_name(name: str) -> str:
 
 
 def named_network(name: str) -> Network:
-    """Never reads a path, so it is safe for a name that came from a browser."""
+    """The built-in or saved network of this name.
+
+    It never reads a path, so it is safe for a name that came from a browser.
+    """
     if name == BUILT_IN_NETWORK:
         return _NAMED.get_or_build(name, _built_in)
     path = network_file(name)
@@ -66,11 +70,12 @@ def named_network(name: str) -> Network:
 
 
 def times_file_of(places: Path) -> Path:
-    """A table of places takes its travel times from this file, if it is there."""
+    """The file from which a table of places takes its travel times, if it is there."""
     return places.with_name(f"{places.stem}.seconds.csv")
 
 
 def log_remarks(places: Places, most: int | None = None) -> None:
+    """Logs a list's notes, and up to `most` remarks on its rows."""
     for note in places.notes:
         _log.warning("%s: %s", places.source, note)
     for row, left_out, reason in places.remarks[:most]:

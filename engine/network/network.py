@@ -22,7 +22,10 @@ MAX_SECONDS = 10_000_000
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Places are numbered: the depot is 0, the homes follow, and the lockers come last."""
+    """A depot, homes and lockers.
+
+    Places are numbered: the depot is 0, the homes follow, and the lockers come last.
+    """
 
     name: str
     #: Latitude and longitude of each place, in degrees.
@@ -123,10 +126,12 @@ class Network:
 
     @property
     def homes(self) -> int:
+        """How many homes it has."""
         return len(self.weights)
 
     @property
     def lockers(self) -> int:
+        """How many lockers it has."""
         return len(self.compartments)
 
     @property
@@ -136,27 +141,31 @@ class Network:
 
     @property
     def home_points(self) -> Array:
+        """The homes' latitudes and longitudes."""
         return self.points[1 : self.first_locker]
 
     @property
     def locker_points(self) -> Array:
+        """The lockers' latitudes and longitudes."""
         return self.points[self.first_locker :]
 
     @property
     def own_rents(self) -> Array:
+        """Each locker's own rent, or NaN."""
         return np.full(self.lockers, np.nan) if self.rents is None else self.rents
 
     @property
     def own_mixes(self) -> Array:
-        """`mixes`, also where there are none."""
+        """Each locker's compartments by size, or zeros."""
         return np.zeros((self.lockers, len(SIZES)), np.int64) if self.mixes is None else self.mixes
 
     @property
     def own_appeals(self) -> Array:
-        """`appeals`, also where there are none."""
+        """Each locker's own appeal, or 0."""
         return np.zeros(self.lockers) if self.appeals is None else self.appeals
 
     def describe(self) -> str:
+        """Says how many places it has, and where its times are from."""
         times = "estimated" if self.seconds is None else "measured" if self.km is None else "routed"
         places = f"{count(self.homes, 'home')} and {count(self.lockers, 'locker')}"
         return f"{places}, with {times} driving times."
@@ -198,12 +207,13 @@ class Network:
 
     @property
     def identity(self) -> Hashable:
-        """Equal for two networks that look the same on every page, names and rents included."""
+        """A key that is equal for networks that look the same, names and rents included."""
         backdrop = self.backdrop and self.backdrop.digest
         return self.digest, self.name, self.labels, self.own_rents.tobytes(), self.credit, backdrop
 
 
 def require_place_count(places: int) -> None:
+    """Refuses more places than the limit."""
     if places > MAX_PLACES:
         raise InputError(f"There are more places than the limit of {MAX_PLACES:,}.")
 

@@ -50,6 +50,7 @@ def saved_names() -> list[str]:
 
 
 def save_network(network: Network, replace: bool = False) -> None:
+    """Saves a network under its name."""
     require_free_name(network.name, replace)
     try:
         paths.write_atomically(network_file(network.name), _packed(network))
@@ -58,6 +59,7 @@ def save_network(network: Network, replace: bool = False) -> None:
 
 
 def require_free_name(name: str, replace: bool = False) -> None:
+    """Refuses a name that is not allowed, or is taken and not to be replaced."""
     if not name or name != name.strip() or len(name) > MAX_NAME or not name.isprintable():
         raise InputError(
             f"A network's name needs 1 to {MAX_NAME} printable characters, with no space at either "
@@ -72,6 +74,7 @@ def require_free_name(name: str, replace: bool = False) -> None:
 
 
 def read_saved(path: Path) -> Network:
+    """Opens a saved network of any released version."""
     with _opened(path) as archive:
         about = json.loads(archive.read("about.json"))
         require_version(f"The network {shorten(about['name'])}", about["version"], VERSION)

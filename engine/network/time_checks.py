@@ -72,6 +72,7 @@ def are_days(network: Network, figures: Array) -> bool:
 
 
 def doubts_about_times(network: Network) -> Iterator[str]:
+    """Cautions about times that are unlikely for the distances between the places."""
     if (seconds := network.seconds) is None:
         return
     km = _distances(network.points)
@@ -105,6 +106,7 @@ def doubts_about_times(network: Network) -> Iterator[str]:
 
 
 def log_times(network: Network, notes: list[str]) -> None:
+    """Logs how a matrix was read, and any doubts about it."""
     for note in notes:
         _log.info("%s", note)
     for doubt in doubts_about_times(network):

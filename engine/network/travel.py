@@ -38,13 +38,14 @@ def roads_of(network: Network, travel: Travel) -> Roads:
 
 
 def build_roads(network: Network, travel: Travel) -> Roads:
+    """The table of driving times: the network's own, or else estimated from distance."""
     if network.seconds is None:
         return _estimate(network.points, travel)
     return roads_from(network.seconds)
 
 
 def seconds_between(network: Network, travel: Travel, starts: Array, ends: Array) -> Array:
-    """Between place numbers, which broadcast. It needs no table of all pairs."""
+    """The seconds between place numbers, which broadcast. It needs no table of all pairs."""
     if network.seconds is not None:
         return network.seconds[starts, ends].astype(float)
     km = great_circle_km(network.points[starts], network.points[ends])
@@ -52,6 +53,7 @@ def seconds_between(network: Network, travel: Travel, starts: Array, ends: Array
 
 
 def roads_from(seconds: Array) -> Roads:
+    """A matrix of seconds as the kernels read it."""
     symmetric = np.array_equal(seconds, seconds.T)
     arriving = seconds if symmetric else np.ascontiguousarray(seconds.T)
     return Roads(seconds, arriving, symmetric, has_shortcuts=True)

@@ -69,7 +69,7 @@ class History:
 
     @cached_property
     def stocks(self) -> dict[int, Stock]:
-        """By the locker's number, for those that got a parcel."""
+        """The stock of each locker that got a parcel, by the locker's number."""
         delivered, left = (seconds(self.at_lockers[name]) for name in ("delivered", "left"))
         left = left + np.where(self.at_lockers["collected"].isna(), 1, 0)
         left += 0 if self.log.has_clock else DAY - 1
@@ -137,7 +137,7 @@ class History:
 
 
 def seconds(times: pd.Series) -> Array:
-    """Since 1970."""
+    """Times as seconds since 1970."""
     return times.to_numpy("datetime64[s]").astype(np.int64)
 
 
@@ -152,7 +152,10 @@ def parse_date(value: str | date, control: str) -> pd.Timestamp:
 
 
 def median_stay(stays: Array, is_over: Array) -> float:
-    """By Kaplan and Meier's method: a stay that is not over counts as far as it has come."""
+    """The median stay, by Kaplan and Meier's method.
+
+    A stay that is not over counts as far as it has come.
+    """
     if is_over.all():
         return float(np.median(stays))
     order = np.lexsort((~is_over, stays))

@@ -54,7 +54,10 @@ def adopt(
     runner: Runner,
     with_appeals: bool = True,
 ) -> Adoption:
-    """`network` is the one that the history was matched with, or one from `network_of_log`."""
+    """Takes what a log teaches into a scenario and a network.
+
+    `network` is the one that the history was matched with, or one from `network_of_log`.
+    """
     settings = learn_pattern(history, history.log.parcels).settings() | {"demand.period": "year"}
     scenario = scenario.replace(settings)
     daily = _daily_parcels(history, scenario)

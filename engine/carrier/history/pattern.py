@@ -33,7 +33,7 @@ class Pattern(NamedTuple):
     sizes: Array
 
     def settings(self) -> dict[str, Any]:
-        """As a scenario takes it. What the log cannot say is left out."""
+        """The pattern as a scenario's settings. What the log cannot say is left out."""
         settings = {
             "demand.weekdays": _listed(100 * self.weekdays / self.weekdays.sum(), 1),
             "demand.months": _listed(self.months, 2) if np.ptp(self.months) else "",
@@ -68,9 +68,9 @@ class DailyCounts(NamedTuple):
 def learn_pattern(
     history: History, parcels: pd.DataFrame, months: Array | None = None, by_locker: bool = False
 ) -> Pattern:
-    """From the last year of some parcels. `months`, if given, are taken as known.
+    """Learns the calendar, stays and sizes from the last year of some parcels.
 
-    The spread is that of the day's total, or `by_locker` that of a single locker's parcels.
+    `months`, if given, are taken as known.
     """
     parcels = last_year_of(parcels)
     daily = DailyCounts.of(parcels)

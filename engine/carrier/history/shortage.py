@@ -13,10 +13,7 @@ MOSTLY = 0.5
 
 
 def shortages(history: History, compartments: int | None) -> tuple[pd.DataFrame, pd.Series]:
-    """By locker: its `size` and the parcels `turned_away`. And those parcels by month, from 1.
-
-    `compartments` is the size of every locker that has none of its own.
-    """
+    """Each locker's `size` and parcels `turned_away`, and those parcels by month, from 1."""
     rows, months = {}, []
     for locker, parcels in history.at_lockers.groupby("locker"):
         known = history.lockers.loc[locker]
@@ -31,7 +28,7 @@ def shortages(history: History, compartments: int | None) -> tuple[pd.DataFrame,
 
 
 def shortage_verdict(table: pd.DataFrame, by_month: pd.Series) -> str:
-    """For the results of `shortages`."""
+    """Says which lockers were too small, and when, from the results of `shortages`."""
     lockers, short = count(len(table), "locker"), np.count_nonzero(table["turned_away"])
     if not short:
         subject = f"None of the {lockers} would" if len(table) > 1 else "This locker would not"

@@ -25,7 +25,7 @@ class Dates(NamedTuple):
 
     @classmethod
     def of(cls, days: Array) -> "Dates":
-        """From NumPy's dates."""
+        """The weekdays and months of NumPy's dates."""
         weekdays = (days.astype("datetime64[D]").astype(int) + _FIRST_WEEKDAY) % len(WEEKDAYS)
         return cls(weekdays, days.astype("datetime64[M]").astype(int) % len(MONTHS))
 
@@ -36,7 +36,7 @@ class Dates(NamedTuple):
 
 
 def simulated_dates(demand: Demand, episodes: range, warm_up: int, year: int, run: int) -> Dates:
-    """Of the warm-up and then the episodes, in a year of `year` days and runs of `run`."""
+    """The dates of the warm-up and the episodes, in a year of `year` days and runs of `run`."""
     cycle, day = np.divmod(np.array(episodes), year)
     whole_runs = year // run
     order = np.argsort(np.argsort((np.arange(whole_runs) * _GOLDEN - 1e-9) % 1))

@@ -13,6 +13,8 @@ from engine.runtime.jit import Array, Record, kernel
 
 
 class Mileage(NamedTuple):
+    """What kernels need to tell the length of a drive."""
+
     positions: Array  # [place, axis], on the unit sphere
     #: [from, to]. Empty where the network has none, so that one compiled type serves both.
     km: Array
@@ -20,12 +22,14 @@ class Mileage(NamedTuple):
 
 
 def mileage_of(network: Network) -> Mileage:
+    """A network's own kilometres, or else its positions and the usual detour."""
     km = np.require(np.empty((0, 0)) if network.km is None else network.km, np.float32, ["C", "W"])
     return Mileage(np.column_stack(on_unit_sphere(network.points)), km, USUAL_DETOUR)
 
 
 @kernel
 def road_km(mileage: Mileage, start: int, end: int) -> float:
+    """The kilometres by road between two places."""
     if mileage.km.size:
         return float(mileage.km[start, end])
     chord = 0.0
@@ -43,7 +47,7 @@ def driven_km(stop: Record, stops: Array, mileage: Mileage) -> float:
 
 
 def pickup_km(mileage: Mileage, steps: Array) -> Array:
-    """There and back, for each step that chose a locker."""
+    """The kilometres there and back, for each step that chose a locker."""
     if not mileage.km.size:
         return 2 * mileage.detour * steps["km"]
     homes, lockers = 1 + steps["home"], steps["place"]

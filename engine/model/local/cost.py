@@ -27,6 +27,7 @@ UTILITIES = 3.0
 
 @kernel
 def local_cost(day: Day, summary: Summary, option: Record, fixed: float) -> float:
+    """What SVAP-Local believes that an option costs. `fixed` is its stop and route."""
     world, weights, money = day.world, day.costing.weights, _money(day)
     to_come = max(0.0, day.state.horizon[0] - summary.arrived * world.truth.pace)
     left = to_come / day.state.horizon[0]

@@ -16,7 +16,10 @@ TOTAL, WEAKEST = 0, 1
 
 @kernel
 def update_cover(world: World, state: State, locker: int) -> None:
-    """Called after a booking. A locker covers its homes from its first parcel until it is full."""
+    """Updates the homes' cover after a booking.
+
+    A locker covers its homes from its first parcel until it is full.
+    """
     site = world.reach.sites[locker]
     opened, filled = state.lockers[locker].load == 1, state.lockers[locker].room[SMALL] == 0
     if opened == filled:

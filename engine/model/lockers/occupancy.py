@@ -25,19 +25,19 @@ class Shelves(NamedTuple):
 
 
 def staying_chances(pickup_chances: list[float]) -> Array:
-    """By age in days: the chance that a parcel which is there today is there tomorrow too."""
+    """The chance that a parcel which is there today is there tomorrow, by its age in days."""
     still_there = np.append(np.cumsum(pickup_chances[::-1])[::-1], 0)
     return still_there[1:] / still_there[:-1]
 
 
 def fitting_compartments(mixes: Array, compartments: Array) -> Array:
-    """[locker, size]: those of that size or larger. Without a mix, all take any parcel."""
+    """The compartments that fit a parcel, as [locker, size]. Without a mix, all do."""
     or_larger = mixes[:, ::-1].cumsum(axis=1)[:, ::-1]
     return np.where(mixes.any(axis=1, keepdims=True), or_larger, compartments[:, None])
 
 
 def allocate_shelves(arrivals: int, staying: Array) -> Shelves:
-    """Room for the worst case, in which every parcel stays as long as any can."""
+    """Allocates room for the worst case, in which every parcel stays as long as any can."""
     return Shelves(np.empty(arrivals * len(staying), PARCEL), np.zeros(1, np.int64))
 
 

@@ -21,15 +21,18 @@ TRAINING_YEAR = 60
 
 
 def compartments_of(scenario: Scenario, network: Network) -> np.ndarray:
+    """Each locker's compartments: its own, or else the scenario's."""
     own = network.compartments
     return np.where(own == NO_LIMIT, scenario.lockers.compartments or NO_LIMIT, own)
 
 
 def can_fill(scenario: Scenario, network: Network) -> bool:
+    """Whether any locker has a limit."""
     return bool((compartments_of(scenario, network) < NO_LIMIT).any())
 
 
 def carries_over(scenario: Scenario, network: Network) -> bool:
+    """Whether one day's parcels can take up room on the next."""
     return len(scenario.lockers.pickup_chances) > 1 and can_fill(scenario, network)
 
 
@@ -52,7 +55,10 @@ def dates_of(
 
 
 def warm_up_days(scenario: Scenario, network: Network, purpose: Purpose) -> int:
-    """Until the first day's parcels have all gone. Training makes do with twice a mean stay."""
+    """The days until the first day's parcels have all gone.
+
+    Training makes do with twice a mean stay.
+    """
     if not carries_over(scenario, network):
         return 0
     chances = scenario.lockers.pickup_chances

@@ -28,6 +28,8 @@ TASTE = np.dtype(
 
 
 class Mixture(NamedTuple):
+    """The segments' tastes and the nests' similarity, as kernels read them."""
+
     #: False for the paper's logit, which has faster kernels of its own.
     is_used: bool
     nesting: float  # λ
@@ -55,6 +57,7 @@ def build_mixture(scenario: Scenario, distance: Array) -> Mixture:
 
 @kernel
 def is_locker(option: Record) -> bool:
+    """Whether an option is in the lockers' nest."""
     return option.group == MAX_SLOTS
 
 

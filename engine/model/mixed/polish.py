@@ -23,7 +23,7 @@ def polish_prices(
     menu: Array,
     margin: float,
 ) -> float:
-    """Follows `refine_prices`, whose result `margin` is, and returns the final margin."""
+    """Tries other peaks after `refine_prices` gave `margin`, and returns the final margin."""
     for _ in range(MOST_ROUNDS):
         best, best_row, highest = 0, NO_ROW, margin + 1e-9 * abs(margin)
         for number in menu:

@@ -39,6 +39,7 @@ class Workspace(NamedTuple):
 
 
 def new_workspace(mixture: Mixture, prices: PriceTable, options: int) -> Workspace:
+    """Allocates the search's tables, for menus from this many options."""
     sensitivities = mixture.tastes["price"][: None if mixture.is_used else 0]
     step, count = prices.step or 1.0, len(sensitivities)
     step_up = [(-math.expm1(each * step), step_markup(step, each)) for each in sensitivities]
@@ -55,6 +56,7 @@ def new_workspace(mixture: Mixture, prices: PriceTable, options: int) -> Workspa
 
 @separate_kernel
 def note_pulls(workspace: Workspace, options: Array, distances: Array) -> None:
+    """Notes how much each segment likes each option, before its price."""
     for number, option in enumerate(options):
         for segment, taste in enumerate(workspace.tastes):
             workspace.pulls[number, segment] = math.exp(appeal_of(option, taste, distances))
@@ -96,6 +98,7 @@ def contribution(
 
 @kernel
 def pull_of(workspace: Workspace, row: int, number: int, segment: int) -> float:
+    """How much a segment likes an option at the price of this row."""
     return workspace.pulls[number, segment] * workspace.by_price[row, segment]
 
 
