@@ -28,12 +28,12 @@ class Practice(NamedTuple):
 
     @classmethod
     def of_today(cls, scenario: Scenario) -> "Practice":
-        """Current practice, before anything is simulated."""
+        """What current practice does, as far as that is known before simulating."""
         return cls(scenario.pricing.uniform_home, scenario.pricing.uniform_locker)
 
 
 def build_estimate(scenario: Scenario, network: Network, practice: Practice) -> ProfitEstimate:
-    """`network` has every site as a locker."""
+    """Builds the estimate's tables. `network` has every site as a locker."""
     order, pulls = _nearest_sites(scenario, network)
     shown = min(scenario.pool.offer, scenario.pool.reach or scenario.pool.offer)
     customers = _customers(scenario, network, practice)
@@ -44,6 +44,7 @@ def build_estimate(scenario: Scenario, network: Network, practice: Practice) -> 
 def repriced(
     estimate: ProfitEstimate, scenario: Scenario, network: Network, practice: Practice
 ) -> ProfitEstimate:
+    """The same estimate at other mean prices. The large tables are shared."""
     demand = estimate.demand._replace(customers=_customers(scenario, network, practice))
     return ProfitEstimate(demand, estimate.supply)
 
@@ -51,7 +52,7 @@ def repriced(
 def after_shift(
     estimate: ProfitEstimate, scenario: Scenario, shift: Shift, network: Network, practice: Practice
 ) -> ProfitEstimate:
-    """For other customers. Pulls are powers of the old ones, so no site is sorted again."""
+    """The estimate for other customers. Pulls are powers of the old ones, so nothing is sorted."""
     real, demand = shifted(scenario, shift), estimate.demand
     nesting = 1.0 - real.choice.similarity
     pulls = demand.pulls ** np.float32(shift.distance * demand.nesting / nesting)
@@ -65,7 +66,7 @@ def after_shift(
 def shift_to_keener(
     estimate: ProfitEstimate, scenario: Scenario, network: Network, today: Array, factor: float
 ) -> Shift:
-    """Customers who mind distance this many times as much, yet use today's lockers as often."""
+    """The shift to customers who mind distance more, yet use today's lockers as often."""
     from scipy.optimize import brentq
 
     shift, practice = Shift(distance=factor), Practice.of_today(scenario)

@@ -70,7 +70,7 @@ class DemandTables(NamedTuple):
     def of(
         cls, order: Array, pulls: Array, customers: Array, nesting: float, shown: int
     ) -> "DemandTables":
-        """Works out `ranks`. Two bytes hold the number of any site."""
+        """Builds the tables, and works out `ranks`. Two bytes hold the number of any site."""
         ranks = np.empty(order.shape, np.int16)
         np.put_along_axis(ranks, order, np.arange(order.shape[1], dtype=np.int16), axis=1)
         return cls(order.astype(np.int16), ranks.T.copy(), pulls, customers, nesting, shown)
@@ -96,7 +96,10 @@ class Appraisal(NamedTuple):
 
 
 class ProfitEstimate(NamedTuple):
-    """Its methods take each site's compartments: 0 if it is closed, and inf for no limit."""
+    """A fast estimate of what a set of sites earns.
+
+    Its methods take each site's compartments: 0 if it is closed, and inf for no limit.
+    """
 
     demand: DemandTables
     supply: SupplyTables
@@ -120,12 +123,12 @@ class ProfitEstimate(NamedTuple):
         return self.afresh(sizes)[0]
 
     def afresh(self, sizes: Array) -> tuple[float, Appraisal]:
-        """As `appraise`, with no appraisal to start from."""
+        """Appraises some sites, with no earlier appraisal to start from."""
         return self.appraise(sizes, self.blank(bool(np.isfinite(sizes[sizes > 0]).any())))
 
 
 def copied(table: Array) -> Array:
-    """As bytes, since NumPy copies records field by field, which takes ten times as long."""
+    """Copies records as bytes. NumPy would copy field by field, which takes ten times as long."""
     return table.view(np.uint8).copy().view(table.dtype)
 
 

@@ -45,7 +45,10 @@ def _sites_table(choice: ChosenSites) -> pd.DataFrame:
 
 
 def write_plan(choice: ChosenSites, path: Path) -> list[Path]:
-    """Travel times go into a second file beside a CSV, where they are found when it is read."""
+    """Writes a plan, and returns the files.
+
+    Travel times go into a second file beside a CSV, where they are found when it is read.
+    """
     times, is_table = times_file_of(path).name, path.suffix.lower() == ".csv"
     files = {path.name: plan_file(choice, path.suffix.lower())}
     try:
@@ -61,4 +64,5 @@ def write_plan(choice: ChosenSites, path: Path) -> list[Path]:
 
 
 def save_plan(choice: ChosenSites, name: str) -> None:
+    """Saves a plan as a network."""
     save_network(replace(choice.network, name=name))

@@ -39,6 +39,7 @@ def gather_sites(
     lock: Iterable[str] = (),
     exclude: Iterable[str] = (),
 ) -> Sites:
+    """Today's lockers, the candidates and some areas to search, locked in or ruled out."""
     lock, exclude = (
         [names] if isinstance(names, str) else list(names) for names in (lock, exclude)
     )

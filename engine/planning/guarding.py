@@ -67,7 +67,7 @@ def keeping_the_guard(request: Request, layouts: list[Layout], runner: Runner) -
 
 
 def guard_conflict(request: Request, layouts: list[Layout], runner: Runner) -> InputError:
-    """For when all layouts within the other limits break the guard."""
+    """The error for when all layouts within the other limits break the guard."""
     losses, money = customer_losses(request, layouts, runner), request.scenario.money
     least = math.ceil(losses.min() * 10**money.mean_decimals) / 10**money.mean_decimals
     lockers = count(count_open(layouts[int(losses.argmin())]), "locker")
@@ -79,7 +79,7 @@ def guard_conflict(request: Request, layouts: list[Layout], runner: Runner) -> I
 
 
 def scenario_after(request: Request, layout: Layout, runner: Runner) -> Scenario:
-    """With what the layout leaves of the loss that customers may have, for the prices."""
+    """The scenario whose prices may cost customers only what the layout has left over."""
     scenario = request.scenario
     if not (allowed := scenario.pricing.customer_loss):
         return scenario

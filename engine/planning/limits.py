@@ -12,7 +12,7 @@ MAX_SIZES = 8
 
 
 class Promise(NamedTuple):
-    """This percentage of homes, by their demand, has a locker within this straight line."""
+    """A promise that this percentage of demand has a locker within this straight line."""
 
     pct: float
     km: float
@@ -23,6 +23,8 @@ class Promise(NamedTuple):
 
 @dataclass(frozen=True)
 class Limits:
+    """The user's limits on the number of lockers, their rent, their nearness and their sizes."""
+
     keep: int | None = None
     most: int | None = None
     #: On the rent of a day.
@@ -50,10 +52,12 @@ class Limits:
             )
 
     def allows_count(self, lockers: int) -> bool:
+        """Whether a plan may have this many lockers."""
         return lockers == (self.keep or lockers) and lockers <= (self.most or lockers)
 
 
 def parse_promise(text: str) -> Promise:
+    """Reads a promise such as 90:2."""
     number = r"(\d+(?:\.\d+)?)"
     if match := re.fullmatch(rf"{number}\s*%?\s*(?::|,|within)\s*{number}\s*(?:km)?", text.strip()):
         return Promise(float(match[1]), float(match[2]))
@@ -61,6 +65,7 @@ def parse_promise(text: str) -> Promise:
 
 
 def parse_sizes(text: str) -> tuple[int, ...]:
+    """Reads sizes such as 20,40,80."""
     sizes = re.split(r"[\s,;]+", text.strip()) if text.strip() else []
     if not all(re.fullmatch("[0-9]{1,7}", size) for size in sizes):
         raise InputError(f"sizes must be whole numbers such as 20,40,80, not {shorten(text)}.")

@@ -20,7 +20,7 @@ KICKED_SITES = range(2, 6)
 
 
 def growing(problem: Problem) -> Iterator[Standing]:
-    """From the locked sites to all that are allowed, adding the best one each time."""
+    """Yields each layout from the locked sites to all, adding the best site each time."""
     standing = _resized(problem.standing((problem.status == Status.LOCKED).astype(np.int8)))
     if standing.layout.any():
         yield standing
@@ -35,14 +35,14 @@ def walk(standing: Standing, step: Callable[[Standing], Standing | None]) -> Ite
 
 
 def with_one_more(standing: Standing) -> Standing | None:
-    """With the best site added, if any is left."""
+    """The layout with the best site added, if any is left."""
     numbers = standing.problem.size_numbers
     sites = standing.promising(standing.problem.shortlist, numbers[len(numbers) // 2])
     return _best(standing.with_site(site, size) for site in sites for size in numbers)
 
 
 def with_one_less(standing: Standing) -> Standing | None:
-    """With the least missed site closed, if any may be."""
+    """The layout with the least missed site closed, if any may be."""
     sites = standing.problem.movable(standing.layout) if count_open(standing.layout) > 1 else []
     return _best(standing.with_site(site, 0) for site in sites)
 

@@ -36,10 +36,12 @@ class ChosenSites:
 
     @property
     def lockers(self) -> int:
+        """How many sites are open."""
         return count_open(self.layout)
 
     @cached_property
     def network(self) -> Network:
+        """The network that has these sites."""
         return self.request.network_of(self.layout)
 
     @cached_property
@@ -53,13 +55,16 @@ class ChosenSites:
         return self.request.one_off_cost(self.layout)
 
     def evaluated(self, runner: Runner) -> Evaluation:
-        """Under the scenario's policy, whose prices get what the sites leave of the guard."""
+        """Simulates the sites under the scenario's policy.
+
+        Its prices get what the sites leave of the guard.
+        """
         scenario = scenario_after(self.request, self.layout, runner.span(0, 0))
         return evaluate(scenario, self.network, [scenario.policy], runner)
 
     @cached_property
     def changes(self) -> Array:
-        """For each site: kept, closed, added, area to search, or empty for an unused candidate."""
+        """What happens to each site: kept, closed, added, area to search, or nothing."""
         sites, is_open = self.request.sites, self.layout > 0
         is_old = np.arange(sites.count) < sites.today
         cases = [is_old & is_open, is_old, is_open & sites.is_area, is_open]
@@ -89,7 +94,7 @@ class Plan:
 
     @property
     def gain(self) -> Interval:
-        """In profit a day, over today's network under the same policy."""
+        """The profit a day over today's network, under the same policy."""
         difference = self.planned.values(self.policy) - self.current.values(self.policy)
         return self.planned.interval(difference - self.choice.one_off_cost)
 
@@ -121,7 +126,7 @@ class Plan:
 
     @property
     def identity(self) -> Hashable:
-        """Equal for two plans that look the same on every page."""
+        """A key that is equal for two plans that look the same on every page."""
         return self.choice.request.identity, self.choice.layout.tobytes()
 
     def at(self, lockers: int, runner: Runner) -> "Plan":
@@ -156,7 +161,7 @@ def make_plan(request: Request, runner: Runner) -> Plan:
 
 
 def nearest_lockers(network: Network) -> tuple[Array, Array]:
-    """For each home: its nearest locker, and the kilometres to it in a straight line."""
+    """Each home's nearest locker, and the kilometres to it in a straight line."""
     lockers, km = np.empty(network.homes, int), np.empty(network.homes)
     for rows in row_blocks(network.homes, network.lockers):
         to_all = great_circle_km(network.home_points[rows, None], network.locker_points)

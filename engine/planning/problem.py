@@ -28,11 +28,11 @@ class Coverage:
     promised: float
 
     def share(self, layout: Layout) -> float:
-        """Of the homes' demand that is covered."""
+        """The share of the homes' demand that is covered."""
         return float(self.weights @ self._is_covered(layout))
 
     def shortfall(self, layout: Layout) -> float:
-        """By how much that share misses the promise."""
+        """How far that share falls short of the promise."""
         return max(0.0, self.promised - self.share(layout) - 1e-9)
 
     def gains(self, layout: Layout) -> Array:
@@ -71,11 +71,11 @@ class Problem:
         return Standing(self, layout, blank, Screening.blank(self.estimate.demand))
 
     def score(self, layout: Layout) -> float:
-        """As `Standing.score`, for a layout with no known neighbour."""
+        """A layout's `Standing.score`, where no neighbour of it is known."""
         return self.standing(layout).score
 
     def rent(self, layout: Layout) -> float:
-        """For a day."""
+        """A layout's rent for a day."""
         return float(pick(self.rents, layout).sum())
 
     def upkeep(self, layout: Layout) -> float:
@@ -88,7 +88,7 @@ class Problem:
         return self.rents if self.one_offs is None else self.rents + self.one_offs
 
     def breach(self, layout: Layout) -> float:
-        """0 if the budget and the promise are both kept."""
+        """How far a layout breaks the budget and the promise. It is 0 if both are kept."""
         shortfall = self.coverage.shortfall(layout) if self.coverage else 0.0
         return float(self.overspent(self.rent(layout))) + shortfall
 
@@ -113,7 +113,7 @@ class Problem:
 
     @cached_property
     def fine(self) -> float:
-        """For each unit of breach: so high that no profit makes up for one."""
+        """The fine for each unit of breach. It is so high that no profit makes up for one."""
         customers = self.estimate.demand.customers
         margins = np.abs(customers["locker_margin"]) + np.abs(customers["rival_margin"])
         return 1e5 * ((customers["count"] * margins).sum() + self._all_rents)
@@ -145,13 +145,13 @@ class Standing:
         return Standing(self.problem, layout, self._appraisal, self._screening)
 
     def with_site(self, site: int, size: int) -> "Standing":
-        """With one site at the size of this number, where 0 closes it."""
+        """The standing with one site at the size of this number, where 0 closes it."""
         layout = self.layout.copy()
         layout[site] = size
         return self.at(layout)
 
     def screened(self) -> "Standing":
-        """Itself, with its own screening, from which those of its neighbours then start."""
+        """The standing with its own screening, from which its neighbours' then start."""
         self._screening = self._screening.brought_to(self.problem.estimate.demand, self._appraisal)
         return self
 

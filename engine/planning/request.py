@@ -65,12 +65,12 @@ class Request:
 
     @property
     def identity(self) -> Hashable:
-        """Equal for two requests whose plans look the same on every page."""
+        """A key that is equal for two requests whose plans look the same on every page."""
         return self.key, self.scenario, self.sites.network.identity
 
     @property
     def own_sizes(self) -> Array:
-        """[site, number of a size], as a network holds them."""
+        """The compartments to choose from, as [site, number of a size]."""
         own = self.sites.network.compartments[:, None]
         offered = np.tile(self.limits.sizes, (len(own), 1)) if self.limits.sizes else own
         return np.hstack([0 * own, offered])
@@ -86,7 +86,7 @@ class Request:
 
     @property
     def one_offs(self) -> Array:
-        """Laid out as `own_sizes`: a day's part of what it costs to close or to open a site."""
+        """A day's part of what it costs to close or open a site, laid out as `own_sizes`."""
         lockers, costs = self.scenario.lockers, np.zeros(self.own_sizes.shape)
         costs[: self.sites.today, 0] = lockers.closing_cost
         costs[self.sites.today :, 1:] = lockers.opening_cost
@@ -97,7 +97,7 @@ class Request:
         return float(pick(self.one_offs, layout).sum())
 
     def fittings_in(self, layout: Layout) -> Fittings:
-        """Where the plan chooses sizes, and parcels have sizes, it chooses each mix too."""
+        """Each site's compartments, and their mix where both they and parcels have sizes."""
         sizes, lockers = self.sizes_in(layout), self.scenario.lockers
         if not (self.limits.sizes and lockers.size_pct):
             return Fittings(sizes)

@@ -40,7 +40,10 @@ FUTURES = {
 
 
 def split_gain(plan: Plan, runner: Runner) -> pd.DataFrame:
-    """Both networks, under today's prices and a dynamic policy. Gains are over the first row."""
+    """Compares both networks under today's prices and a dynamic policy.
+
+    Gains are over the first row.
+    """
     dynamic = plan.policy if POLICIES[plan.policy].is_dynamic else "svap"
     policies = list(dict.fromkeys([BASELINE, plan.policy, dynamic]))
     base, tables = plan.current.values(BASELINE), []
@@ -100,6 +103,7 @@ def next_steps(plan: Plan, runner: Runner) -> pd.DataFrame:
 
 
 def weak_assumptions(plan: Plan) -> Iterator[str]:
+    """Cautions about the settings that a plan rests on, and that are still our defaults."""
     scenario, network = plan.planned.scenario, plan.choice.network
     sizes, parcels = compartments_of(scenario, network), plan.planned.places[plan.policy].lockers
     if (unlimited := sizes == NO_LIMIT).any():

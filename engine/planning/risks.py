@@ -32,7 +32,7 @@ class Risks:
     closures: pd.DataFrame
 
     def sentences(self) -> Iterator[str]:
-        """To follow the plan's gain."""
+        """Says what the guesses leave open about the plan's gain."""
         plan, money = self.plan, self.plan.planned.scenario.money
         if self.gain.best > self.gain.worst:
             worst, best = (money.total(end, signed=True) for end in self.gain)
@@ -71,7 +71,7 @@ def plan_risks(plan: Plan, runner: Runner) -> Risks:
 
 
 def plan_training_note(plan: Plan) -> str:
-    """For wherever the interval of the plan's gain is shown."""
+    """Says that the interval of the plan's gain leaves out the luck of training."""
     return TRAINING_LUCK if leaves_out_training(plan.planned, [plan.policy]) else ""
 
 

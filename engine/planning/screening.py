@@ -44,7 +44,7 @@ class Screening(NamedTuple):
         return screening
 
     def gains(self, estimate: ProfitEstimate, appraisal: Appraisal, offered: Array) -> Array:
-        """For each closed site at its `offered` size, with the others' availability as it is."""
+        """What each closed site would add at its `offered` size, if the others stay as full."""
         gains = np.zeros(len(offered))
         net_gains(estimate.supply, appraisal.sites, self.prospects, offered, gains)
         return gains

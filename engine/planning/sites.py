@@ -23,6 +23,8 @@ CLOSED = 0
 
 @dataclass(frozen=True)
 class Sites:
+    """All sites as one network, with today's lockers first, and what the user said of each."""
+
     #: With every site as a locker, today's first.
     network: Network
     today: int
@@ -32,15 +34,18 @@ class Sites:
 
     @classmethod
     def of(cls, network: Network) -> "Sites":
+        """Today's lockers alone, all free to stay or go."""
         nothing = np.zeros(network.lockers, np.int8)
         return cls(network, network.lockers, nothing, nothing.astype(bool))
 
     @property
     def count(self) -> int:
+        """How many sites there are."""
         return self.network.lockers
 
     @property
     def names(self) -> tuple[str, ...]:
+        """Each site's name."""
         return self.network.labels[self.network.first_locker :]
 
     def with_candidates(self, candidates: pd.DataFrame) -> "Sites":
@@ -69,6 +74,7 @@ class Sites:
         return replace(sites, network=network, status=overlaid(sites.status, "status"))
 
     def with_areas(self, count: int) -> "Sites":
+        """Adds this many areas to search, at the centres of demand."""
         if not count:
             return self
         homes = _central_homes(self.network, count)
@@ -76,6 +82,7 @@ class Sites:
         return self._with_more(areas.assign(name=""), "Area to search", are_areas=True)
 
     def with_status(self, names: Iterable[str], status: Status) -> "Sites":
+        """Locks in, or rules out, the sites of these names."""
         statuses, known = self.status.copy(), np.array(self.names, object)
         for name in names:
             if not (known == name).any():
@@ -120,7 +127,10 @@ class Fittings(NamedTuple):
 
 
 def network_with(everything: Network, sizes: Array, mixes: Array | None = None) -> Network:
-    """Only the lockers whose size is not `CLOSED`. It takes the fields of `Fittings`."""
+    """The network with only the lockers whose size is not `CLOSED`.
+
+    It takes the fields of `Fittings`.
+    """
     lockers = np.flatnonzero(sizes)
     places = np.append(np.arange(everything.first_locker), everything.first_locker + lockers)
     pairs = np.ix_(places, places)

@@ -27,21 +27,28 @@ from engine.training.models import Models
 
 
 class Trial(NamedTuple):
+    """One layout, and the days to simulate it on."""
+
     fittings: Fittings
     job: Job
 
 
 class Result(NamedTuple):
+    """What one layout gave on those days."""
+
     tallies: Array
     measured: dict[str, Array]
 
     def mean(self, outcome: str) -> float:
+        """The mean of an outcome, over the days on which it is defined."""
         values = self.measured[outcome]
         return float(np.nanmean(values)) if np.isfinite(values).any() else np.nan
 
 
 @dataclass(frozen=True)
 class Trials:
+    """Simulates layouts under one rule."""
+
     scenario: Scenario
     everything: Network
     rule: Rule
@@ -62,6 +69,7 @@ class Trials:
         runner: Runner,
         message: str,
     ) -> list[Result]:
+        """Simulates each layout on the same days."""
         job = Job(self.scenario, self.rule, Stream(self.scenario.seed, purpose), days, self.shift)
         trials = [Trial(fittings, job) for fittings in layouts]
         done = dict(runner.map(play_trial, self.everything, trials, message))
@@ -78,7 +86,7 @@ class Trials:
 
 
 def play_trial(everything: Network, trial: Trial) -> Result:
-    """Its world is used once, so it stays out of the stores that users share."""
+    """Simulates one layout. Its world is used once, so it stays out of the shared stores."""
     network, scenario = network_with(everything, *trial.fittings), trial.job.scenario
     world = build_world(scenario, network, build_roads(network, scenario.travel))
     world = world_after(world, scenario, trial.job.shift)

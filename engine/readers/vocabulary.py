@@ -14,6 +14,7 @@ def words(header: str) -> tuple[str, ...]:
 
 
 def vocabulary(text: str) -> list[str]:
+    """Some words, in the plain spelling in which headers are compared."""
     return ["".join(words(word)) for word in text.split()]
 
 
@@ -80,6 +81,8 @@ _MOST_WORDS = 4
 
 
 class HeaderMatch(NamedTuple):
+    """How well a header fits a role."""
+
     #: The place of the word in the role's vocabulary: the lower, the surer.
     rank: int
     #: The header's other words.
@@ -88,6 +91,7 @@ class HeaderMatch(NamedTuple):
 
 @lru_cache(maxsize=2**14)
 def match(header: str, role: str) -> HeaderMatch | None:
+    """How a header fits a role such as "lat" or "capacity", or None if it does not."""
     known = _HEADERS[role]
     parts = words(header)
     if "".join(parts) in known:
@@ -102,15 +106,17 @@ def match(header: str, role: str) -> HeaderMatch | None:
 
 
 def kind_of(cell: str) -> str | None:
-    """depot, home or locker, however it is spelt."""
+    """The kind that a cell names, however it is spelt: depot, home, locker or None."""
     return _KINDS.get("".join(words(cell)))
 
 
 def is_place_header(cell: str) -> bool:
+    """Whether a cell names a column of a list of places."""
     return any(match(cell, role) for role in _HEADERS)
 
 
 def names_position(header: str) -> bool:
+    """Whether a header speaks of a coordinate or a point."""
     return any(match(header, role) for role in ("lat", "lon", "point"))
 
 

@@ -23,7 +23,7 @@ def booking_log(recordings: Sequence[Recording]) -> pd.DataFrame:
 
 
 def route_path(network: Network, route: Route) -> list[list[float]]:
-    """[longitude, latitude] pairs from the depot back to the depot."""
+    """A route as [longitude, latitude] pairs, from the depot back to the depot."""
     return network.points[[DEPOT, *route.places, DEPOT], ::-1].tolist()
 
 

@@ -18,6 +18,8 @@ NEIGHBOUR_KM = 3.0
 
 @dataclass(frozen=True)
 class Moment:
+    """A customer at whom the guided run stops, and what it says there."""
+
     kind: Literal["opens", "steers", "singleton", "bill"]
     #: Counted from 1. The bill comes one after the last customer.
     customer: int
@@ -30,10 +32,7 @@ class Moment:
 
 
 def find_moments(recordings: Sequence[Recording]) -> list[Moment]:
-    """In the day's order, one a customer at most, and always ending with the bill.
-
-    The story follows the first policy, unless only the other one gives a discount.
-    """
+    """The moments in the day's order: one a customer at most, and the bill last."""
     orders = [_locker_orders(recording) for recording in recordings]
     discounts = [_discount(each) for each in orders]
     side = next((side for side, found in enumerate(discounts) if len(found)), 0)

@@ -30,6 +30,8 @@ TICKS_PER_SECOND = 10
 
 @dataclass(frozen=True)
 class Optimised:
+    """Better routes for a day, and what they would save."""
+
     routes: list[Route]
     saving: float
     hours_saved: float
@@ -54,6 +56,7 @@ def optimise_routes(recording: Recording, progress: Progress) -> Optimised:
 
 
 def driving_seconds(routes: Sequence[Route], seconds: Array) -> float:
+    """The seconds of driving on some routes."""
     legs = (leg for route in routes for leg in pairwise([DEPOT, *route.places, DEPOT]))
     return sum(float(seconds[leg]) for leg in legs)
 

@@ -39,6 +39,8 @@ class Reason:
 
 @dataclass(frozen=True)
 class Decision:
+    """What one customer was shown and chose."""
+
     booking: int
     #: The options shown. Empty if the customer was turned away.
     menu: list[Option]
@@ -84,6 +86,7 @@ def _reason(recording: Recording, menu: list[Option], chosen: Option, money: Mon
 
 
 def optout_chance(menu: list[Option]) -> float:
+    """The chance that a customer takes nothing on this menu."""
     return max(0.0, 1 - sum(option.probability for option in menu))
 
 
@@ -119,6 +122,7 @@ def _situation(chosen: Option, others: list[Option], standing: Side | None) -> S
 
 
 def sentence(decision: Decision, recording: Recording) -> str:
+    """Says what a customer did, and why the price was what it was."""
     scenario, names = recording.scenario, recording.network.labels
     money = recording.money
     chosen, reason = decision.chosen, decision.reason

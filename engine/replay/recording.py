@@ -36,6 +36,8 @@ OUTCOME_NAMES = np.array([*["home"] * LOCKERS, "locker", "turned away", "opt-out
 
 @dataclass(frozen=True)
 class Route:
+    """One van's stops, in order."""
+
     group: int
     #: Place numbers, without the depot at either end.
     places: list[int]
@@ -44,6 +46,8 @@ class Route:
 
 @dataclass(frozen=True)
 class Recording:
+    """One day under one policy, customer by customer."""
+
     scenario: Scenario
     network: Network
     policy: Policy
@@ -53,13 +57,14 @@ class Recording:
     played: Played
 
     def group_name(self, group: int) -> str:
+        """The name of a group of routes: a slot's, or "lockers"."""
         if group == LOCKERS:
             return "lockers"
         return self._slot_names[group] if self.scenario.has_slots else "homes"
 
     @cached_property
     def date(self) -> str:
-        """Such as "a Saturday in December", as far as the scenario's calendar tells days apart."""
+        """The day in words, such as "a Saturday in December", if days differ."""
         demand, day = self.scenario.demand, range(self.episode, self.episode + 1)
         (weekday,), (month,) = dates_of(self.scenario, self.network, Purpose.EVALUATION, day)
         name = f"a {WEEKDAYS[weekday]}" if demand.weekdays else "a day"
@@ -69,10 +74,12 @@ class Recording:
 
     @cached_property
     def can_fill(self) -> bool:
+        """Whether any locker has a limit."""
         return can_fill(self.scenario, self.network)
 
     @cached_property
     def money(self) -> Money:
+        """How its amounts are written."""
         return self.scenario.money
 
     @cached_property
@@ -83,6 +90,7 @@ class Recording:
 
     @cached_property
     def totals(self) -> dict[str, float]:
+        """The day's outcomes."""
         measured = measure(tally(self.played, self.scenario), self.scenario, self.network)
         return {outcome: float(values[0]) for outcome, values in measured.items()}
 
@@ -164,6 +172,7 @@ class Recording:
 
     @cached_property
     def routes(self) -> list[Route]:
+        """The final routes."""
         routes = []
         for group, count in enumerate(self.played.settlements[0]["stops"]):
             stops = self.played.state.stops[group, :count]
@@ -179,7 +188,7 @@ class Recording:
 def record(
     scenario: Scenario, network: Network, policy_id: str, episode: int, runner: Runner
 ) -> Recording:
-    """Evaluation episode number `episode`, counted from 0, under the policy's first model."""
+    """Records evaluation day number `episode`, from 0, under the policy's first model."""
     policy, models = POLICIES[policy_id], Models(scenario, network, runner)
     rule, stream = models.rule(policy), Stream(scenario.seed, Purpose.EVALUATION)
     run = range(episode - episode % run_days(scenario, network), episode + 1)

@@ -17,12 +17,15 @@ LAST_RESORT = _TICK * 2**25  # leaves room for 93 hours
 
 
 def cost_of(seconds: ArrayLike, metres: ArrayLike = 0) -> Array:
+    """Packs seconds and metres into one cost, in which time counts first."""
     return _TICK * np.rint(np.multiply(seconds, _TICKS_PER_SECOND)) + np.rint(metres)
 
 
 def seconds_of(costs: Array) -> Array:
+    """The seconds in a cost."""
     return costs % LAST_RESORT // _TICK / _TICKS_PER_SECOND
 
 
 def km_of(costs: Array) -> Array:
+    """The kilometres in a cost."""
     return costs % _TICK / 1000

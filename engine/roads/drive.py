@@ -35,7 +35,7 @@ _NEARER_METRES = 1
 def with_roads(
     network: Network, source: Source, progress: Progress = silent
 ) -> tuple[Network, list[str]]:
-    """Also returns warnings about places that do not lie on the roads."""
+    """The network with an extract's times, and warnings about places off the roads."""
     if network.seconds is not None:
         raise InputError("Give either travel times or roads to compute them from, not both.")
     if len(network.points) > MAX_MATRIX_PLACES:

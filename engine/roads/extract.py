@@ -59,6 +59,8 @@ Nodes = list[tuple[int, int, int]]
 
 
 class Restriction(NamedTuple):
+    """A turn that is banned, or is the only one allowed."""
+
     from_way: int
     via_node: int
     to_way: int
@@ -67,6 +69,8 @@ class Restriction(NamedTuple):
 
 @dataclass
 class Extract:
+    """What was read from the file."""
+
     #: For each stretch of road: its way, its number of nodes, and how it is driven.
     ways: list[int] = field(default_factory=list)
     sizes: list[int] = field(default_factory=list)
@@ -84,6 +88,7 @@ class Extract:
 
     @property
     def node_ids(self) -> Array:
+        """The id of each point of each road."""
         return np.frombuffer(self.nodes, np.int64)[::3]
 
     @property
@@ -93,6 +98,7 @@ class Extract:
 
 
 def read_extract(source: Source, places: Array, progress: Progress) -> Extract:
+    """Reads the part of an extract that lies around these places."""
     require_whole(source)
     # libosmium is slow on a large buffer, and would fetch a name that looks like an address.
     with tempfile.TemporaryDirectory() as folder:

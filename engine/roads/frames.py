@@ -16,6 +16,7 @@ _MOST_FRAMES = 200_000
 
 
 def require_whole(source: Source) -> None:
+    """Refuses a file that is no PBF, is cut short, or unpacks to too much."""
     if source.content[4:15] != b"\n\tOSMHeader":
         raise InputError(
             f"{source.name} is not an OpenStreetMap extract in the PBF format (*.osm.pbf)."
@@ -32,6 +33,7 @@ def require_whole(source: Source) -> None:
 
 
 def damaged(name: str, cause: str) -> InputError:
+    """The error for an extract that cannot be read."""
     return InputError(f"{name} is damaged: {cause}. Download it again.")
 
 

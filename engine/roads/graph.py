@@ -16,6 +16,8 @@ from engine.runtime.jit import Array
 
 
 class Graph(NamedTuple):
+    """The cost of each edge, and the vertices at which each place is left and reached."""
+
     costs: csr_array
     #: Of each vertex, in metres.
     positions: Array
@@ -24,6 +26,7 @@ class Graph(NamedTuple):
 
 
 def graph_of(links: Links, turns: pd.DataFrame, stops: pd.DataFrame) -> Graph:
+    """Joins the lanes by their turns, and the places to the lanes that they lie on."""
     lanes, places = len(links.lanes), stops["place"].max() + 1
     seconds, metres = links.lanes["seconds"].to_numpy(), links.lanes["metres"].to_numpy()
 

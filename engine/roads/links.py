@@ -16,6 +16,8 @@ from engine.runtime.jit import Array
 
 @dataclass(frozen=True)
 class Links:
+    """The line of each link, and a lane for each direction in which it is driven."""
+
     #: Each link's course, in metres east and north of `middle`.
     lines: Array
     middle: Array
@@ -25,12 +27,13 @@ class Links:
 
 
 def flattened(points: Array, middle: Array) -> Array:
-    """(Latitude, longitude) as metres east and north of `middle`: exact enough within a region."""
+    """Points as metres east and north of `middle`, which is exact enough within a region."""
     north, east = np.radians((points - middle + 180) % 360 - 180).T
     return 1000 * EARTH_RADIUS_KM * np.column_stack([east * np.cos(np.radians(middle[0])), north])
 
 
 def links_of(extract: Extract, middle: Array) -> Links:
+    """Cuts an extract's roads into links."""
     nodes, points = extract.node_ids, extract.points
     stretch = np.repeat(np.arange(len(extract.sizes)), extract.sizes)
     first, last = _link_ends(extract, stretch)

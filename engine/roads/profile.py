@@ -131,6 +131,8 @@ ROAD_KEYS = frozenset(
 
 
 class Road(NamedTuple):
+    """A way's speed in each direction, or 0 if that is closed, and whom it serves."""
+
     #: Along the way and against it; 0 where a van may not go.
     forward_speed: float
     backward_speed: float
@@ -141,7 +143,7 @@ class Road(NamedTuple):
 
 
 class Obstacle(NamedTuple):
-    """At a node: a wait in each direction of its way, or a barrier."""
+    """What a node holds: a wait in each direction of its way, or a barrier."""
 
     forward_seconds: float
     backward_seconds: float
@@ -196,7 +198,7 @@ def obstacle_of(tags: Tags) -> Obstacle | None:
 
 
 def turn_rule(tags: Tags) -> str | None:
-    """Of a restriction: "no" if it bans its turn, or "only" if it bans the others."""
+    """The rule of a restriction: "no" if it bans its turn, or "only" if it bans the others."""
     if set(_VEHICLES) & {vehicle.strip() for vehicle in tags.get("except", "").split(";")}:
         return None
     rule = _first(tags, (*(f"restriction:{vehicle}" for vehicle in _VEHICLES), "restriction"))
@@ -205,7 +207,7 @@ def turn_rule(tags: Tags) -> str | None:
 
 
 def turn_seconds(degrees_right: Array) -> Array:
-    """At a junction: next to nothing straight on, 2 s to the right and 5 s to the left."""
+    """The time for a turn: next to nothing straight on, 2 s to the right and 5 s to the left."""
     bias = np.where(degrees_right >= 0, TURN_BIAS, 1 / TURN_BIAS)
     sharpness = 13 / bias * np.abs(degrees_right) / 180 - 6.5 * bias
     return SHARPEST_TURN_SECONDS / (1 + np.exp(-sharpness))

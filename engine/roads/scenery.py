@@ -24,6 +24,7 @@ _ASIDE = 1e-6
 
 
 def backdrop_of(extract: Extract, places: Array) -> Backdrop:
+    """Cuts and simplifies an extract's scenery to the surroundings of the places."""
     west, south, east, north = surroundings(places)
     known = np.vstack([extract.points[:, ::-1], *extract.scenery["coast"], places[:, ::-1]])
     outline = shapely.LineString(known).convex_hull.buffer(_FRINGE, 1)

@@ -19,7 +19,7 @@ _SEARCHES_AT_ONCE = 50
 
 
 def least_costs(graph: Graph, progress: Progress) -> Array:
-    """From each departure (row) to each arrival (column)."""
+    """The least cost from each departure (row) to each arrival (column)."""
     vertices, shortcuts = _shortcuts(graph, progress)
     departures, arrivals = np.searchsorted(vertices, [graph.departures, graph.arrivals])
     costs = np.empty((len(departures), len(arrivals)))

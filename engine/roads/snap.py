@@ -17,6 +17,8 @@ _SAME_POINT_METRES = 0.05
 
 
 class SnappedPlaces(NamedTuple):
+    """The points of road that serve each place, and how far off they are."""
+
     #: A row for each lane that passes a place's kerb: `place`, `lane`, and the `share` of the lane
     #: that lies before it.
     stops: pd.DataFrame

@@ -35,6 +35,8 @@ _ROUNDING_SECONDS = 1.0
 
 
 class RoutePlan(NamedTuple):
+    """The routes of one group, as views into the arrays of all groups."""
+
     legs: Array
     open_legs: Array  # the numbers of the legs of open routes, rising
     routes: Array
@@ -43,6 +45,8 @@ class RoutePlan(NamedTuple):
 
 
 class Insertion(NamedTuple):
+    """The leg into which a stop goes, and the driving that it adds."""
+
     leg: int
     seconds: float
 
@@ -58,7 +62,7 @@ class Plans(NamedTuple):
 
 
 def allocate_plans(stops: int, limits: Array) -> Plans:
-    """Room for the worst case, in which every stop has a route of its own."""
+    """Allocates room for the worst case, in which every stop has a route of its own."""
     legs = (len(limits), 2 * stops + 1)
     routes = np.empty((len(limits), stops + 1), ROUTE)
     return Plans(
@@ -68,6 +72,7 @@ def allocate_plans(stops: int, limits: Array) -> Plans:
 
 @pasted_kernel
 def plan_of(plans: Plans, group: int) -> RoutePlan:
+    """The routes of one group."""
     row = np.uint64(group)
     limits = plans.limits[row]
     return RoutePlan(
@@ -81,12 +86,14 @@ def plan_of(plans: Plans, group: int) -> RoutePlan:
 
 @kernel
 def clear(plan: RoutePlan) -> None:
+    """Leaves one empty route."""
     plan.size.legs = plan.size.open_legs = plan.size.routes = 0
     _add_empty_route(plan)
 
 
 @kernel
 def cheapest_insertion(plan: RoutePlan, roads: Roads, place: int) -> Insertion:
+    """Where a place fits with least extra driving. Infinite seconds mean nowhere."""
     best = Insertion(0, np.inf)
     for position in range(plan.size.open_legs - 1, -1, -1):  # the newest routes have most room
         best = _better(plan, roads, place, plan.open_legs[np.uint64(position)], best)
@@ -153,7 +160,7 @@ def has_room_for_a_parcel(plan: RoutePlan, route: int) -> bool:
 
 @kernel
 def add_parcel(plan: RoutePlan, route: int) -> None:
-    """To a stop that the route has already."""
+    """Adds a parcel to a stop that the route has already."""
     plan.routes[route].span += plan.limits.parcel_seconds
     _load_parcel(plan, route)
 

@@ -4,7 +4,10 @@ from typing import NamedTuple
 
 
 class RouteLimits(NamedTuple):
-    """From the start of its first stop to the end of its last, a route must fit its window."""
+    """A van's load and hours.
+
+    From the start of its first stop to the end of its last, a route must fit its window.
+    """
 
     capacity: float
     service_seconds: float

@@ -46,11 +46,12 @@ class CompiledFolder:
 
     @classmethod
     def of(cls, kernel_name: str) -> "CompiledFolder":
-        """In the user's cache."""
+        """An entry point's folder in the user's cache."""
         return cls(paths.cache_folder() / "compiled", kernel_name)
 
     @property
     def path(self) -> Path:
+        """Where it lies."""
         return self.root / f"{fingerprints.KERNELS}-{_toolchain()}" / self.kernel_name
 
     def is_whole(self) -> bool:

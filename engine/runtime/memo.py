@@ -30,10 +30,12 @@ class Memo(Generic[Value]):
         self._building = threading.Lock()
 
     def get(self, key: Hashable) -> Value | None:
+        """The value under a key, or None."""
         with self._lock:
             return self._values.get(key, self._oversize.get(key))
 
     def put(self, key: Hashable, value: Value) -> None:
+        """Keeps a value, and forgets others to make room."""
         with self._lock:
             try:
                 self._values[key] = value
@@ -41,7 +43,10 @@ class Memo(Generic[Value]):
                 self._oversize = {key: value}
 
     def get_or_build(self, key: Hashable, build: Callable[[], Value]) -> Value:
-        """Builds one value at a time, so that workers do not each allocate the same table."""
+        """The value under a key, built if need be.
+
+        Builds one value at a time, so that workers do not each allocate the same table.
+        """
         if (value := self.get(key)) is not None:
             return value
         with self._building:
@@ -51,6 +56,7 @@ class Memo(Generic[Value]):
         return value
 
     def clear(self) -> None:
+        """Forgets everything."""
         with self._lock:
             self._values.clear()
             self._oversize.clear()

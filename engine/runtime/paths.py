@@ -17,6 +17,7 @@ SHIPPED_RESULTS = ASSETS / "results"
 
 
 def asset_text(*names: str) -> str:
+    """The text of some files in assets/, joined."""
     return "\n".join((ASSETS / name).read_text("utf-8") for name in names)
 
 
@@ -36,7 +37,10 @@ def oldest(folder: Path, beyond: int) -> list[Path]:
 
 
 def write_atomically(path: Path, content: bytes) -> None:
-    """Readers see the old file or the new one, whoever else writes and whenever we are killed."""
+    """Writes a file whole or not at all.
+
+    Readers see the old file or the new one, whoever else writes and whenever we are killed.
+    """
     path.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=path.parent, prefix=".partial-") as folder:
         draft = Path(folder) / "draft"

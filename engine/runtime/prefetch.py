@@ -5,11 +5,12 @@ from typing import Any
 
 
 def prefetch(table: Any, row: int, column: int) -> None:
-    """In plain Python it does nothing."""
+    """Hints that an entry is needed soon. In plain Python it does nothing."""
 
 
 @cache
 def teach_numba() -> None:
+    """Tells numba to compile `prefetch` as the processor's own instruction."""
     from llvmlite import ir
     from numba import types
     from numba.core import cgutils

@@ -13,6 +13,7 @@ MOST_UTILITY = 600
 
 
 def require_slots_to_fit(scenario: "Scenario") -> None:
+    """Refuses settings that were made for another number of slots."""
     count, pricing = scenario.slots.count, scenario.pricing
     if scenario.pool.home_slots > count:
         raise ValueError(
@@ -27,6 +28,7 @@ def require_slots_to_fit(scenario: "Scenario") -> None:
 
 
 def require_finite_utilities(scenario: "Scenario") -> None:
+    """Refuses prices and sensitivities whose utilities would overflow."""
     keys = [
         f"pricing.{name}" for name in ("home_min", "locker_min", "uniform_home", "uniform_locker")
     ]

@@ -51,6 +51,7 @@ def setting(
 
 
 def require_order(low_key: str, low: float, high_key: str, high: float) -> None:
+    """Refuses a lower bound that lies above its upper bound."""
     if low > high:
         raise ValueError(f"{low_key} ({low:g}) cannot be more than {high_key} ({high:g}).")
 
@@ -104,6 +105,7 @@ class Setting:
 
 
 def declared_settings(section: type[Section], prefix: str = "") -> Iterator[Setting]:
+    """Every setting of a section, and of the sections within it."""
     for name, field in section.model_fields.items():
         annotation: Any = field.annotation
         if isinstance(annotation, type) and issubclass(annotation, Section):

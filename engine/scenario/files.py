@@ -34,7 +34,10 @@ def scenario_to_toml(scenario: Scenario) -> str:
 
 
 def scenario_from_toml(content: bytes, source: str = "The scenario file") -> Scenario:
-    """Settings that the file leaves out take those of its `preset`, if any, or their defaults."""
+    """Reads a scenario's file.
+
+    Settings that the file leaves out take those of its `preset`, if any, or their defaults.
+    """
     if not content.strip():
         raise InputError(f"{source} is empty.")
     if len(content) > MAX_BYTES:

@@ -17,7 +17,7 @@ def entries(value: Any) -> list[str]:
 
 
 def numbers(text: str) -> tuple[float, ...]:
-    """NaN stands for `AUTO`."""
+    """The entries of a list as numbers. NaN stands for `AUTO`."""
     return tuple(math.nan if entry == AUTO else float(entry) for entry in entries(text))
 
 
@@ -28,6 +28,7 @@ def one_each(text: str, count: int) -> tuple[float, ...]:
 
 
 def require_one_each(key: str, text: str, count: int, what: str) -> None:
+    """Refuses a list that has neither one value for all, nor one for each."""
     if len(listed := entries(text)) not in (0, 1, count):
         raise ValueError(
             f"{key} has {len(listed)} values. Give one for all, or one for each {what}: {count}."

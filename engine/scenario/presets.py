@@ -15,6 +15,8 @@ UNIT_KEPT = "The preset leaves the unit of distance, since your own sensitivity 
 
 @dataclass(frozen=True)
 class Preset:
+    """A named set of settings."""
+
     id: str
     label: str
     group: str
@@ -24,6 +26,7 @@ class Preset:
     spans_grids: bool = False
 
     def settings_for(self, scenario: Scenario) -> dict[str, Any]:
+        """Its settings, fitted to a scenario's own price grids."""
         grids = {mode: scenario.pricing.grid(mode) for mode in MODES if self.spans_grids}
         widths = {
             f"pricing.trust_{mode}": grid._replace(lowest=0).price(grid.top)
@@ -40,6 +43,7 @@ class Preset:
         return self.settings.get("choice.distance_unit", unit) != unit
 
     def holds_in(self, scenario: Scenario) -> bool:
+        """Whether a scenario has all its settings."""
         return all(scenario[key] == value for key, value in self.settings_for(scenario).items())
 
 
@@ -56,6 +60,7 @@ PRESETS = _read_presets()
 
 
 def presets_in(group: str) -> list[Preset]:
+    """The presets of one group."""
     return [preset for preset in PRESETS.values() if preset.group == group]
 
 

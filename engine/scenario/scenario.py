@@ -129,11 +129,12 @@ class Scenario(Section):
 
     @property
     def has_slots(self) -> bool:
-        """False for ordinary home delivery, in a single window."""
+        """Whether customers choose a time. In a single window, they do not."""
         return self.slots.count > 1
 
     @property
     def is_plain_logit(self) -> bool:
+        """Whether customers choose as in the paper, with no nests or segments."""
         return not (self.choice.similarity or self.segments.shares)
 
     @property
@@ -143,11 +144,12 @@ class Scenario(Section):
 
     @property
     def shows_emissions(self) -> bool:
-        """Whoever changes a factor wants to see its effect."""
+        """Whether pages show emissions, which they do once a factor is changed."""
         return self.emissions != Emissions()
 
     @property
     def time_slots(self) -> list[Slot]:
+        """The home slots: the carrier's own windows, or else the paper's three."""
         if windows := self.slots.windows:
             names = [str(window) for window in windows]
             parts = [window.part_of_day for window in windows]
@@ -166,6 +168,7 @@ class Scenario(Section):
 
     @property
     def money(self) -> Money:
+        """How its amounts are written."""
         pricing = self.pricing
         prices = [pricing.step, pricing.home_min, pricing.locker_min]
         prices += [pricing.uniform_home, pricing.uniform_locker]
@@ -198,7 +201,7 @@ class Scenario(Section):
         return {key: self[key] for key in SETTINGS if key.startswith(prefixes or "")}
 
     def heeds(self, key: str) -> bool:
-        """False for a setting that others have made pointless, so that pages can leave it out."""
+        """Whether a setting matters. Pages leave out those that others have made pointless."""
         if key.startswith("segments.") and key != "segments.shares":
             return bool(self.segments.shares)
         if key == "demand.period":
@@ -223,6 +226,7 @@ SETTINGS = {declared.key: declared for declared in declared_settings(Scenario)}
 
 
 def find_setting(key: str) -> Setting:
+    """The setting with this key, or a message that suggests a similar one."""
     if key not in SETTINGS:
         in_a_section = [known for known in SETTINGS if known.endswith(f".{key}")]
         similar = in_a_section or difflib.get_close_matches(str(key)[:100], SETTINGS, n=1)

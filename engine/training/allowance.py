@@ -36,6 +36,8 @@ class _PriceTrial(NamedTuple):
 
 
 class Allowance(NamedTuple):
+    """The price of an opt-out that keeps the allowance, and the limit that it keeps."""
+
     optout_price: float
     #: In percent: current practice's opt-outs plus the allowance.
     limit: float
@@ -54,6 +56,7 @@ def lost_allowance(name: str, where: str, loss: str = "too many customers") -> s
 def keep_allowance(
     scenario: Scenario, network: Network, runner: Runner, rule: Rule, anchor: PriceList
 ) -> Allowance:
+    """Finds the lowest price of an opt-out at which a rule loses few enough customers."""
     days = range(min(100, math.ceil(ARRIVALS / scenario.arrivals)))
     stream, unit = Stream(scenario.seed, Purpose.ALLOWANCE), -1 / scenario.choice.price
 

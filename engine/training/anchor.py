@@ -37,11 +37,14 @@ Levels = tuple[int, ...]
 
 
 class Anchor(BaseModel):
+    """The calibrated prices."""
+
     #: The home slots, then the locker tiers from the highest catchment down.
     prices: tuple[FiniteFloat, ...] = Field(min_length=1 + TIERS)
 
 
 def anchor_inputs(scenario: Scenario, network: Network) -> dict[str, Any]:
+    """All that the anchors depend on."""
     grids = ("pricing.home_", "pricing.locker_", "pricing.step", "pricing.tier_spread")
     own = scenario.settings("seed", "costs.", *grids, "training.calibration_episodes")
     inputs = world_inputs(scenario, network) | own
@@ -50,7 +53,10 @@ def anchor_inputs(scenario: Scenario, network: Network) -> dict[str, Any]:
 
 
 def calibrate(scenario: Scenario, network: Network, runner: Runner) -> Anchor:
-    """Pattern search: first one home and one locker price, coarsely, then each price alone."""
+    """Finds the fixed prices that earn most, by pattern search.
+
+    It moves one home and one locker price, coarsely, and then each price alone.
+    """
     if scenario.is_guarded:
         return Anchor(prices=price_list(scenario, Guard(scenario, network, runner), runner))
     search = _PatternSearch(scenario, network, runner, scenario.training.calibration_episodes)

@@ -44,6 +44,7 @@ def is_stored(kind: type[BaseModel], inputs: dict[str, Any]) -> bool:
 
 
 def own_folder() -> Path:
+    """Where the user's own models are kept."""
     return paths.cache_folder() / "models"
 
 
@@ -69,6 +70,7 @@ def cached(
 
 
 def model_to_json(model: BaseModel, inputs: dict[str, Any]) -> bytes:
+    """A model's file, with its inputs and a checksum."""
     content = {"revision": REVISION, "inputs": inputs, "model": model.model_dump(mode="json")}
     document = {"version": VERSION, "checksum": digest(content), **content}
     lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in document.items())

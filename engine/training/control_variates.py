@@ -22,12 +22,14 @@ _COUNTS = ("home_orders", "optouts", "active_lockers")
 
 @dataclass(frozen=True)
 class ControlVariates:
+    """What each kind of surprise usually does to a day's profit."""
+
     scenario: Scenario
     effects: Array
 
     @classmethod
     def measure(cls, scenario: Scenario, *pilots: Array) -> "ControlVariates":
-        """From the tallies of some days. Each pilot may have a mean profit of its own."""
+        """Fits the effects to some days. Each pilot may have a mean profit of its own."""
         profit = accounts(np.concatenate(pilots), scenario)["profit"]
         # Where days differ in size, that explains most of the profit, and is fitted alongside.
         terms = [np.column_stack([_surprises(each), customers(each)]) for each in pilots]
@@ -37,6 +39,7 @@ class ControlVariates:
         return cls(scenario, np.linalg.solve(moments, centred.T @ profit)[:-1])
 
     def adjusted_profit(self, tallies: Array) -> Array:
+        """Each day's profit, less the effect of its surprises."""
         return accounts(tallies, self.scenario)["profit"] - _surprises(tallies) @ self.effects
 
 

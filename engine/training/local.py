@@ -50,15 +50,19 @@ _WITH_FREE_PRICES = replace(POLICIES["svap-local"], prices=Prices.FULL_GRID)
 
 
 class LocalModel(BaseModel):
+    """SVAP-Local's weights."""
+
     weights: dict[str, FiniteFloat]
     #: Mean training profit of each generation.
     learning_curve: list[float]
 
     def weights_by_term(self) -> tuple[float, ...]:
+        """The weights in the order in which the kernels read them."""
         return tuple(self.weights.get(term, 0.0) for term in STARTING_WEIGHTS)
 
 
 def local_inputs(scenario: Scenario, network: Network, model: int) -> dict[str, Any]:
+    """All that SVAP-Local's weights depend on."""
     prices = (
         "pricing.home_",
         "pricing.locker_",
@@ -73,7 +77,10 @@ def local_inputs(scenario: Scenario, network: Network, model: int) -> dict[str, 
 def train_local_model(
     scenario: Scenario, network: Network, runner: Runner, model: int
 ) -> LocalModel:
-    """With the guard on, it maximises profit plus what customers' surplus is worth."""
+    """Searches for the weights.
+
+    With the guard on, it maximises profit plus what customers' surplus is worth.
+    """
     training = _Training(
         scenario, network, runner, Stream(scenario.seed, Purpose.LOCAL_TRAINING, model)
     )

@@ -21,6 +21,8 @@ from engine.training.value import ValueModel, train_value_model, value_inputs
 
 @dataclass(frozen=True)
 class Models:
+    """Gives each policy its rule, and trains what that needs."""
+
     scenario: Scenario
     network: Network
     runner: Runner
@@ -33,6 +35,7 @@ class Models:
         return own
 
     def calibrated_anchor(self) -> PriceList:
+        """The prices of Static-fine."""
         return cached(
             Anchor,
             anchor_inputs(self.scenario, self.network),
@@ -41,6 +44,8 @@ class Models:
         ).prices
 
     def value_model(self, model: int) -> ValueModel:
+        """The paper's value model with this number."""
+
         def train(runner: Runner) -> ValueModel:
             anchor = replace(self, runner=runner).anchor()
             return train_value_model(self.scenario, self.network, runner, anchor, model)
@@ -50,6 +55,7 @@ class Models:
         )
 
     def local_model(self, model: int) -> LocalModel:
+        """SVAP-Local's weights with this number."""
         return cached(
             LocalModel,
             local_inputs(self.scenario, self.network, model),
@@ -62,13 +68,16 @@ class Models:
         return if_known(lambda nothing: replace(self, runner=nothing).rules(policy)) is not None
 
     def needs_long_training(self, policy: Policy) -> bool:
+        """Whether a policy would first have to train SVAP-Local."""
         last = local_inputs(self.scenario, self.network, self.scenario.models - 1)
         return policy.learner == "local" and not is_stored(LocalModel, last)
 
     def anchor_of(self, policy: Policy) -> PriceList:
+        """The prices around which a policy's bands lie."""
         return uniform_prices(self.scenario) if policy.prices is Prices.UNIFORM else self.anchor()
 
     def rule(self, policy: Policy, model: int = 0) -> Rule:
+        """A policy's rule under one model, held to the allowance and the guard."""
         rule = self._rule_as_learned(policy, model)
         if policy.keeps_allowance:
             rule = rule._replace(optout_price=self.allowance(policy, model).optout_price)
@@ -78,6 +87,7 @@ class Models:
         return rule
 
     def allowance(self, policy: Policy, model: int = 0) -> Allowance:
+        """How a policy keeps its opt-out allowance."""
         rule = self._rule_as_learned(policy, model)
         return keep_allowance(
             self.scenario, self.network, self.runner, rule, self.anchor_of(policy)

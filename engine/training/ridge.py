@@ -24,10 +24,13 @@ class Fit(BaseModel):
     predicted: list[float]
 
     def weights_by_term(self) -> tuple[float, ...]:
+        """The weights in the order in which the kernels read them."""
         return tuple(self.weights.get(term, 0.0) for term in TERMS)
 
 
 class Labelled(NamedTuple):
+    """Some states' terms, and what was still earned after each."""
+
     terms: Array  # [state, term]
     labels: Array
 
@@ -62,4 +65,5 @@ def fit_ridge(basis: Basis, training: Labelled, validation: Labelled, strength: 
 
 
 def kept(values: Array) -> list[float]:
+    """The first few values, rounded, for the chart of the fit."""
     return [float(f"{value:.4g}") for value in values[:KEPT_STATES]]

@@ -26,7 +26,7 @@ STRENGTHS = (0.005, 0.0015, 0.0005, 0.00005)
 
 
 class ValueModel(BaseModel):
-    """Both bases are fitted to the same labels."""
+    """The paper's two value models. Both bases are fitted to the same labels."""
 
     full: Fit
     six: Fit
@@ -34,6 +34,7 @@ class ValueModel(BaseModel):
 
 
 def value_inputs(scenario: Scenario, network: Network, model: int) -> dict[str, Any]:
+    """All that a value model depends on."""
     own = ("episodes", "states", "validation_episodes", "grid")
     training = scenario.settings(*(f"training.{name}" for name in own), "pricing.clip_")
     return (
@@ -47,6 +48,8 @@ def value_inputs(scenario: Scenario, network: Network, model: int) -> dict[str, 
 def train_value_model(
     scenario: Scenario, network: Network, runner: Runner, anchor: PriceList, model: int
 ) -> ValueModel:
+    """Labels states by rollouts of the anchors, and fits both bases."""
+
     def labelled(purpose: Purpose, episodes: int) -> Labelled:
         job = Job(
             scenario, fixed_rule(anchor), Stream(scenario.seed, purpose, model), range(episodes)

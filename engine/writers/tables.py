@@ -11,6 +11,7 @@ def to_csv(table: pd.DataFrame) -> str:
 
 
 def as_text(cell: object) -> object:
+    """A cell that a spreadsheet will not run as a formula."""
     is_formula = isinstance(cell, str) and (
         cell.startswith(_FORMULA_STARTS) or cell.lstrip()[:1] == "="
     )

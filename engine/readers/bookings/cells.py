@@ -17,16 +17,18 @@ _LARGEST = 1e12
 
 
 def flag(cell: str) -> bool | None:
+    """True for 1 or yes, False for 0, no or a blank, and None for anything else."""
     number = parse_degrees(cell)
     return bool(number) if number in (0, 1) else _FLAGS.get(cell.lower())
 
 
 def is_blank(cell: str) -> bool:
-    """Also as R, pandas, databases and people write a missing value."""
+    """Whether a cell is missing, as R, pandas, databases or people write that."""
     return "".join(words(cell)) in ("", "na", "nan", "null", "none")
 
 
 def texts(table: Table, column: str | None) -> Array:
+    """A column's cells as an array."""
     return np.array(table.cells(column), object)
 
 
@@ -37,13 +39,14 @@ def each(cells: Array, decode: Callable[[str], object]) -> Array:
 
 
 def decoded(table: Table, column: str, decode: Callable[[str], object], wanted: str) -> Array:
+    """A column's cells as values. A cell that `decode` cannot read refuses the log."""
     values = each(texts(table, column), decode)
     require(table, column, pd.notna(values), wanted)
     return values
 
 
 def numbers(table: Table, column: str, needed: Array, signed: bool = False) -> Array:
-    """0 in the rows that need none."""
+    """A column's cells as numbers, with 0 in the rows that need none."""
     values = np.array(table.numbers(column), float)
     is_fine = (np.abs(values) <= _LARGEST) & (signed | (values >= 0))
     require(table, column, is_fine | ~needed, "a number" if signed else "a number of 0 or more")
@@ -51,6 +54,7 @@ def numbers(table: Table, column: str, needed: Array, signed: bool = False) -> A
 
 
 def require(table: Table, column: str, is_fine: Array, wanted: str) -> None:
+    """Refuses the log at the first row that is not fine, and says what was wanted there."""
     if not is_fine.all():
         position = is_fine.argmin()
         raise InputError(

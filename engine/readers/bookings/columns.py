@@ -62,6 +62,7 @@ _WHOLE_MONEY = re.compile(r"[€$£]|\b(?:eur|euros?|usd|dollars?|gbp|pounds?|ch
 
 
 def is_log_header(cell: str) -> bool:
+    """Whether a cell names a column of a booking log."""
     return any(_rank(cell, role) is not None for role in (*_HEADERS, *_MEASURES))
 
 
@@ -86,6 +87,7 @@ def find_columns(table: Table) -> dict[str, str]:
 
 
 def missing_column(table: Table, role: str) -> InputError:
+    """The error for a log that lacks a column which it needs."""
     return InputError(
         f"{table.source.name} needs one column named {role}. A log has a row for each option "
         "shown, with the columns booking, kind, slot, distance, price, chosen. "
@@ -94,7 +96,7 @@ def missing_column(table: Table, role: str) -> InputError:
 
 
 def says_available(text: str) -> bool | None:
-    """True for "is_available" and its like, False for "sold out", and None for other text."""
+    """Whether a text means "available", as against "sold out". None if it means neither."""
     parts = [word for word in words(text) if word not in _FILLERS]
     negated = parts[:1] == ["not"]
     for spellings, meaning in ((_AVAILABLE, True), (_UNAVAILABLE, False)):
@@ -104,6 +106,7 @@ def says_available(text: str) -> bool | None:
 
 
 def distance_unit_in(header: str) -> str | None:
+    """The unit that a header names, if any. One that cannot be used is refused."""
     spelled = re.sub(r"\b1 ?000 ?(?:driving )?s(?:ec(?:onds)?)?\b", "1000s", _spaced(header))
     parts = spelled.split()
     units = {_DISTANCE_UNITS[word] for word in parts if word in _DISTANCE_UNITS}

@@ -36,6 +36,8 @@ from engine.runtime.jit import Array
 
 @dataclass(frozen=True)
 class BookingLog:
+    """A checked log, and how it was read."""
+
     #: The options on offer: booking, customer, option, distance, price, chosen and weight.
     rows: pd.DataFrame
     #: The options at home: the paper's slots by name, windows by their hours, or just `HOME`.
@@ -49,7 +51,10 @@ class BookingLog:
 
 
 def read_log(source: Source) -> BookingLog:
-    """A log is refused whole for a bad row, since leaving out one option would bias the fit."""
+    """Reads a booking log.
+
+    A log is refused whole for a bad row, since leaving out one option would bias the fit.
+    """
     table = read_table(source, MAX_LOG_ROWS, is_log_header)
     table.require_whole_rows()
     columns = _columns(table)

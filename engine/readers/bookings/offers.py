@@ -16,7 +16,7 @@ _FEW_VALUES = 4
 
 
 def on_offer(table: Table, column: str, log: pd.DataFrame) -> Array:
-    """By a column such as `available` or `sold_out`."""
+    """Which rows were on offer, by a column such as `available` or `sold_out`."""
     cells, means_available = texts(table, column), says_available(column)
     is_option = (log["option"] != OPT_OUT).to_numpy()
 
@@ -37,7 +37,7 @@ def on_offer(table: Table, column: str, log: pd.DataFrame) -> Array:
 
 
 def refuse_unread_availability(table: Table, column: str, log: pd.DataFrame) -> None:
-    """A column of any name may mark what was not on offer. Its content gives it away."""
+    """Refuses a log with an unknown column that seems to mark what was on offer."""
     offers = log[log["option"] != OPT_OUT]
     cells = pd.Series(texts(table, column))[offers.index]
     has_few_values = cells.nunique() <= _FEW_VALUES
@@ -55,7 +55,7 @@ def refuse_unread_availability(table: Table, column: str, log: pd.DataFrame) -> 
 
 
 def doubts_about_codes(log: pd.DataFrame) -> list[str]:
-    """A price such as 0 or −1 may stand for "not on offer". Then nobody ever takes that bargain."""
+    """Warns if nobody takes the cheapest options. A price of 0 or −1 may mean "not offered"."""
     offers = log[log["option"] != OPT_OUT]
     lowest = offers["price"].min()
     zeros = (offers["price"] == 0) & (offers["distance"] == 0)
@@ -73,6 +73,7 @@ def doubts_about_codes(log: pd.DataFrame) -> list[str]:
 
 
 def refuse_repeated_options(table: Table, log: pd.DataFrame) -> None:
+    """Refuses a log in which a booking shows the same slot or locker twice."""
     names = log["option"].mask(log["option"] == LOCKER, "locker " + log["locker"])
     has_name = ~names.isin([HOME, OPT_OUT, "locker "])
     repeated = has_name & log.assign(option=names).duplicated(["booking", "option"])
@@ -86,7 +87,7 @@ def refuse_repeated_options(table: Table, log: pd.DataFrame) -> None:
 
 
 def doubts_about_twins(table: Table, log: pd.DataFrame) -> list[str]:
-    """Nameless options may be alike by chance, but not in most bookings."""
+    """Warns of identical rows in a booking, and refuses them if most bookings have some."""
     offers = log[log["option"] != OPT_OUT]
     at_locker = offers["option"] == LOCKER
     if offers.loc[at_locker, "distance"].nunique() == 1:  # the fit names that as the cause

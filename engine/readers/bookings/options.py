@@ -56,6 +56,7 @@ def read_options(table: Table, columns: dict[str, str]) -> tuple[Array, list[str
 
 
 def is_opt_out(cell: str) -> bool:
+    """Whether a cell stands for taking nothing."""
     return "".join(words(cell)) in _OPT_OUTS
 
 

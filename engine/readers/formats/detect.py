@@ -41,7 +41,10 @@ _NOT_READ = {
 
 
 def read_table(source: Source, most: int, is_known: IsKnown) -> Table:
-    """At most `most` rows. `is_known` recognises column names, which helps to find the header."""
+    """Reads any supported file as a table.
+
+    At most `most` rows. `is_known` recognises column names, which helps to find the header.
+    """
     source = decompressed(source)
     if source.content.startswith(ZIP) and not is_workbook(source):
         return _read_archive(source, most, is_known)
@@ -49,7 +52,7 @@ def read_table(source: Source, most: int, is_known: IsKnown) -> Table:
 
 
 def only_file(source: Source) -> Source:
-    """Unpacked, also from a zip file that holds nothing else."""
+    """The file unpacked, also from a zip file that holds nothing else."""
     source = decompressed(source)
     if not source.content.startswith(ZIP) or is_workbook(source):
         return source

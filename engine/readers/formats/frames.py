@@ -34,7 +34,7 @@ class TextFrame(NamedTuple):
 
 
 def read_frame(source: Source, most: int, is_known: Callable[[str], bool]) -> TextFrame:
-    """At most `most` rows. More are refused before they are parsed."""
+    """Reads a table of at most `most` rows. More are refused before they are parsed."""
     source = only_file(source)
     if len(source.content) > LARGE and source.content.startswith(PARQUET):
         return _from_parquet(source, most)

@@ -23,6 +23,8 @@ _NAMES_A_FILE = re.compile(
 
 
 class Features(NamedTuple):
+    """The rows of one layer, as GDAL read them."""
+
     #: The features' own numbers, which in a spreadsheet are those of its rows.
     numbers: list[int]
     #: As WKB, if the layer has any.
@@ -55,7 +57,7 @@ def layers_in(path: Path | str) -> dict[str, bool]:
 
 
 def read_layer(source: Source, path: Path | str, layer: str, most: int, **options: Any) -> Features:
-    """Up to `most` features and one more, by which the caller can tell that there are too many."""
+    """Reads up to `most` features and one more, by which the caller can tell there are too many."""
     import pyogrio
 
     width = len(pyogrio.read_info(path, layer, **options)["fields"])

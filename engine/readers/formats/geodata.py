@@ -25,6 +25,7 @@ _BYTEWISE = "ISO-8859-1"
 
 
 def read_geopackage(source: Source, most: int) -> Table:
+    """Reads the layer that the user named, or the only one with shapes."""
     with gdal.staged(source, {"gpkg": source.content}, _WHAT) as path:
         keep_only_tables(path)
         _require_own_systems(path)
@@ -43,6 +44,7 @@ def read_geopackage(source: Source, most: int) -> Table:
 
 
 def read_flatgeobuf(source: Source, most: int) -> Table:
+    """Reads a FlatGeobuf file."""
     if b"\0" not in source.content[:12]:  # GDAL looks for other formats' marks up to the first
         raise InputError(f"{source.name} is a damaged FlatGeobuf file.")
     gdal.require_self_contained(
@@ -52,6 +54,7 @@ def read_flatgeobuf(source: Source, most: int) -> Table:
 
 
 def read_shapefile(source: Source, archive: zipfile.ZipFile, member: str, most: int) -> Table:
+    """Reads a shapefile, with the files that belong to it, from a zip file."""
     by_name = {name.lower(): name for name in archive.namelist()}
     files = {
         suffix: read_member(archive, by_name[sibling])
@@ -71,6 +74,7 @@ def read_shapefile(source: Source, archive: zipfile.ZipFile, member: str, most: 
 
 
 def is_esri(document: Any) -> bool:
+    """Whether a JSON document is an ArcGIS server's own, and not GeoJSON."""
     features = document.get("features") if isinstance(document, dict) else None
     return isinstance(features, list) and any(
         isinstance(each, dict) and {"attributes", "geometry"} <= each.keys() and "type" not in each
@@ -79,7 +83,10 @@ def is_esri(document: Any) -> bool:
 
 
 def read_esri(source: Source, document: dict[str, Any], most: int) -> Table:
-    """GDAL gets only the features. Their coordinate system is looked up like any other."""
+    """Reads Esri JSON.
+
+    GDAL gets only the features. Their coordinate system is looked up like any other.
+    """
     features = [each for each in document["features"] if isinstance(each, dict)]
     shapes = [each["geometry"] for each in features if isinstance(each.get("geometry"), dict)]
     systems = [each.pop("spatialReference", None) for each in (document, *shapes)]
@@ -93,12 +100,13 @@ def read_esri(source: Source, document: dict[str, Any], most: int) -> Table:
 
 
 def only_layer(source: Source, files: dict[str, bytes], most: int, **options: Any) -> gdal.Features:
-    """Of a format that has one, or whose first is the one with the places."""
+    """Reads the first layer, of a format in which that one has the places."""
     with gdal.staged(source, files, _WHAT) as path:
         return gdal.read_layer(source, path, next(iter(gdal.layers_in(path))), most, **options)
 
 
 def table_of(source: Source, layer: gdal.Features, most: int) -> Table:
+    """A layer's features as a table of text."""
     columns = {} if layer.shapes is None else {GEOMETRY: wkb_cells(layer.shapes)}
     for name, values in layer.columns.items():
         columns[f"{name} " if name in columns else name] = [

@@ -30,6 +30,7 @@ _DEEPEST = 100
 
 
 def read_xml(source: Source, most: int) -> Table:
+    """Reads KML, GPX or OpenStreetMap's XML, by its outermost element."""
     root = _parse(source)
     if root.tag == "osm":
         table = osm.read_elements(source, osm.elements_in(root), most)

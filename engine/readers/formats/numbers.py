@@ -29,7 +29,7 @@ _LONGEST = 60
 
 
 def parse_number(text: str, mark: DecimalMark) -> float | None:
-    """None if the text is not a finite number under this decimal mark."""
+    """Reads a finite number under this decimal mark, or gives None."""
     text = _tidy(text)
     if len(text) > _LONGEST or not _PATTERNS[mark].fullmatch(text):
         return None
@@ -41,7 +41,10 @@ def parse_number(text: str, mark: DecimalMark) -> float | None:
 
 
 def parse_degrees(text: str) -> float | None:
-    """An angle never has thousands, so a comma or a point in it is the decimal mark."""
+    """Reads an angle, or gives None.
+
+    An angle never has thousands, so a comma or a point in it is the decimal mark.
+    """
     text = _tidy(text)
     if (plain := parse_number(text, "," if "," in text else ".")) is not None:
         return plain

@@ -20,6 +20,7 @@ _TYPES = ("node", "way", "relation")
 
 
 def is_overpass(document: Any) -> bool:
+    """Whether a JSON document is an answer of the Overpass API."""
     elements = document.get("elements") if isinstance(document, dict) else None
     return isinstance(elements, list) and any(_type_of(each) in _TYPES for each in elements)
 
@@ -42,7 +43,10 @@ def elements_in(root: Element) -> list[Item]:
 
 
 def read_elements(source: Source, elements: list[Item], most: int) -> Table:
-    """A way or a relation is one place, and its untagged corners are none."""
+    """The elements as a table of places.
+
+    A way or a relation is one place, and its untagged corners are none.
+    """
     try:
         index: Index = {}
         for at, each in enumerate(elements):

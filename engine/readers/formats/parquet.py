@@ -15,6 +15,7 @@ PARQUET = b"PAR1"
 
 
 def read_parquet(source: Source, most: int) -> Table:
+    """Reads a Parquet file, once its declared size has kept to the limits."""
     import pyarrow
     from pyarrow import parquet
 

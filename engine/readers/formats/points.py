@@ -13,6 +13,7 @@ _NAMED = [
 
 
 def looks_like_point(cell: str) -> bool:
+    """Whether a cell holds a shape, or two numbers with decimals."""
     pair = split_pair(cell)
     return is_shape(cell) or (pair is not None and any(value % 1 for value in pair))
 
@@ -31,7 +32,7 @@ def split_pair(cell: str) -> tuple[float, float] | None:
 
 
 def named_pair(cell: str) -> tuple[float, float] | None:
-    """As in {"lat": 50.1, "lng": 8.6}."""
+    """The latitude and longitude of a cell such as {"lat": 50.1, "lng": 8.6}."""
     lat, lon = (
         parse_degrees(found[1]) if (found := each.search(cell[:300])) else None for each in _NAMED
     )

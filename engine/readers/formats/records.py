@@ -34,6 +34,7 @@ _SAMPLE = 50
 
 
 def read_json(source: Source, text: str, most: int, is_known: IsKnown) -> Table:
+    """Finds the records in a JSON document, and makes a table of them."""
     try:
         document = _parse(text)
         table = _table(source, document, most, is_known)

@@ -23,6 +23,8 @@ _DECLARED = re.compile(r'"?sep=(.)"?\n')
 
 
 class Row(NamedTuple):
+    """The cells of one row, and its number in the file."""
+
     #: As an editor or a spreadsheet shows it.
     number: int
     cells: list[str]

@@ -25,6 +25,7 @@ _DEEPEST = 20
 
 
 def is_shape(cell: str) -> bool:
+    """Whether a cell holds a geometry."""
     return any(pattern.match(cell) for pattern in (_WKT, _WKB, _R_POINT, _GEOJSON))
 
 
@@ -36,7 +37,7 @@ def shape_cell(shape: Any) -> str:
 
 
 def geojson_cell(geometry: Any) -> str:
-    """Blank if the geometry is not valid."""
+    """A GeoJSON geometry as the text of a cell, or a blank if it is not valid."""
     from shapely.errors import ShapelyError
     from shapely.geometry import shape
 
@@ -48,6 +49,7 @@ def geojson_cell(geometry: Any) -> str:
 
 
 def wkb_cells(shapes: Sequence[bytes | None]) -> list[str]:
+    """Binary shapes as the text of cells."""
     import shapely
 
     return [shape_cell(shapely.from_wkb(shape, on_invalid="ignore")) for shape in shapes]

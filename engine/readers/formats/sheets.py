@@ -44,6 +44,7 @@ _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
 def is_workbook(source: Source) -> bool:
+    """Whether a file is a spreadsheet, by its content."""
     if not source.content.startswith(ZIP):
         return source.content.startswith(OLD_EXCEL)
     with open_zip(source) as archive:
@@ -52,7 +53,7 @@ def is_workbook(source: Source) -> bool:
 
 
 def workbook_rows(source: Source, notes: list[str]) -> Rows:
-    """Of the sheet that the user named, or the only one that holds a table."""
+    """The rows of the sheet that the user named, or of the only one that holds a table."""
     try:
         with warnings.catch_warnings(action="ignore"):
             sheets = _sheets(source, notes)

@@ -34,6 +34,8 @@ _CHUNK = 4096
 
 @dataclass(frozen=True)
 class Source:
+    """A file's name and bytes, with the options for reading it."""
+
     name: str
     content: bytes
     encoding: str | None = None
@@ -66,10 +68,11 @@ class Source:
 
     @property
     def identity(self) -> Hashable:
-        """Equal for two that are read alike. It does not hold on to the content."""
+        """A key that is equal for two that are read alike. It does not hold on to the content."""
         return astuple(replace(self, content=hashlib.sha256(self.content).digest()))
 
     def decoded(self) -> Decoded:
+        """Its content as text."""
         yields = self.shares_options and self.encoding and is_unicode(self.content)
         return decode(self.content, self.name, None if yields else self.encoding)
 
@@ -93,6 +96,8 @@ class Source:
 
 
 class SeveralPartsError(InputError):
+    """The file holds several sheets, layers or files, and the user must choose one."""
+
     def __init__(self, source: str, names: list[str], noun: str) -> None:
         listed = ", ".join(map(shorten, names[:20]))
         super().__init__(f"{source} holds more than one {noun}: {listed}. Choose one (--part).")
@@ -102,7 +107,7 @@ class SeveralPartsError(InputError):
 
 @contextmanager
 def open_zip(source: Source) -> Iterator[zipfile.ZipFile]:
-    """Holds the declared sizes to the limit. `read_member` holds each member to its own."""
+    """Opens a zip file whose declared sizes keep to the limit."""
     try:
         with zipfile.ZipFile(BytesIO(source.content)) as archive:
             most = max(MAX_UNPACKED_MB, source.megabytes)
@@ -116,7 +121,10 @@ def open_zip(source: Source) -> Iterator[zipfile.ZipFile]:
 
 
 def read_member(archive: zipfile.ZipFile, name: str) -> bytes:
-    """In small steps, since zipfile unpacks all that it has read before it looks at the size."""
+    """Unpacks one file of an archive, and holds it to its declared size.
+
+    It reads in small steps, since zipfile unpacks all that it has read before it looks at the size.
+    """
     member = archive.getinfo(name)
     if member.compress_type != zipfile.ZIP_BZIP2:
         with archive.open(member) as stream:

@@ -26,6 +26,8 @@ _SAMPLE = 200
 
 @dataclass
 class Table:
+    """Named columns of text, with notes on how the file was read."""
+
     source: Source
     columns: list[str]
     #: Each has a cell for each column.
@@ -46,6 +48,7 @@ class Table:
         )
 
     def lookup(self, wanted: str) -> str | None:
+        """The column that `find` would give, or None."""
         matches = [name for name in self.columns if name == wanted]
         matches += [name for name in self.columns if words(name) == words(wanted)]
         if matches:
@@ -56,10 +59,11 @@ class Table:
         return PLUS.join(map(str, terms)) if terms and all(terms) else None
 
     def column_list(self) -> str:
+        """A sentence that lists the columns, for a message."""
         return f"Its columns are {', '.join(shorten(name, 30) for name in self.columns[:25])}."
 
     def cells(self, column: str | None) -> list[str]:
-        """Blanks if there is no such column."""
+        """A column's cells, or blanks if the column is None."""
         if column is None:
             return [""] * len(self.rows)
         if column not in self.columns:
@@ -73,6 +77,7 @@ class Table:
         return list(islice(filter(None, (row.cells[position] for row in self.rows)), _SAMPLE))
 
     def numbers(self, column: str | None) -> list[float | None]:
+        """A column's cells as numbers, with None for those that are not."""
         cells = self.cells(column)
         where = f"column {shorten(column)} of {self.source.name}"
         mark = self.source.decimal or column_mark(cells, self._decimal_mark, where)
@@ -127,12 +132,14 @@ def table_from_rows(
 
 
 def table_from_columns(source: Source, columns: Mapping[str, Sequence[str]], most: int) -> Table:
+    """A table from each column's cells."""
     rows = [Row(at, list(cells)) for at, cells in enumerate(zip(*columns.values(), strict=True), 1)]
     require_rows(source, len(rows), most)
     return Table(source, unique_names(columns), rows)
 
 
 def table_from_records(source: Source, records: Sequence[Mapping[str, str]], most: int) -> Table:
+    """A table with a row for each record, and a column for each key."""
     require_rows(source, len(records), most)
     keys = list(dict.fromkeys(key for record in records for key in record))
     require_shape(source, len(records), len(keys))
@@ -141,6 +148,7 @@ def table_from_records(source: Source, records: Sequence[Mapping[str, str]], mos
 
 
 def require_shape(source: Source, height: int, width: int) -> None:
+    """Refuses a table with too many columns or cells."""
     if width > MAX_COLUMNS:
         raise InputError(f"{source.name} has more columns than the limit of {MAX_COLUMNS:,}.")
     if height * width > MAX_CELLS:
@@ -148,6 +156,7 @@ def require_shape(source: Source, height: int, width: int) -> None:
 
 
 def require_rows(source: Source, count: int, most: int) -> None:
+    """Refuses a table with no rows, or too many."""
     if count > most:
         raise InputError(f"{source.name} has more rows than the limit of {most:,}.")
     if count == 0:
@@ -155,6 +164,7 @@ def require_rows(source: Source, count: int, most: int) -> None:
 
 
 def unique_names(header: Iterable[str]) -> list[str]:
+    """A header in which blank and repeated names have got their column's number."""
     names: list[str] = []
     for number, name in enumerate(header, start=1):
         name = name.lstrip("#").strip() or f"column {number}"

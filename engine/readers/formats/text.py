@@ -29,13 +29,15 @@ _CODE_PAGES = [
 
 
 class Decoded(NamedTuple):
+    """A file's text, and whether its encoding was a guess."""
+
     text: str
     #: The legacy code page that had to be guessed, if any. Names may then be misspelt.
     guessed_encoding: str | None = None
 
 
 def is_file(path: Path) -> bool:
-    """False also for text that cannot be a path at all."""
+    """Whether there is a file at a path. It is False also for text that cannot be a path."""
     try:
         return path.is_file()
     except OSError:
@@ -85,6 +87,7 @@ def is_unicode(content: bytes) -> bool:
 
 
 def guess_note(encoding: str) -> str:
+    """Says that the encoding was guessed, and how to set it."""
     return (
         f"The file is not valid UTF-8, and was read as {encoding}. If names look wrong, set the "
         "encoding (--encoding)."

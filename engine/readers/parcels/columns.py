@@ -30,7 +30,10 @@ _OF_HOMES = set(CUSTOMERS) - {"locker", "drop", "dropoff", "delivery", "destinat
 
 @dataclass
 class LogColumns:
-    """By name. In a log of events, `delivered` and `collected` are values of the column `event`."""
+    """The columns of a parcel log, by name.
+
+    In a log of events, `delivered` and `collected` are values of the column `event`.
+    """
 
     delivered: list[str] = field(default_factory=list)
     #: A parcel leaves at the first of these that it has.
@@ -83,7 +86,10 @@ def with_clocks_joined(cells: pd.DataFrame) -> pd.DataFrame:
 def find_columns(
     cells: pd.DataFrame, given: Mapping[str, str | None], notes: list[str]
 ) -> LogColumns:
-    """`given` has the user's own choices by role, where an empty name means none."""
+    """Tells which column holds what.
+
+    `given` has the user's own choices by role, where an empty name means none.
+    """
     sample = _sample(cells)
     times = [name for name in cells if _holds_times(name, sample[name])]
     others = [name for name in cells if name not in times]

@@ -43,7 +43,7 @@ class LogChoices:
 
 @dataclass(frozen=True)
 class ParcelLog:
-    """Times are on the lockers' own clock."""
+    """The parcels of a log. Times are on the lockers' own clock."""
 
     #: In order of delivery: `locker` and `size` as numbers, `delivered`, `collected` (NaT if it
     #: has not been yet), and `home_lat` and `home_lon` if the log has them.
@@ -58,7 +58,7 @@ class ParcelLog:
 def read_parcel_log(
     source: Source, choices: LogChoices, progress: Callable[[str, float], None]
 ) -> ParcelLog:
-    """From a row for each parcel, or a row for each event."""
+    """Reads a log with a row for each parcel, or a row for each event."""
     progress(_READING, 0)
     cells, notes = read_frame(source, MAX_PARCEL_ROWS, is_parcel_header)
     progress(_READING, 0.3)

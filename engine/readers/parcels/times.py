@@ -72,7 +72,7 @@ class _Parts(NamedTuple):
 
 
 def share_of_times(cells: pd.Series) -> float:
-    """Of the filled cells, those that are times under some order of day and month."""
+    """The share of the filled cells that are times, under some order of day and month."""
     parts = _parts(cells[~cells.str.lower().isin(_BLANKS)])
     if parts.cells.empty:
         return 0.0

@@ -12,6 +12,8 @@ from engine.readers.vocabulary import words
 
 
 class Status(IntEnum):
+    """Whether a plan may choose a site, must have it, or must do without it."""
+
     FREE = 0
     LOCKED = 1
     RULED_OUT = 2

@@ -54,7 +54,10 @@ _IDENTIFIER = re.compile(
 
 @dataclass(frozen=True)
 class Columns:
-    """Coordinates come from `lat` and `lon` (north and east, if projected), or from `point`."""
+    """The column that has each role.
+
+    Coordinates come from `lat` and `lon` (north and east, if projected), or from `point`.
+    """
 
     lat: str | None = None
     lon: str | None = None
@@ -73,20 +76,26 @@ class Columns:
 
     @property
     def locate(self) -> bool:
+        """Whether these columns give a position."""
         return bool(self.point or (self.lat and self.lon))
 
     def by_role(self) -> dict[str, str | None]:
+        """Each role's column, or None."""
         return {role: getattr(self, role) for role in ROLES}
 
 
 class Pick(NamedTuple):
+    """The column that was guessed for one role, with a note or a question about it."""
+
     column: str | None = None
     note: str | None = None
     question: str | None = None
 
 
 def guess_columns(table: Table, holds: str | None = None, crs: str | None = None) -> Columns:
-    """By header where the cells agree with it, else by the look of the cells.
+    """Guesses each role's column.
+
+    By header where the cells agree with it, else by the look of the cells.
 
     `holds` is "home" or "locker" if the user gave the table as a list of those.
     """
@@ -117,6 +126,7 @@ def choose_columns(
 
 
 def corrected(table: Table, guess: Columns, given: Mapping[str, str | None]) -> Columns:
+    """The guess with the user's own columns in place, and without the doubts that they settle."""
     named = {role: name and table.find(name) for role, name in given.items() if name is not None}
     chosen = guess.by_role()
     if named.get("lat") or named.get("lon"):
@@ -133,6 +143,7 @@ def corrected(table: Table, guess: Columns, given: Mapping[str, str | None]) -> 
 
 
 def require_settled(table: Table, columns: Columns) -> None:
+    """Asks the first open question, or for the position if no column has it."""
     if columns.questions:
         raise InputError(next(iter(columns.questions.values())))
     if columns.locate:

@@ -75,10 +75,12 @@ def _seems_east_first(column: str, cells: list[str], pairs: Array) -> bool:
 
 
 def leaves_order_open(table: Table, column: str) -> bool:
+    """Whether a column of points fails to say which coordinate comes first."""
     return not any(is_shape(cell) or named_pair(cell) for cell in table.sample(column))
 
 
 def calls_northing_x(crs: str) -> bool:
+    """Whether a coordinate system's own X axis points north."""
     axes = parse_crs(crs).axis_info
     return any(axis.direction == "north" and axis.abbrev.lower() == "x" for axis in axes)
 
@@ -96,6 +98,7 @@ def suits_system(north_east: Array, crs: str) -> bool:
 
 
 def to_degrees(north_east: Array, crs: str) -> Array:
+    """Northings and eastings in some system, as latitudes and longitudes."""
     from pyproj import Transformer
     from pyproj.exceptions import ProjError
 
@@ -111,6 +114,7 @@ def to_degrees(north_east: Array, crs: str) -> Array:
 
 
 def on_earth(points: Array) -> Array:
+    """Which points have a possible latitude and longitude."""
     return np.all(np.abs(points) <= (90, 180), axis=-1)
 
 
@@ -133,6 +137,7 @@ def looks_swapped(points: Array, others: Array) -> Array:
 
 
 def parse_crs(crs: str) -> Any:
+    """Reads a coordinate system from its code, its JSON or its WKT."""
     from pyproj import CRS
     from pyproj.exceptions import CRSError
 

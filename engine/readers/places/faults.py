@@ -18,6 +18,8 @@ _BLANKS = {"", "-", "na", "n/a", "nan", "null", "none", "#n/a"}
 
 
 class Remark(NamedTuple):
+    """Why one row was left out, or is in doubt."""
+
     row: int
     left_out: bool
     reason: str

@@ -33,12 +33,15 @@ _NO = vocabulary("no n false f 0 nein non")
 
 
 class Condition(NamedTuple):
+    """One test that rows must pass, such as status=Operating."""
+
     column: str
     sign: str
     value: str
 
     @classmethod
     def parse(cls, text: str) -> "Condition":
+        """Reads a condition as the user typed it."""
         if not (parts := _CONDITION.fullmatch(text)):
             raise InputError(
                 "A filter (--where) is a column, a sign and a value, such as status=Operating or "
@@ -50,6 +53,7 @@ class Condition(NamedTuple):
         return "".join(self)
 
     def holds_in(self, table: Table) -> Array:
+        """Which rows of a table pass."""
         column = table.find(self.column)
         if self.sign in _COMPARISONS:
             if (bound := parse_degrees(self.value)) is None:
@@ -61,10 +65,12 @@ class Condition(NamedTuple):
 
 
 def parse_filter(text: str) -> list[Condition]:
+    """Reads conditions that are joined with semicolons."""
     return [Condition.parse(part) for part in text.split(";") if part.strip()]
 
 
 def wanted_rows(table: Table, conditions: Sequence[Condition]) -> Array:
+    """Which rows pass all conditions. A filter that leaves none is refused."""
     wanted = np.ones(len(table.rows), bool)
     for condition in conditions:
         wanted &= condition.holds_in(table)

@@ -36,6 +36,8 @@ FAR = "it is far from all the other places"
 
 @dataclass(frozen=True)
 class Places:
+    """The places of one file, and what became of its other rows."""
+
     source: str
     #: Columns row, kind, name, lat, lon, weight, capacity, rent, appeal, small, medium, large.
     #: The index counts all data rows.
@@ -47,6 +49,7 @@ class Places:
     columns: Columns
 
     def report(self) -> pd.DataFrame:
+        """The remarks as a table."""
         rows = [
             (self.source, row, "left out" if left_out else "kept", reason)
             for row, left_out, reason in self.remarks
@@ -82,7 +85,10 @@ def extract_places(
     holds: str | None = None,
     where: Sequence[Condition] = (),
 ) -> Places:
-    """`holds` is "home" or "locker" if the user gave the table as a list of those."""
+    """The places in these columns, checked row by row.
+
+    `holds` is "home" or "locker" if the user gave the table as a list of those.
+    """
     require_settled(table, columns)
     table = _one_point_a_row(table, columns.point)
     wanted = wanted_rows(table, where)

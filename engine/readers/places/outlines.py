@@ -39,7 +39,7 @@ class Outlines:
 
     @cached_property
     def identity(self) -> Hashable:
-        """Equal for two with the same names, shapes and notes."""
+        """A key that is equal for two with the same names, shapes and notes."""
         shapes = hashlib.sha256(b"".join(self.table.geometry.to_wkb())).digest()
         return tuple(self.table["district"]), shapes, tuple(self.notes)
 
@@ -63,7 +63,10 @@ def guess_name_column(table: Table) -> str | None:
 
 
 def extract_outlines(table: Table, name_column: str | None, crs: str | None = None) -> Outlines:
-    """Rows with the same name become one district. `crs` overrules the file's own system."""
+    """The districts of a table.
+
+    Rows with the same name become one district. `crs` overrules the file's own system.
+    """
     from geopandas import GeoDataFrame, GeoSeries
 
     column, notes = _shape_column(table), list(table.notes)

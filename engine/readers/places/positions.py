@@ -40,16 +40,19 @@ class Position(NamedTuple):
 
     @property
     def names(self) -> list[str]:
+        """Its one or two columns."""
         return [name for name in self if name]
 
     @property
     def header_words(self) -> set[str]:
+        """The words of their headers."""
         roles = zip(self._fields, self, strict=True)
         found = [match(name, role) for role, name in roles if name]
         return {word for each in found if each for word in each.rest}.union(*map(words, self.names))
 
     @property
     def is_plain_xy(self) -> bool:
+        """Whether its columns are only called X and Y."""
         return (
             bool(self.lat and {"y", "ycoord"} & set(words(self.lat)))
             and "lat" not in str(self.lat).lower()
@@ -59,17 +62,21 @@ class Position(NamedTuple):
         return " and ".join(map(shorten, self.names))
 
     def options(self) -> str:
+        """The options that would choose it."""
         roles = zip(self._fields, self, strict=True)
         return " ".join(f"--{role} {shorten(name)}" for role, name in roles if name)
 
 
 class Found(NamedTuple):
+    """The position that was taken, if one could be."""
+
     position: Position = Position()
     #: What was taken for what, or if nothing was taken, what the user must settle.
     remark: str | None = None
 
 
 def find_position(table: Table, holds: str | None, crs: str | None) -> Found:
+    """Picks the position of the places themselves, or says why it cannot."""
     candidates = candidates_in(table)
     if not candidates:
         return _by_look(table)
@@ -102,7 +109,10 @@ def find_position(table: Table, holds: str | None, crs: str | None) -> Found:
 
 
 def candidates_in(table: Table) -> list[Position]:
-    """By their headers, the surest first. A latitude goes with the longitude of the same name."""
+    """The positions that the headers name, the surest first.
+
+    A latitude goes with the longitude of the same name.
+    """
     lats, lons = (_by_rest(table, role) for role in ("lat", "lon"))
     pairs = []
     for rest in list(lats):
@@ -133,6 +143,7 @@ def coordinate_pair(table: Table) -> tuple[str, str] | None:
 
 
 def share_of_numbers(table: Table, column: str) -> float:
+    """The share of a column's first filled cells that are numbers."""
     cells = table.sample(column)
     numbers = [parse_degrees(cell.replace(" ", "")) is not None for cell in cells]
     return sum(numbers) / max(1, len(cells))

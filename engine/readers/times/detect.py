@@ -27,6 +27,7 @@ _SNIFFED_ROWS = 200
 
 
 def read_matrix(source: Source, unit: str, is_diagonal_sure: bool = False) -> Matrix:
+    """Reads travel times in any supported layout. `unit` is that of bare numbers."""
     if unit not in SECONDS_IN:
         raise InputError(f"The matrix's unit must be {', '.join(SECONDS_IN)}, not {shorten(unit)}.")
     matrix = replace(_read(decompressed(source), unit), unit=unit)

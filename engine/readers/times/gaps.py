@@ -9,6 +9,7 @@ from engine.readers.times.matrix import Matrix
 
 
 def fill_gaps(matrix: Matrix, is_diagonal_sure: bool) -> Matrix:
+    """Sets the diagonal to 0, and mirrors a matrix that has only one direction."""
     if len(matrix.seconds) < 3:
         raise InputError(f"{matrix.source} is not a matrix with a row and a column for each place.")
     return _mirrored(_with_zero_diagonal(matrix, is_diagonal_sure))

@@ -33,6 +33,8 @@ _POINT_OR_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 @dataclass(frozen=True)
 class Matrix:
+    """A square of seconds, with whatever the file says about its places."""
+
     source: str
     #: From each row's place to each column's. NaN where the file gives no time.
     seconds: Array
@@ -48,6 +50,7 @@ class Matrix:
     unit: str = "seconds"
 
     def noting(self, *notes: str) -> "Matrix":
+        """The same, with more notes."""
         return replace(self, notes=[*self.notes, *notes])
 
 
@@ -60,6 +63,7 @@ class TimeCells:
     scale: float
 
     def one(self, cell: str) -> float:
+        """The seconds in a cell: NaN if it says "none", and `UNREADABLE` if it is no time."""
         if self.mark == ".":
             try:
                 return float(cell) * self.scale
@@ -82,6 +86,7 @@ class TimeCells:
         return UNREADABLE
 
     def row(self, cells: list[str]) -> Array:
+        """The seconds in each cell of a row."""
         if self.mark == "." and cells:
             try:  # the fast way, which suits all but the first cell of nearly every row
                 rest = np.array(cells[1:], float).clip(-1e30, 1e30) * self.scale
@@ -97,7 +102,10 @@ def is_text(cell: str) -> bool:
 
 
 def decimal_mark(source: Source, sample: list[str]) -> DecimalMark:
-    """Times such as 980 and 1.266, with no other decimals among them, are asked about."""
+    """The decimal mark of some times.
+
+    Times such as 980 and 1.266, with no other decimals among them, are asked about.
+    """
     if source.decimal:
         return source.decimal
     pointed = [cell for cell in sample if "." in cell]
@@ -127,11 +135,13 @@ def numbering(labels: list[str]) -> list[int] | None:
 
 
 def require_matrix_size(source: Source, places: int, most: int = MAX_MATRIX_PLACES) -> None:
+    """Refuses a matrix of too many places."""
     if places > most:
         raise InputError(f"{source.name} is over the limit of {most:,} places.")
 
 
 def require_unit(subject: str, stated: str, chosen: str) -> None:
+    """Refuses a unit that contradicts the one which the file states."""
     if stated != chosen:
         raise InputError(
             f"{subject} is in {stated}, not {chosen}. Set the unit to that (--unit {stated})."

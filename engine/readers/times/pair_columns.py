@@ -51,6 +51,8 @@ class Ends(NamedTuple):
 
 
 class PairColumns(NamedTuple):
+    """The positions of the columns that are read."""
+
     #: The first tells the places apart.
     labels: list[Ends]
     #: Latitudes and longitudes, or nothing.
@@ -61,15 +63,18 @@ class PairColumns(NamedTuple):
 
 
 def is_pair_header(cell: str) -> bool:
+    """Whether a cell names a column of a table of trips."""
     return bool(set(words(cell)) & (_FROM | _TO)) or names_time(cell)
 
 
 def names_time(header: str) -> bool:
+    """Whether a header speaks of a duration."""
     parts = set(words(header))
     return bool(parts & {*_TIME, *_UNITS}) and not parts & _MOMENT and not names_distance(header)
 
 
 def names_distance(header: str) -> bool:
+    """Whether a header speaks of a distance, and not of a time."""
     parts = set(words(header))
     return bool(parts & _DISTANCE) and not parts & _TIME
 
@@ -96,7 +101,10 @@ def named_ends(header: list[str]) -> dict[frozenset[str], Ends]:
 def pair_columns(
     source: Source, header: list[str], sample: list[list[str]], unit: str
 ) -> PairColumns:
-    """Unless the header says otherwise, the origin comes first and the destination second."""
+    """Tells which column holds what.
+
+    Unless the header says otherwise, the origin comes first and the destination second.
+    """
     ends = named_ends(header)
     axes = [[ends[rest] for rest in ends if rest & axis] for axis in (_LATITUDE, _LONGITUDE)]
     coordinates = [axis[0] for axis in axes] if all(axes) else []

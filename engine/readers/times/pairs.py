@@ -26,7 +26,10 @@ from engine.runtime.jit import Array
 
 
 def is_long(start: list[Row]) -> bool:
-    """By its header, or by being far taller than wide, with origins or destinations repeated."""
+    """Whether these are the first rows of a table of trips.
+
+    Its header shows that, or its being far taller than wide, with places repeated.
+    """
     rows = _below_titles(start)
     if len(rows) < 2:
         return False
@@ -42,6 +45,7 @@ def is_long(start: list[Row]) -> bool:
 
 
 def read_pairs(source: Source, start: list[Row], rest: Iterator[Row], unit: str) -> Matrix:
+    """Reads a table of trips, from its first rows and the rest."""
     start = _below_titles(start)
     top = start[0].cells
     has_header = all(is_text(cell) for cell in top if cell)
@@ -105,7 +109,10 @@ def _gather(
 
 
 def square_of(source: Source, trips: Array, seconds: Array, names: list[str]) -> Array:
-    """`trips` has the numbers of each time's origin and destination."""
+    """Puts the times of trips into a square.
+
+    `trips` has the numbers of each time's origin and destination.
+    """
     origins, destinations = trips.T
     square = np.full((len(names), len(names)), np.nan)
     square[origins, destinations] = seconds

@@ -28,6 +28,8 @@ _SAMPLED_ROWS = 20
 
 
 class MatrixLine(NamedTuple):
+    """One line of the file, as seconds."""
+
     number: int
     first_cell: str
     #: Of every cell, the first included, up to the last that is not blank.
@@ -37,6 +39,7 @@ class MatrixLine(NamedTuple):
 
 
 def read_square(source: Source, rows: Iterator[Row], unit: str) -> Matrix:
+    """Reads a square or a triangle of times, with or without labels."""
     top, lines = _read_lines(source, rows, SECONDS_IN[unit])
     has_header, has_labels = _layout(top, lines)
     body = lines[has_header:]

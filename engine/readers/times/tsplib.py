@@ -32,10 +32,12 @@ _SECTION_END = re.compile(r"^[ \t]*(?:[A-Z_]+_SECTION|[A-Z_]+[ \t]*:)|EOF", re.M
 
 
 def is_tsplib(text: str) -> bool:
+    """Whether a text has the keywords of a TSPLIB instance."""
     return bool(_keyword(text, "DIMENSION") and _keyword(text, "EDGE_WEIGHT_(?:TYPE|FORMAT)"))
 
 
 def read_tsplib(source: Source, text: str, unit: str) -> Matrix:
+    """Reads its edge weights as travel times."""
     if not (section := _SECTION.search(text)):
         raise InputError(f"{source.name} has no EDGE_WEIGHT_SECTION, so it holds no travel times.")
     dimension = _keyword(text, "DIMENSION")

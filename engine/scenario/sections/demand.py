@@ -82,14 +82,14 @@ class Demand(Section):
 
     @property
     def weekday_factors(self) -> tuple[float, ...]:
-        """From Monday on. Those of the booking days have a mean of 1."""
+        """Each weekday's factor, from Monday on. Booking days have a mean of 1."""
         shares = numbers(self.weekdays) or (1.0,) * len(WEEKDAYS)
         mean = sum(shares) / sum(share > 0 for share in shares)
         return tuple(share / mean for share in shares)
 
     @property
     def month_factors(self) -> tuple[float, ...]:
-        """From January on, with a mean of 1."""
+        """Each month's factor, from January on, with a mean of 1."""
         factors = numbers(self.months) or (1.0,) * len(MONTHS)
         return tuple(factor * len(MONTHS) / sum(factors) for factor in factors)
 
@@ -100,7 +100,7 @@ class Demand(Section):
 
     @property
     def busiest_month(self) -> str | None:
-        """None unless the whole year is simulated, and its months differ."""
+        """The busiest month, if the whole year is simulated and its months differ."""
         factors = self.month_factors
         if self.period != YEAR or max(factors) == min(factors):
             return None

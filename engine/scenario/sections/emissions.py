@@ -47,5 +47,5 @@ class Emissions(Section):
 
     @property
     def per_km_by_car(self) -> float:
-        """For a kilometre of a pickup that is made by car."""
+        """What a kilometre of a pickup by car emits."""
         return self.car * self.extra_pct / 100

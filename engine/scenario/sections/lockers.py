@@ -85,13 +85,13 @@ class Lockers(Section):
 
     @property
     def size_shares(self) -> tuple[float, ...]:
-        """From small up. Without any, every parcel fits every compartment, as a small one does."""
+        """The share of parcels of each size, from small up. Without any, all are small."""
         shares = numbers(self.size_pct) or (1.0,)
         return tuple(share / sum(shares) for share in shares)
 
     @property
     def pickup_chances(self) -> list[float]:
-        """By delay, as far as the longest that occurs."""
+        """The chance of each delay in days, up to the longest that occurs."""
         shares = numbers(self.pickup_days)
         longest = max(delay for delay, share in enumerate(shares) if share)
         return [share / sum(shares) for share in shares[: longest + 1]]

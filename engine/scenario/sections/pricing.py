@@ -170,6 +170,7 @@ class Pricing(Section):
         return self
 
     def grid(self, mode: str) -> Grid:
+        """The price grid of "home" or "locker"."""
         return Grid(getattr(self, f"{mode}_min"), getattr(self, f"{mode}_max"), self.step)
 
     def notches(self, counts: Iterable[int]) -> tuple[float, ...]:
@@ -178,6 +179,6 @@ class Pricing(Section):
         return tuple(Grid(0, 0, self.step).price([steps * count for count in counts]))
 
     def on_trial(self, radius: float) -> Self:
-        """With the learned cost alone, and one radius of at least a step for every price."""
+        """The settings for a trial of a learned cost: η of 1, and radii of a step or more."""
         radii = dict.fromkeys(("trust_home", "trust_locker"), max(radius, self.step))
         return self.model_copy(update={"eta": 1.0, "radii_home": "", "radii_locker": "", **radii})

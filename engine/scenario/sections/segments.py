@@ -23,6 +23,8 @@ COEFFICIENTS = {
 
 
 class Segment(NamedTuple):
+    """One kind of customer."""
+
     name: str
     share: float
     home_shift: float

@@ -35,10 +35,12 @@ class Slots(Section):
 
     @property
     def windows(self) -> list[Window]:
+        """The carrier's own windows, if it has any."""
         return [window for entry in entries(self.hours) if (window := parse_window(entry))]
 
     @property
     def count(self) -> int:
+        """How many home slots there are."""
         return len(entries(self.hours)) or len(SLOT_NAMES)
 
     @model_validator(mode="after")
