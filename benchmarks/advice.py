@@ -14,7 +14,7 @@ GUARDED = "--set pricing.customer_loss=0 --set pricing.step=0.05"
 
 
 def measure() -> list[Figure]:
-    """Needs the public data, as the tests do."""
+    """Times both carriers. It needs the public data, as the tests do."""
     folder = (
         Path(os.environ.get("LOCKERLAB_TEST_DATA", ROOT.parent / "shared" / "data")) / "carrier"
     )

@@ -32,6 +32,7 @@ DENSE_CITY = {
 
 
 def measure() -> list[Figure]:
+    """Times matching, a change of γ, and a described carrier's first figures."""
     with tempfile.TemporaryDirectory() as cache:
         environment = {"LOCKERLAB_CACHE": cache}
         command_seconds("run --episodes 1 --policy static-uniform", environment)  # compiles
@@ -40,6 +41,7 @@ def measure() -> list[Figure]:
 
 
 def matching(environment: dict[str, str], folder: str) -> list[Figure]:
+    """Times `lockerlab match`."""
     asked = "match --locker-pct 35 --optout-pct 4 --locker-km"
     return [
         Figure(what, f"{command_seconds(arguments, environment, folder):.1f} s", "10 s")
@@ -53,6 +55,7 @@ def matching(environment: dict[str, str], folder: str) -> list[Figure]:
 
 
 def change_of_gamma(environment: dict[str, str]) -> Figure:
+    """Times a change of γ with fine prices, against the default's."""
     with open_chromium() as chromium, dashboard(environment=environment) as (server, _):
         visitor = Visitor(chromium, server)
 
@@ -78,7 +81,7 @@ def dense_city(homes: int = 3351, lockers: int = 59) -> Network:
 
 
 def first_figures(environment: dict[str, str]) -> Figure:
-    """From “Use these figures” to Explore's headline figures."""
+    """Times the way from “Use these figures” to the first figures."""
     with mock.patch.dict(os.environ, environment):
         save_network(city := dense_city())
     with open_chromium() as chromium, dashboard(environment=environment) as (server, _):

@@ -27,17 +27,20 @@ ROUNDS = 9
 
 
 def svap_job(episodes: int, arrivals: int = 700) -> Job:
+    """Some days under SVAP-ADP."""
     rule = Models(Scenario(), load_network(BUILT_IN_NETWORK), Runner()).rule(POLICIES["svap"])
     return Job(Scenario(arrivals=arrivals), rule, Stream(0, Purpose.EVALUATION), range(episodes))
 
 
 def timed(work: Callable[[], object], clock: Callable[[], float] = time.process_time) -> float:
+    """The seconds that some work takes by a clock."""
     start = clock()
     work()
     return clock() - start
 
 
 def against_plain() -> list[Figure]:
+    """Times an episode against the reference simulator."""
     network, job = load_network(BUILT_IN_NETWORK), svap_job(20)
     models, steps = Models(job.scenario, network, Runner()), play_job(network, job).steps[0]
     plain = Simulator(
@@ -73,6 +76,7 @@ def everything_on() -> list[Figure]:
 
 
 def two_workers() -> list[Figure]:
+    """Times two threads against one."""
     network, job = load_network(BUILT_IN_NETWORK), svap_job(400)
 
     def seconds(workers: int) -> float:
@@ -101,6 +105,7 @@ def ten_times_seattle() -> Network:
 
 
 def ten_times_the_size() -> list[Figure]:
+    """Times an episode on a network ten times as large."""
     usual, large = load_network(BUILT_IN_NETWORK), ten_times_seattle()
     usual_job, large_job = svap_job(20), svap_job(2, 7000)
 
@@ -121,6 +126,7 @@ def ten_times_the_size() -> list[Figure]:
 
 
 def measure() -> list[Figure]:
+    """Runs all of these."""
     with ProcessPoolExecutor(1, get_context("spawn")) as alone:  # so that the peak is its own
         large = alone.submit(ten_times_the_size).result()
     return [*against_plain(), *everything_on(), *two_workers(), *large]

@@ -7,6 +7,7 @@ from tests.bookings import TWO_KINDS, fitted, synthetic_log
 
 
 def measure() -> list[Figure]:
+    """Times each kind of model."""
     log = synthetic_log(TWO_KINDS, customers=2000, each=6, lockers=5)
     fits = {
         "Plain logit": (log, False, 1),

@@ -19,7 +19,7 @@ MILLION, LOCKERS = 1_000_000, 300
 
 
 def measure() -> list[Figure]:
-    """On synthetic logs of two years, with times to the second."""
+    """Times synthetic logs of two years, with times to the second."""
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder) / "log.csv"
         _read(log, 1000)  # compiles

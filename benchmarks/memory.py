@@ -15,6 +15,7 @@ CHANGES, EVERY = 200, 50
 
 
 def measure() -> list[Figure]:
+    """Reads the server's memory as the changes go by."""
     scenario, readings = SMALL.replace({"arrivals": 700, "episodes": 40}), []
     with (
         tempfile.TemporaryDirectory() as cache,

@@ -15,6 +15,7 @@ STATIC = "--policy static-uniform --preset near-6"
 
 
 def measure() -> list[Figure]:
+    """Times three plans."""
     with tempfile.TemporaryDirectory() as folder:
         large = Path(folder) / "large.csv"
         large.write_text(to_csv(ten_times_seattle().table()))

@@ -18,6 +18,7 @@ _COUNT_FRAMES = """seconds => new Promise((done) => {
 
 
 def measure() -> list[Figure]:
+    """Counts frames in Chromium."""
     figures = []
     with open_chromium() as chromium, dashboard() as (address, _):
         page = Visitor(chromium, address, size=(1920, 1080)).go("replay").page

@@ -25,6 +25,7 @@ for line in sys.stdin:
 
 
 def measure() -> list[Figure]:
+    """Times an episode and `--version` in both trees."""
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
         with tarfile.open(fileobj=BytesIO(archive)) as files:

@@ -20,6 +20,7 @@ FINISHED = "[data-test-script-state=notRunning] .st-key-navigation"
 
 
 def measure() -> list[Figure]:
+    """Opens each view on a fresh server, first unseen and then seen."""
     with tempfile.TemporaryDirectory() as cache, open_chromium() as chromium:
         visitor = Visitor(chromium, "")
         _opened(visitor, cache, "?episodes=7", ".figures")  # compiles

@@ -22,6 +22,7 @@ BUILDINGS_A_BLOCK = 6
 
 
 def measure() -> list[Figure]:
+    """Times the import, and reads its peak memory."""
     with tempfile.TemporaryDirectory() as folder:
         extract, places = Path(folder, "city.osm.pbf"), Path(folder, "places.csv")
         with ProcessPoolExecutor(1) as apart:

@@ -24,6 +24,7 @@ _OPPOSITE = {"ArrowLeft": "ArrowRight", "ArrowRight": "ArrowLeft"}
 
 
 def measure() -> list[Figure]:
+    """Times the commands and then the pages, with one cache."""
     with tempfile.TemporaryDirectory() as cache:
         environment = {"LOCKERLAB_CACHE": cache}
         return [*on_the_command_line(environment), *in_the_browser(environment)]
@@ -32,6 +33,7 @@ def measure() -> list[Figure]:
 def command_seconds(
     arguments: str, environment: dict[str, str], folder: str | None = None
 ) -> float:
+    """The seconds that a `lockerlab` command takes."""
     command = [program("lockerlab"), *arguments.split()]
     return elapsed(
         lambda: subprocess.run(
@@ -41,6 +43,7 @@ def command_seconds(
 
 
 def on_the_command_line(environment: dict[str, str]) -> list[Figure]:
+    """Times the compiler, two studies and SVAP-Local's training."""
     seconds = partial(command_seconds, environment=environment)
     tiny = "run --episodes 1 --policy"
     cold, warm = seconds(f"{tiny} static-uniform"), seconds(f"{tiny} static-uniform")
@@ -64,6 +67,7 @@ def on_the_command_line(environment: dict[str, str]) -> list[Figure]:
 
 
 def in_the_browser(environment: dict[str, str]) -> list[Figure]:
+    """Times a warm start and a step of each slider."""
     with open_chromium() as chromium:
         visitor = Visitor(chromium, "")
         start = median(_warm_start(visitor, environment) for _ in range(3))

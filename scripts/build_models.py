@@ -24,12 +24,14 @@ TRAINED_BY = paths.SHIPPED_MODELS / "trained_by.txt"
 
 
 def shipped_scenarios() -> list[Scenario]:
+    """The scenarios whose models are shipped."""
     gammas = [cell.scenario for cell in STUDIES["gamma"].cells(Scenario())]
     survival = [stage.scenario for stage in stages(Scenario(), load_network(BUILT_IN_NETWORK))]
     return [*map(apply_preset, PRESETS), *gammas, *survival]
 
 
 def main() -> None:
+    """Trains them all from an empty cache, and replaces the shipped files."""
     shipped = paths.SHIPPED_MODELS
     with tempfile.TemporaryDirectory() as empty:
         os.environ["LOCKERLAB_CACHE"] = empty

@@ -38,6 +38,7 @@ WATER = shapely.from_geojson((ASSETS / "water.geojson").read_text())
 
 
 def around_towns(generator: np.random.Generator, count: int, bias: float) -> Array:
+    """Draws points around towns, by their population to the power `bias`."""
     population = TOWNS["population"].to_numpy()
     weights = population**bias
     chosen = generator.choice(len(TOWNS), 5 * count, p=weights / weights.sum())
@@ -53,6 +54,7 @@ def scattered(generator: np.random.Generator, centres: Array, km: Array | float)
 
 
 def named(points: Array, kind: str) -> pd.DataFrame:
+    """Some points as rows of one kind, each named after its nearest town."""
     towns = TOWNS["name"][great_circle_km(points[:, None], CENTRES).argmin(axis=1)].reset_index(
         drop=True
     )
@@ -78,6 +80,7 @@ def mean_distances(network: Network) -> dict[str, float]:
 
 
 def main() -> None:
+    """Draws the network and writes it."""
     generator = np.random.default_rng(SEED)
     depot = pd.DataFrame([{"kind": "depot", "name": "Depot", "lat": DEPOT[0], "lon": DEPOT[1]}])
     centres = generator.choice(around_towns(generator, NEIGHBOURHOODS, HOME_BIAS), 2 * HOMES)

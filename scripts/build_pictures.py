@@ -14,6 +14,7 @@ FRAME_MS, LAST_FRAME_MS = 220, 2500
 
 
 def main() -> None:
+    """Starts the dashboard and takes the pictures."""
     FOLDER.mkdir(exist_ok=True)
     with open_chromium() as chromium, dashboard() as (address, _):
         visitor = Visitor(chromium, address, size=(1366, 852)).go()

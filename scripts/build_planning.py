@@ -32,10 +32,13 @@ LIFT = OUTCOMES["lift"]
 
 
 def planned(scenario: Scenario, network: Network) -> Plan:
+    """The plan for a network, with no limits."""
     return make_plan(Request(scenario, Sites.of(network), Limits()), Runner())
 
 
 def plan_row(case: str, plan: Plan) -> dict[str, object]:
+    """One plan's figures beside today's."""
+
     def both(key: str) -> str:
         means = (each.mean(plan.policy, key) for each in (plan.current, plan.planned))
         return " → ".join(map(OUTCOMES[key].format, means))
@@ -45,6 +48,7 @@ def plan_row(case: str, plan: Plan) -> dict[str, object]:
 
 
 def rivals_row(city: str, plan: Plan) -> dict[str, object]:
+    """A plan's lead over the classic siting models, with as many lockers."""
     network, count, ours = plan.choice.today, plan.choice.lockers, plan.planned
 
     def behind(choices: list) -> str:
@@ -65,6 +69,7 @@ def rivals_row(city: str, plan: Plan) -> dict[str, object]:
 
 
 def main(folder: Path) -> None:
+    """Makes the plans and fills the tables."""
     cities = {
         city: load_network(folder / f"{city}_700_0_coords.txt") for city in ("Seattle", "Austin")
     }

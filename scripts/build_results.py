@@ -36,6 +36,7 @@ LIFT, LOCAL = OUTCOMES["lift"], "svap-local"
 
 
 def against_paper(ours: pd.DataFrame, outcomes: list[str]) -> pd.DataFrame:
+    """Our figures for each of the paper's rows, with the paper's in brackets."""
     paper = paper_table()
     table = pd.DataFrame(
         {
@@ -57,6 +58,7 @@ def against_paper(ours: pd.DataFrame, outcomes: list[str]) -> pd.DataFrame:
 
 
 def sensitivity(seattle: Network) -> dict[str, pd.DataFrame]:
+    """The tables of lift against η and against the radii."""
     eta, trust = (
         sweep_table(STUDIES[name].cells(Scenario(), ["svap"]), seattle, RUNNER)
         for name in ("eta", "trust")
@@ -74,6 +76,7 @@ def sensitivity(seattle: Network) -> dict[str, pd.DataFrame]:
 
 
 def gain_split(seattle: Network) -> pd.DataFrame:
+    """The lift as each of SVAP-Local's ideas is added."""
     steps: list[tuple[str, str, Mapping[str, object]]] = [
         ("Current practice", BASELINE, {}),
         ("Calibrated anchors", "static-fine", {}),
@@ -117,6 +120,8 @@ def gain_split(seattle: Network) -> pd.DataFrame:
 
 
 def elsewhere(seattle: Network, austin: Network) -> pd.DataFrame:
+    """SVAP-Local against SVAP-ADP on other networks and settings."""
+
     def row(case: str, result: Evaluation) -> dict[str, str]:
         gain = mean_interval(result.values(LOCAL) - result.values("svap"))
         profits = {POLICIES[each].label: LIFT.format(result.mean(each)) for each in result.policies}
@@ -144,6 +149,7 @@ def elsewhere(seattle: Network, austin: Network) -> pd.DataFrame:
 
 
 def under_stress(seattle: Network) -> pd.DataFrame:
+    """The lifts when customers are not as assumed."""
     results = stress_test(SAMPLE, seattle, ["myopic-full", "svap", LOCAL], RUNNER)
     cases = [
         f"{factor} {change:+.0%}" if change else "as assumed"
@@ -156,6 +162,7 @@ def under_stress(seattle: Network) -> pd.DataFrame:
 
 
 def filling_worlds(seattle: Network, austin: Network) -> pd.DataFrame:
+    """The lifts where lockers fill."""
     city = apply_preset("city-carrier", SAMPLE.replace({"models": 1}))
     small = {"lockers.compartments": 14, "lockers.pickup_days": city.lockers.pickup_days}
     worlds = {
@@ -190,6 +197,7 @@ def filling_worlds(seattle: Network, austin: Network) -> pd.DataFrame:
 
 
 def survivors(seattle: Network) -> pd.DataFrame:
+    """Each policy's lift as the world is made more real."""
     scenario = SAMPLE.replace({"models": 1})
     rows = pd.concat(survival(scenario, seattle, policy, RUNNER) for policy in DYNAMIC)
     rows["text"] = [
@@ -200,6 +208,7 @@ def survivors(seattle: Network) -> pd.DataFrame:
 
 
 def readings(seattle: Network) -> pd.DataFrame:
+    """Current practice under the printed parameters and under ours."""
     rows = []
     for name in ("paper-tables", "as-printed"):
         reference, near = (
@@ -216,6 +225,7 @@ def readings(seattle: Network) -> pd.DataFrame:
 
 
 def main(folder: Path) -> None:
+    """Runs every experiment and fills the tables."""
     seattle, austin = (
         load_network(folder / f"{city}_700_0_coords.txt") for city in ("Seattle", "Austin")
     )

@@ -9,7 +9,7 @@ from scripts.markdown import fill_tables
 
 
 def tables() -> dict[str, dict[str, pd.DataFrame]]:
-    """By page, then by name."""
+    """The tables of settings and presets, by name."""
     settings = [
         (
             f"`{key}`",

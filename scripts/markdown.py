@@ -7,6 +7,7 @@ import pandas as pd
 
 
 def markdown_table(table: pd.DataFrame) -> str:
+    """A DataFrame as a Markdown table."""
     rows = [table.columns, ["---"] * table.shape[1], *table.to_numpy()]
     return "".join(f"| {' | '.join(map(str, row))} |\n" for row in rows)
 

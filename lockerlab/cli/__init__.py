@@ -11,6 +11,7 @@ BAD_INPUT = 2
 
 
 def main(arguments: list[str] | None = None) -> None:
+    """Runs a command. Bad input ends it with a message, and no traceback."""
     arguments = sys.argv[1:] if arguments is None else arguments
     if arguments == ["--version"]:  # even Typer takes a while to import
         print(metadata.version("lockerlab"))

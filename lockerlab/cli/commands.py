@@ -31,6 +31,7 @@ COMMANDS = {
 
 
 def commands_for(arguments: list[str]) -> typer.Typer:
+    """The command line, with only the subcommand in `arguments` loaded."""
     commands = typer.Typer(
         add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
     )

@@ -38,6 +38,7 @@ class TimeOptions:
     unit: Annotated[str | None, Option(help=f"The matrix's: {', '.join(SECONDS_IN)}.")] = None
 
     def read(self, reading: Reading, files: list[Path]) -> Matrix | None:
+        """Reads the matrix, if one was given."""
         if self.matrix is None:
             return None
         if not self.unit:
@@ -49,6 +50,8 @@ class TimeOptions:
 
 
 class ListKind(StrEnum):
+    """What a list of places holds."""
+
     PLACES = "places"
     HOMES = "homes"
     LOCKERS = "lockers"

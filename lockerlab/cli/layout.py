@@ -25,6 +25,8 @@ def _column(meaning: str) -> object:
 
 
 class Listed(NamedTuple):
+    """A file's table, the options meant for it, and the kind of place that it holds."""
+
     table: Table
     scope: Scope
     holds: str | None
@@ -32,7 +34,7 @@ class Listed(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
-    """A value that names no file goes to those that it fits."""
+    """The options for reading lists. A value that names no file goes to those that it fits."""
 
     lat: Annotated[Values, _column("Latitude or northing")] = None
     lon: Annotated[Values, _column("Longitude or easting")] = None

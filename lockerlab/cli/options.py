@@ -18,6 +18,8 @@ from engine.scenario import PRESETS, Scenario, apply_preset, load_scenario
 
 
 class Format(StrEnum):
+    """How a table is printed."""
+
     TABLE = "table"
     CSV = "csv"
     JSON = "json"
@@ -66,7 +68,7 @@ class Setup:
         )
 
     def scenario_of_one_policy(self) -> Scenario:
-        """For a command that is about a single policy: the one given, or else the scenario's."""
+        """The scenario for a command about one policy: the one given, or its own."""
         if len(set(self.policy or [])) > 1:
             raise InputError("This command is about one policy. Give --policy once.")
         return self.scenario().replace({"policy": self.policy[0]} if self.policy else {})
@@ -86,6 +88,7 @@ class Scope:
     files: tuple[str, ...] = ()
 
     def addressed(self, values: list[str] | None) -> list[str]:
+        """The values that name this file, without that name."""
         return [
             value.removeprefix(f"{name}:")
             for value in values or []
@@ -94,10 +97,12 @@ class Scope:
         ]
 
     def bare(self, values: list[str] | None) -> list[str]:
+        """The values that name no file."""
         prefixes = tuple(f"{name}:" for name in (*SLOTS, *self.own, *self.files))
         return [value for value in values or [] if not value.startswith(prefixes)]
 
     def value(self, values: list[str] | None) -> str | None:
+        """The last value that is meant for this file."""
         return next(reversed(self.addressed(values) or self.bare(values)), None)
 
 
@@ -119,6 +124,7 @@ class Reading:
     def source(
         self, path: Path, scope: Scope | None = None, megabytes: int = MAX_UPLOAD_MB
     ) -> Source:
+        """Opens a file with the options that are meant for it."""
         scope = scope or Scope((path.name, str(path)))
         is_addressed = scope.addressed(self.encoding) or scope.addressed(self.decimal)
         return Source.at(
@@ -132,6 +138,7 @@ class Reading:
 
 
 def assignment(text: str, option: str) -> tuple[str, str]:
+    """Splits KEY=VALUE."""
     key, equals, value = text.partition("=")
     if not equals:
         raise InputError(f"{option} needs KEY=VALUE, not {shorten(text)}.")

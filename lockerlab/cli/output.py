@@ -33,6 +33,7 @@ _IF_USED = ("turned_away_pct", "rent", "occupancy_pct", "nearest_full_pct")
 
 
 def print_table(table: pd.DataFrame, style: Format) -> None:
+    """Prints any table in the chosen format."""
     if style is Format.CSV:
         sys.stdout.write(to_csv(table))
     elif style is Format.JSON:
@@ -49,7 +50,7 @@ def print_table(table: pd.DataFrame, style: Format) -> None:
 
 
 def print_results(results: pd.DataFrame, style: Format, scenario: Scenario) -> None:
-    """As a table, only the headline columns, rounded."""
+    """Prints results. As a table, it shows only the headline columns, rounded."""
     if style is Format.TABLE:
         outcomes = outcomes_in(scenario.money)
         shown = results.loc[:, :"policy"].copy()
@@ -83,6 +84,7 @@ def require_writable(out: Path | None, suffixes: tuple[str, ...] = ()) -> None:
 
 
 def write_file(out: Path, content: str | bytes) -> None:
+    """Writes a file, or says why it cannot."""
     try:
         write_atomically(out, content.encode() if isinstance(content, str) else content)
     except OSError as error:
@@ -110,7 +112,7 @@ def progress_bar() -> Iterator[Progress]:
 
 @contextmanager
 def runner_for(setup: Setup) -> Iterator[Runner]:
-    """On the threads or the cluster that the options name, with a progress bar."""
+    """A runner on the threads or the cluster that the options name, with a progress bar."""
     with (
         progress_bar() as progress,
         open_runner(setup.workers, setup.scheduler, progress) as runner,

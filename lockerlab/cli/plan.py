@@ -50,6 +50,7 @@ class PlanOptions:
     effort: Annotated[str, Option(help="usual, or quick for a rough first look.")] = "usual"
 
     def request(self, setup: Setup, layout: Layout, reading: Reading) -> "Request":
+        """The request for a plan that these options make."""
         from engine.planning.gathering import gather_sites
         from engine.planning.request import Request, find_effort
 

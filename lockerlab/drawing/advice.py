@@ -61,7 +61,7 @@ def options_table(advice: Advice) -> str:
 
 
 def prices_table(prices: pd.DataFrame, money: Money) -> str:
-    """For rows of `prices_by_class`. If all lockers cost the same, they share a row."""
+    """The rows of `prices_by_class` as HTML. If all lockers cost the same, they share a row."""
     is_locker = prices["kind"] == "locker"
     prices = prices.assign(
         name=prices["name"].mask(is_locker, "Lockers: " + prices["name"].str.lower())

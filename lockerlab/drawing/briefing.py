@@ -90,7 +90,10 @@ def build_briefing(
     policies: Sequence[str] | None = None,
     plan: Plan | None = None,
 ) -> str:
-    """About the scenario's policy. Its charts also show `policies`: by default, all."""
+    """The briefing on the scenario's policy, as HTML.
+
+    Its charts also show `policies`: by default, all.
+    """
     policy = scenario.policy
     evaluation = evaluate(
         scenario,

@@ -52,7 +52,7 @@ def district_map(results: "GeoDataFrame", network: Network, measure: str, money:
 
 
 def district_table(results: pd.DataFrame, money: Money) -> str:
-    """From the district with most customers down."""
+    """The districts as HTML, from the one with most customers down."""
     rows, outcomes = results.sort_values("customers", ascending=False), outcomes_in(money)
     return parts.table(
         [

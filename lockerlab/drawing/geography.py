@@ -46,7 +46,10 @@ _GROUNDS: Memo[_Ground] = Memo(
 
 
 def backdrop(network: Network, street_map: bool = False) -> dict[str, Any]:
-    """As assets/maps/ reads it. Water is polygons, each of rings of [longitude, latitude]."""
+    """A network's backdrop, as assets/maps/ reads it.
+
+    Water is polygons, each of rings of [longitude, latitude].
+    """
     ground = _ground(network)
     # Names go outward from the middle of the built-up area, to clear the dots.
     spine = float(np.median(network.home_points[:, 1]))
@@ -63,11 +66,12 @@ def backdrop(network: Network, street_map: bool = False) -> dict[str, Any]:
 
 
 def credit(network: Network, street_map: bool = False) -> str:
+    """Names the sources of a map's backdrop."""
     return _OPEN_STREET_MAP if street_map else _ground(network).credit
 
 
 def extent(points: Array) -> Array:
-    """[[south, west], [north, east]] of nearly all points: a few strays are left outside."""
+    """The [[south, west], [north, east]] of nearly all points. A few strays are left outside."""
     low, high = (
         np.quantile(points, 0.005, axis=0, method="lower"),
         np.quantile(points, 0.995, axis=0, method="higher"),

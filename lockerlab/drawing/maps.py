@@ -19,6 +19,8 @@ Shape = Literal["dot", "ring", "line", "arc", "area"]
 
 
 class Layer(TypedDict):
+    """Marks of one shape, with their colours, sizes and tooltips."""
+
     shape: Shape
     #: [longitude, latitude] for each dot or ring. A line or an arc is a list of them, and an area
     #: a list of closed lines: its outline, and then its holes.
@@ -35,12 +37,15 @@ class Layer(TypedDict):
 
 
 class Map(TypedDict):
+    """A title, a note and some layers."""
+
     title: str
     note: str
     layers: list[Layer]
 
 
 def atlas(network: Network, maps: Sequence[Map], street_map: bool = False) -> dict[str, Any]:
+    """Maps that share a backdrop and a camera."""
     return {"geography": geography.backdrop(network, street_map), "maps": list(maps)}
 
 
@@ -87,6 +92,7 @@ def day_map(
 
 
 def network_map(network: Network) -> Map:
+    """The depot, the homes and the lockers."""
     places = np.arange(len(network.points))
     radii = 1.2 + 1.3 * np.sqrt(network.weights / network.weights.mean()).clip(max=4)
     layers = [
@@ -125,14 +131,17 @@ def raised(layer: Layer, amounts: ArrayLike, highest: float) -> Layer:
 
 
 def depot(network: Network) -> Layer:
+    """The depot's mark."""
     return dots(network, [DEPOT], "Depot", MAP_COLOURS["depot"], 6.5, opacity=1)
 
 
 def faint_homes(network: Network) -> Layer:
+    """All homes as pale dots."""
     return dots(network, range(1, network.first_locker), "Home", MAP_COLOURS["unused"], 1, 0.45)
 
 
 def load_radii(parcels: ArrayLike, heaviest: float) -> Any:
+    """The radii of lockers' marks, whose areas follow their parcels."""
     return 1.5 + 13 * np.sqrt(np.asarray(parcels) / max(60, heaviest))
 
 

@@ -49,6 +49,7 @@ FAINT = "rgba(128,136,146,0.3)"
 
 
 def rgba(colour: str, opacity: float = 1) -> list[int]:
+    """A colour such as #0072b2 as four bytes."""
     return [*bytes.fromhex(colour[1:]), round(255 * opacity)]
 
 

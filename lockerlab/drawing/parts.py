@@ -67,6 +67,8 @@ _macros: Any = TEMPLATES.get_template("parts.html").module
 
 @dataclass(frozen=True)
 class Column:
+    """One column of an HTML table."""
+
     heading: str
     cells: Sequence[object]
     is_number: bool = False
@@ -136,11 +138,12 @@ def legend(*entries: tuple[str, str, str]) -> str:
 
 
 def ramp(title: str, colours: Sequence[str], low: str, high: str) -> str:
+    """The legend of a scale of colours."""
     return _macros.ramp(title, colours, low, high)
 
 
 def day_legend(routes: bool, can_fill: bool = False, trips: bool = False) -> str:
-    """For the map of one day, with the entries of whatever else is drawn on it."""
+    """The legend of one day's map, with the entries of whatever else is drawn on it."""
     entries = [
         ("Depot", "depot", ""),
         ("Home delivery", "home", "small"),
@@ -158,11 +161,13 @@ def day_legend(routes: bool, can_fill: bool = False, trips: bool = False) -> str
 
 
 def table(columns: Sequence[Column], chosen: Sequence[bool] = ()) -> str:
+    """Some columns as HTML, with the `chosen` rows marked."""
     rows = len(columns[0].cells)
     return _macros.table(columns, min(rows, ROWS_SHOWN), rows, list(chosen))
 
 
 def plain_table(frame: pd.DataFrame) -> str:
+    """Any DataFrame as HTML."""
     columns = [
         (str(name), frame[name], pd.api.types.is_numeric_dtype(frame[name])) for name in frame
     ]
@@ -202,6 +207,7 @@ def results_table(
 
 
 def policy_column(policies: Sequence[str]) -> Column:
+    """A column of policies' names, each with its colour."""
     colours = [POLICY_COLOURS[policy] for policy in policies]
     return Column("Policy", [POLICIES[policy].label for policy in policies], colours=colours)
 

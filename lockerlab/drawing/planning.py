@@ -84,7 +84,7 @@ def closures_table(risks: Risks) -> str:
 
 
 def sites_map(sites: Sites) -> Drawn:
-    """Before there is a plan: what it may choose from."""
+    """The map of the sites to choose from, before there is a plan."""
     numbers, network = np.arange(sites.count), sites.network
     groups = {
         ("Today's locker", "active", ""): numbers < sites.today,
@@ -104,7 +104,10 @@ def sites_map(sites: Sites) -> Drawn:
 
 
 def plan_map(choice: ChosenSites, sites: Sites | None = None) -> Drawn:
-    """`sites` may have newer locks than the plan was made with."""
+    """The map of what a plan keeps, closes and adds.
+
+    `sites` may have newer locks than the plan was made with.
+    """
     sites, network = sites or choice.request.sites, choice.network
     nearest, km = nearest_lockers(network)
     further = km - nearest_lockers(choice.today)[1]
@@ -136,6 +139,7 @@ def plan_map(choice: ChosenSites, sites: Sites | None = None) -> Drawn:
 
 
 def split_table(split: pd.DataFrame, money: Money) -> str:
+    """The rows of `split_gain` as HTML."""
     names = [
         f"{name.capitalize()}: {lockers:,}"
         for name, lockers in split[["network", "lockers"]].to_numpy()
@@ -175,12 +179,14 @@ def sites_table(choice: ChosenSites) -> str:
 
 
 def futures_table(futures: pd.DataFrame, money: Money) -> str:
+    """The rows of `futures` as HTML."""
     figures = _figures(futures, ["optout_pct", "nearest_full_pct"], money)
     cases = parts.Column("If", futures["case"].tolist())
     return parts.table([cases, _gains(futures, money, "Over today's network [95%]"), *figures])
 
 
 def steps_table(steps: pd.DataFrame, heading: str, money: Money) -> str:
+    """Some rows of `next_steps` as HTML."""
     names = [
         name if allowed else f"{name} (beyond your limits)"
         for name, allowed in steps[["name", "allowed"]].to_numpy()

@@ -21,6 +21,7 @@ STYLES = ("parts.css", "maps/maps.css", "player/player.css")
 
 @cache
 def player_markup(can_fill: bool) -> str:
+    """The player's HTML."""
     return parts.TEMPLATES.get_template("player/player.html").render(
         legend=parts.day_legend(routes=False, can_fill=can_fill)
     )

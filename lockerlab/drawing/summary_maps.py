@@ -18,6 +18,8 @@ from lockerlab.drawing.palette import DIVERGING, HOME_RAMP, LOCKER_RAMP, MAP_COL
 
 
 class Drawn(NamedTuple):
+    """Some maps and their legend."""
+
     maps: list[Map]
     legend: str
 
@@ -27,6 +29,7 @@ HOME_MEASURES = {"optout_pct": "Opt-out", "price": "Price paid", "locker_km": "T
 
 
 def all_days(evaluation: Evaluation, policies: Sequence[str]) -> Drawn:
+    """A map for each policy, of how often each locker is used and how much."""
     network, maps = evaluation.network, []
     tables = {policy: by_locker(evaluation.places[policy]) for policy in policies}
     heaviest = max(table["parcels"].max() for table in tables.values())
@@ -110,7 +113,10 @@ def difference(evaluation: Evaluation, policy: str) -> Drawn:
 
 
 def customers(evaluation: Evaluation, policies: Sequence[str], measure: str) -> Drawn:
-    """Both maps share one scale, which leaves out the most extreme homes."""
+    """Two maps of what happens at each home.
+
+    Both maps share one scale, which leaves out the most extreme homes.
+    """
     network, maps = evaluation.network, []
     label, outcomes = HOME_MEASURES[measure], outcomes_in(evaluation.scenario.money)
     write = outcomes.get(measure, outcomes["home_price"]).with_unit

@@ -32,6 +32,7 @@ _HOME_APPEALS = ("slots.appeal", *(f"choice.{name}" for name in SLOT_NAMES))
 
 
 def verdict(evaluation: Evaluation, policy: str) -> str:
+    """Says what a policy earns against current practice."""
     name, base = POLICIES[policy].label, evaluation.mean(BASELINE)
     if policy == BASELINE:
         return (
@@ -42,7 +43,10 @@ def verdict(evaluation: Evaluation, policy: str) -> str:
 
 
 def difference(subject: str, lift: Interval, other: str, money: Money, base: float = 0) -> str:
-    """`base`, if it is a profit, adds the difference as a percentage of it."""
+    """Says how much more or less is earned.
+
+    `base`, if it is a profit, adds the difference as a percentage of it.
+    """
     size, direction = money.total(abs(lift.mean)), "more" if lift.mean >= 0 else "less"
     if lift.low == lift.high == 0:
         return f"{subject} earns the same as {other}."
@@ -57,6 +61,7 @@ def difference(subject: str, lift: Interval, other: str, money: Money, base: flo
 
 
 def emissions_verdict(evaluation: Evaluation, policy: str) -> str:
+    """Says what a policy emits against current practice."""
     name, car_pct = POLICIES[policy].label, evaluation.scenario.emissions.car_pct
     base = evaluation.values(BASELINE, "co2_kg")
     if policy == BASELINE:
@@ -155,6 +160,7 @@ def setting_up(scenario: Scenario, network: Network) -> str:
 
 
 def sample_of(evaluation: Evaluation) -> str:
+    """Says which days the figures are an average of."""
     if evaluation.is_provisional:
         return provisional(evaluation.days, evaluation.scenario)
     return setting_up(evaluation.scenario, evaluation.network)
@@ -167,6 +173,7 @@ def still_training(evaluation: Evaluation, policy: str) -> str:
 
 
 def provisional(days: int, scenario: Scenario) -> str:
+    """Says that more days are still to come."""
     return f"Provisional: {days:,} of {scenario.episodes:,} days so far. The interval will narrow."
 
 
@@ -176,16 +183,19 @@ def dagger_note(policies: Iterable[str]) -> str:
 
 
 def network_label(name: str) -> str:
+    """A network's name as pages show it."""
     if name == SETTINGS["network"].default:
         return _BUILT_IN
     return f"{name} (saved)" if name == _BUILT_IN else name
 
 
 def pool_label(scenario: Scenario) -> str:
+    """The name of the scenario's pool design, or "Custom"."""
     return next((each.label for each in presets_in("pool") if each.holds_in(scenario)), "Custom")
 
 
 def setting_value(scenario: Scenario, key: str) -> str:
+    """A setting's value as pages show it."""
     choices, value = SETTINGS[key].choices, scenario[key]
     if key == "network":
         return network_label(value)
@@ -195,7 +205,10 @@ def setting_value(scenario: Scenario, key: str) -> str:
 
 
 def worded_setting(scenario: Scenario, key: str) -> Setting:
-    """With a single window, there is only one appeal of home, whichever key holds it."""
+    """A setting as pages word it.
+
+    With a single window, there is only one appeal of home, whichever key holds it.
+    """
     if key in _HOME_APPEALS and not scenario.has_slots:
         label = "Own home appeal" if key == "slots.appeal" else "Home appeal"
         explanation = "Utility of home delivery before its price; opting out is 0."
@@ -204,7 +217,7 @@ def worded_setting(scenario: Scenario, key: str) -> Setting:
 
 
 def setting_label(scenario: Scenario, key: str) -> str:
-    """With its unit, which for money is the scenario's currency."""
+    """A setting's label with its unit, which for money is the scenario's currency."""
     setting = worded_setting(scenario, key)
     currency = scenario.currency * (setting.money == 1)
     unit = (
@@ -214,9 +227,6 @@ def setting_label(scenario: Scenario, key: str) -> str:
 
 
 def plain(text: str) -> str:
-    """Text that Streamlit's Markdown shows as it is, with no link, emoji, colour or formula.
-
-    Links and emoji are found after escapes are resolved, so a word joiner has to break them up.
-    """
+    """Escapes text so that Streamlit's Markdown shows no link, emoji, colour or formula in it."""
     broken = re.sub(r"(?<=\S)([:@])(?=\S)|(?<=www)(\.)|(-)(?=[->])", "\u2060\\g<0>\u2060", text)
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", broken).replace("\n", " ")

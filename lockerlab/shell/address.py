@@ -37,6 +37,7 @@ _BOOKMARK: dict[str, Callable[[str], bool]] = {
 
 
 def session_on(page: str) -> Session:
+    """The user's session, brought up to date with the address if they came by a link or Back."""
     is_new = "session" not in st.session_state
     if is_new:
         st.session_state["session"] = Session()

@@ -33,6 +33,7 @@ def select_several(
     format_func: Callable[[Option], str],
     **more: Any,
 ) -> list[Option]:
+    """Draws a box for picking several options, whose labels are kept distinct."""
     labels = distinct_labels(options, format_func)
     return st.multiselect(label, list(labels), default, labels.__getitem__, **more)
 

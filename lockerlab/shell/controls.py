@@ -15,6 +15,7 @@ from lockerlab.shell.sliders import SLIDERS, slider_range
 
 
 def setting_widget(session: Session, key: str) -> None:
+    """Draws the control that a setting's declaration calls for."""
     setting, value, widget_key = SETTINGS[key], session.draft[key], f"{key}-{session.revision}"
 
     def note_change() -> None:
@@ -76,11 +77,15 @@ def choice_widget(
 
 
 def policy_label(policy: str) -> str:
+    """A policy's name as pages show it."""
     return POLICIES[policy].label
 
 
 def pick_policies(key: str, default: Sequence[str]) -> list[str]:
-    """At least one policy, in the usual order. As the default changes, so do those picked."""
+    """Draws a picker, and gives at least one policy, in the usual order.
+
+    As the default changes, so do those picked.
+    """
     state = st.session_state
     before = set(state.get(f"{key}-default", default))
     if key not in state or before != set(default):
@@ -100,6 +105,7 @@ def pick_policies(key: str, default: Sequence[str]) -> list[str]:
 
 
 def wants_street_map() -> bool:
+    """Draws the switch for the street map, and gives its state."""
     explanation = "Loads map tiles from OpenStreetMap, which then sees the area that you look at."
     return st.toggle("Street map", key="tiles", persist_state="session", help=explanation)
 

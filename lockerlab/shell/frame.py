@@ -38,6 +38,7 @@ _LOGO = ASSETS / "logo.svg"
 
 @contextmanager
 def open_page(title: str) -> Iterator[Page]:
+    """Draws the frame around a page, and shows bad input within it as a message."""
     st.set_page_config(f"{title} · Lockerlab", str(_LOGO), layout="wide", initial_sidebar_state=290)
     st.html(f"<style>{asset_text('app.css', 'parts.css')}</style>")
     warming.start()
@@ -69,7 +70,7 @@ def open_page(title: str) -> Iterator[Page]:
 
 @contextmanager
 def problems_shown() -> Iterator[None]:
-    """Bad input ends the block with a message, and the rest of the page goes on."""
+    """Ends the block with a message on bad input, and lets the rest of the page go on."""
     try:
         yield
     except InputError as error:
@@ -77,6 +78,7 @@ def problems_shown() -> Iterator[None]:
 
 
 def show_problem(message: str) -> None:
+    """Shows an error message."""
     st.error(plain(message), icon=":material/error:")
 
 

@@ -53,7 +53,7 @@ class Page:
         return self.result_of(Work.of(function, *arguments))
 
     def result_of(self, work: Work) -> Any:
-        """As `result`, for work whose arguments cannot stand in its key."""
+        """Waits for work whose arguments cannot stand in its key, as `result` does for others."""
         (last,) = deque(self.waiter.stages(work), maxlen=1)
         return last.result
 
@@ -64,10 +64,7 @@ class Page:
         return self.waiter.stages(Work.of(function, *arguments))
 
     def ordered(self, kind: str, work: Work, on_stop: OnStop | None = None) -> Iterator[Stage[Any]]:
-        """As `stages`, for an order's work, which goes on whatever the user looks at.
-
-        Stop drops the order, unless `on_stop` does something else.
-        """
+        """Follows an order's work, as `stages` does. It goes on whatever the user looks at."""
         token = self.session.orders[kind].token
         return self.waiter.stages(work, token, on_stop or (lambda _: self.session.drop_order(kind)))
 
@@ -78,7 +75,7 @@ class Page:
             self.ahead = Work.of(look_ahead, *asked)
 
     def evaluate(self, policies: Iterable[str]) -> Evaluation:
-        """Under the scenario, on all its days."""
+        """Evaluates policies under the scenario, on all its days."""
         return self.result(evaluate, self.scenario, self.network, tuple(policies))
 
     def evaluations(self, policies: Iterable[str] | None = None) -> Iterator[Stage[Evaluation]]:
@@ -87,7 +84,7 @@ class Page:
         return self.stages(growing_evaluation, self.scenario, self.network, wanted)
 
     def cautions(self, cells: Sequence[Cell]) -> list[str]:
-        """About a sweep that has run."""
+        """The cautions about a sweep that has run."""
         return self.result(sweep_cautions, cells, self.network)
 
     def record(self, policy: str, episode: int) -> Recording:

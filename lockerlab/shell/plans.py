@@ -28,7 +28,10 @@ CONTROLS = (PICKED, CANDIDATES, *(f"plan-{name}" for name in _LIMITS))
 def request_from(
     page: Page, scenario: Scenario, network: Network, controls: Mapping[Any, Any]
 ) -> Request:
-    """`controls` are the page's own, or those that an order has kept."""
+    """The request that some controls make.
+
+    `controls` are the page's own, or those that an order has kept.
+    """
     keep, most, budget, km, pct, sizes, areas = (controls.get(f"plan-{name}") for name in _LIMITS)
     promise = Promise(pct, km) if km and pct else None
     limits = Limits(keep, most, budget, promise, parse_sizes(sizes or ""))
@@ -47,7 +50,7 @@ def picks_among(sites: Sites, controls: Mapping[Any, Any]) -> dict[int, int]:
 
 
 def candidates_as_json(candidates: pd.DataFrame) -> str:
-    """With every digit, which pandas' own JSON would round."""
+    """Candidates as JSON with every digit, which pandas' own JSON would round."""
     return json.dumps(candidates.to_dict("list"))
 
 

@@ -69,7 +69,10 @@ class Session:
     problems: list[str] = field(default_factory=list)
 
     def drafted(self) -> Scenario:
-        """Only what was edited is given, so that a setting that follows another can follow."""
+        """The scenario that the sidebar's values make.
+
+        Only what was edited is given, so that a setting that follows another can follow.
+        """
         edits = {key: value for key, value in self.draft.items() if value != self.applied[key]}
         return self.applied.replace(edits)
 
@@ -81,13 +84,16 @@ class Session:
             st.rerun()
 
     def has_waiting_changes(self) -> bool:
+        """Whether the sidebar holds changes that are not applied yet."""
         return self.draft != self.applied.settings()
 
     def redraft(self, changes: Mapping[str, Any]) -> None:
+        """Changes the sidebar's values, and has its controls drawn anew."""
         self.draft.update(changes)
         self.revision += 1
 
     def adopt(self, scenario: Scenario) -> None:
+        """Makes this the scenario of every page."""
         self.applied = scenario
         self.redraft(scenario.settings())
 
@@ -100,6 +106,7 @@ class Session:
         )
 
     def choose(self, name: str, value: str, usual: str) -> None:
+        """Keeps a page's choice in the address, unless it is the usual one."""
         self.choices[name] = value
         if value == usual:
             del self.choices[name]
@@ -110,12 +117,15 @@ class Session:
         self.moves = (move, *(each for each in self.moves if each.key != key))
 
     def place_order(self, kind: str, controls: Iterable[str], **details: Any) -> None:
-        """`controls` are the keys of what asked for the work. They come back with the order."""
+        """Orders long work.
+
+        `controls` are the keys of what asked for the work. They come back with the order.
+        """
         state = {key: st.session_state[key] for key in controls if key in st.session_state}
         self.keep_order(kind, Order(self.applied, deepcopy(state), details))
 
     def keep_order(self, kind: str, order: Order) -> None:
-        """It replaces the last of its kind, whose work is then no longer wanted."""
+        """Keeps an order in place of the last of its kind, whose work is then dropped."""
         self.orders[kind] = order
         save_order(kind, order)
 
@@ -127,7 +137,7 @@ class Session:
         return order
 
     def drop_order(self, kind: str) -> None:
-        """Its work is then no longer wanted."""
+        """Forgets an order, so that its work is no longer wanted."""
         self.orders.pop(kind, None)
 
     def stop_briefing(self) -> None:
@@ -135,12 +145,12 @@ class Session:
         self.briefing = None
 
     def order_tokens(self) -> list[str]:
-        """Of all the work that stays wanted whatever the user looks at."""
+        """The tokens of all the work that stays wanted whatever the user looks at."""
         tokens = [order.token for order in self.orders.values()]
         return [*tokens, self.briefing.token] if self.briefing else tokens
 
     def query(self, page: str = "Explore") -> Query:
-        """For a link to a page."""
+        """The part of a link to a page that carries the session."""
         tokens = {kind: order.token for kind, order in self.orders.items()}
         view = {VIEW: self.views[page]} if self.views.get(page) else {}
         single = view | _spelled(self.applied) | self.choices | tokens
@@ -149,6 +159,7 @@ class Session:
 
 
 def current_session() -> Session:
+    """The session of the user whose page is being drawn."""
     return st.session_state["session"]
 
 

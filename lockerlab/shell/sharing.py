@@ -21,7 +21,10 @@ _BUILT = "briefing-built"
 
 
 def briefing_button(page: Page, plan: "Plan | None" = None, **options: Any) -> None:
-    """It holds the plan given, or else the last one, if that is about the network in use."""
+    """Draws the briefing's button.
+
+    It holds the plan given, or else the last one, if that is about the network in use.
+    """
     session = page.session
     if session.briefing:
         st.button("Stop the briefing", icon=":material/stop:", on_click=session.stop_briefing)

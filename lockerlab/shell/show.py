@@ -29,15 +29,18 @@ _MEDIA_TYPES = {
 
 
 def headline(sentence: str, context: str, level: int = 1) -> None:
+    """Shows a view's leading sentence, with a line of context."""
     st.html(parts.headline(sentence, context, level))
 
 
 def cautions(texts: Iterable[str]) -> None:
+    """Shows warnings, with settings named by their labels."""
     for caution in texts:
         st.warning(plain(with_labels(caution)), icon=":material/warning:")
 
 
 def chart(figure: Figure, **options: Any) -> None:
+    """Shows a Plotly figure."""
     st.plotly_chart(figure, config=PLOTLY_CONFIG, **options)
 
 
@@ -108,4 +111,5 @@ def results(
     money: Money,
     chosen: str | None = None,
 ) -> None:
+    """Shows a table of outcomes, with its download."""
     table(title, parts.results_table(rows, outcomes, money, chosen), rows, name)

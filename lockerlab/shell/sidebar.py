@@ -18,6 +18,7 @@ _MAIN_PRESETS = [preset for preset in PRESETS.values() if preset.group != "pool"
 
 
 def draw_sidebar(session: Session) -> None:
+    """Draws the controls of the scenario."""
     _network_picker(session)
     _preset_picker(session)
     setting_widget(session, "policy")

@@ -11,7 +11,10 @@ from lockerlab.drawing.wording import plain
 def uploader(
     label: str, key: str, hint: str | None = None, on_change: Callable[[], object] = lambda: None
 ) -> UploadedFile | None:
-    """Streamlit empties an uploader that leaves the page, so the file is shown under it then."""
+    """Draws an uploader, and gives its file.
+
+    Streamlit empties an uploader that leaves the page, so the file is shown under it then.
+    """
     kept: dict[str, UploadedFile | None] = st.session_state.setdefault("uploads", {})
 
     def keep(file: UploadedFile | None) -> None:

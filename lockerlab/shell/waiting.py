@@ -98,7 +98,7 @@ class Waiter:
         yield Stage(task.latest, True, "last")
 
     def start(self, work: Work, token: str) -> None:
-        """Has ordered work begun, without waiting for it."""
+        """Has the queue begin some ordered work, without waiting for it."""
         QUEUE.ask(work, self._tab, token, Urgency.ORDERED)
 
     def finish(self, ahead: Work | None) -> None:

@@ -14,7 +14,7 @@ from engine.scenario import Scenario
 
 
 def for_explore(scenario: Scenario, network: Network, day: str, runner: Runner) -> None:
-    """`day` is a notable one, such as typical, or a number."""
+    """Does all the long work of Explore. `day` is a notable one, such as typical, or a number."""
     policy = scenario.policy
     notable = evaluate(scenario, network, [policy], runner).notable_episodes(policy)
     episode = notable[day] if day in notable else int(day) - 1

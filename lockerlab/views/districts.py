@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 def results_by_district(page: Page, outlines: Outlines) -> tuple["GeoDataFrame", list[str]]:
-    """Under the scenario's policy, with the notes on how the network was divided."""
+    """The results of the scenario's policy, with notes on how the network was divided."""
     return page.result(_simulate, page.scenario, page.network, outlines)
 
 
@@ -45,7 +45,7 @@ def pick_district_measure() -> str:
 
 
 def show_district_table(page: Page, results: "GeoDataFrame") -> None:
-    """Folded, with its downloads."""
+    """Shows the districts' table, folded, with its downloads."""
     with st.expander("Every district"):
         with st.container(horizontal=True):
             show.download("CSV", lambda: districts_file(results, ".csv"), "lockerlab-districts.csv")

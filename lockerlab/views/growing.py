@@ -20,7 +20,7 @@ class GrowingCharts:
         self._slots = [column.empty() for row in rows for column in row][:count]
 
     def draw(self, figures: Sequence[Figure], key: str) -> None:
-        """`key` is that of the stage which the figures show."""
+        """Draws the figures in their places. `key` is that of the stage which the figures show."""
         for number, (slot, figure) in enumerate(zip(self._slots, figures, strict=False)):
             with slot:
                 show.chart(figure, key=f"growing-{number}-{key}")

@@ -27,6 +27,7 @@ _WORDS = tomllib.loads(asset_text("method.toml"))
 
 
 def how_it_works(page: Page) -> None:
+    """Draws the method in four steps."""
     show.headline(
         "Steer parcels to where a van is going anyway.",
         "After Zhou and Kulcsár, “Assortment Control Unlocks the Value of Dynamic Pricing in Mixed "
@@ -40,6 +41,7 @@ def how_it_works(page: Page) -> None:
 
 
 def what_was_learned(page: Page) -> None:
+    """Draws the fit of the value model and SVAP-Local's training."""
     show.headline(
         "What the models learned for this scenario",
         "Most of the value model's fit comes from knowing how much of the day is left. Prices use "
@@ -67,6 +69,7 @@ def what_was_learned(page: Page) -> None:
 
 
 def against_the_paper(page: Page) -> None:
+    """Draws our stored figures beside the paper's."""
     show.headline(
         "Our figures beside the paper's",
         "All 31 rows of its tables, simulated on the public Seattle places with estimated driving "
@@ -107,6 +110,7 @@ def against_the_paper(page: Page) -> None:
 
 
 def glossary(page: Page) -> None:
+    """Draws the table of terms."""
     terms = pd.DataFrame(sorted(_WORDS["glossary"].items()), columns=["term", "meaning"])
     show.headline("What do the words mean?", "The terms that the pages and the paper use.")
     show.table("Glossary", parts.plain_table(terms), terms, "glossary")

@@ -27,6 +27,7 @@ _KEPT_DAY = "replay-day"
 
 
 def pick_rival(page: Page) -> str:
+    """Draws the choice of the second policy, and gives it."""
     rival = page.session.choices.get("rival", BASELINE)
     select(
         "Beside",
@@ -66,6 +67,7 @@ def kept_day(page: Page, evaluation: Evaluation) -> int:
 
 
 def show_player(page: Page, recordings: Sequence[Recording]) -> None:
+    """Shows the player with one or two recorded days."""
     styles, can_fill = asset_text(*STYLES), recordings[0].can_fill
     player = st.components.v2.component(
         "lockerlab_player_filling" if can_fill else "lockerlab_player",
@@ -81,6 +83,7 @@ def show_player(page: Page, recordings: Sequence[Recording]) -> None:
 
 
 def day_downloads(recordings: Sequence[Recording]) -> None:
+    """Draws the downloads of each recorded day."""
     with st.popover("Downloads", icon=":material/download:"):
         for recording in recordings:
             name = f"{recording.policy.id}-day-{recording.episode + 1}"

@@ -14,7 +14,10 @@ from lockerlab.shell.page import Page
 
 
 def show_busiest_month(page: Page, results: Mapping[str, Evaluation]) -> None:
-    """For one network or several, each by its label. Without a calendar, nothing shows."""
+    """Shows the busiest month beside the year, for networks by their labels.
+
+    Without a calendar, nothing shows.
+    """
     scenario = next(iter(results.values())).scenario
     if (month := scenario.demand.busiest_month) is None:
         return

@@ -32,6 +32,7 @@ ONE_DAY, ALL_DAYS, OCCUPANCY, DIFFERENCE, CUSTOMERS, DISTRICTS = VIEWS
 
 
 def where_things_happen(page: Page, evaluation: Evaluation) -> None:
+    """Draws the maps, with the switch between them."""
     policy = page.scenario.policy
     policies = list(dict.fromkeys([policy, BASELINE]))
     shown = f"Means over {count(page.scenario.episodes, 'simulated day')}."

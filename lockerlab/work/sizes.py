@@ -8,7 +8,7 @@ OVERHEAD = 2**20
 
 
 def bytes_held(result: object) -> int:
-    """Of all the arrays, tables and texts in a result, however deep."""
+    """The size of all the arrays, tables and texts in a result, however deep."""
     return OVERHEAD + _bytes_in(result, set())
 
 

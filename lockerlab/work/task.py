@@ -31,9 +31,8 @@ class Work:
 
     @classmethod
     def of(cls, function: Callable[..., Any], *arguments: Any) -> "Work":
-        """`function(*arguments, runner)`. A generator gives results so far, and then the whole.
-
-        The arguments must not change afterwards, and the function must depend on nothing else.
+        """The work `function(*arguments, runner)`. A generator gives results so far, then the
+        whole.
         """
         return cls((function, _identity(arguments)), lambda runner: function(*arguments, runner))
 

@@ -52,7 +52,7 @@ def option_ranges(advice: Advice) -> Figure:
 
 
 def guess_effects(advice: Advice) -> Figure:
-    """For each guess, the lift at the two ends of its range, with the others averaged out."""
+    """Bars of the lift at the two ends of each guess, with the others averaged out."""
     guesses, figure, money = advice.guesses, Figure(), advice.today.money
     names = guesses["guess"].map(_GUESS_LABELS).tolist()
     for name, row in zip(names, guesses.itertuples(), strict=True):

@@ -34,6 +34,7 @@ _PARTS = {
 def demand_mix(
     results: pd.DataFrame, title: str = "What customers choose", legend: bool = True
 ) -> Figure:
+    """Stacked bars of what each policy's customers choose."""
     figure = Figure()
     for key, colour in MIX_COLOURS.items():
         if results[key].any():
@@ -60,6 +61,7 @@ def demand_mix(
 
 
 def lifts(results: pd.DataFrame, money: Money) -> Figure:
+    """Bars of each policy's lift, with its interval."""
     rows = results[results["policy"] != BASELINE]
     figure = Figure().add_bar(
         x=rows["lift"],
@@ -80,6 +82,7 @@ def lifts(results: pd.DataFrame, money: Money) -> Figure:
 
 
 def bars_by_setting(results: pd.DataFrame, column: str, title: str, money: Money) -> Figure:
+    """Bars of one outcome for each policy, grouped by preset."""
     figure = Figure()
     for policy, rows in results.groupby("policy", sort=False):
         if rows[column].any():
@@ -96,6 +99,7 @@ def bars_by_setting(results: pd.DataFrame, column: str, title: str, money: Money
 
 
 def waterfall(evaluation: Evaluation, policy: str) -> Figure:
+    """How changes in revenue and in each cost add up to a policy's lift."""
     money = evaluation.scenario.money
     gains = [
         OUTCOMES[key].better * (evaluation.mean(policy, key) - evaluation.mean(BASELINE, key))
@@ -126,6 +130,7 @@ def waterfall(evaluation: Evaluation, policy: str) -> Figure:
 
 
 def tornado(stress: pd.DataFrame, policy: str, money: Money) -> Figure:
+    """How far a policy's lift moves as each assumption about customers is changed."""
     rows = stress[stress["policy"] == policy]
     usual, shifted = rows["lift"].iloc[0], rows.iloc[1:]
     widths = shifted.groupby("factor")["lift"].agg(

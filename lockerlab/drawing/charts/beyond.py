@@ -44,6 +44,7 @@ def survival_waterfall(rows: pd.DataFrame, money: Money) -> Figure:
 
 
 def emissions(results: pd.DataFrame) -> Figure:
+    """Stacked bars of what the vans and the pickups emit under each policy."""
     figure, labels = Figure(), [POLICIES[policy].label for policy in results["policy"]]
     for key, name in {"van_co2_kg": "Vans", "pickup_co2_kg": "Customers' pickups"}.items():
         figure.add_bar(

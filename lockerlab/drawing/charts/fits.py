@@ -15,6 +15,7 @@ from lockerlab.drawing.palette import BETTER, NEUTRAL, POLICY_COLOURS
 
 
 def validation_fit(model: ValueModel, money: Money) -> Figure:
+    """The value models' predictions, against what was earned on other days."""
     figure = _with_diagonal(model.realised)
     for policy, fit in (("svap-6f", model.six), ("svap", model.full)):
         figure.add_scatter(
@@ -36,6 +37,7 @@ def validation_fit(model: ValueModel, money: Money) -> Figure:
 
 
 def learning_curve(curve: Sequence[float], money: Money) -> Figure:
+    """SVAP-Local's training profit, generation by generation."""
     figure = Figure().add_scatter(
         x=list(range(1, len(curve) + 1)),
         y=list(curve),
@@ -52,6 +54,7 @@ def learning_curve(curve: Sequence[float], money: Money) -> Figure:
 
 
 def against_paper(table: pd.DataFrame, outcome: Outcome) -> Figure:
+    """Our figures against the paper's, for one outcome."""
     figure = _with_diagonal([*table["paper"].dropna(), *table["lockerlab"].dropna()])
     for policy, rows in table.groupby("policy", sort=False):
         figure.add_scatter(
@@ -69,6 +72,7 @@ def against_paper(table: pd.DataFrame, outcome: Outcome) -> Figure:
 
 
 def predicted_shares(shares: pd.DataFrame) -> Figure:
+    """Bars of a log's shares beside those that the fit predicts."""
     figure = Figure()
     for name, colour in (("observed", NEUTRAL), ("predicted", BETTER)):
         figure.add_bar(

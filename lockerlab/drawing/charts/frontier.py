@@ -27,6 +27,7 @@ _COST_OF_A_GAP = 0.02 * _LETTER * _LINE
 
 
 def frontier(results: pd.DataFrame, money: Money, chosen: str | None = None) -> Figure:
+    """Each policy as a point of revenue against cost."""
     points = _points(results)
     corners = _corners(points, margin=0.2)
     figure, spans = _with_equal_profit(corners, money), np.ptp(corners, axis=0)
@@ -55,6 +56,7 @@ def frontier(results: pd.DataFrame, money: Money, chosen: str | None = None) -> 
 
 
 def gamma_frontier(results: pd.DataFrame, money: Money) -> Figure:
+    """Each policy's path across revenue and cost, as γ grows."""
     figure = _with_equal_profit(_corners(_points(results), margin=0.08), money)
     for policy, rows in results.groupby("policy", sort=False):
         cost, revenue = _points(rows).T

@@ -13,7 +13,7 @@ _COLOUR = MAP_COLOURS["active"]
 
 
 def stock_through_time(fullest: pd.Series, size: float | None, size_99: int) -> Figure:
-    """`fullest` has the most parcels inside on each day."""
+    """A locker's stock against its size. `fullest` has the most parcels inside on each day."""
     figure = Figure().add_bar(
         x=fullest.index.strftime("%Y-%m-%d").tolist(),
         y=fullest.tolist(),

@@ -16,7 +16,10 @@ _TICKS = [digit * 10**power for power in range(5) for digit in (1, 2, 5)]
 
 
 def profit_curve(plan: Plan, curve: pd.DataFrame) -> Figure:
-    """Its first trace has one point for each row of the curve. Hollow ones break the limits."""
+    """Profit against the number of lockers.
+
+    Its first trace has one point for each row of the curve. Hollow ones break the limits.
+    """
     money, colour = plan.planned.scenario.money, POLICY_COLOURS[plan.policy]
     figure = Figure().add_scatter(
         x=curve["lockers"].tolist(),

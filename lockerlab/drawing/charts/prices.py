@@ -21,7 +21,10 @@ _MOST_GRID_LINES = 40
 
 
 def price_bands(offers: Offers, step: float, money: Money) -> Figure:
-    """Home slots fill the upper rows, and the tiers have the last."""
+    """A small chart of the offers in each band.
+
+    Home slots fill the upper rows, and the tiers have the last.
+    """
     slots = int((offers.bands["mode"] == "home").sum())
     rows = math.ceil(slots / COLUMNS) + 1
     cells = [*range(slots), *range(COLUMNS * (rows - 1), COLUMNS * rows)]

@@ -13,7 +13,10 @@ CLEAR = "rgba(0,0,0,0)"
 def styled(
     figure: Figure, title: str, x: str = "", y: str = "", height: int = 380, legend: bool = False
 ) -> Figure:
-    """Text colours are left to the page, which knows its theme."""
+    """Gives a chart its titles and our look.
+
+    Text colours are left to the page, which knows its theme.
+    """
     figure.update_layout(
         template="none",
         title={
@@ -58,8 +61,10 @@ def styled(
 
 
 def policy_marker(policy: str, size: int = 12) -> dict[str, Any]:
+    """A policy's colour and symbol."""
     return {"color": POLICY_COLOURS[policy], "symbol": POLICY_SYMBOLS[policy], "size": size}
 
 
 def lift_error_bars(rows: Any, column: str = "lift") -> dict[str, Any]:
+    """Plotly's error bars for a column's 95% intervals."""
     return {"array": (rows[f"{column}_high"] - rows[column]).tolist(), "thickness": 1.2, "width": 3}

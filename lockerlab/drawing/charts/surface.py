@@ -20,7 +20,7 @@ _RULED_OUT = "rgba(128,136,146,0.35)"
 
 
 def marks(cells: pd.DataFrame) -> list[str]:
-    """For rows of `Surface.judged`."""
+    """The sign that each row of `Surface.judged` gets in its cell."""
     cases = [cells["is_best"], cells["is_narrowest"], cells["as_good_as_best"]]
     return np.select(cases, [BEST, NARROWEST, AS_GOOD], "").tolist()
 
@@ -33,7 +33,9 @@ def surface_chart(
     money: Money,
     current: Sequence[float],
 ) -> Figure:
-    """τh runs up and τℓ across. The colours span `scale`, and the `current` radii are outlined.
+    """A heatmap over both radii.
+
+    τh runs up and τℓ across. The colours span `scale`, and the `current` radii are outlined.
 
     Each point of the last trace has its cell's radii as its custom data.
     """

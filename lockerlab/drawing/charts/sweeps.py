@@ -74,6 +74,7 @@ def number_the_axes(figure: Figure, across: Sequence[str], up: Sequence[str]) ->
 
 
 def lines(results: pd.DataFrame, key: str, outcome: Outcome) -> Figure:
+    """A line for each policy, of an outcome against one setting."""
     figure, is_numeric = Figure(), pd.api.types.is_numeric_dtype(results[key])
     for policy, rows in results.groupby("policy", sort=False):
         rows = rows.sort_values(key) if is_numeric else rows
@@ -159,7 +160,7 @@ def eta_distributions(
 
 
 def colour_scale(outcome: Outcome, scale: pd.Series) -> dict[str, Any]:
-    """For a heatmap that must span these values. Green is better, and a loss is red."""
+    """The colours of a heatmap that spans these values. Green is better, and a loss is red."""
     if outcome.key == "lift" and scale.min() < 0:
         reach = max(scale.max(), -scale.min() / 3) or 1
         return {"colorscale": _DIVERGING, "zmin": -reach, "zmax": reach}

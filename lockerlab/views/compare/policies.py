@@ -23,6 +23,7 @@ _TABLES = {
 
 
 def compare_policies(page: Page) -> None:
+    """Draws the view that compares policies."""
     headline = st.empty()
     policies = pick_policies("compared", list(POLICIES))
     body = st.empty()

@@ -19,6 +19,7 @@ _CURRENT = "(in the sidebar)"
 
 
 def compare_scenarios(page: Page) -> None:
+    """Draws the view that compares pinned scenarios."""
     session = page.session
     show.headline(
         "Which scenario is best?",

@@ -16,6 +16,7 @@ from lockerlab.views.growing import GrowingCharts
 
 
 def compare_under_stress(page: Page) -> None:
+    """Draws the stress test."""
     show.headline(
         "Does the lift last if customers are not as assumed?",
         "Each policy trains and prices under the scenario, then meets customers who differ by "

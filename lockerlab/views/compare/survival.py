@@ -23,6 +23,7 @@ _METHOD = (
 
 
 def does_the_gain_survive(page: Page) -> None:
+    """Draws each dynamic policy's lift, from the paper's world to a real city."""
     headline = st.empty()
     headline.html(parts.headline("Does the gain survive?", _METHOD))
     policies = sorted(DYNAMIC, key=lambda policy: policy == page.scenario.policy)[::-1]

@@ -26,6 +26,7 @@ from lockerlab.work.task import Work
 
 
 def fit_behaviour(page: Page) -> None:
+    """Draws the view that fits customers to a booking log."""
     show.headline(
         "How do your customers choose?",
         "The paper assumes its customers' behaviour. Estimate yours from a log with one row for "

@@ -29,7 +29,10 @@ from lockerlab.work.task import Work
 
 
 def add_districts(page: Page) -> None:
-    """Without a file, a grid of squares shows what the view does."""
+    """Draws the view that takes a file of districts.
+
+    Without a file, a grid of squares shows what the view does.
+    """
     headline = st.empty()
     headline.html(parts.headline("Where is the money made?"))
     picture, controls = st.columns([5, 2], gap="medium")

@@ -42,7 +42,7 @@ class OpenedLog:
     table: pd.DataFrame
 
     def result(self, page: Page, function: Callable[..., Any], *arguments: Hashable) -> Any:
-        """`function(history, *arguments, runner)`, through the queue."""
+        """Runs `function(history, *arguments, runner)` through the queue."""
         work = partial(function, self.history, *arguments)
         return page.result_of(Work(Work.of(function, self.identity, *arguments).key, work))
 

@@ -17,6 +17,7 @@ from lockerlab.shell.page import Page
 
 
 def saved_networks(page: Page) -> None:
+    """Draws the view in which a network is picked, exported or downloaded."""
     show.headline(
         "Which city?",
         "The network in use applies to every page. Its models are trained when first needed.",
@@ -42,6 +43,7 @@ def saved_networks(page: Page) -> None:
 
 
 def show_network(network: Network) -> None:
+    """Shows a network's map, and says where on the globe it lies."""
     entries = (
         ("Depot", "depot", ""),
         ("Home, sized by demand", "home", "small"),

@@ -28,6 +28,7 @@ _FOLDED = (
 
 
 def describe_operation(page: Page) -> None:
+    """Draws the questions, and the scenario that the answers give."""
     with st.container(horizontal=True, wrap=False):
         show.headline(
             "How do you deliver today?",

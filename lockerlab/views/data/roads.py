@@ -14,6 +14,7 @@ from lockerlab.shell.uploads import uploader
 
 
 def extract_uploader() -> UploadedFile | None:
+    """Draws the uploader for an extract, and gives its file."""
     return uploader(
         "Or roads to compute them on",
         "roads-file",

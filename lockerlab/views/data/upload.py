@@ -34,6 +34,7 @@ from lockerlab.views.data.roads import extract_uploader, on_roads
 
 
 def upload_network(page: Page) -> None:
+    """Draws the view that makes a network from files."""
     _introduce(page)
     first, second, matrix, extract = _uploaders()
     if first is None:

@@ -45,7 +45,7 @@ def ask_for_a_plan(page: Page) -> Request:
 
 
 def cycle_status(sites: Sites, site: int) -> None:
-    """Free, locked in, ruled out, and free again."""
+    """Takes a site to its next status: free, locked in, ruled out, and free again."""
     if 0 <= site < sites.count:
         _pick(sites, {site: Status((sites.status[site] + 1) % len(Status))})
 

@@ -26,6 +26,7 @@ _STOPPED_AT = "stopped_at"
 
 
 def plan_the_network(page: Page) -> None:
+    """Draws the Plan page."""
     with st.container(horizontal=True, wrap=False):
         headline, button = st.empty(), st.container(width="content")
     headline.html(

@@ -93,6 +93,7 @@ def show_plan(page: Page, plan: Plan, sites: Sites, headline: DeltaGenerator) ->
 
 
 def show_sites(drawn: Drawn, sites: Sites) -> None:
+    """Shows a map on which a click locks a site in or rules it out."""
     st.html(drawn.legend)
     show.atlas(maps.atlas(sites.network, drawn.maps), "plan-map", partial(cycle_status, sites))
     sources = f"{sites.network.credit} {geography.credit(sites.network)}"
@@ -100,7 +101,10 @@ def show_sites(drawn: Drawn, sites: Sites) -> None:
 
 
 def plan_downloads(page: Page, choice: ChosenSites, loss_left: float | None) -> None:
-    """`loss_left` is what the guard still allows the prices, once the sites have changed."""
+    """Draws the buttons that save a plan.
+
+    `loss_left` is what the guard still allows the prices, once the sites have changed.
+    """
     if choice.network.seconds is None:
         show.download_csv("CSV", choice.places, "plan")
     else:

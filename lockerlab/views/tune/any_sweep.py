@@ -30,6 +30,7 @@ _NUMERIC = [key for key, setting in SETTINGS.items() if setting.between]
 
 
 def any_sweep(page: Page) -> None:
+    """Draws the view that varies any settings."""
     show.headline(
         "What happens if…?",
         "Vary one setting for a line chart, or two for a heatmap. All else stays as in the "

@@ -19,6 +19,7 @@ _CONTROLS = ("most-optout", "home-share")
 
 
 def find_best_settings(page: Page) -> None:
+    """Draws the limits, and what the search found within them."""
     scenario = page.scenario
     show.headline(
         f"Which settings earn {POLICIES[scenario.policy].label} most?",

@@ -23,6 +23,7 @@ _OWN: dict[Any, str] = {"anchor": "Anchor", "radii": "Radius"}
 
 
 def price_view(page: Page) -> None:
+    """Draws the prices within their bands, and the editor of anchors and radii."""
     scenario, headline = page.scenario, st.empty()
     offers = page.result(offered_prices, scenario, page.network)
     show.chart(price_bands(offers, scenario.pricing.step, page.money))

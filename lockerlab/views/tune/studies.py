@@ -22,6 +22,7 @@ from lockerlab.views.growing import GrowingCharts
 
 
 def eta_study(page: Page) -> None:
+    """Draws the lift against η."""
     subject = page.scenario.policy if POLICIES[page.scenario.policy].basis else "svap"
     show.headline(
         "How much should the learned cost count?",
@@ -48,6 +49,7 @@ def eta_study(page: Page) -> None:
 
 
 def gamma_study(page: Page) -> None:
+    """Draws the frontier as delivery gets dearer."""
     show.headline(
         "What if delivery costs more, or less?",
         "Anchors and models are trained again for each cost multiplier γ. Dotted lines join equal "
@@ -74,6 +76,7 @@ def gamma_study(page: Page) -> None:
 
 
 def pool_study(page: Page) -> None:
+    """Draws the lift of each pool design."""
     show.headline(
         "Which lockers should a customer be shown?",
         "Here every lift is against current practice with the six nearest lockers, so it counts "
@@ -92,6 +95,7 @@ def pool_study(page: Page) -> None:
 
 
 def regime_study(page: Page) -> None:
+    """Draws the lift with a small, a balanced and a large fleet."""
     show.headline(
         "What if the fleet runs out of room?",
         "600 customers and vans of 30 parcels: 10 vans under stress, 18 in balance, 30 with slack.",
