@@ -1,43 +1,21 @@
-"""Usage: python -m benchmarks [NAME ...]. Prints figures, and fills docs/performance.md."""
+"""Usage: python -m benchmarks [NAME ...]. Prints figures, and fills docs/results.md."""
 
 import sys
+from importlib import import_module
+from pkgutil import iter_modules
 
 import pandas as pd
 
-from benchmarks import (
-    advice,
-    carrier,
-    episode,
-    fit,
-    history,
-    memory,
-    planning,
-    playback,
-    release,
-    restart,
-    roads,
-    waits,
-)
-from engine.runtime.paths import ROOT
+import benchmarks
 from scripts.markdown import fill_tables, markdown_table
 
-BENCHMARKS = {
-    "episode": episode,
-    "release": release,
-    "restart": restart,
-    "waits": waits,
-    "carrier": carrier,
-    "advice": advice,
-    "history": history,
-    "playback": playback,
-    "memory": memory,
-    "planning": planning,
-    "fit": fit,
-    "roads": roads,
-}
+#: Every module here that has a table in the manual.
+NAMES = sorted(each.name for each in iter_modules(benchmarks.__path__))
+NAMES = [name for name in NAMES if name not in ("__main__", "figures")]
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or BENCHMARKS:
-        table = pd.DataFrame(BENCHMARKS[name].measure()).rename(columns=str.capitalize)
+    for name in sys.argv[1:] or NAMES:
+        table = pd.DataFrame(import_module(f"benchmarks.{name}").measure())
+        table = table.rename(columns=str.capitalize)
         print(markdown_table(table), flush=True)
-        fill_tables(ROOT / "docs" / "performance.md", {name: table})
+        fill_tables({name: table})

@@ -1,6 +1,7 @@
-"""Rebuilds the README's screenshot and animation from the running dashboard. Needs Chromium."""
+"""Rebuilds the manual's pictures and animation from the running dashboard. Needs Chromium."""
 
 import io
+import tempfile
 
 from PIL import Image
 
@@ -13,10 +14,23 @@ CUSTOMERS = [*range(20, 701, 20), 701]
 FRAME_MS, LAST_FRAME_MS = 220, 2500
 
 
+def first_hour(visitor: Visitor) -> None:
+    """Takes the example carrier from its description to its advice and its plan."""
+    visitor.go("data").press("Try an example carrier").page.screenshot(path=FOLDER / "describe.png")
+    visitor.press("Use these figures").page.screenshot(path=FOLDER / "advice.png")
+    visitor.visit("Plan").press("Find the plan").page.screenshot(path=FOLDER / "plan.png")
+    visitor.go("data", view="Parcel history").press("Try an example log")
+    visitor.page.screenshot(path=FOLDER / "history.png")
+
+
 def main() -> None:
     """Starts the dashboard and takes the pictures."""
     FOLDER.mkdir(exist_ok=True)
-    with open_chromium() as chromium, dashboard() as (address, _):
+    with (
+        tempfile.TemporaryDirectory() as data,
+        open_chromium() as chromium,
+        dashboard(environment={"LOCKERLAB_DATA": data}) as (address, _),
+    ):
         visitor = Visitor(chromium, address, size=(1366, 852)).go()
         visitor.page.screenshot(path=FOLDER / "explore.png")
         player, frames = visitor.visit("Replay").page.locator(".player"), []
@@ -24,6 +38,7 @@ def main() -> None:
             player.locator(".scrubber").fill(str(customer))
             player.focus()
             frames.append(Image.open(io.BytesIO(player.screenshot())).convert("RGB"))
+        first_hour(visitor)
     palette = frames[len(frames) // 2].quantize(128, Image.Quantize.FASTOCTREE)
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     durations = [*[FRAME_MS] * len(rest), LAST_FRAME_MS]

@@ -1,4 +1,4 @@
-"""Rebuilds the tables in docs/planning.md. Usage: as `scripts.build_results`."""
+"""Rebuilds the tables of plans in docs/results.md. Usage: as `scripts.build_results`."""
 
 import sys
 from pathlib import Path
@@ -15,8 +15,8 @@ from engine.planning.plan import Plan, make_plan
 from engine.planning.request import Request
 from engine.planning.sites import Sites, network_with
 from engine.policies import BASELINE
-from engine.runtime.paths import ROOT
 from engine.scenario import Scenario, apply_preset
+from scripts.build_results import LIFT, matched
 from scripts.markdown import fill_tables
 from scripts.rival_siting import maximal_covering, p_median
 
@@ -25,10 +25,10 @@ CASES = {
     "Static-uniform, nearest six": STATIC,
     "The same with 16 compartments": STATIC.replace({"lockers.compartments": 16}),
     "SVAP-Local, free prices": apply_preset("local-free"),
-    "The same under City carrier": apply_preset("city-carrier", apply_preset("local-free")),
 }
 RADII_KM = (2, 3, 4, 6)
-LIFT = OUTCOMES["lift"]
+#: The mean trip to a locker of customers who mind distance.
+SHORT_TRIP_KM = 2.2
 
 
 def planned(scenario: Scenario, network: Network) -> Plan:
@@ -43,22 +43,24 @@ def plan_row(case: str, plan: Plan) -> dict[str, object]:
         means = (each.mean(plan.policy, key) for each in (plan.current, plan.planned))
         return " → ".join(map(OUTCOMES[key].format, means))
 
-    figures = {OUTCOMES[key].heading: both(key) for key in ("profit", "optout_pct", "locker_km")}
+    keys = "profit", "rent", "optout_pct", "locker_km"
+    figures = {OUTCOMES[key].heading: both(key) for key in keys}
     return {"Case": case, "Lockers": plan.choice.lockers, **figures}
 
 
-def rivals_row(city: str, plan: Plan) -> dict[str, object]:
-    """A plan's lead over the classic siting models, with as many lockers."""
-    network, count, ours = plan.choice.today, plan.choice.lockers, plan.planned
+def rivals_row(case: str, plan: Plan, scenario: Scenario) -> dict[str, object]:
+    """A plan's lead over the classic siting models, with as many lockers, in a scenario."""
+    network, count = plan.choice.today, plan.choice.lockers
+    ours = evaluate(scenario, plan.choice.network, [BASELINE], Runner())
 
     def behind(choices: list) -> str:
         networks = [network_with(network, is_open * network.compartments) for is_open in choices]
-        results = [evaluate(STATIC, each, [BASELINE], Runner()) for each in networks]
+        results = [evaluate(scenario, each, [BASELINE], Runner()) for each in networks]
         best = max(results, key=lambda result: result.mean(BASELINE))
         return LIFT.format_interval(*ours.interval(ours.values(BASELINE) - best.values(BASELINE)))
 
     return {
-        "City": city,
+        "Case": case,
         "Lockers": count,
         "Our profit": LIFT.format(ours.mean(BASELINE)),
         "Over p-median [95%]": behind([p_median(network, count)]),
@@ -70,13 +72,21 @@ def rivals_row(city: str, plan: Plan) -> dict[str, object]:
 
 def main(folder: Path) -> None:
     """Makes the plans and fills the tables."""
-    cities = {
-        city: load_network(folder / f"{city}_700_0_coords.txt") for city in ("Seattle", "Austin")
-    }
-    plans = [plan_row(case, planned(each, cities["Seattle"])) for case, each in CASES.items()]
-    rivals = [rivals_row(city, planned(STATIC, network)) for city, network in cities.items()]
-    tables = {"plans": pd.DataFrame(plans), "rivals": pd.DataFrame(rivals)}
-    fill_tables(ROOT / "docs" / "planning.md", tables)
+    seattle, austin = (
+        load_network(folder / f"{city}_700_0_coords.txt") for city in ("Seattle", "Austin")
+    )
+    free, keen = apply_preset("local-free"), matched(STATIC, STATIC, seattle, SHORT_TRIP_KM)
+    city = matched(apply_preset("city-carrier", free), free, seattle, None)
+    cases = CASES | {"The same under City carrier, matched": city}
+    plans = [plan_row(case, planned(each, seattle)) for case, each in cases.items()]
+    usual = planned(STATIC, seattle)
+    rivals = [
+        rivals_row("Seattle, the paper's customers", usual, STATIC),
+        rivals_row("That plan, met by customers who mind distance", usual, keen),
+        rivals_row("Seattle, planned for those customers", planned(keen, seattle), keen),
+        rivals_row("Austin, the paper's customers", planned(STATIC, austin), STATIC),
+    ]
+    fill_tables({"plans": pd.DataFrame(plans), "rivals": pd.DataFrame(rivals)})
 
 
 if __name__ == "__main__":

@@ -5,13 +5,13 @@ Austin_700_0_coords.txt.
 """
 
 import sys
-from collections.abc import Mapping
-from itertools import product
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 import pandas as pd
 
 from engine.basics.intervals import mean_interval
+from engine.behaviour.match import Targets, match_customers
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import Evaluation, evaluate
 from engine.experiment.paper import paper_table, reproduce
@@ -23,7 +23,7 @@ from engine.network.load import load_network
 from engine.network.network import Network
 from engine.outcomes import OUTCOMES
 from engine.policies import BASELINE, POLICIES
-from engine.runtime.paths import ASSETS, ROOT
+from engine.runtime.paths import ASSETS
 from engine.scenario import BUILT_IN_NETWORK, PRESETS, Scenario, apply_preset
 from scripts.markdown import fill_tables
 
@@ -32,28 +32,40 @@ SAMPLE = Scenario(episodes=400, models=3)
 FREE = {"pricing.trust_home": 16, "pricing.trust_locker": 14}
 UNLIMITED = {"pool.reach": None}
 NO_CLIP = {"pricing.clip_max": 1000}
+CITY = apply_preset("city-carrier", SAMPLE.replace({"models": 1}))
 LIFT, LOCAL = OUTCOMES["lift"], "svap-local"
 
 
-def against_paper(ours: pd.DataFrame, outcomes: list[str]) -> pd.DataFrame:
+def figures(result: Evaluation, policy: str, keys: Iterable[str]) -> dict[str, str]:
+    """A policy's mean of each outcome, under its heading."""
+    return {OUTCOMES[key].heading: OUTCOMES[key].format(result.mean(policy, key)) for key in keys}
+
+
+def profits(result: Evaluation, policies: Iterable[str]) -> dict[str, str]:
+    """Each policy's profit, under its name."""
+    return {POLICIES[each].label: LIFT.format(result.mean(each)) for each in policies}
+
+
+def lifts(rows: pd.DataFrame) -> list[str]:
+    """Each row's lift with its interval."""
+    return [LIFT.format_interval(*row) for row in rows[["lift", "lift_low", "lift_high"]].values]
+
+
+def matched(scenario: Scenario, like: Scenario, network: Network, km: float | None) -> Scenario:
+    """The scenario with customers who give current practice the shares that it has in `like`."""
+    today = evaluate(like, network, [BASELINE], RUNNER)
+    targets = Targets(today.mean(BASELINE, "locker_pct"), today.mean(BASELINE, "optout_pct"), km)
+    return match_customers(scenario, network, targets, RUNNER).scenario
+
+
+def against_paper(ours: pd.DataFrame, outcomes: str) -> pd.DataFrame:
     """Our figures for each of the paper's rows, with the paper's in brackets."""
     paper = paper_table()
-    table = pd.DataFrame(
-        {
-            "Experiment": paper["experiment"] + ", " + paper["setting"],
-            "Policy": [POLICIES[each].name for each in paper["policy"]],
-        }
-    )
-    for key in outcomes:
-        text = [source[key].map(OUTCOMES[key].format) for source in (ours, paper)]
-        if key == "lift":
-            text[0] = pd.Series(
-                [
-                    LIFT.format_interval(*row)
-                    for row in ours[["lift", "lift_low", "lift_high"]].to_numpy()
-                ]
-            )
-        table[OUTCOMES[key].heading] = text[0] + " (" + text[1] + ")"
+    table = pd.DataFrame({"Experiment": paper["experiment"] + ", " + paper["setting"]})
+    table["Policy"] = [POLICIES[each].name for each in paper["policy"]]
+    for key in outcomes.split():
+        own = pd.Series(lifts(ours)) if key == "lift" else ours[key].map(OUTCOMES[key].format)
+        table[OUTCOMES[key].heading] = own + " (" + paper[key].map(OUTCOMES[key].format) + ")"
     return table.replace("– (–)", "–")
 
 
@@ -91,31 +103,14 @@ def gain_split(seattle: Network) -> pd.DataFrame:
         ("For comparison: unlimited reach", "svap", UNLIMITED),
         ("For comparison: unlimited reach", BASELINE, UNLIMITED),
     ]
-    outcomes = (
-        "profit",
-        "optout_pct",
-        "home_pct",
-        "active_lockers",
-        "locker_km",
-        "locker_km_p90",
-        "surplus",
-        "rarest_slot_pct",
-    )
+    outcomes = ["profit", "optout_pct", "home_pct", "active_lockers", "locker_km", "locker_km_p90"]
+    outcomes += ["surplus", "rarest_slot_pct"]
     base, rows = evaluate(SAMPLE, seattle, [BASELINE], RUNNER).values(BASELINE), []
     for step, policy, changes in steps:
         result = evaluate(SAMPLE.replace(changes), seattle, [policy], RUNNER)
-        row = {
-            "Step": step,
-            "Policy": POLICIES[policy].label,
-            "Lift [95%]": LIFT.format_interval(*mean_interval(result.values(policy) - base)),
-        }
-        rows.append(
-            row
-            | {
-                OUTCOMES[key].heading: OUTCOMES[key].format(result.mean(policy, key))
-                for key in outcomes
-            }
-        )
+        lift = LIFT.format_interval(*mean_interval(result.values(policy) - base))
+        row = {"Step": step, "Policy": POLICIES[policy].label, "Lift [95%]": lift}
+        rows.append(row | figures(result, policy, outcomes))
     return pd.DataFrame(rows)
 
 
@@ -124,11 +119,10 @@ def elsewhere(seattle: Network, austin: Network) -> pd.DataFrame:
 
     def row(case: str, result: Evaluation) -> dict[str, str]:
         gain = mean_interval(result.values(LOCAL) - result.values("svap"))
-        profits = {POLICIES[each].label: LIFT.format(result.mean(each)) for each in result.policies}
         optouts = " / ".join(f"{result.mean(each, 'optout_pct'):.1f}" for each in result.policies)
         return {
             "Case": case,
-            **profits,
+            **profits(result, result.policies),
             "Local − ADP [95%]": LIFT.format_interval(*gain),
             "Opt-out (%)": optouts,
         }
@@ -155,54 +149,58 @@ def under_stress(seattle: Network) -> pd.DataFrame:
         f"{factor} {change:+.0%}" if change else "as assumed"
         for factor, change in results[["factor", "change"]].to_numpy()
     ]
-    lifts = results.assign(Customers=cases).pivot_table("lift", "Customers", "policy", sort=False)
-    return (
-        lifts.map(LIFT.format).rename(columns=lambda policy: POLICIES[policy].label).reset_index()
-    )
+    table = results.assign(Customers=cases).pivot_table("lift", "Customers", "policy", sort=False)
+    return table.map(LIFT.format).rename(columns=lambda each: POLICIES[each].label).reset_index()
 
 
-def filling_worlds(seattle: Network, austin: Network) -> pd.DataFrame:
-    """The lifts where lockers fill."""
-    city = apply_preset("city-carrier", SAMPLE.replace({"models": 1}))
-    small = {"lockers.compartments": 14, "lockers.pickup_days": city.lockers.pickup_days}
+def headline(seattle: Network) -> pd.DataFrame:
+    """The README's profits, in the paper's world and under City carrier with matched customers."""
+    rows: dict[str, tuple[str, Mapping[str, object]]] = {
+        "Static-uniform (current practice)": (BASELINE, {}),
+        "SVAP-ADP": ("svap", {}),
+        "SVAP-Local †, within the same price limits": (LOCAL, {}),
+        "SVAP-Local †, free prices": (LOCAL, FREE),
+    }
+    table = pd.DataFrame({"Policy": list(rows)})
+    worlds = {"The paper's world": SAMPLE, "City carrier": matched(CITY, SAMPLE, seattle, None)}
+    for name, world in worlds.items():
+        base, *others = (
+            evaluate(world.replace(changes), seattle, [policy], RUNNER).mean(policy)
+            for policy, changes in rows.values()
+        )
+        table[name] = [f"{base:,.0f}", *(f"{it:,.0f} ({it / base - 1:+.0%})" for it in others)]
+    return table
+
+
+def filling_worlds(city: str, network: Network) -> Iterator[dict[str, str]]:
+    """A row for each world in which lockers fill."""
+    small = {"lockers.compartments": 14, "lockers.pickup_days": CITY.lockers.pickup_days}
+    again = matched(CITY, SAMPLE, network, None)
     worlds = {
         "14 compartments": SAMPLE.replace(small | {"models": 1}),
-        "City carrier": city,
-        "City carrier, free prices": city.replace(FREE),
-        "City carrier, free prices and any reach": city.replace(FREE | UNLIMITED),
+        "City carrier as the preset has it": CITY,
+        "City carrier, matched": again,
+        "matched, free prices": again.replace(FREE),
+        "matched, free prices and any reach": again.replace(FREE | UNLIMITED),
     }
-    rows = []
-    for (name, network), (world, scenario) in product(
-        {"Seattle": seattle, "Austin": austin}.items(), worlds.items()
-    ):
+    for world, scenario in worlds.items():
         result = evaluate(scenario, network, None, RUNNER)
         rival = max(set(POLICIES) - {LOCAL}, key=result.mean)
         lead = result.interval(result.values(LOCAL) - result.values(rival))
-        pair = (BASELINE, LOCAL)
-        rows.append(
-            {
-                "Case": f"{name}, {world}",
-                **{
-                    POLICIES[each].label: LIFT.format(result.mean(each))
-                    for each in (BASELINE, "svap", LOCAL)
-                },
-                "Lead over the next [95%]": f"{LIFT.format_interval(*lead)} {POLICIES[rival].name}",
-                "Opt-out (%)": " / ".join(
-                    f"{result.mean(each, 'optout_pct'):.1f}" for each in pair
-                ),
-                "kg CO₂e": " / ".join(f"{result.mean(each, 'co2_kg'):.0f}" for each in pair),
-            }
-        )
-    return pd.DataFrame(rows)
+        before, after = (figures(result, it, ("optout_pct", "co2_kg")) for it in (BASELINE, LOCAL))
+        yield {
+            "Case": f"{city}, {world}",
+            **profits(result, (BASELINE, "svap", LOCAL)),
+            "Lead over the next [95%]": f"{LIFT.format_interval(*lead)} {POLICIES[rival].name}",
+            **{heading: f"{before[heading]} / {after[heading]}" for heading in before},
+        }
 
 
 def survivors(seattle: Network) -> pd.DataFrame:
     """Each policy's lift as the world is made more real."""
     scenario = SAMPLE.replace({"models": 1})
     rows = pd.concat(survival(scenario, seattle, policy, RUNNER) for policy in DYNAMIC)
-    rows["text"] = [
-        LIFT.format_interval(*row) for row in rows[["lift", "lift_low", "lift_high"]].to_numpy()
-    ]
+    rows["text"] = lifts(rows)
     table = rows.pivot_table("text", "policy", "stage", aggfunc="first", sort=False)
     return table.rename(index=lambda policy: POLICIES[policy].label).reset_index(names="Policy")
 
@@ -215,12 +213,9 @@ def readings(seattle: Network) -> pd.DataFrame:
             evaluate(apply_preset(pool, apply_preset(name, SAMPLE)), seattle, [BASELINE], RUNNER)
             for pool in ("reference", "near-6")
         )
-        figures = {
-            OUTCOMES[key].heading: OUTCOMES[key].format(reference.mean(BASELINE, key))
-            for key in ("locker_pct", "fulfillment")
-        }
+        own = figures(reference, BASELINE, ("locker_pct", "fulfillment"))
         gain = f"{reference.mean(BASELINE) / near.mean(BASELINE) - 1:+.0%}"
-        rows.append({"Preset": PRESETS[name].label, **figures, "Reference over nearest six": gain})
+        rows.append({"Preset": PRESETS[name].label, **own, "Reference over nearest six": gain})
     return pd.DataFrame(rows)
 
 
@@ -231,38 +226,21 @@ def main(folder: Path) -> None:
     )
     ours = reproduce(Scenario().replace(STUDIES["main"].protocol()), seattle, RUNNER)
     ours.round(3).to_csv(ASSETS / "reproduced_tables.csv", index=False)
+    demand = "profit lift revenue fulfillment home_pct locker_pct optout_pct"
+    lockers = "active_lockers singleton_lockers orders_per_active reuse home_price locker_price"
+    filling = [*filling_worlds("Seattle", seattle), *filling_worlds("Austin", austin)]
     tables = {
-        "profit": against_paper(
-            ours,
-            ["profit", "lift", "revenue", "fulfillment", "home_pct", "locker_pct", "optout_pct"],
-        ),
-        "mechanisms": against_paper(
-            ours,
-            [
-                "active_lockers",
-                "singleton_lockers",
-                "orders_per_active",
-                "reuse",
-                "home_price",
-                "locker_price",
-            ],
-        ),
-        **sensitivity(seattle),
+        "headline": headline(seattle),
+        "profit": against_paper(ours, demand),
+        "mechanisms": against_paper(ours, lockers),
+        "survival": survivors(seattle),
+        "filling": pd.DataFrame(filling),
+        "readings": readings(seattle),
+        "split": gain_split(seattle),
+        "elsewhere": elsewhere(seattle, austin),
+        "stress": under_stress(seattle),
     }
-    fill_tables(ROOT / "docs" / "results.md", tables)
-    fill_tables(
-        ROOT / "docs" / "city.md",
-        {"survival": survivors(seattle), "filling": filling_worlds(seattle, austin)},
-    )
-    fill_tables(ROOT / "docs" / "model.md", {"readings": readings(seattle)})
-    fill_tables(
-        ROOT / "docs" / "beyond.md",
-        {
-            "split": gain_split(seattle),
-            "elsewhere": elsewhere(seattle, austin),
-            "stress": under_stress(seattle),
-        },
-    )
+    fill_tables(tables | sensitivity(seattle))
 
 
 if __name__ == "__main__":

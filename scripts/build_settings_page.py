@@ -3,13 +3,12 @@
 import pandas as pd
 
 from engine.outcomes import OUTCOMES
-from engine.runtime.paths import ROOT
 from engine.scenario import PRESETS, SETTINGS, spell
 from scripts.markdown import fill_tables
 
 
-def tables() -> dict[str, dict[str, pd.DataFrame]]:
-    """The tables of settings and presets, by name."""
+def tables() -> dict[str, pd.DataFrame]:
+    """The tables of settings, presets and result columns, by name."""
     settings = [
         (
             f"`{key}`",
@@ -29,14 +28,11 @@ def tables() -> dict[str, dict[str, pd.DataFrame]]:
     ]
     outcomes = [(f"`{key}`", each.unit, each.meaning) for key, each in OUTCOMES.items()]
     return {
-        "settings.md": {
-            "settings": pd.DataFrame(settings, columns=["Key", "Default", "Allowed", "Meaning"]),
-            "presets": pd.DataFrame(presets, columns=["Preset", "What it is", "What it sets"]),
-        },
-        "commands.md": {"outcomes": pd.DataFrame(outcomes, columns=["Column", "Unit", "Meaning"])},
+        "settings": pd.DataFrame(settings, columns=["Key", "Default", "Allowed", "Meaning"]),
+        "presets": pd.DataFrame(presets, columns=["Preset", "What it is", "What it sets"]),
+        "outcomes": pd.DataFrame(outcomes, columns=["Column", "Unit", "Meaning"]),
     }
 
 
 if __name__ == "__main__":
-    for page, of_page in tables().items():
-        fill_tables(ROOT / "docs" / page, of_page)
+    fill_tables(tables())

@@ -1,9 +1,12 @@
 """Puts generated tables into hand-written Markdown."""
 
 from collections.abc import Mapping
-from pathlib import Path
 
 import pandas as pd
+
+from engine.runtime.paths import ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def markdown_table(table: pd.DataFrame) -> str:
@@ -12,10 +15,11 @@ def markdown_table(table: pd.DataFrame) -> str:
     return "".join(f"| {' | '.join(map(str, row))} |\n" for row in rows)
 
 
-def fill_tables(page: Path, tables: Mapping[str, pd.DataFrame]) -> None:
-    """Replaces what lies between <!-- table: NAME --> and <!-- end -->."""
-    text = page.read_text("utf-8")
+def fill_tables(tables: Mapping[str, pd.DataFrame]) -> None:
+    """Replaces what lies between <!-- table: NAME --> and <!-- end -->, on whichever page it is."""
     for name, table in tables.items():
-        start = text.index(marker := f"<!-- table: {name} -->\n") + len(marker)
-        text = text[:start] + markdown_table(table) + text[text.index("<!-- end -->", start) :]
-    page.write_text(text, "utf-8")
+        marker = f"<!-- table: {name} -->\n"
+        (page,) = (page for page in PAGES if marker in page.read_text("utf-8"))
+        before, after = page.read_text("utf-8").split(marker)
+        rest = after[after.index("<!-- end -->") :]
+        page.write_text(before + marker + markdown_table(table) + rest, "utf-8")

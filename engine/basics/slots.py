@@ -28,7 +28,7 @@ class Window(NamedTuple):
 
 
 class Slot(NamedTuple):
-    """A home delivery slot: its hours, the time that routes have, and how much customers like it."""
+    """A home delivery slot: its hours, the time that its routes have, and its appeal."""
 
     name: str
     window: Window
@@ -37,7 +37,7 @@ class Slot(NamedTuple):
 
 
 def parse_window(text: str) -> Window | None:
-    """Reads "8-10", "17:30-21", "0800-1200" or "9am to 1pm". It may end before it starts."""
+    """Reads hours such as "8-10", "0800-1200" or "9am to 1pm". They may run backwards."""
     if (match := _WINDOW.fullmatch(text.strip())) is None:
         return None
     start, end = _minutes(*match.groups()[:4]), _minutes(*match.groups()[4:])

@@ -2,10 +2,9 @@ import pytest
 from hypothesis import given
 
 from engine import InputError, Scenario, apply_preset, load_scenario
-from engine.runtime.paths import ROOT
 from engine.scenario import SETTINGS, scenario_from_toml, scenario_to_toml, spell
 from scripts import build_settings_page
-from scripts.markdown import markdown_table
+from scripts.markdown import PAGES, markdown_table
 from tests.helpers import MARKUP
 from tests.strategies import scenarios
 
@@ -83,7 +82,6 @@ def test_a_bad_file_gets_its_cause(content, cause):
 
 def test_every_setting_is_explained_in_the_manual():
     assert all(setting.label and setting.explanation.endswith(".") for setting in SETTINGS.values())
-    for page, tables in build_settings_page.tables().items():
-        text = (ROOT / "docs" / page).read_text("utf-8")
-        for table in tables.values():
-            assert markdown_table(table) in text, "run: python -m scripts.build_settings_page"
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    for table in build_settings_page.tables().values():
+        assert markdown_table(table) in text, "run: python -m scripts.build_settings_page"

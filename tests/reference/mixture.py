@@ -1,4 +1,4 @@
-"""The search for a menu's prices under nests and segments, as docs/model.md describes it."""
+"""The search for a menu's prices under nests and segments, as docs/methods.md describes it."""
 
 import math
 
