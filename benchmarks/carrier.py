@@ -92,6 +92,6 @@ def first_figures(environment: dict[str, str]) -> Figure:
         visitor.press("Work it out")
         page.get_by_role("button", name="Use these figures").click()
         start = time.perf_counter()
-        visitor.figure().wait_for()
+        visitor.figure().first.wait_for()
         seconds = time.perf_counter() - start
     return Figure("First figures of a described carrier, 3,000 parcels", f"{seconds:.1f} s", "5 s")

@@ -23,10 +23,8 @@ def measure() -> list[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder) / "log.csv"
         _read(log, 1000)  # compiles
-        (seconds, gigabytes), (most, its_gigabytes) = (
-            _read(log, MILLION),
-            _read(log, MAX_PARCEL_ROWS),
-        )
+        (seconds, gigabytes) = _read(log, MILLION)
+        (most, its_gigabytes) = _read(log, MAX_PARCEL_ROWS)
         with log.open("a") as file:
             file.write("P,Locker 1,S,2026-01-01 10:00:00,\n" * 1000)
         refusal, _ = _command(log, expected_status=2)

@@ -48,21 +48,13 @@ def on_the_command_line(environment: dict[str, str]) -> list[Figure]:
     tiny = "run --episodes 1 --policy"
     cold, warm = seconds(f"{tiny} static-uniform"), seconds(f"{tiny} static-uniform")
     seconds(f"{tiny} static-fine --seed 1")
+    trust, main = seconds("study trust"), seconds("study main")
+    training = seconds(f"{tiny} svap-local --seed 1") - warm
     return [
         Figure("One-off compilation", f"{cold - warm:.0f} s", "40 s"),
-        Figure(
-            "`lockerlab study trust`: 16 cells, 2 policies, 200 episodes",
-            f"{seconds('study trust'):.1f} s",
-            "10 s",
-        ),
-        Figure(
-            "`lockerlab study main`: 400 episodes, 10 models",
-            f"{seconds('study main'):.1f} s",
-            "30 s",
-        ),
-        Figure(
-            "Training SVAP-Local", f"{seconds(f'{tiny} svap-local --seed 1') - warm:.1f} s", "20 s"
-        ),
+        Figure("`lockerlab study trust`: 16 cells, 2 policies, 200 days", f"{trust:.1f} s", "10 s"),
+        Figure("`lockerlab study main`: 400 days, 10 models", f"{main:.1f} s", "30 s"),
+        Figure("Training SVAP-Local", f"{training:.1f} s", "20 s"),
     ]
 
 

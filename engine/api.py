@@ -201,10 +201,8 @@ def history(
     from engine.carrier.history.opening import Period, history_table, open_history
     from engine.readers.parcels.log import LogChoices
 
-    choices, period = (
-        LogChoices(locker, delivered, collected, size, dates),
-        Period(start, end, backtest),
-    )
+    choices = LogChoices(locker, delivered, collected, size, dates)
+    period = Period(start, end, backtest)
     source, runner = Source.at(log, megabytes=MAX_PARCEL_LOG_MB), Runner(progress=progress)
     known = None if network is None else load_network(network)
     parcels = open_history(source, choices, period, known, runner.span(0, 0.6))

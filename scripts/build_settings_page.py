@@ -26,7 +26,7 @@ def tables() -> dict[str, pd.DataFrame]:
         )
         for name, each in PRESETS.items()
     ]
-    outcomes = [(f"`{key}`", each.unit, each.meaning) for key, each in OUTCOMES.items()]
+    outcomes = [(f"`{key}`", it.unit, f"{it.label}. {it.meaning}") for key, it in OUTCOMES.items()]
     return {
         "settings": pd.DataFrame(settings, columns=["Key", "Default", "Allowed", "Meaning"]),
         "presets": pd.DataFrame(presets, columns=["Preset", "What it is", "What it sets"]),

@@ -16,10 +16,8 @@ def p_median(network: Network, count: int) -> Array:
     """Whether each site is open: the least mean distance to the nearest one."""
     km = _km(network)
     sites = np.argsort(km, axis=1)[:, :NEAREST].ravel()
-    homes, pairs = (
-        np.arange(network.homes).repeat(len(sites) // network.homes),
-        np.arange(len(sites)),
-    )
+    homes = np.arange(network.homes).repeat(len(sites) // network.homes)
+    pairs = np.arange(len(sites))
     of_home = csr_array((np.ones(len(pairs)), (homes, pairs)))
     of_site = csr_array((np.ones(len(pairs)), (pairs, sites)), (len(pairs), network.lockers))
     served = LinearConstraint(hstack([csr_array(km.shape), of_home]), 1, 1)

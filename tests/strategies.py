@@ -72,4 +72,6 @@ def scenarios(draw, most_arrivals=80):
     values["pool.size"] = max(values[f"pool.{name}"] for name in ("size", "nearest", "offer"))
     for stop, window in (("home_minutes", "slot_hours"), ("locker_minutes", "day_hours")):
         values[f"fleet.{stop}"] = min(values[f"fleet.{stop}"], 60 * values[f"fleet.{window}"])
+    minutes_left = 60 * values["fleet.day_hours"] - values["fleet.locker_minutes"]
+    values["fleet.parcel_minutes"] = min(values["fleet.parcel_minutes"], minutes_left / 2)
     return Scenario().replace(values)

@@ -25,12 +25,8 @@ _OPEN_SEA = (-4, -6), (4, 6)
 def doubts_about(network: Network, lists: Sequence[Places]) -> Iterator[str]:
     """All cautions at import, when the lists that the network came from are still at hand."""
     yield from doubts_about_places(network)
-    if (
-        network.homes == 1
-        and network.weights[0] > 1
-        and lists
-        and lists_orders(lists[0].table.columns)
-    ):
+    are_orders = bool(lists) and lists_orders(lists[0].table.columns)
+    if are_orders and network.homes == 1 and network.weights[0] > 1:
         yield f"All the orders in {lists[0].source} go to only one point. {_CHECK}"
     if len(lists) == 2 and not any(places.frame["kind"].any() for places in lists):
         homes, lockers = lists

@@ -79,13 +79,8 @@ def log_remarks(places: Places, most: int | None = None) -> None:
     for note in places.notes:
         _log.warning("%s: %s", places.source, note)
     for row, left_out, reason in places.remarks[:most]:
-        _log.warning(
-            "%s, row %d is %s %s.",
-            places.source,
-            row,
-            "left out:" if left_out else "kept, but",
-            reason,
-        )
+        fate = "left out:" if left_out else "kept, but"
+        _log.warning("%s, row %d is %s %s.", places.source, row, fate, reason)
     if most is not None and len(places.remarks) > most:
         _log.warning(
             "%s: `lockerlab places` lists all %d remarks.", places.source, len(places.remarks)

@@ -45,9 +45,8 @@ def advise(
         if prices:
             write_file(prices, to_csv(prices_by_place(chosen, network, runner)))
     if out:
-        write_file(
-            out, scenario_to_toml(chosen.replace({"network": portable_name(chosen.network)}))
-        )
+        portable = chosen.replace({"network": portable_name(chosen.network)})
+        write_file(out, scenario_to_toml(portable))
     table = advice.table()
     print_table(_rounded(table, scenario.money) if style is Format.TABLE else table, style)
     for sentence in sentences.advice_in_full(advice):

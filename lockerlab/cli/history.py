@@ -81,10 +81,8 @@ def history(
     choices = LogChoices(
         options.locker, options.delivered, options.collected, options.size, options.dates
     )
-    period, sizes = (
-        Period(options.first, options.last, options.backtest),
-        parse_sizes(options.sizes),
-    )
+    period = Period(options.first, options.last, options.backtest)
+    sizes = parse_sizes(options.sizes)
     with progress_bar() as progress:
         runner, source = Runner(progress=progress), reading.source(log, megabytes=MAX_PARCEL_LOG_MB)
         parcels = open_history(source, choices, period, network, runner.span(0, 0.5))
@@ -93,13 +91,8 @@ def history(
             _log.info("%s", note)
         if keeping.save is not None or keeping.out:
             scenario = scenario.replace({"network": portable_name(name)} if name else {})
-            _keep(
-                parcels,
-                scenario,
-                network,
-                replace(keeping, overwrite=may_replace),
-                runner.span(0.7, 1),
-            )
+            keeping = replace(keeping, overwrite=may_replace)
+            _keep(parcels, scenario, network, keeping, runner.span(0.7, 1))
     if style is Format.TABLE:
         table = table.drop(columns=["lat", "lon"]).dropna(axis=1, how="all").round(1)
     print_table(table, style)

@@ -68,13 +68,8 @@ class Layout:
         roles = places.columns.by_role()
         used = ", ".join(f"{role} = {name!r}" for role, name in roles.items() if name)
         used += f", system = {shorten(crs)}" if crs else ""
-        _log.info(
-            "%s: %d places in %d rows; %s.",
-            places.source,
-            len(places.frame),
-            places.rows_read,
-            used,
-        )
+        counts = len(places.frame), places.rows_read
+        _log.info("%s: %d places in %d rows; %s.", places.source, *counts, used)
         log_remarks(places)
         return places
 

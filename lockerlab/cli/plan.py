@@ -3,7 +3,7 @@
 import logging
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
@@ -13,16 +13,19 @@ from engine.basics.words import count, listed
 from engine.errors import InputError, shorten
 from engine.network.load import load_network
 from engine.network.store import require_free_name
+from engine.planning.exports import SUFFIXES, save_plan, write_plan
+from engine.planning.gathering import gather_sites
 from engine.planning.limits import Limits, parse_promise, parse_sizes
+from engine.planning.plan import ChosenSites, Plan, growing_plan
+from engine.planning.request import Request, find_effort
+from engine.planning.review import split_gain, weak_assumptions
+from engine.planning.risks import Risks, plan_risks, plan_training_note
 from engine.readers.places.candidates import candidates_in
 from lockerlab.cli.layout import Layout
 from lockerlab.cli.options import Format, FormatOption, Reading, Setup
 from lockerlab.cli.output import print_results, require_writable, runner_for, write_file
-
-if TYPE_CHECKING:
-    from engine.planning.plan import ChosenSites, Plan
-    from engine.planning.request import Request
-    from engine.planning.risks import Risks
+from lockerlab.drawing.briefing import build_briefing
+from lockerlab.drawing.planning import plan_verdict
 
 MOST_NAMED = 20
 _log = logging.getLogger("lockerlab")
@@ -49,11 +52,8 @@ class PlanOptions:
     ] = None
     effort: Annotated[str, Option(help="usual, or quick for a rough first look.")] = "usual"
 
-    def request(self, setup: Setup, layout: Layout, reading: Reading) -> "Request":
+    def request(self, setup: Setup, layout: Layout, reading: Reading) -> Request:
         """The request for a plan that these options make."""
-        from engine.planning.gathering import gather_sites
-        from engine.planning.request import Request, find_effort
-
         scenario = setup.scenario_of_one_policy()
         promise = None if self.promise is None else parse_promise(self.promise)
         limits = Limits(self.keep, self.most, self.budget, promise, parse_sizes(self.sizes))
@@ -78,17 +78,12 @@ def plan(
     style: FormatOption = Format.TABLE,
 ) -> None:
     """Choose the lockers, and their sizes, that earn most after rent under one policy."""
-    from engine.planning.exports import SUFFIXES, write_plan
-    from engine.planning.plan import Plan, growing_plan
-    from engine.planning.review import split_gain
-    from engine.planning.risks import plan_risks
-
     for file, suffixes in ((out, SUFFIXES), (report, (".html", ".htm"))):
         if file:
             require_writable(file, suffixes)
     if save is not None:
         require_free_name(save)
-    request, found = options.request(setup, layout, reading), list["ChosenSites"]()
+    request, found = options.request(setup, layout, reading), list[ChosenSites]()
     try:
         with runner_for(setup) as runner:
             for made in growing_plan(request, runner):
@@ -99,8 +94,6 @@ def plan(
             found.clear()
             split = _with_range(split_gain(made, runner), plan_risks(made, runner))
             if report:
-                from lockerlab.drawing.briefing import build_briefing
-
                 page = build_briefing(request.scenario, made.choice.today, runner, plan=made)
                 write_file(report, page)
     except KeyboardInterrupt:
@@ -110,12 +103,8 @@ def plan(
     print_results(split, style, request.scenario)
 
 
-def _deliver(made: "Plan", out: Path | None, save: str | None) -> None:
+def _deliver(made: Plan, out: Path | None, save: str | None) -> None:
     """Before any further work, so that an interruption cannot lose it."""
-    from engine.planning.exports import save_plan, write_plan
-    from engine.planning.review import weak_assumptions
-    from lockerlab.drawing.planning import plan_verdict
-
     for file in write_plan(made.choice, out) if out else []:
         _log.info("Wrote %s.", file)
     if save is not None:
@@ -125,10 +114,8 @@ def _deliver(made: "Plan", out: Path | None, save: str | None) -> None:
         _log.warning("Caution: %s", caution)
 
 
-def _with_range(split: pd.DataFrame, risks: "Risks") -> pd.DataFrame:
+def _with_range(split: pd.DataFrame, risks: Risks) -> pd.DataFrame:
     """Says what the guesses leave open, and adds it to the plan's own row."""
-    from engine.planning.risks import plan_training_note
-
     for sentence in filter(None, [*risks.sentences(), plan_training_note(risks.plan)]):
         _log.info("%s", sentence)
     if len(shaky := risks.closures.query("not is_firm")["name"]):
@@ -138,7 +125,7 @@ def _with_range(split: pd.DataFrame, risks: "Risks") -> pd.DataFrame:
     return split.assign(gain_worst=ends[:, 0], gain_best=ends[:, 1])
 
 
-def _note_best(found: list["ChosenSites"], best: "ChosenSites") -> None:
+def _note_best(found: list[ChosenSites], best: ChosenSites) -> None:
     if not found or best.lockers != found[-1].lockers:
         _log.info("Best so far: %s.", count(best.lockers, "locker"))
     found.append(best)

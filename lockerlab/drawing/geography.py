@@ -72,10 +72,8 @@ def credit(network: Network, street_map: bool = False) -> str:
 
 def extent(points: Array) -> Array:
     """The [[south, west], [north, east]] of nearly all points. A few strays are left outside."""
-    low, high = (
-        np.quantile(points, 0.005, axis=0, method="lower"),
-        np.quantile(points, 0.995, axis=0, method="higher"),
-    )
+    low = np.quantile(points, 0.005, axis=0, method="lower")
+    high = np.quantile(points, 0.995, axis=0, method="higher")
     margin = np.maximum(0.04 * (high - low), 0.002)
     return np.clip([low - margin, high + margin], (-85, -180), (85, 180))
 

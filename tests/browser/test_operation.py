@@ -36,11 +36,12 @@ def test_from_two_spreadsheets_to_a_briefing_in_euros(visitor, small, town, tmp_
     assert "currency" not in page.url
     briefing = tmp_path / "briefing.html"
     visitor.press("Use these figures")
-    expect(visitor.figure()).to_contain_text("€")
+    expect(page.locator(".st-key-current-page")).to_contain_text("Advice")
+    expect(visitor.figure().first).to_contain_text("€")
     briefing.write_bytes(visitor.settle().download("Briefing"))
 
     page.goto(briefing.as_uri())
-    expect(visitor.figure()).to_contain_text("€")
+    expect(visitor.figure().first).to_contain_text("€")
     expect(page.locator(".why")).not_to_be_empty()
     words = page.inner_text("body").partition("To reproduce it")[0]
     assert "our homes" in words
@@ -59,5 +60,7 @@ def test_contradictory_settings_leave_the_scenario_as_it_was(visitor, small):
     page = visitor.go("data", small).page
     address = page.url
     visitor.unfold("Delivery hours").type_into("Delivery windows", "12-8")
-    expect(page.get_by_test_id("stAlertContentError")).to_contain_text(["slots.hours has 12-8"])
+    expect(page.get_by_test_id("stAlertContentError")).to_contain_text(
+        ["“Delivery windows” has 12-8"]
+    )
     assert page.url == address

@@ -29,7 +29,7 @@ def test_costs_follow_from_the_hour():
     scenario = derived()
     costs = scenario.costs
     assert (costs.gamma, costs.per_second, costs.home_service, costs.per_stop) == (1, 0.01, 1.8, 0)
-    assert (scenario.arrivals, scenario.pricing.step, scenario.has_slots) == (300, 0.25, False)
+    assert (scenario.arrivals, scenario.pricing.step, scenario.has_slots) == (300, 0.05, False)
 
 
 def test_every_amount_follows_the_carriers_money():
@@ -43,13 +43,15 @@ def test_every_amount_follows_the_carriers_money():
     ("home", "locker", "hour"),
     [(3.95, 1.95, 36), (0, 0, 36), (0, -1, 36), (49, 59, 450), (30_000, 0, 2e5), (0.1, 0.07, 1)],
 )
-def test_the_grids_hold_todays_prices_and_none_above_them(home, locker, hour):
+def test_the_grids_hold_todays_prices_with_room_above_and_below(home, locker, hour):
     pricing = derived(home_price=home, locker_price=locker, van_hour=hour).pricing
     assert pricing.grid("home").holds(home)
     assert pricing.grid("locker").holds(locker)
     assert pricing.home_min >= 0
     assert pricing.locker_min < locker
-    assert max(pricing.home_max, pricing.locker_max) == max(home, locker)
+    worth = max(home, locker, hour / 20)
+    for highest in (pricing.home_max, pricing.locker_max):
+        assert highest == pytest.approx(max(home, locker) + worth / 2, abs=1.5 * pricing.step)
 
 
 def test_current_practice_is_the_carriers_own(small, town, runner):

@@ -29,7 +29,7 @@ def scaled(scenario, factor):
             if isinstance(value, str)
             else value * factor ** SETTINGS[key].money
             for key, value in scenario.settings().items()
-            if SETTINGS[key].money
+            if SETTINGS[key].money and value is not None
         }
     )
 
@@ -43,7 +43,9 @@ def test_in_another_unit_every_policy_decides_the_same(changes, factor, runner):
     )
     for policy in POLICIES:
         for key, values in before.measured[policy].items():
-            expected = values * (factor if OUTCOMES[key].unit == "money" else 1)
+            expected = values * (
+                factor if key == "total_surplus" or OUTCOMES[key].unit == "money" else 1
+            )
             np.testing.assert_array_equal(after.values(policy, key), expected, f"{policy}: {key}")
 
 

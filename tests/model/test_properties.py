@@ -76,22 +76,14 @@ def assert_promises_are_kept(day):
 
 def assert_accounts_add_up(day, seconds):
     costs, totals, outcomes = day.scenario.costs, day.totals, Counter(day.events["outcome"])
-    orders, stops = (
-        outcomes["home"] + outcomes["locker"],
-        sum(len(route.places) for route in day.routes),
-    )
-    driven = sum(
-        float(seconds[leg]) for route in day.routes for leg in pairwise([0, *route.places, 0])
-    )
-    service = costs.home_service * outcomes["home"] + costs.locker_service * (
-        stops - outcomes["home"]
-    )
-    fulfillment = costs.gamma * (
-        costs.per_second * driven
-        + service
-        + costs.per_stop * stops
-        + costs.per_route * len(day.routes)
-    )
+    orders, fulfillment = outcomes["home"] + outcomes["locker"], 0
+    for route in day.routes:
+        driven = sum(float(seconds[leg]) for leg in pairwise([0, *route.places, 0]))
+        at_lockers = route.places[0] >= day.network.first_locker
+        stop = costs.per_stop + (costs.locker_service if at_lockers else costs.home_service)
+        once = costs.per_second * driven + stop * len(route.places) + costs.per_route
+        fulfillment += costs.gamma * once * (1 if at_lockers else 1 + costs.failed_pct / 100)
+    fulfillment += costs.gamma * costs.locker_parcel * outcomes["locker"]
     revenue = costs.revenue * orders + day.events["price"].sum()
     assert totals["profit"] == pytest.approx(
         revenue - costs.optout * outcomes["opt-out"] - fulfillment - totals["rent"], abs=1e-6

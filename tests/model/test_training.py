@@ -97,7 +97,7 @@ def test_homes_arrive_by_their_weight():
 
 def test_a_label_is_future_revenue_less_future_penalties_and_all_fulfillment(town):
     job = Job(SMALL, fixed_rule(ANCHOR), Stream(0, Purpose.TRAINING), range(1))
-    played, (terms, labels) = play_job(town, job), label_states(town, job)
+    played, (terms, labels, _) = play_job(town, job), label_states(town, job)
     fulfillment = accounts(tally(played, SMALL), SMALL)["fulfillment"][0]
     assert len(labels) == 10
     for arrived, label in zip(terms[:, 0].astype(int), labels, strict=True):

@@ -96,7 +96,7 @@ def test_a_promise_and_a_budget_are_kept(plan, town):
     [
         ("--keep 15", "only 14 sites are allowed"),
         ("--keep 0", "keep must be a whole number from 1"),
-        ("--keep 5 --most 4", "keep (5) cannot be more than most (4)"),
+        ("--keep 5 --most 4", "(keep, 5) cannot be more than “At most this many” (most, 4)"),
         ("--keep 5 --budget 9 --set lockers.rent=2", "too low for 5 lockers. The least is 10.00"),
         ("--promise 100:0.5", "Even with every allowed site"),
         ("--promise 80:5 --most 2", "cannot be kept with 2 lockers. That reaches"),
@@ -116,8 +116,9 @@ def test_what_cannot_be_had_is_named(plan, options, message):
 
 def test_weak_assumptions_are_named_only_where_they_are_made(plan):
     weak = plan()[2]
-    strong = plan("--preset", "city-carrier", "--set", "choice.distance=1")[2]
-    for caution in ("Compartments are unlimited", "cost no rent", "as little as the paper assumes"):
+    known = "--set", "choice.distance=1", "--set", "lockers.closing_cost=100"
+    strong = plan("--preset", "city-carrier", *known)[2]
+    for caution in ("are unlimited", "cost no rent", "as the paper assumes", "counted as free"):
         assert caution in weak
     assert "Caution" not in strong
 

@@ -8,23 +8,12 @@ import pandas as pd
 from engine.errors import InputError, shorten
 from engine.readers.parcels.times import CLOCK, is_dated, read_times, share_of_times
 from engine.readers.parcels.vocabulary import moment_of, rank_as
-from engine.readers.vocabulary import CUSTOMERS, match, words
+from engine.readers.vocabulary import CUSTOMERS, match, vocabulary, words
 
 #: What a user can choose, and the label of its control.
 ROLES = {"locker": "Locker", "delivered": "Delivered", "collected": "Collected", "size": "Size"}
 _SAMPLED_ROWS = 400
-_OF_TIMES = {
-    "date",
-    "time",
-    "datum",
-    "zeit",
-    "uhrzeit",
-    "heure",
-    "fecha",
-    "hora",
-    "at",
-    "timestamp",
-}
+_OF_TIMES = set(vocabulary("date time datum zeit uhrzeit heure fecha hora at timestamp"))
 _OF_HOMES = set(CUSTOMERS) - {"locker", "drop", "dropoff", "delivery", "destination", "dest"}
 
 

@@ -108,9 +108,8 @@ def to_degrees(north_east: Array, crs: str) -> Array:
         raise InputError(
             f"The coordinate system {shorten(crs)} is not tied to the Earth."
         ) from None
-    return np.column_stack(
-        transformer.transform(north_east[:, 1].tolist(), north_east[:, 0].tolist())[::-1]
-    )
+    lon, lat = transformer.transform(north_east[:, 1].tolist(), north_east[:, 0].tolist())
+    return np.column_stack([lat, lon])
 
 
 def on_earth(points: Array) -> Array:

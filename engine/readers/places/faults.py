@@ -36,22 +36,11 @@ def faults_in(table: Table, columns: Columns, frame: pd.DataFrame) -> dict[int, 
             (columns.lon, np.isfinite(frame["lon"]), "a longitude"),
         ]
     required = [*position, (columns.kind, kind != "", "depot, home or locker")]
+    is_no_home, is_no_locker = kind.isin(["depot", "locker"]), kind.isin(["depot", "home"])
     optional = [
-        (
-            columns.weight,
-            weight.between(0, 1e15) | kind.isin(["depot", "locker"]),
-            "a weight of 0 or more",
-        ),
-        (
-            columns.capacity,
-            is_whole | kind.isin(["depot", "home"]),
-            "a whole number of compartments, from 1",
-        ),
-        (
-            columns.rent,
-            frame["rent"].between(0, 1e8) | kind.isin(["depot", "home"]),
-            "a rent of 0 or more",
-        ),
+        (columns.weight, weight.between(0, 1e15) | is_no_home, "a weight of 0 or more"),
+        (columns.capacity, is_whole | is_no_locker, "a whole number of compartments, from 1"),
+        (columns.rent, frame["rent"].between(0, 1e8) | is_no_locker, "a rent of 0 or more"),
     ]
     faults = {
         at: table.broken[row.number]

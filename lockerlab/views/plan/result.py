@@ -73,23 +73,15 @@ def show_plan(page: Page, plan: Plan, sites: Sites, headline: DeltaGenerator) ->
     if cautions := list(weak_assumptions(plan)):
         listed = "".join(f"\n- {plain(with_labels(caution))}" for caution in cautions)
         st.warning(f"**This plan leans on weak assumptions.**\n{listed}")
-    left, right = st.columns(2, gap="large")
+    (left, right), money = st.columns(2, gap="large"), plan.planned.scenario.money
     with left:
         split = page.result(split_gain, plan)
-        show.table(
-            "The network or the prices?",
-            planning.split_table(split, plan.planned.scenario.money),
-            split,
-            "plan-split",
-        )
+        table = planning.split_table(split, money)
+        show.table("The network or the prices?", table, split, "plan-split")
     with right:
         cases = page.result(futures, plan)
-        show.table(
-            "If customers are not as assumed",
-            planning.futures_table(cases, plan.planned.scenario.money),
-            cases,
-            "plan-cases",
-        )
+        table = planning.futures_table(cases, money)
+        show.table("If customers are not as assumed", table, cases, "plan-cases")
 
 
 def show_sites(drawn: Drawn, sites: Sites) -> None:
