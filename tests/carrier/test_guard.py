@@ -60,6 +60,13 @@ def test_every_policy_uses_the_allowed_loss_and_no_more(carrier, runner, allowed
     assert not any("cannot keep the guard" in caution for caution in result.cautions())
 
 
+def test_the_guard_counts_only_on_a_gain_that_is_beyond_noise(carrier, runner, monkeypatch):
+    today, better_by_luck = np.zeros(6), np.array([0.3, -0.2, 0.25, -0.2, 0.1, -0.1])
+    days = iter([[today], [better_by_luck]])
+    monkeypatch.setattr(Guard, "_play", lambda *_: next(days))
+    assert better_by_luck.mean() > 0 > Guard(carrier, TOWN, runner).gains(carrier, [None])[0]
+
+
 def test_a_guard_that_does_not_bind_leaves_a_policy_as_it_is(carrier, runner):
     own = carrier.replace({"pricing.anchor_home": 4.95, "pricing.anchor_locker": 3.95})
     loose, off = (

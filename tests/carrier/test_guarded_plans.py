@@ -7,6 +7,7 @@ import engine
 from engine.errors import InputError
 from engine.experiment.evaluation import evaluate
 from engine.experiment.guesses import worlds_with
+from engine.planning.guarding import customer_losses
 from engine.planning.limits import Limits
 from engine.planning.plan import make_plan
 from engine.planning.request import Effort, Request, Round
@@ -43,6 +44,15 @@ def test_only_an_allowed_loss_lets_a_plan_close_lockers(plan, carrier, runner):
         for network in (TOWN, allowed.choice.network)
     )
     assert before - after <= 0.2
+
+
+def test_the_guard_also_holds_for_customers_who_mind_distance_most(carrier, runner):
+    def loss(guess):
+        scenario = carrier.replace({"guess.distance_factor": guess})
+        request = Request(scenario, Sites.of(TOWN), Limits())
+        return customer_losses(request, [np.array([1, 1, 1, 0, 0, 0], np.int8)], runner)[0]
+
+    assert loss("1,8") > 1.02 * loss("") > 0
 
 
 def test_prices_get_only_what_the_sites_leave_of_the_allowed_loss(plan, carrier):

@@ -48,6 +48,12 @@ def test_an_interrupted_sweep_resumes_from_its_finished_cells(town, runner, empt
     assert "Resuming: 3 of 4" in caplog.text
 
 
+def test_a_kept_cell_serves_only_the_same_policies(town, runner):
+    for policy in (BASELINE, "myopic"):
+        cells = grid_cells(SMALL, {"arrivals": [10]}, [policy])
+        assert sweep_table(cells, town, runner)["policy"].tolist() == [policy]
+
+
 def test_the_search_keeps_to_the_limits_and_confirms_on_other_episodes(town, runner):
     scenario, spy = SMALL.replace({"policy": "myopic-full", "episodes": 200}), Spy()
     free = find_best(scenario, town, MixLimits(), Runner(spy))

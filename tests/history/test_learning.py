@@ -141,10 +141,13 @@ def test_the_backtest_predicts_many_lockers_and_learns_nothing_later_but_totals(
 
 def test_a_locker_without_a_past_borrows_the_networks(log, runner):
     is_gone = (log.parcels["locker"] == 1) & (log.parcels["delivered"] < "2025-07-01")
-    row = backtest(
-        History.of(replace(log, parcels=log.parcels[~is_gone])), "2025-01-01", [], runner
-    ).loc[1]
+    parcels = log.parcels[~is_gone]
+    row = backtest(History.of(replace(log, parcels=parcels)), "2025-01-01", [], runner).loc[1]
     assert row["size_99_predicted"] == pytest.approx(row["size_99"], rel=0.25)
+    delay = pd.Timedelta(days=3) * (parcels["delivered"] >= "2025-01-01")
+    slower = replace(log, parcels=parcels.assign(collected=parcels["collected"] + delay))
+    blind = backtest(History.of(slower), "2025-01-01", [], runner).loc[1]
+    assert blind["size_99_predicted"] == row["size_99_predicted"], "it borrows only from the past"
 
 
 def test_the_verdict_names_the_month(log):
@@ -183,6 +186,7 @@ def test_a_log_without_homes_gives_a_scenario_that_runs_and_says_what_it_lacks(l
 
 def test_nothing_that_is_saved_holds_a_parcel_or_an_address(lockerlab, tmp_path):
     table = example.log_table(TRUTH, TOWN, np.datetime64("2025-01-01"), np.datetime64("2025-02-15"))
+    table.loc[table.index[0], "home_lat"] += 0.1  # a lone farm
     table.to_csv(file := tmp_path / "log.csv", index=False)
     lockerlab("history", file, "--save", "mine", "--out", out := tmp_path / "scenario.toml")
     with zipfile.ZipFile(network_file("mine")) as archive:

@@ -17,6 +17,7 @@ from engine.experiment.keys import summary_key
 from engine.experiment.prices import offered_prices
 from engine.experiment.ranges import policy_by_world
 from engine.experiment.surface import growing_surface
+from engine.network.load import load_network
 from engine.planning.limits import Limits
 from engine.planning.plan import make_plan
 from engine.planning.request import Effort, Request, Round
@@ -24,7 +25,7 @@ from engine.planning.risks import plan_risks
 from engine.planning.sites import Sites
 from engine.replay.recording import record
 from engine.runtime.memo import Memo
-from engine.scenario import SETTINGS
+from engine.scenario import SETTINGS, Scenario
 from tests.helpers import ONE_SEGMENT, make_town, with_another
 
 TOWN = make_town(20, 6)
@@ -86,9 +87,15 @@ def cold_and_warm(tmp_path, monkeypatch):
     return differing
 
 
+@pytest.mark.slow
 def test_the_family_of_menus_has_its_own_value_model(cold_and_warm):
-    others = {"prefixes": (with_another("pool.family"), TOWN)}
-    assert not cold_and_warm(days_and_models, (ONE_SEGMENT, TOWN), others)
+    def lift(scenario, network, runner):
+        return evaluate(scenario, network, ["svap"], runner).lift("svap")
+
+    ranked = Scenario(seed=41, episodes=50).replace({"costs.gamma": 2})
+    network = load_network(ranked.network)
+    others = {"prefixes": (ranked.replace({"pool.family": "prefixes"}), network)}
+    assert not cold_and_warm(lift, (ranked, network), others)
 
 
 @pytest.mark.slow
