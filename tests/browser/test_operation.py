@@ -1,6 +1,7 @@
 """A carrier with its own money and hours."""
 
 import re
+from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 from playwright.sync_api import expect
@@ -54,6 +55,17 @@ def test_an_example_carrier_is_one_click_away(visitor, small):
     visitor.go("data", small).press("Try an example carrier")
     expect(visitor.page.get_by_text(re.compile(r"This gives .+ a parcel"))).to_be_visible()
     assert "Synthetic example carrier" in visitor.page.url.replace("+", " ").replace("%20", " ")
+
+
+def test_a_described_carrier_stays_as_it_is_from_page_to_page(visitor, small):
+    page = visitor.go("data", small).press("Try an example carrier").page
+    page.get_by_role("button", name="Use these figures").click()
+    expect(page.locator(".st-key-current-page")).to_contain_text("Advice")
+    expect(visitor.figure().first).to_contain_text("€")
+    described = parse_qsl(urlsplit(page.url).query)
+    visitor.visit("Method").view("Glossary")
+    expect(page.get_by_role("combobox", name="Preset").first).to_have_value("Custom")
+    assert set(described) <= set(parse_qsl(urlsplit(page.url).query))
 
 
 def test_contradictory_settings_leave_the_scenario_as_it_was(visitor, small):
