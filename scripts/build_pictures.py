@@ -16,11 +16,14 @@ FRAME_MS, LAST_FRAME_MS = 220, 2500
 
 def first_hour(visitor: Visitor) -> None:
     """Takes the example carrier from its description to its advice and its plan."""
-    visitor.go("data").press("Try an example carrier").page.screenshot(path=FOLDER / "describe.png")
-    visitor.press("Use these figures").page.screenshot(path=FOLDER / "advice.png")
-    visitor.visit("Plan").press("Find the plan").page.screenshot(path=FOLDER / "plan.png")
-    visitor.go("data", view="Parcel history").press("Try an example log")
-    visitor.page.screenshot(path=FOLDER / "history.png")
+    for name, step in {
+        "describe": lambda: visitor.go("data").press("Try an example carrier"),
+        "advice": lambda: visitor.press("Use these figures"),
+        "plan": lambda: visitor.visit("Plan").press("Find the plan"),
+        "history": lambda: visitor.go("data", view="Parcel history").press("Try an example log"),
+    }.items():
+        step().page.mouse.click(0, 0)  # away from the button and its tooltip
+        visitor.settle().page.screenshot(path=FOLDER / f"{name}.png")
 
 
 def main() -> None:

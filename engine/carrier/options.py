@@ -82,7 +82,7 @@ OPTIONS = {
     ),
     "list": Option(
         "A price list",
-        "Post a price for each slot and each tier of lockers, and change which lockers are shown",
+        "Post a list with several prices for homes and lockers, and change which lockers are shown",
         _price_list,
     ),
     "dynamic": Option(

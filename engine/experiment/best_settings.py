@@ -16,7 +16,7 @@ from engine.experiment.evaluation import Evaluation, evaluate
 from engine.experiment.keys import summary_key
 from engine.model.streams import Purpose
 from engine.network.network import Network
-from engine.policies import BASELINE, POLICIES, CostEstimate, Prices
+from engine.policies import POLICIES, CostEstimate, Prices
 from engine.scenario import Scenario, presets_in
 from engine.training.guard import Guard
 from engine.training.models import Models
@@ -55,9 +55,8 @@ class Finding:
     tried: int
     #: The winner, on episodes that the search never saw.
     confirmed: Evaluation
-    #: Against the same policy, and against Static-uniform, under the settings searched from.
+    #: Against the same policy under the settings searched from.
     over_start: Interval
-    over_current_practice: Interval
     #: Points by which it misses the limits: above 0 only if nothing met them, or only by luck.
     missed_by: float
 
@@ -96,7 +95,6 @@ def find_best(scenario: Scenario, network: Network, limits: MixLimits, runner: R
         len(field),
         confirmed,
         over_start=confirmed.interval(confirmed.values(policy) - start.values(policy)),
-        over_current_practice=confirmed.interval(confirmed.values(policy) - start.values(BASELINE)),
         missed_by=limits.missed_by(confirmed, policy),
     )
 

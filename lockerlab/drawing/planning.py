@@ -57,6 +57,8 @@ def plan_context(plan: Plan) -> str:
         f"The mean trip to a locker goes {trips}." if trips else "",
         plan_training_note(plan),
     ]
+    if plan.planned.network.digest == plan.current.network.digest:
+        return sentences[0].replace("Both under", "Under")
     if cost := plan.choice.one_off_cost:
         each_day = plan.planned.scenario.money.total(cost)
         sentences.append(f"The gain is after {each_day} a day for closing and opening.")

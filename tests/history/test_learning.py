@@ -144,7 +144,7 @@ def test_a_locker_without_a_past_borrows_the_networks(log, runner):
     parcels = log.parcels[~is_gone]
     row = backtest(History.of(replace(log, parcels=parcels)), "2025-01-01", [], runner).loc[1]
     assert row["size_99_predicted"] == pytest.approx(row["size_99"], rel=0.25)
-    delay = pd.Timedelta(days=3) * (parcels["delivered"] >= "2025-01-01")
+    delay = pd.to_timedelta(3 * (parcels["delivered"] >= "2025-01-01"), "D")
     slower = replace(log, parcels=parcels.assign(collected=parcels["collected"] + delay))
     blind = backtest(History.of(slower), "2025-01-01", [], runner).loc[1]
     assert blind["size_99_predicted"] == row["size_99_predicted"], "it borrows only from the past"
