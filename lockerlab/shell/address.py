@@ -46,6 +46,7 @@ def session_on(page: str) -> Session:
     if page != session.page:
         session.page = page
         session.bookmark = None
+        session.redraft({})  # on a new page, the browser would show a control's default
     if is_arrival:
         _read_address(session)
     return session

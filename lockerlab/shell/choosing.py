@@ -7,6 +7,8 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from lockerlab.shell.session import current_session
+
 Option = TypeVar("Option", bound=Hashable)
 
 
@@ -58,9 +60,14 @@ def distinct_labels(
 
 
 def showing(key: str, value: object, on_pick: Callable[[Any], None]) -> dict[str, Any]:
-    """The options that make a widget show `value`, whatever the browser remembers of it."""
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
+    """The options that make a widget show `value`, whatever the browser remembers of it.
+
+    On a new page the value is sent again. The browser would otherwise show the widget's first value
+    there, and send that back as if the user had picked it.
+    """
+    shown_on, page = st.session_state.setdefault("shown-on", {}), current_session().page
+    if shown_on.get(key) != page or key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key], shown_on[key] = value, page
     return {"key": key, "on_change": lambda: on_pick(st.session_state[key])}
 
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
-from uuid import uuid4
 
 import streamlit as st
 
@@ -72,16 +71,9 @@ def choice_widget(
     on_pick: Callable[[str], None],
     explanation: str,
 ) -> None:
-    """A select box that shows `current`, which is derived from other settings.
-
-    When something else changes that value, the box gets a new key. On the next page the browser
-    would otherwise bring back the old value, and send it as if the user had picked it.
-    """
-    keys = st.session_state.setdefault("choice-keys", {})
-    if st.session_state.get(keys.setdefault(label, label), current) != current:
-        keys[label] = f"{label}-{uuid4()}"
+    """A select box that shows `current`, which is derived from other settings."""
     listed = dict.fromkeys([*options, current])
-    select(label, listed, 0, name_of, help=explanation, **showing(keys[label], current, on_pick))
+    select(label, listed, 0, name_of, help=explanation, **showing(label, current, on_pick))
 
 
 def policy_label(policy: str) -> str:

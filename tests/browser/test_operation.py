@@ -65,7 +65,13 @@ def test_a_described_carrier_stays_as_it_is_from_page_to_page(visitor, small):
     described = parse_qsl(urlsplit(page.url).query)
     visitor.visit("Method").view("Glossary")
     expect(page.get_by_role("combobox", name="Preset").first).to_have_value("Custom")
+    expect(visitor.box("Customers may lose")).to_have_value("0")
     assert set(described) <= set(parse_qsl(urlsplit(page.url).query))
+
+
+def test_a_numbered_day_stays_from_explore_to_the_replay(visitor, small):
+    visitor.go("", small, day="3").visit("Replay")
+    expect(visitor.box("Day number")).to_have_value("3")
 
 
 def test_contradictory_settings_leave_the_scenario_as_it_was(visitor, small):
