@@ -42,6 +42,7 @@ def test_a_page_has_headings_fits_a_phone_and_has_no_serious_fault(visitors, sma
     assert_all_can_use(visitor.go(path, small).page)
 
 
+@pytest.mark.slow
 def test_so_has_the_briefing_and_the_checks_can_fail(visitor, small, tmp_path):
     policies, page = ["static-uniform"], visitor.page
     briefing = build_briefing(small, load_network(small.network), Runner(), policies)

@@ -36,6 +36,7 @@ def test_linz_from_upload_to_replay(visitors, small):
     expect(page.locator(".why")).to_contain_text("The routes are driven")
 
 
+@pytest.mark.slow
 def test_a_failed_upload_changes_nothing_and_a_wrong_guess_can_be_corrected(visitor, small):
     before, page = network_names(), visitor.go("data", small).page
     address = page.url

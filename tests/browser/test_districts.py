@@ -11,6 +11,7 @@ import engine
 from tests.helpers import MARKUP
 
 
+@pytest.mark.slow
 def test_a_file_of_districts_gives_a_map_a_table_and_a_geopackage(visitor, small):
     page = visitor.go("data", small, view="Districts").page
     expect(page.locator(".verdict")).to_contain_text("earns most")

@@ -15,6 +15,7 @@ def chosen_view(visitor):
     return visitor.page.get_by_role("radio", checked=True).first.inner_text()
 
 
+@pytest.mark.slow
 def test_back_undoes_each_change_and_forward_redoes_it(visitor, small):
     page = visitor.go("method", small, seed=small.seed).page  # not as the session would spell it
 

@@ -22,6 +22,7 @@ ANSWERS = {
 }
 
 
+@pytest.mark.slow
 def test_from_two_spreadsheets_to_a_briefing_in_euros(visitor, small, town, tmp_path):
     page, places = visitor.go("data", small).page, town.table()
     for key, kind in (("first-file", "home"), ("second-file", "locker")):

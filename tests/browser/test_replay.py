@@ -226,6 +226,7 @@ def hover_over_the_locker(page, area):
     area.hover(position={"x": column + 1, "y": row + 1})
 
 
+@pytest.mark.slow
 def test_names_stay_text_on_the_pages_and_in_the_briefing_which_works_offline(
     visitors, small, tmp_path
 ):

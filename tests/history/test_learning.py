@@ -102,6 +102,7 @@ def test_it_gives_back_the_appeals_and_every_lockers_volume(log, runner):
     )
 
 
+@pytest.mark.slow
 def test_a_plan_keeps_a_busy_locker_that_it_would_otherwise_close(runner):
     scenario = TRUTH.replace({"policy": BASELINE, "episodes": 24})
 
@@ -120,6 +121,7 @@ def test_a_plan_keeps_a_busy_locker_that_it_would_otherwise_close(runner):
     assert kept(adopt(History.of(log, plain), scenario, plain, runner).network)[overlooked]
 
 
+@pytest.mark.slow
 def test_the_backtest_predicts_many_lockers_and_learns_nothing_later_but_totals(log, runner):
     table = backtest(History.of(log), "2025-01-01", [10], runner)
     errors = table["size_99_predicted"] / table["size_99"] - 1
@@ -139,6 +141,7 @@ def test_the_backtest_predicts_many_lockers_and_learns_nothing_later_but_totals(
     assert (other["size_99"] > table["size_99"]).all()
 
 
+@pytest.mark.slow
 def test_a_locker_without_a_past_borrows_the_networks(log, runner):
     is_gone = (log.parcels["locker"] == 1) & (log.parcels["delivered"] < "2025-07-01")
     parcels = log.parcels[~is_gone]
