@@ -78,5 +78,5 @@ def described():
 @pytest.fixture
 def carrier(described):
     """A small described carrier, on a saved network."""
-    save_network(TOWN)
+    save_network(TOWN, replace=True)
     return described.replace({"network": TOWN.name})

@@ -63,7 +63,7 @@ def test_travel_times_are_explained_and_come_out_again(visitor, small):
     visitor.type_into("Name of the network", "Halved").press("Save and use")
     visitor.go("data", small.replace({"network": "Halved"}), view="Saved and public networks")
     with zipfile.ZipFile(io.BytesIO(visitor.download("Whole network"))) as archive:
-        assert archive.namelist() == ["places.csv", "places.geojson", "seconds.csv"]
+        assert archive.namelist() == ["places.csv", "places.geojson", "places.gpkg", "seconds.csv"]
         assert b'"H1",1266,0,308' in archive.read("seconds.csv")
 
 

@@ -128,7 +128,9 @@ def test_with_the_switch_off_changes_wait_for_run(visitor, small):
 def test_an_impossible_setting_is_named_and_the_last_result_stays(visitor, small):
     visitor.go("", small).unfold("Menu and locker pool")
     visitor.type_into("Lockers shown", "13")
-    expect(visitor.problem()).to_contain_text("pool.offer (13) cannot be more than pool.size (12)")
+    expect(visitor.problem()).to_contain_text(
+        "“Lockers shown, K offer” (13) cannot be more than “Pool size, K pool” (12)"
+    )
     expect(visitor.figure()).to_have_text(profit_of(small))
     visitor.type_into("Lockers shown", "6").type_into("Lockers within reach", "")
     expect(visitor.figure()).to_have_text(profit_of(small.replace({"pool.reach": None})))

@@ -126,9 +126,9 @@ def test_a_finished_plan_or_search_outlasts_a_restart(visitors, small, path, vie
         question = visitor.page.locator(".verdict").inner_text()
         visitor.page.get_by_role("button", name=button).click()
         expect(visitor.page.locator(".table").first).to_be_attached()
-        answer, link = visitor.settle().page.locator(".verdict").inner_text(), visitor.page.url
+        answer, link = visitor.settle().page.locator(".verdict").last.inner_text(), visitor.page.url
         visitor.page.goto("about:blank")
     with dashboard(port=port):
         visitor.page.goto(link)
-        assert visitor.settle().page.locator(".verdict").inner_text() == answer != question
+        assert visitor.settle().page.locator(".verdict").last.inner_text() == answer != question
         visitor.page.goto("about:blank")

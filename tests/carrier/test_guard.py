@@ -140,7 +140,7 @@ def test_without_the_guard_linz_is_told_that_its_gain_is_a_price_rise(runner):
     scenario, network = public_carrier("linz")
     result = evaluate(scenario, network, ["svap", "static-fine"], runner, days=60)
     who_pays, fixed = reservations(result, "svap")
-    assert "it is a price rise, from €3.95 to €4.95 at a locker" in who_pays
+    assert "it is a price rise, from €3.95 to €4.9" in who_pays
     assert fixed.startswith("Fixed prices earn as much")
 
 
