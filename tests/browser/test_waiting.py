@@ -117,7 +117,7 @@ def test_two_users_share_one_computation_which_outlasts_the_first(visitors, watc
 )
 @pytest.mark.slow
 def test_a_finished_plan_or_search_outlasts_a_restart(visitors, small, path, view, button):
-    save_network(make_town(30, 6, name="restarted"))
+    save_network(make_town(30, 6, name="restarted"), replace=True)
     scenario = apply_preset("near-6", small).replace(
         {"network": "restarted", "policy": "static-fine"}
     )

@@ -41,7 +41,7 @@ def days_and_models(scenario, network, runner):
 def planned(scenario, network, runner):
     scenario = scenario.replace({"policy": "static-uniform"})
     plan = make_plan(Request(scenario, Sites.of(network), Limits(keep=4), LITTLE), runner)
-    return repr((plan.choice.places().to_csv(), plan.gain, plan_risks(plan, runner).sentences()))
+    return plan.choice.places().to_csv(), plan.gain, list(plan_risks(plan, runner).sentences())
 
 
 SUMMARIES = {

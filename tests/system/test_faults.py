@@ -4,11 +4,13 @@ import os
 import subprocess
 import sys
 from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 
 from engine.network.store import save_network
 from engine.runtime import paths
+from engine.runtime.compiled import CompiledFolder
 from engine.scenario import scenario_to_toml
 from engine.training.anchor import Anchor
 from engine.training.cache import own_folder, read_model
@@ -55,7 +57,7 @@ def test_a_kill_during_a_write_leaves_the_old_file(tmp_path):
 
 
 @pytest.mark.slow
-def test_the_properties_hold_with_bounds_checks():
+def test_the_properties_hold_with_bounds_checks(monkeypatch):
     command = [
         sys.executable,
         "-m",
@@ -73,4 +75,8 @@ def test_the_properties_hold_with_bounds_checks():
         text=True,
     )
     assert result.returncode == 0, result.stdout
-    assert any(paths.cache_folder().glob("compiled/*-boundscheck/*/*/*.nbc"))
+    monkeypatch.setenv("NUMBA_BOUNDSCHECK", "1")
+    asking = "from engine.runtime.compiled import CompiledFolder as it; print(it.of('').path)"
+    checked = Path(subprocess.check_output([sys.executable, "-c", asking], text=True).strip())
+    assert checked != CompiledFolder.of("").path
+    assert any(checked.glob("*/*/*.nbc"))
