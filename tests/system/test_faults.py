@@ -75,8 +75,9 @@ def test_the_properties_hold_with_bounds_checks(monkeypatch):
         text=True,
     )
     assert result.returncode == 0, result.stdout
+    usual = CompiledFolder.of("").path
     monkeypatch.setenv("NUMBA_BOUNDSCHECK", "1")
     asking = "from engine.runtime.compiled import CompiledFolder as it; print(it.of('').path)"
     checked = Path(subprocess.check_output([sys.executable, "-c", asking], text=True).strip())
-    assert checked != CompiledFolder.of("").path
+    assert checked != usual
     assert any(checked.glob("*/*/*.nbc"))
