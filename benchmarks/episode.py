@@ -46,18 +46,15 @@ def against_plain() -> list[Figure]:
     plain = Simulator(
         City(job.scenario, network), "svap", models.anchor(), models.value_model(0).full.weights
     )
+    alike = {"segment": 0, "is_oversize": False, "delay": 0, "parcel_size": 0}
     customers = [
-        SimpleNamespace(home=home + 1, draw=draw, segment=0, is_oversize=False, delay=0)
+        SimpleNamespace(home=home + 1, draw=draw, **alike)
         for home, draw in steps[["home", "draw"]].tolist()
     ]
     slow = timed(lambda: plain.play(customers))
     fast = median(timed(lambda: tally_job(network, job)) for _ in range(5 * ROUNDS)) / 20
     return [
-        Figure(
-            "Episode against the plain simulator, one core",
-            f"{slow / fast:,.0f} × as fast",
-            "100 ×",
-        ),
+        Figure("Against the plain simulator, one core", f"{slow / fast:,.0f} × as fast", "100 ×"),
         Figure("CPU time of that episode", f"{1000 * fast:.1f} ms", "2 ms"),
     ]
 
