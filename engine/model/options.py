@@ -12,8 +12,8 @@ from engine.routing.insertion import (
     plan_of,
     revised_insertion,
 )
+from engine.runtime.intrinsics import prefetch
 from engine.runtime.jit import Array, Record, kernel
-from engine.runtime.prefetch import prefetch
 
 
 @kernel

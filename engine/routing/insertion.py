@@ -13,8 +13,8 @@ import numpy as np
 from engine.network.network import DEPOT
 from engine.network.travel import Roads
 from engine.routing.limits import RouteLimits
+from engine.runtime.intrinsics import prefetch
 from engine.runtime.jit import Array, Record, kernel, pasted_kernel
-from engine.runtime.prefetch import prefetch
 
 # Unsigned numbers spare numba a test for negative indices at every look-up.
 LEG = np.dtype(

@@ -39,7 +39,7 @@ _KERNELS = (
     "network/network.py",
     "network/travel.py",
     "runtime/jit.py",
-    "runtime/prefetch.py",
+    "runtime/intrinsics.py",
     "policies.py",
 )
 _CONSTANTS = (

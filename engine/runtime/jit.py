@@ -10,7 +10,7 @@ from typing import Any, Generic, ParamSpec, TypeAlias, TypeVar
 
 from numpy.typing import NDArray
 
-from engine.runtime import prefetch
+from engine.runtime import intrinsics
 from engine.runtime.compiled import CompiledFolder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -73,7 +73,7 @@ class EntryPoint(Generic[Arguments, Returned]):
         import numba
         from numba.extending import register_jitable
 
-        prefetch.teach_numba()
+        intrinsics.teach_numba()
         while _UNREGISTERED:
             function, options = _UNREGISTERED.pop()
             register_jitable(**options, **_OPTIONS)(function)
