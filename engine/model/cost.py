@@ -10,7 +10,8 @@ from engine.policies import CostEstimate
 from engine.routing.insertion import plan_of
 from engine.runtime.jit import Array, Record, kernel
 
-NONE, INSERTION, MARGINAL, VALUE_MODEL, LOCAL = (estimate.value for estimate in CostEstimate)
+NONE = CostEstimate.NONE.value
+VALUE_MODEL, LOCAL = CostEstimate.VALUE_MODEL.value, CostEstimate.LOCAL.value
 
 
 @kernel
@@ -41,7 +42,7 @@ def _value_differences(day: Day, summary: Summary, options: Array) -> None:
 
     Lockers differ only in holding none, one or more parcels, and in driving, in which V is linear.
     """
-    weights, horizon, slots = day.costing.weights, day.world.horizon, day.world.slots
+    weights, horizon, slots = day.costing.value_weights, day.world.horizon, day.world.slots
     if_opted_out = state_value(weights, summary, horizon)
     for option in options[:slots]:
         after = successor(day.world, day.state, summary, option)

@@ -4,14 +4,11 @@ import math
 from typing import NamedTuple
 
 from engine.basics.grid import Grid
-from engine.model.local.terms import STARTING_WEIGHTS
+from engine.model.local.terms import STARTING_WEIGHTS, LocalWeights, by_kind
 from engine.model.price_lists import PriceList, allowed_prices, fixed_prices
+from engine.model.value import TERMS
 from engine.policies import PLAIN, CostEstimate, Needs, Policy
 from engine.scenario import Scenario
-
-#: Weights are padded to one length, so that one compiled simulator serves every policy.
-#: SVAP-Local has the most.
-WEIGHTS = len(STARTING_WEIGHTS)
 
 
 class Tariff(NamedTuple):
@@ -32,7 +29,9 @@ class Costing(NamedTuple):
     estimate: int = CostEstimate.NONE.value
     needs: Needs = PLAIN
     tariff: Tariff = Tariff()
-    weights: tuple[float, ...] = (0.0,) * WEIGHTS
+    #: A policy has zeros for the weights that it lacks, so one compiled simulator serves them all.
+    value_weights: tuple[float, ...] = (0.0,) * len(TERMS)
+    local_weights: LocalWeights = by_kind([0.0] * len(STARTING_WEIGHTS))
     eta: float = 0.0
     clip_min: float = -math.inf
     clip_max: float = math.inf
@@ -68,12 +67,12 @@ def make_rule(
     pricing, tariff = scenario.pricing, full_tariff(scenario)
     driving_alone = Tariff(tariff.per_second, home_attempts=tariff.home_attempts)
     costing = Costing(
-        policy.estimate.value,
-        policy.needs,
-        tariff=tariff if policy.counts_stops else driving_alone,
-        weights=(*map(float, weights), *(0.0,) * (WEIGHTS - len(weights))),
-        eta=pricing.eta if policy.basis else 0.0,
+        policy.estimate.value, policy.needs, tariff=tariff if policy.counts_stops else driving_alone
     )
+    if policy.estimate is CostEstimate.LOCAL:
+        costing = costing._replace(local_weights=by_kind(weights))
+    elif policy.basis:
+        costing = costing._replace(value_weights=tuple(map(float, weights)), eta=pricing.eta)
     if policy.needs.cover:
         attraction, gain = _against_the_rivals(scenario, tariff)
         costing = costing._replace(rival_attraction=attraction, locker_gain=gain)

@@ -6,6 +6,7 @@ from engine.model.state import State
 from engine.model.world import LOCKERS, World
 from engine.policies import Basis
 from engine.routing.insertion import plan_of
+from engine.runtime.intrinsics import weighted_sum
 from engine.runtime.jit import Record, kernel
 
 
@@ -90,18 +91,9 @@ def basis_terms(summary: Summary, horizon: int) -> tuple[float, ...]:
 
 
 @kernel
-def weighted_sum(weights: tuple[float, ...], terms: tuple[float, ...], first: int) -> float:
-    """The terms times their weights, which start at position `first`."""
-    total = 0.0
-    for term in range(len(terms)):
-        total += weights[first + term] * terms[term]
-    return total
-
-
-@kernel
 def state_value(weights: tuple[float, ...], summary: Summary, horizon: int) -> float:
     """V(B) without its intercept, which cancels in every difference."""
-    return weighted_sum(weights, basis_terms(summary, horizon), 0)
+    return weighted_sum(weights, basis_terms(summary, horizon))
 
 
 @kernel

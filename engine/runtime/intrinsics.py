@@ -1,16 +1,34 @@
-"""A hint to the processor, for kernels: fetch this entry of a table, since it is needed soon."""
+"""Two operations that kernels need and numba lacks: as plain Python, and as machine code."""
 
 from functools import cache
 from typing import Any
 
+_INLINED = {"strict": False, "jit_options": {"_nrt": False, "forceinline": True}}
+
 
 def prefetch(table: Any, row: int, column: int) -> None:
-    """Hints that an entry is needed soon. In plain Python it does nothing."""
+    """Tells the processor that an entry of a table is needed soon. Plain Python does nothing."""
+
+
+def weighted_sum(weights: tuple[float, ...], terms: tuple[float, ...]) -> float:
+    """The sum of each term times its weight, added from the left.
+
+    Numba would compile this loop with a jump for each element, which took a fifth of a day.
+    """
+    total = 0.0
+    for weight, term in zip(weights, terms, strict=True):
+        total += weight * term
+    return total
 
 
 @cache
 def teach_numba() -> None:
-    """Tells numba to compile `prefetch` as the processor's own instruction."""
+    """Tells numba how to compile the functions above."""
+    _teach_prefetch()
+    _teach_weighted_sum()
+
+
+def _teach_prefetch() -> None:
     from llvmlite import ir
     from numba import types
     from numba.core import cgutils
@@ -29,6 +47,27 @@ def teach_numba() -> None:
 
         return types.void(table, types.intp, types.intp), emit
 
-    @overload(prefetch, strict=False, jit_options={"_nrt": False, "forceinline": True})
+    @overload(prefetch, **_INLINED)
     def compiled(table: Any, row: Any, column: Any) -> Any:
         return lambda table, row, column: instruction(table, row, column)
+
+
+def _teach_weighted_sum() -> None:
+    from numba import types
+    from numba.core.cgutils import unpack_tuple
+    from numba.extending import intrinsic, overload
+
+    @intrinsic
+    def unrolled(typing: Any, weights: Any, terms: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            total = context.get_constant(types.float64, 0.0)
+            for weight, term in zip(*(unpack_tuple(builder, each) for each in values), strict=True):
+                total = builder.fadd(total, builder.fmul(weight, term))
+            return total
+
+        numbers = types.UniTuple(types.float64, len(terms))
+        return types.float64(numbers, numbers), emit
+
+    @overload(weighted_sum, **_INLINED)
+    def compiled(weights: Any, terms: Any) -> Any:
+        return lambda weights, terms: unrolled(weights, terms)

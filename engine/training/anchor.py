@@ -24,13 +24,11 @@ from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.scenario.sections.pricing import TIERS
 from engine.training.control_variates import PILOT_EPISODES, ControlVariates
-from engine.training.fixed_prices import price_list
+from engine.training.fixed_prices import ROUGH_SAVING, price_list
 from engine.training.guard import Guard, guard_inputs
 
 #: How much utility a coarse, a usual and a fine move of a price takes away.
 STRIDES = (1.2, 0.3, 0.1)
-#: Large moves differ by far more than the noise, so they get this many times fewer days.
-ROUGH_SAVING = 3
 _STAGES = 5
 
 Levels = tuple[int, ...]

@@ -12,14 +12,11 @@ import math
 from engine.basics.limits import NO_LIMIT
 from engine.model.day import Day
 from engine.model.local.cover import uncovered_share
-from engine.model.local.terms import first_term
 from engine.model.lockers.occupancy import SMALL
-from engine.model.value import Summary, weighted_sum
+from engine.model.value import Summary
 from engine.model.world import LOCKERS
+from engine.runtime.intrinsics import weighted_sum
 from engine.runtime.jit import Record, kernel
-
-ANY, HOME, COMPARTMENT = first_term("any"), first_term("home"), first_term("compartment")
-ACTIVE, NEW = first_term("active locker"), first_term("new locker")
 
 #: The scale of a term that is no cost of its own, in units of utility.
 UTILITIES = 3.0
@@ -28,19 +25,19 @@ UTILITIES = 3.0
 @kernel
 def local_cost(day: Day, summary: Summary, option: Record, fixed: float) -> float:
     """What SVAP-Local believes that an option costs. `fixed` is its stop and route."""
-    world, weights, money = day.world, day.costing.weights, _money(day)
+    world, weights, money = day.world, day.costing.local_weights, _money(day)
     to_come = max(0.0, day.state.horizon[0] - summary.arrived * world.truth.pace)
     left = to_come / day.state.horizon[0]
     room = world.max_orders - summary.home_orders - summary.locker_orders
     shortage = max(0.0, 1 - room / (to_come + 1))
-    cost = weighted_sum(weights, (money, money * shortage), ANY)
+    cost = weighted_sum(weights.any, (money, money * shortage))
     if option.group != LOCKERS:
         return cost + _home_cost(day, option, fixed, left)
     if world.reach.sites[option.locker].compartments < NO_LIMIT:
         cost += _compartment_cost(day, option, fixed, to_come)
     if option.load == 0:
         return cost + _new_locker_cost(day, option, fixed, left)
-    return cost + weighted_sum(weights, (fixed, money, money * left), ACTIVE)
+    return cost + weighted_sum(weights.active_locker, (fixed, money, money * left))
 
 
 @kernel
@@ -51,7 +48,7 @@ def _home_cost(day: Day, option: Record, fixed: float, left: float) -> float:
     company = day.state.cell_orders[world.home_cells[option.place - 1], option.group]
     alone = per_second * 2 * world.district_seconds / (1 + company)
     terms = (fixed, driving, driving * left, _money(day) * left, alone, alone * left)
-    return weighted_sum(costing.weights, terms, HOME)
+    return weighted_sum(costing.local_weights.home, terms)
 
 
 @kernel
@@ -75,7 +72,7 @@ def _new_locker_cost(day: Day, option: Record, fixed: float, left: float) -> flo
         costing.locker_gain * math.sqrt(orders),
         won * left,
     )
-    return weighted_sum(costing.weights, terms, NEW)
+    return weighted_sum(costing.local_weights.new_locker, terms)
 
 
 @kernel
@@ -90,7 +87,7 @@ def _compartment_cost(day: Day, option: Record, fixed: float, to_come: float) ->
     opening = fixed * (option.load == 0) / site.compartments
     freed = locker.left_over - locker.staying
     terms = (worth * today, worth * tomorrow, opening * locker.left_over, opening * freed)
-    return weighted_sum(day.costing.weights, terms, COMPARTMENT)
+    return weighted_sum(day.costing.local_weights.compartment, terms)
 
 
 @kernel

@@ -1,5 +1,9 @@
 """The terms of SVAP-Local's cost, by name, with the weights from which training starts."""
 
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
 #: The terms in the order that the kernels weigh them, and where training starts from: a cost that
 #: is certain counts in full, one that may or may not come by half, and the rest not at all. A
 #: home's tentative driving is not certain, since settlement routes afresh.
@@ -41,6 +45,19 @@ SETTLED_WEIGHTS = dict.fromkeys(STARTING_WEIGHTS, 0.0) | {
 }
 
 
-def first_term(kind: str) -> int:
-    """Where the terms of one kind, such as "home", start among the weights."""
-    return [term.partition(":")[0] for term in STARTING_WEIGHTS].index(kind)
+class LocalWeights(NamedTuple):
+    """The weights of each kind of term, as the kernels take them."""
+
+    any: tuple[float, ...]
+    home: tuple[float, ...]
+    active_locker: tuple[float, ...]
+    new_locker: tuple[float, ...]
+    compartment: tuple[float, ...]
+
+
+def by_kind(weights: Iterable[float]) -> LocalWeights:
+    """Groups weights that come in the order of `STARTING_WEIGHTS`."""
+    kinds: dict[str, tuple[float, ...]] = defaultdict(tuple)
+    for term, weight in zip(STARTING_WEIGHTS, weights, strict=True):
+        kinds[term.partition(":")[0].replace(" ", "_")] += (float(weight),)
+    return LocalWeights(**kinds)
