@@ -3,10 +3,11 @@
 import tempfile
 import time
 from statistics import median
+from urllib.parse import urlsplit
 
 from benchmarks.figures import Figure
 from tests.browser.driver import Visitor, open_chromium
-from tests.processes import dashboard
+from tests.processes import dashboard, free_port
 
 SURFACE = "Trust surface"
 #: Each view's address, and what shows that it has its first figures.
@@ -16,20 +17,22 @@ VIEWS = {
     "Stress test": ("compare?view=Stress+test&", ".js-plotly-plot"),
     "Locker pools": ("tune?view=Locker+pools&", ".js-plotly-plot"),
 }
+REPEATS = 5
 FINISHED = "[data-test-script-state=notRunning] .st-key-navigation"
 
 
 def measure() -> list[Figure]:
     """Opens each view on a fresh server, first unseen and then seen."""
     with tempfile.TemporaryDirectory() as cache, open_chromium() as chromium:
-        visitor = Visitor(chromium, "")
+        visitor = Visitor(chromium, f"http://127.0.0.1:{free_port()}")
         _opened(visitor, cache, "?episodes=7", ".figures")  # compiles
-        idle = median(_opened(visitor, cache, "method?", ".verdict")[1] for _ in range(3))
+        _opened(visitor, cache, "tune?", ".js-plotly-plot")  # the browser has then seen a chart
+        idle = _opened_again(visitor, cache, "method?", ".verdict")
         figures = [Figure("An idle page", f"{idle:.1f} s", "")]
         for number, (name, (path, sign)) in enumerate(VIEWS.items()):
             unseen = f"{path}episodes={201 + number}"  # for which no result is shipped
             first, whole = _opened(visitor, cache, unseen, sign)
-            _, again = _opened(visitor, cache, unseen, sign)
+            again = _opened_again(visitor, cache, unseen, sign)
             figures += [
                 Figure(f"{name}, never seen: first figures", f"{first - idle:+.1f} s", "+2 s"),
                 Figure(f"{name}, seen before: whole page", f"{again / idle:.1f} × as long", "2 ×"),
@@ -39,13 +42,26 @@ def measure() -> list[Figure]:
     return figures
 
 
+def _opened_again(visitor: Visitor, cache: str, path: str, sign: str) -> float:
+    return median(_opened(visitor, cache, path, sign)[1] for _ in range(REPEATS))
+
+
 def _opened(visitor: Visitor, cache: str, path: str, sign: str) -> tuple[float, float]:
-    """The seconds until its first figures, and until its script has ended."""
+    """The seconds until its first figures, and until its script has ended.
+
+    The server comes back at the same address, so the browser keeps the scripts that it has.
+    """
     visitor.page.goto("about:blank")
-    with dashboard(environment={"LOCKERLAB_CACHE": cache}) as (address, _):
+    port = urlsplit(visitor.server).port
+    with dashboard(environment={"LOCKERLAB_CACHE": cache}, port=port) as (address, _):
         start = time.perf_counter()
         visitor.page.goto(f"{address}/{path}")
-        visitor.page.locator(sign).first.wait_for()
+        _wait_for(visitor, sign)
         first = time.perf_counter() - start
-        visitor.page.locator(FINISHED).wait_for()
+        _wait_for(visitor, FINISHED)
         return first, time.perf_counter() - start
+
+
+def _wait_for(visitor: Visitor, selector: str) -> None:
+    """Playwright's own wait looks only twice a second."""
+    visitor.page.wait_for_function("css => document.querySelector(css)", arg=selector, polling=20)

@@ -3,6 +3,7 @@
 import re
 import runpy
 import sys
+import threading
 from importlib import import_module
 from typing import Annotated
 
@@ -32,7 +33,20 @@ def app(port: Port = None, address: Address = LOOPBACK, public_hosts: PublicHost
         sys.argv.append(f"--server.port={port}")
     sys.argv += _host_options(address, public_hosts or [])
     _never_look_up_own_address()
+    threading.Thread(target=_preload, name="preloading", daemon=True).start()
     runpy.run_module("streamlit", run_name="__main__")
+
+
+def _preload() -> None:
+    """Reads what the first results and maps need, while the server and the browser start."""
+    import scipy.spatial
+    import scipy.special  # noqa: F401
+
+    from engine.network.load import named_network
+    from engine.scenario import BUILT_IN_NETWORK
+    from lockerlab.drawing.geography import backdrop
+
+    backdrop(named_network(BUILT_IN_NETWORK))
 
 
 def _host_options(address: str, public_hosts: list[str]) -> list[str]:

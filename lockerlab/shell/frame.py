@@ -17,6 +17,7 @@ from lockerlab.drawing.parts import INTERVALS
 from lockerlab.drawing.wording import plain, with_labels
 from lockerlab.shell.address import session_on, write_address
 from lockerlab.shell.page import Page
+from lockerlab.shell.preloading import preload_plotly
 from lockerlab.shell.session import Session
 from lockerlab.shell.sharing import deliver_briefing
 from lockerlab.shell.sidebar import draw_sidebar
@@ -33,6 +34,7 @@ PAGES = {
     "Method": ("pages/method.py", "menu_book"),
 }
 _WITH_INTERVALS = ("Explore", "Advice", "Compare", "Tune", "Plan")
+_LED_BY_CHARTS = ("Compare", "Tune")
 _LOGO = ASSETS / "logo.svg"
 
 
@@ -41,6 +43,8 @@ def open_page(title: str) -> Iterator[Page]:
     """Draws the frame around a page, and shows bad input within it as a message."""
     st.set_page_config(f"{title} · Lockerlab", str(_LOGO), layout="wide", initial_sidebar_state=290)
     st.html(f"<style>{asset_text('app.css', 'parts.css')}</style>")
+    if title in _LED_BY_CHARTS:
+        preload_plotly()
     warming.start()
     session = session_on(title)
     with st.sidebar:

@@ -24,6 +24,8 @@ OnStop = Callable[[Any], None]
 QUIET_SECONDS = 0.3
 #: Provisional results are drawn ever less often, up to this, since drawing takes time too.
 LONGEST_PAUSE_SECONDS = 4.0
+#: So is the progress bar, up to this.
+SLOWEST_BAR_SECONDS = 1.5
 #: A tab's first page also loads the libraries that draw, often on the server's own cores.
 FIRST_PAGE_SECONDS = 1.5
 _AHEAD = "ahead"
@@ -146,7 +148,7 @@ class _ProgressBar:
     def __init__(self, on_stop: Callable[[], None]) -> None:
         self._slot, self._on_stop = st.container(key="progress").empty(), on_stop
         self._bar: Any = None
-        self._updated = 0.0
+        self._due, self._pause = 0.0, QUIET_SECONDS
 
     def show(self, message: str, done: float) -> None:
         if self._bar is None:
@@ -155,9 +157,10 @@ class _ProgressBar:
             ):
                 self._bar = st.empty()
                 st.button("Stop", key="stop-waiting", on_click=self._on_stop)
-        if time.monotonic() - self._updated > QUIET_SECONDS:
+        if time.monotonic() > self._due:
             self._bar.progress(min(done, 1.0), f"{message}…")
-            self._updated = time.monotonic()
+            self._due = time.monotonic() + self._pause
+            self._pause = min(self._pause + QUIET_SECONDS, SLOWEST_BAR_SECONDS)
 
     def clear(self) -> None:
         self._slot.empty()

@@ -73,9 +73,11 @@ def trust_study(page: Page) -> None:
         with left:
             surfaces.append(_second_surface(page, display, cells))
     show.cautions(filter(None, map(_lost_allowance, surfaces)))
-    with st.expander("All figures"):
+    folded = st.expander("All figures", key="trust-figures", on_change="rerun")
+    if folded.open:  # hundreds of rows would hold up the charts
         every = pd.concat([each.judged(display.limits) for each in surfaces], ignore_index=True)
-        show.results("Every cell", every, parts.PROFIT_COLUMNS, "trust", page.money)
+        with folded:
+            show.results("Every cell", every, parts.PROFIT_COLUMNS, "trust", page.money)
 
 
 def _asked(page: Page, policy: str) -> tuple[object, ...]:
