@@ -4,6 +4,7 @@ import pytest
 from scipy.optimize import approx_fprime
 
 from engine import InputError
+from engine.behaviour import logit, maximum_likelihood
 from engine.behaviour.choices import Choices
 from engine.behaviour.maximum_likelihood import fit_mixture
 from engine.behaviour.mixture import Likelihood
@@ -113,3 +114,17 @@ def test_a_model_that_the_log_cannot_support_gets_its_cause():
         fitted(log.assign(customer="same"), segments=2)
     with pytest.raises(InputError, match="one customer need the same weight"):
         fitted(log.assign(customer=log["booking"] // 2, weight=1 + log["booking"] % 2), segments=2)
+
+
+def test_a_search_that_runs_out_of_steps_says_that_it_has_only_the_best_found(monkeypatch):
+    log, caution = synthetic_log(ALIKE, 500), "only the best values found"
+    assert caution not in " ".join(fitted(log, nested=True).notes)
+    monkeypatch.setattr(maximum_likelihood, "_FIRST_STEPS", 1)
+    monkeypatch.setattr(maximum_likelihood, "_MOST_STEPS", 1)
+    assert caution in " ".join(fitted(log, nested=True).notes)
+
+
+def test_a_plain_logit_that_still_moves_is_refused(monkeypatch):
+    monkeypatch.setattr(logit, "MAX_STEPS", 1)
+    with pytest.raises(InputError, match="its estimate still moves"):
+        fitted(synthetic_log(ALIKE, 500))
