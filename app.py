@@ -13,8 +13,7 @@ from lockerlab.views.verdict import complete_the_verdict, growing_verdict
 from lockerlab.views.where import where_things_happen
 
 with open_page("Explore") as page:
-    with st.container(horizontal=True, wrap=False):
-        headline, beside = st.empty(), st.container(width="content")
+    headline, beside = show.headline_row()
     cautions, figures = st.container(key="cautions"), st.empty()
     evaluation = growing_verdict(page, headline, figures)
     with beside:

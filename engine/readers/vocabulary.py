@@ -57,6 +57,16 @@ _KINDS = {
     }.items()
     for word in vocabulary(text)
 }
+TIME_UNITS = {
+    word: unit
+    for unit, text in {
+        "seconds": "s sec secs second seconds sek sekunden secondes segundos",
+        "minutes": "min mins minute minutes minuten minutos",
+        "hours": "h hr hrs hour hours std stunden heures horas",
+        "milliseconds": "ms millis milliseconds",
+    }.items()
+    for word in vocabulary(text)
+}
 #: Whose position a column may hold, other than the customer's.
 DEPOTS = vocabulary("depot hub warehouse wh dc origin source src sender shipper from start lager")
 SHOPS = vocabulary(

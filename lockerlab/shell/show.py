@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 from plotly.graph_objects import Figure
 from streamlit.components.v1 import declare_component
+from streamlit.delta_generator import DeltaGenerator
 
 from engine.basics.money import Money
 from engine.runtime.paths import asset_text
@@ -31,6 +32,12 @@ _MEDIA_TYPES = {
 def headline(sentence: str, context: str, level: int = 1) -> None:
     """Shows a view's leading sentence, with a line of context."""
     st.html(parts.headline(sentence, context, level))
+
+
+def headline_row() -> tuple[DeltaGenerator, DeltaGenerator]:
+    """A place for a headline that is drawn later, and one for a button beside it."""
+    with st.container(horizontal=True, wrap=False):
+        return st.empty(), st.container(width="content")
 
 
 def cautions(texts: Iterable[str]) -> None:

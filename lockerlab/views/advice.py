@@ -23,8 +23,7 @@ from lockerlab.views.data.operation import OPERATION
 
 def give_advice(page: Page) -> None:
     """Draws each option as it comes, the simplest first."""
-    with st.container(horizontal=True, wrap=False):
-        headline, beside = st.empty(), st.container(width="content")
+    headline, beside = show.headline_row()
     cautions, cards = st.container(key="cautions"), st.empty()
     ranges, guesses = (column.empty() for column in st.columns(2, gap="large"))
     options, today = st.empty(), page.scenario.replace({"policy": BASELINE})

@@ -4,7 +4,7 @@ import re
 
 from engine.errors import InputError, shorten
 from engine.readers.formats.table import Table
-from engine.readers.vocabulary import words
+from engine.readers.vocabulary import TIME_UNITS, words
 
 #: For each role, groups of headers. An earlier group is surer, and two of one group are a doubt.
 #: Many are the names that mlogit, Biogeme, xlogit and pylogit use.
@@ -44,16 +44,14 @@ _AVAILABLE = (
 )
 _UNAVAILABLE = "unavailable unavail soldout full fullybooked hidden blocked closed excluded"
 _FILLERS = {"is", "was", "in", "on", "flag", "alt", "option", "slot"}
-_DISTANCE_UNITS = {
+_DISTANCE_UNITS = TIME_UNITS | {
     word: unit
     for unit, spellings in {
         "1000s": "1000s",
-        "seconds": "s sec secs second seconds",
-        "minutes": "min mins minute minutes",
         "km": "km kms kilometre kilometres kilometer kilometers",
         "m": "m metre metres meter meters mtr",
         "miles": "mi mile miles",
-        "": "h hr hrs hour hours ms ft feet foot yd yds yard yards cm",  # not supported
+        "other": "ft feet foot yd yds yard yards cm",
     }.items()
     for word in spellings.split()
 }
@@ -112,7 +110,7 @@ def distance_unit_in(header: str) -> str | None:
     units = {_DISTANCE_UNITS[word] for word in parts if word in _DISTANCE_UNITS}
     is_scaled = any(re.match(r"10+(?!\d)", word) for word in parts if word != "1000s")
     is_walked = "walk" in spelled and units & {"seconds", "minutes"}
-    if len(units) > 1 or "" in units or is_scaled or is_walked:
+    if len(units) > 1 or units & {"hours", "milliseconds", "other"} or is_scaled or is_walked:
         raise InputError(
             f"The unit of the column {shorten(header)} cannot be used. Give distances in km, m or "
             "miles, or in seconds or minutes of driving."

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from engine.errors import InputError, shorten
 from engine.readers.formats.source import Source
 from engine.readers.times.matrix import SECONDS_IN, is_text, require_unit
-from engine.readers.vocabulary import words
+from engine.readers.vocabulary import TIME_UNITS, words
 
 
 def _vocabulary(text: str) -> frozenset[str]:
@@ -20,16 +20,6 @@ _TO = _vocabulary(
     "to destination destinations dest dst target tgt end d j nach ziel destino arrivée hasta "
     "naar till"
 )
-_UNITS = {
-    word: unit
-    for unit, text in {
-        "seconds": "s sec secs second seconds sek sekunden secondes segundos",
-        "minutes": "min mins minute minutes minuten minutos",
-        "hours": "h hr hrs hour hours std stunden heures horas",
-        "milliseconds": "ms millis milliseconds",
-    }.items()
-    for word in words(text)
-}
 _TIME = _vocabulary(
     "time times duration durations traveltime traveltimes drivetime tt t zeit fahrzeit reisezeit "
     "dauer durée temps tiempo duración tempo tijd reistijd czas tid"
@@ -70,7 +60,9 @@ def is_pair_header(cell: str) -> bool:
 def names_time(header: str) -> bool:
     """Whether a header speaks of a duration."""
     parts = set(words(header))
-    return bool(parts & {*_TIME, *_UNITS}) and not parts & _MOMENT and not names_distance(header)
+    return (
+        bool(parts & {*_TIME, *TIME_UNITS}) and not parts & _MOMENT and not names_distance(header)
+    )
 
 
 def names_distance(header: str) -> bool:
@@ -143,7 +135,9 @@ def _names_measure(header: str) -> bool:
 
 
 def _scale(source: Source, column: str, unit: str) -> float:
-    stated = next((_UNITS[part] for part in reversed(words(column)) if part in _UNITS), unit)
+    stated = next(
+        (TIME_UNITS[part] for part in reversed(words(column)) if part in TIME_UNITS), unit
+    )
     if stated == "milliseconds":
         return 0.001
     require_unit(f"Column {shorten(column)} of {source.name}", stated, unit)

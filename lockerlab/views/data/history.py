@@ -30,8 +30,7 @@ _MOST_DAYS_SHOWN = 8
 
 def parcel_history(page: Page) -> None:
     """The picture and the sentence first, and the file's controls below them."""
-    with st.container(horizontal=True, wrap=False):
-        headline, beside = st.empty(), st.container(width="content")
+    headline, beside = show.headline_row()
     headline.html(
         parts.headline(
             "How full did your lockers run?",

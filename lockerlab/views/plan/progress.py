@@ -27,8 +27,7 @@ _STOPPED_AT = "stopped_at"
 
 def plan_the_network(page: Page) -> None:
     """Draws the Plan page."""
-    with st.container(horizontal=True, wrap=False):
-        headline, button = st.empty(), st.container(width="content")
+    headline, button = show.headline_row()
     headline.html(
         parts.headline(
             "Which lockers should you keep, where should you add, and how large?",
