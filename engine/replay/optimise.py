@@ -12,7 +12,7 @@ import numpy as np
 from engine.compute.runner import Progress
 from engine.errors import InputError
 from engine.model.rule import Tariff, full_tariff
-from engine.model.world import route_limits
+from engine.model.world import LOCKERS, route_limits
 from engine.network.network import DEPOT
 from engine.network.travel import roads_of
 from engine.replay.recording import Recording, Route
@@ -38,7 +38,10 @@ class Optimised:
 
 
 def optimise_routes(recording: Recording, progress: Progress) -> Optimised:
-    """Each group starts from its Clarke–Wright routes, and keeps them unless PyVRP does better."""
+    """Each group starts from its Clarke–Wright routes, and keeps them unless PyVRP does better.
+
+    As in the accounts, home routes count again for the deliveries that fail.
+    """
     scenario, before = recording.scenario, recording.routes
     seconds, tariff = roads_of(recording.network, scenario.travel).leaving, full_tariff(scenario)
 
@@ -46,13 +49,17 @@ def optimise_routes(recording: Recording, progress: Progress) -> Optimised:
         return tariff.per_second * driving_seconds(routes, seconds) + tariff.per_route * len(routes)
 
     after: list[Route] = []
+    saving = seconds_saved = 0.0
     groups = sorted({route.group for route in before})
     for number, group in enumerate(groups):
         progress(f"Optimising the routes: {recording.group_name(group)}", number / len(groups))
         start = [route for route in before if route.group == group]
-        after += min(start, _solve(start, seconds, route_limits(scenario, group), tariff), key=cost)
-    saved = driving_seconds(before, seconds) - driving_seconds(after, seconds)
-    return Optimised(after, cost(before) - cost(after), saved / 3600)
+        best = min(start, _solve(start, seconds, route_limits(scenario, group), tariff), key=cost)
+        after += best
+        driven = 1.0 if group == LOCKERS else tariff.home_attempts
+        saving += driven * (cost(start) - cost(best))
+        seconds_saved += driven * (driving_seconds(start, seconds) - driving_seconds(best, seconds))
+    return Optimised(after, saving, seconds_saved / 3600)
 
 
 def driving_seconds(routes: Sequence[Route], seconds: Array) -> float:

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine import InputError
+from engine.model.world import LOCKERS
 from engine.replay.optimise import driving_seconds, optimise_routes
 from engine.replay.recording import record
 from engine.routing import clarke_wright
@@ -101,3 +102,19 @@ def test_pyvrp_saves_what_it_says_within_the_same_limits(network, runner):
     saved = driving_seconds(day.routes, seconds) - driving_seconds(optimised.routes, seconds)
     assert optimised.saving == pytest.approx(3 * 0.0045 * saved)
     assert optimised.saving > 0
+
+
+def test_pyvrp_also_saves_on_the_home_deliveries_that_fail(runner):
+    scenario = SMALL.replace({"arrivals": 150, "fleet.capacity": 25, "costs.failed_pct": 50})
+    day = record(scenario, make_town(80, 30), "static-uniform", 0, runner)
+    optimised = optimise_routes(day, runner.progress)
+    seconds = assert_routes_are_sound(day, optimised.routes)
+
+    def driven(routes):
+        at_homes = [route for route in routes if route.group != LOCKERS]
+        return driving_seconds(routes, seconds) + driving_seconds(at_homes, seconds) / 2
+
+    saved = driven(day.routes) - driven(optimised.routes)
+    assert saved > driving_seconds(day.routes, seconds) - driving_seconds(optimised.routes, seconds)
+    assert optimised.hours_saved == pytest.approx(saved / 3600)
+    assert optimised.saving == pytest.approx(3 * 0.0045 * saved)
