@@ -43,6 +43,8 @@ def binding_details(
         rows = bands[bands["mode"] == mode]
         if held := _shares(rows, "held"):
             sentence = f"{symbol} holds back some {mode} offers ({held})"
+            if (rows["lowest"] == rows["highest"]).all():
+                sentence = f"{symbol} keeps every {mode} price at its anchor"
             if mode in gains:
                 sentence += f", and one more step {gain_or_loss(gains[mode], scenario.money)}"
             yield f"{sentence}."

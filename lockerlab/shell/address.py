@@ -4,6 +4,7 @@ The session leads, and the address follows it, except on arrival: by a link, a r
 Forward.
 """
 
+import re
 from collections.abc import Callable
 from urllib.parse import parse_qsl
 
@@ -11,12 +12,15 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from engine.errors import InputError, shorten
+from engine.outcomes import OUTCOMES
 from engine.policies import POLICIES
 from engine.scenario import SETTINGS, Scenario, find_setting
 from lockerlab.shell.orders import KINDS, load_order
 from lockerlab.shell.session import MAX_PINS, PIN, VIEW, Query, Session, current_session
 
 ALONE = "alone"
+#: Before an outcome's key, it names a limit on that outcome.
+LIMIT = "limit."
 NOTABLE_DAYS = ("typical", "best", "worst")
 LAST_DAY = 10_000
 
@@ -25,9 +29,15 @@ def _is_count(text: str, most: int = LAST_DAY) -> bool:
     return text.isdecimal() and len(text) < 10 and 1 <= int(text) <= most
 
 
+def _is_number(text: str) -> bool:
+    return bool(re.fullmatch(r"-?\d{1,16}(\.\d+)?(e-?\d\d)?", text))
+
+
 _CHOICES: dict[str, Callable[[str], bool]] = {
     "day": lambda text: text in NOTABLE_DAYS or _is_count(text),
     "rival": lambda text: text in POLICIES or text == ALONE,
+    "second": lambda text: text in POLICIES,
+    **dict.fromkeys([LIMIT + outcome for outcome in OUTCOMES], _is_number),
 }
 #: The player writes these itself, in place, so that playing adds no steps to the history.
 _BOOKMARK: dict[str, Callable[[str], bool]] = {

@@ -1,7 +1,8 @@
 """Select boxes, and widgets that show a value which is kept elsewhere."""
 
 import unicodedata
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Container, Hashable, Iterable, Mapping
+from functools import partial
 from itertools import count
 from typing import Any, TypeVar
 
@@ -24,6 +25,10 @@ def select(
     if index is not None and "key" in more and st.session_state.get(more["key"]) in labels:
         # A box that stays from one page to the next can be drawn afresh, with its default.
         index = options.index(st.session_state[more["key"]])
+    if "key" in more:
+        _resend_if_relabelled(more["key"], labels)
+    if on_change := more.get("on_change"):
+        more["on_change"] = partial(_if_listed, more["key"], labels, on_change)
     more.setdefault("persist_state", "session" if "key" in more else None)
     return st.selectbox(label, options, index, labels.__getitem__, **more)
 
@@ -69,6 +74,19 @@ def showing(key: str, value: object, on_pick: Callable[[Any], None]) -> dict[str
     if shown_on.get(key) != page or key not in st.session_state or st.session_state[key] != value:
         st.session_state[key], shown_on[key] = value, page
     return {"key": key, "on_change": lambda: on_pick(st.session_state[key])}
+
+
+def _resend_if_relabelled(key: str, labels: Mapping[Any, str]) -> None:
+    """The browser would go on showing the label that the value had when it was picked."""
+    shown, value = st.session_state.setdefault("shown-as", {}), st.session_state.get(key)
+    if value in labels and shown.get(key) != labels[value]:
+        st.session_state[key], shown[key] = value, labels[value]
+
+
+def _if_listed(key: str, options: Container[Any], on_change: Callable[[], None]) -> None:
+    """An old label that the browser still sends counts as typed text, and is no pick."""
+    if st.session_state[key] is None or st.session_state[key] in options:
+        on_change()
 
 
 def _look_of(label: str) -> str:

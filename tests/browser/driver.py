@@ -175,7 +175,7 @@ class Visitor:
         return self.page.get_by_role("slider", name=label)
 
     def type_into(self, label, text):
-        box = self.box(label)
+        box = self.box(label) if isinstance(label, str) else label
         box.fill(text)
         with self._rerun():
             box.press("Enter")

@@ -124,7 +124,7 @@ def _with_equal_profit(corners: Array, money: Money) -> Figure:
                 text=f"profit {money.total(profit)}",
                 showarrow=False,
                 xanchor="right",
-                yanchor="top",
+                yanchor="bottom",  # above the plot, clear of the policies' labels
                 font={"size": 11, "color": NEUTRAL},
             )
     return figure.update_xaxes(range=[left, right], showgrid=False).update_yaxes(

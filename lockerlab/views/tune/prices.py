@@ -43,15 +43,17 @@ def price_view(page: Page) -> None:
             st.button("Take that step", on_click=page.session.change, args=[found[0].changes])
 
 
-def prices_in_brief(page: Page, policy: str) -> None:
+def prices_in_brief(page: Page, policy: str, has_limits: bool) -> None:
     """A policy's prices at the sidebar's radii, and what binds them."""
     scenario = page.scenario.replace({"policy": policy})
     offers = page.result(offered_prices, scenario, page.network)
     radii = f"τh {scenario.pricing.trust_home:g}, τℓ {scenario.pricing.trust_locker:g}"
     title = f"Prices inside their bands, at {radii}"
     show.chart(bands_in_brief(offers, title, scenario.pricing.step, page.money))
+    st.caption("The box is the band, the upright line is the anchor, and the dots are offers.")
     found = page.result(widenings, scenario, page.network)
-    st.markdown(f"**{plain(binding_verdict(scenario, found))}**")
+    caveat = " That step may break your limits." if found and has_limits else ""
+    st.markdown(f"**{plain(binding_verdict(scenario, found))}**{caveat}")
     st.caption(plain(" ".join(binding_details(scenario, offers.bands, found))))
     if scenario == page.scenario:
         page.prepare(widenings)
