@@ -1,5 +1,7 @@
 """A plan in words, tables and a map, for its page and for the briefing."""
 
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 
@@ -51,7 +53,8 @@ def plan_context(plan: Plan) -> str:
     days = count(plan.planned.scenario.episodes, "day")
     trips = change("locker_km", "{:.1f} km")
     sentences = [
-        f"Both under {POLICIES[plan.policy].label}, on {days} that had no say in the choice.",
+        f"Both under {POLICIES[plan.policy].label}, the sidebar's policy, "
+        f"on {days} that had no say in the choice.",
         f"The locker share goes {change('locker_pct', '{:.0f}%')}, and opt-out "
         f"{change('optout_pct', '{:.1f}%')}.",
         f"The mean trip to a locker goes {trips}." if trips else "",
@@ -127,17 +130,36 @@ def plan_map(choice: ChosenSites, sites: Sites | None = None) -> Drawn:
         *_changes(choice, nearest),
         *_status_rings(sites),
     ]
-    counts = pd.Series(choice.changes).value_counts()
-    note = ", ".join(f"{counts[key]:,} {key}" for key in _MARKS if key and key in counts)
-    marks = [
-        (label, colour, shape) for key, (label, colour, shape) in _MARKS.items() if key in counts
-    ]
+    marks = [mark for change, mark in _MARKS.items() if change in choice.changes]
     legend = parts.legend(_DEPOT, *marks, ("Catchment", "unused", "line"), *_status_legend(sites))
     legend += parts.ramp(
         "Homes, by how much further their nearest locker is:", HOME_RAMP, "0", f"{most:.1f} km"
     )
     title = count(choice.lockers, "locker")
-    return Drawn([Map(title=title, note=note, layers=[*layers, depot(network)])], legend)
+    return Drawn(
+        [Map(title=title, note=changes_in_brief(choice), layers=[*layers, depot(network)])], legend
+    )
+
+
+def changes_in_brief(choice: ChosenSites) -> str:
+    """Such as "40 kept (6 resized), 19 closed"."""
+    counts = Counter(choice.changes.tolist())
+    written = {
+        change: f"{counts[change]:,} {change}" for change in _MARKS if change and counts[change]
+    }
+    if resized := np.count_nonzero(_old_sizes(choice)):
+        written["kept"] += f" ({resized:,} resized)"
+    if areas := counts["area to search"]:
+        written["area to search"] = f"{count(areas, 'area')} to search"
+    return ", ".join(written.values())
+
+
+def _old_sizes(choice: ChosenSites) -> np.ndarray:
+    """For each open locker, today's size if the plan changes it, or else 0."""
+    scenario, is_open = choice.request.scenario, choice.layout > 0
+    old = compartments_of(scenario, choice.request.sites.network)[is_open]
+    differs = (old != compartments_of(scenario, choice.network)) & (old < NO_LIMIT)
+    return old * (differs & (choice.changes[is_open] == "kept"))
 
 
 def split_table(split: pd.DataFrame, money: Money) -> str:
@@ -160,16 +182,14 @@ def sites_table(choice: ChosenSites) -> str:
     """The lockers that stay or come. A size that changes is given as from and to."""
     scenario, is_open = choice.request.scenario, choice.layout > 0
     changes, sizes = choice.changes[is_open], compartments_of(scenario, choice.network)
-    before = compartments_of(scenario, choice.request.sites.network)[is_open]
     columns = [
         parts.Column("Locker", list(choice.network.labels[choice.network.first_locker :])),
         parts.Column("Change", [_MARKS[change][0] for change in changes]),
     ]
     if (sizes < NO_LIMIT).any():
         written = [
-            (f"{old:,} → " if change == "kept" and old not in (new, NO_LIMIT) else "")
-            + (f"{new:,}" if new < NO_LIMIT else "No limit")
-            for change, old, new in zip(changes, before.tolist(), sizes.tolist(), strict=True)
+            (f"{old:,} → " if old else "") + (f"{new:,}" if new < NO_LIMIT else "No limit")
+            for old, new in zip(_old_sizes(choice).tolist(), sizes.tolist(), strict=True)
         ]
         columns.append(parts.Column("Compartments", written, True))
     if choice.network.own_mixes.any():
@@ -190,7 +210,7 @@ def futures_table(futures: pd.DataFrame, money: Money) -> str:
 def steps_table(steps: pd.DataFrame, heading: str, money: Money) -> str:
     """Some rows of `next_steps` as HTML."""
     names = [
-        name if allowed else f"{name} (beyond your limits)"
+        name if allowed else f"{name} (breaks a limit or the guard)"
         for name, allowed in steps[["name", "allowed"]].to_numpy()
     ]
     gains = [money.mean(gain, signed=True) for gain in steps["gain"]]

@@ -29,3 +29,11 @@ def test_a_doubt_names_its_control_and_names_stay_text(visitor, small):
     expect(visitor.page.locator(".verdict")).to_contain_text("of 3 lockers would have turned")
     expect(visitor.page.locator(".table").filter(has_text="Median stay")).to_contain_text(MARKUP)
     assert "Prices, routes and the choice of sites need homes" in visitor.text()
+    assert "Where a locker's size is unknown, this supposes" in visitor.text()
+
+
+@pytest.mark.slow
+def test_a_log_of_other_lockers_warns_that_it_would_replace_the_network(visitor, carrier):
+    visitor.go("data", carrier, view="Parcel history")
+    visitor.upload("history-file", "log.csv", OK.to_csv().encode())
+    assert "None of the log's lockers is in" in visitor.text()

@@ -14,6 +14,11 @@ from engine.basics.geometry import great_circle_km
 from engine.network.law import fit_law
 from engine.network.load import load_network
 from engine.network.store import save_network
+from engine.planning.limits import Limits
+from engine.planning.plan import ChosenSites
+from engine.planning.request import Request
+from engine.planning.sites import Sites
+from lockerlab.drawing.planning import changes_in_brief
 from tests.helpers import MARKUP, make_town, outside
 
 QUICK = "--policy", "static-uniform", "--set", "arrivals=60", "--episodes", 20
@@ -224,3 +229,10 @@ def test_python_has_the_commands_options_for_reading_candidates(small, tmp_path)
     assert places.iloc[-1][["name", "lat", "lon"]].tolist() == ["Café", 47.5, -122.2]
     with pytest.raises(engine.InputError, match="no option 'latitude'"):
         engine.plan(small, reading={"latitude": "b"}, **asked)
+
+
+def test_a_plan_counts_the_lockers_that_it_resizes():
+    town = make_town(20, 4, compartments=60)
+    request = Request(Scenario(), Sites.of(town), Limits(sizes=(20, 60)))
+    layout = np.array([1, 2, 1, 0])  # positions among the sizes, where 0 is closed
+    assert changes_in_brief(ChosenSites(request, layout)) == "3 kept (2 resized), 1 closed"

@@ -12,7 +12,9 @@ from lockerlab.drawing.palette import FAINT, MAP_COLOURS, NEUTRAL
 _COLOUR = MAP_COLOURS["active"]
 
 
-def stock_through_time(fullest: pd.Series, size: float | None, size_99: int) -> Figure:
+def stock_through_time(
+    fullest: pd.Series, size: float | None, size_99: int, is_supposed: bool
+) -> Figure:
     """A locker's stock against its size. `fullest` has the most parcels inside on each day."""
     figure = Figure().add_bar(
         x=fullest.index.strftime("%Y-%m-%d").tolist(),
@@ -23,7 +25,8 @@ def stock_through_time(fullest: pd.Series, size: float | None, size_99: int) -> 
     )
     lines = {f"Size that takes 99%: {size_99:,}": (size_99, NEUTRAL, "dot")}
     if size:
-        lines[f"Its size: {size:,.0f}"] = (int(size), MAP_COLOURS["full"], "solid")
+        whose = "Supposed" if is_supposed else "Its"
+        lines[f"{whose} size: {size:,.0f}"] = (int(size), MAP_COLOURS["full"], "solid")
     ends = fullest.index[[0, -1]].strftime("%Y-%m-%d").tolist()
     for name, (level, colour, dash) in lines.items():
         line = {"color": colour, "dash": dash, "width": 2}

@@ -51,7 +51,7 @@ def parcel_history(page: Page) -> None:
         if log.history.log.has_pickups:
             short, by_month = log.result(page, _shortages, size)
             table, verdict = log.table.join(short), shortage_verdict(short, by_month)
-            headline.html(parts.headline(verdict, _context(log, table)))
+            headline.html(parts.headline(verdict, _context(log, table, size)))
             _map_and_stock(log, table)
         else:
             table = log.table
@@ -81,9 +81,13 @@ def _usual_size(page: Page, log: OpenedLog) -> int | None:
     return size
 
 
-def _context(log: OpenedLog, table: pd.DataFrame) -> str:
+def _context(log: OpenedLog, table: pd.DataFrame, supposed_size: int | None = None) -> str:
     period = f"from {table['first_day'].min()} to {table['last_day'].max()}"
     context = f"{log.name}: {count(table['parcels'].sum(), 'parcel')} in lockers, {period}."
+    if supposed_size:
+        context += (
+            f" Where a locker's size is unknown, this supposes {supposed_size:,} compartments."
+        )
     if not log.history.log.has_clock:
         return f"{context} Without clock times, this is an upper bound."
     return context
@@ -107,7 +111,10 @@ def _map_and_stock(log: OpenedLog, table: pd.DataFrame) -> None:
         days = log.history.at_lockers.query("locker == @locker")["delivered"].dt.normalize()
         fullest = pd.Series(log.history.stocks[locker].inside).groupby(days.to_numpy()).max()
         row = table.loc[locker]
-        show.chart(charts.stock_through_time(fullest, row["size"], int(row["size_99"])))
+        is_supposed = pd.isna(row["capacity"])
+        show.chart(
+            charts.stock_through_time(fullest, row["size"], int(row["size_99"]), is_supposed)
+        )
         if row["turned_away"]:
             away = count(int(row["turned_away"]), "parcel")
             st.caption(f"At that size it would have turned away {away} of {row['parcels']:,}.")

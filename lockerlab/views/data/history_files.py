@@ -21,6 +21,7 @@ from engine.readers.parcels.columns import ROLES
 from engine.readers.parcels.log import LogChoices
 from engine.scenario import BUILT_IN_NETWORK, Scenario
 from lockerlab.drawing.wording import network_label, plain
+from lockerlab.shell import show
 from lockerlab.shell.choosing import select
 from lockerlab.shell.frame import problems_shown
 from lockerlab.shell.page import Page
@@ -78,6 +79,17 @@ def offer_to_adopt(page: Page, log: OpenedLog, usual_size: int | None) -> None:
     has_network = is_matched or log.history.lockers["lat"].notna().any()
     usual = f"{network_label(page.scenario.network)} with history" if is_matched else log.name
     st.header("Take it into the scenario")
+    if has_network and not is_matched and page.scenario.network != BUILT_IN_NETWORK:
+        own = network_label(page.scenario.network)
+        show.cautions(
+            [
+                f"None of the log's lockers is in “{own}”, so the scenario would switch to a new "
+                "network that has only the log's lockers and customers."
+            ]
+        )
+    st.caption(
+        "This sets the customers a day, the calendar, the stays and the sizes. Back undoes it."
+    )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = ""
         if has_network:
@@ -128,7 +140,7 @@ def _adoption(
 def _choices(file_id: str) -> LogChoices:
     given = {}
     for column, (role, label) in zip(
-        st.columns(len(ROLES) + 1), {**ROLES, "dates": "Dates"}.items(), strict=True
+        st.columns([2] * len(ROLES) + [3]), {**ROLES, "dates": "Dates"}.items(), strict=True
     ):
         key = f"history-{role}-{file_id}"
         with column:

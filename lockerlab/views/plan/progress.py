@@ -31,8 +31,9 @@ def plan_the_network(page: Page) -> None:
     headline.html(
         parts.headline(
             "Which lockers should you keep, where should you add, and how large?",
-            "The search chooses the sites that earn most after rent under "
-            f"{POLICIES[page.scenario.policy].label}, with its prices, routes and full lockers.",
+            "The search chooses the sites that earn most after rent under the sidebar's policy, "
+            f"{POLICIES[page.scenario.policy].label}. It adds lockers only if you give candidate "
+            "sites, or areas to propose.",
         )
     )
     order = page.session.recall("plan")
