@@ -86,7 +86,9 @@ OPTIONS = {
         _price_list,
     ),
     "dynamic": Option(
-        "Dynamic prices", "Price each checkout by what the order will cost you", _dynamic
+        "Dynamic prices",
+        "Let the prices at each checkout follow what that order will cost you",
+        _dynamic,
     ),
 }
 

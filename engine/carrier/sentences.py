@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from engine.basics.money import Money
 from engine.basics.words import count
-from engine.carrier.advice import Advice, Step
+from engine.carrier.advice import CLOSE_ENOUGH, Advice, Step
 from engine.carrier.options import OPTIONS
 from engine.carrier.pilot import Pilot
 from engine.experiment.guesses import DRAWS
-from engine.experiment.ranges import BEST, WORST
+from engine.experiment.ranges import WORST
 from engine.experiment.verdicts import NOTABLE_LOSS, TRAINING_LUCK
 from engine.network.doubts import doubts_about_places
 from engine.policies import POLICIES
@@ -17,10 +17,16 @@ from engine.policies import POLICIES
 #: Each guess as the subject of a sentence, and how a value of it is written.
 GUESSES = {
     "optout_pct": ("the share of customers lost today", "{:g}%"),
-    "price_factor": ("how much customers mind price", "{:g} × βp"),
-    "distance_factor": ("how much customers mind distance", "{:g} × βd"),
+    "price_factor": ("how much customers mind price", "{:g} × our guess"),
+    "distance_factor": ("how much customers mind distance", "{:g} × our guess"),
     "similarity": ("how far lockers stand in for each other", "{:g}"),
 }
+#: The guesses that the price test reveals. A booking log can reveal the others.
+TESTED = ("optout_pct", "price_factor")
+HOW_IT_IS_CHOSEN = (
+    "The lift is the profit a day over today's. We recommend the simplest option whose worst case "
+    f"is within {CLOSE_ENOUGH:.0%} of the highest. The cost of setting an option up is not counted."
+)
 #: A price step is coarse if it takes away more utility than this. The guard then wastes much.
 COARSE_STEP = 0.05
 
@@ -74,8 +80,8 @@ def advice_basis(advice: Advice) -> str:
     if not advice.today.guess.ranges:
         return "No figure is marked as a guess, so there is no range. It is still a simulation."
     return (
-        f"Worst and best are the {WORST}th and {BEST}th percentiles over {DRAWS} values of the "
-        "guessed figures. They leave out errors in your costs, and in the ranges themselves."
+        f"We simulated {DRAWS} other sets of guesses. Worst and best leave out the most extreme "
+        f"{WORST}% at each end, and any errors in your costs or in the ranges of the guesses."
     )
 
 
@@ -89,7 +95,12 @@ def main_guess(advice: Advice) -> str:
         f"{money.total(top[f'at_{end}'], True)} at {form.format(top[end])}"
         for end in ("low", "high")
     )
-    sentence = f"The guess that matters most is {subject}: the lift goes from {low} to {high}."
+    sentence = (
+        f"The guess that matters most is {subject}: averaged over the other guesses, the lift goes "
+        f"from {low} to {high}."
+    )
+    if top["guess"] not in TESTED:
+        sentence += " The price test does not reveal it, but a log of bookings can."
     if round(top["worth"], money.total_decimals) == 0:
         return f"{sentence} Knowing it would not change which option earns most."
     return f"{sentence} Knowing it would be worth about {money.total(top['worth'])} a day."
@@ -141,9 +152,9 @@ def pilot_verdict(pilot: Pilot) -> str:
 
 
 PILOT_RULES = (
-    "Draw the arm afresh for each customer. Log every option that is shown, also for those who "
-    "leave. The length and the cost rest on the guessed price sensitivity: if customers mind price "
-    "half as much, the test takes four times as long."
+    "Give each customer one of the price lists at random. Log every option that is shown, also for "
+    "those who leave. The length and the cost rest on the guessed price sensitivity: if customers "
+    "mind price half as much, the test takes four times as long."
 )
 
 
@@ -166,10 +177,10 @@ def _for_customers(step: Step, money: Money) -> str:
     gain, worst = step.customer_gain, step.range_of("customer_gain").worst
     if gain.high < 0 and round(gain.mean, money.total_decimals):
         rise = ", so it is largely a price rise" if -gain.mean > step.lift.mean / 2 else ""
-        return f"Customers lose {money.total(-gain.mean)} a day{rise}."
+        return f"Customers lose {money.total(-gain.mean)} a day in all{rise}."
     if -worst > NOTABLE_LOSS * step.lift.mean:
         return (
             "Customers should be no worse off on average, but at worst they lose "
-            f"{money.total(-worst)} a day."
+            f"{money.total(-worst)} a day in all."
         )
     return "Customers are no worse off on average."

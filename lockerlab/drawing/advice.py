@@ -66,7 +66,7 @@ def prices_table(prices: pd.DataFrame, money: Money) -> str:
     prices = prices.assign(
         name=prices["name"].mask(is_locker, "Lockers: " + prices["name"].str.lower())
     )
-    if len(prices[is_locker].drop_duplicates(["price", "lowest", "highest"])) == 1:
+    if not _has_tiers(prices):
         prices = pd.concat([prices[~is_locker], prices[is_locker][:1].assign(name="Any locker")])
     headings = {"today": "Today", "price": "Advised"}
     if (prices["highest"] > prices["lowest"]).any():
@@ -78,12 +78,29 @@ def prices_table(prices: pd.DataFrame, money: Money) -> str:
     return parts.table([parts.Column("Delivery to", prices["name"].tolist()), *columns])
 
 
+def prices_note(prices: pd.DataFrame) -> str:
+    """Explains what `prices_table` shows of tiers and of dynamic prices."""
+    notes = []
+    if _has_tiers(prices):
+        notes.append("The more customers live nearest to a locker, the higher its tier.")
+    if (prices["highest"] > prices["lowest"]).any():
+        notes.append(
+            "The mean offer differs from the mean price paid, since some offers are declined."
+        )
+    return " ".join(notes)
+
+
+def _has_tiers(prices: pd.DataFrame) -> bool:
+    lockers = prices[prices["kind"] == "locker"]
+    return len(lockers.drop_duplicates(["price", "lowest", "highest"])) > 1
+
+
 def arms_table(pilot: Pilot) -> str:
     """A row for each arm of the price test."""
     arms, write = pilot.table(), pilot.scenario.money.brief
     return parts.table(
         [
-            parts.Column("Arm", arms["arm"].tolist()),
+            parts.Column("Price list", arms["arm"].tolist()),
             parts.Column("Customers", [f"{share:.0f}%" for share in arms["share_pct"]], True),
             parts.Column("Home", arms["home_price"].map(write).tolist(), True),
             parts.Column("Locker", arms["locker_price"].map(write).tolist(), True),

@@ -32,6 +32,7 @@ from lockerlab.drawing.advice import (
     advice_headline,
     arms_table,
     options_table,
+    prices_note,
     prices_table,
 )
 from lockerlab.drawing.charts.advice import guess_effects, option_ranges
@@ -158,6 +159,7 @@ def build_briefing(
         network=network,
         currency=scenario.currency,
         backdrop=geography.credit(network),
+        guessed=advice and "; ".join(sentences.GUESSES[name][0] for name in scenario.guess.ranges),
         assumptions=_assumptions(scenario),
         notes={
             "dagger": dagger_note(evaluation.policies),
@@ -199,7 +201,9 @@ def _advice_section(advice: Advice, runner: Runner) -> dict[str, object]:
         "cards": advice_cards(advice),
         "guess": sentences.main_guess(advice),
         "options": options_table(advice),
+        "rule": sentences.HOW_IT_IS_CHOSEN,
         "prices": prices_table(prices, today.money),
+        "tiers": prices_note(prices),
         "test": "",
     }
     with suppress(InputError):  # the grids may leave no room for a test

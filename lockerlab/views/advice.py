@@ -38,6 +38,7 @@ def give_advice(page: Page) -> None:
             show.table(
                 "The options", drawn.options_table(advice), advice.table(), "advice", stage.key
             )
+            st.caption(sentences.HOW_IT_IS_CHOSEN)
     with beside:
         briefing_button(page)
     with cautions:
@@ -79,8 +80,8 @@ def _price_list(page: Page, advice: Advice) -> None:
     chosen = advice.recommended.scenario
     by_class = page.result(prices_by_class, chosen, page.network)
     by_place = page.result(prices_by_place, chosen, page.network)
-    show.table("The price list", drawn.prices_table(by_class, page.money), by_place, "prices")
-    st.caption("The CSV file has a row for each locker.")
+    show.table("The advised prices", drawn.prices_table(by_class, page.money), by_place, "prices")
+    st.caption(f"{drawn.prices_note(by_class)} The CSV file has a row for each locker.")
     with st.container(horizontal=True):
         if st.button("Look at it on Explore", icon=":material/map:"):
             page.session.adopt(chosen)
@@ -111,6 +112,7 @@ def _price_test(page: Page, today: Scenario) -> None:
             disabled=not pilot.fits_in_a_log,
         )
     with summary:
-        show.table("The test that would settle it", drawn.arms_table(pilot), pilot.table(), "test")
+        heading = "A price test would settle two guesses"
+        show.table(heading, drawn.arms_table(pilot), pilot.table(), "test")
         st.markdown(plain(sentences.pilot_verdict(pilot)))
     st.caption(plain(f"{sentences.PILOT_RULES} Data, Customer behaviour reads the log."))

@@ -7,6 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 import engine
+from engine.network.load import load_network
+from lockerlab.drawing.briefing import build_briefing
 
 pytestmark = pytest.mark.slow
 
@@ -29,3 +31,18 @@ def test_explore_names_a_price_rise_and_a_reversed_range_names_its_control(visit
     expect(page.locator(".reservation")).to_contain_text("so it may be a loss")
     visitor.unfold("Guessed figures").type_into("Range of customers lost", "40,2")
     expect(visitor.problem()).to_contain_text("“Range of customers lost” is reversed")
+
+
+def test_a_briefing_has_one_verdict_until_the_analysts_part_is_unfolded(
+    visitors, carrier, runner, tmp_path
+):
+    file = tmp_path / "briefing.html"
+    file.write_text(build_briefing(carrier, load_network(carrier.network), runner), "utf-8")
+    page = visitors(charts=True).page
+    page.goto(file.as_uri())
+    expect(page.locator(".verdict:visible")).to_have_count(1)
+    expect(page.get_by_text("These figures are still guesses")).to_be_visible()
+    page.get_by_text("For analysts").click()
+    expect(page.locator(".verdict:visible")).to_have_count(2)
+    assert page.locator("#waterfall .main-svg").first.bounding_box()["width"] > 1000
+    expect(page.locator("#day canvas").first).to_be_visible()

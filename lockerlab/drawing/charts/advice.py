@@ -10,7 +10,7 @@ from lockerlab.drawing.palette import BETTER, LOWER_AND_HIGHER, NEUTRAL
 
 _HEIGHT = 300
 _GUESS_LABELS = {
-    "optout_pct": "Customers lost",
+    "optout_pct": "Share who opt out",
     "price_factor": "Price sensitivity",
     "distance_factor": "Distance sensitivity",
     "similarity": "Similarity of lockers",
