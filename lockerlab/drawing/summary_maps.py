@@ -99,10 +99,8 @@ def difference(evaluation: Evaluation, policy: str) -> Drawn:
         1.5 + optouts.abs().clip(upper=4) / 2,
     )
     moved = f"{(parcels > 1).sum():,} gain and {(parcels < -1).sum():,} lose over a parcel a day"
-    served = (
-        f"opt-out rises by over a point at {(optouts > 1).sum():,}, "
-        f"and falls so at {(optouts < -1).sum():,}"
-    )
+    rises, falls = (optouts > 1).sum(), (optouts < -1).sum()
+    served = f"{rises:,} opt out more and {falls:,} less, by over a point"
     maps = [
         Map(title="Lockers", note=moved, layers=[faint_homes(network), lockers, depot(network)]),
         Map(title="Homes", note=served, layers=[homes, depot(network)]),

@@ -32,7 +32,8 @@ def test_it_opens_on_a_result_with_maps_and_follows_gamma(visitors):
     assert profit_of(cheaper) != profit_of(Scenario())
 
 
-@pytest.mark.parametrize("with_webgl", [False, pytest.param(True, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("with_webgl", [False, True])
+@pytest.mark.slow
 def test_each_map_view_draws_and_the_maps_move_together(visitors, small, with_webgl):
     visitor = visitors(charts=with_webgl)
     page = visitor.go("", small).page
@@ -78,6 +79,7 @@ def test_deck_gl_draws_arcs_tilts_both_maps_and_explains_a_locker(visitors, smal
     expect(tilt).to_have_attribute("aria-pressed", "true")
 
 
+@pytest.mark.slow
 def test_street_tiles_are_asked_for_only_on_request(visitor, small):
     tile, asked = io.BytesIO(), []
     Image.new("RGB", (256, 256), "grey").save(tile, "png")
@@ -149,6 +151,7 @@ def test_a_malformed_link_gets_a_message(visitor):
     assert "There is no network '/etc/hosts'" in visitor.go(network="/etc/hosts").text()
 
 
+@pytest.mark.slow
 def test_a_download_has_every_digit_and_routes_can_be_optimised(visitor, small):
     visitor.go("", small).press("Optimise these routes")
     table = pd.read_csv(io.BytesIO(visitor.download("CSV")))
@@ -175,6 +178,7 @@ def test_a_preset_leaves_a_fitted_coefficient_in_its_own_unit(visitor, small):
     expect(visitor.figure()).to_have_text(profit_of(fitted.replace({"arrivals": 700})))
 
 
+@pytest.mark.slow
 def test_leaving_a_preset_brings_back_the_analysts_own_figures(visitor, small):
     own = small.replace({"pricing.trust_locker": 3, "policy": "static-fine"})
     visitor.go("method", own).select("Preset", PRESETS["local-free"].label)

@@ -85,6 +85,7 @@ def test_a_link_to_a_replay_opens_the_same_day_rival_and_customer(visitors, smal
     assert "'0' is no value for day" in second.go("replay", small, day=0).text()
 
 
+@pytest.mark.slow
 def test_a_saved_scenario_has_the_typed_name(visitor, small):
     visitor.go("compare", small, view="Scenarios").box("Name for this scenario").fill("Winter")
     saved = scenario_from_toml(visitor.download("Save this scenario"))
@@ -105,6 +106,7 @@ def test_an_unsaved_upload_and_its_corrections_outlast_a_visit(visitor, small):
     expect(visitor.page.get_by_role("heading", name="The template")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_network_named_as_the_built_in_one_does_not_replace_it(visitor, small):
     save_network(make_town(name="Synthetic Seattle"), replace=True)
     visitor.go("data", small, view="Saved and public networks")

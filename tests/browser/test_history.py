@@ -20,6 +20,7 @@ def test_the_example_goes_from_one_click_into_the_scenario_and_the_replay(visito
     expect(page.get_by_text(re.compile(r"Day \d+, \w{3} in \w{3}, "))).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_doubt_names_its_control_and_names_stay_text(visitor, small):
     log = OK.rename(columns={"collected": "t_end"}).replace({"locker": {"007": MARKUP}})
     visitor.go("data", small, view="Parcel history")

@@ -40,6 +40,7 @@ def installed(tmp_path_factory):
         path.chmod(0o755)
 
 
+@pytest.mark.slow
 def test_the_wheel_runs_and_serves_the_dashboard_and_writes_nothing_beside_itself(
     installed, visitors, tmp_path
 ):

@@ -58,6 +58,7 @@ def test_an_example_carrier_is_one_click_away(visitor, small):
     assert "Synthetic example carrier" in visitor.page.url.replace("+", " ").replace("%20", " ")
 
 
+@pytest.mark.slow
 def test_a_described_carrier_stays_as_it_is_from_page_to_page(visitor, small):
     page = visitor.go("data", small).press("Try an example carrier").page
     page.get_by_role("button", name="Use these figures").click()
@@ -70,11 +71,13 @@ def test_a_described_carrier_stays_as_it_is_from_page_to_page(visitor, small):
     assert set(described) <= set(parse_qsl(urlsplit(page.url).query))
 
 
+@pytest.mark.slow
 def test_a_numbered_day_stays_from_explore_to_the_replay(visitor, small):
     visitor.go("", small, day="3").visit("Replay")
     expect(visitor.box("Day number")).to_have_value("3")
 
 
+@pytest.mark.slow
 def test_contradictory_settings_leave_the_scenario_as_it_was(visitor, small):
     page = visitor.go("data", small).page
     address = page.url

@@ -18,7 +18,8 @@ def test_the_page_opens_on_the_shipped_plan(visitor):
     expect(visitor.go("plan").page.locator(".verdict")).to_contain_text("A network of")
 
 
-@pytest.mark.parametrize("with_webgl", [False, pytest.param(True, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("with_webgl", [False, True])
+@pytest.mark.slow
 def test_from_a_click_on_the_map_to_a_network_in_use(visitors, small, with_webgl):
     visitor = visitors(charts=with_webgl)
     save_network(make_town(30, 6, name="to plan"))

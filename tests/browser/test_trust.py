@@ -16,6 +16,7 @@ def headline(visitor):
     return visitor.page.locator(".verdict").first.inner_text()
 
 
+@pytest.mark.slow
 def test_a_limit_that_moves_the_star_is_no_pick_and_a_link_keeps_it(visitors):
     analyst = visitors().go("tune", **{"pricing.trust_home": 0, "pricing.trust_locker": 3})
     assert "within your limits" not in headline(analyst)

@@ -18,6 +18,7 @@ def is_busy(process):
     return psutil.Process(process.pid).cpu_percent(interval=0.5) > 10
 
 
+@pytest.mark.slow
 def test_provisional_figures_are_marked_and_a_slow_policy_holds_up_no_other(visitor, small):
     page = visitor.go("", small.replace({"arrivals": 700, "episodes": 10_000}), wait=False).page
     expect(page.locator(".context").first).to_contain_text("Provisional")
@@ -84,6 +85,7 @@ def watched(tmp_path):
         yield watched
 
 
+@pytest.mark.slow
 def test_a_slider_moves_while_svap_local_trains_and_the_training_goes_on(visitors, watched, small):
     scenario = small.replace({"seed": 7001, "policy": "svap-local"})
     visitor = visitors(watched.address).go("", scenario, wait=False)

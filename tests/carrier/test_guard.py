@@ -105,6 +105,7 @@ def test_a_policy_that_cannot_keep_the_guard_or_loses_by_it_says_so(carrier, run
     )
 
 
+@pytest.mark.slow
 def test_the_search_takes_no_pool_that_customers_lose_by(carrier, runner):
     start = carrier.replace({"policy": "static-fine", "pool.offer": 5, "episodes": 200})
     found = find_best(start, TOWN, MixLimits(), runner).confirmed

@@ -38,6 +38,7 @@ def assert_near(ours, paper, points, **relative):
         assert ours[key] == pytest.approx(paper[key], rel=tolerance)
 
 
+@pytest.mark.slow
 def test_the_command_reaches_the_papers_main_results(seattle, lockerlab):
     _, output, _ = lockerlab(
         "run", "--network", seattle.network, "--episodes", 400, "--format", "csv"

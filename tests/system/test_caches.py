@@ -179,6 +179,7 @@ def ask(tmp_path, empty_cache):
     return run
 
 
+@pytest.mark.slow
 def test_a_torn_compiled_file_is_compiled_again(ask, empty_cache):
     assert [ask(), ask()] == ["True 2", "False 2"]
     for pattern, kept in (("*.nbi", 0), ("*.nbc", 900)):

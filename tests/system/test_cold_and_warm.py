@@ -117,6 +117,7 @@ def other_towns():
     }
 
 
+@pytest.mark.slow
 def test_each_part_of_a_network_in_turn(cold_and_warm):
     others = {part: (ONE_SEGMENT, town) for part, town in other_towns().items()}
     assert not cold_and_warm(days_and_models, (ONE_SEGMENT, TOWN), others)

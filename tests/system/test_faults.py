@@ -19,6 +19,7 @@ from tests.helpers import PROJECT, SMALL
 from tests.processes import program, running, wait_until
 
 
+@pytest.mark.slow
 def test_two_processes_that_train_one_model_agree_and_leave_whole_files(town, tmp_path):
     save_network(town)
     (tmp_path / "both.toml").write_text(
