@@ -19,7 +19,7 @@ from lockerlab.shell import show
 from lockerlab.shell.choosing import select
 from lockerlab.shell.page import Page
 from lockerlab.shell.uploads import uploader
-from lockerlab.views.data.files import read_upload
+from lockerlab.views.data.files import ask_for_system, read_upload
 from lockerlab.views.districts import (
     pick_district_measure,
     results_by_district,
@@ -73,14 +73,7 @@ def _read(page: Page, file: UploadedFile) -> Outlines:
         lambda name: name or "None: number them",
         key=f"district-names-{file.file_id}-{table.source.part}",
     )
-    crs = st.text_input(
-        "Coordinate system",
-        placeholder="As in the file" if table.crs else "Degrees",
-        key=f"crs-{file.file_id}",
-        persist_state="session",
-        help="For projected coordinates, a code such as EPSG:32633.",
-    )
-    options = name_column or None, crs.strip() or None
+    options = name_column or None, ask_for_system(file, table) or None
     source = table.source
     key = file.file_id, source.encoding, source.part, options
     return page.result_of(Work(key, lambda runner: extract_outlines(table, *options)))

@@ -86,14 +86,9 @@ def _read(read: Callable[..., Read], source: Source, options: Any, runner: Runne
     return read(source, *options)
 
 
-def places_from(
-    page: Page, file: UploadedFile, slot: str, keep_far: bool, holds: str | None = None
-) -> Places:
-    """Shows the guessed columns for the user to correct."""
-    table = read_upload(page, file, slot, read_place_table)
-    key = f"{file.file_id}-{table.source.name}-{table.source.part}-{table.source.encoding}"
-    *cells, system_cell, filter_cell = [*st.columns(5), *st.columns(5)]
-    crs = system_cell.text_input(
+def ask_for_system(file: UploadedFile, table: Table) -> str:
+    """Draws the box for a file's coordinate system, and returns what is typed in it."""
+    return st.text_input(
         "Coordinate system",
         placeholder="As in the file" if table.crs else "Degrees",
         key=f"crs-{file.file_id}",
@@ -101,6 +96,17 @@ def places_from(
         help="For projected coordinates, a code such as EPSG:32633. Latitude is then the northing. "
         "As --crs.",
     ).strip()
+
+
+def places_from(
+    page: Page, file: UploadedFile, slot: str, keep_far: bool, holds: str | None = None
+) -> Places:
+    """Shows the guessed columns for the user to correct."""
+    table = read_upload(page, file, slot, read_place_table)
+    key = f"{file.file_id}-{table.source.name}-{table.source.part}-{table.source.encoding}"
+    *cells, system_cell, filter_cell = [*st.columns(5), *st.columns(5)]
+    with system_cell:
+        crs = ask_for_system(file, table)
     where = filter_cell.text_input(
         "Keep rows where",
         placeholder="All rows",
