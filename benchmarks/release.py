@@ -1,4 +1,4 @@
-"""This checkout against the first release, taking turns within one run."""
+"""This checkout against the first release and the latest, taking turns within one run."""
 
 import subprocess
 import sys
@@ -13,7 +13,7 @@ from benchmarks.figures import Figure
 from benchmarks.waits import elapsed
 from engine.runtime.paths import ROOT
 
-RELEASE = "978aa18"
+FIRST, LATEST = "978aa18", "9c00510"
 #: Plays a batch for each line that it is sent, and answers with the CPU time.
 _PLAYER = """
 import sys
@@ -25,19 +25,25 @@ for line in sys.stdin:
 
 
 def measure() -> list[Figure]:
-    """Times an episode and `--version` in both trees."""
+    """Times an episode and `--version` in each tree."""
     with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
-        with tarfile.open(fileobj=BytesIO(archive)) as files:
-            files.extractall(old := Path(folder), filter="data")
-        episode = _episode_ratio(old, ROOT)
+        first, latest = (_unpacked(commit, Path(folder, commit)) for commit in (FIRST, LATEST))
+        over_first, over_latest = (_episode_ratio(tree, ROOT) for tree in (first, latest))
         version = median(
-            _version(ROOT, "lockerlab.cli") / _version(old, "engine.cli") for _ in range(7)
+            _version(ROOT, "lockerlab.cli") / _version(first, "engine.cli") for _ in range(7)
         )
     return [
-        Figure(f"The default episode against {RELEASE}", f"{episode:.2f} × as fast", "1.3 ×"),
-        Figure(f"`--version` against {RELEASE}", f"{version:.2f} × as long", "0.25 ×"),
+        Figure(f"The default episode against {FIRST}", f"{over_first:.2f} × as fast", "1.3 ×"),
+        Figure(f"The default episode against {LATEST}", f"{over_latest:.2f} × as fast", "1 ×"),
+        Figure(f"`--version` against {FIRST}", f"{version:.2f} × as long", "0.25 ×"),
     ]
+
+
+def _unpacked(commit: str, folder: Path) -> Path:
+    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+    with tarfile.open(fileobj=BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
+    return folder
 
 
 def _episode_ratio(*trees: Path) -> float:
