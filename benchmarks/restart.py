@@ -2,6 +2,7 @@
 
 import tempfile
 import time
+from functools import partial
 from statistics import median
 from urllib.parse import urlsplit
 
@@ -17,6 +18,7 @@ VIEWS = {
     "Stress test": ("compare?view=Stress+test&", ".js-plotly-plot"),
     "Locker pools": ("tune?view=Locker+pools&", ".js-plotly-plot"),
 }
+IDLE = "method?", ".verdict"
 REPEATS = 5
 FINISHED = "[data-test-script-state=notRunning] .st-key-navigation"
 
@@ -25,39 +27,41 @@ def measure() -> list[Figure]:
     """Opens each view on a fresh server, first unseen and then seen."""
     with tempfile.TemporaryDirectory() as cache, open_chromium() as chromium:
         visitor = Visitor(chromium, f"http://127.0.0.1:{free_port()}")
-        _opened(visitor, cache, "?episodes=7", ".figures")  # compiles
-        _opened(visitor, cache, "tune?", ".js-plotly-plot")  # the browser has then seen a chart
-        idle = _opened_again(visitor, cache, "method?", ".verdict")
+        opened = partial(_after_a_restart, visitor, cache)
+        opened("?episodes=7", ".figures")  # compiles
+        opened(*VIEWS[SURFACE])  # the browser has then seen a chart
+        idle = median(opened(*IDLE)[1] for _ in range(REPEATS))
         figures = [Figure("An idle page", f"{idle:.1f} s", "")]
         for number, (name, (path, sign)) in enumerate(VIEWS.items()):
             unseen = f"{path}episodes={201 + number}"  # for which no result is shipped
-            first, whole = _opened(visitor, cache, unseen, sign)
-            again = _opened_again(visitor, cache, unseen, sign)
+            first, whole = opened(unseen, sign)
+            again = median(opened(unseen, sign)[1] / opened(*IDLE)[1] for _ in range(REPEATS))
             figures += [
                 Figure(f"{name}, never seen: first figures", f"{first - idle:+.1f} s", "+2 s"),
-                Figure(f"{name}, seen before: whole page", f"{again / idle:.1f} × as long", "2 ×"),
+                Figure(f"{name}, seen before: whole page", f"{again:.1f} × as long", "2 ×"),
             ]
             if name == SURFACE:
                 figures.append(Figure(f"{name}, never seen: every cell", f"{whole:.0f} s", "60 s"))
     return figures
 
 
-def _opened_again(visitor: Visitor, cache: str, path: str, sign: str) -> float:
-    return median(_opened(visitor, cache, path, sign)[1] for _ in range(REPEATS))
+def until_it_shows(visitor: Visitor, path: str, sign: str) -> float:
+    """Opens an address, and gives the seconds until the sign shows."""
+    start = time.perf_counter()
+    visitor.page.goto(f"{visitor.server}/{path}")
+    _wait_for(visitor, sign)
+    return time.perf_counter() - start
 
 
-def _opened(visitor: Visitor, cache: str, path: str, sign: str) -> tuple[float, float]:
+def _after_a_restart(visitor: Visitor, cache: str, path: str, sign: str) -> tuple[float, float]:
     """The seconds until its first figures, and until its script has ended.
 
     The server comes back at the same address, so the browser keeps the scripts that it has.
     """
     visitor.page.goto("about:blank")
-    port = urlsplit(visitor.server).port
-    with dashboard(environment={"LOCKERLAB_CACHE": cache}, port=port) as (address, _):
+    with dashboard(environment={"LOCKERLAB_CACHE": cache}, port=urlsplit(visitor.server).port):
         start = time.perf_counter()
-        visitor.page.goto(f"{address}/{path}")
-        _wait_for(visitor, sign)
-        first = time.perf_counter() - start
+        first = until_it_shows(visitor, path, sign)
         _wait_for(visitor, FINISHED)
         return first, time.perf_counter() - start
 

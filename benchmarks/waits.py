@@ -10,6 +10,7 @@ from statistics import median
 
 from benchmarks.episode import timed
 from benchmarks.figures import Figure
+from benchmarks.restart import IDLE, SURFACE, VIEWS, until_it_shows
 from tests.browser.driver import Visitor, open_chromium
 from tests.processes import dashboard, program
 
@@ -74,7 +75,18 @@ def in_the_browser(environment: dict[str, str]) -> list[Figure]:
                 figures.append(
                     Figure(f"{what} after {pause} s, against a step back", measured, aim)
                 )
+            figures.append(_coarse_surface(visitor))
     return figures
+
+
+def _coarse_surface(visitor: Visitor) -> Figure:
+    """On a server that is running, for numbers of days that no one has asked for."""
+    (path, sign), extra = VIEWS[SURFACE], []
+    for days in range(201, 206):
+        idle = until_it_shows(visitor, *IDLE)
+        extra.append(until_it_shows(visitor, f"{path}episodes={days}", sign) - idle)
+    what = "A new trust surface's coarse grid, against an idle page"
+    return Figure(what, f"{median(extra):+.1f} s", "+2 s")
 
 
 def _step_and_back(visitor: Visitor, slider: str, key: str, pause: int) -> list[float]:
