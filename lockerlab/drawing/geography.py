@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator
 from functools import cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import shapely
 
+from engine.compute import store
 from engine.network.backdrop import Backdrop, Town, area_of, only_areas, polygons_of, surroundings
 from engine.network.network import Network
+from engine.runtime import fingerprints
 from engine.runtime.jit import Array
-from engine.runtime.memo import Memo
+from engine.runtime.memo import Memo, digest
 from engine.runtime.paths import ASSETS
 from lockerlab.drawing.palette import MAP_COLOURS
 from lockerlab.drawing.world import world_within
@@ -24,6 +27,11 @@ MOST_TOWNS = 150
 WIDEST_DEGREES = 30
 _OPEN_STREET_MAP = "Map © OpenStreetMap contributors."
 _SHIPPED = "Shoreline: GSHHG. Towns: GeoNames."
+#: All the code that builds a backdrop.
+_CODE = [
+    fingerprints.ENGINE,
+    *(Path(__file__).with_stem(name).read_text("utf-8") for name in ("geography", "world")),
+]
 
 
 class _Layer(NamedTuple):
@@ -81,7 +89,14 @@ def extent(points: Array) -> Array:
 def _ground(network: Network) -> _Ground:
     corners, own = extent(network.points), network.backdrop
     key = corners.tobytes(), own and own.digest
-    return _GROUNDS.get_or_build(key, lambda: _build_ground(corners, own))
+    return _GROUNDS.get_or_build(key, lambda: _stored_ground(corners, own))
+
+
+def _stored_ground(corners: Array, own: Backdrop | None) -> _Ground:
+    """It is kept on disk, since building it takes half a second."""
+    key = f"ground-{digest([_CODE, corners.tolist(), own and own.digest])}"
+    water, towns, sources = store.remembered(key, lambda: _build_ground(corners, own))
+    return _Ground(water, [Town(*town) for town in towns], sources)
 
 
 def _build_ground(corners: Array, own: Backdrop | None) -> _Ground:

@@ -53,8 +53,7 @@ def plan_context(plan: Plan) -> str:
     days = count(plan.planned.scenario.episodes, "day")
     trips = change("locker_km", "{:.1f} km")
     sentences = [
-        f"Both under {POLICIES[plan.policy].label}, the sidebar's policy, "
-        f"on {days} that had no say in the choice.",
+        f"Both under {POLICIES[plan.policy].label}, on {days} that had no say in the choice.",
         f"The locker share goes {change('locker_pct', '{:.0f}%')}, and opt-out "
         f"{change('optout_pct', '{:.1f}%')}.",
         f"The mean trip to a locker goes {trips}." if trips else "",

@@ -24,7 +24,7 @@ OnStop = Callable[[Any], None]
 QUIET_SECONDS = 0.3
 #: Provisional results are drawn ever less often, up to this, since drawing takes time too.
 LONGEST_PAUSE_SECONDS = 4.0
-#: So is the progress bar, up to this.
+#: The progress bar too is redrawn ever less often, up to this.
 SLOWEST_BAR_SECONDS = 1.5
 #: A tab's first page also loads the libraries that draw, often on the server's own cores.
 FIRST_PAGE_SECONDS = 1.5
