@@ -41,7 +41,7 @@ def test_each_map_view_draws_and_the_maps_move_together(visitors, small, with_we
     maps, captions = page.locator(".map"), page.locator(".atlas figcaption")
     for view, words in (
         ("All days", "active on most days"),
-        ("Difference", "opt-out rises"),
+        ("Difference", "opt out more"),
         ("Customers", "worst-served tenth"),
     ):
         page.get_by_role("radio", name=view).click()
