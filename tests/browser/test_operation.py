@@ -44,6 +44,7 @@ def test_from_two_spreadsheets_to_a_briefing_in_euros(visitor, small, town, tmp_
 
     page.goto(briefing.as_uri())
     expect(visitor.figure().first).to_contain_text("€")
+    page.get_by_text("For analysts").click()
     expect(page.locator(".why")).not_to_be_empty()
     words = page.inner_text("body").partition("To reproduce it")[0]
     assert "our homes" in words

@@ -22,8 +22,9 @@ def test_the_page_opens_on_the_shipped_plan(visitor):
 @pytest.mark.slow
 def test_from_a_click_on_the_map_to_a_network_in_use(visitors, small, with_webgl):
     visitor = visitors(charts=with_webgl)
-    save_network(make_town(30, 6, name="to plan"))
-    scenario = small.replace({"network": "to plan", "policy": "static-uniform"})
+    town = "to plan in WebGL" if with_webgl else "to plan"
+    save_network(make_town(30, 6, name=town))
+    scenario = small.replace({"network": town, "policy": "static-uniform"})
     page = visitor.go("plan", scenario).page
     expect(page.locator(".map[data-drawn-by='deck.gl']")).to_have_count(int(with_webgl))
     canvas = page.locator(".map canvas").last
@@ -50,8 +51,8 @@ def test_from_a_click_on_the_map_to_a_network_in_use(visitors, small, with_webgl
     visitor.visit("Explore").visit("Plan").select("Lockers", "6 lockers")
     expect(page.locator(".verdict")).to_contain_text("A network of 6 lockers earns the same")
     visitor.select("Lockers", "2 lockers: the best").press("Use this network").press("Save and use")
-    expect(page.locator(".context").first).to_contain_text("to plan, 2 lockers")
-    assert [load_network(name).lockers for name in ("to plan", "to plan, 2 lockers")] == [6, 2]
+    expect(page.locator(".context").first).to_contain_text(f"{town}, 2 lockers")
+    assert [load_network(name).lockers for name in (town, f"{town}, 2 lockers")] == [6, 2]
 
 
 @pytest.mark.slow
