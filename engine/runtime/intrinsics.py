@@ -13,7 +13,7 @@ def prefetch(table: Any, row: int, column: int) -> None:
 def weighted_sum(weights: tuple[float, ...], terms: tuple[float, ...]) -> float:
     """The sum of each term times its weight, added from the left.
 
-    Numba would compile this loop with a jump for each element, which took a fifth of a day.
+    Numba would compile this loop with a jump for each element, which slows the simulator.
     """
     total = 0.0
     for weight, term in zip(weights, terms, strict=True):
