@@ -1,6 +1,5 @@
 """The Python interface. Each function returns a tidy DataFrame."""
 
-import logging
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import date
@@ -11,6 +10,7 @@ import pandas as pd
 
 from engine.basics.limits import MAX_PARCEL_LOG_MB
 from engine.compute.runner import Progress, Runner, open_runner, silent
+from engine.errors import tell, warn
 from engine.experiment.cautions import sweep_cautions
 from engine.experiment.evaluation import evaluate
 from engine.experiment.ranges import Range, policy_by_world
@@ -26,8 +26,6 @@ from engine.writers.geotables import with_points
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
-
-_log = logging.getLogger("lockerlab")
 
 
 def run(
@@ -57,10 +55,10 @@ def run(
                 )
                 for each in wanted
             ]
-    _warn(evaluation.cautions())
+    warn(*evaluation.cautions())
     for policy in wanted:
         if sentences := reservations(evaluation, policy):
-            _warn([f"{POLICIES[policy].name}: {' '.join(sentences)}"])
+            warn(f"{POLICIES[policy].name}: {' '.join(sentences)}")
     return _noted(table, scenario)
 
 
@@ -137,8 +135,8 @@ def plan(
     with open_runner(workers, scheduler, progress) as runner:
         made = make_plan(Request(scenario, sites, limits, find_effort(effort)), runner)
         risks = plan_risks(made, runner)
-    _warn([*risks.sentences(), *weak_assumptions(made)])
-    _tell([plan_training_note(made)])
+    warn(*risks.sentences(), *weak_assumptions(made))
+    tell(plan_training_note(made))
     places = with_points(made.choice.places())
     places.attrs = {
         "profit": made.profit,
@@ -174,8 +172,8 @@ def advise(
         "verdict": sentences.advice_verdict(advice),
         "settings": {key: value for key, value in settings.items() if value != scenario[key]},
     }
-    _warn(sentences.advice_cautions(advice))
-    _tell(sentences.advice_in_full(advice))
+    warn(*sentences.advice_cautions(advice))
+    tell(*sentences.advice_in_full(advice))
     return table
 
 
@@ -208,15 +206,14 @@ def history(
     parcels = open_history(source, choices, period, known, runner.span(0, 0.6))
     table = history_table(parcels, period, list(sizes), runner.span(0.6, 1))
     guess, *notes = parcels.notes(table)
-    _tell([guess])
-    _warn(notes)
+    tell(guess)
+    warn(*notes)
     return table.reset_index(drop=True)
 
 
 def _swept(cells: list[Cell], network: Network, runner: Runner) -> pd.DataFrame:
     table = sweep_table(cells, network, runner)
-    _warn(sweep_cautions(cells, network, runner))
-    _warn(customers_pay(table))
+    warn(*sweep_cautions(cells, network, runner), *customers_pay(table))
     return _noted(table, cells[0].scenario)
 
 
@@ -224,15 +221,5 @@ def _noted(table: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
     """Says what the table's intervals leave out."""
     if scenario.models == 1 and any(POLICIES[policy].learns for policy in table["policy"]):
         table.attrs["note"] = TRAINING_LUCK
-        _tell([TRAINING_LUCK])
+        tell(TRAINING_LUCK)
     return table
-
-
-def _warn(cautions: Iterable[str]) -> None:
-    for caution in cautions:
-        _log.warning("%s", caution)
-
-
-def _tell(notes: Iterable[str]) -> None:
-    for note in filter(None, notes):
-        _log.info("%s", note)

@@ -1,8 +1,24 @@
-"""The one exception that users are meant to see."""
+"""What users are meant to see: one exception, and the warnings and notes in the log."""
+
+import logging
+
+LOG = logging.getLogger("lockerlab")
 
 
 class InputError(ValueError):
     """Bad input. The message names the cause, and is shown to the user as it is."""
+
+
+def warn(*cautions: str) -> None:
+    """Logs each caution as a warning."""
+    for caution in cautions:
+        LOG.warning(caution)
+
+
+def tell(*notes: str | None) -> None:
+    """Logs each note that is not empty."""
+    for note in filter(None, notes):
+        LOG.info(note)
 
 
 def require_version(what: str, found: object, newest: int) -> None:

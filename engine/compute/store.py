@@ -4,7 +4,6 @@ It is only a cache. Whatever goes wrong with it, the caller simulates again.
 """
 
 import json
-import logging
 import shutil
 import sqlite3
 import threading
@@ -19,13 +18,13 @@ from typing import Any
 import diskcache
 import numpy as np
 
+from engine.errors import warn
 from engine.runtime import paths
 from engine.runtime.jit import Array
 
 MEGABYTES = 500
 _DAMAGE = (ValueError, TypeError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
-_log = logging.getLogger("lockerlab")
 _OPEN: dict[Path, diskcache.Cache] = {}
 _WARNED: set[Path] = set()
 _OPENING = threading.Lock()
@@ -128,6 +127,4 @@ def _healing() -> Iterator[None]:
             shutil.rmtree(folder, ignore_errors=True)
         elif folder not in _WARNED:
             _WARNED.add(folder)
-            _log.warning(
-                "Cannot keep results in %s: %s.", folder, getattr(error, "strerror", error)
-            )
+            warn(f"Cannot keep results in {folder}: {getattr(error, 'strerror', error)}.")

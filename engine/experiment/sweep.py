@@ -1,6 +1,5 @@
 """Sweeps: a list of cells, each a scenario with some policies, evaluated into one tidy table."""
 
-import logging
 import math
 import threading
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
@@ -14,15 +13,13 @@ import pandas as pd
 from engine.basics.limits import MAX_SWEEP_CELLS
 from engine.compute import store
 from engine.compute.runner import Runner
-from engine.errors import InputError
+from engine.errors import InputError, tell
 from engine.experiment.evaluation import evaluate
 from engine.experiment.keys import summary_key
 from engine.network.network import Network
 from engine.policies import BASELINE, find_policies
 from engine.scenario import Scenario, find_setting
 from engine.scenario.declare import UNLIMITED
-
-_log = logging.getLogger("lockerlab")
 
 
 @dataclass(frozen=True)
@@ -90,7 +87,7 @@ def finished_cells(
     finished = {at: pd.DataFrame(rows) for at, rows in enumerate(kept) if rows is not None}
     waiting = {at: cell for at, cell in enumerate(cells) if at not in finished}
     if finished and waiting:
-        _log.info("Resuming: %d of %d cells are already finished.", len(finished), len(cells))
+        tell(f"Resuming: {len(finished)} of {len(cells)} cells are already finished.")
     yield from ((at, _labelled(cells[at], table)) for at, table in finished.items())
     solve = _one_by_one if runner.executor.cells_at_once == 1 else _side_by_side
     for position, table in solve(waiting, network, runner):

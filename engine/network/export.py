@@ -1,7 +1,6 @@
 """A network as files that other programs read, and that import as the same network."""
 
 import csv
-import logging
 import zipfile
 from contextlib import suppress
 from dataclasses import replace
@@ -11,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from engine.basics.limits import MAX_MATRIX_MB
-from engine.errors import InputError
+from engine.errors import InputError, warn
 from engine.network.network import Network
 from engine.readers.formats.text import is_file, read_file
 from engine.runtime.jit import Array
@@ -21,8 +20,6 @@ from engine.writers.tables import as_text, to_csv
 
 PLACES = "places"
 SECONDS = "seconds.csv"
-
-_log = logging.getLogger("lockerlab")
 
 
 def network_files(network: Network) -> dict[str, bytes]:
@@ -60,7 +57,7 @@ def with_exported_km(network: Network, times: Path) -> Network:
     try:
         return with_km(network, path.name, read_file(path, MAX_MATRIX_MB))
     except InputError as error:
-        _log.warning("%s Roads are estimated from straight lines.", error)
+        warn(f"{error} Roads are estimated from straight lines.")
         return network
 
 

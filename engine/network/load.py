@@ -1,11 +1,10 @@
 """Finds a network by its name or its path."""
 
-import logging
 from dataclasses import replace
 from pathlib import Path
 
 from engine.basics.limits import MAX_MATRIX_MB
-from engine.errors import InputError, shorten
+from engine.errors import InputError, shorten, tell, warn
 from engine.network.assemble import assemble_network
 from engine.network.coords import is_coords_file, load_coords
 from engine.network.export import PLACES, SECONDS, with_exported_km
@@ -23,7 +22,6 @@ from engine.scenario import BUILT_IN_NETWORK
 _BUILT_IN_CREDIT = "Synthetic homes and lockers, drawn around real towns (GeoNames) by population."
 _REMARKS_LOGGED = 20
 
-_log = logging.getLogger("lockerlab")
 _NAMED: Memo[Network] = Memo(
     120,
     lambda network: (
@@ -77,14 +75,12 @@ def times_file_of(places: Path) -> Path:
 def log_remarks(places: Places, most: int | None = None) -> None:
     """Logs a list's notes, and up to `most` remarks on its rows."""
     for note in places.notes:
-        _log.warning("%s: %s", places.source, note)
+        warn(f"{places.source}: {note}")
     for row, left_out, reason in places.remarks[:most]:
         fate = "left out:" if left_out else "kept, but"
-        _log.warning("%s, row %d is %s %s.", places.source, row, fate, reason)
+        warn(f"{places.source}, row {row} is {fate} {reason}.")
     if most is not None and len(places.remarks) > most:
-        _log.warning(
-            "%s: `lockerlab places` lists all %d remarks.", places.source, len(places.remarks)
-        )
+        warn(f"{places.source}: `lockerlab places` lists all {len(places.remarks)} remarks.")
 
 
 def _is_path(name: str | Path) -> bool:
@@ -97,7 +93,7 @@ def _from_table(path: Path) -> Network:
     matrix = None
     exported = [path.with_name(SECONDS)] if path.stem == PLACES else []
     if times := next(filter(is_file, [times_file_of(path), *exported]), None):
-        _log.info("%s: travel times are read from %s.", path.name, times.name)
+        tell(f"{path.name}: travel times are read from {times.name}.")
         matrix = read_matrix(Source.at(times, megabytes=MAX_MATRIX_MB), "seconds")
     notes: list[str] = []
     network = assemble_network(path.stem, [places], matrix=matrix, notes=notes)

@@ -4,7 +4,6 @@ Times that stand for "no route" are refused when a file is read. Times that are 
 get a warning. Neither applies to opening a saved network.
 """
 
-import logging
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -12,7 +11,7 @@ import numpy as np
 
 from engine.basics.geometry import great_circle_km
 from engine.basics.words import listed
-from engine.errors import InputError, shorten
+from engine.errors import InputError, shorten, tell, warn
 from engine.network.network import MAX_SECONDS, Network
 from engine.network.travel import row_blocks
 from engine.runtime.jit import Array
@@ -43,8 +42,6 @@ _CODES = [
     for code in (32767, 65535, *(10**power - less for power in range(3, 8) for less in (0, 1)))
     for unit in (1, 60, 3600)
 ]
-
-_log = logging.getLogger("lockerlab")
 
 
 def with_times(network: Network, seconds: Array, source: str) -> Network:
@@ -107,10 +104,8 @@ def doubts_about_times(network: Network) -> Iterator[str]:
 
 def log_times(network: Network, notes: list[str]) -> None:
     """Logs how a matrix was read, and any doubts about it."""
-    for note in notes:
-        _log.info("%s", note)
-    for doubt in doubts_about_times(network):
-        _log.warning("%s", doubt)
+    tell(*notes)
+    warn(*doubts_about_times(network))
 
 
 def _are_proportional(times: Array, lengths: Array) -> bool:

@@ -5,7 +5,6 @@ folder counts only while its files match the seal that was written after them.
 """
 
 import hashlib
-import logging
 import os
 import shutil
 import sys
@@ -16,14 +15,13 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
+from engine.errors import warn
 from engine.runtime import fingerprints, paths
 from engine.runtime.memo import digest
 
 KEPT_VERSIONS = 4
 #: Numba's environment variables that change the code that it writes.
 _NUMBA_SWITCHES = ("BOUNDSCHECK", "CPU_NAME", "CPU_FEATURES", "OPT")
-
-_log = logging.getLogger("lockerlab")
 
 
 @cache
@@ -73,7 +71,7 @@ class CompiledFolder:
             for folder in (self.path, *self.path.glob("*/")):
                 tempfile.TemporaryFile(dir=folder).close()
         except OSError as error:
-            _log.warning("Cannot keep compiled code in %s: %s.", self.path.parent, error.strerror)
+            warn(f"Cannot keep compiled code in {self.path.parent}: {error.strerror}.")
             return False
         return True
 

@@ -1,11 +1,10 @@
 """Named sets of settings, read from assets/presets.toml."""
 
-import logging
 import tomllib
 from dataclasses import dataclass
 from typing import Any
 
-from engine.errors import InputError, shorten
+from engine.errors import InputError, shorten, warn
 from engine.runtime.paths import asset_text
 from engine.scenario.scenario import SETTINGS, Scenario
 from engine.scenario.sections.pricing import MODES
@@ -71,6 +70,6 @@ def apply_preset(name: str, scenario: Scenario | None = None) -> Scenario:
         if name.strip().casefold() in (preset.id, preset.label.casefold()):
             changed = scenario.replace(preset.settings_for(scenario))
             if preset.keeps_unit_of(changed):
-                logging.getLogger("lockerlab").warning(UNIT_KEPT)
+                warn(UNIT_KEPT)
             return changed
     raise InputError(f"There is no preset {shorten(name)}. Choose from: {', '.join(PRESETS)}.")

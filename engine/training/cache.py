@@ -1,7 +1,6 @@
 """Trained models as JSON files, keyed by all that affects them and nothing else."""
 
 import json
-import logging
 import os
 from collections.abc import Callable
 from contextlib import suppress
@@ -11,7 +10,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel
 
 from engine.compute.runner import Runner
-from engine.errors import InputError, require_version
+from engine.errors import InputError, require_version, warn
 from engine.readers.formats.text import is_file
 from engine.runtime import fingerprints, paths
 from engine.runtime.memo import Memo, digest
@@ -25,7 +24,6 @@ REVISION = 3
 #: Beyond this many of the user's own, the least recently used are dropped.
 KEPT_MODELS = 1000
 
-_log = logging.getLogger("lockerlab")
 _LOADED: Memo[Any] = Memo(16, lambda model: 30_000)
 
 
@@ -100,7 +98,7 @@ def _load(path: Path, kind: type[Model], inputs: dict[str, Any]) -> Model | None
         if trained_for != inputs:
             raise InputError(f"{path.name} was trained for other settings.")
     except InputError as error:
-        _log.warning("%s The model is trained again.", error)
+        warn(f"{error} The model is trained again.")
         return None
     if path.parent == own_folder():
         with suppress(OSError):
@@ -112,7 +110,7 @@ def _save(path: Path, content: bytes) -> None:
     try:
         paths.write_atomically(path, content)
     except OSError as error:
-        _log.warning("Cannot keep the trained model in %s: %s.", path.parent, error.strerror)
+        warn(f"Cannot keep the trained model in {path.parent}: {error.strerror}.")
     with suppress(OSError):
         for old in paths.oldest(path.parent, beyond=KEPT_MODELS):
             old.unlink()

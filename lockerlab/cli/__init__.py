@@ -5,7 +5,7 @@ import logging
 import sys
 from importlib import metadata
 
-from engine.errors import InputError
+from engine.errors import LOG, InputError
 
 BAD_INPUT = 2
 
@@ -18,9 +18,8 @@ def main(arguments: list[str] | None = None) -> None:
         sys.exit(0)
     from lockerlab.cli.commands import commands_for
 
-    log, handler = logging.getLogger("lockerlab"), logging.StreamHandler()
-    log.setLevel(logging.INFO)
-    log.addHandler(handler)
+    LOG.setLevel(logging.INFO)
+    LOG.addHandler(handler := logging.StreamHandler())
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # a redirected Windows console defaults to less
     try:
@@ -29,4 +28,4 @@ def main(arguments: list[str] | None = None) -> None:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(BAD_INPUT)
     finally:
-        log.removeHandler(handler)
+        LOG.removeHandler(handler)

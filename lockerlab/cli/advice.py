@@ -1,6 +1,5 @@
 """The commands that advise a carrier, and design its price test."""
 
-import logging
 from pathlib import Path
 from typing import Annotated
 
@@ -12,14 +11,13 @@ from engine.carrier import sentences
 from engine.carrier.advice import make_advice
 from engine.carrier.pilot import USUAL_PCT, design_pilot, example_log
 from engine.carrier.price_list import prices_by_place
+from engine.errors import tell, warn
 from engine.network.load import load_network, portable_name
 from engine.outcomes import outcomes_in
 from engine.scenario import scenario_to_toml
 from engine.writers.tables import to_csv
 from lockerlab.cli.options import Format, FormatOption, Setup
 from lockerlab.cli.output import print_table, require_writable, runner_for, write_file
-
-_log = logging.getLogger("lockerlab")
 
 
 def advise(
@@ -37,7 +35,7 @@ def advise(
     require_writable(prices, (".csv",))
     scenario = setup.scenario()
     if setup.policy:
-        _log.warning("The advice chooses the policy itself, so --policy is not used.")
+        warn("The advice chooses the policy itself, so --policy is not used.")
     network = load_network(scenario.network)
     with runner_for(setup) as runner:
         advice = make_advice(scenario, network, runner)
@@ -49,10 +47,9 @@ def advise(
         write_file(out, scenario_to_toml(portable))
     table = advice.table()
     print_table(_rounded(table, scenario.money) if style is Format.TABLE else table, style)
-    for sentence in sentences.advice_in_full(advice):
-        _log.info("%s", sentence)
+    tell(*sentences.advice_in_full(advice))
     for caution in sentences.advice_cautions(advice):
-        _log.warning("Caution: %s", caution)
+        warn(f"Caution: {caution}")
 
 
 def pilot(
@@ -83,9 +80,9 @@ def pilot(
             {"share_pct": 1, "cost": scenario.money.total_decimals, "within_pct": 1}
         )
     print_table(table, style)
-    _log.info("%s %s", sentences.pilot_verdict(test), sentences.PILOT_RULES)
+    tell(f"{sentences.pilot_verdict(test)} {sentences.PILOT_RULES}")
     if example:
-        _log.info("The log in %s is synthetic. `lockerlab fit` reads it.", example)
+        tell(f"The log in {example} is synthetic. `lockerlab fit` reads it.")
 
 
 def _rounded(table: pd.DataFrame, money: Money) -> pd.DataFrame:

@@ -1,6 +1,5 @@
 """The commands that read users' files."""
 
-import logging
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
@@ -10,7 +9,7 @@ from typer import Argument, Option
 
 from engine.basics.gazetteer import whereabouts
 from engine.basics.limits import MAX_MATRIX_MB, SIZES
-from engine.errors import InputError
+from engine.errors import InputError, tell, warn
 from engine.network.assemble import assemble_network, parse_depot
 from engine.network.coords import is_coords_file, load_coords
 from engine.network.doubts import doubts_about, doubts_about_homes
@@ -26,8 +25,6 @@ from lockerlab.cli.layout import Layout
 from lockerlab.cli.options import Format, FormatOption, Reading, Scope
 from lockerlab.cli.output import print_table
 from lockerlab.cli.roads import RoadsOption, on_roads
-
-_log = logging.getLogger("lockerlab")
 
 
 @dataclass(frozen=True)
@@ -71,11 +68,10 @@ def places(
         print_table(load_coords(file).table(), style)
     else:
         frame = layout.read([file], reading, slot)[0].frame
-        _log.info("The places lie %s.", whereabouts(frame[["lat", "lon"]].to_numpy()))
+        tell(f"The places lie {whereabouts(frame[['lat', 'lon']].to_numpy())}.")
         homes = frame[frame["kind"].isin(["home", ""] if slot is ListKind.HOMES else ["home"])]
         if len(homes):
-            for doubt in doubts_about_homes(homes[["lat", "lon"]].to_numpy()):
-                _log.warning("%s", doubt)
+            warn(*doubts_about_homes(homes[["lat", "lon"]].to_numpy()))
         unused = [name for name in ("rent", "appeal", *SIZES) if frame[name].isna().all()]
         print_table(frame.drop(columns=["row", *unused]), style)
 
@@ -122,10 +118,8 @@ def download(city: Annotated[str, Argument(help=" | ".join(PUBLIC_NETWORKS))]) -
 def _assemble(name: str, lists: list[Places], depot: str | None, matrix: Matrix | None) -> Network:
     notes: list[str] = []
     network = assemble_network(name, lists, parse_depot(depot) if depot else None, matrix, notes)
-    for note in notes:
-        _log.info("%s", note)
-    for doubt in doubts_about(network, lists):
-        _log.warning("%s", doubt)
+    tell(*notes)
+    warn(*doubts_about(network, lists))
     return network
 
 

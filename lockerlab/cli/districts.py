@@ -1,6 +1,5 @@
 """The command that gives a policy's results for each district."""
 
-import logging
 from pathlib import Path
 from typing import Annotated
 
@@ -8,15 +7,13 @@ from typer import Option
 
 from engine.districts.division import divide
 from engine.districts.results import DISTRICT_OUTCOMES, district_results, districts_file
-from engine.errors import shorten
+from engine.errors import shorten, tell, warn
 from engine.network.load import load_network
 from engine.outcomes import outcomes_in
 from engine.readers.places.outlines import extract_outlines, guess_name_column, read_outline_table
 from engine.writers.geotables import GEO_SUFFIXES
 from lockerlab.cli.options import Format, FormatOption, Reading, Setup
 from lockerlab.cli.output import print_table, require_writable, runner_for, write_file
-
-_log = logging.getLogger("lockerlab")
 
 
 def districts(
@@ -34,10 +31,9 @@ def districts(
     scenario, table = setup.scenario_of_one_policy(), read_outline_table(reading.source(outlines))
     name_column = table.find(name) if name else guess_name_column(table)
     if name_column and not name:
-        _log.info("Districts are named by the column %s (--name).", shorten(name_column))
+        tell(f"Districts are named by the column {shorten(name_column)} (--name).")
     division = divide(load_network(scenario.network), extract_outlines(table, name_column, crs))
-    for note in division.notes:
-        _log.warning("%s", note)
+    warn(*division.notes)
     with runner_for(setup) as runner:
         results = district_results(scenario, division, runner)
     if out:

@@ -1,16 +1,14 @@
 """The command that writes a network out again."""
 
-import logging
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from engine.basics.limits import MAX_MATRIX_PLACES, MAX_UPLOAD_MB
+from engine.errors import warn
 from engine.network.export import SECONDS, write_network
 from engine.network.load import load_network
-
-_log = logging.getLogger("lockerlab")
 
 
 def export(
@@ -24,6 +22,6 @@ def export(
     times = out / SECONDS
     if times not in written:
         if times.exists():
-            _log.warning("%s was there before, and does not belong to this network.", times)
+            warn(f"{times} was there before, and does not belong to this network.")
     elif len(network.points) > MAX_MATRIX_PLACES or times.stat().st_size > MAX_UPLOAD_MB * 2**20:
-        _log.warning("%s is too large to be imported again.", times)
+        warn(f"{times} is too large to be imported again.")

@@ -1,6 +1,5 @@
 """The command that estimates customers' behaviour."""
 
-import logging
 from pathlib import Path
 from typing import Annotated
 
@@ -10,14 +9,12 @@ from engine.basics.limits import MAX_SEGMENTS
 from engine.behaviour.estimate import DISTANCE_UNITS, Behaviour, estimate_behaviour
 from engine.carrier.refitting import settings_keeping_parcels
 from engine.compute.runner import Runner
-from engine.errors import InputError
+from engine.errors import InputError, tell, warn
 from engine.network.load import load_network, portable_name
 from engine.readers.bookings.log import read_log
 from engine.scenario import Scenario, load_scenario, scenario_to_toml, spell
 from lockerlab.cli.options import Format, FormatOption, Reading
 from lockerlab.cli.output import print_table
-
-_log = logging.getLogger("lockerlab")
 
 
 def fit(
@@ -48,8 +45,7 @@ def fit(
     start = load_scenario(scenario) if scenario else Scenario()
     bookings = read_log(reading.source(log))
     behaviour = estimate_behaviour(bookings, distance_unit, cents, nested, segments)
-    for sentence in filter(None, [behaviour.summary, behaviour.verdict, *behaviour.notes]):
-        _log.info("%s", sentence)
+    tell(behaviour.summary, behaviour.verdict, *behaviour.notes)
     if style is Format.TABLE:
         print_table(behaviour.estimates.round(5), style)
         print()
@@ -67,7 +63,7 @@ def _applied(behaviour: Behaviour, start: Scenario) -> Scenario:
     if not start.is_guarded:
         return start.replace(behaviour.settings(start))
     changes = settings_keeping_parcels(behaviour, start, load_network(start.network), Runner())
-    _log.info("For the same parcels, %s customers arrive a day.", f"{changes['arrivals']:,}")
+    tell(f"For the same parcels, {changes['arrivals']:,} customers arrive a day.")
     return start.replace(changes | {"network": portable_name(start.network)})
 
 
@@ -75,10 +71,10 @@ def _offer_settings(behaviour: Behaviour, scenario: Scenario) -> None:
     try:
         changes = behaviour.settings(scenario)
     except InputError as obstacle:
-        _log.warning("%s", obstacle)
+        warn(str(obstacle))
     else:
         flags = [f"--set {key}={spell(value)}" for key, value in changes.items()]
-        _log.info("To apply: %s", " ".join(flags))
+        tell(f"To apply: {' '.join(flags)}")
 
 
 def _write(scenario: Scenario, out: Path) -> None:
@@ -86,4 +82,4 @@ def _write(scenario: Scenario, out: Path) -> None:
         out.write_text(scenario_to_toml(scenario), "utf-8")
     except OSError as error:
         raise InputError(f"Cannot write {out}: {error.strerror}.") from None
-    _log.info("Wrote %s.", out)
+    tell(f"Wrote {out}.")

@@ -1,6 +1,5 @@
 """The command that reads a carrier's parcel history."""
 
-import logging
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated
@@ -12,6 +11,7 @@ from engine.carrier.history.actuals import History
 from engine.carrier.history.adopting import adopt, network_of_log
 from engine.carrier.history.opening import Period, history_table, open_history
 from engine.compute.runner import Runner
+from engine.errors import tell, warn
 from engine.network.doubts import doubts_about_places
 from engine.network.load import load_network, portable_name
 from engine.network.network import Network
@@ -22,7 +22,6 @@ from engine.scenario import Scenario, load_scenario, scenario_to_toml
 from lockerlab.cli.options import Format, FormatOption, Reading
 from lockerlab.cli.output import print_table, progress_bar, require_writable, write_file
 
-_log = logging.getLogger("lockerlab")
 Text = str | None
 
 
@@ -87,8 +86,7 @@ def history(
         runner, source = Runner(progress=progress), reading.source(log, megabytes=MAX_PARCEL_LOG_MB)
         parcels = open_history(source, choices, period, network, runner.span(0, 0.5))
         table = history_table(parcels, period, sizes, runner.span(0.5, 0.7))
-        for note in parcels.notes(table):
-            _log.info("%s", note)
+        tell(*parcels.notes(table))
         if keeping.save is not None or keeping.out:
             scenario = scenario.replace({"network": portable_name(name)} if name else {})
             keeping = replace(keeping, overwrite=may_replace)
@@ -107,14 +105,12 @@ def _keep(
         parcels = History.of(parcels.log, network)
     adoption = adopt(parcels, scenario, network, runner, with_appeals=keeping.save is not None)
     scenario = scenario.replace(adoption.settings)
-    for note in adoption.notes:
-        _log.warning("%s", note)
+    warn(*adoption.notes)
     if keeping.save is not None and adoption.network:
         save_network(replace(adoption.network, name=keeping.save), keeping.overwrite)
         scenario = scenario.replace({"network": keeping.save})
-        _log.info("Saved %s: %s", keeping.save, adoption.network.describe())
-        for doubt in doubts_about_places(adoption.network):
-            _log.warning("%s", doubt)
+        tell(f"Saved {keeping.save}: {adoption.network.describe()}")
+        warn(*doubts_about_places(adoption.network))
     if keeping.out:
         write_file(keeping.out, scenario_to_toml(scenario))
-        _log.info("Wrote %s.", keeping.out)
+        tell(f"Wrote {keeping.out}.")

@@ -1,13 +1,12 @@
 """The options that say how to read lists of places, and which list each is meant for."""
 
-import logging
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
 from typer import Option
 
-from engine.errors import InputError, shorten
+from engine.errors import InputError, shorten, tell
 from engine.network.load import log_remarks
 from engine.readers.formats.table import Table
 from engine.readers.places.columns import ROLES, choose_columns, guess_columns
@@ -15,7 +14,6 @@ from engine.readers.places.filters import Condition, parse_filter
 from engine.readers.places.lists import Places, needs_system, read_place_table, read_places
 from lockerlab.cli.options import Reading, Scope
 
-_log = logging.getLogger("lockerlab")
 _HOLDS = {"homes": "home", "lockers": "locker"}
 Values = list[str] | None
 
@@ -68,8 +66,7 @@ class Layout:
         roles = places.columns.by_role()
         used = ", ".join(f"{role} = {name!r}" for role, name in roles.items() if name)
         used += f", system = {shorten(crs)}" if crs else ""
-        counts = len(places.frame), places.rows_read
-        _log.info("%s: %d places in %d rows; %s.", places.source, *counts, used)
+        tell(f"{places.source}: {len(places.frame)} places in {places.rows_read} rows; {used}.")
         log_remarks(places)
         return places
 

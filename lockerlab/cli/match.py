@@ -1,6 +1,5 @@
 """The command that matches customers to today's figures."""
 
-import logging
 from pathlib import Path
 from typing import Annotated
 
@@ -8,13 +7,11 @@ import pandas as pd
 from typer import Option
 
 from engine.behaviour.match import Targets, match_customers
-from engine.errors import InputError
+from engine.errors import InputError, tell
 from engine.network.load import load_network, portable_name
 from engine.scenario import scenario_to_toml, spell
 from lockerlab.cli.options import Format, FormatOption, Setup
 from lockerlab.cli.output import print_table, require_writable, runner_for, write_file
-
-_log = logging.getLogger("lockerlab")
 
 
 def match(
@@ -41,17 +38,11 @@ def match(
     write_file(out, scenario_to_toml(matched))
     rows = [(key, spell(scenario[key]), spell(matched[key])) for key in found.settings]
     print_table(pd.DataFrame(rows, columns=["setting", "before", "matched"]), style)
-    _log.info(
-        "Wrote %s. Current practice now gives %.1f%% lockers, %.1f%% opt-outs and %.2f km to the "
-        "locker.",
-        out,
-        found.figures.locker_pct,
-        found.figures.optout_pct,
-        found.figures.locker_km,
-    )
-    _log.info(
-        "Price sensitivity cannot be found from shares, so choice.price stays at %s: %s. If that "
-        "looks wrong, match again with another, or estimate it with `lockerlab fit`.",
-        spell(scenario.choice.price),
-        found.price_in_words,
+    today = found.figures
+    tell(
+        f"Wrote {out}. Current practice now gives {today.locker_pct:.1f}% lockers, "
+        f"{today.optout_pct:.1f}% opt-outs and {today.locker_km:.2f} km to the locker.",
+        "Price sensitivity cannot be found from shares, so choice.price stays at "
+        f"{spell(scenario.choice.price)}: {found.price_in_words}. If that looks wrong, match "
+        "again with another, or estimate it with `lockerlab fit`.",
     )

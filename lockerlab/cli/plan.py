@@ -1,6 +1,5 @@
 """The command that plans the network."""
 
-import logging
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
@@ -10,7 +9,7 @@ import pandas as pd
 from typer import Option
 
 from engine.basics.words import count, listed
-from engine.errors import InputError, shorten
+from engine.errors import InputError, shorten, tell, warn
 from engine.network.load import load_network
 from engine.network.store import require_free_name
 from engine.planning.exports import SUFFIXES, save_plan, write_plan
@@ -28,7 +27,6 @@ from lockerlab.drawing.briefing import build_briefing
 from lockerlab.drawing.planning import plan_verdict
 
 MOST_NAMED = 20
-_log = logging.getLogger("lockerlab")
 
 
 @dataclass(frozen=True)
@@ -98,7 +96,7 @@ def plan(
                 write_file(report, page)
     except KeyboardInterrupt:
         if found and out:
-            _log.warning("Stopped. The best plan so far is in %s.", write_plan(found[-1], out)[0])
+            warn(f"Stopped. The best plan so far is in {write_plan(found[-1], out)[0]}.")
         raise
     print_results(split, style, request.scenario)
 
@@ -106,20 +104,19 @@ def plan(
 def _deliver(made: Plan, out: Path | None, save: str | None) -> None:
     """Before any further work, so that an interruption cannot lose it."""
     for file in write_plan(made.choice, out) if out else []:
-        _log.info("Wrote %s.", file)
+        tell(f"Wrote {file}.")
     if save is not None:
         save_plan(made.choice, save)
-    _log.info("%s", plan_verdict(made))
+    tell(plan_verdict(made))
     for caution in weak_assumptions(made):
-        _log.warning("Caution: %s", caution)
+        warn(f"Caution: {caution}")
 
 
 def _with_range(split: pd.DataFrame, risks: Risks) -> pd.DataFrame:
     """Says what the guesses leave open, and adds it to the plan's own row."""
-    for sentence in filter(None, [*risks.sentences(), plan_training_note(risks.plan)]):
-        _log.info("%s", sentence)
+    tell(*risks.sentences(), plan_training_note(risks.plan))
     if len(shaky := risks.closures.query("not is_firm")["name"]):
-        _log.info("The closures that may not pay: %s.", listed([*map(shorten, shaky)], MOST_NAMED))
+        tell(f"The closures that may not pay: {listed([*map(shorten, shaky)], MOST_NAMED)}.")
     is_own = (split["network"] == "plan") & (split["policy"] == risks.plan.policy)
     ends = np.where(is_own.to_numpy()[:, None], risks.gain, np.nan)
     return split.assign(gain_worst=ends[:, 0], gain_best=ends[:, 1])
@@ -127,5 +124,5 @@ def _with_range(split: pd.DataFrame, risks: Risks) -> pd.DataFrame:
 
 def _note_best(found: list[ChosenSites], best: ChosenSites) -> None:
     if not found or best.lockers != found[-1].lockers:
-        _log.info("Best so far: %s.", count(best.lockers, "locker"))
+        tell(f"Best so far: {count(best.lockers, 'locker')}.")
     found.append(best)

@@ -1,11 +1,11 @@
 """The option --roads of the command that imports a network."""
 
-import logging
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
+from engine.errors import warn
 from engine.network.network import Network
 from engine.readers.formats.source import Source
 from lockerlab.cli.output import progress_bar
@@ -22,6 +22,5 @@ def on_roads(network: Network, extract: Path) -> Network:
 
     with progress_bar() as progress:
         network, warnings = with_roads(network, Source.at(extract), progress)
-    for warning in warnings:
-        logging.getLogger("lockerlab").warning("%s", warning)
+    warn(*warnings)
     return network
