@@ -31,8 +31,8 @@ def advise(
     style: FormatOption = Format.TABLE,
 ) -> None:
     """Find the simplest step worth taking, with what it earns at worst and at best."""
-    require_writable(out, (".toml",))
-    require_writable(prices, (".csv",))
+    require_writable(out, ".toml")
+    require_writable(prices, ".csv")
     scenario = setup.scenario()
     if setup.policy:
         warn("The advice chooses the policy itself, so --policy is not used.")
@@ -64,8 +64,8 @@ def pilot(
     style: FormatOption = Format.TABLE,
 ) -> None:
     """Design the price test that would reveal the price sensitivity and the customers lost."""
-    require_writable(out, (".csv",))
-    require_writable(example, (".csv",))
+    require_writable(out, ".csv")
+    require_writable(example, ".csv")
     scenario = setup.scenario()
     network = load_network(scenario.network)
     with runner_for(setup) as runner:

@@ -26,8 +26,7 @@ def districts(
     style: FormatOption = Format.TABLE,
 ) -> None:
     """Give one policy's profit, locker share, opt-outs and prices for each district."""
-    if out:
-        require_writable(out, (".csv", *GEO_SUFFIXES))
+    require_writable(out, ".csv", *GEO_SUFFIXES)
     scenario, table = setup.scenario_of_one_policy(), read_outline_table(reading.source(outlines))
     name_column = table.find(name) if name else guess_name_column(table)
     if name_column and not name:

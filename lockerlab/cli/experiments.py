@@ -7,8 +7,6 @@ import pandas as pd
 from typer import Argument, Option
 
 from engine import api
-from engine.compute.runner import open_runner
-from engine.errors import InputError
 from engine.experiment.studies import STUDIES, find_study
 from engine.network.load import load_network
 from engine.scenario import SETTINGS, spell
@@ -18,6 +16,7 @@ from lockerlab.cli.output import (
     print_table,
     progress_bar,
     require_writable,
+    runner_for,
     write_file,
 )
 
@@ -68,14 +67,10 @@ def report(
     """Write a briefing: one HTML file that opens offline. The first --policy is its subject."""
     from lockerlab.drawing.briefing import build_briefing
 
-    scenario = setup.scenario()
-    if setup.policy:
-        scenario = scenario.replace({"policy": setup.policy[0]})
-    if out.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"Cannot write {out}: the briefing is a .html file. Print it for a PDF.")
-    require_writable(out)
+    scenario = setup.scenario_of_first_policy()
+    require_writable(out, ".html", ".htm")
     network = load_network(scenario.network)
-    with progress_bar() as progress, open_runner(progress=progress, **_where(setup)) as runner:
+    with runner_for(setup) as runner:
         page = build_briefing(scenario, network, runner, setup.policy)
     write_file(out, page)
     print(out)

@@ -14,7 +14,7 @@ from engine.network.load import load_network, portable_name
 from engine.readers.bookings.log import read_log
 from engine.scenario import Scenario, load_scenario, scenario_to_toml, spell
 from lockerlab.cli.options import Format, FormatOption, Reading
-from lockerlab.cli.output import print_table
+from lockerlab.cli.output import print_table, require_writable, write_file
 
 
 def fit(
@@ -40,8 +40,7 @@ def fit(
     style: FormatOption = Format.TABLE,
 ) -> None:
     """Estimate the choice model from a booking log."""
-    if out and (out.suffix.lower() != ".toml" or not out.parent.is_dir()):
-        raise InputError(f"Cannot write {out}: it must be a .toml file in a folder that exists.")
+    require_writable(out, ".toml")
     start = load_scenario(scenario) if scenario else Scenario()
     bookings = read_log(reading.source(log))
     behaviour = estimate_behaviour(bookings, distance_unit, cents, nested, segments)
@@ -53,7 +52,8 @@ def fit(
     else:
         print_table(behaviour.estimates, style)
     if out:
-        _write(_applied(behaviour, start), out)
+        write_file(out, scenario_to_toml(_applied(behaviour, start)))
+        tell(f"Wrote {out}.")
     else:
         _offer_settings(behaviour, start)
 
@@ -75,11 +75,3 @@ def _offer_settings(behaviour: Behaviour, scenario: Scenario) -> None:
     else:
         flags = [f"--set {key}={spell(value)}" for key, value in changes.items()]
         tell(f"To apply: {' '.join(flags)}")
-
-
-def _write(scenario: Scenario, out: Path) -> None:
-    try:
-        out.write_text(scenario_to_toml(scenario), "utf-8")
-    except OSError as error:
-        raise InputError(f"Cannot write {out}: {error.strerror}.") from None
-    tell(f"Wrote {out}.")

@@ -70,7 +70,7 @@ def history(
     style: FormatOption = Format.TABLE,
 ) -> None:
     """Say how full each locker ran and how large it should be, and teach that to the simulator."""
-    require_writable(keeping.out, (".toml",))
+    require_writable(keeping.out, ".toml")
     may_replace = keeping.overwrite or keeping.save == keeping.network
     if keeping.save is not None:
         require_free_name(keeping.save, may_replace)

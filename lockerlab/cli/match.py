@@ -7,7 +7,7 @@ import pandas as pd
 from typer import Option
 
 from engine.behaviour.match import Targets, match_customers
-from engine.errors import InputError, tell
+from engine.errors import tell
 from engine.network.load import load_network, portable_name
 from engine.scenario import scenario_to_toml, spell
 from lockerlab.cli.options import Format, FormatOption, Setup
@@ -25,12 +25,8 @@ def match(
     style: FormatOption = Format.TABLE,
 ) -> None:
     """Write a scenario in which current practice gives today's shares and distance."""
-    scenario = setup.scenario()
-    if setup.policy:
-        scenario = scenario.replace({"policy": setup.policy[0]})
-    if out.suffix.lower() != ".toml":
-        raise InputError(f"Cannot write {out}: a scenario is a .toml file.")
-    require_writable(out)
+    scenario = setup.scenario_of_first_policy()
+    require_writable(out, ".toml")
     network, targets = load_network(scenario.network), Targets(locker_pct, optout_pct, locker_km)
     with runner_for(setup) as runner:
         found = match_customers(scenario, network, targets, runner)

@@ -71,6 +71,10 @@ class Setup:
         """The scenario for a command about one policy: the one given, or its own."""
         if len(set(self.policy or [])) > 1:
             raise InputError("This command is about one policy. Give --policy once.")
+        return self.scenario_of_first_policy()
+
+    def scenario_of_first_policy(self) -> Scenario:
+        """The scenario under the first policy that is given, or else its own."""
         return self.scenario().replace({"policy": self.policy[0]} if self.policy else {})
 
 

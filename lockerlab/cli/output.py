@@ -73,11 +73,11 @@ def print_results(results: pd.DataFrame, style: Format, scenario: Scenario) -> N
     print_table(results, style)
 
 
-def require_writable(out: Path | None, suffixes: tuple[str, ...] = ()) -> None:
+def require_writable(out: Path | None, *suffixes: str) -> None:
     """Refuses before the work what `write_file` would refuse after it, and any other suffix."""
     if out is None:
         return
-    if suffixes and out.suffix.lower() not in suffixes:
+    if out.suffix.lower() not in suffixes:
         raise InputError(f"Cannot write {out}: it must end in {' or '.join(suffixes)}.")
     if not out.parent.is_dir() or out.is_dir():
         raise InputError(f"Cannot write {out}: it must be a file in a folder that exists.")

@@ -76,9 +76,8 @@ def plan(
     style: FormatOption = Format.TABLE,
 ) -> None:
     """Choose the lockers, and their sizes, that earn most after rent under one policy."""
-    for file, suffixes in ((out, SUFFIXES), (report, (".html", ".htm"))):
-        if file:
-            require_writable(file, suffixes)
+    require_writable(out, *SUFFIXES)
+    require_writable(report, ".html", ".htm")
     if save is not None:
         require_free_name(save)
     request, found = options.request(setup, layout, reading), list[ChosenSites]()

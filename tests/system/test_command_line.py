@@ -151,5 +151,5 @@ def test_likely_mistakes_in_a_network_get_a_warning(lockerlab, tmp_path):
 
 def test_slips_in_options_are_named(lockerlab, tmp_path):
     assert "--set" in lockerlab("run", "--set", "costs.gamma", 2)[2]
-    assert "a .html file" in lockerlab("report", "--out", tmp_path / "briefing.pdf")[2]
+    assert "must end in .html" in lockerlab("report", "--out", tmp_path / "briefing.pdf")[2]
     assert lockerlab("--version")[1].strip() == metadata.version("lockerlab")
