@@ -1,7 +1,8 @@
 """What a carrier knows about its own operation. Each question is declared once."""
 
 from dataclasses import dataclass, field, fields
-from typing import Any, NamedTuple
+from types import NoneType
+from typing import Any, NamedTuple, get_args
 
 from engine.basics.limits import MAX_ARRIVALS
 from engine.behaviour.match import LEAST_PCT
@@ -18,13 +19,10 @@ class Question(NamedTuple):
     hint: str
     #: None for a text, which the scenario checks.
     between: tuple[float, float] | None = None
-    is_needed: bool = True
 
 
-def _ask(*wording: Any, is_needed: bool = True) -> Any:
-    return field(
-        default=None, metadata={"question": Question(*wording)._replace(is_needed=is_needed)}
-    )
+def _ask(*wording: Any) -> Any:
+    return field(default=None, metadata={"question": Question(*wording)})
 
 
 _AMOUNT = (0, 1e7)
@@ -33,7 +31,7 @@ _PRICE = (-1e7, 1e7)
 
 @dataclass(frozen=True, kw_only=True)
 class Operation:
-    """A carrier's answers."""
+    """A carrier's answers. Those that may be None need not be given."""
 
     currency: str = _ask("Currency", "A sign or a short word, such as € or kr.", "e.g. €")
     parcels: float = _ask(
@@ -53,7 +51,6 @@ class Operation:
         "One span, such as 8-18, if customers choose no time. Otherwise each window that they can "
         "choose: 8-12, 12-16, 17:30-21.",
         "8-18, or 8-12, 12-16, …",
-        is_needed=False,
     )
     locker_pct: float = _ask(
         "Parcels to lockers (%)", "Today's share.", "e.g. 35", (2 * LEAST_PCT, 100 - 2 * LEAST_PCT)
@@ -66,7 +63,6 @@ class Operation:
         "Wages, vehicle and fuel. If you pay a subcontractor, give its tariff below instead.",
         "e.g. 38",
         (1e-3, _AMOUNT[1]),
-        is_needed=False,
     )
     door_minutes: float = _ask(
         "Minutes at a door",
@@ -79,76 +75,63 @@ class Operation:
         "For vans and drivers. It only checks the result.",
         "For the check",
         (1e-6, _AMOUNT[1]),
-        is_needed=False,
     )
     revenue: float | None = _ask(
         "Earnings a parcel",
         "Besides the customer's delivery price: what the shop pays you, say.",
         "Assumed",
         _AMOUNT,
-        is_needed=False,
     )
     optout_pct: float | None = _ask(
         "Customers lost (%)",
         "Those who see the delivery options, and take none.",
         "Assumed",
         (LEAST_PCT, 50),
-        is_needed=False,
     )
     locker_km: float | None = _ask(
         "Km to the locker",
         "The mean straight line from a home to the locker that it chooses. Plans hang on it.",
         "e.g. 0.8",
         (0.001, 1000),
-        is_needed=False,
     )
     price_sensitivity: float | None = _ask(
         "Price sensitivity, βp",
         "Below 0. Customer behaviour estimates it from a booking log with varied prices.",
         "Assumed",
         SETTINGS["choice.price"].between,
-        is_needed=False,
     )
     parcel_minutes: float | None = _ask(
         "Minutes to load a parcel",
         "At a locker, on top of the stop itself.",
         "None",
         SETTINGS["fleet.parcel_minutes"].between,
-        is_needed=False,
     )
     failed_pct: float | None = _ask(
-        "Failed home deliveries (%)",
-        "Those that are driven a second time.",
-        "None",
-        (0, 100),
-        is_needed=False,
+        "Failed home deliveries (%)", "Those that are driven a second time.", "None", (0, 100)
     )
     stop_tariff: float | None = _ask(
         "Subcontractor: a stop",
         "What it charges for each stop. With a tariff, driving costs you nothing.",
         "Own vans",
         _AMOUNT,
-        is_needed=False,
     )
     parcel_tariff: float | None = _ask(
         "Subcontractor: a parcel",
         "What it charges for each parcel, on top of the stop.",
         "Own vans",
         _AMOUNT,
-        is_needed=False,
     )
     closing_cost: float | None = _ask(
-        "Closing a locker", "Paid once. Plans count it.", "Free", _AMOUNT, is_needed=False
+        "Closing a locker", "Paid once. Plans count it.", "Free", _AMOUNT
     )
     opening_cost: float | None = _ask(
-        "Opening a locker", "Paid once. Plans count it.", "Free", _AMOUNT, is_needed=False
+        "Opening a locker", "Paid once. Plans count it.", "Free", _AMOUNT
     )
     payback_days: float | None = _ask(
         "Days to pay back",
         "The booking days over which plans spread those two costs.",
         str(SETTINGS["lockers.payback_days"].default),
         SETTINGS["lockers.payback_days"].between,
-        is_needed=False,
     )
 
     @property
@@ -158,9 +141,9 @@ class Operation:
 
     def __post_init__(self) -> None:
         unanswered = [
-            question.label
-            for name, question in QUESTIONS.items()
-            if question.is_needed and getattr(self, name) in (None, "")
+            QUESTIONS[each.name].label
+            for each in fields(self)
+            if NoneType not in get_args(each.type) and getattr(self, each.name) in (None, "")
         ]
         hourly = QUESTIONS["van_hour"].label
         if self.van_hour is None and not self.has_tariff:
