@@ -16,7 +16,7 @@ from engine.experiment.evaluation import evaluate
 from engine.experiment.ranges import Range, policy_by_world
 from engine.experiment.studies import find_study
 from engine.experiment.sweep import Cell, grid_cells, sweep_table
-from engine.experiment.verdicts import TRAINING_LUCK, customers_pay, reservations, with_fixed_prices
+from engine.experiment.verdicts import customers_pay, reservations, training_note, with_fixed_prices
 from engine.network.load import load_network
 from engine.network.network import Network
 from engine.policies import BASELINE, POLICIES, find_policies
@@ -126,7 +126,7 @@ def plan(
     from engine.planning.plan import make_plan
     from engine.planning.request import Request, find_effort
     from engine.planning.review import weak_assumptions
-    from engine.planning.risks import plan_risks, plan_training_note
+    from engine.planning.risks import plan_risks
 
     scenario = (scenario or Scenario()).replace({"policy": policy} if policy else {})
     limits = Limits(keep, most, budget, promise and Promise(*promise), tuple(sorted(set(sizes))))
@@ -136,7 +136,7 @@ def plan(
         made = make_plan(Request(scenario, sites, limits, find_effort(effort)), runner)
         risks = plan_risks(made, runner)
     warn(*risks.sentences(), *weak_assumptions(made))
-    tell(plan_training_note(made))
+    tell(made.training_note)
     places = with_points(made.choice.places())
     places.attrs = {
         "profit": made.profit,
@@ -219,7 +219,7 @@ def _swept(cells: list[Cell], network: Network, runner: Runner) -> pd.DataFrame:
 
 def _noted(table: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
     """Says what the table's intervals leave out."""
-    if scenario.models == 1 and any(POLICIES[policy].learns for policy in table["policy"]):
-        table.attrs["note"] = TRAINING_LUCK
-        tell(TRAINING_LUCK)
+    if note := training_note(scenario, table["policy"]):
+        table.attrs["note"] = note
+        tell(note)
     return table

@@ -29,6 +29,11 @@ class Grid(NamedTuple):
         """The highest price on the grid, which may lie below its limit."""
         return self.price(self.top) if self.top else self.lowest
 
+    @property
+    def width(self) -> float:
+        """How far its highest price lies above its lowest."""
+        return self._replace(lowest=0).price(self.top)
+
     def steps_in(self, amount: float) -> int:
         """How many whole steps fit in an amount."""
         return math.floor(amount / self.step + _SLACK)

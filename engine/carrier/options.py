@@ -68,8 +68,7 @@ def _dynamic(today: Scenario, simpler: Scenario, network: Network, runner: Runne
     within = _posting(own_values(simpler, "anchor")) | {"policy": "svap-local"}
     free = dict(within)
     for mode in MODES:
-        grid = today.pricing.grid(mode)
-        width = grid._replace(lowest=0).price(grid.top)
+        width = today.pricing.grid(mode).width
         free |= {f"pricing.trust_{mode}": width, f"pricing.radii_{mode}": ""}
     profits, _ = _tried([today.replace(within), today.replace(free)], network, runner)
     return free if profits[1] > profits[0] else within

@@ -10,9 +10,8 @@ from engine.carrier.options import OPTIONS
 from engine.carrier.pilot import Pilot
 from engine.experiment.guesses import DRAWS
 from engine.experiment.ranges import WORST
-from engine.experiment.verdicts import NOTABLE_LOSS, TRAINING_LUCK
+from engine.experiment.verdicts import NOTABLE_LOSS, training_note
 from engine.network.doubts import doubts_about_places
-from engine.policies import POLICIES
 
 #: Each guess as the subject of a sentence, and how a value of it is written.
 GUESSES = {
@@ -48,8 +47,10 @@ def advice_verdict(advice: Advice) -> str:
 
 def advice_in_full(advice: Advice) -> list[str]:
     """The verdict and all that goes with it, for a terminal or a log."""
-    parts = advice_verdict, main_guess, advice_basis, training_note
-    return [sentence for part in parts if (sentence := part(advice))]
+    said = [advice_verdict(advice), main_guess(advice), advice_basis(advice)]
+    if note := training_note(advice.today, [step.scenario.policy for step in advice.steps]):
+        said.append(f"Dynamic prices: {note}")
+    return list(filter(None, said))
 
 
 def what_to_do(step: Step, advice: Advice) -> str:
@@ -132,12 +133,6 @@ def advice_cautions(advice: Advice) -> Iterator[str]:
             yield f"“{label}” cannot keep the guard, since the price grids do not go low enough."
         elif step.lift.high < 0:
             yield f"“{label}” has failed under the guard: it earns less than changing nothing."
-
-
-def training_note(advice: Advice) -> str:
-    """Says that the dynamic option's interval leaves out the luck of training."""
-    learns = any(POLICIES[step.scenario.policy].learns for step in advice.steps)
-    return f"Dynamic prices: {TRAINING_LUCK}" if learns and advice.today.models == 1 else ""
 
 
 def pilot_verdict(pilot: Pilot) -> str:

@@ -81,6 +81,17 @@ class Runner:
                 yield result
                 self.progress(message, finished / len(batches))
 
+    def results(
+        self,
+        function: Callable[[Network, Task], Result],
+        network: Network,
+        batches: Sequence[Task],
+        message: str,
+    ) -> list[Result]:
+        """Runs batches as `map` does, and gives their results in the batches' order."""
+        done = dict(self.map(function, network, batches, message))
+        return [done[position] for position in range(len(batches))]
+
     def tallies(
         self, network: Network, jobs: Sequence[Job], message: str, remember: bool = True
     ) -> list[Array]:

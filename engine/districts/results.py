@@ -72,6 +72,5 @@ def _ledger(scenario: Scenario, division: Division, policy: str, runner: Runner)
         for rule in rules
         for batch in Job(scenario, rule, stream, range(scenario.episodes)).batches(network)
     ]
-    done = dict(runner.map(keep_ledger, network, tasks, "Sharing out the days among the districts"))
-    days = np.concatenate([done[position] for position in range(len(tasks))])
-    return days.reshape(len(rules), scenario.episodes, -1)
+    days = runner.results(keep_ledger, network, tasks, "Sharing out the days among the districts")
+    return np.concatenate(days).reshape(len(rules), scenario.episodes, -1)

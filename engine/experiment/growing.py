@@ -5,12 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-import pandas as pd
-
 from engine.compute.jobs import batch_days
 from engine.compute.runner import Runner, if_known
 from engine.experiment.evaluation import Evaluation, evaluate
-from engine.experiment.sweep import Cell, growing_tables, sweep_table
 from engine.model.lockers.runs import run_days
 from engine.model.streams import Purpose
 from engine.network.network import Network
@@ -68,16 +65,6 @@ def sampled(
     if GROWTH * few < scenario.episodes:
         yield Sample(work(scenario.replace({"episodes": few}), *arguments, runner), few)
     yield Sample(work(scenario, *arguments, runner), scenario.episodes)
-
-
-def growing_sweep(
-    cells: Sequence[Cell], network: Network, runner: Runner
-) -> Iterator[pd.DataFrame]:
-    """The table each time that another cell finishes, or at once if all are known."""
-    if (known := if_known(partial(sweep_table, cells, network))) is not None:
-        yield known
-    else:
-        yield from growing_tables(cells, network, runner)
 
 
 def first_days(scenario: Scenario, network: Network) -> int:

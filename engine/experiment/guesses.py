@@ -97,8 +97,7 @@ def worlds_with(
         _MatchJob(scenario, values, _mean_day(tallies), tallies["turned_away"].mean())
         for values in draws
     ]
-    done = dict(runner.map(match_again, network, jobs, message))
-    return [GuessedWorld(values, done[number]) for number, values in enumerate(draws)]
+    return list(map(GuessedWorld, draws, runner.results(match_again, network, jobs, message)))
 
 
 def match_again(network: Network, job: _MatchJob) -> Shift:

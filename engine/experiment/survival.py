@@ -12,7 +12,7 @@ from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
 from engine.model.lockers.runs import can_fill
 from engine.network.network import Network
-from engine.policies import POLICIES, CostEstimate
+from engine.policies import POLICIES
 from engine.scenario import PRESETS, SETTINGS, Scenario
 
 PAPERS_WORLD = "The paper's world"
@@ -23,7 +23,7 @@ STEPS = {
     "Similar lockers": ("choice.similarity",),
     "Mixed customers": ("segments.",),
 }
-DYNAMIC = [policy.id for policy in POLICIES.values() if policy.estimate is not CostEstimate.NONE]
+DYNAMIC = [policy.id for policy in POLICIES.values() if policy.is_dynamic]
 
 
 class SurvivalStage(NamedTuple):
@@ -60,15 +60,8 @@ def survival(scenario: Scenario, network: Network, policy: str, runner: Runner) 
             stage.scenario, stage.network, [policy], runner.part(number, 1 + len(STEPS))
         )
         lifts = result.values(policy, "lift")
-        rows.append(
-            (
-                stage.name,
-                policy,
-                result.mean(policy),
-                *result.lift(policy),
-                *result.interval(lifts - before),
-            )
-        )
+        change = result.interval(lifts - before)
+        rows.append((stage.name, policy, result.mean(policy), *result.lift(policy), *change))
         before = lifts
     figures = [f"{name}{end}" for name in ("lift", "change") for end in ("", "_low", "_high")]
     return pd.DataFrame(rows, columns=["stage", "policy", "profit", *figures])

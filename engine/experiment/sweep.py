@@ -5,6 +5,7 @@ import threading
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -12,7 +13,7 @@ import pandas as pd
 
 from engine.basics.limits import MAX_SWEEP_CELLS
 from engine.compute import store
-from engine.compute.runner import Runner
+from engine.compute.runner import Runner, if_known
 from engine.errors import InputError, tell
 from engine.experiment.evaluation import evaluate
 from engine.experiment.keys import summary_key
@@ -64,10 +65,13 @@ def grid_cells(
     ]
 
 
-def growing_tables(
+def growing_sweep(
     cells: Sequence[Cell], network: Network, runner: Runner
 ) -> Iterator[pd.DataFrame]:
-    """The table so far, in the cells' order, each time that another cell finishes."""
+    """The table each time that another cell finishes, or at once if all are known."""
+    if (known := if_known(partial(sweep_table, cells, network))) is not None:
+        yield known
+        return
     tables: dict[int, pd.DataFrame] = {}
     for position, table in finished_cells(cells, network, runner):
         tables[position] = table

@@ -8,6 +8,7 @@ import pandas as pd
 
 from engine.basics.words import count
 from engine.policies import BASELINE, BEST_FIXED, POLICIES
+from engine.scenario import Scenario
 
 if TYPE_CHECKING:
     from engine.experiment.evaluation import Evaluation
@@ -60,9 +61,10 @@ def guard_failures(evaluation: "Evaluation", policy: str) -> Iterator[str]:
         )
 
 
-def leaves_out_training(evaluation: "Evaluation", policies: Iterable[str]) -> bool:
-    """Whether `TRAINING_LUCK` applies to the interval of any of these policies."""
-    return evaluation.scenario.models == 1 and any(POLICIES[each].learns for each in policies)
+def training_note(scenario: Scenario, policies: Iterable[str]) -> str:
+    """`TRAINING_LUCK` if it applies to the interval of any of these policies, or else nothing."""
+    learns = any(POLICIES[each].learns for each in policies)
+    return TRAINING_LUCK if learns and scenario.models == 1 else ""
 
 
 def _who_pays(evaluation: "Evaluation", policy: str) -> Iterator[str]:

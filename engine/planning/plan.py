@@ -12,6 +12,7 @@ from engine.basics.geometry import great_circle_km
 from engine.basics.intervals import Interval
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import Evaluation, evaluate
+from engine.experiment.verdicts import training_note
 from engine.network.network import Network
 from engine.network.travel import row_blocks
 from engine.planning.findings import Findings, load_findings, save_findings
@@ -108,6 +109,11 @@ class Plan:
         """A day, for all customers, against current practice on today's network."""
         before = self.current.values(BASELINE, "total_surplus")
         return self.planned.interval(self.planned.values(self.policy, "total_surplus") - before)
+
+    @property
+    def training_note(self) -> str:
+        """Says so, if the interval of the gain leaves out the luck of training."""
+        return training_note(self.planned.scenario, [self.policy])
 
     @property
     def best_count(self) -> int:

@@ -12,7 +12,7 @@ from engine.compute import store
 from engine.compute.runner import Runner
 from engine.experiment.guesses import GuessedWorld, guessed_worlds
 from engine.experiment.ranges import Range, Strategy, gains_by_world
-from engine.experiment.verdicts import NOTABLE_LOSS, TRAINING_LUCK, leaves_out_training
+from engine.experiment.verdicts import NOTABLE_LOSS
 from engine.planning.economics import after_shift
 from engine.planning.plan import Plan
 
@@ -68,11 +68,6 @@ def plan_risks(plan: Plan, runner: Runner) -> Risks:
         Range.of(gains["customer_gain"]),
         closures.assign(is_firm=closures["holds_pct"] >= FIRM_PCT),
     )
-
-
-def plan_training_note(plan: Plan) -> str:
-    """Says that the interval of the plan's gain leaves out the luck of training."""
-    return TRAINING_LUCK if leaves_out_training(plan.planned, [plan.policy]) else ""
 
 
 def _holding_pct(

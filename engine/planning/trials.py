@@ -72,8 +72,7 @@ class Trials:
         """Simulates each layout on the same days."""
         job = Job(self.scenario, self.rule, Stream(self.scenario.seed, purpose), days, self.shift)
         trials = [Trial(fittings, job) for fittings in layouts]
-        done = dict(runner.map(play_trial, self.everything, trials, message))
-        return [done[number] for number in range(len(trials))]
+        return runner.results(play_trial, self.everything, trials, message)
 
     def profits(self, results: Sequence[Result]) -> Array:
         """Mean profits after rent, with much of their luck taken out."""

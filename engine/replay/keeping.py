@@ -18,7 +18,7 @@ def last_day_of(network: Network, job: Job, runner: Runner) -> Played:
     """A job's last day with all its menus, from the store or simulated now."""
     key = f"day-{job.key(world_key(job.scenario, network))}"
     if (arrays := store.load(key)) is None:
-        ((_, played),) = runner.on_this_machine().map(_record, network, [job], "Recording a day")
+        (played,) = runner.on_this_machine().results(_record, network, [job], "Recording a day")
         day = {name: getattr(played, name) for name in _OF_THE_DAY}
         store.save(key, day | {name: getattr(played.state, name) for name in _OF_THE_STATE})
         return played

@@ -22,7 +22,7 @@ from engine.model.world import LOCKERS
 from engine.network.network import Network
 from engine.network.travel import roads_of
 from engine.outcomes import measure
-from engine.policies import POLICIES, CostEstimate, Policy
+from engine.policies import POLICIES, Policy
 from engine.replay.keeping import last_day_of
 from engine.routing.savings import linked_routes
 from engine.runtime.jit import Array
@@ -127,7 +127,7 @@ class Recording:
         shown, at_locker = position < step["shown"], option["group"] == LOCKERS
         network, roads = self.network, roads_of(self.network, self.scenario.travel)
         distance = locker_distance(self.scenario, network, roads, 1 + step["home"], option["place"])
-        estimates = self.policy.estimate is not CostEstimate.NONE
+        estimates = self.policy.is_dynamic
         return pd.DataFrame(
             {
                 "booking": arrival + 1,

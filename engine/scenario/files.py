@@ -20,15 +20,10 @@ MAX_BYTES = 100_000
 def scenario_to_toml(scenario: Scenario) -> str:
     """Every setting is written, so the file means the same if a default ever changes."""
 
-    def spelled(table: Mapping[str, Any]) -> dict[str, Any]:
-        return {
-            key: spelled(value)
-            if isinstance(value, dict)
-            else UNLIMITED
-            if value is None
-            else value
-            for key, value in table.items()
-        }
+    def spelled(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: spelled(inner) for key, inner in value.items()}
+        return UNLIMITED if value is None else value
 
     return tomli_w.dumps({"version": VERSION, **spelled(scenario.model_dump())})
 

@@ -26,12 +26,11 @@ class Preset:
 
     def settings_for(self, scenario: Scenario) -> dict[str, Any]:
         """Its settings, fitted to a scenario's own price grids."""
-        grids = {mode: scenario.pricing.grid(mode) for mode in MODES if self.spans_grids}
-        widths = {
-            f"pricing.trust_{mode}": grid._replace(lowest=0).price(grid.top)
-            for mode, grid in grids.items()
-        }
-        settings = self.settings | widths
+        settings = dict(self.settings)
+        if self.spans_grids:
+            settings |= {
+                f"pricing.trust_{mode}": scenario.pricing.grid(mode).width for mode in MODES
+            }
         if scenario.choice.distance != SETTINGS["choice.distance"].default:
             settings.pop("choice.distance_unit", None)  # a fitted coefficient belongs to its unit
         return settings

@@ -23,6 +23,7 @@ from engine.training.ridge import Fit, Labelled, fit_ridge, kept
 
 #: The ridge penalties that are tried, for each state, from the strongest down.
 STRENGTHS = (0.005, 0.0015, 0.0005, 0.00005)
+_TRAINING = "Training the value model"
 
 
 class ValueModel(BaseModel):
@@ -54,11 +55,8 @@ def train_value_model(
         job = Job(
             scenario, fixed_rule(anchor), Stream(scenario.seed, purpose, model), range(episodes)
         )
-        done = dict(
-            runner.map(label_states, network, job.batches(network), "Training the value model")
-        )
-        parts = zip(*(done[at] for at in sorted(done)), strict=True)
-        terms, labels, day_sizes = map(np.concatenate, parts)
+        parts = runner.results(label_states, network, job.batches(network), _TRAINING)
+        terms, labels, day_sizes = map(np.concatenate, zip(*parts, strict=True))
         if scenario.demand.varies:
             labels = _as_on_a_mean_day(labels, terms[:, 0], day_sizes - scenario.arrivals)
         return Labelled(terms, labels)
@@ -100,7 +98,7 @@ def _strongest_that_earns_most(
     episodes = range(scenario.training.validation_episodes)
     rules = [make_rule(trial, POLICIES["svap"], anchor, fit.weights_by_term()) for fit in fits]
     jobs = [Job(scenario, rule, stream, episodes) for rule in rules]
-    results = runner.tallies(network, jobs, "Training the value model", remember=False)
+    results = runner.tallies(network, jobs, _TRAINING, remember=False)
     profits = [accounts(tallies, scenario)["profit"] for tallies in results]
     best = max(profits, key=np.mean)
     return [mean_interval((best - profit)[None]).within_noise for profit in profits].index(True)
@@ -115,9 +113,8 @@ def label_states(network: Network, job: Job) -> tuple[Array, Array, Array]:
     outcome = played.steps["outcome"]
     earned = np.where(outcome >= 0, scenario.costs.revenue + played.steps["price"], 0)
     earned -= scenario.costs.optout * (outcome == OPT_OUT)
-    still_to_earn = accounts(tally(played, scenario), scenario)["profit"][:, None] - earned.cumsum(
-        axis=1
-    )
+    profits = accounts(tally(played, scenario), scenario)["profit"]
+    still_to_earn = profits[:, None] - earned.cumsum(axis=1)
 
     samples = [
         _sample_decisions(job.stream.generator(episode), outcomes, scenario.training.states)

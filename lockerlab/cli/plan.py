@@ -18,7 +18,7 @@ from engine.planning.limits import Limits, parse_promise, parse_sizes
 from engine.planning.plan import ChosenSites, Plan, growing_plan
 from engine.planning.request import Request, find_effort
 from engine.planning.review import split_gain, weak_assumptions
-from engine.planning.risks import Risks, plan_risks, plan_training_note
+from engine.planning.risks import Risks, plan_risks
 from engine.readers.places.candidates import candidates_in
 from lockerlab.cli.layout import Layout
 from lockerlab.cli.options import Format, FormatOption, Reading, Setup
@@ -113,7 +113,7 @@ def _deliver(made: Plan, out: Path | None, save: str | None) -> None:
 
 def _with_range(split: pd.DataFrame, risks: Risks) -> pd.DataFrame:
     """Says what the guesses leave open, and adds it to the plan's own row."""
-    tell(*risks.sentences(), plan_training_note(risks.plan))
+    tell(*risks.sentences(), risks.plan.training_note)
     if len(shaky := risks.closures.query("not is_firm")["name"]):
         tell(f"The closures that may not pay: {listed([*map(shorten, shaky)], MOST_NAMED)}.")
     is_own = (split["network"] == "plan") & (split["policy"] == risks.plan.policy)

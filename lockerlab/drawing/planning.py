@@ -12,7 +12,7 @@ from engine.model.lockers.rent import locker_rents
 from engine.model.lockers.runs import compartments_of
 from engine.outcomes import outcomes_in
 from engine.planning.plan import ChosenSites, Plan, nearest_lockers
-from engine.planning.risks import Risks, plan_training_note
+from engine.planning.risks import Risks
 from engine.planning.sites import Sites
 from engine.policies import POLICIES
 from engine.readers.places.candidates import Status
@@ -57,7 +57,7 @@ def plan_context(plan: Plan) -> str:
         f"The locker share goes {change('locker_pct', '{:.0f}%')}, and opt-out "
         f"{change('optout_pct', '{:.1f}%')}.",
         f"The mean trip to a locker goes {trips}." if trips else "",
-        plan_training_note(plan),
+        plan.training_note,
     ]
     if plan.planned.network.digest == plan.current.network.digest:
         return sentences[0].replace("Both under", "Under")

@@ -8,8 +8,7 @@ from plotly.graph_objects import Figure
 
 from engine.errors import InputError
 from engine.experiment.cautions import sweep_cautions
-from engine.experiment.growing import growing_sweep
-from engine.experiment.sweep import grid_cells
+from engine.experiment.sweep import grid_cells, growing_sweep
 from engine.network.load import named_network
 from engine.outcomes import outcomes_in
 from engine.policies import BASELINE

@@ -7,8 +7,8 @@ import streamlit as st
 from plotly.graph_objects import Figure
 
 from engine.experiment.evaluation import evaluate
-from engine.experiment.growing import growing_sweep
 from engine.experiment.studies import GAMMAS, STUDIES
+from engine.experiment.sweep import growing_sweep
 from engine.policies import BASELINE, POLICIES
 from lockerlab.drawing import parts
 from lockerlab.drawing.charts.bars import bars_by_setting, demand_mix
