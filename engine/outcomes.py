@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from engine.basics.money import Money, write
 from engine.model.accounts import accounts, customers, seconds_driven, total_surplus
@@ -49,6 +50,11 @@ class Outcome:
             return "–"
         bounds = "" if np.isnan(low) else f" [{self.format(low)}, {self.format(high)}]"
         return self.format(mean, signed=True) + bounds
+
+    def format_intervals(self, table: pd.DataFrame, column: str = "lift") -> list[str]:
+        """Writes a column of means, each with the interval from its `_low` and `_high` columns."""
+        rows = table[[column, f"{column}_low", f"{column}_high"]].to_numpy()
+        return [self.format_interval(*row) for row in rows]
 
 
 _DECLARED = (

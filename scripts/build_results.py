@@ -46,11 +46,6 @@ def profits(result: Evaluation, policies: Iterable[str]) -> dict[str, str]:
     return {POLICIES[each].label: LIFT.format(result.mean(each)) for each in policies}
 
 
-def lifts(rows: pd.DataFrame) -> list[str]:
-    """Each row's lift with its interval."""
-    return [LIFT.format_interval(*row) for row in rows[["lift", "lift_low", "lift_high"]].values]
-
-
 def matched(scenario: Scenario, like: Scenario, network: Network, km: float | None) -> Scenario:
     """The scenario with customers who give current practice the shares that it has in `like`."""
     today = evaluate(like, network, [BASELINE], RUNNER)
@@ -64,7 +59,9 @@ def against_paper(ours: pd.DataFrame, outcomes: str) -> pd.DataFrame:
     table = pd.DataFrame({"Experiment": paper["experiment"] + ", " + paper["setting"]})
     table["Policy"] = [POLICIES[each].name for each in paper["policy"]]
     for key in outcomes.split():
-        own = pd.Series(lifts(ours)) if key == "lift" else ours[key].map(OUTCOMES[key].format)
+        own = pd.Series(
+            LIFT.format_intervals(ours) if key == "lift" else ours[key].map(OUTCOMES[key].format)
+        )
         table[OUTCOMES[key].heading] = own + " (" + paper[key].map(OUTCOMES[key].format) + ")"
     return table.replace("– (–)", "–")
 
@@ -200,7 +197,7 @@ def survivors(seattle: Network) -> pd.DataFrame:
     """Each policy's lift as the world is made more real."""
     scenario = SAMPLE.replace({"models": 1})
     rows = pd.concat(survival(scenario, seattle, policy, RUNNER) for policy in DYNAMIC)
-    rows["text"] = lifts(rows)
+    rows["text"] = LIFT.format_intervals(rows)
     table = rows.pivot_table("text", "policy", "stage", aggfunc="first", sort=False)
     return table.rename(index=lambda policy: POLICIES[policy].label).reset_index(names="Policy")
 

@@ -86,9 +86,7 @@ def pilot(
 
 
 def _rounded(table: pd.DataFrame, money: Money) -> pd.DataFrame:
-    outcomes, shown = outcomes_in(money), table[["option"]].copy()
-    lifts = table[["lift", "lift_low", "lift_high"]].itertuples(index=False)
-    shown["lift"] = [outcomes["lift"].format_interval(*lift) for lift in lifts]
+    shown = table[["option"]].assign(lift=outcomes_in(money)["lift"].format_intervals(table))
     for key in ("lift_worst", "lift_best", "customer_gain"):
         shown[key] = [money.total(amount, signed=True) for amount in table[key]]
     for key in ("home_price", "locker_price"):

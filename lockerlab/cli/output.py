@@ -13,7 +13,7 @@ from rich.console import Console
 
 from engine.compute.runner import Progress, Runner, open_runner
 from engine.errors import InputError
-from engine.outcomes import Outcome, outcomes_in
+from engine.outcomes import outcomes_in
 from engine.runtime.paths import write_atomically
 from engine.scenario import Scenario
 from engine.writers.tables import to_csv
@@ -58,15 +58,10 @@ def print_results(results: pd.DataFrame, style: Format, scenario: Scenario) -> N
         if scenario.shows_emissions:
             used += ["co2_kg", "break_even_car_pct"]
         for key in (*_HEADLINE, "active_lockers", "singleton_lockers", *used):
-            shown[key] = (
-                _with_interval(results, key, outcomes["lift"])
-                if key == "lift"
-                else results[key].map(
-                    outcomes[key].with_unit if outcomes[key].currency else outcomes[key].format
-                )
-            )
-        for key in {"total_lift", "gain"} & set(results):
-            shown[key] = _with_interval(results, key, outcomes["lift"])
+            outcome = outcomes[key]
+            shown[key] = results[key].map(outcome.with_unit if outcome.currency else outcome.format)
+        for key in {"lift", "total_lift", "gain"} & set(results):
+            shown[key] = outcomes["lift"].format_intervals(results, key)
         for key in [key for key in results if key.endswith(("_worst", "_best"))]:
             shown[key] = [scenario.money.total(each, signed=True) for each in results[key]]
         results = shown
@@ -118,11 +113,6 @@ def runner_for(setup: Setup) -> Iterator[Runner]:
         open_runner(setup.workers, setup.scheduler, progress) as runner,
     ):
         yield runner
-
-
-def _with_interval(results: pd.DataFrame, column: str, outcome: Outcome) -> list[str]:
-    lifts = results[[column, f"{column}_low", f"{column}_high"]].itertuples(index=False)
-    return [outcome.format_interval(*lift) for lift in lifts]
 
 
 def _printable(cell: object) -> str:

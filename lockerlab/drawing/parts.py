@@ -222,15 +222,20 @@ def _label_column(results: pd.DataFrame, key: str) -> Column:
 
 
 def outcome_column(results: pd.DataFrame, key: str, outcome: Outcome) -> Column:
-    """One outcome of some results. A lift comes with its interval."""
-    if key.endswith("lift"):
-        lifts = results[[key, f"{key}_low", f"{key}_high"]].itertuples(index=False)
+    """One outcome of some results, with its interval if they have one."""
+    if f"{key}_low" in results:
         heading = outcome.heading if key == "lift" else f"{outcome.heading} over nearest six"
-        cells = [outcome.format_interval(*lift) for lift in lifts]
+        cells = outcome.format_intervals(results, key)
         return Column(f"{heading} [95%]", cells, True, f"{outcome.meaning} {INTERVALS}")
     return Column(
         outcome.heading, [outcome.format(value) for value in results[key]], True, outcome.meaning
     )
+
+
+def used_columns(results: pd.DataFrame, keys: Iterable[str], money: Money) -> list[Column]:
+    """A column for each of these outcomes, unless it is 0 throughout."""
+    outcomes = outcomes_in(money)
+    return [outcome_column(results, key, outcomes[key]) for key in keys if results[key].any()]
 
 
 def _cell(value: object) -> str:

@@ -171,7 +171,7 @@ def split_table(split: pd.DataFrame, money: Money) -> str:
         [
             parts.Column("Lockers", names),
             parts.policy_column(split["policy"].tolist()),
-            *_figures(split, ["locker_pct", "customer_gain", "profit"], money),
+            *parts.used_columns(split, ["locker_pct", "customer_gain", "profit"], money),
             _gains(split, money, "Over the first row [95%]"),
         ]
     )
@@ -201,7 +201,7 @@ def sites_table(choice: ChosenSites) -> str:
 
 def futures_table(futures: pd.DataFrame, money: Money) -> str:
     """The rows of `futures` as HTML."""
-    figures = _figures(futures, ["optout_pct", "nearest_full_pct"], money)
+    figures = parts.used_columns(futures, ["optout_pct", "nearest_full_pct"], money)
     cases = parts.Column("If", futures["case"].tolist())
     return parts.table([cases, _gains(futures, money, "Over today's network [95%]"), *figures])
 
@@ -216,20 +216,8 @@ def steps_table(steps: pd.DataFrame, heading: str, money: Money) -> str:
     return parts.table([parts.Column(heading, names), parts.Column("A day", gains, True)])
 
 
-def _figures(rows: pd.DataFrame, keys: list[str], money: Money) -> list[parts.Column]:
-    """Without those that are 0 throughout."""
-    outcomes = outcomes_in(money)
-    return [
-        parts.Column(outcomes[key].heading, rows[key].map(outcomes[key].format).tolist(), True)
-        for key in keys
-        if rows[key].any()
-    ]
-
-
 def _gains(rows: pd.DataFrame, money: Money, heading: str) -> parts.Column:
-    write = outcomes_in(money)["lift"].format_interval
-    gains = rows[["gain", "gain_low", "gain_high"]].to_numpy()
-    return parts.Column(heading, [write(*gain) for gain in gains], True)
+    return parts.Column(heading, outcomes_in(money)["lift"].format_intervals(rows, "gain"), True)
 
 
 def _catchments(choice: ChosenSites, nearest: np.ndarray) -> Layer:

@@ -6,7 +6,6 @@ import pandas as pd
 
 from engine.experiment.evaluation import Evaluation
 from engine.experiment.seasons import FIGURES, year_and_busiest_month
-from engine.outcomes import outcomes_in
 from engine.scenario import SETTINGS
 from lockerlab.drawing import parts
 from lockerlab.shell import show
@@ -25,15 +24,11 @@ def show_busiest_month(page: Page, results: Mapping[str, Evaluation]) -> None:
         page.result(year_and_busiest_month, each.scenario, each.network).assign(network=label)
         for label, each in results.items()
     ]
-    rows, outcomes = pd.concat(tables, ignore_index=True), outcomes_in(scenario.money)
+    rows = pd.concat(tables, ignore_index=True)
     columns = [parts.Column("Lockers", rows["network"].tolist())] if len(results) > 1 else []
     columns += [
         parts.Column("Period", rows["period"].map(SETTINGS["demand.period"].choices).tolist()),
         parts.Column("Customers a day", [f"{each:,.0f}" for each in rows["customers"]], True),
-    ]
-    columns += [
-        parts.Column(outcomes[key].heading, rows[key].map(outcomes[key].format).tolist(), True)
-        for key in ("lift", *FIGURES)
-        if rows[key].any()
+        *parts.used_columns(rows, ("lift", *FIGURES), scenario.money),
     ]
     show.table(f"{month.capitalize()} beside the year", parts.table(columns), rows, "busiest-month")

@@ -173,9 +173,8 @@ def colour_scale(outcome: Outcome, scale: pd.Series) -> dict[str, Any]:
 
 
 def _hover(rows: pd.DataFrame, outcome: Outcome) -> list[str]:
-    lifts = rows[["lift", "lift_low", "lift_high"]].itertuples(index=False)
+    lifts = outcome.format_intervals(rows)
     return [
-        f"{outcome.heading} {outcome.format_interval(*lift)}<br>"
-        f"Home {home:.1f}%, opt-out {optout:.1f}%"
+        f"{outcome.heading} {lift}<br>Home {home:.1f}%, opt-out {optout:.1f}%"
         for lift, home, optout in zip(lifts, rows["home_pct"], rows["optout_pct"], strict=True)
     ]

@@ -69,11 +69,10 @@ def _verdict(rows: pd.DataFrame, money: Money) -> str:
 
 
 def _table(results: pd.DataFrame, money: Money) -> str:
-    write = outcomes_in(money)["lift"].format_interval
+    write = outcomes_in(money)["lift"].format_intervals
     columns = [parts.policy_column(results["policy"].unique().tolist())]
     for stage, rows in results.groupby("stage", sort=False):
-        cells = [write(*lift) for lift in rows[["lift", "lift_low", "lift_high"]].to_numpy()]
-        columns.append(parts.Column(str(stage), cells, is_number=True))
+        columns.append(parts.Column(str(stage), write(rows), is_number=True))
     return parts.table(columns)
 
 
