@@ -20,7 +20,12 @@ def select(
     format_func: Callable[[Option], str] = str,
     **more: Any,
 ) -> Any:
-    """Every select box. One with a key keeps its value while another page is shown."""
+    """Draws any select box. One with a key keeps its value while another page is shown.
+
+    `options` may map each option to its label.
+    """
+    if isinstance(options, Mapping):
+        format_func = options.__getitem__
     labels = distinct_labels(options := list(options), format_func)
     if index is not None and "key" in more and st.session_state.get(more["key"]) in labels:
         # A box that stays from one page to the next can be drawn afresh, with its default.

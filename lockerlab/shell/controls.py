@@ -30,15 +30,8 @@ def setting_widget(session: Session, key: str) -> None:
         "on_change": note_change,
     }
     if setting.choices:
-        choices = list(setting.choices)
-        select(
-            label,
-            choices,
-            choices.index(value),
-            setting.choices.__getitem__,
-            persist_state=None,
-            **common,
-        )
+        index = list(setting.choices).index(value)
+        select(label, setting.choices, index, persist_state=None, **common)
     elif setting.between is None:
         if setting.form != SETTINGS["name"].form:
             common["help"] += f" Give {setting.form}."

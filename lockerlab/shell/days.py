@@ -26,7 +26,6 @@ def pick_day(evaluation: Evaluation, policy: str) -> int:
     select(
         "Day",
         _DAYS,
-        format_func=_DAYS.__getitem__,
         width=150,
         label_visibility="collapsed",
         **showing("day", day if day in NOTABLE_DAYS else _BY_NUMBER, choose),

@@ -132,9 +132,7 @@ def _other_settings(session: Session) -> None:
         for name, section in session.applied
         if isinstance(section, Section)
     }
-    section = select(
-        "Group", list(sections), format_func=sections.__getitem__, key="settings-group"
-    )
+    section = select("Group", sections, key="settings-group")
     for key in SETTINGS:
         if (
             key.rpartition(".")[0] == section

@@ -77,16 +77,8 @@ def against_the_paper(page: Page) -> None:
         "10 models. These are stored results, and do not follow the sidebar. Our fulfillment runs "
         "higher, so every profit is lower.",
     )
-    keys = [key for key in paper_table().columns if key in OUTCOMES]
-    outcome = OUTCOMES[
-        select(
-            "Outcome",
-            keys,
-            format_func=lambda key: OUTCOMES[key].heading,
-            width=240,
-            key="paper-outcome",
-        )
-    ]
+    headings = {key: OUTCOMES[key].heading for key in paper_table().columns if key in OUTCOMES}
+    outcome = OUTCOMES[select("Outcome", headings, width=240, key="paper-outcome")]
     table = side_by_side(recorded_reproduction(), outcome.key)
     left, right = st.columns([2, 3], gap="medium")
     with left:

@@ -52,7 +52,14 @@ def where_things_happen(page: Page, evaluation: Evaluation) -> None:
         elif view == DIFFERENCE:
             drawn = summary_maps.difference(evaluation, policy)
         elif view == CUSTOMERS:
-            drawn = summary_maps.customers(evaluation, policies, _pick_measure())
+            measure = select(
+                "Colour homes by",
+                HOME_MEASURES,
+                key="home-measure",
+                width=190,
+                label_visibility="collapsed",
+            )
+            drawn = summary_maps.customers(evaluation, policies, measure)
         elif view == DISTRICTS and outlines:
             by_district, _ = results_by_district(page, outlines)
             drawn = district_map(by_district, page.network, pick_district_measure(), page.money)
@@ -68,17 +75,6 @@ def where_things_happen(page: Page, evaluation: Evaluation) -> None:
     st.caption(plain(f"{shown} {page.network.credit} {geography.credit(page.network, street_map)}"))
     if by_district is not None:
         show_district_table(page, by_district)
-
-
-def _pick_measure() -> str:
-    return select(
-        "Colour homes by",
-        list(HOME_MEASURES),
-        format_func=HOME_MEASURES.__getitem__,
-        key="home-measure",
-        width=190,
-        label_visibility="collapsed",
-    )
 
 
 def _one_day(page: Page, recordings: list[Recording]) -> Drawn:

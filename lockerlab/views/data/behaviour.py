@@ -41,9 +41,8 @@ def fit_behaviour(page: Page) -> None:
     with middle:
         unit = select(
             "Distances in the log are in",
-            list(DISTANCE_UNITS),
+            {key: unit.label.capitalize() for key, unit in DISTANCE_UNITS.items()},
             None,
-            lambda key: DISTANCE_UNITS[key].label.capitalize(),
             placeholder="As the header says",
             key="log-unit",
             help=f"If the header names none, the scenario's: {DISTANCE_UNITS[usual_unit].label}.",

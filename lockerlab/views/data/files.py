@@ -155,7 +155,6 @@ def _corrections(
                 label,
                 labels,
                 None if usual is None else list(labels).index(usual),
-                labels.__getitem__,
                 key=f"{role}-{key}-{usual}",
                 placeholder="Choose",
             )

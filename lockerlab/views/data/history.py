@@ -106,8 +106,7 @@ def _map_and_stock(log: OpenedLog, table: pd.DataFrame) -> None:
     with right:
         if st.session_state.get(key) not in table.index:
             st.session_state[key] = int((table["peak"] / table["size"]).idxmax())
-        names = table["locker"].to_dict()
-        locker = select("Locker", names, format_func=names.__getitem__, key=key)
+        locker = select("Locker", table["locker"].to_dict(), key=key)
         days = log.history.at_lockers.query("locker == @locker")["delivered"].dt.normalize()
         fullest = pd.Series(log.history.stocks[locker].inside).groupby(days.to_numpy()).max()
         row = table.loc[locker]

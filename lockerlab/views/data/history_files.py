@@ -146,9 +146,7 @@ def _choices(file_id: str) -> LogChoices:
         with column:
             if role == "dates":
                 orders = {"dmy": "Day first", "mdy": "Month first"}
-                given[role] = select(
-                    label, orders, None, orders.__getitem__, key=key, placeholder="Guessed"
-                )
+                given[role] = select(label, orders, None, key=key, placeholder="Guessed")
             else:
                 typed = st.text_input(
                     label, key=key, placeholder="Guessed", persist_state="session"

@@ -175,7 +175,7 @@ def _depot_box(lists: list[Places]) -> str:
 def _read_times(page: Page, file: UploadedFile) -> Matrix | None:
     """None until the unit is chosen."""
     unit = select(
-        "Unit of the travel times", SECONDS_IN, None, width=220, key=f"unit-{file.file_id}"
+        "Unit of the travel times", list(SECONDS_IN), None, width=220, key=f"unit-{file.file_id}"
     )
     if not unit:
         st.info("Choose the unit of the travel times.")

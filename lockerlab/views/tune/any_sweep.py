@@ -35,22 +35,14 @@ def any_sweep(page: Page) -> None:
         "Vary one setting for a line chart, or two for a heatmap. All else stays as in the "
         "sidebar.",
     )
-    outcomes = outcomes_in(page.money)
+    headings = {key: each.heading for key, each in outcomes_in(page.money).items()}
     if not page.scenario.has_slots:
-        del outcomes["rarest_slot_pct"]
+        del headings["rarest_slot_pct"]
     order = page.session.recall("sweep")
     vary = _pick_values(page.scenario)
     policies = pick_policies("swept", [BASELINE, page.scenario.policy])
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        outcome = outcomes[
-            select(
-                "Outcome",
-                list(outcomes),
-                format_func=lambda key: outcomes[key].heading,
-                width=260,
-                key="swept-outcome",
-            )
-        ]
+        outcome = select("Outcome", headings, width=260, key="swept-outcome")
         pressed = st.button("Run the sweep", type="primary")
     grid_cells(page.scenario, vary, policies)  # refuses bad values before they are ordered
     if pressed:
@@ -60,7 +52,7 @@ def any_sweep(page: Page) -> None:
     if order:
         if (order.scenario, order.details) != (page.scenario, {"vary": vary, "policies": policies}):
             st.info("Something has changed since this sweep was run. Press Run the sweep again.")
-        _show_sweep(page, order, outcome.key)
+        _show_sweep(page, order, outcome)
 
 
 def _show_sweep(page: Page, order: Order, outcome_key: str) -> None:

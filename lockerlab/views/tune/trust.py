@@ -164,7 +164,6 @@ def _cell_picker(page: Page, cells: pd.DataFrame) -> None:
         "Adopt a cell",
         labels,
         None,
-        labels.__getitem__,
         placeholder="Adopt a cell",
         width=160,
         label_visibility="collapsed",

@@ -33,8 +33,7 @@ def pick_display(page: Page, subject: str) -> Display:
     outcomes = outcomes_in(page.money)
     measure = select(
         "Colour the cells by",
-        MEASURES,
-        format_func=lambda key: outcomes[key].label,
+        {key: outcomes[key].label for key in MEASURES},
         width=150,
         label_visibility="collapsed",
         key="trust-measure",
