@@ -5,7 +5,7 @@ from plotly.graph_objects import Figure
 from engine.carrier.advice import Advice
 from engine.carrier.options import OPTIONS
 from engine.carrier.sentences import GUESSES
-from lockerlab.drawing.charts.style import styled
+from lockerlab.drawing.charts.style import add_guide, styled
 from lockerlab.drawing.palette import BETTER, LOWER_AND_HIGHER, NEUTRAL
 
 _HEIGHT = 300
@@ -26,13 +26,8 @@ def option_ranges(advice: Advice) -> Figure:
         name = f"<b>{label}</b>" if is_recommended else label
         worst, best = step.range_of("lift")
         if best > worst:
-            figure.add_scatter(
-                x=[worst, best],
-                y=[name] * 2,
-                mode="lines",
-                line={"color": colour, "width": 14},
-                opacity=0.45,
-                hoverinfo="skip",
+            add_guide(
+                figure, [worst, best], [name] * 2, {"color": colour, "width": 14}, opacity=0.45
             )
         figure.add_scatter(
             x=[step.lift.mean],
@@ -58,7 +53,7 @@ def guess_effects(advice: Advice) -> Figure:
     for name, row in zip(names, guesses.itertuples(), strict=True):
         line = {"color": NEUTRAL, "width": 2}
         ends = [row.at_low, row.at_high]
-        figure.add_scatter(x=ends, y=[name] * 2, mode="lines", line=line, hoverinfo="skip")
+        add_guide(figure, ends, [name] * 2, line)
     for end, colour, position in zip(
         ("low", "high"), LOWER_AND_HIGHER, ("bottom", "top"), strict=True
     ):

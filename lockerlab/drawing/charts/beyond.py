@@ -6,7 +6,7 @@ from plotly.graph_objects import Figure
 
 from engine.basics.money import Money
 from engine.policies import POLICIES
-from lockerlab.drawing.charts.style import styled
+from lockerlab.drawing.charts.style import add_guide, styled
 from lockerlab.drawing.palette import BETTER, EMISSION_COLOURS, NEUTRAL, TOTAL, WORSE
 
 
@@ -26,13 +26,12 @@ def survival_waterfall(rows: pd.DataFrame, money: Money) -> Figure:
         marker_color=[TOTAL, *steps, TOTAL],
         hoverinfo="skip",
     )
-    figure.add_scatter(
-        x=names,
-        y=ends,
-        mode="lines",
-        line={"color": NEUTRAL, "width": 0.7, "shape": "hv"},
+    add_guide(
+        figure,
+        names,
+        ends,
+        {"color": NEUTRAL, "width": 0.7, "shape": "hv"},
         error_y={"array": errors, "color": NEUTRAL, "thickness": 1.2, "width": 3},
-        hoverinfo="skip",
     )
     tops = np.maximum(ends + errors, ends - heights)
     for name, top, height in zip(names, tops, heights, strict=True):

@@ -1,7 +1,6 @@
 """Charts that set a prediction against what it predicts."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import pandas as pd
 from plotly.graph_objects import Figure
@@ -10,13 +9,13 @@ from engine.basics.money import Money
 from engine.outcomes import Outcome
 from engine.policies import POLICIES
 from engine.training.value import ValueModel
-from lockerlab.drawing.charts.style import policy_marker, styled
+from lockerlab.drawing.charts.style import policy_marker, styled, with_diagonal
 from lockerlab.drawing.palette import BETTER, NEUTRAL, POLICY_COLOURS
 
 
 def validation_fit(model: ValueModel, money: Money) -> Figure:
     """The value models' predictions, against what was earned on other days."""
-    figure = _with_diagonal(model.realised)
+    figure = with_diagonal(min(model.realised), max(model.realised))
     for policy, fit in (("svap-6f", model.six), ("svap", model.full)):
         figure.add_scatter(
             x=fit.predicted,
@@ -55,7 +54,8 @@ def learning_curve(curve: Sequence[float], money: Money) -> Figure:
 
 def against_paper(table: pd.DataFrame, outcome: Outcome) -> Figure:
     """Our figures against the paper's, for one outcome."""
-    figure = _with_diagonal([*table["paper"].dropna(), *table["lockerlab"].dropna()])
+    both = table[["paper", "lockerlab"]]
+    figure = with_diagonal(both.min().min(), both.max().max())
     for policy, rows in table.groupby("policy", sort=False):
         figure.add_scatter(
             x=rows["paper"],
@@ -92,12 +92,4 @@ def predicted_shares(shares: pd.DataFrame) -> Figure:
         "",
         height,
         legend=True,
-    )
-
-
-def _with_diagonal(values: Sequence[Any]) -> Figure:
-    ends = [min(values), max(values)]
-    line = {"color": NEUTRAL, "dash": "dot", "width": 1}
-    return Figure().add_scatter(
-        x=ends, y=ends, mode="lines", line=line, showlegend=False, hoverinfo="skip"
     )

@@ -6,8 +6,8 @@ import pandas as pd
 from plotly.graph_objects import Figure
 
 from engine.runtime.jit import Array
-from lockerlab.drawing.charts.style import styled
-from lockerlab.drawing.palette import FAINT, MAP_COLOURS, NEUTRAL
+from lockerlab.drawing.charts.style import add_guide, styled, with_diagonal
+from lockerlab.drawing.palette import MAP_COLOURS, NEUTRAL
 
 _COLOUR = MAP_COLOURS["active"]
 
@@ -30,9 +30,7 @@ def stock_through_time(
     ends = fullest.index[[0, -1]].strftime("%Y-%m-%d").tolist()
     for name, (level, colour, dash) in lines.items():
         line = {"color": colour, "dash": dash, "width": 2}
-        figure.add_scatter(
-            x=ends, y=[level] * 2, name=name, mode="lines", line=line, hoverinfo="skip"
-        )
+        add_guide(figure, ends, [level] * 2, line, name=name)
     figure.update_layout(bargap=0)
     return styled(
         figure, "The most parcels inside on each day", y="Parcels", height=420, legend=True
@@ -52,10 +50,7 @@ def shares(title: str, labels: Sequence[str], values: Array, unit: str, x: str =
 def predicted_against_real(table: pd.DataFrame) -> Figure:
     """Each locker's `size_99` in a backtest. Points on the diagonal were predicted exactly."""
     top = 1.1 * table[["size_99", "size_99_predicted"]].max().max()
-    figure = Figure().add_scatter(
-        x=[0, top], y=[0, top], mode="lines", line_color=FAINT, hoverinfo="skip"
-    )
-    figure.add_scatter(
+    figure = with_diagonal(0, top).add_scatter(
         x=table["size_99"].tolist(),
         y=table["size_99_predicted"].tolist(),
         mode="markers",

@@ -10,7 +10,7 @@ from plotly.subplots import make_subplots
 from engine.basics.money import Money
 from engine.experiment.prices import PARTS, Offers
 from lockerlab.drawing.binding import edges_of
-from lockerlab.drawing.charts.style import CLEAR, styled
+from lockerlab.drawing.charts.style import CLEAR, add_guide, styled
 from lockerlab.drawing.palette import BETTER, FAINT, MIX_COLOURS, NEUTRAL, rgba
 
 COLUMNS = 3
@@ -109,19 +109,16 @@ def _panel(figure: Figure, band: Any, spread: pd.DataFrame, step: float, where: 
         **where,
     )
     low, high = band.lowest - step / 2, band.highest + step / 2
-    figure.add_scatter(
-        x=[0, PARTS, PARTS, 0, 0],
-        y=[low, low, high, high, low],
-        mode="lines",
-        line={"color": NEUTRAL, "width": 1.5},
-        hoverinfo="skip",
+    add_guide(
+        figure,
+        [0, PARTS, PARTS, 0, 0],
+        [low, low, high, high, low],
+        {"color": NEUTRAL, "width": 1.5},
         cliponaxis=False,
         **where,
     )
     anchor = {"color": BETTER, "dash": "dash", "width": 2}
-    figure.add_scatter(
-        x=[0, PARTS], y=[band.anchor] * 2, mode="lines", line=anchor, hoverinfo="skip", **where
-    )
+    add_guide(figure, [0, PARTS], [band.anchor] * 2, anchor, **where)
     is_coarse = (band.ceiling - band.floor) / step <= _MOST_GRID_LINES
     figure.update_yaxes(
         range=[

@@ -4,7 +4,7 @@ from typing import Any
 
 from plotly.graph_objects import Figure
 
-from lockerlab.drawing.palette import FAINT, POLICY_COLOURS, POLICY_SYMBOLS
+from lockerlab.drawing.palette import FAINT, NEUTRAL, POLICY_COLOURS, POLICY_SYMBOLS
 
 PLOTLY_CONFIG = {"displayModeBar": False, "responsive": True}
 CLEAR = "rgba(0,0,0,0)"
@@ -58,6 +58,17 @@ def styled(
     }
     figure.update_xaxes(title=x or None, **axis).update_yaxes(title=y or None, **axis)
     return figure
+
+
+def add_guide(figure: Figure, x: Any, y: Any, line: dict[str, Any], **more: Any) -> Figure:
+    """Draws a line that only guides the eye, and so has no tooltip."""
+    return figure.add_scatter(x=x, y=y, mode="lines", line=line, hoverinfo="skip", **more)
+
+
+def with_diagonal(low: float, high: float) -> Figure:
+    """A new chart with the line on which a prediction would be exact."""
+    line = {"color": NEUTRAL, "dash": "dot", "width": 1}
+    return add_guide(Figure(), [low, high], [low, high], line, showlegend=False)
 
 
 def policy_marker(policy: str, size: int = 12) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from engine.experiment.evaluation import Evaluation
 from engine.outcomes import Outcome, outcomes_in
 from engine.policies import BASELINE, POLICIES
 from engine.scenario import SETTINGS, spell
-from lockerlab.drawing.charts.style import CLEAR, lift_error_bars, policy_marker, styled
+from lockerlab.drawing.charts.style import CLEAR, add_guide, lift_error_bars, policy_marker, styled
 from lockerlab.drawing.palette import POLICY_COLOURS
 
 _DIVERGING = [[0, "#e8853d"], [0.5, "#f4f4f0"], [1, "#2fb891"]]
@@ -137,17 +137,16 @@ def eta_distributions(
             **where,
         )
         for other in beside:
-            figure.add_scatter(
-                x=[-0.1, 1.1],
-                y=[evaluations[0].mean(other, key)] * 2,
-                mode="lines",
-                name=POLICIES[other].label,
-                line={
+            add_guide(
+                figure,
+                [-0.1, 1.1],
+                [evaluations[0].mean(other, key)] * 2,
+                {
                     "color": POLICY_COLOURS[other],
                     "dash": "dash" if other == BASELINE else "dot",
                     "width": 1.8,
                 },
-                hoverinfo="skip",
+                name=POLICIES[other].label,
                 **where,
             )
     figure.update_annotations(font_size=13).update_xaxes(
