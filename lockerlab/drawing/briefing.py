@@ -163,7 +163,7 @@ def build_briefing(
         assumptions=_assumptions(scenario),
         notes={
             "dagger": dagger_note(evaluation.policies),
-            "reading": READING_CAVEAT * rests_on_the_paper(scenario),
+            "reading": READING_CAVEAT if rests_on_the_paper(scenario) else "",
         },
         scenario_file=scenario_to_toml(scenario),
         data={
@@ -203,7 +203,7 @@ def _advice_section(advice: Advice, runner: Runner) -> dict[str, object]:
         "options": options_table(advice),
         "rule": sentences.HOW_IT_IS_CHOSEN,
         "prices": prices_table(prices, today.money),
-        "tiers": prices_note(prices),
+        "prices_note": prices_note(prices),
         "test": "",
     }
     with suppress(InputError):  # the grids may leave no room for a test

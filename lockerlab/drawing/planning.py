@@ -17,13 +17,14 @@ from engine.planning.sites import Sites
 from engine.policies import POLICIES
 from engine.readers.places.candidates import Status
 from lockerlab.drawing import parts
-from lockerlab.drawing.maps import Layer, Map, depot, dots, faint_homes
+from lockerlab.drawing.maps import Layer, Map, Shape, depot, dots, faint_homes
 from lockerlab.drawing.palette import HOME_RAMP, MAP_COLOURS, shades
 from lockerlab.drawing.summary_maps import Drawn
 from lockerlab.drawing.wording import difference
 
-#: For each change: its label, its key in `MAP_COLOURS` and its shape.
-_MARKS = {
+#: A label, a key of `MAP_COLOURS` and a shape.
+Mark = tuple[str, str, Shape]
+_MARKS: dict[str, Mark] = {
     "kept": ("Kept", "active", "dot"),
     "added": ("Added", "added", "dot"),
     "area to search": ("Area to search, not a site", "added", "ring"),
@@ -90,9 +91,9 @@ def closures_table(risks: Risks) -> str:
 def sites_map(sites: Sites) -> Drawn:
     """The map of the sites to choose from, before there is a plan."""
     numbers, network = np.arange(sites.count), sites.network
-    groups = {
-        ("Today's locker", "active", ""): numbers < sites.today,
-        ("Candidate", "added", ""): (numbers >= sites.today) & ~sites.is_area,
+    groups: dict[Mark, np.ndarray] = {
+        ("Today's locker", "active", "dot"): numbers < sites.today,
+        ("Candidate", "added", "dot"): (numbers >= sites.today) & ~sites.is_area,
         ("Area to search, not a site", "added", "ring"): sites.is_area,
     }
     groups = {mark: chosen for mark, chosen in groups.items() if chosen.any()}
@@ -255,18 +256,10 @@ def _sites(
     tips: str | list[str],
     colour: str,
     radii: float | np.ndarray,
-    shape: str,
+    shape: Shape,
 ) -> Layer:
     places = sites.network.first_locker + numbers
-    layer = dots(
-        sites.network,
-        places,
-        tips,
-        MAP_COLOURS[colour],
-        radii,
-        0.9,
-        "ring" if shape == "ring" else "dot",
-    )
+    layer = dots(sites.network, places, tips, MAP_COLOURS[colour], radii, 0.9, shape)
     return layer | {"picks": numbers.tolist()}
 
 

@@ -179,7 +179,7 @@ def provisional(days: int, scenario: Scenario) -> str:
 
 def dagger_note(policies: Iterable[str]) -> str:
     """The note, if any of these policies has the mark."""
-    return DAGGER * any(not POLICIES[policy].from_paper for policy in policies)
+    return "" if all(POLICIES[policy].from_paper for policy in policies) else DAGGER
 
 
 def network_label(name: str) -> str:
@@ -219,7 +219,7 @@ def worded_setting(scenario: Scenario, key: str) -> Setting:
 def setting_label(scenario: Scenario, key: str) -> str:
     """A setting's label with its unit, which for money is the scenario's currency."""
     setting = worded_setting(scenario, key)
-    currency = scenario.currency * (setting.money == 1)
+    currency = scenario.currency if setting.money == 1 else ""
     unit = (
         f"± {currency or 'money'}" if setting.unit == "±" else f"{currency} {setting.unit}".strip()
     )

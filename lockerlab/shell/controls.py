@@ -65,7 +65,7 @@ def choice_widget(
     explanation: str,
 ) -> None:
     """A select box that shows `current`, which is derived from other settings."""
-    listed = dict.fromkeys([*options, current])
+    listed = list(dict.fromkeys([*options, current]))
     select(label, listed, 0, name_of, help=explanation, **showing(label, current, on_pick))
 
 

@@ -8,29 +8,29 @@ from engine.readers.times.matrix import SECONDS_IN, is_text, require_unit
 from engine.readers.vocabulary import TIME_UNITS, words
 
 
-def _vocabulary(text: str) -> frozenset[str]:
+def _word_set(text: str) -> frozenset[str]:
     return frozenset(words(text))
 
 
-_FROM = _vocabulary(
+_FROM = _word_set(
     "from origin origins orig org source src start input o i von quelle origine origen depart "
     "desde van från"
 )
-_TO = _vocabulary(
+_TO = _word_set(
     "to destination destinations dest dst target tgt end d j nach ziel destino arrivée hasta "
     "naar till"
 )
-_TIME = _vocabulary(
+_TIME = _word_set(
     "time times duration durations traveltime traveltimes drivetime tt t zeit fahrzeit reisezeit "
     "dauer durée temps tiempo duración tempo tijd reistijd czas tid"
 )
-_DISTANCE = _vocabulary(
+_DISTANCE = _word_set(
     "distance distances dist length km m meters metres kilometers kilometres miles mi entfernung "
     "distanz strecke distancia afstand"
 )
-_MOMENT = _vocabulary("departure arrival start end day date stamp window zone service text")
-_LATITUDE = _vocabulary("lat latitude y")
-_LONGITUDE = _vocabulary("lon lng long longitude x")
+_MOMENT = _word_set("departure arrival start end day date stamp window zone service text")
+_LATITUDE = _word_set("lat latitude y")
+_LONGITUDE = _word_set("lon lng long longitude x")
 
 
 class Ends(NamedTuple):

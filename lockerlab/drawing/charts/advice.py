@@ -26,9 +26,8 @@ def option_ranges(advice: Advice) -> Figure:
         name = f"<b>{label}</b>" if is_recommended else label
         worst, best = step.range_of("lift")
         if best > worst:
-            add_guide(
-                figure, [worst, best], [name] * 2, {"color": colour, "width": 14}, opacity=0.45
-            )
+            bar = {"color": colour, "width": 14}
+            add_guide(figure, [worst, best], [name] * 2, bar, opacity=0.45)
         figure.add_scatter(
             x=[step.lift.mean],
             y=[name],
@@ -51,9 +50,7 @@ def guess_effects(advice: Advice) -> Figure:
     guesses, figure, money = advice.guesses, Figure(), advice.today.money
     names = guesses["guess"].map(_GUESS_LABELS).tolist()
     for name, row in zip(names, guesses.itertuples(), strict=True):
-        line = {"color": NEUTRAL, "width": 2}
-        ends = [row.at_low, row.at_high]
-        add_guide(figure, ends, [name] * 2, line)
+        add_guide(figure, [row.at_low, row.at_high], [name] * 2, {"color": NEUTRAL, "width": 2})
     for end, colour, position in zip(
         ("low", "high"), LOWER_AND_HIGHER, ("bottom", "top"), strict=True
     ):

@@ -26,13 +26,9 @@ def survival_waterfall(rows: pd.DataFrame, money: Money) -> Figure:
         marker_color=[TOTAL, *steps, TOTAL],
         hoverinfo="skip",
     )
-    add_guide(
-        figure,
-        names,
-        ends,
-        {"color": NEUTRAL, "width": 0.7, "shape": "hv"},
-        error_y={"array": errors, "color": NEUTRAL, "thickness": 1.2, "width": 3},
-    )
+    whiskers = {"array": errors, "color": NEUTRAL, "thickness": 1.2, "width": 3}
+    stairs = {"color": NEUTRAL, "width": 0.7, "shape": "hv"}
+    add_guide(figure, names, ends, stairs, error_y=whiskers)
     tops = np.maximum(ends + errors, ends - heights)
     for name, top, height in zip(names, tops, heights, strict=True):
         figure.add_annotation(

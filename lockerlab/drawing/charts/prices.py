@@ -109,14 +109,8 @@ def _panel(figure: Figure, band: Any, spread: pd.DataFrame, step: float, where: 
         **where,
     )
     low, high = band.lowest - step / 2, band.highest + step / 2
-    add_guide(
-        figure,
-        [0, PARTS, PARTS, 0, 0],
-        [low, low, high, high, low],
-        {"color": NEUTRAL, "width": 1.5},
-        cliponaxis=False,
-        **where,
-    )
+    box = [0, PARTS, PARTS, 0, 0], [low, low, high, high, low]
+    add_guide(figure, *box, {"color": NEUTRAL, "width": 1.5}, cliponaxis=False, **where)
     anchor = {"color": BETTER, "dash": "dash", "width": 2}
     add_guide(figure, [0, PARTS], [band.anchor] * 2, anchor, **where)
     is_coarse = (band.ceiling - band.floor) / step <= _MOST_GRID_LINES

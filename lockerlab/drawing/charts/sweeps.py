@@ -19,6 +19,9 @@ from lockerlab.drawing.palette import POLICY_COLOURS
 _DIVERGING = [[0, "#e8853d"], [0.5, "#f4f4f0"], [1, "#2fb891"]]
 _SEQUENTIAL = [[0, "#f4f4f0"], [1, "#2fb891"]]
 INK = "#1d2730"  # cells are light in both themes
+#: The quantiles at which a box has its whiskers, its edges and its middle.
+_BOX = {"lowerfence": 0, "q1": 0.25, "median": 0.5, "q3": 0.75, "upperfence": 1}
+_ETA_AXIS = (-0.1, 1.1)
 _DISTRIBUTIONS = ("profit", "revenue", "fulfillment", "home_pct", "locker_pct", "optout_pct")
 
 
@@ -120,13 +123,7 @@ def eta_distributions(
             "showlegend": number == 0,
         }
         days = np.array([each.values(policy, key).ravel() for each in evaluations])
-        fences = dict(
-            zip(
-                ("lowerfence", "q1", "median", "q3", "upperfence"),
-                np.quantile(days, [0, 0.25, 0.5, 0.75, 1], axis=1),
-                strict=True,
-            )
-        )
+        fences = {name: np.quantile(days, share, axis=1) for name, share in _BOX.items()}
         figure.add_box(
             x=etas,
             **fences,
@@ -137,21 +134,12 @@ def eta_distributions(
             **where,
         )
         for other in beside:
-            add_guide(
-                figure,
-                [-0.1, 1.1],
-                [evaluations[0].mean(other, key)] * 2,
-                {
-                    "color": POLICY_COLOURS[other],
-                    "dash": "dash" if other == BASELINE else "dot",
-                    "width": 1.8,
-                },
-                name=POLICIES[other].label,
-                **where,
-            )
-    figure.update_annotations(font_size=13).update_xaxes(
-        tickvals=etas, range=[-0.1, 1.1], zeroline=False
-    )
+            dash = "dash" if other == BASELINE else "dot"
+            line = {"color": POLICY_COLOURS[other], "dash": dash, "width": 1.8}
+            means = [evaluations[0].mean(other, key)] * 2
+            add_guide(figure, _ETA_AXIS, means, line, name=POLICIES[other].label, **where)
+    figure.update_annotations(font_size=13)
+    figure.update_xaxes(tickvals=etas, range=_ETA_AXIS, zeroline=False)
     figure = styled(
         figure, "Daily results as the learned cost gets more weight", height=540, legend=True
     )

@@ -1,5 +1,7 @@
 """Pinned scenarios side by side, and scenarios as files."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
@@ -75,13 +77,8 @@ def _pin_controls(session: Session) -> None:
             st.button(
                 "Open", key=f"open-{number}", type="tertiary", on_click=session.adopt, args=[pin]
             )
-            st.button(
-                "Unpin",
-                key=f"unpin-{number}",
-                type="tertiary",
-                on_click=_unpin,
-                args=[session, name],
-            )
+            unpin = partial(_unpin, session, name)
+            st.button("Unpin", key=f"unpin-{number}", type="tertiary", on_click=unpin)
 
 
 def _pin(session: Session) -> None:

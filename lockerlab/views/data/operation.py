@@ -36,7 +36,10 @@ def describe_operation(page: Page) -> None:
             "Nothing changes until you use them.",
         )
         example_button(page)
-        _explore_link(page, "Skip to the results")
+        query = page.session.query()
+        st.page_link(
+            "app.py", label="Skip to the results", icon=":material/map:", query_params=query
+        )
     if (answers := _answers()) is None:
         return
     operation = Operation(**answers)
@@ -148,7 +151,3 @@ def _table(lines: list[Line]) -> str:
     what, value, origin, _ = zip(*lines, strict=True)
     columns = {"Figure": what, "Value": value, "Why": origin}
     return parts.table([parts.Column(heading, cells) for heading, cells in columns.items()])
-
-
-def _explore_link(page: Page, label: str) -> None:
-    st.page_link("app.py", label=label, icon=":material/map:", query_params=page.session.query())

@@ -141,9 +141,9 @@ def _next_steps(page: Page, plan: Plan) -> None:
 
 
 def _pick_point(plan: Plan) -> None:
-    for point in st.session_state["plan-curve"].selection.points[:1]:
-        if point["curve_number"] == 0:
-            st.session_state[SHOWN] = int(plan.counts[point["point_index"]])
+    points = st.session_state["plan-curve"].selection.points
+    if points and points[0]["curve_number"] == 0:
+        st.session_state[SHOWN] = int(plan.counts[points[0]["point_index"]])
 
 
 def _free_name(choice: ChosenSites) -> str:
