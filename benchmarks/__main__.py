@@ -11,7 +11,7 @@ from scripts.markdown import fill_tables, markdown_table
 
 #: Every module here that has a table in the manual.
 NAMES = sorted(each.name for each in iter_modules(benchmarks.__path__))
-NAMES = [name for name in NAMES if name not in ("__main__", "figures")]
+NAMES = [name for name in NAMES if name not in ("__main__", "measuring")]
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or NAMES:

@@ -4,7 +4,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from benchmarks.figures import Figure
+from benchmarks.measuring import Figure
 from benchmarks.waits import command_seconds
 from engine.runtime.paths import ROOT
 

@@ -9,7 +9,7 @@ from unittest import mock
 
 import numpy as np
 
-from benchmarks.figures import Figure
+from benchmarks.measuring import Figure
 from benchmarks.waits import command_seconds, until_shown
 from engine.network.network import Network
 from engine.network.store import save_network

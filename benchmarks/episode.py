@@ -10,7 +10,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from benchmarks.figures import Figure
+from benchmarks.measuring import Figure
 from engine.compute.executors import Threads
 from engine.compute.jobs import Job, play_job, tally_job
 from engine.compute.runner import Runner

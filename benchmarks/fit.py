@@ -2,7 +2,7 @@
 
 import time
 
-from benchmarks.figures import Figure
+from benchmarks.measuring import Figure
 from tests.bookings import TWO_KINDS, fitted, synthetic_log
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import psutil
 
-from benchmarks.figures import Figure
+from benchmarks.measuring import Figure
 from engine.basics.limits import MAX_PARCEL_ROWS
 from tests.processes import program
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.figures import Figure
+from benchmarks.measuring import Figure
 from engine.compute import store
 from tests.browser.driver import Visitor, open_chromium
 from tests.helpers import SMALL

@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 from benchmarks.episode import ten_times_seattle
-from benchmarks.figures import Figure
+from benchmarks.measuring import Figure
 from engine.writers.tables import to_csv
 from tests.processes import program
 

@@ -1,6 +1,6 @@
 """Frames a second of the replay: two policies, 700 arrivals, the day's busiest part."""
 
-from benchmarks.figures import Figure
+from benchmarks.measuring import Figure
 from tests.browser.driver import Visitor, open_chromium
 from tests.processes import dashboard
 

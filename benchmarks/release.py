@@ -9,7 +9,7 @@ from io import BytesIO
 from pathlib import Path
 from statistics import median
 
-from benchmarks.figures import Figure
+from benchmarks.measuring import Figure
 from benchmarks.waits import elapsed
 from engine.runtime.paths import ROOT
 

@@ -6,7 +6,7 @@ from functools import partial
 from statistics import median
 from urllib.parse import urlsplit
 
-from benchmarks.figures import Figure
+from benchmarks.measuring import Figure
 from tests.browser.driver import Visitor, open_chromium
 from tests.processes import dashboard, free_port
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from benchmarks.figures import Figure
+from benchmarks.measuring import Figure
 from engine.writers.tables import to_csv
 from tests.extracts import city, network_at
 

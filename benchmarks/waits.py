@@ -9,7 +9,7 @@ from functools import partial
 from statistics import median
 
 from benchmarks.episode import timed
-from benchmarks.figures import Figure
+from benchmarks.measuring import Figure
 from benchmarks.restart import IDLE, SURFACE, VIEWS, until_it_shows
 from tests.browser.driver import Visitor, open_chromium
 from tests.processes import dashboard, program
