@@ -1,16 +1,22 @@
 """What a carrier's own prices, windows and shares cost in waiting, against the paper's."""
 
 import os
-import tempfile
-import time
 from functools import partial
+from pathlib import Path
 from statistics import median
 from unittest import mock
 
 import numpy as np
 
-from benchmarks.measuring import Figure
-from benchmarks.waits import command_seconds, until_shown
+from benchmarks.measuring import (
+    Figure,
+    compile_simulator,
+    elapsed,
+    empty_folder,
+    kept_in,
+    run_command,
+)
+from benchmarks.waits import until_shown
 from engine.network.network import Network
 from engine.network.store import save_network
 from engine.scenario import Scenario
@@ -33,24 +39,19 @@ DENSE_CITY = {
 
 def measure() -> list[Figure]:
     """Times matching, a change of γ, and a described carrier's first figures."""
-    with tempfile.TemporaryDirectory() as cache:
-        environment = {"LOCKERLAB_CACHE": cache}
-        command_seconds("run --episodes 1 --policy static-uniform", environment)  # compiles
-        figures = [*matching(environment, cache), change_of_gamma(environment)]
-        return [*figures, first_figures(environment | {"LOCKERLAB_DATA": cache})]
+    with empty_folder() as folder:
+        compile_simulator(folder)
+        return [*matching(folder), change_of_gamma(kept_in(folder)), first_figures(kept_in(folder))]
 
 
-def matching(environment: dict[str, str], folder: str) -> list[Figure]:
+def matching(folder: Path) -> list[Figure]:
     """Times `lockerlab match`."""
-    asked = "match --locker-pct 35 --optout-pct 4 --locker-km"
+    asked = "match --locker-pct 35 --optout-pct 4 --locker-km 1.5 --out matched.toml"
+    plain = run_command(asked, folder).seconds
+    city = run_command(f"{asked} --preset city-carrier", folder).seconds
     return [
-        Figure(what, f"{command_seconds(arguments, environment, folder):.1f} s", "10 s")
-        for what, arguments in {
-            "`lockerlab match`, with a distance": f"{asked} 1.5 --out plain.toml",
-            "The same with the preset city-carrier": (
-                f"{asked} 1.5 --preset city-carrier --out city.toml"
-            ),
-        }.items()
+        Figure("`lockerlab match`, with a distance", f"{plain:.1f} s", "10 s"),
+        Figure("The same with the preset city-carrier", f"{city:.1f} s", "10 s"),
     ]
 
 
@@ -91,7 +92,5 @@ def first_figures(environment: dict[str, str]) -> Figure:
             page.locator(f'.stForm input[aria-label^="{label}"]').fill(answer)
         visitor.press("Work it out")
         page.get_by_role("button", name="Use these figures").click()
-        start = time.perf_counter()
-        visitor.figure().first.wait_for()
-        seconds = time.perf_counter() - start
+        seconds = elapsed(visitor.figure().first.wait_for)
     return Figure("First figures of a described carrier, 3,000 parcels", f"{seconds:.1f} s", "5 s")

@@ -1,8 +1,6 @@
 """One SVAP-ADP episode: against the plain simulator, on two workers, and at ten times the size."""
 
 import resource
-import time
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from statistics import median
@@ -10,7 +8,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from benchmarks.measuring import Figure
+from benchmarks.measuring import Figure, elapsed, timed
 from engine.compute.executors import Threads
 from engine.compute.jobs import Job, play_job, tally_job
 from engine.compute.runner import Runner
@@ -30,13 +28,6 @@ def svap_job(episodes: int, arrivals: int = 700) -> Job:
     """Some days under SVAP-ADP."""
     rule = Models(Scenario(), load_network(BUILT_IN_NETWORK), Runner()).rule(POLICIES["svap"])
     return Job(Scenario(arrivals=arrivals), rule, Stream(0, Purpose.EVALUATION), range(episodes))
-
-
-def timed(work: Callable[[], object], clock: Callable[[], float] = time.process_time) -> float:
-    """The seconds that some work takes by a clock."""
-    start = clock()
-    work()
-    return clock() - start
 
 
 def against_plain() -> list[Figure]:
@@ -77,18 +68,11 @@ def two_workers() -> list[Figure]:
     network, job = load_network(BUILT_IN_NETWORK), svap_job(400)
 
     def seconds(workers: int) -> float:
-        return timed(
-            lambda: Runner(Threads(workers)).tallies(network, [job], "", remember=False),
-            time.perf_counter,
-        )
+        runner = Runner(Threads(workers))
+        return elapsed(lambda: runner.tallies(network, [job], "", remember=False))
 
-    return [
-        Figure(
-            "Two workers against one",
-            f"{median(seconds(1) / seconds(2) for _ in range(ROUNDS)):.2f} ×",
-            "1.7 ×",
-        )
-    ]
+    ratio = median(seconds(1) / seconds(2) for _ in range(ROUNDS))
+    return [Figure("Two workers against one", f"{ratio:.2f} ×", "1.7 ×")]
 
 
 def ten_times_seattle() -> Network:

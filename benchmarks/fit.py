@@ -1,8 +1,8 @@
 """Fitting nests and segments to 12,000 synthetic bookings."""
 
-import time
+from functools import partial
 
-from benchmarks.measuring import Figure
+from benchmarks.measuring import Figure, elapsed
 from tests.bookings import TWO_KINDS, fitted, synthetic_log
 
 
@@ -18,9 +18,7 @@ def measure() -> list[Figure]:
     }
     figures, seconds = [], []
     for what, (rows, nested, segments) in fits.items():
-        start = time.perf_counter()
-        fitted(rows, nested=nested, segments=segments)
-        seconds.append(time.perf_counter() - start)
+        seconds.append(elapsed(partial(fitted, rows, nested=nested, segments=segments)))
         measured = f"{seconds[-1]:.1f} s, {seconds[-1] / seconds[0]:.1f} × the plain logit"
         figures.append(Figure(what, measured, "30 s"))
     return figures

@@ -1,6 +1,18 @@
-"""What every benchmark returns."""
+"""What the benchmarks share: their rows, their clocks, and the running of a command."""
 
+import shlex
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from pathlib import Path
 from typing import NamedTuple
+
+import psutil
+
+from tests.processes import program, running
 
 
 class Figure(NamedTuple):
@@ -9,3 +21,56 @@ class Figure(NamedTuple):
     what: str
     measured: str
     aim: str
+
+
+class Usage(NamedTuple):
+    """What a command took."""
+
+    seconds: float
+    processor_seconds: float
+    peak_gigabytes: float
+
+
+def timed(work: Callable[[], object], clock: Callable[[], float] = time.process_time) -> float:
+    """The seconds that some work takes by a clock."""
+    start = clock()
+    work()
+    return clock() - start
+
+
+elapsed = partial(timed, clock=time.perf_counter)
+
+
+def kept_in(folder: Path) -> dict[str, str]:
+    """The environment under which Lockerlab keeps its cache and its networks in a folder."""
+    return {"LOCKERLAB_CACHE": str(folder), "LOCKERLAB_DATA": str(folder)}
+
+
+@contextmanager
+def empty_folder() -> Iterator[Path]:
+    """A folder for one benchmark's files and cache, which is removed afterwards."""
+    with tempfile.TemporaryDirectory() as folder:
+        yield Path(folder)
+
+
+def run_command(arguments: str, folder: Path, expected_status: int = 0) -> Usage:
+    """Runs a `lockerlab` command in a folder, which also holds its cache."""
+    command = program("lockerlab"), *shlex.split(arguments)
+    start, processor, peak = time.perf_counter(), 0.0, 0
+    with running(
+        *command, environment=kept_in(folder), cwd=folder, stdout=subprocess.DEVNULL
+    ) as process:
+        watched = psutil.Process(process.pid)
+        while process.poll() is None:
+            with suppress(psutil.Error):  # it may have just ended
+                processor = sum(watched.cpu_times()[:2])
+                peak = max(peak, watched.memory_info().rss)
+            time.sleep(0.02)
+    if process.returncode != expected_status:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return Usage(time.perf_counter() - start, processor, peak / 2**30)
+
+
+def compile_simulator(folder: Path) -> Usage:
+    """Runs the smallest command that needs the simulator."""
+    return run_command("run --episodes 1 --policy static-uniform", folder)

@@ -3,14 +3,12 @@
 import subprocess
 import sys
 import tarfile
-import tempfile
 from contextlib import ExitStack
 from io import BytesIO
 from pathlib import Path
 from statistics import median
 
-from benchmarks.measuring import Figure
-from benchmarks.waits import elapsed
+from benchmarks.measuring import Figure, elapsed, empty_folder
 from engine.runtime.paths import ROOT
 
 FIRST, LATEST = "978aa18", "9c00510"
@@ -26,8 +24,8 @@ for line in sys.stdin:
 
 def measure() -> list[Figure]:
     """Times an episode and `--version` in each tree."""
-    with tempfile.TemporaryDirectory() as folder:
-        first, latest = (_unpacked(commit, Path(folder, commit)) for commit in (FIRST, LATEST))
+    with empty_folder() as folder:
+        first, latest = (_unpacked(commit, folder / commit) for commit in (FIRST, LATEST))
         over_first, over_latest = (_episode_ratio(tree, ROOT) for tree in (first, latest))
         version = median(
             _version(ROOT, "lockerlab.cli") / _version(first, "engine.cli") for _ in range(7)

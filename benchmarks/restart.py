@@ -1,12 +1,12 @@
 """How soon a view shows after a restart, against a page with nothing to compute."""
 
-import tempfile
 import time
 from functools import partial
+from pathlib import Path
 from statistics import median
 from urllib.parse import urlsplit
 
-from benchmarks.measuring import Figure
+from benchmarks.measuring import Figure, empty_folder, kept_in
 from tests.browser.driver import Visitor, open_chromium
 from tests.processes import dashboard, free_port
 
@@ -25,7 +25,7 @@ FINISHED = "[data-test-script-state=notRunning] .st-key-navigation"
 
 def measure() -> list[Figure]:
     """Opens each view on a fresh server, first unseen and then seen."""
-    with tempfile.TemporaryDirectory() as cache, open_chromium() as chromium:
+    with empty_folder() as cache, open_chromium() as chromium:
         visitor = Visitor(chromium, f"http://127.0.0.1:{free_port()}")
         opened = partial(_after_a_restart, visitor, cache)
         opened("?episodes=7", ".figures")  # compiles
@@ -53,13 +53,13 @@ def until_it_shows(visitor: Visitor, path: str, sign: str) -> float:
     return time.perf_counter() - start
 
 
-def _after_a_restart(visitor: Visitor, cache: str, path: str, sign: str) -> tuple[float, float]:
+def _after_a_restart(visitor: Visitor, cache: Path, path: str, sign: str) -> tuple[float, float]:
     """The seconds until its first figures, and until its script has ended.
 
     The server comes back at the same address, so the browser keeps the scripts that it has.
     """
     visitor.page.goto("about:blank")
-    with dashboard(environment={"LOCKERLAB_CACHE": cache}, port=urlsplit(visitor.server).port):
+    with dashboard(environment=kept_in(cache), port=urlsplit(visitor.server).port):
         start = time.perf_counter()
         first = until_it_shows(visitor, path, sign)
         _wait_for(visitor, FINISHED)

@@ -1,20 +1,16 @@
 """How long an analyst waits, from an empty cache: on the command line and in Chromium."""
 
-import os
-import subprocess
-import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from statistics import median
 
-from benchmarks.episode import timed
-from benchmarks.measuring import Figure
+from benchmarks.measuring import Figure, compile_simulator, empty_folder, kept_in, run_command
 from benchmarks.restart import IDLE, SURFACE, VIEWS, until_it_shows
 from tests.browser.driver import Visitor, open_chromium
-from tests.processes import dashboard, program
+from tests.processes import dashboard
 
-elapsed = partial(timed, clock=time.perf_counter)
 #: The slider, the key that moves it, the pause before that in seconds, and the aim.
 STEPS = (
     ("A step of η", "Weight on learned cost", "ArrowLeft", 5, "1.5 ×"),
@@ -26,31 +22,17 @@ _OPPOSITE = {"ArrowLeft": "ArrowRight", "ArrowRight": "ArrowLeft"}
 
 def measure() -> list[Figure]:
     """Times the commands and then the pages, with one cache."""
-    with tempfile.TemporaryDirectory() as cache:
-        environment = {"LOCKERLAB_CACHE": cache}
-        return [*on_the_command_line(environment), *in_the_browser(environment)]
+    with empty_folder() as folder:
+        return [*on_the_command_line(folder), *in_the_browser(kept_in(folder))]
 
 
-def command_seconds(
-    arguments: str, environment: dict[str, str], folder: str | None = None
-) -> float:
-    """The seconds that a `lockerlab` command takes."""
-    command = [program("lockerlab"), *arguments.split()]
-    return elapsed(
-        lambda: subprocess.run(
-            command, env=os.environ | environment, cwd=folder, check=True, capture_output=True
-        )
-    )
-
-
-def on_the_command_line(environment: dict[str, str]) -> list[Figure]:
+def on_the_command_line(folder: Path) -> list[Figure]:
     """Times the compiler, two studies and SVAP-Local's training."""
-    seconds = partial(command_seconds, environment=environment)
-    tiny = "run --episodes 1 --policy"
-    cold, warm = seconds(f"{tiny} static-uniform"), seconds(f"{tiny} static-uniform")
-    seconds(f"{tiny} static-fine --seed 1")
-    trust, main = seconds("study trust"), seconds("study main")
-    training = seconds(f"{tiny} svap-local --seed 1") - warm
+    cold, warm = (compile_simulator(folder).seconds for _ in range(2))
+    tiny = "run --episodes 1 --seed 1 --policy"
+    run_command(f"{tiny} static-fine", folder)
+    trust, main = (run_command(f"study {name}", folder).seconds for name in ("trust", "main"))
+    training = run_command(f"{tiny} svap-local", folder).seconds - warm
     return [
         Figure("One-off compilation", f"{cold - warm:.0f} s", "40 s"),
         Figure("`lockerlab study trust`: 16 cells, 2 policies, 200 days", f"{trust:.1f} s", "10 s"),
