@@ -5,7 +5,6 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from engine.basics.limits import MAX_MATRIX_PLACES, MAX_UPLOAD_MB
 from engine.errors import warn
 from engine.network.export import SECONDS, write_network
 from engine.network.load import load_network
@@ -19,9 +18,5 @@ def export(
     network = load_network(name)
     written = write_network(network, out)
     print(f"Wrote {', '.join(map(str, written))}: {network.describe()} {network.credit}".rstrip())
-    times = out / SECONDS
-    if times not in written:
-        if times.exists():
-            warn(f"{times} was there before, and does not belong to this network.")
-    elif len(network.points) > MAX_MATRIX_PLACES or times.stat().st_size > MAX_UPLOAD_MB * 2**20:
-        warn(f"{times} is too large to be imported again.")
+    if (times := out / SECONDS) not in written and times.exists():
+        warn(f"{times} was there before, and does not belong to this network.")

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from engine.basics.geometry import great_circle_km
 from engine.basics.limits import NO_LIMIT
-from engine.network.export import network_files, write_network
+from engine.network.export import network_files
 from engine.network.load import load_network
 from engine.network.network import Network
 from engine.network.store import save_network
@@ -149,7 +149,9 @@ def test_an_export_of_over_5000_places_with_times_imports_again(lockerlab, tmp_p
     town = make_town(4900, 150)
     km = great_circle_km(town.points[:, None], town.points)
     town = replace(town, seconds=np.ceil(150 * km).astype(np.float32))
-    write_network(town, tmp_path)
+    save_network(town)
+    status, _, said = lockerlab("export", town.name, "--out", tmp_path)
+    assert (status, said) == (0, "")
     options = "--matrix", tmp_path / "seconds.csv", "--unit", "seconds"
     assert lockerlab("import", "copy", tmp_path / "places.csv", *options)[0] == 0
     assert load_network("copy").digest == town.digest
