@@ -23,9 +23,7 @@ CONNECT_SECONDS = 10
 WAIT_FOR_WORKER_SECONDS = 20
 _OTHER_VERSION = "Every Dask worker needs this same version of Lockerlab installed."
 
-_RECEIVED: Memo[Network] = Memo(
-    200, lambda network: 200 * len(network.points) + getattr(network.seconds, "nbytes", 0)
-)
+_RECEIVED: Memo[Network] = Memo(200, lambda network: network.nbytes)
 
 
 class Cluster:

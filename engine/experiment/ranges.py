@@ -100,10 +100,8 @@ def _means(setup: Strategy, worlds: Sequence[GuessedWorld], runner: Runner) -> l
             for number, world in enumerate(worlds)
         ]
         results = runner.tallies(network, jobs, "Trying it under other guesses", remember=False)
-        variates, rent = (
-            ControlVariates.measure(scenario, *results),
-            locker_rents(scenario, network).sum(),
-        )
+        variates = ControlVariates.measure(scenario, *results)
+        rent = locker_rents(scenario, network).sum()
         return [
             [
                 float(variates.adjusted_profit(tallies).mean() - rent),

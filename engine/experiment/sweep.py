@@ -126,10 +126,8 @@ def _side_by_side(
         if stopping.is_set():
             raise CancelledError
 
-    quiet, pool = (
-        replace(runner, progress=stop_if_asked),
-        ThreadPoolExecutor(runner.executor.cells_at_once),
-    )
+    quiet = replace(runner, progress=stop_if_asked)
+    pool = ThreadPoolExecutor(runner.executor.cells_at_once)
     try:
         positions = {pool.submit(_solve, cell, network, quiet): at for at, cell in cells.items()}
         for finished, future in enumerate(as_completed(positions), start=1):

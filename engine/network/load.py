@@ -22,13 +22,7 @@ from engine.scenario import BUILT_IN_NETWORK
 _BUILT_IN_CREDIT = "Synthetic homes and lockers, drawn around real towns (GeoNames) by population."
 _REMARKS_LOGGED = 20
 
-_NAMED: Memo[Network] = Memo(
-    120,
-    lambda network: (
-        200 * len(network.points)
-        + sum(getattr(table, "nbytes", 0) for table in (network.seconds, network.km))
-    ),
-)
+_NAMED: Memo[Network] = Memo(120, lambda network: network.nbytes)
 
 
 def network_names() -> list[str]:

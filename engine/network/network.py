@@ -61,16 +61,11 @@ class Network:
             raise InputError("Demand weights must be from 0 to 1e15, and not all 0.")
         if (self.compartments < 1).any():
             raise InputError("Each locker needs at least one compartment.")
-        if (
-            self.own_rents.shape != (self.lockers,)
-            or ((self.own_rents < 0) | (self.own_rents > 1e8)).any()
-        ):
+        rents, appeals = self.own_rents, self.own_appeals
+        if rents.shape != (self.lockers,) or ((rents < 0) | (rents > 1e8)).any():
             raise InputError("Each locker's rent must be from 0 to 100,000,000, or left out.")
         _check_mixes(self.own_mixes, self.compartments)
-        if (
-            self.own_appeals.shape != (self.lockers,)
-            or not (abs(self.own_appeals) <= MAX_APPEAL).all()
-        ):
+        if appeals.shape != (self.lockers,) or not (abs(appeals) <= MAX_APPEAL).all():
             raise InputError(f"Each locker's appeal must be from −{MAX_APPEAL} to {MAX_APPEAL}.")
         if self.seconds is not None:
             _check_matrix(self.seconds, places)
@@ -163,6 +158,12 @@ class Network:
     def own_appeals(self) -> Array:
         """Each locker's own appeal, or 0."""
         return np.zeros(self.lockers) if self.appeals is None else self.appeals
+
+    @property
+    def nbytes(self) -> int:
+        """Roughly the memory that it holds."""
+        tables = (table for table in (self.seconds, self.km) if table is not None)
+        return 200 * len(self.points) + sum(table.nbytes for table in tables)
 
     def describe(self) -> str:
         """Says how many places it has, and where its times are from."""
