@@ -1,5 +1,6 @@
 """The backdrop of every map: the finest water, roads and town names that are known around it."""
 
+import zlib
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -9,6 +10,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from engine.basics.gazetteer import WORLD
 from engine.compute import store
 from engine.network.backdrop import Backdrop, Town, area_of, only_areas, polygons_of, surroundings
 from engine.network.network import Network
@@ -27,11 +29,10 @@ MOST_TOWNS = 150
 WIDEST_DEGREES = 30
 _OPEN_STREET_MAP = "Map © OpenStreetMap contributors."
 _SHIPPED = "Shoreline: GSHHG. Towns: GeoNames."
-#: All the code that builds a backdrop.
-_CODE = [
-    fingerprints.ENGINE,
-    *(Path(__file__).with_stem(name).read_text("utf-8") for name in ("geography", "world")),
-]
+_WATER, _TOWNS = ASSETS / "water.geojson", ASSETS / "towns.csv"
+#: The files from which a backdrop is built, beside the engine's code.
+_SOURCES = Path(__file__), Path(__file__).with_stem("world"), WORLD, _WATER, _TOWNS
+_BUILT_FROM = [fingerprints.ENGINE, *(zlib.crc32(source.read_bytes()) for source in _SOURCES)]
 
 
 class _Layer(NamedTuple):
@@ -94,7 +95,7 @@ def _ground(network: Network) -> _Ground:
 
 def _stored_ground(corners: Array, own: Backdrop | None) -> _Ground:
     """It is kept on disk, since building it takes half a second."""
-    key = f"ground-{digest([_CODE, corners.tolist(), own and own.digest])}"
+    key = f"ground-{digest([_BUILT_FROM, corners.tolist(), own and own.digest])}"
     water, towns, sources = store.remembered(key, lambda: _build_ground(corners, own))
     return _Ground(water, [Town(*town) for town in towns], sources)
 
@@ -134,7 +135,7 @@ def _towns_within(area: shapely.Geometry, towns: list[Town]) -> list[Town]:
 
 @cache
 def _seattle() -> _Layer:
-    listed = pd.read_csv(ASSETS / "towns.csv").query("population >= 25_000")
+    listed = pd.read_csv(_TOWNS).query("population >= 25_000")
     towns = [Town(*town) for town in listed[["name", "lat", "lon"]].to_numpy()]
-    water = shapely.from_geojson((ASSETS / "water.geojson").read_bytes())
+    water = shapely.from_geojson(_WATER.read_bytes())
     return _Layer(shapely.box(*SEATTLE_AREA), water, towns, _SHIPPED)

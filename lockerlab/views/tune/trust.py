@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from engine.basics.money import Money
 from engine.basics.words import count
@@ -49,8 +50,8 @@ def trust_study(page: Page) -> None:
         cells = stage.result.judged(display.limits)
         verdict, context = _verdict(cells, page.money), _context(page, stage, display)
         headline.html(parts.headline(verdict, context))
-        with chart:
-            _draw(page, cells, display.outcome, cells, stage.key)
+        if not (display.rival and stage.is_last):  # else it is drawn on the scale of both
+            _draw(chart, page, cells, display.outcome, cells, stage.key)
         if number == 0:  # after the first grid, and before the long wait for the last
             with right:
                 prices_in_brief(page, subject, has_limits=bool(display.limits))
@@ -59,13 +60,11 @@ def trust_study(page: Page) -> None:
     surfaces, every = [stage.result], cells
     if display.rival:
         with left:
-            second, every = _second_surface(page, display.rival, display, cells)
+            second, every = _second_surface(page, display.rival, display, cells, chart)
         surfaces.append(second)
         of_rival = _verdict(every[every["policy"] == display.rival], page.money)
         of_rival = f"For {policy_label(display.rival)}, below: {of_rival}"
         headline.html(parts.headline(verdict, f"{context} {of_rival}"))
-        with chart:
-            _draw(page, cells, display.outcome, every, "with-rival")
     show.cautions(filter(None, map(_lost_allowance, surfaces)))
     _all_figures(every, page.money)
 
@@ -75,27 +74,35 @@ def _stages(page: Page, policy: str) -> Iterator[Stage[Surface]]:
 
 
 def _second_surface(
-    page: Page, rival: str, display: Display, first: pd.DataFrame
+    page: Page, rival: str, display: Display, first: pd.DataFrame, first_chart: DeltaGenerator
 ) -> tuple[Surface, pd.DataFrame]:
-    """Draws it, and returns it with the cells of both, which share one scale of colours."""
+    """Draws it and the first on one scale of colours, and returns it with the cells of both."""
     chart, caption = st.empty(), st.empty()
     for stage in _stages(page, rival):
         cells = stage.result.judged(display.limits)
         both = pd.concat([first, cells], ignore_index=True)
-        with chart:
-            _draw(page, cells, display.outcome, both, stage.key)
+        _draw(first_chart, page, first, display.outcome, both, f"beside-{stage.key}")
+        _draw(chart, page, cells, display.outcome, both, stage.key)
         caption.caption("" if stage.is_last else _context(page, stage, display))
     return stage.result, both
 
 
 def _draw(
-    page: Page, cells: pd.DataFrame, outcome: Outcome, scale: pd.DataFrame, stage: str
+    place: DeltaGenerator,
+    page: Page,
+    cells: pd.DataFrame,
+    outcome: Outcome,
+    scale: pd.DataFrame,
+    stage: str,
 ) -> None:
     policy, current = cells["policy"].iloc[0], [page.scenario[key] for key in RADIUS_KEYS]
     title = f"{outcome.heading}: {policy_label(policy)}"
     figure = surface_chart(cells, outcome, title, scale[outcome.key], page.money, current)
     key = f"trust-{policy}-{stage}-{page.session.revision}"
-    show.chart(figure, key=key, on_select=partial(_adopt_click, page, key), selection_mode="points")
+    with place:
+        show.chart(
+            figure, key=key, on_select=partial(_adopt_click, page, key), selection_mode="points"
+        )
 
 
 def _all_figures(cells: pd.DataFrame, money: Money) -> None:
