@@ -113,10 +113,8 @@ def _customers(scenario: Scenario, network: Network, practice: Practice) -> Arra
     customers = np.zeros((len(scenario.segments.listed), network.homes), CUSTOMER)
     for rows, segment in zip(customers, scenario.segments.listed, strict=True):
         by_price = choice.price * segment.price_factor
-        home, locker = (
-            appeals.max() + menu + segment.home_shift,
-            choice.locker + segment.locker_shift,
-        )
+        home = appeals.max() + menu + segment.home_shift
+        locker = choice.locker + segment.locker_shift
         takes_home, rows["rival"] = _rivals(home, locker, by_price, practice)
         _, rows["rival_today"] = _rivals(home, locker, by_price, Practice.of_today(scenario))
         rows["per_utility"] = -1 / by_price if scenario.is_guarded else 0.0

@@ -78,13 +78,9 @@ class Problem:
         """A layout's rent for a day."""
         return float(pick(self.rents, layout).sum())
 
-    def upkeep(self, layout: Layout) -> float:
-        """The rent, and a day's part of the one-off costs."""
-        return float(pick(self.upkeeps, layout).sum())
-
     @cached_property
     def upkeeps(self) -> Array:
-        """The same for each site and size."""
+        """For each site and size: its rent, and a day's part of its one-off cost."""
         return self.rents if self.one_offs is None else self.rents + self.one_offs
 
     def breach(self, layout: Layout) -> float:
@@ -131,7 +127,7 @@ class Standing:
     ) -> None:
         self.problem, self.layout = problem, layout
         value, self._appraisal = problem.estimate.appraise(pick(problem.sizes, layout), near)
-        self.profit = value - problem.upkeep(layout)
+        self.profit = value - float(pick(problem.upkeeps, layout).sum())
         #: How much more customers lose in a day than the guard allows.
         self.harm = 0.0
         if problem.least_surplus > -np.inf:

@@ -188,10 +188,8 @@ class _GuardedSearch:
         grids = [price_grids(self.scenario)[first] for first in self._first_classes]
         levels = ((self._allowed(lists) - self._bounds[0]) / grids[0].step).round()
         if len(grids) > TIERS:
-            tiers, spread = (
-                levels[:, -TIERS:],
-                grids[-1].steps_in(self.scenario.pricing.tier_spread),
-            )
+            tiers = levels[:, -TIERS:]
+            spread = grids[-1].steps_in(self.scenario.pricing.tier_spread)
             levels[:, -TIERS:] = np.minimum(tiers, tiers.min(axis=1, keepdims=True) + spread)
         return np.transpose([grid.price(each) for grid, each in zip(grids, levels.T, strict=True)])
 

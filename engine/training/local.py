@@ -123,10 +123,8 @@ class _Training:
         current, untrained = self._play(
             [fixed_rule(uniform_prices(scenario)), self.rule(start)], self._pilot, 0
         )
-        variates, limit = (
-            ControlVariates.measure(scenario, untrained),
-            _optout_limit(scenario, current),
-        )
+        variates = ControlVariates.measure(scenario, untrained)
+        limit = _optout_limit(scenario, current)
         worth = worth_of_surplus(scenario, self.optout_price, untrained)
         seed = int(self.stream.generator(0).spawn(1)[0].integers(2**31))
         search = CMA(np.zeros(searched.sum()), step, population_size=POPULATION, seed=seed)

@@ -138,22 +138,16 @@ def _adoption(
 
 
 def _choices(file_id: str) -> LogChoices:
-    given = {}
-    for column, (role, label) in zip(
-        st.columns([2] * len(ROLES) + [3]), {**ROLES, "dates": "Dates"}.items(), strict=True
-    ):
+    given, orders = {}, {"dmy": "Day first", "mdy": "Month first"}
+    *columns, last = st.columns([2] * len(ROLES) + [3])
+    for column, (role, label) in zip(columns, ROLES.items(), strict=True):
         key = f"history-{role}-{file_id}"
-        with column:
-            if role == "dates":
-                orders = {"dmy": "Day first", "mdy": "Month first"}
-                given[role] = select(label, orders, None, key=key, placeholder="Guessed")
-            else:
-                typed = st.text_input(
-                    label, key=key, placeholder="Guessed", persist_state="session"
-                )
-                given[role] = typed.strip() or None
+        typed = column.text_input(label, key=key, placeholder="Guessed", persist_state="session")
+        given[role] = typed.strip() or None
+    with last:
+        dates = select("Dates", orders, None, key=f"history-dates-{file_id}", placeholder="Guessed")
     st.caption("Where a guess is wrong, type the column's name.")
-    return LogChoices(**given)
+    return LogChoices(**given, dates=dates)
 
 
 def _open(

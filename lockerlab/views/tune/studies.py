@@ -1,6 +1,7 @@
 """The paper's studies of η, γ, the locker pool and the fleet, around the sidebar's scenario."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import pandas as pd
 import streamlit as st
@@ -36,16 +37,16 @@ def eta_study(page: Page) -> None:
     ]
     cells = STUDIES["eta"].cells(page.scenario, [subject, *beside])
 
-    def figures(results: pd.DataFrame) -> list[Figure]:
+    def figure(results: pd.DataFrame) -> Figure:
         finished = [
             cell for cell in cells if cell.scenario.pricing.eta in set(results["pricing.eta"])
         ]
         evaluations = [
             page.result(evaluate, cell.scenario, page.network, cell.policies) for cell in finished
         ]
-        return [eta_distributions(evaluations, subject, beside)]
+        return eta_distributions(evaluations, subject, beside)
 
-    _run(page, "eta", [subject, *beside], figures)
+    _table(page, _sweep(page, "eta", [subject, *beside], figure), "eta")
 
 
 def gamma_study(page: Page) -> None:
@@ -56,22 +57,12 @@ def gamma_study(page: Page) -> None:
         "profits.",
     )
     policies = pick_policies("gamma-policies", list(POLICIES))
-    results = _run(
-        page,
-        "gamma",
-        policies,
-        lambda results: [gamma_frontier(results, page.money)],
-        with_table=False,
-    )
+    results = _sweep(page, "gamma", policies, partial(gamma_frontier, money=page.money))
     for first in range(0, len(GAMMAS), 2):
         for column, gamma in zip(st.columns(2, gap="medium"), GAMMAS[first:], strict=False):
+            rows = results[results["costs.gamma"] == gamma]
             with column:
-                show.chart(
-                    demand_mix(
-                        results[results["costs.gamma"] == gamma],
-                        f"What customers choose at γ = {gamma}",
-                    )
-                )
+                show.chart(demand_mix(rows, f"What customers choose at γ = {gamma}"))
     _table(page, results, "gamma")
 
 
@@ -86,12 +77,8 @@ def pool_study(page: Page) -> None:
         "pool-policies", [*STUDIES["assortment"].policies, "myopic-full", "svap-local"]
     )
     title = "Lift over Static-uniform with the nearest six, with 95% intervals"
-    _run(
-        page,
-        "assortment",
-        policies,
-        lambda results: [bars_by_setting(results, "total_lift", title, page.money)],
-    )
+    bars = partial(bars_by_setting, column="total_lift", title=title, money=page.money)
+    _table(page, _sweep(page, "assortment", policies, bars), "assortment")
 
 
 def regime_study(page: Page) -> None:
@@ -101,26 +88,19 @@ def regime_study(page: Page) -> None:
         "600 customers and vans of 30 parcels: 10 vans under stress, 18 in balance, 30 with slack.",
     )
     title = "Lift over current practice with the same fleet, with 95% intervals"
-    _run(
-        page,
-        "regimes",
-        pick_policies("regime-policies", list(POLICIES)),
-        lambda results: [bars_by_setting(results, "lift", title, page.money)],
-    )
+    policies = pick_policies("regime-policies", list(POLICIES))
+    bars = partial(bars_by_setting, column="lift", title=title, money=page.money)
+    _table(page, _sweep(page, "regimes", policies, bars), "regimes")
 
 
-def _run(
-    page: Page,
-    study: str,
-    policies: Sequence[str],
-    figures: Callable[[pd.DataFrame], list[Figure]],
-    with_table: bool = True,
+def _sweep(
+    page: Page, study: str, policies: Sequence[str], figure: Callable[[pd.DataFrame], Figure]
 ) -> pd.DataFrame:
+    """Runs a study, and draws its figure as the cells finish."""
     cells = STUDIES[study].cells(page.scenario, policies)
-    results = GrowingCharts(1).follow(page.stages(growing_sweep, cells, page.network), figures)
+    stages = page.stages(growing_sweep, cells, page.network)
+    results = GrowingCharts(1).follow(stages, lambda rows: [figure(rows)])
     show.cautions(page.cautions(cells))
-    if with_table:
-        _table(page, results, study)
     return results
 
 
