@@ -8,7 +8,7 @@ from engine.carrier.sentences import GUESSES
 from lockerlab.drawing.charts.style import add_guide, styled
 from lockerlab.drawing.palette import BETTER, LOWER_AND_HIGHER, NEUTRAL
 
-_HEIGHT = 300
+_HEIGHT, _ROOM_FOR_A_LABEL = 300, 36
 _GUESS_LABELS = {
     "optout_pct": "Share who opt out",
     "price_factor": "Price sensitivity",
@@ -41,7 +41,7 @@ def option_ranges(advice: Advice) -> Figure:
         )
     figure.update_yaxes(range=[len(advice.steps) - 0.5, -0.7], showgrid=False)
     figure.update_xaxes(zeroline=True, zerolinewidth=2)
-    title = "Each option's lift, and its range if the guesses are wrong"
+    title = "Each option's lift, and its range over the guesses"
     return styled(figure, title, advice.today.money.labelled("Lift a day"), height=_HEIGHT)
 
 
@@ -70,4 +70,5 @@ def guess_effects(advice: Advice) -> Figure:
     figure.update_yaxes(range=[len(names) - 0.4, -0.7], showgrid=False)
     figure.update_xaxes(rangemode="tozero", zeroline=True, zerolinewidth=2)
     title = f"Which guess matters most to “{OPTIONS[advice.subject.option].label}”"
-    return styled(figure, title, money.labelled("Lift a day"), height=_HEIGHT)
+    figure = styled(figure, title, money.labelled("Lift a day"), height=_HEIGHT)
+    return figure.update_layout(margin={"r": _ROOM_FOR_A_LABEL})
