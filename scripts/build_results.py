@@ -182,7 +182,7 @@ def filling_worlds(city: str, network: Network) -> Iterator[dict[str, str]]:
     }
     for world, scenario in worlds.items():
         result = evaluate(scenario, network, None, RUNNER)
-        rival = max(set(POLICIES) - {LOCAL}, key=result.mean)
+        rival = max((each for each in POLICIES if each != LOCAL), key=result.mean)
         lead = result.interval(result.values(LOCAL) - result.values(rival))
         before, after = (figures(result, it, ("optout_pct", "co2_kg")) for it in (BASELINE, LOCAL))
         yield {
