@@ -28,7 +28,14 @@ new MutationObserver(() => window.stateChanges++).observe(
 window.WebSocket = class extends WebSocket {
     constructor(...options) {
         super(...options);
-        this.addEventListener("message", () => window.heardAt = performance.now());
+        this.addEventListener("message", () => {
+            window.heardAt = performance.now();
+            window.awaitsAnswer = false;
+        });
+    }
+    send(message) {
+        window.awaitsAnswer = true;
+        super.send(message);
     }
 }"""
 
@@ -81,6 +88,7 @@ class Visitor:
 
     def __init__(self, chromium, server, charts=True, size=(1366, 768)):
         self.server, self.outside_requests, self.script_errors = server, [], []
+        self._stood_in_for = ()
         self.page = chromium.new_page()
         self.page.set_viewport_size({"width": size[0], "height": size[1]})
         self.page.set_default_timeout(PATIENCE_MS)
@@ -93,8 +101,21 @@ class Visitor:
 
     def _note_if_outside(self, request):
         address = urlsplit(request.url)
-        if address.scheme.startswith("http") and address.hostname != "127.0.0.1":
+        is_outside = address.scheme.startswith("http") and address.hostname != "127.0.0.1"
+        if is_outside and not request.url.startswith(self._stood_in_for):
             self.outside_requests.append(request.url)
+
+    def stand_in_for(self, site, body, content_type):
+        """Answers every request to an outside site, and returns a list that grows with them."""
+        asked = []
+
+        def answer(route):
+            asked.append(route.request.url)
+            route.fulfill(body=body, content_type=content_type)
+
+        self._stood_in_for += (f"{site}/",)
+        self.page.route(f"{site}/**", answer)
+        return asked
 
     def go(self, path="", scenario=None, wait=True, **parameters):
         settings = (
@@ -104,11 +125,11 @@ class Visitor:
         return self.settle() if wait else self
 
     def settle(self):
-        """Waits until the script has run to its end, and has not started again."""
+        """Waits until the server has answered, and the script has ended and not started again."""
         self.page.wait_for_function(
             """() => {
                 const finished = '[data-test-script-state=notRunning] .st-key-navigation';
-                const busy = !document.querySelector(finished)
+                const busy = window.awaitsAnswer || !document.querySelector(finished)
                     || document.querySelector('[data-testid=stSkeleton]');
                 if (busy || !window.idleSince) window.idleSince = performance.now();
                 return performance.now() - window.idleSince > 300 && !(window.idleSince = 0);

@@ -7,7 +7,7 @@ from engine.compute.runner import Runner
 from engine.network.load import load_network
 from lockerlab.drawing.briefing import build_briefing
 from tests.browser.audit import clipped, heading_levels, serious_faults
-from tests.browser.checks import pixels_like
+from tests.browser.checks import find_depot
 
 PHONE = {"width": 390, "height": 844}
 
@@ -65,11 +65,11 @@ def test_so_has_the_briefing_and_the_checks_can_fail(visitor, small, tmp_path):
 def test_keys_pan_a_map_and_the_wheel_scrolls_the_page_over_it(visitor, small, path):
     page = visitor.go(path, small).page
     area, main = page.locator(".map").first, page.get_by_test_id("stMain")
-    before = pixels_like(area, "depot").mean(axis=0)
+    before = find_depot(area)
     area.get_by_role("button", name="Zoom in").focus()
     page.keyboard.press("Shift+Tab")
     page.keyboard.press("ArrowLeft")
-    assert pixels_like(area, "depot").mean(axis=0) - before == pytest.approx([0, 60], abs=4)
+    assert find_depot(area) - before == pytest.approx([0, 60], abs=4)
 
     page.set_viewport_size({"width": 1366, "height": 500})
     area.hover()

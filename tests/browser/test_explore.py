@@ -10,7 +10,7 @@ import engine
 from engine import Scenario
 from engine.scenario import PRESETS, spell
 from lockerlab.drawing.geography import TILES
-from tests.browser.checks import pixels_like, profit_of
+from tests.browser.checks import find_depot, pixels_like, profit_of
 from tests.processes import wait_until
 
 
@@ -49,14 +49,14 @@ def test_each_map_view_draws_and_the_maps_move_together(visitors, small, with_we
     visitor.settle().select("Colour homes by", "Trip to the locker")
     expect(captions.first).to_contain_text("km at the median home")
 
-    def depot():
-        return pixels_like(maps.last, "depot").mean(axis=0)
+    def depot_has_moved(pixels):
+        return find_depot(maps.last) != pytest.approx(before, abs=pixels)
 
-    before = depot()
+    before = find_depot(maps.last)
     maps.first.get_by_role("button", name="Zoom in").click()
-    wait_until(lambda: depot() != pytest.approx(before, abs=10), "the other map to zoom")
+    wait_until(lambda: depot_has_moved(10), "the other map to zoom")
     maps.first.get_by_role("button", name="Show the whole network").click()
-    wait_until(lambda: depot() == pytest.approx(before, abs=1), "the other map to go back")
+    wait_until(lambda: not depot_has_moved(1), "the other map to go back")
     visitor.select("Policy", "Static-uniform")
     expect(maps).to_have_count(1)
 
@@ -66,8 +66,7 @@ def test_deck_gl_draws_arcs_tilts_both_maps_and_explains_a_locker(visitors, smal
     visitor = visitors(charts=True)
     maps = visitor.go("", small).page.locator(".map[data-drawn-by='deck.gl']")
     expect(maps).to_have_count(2)
-    wait_until(lambda: len(pixels_like(maps.first, "depot")), "the depot")
-    row, column = pixels_like(maps.first, "depot").mean(axis=0)
+    row, column = find_depot(maps.first)
     maps.first.hover(position={"x": column, "y": row})
     expect(maps.first.locator(".tooltip")).to_contain_text("Depot")
     flat = maps.last.screenshot()
@@ -81,21 +80,22 @@ def test_deck_gl_draws_arcs_tilts_both_maps_and_explains_a_locker(visitors, smal
 
 @pytest.mark.slow
 def test_street_tiles_are_asked_for_only_on_request(visitor, small):
-    tile, asked = io.BytesIO(), []
+    tile = io.BytesIO()
     Image.new("RGB", (256, 256), "grey").save(tile, "png")
+    asked = visitor.stand_in_for(TILES, tile.getvalue(), "image/png")
+    page = visitor.go("", small).page
 
-    def serve(route):
-        asked.append(route.request.url)
-        route.fulfill(body=tile.getvalue(), content_type="image/png")
+    def was_asked_for(path):
+        page.wait_for_timeout(50)  # Playwright hands over requests only during a call
+        return any(address.startswith(f"{TILES}/{path}") for address in asked)
 
-    visitor.page.route(f"{TILES}/**", serve)
-    visitor.go("", small)
-    assert asked == []
-    visitor.page.get_by_text("Street map").click()
-    expect(visitor.page.get_by_text("© OpenStreetMap")).to_be_visible()
-    wait_until(lambda: visitor.page.wait_for_timeout(50) or asked, "tiles")
-    assert f"{TILES}/9/82/178.png" in asked
-    visitor.outside_requests.clear()
+    find_depot(page.locator(".map").first)
+    assert not was_asked_for("")
+    page.get_by_text("Street map").click()
+    expect(page.get_by_text("© OpenStreetMap")).to_be_visible()
+    wait_until(lambda: was_asked_for("9/82/178.png"), "the tile of Seattle")
+    page.get_by_role("button", name="Zoom in").first.click()
+    wait_until(lambda: was_asked_for("10/"), "finer tiles")
 
 
 @pytest.mark.slow

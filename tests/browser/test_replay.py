@@ -20,7 +20,7 @@ from engine.replay.reasons import decisions, sentence
 from engine.replay.recording import record
 from lockerlab.drawing.briefing import build_briefing
 from lockerlab.drawing.palette import MAP_COLOURS, rgba
-from tests.browser.checks import pixels_like, profit_of
+from tests.browser.checks import find_depot, pixels_like, profit_of
 from tests.helpers import MARKUP, make_town
 from tests.processes import wait_until
 
@@ -42,6 +42,10 @@ def offline(page):
 
 def position(page):
     return int(page.locator(".scrubber").input_value())
+
+
+def depot_at(page):
+    return find_depot(page.locator(".map canvas").last)
 
 
 def assert_it_plays_and_pauses(page):
@@ -109,11 +113,9 @@ def test_playing_scrubbing_and_the_panel(visitor, small):
 @pytest.mark.slow
 def test_the_maps_share_one_view_and_the_day_downloads(visitor, small):
     page, (day, _) = visitor.go("replay", small).page, typical_days(small)
-    before = pixels_like(page.locator(".map").last, "depot")
+    before = depot_at(page)
     page.get_by_role("button", name="Zoom in").first.click()
-    assert pixels_like(page.locator(".map").last, "depot").mean(axis=0) != pytest.approx(
-        before.mean(axis=0), abs=3
-    )
+    assert depot_at(page) != pytest.approx(before, abs=3)
 
     visitor.press("Downloads")
     events = pd.read_csv(io.BytesIO(visitor.download("Events")))
@@ -125,10 +127,6 @@ def test_the_maps_share_one_view_and_the_day_downloads(visitor, small):
         events["locker_orders"].iloc[-1],
         events["price"].count(),
     ]
-
-
-def depot_at(page):
-    return pixels_like(page.locator(".map canvas").last, "depot").mean(axis=0)
 
 
 @pytest.mark.slow
