@@ -112,12 +112,13 @@ def test_the_nested_interval_covers_the_truth_95_times_in_100(model_luck):
     assert 0.935 < covered < (0.965 if model_luck else 0.975)
 
 
-@pytest.mark.parametrize(("models", "least"), [(2, 0.88), (3, 0.91), (5, 0.93)])
-def test_with_few_models_that_differ_it_covers_less(models, least):
-    normal = np.random.default_rng(1).normal
-    trials = 3 * normal(size=(2000, models, 1)) + normal(size=(2000, models, 30))
-    trials += normal(size=(2000, 1, 30))
-    assert least < np.mean([mean_interval(trial).within_noise for trial in trials]) < 0.965
+@pytest.mark.parametrize(("models", "share"), [(2, 0.88), (3, 0.93), (5, 0.95)])
+def test_with_few_models_that_differ_it_covers_as_little_as_the_manual_says(models, share):
+    normal, count = np.random.default_rng(1).normal, 20_000
+    trials = normal(size=(count, models, 1)) + normal(size=(count, 1, 30))
+    trials = trials + normal(size=(count, models, 30))
+    covered = np.mean([mean_interval(trial).within_noise for trial in trials])
+    assert round(covered, 2) == share
 
 
 def test_few_models_get_satterthwaites_degrees_of_freedom():
