@@ -80,3 +80,12 @@ def test_seattle_keeps_its_detail():
     sent = area_of(ground["water"]) & shapely.box(*geography.SEATTLE_AREA)
     assert (sent ^ detail).area < 0.01 * detail.area
     assert ground["towns"][0]["name"] == "Seattle"
+
+
+def test_a_stored_backdrop_serves_until_a_shipped_map_changes(empty_cache, monkeypatch):
+    corners = geography.extent(load_network(BUILT_IN_NETWORK).points)
+    stored = geography._stored_ground(corners, None)
+    monkeypatch.setattr(geography, "_build_ground", lambda *_: ([], [], "Built again"))
+    assert geography._stored_ground(corners, None) == stored
+    monkeypatch.setattr(geography, "_BUILT_FROM", [*geography._BUILT_FROM[:-1], 0])
+    assert geography._stored_ground(corners, None).credit == "Built again"
