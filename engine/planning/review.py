@@ -14,14 +14,16 @@ from engine.compute import store
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
 from engine.model.conditions.shift import AS_ASSUMED, Shift
+from engine.model.lockers.rent import locker_rents
 from engine.model.lockers.runs import compartments_of
 from engine.model.streams import Purpose
 from engine.network.network import Network
 from engine.planning.guarding import keeping_the_guard
 from engine.planning.layouts import count_open
-from engine.planning.plan import Plan, nearest_lockers
+from engine.planning.plan import ChosenSites, Plan, nearest_lockers
 from engine.planning.trials import Trials
 from engine.policies import BASELINE, POLICIES
+from engine.runtime.jit import Array
 from engine.scenario import Scenario
 
 CURVE_OUTCOMES = ("profit", "rent", "optout_pct", "locker_km", "locker_km_p90")
@@ -103,20 +105,29 @@ def next_steps(plan: Plan, runner: Runner) -> pd.DataFrame:
 
 
 def weak_assumptions(plan: Plan) -> Iterator[str]:
-    """Cautions about the settings that a plan rests on, and that are still our defaults."""
-    scenario, network = plan.planned.scenario, plan.choice.network
-    sizes, parcels = compartments_of(scenario, network), plan.planned.places[plan.policy].lockers
-    if (unlimited := sizes == NO_LIMIT).any():
-        busiest = (parcels["parcels"] / parcels["days"])[unlimited].max()
-        yield (
-            f"Compartments are unlimited, and the busiest locker gets {busiest:.0f} parcels a day. "
-            "Set lockers.compartments, or give sizes to choose from."
-        )
+    """Cautions about the settings that a plan rests on, and about its simulated days."""
+    parcels = plan.planned.places[plan.policy].lockers
+    yield from weak_settings(plan.choice, parcels["parcels"] / parcels["days"])
+    yield from plan.planned.cautions()
+
+
+def weak_settings(choice: ChosenSites, daily_parcels: Array | None = None) -> Iterator[str]:
+    """Cautions about the settings that a choice of sites rests on, and that are still our defaults.
+
+    `daily_parcels` has a figure for each locker, if the sites were simulated.
+    """
+    scenario, network = choice.request.scenario, choice.network
+    if (unlimited := compartments_of(scenario, network) == NO_LIMIT).any():
+        caution = "Compartments are unlimited"
+        if daily_parcels is not None:
+            busiest = daily_parcels[unlimited].max()
+            caution += f", and the busiest locker gets {busiest:.0f} parcels a day"
+        yield f"{caution}. Set lockers.compartments, or give sizes to choose from."
     elif len(scenario.lockers.pickup_chances) == 1:
         yield "Parcels are collected on the day, so lockers start empty. Set lockers.pickup_days."
-    if not plan.current.mean(plan.policy, "rent") + plan.planned.mean(plan.policy, "rent"):
+    if not any(locker_rents(scenario, each).any() for each in (choice.today, network)):
         yield "Lockers cost no rent, so only the vans' stops limit their number. Set lockers.rent."
-    if len(plan.choice.request.limits.sizes) > 1 and not scenario.lockers.compartment_rent:
+    if len(choice.request.limits.sizes) > 1 and not scenario.lockers.compartment_rent:
         yield "A large locker costs no more than a small one. Set lockers.compartment_rent."
     if scenario.choice.distance == Scenario().choice.distance:
         yield (
@@ -126,16 +137,15 @@ def weak_assumptions(plan: Plan) -> Iterator[str]:
     if not scenario.choice.similarity and _stand_in_clusters(network):
         yield (
             "The plan puts lockers side by side, because the paper's customers count each as a "
-            "fresh reason to choose one. Set choice.similarity, or fit it with --nested."
+            "fresh reason to choose one. Set choice.similarity, or fit a nested logit."
         )
-    changes, lockers = set(plan.choice.changes), scenario.lockers
+    changes, lockers = set(choice.changes), scenario.lockers
     if not lockers.closing_cost and "closed" in changes:
         yield "Closing a locker is counted as free. Set lockers.closing_cost."
     if not lockers.opening_cost and changes & {"added", "area to search"}:
         yield "Opening a locker is counted as free. Set lockers.opening_cost."
-    if areas := plan.choice.changes.tolist().count("area to search"):
+    if areas := choice.changes.tolist().count("area to search"):
         yield f"The plan counts on finding a site in {count(areas, 'area')} to search."
-    yield from plan.planned.cautions()
 
 
 def _measure_rungs(plan: Plan, runner: Runner) -> list[dict[str, float]]:

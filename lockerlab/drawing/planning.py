@@ -165,7 +165,7 @@ def _old_sizes(choice: ChosenSites) -> np.ndarray:
 def split_table(split: pd.DataFrame, money: Money) -> str:
     """The rows of `split_gain` as HTML."""
     names = [
-        f"{name.capitalize()}: {lockers:,}"
+        f"{name.capitalize()}:\N{NO-BREAK SPACE}{lockers:,}"
         for name, lockers in split[["network", "lockers"]].to_numpy()
     ]
     return parts.table(

@@ -56,10 +56,13 @@ def test_from_a_click_on_the_map_to_a_network_in_use(visitors, small, with_webgl
 
 
 @pytest.mark.slow
-def test_a_stopped_search_keeps_its_best_plan(visitor):
+def test_a_stopped_search_keeps_its_best_plan_and_names_its_weak_assumptions(visitor):
     page = visitor.go("plan", policy="svap-local").page
     page.get_by_role("button", name="Find the plan").click()
     expect(page.locator(".verdict")).to_contain_text("Best so far")
     page.locator(".st-key-stop-waiting button").first.click()
     expect(page.locator(".context").first).to_contain_text("The search was stopped")
+    expect(page.get_by_test_id("stAlertContentWarning")).to_contain_text(
+        re.compile(r"Compartments are unlimited\. .*Lockers cost no rent", re.DOTALL)
+    )
     assert visitor.settle().download("CSV").count(b"\nlocker,") > 5

@@ -123,7 +123,12 @@ def test_weak_assumptions_are_named_only_where_they_are_made(plan):
     weak = plan()[2]
     known = "--set", "choice.distance=1", "--set", "lockers.closing_cost=100"
     strong = plan("--preset", "city-carrier", *known)[2]
-    for caution in ("are unlimited", "cost no rent", "as the paper assumes", "counted as free"):
+    for caution in (
+        "busiest locker gets",
+        "cost no rent",
+        "as the paper assumes",
+        "counted as free",
+    ):
         assert caution in weak
     assert "Caution" not in strong
 

@@ -11,6 +11,7 @@ from engine.network.load import named_network, network_names
 from engine.planning.findings import load_findings
 from engine.planning.plan import ChosenSites, Plan, growing_plan, make_plan
 from engine.planning.request import Request
+from engine.planning.review import weak_settings
 from engine.policies import POLICIES
 from lockerlab.drawing import maps, parts, planning
 from lockerlab.shell import show
@@ -18,7 +19,14 @@ from lockerlab.shell.orders import Order
 from lockerlab.shell.page import Page
 from lockerlab.shell.plans import CONTROLS, request_from
 from lockerlab.views.plan.form import ask_for_a_plan
-from lockerlab.views.plan.result import SHOWN, plan_downloads, show_plan, show_sites, shown_plan
+from lockerlab.views.plan.result import (
+    SHOWN,
+    plan_downloads,
+    show_assumptions,
+    show_plan,
+    show_sites,
+    shown_plan,
+)
 from lockerlab.work.task import Work
 
 #: Among the details of an order whose search was stopped: its best layout.
@@ -59,6 +67,7 @@ def plan_the_network(page: Page) -> None:
             with st.container(horizontal=True):
                 plan_downloads(page, found, 0 if found.request.scenario.is_guarded else None)
             show_sites(planning.plan_map(found, request.sites), request.sites)
+            show_assumptions(weak_settings(found))
 
 
 def _follow(

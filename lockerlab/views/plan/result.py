@@ -1,5 +1,6 @@
 """A finished plan: its curve, the map of any point on it, and what a manager would ask."""
 
+from collections.abc import Iterable
 from functools import partial
 
 import streamlit as st
@@ -70,10 +71,8 @@ def show_plan(page: Page, plan: Plan, sites: Sites, headline: DeltaGenerator) ->
         with st.expander("Which closures hold if the guesses are wrong"):
             table = planning.closures_table(risks)
             show.table("Each alone, by the fast estimate", table, risks.closures, "closures")
-    if cautions := list(weak_assumptions(plan)):
-        listed = "".join(f"\n- {plain(with_labels(caution))}" for caution in cautions)
-        st.warning(f"**This plan leans on weak assumptions.**\n{listed}")
-    (left, right), money = st.columns(2, gap="large"), plan.planned.scenario.money
+    show_assumptions(weak_assumptions(plan))
+    (left, right), money = st.columns([9, 8], gap="medium"), plan.planned.scenario.money
     with left:
         split = page.result(split_gain, plan)
         table = planning.split_table(split, money)
@@ -82,6 +81,12 @@ def show_plan(page: Page, plan: Plan, sites: Sites, headline: DeltaGenerator) ->
         cases = page.result(futures, plan)
         table = planning.futures_table(cases, money)
         show.table("If customers are not as assumed", table, cases, "plan-cases")
+
+
+def show_assumptions(cautions: Iterable[str]) -> None:
+    """Lists a plan's weak assumptions in one warning, if it has any."""
+    if listed := "".join(f"\n- {plain(with_labels(caution))}" for caution in cautions):
+        st.warning(f"**This plan leans on weak assumptions.**\n{listed}")
 
 
 def show_sites(drawn: Drawn, sites: Sites) -> None:
