@@ -20,8 +20,11 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 
 def pytest_sessionstart(session):
-    """A run starts with nothing trained. Workers share the cache, so their parent clears it."""
-    if not hasattr(session.config, "workerinput"):
+    """A run starts with nothing trained.
+
+    Workers share the cache, so only their parent clears it, and never a run that a test starts.
+    """
+    if not hasattr(session.config, "workerinput") and "PYTEST_CURRENT_TEST" not in os.environ:
         for folder in ("models", "results"):
             shutil.rmtree(paths.cache_folder() / folder, ignore_errors=True)
 

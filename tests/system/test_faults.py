@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from engine.compute import store
 from engine.network.store import save_network
 from engine.runtime import paths
 from engine.runtime.compiled import CompiledFolder
@@ -68,6 +69,7 @@ def test_the_properties_hold_with_bounds_checks(monkeypatch):
         "no:cacheprovider",
         "tests/model/test_properties.py",
     ]
+    store.save_json("another worker's result", 1)
     result = subprocess.run(
         command,
         cwd=PROJECT,
@@ -76,6 +78,7 @@ def test_the_properties_hold_with_bounds_checks(monkeypatch):
         text=True,
     )
     assert result.returncode == 0, result.stdout
+    assert store.load_json("another worker's result") == 1
     usual = CompiledFolder.of("").path
     monkeypatch.setenv("NUMBA_BOUNDSCHECK", "1")
     asking = "from engine.runtime.compiled import CompiledFolder as it; print(it.of('').path)"
