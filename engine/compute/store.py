@@ -25,9 +25,11 @@ from engine.runtime.jit import Array
 MEGABYTES = 500
 _DAMAGE = (ValueError, TypeError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
-_OPEN: dict[Path, diskcache.Cache] = {}
+#: By the path and the inode of its index.
+_OPEN: dict[tuple[Path, int], diskcache.Cache] = {}
 _WARNED: set[Path] = set()
-_OPENING = threading.Lock()
+#: diskcache relies on SQLite to keep threads apart, which fails once the index is replaced.
+_IN_USE = threading.Lock()
 
 
 class _BytesOnly(diskcache.Disk):
@@ -47,7 +49,7 @@ def load(key: str) -> dict[str, Array] | None:
     """
     with suppress(OSError, *_DAMAGE):
         return _unpacked((paths.SHIPPED_RESULTS / f"{key}.npz").read_bytes())
-    with _healing(), suppress(*_DAMAGE):
+    with _IN_USE, _healing(), suppress(*_DAMAGE):
         if (content := _cache().get(key)) is not None:
             return _unpacked(content)
     return None
@@ -60,7 +62,7 @@ def save(key: str, arrays: Mapping[str, Array]) -> None:
         for name, array in arrays.items():
             with archive.open(f"{name}.npy", "w") as file:
                 np.save(file, array, allow_pickle=False)
-    with _healing():
+    with _IN_USE, _healing():
         _cache().set(key, packed.getvalue())
 
 
@@ -98,19 +100,20 @@ def _unpacked(content: bytes) -> dict[str, Array]:
 
 
 def _cache() -> diskcache.Cache:
-    folder = own_folder()
-    with _OPENING:
-        if folder not in _OPEN or not folder.is_dir():
-            _OPEN.clear()
-            _OPEN[folder] = diskcache.Cache(
-                folder,
-                timeout=2,
-                disk=_BytesOnly,
-                size_limit=MEGABYTES * 2**20,
-                eviction_policy="least-recently-used",
-                sqlite_mmap_size=0,  # a mapped file that is cut short kills the process
-            )
-        return _OPEN[folder]
+    """The open cache. It is opened anew if its index was deleted, or replaced by another."""
+    index = own_folder() / diskcache.core.DBNAME
+    with suppress(FileNotFoundError, KeyError):
+        return _OPEN[index, index.stat().st_ino]
+    _OPEN.clear()
+    opened = diskcache.Cache(
+        index.parent,
+        timeout=2,
+        disk=_BytesOnly,
+        size_limit=MEGABYTES * 2**20,
+        eviction_policy="least-recently-used",
+        sqlite_mmap_size=0,  # a mapped file that is cut short kills the process
+    )
+    return _OPEN.setdefault((index, index.stat().st_ino), opened)
 
 
 @contextmanager
@@ -122,8 +125,8 @@ def _healing() -> Iterator[None]:
     except diskcache.Timeout:
         pass
     except (OSError, sqlite3.Error) as error:
+        _OPEN.clear()  # its connection may be to files that are gone
         if type(error) is sqlite3.DatabaseError or "no such" in str(error):
-            _OPEN.clear()
             shutil.rmtree(folder, ignore_errors=True)
         elif folder not in _WARNED:
             _WARNED.add(folder)

@@ -2,11 +2,15 @@
 
 import os
 import pickle
+import shutil
 import sqlite3
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from unittest import mock
 
+import diskcache
 import numpy as np
 import pytest
 
@@ -144,6 +148,31 @@ def test_the_store_drops_what_was_used_longest_ago(empty_cache, monkeypatch):
         assert store.load("0") is not None
     assert store.load("1") is None
     assert sum(path.stat().st_size for path in empty_cache.rglob("*.val")) < 3.2 * 2**20
+
+
+def test_results_are_kept_again_after_another_process_has_replaced_the_store(empty_cache):
+    store.save_json("before", 1)
+    shutil.rmtree(store.own_folder())
+    with diskcache.Cache(store.own_folder()) as replaced:
+        store.save_json("after", 2)
+        assert list(replaced) == ["after"]
+
+
+def test_the_store_may_be_deleted_while_threads_use_it(empty_cache):
+    def use(thread):
+        for number in range(40):
+            assert store.remembered(f"{thread}-{number}", [thread, number].copy) == [thread, number]
+
+    with ThreadPoolExecutor(4) as threads:
+        uses = [threads.submit(use, thread) for thread in range(4)]
+        while wait(uses, timeout=0.02).not_done:
+            shutil.rmtree(store.own_folder(), ignore_errors=True)
+            with suppress(OSError):
+                store.own_folder().mkdir()
+    assert [each.exception() for each in uses] == [None] * 4
+    store.load("nothing")  # finds and throws away an index that was half deleted
+    store.save_json("after", 2)
+    assert store.load_json("after") == 2
 
 
 def test_old_models_are_dropped(town, runner, empty_cache, monkeypatch):
