@@ -27,6 +27,25 @@ READING_CAVEAT = (
 )
 #: A derived cost within this part of a carrier's own agrees with it.
 CLOSE_ENOUGH = 0.15
+#: The label of the control that does on a page what a reading option does on the command line.
+OPTION_LABELS = {
+    "lat": "Latitude",
+    "lon": "Longitude",
+    "point": "Both in one column",
+    "kind": "Kind of place",
+    "label": "Name",
+    "weight": "Demand weight",
+    "capacity": "Compartments",
+    "rent": "Rent a day",
+    "crs": "Coordinate system",
+    "where": "Keep rows where",
+    "order": "Order within the column",
+    "encoding": "Encoding",
+    "decimal": "Decimal mark",
+    "unit": "Unit of the travel times",
+    "distance-unit": "Distances in the log are in",
+    "cents": "Prices are in cents",
+}
 _BUILT_IN = "Synthetic Seattle"
 _HOME_APPEALS = ("slots.appeal", *(f"choice.{name}" for name in SLOT_NAMES))
 
@@ -129,11 +148,20 @@ def range_in_words(lift: Range, money: Money) -> str:
 
 
 def with_labels(message: str) -> str:
-    """A message of the engine for a page, which names a setting by its control's label."""
+    """A message of the engine for a page, with settings and options named by their labels.
+
+    Options stand in brackets, as in "(--crs EPSG:32633)". Brackets whose option has no label here
+    are dropped: the sentence before them already names the control.
+    """
 
     def label(match: re.Match[str]) -> str:
         return f"“{SETTINGS[match[0]].label}”" if match[0] in SETTINGS else match[0]
 
+    known = "|".join(OPTION_LABELS)
+    message = message.replace("' --", "', --")  # a comma between two options with values
+    message = re.sub(rf" \(--(?!(?:{known})\b)[a-z][^()]*\)", "", message)
+    option = rf'(?<=[( ])--({known})\b(?: ""| COLUMN)?'
+    message = re.sub(option, lambda match: f"“{OPTION_LABELS[match[1]]}”", message)
     return re.sub(r"(?<![\w'.])[a-z]+\.[a-z_]*[a-z](?![\w'])", label, message)
 
 

@@ -41,9 +41,15 @@ def headline_row() -> tuple[DeltaGenerator, DeltaGenerator]:
 
 
 def cautions(texts: Iterable[str]) -> None:
-    """Shows warnings, with settings named by their labels."""
+    """Shows warnings, with settings and options named by their labels."""
     for caution in texts:
         st.warning(plain(with_labels(caution)), icon=":material/warning:")
+
+
+def notes(texts: Sequence[str]) -> None:
+    """Shows the notes on how a file was read, if there are any, in one box."""
+    if texts:
+        st.info("\n\n".join(plain(with_labels(note)) for note in texts), icon=":material/info:")
 
 
 def chart(figure: Figure, **options: Any) -> None:

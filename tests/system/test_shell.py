@@ -2,7 +2,10 @@
 
 import re
 
+import pytest
+
 from engine import Scenario
+from lockerlab.drawing.wording import with_labels
 from lockerlab.shell import address
 from lockerlab.shell.choosing import distinct_labels
 from lockerlab.shell.orders import Order, load_order, save_order
@@ -21,6 +24,23 @@ def test_every_select_box_is_drawn_where_labels_are_made_distinct():
     sources = [PROJECT / "app.py", *PROJECT.glob("pages/*.py"), *PROJECT.glob("lockerlab/**/*.py")]
     box = re.compile(r"\.(selectbox|multiselect|radio|select_slider)\(")
     assert [file.name for file in sources if box.search(file.read_text("utf-8"))] == ["choosing.py"]
+
+
+@pytest.mark.parametrize(
+    ("message", "on_a_page"),
+    [
+        ("Choose (--lat and --lon).", "Choose (“Latitude” and “Longitude”)."),
+        ("Choose (--lat 'a' --lon 'b').", "Choose (“Latitude” 'a', “Longitude” 'b')."),
+        ("Give it (--crs EPSG:32633).", "Give it (“Coordinate system” EPSG:32633)."),
+        ("Choose it (--weight Mass (kg)).", "Choose it (“Demand weight” Mass (kg))."),
+        ('Choose none (--kind "").', "Choose none (“Kind of place”)."),
+        ("Choose “Dates” (--dates dmy or --dates mdy).", "Choose “Dates”."),
+        ("Check “Locker” (--locker).", "Check “Locker”."),
+        ("'--lat' is no number (row 3).", "'--lat' is no number (row 3)."),
+    ],
+)
+def test_a_page_names_an_option_by_the_label_of_its_control(message, on_a_page):
+    assert with_labels(message) == on_a_page
 
 
 def test_the_next_steps_start_with_the_slider_that_was_touched_last():

@@ -30,7 +30,7 @@ KEPT_SHARE, MOST_HOMES = 0.9, 3000
 NEEDS_HOMES = (
     "The log has no homes. That is enough for what happened, for the backtest and for sizing "
     "today's lockers. Prices, routes and the choice of sites need homes: add them on the Data page "
-    "or with --network."
+    "(--network)."
 )
 _CHECKED_CUSTOMERS = 21_000
 

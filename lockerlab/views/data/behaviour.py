@@ -16,7 +16,7 @@ from engine.readers.formats.source import Source
 from engine.scenario import Scenario
 from lockerlab.drawing import parts
 from lockerlab.drawing.charts.fits import predicted_shares
-from lockerlab.drawing.wording import plain
+from lockerlab.drawing.wording import OPTION_LABELS, plain
 from lockerlab.shell import show
 from lockerlab.shell.choosing import select
 from lockerlab.shell.page import Page
@@ -40,14 +40,14 @@ def fit_behaviour(page: Page) -> None:
     usual_unit = page.scenario.choice.distance_unit
     with middle:
         unit = select(
-            "Distances in the log are in",
+            OPTION_LABELS["distance-unit"],
             {key: unit.label.capitalize() for key, unit in DISTANCE_UNITS.items()},
             None,
             placeholder="As the header says",
             key="log-unit",
             help=f"If the header names none, the scenario's: {DISTANCE_UNITS[usual_unit].label}.",
         )
-    cents = middle.checkbox("Prices are in cents", key="log-cents", persist_state="session")
+    cents = middle.checkbox(OPTION_LABELS["cents"], key="log-cents", persist_state="session")
     with right:
         segments = select(
             "Customer segments",
@@ -78,8 +78,7 @@ def _estimate(
 def _show_fit(page: Page, behaviour: Behaviour) -> None:
     if behaviour.verdict:
         (st.success if behaviour.is_warranted else st.warning)(plain(behaviour.verdict))
-    if behaviour.notes:
-        st.info("  \n".join(map(plain, behaviour.notes)))
+    show.notes(behaviour.notes)
     left, right = st.columns(2, gap="large")
     with right:
         show.chart(predicted_shares(behaviour.shares))

@@ -14,7 +14,6 @@ from engine.readers.places.outlines import (
 )
 from lockerlab.drawing import geography, maps, parts
 from lockerlab.drawing.districts import district_map, district_verdict
-from lockerlab.drawing.wording import plain
 from lockerlab.shell import show
 from lockerlab.shell.choosing import select
 from lockerlab.shell.page import Page
@@ -49,8 +48,7 @@ def add_districts(page: Page) -> None:
         if file:
             page.session.districts = outlines
             st.caption("Explore now has a map of these districts too.")
-        if notes:
-            st.info("\n\n".join(map(plain, notes)), icon=":material/info:")
+        show.notes(notes)
     days = count(page.scenario.episodes, "simulated day")
     context = f"Under {POLICIES[page.scenario.policy].label}, over {days}."
     headline.html(parts.headline(district_verdict(results, page.money), context))

@@ -15,22 +15,14 @@ from engine.readers.places.columns import Columns, corrected, guess_columns
 from engine.readers.places.coordinates import ORDERS, leaves_order_open
 from engine.readers.places.filters import parse_filter
 from engine.readers.places.lists import Places, extract_places, read_place_table
-from lockerlab.drawing.wording import plain
+from lockerlab.drawing.wording import OPTION_LABELS
+from lockerlab.shell import show
 from lockerlab.shell.choosing import select
 from lockerlab.shell.page import Page
 
 Read = TypeVar("Read")
 
-_ROLES = {
-    "lat": "Latitude",
-    "lon": "Longitude",
-    "point": "Both in one column",
-    "kind": "Kind of place",
-    "name": "Name",
-    "weight": "Demand weight",
-    "capacity": "Compartments",
-    "rent": "Rent a day",
-}
+_ROLES = ("lat", "lon", "point", "kind", "name", "weight", "capacity", "rent")
 _NO_COLUMN = "None"
 _DEEPEST_PART = 3
 
@@ -49,14 +41,18 @@ def read_upload(
     """
     with st.popover("Reading options", type="tertiary", icon=":material/settings:"):
         encoding = st.text_input(
-            "Encoding",
+            OPTION_LABELS["encoding"],
             placeholder="Detected",
             key=f"encoding-{file.file_id}",
             persist_state="session",
             help="Such as cp1250. As --encoding.",
         )
         decimal = select(
-            "Decimal mark", [".", ","], None, placeholder="Detected", key=f"decimal-{file.file_id}"
+            OPTION_LABELS["decimal"],
+            [".", ","],
+            None,
+            placeholder="Detected",
+            key=f"decimal-{file.file_id}",
         )
     source = Source(file.name, file.getvalue(), encoding.strip() or None, decimal)
 
@@ -89,7 +85,7 @@ def _read(read: Callable[..., Read], source: Source, options: Any, runner: Runne
 def ask_for_system(file: UploadedFile, table: Table) -> str:
     """Draws the box for a file's coordinate system, and returns what is typed in it."""
     return st.text_input(
-        "Coordinate system",
+        OPTION_LABELS["crs"],
         placeholder="As in the file" if table.crs else "Degrees",
         key=f"crs-{file.file_id}",
         persist_state="session",
@@ -108,7 +104,7 @@ def places_from(
     with system_cell:
         crs = ask_for_system(file, table)
     where = filter_cell.text_input(
-        "Keep rows where",
+        OPTION_LABELS["where"],
         placeholder="All rows",
         key=f"where-{file.file_id}",
         persist_state="session",
@@ -119,7 +115,7 @@ def places_from(
     columns = corrected(table, guess, _corrections(table, guess, cells, key))
     if columns.point in table.columns and leaves_order_open(table, columns.point):
         order = select(
-            "Order within the column",
+            OPTION_LABELS["order"],
             ORDERS,
             None,
             key=f"order-{key}",
@@ -132,8 +128,7 @@ def places_from(
         table, columns, crs or None, keep_far, holds=holds, where=parse_filter(where)
     )
     st.caption(f"{len(places.frame):,} places from {places.rows_read:,} rows.")
-    if places.notes:
-        st.info("\n\n".join(map(plain, places.notes)), icon=":material/info:")
+    show.notes(places.notes)
     return places
 
 
@@ -148,11 +143,11 @@ def _corrections(
         for name, example in zip(table.columns, table.rows[0].cells, strict=True):
             labels[name] += f": {example[:20]}".rstrip()
     picked: dict[str, str] = {}
-    for cell, (role, label) in zip(cells, _ROLES.items(), strict=True):
+    for cell, role in zip(cells, _ROLES, strict=True):
         usual = None if role in guess.questions else guessed[role] or ""
         with cell:
             choice = select(
-                label,
+                OPTION_LABELS["label" if role == "name" else role],
                 labels,
                 None if usual is None else list(labels).index(usual),
                 key=f"{role}-{key}-{usual}",

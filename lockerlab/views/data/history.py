@@ -16,7 +16,7 @@ from engine.scenario.sections.demand import MONTHS, WEEKDAYS
 from lockerlab.drawing import geography, maps, parts
 from lockerlab.drawing import history as drawn
 from lockerlab.drawing.charts import history as charts
-from lockerlab.drawing.wording import plain
+from lockerlab.drawing.wording import plain, with_labels
 from lockerlab.shell import show
 from lockerlab.shell.choosing import select
 from lockerlab.shell.frame import problems_shown
@@ -46,7 +46,7 @@ def parcel_history(page: Page) -> None:
         with st.expander(
             f"How the log was read: {count(len(notes), 'note')}", icon=":material/info:"
         ):
-            st.markdown("\n\n".join(map(plain, [guess, *notes])))
+            st.markdown("\n\n".join(plain(with_labels(note)) for note in [guess, *notes]))
         size = _usual_size(page, log) if log.history.log.has_pickups else None
         if log.history.log.has_pickups:
             short, by_month = log.result(page, _shortages, size)

@@ -20,7 +20,7 @@ from engine.readers.formats.source import Source
 from engine.readers.parcels.columns import ROLES
 from engine.readers.parcels.log import LogChoices
 from engine.scenario import BUILT_IN_NETWORK, Scenario
-from lockerlab.drawing.wording import network_label, plain
+from lockerlab.drawing.wording import network_label, plain, with_labels
 from lockerlab.shell import show
 from lockerlab.shell.choosing import select
 from lockerlab.shell.frame import problems_shown
@@ -104,7 +104,7 @@ def offer_to_adopt(page: Page, log: OpenedLog, usual_size: int | None) -> None:
             kwargs={_ADOPTING: True},
         )
     if not is_matched and "home_lat" not in log.history.log.parcels:
-        st.caption(plain(NEEDS_HOMES))
+        st.caption(plain(with_labels(NEEDS_HOMES)))
     if st.session_state.get(_ADOPTING):
         with problems_shown():
             _adopt(page, log, name if has_network else None, may_replace, usual_size)

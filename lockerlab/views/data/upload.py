@@ -21,7 +21,7 @@ from engine.readers.places.lists import TEMPLATE, Places
 from engine.readers.times.detect import read_matrix
 from engine.readers.times.matrix import SECONDS_IN, Matrix
 from lockerlab.drawing import parts
-from lockerlab.drawing.wording import plain
+from lockerlab.drawing.wording import OPTION_LABELS, plain, with_labels
 from lockerlab.shell import show
 from lockerlab.shell.choosing import select
 from lockerlab.shell.controls import open_view
@@ -134,9 +134,8 @@ def _assemble(
 
 def _tell(notes: list[str], doubts: Iterable[str]) -> None:
     for note in notes:
-        st.caption(plain(note))
-    for doubt in doubts:
-        st.warning(plain(doubt))
+        st.caption(plain(with_labels(note)))
+    show.cautions(doubts)
 
 
 def _read_lists(page: Page, files: list[UploadedFile]) -> list[Places]:
@@ -175,7 +174,7 @@ def _depot_box(lists: list[Places]) -> str:
 def _read_times(page: Page, file: UploadedFile) -> Matrix | None:
     """None until the unit is chosen."""
     unit = select(
-        "Unit of the travel times", list(SECONDS_IN), None, width=220, key=f"unit-{file.file_id}"
+        OPTION_LABELS["unit"], list(SECONDS_IN), None, width=220, key=f"unit-{file.file_id}"
     )
     if not unit:
         st.info("Choose the unit of the travel times.")
