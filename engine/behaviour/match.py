@@ -15,8 +15,7 @@ from engine.compute.runner import Job, Runner
 from engine.errors import InputError
 from engine.experiment.matching import LONGEST_STEP, MOST_TRIALS, solve_appeals
 from engine.model.accounts import mean_pct
-from engine.model.price_lists import uniform_prices
-from engine.model.rule import fixed_rule
+from engine.model.rule import current_practice
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
 from engine.runtime.jit import Array
@@ -194,7 +193,7 @@ class _AppealSearch:
         """Shares are sums of chances, which vary far less than counts of choices."""
         days = range(min(math.ceil(self.customers / scenario.arrivals), _MOST_DAYS))
         stream = Stream(scenario.seed, Purpose.CALIBRATION)
-        job = Job(scenario, fixed_rule(uniform_prices(scenario)), stream, days)
+        job = Job(scenario, current_practice(scenario), stream, days)
         tallies = self.runner.tallies(self.network, [job], "Matching today's figures", False)[0]
         home, optout, turned_away = (
             mean_pct(tallies, key)

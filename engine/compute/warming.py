@@ -11,8 +11,7 @@ from functools import cache
 
 from engine.compute.jobs import Job, play_job
 from engine.model.episode import play_episodes
-from engine.model.price_lists import uniform_prices
-from engine.model.rule import fixed_rule
+from engine.model.rule import current_practice
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
 from engine.scenario import Scenario
@@ -46,8 +45,8 @@ def is_under_way() -> bool:
 def _compile() -> None:
     network = Network.of("", (0, 0), [(0, 0.1)], [(0.1, 0)])
     scenario = Scenario(arrivals=1)
-    rule = fixed_rule(uniform_prices(scenario))
-    play_job(network, Job(scenario, rule, Stream(0, Purpose.EVALUATION), range(1)))
+    stream = Stream(0, Purpose.EVALUATION)
+    play_job(network, Job(scenario, current_practice(scenario), stream, range(1)))
 
 
 if __name__ == "__main__":

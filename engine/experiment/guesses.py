@@ -17,8 +17,7 @@ from engine.compute.runner import Runner
 from engine.experiment.keys import summary_key
 from engine.experiment.matching import solve_appeals
 from engine.model.conditions.shift import AS_ASSUMED, Shift
-from engine.model.price_lists import uniform_prices
-from engine.model.rule import fixed_rule
+from engine.model.rule import current_practice
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
 from engine.policies import BASELINE
@@ -132,7 +131,7 @@ def match_again(network: Network, job: _MatchJob) -> Shift:
 def _today(scenario: Scenario, shift: Shift) -> Job:
     days = range(min(100, math.ceil(MATCHED_CUSTOMERS / scenario.arrivals)))
     stream = Stream(scenario.seed, Purpose.CALIBRATION)
-    return Job(scenario, fixed_rule(uniform_prices(scenario)), stream, days, shift)
+    return Job(scenario, current_practice(scenario), stream, days, shift)
 
 
 def _mean_day(tallies: Array) -> _Day:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from engine.basics.grid import Grid
 from engine.model.local.terms import STARTING_WEIGHTS, LocalWeights, by_kind
-from engine.model.price_lists import PriceList, allowed_prices, fixed_prices
+from engine.model.price_lists import PriceList, allowed_prices, fixed_prices, uniform_prices
 from engine.model.value import TERMS
 from engine.policies import PLAIN, CostEstimate, Needs, Policy
 from engine.scenario import Scenario
@@ -55,6 +55,11 @@ class Rule(NamedTuple):
 def fixed_rule(prices: PriceList) -> Rule:
     """The rule that always posts these prices."""
     return Rule(fixed_prices(prices))
+
+
+def current_practice(scenario: Scenario) -> Rule:
+    """The rule that posts today's two prices."""
+    return fixed_rule(uniform_prices(scenario))
 
 
 def make_rule(

@@ -16,8 +16,7 @@ from engine.compute.runner import Runner
 from engine.errors import InputError
 from engine.experiment.guesses import worlds_with
 from engine.model.conditions.shift import AS_ASSUMED, Shift
-from engine.model.price_lists import uniform_prices
-from engine.model.rule import fixed_rule
+from engine.model.rule import current_practice
 from engine.model.streams import Purpose
 from engine.planning.layouts import Layout, count_open
 from engine.planning.request import Request
@@ -49,7 +48,7 @@ def customer_losses(request: Request, layouts: Sequence[Layout], runner: Runner)
 
 def _losses_if(shift: Shift, request: Request, layouts: Sequence[Layout], runner: Runner) -> Array:
     scenario, message = request.scenario, "Checking what customers lose"
-    trials = Trials(scenario, request.sites.network, fixed_rule(uniform_prices(scenario)), shift)
+    trials = Trials(scenario, request.sites.network, current_practice(scenario), shift)
     days = range(np.clip(math.ceil(CUSTOMERS / scenario.arrivals), FEWEST_DAYS, MOST_DAYS))
     fittings = [Fittings(request.sizes_today), *map(request.fittings_in, layouts)]
     results = trials.play(fittings, days, Purpose.ALLOWANCE, runner, message)

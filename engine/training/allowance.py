@@ -12,8 +12,8 @@ from typing import NamedTuple
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
 from engine.model.accounts import accounts, mean_pct
-from engine.model.price_lists import PriceList, uniform_prices
-from engine.model.rule import Rule, fixed_rule
+from engine.model.price_lists import PriceList
+from engine.model.rule import Rule, current_practice, fixed_rule
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
 from engine.scenario import Scenario
@@ -69,7 +69,7 @@ def keep_allowance(
     def at(utilities: float) -> _PriceTrial:
         return play(rule._replace(optout_price=utilities * unit))
 
-    current = play(fixed_rule(uniform_prices(scenario))).optout_pct
+    current = play(current_practice(scenario)).optout_pct
     limit = current + scenario.pricing.optout_allowance
     aim = max(current, limit - MARGIN)
     if at(0).optout_pct <= aim:

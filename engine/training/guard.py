@@ -15,8 +15,7 @@ from engine.basics.intervals import mean_interval
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
 from engine.model.accounts import customers, mean_pct, total_surplus
-from engine.model.price_lists import uniform_prices
-from engine.model.rule import Rule, fixed_rule
+from engine.model.rule import Rule, current_practice
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
 from engine.runtime.jit import Array
@@ -49,7 +48,7 @@ class Guard:
 
     def gains(self, scenario: Scenario, rules: Sequence[Rule]) -> Array:
         """What the mean customer surely gains under each rule: the foot of its 95% interval."""
-        (current,) = self._play(self.today, [fixed_rule(uniform_prices(self.today))])
+        (current,) = self._play(self.today, [current_practice(self.today)])
         changes = (each - current for each in self._play(scenario, rules))
         return np.array([mean_interval(change[None]).low for change in changes])
 

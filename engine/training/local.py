@@ -15,8 +15,7 @@ from engine.compute.runner import Runner
 from engine.model.accounts import customers, mean_pct, total_surplus
 from engine.model.local.terms import SETTLED_WEIGHTS, STARTING_WEIGHTS
 from engine.model.lockers.runs import can_fill
-from engine.model.price_lists import uniform_prices
-from engine.model.rule import Rule, fixed_rule, make_rule
+from engine.model.rule import Rule, current_practice, make_rule
 from engine.model.streams import Purpose, Stream
 from engine.model.world import world_inputs
 from engine.network.network import Network
@@ -121,7 +120,7 @@ class _Training:
 
         scenario, searched = self.scenario, _searched_terms(self.scenario, self.network)
         current, untrained = self._play(
-            [fixed_rule(uniform_prices(scenario)), self.rule(start)], self._pilot, 0
+            [current_practice(scenario), self.rule(start)], self._pilot, 0
         )
         variates = ControlVariates.measure(scenario, untrained)
         limit = _optout_limit(scenario, current)

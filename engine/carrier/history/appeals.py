@@ -8,8 +8,7 @@ import numpy as np
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
 from engine.model.accounts import customers
-from engine.model.price_lists import uniform_prices
-from engine.model.rule import fixed_rule
+from engine.model.rule import current_practice
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
 from engine.runtime.jit import Array
@@ -54,7 +53,7 @@ def match_appeals(
 
 def _daily_volumes(scenario: Scenario, network: Network, days: int, runner: Runner) -> Array:
     stream = Stream(scenario.seed, Purpose.HISTORY)
-    job = Job(scenario, fixed_rule(uniform_prices(scenario)), stream, range(days), by_place=True)
+    job = Job(scenario, current_practice(scenario), stream, range(days), by_place=True)
     (counts,) = runner.counts(network, [job], "Matching each locker's volume", remember=False)
     assert counts.places
     return counts.places.lockers["parcels"] / customers(counts.days).sum() * scenario.arrivals

@@ -6,8 +6,7 @@ import pandas as pd
 from engine.carrier.history.actuals import DAY
 from engine.model.conditions.calendar import Dates, booking_days_between
 from engine.model.episode import play
-from engine.model.price_lists import uniform_prices
-from engine.model.rule import fixed_rule
+from engine.model.rule import current_practice
 from engine.model.streams import Stream, Variation, draw_customers
 from engine.model.world import LOCKERS, build_world, population_of
 from engine.network.network import Network
@@ -33,9 +32,7 @@ def simulated_parcels(
     variation = Variation(Dates.of(days).factors(scenario.demand), scenario.demand.spread)
     population = population_of(scenario, network, world)
     customers = draw_customers(stream, range(len(days)), population, variation=variation)
-    steps = play(
-        world, fixed_rule(uniform_prices(scenario)), customers, factors=variation.factors
-    ).steps
+    steps = play(world, current_practice(scenario), customers, factors=variation.factors).steps
     day, arrival = np.nonzero(steps["outcome"] >= 0)
     orders = steps[day, arrival]
     at_locker, week = orders["outcome"] == LOCKERS, np.array(scenario.demand.weekday_factors) > 0
