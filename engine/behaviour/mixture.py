@@ -48,7 +48,7 @@ class _Runs:
         return powers / totals[self.of], highest + np.log(totals)
 
 
-class _Segment(NamedTuple):
+class _SegmentLikelihood(NamedTuple):
     #: For each row.
     probabilities: Array
     #: For each person, were they of this segment: the log-likelihood, and its slopes.
@@ -122,7 +122,7 @@ class Likelihood:
         mixed = parameters.shares @ np.array([segment.probabilities for segment in each])
         return mixed[np.argsort(self._order)]
 
-    def _segment(self, coefficients: Array, similarity: float) -> _Segment:
+    def _segment(self, coefficients: Array, similarity: float) -> _SegmentLikelihood:
         nests, cases, chosen = self._nests, self._cases, self._chosen
         chosen_nests = nests.of[chosen]
         scale = 1 - similarity
@@ -141,7 +141,7 @@ class Likelihood:
         entropy = inclusive - mean_utility
         similarity_slopes = (utility[chosen] - mean_utility[chosen_nests]) / scale
         similarity_slopes += cases.sum(of_nest * entropy) - entropy[chosen_nests]
-        return _Segment(
+        return _SegmentLikelihood(
             within * of_nest[nests.of],
             self._people.sum(log_chosen),
             by_person @ self._values,

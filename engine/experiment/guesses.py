@@ -39,7 +39,7 @@ class GuessedWorld(NamedTuple):
     shift: Shift
 
 
-class _Day(NamedTuple):
+class _MeanChoices(NamedTuple):
     """What current practice gives on average."""
 
     home_orders: float
@@ -50,7 +50,7 @@ class _Day(NamedTuple):
 class _MatchJob(NamedTuple):
     scenario: Scenario
     values: Mapping[str, float]
-    today: _Day
+    today: _MeanChoices
     turned_away: float
 
 
@@ -93,7 +93,7 @@ def worlds_with(
     message = "Matching the customers again under each guess"
     (tallies,) = runner.span(0, 0).tallies(network, [_today(scenario, AS_ASSUMED)], message)
     jobs = [
-        _MatchJob(scenario, values, _mean_day(tallies), tallies["turned_away"].mean())
+        _MatchJob(scenario, values, _mean_choices(tallies), tallies["turned_away"].mean())
         for values in draws
     ]
     return list(map(GuessedWorld, draws, runner.results(match_again, network, jobs, message)))
@@ -115,7 +115,7 @@ def match_again(network: Network, job: _MatchJob) -> Shift:
 
     def attempt(appeals: Array) -> _ShiftTrial:
         shift = unmatched._replace(home=float(appeals[0]), locker=float(appeals[1]))
-        found = _mean_day(tally_job(network, _today(scenario, shift)).days)
+        found = _mean_choices(tally_job(network, _today(scenario, shift)).days)
         trials.append(_ShiftTrial(shift, _log_odds(wanted) - _log_odds(found)))
         return trials[-1]
 
@@ -134,15 +134,15 @@ def _today(scenario: Scenario, shift: Shift) -> Job:
     return Job(scenario, current_practice(scenario), stream, days, shift)
 
 
-def _mean_day(tallies: Array) -> _Day:
+def _mean_choices(tallies: Array) -> _MeanChoices:
     """From sums of chances, which vary far less than counts of choices."""
     served = tallies["home_orders"] + tallies["locker_orders"] + tallies["optouts"]
     home, optouts = (tallies[f"expected_{name}"].mean() for name in ("home_orders", "optouts"))
-    return _Day(float(home), float(served.mean() - home - optouts), float(optouts))
+    return _MeanChoices(float(home), float(served.mean() - home - optouts), float(optouts))
 
 
-def _log_odds(day: _Day) -> Array:
-    logs = np.log(np.maximum(day, 1e-9))
+def _log_odds(choices: _MeanChoices) -> Array:
+    logs = np.log(np.maximum(choices, 1e-9))
     return logs[:2] - logs[2]
 
 

@@ -29,7 +29,7 @@ MOST_RADII = 20
 STRIDES = (8, 4, 2, 1)
 
 
-class _Cell(NamedTuple):
+class _RadiiResult(NamedTuple):
     """The results of one pair of radii."""
 
     radii: tuple[float, float]
@@ -117,7 +117,7 @@ def growing_surface(scenario: Scenario, network: Network, runner: Runner) -> Ite
     if (days := first_days(scenario, network)) < scenario.episodes:
         rough = [_simulate(scenario, network, each, runner.span(0, 0), days) for each in passes[0]]
         yield Surface(scenario.policy, **_stacked(rough), run_days=in_a_run)
-    cells: dict[tuple[float, ...], _Cell] = {}
+    cells: dict[tuple[float, ...], _RadiiResult] = {}
     for pairs in passes:
         for radii in [each for each in pairs if each not in cells]:
             share = runner.part(len(cells), len(passes[-1]))
@@ -139,15 +139,15 @@ def _simulate(
     radii: Sequence[float],
     runner: Runner,
     days: int | None = None,
-) -> _Cell:
+) -> _RadiiResult:
     policy = scenario.policy
     cell = scenario.replace(dict(zip(RADIUS_KEYS, radii, strict=True)))
     result = evaluate(cell, network, [policy], runner, days=days)
     means = np.array([result.mean(policy, outcome) for outcome in OUTCOMES])
     loses_allowance = policy in result.lost_allowances
-    return _Cell((radii[0], radii[1]), means, result.values(policy, "lift"), loses_allowance)
+    return _RadiiResult((radii[0], radii[1]), means, result.values(policy, "lift"), loses_allowance)
 
 
-def _stacked(cells: Sequence[_Cell]) -> dict[str, Array]:
+def _stacked(cells: Sequence[_RadiiResult]) -> dict[str, Array]:
     columns = map(np.array, zip(*cells, strict=True))
-    return dict(zip(_Cell._fields, columns, strict=True))
+    return dict(zip(_RadiiResult._fields, columns, strict=True))

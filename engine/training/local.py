@@ -80,34 +80,34 @@ def train_local_model(
 
     With the guard on, it maximises profit plus what customers' surplus is worth.
     """
-    training = _Training(
+    search = _WeightSearch(
         scenario, network, runner, Stream(scenario.seed, Purpose.LOCAL_TRAINING, model)
     )
     if scenario.is_guarded:
-        weights, curve = _train_under_the_guard(training)
+        weights, curve = _train_under_the_guard(search)
     else:
-        weights, curve = training.search_from(_START, FIRST_STEP)
+        weights, curve = search.search_from(_START, FIRST_STEP)
     return LocalModel(
         weights=dict(zip(STARTING_WEIGHTS, weights, strict=True)), learning_curve=curve
     )
 
 
-def _train_under_the_guard(training: "_Training") -> tuple[Array, list[float]]:
+def _train_under_the_guard(search: "_WeightSearch") -> tuple[Array, list[float]]:
     """The guard leaves only the gain from telling costs apart, which is small beside the noise.
 
     So the search sets out from the best of several starts, takes smaller steps, and keeps its
     result only if that beats the start.
     """
-    guard = Guard(training.scenario, training.network, training.runner.span(0, 0))
+    guard = Guard(search.scenario, search.network, search.runner.span(0, 0))
     starts = [_START + share * (_SETTLED - _START) for share in SETTLED_SHARES]
-    training = replace(training, optout_price=guard.optout_price(training.rule(starts[-1])))
-    start = training.best_of(starts, 0)
-    weights, curve = training.search_from(start, GUARDED_STEP)
-    return training.best_of([weights, start], training.scenario.training.generations), curve
+    search = replace(search, optout_price=guard.optout_price(search.rule(starts[-1])))
+    start = search.best_of(starts, 0)
+    weights, curve = search.search_from(start, GUARDED_STEP)
+    return search.best_of([weights, start], search.scenario.training.generations), curve
 
 
 @dataclass(frozen=True)
-class _Training:
+class _WeightSearch:
     scenario: Scenario
     network: Network
     runner: Runner

@@ -35,7 +35,7 @@ _SOURCES = Path(__file__), Path(__file__).with_stem("world"), WORLD, _WATER, _TO
 _BUILT_FROM = [fingerprints.ENGINE, *(zlib.crc32(source.read_bytes()) for source in _SOURCES)]
 
 
-class _Layer(NamedTuple):
+class _BaseMap(NamedTuple):
     #: The area that it knows.
     outline: shapely.Geometry
     water: shapely.Geometry
@@ -101,31 +101,31 @@ def _stored_ground(corners: Array, own: Backdrop | None) -> _Ground:
 
 
 def _build_ground(corners: Array, own: Backdrop | None) -> _Ground:
-    """Each layer fills what the finer ones before it leave of the surroundings."""
+    """Each base map fills what the finer ones before it leave of the surroundings."""
     middle = np.tile(corners.mean(axis=0)[::-1], 2)
     bounds = np.clip(
         surroundings(corners), middle - WIDEST_DEGREES / 2, middle + WIDEST_DEGREES / 2
     )
     left = shapely.box(*bounds)
     waters, towns, sources = [], list[Town](), dict[str, None]()
-    for layer in _layers(left, own):
-        known, left = only_areas(left & layer.outline), only_areas(left - layer.outline)
-        water, named = only_areas(layer.water & known), _towns_within(known, layer.towns)
+    for base in _base_maps(left, own):
+        known, left = only_areas(left & base.outline), only_areas(left - base.outline)
+        water, named = only_areas(base.water & known), _towns_within(known, base.towns)
         waters.append(water)
         towns += named
-        if named or not water.is_empty or layer.credit == _OPEN_STREET_MAP:
-            sources[layer.credit] = None
+        if named or not water.is_empty or base.credit == _OPEN_STREET_MAP:
+            sources[base.credit] = None
     return _Ground(polygons_of(shapely.union_all(waters)), towns, " ".join(sources))
 
 
-def _layers(area: shapely.Geometry, own: Backdrop | None) -> Iterator[_Layer]:
+def _base_maps(area: shapely.Geometry, own: Backdrop | None) -> Iterator[_BaseMap]:
     if own:
         outline = shapely.make_valid(shapely.Polygon(own.outline))
-        yield _Layer(outline, area_of(own.water), own.towns, _OPEN_STREET_MAP)
+        yield _BaseMap(outline, area_of(own.water), own.towns, _OPEN_STREET_MAP)
     if area.intersects(shapely.box(*SEATTLE_AREA)):
         yield _seattle()
     water, towns = world_within(area)
-    yield _Layer(area, only_areas(shapely.union_all(water)), towns, _SHIPPED)
+    yield _BaseMap(area, only_areas(shapely.union_all(water)), towns, _SHIPPED)
 
 
 def _towns_within(area: shapely.Geometry, towns: list[Town]) -> list[Town]:
@@ -134,8 +134,8 @@ def _towns_within(area: shapely.Geometry, towns: list[Town]) -> list[Town]:
 
 
 @cache
-def _seattle() -> _Layer:
+def _seattle() -> _BaseMap:
     listed = pd.read_csv(_TOWNS).query("population >= 25_000")
     towns = [Town(*town) for town in listed[["name", "lat", "lon"]].to_numpy()]
     water = shapely.from_geojson(_WATER.read_bytes())
-    return _Layer(shapely.box(*SEATTLE_AREA), water, towns, _SHIPPED)
+    return _BaseMap(shapely.box(*SEATTLE_AREA), water, towns, _SHIPPED)
