@@ -1,6 +1,7 @@
 """Home delivery time slots, and how people write their hours."""
 
 import re
+from bisect import bisect
 from typing import NamedTuple
 
 MAX_SLOTS = 12
@@ -24,7 +25,7 @@ class Window(NamedTuple):
     def part_of_day(self) -> str:
         """The paper's slot that holds its middle, or lies nearest to it."""
         middle = (self.start + self.end) / 2 / 60
-        return SLOT_NAMES[(middle >= 12) + (middle >= 16)]
+        return SLOT_NAMES[bisect((12, 16), middle)]
 
 
 class Slot(NamedTuple):
@@ -55,5 +56,5 @@ def _minutes(
     if half:
         if hour > 12:
             return None
-        hour = hour % 12 + 12 * (half.lower() == "pm")
+        hour = hour % 12 + (12 if half.lower() == "pm" else 0)
     return 60 * hour + minute if minute < 60 and 60 * hour + minute <= 24 * 60 else None

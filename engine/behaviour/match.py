@@ -211,8 +211,8 @@ class _AppealSearch:
     def _gap(self, figures: Figures) -> Array:
         """How far home and lockers fall short, in log odds against opting out."""
         locker, optout, _ = self.targets
-        is_fleet_full = figures.turned_away_pct > 0
-        turned_away = max(0, figures.turned_away_pct + figures.optout_pct - optout) * is_fleet_full
+        lost = figures.turned_away_pct + figures.optout_pct
+        turned_away = max(0, lost - optout) if figures.turned_away_pct > 0 else 0
         wanted = np.array([100 - locker - optout - turned_away, locker, optout])
         short = np.log(np.maximum(wanted, 1e-9) / np.maximum(figures[:3], 1e-9))
         return short[:2] - short[2]

@@ -34,7 +34,7 @@ def choices_in(rows: pd.DataFrame, homes: list[str], has_sampling_weights: bool)
     chosen = rows.groupby("option")["chosen"].sum()
     if not chosen[OPT_OUT]:
         cause = "nobody opts out, and every appeal is measured against that"
-        raise unidentified([*homes, LOCKER][0], cause)
+        raise unidentified(homes[0] if homes else LOCKER, cause)
     if not chosen.all():
         raise unidentified(chosen.idxmin(), "that option is never chosen")
     at_home, at_locker = option.isin(homes), option == LOCKER

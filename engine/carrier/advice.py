@@ -85,10 +85,9 @@ class Advice:
         """Whether it keeps the guard, within noise. A grid may have no prices low enough."""
         loss = self.today.pricing.customer_loss
         rounding = 10.0**-self.today.money.mean_decimals / 2
-        return (
-            loss is None
-            or not step.customer_gain.high < -(loss + rounding) * self.today.mean_arrivals
-        )
+        if loss is None:
+            return True
+        return not step.customer_gain.high < -(loss + rounding) * self.today.mean_arrivals
 
     def table(self) -> pd.DataFrame:
         """A row for each option."""

@@ -110,7 +110,7 @@ def match(header: str, role: str) -> HeaderMatch | None:
     if is_position:
         parts = tuple(piece for part in parts for piece in _pieces(part))
     ranks = [known.index(part) for part in parts if part in known]
-    if not ranks or len(parts) > _MOST_WORDS + 2 * is_position:
+    if not ranks or len(parts) > _MOST_WORDS + (2 if is_position else 0):
         return None
     return HeaderMatch(min(ranks), tuple(part for part in parts if part not in known))
 

@@ -263,15 +263,14 @@ def _line(nodes: Nodes) -> Array:
 
 def _timetabled(road: Road, tags: Tags, nodes: Nodes) -> Road:
     """A ferry goes at the speed that its stated crossing time implies."""
-    if tags.get("route") != "ferry" or not (
-        hours := profile.crossing_hours(tags.get("duration", ""))
-    ):
+    is_ferry = tags.get("route") == "ferry"
+    if not is_ferry or not (hours := profile.crossing_hours(tags.get("duration", ""))):
         return road
     points = _line(nodes)[:, ::-1]
     speed = great_circle_km(points[:-1], points[1:]).sum() / hours
     return road._replace(
-        forward_speed=speed * bool(road.forward_speed),
-        backward_speed=speed * bool(road.backward_speed),
+        forward_speed=speed if road.forward_speed else 0.0,
+        backward_speed=speed if road.backward_speed else 0.0,
     )
 
 

@@ -194,7 +194,8 @@ def obstacle_of(tags: Tags) -> Obstacle | None:
     if not (wait or is_barrier):
         return None
     facing = _first(tags, ("traffic_signals:direction", "direction"))
-    return Obstacle(wait * (facing != "backward"), wait * (facing != "forward"), is_barrier)
+    forward, backward = 0 if facing == "backward" else wait, 0 if facing == "forward" else wait
+    return Obstacle(forward, backward, is_barrier)
 
 
 def turn_rule(tags: Tags) -> str | None:
@@ -250,7 +251,7 @@ def _speed(tags: Tags, direction: str) -> float:
     if access in _CLOSED or kind in _NEVER_ROADS or _is_for_shared_cars(tags, direction):
         return 0
     if tags.get("route") == "ferry":
-        return FERRY_SPEED * (access in _OPEN)
+        return FERRY_SPEED if access in _OPEN else 0
     if kind not in CLASS_SPEEDS and not (kind and access in _OPEN):
         return 0
     limit = _limit(tags, direction)

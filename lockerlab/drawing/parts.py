@@ -116,7 +116,7 @@ def cards(
                 "outcome": outcome,
                 "value": write(value),
                 "change": outcome.format(change, signed=True) if change else "",
-                "verdict": ("", "better", "worse")[int(np.sign(change * outcome.better))],
+                "verdict": {1: "better", -1: "worse"}.get(np.sign(change * outcome.better), ""),
                 "beside": f"{base_name} {write(bases[key])}",
                 "aside": (asides or {}).get(key, ""),
             }

@@ -159,7 +159,7 @@ def _old_sizes(choice: ChosenSites) -> np.ndarray:
     scenario, is_open = choice.request.scenario, choice.layout > 0
     old = compartments_of(scenario, choice.request.sites.network)[is_open]
     differs = (old != compartments_of(scenario, choice.network)) & (old < NO_LIMIT)
-    return old * (differs & (choice.changes[is_open] == "kept"))
+    return np.where(differs & (choice.changes[is_open] == "kept"), old, 0)
 
 
 def split_table(split: pd.DataFrame, money: Money) -> str:

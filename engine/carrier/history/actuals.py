@@ -130,9 +130,8 @@ class History:
         """A pickup that is long overdue was more likely never logged."""
         stays = (parcels["collected"] - parcels["delivered"]).dropna()
         longest = stays.max() if len(stays) else pd.Timedelta(0)
-        is_overdue = self.end - parcels["delivered"] > max(
-            longest, pd.Timedelta(days=MAX_PICKUP_DAYS)
-        )
+        patience = max(longest, pd.Timedelta(days=MAX_PICKUP_DAYS))
+        is_overdue = self.end - parcels["delivered"] > patience
         return (parcels["delivered"] + longest).where(is_overdue, self.end)
 
 
@@ -160,9 +159,8 @@ def median_stay(stays: Array, is_over: Array) -> float:
         return float(np.median(stays))
     order = np.lexsort((~is_over, stays))
     still_inside = np.cumprod(1 - is_over[order] / np.arange(len(stays), 0, -1))
-    return (
-        float(stays[order][np.argmax(still_inside <= 0.5)]) if still_inside[-1] <= 0.5 else np.nan
-    )
+    past_half = stays[order][still_inside <= 0.5]
+    return float(past_half[0]) if len(past_half) else np.nan
 
 
 def _in_network(lockers: pd.DataFrame, network: Network) -> pd.DataFrame:
@@ -178,6 +176,5 @@ def _in_network(lockers: pd.DataFrame, network: Network) -> pd.DataFrame:
     known["capacity"] = np.where(network.compartments < NO_LIMIT, network.compartments, np.nan)
     known[list(SIZES)] = network.own_mixes
     lockers = lockers.drop(columns=list(SIZES)).assign(site=sites)
-    return lockers.combine_first(known.reindex(sites).set_axis(lockers.index)).fillna(
-        dict.fromkeys(SIZES, 0)
-    )
+    of_their_sites = known.reindex(sites).set_axis(lockers.index)
+    return lockers.combine_first(of_their_sites).fillna(dict.fromkeys(SIZES, 0))

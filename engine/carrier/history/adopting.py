@@ -111,13 +111,11 @@ def network_of_log(history: History, name: str) -> Network:
 
 def _squares(parcels: pd.DataFrame) -> tuple[Array, Array] | None:
     """The middles of the squares that have enough parcels, and those parcels."""
-    if "home_lat" not in parcels or not len(
-        points := parcels[["home_lat", "home_lon"]].dropna().to_numpy()
-    ):
+    points = parcels.reindex(columns=["home_lat", "home_lon"]).dropna().to_numpy()
+    if not len(points):
         return None
-    side = np.degrees(SQUARE_KM / EARTH_RADIUS_KM) / np.array(
-        [1, np.cos(np.radians(points[:, 0].mean()))]
-    )
+    narrowing = np.cos(np.radians(points[:, 0].mean()))
+    side = np.degrees(SQUARE_KM / EARTH_RADIUS_KM) / np.array([1, narrowing])
     while len(points) >= FEWEST_PARCELS and side[0] < 1:
         counts = pd.DataFrame(points // side).value_counts().sort_index()
         counts = counts[counts >= FEWEST_PARCELS]
@@ -171,19 +169,15 @@ def _customers(
     optout = float(np.clip(today.mean(BASELINE, "optout_pct"), LEAST_PCT, 50))
     if not at_home:
         by_locker = today.places[BASELINE].lockers["parcels"]
-        share = (
-            today.mean(BASELINE, "locker_pct")
-            * by_locker[volumes > 0].sum()
-            / max(by_locker.sum(), 1)
-        )
+        in_the_log, in_all = by_locker[volumes > 0].sum(), max(by_locker.sum(), 1)
+        share = today.mean(BASELINE, "locker_pct") * in_the_log / in_all
         return {"arrivals": _whole(100 * volumes.sum() / max(share, 1))}
     arrivals = _whole((volumes.sum() + at_home) / (1 - optout / 100))
     lockers = np.clip(100 * volumes.sum() / arrivals, LEAST_PCT, 100 - optout - LEAST_PCT)
     unlimited = replace(network, compartments=np.full(network.lockers, NO_LIMIT), mixes=None)
     flat = scenario.replace({"arrivals": arrivals, "lockers.compartments": None})
-    return match_customers(flat, unlimited, Targets(lockers, optout), runner).settings | {
-        "arrivals": arrivals
-    }
+    matched = match_customers(flat, unlimited, Targets(lockers, optout), runner)
+    return matched.settings | {"arrivals": arrivals}
 
 
 def _whole(arrivals: float) -> int:

@@ -33,7 +33,8 @@ def match_appeals(
     `daily` is each locker's real volume on a mean booking day, from this many `parcels`. A locker
     without any keeps the appeal 0. The others have a mean of 0, which is what new sites get.
     """
-    is_known, appeals, level = parcels > 0, np.zeros(network.lockers), scenario.choice.locker
+    is_known, appeals = parcels > 0, np.zeros(network.lockers)
+    level = start = scenario.choice.locker
     for number, orders in enumerate(ROUNDS):
         tried = scenario.replace({"choice.locker": level}), replace(network, appeals=appeals)
         days = min(
@@ -45,9 +46,7 @@ def match_appeals(
         appeals = appeals + DAMPING * np.clip(pull, -1, 1) * is_known
         common = appeals[is_known].mean()
         appeals = np.clip(appeals - common * is_known, -STRONGEST, STRONGEST)
-        level = float(
-            np.clip(level + common, *(scenario.choice.locker + np.array([-1, 1]) * STRONGEST))
-        )
+        level = float(np.clip(level + common, start - STRONGEST, start + STRONGEST))
     return replace(network, appeals=appeals.round(3) + 0.0), round(level, 4)
 
 

@@ -121,7 +121,9 @@ def distance_unit_in(header: str) -> str | None:
 def cents_in(header: str) -> bool | None:
     """Whether prices are in hundredths, or None if the header does not say."""
     spelled = " ".join([_spaced(header), *re.findall("[¢€$£]", header)])
-    return True if _CENTS.search(spelled) else False if _WHOLE_MONEY.search(spelled) else None
+    if _CENTS.search(spelled):
+        return True
+    return False if _WHOLE_MONEY.search(spelled) else None
 
 
 def _spaced(header: str) -> str:

@@ -255,13 +255,12 @@ def _header_position(rows: list[Row], is_known: Callable[[str], bool]) -> int | 
         return None
     usual = Counter(sum(map(bool, row.cells)) for row in reversed(rows)).most_common(1)[0][0]
     first_data = next((at for at, row in enumerate(rows) if is_data(row)), len(rows))
-    scores = {
-        at: (known, -_has_figures(row.cells), at if first_data < len(rows) else -at)
-        for at, row in enumerate(rows[: first_data + 1])
-        for known in [sum(map(is_known, row.cells))]
-        if known >= 2
-        or (not _has_figures(row.cells) and (known or 2 * sum(map(bool, row.cells)) > usual))
-    }
+    scores = {}
+    for at, row in enumerate(rows[: first_data + 1]):
+        known, is_all_words = sum(map(is_known, row.cells)), not _has_figures(row.cells)
+        is_wide = 2 * sum(map(bool, row.cells)) > usual
+        if known >= 2 or (is_all_words and (known or is_wide)):
+            scores[at] = known, is_all_words, at if first_data < len(rows) else -at
     return max(scores, key=scores.__getitem__, default=None)
 
 

@@ -45,7 +45,7 @@ def _gather(table: Table, at: int, axis: str) -> None:
     for unit in (_MINUTES, _SECONDS):
         if following and _is_fraction(table, following[0], unit):
             fractions.append(following.pop(0))
-    side = next((each for each in following[:1] if _holds_hemispheres(table, each, axis)), None)
+    side = following[0] if following and _holds_hemispheres(table, following[0], axis) else None
     cells = table.cells(name)
     if fractions:
         cells = [_summed(*row) for row in zip(cells, *map(table.cells, fractions), strict=True)]

@@ -4,6 +4,7 @@ Revenue is drawn net of opt-out penalties, so that the diagonals are exactly lin
 """
 
 import math
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,8 @@ _LETTER, _LINE, _MARKER = 0.016, 0.055, np.array([0.022, 0.031])
 _GAPS = (0, 1, 2, 3)
 #: The area that a label would rather cover than move one line further away.
 _COST_OF_A_GAP = 0.02 * _LETTER * _LINE
+#: Later rounds make room for the labels that came last.
+_ROUNDS = 3
 
 
 def frontier(results: pd.DataFrame, money: Money, chosen: str | None = None) -> Figure:
@@ -137,7 +140,7 @@ def label_boxes(points: Array, labels: list[str]) -> Array:
     boxes = np.stack([points, points], axis=1)
     markers = np.stack([points - _MARKER, points + _MARKER], axis=1)
     gaps = np.repeat(_GAPS, len(_WAYS))[:, None]
-    for at in 3 * list(range(len(labels))):  # later rounds make room for labels that came last
+    for _, at in product(range(_ROUNDS), range(len(labels))):
         half = np.array([_LETTER * len(labels[at]), _LINE]) / 2
         centres = points[at] + np.tile(_WAYS, (len(_GAPS), 1)) * (half + _MARKER + _LINE * gaps)
         tried = np.stack([centres - half, centres + half], axis=1)
