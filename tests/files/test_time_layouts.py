@@ -6,6 +6,7 @@ import zipfile
 
 import numpy as np
 import pandas as pd
+import pyogrio
 import pytest
 
 from engine import InputError
@@ -197,6 +198,11 @@ def test_the_sample_files_give_the_same_times(name):
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_every_layout_gives_the_same_times(layout):
     np.testing.assert_array_equal(imported(LAYOUTS[layout])[0].seconds, SECONDS)
+
+
+def test_a_table_of_trips_may_come_in_a_geopackage(tmp_path):
+    pyogrio.write_dataframe(TRIPS, file := tmp_path / "trips.gpkg")
+    np.testing.assert_array_equal(imported(file.read_bytes())[0].seconds, SECONDS)
 
 
 @pytest.mark.parametrize("half", HALVES)

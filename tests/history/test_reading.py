@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyogrio
 import pytest
 
 import engine
@@ -163,6 +164,21 @@ def test_other_ways_to_save_it(read, way, is_large, monkeypatch):
     if is_large:
         monkeypatch.setattr(frames, "LARGE", 0)
     assert figures(read(SAVED[way]())) == RIGHT
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "gpkg"])
+def test_an_encoding_does_not_make_text_of_a_large_binary_log(
+    lockerlab, tmp_path, monkeypatch, suffix
+):
+    monkeypatch.setattr(frames, "LARGE", 0)
+    file = tmp_path / f"log.{suffix}"
+    if suffix == "xlsx":
+        OK.to_excel(file, index=False)
+    else:
+        pyogrio.write_dataframe(OK, file)
+    status, table, said = lockerlab("history", file, "--encoding", "cp1250", "--format", "csv")
+    assert status == 0, said
+    assert figures(pd.read_csv(io.StringIO(table), dtype={"locker": str})) == RIGHT
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from engine.readers.formats.markup import read_xml
 from engine.readers.formats.parquet import PARQUET, read_parquet
 from engine.readers.formats.records import read_json
 from engine.readers.formats.rows import read_rows
-from engine.readers.formats.sheets import is_workbook
+from engine.readers.formats.sheets import OLD_EXCEL, is_workbook
 from engine.readers.formats.source import (
     ZIP,
     SeveralPartsError,
@@ -25,7 +25,7 @@ from engine.readers.formats.table import Table, table_from_rows
 from engine.readers.formats.text import guess_note
 
 IsKnown = Callable[[str], bool]
-_JSON = re.compile(r"\s*(\{|\[\s*[\[{\]])")
+JSON_START = re.compile(r"\s*(\{|\[\s*[\[{\]])")
 _XML = re.compile(r"\s*<[?!a-z]")
 _BINARY: dict[bytes | tuple[bytes, ...], Callable[[Source, int], Table]] = {
     SQLITE: geodata.read_geopackage,
@@ -62,9 +62,14 @@ def only_file(source: Source) -> Source:
         return replace(source, name=members[0], content=read_member(archive, members[0]))
 
 
+def is_binary(source: Source) -> bool:
+    """Whether a file is an archive, a workbook, or in another format that is not text."""
+    return any(map(source.content.startswith, [ZIP, OLD_EXCEL, *_BINARY]))
+
+
 def is_delimited(start: str) -> bool:
     """Whether text that starts like this is rows of fields, and neither XML nor JSON."""
-    return not (_XML.match(start) or _JSON.match(start))
+    return not (_XML.match(start) or JSON_START.match(start))
 
 
 def _read_file(source: Source, most: int, is_known: IsKnown) -> Table:
@@ -87,7 +92,7 @@ def _read_structured(source: Source, most: int, is_known: IsKnown) -> Table | No
     text, guessed = source.decoded()
     if _XML.match(text):
         return read_xml(source, most)
-    if not _JSON.match(text):
+    if not JSON_START.match(text):
         return None
     table = read_json(source, text, most, is_known)
     if guessed:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from engine.errors import InputError
-from engine.readers.formats.detect import is_delimited, only_file, read_table
+from engine.readers.formats.detect import is_binary, is_delimited, only_file, read_table
 from engine.readers.formats.parquet import PARQUET
 from engine.readers.formats.rows import separator_of
 from engine.readers.formats.source import Source
@@ -38,7 +38,7 @@ def read_frame(source: Source, most: int, is_known: Callable[[str], bool]) -> Te
     source = only_file(source)
     if len(source.content) > LARGE and source.content.startswith(PARQUET):
         return _from_parquet(source, most)
-    if len(source.content) > LARGE and _is_text(source):
+    if len(source.content) > LARGE and not is_binary(source) and _is_text(source):
         return _from_text(source, most, is_known)
     return _from_table(read_table(source, most, is_known))
 

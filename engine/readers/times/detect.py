@@ -1,6 +1,5 @@
 """Travel times between all places, from a square or a long table, JSON or a TSPLIB instance."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, islice
@@ -8,9 +7,10 @@ from itertools import chain, islice
 from engine.basics.limits import MAX_TRIP_ROWS
 from engine.errors import InputError, shorten
 from engine.readers.formats.archives import decompressed
-from engine.readers.formats.detect import read_table
-from engine.readers.formats.rows import Row, is_workbook, read_rows
-from engine.readers.formats.source import ZIP, Source
+from engine.readers.formats.detect import JSON_START, is_binary, read_table
+from engine.readers.formats.rows import Row, read_rows
+from engine.readers.formats.sheets import is_workbook
+from engine.readers.formats.source import Source
 from engine.readers.formats.table import FROM_THE_RIGHT
 from engine.readers.times.gaps import fill_gaps
 from engine.readers.times.matrix import SECONDS_IN, Matrix
@@ -20,9 +20,6 @@ from engine.readers.times.responses import read_response
 from engine.readers.times.square import read_square
 from engine.readers.times.tsplib import is_tsplib, read_tsplib
 
-_JSON = re.compile(r"\s*(\{|\[\s*[\[{\]])")
-#: Zip and Parquet.
-_CONTAINERS = (*ZIP, b"PAR1\x15")
 _SNIFFED_ROWS = 200
 
 
@@ -38,12 +35,12 @@ def read_matrix(source: Source, unit: str, is_diagonal_sure: bool = False) -> Ma
 
 def _read(source: Source, unit: str) -> Matrix:
     if not is_workbook(source):
-        if source.content.startswith(_CONTAINERS):
+        if is_binary(source):
             return _from_table(source, unit)
         text = source.decoded().text
         if is_tsplib(text):
             return read_tsplib(source, text, unit)
-        if _JSON.match(text):
+        if JSON_START.match(text):
             found = read_response(source, text, unit)
             if isinstance(found, list):
                 return _from_rows(source, iter(found), unit)

@@ -11,7 +11,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from engine.compute.runner import Runner
 from engine.readers.formats.source import SeveralPartsError, Source
 from engine.readers.formats.table import Table
-from engine.readers.places.columns import Columns, corrected, guess_columns
+from engine.readers.places.columns import ROLES, Columns, corrected, guess_columns
 from engine.readers.places.coordinates import ORDERS, leaves_order_open
 from engine.readers.places.filters import parse_filter
 from engine.readers.places.lists import Places, extract_places, read_place_table
@@ -22,7 +22,6 @@ from lockerlab.shell.page import Page
 
 Read = TypeVar("Read")
 
-_ROLES = ("lat", "lon", "point", "kind", "name", "weight", "capacity", "rent")
 _NO_COLUMN = "None"
 _DEEPEST_PART = 3
 
@@ -143,7 +142,7 @@ def _corrections(
         for name, example in zip(table.columns, table.rows[0].cells, strict=True):
             labels[name] += f": {example[:20]}".rstrip()
     picked: dict[str, str] = {}
-    for cell, role in zip(cells, _ROLES, strict=True):
+    for cell, role in zip(cells, ROLES, strict=True):
         usual = None if role in guess.questions else guessed[role] or ""
         with cell:
             choice = select(
