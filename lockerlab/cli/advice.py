@@ -12,12 +12,17 @@ from engine.carrier.advice import make_advice
 from engine.carrier.pilot import USUAL_PCT, design_pilot, example_log
 from engine.carrier.price_list import prices_by_place
 from engine.errors import tell, warn
-from engine.network.load import load_network, portable_name
+from engine.network.load import load_network
 from engine.outcomes import outcomes_in
-from engine.scenario import scenario_to_toml
 from engine.writers.tables import to_csv
 from lockerlab.cli.options import Format, FormatOption, Setup
-from lockerlab.cli.output import print_table, require_writable, runner_for, write_file
+from lockerlab.cli.output import (
+    print_table,
+    require_writable,
+    runner_for,
+    write_file,
+    write_scenario,
+)
 
 
 def advise(
@@ -43,8 +48,7 @@ def advise(
         if prices:
             write_file(prices, to_csv(prices_by_place(chosen, network, runner)))
     if out:
-        portable = chosen.replace({"network": portable_name(chosen.network)})
-        write_file(out, scenario_to_toml(portable))
+        write_scenario(out, chosen)
     table = advice.table()
     print_table(_rounded(table, scenario.money) if style is Format.TABLE else table, style)
     tell(*sentences.advice_in_full(advice))

@@ -10,11 +10,11 @@ from engine.behaviour.estimate import DISTANCE_UNITS, Behaviour, estimate_behavi
 from engine.carrier.refitting import settings_keeping_parcels
 from engine.compute.runner import Runner
 from engine.errors import InputError, tell, warn
-from engine.network.load import load_network, portable_name
+from engine.network.load import load_network
 from engine.readers.bookings.log import read_log
-from engine.scenario import Scenario, load_scenario, scenario_to_toml, spell
+from engine.scenario import Scenario, load_scenario, spell
 from lockerlab.cli.options import Format, FormatOption, Reading
-from lockerlab.cli.output import print_table, require_writable, write_file
+from lockerlab.cli.output import print_table, require_writable, write_scenario
 
 
 def fit(
@@ -52,7 +52,7 @@ def fit(
     else:
         print_table(behaviour.estimates, style)
     if out:
-        write_file(out, scenario_to_toml(_applied(behaviour, start)))
+        write_scenario(out, _applied(behaviour, start))
         tell(f"Wrote {out}.")
     else:
         _offer_settings(behaviour, start)
@@ -64,7 +64,7 @@ def _applied(behaviour: Behaviour, start: Scenario) -> Scenario:
         return start.replace(behaviour.settings(start))
     changes = settings_keeping_parcels(behaviour, start, load_network(start.network), Runner())
     tell(f"For the same parcels, {changes['arrivals']:,} customers arrive a day.")
-    return start.replace(changes | {"network": portable_name(start.network)})
+    return start.replace(changes)
 
 
 def _offer_settings(behaviour: Behaviour, scenario: Scenario) -> None:

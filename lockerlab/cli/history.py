@@ -13,14 +13,14 @@ from engine.carrier.history.opening import Period, history_table, open_history
 from engine.compute.runner import Runner
 from engine.errors import tell, warn
 from engine.network.doubts import doubts_about_places
-from engine.network.load import load_network, portable_name
+from engine.network.load import load_network
 from engine.network.network import Network
 from engine.network.store import require_free_name, save_network
 from engine.planning.limits import parse_sizes
 from engine.readers.parcels.log import LogChoices
-from engine.scenario import Scenario, load_scenario, scenario_to_toml
+from engine.scenario import Scenario, load_scenario
 from lockerlab.cli.options import Format, FormatOption, Reading
-from lockerlab.cli.output import print_table, progress_bar, require_writable, write_file
+from lockerlab.cli.output import print_table, progress_bar, require_writable, write_scenario
 
 Text = str | None
 
@@ -88,7 +88,7 @@ def history(
         table = history_table(parcels, period, sizes, runner.span(0.5, 0.7))
         tell(*parcels.notes(table))
         if keeping.save is not None or keeping.out:
-            scenario = scenario.replace({"network": portable_name(name)} if name else {})
+            scenario = scenario.replace({"network": name} if name else {})
             keeping = replace(keeping, overwrite=may_replace)
             _keep(parcels, scenario, network, keeping, runner.span(0.7, 1))
     if style is Format.TABLE:
@@ -112,5 +112,5 @@ def _keep(
         tell(f"Saved {keeping.save}: {adoption.network.describe()}")
         warn(*doubts_about_places(adoption.network))
     if keeping.out:
-        write_file(keeping.out, scenario_to_toml(scenario))
+        write_scenario(keeping.out, scenario)
         tell(f"Wrote {keeping.out}.")

@@ -8,10 +8,10 @@ from typer import Option
 
 from engine.behaviour.match import Targets, match_customers
 from engine.errors import tell
-from engine.network.load import load_network, portable_name
-from engine.scenario import scenario_to_toml, spell
+from engine.network.load import load_network
+from engine.scenario import spell
 from lockerlab.cli.options import Format, FormatOption, Setup
-from lockerlab.cli.output import print_table, require_writable, runner_for, write_file
+from lockerlab.cli.output import print_table, require_writable, runner_for, write_scenario
 
 
 def match(
@@ -30,9 +30,8 @@ def match(
     network, targets = load_network(scenario.network), Targets(locker_pct, optout_pct, locker_km)
     with runner_for(setup) as runner:
         found = match_customers(scenario, network, targets, runner)
-    matched = found.scenario.replace({"network": portable_name(scenario.network)})
-    write_file(out, scenario_to_toml(matched))
-    rows = [(key, spell(scenario[key]), spell(matched[key])) for key in found.settings]
+    write_scenario(out, found.scenario)
+    rows = [(key, spell(scenario[key]), spell(found.scenario[key])) for key in found.settings]
     print_table(pd.DataFrame(rows, columns=["setting", "before", "matched"]), style)
     today = found.figures
     tell(

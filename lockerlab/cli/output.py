@@ -13,9 +13,10 @@ from rich.console import Console
 
 from engine.compute.runner import Progress, Runner, open_runner
 from engine.errors import InputError
+from engine.network.load import portable_name
 from engine.outcomes import outcomes_in
 from engine.runtime.paths import write_atomically
-from engine.scenario import Scenario
+from engine.scenario import Scenario, scenario_to_toml
 from engine.writers.tables import to_csv
 from lockerlab.cli.options import Format, Setup
 
@@ -84,6 +85,12 @@ def write_file(out: Path, content: str | bytes) -> None:
         write_atomically(out, content.encode() if isinstance(content, str) else content)
     except OSError as error:
         raise InputError(f"Cannot write {out}: {error.strerror}.") from None
+
+
+def write_scenario(out: Path, scenario: Scenario) -> None:
+    """Writes a scenario's file, which finds its network from any folder."""
+    portable = scenario.replace({"network": portable_name(scenario.network)})
+    write_file(out, scenario_to_toml(portable))
 
 
 @contextmanager

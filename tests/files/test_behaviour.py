@@ -1,11 +1,14 @@
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from engine import InputError
+from engine import InputError, load_scenario
 from engine.behaviour.estimate import estimate_behaviour
 from engine.behaviour.logit import fit_logit
 from engine.compute.runner import Runner
+from engine.network.load import load_network
 from engine.readers.bookings.log import read_log
 from engine.readers.formats.source import Source
 from engine.replay.exports import booking_log
@@ -99,6 +102,20 @@ def test_the_replays_log_fits_with_any_slots(hours):
         assert found.window == true.window
         assert found.appeal == pytest.approx(true.appeal, abs=3.5 * error)
     assert applied.slots.count == truth.slots.count
+
+
+def test_the_fitted_scenario_finds_its_network_from_another_folder(
+    lockerlab, log, town, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    Path("log.csv").write_text(to_csv(log), "utf-8")
+    Path("places.csv").write_text(to_csv(town.table()), "utf-8")
+    Path("own.toml").write_text('network = "places.csv"')
+    Path("out").mkdir()
+    lockerlab("fit", "log.csv", "--scenario", "own.toml", "--out", "out/fitted.toml")
+
+    monkeypatch.chdir("out")
+    assert load_network(load_scenario("fitted.toml").network).lockers == town.lockers
 
 
 def test_a_named_slot_that_the_log_lacks_is_pointed_out(log):
