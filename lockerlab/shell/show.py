@@ -29,15 +29,22 @@ _MEDIA_TYPES = {
 }
 
 
-def headline(sentence: str, context: str, level: int = 1) -> None:
-    """Shows a view's leading sentence, with a line of context."""
-    st.html(parts.headline(sentence, context, level))
+def headline(sentence: str, context: str = "", level: int = 1) -> DeltaGenerator:
+    """Shows a view's leading sentence, with a line of context. A later one can take its place."""
+    return st.html(parts.headline(sentence, context, level))
 
 
-def headline_row() -> tuple[DeltaGenerator, DeltaGenerator]:
-    """A place for a headline that is drawn later, and one for a button beside it."""
+def headline_row(sentence: str = "", context: str = "") -> tuple[DeltaGenerator, DeltaGenerator]:
+    """The place of a headline, which may be drawn later, and one for a button beside it."""
     with st.container(horizontal=True, wrap=False):
-        return st.empty(), st.container(width="content")
+        place = headline(sentence, context) if sentence else st.empty()
+        return place, st.container(width="content")
+
+
+def grid(count: int) -> list[DeltaGenerator]:
+    """Places for some charts in two columns, or for one across the page."""
+    rows = [st.columns(min(2, count), gap="medium") for _ in range(0, count, 2)]
+    return [column.empty() for row in rows for column in row][:count]
 
 
 def cautions(texts: Iterable[str]) -> None:

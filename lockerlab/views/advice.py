@@ -1,7 +1,6 @@
 """The Advice page: the verdict, the options, the main guess, the price list and the test."""
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from engine.carrier import sentences
 from engine.carrier.advice import Advice, first_figures, growing_advice
@@ -23,11 +22,14 @@ from lockerlab.views.data.operation import OPERATION
 
 def give_advice(page: Page) -> None:
     """Draws each option as it comes, the simplest first."""
-    headline, beside = show.headline_row()
+    headline, beside = show.headline_row(
+        "What should you do?", "Provisional: today's figures come first."
+    )
     cautions, cards = st.container(key="cautions"), st.empty()
     ranges, guesses = (column.empty() for column in st.columns(2, gap="large"))
     options, today = st.empty(), page.scenario.replace({"policy": BASELINE})
-    _show_today(page, today, headline, cards)
+    figures = page.result(first_figures, today, page.network)
+    cards.html(parts.cards(figures, figures, "Today", page.money))
     for stage in page.stages(growing_advice, today, page.network):
         advice: Advice = stage.result
         headline.html(drawn.advice_headline(advice))
@@ -53,15 +55,6 @@ def give_advice(page: Page) -> None:
         _price_list(page, advice)
     with right, problems_shown():
         _price_test(page, today)
-
-
-def _show_today(
-    page: Page, today: Scenario, headline: DeltaGenerator, cards: DeltaGenerator
-) -> None:
-    """Something to read while the options are worked out."""
-    headline.html(parts.headline("What should you do?", "Provisional: today's figures come first."))
-    figures = page.result(first_figures, today, page.network)
-    cards.html(parts.cards(figures, figures, "Today", page.money))
 
 
 def _say_whose_it_is(page: Page) -> None:

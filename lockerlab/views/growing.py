@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
-import streamlit as st
 from plotly.graph_objects import Figure
 
 from lockerlab.shell import show
@@ -16,8 +15,7 @@ class GrowingCharts:
     """Charts in two columns, or one across the page, that are redrawn in place."""
 
     def __init__(self, count: int) -> None:
-        rows = [st.columns(min(2, count), gap="medium") for _ in range(0, count, 2)]
-        self._slots = [column.empty() for row in rows for column in row][:count]
+        self._slots = show.grid(count)
 
     def draw(self, figures: Sequence[Figure], key: str) -> None:
         """Draws the figures in their places. `key` is that of the stage which the figures show."""

@@ -13,7 +13,7 @@ from lockerlab.shell.page import Page
 
 def all_policies(page: Page) -> None:
     """Draws the frontier, the demand mix and the table."""
-    left, right = (column.empty() for column in st.columns(2, gap="medium"))
+    left, right = show.grid(2)
     below, chosen = st.empty(), page.scenario.policy
     st.caption(DAGGER)
     for stage in page.evaluations():

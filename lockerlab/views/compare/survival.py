@@ -24,12 +24,10 @@ _METHOD = (
 
 def does_the_gain_survive(page: Page) -> None:
     """Draws each dynamic policy's lift, from the paper's world to a real city."""
-    headline = st.empty()
-    headline.html(parts.headline("Does the gain survive?", _METHOD))
-    policies = sorted(DYNAMIC, key=lambda policy: policy == page.scenario.policy)[::-1]
-    slots = [column.empty() for _ in policies[::2] for column in st.columns(2, gap="medium")]
+    headline = show.headline("Does the gain survive?", _METHOD)
+    policies = sorted(reversed(DYNAMIC), key=lambda policy: policy != page.scenario.policy)
     tables = {}
-    for slot, policy in zip(slots, policies, strict=False):
+    for slot, policy in zip(show.grid(len(policies)), policies, strict=True):
         for stage in page.stages(sampled, survival, page.scenario, (page.network, policy)):
             rows, days = stage.result
             tables[policy], is_whole = rows, days == page.scenario.episodes

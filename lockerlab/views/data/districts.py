@@ -32,8 +32,7 @@ def add_districts(page: Page) -> None:
 
     Without a file, a grid of squares shows what the view does.
     """
-    headline = st.empty()
-    headline.html(parts.headline("Where is the money made?"))
+    headline = show.headline("Where is the money made?")
     picture, controls = st.columns([5, 2], gap="medium")
     with controls:
         file = uploader(

@@ -30,13 +30,10 @@ _MOST_DAYS_SHOWN = 8
 
 def parcel_history(page: Page) -> None:
     """The picture and the sentence first, and the file's controls below them."""
-    headline, beside = show.headline_row()
-    headline.html(
-        parts.headline(
-            "How full did your lockers run?",
-            "Add a log with a row for each parcel or event: the locker, when it was put in, and "
-            "when it was taken out. Only totals are kept.",
-        )
+    headline, beside = show.headline_row(
+        "How full did your lockers run?",
+        "Add a log with a row for each parcel or event: the locker, when it was put in, and "
+        "when it was taken out. Only totals are kept.",
     )
     results = st.container()
     if (log := open_log(page, beside)) is None:

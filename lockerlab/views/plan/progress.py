@@ -35,14 +35,11 @@ _STOPPED_AT = "stopped_at"
 
 def plan_the_network(page: Page) -> None:
     """Draws the Plan page."""
-    headline, button = show.headline_row()
-    headline.html(
-        parts.headline(
-            "Which lockers should you keep, where should you add, and how large?",
-            "The search chooses the sites that earn most after rent under the sidebar's policy, "
-            f"{POLICIES[page.scenario.policy].label}. It adds lockers only if you give candidate "
-            "sites, or areas to propose.",
-        )
+    headline, button = show.headline_row(
+        "Which lockers should you keep, where should you add, and how large?",
+        "The search chooses the sites that earn most after rent under the sidebar's policy, "
+        f"{POLICIES[page.scenario.policy].label}. It adds lockers only if you give candidate "
+        "sites, or areas to propose.",
     )
     order = page.session.recall("plan")
     request = ask_for_a_plan(page)

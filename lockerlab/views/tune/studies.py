@@ -58,11 +58,10 @@ def gamma_study(page: Page) -> None:
     )
     policies = pick_policies("gamma-policies", list(POLICIES))
     results = _sweep(page, "gamma", policies, partial(gamma_frontier, money=page.money))
-    for first in range(0, len(GAMMAS), 2):
-        for column, gamma in zip(st.columns(2, gap="medium"), GAMMAS[first:], strict=False):
-            rows = results[results["costs.gamma"] == gamma]
-            with column:
-                show.chart(demand_mix(rows, f"What customers choose at γ = {gamma}"))
+    for place, gamma in zip(show.grid(len(GAMMAS)), GAMMAS, strict=True):
+        rows = results[results["costs.gamma"] == gamma]
+        with place:
+            show.chart(demand_mix(rows, f"What customers choose at γ = {gamma}"))
     _table(page, results, "gamma")
 
 

@@ -38,14 +38,14 @@ _QUESTION = "How far should prices move from their anchors?"
 def trust_study(page: Page) -> None:
     """Draws each grid as it comes, from coarse to fine."""
     subject = page.scenario.policy if page.scenario.policy in WITH_RADII else "svap"
-    headline = st.empty()
-    headline.html(parts.headline(_QUESTION, "Each cell is a pair of radii, and is simulated."))
+    headline = show.headline(_QUESTION, "Each cell is a pair of radii, and is simulated.")
     left, right = st.columns([3, 2], gap="medium")
     with left:
         controls = st.container(horizontal=True, vertical_alignment="center", gap="small")
         with controls:
             display = pick_display(page, subject)
-        chart, _ = st.empty(), st.caption(_legend(display, subject))
+        chart = st.empty()
+        st.caption(_legend(display, subject))
     for number, stage in enumerate(_stages(page, subject)):
         cells = stage.result.judged(display.limits)
         verdict, context = _verdict(cells, page.money), _context(page, stage, display)
