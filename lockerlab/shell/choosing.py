@@ -38,6 +38,16 @@ def select(
     return st.selectbox(label, options, index, labels.__getitem__, **more)
 
 
+def select_in_row(label: str, options: Iterable[Option], width: int, **more: Any) -> Any:
+    """Draws a select box for a row of controls. Only screen readers are told its label."""
+    return select(label, options, width=width, label_visibility="collapsed", **more)
+
+
+def kept(key: str) -> dict[str, Any]:
+    """The options that make a widget keep its value while another page or view is shown."""
+    return {"key": key, "persist_state": "session"}
+
+
 def select_several(
     label: str,
     options: Iterable[Option],

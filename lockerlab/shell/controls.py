@@ -9,7 +9,7 @@ import streamlit as st
 from engine.policies import POLICIES
 from engine.scenario import SETTINGS
 from lockerlab.drawing.wording import plain, setting_label, worded_setting
-from lockerlab.shell.choosing import select, showing
+from lockerlab.shell.choosing import kept, select, showing
 from lockerlab.shell.session import Session, current_session
 from lockerlab.shell.sliders import SLIDERS, slider_range
 
@@ -90,9 +90,8 @@ def pick_policies(key: str, default: Sequence[str]) -> list[str]:
         list(POLICIES),
         selection_mode="multi",
         format_func=policy_label,
-        key=key,
         label_visibility="collapsed",
-        persist_state="session",
+        **kept(key),
     )
     return [policy for policy in POLICIES if policy in (picked or default)]
 
@@ -100,7 +99,7 @@ def pick_policies(key: str, default: Sequence[str]) -> list[str]:
 def wants_street_map() -> bool:
     """Draws the switch for the street map, and gives its state."""
     explanation = "Loads map tiles from OpenStreetMap, which then sees the area that you look at."
-    return st.toggle("Street map", key="tiles", persist_state="session", help=explanation)
+    return st.toggle("Street map", help=explanation, **kept("tiles"))
 
 
 def pick_view(views: Sequence[str], label: str = "View") -> str:

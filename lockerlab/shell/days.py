@@ -4,7 +4,7 @@ import streamlit as st
 
 from engine.experiment.evaluation import Evaluation
 from lockerlab.shell.address import LAST_DAY, NOTABLE_DAYS
-from lockerlab.shell.choosing import select, showing
+from lockerlab.shell.choosing import select_in_row, showing
 from lockerlab.shell.session import current_session
 
 _BY_NUMBER = "number"
@@ -23,13 +23,8 @@ def pick_day(evaluation: Evaluation, policy: str) -> int:
     def choose(picked: str | int) -> None:
         session.choose("day", "1" if picked == _BY_NUMBER else str(picked), NOTABLE_DAYS[0])
 
-    select(
-        "Day",
-        _DAYS,
-        width=150,
-        label_visibility="collapsed",
-        **showing("day", day if day in NOTABLE_DAYS else _BY_NUMBER, choose),
-    )
+    shown = day if day in NOTABLE_DAYS else _BY_NUMBER
+    select_in_row("Day", _DAYS, 150, **showing("day", shown, choose))
     if day in NOTABLE_DAYS:
         return evaluation.notable_episodes(policy)[day]
     st.number_input(

@@ -14,6 +14,7 @@ from lockerlab.drawing import parts
 from lockerlab.drawing.charts.advice import guess_effects, option_ranges
 from lockerlab.drawing.wording import is_described, plain
 from lockerlab.shell import show
+from lockerlab.shell.choosing import kept
 from lockerlab.shell.frame import problems_shown
 from lockerlab.shell.page import Page
 from lockerlab.shell.sharing import briefing_button
@@ -93,9 +94,8 @@ def _price_test(page: Page, today: Scenario) -> None:
             step=5.0,
             format="%g",
             width=170,
-            key="pilot-within",
-            persist_state="session",
             help="Half the width of the price sensitivity's 95% interval.",
+            **kept("pilot-within"),
         )
         pilot: Pilot = page.result(design_pilot, today, page.network, within)
         show.download_csv(

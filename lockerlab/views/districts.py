@@ -13,7 +13,7 @@ from engine.readers.places.outlines import Outlines
 from engine.scenario import Scenario
 from lockerlab.drawing.districts import district_table
 from lockerlab.shell import show
-from lockerlab.shell.choosing import select
+from lockerlab.shell.choosing import select_in_row
 from lockerlab.shell.page import Page
 
 if TYPE_CHECKING:
@@ -34,14 +34,9 @@ def _simulate(
 
 def pick_district_measure() -> str:
     """The outcome that colours the districts."""
-    return select(
-        "Colour districts by",
-        DISTRICT_OUTCOMES,
-        format_func=lambda key: "Locker share" if key == "locker_pct" else OUTCOMES[key].label,
-        key="district-measure",
-        width=190,
-        label_visibility="collapsed",
-    )
+    labels = {key: OUTCOMES[key].label for key in DISTRICT_OUTCOMES}
+    labels["locker_pct"] = "Locker share"
+    return select_in_row("Colour districts by", labels, 190, key="district-measure")
 
 
 def show_district_table(page: Page, results: "GeoDataFrame") -> None:

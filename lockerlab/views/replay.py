@@ -16,7 +16,7 @@ from lockerlab.drawing.player import STYLES, player_data, player_markup
 from lockerlab.drawing.scripts import bundle
 from lockerlab.shell import show
 from lockerlab.shell.address import ALONE
-from lockerlab.shell.choosing import select, showing
+from lockerlab.shell.choosing import select_in_row, showing
 from lockerlab.shell.controls import policy_label
 from lockerlab.shell.days import pick_day
 from lockerlab.shell.page import Page
@@ -29,14 +29,9 @@ _KEPT_DAY = "replay-day"
 def pick_rival(page: Page) -> str:
     """Draws the choice of the second policy, and gives it."""
     rival = page.session.choices.get("rival", BASELINE)
-    select(
-        "Beside",
-        [*POLICIES, ALONE],
-        format_func=lambda each: "on its own" if each == ALONE else f"beside {policy_label(each)}",
-        width=210,
-        label_visibility="collapsed",
-        **showing("rival", rival, partial(page.session.choose, "rival", usual=BASELINE)),
-    )
+    labels = {each: f"beside {policy_label(each)}" for each in POLICIES} | {ALONE: "on its own"}
+    choose = partial(page.session.choose, "rival", usual=BASELINE)
+    select_in_row("Beside", labels, 210, **showing("rival", rival, choose))
     return rival
 
 

@@ -16,7 +16,7 @@ from lockerlab.drawing.districts import district_map
 from lockerlab.drawing.summary_maps import HOME_MEASURES, Drawn
 from lockerlab.drawing.wording import plain
 from lockerlab.shell import show
-from lockerlab.shell.choosing import select
+from lockerlab.shell.choosing import kept, select_in_row
 from lockerlab.shell.controls import pick_view, wants_street_map
 from lockerlab.shell.days import pick_day
 from lockerlab.shell.frame import problems_shown
@@ -52,13 +52,7 @@ def where_things_happen(page: Page, evaluation: Evaluation) -> None:
         elif view == DIFFERENCE:
             drawn = summary_maps.difference(evaluation, policy)
         elif view == CUSTOMERS:
-            measure = select(
-                "Colour homes by",
-                HOME_MEASURES,
-                key="home-measure",
-                width=190,
-                label_visibility="collapsed",
-            )
+            measure = select_in_row("Colour homes by", HOME_MEASURES, 190, key="home-measure")
             drawn = summary_maps.customers(evaluation, policies, measure)
         elif view == DISTRICTS and outlines:
             by_district, _ = results_by_district(page, outlines)
@@ -85,8 +79,8 @@ def _one_day(page: Page, recordings: list[Recording]) -> Drawn:
         kwargs={"routes": True},
         help="Re-solves this day's routes with PyVRP, under the same windows and capacities.",
     )
-    with_routes = st.toggle("Routes", key="routes", persist_state="session")
-    with_trips = st.toggle("Trips", key="trips", persist_state="session")
+    with_routes = st.toggle("Routes", **kept("routes"))
+    with_trips = st.toggle("Trips", **kept("trips"))
     optimised = _optimised(page, recordings, pressed)
     heaviest = max(recording.lockers["parcels"].max() for recording in recordings)
     drawn = [

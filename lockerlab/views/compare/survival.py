@@ -25,7 +25,8 @@ _METHOD = (
 def does_the_gain_survive(page: Page) -> None:
     """Draws each dynamic policy's lift, from the paper's world to a real city."""
     headline = show.headline("Does the gain survive?", _METHOD)
-    policies = sorted(reversed(DYNAMIC), key=lambda policy: policy != page.scenario.policy)
+    policies = DYNAMIC[::-1]
+    policies.sort(key=lambda policy: policy != page.scenario.policy)  # the sidebar's comes first
     tables = {}
     for slot, policy in zip(show.grid(len(policies)), policies, strict=True):
         for stage in page.stages(sampled, survival, page.scenario, (page.network, policy)):

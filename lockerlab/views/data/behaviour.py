@@ -18,7 +18,7 @@ from lockerlab.drawing import parts
 from lockerlab.drawing.charts.fits import predicted_shares
 from lockerlab.drawing.wording import OPTION_LABELS, plain
 from lockerlab.shell import show
-from lockerlab.shell.choosing import select
+from lockerlab.shell.choosing import kept, select
 from lockerlab.shell.page import Page
 from lockerlab.shell.uploads import uploader
 from lockerlab.views.data.files import read_upload
@@ -47,7 +47,7 @@ def fit_behaviour(page: Page) -> None:
             key="log-unit",
             help=f"If the header names none, the scenario's: {DISTANCE_UNITS[usual_unit].label}.",
         )
-    cents = middle.checkbox(OPTION_LABELS["cents"], key="log-cents", persist_state="session")
+    cents = middle.checkbox(OPTION_LABELS["cents"], **kept("log-cents"))
     with right:
         segments = select(
             "Customer segments",
@@ -58,9 +58,8 @@ def fit_behaviour(page: Page) -> None:
         )
     nested = right.checkbox(
         "Nested logit",
-        key="log-nested",
-        persist_state="session",
         help="Also estimates how far lockers, and slots, stand in for each other.",
+        **kept("log-nested"),
     )
     if file is not None:
         options = unit, usual_unit, cents, nested, segments

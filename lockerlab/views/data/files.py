@@ -17,7 +17,7 @@ from engine.readers.places.filters import parse_filter
 from engine.readers.places.lists import Places, extract_places, read_place_table
 from lockerlab.drawing.wording import OPTION_LABELS
 from lockerlab.shell import show
-from lockerlab.shell.choosing import select
+from lockerlab.shell.choosing import kept, select
 from lockerlab.shell.page import Page
 
 Read = TypeVar("Read")
@@ -42,9 +42,8 @@ def read_upload(
         encoding = st.text_input(
             OPTION_LABELS["encoding"],
             placeholder="Detected",
-            key=f"encoding-{file.file_id}",
-            persist_state="session",
             help="Such as cp1250. As --encoding.",
+            **kept(f"encoding-{file.file_id}"),
         )
         decimal = select(
             OPTION_LABELS["decimal"],
@@ -86,10 +85,9 @@ def ask_for_system(file: UploadedFile, table: Table) -> str:
     return st.text_input(
         OPTION_LABELS["crs"],
         placeholder="As in the file" if table.crs else "Degrees",
-        key=f"crs-{file.file_id}",
-        persist_state="session",
         help="For projected coordinates, a code such as EPSG:32633. Latitude is then the northing. "
         "As --crs.",
+        **kept(f"crs-{file.file_id}"),
     ).strip()
 
 
@@ -105,10 +103,9 @@ def places_from(
     where = filter_cell.text_input(
         OPTION_LABELS["where"],
         placeholder="All rows",
-        key=f"where-{file.file_id}",
-        persist_state="session",
         help="Such as status=Operating, type!=shop,kiosk or capacity>20. Join several with a "
         "semicolon. As --where.",
+        **kept(f"where-{file.file_id}"),
     )
     guess = guess_columns(table, holds, crs or None)
     columns = corrected(table, guess, _corrections(table, guess, cells, key))

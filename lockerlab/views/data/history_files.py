@@ -22,7 +22,7 @@ from engine.readers.parcels.log import LogChoices
 from engine.scenario import BUILT_IN_NETWORK, Scenario
 from lockerlab.drawing.wording import network_label, plain, with_labels
 from lockerlab.shell import show
-from lockerlab.shell.choosing import select
+from lockerlab.shell.choosing import kept, select
 from lockerlab.shell.frame import problems_shown
 from lockerlab.shell.page import Page
 from lockerlab.shell.uploads import uploader
@@ -142,7 +142,7 @@ def _choices(file_id: str) -> LogChoices:
     *columns, last = st.columns([2] * len(ROLES) + [3])
     for column, (role, label) in zip(columns, ROLES.items(), strict=True):
         key = f"history-{role}-{file_id}"
-        typed = column.text_input(label, key=key, placeholder="Guessed", persist_state="session")
+        typed = column.text_input(label, placeholder="Guessed", **kept(key))
         given[role] = typed.strip() or None
     with last:
         dates = select("Dates", orders, None, key=f"history-dates-{file_id}", placeholder="Guessed")

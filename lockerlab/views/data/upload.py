@@ -23,7 +23,7 @@ from engine.readers.times.matrix import SECONDS_IN, Matrix
 from lockerlab.drawing import parts
 from lockerlab.drawing.wording import OPTION_LABELS, plain, with_labels
 from lockerlab.shell import show
-from lockerlab.shell.choosing import select
+from lockerlab.shell.choosing import kept, select
 from lockerlab.shell.controls import open_view
 from lockerlab.shell.page import Page
 from lockerlab.shell.uploads import uploader
@@ -114,9 +114,7 @@ def _assemble(
     _report(lists)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         depot = _depot_box(lists)
-        st.checkbox(
-            "Leave out places far from all the others", key="drop-far", persist_state="session"
-        )
+        st.checkbox("Leave out places far from all the others", **kept("drop-far"))
     if not depot and _needs_depot(lists):
         st.info("Enter the depot's coordinates to see the network.")
         return None
@@ -163,11 +161,7 @@ def _depot_box(lists: list[Places]) -> str:
     example = f"For example {middle['lat']:.3f}, {middle['lon']:.3f}"
     hint = "As in the file" if _has_depot(lists) else example
     return st.text_input(
-        "Depot: latitude, longitude",
-        width=280,
-        key="depot",
-        placeholder=hint,
-        persist_state="session",
+        "Depot: latitude, longitude", width=280, placeholder=hint, **kept("depot")
     ).strip()
 
 
@@ -200,11 +194,7 @@ def _save_controls(page: Page, network: Network, suggestion: str) -> None:
     if law := describe_law(network):
         st.caption(plain(law))
     name = st.text_input(
-        "Name of the network",
-        suggestion,
-        MAX_NAME,
-        f"network-name-{suggestion}",
-        persist_state="session",
+        "Name of the network", suggestion, MAX_NAME, **kept(f"network-name-{suggestion}")
     ).strip()
     overwrite = st.checkbox("Replace a network of this name")
     if st.button("Save and use", type="primary"):

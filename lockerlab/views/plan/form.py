@@ -14,13 +14,11 @@ from engine.readers.places.candidates import Status, candidates_in
 from engine.runtime.memo import digest
 from lockerlab.drawing import parts
 from lockerlab.drawing.wording import plain
-from lockerlab.shell.choosing import select_several
+from lockerlab.shell.choosing import kept, select_several
 from lockerlab.shell.page import Page
 from lockerlab.shell.plans import CANDIDATES, PICKED, candidates_as_json, picks_among, request_from
 from lockerlab.shell.uploads import uploader
 from lockerlab.views.data.files import places_from
-
-_KEPT: dict[str, Any] = {"persist_state": "session"}
 
 
 def ask_for_a_plan(page: Page) -> Request:
@@ -35,9 +33,8 @@ def ask_for_a_plan(page: Page) -> Request:
             0,
             MAX_AREAS,
             step=10,
-            key="plan-areas",
             help="Centres of demand, where a site would be worth looking for.",
-            **_KEPT,
+            **kept("plan-areas"),
         )
         request = request_from(page, page.scenario, page.network, st.session_state)
         _pickers(request.sites)
@@ -51,16 +48,16 @@ def cycle_status(sites: Sites, site: int) -> None:
 
 
 def _limits(page: Page) -> None:
-    optional: dict[str, Any] = {"value": None, "placeholder": "No limit", **_KEPT}
+    optional: dict[str, Any] = {"value": None, "placeholder": "No limit"}
     columns = st.columns(6, vertical_alignment="bottom")
-    columns[0].number_input("Exactly this many", 1, 20_000, key="plan-keep", **optional)
-    columns[1].number_input("At most this many", 1, 20_000, key="plan-most", **optional)
+    columns[0].number_input("Exactly this many", 1, 20_000, **optional, **kept("plan-keep"))
+    columns[1].number_input("At most this many", 1, 20_000, **optional, **kept("plan-most"))
     columns[2].number_input(
         plain(page.money.labelled("Rent a day at most")),
         0.0,
         format="%g",
-        key="plan-budget",
         **optional,
+        **kept("plan-budget"),
     )
     km = columns[3].number_input(
         "Promise: a locker within (km)",
@@ -68,8 +65,8 @@ def _limits(page: Page) -> None:
         500.0,
         step=0.5,
         format="%g",
-        key="plan-km",
         **optional,
+        **kept("plan-km"),
     )
     st.session_state.setdefault("plan-pct", 90.0)
     columns[4].number_input(
@@ -78,16 +75,14 @@ def _limits(page: Page) -> None:
         100.0,
         step=5.0,
         format="%g",
-        key="plan-pct",
         disabled=not km,
-        **_KEPT,
+        **kept("plan-pct"),
     )
     columns[5].text_input(
         "Sizes to choose from",
         placeholder="Such as 20, 40, 80",
-        key="plan-sizes",
         help="In compartments. Without any, each site keeps its own.",
-        **_KEPT,
+        **kept("plan-sizes"),
     )
 
 

@@ -25,7 +25,7 @@ from lockerlab.drawing.charts.planning import profit_curve, trips_curve
 from lockerlab.drawing.summary_maps import Drawn
 from lockerlab.drawing.wording import network_label, plain, with_labels
 from lockerlab.shell import show
-from lockerlab.shell.choosing import select
+from lockerlab.shell.choosing import select_in_row
 from lockerlab.shell.frame import problems_shown
 from lockerlab.shell.page import Page
 from lockerlab.shell.sharing import briefing_button
@@ -121,16 +121,9 @@ def plan_downloads(page: Page, choice: ChosenSites, loss_left: float | None) -> 
 
 def _actions(page: Page, plan: Plan) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        select(
-            "Lockers",
-            plan.counts,
-            format_func=lambda lockers: (
-                count(lockers, "locker") + (": the best" if lockers == plan.best_count else "")
-            ),
-            key=SHOWN,
-            width=220,
-            label_visibility="collapsed",
-        )
+        labels = {lockers: count(lockers, "locker") for lockers in plan.counts}
+        labels[plan.best_count] += ": the best"
+        select_in_row("Lockers", labels, 220, key=SHOWN)
         st.caption("or click a point of the curve", width="content")
         st.space("stretch")
         briefing_button(page, plan)

@@ -17,7 +17,7 @@ from lockerlab.drawing import parts
 from lockerlab.drawing.charts.sweeps import heatmap, lines
 from lockerlab.drawing.wording import dagger_note, worded_setting
 from lockerlab.shell import show
-from lockerlab.shell.choosing import select
+from lockerlab.shell.choosing import kept, select
 from lockerlab.shell.controls import pick_policies, policy_label
 from lockerlab.shell.orders import Order
 from lockerlab.shell.page import Page
@@ -102,9 +102,8 @@ def _pick_values(scenario: Scenario) -> dict[str, list[str]]:
         if key:
             text = columns[2 * number + 1].text_input(
                 "Values",
-                key=_suggest(f"swept-values-{key}", ", ".join(_around(scenario, key))),
-                persist_state="session",
                 help=f"Separated by commas; each {SETTINGS[key].allowed}.",
+                **kept(_suggest(f"swept-values-{key}", ", ".join(_around(scenario, key)))),
             )
             vary[key] = [value.strip() for value in text.split(",") if value.strip()]
             if len(vary[key]) > MOST_VALUES:

@@ -12,6 +12,7 @@ from engine.scenario import SETTINGS, Scenario
 from lockerlab.drawing import parts
 from lockerlab.drawing.wording import difference, pool_label, setting_value
 from lockerlab.shell import show
+from lockerlab.shell.choosing import kept
 from lockerlab.shell.page import Page
 from lockerlab.work.task import Work
 
@@ -37,12 +38,9 @@ def find_best_settings(page: Page) -> None:
             step=0.5,
             format="%g",
             width=190,
-            key="most-optout",
-            persist_state="session",
+            **kept("most-optout"),
         )
-        home: Any = st.slider(
-            "Home share between (%)", 0, 100, width=320, key="home-share", persist_state="session"
-        )
+        home: Any = st.slider("Home share between (%)", 0, 100, width=320, **kept("home-share"))
         pressed = st.button("Find the best settings", type="primary", icon=":material/search:")
     limits = [most_optout, *home]
     if pressed:

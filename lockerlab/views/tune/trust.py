@@ -25,7 +25,7 @@ from lockerlab.drawing import parts
 from lockerlab.drawing.charts.surface import AS_GOOD, BEST, NARROWEST, marks, surface_chart
 from lockerlab.drawing.wording import dagger_note
 from lockerlab.shell import show
-from lockerlab.shell.choosing import select, showing
+from lockerlab.shell.choosing import select_in_row, showing
 from lockerlab.shell.controls import policy_label
 from lockerlab.shell.page import Page
 from lockerlab.shell.waiting import Stage
@@ -167,15 +167,8 @@ def _cell_picker(page: Page, cells: pd.DataFrame) -> None:
         for (home, locker, lift), mark in zip(lifts, marks(cells), strict=True)
     }
     current = tuple(page.scenario[key] for key in RADIUS_KEYS)
-    select(
-        "Adopt a cell",
-        labels,
-        None,
-        placeholder="Adopt a cell",
-        width=160,
-        label_visibility="collapsed",
-        **showing("trust-cell", current if current in labels else None, partial(_adopt, page)),
-    )
+    shown = showing("trust-cell", current if current in labels else None, partial(_adopt, page))
+    select_in_row("Adopt a cell", labels, 160, index=None, placeholder="Adopt a cell", **shown)
 
 
 def _adopt_click(page: Page, key: str) -> None:

@@ -9,7 +9,7 @@ from engine.outcomes import Outcome, outcomes_in
 from engine.policies import POLICIES, Prices
 from lockerlab.drawing.wording import plain
 from lockerlab.shell.address import LIMIT
-from lockerlab.shell.choosing import select, showing
+from lockerlab.shell.choosing import select_in_row, showing
 from lockerlab.shell.controls import policy_label
 from lockerlab.shell.page import Page
 from lockerlab.shell.session import Session
@@ -31,13 +31,8 @@ class Display:
 def pick_display(page: Page, subject: str) -> Display:
     """Draws the controls above the surface of a policy."""
     outcomes = outcomes_in(page.money)
-    measure = select(
-        "Colour the cells by",
-        {key: outcomes[key].label for key in MEASURES},
-        width=150,
-        label_visibility="collapsed",
-        key="trust-measure",
-    )
+    labels = {key: outcomes[key].label for key in MEASURES}
+    measure = select_in_row("Colour the cells by", labels, 150, key="trust-measure")
     with st.popover("Limits"):
         st.caption("Cells that break a limit turn grey, and cannot be the best.")
         limits = {key: _limit_box(page.session, outcomes[key]) for key in MEASURES[1:]}
@@ -70,16 +65,8 @@ def _limit_box(session: Session, outcome: Outcome) -> float | None:
 
 
 def _pick_rival(session: Session, subject: str) -> str | None:
-    others = [policy for policy in WITH_RADII if policy != subject]
+    others = {policy: policy_label(policy) for policy in WITH_RADII if policy != subject}
     rival = session.choices["second"] if session.choices.get("second") in others else None
-    select(
-        "A second policy",
-        others,
-        None,
-        policy_label,
-        placeholder="Second policy",
-        width=150,
-        label_visibility="collapsed",
-        **showing("trust-rival", rival, lambda picked: session.choose("second", picked or "", "")),
-    )
+    shown = showing("trust-rival", rival, lambda picked: session.choose("second", picked or "", ""))
+    select_in_row("A second policy", others, 150, index=None, placeholder="Second policy", **shown)
     return rival
