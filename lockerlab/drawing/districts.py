@@ -12,7 +12,7 @@ from engine.network.backdrop import polygons_of
 from engine.network.network import Network
 from engine.outcomes import Outcome, outcomes_in
 from lockerlab.drawing import geography, parts
-from lockerlab.drawing.maps import Layer, Map, depot, dots
+from lockerlab.drawing.maps import Layer, Map, depot, dots, lines
 from lockerlab.drawing.palette import DIVERGING, HOME_RAMP, MAP_COLOURS, shades
 from lockerlab.drawing.summary_maps import Drawn
 
@@ -44,8 +44,7 @@ def district_map(results: "GeoDataFrame", network: Network, measure: str, money:
         opacity=0.6,
         tips=pieces["tip"].tolist(),
     )
-    rings = [ring for polygon in at for ring in polygon]
-    borders = Layer(shape="line", at=rings, colours=grey, sizes=1, opacity=0.8, tips=[])
+    borders = lines([ring for polygon in at for ring in polygon], grey, 1, 0.8)
     lockers = range(network.first_locker, len(network.points))
     marks = dots(network, lockers, "Locker", MAP_COLOURS["active"], 1.6) | {"tips": []}
     return Drawn([Map(title="", note="", layers=[areas, borders, marks, depot(network)])], legend)

@@ -125,6 +125,13 @@ def dots(
     )
 
 
+def lines(
+    paths: list[Any], colours: str | list[str], widths: float | list[float], opacity: float
+) -> Layer:
+    """Lines without tooltips."""
+    return Layer(shape="line", at=paths, colours=colours, sizes=widths, opacity=opacity, tips=[])
+
+
 def raised(layer: Layer, amounts: ArrayLike, highest: float) -> Layer:
     """Dots that stand as columns on a tilted map, as tall as their amounts."""
     return layer | {"heights": (np.asarray(amounts) / (highest or 1)).round(3).tolist()}
@@ -164,26 +171,17 @@ def _trips(day: Recording) -> Layer:
     pairs, parcels = np.unique(
         np.column_stack([1 + chosen["home"], chosen["place"]]), axis=0, return_counts=True
     )
-    return Layer(
-        shape="arc",
-        at=day.network.points[pairs][..., ::-1].round(5).tolist(),
-        colours=MAP_COLOURS["added"],
-        sizes=np.sqrt(parcels).round(1).tolist(),
-        opacity=0.6,
-        tips=[],
-    )
+    ends = day.network.points[pairs][..., ::-1].round(5).tolist()
+    widths = np.sqrt(parcels).round(1).tolist()
+    return lines(ends, MAP_COLOURS["added"], widths, 0.6) | {"shape": "arc"}
 
 
 def _routes(day: Recording, routes: Sequence[Route]) -> Layer:
-    return Layer(
-        shape="line",
-        at=[route_path(day.network, route) for route in routes],
-        colours=[MAP_COLOURS["active" if route.group == LOCKERS else "home"] for route in routes],
-        sizes=1.3,
-        opacity=0.55,
-        tips=[
-            f"Route: {day.group_name(route.group)}\n{count(len(route.places), 'stop')}, "
-            f"{count(sum(route.parcels), 'parcel')}"
-            for route in routes
-        ],
-    )
+    paths = [route_path(day.network, route) for route in routes]
+    colours = [MAP_COLOURS["active" if route.group == LOCKERS else "home"] for route in routes]
+    tips = [
+        f"Route: {day.group_name(route.group)}\n{count(len(route.places), 'stop')}, "
+        f"{count(sum(route.parcels), 'parcel')}"
+        for route in routes
+    ]
+    return lines(paths, colours, 1.3, 0.55) | {"tips": tips}

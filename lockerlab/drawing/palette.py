@@ -3,24 +3,18 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-POLICY_COLOURS = {
-    "static-uniform": "#7f8792",
-    "static-fine": "#56b4e9",
-    "myopic": "#d55e00",
-    "svap-6f": "#cc79a7",
-    "svap-free": "#c2b000",
-    "svap": "#009e73",
-    "myopic-full": "#b07a45",
-    "svap-local": "#8a6ff0",
+#: Each policy's colour and symbol. Eight colours are too many to rest on colour alone.
+POLICY_LOOKS = {
+    "static-uniform": ("#7f8792", "square"),
+    "static-fine": ("#56b4e9", "diamond"),
+    "myopic": ("#d55e00", "triangle-down"),
+    "svap-6f": ("#cc79a7", "pentagon"),
+    "svap-free": ("#c2b000", "x"),
+    "svap": ("#009e73", "circle"),
+    "myopic-full": ("#b07a45", "triangle-up"),
+    "svap-local": ("#8a6ff0", "star"),
 }
-#: Eight colours are too many to rest on colour alone.
-POLICY_SYMBOLS = dict(
-    zip(
-        POLICY_COLOURS,
-        ("square", "diamond", "triangle-down", "pentagon", "x", "circle", "triangle-up", "star"),
-        strict=True,
-    )
-)
+POLICY_COLOURS = {policy: colour for policy, (colour, _) in POLICY_LOOKS.items()}
 MIX_COLOURS = {
     "home_pct": "#e8a000",
     "locker_pct": "#2f7fd8",
@@ -48,13 +42,13 @@ LOWER_AND_HIGHER = "#a9c1d6", "#4a6f8f"
 FAINT = "rgba(128,136,146,0.3)"
 
 
-def rgba(colour: str, opacity: float = 1) -> list[int]:
-    """A colour such as #0072b2 as four bytes."""
-    return [*bytes.fromhex(colour[1:]), round(255 * opacity)]
+def rgb(colour: str) -> list[int]:
+    """A colour such as #0072b2 as three bytes."""
+    return list(bytes.fromhex(colour[1:]))
 
 
 def shades(shares: ArrayLike, ramp: tuple[str, ...]) -> list[str]:
     """The colour of each share, from 0 to 1, along a ramp."""
-    stops, positions = np.array([rgba(colour)[:3] for colour in ramp]), np.linspace(0, 1, len(ramp))
+    stops, positions = np.array([rgb(colour) for colour in ramp]), np.linspace(0, 1, len(ramp))
     channels = [np.interp(np.asarray(shares), positions, channel) for channel in stops.T]
     return [f"#{bytes(colour).hex()}" for colour in np.column_stack(channels).astype(np.uint8)]

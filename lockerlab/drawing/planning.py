@@ -17,7 +17,7 @@ from engine.planning.sites import Sites
 from engine.policies import POLICIES
 from engine.readers.places.candidates import Status
 from lockerlab.drawing import parts
-from lockerlab.drawing.maps import Layer, Map, Shape, depot, dots, faint_homes
+from lockerlab.drawing.maps import Layer, Map, Shape, depot, dots, faint_homes, lines
 from lockerlab.drawing.palette import HOME_RAMP, MAP_COLOURS, shades
 from lockerlab.drawing.summary_maps import Drawn
 from lockerlab.drawing.wording import difference
@@ -223,10 +223,7 @@ def _gains(rows: pd.DataFrame, money: Money, heading: str) -> parts.Column:
 
 def _catchments(choice: ChosenSites, nearest: np.ndarray) -> Layer:
     ends = np.stack([choice.network.home_points, choice.network.locker_points[nearest]], axis=1)
-    at = ends[..., ::-1].round(5).tolist()
-    return Layer(
-        shape="line", at=at, colours=MAP_COLOURS["unused"], sizes=0.6, opacity=0.35, tips=[]
-    )
+    return lines(ends[..., ::-1].round(5).tolist(), MAP_COLOURS["unused"], 0.6, 0.35)
 
 
 def _changes(choice: ChosenSites, nearest: np.ndarray) -> list[Layer]:

@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image
 
 import engine
-from lockerlab.drawing.palette import MAP_COLOURS, rgba
+from lockerlab.drawing.palette import MAP_COLOURS, rgb
 from tests.processes import wait_until
 
 
@@ -17,7 +17,7 @@ def profit_of(scenario):
 def pixels_like(element, colour):
     """Where an element shows one of the map's colours, as (row, column) pairs."""
     image = np.asarray(Image.open(io.BytesIO(element.screenshot())).convert("RGB"), int)
-    return np.argwhere(np.abs(image - rgba(MAP_COLOURS[colour])[:3]).max(axis=2) < 56)
+    return np.argwhere(np.abs(image - rgb(MAP_COLOURS[colour])).max(axis=2) < 56)
 
 
 def find_depot(element):

@@ -19,7 +19,7 @@ from engine.replay.moments import find_moments
 from engine.replay.reasons import decisions, sentence
 from engine.replay.recording import record
 from lockerlab.drawing.briefing import build_briefing
-from lockerlab.drawing.palette import MAP_COLOURS, rgba
+from lockerlab.drawing.palette import MAP_COLOURS, rgb
 from tests.browser.checks import find_depot, pixels_like, profit_of
 from tests.helpers import MARKUP, make_town
 from tests.processes import wait_until
@@ -213,7 +213,7 @@ def test_the_briefing_saves_a_video_that_plays(visitors, small, tmp_path):
     frame = np.asarray(Image.open(io.BytesIO(base64.b64decode(picture))).convert("RGB"), int)
     assert seconds > 5
     assert frame.shape == (1080, 1920, 3)
-    assert (np.abs(frame[140:790] - rgba(MAP_COLOURS["depot"])[:3]).max(axis=2) < 40).sum() > 100
+    assert (np.abs(frame[140:790] - rgb(MAP_COLOURS["depot"])).max(axis=2) < 40).sum() > 100
     assert (frame[870:1000].max(axis=2) < 90).sum() > 1000  # the caption's letters
 
 

@@ -31,9 +31,7 @@ _PARTS = {
 }
 
 
-def demand_mix(
-    results: pd.DataFrame, title: str = "What customers choose", legend: bool = True
-) -> Figure:
+def demand_mix(results: pd.DataFrame, title: str = "What customers choose") -> Figure:
     """Stacked bars of what each policy's customers choose."""
     figure = Figure()
     for key, colour in MIX_COLOURS.items():
@@ -57,7 +55,7 @@ def demand_mix(
             )
     figure.update_layout(barmode="stack", bargap=0.3).update_yaxes(autorange="reversed")
     figure.update_xaxes(range=[0, 100], ticksuffix="%", showgrid=False)
-    return styled(figure, title, legend=legend)
+    return styled(figure, title, legend=True)
 
 
 def lifts(results: pd.DataFrame, money: Money) -> Figure:

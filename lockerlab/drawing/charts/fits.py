@@ -9,7 +9,7 @@ from engine.basics.money import Money
 from engine.outcomes import Outcome
 from engine.policies import POLICIES
 from engine.training.value import ValueModel
-from lockerlab.drawing.charts.style import policy_marker, styled, with_diagonal
+from lockerlab.drawing.charts.style import policy_look, styled, with_diagonal
 from lockerlab.drawing.palette import BETTER, NEUTRAL, POLICY_COLOURS
 
 
@@ -17,15 +17,9 @@ def validation_fit(model: ValueModel, money: Money) -> Figure:
     """The value models' predictions, against what was earned on other days."""
     figure = with_diagonal(min(model.realised), max(model.realised))
     for policy, fit in (("svap-6f", model.six), ("svap", model.full)):
-        figure.add_scatter(
-            x=fit.predicted,
-            y=model.realised,
-            mode="markers",
-            marker=policy_marker(policy, 9 if fit is model.six else 5),
-            opacity=0.75,
-            name=f"{POLICIES[policy].name}: R² {fit.validation_r2:.3f}, error "
-            f"±{money.total(fit.validation_rmse)}",
-        )
+        look = policy_look(policy, 9 if fit is model.six else 5)
+        look["name"] += f": R² {fit.validation_r2:.3f}, error ±{money.total(fit.validation_rmse)}"
+        figure.add_scatter(x=fit.predicted, y=model.realised, mode="markers", opacity=0.75, **look)
     return styled(
         figure,
         "The value model on held-out days",
@@ -61,8 +55,7 @@ def against_paper(table: pd.DataFrame, outcome: Outcome) -> Figure:
             x=rows["paper"],
             y=rows["lockerlab"],
             mode="markers",
-            marker=policy_marker(str(policy), 10),
-            name=POLICIES[str(policy)].label,
+            **policy_look(str(policy), 10),
             text=rows["setting"],
             hovertemplate="%{text}: paper %{x:,.1f}, ours %{y:,.1f}",
         )

@@ -13,7 +13,7 @@ from plotly.graph_objects import Figure
 from engine.basics.money import Money
 from engine.policies import POLICIES
 from engine.runtime.jit import Array
-from lockerlab.drawing.charts.style import policy_marker, styled
+from lockerlab.drawing.charts.style import policy_look, styled
 from lockerlab.drawing.palette import FAINT, NEUTRAL, POLICY_COLOURS
 
 _AXES = "Fulfillment cost a day", "Revenue less penalties"
@@ -41,9 +41,8 @@ def frontier(results: pd.DataFrame, money: Money, chosen: str | None = None) -> 
         figure.add_scatter(
             x=[cost],
             y=[revenue],
-            name=label,
             mode="markers",
-            marker=policy_marker(policy, 15 if policy == chosen else 11),
+            **policy_look(policy, 15 if policy == chosen else 11),
             hovertext=_hover(cost, revenue, money),
             hoverinfo="text+name",
             cliponaxis=False,
@@ -66,12 +65,11 @@ def gamma_frontier(results: pd.DataFrame, money: Money) -> Figure:
         figure.add_scatter(
             x=cost,
             y=revenue,
-            name=POLICIES[str(policy)].label,
             text=[f"γ = {gamma:g}" for gamma in rows["costs.gamma"]],
             textposition="bottom center",
             mode="lines+markers" if figure.data else "lines+markers+text",
-            marker=policy_marker(str(policy), 10),
-            line={"color": POLICY_COLOURS[str(policy)], "width": 1.3},
+            **policy_look(str(policy), 10),
+            line_width=1.3,
             hovertext=[_hover(x, y, money) for x, y in _points(rows)],
             hoverinfo="text+name",
         )

@@ -11,7 +11,7 @@ from engine.basics.money import Money
 from engine.experiment.prices import PARTS, Offers
 from lockerlab.drawing.binding import edges_of
 from lockerlab.drawing.charts.style import CLEAR, add_guide, styled
-from lockerlab.drawing.palette import BETTER, FAINT, MIX_COLOURS, NEUTRAL, rgba
+from lockerlab.drawing.palette import BETTER, FAINT, MIX_COLOURS, NEUTRAL, rgb
 
 COLUMNS = 3
 ROW_HEIGHT = 250
@@ -97,7 +97,7 @@ def _title(band: Any) -> str:
 
 
 def _panel(figure: Figure, band: Any, spread: pd.DataFrame, step: float, where: Any) -> None:
-    red, green, blue, _ = rgba(MIX_COLOURS[f"{band.mode}_pct"])
+    red, green, blue = rgb(MIX_COLOURS[f"{band.mode}_pct"])
     figure.add_bar(
         x=spread["part"] + 0.5,
         y=[0.9 * step] * len(spread),

@@ -4,7 +4,8 @@ from typing import Any
 
 from plotly.graph_objects import Figure
 
-from lockerlab.drawing.palette import FAINT, NEUTRAL, POLICY_COLOURS, POLICY_SYMBOLS
+from engine.policies import POLICIES
+from lockerlab.drawing.palette import FAINT, NEUTRAL, POLICY_LOOKS
 
 PLOTLY_CONFIG = {"displayModeBar": False, "responsive": True}
 CLEAR = "rgba(0,0,0,0)"
@@ -71,9 +72,11 @@ def with_diagonal(low: float, high: float) -> Figure:
     return add_guide(Figure(), [low, high], [low, high], line, showlegend=False)
 
 
-def policy_marker(policy: str, size: int = 12) -> dict[str, Any]:
-    """A policy's colour and symbol."""
-    return {"color": POLICY_COLOURS[policy], "symbol": POLICY_SYMBOLS[policy], "size": size}
+def policy_look(policy: str, size: int) -> dict[str, Any]:
+    """The options that give a trace a policy's name, colour and symbol."""
+    colour, symbol = POLICY_LOOKS[policy]
+    marker = {"color": colour, "symbol": symbol, "size": size}
+    return {"name": POLICIES[policy].label, "marker": marker, "line_color": colour}
 
 
 def lift_error_bars(rows: Any, column: str = "lift") -> dict[str, Any]:

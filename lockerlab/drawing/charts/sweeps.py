@@ -13,7 +13,7 @@ from engine.experiment.evaluation import Evaluation
 from engine.outcomes import Outcome, outcomes_in
 from engine.policies import BASELINE, POLICIES
 from engine.scenario import SETTINGS, spell
-from lockerlab.drawing.charts.style import CLEAR, add_guide, lift_error_bars, policy_marker, styled
+from lockerlab.drawing.charts.style import CLEAR, add_guide, lift_error_bars, policy_look, styled
 from lockerlab.drawing.palette import POLICY_COLOURS
 
 _DIVERGING = [[0, "#e8853d"], [0.5, "#f4f4f0"], [1, "#2fb891"]]
@@ -84,10 +84,8 @@ def lines(results: pd.DataFrame, key: str, outcome: Outcome) -> Figure:
         figure.add_scatter(
             x=rows[key],
             y=rows[outcome.key],
-            name=POLICIES[str(policy)].label,
             mode="lines+markers",
-            marker=policy_marker(str(policy), 9),
-            line={"color": POLICY_COLOURS[str(policy)], "width": 2},
+            **policy_look(str(policy), 9),
             error_y=lift_error_bars(rows) if outcome.key == "lift" else None,
             hovertemplate=f"%{{x}}: %{{y:,.{outcome.decimals}f}}",
         )
@@ -147,7 +145,7 @@ def eta_distributions(
 
 
 def colour_scale(outcome: Outcome, scale: pd.Series) -> dict[str, Any]:
-    """The colours of a heatmap that spans these values. Green is better, and a loss is red."""
+    """The colours of a heatmap that spans these values. Green is better, and a loss is orange."""
     if outcome.key == "lift" and scale.min() < 0:
         reach = max(scale.max(), -scale.min() / 3) or 1
         return {"colorscale": _DIVERGING, "zmin": -reach, "zmax": reach}
