@@ -125,6 +125,16 @@ _DECLARED = (
     ),
 )
 OUTCOMES = {row[0]: Outcome(*row) for row in _DECLARED}
+#: Outcomes that a table leaves out while they are empty or 0.
+ONLY_IF_USED = ("turned_away_pct", "rent", "occupancy_pct", "nearest_full_pct")
+#: What adds up to a day's profit before rent, with its label on a bill. `better` is its sign.
+PARTS_OF_PROFIT = {
+    "revenue": "Revenue",
+    "penalties": "Penalties",
+    "driving_cost": "Driving",
+    "service_cost": "Service",
+    "fixed_cost": "Fixed costs",
+}
 
 
 def outcomes_in(money: Money) -> dict[str, Outcome]:

@@ -39,7 +39,7 @@ class Needs(NamedTuple):
     own_ranking: bool = False
     #: For each home, the best active lockers that it could be shown.
     cover: bool = False
-    #: Home orders counted by district.
+    #: Home orders counted by cell of the map.
     cells: bool = False
 
 
@@ -60,8 +60,6 @@ class Policy:
     #: Which model it trains: see `engine.training.models`.
     learner: Learner | None = None
     needs: Needs = PLAIN
-    #: Whether it counts stops and routes, or driving alone.
-    counts_stops: bool = False
     is_clipped: bool = True
     #: Whether it holds its opt-outs to `pricing.optout_allowance`.
     keeps_allowance: bool = False
@@ -75,6 +73,11 @@ class Policy:
     def is_dynamic(self) -> bool:
         """Whether it prices each checkout."""
         return self.estimate is not CostEstimate.NONE
+
+    @property
+    def counts_stops(self) -> bool:
+        """Whether its estimate counts stops and routes, or driving alone."""
+        return self.estimate in (CostEstimate.MARGINAL, CostEstimate.LOCAL)
 
     @property
     def label(self) -> str:
@@ -142,7 +145,6 @@ POLICIES = {
             "Myopic with the whole cost of an order: service and fixed costs included.",
             CostEstimate.MARGINAL,
             Prices.TRUST_REGION,
-            counts_stops=True,
             from_paper=False,
         ),
         Policy(
@@ -153,7 +155,6 @@ POLICIES = {
             Prices.TRUST_REGION,
             learner="local",
             needs=Needs(whole_pool=True, own_ranking=True, cover=True, cells=True),
-            counts_stops=True,
             is_clipped=False,
             keeps_allowance=True,
             from_paper=False,

@@ -15,15 +15,6 @@ const OPTION_COLUMNS = [
   ["Price", "The price posted", (option) => money(option.price)],
   ["Chance", "The probability of being chosen", (option) => percent(option.probability)],
 ];
-const BILL = [
-  ["Revenue", "revenue", 1],
-  ["Opt-out penalties", "penalties", -1],
-  ["Driving", "driving_cost", -1],
-  ["Service", "service_cost", -1],
-  ["Fixed costs", "fixed_cost", -1],
-  ["Rent", "rent", -1],
-  ["Profit", "profit", 1],
-];
 
 export class Panel {
   constructor(root, days, onPick, picked = 0) {
@@ -103,8 +94,7 @@ function nameCell(name, colour) {
 }
 
 function bill(days) {
-  const items = BILL.filter(([, key]) => key !== "rent" || days[0].totals.rent);
-  const rows = items.map(([label, key, sign]) => {
+  const rows = days[0].data.bill.map(([label, key, sign]) => {
     const amounts = days.map((day) => money(sign * day.totals[key], "total"));
     return tableRow(key === "profit" ? "total" : "", element("td", {}, label), amounts);
   });

@@ -35,7 +35,7 @@ class Models:
         return own
 
     def calibrated_anchor(self) -> PriceList:
-        """The prices of Static-fine."""
+        """The anchors that the calibration finds, whatever the analyst has set."""
         return cached(
             Anchor,
             anchor_inputs(self.scenario, self.network),
@@ -106,8 +106,6 @@ class Models:
 
 
 _LEARNERS: dict[Learner, Callable[[Models, Policy, int], tuple[float, ...]]] = {
-    "value": lambda models, policy, model: getattr(
-        models.value_model(model), str(policy.basis)
-    ).weights_by_term(),
+    "value": lambda models, policy, model: models.value_model(model).weights_by_term(policy),
     "local": lambda models, policy, model: models.local_model(model).weights_by_term(),
 }

@@ -15,7 +15,7 @@ from engine.model.rule import fixed_rule, make_rule
 from engine.model.streams import ABSENT, Purpose, Stream
 from engine.model.value import Summary, basis_terms
 from engine.network.network import Network
-from engine.policies import POLICIES
+from engine.policies import POLICIES, Policy
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.training.anchor import anchor_inputs
@@ -32,6 +32,10 @@ class ValueModel(BaseModel):
     full: Fit
     six: Fit
     realised: list[float]
+
+    def weights_by_term(self, policy: Policy) -> tuple[float, ...]:
+        """The weights of the fit on a policy's basis."""
+        return (self.six if policy.basis == "six" else self.full).weights_by_term()
 
 
 def value_inputs(scenario: Scenario, network: Network, model: int) -> dict[str, Any]:

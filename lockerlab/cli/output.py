@@ -14,7 +14,7 @@ from rich.console import Console
 from engine.compute.runner import Progress, Runner, open_runner
 from engine.errors import InputError
 from engine.network.load import portable_name
-from engine.outcomes import outcomes_in
+from engine.outcomes import ONLY_IF_USED, outcomes_in
 from engine.runtime.paths import write_atomically
 from engine.scenario import Scenario, scenario_to_toml
 from engine.writers.tables import to_csv
@@ -30,7 +30,6 @@ _HEADLINE = (
     "locker_pct",
     "optout_pct",
 )
-_IF_USED = ("turned_away_pct", "rent", "occupancy_pct", "nearest_full_pct")
 
 
 def print_table(table: pd.DataFrame, style: Format) -> None:
@@ -55,7 +54,7 @@ def print_results(results: pd.DataFrame, style: Format, scenario: Scenario) -> N
     if style is Format.TABLE:
         outcomes = outcomes_in(scenario.money)
         shown = results.loc[:, :"policy"].copy()
-        used = [key for key in _IF_USED if results[key].any()]
+        used = [key for key in ONLY_IF_USED if results[key].any()]
         if scenario.shows_emissions:
             used += ["co2_kg", "break_even_car_pct"]
         for key in (*_HEADLINE, "active_lockers", "singleton_lockers", *used):

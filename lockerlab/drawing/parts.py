@@ -10,7 +10,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from engine.basics.money import Money
 from engine.experiment.evaluation import Evaluation
-from engine.outcomes import Outcome, outcomes_in
+from engine.outcomes import ONLY_IF_USED, Outcome, outcomes_in
 from engine.policies import BASELINE, POLICIES
 from engine.runtime.paths import ASSETS
 from engine.scenario import PRESETS, SETTINGS, spell
@@ -54,8 +54,7 @@ SIDE_EFFECT_COLUMNS = (
     "driving_hours",
     "vans",
 )
-#: Columns that are left out while they are empty or 0.
-_ONLY_IF_USED = {"turned_away_pct", "rarest_slot_pct", "rent", "occupancy_pct", "nearest_full_pct"}
+_ONLY_IF_USED = (*ONLY_IF_USED, "rarest_slot_pct")
 ROWS_SHOWN = 500
 INTERVALS = (
     "A 95% interval covers chance between simulated days. It leaves out errors in the settings "

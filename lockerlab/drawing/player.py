@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from engine.model.lockers.runs import compartments_of
+from engine.outcomes import OUTCOMES, PARTS_OF_PROFIT
 from engine.replay.moments import find_moments
 from engine.replay.reasons import decisions, sentence
 from engine.replay.recording import Recording
@@ -32,20 +33,17 @@ def player_data(recordings: Sequence[Recording]) -> dict[str, Any]:
     first = recordings[0]
     network, money = first.network, first.money
     homes = (1 + first.played.steps[0]["home"]).tolist()
+    policies = [each.policy.id for each in recordings]
+    rent = {"rent": "Rent"} if first.totals["rent"] else {}
+    bill = PARTS_OF_PROFIT | rent | {"profit": "Profit"}
     return {
-        "id": digest(
-            [
-                first.scenario.model_dump(),
-                network.digest,
-                first.episode,
-                [each.policy.id for each in recordings],
-            ]
-        ),
+        "id": digest([first.scenario.model_dump(), network.digest, first.episode, policies]),
         "customersId": digest([network.digest, first.episode, homes]),
         "day": first.episode + 1,
         "date": first.date,
         "homes": homes,
         "hasSlots": first.scenario.has_slots,
+        "bill": [(label, key, OUTCOMES[key].better) for key, label in bill.items()],
         "money": {
             "affixes": money.affixes,
             "decimals": {
@@ -94,18 +92,7 @@ def _policy_data(recording: Recording) -> dict[str, Any]:
             {"toLockers": route.places[0] >= recording.network.first_locker, "places": route.places}
             for route in recording.routes
         ],
-        "totals": {
-            key: recording.totals[key]
-            for key in (
-                "revenue",
-                "penalties",
-                "driving_cost",
-                "service_cost",
-                "fixed_cost",
-                "rent",
-                "profit",
-            )
-        },
+        "totals": {key: recording.totals[key] for key in (*PARTS_OF_PROFIT, "rent", "profit")},
     }
 
 

@@ -8,7 +8,7 @@ from plotly.graph_objects import Figure
 from engine.basics.money import Money
 from engine.experiment.evaluation import Evaluation
 from engine.experiment.stress import FACTORS
-from engine.outcomes import OUTCOMES
+from engine.outcomes import OUTCOMES, PARTS_OF_PROFIT
 from engine.policies import BASELINE, POLICIES
 from engine.scenario import PRESETS
 from lockerlab.drawing.charts.style import lift_error_bars, styled
@@ -21,14 +21,6 @@ from lockerlab.drawing.palette import (
     POLICY_COLOURS,
     WORSE,
 )
-
-_PARTS = {
-    "revenue": "Revenue",
-    "penalties": "Penalties",
-    "driving_cost": "Driving",
-    "service_cost": "Service",
-    "fixed_cost": "Fixed costs",
-}
 
 
 def demand_mix(results: pd.DataFrame, title: str = "What customers choose") -> Figure:
@@ -101,10 +93,10 @@ def waterfall(evaluation: Evaluation, policy: str) -> Figure:
     money = evaluation.scenario.money
     gains = [
         OUTCOMES[key].better * (evaluation.mean(policy, key) - evaluation.mean(BASELINE, key))
-        for key in _PARTS
+        for key in PARTS_OF_PROFIT
     ]
     figure = Figure().add_waterfall(
-        x=[*_PARTS.values(), "Lift"],
+        x=[*PARTS_OF_PROFIT.values(), "Lift"],
         y=[*gains, 0],
         measure=[*["relative"] * len(gains), "total"],
         text=[money.total(gain, signed=True) for gain in [*gains, sum(gains)]],
