@@ -45,8 +45,7 @@ def what_was_learned(page: Page) -> None:
     show.headline(
         "What the models learned for this scenario",
         "Most of the value model's fit comes from knowing how much of the day is left. Prices use "
-        "only "
-        "differences between states, so the lift is the real test.",
+        "only differences between states, so the lift is the real test.",
     )
     left, right = st.columns(2, gap="large")
     with left:
@@ -73,9 +72,8 @@ def against_the_paper(page: Page) -> None:
     show.headline(
         "Our figures beside the paper's",
         "All 31 rows of its tables, simulated on the public Seattle places with estimated driving "
-        "times, 400 days and "
-        "10 models. These are stored results, and do not follow the sidebar. Our fulfillment runs "
-        "higher, so every profit is lower.",
+        "times, 400 days and 10 models. These are stored results, and do not follow the sidebar. "
+        "Our fulfillment runs higher, so every profit is lower.",
     )
     headings = {key: OUTCOMES[key].heading for key in paper_table().columns if key in OUTCOMES}
     outcome = OUTCOMES[select("Outcome", headings, width=240, key="paper-outcome")]

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from engine import Scenario
-from engine.scenario import apply_preset, scenario_from_toml, scenario_to_toml
+from engine.scenario import SETTINGS, apply_preset, scenario_from_toml, scenario_to_toml
 from tests.browser.checks import profit_of
 from tests.helpers import MARKUP
 from tests.processes import dashboard, free_port
@@ -95,6 +95,7 @@ def test_the_price_view_takes_a_step_and_the_analysts_own_anchors(visitor):
     expect(visitor.slider("Locker price freedom")).to_have_value("3")
     visitor.type_into("Lowest tier: anchor", "13")
     expect(visitor.problem()).to_contain_text("not on the grid from -2 to 12")
+    expect(visitor.problem()).to_contain_text(f"“{SETTINGS['pricing.anchor_locker'].label}” has 13")
     visitor.type_into("Lowest tier: anchor", "12").visit("Explore")
     own = {"pricing.trust_locker": 3, "pricing.anchor_locker": "auto,auto,12"}
     expect(visitor.figure()).to_have_text(profit_of(Scenario().replace(own)))

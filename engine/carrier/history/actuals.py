@@ -103,7 +103,7 @@ class History:
             notes.append(
                 f"{shorten(row.locker)} reached its {row.capacity:,.0f} compartments on "
                 f"{row.full_days_pct:.0f}% of its days. The log lacks the parcels that it turned "
-                "away, so it needs more than size_99 says."
+                "away, so its size that takes 99% is too low."
             )
         return notes
 

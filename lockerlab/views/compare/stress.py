@@ -20,8 +20,7 @@ def compare_under_stress(page: Page) -> None:
     show.headline(
         "Does the lift last if customers are not as assumed?",
         "Each policy trains and prices under the scenario, then meets customers who differ by "
-        f"{CHANGE:.0%} "
-        "in one respect. It is not told. Current practice meets the same customers.",
+        f"{CHANGE:.0%} in one respect. It is not told. Current practice meets the same customers.",
     )
     subject = page.scenario.policy if page.scenario.policy != BASELINE else "svap"
     policies = pick_policies("stressed", [subject, "myopic-full", "svap-local"])

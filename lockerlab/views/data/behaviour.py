@@ -30,9 +30,8 @@ def fit_behaviour(page: Page) -> None:
     show.headline(
         "How do your customers choose?",
         "The paper assumes its customers' behaviour. Estimate yours from a log with one row for "
-        "each option shown: "
-        "booking, kind, slot, distance, price, chosen. Advice designs a price test, and "
-        "has an example log.",
+        "each option shown: booking, kind, slot, distance, price, chosen. Advice designs a price "
+        "test, and has an example log.",
     )
     left, middle, right = st.columns([2, 1, 1], gap="large")
     with left:
@@ -95,7 +94,7 @@ def _offer_settings(page: Page, behaviour: Behaviour) -> None:
     try:
         changes = behaviour.settings(page.scenario)
     except InputError as obstacle:
-        st.warning(plain(str(obstacle)))
+        show.cautions([str(obstacle)])
         return
     applied = page.scenario.replace(changes) == page.scenario
     if page.scenario.is_guarded and not applied:

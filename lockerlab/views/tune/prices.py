@@ -14,7 +14,7 @@ from engine.scenario.lists import AUTO
 from lockerlab.drawing import parts
 from lockerlab.drawing.binding import binding_details, binding_verdict
 from lockerlab.drawing.charts.prices import COLUMNS, bands_in_brief, price_bands
-from lockerlab.drawing.wording import plain
+from lockerlab.drawing.wording import plain, with_labels
 from lockerlab.shell import show
 from lockerlab.shell.page import Page
 from lockerlab.shell.session import Session
@@ -96,4 +96,4 @@ def _apply(session: Session, bands: pd.DataFrame, keys: dict[str, list[str]]) ->
     try:
         session.change(changes)
     except InputError as error:
-        session.problems.append(f"{error} The scenario is unchanged.")
+        session.problems.append(f"{with_labels(str(error))} The scenario is unchanged.")
