@@ -26,7 +26,7 @@ _PIXELS = String("pixels")
 def decks(extent: list[list[float]]) -> dict[str, Any]:
     """Both decks as JSON. `extent` is two corners of the network, as [longitude, latitude]."""
     metres_across = 1000 * float(great_circle_km(*np.fliplr(extent)))
-    shared = [_dots(), _rings(), _lines(), _areas()]
+    shared = [_circles("dot", get_fill_color="colour"), _rings(), _lines(), _areas()]
     return {
         # Seen from above, an arc looks straight unless it leans to one side.
         "flat": _deck([*shared, _arcs(lean_degrees=70)], pitch=0),
@@ -45,30 +45,15 @@ def _layer(kind: str, shape: str, **style: Any) -> pydeck.Layer:
     return pydeck.Layer(kind, id=shape, parameters={"depthWriteEnabled": False}, **style)
 
 
-def _dots() -> pydeck.Layer:
-    return _layer(
-        "ScatterplotLayer",
-        "dot",
-        get_position="at",
-        get_fill_color="colour",
-        get_radius="size",
-        radius_units=_PIXELS,
-    )
+def _circles(shape: str, **style: Any) -> pydeck.Layer:
+    where = {"get_position": "at", "get_radius": "size", "radius_units": _PIXELS}
+    return _layer("ScatterplotLayer", shape, **where, **style)
 
 
 def _rings() -> pydeck.Layer:
     """A ring is filled with nothing, so that a pointer inside it still finds it."""
-    return _layer(
-        "ScatterplotLayer",
-        "ring",
-        get_position="at",
-        get_fill_color=[0, 0, 0, 0],
-        get_line_color="colour",
-        get_radius="size",
-        radius_units=_PIXELS,
-        line_width_units=_PIXELS,
-        stroked=True,
-    )
+    outline = {"stroked": True, "get_line_color": "colour", "line_width_units": _PIXELS}
+    return _circles("ring", get_fill_color=[0, 0, 0, 0], **outline)
 
 
 def _lines() -> pydeck.Layer:
