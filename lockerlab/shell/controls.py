@@ -82,8 +82,8 @@ def pick_policies(key: str, default: Sequence[str]) -> list[str]:
     state = st.session_state
     before = set(state.get(f"{key}-default", default))
     if key not in state or before != set(default):
-        kept = set(state.get(key, default)) - (before - set(default))
-        state[key] = [each for each in POLICIES if each in kept | (set(default) - before)]
+        staying = set(state.get(key, default)) - (before - set(default))
+        state[key] = [each for each in POLICIES if each in staying | (set(default) - before)]
     state[f"{key}-default"] = default
     picked = st.pills(
         "Policies",

@@ -130,7 +130,7 @@ def _pattern(pattern: Pattern) -> None:
             stays = np.append(stays[:_MOST_DAYS_SHOWN], stays[_MOST_DAYS_SHOWN:].sum())
             labels.append("more")
         figures.append(
-            charts.shares("Days until pickup", labels, stays, "%", "Delivery days after its own")
+            charts.shares("Days until pickup", labels, stays, "%", "Later vans that find it inside")
         )
     for column, figure in zip(st.columns(len(figures), gap="medium"), figures, strict=True):
         with column:
