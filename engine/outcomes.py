@@ -1,5 +1,6 @@
 """What is reported about a policy. Each outcome knows its label, unit and better direction."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -125,16 +126,23 @@ _DECLARED = (
     ),
 )
 OUTCOMES = {row[0]: Outcome(*row) for row in _DECLARED}
-#: Outcomes that a table leaves out while they are empty or 0.
+#: Outcomes that tables and bills leave out while they are empty or 0.
 ONLY_IF_USED = ("turned_away_pct", "rent", "occupancy_pct", "nearest_full_pct")
-#: What adds up to a day's profit before rent, with its label on a bill. `better` is its sign.
+#: What adds up to a day's profit, with its label on a bill. `better` is its sign.
 PARTS_OF_PROFIT = {
     "revenue": "Revenue",
     "penalties": "Penalties",
     "driving_cost": "Driving",
     "service_cost": "Service",
     "fixed_cost": "Fixed costs",
+    "rent": "Rent",
 }
+
+
+def parts_to_show(amounts: Mapping[str, float]) -> dict[str, str]:
+    """Those of `PARTS_OF_PROFIT` that a bill with these amounts has a line for."""
+    unused = [key for key in ONLY_IF_USED if np.isclose(amounts.get(key, 0), 0)]
+    return {key: label for key, label in PARTS_OF_PROFIT.items() if key not in unused}
 
 
 def outcomes_in(money: Money) -> dict[str, Outcome]:

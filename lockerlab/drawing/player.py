@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from engine.model.lockers.runs import compartments_of
-from engine.outcomes import OUTCOMES, PARTS_OF_PROFIT
+from engine.outcomes import OUTCOMES, PARTS_OF_PROFIT, parts_to_show
 from engine.replay.moments import find_moments
 from engine.replay.reasons import decisions, sentence
 from engine.replay.recording import Recording
@@ -34,8 +34,7 @@ def player_data(recordings: Sequence[Recording]) -> dict[str, Any]:
     network, money = first.network, first.money
     homes = (1 + first.played.steps[0]["home"]).tolist()
     policies = [each.policy.id for each in recordings]
-    rent = {"rent": "Rent"} if first.totals["rent"] else {}
-    bill = PARTS_OF_PROFIT | rent | {"profit": "Profit"}
+    bill = parts_to_show(first.totals) | {"profit": "Profit"}
     return {
         "id": digest([first.scenario.model_dump(), network.digest, first.episode, policies]),
         "customersId": digest([network.digest, first.episode, homes]),
@@ -92,7 +91,7 @@ def _policy_data(recording: Recording) -> dict[str, Any]:
             {"toLockers": route.places[0] >= recording.network.first_locker, "places": route.places}
             for route in recording.routes
         ],
-        "totals": {key: recording.totals[key] for key in (*PARTS_OF_PROFIT, "rent", "profit")},
+        "totals": {key: recording.totals[key] for key in (*PARTS_OF_PROFIT, "profit")},
     }
 
 

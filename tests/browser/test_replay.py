@@ -15,6 +15,7 @@ from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
 from engine.network.load import load_network
 from engine.network.store import save_network
+from engine.policies import POLICIES
 from engine.replay.moments import find_moments
 from engine.replay.reasons import decisions, sentence
 from engine.replay.recording import record
@@ -247,9 +248,9 @@ def test_names_stay_text_on_the_pages_and_in_the_briefing_which_works_offline(
     page.goto((tmp_path / "briefing.html").as_uri())
     expect(page.locator("h1")).to_contain_text(MARKUP)
     expect(page.locator("[data-outcome=profit] .value")).to_have_text(profit_of(scenario))
-    expect(page.locator("#frontier .point")).to_have_count(8)
+    expect(page.locator("#frontier .point")).to_have_count(len(POLICIES))
     expect(page.locator("#waterfall .point")).to_have_count(6)
-    assert page.locator("#mix .point").count() == 8 * 3
+    assert page.locator("#mix .point").count() == len(POLICIES) * 3
     hover_over_the_locker(page, page.locator(".atlas .map").first)
     expect(page.locator(".tooltip").first).to_contain_text(MARKUP)
     assert_it_plays_and_pauses(page)

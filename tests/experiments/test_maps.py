@@ -2,11 +2,15 @@ import re
 from itertools import combinations
 
 import numpy as np
+import pytest
 
+from engine.experiment.evaluation import evaluate
 from engine.policies import POLICIES
 from engine.replay.recording import record
+from lockerlab.drawing.charts.bars import waterfall
 from lockerlab.drawing.charts.frontier import label_boxes
 from lockerlab.drawing.maps import day_map
+from lockerlab.drawing.player import player_data
 from tests.helpers import SMALL
 
 
@@ -28,3 +32,18 @@ def test_labels_on_the_frontier_stay_apart_where_policies_lie_close():
     points = 0.5 + np.random.default_rng(0).normal(0, 0.015, (len(labels), 2))
     for one, other in combinations(label_boxes(points, labels), 2):
         assert (np.minimum(one[1], other[1]) - np.maximum(one[0], other[0])).min() < 0.005
+
+
+@pytest.mark.parametrize("rent", [0, 3.3])
+def test_the_bill_and_the_waterfall_add_up_and_show_rent_only_where_it_counts(town, runner, rent):
+    scenario = SMALL.replace({"lockers.rent": rent, "models": 2})
+    data = player_data([record(scenario, town, "svap", 0, runner)])
+    totals = data["policies"][0]["totals"]
+    bill = {label: sign * totals[key] for label, key, sign in data["bill"]}
+    assert bill.pop("Profit") == pytest.approx(sum(bill.values()))
+    assert ("Rent" in bill) == bool(rent)
+
+    evaluation = evaluate(scenario, town, ["svap"], runner)
+    (bars,) = waterfall(evaluation, "svap").data
+    assert sum(bars.y) == pytest.approx(evaluation.lift("svap").mean)
+    assert "Rent" not in bars.x

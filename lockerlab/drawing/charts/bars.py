@@ -8,7 +8,7 @@ from plotly.graph_objects import Figure
 from engine.basics.money import Money
 from engine.experiment.evaluation import Evaluation
 from engine.experiment.stress import FACTORS
-from engine.outcomes import OUTCOMES, PARTS_OF_PROFIT
+from engine.outcomes import OUTCOMES, PARTS_OF_PROFIT, parts_to_show
 from engine.policies import BASELINE, POLICIES
 from engine.scenario import PRESETS
 from lockerlab.drawing.charts.style import lift_error_bars, styled
@@ -91,12 +91,14 @@ def bars_by_setting(results: pd.DataFrame, column: str, title: str, money: Money
 def waterfall(evaluation: Evaluation, policy: str) -> Figure:
     """How changes in revenue and in each cost add up to a policy's lift."""
     money = evaluation.scenario.money
-    gains = [
-        OUTCOMES[key].better * (evaluation.mean(policy, key) - evaluation.mean(BASELINE, key))
+    changes = {
+        key: evaluation.mean(policy, key) - evaluation.mean(BASELINE, key)
         for key in PARTS_OF_PROFIT
-    ]
+    }
+    parts = parts_to_show(changes)
+    gains = [OUTCOMES[key].better * changes[key] for key in parts]
     figure = Figure().add_waterfall(
-        x=[*PARTS_OF_PROFIT.values(), "Lift"],
+        x=[*parts.values(), "Lift"],
         y=[*gains, 0],
         measure=[*["relative"] * len(gains), "total"],
         text=[money.total(gain, signed=True) for gain in [*gains, sum(gains)]],
