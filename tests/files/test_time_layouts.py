@@ -10,6 +10,7 @@ import pyogrio
 import pytest
 
 from engine import InputError
+from engine.basics.limits import MAX_COLUMNS
 from engine.readers.formats.source import Source
 from engine.readers.times.detect import read_matrix
 from tests.files.timed import (
@@ -198,6 +199,17 @@ def test_the_sample_files_give_the_same_times(name):
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_every_layout_gives_the_same_times(layout):
     np.testing.assert_array_equal(imported(LAYOUTS[layout])[0].seconds, SECONDS)
+
+
+@pytest.mark.parametrize("layout", ["TSPLIB", "GraphHopper", "count first"])
+def test_any_layout_may_be_zipped(layout):
+    np.testing.assert_array_equal(imported(zipped(LAYOUTS[layout]))[0].seconds, SECONDS)
+
+
+def test_a_zipped_square_may_have_more_places_than_a_table_has_columns():
+    seconds = 60 - 60 * np.eye(MAX_COLUMNS + 1, dtype=int)
+    matrix = read_matrix(Source("times.zip", zipped(bare(seconds))), "seconds")
+    assert matrix.seconds.shape == seconds.shape
 
 
 def test_a_table_of_trips_may_come_in_a_geopackage(tmp_path):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from zipfile import ZipFile
 
 from engine.errors import InputError
 from engine.readers.formats import geodata
@@ -59,7 +60,7 @@ def only_file(source: Source) -> Source:
     with open_zip(source) as archive:
         if len(members := visible_members(archive)) != 1:
             return source
-        return replace(source, name=members[0], content=read_member(archive, members[0]))
+        return _member(source, archive, members[0])
 
 
 def is_binary(source: Source) -> bool:
@@ -100,6 +101,11 @@ def _read_structured(source: Source, most: int, is_known: IsKnown) -> Table | No
     return table
 
 
+def _member(source: Source, archive: ZipFile, name: str) -> Source:
+    part = source.part and source.part.removeprefix(f"{name}/")
+    return decompressed(replace(source, name=name, content=read_member(archive, name), part=part))
+
+
 def _read_archive(source: Source, most: int, is_known: IsKnown, is_inner: bool = False) -> Table:
     with open_zip(source) as archive:
         members = visible_members(archive)
@@ -107,10 +113,7 @@ def _read_archive(source: Source, most: int, is_known: IsKnown, is_inner: bool =
         member = source.named_part(members) or choose_member(source, shapefiles or members)
         if member in shapefiles:
             return geodata.read_shapefile(source, archive, member, most)
-        part = source.part and source.part.removeprefix(f"{member}/")
-        inner = decompressed(
-            replace(source, name=member, content=read_member(archive, member), part=part)
-        )
+        inner = _member(source, archive, member)
     try:
         if not inner.content.startswith(ZIP) or is_workbook(inner):
             return _read_file(inner, most, is_known)

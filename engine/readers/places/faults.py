@@ -65,7 +65,7 @@ def placeholders_in(table: Table, columns: Columns, kept: pd.DataFrame) -> Itera
     """A cell such as n/a counts as blank, but may stand for a figure that got lost."""
     for column, kind, meaning in (
         (columns.weight, "home", "a weight of 1"),
-        (columns.capacity, "locker", "no limit"),
+        (columns.capacity, "locker", "the scenario's compartments"),
         (columns.rent, "locker", "the scenario's rent"),
     ):
         cells = table.cells(column)

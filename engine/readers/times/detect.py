@@ -6,8 +6,7 @@ from itertools import chain, islice
 
 from engine.basics.limits import MAX_TRIP_ROWS
 from engine.errors import InputError, shorten
-from engine.readers.formats.archives import decompressed
-from engine.readers.formats.detect import JSON_START, is_binary, read_table
+from engine.readers.formats.detect import JSON_START, is_binary, only_file, read_table
 from engine.readers.formats.rows import Row, read_rows
 from engine.readers.formats.sheets import is_workbook
 from engine.readers.formats.source import Source
@@ -27,7 +26,7 @@ def read_matrix(source: Source, unit: str, is_diagonal_sure: bool = False) -> Ma
     """Reads travel times in any supported layout. `unit` is that of bare numbers."""
     if unit not in SECONDS_IN:
         raise InputError(f"The matrix's unit must be {', '.join(SECONDS_IN)}, not {shorten(unit)}.")
-    matrix = replace(_read(decompressed(source), unit), unit=unit)
+    matrix = replace(_read(only_file(source), unit), unit=unit)
     if unit == "minutes" and names_distance(source.name):  # metres as seconds show in the speed
         matrix = matrix.noting("Its name speaks of distances: check that it holds travel times.")
     return fill_gaps(matrix, is_diagonal_sure or matrix.is_diagonal_sure)
