@@ -187,6 +187,13 @@ def test_a_log_without_homes_gives_a_scenario_that_runs_and_says_what_it_lacks(l
     assert "exists" in lockerlab("history", LOGS / "parcels_ok.csv", "--save", "mine")[2]
 
 
+def test_a_log_of_lockers_alone_is_not_taken_for_all_customers(runner):
+    log = read_parcel_log(Source.at(LOGS / "parcels_ok.csv"), LogChoices(), silent)
+    adoption = adopt(History.of(log), Scenario(arrivals=800), None, runner)
+    assert "demand.weekdays" in adoption.settings
+    assert "arrivals" not in adoption.settings
+
+
 def test_nothing_that_is_saved_holds_a_parcel_or_an_address(lockerlab, tmp_path):
     table = example.log_table(TRUTH, TOWN, np.datetime64("2025-01-01"), np.datetime64("2025-02-15"))
     table.loc[table.index[0], "home_lat"] += 0.1  # a lone farm

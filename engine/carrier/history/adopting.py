@@ -63,7 +63,9 @@ def adopt(
     daily = _daily_parcels(history, scenario)
     at_lockers, answers = daily.drop(AT_HOME, errors="ignore"), _answers(history, daily)
     if network is None:
-        return Adoption(settings | {"arrivals": _whole(daily.sum())}, None, answers, [NEEDS_HOMES])
+        if AT_HOME in daily:  # a log of lockers alone does not say how many customers there are
+            settings["arrivals"] = _whole(daily.sum())
+        return Adoption(settings, None, answers, [NEEDS_HOMES])
     sites, notes = history.lockers["site"][at_lockers.index], []
     if len(absent := history.lockers["locker"][sites.index[sites < 0]]):
         lockers, example = count(len(absent), "locker"), shorten(absent.iloc[0])

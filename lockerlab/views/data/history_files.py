@@ -87,9 +87,8 @@ def offer_to_adopt(page: Page, log: OpenedLog, usual_size: int | None) -> None:
                 "network that has only the log's lockers and customers."
             ]
         )
-    st.caption(
-        "This sets the customers a day, the calendar, the stays and the sizes. Back undoes it."
-    )
+    settings = "the calendar, the stays, the sizes and, if the log can tell, the customers a day"
+    st.caption(f"This sets {settings}. Back undoes it.")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = ""
         if has_network:
