@@ -53,10 +53,15 @@ def test_from_two_spreadsheets_to_a_briefing_in_euros(visitor, small, town, tmp_
 
 
 @pytest.mark.slow
-def test_an_example_carrier_is_one_click_away(visitor, small):
+def test_an_example_carrier_is_one_click_away_and_lends_no_name_to_other_answers(visitor, small):
     visitor.go("data", small).press("Try an example carrier")
     expect(visitor.page.get_by_text(re.compile(r"This gives .+ a parcel"))).to_be_visible()
     assert "Synthetic example carrier" in visitor.page.url.replace("+", " ").replace("%20", " ")
+
+    visitor.page.locator('.stForm input[aria-label^="Parcels a day"]').fill("150")
+    visitor.press("Work it out").press("Use these figures")
+    expect(visitor.page.locator(".st-key-current-page")).to_contain_text("Advice")
+    assert "name" not in dict(parse_qsl(urlsplit(visitor.page.url).query))
 
 
 @pytest.mark.slow

@@ -16,6 +16,7 @@ from lockerlab.shell.sharing import briefing_button
 
 OPERATION = "Describe your operation"
 _ADVICE = "pages/advice.py"
+_EXAMPLE_NAME = "Synthetic example carrier"
 _ROWS = (
     ("currency", "parcels", "home_price", "locker_price", "locker_pct"),
     ("locker_km", "windows", "van_parcels", "van_hour", "door_minutes"),
@@ -55,6 +56,8 @@ def describe_operation(page: Page) -> None:
             )
         elif st.button("Use these figures", type="primary"):
             page.session.change(description.settings)
+            if page.scenario.name == _EXAMPLE_NAME and operation != EXAMPLE:
+                page.session.change({"name": ""})
             st.switch_page(_ADVICE, query_params=page.session.query("Advice"))
     if description.profit < 0 and operation.revenue is None:
         loss = description.scenario.money.total(-description.profit)
@@ -84,7 +87,7 @@ def example_button(page: Page) -> None:
     def fill_in() -> None:
         answers = st.session_state["operation"] = asdict(EXAMPLE)
         st.session_state.update({f"operation-{name}": answers[name] for name in QUESTIONS})
-        page.session.change({"network": Scenario().network, "name": "Synthetic example carrier"})
+        page.session.change({"network": Scenario().network, "name": _EXAMPLE_NAME})
         page.session.views[page.session.page] = OPERATION
 
     st.button(
