@@ -2,7 +2,8 @@
 
 Training uses free prices. Narrower bands can lose more customers, so pricing then counts each
 opt-out as dearer than it is, by as little as keeps the allowance. Where even the lowest
-allowed prices lose too many, the policy earns what it can without losing more than its anchors do.
+allowed prices lose too many, the policy earns what it can. It then loses no more than its anchors
+or its uncorrected prices do, whichever lose more.
 """
 
 import math

@@ -43,9 +43,7 @@ class LogOptions:
     backtest: Annotated[
         Text, Option(metavar="DATE", help="Predict the days from this one on, from those before.")
     ] = None
-    sizes: Annotated[str, Option(metavar="N,N,…", help="Compartments for the backtest to try.")] = (
-        ""
-    )
+    sizes: Annotated[str, Option(metavar="N,N,…", help="Compartments for the backtest.")] = ""
 
 
 @dataclass(frozen=True)

@@ -96,12 +96,8 @@ def build_briefing(
     Its charts also show `policies`: by default, all.
     """
     policy = scenario.policy
-    evaluation = evaluate(
-        scenario,
-        network,
-        with_fixed_prices([BASELINE, *policies, policy]) if policies else None,
-        runner,
-    )
+    charted = with_fixed_prices([BASELINE, *policies, policy]) if policies else None
+    evaluation = evaluate(scenario, network, charted, runner)
     results, day = evaluation.table(), evaluation.notable_episodes(policy)["typical"]
     recordings = [
         record(scenario, network, each, day, runner) for each in dict.fromkeys([policy, BASELINE])

@@ -52,12 +52,9 @@ _HOME_APPEALS = ("slots.appeal", *(f"choice.{name}" for name in SLOT_NAMES))
 
 def verdict(evaluation: Evaluation, policy: str) -> str:
     """Says what a policy earns against current practice."""
-    name, base = POLICIES[policy].label, evaluation.mean(BASELINE)
+    name, base, money = POLICIES[policy].label, evaluation.mean(BASELINE), evaluation.scenario.money
     if policy == BASELINE:
-        return (
-            f"{name} is current practice, and earns {evaluation.scenario.money.total(base)} a day."
-        )
-    money = evaluation.scenario.money
+        return f"{name} is current practice, and earns {money.total(base)} a day."
     return difference(name, evaluation.lift(policy), "current practice", money, base)
 
 
@@ -167,24 +164,19 @@ def with_labels(message: str) -> str:
 
 def setting_up(scenario: Scenario, network: Network) -> str:
     """What the figures are an average of."""
-    sample = (
-        f"{count(scenario.episodes, 'simulated day')} of {count(scenario.arrivals, 'customer')}"
-    )
+    days = count(scenario.episodes, "simulated day")
+    sample = f"{days} of {count(scenario.arrivals, 'customer')}"
     if scenario.demand.varies:
         period = scenario.demand.period
         customers = count(round(scenario.mean_arrivals), "customer")
         when = "over the year" if period == YEAR else f"in {period.capitalize()}"
-        sample = f"{count(scenario.episodes, 'simulated day')} {when}, of {customers} on average"
+        sample = f"{days} {when}, of {customers} on average"
     if POLICIES[scenario.policy].learns:
         sample += f", {count(scenario.models, 'trained model')}"
         if scenario.models == 1:
             sample += ", whose luck the interval leaves out"
-    return " · ".join(
-        filter(
-            None,
-            [scenario.name, network_label(network.name), f"{pool_label(scenario)} pool", sample],
-        )
-    )
+    facts = [scenario.name, network_label(network.name), f"{pool_label(scenario)} pool", sample]
+    return " · ".join(filter(None, facts))
 
 
 def sample_of(evaluation: Evaluation) -> str:

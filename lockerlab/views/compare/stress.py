@@ -35,15 +35,7 @@ def compare_under_stress(page: Page) -> None:
         f"{FACTORS[factor]} {change:+.0%}".replace("-", "−") if change else "As assumed"
         for factor, change in zip(results["factor"], results["change"], strict=True)
     ]
-    shown = (
-        results.drop(columns="change")
-        .rename(columns={"factor": "customers"})
-        .assign(customers=cases)
-    )
-    show.table(
-        "Every case",
-        parts.results_table(shown, parts.PROFIT_COLUMNS, page.money),
-        results,
-        "stress-test",
-    )
+    shown = results.drop(columns="change").rename(columns={"factor": "customers"})
+    table = parts.results_table(shown.assign(customers=cases), parts.PROFIT_COLUMNS, page.money)
+    show.table("Every case", table, results, "stress-test")
     st.caption(dagger_note(policies))

@@ -67,14 +67,11 @@ def describe_operation(page: Page) -> None:
                 "look like a gain. Give your own under “If you know them”."
             )
         )
-    for column, title, is_assumed in zip(
-        st.columns(2, gap="large"),
-        ("From your answers", "Still assumed"),
-        (False, True),
-        strict=True,
-    ):
-        column.header(title)
-        column.html(_table([line for line in description.lines if line.is_assumed == is_assumed]))
+    answered, assumed = st.columns(2, gap="large")
+    answered.header("From your answers")
+    answered.html(_table([line for line in description.lines if not line.is_assumed]))
+    assumed.header("Still assumed")
+    assumed.html(_table([line for line in description.lines if line.is_assumed]))
     st.caption(
         "Shares cannot reveal the price sensitivity. Advice shows what happens if the guesses are "
         "wrong, and the sidebar's More settings changes any of these."
