@@ -95,8 +95,8 @@ def gain_split(seattle: Network) -> pd.DataFrame:
         ("and free prices", LOCAL, FREE),
         ("and unlimited reach", LOCAL, FREE | UNLIMITED),
         ("For comparison: one generation, free prices", LOCAL, FREE | {"training.generations": 1}),
-        ("For comparison: no clip", "myopic-full", NO_CLIP),
-        ("For comparison: no clip", "svap", NO_CLIP),
+        ("For comparison: no upper clip", "myopic-full", NO_CLIP),
+        ("For comparison: no upper clip", "svap", NO_CLIP),
         ("For comparison: unlimited reach", "svap", UNLIMITED),
         ("For comparison: unlimited reach", BASELINE, UNLIMITED),
     ]
@@ -156,7 +156,7 @@ def headline(seattle: Network) -> pd.DataFrame:
         "Static-uniform (current practice)": (BASELINE, {}),
         "SVAP-ADP": ("svap", {}),
         "SVAP-Local †, within the same price limits": (LOCAL, {}),
-        "SVAP-Local †, free prices": (LOCAL, FREE),
+        "SVAP-Local †, any price on the grid": (LOCAL, FREE),
     }
     table = pd.DataFrame({"Policy": list(rows)})
     worlds = {"The paper's world": SAMPLE, "City carrier": matched(CITY, SAMPLE, seattle, None)}
