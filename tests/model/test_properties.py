@@ -108,9 +108,12 @@ def test_any_day_is_sound_and_equals_the_batch_run(scenario, network):
     assert_accounts_add_up(day, assert_routes_are_sound(day, day.routes))
     assert_promises_are_kept(day)
     batch = evaluate(scenario, network, [scenario.policy], Runner())
-    np.testing.assert_equal(
-        day.totals, {key: batch.values(scenario.policy, key)[0, -1] for key in day.totals}
-    )
+    in_batch = {key: batch.values(scenario.policy, key)[0, -1] for key in day.totals}
+    if scenario.demand.varies:
+        # A batch pads each day to its longest, so NumPy adds the same numbers in other groups.
+        assert day.totals == pytest.approx(in_batch, rel=1e-12, abs=1e-6, nan_ok=True)
+    else:
+        np.testing.assert_equal(day.totals, in_batch)
 
 
 @settings(max_examples=15)

@@ -142,10 +142,12 @@ def test_likely_mistakes_in_a_network_get_a_warning(lockerlab, tmp_path):
         options = ["--depot", "48.25,14.33", "--matrix", matrix, "--unit", unit, "--replace"]
         status, _, errors = lockerlab("import", "city", first, second, *options)
         assert status == 0
-        return [sign for sign in ("as no limit", "other way round", "their unit") if sign in errors]
+        return [
+            sign for sign in ("as the scenario", "other way round", "their unit") if sign in errors
+        ]
 
-    assert warnings(homes, lockers, "minutes") == ["as no limit"]
-    assert warnings(homes, lockers, "seconds") == ["as no limit", "their unit"]
+    assert warnings(homes, lockers, "minutes") == ["as the scenario"]
+    assert warnings(homes, lockers, "seconds") == ["as the scenario", "their unit"]
     assert "other way round" in warnings(lockers, homes, "minutes")
 
 
