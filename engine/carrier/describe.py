@@ -103,6 +103,7 @@ def derive_settings(operation: Operation) -> dict[str, Any]:
         "fleet.locker_minutes": LOCKER_MINUTES,
         "fleet.parcel_minutes": operation.parcel_minutes or 0,
         **costs,
+        "costs.depot_legs": "yes",
         "costs.revenue": revenue,
         "costs.optout": _rounded(OPTOUT_PENALTY * worth),
         "choice.price": operation.price_sensitivity or -_rounded(UTILITY_OF_THE_PRICE / worth),

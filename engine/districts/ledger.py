@@ -20,10 +20,11 @@ from engine.routing.savings import NO_STOP, STOP, merge_routes
 from engine.runtime.jit import Array, entry_point, kernel
 
 #: What a stop, and then an order, bears of the day's work. `accounts` reads these names.
-_WORK = ("driving_seconds", "routes", "locker_stops")
+_WORK = ("driving_seconds", "depot_seconds", "routes", "locker_stops")
 BURDEN = np.dtype([(name, "f8") for name in _WORK])
 _ORDERS = ("customers", "optouts", "home_orders", "locker_orders", "home_paid", "locker_paid")
-LEDGER = np.dtype([(name, "f8") for name in (*_ORDERS, *_WORK, "home_seconds", "home_routes")])
+_HOME_WORK = ("home_seconds", "home_depot_seconds", "home_routes")
+LEDGER = np.dtype([(name, "f8") for name in (*_ORDERS, *_WORK, *_HOME_WORK)])
 
 
 class LedgerJob(NamedTuple):
@@ -62,6 +63,7 @@ def _entries(world: World, steps: Array) -> dict[str, Array]:
         "home_paid": steps["price"] * at_home,
         "locker_paid": steps["price"] * at_locker,
         "home_seconds": burdens["driving_seconds"] * at_home,
+        "home_depot_seconds": burdens["depot_seconds"] * at_home,
         "home_routes": burdens["routes"] * at_home,
         **{name: burdens[name] for name in _WORK},
     }
@@ -108,7 +110,8 @@ def _share_route(stops: Array, roads: Roads, first: int, burdens: Array) -> None
     while number != NO_STOP:
         stop = stops[number]
         burdens[number].routes = stop.load / start.route_load
-        burdens[number].driving_seconds += depot_seconds * burdens[number].routes
+        burdens[number].depot_seconds = depot_seconds * burdens[number].routes
+        burdens[number].driving_seconds += burdens[number].depot_seconds
         if stop.after != NO_STOP:
             half = roads.leaving[stop.place, stops[stop.after].place] / 2
             burdens[number].driving_seconds += half

@@ -47,9 +47,11 @@ def tally(played: Played, scenario: Scenario) -> Array:
         "routes": settled["routes"].sum(axis=1),
         "vans": settled["routes"][:, LOCKERS] + _most_at_once(settled["routes"], scenario),
         "driving_seconds": settled["seconds"].sum(axis=1),
+        "depot_seconds": settled["depot_seconds"].sum(axis=1),
         "van_km": settled["km"].sum(axis=1),
         "home_routes": settled["routes"][:, :LOCKERS].sum(axis=1),
         "home_seconds": settled["seconds"][:, :LOCKERS].sum(axis=1),
+        "home_depot_seconds": settled["depot_seconds"][:, :LOCKERS].sum(axis=1),
         "home_km": settled["km"][:, :LOCKERS].sum(axis=1),
         "pickup_km": (pickup_km(played.world.mileage, steps) * at_locker).sum(axis=1),
         "nearest_full": steps["nearest_is_full"].sum(axis=1),
@@ -69,7 +71,7 @@ def accounts(tallies: Array, scenario: Scenario) -> dict[str, Array]:
     penalties = costs.optout * tallies["optouts"]
     doors = homes + costs.repeats * homes
     routes = tallies["routes"] + costs.repeats * tallies["home_routes"]
-    driving = costs.gamma * costs.per_second * seconds_driven(tallies, scenario)
+    driving = costs.gamma * costs.per_second * _seconds_charged(tallies, scenario)
     service = costs.gamma * (costs.home_service * doors + costs.locker_service * locker_stops)
     service += costs.gamma * costs.locker_parcel * tallies["locker_orders"]
     fixed = costs.gamma * (costs.per_stop * (doors + locker_stops) + costs.per_route * routes)
@@ -104,6 +106,15 @@ def total_surplus(tallies: Array, scenario: Scenario) -> Array:
 def seconds_driven(tallies: Array, scenario: Scenario) -> Array:
     """The seconds on the final routes, and again for the home deliveries that failed."""
     return tallies["driving_seconds"] + scenario.costs.repeats * tallies["home_seconds"]
+
+
+def _seconds_charged(tallies: Array, scenario: Scenario) -> Array:
+    """The seconds driven that are paid for."""
+    driven = seconds_driven(tallies, scenario)
+    if scenario.costs.charges_depot_legs:
+        return driven
+    repeated = scenario.costs.repeats * tallies["home_depot_seconds"]
+    return driven - tallies["depot_seconds"] - repeated
 
 
 def _log_attraction(steps: Array, scenario: Scenario) -> Array:

@@ -6,10 +6,18 @@ from engine.model.conditions.mileage import driven_km
 from engine.model.state import NO_LEG, State
 from engine.model.world import GROUPS, LOCKERS, World
 from engine.routing.insertion import add_parcel, added_span, insert, plan_of
-from engine.routing.savings import NO_STOP, driving_seconds, merge_routes
+from engine.routing.savings import NO_STOP, depot_seconds, driving_seconds, merge_routes
 from engine.runtime.jit import Array, Record, kernel
 
-SETTLEMENT = np.dtype([("stops", "i8"), ("routes", "i8"), ("seconds", "f8"), ("km", "f8")])
+SETTLEMENT = np.dtype(
+    [
+        ("stops", "i8"),
+        ("routes", "i8"),
+        ("seconds", "f8"),
+        ("depot_seconds", "f8"),  # the part of `seconds` that starts or ends at the depot
+        ("km", "f8"),
+    ]
+)
 
 
 @kernel
@@ -33,6 +41,7 @@ def settle(world: World, state: State, steps: Array, settlements: Array) -> None
         for stop in stops:
             settled.routes += stop.before == NO_STOP
             settled.seconds += driving_seconds(stop, stops, world.roads)
+            settled.depot_seconds += depot_seconds(stop, world.roads)
             settled.km += driven_km(stop, stops, world.mileage)
 
 

@@ -142,8 +142,7 @@ def _order_costs(scenario: Scenario, network: Network, home_share: float) -> tup
     the next order of its slot, since routes grow with the root of their stops.
     """
     tariff, fleet, homes = full_tariff(scenario), scenario.fleet, 1 + np.arange(network.homes)
-    out = seconds_between(network, scenario.travel, np.array(DEPOT), homes)
-    van = 2 * tariff.per_second * out + tariff.per_route
+    van = 2 * _cost_from_depot(scenario, network, homes) + tariff.per_route
     in_slot = round(home_share * scenario.mean_arrivals / scenario.slots.count)
     others = np.random.default_rng(0).choice(
         homes, SAMPLED_HOMES, p=network.weights / network.weights.sum()
@@ -157,6 +156,14 @@ def _order_costs(scenario: Scenario, network: Network, home_share: float) -> tup
     return tariff.home_attempts * at_home, tariff.per_locker_parcel + van / fleet.capacity
 
 
+def _cost_from_depot(scenario: Scenario, network: Network, places: Array) -> Array:
+    """What is charged for the drive from the depot to each place."""
+    if not scenario.costs.charges_depot_legs:
+        return np.zeros(len(places))
+    seconds = seconds_between(network, scenario.travel, np.array(DEPOT), places)
+    return full_tariff(scenario).per_second * seconds
+
+
 def _supply(scenario: Scenario, network: Network) -> SupplyTables:
     tariff, sites = full_tariff(scenario), network.first_locker + np.arange(network.lockers)
     neighbours = np.empty((len(sites), len(sites) - 1), np.int16)
@@ -166,9 +173,7 @@ def _supply(scenario: Scenario, network: Network) -> SupplyTables:
         seconds[sites[rows, None] == sites] = -1
         neighbours[rows] = np.argsort(seconds, axis=1, kind="stable")[:, 1:]
         drives[rows] = tariff.per_second * np.sort(seconds, axis=1)[:, 1:]
-    from_depot = tariff.per_second * seconds_between(
-        network, scenario.travel, np.array(DEPOT), sites
-    )
+    from_depot = _cost_from_depot(scenario, network, sites)
     chances = scenario.lockers.pickup_chances
     stay = 1 + float(np.dot(range(len(chances)), chances))
     return SupplyTables(neighbours, drives, from_depot, tariff.per_locker_stop, stay)

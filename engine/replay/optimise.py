@@ -40,13 +40,18 @@ class Optimised:
 def optimise_routes(recording: Recording, progress: Progress) -> Optimised:
     """Each group starts from its Clarke–Wright routes, and keeps them unless PyVRP does better.
 
-    As in the accounts, home routes count again for the deliveries that fail.
+    As in the accounts, home routes count again for the deliveries that fail. PyVRP shortens whole
+    tours even where the depot legs are not charged, or it would give each stop a van of its own.
+    The saving counts only what is charged.
     """
     scenario, before = recording.scenario, recording.routes
     seconds, tariff = roads_of(recording.network, scenario.travel).leaving, full_tariff(scenario)
 
     def cost(routes: Sequence[Route]) -> float:
-        return tariff.per_second * driving_seconds(routes, seconds) + tariff.per_route * len(routes)
+        charged = driving_seconds(routes, seconds)
+        if not scenario.costs.charges_depot_legs:
+            charged -= _depot_seconds(routes, seconds)
+        return tariff.per_second * charged + tariff.per_route * len(routes)
 
     after: list[Route] = []
     saving = seconds_saved = 0.0
@@ -66,6 +71,12 @@ def driving_seconds(routes: Sequence[Route], seconds: Array) -> float:
     """The seconds of driving on some routes."""
     legs = (leg for route in routes for leg in pairwise([DEPOT, *route.places, DEPOT]))
     return sum(float(seconds[leg]) for leg in legs)
+
+
+def _depot_seconds(routes: Sequence[Route], seconds: Array) -> float:
+    outward = sum(float(seconds[DEPOT, route.places[0]]) for route in routes)
+    homeward = sum(float(seconds[route.places[-1], DEPOT]) for route in routes)
+    return outward + homeward
 
 
 def _solve(start: list[Route], seconds: Array, limits: RouteLimits, tariff: Tariff) -> list[Route]:

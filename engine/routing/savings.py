@@ -89,6 +89,14 @@ def driving_seconds(stop: Record, stops: Array, roads: Roads) -> float:
 
 
 @kernel
+def depot_seconds(stop: Record, roads: Roads) -> float:
+    """The part of `driving_seconds` that starts or ends at the depot."""
+    outward = stop.from_depot if stop.before == NO_STOP else 0.0
+    homeward = roads.leaving[stop.place, DEPOT] if stop.after == NO_STOP else 0.0
+    return outward + homeward
+
+
+@kernel
 def _start_route(stop: Record, number: int, roads: Roads, limits: RouteLimits) -> None:
     stop.before = stop.after = NO_STOP
     stop.from_depot = stop.as_head = roads.leaving[DEPOT, stop.place]

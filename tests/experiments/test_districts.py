@@ -60,16 +60,18 @@ def test_the_districts_add_up_to_the_whole(scenario, network, runner):
         assert weighted == pytest.approx(whole[key])
 
 
-def test_a_village_with_a_van_of_its_own_pays_for_that_van(runner):
+@pytest.mark.parametrize(("legs", "charged"), [("yes", [200, 1600]), ("no", [0, 0])])
+def test_a_village_with_a_van_of_its_own_pays_for_that_van(runner, legs, charged):
     """Each parcel fills a van, nobody opts out, and nobody takes the locker."""
     seconds = np.array([[0, 100, 900, 50], [100, 0, 800, 50], [700, 800, 0, 50], [50, 50, 50, 0]])
     homes = [(47.5, -122.5), (47.5, -122.0)]
     town = Network.of("two", (47.5, -122.4), homes, [(47.5, -122.1)], seconds=seconds, rents=11)
     appeals = {"choice.morning": 40, "choice.afternoon": 40, "choice.evening": 40}
     scenario = SMALL.replace({"policy": "static-uniform", "fleet.capacity": 1} | appeals)
+    scenario = scenario.replace({"costs.depot_legs": legs})
     halves = replace(square_grid(town), table=HALVES.rename(columns={"Bezirk": "district"}))
     results = district_results(scenario, divide(town, halves), runner)
-    each_order = 20 + 16 - 3 * (1.5 + 8 + 0.0045 * np.array([200, 1600]))
+    each_order = 20 + 16 - 3 * (1.5 + 8 + 0.0045 * np.array(charged))
     assert results["profit"].tolist() == pytest.approx(each_order * results["customers"] - [0, 11])
     assert results["home_price"].tolist() == [16, 16]
     assert results["locker_price"].isna().all()

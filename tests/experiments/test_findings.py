@@ -50,10 +50,11 @@ def test_the_command_reaches_the_papers_main_results(seattle, lockerlab):
         paper_row("reference", "static-uniform"),
         1,
         revenue=0.015,
-        fulfillment=0.1,
+        profit=0.03,
+        fulfillment=0.05,
         active_lockers=0.06,
     )
-    assert_near(svap, paper_row("reference", "svap"), 2.5, active_lockers=0.1)
+    assert_near(svap, paper_row("reference", "svap"), 2.5, profit=0.03, active_lockers=0.1)
     assert svap["profit"] >= 1.05 * profit["static-uniform"]
     assert svap["lift"] >= 2.5 * rows.loc["static-fine", "lift"]
     assert profit["svap"] > profit["static-fine"] > profit["static-uniform"] > profit["myopic"]
@@ -75,7 +76,7 @@ def test_the_nearest_six_row(seattle):
         paper_row("near-6", "static-uniform"),
         1,
         revenue=0.015,
-        fulfillment=0.1,
+        fulfillment=0.05,
         active_lockers=0.06,
     )
 
@@ -110,6 +111,7 @@ def test_the_stored_reproduction_is_close_to_the_paper():
     shares = ["home_pct", "locker_pct", "optout_pct"]
     assert ((ours[shares] - paper[shares]).abs().max(axis=1) <= 2).sum() >= 23
     assert (ours["lift"] - paper["lift"]).abs().mean() < 180
+    assert ((ours["fulfillment"] / paper["fulfillment"] - 1).abs() <= 0.05).sum() >= 24
 
 
 @pytest.mark.slow

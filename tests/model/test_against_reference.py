@@ -61,6 +61,7 @@ CASES = {
             "choice.distance_unit": "km",
             "costs.per_stop": 0,
             "costs.per_route": 8,
+            "costs.depot_legs": "yes",
             "pool.family": "prefixes",
             "pool.home_slots": 1,
         },
@@ -99,6 +100,10 @@ CASES = {
             "fleet.parcel_minutes": 4,
             "fleet.day_hours": 1.6,
         },
+    ),
+    "failed deliveries, with the depot legs": (
+        rough_town(),
+        {"costs.failed_pct": 20, "costs.depot_legs": "yes", "fleet.capacity": 6},
     ),
     "days that differ, sizes and appeals": (
         make_town(

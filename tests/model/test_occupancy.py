@@ -106,6 +106,7 @@ def test_the_chance_of_staying_follows_from_the_delays():
 
 def test_at_the_break_even_car_share_both_emit_the_same(small):
     scenario = small.replace({"emissions.extra_pct": 100, "emissions.car": 1, "emissions.van": 3})
+    scenario = scenario.replace({"costs.depot_legs": "yes"})  # without them, no share breaks even
     row = engine.run(scenario, ["svap-free"]).iloc[0]
     assert row["co2_kg"] == pytest.approx(row["van_co2_kg"] + row["pickup_co2_kg"])
     trips = 2 * 1.38 * row["locker_km"] * row["locker_pct"] / 100 * 60

@@ -78,7 +78,8 @@ def assert_accounts_add_up(day, seconds):
     costs, totals, outcomes = day.scenario.costs, day.totals, Counter(day.events["outcome"])
     orders, fulfillment = outcomes["home"] + outcomes["locker"], 0
     for route in day.routes:
-        driven = sum(float(seconds[leg]) for leg in pairwise([0, *route.places, 0]))
+        charged = [0, *route.places, 0] if costs.depot_legs == "yes" else route.places
+        driven = sum(float(seconds[leg]) for leg in pairwise(charged))
         at_lockers = route.places[0] >= day.network.first_locker
         stop = costs.per_stop + (costs.locker_service if at_lockers else costs.home_service)
         once = costs.per_second * driven + stop * len(route.places) + costs.per_route

@@ -14,9 +14,15 @@ from tests.helpers import SMALL, make_town, outside, rough_town
 from tests.model.test_properties import assert_routes_are_sound
 from tests.reference import routes as plain
 
+WHOLE_TOURS = SMALL.replace({"costs.depot_legs": "yes"})
+
 
 def cost(routes, times):
     return sum(times[leg] for route in routes for leg in pairwise([0, *route, 0]))
+
+
+def between_stops(routes, times):
+    return sum(float(times[leg]) for route in routes for leg in pairwise(route.places))
 
 
 def euclidean(points):
@@ -85,17 +91,37 @@ def test_impossible_instances_are_refused(times, demands, cause):
 
 def test_a_route_costs_the_sum_of_its_directed_legs(runner):
     network = rough_town()
-    day = record(SMALL, network, "static-uniform", 0, runner)
+    day = record(WHOLE_TOURS, network, "static-uniform", 0, runner)
     places = [route.places for route in day.routes]
     assert day.totals["driving_cost"] == pytest.approx(3 * 0.0045 * cost(places, network.seconds))
     assert cost(places, network.seconds) != cost(places, network.seconds.T)
+
+
+def test_the_depot_legs_are_driven_even_where_they_are_not_charged(runner):
+    network = rough_town()
+    day = record(SMALL, network, "static-uniform", 0, runner)
+    charged = record(WHOLE_TOURS, network, "static-uniform", 0, runner)
+    assert day.routes == charged.routes
+    assert day.totals["van_co2_kg"] == charged.totals["van_co2_kg"]
+    seconds = between_stops(day.routes, network.seconds)
+    assert day.totals["driving_cost"] == pytest.approx(3 * 0.0045 * seconds)
+
+
+def test_pyvrp_counts_no_saving_on_legs_that_are_not_charged(runner):
+    scenario = SMALL.replace({"arrivals": 150, "fleet.capacity": 25, "fleet.slot_hours": 1.5})
+    day = record(scenario, make_town(80, 30), "static-uniform", 0, runner)
+    optimised = optimise_routes(day, runner.progress)
+    seconds = assert_routes_are_sound(day, optimised.routes)
+    saved = between_stops(day.routes, seconds) - between_stops(optimised.routes, seconds)
+    assert optimised.saving == pytest.approx(3 * 0.0045 * saved)
+    assert optimised.saving > 0
 
 
 @pytest.mark.parametrize(
     "network", [make_town(80, 30), rough_town()], ids=["estimated", "measured"]
 )
 def test_pyvrp_saves_what_it_says_within_the_same_limits(network, runner):
-    scenario = SMALL.replace({"arrivals": 150, "fleet.capacity": 25, "fleet.slot_hours": 1.5})
+    scenario = WHOLE_TOURS.replace({"arrivals": 150, "fleet.capacity": 25, "fleet.slot_hours": 1.5})
     day = record(scenario, network, "static-uniform", 0, runner)
     optimised = optimise_routes(day, runner.progress)
     seconds = assert_routes_are_sound(day, optimised.routes)
@@ -105,7 +131,7 @@ def test_pyvrp_saves_what_it_says_within_the_same_limits(network, runner):
 
 
 def test_pyvrp_also_saves_on_the_home_deliveries_that_fail(runner):
-    scenario = SMALL.replace({"arrivals": 150, "fleet.capacity": 25, "costs.failed_pct": 50})
+    scenario = WHOLE_TOURS.replace({"arrivals": 150, "fleet.capacity": 25, "costs.failed_pct": 50})
     day = record(scenario, make_town(80, 30), "static-uniform", 0, runner)
     optimised = optimise_routes(day, runner.progress)
     seconds = assert_routes_are_sound(day, optimised.routes)

@@ -90,8 +90,10 @@ class Booking:
             service = costs.home_service if group in city.slots else costs.locker_service
             attempts = city.attempts(group)
             total += attempts * len(listed) * (service + costs.per_stop)
-            for route in clarke_wright(listed, city.rules[group], city.symmetric):
-                driving = costs.per_second * city.rules[group].driving(route)
+            rules = city.rules[group]
+            charged = rules.driving if costs.depot_legs == "yes" else rules.between_stops
+            for route in clarke_wright(listed, rules, city.symmetric):
+                driving = costs.per_second * charged(route)
                 total += attempts * (costs.per_route + driving)
                 places = [0, *(place for place, _ in route), 0]
                 km += attempts * sum(map(city.road_km, places, places[1:]))

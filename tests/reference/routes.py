@@ -15,8 +15,11 @@ class Rules:
     def driving(self, route):
         return sum(self.times[a][b] for a, b in pairwise([0, *(place for place, _ in route), 0]))
 
+    def between_stops(self, route):
+        return sum(self.times[a][b] for (a, _), (b, _) in pairwise(route))
+
     def allow(self, route):
-        between = sum(self.times[a][b] for (a, _), (b, _) in pairwise(route))
+        between = self.between_stops(route)
         load = sum(parcels for _, parcels in route)
         fits = between + self.service * len(route) + self.loading * load <= self.window
         return fits and load <= self.capacity

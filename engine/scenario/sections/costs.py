@@ -1,5 +1,7 @@
 """What orders earn, and what delivering them costs."""
 
+from typing import Literal
+
 from engine.scenario.declare import MONEY, Section, setting
 
 
@@ -26,6 +28,12 @@ class Costs(Section):
         MONEY,
         unit="per second",
         step=0.0005,
+    )
+    depot_legs: Literal["no", "yes"] = setting(
+        "no",
+        "Driving from and to the depot",
+        "Whether a route's first and last drive are paid for. The paper seems to leave them out.",
+        choices={"no": "Not charged", "yes": "Charged"},
     )
     home_service: float = setting(
         1.5,
@@ -69,3 +77,8 @@ class Costs(Section):
     def repeats(self) -> float:
         """The further attempts for each home order."""
         return self.failed_pct / 100
+
+    @property
+    def charges_depot_legs(self) -> bool:
+        """Whether the drives from and to the depot are paid for. They are driven either way."""
+        return self.depot_legs == "yes"
