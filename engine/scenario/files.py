@@ -3,18 +3,28 @@
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import tomli_w
 
-from engine.errors import InputError, require_version
+from engine.errors import InputError, require_version, warn
 from engine.readers.formats.text import decode, is_file, read_file
+from engine.scenario import depot_legs
 from engine.scenario.declare import UNLIMITED
 from engine.scenario.presets import apply_preset
 from engine.scenario.scenario import Scenario
 
-VERSION = 3
+VERSION = 4
+#: Up to this version, all driving was charged, and no setting said so.
+_LAST_WITH_ALL_LEGS = 3
 MAX_BYTES = 100_000
+
+
+class ScenarioFile(NamedTuple):
+    """A file's scenario, and what its reader should be told about how it was read."""
+
+    scenario: Scenario
+    cautions: list[str]
 
 
 def scenario_to_toml(scenario: Scenario) -> str:
@@ -29,25 +39,35 @@ def scenario_to_toml(scenario: Scenario) -> str:
 
 
 def scenario_from_toml(content: bytes, source: str = "The scenario file") -> Scenario:
-    """Reads a scenario's file.
+    """Reads a scenario's file, and logs any caution about it.
 
     Settings that the file leaves out take those of its `preset`, if any, or their defaults.
+
+    Args:
+        content: The file's bytes.
+        source: What messages call the file.
     """
-    if not content.strip():
-        raise InputError(f"{source} is empty.")
-    if len(content) > MAX_BYTES:
-        raise InputError(f"{source} is too large to be a scenario (over {MAX_BYTES:,} bytes).")
-    text, guessed_encoding = decode(content, source)
-    if guessed_encoding:
-        raise InputError(f"{source} is not valid UTF-8. Save it again in that encoding.")
+    read = read_scenario_file(content, source)
+    warn(*read.cautions)
+    return read.scenario
+
+
+def read_scenario_file(content: bytes, source: str) -> ScenarioFile:
+    """As `scenario_from_toml`, for a caller that shows the cautions itself."""
+    document = _parse(content, source)
+    version = document.pop("version", VERSION)
+    require_version(source, version, VERSION)
+    preset = document.pop("preset", None)
+    settings = dict(_dotted(document))
+    cautions = []
+    if version <= _LAST_WITH_ALL_LEGS:
+        settings = depot_legs.CHARGED | settings
+    elif depot_legs.leave_legs_open(settings):
+        settings |= depot_legs.CHARGED
+        cautions.append(depot_legs.legs_kept(source))
     try:
-        document = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{source} is not valid TOML: {error}.") from None
-    require_version(source, document.pop("version", VERSION), VERSION)
-    try:
-        start = apply_preset(str(document.pop("preset"))) if "preset" in document else Scenario()
-        return start.replace(dict(_dotted(document)))
+        start = Scenario() if preset is None else apply_preset(str(preset))
+        return ScenarioFile(start.replace(settings), cautions)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
 
@@ -58,6 +78,20 @@ def load_scenario(path: str | Path) -> Scenario:
     scenario = scenario_from_toml(read_file(path), path.name)
     beside = path.parent / scenario.network
     return scenario.replace({"network": str(beside)}) if is_file(beside) else scenario
+
+
+def _parse(content: bytes, source: str) -> dict[str, Any]:
+    if not content.strip():
+        raise InputError(f"{source} is empty.")
+    if len(content) > MAX_BYTES:
+        raise InputError(f"{source} is too large to be a scenario (over {MAX_BYTES:,} bytes).")
+    text, guessed_encoding = decode(content, source)
+    if guessed_encoding:
+        raise InputError(f"{source} is not valid UTF-8. Save it again in that encoding.")
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{source} is not valid TOML: {error}.") from None
 
 
 def _dotted(document: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:

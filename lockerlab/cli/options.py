@@ -11,10 +11,14 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from engine.basics.limits import MAX_UPLOAD_MB
-from engine.errors import InputError, shorten
+from engine.errors import InputError, shorten, warn
 from engine.policies import POLICIES
 from engine.readers.formats.source import Source
-from engine.scenario import PRESETS, Scenario, apply_preset, load_scenario
+from engine.scenario import PRESETS, Scenario, apply_preset, depot_legs, load_scenario
+
+_LEGS_LEFT_OUT = (
+    "Driving from and to the depot is not charged. To charge it, add --set costs.depot_legs=yes."
+)
 
 
 class Format(StrEnum):
@@ -62,6 +66,9 @@ class Setup:
         scenario = load_scenario(self.file) if self.file else Scenario().replace(without_file or {})
         for name in self.preset or []:
             scenario = apply_preset(name, scenario)
+        is_settled = self.file or scenario.costs.charges_depot_legs
+        if depot_legs.leave_legs_open(changes) and not is_settled:
+            warn(_LEGS_LEFT_OUT)
         flags = {key: getattr(self, key) for key in ("network", "episodes", "models", "seed")}
         return scenario.replace(
             changes | {key: value for key, value in flags.items() if value is not None}

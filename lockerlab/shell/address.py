@@ -14,7 +14,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from engine.errors import InputError, shorten
 from engine.outcomes import OUTCOMES
 from engine.policies import POLICIES
-from engine.scenario import SETTINGS, Scenario, find_setting
+from engine.scenario import SETTINGS, Scenario, depot_legs, find_setting
 from lockerlab.shell.orders import KINDS, load_order
 from lockerlab.shell.session import MAX_PINS, PIN, VIEW, Query, Session, current_session
 
@@ -107,7 +107,7 @@ def _read_scenario(session: Session) -> None:
     """Edits that wait for Run stay, if the scenario does."""
     settings = {key: value for key, value in st.query_params.items() if key in SETTINGS}
     try:
-        scenario = Scenario().replace(settings)
+        scenario = _linked_scenario(session, settings, "This link")
     except InputError as error:
         scenario = Scenario()
         session.problems.append(
@@ -121,10 +121,18 @@ def _read_pins(session: Session) -> None:
     session.pins = {}
     for text in st.query_params.get_all(PIN)[:MAX_PINS]:
         try:
-            pin = Scenario().replace(dict(parse_qsl(text)))
+            pin = _linked_scenario(session, dict(parse_qsl(text)), "A pin in this link")
             session.pins[pin.name] = pin
         except InputError as error:
             session.problems.append(f"A pinned scenario in this link was ignored. {error}")
+
+
+def _linked_scenario(session: Session, settings: dict[str, str], source: str) -> Scenario:
+    if not depot_legs.leave_legs_open(settings):
+        return Scenario().replace(settings)
+    scenario = Scenario().replace(settings | depot_legs.CHARGED)
+    session.cautions.append(depot_legs.legs_kept(source))
+    return scenario
 
 
 def _read_orders(session: Session) -> None:

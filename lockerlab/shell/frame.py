@@ -59,6 +59,9 @@ def open_page(title: str) -> Iterator[Page]:
     with (notices := st.container(key="problems")):  # always there, so the rest keeps its place
         while session.problems:
             show_problem(session.problems.pop(0))
+        for caution in dict.fromkeys(session.cautions):
+            st.warning(plain(with_labels(caution)), icon=":material/warning:")
+        session.cautions.clear()
     try:
         with problems_shown():
             yield page

@@ -12,7 +12,7 @@ from typing import Any
 from engine.compute import store
 from engine.errors import InputError
 from engine.runtime.memo import digest
-from engine.scenario import Scenario
+from engine.scenario import Scenario, depot_legs
 
 #: The kinds of order. A session has the last of each.
 KINDS = ("plan", "search", "sweep")
@@ -41,8 +41,8 @@ def load_order(kind: str, token: str) -> Order | None:
     """The order behind a link, if it is still kept."""
     if (kept := store.load_json(_key(kind, token))) is None:
         return None
-    try:
-        scenario = Scenario().replace(kept["scenario"])
+    try:  # an order that does not mention the depot legs is from when they were always charged
+        scenario = Scenario().replace(depot_legs.CHARGED | kept["scenario"])
     except InputError:  # a later release wrote it
         return None
     return Order(scenario, kept["controls"], kept["details"], token)

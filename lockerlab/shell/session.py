@@ -13,7 +13,7 @@ from urllib.parse import urlencode
 import streamlit as st
 
 from engine.readers.places.outlines import Outlines
-from engine.scenario import Scenario, spell
+from engine.scenario import Scenario, depot_legs, spell
 from lockerlab.shell.orders import Order, save_order
 from lockerlab.shell.sliders import USUAL_MOVES, Move
 from lockerlab.work.task import Work
@@ -67,6 +67,8 @@ class Session:
     last_address: Query = field(default_factory=dict)
     #: Shown once, at the top of the next page that is drawn.
     problems: list[str] = field(default_factory=list)
+    #: Likewise, for what was read in a way that the user may not expect.
+    cautions: list[str] = field(default_factory=list)
 
     def drafted(self) -> Scenario:
         """The scenario that the sidebar's values make.
@@ -153,8 +155,8 @@ class Session:
         """The part of a link to a page that carries the session."""
         tokens = {kind: order.token for kind, order in self.orders.items()}
         view = {VIEW: self.views[page]} if self.views.get(page) else {}
-        single = view | _spelled(self.applied) | self.choices | tokens
-        pins = [urlencode(_spelled(pin)) for pin in self.pins.values()]
+        single = view | spelled(self.applied) | self.choices | tokens
+        pins = [urlencode(spelled(pin)) for pin in self.pins.values()]
         return {key: [text] for key, text in single.items()} | ({PIN: pins} if pins else {})
 
 
@@ -163,5 +165,9 @@ def current_session() -> Session:
     return st.session_state["session"]
 
 
-def _spelled(scenario: Scenario) -> dict[str, str]:
-    return {key: spell(value) for key, value in scenario.changes().items()}
+def spelled(scenario: Scenario) -> dict[str, str]:
+    """A scenario as a link carries it: what differs from the default, and nothing left open."""
+    settings = scenario.changes()
+    if depot_legs.leave_legs_open(settings):
+        settings[depot_legs.KEY] = scenario[depot_legs.KEY]
+    return {key: spell(value) for key, value in settings.items()}

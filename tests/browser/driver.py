@@ -11,7 +11,7 @@ from urllib.parse import urlencode, urlsplit
 import streamlit
 from playwright.sync_api import expect, sync_playwright
 
-from engine.scenario import spell
+from lockerlab.shell.session import spelled
 
 PATIENCE_MS = 90_000  # the first page may have to wait for the compiler
 expect.set_options(timeout=PATIENCE_MS)
@@ -118,9 +118,7 @@ class Visitor:
         return asked
 
     def go(self, path="", scenario=None, wait=True, **parameters):
-        settings = (
-            {key: spell(value) for key, value in scenario.changes().items()} if scenario else {}
-        )
+        settings = spelled(scenario) if scenario else {}
         self.page.goto(f"{self.server}/{path}?{urlencode(settings | parameters)}")
         return self.settle() if wait else self
 

@@ -144,3 +144,13 @@ def test_after_a_restart_the_sidebar_and_run_agree(visitors, small):
         context = visitor.visit("Explore").page.locator(".context").first
         expect(context).to_contain_text(f"{shown[1]} pool · {shown[0]} simulated days")
         visitor.page.goto("about:blank")
+
+
+@pytest.mark.slow
+def test_a_link_with_costs_of_its_own_keeps_the_depot_legs_and_says_so(visitor, small):
+    own = {"costs.per_second": 0.01}
+    assert "This link has costs of its own" in visitor.go("", small, **own).text()
+    charged = small.replace(own | {"costs.depot_legs": "yes"})
+    expect(visitor.figure()).to_have_text(profit_of(charged))
+    assert "costs of its own" not in visitor.go("", small.replace(own)).text()
+    expect(visitor.figure()).to_have_text(profit_of(small.replace(own)))

@@ -5,6 +5,7 @@ import zipfile
 
 import pytest
 
+import engine
 from engine import InputError, load_scenario
 from engine.network.store import read_saved
 from engine.scenario import scenario_from_toml
@@ -12,12 +13,15 @@ from engine.training.anchor import Anchor
 from engine.training.cache import read_model
 from engine.training.local import LocalModel
 from engine.training.value import ValueModel
-from tests.helpers import SAMPLES
+from tests.helpers import SAMPLES, SMALL
+
+_QUICK_TRAINING = {key: SMALL[key] for key in SMALL.changes() if key.startswith("training.")}
 
 
 def test_scenario_version_1():
     assert load_scenario(SAMPLES / "scenario-1.toml").changes() == {
         "name": "Sample",
+        "costs.depot_legs": "yes",
         "policy": "svap-local",
         "costs.gamma": 2.5,
         "pool.reach": None,
@@ -28,6 +32,7 @@ def test_scenario_version_1():
 def test_scenario_version_2():
     assert load_scenario(SAMPLES / "scenario-2.toml").changes() == {
         "name": "Sample",
+        "costs.depot_legs": "yes",
         "currency": "€",
         "choice.similarity": 0.4,
         "segments.shares": "34.5,65.5",
@@ -51,6 +56,7 @@ def test_scenario_version_2():
 def test_scenario_version_3():
     assert load_scenario(SAMPLES / "scenario-3.toml").changes() == {
         "name": "Sample",
+        "costs.depot_legs": "yes",
         "demand.weekdays": "13,17,21,19,17,13,0",
         "demand.months": "1,1,1,1,1,1,0.8,0.6,1,1,1,1.6",
         "demand.spread": 0.2,
@@ -66,6 +72,28 @@ def test_scenario_version_3():
         "lockers.payback_days": 500,
         "fleet.parcel_minutes": 0.3,
     }
+
+
+def test_scenario_version_4():
+    assert load_scenario(SAMPLES / "scenario-4.toml").changes() == {
+        "name": "Sample",
+        "costs.per_second": 0.01,
+    }
+
+
+@pytest.mark.parametrize(
+    ("version", "released"),
+    [
+        (1, {"static-uniform": -40.72, "svap": 12.5371, "svap-local": 76.9996}),
+        (2, {"static-uniform": -1429.2438, "svap": -1263.0011, "svap-local": -1260.3374}),
+        (3, {"static-uniform": -712.7693, "svap": -601.3793, "svap-local": -452.8659}),
+    ],
+)
+def test_a_stored_scenario_gives_the_profits_of_the_last_release(version, released):
+    stored = load_scenario(SAMPLES / f"scenario-{version}.toml")
+    quick = stored.replace(SMALL.settings("arrivals", "episodes") | _QUICK_TRAINING)
+    profits = engine.run(quick, list(released)).set_index("policy")["profit"]
+    assert profits.to_dict() == pytest.approx(released, abs=0.001)
 
 
 def test_network_version_3():

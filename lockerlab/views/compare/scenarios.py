@@ -8,7 +8,8 @@ import streamlit as st
 from engine.errors import InputError
 from engine.experiment.evaluation import evaluate
 from engine.network.load import named_network
-from engine.scenario import SETTINGS, Scenario, scenario_from_toml, scenario_to_toml
+from engine.scenario import SETTINGS, Scenario, scenario_to_toml
+from engine.scenario.files import read_scenario_file
 from lockerlab.drawing import parts
 from lockerlab.drawing.wording import dagger_note, plain, setting_value
 from lockerlab.shell import show
@@ -107,12 +108,13 @@ def _load(session: Session) -> None:
     if (file := st.session_state["scenario-file"]) is None:
         return
     try:
-        scenario = scenario_from_toml(file.getvalue(), file.name)
+        scenario, cautions = read_scenario_file(file.getvalue(), file.name)
         named_network(scenario.network)
     except InputError as error:
         session.problems.append(f"{error} The scenario is unchanged.")
     else:
         session.adopt(scenario)
+        session.cautions += cautions
         st.toast(plain(f"Loaded {file.name}."))
 
 

@@ -1,0 +1,24 @@
+"""Settings that give costs of their own, and do not say whether the depot legs are charged.
+
+The default leaves those legs out, as the paper's tables seem to. Someone who gives their own costs
+most likely pays for them, so a file or a link keeps them charged, and says so.
+"""
+
+from collections.abc import Iterable
+
+KEY = "costs.depot_legs"
+CHARGED = {KEY: "yes"}
+
+
+def leave_legs_open(keys: Iterable[str]) -> bool:
+    """Whether these settings name a cost but not the depot legs. γ only scales the costs."""
+    costs = {key for key in keys if key.startswith("costs.")}
+    return KEY not in costs and bool(costs - {"costs.gamma"})
+
+
+def legs_kept(source: str) -> str:
+    """What to tell the user when `source`, such as "This link", left the legs open."""
+    return (
+        f"{source} has costs of its own, so driving from and to the depot is charged. "
+        f"To leave it out, as the paper's tables seem to, change {KEY}."
+    )
