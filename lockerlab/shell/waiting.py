@@ -10,6 +10,8 @@ from itertools import count
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from engine.scenario import Scenario
 from lockerlab.shell.session import Session
@@ -56,13 +58,19 @@ class _View(NamedTuple):
 class _Tab:
     """A browser tab, as the queue's client."""
 
-    has_drawn_a_page = False
+    def __init__(self) -> None:
+        context = get_script_run_ctx()
+        self._session_id = context.session_id if context else ""
+        self.has_drawn_a_page = False
+
+    @property
+    def is_present(self) -> bool:
+        """Whether it is connected. A tab that connects again in time gets its session back."""
+        return not runtime.exists() or runtime.get_instance().is_active_session(self._session_id)
 
 
-@st.cache_resource(scope="session", on_release=QUEUE.leave, show_spinner=False)
 def _current_tab() -> _Tab:
-    """Streamlit releases it when the tab is closed, which ends the tab's claims."""
-    return _Tab()
+    return st.session_state.setdefault("tab", _Tab())
 
 
 class Waiter:
@@ -95,9 +103,7 @@ class Waiter:
         yield from self._until_finished(task)
         del self._awaited[task]
         QUEUE.stir()
-        if task.error:
-            raise task.error
-        yield Stage(task.latest, True, "last")
+        yield Stage(task.result(), True, "last")
 
     def start(self, work: Work, token: str) -> None:
         """Has the queue begin some ordered work, without waiting for it."""

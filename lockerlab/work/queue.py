@@ -14,15 +14,15 @@ from collections.abc import Callable, Generator, Hashable
 from concurrent.futures import CancelledError
 from functools import partial
 from typing import Any
-from weakref import WeakSet
 
 from engine.compute.runner import Runner
 from engine.errors import InputError
 from engine.runtime.memo import Memo
 from lockerlab.work.sizes import bytes_held
-from lockerlab.work.task import Task, Urgency, Work
+from lockerlab.work.task import Client, Task, Urgency, Work, without_history
 
-#: An unwanted task stays paused for this long: enough for a reload, or a change of mind.
+#: An unwanted task stays paused for this long: enough for a reload, a lost connection or a
+#: change of mind.
 LINGER_SECONDS = 120.0
 #: Beyond this many unwanted tasks the oldest are dropped, since each holds its memory.
 MOST_UNWANTED = 8
@@ -40,24 +40,23 @@ class WorkQueue:
         self._changed = threading.Condition()
         self._tasks: dict[Hashable, Task] = {}
         self._finished: Memo[tuple[Task, int]] = Memo(FINISHED_MEGABYTES, lambda kept: kept[1])
-        self._gone: WeakSet[Any] = WeakSet()
         self._calm_at = 0.0
 
-    def ask(self, work: Work, client: object, purpose: Hashable, urgency: Urgency) -> Task:
+    def ask(self, work: Work, client: Client, purpose: Hashable, urgency: Urgency) -> Task:
         """The work's task: finished, under way, or started now. The client claims it."""
         with self._changed:
             task = self.find(work) or self._start(work)
-            if not task.is_finished and client not in self._gone:
+            if not task.is_finished:
                 task.claims[client, purpose] = urgency
                 task.purposes.add(purpose)
                 self._changed.notify_all()
             return task
 
-    def join(self, client: object, purpose: Hashable, urgency: Urgency) -> None:
+    def join(self, client: Client, purpose: Hashable, urgency: Urgency) -> None:
         """Claims whatever is under way for a purpose, whoever asked for it."""
         with self._changed:
             for task in self._tasks.values():
-                if purpose in task.purposes and client not in self._gone:
+                if purpose in task.purposes:
                     task.claims[client, purpose] = urgency
 
     def find(self, work: Work) -> Task | None:
@@ -66,7 +65,7 @@ class WorkQueue:
             kept = self._finished.get(work.key)
             return kept[0] if kept else self._tasks.get(work.key)
 
-    def revise(self, client: object, rule: Callable[[Hashable], Urgency]) -> None:
+    def revise(self, client: Client, rule: Callable[[Hashable], Urgency]) -> None:
         """Gives each of a client's claims the urgency that `rule` finds for its purpose."""
         with self._changed:
             for task in self._tasks.values():
@@ -75,12 +74,6 @@ class WorkQueue:
                     if task.claims[claim] is Urgency.UNWANTED:
                         del task.claims[claim]
             self._changed.notify_all()
-
-    def leave(self, client: object) -> None:
-        """Ends a client's claims for good."""
-        with self._changed:
-            self._gone.add(client)
-            self.revise(client, lambda purpose: Urgency.UNWANTED)
 
     def stir(self, longer: float = 0) -> None:
         """Says that a page is being drawn, which puts off looking ahead, if need be for longer."""
@@ -112,7 +105,7 @@ class WorkQueue:
         is_kept = not task.is_part and isinstance(task.error, InputError | None)
         size = bytes_held(task.latest) if is_kept else 0
         if isinstance(task.error, InputError):
-            task.error.__traceback__ = None  # its frames would hold on to all that the work used
+            task.error = without_history(task.error)
         with self._changed:
             if is_kept:
                 self._finished.put(task.key, (task, size))
@@ -138,9 +131,7 @@ class WorkQueue:
         finally:
             with self._changed:
                 task.waits_for = None
-        if part.error:
-            raise part.error
-        return part.latest
+        return part.result()
 
     def _take_turn(self, task: Task) -> None:
         """Returns when the task may go on, and raises if it is dropped instead."""
@@ -162,14 +153,14 @@ class WorkQueue:
 
     def _urgency(self, task: Task) -> Urgency:
         inherited = map(self._urgency, self._waiting_for(task))
-        return max([Urgency.UNWANTED, *task.claims.values(), *inherited])
+        return max([Urgency.UNWANTED, *task.present_claims(), *inherited])
 
     def _waiting_for(self, part: Task) -> list[Task]:
         return [task for task in self._tasks.values() if task.waits_for is part]
 
     def _is_abandoned(self, task: Task) -> bool:
         """Keeps the task's clock. Of too many, parts go last: they are the dearest to do again."""
-        if task.claims or self._waiting_for(task):
+        if task.present_claims() or self._waiting_for(task):
             task.unwanted_since = None
             return False
         task.unwanted_since = task.unwanted_since or time.monotonic()

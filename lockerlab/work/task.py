@@ -3,9 +3,10 @@
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any
+from typing import Any, Protocol
 
 from engine.compute.runner import Runner
+from engine.errors import InputError
 
 
 class Urgency(IntEnum):
@@ -20,6 +21,14 @@ class Urgency(IntEnum):
     ORDERED = 3
     #: A page is waiting for it.
     IN_SIGHT = 4
+
+
+class Client(Protocol):
+    """Whoever asks for work, such as a browser tab."""
+
+    @property
+    def is_present(self) -> bool:
+        """Its claims count only while it is. It may come back, as after a lost connection."""
 
 
 @dataclass(frozen=True)
@@ -60,9 +69,32 @@ class Task:
     error: BaseException | None = None
     is_finished: bool = False
     #: Who wants it, as a client and one of its purposes, and how much.
-    claims: dict[tuple[object, Hashable], Urgency] = field(default_factory=dict)
+    claims: dict[tuple[Client, Hashable], Urgency] = field(default_factory=dict)
     #: All that it was ever claimed for.
     purposes: set[Hashable] = field(default_factory=set)
     #: The part that it cannot go on without.
     waits_for: "Task | None" = None
     unwanted_since: float | None = None
+
+    def present_claims(self) -> list[Urgency]:
+        """How much each client that is present wants it."""
+        return [urgency for (client, _), urgency in self.claims.items() if client.is_present]
+
+    def result(self) -> Any:
+        """What the finished work gave. If it failed, this raises its error."""
+        if isinstance(self.error, InputError):
+            raise without_history(self.error)
+        if self.error:
+            raise self.error
+        return self.latest
+
+
+def without_history(error: InputError) -> InputError:
+    """A copy with no traceback and no cause.
+
+    An error that is kept must never be raised itself. It would collect the frames of each raise,
+    and with them all that those frames refer to.
+    """
+    copy = InputError.__new__(type(error), *error.args)
+    vars(copy).update(vars(error))
+    return copy

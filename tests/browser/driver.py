@@ -28,6 +28,7 @@ new MutationObserver(() => window.stateChanges++).observe(
 window.WebSocket = class extends WebSocket {
     constructor(...options) {
         super(...options);
+        window.socket = this;
         this.addEventListener("message", () => {
             window.heardAt = performance.now();
             window.awaitsAnswer = false;
@@ -170,6 +171,12 @@ class Visitor:
     def reload(self):
         self.page.reload()
         return self.settle()
+
+    def lose_the_connection(self):
+        """The page then connects again by itself."""
+        self.page.evaluate("(window.lost = window.socket).close()")
+        self.page.wait_for_function("socket !== lost && socket.readyState === WebSocket.OPEN")
+        return self
 
     def view(self, name):
         with self._rerun():

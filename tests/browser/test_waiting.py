@@ -134,3 +134,15 @@ def test_a_finished_plan_or_search_outlasts_a_restart(visitors, small, path, vie
         visitor.page.goto(link)
         assert visitor.settle().page.locator(".verdict").last.inner_text() == answer != question
         visitor.page.goto("about:blank")
+
+
+@pytest.mark.slow
+def test_an_ordered_search_goes_on_after_a_lost_connection(visitors, watched, small):
+    scenario = small.replace({"seed": 7003, "policy": "svap-local"})
+    view = "Find the best settings"
+    visitor = visitors(watched.address).go("tune", scenario, view=view)
+    visitor.page.get_by_role("button", name=view).click()
+    expect(visitor.page.get_by_text("Training SVAP-Local")).to_be_visible()
+    visitor.visit("Method").lose_the_connection()
+    watched.go_on()
+    wait_until(lambda: watched.trainings(scenario) > 1, "the search to reach its next pool")

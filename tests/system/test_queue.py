@@ -10,6 +10,7 @@ import pytest
 
 from engine.errors import InputError
 from engine.experiment.evaluation import evaluate
+from engine.readers.formats.source import SeveralPartsError
 from engine.runtime.memo import Memo
 from engine.training import models
 from lockerlab.work import queue as queues
@@ -19,7 +20,7 @@ from tests.processes import wait_until
 
 
 class Client:
-    pass
+    is_present = True
 
 
 class Counter:
@@ -54,9 +55,10 @@ FIRST, SECOND = Client(), Client()
 
 @pytest.fixture
 def queue():
+    FIRST.is_present = SECOND.is_present = True
     yield (queue := queues.WorkQueue())
-    queue.leave(FIRST)
-    queue.leave(SECOND)
+    release(queue, FIRST)
+    release(queue, SECOND)
 
 
 def release(queue, client):
@@ -73,7 +75,7 @@ def test_two_clients_share_one_run_and_it_goes_on_while_either_wants_it(queue):
     tasks = [
         queue.ask(Work.of(counter), each, "page", Urgency.IN_SIGHT) for each in (FIRST, SECOND)
     ]
-    queue.leave(FIRST)
+    FIRST.is_present = False
     assert counter.runs()
     counter.may_end = True
     assert result(queue, tasks[1]) == counter.steps
@@ -107,7 +109,7 @@ def test_unwanted_work_pauses_at_once_and_is_dropped_after_a_while(queue, monkey
     counter = Counter()
     task = queue.ask(Work.of(counter), FIRST, "page", Urgency.IN_SIGHT)
     assert counter.runs()
-    queue.leave(FIRST)
+    FIRST.is_present = False
     queue.ask(Work.of(counter), FIRST, "a script that outlived its tab", Urgency.IN_SIGHT)
     assert counter.rests()
     assert queue.ask(Work.of(counter), SECOND, "page", Urgency.IN_SIGHT) is task
@@ -116,6 +118,17 @@ def test_unwanted_work_pauses_at_once_and_is_dropped_after_a_while(queue, monkey
     release(queue, SECOND)
     assert isinstance(result(queue, task), CancelledError)
     assert queue.find(Work.of(counter)) is None
+
+
+def test_work_goes_on_unasked_when_its_client_comes_back(queue):
+    counter = Counter()
+    queue.ask(Work.of(counter), FIRST, "order", Urgency.ORDERED)
+    assert counter.runs()
+    FIRST.is_present = False
+    assert counter.rests()
+    FIRST.is_present = True
+    assert counter.runs()
+    assert counter.starts == 1
 
 
 def test_a_shared_part_outlives_any_number_of_dropped_requests(queue):
@@ -171,8 +184,31 @@ def test_bad_input_is_remembered_and_a_fault_is_tried_again(queue, error, tries)
         raise error
 
     for _ in range(2):
-        assert result(queue, queue.ask(Work.of(fail), FIRST, "page", Urgency.IN_SIGHT)) is error
+        raised = result(queue, queue.ask(Work.of(fail), FIRST, "page", Urgency.IN_SIGHT))
+        assert repr(raised) == repr(error)
     assert len(calls) == tries
+
+
+def test_a_kept_error_holds_on_to_nothing_of_the_work_or_of_those_who_meet_it(queue):
+    alive = WeakValueDictionary()
+
+    def fail(runner):
+        alive["work"] = table = np.zeros(9)
+        try:
+            table[9]
+        except IndexError:
+            raise SeveralPartsError("book.xlsx", ["a", "b"], "sheet") from None
+
+    def rerun(number):
+        alive[number] = _page = np.zeros(9)
+        with pytest.raises(SeveralPartsError, match="more than one sheet") as raised:
+            task.result()
+        return raised.value.names
+
+    task = queue.ask(Work.of(fail), FIRST, "page", Urgency.IN_SIGHT)
+    result(queue, task)
+    assert [rerun(number) for number in range(3)] == [["a", "b"]] * 3
+    wait_until(lambda: gc.collect() >= 0 and not alive, "the frames to go", seconds=5)
 
 
 def test_the_oldest_results_are_forgotten_by_the_size_of_their_tables(queue):
