@@ -221,6 +221,10 @@ class Scenario(Section):
         """The values that differ from their defaults."""
         return {key: self[key] for key, known in SETTINGS.items() if self[key] != known.default}
 
+    def differences_from(self, other: "Scenario") -> dict[str, Any]:
+        """The values that differ from those of another scenario."""
+        return {key: self[key] for key in SETTINGS if self[key] != other[key]}
+
 
 SETTINGS = {declared.key: declared for declared in declared_settings(Scenario)}
 

@@ -47,6 +47,9 @@ OPTION_LABELS = {
     "cents": "Prices are in cents",
 }
 _BUILT_IN = "Synthetic Seattle"
+_HARMLESS = re.compile(r"[^\\`*\[\]<>~|#&@\n]*")
+#: A list's start, emphasis, a formula, an address, an emoji or a dash that Streamlit would redraw.
+_LOOKS_LIKE_MARKUP = re.compile(r"^(\W|\d+[.)])|\b_|_\b|\$.*\$|www\.|:\S|--", re.IGNORECASE)
 _HOME_APPEALS = ("slots.appeal", *(f"choice.{name}" for name in SLOT_NAMES))
 
 
@@ -250,3 +253,13 @@ def plain(text: str) -> str:
     """Escapes text so that Streamlit's Markdown shows no link, emoji, colour or formula in it."""
     broken = re.sub(r"(?<=\S)([:@])(?=\S)|(?<=www)(\.)|(-)(?=[->])", "\u2060\\g<0>\u2060", text)
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", broken).replace("\n", " ")
+
+
+def as_label(text: str) -> str:
+    """As `plain`, for a control's label, whose backslashes a screen reader would read out.
+
+    So a label in which Markdown can find nothing stays as it is.
+    """
+    return (
+        text if _HARMLESS.fullmatch(text) and not _LOOKS_LIKE_MARKUP.search(text) else plain(text)
+    )

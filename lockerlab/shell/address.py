@@ -15,12 +15,17 @@ from engine.errors import InputError, shorten
 from engine.outcomes import OUTCOMES
 from engine.policies import POLICIES
 from engine.scenario import SETTINGS, Scenario, depot_legs, find_setting
+from lockerlab.drawing.summary_maps import HOME_MEASURES
 from lockerlab.shell.orders import KINDS, load_order
-from lockerlab.shell.session import MAX_PINS, PIN, VIEW, Query, Session, current_session
+from lockerlab.shell.session import MAX_PINS, ON, PIN, VIEW, Query, Session, current_session
 
 ALONE = "alone"
 #: Before an outcome's key, it names a limit on that outcome.
 LIMIT = "limit."
+#: Before a picker's name, it lists the policies that were added, and with "-" those dropped.
+PICKED = "policies."
+_PICKERS = ("compared", "stressed", "eta", "gamma", "pool", "regime", "swept")
+_OUTCOME_BOXES = ("trust-measure", "swept-outcome", "paper-outcome", "district-measure")
 NOTABLE_DAYS = ("typical", "best", "worst")
 LAST_DAY = 10_000
 
@@ -33,10 +38,22 @@ def _is_number(text: str) -> bool:
     return bool(re.fullmatch(r"-?\d{1,16}(\.\d+)?(e-?\d\d)?", text))
 
 
+def _lists_policies(text: str) -> bool:
+    return all(each.removeprefix("-") in POLICIES for each in text.split(","))
+
+
 _CHOICES: dict[str, Callable[[str], bool]] = {
     "day": lambda text: text in NOTABLE_DAYS or _is_count(text),
     "rival": lambda text: text in POLICIES or text == ALONE,
     "second": lambda text: text in POLICIES,
+    "routes": lambda text: text == ON,
+    "trips": lambda text: text == ON,
+    "optimised": str.isalnum,
+    "home-measure": lambda text: text in HOME_MEASURES,
+    "plan-size": lambda text: _is_count(text, 10**6),
+    "test-within": lambda text: _is_number(text) and 1 <= float(text) <= 100,
+    **dict.fromkeys(_OUTCOME_BOXES, OUTCOMES.__contains__),
+    **dict.fromkeys([PICKED + picker for picker in _PICKERS], _lists_policies),
     **dict.fromkeys([LIMIT + outcome for outcome in OUTCOMES], _is_number),
 }
 #: The player writes these itself, in place, so that playing adds no steps to the history.

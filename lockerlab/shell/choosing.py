@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from lockerlab.shell.session import current_session
+from lockerlab.shell.session import ON, current_session
 
 Option = TypeVar("Option", bound=Hashable)
 
@@ -40,7 +40,33 @@ def select(
 
 def select_in_row(label: str, options: Iterable[Option], width: int, **more: Any) -> Any:
     """Draws a select box for a row of controls. Only screen readers are told its label."""
-    return select(label, options, width=width, label_visibility="collapsed", **more)
+    return select(label, options, **in_row(width), **more)
+
+
+def in_row(width: int) -> dict[str, Any]:
+    """The options of a box in a row of controls."""
+    return {"width": width, "label_visibility": "collapsed"}
+
+
+def select_linked(label: str, labels: Mapping[str, str], name: str, **more: Any) -> str:
+    """Draws a select box whose pick the address carries as `name`. The first is the usual one."""
+    session = current_session()
+    usual = next(iter(labels))
+    picked = session.choices[name] if session.choices.get(name) in labels else usual
+    select(
+        label, labels, **showing(name, picked, partial(session.choose, name, usual=usual)), **more
+    )
+    return picked
+
+
+def toggle_linked(label: str, name: str) -> bool:
+    """Draws a switch that the address carries as `name` while it is on."""
+    session = current_session()
+
+    def switch(is_on: bool) -> None:
+        session.choose(name, ON if is_on else "", usual="")
+
+    return st.toggle(label, **showing(name, name in session.choices, switch))
 
 
 def kept(key: str) -> dict[str, Any]:

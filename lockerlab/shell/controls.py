@@ -1,15 +1,17 @@
 """Widgets that are generated from the declaration of a setting."""
 
-import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from engine.policies import POLICIES
 from engine.scenario import SETTINGS
-from lockerlab.drawing.wording import plain, setting_label, worded_setting
+from lockerlab.drawing.wording import as_label, setting_label, worded_setting
+from lockerlab.shell.address import PICKED
 from lockerlab.shell.choosing import kept, select, showing
+from lockerlab.shell.numbers import Wanted, number_box
 from lockerlab.shell.session import Session, current_session
 from lockerlab.shell.sliders import SLIDERS, slider_range
 
@@ -23,7 +25,7 @@ def setting_widget(session: Session, key: str) -> None:
             session.note_move(key, st.session_state[widget_key])
         session.draft[key] = st.session_state[widget_key]
 
-    label = plain(setting_label(session.applied, key))
+    label = as_label(setting_label(session.applied, key))
     common: dict[str, Any] = {
         "key": widget_key,
         "help": worded_setting(session.applied, key).explanation,
@@ -40,20 +42,27 @@ def setting_widget(session: Session, key: str) -> None:
         highest, step = slider_range(session.applied, key)  # a link or a file may stretch it
         st.slider(label, 0.0, max(highest, value), value, step, "%g", **common)
     else:
-        _number_widget(label, key, value, common)
+        _number_widget(session, key, common)
 
 
-def _number_widget(label: str, key: str, value: float | None, common: dict[str, Any]) -> None:
+def _number_widget(session: Session, key: str, common: dict[str, Any]) -> None:
     setting = SETTINGS[key]
+    label = setting_label(session.applied, key)
+    value = session.draft[key]
     low, high = map(setting.type, setting.between or ())
-    step, style = setting.type(setting.step), "%g" if setting.type is float else None
-    if setting.money and value:  # in proportion, whatever the currency
-        step = 10.0 ** math.floor(math.log10(abs(value) / 2))
+    if setting.may_be_unlimited:
+        common["help"] += " Leave it empty for no limit."
+        common["placeholder"] = "No limit"
+    if setting.type is float:
+        del common["on_change"]
+        wanted = Wanted(label, low, high, setting.may_be_unlimited)
+        number_box(wanted, value, partial(session.draft.__setitem__, key), **common)
+        return
     if setting.may_be_unlimited:
         # Only an input that starts empty can be emptied again, so its value goes through its state.
         st.session_state.setdefault(common["key"], value)
-        common, value = common | {"help": f"{common['help']} Leave it empty for no limit."}, None
-    st.number_input(label, low, high, value, step, style, placeholder="No limit", **common)
+        value = None
+    st.number_input(as_label(label), low, high, value, int(setting.step), **common)
 
 
 def choice_widget(
@@ -74,30 +83,39 @@ def policy_label(policy: str) -> str:
     return POLICIES[policy].label
 
 
-def pick_policies(key: str, default: Sequence[str]) -> list[str]:
+def pick_policies(picker: str, default: Sequence[str]) -> list[str]:
     """Draws a picker, and gives at least one policy, in the usual order.
 
-    As the default changes, so do those picked.
+    The address keeps how the picks differ from the default. So as that changes, they do too.
     """
-    state = st.session_state
-    before = set(state.get(f"{key}-default", default))
-    if key not in state or before != set(default):
-        staying = set(state.get(key, default)) - (before - set(default))
-        state[key] = [each for each in POLICIES if each in staying | (set(default) - before)]
-    state[f"{key}-default"] = default
-    picked = st.pills(
+    session = current_session()
+    name = PICKED + picker
+    changes = session.choices.get(name, "").split(",")
+    wanted = {*default, *changes}
+    picked = [each for each in POLICIES if each in wanted and f"-{each}" not in changes]
+    st.pills(
         "Policies",
         list(POLICIES),
         selection_mode="multi",
         format_func=policy_label,
         label_visibility="collapsed",
-        **kept(key),
+        **showing(f"policies-{picker}", picked, partial(choose_policies, picker, default)),
     )
-    return [policy for policy in POLICIES if policy in (picked or default)]
+    return picked or [policy for policy in POLICIES if policy in default]
+
+
+def choose_policies(picker: str, default: Sequence[str], picked: Sequence[str]) -> None:
+    """Sets what a picker with this default shows."""
+    added = [each for each in POLICIES if each in picked and each not in default]
+    dropped = [f"-{each}" for each in POLICIES if each in default and each not in picked]
+    current_session().choose(PICKED + picker, ",".join(added + dropped), usual="")
 
 
 def wants_street_map() -> bool:
-    """Draws the switch for the street map, and gives its state."""
+    """Draws the switch for the street map, and gives its state.
+
+    No link carries it, since each user decides for themselves to ask another server.
+    """
     explanation = "Loads map tiles from OpenStreetMap, which then sees the area that you look at."
     return st.toggle("Street map", help=explanation, **kept("tiles"))
 

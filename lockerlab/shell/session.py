@@ -20,6 +20,8 @@ from lockerlab.work.task import Work
 
 PIN = "pin"
 VIEW = "view"
+#: How the address spells a switch that is on.
+ON = "on"
 MAX_PINS = 8
 Query = dict[str, list[str]]
 
@@ -47,7 +49,7 @@ class Session:
     page: str = ""
     #: For each page, the view that was chosen there. Its first is the empty one.
     views: dict[str, str] = field(default_factory=dict)
-    #: The day and the rival, where they are not the usual ones.
+    #: What the views' own controls show, such as the day, where that is not the usual.
     choices: dict[str, str] = field(default_factory=dict)
     #: Where the replay is to open, from an address that was read and until the player has it.
     bookmark: dict[str, int] | None = None

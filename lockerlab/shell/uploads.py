@@ -5,7 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from lockerlab.drawing.wording import plain
+from lockerlab.drawing.wording import as_label
 
 
 def uploader(
@@ -26,7 +26,7 @@ def uploader(
     )
     if shown is None and (file := kept.get(key)):
         st.button(
-            f"Remove {plain(file.name)}",
+            as_label(f"Remove {file.name}"),
             key=f"remove-{key}",
             icon=":material/close:",
             type="tertiary",

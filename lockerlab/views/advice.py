@@ -8,15 +8,16 @@ from engine.carrier.pilot import USUAL_PCT, Pilot, design_pilot, example_log
 from engine.carrier.price_list import prices_by_class, prices_by_place
 from engine.compute.runner import Runner
 from engine.policies import BASELINE
-from engine.scenario import Scenario, scenario_to_toml
+from engine.scenario import Scenario, scenario_to_toml, spell
 from lockerlab.drawing import advice as drawn
 from lockerlab.drawing import parts
 from lockerlab.drawing.charts.advice import guess_effects, option_ranges
 from lockerlab.drawing.wording import is_described, plain
 from lockerlab.shell import show
-from lockerlab.shell.choosing import kept
 from lockerlab.shell.frame import problems_shown
+from lockerlab.shell.numbers import Wanted, number_box
 from lockerlab.shell.page import Page
+from lockerlab.shell.session import Session
 from lockerlab.shell.sharing import briefing_button
 from lockerlab.views.data.operation import OPERATION
 
@@ -78,7 +79,7 @@ def _price_list(page: Page, advice: Advice) -> None:
     st.caption(f"{drawn.prices_note(by_class)} The CSV file has a row for each locker.")
     with st.container(horizontal=True):
         if st.button("Look at it on Explore", icon=":material/map:"):
-            page.session.adopt(chosen)
+            page.session.change(chosen.differences_from(page.scenario))
             st.switch_page("app.py", query_params=page.session.query())
         show.download("Its scenario", lambda: scenario_to_toml(chosen), "lockerlab-advice.toml")
 
@@ -86,17 +87,7 @@ def _price_list(page: Page, advice: Advice) -> None:
 def _price_test(page: Page, today: Scenario) -> None:
     summary = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.session_state.setdefault("pilot-within", USUAL_PCT)
-        within = st.number_input(
-            "Know it within (%)",
-            1.0,
-            100.0,
-            step=5.0,
-            format="%g",
-            width=170,
-            help="Half the width of the price sensitivity's 95% interval.",
-            **kept("pilot-within"),
-        )
+        within = _pick_precision(page.session)
         pilot: Pilot = page.result(design_pilot, today, page.network, within)
         show.download_csv(
             "Synthetic example log",
@@ -109,3 +100,15 @@ def _price_test(page: Page, today: Scenario) -> None:
         show.table(heading, drawn.arms_table(pilot), pilot.table(), "test")
         st.markdown(plain(sentences.pilot_verdict(pilot)))
     st.caption(plain(f"{sentences.PILOT_RULES} Data, Customer behaviour reads the log."))
+
+
+def _pick_precision(session: Session) -> float:
+    within = float(session.choices.get("test-within", USUAL_PCT))
+
+    def choose(typed: float) -> None:
+        session.choose("test-within", spell(typed), usual=spell(USUAL_PCT))
+
+    explanation = "Half the width of the price sensitivity's 95% interval."
+    wanted = Wanted("Know it within (%)", 1, 100)
+    number_box(wanted, within, choose, "test-within", width=170, help=explanation)
+    return within

@@ -13,7 +13,7 @@ from engine.readers.places.outlines import Outlines
 from engine.scenario import Scenario
 from lockerlab.drawing.districts import district_table
 from lockerlab.shell import show
-from lockerlab.shell.choosing import select_in_row
+from lockerlab.shell.choosing import in_row, select_linked
 from lockerlab.shell.page import Page
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ def pick_district_measure() -> str:
     """The outcome that colours the districts."""
     labels = {key: OUTCOMES[key].label for key in DISTRICT_OUTCOMES}
     labels["locker_pct"] = "Locker share"
-    return select_in_row("Colour districts by", labels, 190, key="district-measure")
+    return select_linked("Colour districts by", labels, "district-measure", **in_row(190))
 
 
 def show_district_table(page: Page, results: "GeoDataFrame") -> None:

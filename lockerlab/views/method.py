@@ -20,7 +20,7 @@ from lockerlab.drawing import parts
 from lockerlab.drawing.charts.fits import against_paper, learning_curve, validation_fit
 from lockerlab.drawing.wording import DAGGER, READING_CAVEAT
 from lockerlab.shell import show
-from lockerlab.shell.choosing import select
+from lockerlab.shell.choosing import select_linked
 from lockerlab.shell.page import Page
 
 _WORDS = tomllib.loads(asset_text("method.toml"))
@@ -76,7 +76,7 @@ def against_the_paper(page: Page) -> None:
         "Our fulfillment runs higher, so every profit is lower.",
     )
     headings = {key: OUTCOMES[key].heading for key in paper_table().columns if key in OUTCOMES}
-    outcome = OUTCOMES[select("Outcome", headings, width=240, key="paper-outcome")]
+    outcome = OUTCOMES[select_linked("Outcome", headings, "paper-outcome", width=240)]
     table = side_by_side(recorded_reproduction(), outcome.key)
     left, right = st.columns([2, 3], gap="medium")
     with left:

@@ -10,17 +10,19 @@ from engine.network.network import Network
 from engine.policies import BASELINE
 from engine.replay.optimise import Optimised, optimise_routes
 from engine.replay.recording import Recording, record
+from engine.runtime.memo import digest
 from engine.scenario import Scenario
 from lockerlab.drawing import geography, maps, parts, summary_maps
 from lockerlab.drawing.districts import district_map
 from lockerlab.drawing.summary_maps import HOME_MEASURES, Drawn
 from lockerlab.drawing.wording import plain
 from lockerlab.shell import show
-from lockerlab.shell.choosing import kept, select_in_row
+from lockerlab.shell.choosing import in_row, select_linked, toggle_linked
 from lockerlab.shell.controls import pick_view, wants_street_map
 from lockerlab.shell.days import pick_day
 from lockerlab.shell.frame import problems_shown
 from lockerlab.shell.page import Page
+from lockerlab.shell.session import ON
 from lockerlab.views.districts import (
     pick_district_measure,
     results_by_district,
@@ -52,7 +54,7 @@ def where_things_happen(page: Page, evaluation: Evaluation) -> None:
         elif view == DIFFERENCE:
             drawn = summary_maps.difference(evaluation, policy)
         elif view == CUSTOMERS:
-            measure = select_in_row("Colour homes by", HOME_MEASURES, 190, key="home-measure")
+            measure = select_linked("Colour homes by", HOME_MEASURES, "home-measure", **in_row(190))
             drawn = summary_maps.customers(evaluation, policies, measure)
         elif view == DISTRICTS and outlines:
             by_district, _ = results_by_district(page, outlines)
@@ -72,34 +74,29 @@ def where_things_happen(page: Page, evaluation: Evaluation) -> None:
 
 
 def _one_day(page: Page, recordings: list[Recording]) -> Drawn:
-    pressed = st.button(
+    episode = recordings[0].episode
+    # Better routes are wanted for as long as the same day of the same scenario is shown.
+    this_day = digest([page.scenario.model_dump(), page.network.digest, episode])[:8]
+    st.button(
         "Optimise these routes",
         icon=":material/route:",
-        on_click=st.session_state.update,
-        kwargs={"routes": True},
+        on_click=page.session.choices.update,
+        kwargs={"routes": ON, "optimised": this_day},
         help="Re-solves this day's routes with PyVRP, under the same windows and capacities.",
     )
-    with_routes = st.toggle("Routes", **kept("routes"))
-    with_trips = st.toggle("Trips", **kept("trips"))
-    optimised = _optimised(page, recordings, pressed)
+    with_routes = toggle_linked("Routes", "routes")
+    with_trips = toggle_linked("Trips", "trips")
+    optimised = None
+    if page.session.choices.get("optimised") == this_day:
+        policies = [each.policy.id for each in recordings]
+        with problems_shown():
+            optimised = page.result(_optimise, page.scenario, page.network, policies, episode)
     heaviest = max(recording.lockers["parcels"].max() for recording in recordings)
     drawn = [
         maps.day_map(day, with_routes, optimised[side] if optimised else None, with_trips, heaviest)
         for side, day in enumerate(recordings)
     ]
     return Drawn(drawn, parts.day_legend(with_routes, recordings[0].can_fill, with_trips))
-
-
-def _optimised(page: Page, recordings: list[Recording], pressed: bool) -> list[Optimised] | None:
-    """Wanted for as long as the same day of the same scenario is shown."""
-    policies, episode = [each.policy.id for each in recordings], recordings[0].episode
-    shown = page.scenario, page.network.digest, episode
-    if pressed:
-        st.session_state["optimised"] = shown
-    if st.session_state.get("optimised") == shown:
-        with problems_shown():
-            return page.result(_optimise, page.scenario, page.network, policies, episode)
-    return None
 
 
 def _optimise(

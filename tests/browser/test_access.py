@@ -18,6 +18,7 @@ def assert_all_can_use(page, **where):
     assert set(levels) == set(range(1, max(levels) + 1))
     assert clipped(page, **where) == []
     assert serious_faults(page, **where) == []
+    assert page.locator('[aria-label*="\\\\"]').count() == 0
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from lockerlab.drawing.wording import READING_CAVEAT
 ANSWERS = {
     "Currency": "€",
     "Parcels a day": "150",
-    "Price of home delivery": "3.95",
+    "Price of home delivery": "3,95",
     "Price of a locker": "1.95",
     "Parcels to lockers": "35",
     "Delivery hours": "8-18",
@@ -40,6 +40,7 @@ def test_from_two_spreadsheets_to_a_briefing_in_euros(visitor, small, town, tmp_
     visitor.press("Use these figures")
     expect(page.locator(".st-key-current-page")).to_contain_text("Advice")
     expect(visitor.figure().first).to_contain_text("€")
+    assert "pricing.uniform_home=3.95" in page.url
     briefing.write_bytes(visitor.settle().download("Briefing"))
 
     page.goto(briefing.as_uri())

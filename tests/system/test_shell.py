@@ -4,10 +4,12 @@ import re
 
 import pytest
 
-from engine import Scenario
-from lockerlab.drawing.wording import with_labels
+from engine import InputError, Scenario
+from engine.scenario import SETTINGS
+from lockerlab.drawing.wording import as_label, plain, setting_label, with_labels
 from lockerlab.shell import address
 from lockerlab.shell.choosing import distinct_labels
+from lockerlab.shell.numbers import Wanted, read_number
 from lockerlab.shell.orders import Order, load_order, save_order
 from lockerlab.shell.session import Session
 from lockerlab.shell.sliders import next_steps
@@ -83,3 +85,53 @@ def test_back_and_forward_are_noticed_without_streamlits_private_field(monkeypat
     assert is_history("plan", {"seed": "2"})
     assert not is_history("tune", {"seed": "1"})
     assert not is_history("plan", {})
+
+
+@pytest.mark.parametrize(
+    ("text", "number"),
+    [
+        ("59,50", 59.5),
+        ("59.50", 59.5),
+        ("0,125", 0.125),
+        ("1.250", 1.25),
+        ("1.250,5", 1250.5),
+        ("1,250.5", 1250.5),
+        ("−2,5", -2.5),
+        ("1e-05", 0.00001),
+        (" ", None),
+    ],
+)
+def test_a_box_reads_a_decimal_point_or_comma(text, number):
+    assert read_number(text, Wanted("Price", may_be_empty=True)) == number
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("1,250", "could mean 1.25 or 1250"),
+        ("", "from 0 to 9"),
+        ("nan", "a number"),
+        ("9,5", "to 9"),
+    ],
+)
+def test_a_box_refuses_what_it_cannot_be_sure_of(text, cause):
+    with pytest.raises(InputError, match=cause):
+        read_number(text, Wanted("Price", 0, 9))
+
+
+def test_every_box_of_the_browsers_own_is_for_whole_numbers():
+    sources = PROJECT.glob("lockerlab/**/*.py")
+    users = {file.name for file in sources if "number_input(" in file.read_text("utf-8")}
+    assert users == {"controls.py", "days.py", "form.py", "history.py"}
+
+
+@pytest.mark.parametrize("currency", ["", "$", "€", "kr.", "R$"])
+def test_no_setting_has_a_label_with_a_backslash(currency):
+    scenario = Scenario(currency=currency)
+    labels = [setting_label(scenario, key) for key in SETTINGS]
+    assert list(map(as_label, labels)) == labels
+
+
+@pytest.mark.parametrize("text", ["$a$", "*a*", "_a_", "[a](b)", ":red[a]", "www.a.de", "1. a"])
+def test_a_label_with_markup_is_escaped_all_the_same(text):
+    assert as_label(text) == plain(text) != text

@@ -11,7 +11,7 @@ from lockerlab.drawing.charts.bars import lifts, waterfall
 from lockerlab.drawing.charts.beyond import emissions
 from lockerlab.drawing.wording import dagger_note, emissions_verdict, sample_of, verdict
 from lockerlab.shell import show
-from lockerlab.shell.controls import pick_policies
+from lockerlab.shell.controls import choose_policies, pick_policies
 from lockerlab.shell.page import Page
 from lockerlab.shell.waiting import Stage
 
@@ -71,4 +71,4 @@ def _show(page: Page, stage: Stage[Evaluation], chosen: str, pending: list[str])
 
 def _as_in_the_paper(page: Page) -> None:
     page.session.change(STUDIES["main"].protocol())
-    st.session_state["compared"] = list(STUDIES["main"].policies)
+    choose_policies("compared", list(POLICIES), STUDIES["main"].policies)

@@ -9,8 +9,9 @@ from engine.carrier.describe import Description, Line, describe
 from engine.carrier.operation import EXAMPLE, QUESTIONS, Operation
 from engine.scenario import Scenario
 from lockerlab.drawing import parts
-from lockerlab.drawing.wording import cost_check, network_label, plain
+from lockerlab.drawing.wording import as_label, cost_check, network_label, plain
 from lockerlab.shell import show
+from lockerlab.shell.numbers import Wanted, as_typed, read_number
 from lockerlab.shell.page import Page
 from lockerlab.shell.sharing import briefing_button
 
@@ -83,7 +84,7 @@ def example_button(page: Page) -> None:
 
     def fill_in() -> None:
         answers = st.session_state["operation"] = asdict(EXAMPLE)
-        st.session_state.update({f"operation-{name}": answers[name] for name in QUESTIONS})
+        st.session_state.update({f"operation-{name}": _text(answers[name]) for name in QUESTIONS})
         page.session.change({"network": Scenario().network, "name": _EXAMPLE_NAME})
         page.session.views[page.session.page] = OPERATION
 
@@ -100,7 +101,7 @@ def _answers() -> dict[str, Any] | None:
     sent = st.session_state.get("operation")
     typed = {}
     for name, answer in st.session_state.pop("operation-from-log", {}).items():
-        st.session_state[f"operation-{name}"] = float(answer)
+        st.session_state[f"operation-{name}"] = _text(float(answer))
 
     def ask(names: tuple[str, ...]) -> None:
         for column, name in zip(st.columns(len(names)), names, strict=True):
@@ -115,23 +116,34 @@ def _answers() -> dict[str, Any] | None:
                 for folded in _FOLDED:
                     ask(folded)
             if st.form_submit_button("Work it out", type="secondary" if sent else "primary"):
-                st.session_state["operation"] = typed
+                st.session_state["operation"] = {name: _read(name, typed[name]) for name in typed}
                 st.rerun()
     return sent
 
 
-def _box(name: str, sent: Any) -> Any:
-    question, key = QUESTIONS[name], f"operation-{name}"
-    if sent is not None:
-        st.session_state.setdefault(key, sent)
-    common: dict[str, Any] = {
-        "key": key,
-        "help": question.explanation,
-        "placeholder": question.hint,
-    }
+def _box(name: str, sent: Any) -> str:
+    question = QUESTIONS[name]
+    key = f"operation-{name}"
+    st.session_state.setdefault(key, _text(sent))
+    return st.text_input(
+        as_label(question.label),
+        max_chars=200,
+        key=key,
+        help=question.explanation,
+        placeholder=question.hint,
+    )
+
+
+def _text(answer: str | float | None) -> str:
+    return answer if isinstance(answer, str) else as_typed(answer)
+
+
+def _read(name: str, text: str) -> str | float | None:
+    """`Operation` checks the ranges."""
+    question = QUESTIONS[name]
     if question.between is None:
-        return st.text_input(plain(question.label), max_chars=200, **common).strip()
-    return st.number_input(plain(question.label), value=None, step=1.0, format="%g", **common)
+        return text.strip()
+    return read_number(text, Wanted(question.label, may_be_empty=True))
 
 
 def _remembered(page: Page, operation: Operation) -> Description:

@@ -13,12 +13,16 @@ from engine.planning.sites import Sites
 from engine.readers.places.candidates import Status, candidates_in
 from engine.runtime.memo import digest
 from lockerlab.drawing import parts
-from lockerlab.drawing.wording import plain
+from lockerlab.drawing.wording import as_label
 from lockerlab.shell.choosing import kept, select_several
+from lockerlab.shell.numbers import Wanted, kept_number
 from lockerlab.shell.page import Page
 from lockerlab.shell.plans import CANDIDATES, PICKED, candidates_as_json, picks_among, request_from
 from lockerlab.shell.uploads import uploader
 from lockerlab.views.data.files import places_from
+
+_PROMISED_KM = Wanted("Promise: a locker within (km)", 0.05, 500, may_be_empty=True)
+_PROMISED_PCT = Wanted("for this share of homes (%)", 1, 100)
 
 
 def ask_for_a_plan(page: Page) -> Request:
@@ -52,32 +56,13 @@ def _limits(page: Page) -> None:
     columns = st.columns(6, vertical_alignment="bottom")
     columns[0].number_input("Exactly this many", 1, 20_000, **optional, **kept("plan-keep"))
     columns[1].number_input("At most this many", 1, 20_000, **optional, **kept("plan-most"))
-    columns[2].number_input(
-        plain(page.money.labelled("Rent a day at most")),
-        0.0,
-        format="%g",
-        **optional,
-        **kept("plan-budget"),
-    )
-    km = columns[3].number_input(
-        "Promise: a locker within (km)",
-        0.05,
-        500.0,
-        step=0.5,
-        format="%g",
-        **optional,
-        **kept("plan-km"),
-    )
-    st.session_state.setdefault("plan-pct", 90.0)
-    columns[4].number_input(
-        "for this share of homes (%)",
-        1.0,
-        100.0,
-        step=5.0,
-        format="%g",
-        disabled=not km,
-        **kept("plan-pct"),
-    )
+    with columns[2]:
+        budget = Wanted(page.money.labelled("Rent a day at most"), 0, may_be_empty=True)
+        kept_number(budget, "plan-budget", placeholder="No limit")
+    with columns[3]:
+        km = kept_number(_PROMISED_KM, "plan-km", placeholder="No limit")
+    with columns[4]:
+        kept_number(_PROMISED_PCT, "plan-pct", 90.0, disabled=not km)
     columns[5].text_input(
         "Sizes to choose from",
         placeholder="Such as 20, 40, 80",
@@ -97,7 +82,7 @@ def _candidates(page: Page) -> None:
             st.html(parts.plain_table(report))
         st.session_state[CANDIDATES] = file.name, candidates_as_json(candidates_in(places))
     elif name := st.session_state.get(CANDIDATES, ("", ""))[0]:
-        st.button(plain(f"Drop the candidates of {name}"), on_click=forget)
+        st.button(as_label(f"Drop the candidates of {name}"), on_click=forget)
 
 
 def _pick(sites: Sites, statuses: Mapping[int, Status]) -> None:

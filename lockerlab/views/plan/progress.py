@@ -45,7 +45,7 @@ def plan_the_network(page: Page) -> None:
     request = ask_for_a_plan(page)
     if button.button("Find the plan", type="primary", icon=":material/search:"):
         page.session.place_order("plan", CONTROLS)
-        st.session_state.pop(SHOWN, None)
+        page.session.choices.pop(SHOWN, None)
         st.rerun()
     body = st.empty()
     found = _follow(page, order, headline, body) if order else _known_plan(page, request)

@@ -25,21 +25,20 @@ from lockerlab.drawing.charts.planning import profit_curve, trips_curve
 from lockerlab.drawing.summary_maps import Drawn
 from lockerlab.drawing.wording import network_label, plain, with_labels
 from lockerlab.shell import show
-from lockerlab.shell.choosing import select_in_row
+from lockerlab.shell.choosing import select_in_row, showing
 from lockerlab.shell.frame import problems_shown
 from lockerlab.shell.page import Page
 from lockerlab.shell.sharing import briefing_button
 from lockerlab.views.plan.form import cycle_status
 from lockerlab.views.seasons import show_busiest_month
 
-SHOWN = "plan-shown"
+SHOWN = "plan-size"
 
 
 def shown_plan(page: Page, plan: Plan) -> Plan:
     """The point of the curve that is picked: at first, the best."""
-    if st.session_state.get(SHOWN) not in plan.counts:
-        st.session_state[SHOWN] = plan.best_count
-    return page.result(Plan.at, plan, st.session_state[SHOWN])
+    lockers = int(page.session.choices.get(SHOWN, 0))
+    return page.result(Plan.at, plan, lockers if lockers in plan.counts else plan.best_count)
 
 
 def show_plan(page: Page, plan: Plan, sites: Sites, headline: DeltaGenerator) -> None:
@@ -51,7 +50,7 @@ def show_plan(page: Page, plan: Plan, sites: Sites, headline: DeltaGenerator) ->
         show.chart(
             profit_curve(plan, curve),
             key="plan-curve",
-            on_select=partial(_pick_point, plan),
+            on_select=partial(_pick_point, page, plan),
             selection_mode="points",
         )
     with right:
@@ -123,7 +122,8 @@ def _actions(page: Page, plan: Plan) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         labels = {lockers: count(lockers, "locker") for lockers in plan.counts}
         labels[plan.best_count] += ": the best"
-        select_in_row("Lockers", labels, 220, key=SHOWN)
+        shown = showing(SHOWN, plan.choice.lockers, partial(_pick_size, page, plan))
+        select_in_row("Lockers", labels, 220, **shown)
         st.caption("or click a point of the curve", width="content")
         st.space("stretch")
         briefing_button(page, plan)
@@ -138,10 +138,14 @@ def _next_steps(page: Page, plan: Plan) -> None:
     st.caption("Each alone, by the fast estimate.")
 
 
-def _pick_point(plan: Plan) -> None:
+def _pick_point(page: Page, plan: Plan) -> None:
     points = st.session_state["plan-curve"].selection.points
     if points and points[0]["curve_number"] == 0:
-        st.session_state[SHOWN] = int(plan.counts[points[0]["point_index"]])
+        _pick_size(page, plan, plan.counts[points[0]["point_index"]])
+
+
+def _pick_size(page: Page, plan: Plan, lockers: int) -> None:
+    page.session.choose(SHOWN, str(lockers), usual=str(plan.best_count))
 
 
 def _free_name(choice: ChosenSites) -> str:

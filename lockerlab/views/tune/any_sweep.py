@@ -17,7 +17,7 @@ from lockerlab.drawing import parts
 from lockerlab.drawing.charts.sweeps import heatmap, lines
 from lockerlab.drawing.wording import dagger_note, worded_setting
 from lockerlab.shell import show
-from lockerlab.shell.choosing import kept, select
+from lockerlab.shell.choosing import kept, select, select_linked
 from lockerlab.shell.controls import pick_policies, policy_label
 from lockerlab.shell.orders import Order
 from lockerlab.shell.page import Page
@@ -25,6 +25,7 @@ from lockerlab.views.growing import GrowingCharts
 from lockerlab.work.task import Work
 
 MOST_VALUES = 20
+_BOXES = ("swept-key-", "swept-values-")
 _NUMERIC = [key for key, setting in SETTINGS.items() if setting.between]
 
 
@@ -42,11 +43,11 @@ def any_sweep(page: Page) -> None:
     vary = _pick_values(page.scenario)
     policies = pick_policies("swept", [BASELINE, page.scenario.policy])
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        outcome = select("Outcome", headings, width=260, key="swept-outcome")
+        outcome = select_linked("Outcome", headings, "swept-outcome", width=260)
         pressed = st.button("Run the sweep", type="primary")
     grid_cells(page.scenario, vary, policies)  # refuses bad values before they are ordered
     if pressed:
-        controls = [key for key in map(str, st.session_state) if key.startswith("swept")]
+        controls = [key for key in map(str, st.session_state) if key.startswith(_BOXES)]
         page.session.place_order("sweep", controls, vary=vary, policies=policies)
         st.rerun()
     if order:

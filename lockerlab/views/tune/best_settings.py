@@ -13,10 +13,12 @@ from lockerlab.drawing import parts
 from lockerlab.drawing.wording import difference, pool_label, setting_value
 from lockerlab.shell import show
 from lockerlab.shell.choosing import kept
+from lockerlab.shell.numbers import Wanted, kept_number
 from lockerlab.shell.page import Page
 from lockerlab.work.task import Work
 
 _CONTROLS = ("most-optout", "home-share")
+_MOST_OPTOUT = Wanted("Opt-out at most (%)", 0, 100)
 
 
 def find_best_settings(page: Page) -> None:
@@ -28,18 +30,9 @@ def find_best_settings(page: Page) -> None:
         "fresh days, so its gain is not the luck of the search.",
     )
     order = page.session.recall("search")
-    st.session_state.setdefault("most-optout", 6.0)
     st.session_state.setdefault("home-share", (15, 100))
     with st.container(horizontal=True, vertical_alignment="bottom", gap="large"):
-        most_optout = st.number_input(
-            "Opt-out at most (%)",
-            0.0,
-            100.0,
-            step=0.5,
-            format="%g",
-            width=190,
-            **kept("most-optout"),
-        )
+        most_optout = kept_number(_MOST_OPTOUT, "most-optout", 6.0, width=190)
         home: Any = st.slider("Home share between (%)", 0, 100, width=320, **kept("home-share"))
         pressed = st.button("Find the best settings", type="primary", icon=":material/search:")
     limits = [most_optout, *home]

@@ -14,12 +14,14 @@ from engine.scenario.lists import AUTO
 from lockerlab.drawing import parts
 from lockerlab.drawing.binding import binding_details, binding_verdict
 from lockerlab.drawing.charts.prices import COLUMNS, bands_in_brief, price_bands
-from lockerlab.drawing.wording import plain, with_labels
+from lockerlab.drawing.wording import as_label, plain, with_labels
 from lockerlab.shell import show
+from lockerlab.shell.numbers import Wanted, as_typed, read_number
 from lockerlab.shell.page import Page
 from lockerlab.shell.session import Session
 
-_OWN: dict[Any, str] = {"anchor": "Anchor", "radii": "Radius"}
+#: By its word in the settings' keys, what the analyst can set, as the bands' columns name it.
+_OWN = {"anchor": "anchor", "radii": "radius"}
 
 
 def price_view(page: Page) -> None:
@@ -60,40 +62,50 @@ def prices_in_brief(page: Page, policy: str, has_limits: bool) -> None:
 
 
 def _own_values_form(session: Session, bands: pd.DataFrame) -> None:
-    own = {name: own_values(session.applied, name) for name in _OWN}
-    usual = {"anchor": bands["anchor"], "radii": bands["radius"]}
-    keys = {name: [f"own-{name}-{at}-{session.revision}" for at in bands.index] for name in _OWN}
     with st.form("own-values"):
         st.header(plain(session.applied.money.labelled("Your own anchors and radii")))
         for _, rows in bands.groupby("mode"):
             for first in range(0, len(rows), COLUMNS):
                 columns = st.columns(COLUMNS, gap="medium")
-                for column, at in zip(columns, rows.index[first:], strict=False):
+                for column, band in zip(columns, rows.index[first:], strict=False):
                     with column.container(horizontal=True, wrap=False):
-                        for name, label in _OWN.items():
-                            if pd.notna(own[name][at]):
-                                st.session_state.setdefault(keys[name][at], own[name][at])
-                            st.number_input(
-                                f"{bands['name'][at]}: {label.lower()}",
-                                value=None,
-                                step=session.applied.pricing.step,
-                                format="%g",
-                                placeholder=f"{usual[name][at]:g}",
-                                key=keys[name][at],
-                            )
+                        for name in _OWN:
+                            _own_box(session, bands, name, band)
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.form_submit_button("Apply", on_click=_apply, args=[session, bands, keys])
+            st.form_submit_button("Apply", on_click=_apply, args=[session, bands])
             st.caption("An empty box keeps the calibrated anchor, or the sidebar's radius.")
 
 
-def _apply(session: Session, bands: pd.DataFrame, keys: dict[str, list[str]]) -> None:
-    typed = {name: [st.session_state[key] for key in of_name] for name, of_name in keys.items()}
-    changes = {
-        f"pricing.{name}_{mode}": [AUTO if values[at] is None else values[at] for at in rows.index]
-        for name, values in typed.items()
-        for mode, rows in bands.groupby("mode")
-    }
+def _own_box(session: Session, bands: pd.DataFrame, name: Any, band: int) -> None:
+    own = own_values(session.applied, name)[band]
+    st.text_input(
+        as_label(_label(bands, name, band)),
+        as_typed(float(own) if pd.notna(own) else None),
+        placeholder=f"{bands[_OWN[name]][band]:g}",
+        key=_key(session, name, band),
+    )
+
+
+def _label(bands: pd.DataFrame, name: str, band: int) -> str:
+    return f"{bands['name'][band]}: {_OWN[name]}"
+
+
+def _key(session: Session, name: str, band: int) -> str:
+    return f"own-{name}-{band}-{session.revision}"
+
+
+def _apply(session: Session, bands: pd.DataFrame) -> None:
+    def typed(name: str, band: int) -> float | str:
+        wanted = Wanted(_label(bands, name, band), may_be_empty=True)
+        number = read_number(st.session_state[_key(session, name, band)], wanted)
+        return AUTO if number is None else number
+
     try:
+        changes = {
+            f"pricing.{name}_{mode}": [typed(name, band) for band in rows.index]
+            for name in _OWN
+            for mode, rows in bands.groupby("mode")
+        }
         session.change(changes)
     except InputError as error:
         session.problems.append(f"{with_labels(str(error))} The scenario is unchanged.")

@@ -30,11 +30,7 @@ def eta_study(page: Page) -> None:
         "At η = 0 prices follow the extra driving alone, as Myopic's do. Boxes span the middle "
         "half of the days; lines are other policies' means.",
     )
-    beside = [
-        policy
-        for policy in pick_policies("eta-policies", [BASELINE, "myopic"])
-        if policy != subject
-    ]
+    beside = [policy for policy in pick_policies("eta", [BASELINE, "myopic"]) if policy != subject]
     cells = STUDIES["eta"].cells(page.scenario, [subject, *beside])
 
     def figure(results: pd.DataFrame) -> Figure:
@@ -56,7 +52,7 @@ def gamma_study(page: Page) -> None:
         "Anchors and models are trained again for each cost multiplier γ. Dotted lines join equal "
         "profits.",
     )
-    policies = pick_policies("gamma-policies", list(POLICIES))
+    policies = pick_policies("gamma", list(POLICIES))
     results = _sweep(page, "gamma", policies, partial(gamma_frontier, money=page.money))
     for place, gamma in zip(show.grid(len(GAMMAS)), GAMMAS, strict=True):
         rows = results[results["costs.gamma"] == gamma]
@@ -72,9 +68,7 @@ def pool_study(page: Page) -> None:
         "Here every lift is against current practice with the six nearest lockers, so it counts "
         "the pool and the prices together.",
     )
-    policies = pick_policies(
-        "pool-policies", [*STUDIES["assortment"].policies, "myopic-full", "svap-local"]
-    )
+    policies = pick_policies("pool", [*STUDIES["assortment"].policies, "myopic-full", "svap-local"])
     title = "Lift over Static-uniform with the nearest six, with 95% intervals"
     bars = partial(bars_by_setting, column="total_lift", title=title, money=page.money)
     _table(page, _sweep(page, "assortment", policies, bars), "assortment")
@@ -87,7 +81,7 @@ def regime_study(page: Page) -> None:
         "600 customers and vans of 30 parcels: 10 vans under stress, 18 in balance, 30 with slack.",
     )
     title = "Lift over current practice with the same fleet, with 95% intervals"
-    policies = pick_policies("regime-policies", list(POLICIES))
+    policies = pick_policies("regime", list(POLICIES))
     bars = partial(bars_by_setting, column="lift", title=title, money=page.money)
     _table(page, _sweep(page, "regimes", policies, bars), "regimes")
 

@@ -1,4 +1,4 @@
-"""What an analyst chooses to see of the trust surface. A link keeps limits and second policy."""
+"""What an analyst chooses to see of the trust surface. A link keeps all of it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,15 +7,17 @@ import streamlit as st
 
 from engine.outcomes import Outcome, outcomes_in
 from engine.policies import POLICIES, Prices
-from lockerlab.drawing.wording import plain
 from lockerlab.shell.address import LIMIT
-from lockerlab.shell.choosing import select_in_row, showing
+from lockerlab.shell.choosing import in_row, select_in_row, select_linked, showing
 from lockerlab.shell.controls import policy_label
+from lockerlab.shell.numbers import Wanted, number_box
 from lockerlab.shell.page import Page
 from lockerlab.shell.session import Session
 
 MEASURES = ("lift", "optout_pct", "worst_optout_pct", "surplus", "home_price_sd", "locker_price_sd")
 WITH_RADII = [policy.id for policy in POLICIES.values() if policy.prices is Prices.TRUST_REGION]
+#: A link can carry a limit up to this.
+_LARGEST = 1e12
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ def pick_display(page: Page, subject: str) -> Display:
     """Draws the controls above the surface of a policy."""
     outcomes = outcomes_in(page.money)
     labels = {key: outcomes[key].label for key in MEASURES}
-    measure = select_in_row("Colour the cells by", labels, 150, key="trust-measure")
+    measure = select_linked("Colour the cells by", labels, "trust-measure", **in_row(150))
     with st.popover("Limits"):
         st.caption("Cells that break a limit turn grey, and cannot be the best.")
         limits = {key: _limit_box(page.session, outcomes[key]) for key in MEASURES[1:]}
@@ -52,15 +54,9 @@ def _limit_box(session: Session, outcome: Outcome) -> float | None:
     def choose(typed: float | None) -> None:
         session.choose(name, "" if typed is None else str(typed), usual="")
 
-    st.number_input(
-        plain(limit_label(outcome)),
-        value=None,
-        step=0.1,
-        format="%g",
-        placeholder="No limit",
-        help=outcome.meaning,
-        **showing(f"trust-limit-{outcome.key}", limit, choose),
-    )
+    wanted = Wanted(limit_label(outcome), -_LARGEST, _LARGEST, may_be_empty=True)
+    key = f"trust-limit-{outcome.key}"
+    number_box(wanted, limit, choose, key, placeholder="No limit", help=outcome.meaning)
     return limit
 
 

@@ -1,0 +1,85 @@
+"""Boxes for numbers with decimals.
+
+A browser's own number box drops a comma, so that "59,50" becomes 5950. These are text boxes, and
+the server reads them. Whole numbers keep the browser's box, where a comma can only mark thousands.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import streamlit as st
+
+from engine.errors import InputError, shorten
+from engine.readers.formats.numbers import parse_number
+from engine.scenario import spell
+from lockerlab.drawing.wording import as_label
+from lockerlab.shell.choosing import showing
+from lockerlab.shell.session import current_session
+
+
+class Wanted(NamedTuple):
+    """What a box asks for."""
+
+    label: str
+    least: float = -math.inf
+    most: float = math.inf
+    may_be_empty: bool = False
+
+
+def read_number(text: str, wanted: Wanted) -> float | None:
+    """What was typed, with a decimal point or comma. An empty box, where allowed, gives None."""
+    if wanted.may_be_empty and not text.strip():
+        return None
+    with_point = parse_number(text, ".")
+    with_comma = parse_number(text, ",") if "," in text else None
+    if with_point is not None and with_comma is not None:
+        raise InputError(
+            f"In “{wanted.label}”, {shorten(text)} could mean {spell(with_comma)} or "
+            f"{spell(with_point)}. Type the one that you mean."
+        )
+    number = with_comma if with_point is None else with_point
+    if number is None or not wanted.least <= number <= wanted.most:
+        raise InputError(f"“{wanted.label}” must be {_allowed(wanted)}, not {shorten(text)}.")
+    return number
+
+
+def as_typed(number: float | None) -> str:
+    """What a box shows for a number."""
+    return "" if number is None else spell(number)
+
+
+def number_box(
+    wanted: Wanted, value: float | None, on_number: Callable[[Any], None], key: str, **more: Any
+) -> None:
+    """Draws a box that shows `value`, and tells `on_number` of a new one.
+
+    Text that is no such number is refused with a message. `more` are options of `st.text_input`.
+    """
+
+    def read(text: str) -> None:
+        try:
+            on_number(read_number(text, wanted))
+        except InputError as error:
+            current_session().problems.append(str(error))
+
+    st.text_input(as_label(wanted.label), **showing(key, as_typed(value), read), **more)
+
+
+def kept_number(wanted: Wanted, key: str, usual: float | None = None, **more: Any) -> Any:
+    """Draws a box whose number stays in the session's state under `key`, and gives that number."""
+    value = st.session_state.setdefault(key, usual)
+
+    def keep(number: float | None) -> None:
+        st.session_state[key] = number
+
+    number_box(wanted, value, keep, f"{key}-box", **more)
+    return value
+
+
+def _allowed(wanted: Wanted) -> str:
+    if math.isinf(wanted.least):
+        return "a number"
+    if math.isinf(wanted.most):
+        return f"a number of at least {spell(wanted.least)}"
+    return f"a number from {spell(wanted.least)} to {spell(wanted.most)}"
