@@ -10,11 +10,11 @@ from engine.scenario.presets import UNIT_KEPT
 from lockerlab.drawing.wording import network_label, with_labels
 from lockerlab.shell.choosing import select
 from lockerlab.shell.controls import choice_widget, setting_widget
+from lockerlab.shell.presets import MAIN_PRESETS, pick_preset, preset_in_use
 from lockerlab.shell.session import Session
 
 CUSTOM = "custom"
 _IN_SIGHT = ("costs.gamma", "pricing.eta", "pricing.trust_home", "pricing.trust_locker", "episodes")
-_MAIN_PRESETS = [preset for preset in PRESETS.values() if preset.group != "pool"]
 
 
 def draw_sidebar(session: Session) -> None:
@@ -51,38 +51,17 @@ def _network_picker(session: Session) -> None:
 
 
 def _preset_picker(session: Session) -> None:
-    """Picking one undoes the last, and leaves what a carrier has set for itself."""
-
-    def values(preset: Preset) -> dict[str, object]:
-        return preset.settings_for(session.applied)
-
-    def pick(preset: str) -> None:
-        if current != CUSTOM:
-            usual = {key: _usual(session.applied, key) for key in values(PRESETS[current])}
-            session.redraft(usual | session.before_preset.get(current, {}))
-        session.before_preset = {
-            preset: {key: session.draft[key] for key in values(PRESETS[preset])}
-        }
-        session.redraft(values(PRESETS[preset]))
-
-    holding = [each.id for each in _MAIN_PRESETS if values(each).items() <= session.draft.items()]
-    current = holding[-1] if holding else CUSTOM
+    current = preset_in_use(session)
     choice_widget(
         "Preset",
-        [preset.id for preset in _MAIN_PRESETS],
-        current,
+        [preset.id for preset in MAIN_PRESETS],
+        current.id if current else CUSTOM,
         _preset_label,
-        pick,
-        _explained(_MAIN_PRESETS),
+        lambda picked: pick_preset(session, PRESETS[picked]),
+        _explained(MAIN_PRESETS),
     )
-    if current in session.before_preset and PRESETS[current].keeps_unit_of(session.applied):
+    if current and current.id in session.before_preset and current.keeps_unit_of(session.applied):
         st.caption(UNIT_KEPT)
-
-
-def _usual(scenario: Scenario, key: str) -> object:
-    """The default, which for a radius counts notches of the scenario's own grid."""
-    default = SETTINGS[key].default
-    return scenario.pricing.notches([default])[0] if key.startswith("pricing.trust_") else default
 
 
 def _pool_picker(session: Session) -> None:
