@@ -72,6 +72,12 @@ def varied_settings(scenario: Scenario) -> dict[str, tuple[float, ...]]:
     return values
 
 
+def searched_keys(scenario: Scenario) -> list[str]:
+    """The settings in which the candidates can differ."""
+    of_pools = dict.fromkeys(key for pool in presets_in("pool") for key in pool.settings)
+    return [*of_pools, *varied_settings(scenario)]
+
+
 def candidates(scenario: Scenario) -> list[Scenario]:
     """The scenario itself, and its variations."""
     values = varied_settings(scenario)

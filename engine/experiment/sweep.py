@@ -41,9 +41,19 @@ class Cell:
 
 
 def grid_cells(
-    scenario: Scenario, vary: Mapping[str, Iterable[Any]], policies: Iterable[str] | None
+    scenario: Scenario,
+    vary: Mapping[str, Iterable[Any]],
+    policies: Iterable[str] | None,
+    allow_gaps: bool = False,
 ) -> list[Cell]:
-    """Every combination of the values. All are validated before any is run."""
+    """Every combination of the values. All are validated before any is run.
+
+    Args:
+        scenario: Gives all the settings that are not varied.
+        vary: The values to try, by key.
+        policies: Those to run in each cell, or None for all.
+        allow_gaps: Leaves out impossible combinations, as long as each value is in a possible one.
+    """
     for key, listed in vary.items():
         if isinstance(listed, str) or not isinstance(listed, Iterable):
             raise InputError(f"The values to try for {key} must be a list.")
@@ -56,13 +66,39 @@ def grid_cells(
     if (count := math.prod(map(len, values.values()))) > MAX_SWEEP_CELLS:
         raise InputError(f"That is {count:,} cells; the limit is {MAX_SWEEP_CELLS:,}.")
     ids = tuple(policy.id for policy in find_policies(policies))
-    changed = [
-        scenario.replace(dict(zip(values, each, strict=True))) for each in product(*values.values())
-    ]
+    changed = _combined(scenario, values, allow_gaps)
     return [
         Cell({key: UNLIMITED if each[key] is None else each[key] for key in values}, each, ids)
         for each in dict.fromkeys(changed)
     ]
+
+
+def _combined(
+    scenario: Scenario, values: Mapping[str, list[Any]], allow_gaps: bool
+) -> list[Scenario]:
+    scenarios = []
+    possible: list[tuple[str, Any]] = []
+    refusals = []
+    for combination in product(*values.values()):
+        changes = dict(zip(values, combination, strict=True))
+        try:
+            scenarios.append(scenario.replace(changes))
+        except InputError as error:
+            if not allow_gaps:
+                raise
+            refusals.append((changes, error))
+        else:
+            possible += changes.items()
+    for changes, refusal in refusals:
+        if any(change not in possible for change in changes.items()):
+            raise refusal
+    return scenarios
+
+
+def kept_rows(cells: Sequence[Cell], network: Network) -> pd.DataFrame | None:
+    """The table of the cells that have been run, or None if none has. Nothing is simulated."""
+    tables = {at: _labelled(cells[at], table) for at, table in _kept(cells, network).items()}
+    return _in_order(tables) if tables else None
 
 
 def growing_sweep(
@@ -87,8 +123,7 @@ def finished_cells(
     cells: Sequence[Cell], network: Network, runner: Runner
 ) -> Iterator[tuple[int, pd.DataFrame]]:
     """Each cell's position and rows. Those that an interrupted run finished are not run again."""
-    kept = (store.load_json(cell.key(network)) for cell in cells)
-    finished = {at: pd.DataFrame(rows) for at, rows in enumerate(kept) if rows is not None}
+    finished = _kept(cells, network)
     waiting = {at: cell for at, cell in enumerate(cells) if at not in finished}
     if finished and waiting:
         tell(f"Resuming: {len(finished)} of {len(cells)} cells are already finished.")
@@ -97,6 +132,11 @@ def finished_cells(
     for position, table in solve(waiting, network, runner):
         store.save_json(cells[position].key(network), table.to_dict("records"))
         yield position, _labelled(cells[position], table)
+
+
+def _kept(cells: Sequence[Cell], network: Network) -> dict[int, pd.DataFrame]:
+    kept = (store.load_json(cell.key(network)) for cell in cells)
+    return {at: pd.DataFrame(rows) for at, rows in enumerate(kept) if rows is not None}
 
 
 def _solve(cell: Cell, network: Network, runner: Runner) -> pd.DataFrame:

@@ -89,7 +89,6 @@ class Visitor:
 
     def __init__(self, chromium, server, charts=True, size=(1366, 768)):
         self.server, self.outside_requests, self.script_errors = server, [], []
-        self._stood_in_for = ()
         self.page = chromium.new_page()
         self.page.set_viewport_size({"width": size[0], "height": size[1]})
         self.page.set_default_timeout(PATIENCE_MS)
@@ -102,21 +101,8 @@ class Visitor:
 
     def _note_if_outside(self, request):
         address = urlsplit(request.url)
-        is_outside = address.scheme.startswith("http") and address.hostname != "127.0.0.1"
-        if is_outside and not request.url.startswith(self._stood_in_for):
+        if address.scheme.startswith("http") and address.hostname != "127.0.0.1":
             self.outside_requests.append(request.url)
-
-    def stand_in_for(self, site, body, content_type):
-        """Answers every request to an outside site, and returns a list that grows with them."""
-        asked = []
-
-        def answer(route):
-            asked.append(route.request.url)
-            route.fulfill(body=body, content_type=content_type)
-
-        self._stood_in_for += (f"{site}/",)
-        self.page.route(f"{site}/**", answer)
-        return asked
 
     def go(self, path="", scenario=None, wait=True, **parameters):
         settings = spelled(scenario) if scenario else {}
@@ -193,8 +179,9 @@ class Visitor:
     def box(self, label):
         return self.page.locator(f'input[aria-label^="{label}"]')
 
-    def press(self, name):
-        self.page.get_by_role("button", name=name).first.click()
+    def press(self, name, among=None):
+        within = self.page.get_by_test_id(among) if among else self.page
+        within.get_by_role("button", name=name).first.click()
         return self.settle()
 
     def slider(self, label):

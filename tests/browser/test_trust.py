@@ -22,7 +22,7 @@ def test_a_limit_that_moves_the_star_is_no_pick_and_a_link_keeps_it(visitors):
     assert "within your limits" not in headline(analyst)
     limit_optouts(analyst, "5.8")
     limited = headline(analyst)
-    assert "τh 0, τℓ 3 earns most within your limits" in limited
+    assert "SVAP-ADP earns most within your limits at τh 0, τℓ 3" in limited
     assert "★" in analyst.box("Adopt a cell").input_value()
     analyst.view("Prices").view("Price freedom")
     assert headline(analyst) == limited
@@ -38,7 +38,7 @@ def test_a_limit_that_moves_the_star_is_no_pick_and_a_link_keeps_it(visitors):
 def test_two_policies_share_a_scale_and_a_table(visitors, small):
     scenario = small.replace({"pricing.step": 2, "pricing.trust_locker": 2})
     analyst = visitors(charts=True).go("tune", scenario).select("A second policy", "Myopic")
-    assert "For Myopic, below:" in analyst.reload().text()
+    assert "Below: Myopic earns most" in analyst.reload().text()
     analyst.page.wait_for_function("document.querySelectorAll('.heatmaplayer').length === 2")
     first, second = analyst.page.evaluate(
         """[...document.querySelectorAll('.js-plotly-plot:has(.heatmaplayer)')]

@@ -126,7 +126,9 @@ def test_scenarios_are_pinned_compared_saved_and_loaded(visitor, small):
     visitor.type_into("Name for this scenario", MARKUP)
     visitor.upload("scenario-file", "bad.toml", b"[costs]\ngamma = 'much'")
     expect(visitor.problem()).to_contain_text("costs.gamma must be a number")
-    assert scenario_from_toml(visitor.download("Save this scenario")) == small
+    assert scenario_from_toml(visitor.download("Save this scenario")) == small.replace(
+        {"name": MARKUP}
+    )
     visitor.upload("scenario-file", "other.toml", scenario_to_toml(other).encode())
     results, differences = page.locator(".table").nth(0), page.locator(".table").nth(1)
     expect(results.locator("td:nth-child(3)")).to_have_count(2)
@@ -135,3 +137,41 @@ def test_scenarios_are_pinned_compared_saved_and_loaded(visitor, small):
     expect(differences.locator("tr")).to_have_text(
         [re.compile(re.escape(MARKUP)), re.compile(r"Cost multiplier, γ\s*3\s*2")]
     )
+
+
+@pytest.mark.slow
+def test_a_pins_name_stays_with_its_own_settings(visitor, small):
+    winter = small.replace({"name": "Winter", "costs.gamma": 2})
+    page = visitor.go("compare", small, view="Scenarios").page
+    page.get_by_role("button", name="Pin").first.dblclick()
+    visitor.settle().upload("scenario-file", "w.toml", scenario_to_toml(winter).encode())
+    visitor.press("Pin")
+    expect(page.get_by_test_id("stText")).to_have_text(["Scenario 1", "Winter"])
+    assert scenario_from_toml(visitor.download("Save this scenario")) == winter
+    visitor.settle().press("Open", among="stMain").type_into("Simulated days", "5")
+    saved = scenario_from_toml(visitor.download("Save this scenario"))
+    assert saved == small.replace({"episodes": 5})
+
+
+@pytest.mark.slow
+def test_a_sweep_takes_its_own_suggestions_and_sorts_its_axes(visitors, small):
+    visitor = visitors(charts=True).go("tune", small, view="Any sweep")
+    visitor.select("Setting", SETTINGS["pool.size"].label)
+    visitor.select("Second setting", SETTINGS["pool.offer"].label)
+    expect(visitor.problem()).to_have_count(0)
+    visitor.type_into(visitor.box("Values").first, "12, 6, 9").press("Run the sweep")
+    expect(visitor.page.get_by_text("A blank cell is a pair")).to_be_visible()
+    chart = visitor.page.locator(".js-plotly-plot").first
+    assert chart.evaluate("chart => chart.layout.yaxis.ticktext") == ["6", "9", "12"]
+
+
+@pytest.mark.slow
+def test_a_stopped_sweep_keeps_its_finished_cells_also_in_its_link(visitor, small):
+    scenario = small.replace({"policy": "svap-local", "arrivals": 700, "seed": 7010})
+    page = visitor.go("tune", scenario, view="Any sweep").page
+    visitor.select("Setting", SETTINGS["training.generations"].label).type_into("Values", "500, 1")
+    page.get_by_role("button", name="Run the sweep").click()
+    expect(page.locator("[class*=st-key-growing]")).to_be_attached()
+    page.locator(".st-key-stop-waiting button").first.click()
+    expect(page.get_by_text("Stopped after 1 of 2 cells")).to_be_visible()
+    expect(visitor.settle().reload().page.locator(".table tbody tr")).to_have_count(2)

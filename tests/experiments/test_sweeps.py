@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import engine
+from engine import InputError
 from engine.compute.runner import TALLIES, Runner
 from engine.experiment.best_settings import MixLimits, find_best
 from engine.experiment.evaluation import evaluate
@@ -107,3 +108,13 @@ def test_the_stress_test_trains_nothing_new(town, runner):
 def test_a_single_value_in_place_of_a_list_is_refused():
     with pytest.raises(engine.InputError, match="must be a list"):
         engine.sweep(SMALL, {"pricing.eta": 0.5})
+
+
+def test_impossible_pairs_can_be_left_out_but_not_a_value_that_fits_nowhere(small):
+    vary = {"pool.size": [4, 8], "pool.offer": [2, 6]}
+    cells = grid_cells(small, vary, ["svap"], allow_gaps=True)
+    assert [tuple(cell.labels.values()) for cell in cells] == [(4, 2), (8, 2), (8, 6)]
+    with pytest.raises(InputError, match=r"pool\.offer"):
+        grid_cells(small, vary, ["svap"])
+    with pytest.raises(InputError, match=r"pool\.offer"):
+        grid_cells(small, vary | {"pool.offer": [2, 9]}, ["svap"], allow_gaps=True)

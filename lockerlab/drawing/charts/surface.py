@@ -31,11 +31,11 @@ def surface_chart(
     title: str,
     scale: pd.Series,
     money: Money,
-    current: Sequence[float],
+    current: Sequence[float] | None,
 ) -> Figure:
     """A heatmap over both radii.
 
-    τh runs up and τℓ across. The colours span `scale`, and the `current` radii are outlined.
+    τh runs up and τℓ across. The colours span `scale`, and any `current` radii are outlined.
 
     Each point of the last trace has its cell's radii as its custom data.
     """
@@ -67,14 +67,23 @@ def surface_chart(
         hovertext=_hover(cells, outcome, money),
         hoverinfo="text",
     )
-    # A radius beyond the last allows the whole grid, as the last does.
-    home, locker = min(current[0], homes[-1]), min(current[1], lockers[-1])
-    if home in homes and locker in lockers:
-        row, column = homes.tolist().index(home), lockers.tolist().index(locker)
-        corners = {"x0": column - 0.5, "x1": column + 0.5, "y0": row - 0.5, "y1": row + 0.5}
-        figure.add_shape(type="rect", line={"color": INK, "width": 2.5}, fillcolor=CLEAR, **corners)
+    if current:
+        _outline(figure, homes.tolist(), lockers.tolist(), current)
     number_the_axes(figure, list(map(spell, lockers.tolist())), list(map(spell, homes.tolist())))
     return styled(figure, title, SETTINGS[LOCKER].label, SETTINGS[HOME].label, height=430)
+
+
+def _outline(
+    figure: Figure, homes: list[float], lockers: list[float], radii: Sequence[float]
+) -> None:
+    """A radius beyond the last allows the whole grid, as the last does."""
+    home = min(radii[0], homes[-1])
+    locker = min(radii[1], lockers[-1])
+    if home in homes and locker in lockers:
+        row = homes.index(home)
+        column = lockers.index(locker)
+        corners = {"x0": column - 0.5, "x1": column + 0.5, "y0": row - 0.5, "y1": row + 0.5}
+        figure.add_shape(type="rect", line={"color": INK, "width": 2.5}, fillcolor=CLEAR, **corners)
 
 
 def _hover(cells: pd.DataFrame, outcome: Outcome, money: Money) -> list[str]:

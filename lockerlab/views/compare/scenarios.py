@@ -1,6 +1,7 @@
 """Pinned scenarios side by side, and scenarios as files."""
 
 from functools import partial
+from itertools import count
 
 import pandas as pd
 import streamlit as st
@@ -41,10 +42,7 @@ def compare_scenarios(page: Page) -> None:
             args=[session],
             max_upload_size=1,
         )
-    is_pinned = any(
-        pin.replace({"name": session.applied.name}) == session.applied
-        for pin in session.pins.values()
-    )
+    is_pinned = _pinned_as(session) is not None
     scenarios = session.pins | ({} if is_pinned else {_CURRENT: session.applied})
     _results(page, scenarios)
     _differences(scenarios)
@@ -59,7 +57,7 @@ def _pin_controls(session: Session) -> None:
             "Name for this scenario",
             key="pin-name",
             max_chars=100,
-            placeholder=f"Scenario {len(session.pins) + 1}",
+            placeholder=_own_name(session) or _unused_name(session),
         )
         st.form_submit_button(
             "Pin", icon=":material/push_pin:", type="primary", on_click=_pin, args=[session]
@@ -70,25 +68,47 @@ def _pin_controls(session: Session) -> None:
             help="The same file runs on the command line: lockerlab run scenario.toml",
         )
     if is_saving:
-        name = st.session_state["pin-name"].strip() or session.applied.name
+        name = st.session_state["pin-name"].strip() or _own_name(session)
         hand_over("scenario.toml", scenario_to_toml(session.applied.replace({"name": name})))
     for number, (name, pin) in enumerate(session.pins.items()):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.text(name, width="stretch")
             st.button(
-                "Open", key=f"open-{number}", type="tertiary", on_click=session.adopt, args=[pin]
+                "Open", key=f"open-{number}", type="tertiary", on_click=_open, args=[session, pin]
             )
             unpin = partial(_unpin, session, name)
             st.button("Unpin", key=f"unpin-{number}", type="tertiary", on_click=unpin)
 
 
+def _pinned_as(session: Session) -> str | None:
+    """The name of a pin that has the sidebar's settings."""
+    for name, pin in session.pins.items():
+        if pin == session.applied.replace({"name": name}):
+            return name
+    return None
+
+
+def _own_name(session: Session) -> str:
+    """What the sidebar's settings are called, if anything. A pin's name is for its own alone."""
+    name = session.applied.name
+    return _pinned_as(session) or ("" if name in session.pins else name)
+
+
+def _unused_name(session: Session) -> str:
+    names = (f"Scenario {number}" for number in count(len(session.pins) + 1))
+    return next(name for name in names if name not in session.pins)
+
+
+def _open(session: Session, pin: Scenario) -> None:
+    """The name stays with the pin, or every page would show it over the next change too."""
+    session.adopt(pin.replace({"name": ""}))
+
+
 def _pin(session: Session) -> None:
-    unused = (
-        name
-        for number in range(len(session.pins) + 1, 99)
-        if (name := f"Scenario {number}") not in session.pins
-    )
-    name = st.session_state["pin-name"].strip() or next(unused)
+    name = st.session_state["pin-name"].strip() or _own_name(session) or _unused_name(session)
+    if session.pins.get(name) == session.applied.replace({"name": name}):
+        st.session_state["pin-name"] = ""  # it is pinned already, as after a double click
+        return
     if name in session.pins or name == _CURRENT:
         session.problems.append(
             f"A scenario named {name} is pinned already. Choose another name, or unpin it."
@@ -115,6 +135,7 @@ def _load(session: Session) -> None:
     else:
         session.adopt(scenario)
         session.cautions += cautions
+        st.session_state["pin-name"] = ""
         st.toast(plain(f"Loaded {file.name}."))
 
 

@@ -1,5 +1,7 @@
 """A sweep over any one or two numeric settings, for any outcome."""
 
+import math
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -8,7 +10,7 @@ from plotly.graph_objects import Figure
 
 from engine.errors import InputError
 from engine.experiment.cautions import sweep_cautions
-from engine.experiment.sweep import grid_cells, growing_sweep
+from engine.experiment.sweep import Cell, grid_cells, growing_sweep, kept_rows
 from engine.network.load import named_network
 from engine.outcomes import outcomes_in
 from engine.policies import BASELINE
@@ -26,6 +28,8 @@ from lockerlab.work.task import Work
 
 MOST_VALUES = 20
 _BOXES = ("swept-key-", "swept-values-")
+#: Among the details of an order that was stopped.
+_STOPPED = "stopped"
 _NUMERIC = [key for key, setting in SETTINGS.items() if setting.between]
 
 
@@ -45,22 +49,36 @@ def any_sweep(page: Page) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         outcome = select_linked("Outcome", headings, "swept-outcome", width=260)
         pressed = st.button("Run the sweep", type="primary")
-    grid_cells(page.scenario, vary, policies)  # refuses bad values before they are ordered
+    _cells(page.scenario, vary, policies)  # refuses bad values before they are ordered
     if pressed:
         controls = [key for key in map(str, st.session_state) if key.startswith(_BOXES)]
         page.session.place_order("sweep", controls, vary=vary, policies=policies)
         st.rerun()
     if order:
-        if (order.scenario, order.details) != (page.scenario, {"vary": vary, "policies": policies}):
+        asked = order.scenario, order.details["vary"], order.details["policies"]
+        if asked != (page.scenario, vary, policies):
             st.info("Something has changed since this sweep was run. Press Run the sweep again.")
         _show_sweep(page, order, outcome)
 
 
+def _cells(scenario: Scenario, vary: dict[str, list[str]], policies: list[str]) -> list[Cell]:
+    """In rising order of their values, with "no limit" last."""
+    cells = grid_cells(scenario, vary, policies, allow_gaps=True)
+    return sorted(cells, key=lambda cell: [_size(value) for value in cell.labels.values()])
+
+
+def _size(value: float | str) -> float:
+    return math.inf if isinstance(value, str) else value
+
+
 def _show_sweep(page: Page, order: Order, outcome_key: str) -> None:
-    vary, policies = order.details["vary"], order.details["policies"]
-    money, network = order.scenario.money, named_network(order.scenario.network)
-    cells, outcome = grid_cells(order.scenario, vary, policies), outcomes_in(money)[outcome_key]
-    axes = {key: list(dict.fromkeys(cell.labels[key] for cell in cells)) for key in vary}
+    vary = order.details["vary"]
+    policies = order.details["policies"]
+    money = order.scenario.money
+    network = named_network(order.scenario.network)
+    cells = _cells(order.scenario, vary, policies)
+    outcome = outcomes_in(money)[outcome_key]
+    axes = {key: sorted({cell.labels[key] for cell in cells}, key=_size) for key in vary}
 
     def figures(results: pd.DataFrame) -> list[Figure]:
         if len(axes) == 1:
@@ -77,12 +95,28 @@ def _show_sweep(page: Page, order: Order, outcome_key: str) -> None:
             for policy in policies
         ]
 
-    stages = page.ordered("sweep", Work.of(growing_sweep, cells, network))
-    results = GrowingCharts(1 if len(axes) == 1 else len(policies)).follow(stages, figures)
-    show.cautions(page.result(sweep_cautions, cells, network))
+    charts = GrowingCharts(1 if len(axes) == 1 else len(policies))
+    if order.details.get(_STOPPED):
+        if (results := kept_rows(cells, network)) is None:
+            return
+        charts.draw(figures(results), "stopped")
+        done = len(results.drop_duplicates(list(vary)))
+        st.info(f"Stopped after {done} of {len(cells)} cells. Run the sweep to go on from there.")
+    else:
+        work = Work.of(growing_sweep, cells, network)
+        results = charts.follow(page.ordered("sweep", work, partial(_stop, page, order)), figures)
+        show.cautions(page.result(sweep_cautions, cells, network))
+        if len(cells) < math.prod(map(len, axes.values())):
+            st.caption("A blank cell is a pair of values that cannot go together.")
     columns = list(dict.fromkeys([outcome.key, *parts.PROFIT_COLUMNS]))
     show.results("All figures", results, columns, "sweep", money)
     st.caption(dagger_note(policies))
+
+
+def _stop(page: Page, order: Order, so_far: pd.DataFrame | None) -> None:
+    """The cells that have finished become the order's result."""
+    stopped = Order(order.scenario, order.controls, order.details | {_STOPPED: True})
+    page.session.keep_order("sweep", stopped)
 
 
 def _pick_values(scenario: Scenario) -> dict[str, list[str]]:

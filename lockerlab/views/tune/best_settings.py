@@ -5,7 +5,13 @@ from typing import Any
 import streamlit as st
 
 from engine.basics.words import count
-from engine.experiment.best_settings import Finding, MixLimits, find_best, varied_settings
+from engine.experiment.best_settings import (
+    Finding,
+    MixLimits,
+    find_best,
+    searched_keys,
+    varied_settings,
+)
 from engine.network.load import named_network
 from engine.policies import POLICIES
 from engine.scenario import SETTINGS, Scenario
@@ -79,11 +85,12 @@ def _show_finding(page: Page, finding: Finding, start: Scenario) -> None:
                 f"On the fresh days even this candidate misses your limits: {optout:.2f}% opt "
                 f"out, and {home:.2f}% take home delivery."
             )
+        found = {key: winner[key] for key in searched_keys(winner)}
         st.button(
             "Adopt these settings",
-            on_click=page.session.adopt,
-            args=[winner],
-            disabled=page.scenario == winner,
+            on_click=page.session.change,
+            args=[found],
+            disabled=all(page.scenario[key] == value for key, value in found.items()),
         )
     outcomes = [key for key in parts.PROFIT_COLUMNS if key != "lift"]
     show.results(

@@ -10,6 +10,7 @@ from engine.errors import InputError
 from engine.experiment.prices import offered_prices, widenings
 from engine.experiment.sweep import Cell
 from engine.model.price_lists import own_values
+from engine.policies import POLICIES
 from engine.scenario.lists import AUTO
 from lockerlab.drawing import parts
 from lockerlab.drawing.binding import binding_details, binding_verdict
@@ -50,7 +51,7 @@ def prices_in_brief(page: Page, policy: str, has_limits: bool) -> None:
     scenario = page.scenario.replace({"policy": policy})
     offers = page.result(offered_prices, scenario, page.network)
     radii = f"τh {scenario.pricing.trust_home:g}, τℓ {scenario.pricing.trust_locker:g}"
-    title = f"Prices inside their bands, at {radii}"
+    title = f"Prices of {POLICIES[policy].label} at {radii}"
     show.chart(bands_in_brief(offers, title, scenario.pricing.step, page.money))
     st.caption("The box is the band, the upright line is the anchor, and the dots are offers.")
     found = page.result(widenings, scenario, page.network)

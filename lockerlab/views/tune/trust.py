@@ -1,7 +1,8 @@
-"""The trust surface, with the chosen cell's prices beside it. Clicking a cell adopts its radii."""
+"""The trust surface, with the chosen cell's prices beside it. A click adopts a cell."""
 
 from collections.abc import Iterator
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -35,9 +36,17 @@ from lockerlab.views.tune.trust_controls import WITH_RADII, Display, limit_label
 _QUESTION = "How far should prices move from their anchors?"
 
 
+class _Cell(NamedTuple):
+    """All that adopting a cell changes. Its figure holds only under its own policy."""
+
+    policy: str
+    home: float
+    locker: float
+
+
 def trust_study(page: Page) -> None:
     """Draws each grid as it comes, from coarse to fine."""
-    subject = page.scenario.policy if page.scenario.policy in WITH_RADII else "svap"
+    subject = _subject(page)
     headline = show.headline(_QUESTION, "Each cell is a pair of radii, and is simulated.")
     left, right = st.columns([3, 2], gap="medium")
     with left:
@@ -55,18 +64,21 @@ def trust_study(page: Page) -> None:
         if number == 0:  # after the first grid, and before the long wait for the last
             with right:
                 prices_in_brief(page, subject, has_limits=bool(display.limits))
-    with controls:
-        _cell_picker(page, cells)
     surfaces, every = [stage.result], cells
     if display.rival:
         with left:
             second, every = _second_surface(page, display.rival, display, cells, chart)
         surfaces.append(second)
         of_rival = _verdict(every[every["policy"] == display.rival], page.money)
-        of_rival = f"For {policy_label(display.rival)}, below: {of_rival}"
-        headline.html(parts.headline(verdict, f"{context} {of_rival}"))
+        headline.html(parts.headline(verdict, f"{context} Below: {of_rival}"))
+    with controls:
+        _cell_picker(page, every)
     show.cautions(filter(None, map(_lost_allowance, surfaces)))
     _all_figures(every, page.money)
+
+
+def _subject(page: Page) -> str:
+    return page.scenario.policy if page.scenario.policy in WITH_RADII else "svap"
 
 
 def _stages(page: Page, policy: str) -> Iterator[Stage[Surface]]:
@@ -95,13 +107,18 @@ def _draw(
     scale: pd.DataFrame,
     stage: str,
 ) -> None:
-    policy, current = cells["policy"].iloc[0], [page.scenario[key] for key in RADIUS_KEYS]
+    policy = cells["policy"].iloc[0]
+    is_in_use = policy == page.scenario.policy
+    current = [page.scenario[key] for key in RADIUS_KEYS] if is_in_use else None
     title = f"{outcome.heading}: {policy_label(policy)}"
     figure = surface_chart(cells, outcome, title, scale[outcome.key], page.money, current)
     key = f"trust-{policy}-{stage}-{page.session.revision}"
     with place:
         show.chart(
-            figure, key=key, on_select=partial(_adopt_click, page, key), selection_mode="points"
+            figure,
+            key=key,
+            on_select=partial(_adopt_click, page, policy, key),
+            selection_mode="points",
         )
 
 
@@ -117,11 +134,13 @@ def _all_figures(cells: pd.DataFrame, money: Money) -> None:
 
 
 def _verdict(cells: pd.DataFrame, money: Money) -> str:
+    name = policy_label(cells["policy"].iloc[0])
     if not cells["allowed"].any():
-        return "Every cell breaks one of your limits."
+        return f"For {name}, every cell breaks one of your limits."
     best, narrowest = (cells[cells[mark]].iloc[0] for mark in ("is_best", "is_narrowest"))
     among = "" if cells["allowed"].all() else " within your limits"
-    sentence = f"{_radii(best)} earns most{among}: {money.total(best['lift'], True)} a day."
+    most = money.total(best["lift"], True)
+    sentence = f"{name} earns most{among} at {_radii(best)}: {most} a day."
     if narrowest["is_best"]:
         return f"{sentence} No narrower pair does as well."
     lift = money.total(narrowest["lift"], True)
@@ -137,15 +156,17 @@ def _context(page: Page, stage: Stage[Surface], display: Display) -> str:
     note = " Your own radii, under Prices, hold in every cell." if any(own) else ""
     for key, limit in display.limits.items():
         note += f" Your limit: {limit_label(outcomes_in(page.money)[key])} {limit:g}."
+    if surface.policy != page.scenario.policy:
+        note += f" {policy_label(page.scenario.policy)}, in the sidebar, has no radii."
     return f"{_QUESTION} Lifts are over current practice, in {sample}.{note}"
 
 
 def _legend(display: Display, subject: str) -> str:
     policies = filter(None, [subject, display.rival])
     return (
-        f"Click a cell to adopt its radii. {BEST} earns most, {AS_GOOD} cannot be told from it "
-        f"(paired, at 95%), and {NARROWEST} is the narrowest of those. The outline marks the "
-        f"sidebar's radii. {dagger_note(policies)}"
+        f"Click a cell to adopt its policy and radii. {BEST} earns most, {AS_GOOD} cannot be told "
+        f"from it (paired, at 95%), and {NARROWEST} is the narrowest of those. The outline marks "
+        f"the sidebar's radii. {dagger_note(policies)}"
     )
 
 
@@ -160,22 +181,29 @@ def _radii(cell: pd.Series) -> str:
 
 
 def _cell_picker(page: Page, cells: pd.DataFrame) -> None:
-    """The heatmap's clicks, for the keyboard."""
-    lifts = cells[[*RADIUS_KEYS, "lift"]].itertuples(index=False)
-    labels = {
-        (home, locker): f"τh {home:g}, τℓ {locker:g}: {page.money.total(lift, True)} {mark}".strip()
-        for (home, locker, lift), mark in zip(lifts, marks(cells), strict=True)
-    }
-    current = tuple(page.scenario[key] for key in RADIUS_KEYS)
+    """The heatmaps' clicks, for the keyboard."""
+    scenario = page.scenario
+    labels = {}
+    for row, mark in zip(cells.to_dict("records"), marks(cells), strict=True):
+        cell = _Cell(row["policy"], row[HOME], row[LOCKER])
+        whose = "" if cell.policy == scenario.policy else f"{policy_label(cell.policy)}, "
+        lift = page.money.total(row["lift"], True)
+        labels[cell] = f"{whose}τh {cell.home:g}, τℓ {cell.locker:g}: {lift} {mark}".strip()
+    current = _Cell(scenario.policy, scenario[HOME], scenario[LOCKER])
     shown = showing("trust-cell", current if current in labels else None, partial(_adopt, page))
     select_in_row("Adopt a cell", labels, 160, index=None, placeholder="Adopt a cell", **shown)
 
 
-def _adopt_click(page: Page, key: str) -> None:
+def _adopt_click(page: Page, policy: str, key: str) -> None:
     if points := st.session_state[key].selection.points:
-        _adopt(page, points[0]["customdata"])
+        _adopt(page, _Cell(policy, *points[0]["customdata"]))
 
 
-def _adopt(page: Page, radii: tuple[float, float] | None) -> None:
-    if radii:
-        page.session.change(dict(zip(RADIUS_KEYS, radii, strict=True)))
+def _adopt(page: Page, cell: _Cell | None) -> None:
+    """A cell of the second policy makes the two surfaces change places."""
+    if cell is None:
+        return
+    session = page.session
+    if session.choices.get("second") == cell.policy != _subject(page):
+        session.choose("second", _subject(page), usual="")
+    session.change({"policy": cell.policy, HOME: cell.home, LOCKER: cell.locker})
