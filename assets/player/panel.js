@@ -94,8 +94,8 @@ function nameCell(name, colour) {
 }
 
 function bill(days) {
-  const rows = days[0].data.bill.map(([label, key, sign]) => {
-    const amounts = days.map((day) => money(sign * day.totals[key], "total"));
+  const rows = days[0].data.bill.map(([key, label]) => {
+    const amounts = days.map((day) => money(day.bill[key], "total"));
     return tableRow(key === "profit" ? "total" : "", element("td", {}, label), amounts);
   });
   const heading = headingRow("", days.map((day) => [day.name, ""]));

@@ -61,7 +61,7 @@ export class Slide {
     this.dot(left + 7, top - 17, 7, day.colour);
     this.write(day.name, left + 22, top - 10, { size: 20, weight: 700 });
     const amount = moment.settled
-      ? `Profit ${money(day.totals.profit, "total")}`
+      ? `Profit ${money(day.bill.profit, "total")}`
       : `Revenue ${money(day.event(moment.customer).revenue, "total")}`;
     this.write(amount, left + mapSize.width, top - 10, { size: 20, weight: 700, align: "right" });
     this.write(runningCounts(day.event(moment.customer)), left, top + mapSize.height + 22, { size: 16 });

@@ -1,6 +1,5 @@
 """The telling moments of a recorded day, at which the guided run stops."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -9,7 +8,8 @@ import pandas as pd
 
 from engine.basics.geometry import great_circle_km
 from engine.basics.words import count
-from engine.replay.reasons import Option
+from engine.replay.bill import bill_of
+from engine.replay.chances import ChoiceModel, Option
 from engine.replay.recording import Recording
 
 #: Two homes at most this far apart are called neighbours.
@@ -34,9 +34,9 @@ class Moment:
 def find_moments(recordings: Sequence[Recording]) -> list[Moment]:
     """The moments in the day's order: one a customer at most, and the bill last."""
     orders = [_locker_orders(recording) for recording in recordings]
-    discounts = [_discount(each) for each in orders]
+    discounts = [_discounts(recordings, side, each) for side, each in enumerate(orders)]
     side = next((side for side, found in enumerate(discounts) if len(found)), 0)
-    moments = _story(recordings[side], side, orders[side], discounts[side])
+    moments = _story(recordings, side, orders[side], discounts[side])
     if len(recordings) > 1:
         moments += _singleton(recordings, 1 - side, orders, moments)
     return [*sorted(moments, key=lambda moment: moment.customer), _bill(recordings)]
@@ -55,24 +55,32 @@ def _locker_orders(recording: Recording) -> pd.DataFrame:
     )
 
 
-def _discount(orders: pd.DataFrame) -> pd.DataFrame:
-    """Orders from another home than the locker's first, at a lower price than that one paid."""
-    return orders[(orders["price"] < orders["first_price"]) & (orders["apart"] > 0)]
+def _discounts(recordings: Sequence[Recording], side: int, orders: pd.DataFrame) -> pd.DataFrame:
+    """Orders from another home than the locker's first, at a lower price than that one paid.
+
+    A customer who takes the same locker under the rival was not steered, and is left out.
+    """
+    cheaper = orders[(orders["price"] < orders["first_price"]) & (orders["apart"] > 0)]
+    if len(recordings) == 1:
+        return cheaper
+    under_the_rival = recordings[1 - side].played.steps[0]["place"][cheaper["booking"] - 1]
+    return cheaper[cheaper["place"] != under_the_rival]
 
 
 def _story(
-    recording: Recording, side: int, orders: pd.DataFrame, discounts: pd.DataFrame
+    recordings: Sequence[Recording], side: int, orders: pd.DataFrame, discounts: pd.DataFrame
 ) -> list[Moment]:
     """The first neighbour with a discount, or else the nearest customer; and that locker's opening.
 
     Without a discount, the busiest locker opens.
     """
+    recording = recordings[side]
     if orders.empty:
         return []
     if discounts.empty:
         return [_opening(recording, side, _first(orders[orders["final"] == orders["final"].max()]))]
     order = _first(discounts[discounts["apart"] <= max(NEIGHBOUR_KM, discounts["apart"].min())])
-    return [_opening(recording, side, order), _steering(recording, side, order)]
+    return [_opening(recording, side, order), _steering(recordings, side, order)]
 
 
 def _first(orders: pd.DataFrame) -> Option:
@@ -83,16 +91,18 @@ def _opening(recording: Recording, side: int, order: Option) -> Moment:
     caption = (
         f"Under {recording.policy.label}, customer {order.first_booking:,} takes "
         f"{recording.network.labels[order.place]} at {recording.money.price(order.first_price)}. "
-        "It is the locker's first parcel, so a van must now stop there."
+        "It is the locker's first parcel of the day, so a van must now stop there."
     )
     places = [order.place, order.first_home]
     return Moment("opens", order.first_booking, side, places, "A locker opens", caption)
 
 
-def _steering(recording: Recording, side: int, order: Option) -> Moment:
-    discount = order.first_price - order.price
-    weight = order.probability * math.exp(recording.scenario.choice.price * discount)
-    without = weight / (weight + 1 - order.probability)
+def _steering(recordings: Sequence[Recording], side: int, order: Option) -> Moment:
+    recording = recordings[side]
+    options = recording.options
+    menu = list(options[options["shown"] & (options["booking"] == order.booking)].itertuples())
+    undiscounted = ChoiceModel(recording).own_chances(menu, order.first_price - order.price)
+    without = undiscounted[[option.chosen for option in menu].index(True)]
     who = "a neighbour" if order.apart <= NEIGHBOUR_KM else "another customer"
     caption = (
         f"Customer {order.booking:,} lives {order.apart:.1f} km from the one who opened it. "
@@ -101,8 +111,21 @@ def _steering(recording: Recording, side: int, order: Option) -> Moment:
         f"{order.probability:.1%}. They take it, and it ends the day with "
         f"{count(order.final, 'parcel')}."
     )
+    if len(recordings) > 1:
+        rival = recordings[1 - side]
+        caption += f" Under {rival.policy.label} they {_what_they_do(rival, order.booking)}."
     places = [order.place, order.home, order.first_home]
     return Moment("steers", order.booking, side, places, f"A discount steers {who} to it", caption)
+
+
+def _what_they_do(recording: Recording, booking: int) -> str:
+    event = recording.events.iloc[booking - 1]
+    return {
+        "locker": f"take {event['locker']}",
+        "home": "take home delivery",
+        "opt-out": "take nothing",
+        "turned away": "are turned away",
+    }[event["outcome"]]
 
 
 def _singleton(
@@ -140,10 +163,11 @@ def _singleton(
 
 def _bill(recordings: Sequence[Recording]) -> Moment:
     one, *others = recordings
-    result = one.money.total(one.totals["profit"])
+    profit = bill_of(one)["profit"]
+    result = one.money.total(profit)
     singletons = count(int(one.totals["singleton_lockers"]), "singleton")
     for other in others:
-        gap = one.totals["profit"] - other.totals["profit"]
+        gap = profit - bill_of(other)["profit"]
         size = f"{one.money.total(abs(gap))} {'less' if gap < 0 else 'more'} than"
         is_level = one.money.total(gap) == one.money.total(0)
         result = f"{'the same as' if is_level else size} {other.policy.label}"

@@ -1,22 +1,32 @@
 """What moved the price of each order, as facts and as a sentence.
 
-A policy's ideal price is markup + cost + J − revenue, with J the menu's expected margin (see
-`engine.model.pricing`). The posted price is that, rounded up to the grid and held to the band.
+A policy posts the prices that give its menu the highest expected margin, within their bands. So an
+edge of the band held a price if one step beyond it would have raised that margin.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
-from typing import Any, Literal
+from typing import Literal, NamedTuple
 
 from engine.basics.money import Money
 from engine.basics.words import count
+from engine.replay.chances import ChoiceModel, Option
 from engine.replay.recording import Recording
 
 Side = Literal["low", "high"]
 Situation = Literal["own stop", "opens", "shares"]
-#: A row of `Recording.options`.
-Option = Any
+#: A step in price that moves a smaller share of the customers moves nobody worth describing.
+_HARDLY_ANYBODY = 1e-6
+
+
+class _Step(NamedTuple):
+    """What one step in the chosen option's price would do, as the policy counts it."""
+
+    #: To the menu's expected margin.
+    gain: float
+    #: The mean margin of what those customers take instead, whom the step wins or puts off.
+    instead: float | None
 
 
 @dataclass(frozen=True)
@@ -30,9 +40,11 @@ class Reason:
     #: The mean cost of the menu's other options, and this one's side of it. None if they are alike.
     others_cost: float | None
     standing: Side | None
-    #: What the order earns after its cost, and J.
+    #: What the order earns after its cost.
     margin: float
-    menu_margin: float
+    #: What those customers bring without it, whom a step beyond the edge would win or put off.
+    #: None if no edge held the price, or the step would move hardly anybody.
+    instead: float | None
     #: Given only if it points the same way as the cost, and the price does not point the other way.
     situation: Situation | None
 
@@ -54,33 +66,34 @@ def decisions(recording: Recording) -> Iterator[Decision]:
     options = recording.options
     shown = options[options["shown"]].astype(object).itertuples(index=False)  # objects read faster
     menus = {booking: list(menu) for booking, menu in groupby(shown, lambda row: row.booking)}
-    money = recording.money
+    model = ChoiceModel(recording)
     for booking in range(1, len(recording.events) + 1):
         menu: list[Option] = menus.get(booking, [])
         chosen = next((option for option in menu if option.chosen), None)
         is_free = chosen is not None and chosen.lowest < chosen.highest
-        reason = _reason(recording, menu, chosen, money) if is_free else None
+        reason = _reason(recording, model, menu, chosen) if is_free else None
         yield Decision(booking, menu, chosen, reason)
 
 
-def _reason(recording: Recording, menu: list[Option], chosen: Option, money: Money) -> Reason:
-    scenario = recording.scenario
-    revenue = scenario.costs.revenue
-    earned = sum(each.probability * (revenue + each.price - each.cost) for each in menu)
-    menu_margin = earned - (scenario.costs.optout + recording.rule.optout_price) * optout_chance(
-        menu
-    )
-    held = _held(chosen, scenario.pricing.step)
+def _reason(recording: Recording, model: ChoiceModel, menu: list[Option], chosen: Option) -> Reason:
+    held: Side | None = None
+    instead = None
+    if edge := _edge(chosen):
+        size = recording.scenario.pricing.step
+        step = _step(recording, model, menu, size if edge == "high" else -size)
+        if step.gain > 0:
+            held = edge
+            instead = step.instead
     others = [each for each in menu if each is not chosen]
     others_cost = sum(each.cost for each in others) / len(others) if others else None
-    standing = _standing(chosen.cost, others_cost, money)
+    standing = _standing(chosen.cost, others_cost, recording.money)
     return Reason(
         held=held,
         clipped=_clipped(recording, chosen.cost),
         others_cost=others_cost,
         standing=standing,
-        margin=revenue + chosen.price - chosen.cost,
-        menu_margin=menu_margin,
+        margin=_margin(recording, chosen),
+        instead=instead,
         situation=_situation(chosen, others, standing) if held in (None, standing) else None,
     )
 
@@ -90,12 +103,27 @@ def optout_chance(menu: list[Option]) -> float:
     return max(0.0, 1 - sum(option.probability for option in menu))
 
 
-def _held(option: Option, step: float) -> Side | None:
-    """An ideal price less than a step below the band is rounded up to its edge anyway."""
-    if option.price == option.highest and option.ideal > option.highest:
+def _edge(option: Option) -> Side | None:
+    if option.price >= option.highest:
         return "high"
-    is_held = option.price == option.lowest and option.ideal < option.lowest - step
-    return "low" if is_held else None
+    return "low" if option.price <= option.lowest else None
+
+
+def _step(recording: Recording, model: ChoiceModel, menu: list[Option], change: float) -> _Step:
+    before = model.mean_chances(menu, 0.0)
+    after = model.mean_chances(menu, change)
+    penalty = recording.scenario.costs.optout + recording.rule.optout_price
+    margins = [*(_margin(recording, option) for option in menu), -penalty]
+    chosen = [option.chosen for option in menu].index(True)
+    others = [position for position in range(len(margins)) if position != chosen]
+    moved = sum(after[other] - before[other] for other in others)
+    brought = sum((after[other] - before[other]) * margins[other] for other in others)
+    gain = after[chosen] * change + brought - moved * margins[chosen]
+    return _Step(gain, brought / moved if abs(moved) > _HARDLY_ANYBODY else None)
+
+
+def _margin(recording: Recording, option: Option) -> float:
+    return recording.scenario.costs.revenue + option.price - option.cost
 
 
 def _clipped(recording: Recording, cost: float) -> Side | None:
@@ -137,10 +165,13 @@ def sentence(decision: Decision, recording: Recording) -> str:
     takes = f"{who} takes {name} at {money.price(chosen.price)}"
     if reason is None:
         return f"{takes}, a fixed price, whatever the order costs."
-    cost = _cost(chosen, reason, money)
-    if scenario.is_plain_logit and not recording.rule.optout_price:  # else J alone is no reason
-        cost += _margin(reason, money)
-    return f"{takes}, {_position(chosen, reason, money)}. {cost}"
+    sentences = [
+        f"{takes}, {_position(chosen, reason, money)}.",
+        _cost(chosen, reason, money),
+        _below_zero(chosen, reason, money),
+        _beyond_the_cost(reason, recording),
+    ]
+    return " ".join(filter(None, sentences))
 
 
 def _who(recording: Recording, booking: int) -> str:
@@ -178,14 +209,24 @@ def _cost(chosen: Option, reason: Reason, money: Money) -> str:
     return f"{cost} is {side} the other options' average of {money.brief(reason.others_cost)}{why}."
 
 
-def _margin(reason: Reason, money: Money) -> str:
-    """Where the cost does not explain an edge, what the rest of the menu earns does."""
+def _below_zero(chosen: Option, reason: Reason, money: Money) -> str:
+    if reason.clipped == "high" or round(chosen.cost, money.mean_decimals) >= 0:
+        return ""
+    return "A cost below zero means that the policy expects this order to save more than it adds."
+
+
+def _beyond_the_cost(reason: Reason, recording: Recording) -> str:
+    """Where the cost does not explain an edge, what the customers would do otherwise does."""
     if reason.held in (None, reason.standing):
         return ""
     lead = "But the order" if reason.standing else "The order"
-    margin, usual = money.brief(reason.margin), money.brief(reason.menu_margin)
+    earns = f"{lead} earns {recording.money.brief(reason.margin)}"
+    change = "a lower price would win" if reason.held == "low" else "a higher price would put off"
+    if reason.instead is None:
+        return f"{earns}, and {change} hardly anybody."
+    instead = f"{recording.money.brief(reason.instead)} otherwise"
+    if recording.rule.optout_price:
+        instead += ", after the policy's own charge for opting out"
     if reason.held == "low":
-        return f" {lead} earns {margin}, well above the menu's average of {usual}."
-    if reason.margin < reason.menu_margin and margin != usual:
-        return f" {lead} earns only {margin}, against the menu's average of {usual}."
-    return f" {lead} earns {margin}, too little above the menu's average of {usual}."
+        return f"{earns}, and those whom {change} bring only {instead}."
+    return f"{earns}, and those whom {change} bring {instead}, so a rise would pay."

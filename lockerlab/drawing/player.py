@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from engine.model.lockers.runs import compartments_of
-from engine.outcomes import OUTCOMES, PARTS_OF_PROFIT, parts_to_show
+from engine.outcomes import parts_to_show
+from engine.replay.bill import bill_of
 from engine.replay.moments import find_moments
 from engine.replay.reasons import decisions, sentence
 from engine.replay.recording import Recording
@@ -18,6 +19,13 @@ from lockerlab.drawing import geography, parts
 from lockerlab.drawing.palette import MAP_COLOURS, MIX_COLOURS, POLICY_COLOURS
 
 STYLES = ("parts.css", "maps/maps.css", "player/player.css")
+
+
+class ShownDay(NamedTuple):
+    """A day, counted from 0, and the one or two policies under which it is shown."""
+
+    episode: int
+    policies: tuple[str, ...]
 
 
 @cache
@@ -42,7 +50,7 @@ def player_data(recordings: Sequence[Recording]) -> dict[str, Any]:
         "date": first.date,
         "homes": homes,
         "hasSlots": first.scenario.has_slots,
-        "bill": [(label, key, OUTCOMES[key].better) for key, label in bill.items()],
+        "bill": list(bill.items()),
         "money": {
             "affixes": money.affixes,
             "decimals": {
@@ -91,7 +99,7 @@ def _policy_data(recording: Recording) -> dict[str, Any]:
             {"toLockers": route.places[0] >= recording.network.first_locker, "places": route.places}
             for route in recording.routes
         ],
-        "totals": {key: recording.totals[key] for key in (*PARTS_OF_PROFIT, "profit")},
+        "bill": bill_of(recording),
     }
 
 

@@ -55,10 +55,13 @@ def test_each_moment_happened(days, order):
         if steers := found.get("steers"):
             assert recordings[steers.side].policy.id == "myopic-full"
             assert_it_steers(recordings[steers.side], steers, opens)
+            assert (
+                orders_at(recordings[1 - steers.side], steers)["booking"].ne(steers.customer).all()
+            )
         if lone := found.get("singleton"):
             assert lone.side != opens.side
             assert orders_at(recordings[lone.side], lone)["booking"].tolist() == [lone.customer]
-        gap = recordings[0].totals["profit"] - recordings[1].totals["profit"]
+        gap = round(recordings[0].totals["profit"]) - round(recordings[1].totals["profit"])
         assert f"{abs(gap):,.0f} {'more' if gap > 0 else 'less'} than" in moments[-1].caption
     assert kinds == {"opens", "steers", "singleton", "bill"}
 

@@ -56,17 +56,12 @@ def assert_the_edge_is_true(day, decision, text):
         }
     )
     lower, posted, higher = (margin_after(as_priced, decision, by) for by in (-STEP, 0, STEP))
-    assert reason.menu_margin == pytest.approx(posted)
     assert reason.held == ("low" if lower > posted else "high" if higher > posted else None)
     assert ("gone lower" in text, "gone higher" in text) == (lower > posted, higher > posted)
     if reason.held:
         assert chosen.price == (chosen.lowest if reason.held == "low" else chosen.highest)
-    if "well above" in text or "too little above" in text:
-        assert reason.margin > posted or Scenario().money.brief(
-            reason.margin
-        ) == Scenario().money.brief(posted)
-    if "earns only" in text:
-        assert reason.margin < posted
+    is_explained_by_cost = reason.held in (None, reason.standing)
+    assert ("order earns" in text) != is_explained_by_cost
 
 
 def assert_the_cost_is_true(day, decision, text):

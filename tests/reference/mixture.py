@@ -17,7 +17,7 @@ class Mixture:
 
     def refine(self, menu):
         for _ in range(12):
-            moved = {option: self._next_price(menu, option) for option in menu}
+            moved = {option: self._next_price(menu, option, menu[option]) for option in menu}
             if self.margin(moved) <= self.margin(menu):
                 break
             menu = moved
@@ -35,7 +35,9 @@ class Mixture:
         return menu
 
     def contribution(self, menu, option):
-        price = self._next_price(menu, option)
+        """On the menu or off it, the option starts from the plain logit's price."""
+        _, start = self.simulator.best(self.home, option, self.costs[option] + self.margin(menu))
+        price = self._next_price(menu, option, start)
         return sum(
             chance * (self._earned(option, price) - hurdle)
             for _, chance, hurdle in self._views(menu, option, price)
@@ -46,12 +48,9 @@ class Mixture:
         at = allowed.index(menu[option])
         return [allowed[0], *allowed[max(at - 1, 0) : at + 2], allowed[-1]]
 
-    def _next_price(self, menu, option):
+    def _next_price(self, menu, option, now):
         """The lowest at which a step up would not pay, the chances being those of the menu."""
         allowed, step = self.simulator.allowed(option), self.scenario.pricing.step
-        now = menu.get(option)
-        if now is None:  # an option off the menu starts from the plain logit's price
-            now = self.simulator.best(self.home, option, self.costs[option] + self.margin(menu))[1]
         views = self._views(menu, option, now)
         for price in allowed:
             gain = 0

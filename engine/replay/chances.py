@@ -1,0 +1,69 @@
+"""How a recorded menu would have been chosen from, had the chosen option cost more or less.
+
+It is the nested logit of `engine.model.mixed.mixture`, of which the paper's logit is a case.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from engine.replay.recording import Recording
+from engine.scenario.sections.segments import Segment
+
+#: A row of `Recording.options`.
+Option = Any
+
+
+class ChoiceModel:
+    """The customers of a recorded day. Chances follow the menu's order, with opting out last."""
+
+    def __init__(self, recording: Recording) -> None:
+        scenario = recording.scenario
+        self._choice = scenario.choice
+        self._nesting = 1 - scenario.choice.similarity
+        self._segments = scenario.segments.listed
+        self._segment_numbers = recording.played.steps[0]["segment"]
+        self._slot_appeals = [slot.appeal for slot in scenario.time_slots]
+        self._locker_appeals = recording.network.own_appeals.tolist()
+        self._first_locker = recording.network.first_locker
+
+    def own_chances(self, menu: Sequence[Option], surcharge: float) -> list[float]:
+        """Those of the customer who saw the menu, with a surcharge on what they chose."""
+        segment = self._segments[self._segment_numbers[menu[0].booking - 1]]
+        return self._chances(menu, segment, surcharge)
+
+    def mean_chances(self, menu: Sequence[Option], surcharge: float) -> list[float]:
+        """Those of all segments together, which is what a policy goes by."""
+        means = [0.0] * (len(menu) + 1)
+        for segment in self._segments:
+            for position, chance in enumerate(self._chances(menu, segment, surcharge)):
+                means[position] += segment.share * chance
+        return means
+
+    def _chances(self, menu: Sequence[Option], segment: Segment, surcharge: float) -> list[float]:
+        """In logarithms, since a pull can be too small or too large for a float."""
+        pulls = [self._utility(option, segment, surcharge) / self._nesting for option in menu]
+        nests: dict[str, list[float]] = {}
+        for option, pull in zip(menu, pulls, strict=True):
+            nests.setdefault(option.kind, []).append(pull)
+        nest_pulls = {kind: _log_of_sum(members) for kind, members in nests.items()}
+        total = _log_of_sum([0.0, *(self._nesting * pull for pull in nest_pulls.values())])
+        chances = [
+            math.exp(pull + (self._nesting - 1) * nest_pulls[option.kind] - total)
+            for option, pull in zip(menu, pulls, strict=True)
+        ]
+        return [*chances, math.exp(-total)]
+
+    def _utility(self, option: Option, segment: Segment, surcharge: float) -> float:
+        price = option.price + surcharge if option.chosen else option.price
+        paying = self._choice.price * segment.price_factor * price
+        if option.kind == "home":
+            return self._slot_appeals[option.price_class] + segment.home_shift + paying
+        appeal = self._choice.locker + self._locker_appeals[option.place - self._first_locker]
+        travelling = self._choice.distance * segment.distance_factor * option.distance
+        return appeal + segment.locker_shift - travelling + paying
+
+
+def _log_of_sum(logs: Sequence[float]) -> float:
+    largest = max(logs)
+    return largest + math.log(sum(math.exp(log - largest) for log in logs))
