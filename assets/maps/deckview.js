@@ -1,7 +1,6 @@
 // A still map whose ground deck.gl draws. The names, the scale and the pointer stay as on any map.
 import { DeckGround } from "./deck.js";
 import { mapButton } from "./dom.js";
-import { paintTiles } from "./tiles.js";
 import { MapView } from "./view.js";
 
 export class DeckView extends MapView {
@@ -21,11 +20,9 @@ export class DeckView extends MapView {
     this.container.dataset.drawnBy = ground.works ? "deck.gl" : "canvas";
     if (!ground.works) return super.paintGround(pen);
     this.tiltButton.setAttribute("aria-pressed", camera.isTilted);
-    // Tiles lie flat on the canvas beneath, so a tilted map shows its own land instead.
-    const hasTiles = Boolean(scene.geography.tiles) && !camera.isTilted;
-    if (hasTiles) paintTiles(pen, scene.geography.tiles, this.repaintGround);
+    this.paintStreets(pen, camera.isTilted);
     const style = camera.isTilted ? this.styles.tilted : this.styles.flat;
-    overlay.locate = ground.show(scene, style, camera, this.size, pen.ink, !hasTiles);
+    overlay.locate = ground.show(scene, style, camera, this.size, pen.ink, !this.hasStreets);
     overlay.markAt = (pixel, layers) => ground.markAt(pixel, layers);
     overlay.isTilted = camera.isTilted;
   }

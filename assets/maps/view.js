@@ -5,10 +5,12 @@
 // It may also have click(pen, pixel).
 import { paintLand, paintScaleBar, paintTowns } from "./backdrop.js";
 import { element, mapButton } from "./dom.js";
+import { followGestures } from "./gestures.js";
 import { Pen } from "./pen.js";
 import { paintTiles } from "./tiles.js";
 
-const DRAG_PIXELS = 4;
+// A finger hides what it aims at, so a tap also looks for a mark at these distances around it.
+const FINGER_PIXELS = [7, 14];
 const KEY_PIXELS = 60;
 const ZOOM_STEP = 1.6;
 
@@ -42,21 +44,31 @@ export class MapView {
     const view = String([width, height, devicePixelRatio, ink, camera.centre, camera.zoom, camera.isTilted]);
     if (view !== this.view) {
       this.view = view;
+      this.tooltip.hidden = true;
       const [ground, pen] = this.canvases.map((canvas) => new Pen(canvas, this.size, camera, ink));
       this.paintGround(ground, pen);
       this.pen = pen;
     }
     this.pen.clear();
     scene.paint(this.pen, moment);
-    if (!scene.geography.tiles || this.pen.isTilted) paintTowns(this.pen, scene.geography);
+    if (!this.hasStreets) paintTowns(this.pen, scene.geography);
     paintScaleBar(this.pen);
   }
 
   paintGround(pen) {
-    const { geography } = this.scene;
-    if (geography.tiles) paintTiles(pen, geography.tiles, this.repaintGround);
-    else paintLand(pen, geography);
+    this.paintStreets(pen);
+    if (!this.hasStreets) paintLand(pen, this.scene.geography);
     this.scene.paintGround(pen);
+  }
+
+  // Until a tile has come, and if none does, the map keeps its own land and towns.
+  // Tiles lie flat, so a tilted map does too.
+  paintStreets(pen, isTilted = false) {
+    const { tiles } = this.scene.geography;
+    if (!tiles) return;
+    const { anyDrawn, anyFailed } = isTilted ? {} : paintTiles(pen, tiles, this.repaintGround);
+    this.hasStreets = Boolean(anyDrawn);
+    this.caption.textContent = anyFailed ? "The street map's server sent no tile." : "";
   }
 
   stop() {
@@ -74,25 +86,13 @@ export class MapView {
   }
 
   listen(canvas) {
-    canvas.onpointerdown = (event) => {
-      canvas.setPointerCapture(event.pointerId);
-      this.pressedAt = [event.offsetX, event.offsetY];
-    };
-    canvas.onclick = ({ offsetX: x, offsetY: y }) => {
-      const wasDragged = Math.hypot(x - this.pressedAt[0], y - this.pressedAt[1]) > DRAG_PIXELS;
-      if (!wasDragged) this.scene.click?.(this.pen, [x, y]);
-    };
-    canvas.onpointerleave = () => (this.tooltip.hidden = true);
-    canvas.onpointermove = (event) => {
-      this.tooltip.hidden = true;
-      if (event.buttons) this.camera.pan(this.size, event.movementX, event.movementY);
-      else if (this.pen) this.describe(event.offsetX, event.offsetY);
-    };
-    canvas.onwheel = (event) => {
-      if (!event.ctrlKey) return; // plain scrolling stays with the page
-      event.preventDefault();
-      this.camera.zoomBy(this.size, Math.exp(-event.deltaY / 300), event.offsetX, event.offsetY);
-    };
+    followGestures(canvas, {
+      pan: (right, down) => this.camera.pan(this.size, right, down),
+      zoom: (factor, pixel) => this.camera.zoomBy(this.size, factor, ...pixel),
+      point: (pixel, isFinger) => this.describe(pixel, isFinger),
+      leave: () => (this.tooltip.hidden = true),
+      click: (pixel) => this.scene.click?.(this.pen, pixel),
+    });
     canvas.ondblclick = (event) => this.camera.glideBy(this.size, 2, event.offsetX, event.offsetY);
   }
 
@@ -111,14 +111,24 @@ export class MapView {
     };
   }
 
-  describe(x, y) {
-    const tip = this.scene.tipAt(this.pen, [x, y], this.moment);
+  describe([x, y], isFinger) {
+    const tip = this.pen && this.tipNear([x, y], isFinger ? FINGER_PIXELS : []);
+    this.tooltip.hidden = !tip;
     if (!tip) return;
     const { width, height } = this.size;
     const across = x < width / 2 ? `left: ${x + 12}px` : `right: ${width - x + 12}px`;
     const down = y < height / 2 ? `top: ${y + 12}px` : `bottom: ${height - y + 12}px`;
     this.tooltip.textContent = tip;
     this.tooltip.style.cssText = `${across}; ${down}`;
-    this.tooltip.hidden = false;
+  }
+
+  tipNear([x, y], distances) {
+    const turns = [0, 1, 2, 3, 4, 5].map((sixth) => (sixth * Math.PI) / 3);
+    const ring = (radius) => turns.map((turn) => [x + radius * Math.cos(turn), y + radius * Math.sin(turn)]);
+    for (const pixel of [[x, y], ...distances.flatMap(ring)]) {
+      const tip = this.scene.tipAt(this.pen, pixel, this.moment);
+      if (tip) return tip;
+    }
+    return null;
   }
 }

@@ -26,7 +26,9 @@ def app(port: Port = None, address: Address = LOOPBACK, public_hosts: PublicHost
     """Serve the dashboard. This is what plain `lockerlab` does."""
     import engine.api  # noqa: F401 (the first page then need not wait for it)
     from engine.compute import warming
+    from lockerlab.drawing.tiles import tile_source
 
+    tile_source()  # refuses a bad address now, and not on every map
     warming.start()
     sys.argv = ["streamlit", "run", str(ROOT / "app.py"), f"--server.address={address}"]
     if port is not None:

@@ -19,15 +19,14 @@ from engine.runtime.jit import Array
 from engine.runtime.memo import Memo, digest
 from engine.runtime.paths import ASSETS
 from lockerlab.drawing.palette import MAP_COLOURS
+from lockerlab.drawing.tiles import OPEN_STREET_MAP_CREDIT, tile_source
 from lockerlab.drawing.world import world_within
 
-TILES = "https://tile.openstreetmap.org"
 #: West, south, east and north of what is shipped in detail.
 SEATTLE_AREA = (-123.3, 46.8, -121.2, 48.3)
 MOST_TOWNS = 150
 #: The surroundings of a network that spans a continent would take seconds to read.
 WIDEST_DEGREES = 30
-_OPEN_STREET_MAP = "Map © OpenStreetMap contributors."
 _SHIPPED = "Shoreline: GSHHG. Towns: GeoNames."
 _WATER, _TOWNS = ASSETS / "water.geojson", ASSETS / "towns.csv"
 #: The files from which a backdrop is built, beside the engine's code.
@@ -70,13 +69,16 @@ def backdrop(network: Network, street_map: bool = False) -> dict[str, Any]:
         "towns": [
             town._asdict() | {"side": 1 if town.lon > spine else -1} for town in ground.towns
         ],
-        "tiles": TILES if street_map else None,
+        "tiles": tile_source().address if street_map else None,
     }
 
 
 def credit(network: Network, street_map: bool = False) -> str:
     """Names the sources of a map's backdrop."""
-    return _OPEN_STREET_MAP if street_map else _ground(network).credit
+    own = _ground(network).credit  # it shows wherever no tile does
+    if street_map and tile_source().credit not in own:
+        return f"{tile_source().credit} {own}".strip()
+    return own
 
 
 def extent(points: Array) -> Array:
@@ -113,7 +115,7 @@ def _build_ground(corners: Array, own: Backdrop | None) -> _Ground:
         water, named = only_areas(base.water & known), _towns_within(known, base.towns)
         waters.append(water)
         towns += named
-        if named or not water.is_empty or base.credit == _OPEN_STREET_MAP:
+        if named or not water.is_empty or base.credit == OPEN_STREET_MAP_CREDIT:
             sources[base.credit] = None
     return _Ground(polygons_of(shapely.union_all(waters)), towns, " ".join(sources))
 
@@ -121,7 +123,7 @@ def _build_ground(corners: Array, own: Backdrop | None) -> _Ground:
 def _base_maps(area: shapely.Geometry, own: Backdrop | None) -> Iterator[_BaseMap]:
     if own:
         outline = shapely.make_valid(shapely.Polygon(own.outline))
-        yield _BaseMap(outline, area_of(own.water), own.towns, _OPEN_STREET_MAP)
+        yield _BaseMap(outline, area_of(own.water), own.towns, OPEN_STREET_MAP_CREDIT)
     if area.intersects(shapely.box(*SEATTLE_AREA)):
         yield _seattle()
     water, towns = world_within(area)

@@ -26,6 +26,9 @@ class Drawn(NamedTuple):
 
 #: What the Customers view can show: columns of `by_home`, and their labels.
 HOME_MEASURES = {"optout_pct": "Opt-out", "price": "Price paid", "locker_km": "Trip to the locker"}
+#: The differences at which the colours end: parcels a day at a locker, and points of opt-out.
+_FULL_PARCELS = 1
+_FULL_POINTS = 2
 
 
 def all_days(evaluation: Evaluation, policies: Sequence[str]) -> Drawn:
@@ -86,7 +89,7 @@ def difference(evaluation: Evaluation, policy: str) -> Drawn:
         network,
         network.first_locker + parcels.index,
         [f"{change:+.1f} parcels a day".replace("-", "−") for change in parcels],
-        shades(0.5 + np.sign(parcels) * parcels.abs().clip(upper=1) / 2, DIVERGING),
+        shades(0.5 + parcels / (2 * _FULL_PARCELS), DIVERGING),
         1.2 + 11 * np.sqrt(parcels.abs() / max(10, parcels.abs().max())),
     )
     optouts = (by_home(ours) - by_home(theirs))["optout_pct"].dropna()
@@ -95,7 +98,7 @@ def difference(evaluation: Evaluation, policy: str) -> Drawn:
         network,
         1 + optouts.index,
         [f"Opt-out {change:+.1f} points".replace("-", "−") for change in optouts],
-        shades(0.5 - optouts / 4, DIVERGING),
+        shades(0.5 - optouts / (2 * _FULL_POINTS), DIVERGING),
         1.5 + optouts.abs().clip(upper=4) / 2,
     )
     moved = f"{(parcels > 1).sum():,} gain and {(parcels < -1).sum():,} lose over a parcel a day"
@@ -105,9 +108,19 @@ def difference(evaluation: Evaluation, policy: str) -> Drawn:
         Map(title="Lockers", note=moved, layers=[faint_homes(network), lockers, depot(network)]),
         Map(title="Homes", note=served, layers=[homes, depot(network)]),
     ]
-    title = f"{POLICIES[policy].label} against current practice:"
-    ends = "fewer parcels, more opt-outs", "more parcels, fewer opt-outs"
-    return Drawn(maps, parts.ramp(title, DIVERGING, *ends))
+    of_lockers = parts.ramp(
+        f"{POLICIES[policy].label} against current practice. Lockers, parcels a day:",
+        DIVERGING,
+        f"−{_FULL_PARCELS} or less",
+        f"+{_FULL_PARCELS} or more",
+    )
+    of_homes = parts.ramp(
+        "Homes, points of opt-out:",
+        DIVERGING,
+        f"+{_FULL_POINTS} or more",
+        f"−{_FULL_POINTS} or less",
+    )
+    return Drawn(maps, of_lockers + of_homes)
 
 
 def customers(evaluation: Evaluation, policies: Sequence[str], measure: str) -> Drawn:

@@ -8,7 +8,8 @@ import streamlit as st
 
 from engine.policies import POLICIES
 from engine.scenario import SETTINGS
-from lockerlab.drawing.wording import as_label, setting_label, worded_setting
+from lockerlab.drawing.tiles import tile_source
+from lockerlab.drawing.wording import as_label, plain, setting_label, worded_setting
 from lockerlab.shell.address import PICKED
 from lockerlab.shell.choosing import kept, select, showing
 from lockerlab.shell.numbers import Wanted, number_box
@@ -116,7 +117,8 @@ def wants_street_map() -> bool:
 
     No link carries it, since each user decides for themselves to ask another server.
     """
-    explanation = "Loads map tiles from OpenStreetMap, which then sees the area that you look at."
+    host = plain(tile_source().host)
+    explanation = f"Loads map tiles from {host}, which then sees the area that you look at."
     return st.toggle("Street map", help=explanation, **kept("tiles"))
 
 

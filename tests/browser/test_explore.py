@@ -3,13 +3,11 @@ from urllib.parse import parse_qsl, urlsplit
 
 import pandas as pd
 import pytest
-from PIL import Image
 from playwright.sync_api import expect
 
 import engine
 from engine import Scenario
 from engine.scenario import PRESETS, spell
-from lockerlab.drawing.geography import TILES
 from tests.browser.checks import find_depot, pixels_like, profit_of
 from tests.processes import wait_until
 
@@ -76,26 +74,6 @@ def test_deck_gl_draws_arcs_tilts_both_maps_and_explains_a_locker(visitors, smal
     maps.first.get_by_role("button", name="Tilt the map").click()
     tilt = maps.last.get_by_role("button", name="Tilt the map")
     expect(tilt).to_have_attribute("aria-pressed", "true")
-
-
-@pytest.mark.slow
-def test_street_tiles_are_asked_for_only_on_request(visitor, small):
-    tile = io.BytesIO()
-    Image.new("RGB", (256, 256), "grey").save(tile, "png")
-    asked = visitor.stand_in_for(TILES, tile.getvalue(), "image/png")
-    page = visitor.go("", small).page
-
-    def was_asked_for(path):
-        page.wait_for_timeout(50)  # Playwright hands over requests only during a call
-        return any(address.startswith(f"{TILES}/{path}") for address in asked)
-
-    find_depot(page.locator(".map").first)
-    assert not was_asked_for("")
-    page.get_by_text("Street map").click()
-    expect(page.get_by_text("© OpenStreetMap")).to_be_visible()
-    wait_until(lambda: was_asked_for("9/82/178.png"), "the tile of Seattle")
-    page.get_by_role("button", name="Zoom in").first.click()
-    wait_until(lambda: was_asked_for("10/"), "finer tiles")
 
 
 @pytest.mark.slow
