@@ -7,6 +7,7 @@ import { counted, figure } from "../maps/dom.js";
 import { Guide } from "./guide.js";
 import { MapView } from "../maps/view.js";
 import { useMoney } from "./money.js";
+import { PageKeys } from "./keys.js";
 import { Painter } from "./painter.js";
 import { Panel } from "./panel.js";
 import { Tour } from "./tour.js";
@@ -26,10 +27,12 @@ export function mountPlayer(parent, data, earlier = null) {
   const tour = new Tour(data);
   const guide = new Guide(root, tour, { clock, camera, panel });
   const video = new Video(root, days, tour);
-  const bookmark = data.address ? new Bookmark(data.day, clock) : null; // a briefing has no address
+  const bookmark = data.address ? new Bookmark(data, clock, panel) : null; // a briefing has no address
+  const transport = new Transport(root, days, clock);
+  const pageKeys = data.address ? new PageKeys(root, transport) : null;
   const parts = [
     ...maps, // first, as they measure the page before the others change it
-    new Transport(root, days, clock),
+    transport,
     panel,
     new Trends(root.querySelector(".trends"), days),
   ];
@@ -68,11 +71,17 @@ export function mountPlayer(parent, data, earlier = null) {
     clock.step(0);
     video.stop();
     bookmark?.stop();
+    pageKeys?.stop();
     for (const map of maps) map.stop();
   }
 
+  function openAt({ customer = 1, reading = 1 }) {
+    panel.picked = Math.min(reading, days.length) - 1;
+    clock.seek(customer);
+  }
+
   draw();
-  return { data, clock, camera, panel, draw, stop };
+  return { data, clock, camera, panel, draw, stop, openAt };
 }
 
 function runningCaption(day, customer) {
@@ -85,16 +94,14 @@ const mounted = new WeakMap();
 // A rerun with the same day, or a change of theme, keeps the player where it is.
 export default function render({ parentElement, data }) {
   let player = mounted.get(parentElement);
+  const place = data.bookmark ?? (player ? null : Bookmark.leftAt(data));
   if (player?.data.id === data.id) {
     requestAnimationFrame(player.draw);
   } else {
     player?.stop();
     player = mountPlayer(parentElement, data, player);
     mounted.set(parentElement, player);
-    if (document.activeElement === document.body) {
-      parentElement.querySelector(".player").focus({ preventScroll: true });
-    }
   }
-  if (data.bookmark) player.clock.seek(data.bookmark.customer ?? 1);
+  if (place) player.openAt(place);
   return player.stop;
 }

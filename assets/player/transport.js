@@ -51,7 +51,7 @@ export class Transport {
       "+": () => this.changeSpeed(1),
       "-": () => this.changeSpeed(-1),
     }[event.key.length === 1 ? event.key.toLowerCase() : event.key];
-    if (!action || event.altKey || event.ctrlKey || event.metaKey || event.target === this.speed) return;
+    if (!action || event.altKey || event.ctrlKey || event.metaKey) return;
     if (event.key === " " && event.target === this.follow) return; // a checkbox has no other key
     event.preventDefault();
     action();

@@ -60,6 +60,7 @@ _CHOICES: dict[str, Callable[[str], bool]] = {
 _BOOKMARK: dict[str, Callable[[str], bool]] = {
     "showing": _is_count,
     "customer": lambda text: _is_count(text, 10**9),
+    "reading": lambda text: _is_count(text, 2),
 }
 
 

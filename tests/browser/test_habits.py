@@ -75,7 +75,8 @@ def test_a_link_to_a_replay_opens_the_same_day_rival_and_customer(visitors, smal
     first.page.locator(".scrubber").fill("40")
     first.select("Policy", "Static-fine")
     expect(first.page.get_by_role("button", name="kept")).to_be_visible()
-    first.page.wait_for_url("**customer=40*")
+    first.page.get_by_role("tab", name="Myopic-full").click()
+    first.page.wait_for_url("**customer=40&reading=2")
     assert first.page.evaluate("history.length") == entries + 1
 
     second = visitors()
