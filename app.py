@@ -3,7 +3,7 @@
 import streamlit as st
 
 from lockerlab.shell import show
-from lockerlab.shell.days import picked_day
+from lockerlab.shell.days import day_on_explore, picked_day
 from lockerlab.shell.frame import open_page
 from lockerlab.shell.sharing import briefing_button
 from lockerlab.views.ahead import for_explore
@@ -17,7 +17,7 @@ with open_page("Explore") as page:
     cautions, figures = st.container(key="cautions"), st.empty()
     evaluation = growing_verdict(page, headline, figures)
     with beside:
-        briefing_button(page)
+        briefing_button(page, day=day_on_explore(evaluation))
     with cautions:
         show.cautions(evaluation.cautions())
     where_things_happen(page, evaluation)

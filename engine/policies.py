@@ -98,21 +98,21 @@ POLICIES = {
         Policy(
             "static-fine",
             "Static-fine",
-            "A fixed, calibrated price for each home option and each tier of lockers.",
+            "Fixed prices, tuned for each home option and for three tiers of lockers.",
             CostEstimate.NONE,
             Prices.ANCHOR,
         ),
         Policy(
             "myopic",
             "Myopic",
-            "Prices by the extra driving that an order adds right now, and nothing else.",
+            "Prices each option by the extra driving that it adds right now, and nothing else.",
             CostEstimate.INSERTION,
             Prices.TRUST_REGION,
         ),
         Policy(
             "svap-6f",
             "SVAP-ADP-6F",
-            "SVAP-ADP with a value model of only six features.",
+            "Prices as SVAP-ADP does, with a forecast from only six facts about the day so far.",
             CostEstimate.VALUE_MODEL,
             Prices.TRUST_REGION,
             basis="six",
@@ -122,7 +122,7 @@ POLICIES = {
         Policy(
             "svap-free",
             "FreePrice",
-            "SVAP-ADP without its anchor: any price on the grid.",
+            "Prices by SVAP-ADP's forecast of cost, and need not stay near any fixed price.",
             CostEstimate.VALUE_MODEL,
             Prices.FULL_GRID,
             basis="full",
@@ -132,7 +132,8 @@ POLICIES = {
         Policy(
             "svap",
             "SVAP-ADP",
-            "Prices by each order's learned effect on the rest of the day, near fixed anchors.",
+            "Prices each option by a learned forecast of what it will add to the day's cost, and "
+            "stays near tuned fixed prices.",
             CostEstimate.VALUE_MODEL,
             Prices.TRUST_REGION,
             basis="full",
@@ -142,7 +143,7 @@ POLICIES = {
         Policy(
             "myopic-full",
             "Myopic-full",
-            "Myopic with the whole cost of an order: service and fixed costs included.",
+            "Prices each option by all that it adds right now: the driving, and the stop itself.",
             CostEstimate.MARGINAL,
             Prices.TRUST_REGION,
             from_paper=False,
@@ -150,7 +151,8 @@ POLICIES = {
         Policy(
             "svap-local",
             "SVAP-Local",
-            "Prices each option by its own situation, such as the demand it would newly cover.",
+            "Prices each option by a learned forecast from its own surroundings, such as how many "
+            "later customers could share the locker.",
             CostEstimate.LOCAL,
             Prices.TRUST_REGION,
             learner="local",

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from lockerlab.drawing import geography, parts
+from lockerlab.drawing.player import ShownDay
 from lockerlab.drawing.wording import dagger_note
 from lockerlab.shell import show
 from lockerlab.shell.address import ALONE
@@ -23,7 +24,7 @@ with open_page("Replay") as page:
         policies = [each for each in dict.fromkeys([policy, rival]) if each != ALONE]
         recordings = [page.record(each, episode) for each in policies]
         day_downloads(recordings)
-        briefing_button(page)
+        briefing_button(page, day=ShownDay(episode, tuple(policies)))
     show_player(page, recordings)
     page.prepare(for_replay, policies, episode)
     show.cautions(evaluation.cautions())

@@ -1,7 +1,6 @@
 """The briefing: one HTML file that opens offline."""
 
 import json
-import math
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -26,7 +25,7 @@ from engine.policies import BASELINE, POLICIES
 from engine.replay.recording import record
 from engine.runtime.paths import asset_text
 from engine.scenario import Scenario, scenario_to_toml
-from lockerlab.drawing import geography, maps, parts, planning
+from lockerlab.drawing import geography, maps, parts, planning, primer
 from lockerlab.drawing.advice import (
     advice_cards,
     advice_headline,
@@ -41,7 +40,7 @@ from lockerlab.drawing.charts.beyond import emissions
 from lockerlab.drawing.charts.frontier import frontier
 from lockerlab.drawing.charts.planning import profit_curve, trips_curve
 from lockerlab.drawing.charts.style import PLOTLY_CONFIG
-from lockerlab.drawing.player import STYLES, player_data, player_markup
+from lockerlab.drawing.player import STYLES, ShownDay, player_data, player_markup
 from lockerlab.drawing.scripts import bundle
 from lockerlab.drawing.summary_maps import Drawn, customers, occupancy
 from lockerlab.drawing.wording import (
@@ -90,19 +89,26 @@ def build_briefing(
     runner: Runner,
     policies: Sequence[str] | None = None,
     plan: Plan | None = None,
+    day: ShownDay | None = None,
 ) -> str:
     """The briefing on the scenario's policy, as HTML.
 
-    Its charts also show `policies`: by default, all.
+    Args:
+        scenario: What was simulated.
+        network: Where it was.
+        runner: Does the simulating.
+        policies: Those that the charts show too. By default, all.
+        plan: A plan for the network, which then comes before the prices.
+        day: The day to map and replay. By default, a typical one beside current practice.
     """
     policy = scenario.policy
     charted = with_fixed_prices([BASELINE, *policies, policy]) if policies else None
     evaluation = evaluate(scenario, network, charted, runner)
-    results, day = evaluation.table(), evaluation.notable_episodes(policy)["typical"]
-    recordings = [
-        record(scenario, network, each, day, runner) for each in dict.fromkeys([policy, BASELINE])
-    ]
-    can_fill, pair = recordings[0].can_fill, [each.policy.id for each in recordings]
+    results = evaluation.table()
+    pair = tuple(dict.fromkeys([policy, BASELINE]))
+    day = day or ShownDay(evaluation.notable_episodes(policy)["typical"], pair)
+    recordings = [record(scenario, network, each, day.episode, runner) for each in day.policies]
+    can_fill = recordings[0].can_fill
     drawn = {
         "day": Drawn(
             [maps.day_map(each) for each in recordings], parts.day_legend(False, can_fill)
@@ -137,23 +143,25 @@ def build_briefing(
     return parts.TEMPLATES.get_template("briefing.html").render(
         title=scenario.name or subject,
         policy=POLICIES[policy],
-        headline=parts.headline(
-            verdict(evaluation, policy), setting_up(scenario, network), 2, said
-        ),
+        scene=primer.setting_the_scene(evaluation),
+        headline=parts.headline(verdict(evaluation, policy), "", 2, said),
+        compared=primer.what_is_compared(evaluation, policy),
+        source=primer.source_of_the_lift(evaluation, policy),
+        card_terms=primer.terms_of_cards(parts.card_keys(evaluation, policy)),
+        has_interval=policy != BASELINE and scenario.episodes > 1,
+        day_heading=_day_heading(evaluation, day),
+        setting_up=setting_up(scenario, network),
+        policies=parts.policies_table(list(evaluation.policies)),
         advice=advice and _advice_section(advice, runner),
         intervals=parts.INTERVALS,
-        prices=_price_changes(evaluation, policy),
         figures=parts.figures(evaluation, policy),
         cautions=map(with_labels, evaluation.cautions()),
         emissions=scenario.shows_emissions and emissions_verdict(evaluation, policy),
         plan=plan and _plan_section(plan, runner),
         legends={name: each.legend for name, each in drawn.items()},
-        profits=parts.results_table(results, parts.PROFIT_COLUMNS, scenario.money, policy),
-        side_effects=parts.results_table(
-            results, parts.SIDE_EFFECT_COLUMNS, scenario.money, policy
-        ),
+        profits=_explained_table(evaluation, parts.PROFIT_COLUMNS),
+        side_effects=_explained_table(evaluation, parts.SIDE_EFFECT_COLUMNS),
         network=network,
-        currency=scenario.currency,
         backdrop=geography.credit(network),
         guessed=advice and "; ".join(sentences.GUESSES[name][0] for name in scenario.guess.ranges),
         assumptions=_assumptions(scenario),
@@ -175,17 +183,21 @@ def build_briefing(
     )
 
 
-def _price_changes(evaluation: Evaluation, policy: str) -> str:
-    """What is charged instead."""
-    if policy == BASELINE:
-        return ""
-    write, changes = evaluation.scenario.money.mean, []
-    for key, where in (("home_price", "at home"), ("locker_price", "at a locker")):
-        now, then = (evaluation.mean(each, key) for each in (BASELINE, policy))
-        if math.isfinite(now + then):
-            verb = "stays at" if write(now) == write(then) else f"goes from {write(now)} to"
-            changes.append(f"The mean price {where} {verb} {write(then)}.")
-    return " ".join(changes)
+def _explained_table(evaluation: Evaluation, outcomes: Sequence[str]) -> dict[str, object]:
+    """Paper has no tooltips, so the headings' meanings follow the table."""
+    scenario = evaluation.scenario
+    results = evaluation.table()
+    return {
+        "table": parts.results_table(results, outcomes, scenario.money, scenario.policy),
+        "terms": primer.terms_of_columns(parts.outcomes_shown(results, outcomes)),
+    }
+
+
+def _day_heading(evaluation: Evaluation, day: ShownDay) -> str:
+    notable = evaluation.notable_episodes(evaluation.scenario.policy)
+    kinds = {"typical": "a typical day", "best": "the best day", "worst": "the worst day"}
+    names = [name for kind, name in kinds.items() if notable[kind] == day.episode]
+    return ", ".join([f"Where the parcels go on day {day.episode + 1}", *names[:1]])
 
 
 def _advice_section(advice: Advice, runner: Runner) -> dict[str, object]:

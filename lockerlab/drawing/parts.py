@@ -82,19 +82,24 @@ def headline(
     return _macros.headline(sentence, context, level, list(reservations))
 
 
-def figures(evaluation: Evaluation, policy: str) -> str:
-    """The headline cards of a policy, against current practice."""
+def card_keys(evaluation: Evaluation, policy: str) -> list[str]:
+    """The outcomes that get a headline card."""
     extras = [
         key for key in ("turned_away_pct", "occupancy_pct") if evaluation.mean(policy, key) > 0
     ]
     if evaluation.scenario.shows_emissions:
         extras.append("co2_kg")
-    keys = [*(key for key in HEADLINE if key not in _GIVING_WAY[: len(extras)]), *extras]
+    return [*(key for key in HEADLINE if key not in _GIVING_WAY[: len(extras)]), *extras]
+
+
+def figures(evaluation: Evaluation, policy: str) -> str:
+    """The headline cards of a policy, against current practice."""
+    keys = card_keys(evaluation, policy)
     values, bases = (
         {key: evaluation.mean(each, key) for key in keys} for each in (policy, BASELINE)
     )
     asides = {key: _aside(evaluation, policy, key) for key in keys}
-    return cards(values, bases, POLICIES[BASELINE].name, evaluation.scenario.money, asides)
+    return cards(values, bases, "Current practice", evaluation.scenario.money, asides)
 
 
 def cards(
@@ -194,7 +199,7 @@ def results_table(
     policies = results["policy"].tolist()
     columns.append(policy_column(policies))
     known = outcomes_in(money)
-    shown = [key for key in outcomes if key not in _ONLY_IF_USED or results[key].any()]
+    shown = outcomes_shown(results, outcomes)
     columns += [outcome_column(results, key, known[key.removeprefix("total_")]) for key in shown]
     if pending:
         waiting = [
@@ -203,6 +208,17 @@ def results_table(
         policies += pending
         columns = [policy_column(policies), *waiting]
     return table(columns, [policy == chosen for policy in policies])
+
+
+def outcomes_shown(results: pd.DataFrame, outcomes: Sequence[str]) -> list[str]:
+    """Those that a table of these results has a column for."""
+    return [key for key in outcomes if key not in _ONLY_IF_USED or results[key].any()]
+
+
+def policies_table(policies: Sequence[str]) -> str:
+    """Says what each policy does."""
+    summaries = Column("What it does", [POLICIES[policy].summary for policy in policies])
+    return table([policy_column(policies), summaries])
 
 
 def policy_column(policies: Sequence[str]) -> Column:

@@ -3,8 +3,10 @@
 import streamlit as st
 
 from engine.experiment.evaluation import Evaluation
+from engine.policies import BASELINE
+from lockerlab.drawing.player import ShownDay
 from lockerlab.shell.address import LAST_DAY, NOTABLE_DAYS
-from lockerlab.shell.choosing import select_in_row, showing
+from lockerlab.shell.choosing import in_row, select_in_row, showing
 from lockerlab.shell.session import current_session
 
 _BY_NUMBER = "number"
@@ -16,6 +18,17 @@ def picked_day() -> str:
     return current_session().choices.get("day", NOTABLE_DAYS[0])
 
 
+def day_on_explore(evaluation: Evaluation) -> ShownDay:
+    """The picked day, under the scenario's policy and current practice."""
+    policy = evaluation.scenario.policy
+    return ShownDay(_episode(evaluation, policy), tuple(dict.fromkeys([policy, BASELINE])))
+
+
+def _episode(evaluation: Evaluation, policy: str) -> int:
+    day = picked_day()
+    return evaluation.notable_episodes(policy)[day] if day in NOTABLE_DAYS else int(day) - 1
+
+
 def pick_day(evaluation: Evaluation, policy: str) -> int:
     """The episode's index. People count days from 1."""
     session, day = current_session(), picked_day()
@@ -25,14 +38,7 @@ def pick_day(evaluation: Evaluation, policy: str) -> int:
 
     shown = day if day in NOTABLE_DAYS else _BY_NUMBER
     select_in_row("Day", _DAYS, 150, **showing("day", shown, choose))
-    if day in NOTABLE_DAYS:
-        return evaluation.notable_episodes(policy)[day]
-    st.number_input(
-        "Day number",
-        1,
-        LAST_DAY,
-        width=130,
-        label_visibility="collapsed",
-        **showing("day-number", int(day), choose),
-    )
-    return int(day) - 1
+    if day not in NOTABLE_DAYS:
+        number = showing("day-number", int(day), choose)
+        st.number_input("Day number", 1, LAST_DAY, **in_row(130), **number)
+    return _episode(evaluation, policy)

@@ -10,6 +10,7 @@ from engine.network.load import named_network, network_names
 from engine.network.network import Network
 from engine.runtime.paths import asset_text
 from engine.scenario import Scenario
+from lockerlab.drawing.player import ShownDay
 from lockerlab.shell.page import Page
 from lockerlab.shell.session import Briefing
 from lockerlab.work.task import Work
@@ -20,10 +21,13 @@ if TYPE_CHECKING:  # planning is slow to import, and most visits need none of it
 _BUILT = "briefing-built"
 
 
-def briefing_button(page: Page, plan: "Plan | None" = None, **options: Any) -> None:
+def briefing_button(
+    page: Page, plan: "Plan | None" = None, day: ShownDay | None = None, **options: Any
+) -> None:
     """Draws the briefing's button.
 
-    It holds the plan given, or else the last one, if that is about the network in use.
+    It holds the plan given, or else the last one, if that is about the network in use. It
+    maps and replays the `day` on screen, or else a typical one.
     """
     session = page.session
     if session.briefing:
@@ -32,7 +36,7 @@ def briefing_button(page: Page, plan: "Plan | None" = None, **options: Any) -> N
     explanation = "One HTML file with the verdict, maps, charts and replay. It opens offline."
     if st.button("Briefing", icon=":material/download:", help=explanation, **options):
         scenario = plan.planned.scenario if plan else page.scenario
-        work = Work.of(_build, scenario, page.network, plan or _last_plan(page))
+        work = Work.of(_build, scenario, page.network, plan or _last_plan(page), day)
         session.briefing = Briefing(work, uuid4().hex)
         page.waiter.start(*session.briefing)
         st.rerun()
@@ -60,10 +64,12 @@ def hand_over(name: str, text: str) -> None:
     component(data=file, key="saver")
 
 
-def _build(scenario: Scenario, network: Network, plan: "Plan | None", runner: Runner) -> str:
+def _build(
+    scenario: Scenario, network: Network, plan: "Plan | None", day: ShownDay | None, runner: Runner
+) -> str:
     from lockerlab.drawing.briefing import build_briefing
 
-    return build_briefing(scenario, network, runner, plan=plan)
+    return build_briefing(scenario, network, runner, plan=plan, day=day)
 
 
 def _last_plan(page: Page) -> "Plan | None":

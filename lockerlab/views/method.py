@@ -35,8 +35,7 @@ def how_it_works(page: Page) -> None:
     )
     for column, step in zip(st.columns(4, border=True), _WORDS["steps"], strict=True):
         column.markdown(f"**{step['title']}**\n\n{step['text']}")
-    summaries = parts.Column("What it does", [policy.summary for policy in POLICIES.values()])
-    st.html(parts.table([parts.policy_column(list(POLICIES)), summaries]))
+    st.html(parts.policies_table(list(POLICIES)))
     st.caption(f"{DAGGER} {READING_CAVEAT}")
 
 

@@ -109,6 +109,62 @@ def test_playing_scrubbing_and_the_panel(visitor, small):
     expect(page.locator(".total .number")).to_have_text(
         [Money().total(day.totals["profit"]) for day in (ours, theirs)]
     )
+    *lines, total = page.locator(".bill td:nth-child(2)").all_inner_texts()
+    assert (
+        Money().total(sum(int(line.replace("−", "-").replace(",", "")) for line in lines)) == total
+    )
+
+
+@pytest.mark.slow
+def test_the_keys_work_after_a_box_and_the_place_outlasts_another_page(visitor, small):
+    page = visitor.go("replay", small).page
+    visitor.select("Beside", "beside Myopic")
+    page.keyboard.press("ArrowRight")
+    assert position(page) == 2
+    page.locator(".speed").focus()
+    page.keyboard.press("ArrowRight")
+    expect(page.locator(".speed")).to_have_value("15")
+    page.locator(".verdict").click()
+    page.keyboard.press("ArrowRight")
+    assert position(page) == 4
+    page.get_by_role("tab", name="Myopic").click()
+    visitor.visit("Method").visit("Replay")
+    expect(page.locator(".scrubber")).to_have_value("4")
+    expect(page.get_by_role("tab", name="Myopic")).to_have_attribute("aria-selected", "true")
+
+
+@pytest.mark.parametrize(("path", "rival"), [("replay", "Myopic"), ("", "Static-uniform")])
+@pytest.mark.slow
+def test_the_briefing_has_the_day_and_the_rival_on_screen(visitor, small, tmp_path, path, rival):
+    file = tmp_path / "briefing.html"
+    file.write_bytes(visitor.go(path, small, day=7, rival="myopic").download("Briefing"))
+    page = visitor.page
+    page.goto(file.as_uri())
+    expect(page.locator(".time")).to_contain_text("Day 7,")
+    expect(page.get_by_role("tab")).to_have_text(["SVAP-ADP", rival])
+    expect(page.get_by_role("heading", name="Where the parcels go on day 7")).to_be_visible()
+
+
+@pytest.mark.slow
+def test_the_briefing_explains_what_it_shows_without_a_pointer(visitor, small, tmp_path):
+    file = tmp_path / "briefing.html"
+    file.write_text(build_briefing(small, load_network(small.network), Runner()), "utf-8")
+    page = visitor.page
+    page.goto(file.as_uri())
+    lead = page.locator(".lead").first
+    expect(lead).to_contain_text("Current practice (Static-uniform)")
+    cards = [label.partition(" ·")[0] for label in lead.locator(".label").all_inner_texts()]
+    assert lead.locator(".terms dt").all_inner_texts() == cards
+    revenue, cost = (
+        visitor.page.locator(f"[data-outcome={key}] .change").inner_text()
+        for key in ("revenue", "fulfillment")
+    )
+    for verb, change in (("takes in", revenue), ("spends", cost)):
+        expect(lead).to_contain_text(
+            f"{verb} {change[1:]} {'more' if change[0] == '+' else 'less'}"
+        )
+    for policy in POLICIES.values():
+        expect(page.get_by_role("cell", name=policy.summary)).to_be_visible()
 
 
 @pytest.mark.slow
