@@ -2,16 +2,19 @@
 
 import shlex
 import subprocess
+import tarfile
 import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
+from io import BytesIO
 from pathlib import Path
 from typing import NamedTuple
 
 import psutil
 
+from engine.runtime.paths import ROOT
 from tests.processes import program, running
 
 
@@ -51,6 +54,14 @@ def empty_folder() -> Iterator[Path]:
     """A folder for one benchmark's files and cache, which is removed afterwards."""
     with tempfile.TemporaryDirectory() as folder:
         yield Path(folder)
+
+
+def unpacked(commit: str, folder: Path) -> Path:
+    """Fills a folder with the project as it was at a commit."""
+    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+    with tarfile.open(fileobj=BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
+    return folder
 
 
 def run_command(arguments: str, folder: Path, expected_status: int = 0) -> Usage:

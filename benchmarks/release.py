@@ -2,16 +2,14 @@
 
 import subprocess
 import sys
-import tarfile
 from contextlib import ExitStack
-from io import BytesIO
 from pathlib import Path
 from statistics import median
 
-from benchmarks.measuring import Figure, elapsed, empty_folder
+from benchmarks.measuring import Figure, elapsed, empty_folder, unpacked
 from engine.runtime.paths import ROOT
 
-FIRST, LATEST = "978aa18", "9c00510"
+FIRST, LATEST = "978aa18", "1fced6e"
 #: Plays a batch for each line that it is sent, and answers with the CPU time.
 _PLAYER = """
 import sys
@@ -25,7 +23,7 @@ for line in sys.stdin:
 def measure() -> list[Figure]:
     """Times an episode and `--version` in each tree."""
     with empty_folder() as folder:
-        first, latest = (_unpacked(commit, folder / commit) for commit in (FIRST, LATEST))
+        first, latest = (unpacked(commit, folder / commit) for commit in (FIRST, LATEST))
         over_first, over_latest = (_episode_ratio(tree, ROOT) for tree in (first, latest))
         version = median(
             _version(ROOT, "lockerlab.cli") / _version(first, "engine.cli") for _ in range(7)
@@ -35,13 +33,6 @@ def measure() -> list[Figure]:
         Figure(f"The default episode against {LATEST}", f"{over_latest:.2f} × as fast", "1 ×"),
         Figure(f"`--version` against {FIRST}", f"{version:.2f} × as long", "0.25 ×"),
     ]
-
-
-def _unpacked(commit: str, folder: Path) -> Path:
-    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
-    with tarfile.open(fileobj=BytesIO(archive)) as files:
-        files.extractall(folder, filter="data")
-    return folder
 
 
 def _episode_ratio(*trees: Path) -> float:

@@ -12,15 +12,20 @@ export function mountAtlas(parent, { geography, maps }, options = {}) {
   const draw = () => views.forEach((view) => view.draw());
   const views = maps.map((map) => makeView(new Marks(geography, map, onPick), camera, draw));
   camera.onChange = draw;
-  const figures = maps.map(({ title, note }, index) => {
-    const caption = element("figcaption", {}, element("b", {}, title), note && ` · ${note}`);
-    return element("figure", {}, caption, views[index].container);
-  });
+  const figures = maps.map((map, index) => element("figure", {}, captionOf(map), views[index].container));
   parent.querySelector(".atlas").replaceChildren(...figures);
   const stop = () => {
     if (!atlas.isStopped) views.forEach((view) => view.stop());
     atlas.isStopped = true;
   };
-  const atlas = { area, camera, stop, isStopped: false };
+  const replace = (index, map, onNewPick) => {
+    figures[index].firstChild.replaceWith(captionOf(map));
+    views[index].show(new Marks(geography, map, onNewPick));
+  };
+  const atlas = { area, camera, draw, replace, stop, isStopped: false };
   return atlas;
+}
+
+function captionOf({ title, note }) {
+  return element("figcaption", {}, element("b", {}, title), note && ` · ${note}`);
 }

@@ -74,11 +74,10 @@ export class DeckGround {
 
   // Returns the function from degrees to pixels that it draws with.
   show(scene, style, camera, size, ink, withLand) {
-    const shown = [scene, style, ink, withLand];
-    if (!this.shown?.every((part, index) => part === shown[index])) {
-      this.shown = shown;
-      const layers = [...(withLand ? landLayers(scene.geography, ink) : []), ...scene.layers];
-      this.deck.setProps({ layers: this.layersOf(layers, style) });
+    if (!isSame(this.shown, [scene, style, ink, withLand])) {
+      this.shown = [scene, style, ink, withLand];
+      const land = withLand ? this.landOf(scene.geography, style, ink) : [];
+      this.deck.setProps({ layers: [...land, ...this.layersOf(scene.layers, style, "marks")] });
     }
     const viewState = { ...viewStateOf(camera, size), ...style.initialViewState };
     this.deck.setProps({ viewState, ...size });
@@ -86,7 +85,16 @@ export class DeckGround {
     return (point) => viewport.project(point);
   }
 
-  layersOf(layers, style) {
+  // Given the same rows again, deck.gl does not cut the water into triangles again.
+  landOf(geography, style, ink) {
+    if (!isSame(this.landInputs, [geography, style, ink])) {
+      this.landInputs = [geography, style, ink];
+      this.land = this.layersOf(landLayers(geography, ink), style, "land");
+    }
+    return this.land.map((layer) => layer.clone());
+  }
+
+  layersOf(layers, style, name) {
     const styles = Object.fromEntries(style.layers.map((layer) => [layer.id, layer]));
     const shapeOf = (layer) => (layer.heights && styles.column ? "column" : layer.shape);
     // Columns go last, so that nothing on the ground is drawn over them.
@@ -97,7 +105,7 @@ export class DeckGround {
         const shape = shapeOf(layer);
         const [styled] = this.converter.convert({ layers: [styles[shape]] }).layers;
         const data = rowsOf(layer, shape === "column" ? 1 : layer.opacity);
-        return styled.clone({ id: `${shape}-${number}`, data, pickable: layer.tips.length > 0 });
+        return styled.clone({ id: `${name}-${shape}-${number}`, data, pickable: layer.tips.length > 0 });
       })
       .filter((layer) => layer.props.data.length);
   }
@@ -109,6 +117,10 @@ export class DeckGround {
       .map(({ id }) => id);
     return this.deck.pickObject({ x, y, radius: PICK_PIXELS, layerIds })?.object;
   }
+}
+
+function isSame(before, parts) {
+  return Boolean(before?.every((part, index) => part === parts[index]));
 }
 
 function viewStateOf(camera, size) {

@@ -34,6 +34,13 @@ export class MapView {
     };
   }
 
+  // The next drawing has this scene.
+  show(scene) {
+    this.scene = scene;
+    this.canvases[1].setAttribute("aria-label", scene.name);
+    this.view = null;
+  }
+
   draw(moment) {
     const { clientWidth: width, clientHeight: height } = this.container;
     if (!width || !height) return;

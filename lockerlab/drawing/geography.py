@@ -61,15 +61,18 @@ def backdrop(network: Network, street_map: bool = False) -> dict[str, Any]:
     ground = _ground(network)
     # Names go outward from the middle of the built-up area, to clear the dots.
     spine = float(np.median(network.home_points[:, 1]))
+    corners = extent(network.points)[:, ::-1].tolist()
+    tiles = tile_source().address if street_map else None
     return {
-        "extent": extent(network.points)[:, ::-1].tolist(),
+        "id": digest([corners, spine, tiles, network.backdrop and network.backdrop.digest]),
+        "extent": corners,
         "water": ground.water,
         "waterColour": MAP_COLOURS["water"],
         **{kind: getattr(network.backdrop, kind, []) for kind in ("rivers", "highways", "streets")},
         "towns": [
             town._asdict() | {"side": 1 if town.lon > spine else -1} for town in ground.towns
         ],
-        "tiles": tile_source().address if street_map else None,
+        "tiles": tiles,
     }
 
 

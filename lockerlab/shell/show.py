@@ -1,5 +1,6 @@
 """Charts, tables and downloads on a page."""
 
+import json
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
@@ -11,6 +12,7 @@ from streamlit.components.v1 import declare_component
 from streamlit.delta_generator import DeltaGenerator
 
 from engine.basics.money import Money
+from engine.runtime.memo import Memo
 from engine.runtime.paths import asset_text
 from engine.writers.tables import to_csv
 from lockerlab.drawing import parts
@@ -19,6 +21,7 @@ from lockerlab.drawing.deck import BUNDLE_FOLDER, decks
 from lockerlab.drawing.scripts import bundle
 from lockerlab.drawing.wording import plain, with_labels
 
+_BACKDROPS: Memo[str] = Memo(20, len)
 _MEDIA_TYPES = {
     "csv": "text/csv",
     "geojson": "application/geo+json",
@@ -78,7 +81,14 @@ def atlas(maps: dict[str, Any], key: str, on_pick: Callable[[int], None] | None 
             on_pick(pick)
 
     styles = {"decks": decks(maps["geography"]["extent"]), "script": _deck_script()}
-    component(data=maps | styles, key=key, on_pick_change=tell)
+    # As text, the parts cost Streamlit little to pass on, and the browser sees which have changed.
+    texts = {"geography": _as_text(maps["geography"]), "maps": list(map(json.dumps, maps["maps"]))}
+    component(data=texts | styles, key=key, on_pick_change=tell)
+
+
+def _as_text(geography: dict[str, Any]) -> str:
+    """The shoreline is long, and the same from run to run."""
+    return _BACKDROPS.get_or_build(geography["id"], lambda: json.dumps(geography))
 
 
 def _deck_script() -> str:

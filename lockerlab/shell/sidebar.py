@@ -28,8 +28,10 @@ def draw_sidebar(session: Session) -> None:
     if any(session.applied.settings("pricing.radii_", "pricing.anchor_").values()):
         st.caption("Your own anchors or radii apply. See Tune, Prices.")
     _run_controls(session)
-    with st.expander("More settings"):
-        _other_settings(session)
+    more = st.expander("More settings", key="more-settings", on_change="rerun")
+    if more.open:  # folded, its controls would only slow every run
+        with more:
+            _other_settings(session)
 
 
 def _in_sight(session: Session) -> tuple[str, ...]:

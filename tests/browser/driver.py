@@ -171,7 +171,8 @@ class Visitor:
 
     def unfold(self, group):
         """Shows a group of the sidebar's further settings."""
-        self.page.get_by_text("More settings", exact=True).click()
+        with self._rerun():
+            self.page.get_by_text("More settings", exact=True).click()
         self.page.wait_for_function("document.getAnimations().length === 0")
         self.box("Group").evaluate("box => box.scrollIntoView()")
         return self.settle().select("Group", group)

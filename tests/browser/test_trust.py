@@ -47,3 +47,20 @@ def test_two_policies_share_a_scale_and_a_table(visitors, small):
     assert first == second > 0
     analyst.page.get_by_text("All figures").click()
     expect(analyst.page.get_by_role("table")).to_contain_text("★")
+
+
+@pytest.mark.slow
+def test_the_outline_follows_a_slider_while_the_surface_stays_drawn(visitors, small):
+    visitor = visitors(charts=True).go("tune", small)
+    chart = visitor.page.locator(".js-plotly-plot:has(.heatmaplayer)")
+    drawn = chart.element_handle()
+    with visitor._rerun():
+        visitor.slider("Locker price freedom").press("ArrowRight")
+    assert drawn.evaluate("chart => chart.isConnected")
+    outline = chart.locator(".shapelayer path").bounding_box()
+    cell = chart.locator(".point").nth(1 * 15 + 3).bounding_box()
+    for start, length in (("x", "width"), ("y", "height")):
+        middle = cell[start] + cell[length] / 2
+        assert outline[start] + outline[length] / 2 == pytest.approx(middle, abs=2)
+    visitor.select("Policy", "FreePrice")
+    expect(chart.locator(".shapelayer path")).to_be_hidden()

@@ -11,7 +11,7 @@ from engine.experiment.stress import FACTORS
 from engine.outcomes import OUTCOMES, PARTS_OF_PROFIT, parts_to_show
 from engine.policies import BASELINE, POLICIES
 from engine.scenario import PRESETS
-from lockerlab.drawing.charts.style import lift_error_bars, styled
+from lockerlab.drawing.charts.style import lift_error_bars, remembered, styled, with_margins
 from lockerlab.drawing.palette import (
     BETTER,
     FAINT,
@@ -23,6 +23,7 @@ from lockerlab.drawing.palette import (
 )
 
 
+@remembered
 def demand_mix(results: pd.DataFrame, title: str = "What customers choose") -> Figure:
     """Stacked bars of what each policy's customers choose."""
     figure = Figure()
@@ -47,7 +48,9 @@ def demand_mix(results: pd.DataFrame, title: str = "What customers choose") -> F
             )
     figure.update_layout(barmode="stack", bargap=0.3).update_yaxes(autorange="reversed")
     figure.update_xaxes(range=[0, 100], ticksuffix="%", showgrid=False)
-    return styled(figure, title, legend=True)
+    figure = with_margins(styled(figure, title, legend=True), left=105, bottom=70)
+    below = {"xref": "paper", "yref": "paper", "y": -0.12, "yanchor": "top"}
+    return figure.update_layout(legend=below)
 
 
 def lifts(results: pd.DataFrame, money: Money) -> Figure:

@@ -5,6 +5,7 @@ Revenue is drawn net of opt-out penalties, so that the diagonals are exactly lin
 
 import math
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,8 +14,8 @@ from plotly.graph_objects import Figure
 from engine.basics.money import Money
 from engine.policies import POLICIES
 from engine.runtime.jit import Array
-from lockerlab.drawing.charts.style import policy_look, styled
-from lockerlab.drawing.palette import FAINT, NEUTRAL, POLICY_COLOURS
+from lockerlab.drawing.charts.style import add_guide, policy_look, remembered, styled, with_margins
+from lockerlab.drawing.palette import FAINT, NEUTRAL, POLICY_LOOKS
 
 _AXES = "Fulfillment cost a day", "Revenue less penalties"
 #: The ways in which a label may lie from its point, the best first.
@@ -27,47 +28,87 @@ _GAPS = (0, 1, 2, 3)
 _COST_OF_A_GAP = 0.02 * _LETTER * _LINE
 #: Later rounds make room for the labels that came last.
 _ROUNDS = 3
+_DIGIT_PIXELS = 6
 
 
+@remembered
 def frontier(results: pd.DataFrame, money: Money, chosen: str | None = None) -> Figure:
     """Each policy as a point of revenue against cost."""
     points = _points(results)
     corners = _corners(points, margin=0.2)
-    figure, spans = _with_equal_profit(corners, money), np.ptp(corners, axis=0)
-    labels = [POLICIES[policy].label for policy in results["policy"]]
-    boxes = label_boxes((points - corners[0]) / spans, labels)
-    for policy, point, label, box in zip(results["policy"], points, labels, boxes, strict=True):
-        (cost, revenue), (x, y) = point, corners[0] + spans * box.mean(axis=0)
-        figure.add_scatter(
-            x=[cost],
-            y=[revenue],
-            mode="markers",
-            **policy_look(policy, 15 if policy == chosen else 11),
-            hovertext=_hover(cost, revenue, money),
-            hoverinfo="text+name",
-            cliponaxis=False,
-        )
-        figure.add_annotation(
-            {"x": cost, "y": revenue, "ax": x, "ay": y, "axref": "x", "ayref": "y", "text": label},
-            font={"weight": 700 if policy == chosen else 400, "size": 12},
-            arrowcolor=POLICY_COLOURS[policy],
-            arrowwidth=1,
-            standoff=7,
-        )
-    return styled(figure, "Revenue and cost: up and left is best", *_axes(results, money))
+    figure = _with_equal_profit(corners, money)
+    policies = results["policy"].tolist()
+    _add_labels(figure, points, corners, policies, chosen)
+    colours, symbols = zip(*(POLICY_LOOKS[policy] for policy in policies), strict=True)
+    sizes = [15 if policy == chosen else 11 for policy in policies]
+    figure.add_scatter(
+        x=points[:, 0],
+        y=points[:, 1],
+        mode="markers",
+        marker={"color": colours, "symbol": symbols, "size": sizes, "opacity": 1, "line_width": 0},
+        hovertext=[
+            f"<b>{POLICIES[policy].label}</b><br>{_hover(cost, revenue, money)}"
+            for policy, (cost, revenue) in zip(policies, points, strict=True)
+        ],
+        hoverinfo="text",
+        cliponaxis=False,
+    )
+    figure = styled(figure, "Revenue and cost: up and left is best", *_axes(results, money))
+    widest = max(len(f"{revenue:,.{money.total_decimals + 1}f}") for revenue in corners[:, 1])
+    return with_margins(figure, left=40 + _DIGIT_PIXELS * widest, bottom=60)
+
+
+def _add_labels(
+    figure: Figure, points: Array, corners: Array, policies: list[str], chosen: str | None
+) -> None:
+    """Each policy's name, and a line from its point to the nearest part of that name."""
+    spans = np.ptp(corners, axis=0)
+    labels = [POLICIES[policy].label for policy in policies]
+    boxes = corners[0] + spans * label_boxes((points - corners[0]) / spans, labels)
+    ends = points.clip(boxes[:, 0], boxes[:, 1])
+    _add_segments(figure, points, ends, {"color": NEUTRAL, "width": 0.7})
+    weights = [700 if policy == chosen else 400 for policy in policies]
+    _add_texts(figure, boxes.mean(axis=1), labels, {"size": 12, "weight": weights})
+
+
+def _add_segments(figure: Figure, starts: Array, ends: Array, line: dict[str, Any]) -> None:
+    """One trace, which Plotly draws many times faster than a shape or an arrow for each."""
+    gaps = np.full_like(starts, np.nan)
+    x, y = np.stack([starts, ends, gaps], axis=1).reshape(-1, 2).T
+    add_guide(figure, x, y, line, showlegend=False)
+
+
+def _add_texts(
+    figure: Figure,
+    places: Array,
+    texts: list[str],
+    font: dict[str, Any],
+    side: str = "middle center",
+) -> None:
+    figure.add_scatter(
+        x=places[:, 0],
+        y=places[:, 1],
+        mode="text",
+        text=texts,
+        textfont=font,
+        textposition=side,
+        cliponaxis=False,
+        hoverinfo="skip",
+        showlegend=False,
+    )
 
 
 def gamma_frontier(results: pd.DataFrame, money: Money) -> Figure:
     """Each policy's path across revenue and cost, as γ grows."""
     figure = _with_equal_profit(_corners(_points(results), margin=0.08), money)
-    for policy, rows in results.groupby("policy", sort=False):
+    for number, (policy, rows) in enumerate(results.groupby("policy", sort=False)):
         cost, revenue = _points(rows).T
         figure.add_scatter(
             x=cost,
             y=revenue,
             text=[f"γ = {gamma:g}" for gamma in rows["costs.gamma"]],
             textposition="bottom center",
-            mode="lines+markers" if figure.data else "lines+markers+text",
+            mode="lines+markers" if number else "lines+markers+text",
             **policy_look(str(policy), 10),
             line_width=1.3,
             hovertext=[_hover(x, y, money) for x, y in _points(rows)],
@@ -107,27 +148,17 @@ def _with_equal_profit(corners: Array, money: Money) -> Figure:
     figure, rough = Figure(), (top - left - bottom + right) / 7
     unit = 10 ** math.floor(math.log10(rough))
     step = next(unit * size for size in (1, 2, 5, 10) if unit * size >= rough)
-    for profit in np.arange(math.ceil((bottom - right) / step) * step, top - left, step):
-        line = {"color": FAINT, "dash": "dot", "width": 1.5}
-        figure.add_shape(
-            type="line",
-            x0=left,
-            y0=left + profit,
-            x1=right,
-            y1=right + profit,
-            line=line,
-            layer="below",
-        )
-        if left + 0.15 * (right - left) < top - profit < right:
-            figure.add_annotation(
-                x=top - profit,
-                y=top,
-                text=f"profit {money.total(profit)}",
-                showarrow=False,
-                xanchor="right",
-                yanchor="bottom",  # above the plot, clear of the policies' labels
-                font={"size": 11, "color": NEUTRAL},
-            )
+    profits = np.arange(math.ceil((bottom - right) / step) * step, top - left, step)
+    starts = np.column_stack([np.full_like(profits, left), left + profits])
+    _add_segments(
+        figure, starts, starts + right - left, {"color": FAINT, "dash": "dot", "width": 1.5}
+    )
+    exits = top - profits
+    is_named = (left + 0.15 * (right - left) < exits) & (exits < right)
+    places = np.column_stack([exits, np.full_like(exits, top)])[is_named]
+    names = [f"profit {money.total(profit)}" for profit in profits[is_named]]
+    # Above the plot, they are clear of the policies' labels.
+    _add_texts(figure, places, names, {"size": 11, "color": NEUTRAL}, "top left")
     return figure.update_xaxes(range=[left, right], showgrid=False).update_yaxes(
         range=[bottom, top], showgrid=False
     )

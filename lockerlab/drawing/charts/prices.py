@@ -10,7 +10,7 @@ from plotly.subplots import make_subplots
 from engine.basics.money import Money
 from engine.experiment.prices import PARTS, Offers
 from lockerlab.drawing.binding import edges_of
-from lockerlab.drawing.charts.style import CLEAR, add_guide, styled
+from lockerlab.drawing.charts.style import CLEAR, add_guide, remembered, styled, with_margins
 from lockerlab.drawing.palette import BETTER, FAINT, MIX_COLOURS, NEUTRAL, rgb
 
 COLUMNS = 3
@@ -54,6 +54,7 @@ def price_bands(offers: Offers, step: float, money: Money) -> Figure:
     return figure.update_annotations(font_size=12.5).update_layout(margin={"t": 80})
 
 
+@remembered
 def bands_in_brief(offers: Offers, title: str, step: float, money: Money) -> Figure:
     """A row for each slot and tier, on one axis of price: its grid, band, anchor and offers."""
     bands = offers.bands
@@ -86,6 +87,7 @@ def bands_in_brief(offers: Offers, title: str, step: float, money: Money) -> Fig
     )
     height = 95 + BRIEF_ROW_HEIGHT * len(bands)
     figure = styled(figure, title, money.labelled("Price"), "", height)
+    figure = with_margins(figure, left=130, bottom=52)
     labels = [f"<b>{band.name}</b><br>{edges_of(band)[0]}" for band in bands.itertuples()]
     figure.update_yaxes(tickvals=rows, ticktext=labels, range=[len(rows) - 0.5, -0.5])
     figure.update_yaxes(showgrid=False, zeroline=False, tickfont_size=11)

@@ -1,14 +1,33 @@
 """What all charts have in common."""
 
-from typing import Any
+import hashlib
+import pickle
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec
 
 from plotly.graph_objects import Figure
 
 from engine.policies import POLICIES
+from engine.runtime.memo import Memo
 from lockerlab.drawing.palette import FAINT, NEUTRAL, POLICY_LOOKS
 
 PLOTLY_CONFIG = {"displayModeBar": False, "responsive": True}
 CLEAR = "rgba(0,0,0,0)"
+
+Inputs = ParamSpec("Inputs")
+_FIGURES: Memo[Figure] = Memo(20, lambda figure: 300_000)
+
+
+def remembered(chart: Callable[Inputs, Figure]) -> Callable[Inputs, Figure]:
+    """For a chart that sliders often bring back. Its callers must not change the figure."""
+
+    @wraps(chart)
+    def recall(*arguments: Inputs.args, **options: Inputs.kwargs) -> Figure:
+        key = chart, hashlib.sha256(pickle.dumps((arguments, options))).digest()
+        return _FIGURES.get_or_build(key, lambda: chart(*arguments, **options))
+
+    return recall
 
 
 def styled(
@@ -59,6 +78,12 @@ def styled(
     }
     figure.update_xaxes(title=x or None, **axis).update_yaxes(title=y or None, **axis)
     return figure
+
+
+def with_margins(figure: Figure, left: int, bottom: int) -> Figure:
+    """Fixes the room for the axes' labels, in pixels. To find it, Plotly would draw all twice."""
+    fixed = {"automargin": False}
+    return figure.update_layout(margin={"l": left, "b": bottom}, xaxis=fixed, yaxis=fixed)
 
 
 def add_guide(figure: Figure, x: Any, y: Any, line: dict[str, Any], **more: Any) -> Figure:

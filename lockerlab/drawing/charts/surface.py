@@ -10,12 +10,13 @@ from engine.basics.money import Money
 from engine.experiment.surface import HOME, LOCKER
 from engine.outcomes import Outcome, outcomes_in
 from engine.scenario import SETTINGS, spell
-from lockerlab.drawing.charts.style import CLEAR, styled
+from lockerlab.drawing.charts.style import CLEAR, remembered, styled
 from lockerlab.drawing.charts.sweeps import INK, colour_scale, number_the_axes
 
 BEST, NARROWEST, AS_GOOD = "★", "◆", "≈"
 #: With more columns than this, a cell has room for its mark but not for its figure.
 _MOST_WITH_FIGURES = 9
+_HIDDEN = "display: none;"
 _RULED_OUT = "rgba(128,136,146,0.35)"
 
 
@@ -25,17 +26,13 @@ def marks(cells: pd.DataFrame) -> list[str]:
     return np.select(cases, [BEST, NARROWEST, AS_GOOD], "").tolist()
 
 
+@remembered
 def surface_chart(
-    cells: pd.DataFrame,
-    outcome: Outcome,
-    title: str,
-    scale: pd.Series,
-    money: Money,
-    current: Sequence[float] | None,
+    cells: pd.DataFrame, outcome: Outcome, title: str, scale: pd.Series, money: Money
 ) -> Figure:
     """A heatmap over both radii.
 
-    τh runs up and τℓ across. The colours span `scale`, and any `current` radii are outlined.
+    τh runs up and τℓ across. The colours span `scale`. `outline_style` places the outline.
 
     Each point of the last trace has its cell's radii as its custom data.
     """
@@ -67,23 +64,29 @@ def surface_chart(
         hovertext=_hover(cells, outcome, money),
         hoverinfo="text",
     )
-    if current:
-        _outline(figure, homes.tolist(), lockers.tolist(), current)
+    first_cell = {"x0": -0.5, "x1": 0.5, "y0": -0.5, "y1": 0.5}
+    figure.add_shape(type="rect", line={"color": INK, "width": 2.5}, fillcolor=CLEAR, **first_cell)
     number_the_axes(figure, list(map(spell, lockers.tolist())), list(map(spell, homes.tolist())))
     return styled(figure, title, SETTINGS[LOCKER].label, SETTINGS[HOME].label, height=430)
 
 
-def _outline(
-    figure: Figure, homes: list[float], lockers: list[float], radii: Sequence[float]
-) -> None:
-    """A radius beyond the last allows the whole grid, as the last does."""
+def outline_style(cells: pd.DataFrame, radii: Sequence[float] | None) -> str:
+    """The CSS that moves the chart's outline to the cell of these radii, or hides it.
+
+    Streamlit draws a chart anew if anything in its figure changes, which takes half a second. This
+    way, the figure is the same for all radii.
+    """
+    homes = sorted(set(cells[HOME]))
+    lockers = sorted(set(cells[LOCKER]))
+    if radii is None:
+        return _HIDDEN
+    # A radius beyond the last allows the whole grid, as the last does.
     home = min(radii[0], homes[-1])
     locker = min(radii[1], lockers[-1])
-    if home in homes and locker in lockers:
-        row = homes.index(home)
-        column = lockers.index(locker)
-        corners = {"x0": column - 0.5, "x1": column + 0.5, "y0": row - 0.5, "y1": row + 0.5}
-        figure.add_shape(type="rect", line={"color": INK, "width": 2.5}, fillcolor=CLEAR, **corners)
+    if home not in homes or locker not in lockers:
+        return _HIDDEN
+    move = f"translate({100 * lockers.index(locker)}%, {-100 * homes.index(home)}%)"
+    return f"transform-box: fill-box; transform: {move}; clip-path: none;"
 
 
 def _hover(cells: pd.DataFrame, outcome: Outcome, money: Money) -> list[str]:

@@ -23,7 +23,14 @@ from engine.outcomes import Outcome, outcomes_in
 from engine.policies import POLICIES
 from engine.training.allowance import lost_allowance
 from lockerlab.drawing import parts
-from lockerlab.drawing.charts.surface import AS_GOOD, BEST, NARROWEST, marks, surface_chart
+from lockerlab.drawing.charts.surface import (
+    AS_GOOD,
+    BEST,
+    NARROWEST,
+    marks,
+    outline_style,
+    surface_chart,
+)
 from lockerlab.drawing.wording import dagger_note
 from lockerlab.shell import show
 from lockerlab.shell.choosing import select_in_row, showing
@@ -111,8 +118,10 @@ def _draw(
     is_in_use = policy == page.scenario.policy
     current = [page.scenario[key] for key in RADIUS_KEYS] if is_in_use else None
     title = f"{outcome.heading}: {policy_label(policy)}"
-    figure = surface_chart(cells, outcome, title, scale[outcome.key], page.money, current)
+    figure = surface_chart(cells, outcome, title, scale[outcome.key], page.money)
     key = f"trust-{policy}-{stage}-{page.session.revision}"
+    outline = f".st-key-{key} .shapelayer path {{ {outline_style(cells, current)} }}"
+    st.html(f"<style>{outline}</style>")
     with place:
         show.chart(
             figure,
@@ -183,11 +192,14 @@ def _radii(cell: pd.Series) -> str:
 def _cell_picker(page: Page, cells: pd.DataFrame) -> None:
     """The heatmaps' clicks, for the keyboard."""
     scenario = page.scenario
+    money = page.money
     labels = {}
-    for row, mark in zip(cells.to_dict("records"), marks(cells), strict=True):
+    for row, mark in zip(
+        cells[["policy", "lift", *RADIUS_KEYS]].to_dict("records"), marks(cells), strict=True
+    ):
         cell = _Cell(row["policy"], row[HOME], row[LOCKER])
         whose = "" if cell.policy == scenario.policy else f"{policy_label(cell.policy)}, "
-        lift = page.money.total(row["lift"], True)
+        lift = money.total(row["lift"], True)
         labels[cell] = f"{whose}τh {cell.home:g}, τℓ {cell.locker:g}: {lift} {mark}".strip()
     current = _Cell(scenario.policy, scenario[HOME], scenario[LOCKER])
     shown = showing("trust-cell", current if current in labels else None, partial(_adopt, page))
