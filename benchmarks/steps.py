@@ -64,7 +64,8 @@ def measure() -> list[Figure]:
 @contextmanager
 def _serving(tree: Path, cache: Path, visitor: Visitor) -> Iterator[Side]:
     environment = kept_in(cache) | {"PYTHONPATH": str(tree)}
-    with dashboard(environment=environment) as (visitor.server, server):
+    # Streamlit also takes options from the working folder, which must not be the other tree.
+    with dashboard(environment=environment, cwd=tree) as (visitor.server, server):
         yield Side(server, visitor)
 
 

@@ -71,8 +71,7 @@ def against_the_paper(page: Page) -> None:
     show.headline(
         "Our figures beside the paper's",
         "All 31 rows of its tables, simulated on the public Seattle places with estimated driving "
-        "times, 400 days and 10 models. These are stored results, and do not follow the sidebar. "
-        "Our fulfillment runs higher, so every profit is lower.",
+        "times, 400 days and 10 models. These are stored results, and do not follow the sidebar.",
     )
     headings = {key: OUTCOMES[key].heading for key in paper_table().columns if key in OUTCOMES}
     outcome = OUTCOMES[select_linked("Outcome", headings, "paper-outcome", width=240)]
