@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 import engine
 from engine.experiment.best_settings import searched_keys
 from engine.network.store import save_network
+from engine.readers.places.lists import TEMPLATE
 from engine.scenario import SETTINGS, Scenario, apply_preset
 from tests.browser.checks import profit_of
 from tests.helpers import make_town
@@ -127,6 +128,27 @@ def test_a_described_carrier_keeps_the_sidebars_policy_and_days(visitor, small):
     today = engine.run(described, ["static-uniform"]).iloc[0]
     parcels = described.arrivals * (1 - today["optout_pct"] / 100)
     assert today["fulfillment"] / parcels == pytest.approx(promised, rel=0.02)
+
+
+def assert_it_changed_only(visitor, before, prefixes):
+    keys = changed(visitor, before)
+    assert keys
+    assert [key for key in keys if not key.startswith(prefixes)] == []
+    profit = profit_of(in_use(visitor))
+    expect(visitor.visit("Explore").figure()).to_have_text(profit)
+
+
+def test_an_upload_changes_only_the_network(visitor, small):
+    visitor.go("data", small).upload("first-file", "adopted.csv", TEMPLATE.encode())
+    assert_it_changed_only(visitor.press("Save and use"), small, "network")
+
+
+def test_a_history_changes_only_the_demand_and_the_lockers(visitor, small):
+    page = visitor.go("data", small, view="Parcel history").press("Try an example log").page
+    page.get_by_role("button", name="Use this history").click()
+    expect(page.get_by_text("December beside the year")).to_be_visible()
+    learnt = ("network", "arrivals", "demand.", "lockers.", "choice.", "slots.appeal", "guess.")
+    assert_it_changed_only(visitor.settle(), small, learnt)
 
 
 def test_picking_a_preset_after_editing_another_undoes_that_one(visitor, small):

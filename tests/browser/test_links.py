@@ -4,6 +4,7 @@ import pytest
 
 from engine.network.store import save_network
 from tests.helpers import make_town
+from tests.processes import wait_until
 
 _CONTROLS = """(main) => [...main.querySelectorAll("input, button")].map((each) => [
     each.type === "checkbox" ? each.checked : each.value,
@@ -88,7 +89,7 @@ def test_a_link_gives_the_same_view(visitors, small, path, view):
     for act in VIEWS[path, view]:
         before = seen(sender)
         act(sender)
-        assert seen(sender) != before
+        wait_until(lambda before=before: seen(sender.settle()) != before, "the view to change")
     colleague = visitors()
     colleague.page.goto(sender.page.url)
     assert seen(colleague.settle()) == seen(sender)

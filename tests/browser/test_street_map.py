@@ -62,14 +62,16 @@ def switch_it_on(visitors, tiles, small, mood):
 
 
 def ground_of(page):
-    return page.locator(".map canvas").first.evaluate("canvas => canvas.toDataURL()")
+    """What the lowest canvas holds. A tile from another server makes that a secret."""
+    read = "canvas => { try { return canvas.toDataURL() } catch (error) { return error.name } }"
+    return page.locator(".map canvas").first.evaluate(read)
 
 
 @pytest.mark.slow
 def test_tiles_are_asked_for_only_on_request(visitors, tiles, small):
-    page, plain = switch_it_on(visitors, tiles, small, "answers")
+    page, _ = switch_it_on(visitors, tiles, small, "answers")
     wait_until(lambda: "/9/82/178.png" in tiles.asked, "the tile of Seattle")
-    wait_until(lambda: ground_of(page) != plain, "the tiles to be drawn")
+    wait_until(lambda: ground_of(page) == "SecurityError", "the tiles to be drawn")
     page.get_by_role("button", name="Zoom in").first.click()
     wait_until(lambda: any(path.startswith("/10/") for path in tiles.asked), "finer tiles")
     expect(page.locator(".map .caption").first).to_be_empty()

@@ -18,11 +18,11 @@ def headline(visitor):
 
 @pytest.mark.slow
 def test_a_limit_that_moves_the_star_is_no_pick_and_a_link_keeps_it(visitors):
-    analyst = visitors().go("tune", **{"pricing.trust_home": 0, "pricing.trust_locker": 3})
+    analyst = visitors().go("tune", **{"pricing.trust_home": 3, "pricing.trust_locker": 3})
     assert "within your limits" not in headline(analyst)
     limit_optouts(analyst, "5.8")
     limited = headline(analyst)
-    assert "SVAP-ADP earns most within your limits at τh 0, τℓ 3" in limited
+    assert "SVAP-ADP earns most within your limits at τh 3, τℓ 3" in limited
     assert "★" in analyst.box("Adopt a cell").input_value()
     analyst.view("Prices").view("Price freedom")
     assert headline(analyst) == limited

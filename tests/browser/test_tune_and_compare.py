@@ -72,7 +72,7 @@ def test_a_click_on_the_heatmap_changes_the_sidebar_and_explore(visitors, small)
         ("compare", {"Policies": (2, 24), "Stress test": (3, 21)}),
         (
             "method",
-            {"What was learned": (2, 46), "Against the paper": (1, 31), "Glossary": (0, 18)},
+            {"What was learned": (2, 46), "Against the paper": (1, 31), "Glossary": (0, 20)},
         ),
     ],
 )

@@ -59,14 +59,16 @@ def test_the_command_reaches_the_papers_main_results(seattle, lockerlab):
     assert svap["lift"] >= 2.5 * rows.loc["static-fine", "lift"]
     assert profit["svap"] > profit["static-fine"] > profit["static-uniform"] > profit["myopic"]
     assert profit["svap"] > profit["svap-6f"]
-    assert profit["svap-free"] < profit["static-uniform"] < profit["myopic-full"]
+    assert profit["svap"] > profit["svap-free"]
+    assert profit["static-uniform"] < profit["myopic-full"]
 
 
 @pytest.mark.slow
-def test_free_prices_send_customers_home(seattle):
+def test_free_prices_send_customers_home_and_lose(seattle):
     """Without an anchor the models differ widely, so this takes the paper's ten."""
     free = by_policy(seattle.replace({"episodes": 40, "models": 10}), "svap-free").iloc[0]
     assert free["home_pct"] > 35
+    assert free["lift"] < 0
 
 
 def test_the_nearest_six_row(seattle):
@@ -129,6 +131,8 @@ def test_profit_rises_with_the_locker_radius_and_falls_again(seattle):
 
 @pytest.mark.slow
 def test_svap_local_beats_the_paper(seattle):
+    """The ratios are of profits after all driving, the depot legs included."""
+    seattle = seattle.replace({"costs.depot_legs": "yes"})
     anchored = by_policy(seattle, "static-uniform", "svap", "svap-local")
     free = by_policy(seattle.replace(FREE), "svap-local").iloc[0]
     unlimited = by_policy(apply_preset("local-unlimited", seattle), "svap-local").iloc[0]

@@ -38,9 +38,9 @@ def test_labels_on_the_frontier_stay_apart_where_policies_lie_close():
 def test_the_bill_and_the_waterfall_add_up_and_show_rent_only_where_it_counts(town, runner, rent):
     scenario = SMALL.replace({"lockers.rent": rent, "models": 2})
     data = player_data([record(scenario, town, "svap", 0, runner)])
-    totals = data["policies"][0]["totals"]
-    bill = {label: sign * totals[key] for label, key, sign in data["bill"]}
-    assert bill.pop("Profit") == pytest.approx(sum(bill.values()))
+    amounts = data["policies"][0]["bill"]
+    bill = {label: amounts[key] for key, label in data["bill"]}
+    assert bill.pop("Profit") == sum(bill.values())
     assert ("Rent" in bill) == bool(rent)
 
     evaluation = evaluate(scenario, town, ["svap"], runner)

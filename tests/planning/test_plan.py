@@ -221,7 +221,7 @@ def test_a_plan_does_not_depend_on_the_workers(small, monkeypatch):
 def test_plans_for_seattle(preset, changes, least):
     network = str(outside("networks/Seattle_700_0_coords.txt"))
     scenario = apply_preset(preset, Scenario(network=network)).replace(changes)
-    assert engine.plan(scenario).attrs["profit"] >= least
+    assert engine.plan(scenario.replace({"costs.depot_legs": "yes"})).attrs["profit"] >= least
 
 
 def test_python_has_the_commands_options_for_reading_candidates(small, tmp_path):
