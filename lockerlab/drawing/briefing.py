@@ -159,8 +159,8 @@ def build_briefing(
         emissions=scenario.shows_emissions and emissions_verdict(evaluation, policy),
         plan=plan and _plan_section(plan, runner),
         legends={name: each.legend for name, each in drawn.items()},
-        profits=_explained_table(evaluation, parts.PROFIT_COLUMNS),
-        side_effects=_explained_table(evaluation, parts.SIDE_EFFECT_COLUMNS),
+        profits=_explained_table(scenario, results, parts.PROFIT_COLUMNS),
+        side_effects=_explained_table(scenario, results, parts.SIDE_EFFECT_COLUMNS),
         network=network,
         backdrop=geography.credit(network),
         guessed=advice and "; ".join(sentences.GUESSES[name][0] for name in scenario.guess.ranges),
@@ -183,10 +183,10 @@ def build_briefing(
     )
 
 
-def _explained_table(evaluation: Evaluation, outcomes: Sequence[str]) -> dict[str, object]:
+def _explained_table(
+    scenario: Scenario, results: pd.DataFrame, outcomes: Sequence[str]
+) -> dict[str, object]:
     """Paper has no tooltips, so the headings' meanings follow the table."""
-    scenario = evaluation.scenario
-    results = evaluation.table()
     return {
         "table": parts.results_table(results, outcomes, scenario.money, scenario.policy),
         "terms": primer.terms_of_columns(parts.outcomes_shown(results, outcomes)),

@@ -15,6 +15,7 @@ from engine.errors import InputError
 from engine.runtime.paths import ASSETS, asset_text
 from lockerlab.drawing.parts import INTERVALS
 from lockerlab.drawing.wording import plain, with_labels
+from lockerlab.shell import show
 from lockerlab.shell.address import session_on, write_address
 from lockerlab.shell.page import Page
 from lockerlab.shell.preloading import preload_plotly
@@ -59,8 +60,7 @@ def open_page(title: str) -> Iterator[Page]:
     with (notices := st.container(key="problems")):  # always there, so the rest keeps its place
         while session.problems:
             show_problem(session.problems.pop(0))
-        for caution in dict.fromkeys(session.cautions):
-            st.warning(plain(with_labels(caution)), icon=":material/warning:")
+        show.cautions(dict.fromkeys(session.cautions))
         session.cautions.clear()
     try:
         with problems_shown():
