@@ -75,7 +75,8 @@ export class MapView {
     if (!tiles) return;
     const { anyDrawn, anyFailed } = isTilted ? {} : paintTiles(pen, tiles, this.repaintGround);
     this.hasStreets = Boolean(anyDrawn);
-    this.caption.textContent = anyFailed ? "The street map's server sent no tile." : "";
+    const where = anyDrawn ? "for part of this area" : "for this area";
+    this.caption.textContent = anyFailed ? `The street map's server sent no tile ${where}.` : "";
   }
 
   stop() {

@@ -61,7 +61,7 @@ def trust_study(page: Page) -> None:
         with controls:
             display = pick_display(page, subject)
         chart = st.empty()
-        st.caption(_legend(display, subject))
+        st.caption(_legend(page, display, subject))
     for number, stage in enumerate(_stages(page, subject)):
         cells = stage.result.judged(display.limits)
         verdict, context = _verdict(cells, page.money), _context(page, stage, display)
@@ -170,12 +170,13 @@ def _context(page: Page, stage: Stage[Surface], display: Display) -> str:
     return f"{_QUESTION} Lifts are over current practice, in {sample}.{note}"
 
 
-def _legend(display: Display, subject: str) -> str:
+def _legend(page: Page, display: Display, subject: str) -> str:
     policies = filter(None, [subject, display.rival])
+    outline = " The outline marks the sidebar's radii." if subject == page.scenario.policy else ""
     return (
         f"Click a cell to adopt its policy and radii. {BEST} earns most, {AS_GOOD} cannot be told "
-        f"from it (paired, at 95%), and {NARROWEST} is the narrowest of those. The outline marks "
-        f"the sidebar's radii. {dagger_note(policies)}"
+        f"from it (paired, at 95%), and {NARROWEST} is the narrowest of those.{outline} "
+        f"{dagger_note(policies)}"
     )
 
 
@@ -216,6 +217,7 @@ def _adopt(page: Page, cell: _Cell | None) -> None:
     if cell is None:
         return
     session = page.session
-    if session.choices.get("second") == cell.policy != _subject(page):
-        session.choose("second", _subject(page), usual="")
+    first = _subject(page)
+    if cell.policy != first:
+        session.choose("second", first, usual="")
     session.change({"policy": cell.policy, HOME: cell.home, LOCKER: cell.locker})
