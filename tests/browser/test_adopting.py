@@ -145,6 +145,7 @@ def test_an_upload_changes_only_the_network(visitor, small):
 
 def test_a_history_changes_only_the_demand_and_the_lockers(visitor, small):
     page = visitor.go("data", small, view="Parcel history").press("Try an example log").page
+    visitor.type_into("Save its lockers as", "Adopted log")  # tests share the data folder
     page.get_by_role("button", name="Use this history").click()
     expect(page.get_by_text("December beside the year")).to_be_visible()
     learnt = ("network", "arrivals", "demand.", "lockers.", "choice.", "slots.appeal", "guess.")
