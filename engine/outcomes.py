@@ -13,6 +13,7 @@ from engine.model.lockers.rent import locker_rents
 from engine.network.network import Network
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
+from engine.scenario.sections.costs import LINES
 
 HIGHER, NEITHER, LOWER = 1, 0, -1
 
@@ -74,9 +75,7 @@ _DECLARED = (
     ("home_price", "Home price", "money", 2, NEITHER, "Mean price paid for home delivery."),
     ("locker_price", "Locker price", "money", 2, NEITHER, "Mean price paid for a locker."),
     ("penalties", "Penalties", "money", 0, LOWER, "What opt-outs cost."),
-    ("driving_cost", "Driving cost", "money", 0, LOWER, "The driving part of fulfillment."),
-    ("service_cost", "Service cost", "money", 0, LOWER, "The service part of fulfillment."),
-    ("fixed_cost", "Fixed cost", "money", 0, LOWER, "The per-stop and per-route part."),
+    *((line.key, line.label, "money", 0, LOWER, line.meaning) for line in LINES),
     ("locker_km", "To locker", "km", 1, LOWER, "Mean straight line from home to chosen locker."),
     ("locker_km_p90", "To locker, P90", "km", 1, LOWER, "Nine in ten chosen lockers are nearer."),
     ("home_price_sd", "Home price spread", "money", 2, LOWER, "Standard deviation of prices paid."),
@@ -127,14 +126,18 @@ _DECLARED = (
 )
 OUTCOMES = {row[0]: Outcome(*row) for row in _DECLARED}
 #: Outcomes that tables and bills leave out while they are empty or 0.
-ONLY_IF_USED = ("turned_away_pct", "rent", "occupancy_pct", "nearest_full_pct")
+ONLY_IF_USED = (
+    "turned_away_pct",
+    "rent",
+    "occupancy_pct",
+    "nearest_full_pct",
+    *(line.key for line in LINES if line.only_if_used),
+)
 #: What adds up to a day's profit, with its label on a bill. `better` is its sign.
 PARTS_OF_PROFIT = {
     "revenue": "Revenue",
     "penalties": "Penalties",
-    "driving_cost": "Driving",
-    "service_cost": "Service",
-    "fixed_cost": "Fixed costs",
+    **{line.key: line.on_the_bill for line in LINES},
     "rent": "Rent",
 }
 

@@ -15,6 +15,8 @@ from engine.model.value import Summary
 from engine.model.world import LOCKERS
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
+from engine.scenario.charges import Count, Kind
+from engine.scenario.sections.costs import LINES
 
 
 def tally(played: Played, scenario: Scenario) -> Array:
@@ -65,26 +67,30 @@ def tally(played: Played, scenario: Scenario) -> Array:
 
 def accounts(tallies: Array, scenario: Scenario) -> dict[str, Array]:
     """Profit and its parts, for each episode, before the rent, which no policy can change."""
-    costs, homes, locker_stops = scenario.costs, tallies["home_orders"], tallies["locker_stops"]
-    orders = homes + tallies["locker_orders"]
+    costs = scenario.costs
+    orders = tallies["home_orders"] + tallies["locker_orders"]
     revenue = costs.revenue * orders + tallies["home_paid"] + tallies["locker_paid"]
     penalties = costs.optout * tallies["optouts"]
-    doors = homes + costs.repeats * homes
-    routes = tallies["routes"] + costs.repeats * tallies["home_routes"]
-    driving = costs.gamma * costs.per_second * _seconds_charged(tallies, scenario)
-    service = costs.gamma * (costs.home_service * doors + costs.locker_service * locker_stops)
-    service += costs.gamma * costs.locker_parcel * tallies["locker_orders"]
-    fixed = costs.gamma * (costs.per_stop * (doors + locker_stops) + costs.per_route * routes)
-    fulfillment = driving + service + fixed
+    at_homes = bill(tallies, scenario, Kind.HOME)
+    at_lockers = bill(tallies, scenario, Kind.LOCKER)
+    lines = {key: at_homes[key] + at_lockers[key] for key in at_homes}
+    fulfillment = np.sum(list(lines.values()), axis=0)
     return {
         "profit": revenue - penalties - fulfillment,
         "revenue": revenue,
         "fulfillment": fulfillment,
         "penalties": penalties,
-        "driving_cost": driving,
-        "service_cost": service,
-        "fixed_cost": fixed,
+        **lines,
     }
+
+
+def bill(tallies: Array, scenario: Scenario, kind: Kind) -> dict[str, Array]:
+    """What one kind of parcel costs on each line of fulfillment, for each episode."""
+    counts = _counts(tallies, scenario, kind)
+    lines = {line.key: np.zeros(tallies.shape) for line in LINES}
+    for charge, rate in scenario.costs.rates(kind):
+        lines[charge.line.key] += rate * counts[charge.per]
+    return lines
 
 
 def customers(tallies: Array) -> Array:
@@ -108,13 +114,26 @@ def seconds_driven(tallies: Array, scenario: Scenario) -> Array:
     return tallies["driving_seconds"] + scenario.costs.repeats * tallies["home_seconds"]
 
 
-def _seconds_charged(tallies: Array, scenario: Scenario) -> Array:
-    """The seconds driven that are paid for."""
-    driven = seconds_driven(tallies, scenario)
-    if scenario.costs.charges_depot_legs:
-        return driven
-    repeated = scenario.costs.repeats * tallies["home_depot_seconds"]
-    return driven - tallies["depot_seconds"] - repeated
+def _counts(tallies: Array, scenario: Scenario, kind: Kind) -> dict[Count, Array]:
+    """The work that is paid for, for one kind of parcel, before any delivery is repeated."""
+    seconds = tallies["driving_seconds"]
+    home_seconds = tallies["home_seconds"]
+    if not scenario.costs.charges_depot_legs:
+        seconds = seconds - tallies["depot_seconds"]
+        home_seconds = home_seconds - tallies["home_depot_seconds"]
+    if kind is Kind.HOME:
+        return {
+            Count.SECOND: home_seconds,
+            Count.STOP: tallies["home_orders"],
+            Count.PARCEL: tallies["home_orders"],
+            Count.ROUTE: tallies["home_routes"],
+        }
+    return {
+        Count.SECOND: seconds - home_seconds,
+        Count.STOP: tallies["locker_stops"],
+        Count.PARCEL: tallies["locker_orders"],
+        Count.ROUTE: tallies["routes"] - tallies["home_routes"],
+    }
 
 
 def _log_attraction(steps: Array, scenario: Scenario) -> Array:

@@ -4,6 +4,7 @@ from engine.model.day import Day
 from engine.model.local.cost import local_cost
 from engine.model.options import quote_locker
 from engine.model.state import NO_LEG
+from engine.model.tariff import Rates
 from engine.model.value import Summary, after_locker_order, state_value, successor
 from engine.model.world import LOCKERS
 from engine.policies import CostEstimate
@@ -23,16 +24,15 @@ def estimate_costs(day: Day, summary: Summary, options: Array) -> None:
     if costing.estimate == VALUE_MODEL:
         _value_differences(day, summary, options)
     for option in options:
-        attempts = 1.0 if option.group == LOCKERS else costing.tariff.home_attempts
-        loading = costing.tariff.per_locker_parcel if option.group == LOCKERS else 0.0
-        driving = costing.tariff.per_second * option.seconds * attempts
+        rates = costing.tariff.locker if option.group == LOCKERS else costing.tariff.home
+        driving = rates.second * option.seconds
         if costing.estimate == VALUE_MODEL:
             blend = driving + costing.eta * (option.opportunity - driving)
         elif costing.estimate == LOCAL:
-            fixed = _fixed_cost(day, option) * attempts
-            blend = option.opportunity = loading + local_cost(day, summary, option, fixed)
+            fixed = _fixed_cost(day, option, rates)
+            blend = option.opportunity = rates.parcel + local_cost(day, summary, option, fixed)
         else:  # the two myopic estimates differ only in their tariff
-            blend = option.opportunity = loading + driving + _fixed_cost(day, option) * attempts
+            blend = option.opportunity = rates.parcel + driving + _fixed_cost(day, option, rates)
         option.cost = option.score = min(max(blend, costing.clip_min), costing.clip_max)
 
 
@@ -57,15 +57,15 @@ def _value_differences(day: Day, summary: Summary, options: Array) -> None:
 
 
 @kernel
-def _fixed_cost(day: Day, option: Record) -> float:
+def _fixed_cost(day: Day, option: Record, rates: Rates) -> float:
     """The stop, and perhaps the route, that an option would add to the final bill.
 
     Settlement gathers a locker's parcels in one stop a van load, however the tentative plan had
     to split them.
     """
-    plan, tariff = plan_of(day.state.plans, option.group), day.costing.tariff
+    plan = plan_of(day.state.plans, option.group)
     starts_route = option.leg != NO_LEG and plan.legs[option.leg].route == plan.size.routes
-    route = tariff.per_route * starts_route
+    route = rates.route * starts_route
     if option.group != LOCKERS:
-        return route + tariff.per_home_stop
-    return route + tariff.per_locker_stop * (option.load % int(plan.limits.capacity) == 0)
+        return route + rates.stop
+    return route + rates.stop * (option.load % int(plan.limits.capacity) == 0)

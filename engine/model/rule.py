@@ -6,21 +6,10 @@ from typing import NamedTuple
 from engine.basics.grid import Grid
 from engine.model.local.terms import STARTING_WEIGHTS, LocalWeights, by_kind
 from engine.model.price_lists import PriceList, allowed_prices, fixed_prices, uniform_prices
+from engine.model.tariff import Tariff, full_tariff
 from engine.model.value import TERMS
 from engine.policies import PLAIN, CostEstimate, Needs, Policy
 from engine.scenario import Scenario
-
-
-class Tariff(NamedTuple):
-    """What driving, stops and routes cost."""
-
-    per_second: float = 0.0
-    per_home_stop: float = 0.0
-    per_locker_stop: float = 0.0
-    per_route: float = 0.0
-    per_locker_parcel: float = 0.0
-    #: How often a home order is driven on average. All its costs count that many times.
-    home_attempts: float = 1.0
 
 
 class Costing(NamedTuple):
@@ -69,11 +58,10 @@ def make_rule(
     bands = allowed_prices(scenario, policy.prices, anchor)
     if policy.estimate is CostEstimate.NONE:
         return Rule(bands)
-    pricing, tariff = scenario.pricing, full_tariff(scenario)
-    driving_alone = Tariff(tariff.per_second, home_attempts=tariff.home_attempts)
-    costing = Costing(
-        policy.estimate.value, policy.needs, tariff=tariff if policy.counts_stops else driving_alone
-    )
+    pricing = scenario.pricing
+    tariff = full_tariff(scenario)
+    seen = tariff if policy.counts_stops else tariff.driving_alone()
+    costing = Costing(policy.estimate.value, policy.needs, seen)
     if policy.estimate is CostEstimate.LOCAL:
         costing = costing._replace(local_weights=by_kind(weights))
     elif policy.basis:
@@ -86,19 +74,6 @@ def make_rule(
     return Rule(bands, costing)
 
 
-def full_tariff(scenario: Scenario) -> Tariff:
-    """All the scenario's costs of fulfillment, times γ."""
-    costs = scenario.costs
-    return Tariff(
-        per_second=costs.gamma * costs.per_second,
-        per_home_stop=costs.gamma * (costs.home_service + costs.per_stop),
-        per_locker_stop=costs.gamma * (costs.locker_service + costs.per_stop),
-        per_route=costs.gamma * costs.per_route,
-        per_locker_parcel=costs.gamma * costs.locker_parcel,
-        home_attempts=1 + costs.repeats,
-    )
-
-
 def _against_the_rivals(scenario: Scenario, tariff: Tariff) -> tuple[float, float]:
     """Lockers at their lowest price compete with opting out, and with the dearest home slots.
 
@@ -108,8 +83,8 @@ def _against_the_rivals(scenario: Scenario, tariff: Tariff) -> tuple[float, floa
     sensitivity, pricing, costs = scenario.choice.price, scenario.pricing, scenario.costs
     appeal = max(slot.appeal for slot in scenario.time_slots)
     slots = scenario.pool.home_slots * math.exp(appeal + sensitivity * pricing.home_max)
-    at_home = costs.revenue + pricing.home_max - tariff.home_attempts * tariff.per_home_stop
+    at_home = costs.revenue + pricing.home_max - tariff.home.stop - tariff.home.parcel
     instead = (slots * at_home - costs.optout) / (1 + slots)
     attraction = (1 + slots) * math.exp(min(-sensitivity * pricing.locker_min, 50))
-    at_locker = costs.revenue + pricing.locker_min - tariff.per_locker_parcel
+    at_locker = costs.revenue + pricing.locker_min - tariff.locker.parcel
     return attraction, max(at_locker - instead, -1 / sensitivity)

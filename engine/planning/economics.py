@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.basics.geometry import great_circle_km
 from engine.model.conditions.shift import Shift, shifted
-from engine.model.rule import full_tariff
+from engine.model.tariff import full_tariff
 from engine.network.network import DEPOT, Network
 from engine.network.travel import row_blocks, seconds_between
 from engine.planning.estimate import CUSTOMER, DemandTables, ProfitEstimate, SupplyTables
@@ -142,7 +142,7 @@ def _order_costs(scenario: Scenario, network: Network, home_share: float) -> tup
     the next order of its slot, since routes grow with the root of their stops.
     """
     tariff, fleet, homes = full_tariff(scenario), scenario.fleet, 1 + np.arange(network.homes)
-    van = 2 * _cost_from_depot(scenario, network, homes) + tariff.per_route
+    depot_legs = 2 * _charged_from_depot(scenario, network, homes)
     in_slot = round(home_share * scenario.mean_arrivals / scenario.slots.count)
     others = np.random.default_rng(0).choice(
         homes, SAMPLED_HOMES, p=network.weights / network.weights.sum()
@@ -152,28 +152,32 @@ def _order_costs(scenario: Scenario, network: Network, home_share: float) -> tup
     next_order = np.quantile(apart, min(1.0, 1.5 / max(1, in_slot)), axis=1)
     window = np.mean([slot.seconds for slot in scenario.time_slots])
     stops = np.clip(window / (60 * fleet.home_minutes + next_order + 1), 1, fleet.capacity)
-    at_home = tariff.per_home_stop + tariff.per_second * next_order / 2 + van / stops
-    return tariff.home_attempts * at_home, tariff.per_locker_parcel + van / fleet.capacity
+    home = tariff.home
+    locker = tariff.locker
+    van_share = (home.second * depot_legs + home.route) / stops
+    at_home = home.stop + home.parcel + home.second * next_order / 2 + van_share
+    at_locker = locker.parcel + (locker.second * depot_legs + locker.route) / fleet.capacity
+    return at_home, at_locker
 
 
-def _cost_from_depot(scenario: Scenario, network: Network, places: Array) -> Array:
-    """What is charged for the drive from the depot to each place."""
+def _charged_from_depot(scenario: Scenario, network: Network, places: Array) -> Array:
+    """The seconds that are paid for, of the drive from the depot to each place."""
     if not scenario.costs.charges_depot_legs:
         return np.zeros(len(places))
-    seconds = seconds_between(network, scenario.travel, np.array(DEPOT), places)
-    return full_tariff(scenario).per_second * seconds
+    return seconds_between(network, scenario.travel, np.array(DEPOT), places)
 
 
 def _supply(scenario: Scenario, network: Network) -> SupplyTables:
-    tariff, sites = full_tariff(scenario), network.first_locker + np.arange(network.lockers)
+    rates = full_tariff(scenario).locker
+    sites = network.first_locker + np.arange(network.lockers)
     neighbours = np.empty((len(sites), len(sites) - 1), np.int16)
     drives = np.empty(neighbours.shape, np.float32)
     for rows in row_blocks(len(sites), len(sites)):
         seconds = seconds_between(network, scenario.travel, sites[rows, None], sites)
         seconds[sites[rows, None] == sites] = -1
         neighbours[rows] = np.argsort(seconds, axis=1, kind="stable")[:, 1:]
-        drives[rows] = tariff.per_second * np.sort(seconds, axis=1)[:, 1:]
-    from_depot = _cost_from_depot(scenario, network, sites)
+        drives[rows] = rates.second * np.sort(seconds, axis=1)[:, 1:]
+    from_depot = rates.second * _charged_from_depot(scenario, network, sites)
     chances = scenario.lockers.pickup_chances
     stay = 1 + float(np.dot(range(len(chances)), chances))
-    return SupplyTables(neighbours, drives, from_depot, tariff.per_locker_stop, stay)
+    return SupplyTables(neighbours, drives, from_depot, rates.stop, stay)

@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.compute.runner import Progress
 from engine.errors import InputError
-from engine.model.rule import Tariff, full_tariff
+from engine.model.tariff import Rates, full_tariff
 from engine.model.world import LOCKERS, route_limits
 from engine.network.network import DEPOT
 from engine.network.travel import roads_of
@@ -47,11 +47,11 @@ def optimise_routes(recording: Recording, progress: Progress) -> Optimised:
     scenario, before = recording.scenario, recording.routes
     seconds, tariff = roads_of(recording.network, scenario.travel).leaving, full_tariff(scenario)
 
-    def cost(routes: Sequence[Route]) -> float:
+    def cost(routes: Sequence[Route], rates: Rates) -> float:
         charged = driving_seconds(routes, seconds)
         if not scenario.costs.charges_depot_legs:
             charged -= _depot_seconds(routes, seconds)
-        return tariff.per_second * charged + tariff.per_route * len(routes)
+        return rates.second * charged + rates.route * len(routes)
 
     after: list[Route] = []
     saving = seconds_saved = 0.0
@@ -59,10 +59,12 @@ def optimise_routes(recording: Recording, progress: Progress) -> Optimised:
     for number, group in enumerate(groups):
         progress(f"Optimising the routes: {recording.group_name(group)}", number / len(groups))
         start = [route for route in before if route.group == group]
-        best = min(start, _solve(start, seconds, route_limits(scenario, group), tariff), key=cost)
+        rates = tariff.locker if group == LOCKERS else tariff.home
+        solved = _solve(start, seconds, route_limits(scenario, group), rates)
+        best = solved if cost(solved, rates) < cost(start, rates) else start
         after += best
-        driven = 1.0 if group == LOCKERS else tariff.home_attempts
-        saving += driven * (cost(start) - cost(best))
+        driven = 1.0 if group == LOCKERS else 1 + scenario.costs.repeats
+        saving += cost(start, rates) - cost(best, rates)
         seconds_saved += driven * (driving_seconds(start, seconds) - driving_seconds(best, seconds))
     return Optimised(after, saving, seconds_saved / 3600)
 
@@ -79,14 +81,14 @@ def _depot_seconds(routes: Sequence[Route], seconds: Array) -> float:
     return outward + homeward
 
 
-def _solve(start: list[Route], seconds: Array, limits: RouteLimits, tariff: Tariff) -> list[Route]:
+def _solve(start: list[Route], seconds: Array, limits: RouteLimits, rates: Rates) -> list[Route]:
     import pyvrp
 
     places = [place for route in start for place in route.places]
     parcels = [count for route in start for count in route.parcels]
     if len(places) > MAX_STOPS:
         raise InputError(f"Routes can be optimised for up to {MAX_STOPS:,} stops in a time slot.")
-    data = _problem(seconds[np.ix_([DEPOT, *places], [DEPOT, *places])], parcels, limits, tariff)
+    data = _problem(seconds[np.ix_([DEPOT, *places], [DEPOT, *places])], parcels, limits, rates)
     ends = np.cumsum([0, *(len(route.places) for route in start)]).tolist()
     initial = pyvrp.Solution(data, [list(range(*span)) for span in pairwise(ends)])
     with warnings.catch_warnings(action="ignore"):
@@ -102,7 +104,7 @@ def _solve(start: list[Route], seconds: Array, limits: RouteLimits, tariff: Tari
 
 
 def _problem(
-    seconds: Array, parcels: list[int], limits: RouteLimits, tariff: Tariff
+    seconds: Array, parcels: list[int], limits: RouteLimits, rates: Rates
 ) -> "ProblemData":
     from pyvrp import Client, Depot, Location, ProblemData, VehicleType
 
@@ -114,9 +116,7 @@ def _problem(
         math.ceil((limits.service_seconds + limits.parcel_seconds * load) * TICKS_PER_SECOND)
         for load in parcels
     ]
-    route_seconds = min(
-        tariff.per_route / tariff.per_second if tariff.per_second else math.inf, 1e6
-    )
+    route_seconds = min(rates.route / rates.second if rates.second else math.inf, 1e6)
     return ProblemData(
         locations=[Location(0, 0) for _ in seconds],
         clients=[

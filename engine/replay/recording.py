@@ -15,8 +15,9 @@ from engine.model.lockers.occupancy import SMALL
 from engine.model.lockers.runs import can_fill, dates_of, run_days
 from engine.model.price_lists import PriceList
 from engine.model.reach import locker_distance
-from engine.model.rule import Rule, full_tariff
+from engine.model.rule import Rule
 from engine.model.streams import Purpose, Stream
+from engine.model.tariff import full_tariff
 from engine.model.value import Summary
 from engine.model.world import LOCKERS
 from engine.network.network import Network
@@ -128,6 +129,8 @@ class Recording:
         network, roads = self.network, roads_of(self.network, self.scenario.travel)
         distance = locker_distance(self.scenario, network, roads, 1 + step["home"], option["place"])
         estimates = self.policy.is_dynamic
+        tariff = full_tariff(self.scenario)
+        per_second = np.where(at_locker, tariff.locker.second, tariff.home.second)
         return pd.DataFrame(
             {
                 "booking": arrival + 1,
@@ -141,7 +144,7 @@ class Recording:
                 "parcels": option["load"],
                 "km": option["km"],
                 "distance": np.where(at_locker, distance, np.nan),
-                "insertion_cost": full_tariff(self.scenario).per_second * option["seconds"],
+                "insertion_cost": per_second * option["seconds"],
                 "opportunity_cost": option["opportunity"] if estimates else np.nan,
                 "cost": option["cost"] if estimates else np.nan,
                 "ideal": option["ideal"],

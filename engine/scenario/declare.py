@@ -7,6 +7,8 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 from pydantic.fields import FieldInfo
 
+from engine.scenario.charges import Charge
+
 UNLIMITED = "unlimited"
 UTILITY = (-50, 50)
 #: Wide enough for a currency in which a delivery costs millions.
@@ -26,9 +28,23 @@ def setting(
     max_length: int | None = None,
     form: str = "a short text",
     money: int = 0,
+    charge: Charge | None = None,
 ) -> Any:
-    """Declares a field of a `Section`. `choices` gives a label to each allowed value, and
-    `form` says what a text must look like. `money` is the power of money in its unit."""
+    """Declares a field of a `Section`.
+
+    Args:
+        default: Its value unless one is given.
+        label: What pages call it.
+        explanation: One sentence of help.
+        between: The least and the most that a number may be.
+        unit: The number's unit.
+        step: How far a control moves it at a time.
+        choices: A label for each allowed value.
+        max_length: The most characters that a text may have.
+        form: What a text must look like.
+        money: The power of money in its unit.
+        charge: How it is paid, if it is a cost of delivery.
+    """
     money = money or int(between in (PRICE, MONEY))
     low, high = between or (None, None)
     extra: dict[str, Any] = {
@@ -38,6 +54,7 @@ def setting(
         "choices": choices,
         "form": form,
         "money": money,
+        "charge": charge,
     }
     return Field(
         default,
@@ -90,6 +107,7 @@ class Setting:
     choices: dict[str, str] | None
     form: str
     money: int
+    charge: Charge | None
 
     @property
     def allowed(self) -> str:

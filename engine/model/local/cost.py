@@ -43,7 +43,7 @@ def local_cost(day: Day, summary: Summary, option: Record, fixed: float) -> floa
 @kernel
 def _home_cost(day: Day, option: Record, fixed: float, left: float) -> float:
     world, costing = day.world, day.costing
-    per_second = costing.tariff.per_second * costing.tariff.home_attempts
+    per_second = costing.tariff.home.second
     driving = per_second * option.seconds
     company = day.state.cell_orders[world.home_cells[option.place - 1], option.group]
     alone = per_second * 2 * world.district_seconds / (1 + company)
@@ -55,7 +55,7 @@ def _home_cost(day: Day, option: Record, fixed: float, left: float) -> float:
 def _new_locker_cost(day: Day, option: Record, fixed: float, left: float) -> float:
     world, costing, state = day.world, day.costing, day.state
     site, to_come = world.reach.sites[option.locker], left * state.horizon[0]
-    driving = costing.tariff.per_second * option.seconds
+    driving = costing.tariff.locker.second * option.seconds
     # A locker is shown to everyone whose nearest it is, and some of them will pick it.
     next_door = to_come * site.nearest_share
     anyway = next_door / (next_door + world.design.offer)
@@ -83,7 +83,7 @@ def _compartment_cost(day: Day, option: Record, fixed: float, to_come: float) ->
     room_tomorrow = site.compartments - locker.staying - stays * locker.load
     today = _chance_wanted(site.pull * to_come, locker.room[SMALL])
     tomorrow = stays * _chance_wanted(site.pull * world.horizon, room_tomorrow)
-    worth = day.costing.tariff.per_locker_stop / math.sqrt(site.compartments)
+    worth = day.costing.tariff.locker.stop / math.sqrt(site.compartments)
     opening = fixed * (option.load == 0) / site.compartments
     freed = locker.left_over - locker.staying
     terms = (worth * today, worth * tomorrow, opening * locker.left_over, opening * freed)

@@ -2,7 +2,12 @@
 
 from typing import Literal
 
-from engine.scenario.declare import MONEY, Section, setting
+from engine.scenario.charges import Charge, Count, Kind, Line
+from engine.scenario.declare import MONEY, Section, declared_settings, setting
+
+DRIVING = Line("driving_cost", "Driving cost", "Driving", "The driving part of fulfillment.")
+SERVICE = Line("service_cost", "Service cost", "Service", "The service part of fulfillment.")
+FIXED = Line("fixed_cost", "Fixed cost", "Fixed costs", "The per-stop and per-route part.")
 
 
 class Costs(Section):
@@ -28,6 +33,7 @@ class Costs(Section):
         MONEY,
         unit="per second",
         step=0.0005,
+        charge=Charge(Count.SECOND, DRIVING),
     )
     depot_legs: Literal["no", "yes"] = setting(
         "no",
@@ -42,6 +48,7 @@ class Costs(Section):
         MONEY,
         unit="per stop",
         step=0.1,
+        charge=Charge(Count.STOP, SERVICE, kinds=(Kind.HOME,)),
     )
     locker_service: float = setting(
         0.3,
@@ -50,6 +57,7 @@ class Costs(Section):
         MONEY,
         unit="per stop",
         step=0.1,
+        charge=Charge(Count.STOP, SERVICE, kinds=(Kind.LOCKER,)),
     )
     locker_parcel: float = setting(
         0.0,
@@ -58,6 +66,7 @@ class Costs(Section):
         MONEY,
         unit="per parcel",
         step=0.05,
+        charge=Charge(Count.PARCEL, SERVICE, kinds=(Kind.LOCKER,)),
     )
     failed_pct: float = setting(
         0.0,
@@ -67,10 +76,18 @@ class Costs(Section):
         unit="%",
     )
     per_stop: float = setting(
-        8.0, "Fixed cost per stop", "Charged for every home or locker stop, before γ.", MONEY
+        8.0,
+        "Fixed cost per stop",
+        "Charged for every home or locker stop, before γ.",
+        MONEY,
+        charge=Charge(Count.STOP, FIXED),
     )
     per_route: float = setting(
-        0.0, "Fixed cost per route", "Charged for every route that is driven, before γ.", MONEY
+        0.0,
+        "Fixed cost per route",
+        "Charged for every route that is driven, before γ.",
+        MONEY,
+        charge=Charge(Count.ROUTE, FIXED),
     )
 
     @property
@@ -82,3 +99,25 @@ class Costs(Section):
     def charges_depot_legs(self) -> bool:
         """Whether the drives from and to the depot are paid for. They are driven either way."""
         return self.depot_legs == "yes"
+
+    def rates(self, kind: Kind) -> list[tuple[Charge, float]]:
+        """Each cost of a kind of parcel, and what one of its count comes to in the end."""
+        rates = []
+        for name, charge in CHARGES.items():
+            rate = getattr(self, name)
+            if charge.is_scaled:
+                rate *= self.gamma
+            if charge.is_repeated and kind is Kind.HOME:
+                rate *= 1 + self.repeats
+            if kind in charge.kinds:
+                rates.append((charge, rate))
+        return rates
+
+    def rate(self, kind: Kind, count: Count) -> float:
+        """All that is paid for one more second, stop or the like, for a kind of parcel."""
+        return sum((rate for charge, rate in self.rates(kind) if charge.per is count), 0.0)
+
+
+CHARGES = {each.key: each.charge for each in declared_settings(Costs) if each.charge}
+#: The parts of fulfillment, in the order of their first costs.
+LINES = tuple(dict.fromkeys(charge.line for charge in CHARGES.values()))
