@@ -12,7 +12,7 @@ def tables() -> dict[str, pd.DataFrame]:
     settings = [
         (
             f"`{key}`",
-            spell(each.default),
+            spell(each.written(each.default)),
             f"{each.allowed} ({each.unit})" if each.unit else each.allowed,
             f"{each.label}. {each.explanation}",
         )

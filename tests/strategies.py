@@ -40,7 +40,7 @@ def values_of(setting, highest=None):
         low, high = _MONEY.get(setting.key, (max(low, -50), 100))
     values = st.integers(low, high) if setting.type is int else st.floats(low, high)
     values |= st.sampled_from([low, high])
-    return values | st.none() if setting.may_be_unlimited else values
+    return values | st.none() if setting.if_empty else values
 
 
 @st.composite

@@ -20,7 +20,6 @@ from engine.experiment.keys import summary_key
 from engine.network.network import Network
 from engine.policies import BASELINE, find_policies
 from engine.scenario import Scenario, find_setting
-from engine.scenario.declare import UNLIMITED
 
 
 @dataclass(frozen=True)
@@ -68,7 +67,7 @@ def grid_cells(
     ids = tuple(policy.id for policy in find_policies(policies))
     changed = _combined(scenario, values, allow_gaps)
     return [
-        Cell({key: UNLIMITED if each[key] is None else each[key] for key in values}, each, ids)
+        Cell({key: find_setting(key).written(each[key]) for key in values}, each, ids)
         for each in dict.fromkeys(changed)
     ]
 

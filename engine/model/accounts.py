@@ -68,8 +68,9 @@ def tally(played: Played, scenario: Scenario) -> Array:
 def accounts(tallies: Array, scenario: Scenario) -> dict[str, Array]:
     """Profit and its parts, for each episode, before the rent, which no policy can change."""
     costs = scenario.costs
-    orders = tallies["home_orders"] + tallies["locker_orders"]
-    revenue = costs.revenue * orders + tallies["home_paid"] + tallies["locker_paid"]
+    from_homes = costs.revenue * tallies["home_orders"] + tallies["home_paid"]
+    from_lockers = costs.revenue_at_locker * tallies["locker_orders"] + tallies["locker_paid"]
+    revenue = from_homes + from_lockers
     penalties = costs.optout * tallies["optouts"]
     at_homes = bill(tallies, scenario, Kind.HOME)
     at_lockers = bill(tallies, scenario, Kind.LOCKER)
@@ -91,6 +92,13 @@ def bill(tallies: Array, scenario: Scenario, kind: Kind) -> dict[str, Array]:
     for charge, rate in scenario.costs.rates(kind):
         lines[charge.line.key] += rate * counts[charge.per]
     return lines
+
+
+def earnings(steps: Array, scenario: Scenario) -> Array:
+    """What each customer's order earns, with its delivery price. It is 0 without an order."""
+    costs = scenario.costs
+    revenue = np.where(steps["outcome"] == LOCKERS, costs.revenue_at_locker, costs.revenue)
+    return np.where(steps["outcome"] >= 0, revenue + steps["price"], 0.0)
 
 
 def customers(tallies: Array) -> Array:

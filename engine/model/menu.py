@@ -7,6 +7,7 @@ from engine.model.day import Day
 from engine.model.mixed.polish import polish_prices
 from engine.model.mixed.pricing import contribution, refine_prices
 from engine.model.pricing import post, post_best, set_prices
+from engine.model.world import revenue_of
 from engine.runtime.jit import Array, Record, kernel
 
 
@@ -102,6 +103,8 @@ def _score_by_contribution(day: Day, options: Array, menu: Array) -> None:
     for number in range(day.world.slots, len(options)):
         option = options[number]
         attraction = post_best(market, day.prices, option, margin)
-        option.score = attraction * (margin + option.cost - market.revenue - option.price)
+        option.score = attraction * (
+            margin + option.cost - revenue_of(market, option) - option.price
+        )
         if day.world.mixture.is_used:
             option.score = -contribution(day.workspace, market, day.prices, option, number)

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from engine.model.price_table import PriceTable
-from engine.model.world import Market
+from engine.model.world import Market, revenue_of
 from engine.runtime.jit import Array, Record, kernel
 
 
@@ -44,7 +44,7 @@ def post_row(prices: PriceTable, option: Record, row: int) -> None:
 @kernel
 def post_best(market: Market, prices: PriceTable, option: Record, margin: float) -> float:
     """One step up pays while r + p − c − J is below the markup. Returns exp(utility)."""
-    post(prices, option, prices.markup + option.cost + margin - market.revenue)
+    post(prices, option, prices.markup + option.cost + margin - revenue_of(market, option))
     return option.attraction * prices.rows[option.row].assumed
 
 
@@ -56,6 +56,6 @@ def _reprice(
     for number in menu:
         option = options[number]
         weight = post_best(market, prices, option, margin)
-        earned += weight * (market.revenue + option.price - option.cost)
+        earned += weight * (revenue_of(market, option) + option.price - option.cost)
         total += weight
     return earned / total

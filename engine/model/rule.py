@@ -86,5 +86,5 @@ def _against_the_rivals(scenario: Scenario, tariff: Tariff) -> tuple[float, floa
     at_home = costs.revenue + pricing.home_max - tariff.home.stop - tariff.home.parcel
     instead = (slots * at_home - costs.optout) / (1 + slots)
     attraction = (1 + slots) * math.exp(min(-sensitivity * pricing.locker_min, 50))
-    at_locker = costs.revenue + pricing.locker_min - tariff.locker.parcel
+    at_locker = costs.revenue_at_locker + pricing.locker_min - tariff.locker.parcel
     return attraction, max(at_locker - instead, -1 / sensitivity)

@@ -16,7 +16,7 @@ from engine.model.streams import Population
 from engine.network.network import Network
 from engine.network.travel import Roads, roads_of
 from engine.routing.limits import RouteLimits
-from engine.runtime.jit import Array
+from engine.runtime.jit import Array, Record, kernel
 from engine.runtime.memo import Memo, digest
 from engine.scenario import Scenario
 
@@ -30,8 +30,15 @@ class Market(NamedTuple):
 
     slot_attraction: Array
     price_sensitivity: float
-    revenue: float
+    home_revenue: float
+    locker_revenue: float
     optout_penalty: float
+
+
+@kernel
+def revenue_of(market: Market, option: Record) -> float:
+    """What an order for this option earns before its delivery price."""
+    return market.locker_revenue if option.group == LOCKERS else market.home_revenue
 
 
 class MenuDesign(NamedTuple):
@@ -82,7 +89,7 @@ def world_inputs(scenario: Scenario, network: Network) -> dict[str, Any]:
     """All that the world depends on. Costs are absent: they are applied to finished episodes."""
     keys = ["arrivals", "choice.", "costs.revenue", "costs.optout", "slots.", "pool.", "fleet."]
     keys += ["lockers.compartments", "lockers.pickup_days", "lockers.oversize_pct"]
-    keys += ["lockers.size_pct", "demand."]
+    keys += ["lockers.size_pct", "demand.", "costs.locker_revenue"]
     keys += [key for key in scenario.settings("segments.") if key != "segments.names"]
     if network.seconds is None:
         keys.append("travel.")
@@ -129,7 +136,8 @@ def build_market(scenario: Scenario) -> Market:
     return Market(
         slot_attraction=np.exp([slot.appeal for slot in scenario.time_slots]),
         price_sensitivity=scenario.choice.price,
-        revenue=scenario.costs.revenue,
+        home_revenue=scenario.costs.revenue,
+        locker_revenue=scenario.costs.revenue_at_locker,
         optout_penalty=scenario.costs.optout,
     )
 

@@ -119,7 +119,7 @@ def _customers(scenario: Scenario, network: Network, practice: Practice) -> Arra
         _, rows["rival_today"] = _rivals(home, locker, by_price, Practice.of_today(scenario))
         rows["per_utility"] = -1 / by_price if scenario.is_guarded else 0.0
         rows["count"] = demand * segment.share * network.weights / network.weights.sum()
-        rows["locker_margin"] = costs.revenue + practice.locker_price - locker_cost
+        rows["locker_margin"] = costs.revenue_at_locker + practice.locker_price - locker_cost
         rows["rival_margin"] = takes_home * (costs.revenue + practice.home_price - home_cost)
         rows["rival_margin"] -= (1 - takes_home) * costs.optout
     return customers

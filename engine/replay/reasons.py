@@ -123,7 +123,9 @@ def _step(recording: Recording, model: ChoiceModel, menu: list[Option], change: 
 
 
 def _margin(recording: Recording, option: Option) -> float:
-    return recording.scenario.costs.revenue + option.price - option.cost
+    costs = recording.scenario.costs
+    revenue = costs.revenue_at_locker if option.kind == "locker" else costs.revenue
+    return revenue + option.price - option.cost
 
 
 def _clipped(recording: Recording, cost: float) -> Side | None:

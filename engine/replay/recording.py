@@ -9,7 +9,7 @@ import pandas as pd
 from engine.basics.money import Money
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
-from engine.model.accounts import tally
+from engine.model.accounts import earnings, tally
 from engine.model.episode import Played
 from engine.model.lockers.occupancy import SMALL
 from engine.model.lockers.runs import can_fill, dates_of, run_days
@@ -108,7 +108,7 @@ class Recording:
                 "slot": self._slot_names[steps["outcome"]],
                 "locker": np.where(steps["outcome"] == LOCKERS, labels[steps["place"]], ""),
                 "price": np.where(ordered, steps["price"], np.nan),
-                "revenue": ((self.scenario.costs.revenue + steps["price"]) * ordered).cumsum(),
+                "revenue": earnings(steps, self.scenario).cumsum(),
                 "home_orders": summary.home_orders,
                 "locker_orders": summary.locker_orders,
                 "active_lockers": summary.active_lockers,

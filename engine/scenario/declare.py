@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Literal, get_args, get_origin
+from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 from pydantic.fields import FieldInfo
@@ -14,6 +14,18 @@ UTILITY = (-50, 50)
 #: Wide enough for a currency in which a delivery costs millions.
 PRICE = (-1e8, 1e8)
 MONEY = (0, 1e8)
+
+
+class Empty(NamedTuple):
+    """What it means if a number is left out, which Python holds as None."""
+
+    #: How files and commands write it.
+    word: str
+    #: What an empty box shows.
+    label: str
+
+
+_NO_LIMIT = Empty(UNLIMITED, "No limit")
 
 
 def setting(
@@ -29,6 +41,7 @@ def setting(
     form: str = "a short text",
     money: int = 0,
     charge: Charge | None = None,
+    if_empty: Empty = _NO_LIMIT,
 ) -> Any:
     """Declares a field of a `Section`.
 
@@ -44,6 +57,7 @@ def setting(
         form: What a text must look like.
         money: The power of money in its unit.
         charge: How it is paid, if it is a cost of delivery.
+        if_empty: What None means, if its type allows that.
     """
     money = money or int(between in (PRICE, MONEY))
     low, high = between or (None, None)
@@ -55,6 +69,7 @@ def setting(
         "form": form,
         "money": money,
         "charge": charge,
+        "if_empty": if_empty,
     }
     return Field(
         default,
@@ -83,10 +98,11 @@ class Section(BaseModel):
     @field_validator("*", mode="before")
     @classmethod
     def _read_spelling(cls, value: Any, info: ValidationInfo) -> Any:
+        field = cls.model_fields[info.field_name or ""]
         if isinstance(value, bool):
             raise ValueError("true and false are not allowed here")
-        is_cap = _may_be_unlimited(cls.model_fields[info.field_name or ""])
-        if is_cap and str(value).strip().lower() in (UNLIMITED, "none", "inf"):
+        if_empty = _if_empty(field)
+        if if_empty and str(value).strip().lower() in _spellings(if_empty):
             return None
         return value
 
@@ -100,7 +116,8 @@ class Setting:
     default: Any
     label: str
     explanation: str
-    may_be_unlimited: bool
+    #: None if it cannot be left out.
+    if_empty: Empty | None
     between: tuple[float, float] | None
     unit: str
     step: float
@@ -119,7 +136,11 @@ class Setting:
         noun = "a whole number" if self.type is int else "a number"
         low, high = (f"{end:,.10f}".rstrip("0").rstrip(".") for end in self.between)
         numbers = f"{noun} from {low} to {high}"
-        return f"{numbers}, or {UNLIMITED}" if self.may_be_unlimited else numbers
+        return f"{numbers}, or {self.if_empty.word}" if self.if_empty else numbers
+
+    def written(self, value: Any) -> Any:
+        """A value as a file holds it, with a word for None."""
+        return self.if_empty.word if self.if_empty and value is None else value
 
 
 def declared_settings(section: type[Section], prefix: str = "") -> Iterator[Setting]:
@@ -129,7 +150,6 @@ def declared_settings(section: type[Section], prefix: str = "") -> Iterator[Sett
         if isinstance(annotation, type) and issubclass(annotation, Section):
             yield from declared_settings(annotation, f"{prefix}{name}.")
             continue
-        is_cap = _may_be_unlimited(field)
         extra: Any = field.json_schema_extra
         yield Setting(
             key=prefix + name,
@@ -137,8 +157,7 @@ def declared_settings(section: type[Section], prefix: str = "") -> Iterator[Sett
             default=field.default,
             label=field.title or name,
             explanation=field.description or "",
-            may_be_unlimited=is_cap,
-            **extra,
+            **extra | {"if_empty": _if_empty(field)},
         )
 
 
@@ -146,5 +165,10 @@ def _without_none(annotation: Any) -> type:
     return next(iter(get_args(annotation)), annotation)
 
 
-def _may_be_unlimited(field: FieldInfo) -> bool:
-    return type(None) in get_args(field.annotation)
+def _if_empty(field: FieldInfo) -> Empty | None:
+    extra: Any = field.json_schema_extra
+    return extra["if_empty"] if type(None) in get_args(field.annotation) else None
+
+
+def _spellings(if_empty: Empty) -> tuple[str, ...]:
+    return (UNLIMITED, "none", "inf") if if_empty == _NO_LIMIT else (if_empty.word, "none")

@@ -10,9 +10,8 @@ import tomli_w
 from engine.errors import InputError, require_version, warn
 from engine.readers.formats.text import decode, is_file, read_file
 from engine.scenario import depot_legs
-from engine.scenario.declare import UNLIMITED
 from engine.scenario.presets import apply_preset
-from engine.scenario.scenario import Scenario
+from engine.scenario.scenario import SETTINGS, Scenario
 
 VERSION = 4
 #: Up to this version, all driving was charged, and no setting said so.
@@ -29,13 +28,12 @@ class ScenarioFile(NamedTuple):
 
 def scenario_to_toml(scenario: Scenario) -> str:
     """Every setting is written, so the file means the same if a default ever changes."""
-
-    def spelled(value: Any) -> Any:
-        if isinstance(value, dict):
-            return {key: spelled(inner) for key, inner in value.items()}
-        return UNLIMITED if value is None else value
-
-    return tomli_w.dumps({"version": VERSION, **spelled(scenario.model_dump())})
+    document: dict[str, Any] = {"version": VERSION}
+    for key, setting in SETTINGS.items():
+        section, _, name = key.rpartition(".")
+        table = document.setdefault(section, {}) if section else document
+        table[name] = setting.written(scenario[key])
+    return tomli_w.dumps(document)
 
 
 def scenario_from_toml(content: bytes, source: str = "The scenario file") -> Scenario:

@@ -172,7 +172,7 @@ class Scenario(Section):
         pricing = self.pricing
         prices = [pricing.step, pricing.home_min, pricing.locker_min]
         prices += [pricing.uniform_home, pricing.uniform_locker]
-        order_value = max(self.costs.revenue, *map(abs, prices))
+        order_value = max(self.costs.revenue, self.costs.revenue_at_locker, *map(abs, prices))
         return Money.sized(self.currency, order_value, decimals_of(*prices))
 
     def __getitem__(self, key: str) -> Any:

@@ -194,5 +194,7 @@ def _optout_limit(scenario: Scenario, current_practice: Array) -> float:
 def _fine(scenario: Scenario, optout_limit: float, move: Array, tallies: Array) -> float:
     points = max(0.0, mean_pct(tallies, "expected_optouts") - optout_limit)
     excess = points / 100 * customers(tallies).mean()
-    lost_order = scenario.costs.revenue + scenario.costs.optout
+    lost_order = (
+        max(scenario.costs.revenue, scenario.costs.revenue_at_locker) + scenario.costs.optout
+    )
     return FINE * lost_order * excess + PULL / -scenario.choice.price * np.sum(move**2)

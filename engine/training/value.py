@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from engine.basics.intervals import mean_interval
 from engine.compute.jobs import Job, play_job
 from engine.compute.runner import Runner
-from engine.model.accounts import accounts, tally
+from engine.model.accounts import accounts, earnings, tally
 from engine.model.choice import OPT_OUT
 from engine.model.price_lists import PriceList
 from engine.model.rule import fixed_rule, make_rule
@@ -115,7 +115,7 @@ def label_states(network: Network, job: Job) -> tuple[Array, Array, Array]:
     """
     scenario, played = job.scenario, play_job(network, job)
     outcome = played.steps["outcome"]
-    earned = np.where(outcome >= 0, scenario.costs.revenue + played.steps["price"], 0)
+    earned = earnings(played.steps, scenario)
     earned -= scenario.costs.optout * (outcome == OPT_OUT)
     profits = accounts(tally(played, scenario), scenario)["profit"]
     still_to_earn = profits[:, None] - earned.cumsum(axis=1)

@@ -78,7 +78,10 @@ def report(
 
 def settings(style: FormatOption = Format.TABLE) -> None:
     """List the keys that --set, --vary and scenario files take."""
-    rows = [(key, spell(each.default), each.allowed, each.label) for key, each in SETTINGS.items()]
+    rows = [
+        (key, spell(each.written(each.default)), each.allowed, each.label)
+        for key, each in SETTINGS.items()
+    ]
     print_table(pd.DataFrame(rows, columns=["key", "default", "allowed", "meaning"]), style)
 
 

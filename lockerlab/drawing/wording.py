@@ -219,7 +219,8 @@ def pool_label(scenario: Scenario) -> str:
 
 def setting_value(scenario: Scenario, key: str) -> str:
     """A setting's value as pages show it."""
-    choices, value = SETTINGS[key].choices, scenario[key]
+    choices = SETTINGS[key].choices
+    value = SETTINGS[key].written(scenario[key])
     if key == "network":
         return network_label(value)
     if choices:

@@ -51,15 +51,15 @@ def _number_widget(session: Session, key: str, common: dict[str, Any]) -> None:
     label = setting_label(session.applied, key)
     value = session.draft[key]
     low, high = map(setting.type, setting.between or ())
-    if setting.may_be_unlimited:
-        common["help"] += " Leave it empty for no limit."
-        common["placeholder"] = "No limit"
+    if setting.if_empty:
+        common["help"] += f" Leave it empty for {setting.if_empty.label.lower()}."
+        common["placeholder"] = setting.if_empty.label
     if setting.type is float:
         del common["on_change"]
-        wanted = Wanted(label, low, high, setting.may_be_unlimited)
+        wanted = Wanted(label, low, high, bool(setting.if_empty))
         number_box(wanted, value, partial(session.draft.__setitem__, key), **common)
         return
-    if setting.may_be_unlimited:
+    if setting.if_empty:
         # Only an input that starts empty can be emptied again, so its value goes through its state.
         st.session_state.setdefault(common["key"], value)
         value = None

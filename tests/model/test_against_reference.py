@@ -129,6 +129,11 @@ CASES = {
         make_town(lockers=4, seed=12, compartments=9, mixes=(4, 3, 2), appeals=[1, -1, 0, 0.5]),
         {"arrivals": 40, "demand.spread": 0.2, "lockers.size_pct": "40,40,20"},
     ),
+    "shops pay less for a locker": (make_town(seed=13), {"costs.locker_revenue": 13}),
+    "shops pay more for a locker, in nests": (
+        make_town(seed=14),
+        {"arrivals": 25, "costs.locker_revenue": 26, "choice.similarity": 0.4, "pool.offer": 3},
+    ),
     "segments in nests": (
         make_town(seed=9),
         {

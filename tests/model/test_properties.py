@@ -85,7 +85,9 @@ def assert_accounts_add_up(day, seconds):
         once = costs.per_second * driven + stop * len(route.places) + costs.per_route
         fulfillment += costs.gamma * once * (1 if at_lockers else 1 + costs.failed_pct / 100)
     fulfillment += costs.gamma * costs.locker_parcel * outcomes["locker"]
-    revenue = costs.revenue * orders + day.events["price"].sum()
+    at_locker = costs.revenue if costs.locker_revenue is None else costs.locker_revenue
+    revenue = costs.revenue * outcomes["home"] + at_locker * outcomes["locker"]
+    revenue += day.events["price"].sum()
     assert totals["profit"] == pytest.approx(
         revenue - costs.optout * outcomes["opt-out"] - fulfillment - totals["rent"], abs=1e-6
     )

@@ -92,6 +92,12 @@ class City:
         travelling = choice.distance * segment.distance_factor * self.distance(home, option)
         return choice.locker + self.appeal[option] + segment.locker_shift - travelling + paying
 
+    def revenue(self, option):
+        costs = self.scenario.costs
+        if option in self.slots or costs.locker_revenue is None:
+            return costs.revenue
+        return costs.locker_revenue
+
     def attempts(self, option):
         """How often an order is driven, on average."""
         return 1 + self.scenario.costs.failed_pct / 100 if option in self.slots else 1

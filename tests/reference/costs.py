@@ -80,7 +80,9 @@ def _opening_terms(city, before, locker, fixed, to_come):
     stop = costs.gamma * (costs.per_stop + costs.home_service) * (1 + costs.failed_pct / 100)
     at_home, homes = costs.revenue + scenario.pricing.home_max - stop, _rivals(city) - 1
     instead = (homes * at_home - costs.optout) / (homes + 1)
-    at_locker = costs.revenue + scenario.pricing.locker_min - costs.gamma * costs.locker_parcel
+    at_locker = (
+        city.revenue(locker) + scenario.pricing.locker_min - costs.gamma * costs.locker_parcel
+    )
     gain = max(at_locker - instead, -1 / scenario.choice.price)
     anyway = next_door / (next_door + scenario.pool.offer)
     return {

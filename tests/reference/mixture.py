@@ -80,7 +80,7 @@ class Mixture:
         return views
 
     def _earned(self, option, price):
-        return self.scenario.costs.revenue + price - self.costs[option]
+        return self.city.revenue(option) + price - self.costs[option]
 
     def _margin_of(self, segment, menu):
         return self.simulator.objective(self.home, menu, self.costs, segment, self.similarity)

@@ -51,7 +51,7 @@ class Simulator:
             decision, state = self.serve(state, customer)
             decisions.append(decision)
             if decision.choice in decision.menu:
-                earned += scenario.costs.revenue + decision.menu[decision.choice]
+                earned += city.revenue(decision.choice) + decision.menu[decision.choice]
             else:
                 earned -= scenario.costs.optout
             if decision.choice in city.lockers:
@@ -161,7 +161,7 @@ class Simulator:
         return [price for price in grid if abs(price - anchor) <= radius]
 
     def best(self, home, option, hurdle):
-        revenue = self.city.scenario.costs.revenue
+        revenue = self.city.revenue(option)
         return max(
             (math.exp(self.city.utility(home, option, price)) * (revenue + price - hurdle), price)
             for price in self.allowed(option)
@@ -188,7 +188,7 @@ class Simulator:
     def objective(self, home, menu, costs, segment=ALIKE, similarity=0):
         money, chances = self.city.scenario.costs, self.chances(home, menu, segment, similarity)
         expected = sum(
-            chances[option] * (money.revenue + price - costs[option])
+            chances[option] * (self.city.revenue(option) + price - costs[option])
             for option, price in menu.items()
         )
         return expected - chances["opt-out"] * (money.optout + self.optout_price)

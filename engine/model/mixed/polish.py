@@ -8,7 +8,7 @@ from engine.model.mixed.mixture import is_locker, nest_scale
 from engine.model.mixed.pricing import MOST_ROUNDS, Workspace, pull_of, refine_prices
 from engine.model.price_table import PriceTable
 from engine.model.pricing import post_row
-from engine.model.world import Market
+from engine.model.world import Market, revenue_of
 from engine.runtime.jit import Array, Record, kernel, separate_kernel
 
 NO_ROW = -1
@@ -64,7 +64,7 @@ def _margin_with(
 ) -> float:
     """The menu's expected margin, were one option at the price of this row."""
     option, expected = options[number], 0.0
-    margin = market.revenue + prices.rows[row].price - option.cost
+    margin = revenue_of(market, option) + prices.rows[row].price - option.cost
     for segment, taste in enumerate(workspace.tastes):
         pull, earned = _rest_of_nest(workspace, market, options, menu, number, segment)
         own = pull_of(workspace, row, number, segment)
@@ -85,11 +85,15 @@ def _rest_of_nest(
     nest = workspace.nests[int(is_locker(option)), segment]
     own = pull_of(workspace, option.row, number, segment)
     if own < 0.999 * nest.pull:
-        return nest.pull - own, nest.earned - own * (market.revenue + option.price - option.cost)
+        return nest.pull - own, nest.earned - own * (
+            revenue_of(market, option) + option.price - option.cost
+        )
     pull = earned = 0.0
     for other in menu:
         if other != number and is_locker(options[other]) == is_locker(option):
             own = pull_of(workspace, options[other].row, other, segment)
             pull += own
-            earned += own * (market.revenue + options[other].price - options[other].cost)
+            earned += own * (
+                revenue_of(market, options[other]) + options[other].price - options[other].cost
+            )
     return pull, earned

@@ -16,7 +16,7 @@ import numpy as np
 from engine.model.mixed.mixture import Mixture, appeal_of, is_locker, nest_scale
 from engine.model.price_table import PriceTable, step_markup
 from engine.model.pricing import post, post_row
-from engine.model.world import Market
+from engine.model.world import Market, revenue_of
 from engine.runtime.jit import Array, Record, kernel, separate_kernel
 
 #: A bound on the time for one menu. The rounds stop as soon as one gains nothing.
@@ -86,7 +86,7 @@ def contribution(
 ) -> float:
     """What an option would add, at its best price, to the menu that was priced last."""
     post(prices, option, _ideal_price(workspace, market, option, number))
-    added, margin = 0.0, market.revenue + option.price - option.cost
+    added, margin = 0.0, revenue_of(market, option) + option.price - option.cost
     for segment, nest in enumerate(workspace.nests[int(is_locker(option))]):
         added += (
             nest.chance_per_pull
@@ -114,7 +114,7 @@ def _assess(workspace: Workspace, market: Market, options: Array, menu: Array) -
             nest = workspace.nests[int(is_locker(option)), segment]
             pull = pull_of(workspace, option.row, number, segment)
             nest.pull += pull
-            nest.earned += pull * (market.revenue + option.price - option.cost)
+            nest.earned += pull * (revenue_of(market, option) + option.price - option.cost)
         margin = _settle_nests(
             homes, lockers, workspace.nesting, taste.share, market.optout_penalty
         )
@@ -145,7 +145,7 @@ def _ideal_price(workspace: Workspace, market: Market, option: Record, number: i
         step_up = workspace.step_up[segment]
         wanted += own * step_up.loss * (step_up.markup + nest.hurdle)
         lost += own * step_up.loss
-    return wanted / lost + option.cost - market.revenue
+    return wanted / lost + option.cost - revenue_of(market, option)
 
 
 @kernel

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from engine.scenario.charges import Charge, Count, Kind, Line
-from engine.scenario.declare import MONEY, Section, declared_settings, setting
+from engine.scenario.declare import MONEY, Empty, Section, declared_settings, setting
 
 DRIVING = Line("driving_cost", "Driving cost", "Driving", "The driving part of fulfillment.")
 SERVICE = Line("service_cost", "Service cost", "Service", "The service part of fulfillment.")
@@ -22,6 +22,13 @@ class Costs(Section):
     )
     revenue: float = setting(
         20.0, "Revenue per order, r", "What an order earns before its delivery price.", MONEY
+    )
+    locker_revenue: float | None = setting(
+        None,
+        "Revenue per locker order",
+        "What an order to a locker earns, if that differs from an order to a home.",
+        MONEY,
+        if_empty=Empty("same", "The same as at home"),
     )
     optout: float = setting(
         5.0, "Opt-out penalty, πout", "What is lost when a customer takes nothing on offer.", MONEY
@@ -89,6 +96,11 @@ class Costs(Section):
         MONEY,
         charge=Charge(Count.ROUTE, FIXED),
     )
+
+    @property
+    def revenue_at_locker(self) -> float:
+        """What an order to a locker earns before its delivery price."""
+        return self.revenue if self.locker_revenue is None else self.locker_revenue
 
     @property
     def repeats(self) -> float:
