@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.model.accounts import tally
 from engine.model.conditions.shift import AS_ASSUMED, Shift
 from engine.model.episode import Played, play
 from engine.model.lockers.runs import carries_over, dates_of, run_days, warm_up_days
 from engine.model.places import PlaceTally, tally_places
 from engine.model.rule import Rule
 from engine.model.streams import Purpose, Stream, Variation, draw_customers
+from engine.model.tally import tally
 from engine.model.world import World, population_of, world_inputs, world_of
 from engine.network.network import Network
 from engine.runtime import fingerprints

@@ -8,10 +8,10 @@ import numpy as np
 
 from engine.compute.jobs import Job, play_in
 from engine.compute.runner import Runner
-from engine.model.accounts import tally
 from engine.model.conditions.shift import AS_ASSUMED, Shift
 from engine.model.rule import Rule
 from engine.model.streams import Purpose, Stream
+from engine.model.tally import tally
 from engine.model.world import build_world, world_after
 from engine.network.network import Network
 from engine.network.travel import build_roads

@@ -9,7 +9,7 @@ import pandas as pd
 from engine.basics.money import Money
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
-from engine.model.accounts import earnings, tally
+from engine.model.accounts import earnings
 from engine.model.episode import Played
 from engine.model.lockers.occupancy import SMALL
 from engine.model.lockers.runs import can_fill, dates_of, run_days
@@ -17,6 +17,7 @@ from engine.model.price_lists import PriceList
 from engine.model.reach import locker_distance
 from engine.model.rule import Rule
 from engine.model.streams import Purpose, Stream
+from engine.model.tally import tally
 from engine.model.tariff import full_tariff
 from engine.model.value import Summary
 from engine.model.world import LOCKERS

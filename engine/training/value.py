@@ -8,11 +8,12 @@ from pydantic import BaseModel
 from engine.basics.intervals import mean_interval
 from engine.compute.jobs import Job, play_job
 from engine.compute.runner import Runner
-from engine.model.accounts import accounts, earnings, tally
+from engine.model.accounts import accounts, earnings
 from engine.model.choice import OPT_OUT
 from engine.model.price_lists import PriceList
 from engine.model.rule import fixed_rule, make_rule
 from engine.model.streams import ABSENT, Purpose, Stream
+from engine.model.tally import tally
 from engine.model.value import Summary, basis_terms
 from engine.network.network import Network
 from engine.policies import POLICIES, Policy

@@ -7,9 +7,10 @@ import pytest
 from engine.basics.intervals import mean_interval
 from engine.compute.jobs import Job, play_job
 from engine.compute.runner import Runner
-from engine.model.accounts import accounts, tally
+from engine.model.accounts import accounts
 from engine.model.rule import fixed_rule
 from engine.model.streams import Population, Purpose, Stream, draw_customers
+from engine.model.tally import tally
 from engine.model.value import TERMS
 from engine.network.load import load_network
 from engine.policies import POLICIES
