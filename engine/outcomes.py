@@ -2,17 +2,26 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from engine.basics.money import Money, write
-from engine.model.accounts import accounts, customers, seconds_driven, total_surplus
+from engine.model.accounts import (
+    accounts,
+    bill,
+    customers,
+    seconds_driven,
+    seconds_worked,
+    total_surplus,
+)
 from engine.model.conditions.shift import AS_ASSUMED, Shift
 from engine.model.lockers.rent import locker_rents
 from engine.network.network import Network
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
+from engine.scenario.charges import Kind
 from engine.scenario.sections.costs import LINES
 
 HIGHER, NEITHER, LOWER = 1, 0, -1
@@ -63,7 +72,7 @@ _DECLARED = (
     ("profit", "Profit", "money", 0, HIGHER, "Revenue less penalties, fulfillment and any rent."),
     ("lift", "Lift", "money", 0, HIGHER, "Profit over Static-uniform with the same customers."),
     ("revenue", "Revenue", "money", 0, HIGHER, "Order revenue plus the delivery prices paid."),
-    ("fulfillment", "Fulfillment", "money", 0, LOWER, "Driving, service and fixed costs."),
+    ("fulfillment", "Fulfillment", "money", 0, LOWER, "All costs of delivery, without rent."),
     ("home_pct", "Home", "%", 1, NEITHER, "Share of all customers who book home delivery."),
     ("locker_pct", "Locker", "%", 1, NEITHER, "Share of all customers who book a locker."),
     ("optout_pct", "Opt-out", "%", 1, LOWER, "Share of all customers who take nothing on offer."),
@@ -83,8 +92,18 @@ _DECLARED = (
     ("surplus", "Customer surplus", "money", 2, HIGHER, "What a menu is worth to its customer."),
     ("rarest_slot_pct", "Least-used slot", "%", 1, NEITHER, "Its share of a day's home orders."),
     ("driving_hours", "Driving", "h", 1, LOWER, "Hours driven on the final routes."),
+    ("work_hours", "Work", "h", 1, LOWER, "Hours on the road and at the stops."),
     ("routes", "Routes", "", 1, LOWER, "Final routes, to homes and lockers."),
-    ("vans", "Vans", "", 1, LOWER, "Locker routes plus the most home routes at once."),
+    ("vans", "Vans", "", 1, LOWER, "The fewest that can drive the day's routes."),
+    ("home_parcel_cost", "A home parcel", "money", 2, LOWER, "What it costs to deliver."),
+    (
+        "locker_parcel_cost",
+        "A locker parcel",
+        "money",
+        2,
+        LOWER,
+        "What it costs to deliver, with its share of the rent.",
+    ),
     (
         "worst_optout_pct",
         "Opt-out, worst tenth",
@@ -142,6 +161,20 @@ PARTS_OF_PROFIT = {
 }
 
 
+class Ratio(NamedTuple):
+    """Two of a day's measures."""
+
+    total: str
+    orders: str
+
+
+#: Over several days these divide one total by another, so that cost times parcels gives it back.
+RATIOS_OF_TOTALS = {
+    "home_parcel_cost": Ratio("home_cost", "home_orders"),
+    "locker_parcel_cost": Ratio("locker_cost", "locker_orders"),
+}
+
+
 def parts_to_show(amounts: Mapping[str, float]) -> dict[str, str]:
     """Those of `PARTS_OF_PROFIT` that a bill with these amounts has a line for."""
     unused = [key for key in ONLY_IF_USED if np.isclose(amounts.get(key, 0), 0)]
@@ -181,6 +214,7 @@ def measure(
         "total_surplus": total_surplus(tallies, scenario) / shift.price,
         "rarest_slot_pct": 100 * _per(tallies["rarest_slot_orders"], homes * scenario.has_slots),
         "driving_hours": seconds_driven(tallies, scenario) / 3600,
+        "work_hours": seconds_worked(tallies, scenario) / 3600,
         "routes": tallies["routes"],
         "vans": tallies["vans"],
         "rent": np.full(tallies.shape, locker_rents(scenario, network).sum()),
@@ -189,6 +223,14 @@ def measure(
         **_emissions(tallies, scenario),
     }
     measured["profit"] = measured["profit"] - measured["rent"]
+    at_homes = np.sum(list(bill(tallies, scenario, Kind.HOME).values()), axis=0)
+    at_lockers = measured["fulfillment"] - at_homes + measured["rent"]
+    measured["home_orders"] = homes
+    measured["locker_orders"] = lockers
+    measured["home_cost"] = at_homes
+    measured["locker_cost"] = at_lockers
+    for outcome, ratio in RATIOS_OF_TOTALS.items():
+        measured[outcome] = _per(measured[ratio.total], measured[ratio.orders])
     for mode, orders in (("home", homes), ("locker", lockers)):
         price = measured[f"{mode}_price"] = _per(tallies[f"{mode}_paid"], orders)
         variance = _per(tallies[f"{mode}_paid_squared"], orders) - price**2

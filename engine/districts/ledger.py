@@ -1,8 +1,7 @@
 """Shares out each simulated day's revenue and costs among the districts of its customers.
 
-A stop bears half of the drive to each of its neighbours. The drives from and to the depot, and the
-route's fixed cost, are shared by all parcels on the van. A locker's stops are shared by its
-parcels. So the districts add up to the whole day.
+Each order bears what its stop does (see `engine.model.burdens`), and a locker's stops are shared by
+its parcels. Vans are shared by the time that orders take. So the districts add up to the whole day.
 """
 
 from typing import NamedTuple
@@ -10,20 +9,22 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.compute.jobs import Job, play_job
+from engine.model.burdens import BURDEN
 from engine.model.choice import OPT_OUT
+from engine.model.episode import Played
+from engine.model.settlement import SETTLEMENT, settle_again
 from engine.model.streams import ABSENT
-from engine.model.world import LOCKERS, World
-from engine.network.network import DEPOT, Network
-from engine.network.travel import Roads
-from engine.routing.limits import RouteLimits
-from engine.routing.savings import NO_STOP, STOP, merge_routes
-from engine.runtime.jit import Array, entry_point, kernel
+from engine.model.tally import tally, work_seconds
+from engine.model.world import GROUPS, LOCKERS
+from engine.network.network import Network
+from engine.runtime.jit import Array, Record
+from engine.scenario.charges import Kind
+from engine.scenario.sections.fleet import Fleet
 
-#: What a stop, and then an order, bears of the day's work. `accounts` reads these names.
-_WORK = ("driving_seconds", "depot_seconds", "routes", "locker_stops")
-BURDEN = np.dtype([(name, "f8") for name in _WORK])
+#: `accounts` reads these names.
 _ORDERS = ("customers", "optouts", "home_orders", "locker_orders", "home_paid", "locker_paid")
-_HOME_WORK = ("home_seconds", "home_depot_seconds", "home_routes")
+_WORK = ("driving_seconds", "depot_seconds", "routes", "locker_stops", "vans")
+_HOME_WORK = ("home_seconds", "home_depot_seconds", "home_routes", "home_vans")
 LEDGER = np.dtype([(name, "f8") for name in (*_ORDERS, *_WORK, *_HOME_WORK)])
 
 
@@ -38,23 +39,22 @@ class LedgerJob(NamedTuple):
 def keep_ledger(network: Network, task: LedgerJob) -> Array:
     """A `LEDGER` record for each day and district."""
     played = play_job(network, task.job)
+    scenario = task.job.scenario
     ledger = np.zeros((len(played.steps), task.districts), LEDGER)
-    for day, steps in zip(ledger, played.steps, strict=True):
+    for day, steps, totals in zip(ledger, played.steps, tally(played, scenario), strict=True):
         district = task.district_of_home[steps["home"]]
-        for name, amounts in _entries(played.world, steps).items():
+        entries = _entries(steps, _burdens(played, steps))
+        entries |= _vans(entries, totals, scenario.fleet)
+        for name, amounts in entries.items():
             day[name] = np.bincount(district, amounts, task.districts)
     return ledger
 
 
-def _entries(world: World, steps: Array) -> dict[str, Array]:
-    """Each field of the ledger, for each customer of a day."""
+def _entries(steps: Array, burdens: dict[str, Array]) -> dict[str, Array]:
+    """Each field of the ledger but the vans, for each customer of a day."""
     outcome = steps["outcome"]
-    at_locker, at_home = outcome == LOCKERS, (outcome >= 0) & (outcome < LOCKERS)
-    burdens = np.zeros(len(steps), BURDEN)
-    for slot in range(world.slots):
-        places = steps["place"][outcome == slot]
-        burdens[outcome == slot] = _routed(world, slot, places, np.ones(len(places)))
-    burdens[at_locker] = _by_parcel(world, steps["place"][at_locker])
+    at_locker = outcome == LOCKERS
+    at_home = (outcome >= 0) & ~at_locker
     return {
         "customers": outcome != ABSENT,
         "optouts": outcome == OPT_OUT,
@@ -62,58 +62,52 @@ def _entries(world: World, steps: Array) -> dict[str, Array]:
         "locker_orders": at_locker,
         "home_paid": steps["price"] * at_home,
         "locker_paid": steps["price"] * at_locker,
-        "home_seconds": burdens["driving_seconds"] * at_home,
+        "driving_seconds": burdens["seconds"],
+        "depot_seconds": burdens["depot_seconds"],
+        "routes": burdens["route_share"],
+        "locker_stops": burdens["stops"] * at_locker,
+        "home_seconds": burdens["seconds"] * at_home,
         "home_depot_seconds": burdens["depot_seconds"] * at_home,
-        "home_routes": burdens["routes"] * at_home,
-        **{name: burdens[name] for name in _WORK},
+        "home_routes": burdens["route_share"] * at_home,
     }
 
 
-def _by_parcel(world: World, places: Array) -> Array:
-    """The burden of each parcel for a locker. As in settlement, a locker has a stop a van load."""
-    capacity = int(RouteLimits(*world.limits[LOCKERS]).capacity)
-    lockers, locker_of_parcel, parcels = np.unique(places, return_inverse=True, return_counts=True)
-    stops = [
-        (locker, min(left, capacity))
-        for locker, load in enumerate(parcels)
-        for left in range(load, 0, -capacity)
-    ]
-    locker_of_stop, loads = np.array(stops, int).reshape(-1, 2).T
-    of_stops = _routed(world, LOCKERS, lockers[locker_of_stop], loads)
-    of_stops["locker_stops"] = 1
-    burdens = np.zeros(len(places), BURDEN)
-    for name in _WORK:
-        burdens[name] = (np.bincount(locker_of_stop, of_stops[name]) / parcels)[locker_of_parcel]
+def _vans(entries: dict[str, Array], totals: Record, fleet: Fleet) -> dict[str, Array]:
+    """Each customer's part of the day's vans."""
+
+    def shares(kind: Kind) -> Array:
+        work = work_seconds(entries, fleet, kind)
+        if not work.any():
+            work = entries[f"{kind.value}_orders"]
+        return work / (work.sum() or 1)
+
+    at_homes = totals["home_vans"] * shares(Kind.HOME)
+    at_lockers = (totals["vans"] - totals["home_vans"]) * shares(Kind.LOCKER)
+    return {"vans": at_homes + at_lockers, "home_vans": at_homes}
+
+
+def _burdens(played: Played, steps: Array) -> dict[str, Array]:
+    """Each field of `BURDEN` and a share of the stops, for each customer of a day."""
+    world = played.world
+    state = played.state
+    at_locker = steps["outcome"] == LOCKERS
+    lockers = steps["place"][at_locker] - world.first_locker
+    parcels = np.bincount(lockers, minlength=len(state.lockers))
+    state.lockers["load"] = parcels
+    settlements = np.zeros(GROUPS, SETTLEMENT)
+    settle_again(world, state, steps, settlements)
+
+    is_stop = np.arange(state.stops.shape[1]) < settlements["stops"][:, None]
+    locker_of_stop = state.stops["place"][is_stop].astype(int) - world.first_locker
+    is_locker = locker_of_stop >= 0
+    of_stops = {name: state.burdens[name][is_stop] for name in BURDEN.names or ()}
+    of_stops["stops"] = np.ones(len(is_locker))
+    # The homes' stops are listed slot by slot, in the order of booking.
+    home_orders = np.flatnonzero((steps["outcome"] >= 0) & ~at_locker)
+    home_orders = home_orders[np.argsort(steps["outcome"][home_orders], kind="stable")]
+    burdens = {name: np.zeros(len(steps)) for name in of_stops}
+    for name, amounts in of_stops.items():
+        burdens[name][home_orders] = amounts[~is_locker]
+        of_lockers = np.bincount(locker_of_stop[is_locker], amounts[is_locker], len(parcels))
+        burdens[name][at_locker] = of_lockers[lockers] / parcels[lockers]
     return burdens
-
-
-def _routed(world: World, group: int, places: Array, loads: Array) -> Array:
-    stops, burdens = np.zeros(len(places), STOP), np.zeros(len(places), BURDEN)
-    stops["place"], stops["load"] = places, loads
-    share_routes(stops, world.roads, RouteLimits(*world.limits[group].tolist()), burdens)
-    return burdens
-
-
-@entry_point
-def share_routes(stops: Array, roads: Roads, limits: RouteLimits, burdens: Array) -> None:
-    """Routes the stops as settlement does, and sets the burden of each."""
-    merge_routes(stops, roads, limits)
-    for number in range(len(stops)):
-        if stops[number].before == NO_STOP:
-            _share_route(stops, roads, number, burdens)
-
-
-@kernel
-def _share_route(stops: Array, roads: Roads, first: int, burdens: Array) -> None:
-    start, number = stops[first], first
-    depot_seconds = start.from_depot + roads.leaving[stops[start.other_end].place, DEPOT]
-    while number != NO_STOP:
-        stop = stops[number]
-        burdens[number].routes = stop.load / start.route_load
-        burdens[number].depot_seconds = depot_seconds * burdens[number].routes
-        burdens[number].driving_seconds += burdens[number].depot_seconds
-        if stop.after != NO_STOP:
-            half = roads.leaving[stop.place, stops[stop.after].place] / 2
-            burdens[number].driving_seconds += half
-            burdens[stop.after].driving_seconds += half
-        number = stop.after

@@ -19,7 +19,7 @@ from engine.model.places import PlaceTally
 from engine.model.streams import Purpose, Stream
 from engine.network.doubts import doubts_about_places
 from engine.network.network import Network
-from engine.outcomes import OUTCOMES, measure
+from engine.outcomes import OUTCOMES, RATIOS_OF_TOTALS, measure
 from engine.policies import BASELINE, POLICIES, find_policies
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
@@ -64,6 +64,9 @@ class Evaluation:
         """The mean of an outcome, over the days on which it is defined."""
         if outcome == "break_even_car_pct":
             return self.break_even_car_pct(policy)
+        if ratio := RATIOS_OF_TOTALS.get(outcome):
+            orders = self.mean(policy, ratio.orders)
+            return self.mean(policy, ratio.total) / orders if orders else np.nan
         values = self.values(policy, outcome)
         defined = values[~np.isnan(values)]
         return float(defined.mean()) if defined.size else np.nan

@@ -1,8 +1,8 @@
 """From the counts of finished episodes to money."""
 
-
 import numpy as np
 
+from engine.model.tally import work_seconds
 from engine.model.world import LOCKERS
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
@@ -67,6 +67,13 @@ def seconds_driven(tallies: Array, scenario: Scenario) -> Array:
     return tallies["driving_seconds"] + scenario.costs.repeats * tallies["home_seconds"]
 
 
+def seconds_worked(tallies: Array, scenario: Scenario) -> Array:
+    """The seconds on the road and at the stops, and again for the home deliveries that failed."""
+    at_homes = work_seconds(tallies, scenario.fleet, Kind.HOME)
+    at_lockers = work_seconds(tallies, scenario.fleet, Kind.LOCKER)
+    return (1 + scenario.costs.repeats) * at_homes + at_lockers
+
+
 def _counts(tallies: Array, scenario: Scenario, kind: Kind) -> dict[Count, Array]:
     """The work that is paid for, for one kind of parcel, before any delivery is repeated."""
     seconds = tallies["driving_seconds"]
@@ -80,10 +87,12 @@ def _counts(tallies: Array, scenario: Scenario, kind: Kind) -> dict[Count, Array
             Count.STOP: tallies["home_orders"],
             Count.PARCEL: tallies["home_orders"],
             Count.ROUTE: tallies["home_routes"],
+            Count.VAN: tallies["home_vans"],
         }
     return {
         Count.SECOND: seconds - home_seconds,
         Count.STOP: tallies["locker_stops"],
         Count.PARCEL: tallies["locker_orders"],
         Count.ROUTE: tallies["routes"] - tallies["home_routes"],
+        Count.VAN: tallies["vans"] - tallies["home_vans"],
     }

@@ -63,9 +63,9 @@ def _fixed_cost(day: Day, option: Record, rates: Rates) -> float:
     Settlement gathers a locker's parcels in one stop a van load, however the tentative plan had
     to split them.
     """
-    plan = plan_of(day.state.plans, option.group)
+    plan = plan_of(day.state.plans, option.plan)
     starts_route = option.leg != NO_LEG and plan.legs[option.leg].route == plan.size.routes
     route = rates.route * starts_route
     if option.group != LOCKERS:
         return route + rates.stop
-    return route + rates.stop * (option.load % int(plan.limits.capacity) == 0)
+    return route + rates.stop * (option.load % day.world.vans.stop_loads[option.locker] == 0)

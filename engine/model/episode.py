@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.model.booking import SETTLEMENT, book, settle
+from engine.model.booking import book
 from engine.model.choice import OPT_OUT, TURNED_AWAY, choose, weigh_menu
 from engine.model.cost import NONE, estimate_costs
 from engine.model.day import Day, begin
@@ -16,6 +16,7 @@ from engine.model.menu import make_offer
 from engine.model.mixed.pricing import note_pulls
 from engine.model.options import expect_home, list_pool, list_slots, quote_locker
 from engine.model.rule import Rule
+from engine.model.settlement import SETTLEMENT, settle
 from engine.model.state import State, allocate_state, start_day
 from engine.model.streams import ABSENT
 from engine.model.value import Summary, next_arrival, successor

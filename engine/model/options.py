@@ -6,6 +6,7 @@ from engine.model.state import NO_LEG, State
 from engine.model.world import LOCKERS, World
 from engine.routing.insertion import (
     Insertion,
+    Visit,
     cheapest_insertion,
     expect,
     has_room_for_a_parcel,
@@ -13,7 +14,7 @@ from engine.routing.insertion import (
     revised_insertion,
 )
 from engine.runtime.intrinsics import prefetch
-from engine.runtime.jit import Array, Record, kernel
+from engine.runtime.jit import Array, Record, as_int, kernel, separate_kernel
 
 
 @kernel
@@ -30,13 +31,14 @@ def expect_home(world: World, state: State, home: int) -> None:
 @kernel
 def list_slots(world: World, state: State, home: int, options: Array) -> None:
     """Fills the first options with the home slots, and what each would add to its routes."""
+    visit = Visit(as_int(1 + home), world.vans.home_seconds, True)
     for slot in range(world.slots):
         option = options[slot]
-        option.group = option.price_class = slot
+        option.group = option.plan = option.price_class = slot
         option.place = 1 + home
         option.attraction = world.market.slot_attraction[slot]
         plan = plan_of(state.plans, slot)
-        option.leg, option.seconds = cheapest_insertion(plan, world.roads, 1 + home)
+        option.leg, option.seconds = cheapest_insertion(plan, world.roads, visit)
 
 
 @kernel
@@ -60,16 +62,51 @@ def list_pool(world: World, state: State, step: Record, pool: Array, enough: int
 
 
 @kernel
+def visit_of(world: World, option: Record) -> Visit:
+    """The stop that an option needs, if it has none to share."""
+    vans = world.vans
+    if option.group == LOCKERS:
+        return Visit(option.place, vans.locker_seconds + vans.parcel_seconds, False)
+    return Visit(option.place, vans.home_seconds, True)
+
+
+@kernel
 def quote_locker(world: World, state: State, option: Record) -> None:
-    """Sets the driving that a parcel for this locker would add."""
-    plan, locker = plan_of(state.plans, LOCKERS), state.lockers[option.locker]
-    if locker.load > 0 and has_room_for_a_parcel(plan, locker.route):
-        option.leg, option.seconds = NO_LEG, 0.0
-        return
+    """Sets where a parcel for this locker would ride, and the driving that it would add."""
+    locker = state.lockers[option.locker]
+    newest = plan_of(state.plans, locker.plan)
+    if locker.load > 0 and has_room_for_a_parcel(newest, locker.route, world.vans.parcel_seconds):
+        option.plan = locker.plan
+        option.leg = NO_LEG
+        option.seconds = 0.0
+    elif world.vans.is_shared and world.slots > 1:
+        _quote_in_every_slot(world, state, option)
+    else:
+        _quote_in_one_plan(world, state, option)
+
+
+@kernel
+def _quote_in_one_plan(world: World, state: State, option: Record) -> None:
+    option.plan = 0 if world.vans.is_shared else LOCKERS
+    plan = plan_of(state.plans, option.plan)
+    locker = state.lockers[option.locker]
     known = Insertion(locker.best_leg, locker.best_seconds)
-    best = revised_insertion(plan, world.roads, option.place, known, locker.legs_seen)
-    locker.best_leg, locker.best_seconds, locker.legs_seen = best.leg, best.seconds, plan.size.legs
-    option.leg, option.seconds = best
+    best = revised_insertion(plan, world.roads, visit_of(world, option), known, locker.legs_seen)
+    locker.legs_seen = plan.size.legs
+    option.leg = locker.best_leg = best.leg
+    option.seconds = locker.best_seconds = best.seconds
+
+
+@separate_kernel
+def _quote_in_every_slot(world: World, state: State, option: Record) -> None:
+    """Ties go to the earlier slot."""
+    option.seconds = np.inf
+    for slot in range(world.slots):
+        best = cheapest_insertion(plan_of(state.plans, slot), world.roads, visit_of(world, option))
+        if best.seconds < option.seconds:
+            option.plan = slot
+            option.leg = best.leg
+            option.seconds = best.seconds
 
 
 @kernel

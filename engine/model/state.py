@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.basics.limits import SIZES
+from engine.model.burdens import BURDEN
 from engine.model.lockers.occupancy import Shelves, allocate_shelves, pass_the_night, vacate
 from engine.model.world import GROUPS, World
+from engine.routing.emptying import NOTE
 from engine.routing.insertion import Plans, allocate_plans, clear, plan_of
 from engine.routing.savings import STOP
 from engine.runtime.jit import Array, kernel
@@ -19,7 +21,8 @@ LOCKER = np.dtype(
         ("room", "i4", (len(SIZES),)),  # the free compartments that a parcel of each size fits
         ("left_over", "i4"),  # parcels of earlier days
         ("staying", "f8"),  # how many of those are expected to be there tomorrow too
-        ("route", "u4"),  # of its newest stop
+        ("plan", "u4"),  # the group of routes of its newest stop
+        ("route", "u4"),  # and that stop's route
         # Its cheapest insertion when the locker plan had `legs_seen` legs.
         ("legs_seen", "i8"),
         ("best_leg", "i8"),
@@ -30,6 +33,7 @@ LOCKER = np.dtype(
 OPTION = np.dtype(
     [
         ("group", "u4"),  # a home slot, or LOCKERS
+        ("plan", "u4"),  # the group of routes that would carry it
         ("place", "i8"),
         ("locker", "u4"),
         ("load", "i4"),  # parcels that the locker holds already
@@ -60,6 +64,8 @@ class State(NamedTuple):
     cell_orders: Array  # [cell, slot]
     cover: Array  # [home, i]: see `cover.py`
     stops: Array  # [group, stop]: the settled routes
+    burdens: Array  # [group, stop]: what each stop bears of its route
+    notes: Array  # [stop]: for emptying routes
     options: Array  # [arrival, option]: one row that is reused, unless recording
     menus: Array  # [arrival, position]: option numbers, the shown ones first
     shelves: Shelves
@@ -75,6 +81,8 @@ def allocate_state(world: World, arrivals: int, recording: bool) -> State:
         cell_orders=np.zeros((world.home_cells.max() + 1, world.slots), np.int32),
         cover=np.zeros((len(world.home_cells), 1 + max(1, world.design.offer - 1))),
         stops=np.zeros((GROUPS, arrivals), STOP),
+        burdens=np.zeros((GROUPS, arrivals), BURDEN),
+        notes=np.zeros(arrivals, NOTE),
         options=np.zeros((rows, world.slots + world.design.size), OPTION),
         menus=np.zeros((rows, world.slots + world.design.size), np.uint32),
         shelves=allocate_shelves(arrivals, world.staying),

@@ -3,6 +3,7 @@
 A tally holds no cost, so the same simulated episodes can be costed again under another γ.
 """
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,11 @@ from engine.model.value import Summary
 from engine.model.world import LOCKERS
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
+from engine.scenario.charges import Kind
+from engine.scenario.sections.fleet import Fleet
+
+#: So that routes which fill their shifts exactly ask for no further van.
+_ROUNDING = 1e-9
 
 
 def tally(played: Played, scenario: Scenario) -> Array:
@@ -42,14 +48,13 @@ def tally(played: Played, scenario: Scenario) -> Array:
         "locker_km": km.sum(axis=1),
         "locker_km_p90": _ninetieth_percentile(km, at_locker.sum(axis=1)),
         "log_attraction": _log_attraction(steps, scenario).sum(axis=1),
-        "locker_stops": settled["stops"][:, LOCKERS],
-        "rarest_slot_orders": settled["stops"][:, : scenario.slots.count].min(axis=1),
+        "locker_stops": settled["own_stops"][:, LOCKERS],
+        "rarest_slot_orders": settled["own_stops"][:, : scenario.slots.count].min(axis=1),
         "routes": settled["routes"].sum(axis=1),
-        "vans": settled["routes"][:, LOCKERS] + _most_at_once(settled["routes"], scenario),
         "driving_seconds": settled["seconds"].sum(axis=1),
         "depot_seconds": settled["depot_seconds"].sum(axis=1),
         "van_km": settled["km"].sum(axis=1),
-        "home_routes": settled["routes"][:, :LOCKERS].sum(axis=1),
+        "home_routes": settled["route_share"][:, :LOCKERS].sum(axis=1),
         "home_seconds": settled["seconds"][:, :LOCKERS].sum(axis=1),
         "home_depot_seconds": settled["depot_seconds"][:, :LOCKERS].sum(axis=1),
         "home_km": settled["km"][:, :LOCKERS].sum(axis=1),
@@ -57,10 +62,20 @@ def tally(played: Played, scenario: Scenario) -> Array:
         "nearest_full": steps["nearest_is_full"].sum(axis=1),
         **_shelf_counts(played, at_locker),
     }
+    counts |= _vans(settled["routes"], counts, scenario)
     tallies = np.zeros(len(steps), [(name, float) for name in counts])
     for name, column in counts.items():
         tallies[name] = column
     return tallies
+
+
+def work_seconds(counts: Mapping[str, Array] | Array, fleet: Fleet, kind: Kind) -> Array:
+    """The time on the road and at the stops for one kind of parcel, before any is repeated."""
+    if kind is Kind.HOME:
+        return counts["home_seconds"] + 60 * fleet.home_minutes * counts["home_orders"]
+    driving = counts["driving_seconds"] - counts["home_seconds"]
+    stops = 60 * fleet.locker_minutes * counts["locker_stops"]
+    return driving + stops + 60 * fleet.parcel_minutes * counts["locker_orders"]
 
 
 def _log_attraction(steps: Array, scenario: Scenario) -> Array:
@@ -90,8 +105,27 @@ def _ninetieth_percentile(km: Array, orders: Array) -> Array:
     return np.sort(km, axis=1)[np.arange(len(km)), -1 - orders // 10]
 
 
+def _vans(routes: Array, counts: Mapping[str, Any], scenario: Scenario) -> dict[str, Array]:
+    """The vans that are needed, and the homes' part of them.
+
+    A van can drive a route in each of several slots, but it works no longer than a shift. Shared
+    vans are split by the time that each kind of parcel takes.
+    """
+    fleet = scenario.fleet
+    at_homes = work_seconds(counts, fleet, Kind.HOME)
+    in_slots = at_homes
+    if fleet.is_shared:
+        in_slots = at_homes + work_seconds(counts, fleet, Kind.LOCKER)
+    shifts = np.ceil(in_slots / fleet.shift_seconds - _ROUNDING)
+    vans = np.maximum(_most_at_once(routes, scenario), shifts)
+    by_time = np.divide(at_homes, in_slots, out=np.zeros(len(vans)), where=in_slots > 0)
+    by_parcels = counts["home_routes"] / np.maximum(routes[:, :LOCKERS].sum(axis=1), 1)
+    home_share = np.where(in_slots > 0, by_time, by_parcels)
+    return {"vans": vans + routes[:, LOCKERS], "home_vans": vans * home_share}
+
+
 def _most_at_once(routes: Array, scenario: Scenario) -> Array:
-    """The most home routes that are under way together, for each episode."""
+    """The most routes of the slots that are under way together, for each episode."""
     starts, ends = np.transpose([slot.window for slot in scenario.time_slots])
     is_open = (starts[:, None] <= starts) & (starts < ends[:, None])
     return (routes[:, : len(starts)] @ is_open).max(axis=1)

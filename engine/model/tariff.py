@@ -31,11 +31,25 @@ def full_tariff(scenario: Scenario) -> Tariff:
     return Tariff(_rates(scenario, Kind.HOME), _rates(scenario, Kind.LOCKER))
 
 
+def paid_seconds(scenario: Scenario) -> float:
+    """The time that a day's rate buys: a shift, or else all the hours of delivery."""
+    if scenario.fleet.shift_hours is not None:
+        return scenario.fleet.shift_seconds
+    opens = min(slot.window.start for slot in scenario.time_slots)
+    closes = max(slot.window.end for slot in scenario.time_slots)
+    return 60.0 * (closes - opens)
+
+
 def _rates(scenario: Scenario, kind: Kind) -> Rates:
+    """One order seldom decides a whole van, so a day's rate counts as a price for time."""
     costs = scenario.costs
+    fleet = scenario.fleet
+    of_a_van = costs.rate(kind, Count.VAN) / paid_seconds(scenario)
+    stop_minutes = fleet.home_minutes if kind is Kind.HOME else fleet.locker_minutes
+    parcel_minutes = 0.0 if kind is Kind.HOME else fleet.parcel_minutes
     return Rates(
-        second=costs.rate(kind, Count.SECOND),
-        stop=costs.rate(kind, Count.STOP),
-        parcel=costs.rate(kind, Count.PARCEL),
+        second=costs.rate(kind, Count.SECOND) + of_a_van,
+        stop=costs.rate(kind, Count.STOP) + of_a_van * 60 * stop_minutes,
+        parcel=costs.rate(kind, Count.PARCEL) + of_a_van * 60 * parcel_minutes,
         route=costs.rate(kind, Count.ROUTE),
     )

@@ -136,7 +136,7 @@ def after_locker_order(summary: Summary, load: int, seconds: float) -> Summary:
 def _after_home_order(world: World, state: State, summary: Summary, option: Record) -> Summary:
     in_cell = state.cell_orders[world.home_cells[option.place - 1]]
     plan = plan_of(state.plans, option.group)
-    on_route = plan.routes[plan.legs[option.leg].route].load
+    on_route = plan.routes[plan.legs[option.leg].route].doors
     return Summary(
         arrived=summary.arrived,
         home_orders=summary.home_orders + 1,

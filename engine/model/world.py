@@ -13,14 +13,15 @@ from engine.model.lockers.runs import carries_over
 from engine.model.mixed.mixture import Mixture, build_mixture
 from engine.model.reach import Reach, build_reach, locker_attractions
 from engine.model.streams import Population
+from engine.model.vans import Vans, build_vans, route_limits, van_in_seconds
 from engine.network.network import Network
 from engine.network.travel import Roads, roads_of
-from engine.routing.limits import RouteLimits
 from engine.runtime.jit import Array, Record, kernel
 from engine.runtime.memo import Memo, digest
 from engine.scenario import Scenario
 
-#: Routes come in groups: one for each home slot, and this one for lockers.
+#: Routes come in groups: one for each home slot, and this one for lockers. Where vans are shared,
+#: this group has no routes, and only tells a locker order from a home order.
 LOCKERS = MAX_SLOTS
 GROUPS = LOCKERS + 1
 
@@ -75,6 +76,7 @@ class World(NamedTuple):
     design: MenuDesign
     slots: int
     limits: Array  # [group]: the fields of `RouteLimits`
+    vans: Vans
     home_cells: Array
     district_seconds: float  # the drive across one of those cells
     first_locker: int
@@ -86,14 +88,17 @@ class World(NamedTuple):
 
 
 def world_inputs(scenario: Scenario, network: Network) -> dict[str, Any]:
-    """All that the world depends on. Costs are absent: they are applied to finished episodes."""
+    """All that the world depends on.
+
+    Costs are applied to finished episodes, and are absent but for what a van is worth in driving.
+    """
     keys = ["arrivals", "choice.", "costs.revenue", "costs.optout", "slots.", "pool.", "fleet."]
     keys += ["lockers.compartments", "lockers.pickup_days", "lockers.oversize_pct"]
     keys += ["lockers.size_pct", "demand.", "costs.locker_revenue"]
     keys += [key for key in scenario.settings("segments.") if key != "segments.names"]
     if network.seconds is None:
         keys.append("travel.")
-    return {"network": network.digest, **scenario.settings(*keys)}
+    return {"network": network.digest, "van": van_in_seconds(scenario), **scenario.settings(*keys)}
 
 
 def _bytes_of(world: World) -> int:
@@ -142,16 +147,6 @@ def build_market(scenario: Scenario) -> Market:
     )
 
 
-def route_limits(scenario: Scenario, group: int) -> RouteLimits:
-    """The load and the hours that a route has, in a home slot or among the lockers."""
-    fleet = scenario.fleet
-    if group == LOCKERS:
-        stop, parcel = 60 * fleet.locker_minutes, 60 * fleet.parcel_minutes
-        return RouteLimits(float(fleet.capacity), stop, 3600 * fleet.day_hours, parcel)
-    window = scenario.time_slots[min(group, scenario.slots.count - 1)].seconds
-    return RouteLimits(float(fleet.capacity), 60 * fleet.home_minutes, window)
-
-
 def build_world(scenario: Scenario, network: Network, roads: Roads) -> World:
     """Builds the world with the customers that the scenario assumes."""
     pool, fleet = scenario.pool, scenario.fleet
@@ -164,7 +159,8 @@ def build_world(scenario: Scenario, network: Network, roads: Roads) -> World:
         truth=_truth(scenario, reach, AS_ASSUMED),
         design=MenuDesign(**sizes, prefixes=pool.family == "prefixes"),
         slots=scenario.slots.count,
-        limits=np.array([route_limits(scenario, group) for group in range(GROUPS)]),
+        limits=np.array(route_limits(scenario)),
+        vans=build_vans(scenario, network, roads),
         home_cells=_home_cells(network, scenario.training.grid),
         district_seconds=_district_seconds(network, roads, scenario.training.grid),
         first_locker=network.first_locker,

@@ -1,23 +1,25 @@
-"""Re-solves an episode's final routes with PyVRP, under the same windows and capacities."""
+"""Re-solves an episode's final routes with PyVRP, under the same capacities, windows and shift."""
 
 import math
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from engine.compute.runner import Progress
 from engine.errors import InputError
-from engine.model.tariff import Rates, full_tariff
-from engine.model.world import LOCKERS, route_limits
+from engine.model.settlement import add_up_again
+from engine.model.state import allocate_state
+from engine.model.vans import route_limits
+from engine.model.world import LOCKERS
 from engine.network.network import DEPOT
-from engine.network.travel import roads_of
 from engine.replay.recording import Recording, Route
-from engine.routing.limits import RouteLimits
+from engine.routing.savings import NO_STOP
 from engine.runtime.jit import Array
+from engine.scenario.charges import Count, Kind
 
 if TYPE_CHECKING:
     from pyvrp import ProblemData
@@ -26,6 +28,8 @@ ITERATIONS = 1500
 MAX_STOPS = 2000
 #: PyVRP counts in integers. Times are rounded against us, so what fits there fits here.
 TICKS_PER_SECOND = 10
+#: What a route is worth in seconds of driving, where driving is free.
+_MOST_SECONDS = 1e6
 
 
 @dataclass(frozen=True)
@@ -35,60 +39,62 @@ class Optimised:
     routes: list[Route]
     saving: float
     hours_saved: float
+    vans_saved: int
 
 
 def optimise_routes(recording: Recording, progress: Progress) -> Optimised:
-    """Each group starts from its Clarke–Wright routes, and keeps them unless PyVRP does better.
+    """Each group starts from its own routes, and keeps them unless PyVRP's cost no more.
 
-    As in the accounts, home routes count again for the deliveries that fail. PyVRP shortens whole
-    tours even where the depot legs are not charged, or it would give each stop a van of its own.
-    The saving counts only what is charged.
+    The accounts judge both. PyVRP shortens whole tours even where the depot legs are not charged,
+    or it would give each stop a van of its own. On shared vans, a locker stays in its slot.
     """
-    scenario, before = recording.scenario, recording.routes
-    seconds, tariff = roads_of(recording.network, scenario.travel).leaving, full_tariff(scenario)
-
-    def cost(routes: Sequence[Route], rates: Rates) -> float:
-        charged = driving_seconds(routes, seconds)
-        if not scenario.costs.charges_depot_legs:
-            charged -= _depot_seconds(routes, seconds)
-        return rates.second * charged + rates.route * len(routes)
-
-    after: list[Route] = []
-    saving = seconds_saved = 0.0
-    groups = sorted({route.group for route in before})
+    best = recording
+    groups = sorted({route.group for route in recording.routes})
     for number, group in enumerate(groups):
         progress(f"Optimising the routes: {recording.group_name(group)}", number / len(groups))
-        start = [route for route in before if route.group == group]
-        rates = tariff.locker if group == LOCKERS else tariff.home
-        solved = _solve(start, seconds, route_limits(scenario, group), rates)
-        best = solved if cost(solved, rates) < cost(start, rates) else start
-        after += best
-        driven = 1.0 if group == LOCKERS else 1 + scenario.costs.repeats
-        saving += cost(start, rates) - cost(best, rates)
-        seconds_saved += driven * (driving_seconds(start, seconds) - driving_seconds(best, seconds))
-    return Optimised(after, saving, seconds_saved / 3600)
+        start = [route for route in best.routes if route.group == group]
+        others = [route for route in best.routes if route.group != group]
+        tried = with_routes(recording, [*others, *_solve(recording, start)])
+        if tried.totals["fulfillment"] <= best.totals["fulfillment"]:
+            best = tried
+
+    def saved(outcome: str) -> float:
+        return recording.totals[outcome] - best.totals[outcome]
+
+    return Optimised(best.routes, saved("fulfillment"), saved("driving_hours"), int(saved("vans")))
 
 
-def driving_seconds(routes: Sequence[Route], seconds: Array) -> float:
-    """The seconds of driving on some routes."""
-    legs = (leg for route in routes for leg in pairwise([DEPOT, *route.places, DEPOT]))
-    return sum(float(seconds[leg]) for leg in legs)
+def with_routes(recording: Recording, routes: Sequence[Route]) -> Recording:
+    """The same day, had its parcels gone on these routes."""
+    played = recording.played
+    world = played.world
+    blank = allocate_state(world, len(played.steps[0]), recording=False)
+    settlements = np.zeros_like(played.settlements)
+    for route in routes:
+        first = settlements[0, route.group]["stops"]
+        numbers = first + np.arange(len(route.places))
+        stops = blank.stops[route.group, first : first + len(numbers)]
+        stops["place"] = route.places
+        stops["load"] = route.parcels
+        stops["before"] = [NO_STOP, *numbers[:-1]]
+        stops["after"] = [*numbers[1:], NO_STOP]
+        stops["from_depot"] = world.roads.leaving[DEPOT, route.places]
+        stops["to_depot"] = world.roads.arriving[DEPOT, route.places]
+        settlements[0, route.group]["stops"] += len(numbers)
+    add_up_again(world, blank, settlements[0])
+    state = played.state._replace(stops=blank.stops)
+    return replace(recording, played=played._replace(settlements=settlements, state=state))
 
 
-def _depot_seconds(routes: Sequence[Route], seconds: Array) -> float:
-    outward = sum(float(seconds[DEPOT, route.places[0]]) for route in routes)
-    homeward = sum(float(seconds[route.places[-1], DEPOT]) for route in routes)
-    return outward + homeward
-
-
-def _solve(start: list[Route], seconds: Array, limits: RouteLimits, rates: Rates) -> list[Route]:
+def _solve(recording: Recording, start: list[Route]) -> list[Route]:
     import pyvrp
 
+    group = start[0].group
     places = [place for route in start for place in route.places]
     parcels = [count for route in start for count in route.parcels]
     if len(places) > MAX_STOPS:
         raise InputError(f"Routes can be optimised for up to {MAX_STOPS:,} stops in a time slot.")
-    data = _problem(seconds[np.ix_([DEPOT, *places], [DEPOT, *places])], parcels, limits, rates)
+    data = _problem(recording, Route(group, places, parcels))
     ends = np.cumsum([0, *(len(route.places) for route in start)]).tolist()
     initial = pyvrp.Solution(data, [list(range(*span)) for span in pairwise(ends)])
     with warnings.catch_warnings(action="ignore"):
@@ -98,39 +104,56 @@ def _solve(start: list[Route], seconds: Array, limits: RouteLimits, rates: Rates
         return start
     orders = [[visit.idx for visit in route if visit.is_client()] for route in best.routes()]
     return [
-        Route(start[0].group, [places[i] for i in order], [parcels[i] for i in order])
-        for order in orders
+        Route(group, [places[i] for i in order], [parcels[i] for i in order]) for order in orders
     ]
 
 
-def _problem(
-    seconds: Array, parcels: list[int], limits: RouteLimits, rates: Rates
-) -> "ProblemData":
+def _problem(recording: Recording, stops: Route) -> "ProblemData":
+    """The window opens once the furthest stop can be reached, so the depot legs lie outside it."""
     from pyvrp import Client, Depot, Location, ProblemData, VehicleType
 
-    ticks = np.ceil(seconds.astype(float) * TICKS_PER_SECOND).astype(np.int64)
-    clock = ticks.copy()
-    clock[DEPOT, :] = clock[:, DEPOT] = 0  # the depot legs lie outside the window
-    window = math.floor(limits.window_seconds * TICKS_PER_SECOND)
-    services = [
-        math.ceil((limits.service_seconds + limits.parcel_seconds * load) * TICKS_PER_SECOND)
-        for load in parcels
+    limits = route_limits(recording.scenario)[stops.group]
+    places = [DEPOT, *stops.places]
+    ticks: Any = _ticks(recording.played.world.roads.leaving[np.ix_(places, places)])
+    opens = int(ticks[DEPOT].max())
+    closes = opens + math.floor(limits.window_seconds * TICKS_PER_SECOND)
+    services = _ticks(_service_seconds(recording, stops)).tolist()
+    clients = [
+        Client(
+            location,
+            [load],
+            service_duration=service,
+            tw_early=opens,
+            tw_late=max(opens, closes - service),
+        )
+        for location, (load, service) in enumerate(zip(stops.parcels, services, strict=True), 1)
     ]
-    route_seconds = min(rates.route / rates.second if rates.second else math.inf, 1e6)
-    return ProblemData(
-        locations=[Location(0, 0) for _ in seconds],
-        clients=[
-            Client(location, [load], service_duration=service, tw_late=max(0, window - service))
-            for location, (load, service) in enumerate(zip(parcels, services, strict=True), 1)
-        ],
-        depots=[Depot(DEPOT)],
-        vehicle_types=[
-            VehicleType(
-                len(parcels),
-                [int(limits.capacity)],
-                fixed_cost=round(route_seconds * TICKS_PER_SECOND),
-            )
-        ],
-        distance_matrices=[ticks],
-        duration_matrices=[clock],
+    unlimited = closes + int(ticks[:, DEPOT].max()) + 1
+    van = VehicleType(
+        len(clients),
+        [int(limits.capacity)],
+        fixed_cost=round(_route_in_seconds(recording, stops.group) * TICKS_PER_SECOND),
+        shift_duration=math.floor(min(limits.shift_seconds * TICKS_PER_SECOND, unlimited)),
     )
+    locations = [Location(0, 0) for _ in places]
+    return ProblemData(locations, clients, [Depot(DEPOT)], [van], [ticks], [ticks])
+
+
+def _ticks(seconds: Array) -> Array:
+    return np.ceil(seconds.astype(float) * TICKS_PER_SECOND).astype(np.int64)
+
+
+def _service_seconds(recording: Recording, stops: Route) -> Array:
+    vans = recording.played.world.vans
+    at_locker = vans.locker_seconds + vans.parcel_seconds * np.array(stops.parcels)
+    is_locker = np.array(stops.places) >= recording.network.first_locker
+    return np.where(is_locker, at_locker, vans.home_seconds)
+
+
+def _route_in_seconds(recording: Recording, group: int) -> float:
+    """The driving that costs as much as one more route, with its van."""
+    costs = recording.scenario.costs
+    kind = Kind.LOCKER if group == LOCKERS else Kind.HOME
+    route = costs.rate(kind, Count.ROUTE) + costs.rate(kind, Count.VAN)
+    second = costs.rate(kind, Count.SECOND)
+    return min(route / second, _MOST_SECONDS) if second else _MOST_SECONDS

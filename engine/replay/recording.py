@@ -62,7 +62,9 @@ class Recording:
         """The name of a group of routes: a slot's, or "lockers"."""
         if group == LOCKERS:
             return "lockers"
-        return self._slot_names[group] if self.scenario.has_slots else "homes"
+        if self.scenario.has_slots:
+            return self._slot_names[group]
+        return "homes and lockers" if self.scenario.fleet.is_shared else "homes"
 
     @cached_property
     def date(self) -> str:

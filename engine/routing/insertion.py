@@ -12,7 +12,7 @@ import numpy as np
 
 from engine.network.network import DEPOT
 from engine.network.travel import Roads
-from engine.routing.limits import RouteLimits
+from engine.routing.limits import RouteLimits, limits_in
 from engine.runtime.intrinsics import prefetch
 from engine.runtime.jit import Array, Record, kernel, pasted_kernel
 
@@ -27,7 +27,15 @@ LEG = np.dtype(
     ],
     align=True,
 )
-ROUTE = np.dtype([("load", "i8"), ("span", "f8")], align=True)
+ROUTE = np.dtype(
+    [
+        ("load", "i4"),
+        ("doors", "i4"),  # the part of the load that goes to homes
+        ("span", "f8"),
+        ("duration", "f8"),
+    ],
+    align=True,
+)
 # The count of routes leaves out the empty one.
 SIZE = np.dtype([("legs", "i8"), ("open_legs", "i8"), ("routes", "i8")], align=True)
 #: Far more than single precision can hide of a detour.
@@ -42,6 +50,14 @@ class RoutePlan(NamedTuple):
     routes: Array
     size: Record
     limits: RouteLimits
+
+
+class Visit(NamedTuple):
+    """A stop with one parcel, and how long it takes."""
+
+    place: int
+    seconds: float
+    is_door: bool
 
 
 class Insertion(NamedTuple):
@@ -74,13 +90,12 @@ def allocate_plans(stops: int, limits: Array) -> Plans:
 def plan_of(plans: Plans, group: int) -> RoutePlan:
     """The routes of one group."""
     row = np.uint64(group)
-    limits = plans.limits[row]
     return RoutePlan(
         plans.legs[row],
         plans.open_legs[row],
         plans.routes[row],
         plans.sizes[row],
-        RouteLimits(limits[0], limits[1], limits[2], limits[3]),
+        limits_in(plans.limits[row]),
     )
 
 
@@ -92,11 +107,11 @@ def clear(plan: RoutePlan) -> None:
 
 
 @kernel
-def cheapest_insertion(plan: RoutePlan, roads: Roads, place: int) -> Insertion:
-    """Where a place fits with least extra driving. Infinite seconds mean nowhere."""
+def cheapest_insertion(plan: RoutePlan, roads: Roads, visit: Visit) -> Insertion:
+    """Where a stop fits with least extra driving. Infinite seconds mean nowhere."""
     best = Insertion(0, np.inf)
     for position in range(plan.size.open_legs - 1, -1, -1):  # the newest routes have most room
-        best = _better(plan, roads, place, plan.open_legs[np.uint64(position)], best)
+        best = _better(plan, roads, visit, plan.open_legs[np.uint64(position)], best)
     return best
 
 
@@ -112,7 +127,7 @@ def expect(plan: RoutePlan, roads: Roads, place: int) -> None:
 
 @kernel
 def revised_insertion(
-    plan: RoutePlan, roads: Roads, place: int, best: Insertion, legs_seen: int
+    plan: RoutePlan, roads: Roads, visit: Visit, best: Insertion, legs_seen: int
 ) -> Insertion:
     """The cheapest insertion, given the one that was cheapest when the plan had fewer legs.
 
@@ -120,49 +135,65 @@ def revised_insertion(
     Those are the open legs added since, and the legs that they were split from.
     """
     most_are_new = plan.open_legs[plan.size.open_legs // 2] >= legs_seen
-    if most_are_new or not _fits(plan, roads, place, plan.legs[best.leg]):
-        return cheapest_insertion(plan, roads, place)
+    if most_are_new or not _fits(plan, roads, visit, plan.legs[best.leg]):
+        return cheapest_insertion(plan, roads, visit)
     first_new = plan.size.open_legs
     while plan.open_legs[first_new - 1] >= legs_seen:
         first_new -= 1
         if plan.legs[plan.open_legs[first_new]].split_from == best.leg:
-            return cheapest_insertion(plan, roads, place)
+            return cheapest_insertion(plan, roads, visit)
     for leg in plan.open_legs[first_new : plan.size.open_legs]:
-        best = _better(plan, roads, place, leg, best)
-        best = _better(plan, roads, place, plan.legs[leg].split_from, best)
+        best = _better(plan, roads, visit, leg, best)
+        best = _better(plan, roads, visit, plan.legs[leg].split_from, best)
     return best
 
 
 @kernel
-def insert(plan: RoutePlan, roads: Roads, place: int, leg_number: int) -> None:
-    """Adds a stop with one parcel, by splitting a leg in two."""
+def insert(plan: RoutePlan, roads: Roads, visit: Visit, leg_number: int) -> bool:
+    """Adds a stop, by splitting a leg in two. Returns whether that made its route shorter.
+
+    Measured times can make a detour a shortcut, and legs that did not fit may then fit again.
+    """
     leg = plan.legs[leg_number]
     route = plan.routes[leg.route]
-    route.span += added_span(plan, roads, place, leg)
-    _add_leg(plan, place, leg.head, leg.route, leg_number).seconds = roads.arriving[leg.head, place]
-    leg.seconds = roads.leaving[leg.tail, place]
-    leg.head = place
+    span = _added_span(roads, visit, leg)
+    duration = visit.seconds + _detour(roads, visit.place, leg)
+    route.span += span
+    route.duration += duration
+    route.doors += visit.is_door
+    onward = _add_leg(plan, visit.place, leg.head, leg.route, leg_number)
+    onward.seconds = roads.arriving[leg.head, visit.place]
+    leg.seconds = roads.leaving[leg.tail, visit.place]
+    leg.head = visit.place
     if leg.route == plan.size.routes:
         plan.size.routes += 1
         _add_empty_route(plan)
     _load_parcel(plan, leg.route)
-    shortest_stop = plan.limits.service_seconds - _ROUNDING_SECONDS
-    if not roads.has_shortcuts and route.span + shortest_stop > plan.limits.window_seconds:
+    shortest_stop = plan.limits.shortest_stop - _ROUNDING_SECONDS
+    if not (roads.has_shortcuts or _has_time(plan, leg.route, shortest_stop)):
         _close(plan, leg.route)
+    return span < 0 or duration < 0
 
 
 @kernel
-def has_room_for_a_parcel(plan: RoutePlan, route: int) -> bool:
-    """Whether one more parcel fits at a stop that the route has already."""
-    load, span = plan.routes[route].load, plan.routes[route].span + plan.limits.parcel_seconds
-    return load < plan.limits.capacity and span <= plan.limits.window_seconds
+def has_room_for_a_parcel(plan: RoutePlan, route: int, seconds: float) -> bool:
+    """Whether one more parcel, which takes this long, fits at a stop that the route has already."""
+    return plan.routes[route].load < plan.limits.capacity and _has_time(plan, route, seconds)
 
 
 @kernel
-def add_parcel(plan: RoutePlan, route: int) -> None:
+def add_parcel(plan: RoutePlan, route: int, seconds: float) -> None:
     """Adds a parcel to a stop that the route has already."""
-    plan.routes[route].span += plan.limits.parcel_seconds
+    plan.routes[route].span += seconds
+    plan.routes[route].duration += seconds
     _load_parcel(plan, route)
+
+
+@kernel
+def _has_time(plan: RoutePlan, number: int, seconds: float) -> bool:
+    route = plan.routes[number]
+    fits_the_window = route.span + seconds <= plan.limits.window_seconds
+    return fits_the_window and route.duration + seconds <= plan.limits.shift_seconds
 
 
 @kernel
@@ -173,27 +204,31 @@ def _load_parcel(plan: RoutePlan, route: int) -> None:
 
 
 @kernel
-def added_span(plan: RoutePlan, roads: Roads, place: int, leg: Record) -> float:
+def _added_span(roads: Roads, visit: Visit, leg: Record) -> float:
     """The time that a stop adds to a route's span, of which the depot legs are no part."""
-    span = plan.limits.service_seconds + plan.limits.parcel_seconds
+    span = visit.seconds
     if leg.tail != DEPOT:
-        span += roads.leaving[leg.tail, np.uint64(place)]
+        span += roads.leaving[leg.tail, np.uint64(visit.place)]
     if leg.head != DEPOT:
-        span += roads.arriving[leg.head, np.uint64(place)]
+        span += roads.arriving[leg.head, np.uint64(visit.place)]
     if leg.tail != DEPOT and leg.head != DEPOT:
         span -= leg.seconds
     return span
 
 
 @kernel
-def _better(plan: RoutePlan, roads: Roads, place: int, number: int, best: Insertion) -> Insertion:
-    """Ties go to the older route, then to the lower-numbered places.
+def _detour(roads: Roads, place: int, leg: Record) -> float:
+    """Times are read from the rows of the open stops, which are few and so stay in the cache."""
+    column = np.uint64(place)
+    return roads.leaving[leg.tail, column] - leg.seconds + roads.arriving[leg.head, column]
 
-    Times are read from the rows of the open stops, which are few and so stay in the cache.
-    """
-    leg, column = plan.legs[np.uint64(number)], np.uint64(place)
-    added = roads.leaving[leg.tail, column] - leg.seconds + roads.arriving[leg.head, column]
-    if added > best.seconds or not _fits(plan, roads, place, leg):
+
+@kernel
+def _better(plan: RoutePlan, roads: Roads, visit: Visit, number: int, best: Insertion) -> Insertion:
+    """Ties go to the older route, then to the lower-numbered places."""
+    leg = plan.legs[np.uint64(number)]
+    added = _detour(roads, visit.place, leg)
+    if added > best.seconds or not _fits(plan, roads, visit, leg):
         return best
     if added == best.seconds:
         rival = plan.legs[best.leg]
@@ -203,11 +238,16 @@ def _better(plan: RoutePlan, roads: Roads, place: int, number: int, best: Insert
 
 
 @kernel
-def _fits(plan: RoutePlan, roads: Roads, place: int, leg: Record) -> bool:
+def _fits(plan: RoutePlan, roads: Roads, visit: Visit, leg: Record) -> bool:
     route = plan.routes[leg.route]
     if route.load >= plan.limits.capacity:
         return False
-    return route.span + added_span(plan, roads, place, leg) <= plan.limits.window_seconds
+    if route.load == 0:  # a stop of its own always fits, or the world would have been refused
+        return True
+    if route.span + _added_span(roads, visit, leg) > plan.limits.window_seconds:
+        return False
+    duration = visit.seconds + _detour(roads, visit.place, leg)
+    return route.duration + duration <= plan.limits.shift_seconds
 
 
 @kernel
@@ -222,8 +262,8 @@ def _close(plan: RoutePlan, route: int) -> None:
 @kernel
 def _add_empty_route(plan: RoutePlan) -> None:
     route = plan.routes[plan.size.routes]
-    route.load = 0
-    route.span = 0.0
+    route.load = route.doors = 0
+    route.span = route.duration = 0.0
     _add_leg(plan, DEPOT, DEPOT, plan.size.routes, plan.size.legs).seconds = 0.0
 
 

@@ -1,4 +1,4 @@
-"""Parallel Clarke–Wright savings, under a capacity and a time window.
+"""Parallel Clarke–Wright savings, under a capacity, a time window and a shift.
 
 The classical method sorts all n² savings. Here each stop remembers only its best partner. A merge
 can make other merges infeasible but never feasible, so a remembered saving is an upper bound, and
@@ -28,8 +28,10 @@ STOP = np.dtype(
         ("leader", "i4"),  # see `_rank`
         ("saving", "f8"),
         ("from_depot", "f8"),
+        ("to_depot", "f8"),
         ("as_head", "f8"),  # `from_depot` while another route can be joined before it, else −inf
         ("load", "f8"),
+        ("service", "f8"),  # the seconds that it takes
         # The rest describes the stop's route, and is kept up to date only at the route's two ends.
         ("other_end", "i8"),
         ("route_load", "f8"),
@@ -50,7 +52,7 @@ def clarke_wright(times: ArrayLike, demands: ArrayLike, capacity: float) -> list
         raise InputError(f"Each customer's demand must be from 0 to the capacity, {capacity}.")
     stops = np.zeros(len(demands) - 1, STOP)
     stops["place"], stops["load"] = np.arange(1, len(demands)), demands[1:]
-    _merge_from_python(stops, roads_from(times), RouteLimits(float(capacity), 0.0, np.inf))
+    _merge_from_python(stops, roads_from(times), RouteLimits(float(capacity)))
     return [stops["place"][route].tolist() for route in linked_routes(stops)]
 
 
@@ -66,9 +68,9 @@ def linked_routes(stops: Array) -> list[list[int]]:
 
 @kernel
 def merge_routes(stops: Array, roads: Roads, limits: RouteLimits) -> None:
-    """Links stops, of which only `place` and `load` are set, into routes."""
+    """Links stops, of which only `place`, `load` and `service` are set, into routes."""
     for number in range(len(stops)):
-        _start_route(stops[number], number, roads, limits)
+        _start_route(stops[number], number, roads)
     for tail in range(len(stops)):
         _find_partner(stops, roads, limits, tail)
     for number in range(len(stops) - 1, -1, -1):
@@ -82,27 +84,13 @@ def merge_routes(stops: Array, roads: Roads, limits: RouteLimits) -> None:
 
 
 @kernel
-def driving_seconds(stop: Record, stops: Array, roads: Roads) -> float:
-    """The leg that leaves a stop, plus the one from the depot if the stop comes first."""
-    onward = DEPOT if stop.after == NO_STOP else stops[stop.after].place
-    return roads.leaving[stop.place, onward] + (stop.from_depot if stop.before == NO_STOP else 0.0)
-
-
-@kernel
-def depot_seconds(stop: Record, roads: Roads) -> float:
-    """The part of `driving_seconds` that starts or ends at the depot."""
-    outward = stop.from_depot if stop.before == NO_STOP else 0.0
-    homeward = roads.leaving[stop.place, DEPOT] if stop.after == NO_STOP else 0.0
-    return outward + homeward
-
-
-@kernel
-def _start_route(stop: Record, number: int, roads: Roads, limits: RouteLimits) -> None:
+def _start_route(stop: Record, number: int, roads: Roads) -> None:
     stop.before = stop.after = NO_STOP
     stop.from_depot = stop.as_head = roads.leaving[DEPOT, stop.place]
+    stop.to_depot = roads.arriving[DEPOT, stop.place]
     stop.other_end = number
     stop.route_load = stop.load
-    stop.route_span = limits.service_seconds + limits.parcel_seconds * stop.load
+    stop.route_span = stop.service
 
 
 @kernel
@@ -153,12 +141,15 @@ def _can_join(stops: Array, roads: Roads, limits: RouteLimits, tail: int, head: 
     last, first = stops[tail], stops[head]
     if not (_can_start(first, roads) and _can_end(last, roads)):
         return False
-    return (
-        head != tail
-        and head != last.other_end
-        and last.route_load + first.route_load <= limits.capacity
-        and _joined_span(last, first, roads) <= limits.window_seconds
-    )
+    if head == tail or head == last.other_end:
+        return False
+    if last.route_load + first.route_load > limits.capacity:
+        return False
+    span = _joined_span(last, first, roads)
+    if span > limits.window_seconds:
+        return False
+    depot_legs = stops[last.other_end].from_depot + stops[first.other_end].to_depot
+    return span + depot_legs <= limits.shift_seconds
 
 
 @kernel

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from functools import update_wrapper
 from typing import Any, Generic, ParamSpec, TypeAlias, TypeVar
 
+import numpy as np
 from numpy.typing import NDArray
 
 from engine.runtime import intrinsics
@@ -20,6 +21,8 @@ Returned = TypeVar("Returned")
 Array: TypeAlias = NDArray[Any]
 #: One element of a structured array. Kernels read and write its fields as attributes.
 Record: TypeAlias = Any
+#: Widens a record's narrow number, so that a kernel's variable or tuple keeps one type.
+as_int: Callable[[Any], Any] = np.int64
 
 # Kernels allocate nothing, so they run without numba's reference counting. With it, handing a
 # named tuple of arrays to a small function costs more than the function does.

@@ -22,6 +22,7 @@ class Count(Enum):
     STOP = "stop"
     PARCEL = "parcel"
     ROUTE = "route"
+    VAN = "van"  # for a whole day
 
 
 class Line(NamedTuple):

@@ -22,9 +22,22 @@ def require_slots_to_fit(scenario: "Scenario") -> None:
         )
     require_one_each("pricing.anchor_home", pricing.anchor_home, count, "time slot")
     require_one_each("pricing.radii_home", pricing.radii_home, count, "time slot")
-    shortest = min(slot.seconds for slot in scenario.time_slots) / 60
+
+
+def require_stops_to_fit(scenario: "Scenario") -> None:
+    """Refuses a stop with one parcel that is longer than the window that it may ride in."""
+    fleet = scenario.fleet
+    shortest = min(slot.seconds for slot in scenario.time_slots) / 60 + 1e-9
     source = "the shortest of slots.hours" if scenario.slots.hours else "fleet.slot_hours × 60"
-    require_order("fleet.home_minutes", scenario.fleet.home_minutes, source, shortest + 1e-9)
+    require_order("fleet.home_minutes", fleet.home_minutes, source, shortest)
+    stop = "fleet.locker_minutes"
+    if fleet.parcel_minutes:
+        stop += " + fleet.parcel_minutes"
+    minutes = fleet.locker_minutes + fleet.parcel_minutes
+    if fleet.is_shared:
+        require_order(stop, minutes, source, shortest)
+    else:
+        require_order(stop, minutes, "fleet.day_hours × 60", 60 * fleet.day_hours)
 
 
 def require_finite_utilities(scenario: "Scenario") -> None:

@@ -26,6 +26,7 @@ class Empty(NamedTuple):
 
 
 _NO_LIMIT = Empty(UNLIMITED, "No limit")
+_YES_OR_NO = {"yes": "yes", "true": "yes", "no": "no", "false": "no"}
 
 
 def setting(
@@ -99,6 +100,8 @@ class Section(BaseModel):
     @classmethod
     def _read_spelling(cls, value: Any, info: ValidationInfo) -> Any:
         field = cls.model_fields[info.field_name or ""]
+        if get_args(field.annotation) == ("no", "yes"):
+            return _YES_OR_NO.get(str(value).strip().lower(), value)
         if isinstance(value, bool):
             raise ValueError("true and false are not allowed here")
         if_empty = _if_empty(field)

@@ -15,7 +15,11 @@ from engine.basics.money import Money
 from engine.basics.slots import SLOT_NAMES, Slot, Window
 from engine.errors import InputError, shorten
 from engine.policies import POLICIES
-from engine.scenario.checks import require_finite_utilities, require_slots_to_fit
+from engine.scenario.checks import (
+    require_finite_utilities,
+    require_slots_to_fit,
+    require_stops_to_fit,
+)
 from engine.scenario.declare import UNLIMITED, Section, Setting, declared_settings, setting
 from engine.scenario.lists import entries, one_each
 from engine.scenario.sections.choice import Choice
@@ -119,6 +123,7 @@ class Scenario(Section):
     @model_validator(mode="after")
     def _sections_agree(self) -> Self:
         require_slots_to_fit(self)
+        require_stops_to_fit(self)
         require_finite_utilities(self)
         return self
 
@@ -206,6 +211,8 @@ class Scenario(Section):
             return bool(self.segments.shares)
         if key == "demand.period":
             return bool(self.demand.months)
+        if key == "fleet.day_hours":
+            return not self.fleet.is_shared
         if key == "fleet.slot_hours":
             return not self.slots.hours
         if key.removeprefix("choice.") in SLOT_NAMES:

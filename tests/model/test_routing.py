@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from engine import InputError
 from engine.model.world import LOCKERS
-from engine.replay.optimise import driving_seconds, optimise_routes
+from engine.replay.optimise import optimise_routes
 from engine.replay.recording import record
 from engine.routing import clarke_wright
 from tests.helpers import SMALL, make_town, outside, rough_town
@@ -19,6 +19,10 @@ WHOLE_TOURS = SMALL.replace({"costs.depot_legs": "yes"})
 
 def cost(routes, times):
     return sum(times[leg] for route in routes for leg in pairwise([0, *route, 0]))
+
+
+def driving_seconds(routes, times):
+    return cost([route.places for route in routes], times.astype(float))
 
 
 def between_stops(routes, times):
@@ -69,7 +73,7 @@ def test_lazy_savings_give_the_textbook_routes_even_with_ties(seed, size, capaci
     )
     times = times + times.T if symmetric else times
     np.fill_diagonal(times, 0)
-    rules, stops = plain.Rules(times.tolist(), capacity, 0, np.inf), list(enumerate(demands))[1:]
+    rules, stops = plain.Rules(times.tolist(), capacity), list(enumerate(demands))[1:]
     expected = plain.clarke_wright(stops, rules, (times == times.T).all())
     assert clarke_wright(times, demands, capacity) == [
         [place for place, _ in route] for route in expected

@@ -7,9 +7,8 @@ import numpy as np
 
 from engine.basics.geometry import EARTH_RADIUS_KM, on_unit_sphere
 from engine.network.law import USUAL_DETOUR
-from engine.network.network import DEPOT, Network
-from engine.routing.savings import NO_STOP
-from engine.runtime.jit import Array, Record, kernel
+from engine.network.network import Network
+from engine.runtime.jit import Array, kernel
 
 
 class Mileage(NamedTuple):
@@ -36,14 +35,6 @@ def road_km(mileage: Mileage, start: int, end: int) -> float:
     for axis in range(3):
         chord += (mileage.positions[start, axis] - mileage.positions[end, axis]) ** 2
     return mileage.detour * 2 * EARTH_RADIUS_KM * math.asin(min(math.sqrt(chord) / 2, 1.0))
-
-
-@kernel
-def driven_km(stop: Record, stops: Array, mileage: Mileage) -> float:
-    """The legs that `savings.driving_seconds` counts."""
-    onward = DEPOT if stop.after == NO_STOP else stops[stop.after].place
-    from_depot = road_km(mileage, DEPOT, stop.place) if stop.before == NO_STOP else 0.0
-    return from_depot + road_km(mileage, stop.place, onward)
 
 
 def pickup_km(mileage: Mileage, steps: Array) -> Array:

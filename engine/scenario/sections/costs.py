@@ -8,6 +8,9 @@ from engine.scenario.declare import MONEY, Empty, Section, declared_settings, se
 DRIVING = Line("driving_cost", "Driving cost", "Driving", "The driving part of fulfillment.")
 SERVICE = Line("service_cost", "Service cost", "Service", "The service part of fulfillment.")
 FIXED = Line("fixed_cost", "Fixed cost", "Fixed costs", "The per-stop and per-route part.")
+VANS = Line(
+    "van_cost", "Van cost", "Vans", "The part that pays vans by the day.", only_if_used=True
+)
 
 
 class Costs(Section):
@@ -95,6 +98,14 @@ class Costs(Section):
         "Charged for every route that is driven, before γ.",
         MONEY,
         charge=Charge(Count.ROUTE, FIXED),
+    )
+    van_day: float = setting(
+        0.0,
+        "Van and driver for a day",
+        "Charged for every van that is needed, however short its day, before γ.",
+        MONEY,
+        step=10,
+        charge=Charge(Count.VAN, VANS),
     )
 
     @property

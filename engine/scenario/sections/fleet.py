@@ -1,10 +1,9 @@
 """The vans, and how long they drive."""
 
-from typing import Self
+import math
+from typing import Literal
 
-from pydantic import model_validator
-
-from engine.scenario.declare import Section, require_order, setting
+from engine.scenario.declare import Section, setting
 
 
 class Fleet(Section):
@@ -19,6 +18,20 @@ class Fleet(Section):
         "Once V × Q orders are accepted, later customers are turned away.",
         (1, 20_000),
     )
+    shared: Literal["no", "yes"] = setting(
+        "no",
+        "Vans for homes and lockers",
+        "Whether one van serves both. A locker's stop then rides in any of the time slots.",
+        choices={"no": "Separate", "yes": "Shared"},
+    )
+    shift_hours: float | None = setting(
+        None,
+        "Longest shift",
+        "The longest that a route may take, from the depot back to the depot.",
+        (0.1, 24),
+        unit="hours",
+        step=0.5,
+    )
     slot_hours: float = setting(
         4.0,
         "Length of a time slot",
@@ -30,7 +43,7 @@ class Fleet(Section):
     day_hours: float = setting(
         12.0,
         "Length of the day",
-        "A locker route's stops must all fit in this time.",
+        "A locker route's stops must all fit in this time, if lockers have vans of their own.",
         (0.1, 24),
         unit="hours",
         step=0.5,
@@ -50,14 +63,15 @@ class Fleet(Section):
         step=0.1,
     )
 
-    @model_validator(mode="after")
-    def _one_stop_fits(self) -> Self:
-        stop = "fleet.locker_minutes"
-        if self.parcel_minutes:
-            stop += " + fleet.parcel_minutes"
-        minutes = self.locker_minutes + self.parcel_minutes
-        require_order(stop, minutes, "fleet.day_hours × 60", 60 * self.day_hours)
-        return self
+    @property
+    def is_shared(self) -> bool:
+        """Whether one van serves homes and lockers."""
+        return self.shared == "yes"
+
+    @property
+    def shift_seconds(self) -> float:
+        """The longest route, which is infinite without a shift."""
+        return math.inf if self.shift_hours is None else 3600 * self.shift_hours
 
 
 class Travel(Section):

@@ -1,0 +1,56 @@
+"""What each stop bears of its route, so that a day can be told by kind of parcel or by district.
+
+A stop bears half of the drive to each of its neighbours. The drives from and to the depot, and the
+route itself, are shared by all parcels on the van.
+"""
+
+import numpy as np
+
+from engine.model.conditions.mileage import road_km
+from engine.model.world import World
+from engine.network.network import DEPOT
+from engine.routing.savings import NO_STOP
+from engine.runtime.jit import Array, kernel
+
+BURDEN = np.dtype(
+    [
+        ("seconds", "f8"),  # of driving
+        ("depot_seconds", "f8"),  # the part of `seconds` that starts or ends at the depot
+        ("km", "f8"),
+        ("route_share", "f8"),
+    ]
+)
+
+
+@kernel
+def share_route(world: World, stops: Array, first: int, burdens: Array) -> None:
+    """Sets the burdens of the route that starts with this stop."""
+    _share_depot_legs(world, stops, first, burdens)
+    number = first
+    while stops[number].after != NO_STOP:
+        after = stops[number].after
+        seconds = world.roads.leaving[stops[number].place, stops[after].place]
+        km = road_km(world.mileage, stops[number].place, stops[after].place)
+        for burden in (burdens[number], burdens[after]):
+            burden.seconds += seconds / 2
+            burden.km += km / 2
+        number = after
+
+
+@kernel
+def _share_depot_legs(world: World, stops: Array, first: int, burdens: Array) -> None:
+    last = first
+    load = stops[first].load
+    while stops[last].after != NO_STOP:
+        last = stops[last].after
+        load += stops[last].load
+    seconds = stops[first].from_depot + stops[last].to_depot
+    km = road_km(world.mileage, DEPOT, stops[first].place)
+    km += road_km(world.mileage, stops[last].place, DEPOT)
+    number = first
+    while number != NO_STOP:
+        burden = burdens[number]
+        burden.route_share = stops[number].load / load
+        burden.seconds = burden.depot_seconds = seconds * burden.route_share
+        burden.km = km * burden.route_share
+        number = stops[number].after

@@ -1,0 +1,139 @@
+"""Settling a day: all its orders are routed afresh. The tentative plan plays no part."""
+
+import numpy as np
+
+from engine.model.burdens import BURDEN, share_route
+from engine.model.state import State
+from engine.model.world import GROUPS, LOCKERS, World
+from engine.routing.emptying import Packing, empty_routes
+from engine.routing.limits import RouteLimits, limits_in
+from engine.routing.savings import NO_STOP, merge_routes
+from engine.runtime.jit import Array, Record, as_int, entry_point, kernel, separate_kernel
+
+SETTLEMENT = np.dtype(
+    [
+        # What rides in this group's vans.
+        ("stops", "i8"),
+        ("routes", "i8"),
+        # The stops of this group's orders, and what they bear, in whichever van they ride.
+        ("own_stops", "i8"),
+        *BURDEN.descr,
+    ]
+)
+
+
+@kernel
+def settle(world: World, state: State, steps: Array, settlements: Array) -> None:
+    """Routes each group by Clarke–Wright, and adds up its work in `settlements`, which are 0."""
+    _list_stops(world, state, steps, settlements)
+    for group in range(GROUPS):
+        stops = state.stops[group, : settlements[group].stops]
+        limits = limits_in(world.limits[group])
+        merge_routes(stops, world.roads, limits)
+        if world.vans.worth_seconds > 0:
+            empty_routes(Packing(stops, state.notes, world.roads, limits), world.vans.worth_seconds)
+    _add_up(world, state, settlements)
+
+
+@entry_point
+def settle_again(world: World, state: State, steps: Array, settlements: Array) -> None:
+    """As `settle`, for a day that is over. Of the state it reads only the lockers' loads."""
+    settle(world, state, steps, settlements)
+
+
+@entry_point
+def add_up_again(world: World, state: State, settlements: Array) -> None:
+    """Adds up the work of other routes. In `settlements`, all but the counts of stops are 0."""
+    _add_up(world, state, settlements)
+
+
+@kernel
+def _list_stops(world: World, state: State, steps: Array, settlements: Array) -> None:
+    """A stop for each home order in turn, and then for each van load that a locker holds."""
+    vans = world.vans
+    for step in steps:
+        if 0 <= step.outcome < LOCKERS:
+            stops = state.stops[step.outcome]
+            _add_stop(stops, settlements[step.outcome], step.place, 1, vans.home_seconds)
+    for locker in range(len(state.lockers)):
+        place = world.first_locker + locker
+        left = as_int(state.lockers[locker].load)
+        while left > 0:
+            load = min(left, vans.stop_loads[locker])
+            group = _slot_for(world, state, settlements, place) if vans.is_shared else LOCKERS
+            service = vans.locker_seconds + vans.parcel_seconds * load
+            _add_stop(state.stops[group], settlements[group], place, load, service)
+            left -= load
+
+
+@kernel
+def _add_stop(stops: Array, settled: Record, place: int, load: int, service: float) -> None:
+    stop = stops[settled.stops]
+    stop.place = place
+    stop.load = load
+    stop.service = service
+    settled.stops += 1
+
+
+@separate_kernel
+def _slot_for(world: World, state: State, settlements: Array, place: int) -> int:
+    """The slot in which a locker's stop rides.
+
+    It is the one with a stop nearest to it. But the busiest slot decides how many vans are needed,
+    so where they are paid by the day, it is the one with the least to do.
+    """
+    if world.slots == 1:
+        return 0
+    best = 0
+    least = np.inf
+    for slot in range(world.slots):
+        stops = state.stops[slot, : settlements[slot].stops]
+        if world.vans.worth_seconds > 0:
+            score = _vans_filled(stops, limits_in(world.limits[slot]))
+        else:
+            score = _seconds_to_nearest(stops, world.roads.arriving[place])
+        if score < least:
+            best = slot
+            least = score
+    return best
+
+
+@kernel
+def _vans_filled(stops: Array, limits: RouteLimits) -> float:
+    """By the stops' parcels or by their time, before any driving."""
+    load = service = 0.0
+    for stop in stops:
+        load += stop.load
+        service += stop.service
+    return max(load / limits.capacity, service / limits.window_seconds)
+
+
+@kernel
+def _seconds_to_nearest(stops: Array, arriving: Array) -> float:
+    nearest = np.inf
+    for stop in stops:
+        nearest = min(nearest, arriving[stop.place])
+    return nearest
+
+
+@kernel
+def _add_up(world: World, state: State, settlements: Array) -> None:
+    for group in range(GROUPS):
+        stops = state.stops[group, : settlements[group].stops]
+        burdens = state.burdens[group]
+        for number, stop in enumerate(stops):
+            if stop.before == NO_STOP:
+                settlements[group].routes += 1
+                share_route(world, stops, number, burdens)
+        for number, stop in enumerate(stops):
+            own_group = LOCKERS if stop.place >= world.first_locker else group
+            _bear(settlements[own_group], burdens[number])
+
+
+@kernel
+def _bear(settled: Record, burden: Record) -> None:
+    settled.own_stops += 1
+    settled.seconds += burden.seconds
+    settled.depot_seconds += burden.depot_seconds
+    settled.km += burden.km
+    settled.route_share += burden.route_share
