@@ -45,6 +45,7 @@ def values_of(setting, highest=None):
 
 @st.composite
 def scenarios(draw, most_arrivals=80):
+    """They have no shift, which only a network can tell to be long enough."""
     highest = _EFFORT | {"arrivals": most_arrivals}
     values = {}
     for key, setting in SETTINGS.items():
@@ -74,4 +75,8 @@ def scenarios(draw, most_arrivals=80):
         values[f"fleet.{stop}"] = min(values[f"fleet.{stop}"], 60 * values[f"fleet.{window}"])
     minutes_left = 60 * values["fleet.day_hours"] - values["fleet.locker_minutes"]
     values["fleet.parcel_minutes"] = min(values["fleet.parcel_minutes"], minutes_left / 2)
+    shortest = 90 if windows else 60 * values["fleet.slot_hours"]
+    if values["fleet.locker_minutes"] + values["fleet.parcel_minutes"] > shortest:
+        values["fleet.shared"] = "no"
+    values["fleet.shift_hours"] = None
     return Scenario().replace(values)

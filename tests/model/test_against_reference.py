@@ -129,6 +129,44 @@ CASES = {
         make_town(lockers=4, seed=12, compartments=9, mixes=(4, 3, 2), appeals=[1, -1, 0, 0.5]),
         {"arrivals": 40, "demand.spread": 0.2, "lockers.size_pct": "40,40,20"},
     ),
+    "a shift": (make_town(seed=15), {"fleet.shift_hours": 1.5, "costs.depot_legs": "yes"}),
+    "shared vans in one window": (
+        make_town(seed=16),
+        {"fleet.shared": "yes", "slots.hours": "8-10", "slots.appeal": 5.9, "fleet.capacity": 15},
+    ),
+    "shared vans in three slots, on measured times": (
+        rough_town(),
+        {"fleet.shared": "yes", "fleet.slot_hours": 0.7, "costs.failed_pct": 10},
+    ),
+    "shared vans with little time to load": (
+        make_town(lockers=3, seed=17),
+        {
+            "fleet.shared": "yes",
+            "fleet.shift_hours": 1.6,
+            "fleet.parcel_minutes": 6,
+            "costs.locker_parcel": 0.5,
+            "costs.per_route": 3,
+        },
+    ),
+    "vans by the day": (
+        make_town(seed=18),
+        {"costs.van_day": 40, "costs.per_second": 0, "costs.per_stop": 0, "fleet.capacity": 7},
+    ),
+    "shared vans by the day, with fuel and a shift": (
+        make_town(seed=19),
+        {
+            "fleet.shared": "yes",
+            "fleet.shift_hours": 2,
+            "fleet.capacity": 9,
+            "fleet.parcel_minutes": 1,
+            "slots.hours": "8-12,10-14,15-18",
+            "slots.appeal": 5.4,
+            "costs.van_day": 8,
+            "costs.per_stop": 2,
+            "costs.failed_pct": 10,
+            "costs.depot_legs": "yes",
+        },
+    ),
     "shops pay less for a locker": (make_town(seed=13), {"costs.locker_revenue": 13}),
     "shops pay more for a locker, in nests": (
         make_town(seed=14),
@@ -217,7 +255,10 @@ def test_every_decision_and_the_profit_agree(case, policy, runner):
         assert_same_decisions(recording, day.decisions)
         totals, compartments = recording.totals, sum(simulator.city.compartments.values())
         assert totals["profit"] == pytest.approx(day.profit, abs=1e-4)
-        assert totals["van_co2_kg"] == pytest.approx(0.279 * day.van_km)
+        assert totals["van_co2_kg"] == pytest.approx(0.279 * day.settled.km)
+        assert totals["vans"] == day.settled.vans
+        assert totals["work_hours"] == pytest.approx(day.settled.work_seconds / 3600)
+        assert totals["home_cost"] == pytest.approx(day.settled.home_cost, abs=1e-4)
         assert totals["nearest_full_pct"] == pytest.approx(
             100 * day.nearest_full / len(day.decisions)
         )

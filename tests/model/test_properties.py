@@ -19,10 +19,11 @@ from tests.helpers import SMALL, make_town
 from tests.strategies import NETWORKS, scenarios
 
 #: Averages over the orders of one kind, which a day without such orders does not have.
-_NEED_HOMES = {"home_price", "home_price_sd", "rarest_slot_pct"}
+_NEED_HOMES = {"home_price", "home_parcel_cost", "home_price_sd", "rarest_slot_pct"}
 _NEED_LOCKERS = {
     "orders_per_active",
     "reuse",
+    "locker_parcel_cost",
     "locker_price",
     "locker_price_sd",
     "locker_km",
@@ -31,23 +32,30 @@ _NEED_LOCKERS = {
 
 
 def assert_routes_are_sound(day, routes):
-    """Every order is served once, within capacity and time. Returns the driving times."""
+    """Every order is served once, within capacity, window and shift. Returns the driving times."""
     fleet, seconds = day.scenario.fleet, roads_of(day.network, day.scenario.travel).leaving
     ordered = Counter(
         (step["outcome"], step["place"]) for step in day.played.steps[0] if step["outcome"] >= 0
     )
     served = Counter()
     for route in routes:
-        minutes, hours = (
-            (fleet.locker_minutes, fleet.day_hours)
-            if route.group == LOCKERS
-            else (fleet.home_minutes, day.scenario.time_slots[route.group].seconds / 3600)
-        )
-        between = sum(float(seconds[leg]) for leg in pairwise(route.places))
-        assert between + 60 * minutes * len(route.places) <= 3600 * hours + 1e-6
-        assert sum(route.parcels) <= fleet.capacity
+        minutes = 0
         for place, parcels in zip(route.places, route.parcels, strict=True):
-            served[route.group, place] += parcels
+            if place < day.network.first_locker:
+                minutes += fleet.home_minutes
+                served[route.group, place] += parcels
+            else:
+                assert (route.group == LOCKERS) == (fleet.shared == "no")
+                minutes += fleet.locker_minutes + fleet.parcel_minutes * parcels
+                served[LOCKERS, place] += parcels
+        window = 3600 * fleet.day_hours
+        if route.group != LOCKERS:
+            window = day.scenario.time_slots[route.group].seconds
+        between = sum(float(seconds[leg]) for leg in pairwise(route.places))
+        driven = sum(float(seconds[leg]) for leg in pairwise([0, *route.places, 0]))
+        assert between + 60 * minutes <= window + 1e-6
+        assert driven + 60 * minutes <= 3600 * (fleet.shift_hours or np.inf) + 1e-6
+        assert sum(route.parcels) <= fleet.capacity
     assert served == ordered
     return seconds
 
@@ -76,15 +84,19 @@ def assert_promises_are_kept(day):
 
 def assert_accounts_add_up(day, seconds):
     costs, totals, outcomes = day.scenario.costs, day.totals, Counter(day.events["outcome"])
-    orders, fulfillment = outcomes["home"] + outcomes["locker"], 0
+    orders = outcomes["home"] + outcomes["locker"]
+    once = costs.van_day * totals["vans"] + costs.locker_parcel * outcomes["locker"]
     for route in day.routes:
         charged = [0, *route.places, 0] if costs.depot_legs == "yes" else route.places
-        driven = sum(float(seconds[leg]) for leg in pairwise(charged))
-        at_lockers = route.places[0] >= day.network.first_locker
-        stop = costs.per_stop + (costs.locker_service if at_lockers else costs.home_service)
-        once = costs.per_second * driven + stop * len(route.places) + costs.per_route
-        fulfillment += costs.gamma * once * (1 if at_lockers else 1 + costs.failed_pct / 100)
-    fulfillment += costs.gamma * costs.locker_parcel * outcomes["locker"]
+        once += costs.per_second * sum(float(seconds[leg]) for leg in pairwise(charged))
+        once += costs.per_route + costs.per_stop * len(route.places)
+        for place in route.places:
+            once += costs.home_service if place < day.network.first_locker else costs.locker_service
+    at_homes = np.nan_to_num(totals["home_parcel_cost"]) * outcomes["home"]
+    fulfillment = costs.gamma * once + at_homes * costs.failed_pct / (100 + costs.failed_pct)
+    if outcomes["locker"]:
+        by_parcel = at_homes + totals["locker_parcel_cost"] * outcomes["locker"]
+        assert by_parcel == pytest.approx(fulfillment + totals["rent"], abs=1e-6)
     at_locker = costs.revenue if costs.locker_revenue is None else costs.locker_revenue
     revenue = costs.revenue * outcomes["home"] + at_locker * outcomes["locker"]
     revenue += day.events["price"].sum()

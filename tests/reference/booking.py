@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field, replace
 
-from tests.reference.routes import clarke_wright, with_new_stop, with_shared_stop
+from tests.reference.routes import with_new_stop, with_shared_stop
 
 
 @dataclass(frozen=True)
@@ -29,15 +29,11 @@ class Booking:
         return replace(self, epoch=self.epoch + 1)
 
     def after_order(self, city, home, option):
-        group, place = (option, home) if option in city.slots else ("lockers", option)
-        shared = group == "lockers" and with_shared_stop(
-            self.plan.get(group, []), place, city.rules[group]
-        )
-        routes, added = (
-            (shared, 0)
-            if shared
-            else with_new_stop(self.plan.get(group, []), place, city.rules[group])
-        )
+        if option in city.slots:
+            group = option
+            routes, added = with_new_stop(self.plan.get(group, []), home, city.rules[group])
+        else:
+            group, routes, added = self._with_parcel_for(city, option)
         return Booking(
             self.epoch + 1,
             (*self.orders, (home, option)),
@@ -46,11 +42,25 @@ class Booking:
             self.left_over,
         )
 
+    def _with_parcel_for(self, city, locker):
+        """The group of routes that takes it, that group's routes then, and the added driving."""
+        plans = {group: self.plan.get(group, []) for group in city.locker_groups}
+        for group, routes in plans.items():
+            if shared := with_shared_stop(routes, locker, city.rules[group]):
+                return group, shared, 0
+        quotes = [
+            (group, *with_new_stop(routes, locker, city.rules[group]))
+            for group, routes in plans.items()
+        ]
+        return min(quotes, key=lambda quote: quote[2])
+
     def basis(self, city):
         k, horizon, loads = self.epoch, city.scenario.arrivals, self.loads()
         at_home = [(home, slot) for home, slot in self.orders if slot in city.slots]
         n, n_home, n_locker = len(self.orders), len(at_home), loads.total()
-        route_loads = [len(route) for slot in city.slots for route in self.plan.get(slot, [])]
+        routes = [route for slot in city.slots for route in self.plan.get(slot, [])]
+        doors = [sum(place in city.homes for place, _ in route) for route in routes]
+        route_loads = [count for count in doors if count]
         return {
             "arrivals so far": k,
             "share of horizon gone": k / horizon,
@@ -72,29 +82,3 @@ class Booking:
             "active cell-slot pairs": len({(city.cell[home], slot) for home, slot in at_home}),
             "driving": self.driving,
         }
-
-    def settle(self, city):
-        """The fulfillment cost, and the kilometres driven."""
-        costs, capacity = city.scenario.costs, city.scenario.fleet.capacity
-        stops = {
-            slot: [(home, 1) for home, option in self.orders if option == slot]
-            for slot in city.slots
-        }
-        stops["lockers"] = [
-            (locker, min(capacity, load - delivered))
-            for locker, load in sorted(self.loads().items())
-            for delivered in range(0, load, capacity)
-        ]
-        total, km = costs.locker_parcel * self.loads().total(), 0
-        for group, listed in stops.items():
-            service = costs.home_service if group in city.slots else costs.locker_service
-            attempts = city.attempts(group)
-            total += attempts * len(listed) * (service + costs.per_stop)
-            rules = city.rules[group]
-            charged = rules.driving if costs.depot_legs == "yes" else rules.between_stops
-            for route in clarke_wright(listed, rules, city.symmetric):
-                driving = costs.per_second * charged(route)
-                total += attempts * (costs.per_route + driving)
-                places = [0, *(place for place, _ in route), 0]
-                km += attempts * sum(map(city.road_km, places, places[1:]))
-        return costs.gamma * total, km

@@ -9,23 +9,28 @@ from tests.reference.routes import Rules
 ALIKE = SimpleNamespace(home_shift=0, locker_shift=0, price_factor=1, distance_factor=1)
 
 
-def slots_of(scenario):
-    """Each slot's name, and its length in seconds and appeal."""
-    choice = scenario.choice
+def hours_of(scenario):
+    """Each slot's name, and its start and end in seconds after midnight."""
     if not scenario.slots.hours:
-        names = ("morning", "afternoon", "evening")
-        return {name: (3600 * scenario.fleet.slot_hours, getattr(choice, name)) for name in names}
+        length = 3600 * scenario.fleet.slot_hours
+        starts = {"morning": 0, "afternoon": length, "evening": 2 * length}
+        return {name: (start, start + length) for name, start in starts.items()}
 
     def seconds(clock):
         hours, _, minutes = clock.partition(":")
         return 3600 * int(hours) + 60 * int(minutes or 0)
 
-    names, appeals = scenario.slots.hours.split(","), scenario.slots.appeal.split(",")
-    spans = [[seconds(clock) for clock in name.split("-")] for name in names]
-    return {
-        name: (end - start, float(appeals[number % len(appeals)]))
-        for number, (name, (start, end)) in enumerate(zip(names, spans, strict=True))
-    }
+    return {name: tuple(map(seconds, name.split("-"))) for name in scenario.slots.hours.split(",")}
+
+
+def slots_of(scenario):
+    """Each slot's name, and its length in seconds and appeal."""
+    appeals = scenario.slots.appeal.split(",")
+    slots = {}
+    for number, (name, (start, end)) in enumerate(hours_of(scenario).items()):
+        own = scenario.slots.hours and appeals[number % len(appeals)]
+        slots[name] = (end - start, float(own) if own else getattr(scenario.choice, name))
+    return slots
 
 
 def haversine_km(start, end):
@@ -64,18 +69,14 @@ class City:
         self.symmetric = self.times == [list(column) for column in zip(*self.times, strict=True)]
         fleet = scenario.fleet
         self.slots = slots_of(scenario)
-        at_home = {
-            name: Rules(self.times, fleet.capacity, 60 * fleet.home_minutes, seconds)
-            for name, (seconds, _) in self.slots.items()
+        shift = 3600 * (fleet.shift_hours or math.inf)
+        windows = {name: seconds for name, (seconds, _) in self.slots.items()}
+        self.rules = {
+            group: Rules(self.times, fleet.capacity, self.service, window, shift)
+            for group, window in (windows | {"lockers": 3600 * fleet.day_hours}).items()
         }
-        at_lockers = Rules(
-            self.times,
-            fleet.capacity,
-            60 * fleet.locker_minutes,
-            3600 * fleet.day_hours,
-            60 * fleet.parcel_minutes,
-        )
-        self.rules = at_home | {"lockers": at_lockers}
+        #: The groups of routes in which a locker's stop may ride.
+        self.locker_groups = list(self.slots) if fleet.shared == "yes" else ["lockers"]
         self._find_reach()
         self._find_tiers()
         self.cell = {home: (self._band(home, 0), self._band(home, 1)) for home in self.homes}
@@ -91,6 +92,27 @@ class City:
             return self.slots[option][1] + segment.home_shift + paying
         travelling = choice.distance * segment.distance_factor * self.distance(home, option)
         return choice.locker + self.appeal[option] + segment.locker_shift - travelling + paying
+
+    def service(self, place, parcels):
+        fleet = self.scenario.fleet
+        if place in self.homes:
+            return 60 * fleet.home_minutes
+        return 60 * fleet.locker_minutes + 60 * fleet.parcel_minutes * parcels
+
+    def stop_load(self, locker):
+        """The most parcels that a stop can bring, in whichever group it rides."""
+        return max(
+            parcels
+            for parcels in range(1, self.scenario.fleet.capacity + 1)
+            if all(self.rules[group].allow([(locker, parcels)]) for group in self.locker_groups)
+        )
+
+    def second_of_a_van(self):
+        """What policies take a second of a van's day to cost, before γ."""
+        hours = hours_of(self.scenario).values()
+        delivering = max(end for _, end in hours) - min(start for start, _ in hours)
+        shift = self.scenario.fleet.shift_hours
+        return self.scenario.costs.van_day / (3600 * shift if shift else delivering)
 
     def revenue(self, option):
         costs = self.scenario.costs

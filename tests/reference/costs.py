@@ -7,9 +7,9 @@ from statistics import fmean
 def estimated_cost(city, policy, weights, before, after):
     pricing, costs = city.scenario.pricing, city.scenario.costs
     _, option = after.orders[-1]
-    insertion = costs.gamma * costs.per_second * (after.driving - before.driving)
+    insertion = costs.gamma * _per_second(city) * (after.driving - before.driving)
     insertion *= city.attempts(option)
-    loading = 0 if option in city.slots else costs.gamma * costs.locker_parcel
+    loading = 0 if option in city.slots else costs.gamma * _per_locker_parcel(city)
     if policy.startswith("static"):
         return 0
     if policy == "svap-local":
@@ -28,18 +28,35 @@ def estimated_cost(city, policy, weights, before, after):
     return min(max(cost, pricing.clip_min), pricing.clip_max)
 
 
+def _per_second(city):
+    return city.scenario.costs.per_second + city.second_of_a_van()
+
+
+def _per_home_stop(city):
+    costs = city.scenario.costs
+    time = city.second_of_a_van() * 60 * city.scenario.fleet.home_minutes
+    return costs.per_stop + costs.home_service + time
+
+
+def _per_locker_stop(city):
+    costs = city.scenario.costs
+    time = city.second_of_a_van() * 60 * city.scenario.fleet.locker_minutes
+    return costs.per_stop + costs.locker_service + time
+
+
+def _per_locker_parcel(city):
+    time = city.second_of_a_van() * 60 * city.scenario.fleet.parcel_minutes
+    return city.scenario.costs.locker_parcel + time
+
+
 def _fixed_cost(city, before, after):
     costs, (_, option) = city.scenario.costs, after.orders[-1]
     routes = sum(map(len, after.plan.values())) - sum(map(len, before.plan.values()))
     if option in city.slots:
-        once = costs.per_route * routes + costs.per_stop + costs.home_service
+        once = costs.per_route * routes + _per_home_stop(city)
         return costs.gamma * once * city.attempts(option)
-    stops = [
-        math.ceil(state.loads()[option] / city.scenario.fleet.capacity) for state in (before, after)
-    ]
-    return costs.gamma * (
-        costs.per_route * routes + (stops[1] - stops[0]) * (costs.per_stop + costs.locker_service)
-    )
+    stops = [math.ceil(state.loads()[option] / city.stop_load(option)) for state in (before, after)]
+    return costs.gamma * (costs.per_route * routes + (stops[1] - stops[0]) * _per_locker_stop(city))
 
 
 def _local_terms(city, before, after, driving):
@@ -68,7 +85,7 @@ def _company_terms(city, before, home, slot, left):
     company = sum(at == slot and city.cell[other] == city.cell[home] for other, at in before.orders)
     between_homes = fmean(city.times[start][end] for start in city.homes for end in city.homes)
     across_a_cell = 2 * between_homes / city.scenario.training.grid
-    alone = costs.gamma * costs.per_second * 2 * across_a_cell / (1 + company)
+    alone = costs.gamma * _per_second(city) * 2 * across_a_cell / (1 + company)
     alone *= city.attempts(slot)
     return {"alone in its district": alone, "alone in its district × horizon left": alone * left}
 
@@ -77,11 +94,11 @@ def _opening_terms(city, before, locker, fixed, to_come):
     scenario, costs = city.scenario, city.scenario.costs
     next_door = to_come * city.next_door[locker] / sum(city.weight.values())
     won = min(to_come * _share_won(city, before, locker), before.room(city, locker) - 1)
-    stop = costs.gamma * (costs.per_stop + costs.home_service) * (1 + costs.failed_pct / 100)
+    stop = costs.gamma * _per_home_stop(city) * (1 + costs.failed_pct / 100)
     at_home, homes = costs.revenue + scenario.pricing.home_max - stop, _rivals(city) - 1
     instead = (homes * at_home - costs.optout) / (homes + 1)
     at_locker = (
-        city.revenue(locker) + scenario.pricing.locker_min - costs.gamma * costs.locker_parcel
+        city.revenue(locker) + scenario.pricing.locker_min - costs.gamma * _per_locker_parcel(city)
     )
     gain = max(at_locker - instead, -1 / scenario.choice.price)
     anyway = next_door / (next_door + scenario.pool.offer)
@@ -96,7 +113,7 @@ def _opening_terms(city, before, locker, fixed, to_come):
 def _compartment_terms(city, before, locker, fixed, to_come):
     costs, size, ages = city.scenario.costs, city.compartments[locker], before.ages(locker)
     staying, stays = sum(map(city.chance_of_staying, ages)), city.chance_of_staying(0)
-    worth = costs.gamma * (costs.per_stop + costs.locker_service) / math.sqrt(size)
+    worth = costs.gamma * _per_locker_stop(city) / math.sqrt(size)
     opening = 0 if before.loads()[locker] else fixed / size
 
     def wanted(customers, room):

@@ -1,5 +1,7 @@
 """Routes as lists of (place, parcels) stops. The depot is place 0."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -8,9 +10,10 @@ from itertools import pairwise
 class Rules:
     times: list
     capacity: int
-    service: float
-    window: float
-    loading: float = 0
+    #: The seconds of a stop, from its place and its parcels.
+    service: Callable = lambda place, parcels: 0
+    window: float = math.inf
+    shift: float = math.inf
 
     def driving(self, route):
         return sum(self.times[a][b] for a, b in pairwise([0, *(place for place, _ in route), 0]))
@@ -18,11 +21,19 @@ class Rules:
     def between_stops(self, route):
         return sum(self.times[a][b] for (a, _), (b, _) in pairwise(route))
 
+    def at_stops(self, route):
+        return sum(self.service(place, parcels) for place, parcels in route)
+
+    def used(self, route):
+        """The shares of the capacity, the window and the shift that a route takes."""
+        return (
+            sum(parcels for _, parcels in route) / self.capacity,
+            (self.between_stops(route) + self.at_stops(route)) / self.window,
+            (self.driving(route) + self.at_stops(route)) / self.shift,
+        )
+
     def allow(self, route):
-        between = self.between_stops(route)
-        load = sum(parcels for _, parcels in route)
-        fits = between + self.service * len(route) + self.loading * load <= self.window
-        return fits and load <= self.capacity
+        return max(self.used(route)) <= 1
 
 
 def with_new_stop(routes, place, rules):
@@ -69,3 +80,27 @@ def clarke_wright(stops, rules, symmetric):
         if first[-1] == i and second[0] == j and rules.allow([stops[at] for at in merged]):
             route_of.update(dict.fromkeys(merged, merged))
     return [[stops[at] for at in route] for start, route in route_of.items() if route[0] == start]
+
+
+def with_fewer_vans(routes, rules, worth):
+    """Empties the lightest route onto the others, for as long as that works and pays."""
+    while routes:
+        lightest = min(routes, key=lambda route: max(rules.used(route)))
+        others = [route for route in routes if route is not lightest]
+        for stop in lightest:
+            tried = [
+                (number, [*route[:position], stop, *route[position:]])
+                for number, route in enumerate(others)
+                for position in range(len(route) + 1)
+            ]
+            allowed = [(number, longer) for number, longer in tried if rules.allow(longer)]
+            if not allowed:
+                return routes
+            number, longer = min(
+                allowed, key=lambda each: rules.driving(each[1]) - rules.driving(others[each[0]])
+            )
+            others[number] = longer
+        if sum(map(rules.driving, others)) - sum(map(rules.driving, routes)) >= worth:
+            return routes
+        routes = others
+    return routes

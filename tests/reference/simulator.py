@@ -7,6 +7,7 @@ from tests.reference.booking import Booking
 from tests.reference.city import ALIKE, City
 from tests.reference.costs import estimated_cost
 from tests.reference.mixture import Mixture
+from tests.reference.settlement import Settled, settle
 
 
 @dataclass
@@ -21,7 +22,7 @@ class Decision:
 class Result:
     decisions: list
     profit: float
-    van_km: float
+    settled: Settled
     held: int
     nearest_full: int
 
@@ -57,8 +58,9 @@ class Simulator:
             if decision.choice in city.lockers:
                 smallest = min(self.fitting(decision.choice, customer))
                 self.shelves.append([decision.choice, 0, customer.delay, smallest])
-        fulfillment, km = state.settle(city)
-        return Result(decisions, earned - fulfillment - self.rent(), km, len(self.shelves), full)
+        settled = settle(city, state)
+        profit = earned - settled.home_cost - settled.locker_cost - self.rent()
+        return Result(decisions, profit, settled, len(self.shelves), full)
 
     def fitting(self, locker, customer):
         """The sizes of which the locker has a free compartment that the parcel fits."""
