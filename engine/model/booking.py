@@ -3,7 +3,7 @@
 from engine.model.options import visit_of
 from engine.model.state import NO_LEG, State
 from engine.model.world import LOCKERS, World
-from engine.routing.insertion import add_parcel, insert, plan_of
+from engine.routing.plan import add_parcel, insert, plan_of
 from engine.runtime.jit import Record, kernel
 
 

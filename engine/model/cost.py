@@ -8,7 +8,7 @@ from engine.model.tariff import Rates
 from engine.model.value import Summary, after_locker_order, state_value, successor
 from engine.model.world import LOCKERS
 from engine.policies import CostEstimate
-from engine.routing.insertion import plan_of
+from engine.routing.plan import plan_of
 from engine.runtime.jit import Array, Record, kernel
 
 NONE = CostEstimate.NONE.value

@@ -4,15 +4,8 @@ import numpy as np
 
 from engine.model.state import NO_LEG, State
 from engine.model.world import LOCKERS, World
-from engine.routing.insertion import (
-    Insertion,
-    Visit,
-    cheapest_insertion,
-    expect,
-    has_room_for_a_parcel,
-    plan_of,
-    revised_insertion,
-)
+from engine.routing.insertion import cheapest_insertion, expect, revised_insertion
+from engine.routing.plan import Insertion, Visit, has_room_for_a_parcel, plan_of
 from engine.runtime.intrinsics import prefetch
 from engine.runtime.jit import Array, Record, as_int, kernel, separate_kernel
 

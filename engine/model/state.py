@@ -9,7 +9,7 @@ from engine.model.burdens import BURDEN
 from engine.model.lockers.occupancy import Shelves, allocate_shelves, pass_the_night, vacate
 from engine.model.world import GROUPS, World
 from engine.routing.emptying import NOTE
-from engine.routing.insertion import Plans, allocate_plans, clear, plan_of
+from engine.routing.plan import Plans, allocate_plans, clear, plan_of
 from engine.routing.savings import STOP
 from engine.runtime.jit import Array, kernel
 

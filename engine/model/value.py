@@ -5,7 +5,7 @@ from typing import NamedTuple
 from engine.model.state import State
 from engine.model.world import LOCKERS, World
 from engine.policies import Basis
-from engine.routing.insertion import plan_of
+from engine.routing.plan import plan_of
 from engine.runtime.intrinsics import weighted_sum
 from engine.runtime.jit import Record, kernel
 

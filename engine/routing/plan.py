@@ -1,0 +1,238 @@
+"""The tentative plan of one group of routes, grown by cheapest feasible insertion.
+
+Pricing needs only what an insertion adds, never the order of stops, so a plan is a bag of legs,
+each with its driving time. It always ends with one empty route, whose only leg runs from the depot
+to the depot: starting a new route is an insertion like any other. A route that can take no further
+stop is closed, and searches pass over its legs.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.network.network import DEPOT
+from engine.network.travel import Roads
+from engine.routing.limits import RouteLimits, limits_in
+from engine.runtime.jit import Array, Record, kernel, pasted_kernel
+
+# Unsigned numbers spare numba a test for negative indices at every look-up.
+LEG = np.dtype(
+    [
+        ("tail", "u4"),
+        ("head", "u4"),
+        ("route", "u4"),
+        ("split_from", "i8"),  # the leg that was shortened when this one was added, or itself
+        ("seconds", "f8"),
+    ],
+    align=True,
+)
+ROUTE = np.dtype(
+    [
+        ("load", "i4"),
+        ("doors", "i4"),  # the part of the load that goes to homes
+        ("span", "f8"),
+        ("duration", "f8"),
+    ],
+    align=True,
+)
+# The count of routes leaves out the empty one.
+SIZE = np.dtype([("legs", "i8"), ("open_legs", "i8"), ("routes", "i8")], align=True)
+#: Far more than single precision can hide of a detour.
+_ROUNDING_SECONDS = 1.0
+
+
+class RoutePlan(NamedTuple):
+    """The routes of one group, as views into the arrays of all groups."""
+
+    legs: Array
+    open_legs: Array  # the numbers of the legs of open routes, rising
+    routes: Array
+    size: Record
+    limits: RouteLimits
+
+
+class Visit(NamedTuple):
+    """A stop with one parcel, and how long it takes."""
+
+    place: int
+    seconds: float
+    is_door: bool
+
+
+class Insertion(NamedTuple):
+    """The leg into which a stop goes, and the driving that it adds."""
+
+    leg: int
+    seconds: float
+
+
+class Plans(NamedTuple):
+    """A plan for each group of routes, as rows of shared tables."""
+
+    legs: Array
+    open_legs: Array
+    routes: Array
+    sizes: Array
+    limits: Array
+
+
+def allocate_plans(stops: int, limits: Array) -> Plans:
+    """Allocates room for the worst case, in which every stop has a route of its own."""
+    legs = (len(limits), 2 * stops + 1)
+    routes = np.empty((len(limits), stops + 1), ROUTE)
+    return Plans(
+        np.empty(legs, LEG), np.empty(legs, np.int64), routes, np.zeros(len(limits), SIZE), limits
+    )
+
+
+@pasted_kernel
+def plan_of(plans: Plans, group: int) -> RoutePlan:
+    """The routes of one group."""
+    row = np.uint64(group)
+    return RoutePlan(
+        plans.legs[row],
+        plans.open_legs[row],
+        plans.routes[row],
+        plans.sizes[row],
+        limits_in(plans.limits[row]),
+    )
+
+
+@kernel
+def clear(plan: RoutePlan) -> None:
+    """Leaves one empty route."""
+    plan.size.legs = plan.size.open_legs = plan.size.routes = 0
+    _add_empty_route(plan)
+
+
+@kernel
+def insert(plan: RoutePlan, roads: Roads, visit: Visit, leg_number: int) -> bool:
+    """Adds a stop, by splitting a leg in two. Returns whether that made its route shorter.
+
+    Measured times can make a detour a shortcut, and legs that did not fit may then fit again.
+    """
+    leg = plan.legs[leg_number]
+    route = plan.routes[leg.route]
+    span = _added_span(roads, visit, leg)
+    duration = visit.seconds + detour(roads, visit.place, leg)
+    route.span += span
+    route.duration += duration
+    route.doors += visit.is_door
+    onward = _add_leg(plan, visit.place, leg.head, leg.route, leg_number)
+    onward.seconds = roads.arriving[leg.head, visit.place]
+    leg.seconds = roads.leaving[leg.tail, visit.place]
+    leg.head = visit.place
+    if leg.route == plan.size.routes:
+        plan.size.routes += 1
+        _add_empty_route(plan)
+    _load_parcel(plan, leg.route)
+    shortest_stop = plan.limits.shortest_stop - _ROUNDING_SECONDS
+    if not (roads.has_shortcuts or _has_time(plan, leg.route, shortest_stop)):
+        _close(plan, leg.route)
+    return span < 0 or duration < 0
+
+
+@kernel
+def has_room_for_a_parcel(plan: RoutePlan, route: int, seconds: float) -> bool:
+    """Whether one more parcel, which takes this long, fits at a stop that the route has already."""
+    return plan.routes[route].load < plan.limits.capacity and _has_time(plan, route, seconds)
+
+
+@kernel
+def add_parcel(plan: RoutePlan, route: int, seconds: float) -> None:
+    """Adds a parcel to a stop that the route has already."""
+    plan.routes[route].span += seconds
+    plan.routes[route].duration += seconds
+    _load_parcel(plan, route)
+
+
+@kernel
+def _has_time(plan: RoutePlan, number: int, seconds: float) -> bool:
+    route = plan.routes[number]
+    fits_the_window = route.span + seconds <= plan.limits.window_seconds
+    return fits_the_window and route.duration + seconds <= plan.limits.shift_seconds
+
+
+@kernel
+def _load_parcel(plan: RoutePlan, route: int) -> None:
+    plan.routes[route].load += 1
+    if plan.routes[route].load == plan.limits.capacity:
+        _close(plan, route)
+
+
+@kernel
+def _added_span(roads: Roads, visit: Visit, leg: Record) -> float:
+    """The time that a stop adds to a route's span, of which the depot legs are no part."""
+    span = visit.seconds
+    if leg.tail != DEPOT:
+        span += roads.leaving[leg.tail, np.uint64(visit.place)]
+    if leg.head != DEPOT:
+        span += roads.arriving[leg.head, np.uint64(visit.place)]
+    if leg.tail != DEPOT and leg.head != DEPOT:
+        span -= leg.seconds
+    return span
+
+
+@kernel
+def detour(roads: Roads, place: int, leg: Record) -> float:
+    """The driving that a stop adds to a leg.
+
+    Times are read from the rows of the open stops, which are few and so stay in the cache.
+    """
+    column = np.uint64(place)
+    return roads.leaving[leg.tail, column] - leg.seconds + roads.arriving[leg.head, column]
+
+
+@kernel
+def better(plan: RoutePlan, roads: Roads, visit: Visit, number: int, best: Insertion) -> Insertion:
+    """This leg or the best so far. Ties go to the older route, then to lower-numbered places."""
+    leg = plan.legs[np.uint64(number)]
+    added = detour(roads, visit.place, leg)
+    if added > best.seconds or not fits(plan, roads, visit, leg):
+        return best
+    if added == best.seconds:
+        rival = plan.legs[best.leg]
+        if (leg.route, leg.tail, leg.head) >= (rival.route, rival.tail, rival.head):
+            return best
+    return Insertion(number, added)
+
+
+@kernel
+def fits(plan: RoutePlan, roads: Roads, visit: Visit, leg: Record) -> bool:
+    """Whether a leg's route has the room and the time for a stop on that leg."""
+    route = plan.routes[leg.route]
+    if route.load >= plan.limits.capacity:
+        return False
+    if route.load == 0:  # a stop of its own always fits, or the world would have been refused
+        return True
+    if route.span + _added_span(roads, visit, leg) > plan.limits.window_seconds:
+        return False
+    duration = visit.seconds + detour(roads, visit.place, leg)
+    return route.duration + duration <= plan.limits.shift_seconds
+
+
+@kernel
+def _close(plan: RoutePlan, route: int) -> None:
+    kept = 0
+    for number in plan.open_legs[: plan.size.open_legs]:
+        plan.open_legs[kept] = number
+        kept += plan.legs[number].route != route
+    plan.size.open_legs = kept
+
+
+@kernel
+def _add_empty_route(plan: RoutePlan) -> None:
+    route = plan.routes[plan.size.routes]
+    route.load = route.doors = 0
+    route.span = route.duration = 0.0
+    _add_leg(plan, DEPOT, DEPOT, plan.size.routes, plan.size.legs).seconds = 0.0
+
+
+@kernel
+def _add_leg(plan: RoutePlan, tail: int, head: int, route: int, split_from: int) -> Record:
+    leg = plan.legs[plan.size.legs]
+    leg.tail, leg.head, leg.route, leg.split_from = tail, head, route, split_from
+    plan.open_legs[plan.size.open_legs] = plan.size.legs
+    plan.size.legs += 1
+    plan.size.open_legs += 1
+    return leg
