@@ -9,7 +9,7 @@ import numpy as np
 from engine.model.conditions.mileage import road_km
 from engine.model.world import World
 from engine.network.network import DEPOT
-from engine.routing.savings import NO_STOP
+from engine.routing.stops import NO_STOP
 from engine.runtime.jit import Array, kernel
 
 BURDEN = np.dtype(

@@ -7,7 +7,8 @@ from engine.model.state import State
 from engine.model.world import GROUPS, LOCKERS, World
 from engine.routing.emptying import Packing, empty_routes
 from engine.routing.limits import RouteLimits, limits_in
-from engine.routing.savings import NO_STOP, merge_routes
+from engine.routing.savings import merge_routes
+from engine.routing.stops import NO_STOP
 from engine.runtime.jit import Array, Record, as_int, entry_point, kernel, separate_kernel
 
 SETTLEMENT = np.dtype(

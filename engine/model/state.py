@@ -10,7 +10,7 @@ from engine.model.lockers.occupancy import Shelves, allocate_shelves, pass_the_n
 from engine.model.world import GROUPS, World
 from engine.routing.emptying import NOTE
 from engine.routing.plan import Plans, allocate_plans, clear, plan_of
-from engine.routing.savings import STOP
+from engine.routing.stops import STOP
 from engine.runtime.jit import Array, kernel
 
 NO_LEG = -1

@@ -17,7 +17,7 @@ from engine.model.vans import route_limits
 from engine.model.world import LOCKERS
 from engine.network.network import DEPOT
 from engine.replay.recording import Recording, Route
-from engine.routing.savings import NO_STOP
+from engine.routing.stops import NO_STOP
 from engine.runtime.jit import Array
 from engine.scenario.charges import Count, Kind
 

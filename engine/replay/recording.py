@@ -26,7 +26,7 @@ from engine.network.travel import roads_of
 from engine.outcomes import measure
 from engine.policies import POLICIES, Policy
 from engine.replay.keeping import last_day_of
-from engine.routing.savings import linked_routes
+from engine.routing.stops import linked_routes
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.scenario.sections.demand import MONTHS, WEEKDAYS

@@ -11,7 +11,7 @@ import numpy as np
 from engine.network.network import DEPOT
 from engine.network.travel import Roads
 from engine.routing.limits import RouteLimits
-from engine.routing.savings import NO_STOP
+from engine.routing.stops import NO_STOP
 from engine.runtime.jit import Array, as_int, kernel, separate_kernel
 
 #: A route goes by the number of the stop that came first on it when emptying began.

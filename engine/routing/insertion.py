@@ -1,6 +1,5 @@
 """Finding the cheapest feasible insertion into a tentative plan."""
 
-
 import numpy as np
 
 from engine.network.travel import Roads

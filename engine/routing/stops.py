@@ -1,0 +1,109 @@
+"""A day's stops, linked into routes, and the joining of two routes into one."""
+
+import numpy as np
+
+from engine.network.network import DEPOT
+from engine.network.travel import Roads
+from engine.routing.limits import RouteLimits
+from engine.runtime.jit import Array, Record, kernel
+
+NO_STOP = -1
+STOP = np.dtype(
+    [
+        ("place", "u4"),
+        ("before", "i4"),
+        ("after", "i4"),
+        ("partner", "i4"),
+        ("leader", "i4"),  # see `_rank`
+        ("saving", "f8"),
+        ("from_depot", "f8"),
+        ("to_depot", "f8"),
+        ("as_head", "f8"),  # `from_depot` while another route can be joined before it, else −inf
+        ("load", "f8"),
+        ("service", "f8"),  # the seconds that it takes
+        # The rest describes the stop's route, and is kept up to date only at the route's two ends.
+        ("other_end", "i8"),
+        ("route_load", "f8"),
+        ("route_span", "f8"),
+    ],
+    align=True,
+)
+
+
+def linked_routes(stops: Array) -> list[list[int]]:
+    """Each route of merged stops, as positions in `stops`."""
+    routes = [[first] for first in np.flatnonzero(stops["before"] == NO_STOP).tolist()]
+    after = stops["after"].tolist()
+    for route in routes:
+        while after[route[-1]] != NO_STOP:
+            route.append(after[route[-1]])
+    return routes
+
+
+@kernel
+def start_route(stop: Record, number: int, roads: Roads) -> None:
+    """Gives a stop a route of its own."""
+    stop.before = stop.after = NO_STOP
+    stop.from_depot = stop.as_head = roads.leaving[DEPOT, stop.place]
+    stop.to_depot = roads.arriving[DEPOT, stop.place]
+    stop.other_end = number
+    stop.route_load = stop.load
+    stop.route_span = stop.service
+
+
+@kernel
+def can_end(stop: Record, roads: Roads) -> bool:
+    """Whether another route could follow this stop."""
+    return stop.after == NO_STOP or (roads.symmetric and stop.before == NO_STOP)
+
+
+@kernel
+def _can_start(stop: Record, roads: Roads) -> bool:
+    return stop.before == NO_STOP or (roads.symmetric and stop.after == NO_STOP)
+
+
+@kernel
+def can_join(stops: Array, roads: Roads, limits: RouteLimits, tail: int, head: int) -> bool:
+    """Whether one van can drive the route that ends at `tail`, and then the one from `head`."""
+    last, first = stops[tail], stops[head]
+    if not (_can_start(first, roads) and can_end(last, roads)):
+        return False
+    if head == tail or head == last.other_end:
+        return False
+    if last.route_load + first.route_load > limits.capacity:
+        return False
+    span = _joined_span(last, first, roads)
+    if span > limits.window_seconds:
+        return False
+    depot_legs = stops[last.other_end].from_depot + stops[first.other_end].to_depot
+    return span + depot_legs <= limits.shift_seconds
+
+
+@kernel
+def _joined_span(last: Record, first: Record, roads: Roads) -> float:
+    return last.route_span + roads.leaving[last.place, first.place] + first.route_span
+
+
+@kernel
+def join(stops: Array, roads: Roads, tail: int, head: int) -> None:
+    """Links two routes, and turns either round if need be."""
+    last, first = stops[tail], stops[head]
+    if last.after != NO_STOP:
+        _reverse(stops, tail)
+    if first.before != NO_STOP:
+        _reverse(stops, first.other_end)
+    last.after, first.before = head, tail
+    for stop in (last, first):
+        stop.as_head = stop.from_depot if _can_start(stop, roads) else -np.inf
+    load, span = last.route_load + first.route_load, _joined_span(last, first, roads)
+    start, end = last.other_end, first.other_end
+    stops[start].other_end, stops[start].route_load, stops[start].route_span = end, load, span
+    stops[end].other_end, stops[end].route_load, stops[end].route_span = start, load, span
+
+
+@kernel
+def _reverse(stops: Array, first: int) -> None:
+    while first != NO_STOP:
+        stop = stops[first]
+        first = stop.after
+        stop.before, stop.after = stop.after, stop.before
