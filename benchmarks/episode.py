@@ -100,7 +100,7 @@ def ten_times_the_size() -> list[Figure]:
     gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
     return [
         Figure(
-            "Episode with 7,000 homes and arrivals, 2,990 lockers", f"{ratio:.0f} × as long", "30 ×"
+            "Episode with 7,000 homes and arrivals, 2,990 lockers", f"{ratio:.0f} × as long", "20 ×"
         ),
         Figure("Peak memory of that process", f"{gigabytes:.2f} GB", "1.5 GB"),
     ]

@@ -1,5 +1,6 @@
 """This checkout against the first release and the latest, taking turns within one run."""
 
+import os
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -14,9 +15,17 @@ FIRST, LATEST = "978aa18", "1fced6e"
 _PLAYER = """
 import sys
 from benchmarks.episode import *
-network, job = load_network(BUILT_IN_NETWORK), svap_job(20)
+{setting_up}
 for line in sys.stdin:
     print(timed(lambda: tally_job(network, job)), flush=True)
+"""
+_DEFAULT = "network, job = load_network(BUILT_IN_NETWORK), svap_job(20)"
+_CARRIER = """
+from engine import load_scenario
+scenario = load_scenario({path!r})
+network = load_network(scenario.network)
+rule = Models(scenario, network, Runner()).rule(POLICIES["svap-local"])
+job = Job(scenario, rule, Stream(0, Purpose.EVALUATION), range(4))
 """
 
 
@@ -24,28 +33,44 @@ def measure() -> list[Figure]:
     """Times an episode and `--version` in each tree."""
     with empty_folder() as folder:
         first, latest = (unpacked(commit, folder / commit) for commit in (FIRST, LATEST))
-        over_first, over_latest = (_episode_ratio(tree, ROOT) for tree in (first, latest))
+        over_first = _episode_ratio(_DEFAULT, first, ROOT)
+        over_latest = _episode_ratio(_DEFAULT, latest, ROOT)
+        of_linz = _linz(latest)
         version = median(
             _version(ROOT, "lockerlab.cli") / _version(first, "engine.cli") for _ in range(7)
         )
     return [
         Figure(f"The default episode against {FIRST}", f"{over_first:.2f} × as fast", "1.3 ×"),
         Figure(f"The default episode against {LATEST}", f"{over_latest:.2f} × as fast", "1 ×"),
+        *of_linz,
         Figure(f"`--version` against {FIRST}", f"{version:.2f} × as long", "0.25 ×"),
     ]
 
 
-def _episode_ratio(*trees: Path) -> float:
+def _linz(latest: Path) -> list[Figure]:
+    """It needs the described carrier from the public data, and is left out without it."""
+    path = Path(os.environ.get("LOCKERLAB_TEST_DATA", "")).resolve() / "carrier" / "linz.toml"
+    if not path.is_file():
+        print("Leaving out Linz: LOCKERLAB_TEST_DATA has no carrier/linz.toml.", file=sys.stderr)
+        return []
+    ratio = _episode_ratio(_CARRIER.format(path=str(path)), ROOT, latest)
+    what = f"A day of Linz under SVAP-Local against {LATEST}"
+    return [Figure(what, f"{ratio:.2f} × as long", "0.5 ×")]
+
+
+def _episode_ratio(setting_up: str, *trees: Path) -> float:
+    """How many times as long a batch takes in the first tree as in the second."""
+
     def one_batch(player: subprocess.Popen[str]) -> float:
         assert player.stdout
         print(file=player.stdin, flush=True)
         return float(player.stdout.readline())
 
     with ExitStack() as stack:
-        old, new = (
+        first, second = (
             stack.enter_context(
                 subprocess.Popen(
-                    [sys.executable, "-c", _PLAYER],
+                    [sys.executable, "-c", _PLAYER.format(setting_up=setting_up)],
                     cwd=tree,
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
@@ -54,7 +79,7 @@ def _episode_ratio(*trees: Path) -> float:
             )
             for tree in trees
         )
-        return median(one_batch(old) / one_batch(new) for _ in range(200))
+        return median(one_batch(first) / one_batch(second) for _ in range(200))
 
 
 def _version(tree: Path, package: str) -> float:

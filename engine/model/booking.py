@@ -1,9 +1,9 @@
 """Accepting an order into the tentative plan."""
 
 from engine.model.options import visit_of
-from engine.model.state import NO_LEG, State
+from engine.model.state import State
 from engine.model.world import LOCKERS, World
-from engine.routing.plan import add_parcel, insert, plan_of
+from engine.routing.plan import NO_LEG, add_parcel, insert, plan_of
 from engine.runtime.jit import Record, kernel
 
 

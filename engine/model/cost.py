@@ -3,12 +3,11 @@
 from engine.model.day import Day
 from engine.model.local.cost import local_cost
 from engine.model.options import quote_locker
-from engine.model.state import NO_LEG
 from engine.model.tariff import Rates
 from engine.model.value import Summary, after_locker_order, state_value, successor
 from engine.model.world import LOCKERS
 from engine.policies import CostEstimate
-from engine.routing.plan import plan_of
+from engine.routing.plan import NO_LEG, plan_of
 from engine.runtime.jit import Array, Record, kernel
 
 NONE = CostEstimate.NONE.value

@@ -14,7 +14,14 @@ from engine.model.local.cover import update_cover
 from engine.model.lockers.occupancy import occupy, shelve, smallest_free
 from engine.model.menu import make_offer
 from engine.model.mixed.pricing import note_pulls
-from engine.model.options import expect_home, list_pool, list_slots, quote_locker
+from engine.model.options import (
+    expect_home,
+    expect_lockers,
+    expect_quotes,
+    list_pool,
+    list_slots,
+    quote_locker,
+)
 from engine.model.rule import Rule
 from engine.model.settlement import SETTLEMENT, settle
 from engine.model.state import State, allocate_state, start_day
@@ -109,10 +116,20 @@ def _take_bookings(day: Day, steps: Array) -> None:
     for number, step in enumerate(steps):
         step.attraction = 1.0
         if step.outcome != ABSENT:
-            expect_home(day.world, day.state, steps[min(number + 1, len(steps) - 1)].home)
+            _look_ahead(day, steps, number)
             summary = _receive(day, next_arrival(summary), step)
         for field, count in enumerate(summary):
             step.summary[field] = count
+
+
+@kernel
+def _look_ahead(day: Day, steps: Array, number: int) -> None:
+    last = len(steps) - 1
+    next_home = steps[min(number + 1, last)].home
+    expect_lockers(day.world, steps[min(number + 2, last)].home)
+    expect_home(day.world, day.state, next_home)
+    if day.costing.estimate != NONE:
+        expect_quotes(day.world, day.state, next_home)
 
 
 @kernel

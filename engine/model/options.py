@@ -2,19 +2,32 @@
 
 import numpy as np
 
-from engine.model.state import NO_LEG, State
+from engine.model.state import State
 from engine.model.world import LOCKERS, World
-from engine.routing.insertion import cheapest_insertion, expect, revised_insertion
-from engine.routing.plan import Insertion, Visit, has_room_for_a_parcel, plan_of
+from engine.routing.insertion import cheapest_insertion, expect, expect_door, revised_insertion
+from engine.routing.plan import NO_LEG, Insertion, Visit, has_room_for_a_parcel, is_large, plan_of
 from engine.runtime.intrinsics import prefetch
 from engine.runtime.jit import Array, Record, as_int, kernel, separate_kernel
 
 
 @kernel
 def expect_home(world: World, state: State, home: int) -> None:
-    """Fetches what the next customer's options will be listed from. It is only for speed."""
+    """Fetches the times that the next customer's slots will need. It is only for speed."""
     for slot in range(world.slots):
-        expect(plan_of(state.plans, slot), world.roads, 1 + home)
+        expect_door(plan_of(state.plans, slot), world.roads, 1 + home)
+
+
+@kernel
+def expect_quotes(world: World, state: State, home: int) -> None:
+    """Fetches the times that a large day's first quote for this home's lockers will need."""
+    plan = plan_of(state.plans, LOCKERS)
+    if is_large(plan):
+        expect(plan, world.roads, world.first_locker + world.reach.candidates[home, 0].locker)
+
+
+@kernel
+def expect_lockers(world: World, home: int) -> None:
+    """Fetches a home's lockers. It runs a customer ahead of `expect_quotes`, which reads one."""
     for rank in range(0, min(world.reach.candidates.shape[1], 20), 4):
         prefetch(world.reach.candidates, home, rank)
     prefetch(world.reach.by_catchment, home, 0)

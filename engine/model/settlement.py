@@ -8,7 +8,7 @@ from engine.model.world import GROUPS, LOCKERS, World
 from engine.routing.emptying import Packing, empty_routes
 from engine.routing.limits import RouteLimits, limits_in
 from engine.routing.savings import merge_routes
-from engine.routing.stops import NO_STOP
+from engine.routing.stops import NO_STOP, Merging
 from engine.runtime.jit import Array, Record, as_int, entry_point, kernel, separate_kernel
 
 SETTLEMENT = np.dtype(
@@ -30,7 +30,7 @@ def settle(world: World, state: State, steps: Array, settlements: Array) -> None
     for group in range(GROUPS):
         stops = state.stops[group, : settlements[group].stops]
         limits = limits_in(world.limits[group])
-        merge_routes(stops, world.roads, limits)
+        merge_routes(Merging(stops, world.roads, limits, world.neighbourhoods, state.stop_at))
         if world.vans.worth_seconds > 0:
             empty_routes(Packing(stops, state.notes, world.roads, limits), world.vans.worth_seconds)
     _add_up(world, state, settlements)

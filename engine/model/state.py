@@ -13,7 +13,8 @@ from engine.routing.plan import Plans, allocate_plans, clear, plan_of
 from engine.routing.stops import STOP
 from engine.runtime.jit import Array, kernel
 
-NO_LEG = -1
+#: In place of a share that must be worked out again.
+UNKNOWN = -1.0
 
 LOCKER = np.dtype(
     [
@@ -27,6 +28,7 @@ LOCKER = np.dtype(
         ("legs_seen", "i8"),
         ("best_leg", "i8"),
         ("best_seconds", "f8"),
+        ("uncovered", "f8"),  # see `cover.uncovered_share`
     ],
     align=True,
 )
@@ -66,6 +68,7 @@ class State(NamedTuple):
     stops: Array  # [group, stop]: the settled routes
     burdens: Array  # [group, stop]: what each stop bears of its route
     notes: Array  # [stop]: for emptying routes
+    stop_at: Array  # [place]: for merging routes on a large day
     options: Array  # [arrival, option]: one row that is reused, unless recording
     menus: Array  # [arrival, position]: option numbers, the shown ones first
     shelves: Shelves
@@ -76,13 +79,14 @@ def allocate_state(world: World, arrivals: int, recording: bool) -> State:
     """Allocates the working memory for days of up to this many customers."""
     rows = arrivals if recording else 1
     return State(
-        plans=allocate_plans(arrivals, world.limits),
+        plans=allocate_plans(arrivals, world.limits, world.neighbourhoods),
         lockers=np.zeros(len(world.reach.sites), LOCKER),
         cell_orders=np.zeros((world.home_cells.max() + 1, world.slots), np.int32),
         cover=np.zeros((len(world.home_cells), 1 + max(1, world.design.offer - 1))),
         stops=np.zeros((GROUPS, arrivals), STOP),
         burdens=np.zeros((GROUPS, arrivals), BURDEN),
         notes=np.zeros(arrivals, NOTE),
+        stop_at=np.zeros(len(world.neighbourhoods.places), np.int32),
         options=np.zeros((rows, world.slots + world.design.size), OPTION),
         menus=np.zeros((rows, world.slots + world.design.size), np.uint32),
         shelves=allocate_shelves(arrivals, world.staying),
@@ -98,6 +102,7 @@ def start_day(world: World, state: State, horizon: float) -> None:
         clear(plan_of(state.plans, group))
     for number, locker in enumerate(state.lockers):
         locker.load = locker.legs_seen = locker.left_over = locker.staying = 0
+        locker.uncovered = UNKNOWN
         vacate(locker.room, world.reach.sites[number].fitting)
     pass_the_night(state.shelves, state.lockers, world.staying)
     state.cell_orders.fill(0)

@@ -16,6 +16,7 @@ from engine.model.streams import Population
 from engine.model.vans import Vans, build_vans, route_limits, van_in_seconds
 from engine.network.network import Network
 from engine.network.travel import Roads, roads_of
+from engine.routing.neighbourhoods import LARGE_DAY, NONE, Neighbourhoods, find_neighbourhoods
 from engine.runtime.jit import Array, Record, kernel
 from engine.runtime.memo import Memo, digest
 from engine.scenario import Scenario
@@ -70,6 +71,7 @@ class World(NamedTuple):
     """The network, the customers and the fleet, as arrays."""
 
     roads: Roads
+    neighbourhoods: Neighbourhoods
     reach: Reach
     market: Market
     truth: Truth
@@ -102,7 +104,8 @@ def world_inputs(scenario: Scenario, network: Network) -> dict[str, Any]:
 
 
 def _bytes_of(world: World) -> int:
-    return world.roads.leaving.nbytes + sum(table.nbytes for table in world.reach)
+    tables = (world.roads.leaving, *world.neighbourhoods, *world.reach)
+    return sum(table.nbytes for table in tables)
 
 
 _WORLDS: Memo[World] = Memo(100, _bytes_of)
@@ -154,6 +157,7 @@ def build_world(scenario: Scenario, network: Network, roads: Roads) -> World:
     sizes = pool.model_dump(exclude={"reach", "family"})
     return World(
         roads=roads,
+        neighbourhoods=_neighbourhoods(scenario, network, roads),
         reach=reach,
         market=build_market(scenario),
         truth=_truth(scenario, reach, AS_ASSUMED),
@@ -170,6 +174,15 @@ def build_world(scenario: Scenario, network: Network, roads: Roads) -> World:
         staying=staying_chances(_pickup_chances(scenario, network)),
         mileage=mileage_of(network),
     )
+
+
+def _neighbourhoods(scenario: Scenario, network: Network, roads: Roads) -> Neighbourhoods:
+    if scenario.arrivals <= LARGE_DAY:
+        return NONE
+    homes = range(1, network.first_locker)
+    lockers = range(network.first_locker, len(network.points))
+    together = range(homes.start, lockers.stop)
+    return find_neighbourhoods(roads, [together] if scenario.fleet.is_shared else [homes, lockers])
 
 
 def _pickup_chances(scenario: Scenario, network: Network) -> list[float]:

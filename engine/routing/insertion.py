@@ -3,18 +3,39 @@
 import numpy as np
 
 from engine.network.travel import Roads
-from engine.routing.plan import Insertion, RoutePlan, Visit, better, fits
+from engine.routing.nearby import cheapest_nearby, cheapest_on_the_shortlist, is_crowded
+from engine.routing.plan import SHORTLIST, Insertion, RoutePlan, Visit, better, fits, is_large
 from engine.runtime.intrinsics import prefetch
 from engine.runtime.jit import kernel
+
+#: The numbers of places in one line of the processor's cache.
+_PLACES_A_FETCH = 32
 
 
 @kernel
 def cheapest_insertion(plan: RoutePlan, roads: Roads, visit: Visit) -> Insertion:
-    """Where a stop fits with least extra driving. Infinite seconds mean nowhere."""
+    """Where a stop fits with least extra driving. On a large day, it may miss the very best."""
+    if is_large(plan):
+        if not visit.is_door and plan.size.open_legs > 2 * SHORTLIST:
+            return cheapest_on_the_shortlist(plan, roads, visit)
+        if is_crowded(plan, visit.place):
+            best = cheapest_nearby(plan, roads, visit)
+            if best.seconds < np.inf:
+                return best
     best = Insertion(0, np.inf)
     for position in range(plan.size.open_legs - 1, -1, -1):  # the newest routes have most room
         best = better(plan, roads, visit, plan.open_legs[np.uint64(position)], best)
     return best
+
+
+@kernel
+def expect_door(plan: RoutePlan, roads: Roads, place: int) -> None:
+    """Fetches what a search for this home will read."""
+    if is_large(plan) and is_crowded(plan, place):
+        for rank in range(0, plan.neighbourhoods.places.shape[1], _PLACES_A_FETCH):
+            prefetch(plan.neighbourhoods.places, place, rank)
+    else:
+        expect(plan, roads, place)
 
 
 @kernel

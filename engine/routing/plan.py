@@ -3,7 +3,7 @@
 Pricing needs only what an insertion adds, never the order of stops, so a plan is a bag of legs,
 each with its driving time. It always ends with one empty route, whose only leg runs from the depot
 to the depot: starting a new route is an insertion like any other. A route that can take no further
-stop is closed, and searches pass over its legs.
+stop is closed, and searches pass over its legs. On a large day, so is one that is nearly full.
 """
 
 from typing import NamedTuple
@@ -13,6 +13,7 @@ import numpy as np
 from engine.network.network import DEPOT
 from engine.network.travel import Roads
 from engine.routing.limits import RouteLimits, limits_in
+from engine.routing.neighbourhoods import Neighbourhoods
 from engine.runtime.jit import Array, Record, kernel, pasted_kernel
 
 # Unsigned numbers spare numba a test for negative indices at every look-up.
@@ -35,8 +36,24 @@ ROUTE = np.dtype(
     ],
     align=True,
 )
-# The count of routes leaves out the empty one.
-SIZE = np.dtype([("legs", "i8"), ("open_legs", "i8"), ("routes", "i8")], align=True)
+SIZE = np.dtype(
+    [
+        ("legs", "i8"),
+        ("open_legs", "i8"),
+        ("routes", "i8"),  # without the empty one
+        ("empty_leg", "i8"),
+        ("listed_with", "i8"),  # the legs that it had when its shortlist was made
+    ],
+    align=True,
+)
+#: The two legs of a place's newest open stop.
+ENDS = np.dtype([("arriving", "i4"), ("leaving", "i4")])
+NO_LEG = -1
+#: A leg that was among the cheapest for some stop, and the driving that the stop added there.
+LISTED = np.dtype([("leg", "i8"), ("seconds", "f8")])
+SHORTLIST = 4
+#: A route is nearly full if another stop would leave it less than this part of its time a parcel.
+_SPARE_PART = 0.25
 #: Far more than single precision can hide of a detour.
 _ROUNDING_SECONDS = 1.0
 
@@ -49,6 +66,10 @@ class RoutePlan(NamedTuple):
     routes: Array
     size: Record
     limits: RouteLimits
+    # The rest serves the searches of a large day. On other days, `ends` is empty.
+    neighbourhoods: Neighbourhoods
+    ends: Array  # [place]
+    shortlist: Array
 
 
 class Visit(NamedTuple):
@@ -74,14 +95,23 @@ class Plans(NamedTuple):
     routes: Array
     sizes: Array
     limits: Array
+    neighbourhoods: Neighbourhoods
+    ends: Array
+    shortlists: Array
 
 
-def allocate_plans(stops: int, limits: Array) -> Plans:
+def allocate_plans(stops: int, limits: Array, neighbourhoods: Neighbourhoods) -> Plans:
     """Allocates room for the worst case, in which every stop has a route of its own."""
-    legs = (len(limits), 2 * stops + 1)
-    routes = np.empty((len(limits), stops + 1), ROUTE)
+    groups = len(limits)
     return Plans(
-        np.empty(legs, LEG), np.empty(legs, np.int64), routes, np.zeros(len(limits), SIZE), limits
+        legs=np.empty((groups, 2 * stops + 1), LEG),
+        open_legs=np.empty((groups, 2 * stops + 1), np.int64),
+        routes=np.empty((groups, stops + 1), ROUTE),
+        sizes=np.zeros(groups, SIZE),
+        limits=limits,
+        neighbourhoods=neighbourhoods,
+        ends=np.full((groups, len(neighbourhoods.places)), NO_LEG, ENDS),
+        shortlists=np.zeros((groups, SHORTLIST), LISTED),
     )
 
 
@@ -95,13 +125,24 @@ def plan_of(plans: Plans, group: int) -> RoutePlan:
         plans.routes[row],
         plans.sizes[row],
         limits_in(plans.limits[row]),
+        plans.neighbourhoods,
+        plans.ends[row],
+        plans.shortlists[row],
     )
+
+
+@kernel
+def is_large(plan: RoutePlan) -> bool:
+    """Whether it is the plan of a large day."""
+    return len(plan.ends) > 0
 
 
 @kernel
 def clear(plan: RoutePlan) -> None:
     """Leaves one empty route."""
-    plan.size.legs = plan.size.open_legs = plan.size.routes = 0
+    for number in plan.open_legs[: plan.size.open_legs]:
+        _forget_ends(plan, plan.legs[number])
+    plan.size.legs = plan.size.open_legs = plan.size.routes = plan.size.listed_with = 0
     _add_empty_route(plan)
 
 
@@ -122,12 +163,13 @@ def insert(plan: RoutePlan, roads: Roads, visit: Visit, leg_number: int) -> bool
     onward.seconds = roads.arriving[leg.head, visit.place]
     leg.seconds = roads.leaving[leg.tail, visit.place]
     leg.head = visit.place
+    if is_large(plan):
+        _note_ends(plan, leg_number, plan.size.legs - 1)
     if leg.route == plan.size.routes:
         plan.size.routes += 1
         _add_empty_route(plan)
     _load_parcel(plan, leg.route)
-    shortest_stop = plan.limits.shortest_stop - _ROUNDING_SECONDS
-    if not (roads.has_shortcuts or _has_time(plan, leg.route, shortest_stop)):
+    if _is_out_of_time(plan, roads, leg.route):
         _close(plan, leg.route)
     return span < 0 or duration < 0
 
@@ -144,6 +186,33 @@ def add_parcel(plan: RoutePlan, route: int, seconds: float) -> None:
     plan.routes[route].span += seconds
     plan.routes[route].duration += seconds
     _load_parcel(plan, route)
+
+
+@kernel
+def _is_out_of_time(plan: RoutePlan, roads: Roads, number: int) -> bool:
+    if is_large(plan):
+        route = plan.routes[number]
+        spare = _SPARE_PART * route.span / route.load
+        return not _has_time(plan, number, plan.limits.shortest_stop + spare)
+    if roads.has_shortcuts:
+        return False
+    return not _has_time(plan, number, plan.limits.shortest_stop - _ROUNDING_SECONDS)
+
+
+@kernel
+def _note_ends(plan: RoutePlan, arriving: int, leaving: int) -> None:
+    """Notes the two legs of a new stop. The second now also arrives at the stop after it."""
+    onward = plan.legs[leaving]
+    if plan.ends[onward.head].arriving == arriving:
+        plan.ends[onward.head].arriving = leaving
+    plan.ends[onward.tail].arriving = arriving
+    plan.ends[onward.tail].leaving = leaving
+
+
+@kernel
+def _forget_ends(plan: RoutePlan, leg: Record) -> None:
+    if is_large(plan):
+        plan.ends[leg.tail].leaving = NO_LEG
 
 
 @kernel
@@ -216,7 +285,10 @@ def _close(plan: RoutePlan, route: int) -> None:
     kept = 0
     for number in plan.open_legs[: plan.size.open_legs]:
         plan.open_legs[kept] = number
-        kept += plan.legs[number].route != route
+        if plan.legs[number].route == route:
+            _forget_ends(plan, plan.legs[number])
+        else:
+            kept += 1
     plan.size.open_legs = kept
 
 
@@ -225,6 +297,7 @@ def _add_empty_route(plan: RoutePlan) -> None:
     route = plan.routes[plan.size.routes]
     route.load = route.doors = 0
     route.span = route.duration = 0.0
+    plan.size.empty_leg = plan.size.legs
     _add_leg(plan, DEPOT, DEPOT, plan.size.routes, plan.size.legs).seconds = 0.0
 
 

@@ -2,7 +2,8 @@
 
 The classical method sorts all n² savings. Here each stop remembers only its best partner. A merge
 can make other merges infeasible but never feasible, so a remembered saving is an upper bound, and
-needs recomputing only when it comes out on top. The routes are the same, in O(n) memory.
+needs recomputing only when it comes out on top. The routes are the same, in O(n) memory. (Under a
+shift, times with shortcuts can make a merge feasible again. It may then be missed.)
 
 With symmetric times a route may be reversed to join another. With asymmetric times it never is.
 """
@@ -11,14 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.errors import InputError
-from engine.network.network import DEPOT
-from engine.network.travel import Roads, roads_from
+from engine.network.travel import roads_from
 from engine.routing.limits import RouteLimits
-from engine.routing.stops import NO_STOP, STOP, can_end, can_join, join, linked_routes, start_route
+from engine.routing.neighbourhoods import NONE
+from engine.routing.partners import find_partner, note_places
+from engine.routing.stops import NO_STOP, STOP, Merging, can_join, join, linked_routes, start_route
 from engine.runtime.jit import Array, entry_point, kernel
-
-#: Any saving of 0 or more beats it.
-_BELOW_ZERO = -1e-300
 
 
 def clarke_wright(times: ArrayLike, demands: ArrayLike, capacity: float) -> list[list[int]]:
@@ -32,24 +31,30 @@ def clarke_wright(times: ArrayLike, demands: ArrayLike, capacity: float) -> list
         raise InputError(f"Each customer's demand must be from 0 to the capacity, {capacity}.")
     stops = np.zeros(len(demands) - 1, STOP)
     stops["place"], stops["load"] = np.arange(1, len(demands)), demands[1:]
-    _merge_from_python(stops, roads_from(times), RouteLimits(float(capacity)))
+    limits = RouteLimits(float(capacity))
+    _merge_from_python(Merging(stops, roads_from(times), limits, NONE, np.empty(0, np.int32)))
     return [stops["place"][route].tolist() for route in linked_routes(stops)]
 
 
 @kernel
-def merge_routes(stops: Array, roads: Roads, limits: RouteLimits) -> None:
+def merge_routes(merging: Merging) -> None:
     """Links stops, of which only `place`, `load` and `service` are set, into routes."""
+    stops = merging.stops
+    if not len(stops):
+        return
     for number in range(len(stops)):
-        start_route(stops[number], number, roads)
+        start_route(stops[number], number, merging.roads)
+    if len(merging.stop_at):
+        note_places(stops, merging.stop_at)
     for tail in range(len(stops)):
-        _find_partner(stops, roads, limits, tail)
+        find_partner(merging, tail)
     for number in range(len(stops) - 1, -1, -1):
         _rank(stops, number)
-    while len(stops) and stops[stops[0].leader].partner != NO_STOP:
+    while stops[stops[0].leader].partner != NO_STOP:
         tail = stops[0].leader
-        if can_join(stops, roads, limits, tail, stops[tail].partner):
-            join(stops, roads, tail, stops[tail].partner)
-        _find_partner(stops, roads, limits, tail)
+        if can_join(merging, tail, stops[tail].partner, stops[tail].drive):
+            join(stops, merging.roads, tail)
+        find_partner(merging, tail)
         _rank_up_to_the_root(stops, tail)
 
 
@@ -71,21 +76,6 @@ def _rank_up_to_the_root(stops: Array, number: int) -> None:
         number = (number - 1) // 2
 
 
-@kernel
-def _find_partner(stops: Array, roads: Roads, limits: RouteLimits, tail: int) -> None:
-    stop = stops[tail]
-    partner, highest = NO_STOP, _BELOW_ZERO
-    if can_end(stop, roads):
-        leaving = roads.leaving[stop.place]
-        to_depot = leaving[DEPOT]
-        for head in range(tail + 1 if roads.symmetric else 0, len(stops)):
-            other = stops[np.uint64(head)]
-            saving = other.as_head + to_depot - leaving[other.place]
-            if saving > highest and can_join(stops, roads, limits, tail, head):
-                partner, highest = head, saving
-    stop.partner, stop.saving = partner, highest
-
-
 @entry_point
-def _merge_from_python(stops: Array, roads: Roads, limits: RouteLimits) -> None:
-    merge_routes(stops, roads, limits)
+def _merge_from_python(merging: Merging) -> None:
+    merge_routes(merging)

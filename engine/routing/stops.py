@@ -1,10 +1,13 @@
 """A day's stops, linked into routes, and the joining of two routes into one."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from engine.network.network import DEPOT
 from engine.network.travel import Roads
 from engine.routing.limits import RouteLimits
+from engine.routing.neighbourhoods import Neighbourhoods
 from engine.runtime.jit import Array, Record, kernel
 
 NO_STOP = -1
@@ -14,7 +17,10 @@ STOP = np.dtype(
         ("before", "i4"),
         ("after", "i4"),
         ("partner", "i4"),
-        ("leader", "i4"),  # see `_rank`
+        ("leader", "i4"),  # see `savings._rank`
+        ("twin", "i4"),  # the next stop at the same place, on a large day
+        ("loose", "i4"),  # see `partners._look_at_loose_ends`
+        ("drive", "f8"),  # to its partner
         ("saving", "f8"),
         ("from_depot", "f8"),
         ("to_depot", "f8"),
@@ -28,6 +34,17 @@ STOP = np.dtype(
     ],
     align=True,
 )
+
+
+class Merging(NamedTuple):
+    """The stops of one group, and all that it takes to link them into routes."""
+
+    stops: Array
+    roads: Roads
+    limits: RouteLimits
+    neighbourhoods: Neighbourhoods
+    #: [place]: room to note the first stop there. Empty without neighbourhoods.
+    stop_at: Array
 
 
 def linked_routes(stops: Array) -> list[list[int]]:
@@ -63,42 +80,46 @@ def _can_start(stop: Record, roads: Roads) -> bool:
 
 
 @kernel
-def can_join(stops: Array, roads: Roads, limits: RouteLimits, tail: int, head: int) -> bool:
-    """Whether one van can drive the route that ends at `tail`, and then the one from `head`."""
-    last, first = stops[tail], stops[head]
-    if not (_can_start(first, roads) and can_end(last, roads)):
+def can_join(merging: Merging, tail: int, head: int, drive: float) -> bool:
+    """Whether one van can do the route that ends at `tail`, this drive, and the one from `head`."""
+    stops = merging.stops
+    last = stops[tail]
+    first = stops[head]
+    if last.route_load + first.route_load > merging.limits.capacity:
+        return False
+    span = last.route_span + drive + first.route_span
+    if span > merging.limits.window_seconds:
+        return False
+    if not (_can_start(first, merging.roads) and can_end(last, merging.roads)):
         return False
     if head == tail or head == last.other_end:
         return False
-    if last.route_load + first.route_load > limits.capacity:
-        return False
-    span = _joined_span(last, first, roads)
-    if span > limits.window_seconds:
-        return False
     depot_legs = stops[last.other_end].from_depot + stops[first.other_end].to_depot
-    return span + depot_legs <= limits.shift_seconds
+    return span + depot_legs <= merging.limits.shift_seconds
 
 
 @kernel
-def _joined_span(last: Record, first: Record, roads: Roads) -> float:
-    return last.route_span + roads.leaving[last.place, first.place] + first.route_span
-
-
-@kernel
-def join(stops: Array, roads: Roads, tail: int, head: int) -> None:
-    """Links two routes, and turns either round if need be."""
-    last, first = stops[tail], stops[head]
+def join(stops: Array, roads: Roads, tail: int) -> None:
+    """Links a stop's route to its partner's, and turns either round if need be."""
+    last = stops[tail]
+    head = last.partner
+    first = stops[head]
     if last.after != NO_STOP:
         _reverse(stops, tail)
     if first.before != NO_STOP:
         _reverse(stops, first.other_end)
-    last.after, first.before = head, tail
+    last.after = head
+    first.before = tail
     for stop in (last, first):
         stop.as_head = stop.from_depot if _can_start(stop, roads) else -np.inf
-    load, span = last.route_load + first.route_load, _joined_span(last, first, roads)
-    start, end = last.other_end, first.other_end
-    stops[start].other_end, stops[start].route_load, stops[start].route_span = end, load, span
-    stops[end].other_end, stops[end].route_load, stops[end].route_span = start, load, span
+    load = last.route_load + first.route_load
+    span = last.route_span + last.drive + first.route_span
+    start = last.other_end
+    end = first.other_end
+    stops[start].other_end = end
+    stops[end].other_end = start
+    stops[start].route_load = stops[end].route_load = load
+    stops[start].route_span = stops[end].route_span = span
 
 
 @kernel

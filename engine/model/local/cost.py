@@ -59,7 +59,7 @@ def _new_locker_cost(day: Day, option: Record, fixed: float, left: float) -> flo
     # A locker is shown to everyone whose nearest it is, and some of them will pick it.
     next_door = to_come * site.nearest_share
     anyway = next_door / (next_door + world.design.offer)
-    orders = to_come * uncovered_share(world, state, site, costing.rival_attraction)
+    orders = to_come * uncovered_share(world, state, option.locker, costing.rival_attraction)
     orders = min(orders, state.lockers[option.locker].room[SMALL] - 1.0)
     won = costing.locker_gain * orders
     terms = (

@@ -6,7 +6,7 @@ uncovered district, almost none beside an active locker.
 """
 
 from engine.model.lockers.occupancy import SMALL
-from engine.model.state import State
+from engine.model.state import UNKNOWN, State
 from engine.model.world import World
 from engine.runtime.jit import Array, Record, kernel
 
@@ -29,14 +29,25 @@ def update_cover(world: World, state: State, locker: int) -> None:
             _add_to_cover(state.cover[neighbour.home], neighbour.attraction)
         elif neighbour.attraction >= state.cover[neighbour.home, WEAKEST]:
             _recount_cover(world, state, neighbour.home)
+        for candidate in world.reach.candidates[neighbour.home]:
+            state.lockers[candidate.locker].uncovered = UNKNOWN
 
 
 @kernel
-def uncovered_share(world: World, state: State, site: Record, rival: float) -> float:
+def uncovered_share(world: World, state: State, number: int, rival: float) -> float:
     """The share of all customers that would turn to lockers if this one were active too.
 
-    The nearest homes matter most and all count. Further out, one home stands for ever more.
+    It is remembered until the cover of one of its homes changes.
     """
+    locker = state.lockers[number]
+    if locker.uncovered == UNKNOWN:
+        locker.uncovered = _count_uncovered(world, state, world.reach.sites[number], rival)
+    return locker.uncovered
+
+
+@kernel
+def _count_uncovered(world: World, state: State, site: Record, rival: float) -> float:
+    """The nearest homes matter most and all count. Further out, one home stands for ever more."""
     neighbours = world.reach.neighbours[site.neighbours_from : site.neighbours_to]
     share, position = 0.0, 0
     while position < len(neighbours):

@@ -1,0 +1,77 @@
+"""Searches that look at only a few legs of a large day's plan.
+
+A home is tried beside the open stops that are nearest to it. The lockers of one customer lie close
+together, so the legs that suit the first of them are the only ones that are tried for the others.
+"""
+
+import numpy as np
+
+from engine.network.travel import Roads
+from engine.routing.plan import NO_LEG, SHORTLIST, Insertion, RoutePlan, Visit, better, detour, fits
+from engine.runtime.jit import as_int, kernel, separate_kernel
+
+#: How many of the nearest open stops are tried.
+NEAR_STOPS = 3
+#: With no more open legs than this, it is as quick to try them all.
+_FEW_LEGS = 32
+#: A neighbourhood is worth searching if it is expected to hold this many open stops.
+_LIKELY_STOPS = 1.5
+
+
+@kernel
+def is_crowded(plan: RoutePlan, place: int) -> bool:
+    """Whether a large day's plan has so many open stops that some are likely to be near a place."""
+    if plan.size.open_legs <= _FEW_LEGS:
+        return False
+    return plan.size.open_legs * plan.neighbourhoods.coverage[place] >= _LIKELY_STOPS
+
+
+@separate_kernel
+def cheapest_nearby(plan: RoutePlan, roads: Roads, visit: Visit) -> Insertion:
+    """Beside the nearest open stops, or on a new route. Infinite if it fits beside none of them."""
+    best = Insertion(0, np.inf)
+    stops = 0
+    for place in plan.neighbourhoods.places[visit.place]:
+        ends = plan.ends[place]
+        if ends.leaving != NO_LEG:
+            best = better(plan, roads, visit, as_int(ends.arriving), best)
+            best = better(plan, roads, visit, as_int(ends.leaving), best)
+            stops += 1
+            if stops == NEAR_STOPS:
+                break
+    if best.seconds == np.inf:
+        return best
+    return better(plan, roads, visit, plan.size.empty_leg, best)
+
+
+@separate_kernel
+def cheapest_on_the_shortlist(plan: RoutePlan, roads: Roads, visit: Visit) -> Insertion:
+    """A new list is made if the plan has grown, or the stop fits worse than the list's last did."""
+    if plan.size.listed_with == plan.size.legs:
+        best = better(plan, roads, visit, plan.size.empty_leg, Insertion(0, np.inf))
+        for listed in plan.shortlist:
+            best = better(plan, roads, visit, listed.leg, best)
+        if best.seconds <= plan.shortlist[-1].seconds:
+            return best
+    _make_shortlist(plan, roads, visit)
+    return Insertion(plan.shortlist[0].leg, plan.shortlist[0].seconds)
+
+
+@kernel
+def _make_shortlist(plan: RoutePlan, roads: Roads, visit: Visit) -> None:
+    """The cheapest legs on which the stop fits, cheapest first."""
+    shortlist = plan.shortlist
+    plan.size.listed_with = plan.size.legs
+    for listed in shortlist:
+        listed.leg = plan.size.empty_leg
+        listed.seconds = np.inf
+    for number in plan.open_legs[: plan.size.open_legs]:
+        leg = plan.legs[np.uint64(number)]
+        seconds = detour(roads, visit.place, leg)
+        if seconds < shortlist[SHORTLIST - 1].seconds and fits(plan, roads, visit, leg):
+            position = SHORTLIST - 1
+            while position > 0 and seconds < shortlist[position - 1].seconds:
+                shortlist[position] = shortlist[position - 1]
+                position -= 1
+            shortlist[position].leg = number
+            shortlist[position].seconds = seconds
