@@ -38,7 +38,7 @@ def build_estimate(scenario: Scenario, network: Network, practice: Practice) -> 
     shown = min(scenario.pool.offer, scenario.pool.reach or scenario.pool.offer)
     customers = _customers(scenario, network, practice)
     demand = DemandTables.of(order, pulls, customers, 1.0 - scenario.choice.similarity, shown)
-    return ProfitEstimate(demand, _supply(scenario, network))
+    return ProfitEstimate(demand, _supply(scenario, network, practice))
 
 
 def repriced(
@@ -144,20 +144,27 @@ def _order_costs(scenario: Scenario, network: Network, home_share: float) -> tup
     tariff, fleet, homes = full_tariff(scenario), scenario.fleet, 1 + np.arange(network.homes)
     depot_legs = 2 * _charged_from_depot(scenario, network, homes)
     in_slot = round(home_share * scenario.mean_arrivals / scenario.slots.count)
-    others = np.random.default_rng(0).choice(
-        homes, SAMPLED_HOMES, p=network.weights / network.weights.sum()
-    )
-    apart = seconds_between(network, scenario.travel, homes[:, None], others)
-    apart[apart == 0] = apart.max()
-    next_order = np.quantile(apart, min(1.0, 1.5 / max(1, in_slot)), axis=1)
+    next_order = _to_the_next_order(scenario, network, homes, in_slot)
     window = np.mean([slot.seconds for slot in scenario.time_slots])
-    stops = np.clip(window / (60 * fleet.home_minutes + next_order + 1), 1, fleet.capacity)
+    way_out = seconds_between(network, scenario.travel, np.array(DEPOT), homes)
+    at_work = np.minimum(window, fleet.shift_seconds - 2 * way_out)
+    stops = np.clip(at_work / (60 * fleet.home_minutes + next_order + 1), 1, fleet.capacity)
     home = tariff.home
     locker = tariff.locker
     van_share = (home.second * depot_legs + home.route) / stops
     at_home = home.stop + home.parcel + home.second * next_order / 2 + van_share
     at_locker = locker.parcel + (locker.second * depot_legs + locker.route) / fleet.capacity
     return at_home, at_locker
+
+
+def _to_the_next_order(scenario: Scenario, network: Network, places: Array, orders: int) -> Array:
+    """The usual drive from each place to the nearest of this many home orders."""
+    homes = 1 + np.arange(network.homes)
+    shares = network.weights / network.weights.sum()
+    others = np.random.default_rng(0).choice(homes, SAMPLED_HOMES, p=shares)
+    apart = seconds_between(network, scenario.travel, places[:, None], others)
+    apart[apart == 0] = apart.max()
+    return np.quantile(apart, min(1.0, 1.5 / max(1, orders)), axis=1)
 
 
 def _charged_from_depot(scenario: Scenario, network: Network, places: Array) -> Array:
@@ -167,7 +174,7 @@ def _charged_from_depot(scenario: Scenario, network: Network, places: Array) -> 
     return seconds_between(network, scenario.travel, np.array(DEPOT), places)
 
 
-def _supply(scenario: Scenario, network: Network) -> SupplyTables:
+def _supply(scenario: Scenario, network: Network, practice: Practice) -> SupplyTables:
     rates = full_tariff(scenario).locker
     sites = network.first_locker + np.arange(network.lockers)
     neighbours = np.empty((len(sites), len(sites) - 1), np.int16)
@@ -178,6 +185,11 @@ def _supply(scenario: Scenario, network: Network) -> SupplyTables:
         neighbours[rows] = np.argsort(seconds, axis=1, kind="stable")[:, 1:]
         drives[rows] = rates.second * np.sort(seconds, axis=1)[:, 1:]
     from_depot = rates.second * _charged_from_depot(scenario, network, sites)
+    if scenario.fleet.is_shared:  # a van passes a home nearby, however far the next locker is
+        orders = round(practice.home_share * scenario.mean_arrivals)
+        to_a_home = rates.second * _to_the_next_order(scenario, network, sites, orders)
+        np.minimum(drives, to_a_home[:, None], out=drives, casting="same_kind")
+        from_depot = np.minimum(from_depot, to_a_home)
     chances = scenario.lockers.pickup_chances
     stay = 1 + float(np.dot(range(len(chances)), chances))
     return SupplyTables(neighbours, drives, from_depot, rates.stop, stay)
