@@ -177,7 +177,8 @@ RATIOS_OF_TOTALS = {
 
 def parts_to_show(amounts: Mapping[str, float]) -> dict[str, str]:
     """Those of `PARTS_OF_PROFIT` that a bill with these amounts has a line for."""
-    unused = [key for key in ONLY_IF_USED if np.isclose(amounts.get(key, 0), 0)]
+    optional = [*ONLY_IF_USED, *(line.key for line in LINES)]
+    unused = [key for key in optional if np.isclose(amounts.get(key, 0), 0)]
     return {key: label for key, label in PARTS_OF_PROFIT.items() if key not in unused}
 
 

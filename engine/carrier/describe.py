@@ -11,6 +11,7 @@ from engine.behaviour.match import MatchedScenario, Targets, match_customers
 from engine.carrier.operation import Operation
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
+from engine.model.tariff import full_tariff, paid_seconds
 from engine.network.network import Network
 from engine.policies import BASELINE
 from engine.scenario import SETTINGS, Scenario
@@ -51,8 +52,12 @@ class Description:
     settings: dict[str, Any]
     scenario: Scenario
     lines: list[Line]
-    #: Under current practice: what vans and drivers cost a parcel, the vans, and a day's profit.
+    #: The rest is under current practice. This is what vans and drivers cost a parcel.
     parcel_cost: float
+    home_parcel_cost: float
+    #: With its share of the rent, which `locker_parcel_rent` gives alone.
+    locker_parcel_cost: float
+    locker_parcel_rent: float
     vans: float
     profit: float
 
@@ -77,6 +82,9 @@ def describe(
             *_prices(match.scenario),
         ],
         today.mean(BASELINE, "fulfillment") / parcels,
+        today.mean(BASELINE, "home_parcel_cost"),
+        today.mean(BASELINE, "locker_parcel_cost"),
+        today.mean(BASELINE, "rent") / (today.mean(BASELINE, "locker_orders") or math.nan),
         today.mean(BASELINE, "vans"),
         today.mean(BASELINE),
     )
@@ -85,11 +93,14 @@ def describe(
 def derive_settings(operation: Operation) -> dict[str, Any]:
     """All that needs no simulation. It replaces every amount of the paper's money."""
     costs = _delivery_costs(operation)
-    door = costs["costs.home_service"] + costs["costs.per_stop"]
-    # Where delivery is free, or nearly, three minutes of a van say what money is worth.
-    effort = door if operation.has_tariff else 3 * (operation.van_hour or 0) / 60
-    worth = max(abs(operation.home_price), abs(operation.locker_price), effort)
     windows = (operation.windows or "").strip() or ALL_DAY
+    minute = _minute_of_a_van(operation, windows)
+    door = costs["costs.home_service"] + costs["costs.per_stop"]
+    if operation.van_day:
+        door = minute * operation.door_minutes
+    # Where delivery is free, or nearly, three minutes of a van say what money is worth.
+    effort = door if operation.has_tariff else 3 * minute
+    worth = max(abs(operation.home_price), abs(operation.locker_price), effort)
     revenue = _rounded(REVENUE * worth) if operation.revenue is None else operation.revenue
     return {
         "currency": operation.currency,
@@ -99,12 +110,15 @@ def derive_settings(operation: Operation) -> dict[str, Any]:
         "pool.home_slots": min(len(entries(windows)), MAX_SLOTS),
         "fleet.capacity": round(operation.van_parcels),
         "fleet.vehicles": None,
+        "fleet.shared": "yes" if operation.shared_vans else "no",
+        "fleet.shift_hours": operation.shift_hours,
         "fleet.home_minutes": operation.door_minutes,
         "fleet.locker_minutes": LOCKER_MINUTES,
         "fleet.parcel_minutes": operation.parcel_minutes or 0,
         **costs,
         "costs.depot_legs": "yes",
         "costs.revenue": revenue,
+        "costs.locker_revenue": operation.locker_revenue,
         "costs.optout": _rounded(OPTOUT_PENALTY * worth),
         "choice.price": operation.price_sensitivity or -_rounded(UTILITY_OF_THE_PRICE / worth),
         "pricing.clip_min": _rounded(CLIP_MIN * worth),
@@ -116,8 +130,16 @@ def derive_settings(operation: Operation) -> dict[str, Any]:
     }
 
 
+def _minute_of_a_van(operation: Operation, windows: str) -> float:
+    """From the hour's cost or the day's. It is 0 under a tariff."""
+    if not operation.van_day:
+        return (operation.van_hour or 0) / 60
+    hours = {"slots.hours": windows, "fleet.shift_hours": operation.shift_hours}
+    return 60 * operation.van_day / paid_seconds(Scenario().replace(hours))
+
+
 def _delivery_costs(operation: Operation) -> dict[str, float]:
-    """From the time that a van takes, or from a subcontractor's tariff."""
+    """From the time that a van takes, from its day, or from a subcontractor's tariff."""
     minute, parcel = (operation.van_hour or 0) / 60, operation.parcel_tariff or 0
     costs = {
         "gamma": 1,
@@ -129,7 +151,8 @@ def _delivery_costs(operation: Operation) -> dict[str, float]:
         "per_stop": operation.stop_tariff or 0,
         "per_route": 0,
     }
-    return {f"costs.{name}": _rounded(cost, 5) for name, cost in costs.items()}
+    rounded = {f"costs.{name}": _rounded(cost, 5) for name, cost in costs.items()}
+    return rounded | {"costs.van_day": operation.van_day or 0}
 
 
 def _guesses(operation: Operation) -> dict[str, str]:
@@ -183,6 +206,7 @@ def _work(operation: Operation, scenario: Scenario) -> list[Line]:
             "Yours" if has_hours else "A working day",
             not has_hours,
         ),
+        *_vans(operation),
         *_delivery(operation, scenario),
         Line("Cost multiplier, γ", "1", "Your costs count as they are"),
         Line(
@@ -191,14 +215,31 @@ def _work(operation: Operation, scenario: Scenario) -> list[Line]:
             "Yours" if has_revenue else "In the paper's proportion",
             not has_revenue,
         ),
-        Line("Losing a customer", money.mean(costs.optout), "In the paper's proportion", True),
     ]
+    if operation.locker_revenue is not None:
+        lines.append(Line("Earnings a locker parcel", money.mean(costs.revenue_at_locker), "Yours"))
+    lines.append(
+        Line("Losing a customer", money.mean(costs.optout), "In the paper's proportion", True)
+    )
     if len(scenario.lockers.pickup_chances) == 1:
         lines.append(Line("Days until pickup", "0", "Lockers start each day empty", True))
     if scenario.lockers.rent or scenario.lockers.compartment_rent:
         rents = _both(money, scenario.lockers.rent, scenario.lockers.compartment_rent, "and")
         lines.append(Line("Rent of a locker, of a compartment", rents, "As in the sidebar", True))
     return lines
+
+
+def _vans(operation: Operation) -> list[Line]:
+    is_known = operation.shared_vans is not None
+    rounds = Line(
+        "Vans for homes and lockers",
+        "Shared" if operation.shared_vans else "Separate",
+        "Yours" if is_known else "As in the paper",
+        not is_known,
+    )
+    if operation.shift_hours is None:
+        return [rounds, Line("Longest shift", "No limit", "Only the hours limit a route", True)]
+    return [rounds, Line("Longest shift", f"{operation.shift_hours:g} hours", "Yours")]
 
 
 def _delivery(operation: Operation, scenario: Scenario) -> list[Line]:
@@ -213,6 +254,14 @@ def _delivery(operation: Operation, scenario: Scenario) -> list[Line]:
     if operation.has_tariff:
         tariff = f"{write(costs.per_stop)} and {write(costs.locker_parcel)}"
         return [Line("A stop, a parcel", tariff, "Your subcontractor's tariff"), failures]
+    if operation.van_day:
+        minute = write(60 * full_tariff(scenario).locker.second)
+        return [
+            Line("A van for a day", write(costs.van_day), "Yours. Only whole vans are saved"),
+            Line("A minute, to a policy", minute, "The day's rate, spread over its hours"),
+            Line("Minutes at a locker", f"{LOCKER_MINUTES:g}", "For each stop", True),
+            failures,
+        ]
     is_timed = operation.parcel_minutes is not None
     return [
         Line("A minute of driving", write(60 * costs.per_second), "Your van and driver"),

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, get_args
 
 from engine.basics.limits import MAX_ARRIVALS
 from engine.behaviour.match import LEAST_PCT
-from engine.errors import InputError
+from engine.errors import InputError, shorten
 from engine.scenario import SETTINGS
 
 
@@ -19,10 +19,12 @@ class Question(NamedTuple):
     hint: str
     #: None for a text, which the scenario checks.
     between: tuple[float, float] | None = None
+    #: For a question that is answered yes or no: how each of the two reads, no first.
+    either: tuple[str, str] | None = None
 
 
-def _ask(*wording: Any) -> Any:
-    return field(default=None, metadata={"question": Question(*wording)})
+def _ask(*wording: Any, **more: Any) -> Any:
+    return field(default=None, metadata={"question": Question(*wording, **more)})
 
 
 _AMOUNT = (0, 1e7)
@@ -60,7 +62,7 @@ class Operation:
     )
     van_hour: float | None = _ask(
         "Van and driver for an hour",
-        "Wages, vehicle and fuel. If you pay a subcontractor, give its tariff below instead.",
+        "Wages, vehicle and fuel. If you pay by the day or by a tariff, give that below instead.",
         "e.g. 38",
         (1e-3, _AMOUNT[1]),
     )
@@ -69,6 +71,24 @@ class Operation:
         "From parking to driving off.",
         "e.g. 3",
         SETTINGS["fleet.home_minutes"].between,
+    )
+    shared_vans: bool | None = _ask(
+        "Vans for homes and lockers",
+        "Whether one van serves both on the same round.",
+        "Assumed separate",
+        either=("Separate", "Shared"),
+    )
+    shift_hours: float | None = _ask(
+        "Longest shift (hours)",
+        "The longest that a route may take, from the depot back to the depot.",
+        "No limit",
+        SETTINGS["fleet.shift_hours"].between,
+    )
+    van_day: float | None = _ask(
+        "Van and driver for a day",
+        "If you pay for a whole day, however short it is. Then leave the hour's cost empty.",
+        "By the hour",
+        (1e-3, _AMOUNT[1]),
     )
     parcel_cost: float | None = _ask(
         "Your cost a parcel",
@@ -80,6 +100,12 @@ class Operation:
         "Earnings a parcel",
         "Besides the customer's delivery price: what the shop pays you, say.",
         "Assumed",
+        _AMOUNT,
+    )
+    locker_revenue: float | None = _ask(
+        "Earnings a locker parcel",
+        "If the shop pays you another amount than for a parcel to a home.",
+        "The same",
         _AMOUNT,
     )
     optout_pct: float | None = _ask(
@@ -145,15 +171,24 @@ class Operation:
             for each in fields(self)
             if NoneType not in get_args(each.type) and getattr(self, each.name) in (None, "")
         ]
-        hourly = QUESTIONS["van_hour"].label
-        if self.van_hour is None and not self.has_tariff:
-            unanswered.append(hourly)
-        if self.van_hour is not None and self.has_tariff:
-            raise InputError(f"Give either “{hourly}” or a subcontractor's tariff, and not both.")
+        ways_to_pay = {
+            f"“{QUESTIONS['van_hour'].label}”": self.van_hour is not None,
+            f"“{QUESTIONS['van_day'].label}”": self.van_day is not None,
+            "a subcontractor's tariff": self.has_tariff,
+        }
+        given = [way for way, is_given in ways_to_pay.items() if is_given]
+        if len(given) > 1:
+            raise InputError(f"Give either {given[0]} or {given[1]}, and not both.")
+        if not given:
+            unanswered.append(QUESTIONS["van_hour"].label)
         if unanswered:
             raise InputError(f"Still to fill in: {'; '.join(unanswered)}.")
         for name, question in QUESTIONS.items():
             answer = getattr(self, name)
+            if question.either and not isinstance(answer, bool | None):
+                raise InputError(
+                    f"“{question.label}” must be true or false, not {shorten(answer)}."
+                )
             if question.between and answer is not None:
                 low, high = question.between
                 if not low <= answer <= high:

@@ -78,9 +78,12 @@ _ASSUMED_IF_USED = (
     "guess.",
     "pricing.customer_loss",
     "fleet.parcel",
+    "fleet.shared",
+    "fleet.shift_hours",
     "segments.",
     "emissions.",
 )
+_ONLY_IF_GIVEN = ("costs.van_day", "costs.locker_revenue")
 
 
 def build_briefing(
@@ -237,10 +240,11 @@ def _assumptions(scenario: Scenario) -> list[str]:
     """Two tables of half the length each."""
     changed = tuple(scenario.changes())
     used = [keys for keys in _ASSUMED_IF_USED if any(key.startswith(keys) for key in changed)]
+    left_out = ["emissions.show", *(key for key in _ONLY_IF_GIVEN if key not in changed)]
     rows = [
         (setting_label(scenario, key), setting_value(scenario, key))
         for key, value in scenario.settings(*_ASSUMED, *used).items()
-        if value != "" and scenario.heeds(key) and key != "emissions.show"
+        if value != "" and scenario.heeds(key) and key not in left_out
     ]
     halves = rows[: (len(rows) + 1) // 2], rows[(len(rows) + 1) // 2 :]
     return [parts.plain_table(pd.DataFrame(half, columns=["setting", "value"])) for half in halves]

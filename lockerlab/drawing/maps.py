@@ -58,7 +58,8 @@ def day_map(
 ) -> Map:
     """Where the parcels of one day went. Maps with the same `heaviest` load share a scale."""
     network, parcels = day.network, day.lockers["parcels"].to_numpy()
-    delivered = [place for route in day.routes if route.group != LOCKERS for place in route.places]
+    stops = (place for route in day.routes for place in route.places)
+    delivered = [place for place in stops if place < network.first_locker]
     layers = [
         _routes(day, (optimised or day).routes if with_routes else []),
         faint_homes(network),
@@ -84,8 +85,9 @@ def day_map(
         f"profit {day.money.total(day.totals['profit'])}"
     )
     if optimised:
+        vans = f", {count(optimised.vans_saved, 'van')}" if optimised.vans_saved > 0 else ""
         note += (
-            f"\nPyVRP saves {day.money.total(optimised.saving)} in cost and "
+            f"\nPyVRP saves {day.money.total(optimised.saving)} in cost{vans} and "
             f"{optimised.hours_saved:.1f} h of driving over Clarke–Wright."
         )
     return Map(title=day.policy.label, note=note, layers=[*layers, depot(network)])

@@ -42,6 +42,8 @@ MECHANISM_COLUMNS = (
     "nearest_full_pct",
     "home_price",
     "locker_price",
+    "home_parcel_cost",
+    "locker_parcel_cost",
 )
 SIDE_EFFECT_COLUMNS = (
     "locker_km",
@@ -52,6 +54,7 @@ SIDE_EFFECT_COLUMNS = (
     "customer_gain",
     "rarest_slot_pct",
     "driving_hours",
+    "work_hours",
     "vans",
 )
 _ONLY_IF_USED = (*ONLY_IF_USED, "rarest_slot_pct")
@@ -89,6 +92,9 @@ def card_keys(evaluation: Evaluation, policy: str) -> list[str]:
     ]
     if evaluation.scenario.shows_emissions:
         extras.append("co2_kg")
+    if evaluation.scenario.costs.van_day:
+        extras.insert(0, "vans")
+    extras = extras[: len(_GIVING_WAY)]
     return [*(key for key in HEADLINE if key not in _GIVING_WAY[: len(extras)]), *extras]
 
 
@@ -128,9 +134,22 @@ def cards(
     return _macros.figures(drawn)
 
 
+def _cost_by_kind(evaluation: Evaluation, policy: str) -> str:
+    """What each kind of parcel costs. Only a carrier's own money makes that worth a line."""
+    home = evaluation.mean(policy, "home_parcel_cost")
+    locker = evaluation.mean(policy, "locker_parcel_cost")
+    if np.isnan(home + locker):
+        return ""
+    write = evaluation.scenario.money.mean
+    rent = " with rent" if evaluation.mean(policy, "rent") else ""
+    return f"home {write(home)} · locker {write(locker)}{rent}"
+
+
 def _aside(evaluation: Evaluation, policy: str, key: str) -> str:
     if key == "profit" and evaluation.mean(policy, "rent"):
         return "after rent"
+    if key == "fulfillment" and evaluation.scenario.currency:
+        return _cost_by_kind(evaluation, policy)
     if key == "optout_pct" and (worst := evaluation.mean(policy, "worst_optout_pct")) >= 0:
         return f"worst tenth {worst:.1f}%"
     return "kg CO₂e" if key == "co2_kg" else ""
@@ -146,7 +165,9 @@ def ramp(title: str, colours: Sequence[str], low: str, high: str) -> str:
     return _macros.ramp(title, colours, low, high)
 
 
-def day_legend(routes: bool, can_fill: bool = False, trips: bool = False) -> str:
+def day_legend(
+    routes: bool, can_fill: bool = False, trips: bool = False, shared: bool = False
+) -> str:
     """The legend of one day's map, with the entries of whatever else is drawn on it."""
     entries = [
         ("Depot", "depot", ""),
@@ -157,7 +178,9 @@ def day_legend(routes: bool, can_fill: bool = False, trips: bool = False) -> str
     ]
     if can_fill:
         entries += [("Earlier days' parcels", "unused", ""), ("Full", "full", "ring")]
-    if routes:
+    if routes and shared:
+        entries.append(("Route", "home", "line"))
+    elif routes:
         entries += [("Home route", "home", "line"), ("Locker route", "active", "line")]
     if trips:
         entries.append(("From a home to its chosen locker", "added", "line"))

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from engine.model.lockers.runs import compartments_of
-from engine.outcomes import parts_to_show
+from engine.model.world import LOCKERS
+from engine.outcomes import PARTS_OF_PROFIT, parts_to_show
 from engine.replay.bill import bill_of
 from engine.replay.moments import find_moments
 from engine.replay.reasons import decisions, sentence
@@ -42,7 +43,8 @@ def player_data(recordings: Sequence[Recording]) -> dict[str, Any]:
     network, money = first.network, first.money
     homes = (1 + first.played.steps[0]["home"]).tolist()
     policies = [each.policy.id for each in recordings]
-    bill = parts_to_show(first.totals) | {"profit": "Profit"}
+    amounts = {key: max(each.totals[key] for each in recordings) for key in PARTS_OF_PROFIT}
+    bill = parts_to_show(amounts) | {"profit": "Profit"}
     return {
         "id": digest([first.scenario.model_dump(), network.digest, first.episode, policies]),
         "customersId": digest([network.digest, first.episode, homes]),
@@ -96,7 +98,7 @@ def _policy_data(recording: Recording) -> dict[str, Any]:
             decimals,
         ),
         "routes": [
-            {"toLockers": route.places[0] >= recording.network.first_locker, "places": route.places}
+            {"toLockers": route.group == LOCKERS, "places": route.places}
             for route in recording.routes
         ],
         "bill": bill_of(recording),

@@ -112,18 +112,32 @@ def cost_check(description: Description, own: float | None) -> tuple[str, str]:
     money, cost = description.scenario.money, description.parcel_cost
     question = f"This gives {money.mean(cost)} a parcel; does that look right?"
     vans = count(round(description.vans), "van")
-    basis = f"That is driving and stops at today's prices, with {vans}."
+    basis = f"That is at today's prices, with {vans}. {_by_kind(description)}".strip()
+    pay = "day's" if description.scenario.costs.van_day else "hour's"
     if own is None:
-        return question, f"{basis} If not, check the hour's cost and the minutes at a door."
+        return question, f"{basis} If that is off, check the {pay} cost and the minutes at a door."
     gap = cost / own - 1
     if abs(gap) <= CLOSE_ENOUGH:
         return question, f"{basis} It is close to your own {money.mean(own)}."
     side, advice = (
-        ("above", "Check the depot, the hour's cost and the minutes at a door.")
+        ("above", f"Check the depot, the {pay} cost and the minutes at a door.")
         if gap > 0
-        else ("below", "Does the hour's cost cover loading, breaks and failed deliveries?")
+        else ("below", f"Does the {pay} cost cover loading, breaks and failed deliveries?")
     )
     return question, f"{basis} It is {abs(gap):.0%} {side} your own {money.mean(own)}. {advice}"
+
+
+def _by_kind(description: Description) -> str:
+    """What each kind of parcel costs, if the days had both."""
+    write = description.scenario.money.mean
+    at_locker = description.locker_parcel_cost
+    if math.isnan(description.home_parcel_cost + at_locker):
+        return ""
+    before_rent = write(at_locker - description.locker_parcel_rent)
+    costs = f"A home parcel costs {write(description.home_parcel_cost)}, and a locker parcel"
+    if not description.locker_parcel_rent:
+        return f"{costs} {before_rent}."
+    return f"{costs} {before_rent} before rent and {write(at_locker)} after."
 
 
 def rests_on_the_paper(scenario: Scenario) -> bool:

@@ -96,7 +96,9 @@ def _one_day(page: Page, recordings: list[Recording]) -> Drawn:
         maps.day_map(day, with_routes, optimised[side] if optimised else None, with_trips, heaviest)
         for side, day in enumerate(recordings)
     ]
-    return Drawn(drawn, parts.day_legend(with_routes, recordings[0].can_fill, with_trips))
+    first = recordings[0]
+    shared = first.scenario.fleet.is_shared
+    return Drawn(drawn, parts.day_legend(with_routes, first.can_fill, with_trips, shared))
 
 
 def _optimise(

@@ -93,3 +93,24 @@ def test_contradictory_settings_leave_the_scenario_as_it_was(visitor, small):
         ["“Delivery windows” has 12-8"]
     )
     assert page.url == address
+
+
+@pytest.mark.slow
+def test_shared_vans_paid_by_the_day_go_from_the_form_to_the_pages(visitor, small):
+    page = visitor.go("data", small, view="Describe your operation").page
+    visitor.unfold("If you know them")
+    answers = ANSWERS | {"Van and driver for a day": "300", "Longest shift": "7,5"}
+    for label, answer in answers.items():
+        page.locator(f'.stForm input[aria-label^="{label}"]').fill(answer)
+    visitor.press("Work it out")
+    expect(visitor.problem()).to_contain_text("and not both")
+    page.locator('.stForm input[aria-label^="Van and driver for an hour"]').fill("")
+    page.locator(".stForm").get_by_role("combobox").click()
+    page.get_by_role("option", name="Shared", exact=True).click()
+    visitor.press("Work it out")
+    expect(page.get_by_text(re.compile(r"A home parcel costs €\d"))).to_be_visible()
+    visitor.press("Use these figures").settle().visit("Explore")
+    for setting in ("fleet.shared=yes", "fleet.shift_hours=7.5", "costs.van_day=300"):
+        assert setting in page.url
+    expect(visitor.figure().filter(has_text="Vans")).to_be_visible()
+    expect(visitor.figure().filter(has_text="Fulfillment")).to_contain_text("locker €")

@@ -1,13 +1,17 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import engine
 from engine.carrier.describe import derive_settings, describe
 from engine.carrier.operation import Operation
 from engine.errors import InputError
+from engine.model.tariff import full_tariff
 from engine.scenario import SETTINGS, Scenario
+from engine.scenario.charges import Count, Kind
 from lockerlab.drawing.wording import cost_check, rests_on_the_paper
+from tests.helpers import SMALL, make_town
 
 EUROS = Operation(
     currency="€",
@@ -32,10 +36,53 @@ def test_costs_follow_from_the_hour():
     assert (scenario.arrivals, scenario.pricing.step, scenario.has_slots) == (300, 0.05, False)
 
 
+def test_the_answers_about_vans_become_their_settings():
+    scenario = derived(shared_vans=True, shift_hours=7.5, revenue=4, locker_revenue=3.2)
+    assert scenario.fleet.is_shared
+    assert (scenario.fleet.shift_hours, scenario.costs.locker_revenue) == (7.5, 3.2)
+    unanswered = scenario.replace(derive_settings(EUROS))
+    assert unanswered == derived()
+
+
+def test_a_day_rate_is_the_only_cost_and_gives_the_same_minute_as_its_hours():
+    by_day = derived(van_hour=None, van_day=288, shift_hours=8)
+    assert by_day.costs.van_day == 288
+    assert {charge.per for charge, rate in by_day.costs.rates(Kind.HOME) if rate} == {Count.VAN}
+    by_hour = derived(shift_hours=8)
+    np.testing.assert_allclose(full_tariff(by_day), full_tariff(by_hour))
+    assert by_day.pricing == by_hour.pricing
+
+
+@pytest.mark.parametrize(
+    ("answers", "cause"),
+    [
+        ({"van_day": 300}, "either “Van and driver for an hour” or “Van and driver for a day”"),
+        ({"van_hour": None, "van_day": 300, "stop_tariff": 1}, "for a day” or a subcontractor"),
+        ({"shared_vans": "no"}, "must be true or false"),
+        ({"shift_hours": 30}, "from 0.1 to 24"),
+    ],
+)
+def test_answers_about_vans_that_cannot_be_are_refused(answers, cause):
+    with pytest.raises(InputError, match=cause):
+        replace(EUROS, **answers)
+
+
+def test_the_check_says_what_each_kind_of_parcel_costs(runner):
+    operation = replace(EUROS, parcels=60, van_hour=None, van_day=300, shared_vans=True)
+    found = describe(operation, SMALL.replace({"lockers.rent": 4}), make_town(), runner)
+    write = found.scenario.money.mean
+    _, basis = cost_check(found, None)
+    before_rent = found.locker_parcel_cost - found.locker_parcel_rent
+    assert f"A home parcel costs {write(found.home_parcel_cost)}" in basis
+    assert f"{write(before_rent)} before rent and {write(found.locker_parcel_cost)} after" in basis
+    assert "the day's cost" in basis
+    assert before_rent < found.parcel_cost < found.home_parcel_cost
+
+
 def test_every_amount_follows_the_carriers_money():
     euros, cents = derived(), derived(home_price=395, locker_price=195, van_hour=3600)
     for key, setting in SETTINGS.items():
-        if setting.money and setting.between:
+        if setting.money and setting.between and euros[key] is not None:
             assert cents[key] == pytest.approx(euros[key] * 100**setting.money), key
 
 

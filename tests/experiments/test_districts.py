@@ -18,6 +18,14 @@ from engine.network.network import Network
 from engine.scenario import apply_preset
 from tests.helpers import SMALL, make_town, rough_town
 
+VANS_BY_THE_DAY = {
+    "costs.van_day": 70,
+    "costs.locker_revenue": 17,
+    "costs.failed_pct": 10,
+    "fleet.shift_hours": 2.5,
+    "fleet.parcel_minutes": 1,
+}
+
 WEST, EAST = box(-123, 47, -122.2, 48), box(-122.2, 47, -121, 48)
 HALVES = geopandas.GeoDataFrame(
     {"id": [7, 8], "Bezirk": ["=West", "Mühlviertel"]}, geometry=[WEST, EAST], crs=4326
@@ -46,6 +54,8 @@ def districts(lockerlab, small, tmp_path):
     [
         (SMALL.replace({"models": 2, "costs.per_route": 9, "fleet.capacity": 4}), make_town()),
         (apply_preset("city-carrier", SMALL.replace({"policy": "myopic"})), rough_town()),
+        (SMALL.replace(VANS_BY_THE_DAY), make_town()),
+        (SMALL.replace(VANS_BY_THE_DAY | {"fleet.shared": "yes"}), rough_town()),
     ],
 )
 def test_the_districts_add_up_to_the_whole(scenario, network, runner):

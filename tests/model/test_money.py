@@ -20,6 +20,8 @@ EUROS = {
     "costs.per_route": 3.3,
     "training.generations": 3,
 }
+#: Amounts that are measured, but are no columns of the results.
+TOTALS = ("total_surplus", "home_cost", "locker_cost")
 
 
 def scaled(scenario, factor):
@@ -43,9 +45,8 @@ def test_in_another_unit_every_policy_decides_the_same(changes, factor, runner):
     )
     for policy in POLICIES:
         for key, values in before.measured[policy].items():
-            expected = values * (
-                factor if key == "total_surplus" or OUTCOMES[key].unit == "money" else 1
-            )
+            is_money = key in TOTALS or (key in OUTCOMES and OUTCOMES[key].unit == "money")
+            expected = values * (factor if is_money else 1)
             np.testing.assert_array_equal(after.values(policy, key), expected, f"{policy}: {key}")
 
 

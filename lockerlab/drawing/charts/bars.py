@@ -11,6 +11,7 @@ from engine.experiment.stress import FACTORS
 from engine.outcomes import OUTCOMES, PARTS_OF_PROFIT, parts_to_show
 from engine.policies import BASELINE, POLICIES
 from engine.scenario import PRESETS
+from engine.scenario.sections.costs import LINES
 from lockerlab.drawing.charts.style import lift_error_bars, remembered, styled, with_margins
 from lockerlab.drawing.palette import (
     BETTER,
@@ -98,7 +99,9 @@ def waterfall(evaluation: Evaluation, policy: str) -> Figure:
         key: evaluation.mean(policy, key) - evaluation.mean(BASELINE, key)
         for key in PARTS_OF_PROFIT
     }
-    parts = parts_to_show(changes)
+    # A cost that is paid keeps its bar even if it does not change, as when no van is saved.
+    paid = {line.key: evaluation.mean(policy, line.key) or changes[line.key] for line in LINES}
+    parts = parts_to_show(changes | paid)
     gains = [OUTCOMES[key].better * changes[key] for key in parts]
     figure = Figure().add_waterfall(
         x=[*parts.values(), "Lift"],

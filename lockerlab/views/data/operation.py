@@ -11,6 +11,7 @@ from engine.scenario import Scenario
 from lockerlab.drawing import parts
 from lockerlab.drawing.wording import as_label, cost_check, network_label, plain
 from lockerlab.shell import show
+from lockerlab.shell.choosing import select
 from lockerlab.shell.numbers import Wanted, as_typed, read_number
 from lockerlab.shell.page import Page
 from lockerlab.shell.sharing import briefing_button
@@ -23,9 +24,9 @@ _ROWS = (
     ("locker_km", "windows", "van_parcels", "van_hour", "door_minutes"),
 )
 _FOLDED = (
-    ("parcel_cost", "revenue", "optout_pct", "price_sensitivity"),
-    ("parcel_minutes", "failed_pct", "stop_tariff", "parcel_tariff"),
-    ("closing_cost", "opening_cost", "payback_days"),
+    ("shared_vans", "shift_hours", "van_day", "stop_tariff", "parcel_tariff"),
+    ("parcel_cost", "revenue", "locker_revenue", "optout_pct", "price_sensitivity"),
+    ("parcel_minutes", "failed_pct", "closing_cost", "opening_cost", "payback_days"),
 )
 
 
@@ -84,7 +85,9 @@ def example_button(page: Page) -> None:
 
     def fill_in() -> None:
         answers = st.session_state["operation"] = asdict(EXAMPLE)
-        st.session_state.update({f"operation-{name}": _text(answers[name]) for name in QUESTIONS})
+        st.session_state.update(
+            {f"operation-{name}": _text(name, answers[name]) for name in QUESTIONS}
+        )
         page.session.change({"network": Scenario().network, "name": _EXAMPLE_NAME})
         page.session.views[page.session.page] = OPERATION
 
@@ -101,7 +104,7 @@ def _answers() -> dict[str, Any] | None:
     sent = st.session_state.get("operation")
     typed = {}
     for name, answer in st.session_state.pop("operation-from-log", {}).items():
-        st.session_state[f"operation-{name}"] = _text(float(answer))
+        st.session_state[f"operation-{name}"] = _text(name, float(answer))
 
     def ask(names: tuple[str, ...]) -> None:
         for column, name in zip(st.columns(len(names)), names, strict=True):
@@ -112,7 +115,7 @@ def _answers() -> dict[str, Any] | None:
         for row in _ROWS:
             ask(row)
         with st.container(horizontal=True, wrap=False):
-            with st.expander("If you know them: earnings, lost customers, further costs"):
+            with st.expander("If you know them: shared vans, shifts, a day rate, earnings, costs"):
                 for folded in _FOLDED:
                     ask(folded)
             if st.form_submit_button("Work it out", type="secondary" if sent else "primary"):
@@ -124,7 +127,10 @@ def _answers() -> dict[str, Any] | None:
 def _box(name: str, sent: Any) -> str:
     question = QUESTIONS[name]
     key = f"operation-{name}"
-    st.session_state.setdefault(key, _text(sent))
+    st.session_state.setdefault(key, _text(name, sent))
+    if question.either:
+        options = {"": question.hint} | {answer: answer for answer in question.either}
+        return select(question.label, options, key=key, help=question.explanation)
     return st.text_input(
         as_label(question.label),
         max_chars=200,
@@ -134,13 +140,17 @@ def _box(name: str, sent: Any) -> str:
     )
 
 
-def _text(answer: str | float | None) -> str:
+def _text(name: str, answer: str | float | None) -> str:
+    if (either := QUESTIONS[name].either) and answer is not None:
+        return either[bool(answer)]
     return answer if isinstance(answer, str) else as_typed(answer)
 
 
 def _read(name: str, text: str) -> str | float | None:
     """`Operation` checks the ranges."""
     question = QUESTIONS[name]
+    if question.either:
+        return text == question.either[True] if text else None
     if question.between is None:
         return text.strip()
     return read_number(text, Wanted(question.label, may_be_empty=True))
