@@ -5,7 +5,7 @@ import numpy as np
 from engine.model.burdens import BURDEN, share_route
 from engine.model.state import State
 from engine.model.world import GROUPS, LOCKERS, World
-from engine.routing.emptying import Packing, empty_routes
+from engine.routing.emptying import empty_routes
 from engine.routing.limits import RouteLimits, limits_in
 from engine.routing.savings import merge_routes
 from engine.routing.stops import NO_STOP, Merging
@@ -32,7 +32,7 @@ def settle(world: World, state: State, steps: Array, settlements: Array) -> None
         limits = limits_in(world.limits[group])
         merge_routes(Merging(stops, world.roads, limits, world.neighbourhoods, state.stop_at))
         if world.vans.worth_seconds > 0:
-            empty_routes(Packing(stops, state.notes, world.roads, limits), world.vans.worth_seconds)
+            empty_routes(stops, world.roads, limits, state.packing, world.vans.worth_seconds)
     _add_up(world, state, settlements)
 
 

@@ -8,7 +8,7 @@ from engine.basics.limits import SIZES
 from engine.model.burdens import BURDEN
 from engine.model.lockers.occupancy import Shelves, allocate_shelves, pass_the_night, vacate
 from engine.model.world import GROUPS, World
-from engine.routing.emptying import NOTE
+from engine.routing.emptying import Packing, allocate_packing
 from engine.routing.plan import Plans, allocate_plans, clear, plan_of
 from engine.routing.stops import STOP
 from engine.runtime.jit import Array, kernel
@@ -67,7 +67,7 @@ class State(NamedTuple):
     cover: Array  # [home, i]: see `cover.py`
     stops: Array  # [group, stop]: the settled routes
     burdens: Array  # [group, stop]: what each stop bears of its route
-    notes: Array  # [stop]: for emptying routes
+    packing: Packing
     stop_at: Array  # [place]: for merging routes on a large day
     options: Array  # [arrival, option]: one row that is reused, unless recording
     menus: Array  # [arrival, position]: option numbers, the shown ones first
@@ -85,7 +85,7 @@ def allocate_state(world: World, arrivals: int, recording: bool) -> State:
         cover=np.zeros((len(world.home_cells), 1 + max(1, world.design.offer - 1))),
         stops=np.zeros((GROUPS, arrivals), STOP),
         burdens=np.zeros((GROUPS, arrivals), BURDEN),
-        notes=np.zeros(arrivals, NOTE),
+        packing=allocate_packing(arrivals if world.vans.worth_seconds else 0),
         stop_at=np.zeros(len(world.neighbourhoods.places), np.int32),
         options=np.zeros((rows, world.slots + world.design.size), OPTION),
         menus=np.zeros((rows, world.slots + world.design.size), np.uint32),

@@ -2,8 +2,14 @@
 
 Savings stops merging when no two routes fit in one van, which leaves many vans partly empty. That
 costs little where driving is paid for, and much where a van is paid by the day.
+
+The vans that have room are seldom those near the stops that need it. So each round takes a few
+strings of stops off some neighbouring routes, and puts back all that fit. It is kept if it leaves
+fewer parcels out, or as many and not much more driving. The idea is Christiaens and Vanden Berghe's
+slack induction by string removals. Its random numbers start afresh for each group of stops.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,182 +18,274 @@ from engine.network.network import DEPOT
 from engine.network.travel import Roads
 from engine.routing.limits import RouteLimits
 from engine.routing.stops import NO_STOP
+from engine.routing.tours import (
+    LEFT_OUT,
+    NODE,
+    Tours,
+    best_gap,
+    link_stops,
+    put_after,
+    span_of,
+    take_out,
+    tours_of,
+)
 from engine.runtime.jit import Array, as_int, kernel, separate_kernel
 
-#: A route goes by the number of the stop that came first on it when emptying began.
-NOTE = np.dtype(
-    [
-        ("route", "i4"),  # of the stop with this number
-        ("was_before", "i4"),  # its links, in case an attempt fails
-        ("was_after", "i4"),
-        # The rest describes the route with this number.
-        ("load", "f8"),
-        ("span", "f8"),
-        ("duration", "f8"),
-    ],
-    align=True,
-)
+#: An attempt ends once this many rounds have not left fewer parcels out than all before them.
+PATIENCE = 600
+#: That is for a group of this many stops. A smaller one needs fewer, and a larger one's are dear.
+_USUAL_STOPS = 500
+#: A round takes out up to this many strings, of up to this many stops.
+STRINGS = 6
+LONGEST_STRING = 15
+#: In mean drives between stops: what a parcel that is left out counts for.
+_PARCEL_LEFT_OUT = 12.0
+#: And how much worse a round may usually be, and still be kept.
+_TOLERANCE = 0.7
+#: No search is expected to cut the routes' time below this share.
+_AT_BEST = 0.97
+_ROUNDING_SECONDS = 1e-7
+_MODULUS = 2**31 - 1
+WAITING = np.dtype([("stop", "i8"), ("key", "f8")])
 
 
 class Packing(NamedTuple):
-    """The routes of one group, and a `NOTE` for each of their stops."""
+    """The working memory for emptying routes."""
 
-    stops: Array
-    notes: Array
-    roads: Roads
-    limits: RouteLimits
+    nodes: Array
+    kept: Array  # the nodes after the last round that was kept
+    waiting: Array  # the stops to put back, in their order
+    nearest: Array  # [node]: at a depot, its route's stop that is nearest to where strings are cut
+    dice: Array  # one number: the state of the random numbers
 
 
-class Gap(NamedTuple):
-    """A place for a stop between two others, either of which may be the depot's `NO_STOP`."""
-
-    before: int
-    after: int
+def allocate_packing(stops: int) -> Packing:
+    """Allocates room for the worst case, in which every stop has a route of its own."""
+    return Packing(
+        nodes=np.zeros(2 * stops, NODE),
+        kept=np.zeros(2 * stops, NODE),
+        waiting=np.zeros(stops, WAITING),
+        nearest=np.zeros(2 * stops, np.int64),
+        dice=np.zeros(1, np.int64),
+    )
 
 
 @separate_kernel
-def empty_routes(packing: Packing, worth_seconds: float) -> None:
+def empty_routes(
+    stops: Array, roads: Roads, limits: RouteLimits, packing: Packing, worth_seconds: float
+) -> None:
     """Empties routes, lightest first, until one cannot be or adds `worth_seconds` of driving."""
-    while len(packing.stops):
-        _take_notes(packing)
-        if _move_stops(packing, _lightest(packing)) >= worth_seconds:
-            break
-    for number, stop in enumerate(packing.stops):
-        stop.before = packing.notes[number].was_before
-        stop.after = packing.notes[number].was_after
+    packing.dice[0] = 1
+    while len(stops):
+        tours = tours_of(stops, packing.nodes, roads, limits)
+        before = _seconds(tours)
+        lightest = _lightest(tours)
+        if _is_hopeless(tours, lightest):
+            return
+        _dissolve(tours, lightest)
+        if not _place_all(tours, packing) or _seconds(tours) - before >= worth_seconds:
+            return
+        link_stops(tours, stops)
 
 
 @kernel
-def _take_notes(packing: Packing) -> None:
-    for number, stop in enumerate(packing.stops):
-        packing.notes[number].was_before = stop.before
-        packing.notes[number].was_after = stop.after
-        if stop.before == NO_STOP:
-            _measure_route(packing, number)
+def _seconds(tours: Tours) -> float:
+    """The time of all routes, and of the stops that are left out."""
+    seconds = 0.0
+    for number, node in enumerate(tours.nodes):
+        if number >= tours.stops or node.route == LEFT_OUT:
+            seconds += node.seconds
+    return seconds
 
 
 @kernel
-def _measure_route(packing: Packing, first: int) -> None:
-    route = packing.notes[first]
-    route.load = route.span = 0.0
-    number = last = first
-    while number != NO_STOP:
-        stop = packing.stops[number]
-        packing.notes[number].route = first
-        route.load += stop.load
-        route.span += stop.service + _between(packing, number, stop.after)
-        last = number
-        number = stop.after
-    route.duration = route.span + packing.stops[first].from_depot + packing.stops[last].to_depot
-
-
-@kernel
-def _lightest(packing: Packing) -> int:
+def _lightest(tours: Tours) -> int:
     """The route that uses the least of whichever limit it is nearest to."""
-    limits = packing.limits
-    lightest = 0
+    limits = tours.limits
+    lightest = tours.stops
     least = np.inf
-    for number, stop in enumerate(packing.stops):
-        if stop.before == NO_STOP:
-            route = packing.notes[number]
-            time_used = max(
-                route.span / limits.window_seconds, route.duration / limits.shift_seconds
-            )
-            used = max(route.load / limits.capacity, time_used)
-            if used < least:
-                lightest = number
-                least = used
+    for route in range(tours.stops, len(tours.nodes)):
+        depot = tours.nodes[route]
+        of_the_window = span_of(tours, depot) / limits.window_seconds
+        of_the_shift = depot.seconds / limits.shift_seconds
+        used = max(depot.load / limits.capacity, of_the_window, of_the_shift)
+        if used < least:
+            lightest = route
+            least = used
     return lightest
 
 
 @kernel
-def _move_stops(packing: Packing, route: int) -> float:
-    """Moves a route's stops onto others. Returns the time that it adds, infinite if one is left."""
-    added = -packing.notes[route].duration
-    number = route
-    while number != NO_STOP:
-        gap = _cheapest_gap(packing, number, route)
-        if gap.before == gap.after:
-            return np.inf
-        added += _added_duration(packing, number, gap)
-        _put(packing, number, gap)
-        number = packing.notes[number].was_after
-    return added
-
-
-@kernel
-def _cheapest_gap(packing: Packing, number: int, emptied: int) -> Gap:
-    """Where a stop fits with least extra driving. If nowhere, both ends are `NO_STOP`."""
-    best = Gap(NO_STOP, NO_STOP)
-    least = np.inf
-    for other, stop in enumerate(packing.stops):
-        if packing.notes[other].route == emptied:
-            continue
-        gaps = (Gap(other, as_int(stop.after)), Gap(NO_STOP, other))
-        for side in range(2 if stop.before == NO_STOP else 1):
-            added = _added_duration(packing, number, gaps[side])
-            if added < least and _fits(packing, number, gaps[side]):
-                best = gaps[side]
-                least = added
-    return best
-
-
-@kernel
-def _fits(packing: Packing, number: int, gap: Gap) -> bool:
-    route = packing.notes[_route_of(packing, gap)]
-    limits = packing.limits
+def _is_hopeless(tours: Tours, emptied: int) -> bool:
+    """Whether the other vans lack the room or the time, however the stops are shared out."""
+    limits = tours.limits
+    others = len(tours.nodes) - tours.stops - 1
+    load = span = duration = 0.0
+    for route in range(tours.stops, len(tours.nodes)):
+        depot = tours.nodes[route]
+        load += depot.load
+        span += span_of(tours, depot)
+        duration += span_of(tours, depot) if route == emptied else depot.seconds
     return (
-        route.load + packing.stops[number].load <= limits.capacity
-        and route.span + _added_span(packing, number, gap) <= limits.window_seconds
-        and route.duration + _added_duration(packing, number, gap) <= limits.shift_seconds
+        others == 0
+        or load > others * limits.capacity
+        or _AT_BEST * span > others * limits.window_seconds
+        or _AT_BEST * duration > others * limits.shift_seconds
     )
 
 
 @kernel
-def _put(packing: Packing, number: int, gap: Gap) -> None:
-    stop = packing.stops[number]
-    packing.notes[number].route = _route_of(packing, gap)
-    route = packing.notes[_route_of(packing, gap)]
-    route.load += stop.load
-    route.span += _added_span(packing, number, gap)
-    route.duration += _added_duration(packing, number, gap)
-    stop.before = gap.before
-    stop.after = gap.after
-    if gap.before != NO_STOP:
-        packing.stops[gap.before].after = number
-    if gap.after != NO_STOP:
-        packing.stops[gap.after].before = number
+def _dissolve(tours: Tours, route: int) -> None:
+    """Leaves a route's stops out, and its van without room."""
+    depot = tours.nodes[route]
+    while depot.after != route:
+        take_out(tours, as_int(depot.after))
+    depot.load = np.inf
+
+
+@separate_kernel
+def _place_all(tours: Tours, packing: Packing) -> bool:
+    """Whether it found a place for every stop."""
+    drive = _mean_drive(tours)
+    patience = PATIENCE * min(tours.stops / _USUAL_STOPS, _USUAL_STOPS / tours.stops)
+    fewest_left = _put_back(tours, packing)
+    kept_score = _seconds(tours) + _PARCEL_LEFT_OUT * drive * fewest_left
+    _copy(tours.nodes, packing.kept)
+    rounds_in_vain = 0
+    while fewest_left > 0 and rounds_in_vain < patience:
+        _cut_strings(tours, packing)
+        parcels_left = _put_back(tours, packing)
+        score = _seconds(tours) + _PARCEL_LEFT_OUT * drive * parcels_left
+        leeway = -_TOLERANCE * drive * math.log(_random(packing))
+        rounds_in_vain += 1
+        if (parcels_left == 0 or score < kept_score + leeway) and _is_within_limits(tours):
+            kept_score = score
+            _copy(tours.nodes, packing.kept)
+            if parcels_left < fewest_left:
+                fewest_left = parcels_left
+                rounds_in_vain = 0
+        else:
+            _copy(packing.kept[: len(tours.nodes)], tours.nodes)
+    return fewest_left == 0
 
 
 @kernel
-def _route_of(packing: Packing, gap: Gap) -> int:
-    return int(packing.notes[gap.after if gap.before == NO_STOP else gap.before].route)
+def _mean_drive(tours: Tours) -> float:
+    driving = 0.0
+    for node in tours.nodes:
+        driving += node.onward
+    return max(driving / len(tours.nodes), 1.0)
 
 
 @kernel
-def _added_span(packing: Packing, number: int, gap: Gap) -> float:
-    through = _between(packing, gap.before, number) + _between(packing, number, gap.after)
-    return packing.stops[number].service + through - _between(packing, gap.before, gap.after)
+def _is_within_limits(tours: Tours) -> bool:
+    """On times with shortcuts, taking a stop out can make a route longer."""
+    for depot in tours.nodes[tours.stops :]:
+        if depot.seconds > tours.limits.shift_seconds + _ROUNDING_SECONDS:
+            return False
+        if span_of(tours, depot) > tours.limits.window_seconds + _ROUNDING_SECONDS:
+            return False
+    return True
 
 
 @kernel
-def _added_duration(packing: Packing, number: int, gap: Gap) -> float:
-    roads = packing.roads
-    stop = packing.stops[number]
-    before = _place(packing, gap.before)
-    after = _place(packing, gap.after)
-    detour = stop.service + roads.arriving[stop.place, before] + roads.leaving[stop.place, after]
-    return detour - roads.leaving[before, after]
+def _copy(source: Array, target: Array) -> None:
+    for number in range(len(source)):
+        target[number] = source[number]
 
 
 @kernel
-def _between(packing: Packing, start: int, end: int) -> float:
-    """The drive between two stops. One from or to the depot is no part of a span, and counts 0."""
-    if start == NO_STOP or end == NO_STOP:
-        return 0.0
-    return np.float64(packing.roads.leaving[packing.stops[start].place, packing.stops[end].place])
+def _cut_strings(tours: Tours, packing: Packing) -> None:
+    """Takes a string out of each of the routes that pass nearest to one stop."""
+    centre = _below(packing, tours.stops)
+    drives = tours.roads.leaving[tours.nodes[centre].place]
+    nearest = packing.nearest[: len(tours.nodes)]
+    _find_nearest_stops(tours, drives, nearest)
+    for _ in range(1 + _below(packing, STRINGS)):
+        stop = _nearest_of(tours, drives, nearest[tours.stops :])
+        if stop != NO_STOP:
+            nearest[tours.nodes[stop].route] = NO_STOP
+            _cut_string(tours, packing, stop)
 
 
 @kernel
-def _place(packing: Packing, number: int) -> int:
-    return DEPOT if number == NO_STOP else as_int(packing.stops[number].place)
+def _find_nearest_stops(tours: Tours, drives: Array, nearest: Array) -> None:
+    nearest[tours.stops :].fill(NO_STOP)
+    for number, node in enumerate(tours.nodes[: tours.stops]):
+        if node.route != LEFT_OUT and _is_nearer(tours, drives, number, nearest[node.route]):
+            nearest[node.route] = number
+
+
+@kernel
+def _nearest_of(tours: Tours, drives: Array, stops: Array) -> int:
+    best = NO_STOP
+    for stop in stops:
+        if stop != NO_STOP and _is_nearer(tours, drives, stop, best):
+            best = stop
+    return best
+
+
+@kernel
+def _is_nearer(tours: Tours, drives: Array, stop: int, rival: int) -> bool:
+    return rival == NO_STOP or drives[tours.nodes[stop].place] < drives[tours.nodes[rival].place]
+
+
+@kernel
+def _cut_string(tours: Tours, packing: Packing, stop: int) -> None:
+    length = 1 + _below(packing, LONGEST_STRING)
+    for _ in range(_below(packing, length)):
+        if tours.nodes[stop].before < tours.stops:
+            stop = as_int(tours.nodes[stop].before)
+    for _ in range(length):
+        if stop < tours.stops:
+            take_out(tours, stop)
+            stop = as_int(tours.nodes[stop].after)
+
+
+@kernel
+def _put_back(tours: Tours, packing: Packing) -> float:
+    """Puts each stop where it fits best. Returns the parcels that fit nowhere."""
+    parcels_left = 0.0
+    for entry in packing.waiting[: _line_up(tours, packing)]:
+        gap = best_gap(tours, entry.stop)
+        if gap == NO_STOP:
+            parcels_left += tours.nodes[entry.stop].load
+        else:
+            put_after(tours, entry.stop, gap)
+    return parcels_left
+
+
+@kernel
+def _line_up(tours: Tours, packing: Packing) -> int:
+    """Lists the stops that are left out: the heaviest first, or the furthest, or in any order."""
+    waiting = packing.waiting
+    order = _below(packing, 3)
+    count = 0
+    for number, node in enumerate(tours.nodes[: tours.stops]):
+        if node.route != LEFT_OUT:
+            continue
+        key = _random(packing)
+        if order == 0:
+            key += node.load
+        elif order == 1:
+            key += tours.roads.leaving[DEPOT, node.place]
+        position = count
+        while position > 0 and waiting[position - 1].key < key:
+            waiting[position] = waiting[position - 1]
+            position -= 1
+        waiting[position].stop = number
+        waiting[position].key = key
+        count += 1
+    return count
+
+
+@kernel
+def _random(packing: Packing) -> float:
+    """Between 0 and 1, by Park and Miller's generator."""
+    packing.dice[0] = packing.dice[0] * 48_271 % _MODULUS
+    return packing.dice[0] / _MODULUS
+
+
+@kernel
+def _below(packing: Packing, limit: int) -> int:
+    return int(_random(packing) * limit)

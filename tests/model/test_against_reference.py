@@ -12,7 +12,7 @@ from engine.model.conditions.shift import AS_ASSUMED
 from engine.model.lockers.runs import dates_of, warm_up_days
 from engine.model.streams import ABSENT, Purpose, Stream, Variation, draw_customers
 from engine.model.value import BASES
-from engine.model.world import population_of, world_of
+from engine.model.world import LOCKERS, population_of, world_of
 from engine.policies import POLICIES, CostEstimate
 from engine.replay.recording import record
 from engine.training.models import Models
@@ -228,6 +228,17 @@ def customers_by_day(scenario, network, days):
         yield came, scenario.arrivals * factor
 
 
+def packed_routes(recording, city):
+    """The engine's routes by group, if it has packed them into fewer vans."""
+    if not recording.scenario.costs.van_day:
+        return None
+    names = dict(enumerate(city.slots)) | {LOCKERS: "lockers"}
+    routes = {name: [] for name in names.values()}
+    for route in recording.routes:
+        routes[names[route.group]].append(list(zip(route.places, route.parcels, strict=True)))
+    return routes
+
+
 def assert_same_decisions(recording, decisions):
     options, outcomes = recording.options.to_dict("records"), recording.events["outcome"]
     for booking, (decision, outcome) in enumerate(zip(decisions, outcomes, strict=True), 1):
@@ -247,11 +258,13 @@ def test_every_decision_and_the_profit_agree(case, policy, runner):
     network, changes = CASES[case]
     scenario = SMALL.replace(changes)
     simulator = plain_simulator(scenario, network, policy, runner)
-    days = []
-    for customers, simulator.city.expected in customers_by_day(scenario, network, 3):
-        days.append(simulator.play(customers))
-    for episode, day in enumerate(days[-3:]):
+    days = list(customers_by_day(scenario, network, 3))
+    for episode, (customers, simulator.city.expected) in enumerate(days, 3 - len(days)):
+        if episode < 0:
+            simulator.play(customers)
+            continue
         recording = record(scenario, network, policy.id, episode, runner)
+        day = simulator.play(customers, packed_routes(recording, simulator.city))
         assert_same_decisions(recording, day.decisions)
         totals, compartments = recording.totals, sum(simulator.city.compartments.values())
         assert totals["profit"] == pytest.approx(day.profit, abs=1e-4)

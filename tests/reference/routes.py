@@ -80,27 +80,3 @@ def clarke_wright(stops, rules, symmetric):
         if first[-1] == i and second[0] == j and rules.allow([stops[at] for at in merged]):
             route_of.update(dict.fromkeys(merged, merged))
     return [[stops[at] for at in route] for start, route in route_of.items() if route[0] == start]
-
-
-def with_fewer_vans(routes, rules, worth):
-    """Empties the lightest route onto the others, for as long as that works and pays."""
-    while routes:
-        lightest = min(routes, key=lambda route: max(rules.used(route)))
-        others = [route for route in routes if route is not lightest]
-        for stop in lightest:
-            tried = [
-                (number, [*route[:position], stop, *route[position:]])
-                for number, route in enumerate(others)
-                for position in range(len(route) + 1)
-            ]
-            allowed = [(number, longer) for number, longer in tried if rules.allow(longer)]
-            if not allowed:
-                return routes
-            number, longer = min(
-                allowed, key=lambda each: rules.driving(each[1]) - rules.driving(others[each[0]])
-            )
-            others[number] = longer
-        if sum(map(rules.driving, others)) - sum(map(rules.driving, routes)) >= worth:
-            return routes
-        routes = others
-    return routes

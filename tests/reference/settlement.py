@@ -3,10 +3,10 @@
 import math
 from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from tests.reference.city import hours_of
-from tests.reference.routes import clarke_wright, with_fewer_vans
+from tests.reference.routes import clarke_wright
 
 
 @dataclass
@@ -18,9 +18,17 @@ class Settled:
     work_seconds: float
 
 
-def settle(city, booking):
+def settle(city, booking, packed=None):
+    """Under a day rate, a random search packs the vans. Its routes are checked, and then costed."""
     costs = city.scenario.costs
-    routes = _routes(city, _stops(city, booking))
+    routes = {
+        group: clarke_wright(stops, city.rules[group], city.symmetric)
+        for group, stops in _stops(city, booking).items()
+    }
+    if packed is not None:
+        for group, by_savings in routes.items():
+            _assert_no_worse(costs, city.rules[group], packed[group], by_savings)
+        routes = packed
     work = {"home": Counter(), "locker": Counter()}
     for listed in routes.values():
         for route in listed:
@@ -73,14 +81,13 @@ def _group_for(city, stops, locker):
     return min(city.locker_groups, key=vans_filled if city.scenario.costs.van_day else nearest_stop)
 
 
-def _routes(city, stops):
-    costs, routes = city.scenario.costs, {}
-    for group, listed in stops.items():
-        routes[group] = clarke_wright(listed, city.rules[group], city.symmetric)
-        if costs.van_day:
-            worth = costs.van_day / costs.per_second if costs.per_second else math.inf
-            routes[group] = with_fewer_vans(routes[group], city.rules[group], worth)
-    return routes
+def _assert_no_worse(costs, rules, packed, by_savings):
+    def cost(routes):
+        return costs.van_day * len(routes) + costs.per_second * sum(map(rules.driving, routes))
+
+    assert sorted(chain(*packed)) == sorted(chain(*by_savings))
+    assert all(map(rules.allow, packed))
+    assert cost(packed) <= cost(by_savings) + 1e-9
 
 
 def _add_route(city, route, work):

@@ -37,7 +37,7 @@ class Simulator:
     #: [locker, age, delay, size of its compartment] of each parcel that waits in a locker.
     shelves: list = field(default_factory=list)
 
-    def play(self, customers):
+    def play(self, customers, packed=None):
         """One day, after those that were played before."""
         city, scenario, decisions, earned, full = self.city, self.city.scenario, [], 0, 0
         self.shelves = [
@@ -58,7 +58,7 @@ class Simulator:
             if decision.choice in city.lockers:
                 smallest = min(self.fitting(decision.choice, customer))
                 self.shelves.append([decision.choice, 0, customer.delay, smallest])
-        settled = settle(city, state)
+        settled = settle(city, state, packed)
         profit = earned - settled.home_cost - settled.locker_cost - self.rent()
         return Result(decisions, profit, settled, len(self.shelves), full)
 
