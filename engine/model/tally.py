@@ -25,8 +25,10 @@ _ROUNDING = 1e-9
 
 def tally(played: Played, scenario: Scenario) -> Array:
     """One record for each episode."""
-    steps, settled = played.steps, played.settlements
-    outcome, price = steps["outcome"].copy(), steps["price"].copy()
+    steps = played.steps
+    settled = played.settlements
+    outcome = steps["outcome"].copy()
+    price = steps["price"].copy()
     at_locker = outcome == LOCKERS
     at_home = (outcome >= 0) & ~at_locker
     final = Summary(*steps["summary"][:, -1].T)

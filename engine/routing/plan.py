@@ -304,7 +304,10 @@ def _add_empty_route(plan: RoutePlan) -> None:
 @kernel
 def _add_leg(plan: RoutePlan, tail: int, head: int, route: int, split_from: int) -> Record:
     leg = plan.legs[plan.size.legs]
-    leg.tail, leg.head, leg.route, leg.split_from = tail, head, route, split_from
+    leg.tail = tail
+    leg.head = head
+    leg.route = route
+    leg.split_from = split_from
     plan.open_legs[plan.size.open_legs] = plan.size.legs
     plan.size.legs += 1
     plan.size.open_legs += 1

@@ -127,4 +127,5 @@ def _reverse(stops: Array, first: int) -> None:
     while first != NO_STOP:
         stop = stops[first]
         first = stop.after
-        stop.before, stop.after = stop.after, stop.before
+        stop.after = stop.before
+        stop.before = first

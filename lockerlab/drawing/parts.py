@@ -105,7 +105,8 @@ def figures(evaluation: Evaluation, policy: str) -> str:
         {key: evaluation.mean(each, key) for key in keys} for each in (policy, BASELINE)
     )
     asides = {key: _aside(evaluation, policy, key) for key in keys}
-    return cards(values, bases, "Current practice", evaluation.scenario.money, asides)
+    drawn = cards(values, bases, "Current practice", evaluation.scenario.money, asides)
+    return drawn + _macros.under_figures(_cost_by_kind(evaluation, policy))
 
 
 def cards(
@@ -138,18 +139,19 @@ def _cost_by_kind(evaluation: Evaluation, policy: str) -> str:
     """What each kind of parcel costs. Only a carrier's own money makes that worth a line."""
     home = evaluation.mean(policy, "home_parcel_cost")
     locker = evaluation.mean(policy, "locker_parcel_cost")
-    if np.isnan(home + locker):
+    if not evaluation.scenario.currency or np.isnan(home + locker):
         return ""
     write = evaluation.scenario.money.mean
-    rent = " with rent" if evaluation.mean(policy, "rent") else ""
-    return f"home {write(home)} · locker {write(locker)}{rent}"
+    rent = " with its rent" if evaluation.mean(policy, "rent") else ""
+    return (
+        f"Under {POLICIES[policy].name}, a home parcel costs {write(home)}, "
+        f"and a locker parcel {write(locker)}{rent}."
+    )
 
 
 def _aside(evaluation: Evaluation, policy: str, key: str) -> str:
     if key == "profit" and evaluation.mean(policy, "rent"):
         return "after rent"
-    if key == "fulfillment" and evaluation.scenario.currency:
-        return _cost_by_kind(evaluation, policy)
     if key == "optout_pct" and (worst := evaluation.mean(policy, "worst_optout_pct")) >= 0:
         return f"worst tenth {worst:.1f}%"
     return "kg CO₂e" if key == "co2_kg" else ""

@@ -98,7 +98,7 @@ def test_contradictory_settings_leave_the_scenario_as_it_was(visitor, small):
 @pytest.mark.slow
 def test_shared_vans_paid_by_the_day_go_from_the_form_to_the_pages(visitor, small):
     page = visitor.go("data", small, view="Describe your operation").page
-    visitor.unfold("If you know them")
+    page.get_by_text("If you know them").click()
     answers = ANSWERS | {"Van and driver for a day": "300", "Longest shift": "7,5"}
     for label, answer in answers.items():
         page.locator(f'.stForm input[aria-label^="{label}"]').fill(answer)
@@ -113,4 +113,4 @@ def test_shared_vans_paid_by_the_day_go_from_the_form_to_the_pages(visitor, smal
     for setting in ("fleet.shared=yes", "fleet.shift_hours=7.5", "costs.van_day=300"):
         assert setting in page.url
     expect(visitor.figure().filter(has_text="Vans")).to_be_visible()
-    expect(visitor.figure().filter(has_text="Fulfillment")).to_contain_text("locker €")
+    expect(page.get_by_text(re.compile(r"a home parcel costs €\d"))).to_be_visible()
