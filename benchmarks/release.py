@@ -1,6 +1,5 @@
 """This checkout against the first release and the latest, taking turns within one run."""
 
-import os
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -9,6 +8,7 @@ from statistics import median
 
 from benchmarks.measuring import Figure, elapsed, empty_folder, unpacked
 from engine.runtime.paths import ROOT
+from tests.helpers import outside
 
 FIRST, LATEST = "978aa18", "1fced6e"
 #: Plays a batch for each line that it is sent, and answers with the CPU time.
@@ -30,32 +30,24 @@ job = Job(scenario, rule, Stream(0, Purpose.EVALUATION), range(4))
 
 
 def measure() -> list[Figure]:
-    """Times an episode and `--version` in each tree."""
+    """Times an episode and `--version` in each tree. Linz needs the public data."""
     with empty_folder() as folder:
         first, latest = (unpacked(commit, folder / commit) for commit in (FIRST, LATEST))
         over_first = _episode_ratio(_DEFAULT, first, ROOT)
         over_latest = _episode_ratio(_DEFAULT, latest, ROOT)
-        of_linz = _linz(latest)
+        linz = _CARRIER.format(path=str(outside("carrier/linz.toml")))
+        of_linz = _episode_ratio(linz, ROOT, latest)
         version = median(
             _version(ROOT, "lockerlab.cli") / _version(first, "engine.cli") for _ in range(7)
         )
     return [
         Figure(f"The default episode against {FIRST}", f"{over_first:.2f} × as fast", "1.3 ×"),
         Figure(f"The default episode against {LATEST}", f"{over_latest:.2f} × as fast", "1 ×"),
-        *of_linz,
+        Figure(
+            f"A day of Linz under SVAP-Local against {LATEST}", f"{of_linz:.2f} × as long", "0.5 ×"
+        ),
         Figure(f"`--version` against {FIRST}", f"{version:.2f} × as long", "0.25 ×"),
     ]
-
-
-def _linz(latest: Path) -> list[Figure]:
-    """It needs the described carrier from the public data, and is left out without it."""
-    path = Path(os.environ.get("LOCKERLAB_TEST_DATA", "")).resolve() / "carrier" / "linz.toml"
-    if not path.is_file():
-        print("Leaving out Linz: LOCKERLAB_TEST_DATA has no carrier/linz.toml.", file=sys.stderr)
-        return []
-    ratio = _episode_ratio(_CARRIER.format(path=str(path)), ROOT, latest)
-    what = f"A day of Linz under SVAP-Local against {LATEST}"
-    return [Figure(what, f"{ratio:.2f} × as long", "0.5 ×")]
 
 
 def _episode_ratio(setting_up: str, *trees: Path) -> float:
