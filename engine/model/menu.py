@@ -52,7 +52,8 @@ def _price_best_prefix(day: Day, options: Array, menu: Array, shortest: int) -> 
 
 @kernel
 def _price(day: Day, options: Array, menu: Array) -> float:
-    margin = set_prices(day.world.market, day.prices, options, menu)
+    margin = set_prices(day.world.market, day.prices, options, menu, day.state.margin[0])
+    day.state.margin[0] = margin
     if day.world.mixture.is_used:
         return refine_prices(day.workspace, day.world.market, day.prices, options, menu)
     return margin

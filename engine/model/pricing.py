@@ -15,9 +15,15 @@ from engine.runtime.jit import Array, Record, kernel
 
 
 @kernel
-def set_prices(market: Market, prices: PriceTable, options: Array, menu: Array) -> float:
-    """Posts the best prices on a menu, and returns J, its expected margin."""
-    previous, margin = -math.inf, 0.0
+def set_prices(
+    market: Market, prices: PriceTable, options: Array, menu: Array, guess: float = 0.0
+) -> float:
+    """Posts the best prices on a menu, and returns J, its expected margin.
+
+    A good `guess` at J saves rounds, and changes nothing else.
+    """
+    previous = -math.inf
+    margin = guess
     while True:
         margin = _reprice(market, prices, options, menu, margin)
         if margin <= previous:

@@ -73,6 +73,7 @@ class State(NamedTuple):
     menus: Array  # [arrival, position]: option numbers, the shown ones first
     shelves: Shelves
     horizon: Array  # one number: the arrivals that policies expect today
+    margin: Array  # one number: that of the last menu, from which the next one's pricing starts
 
 
 def allocate_state(world: World, arrivals: int, recording: bool) -> State:
@@ -91,6 +92,7 @@ def allocate_state(world: World, arrivals: int, recording: bool) -> State:
         menus=np.zeros((rows, world.slots + world.design.size), np.uint32),
         shelves=allocate_shelves(arrivals, world.staying),
         horizon=np.zeros(1),
+        margin=np.zeros(1),
     )
 
 
@@ -98,6 +100,7 @@ def allocate_state(world: World, arrivals: int, recording: bool) -> State:
 def start_day(world: World, state: State, horizon: float) -> None:
     """Empties the plans, and counts the parcels of earlier days into their lockers."""
     state.horizon[0] = horizon
+    state.margin[0] = 0.0
     for group in range(GROUPS):
         clear(plan_of(state.plans, group))
     for number, locker in enumerate(state.lockers):

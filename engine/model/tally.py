@@ -29,6 +29,7 @@ def tally(played: Played, scenario: Scenario) -> Array:
     settled = played.settlements
     outcome = steps["outcome"].copy()
     price = steps["price"].copy()
+    attraction = steps["attraction"].copy()
     at_locker = outcome == LOCKERS
     at_home = (outcome >= 0) & ~at_locker
     final = Summary(*steps["summary"][:, -1].T)
@@ -38,9 +39,9 @@ def tally(played: Played, scenario: Scenario) -> Array:
         "locker_orders": final.locker_orders,
         "optouts": (outcome == OPT_OUT).sum(axis=1),
         "turned_away": (outcome == TURNED_AWAY).sum(axis=1),
-        "expected_optouts": ((outcome >= OPT_OUT) / steps["attraction"]).sum(axis=1),
-        "expected_home_orders": (steps["home_attraction"] / steps["attraction"]).sum(axis=1),
-        "expected_active_lockers": (steps["unused_attraction"] / steps["attraction"]).sum(axis=1),
+        "expected_optouts": ((outcome >= OPT_OUT) / attraction).sum(axis=1),
+        "expected_home_orders": (steps["home_attraction"] / attraction).sum(axis=1),
+        "expected_active_lockers": (steps["unused_attraction"] / attraction).sum(axis=1),
         "active_lockers": final.active_lockers,
         "singleton_lockers": final.singleton_lockers,
         "home_paid": (price * at_home).sum(axis=1),
@@ -49,7 +50,7 @@ def tally(played: Played, scenario: Scenario) -> Array:
         "locker_paid_squared": (price**2 * at_locker).sum(axis=1),
         "locker_km": km.sum(axis=1),
         "locker_km_p90": _ninetieth_percentile(km, at_locker.sum(axis=1)),
-        "log_attraction": _log_attraction(steps, scenario).sum(axis=1),
+        "log_attraction": _log_attraction(attraction, steps, scenario).sum(axis=1),
         "locker_stops": settled["own_stops"][:, LOCKERS],
         "rarest_slot_orders": settled["own_stops"][:, : scenario.slots.count].min(axis=1),
         "routes": settled["routes"].sum(axis=1),
@@ -80,9 +81,9 @@ def work_seconds(counts: Mapping[str, Array] | Array, fleet: Fleet, kind: Kind) 
     return driving + stops + 60 * fleet.parcel_minutes * counts["locker_orders"]
 
 
-def _log_attraction(steps: Array, scenario: Scenario) -> Array:
+def _log_attraction(attraction: Array, steps: Array, scenario: Scenario) -> Array:
     """Scaled so that one price sensitivity turns every segment's into money."""
-    logs = np.log(steps["attraction"])
+    logs = np.log(attraction)
     if not scenario.segments.shares:
         return logs
     factors = [segment.price_factor for segment in scenario.segments.listed]

@@ -9,7 +9,7 @@ from engine.routing.stops import NO_STOP, Merging, can_end, can_join
 from engine.runtime.jit import Array, Record, as_int, kernel, separate_kernel
 
 #: How many of the nearest route ends a stop compares, from the first that it can join.
-NEAR_PARTNERS = 6
+NEAR_PARTNERS = 4
 #: Any saving of 0 or more beats it.
 _BELOW_ZERO = -1e-300
 

@@ -268,16 +268,19 @@ def better(plan: RoutePlan, roads: Roads, visit: Visit, number: int, best: Inser
 
 @kernel
 def fits(plan: RoutePlan, roads: Roads, visit: Visit, leg: Record) -> bool:
-    """Whether a leg's route has the room and the time for a stop on that leg."""
+    """Whether a leg's route has the room and the time for a stop on that leg.
+
+    An empty route always has, whatever the rounding, or the world would have been refused.
+    """
     route = plan.routes[leg.route]
     if route.load >= plan.limits.capacity:
         return False
-    if route.load == 0:  # a stop of its own always fits, or the world would have been refused
-        return True
     if route.span + _added_span(roads, visit, leg) > plan.limits.window_seconds:
-        return False
+        return route.load == 0
+    if plan.limits.shift_seconds == np.inf:
+        return True
     duration = visit.seconds + detour(roads, visit.place, leg)
-    return route.duration + duration <= plan.limits.shift_seconds
+    return route.duration + duration <= plan.limits.shift_seconds or route.load == 0
 
 
 @kernel
