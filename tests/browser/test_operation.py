@@ -112,5 +112,5 @@ def test_shared_vans_paid_by_the_day_go_from_the_form_to_the_pages(visitor, smal
     visitor.press("Use these figures").settle().visit("Explore")
     for setting in ("fleet.shared=yes", "fleet.shift_hours=7.5", "costs.van_day=300"):
         assert setting in page.url
-    expect(visitor.figure().filter(has_text="Vans")).to_be_visible()
+    expect(page.locator("[data-outcome=vans] .value")).to_be_visible()
     expect(page.get_by_text(re.compile(r"a home parcel costs €\d"))).to_be_visible()
