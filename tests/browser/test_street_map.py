@@ -16,7 +16,11 @@ from tests.processes import dashboard, wait_until
 
 class Tiles(BaseHTTPRequestHandler):
     def do_GET(self):
-        self.server.asked.append(self.path)
+        asked = self.server.asked  # read first, since the next test puts a new list here
+        if self.headers["User-Agent"] != self.server.visitor:  # a closed page's last requests
+            self.send_error(410)
+            return
+        asked.append(self.path)
         if self.server.mood == "stalls":
             self.server.closing.wait()
         elif self.server.mood == "refuses":
@@ -49,9 +53,12 @@ def tiles(chromium):
 
 
 def switch_it_on(visitors, tiles, small, mood):
+    tiles.visitor = f"A visitor to a server that {mood}"
     tiles.mood = mood
     tiles.asked = []
-    page = visitors(tiles.dashboard).go("", small).page
+    visitor = visitors(tiles.dashboard)
+    visitor.page.set_extra_http_headers({"User-Agent": tiles.visitor})
+    page = visitor.go("", small).page
     find_depot(page.locator(".map").first)
     assert tiles.asked == []
     plain = ground_of(page)
