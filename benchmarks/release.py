@@ -11,6 +11,7 @@ from engine.runtime.paths import ROOT
 from tests.helpers import outside
 
 FIRST, LATEST = "978aa18", "1fced6e"
+SAMPLE = ROOT / "tests/samples/scenario-1.toml"
 #: Plays a batch for each line that it is sent, and answers with the CPU time.
 _PLAYER = """
 import sys
@@ -20,12 +21,12 @@ for line in sys.stdin:
     print(timed(lambda: tally_job(network, job)), flush=True)
 """
 _DEFAULT = "network, job = load_network(BUILT_IN_NETWORK), svap_job(20)"
-_CARRIER = """
+_STORED = """
 from engine import load_scenario
 scenario = load_scenario({path!r})
 network = load_network(scenario.network)
-rule = Models(scenario, network, Runner()).rule(POLICIES["svap-local"])
-job = Job(scenario, rule, Stream(0, Purpose.EVALUATION), range(4))
+rule = Models(scenario, network, Runner()).rule(POLICIES[{policy!r}])
+job = Job(scenario, rule, Stream(0, Purpose.EVALUATION), range({days}))
 """
 
 
@@ -35,14 +36,19 @@ def measure() -> list[Figure]:
         first, latest = (unpacked(commit, folder / commit) for commit in (FIRST, LATEST))
         over_first = _episode_ratio(_DEFAULT, first, ROOT)
         over_latest = _episode_ratio(_DEFAULT, latest, ROOT)
-        linz = _CARRIER.format(path=str(outside("carrier/linz.toml")))
+        linz = _STORED.format(path=str(outside("carrier/linz.toml")), policy="svap-local", days=4)
         of_linz = _episode_ratio(linz, ROOT, latest)
+        sample = _STORED.format(path=str(SAMPLE), policy="svap", days=20)
+        of_sample = _episode_ratio(sample, latest, ROOT)
         version = median(
             _version(ROOT, "lockerlab.cli") / _version(first, "engine.cli") for _ in range(7)
         )
     return [
         Figure(f"The default episode against {FIRST}", f"{over_first:.2f} × as fast", "1.3 ×"),
         Figure(f"The default episode against {LATEST}", f"{over_latest:.2f} × as fast", "1 ×"),
+        Figure(
+            f"A stored scenario's episode against {LATEST}", f"{of_sample:.2f} × as fast", "1 ×"
+        ),
         Figure(
             f"A day of Linz under SVAP-Local against {LATEST}", f"{of_linz:.2f} × as long", "0.5 ×"
         ),

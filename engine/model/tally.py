@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from engine.basics.limits import NO_LIMIT
-from engine.model.choice import OPT_OUT, TURNED_AWAY
 from engine.model.conditions.mileage import pickup_km
 from engine.model.episode import Played
+from engine.model.sums import sum_steps
 from engine.model.value import Summary
 from engine.model.world import LOCKERS
 from engine.runtime.jit import Array
@@ -27,30 +27,18 @@ def tally(played: Played, scenario: Scenario) -> Array:
     """One record for each episode."""
     steps = played.steps
     settled = played.settlements
-    outcome = steps["outcome"].copy()
-    price = steps["price"].copy()
-    attraction = steps["attraction"].copy()
-    at_locker = outcome == LOCKERS
-    at_home = (outcome >= 0) & ~at_locker
+    at_locker = steps["outcome"] == LOCKERS
     final = Summary(*steps["summary"][:, -1].T)
-    km = np.where(at_locker, steps["km"], 0)
+    km = steps["km"] * at_locker
     counts = {
+        **sum_steps(steps),
         "home_orders": final.home_orders,
         "locker_orders": final.locker_orders,
-        "optouts": (outcome == OPT_OUT).sum(axis=1),
-        "turned_away": (outcome == TURNED_AWAY).sum(axis=1),
-        "expected_optouts": ((outcome >= OPT_OUT) / attraction).sum(axis=1),
-        "expected_home_orders": (steps["home_attraction"] / attraction).sum(axis=1),
-        "expected_active_lockers": (steps["unused_attraction"] / attraction).sum(axis=1),
         "active_lockers": final.active_lockers,
         "singleton_lockers": final.singleton_lockers,
-        "home_paid": (price * at_home).sum(axis=1),
-        "home_paid_squared": (price**2 * at_home).sum(axis=1),
-        "locker_paid": (price * at_locker).sum(axis=1),
-        "locker_paid_squared": (price**2 * at_locker).sum(axis=1),
         "locker_km": km.sum(axis=1),
         "locker_km_p90": _ninetieth_percentile(km, at_locker.sum(axis=1)),
-        "log_attraction": _log_attraction(attraction, steps, scenario).sum(axis=1),
+        "log_attraction": _log_attraction(steps, scenario).sum(axis=1),
         "locker_stops": settled["own_stops"][:, LOCKERS],
         "rarest_slot_orders": settled["own_stops"][:, : scenario.slots.count].min(axis=1),
         "routes": settled["routes"].sum(axis=1),
@@ -62,7 +50,6 @@ def tally(played: Played, scenario: Scenario) -> Array:
         "home_depot_seconds": settled["depot_seconds"][:, :LOCKERS].sum(axis=1),
         "home_km": settled["km"][:, :LOCKERS].sum(axis=1),
         "pickup_km": (pickup_km(played.world.mileage, steps) * at_locker).sum(axis=1),
-        "nearest_full": steps["nearest_is_full"].sum(axis=1),
         **_shelf_counts(played, at_locker),
     }
     counts |= _vans(settled["routes"], counts, scenario)
@@ -81,9 +68,9 @@ def work_seconds(counts: Mapping[str, Array] | Array, fleet: Fleet, kind: Kind) 
     return driving + stops + 60 * fleet.parcel_minutes * counts["locker_orders"]
 
 
-def _log_attraction(attraction: Array, steps: Array, scenario: Scenario) -> Array:
+def _log_attraction(steps: Array, scenario: Scenario) -> Array:
     """Scaled so that one price sensitivity turns every segment's into money."""
-    logs = np.log(attraction)
+    logs = np.log(steps["attraction"].copy())  # much faster on numbers that lie side by side
     if not scenario.segments.shares:
         return logs
     factors = [segment.price_factor for segment in scenario.segments.listed]

@@ -4,7 +4,16 @@ import numpy as np
 
 from engine.network.travel import Roads
 from engine.routing.nearby import cheapest_nearby, cheapest_on_the_shortlist, is_crowded
-from engine.routing.plan import SHORTLIST, Insertion, RoutePlan, Visit, better, fits, is_large
+from engine.routing.plan import (
+    SHORTLIST,
+    Insertion,
+    RoutePlan,
+    Visit,
+    better,
+    detour,
+    fits,
+    is_large,
+)
 from engine.runtime.intrinsics import prefetch
 from engine.runtime.jit import kernel
 
@@ -22,10 +31,30 @@ def cheapest_insertion(plan: RoutePlan, roads: Roads, visit: Visit) -> Insertion
             best = cheapest_nearby(plan, roads, visit)
             if best.seconds < np.inf:
                 return best
+    best, is_alone = _shortest_detour(plan, roads, visit.place)
+    if is_alone and fits(plan, roads, visit, plan.legs[best.leg]):
+        return best
     best = Insertion(0, np.inf)
     for position in range(plan.size.open_legs - 1, -1, -1):  # the newest routes have most room
         best = better(plan, roads, visit, plan.open_legs[np.uint64(position)], best)
     return best
+
+
+@kernel
+def _shortest_detour(plan: RoutePlan, roads: Roads, place: int) -> tuple[Insertion, bool]:
+    """The best leg if all had room, and whether no other is as good.
+
+    That mostly settles it, and needs no branch that could be mispredicted.
+    """
+    leg = 0
+    least = np.inf
+    runner_up = np.inf
+    for number in plan.open_legs[: plan.size.open_legs]:
+        added = detour(roads, place, plan.legs[np.uint64(number)])
+        runner_up = min(runner_up, max(least, added))
+        leg += (added < least) * (number - leg)
+        least = min(least, added)
+    return Insertion(leg, least), least < runner_up
 
 
 @kernel
