@@ -8,20 +8,12 @@ import numpy as np
 import pandas as pd
 
 from engine.basics.money import Money, write
-from engine.model.accounts import (
-    accounts,
-    bill,
-    customers,
-    seconds_driven,
-    seconds_worked,
-    total_surplus,
-)
+from engine.model.accounts import accounts, customers, seconds_driven, seconds_worked, total_surplus
 from engine.model.conditions.shift import AS_ASSUMED, Shift
 from engine.model.lockers.rent import locker_rents
 from engine.network.network import Network
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
-from engine.scenario.charges import Kind
 from engine.scenario.sections.costs import LINES
 
 HIGHER, NEITHER, LOWER = 1, 0, -1
@@ -94,7 +86,14 @@ _DECLARED = (
     ("driving_hours", "Driving", "h", 1, LOWER, "Hours driven on the final routes."),
     ("work_hours", "Work", "h", 1, LOWER, "Hours on the road and at the stops."),
     ("routes", "Routes", "", 1, LOWER, "Final routes, to homes and lockers."),
-    ("vans", "Vans", "", 1, LOWER, "The fewest that can drive the day's routes."),
+    (
+        "vans",
+        "Vans",
+        "",
+        1,
+        LOWER,
+        "As many as are on the road at once, or as the day's hours fill shifts if that is more.",
+    ),
     ("home_parcel_cost", "A home parcel", "money", 2, LOWER, "What it costs to deliver."),
     (
         "locker_parcel_cost",
@@ -224,12 +223,9 @@ def measure(
         **_emissions(tallies, scenario),
     }
     measured["profit"] = measured["profit"] - measured["rent"]
-    at_homes = np.sum(list(bill(tallies, scenario, Kind.HOME).values()), axis=0)
-    at_lockers = measured["fulfillment"] - at_homes + measured["rent"]
     measured["home_orders"] = homes
     measured["locker_orders"] = lockers
-    measured["home_cost"] = at_homes
-    measured["locker_cost"] = at_lockers
+    measured["locker_cost"] = measured["fulfillment"] - measured["home_cost"] + measured["rent"]
     for outcome, ratio in RATIOS_OF_TOTALS.items():
         measured[outcome] = _per(measured[ratio.total], measured[ratio.orders])
     for mode, orders in (("home", homes), ("locker", lockers)):

@@ -95,9 +95,7 @@ def derive_settings(operation: Operation) -> dict[str, Any]:
     costs = _delivery_costs(operation)
     windows = (operation.windows or "").strip() or ALL_DAY
     minute = _minute_of_a_van(operation, windows)
-    door = costs["costs.home_service"] + costs["costs.per_stop"]
-    if operation.van_day:
-        door = minute * operation.door_minutes
+    door = _cost_of_a_door(operation, minute)
     # Where delivery is free, or nearly, three minutes of a van say what money is worth.
     effort = door if operation.has_tariff else 3 * minute
     worth = max(abs(operation.home_price), abs(operation.locker_price), effort)
@@ -138,9 +136,16 @@ def _minute_of_a_van(operation: Operation, windows: str) -> float:
     return 60 * operation.van_day / paid_seconds(Scenario().replace(hours))
 
 
+def _cost_of_a_door(operation: Operation, minute: float) -> float:
+    """What a stop at a home costs, however it is paid for."""
+    tariff = (operation.stop_tariff or 0) + (operation.parcel_tariff or 0)
+    return minute * operation.door_minutes + tariff
+
+
 def _delivery_costs(operation: Operation) -> dict[str, float]:
     """From the time that a van takes, from its day, or from a subcontractor's tariff."""
-    minute, parcel = (operation.van_hour or 0) / 60, operation.parcel_tariff or 0
+    minute = (operation.van_hour or 0) / 60  # a day's rate is paid by the van, and not here
+    parcel = operation.parcel_tariff or 0
     costs = {
         "gamma": 1,
         "per_second": minute / 60,

@@ -17,8 +17,8 @@ def accounts(tallies: Array, scenario: Scenario) -> dict[str, Array]:
     from_lockers = costs.revenue_at_locker * tallies["locker_orders"] + tallies["locker_paid"]
     revenue = from_homes + from_lockers
     penalties = costs.optout * tallies["optouts"]
-    at_homes = bill(tallies, scenario, Kind.HOME)
-    at_lockers = bill(tallies, scenario, Kind.LOCKER)
+    at_homes = _bill(tallies, scenario, Kind.HOME)
+    at_lockers = _bill(tallies, scenario, Kind.LOCKER)
     lines = {key: at_homes[key] + at_lockers[key] for key in at_homes}
     fulfillment = np.sum(list(lines.values()), axis=0)
     return {
@@ -26,11 +26,12 @@ def accounts(tallies: Array, scenario: Scenario) -> dict[str, Array]:
         "revenue": revenue,
         "fulfillment": fulfillment,
         "penalties": penalties,
+        "home_cost": np.sum(list(at_homes.values()), axis=0),
         **lines,
     }
 
 
-def bill(tallies: Array, scenario: Scenario, kind: Kind) -> dict[str, Array]:
+def _bill(tallies: Array, scenario: Scenario, kind: Kind) -> dict[str, Array]:
     """What one kind of parcel costs on each line of fulfillment, for each episode."""
     counts = _counts(tallies, scenario, kind)
     lines = {line.key: np.zeros(tallies.shape) for line in LINES}

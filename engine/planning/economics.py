@@ -141,12 +141,14 @@ def _order_costs(scenario: Scenario, network: Network, home_share: float) -> tup
     It takes its share of a van's way out and back. A home also adds a stop, and half the drive to
     the next order of its slot, since routes grow with the root of their stops.
     """
-    tariff, fleet, homes = full_tariff(scenario), scenario.fleet, 1 + np.arange(network.homes)
-    depot_legs = 2 * _charged_from_depot(scenario, network, homes)
+    tariff = full_tariff(scenario)
+    fleet = scenario.fleet
+    homes = 1 + np.arange(network.homes)
+    way_out = seconds_between(network, scenario.travel, np.array(DEPOT), homes)
+    depot_legs = 2 * way_out * scenario.costs.charges_depot_legs
     in_slot = round(home_share * scenario.mean_arrivals / scenario.slots.count)
     next_order = _to_the_next_order(scenario, network, homes, in_slot)
     window = np.mean([slot.seconds for slot in scenario.time_slots])
-    way_out = seconds_between(network, scenario.travel, np.array(DEPOT), homes)
     at_work = np.minimum(window, fleet.shift_seconds - 2 * way_out)
     stops = np.clip(at_work / (60 * fleet.home_minutes + next_order + 1), 1, fleet.capacity)
     home = tariff.home

@@ -23,9 +23,11 @@ class Empty(NamedTuple):
     word: str
     #: What an empty box shows.
     label: str
+    #: Where a sweep of the setting centres: on a number, or on the value under another key.
+    usual: float | str = 20
 
 
-_NO_LIMIT = Empty(UNLIMITED, "No limit")
+WITHOUT_LIMIT = Empty(UNLIMITED, "No limit")
 _YES_OR_NO = {"yes": "yes", "true": "yes", "no": "no", "false": "no"}
 
 
@@ -42,7 +44,7 @@ def setting(
     form: str = "a short text",
     money: int = 0,
     charge: Charge | None = None,
-    if_empty: Empty = _NO_LIMIT,
+    if_empty: Empty = WITHOUT_LIMIT,
 ) -> Any:
     """Declares a field of a `Section`.
 
@@ -174,4 +176,4 @@ def _if_empty(field: FieldInfo) -> Empty | None:
 
 
 def _spellings(if_empty: Empty) -> tuple[str, ...]:
-    return (UNLIMITED, "none", "inf") if if_empty == _NO_LIMIT else (if_empty.word, "none")
+    return (UNLIMITED, "none", "inf") if if_empty.word == UNLIMITED else (if_empty.word, "none")

@@ -31,7 +31,7 @@ class Costs(Section):
         "Revenue per locker order",
         "What an order to a locker earns, if that differs from an order to a home.",
         MONEY,
-        if_empty=Empty("same", "The same as at home"),
+        if_empty=Empty("same", "The same as at home", usual="costs.revenue"),
     )
     optout: float = setting(
         5.0, "Opt-out penalty, πout", "What is lost when a customer takes nothing on offer.", MONEY

@@ -3,7 +3,7 @@
 import math
 from typing import Literal
 
-from engine.scenario.declare import Section, setting
+from engine.scenario.declare import WITHOUT_LIMIT, Section, setting
 
 
 class Fleet(Section):
@@ -31,6 +31,7 @@ class Fleet(Section):
         (0.1, 24),
         unit="hours",
         step=0.5,
+        if_empty=WITHOUT_LIMIT._replace(usual=8),
     )
     slot_hours: float = setting(
         4.0,

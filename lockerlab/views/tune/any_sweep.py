@@ -160,11 +160,11 @@ def _suggest(box: str, values: str) -> str:
 
 def _around(scenario: Scenario, key: str) -> list[str]:
     """A few valid values on either side of the current one."""
-    setting, centre = SETTINGS[key], scenario[key]
-    if centre is None:
-        centre = {"costs.locker_revenue": scenario.costs.revenue, "fleet.shift_hours": 8}.get(
-            key, 20
-        )
+    setting = SETTINGS[key]
+    centre = scenario[key]
+    if centre is None and setting.if_empty:
+        usual = setting.if_empty.usual
+        centre = scenario[usual] if isinstance(usual, str) else usual
     step = scenario.pricing.step if setting.money == 1 and key != "pricing.step" else setting.step
     if setting.money and 0 < abs(centre) < step:
         step = abs(centre) / 4
