@@ -11,7 +11,7 @@ from engine.runtime.paths import ROOT
 from tests.helpers import outside
 
 FIRST, LATEST = "978aa18", "1fced6e"
-SAMPLE = ROOT / "tests/samples/scenario-1.toml"
+SAMPLES = [ROOT / f"tests/samples/scenario-{version}.toml" for version in (1, 2, 3)]
 #: Plays a batch for each line that it is sent, and answers with the CPU time.
 _PLAYER = """
 import sys
@@ -38,17 +38,15 @@ def measure() -> list[Figure]:
         over_latest = _episode_ratio(_DEFAULT, latest, ROOT)
         linz = _STORED.format(path=str(outside("carrier/linz.toml")), policy="svap-local", days=4)
         of_linz = _episode_ratio(linz, ROOT, latest)
-        sample = _STORED.format(path=str(SAMPLE), policy="svap", days=20)
-        of_sample = _episode_ratio(sample, latest, ROOT)
+        samples = [_STORED.format(path=str(each), policy="svap", days=10) for each in SAMPLES]
+        of_sample = min(_episode_ratio(each, latest, ROOT) for each in samples)
         version = median(
             _version(ROOT, "lockerlab.cli") / _version(first, "engine.cli") for _ in range(7)
         )
     return [
         Figure(f"The default episode against {FIRST}", f"{over_first:.2f} × as fast", "1.3 ×"),
         Figure(f"The default episode against {LATEST}", f"{over_latest:.2f} × as fast", "1 ×"),
-        Figure(
-            f"A stored scenario's episode against {LATEST}", f"{of_sample:.2f} × as fast", "1 ×"
-        ),
+        Figure(f"The slowest stored sample against {LATEST}", f"{of_sample:.2f} × as fast", "1 ×"),
         Figure(
             f"A day of Linz under SVAP-Local against {LATEST}", f"{of_linz:.2f} × as long", "0.5 ×"
         ),

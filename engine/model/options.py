@@ -4,17 +4,29 @@ import numpy as np
 
 from engine.model.state import State
 from engine.model.world import LOCKERS, World
-from engine.routing.insertion import cheapest_insertion, expect, expect_door, revised_insertion
+from engine.routing.insertion import (
+    cheapest_insertion,
+    expect,
+    expect_door,
+    expect_row,
+    revised_insertion,
+)
 from engine.routing.plan import NO_LEG, Insertion, Visit, has_room_for_a_parcel, is_large, plan_of
 from engine.runtime.intrinsics import prefetch
 from engine.runtime.jit import Array, Record, as_int, kernel, separate_kernel
+
+#: With more homes, a search reads too few of the times to them for fetching all to pay.
+_LONGEST_ROW = 1500
 
 
 @kernel
 def expect_home(world: World, state: State, home: int) -> None:
     """Fetches the times that the next customer's slots will need. It is only for speed."""
-    for slot in range(world.slots):
-        expect_door(plan_of(state.plans, slot), world.roads, 1 + home)
+    if is_large(plan_of(state.plans, 0)):
+        for slot in range(world.slots):
+            expect_door(plan_of(state.plans, slot), world.roads, 1 + home)
+    elif world.first_locker < _LONGEST_ROW:
+        expect_row(world.roads, 1 + home, world.first_locker)
 
 
 @kernel

@@ -4,36 +4,31 @@ import numpy as np
 
 from engine.network.travel import Roads
 from engine.routing.nearby import cheapest_nearby, cheapest_on_the_shortlist, is_crowded
-from engine.routing.plan import (
-    SHORTLIST,
-    Insertion,
-    RoutePlan,
-    Visit,
-    better,
-    detour,
-    fits,
-    is_large,
-)
+from engine.routing.plan import SHORTLIST, Insertion, RoutePlan, Visit, better, fits, is_large
 from engine.runtime.intrinsics import prefetch
 from engine.runtime.jit import kernel
 
-#: The numbers of places in one line of the processor's cache.
+#: The numbers of places, and of times, in one line of the processor's cache.
 _PLACES_A_FETCH = 32
+_TIMES_A_FETCH = 16
 
 
 @kernel
 def cheapest_insertion(plan: RoutePlan, roads: Roads, visit: Visit) -> Insertion:
     """Where a stop fits with least extra driving. On a large day, it may miss the very best."""
-    if is_large(plan):
-        if not visit.is_door and plan.size.open_legs > 2 * SHORTLIST:
-            return cheapest_on_the_shortlist(plan, roads, visit)
-        if is_crowded(plan, visit.place):
-            best = cheapest_nearby(plan, roads, visit)
-            if best.seconds < np.inf:
-                return best
-    best, is_alone = _shortest_detour(plan, roads, visit.place)
-    if is_alone and fits(plan, roads, visit, plan.legs[best.leg]):
-        return best
+    if not is_large(plan):  # apart, so that the compiler makes a loop for this case alone
+        return _cheapest_of_all(plan, roads, visit)
+    if not visit.is_door and plan.size.open_legs > 2 * SHORTLIST:
+        return cheapest_on_the_shortlist(plan, roads, visit)
+    if is_crowded(plan, visit.place):
+        best = cheapest_nearby(plan, roads, visit)
+        if best.seconds < np.inf:
+            return best
+    return _cheapest_of_all(plan, roads, visit)
+
+
+@kernel
+def _cheapest_of_all(plan: RoutePlan, roads: Roads, visit: Visit) -> Insertion:
     best = Insertion(0, np.inf)
     for position in range(plan.size.open_legs - 1, -1, -1):  # the newest routes have most room
         best = better(plan, roads, visit, plan.open_legs[np.uint64(position)], best)
@@ -41,26 +36,9 @@ def cheapest_insertion(plan: RoutePlan, roads: Roads, visit: Visit) -> Insertion
 
 
 @kernel
-def _shortest_detour(plan: RoutePlan, roads: Roads, place: int) -> tuple[Insertion, bool]:
-    """The best leg if all had room, and whether no other is as good.
-
-    That mostly settles it, and needs no branch that could be mispredicted.
-    """
-    leg = 0
-    least = np.inf
-    runner_up = np.inf
-    for number in plan.open_legs[: plan.size.open_legs]:
-        added = detour(roads, place, plan.legs[np.uint64(number)])
-        runner_up = min(runner_up, max(least, added))
-        leg += (added < least) * (number - leg)
-        least = min(least, added)
-    return Insertion(leg, least), least < runner_up
-
-
-@kernel
 def expect_door(plan: RoutePlan, roads: Roads, place: int) -> None:
-    """Fetches what a search for this home will read."""
-    if is_large(plan) and is_crowded(plan, place):
+    """Fetches what a large day's search for this home will read."""
+    if is_crowded(plan, place):
         for rank in range(0, plan.neighbourhoods.places.shape[1], _PLACES_A_FETCH):
             prefetch(plan.neighbourhoods.places, place, rank)
     else:
@@ -68,8 +46,17 @@ def expect_door(plan: RoutePlan, roads: Roads, place: int) -> None:
 
 
 @kernel
+def expect_row(roads: Roads, place: int, places: int) -> None:
+    """Fetches the times between a place and each of the first `places`."""
+    for other in range(0, places, _TIMES_A_FETCH):
+        prefetch(roads.arriving, place, other)
+        if not roads.symmetric:
+            prefetch(roads.leaving, place, other)
+
+
+@kernel
 def expect(plan: RoutePlan, roads: Roads, place: int) -> None:
-    """Fetches the times that a search for this place will read. Waiting for them is most of it."""
+    """Fetches the times that a large day's search for this place will mostly be waiting for."""
     for number in plan.open_legs[: plan.size.open_legs]:
         leg = plan.legs[np.uint64(number)]
         prefetch(roads.leaving, leg.tail, place)

@@ -67,7 +67,7 @@ def _make_shortlist(plan: RoutePlan, roads: Roads, visit: Visit) -> None:
         listed.seconds = np.inf
     for number in plan.open_legs[: plan.size.open_legs]:
         leg = plan.legs[np.uint64(number)]
-        seconds = detour(roads, visit.place, leg)
+        seconds = detour(plan, roads, visit.place, leg)
         if seconds < shortlist[SHORTLIST - 1].seconds and fits(plan, roads, visit, leg):
             position = SHORTLIST - 1
             while position > 0 and seconds < shortlist[position - 1].seconds:

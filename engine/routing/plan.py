@@ -154,8 +154,8 @@ def insert(plan: RoutePlan, roads: Roads, visit: Visit, leg_number: int) -> bool
     """
     leg = plan.legs[leg_number]
     route = plan.routes[leg.route]
-    span = _added_span(roads, visit, leg)
-    duration = visit.seconds + detour(roads, visit.place, leg)
+    span = _added_span(plan, roads, visit, leg)
+    duration = visit.seconds + detour(plan, roads, visit.place, leg)
     route.span += span
     route.duration += duration
     route.doors += visit.is_door
@@ -230,33 +230,44 @@ def _load_parcel(plan: RoutePlan, route: int) -> None:
 
 
 @kernel
-def _added_span(roads: Roads, visit: Visit, leg: Record) -> float:
+def _drives(plan: RoutePlan, roads: Roads, place: int, leg: Record) -> tuple[float, float]:
+    """The seconds from a leg's tail to a place, and from there to its head.
+
+    Both ways to read them give the same. A place's own rows serve the plans of all slots, but a
+    large day's are too long for the cache, where those of the open stops stay.
+    """
+    number = np.uint64(place)
+    if is_large(plan):
+        return roads.leaving[leg.tail, number], roads.arriving[leg.head, number]
+    return roads.arriving[number, leg.tail], roads.leaving[number, leg.head]
+
+
+@kernel
+def _added_span(plan: RoutePlan, roads: Roads, visit: Visit, leg: Record) -> float:
     """The time that a stop adds to a route's span, of which the depot legs are no part."""
+    there, onward = _drives(plan, roads, visit.place, leg)
     span = visit.seconds
     if leg.tail != DEPOT:
-        span += roads.leaving[leg.tail, np.uint64(visit.place)]
+        span += there
     if leg.head != DEPOT:
-        span += roads.arriving[leg.head, np.uint64(visit.place)]
+        span += onward
     if leg.tail != DEPOT and leg.head != DEPOT:
         span -= leg.seconds
     return span
 
 
 @kernel
-def detour(roads: Roads, place: int, leg: Record) -> float:
-    """The driving that a stop adds to a leg.
-
-    Times are read from the rows of the open stops, which are few and so stay in the cache.
-    """
-    column = np.uint64(place)
-    return roads.leaving[leg.tail, column] - leg.seconds + roads.arriving[leg.head, column]
+def detour(plan: RoutePlan, roads: Roads, place: int, leg: Record) -> float:
+    """The driving that a stop adds to a leg."""
+    there, onward = _drives(plan, roads, place, leg)
+    return there - leg.seconds + onward
 
 
 @kernel
 def better(plan: RoutePlan, roads: Roads, visit: Visit, number: int, best: Insertion) -> Insertion:
     """This leg or the best so far. Ties go to the older route, then to lower-numbered places."""
     leg = plan.legs[np.uint64(number)]
-    added = detour(roads, visit.place, leg)
+    added = detour(plan, roads, visit.place, leg)
     if added > best.seconds or not fits(plan, roads, visit, leg):
         return best
     if added == best.seconds:
@@ -275,11 +286,11 @@ def fits(plan: RoutePlan, roads: Roads, visit: Visit, leg: Record) -> bool:
     route = plan.routes[leg.route]
     if route.load >= plan.limits.capacity:
         return False
-    if route.span + _added_span(roads, visit, leg) > plan.limits.window_seconds:
+    if route.span + _added_span(plan, roads, visit, leg) > plan.limits.window_seconds:
         return route.load == 0
     if plan.limits.shift_seconds == np.inf:
         return True
-    duration = visit.seconds + detour(roads, visit.place, leg)
+    duration = visit.seconds + detour(plan, roads, visit.place, leg)
     return route.duration + duration <= plan.limits.shift_seconds or route.load == 0
 
 
