@@ -95,8 +95,10 @@ def play_job(network: Network, job: Job, recording: bool = False) -> Played:
     return play_in(world_of(job.scenario, network, job.shift), network, job, recording)
 
 
-def play_in(world: World, network: Network, job: Job, recording: bool = False) -> Played:
-    """Where parcels stay overnight, the job's episodes are one run."""
+def play_in(
+    world: World, network: Network, job: Job, recording: bool = False, counts_only: bool = False
+) -> Played:
+    """Where parcels stay overnight, the job's episodes are one run. The flags are `play`'s."""
     warm_up = warm_up_days(job.scenario, network, job.stream.purpose)
     population, demand = population_of(job.scenario, network, world), job.scenario.demand
     variation = None
@@ -104,14 +106,13 @@ def play_in(world: World, network: Network, job: Job, recording: bool = False) -
         dates = dates_of(job.scenario, network, job.stream.purpose, job.episodes, warm_up)
         variation = Variation(dates.factors(demand), demand.spread)
     customers = draw_customers(job.stream, job.episodes, population, warm_up, variation)
-    return play(
-        world, job.rule, customers, warm_up, recording, variation.factors if variation else 1.0
-    )
+    factors = variation.factors if variation else 1.0
+    return play(world, job.rule, customers, warm_up, recording, factors, counts_only)
 
 
 def tally_job(network: Network, job: Job) -> Counts:
     """Simulates a job's days, and keeps only their counts."""
-    played = play_job(network, job)
+    played = play_in(world_of(job.scenario, network, job.shift), network, job, counts_only=True)
     halves = np.array(job.episodes) // run_days(job.scenario, network) % 2
     return Counts(
         tally(played, job.scenario), tally_places(played, network, halves) if job.by_place else None

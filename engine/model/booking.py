@@ -13,7 +13,6 @@ def book(world: World, state: State, option: Record) -> None:
     plan = plan_of(state.plans, option.plan)
     if option.group == LOCKERS:
         locker = state.lockers[option.locker]
-        locker.load += 1
         if option.leg == NO_LEG:
             add_parcel(plan, locker.route, world.vans.parcel_seconds)
             return

@@ -7,6 +7,7 @@ from engine.model.price_table import PriceTable, tabulate
 from engine.model.rule import Costing, Rule
 from engine.model.state import State
 from engine.model.world import World
+from engine.policies import CostEstimate
 
 
 class Day(NamedTuple):
@@ -19,11 +20,15 @@ class Day(NamedTuple):
     state: State
     #: Whether to keep every option that was considered, for the replay.
     recording: bool
+    #: Whether to keep tentative routes. Fixed prices with one window never look at them.
+    plans_ahead: bool
 
 
-def begin(world: World, rule: Rule, state: State, recording: bool) -> Day:
+def begin(world: World, rule: Rule, state: State, recording: bool, counts_only: bool) -> Day:
     """Tabulates a rule's prices, and gathers them with the world and the working memory."""
     market = world.market._replace(optout_penalty=world.market.optout_penalty + rule.optout_price)
     prices = tabulate(rule.bands, market.price_sensitivity, world.truth.price_sensitivity)
     workspace = new_workspace(world.mixture, prices, state.options.shape[1])
-    return Day(world._replace(market=market), rule.costing, prices, workspace, state, recording)
+    plans_ahead = not counts_only or rule.costing.estimate != CostEstimate.NONE or world.slots > 1
+    world = world._replace(market=market)
+    return Day(world, rule.costing, prices, workspace, state, recording, plans_ahead)

@@ -21,6 +21,7 @@ from engine.model.options import (
     list_pool,
     list_slots,
     quote_locker,
+    quote_slots,
 )
 from engine.model.rule import Rule
 from engine.model.settlement import SETTLEMENT, settle
@@ -78,11 +79,13 @@ def play(
     warm_up: int = 0,
     recording: bool = False,
     factors: ArrayLike = 1.0,
+    counts_only: bool = False,
 ) -> Played:
     """Simulates a batch of episodes. Recording keeps every option that the last one considered.
 
     The first `warm_up` days only fill the lockers, and are neither settled nor returned.
     `factors` are what policies know of each day: its expected size, against a mean day's.
+    With `counts_only`, the steps' summaries may lack all that is about the tentative routes.
     """
     steps = np.zeros(customers["home"].shape, STEP)
     for field, values in customers.items():
@@ -91,7 +94,8 @@ def play(
     horizons = np.full(len(steps), float(world.horizon)) * factors
     settlements = np.zeros((len(steps) - warm_up, GROUPS), SETTLEMENT)
     left_over = np.zeros((len(settlements), len(state.lockers) * (warm_up > 0)), np.int32)
-    play_episodes(begin(world, rule, state, recording), steps, horizons, settlements, left_over)
+    day = begin(world, rule, state, recording, counts_only)
+    play_episodes(day, steps, horizons, settlements, left_over)
     return Played(steps[warm_up:], settlements, state, left_over, world)
 
 
@@ -127,7 +131,8 @@ def _look_ahead(day: Day, steps: Array, number: int) -> None:
     last = len(steps) - 1
     next_home = steps[min(number + 1, last)].home
     expect_lockers(day.world, steps[min(number + 2, last)].home)
-    expect_home(day.world, day.state, next_home)
+    if day.plans_ahead:
+        expect_home(day.world, day.state, next_home)
     if day.costing.estimate != NONE:
         expect_quotes(day.world, day.state, next_home)
 
@@ -155,7 +160,7 @@ def _serve(day: Day, summary: Summary, step: Record) -> Summary:
     menu = day.state.menus[row, : step.shown]
     weigh_menu(day, options, menu, step)
     chosen = choose(options, menu, step.draw * step.attraction)
-    if day.costing.estimate == NONE:  # it ranks without driving times, so they are found late
+    if day.costing.estimate == NONE and day.plans_ahead:  # it has ranked without driving times
         for number in range(day.world.slots, len(options)):
             if day.recording or number == chosen:
                 quote_locker(day.world, day.state, options[number])
@@ -168,7 +173,9 @@ def _serve(day: Day, summary: Summary, step: Record) -> Summary:
 @kernel
 def _list_options(day: Day, step: Record, options: Array) -> int:
     world = day.world
-    list_slots(world, day.state, step.home, options)
+    list_slots(world, step.home, options)
+    if day.plans_ahead:
+        quote_slots(world, day.state, step.home, options)
     if step.is_oversize:
         return world.slots
     needs_whole_pool = day.recording or day.costing.needs.whole_pool
@@ -183,8 +190,10 @@ def _accept(day: Day, summary: Summary, option: Record, step: Record) -> Summary
     step.price = option.price
     step.km = option.km
     summary = successor(day.world, day.state, summary, option)
-    book(day.world, day.state, option)
+    if day.plans_ahead:
+        book(day.world, day.state, option)
     if option.group == LOCKERS:
+        day.state.lockers[option.locker].load += 1
         _take_a_compartment(day, option.locker, step)
     return summary
 

@@ -47,14 +47,21 @@ def expect_lockers(world: World, home: int) -> None:
 
 
 @kernel
-def list_slots(world: World, state: State, home: int, options: Array) -> None:
-    """Fills the first options with the home slots, and what each would add to its routes."""
-    visit = Visit(as_int(1 + home), world.vans.home_seconds, True)
+def list_slots(world: World, home: int, options: Array) -> None:
+    """Fills the first options with the home slots."""
     for slot in range(world.slots):
         option = options[slot]
         option.group = option.plan = option.price_class = slot
         option.place = 1 + home
         option.attraction = world.market.slot_attraction[slot]
+
+
+@kernel
+def quote_slots(world: World, state: State, home: int, options: Array) -> None:
+    """Sets where each slot's stop would go, and the driving that it would add."""
+    visit = Visit(as_int(1 + home), world.vans.home_seconds, True)
+    for slot in range(world.slots):
+        option = options[slot]
         plan = plan_of(state.plans, slot)
         option.leg, option.seconds = cheapest_insertion(plan, world.roads, visit)
 
