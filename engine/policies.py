@@ -1,7 +1,7 @@
 """The policies. As in the paper's benchmark table, each is a cost estimate and a price set."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, IntEnum
 from typing import Literal, NamedTuple
 
@@ -91,7 +91,7 @@ POLICIES = {
         Policy(
             "static-uniform",
             "Static-uniform",
-            "Current practice: one price for home delivery and one for lockers.",
+            "Today's prices: one for home delivery and one for lockers.",
             CostEstimate.NONE,
             Prices.UNIFORM,
         ),
@@ -165,6 +165,9 @@ POLICIES = {
 }
 BASELINE = "static-uniform"
 BEST_FIXED = "static-fine"
+#: Current practice, where that has other lockers or another menu than a scenario's policies.
+TODAY = "today"
+POLICIES_AND_TODAY = POLICIES | {TODAY: replace(POLICIES[BASELINE], id=TODAY, name="Today")}
 PAPER_POLICIES = tuple(policy.id for policy in POLICIES.values() if policy.from_paper)
 
 

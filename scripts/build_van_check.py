@@ -24,8 +24,7 @@ from engine.network.load import load_network
 from engine.outcomes import OUTCOMES
 from engine.policies import BASELINE
 from engine.replay.recording import Recording, record
-from engine.scenario import Scenario
-from engine.scenario.files import load_scenario
+from engine.scenario import Scenario, load_scenario
 from scripts.markdown import fill_tables
 
 DAYS = 20

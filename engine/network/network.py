@@ -47,6 +47,8 @@ class Network:
     mixes: Array | None = field(default=None, repr=False)
     #: For each locker, the utility by which customers like it more than the others.
     appeals: Array | None = field(default=None, repr=False)
+    #: The same homes with today's lockers, if these are not they. It is never stored.
+    today: "Network | None" = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         places = 1 + self.homes + self.lockers
@@ -210,7 +212,15 @@ class Network:
     def identity(self) -> Hashable:
         """A key that is equal for networks that look the same, names and rents included."""
         backdrop = self.backdrop and self.backdrop.digest
-        return self.digest, self.name, self.labels, self.own_rents.tobytes(), self.credit, backdrop
+        today = self.today and self.today.identity
+        rents = self.own_rents.tobytes()
+        return self.digest, self.name, self.labels, rents, self.credit, backdrop, today
+
+    @property
+    def figures(self) -> list[object]:
+        """All of it that can change a profit or a lift, for a fingerprint."""
+        own: list[object] = [self.digest, np.nan_to_num(self.own_rents, nan=-1).tolist()]
+        return [*own, self.today.figures] if self.today else own
 
 
 def require_place_count(places: int) -> None:

@@ -1,7 +1,6 @@
 """Networks that users saved under a name: one zip file each, in the data folder."""
 
 import json
-import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -18,17 +17,14 @@ from engine.network.network import Network
 from engine.readers.formats.text import is_file
 from engine.runtime import paths
 from engine.runtime.jit import Array
-from engine.runtime.memo import digest
 from engine.scenario import BUILT_IN_NETWORK
 
 VERSION = 3
-MAX_NAME = 80
 
 
 def network_file(name: str) -> Path:
-    """The name only flavours the file's name, so no name can lead out of the folder."""
-    flavour = "-".join(re.findall("[a-z0-9]+", name.lower()))[:40]
-    return paths.data_folder() / "networks" / f"{flavour or 'network'}-{digest(name)[:12]}.zip"
+    """Where the network of this name is saved."""
+    return paths.saved_file("network", name, ".zip")
 
 
 def saved_names() -> list[str]:
@@ -60,11 +56,7 @@ def save_network(network: Network, replace: bool = False) -> None:
 
 def require_free_name(name: str, replace: bool = False) -> None:
     """Refuses a name that is not allowed, or is taken and not to be replaced."""
-    if not name or name != name.strip() or len(name) > MAX_NAME or not name.isprintable():
-        raise InputError(
-            f"A network's name needs 1 to {MAX_NAME} printable characters, with no space at either "
-            "end."
-        )
+    paths.require_usable_name(name, "network")
     if name == BUILT_IN_NETWORK:
         raise InputError(f"{name} is the name of the built-in network. Choose another.")
     if is_file(network_file(name)) and not replace:

@@ -88,6 +88,8 @@ _ORDER_HEADER = re.compile(
     rf"(?:{'|'.join(_ORDERS)}){_SERIALS}|{_SERIALS}(?:de)?(?:{'|'.join(_ORDERS)})|tracking|awb"
 )
 _MOST_WORDS = 4
+#: The kind of a row that is no place of the network: a locker that a plan closes.
+CLOSED_KIND = "closed"
 
 
 class HeaderMatch(NamedTuple):

@@ -55,7 +55,7 @@ _SIMULATOR = (*_KERNELS, *_CONSTANTS, "scenario/**/*.py", "compute/jobs.py")
 KERNELS = _of(*_KERNELS, *_CONSTANTS)
 #: All that stands between a job and its tallies, NumPy's random numbers included.
 SIMULATOR = _of(*_SIMULATOR) + _of_random_numbers()
-TRAINING = _of(*_SIMULATOR, "training/*.py", "basics/intervals.py")
+TRAINING = _of(*_SIMULATOR, "training/*.py", "compute/today.py", "basics/intervals.py")
 PLANNING = _of("planning/*.py", "experiment/guesses.py", "outcomes.py") + TRAINING
 EXPERIMENTS = (
     _of("experiment/*.py", "carrier/*.py", "replay/recording.py", "outcomes.py") + TRAINING

@@ -1,10 +1,14 @@
 """Where the shipped files and the user's files live."""
 
 import os
+import re
 import tempfile
 from pathlib import Path
 
 import platformdirs
+
+from engine.errors import InputError
+from engine.runtime.memo import digest
 
 _PARENT = Path(__file__).resolve().parents[2]
 _BUNDLED = _PARENT / "lockerlab" / "bundled"
@@ -14,6 +18,8 @@ ROOT = _BUNDLED if _BUNDLED.is_dir() else _PARENT
 ASSETS = ROOT / "assets"
 SHIPPED_MODELS = ROOT / "cached_models"
 SHIPPED_RESULTS = ASSETS / "results"
+#: The longest name of what users save.
+MAX_NAME = 80
 
 
 def asset_text(*names: str) -> str:
@@ -49,3 +55,21 @@ def write_atomically(path: Path, content: bytes) -> None:
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)
+
+
+def saved_file(kind: str, name: str, suffix: str) -> Path:
+    """Where a "network" or a "carrier" is saved.
+
+    Its name only flavours the file's, so no name can lead out of the folder.
+    """
+    flavour = "-".join(re.findall("[a-z0-9]+", name.lower()))[:40]
+    return data_folder() / f"{kind}s" / f"{flavour or kind}-{digest(name)[:12]}{suffix}"
+
+
+def require_usable_name(name: str, kind: str) -> None:
+    """Refuses a name under which nothing of this kind can be saved."""
+    if not name or name != name.strip() or len(name) > MAX_NAME or not name.isprintable():
+        raise InputError(
+            f"A {kind}'s name needs 1 to {MAX_NAME} printable characters, with no space at either "
+            "end."
+        )

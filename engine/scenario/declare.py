@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validat
 from pydantic.fields import FieldInfo
 
 from engine.scenario.charges import Charge
+from engine.scenario.records import RECORD
 
 UNLIMITED = "unlimited"
 UTILITY = (-50, 50)
@@ -142,6 +143,11 @@ class Setting:
         low, high = (f"{end:,.10f}".rstrip("0").rstrip(".") for end in self.between)
         numbers = f"{noun} from {low} to {high}"
         return f"{numbers}, or {self.if_empty.word}" if self.if_empty else numbers
+
+    @property
+    def is_record(self) -> bool:
+        """Whether the product writes it, and no control does."""
+        return self.form == RECORD
 
     def written(self, value: Any) -> Any:
         """A value as a file holds it, with a word for None."""

@@ -11,12 +11,20 @@ from engine.errors import InputError, require_version, warn
 from engine.readers.formats.text import decode, is_file, read_file
 from engine.scenario import depot_legs
 from engine.scenario.presets import apply_preset
+from engine.scenario.records import unpacked
 from engine.scenario.scenario import SETTINGS, Scenario
 
 VERSION = 4
 #: Up to this version, all driving was charged, and no setting said so.
 _LAST_WITH_ALL_LEGS = 3
-MAX_BYTES = 100_000
+MAX_BYTES = 1_000_000
+#: The settings that name a network.
+NETWORK_KEYS = ("network", "today.network")
+_ANSWERS = "\n[carrier.answers]\n"
+_ABOUT_ANSWERS = (
+    "\n# Only a record of what the settings were derived from. To change an answer, run:"
+    "\n# lockerlab describe NEW_ANSWERS.toml THIS_FILE.toml --out THIS_FILE.toml"
+)
 
 
 class ScenarioFile(NamedTuple):
@@ -32,8 +40,9 @@ def scenario_to_toml(scenario: Scenario) -> str:
     for key, setting in SETTINGS.items():
         section, _, name = key.rpartition(".")
         table = document.setdefault(section, {}) if section else document
-        table[name] = setting.written(scenario[key])
-    return tomli_w.dumps(document)
+        value = scenario[key]
+        table[name] = unpacked(value) if setting.is_record and value else setting.written(value)
+    return tomli_w.dumps(document).replace(_ANSWERS, _ABOUT_ANSWERS + _ANSWERS)
 
 
 def scenario_from_toml(content: bytes, source: str = "The scenario file") -> Scenario:
@@ -52,7 +61,7 @@ def scenario_from_toml(content: bytes, source: str = "The scenario file") -> Sce
 
 def read_scenario_file(content: bytes, source: str) -> ScenarioFile:
     """As `scenario_from_toml`, for a caller that shows the cautions itself."""
-    document = _parse(content, source)
+    document = parse_toml(content, source)
     version = document.pop("version", VERSION)
     require_version(source, version, VERSION)
     preset = document.pop("preset", None)
@@ -70,15 +79,15 @@ def read_scenario_file(content: bytes, source: str) -> ScenarioFile:
         raise InputError(f"{source}: {error}") from None
 
 
-def load_scenario(path: str | Path) -> Scenario:
+def load_scenario_file(path: Path) -> Scenario:
     """Reads a scenario file. A network path in it is looked for beside the file first."""
-    path = Path(path)
     scenario = scenario_from_toml(read_file(path), path.name)
-    beside = path.parent / scenario.network
-    return scenario.replace({"network": str(beside)}) if is_file(beside) else scenario
+    beside = {key: path.parent / scenario[key] for key in NETWORK_KEYS}
+    return scenario.replace({key: str(file) for key, file in beside.items() if is_file(file)})
 
 
-def _parse(content: bytes, source: str) -> dict[str, Any]:
+def parse_toml(content: bytes, source: str) -> dict[str, Any]:
+    """A small TOML file, or a message about `source` that says why it is none."""
     if not content.strip():
         raise InputError(f"{source} is empty.")
     if len(content) > MAX_BYTES:

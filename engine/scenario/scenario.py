@@ -22,6 +22,7 @@ from engine.scenario.checks import (
 )
 from engine.scenario.declare import UNLIMITED, Section, Setting, declared_settings, setting
 from engine.scenario.lists import entries, one_each
+from engine.scenario.sections.carrier import Carrier
 from engine.scenario.sections.choice import Choice
 from engine.scenario.sections.costs import Costs
 from engine.scenario.sections.demand import Demand
@@ -33,6 +34,7 @@ from engine.scenario.sections.pool import Pool
 from engine.scenario.sections.pricing import Pricing
 from engine.scenario.sections.segments import Segments
 from engine.scenario.sections.slots import Slots
+from engine.scenario.sections.today import TodaySettings, naming
 from engine.scenario.sections.training import Training
 
 BUILT_IN_NETWORK = "synthetic-seattle"
@@ -97,6 +99,8 @@ class Scenario(Section):
     travel: Travel = Travel()
     emissions: Emissions = Emissions()
     training: Training = Training()
+    today: TodaySettings = TodaySettings()
+    carrier: Carrier = Carrier()
 
     def __init__(self, **fields: Any) -> None:
         try:
@@ -148,6 +152,29 @@ class Scenario(Section):
         return self.pricing.customer_loss is not None
 
     @property
+    def names_today(self) -> bool:
+        """Whether today's lockers or menu stay as they are when the scenario's own change."""
+        return self.today != TodaySettings() or bool(self.lockers.changes)
+
+    @property
+    def is_described(self) -> bool:
+        """Whether it is a real carrier's, to be acted on, and not the paper's world.
+
+        A scenario that was set up by hand has no answers, so its settings must tell.
+        """
+        if self.carrier.answers:
+            return True
+        return not self.rests_on_the_paper and (self.is_guarded or bool(self.currency))
+
+    @property
+    def rests_on_the_paper(self) -> bool:
+        """Whether its lockers' appeal or its fixed cost is the paper's, in either reading."""
+        if self.carrier.answers:
+            return False
+        has_papers_cost = Costs().per_stop in (self.costs.per_stop, self.costs.per_route)
+        return has_papers_cost or self.choice.locker == Choice().locker
+
+    @property
     def shows_emissions(self) -> bool:
         """Whether pages show emissions, which they do once a factor is changed."""
         return self.emissions != Emissions()
@@ -195,11 +222,30 @@ class Scenario(Section):
                 fields["pool"]["home_slots"] = 1  # ordinary home delivery needs no second setting
             elif not self.has_slots:
                 del fields["pool"]["home_slots"]
+        has_other_slots = changes.get("slots.hours", self.slots.hours) != self.slots.hours
+        if has_other_slots and self.today.home_slots and "today.home_slots" not in changes:
+            fields["today"]["home_slots"] = fields["pool"].get("home_slots", Pool().home_slots)
         if not entries(changes.get("segments.shares", "kept")):
             fields["segments"] = {  # without shares there is nobody left to describe
                 name: changes.get(f"segments.{name}", "") for name in fields["segments"]
             }
         return type(self)(**fields)
+
+    def as_today(self) -> Self:
+        """The scenario with today's lockers and menu in place of its own."""
+        if not self.names_today:
+            return self
+        lockers = {"network": self.today.network or self.network, "lockers.changes": ""}
+        return self.replace(lockers | self.today.pool_in_place_of(self.pool, self.slots.count))
+
+    def naming_its_menu(self) -> Self:
+        """The same scenario, in which today's menu stays as it is when the pool changes."""
+        return self if self.today.pool else self.replace(naming(self.as_today().pool))
+
+    def moving_to(self, network: str) -> dict[str, Any]:
+        """The changes after which another network holds today's lockers."""
+        today = network if self.today.network else ""
+        return {"network": network, "today.network": today, "lockers.changes": ""}
 
     def settings(self, *prefixes: str) -> dict[str, Any]:
         """All values by dotted key, or those whose key starts with one of `prefixes`."""
@@ -207,6 +253,8 @@ class Scenario(Section):
 
     def heeds(self, key: str) -> bool:
         """Whether a setting matters. Pages leave out those that others have made pointless."""
+        if SETTINGS[key].is_record:
+            return False
         if key.startswith("segments.") and key != "segments.shares":
             return bool(self.segments.shares)
         if key == "demand.period":
@@ -222,7 +270,7 @@ class Scenario(Section):
                 key == f"choice.{part}" and math.isnan(at)
                 for part, at in zip(parts, own, strict=True)
             )
-        return key != "pool.home_slots" or self.has_slots
+        return key not in ("pool.home_slots", "today.home_slots") or self.has_slots
 
     def changes(self) -> dict[str, Any]:
         """The values that differ from their defaults."""
@@ -254,7 +302,7 @@ def spell(value: Any) -> str:
 
 
 def _explain(error: Mapping[str, Any]) -> str:
-    key = ".".join(map(str, error["loc"]))
+    key = ".".join(map(str, error["loc"][:2]))
     if key in SETTINGS:
         return f"{key} must be {SETTINGS[key].allowed}, not {shorten(error['input'])}."
     if error["type"] == "extra_forbidden":

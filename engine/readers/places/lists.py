@@ -19,7 +19,7 @@ from engine.readers.places.columns import Columns, choose_columns, require_settl
 from engine.readers.places.compartments import mixes_in
 from engine.readers.places.faults import Remark, faults_in, judge_positions, placeholders_in
 from engine.readers.places.filters import Condition, out_of_service, wanted_rows
-from engine.readers.vocabulary import is_place_header, kind_of, lists_orders
+from engine.readers.vocabulary import CLOSED_KIND, is_place_header, kind_of, lists_orders
 from engine.runtime.jit import Array
 
 TEMPLATE = """\
@@ -91,8 +91,11 @@ def extract_places(
     """
     require_settled(table, columns)
     table = _one_point_a_row(table, columns.point)
-    wanted = wanted_rows(table, where)
+    is_closed = np.array(table.cells(columns.kind)) == CLOSED_KIND
+    wanted = wanted_rows(table, where) & ~is_closed
     points, notes = _locate(table, columns, crs, wanted)
+    if is_closed.any():
+        notes.append(f"Rows of the kind “{CLOSED_KIND}” are left out: {is_closed.sum():,}.")
     frame = _frame(table, columns, points)
     frame = frame.join(mixes_in(table, frame["capacity"], notes))
     kept, remarks = _sound_rows(table, columns, frame, wanted, keep_far)

@@ -3,8 +3,10 @@
 from pydantic import field_validator
 
 from engine.basics.limits import MAX_PICKUP_DAYS, SIZES
-from engine.scenario.declare import MONEY, Section, setting
+from engine.scenario.declare import MONEY, Empty, Section, setting
 from engine.scenario.lists import Numbers, is_whole, numbers
+from engine.scenario.locker_changes import LockerChanges
+from engine.scenario.records import RECORD, Record
 
 
 class Lockers(Section):
@@ -61,13 +63,33 @@ class Lockers(Section):
     opening_cost: float = setting(
         0.0, "Cost of opening a locker", "A plan pays it once for each locker that it adds.", MONEY
     )
+    resizing_cost: float | None = setting(
+        None,
+        "Cost of resizing a locker",
+        "A plan pays it once for each locker that gets another size.",
+        MONEY,
+        if_empty=Empty("same", "The same as for opening one", usual="lockers.opening_cost"),
+    )
     payback_days: int = setting(
         750,
         "Days to pay back",
-        "A plan spreads the costs of closing and opening over this many booking days.",
+        "A plan spreads what it pays once over this many booking days.",
         (1, 100_000),
         step=50,
     )
+    changes: Record = setting(
+        "",
+        "Changes to the lockers",
+        "Those of the network that are closed or resized, and those that are added.",
+        form=RECORD,
+    )
+
+    @field_validator("changes")
+    @classmethod
+    def _changes_can_be_read(cls, text: str) -> str:
+        if not text:
+            return text
+        return LockerChanges.model_validate_json(text).model_dump_json(exclude_defaults=True)
 
     @field_validator("pickup_days")
     @classmethod
@@ -82,6 +104,11 @@ class Lockers(Section):
         if text and not (is_whole(text) and len(numbers(text)) == len(SIZES)):
             raise ValueError("not a distribution")
         return text
+
+    @property
+    def cost_of_resizing(self) -> float:
+        """What it costs once to give a locker another size."""
+        return self.opening_cost if self.resizing_cost is None else self.resizing_cost
 
     @property
     def size_shares(self) -> tuple[float, ...]:

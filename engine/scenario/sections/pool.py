@@ -44,3 +44,14 @@ class Pool(Section):
         require_order("pool.nearest", self.nearest, "pool.size", self.size)
         require_order("pool.offer", self.offer, "pool.size", self.size)
         return self
+
+    @property
+    def is_live(self) -> bool:
+        """Whether a checkout must know the day's orders so far, to list these lockers."""
+        return self.nearest < self.size and bool(self.active or self.inactive)
+
+
+def nearest_only(lockers: int) -> dict[str, int]:
+    """The settings of the menu that always lists this many of the nearest lockers."""
+    layers = {"size": lockers, "nearest": lockers, "active": 0, "inactive": 0, "offer": lockers}
+    return {f"pool.{name}": value for name, value in layers.items()}
