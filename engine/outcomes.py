@@ -62,7 +62,7 @@ class Outcome:
 
 _DECLARED = (
     ("profit", "Profit", "money", 0, HIGHER, "Revenue less penalties, fulfillment and any rent."),
-    ("lift", "Lift", "money", 0, HIGHER, "Profit over Static-uniform with the same customers."),
+    ("lift", "Lift", "money", 0, HIGHER, "Profit over current practice with the same customers."),
     ("revenue", "Revenue", "money", 0, HIGHER, "Order revenue plus the delivery prices paid."),
     ("fulfillment", "Fulfillment", "money", 0, LOWER, "All costs of delivery, without rent."),
     ("home_pct", "Home", "%", 1, NEITHER, "Share of all customers who book home delivery."),
@@ -131,7 +131,7 @@ _DECLARED = (
         "%",
         0,
         NEITHER,
-        "The share of pickups by car at which it emits as much as Static-uniform, if there is one.",
+        "The share of pickups by car at which it emits as much as today, if there is one.",
     ),
     (
         "customer_gain",
@@ -139,7 +139,7 @@ _DECLARED = (
         "money",
         0,
         HIGHER,
-        "The change in surplus against Static-uniform, for all of a day's customers.",
+        "The change in surplus against current practice, for all of a day's customers.",
     ),
 )
 OUTCOMES = {row[0]: Outcome(*row) for row in _DECLARED}

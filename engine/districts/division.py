@@ -1,11 +1,12 @@
 """A network divided into districts."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from string import ascii_uppercase
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from engine.basics.limits import MAX_DISTRICTS
 from engine.basics.words import count
@@ -33,7 +34,14 @@ class Division:
     #: The row of `districts` for each home, and for each locker.
     of_home: Array
     of_locker: Array
+    #: The same for the lockers of today, which may be others.
+    of_locker_today: Array
     notes: list[str]
+
+    def today(self) -> "Division":
+        """The same districts with today's lockers."""
+        network = self.network.today or self.network
+        return replace(self, network=network, of_locker=self.of_locker_today)
 
 
 def divide(network: Network, outlines: Outlines) -> Division:
@@ -41,7 +49,10 @@ def divide(network: Network, outlines: Outlines) -> Division:
     import shapely
 
     table, notes = outlines.table, list(outlines.notes)
-    places = with_points(network.table().drop(DEPOT))
+    listed = [network.table().drop(DEPOT)]
+    if network.today:
+        listed.append(network.today.table()[network.first_locker :])
+    places = with_points(pd.concat(listed, ignore_index=True))
     pairs = places.sjoin(table.assign(area=shapely.area(table.geometry.array)))
     if not (pairs["kind"] == "home").any():
         raise _elsewhere(network, table)
@@ -58,7 +69,9 @@ def divide(network: Network, outlines: Outlines) -> Division:
             "Name them by a column that joins them into larger ones."
         )
     districts = table.reindex(used).fillna({"district": OUTSIDE}).reset_index(drop=True)
-    return Division(network, districts, numbers[: network.homes], numbers[network.homes :], notes)
+    of_home, of_locker, others = np.split(numbers, [network.homes, network.homes + network.lockers])
+    of_locker_today = others if network.today else of_locker
+    return Division(network, districts, of_home, of_locker, of_locker_today, notes)
 
 
 def square_grid(network: Network) -> Outlines:

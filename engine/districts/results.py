@@ -8,13 +8,14 @@ import pandas as pd
 from engine.basics.intervals import mean_interval
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
+from engine.compute.today import Today
 from engine.districts.division import Division
 from engine.districts.ledger import LedgerJob, keep_ledger
 from engine.model.accounts import accounts
 from engine.model.lockers.rent import locker_rents
 from engine.model.lockers.runs import run_days
 from engine.model.streams import Purpose, Stream
-from engine.policies import BASELINE, POLICIES
+from engine.policies import POLICIES
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.training.models import Models
@@ -33,12 +34,16 @@ def district_results(scenario: Scenario, division: Division, runner: Runner) -> 
 
     Revenue and fulfillment count where the customer lives, and rent where the locker stands.
     """
-    network, size = division.network, len(division.districts)
-    rent = np.bincount(division.of_locker, locker_rents(scenario, network), size)
-    ledger = _ledger(scenario, division, scenario.policy, runner.part(0, 2))
-    today = _ledger(scenario, division, BASELINE, runner.part(1, 2))
+    network = division.network
+    size = len(division.districts)
+    today = Today.of(scenario, network)
+    divided_today = division.today()
+    rent = _rents(scenario, division)
+    ledger = _ledger(scenario, division, runner.part(0, 2))
+    before = _ledger(today.scenario, divided_today, runner.part(1, 2))
     profits = accounts(ledger, scenario)["profit"]
-    lifts = profits - accounts(today, scenario)["profit"]
+    rent_saved = _rents(scenario, divided_today) - rent
+    lifts = profits - accounts(before, scenario)["profit"] + rent_saved
     intervals = [mean_interval(lifts[..., row], run_days(scenario, network)) for row in range(size)]
     means = pd.DataFrame(
         {name: ledger[name].mean(axis=(0, 1)) for name in ledger.dtype.names or ()}
@@ -63,10 +68,15 @@ def districts_file(results: "GeoDataFrame", suffix: str) -> bytes:
     return geo_file(results, suffix, "districts")
 
 
-def _ledger(scenario: Scenario, division: Division, policy: str, runner: Runner) -> Array:
+def _rents(scenario: Scenario, division: Division) -> Array:
+    rents = locker_rents(scenario, division.network)
+    return np.bincount(division.of_locker, rents, len(division.districts))
+
+
+def _ledger(scenario: Scenario, division: Division, runner: Runner) -> Array:
     """[model, day, district]"""
     network, stream = division.network, Stream(scenario.seed, Purpose.EVALUATION)
-    rules = Models(scenario, network, runner).rules(POLICIES[policy])
+    rules = Models(scenario, network, runner).rules(POLICIES[scenario.policy])
     tasks = [
         LedgerJob(batch, division.of_home, len(division.districts))
         for rule in rules

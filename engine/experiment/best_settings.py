@@ -75,12 +75,14 @@ def varied_settings(scenario: Scenario) -> dict[str, tuple[float, ...]]:
 def searched_keys(scenario: Scenario) -> list[str]:
     """The settings in which the candidates can differ."""
     of_pools = dict.fromkeys(key for pool in presets_in("pool") for key in pool.settings)
-    return [*of_pools, *varied_settings(scenario)]
+    of_today = ["today.pool", "today.home_slots"] if scenario.is_guarded else []
+    return [*of_pools, *varied_settings(scenario), *of_today]
 
 
 def candidates(scenario: Scenario) -> list[Scenario]:
-    """The scenario itself, and its variations."""
+    """The scenario itself, and its variations. The guard holds them all to the same today."""
     values = varied_settings(scenario)
+    scenario = scenario.naming_its_menu() if scenario.is_guarded else scenario
     variations = [
         scenario.replace(pool.settings | dict(zip(values, each, strict=True)))
         for pool in presets_in("pool")
@@ -108,9 +110,7 @@ def find_best(scenario: Scenario, network: Network, limits: MixLimits, runner: R
 def _winner_among(
     entrants: list[Scenario], network: Network, limits: MixLimits, runner: Runner
 ) -> int:
-    """The first entrant is the scenario itself, whose current practice the guard refers to."""
     policy, field = entrants[0].policy, entrants
-    guard = Guard(entrants[0], network, runner.span(0, 0))
     for number, (episodes, survivors, leeway) in enumerate(ROUNDS):
         standing = {}
         for position, candidate in enumerate(field):
@@ -118,7 +118,7 @@ def _winner_among(
             brief = candidate.replace({"episodes": episodes})
             trial = evaluate(brief, network, [policy], stage, purpose=Purpose.SEARCH)
             standing[candidate] = (
-                _harm(guard, candidate),
+                _harm(candidate, network, stage.span(1, 1)),
                 max(0, limits.missed_by(trial, policy) - leeway),
                 -trial.mean(policy),
             )
@@ -126,12 +126,10 @@ def _winner_among(
     return entrants.index(field[0])
 
 
-def _harm(guard: Guard, candidate: Scenario) -> float:
-    """How much more the mean customer loses than the guard allows.
-
-    A policy keeps the guard against its own pool, so another pool can still break it.
-    """
+def _harm(candidate: Scenario, network: Network, runner: Runner) -> float:
+    """How much more the mean customer loses than the guard allows, where prices cannot help."""
     if not candidate.is_guarded:
         return 0.0
-    rule = Models(candidate, guard.network, guard.runner).rule(POLICIES[candidate.policy])
+    guard = Guard(candidate, network, runner)
+    rule = Models(candidate, network, runner).rule(POLICIES[candidate.policy])
     return max(0.0, guard.floor - float(guard.gains(candidate, [rule])[0]))

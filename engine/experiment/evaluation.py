@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import cast
 
 import numpy as np
@@ -10,8 +11,9 @@ import pandas as pd
 from engine.basics.intervals import Interval, mean_interval
 from engine.compute.jobs import Counts, Job
 from engine.compute.runner import Runner
+from engine.compute.today import Today, differs_from_today
 from engine.experiment.places import worst_tenth_optout
-from engine.experiment.verdicts import guard_failures
+from engine.experiment.verdicts import guard_failures, lost_today
 from engine.model.conditions.shift import AS_ASSUMED, Shift
 from engine.model.lockers.rent import locker_rents
 from engine.model.lockers.runs import run_days
@@ -20,7 +22,7 @@ from engine.model.streams import Purpose, Stream
 from engine.network.doubts import doubts_about_places
 from engine.network.network import Network
 from engine.outcomes import OUTCOMES, RATIOS_OF_TOTALS, measure
-from engine.policies import BASELINE, POLICIES, find_policies
+from engine.policies import BASELINE, POLICIES, TODAY, find_policies
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.training.allowance import Allowance, lost_allowance
@@ -28,6 +30,7 @@ from engine.training.models import Models
 
 #: Outcomes that are the change in another one.
 _OVER_CURRENT_PRACTICE = {"lift": "profit", "customer_gain": "total_surplus"}
+_SIMULATING = "Simulating booking days"
 
 
 @dataclass(frozen=True)
@@ -37,17 +40,29 @@ class Evaluation:
     scenario: Scenario
     network: Network
     policies: tuple[str, ...]
-    #: Policy, then outcome, then [model, episode]. The baseline is here even if not asked for.
+    today: Today
+    #: For each policy and for `TODAY`, as [model, episode].
+    tallies: dict[str, Array]
+    #: Likewise, for each outcome.
     measured: dict[str, dict[str, Array]]
     #: For each policy, summed over its models.
     places: dict[str, PlaceTally]
     #: Of the policies whose allowed prices cannot keep the opt-out allowance.
     lost_allowances: dict[str, Allowance]
 
+    @cached_property
+    def baseline(self) -> str:
+        """What pages call current practice: Static-uniform, if that is the same as `TODAY`."""
+        return baseline_of(self.scenario, self.network)
+
+    def network_of(self, policy: str) -> Network:
+        """The network on which a policy, or `TODAY`, was simulated."""
+        return self.today.network if policy == TODAY else self.network
+
     @property
     def days(self) -> int:
         """How many days were simulated."""
-        return self.values(BASELINE).shape[1]
+        return self.values(TODAY).shape[1]
 
     @property
     def is_provisional(self) -> bool:
@@ -57,7 +72,7 @@ class Evaluation:
     def values(self, policy: str, outcome: str = "profit") -> Array:
         """One outcome of a policy, as [model, day]."""
         if base := _OVER_CURRENT_PRACTICE.get(outcome):
-            return self.values(policy, base) - self.values(BASELINE, base)
+            return self.values(policy, base) - self.values(TODAY, base)
         return self.measured[policy][outcome]
 
     def mean(self, policy: str, outcome: str = "profit") -> float:
@@ -73,7 +88,7 @@ class Evaluation:
 
     def lift(self, policy: str) -> Interval:
         """A policy's profit over current practice, with its interval."""
-        if policy == BASELINE:
+        if policy in (TODAY, self.baseline):
             return Interval(0.0, 0.0, 0.0)
         return self.interval(self.values(policy, "lift"))
 
@@ -87,7 +102,7 @@ class Evaluation:
         It is NaN if one of the two emits less at any share.
         """
         vans, trips = (
-            self.mean(policy, key) - self.mean(BASELINE, key) for key in ("van_co2_kg", "pickup_km")
+            self.mean(policy, key) - self.mean(TODAY, key) for key in ("van_co2_kg", "pickup_km")
         )
         if_all_by_car = trips * self.scenario.emissions.per_km_by_car
         share = -vans / if_all_by_car if if_all_by_car else np.nan
@@ -105,7 +120,11 @@ class Evaluation:
     def cautions(self) -> list[str]:
         """What a reader of these results should be told."""
         failures = [each for policy in self.policies for each in guard_failures(self, policy)]
-        return [*doubts_about_places(self.network), *failures] + [
+        return [
+            *doubts_about_places(self.network),
+            *lost_today(self.scenario, self.network),
+            *failures,
+        ] + [
             lost_allowance(
                 POLICIES[policy].name,
                 "here",
@@ -116,9 +135,14 @@ class Evaluation:
 
     def notable_episodes(self, policy: str) -> dict[str, int]:
         """The episodes with the most typical, best and worst lift, under the first model."""
-        lifts = self.values(policy, "lift" if policy != BASELINE else "profit")[0]
+        lifts = self.values(policy, "lift" if policy != self.baseline else "profit")[0]
         typical = np.abs(lifts - lifts.mean()).argmin()
         return {"typical": int(typical), "best": int(lifts.argmax()), "worst": int(lifts.argmin())}
+
+
+def baseline_of(scenario: Scenario, network: Network) -> str:
+    """The id under which current practice is shown beside a scenario's policies."""
+    return TODAY if differs_from_today(scenario, network) else BASELINE
 
 
 def evaluate(
@@ -135,25 +159,42 @@ def evaluate(
     wanted = tuple(policy.id for policy in find_policies(policies))
     locker_rents(scenario, network)  # refuses now what it would refuse after the training
     models = Models(scenario, network, runner)
-    rules = {policy.id: models.rules(policy) for policy in find_policies([BASELINE, *wanted])}
-    stream, episodes = Stream(scenario.seed, purpose), range(days or scenario.episodes)
+    rules = {policy.id: models.rules(policy) for policy in find_policies(wanted)}
+    stream = Stream(scenario.seed, purpose)
+    episodes = range(days or scenario.episodes)
+    today = Today.of(scenario, network)
+    today_job = today.job(stream, episodes, shift)._replace(by_place=True)
     jobs = [
         Job(scenario, rule, stream, episodes, shift, by_place=True)
         for each in rules.values()
         for rule in each
     ]
-    results = iter(runner.counts(network, jobs, "Simulating booking days"))
-    measured, places = {}, {}
+    if today.network is network:
+        played = runner.counts(network, [today_job, *jobs], _SIMULATING)
+    else:
+        played = runner.span(0, 0.3).counts(today.network, [today_job], _SIMULATING)
+        played += runner.span(0.3, 1).counts(network, jobs, _SIMULATING)
+    results = iter(played)
+    counts = {TODAY: [next(results)]}
     for policy, each in rules.items():
-        by_model = [next(results) for _ in each]
-        tallies = np.stack([counts.days for counts in by_model])
+        counts[policy] = [next(results) for _ in each]
+    tallies = {}
+    places = {}
+    measured = {}
+    for policy, by_model in counts.items():
+        world = today if policy == TODAY else (scenario, network)
+        tallies[policy] = np.stack([each.days for each in by_model])
         places[policy] = cast(PlaceTally, Counts.joined(by_model).places)
-        worst = np.full(tallies.shape, worst_tenth_optout(places[policy]))
-        measured[policy] = measure(tallies, scenario, network, shift) | {"worst_optout_pct": worst}
+        worst = np.full(tallies[policy].shape, worst_tenth_optout(places[policy]))
+        measured[policy] = measure(tallies[policy], *world, shift) | {"worst_optout_pct": worst}
+    if not differs_from_today(scenario, network):
+        tallies[BASELINE] = tallies[TODAY]
+        places[BASELINE] = places[TODAY]
+        measured[BASELINE] = measured[TODAY]
     allowances = {
         policy.id: models.allowance(policy)
         for policy in find_policies(wanted)
         if policy.keeps_allowance
     }
     lost = {policy: each for policy, each in allowances.items() if each.fewest is not None}
-    return Evaluation(scenario, network, wanted, measured, places, lost)
+    return Evaluation(scenario, network, wanted, today, tallies, measured, places, lost)

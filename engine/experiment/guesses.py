@@ -14,13 +14,13 @@ import pandas as pd
 from engine.compute import store
 from engine.compute.jobs import Job, tally_job
 from engine.compute.runner import Runner
+from engine.compute.today import Today
 from engine.experiment.keys import summary_key
 from engine.experiment.matching import solve_appeals
 from engine.model.conditions.shift import AS_ASSUMED, Shift
 from engine.model.rule import current_practice
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
-from engine.policies import BASELINE
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
 
@@ -60,14 +60,15 @@ class _ShiftTrial(NamedTuple):
 
 
 def guessed_worlds(scenario: Scenario, network: Network, runner: Runner) -> list[GuessedWorld]:
-    """A world for each draw. There is none if every figure is known."""
+    """A world for each draw, matched to the scenario's today. There is none if all is known."""
+    today = Today.of(scenario, network)
 
     def match() -> list[tuple[dict[str, float], Shift]]:
         draws = draw_guesses(scenario).to_dict("records")
-        return list(worlds_with(scenario, network, draws, runner))
+        return list(worlds_with(*today, draws, runner))
 
-    key = summary_key("worlds", scenario.replace({"policy": BASELINE}), network)
-    return [GuessedWorld(values, Shift(*shift)) for values, shift in store.remembered(key, match)]
+    known = store.remembered(summary_key("worlds", *today), match)
+    return [GuessedWorld(values, Shift(*shift)) for values, shift in known]
 
 
 def draw_guesses(scenario: Scenario) -> pd.DataFrame:

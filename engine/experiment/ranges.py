@@ -10,13 +10,15 @@ import pandas as pd
 from engine.compute import store
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
+from engine.compute.today import Today
+from engine.experiment.evaluation import evaluate
 from engine.experiment.guesses import FACTORS, GuessedWorld, guessed_worlds
-from engine.experiment.keys import summary_key
+from engine.experiment.keys import rule_key
 from engine.model.accounts import total_surplus
 from engine.model.lockers.rent import locker_rents
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
-from engine.policies import BASELINE, POLICIES
+from engine.policies import POLICIES
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.training.control_variates import ControlVariates
@@ -24,8 +26,10 @@ from engine.training.models import Models
 
 #: The percentiles over the guesses that count as the worst and the best.
 WORST, BEST = 5, 95
+#: A typical figure is far if it differs by this part of the own one, and of half the range.
+FAR = 1 / 3
 #: Each world is simulated for this many customers, within these numbers of days.
-CUSTOMERS, FEWEST_DAYS = 18_000, 3
+CUSTOMERS, FEWEST_DAYS = 12_000, 3
 
 
 class Strategy(NamedTuple):
@@ -36,15 +40,30 @@ class Strategy(NamedTuple):
 
 
 class Range(NamedTuple):
-    """The worst and the best over the guessed worlds. Both are NaN if nothing is guessed."""
+    """A figure over the guessed worlds. All three are NaN if nothing is guessed."""
 
     worst: float
+    #: Half of the worlds give more.
+    typical: float
     best: float
 
     @classmethod
-    def of(cls, values: pd.Series) -> "Range":
-        """The range of a figure, from its value in each world."""
-        return cls(float(values.quantile(WORST / 100)), float(values.quantile(BEST / 100)))
+    def of(cls, values: pd.Series, own: float) -> "Range":
+        """The range of a figure.
+
+        Args:
+            values: The figure in each guessed world.
+            own: The figure in the scenario's own world, which the range always holds.
+        """
+        if values.empty:
+            return cls(math.nan, math.nan, math.nan)
+        worst, typical, best = values.quantile([WORST / 100, 0.5, BEST / 100])
+        return cls(min(worst, own), typical, max(best, own))
+
+    def is_far_from(self, own: float) -> bool:
+        """Whether most worlds are so unlike the scenario's own that the typical one should lead."""
+        gap = abs(self.typical - own)
+        return gap > FAR * abs(own) and gap > FAR * (self.best - self.worst) / 2
 
 
 def gains_by_world(
@@ -60,10 +79,17 @@ def gains_by_world(
 
 
 def policy_by_world(scenario: Scenario, network: Network, runner: Runner) -> pd.DataFrame:
-    """What the scenario's policy gains over current practice, in each guessed world."""
+    """What the scenario's policy gains over today, in each guessed world."""
     worlds = guessed_worlds(scenario, network, runner.span(0, 0.2))
-    today = Strategy(scenario.replace({"policy": BASELINE}), network)
+    today = Strategy(*Today.of(scenario, network))
     return gains_by_world(Strategy(scenario, network), today, worlds, runner.span(0.2, 1))
+
+
+def lift_range(scenario: Scenario, network: Network, runner: Runner) -> Range:
+    """The range of the lift of the scenario's policy."""
+    own = evaluate(scenario, network, [scenario.policy], runner.span(0, 0.2))
+    lifts = policy_by_world(scenario, network, runner.span(0.2, 1))["lift"]
+    return Range.of(lifts, own.mean(scenario.policy, "lift"))
 
 
 def effect_of(guess: str, values: pd.Series, gains: pd.DataFrame, scenario: Scenario) -> Array:
@@ -92,7 +118,6 @@ def _means(setup: Strategy, worlds: Sequence[GuessedWorld], runner: Runner) -> l
     scenario, network = setup
 
     def simulate() -> list[list[float]]:
-        rule = Models(scenario, network, runner.span(0, 0)).rule(POLICIES[scenario.policy])
         count = max(FEWEST_DAYS, math.ceil(CUSTOMERS / scenario.arrivals))
         days = range(min(count, max(FEWEST_DAYS, scenario.episodes)))
         jobs = [
@@ -112,4 +137,5 @@ def _means(setup: Strategy, worlds: Sequence[GuessedWorld], runner: Runner) -> l
 
     if not worlds:
         return []
-    return store.remembered(summary_key("by-world", scenario, network, worlds), simulate)
+    rule = Models(scenario, network, runner.span(0, 0)).rule(POLICIES[scenario.policy])
+    return store.remembered(rule_key("by-world", scenario, network, rule, worlds), simulate)

@@ -4,11 +4,12 @@ import pandas as pd
 
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
+from engine.compute.today import Today
 from engine.model.accounts import customers
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
 from engine.outcomes import measure
-from engine.policies import BASELINE, POLICIES
+from engine.policies import POLICIES
 from engine.scenario import Scenario
 from engine.scenario.sections.demand import YEAR
 from engine.training.models import Models
@@ -18,14 +19,23 @@ FIGURES = ("profit", "locker_pct", "optout_pct", "occupancy_pct", "nearest_full_
 
 def year_and_busiest_month(scenario: Scenario, network: Network, runner: Runner) -> pd.DataFrame:
     """A row for each `period`, with its `customers`, `lift` and `FIGURES`."""
-    models = Models(scenario, network, runner.span(0, 0))
-    rules = [models.rule(POLICIES[policy]) for policy in (scenario.policy, BASELINE)]
-    stream, days, rows = Stream(scenario.seed, Purpose.EVALUATION), range(scenario.episodes), []
+    rule = Models(scenario, network, runner.span(0, 0)).rule(POLICIES[scenario.policy])
+    stream = Stream(scenario.seed, Purpose.EVALUATION)
+    days = range(scenario.episodes)
+    rows = []
     for number, period in enumerate((YEAR, scenario.demand.busiest_month)):
         then = scenario.replace({"demand.period": period})
-        jobs = [Job(then, rule, stream, days, by_place=True) for rule in rules]
-        tallies = runner.part(number, 2).tallies(network, jobs, "Simulating the busiest month")
-        own, base = (pd.DataFrame(measure(each, then, network)).mean() for each in tallies)
-        lift = own["profit"] - base["profit"]
-        rows.append((period, customers(tallies[0]).mean(), lift, *own[list(FIGURES)]))
+        today = Today.of(then, network)
+        stage = runner.part(number, 2)
+        own = _means(Job(then, rule, stream, days), network, stage.part(0, 2))
+        base = _means(today.job(stream, days), today.network, stage.part(1, 2))
+        rows.append((period, own["customers"], own["profit"] - base["profit"], *own[list(FIGURES)]))
     return pd.DataFrame(rows, columns=["period", "customers", "lift", *FIGURES])
+
+
+def _means(job: Job, network: Network, runner: Runner) -> pd.Series:
+    """By place too, so that the days of an evaluation serve again."""
+    by_place = job._replace(by_place=True)
+    (tallies,) = runner.tallies(network, [by_place], "Simulating the busiest month")
+    measured = measure(tallies, job.scenario, network) | {"customers": customers(tallies)}
+    return pd.DataFrame(measured).mean()

@@ -41,9 +41,8 @@ def stages(scenario: Scenario, network: Network) -> Iterator[SurvivalStage]:
     own = {name: scenario.settings(*keys) for name, keys in STEPS.items()}
     keys = [key for settings in own.values() for key in settings]
     world = scenario.replace(_defaults([*keys, "lockers.rent", "lockers.compartment_rent"]))
-    network = replace(network, rents=None)
-    bottomless = replace(network, compartments=np.full(network.lockers, NO_LIMIT), mixes=None)
-    yield SurvivalStage(PAPERS_WORLD, world, bottomless, False)
+    network = _rent_free(network)
+    yield SurvivalStage(PAPERS_WORLD, world, _bottomless(network), False)
     for name, settings in own.items():
         is_own = settings != _defaults(list(settings))
         if "lockers.compartments" in settings:
@@ -65,6 +64,16 @@ def survival(scenario: Scenario, network: Network, policy: str, runner: Runner) 
         before = lifts
     figures = [f"{name}{end}" for name in ("lift", "change") for end in ("", "_low", "_high")]
     return pd.DataFrame(rows, columns=["stage", "policy", "profit", *figures])
+
+
+def _rent_free(network: Network) -> Network:
+    return replace(network, rents=None, today=network.today and _rent_free(network.today))
+
+
+def _bottomless(network: Network) -> Network:
+    sizes = np.full(network.lockers, NO_LIMIT)
+    today = network.today and _bottomless(network.today)
+    return replace(network, compartments=sizes, mixes=None, today=today)
 
 
 def _defaults(keys: list[str]) -> dict[str, Any]:

@@ -18,8 +18,9 @@ from engine.errors import InputError, tell
 from engine.experiment.evaluation import evaluate
 from engine.experiment.keys import summary_key
 from engine.network.network import Network
-from engine.policies import BASELINE, find_policies
+from engine.policies import BASELINE, TODAY, find_policies
 from engine.scenario import Scenario, find_setting
+from engine.scenario.files import NETWORK_KEYS
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Cell:
     labels: Mapping[str, Any] = field(hash=False)
     scenario: Scenario
     policies: tuple[str, ...]
-    #: If set, `total_lift` is also reported: against Static-uniform in this other scenario.
+    #: If set, `total_lift` is also reported: against the today of this other scenario.
     against: Scenario | None = None
 
     def key(self, network: Network) -> str:
@@ -58,7 +59,7 @@ def grid_cells(
             raise InputError(f"The values to try for {key} must be a list.")
     values = {find_setting(key).key: list(listed) for key, listed in vary.items()}
     for key, listed in values.items():
-        if key in ("name", "network", "policy"):
+        if key in ("name", "policy", *NETWORK_KEYS) or find_setting(key).is_record:
             raise InputError(f"{key} cannot be varied. Vary a setting of the model instead.")
         if not listed:
             raise InputError(f"There are no values to try for {key}.")
@@ -142,7 +143,7 @@ def _solve(cell: Cell, network: Network, runner: Runner) -> pd.DataFrame:
     evaluation = evaluate(cell.scenario, network, cell.policies, runner)
     table = evaluation.table()
     if cell.against is not None:
-        base = evaluate(cell.against, network, [BASELINE], runner).values(BASELINE)
+        base = evaluate(cell.against, network, [BASELINE], runner).values(TODAY)
         lifts = [evaluation.interval(evaluation.values(policy) - base) for policy in cell.policies]
         table[["total_lift", "total_lift_low", "total_lift_high"]] = lifts
     return table

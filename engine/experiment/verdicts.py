@@ -7,7 +7,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from engine.basics.words import count
-from engine.policies import BASELINE, BEST_FIXED, POLICIES
+from engine.compute.today import Today, differs_from_today
+from engine.errors import shorten
+from engine.network.network import Network
+from engine.policies import BEST_FIXED, POLICIES, TODAY
 from engine.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -29,7 +32,7 @@ def reservations(evaluation: "Evaluation", policy: str) -> list[str]:
     """Says whether a policy's lift is taken from customers, or needs no dynamic prices."""
     if not evaluation.lift(policy).low > 0:
         return []
-    return [*_who_pays(evaluation, policy), *_fixed_prices_do_as_well(evaluation, policy)]
+    return [*_who_pays(evaluation, policy), *_no_need_of_dynamic_prices(evaluation, policy)]
 
 
 def customers_pay(results: pd.DataFrame) -> Iterator[str]:
@@ -44,21 +47,60 @@ def customers_pay(results: pd.DataFrame) -> Iterator[str]:
 
 def guard_failures(evaluation: "Evaluation", policy: str) -> Iterator[str]:
     """Whether a policy breaks the guard, or keeps it only by earning less than current practice."""
-    scenario, name = evaluation.scenario, POLICIES[policy].name
-    if scenario.pricing.customer_loss is None or policy == BASELINE:
+    scenario = evaluation.scenario
+    if not scenario.is_guarded or policy == evaluation.baseline:
         return
-    money, allowed = scenario.money, scenario.pricing.customer_loss
-    gain = evaluation.interval(evaluation.values(policy, "customer_gain") / scenario.mean_arrivals)
-    if gain.high < -allowed - 10.0**-money.mean_decimals / 2:
-        yield (
-            f"{name} cannot keep the guard: the mean customer loses {money.mean(-gain.mean)}, and "
-            f"pricing.customer_loss allows {money.mean(allowed)}. Allow lower prices, or more loss."
-        )
+    if breaches := list(guard_breaches(evaluation, policy)):
+        yield from breaches
     elif (lift := evaluation.lift(policy)).high < 0:
         yield (
-            f"{name} has failed under the guard: it earns {money.total(-lift.mean)} less a day "
-            "than current practice, which keeps the guard too."
+            f"{POLICIES[policy].name} has failed under the guard: it earns "
+            f"{scenario.money.total(-lift.mean)} less a day than current practice, which keeps the "
+            "guard too."
         )
+
+
+def guard_breaches(evaluation: "Evaluation", policy: str) -> Iterator[str]:
+    """Says so, if a policy costs customers more than the guard allows, beyond noise."""
+    scenario = evaluation.scenario
+    money = scenario.money
+    allowed = scenario.pricing.customer_loss
+    gain = evaluation.interval(evaluation.values(policy, "customer_gain") / scenario.mean_arrivals)
+    if allowed is not None and gain.high < -allowed - 10.0**-money.mean_decimals / 2:
+        yield (
+            f"{POLICIES[policy].name} cannot keep the guard: the mean customer loses "
+            f"{money.mean(-gain.mean)}, and pricing.customer_loss allows {money.mean(allowed)}. "
+            "Allow lower prices, or more loss."
+        )
+
+
+def lost_today(scenario: Scenario, network: Network) -> Iterator[str]:
+    """Says so, if the lockers that the scenario names as today's cannot be compared with."""
+    if scenario.today.network not in ("", scenario.network) and network.today is None:
+        yield (
+            f"Today's network, {shorten(scenario.today.network)}, has other homes or roads. So "
+            "lifts are against this network's own lockers. Describe the carrier again here, or "
+            "empty today.network."
+        )
+
+
+def against_today(scenario: Scenario, network: Network) -> str:
+    """Says what lifts are measured against, if that has other lockers or another menu."""
+    if not differs_from_today(scenario, network):
+        return ""
+    today = Today.of(scenario, network)
+    pool = today.scenario.pool
+    shown = f"{pool.offer} from its own pool" if pool.is_live else f"the nearest {pool.offer}"
+    lockers = count(today.network.lockers, "locker")
+    return f"Current practice has {lockers}, and shows {shown} at today's prices."
+
+
+def fixed_prices_do_as_well(evaluation: "Evaluation", policy: str) -> bool:
+    """Whether a dynamic policy is within noise of fixed prices that keep the guard, or below."""
+    if not POLICIES[policy].is_dynamic or BEST_FIXED not in evaluation.measured:
+        return False
+    lead = evaluation.interval(evaluation.values(policy) - evaluation.values(BEST_FIXED))
+    return lead.low <= 0 and not any(guard_breaches(evaluation, BEST_FIXED))
 
 
 def training_note(scenario: Scenario, policies: Iterable[str]) -> str:
@@ -81,14 +123,12 @@ def _who_pays(evaluation: "Evaluation", policy: str) -> Iterator[str]:
 def _price_rises(evaluation: "Evaluation", policy: str) -> Iterator[str]:
     write = evaluation.scenario.money.mean
     for key, where in (("locker_price", "at a locker"), ("home_price", "at home")):
-        now, then = (evaluation.mean(each, key) for each in (BASELINE, policy))
+        now, then = (evaluation.mean(each, key) for each in (TODAY, policy))
         if math.isfinite(now + then) and then > now and write(now) != write(then):
             yield f"from {write(now)} to {write(then)} {where}"
 
 
-def _fixed_prices_do_as_well(evaluation: "Evaluation", policy: str) -> Iterator[str]:
-    if not POLICIES[policy].is_dynamic or BEST_FIXED not in evaluation.measured:
-        return
-    if evaluation.interval(evaluation.values(policy) - evaluation.values(BEST_FIXED)).low <= 0:
+def _no_need_of_dynamic_prices(evaluation: "Evaluation", policy: str) -> Iterator[str]:
+    if fixed_prices_do_as_well(evaluation, policy):
         lift = evaluation.scenario.money.total(evaluation.lift(BEST_FIXED).mean, signed=True)
         yield f"Fixed prices earn as much ({lift}), so it needs no dynamic prices."

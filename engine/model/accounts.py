@@ -40,6 +40,12 @@ def _bill(tallies: Array, scenario: Scenario, kind: Kind) -> dict[str, Array]:
     return lines
 
 
+def cost_of(tallies: Array, scenario: Scenario, kind: Kind, *counts: Count) -> Array:
+    """What one kind of parcel pays for these counts, whichever lines of the bill that is on."""
+    work = _counts(tallies, scenario, kind)
+    return np.sum([scenario.costs.rate(kind, count) * work[count] for count in counts], axis=0)
+
+
 def earnings(steps: Array, scenario: Scenario) -> Array:
     """What each customer's order earns, with its delivery price. It is 0 without an order."""
     costs = scenario.costs

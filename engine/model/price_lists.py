@@ -60,9 +60,21 @@ def fixed_prices(prices: PriceList) -> tuple[Grid, ...]:
 
 def allowed_prices(scenario: Scenario, prices: Prices, anchor: PriceList) -> tuple[Grid, ...]:
     """The band of prices that a policy may post, for each slot and tier."""
+    if not scenario.carrier.may_change_prices:
+        return fixed_prices(uniform_prices(scenario))
     if prices in (Prices.UNIFORM, Prices.ANCHOR):
         return fixed_prices(anchor)
     grids = price_grids(scenario)
     if prices is Prices.FULL_GRID:
-        return tuple(grid._replace(limit=grid.highest) for grid in grids)
-    return tuple(map(Grid.around, grids, anchor, trust_radii(scenario)))
+        bands = tuple(grid._replace(limit=grid.highest) for grid in grids)
+    else:
+        bands = tuple(map(Grid.around, grids, anchor, trust_radii(scenario)))
+    if scenario.carrier.may_price_by_address:
+        return bands
+    return fixed_prices(anchor[:-TIERS]) + bands[-TIERS:]
+
+
+def price_rights(scenario: Scenario) -> dict[str, str]:
+    """The settings that hold every policy's prices still, for the inputs of a model."""
+    rights = scenario.settings("carrier.sets_prices", "carrier.price_by_address")
+    return {key: answer for key, answer in rights.items() if answer == "no"}

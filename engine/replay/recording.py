@@ -9,6 +9,7 @@ import pandas as pd
 from engine.basics.money import Money
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
+from engine.compute.today import Today
 from engine.model.accounts import earnings
 from engine.model.episode import Played
 from engine.model.lockers.occupancy import SMALL
@@ -24,7 +25,7 @@ from engine.model.world import LOCKERS
 from engine.network.network import Network
 from engine.network.travel import roads_of
 from engine.outcomes import measure
-from engine.policies import POLICIES, Policy
+from engine.policies import POLICIES_AND_TODAY, TODAY, Policy
 from engine.replay.keeping import last_day_of
 from engine.routing.stops import linked_routes
 from engine.runtime.jit import Array
@@ -194,8 +195,14 @@ class Recording:
 def record(
     scenario: Scenario, network: Network, policy_id: str, episode: int, runner: Runner
 ) -> Recording:
-    """Records evaluation day number `episode`, from 0, under the policy's first model."""
-    policy, models = POLICIES[policy_id], Models(scenario, network, runner)
+    """Records evaluation day number `episode`, from 0, under the policy's first model.
+
+    `policy_id` may be `TODAY`.
+    """
+    if policy_id == TODAY:
+        scenario, network = Today.of(scenario, network)
+    policy = POLICIES_AND_TODAY[policy_id]
+    models = Models(scenario, network, runner)
     rule, stream = models.rule(policy), Stream(scenario.seed, Purpose.EVALUATION)
     run = range(episode - episode % run_days(scenario, network), episode + 1)
     played = last_day_of(network, Job(scenario, rule, stream, run), runner)

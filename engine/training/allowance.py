@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
+from engine.compute.today import Today
 from engine.model.accounts import accounts, mean_pct
 from engine.model.price_lists import PriceList
-from engine.model.rule import Rule, current_practice, fixed_rule
+from engine.model.rule import Rule, fixed_rule
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
 from engine.scenario import Scenario
@@ -70,7 +71,7 @@ def keep_allowance(
     def at(utilities: float) -> _PriceTrial:
         return play(rule._replace(optout_price=utilities * unit))
 
-    current = play(current_practice(scenario)).optout_pct
+    current = optouts_today(scenario, network, runner, stream, days)
     limit = current + scenario.pricing.optout_allowance
     aim = max(current, limit - MARGIN)
     if at(0).optout_pct <= aim:
@@ -82,6 +83,16 @@ def keep_allowance(
     most = max(play(fixed_rule(anchor)).optout_pct, at(0).optout_pct)
     allowed = [price for price in PRICES_IF_LOST if at(price).optout_pct <= most]
     return Allowance(max(allowed, key=lambda price: at(price).profit) * unit, limit, fewest)
+
+
+def optouts_today(
+    scenario: Scenario, network: Network, runner: Runner, stream: Stream, days: range
+) -> float:
+    """The percentage of customers who opt out today, on these days."""
+    today = Today.of(scenario, network)
+    message = "Checking the opt-out allowance"
+    (tallies,) = runner.tallies(today.network, [today.job(stream, days)], message)
+    return mean_pct(tallies, "expected_optouts")
 
 
 def _lowest_price(is_enough: Callable[[float], bool]) -> float:

@@ -47,7 +47,9 @@ def anchor_inputs(scenario: Scenario, network: Network) -> dict[str, Any]:
     own = scenario.settings("seed", "costs.", *grids, "training.calibration_episodes")
     inputs = world_inputs(scenario, network) | own
     del inputs["pool.family"]  # static policies always show the whole menu
-    return inputs | guard_inputs(scenario)
+    if scenario.is_guarded and scenario.names_today:  # see `fixed_prices.price_list`
+        inputs["start"] = "two prices"
+    return inputs | guard_inputs(scenario, network)
 
 
 def calibrate(scenario: Scenario, network: Network, runner: Runner) -> Anchor:

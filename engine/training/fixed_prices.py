@@ -46,12 +46,17 @@ def two_prices(scenario: Scenario, guard: Guard, runner: Runner) -> PriceList:
     return search.best_from(uniform_prices(scenario))
 
 
-def price_list(
-    scenario: Scenario, guard: Guard, runner: Runner, start: PriceList | None = None
-) -> PriceList:
-    """The best price for each slot and each tier of lockers."""
+def price_list(scenario: Scenario, guard: Guard, runner: Runner) -> PriceList:
+    """The best price for each slot and each tier of lockers.
+
+    It sets out from the best two prices, so that it finds no less than they earn. A scenario that
+    names no today sets out from today's prices instead, since its stored figures rest on that.
+    """
     search = _GuardedSearch(scenario, guard, runner, np.arange(scenario.slots.count + TIERS))
-    return search.best_from(start or uniform_prices(scenario))
+    if not scenario.names_today:
+        return search.best_from(uniform_prices(scenario))
+    start = two_prices(scenario, guard, runner.span(0, 0.6))
+    return replace(search, runner=runner.span(0.6, 1)).each_price_from(start)
 
 
 class _Logit(NamedTuple):
@@ -96,7 +101,16 @@ class _GuardedSearch:
         prices = self._climb(prices, FINE * modes, logit, days, 3)
         if len(prices) > len(modes):
             prices = self._climb(prices, USUAL * np.eye(len(prices)), logit, days, 3)
-        return self._best_on_the_grid(prices, days, self._stage(4))
+        return self._best_on_the_grid(prices, self._today, days, self._stage(4))
+
+    def each_price_from(self, start: PriceList) -> PriceList:
+        """Moves each price alone."""
+        known = self._by_group(start)
+        logit = replace(self, guard=self.guard.roughly())._logit_at(known, self._stage(0))
+        logit = logit._replace(gain=float(self.guard.gains(self.scenario, self._rules([known]))[0]))
+        days = self._days(self.scenario.training.calibration_episodes)
+        prices = self._climb(known, USUAL * np.eye(len(known)), logit, days, 2)
+        return self._best_on_the_grid(prices, known, days, self._stage(4))
 
     def _climb(self, prices: Array, moves: Array, logit: _Logit, days: int, stage: int) -> Array:
         """Takes the best of the moves, which are in utility, for as long as one pays."""
@@ -145,8 +159,13 @@ class _GuardedSearch:
             return lowest if spare(down) <= 0 else highest
         return self._allowed(prices + brentq(spare, down, up, xtol=1e-9 * (up - down)))
 
-    def _best_on_the_grid(self, prices: Array, days: int, runner: Runner) -> PriceList:
-        """If the guard cannot be kept, the lowest prices come nearest."""
+    def _best_on_the_grid(
+        self, prices: Array, known: Array, days: int, runner: Runner
+    ) -> PriceList:
+        """The best near `prices`, or else the `known` ones.
+
+        If the guard cannot be kept, the lowest prices come nearest.
+        """
         logit = self._logit_at(prices, runner)
         if logit.gain < self.guard.floor + FINE / -logit.sensitivity / 2:
             prices = self._levelled(prices, logit)
@@ -156,9 +175,7 @@ class _GuardedSearch:
         losses = around_the_best.misallocation_at(nearby) + np.abs(gains - logit.gain_at(prices))
         ranked = nearby[np.lexsort((losses, gains < self.guard.floor))]
         step = self.scenario.pricing.step
-        safe = self._on_the_grid(
-            np.array([prices - step, self._today - step * _NEARLY_HALF_A_STEP])
-        )
+        safe = self._on_the_grid(np.array([prices - step, known - step * _NEARLY_HALF_A_STEP]))
         field = list(np.unique([*ranked[:FINALISTS], *safe], axis=0))
         gains = replace(self.guard, runner=runner).gains(self.scenario, self._rules(field))
         field = [each for each, gain in zip(field, gains, strict=True) if gain >= self.guard.floor]

@@ -1,4 +1,4 @@
-"""The guard: the mean customer may lose at most `pricing.customer_loss` against current practice.
+"""The guard: the mean customer may lose at most `pricing.customer_loss` against today.
 
 A dynamic policy keeps it with one number. Pricing counts each opt-out as dearer than it is, which
 under a logit lowers the markup that all options share, and leaves their differences to the costs.
@@ -6,7 +6,7 @@ under a logit lowers the markup that all options share, and leaves their differe
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,10 +14,13 @@ import numpy as np
 from engine.basics.intervals import mean_interval
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
+from engine.compute.today import Today, today_inputs
 from engine.model.accounts import customers, mean_pct, total_surplus
+from engine.model.price_lists import own_values
 from engine.model.rule import Rule, current_practice
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
+from engine.policies import POLICIES, Prices
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
 
@@ -35,33 +38,39 @@ MOST_TRIALS = 14
 class Guard:
     """Measures what customers gain, on days that no result is reported for."""
 
-    #: Its current practice is what customers are compared with.
-    today: Scenario
+    #: Customers are compared with its today.
+    scenario: Scenario
     network: Network
     runner: Runner
+    customers: int = CUSTOMERS
+
+    def roughly(self) -> "Guard":
+        """A quicker one, for what only steers a search."""
+        return replace(self, customers=CUSTOMERS // 4)
 
     @property
     def floor(self) -> float:
         """The least that the mean customer must gain."""
-        loss = self.today.pricing.customer_loss
+        loss = self.scenario.pricing.customer_loss
         return -math.inf if loss is None else -loss
 
     def gains(self, scenario: Scenario, rules: Sequence[Rule]) -> Array:
         """What the mean customer surely gains under each rule: the foot of its 95% interval."""
-        (current,) = self._play(self.today, [current_practice(self.today)])
-        changes = (each - current for each in self._play(scenario, rules))
+        today = Today.of(self.scenario, self.network)
+        (current,) = self._play(*today, [current_practice(today.scenario)])
+        changes = (each - current for each in self._play(scenario, self.network, rules))
         return np.array([mean_interval(change[None]).low for change in changes])
 
     def optout_price(self, rule: Rule) -> float:
         """The least at which the rule keeps the guard. If none does, the one that comes nearest."""
         from scipy.optimize import brentq
 
-        unit, enough = -1 / self.today.choice.price, list[float]()
+        unit, enough = -1 / self.scenario.choice.price, list[float]()
 
         def spare(log_price: float) -> float:
             """Surplus grows about in proportion to this logarithm, so few trials find the root."""
             price = rule.optout_price + unit * math.expm1(log_price)
-            (gain,) = self.gains(self.today, [rule._replace(optout_price=price)])
+            (gain,) = self.gains(self.scenario, [rule._replace(optout_price=price)])
             if gain >= self.floor:
                 enough.append(price)
             return 0.0 if 0 <= gain - self.floor <= CLOSE_ENOUGH * unit else gain - self.floor
@@ -71,20 +80,21 @@ class Guard:
             brentq(spare, 0, highest, xtol=CLOSE_ENOUGH, maxiter=MOST_TRIALS, disp=False)
         return min(enough, default=unit * HIGHEST_PRICE)
 
-    def _play(self, scenario: Scenario, rules: Sequence[Rule]) -> list[Array]:
+    def _play(self, scenario: Scenario, network: Network, rules: Sequence[Rule]) -> list[Array]:
         """The mean customer's surplus on each day."""
-        days = np.clip(math.ceil(CUSTOMERS / scenario.arrivals), FEWEST_DAYS, MOST_DAYS)
+        days = np.clip(math.ceil(self.customers / scenario.arrivals), FEWEST_DAYS, MOST_DAYS)
         stream = Stream(scenario.seed, Purpose.ALLOWANCE)
         jobs = [Job(scenario, rule, stream, range(days)) for rule in rules]
-        results = self.runner.tallies(self.network, jobs, "Checking what customers gain or lose")
+        results = self.runner.tallies(network, jobs, "Checking what customers gain or lose")
         return [total_surplus(each, scenario) / customers(each).mean() for each in results]
 
 
-def guard_inputs(scenario: Scenario) -> dict[str, Any]:
+def guard_inputs(scenario: Scenario, network: Network) -> dict[str, Any]:
     """What a model that keeps the guard also depends on."""
     if not scenario.is_guarded:
         return {}
-    return scenario.settings("pricing.customer_loss", "pricing.uniform_")
+    own = scenario.settings("pricing.customer_loss", "pricing.uniform_")
+    return own | today_inputs(scenario, network)
 
 
 def worth_of_surplus(scenario: Scenario, optout_price: float, tallies: Array) -> float:
@@ -94,3 +104,12 @@ def worth_of_surplus(scenario: Scenario, optout_price: float, tallies: Array) ->
     """
     optout_share = mean_pct(tallies, "expected_optouts") / 100
     return min(1.0, optout_price * -scenario.choice.price * optout_share)
+
+
+def prices_keep_the_guard(scenario: Scenario) -> bool:
+    """Whether the guard is on, and the policy sets its prices so as to keep it."""
+    policy = POLICIES[scenario.policy]
+    if not (scenario.is_guarded and scenario.carrier.may_change_prices):
+        return False
+    is_calibrated = any(map(math.isnan, own_values(scenario, "anchor")))
+    return policy.is_dynamic or (policy.prices is Prices.ANCHOR and is_calibrated)

@@ -12,17 +12,19 @@ from pydantic import BaseModel, FiniteFloat
 
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
+from engine.compute.today import today_inputs
 from engine.model.accounts import customers, mean_pct, total_surplus
 from engine.model.local.terms import SETTLED_WEIGHTS, STARTING_WEIGHTS
 from engine.model.lockers.runs import can_fill
-from engine.model.rule import Rule, current_practice, make_rule
+from engine.model.price_lists import price_rights, uniform_prices
+from engine.model.rule import Rule, make_rule
 from engine.model.streams import Purpose, Stream
 from engine.model.world import world_inputs
 from engine.network.network import Network
 from engine.policies import POLICIES, Prices
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
-from engine.training.allowance import MARGIN
+from engine.training.allowance import MARGIN, optouts_today
 from engine.training.control_variates import PILOT_EPISODES, ControlVariates
 from engine.training.guard import Guard, guard_inputs, worth_of_surplus
 
@@ -70,7 +72,9 @@ def local_inputs(scenario: Scenario, network: Network, model: int) -> dict[str, 
         "pricing.optout_allowance",
     )
     own = scenario.settings("seed", "costs.", *prices, "training.generations", "training.grid")
-    return world_inputs(scenario, network) | own | guard_inputs(scenario) | {"model": model}
+    held_to = guard_inputs(scenario, network) | today_inputs(scenario, network)
+    inputs = world_inputs(scenario, network) | own | held_to | price_rights(scenario)
+    return inputs | {"model": model}
 
 
 def train_local_model(
@@ -119,11 +123,9 @@ class _WeightSearch:
         from cmaes import CMA
 
         scenario, searched = self.scenario, _searched_terms(self.scenario, self.network)
-        current, untrained = self._play(
-            [current_practice(scenario), self.rule(start)], self._pilot, 0
-        )
+        (untrained,) = self._play([self.rule(start)], self._pilot, 0)
         variates = ControlVariates.measure(scenario, untrained)
-        limit = _optout_limit(scenario, current)
+        limit = self._optout_limit()
         worth = worth_of_surplus(scenario, self.optout_price, untrained)
         seed = int(self.stream.generator(0).spawn(1)[0].integers(2**31))
         search = CMA(np.zeros(searched.sum()), step, population_size=POPULATION, seed=seed)
@@ -155,9 +157,15 @@ class _WeightSearch:
         return candidates[int(np.argmax(scores))]
 
     def rule(self, weights: Array) -> Rule:
-        """With free prices."""
-        rule = make_rule(self.scenario, _WITH_FREE_PRICES, (), tuple(weights))
+        """With prices as free as the carrier may set them. Any others stay at today's."""
+        anchor = uniform_prices(self.scenario)
+        rule = make_rule(self.scenario, _WITH_FREE_PRICES, anchor, tuple(weights))
         return rule._replace(optout_price=self.optout_price)
+
+    def _optout_limit(self) -> float:
+        quiet = self.runner.span(0, 0)
+        today = optouts_today(self.scenario, self.network, quiet, self.stream, self._pilot)
+        return today + max(0.0, self.scenario.pricing.optout_allowance - MARGIN)
 
     @property
     def _days(self) -> int:
@@ -184,11 +192,6 @@ def _moved(start: Array, searched: Array, move: Array) -> Array:
     weights = start.copy()
     weights[searched] += move
     return weights
-
-
-def _optout_limit(scenario: Scenario, current_practice: Array) -> float:
-    points = max(0.0, scenario.pricing.optout_allowance - MARGIN)
-    return mean_pct(current_practice, "expected_optouts") + points
 
 
 def _fine(scenario: Scenario, optout_limit: float, move: Array, tallies: Array) -> float:

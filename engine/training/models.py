@@ -29,6 +29,8 @@ class Models:
 
     def anchor(self) -> PriceList:
         """The analyst's own anchors, and the calibrated ones where there are none."""
+        if not self.scenario.carrier.may_change_prices:
+            return uniform_prices(self.scenario)
         own = own_values(self.scenario, "anchor")
         if any(map(math.isnan, own)):
             return overlaid(self.calibrated_anchor(), own)
@@ -55,11 +57,15 @@ class Models:
         )
 
     def local_model(self, model: int) -> LocalModel:
-        """SVAP-Local's weights with this number."""
+        """SVAP-Local's weights with this number.
+
+        They hold nothing about a site, so those for today's lockers serve for any others.
+        """
+        network = self.network.today or self.network
         return cached(
             LocalModel,
-            local_inputs(self.scenario, self.network, model),
-            partial(train_local_model, self.scenario, self.network, model=model),
+            local_inputs(self.scenario, network, model),
+            partial(train_local_model, self.scenario, network, model=model),
             self.runner,
         )
 
@@ -69,7 +75,9 @@ class Models:
 
     def needs_long_training(self, policy: Policy) -> bool:
         """Whether a policy would first have to train SVAP-Local."""
-        last = local_inputs(self.scenario, self.network, self.scenario.models - 1)
+        last = local_inputs(
+            self.scenario, self.network.today or self.network, self.scenario.models - 1
+        )
         return policy.learner == "local" and not is_stored(LocalModel, last)
 
     def anchor_of(self, policy: Policy) -> PriceList:

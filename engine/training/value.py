@@ -10,7 +10,7 @@ from engine.compute.jobs import Job, play_job
 from engine.compute.runner import Runner
 from engine.model.accounts import accounts, earnings
 from engine.model.choice import OPT_OUT
-from engine.model.price_lists import PriceList
+from engine.model.price_lists import PriceList, price_rights
 from engine.model.rule import fixed_rule, make_rule
 from engine.model.streams import ABSENT, Purpose, Stream
 from engine.model.tally import tally
@@ -47,6 +47,7 @@ def value_inputs(scenario: Scenario, network: Network, model: int) -> dict[str, 
         anchor_inputs(scenario, network)
         | training
         | scenario.settings("pricing.anchor_", "pool.family")
+        | price_rights(scenario)
         | {"model": model}
     )
 
