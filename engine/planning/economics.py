@@ -12,6 +12,7 @@ from engine.network.travel import row_blocks, seconds_between
 from engine.planning.estimate import CUSTOMER, DemandTables, ProfitEstimate, SupplyTables
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
+from engine.training.guard import prices_keep_the_guard
 
 #: Among this many homes, the drive from one order to the next is estimated.
 SAMPLED_HOMES = 500
@@ -111,12 +112,13 @@ def _customers(scenario: Scenario, network: Network, practice: Practice) -> Arra
     )
     demand = scenario.mean_arrivals * (1 - scenario.lockers.oversize_pct / 100)
     customers = np.zeros((len(scenario.segments.listed), network.homes), CUSTOMER)
+    valued_at = practice if prices_keep_the_guard(scenario) else Practice.of_today(scenario)
     for rows, segment in zip(customers, scenario.segments.listed, strict=True):
         by_price = choice.price * segment.price_factor
         home = appeals.max() + menu + segment.home_shift
         locker = choice.locker + segment.locker_shift
         takes_home, rows["rival"] = _rivals(home, locker, by_price, practice)
-        _, rows["rival_today"] = _rivals(home, locker, by_price, Practice.of_today(scenario))
+        _, rows["rival_today"] = _rivals(home, locker, by_price, valued_at)
         rows["per_utility"] = -1 / by_price if scenario.is_guarded else 0.0
         rows["count"] = demand * segment.share * network.weights / network.weights.sum()
         rows["locker_margin"] = costs.revenue_at_locker + practice.locker_price - locker_cost

@@ -37,7 +37,7 @@ SITE = np.dtype(
 HOME = np.dtype(
     [
         ("margin", "f8"),  # of all its customers
-        ("surplus", "f8"),  # what lockers add to theirs, at today's prices
+        ("surplus", "f8"),  # what lockers add to theirs
         ("reach", "i4"),  # the rank of its menu's last locker, or beyond all if the menu has room
         ("listed", "i2"),
         ("is_stale", "?"),

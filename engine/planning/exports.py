@@ -9,11 +9,14 @@ import pandas as pd
 from engine.basics.limits import NO_LIMIT, SIZES
 from engine.errors import InputError
 from engine.model.lockers.runs import compartments_of
+from engine.network.changes import fingerprint_of_lockers
 from engine.network.export import km_name, table_files
 from engine.network.load import times_file_of
 from engine.network.store import save_network
 from engine.planning.plan import ChosenSites, nearest_lockers
+from engine.readers.vocabulary import CLOSED_KIND
 from engine.runtime.paths import write_atomically
+from engine.scenario.locker_changes import Added, LockerChanges, Resized
 from engine.writers.geotables import GEO_SUFFIXES, geo_file, with_points
 from engine.writers.tables import to_csv
 
@@ -21,10 +24,19 @@ SUFFIXES = (".csv", *GEO_SUFFIXES)
 
 
 def plan_file(choice: ChosenSites, suffix: str) -> bytes:
-    """A .csv table of places, or a file of points that also has the closed lockers."""
+    """A .csv table of places, or a file of points. Both also have the closed lockers."""
     if suffix == ".csv":
-        return to_csv(choice.places()).encode()
+        return to_csv(places_and_closures(choice)).encode()
     return geo_file(with_points(_sites_table(choice)), suffix, "plan", choice.network.credit)
+
+
+def places_and_closures(choice: ChosenSites) -> pd.DataFrame:
+    """The plan's places, and then a row for each closure, which a reader of networks leaves out."""
+    points = choice.request.sites.network.locker_points[choice.changes == "closed"]
+    closures = pd.DataFrame(points, columns=["lat", "lon"])
+    closures = closures.assign(kind=CLOSED_KIND, name=choice.closed_names, change="closed")
+    places = choice.places()
+    return pd.concat([places, closures], ignore_index=True) if len(closures) else places
 
 
 def _sites_table(choice: ChosenSites) -> pd.DataFrame:
@@ -66,3 +78,42 @@ def write_plan(choice: ChosenSites, path: Path) -> list[Path]:
 def save_plan(choice: ChosenSites, name: str) -> None:
     """Saves a plan as a network."""
     save_network(replace(choice.network, name=name))
+
+
+def plan_as_changes(choice: ChosenSites) -> str:
+    """The value of `lockers.changes` that carries a plan out. It is empty if nothing changes."""
+    request = choice.request
+    if request.changes_nothing(choice.layout) and choice.network.digest == choice.today.digest:
+        return ""
+    everything = request.sites.network
+    sizes = request.sizes_in(choice.layout)
+    mixes = np.zeros_like(everything.own_mixes)
+    mixes[sizes > 0] = choice.network.own_mixes
+    is_refitted = (sizes != everything.compartments) | (mixes != everything.own_mixes).any(axis=1)
+    resized = []
+    added = []
+    for site in np.flatnonzero(sizes).tolist():
+        capacity = int(sizes[site])
+        mix = mixes[site].tolist()
+        if site >= request.sites.today:
+            lat, lon = everything.locker_points[site]
+            rent = everything.own_rents[site]
+            added.append(
+                Added(
+                    name=request.sites.names[site],
+                    lat=lat,
+                    lon=lon,
+                    capacity=capacity if capacity < NO_LIMIT else None,
+                    mix=mix,
+                    rent=None if np.isnan(rent) else rent,
+                )
+            )
+        elif is_refitted[site]:
+            resized.append(Resized(locker=site + 1, capacity=capacity, mix=mix))
+    changes = LockerChanges(
+        made_for=fingerprint_of_lockers(choice.today),
+        closed=(1 + np.flatnonzero(choice.changes == "closed")).tolist(),
+        resized=resized,
+        added=added,
+    )
+    return changes.model_dump_json(exclude_defaults=True)

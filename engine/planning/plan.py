@@ -16,11 +16,9 @@ from engine.experiment.verdicts import training_note
 from engine.network.network import Network
 from engine.network.travel import row_blocks
 from engine.planning.findings import Findings, load_findings, save_findings
-from engine.planning.guarding import scenario_after
-from engine.planning.layouts import Layout, count_open
+from engine.planning.layouts import Layout, count_open, pick
 from engine.planning.request import Request
-from engine.planning.sites import network_with
-from engine.policies import BASELINE
+from engine.policies import TODAY
 from engine.runtime.jit import Array
 from engine.runtime.memo import digest
 
@@ -45,31 +43,45 @@ class ChosenSites:
         """The network that has these sites."""
         return self.request.network_of(self.layout)
 
-    @cached_property
+    @property
     def today(self) -> Network:
         """The network that the plan would replace."""
-        return network_with(self.request.sites.network, self.request.sizes_today)
+        return self.request.unchanged
+
+    @property
+    def outlay(self) -> float:
+        """What it costs once to close, resize and open its lockers."""
+        return float(pick(self.request.outlays, self.layout).sum())
 
     @property
     def one_off_cost(self) -> float:
-        """A day's part of what its closures and openings cost."""
+        """A day's part of the outlay."""
         return self.request.one_off_cost(self.layout)
 
     def evaluated(self, runner: Runner) -> Evaluation:
-        """Simulates the sites under the scenario's policy.
-
-        Its prices get what the sites leave of the guard.
-        """
-        scenario = scenario_after(self.request, self.layout, runner.span(0, 0))
+        """Simulates the sites under the scenario's policy, which is trained for them."""
+        scenario = self.request.scenario
         return evaluate(scenario, self.network, [scenario.policy], runner)
 
     @cached_property
     def changes(self) -> Array:
-        """What happens to each site: kept, closed, added, area to search, or nothing."""
-        sites, is_open = self.request.sites, self.layout > 0
+        """What happens to each site: kept, resized, closed, added, area to search, or nothing."""
+        sites = self.request.sites
+        is_open = self.layout > 0
         is_old = np.arange(sites.count) < sites.today
-        cases = [is_old & is_open, is_old, is_open & sites.is_area, is_open]
-        return np.select(cases, ["kept", "closed", "area to search", "added"], "")
+        cases = {
+            "resized": pick(self.request.resizings, self.layout),
+            "kept": is_old & is_open,
+            "closed": is_old,
+            "area to search": is_open & sites.is_area,
+            "added": is_open,
+        }
+        return np.select(list(cases.values()), list(cases), "")
+
+    @property
+    def closed_names(self) -> list[str]:
+        """The names of the lockers that close."""
+        return [self.request.sites.names[site] for site in np.flatnonzero(self.changes == "closed")]
 
     def places(self) -> pd.DataFrame:
         """A table of places that is read as a network."""
@@ -94,9 +106,17 @@ class Plan:
         return self.choice.request.scenario.policy
 
     @property
+    def baseline(self) -> str:
+        """What the plan is set against, in `current`.
+
+        A scenario that names its today is measured against that. Any other keeps its policy.
+        """
+        return TODAY if self.choice.request.scenario.names_today else self.policy
+
+    @property
     def gain(self) -> Interval:
-        """The profit a day over today's network, under the same policy."""
-        difference = self.planned.values(self.policy) - self.current.values(self.policy)
+        """The profit a day over the `baseline`, after a day's part of the outlay."""
+        difference = self.planned.values(self.policy) - self.current.values(self.baseline)
         return self.planned.interval(difference - self.choice.one_off_cost)
 
     @property
@@ -107,7 +127,7 @@ class Plan:
     @property
     def customer_gain(self) -> Interval:
         """A day, for all customers, against current practice on today's network."""
-        before = self.current.values(BASELINE, "total_surplus")
+        before = self.current.values(TODAY, "total_surplus")
         return self.planned.interval(self.planned.values(self.policy, "total_surplus") - before)
 
     @property

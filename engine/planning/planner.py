@@ -23,6 +23,7 @@ from engine.compute.slices import side_by_side
 from engine.model.lockers.rent import locker_rents
 from engine.model.lockers.runs import compartments_of
 from engine.model.streams import Purpose
+from engine.network.changes import network_with
 from engine.planning import local_search
 from engine.planning.economics import (
     Practice,
@@ -38,11 +39,11 @@ from engine.planning.guarding import guard_conflict, keenest_factor, keeping_the
 from engine.planning.layouts import Layout, count_open, distinct
 from engine.planning.problem import Problem
 from engine.planning.request import Request
-from engine.planning.sites import network_with
 from engine.planning.trials import Trials
 from engine.readers.places.candidates import Status
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
+from engine.training.guard import prices_keep_the_guard
 
 #: Each rung of the ladder has this many times the lockers of the one below.
 RUNG_RATIO = 1.22
@@ -121,19 +122,20 @@ def problem_of(request: Request, practice: Practice) -> Problem:
         coverage=limits.promise and coverage_of(everything, limits.promise),
         one_offs=request.one_offs,
         least_surplus=_least_surplus(request, estimate),
+        counts_surplus=prices_keep_the_guard(scenario),
     )
 
 
 def _for_practice(request: Request, problem: Problem, practice: Practice) -> Problem:
-    """The same problem at other mean prices. Without the guard its large tables stay."""
-    if request.scenario.is_guarded:
+    """The same problem at other mean prices. Its large tables stay, unless sites keep a guard."""
+    if problem.least_surplus > -np.inf:
         return problem_of(request, practice)
     estimate = repriced(problem.estimate, request.scenario, request.sites.network, practice)
     return replace(problem, estimate=estimate)
 
 
 def _estimate_for(request: Request, practice: Practice) -> ProfitEstimate:
-    """Under the guard, it is for the customers who mind distance most."""
+    """Where the sites must keep the guard, it is for the customers who mind distance most."""
     scenario, everything = request.scenario, request.sites.network
     estimate = build_estimate(scenario, everything, Practice.of_today(scenario))
     if (factor := keenest_factor(scenario)) == 1:
@@ -152,7 +154,7 @@ def _compartments_today(request: Request) -> Array:
 def _least_surplus(request: Request, estimate: ProfitEstimate) -> float:
     """What today's lockers add to customers' surplus, less what they may lose."""
     scenario = request.scenario
-    if scenario.pricing.customer_loss is None:
+    if scenario.pricing.customer_loss is None or prices_keep_the_guard(scenario):
         return -np.inf
     surplus = estimate.afresh(_compartments_today(request))[1].homes["surplus"].sum()
     return (1 - ROUNDING) * surplus - scenario.pricing.customer_loss * scenario.mean_arrivals
@@ -247,7 +249,7 @@ def _ranked(
         return field
     fittings = [request.fittings_in(layout) for layout in field]
     results = trials.play(fittings, days, Purpose.PLANNING, runner, "Simulating the best layouts")
-    profits = trials.profits(results) - [request.one_off_cost(layout) for layout in field]
+    profits = trials.scores(results) - [request.one_off_cost(layout) for layout in field]
     return [field[number] for number in np.argsort(-profits, kind="stable")]
 
 

@@ -64,6 +64,8 @@ class Problem:
     one_offs: Array | None = None
     #: The guard: the least that lockers must add to customers' surplus.
     least_surplus: float = -np.inf
+    #: Whether prices will make up for a change in that surplus, which then counts as profit.
+    counts_surplus: bool = False
 
     def standing(self, layout: Layout) -> "Standing":
         """A layout's standing, worked out from nothing."""
@@ -128,6 +130,8 @@ class Standing:
         self.problem, self.layout = problem, layout
         value, self._appraisal = problem.estimate.appraise(pick(problem.sizes, layout), near)
         self.profit = value - float(pick(problem.upkeeps, layout).sum())
+        if problem.counts_surplus:
+            self.profit += float(self._appraisal.homes["surplus"].sum())
         #: How much more customers lose in a day than the guard allows.
         self.harm = 0.0
         if problem.least_surplus > -np.inf:
@@ -156,7 +160,8 @@ class Standing:
         problem, screening = self.problem, self.screened()._screening
         gains = screening.gains(problem.estimate, self._appraisal, problem.sizes[:, size].copy())
         upkeep = problem.upkeeps[:, size] - problem.upkeeps[:, 0]
-        return gains - upkeep, screening.prospects["surplus"]
+        surpluses = screening.prospects["surplus"]
+        return gains - upkeep + problem.counts_surplus * surpluses, surpluses
 
     def promising(self, count: int, size: int, limited: bool = True) -> Array:
         """The closed sites that look best to open at the size of this number, best first."""

@@ -1,19 +1,23 @@
 """What a plan is asked for: the scenario, the sites, the limits and the effort."""
 
 from collections.abc import Hashable
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.basics.limits import NO_LIMIT
+from engine.compute.today import Today
 from engine.errors import InputError, shorten
+from engine.experiment.keys import inputs_of
 from engine.model.lockers.runs import compartments_of
+from engine.network.changes import CLOSED, network_with
 from engine.network.network import Network
 from engine.planning.layouts import Layout, pick
 from engine.planning.limits import Limits
 from engine.planning.mixes import best_mix
-from engine.planning.sites import CLOSED, Fittings, Sites, network_with
+from engine.planning.sites import Fittings, Sites
 from engine.runtime import fingerprints
 from engine.runtime.jit import Array
 from engine.runtime.memo import digest
@@ -58,9 +62,9 @@ class Request:
     @property
     def key(self) -> str:
         """A fingerprint of all that can change the plan, the planner's own code included."""
-        sites, settings = self.sites, self.scenario.model_dump(exclude={"name", "network"})
-        tables = sites.status.tolist(), sites.network.own_rents.tolist(), sites.today
-        asked = settings, sites.network.digest, tables, astuple(self.limits), self.effort
+        sites = self.sites
+        tables = sites.status.tolist(), sites.network.figures, sites.today
+        asked = inputs_of(self.scenario), tables, astuple(self.limits), self.effort
         return digest([fingerprints.PLANNING, asked])
 
     @property
@@ -84,17 +88,50 @@ class Request:
         sizes[self.sites.today :] = CLOSED
         return sizes
 
-    @property
-    def one_offs(self) -> Array:
-        """A day's part of what it costs to close or open a site, laid out as `own_sizes`."""
-        lockers, costs = self.scenario.lockers, np.zeros(self.own_sizes.shape)
+    @cached_property
+    def unchanged(self) -> Network:
+        """The network that a plan would replace."""
+        return network_with(self.sites.network, self.sizes_today)
+
+    @cached_property
+    def today(self) -> Today:
+        """Current practice."""
+        return Today.of(self.scenario, self.unchanged)
+
+    @cached_property
+    def resizings(self) -> Array:
+        """Whether one of today's lockers would get another size, laid out as `own_sizes`.
+
+        One whose size is not known is taken to have the planned size already.
+        """
+        known = compartments_of(self.scenario, self.sites.network)[:, None]
+        is_resized = (self.own_sizes != known) & (known < NO_LIMIT) & bool(self.limits.sizes)
+        is_resized[:, 0] = False
+        is_resized[self.sites.today :] = False
+        return is_resized
+
+    @cached_property
+    def outlays(self) -> Array:
+        """What it costs once to close, resize or open a site, laid out as `own_sizes`."""
+        lockers = self.scenario.lockers
+        costs = lockers.cost_of_resizing * self.resizings
         costs[: self.sites.today, 0] = lockers.closing_cost
         costs[self.sites.today :, 1:] = lockers.opening_cost
-        return costs / lockers.payback_days
+        return costs
+
+    @property
+    def one_offs(self) -> Array:
+        """A day's part of the `outlays`."""
+        return self.outlays / self.scenario.lockers.payback_days
 
     def one_off_cost(self, layout: Layout) -> float:
         """A day's part of what it costs to get from today's network to this layout."""
         return float(pick(self.one_offs, layout).sum())
+
+    def changes_nothing(self, layout: Layout) -> bool:
+        """Whether a layout has today's lockers, at today's sizes."""
+        is_old = np.arange(self.sites.count) < self.sites.today
+        return np.array_equal(layout > 0, is_old) and not pick(self.resizings, layout).any()
 
     def fittings_in(self, layout: Layout) -> Fittings:
         """Each site's compartments, and their mix where both they and parcels have sizes."""
@@ -106,8 +143,12 @@ class Request:
         )
 
     def network_of(self, layout: Layout) -> Network:
-        """The network that a layout gives."""
-        return network_with(self.sites.network, *self.fittings_in(layout))
+        """The network that a layout gives. It knows today's, if anything is held to that."""
+        network = network_with(self.sites.network, *self.fittings_in(layout))
+        is_held = self.scenario.is_guarded or self.scenario.names_today
+        if not is_held or network.figures == self.unchanged.figures:
+            return network
+        return replace(network, today=self.today.network)
 
     def sizes_in(self, layout: Layout) -> Array:
         """Each site's compartments, as a network holds them, and 0 if it is closed."""

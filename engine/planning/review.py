@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import product
 from operator import attrgetter
 
 import numpy as np
@@ -22,9 +23,10 @@ from engine.planning.guarding import keeping_the_guard
 from engine.planning.layouts import count_open
 from engine.planning.plan import ChosenSites, Plan, nearest_lockers
 from engine.planning.trials import Trials
-from engine.policies import BASELINE, POLICIES
+from engine.policies import BASELINE, POLICIES, TODAY
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
+from engine.training.guard import prices_keep_the_guard
 
 CURVE_OUTCOMES = ("profit", "rent", "optout_pct", "locker_km", "locker_km_p90")
 NEXT_STEPS = 5
@@ -42,28 +44,31 @@ FUTURES = {
 
 
 def split_gain(plan: Plan, runner: Runner) -> pd.DataFrame:
-    """Compares both networks under today's prices and a dynamic policy.
+    """Compares both networks under today's menu and prices, and under the plan's policy.
 
-    Gains are over the first row.
+    Gains are over the first row. Profits are after the column one_off_cost.
     """
-    dynamic = plan.policy if POLICIES[plan.policy].is_dynamic else "svap"
-    policies = list(dict.fromkeys([BASELINE, plan.policy, dynamic]))
-    base, tables = plan.current.values(BASELINE), []
-    for number, (name, known) in enumerate({"today": plan.current, "plan": plan.planned}.items()):
-        network = known.network
-        result = evaluate(known.scenario, network, policies, runner.part(number, 2))
-        table = result.table()
+    scenario = plan.choice.request.scenario
+    as_today = scenario.replace(scenario.as_today().settings("pool."))
+    policies = [BASELINE, plan.policy]
+    if not (scenario.names_today or POLICIES[plan.policy].is_dynamic):
+        policies.append("svap")  # so that the paper's prices can be set against its lockers
+    cases = list(product(("today", "plan"), dict.fromkeys(policies)))
+    rows = []
+    for number, (name, policy) in enumerate(cases):
+        network = plan.planned.network if name == "plan" else plan.current.network
         one_off = plan.choice.one_off_cost if name == "plan" else 0.0
-        table["profit"] -= one_off
-        table[["gain", "gain_low", "gain_high"]] = [
-            result.interval(result.values(policy) - one_off - base) for policy in policies
-        ]
-        surplus = np.array([result.mean(policy, "total_surplus") for policy in policies])
-        table["customer_gain"] = surplus - plan.current.mean(BASELINE, "total_surplus")
-        table.insert(0, "lockers", network.lockers)
-        table.insert(0, "network", name)
-        tables.append(table)
-    return pd.concat(tables, ignore_index=True)
+        own = scenario if policy == plan.policy else as_today
+        result = evaluate(own, network, [policy], runner.part(number, len(cases)))
+        (row,) = result.table().to_dict("records")
+        gain = result.interval(result.values(policy) - one_off - plan.current.values(TODAY))
+        row["profit"] -= one_off
+        row["one_off_cost"] = one_off
+        row |= zip(("gain", "gain_low", "gain_high"), gain, strict=True)
+        surplus = result.mean(policy, "total_surplus")
+        row["customer_gain"] = surplus - plan.current.mean(TODAY, "total_surplus")
+        rows.append({"network": name, "lockers": network.lockers, **row})
+    return pd.DataFrame(rows)
 
 
 def futures(plan: Plan, runner: Runner) -> pd.DataFrame:
@@ -77,7 +82,7 @@ def futures(plan: Plan, runner: Runner) -> pd.DataFrame:
             evaluate(known.scenario, known.network, [policy], stage, shift=shift)
             for known in (plan.current, plan.planned)
         )
-        gain = planned.interval(planned.values(policy) - one_off - today.values(policy))
+        gain = planned.interval(planned.values(policy) - one_off - today.values(plan.baseline))
         figures = [planned.mean(policy, key) for key in ("optout_pct", "nearest_full_pct")]
         rows.append((name, planned.mean(policy) - one_off, *gain, *figures))
     gains = ["gain", "gain_low", "gain_high"]
@@ -88,9 +93,13 @@ def profit_by_count(plan: Plan, runner: Runner) -> pd.DataFrame:
     """A row for each rung of the ladder, with `CURVE_OUTCOMES`, nearest_km and allowed."""
     request = plan.choice.request
     rows = store.remembered(f"curve-{request.key}", partial(_measure_rungs, plan, runner))
-    curve, best = pd.DataFrame(rows), plan.at(plan.best_count, runner).planned
-    for key in CURVE_OUTCOMES:  # the best plan's policy was trained for it
-        curve.loc[curve["lockers"] == plan.best_count, key] = best.mean(plan.policy, key)
+    curve = pd.DataFrame(rows)
+    trained_for_it = {plan.best_count: plan.at(plan.best_count, runner).planned}
+    if any(map(request.changes_nothing, plan.findings.ladder)):
+        trained_for_it.setdefault(plan.choice.today.lockers, plan.current)
+    for lockers, result in trained_for_it.items():
+        for key in CURVE_OUTCOMES:
+            curve.loc[curve["lockers"] == lockers, key] = result.mean(plan.policy, key)
     curve["profit"] -= [request.one_off_cost(layout) for layout in plan.findings.ladder]
     return curve
 
@@ -144,6 +153,8 @@ def weak_settings(choice: ChosenSites, daily_parcels: Array | None = None) -> It
         yield "Closing a locker is counted as free. Set lockers.closing_cost."
     if not lockers.opening_cost and changes & {"added", "area to search"}:
         yield "Opening a locker is counted as free. Set lockers.opening_cost."
+    if not lockers.cost_of_resizing and "resized" in changes:
+        yield "Resizing a locker is counted as free. Set lockers.resizing_cost."
     if areas := choice.changes.tolist().count("area to search"):
         yield f"The plan counts on finding a site in {count(areas, 'area')} to search."
 
@@ -159,10 +170,14 @@ def _measure_rungs(plan: Plan, runner: Runner) -> list[dict[str, float]]:
     for layout, result in zip(ladder, results, strict=True):
         network = request.network_of(layout)
         is_safe = any(layout is each for each in safe)
+        figures = {key: result.mean(key) for key in CURVE_OUTCOMES}
+        if prices_keep_the_guard(request.scenario):
+            before = plan.current.mean(plan.policy, "total_surplus")
+            figures["profit"] += result.mean("total_surplus") - before
         rows.append(
             {
                 "lockers": network.lockers,
-                **{key: result.mean(key) for key in CURVE_OUTCOMES},
+                **figures,
                 "nearest_km": np.average(nearest_lockers(network)[1], weights=network.weights),
                 "allowed": is_safe and request.limits.allows_count(network.lockers),
             }

@@ -15,6 +15,8 @@ from engine.experiment.ranges import Range, Strategy, gains_by_world
 from engine.experiment.verdicts import NOTABLE_LOSS
 from engine.planning.economics import after_shift
 from engine.planning.plan import Plan
+from engine.policies import TODAY
+from engine.training.guard import prices_keep_the_guard
 
 #: A closure is firm if it pays in at least this share of the draws.
 FIRM_PCT = 90
@@ -26,7 +28,7 @@ class Risks:
 
     plan: Plan
     gain: Range
-    #: What the new sites alone do to customers, under the plan's policy.
+    #: Against the plan's baseline.
     customer_gain: Range
     #: For each closed locker: its `site`, `name`, `holds_pct` of the draws, and whether `is_firm`.
     closures: pd.DataFrame
@@ -35,7 +37,8 @@ class Risks:
         """Says what the guesses leave open about the plan's gain."""
         plan, money = self.plan, self.plan.planned.scenario.money
         if self.gain.best > self.gain.worst:
-            worst, best = (money.total(end, signed=True) for end in self.gain)
+            worst = money.total(self.gain.worst, signed=True)
+            best = money.total(self.gain.best, signed=True)
             yield f"If the guessed figures are wrong, the gain may be from {worst} to {best}."
         loss = -plan.customer_gain.mean
         if plan.customer_gain.high < 0 and loss > NOTABLE_LOSS * abs(plan.gain.mean):
@@ -44,12 +47,14 @@ class Risks:
             yield f"Customers could then lose up to {money.total(-self.customer_gain.worst)} a day."
         if len(self.closures) and plan.planned.scenario.guess.ranges:
             firm, closures = self.closures["is_firm"].sum(), count(len(self.closures), "closure")
-            yield f"Of its {closures}, {firm:,} still pay in nine draws of ten."
+            yield f"Of its {closures}, {firm:,} pay off under nearly all of our guesses."
 
 
 def plan_risks(plan: Plan, runner: Runner) -> Risks:
     """The sites and the policy stay as they were chosen, and only the customers vary."""
     today = Strategy(plan.current.scenario, plan.current.network)
+    if plan.baseline == TODAY:
+        today = Strategy(*plan.current.today)
     planned = Strategy(plan.planned.scenario, plan.planned.network)
     worlds = guessed_worlds(*today, runner.span(0, 0.2))
     gains = gains_by_world(planned, today, worlds, runner.span(0.2, 0.8))
@@ -62,10 +67,12 @@ def plan_risks(plan: Plan, runner: Runner) -> Risks:
             "holds_pct": np.array(store.remembered(f"closures-{plan.key}", holding), float),
         }
     )
+    surplus_before = plan.current.mean(plan.baseline, "total_surplus")
+    customer_gain = plan.planned.mean(plan.policy, "total_surplus") - surplus_before
     return Risks(
         plan,
-        Range.of(gains["lift"] - plan.choice.one_off_cost),
-        Range.of(gains["customer_gain"]),
+        Range.of(gains["lift"] - plan.choice.one_off_cost, plan.gain.mean),
+        Range.of(gains["customer_gain"], customer_gain),
         closures.assign(is_firm=closures["holds_pct"] >= FIRM_PCT),
     )
 
@@ -80,12 +87,14 @@ def _holding_pct(
         return [100.0] * len(closed)
     request, practice, holds = plan.choice.request, plan.findings.practice, []
     runner.progress("Checking each closure under other guesses", 0)
-    unguarded = request.scenario.replace({"pricing.customer_loss": None})
-    problem = problem_of(replace(request, scenario=unguarded), practice)
+    scenario = request.scenario
+    if not prices_keep_the_guard(scenario):
+        scenario = scenario.replace({"pricing.customer_loss": None})
+    problem = problem_of(replace(request, scenario=scenario), practice)
     for number, world in enumerate(worlds):
         runner.progress("Checking each closure under other guesses", number / len(worlds))
         estimate = after_shift(
-            problem.estimate, unguarded, world.shift, request.sites.network, practice
+            problem.estimate, scenario, world.shift, request.sites.network, practice
         )
         standing = replace(problem, estimate=estimate).standing(plan.choice.layout)
         gains = [standing.prospects(size)[0][closed] for size in problem.size_numbers]

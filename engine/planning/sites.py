@@ -8,17 +8,15 @@ import numpy as np
 import pandas as pd
 
 from engine.basics.geometry import EARTH_RADIUS_KM, great_circle_km, on_unit_sphere
-from engine.basics.limits import NO_LIMIT
 from engine.errors import InputError, shorten
 from engine.network.assemble import MAX_APART_KM
-from engine.network.law import km_with, seconds_with
-from engine.network.network import Network, require_place_count
+from engine.network.changes import mixes_kept, with_more_lockers
+from engine.network.network import Network
 from engine.readers.places.candidates import Status
 from engine.runtime.jit import Array
 
 #: A candidate this near to one of today's lockers, with its name or none, is that locker.
 SAME_PLACE_KM = 0.02
-CLOSED = 0
 
 
 @dataclass(frozen=True)
@@ -68,7 +66,7 @@ class Sites:
         network = replace(
             sites.network,
             compartments=compartments,
-            mixes=_mixes_kept(sites.network, compartments),
+            mixes=mixes_kept(sites.network, compartments),
             rents=overlaid(sites.network.own_rents, "rent"),
         )
         return replace(sites, network=network, status=overlaid(sites.status, "status"))
@@ -97,20 +95,8 @@ class Sites:
         return next((site for site in near if name in ("", self.names[site])), -1)
 
     def _with_more(self, more: pd.DataFrame, unnamed: str, are_areas: bool) -> "Sites":
-        network, points = self.network, more[["lat", "lon"]].to_numpy()
-        require_place_count(len(network.points) + len(more))
         names = [name or f"{unnamed} {at + 1}" for at, name in enumerate(more["name"])]
-        larger = replace(
-            network,
-            points=np.vstack([network.points, points]),
-            labels=(*network.labels, *names),
-            compartments=np.append(network.compartments, np.full(len(more), NO_LIMIT)),
-            rents=np.append(network.own_rents, np.full(len(more), np.nan)),
-            mixes=np.pad(network.own_mixes, ((0, len(more)), (0, 0))),
-            appeals=np.pad(network.own_appeals, (0, len(more))),
-            seconds=seconds_with(network, points),
-            km=km_with(network, points),
-        )
+        larger = with_more_lockers(self.network, more[["lat", "lon"]].to_numpy(), names)
         status = np.pad(self.status, (0, len(more)))
         return Sites(
             larger, self.today, status, np.append(self.is_area, [are_areas] * len(more)) > 0
@@ -120,35 +106,10 @@ class Sites:
 class Fittings(NamedTuple):
     """What stands at each site."""
 
-    #: Compartments, or `CLOSED`.
+    #: Compartments, or 0 if it is closed.
     sizes: Array
     #: [site, size]. Without them, a locker keeps its own mix for as long as it keeps its size.
     mixes: Array | None = None
-
-
-def network_with(everything: Network, sizes: Array, mixes: Array | None = None) -> Network:
-    """The network with only the lockers whose size is not `CLOSED`.
-
-    It takes the fields of `Fittings`.
-    """
-    lockers = np.flatnonzero(sizes)
-    places = np.append(np.arange(everything.first_locker), everything.first_locker + lockers)
-    pairs = np.ix_(places, places)
-    return replace(
-        everything,
-        points=everything.points[places],
-        labels=tuple(everything.labels[place] for place in places),
-        compartments=sizes[lockers].astype(np.int64),
-        rents=everything.own_rents[lockers],
-        mixes=(_mixes_kept(everything, sizes) if mixes is None else mixes)[lockers],
-        appeals=everything.own_appeals[lockers],
-        seconds=None if everything.seconds is None else everything.seconds[pairs],
-        km=None if everything.km is None else everything.km[pairs],
-    )
-
-
-def _mixes_kept(network: Network, sizes: Array) -> Array:
-    return np.where((sizes == network.compartments)[:, None], network.own_mixes, 0)
 
 
 def _require_nearby(network: Network, points: Array) -> None:

@@ -13,16 +13,18 @@ from engine.model.rule import Rule
 from engine.model.streams import Purpose, Stream
 from engine.model.tally import tally
 from engine.model.world import build_world, world_after
+from engine.network.changes import network_with
 from engine.network.network import Network
 from engine.network.travel import build_roads
 from engine.outcomes import measure
 from engine.planning.layouts import Layout
 from engine.planning.request import Request
-from engine.planning.sites import Fittings, network_with
+from engine.planning.sites import Fittings
 from engine.policies import POLICIES
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.training.control_variates import ControlVariates
+from engine.training.guard import prices_keep_the_guard
 from engine.training.models import Models
 
 
@@ -56,10 +58,14 @@ class Trials:
 
     @classmethod
     def trained_on(cls, request: Request, layout: Layout, runner: Runner) -> "Trials":
-        """One training serves for all layouts, since no model holds anything about a site."""
-        scenario, everything = request.scenario, request.sites.network
-        models = Models(scenario, request.network_of(layout), runner)
-        return cls(scenario, everything, models.rule(POLICIES[scenario.policy]))
+        """One training serves for all layouts, since no model holds anything about a site.
+
+        Under the guard it is that for today's lockers, whose prices make up for no closure yet.
+        """
+        scenario = request.scenario
+        network = request.unchanged if scenario.is_guarded else request.network_of(layout)
+        rule = Models(scenario, network, runner).rule(POLICIES[scenario.policy])
+        return cls(scenario, request.sites.network, rule)
 
     def play(
         self,
@@ -74,14 +80,18 @@ class Trials:
         trials = [Trial(fittings, job) for fittings in layouts]
         return runner.results(play_trial, self.everything, trials, message)
 
-    def profits(self, results: Sequence[Result]) -> Array:
-        """Mean profits after rent, with much of their luck taken out."""
-        variates = ControlVariates.measure(
-            self.scenario, np.concatenate([each.tallies for each in results])
-        )
-        return np.array(
-            [variates.adjusted_profit(each.tallies).mean() - each.mean("rent") for each in results]
-        )
+    def scores(self, results: Sequence[Result]) -> Array:
+        """Mean profits after rent, with much of their luck taken out.
+
+        Where prices will make up for what customers gain or lose, that counts as profit too.
+        """
+        tallies = [each.tallies for each in results]
+        variates = ControlVariates.measure(self.scenario, np.concatenate(tallies))
+        scores = np.array([variates.adjusted_profit(each).mean() for each in tallies])
+        scores -= [each.mean("rent") for each in results]
+        if prices_keep_the_guard(self.scenario):
+            scores += [each.mean("total_surplus") for each in results]
+        return scores
 
 
 def play_trial(everything: Network, trial: Trial) -> Result:
@@ -90,5 +100,6 @@ def play_trial(everything: Network, trial: Trial) -> Result:
     world = build_world(scenario, network, build_roads(network, scenario.travel))
     world = world_after(world, scenario, trial.job.shift)
     batches = trial.job.batches(network)
-    tallies = np.concatenate([tally(play_in(world, network, job), scenario) for job in batches])
+    days = (play_in(world, network, job, counts_only=True) for job in batches)
+    tallies = np.concatenate([tally(played, scenario) for played in days])
     return Result(tallies, measure(tallies, scenario, network, trial.job.shift))
