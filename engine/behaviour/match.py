@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.basics.slots import SLOT_NAMES
-from engine.compute.runner import Job, Runner
+from engine.compute.runner import Runner
+from engine.compute.today import Today
 from engine.errors import InputError
 from engine.experiment.matching import LONGEST_STEP, MOST_TRIALS, solve_appeals
 from engine.model.accounts import mean_pct
-from engine.model.rule import current_practice
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
 from engine.runtime.jit import Array
@@ -92,11 +92,31 @@ def match_customers(
     search = replace(search, customers=_MOST_CUSTOMERS)  # a last, closer look at the shares
     found = search.at_shares(found.appeals, found.sensitivity) or found
     settings = search.settings(found.appeals, found.sensitivity)
-    matched = scenario.replace(settings)
+    matched = as_it_stands(scenario.replace(settings), network, runner)
+    return replace(matched, settings=settings)
+
+
+def as_it_stands(scenario: Scenario, network: Network, runner: Runner) -> MatchedScenario:
+    """What current practice gives with the scenario's own customers."""
+    figures = _simulate(scenario, network, _MOST_CUSTOMERS, runner)
     discount = 10.0 ** _exponent(0.5 / -scenario.choice.price)
     cheaper = {"pricing.uniform_locker": scenario.pricing.uniform_locker - discount}
-    moved = search.simulate(matched.replace(cheaper)).locker_pct - found.figures.locker_pct
-    return MatchedScenario(settings, matched, found.figures, discount, moved)
+    after = _simulate(scenario.replace(cheaper), network, _MOST_CUSTOMERS, runner)
+    return MatchedScenario({}, scenario, figures, discount, after.locker_pct - figures.locker_pct)
+
+
+def _simulate(scenario: Scenario, network: Network, customers: float, runner: Runner) -> Figures:
+    """Shares are sums of chances, which vary far less than counts of choices."""
+    days = range(min(math.ceil(customers / scenario.arrivals), _MOST_DAYS))
+    today = Today.of(scenario, network)
+    job = today.job(Stream(scenario.seed, Purpose.CALIBRATION), days)
+    (tallies,) = runner.tallies(today.network, [job], "Matching today's figures", False)
+    home = mean_pct(tallies, "expected_home_orders")
+    optout = mean_pct(tallies, "expected_optouts")
+    turned_away = mean_pct(tallies, "turned_away")
+    km = tallies["locker_km"].sum() / max(tallies["locker_orders"].sum(), 1)
+    locker = 100 - home - optout - turned_away
+    return Figures(home, locker, optout, turned_away, max(float(km), 1e-9))
 
 
 class _AppealTrial(NamedTuple):
@@ -171,7 +191,8 @@ class _AppealSearch:
             scenario = self.scenario.replace(self.settings(appeals, sensitivity))
         except InputError:
             return None
-        return _AppealTrial(appeals, sensitivity, self.simulate(scenario))
+        figures = _simulate(scenario, self.network, self.customers, self.runner)
+        return _AppealTrial(appeals, sensitivity, figures)
 
     def settings(self, appeals: Array, sensitivity: float) -> dict[str, Any]:
         scenario = self.scenario
@@ -188,20 +209,6 @@ class _AppealSearch:
         if self.targets.locker_km is not None:
             found["choice.distance"] = round(float(sensitivity), 4)
         return found
-
-    def simulate(self, scenario: Scenario) -> Figures:
-        """Shares are sums of chances, which vary far less than counts of choices."""
-        days = range(min(math.ceil(self.customers / scenario.arrivals), _MOST_DAYS))
-        stream = Stream(scenario.seed, Purpose.CALIBRATION)
-        job = Job(scenario, current_practice(scenario), stream, days)
-        tallies = self.runner.tallies(self.network, [job], "Matching today's figures", False)[0]
-        home, optout, turned_away = (
-            mean_pct(tallies, key)
-            for key in ("expected_home_orders", "expected_optouts", "turned_away")
-        )
-        km = tallies["locker_km"].sum() / max(tallies["locker_orders"].sum(), 1)
-        locker = 100 - home - optout - turned_away
-        return Figures(home, locker, optout, turned_away, max(float(km), 1e-9))
 
     def _has_the_shares(self, figures: Figures) -> bool:
         wanted = np.array(self.targets[:2])

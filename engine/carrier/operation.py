@@ -1,13 +1,18 @@
 """What a carrier knows about its own operation. Each question is declared once."""
 
-from dataclasses import dataclass, field, fields
+import difflib
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
 from types import NoneType
 from typing import Any, NamedTuple, get_args
+
+import numpy as np
 
 from engine.basics.limits import MAX_ARRIVALS
 from engine.behaviour.match import LEAST_PCT
 from engine.errors import InputError, shorten
-from engine.scenario import SETTINGS
+from engine.scenario import SETTINGS, Scenario
+from engine.scenario.records import unpacked
 
 
 class Question(NamedTuple):
@@ -72,6 +77,30 @@ class Operation:
         "e.g. 3",
         SETTINGS["fleet.home_minutes"].between,
     )
+    lockers_shown: float | None = _ask(
+        "Lockers at checkout",
+        "Today's checkout lists this many of the nearest lockers.",
+        "Assumed 6",
+        SETTINGS["pool.offer"].between,
+    )
+    sets_prices: bool | None = _ask(
+        "Who sets the prices",
+        "If shops decide what customers pay, the advice changes only menus and lockers.",
+        "Assumed you",
+        either=("The shops", "We do"),
+    )
+    price_by_address: bool | None = _ask(
+        "Home prices",
+        "Whether every home must pay the same price for a slot.",
+        "Assumed free",
+        either=("Same for all", "May differ"),
+    )
+    live_cost: float | None = _ask(
+        "A live service, a day",
+        "What it would cost to run a service that works out a menu at each checkout.",
+        "Assumed",
+        _AMOUNT,
+    )
     shared_vans: bool | None = _ask(
         "Vans for homes and lockers",
         "Whether one van serves both on the same round.",
@@ -126,6 +155,18 @@ class Operation:
         "Assumed",
         SETTINGS["choice.price"].between,
     )
+    locker_minutes: float | None = _ask(
+        "Minutes at a locker",
+        "For each stop, from parking to driving off.",
+        "Assumed 5",
+        SETTINGS["fleet.locker_minutes"].between,
+    )
+    rent: float | None = _ask(
+        "Rent of a locker, a day",
+        "Paid whether it is used or not. A rent in your list of lockers takes its place.",
+        "None",
+        _AMOUNT,
+    )
     parcel_minutes: float | None = _ask(
         "Minutes to load a parcel",
         "At a locker, on top of the stop itself.",
@@ -151,7 +192,7 @@ class Operation:
         "Closing a locker", "Paid once. Plans count it.", "Free", _AMOUNT
     )
     opening_cost: float | None = _ask(
-        "Opening a locker", "Paid once. Plans count it.", "Free", _AMOUNT
+        "Opening a locker", "Paid once, also for a new size. Plans count it.", "Free", _AMOUNT
     )
     payback_days: float | None = _ask(
         "Days to pay back",
@@ -160,17 +201,31 @@ class Operation:
         SETTINGS["lockers.payback_days"].between,
     )
 
+    @classmethod
+    def of(cls, answers: Mapping[str, Any]) -> "Operation":
+        """The answers of a file or a program, by their names. An InputError names a wrong one."""
+        for name in answers:
+            if name not in QUESTIONS:
+                similar = difflib.get_close_matches(str(name)[:100], QUESTIONS, n=1)
+                hint = f"Did you mean {similar[0]}?" if similar else f"Use: {', '.join(QUESTIONS)}."
+                raise InputError(f"There is no question {shorten(name)}. {hint}")
+        return cls(**{name: _read(name, answer) for name, answer in answers.items()})
+
+    def answers(self) -> dict[str, Any]:
+        """Those that were given, by their names. Whole numbers are written without a point."""
+        given = {name: answer for name, answer in asdict(self).items() if answer not in (None, "")}
+        is_whole = [
+            name for name in given if isinstance(given[name], float) and not given[name] % 1
+        ]
+        return given | {name: int(given[name]) for name in is_whole}
+
     @property
     def has_tariff(self) -> bool:
         """Whether a subcontractor delivers."""
         return bool(self.stop_tariff or self.parcel_tariff)
 
     def __post_init__(self) -> None:
-        unanswered = [
-            QUESTIONS[each.name].label
-            for each in fields(self)
-            if NoneType not in get_args(each.type) and getattr(self, each.name) in (None, "")
-        ]
+        unanswered = [_named(name) for name in _REQUIRED if getattr(self, name) in (None, "")]
         ways_to_pay = {
             f"“{QUESTIONS['van_hour'].label}”": self.van_hour is not None,
             f"“{QUESTIONS['van_day'].label}”": self.van_day is not None,
@@ -180,7 +235,7 @@ class Operation:
         if len(given) > 1:
             raise InputError(f"Give either {given[0]} or {given[1]}, and not both.")
         if not given:
-            unanswered.append(QUESTIONS["van_hour"].label)
+            unanswered.append(_named("van_hour"))
         if unanswered:
             raise InputError(f"Still to fill in: {'; '.join(unanswered)}.")
         for name, question in QUESTIONS.items():
@@ -196,11 +251,75 @@ class Operation:
                     raise InputError(
                         f"“{question.label}” must be from {' to '.join(ends)}, not {answer:g}."
                     )
+        if self.lockers_shown is not None and self.lockers_shown % 1:
+            label = QUESTIONS["lockers_shown"].label
+            raise InputError(f"“{label}” must be a whole number, not {self.lockers_shown:g}.")
 
 
 QUESTIONS: dict[str, Question] = {
     each.name: each.metadata["question"] for each in fields(Operation)
 }
+_REQUIRED = [each.name for each in fields(Operation) if NoneType not in get_args(each.type)]
+_WAYS_TO_PAY = (("van_hour",), ("van_day",), ("stop_tariff", "parcel_tariff"))
+_YES_OR_NO = {"yes": True, "true": True, "no": False, "false": False}
+
+
+def kept_operation(scenario: Scenario) -> Operation | None:
+    """The answers that a scenario was derived from, if it has any that still make sense."""
+    try:
+        return Operation.of(unpacked(scenario.carrier.answers))
+    except InputError:
+        return None
+
+
+def logged_answers(scenario: Scenario) -> dict[str, Any]:
+    """The answers that the scenario's parcel log has measured."""
+    logged = unpacked(scenario.carrier.logged) if scenario.carrier.history else {}
+    names = [name for name in ("parcels", "locker_pct", "locker_km") if name in logged]
+    return {name: _within_range(name, _read(name, logged[name])) for name in names}
+
+
+def revised(scenario: Scenario, answers: Mapping[str, Any]) -> Operation:
+    """A whole set of answers, or else the scenario's own with these few changed.
+
+    A new way to pay for the vans takes the place of the old one.
+    """
+    if all(name in answers for name in _REQUIRED):
+        return Operation.of(answers)
+    kept = unpacked(scenario.carrier.answers) or logged_answers(scenario)
+    ways = [way for way in _WAYS_TO_PAY if any(answers.get(name) for name in way)]
+    replaced = [name for way in _WAYS_TO_PAY if ways and way not in ways for name in way]
+    return Operation.of({**kept, **dict.fromkeys(replaced), **answers})
+
+
+def _named(name: str) -> str:
+    """For a form and for a file alike. A page leaves out the brackets."""
+    return f"{QUESTIONS[name].label} (answer {name})"
+
+
+def _read(name: str, answer: Any) -> Any:
+    question = QUESTIONS[name]
+    if answer is None:
+        return None
+    if question.either:
+        return _YES_OR_NO.get(str(answer).strip().lower(), answer)
+    if question.between is None:
+        if not isinstance(answer, str | list | tuple):
+            raise InputError(f"The answer {name} must be a text in quotes, not {shorten(answer)}.")
+        return answer if isinstance(answer, str) else ",".join(map(str, answer))
+    if (
+        isinstance(answer, bool)
+        or not isinstance(answer, int | float | np.number)
+        or not -1e15 < answer < 1e15
+    ):
+        raise InputError(f"The answer {name} must be a number, not {shorten(answer)}.")
+    return float(answer)
+
+
+def _within_range(name: str, value: float) -> float:
+    low, high = QUESTIONS[name].between or (value, value)
+    return min(max(value, low), high)
+
 
 #: An invented carrier, for trying the product on the built-in network.
 EXAMPLE = Operation(
@@ -213,4 +332,7 @@ EXAMPLE = Operation(
     van_parcels=90,
     van_hour=36,
     door_minutes=3,
+    locker_km=2.0,
+    rent=2,
+    closing_cost=400,
 )

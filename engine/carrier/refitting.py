@@ -4,26 +4,39 @@ import math
 from typing import Any
 
 from engine.basics.limits import MAX_ARRIVALS
+from engine.basics.words import count
 from engine.behaviour.fitted import Behaviour
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
 from engine.network.network import Network
-from engine.policies import BASELINE
+from engine.policies import BASELINE, TODAY
 from engine.scenario import Scenario
 
 _CUSTOMERS = 21_000
 
 
+def fitted_settings(behaviour: Behaviour, scenario: Scenario) -> dict[str, Any]:
+    """The fit's settings, marked as measured, so that no answer replaces them."""
+    return behaviour.settings(scenario) | {"carrier.fit": count(behaviour.bookings, "booking")}
+
+
 def settings_keeping_parcels(
     behaviour: Behaviour, scenario: Scenario, network: Network, runner: Runner
 ) -> dict[str, Any]:
-    """The fit's settings, with as many customers a day as then give the parcels of before."""
+    """The fit's settings. The number of customers is adjusted so that the parcels stay the same."""
+    changes = fitted_settings(behaviour, scenario)
+    parcels = scenario.arrivals * _ordering_share(scenario, network, runner)
+    arrivals = customers_for(parcels, scenario.replace(changes), network, runner)
+    return changes | {"arrivals": arrivals}
 
-    def orders(customers: Scenario) -> float:
-        days = min(200, math.ceil(_CUSTOMERS / scenario.arrivals))
-        result = evaluate(customers, network, [BASELINE], runner, days=days)
-        return 100 - result.mean(BASELINE, "optout_pct")
 
-    changes = behaviour.settings(scenario)
-    arrivals = scenario.arrivals * orders(scenario) / max(orders(scenario.replace(changes)), 1)
-    return changes | {"arrivals": min(max(1, round(arrivals)), MAX_ARRIVALS)}
+def customers_for(parcels: float, scenario: Scenario, network: Network, runner: Runner) -> int:
+    """How many of the scenario's customers must arrive today, for this many parcels."""
+    arrivals = parcels / max(_ordering_share(scenario, network, runner), 0.01)
+    return min(max(1, round(arrivals)), MAX_ARRIVALS)
+
+
+def _ordering_share(scenario: Scenario, network: Network, runner: Runner) -> float:
+    days = min(200, math.ceil(_CUSTOMERS / scenario.arrivals))
+    result = evaluate(scenario, network, [BASELINE], runner, days=days)
+    return 1 - result.mean(TODAY, "optout_pct") / 100

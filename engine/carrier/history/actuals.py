@@ -1,5 +1,6 @@
 """What happened at each locker in a log."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -7,9 +8,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from engine.basics.geometry import great_circle_km
 from engine.basics.limits import MAX_PICKUP_DAYS, NO_LIMIT, SIZES
 from engine.basics.words import count
+from engine.carrier.history.pairing import find_sites
 from engine.carrier.history.stock import Stock
 from engine.compute.runner import Progress
 from engine.errors import InputError, shorten
@@ -18,8 +19,6 @@ from engine.readers.parcels.log import AT_HOME, ParcelLog
 from engine.runtime.jit import Array
 
 DAY = 86_400
-#: A locker of the log is one of the network's if it has its name, or else stands this near.
-SAME_PLACE_KM = 0.05
 #: A locker is often full if it reached its size on this share of its days.
 OFTEN = 0.05
 DateLike = str | date | None
@@ -36,11 +35,21 @@ class History:
     lockers: pd.DataFrame
 
     @classmethod
-    def of(cls, log: ParcelLog, network: Network | None = None) -> "History":
-        """The whole log. A network adds what it knows of the same lockers."""
+    def of(
+        cls, log: ParcelLog, network: Network | None = None, pairs: Mapping[str, str] | None = None
+    ) -> "History":
+        """The whole log.
+
+        Args:
+            log: Its parcels and lockers.
+            network: Adds what it knows of the same lockers.
+            pairs: For some names in the log, the same lockers' names in the network.
+        """
         end = log.parcels[["delivered", "collected"]].max().max()
         lockers = log.lockers.assign(site=-1, **dict.fromkeys(SIZES, 0))
-        return cls(log, end, lockers if network is None else _in_network(lockers, network))
+        if network is not None:
+            lockers = _in_network(lockers, network, pairs or {})
+        return cls(log, end, lockers)
 
     def between(self, first: DateLike, last: DateLike) -> "History":
         """Only the parcels that were delivered on these days, both included."""
@@ -163,15 +172,8 @@ def median_stay(stays: Array, is_over: Array) -> float:
     return float(past_half[0]) if len(past_half) else np.nan
 
 
-def _in_network(lockers: pd.DataFrame, network: Network) -> pd.DataFrame:
-    names = {
-        name.casefold(): site for site, name in enumerate(network.labels[network.first_locker :])
-    }
-    sites = lockers["locker"].str.casefold().map(names).fillna(-1).to_numpy(int, copy=True)
-    for number, point in enumerate(lockers[["lat", "lon"]].to_numpy(float)):
-        km = great_circle_km(network.locker_points, point)
-        if sites[number] < 0 and km.min() < SAME_PLACE_KM and km.argmin() not in sites:
-            sites[number] = km.argmin()
+def _in_network(lockers: pd.DataFrame, network: Network, pairs: Mapping[str, str]) -> pd.DataFrame:
+    sites = find_sites(lockers, network, pairs)
     known = pd.DataFrame(network.locker_points, columns=["lat", "lon"])
     known["capacity"] = np.where(network.compartments < NO_LIMIT, network.compartments, np.nan)
     known[list(SIZES)] = network.own_mixes

@@ -1,5 +1,6 @@
 """A network and a scenario that behave as a log did. Neither holds a parcel or an address."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,6 +14,7 @@ from engine.behaviour.match import LEAST_PCT, Targets, match_customers
 from engine.carrier.history.actuals import History
 from engine.carrier.history.appeals import match_appeals
 from engine.carrier.history.pattern import last_year_of, learn_pattern
+from engine.carrier.operation import QUESTIONS
 from engine.compute.runner import Runner
 from engine.errors import InputError, shorten
 from engine.experiment.evaluation import evaluate
@@ -22,6 +24,7 @@ from engine.policies import BASELINE
 from engine.readers.parcels.log import AT_HOME
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
+from engine.scenario.records import unpacked
 
 #: Homes are kept only as squares of at least this side, each with at least this many parcels.
 SQUARE_KM, FEWEST_PARCELS = 0.25, 5
@@ -32,6 +35,7 @@ NEEDS_HOMES = (
     "today's lockers. Prices, routes and the choice of sites need homes: add them on the Data page "
     "(--network)."
 )
+_PAIR_THEM = "If they only have other names there, pair them (--pair LOG=NETWORK)."
 _CHECKED_CUSTOMERS = 21_000
 
 
@@ -54,25 +58,30 @@ def adopt(
     runner: Runner,
     with_appeals: bool = True,
 ) -> Adoption:
-    """Takes what a log teaches into a scenario and a network.
+    """Takes what a log teaches into a scenario and a network, as they are today.
 
     `network` is the one that the history was matched with, or one from `network_of_log`.
     """
     settings = learn_pattern(history, history.log.parcels).settings() | {"demand.period": "year"}
-    scenario = scenario.replace(settings)
+    scenario = scenario.as_today().replace(settings)
     daily = _daily_parcels(history, scenario)
-    at_lockers, answers = daily.drop(AT_HOME, errors="ignore"), _answers(history, daily)
+    at_lockers = daily.drop(AT_HOME, errors="ignore")
+    answers = _answers(history, daily)
+    settings |= {"carrier.history": _in_brief(history), "carrier.logged": answers}
     if network is None:
         if AT_HOME in daily:  # a log of lockers alone does not say how many customers there are
             settings["arrivals"] = _whole(daily.sum())
         return Adoption(settings, None, answers, [NEEDS_HOMES])
-    sites, notes = history.lockers["site"][at_lockers.index], []
+    sites = history.lockers["site"][at_lockers.index]
+    notes = list(_in_place_of_answers(scenario, answers, AT_HOME in daily))
     if len(absent := history.lockers["locker"][sites.index[sites < 0]]):
         lockers, example = count(len(absent), "locker"), shorten(absent.iloc[0])
         message = f"The network lacks {lockers} of the log, such as {example}."
         if (sites < 0).all():
-            raise InputError(f"{message} None has the same name or place.")
-        notes.append(f"{message} Their parcels are not counted.")
+            raise InputError(f"{message} None has the same name or place. {_PAIR_THEM}")
+        share = at_lockers[absent.index].sum() / at_lockers.sum()
+        lost = f"Their parcels, {share:.0%} of those to lockers, are not counted."
+        notes.append(f"{message} {lost} {_PAIR_THEM}")
     sites = sites[sites >= 0]
     volumes, parcels = np.zeros((2, network.lockers))
     volumes[sites] = at_lockers[sites.index]
@@ -142,15 +151,36 @@ def _daily_parcels(history: History, scenario: Scenario) -> pd.Series:
 
 def _answers(history: History, daily: pd.Series) -> dict[str, float]:
     """A log of lockers alone says nothing of all parcels, nor of their share."""
-    answers, parcels = {}, history.at_lockers
+    answers: dict[str, float] = {}
+    parcels = history.at_lockers
     if AT_HOME in daily:
-        answers["parcels"] = round(daily.sum())
+        answers["parcels"] = round(float(daily.sum()))
         answers["locker_pct"] = round(100 * (1 - daily[AT_HOME] / daily.sum()), 1)
     if "home_lat" in parcels:
         lockers = history.lockers[["lat", "lon"]].to_numpy(float)[parcels["locker"]]
         km = pd.Series(great_circle_km(parcels[["home_lat", "home_lon"]].to_numpy(), lockers))
         answers |= {"locker_km": round(km.mean(), 2)} if km.mean() > 0 else {}
     return answers
+
+
+def _in_brief(history: History) -> str:
+    days = history.log.parcels["delivered"]
+    return f"{count(len(days), 'parcel')}, {days.min():%Y-%m-%d} to {days.max():%Y-%m-%d}"
+
+
+def _in_place_of_answers(
+    scenario: Scenario, answers: dict[str, float], has_homes: bool
+) -> Iterator[str]:
+    """Says where the log wins over what the carrier has given before."""
+    given = unpacked(scenario.carrier.answers)
+    for name in ("parcels", "locker_pct"):
+        if name in answers and given.get(name, answers[name]) != answers[name]:
+            label = QUESTIONS[name].label
+            yield f"“{label}” is now {answers[name]:,g}, as the log shows, and not {given[name]}."
+    if given and not has_homes:
+        yield "The log has only lockers, so the customers a day now follow from their parcels."
+    if scenario.carrier.fit:
+        yield "The fit's sensitivities stay. Its appeals are matched to the log."
 
 
 def _with_sizes(network: Network, history: History) -> Network:

@@ -1,6 +1,6 @@
 """From a file and a user's options to the history's table, for the command and Python alike."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import pandas as pd
@@ -22,11 +22,16 @@ class Period(NamedTuple):
 
 
 def open_history(
-    source: Source, choices: LogChoices, period: Period, network: Network | None, runner: Runner
+    source: Source,
+    choices: LogChoices,
+    period: Period,
+    network: Network | None,
+    runner: Runner,
+    pairs: Mapping[str, str] | None = None,
 ) -> History:
-    """The log's parcels within the period."""
+    """The log's parcels within the period. `pairs` are as for `History.of`."""
     log = read_parcel_log(source, choices, runner.progress)
-    return History.of(log, network).between(period.first, period.last)
+    return History.of(log, network, pairs).between(period.first, period.last)
 
 
 def history_table(

@@ -1,0 +1,196 @@
+"""Each figure of a described carrier in words, with where it is from."""
+
+from typing import NamedTuple
+
+from engine.basics.money import Money
+from engine.behaviour.match import MatchedScenario
+from engine.carrier.operation import Operation
+from engine.model.tariff import full_tariff
+from engine.scenario import Scenario
+from engine.scenario.sections.carrier import ASSUMED_LIVE_SHARE
+
+
+class Line(NamedTuple):
+    """One figure of the scenario, in words."""
+
+    what: str
+    value: str
+    origin: str
+    is_assumed: bool = False
+
+
+def origins(operation: Operation, match: MatchedScenario) -> list[Line]:
+    """A line for each figure of the scenario that the answers have led to."""
+    scenario = match.scenario
+    return [
+        *_work(operation, scenario),
+        *_customers(operation, match),
+        *_checkout(operation, scenario),
+        *_prices(scenario),
+    ]
+
+
+def _work(operation: Operation, scenario: Scenario) -> list[Line]:
+    money, costs = scenario.money, scenario.costs
+    has_hours = bool(operation.windows)
+    has_revenue = operation.revenue is not None
+    lines = [
+        Line("Customers a day", f"{scenario.arrivals:,}", "Your parcels, and those lost"),
+        Line(
+            "Delivery hours",
+            scenario.slots.hours.replace(",", ", "),
+            "Yours" if has_hours else "A working day",
+            not has_hours,
+        ),
+        *_vans(operation),
+        *_delivery(operation, scenario),
+        Line("Cost multiplier, γ", "1", "Your costs count as they are"),
+        Line(
+            "Earnings a parcel",
+            money.mean(costs.revenue),
+            "Yours" if has_revenue else "In the paper's proportion",
+            not has_revenue,
+        ),
+    ]
+    if operation.locker_revenue is not None:
+        lines.append(Line("Earnings a locker parcel", money.mean(costs.revenue_at_locker), "Yours"))
+    lines.append(
+        Line("Losing a customer", money.mean(costs.optout), "In the paper's proportion", True)
+    )
+    if len(scenario.lockers.pickup_chances) == 1:
+        lines.append(Line("Days until pickup", "0", "Lockers start each day empty", True))
+    if scenario.lockers.rent or scenario.lockers.compartment_rent:
+        rents = _both(money, scenario.lockers.rent, scenario.lockers.compartment_rent, "and")
+        origin = "As in the settings" if operation.rent is None else "Yours"
+        lines.append(
+            Line("Rent of a locker, of a compartment", rents, origin, operation.rent is None)
+        )
+    if scenario.carrier.history:
+        lines.append(
+            Line("Calendar and stays", "Measured", f"Your log: {scenario.carrier.history}")
+        )
+    return lines
+
+
+def _vans(operation: Operation) -> list[Line]:
+    is_known = operation.shared_vans is not None
+    rounds = Line(
+        "Vans for homes and lockers",
+        "Shared" if operation.shared_vans else "Separate",
+        "Yours" if is_known else "As in the paper",
+        not is_known,
+    )
+    if operation.shift_hours is None:
+        return [rounds, Line("Longest shift", "No limit", "Only the hours limit a route", True)]
+    return [rounds, Line("Longest shift", f"{operation.shift_hours:g} hours", "Yours")]
+
+
+def _delivery(operation: Operation, scenario: Scenario) -> list[Line]:
+    write, costs = scenario.money.mean, scenario.costs
+    failed = operation.failed_pct is not None
+    failures = Line(
+        "Failed home deliveries",
+        f"{costs.failed_pct:g}%",
+        "Yours" if failed else "None",
+        not failed,
+    )
+    if operation.has_tariff:
+        tariff = f"{write(costs.per_stop)} and {write(costs.locker_parcel)}"
+        return [Line("A stop, a parcel", tariff, "Your subcontractor's tariff"), failures]
+    minutes = f"{scenario.fleet.locker_minutes:g}"
+    is_guessed = operation.locker_minutes is None
+    if operation.van_day:
+        minute = write(60 * full_tariff(scenario).locker.second)
+        return [
+            Line("A van for a day", write(costs.van_day), "Yours. Only whole vans are saved"),
+            Line("A minute, to a policy", minute, "The day's rate, spread over its hours"),
+            Line("Minutes at a locker", minutes, "For each stop", is_guessed),
+            failures,
+        ]
+    is_timed = operation.parcel_minutes is not None
+    return [
+        Line("A minute of driving", write(60 * costs.per_second), "Your van and driver"),
+        Line("A stop at a door", write(costs.home_service), "Your minutes at a door"),
+        Line("A stop at a locker", write(costs.locker_service), f"{minutes} minutes", is_guessed),
+        Line(
+            "Loading a parcel",
+            write(costs.locker_parcel),
+            "Your minutes to load" if is_timed else "It takes no time",
+            not is_timed,
+        ),
+        failures,
+    ]
+
+
+def _customers(operation: Operation, match: MatchedScenario) -> list[Line]:
+    figures, scenario = match.figures, match.scenario
+    share = 100 * figures.locker_pct / (figures.locker_pct + figures.home_pct)
+    sensitivity = f"{scenario.choice.price:g}".replace("-", "−")
+
+    fit = scenario.carrier.fit
+
+    def line(what: str, value: str, answer: float | None, otherwise: str) -> Line:
+        if fit:
+            return Line(what, value, f"Your fit: {fit}")
+        if answer is None:
+            return Line(what, value, otherwise, True)
+        return Line(what, value, "Matched to your figures")
+
+    is_known = bool(fit or operation.price_sensitivity)
+    km = f"{figures.locker_km:.1f}\N{NO-BREAK SPACE}km"
+    lines = [
+        Line("Price sensitivity", sensitivity, match.price_in_words, not is_known),
+        line("Parcels to lockers", f"{share:.0f}%", operation.locker_pct, ""),
+        line("Customers lost", f"{figures.optout_pct:.1f}%", operation.optout_pct, "A guess"),
+        line("Way to the locker", km, operation.locker_km, "From the setting βd"),
+    ]
+    if scenario.has_slots and not fit:
+        lines.append(Line("Appeal of the windows", "All alike", "Each is always shown", True))
+    return lines
+
+
+def _checkout(operation: Operation, scenario: Scenario) -> list[Line]:
+    def line(what: str, value: str, answer: float | None, otherwise: str) -> Line:
+        return Line(what, value, otherwise if answer is None else "Yours", answer is None)
+
+    carrier = scenario.carrier
+    live_cost = f"{ASSUMED_LIVE_SHARE:.0%} of fulfillment"
+    if carrier.live_cost is not None:
+        live_cost = f"{scenario.money.total(carrier.live_cost)} a day"
+    shown = f"The nearest {scenario.pool.offer}"
+    setter = "You" if carrier.may_change_prices else "The shops"
+    lines = [
+        line("Lockers shown today", shown, operation.lockers_shown, "As at most checkouts"),
+        line("Who sets the prices", setter, operation.sets_prices, "The advice may change them"),
+        line("A live service", live_cost, operation.live_cost, "A guess"),
+    ]
+    if carrier.may_change_prices:
+        homes = "May differ" if carrier.may_price_by_address else "All the same"
+        lines.append(line("Prices by address", homes, operation.price_by_address, "Not ruled out"))
+    return lines
+
+
+def _prices(scenario: Scenario) -> list[Line]:
+    guard = Line("Customers may lose", scenario.money.brief(0), "The guard keeps them no worse off")
+    if not scenario.carrier.may_change_prices:
+        return [guard]
+    money, pricing = scenario.money, scenario.pricing
+    radii = _both(money, pricing.trust_home, pricing.trust_locker, "and")
+    return [
+        Line(
+            "Home prices",
+            _both(money, pricing.home_min, pricing.home_max, "to"),
+            "Around today's prices",
+        ),
+        Line(
+            "Locker prices",
+            _both(money, pricing.locker_min, pricing.locker_max, "to"),
+            f"Both in steps of {money.price(pricing.step)}",
+        ),
+        Line("Price freedom", radii, "Home and locker, up or down"),
+        guard,
+    ]
+
+
+def _both(money: Money, first: float, second: float, word: str) -> str:
+    return f"{money.brief(first)} {word} {money.brief(second)}"
