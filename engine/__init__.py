@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from engine.errors import InputError
 
 if TYPE_CHECKING:
-    from engine.api import advise, history, plan, run, study, sweep
+    from engine.api import advise, describe, history, plan, run, study, sweep
     from engine.scenario import Scenario, apply_preset, load_scenario
 
 __all__ = [
@@ -17,6 +17,7 @@ __all__ = [
     "Scenario",
     "advise",
     "apply_preset",
+    "describe",
     "history",
     "load_scenario",
     "plan",

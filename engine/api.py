@@ -1,7 +1,7 @@
-"""The Python interface. Each function returns a tidy DataFrame."""
+"""The Python interface. Each function but `describe` returns a tidy DataFrame."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import astuple, replace
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,15 +10,23 @@ import pandas as pd
 
 from engine.basics.limits import MAX_PARCEL_LOG_MB
 from engine.compute.runner import Progress, Runner, open_runner, silent
-from engine.errors import tell, warn
+from engine.errors import InputError, tell, warn
 from engine.experiment.cautions import sweep_cautions
 from engine.experiment.evaluation import evaluate
-from engine.experiment.ranges import Range, policy_by_world
+from engine.experiment.ranges import lift_range
 from engine.experiment.studies import find_study
 from engine.experiment.sweep import Cell, grid_cells, sweep_table
-from engine.experiment.verdicts import customers_pay, reservations, training_note, with_fixed_prices
+from engine.experiment.verdicts import (
+    against_today,
+    customers_pay,
+    reservations,
+    training_note,
+    with_fixed_prices,
+)
 from engine.network.load import load_network
 from engine.network.network import Network
+from engine.network.opening import network_for
+from engine.planning.limits import Limits, Promise
 from engine.policies import BASELINE, POLICIES, find_policies
 from engine.readers.formats.source import Source
 from engine.scenario import Scenario
@@ -26,6 +34,8 @@ from engine.writers.geotables import with_points
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
+
+    from engine.planning.request import Request
 
 
 def run(
@@ -39,22 +49,21 @@ def run(
 ) -> pd.DataFrame:
     """One row for each policy: by default, all of them.
 
-    `ranges` adds `lift_worst` and `lift_best`, over the guessed figures.
+    `ranges` adds `lift_worst`, `lift_typical` and `lift_best`, over the guessed figures.
     """
     scenario = scenario or Scenario()
-    network = load_network(scenario.network)
+    network = network_for(scenario)
     with open_runner(workers, scheduler, progress) as runner:
         wanted = tuple(policy.id for policy in find_policies(policies))
         evaluation = evaluate(scenario, network, with_fixed_prices(wanted), runner)
         evaluation = replace(evaluation, policies=wanted)
         table = evaluation.table()
         if ranges:
-            table[["lift_worst", "lift_best"]] = [
-                Range.of(
-                    policy_by_world(scenario.replace({"policy": each}), network, runner)["lift"]
-                )
-                for each in wanted
+            found = [
+                lift_range(scenario.replace({"policy": each}), network, runner) for each in wanted
             ]
+            table[["lift_worst", "lift_typical", "lift_best"]] = found
+    tell(against_today(scenario, network))
     warn(*evaluation.cautions())
     for policy in wanted:
         if sentences := reservations(evaluation, policy):
@@ -75,7 +84,7 @@ def sweep(
     and Static-uniform."""
     cells = grid_cells(scenario, vary, policies or [BASELINE, scenario.policy])
     with open_runner(workers, scheduler, progress) as runner:
-        return _swept(cells, load_network(scenario.network), runner)
+        return _swept(cells, network_for(scenario), runner)
 
 
 def study(
@@ -92,7 +101,7 @@ def study(
     scenario = scenario or Scenario().replace(chosen.protocol())
     cells = chosen.cells(scenario, policies)
     with open_runner(workers, scheduler, progress) as runner:
-        return _swept(cells, load_network(scenario.network), runner)
+        return _swept(cells, network_for(scenario), runner)
 
 
 def plan(
@@ -116,64 +125,123 @@ def plan(
 ) -> "GeoDataFrame":
     """The network that earns most under one policy, as a table of places with their points.
 
+    Without `policy`, a carrier that has been described plans with the best option of its advice.
     `reading` says how to read `candidates`, such as {"crs": "EPSG:32633"}.
 
     Its `attrs` hold the plan's profit and today's, the gain with its interval and its range over
-    the guesses, what customers gain, and the names of the closures that hold in nine draws of ten.
+    the guesses, what customers gain, the outlay, and the names of the closures and of those that
+    hold in nine draws of ten.
     """
-    from engine.planning.gathering import gather_sites, read_candidates
-    from engine.planning.limits import Limits, Promise
+    from engine.carrier.other_lockers import as_advised
     from engine.planning.plan import make_plan
-    from engine.planning.request import Request, find_effort
     from engine.planning.review import weak_assumptions
     from engine.planning.risks import plan_risks
 
     scenario = (scenario or Scenario()).replace({"policy": policy} if policy else {})
-    limits = Limits(keep, most, budget, promise and Promise(*promise), tuple(sorted(set(sizes))))
-    listed = None if candidates is None else read_candidates(candidates, reading or {})
-    sites = gather_sites(load_network(scenario.network), listed, areas, lock, exclude)
+    limits = _limits(keep, most, budget, promise, sizes)
+    request = _request(scenario, limits, candidates, areas, lock, exclude, reading, effort)
     with open_runner(workers, scheduler, progress) as runner:
-        made = make_plan(Request(scenario, sites, limits, find_effort(effort)), runner)
+        made = make_plan(request if policy else as_advised(request, runner), runner)
         risks = plan_risks(made, runner)
     warn(*risks.sentences(), *weak_assumptions(made))
     tell(made.training_note)
     places = with_points(made.choice.places())
     places.attrs = {
         "profit": made.profit,
-        "profit_today": made.current.mean(made.policy),
+        "profit_today": made.current.mean(made.baseline),
         **dict(zip(("gain", "gain_low", "gain_high"), made.gain, strict=True)),
-        **dict(zip(("gain_worst", "gain_best"), risks.gain, strict=True)),
+        **dict(zip(("gain_worst", "gain_typical", "gain_best"), risks.gain, strict=True)),
+        "outlay": made.choice.outlay,
+        "closures": made.choice.closed_names,
         "customer_gain": made.customer_gain.mean,
         "firm_closures": risks.closures.query("is_firm")["name"].tolist(),
     }
     return places
 
 
+def describe(
+    answers: Mapping[str, Any],
+    scenario: Scenario | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+) -> Scenario:
+    """The scenario of a carrier as it is today, which keeps the answers.
+
+    Args:
+        answers: All that the carrier knows, or for a scenario that has answers, those that change.
+        scenario: Gives the network and all else. What it has from a parcel log or a fit stays.
+        workers: How many threads to use. By default, one a core.
+        scheduler: The address of a Dask scheduler to run on instead.
+        progress: Is told what is being done, and the share of it that is finished.
+    """
+    from engine.carrier import describe as describing
+    from engine.carrier.operation import revised
+
+    scenario = scenario or Scenario()
+    operation = revised(scenario, answers)
+    with open_runner(workers, scheduler, progress) as runner:
+        description = describing.describe(operation, scenario, network_for(scenario), runner)
+    warn(*description.notes)
+    return description.scenario
+
+
 def advise(
     scenario: Scenario | None = None,
     *,
+    lockers: bool = False,
+    keep: int | None = None,
+    most: int | None = None,
+    budget: float | None = None,
+    promise: tuple[float, float] | None = None,
+    sizes: Iterable[int] = (),
+    candidates: str | Path | None = None,
+    areas: int = 0,
+    lock: Iterable[str] = (),
+    exclude: Iterable[str] = (),
+    reading: Mapping[str, str] | None = None,
+    effort: str = "usual",
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> pd.DataFrame:
     """One row for each option, from the simplest up. One of them is `recommended`.
 
-    Its `attrs` hold the `verdict` in words, and the `settings` that carry the advice out.
+    `lockers` adds the option `network`, which takes the limits and candidates of `plan`.
+
+    Its `attrs` hold the `verdict` in words, the `settings` that carry the advice out, and under
+    `options` the settings for each option.
     """
     from engine.carrier import sentences
-    from engine.carrier.advice import make_advice
+    from engine.carrier.advice import as_it_is, make_advice
+    from engine.carrier.explaining import advice_in_full
 
     scenario = scenario or Scenario()
-    network = load_network(scenario.network)
+    network = network_for(scenario)
+    limits = _limits(keep, most, budget, promise, sizes)
+    request = None
+    if lockers:
+        today, _ = as_it_is(scenario, network)
+        request = _request(today, limits, candidates, areas, lock, exclude, reading, effort)
+    elif any((*astuple(limits), candidates, areas, lock, exclude)):
+        raise InputError("Limits and candidates are for the option network. Add lockers=True.")
     with open_runner(workers, scheduler, progress) as runner:
         advice = make_advice(scenario, network, runner)
-    table, settings = advice.table(), advice.recommended.scenario.settings()
+        if request:
+            from engine.carrier.other_lockers import with_other_lockers
+
+            advice = with_other_lockers(advice, request, runner)
+        said = advice_in_full(advice, runner)
+    options = {step.option: step.scenario.differences_from(scenario) for step in advice.steps}
+    table = advice.table()
     table.attrs = {
         "verdict": sentences.advice_verdict(advice),
-        "settings": {key: value for key, value in settings.items() if value != scenario[key]},
+        "settings": options[advice.recommended.option],
+        "options": options,
     }
     warn(*sentences.advice_cautions(advice))
-    tell(*sentences.advice_in_full(advice))
+    tell(*said)
     return table
 
 
@@ -209,6 +277,35 @@ def history(
     tell(guess)
     warn(*notes)
     return table.reset_index(drop=True)
+
+
+def _limits(
+    keep: int | None,
+    most: int | None,
+    budget: float | None,
+    promise: tuple[float, float] | None,
+    sizes: Iterable[int],
+) -> Limits:
+    return Limits(keep, most, budget, promise and Promise(*promise), tuple(sorted(set(sizes))))
+
+
+def _request(
+    scenario: Scenario,
+    limits: Limits,
+    candidates: str | Path | None,
+    areas: int,
+    lock: Iterable[str],
+    exclude: Iterable[str],
+    reading: Mapping[str, str] | None,
+    effort: str,
+) -> "Request":
+    from engine.planning.gathering import gather_sites, read_candidates
+    from engine.planning.request import Request, find_effort
+
+    scenario = scenario.replace({"lockers.changes": ""})
+    listed = None if candidates is None else read_candidates(candidates, reading or {})
+    sites = gather_sites(network_for(scenario), listed, areas, lock, exclude)
+    return Request(scenario, sites, limits, find_effort(effort))
 
 
 def _swept(cells: list[Cell], network: Network, runner: Runner) -> pd.DataFrame:

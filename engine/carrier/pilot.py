@@ -16,6 +16,7 @@ from engine.basics.intervals import NORMAL_95
 from engine.basics.limits import MAX_LOG_ROWS
 from engine.compute import store
 from engine.compute.runner import Runner
+from engine.compute.today import Today
 from engine.errors import InputError, shorten
 from engine.experiment.evaluation import evaluate
 from engine.experiment.keys import summary_key
@@ -81,7 +82,7 @@ def design_pilot(scenario: Scenario, network: Network, within_pct: float, runner
         raise InputError(
             f"“Know it within (%)” (--within) must be from 1 to 100, not {shorten(within_pct)}."
         )
-    today = scenario.replace({"policy": BASELINE})
+    today, network = Today.of(scenario, network)
     arms = _arms(today)
     variance, optout_share, lifts = store.remembered(
         summary_key("pilot", today, network), lambda: _try_out(today, network, arms, runner)

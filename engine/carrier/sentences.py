@@ -5,13 +5,17 @@ from collections.abc import Iterator
 
 from engine.basics.money import Money
 from engine.basics.words import count
-from engine.carrier.advice import CLOSE_ENOUGH, Advice, Step
+from engine.carrier.advice import CLOSE_ENOUGH, Advice
 from engine.carrier.options import OPTIONS
+from engine.carrier.orders import what_to_do
 from engine.carrier.pilot import Pilot
+from engine.carrier.steps import Step
 from engine.experiment.guesses import DRAWS
 from engine.experiment.ranges import WORST
-from engine.experiment.verdicts import NOTABLE_LOSS, training_note
+from engine.experiment.verdicts import NOTABLE_LOSS
 from engine.network.doubts import doubts_about_places
+from engine.policies import TODAY
+from engine.scenario.sections.carrier import ASSUMED_LIVE_SHARE
 
 #: Each guess as the subject of a sentence, and how a value of it is written.
 GUESSES = {
@@ -23,57 +27,119 @@ GUESSES = {
 #: The guesses that the price test reveals. A booking log can reveal the others.
 TESTED = ("optout_pct", "price_factor")
 HOW_IT_IS_CHOSEN = (
-    "The lift is the profit a day over today's. We recommend the simplest option whose worst case "
-    f"is within {CLOSE_ENOUGH:.0%} of the highest. The cost of setting an option up is not counted."
+    "The lift is the profit a day over today's. From it we take the cost of a live service, and a "
+    "day's part of any outlay. We recommend the simplest option whose worst case is then within "
+    f"{CLOSE_ENOUGH:.0%} of the highest."
 )
 #: A price step is coarse if it takes away more utility than this. The guard then wastes much.
 COARSE_STEP = 0.05
+#: A gain below this part of today's fulfillment would be lost in the books.
+NOTICEABLE = 0.01
 
 
-def advice_verdict(advice: Advice) -> str:
-    """What to do, what it earns at worst and at best, and what it does to customers."""
-    step, money = advice.recommended, advice.today.money
+def recommendation(advice: Advice) -> str:
+    """What to do and what that earns, in one sentence."""
+    step = advice.recommended
+    write = advice.today.money.total
     if step.option == "current":
-        return f"Keep today's prices. {_why_not(advice.subject, money)}"
-    earnings = f"That earns {money.total(step.lift.mean)} more a day"
-    if advice.today.guess.ranges:
-        worst, best = step.range_of("lift")
-        earnings += (
-            f". If our guesses are wrong, it earns {money.total(worst)} at worst and "
-            f"{money.total(best)} at best"
-        )
-    return f"{what_to_do(step, advice)}. {earnings}. {_for_customers(step, money)}"
+        return "Change nothing for now."
+    lifts = step.range_of("lift")
+    earnings = f"{write(step.lift.mean)} more a day"
+    if lifts.is_far_from(step.lift.mean):
+        own = f"{write(step.lift.mean)} as the scenario stands"
+        earnings = f"{write(lifts.typical)} more a day under typical guesses, and {own}"
+    return f"{what_to_do(step)}: that earns {earnings}."
 
 
-def advice_in_full(advice: Advice) -> list[str]:
-    """The verdict and all that goes with it, for a terminal or a log."""
-    said = [advice_verdict(advice), main_guess(advice), advice_basis(advice)]
-    if note := training_note(advice.today, [step.scenario.policy for step in advice.steps]):
-        said.append(f"Dynamic prices: {note}")
+def beside_the_recommendation(advice: Advice) -> list[str]:
+    """What must be said with it: its costs, its range, and what it does to customers."""
+    step = advice.recommended
+    money = advice.today.money
+    if step.option == "current":
+        return [_why_not(advice)]
+    said = [_costs(step, money), _range(step, money), _if_small(step), _for_customers(step, money)]
     return list(filter(None, said))
 
 
-def what_to_do(step: Step, advice: Advice) -> str:
-    """An order, without its full stop."""
-    pricing, write = advice.today.pricing, advice.today.money.price
-    if step.option == "fixed":
-        moves = []
-        for mode in ("home", "locker"):
-            now = getattr(pricing, f"uniform_{mode}")
-            then = float(step.scenario[f"pricing.anchor_{mode}"].partition(",")[0])
-            if then != now:
-                verb = "raise" if then > now else "lower"
-                moves.append(f"{verb} the {mode} price from {write(now)} to {write(then)}")
-        order = " and ".join(moves) or "keep today's prices"
-        return order[0].upper() + order[1:]
-    if step.option == "list":
-        pool = step.scenario.pool
-        if pool == advice.today.pool:
-            return "Post the new price list"
-        if pool.offer == advice.today.pool.offer:
-            return "Post the new price list, and change which lockers are shown"
-        return f"Post the new price list, and show {count(pool.offer, 'locker')} at checkout"
-    return OPTIONS[step.option].effort
+def advice_verdict(advice: Advice) -> str:
+    """The recommendation, with what must be said beside it."""
+    return " ".join([recommendation(advice), *beside_the_recommendation(advice)])
+
+
+def passed_over(advice: Advice) -> Iterator[str]:
+    """For each option that seems to earn more than the recommended one, why it is not that one."""
+    chosen = advice.recommended
+    for step in advice.steps:
+        is_explained = chosen.option == "current" and step is advice.subject
+        if _earns_more(step, chosen) and not is_explained:
+            lift = advice.today.money.total(step.lift.mean)
+            yield f"“{OPTIONS[step.option].label}” earns {lift}, but {_reason(step, chosen)}."
+
+
+def _earns_more(step: Step, other: Step) -> bool:
+    decimals = step.scenario.money.total_decimals
+    return round(step.lift.mean, decimals) > round(other.lift.mean, decimals)
+
+
+def _reason(step: Step, chosen: Step) -> str:
+    """The first rule of `Advice.sound` and `Advice.recommended` that speaks against a step."""
+    write = step.scenario.money.total
+    if not step.keeps_the_guard:
+        return "costs customers more than the guard allows"
+    if step.net_lift <= chosen.net_lift:
+        return f"{_what_it_pays_for(step)}, which leaves {write(step.net_lift)}"
+    if step.is_needlessly_dynamic:
+        return "fixed prices with the same lockers earn as much"
+    if step.lift.low <= step.costs:
+        return "after its costs that is within noise" if step.costs else "that is within noise"
+    after = " after its costs" if step.costs else ""
+    if step.worst_net_lift < 0:
+        return f"if our guesses are wrong, it would lose {write(-step.worst_net_lift)}{after}"
+    worst = f"at worst {write(step.worst_net_lift)}{after}"
+    if step.worst_net_lift < chosen.worst_net_lift:
+        return f"{worst}, where the recommended option keeps {write(chosen.worst_net_lift)}"
+    if list(OPTIONS).index(step.option) < list(OPTIONS).index(chosen.option):
+        return f"only {worst}"
+    return f"{worst}, which is too little more than {write(chosen.worst_net_lift)} for the trouble"
+
+
+def _what_it_pays_for(step: Step) -> str:
+    write = step.scenario.money.total
+    costs = []
+    if step.live_cost:
+        is_assumed = step.scenario.carrier.live_cost is None
+        assumed = f" (assumed: {ASSUMED_LIVE_SHARE:.0%} of fulfillment)" if is_assumed else ""
+        costs.append(f"its live service costs {write(step.live_cost)} a day{assumed}")
+    if step.outlay:
+        days = count(step.scenario.lockers.payback_days, "day")
+        costs.append(f"its outlay of {write(step.outlay)} is spread over {days}")
+    return " and ".join(costs)
+
+
+def _costs(step: Step, money: Money) -> str:
+    if not step.costs:
+        return ""
+    costs = _what_it_pays_for(step)
+    sentence = f"{costs[0].upper()}{costs[1:]}, which leaves {money.total(step.net_lift)} a day."
+    if step.outlay:
+        sentence += f" It pays back in {count(math.ceil(step.payback_days), 'booking day')}."
+    return sentence
+
+
+def _range(step: Step, money: Money) -> str:
+    if not step.scenario.guess.ranges:
+        return ""
+    lifts = step.range_of("lift")
+    return (
+        f"If our guesses are wrong, the lift is {money.total(lifts.worst)} at worst and "
+        f"{money.total(lifts.best)} at best."
+    )
+
+
+def _if_small(step: Step) -> str:
+    if step.net_lift >= NOTICEABLE * step.evaluation.mean(TODAY, "fulfillment"):
+        return ""
+    return f"That is under {NOTICEABLE:.0%} of what you spend on delivery: too small to notice."
 
 
 def advice_basis(advice: Advice) -> str:
@@ -81,8 +147,8 @@ def advice_basis(advice: Advice) -> str:
     if not advice.today.guess.ranges:
         return "No figure is marked as a guess, so there is no range. It is still a simulation."
     return (
-        f"We simulated {DRAWS} other sets of guesses. Worst and best leave out the most extreme "
-        f"{WORST}% at each end, and any errors in your costs or in the ranges of the guesses."
+        f"We simulated the scenario and {DRAWS} other sets of guesses. Worst and best leave out "
+        f"the most extreme {WORST}% at each end, and errors in your costs or in the guessed ranges."
     )
 
 
@@ -109,18 +175,36 @@ def main_guess(advice: Advice) -> str:
 
 def advice_cautions(advice: Advice) -> Iterator[str]:
     """What may make the advice worse than it could be, or less safe than it looks."""
-    today, money = advice.today, advice.today.money
+    today = advice.today
     yield from doubts_about_places(advice.network)
+    yield from _turned_away(advice)
     if not today.is_guarded:
         yield (
             "The guard is off, so a gain may only be a price rise. Set pricing.customer_loss to 0 "
             "to leave customers no worse off."
         )
-        return
+    elif today.carrier.may_change_prices:
+        yield from _about_the_grids(advice)
+
+
+def _turned_away(advice: Advice) -> Iterator[str]:
+    step = advice.recommended
+    now = step.evaluation.tallies[TODAY]["turned_away"].mean()
+    then = step.evaluation.tallies[step.scenario.policy]["turned_away"].mean()
+    if max(now, then) >= 0.5:
+        after = "" if step.option == "current" else f", and {then:,.0f} with the recommended option"
+        yield (
+            f"The fleet is full, and turns away {count(round(now), 'customer')} a day today{after}."
+            " See fleet.vehicles."
+        )
+
+
+def _about_the_grids(advice: Advice) -> Iterator[str]:
+    today = advice.today
     if -today.choice.price * today.pricing.step > COARSE_STEP:
         yield (
-            f"Prices move in steps of {money.price(today.pricing.step)}, which is coarse beside "
-            "the gain that the guard leaves. A finer pricing.step may earn more."
+            f"Prices move in steps of {today.money.price(today.pricing.step)}, which is coarse "
+            "beside the gain that the guard leaves. A finer pricing.step may earn more."
         )
     if today.pricing.grid("home").highest <= today.pricing.uniform_home:
         yield (
@@ -128,11 +212,9 @@ def advice_cautions(advice: Advice) -> Iterator[str]:
             "pricing.home_max to allow that."
         )
     for step in advice.steps:
-        label = OPTIONS[step.option].label
-        if not advice.allows(step):
+        if not step.keeps_the_guard:
+            label = OPTIONS[step.option].label
             yield f"“{label}” cannot keep the guard, since the price grids do not go low enough."
-        elif step.lift.high < 0:
-            yield f"“{label}” has failed under the guard: it earns less than changing nothing."
 
 
 def pilot_verdict(pilot: Pilot) -> str:
@@ -153,18 +235,19 @@ PILOT_RULES = (
 )
 
 
-def _why_not(tempting: Step, money: Money) -> str:
-    if tempting.lift.mean <= 0:
+def _why_not(advice: Advice) -> str:
+    tempting = advice.subject
+    if tempting.option == "current":
         return "No change that was tried earns more."
-    worst = tempting.range_of("lift").worst
-    risk = f"would lose {money.total(-worst)} at worst" if worst < 0 else "is no sure gain"
+    money = advice.today.money
     sentence = (
         f"The best change, “{OPTIONS[tempting.option].label}”, seems to earn "
-        f"{money.total(tempting.lift.mean)} more a day, but {risk}."
+        f"{money.total(tempting.lift.mean)} more a day, but "
+        f"{_reason(tempting, advice.recommended)}."
     )
     if -tempting.customer_gain.mean > NOTABLE_LOSS * tempting.lift.mean:
         loss = money.total(-tempting.customer_gain.mean)
-        sentence += f" It is a price rise, which costs customers {loss} a day."
+        sentence += f" It costs customers {loss} a day."
     return sentence
 
 

@@ -1,0 +1,81 @@
+"""Why the recommended step works, and for whom it does not."""
+
+import pandas as pd
+
+from engine.carrier import sentences
+from engine.carrier.advice import Advice
+from engine.carrier.price_drivers import price_drivers
+from engine.carrier.steps import Step
+from engine.compute.runner import Runner
+from engine.experiment.verdicts import training_note
+from engine.network.network import Network
+from engine.policies import POLICIES
+from engine.scenario import Scenario
+
+_DRIVERS = {
+    "cost": "the order's estimated cost",
+    "nearest_km": "the distance to the nearest locker",
+    "km": "the distance from the customer",
+    "booking": "how early in the day the customer comes",
+}
+#: The least part of a home price's variance at which a driver is said to set that price.
+_NOTABLE_PCT = 20
+
+
+def where_the_money_comes_from(step: Step) -> str:
+    """Its sources, the largest first, and what is given up for them."""
+    money = step.scenario.money
+    sources = step.sources().round({"gain": money.total_decimals})
+    sources = sources.sort_values("gain", key=abs, ascending=False)
+
+    def listed(rows: pd.DataFrame) -> str:
+        amounts = zip(rows["source"], rows["gain"].abs(), strict=True)
+        return ", ".join(f"{source.lower()} {money.total(gain)}" for source, gain in amounts)
+
+    gained = listed(sources[sources["gain"] > 0])
+    given_up = listed(sources[sources["gain"] < 0])
+    said = [gained and f"Gained a day: {gained}.", given_up and f"Given up: {given_up}."]
+    return " ".join(filter(None, said))
+
+
+def who_loses(step: Step) -> str:
+    """How many customers are worse off, whatever the average."""
+    if step.losers is None:
+        return ""
+    if not step.losers.pct:
+        return "No customer's menu is worth less than today's."
+    share = f"{step.losers.pct:.0f}%" if step.losers.pct >= 0.5 else "Under 1%"
+    return f"{share} of customers see a menu that is worth less to them than today's."
+
+
+def what_moves_the_prices(scenario: Scenario, network: Network, runner: Runner) -> list[str]:
+    """A sentence for each kind of option whose price varies from checkout to checkout."""
+    if not POLICIES[scenario.policy].is_dynamic:
+        return []
+    drivers = price_drivers(scenario, network, runner)
+    return [_movers(str(kind), rows) for kind, rows in drivers.groupby("kind")]
+
+
+def _movers(kind: str, rows: pd.DataFrame) -> str:
+    shares = rows.set_index("driver")["explained_pct"].sort_values(ascending=False)
+    _, second, third = (f"{_DRIVERS[name]} {share:.0f}%" for name, share in shares.items())
+    sentence = (
+        f"Of the differences between {kind} prices, {_DRIVERS[shares.index[0]]} explains "
+        f"{shares.iloc[0]:.0f}%, {second}, and {third}."
+    )
+    if shares.get("nearest_km", 0) >= max(_NOTABLE_PCT, shares["cost"]):
+        sentence += " That is pricing by address, which carrier.price_by_address can rule out."
+    return sentence
+
+
+def advice_in_full(advice: Advice, runner: Runner) -> list[str]:
+    """The verdict and all that goes with it, for a terminal or a log."""
+    step = advice.recommended
+    said = [sentences.advice_verdict(advice), *sentences.passed_over(advice)]
+    if step.option != "current":
+        said += [where_the_money_comes_from(step), who_loses(step)]
+        said += what_moves_the_prices(step.scenario, step.network, runner)
+    said += [sentences.main_guess(advice), sentences.advice_basis(advice)]
+    if note := training_note(advice.today, [each.scenario.policy for each in advice.steps]):
+        said.append(f"Dynamic prices: {note}")
+    return list(filter(None, said))

@@ -1,0 +1,67 @@
+"""Who loses by a change: the customers whose menu is worth less to them than today's."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.compute import store
+from engine.compute.jobs import Job, play_job
+from engine.compute.runner import Runner
+from engine.compute.today import Today
+from engine.experiment.keys import rule_key, summary_key
+from engine.model.streams import ABSENT, Purpose, Stream
+from engine.network.network import Network
+from engine.policies import POLICIES
+from engine.runtime.jit import Array
+from engine.scenario import Scenario
+from engine.training.models import Models
+
+#: So many customers are shown both menus, if the scenario has days enough.
+CUSTOMERS = 20_000
+#: Two sums of the same attractions may differ by this part.
+_ROUNDING = 1e-9
+
+
+class Losers(NamedTuple):
+    """For each home: the customers who came, and those of them who were worse off."""
+
+    visits: Array
+    worse_off: Array
+
+    @property
+    def pct(self) -> float:
+        """The share of all customers."""
+        return float(100 * self.worse_off.sum() / self.visits.sum())
+
+
+def find_losers(scenario: Scenario, network: Network, runner: Runner) -> Losers:
+    """Shows the same customers today's menu and that of the scenario's policy."""
+    rule = Models(scenario, network, runner.span(0, 0)).rule(POLICIES[scenario.policy])
+    days = range(min(math.ceil(CUSTOMERS / scenario.arrivals), scenario.episodes))
+    job = Job(scenario, rule, Stream(scenario.seed, Purpose.EVALUATION), days)
+
+    def count() -> list[list[int]]:
+        batches = job.batches(network)
+        counts = runner.results(compare_menus, network, batches, "Finding who is worse off")
+        return np.sum(counts, axis=0).tolist()
+
+    today = summary_key("today", *Today.of(scenario, network))
+    key = rule_key("losers", scenario, network, rule, today)
+    return Losers(*np.array(store.remembered(key, count)))
+
+
+def compare_menus(network: Network, job: Job) -> Losers:
+    """One batch of days, under the job's rule and as they are today."""
+    today = Today.of(job.scenario, network)
+    after = play_job(network, job).steps
+    before = play_job(today.network, today.job(job.stream, job.episodes)).steps
+    arrivals = min(after.shape[1], before.shape[1])  # they differ if only one has a warm-up
+    after = after[:, :arrivals]
+    before = before[:, :arrivals]
+    came = (after["outcome"] != ABSENT) & (before["outcome"] != ABSENT)
+    is_worse = came & (after["attraction"] < (1 - _ROUNDING) * before["attraction"])
+    return Losers(
+        np.bincount(after["home"][came], minlength=network.homes),
+        np.bincount(after["home"][is_worse], minlength=network.homes),
+    )

@@ -1,0 +1,94 @@
+"""Which lockers a checkout should list, at fixed prices."""
+
+from typing import Any
+
+import numpy as np
+
+from engine.compute.jobs import Job
+from engine.compute.runner import Runner
+from engine.model.accounts import customers, total_surplus
+from engine.model.streams import Purpose, Stream
+from engine.network.network import Network
+from engine.policies import POLICIES
+from engine.scenario import SETTINGS, Scenario, presets_in
+from engine.scenario.sections.pool import nearest_only
+from engine.training.control_variates import ControlVariates
+from engine.training.guard import Guard
+from engine.training.models import Models
+
+#: Rival menus are compared on this many customers, within these numbers of days.
+CUSTOMERS, FEWEST_DAYS, MOST_DAYS = 25_000, 6, 100
+#: A menu is tried with this many more lockers than today's, or fewer.
+_CHANGES_IN_LENGTH = (-4, -3, -2, -1, 1, 2, 4)
+_LARGEST_POOL = int(max(SETTINGS["pool.size"].between or ()))
+
+Menu = dict[str, Any]
+
+
+def plain_menus(today: Scenario, network: Network) -> list[Menu]:
+    """Today's menu, and others that need no live service."""
+    shown = min(today.pool.offer, network.lockers)
+    most = min(network.lockers, today.pool.reach or _LARGEST_POOL, _LARGEST_POOL)
+    lengths = [shown + change for change in _CHANGES_IN_LENGTH]
+    if today.pool.is_live:
+        lengths.append(shown)
+    return [{}, *(nearest_only(length) for length in lengths if 1 <= length <= most)]
+
+
+def live_menus(today: Scenario) -> list[Menu]:
+    """Menus that list first the lockers which a van visits anyway.
+
+    Where no price can make up for a menu that customers like less, it may be longer instead.
+    """
+    shown = today.pool.offer
+    menus = [widest_menu(today)]
+    menus += [_layers(shown, active, 0, shown) for active in (1, 2, 3) if active < shown]
+    presets = [preset.settings for preset in presets_in("pool") if preset.settings["pool.active"]]
+    if today.is_guarded and today.carrier.may_change_prices:
+        return menus + [menu for menu in presets if menu["pool.offer"] == shown]
+    longer = [_layers(shown, active, 0, shown + more) for active in (2, 4) for more in (1, 2)]
+    return menus + presets + longer
+
+
+def widest_menu(today: Scenario) -> Menu:
+    """A pool from which a policy can pick today's menu as well as any other of its length."""
+    shown = today.pool.offer
+    return {} if today.pool.is_live else _layers(shown, shown, shown, shown)
+
+
+def with_menu(scenario: Scenario, menu: Menu) -> Scenario:
+    """The scenario with another menu. Today's stays what it is measured against."""
+    if scenario.replace(menu) == scenario:
+        return scenario
+    return scenario.naming_its_menu().replace(menu)
+
+
+def best_menu(scenario: Scenario, menus: list[Menu], network: Network, runner: Runner) -> Menu:
+    """The menu that earns most at the scenario's fixed prices, on days that no result is from.
+
+    What a longer menu seems to give customers rests on the guessed similarity of lockers. So under
+    the guard, a menu is charged for what customers lose by it, and gets nothing for what they gain.
+    """
+    days = range(np.clip(CUSTOMERS // scenario.arrivals, FEWEST_DAYS, MOST_DAYS))
+    stream = Stream(scenario.seed, Purpose.SEARCH)
+    rule = Models(scenario, network, runner).rule(POLICIES[scenario.policy])
+    jobs = [Job(scenario.replace(menu), rule, stream, days) for menu in [{}, *menus]]
+    today, *results = runner.tallies(network, jobs, "Comparing menus")
+    variates = ControlVariates.measure(scenario, today, *results)
+    profits = np.array([variates.adjusted_profit(tallies).mean() for tallies in results])
+    surpluses = np.array([total_surplus(tallies, scenario).mean() for tallies in results])
+    losses = np.maximum(total_surplus(today, scenario).mean() - surpluses, 0)
+    if not scenario.is_guarded:
+        return menus[int(profits.argmax())]
+    if scenario.carrier.may_change_prices:
+        return menus[int((profits - losses).argmax())]
+    allowed = -Guard(scenario, network, runner).floor * customers(today).mean()
+    return menus[np.lexsort((-profits, np.maximum(losses - allowed, 0)))[0]]
+
+
+def _layers(nearest: int, active: int, inactive: int, offer: int) -> Menu:
+    size = min(nearest + active + inactive, _LARGEST_POOL)
+    layers = {"size": size, "nearest": nearest, "active": active, "inactive": inactive}
+    return {f"pool.{name}": value for name, value in layers.items()} | {
+        "pool.offer": min(offer, size)
+    }

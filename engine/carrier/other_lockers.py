@@ -1,0 +1,104 @@
+"""The last option of the advice: a plan for the lockers, with the best of the other options."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from engine.carrier.advice import Advice, make_advice
+from engine.carrier.options import NO_ANCHORS, anchored
+from engine.carrier.steps import Step, measured_step
+from engine.compute.runner import Runner
+from engine.errors import InputError
+from engine.network.changes import after_changes
+from engine.network.network import Network
+from engine.planning.exports import plan_as_changes
+from engine.planning.plan import ChosenSites, Plan, growing_plan, make_plan
+from engine.planning.request import EFFORTS, Effort, Request, Round
+from engine.policies import BASELINE, BEST_FIXED, POLICIES
+from engine.scenario import Scenario
+from engine.scenario.locker_changes import LockerChanges
+from engine.training.models import Models
+
+#: Prices that make up for closures leave profit flat around the best layout. So a shorter search
+#: than a plan's usual one loses little.
+_EFFORT = Effort(swaps=150_000, race=(Round(12, 21_000), Round(3, 70_000)))
+
+
+def is_planned_by_advice(scenario: Scenario) -> bool:
+    """Whether a plan takes its menu and prices from the advice, unless a policy is asked for."""
+    return bool(scenario.carrier.answers)
+
+
+def request_for(advice: Advice, asked: Request) -> Request:
+    """A request for the same sites and limits, under the option that earns most after its costs.
+
+    Its prices are found again for the new lockers, so they may make up for a closure.
+    """
+    scenario = _best_step(advice).scenario.naming_its_menu()
+    if not (POLICIES[scenario.policy].is_dynamic and scenario.carrier.may_price_by_address):
+        scenario = scenario.replace(NO_ANCHORS)
+    if scenario.carrier.may_change_prices and not POLICIES[scenario.policy].is_dynamic:
+        scenario = scenario.replace({"policy": BEST_FIXED})
+        if scenario.is_guarded and scenario.pool.offer > advice.today.pool.offer:
+            scenario = scenario.replace(advice.today.settings("pool."))  # see `menus.best_menu`
+    effort = _EFFORT if asked.effort == EFFORTS["usual"] else asked.effort
+    return replace(asked, scenario=scenario, effort=effort)
+
+
+def _best_step(advice: Advice) -> Step:
+    others = [step for step in advice.sound if step.option != "network"]
+    return max(others, key=lambda step: step.net_lift)
+
+
+def as_advised(asked: Request, runner: Runner) -> Request:
+    """The request as the advice would make it, for a carrier that has been described."""
+    if not is_planned_by_advice(asked.scenario):
+        return asked
+    return request_for(make_advice(asked.scenario, asked.unchanged, runner), asked)
+
+
+def growing_advised_plan(asked: Request, runner: Runner) -> Iterator[ChosenSites | Plan]:
+    """As `growing_plan`, for the request as the advice would make it."""
+    share = 0.5 if is_planned_by_advice(asked.scenario) else 0
+    yield from growing_plan(as_advised(asked, runner.span(0, share)), runner.span(share, 1))
+
+
+def with_other_lockers(advice: Advice, asked: Request, runner: Runner) -> Advice:
+    """The advice with its last option, for the sites and within the limits that are asked for."""
+    _require_todays_lockers(asked, advice.network)
+    plan = make_plan(request_for(advice, asked), runner.span(0, 0.8))
+    return with_plan(advice, plan, runner.span(0.8, 1))
+
+
+def with_plan(advice: Advice, plan: Plan, runner: Runner) -> Advice:
+    """The advice with this plan as its last option."""
+    _require_todays_lockers(plan.choice.request, advice.network)
+    scenario = carrying_out(plan, runner.span(0, 0))
+    if not scenario.lockers.changes:
+        return replace(advice, steps=(*advice.steps, replace(_best_step(advice), option="network")))
+    changes = LockerChanges.model_validate_json(scenario.lockers.changes)
+    network = replace(after_changes(advice.network, changes), today=advice.network)
+    return with_these_lockers(advice, scenario, network, runner)
+
+
+def carrying_out(plan: Plan, runner: Runner) -> Scenario:
+    """The scenario that has a plan's lockers and prices, on today's network."""
+    scenario = plan.planned.scenario
+    if scenario.policy != BASELINE and scenario.carrier.may_change_prices:
+        scenario = anchored(scenario, Models(scenario, plan.planned.network, runner).anchor())
+    return scenario.replace({"lockers.changes": plan_as_changes(plan.choice)})
+
+
+def with_these_lockers(
+    advice: Advice, scenario: Scenario, network: Network, runner: Runner
+) -> Advice:
+    """The advice with a scenario that changes the lockers as its last option."""
+    step = measured_step("network", scenario, network, runner.span(0, 0.3))
+    return replace(advice, steps=(*advice.steps, step.with_risks(runner.span(0.3, 1))))
+
+
+def _require_todays_lockers(asked: Request, today: Network) -> None:
+    if asked.unchanged.figures != today.figures:
+        raise InputError(
+            "The candidates give some of today's lockers another rent or size than the network "
+            "has, so the lift would not be against today. Put those figures into the network."
+        )

@@ -1,0 +1,61 @@
+"""What really moves a dynamic policy's prices."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from engine.compute import store
+from engine.compute.runner import Runner
+from engine.experiment.keys import summary_key
+from engine.network.network import Network
+from engine.planning.plan import nearest_lockers
+from engine.replay.recording import Recording, record
+from engine.runtime.jit import Array
+from engine.scenario import Scenario
+
+#: The offers to so many customers are looked at, on at most this many days.
+CUSTOMERS, MOST_DAYS = 3000, 10
+#: For each kind of option, what is tried as an explanation of its price.
+DRIVERS = {"home": ("cost", "nearest_km", "booking"), "locker": ("cost", "km", "booking")}
+#: Each is cut into this many groups, so that a curved effect counts too.
+GROUPS = 10
+
+
+def price_drivers(scenario: Scenario, network: Network, runner: Runner) -> pd.DataFrame:
+    """A row for each `kind` of option whose price varies, and each `driver`.
+
+    `explained_pct` is the part of the price's variance within a slot that this driver accounts for
+    alone. The parts need not add up to 100, since drivers overlap.
+    """
+
+    def measure() -> list[tuple[str, str, float]]:
+        days = min(math.ceil(CUSTOMERS / scenario.arrivals), MOST_DAYS)
+        nearest_km = nearest_lockers(network)[1]
+        recordings = (
+            record(scenario, network, scenario.policy, day, runner.part(day, days))
+            for day in range(days)
+        )
+        offers = pd.concat([_offers(each, nearest_km) for each in recordings], ignore_index=True)
+        return [
+            (str(kind), driver, _explained_pct(own, driver))
+            for kind, own in offers.groupby("kind")
+            if own.groupby("slot")["price"].nunique().max() > 1
+            for driver in DRIVERS[str(kind)]
+        ]
+
+    rows = store.remembered(summary_key("drivers", scenario, network), measure)
+    return pd.DataFrame(rows, columns=["kind", "driver", "explained_pct"])
+
+
+def _offers(recording: Recording, nearest_km: Array) -> pd.DataFrame:
+    offers = recording.options.query("shown")
+    homes = recording.played.steps[0]["home"][offers["booking"] - 1]
+    return offers.assign(nearest_km=nearest_km[homes])
+
+
+def _explained_pct(offers: pd.DataFrame, driver: str) -> float:
+    within = offers[["price", driver]] - offers.groupby("slot")[["price", driver]].transform("mean")
+    groups = np.ceil(GROUPS * within[driver].round(9).rank(pct=True))
+    explained = within["price"].groupby(groups).transform("mean")
+    return float(100 * explained.var() / within["price"].var())
