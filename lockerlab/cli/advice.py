@@ -8,14 +8,18 @@ from typer import Option
 
 from engine.basics.money import Money
 from engine.carrier import sentences
-from engine.carrier.advice import make_advice
+from engine.carrier.advice import as_it_is, make_advice
+from engine.carrier.explaining import advice_in_full
+from engine.carrier.options import OPTIONS
+from engine.carrier.other_lockers import with_other_lockers
 from engine.carrier.pilot import USUAL_PCT, design_pilot, example_log
 from engine.carrier.price_list import prices_by_place
-from engine.errors import tell, warn
-from engine.network.load import load_network
+from engine.errors import InputError, shorten, tell, warn
+from engine.network.opening import network_for
 from engine.outcomes import outcomes_in
 from engine.writers.tables import to_csv
-from lockerlab.cli.options import Format, FormatOption, Setup
+from lockerlab.cli.layout import Layout
+from lockerlab.cli.options import Format, FormatOption, Reading, Setup
 from lockerlab.cli.output import (
     print_table,
     require_writable,
@@ -23,10 +27,20 @@ from lockerlab.cli.output import (
     write_file,
     write_scenario,
 )
+from lockerlab.cli.plan_options import PlanOptions
 
 
 def advise(
     setup: Setup,
+    limits: PlanOptions,
+    layout: Layout,
+    reading: Reading,
+    lockers: Annotated[
+        bool, Option("--lockers", help="Also try closing, adding and resizing lockers.")
+    ] = False,
+    option: Annotated[
+        str | None, Option(metavar="NAME", help="What to write, if not the recommended option.")
+    ] = None,
     out: Annotated[
         Path | None, Option(metavar="FILE.toml", help="Write the scenario that carries it out.")
     ] = None,
@@ -38,22 +52,36 @@ def advise(
     """Find the simplest step worth taking, with what it earns at worst and at best."""
     require_writable(out, ".toml")
     require_writable(prices, ".csv")
-    scenario = setup.scenario()
+    _require_option(option, lockers)
     if setup.policy:
         warn("The advice chooses the policy itself, so --policy is not used.")
-    network = load_network(scenario.network)
+    scenario = setup.scenario()
+    today, network = as_it_is(scenario, network_for(scenario))
+    request = limits.request(today, layout, reading) if lockers else None
+    if not lockers and (limits, layout, reading) != (PlanOptions(), Layout(), Reading()):
+        raise InputError("Limits and candidates are for the option network. Add --lockers.")
     with runner_for(setup) as runner:
-        advice = make_advice(scenario, network, runner)
-        chosen = advice.recommended.scenario
+        advice = make_advice(today, network, runner)
+        if request:
+            advice = with_other_lockers(advice, request, runner)
+        chosen = advice.step(option or "") or advice.recommended
         if prices:
-            write_file(prices, to_csv(prices_by_place(chosen, network, runner)))
+            write_file(prices, to_csv(prices_by_place(chosen.scenario, chosen.network, runner)))
+        said = advice_in_full(advice, runner)
     if out:
-        write_scenario(out, chosen)
+        write_scenario(out, chosen.scenario)
     table = advice.table()
     print_table(_rounded(table, scenario.money) if style is Format.TABLE else table, style)
-    tell(*sentences.advice_in_full(advice))
+    tell(*said)
     for caution in sentences.advice_cautions(advice):
         warn(f"Caution: {caution}")
+
+
+def _require_option(option: str | None, lockers: bool) -> None:
+    if option is not None and option not in OPTIONS:
+        raise InputError(f"There is no option {shorten(option)}. Use: {', '.join(OPTIONS)}.")
+    if option == "network" and not lockers:
+        raise InputError("The option network is worked out only with --lockers.")
 
 
 def pilot(
@@ -71,7 +99,7 @@ def pilot(
     require_writable(out, ".csv")
     require_writable(example, ".csv")
     scenario = setup.scenario()
-    network = load_network(scenario.network)
+    network = network_for(scenario)
     with runner_for(setup) as runner:
         test = design_pilot(scenario, network, within, runner)
         if example:
@@ -93,6 +121,10 @@ def _rounded(table: pd.DataFrame, money: Money) -> pd.DataFrame:
     shown = table[["option"]].assign(lift=outcomes_in(money)["lift"].format_intervals(table))
     for key in ("lift_worst", "lift_best", "customer_gain"):
         shown[key] = [money.total(amount, signed=True) for amount in table[key]]
+    for key in ("live_cost", "outlay"):
+        if table[key].any():
+            shown[key] = table[key].map(money.total)
+    shown["worse_off_pct"] = table["worse_off_pct"].map("{:.0f}".format)
     for key in ("home_price", "locker_price"):
         shown[key] = table[key].map(money.mean)
     return shown.assign(recommended=table["recommended"].map({True: "yes", False: ""}))

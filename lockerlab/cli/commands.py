@@ -15,6 +15,7 @@ COMMANDS = {
     "sweep": ("experiments", "sweep", "Try every combination of some settings."),
     "study": ("experiments", "study", "Run one of the paper's experiments."),
     "report": ("experiments", "report", "Write a briefing that opens offline."),
+    "describe": ("describe", "describe", "Turn a carrier's answers into its scenario."),
     "advise": ("advice", "advise", "Find the simplest step worth taking."),
     "pilot": ("advice", "pilot", "Design the price test that would settle the main guess."),
     "plan": ("plan", "plan", "Choose the lockers that earn most."),

@@ -8,7 +8,7 @@ from typer import Option
 from engine.districts.division import divide
 from engine.districts.results import DISTRICT_OUTCOMES, district_results, districts_file
 from engine.errors import shorten, tell, warn
-from engine.network.load import load_network
+from engine.network.opening import network_for
 from engine.outcomes import outcomes_in
 from engine.readers.places.outlines import extract_outlines, guess_name_column, read_outline_table
 from engine.writers.geotables import GEO_SUFFIXES
@@ -31,7 +31,7 @@ def districts(
     name_column = table.find(name) if name else guess_name_column(table)
     if name_column and not name:
         tell(f"Districts are named by the column {shorten(name_column)} (--name).")
-    division = divide(load_network(scenario.network), extract_outlines(table, name_column, crs))
+    division = divide(network_for(scenario), extract_outlines(table, name_column, crs))
     warn(*division.notes)
     with runner_for(setup) as runner:
         results = district_results(scenario, division, runner)

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from engine import api
 from engine.experiment.studies import STUDIES, find_study
-from engine.network.load import load_network
+from engine.network.opening import network_for
 from engine.scenario import SETTINGS, spell
 from lockerlab.cli.options import Format, FormatOption, Setup, assignment
 from lockerlab.cli.output import (
@@ -64,12 +64,15 @@ def study(
 def report(
     setup: Setup, out: Annotated[Path, Option(metavar="FILE.html", help="Where to write it.")]
 ) -> None:
-    """Write a briefing: one HTML file that opens offline. The first --policy is its subject."""
+    """Write a briefing: one HTML file that opens offline. The first --policy is its subject.
+
+    For a real carrier the subject is its advice, and --policy only adds policies to the charts.
+    """
     from lockerlab.drawing.briefing import build_briefing
 
     scenario = setup.scenario_of_first_policy()
     require_writable(out, ".html", ".htm")
-    network = load_network(scenario.network)
+    network = network_for(scenario)
     with runner_for(setup) as runner:
         page = build_briefing(scenario, network, runner, setup.policy)
     write_file(out, page)

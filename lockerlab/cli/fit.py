@@ -7,10 +7,10 @@ from typer import Argument, Option
 
 from engine.basics.limits import MAX_SEGMENTS
 from engine.behaviour.estimate import DISTANCE_UNITS, Behaviour, estimate_behaviour
-from engine.carrier.refitting import settings_keeping_parcels
+from engine.carrier.refitting import fitted_settings, settings_keeping_parcels
 from engine.compute.runner import Runner
 from engine.errors import InputError, tell, warn
-from engine.network.load import load_network
+from engine.network.opening import network_for
 from engine.readers.bookings.log import read_log
 from engine.scenario import Scenario, load_scenario, spell
 from lockerlab.cli.options import Format, FormatOption, Reading
@@ -32,7 +32,7 @@ def fit(
         int, Option(metavar="N", help=f"Kinds of customer to tell apart, up to {MAX_SEGMENTS}.")
     ] = 1,
     scenario: Annotated[
-        Path | None, Option(metavar="FILE.toml", help="The scenario that the settings are for.")
+        Path | None, Option(metavar="FILE.toml", help="The scenario or saved carrier to fit.")
     ] = None,
     out: Annotated[
         Path | None, Option(metavar="FILE.toml", help="Write the scenario with the fit applied.")
@@ -61,8 +61,8 @@ def fit(
 def _applied(behaviour: Behaviour, start: Scenario) -> Scenario:
     """A carrier with the guard on has described its parcels, and keeps them."""
     if not start.is_guarded:
-        return start.replace(behaviour.settings(start))
-    changes = settings_keeping_parcels(behaviour, start, load_network(start.network), Runner())
+        return start.replace(fitted_settings(behaviour, start))
+    changes = settings_keeping_parcels(behaviour, start, network_for(start), Runner())
     tell(f"For the same parcels, {changes['arrivals']:,} customers arrive a day.")
     return start.replace(changes)
 

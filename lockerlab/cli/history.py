@@ -11,7 +11,7 @@ from engine.carrier.history.actuals import History
 from engine.carrier.history.adopting import adopt, network_of_log
 from engine.carrier.history.opening import Period, history_table, open_history
 from engine.compute.runner import Runner
-from engine.errors import tell, warn
+from engine.errors import InputError, tell, warn
 from engine.network.doubts import doubts_about_places
 from engine.network.load import load_network
 from engine.network.network import Network
@@ -19,7 +19,7 @@ from engine.network.store import require_free_name, save_network
 from engine.planning.limits import parse_sizes
 from engine.readers.parcels.log import LogChoices
 from engine.scenario import Scenario, load_scenario
-from lockerlab.cli.options import Format, FormatOption, Reading
+from lockerlab.cli.options import Format, FormatOption, Reading, assignment
 from lockerlab.cli.output import print_table, progress_bar, require_writable, write_scenario
 
 Text = str | None
@@ -55,6 +55,10 @@ class Keeping:
         Path | None,
         Option(metavar="FILE.toml", help="The scenario to start from, with its network."),
     ] = None
+    pair: Annotated[
+        list[str] | None,
+        Option(metavar="LOG=NETWORK", help="Repeatable: a locker's two names, if they differ."),
+    ] = None
     save: Annotated[Text, Option(metavar="NAME", help="Save the lockers as a network.")] = None
     overwrite: Annotated[bool, Option("--replace", help="Replace a network of this name.")] = False
     out: Annotated[Path | None, Option(metavar="FILE.toml", help="Write the scenario.")] = None
@@ -73,8 +77,12 @@ def history(
     if keeping.save is not None:
         require_free_name(keeping.save, may_replace)
     scenario = load_scenario(keeping.scenario) if keeping.scenario else Scenario()
+    scenario = scenario.as_today()
+    pairs = dict(assignment(text, "--pair") for text in keeping.pair or [])
     name = keeping.network or (keeping.scenario and scenario.network)
     network = load_network(name) if name else None
+    if pairs and network is None:
+        raise InputError("--pair needs a network. Add --network or --scenario.")
     choices = LogChoices(
         options.locker, options.delivered, options.collected, options.size, options.dates
     )
@@ -82,11 +90,11 @@ def history(
     sizes = parse_sizes(options.sizes)
     with progress_bar() as progress:
         runner, source = Runner(progress=progress), reading.source(log, megabytes=MAX_PARCEL_LOG_MB)
-        parcels = open_history(source, choices, period, network, runner.span(0, 0.5))
+        parcels = open_history(source, choices, period, network, runner.span(0, 0.5), pairs)
         table = history_table(parcels, period, sizes, runner.span(0.5, 0.7))
         tell(*parcels.notes(table))
         if keeping.save is not None or keeping.out:
-            scenario = scenario.replace({"network": name} if name else {})
+            scenario = scenario.replace(scenario.moving_to(name) if name else {})
             keeping = replace(keeping, overwrite=may_replace)
             _keep(parcels, scenario, network, keeping, runner.span(0.7, 1))
     if style is Format.TABLE:
@@ -106,7 +114,7 @@ def _keep(
     warn(*adoption.notes)
     if keeping.save is not None and adoption.network:
         save_network(replace(adoption.network, name=keeping.save), keeping.overwrite)
-        scenario = scenario.replace({"network": keeping.save})
+        scenario = scenario.replace(scenario.moving_to(keeping.save))
         tell(f"Saved {keeping.save}: {adoption.network.describe()}")
         warn(*doubts_about_places(adoption.network))
     if keeping.out:

@@ -8,7 +8,7 @@ from typer import Option
 
 from engine.behaviour.match import Targets, match_customers
 from engine.errors import tell
-from engine.network.load import load_network
+from engine.network.opening import network_for
 from engine.scenario import spell
 from lockerlab.cli.options import Format, FormatOption, Setup
 from lockerlab.cli.output import print_table, require_writable, runner_for, write_scenario
@@ -27,7 +27,7 @@ def match(
     """Write a scenario in which current practice gives today's shares and distance."""
     scenario = setup.scenario_of_first_policy()
     require_writable(out, ".toml")
-    network, targets = load_network(scenario.network), Targets(locker_pct, optout_pct, locker_km)
+    network, targets = network_for(scenario), Targets(locker_pct, optout_pct, locker_km)
     with runner_for(setup) as runner:
         found = match_customers(scenario, network, targets, runner)
     write_scenario(out, found.scenario)

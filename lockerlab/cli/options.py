@@ -36,9 +36,10 @@ FormatOption = Annotated[Format, Option("--format", help="csv and json hold ever
 class Setup:
     """What to simulate, and where."""
 
-    file: Annotated[Path | None, Argument(metavar="[SCENARIO.toml]", help="A saved scenario.")] = (
-        None
-    )
+    file: Annotated[
+        Path | None,
+        Argument(metavar="[SCENARIO.toml]", help="A scenario file, or a saved carrier's name."),
+    ] = None
     policy: Annotated[
         list[str] | None, Option(metavar="ID", help=f"Repeatable: {', '.join(POLICIES)}.")
     ] = None
@@ -62,7 +63,7 @@ class Setup:
 
     def scenario(self, without_file: Mapping[str, Any] | None = None) -> Scenario:
         """The file, then the presets, then the options: each overrides those before it."""
-        changes = dict(assignment(text, "--set") for text in self.changes or [])
+        changes = self.own_settings()
         scenario = load_scenario(self.file) if self.file else Scenario().replace(without_file or {})
         for name in self.preset or []:
             scenario = apply_preset(name, scenario)
@@ -73,6 +74,10 @@ class Setup:
         return scenario.replace(
             changes | {key: value for key, value in flags.items() if value is not None}
         )
+
+    def own_settings(self) -> dict[str, Any]:
+        """Those of --set."""
+        return dict(assignment(text, "--set") for text in self.changes or [])
 
     def scenario_of_one_policy(self) -> Scenario:
         """The scenario for a command about one policy: the one given, or its own."""

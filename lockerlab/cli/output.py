@@ -13,7 +13,7 @@ from rich.console import Console
 
 from engine.compute.runner import Progress, Runner, open_runner
 from engine.errors import InputError
-from engine.network.load import portable_name
+from engine.network.opening import portable
 from engine.outcomes import ONLY_IF_USED, outcomes_in
 from engine.runtime.paths import write_atomically
 from engine.scenario import Scenario, scenario_to_toml
@@ -60,9 +60,11 @@ def print_results(results: pd.DataFrame, style: Format, scenario: Scenario) -> N
         for key in (*_HEADLINE, "active_lockers", "singleton_lockers", *used):
             outcome = outcomes[key]
             shown[key] = results[key].map(outcome.with_unit if outcome.currency else outcome.format)
+        if "one_off_cost" in results and results["one_off_cost"].any():
+            shown["one_off_cost"] = results["one_off_cost"].map(scenario.money.total)
         for key in {"lift", "total_lift", "gain"} & set(results):
             shown[key] = outcomes["lift"].format_intervals(results, key)
-        for key in [key for key in results if key.endswith(("_worst", "_best"))]:
+        for key in [key for key in results if key.endswith(("_worst", "_typical", "_best"))]:
             shown[key] = [scenario.money.total(each, signed=True) for each in results[key]]
         results = shown
     print_table(results, style)
@@ -88,8 +90,7 @@ def write_file(out: Path, content: str | bytes) -> None:
 
 def write_scenario(out: Path, scenario: Scenario) -> None:
     """Writes a scenario's file, which finds its network from any folder."""
-    portable = scenario.replace({"network": portable_name(scenario.network)})
-    write_file(out, scenario_to_toml(portable))
+    write_file(out, scenario_to_toml(portable(scenario)))
 
 
 @contextmanager
