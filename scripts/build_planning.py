@@ -7,13 +7,14 @@ import pandas as pd
 
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
+from engine.network.changes import network_with
 from engine.network.load import load_network
 from engine.network.network import Network
 from engine.outcomes import OUTCOMES
 from engine.planning.limits import Limits
 from engine.planning.plan import Plan, make_plan
 from engine.planning.request import Request
-from engine.planning.sites import Sites, network_with
+from engine.planning.sites import Sites
 from engine.policies import BASELINE
 from engine.scenario import Scenario, apply_preset
 from scripts.build_results import LIFT, matched

@@ -10,6 +10,7 @@ from pathlib import Path
 from unittest import mock
 
 from engine.carrier.advice import first_figures, make_advice
+from engine.carrier.explaining import what_moves_the_prices
 from engine.carrier.pilot import USUAL_PCT, design_pilot
 from engine.carrier.price_list import prices_by_place
 from engine.compute import store
@@ -56,7 +57,9 @@ def default_advice(runner: Runner) -> None:
     today = Scenario(policy=BASELINE)
     network = load_network(today.network)
     first_figures(today, network, runner)
-    prices_by_place(make_advice(today, network, runner).recommended.scenario, network, runner)
+    step = make_advice(today, network, runner).recommended
+    prices_by_place(step.scenario, network, runner)
+    what_moves_the_prices(step.scenario, network, runner)
     design_pilot(today, network, USUAL_PCT, runner)
 
 

@@ -8,16 +8,17 @@ import pandas as pd
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from engine.carrier import sentences
+from engine.carrier import explaining, sentences
 from engine.carrier.advice import Advice, make_advice
+from engine.carrier.other_lockers import with_plan, with_these_lockers
 from engine.carrier.pilot import USUAL_PCT, design_pilot
 from engine.carrier.price_list import prices_by_class
 from engine.compute.runner import Runner
 from engine.errors import InputError
 from engine.experiment.evaluation import Evaluation, evaluate
-from engine.experiment.ranges import Range, policy_by_world
 from engine.experiment.verdicts import reservations, with_fixed_prices
 from engine.network.network import Network
+from engine.network.opening import portable
 from engine.planning.plan import Plan
 from engine.planning.review import futures, profit_by_count, split_gain, weak_assumptions
 from engine.planning.risks import plan_risks
@@ -30,10 +31,14 @@ from lockerlab.drawing.advice import (
     advice_cards,
     advice_headline,
     arms_table,
+    changed_lockers_table,
+    changes_prices,
     options_table,
     prices_note,
     prices_table,
+    sources_table,
 )
+from lockerlab.drawing.assumptions import assumptions
 from lockerlab.drawing.charts.advice import guess_effects, option_ranges
 from lockerlab.drawing.charts.bars import demand_mix, waterfall
 from lockerlab.drawing.charts.beyond import emissions
@@ -42,48 +47,15 @@ from lockerlab.drawing.charts.planning import profit_curve, trips_curve
 from lockerlab.drawing.charts.style import PLOTLY_CONFIG
 from lockerlab.drawing.player import STYLES, ShownDay, player_data, player_markup
 from lockerlab.drawing.scripts import bundle
-from lockerlab.drawing.summary_maps import Drawn, customers, occupancy
+from lockerlab.drawing.summary_maps import Drawn, customers, occupancy, worse_off
 from lockerlab.drawing.wording import (
     READING_CAVEAT,
     dagger_note,
     emissions_verdict,
-    is_described,
-    range_in_words,
-    rests_on_the_paper,
-    setting_label,
     setting_up,
-    setting_value,
     verdict,
     with_labels,
 )
-
-_ASSUMED = (
-    "arrivals",
-    "choice.",
-    "slots.",
-    "costs.",
-    "fleet.capacity",
-    "fleet.vehicles",
-    "pricing.eta",
-    "pricing.trust",
-    "pricing.uniform",
-    "pricing.anchor",
-    "pricing.radii",
-    "pool.offer",
-    "pool.reach",
-)
-_ASSUMED_IF_USED = (
-    "lockers.",
-    "demand.",
-    "guess.",
-    "pricing.customer_loss",
-    "fleet.parcel",
-    "fleet.shared",
-    "fleet.shift_hours",
-    "segments.",
-    "emissions.",
-)
-_ONLY_IF_GIVEN = ("costs.van_day", "costs.locker_revenue")
 
 
 def build_briefing(
@@ -94,23 +66,34 @@ def build_briefing(
     plan: Plan | None = None,
     day: ShownDay | None = None,
 ) -> str:
-    """The briefing on the scenario's policy, as HTML.
+    """The briefing on the scenario's policy, or for a real carrier on its advice, as HTML.
 
     Args:
         scenario: What was simulated.
         network: Where it was.
         runner: Does the simulating.
-        policies: Those that the charts show too. By default, all.
+        policies: Those that the charts show too. By default all, and for a real carrier none.
         plan: A plan for the network, which then comes before the prices.
         day: The day to map and replay. By default, a typical one beside current practice.
     """
+    title = scenario.name
+    advice = _advice_for(scenario, network, plan, runner)
+    if advice:
+        advised = advice.recommended
+        day = day if advised.scenario == scenario else None
+        scenario = advised.scenario
+        network = advised.network
     policy = scenario.policy
-    charted = with_fixed_prices([BASELINE, *policies, policy]) if policies else None
+    compares_policies = bool(policies) or not advice
+    charted = with_fixed_prices([policy]) if advice else None
+    if policies:
+        charted = with_fixed_prices([BASELINE, *policies, policy])
     evaluation = evaluate(scenario, network, charted, runner)
     results = evaluation.table()
-    pair = tuple(dict.fromkeys([policy, BASELINE]))
+    pair = tuple(dict.fromkeys([policy, evaluation.baseline]))
     day = day or ShownDay(evaluation.notable_episodes(policy)["typical"], pair)
     recordings = [record(scenario, network, each, day.episode, runner) for each in day.policies]
+    replayed = [each for each in recordings if each.network is recordings[0].network]
     can_fill = recordings[0].can_fill
     drawn = {
         "day": Drawn(
@@ -118,11 +101,10 @@ def build_briefing(
         ),
         "homes": customers(evaluation, pair, "optout_pct"),
     }
-    charts = {
-        "waterfall": waterfall(evaluation, policy),
-        "frontier": frontier(results, scenario.money, policy),
-        "mix": demand_mix(results),
-    }
+    charts = {"waterfall": waterfall(evaluation, policy)}
+    if compares_policies:
+        charts["frontier"] = frontier(results, scenario.money, policy)
+        charts["mix"] = demand_mix(results)
     if can_fill:
         drawn["occupancy"] = occupancy(evaluation, pair)
     if scenario.shows_emissions:
@@ -131,27 +113,28 @@ def build_briefing(
         drawn["plan"] = planning.plan_map(plan.choice)
         curve = profit_by_count(plan, runner)
         charts |= {"plan-profit": profit_curve(plan, curve), "plan-trips": trips_curve(plan, curve)}
-    subject, advice = f"{POLICIES[policy].label} against current practice", None
-    said = reservations(evaluation, policy)
-    if is_described(scenario):
-        subject, advice = "advice on prices", make_advice(scenario, network, runner)
+    subject = f"{POLICIES[policy].label} against current practice"
+    if plan:
+        subject = "a plan for the network"
+    if advice:
+        subject = "what to do next"
         charts["advice-ranges"] = option_ranges(advice)
         if sentences.main_guess(advice):
             charts["advice-guesses"] = guess_effects(advice)
-        if scenario.guess.ranges and policy != BASELINE:
-            lifts = policy_by_world(scenario, network, runner)["lift"]
-            said.append(range_in_words(Range.of(lifts), scenario.money))
-    if plan:
-        subject = "a plan for the network"
+        if (losers := advice.recommended.losers) and losers.pct:
+            drawn["losers"] = worse_off(network, losers)
     return parts.TEMPLATES.get_template("briefing.html").render(
-        title=scenario.name or subject,
+        title=title or subject,
+        compares_policies=compares_policies,
         policy=POLICIES[policy],
         scene=primer.setting_the_scene(evaluation),
-        headline=parts.headline(verdict(evaluation, policy), "", 2, said),
+        headline=parts.headline(
+            verdict(evaluation, policy), "", 2, reservations(evaluation, policy)
+        ),
         compared=primer.what_is_compared(evaluation, policy),
         source=primer.source_of_the_lift(evaluation, policy),
         card_terms=primer.terms_of_cards(parts.card_keys(evaluation, policy)),
-        has_interval=policy != BASELINE and scenario.episodes > 1,
+        has_interval=policy != evaluation.baseline and scenario.episodes > 1,
         day_heading=_day_heading(evaluation, day),
         setting_up=setting_up(scenario, network),
         policies=parts.policies_table(list(evaluation.policies)),
@@ -167,15 +150,15 @@ def build_briefing(
         network=network,
         backdrop=geography.credit(network),
         guessed=advice and "; ".join(sentences.GUESSES[name][0] for name in scenario.guess.ranges),
-        assumptions=_assumptions(scenario),
+        assumptions=assumptions(scenario, network),
         notes={
             "dagger": dagger_note(evaluation.policies),
-            "reading": READING_CAVEAT if rests_on_the_paper(scenario) else "",
+            "reading": READING_CAVEAT if scenario.rests_on_the_paper else "",
         },
-        scenario_file=scenario_to_toml(scenario),
+        scenario_file=scenario_to_toml(portable(scenario)),
         data={
             "atlases": {name: maps.atlas(network, each.maps) for name, each in drawn.items()},
-            "player": player_data(recordings),
+            "player": player_data(replayed),
             "charts": {name: json.loads(figure.to_json()) for name, figure in charts.items()},
             "chartConfig": PLOTLY_CONFIG,
         },
@@ -184,6 +167,20 @@ def build_briefing(
         plotly=Markup(get_plotlyjs()),
         script=Markup(bundle("briefing.js")),
     )
+
+
+def _advice_for(
+    scenario: Scenario, network: Network, plan: Plan | None, runner: Runner
+) -> Advice | None:
+    """Its last option is the plan, or else the scenario's own changes to the lockers."""
+    if not scenario.is_described:
+        return None
+    advice = make_advice(scenario, network, runner)
+    if plan and plan.choice.today.figures == advice.network.figures:
+        return with_plan(advice, plan, runner)
+    if scenario.lockers.changes:
+        return with_these_lockers(advice, scenario, network, runner)
+    return advice
 
 
 def _explained_table(
@@ -204,23 +201,31 @@ def _day_heading(evaluation: Evaluation, day: ShownDay) -> str:
 
 
 def _advice_section(advice: Advice, runner: Runner) -> dict[str, object]:
-    today, network = advice.today, advice.network
-    prices = prices_by_class(advice.recommended.scenario, network, runner)
+    today = advice.today
+    step = advice.recommended
+    prices = prices_by_class(step.scenario, step.network, runner)
+    movers = explaining.what_moves_the_prices(step.scenario, step.network, runner)
+    is_a_change = step.option != "current"
     section: dict[str, object] = {
         "headline": advice_headline(advice, 2),
         "cautions": list(map(with_labels, sentences.advice_cautions(advice))),
         "cards": advice_cards(advice),
         "guess": sentences.main_guess(advice),
         "options": options_table(advice),
+        "passed_over": " ".join(sentences.passed_over(advice)),
         "rule": sentences.HOW_IT_IS_CHOSEN,
-        "prices": prices_table(prices, today.money),
-        "prices_note": prices_note(prices),
+        "prices": changes_prices(prices) and prices_table(prices, today.money),
+        "prices_note": with_labels(" ".join([*movers, prices_note(prices)])),
+        "sources": is_a_change and sources_table(step),
+        "losers": is_a_change and explaining.who_loses(step),
+        "lockers": len(step.changed_lockers) and changed_lockers_table(step),
         "test": "",
     }
-    with suppress(InputError):  # the grids may leave no room for a test
-        pilot = design_pilot(today, network, USUAL_PCT, runner)
-        words = f"{sentences.pilot_verdict(pilot)} {sentences.PILOT_RULES}"
-        section |= {"test": words, "arms": arms_table(pilot)}
+    if today.carrier.may_change_prices:
+        with suppress(InputError):  # the grids may leave no room for a test
+            pilot = design_pilot(today, advice.network, USUAL_PCT, runner)
+            words = f"{sentences.pilot_verdict(pilot)} {sentences.PILOT_RULES}"
+            section |= {"test": words, "arms": arms_table(pilot)}
     return section
 
 
@@ -228,23 +233,10 @@ def _plan_section(plan: Plan, runner: Runner) -> dict[str, object]:
     money, risks = plan.planned.scenario.money, plan_risks(plan, runner)
     return {
         "headline": planning.plan_headline(plan, risks, 2),
+        "curve_note": planning.curve_note(plan),
         "closures": planning.closures_table(risks) if len(risks.closures) else "",
         "sites": planning.sites_table(plan.choice),
         "split": planning.split_table(split_gain(plan, runner), money),
         "futures": planning.futures_table(futures(plan, runner), money),
         "cautions": list(map(with_labels, weak_assumptions(plan))),
     }
-
-
-def _assumptions(scenario: Scenario) -> list[str]:
-    """Two tables of half the length each."""
-    changed = tuple(scenario.changes())
-    used = [keys for keys in _ASSUMED_IF_USED if any(key.startswith(keys) for key in changed)]
-    left_out = ["emissions.show", *(key for key in _ONLY_IF_GIVEN if key not in changed)]
-    rows = [
-        (setting_label(scenario, key), setting_value(scenario, key))
-        for key, value in scenario.settings(*_ASSUMED, *used).items()
-        if value != "" and scenario.heeds(key) and key not in left_out
-    ]
-    halves = rows[: (len(rows) + 1) // 2], rows[(len(rows) + 1) // 2 :]
-    return [parts.plain_table(pd.DataFrame(half, columns=["setting", "value"])) for half in halves]

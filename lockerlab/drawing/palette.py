@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 #: Each policy's colour and symbol. Eight colours are too many to rest on colour alone.
 POLICY_LOOKS = {
     "static-uniform": ("#7f8792", "square"),
+    "today": ("#7f8792", "square-open"),
     "static-fine": ("#56b4e9", "diamond"),
     "myopic": ("#d55e00", "triangle-down"),
     "svap-6f": ("#cc79a7", "pentagon"),

@@ -11,7 +11,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from engine.basics.money import Money
 from engine.experiment.evaluation import Evaluation
 from engine.outcomes import ONLY_IF_USED, Outcome, outcomes_in
-from engine.policies import BASELINE, POLICIES
+from engine.policies import POLICIES, TODAY
 from engine.runtime.paths import ASSETS
 from engine.scenario import PRESETS, SETTINGS, spell
 from lockerlab.drawing.palette import MAP_COLOURS, POLICY_COLOURS
@@ -101,9 +101,7 @@ def card_keys(evaluation: Evaluation, policy: str) -> list[str]:
 def figures(evaluation: Evaluation, policy: str) -> str:
     """The headline cards of a policy, against current practice."""
     keys = card_keys(evaluation, policy)
-    values, bases = (
-        {key: evaluation.mean(each, key) for key in keys} for each in (policy, BASELINE)
-    )
+    values, bases = ({key: evaluation.mean(each, key) for key in keys} for each in (policy, TODAY))
     asides = {key: _aside(evaluation, policy, key) for key in keys}
     drawn = cards(values, bases, "Current practice", evaluation.scenario.money, asides)
     return drawn + _macros.under_figures(_cost_by_kind(evaluation, policy))

@@ -1,5 +1,6 @@
 """A plan in words, tables and a map, for its page and for the briefing."""
 
+import math
 from collections import Counter
 
 import numpy as np
@@ -11,11 +12,13 @@ from engine.basics.words import count
 from engine.model.lockers.rent import locker_rents
 from engine.model.lockers.runs import compartments_of
 from engine.outcomes import outcomes_in
+from engine.planning.layouts import count_open
 from engine.planning.plan import ChosenSites, Plan, nearest_lockers
 from engine.planning.risks import Risks
 from engine.planning.sites import Sites
-from engine.policies import POLICIES
+from engine.policies import POLICIES, TODAY, Prices
 from engine.readers.places.candidates import Status
+from engine.training.guard import prices_keep_the_guard
 from lockerlab.drawing import parts
 from lockerlab.drawing.maps import Layer, Map, Shape, depot, dots, faint_homes, lines
 from lockerlab.drawing.palette import HOME_RAMP, MAP_COLOURS, shades
@@ -26,6 +29,7 @@ from lockerlab.drawing.wording import difference
 Mark = tuple[str, str, Shape]
 _MARKS: dict[str, Mark] = {
     "kept": ("Kept", "active", "dot"),
+    "resized": ("Resized", "singleton", "dot"),
     "added": ("Added", "added", "dot"),
     "area to search": ("Area to search, not a site", "added", "ring"),
     "closed": ("Closed", "unused", "ring"),
@@ -35,43 +39,97 @@ _DEPOT = ("Depot", "depot", "dot")
 _STATUS_MARKS = {Status.LOCKED: ("Locked in", "depot"), Status.RULED_OUT: ("Ruled out", "full")}
 
 
-def plan_verdict(plan: Plan) -> str:
-    """The gain over today's network."""
-    lockers, scenario = count(plan.choice.lockers, "locker"), plan.current.scenario
+def plan_verdict(plan: Plan, risks: Risks | None = None) -> str:
+    """The gain over today's network. The typical one leads, if it is far from the scenario's."""
+    lockers = count(plan.choice.lockers, "locker")
+    scenario = plan.current.scenario
     if scenario.is_guarded and plan.choice.network.digest == plan.choice.today.digest:
         return f"Keep today's {lockers}: no change was found that pays and keeps the guard."
-    other, base = f"today's {plan.choice.today.lockers:,}", plan.current.mean(plan.policy)
-    return difference(f"A network of {lockers}", plan.gain, other, scenario.money, base)
+    subject = f"A network of {lockers}"
+    other = f"today's {plan.current.network_of(plan.baseline).lockers:,}"
+    if plan.baseline == TODAY:
+        subject = f"With its own menu and prices, a network of {lockers}"
+    if risks and risks.gain.is_far_from(plan.gain.mean):
+        typical = _more_or_less(risks.gain.typical, scenario.money)
+        own = _more_or_less(plan.gain.mean, scenario.money)
+        return (
+            f"{subject} earns {typical} a day than {other} under typical guesses, and {own} if "
+            "customers are as the scenario assumes."
+        )
+    return difference(subject, plan.gain, other, scenario.money, plan.current.mean(plan.baseline))
+
+
+def _more_or_less(gain: float, money: Money) -> str:
+    return f"{money.total(abs(gain))} {'more' if gain >= 0 else 'less'}"
+
+
+def outlay_in_words(plan: Plan) -> str:
+    """What the plan costs once, and when it has earned that. It is empty if it costs nothing."""
+    if not (outlay := plan.choice.outlay):
+        return ""
+    write = plan.planned.scenario.money.total
+    lift = plan.gain.mean + plan.choice.one_off_cost
+    payback = "never pays back"
+    if lift > 0:
+        payback = f"pays back in {count(math.ceil(outlay / lift), 'booking day')}"
+    return (
+        f"That is a lift of {write(lift)}, less {write(plan.choice.one_off_cost)} a day for an "
+        f"outlay of {write(outlay)}, which {payback}."
+    )
 
 
 def plan_context(plan: Plan) -> str:
     """What the gain is measured on, and what changes for customers."""
 
     def change(key: str, form: str) -> str:
-        now, then = (each.mean(plan.policy, key) for each in (plan.current, plan.planned))
+        now = plan.current.mean(plan.baseline, key)
+        then = plan.planned.mean(plan.policy, key)
         return f"from {form.format(now)} to {form.format(then)}" if np.isfinite(now + then) else ""
 
-    days = count(plan.planned.scenario.episodes, "day")
+    policy = POLICIES[plan.policy].label
+    days = f"on {count(plan.planned.scenario.episodes, 'day')} that had no say in the choice"
+    if plan.planned.network.digest == plan.current.network.digest:
+        return f"Under {policy}, {days}."
+    measured = f"Both under {policy}, {days}."
+    if plan.baseline == TODAY:
+        measured = f"Under {policy} against current practice, {days}."
     trips = change("locker_km", "{:.1f} km")
     sentences = [
-        f"Both under {POLICIES[plan.policy].label}, on {days} that had no say in the choice.",
+        outlay_in_words(plan),
+        measured,
         f"The locker share goes {change('locker_pct', '{:.0f}%')}, and opt-out "
         f"{change('optout_pct', '{:.1f}%')}.",
         f"The mean trip to a locker goes {trips}." if trips else "",
         plan.training_note,
     ]
-    if plan.planned.network.digest == plan.current.network.digest:
-        return sentences[0].replace("Both under", "Under")
-    if cost := plan.choice.one_off_cost:
-        each_day = plan.planned.scenario.money.total(cost)
-        sentences.append(f"The gain is after {each_day} a day for closing and opening.")
     return " ".join(filter(None, sentences))
 
 
 def plan_headline(plan: Plan, risks: Risks | None = None, level: int = 1) -> str:
     """The verdict, with what the guesses leave open once that is known."""
     said = risks.sentences() if risks else ()
-    return parts.headline(plan_verdict(plan), plan_context(plan), level, said)
+    return parts.headline(plan_verdict(plan, risks), plan_context(plan), level, said)
+
+
+def curve_note(plan: Plan) -> str:
+    """Says what the points of the curve are measured under, and so why they may miss today's."""
+    scenario = plan.planned.scenario
+    policy = POLICIES[plan.policy]
+    said = []
+    if prices_keep_the_guard(scenario):
+        said.append(
+            "The best point has its own prices. The others keep those for today's lockers, and "
+            "count what customers gain or lose, which new prices would make up for."
+        )
+    elif policy.prices is not Prices.UNIFORM and not scenario.is_guarded:
+        trained = count(count_open(plan.findings.trained_on), "locker")
+        said.append(
+            f"{policy.label} is tuned for the best point, and for today's lockers. The others keep "
+            f"its prices for {trained}, so those far from that understate what could be earned."
+        )
+    if plan.baseline == TODAY:
+        said.append("“Today” has today's menu and prices too, so the curve may pass above it.")
+    return " ".join(said)
 
 
 def closures_table(risks: Risks) -> str:
@@ -142,13 +200,11 @@ def plan_map(choice: ChosenSites, sites: Sites | None = None) -> Drawn:
 
 
 def changes_in_brief(choice: ChosenSites) -> str:
-    """Such as "40 kept (6 resized), 19 closed"."""
+    """Such as "34 kept, 6 resized, 19 closed"."""
     counts = Counter(choice.changes.tolist())
     written = {
         change: f"{counts[change]:,} {change}" for change in _MARKS if change and counts[change]
     }
-    if resized := np.count_nonzero(_old_sizes(choice)):
-        written["kept"] += f" ({resized:,} resized)"
     if areas := counts["area to search"]:
         written["area to search"] = f"{count(areas, 'area')} to search"
     return ", ".join(written.values())
@@ -156,10 +212,8 @@ def changes_in_brief(choice: ChosenSites) -> str:
 
 def _old_sizes(choice: ChosenSites) -> np.ndarray:
     """For each open locker, today's size if the plan changes it, or else 0."""
-    scenario, is_open = choice.request.scenario, choice.layout > 0
-    old = compartments_of(scenario, choice.request.sites.network)[is_open]
-    differs = (old != compartments_of(scenario, choice.network)) & (old < NO_LIMIT)
-    return np.where(differs & (choice.changes[is_open] == "kept"), old, 0)
+    old = compartments_of(choice.request.scenario, choice.request.sites.network)
+    return np.where(choice.changes == "resized", old, 0)[choice.layout > 0]
 
 
 def split_table(split: pd.DataFrame, money: Money) -> str:
@@ -168,11 +222,18 @@ def split_table(split: pd.DataFrame, money: Money) -> str:
         f"{name.capitalize()}:\N{NO-BREAK SPACE}{lockers:,}"
         for name, lockers in split[["network", "lockers"]].to_numpy()
     ]
+    one_offs = []
+    if split["one_off_cost"].any():
+        cells = [money.total(cost) if cost else "–" for cost in split["one_off_cost"]]
+        meaning = "A day's part of the outlay. The profit is after it."
+        one_offs.append(parts.Column("Outlay a day", cells, True, meaning))
     return parts.table(
         [
             parts.Column("Lockers", names),
             parts.policy_column(split["policy"].tolist()),
-            *parts.used_columns(split, ["locker_pct", "customer_gain", "profit"], money),
+            *parts.used_columns(split, ["locker_pct", "customer_gain"], money),
+            *one_offs,
+            *parts.used_columns(split, ["profit"], money),
             _gains(split, money, "Over the first row [95%]"),
         ]
     )

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from engine.basics.words import count
 from engine.experiment.evaluation import Evaluation
+from engine.experiment.verdicts import against_today
 from engine.outcomes import OUTCOMES
-from engine.policies import BASELINE, POLICIES
+from engine.policies import POLICIES, POLICIES_AND_TODAY, TODAY
 from engine.scenario import Scenario
 from lockerlab.drawing.wording import network_label
 
@@ -47,8 +48,10 @@ def setting_the_scene(evaluation: Evaluation) -> str:
 
 def what_is_compared(evaluation: Evaluation, policy: str) -> list[Term]:
     """Current practice, and the policy that is set against it."""
-    today = Term(f"Current practice ({POLICIES[BASELINE].name})", _today(evaluation.scenario))
-    if policy == BASELINE:
+    name = POLICIES_AND_TODAY[evaluation.baseline].name
+    menu = against_today(evaluation.scenario, evaluation.network)
+    today = Term(f"Current practice ({name})", f"{_today(evaluation.scenario)} {menu}".strip())
+    if policy == evaluation.baseline:
         return [today]
     does = f"{POLICIES[policy].summary} {_price_changes(evaluation, policy)}"
     return [today, Term(f"The alternative ({POLICIES[policy].label})", does)]
@@ -56,11 +59,11 @@ def what_is_compared(evaluation: Evaluation, policy: str) -> list[Term]:
 
 def source_of_the_lift(evaluation: Evaluation, policy: str) -> str:
     """What the policy does to revenue and to the cost of delivery."""
-    if policy == BASELINE:
+    if policy == evaluation.baseline:
         return ""
 
     def change(key: str) -> str:
-        difference = evaluation.mean(policy, key) - evaluation.mean(BASELINE, key)
+        difference = evaluation.mean(policy, key) - evaluation.mean(TODAY, key)
         size = evaluation.scenario.money.total(abs(difference))
         return f"{size} {'less' if difference < 0 else 'more'}"
 
@@ -96,7 +99,7 @@ def _price_changes(evaluation: Evaluation, policy: str) -> str:
     write = evaluation.scenario.money.mean
     changes = []
     for key, where in (("home_price", "at home"), ("locker_price", "at a locker")):
-        now = evaluation.mean(BASELINE, key)
+        now = evaluation.mean(TODAY, key)
         then = evaluation.mean(policy, key)
         if math.isfinite(now + then):
             verb = "stays at" if write(now) == write(then) else f"goes from {write(now)} to"

@@ -12,8 +12,9 @@ from engine.basics.words import count
 from engine.carrier.describe import Description
 from engine.experiment.evaluation import Evaluation
 from engine.experiment.ranges import Range
+from engine.experiment.verdicts import against_today
 from engine.network.network import Network
-from engine.policies import BASELINE, POLICIES
+from engine.policies import POLICIES, TODAY
 from engine.scenario import SETTINGS, Scenario, Setting, presets_in, spell
 from engine.scenario.sections.demand import YEAR
 
@@ -55,8 +56,8 @@ _HOME_APPEALS = ("slots.appeal", *(f"choice.{name}" for name in SLOT_NAMES))
 
 def verdict(evaluation: Evaluation, policy: str) -> str:
     """Says what a policy earns against current practice."""
-    name, base, money = POLICIES[policy].label, evaluation.mean(BASELINE), evaluation.scenario.money
-    if policy == BASELINE:
+    name, base, money = POLICIES[policy].label, evaluation.mean(TODAY), evaluation.scenario.money
+    if policy == evaluation.baseline:
         return f"{name} is current practice, and earns {money.total(base)} a day."
     return difference(name, evaluation.lift(policy), "current practice", money, base)
 
@@ -82,8 +83,8 @@ def difference(subject: str, lift: Interval, other: str, money: Money, base: flo
 def emissions_verdict(evaluation: Evaluation, policy: str) -> str:
     """Says what a policy emits against current practice."""
     name, car_pct = POLICIES[policy].label, evaluation.scenario.emissions.car_pct
-    base = evaluation.values(BASELINE, "co2_kg")
-    if policy == BASELINE:
+    base = evaluation.values(TODAY, "co2_kg")
+    if policy == evaluation.baseline:
         return f"{name} emits {base.mean():,.0f} kg CO₂e a day."
     change = evaluation.interval(evaluation.values(policy, "co2_kg") - base)
     side = "more" if change.mean > 0 else "less"
@@ -140,25 +141,16 @@ def _by_kind(description: Description) -> str:
     return f"{costs} {before_rent} before rent and {write(at_locker)} after."
 
 
-def rests_on_the_paper(scenario: Scenario) -> bool:
-    """Whether its lockers' appeal or its fixed cost is the paper's, in either reading."""
-    fixed_costs = {scenario.costs.per_stop, scenario.costs.per_route}
-    return (
-        scenario.choice.locker == SETTINGS["choice.locker"].default
-        or SETTINGS["costs.per_stop"].default in fixed_costs
-    )
-
-
-def is_described(scenario: Scenario) -> bool:
-    """Whether it is a real carrier's, to be acted on, and not the paper's world."""
-    return not rests_on_the_paper(scenario) and (scenario.is_guarded or bool(scenario.currency))
-
-
 def range_in_words(lift: Range, money: Money) -> str:
     """What a lift may be if the guessed figures are wrong."""
-    worst, best = (money.total(end, signed=True) for end in lift)
-    loss = ", so it may be a loss" if lift.worst < 0 < lift.best else ""
-    return f"If the guessed figures are wrong, the lift may be from {worst} to {best}{loss}."
+    worst = money.total(lift.worst, signed=True)
+    best = money.total(lift.best, signed=True)
+    typical = money.total(lift.typical, signed=True)
+    loss = " So it may be a loss." if lift.worst < 0 < lift.best else ""
+    return (
+        f"If the guessed figures are wrong, the lift may be from {worst} to {best}, and is "
+        f"typically {typical}.{loss}"
+    )
 
 
 def with_labels(message: str) -> str:
@@ -172,6 +164,7 @@ def with_labels(message: str) -> str:
         return f"“{SETTINGS[match[0]].label}”" if match[0] in SETTINGS else match[0]
 
     known = "|".join(OPTION_LABELS)
+    message = re.sub(r" \(answer [a-z_]+\)", "", message)
     message = message.replace("' --", "', --")  # a comma between two options with values
     message = re.sub(rf" \(--(?!(?:{known})\b)[a-z][^()]*\)", "", message)
     option = rf'(?<=[( ])--({known})\b(?: ""| COLUMN)?'
@@ -193,6 +186,7 @@ def setting_up(scenario: Scenario, network: Network) -> str:
         if scenario.models == 1:
             sample += ", whose luck the interval leaves out"
     facts = [scenario.name, network_label(network.name), f"{pool_label(scenario)} pool", sample]
+    facts.append(against_today(scenario, network).removesuffix("."))
     return " · ".join(filter(None, facts))
 
 
@@ -228,7 +222,8 @@ def network_label(name: str) -> str:
 
 def pool_label(scenario: Scenario) -> str:
     """The name of the scenario's pool design, or "Custom"."""
-    return next((each.label for each in presets_in("pool") if each.holds_in(scenario)), "Custom")
+    usual = "Custom" if scenario.pool.is_live else f"Nearest {scenario.pool.offer}"
+    return next((each.label for each in presets_in("pool") if each.holds_in(scenario)), usual)
 
 
 def setting_value(scenario: Scenario, key: str) -> str:

@@ -13,7 +13,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from engine.errors import InputError, shorten
 from engine.outcomes import OUTCOMES
-from engine.policies import POLICIES
+from engine.policies import POLICIES, POLICIES_AND_TODAY
 from engine.scenario import SETTINGS, Scenario, depot_legs, find_setting
 from lockerlab.drawing.summary_maps import HOME_MEASURES
 from lockerlab.shell.orders import KINDS, load_order
@@ -44,9 +44,10 @@ def _lists_policies(text: str) -> bool:
 
 _CHOICES: dict[str, Callable[[str], bool]] = {
     "day": lambda text: text in NOTABLE_DAYS or _is_count(text),
-    "rival": lambda text: text in POLICIES or text == ALONE,
+    "rival": lambda text: text in POLICIES_AND_TODAY or text == ALONE,
     "second": lambda text: text in POLICIES,
     "routes": lambda text: text == ON,
+    "other-lockers": lambda text: text == ON,
     "trips": lambda text: text == ON,
     "optimised": str.isalnum,
     "home-measure": lambda text: text in HOME_MEASURES,
@@ -64,8 +65,13 @@ _BOOKMARK: dict[str, Callable[[str], bool]] = {
 }
 
 
-def session_on(page: str) -> Session:
-    """The user's session, brought up to date with the address if they came by a link or Back."""
+def session_on(page: str, without_a_link: Callable[[Session], None]) -> Session:
+    """The user's session, brought up to date with the address if they came by a link or Back.
+
+    Args:
+        page: The title of the page that is being drawn.
+        without_a_link: Sets up a new session whose address carries nothing.
+    """
     is_new = "session" not in st.session_state
     if is_new:
         st.session_state["session"] = Session()
@@ -77,6 +83,8 @@ def session_on(page: str) -> Session:
         session.redraft({})  # on a new page, the browser would show a control's default
     if is_arrival:
         _read_address(session)
+    if is_new and not _address():
+        without_a_link(session)
     return session
 
 

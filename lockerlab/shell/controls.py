@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from engine.policies import POLICIES
+from engine.policies import POLICIES, POLICIES_AND_TODAY
 from engine.scenario import SETTINGS
 from lockerlab.drawing.tiles import tile_source
 from lockerlab.drawing.wording import as_label, plain, setting_label, worded_setting
@@ -81,7 +81,7 @@ def choice_widget(
 
 def policy_label(policy: str) -> str:
     """A policy's name as pages show it."""
-    return POLICIES[policy].label
+    return POLICIES_AND_TODAY[policy].label
 
 
 def pick_policies(picker: str, default: Sequence[str]) -> list[str]:

@@ -3,7 +3,6 @@
 import streamlit as st
 
 from engine.experiment.evaluation import Evaluation
-from engine.policies import BASELINE
 from lockerlab.drawing.player import ShownDay
 from lockerlab.shell.address import LAST_DAY, NOTABLE_DAYS
 from lockerlab.shell.choosing import in_row, select_in_row, showing
@@ -21,7 +20,9 @@ def picked_day() -> str:
 def day_on_explore(evaluation: Evaluation) -> ShownDay:
     """The picked day, under the scenario's policy and current practice."""
     policy = evaluation.scenario.policy
-    return ShownDay(_episode(evaluation, policy), tuple(dict.fromkeys([policy, BASELINE])))
+    return ShownDay(
+        _episode(evaluation, policy), tuple(dict.fromkeys([policy, evaluation.baseline]))
+    )
 
 
 def _episode(evaluation: Evaluation, policy: str) -> int:

@@ -17,6 +17,7 @@ from lockerlab.drawing.parts import INTERVALS
 from lockerlab.drawing.wording import plain, with_labels
 from lockerlab.shell import show
 from lockerlab.shell.address import session_on, write_address
+from lockerlab.shell.carriers import return_to_the_carrier
 from lockerlab.shell.page import Page
 from lockerlab.shell.preloading import preload_plotly
 from lockerlab.shell.session import Session
@@ -47,7 +48,7 @@ def open_page(title: str) -> Iterator[Page]:
     if title in _LED_BY_CHARTS:
         preload_plotly()
     warming.start()
-    session = session_on(title)
+    session = session_on(title, return_to_the_carrier)
     with st.sidebar:
         logo = base64.b64encode(_LOGO.read_bytes()).decode()
         st.html(

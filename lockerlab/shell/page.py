@@ -13,6 +13,7 @@ from engine.experiment.growing import growing_evaluation
 from engine.experiment.sweep import Cell
 from engine.network.load import named_network
 from engine.network.network import Network
+from engine.network.opening import network_for
 from engine.policies import find_policies
 from engine.replay.recording import Recording, record
 from engine.scenario import Scenario
@@ -46,7 +47,7 @@ class Page:
     @cached_property
     def network(self) -> Network:
         """The scenario's."""
-        return named_network(self.scenario.network)
+        return network_for(self.scenario, named_network)
 
     def result(self, function: Callable[..., Result], *arguments: Any) -> Result:
         """What the function returns. The server's queue runs it."""

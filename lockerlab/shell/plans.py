@@ -3,12 +3,17 @@
 import json
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from engine.compute.runner import Runner
+from engine.carrier.other_lockers import as_advised
+from engine.compute.runner import Runner, if_known
+from engine.network.load import named_network
 from engine.network.network import Network
+from engine.network.opening import network_for
+from engine.planning.findings import load_findings
 from engine.planning.gathering import gather_sites
 from engine.planning.limits import Limits, Promise, parse_sizes
 from engine.planning.request import Request
@@ -25,13 +30,13 @@ _LIMITS = ("keep", "most", "budget", "km", "pct", "sizes", "areas")
 CONTROLS = (PICKED, CANDIDATES, *(f"plan-{name}" for name in _LIMITS))
 
 
-def request_from(
-    page: Page, scenario: Scenario, network: Network, controls: Mapping[Any, Any]
-) -> Request:
-    """The request that some controls make.
+def request_from(page: Page, scenario: Scenario, controls: Mapping[Any, Any]) -> Request:
+    """The request that some controls make. A plan takes the place of the scenario's own changes.
 
     `controls` are the page's own, or those that an order has kept.
     """
+    scenario = scenario.replace({"lockers.changes": ""})
+    network = network_for(scenario, named_network)
     keep, most, budget, km, pct, sizes, areas = (controls.get(f"plan-{name}") for name in _LIMITS)
     promise = Promise(pct, km) if km and pct else None
     limits = Limits(keep, most, budget, promise, parse_sizes(sizes or ""))
@@ -41,6 +46,12 @@ def request_from(
     for site, picked in picks_among(sites, controls).items():
         status[site] = picked
     return Request(scenario, replace(sites, status=status), limits)
+
+
+def known_request(asked: Request) -> Request | None:
+    """The request as the advice would make it, if its plan has been found before."""
+    request = if_known(partial(as_advised, asked))
+    return request if request and load_findings(request) is not None else None
 
 
 def picks_among(sites: Sites, controls: Mapping[Any, Any]) -> dict[int, int]:

@@ -43,6 +43,8 @@ class Session:
     #: For the last preset picked, the values that it replaced.
     before_preset: dict[str, dict[str, Any]] = field(default_factory=dict)
     follows_controls: bool = True
+    #: The saved carrier that was used last, or "" once the user has picked the paper's.
+    carrier_to_remember: str | None = None
     #: Part of each widget's key. Raising it makes the widgets take the draft's values afresh.
     #: It starts anywhere, as after a restart the browser still holds an earlier session's values.
     revision: int = field(default_factory=lambda: secrets.randbits(48))

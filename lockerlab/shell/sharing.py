@@ -6,10 +6,11 @@ from uuid import uuid4
 import streamlit as st
 
 from engine.compute.runner import Runner
-from engine.network.load import named_network, network_names
+from engine.network.load import network_names
 from engine.network.network import Network
 from engine.runtime.paths import asset_text
 from engine.scenario import Scenario
+from engine.scenario.files import NETWORK_KEYS
 from lockerlab.drawing.player import ShownDay
 from lockerlab.shell.page import Page
 from lockerlab.shell.session import Briefing
@@ -35,8 +36,7 @@ def briefing_button(
         return
     explanation = "One HTML file with the verdict, maps, charts and replay. It opens offline."
     if st.button("Briefing", icon=":material/download:", help=explanation, **options):
-        scenario = plan.planned.scenario if plan else page.scenario
-        work = Work.of(_build, scenario, page.network, plan or _last_plan(page), day)
+        work = Work.of(_build, page.scenario, page.network, plan or _last_plan(page), day)
         session.briefing = Briefing(work, uuid4().hex)
         page.waiter.start(*session.briefing)
         st.rerun()
@@ -73,19 +73,25 @@ def _build(
 
 
 def _last_plan(page: Page) -> "Plan | None":
-    """The session's, if it is finished, and the scenario has its sites or today's."""
-    order = page.session.orders.get("plan")
-    if order is None or order.scenario.network not in network_names():
-        return None
-    if order.scenario.replace({"network": page.scenario.network}) != page.scenario:
-        return None
-    from engine.planning.findings import load_findings
-    from engine.planning.plan import make_plan
-    from lockerlab.shell.plans import request_from
+    """The session's, if it is finished, and the scenario has its sites or today's.
 
-    network = named_network(order.scenario.network)
-    request = request_from(page, order.scenario, network, order.controls)
-    if load_findings(request) is None:
+    For a carrier it may also be one without limits that was found before.
+    """
+    order = page.session.orders.get("plan")
+    is_advised = bool(page.scenario.carrier.answers)
+    if order is None and not is_advised:
+        return None
+    from engine.planning.plan import make_plan
+    from lockerlab.shell.plans import known_request, request_from
+
+    scenario = page.scenario
+    if order and not is_advised:
+        as_ordered = page.scenario.replace(order.scenario.settings(*NETWORK_KEYS))
+        if order.scenario.network not in network_names() or as_ordered != order.scenario:
+            return None
+        scenario = order.scenario
+    request = known_request(request_from(page, scenario, order.controls if order else {}))
+    if request is None:
         return None
     plan = page.result(make_plan, request)
     is_in_use = page.network.digest in (plan.choice.today.digest, plan.choice.network.digest)

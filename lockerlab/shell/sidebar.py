@@ -8,6 +8,7 @@ from engine.scenario import PRESETS, SETTINGS, Preset, Scenario, presets_in
 from engine.scenario.declare import Section
 from engine.scenario.presets import UNIT_KEPT
 from lockerlab.drawing.wording import network_label, with_labels
+from lockerlab.shell.carriers import carrier_picker, remember_the_carrier
 from lockerlab.shell.choosing import select
 from lockerlab.shell.controls import choice_widget, setting_widget
 from lockerlab.shell.presets import MAIN_PRESETS, pick_preset, preset_in_use
@@ -19,19 +20,30 @@ _IN_SIGHT = ("costs.gamma", "pricing.eta", "pricing.trust_home", "pricing.trust_
 
 def draw_sidebar(session: Session) -> None:
     """Draws the controls of the scenario."""
+    carrier_picker(session)
     _network_picker(session)
-    _preset_picker(session)
+    if not session.applied.carrier.answers:  # presets are the paper's settings, not a carrier's
+        _preset_picker(session)
     setting_widget(session, "policy")
     _pool_picker(session)
     for key in _in_sight(session):
         setting_widget(session, key)
     if any(session.applied.settings("pricing.radii_", "pricing.anchor_").values()):
         st.caption("Your own anchors or radii apply. See Tune, Prices.")
+    if session.applied.lockers.changes:
+        st.button(
+            "Back to today's lockers",
+            type="tertiary",
+            icon=":material/undo:",
+            on_click=session.change,
+            args=[{"lockers.changes": ""}],
+        )
     _run_controls(session)
     more = st.expander("More settings", key="more-settings", on_change="rerun")
     if more.open:  # folded, its controls would only slow every run
         with more:
             _other_settings(session)
+    remember_the_carrier(session)
 
 
 def _in_sight(session: Session) -> tuple[str, ...]:
@@ -47,7 +59,7 @@ def _network_picker(session: Session) -> None:
         network_names(),
         session.draft["network"],
         network_label,
-        lambda picked: session.redraft({"network": picked}),
+        lambda picked: session.redraft({"network": picked, "lockers.changes": ""}),
         "Add your own on the Data page.",
     )
 

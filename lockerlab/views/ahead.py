@@ -6,9 +6,8 @@ Each function only fills the engine's caches. `Page.prepare` takes them.
 from collections.abc import Sequence
 
 from engine.compute.runner import Runner
-from engine.experiment.evaluation import evaluate
+from engine.experiment.evaluation import baseline_of, evaluate
 from engine.network.network import Network
-from engine.policies import BASELINE
 from engine.replay.recording import record
 from engine.scenario import Scenario
 
@@ -18,7 +17,7 @@ def for_explore(scenario: Scenario, network: Network, day: str, runner: Runner) 
     policy = scenario.policy
     notable = evaluate(scenario, network, [policy], runner).notable_episodes(policy)
     episode = notable[day] if day in notable else int(day) - 1
-    for_replay(scenario, network, [policy, BASELINE], episode, runner)
+    for_replay(scenario, network, [policy, baseline_of(scenario, network)], episode, runner)
     evaluate(scenario, network, None, runner)
 
 

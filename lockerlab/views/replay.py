@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from engine.compute.runner import Runner
-from engine.experiment.evaluation import Evaluation
+from engine.experiment.evaluation import Evaluation, baseline_of
 from engine.policies import BASELINE, POLICIES
 from engine.replay.exports import booking_log, to_geojson
 from engine.replay.recording import Recording, record
@@ -27,10 +27,13 @@ _KEPT_DAY = "replay-day"
 
 
 def pick_rival(page: Page) -> str:
-    """Draws the choice of the second policy, and gives it."""
-    rival = page.session.choices.get("rival", BASELINE)
-    labels = {each: f"beside {policy_label(each)}" for each in POLICIES} | {ALONE: "on its own"}
-    choose = partial(page.session.choose, "rival", usual=BASELINE)
+    """Draws the choice of the second policy, and gives it. Both sides have the same lockers."""
+    usual = BASELINE if page.network.today else baseline_of(page.scenario, page.network)
+    rivals = dict.fromkeys([usual, *POLICIES])
+    labels = {each: f"beside {policy_label(each)}" for each in rivals} | {ALONE: "on its own"}
+    chosen = page.session.choices.get("rival", usual)
+    rival = chosen if chosen in labels else usual
+    choose = partial(page.session.choose, "rival", usual=usual)
     select_in_row("Beside", labels, 210, **showing("rival", rival, choose))
     return rival
 

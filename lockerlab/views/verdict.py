@@ -3,17 +3,11 @@
 from streamlit.delta_generator import DeltaGenerator
 
 from engine.experiment.evaluation import Evaluation
-from engine.experiment.ranges import Range, policy_by_world
+from engine.experiment.ranges import lift_range
 from engine.experiment.verdicts import reservations, with_fixed_prices
 from engine.policies import BASELINE
 from lockerlab.drawing import parts
-from lockerlab.drawing.wording import (
-    is_described,
-    range_in_words,
-    sample_of,
-    still_training,
-    verdict,
-)
+from lockerlab.drawing.wording import range_in_words, sample_of, still_training, verdict
 from lockerlab.shell.page import Page
 
 
@@ -38,7 +32,6 @@ def complete_the_verdict(page: Page, headline: DeltaGenerator) -> None:
     evaluation = page.evaluate(with_fixed_prices([policy]))
     said, sentence = reservations(evaluation, policy), verdict(evaluation, policy)
     headline.html(parts.headline(sentence, sample_of(evaluation), reservations=said))
-    if is_described(scenario) and scenario.guess.ranges and policy != BASELINE:
-        lifts = page.result(policy_by_world, scenario, page.network)["lift"]
-        said.append(range_in_words(Range.of(lifts), page.money))
+    if scenario.is_described and scenario.guess.ranges and policy != evaluation.baseline:
+        said.append(range_in_words(page.result(lift_range, scenario, page.network), page.money))
         headline.html(parts.headline(sentence, sample_of(evaluation), reservations=said))

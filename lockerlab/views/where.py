@@ -7,7 +7,6 @@ from engine.compute.runner import Runner
 from engine.experiment.evaluation import Evaluation
 from engine.model.lockers.runs import can_fill
 from engine.network.network import Network
-from engine.policies import BASELINE
 from engine.replay.optimise import Optimised, optimise_routes
 from engine.replay.recording import Recording, record
 from engine.runtime.memo import digest
@@ -36,11 +35,11 @@ ONE_DAY, ALL_DAYS, OCCUPANCY, DIFFERENCE, CUSTOMERS, DISTRICTS = VIEWS
 def where_things_happen(page: Page, evaluation: Evaluation) -> None:
     """Draws the maps, with the switch between them."""
     policy = page.scenario.policy
-    policies = list(dict.fromkeys([policy, BASELINE]))
+    policies = list(dict.fromkeys([policy, evaluation.baseline]))
     shown = f"Means over {count(page.scenario.episodes, 'simulated day')}."
     outlines, by_district = page.session.districts, None
     applies = {
-        DIFFERENCE: policy != BASELINE,
+        DIFFERENCE: policy != evaluation.baseline,
         OCCUPANCY: can_fill(page.scenario, page.network),
         DISTRICTS: outlines is not None,
     }

@@ -9,6 +9,7 @@ from engine.basics.limits import NO_LIMIT
 from engine.compute.runner import Runner
 from engine.compute.slices import side_by_side
 from engine.experiment.evaluation import evaluate
+from engine.network.changes import network_with
 from engine.network.network import Network
 from engine.planning import local_search
 from engine.planning.economics import Practice, build_estimate
@@ -16,7 +17,7 @@ from engine.planning.estimate import CUSTOMER, TOLERANCE, DemandTables, ProfitEs
 from engine.planning.feasibility import coverage_of
 from engine.planning.limits import Promise
 from engine.planning.problem import Problem
-from engine.planning.sites import Sites, network_with
+from engine.planning.sites import Sites
 from engine.readers.places.candidates import Status
 from engine.scenario import apply_preset
 from tests.helpers import SMALL, make_town, outside

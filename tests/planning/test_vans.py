@@ -5,11 +5,12 @@ import pytest
 
 from engine.basics.limits import NO_LIMIT
 from engine.experiment.evaluation import evaluate
+from engine.network.changes import network_with
 from engine.planning.economics import Practice, build_estimate
 from engine.planning.limits import Limits
 from engine.planning.plan import make_plan
 from engine.planning.request import Request
-from engine.planning.sites import Sites, network_with
+from engine.planning.sites import Sites
 from engine.policies import BASELINE
 from engine.scenario import apply_preset
 from tests.helpers import SMALL, make_town

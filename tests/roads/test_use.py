@@ -8,9 +8,10 @@ import pytest
 
 import engine
 from engine.basics.geometry import great_circle_km
+from engine.network.changes import network_with
 from engine.network.load import load_network, network_names
 from engine.network.store import save_network
-from engine.planning.sites import Sites, network_with
+from engine.planning.sites import Sites
 from engine.writers.tables import to_csv
 from tests.extracts import network_at
 from tests.helpers import SMALL, make_town

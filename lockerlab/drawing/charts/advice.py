@@ -24,7 +24,7 @@ def option_ranges(advice: Advice) -> Figure:
         is_recommended = advice.is_complete and step is advice.recommended
         label, colour = OPTIONS[step.option].label, BETTER if is_recommended else NEUTRAL
         name = f"<b>{label}</b>" if is_recommended else label
-        worst, best = step.range_of("lift")
+        worst, _, best = step.range_of("lift")
         if best > worst:
             bar = {"color": colour, "width": 14}
             add_guide(figure, [worst, best], [name] * 2, bar, opacity=0.45)

@@ -9,7 +9,7 @@ from engine.basics.money import Money
 from engine.experiment.evaluation import Evaluation
 from engine.experiment.stress import FACTORS
 from engine.outcomes import OUTCOMES, PARTS_OF_PROFIT, parts_to_show
-from engine.policies import BASELINE, POLICIES
+from engine.policies import BASELINE, POLICIES, TODAY
 from engine.scenario import PRESETS
 from engine.scenario.sections.costs import LINES
 from lockerlab.drawing.charts.style import lift_error_bars, remembered, styled, with_margins
@@ -56,7 +56,7 @@ def demand_mix(results: pd.DataFrame, title: str = "What customers choose") -> F
 
 def lifts(results: pd.DataFrame, money: Money) -> Figure:
     """Bars of each policy's lift, with its interval."""
-    rows = results[results["policy"] != BASELINE]
+    rows = results[(results["policy"] != BASELINE) | (results["lift"] != 0)]
     figure = Figure().add_bar(
         x=rows["lift"],
         y=_labels(rows),
@@ -96,8 +96,7 @@ def waterfall(evaluation: Evaluation, policy: str) -> Figure:
     """How changes in revenue and in each cost add up to a policy's lift."""
     money = evaluation.scenario.money
     changes = {
-        key: evaluation.mean(policy, key) - evaluation.mean(BASELINE, key)
-        for key in PARTS_OF_PROFIT
+        key: evaluation.mean(policy, key) - evaluation.mean(TODAY, key) for key in PARTS_OF_PROFIT
     }
     # A cost that is paid keeps its bar even if it does not change, as when no van is saved.
     paid = {line.key: evaluation.mean(policy, line.key) or changes[line.key] for line in LINES}

@@ -38,9 +38,9 @@ def profit_curve(plan: Plan, curve: pd.DataFrame) -> Figure:
         ],
         hoverinfo="text",
     )
-    today = plan.current.mean(plan.policy)
+    today = plan.current.mean(plan.baseline)
     figure.add_scatter(
-        x=[plan.choice.today.lockers],
+        x=[plan.current.network_of(plan.baseline).lockers],
         y=[today],
         name="Today",
         mode="markers",

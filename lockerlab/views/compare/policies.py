@@ -5,7 +5,7 @@ import streamlit as st
 from engine.experiment.evaluation import Evaluation, evaluate
 from engine.experiment.studies import STUDIES
 from engine.experiment.verdicts import reservations
-from engine.policies import BASELINE, POLICIES
+from engine.policies import POLICIES
 from lockerlab.drawing import parts
 from lockerlab.drawing.charts.bars import lifts, waterfall
 from lockerlab.drawing.charts.beyond import emissions
@@ -34,7 +34,7 @@ def compare_policies(page: Page) -> None:
         sentence = f"Best {'so far' if pending else 'of these'}: {verdict(evaluation, best)}"
         said = reservations(evaluation, best)
         headline.html(parts.headline(sentence, sample_of(evaluation), reservations=said))
-        chosen = policy if policy in set(evaluation.policies) - {BASELINE} else best
+        chosen = policy if policy in set(evaluation.policies) - {evaluation.baseline} else best
         with body.container():
             _show(page, stage, chosen, pending)
     page.prepare(evaluate, policies)

@@ -9,6 +9,7 @@ import streamlit as st
 from engine.errors import InputError
 from engine.experiment.evaluation import evaluate
 from engine.network.load import named_network
+from engine.network.opening import network_for
 from engine.scenario import SETTINGS, Scenario, scenario_to_toml
 from engine.scenario.files import read_scenario_file
 from lockerlab.drawing import parts
@@ -129,7 +130,7 @@ def _load(session: Session) -> None:
         return
     try:
         scenario, cautions = read_scenario_file(file.getvalue(), file.name)
-        named_network(scenario.network)
+        network_for(scenario, named_network)
     except InputError as error:
         session.problems.append(f"{error} The scenario is unchanged.")
     else:
@@ -143,7 +144,7 @@ def _results(page: Page, scenarios: dict[str, Scenario]) -> None:
     tables = {}
     for name, scenario in scenarios.items():
         with problems_shown():
-            network = named_network(scenario.network)
+            network = network_for(scenario, named_network)
             evaluation = page.result(evaluate, scenario, network, [scenario.policy])
             tables[name] = evaluation.table()
             show.cautions(f"{name}: {caution}" for caution in evaluation.cautions())

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterable
 from functools import partial
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from engine.basics.limits import MAX_SEGMENTS
 from engine.behaviour.estimate import DISTANCE_UNITS, Behaviour, estimate_behaviour
-from engine.carrier.refitting import settings_keeping_parcels
+from engine.carrier.refitting import fitted_settings, settings_keeping_parcels
 from engine.errors import InputError
 from engine.readers.bookings.log import read_log
 from engine.readers.formats.source import Source
@@ -18,6 +19,7 @@ from lockerlab.drawing import parts
 from lockerlab.drawing.charts.fits import predicted_shares
 from lockerlab.drawing.wording import OPTION_LABELS, plain
 from lockerlab.shell import show
+from lockerlab.shell.carriers import keep_what_was_measured
 from lockerlab.shell.choosing import kept, select
 from lockerlab.shell.page import Page
 from lockerlab.shell.uploads import uploader
@@ -92,7 +94,7 @@ def _show_fit(page: Page, behaviour: Behaviour) -> None:
 
 def _offer_settings(page: Page, behaviour: Behaviour) -> None:
     try:
-        changes = behaviour.settings(page.scenario)
+        changes = fitted_settings(behaviour, page.scenario)
     except InputError as obstacle:
         show.cautions([str(obstacle)])
         return
@@ -102,7 +104,12 @@ def _offer_settings(page: Page, behaviour: Behaviour) -> None:
         key = keeping.func, page.scenario, page.network.identity, tuple(changes.items())
         changes = page.result_of(Work(key, keeping))
     label = "Applied to the scenario" if applied else "Apply to the scenario"
-    st.button(label, type="primary", disabled=applied, on_click=page.session.change, args=[changes])
+    st.button(label, type="primary", disabled=applied, on_click=_apply, args=[page, changes])
+
+
+def _apply(page: Page, changes: dict[str, Any]) -> None:
+    page.session.change(changes)
+    keep_what_was_measured(page.session)
 
 
 def _estimates_table(behaviour: Behaviour, scenario: Scenario) -> str:

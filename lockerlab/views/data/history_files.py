@@ -15,18 +15,21 @@ from engine.carrier.history.example import example_log
 from engine.carrier.history.opening import Period, open_history
 from engine.compute.runner import Runner
 from engine.network.network import Network
-from engine.network.store import MAX_NAME, require_free_name, save_network
+from engine.network.store import require_free_name, save_network
 from engine.readers.formats.source import Source
 from engine.readers.parcels.columns import ROLES
 from engine.readers.parcels.log import LogChoices
+from engine.runtime.paths import MAX_NAME
 from engine.scenario import BUILT_IN_NETWORK, Scenario
 from lockerlab.drawing.wording import network_label, plain, with_labels
 from lockerlab.shell import show
+from lockerlab.shell.carriers import keep_what_was_measured
 from lockerlab.shell.choosing import kept, select
 from lockerlab.shell.frame import problems_shown
 from lockerlab.shell.page import Page
 from lockerlab.shell.uploads import uploader
 from lockerlab.views.data.files import read_upload
+from lockerlab.views.data.pairing import pair_lockers
 from lockerlab.work.task import Work
 
 EXAMPLE = "Synthetic example log"
@@ -66,7 +69,7 @@ def open_log(page: Page, beside: DeltaGenerator) -> OpenedLog | None:
         return page.result(_open_example) if st.session_state.get(_WANTS_EXAMPLE) else None
     with right:
         choices = _choices(file.file_id)
-    own = None if page.scenario.network == BUILT_IN_NETWORK else page.network
+    own = None if page.scenario.network == BUILT_IN_NETWORK else _todays_network(page)
     return read_upload(page, file, "history", _open, choices, own, with_runner=True)
 
 
@@ -75,10 +78,13 @@ def offer_to_adopt(page: Page, log: OpenedLog, usual_size: int | None) -> None:
 
     `usual_size` is what the page has assumed for lockers whose size is not known.
     """
-    is_matched = (log.history.lockers["site"] >= 0).any()
+    st.header("Take it into the scenario")
+    pairs = {}
+    if log.name != EXAMPLE and page.scenario.network != BUILT_IN_NETWORK:
+        pairs = pair_lockers(log.history, _todays_network(page), log.name)
+    is_matched = bool(pairs) or (log.history.lockers["site"] >= 0).any()
     has_network = is_matched or log.history.lockers["lat"].notna().any()
     usual = f"{network_label(page.scenario.network)} with history" if is_matched else log.name
-    st.header("Take it into the scenario")
     if has_network and not is_matched and page.scenario.network != BUILT_IN_NETWORK:
         own = network_label(page.scenario.network)
         show.cautions(
@@ -88,7 +94,8 @@ def offer_to_adopt(page: Page, log: OpenedLog, usual_size: int | None) -> None:
             ]
         )
     settings = "the calendar, the stays, the sizes and, if the log can tell, the customers a day"
-    st.caption(f"This sets {settings}. Back undoes it.")
+    undoing = "A saved carrier keeps them." if page.scenario.carrier.answers else "Back undoes it."
+    st.caption(f"This sets {settings}. {undoing}")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = ""
         if has_network:
@@ -106,30 +113,50 @@ def offer_to_adopt(page: Page, log: OpenedLog, usual_size: int | None) -> None:
         st.caption(plain(with_labels(NEEDS_HOMES)))
     if st.session_state.get(_ADOPTING):
         with problems_shown():
-            _adopt(page, log, name if has_network else None, may_replace, usual_size)
+            _adopt(page, log, name if has_network else None, may_replace, usual_size, pairs)
         st.session_state[_ADOPTING] = False
 
 
 def _adopt(
-    page: Page, log: OpenedLog, name: str | None, may_replace: bool, usual_size: int | None
+    page: Page,
+    log: OpenedLog,
+    name: str | None,
+    may_replace: bool,
+    usual_size: int | None,
+    pairs: dict[str, str],
 ) -> None:
     if name is not None:
         require_free_name(name, may_replace)
-    adoption: Adoption = log.result(page, _adoption, page.scenario, page.network, name is not None)
+    network = _todays_network(page)
+    asked = page.scenario, network, name is not None, tuple(pairs.items())
+    adoption: Adoption = log.result(page, _adoption, *asked)
     changes = adoption.settings | ({"lockers.compartments": usual_size} if usual_size else {})
-    if adoption.network:
-        save_network(replace(adoption.network, name=name or ""), may_replace)
-        changes["network"] = name
+    if name and adoption.network:
+        save_network(replace(adoption.network, name=name), may_replace)
+        changes |= page.scenario.moving_to(name)
     page.session.change(changes)
-    st.session_state.update({_ADOPTING: False, "operation-from-log": adoption.answers})
+    page.session.cautions += adoption.notes
+    keep_what_was_measured(page.session)
+    st.session_state[_ADOPTING] = False
     st.switch_page("app.py", query_params=page.session.query())
 
 
+def _todays_network(page: Page) -> Network:
+    return page.network.today or page.network
+
+
 def _adoption(
-    history: History, scenario: Scenario, network: Network, has_network: bool, runner: Runner
+    history: History,
+    scenario: Scenario,
+    network: Network,
+    has_network: bool,
+    pairs: tuple[tuple[str, str], ...],
+    runner: Runner,
 ) -> Adoption:
     if not has_network:
         return adopt(history, scenario, None, runner)
+    if pairs:
+        history = History.of(history.log, network, dict(pairs))
     if (history.lockers["site"] < 0).all():
         network = network_of_log(history, "")
         history = History.of(history.log, network)

@@ -29,7 +29,7 @@ def saved_networks(page: Page) -> None:
             network_names(),
             page.scenario.network,
             network_label,
-            lambda picked: page.session.change({"network": picked}),
+            lambda picked: page.session.change(page.scenario.moving_to(picked)),
             "On the command line: --network NAME",
         )
         with problems_shown():
@@ -84,5 +84,5 @@ def _download_buttons(page: Page) -> None:
     for city in pressed:
         with problems_shown():
             with st.spinner("Downloading and checking…"):
-                page.session.change({"network": download_network(city).name})
+                page.session.change(page.scenario.moving_to(download_network(city).name))
             st.rerun()

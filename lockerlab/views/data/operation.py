@@ -1,16 +1,20 @@
 """Asks a carrier about its operation, and derives the scenario."""
 
 from dataclasses import asdict
+from itertools import count
 from typing import Any
 
 import streamlit as st
 
-from engine.carrier.describe import Description, Line, describe
-from engine.carrier.operation import EXAMPLE, QUESTIONS, Operation
-from engine.scenario import Scenario
+from engine.carrier.describe import Description, describe
+from engine.carrier.operation import EXAMPLE, QUESTIONS, Operation, kept_operation, logged_answers
+from engine.carrier.origins import Line
+from engine.runtime.paths import MAX_NAME
+from engine.scenario import Scenario, kept
 from lockerlab.drawing import parts
 from lockerlab.drawing.wording import as_label, cost_check, network_label, plain
 from lockerlab.shell import show
+from lockerlab.shell.carriers import save_as_it_is
 from lockerlab.shell.choosing import select
 from lockerlab.shell.numbers import Wanted, as_typed, read_number
 from lockerlab.shell.page import Page
@@ -24,18 +28,23 @@ _ROWS = (
     ("locker_km", "windows", "van_parcels", "van_hour", "door_minutes"),
 )
 _FOLDED = (
+    ("lockers_shown", "sets_prices", "price_by_address", "live_cost", "optout_pct"),
     ("shared_vans", "shift_hours", "van_day", "stop_tariff", "parcel_tariff"),
-    ("parcel_cost", "revenue", "locker_revenue", "optout_pct", "price_sensitivity"),
-    ("parcel_minutes", "failed_pct", "closing_cost", "opening_cost", "payback_days"),
+    ("parcel_cost", "revenue", "locker_revenue", "price_sensitivity", "failed_pct"),
+    ("locker_minutes", "parcel_minutes", "rent", "closing_cost", "opening_cost", "payback_days"),
 )
+#: In Streamlit's state: the answers that were last sent, and the scenario's that filled the form.
+_SENT = "operation"
+_FILLED_FROM = "operation-source"
 
 
 def describe_operation(page: Page) -> None:
     """Draws the questions, and the scenario that the answers give."""
+    network = page.network.today or page.network
     with st.container(horizontal=True, wrap=False):
         show.headline(
             "How do you deliver today?",
-            f"Your answers replace the paper's carrier on {network_label(page.scenario.network)}. "
+            f"Your answers describe a carrier on {network_label(network.name)}. "
             "Nothing changes until you use them.",
         )
         example_button(page)
@@ -43,24 +52,15 @@ def describe_operation(page: Page) -> None:
         st.page_link(
             "app.py", label="Skip to the results", icon=":material/map:", query_params=query
         )
+    _fill_in_from(page.scenario)
     if (answers := _answers()) is None:
         return
     operation = Operation(**answers)
-    description = _remembered(page, operation)
-    is_in_use = page.scenario == page.scenario.replace(description.settings)
+    description: Description = page.result(describe, operation, page.scenario, page.network)
     with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
         show.headline(*cost_check(description, operation.parcel_cost), level=2)
-        if is_in_use:
-            briefing_button(page, type="primary")
-            query = page.session.query("Advice")
-            st.page_link(
-                _ADVICE, label="See the advice", icon=":material/lightbulb:", query_params=query
-            )
-        elif st.button("Use these figures", type="primary"):
-            page.session.change(description.settings)
-            if page.scenario.name == _EXAMPLE_NAME and operation != EXAMPLE:
-                page.session.change({"name": ""})
-            st.switch_page(_ADVICE, query_params=page.session.query("Advice"))
+        _offer_to_use(page, description, is_example=operation == EXAMPLE)
+    show.notes(description.notes)
     if description.profit < 0 and operation.revenue is None:
         loss = description.scenario.money.total(-description.profit)
         st.warning(
@@ -80,15 +80,43 @@ def describe_operation(page: Page) -> None:
     )
 
 
+def _offer_to_use(page: Page, description: Description, is_example: bool) -> None:
+    """Using the figures saves the carrier."""
+    if description.scenario == page.scenario and kept.is_saved(page.scenario.name):
+        briefing_button(page, type="primary")
+        query = page.session.query("Advice")
+        st.page_link(
+            _ADVICE, label="See the advice", icon=":material/lightbulb:", query_params=query
+        )
+        return
+    own = page.scenario.name if page.scenario.carrier.answers else ""
+    usual = _EXAMPLE_NAME if is_example else _usual_name(page.scenario)
+    name = st.text_input("Save it as", usual, MAX_NAME, width=220).strip()
+    if st.button("Use these figures", type="primary"):
+        described = description.scenario.replace({"name": name})
+        save_as_it_is(described, may_replace=name == own or (is_example and name == usual))
+        page.session.change(described.differences_from(page.scenario))
+        st.switch_page(_ADVICE, query_params=page.session.query("Advice"))
+
+
+def _usual_name(scenario: Scenario) -> str:
+    """The name of the carrier in use, or else one that is free."""
+    if scenario.carrier.answers and scenario.name not in ("", _EXAMPLE_NAME):
+        return scenario.name
+    names = (f"My carrier {number}".removesuffix(" 1") for number in count(1))
+    return next(name for name in names if not kept.is_saved(name))
+
+
 def example_button(page: Page) -> None:
     """Fills in the answers of an invented carrier on the built-in network, and shows them."""
 
     def fill_in() -> None:
-        answers = st.session_state["operation"] = asdict(EXAMPLE)
-        st.session_state.update(
-            {f"operation-{name}": _text(name, answers[name]) for name in QUESTIONS}
-        )
-        page.session.change({"network": Scenario().network, "name": _EXAMPLE_NAME})
+        if page.scenario.carrier != Scenario().carrier:  # nothing of another carrier may stay
+            page.session.adopt(Scenario())
+        page.session.change(page.session.applied.moving_to(Scenario().network))
+        _fill_in_from(page.session.applied)
+        _fill_in(asdict(EXAMPLE))
+        st.session_state[_SENT] = asdict(EXAMPLE)
         page.session.views[page.session.page] = OPERATION
 
     st.button(
@@ -99,12 +127,29 @@ def example_button(page: Page) -> None:
     )
 
 
+def _fill_in_from(scenario: Scenario) -> None:
+    """Shows the answers of a scenario that is new to the form, or else those of its parcel log."""
+    source = scenario.carrier.answers or scenario.carrier.logged
+    if st.session_state.get(_FILLED_FROM, "") == source:
+        return
+    st.session_state[_FILLED_FROM] = source
+    if operation := kept_operation(scenario):
+        _fill_in(asdict(operation))
+        st.session_state[_SENT] = asdict(operation)
+    else:
+        _fill_in(logged_answers(scenario) if source else dict.fromkeys(QUESTIONS))
+        st.session_state.pop(_SENT, None)
+
+
+def _fill_in(answers: dict[str, Any]) -> None:
+    for name, answer in answers.items():
+        st.session_state[f"operation-{name}"] = _text(name, answer)
+
+
 def _answers() -> dict[str, Any] | None:
     """The last that were sent. They outlast a visit to another page."""
-    sent = st.session_state.get("operation")
+    sent = st.session_state.get(_SENT)
     typed = {}
-    for name, answer in st.session_state.pop("operation-from-log", {}).items():
-        st.session_state[f"operation-{name}"] = _text(name, float(answer))
 
     def ask(names: tuple[str, ...]) -> None:
         for column, name in zip(st.columns(len(names)), names, strict=True):
@@ -115,11 +160,11 @@ def _answers() -> dict[str, Any] | None:
         for row in _ROWS:
             ask(row)
         with st.container(horizontal=True, wrap=False):
-            with st.expander("If you know them: shared vans, shifts, a day rate, earnings, costs"):
+            with st.expander("If you know them: your checkout, vans, earnings and lockers"):
                 for folded in _FOLDED:
                     ask(folded)
             if st.form_submit_button("Work it out", type="secondary" if sent else "primary"):
-                st.session_state["operation"] = {name: _read(name, typed[name]) for name in typed}
+                st.session_state[_SENT] = {name: _read(name, typed[name]) for name in typed}
                 st.rerun()
     return sent
 
@@ -154,19 +199,6 @@ def _read(name: str, text: str) -> str | float | None:
     if question.between is None:
         return text.strip()
     return read_number(text, Wanted(question.label, may_be_empty=True))
-
-
-def _remembered(page: Page, operation: Operation) -> Description:
-    """Derived afresh if the answers change, or a setting that they do not replace."""
-
-    def inputs(description: Description) -> tuple[object, ...]:
-        return operation, page.network.digest, page.scenario.replace(description.settings)
-
-    known, description = st.session_state.get("description", (None, None))
-    if description is None or known != inputs(description):
-        description = page.result(describe, operation, page.scenario, page.network)
-        st.session_state["description"] = inputs(description), description
-    return description
 
 
 def _table(lines: list[Line]) -> str:

@@ -15,11 +15,12 @@ from engine.network.doubts import doubts_about
 from engine.network.export import SECONDS, with_km
 from engine.network.law import describe_law
 from engine.network.network import Network
-from engine.network.store import MAX_NAME, save_network
+from engine.network.store import save_network
 from engine.readers.formats.source import Source
 from engine.readers.places.lists import TEMPLATE, Places
 from engine.readers.times.detect import read_matrix
 from engine.readers.times.matrix import SECONDS_IN, Matrix
+from engine.runtime.paths import MAX_NAME
 from lockerlab.drawing import parts
 from lockerlab.drawing.wording import OPTION_LABELS, plain, with_labels
 from lockerlab.shell import show
@@ -199,6 +200,6 @@ def _save_controls(page: Page, network: Network, suggestion: str) -> None:
     overwrite = st.checkbox("Replace a network of this name")
     if st.button("Save and use", type="primary"):
         save_network(replace(network, name=name), overwrite)
-        page.session.change({"network": name})
+        page.session.change(page.scenario.moving_to(name))
         open_view(OPERATION)
     st.caption("Everyone who uses this server can use a saved network.")

@@ -40,7 +40,7 @@ def ask_for_a_plan(page: Page) -> Request:
             help="Centres of demand, where a site would be worth looking for.",
             **kept("plan-areas"),
         )
-        request = request_from(page, page.scenario, page.network, st.session_state)
+        request = request_from(page, page.scenario, st.session_state)
         _pickers(request.sites)
     return request
 

@@ -7,17 +7,19 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from engine.basics.words import count
-from engine.network.load import named_network, network_names
-from engine.planning.findings import load_findings
-from engine.planning.plan import ChosenSites, Plan, growing_plan, make_plan
+from engine.carrier.other_lockers import as_advised, growing_advised_plan, is_planned_by_advice
+from engine.compute.runner import if_known
+from engine.network.load import network_names
+from engine.planning.plan import ChosenSites, Plan, make_plan
 from engine.planning.request import Request
 from engine.planning.review import weak_settings
 from engine.policies import POLICIES
+from engine.scenario import Scenario
 from lockerlab.drawing import maps, parts, planning
 from lockerlab.shell import show
 from lockerlab.shell.orders import Order
 from lockerlab.shell.page import Page
-from lockerlab.shell.plans import CONTROLS, request_from
+from lockerlab.shell.plans import CONTROLS, known_request, request_from
 from lockerlab.views.plan.form import ask_for_a_plan
 from lockerlab.views.plan.result import (
     SHOWN,
@@ -37,9 +39,8 @@ def plan_the_network(page: Page) -> None:
     """Draws the Plan page."""
     headline, button = show.headline_row(
         "Which lockers should you keep, where should you add, and how large?",
-        "The search chooses the sites that earn most after rent under the sidebar's policy, "
-        f"{POLICIES[page.scenario.policy].label}. It adds lockers only if you give candidate "
-        "sites, or areas to propose.",
+        f"The search chooses the sites that earn most after rent, {_under(page.scenario)}. It adds "
+        "lockers only if you give candidate sites, or areas to propose.",
     )
     order = page.session.recall("plan")
     request = ask_for_a_plan(page)
@@ -54,7 +55,8 @@ def plan_the_network(page: Page) -> None:
             show_sites(planning.sites_map(request.sites), request.sites)
             return
         choice = found.choice if isinstance(found, Plan) else found
-        if choice.request.key != request.key:
+        advised = if_known(partial(as_advised, request))
+        if advised is None or advised.key != choice.request.key:
             st.info("Something has changed since this plan was made. Press Find the plan again.")
         if isinstance(found, Plan):
             plan = shown_plan(page, found)
@@ -62,9 +64,15 @@ def plan_the_network(page: Page) -> None:
         else:
             headline.html(_so_far(found, "The search was stopped, so this plan is not measured."))
             with st.container(horizontal=True):
-                plan_downloads(page, found, 0 if found.request.scenario.is_guarded else None)
+                plan_downloads(page, found)
             show_sites(planning.plan_map(found, request.sites), request.sites)
             show_assumptions(weak_settings(found))
+
+
+def _under(scenario: Scenario) -> str:
+    if is_planned_by_advice(scenario):
+        return "together with the menu and prices that earn most on Advice"
+    return f"under the sidebar's policy, {POLICIES[scenario.policy].label}"
 
 
 def _follow(
@@ -73,11 +81,12 @@ def _follow(
     """Shows each best layout so far, until the order's search has ended or was stopped."""
     if order.scenario.network not in network_names():
         return None
-    network = named_network(order.scenario.network)
-    request = request_from(page, order.scenario, network, order.controls)
+    request = request_from(page, order.scenario, order.controls)
     if layout := order.details.get(_STOPPED_AT):
-        return ChosenSites(request, np.array(layout))
-    for stage in page.ordered("plan", Work.of(growing_plan, request), partial(_stop, page, order)):
+        return ChosenSites(page.result(as_advised, request), np.array(layout))
+    for stage in page.ordered(
+        "plan", Work.of(growing_advised_plan, request), partial(_stop, page, order)
+    ):
         if isinstance(best := stage.result, ChosenSites):
             headline.html(_so_far(best, "The search goes on. Stop keeps this plan."))
             with body.container():
@@ -99,8 +108,8 @@ def _stop(page: Page, order: Order, best: Plan | ChosenSites | None) -> None:
 
 def _known_plan(page: Page, request: Request) -> Plan | None:
     """A plan that was shipped or made before: for the request, or else for one without limits."""
-    for known in (request, request_from(page, page.scenario, page.network, {})):
-        if load_findings(known) is not None:
+    for asked in (request, request_from(page, page.scenario, {})):
+        if known := known_request(asked):
             return page.result(make_plan, known)
     return None
 

@@ -7,9 +7,10 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from engine.basics.words import count
+from engine.carrier.other_lockers import carrying_out, is_planned_by_advice
 from engine.network.export import zipped_network
-from engine.network.store import MAX_NAME, saved_names
-from engine.planning.exports import plan_file, save_plan
+from engine.network.store import saved_names
+from engine.planning.exports import places_and_closures, plan_file, save_plan
 from engine.planning.plan import ChosenSites, Plan
 from engine.planning.review import (
     futures,
@@ -20,6 +21,7 @@ from engine.planning.review import (
 )
 from engine.planning.risks import plan_risks
 from engine.planning.sites import Sites
+from engine.runtime.paths import MAX_NAME
 from lockerlab.drawing import geography, maps, planning
 from lockerlab.drawing.charts.planning import profit_curve, trips_curve
 from lockerlab.drawing.summary_maps import Drawn
@@ -55,6 +57,8 @@ def show_plan(page: Page, plan: Plan, sites: Sites, headline: DeltaGenerator) ->
         )
     with right:
         show.chart(trips_curve(plan, curve))
+    if note := planning.curve_note(plan):
+        st.caption(plain(note))
     _actions(page, plan)
     on_the_map, beside = st.columns([2, 1], gap="medium")
     with on_the_map:
@@ -96,26 +100,37 @@ def show_sites(drawn: Drawn, sites: Sites) -> None:
     st.caption(plain(f"Click a site to lock it in, and again to rule it out. {sources}"))
 
 
-def plan_downloads(page: Page, choice: ChosenSites, loss_left: float | None) -> None:
-    """Draws the buttons that save a plan.
-
-    `loss_left` is what the guard still allows the prices, once the sites have changed.
-    """
+def plan_downloads(page: Page, choice: ChosenSites) -> None:
+    """Draws the buttons that save a plan."""
+    table = partial(places_and_closures, choice)
     if choice.network.seconds is None:
-        show.download_csv("CSV", choice.places, "plan")
+        show.download_csv("CSV", table, "plan")
     else:
-        show.download_csv("CSV", choice.places, "plan", help="The places, without travel times.")
+        show.download_csv("CSV", table, "plan", help="The places, without travel times.")
         show.download(
             "Whole network", partial(zipped_network, choice.network), "lockerlab-plan.zip"
         )
     show.download_shapes(partial(plan_file, choice), "plan")
-    with st.popover("Use this network", type="primary"), problems_shown():
+    scenario = choice.request.scenario
+    is_advised = is_planned_by_advice(scenario)
+    label = "Save as a network" if is_advised else "Use this network"
+    with st.popover(label, type="secondary" if is_advised else "primary"), problems_shown():
         name = st.text_input("Save it as", _free_name(choice), MAX_NAME).strip()
         st.caption("The scenario then uses it. Today's network stays as it is.")
         if st.button("Save and use"):
             save_plan(choice, name)
-            page.session.change({"network": name, "pricing.customer_loss": loss_left})
+            changes = {"network": name, "lockers.changes": ""}
+            if choice.network.today:  # its guard and its lift stay against today's lockers
+                changes["today.network"] = scenario.as_today().network
+            page.session.change(changes)
             st.switch_page("app.py", query_params=page.session.query())
+
+
+def _offer_the_whole_step(page: Page, plan: Plan) -> None:
+    explanation = "Shows these lockers on Explore, with their menu and prices, against today."
+    if st.button("Look at it on Explore", type="primary", help=explanation):
+        page.session.change(page.result(carrying_out, plan).differences_from(page.scenario))
+        st.switch_page("app.py", query_params=page.session.query())
 
 
 def _actions(page: Page, plan: Plan) -> None:
@@ -127,7 +142,9 @@ def _actions(page: Page, plan: Plan) -> None:
         st.caption("or click a point of the curve", width="content")
         st.space("stretch")
         briefing_button(page, plan)
-        plan_downloads(page, plan.choice, plan.planned.scenario.pricing.customer_loss)
+        plan_downloads(page, plan.choice)
+        if is_planned_by_advice(plan.planned.scenario):
+            _offer_the_whole_step(page, plan)
 
 
 def _next_steps(page: Page, plan: Plan) -> None:

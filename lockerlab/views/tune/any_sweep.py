@@ -12,6 +12,7 @@ from engine.errors import InputError
 from engine.experiment.cautions import sweep_cautions
 from engine.experiment.sweep import Cell, grid_cells, growing_sweep, kept_rows
 from engine.network.load import named_network
+from engine.network.opening import network_for
 from engine.outcomes import outcomes_in
 from engine.policies import BASELINE
 from engine.scenario import SETTINGS, Scenario, spell
@@ -75,7 +76,7 @@ def _show_sweep(page: Page, order: Order, outcome_key: str) -> None:
     vary = order.details["vary"]
     policies = order.details["policies"]
     money = order.scenario.money
-    network = named_network(order.scenario.network)
+    network = network_for(order.scenario, named_network)
     cells = _cells(order.scenario, vary, policies)
     outcome = outcomes_in(money)[outcome_key]
     axes = {key: sorted({cell.labels[key] for cell in cells}, key=_size) for key in vary}

@@ -13,6 +13,7 @@ from engine.experiment.best_settings import (
     varied_settings,
 )
 from engine.network.load import named_network
+from engine.network.opening import network_for
 from engine.policies import POLICIES
 from engine.scenario import SETTINGS, Scenario
 from lockerlab.drawing import parts
@@ -47,7 +48,7 @@ def find_best_settings(page: Page) -> None:
         st.rerun()
     if order:
         start, asked = order.scenario, order.details["limits"]
-        search = Work.of(find_best, start, named_network(start.network), MixLimits(*asked))
+        search = Work.of(find_best, start, network_for(start, named_network), MixLimits(*asked))
         *_, last = page.ordered("search", search)
         if asked != limits or scenario not in (start, last.result.confirmed.scenario):
             st.info("Something has changed since this search. Press Find the best settings again.")
