@@ -9,7 +9,7 @@ from lockerlab.shell.sharing import briefing_button
 from lockerlab.views.ahead import for_explore
 from lockerlab.views.overview import all_policies
 from lockerlab.views.seasons import show_busiest_month
-from lockerlab.views.verdict import complete_the_verdict, growing_verdict
+from lockerlab.views.verdict import complete_the_verdict, growing_verdict, point_to_the_advice
 from lockerlab.views.where import where_things_happen
 
 with open_page("Explore") as page:
@@ -20,6 +20,7 @@ with open_page("Explore") as page:
         briefing_button(page, day=day_on_explore(evaluation))
     with cautions:
         show.cautions(evaluation.cautions())
+        point_to_the_advice(page)
     where_things_happen(page, evaluation)
     complete_the_verdict(page, headline)
     show_busiest_month(page, {"": evaluation})

@@ -75,9 +75,9 @@ def two_workers() -> list[Figure]:
     return [Figure("Two workers against one", f"{ratio:.2f} ×", "1.7 ×")]
 
 
-def ten_times_seattle() -> Network:
+def ten_times(usual: Network) -> Network:
     """Each home and locker becomes ten, scattered about a kilometre around it."""
-    usual, generator = load_network(BUILT_IN_NETWORK), np.random.default_rng(0)
+    generator = np.random.default_rng(0)
     homes, lockers = (
         generator.normal(points.repeat(10, axis=0), 0.01)
         for points in (usual.home_points, usual.locker_points)
@@ -87,7 +87,8 @@ def ten_times_seattle() -> Network:
 
 def ten_times_the_size() -> list[Figure]:
     """Times an episode on a network ten times as large."""
-    usual, large = load_network(BUILT_IN_NETWORK), ten_times_seattle()
+    usual = load_network(BUILT_IN_NETWORK)
+    large = ten_times(usual)
     usual_job, large_job = svap_job(20), svap_job(2, 7000)
 
     def per_episode(network: Network, job: Job) -> float:

@@ -75,6 +75,7 @@ def lockerlab(capsys):
 @pytest.fixture(scope="session")
 def described():
     quick = SMALL.replace({"episodes": 60, "training.calibration_episodes": 45})
+    quick = quick.replace({"network": TOWN.name})
     return describe(Operation(**ANSWERS), quick, TOWN, Runner()).scenario
 
 
@@ -82,4 +83,4 @@ def described():
 def carrier(described):
     """A small described carrier, on a saved network."""
     save_network(TOWN, replace=True)
-    return described.replace({"network": TOWN.name})
+    return described

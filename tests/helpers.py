@@ -37,6 +37,11 @@ _OTHER_VALUES = {
     "demand.months": "1,1,1,1,1,1,1,1,1,1,1,2",
     "pricing.customer_loss": 0,
     "pricing.eta": 0.5,
+    "today.pool": "3,3,0,0,3",
+    "today.home_slots": 1,
+    "carrier.answers": {"parcels": 50},
+    "carrier.logged": {"parcels": 50},
+    "lockers.changes": {"made_for": "another", "closed": [1]},
 }
 
 

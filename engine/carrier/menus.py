@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.basics.intervals import mean_interval
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
 from engine.model.accounts import customers, total_surplus
@@ -13,7 +14,6 @@ from engine.policies import POLICIES
 from engine.scenario import SETTINGS, Scenario, presets_in
 from engine.scenario.sections.pool import nearest_only
 from engine.training.control_variates import ControlVariates
-from engine.training.guard import Guard
 from engine.training.models import Models
 
 #: Rival menus are compared on this many customers, within these numbers of days.
@@ -68,6 +68,7 @@ def best_menu(scenario: Scenario, menus: list[Menu], network: Network, runner: R
 
     What a longer menu seems to give customers rests on the guessed similarity of lockers. So under
     the guard, a menu is charged for what customers lose by it, and gets nothing for what they gain.
+    Today's own stays, if it is among them and no other leads it beyond noise.
     """
     days = range(np.clip(CUSTOMERS // scenario.arrivals, FEWEST_DAYS, MOST_DAYS))
     stream = Stream(scenario.seed, Purpose.SEARCH)
@@ -75,15 +76,17 @@ def best_menu(scenario: Scenario, menus: list[Menu], network: Network, runner: R
     jobs = [Job(scenario.replace(menu), rule, stream, days) for menu in [{}, *menus]]
     today, *results = runner.tallies(network, jobs, "Comparing menus")
     variates = ControlVariates.measure(scenario, today, *results)
-    profits = np.array([variates.adjusted_profit(tallies).mean() for tallies in results])
+    scores = np.array([variates.adjusted_profit(tallies) for tallies in results])
     surpluses = np.array([total_surplus(tallies, scenario).mean() for tallies in results])
     losses = np.maximum(total_surplus(today, scenario).mean() - surpluses, 0)
-    if not scenario.is_guarded:
-        return menus[int(profits.argmax())]
-    if scenario.carrier.may_change_prices:
-        return menus[int((profits - losses).argmax())]
-    allowed = -Guard(scenario, network, runner).floor * customers(today).mean()
-    return menus[np.lexsort((-profits, np.maximum(losses - allowed, 0)))[0]]
+    harms = np.zeros(len(menus))
+    if scenario.is_guarded and scenario.carrier.may_change_prices:
+        scores -= losses[:, None]
+    elif scenario.pricing.customer_loss is not None:
+        harms = np.maximum(losses - scenario.pricing.customer_loss * customers(today).mean(), 0)
+    best = np.lexsort((-scores.mean(axis=1), harms))[0]
+    lead = mean_interval((scores[best] - variates.adjusted_profit(today))[None])
+    return {} if {} in menus and lead.within_noise else menus[best]
 
 
 def _layers(nearest: int, active: int, inactive: int, offer: int) -> Menu:

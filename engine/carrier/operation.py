@@ -90,10 +90,10 @@ class Operation:
         either=("The shops", "We do"),
     )
     price_by_address: bool | None = _ask(
-        "Home prices",
-        "Whether every home must pay the same price for a slot.",
-        "Assumed free",
-        either=("Same for all", "May differ"),
+        "Prices by address",
+        "Whether two homes may pay different prices for the same slot.",
+        "Assumed allowed",
+        either=("Not allowed", "Allowed"),
     )
     live_cost: float | None = _ask(
         "A live service, a day",

@@ -1,7 +1,7 @@
 """The steps that a carrier could take, from the simplest up, each as the scenario that takes it."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 from engine.carrier.menus import best_menu, live_menus, plain_menus, widest_menu, with_menu
 from engine.compute.runner import Runner
@@ -17,36 +17,14 @@ from engine.training.models import Models
 NO_ANCHORS = {"pricing.anchor_home": "", "pricing.anchor_locker": ""}
 
 
-class Option(NamedTuple):
-    """A kind of step."""
-
-    label: str
-    #: What the carrier would have to do, and what it would need for that.
-    effort: str
-    needs: str = ""
-
-
+#: The options, from the simplest up, with their labels.
 OPTIONS = {
-    "current": Option("Change nothing", "Nothing"),
-    "fixed": Option("Two new prices", "Change the price for homes and that for lockers"),
-    "list": Option(
-        "A price list",
-        "Post a price for each slot and tier, and show more or fewer of the nearest lockers",
-        "A table",
-    ),
-    "menu": Option(
-        "A live menu",
-        "Keep fixed prices, and list first the lockers that a van visits anyway",
-        "A live service",
-    ),
-    "dynamic": Option(
-        "Dynamic prices", "Choose the menu and the prices at each checkout", "A live service"
-    ),
-    "network": Option(
-        "Other lockers",
-        "Close, add or resize lockers, together with the best of the options above",
-        "Its own outlay",
-    ),
+    "current": "Change nothing",
+    "fixed": "Two new prices",
+    "list": "A price list",
+    "menu": "A live menu",
+    "dynamic": "Dynamic prices",
+    "network": "Other lockers",
 }
 
 

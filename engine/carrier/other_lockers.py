@@ -13,6 +13,7 @@ from engine.network.network import Network
 from engine.planning.exports import plan_as_changes
 from engine.planning.plan import ChosenSites, Plan, growing_plan, make_plan
 from engine.planning.request import EFFORTS, Effort, Request, Round
+from engine.planning.review import weak_settings
 from engine.policies import BASELINE, BEST_FIXED, POLICIES
 from engine.scenario import Scenario
 from engine.scenario.locker_changes import LockerChanges
@@ -77,7 +78,8 @@ def with_plan(advice: Advice, plan: Plan, runner: Runner) -> Advice:
         return replace(advice, steps=(*advice.steps, replace(_best_step(advice), option="network")))
     changes = LockerChanges.model_validate_json(scenario.lockers.changes)
     network = replace(after_changes(advice.network, changes), today=advice.network)
-    return with_these_lockers(advice, scenario, network, runner)
+    *others, step = with_these_lockers(advice, scenario, network, runner).steps
+    return replace(advice, steps=(*others, replace(step, doubts=tuple(weak_settings(plan.choice)))))
 
 
 def carrying_out(plan: Plan, runner: Runner) -> Scenario:

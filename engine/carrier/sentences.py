@@ -73,7 +73,7 @@ def passed_over(advice: Advice) -> Iterator[str]:
         is_explained = chosen.option == "current" and step is advice.subject
         if _earns_more(step, chosen) and not is_explained:
             lift = advice.today.money.total(step.lift.mean)
-            yield f"“{OPTIONS[step.option].label}” earns {lift}, but {_reason(step, chosen)}."
+            yield f"“{OPTIONS[step.option]}” earns {lift}, but {_reason(step, chosen)}."
 
 
 def _earns_more(step: Step, other: Step) -> bool:
@@ -178,6 +178,8 @@ def advice_cautions(advice: Advice) -> Iterator[str]:
     today = advice.today
     yield from doubts_about_places(advice.network)
     yield from _turned_away(advice)
+    if doubts := advice.recommended.doubts:
+        yield " ".join(["The choice of lockers leans on weak assumptions.", *doubts])
     if not today.is_guarded:
         yield (
             "The guard is off, so a gain may only be a price rise. Set pricing.customer_loss to 0 "
@@ -213,7 +215,7 @@ def _about_the_grids(advice: Advice) -> Iterator[str]:
         )
     for step in advice.steps:
         if not step.keeps_the_guard:
-            label = OPTIONS[step.option].label
+            label = OPTIONS[step.option]
             yield f"“{label}” cannot keep the guard, since the price grids do not go low enough."
 
 
@@ -241,7 +243,7 @@ def _why_not(advice: Advice) -> str:
         return "No change that was tried earns more."
     money = advice.today.money
     sentence = (
-        f"The best change, “{OPTIONS[tempting.option].label}”, seems to earn "
+        f"The best change, “{OPTIONS[tempting.option]}”, seems to earn "
         f"{money.total(tempting.lift.mean)} more a day, but "
         f"{_reason(tempting, advice.recommended)}."
     )

@@ -11,13 +11,13 @@ from engine.carrier.losers import Losers, find_losers
 from engine.carrier.sources import sources_of_the_lift
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import Evaluation, evaluate
+from engine.experiment.live_service import live_cost_of
 from engine.experiment.ranges import Range, policy_by_world
 from engine.experiment.verdicts import fixed_prices_do_as_well, guard_breaches, with_fixed_prices
 from engine.network.network import Network
 from engine.planning.changed import changed_lockers
-from engine.policies import POLICIES, TODAY
+from engine.policies import POLICIES
 from engine.scenario import Scenario
-from engine.scenario.sections.carrier import ASSUMED_LIVE_SHARE
 
 FIGURES = ("profit", "home_price", "locker_price", "locker_pct", "optout_pct", "fulfillment")
 
@@ -32,6 +32,8 @@ class Step:
     #: From `gains_by_world`, and None until it is known. It has no rows if nothing is guessed.
     by_world: pd.DataFrame | None = None
     losers: Losers | None = None
+    #: The weak assumptions that its choice of lockers leans on.
+    doubts: tuple[str, ...] = ()
 
     @property
     def scenario(self) -> Scenario:
@@ -80,19 +82,9 @@ class Step:
         return fixed_prices_do_as_well(self.evaluation, self.scenario.policy)
 
     @property
-    def needs_a_live_service(self) -> bool:
-        """Whether it needs one that today's checkout lacks."""
-        is_live = self.scenario.pool.is_live or self.is_dynamic
-        return is_live and not self.evaluation.today.scenario.pool.is_live
-
-    @property
     def live_cost(self) -> float:
         """What its live service costs a day."""
-        if not self.needs_a_live_service:
-            return 0.0
-        if self.scenario.carrier.live_cost is None:
-            return ASSUMED_LIVE_SHARE * self.evaluation.mean(TODAY, "fulfillment")
-        return self.scenario.carrier.live_cost
+        return live_cost_of(self.evaluation)
 
     @cached_property
     def changed_lockers(self) -> pd.DataFrame:

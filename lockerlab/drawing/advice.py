@@ -27,7 +27,7 @@ def advice_headline(advice: Advice, level: int = 1) -> str:
         )
     last, money = advice.steps[-1], advice.today.money
     lift = money.total(last.lift.mean, signed=True)
-    so_far = f"So far: “{OPTIONS[last.option].label}” earns {lift} a day, if the guesses are right."
+    so_far = f"So far: “{OPTIONS[last.option]}” earns {lift} a day, if the guesses are right."
     return parts.headline(
         so_far, "Provisional. The advice follows once all options are known.", level
     )
@@ -48,7 +48,7 @@ def options_table(advice: Advice) -> str:
         cells = [money.total(amount, signed=True) if amount else "–" for amount in values]
         return parts.Column(heading, cells, True, meaning)
 
-    labels = [OPTIONS[option].label for option in table["option"]]
+    labels = [OPTIONS[option] for option in table["option"]]
     for row in np.flatnonzero(table["recommended"]):
         labels[row] += ": recommended"
     columns = [
@@ -91,7 +91,8 @@ def sources_table(step: Step) -> str:
         ]
         return parts.Column(heading, [*cells, ""], True)
 
-    gains = [money.total(gain, signed=True) for gain in [*sources["gain"], step.lift.mean]]
+    rounded = np.round([*sources["gain"], step.lift.mean], money.total_decimals)
+    gains = [money.total(gain, signed=True) if gain else "–" for gain in rounded]
     columns = [
         parts.Column("Source", [*sources["source"], "Lift"]),
         amounts("Today", "today"),

@@ -9,6 +9,7 @@ import pandas as pd
 from engine.basics.limits import NO_LIMIT
 from engine.basics.money import Money
 from engine.basics.words import count
+from engine.experiment.live_service import live_cost_of
 from engine.model.lockers.rent import locker_rents
 from engine.model.lockers.runs import compartments_of
 from engine.outcomes import outcomes_in
@@ -69,9 +70,12 @@ def outlay_in_words(plan: Plan) -> str:
         return ""
     write = plan.planned.scenario.money.total
     lift = plan.gain.mean + plan.choice.one_off_cost
+    live_cost = live_cost_of(plan.planned) if plan.baseline == TODAY else 0.0
     payback = "never pays back"
-    if lift > 0:
-        payback = f"pays back in {count(math.ceil(outlay / lift), 'booking day')}"
+    if lift > live_cost:
+        payback = f"pays back in {count(math.ceil(outlay / (lift - live_cost)), 'booking day')}"
+    if live_cost:
+        payback += f" after {write(live_cost)} a day for a live service"
     return (
         f"That is a lift of {write(lift)}, less {write(plan.choice.one_off_cost)} a day for an "
         f"outlay of {write(outlay)}, which {payback}."

@@ -59,6 +59,8 @@ def verdict(evaluation: Evaluation, policy: str) -> str:
     name, base, money = POLICIES[policy].label, evaluation.mean(TODAY), evaluation.scenario.money
     if policy == evaluation.baseline:
         return f"{name} is current practice, and earns {money.total(base)} a day."
+    if evaluation.network.today:
+        name += f" on {count(evaluation.network.lockers, 'locker')}"
     return difference(name, evaluation.lift(policy), "current practice", money, base)
 
 

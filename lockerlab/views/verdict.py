@@ -1,5 +1,6 @@
 """The head of Explore: the lift, and all that must be said beside it."""
 
+import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from engine.experiment.evaluation import Evaluation
@@ -24,6 +25,22 @@ def growing_verdict(page: Page, headline: DeltaGenerator, figures: DeltaGenerato
         headline.html(parts.headline(verdict(evaluation, shown), context, reservations=said))
         figures.html(parts.figures(evaluation, shown))
     return evaluation
+
+
+def point_to_the_advice(page: Page) -> None:
+    """Tells a carrier that has taken no step from Advice that this page shows none."""
+    scenario = page.scenario
+    if (
+        scenario.carrier.answers
+        and not scenario.pricing.anchor_home
+        and scenario == scenario.as_today()
+    ):
+        st.page_link(
+            "pages/advice.py",
+            label="This is the sidebar's policy. Advice tries menus, prices and lockers together.",
+            icon=":material/lightbulb:",
+            query_params=page.session.query("Advice"),
+        )
 
 
 def complete_the_verdict(page: Page, headline: DeltaGenerator) -> None:

@@ -45,6 +45,8 @@ def visitors(chromium, server):
     yield make
     for visitor in made:
         visitor.page.close()
+    chromium.clear_cookies()  # or the next test's visitor would come back to this one's carrier
+    for visitor in made:
         assert (visitor.outside_requests, visitor.script_errors) == ([], [])
 
 

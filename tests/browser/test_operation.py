@@ -57,12 +57,12 @@ def test_from_two_spreadsheets_to_a_briefing_in_euros(visitor, small, town, tmp_
 def test_an_example_carrier_is_one_click_away_and_lends_no_name_to_other_answers(visitor, small):
     visitor.go("data", small).press("Try an example carrier")
     expect(visitor.page.get_by_text(re.compile(r"This gives .+ a parcel"))).to_be_visible()
-    assert "Synthetic example carrier" in visitor.page.url.replace("+", " ").replace("%20", " ")
+    expect(visitor.box("Save it as")).to_have_value("Synthetic example carrier")
 
     visitor.page.locator('.stForm input[aria-label^="Parcels a day"]').fill("150")
     visitor.press("Work it out").press("Use these figures")
     expect(visitor.page.locator(".st-key-current-page")).to_contain_text("Advice")
-    assert "name" not in dict(parse_qsl(urlsplit(visitor.page.url).query))
+    expect(visitor.page).to_have_url(re.compile("name=My(%20|\\+)carrier"))
 
 
 @pytest.mark.slow
@@ -73,7 +73,9 @@ def test_a_described_carrier_stays_as_it_is_from_page_to_page(visitor, small):
     expect(visitor.figure().first).to_contain_text("€")
     described = parse_qsl(urlsplit(page.url).query)
     visitor.visit("Method").view("Glossary")
-    expect(page.get_by_role("combobox", name="Preset").first).to_have_value("Custom")
+    expect(page.get_by_role("combobox", name="Carrier").first).to_have_value(
+        "Synthetic example carrier"
+    )
     expect(visitor.box("Customers may lose")).to_have_value("0")
     assert set(described) <= set(parse_qsl(urlsplit(page.url).query))
 
@@ -105,7 +107,7 @@ def test_shared_vans_paid_by_the_day_go_from_the_form_to_the_pages(visitor, smal
     visitor.press("Work it out")
     expect(visitor.problem()).to_contain_text("and not both")
     page.locator('.stForm input[aria-label^="Van and driver for an hour"]').fill("")
-    page.locator(".stForm").get_by_role("combobox").click()
+    page.locator(".stForm").get_by_role("combobox", name="Vans for homes").click()
     page.get_by_role("option", name="Shared", exact=True).click()
     visitor.press("Work it out")
     expect(page.get_by_text(re.compile(r"A home parcel costs €\d"))).to_be_visible()

@@ -4,13 +4,15 @@ import numpy as np
 import pytest
 
 import engine
-from engine.carrier.describe import derive_settings, describe
+from engine.carrier.deriving import derive_settings
+from engine.carrier.describe import describe
 from engine.carrier.operation import Operation
 from engine.errors import InputError
 from engine.model.tariff import full_tariff
 from engine.scenario import SETTINGS, Scenario
 from engine.scenario.charges import Count, Kind
-from lockerlab.drawing.wording import cost_check, rests_on_the_paper
+from lockerlab.drawing.wording import cost_check
+from tests.carriers import ANSWERS
 from tests.helpers import SMALL, make_town
 
 EUROS = Operation(
@@ -116,14 +118,17 @@ def test_current_practice_is_the_carriers_own(small, town, runner):
     assert not {"Customers lost", "Delivery hours"} & assumed
     assert "100% above your own" in cost_check(description, description.parcel_cost / 2)[1]
     assert "close to your own" in cost_check(description, description.parcel_cost * 1.1)[1]
-    assert rests_on_the_paper(small)
-    assert not rests_on_the_paper(description.scenario)
+    assert small.rests_on_the_paper
+    assert not description.scenario.rests_on_the_paper
 
 
 @pytest.mark.parametrize(
     ("answers", "message"),
     [
-        ({"parcels": None, "currency": ""}, "Still to fill in: Currency; Parcels a day"),
+        (
+            {"parcels": None, "currency": ""},
+            "Still to fill in: Currency .answer currency.; Parcels a day",
+        ),
         ({"locker_pct": 135}, "“Parcels to lockers .*” must be from 0.2 to 99.8, not 135"),
         ({"van_hour": float("nan")}, "Van and driver"),
         ({"windows": "18-8"}, "18-8, which does not end after it starts"),
@@ -132,3 +137,64 @@ def test_current_practice_is_the_carriers_own(small, town, runner):
 def test_bad_answers(answers, message):
     with pytest.raises(InputError, match=message):
         derived(**answers)
+
+
+def test_describe_turns_the_guard_on_and_stops_guessing_what_it_is_told():
+    operation = Operation(**ANSWERS, locker_km=0.8, optout_pct=10)
+    scenario = Scenario().replace(derive_settings(operation))
+    assert (scenario.pricing.customer_loss, scenario.pricing.step) == (0, 0.05)
+    assert scenario.pricing.home_max > 7
+    assert list(scenario.guess.ranges) == ["price_factor", "similarity"]
+
+
+def test_describe_takes_further_costs_or_a_tariff():
+    further = {"parcel_minutes": 0.3, "failed_pct": 8, "closing_cost": 900, "payback_days": 300}
+    own = Scenario().replace(derive_settings(operation := Operation(**ANSWERS, **further)))
+    assert (own.costs.locker_parcel, own.costs.failed_pct) == (pytest.approx(0.19), 8)
+    assert (own.lockers.closing_cost, own.lockers.payback_days) == (900, 300)
+    tariff = replace(operation, van_hour=None, stop_tariff=1.2, parcel_tariff=0.4, failed_pct=0)
+    hired = Scenario(episodes=3).replace(derive_settings(tariff))
+    (day,) = engine.run(hired, ["static-uniform"]).itertuples()
+    homes, lockers = (hired.arrivals * share / 100 for share in (day.home_pct, day.locker_pct))
+    assert day.fulfillment == pytest.approx(
+        1.2 * (homes + day.active_lockers) + 0.4 * (homes + lockers)
+    )
+    with pytest.raises(InputError, match="either “Van and driver for an hour” or"):
+        replace(operation, stop_tariff=1)
+
+
+def test_todays_menu_is_the_nearest_lockers():
+    assert derived().pool == engine.apply_preset("near-6", derived()).pool
+    three = derived(lockers_shown=3)
+    assert (three.pool.offer, three.pool.is_live) == (3, False)
+    assert engine.apply_preset("reference", three).as_today() == three
+
+
+@pytest.mark.parametrize("before", [None, 0, 2.5])
+def test_price_sensitivity_does_not_care_whether_the_customer_or_the_shop_pays(before):
+    paid_at_checkout = derived(revenue=before)
+    paid_by_the_shop = derived(home_price=0.95, locker_price=-1.05, revenue=(before or 0) + 3)
+    assert paid_by_the_shop.choice.price == pytest.approx(paid_at_checkout.choice.price)
+    assert derived().choice.price == -0.51
+
+
+def test_a_stop_tariff_that_equals_the_papers_is_still_a_real_carriers(small):
+    hired = engine.describe(ANSWERS | {"van_hour": None, "stop_tariff": 8}, small)
+    assert hired.is_described
+    assert not hired.rests_on_the_paper
+
+
+@pytest.mark.parametrize(
+    ("answers", "message"),
+    [
+        ({"parcel": 5}, "no question 'parcel'. Did you mean parcels"),
+        ({"parcels": "600"}, "parcels must be a number, not '600'"),
+        ({"parcels": True}, "parcels must be a number"),
+        ({"windows": 8}, "windows must be a text"),
+        ({"sets_prices": "maybe"}, "must be true or false, not 'maybe'"),
+        ({"lockers_shown": 2.5}, "must be a whole number"),
+    ],
+)
+def test_a_file_of_answers_names_its_fault(answers, message):
+    with pytest.raises(InputError, match=message):
+        engine.describe(ANSWERS | answers)

@@ -1,16 +1,19 @@
 """Plans for a carrier that will act on them."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import engine
 from engine.errors import InputError
 from engine.experiment.evaluation import evaluate
 from engine.experiment.guesses import worlds_with
+from engine.planning.exports import write_plan
 from engine.planning.guarding import customer_losses
 from engine.planning.limits import Limits
 from engine.planning.plan import make_plan
 from engine.planning.request import Effort, Request, Round
+from engine.planning.review import profit_by_count, split_gain
 from engine.planning.risks import plan_risks
 from engine.planning.sites import Sites
 from engine.policies import BASELINE
@@ -48,17 +51,51 @@ def test_only_an_allowed_loss_lets_a_plan_close_lockers(plan, carrier, runner):
 
 def test_the_guard_also_holds_for_customers_who_mind_distance_most(carrier, runner):
     def loss(guess):
-        scenario = carrier.replace({"guess.distance_factor": guess})
+        scenario = carrier.replace({"guess.distance_factor": guess, "policy": BASELINE})
         request = Request(scenario, Sites.of(TOWN), Limits())
         return customer_losses(request, [np.array([1, 1, 1, 0, 0, 0], np.int8)], runner)[0]
 
     assert loss("1,8") > 1.02 * loss("") > 0
 
 
-def test_prices_get_only_what_the_sites_leave_of_the_allowed_loss(plan, carrier):
-    made = plan({"pricing.customer_loss": 0.2, "policy": "myopic-full"}, keep=5)
-    assert made.planned.scenario.pricing.customer_loss < 0.2
-    assert made.customer_gain.high >= -0.2 * carrier.arrivals
+@pytest.mark.parametrize("policy", ["static-fine", "myopic-full"])
+def test_prices_make_up_for_closures(plan, policy):
+    made = plan({"policy": policy, "pricing.trust_locker": 2})
+    assert made.choice.lockers < TOWN.lockers
+    assert made.gain.low > 0 <= made.customer_gain.high
+
+
+def test_a_plans_rows_and_curve_agree_with_its_gain(plan, runner):
+    made = plan({"policy": "static-fine", "lockers.closing_cost": 1500})
+    rows = split_gain(made, runner)
+    costs = rows[["fulfillment", "penalties", "rent", "one_off_cost"]].sum(axis=1)
+    assert rows["profit"].tolist() == pytest.approx(rows["revenue"] - costs)
+    assert rows["one_off_cost"].iloc[-1] == 2 * (TOWN.lockers - made.choice.lockers) > 0
+    assert rows["gain"].iloc[[0, -1]].tolist() == pytest.approx([0, made.gain.mean])
+    curve = profit_by_count(made, runner).set_index("lockers")["profit"]
+    assert curve[TOWN.lockers] == pytest.approx(made.current.mean(made.policy))
+    gain = plan_risks(made, runner).gain
+    assert gain.worst <= made.gain.mean <= gain.best
+
+
+def test_a_plans_table_names_its_closures_and_still_reads_as_its_network(plan, carrier, tmp_path):
+    made = plan({"policy": "static-fine"})
+    (file,) = write_plan(made.choice, tmp_path / "plan.csv")
+    assert (
+        pd.read_csv(file).query("change == 'closed'")["name"].tolist() == made.choice.closed_names
+    )
+    on_the_plan = made.planned.scenario.replace({"network": str(file)})
+    assert engine.run(on_the_plan, [made.policy])["lift"][0] == pytest.approx(made.gain.mean, abs=1)
+
+
+def test_a_resized_locker_is_called_so_and_costs_something(plan):
+    sizes = {"lockers.compartments": 90, "lockers.compartment_rent": 0.5, "lockers.rent": 0}
+    made = plan(sizes | {"lockers.opening_cost": 75}, sizes=(30, 90), keep=TOWN.lockers)
+    resized = (made.choice.changes == "resized").sum()
+    assert resized == (made.choice.network.compartments == 30).sum() > 0
+    assert made.choice.outlay == 75 * resized
+    dear = plan(sizes | {"lockers.resizing_cost": 1e6}, sizes=(30, 90), keep=TOWN.lockers)
+    assert set(dear.choice.changes) == {"kept"}
 
 
 def test_better_sites_can_replace_todays_under_the_guard(plan):

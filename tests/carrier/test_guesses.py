@@ -54,8 +54,13 @@ def test_a_price_rise_may_be_a_loss_and_known_figures_leave_no_range(carrier):
     assert engine.run(known, ["static-fine"], ranges=True)["lift_worst"].isna().all()
 
 
-def test_the_range_is_the_fifth_and_the_ninety_fifth_percentile():
-    assert Range.of(pd.Series(range(101))) == (5, 95)
+@pytest.mark.parametrize(
+    ("own", "expected", "is_far"),
+    [(60, (5, 50, 95), False), (200, (5, 50, 200), True), (-3, (-3, 50, 95), True)],
+)
+def test_the_range_is_the_middle_nine_tenths_and_the_scenarios_own_world(own, expected, is_far):
+    found = Range.of(pd.Series(range(101)), own)
+    assert (found, found.is_far_from(own)) == (expected, is_far)
 
 
 def test_the_effect_of_one_guess_is_told_from_the_others():

@@ -167,7 +167,8 @@ def test_the_printed_options_and_the_written_file_agree(lockerlab, tmp_path):
     flags = lockerlab("fit", log, "--nested")[2].partition("To apply: ")[2].split()[1::2]
     assert lockerlab("fit", log, "--nested", "--out", out)[0] == 0
     scenario = load_scenario(out)
-    assert scenario == Scenario().replace(dict(flag.split("=") for flag in flags))
+    printed = Scenario().replace(dict(flag.split("=") for flag in flags))
+    assert scenario.differences_from(printed) == {"carrier.fit": "400 bookings"}
     assert scenario.choice.similarity == pytest.approx(0.5, abs=0.15)
 
 

@@ -18,8 +18,7 @@ from engine.network.travel import roads_of
 from engine.policies import BASELINE, POLICIES
 from engine.replay.recording import record
 from engine.routing.neighbourhoods import LARGE_DAY, NONE
-from engine.scenario import Scenario
-from engine.scenario.files import load_scenario
+from engine.scenario import Scenario, load_scenario
 from tests.helpers import SMALL, make_town, outside, rough_town
 from tests.model.test_properties import assert_accounts_add_up, assert_routes_are_sound
 from tests.model.test_vans import ONLY_A_DAY_RATE

@@ -74,7 +74,9 @@ def assert_promises_are_kept(day):
         assert (
             (rows["price"] - rows["anchor"]).abs() <= radius.get(day.policy.prices, 0) + 1e-5
         ).all()
-        if day.policy.prices is not Prices.UNIFORM:
+        if not scenario.carrier.may_change_prices:
+            assert (rows["price"] == scenario[f"pricing.uniform_{mode}"]).all()
+        elif day.policy.prices is not Prices.UNIFORM:
             assert (
                 rows["price"]
                 .between(scenario[f"pricing.{mode}_min"], scenario[f"pricing.{mode}_max"] + 1e-5)

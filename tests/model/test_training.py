@@ -44,7 +44,12 @@ _NO_MODEL_HEEDS = {
     "lockers.compartment_rent",
     "lockers.closing_cost",
     "lockers.opening_cost",
+    "lockers.resizing_cost",
     "lockers.payback_days",
+    "lockers.changes",  # the network that they lead to is heeded
+    "today.network",
+    "carrier.live_cost",
+    *SMALL.settings("carrier.answers", "carrier.logged", "carrier.history", "carrier.fit"),
     *SMALL.settings("guess."),
     *SMALL.settings("emissions."),
 }
@@ -59,13 +64,16 @@ def test_keys_hold_what_affects_a_model_and_nothing_else(town):
         "pricing.uniform_locker",
         "pricing.optout_allowance",
         "training.generations",
+        "today.pool",
+        "today.home_slots",
     }
+    price_rights = {"carrier.sets_prices", "carrier.price_by_address"}
     value_only = {"training.episodes", "training.states", "training.validation_episodes"}
     value_only |= set(SMALL.settings("pricing.clip_", "pricing.anchor_"))
     assert ignored_by(lambda each: value_inputs(each, town, 0)) == _NO_MODEL_HEEDS | local_only
     assert ignored_by(
         lambda each: anchor_inputs(each, town)
-    ) == _NO_MODEL_HEEDS | local_only | value_only | {"training.grid", "pool.family"}
+    ) == _NO_MODEL_HEEDS | local_only | value_only | price_rights | {"training.grid", "pool.family"}
     assert ignored_by(lambda each: local_inputs(each, town, 0)) == _NO_MODEL_HEEDS | value_only | {
         "training.calibration_episodes",
         "pricing.tier_spread",

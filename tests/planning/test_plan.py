@@ -240,4 +240,4 @@ def test_a_plan_counts_the_lockers_that_it_resizes():
     town = make_town(20, 4, compartments=60)
     request = Request(Scenario(), Sites.of(town), Limits(sizes=(20, 60)))
     layout = np.array([1, 2, 1, 0])  # positions among the sizes, where 0 is closed
-    assert changes_in_brief(ChosenSites(request, layout)) == "3 kept (2 resized), 1 closed"
+    assert changes_in_brief(ChosenSites(request, layout)) == "1 kept, 2 resized, 1 closed"

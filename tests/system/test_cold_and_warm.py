@@ -131,7 +131,12 @@ def test_summaries_and_plans_are_kept_under_every_setting_and_every_part_of_the_
     cases = {key: (with_another(key), TOWN) for key in SETTINGS}
     cases |= {part: (ONE_SEGMENT, town) for part, town in other_towns().items()}
     usual = keys(ONE_SEGMENT, TOWN)
-    assert {name for name, case in cases.items() if keys(*case) & usual} == {"name", "network"}
+    # The network that these lead to is in the key. The others are only records.
+    of_the_network = {"network", "today.network", "lockers.changes"}
+    records = {"name", "carrier.answers", "carrier.logged", "carrier.history", "carrier.fit"}
+    assert {name for name, case in cases.items() if keys(*case) & usual} == of_the_network | records
+    with_today = replace(TOWN, today=make_town(30, 9))
+    assert not keys(ONE_SEGMENT, with_today) & usual
 
 
 @pytest.mark.slow

@@ -20,7 +20,7 @@ class Carrier(Section):
     )
     price_by_address: Literal["no", "yes"] = setting(
         "yes",
-        "Home prices",
+        "Prices by address",
         "Whether the advice may ask different prices of different homes for the same slot.",
         choices={"yes": "May differ by address", "no": "The same for every home"},
     )

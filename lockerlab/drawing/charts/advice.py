@@ -22,7 +22,7 @@ def option_ranges(advice: Advice) -> Figure:
     figure, write = Figure(), advice.today.money.total
     for step in advice.steps:
         is_recommended = advice.is_complete and step is advice.recommended
-        label, colour = OPTIONS[step.option].label, BETTER if is_recommended else NEUTRAL
+        label, colour = OPTIONS[step.option], BETTER if is_recommended else NEUTRAL
         name = f"<b>{label}</b>" if is_recommended else label
         worst, _, best = step.range_of("lift")
         if best > worst:
@@ -69,6 +69,6 @@ def guess_effects(advice: Advice) -> Figure:
         )
     figure.update_yaxes(range=[len(names) - 0.4, -0.7], showgrid=False)
     figure.update_xaxes(rangemode="tozero", zeroline=True, zerolinewidth=2)
-    title = f"Which guess matters most to “{OPTIONS[advice.subject.option].label}”"
+    title = f"Which guess matters most to “{OPTIONS[advice.subject.option]}”"
     figure = styled(figure, title, money.labelled("Lift a day"), height=_HEIGHT)
     return figure.update_layout(margin={"r": _ROOM_FOR_A_LABEL})

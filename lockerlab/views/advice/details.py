@@ -49,8 +49,9 @@ def _what_to_carry_out(page: Page, step: Step) -> None:
         table = drawn.prices_table(by_class, page.money)
         show.table("The advised prices", table, by_place, "prices")
         movers = page.result(explaining.what_moves_the_prices, chosen, step.network)
-        notes = [*movers, drawn.prices_note(by_class), "The CSV file has a row for each locker."]
-        st.caption(plain(with_labels(" ".join(notes))))
+        st.caption(f"{drawn.prices_note(by_class)} The CSV file has a row for each locker.")
+        if movers:
+            st.markdown(plain(with_labels(" ".join(movers))))
     if len(step.changed_lockers):
         with st.expander("The lockers that change"):
             table = drawn.changed_lockers_table(step)

@@ -31,7 +31,8 @@ _FOLDED = (
     ("lockers_shown", "sets_prices", "price_by_address", "live_cost", "optout_pct"),
     ("shared_vans", "shift_hours", "van_day", "stop_tariff", "parcel_tariff"),
     ("parcel_cost", "revenue", "locker_revenue", "price_sensitivity", "failed_pct"),
-    ("locker_minutes", "parcel_minutes", "rent", "closing_cost", "opening_cost", "payback_days"),
+    ("locker_minutes", "parcel_minutes", "rent", "closing_cost", "opening_cost"),
+    ("payback_days",),
 )
 #: In Streamlit's state: the answers that were last sent, and the scenario's that filled the form.
 _SENT = "operation"
@@ -57,7 +58,7 @@ def describe_operation(page: Page) -> None:
         return
     operation = Operation(**answers)
     description: Description = page.result(describe, operation, page.scenario, page.network)
-    with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+    with st.container(horizontal=True, wrap=False, vertical_alignment="bottom"):
         show.headline(*cost_check(description, operation.parcel_cost), level=2)
         _offer_to_use(page, description, is_example=operation == EXAMPLE)
     show.notes(description.notes)
@@ -152,7 +153,7 @@ def _answers() -> dict[str, Any] | None:
     typed = {}
 
     def ask(names: tuple[str, ...]) -> None:
-        for column, name in zip(st.columns(len(names)), names, strict=True):
+        for column, name in zip(st.columns(len(_ROWS[0])), names, strict=False):
             with column:
                 typed[name] = _box(name, sent and sent[name])
 

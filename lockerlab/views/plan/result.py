@@ -75,7 +75,10 @@ def show_plan(page: Page, plan: Plan, sites: Sites, headline: DeltaGenerator) ->
             table = planning.closures_table(risks)
             show.table("Each alone, by the fast estimate", table, risks.closures, "closures")
     show_assumptions(weak_assumptions(plan))
-    (left, right), money = st.columns([9, 8], gap="medium"), plan.planned.scenario.money
+    money = plan.planned.scenario.money
+    left = right = st.container()  # with an outlay, the first table needs the whole width
+    if not plan.choice.outlay:
+        left, right = st.columns([9, 8], gap="medium")
     with left:
         split = page.result(split_gain, plan)
         table = planning.split_table(split, money)
@@ -139,12 +142,13 @@ def _actions(page: Page, plan: Plan) -> None:
         labels[plan.best_count] += ": the best"
         shown = showing(SHOWN, plan.choice.lockers, partial(_pick_size, page, plan))
         select_in_row("Lockers", labels, 220, **shown)
-        st.caption("or click a point of the curve", width="content")
+        if is_planned_by_advice(plan.planned.scenario):
+            _offer_the_whole_step(page, plan)
+        else:
+            st.caption("or click a point of the curve", width="content")
         st.space("stretch")
         briefing_button(page, plan)
         plan_downloads(page, plan.choice)
-        if is_planned_by_advice(plan.planned.scenario):
-            _offer_the_whole_step(page, plan)
 
 
 def _next_steps(page: Page, plan: Plan) -> None:
