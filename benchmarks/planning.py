@@ -1,7 +1,9 @@
 """How long a plan takes, as a whole command and with nothing trained beforehand."""
 
-from benchmarks.episode import ten_times_seattle
+from benchmarks.episode import ten_times
 from benchmarks.measuring import Figure, empty_folder, run_command
+from engine.network.load import load_network
+from engine.scenario import BUILT_IN_NETWORK
 from engine.writers.tables import to_csv
 
 #: No model is shipped for this seed.
@@ -12,7 +14,8 @@ STATIC = f"{PLAN} --policy static-uniform --preset near-6"
 def measure() -> list[Figure]:
     """Times three plans."""
     with empty_folder() as folder:
-        (folder / "large.csv").write_text(to_csv(ten_times_seattle().table()))
+        large = ten_times(load_network(BUILT_IN_NETWORK))
+        (folder / "large.csv").write_text(to_csv(large.table()))
         run_command(f"{STATIC} --set arrivals=10 --keep 2", folder)  # compiles
         static = run_command(STATIC, folder).seconds
         learned = run_command(f"{PLAN} --preset local-free", folder).seconds

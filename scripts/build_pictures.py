@@ -19,7 +19,7 @@ def first_hour(visitor: Visitor) -> None:
     for name, step in {
         "describe": lambda: visitor.go("data").press("Try an example carrier"),
         "advice": lambda: visitor.press("Use these figures"),
-        "plan": lambda: visitor.visit("Plan").press("Find the plan"),
+        "plan": lambda: visitor.press("Try other lockers too").visit("Plan"),
         "history": lambda: visitor.go("data", view="Parcel history").press("Try an example log"),
     }.items():
         step().page.mouse.click(0, 0)  # away from the button and its tooltip

@@ -12,7 +12,7 @@ from engine.carrier.pilot import Pilot
 from engine.carrier.steps import Step
 from engine.experiment.guesses import DRAWS
 from engine.experiment.ranges import WORST
-from engine.experiment.verdicts import NOTABLE_LOSS
+from engine.experiment.verdicts import NOTABLE_LOSS, lost_today
 from engine.network.doubts import doubts_about_places
 from engine.policies import TODAY
 from engine.scenario.sections.carrier import ASSUMED_LIVE_SHARE
@@ -95,12 +95,12 @@ def _reason(step: Step, chosen: Step) -> str:
     after = " after its costs" if step.costs else ""
     if step.worst_net_lift < 0:
         return f"if our guesses are wrong, it would lose {write(-step.worst_net_lift)}{after}"
-    worst = f"at worst {write(step.worst_net_lift)}{after}"
-    if step.worst_net_lift < chosen.worst_net_lift:
-        return f"{worst}, where the recommended option keeps {write(chosen.worst_net_lift)}"
-    if list(OPTIONS).index(step.option) < list(OPTIONS).index(chosen.option):
-        return f"only {worst}"
-    return f"{worst}, which is too little more than {write(chosen.worst_net_lift)} for the trouble"
+    worst = f"at worst it keeps {write(step.worst_net_lift)}{after}"
+    rival = write(chosen.worst_net_lift)
+    is_simpler = list(OPTIONS).index(step.option) < list(OPTIONS).index(chosen.option)
+    if is_simpler or step.worst_net_lift < chosen.worst_net_lift:
+        return f"{worst}, where the recommended option keeps {rival}"
+    return f"{worst} against {rival}, and that small lead is not worth the trouble"
 
 
 def _what_it_pays_for(step: Step) -> str:
@@ -177,6 +177,7 @@ def advice_cautions(advice: Advice) -> Iterator[str]:
     """What may make the advice worse than it could be, or less safe than it looks."""
     today = advice.today
     yield from doubts_about_places(advice.network)
+    yield from lost_today(today, advice.network)
     yield from _turned_away(advice)
     if doubts := advice.recommended.doubts:
         yield " ".join(["The choice of lockers leans on weak assumptions.", *doubts])

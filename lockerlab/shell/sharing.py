@@ -36,7 +36,9 @@ def briefing_button(
         return
     explanation = "One HTML file with the verdict, maps, charts and replay. It opens offline."
     if st.button("Briefing", icon=":material/download:", help=explanation, **options):
-        work = Work.of(_build, page.scenario, page.network, plan or _last_plan(page), day)
+        scenario = plan.planned.scenario if plan else page.scenario
+        network = plan.choice.today if plan else page.network
+        work = Work.of(_build, scenario, network, plan or _last_plan(page), day)
         session.briefing = Briefing(work, uuid4().hex)
         page.waiter.start(*session.briefing)
         st.rerun()

@@ -81,7 +81,7 @@ def risky(draws):
         (100, {"is_needlessly_dynamic": True}, "fixed prices with the same lockers earn as much"),
         (risky, {}, "if our guesses are wrong, it would lose"),
         (lambda draws: 36 + risky(draws) / 10, {}, "where the recommended option keeps 20"),
-        (22, {}, "too little more than 20 for the trouble"),
+        (22, {}, "keeps 22 against 20, and that small lead is not worth"),
     ],
 )
 def test_a_better_option_is_passed_over_for_its_true_reason(lift, flaw, reason):

@@ -11,6 +11,7 @@ import geopandas
 import pandas as pd
 import pytest
 import shapely
+import tomli_w
 
 from engine.basics.geometry import great_circle_km
 from engine.readers.bookings.log import read_log
@@ -18,7 +19,7 @@ from engine.readers.formats.source import Source
 from engine.scenario import scenario_from_toml, scenario_to_toml
 from lockerlab.cli.commands import COMMANDS
 from scripts.markdown import PAGES
-from tests.carriers import TOWN
+from tests.carriers import ANSWERS, TOWN
 from tests.extracts import Map
 from tests.files.test_places import zipped
 from tests.helpers import PROJECT, make_town
@@ -36,6 +37,8 @@ def folder(tmp_path, monkeypatch, carrier):
     """A working folder with each file that the manual names."""
     monkeypatch.chdir(tmp_path)
     (tmp_path / "carrier.toml").write_text(scenario_to_toml(carrier))
+    (tmp_path / "answers.toml").write_text(tomli_w.dumps(ANSWERS | {"parcels": 40}), "utf-8")
+    (tmp_path / "new-cost.toml").write_text("van_hour = 41")
     OK.to_csv("parcels.csv", index=False)
     area = shapely.buffer(shapely.MultiPoint(TOWN.points[:, ::-1]).convex_hull, 0.1)
     geopandas.GeoDataFrame({"name": ["All"]}, geometry=[area], crs=4326).to_file(
