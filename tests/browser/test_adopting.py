@@ -97,11 +97,11 @@ def test_the_papers_study_changes_only_the_days_and_the_models(visitor, small):
     expect(visitor.visit("Explore").figure()).to_have_text(promised)
 
 
-def test_the_advice_changes_only_the_policy_and_its_prices(visitor, carrier):
+def test_the_advice_changes_only_the_policy_its_menu_and_its_prices(visitor, carrier):
     promised = engine.advise(carrier).query("recommended")["profit"].item()
     visitor.go("advice", carrier).press("Look at it on Explore")
     expect(visitor.figure()).to_have_text(carrier.money.total(promised))
-    assert all(key.startswith(("policy", "pricing.")) for key in changed(visitor, carrier))
+    assert all(key.startswith(("policy", "pool.", "pricing.")) for key in changed(visitor, carrier))
 
 
 def test_a_plan_changes_only_the_network(visitor, small):
@@ -113,7 +113,8 @@ def test_a_plan_changes_only_the_network(visitor, small):
     expect(page.locator(".st-key-current-page")).to_contain_text("Explore")
     assert list(changed(visitor.settle(), scenario)) == ["network"]
     gain = number(visitor.figure().inner_text()) - number(profit_of(scenario))
-    assert gain == pytest.approx(number(re.search(r"earns ([\d,]+) more", words)[1]), abs=1)
+    in_this_scenario = re.findall(r"([\d,]+) more", words)[-1]  # a typical gain may come first
+    assert gain == pytest.approx(number(in_this_scenario), abs=1)
 
 
 def test_a_described_carrier_keeps_the_sidebars_policy_and_days(visitor, small):
@@ -123,7 +124,7 @@ def test_a_described_carrier_keeps_the_sidebars_policy_and_days(visitor, small):
     page.get_by_role("button", name="Use these figures").click()
     expect(page.locator(".st-key-current-page")).to_contain_text("Advice")
     described = in_use(visitor)
-    assert not {"policy", "episodes", "seed", "pool.size"} & set(changed(visitor, scenario))
+    assert not {"policy", "episodes", "seed"} & set(changed(visitor, scenario))
     expect(visitor.visit("Explore").figure()).to_have_text(profit_of(described))
     today = engine.run(described, ["static-uniform"]).iloc[0]
     parcels = described.arrivals * (1 - today["optout_pct"] / 100)
@@ -149,7 +150,8 @@ def test_a_history_changes_only_the_demand_and_the_lockers(visitor, small):
     page.get_by_role("button", name="Use this history").click()
     expect(page.get_by_text("December beside the year")).to_be_visible()
     learnt = ("network", "arrivals", "demand.", "lockers.", "choice.", "slots.appeal", "guess.")
-    assert_it_changed_only(visitor.settle(), small, learnt)
+    records = ("carrier.history", "carrier.logged")
+    assert_it_changed_only(visitor.settle(), small, (*learnt, *records))
 
 
 def test_picking_a_preset_after_editing_another_undoes_that_one(visitor, small):

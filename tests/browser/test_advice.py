@@ -65,7 +65,7 @@ def test_advice_plan_explore_and_the_briefing_tell_one_story(visitors, carrier):
     assert f"That is a lift of {lift}" in visitor.settle().visit("Plan").text()
     visitor.press("Look at it on Explore")
     expect(page.locator(".verdict")).to_contain_text(f"earns {lift} more a day")
-    expect(page.locator(".map").last).to_contain_text("Today")
+    expect(page.get_by_role("img", name="Today", exact=True)).to_be_visible()
     for view in ("All days", "Difference", "Customers"):
         assert not visitor.view(view).problem().is_visible()
     assert not visitor.visit("Replay").problem().is_visible()

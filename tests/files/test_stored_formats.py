@@ -7,6 +7,8 @@ import pytest
 
 import engine
 from engine import InputError, load_scenario
+from engine.carrier.operation import kept_operation, logged_answers
+from engine.network.opening import network_for
 from engine.network.store import read_saved
 from engine.scenario import scenario_from_toml
 from engine.training.anchor import Anchor
@@ -94,6 +96,17 @@ def test_a_stored_scenario_gives_the_profits_of_the_last_release(version, releas
     quick = stored.replace(SMALL.settings("arrivals", "episodes") | _QUICK_TRAINING)
     profits = engine.run(quick, list(released)).set_index("policy")["profit"]
     assert profits.to_dict() == pytest.approx(released, abs=0.001)
+
+
+def test_carrier_version_4():
+    carrier = load_scenario(SAMPLES / "carrier-4.toml")
+    assert kept_operation(carrier).lockers_shown == 4
+    assert logged_answers(carrier) == {"parcels": 140}
+    assert (carrier.carrier.fit, carrier.carrier.live_cost) == ("400 bookings", 30)
+    assert (carrier.pool.is_live, carrier.as_today().pool.is_live) == (True, False)
+    network = network_for(carrier)
+    assert (network.lockers, network.today.lockers, network.labels[-1]) == (298, 299, "New")
+    assert (network.mixes[0].tolist(), network.rents[-1]) == ([4, 3, 2], 7)
 
 
 def test_network_version_3():
