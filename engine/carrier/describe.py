@@ -181,9 +181,10 @@ def _with_the_same_customers(
     revision: _Revision, network: Network, runner: Runner
 ) -> MatchedScenario | None:
     """None if they must be matched again. The shares that a log has left behind always stand."""
-    if revision.has_new_customers:
-        return None
     settings = revision.settings()
+    has_other_windows = revision.scenario.slots.count != settings["pool.home_slots"]
+    if revision.has_new_customers or has_other_windows:
+        return None
     del settings["slots.appeal"]
     has_history = bool(revision.scenario.carrier.history)
     if has_history:

@@ -34,6 +34,8 @@ def _checkout(step: Step) -> Iterator[str]:
     today = step.evaluation.today.scenario.pool
     if step.is_dynamic:
         yield f"let a live service choose {_left_to_the_service(step)} at each checkout"
+    elif pool != today and pool.is_live and today.is_live:
+        yield "change which lockers are shown"
     elif pool != today and pool.is_live:
         yield "list first the lockers that a van visits anyway"
     elif pool != today:

@@ -1,4 +1,5 @@
 import os
+import shutil
 
 import pytest
 
@@ -34,7 +35,7 @@ def server(chromium, shared_data):
 
 
 @pytest.fixture
-def visitors(chromium, server):
+def visitors(chromium, server, shared_data):
     """Makes visitors. None of them may meet a script error or send a request outside."""
     made = []
 
@@ -45,7 +46,9 @@ def visitors(chromium, server):
     yield make
     for visitor in made:
         visitor.page.close()
-    chromium.clear_cookies()  # or the next test's visitor would come back to this one's carrier
+    # Or the next test's visitor would find this one's carrier, and come back to it.
+    chromium.clear_cookies()
+    shutil.rmtree(shared_data / "carriers", ignore_errors=True)
     for visitor in made:
         assert (visitor.outside_requests, visitor.script_errors) == ([], [])
 

@@ -242,6 +242,14 @@ def test_an_order_names_only_what_changes(carrier, runner, prices, shown, order)
     assert what_to_do(measured_step("list", scenario, TOWN, runner)) == order
 
 
+def test_a_menu_that_is_live_today_is_not_announced_as_new(small, town, runner):
+    scenario = engine.apply_preset(
+        "sparse", posting(small.naming_its_menu(), (16, 16, 16, -1, -1, -1))
+    )
+    step = measured_step("menu", scenario, town, runner)
+    assert what_to_do(step) == "Change which lockers are shown"
+
+
 @pytest.mark.parametrize("costs", [{}, {"costs.van_day": 200, "costs.failed_pct": 9}])
 def test_the_sources_add_up_to_the_lift(carrier, runner, costs):
     scenario = posting(carrier.replace(costs | {"lockers.rent": 3}), (5.5, 2, 2, 2))

@@ -70,6 +70,12 @@ def test_a_fit_keeps_its_customers_under_new_parcels_and_hours(step, files, capl
     assert "the new windows share one appeal" in caplog.text
 
 
+def test_without_its_fit_a_carrier_goes_by_its_answers_again(carrier):
+    of_the_fit = {"slots.hours": "8-12,12-16", "slots.appeal": "1,2", "choice.price": -2}
+    again = engine.describe({}, carrier.replace(of_the_fit))
+    assert (again.slots.hours, again.choice.price) == (carrier.slots.hours, carrier.choice.price)
+
+
 def test_a_log_wins_over_an_answer_until_that_is_changed(carrier, caplog):
     logged = carrier.replace({"carrier.history": "a log", "carrier.logged": {"parcels": 97}})
     first = engine.describe(ANSWERS, logged.replace({"carrier.answers": ""}))
