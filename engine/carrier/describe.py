@@ -256,11 +256,7 @@ def _about_hand_settings(revision: _Revision) -> Iterator[str]:
         return
     scenario = revision.scenario
     measured = ("slots.appeal", "arrivals", *(_FITTED if scenario.carrier.fit else ()))
-    derived = {
-        key: value
-        for key, value in derive_settings(revision.before).items()
-        if not key.startswith((*measured, *_TRIED_OUT))
-    }
-    if by_hand := scenario.replace(derived).differences_from(scenario):
-        names = listed(list(by_hand), _MOST_NAMED)
+    differences = scenario.replace(derive_settings(revision.before)).differences_from(scenario)
+    if by_hand := [key for key in differences if not key.startswith((*measured, *_TRIED_OUT))]:
+        names = listed(by_hand, _MOST_NAMED)
         yield f"You had changed these by hand, and the answers now replace them: {names}."
