@@ -13,7 +13,7 @@ from engine.carrier.options import NO_ANCHORS, SEARCHES
 from engine.carrier.steps import FIGURES, Step, measured_step
 from engine.compute import store
 from engine.compute.runner import Runner
-from engine.compute.today import Today
+from engine.compute.today import Today, name_of_todays_network
 from engine.experiment.evaluation import evaluate
 from engine.experiment.growing import first_days
 from engine.experiment.keys import summary_key
@@ -141,7 +141,7 @@ class Advice:
 
 def as_it_is(scenario: Scenario, network: Network) -> tuple[Scenario, Network]:
     """The carrier without any step that the scenario tries out, and its network."""
-    name = scenario.as_today().network if network.today else scenario.network
+    name = name_of_todays_network(scenario, network)
     settings = {"policy": BASELINE, "network": name, **NO_ANCHORS}
     return scenario.as_today().replace(settings), network.today or network
 

@@ -18,6 +18,7 @@ from engine.carrier.operation import QUESTIONS, Operation, kept_operation, logge
 from engine.carrier.origins import Line, origins
 from engine.carrier.refitting import customers_for
 from engine.compute.runner import Runner
+from engine.compute.today import name_of_todays_network
 from engine.experiment.evaluation import evaluate
 from engine.network.network import Network
 from engine.policies import BASELINE
@@ -137,7 +138,7 @@ def describe(
         network: The scenario's.
         runner: Does the simulating.
     """
-    name = scenario.as_today().network if network.today else scenario.network
+    name = name_of_todays_network(scenario, network)
     start = scenario.replace({"network": name, "today.network": name, "lockers.changes": ""})
     network = network.today or network
     revision = _Revision(operation, start)

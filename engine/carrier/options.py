@@ -5,7 +5,7 @@ from typing import Any
 
 from engine.carrier.menus import best_menu, live_menus, plain_menus, widest_menu, with_menu
 from engine.compute.runner import Runner
-from engine.model.price_lists import PriceList, uniform_prices
+from engine.model.price_lists import PriceList, own_values, uniform_prices
 from engine.network.network import Network
 from engine.policies import BASELINE, BEST_FIXED
 from engine.scenario import Scenario
@@ -62,8 +62,10 @@ def _dynamic(today: Scenario, network: Network, runner: Runner) -> Scenario:
     The live menu's prices are its anchors, and so the home prices where those must be fixed.
     """
     simpler = _live_menu(today, network, runner)
-    chosen = with_menu(today, widest_menu(today)) if today.carrier.may_change_prices else simpler
-    free: dict[str, Any] = {"policy": "svap-local", **simpler.settings("pricing.anchor_")}
+    chosen = simpler
+    if today.carrier.may_change_prices:
+        chosen = anchored(with_menu(today, widest_menu(today)), _posted(simpler))
+    free: dict[str, Any] = {"policy": "svap-local"}
     for mode in MODES:
         free[f"pricing.trust_{mode}"] = today.pricing.grid(mode).width
         free[f"pricing.radii_{mode}"] = ""
@@ -85,6 +87,13 @@ def posting(scenario: Scenario, prices: PriceList) -> Scenario:
     if prices == uniform_prices(scenario):
         return scenario.replace({"policy": BASELINE, **NO_ANCHORS})
     return anchored(scenario, prices).replace({"policy": BEST_FIXED})
+
+
+def _posted(scenario: Scenario) -> PriceList:
+    """The prices that `posting` was given."""
+    if scenario.policy == BASELINE:
+        return uniform_prices(scenario)
+    return own_values(scenario, "anchor")
 
 
 def anchored(scenario: Scenario, prices: PriceList) -> Scenario:

@@ -10,6 +10,7 @@ from engine.compute.runner import Runner
 from engine.errors import InputError
 from engine.network.changes import after_changes
 from engine.network.network import Network
+from engine.network.opening import network_for
 from engine.planning.exports import plan_as_changes
 from engine.planning.plan import ChosenSites, Plan, growing_plan, make_plan
 from engine.planning.request import EFFORTS, Effort, Request, Round
@@ -32,7 +33,8 @@ def is_planned_by_advice(scenario: Scenario) -> bool:
 def request_for(advice: Advice, asked: Request) -> Request:
     """A request for the same sites and limits, under the option that earns most after its costs.
 
-    Its prices are found again for the new lockers, so they may make up for a closure.
+    Its prices may make up for a closure. Fixed ones are found again for the new lockers, and
+    dynamic ones are held to the guard again.
     """
     scenario = _best_step(advice).scenario.naming_its_menu()
     if not (POLICIES[scenario.policy].is_dynamic and scenario.carrier.may_price_by_address):
@@ -76,8 +78,7 @@ def with_plan(advice: Advice, plan: Plan, runner: Runner) -> Advice:
     scenario = carrying_out(plan, runner.span(0, 0))
     if not scenario.lockers.changes:
         return replace(advice, steps=(*advice.steps, replace(_best_step(advice), option="network")))
-    changes = LockerChanges.model_validate_json(scenario.lockers.changes)
-    network = replace(after_changes(advice.network, changes), today=advice.network)
+    network = network_for(scenario, load=lambda name: advice.network)
     *others, step = with_these_lockers(advice, scenario, network, runner).steps
     return replace(advice, steps=(*others, replace(step, doubts=tuple(weak_settings(plan.choice)))))
 

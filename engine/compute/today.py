@@ -35,6 +35,11 @@ class Today(NamedTuple):
         return Job(self.scenario, current_practice(self.scenario), stream, days, shift)
 
 
+def name_of_todays_network(scenario: Scenario, network: Network) -> str:
+    """It is the scenario's own if the one that it names as today's cannot be compared with."""
+    return scenario.as_today().network if network.today else scenario.network
+
+
 def differs_from_today(scenario: Scenario, network: Network) -> bool:
     """Whether a scenario has other lockers or another menu than today."""
     return network.today is not None or scenario.pool != _scenario_of_today(scenario).pool

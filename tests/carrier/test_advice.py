@@ -21,6 +21,7 @@ from engine.carrier.orders import what_to_do
 from engine.carrier.price_drivers import price_drivers
 from engine.carrier.sentences import advice_cautions, advice_verdict, main_guess, passed_over
 from engine.carrier.steps import Step, measured_step
+from engine.compute.runner import Runner
 from engine.experiment.guesses import draw_guesses
 from engine.network.store import save_network
 from engine.scenario import Scenario, scenario_to_toml
@@ -219,6 +220,16 @@ def test_without_prices_by_address_every_home_pays_the_same(carrier):
     bound = spread(carrier.replace({"carrier.price_by_address": "no"}))
     assert bound["home_price_sd"] < 1e-6
     assert bound["locker_price_sd"] > 0.01
+
+
+def test_a_home_price_that_stays_is_not_announced_with_dynamic_locker_prices(carrier):
+    one_price = {"pricing.home_min": 4.95, "pricing.home_max": 4.95}
+    one_price |= {"pricing.locker_min": 3.95, "pricing.locker_max": 3.95}
+    bound = carrier.replace(one_price | {"carrier.price_by_address": "no"})
+    step = make_advice(bound, TOWN, Runner()).step("dynamic")
+    assert what_to_do(step) == (
+        "Let a live service choose the lockers and their prices at each checkout"
+    )
 
 
 def test_the_live_service_costs_a_fiftieth_of_fulfillment_unless_the_carrier_knows(carrier):
