@@ -8,7 +8,6 @@ from engine.carrier.options import NO_ANCHORS, anchored
 from engine.carrier.steps import Step, measured_step
 from engine.compute.runner import Runner
 from engine.errors import InputError
-from engine.network.changes import after_changes
 from engine.network.network import Network
 from engine.network.opening import network_for
 from engine.planning.exports import plan_as_changes
@@ -17,7 +16,6 @@ from engine.planning.request import EFFORTS, Effort, Request, Round
 from engine.planning.review import weak_settings
 from engine.policies import BASELINE, BEST_FIXED, POLICIES
 from engine.scenario import Scenario
-from engine.scenario.locker_changes import LockerChanges
 from engine.training.models import Models
 
 #: Prices that make up for closures leave profit flat around the best layout. So a shorter search

@@ -1,5 +1,6 @@
 """The multinomial logit by which customers choose. Opting out has attraction 1."""
 
+from engine.model.customer import Customer
 from engine.model.day import Day
 from engine.model.mixed.mixture import weigh_for_segment
 from engine.model.world import LOCKERS
@@ -10,16 +11,16 @@ TURNED_AWAY = -2
 
 
 @kernel
-def weigh_menu(day: Day, options: Array, menu: Array, step: Record) -> None:
+def weigh_menu(day: Day, customer: Customer, options: Array, menu: Array, step: Record) -> None:
     """Sets each shown option's `weight`, exp(utility), and notes their sums in `step`."""
     truth = day.world.truth
     if truth.mixture.is_used:
-        weigh_for_segment(truth.mixture, options, menu, step)
+        weigh_for_segment(truth.mixture, step.segment, customer.distance, options, menu)
     total, at_home, unused = 1.0, 0.0, 0.0
     for number in menu:
         option = options[number]
         if not truth.mixture.is_used:
-            option.weight = _plain_weight(day, option, step.home)
+            option.weight = _plain_weight(day, customer, option)
         if option.group == LOCKERS:
             unused += option.weight * (option.load == 0)
         else:
@@ -29,10 +30,10 @@ def weigh_menu(day: Day, options: Array, menu: Array, step: Record) -> None:
 
 
 @kernel
-def _plain_weight(day: Day, option: Record, home: int) -> float:
+def _plain_weight(day: Day, customer: Customer, option: Record) -> float:
     by_price = day.prices.rows[option.row].real
     if option.group == LOCKERS:
-        return by_price * day.world.truth.locker_attraction[home, option.rank]
+        return by_price * customer.real_attraction[option.rank]
     return by_price * day.world.truth.slot_attraction[option.group]
 
 

@@ -1,34 +1,22 @@
 """The simulator: customers arrive, see a menu and choose, and then the day is settled."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.model.booking import book
-from engine.model.choice import OPT_OUT, TURNED_AWAY, choose, weigh_menu
-from engine.model.cost import NONE, estimate_costs
+from engine.model.cost import NONE
+from engine.model.customer import customer_at, known_homes
 from engine.model.day import Day, begin
-from engine.model.local.cover import update_cover
-from engine.model.lockers.occupancy import occupy, shelve, smallest_free
-from engine.model.menu import make_offer
-from engine.model.mixed.pricing import note_pulls
-from engine.model.options import (
-    expect_home,
-    expect_lockers,
-    expect_quotes,
-    list_pool,
-    list_slots,
-    quote_locker,
-    quote_slots,
-)
+from engine.model.options import expect_home, expect_lockers, expect_quotes
 from engine.model.rule import Rule
+from engine.model.serving import admit, let_choose, make_menu
 from engine.model.settlement import SETTLEMENT, settle
 from engine.model.state import State, allocate_state, start_day
 from engine.model.streams import ABSENT
-from engine.model.value import Summary, next_arrival, successor
-from engine.model.world import GROUPS, LOCKERS, World
+from engine.model.value import Summary, next_arrival, note_summary
+from engine.model.world import GROUPS, World
 from engine.runtime.jit import Array, Record, entry_point, kernel
 
 STEP = np.dtype(
@@ -42,6 +30,7 @@ STEP = np.dtype(
         ("is_oversize", "u1"),
         ("parcel_size", "u1"),
         ("delay", "u1"),  # days until a parcel in a locker is collected
+        ("compartment", "u1"),  # the size of the one that it takes
         ("nearest_is_full", "u1"),
         ("price", "f8"),
         ("km", "f8"),  # to the chosen locker
@@ -53,6 +42,10 @@ STEP = np.dtype(
     ],
     align=True,
 )
+
+
+#: It takes the arguments of `play_episodes`.
+Player = Callable[[Day, Array, Array, Array, Array], None]
 
 
 class Played(NamedTuple):
@@ -80,12 +73,14 @@ def play(
     recording: bool = False,
     factors: ArrayLike = 1.0,
     counts_only: bool = False,
+    player: Player | None = None,
 ) -> Played:
     """Simulates a batch of episodes. Recording keeps every option that the last one considered.
 
     The first `warm_up` days only fill the lockers, and are neither settled nor returned.
     `factors` are what policies know of each day: its expected size, against a mean day's.
     With `counts_only`, the steps' summaries may lack all that is about the tentative routes.
+    A `player` plays the days in place of `play_episodes`.
     """
     steps = np.zeros(customers["home"].shape, STEP)
     for field, values in customers.items():
@@ -95,7 +90,7 @@ def play(
     settlements = np.zeros((len(steps) - warm_up, GROUPS), SETTLEMENT)
     left_over = np.zeros((len(settlements), len(state.lockers) * (warm_up > 0)), np.int32)
     day = begin(world, rule, state, recording, counts_only)
-    play_episodes(day, steps, horizons, settlements, left_over)
+    (player or play_episodes)(day, steps, horizons, settlements, left_over)
     return Played(steps[warm_up:], settlements, state, left_over, world)
 
 
@@ -121,9 +116,17 @@ def _take_bookings(day: Day, steps: Array) -> None:
         step.attraction = 1.0
         if step.outcome != ABSENT:
             _look_ahead(day, steps, number)
-            summary = _receive(day, next_arrival(summary), step)
-        for field, count in enumerate(summary):
-            step.summary[field] = count
+            summary = _serve(day, next_arrival(summary), step)
+        note_summary(summary, step.summary)
+
+
+@kernel
+def _serve(day: Day, summary: Summary, step: Record) -> Summary:
+    customer = customer_at(known_homes(day.world), step.home, step)
+    if not admit(day, summary, customer, step):
+        return summary
+    make_menu(day, summary, customer, step)
+    return let_choose(day, summary, customer, step)
 
 
 @kernel
@@ -135,75 +138,3 @@ def _look_ahead(day: Day, steps: Array, number: int) -> None:
         expect_home(day.world, day.state, next_home)
     if day.costing.estimate != NONE:
         expect_quotes(day.world, day.state, next_home)
-
-
-@kernel
-def _receive(day: Day, summary: Summary, step: Record) -> Summary:
-    nearest = day.world.reach.candidates[step.home, 0].locker
-    step.nearest_is_full = day.state.lockers[nearest].room[step.parcel_size] == 0
-    if summary.home_orders + summary.locker_orders < day.world.max_orders:
-        return _serve(day, summary, step)
-    step.outcome = TURNED_AWAY
-    return summary
-
-
-@kernel
-def _serve(day: Day, summary: Summary, step: Record) -> Summary:
-    row = int(summary.arrived) - 1 if day.recording else 0
-    step.listed = _list_options(day, step, day.state.options[row])
-    options = day.state.options[row, : step.listed]
-    if day.costing.estimate != NONE:
-        estimate_costs(day, summary, options)
-        if day.world.mixture.is_used:
-            note_pulls(day.workspace, options, day.world.mixture.distance[step.home])
-    step.shown = make_offer(day, options, day.state.menus[row])
-    menu = day.state.menus[row, : step.shown]
-    weigh_menu(day, options, menu, step)
-    chosen = choose(options, menu, step.draw * step.attraction)
-    if day.costing.estimate == NONE and day.plans_ahead:  # it has ranked without driving times
-        for number in range(day.world.slots, len(options)):
-            if day.recording or number == chosen:
-                quote_locker(day.world, day.state, options[number])
-    if chosen == OPT_OUT:
-        step.outcome = OPT_OUT
-        return summary
-    return _accept(day, summary, options[chosen], step)
-
-
-@kernel
-def _list_options(day: Day, step: Record, options: Array) -> int:
-    world = day.world
-    list_slots(world, step.home, options)
-    if day.plans_ahead:
-        quote_slots(world, day.state, step.home, options)
-    if step.is_oversize:
-        return world.slots
-    needs_whole_pool = day.recording or day.costing.needs.whole_pool
-    enough = world.design.size if needs_whole_pool else world.design.offer - 1
-    return world.slots + list_pool(world, day.state, step, options[world.slots :], enough)
-
-
-@kernel
-def _accept(day: Day, summary: Summary, option: Record, step: Record) -> Summary:
-    step.outcome = option.group
-    step.place = option.place
-    step.price = option.price
-    step.km = option.km
-    summary = successor(day.world, day.state, summary, option)
-    if day.plans_ahead:
-        book(day.world, day.state, option)
-    if option.group == LOCKERS:
-        day.state.lockers[option.locker].load += 1
-        _take_a_compartment(day, option.locker, step)
-    return summary
-
-
-@kernel
-def _take_a_compartment(day: Day, locker: int, step: Record) -> None:
-    room = day.state.lockers[locker].room
-    compartment = smallest_free(room, int(step.parcel_size))
-    occupy(room, compartment, 1)
-    if step.delay:
-        shelve(day.state.shelves, locker, step.delay, compartment)
-    if day.costing.needs.cover:
-        update_cover(day.world, day.state, locker)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from engine.model.customer import Customer
 from engine.model.state import State
 from engine.model.world import LOCKERS, World
 from engine.routing.insertion import (
@@ -13,7 +14,7 @@ from engine.routing.insertion import (
 )
 from engine.routing.plan import NO_LEG, Insertion, Visit, has_room_for_a_parcel, is_large, plan_of
 from engine.runtime.intrinsics import prefetch
-from engine.runtime.jit import Array, Record, as_int, kernel, separate_kernel
+from engine.runtime.jit import Array, Record, kernel, separate_kernel
 
 #: With more homes, a search reads too few of the times to them for fetching all to pay.
 _LONGEST_ROW = 1500
@@ -47,19 +48,19 @@ def expect_lockers(world: World, home: int) -> None:
 
 
 @kernel
-def list_slots(world: World, home: int, options: Array) -> None:
+def list_slots(world: World, place: int, options: Array) -> None:
     """Fills the first options with the home slots."""
     for slot in range(world.slots):
         option = options[slot]
         option.group = option.plan = option.price_class = slot
-        option.place = 1 + home
+        option.place = place
         option.attraction = world.market.slot_attraction[slot]
 
 
 @kernel
-def quote_slots(world: World, state: State, home: int, options: Array) -> None:
+def quote_slots(world: World, state: State, place: int, options: Array) -> None:
     """Sets where each slot's stop would go, and the driving that it would add."""
-    visit = Visit(as_int(1 + home), world.vans.home_seconds, True)
+    visit = Visit(place, world.vans.home_seconds, True)
     for slot in range(world.slots):
         option = options[slot]
         plan = plan_of(state.plans, slot)
@@ -67,22 +68,22 @@ def quote_slots(world: World, state: State, home: int, options: Array) -> None:
 
 
 @kernel
-def list_pool(world: World, state: State, step: Record, pool: Array, enough: int) -> int:
+def list_pool(world: World, state: State, customer: Customer, pool: Array, enough: int) -> int:
     """Fills `pool`, nearest locker first, and returns its size. It lists only those with room.
 
     The unused layer is left out if `enough` active lockers follow the nearest, which saves the
     work for a policy that would rank it below them all.
     """
-    home = step.home
-    nearest, unseen_rank = _list_nearest(world, state, step, pool)
-    size = active = _list_active(world, state, step, pool, nearest, unseen_rank)
+    nearest, unseen_rank = _list_nearest(world, state, customer, pool)
+    size = active = _list_active(world, state, customer, pool, nearest, unseen_rank)
     for position in range(nearest):
-        locker = world.reach.candidates[home, pool[position].rank].locker
-        active -= position == 0 or state.lockers[locker].load == 0
+        locker = customer.candidates[pool[position].rank].locker
+        if position == 0 or state.lockers[locker].load == 0:
+            active -= 1
     if active < enough:
-        size = _list_unused(world, state, step, pool, size, unseen_rank)
+        size = _list_unused(world, state, customer, pool, size, unseen_rank)
     for option in pool[:size]:
-        _describe(world, state, home, option)
+        _describe(world, state, customer, option)
     return size
 
 
@@ -111,6 +112,24 @@ def quote_locker(world: World, state: State, option: Record) -> None:
 
 
 @kernel
+def shares_shortlists(world: World) -> bool:
+    """Whether a locker's quote can depend on which lockers were quoted before it.
+
+    That is so on a large day with shared vans, where each slot keeps a shortlist of legs.
+    """
+    return world.vans.is_shared and world.slots > 1 and len(world.neighbourhoods.places) > 0
+
+
+@kernel
+def quote_locker_afresh(world: World, state: State, option: Record) -> None:
+    """The quote by which an order is booked. Other lockers' quotes have no say in it."""
+    if shares_shortlists(world):
+        for slot in range(world.slots):
+            state.plans.sizes[slot].listed_with = 0
+    quote_locker(world, state, option)
+
+
+@kernel
 def _quote_in_one_plan(world: World, state: State, option: Record) -> None:
     option.plan = 0 if world.vans.is_shared else LOCKERS
     plan = plan_of(state.plans, option.plan)
@@ -135,28 +154,28 @@ def _quote_in_every_slot(world: World, state: State, option: Record) -> None:
 
 
 @kernel
-def _list_nearest(world: World, state: State, step: Record, pool: Array) -> tuple[int, int]:
+def _list_nearest(world: World, state: State, customer: Customer, pool: Array) -> tuple[int, int]:
     """Each layer writes every rank that it meets, and counts those that it keeps: a branch on
     whether to keep one would be mispredicted half the time."""
-    candidates = world.reach.candidates[step.home]
+    candidates = customer.candidates
     size = rank = 0
     while size < world.design.nearest and rank < len(candidates):
         pool[size].rank = rank
-        size += state.lockers[candidates[rank].locker].room[step.parcel_size] > 0
+        size += state.lockers[candidates[rank].locker].room[customer.parcel_size] > 0
         rank += 1
     return size, rank
 
 
 @kernel
 def _list_active(
-    world: World, state: State, step: Record, pool: Array, size: int, unseen_rank: int
+    world: World, state: State, customer: Customer, pool: Array, size: int, unseen_rank: int
 ) -> int:
     found = 0
-    for rank, candidate in enumerate(world.reach.candidates[step.home]):
+    for rank, candidate in enumerate(customer.candidates):
         if (found == world.design.active) | (size == world.design.size):
             break
         locker = state.lockers[candidate.locker]
-        is_active = (locker.load > 0) & (locker.room[step.parcel_size] > 0)
+        is_active = (locker.load > 0) & (locker.room[customer.parcel_size] > 0)
         pool[np.uint64(size)].rank = rank
         found += is_active
         size += is_active & (rank >= unseen_rank)
@@ -165,14 +184,15 @@ def _list_active(
 
 @kernel
 def _list_unused(
-    world: World, state: State, step: Record, pool: Array, size: int, unseen_rank: int
+    world: World, state: State, customer: Customer, pool: Array, size: int, unseen_rank: int
 ) -> int:
-    candidates, found = world.reach.candidates[step.home], 0
-    for rank in world.reach.by_catchment[step.home]:
+    candidates = customer.candidates
+    found = 0
+    for rank in customer.by_catchment:
         if (found == world.design.inactive) | (size == world.design.size):
             break
         locker = state.lockers[candidates[rank].locker]
-        is_unused = (locker.load == 0) & (locker.room[step.parcel_size] > 0)
+        is_unused = (locker.load == 0) & (locker.room[customer.parcel_size] > 0)
         pool[np.uint64(size)].rank = rank
         found += is_unused
         size += is_unused & (rank >= unseen_rank)
@@ -180,8 +200,8 @@ def _list_unused(
 
 
 @kernel
-def _describe(world: World, state: State, home: int, option: Record) -> None:
-    candidate = world.reach.candidates[home, option.rank]
+def _describe(world: World, state: State, customer: Customer, option: Record) -> None:
+    candidate = customer.candidates[option.rank]
     option.group = LOCKERS
     option.locker = candidate.locker
     option.place = world.first_locker + candidate.locker

@@ -22,6 +22,7 @@ SITE = np.dtype(
         ("compartments", "i8"),
         ("fitting", "i8", (len(SIZES),)),  # the compartments that a parcel of each size fits
         ("appeal", "f8"),
+        ("catchment", "f8"),  # the demand of the homes that can reach it
         ("tier", "i8"),  # 0 holds the highest catchments
         ("nearest_share", "f8"),  # the share of demand whose nearest locker this is
         ("pull", "f8"),  # the share of locker orders that it would get on every menu it can be on
@@ -104,6 +105,7 @@ def _sites(scenario: Scenario, network: Network, candidates: Array, catchment: A
     sites["compartments"] = compartments_of(scenario, network)
     sites["fitting"] = fitting_compartments(network.own_mixes, sites["compartments"])
     sites["appeal"] = network.own_appeals
+    sites["catchment"] = catchment
     sites["tier"] = _tiers(catchment, nearest_demand)
     sites["nearest_share"] = nearest_demand / network.weights.sum()
     attraction = candidates["attraction"]

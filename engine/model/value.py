@@ -7,7 +7,7 @@ from engine.model.world import LOCKERS, World
 from engine.policies import Basis
 from engine.routing.plan import plan_of
 from engine.runtime.intrinsics import weighted_sum
-from engine.runtime.jit import Record, kernel
+from engine.runtime.jit import Array, Record, kernel
 
 
 class Summary(NamedTuple):
@@ -94,6 +94,19 @@ def basis_terms(summary: Summary, horizon: int) -> tuple[float, ...]:
 def state_value(weights: tuple[float, ...], summary: Summary, horizon: int) -> float:
     """V(B) without its intercept, which cancels in every difference."""
     return weighted_sum(weights, basis_terms(summary, horizon))
+
+
+@kernel
+def note_summary(summary: Summary, row: Array) -> None:
+    """Writes a summary into a row of numbers."""
+    for field, count in enumerate(summary):
+        row[field] = count
+
+
+@kernel
+def summary_in(row: Array) -> Summary:
+    """The summary that `note_summary` wrote."""
+    return Summary(row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7], row[8], row[9])
 
 
 @kernel

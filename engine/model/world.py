@@ -170,7 +170,7 @@ def build_world(scenario: Scenario, network: Network, roads: Roads) -> World:
         first_locker=network.first_locker,
         horizon=scenario.arrivals,
         max_orders=fleet.vehicles * fleet.capacity if fleet.vehicles else NO_LIMIT,
-        mixture=build_mixture(scenario, reach.distance),
+        mixture=build_mixture(scenario),
         staying=staying_chances(_pickup_chances(scenario, network)),
         mileage=mileage_of(network),
     )
@@ -201,7 +201,7 @@ def _truth(scenario: Scenario, reach: Reach, shift: Shift) -> Truth:
         price_sensitivity=real.choice.price,
         arrivals=real.arrivals,
         pace=scenario.arrivals / real.arrivals if shift.keeps_parcels else 1.0,
-        mixture=build_mixture(real, reach.distance),
+        mixture=build_mixture(real),
     )
 
 

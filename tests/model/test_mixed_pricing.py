@@ -70,7 +70,7 @@ def found_and_best(random, segments, is_nested):
     options.attraction = np.append(market.slot_attraction[:slots], np.exp(0.8 - 0.55 * distances))
 
     table = as_records(tabulate(bands, -0.3, -0.3))
-    workspace = as_records(new_workspace(build_mixture(scenario, distances), table, len(menu)))
+    workspace = as_records(new_workspace(build_mixture(scenario), table, len(menu)))
     note_pulls(workspace, options, distances)
     set_prices(market, table, options, menu)
     refined = refine_prices(workspace, market, table, options, menu)

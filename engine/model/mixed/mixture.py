@@ -34,11 +34,10 @@ class Mixture(NamedTuple):
     is_used: bool
     nesting: float  # λ
     tastes: Array  # [segment]
-    distance: Array  # [home, rank], in the unit in which customers judge it
 
 
-def build_mixture(scenario: Scenario, distance: Array) -> Mixture:
-    """The scenario's customers. `distance` is the `Reach`'s."""
+def build_mixture(scenario: Scenario) -> Mixture:
+    """The scenario's customers."""
     choice, nesting = scenario.choice, 1 - scenario.choice.similarity
     appeals = np.resize([slot.appeal for slot in scenario.time_slots], MAX_SLOTS)
     tastes = [
@@ -52,7 +51,7 @@ def build_mixture(scenario: Scenario, distance: Array) -> Mixture:
         )
         for segment in scenario.segments.listed
     ]
-    return Mixture(not scenario.is_plain_logit, nesting, np.array(tastes, TASTE), distance)
+    return Mixture(not scenario.is_plain_logit, nesting, np.array(tastes, TASTE))
 
 
 @kernel
@@ -76,9 +75,11 @@ def nest_scale(pull: float, nesting: float) -> float:
 
 
 @separate_kernel
-def weigh_for_segment(mixture: Mixture, options: Array, menu: Array, step: Record) -> None:
+def weigh_for_segment(
+    mixture: Mixture, segment: int, distances: Array, options: Array, menu: Array
+) -> None:
     """Sets each shown option's `weight`, for the segment that this customer belongs to."""
-    taste, distances = mixture.tastes[step.segment], mixture.distance[step.home]
+    taste = mixture.tastes[segment]
     at_home = at_lockers = 0.0
     for number in menu:
         option = options[number]

@@ -1,0 +1,51 @@
+"""A customer as a value: where they live, their parcel, and the lockers that they can reach."""
+
+from typing import NamedTuple
+
+from engine.model.world import World
+from engine.runtime.jit import Array, Record, as_int, kernel
+
+
+class Addresses(NamedTuple):
+    """The lockers of some addresses, as [address, rank], nearest first."""
+
+    candidates: Array  # see `reach.CANDIDATE`
+    by_catchment: Array  # ranks, highest catchment first and then nearest
+    distance: Array  # as customers judge it
+    real_attraction: Array  # before the price, whatever policies assume
+
+
+class Customer(NamedTuple):
+    """One who has come to the checkout. The tables are their row of `Addresses`."""
+
+    #: The known place whose driving times are theirs.
+    place: int
+    parcel_size: int
+    is_oversize: bool
+    candidates: Array
+    by_catchment: Array
+    distance: Array
+    real_attraction: Array
+
+
+@kernel
+def known_homes(world: World) -> Addresses:
+    """The addresses of the network's own homes."""
+    reach = world.reach
+    return Addresses(
+        reach.candidates, reach.by_catchment, reach.distance, world.truth.locker_attraction
+    )
+
+
+@kernel
+def customer_at(addresses: Addresses, row: int, step: Record) -> Customer:
+    """The customer of a step, who lives at one of these addresses."""
+    return Customer(
+        as_int(1 + step.home),
+        step.parcel_size,
+        step.is_oversize != 0,
+        addresses.candidates[row],
+        addresses.by_catchment[row],
+        addresses.distance[row],
+        addresses.real_attraction[row],
+    )
