@@ -99,9 +99,17 @@ def _list_options(day: Day, customer: Customer, options: Array) -> int:
         quote_slots(world, day.state, customer.place, options)
     if customer.is_oversize:
         return world.slots
-    needs_whole_pool = day.recording or day.costing.needs.whole_pool
-    enough = world.design.size if needs_whole_pool else world.design.offer - 1
+    enough = world.design.size if _lists_whole_pool(day) else world.design.offer - 1
     return world.slots + list_pool(world, day.state, customer, options[world.slots :], enough)
+
+
+@kernel
+def _lists_whole_pool(day: Day) -> bool:
+    """A recording does so too, except on a large day, where more quotes would change later ones."""
+    if day.costing.needs.whole_pool:
+        return True
+    is_large_day = len(day.world.neighbourhoods.places) > 0
+    return day.recording and not (is_large_day and day.costing.estimate != NONE)
 
 
 @kernel
