@@ -31,8 +31,16 @@ def estimate_costs(day: Day, summary: Summary, options: Array) -> None:
             fixed = _fixed_cost(day, option, rates)
             blend = option.opportunity = rates.parcel + local_cost(day, summary, option, fixed)
         else:  # the two myopic estimates differ only in their tariff
-            blend = option.opportunity = rates.parcel + driving + _fixed_cost(day, option, rates)
+            blend = option.opportunity = marginal_cost(day, option)
         option.cost = option.score = min(max(blend, costing.clip_min), costing.clip_max)
+
+
+@kernel
+def marginal_cost(day: Day, option: Record) -> float:
+    """All that a quoted option adds right now, under the policy's tariff."""
+    tariff = day.costing.tariff
+    rates = tariff.locker if option.group == LOCKERS else tariff.home
+    return rates.parcel + rates.second * option.seconds + _fixed_cost(day, option, rates)
 
 
 @kernel

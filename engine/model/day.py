@@ -27,8 +27,11 @@ class Day(NamedTuple):
 def begin(world: World, rule: Rule, state: State, recording: bool, counts_only: bool) -> Day:
     """Tabulates a rule's prices, and gathers them with the world and the working memory."""
     market = world.market._replace(optout_penalty=world.market.optout_penalty + rule.optout_price)
-    prices = tabulate(rule.bands, market.price_sensitivity, world.truth.price_sensitivity)
+    prices = tabulate(
+        rule.bands + rule.grids, market.price_sensitivity, world.truth.price_sensitivity
+    )
     workspace = new_workspace(world.mixture, prices, state.options.shape[1])
-    plans_ahead = not counts_only or rule.costing.estimate != CostEstimate.NONE or world.slots > 1
+    is_fixed = rule.costing.estimate == CostEstimate.NONE and not rule.grids
+    plans_ahead = not (counts_only and is_fixed and world.slots == 1)
     world = world._replace(market=market)
     return Day(world, rule.costing, prices, workspace, state, recording, plans_ahead)

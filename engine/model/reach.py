@@ -15,6 +15,8 @@ from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.scenario.sections.pricing import TIERS
 
+#: The paper counts a drive to a locker in thousands of seconds.
+SECONDS_A_UNIT = 1000
 CANDIDATE = np.dtype([("locker", "u4"), ("km", "f4"), ("attraction", "f8")], align=True)
 NEIGHBOUR = np.dtype([("home", "u4"), ("share", "f4"), ("attraction", "f8")], align=True)
 SITE = np.dtype(
@@ -76,7 +78,7 @@ def locker_distance(
     """The distance d(h, ℓ) between place numbers, in the unit in which customers judge it."""
     if scenario.choice.distance_unit == "km":
         return great_circle_km(network.points[homes], network.points[lockers])
-    return roads.leaving[homes, lockers].astype(np.float64) / 1000
+    return roads.leaving[homes, lockers].astype(np.float64) / SECONDS_A_UNIT
 
 
 def _nearest_lockers(scenario: Scenario, network: Network, roads: Roads) -> tuple[Array, Array]:

@@ -8,8 +8,9 @@ from engine.model.local.terms import STARTING_WEIGHTS, LocalWeights, by_kind
 from engine.model.price_lists import PriceList, allowed_prices, fixed_prices, uniform_prices
 from engine.model.tariff import Tariff, full_tariff
 from engine.model.value import TERMS
-from engine.policies import PLAIN, CostEstimate, Needs, Policy
+from engine.policies import PLAIN, CostEstimate, Needs, OwnFunction, Policy
 from engine.scenario import Scenario
+from engine.scenario.sections.pricing import MODES
 
 
 class Costing(NamedTuple):
@@ -39,6 +40,10 @@ class Rule(NamedTuple):
     costing: Costing = Costing()
     #: What pricing adds to the opt-out penalty, in order to keep the allowance and the guard.
     optout_price: float = 0.0
+    #: If Python sets the prices: the home grid and the locker grid. The bands hold today's prices.
+    grids: tuple[Grid, ...] = ()
+    #: The user's function that does so.
+    own: OwnFunction | None = None
 
 
 def fixed_rule(prices: PriceList) -> Rule:
@@ -51,10 +56,23 @@ def current_practice(scenario: Scenario) -> Rule:
     return fixed_rule(uniform_prices(scenario))
 
 
+def open_rule(scenario: Scenario, own: OwnFunction | None = None) -> Rule:
+    """The rule that lists all options as current practice would, for Python to show and price."""
+    pricing = scenario.pricing
+    grids = tuple(pricing.grid(mode) for mode in MODES)
+    if not scenario.carrier.may_change_prices:
+        todays = (pricing.uniform_home, pricing.uniform_locker)
+        grids = tuple(Grid(price, price, pricing.step) for price in todays)
+    costing = Costing(needs=Needs(whole_pool=True))
+    return current_practice(scenario)._replace(costing=costing, grids=grids, own=own)
+
+
 def make_rule(
     scenario: Scenario, policy: Policy, anchor: PriceList, weights: tuple[float, ...] = ()
 ) -> Rule:
     """A policy's rule, from its anchors and the weights that it has learned."""
+    if policy.own:
+        return open_rule(scenario, policy.own)
     bands = allowed_prices(scenario, policy.prices, anchor)
     if policy.estimate is CostEstimate.NONE:
         return Rule(bands)

@@ -29,6 +29,7 @@ class Purpose(IntEnum):
     GUESSES = 9
     PILOT = 10
     HISTORY = 11
+    AGENTS = 12
 
 
 class Stream(NamedTuple):

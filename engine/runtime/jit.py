@@ -5,7 +5,7 @@ Numba is imported at the first call of an entry point, so results that are store
 
 import threading
 from collections.abc import Callable
-from functools import update_wrapper
+from functools import partial, update_wrapper
 from typing import Any, Generic, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
@@ -55,9 +55,10 @@ class EntryPoint(Generic[Arguments, Returned]):
     Threads supply the parallelism: `parallel=True` aborts when two users call it at once.
     """
 
-    def __init__(self, function: Callable[Arguments, Returned]) -> None:
+    def __init__(self, function: Callable[Arguments, Returned], releases_gil: bool = True) -> None:
         update_wrapper(self, function)
         self._function = function
+        self._releases_gil = releases_gil
         self._folder = CompiledFolder.of(function.__name__)
         self._compiled: Any = None
 
@@ -72,6 +73,12 @@ class EntryPoint(Generic[Arguments, Returned]):
         """Whether the first call will have to wait for the compiler."""
         return self._compiled is None and not self._folder.is_whole()
 
+    @property
+    def only_version(self) -> Callable[..., Returned] | None:
+        """Its compiled code, which checks no types, if all calls so far have had the same."""
+        first, *others = self._compiled.signatures
+        return None if others else self._compiled.get_overload(first)
+
     def _compile(self, arguments: tuple[Any, ...]) -> Any:
         import numba
         from numba.extending import register_jitable
@@ -83,7 +90,9 @@ class EntryPoint(Generic[Arguments, Returned]):
         is_cached, usual_folder = self._folder.prepare(), numba.config.CACHE_DIR
         numba.config.CACHE_DIR = str(self._folder.path)
         try:
-            compiled = numba.njit(nogil=True, cache=is_cached, **_OPTIONS)(self._function)
+            compiled = numba.njit(nogil=self._releases_gil, cache=is_cached, **_OPTIONS)(
+                self._function
+            )
         finally:
             numba.config.CACHE_DIR = usual_folder
         try:
@@ -96,3 +105,29 @@ class EntryPoint(Generic[Arguments, Returned]):
 
 
 entry_point = EntryPoint
+
+
+def brief_entry_point(function: Callable[Arguments, Returned]) -> EntryPoint[Arguments, Returned]:
+    """One that keeps the GIL, since getting it back can take far longer than the kernel does."""
+    return EntryPoint(function, releases_gil=False)
+
+
+class Bound:
+    """An entry point with its first arguments fixed, for thousands of short calls.
+
+    Numba takes some 25 microseconds to check the types of a whole day. Here it does so at the first
+    `call` only, so all later arguments must have the types of the first.
+    """
+
+    def __init__(self, function: EntryPoint[..., Any], *fixed: Any) -> None:
+        self._function = function
+        self._fixed = fixed
+        self._direct: Callable[..., Any] | None = None
+
+    def call(self, *others: Any) -> Any:
+        """Calls the entry point with the fixed arguments, and then these."""
+        if self._direct:
+            return self._direct(*others)
+        result = self._function(*self._fixed, *others)
+        self._direct = partial(self._function.only_version or self._function, *self._fixed)
+        return result

@@ -4,6 +4,7 @@ import hashlib
 import json
 import threading
 from collections.abc import Callable, Hashable
+from operator import attrgetter
 from typing import Generic, TypeVar
 
 from cachetools import LRUCache
@@ -12,8 +13,9 @@ Value = TypeVar("Value")
 
 
 def digest(content: object) -> str:
-    """A short, stable fingerprint of anything that JSON can hold."""
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:20]
+    """A short, stable fingerprint of anything that JSON can hold, or that has an `identity`."""
+    text = json.dumps(content, sort_keys=True, default=attrgetter("identity"))
+    return hashlib.sha256(text.encode()).hexdigest()[:20]
 
 
 class Memo(Generic[Value]):

@@ -34,6 +34,15 @@ def update_cover(world: World, state: State, locker: int) -> None:
 
 
 @kernel
+def recount_all_cover(world: World, state: State) -> None:
+    """Counts every home's cover afresh, from the lockers as they are."""
+    for home in range(len(state.cover)):
+        _recount_cover(world, state, home)
+    for locker in state.lockers:
+        locker.uncovered = UNKNOWN
+
+
+@kernel
 def uncovered_share(world: World, state: State, number: int, rival: float) -> float:
     """The share of all customers that would turn to lockers if this one were active too.
 

@@ -1,0 +1,197 @@
+"""The entry points through which Python serves one customer at a time.
+
+They check nothing. `engine.stepping.counter` is their only caller.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.model.cost import NONE, marginal_cost
+from engine.model.customer import Addresses, customer_at
+from engine.model.day import Day
+from engine.model.local.cover import recount_all_cover
+from engine.model.options import list_slots, quote_locker, quote_locker_afresh, quote_slots
+from engine.model.pricing import post, post_row
+from engine.model.serving import accept, admit, let_choose, make_menu, row_of
+from engine.model.state import State, start_day
+from engine.model.value import Summary, note_summary, summary_in
+from engine.model.world import LOCKERS, World
+from engine.runtime.jit import Array, Record, as_int, brief_entry_point, kernel
+
+#: In place of the row of an option's price, if it is not shown.
+HIDDEN = -1
+FIGURES = np.dtype(
+    [
+        ("price", "f8"),
+        ("km", "f8"),
+        ("cost", "f8"),
+        ("parcels", "i8"),
+        ("added_seconds", "f8"),
+        ("is_shown", "?"),
+    ],
+    align=True,
+)
+#: What kernels must know of an order. It has these fields in common with a step.
+ORDER = np.dtype(
+    [
+        ("outcome", "i4"),
+        ("place", "i4"),
+        ("price", "f8"),
+        ("km", "f8"),
+        ("parcel_size", "u1"),
+        ("delay", "u1"),
+        ("compartment", "u1"),
+    ],
+    align=True,
+)
+
+
+class Desk(NamedTuple):
+    """What passes between Python and the kernels. A position counts the listed options."""
+
+    summary: Array  # the day's `Summary`, as a row of numbers
+    #: Whether to list the options that are not shown, too.
+    lists_hidden: bool
+    numbers: Array  # [position]: among the customer's options
+    codes: Array  # [position]: its slot, or the number of slots plus its locker
+    figures: Array  # [position]
+    posted: Array  # [position]: the row of the price that Python gives it, or `HIDDEN`
+
+
+@brief_entry_point
+def open_day(world: World, state: State, horizon: float) -> None:
+    """Starts a day that expects this many customers."""
+    start_day(world, state, horizon)
+
+
+@brief_entry_point
+def present(
+    day: Day, desk: Desk, addresses: Addresses, row: int, step: Record, arrived: int
+) -> int:
+    """Makes the menu of customer number `arrived`, lists it, and returns the list's length."""
+    desk.summary[0] = arrived
+    summary = summary_in(desk.summary)
+    note_summary(summary, step.summary)
+    customer = customer_at(addresses, row, step)
+    if not admit(day, summary, customer, step):
+        return 0
+    make_menu(day, summary, customer, step)
+    options = day.state.options[row_of(day, summary)]
+    menu = day.state.menus[row_of(day, summary)]
+    listed = _line_up(day, desk, menu, step)
+    for position in range(listed):
+        _describe(day, desk, position, options[desk.numbers[position]])
+    return listed
+
+
+@brief_entry_point
+def post_prices(day: Day, desk: Desk, step: Record) -> None:
+    """Replaces the menu with the options that have a price in `desk.posted`."""
+    row = row_of(day, summary_in(desk.summary))
+    menu = day.state.menus[row]
+    length = 0
+    for position in range(step.listed):
+        if desk.posted[position] != HIDDEN:
+            post_row(
+                day.prices, day.state.options[row, desk.numbers[position]], desk.posted[position]
+            )
+            menu[length] = desk.numbers[position]
+            length += 1
+    step.shown = length
+    for position in range(day.world.slots, step.listed):
+        if desk.posted[position] == HIDDEN:
+            menu[length] = desk.numbers[position]
+            length += 1
+
+
+@brief_entry_point
+def await_choice(day: Day, desk: Desk, addresses: Addresses, step: Record) -> None:
+    """Has the simulated customer who was presented last choose."""
+    customer = customer_at(addresses, step.home, step)
+    summary = let_choose(day, summary_in(desk.summary), customer, step)
+    note_summary(summary, desk.summary)
+    note_summary(summary, step.summary)
+
+
+@brief_entry_point
+def take_orders(day: Day, desk: Desk, orders: Array) -> None:
+    """Accepts orders in turn, each where it fits best now."""
+    summary = summary_in(desk.summary)
+    for order in orders:
+        summary = _take_order(day, summary, order)
+    note_summary(summary, desk.summary)
+
+
+@brief_entry_point
+def note_closures(world: World, state: State) -> None:
+    """Brings what policies know up to date, after Python has taken away some lockers' room."""
+    recount_all_cover(world, state)
+
+
+@kernel
+def _line_up(day: Day, desk: Desk, menu: Array, step: Record) -> int:
+    """The slots and then the lockers, each with the shown ones first."""
+    shown_slots = day.world.design.home_slots
+    listed = 0
+    for number in menu[:shown_slots]:
+        listed = _add_to_list(desk, listed, number, True)
+    for slot in range(day.world.slots):
+        if desk.lists_hidden and not _holds(menu[:shown_slots], slot):
+            listed = _add_to_list(desk, listed, slot, False)
+    for position in range(shown_slots, shown_slots + step.listed - day.world.slots):
+        is_shown = position < step.shown
+        if is_shown or desk.lists_hidden:
+            listed = _add_to_list(desk, listed, menu[position], is_shown)
+    return listed
+
+
+@kernel
+def _add_to_list(desk: Desk, listed: int, number: int, is_shown: bool) -> int:
+    desk.numbers[listed] = number
+    desk.figures[listed].is_shown = is_shown
+    return listed + 1
+
+
+@kernel
+def _holds(numbers: Array, wanted: int) -> bool:
+    found = False
+    for number in numbers:
+        found |= number == wanted
+    return found
+
+
+@kernel
+def _describe(day: Day, desk: Desk, position: int, option: Record) -> None:
+    is_locker = option.group == LOCKERS
+    if day.costing.estimate == NONE:
+        if is_locker:
+            quote_locker(day.world, day.state, option)
+        post(day.prices, option, 0.0)
+        option.cost = marginal_cost(day, option)
+    figures = desk.figures[position]
+    figures.price = option.price
+    figures.cost = option.cost
+    figures.added_seconds = option.seconds
+    figures.km = option.km if is_locker else 0.0
+    figures.parcels = option.load if is_locker else 0
+    desk.codes[position] = day.world.slots + option.locker if is_locker else option.group
+
+
+@kernel
+def _take_order(day: Day, summary: Summary, order: Record) -> Summary:
+    """It works in the first customer's options, so it is not for a day that is recorded."""
+    world = day.world
+    options = day.state.options[0]
+    if order.outcome == LOCKERS:
+        option = options[world.slots]
+        option.group = LOCKERS
+        option.place = order.place
+        option.locker = order.place - world.first_locker
+        option.load = day.state.lockers[option.locker].load
+        quote_locker_afresh(world, day.state, option)
+    else:
+        list_slots(world, as_int(order.place), options)
+        quote_slots(world, day.state, as_int(order.place), options)
+        option = options[order.outcome]
+    return accept(day, summary, option, order)
