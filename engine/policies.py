@@ -1,9 +1,11 @@
 """The policies. As in the paper's benchmark table, each is a cost estimate and a price set."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+import threading
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from enum import Enum, IntEnum
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, NoReturn
+from uuid import uuid4
 
 from engine.errors import InputError, shorten
 
@@ -46,6 +48,28 @@ class Needs(NamedTuple):
 PLAIN = Needs()
 
 
+@dataclass(frozen=True, eq=False)
+class OwnFunction:
+    """A user's function that sets the menus: see `engine.stepping.own`."""
+
+    name: str
+    function: Callable[[Any], Any]
+    #: Whether it counts among all policies, or is known only to those who ask for its id.
+    is_listed: bool = False
+    #: What --policy would take for it.
+    option: str = ""
+    #: Stands for it in the keys of results. Nothing can tell what a function depends on, so each
+    #: time that one is handed in, it is taken to be new.
+    identity: str = field(default_factory=lambda: uuid4().hex)
+    #: Held while it is in use, so that it need not be safe for threads.
+    turn: threading.RLock = field(default_factory=threading.RLock)
+
+    def __reduce__(self) -> NoReturn:
+        raise InputError(
+            f"The policy {self.name} runs only on this machine. Leave out --scheduler."
+        )
+
+
 @dataclass(frozen=True)
 class Policy:
     """A way to set prices and menus."""
@@ -63,6 +87,7 @@ class Policy:
     is_clipped: bool = True
     #: Whether it holds its opt-outs to `pricing.optout_allowance`.
     keeps_allowance: bool = False
+    own: OwnFunction | None = None
 
     @property
     def learns(self) -> bool:
@@ -72,6 +97,11 @@ class Policy:
     @property
     def is_dynamic(self) -> bool:
         """Whether it prices each checkout."""
+        return self.estimates_costs or self.own is not None
+
+    @property
+    def estimates_costs(self) -> bool:
+        """Whether it sets its prices against a cost."""
         return self.estimate is not CostEstimate.NONE
 
     @property
@@ -80,12 +110,17 @@ class Policy:
         return self.estimate in (CostEstimate.MARGINAL, CostEstimate.LOCAL)
 
     @property
+    def option(self) -> str:
+        """What --policy takes for it."""
+        return self.own.option if self.own else self.id
+
+    @property
     def label(self) -> str:
         """The name, with a dagger if the policy is not from the paper."""
         return self.name if self.from_paper else f"{self.name} †"
 
 
-POLICIES = {
+BUILT_IN = {
     policy.id: policy
     for policy in (
         Policy(
@@ -167,15 +202,47 @@ BASELINE = "static-uniform"
 BEST_FIXED = "static-fine"
 #: Current practice, where that has other lockers or another menu than a scenario's policies.
 TODAY = "today"
-POLICIES_AND_TODAY = POLICIES | {TODAY: replace(POLICIES[BASELINE], id=TODAY, name="Today")}
-PAPER_POLICIES = tuple(policy.id for policy in POLICIES.values() if policy.from_paper)
+PAPER_POLICIES = tuple(policy.id for policy in BUILT_IN.values() if policy.from_paper)
+#: Users' functions, for as long as they are in use.
+OWN_POLICIES: dict[str, Policy] = {}
+
+
+class _WithOwn(Mapping[str, Policy]):
+    """Some built-in policies, and then users' own."""
+
+    def __init__(self, built_in: dict[str, Policy]) -> None:
+        self._built_in = built_in
+
+    def __getitem__(self, policy_id: str) -> Policy:
+        return self._built_in.get(policy_id) or OWN_POLICIES[policy_id]
+
+    def __iter__(self) -> Iterator[str]:
+        yield from self._built_in
+        for policy in list(OWN_POLICIES.values()):
+            if policy.own and policy.own.is_listed:
+                yield policy.id
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+
+POLICIES = _WithOwn(BUILT_IN)
+POLICIES_AND_TODAY = _WithOwn(
+    BUILT_IN | {TODAY: replace(BUILT_IN[BASELINE], id=TODAY, name="Today")}
+)
+
+
+def own_versions(ids: Iterable[str]) -> tuple[str, ...]:
+    """What tells the users' functions among these policies from earlier ones with their ids."""
+    policies = (OWN_POLICIES.get(policy_id) for policy_id in ids)
+    return tuple(policy.own.identity for policy in policies if policy and policy.own)
 
 
 def find_policies(ids: Iterable[str] | None) -> list[Policy]:
     """The policies with these ids, once each and in the order given. None means all."""
     wanted = [ids] if isinstance(ids, str) else list(ids or POLICIES)
     for policy_id in wanted:
-        if policy_id not in POLICIES:
+        if not isinstance(policy_id, str) or policy_id not in POLICIES:
             raise InputError(
                 f"There is no policy {shorten(policy_id)}. Choose from: {', '.join(POLICIES)}."
             )

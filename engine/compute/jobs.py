@@ -19,6 +19,7 @@ from engine.runtime import fingerprints
 from engine.runtime.jit import Array
 from engine.runtime.memo import digest
 from engine.scenario import Scenario
+from engine.stepping.simulated import OwnPlayer
 
 #: Long enough to hide Python's share, short enough to be abandoned at once.
 ARRIVALS_PER_BATCH = 14_000
@@ -107,7 +108,8 @@ def play_in(
         variation = Variation(dates.factors(demand), demand.spread)
     customers = draw_customers(job.stream, job.episodes, population, warm_up, variation)
     factors = variation.factors if variation else 1.0
-    return play(world, job.rule, customers, warm_up, recording, factors, counts_only)
+    player = OwnPlayer(job.scenario, network, job.rule, job.episodes) if job.rule.own else None
+    return play(world, job.rule, customers, warm_up, recording, factors, counts_only, player)
 
 
 def tally_job(network: Network, job: Job) -> Counts:

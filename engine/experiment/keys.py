@@ -5,6 +5,7 @@ from typing import Any
 from engine.compute.jobs import world_key
 from engine.model.rule import Rule
 from engine.network.network import Network
+from engine.policies import own_versions
 from engine.runtime import fingerprints
 from engine.runtime.memo import digest
 from engine.scenario import Scenario
@@ -21,7 +22,7 @@ _NO_INPUTS: dict[str, Any] = {
 
 def inputs_of(scenario: Scenario) -> dict[str, Any]:
     """The settings that can change a result, on a given network."""
-    return scenario.model_dump(exclude=_NO_INPUTS)
+    return scenario.model_dump(exclude=_NO_INPUTS) | {"own": own_versions([scenario.policy])}
 
 
 def summary_key(kind: str, scenario: Scenario, network: Network, *more: object) -> str:

@@ -18,7 +18,7 @@ from engine.errors import InputError, tell
 from engine.experiment.evaluation import evaluate
 from engine.experiment.keys import summary_key
 from engine.network.network import Network
-from engine.policies import BASELINE, TODAY, find_policies
+from engine.policies import BASELINE, TODAY, find_policies, own_versions
 from engine.scenario import Scenario, find_setting
 from engine.scenario.files import NETWORK_KEYS
 
@@ -37,7 +37,8 @@ class Cell:
     def key(self, network: Network) -> str:
         """The key under which the cell's rows are kept."""
         against = self.against and summary_key("against", self.against, network)
-        return summary_key("cell", self.scenario, network, self.policies, against)
+        versions = own_versions(self.policies)
+        return summary_key("cell", self.scenario, network, self.policies, versions, against)
 
 
 def grid_cells(

@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 
 from engine.basics.money import Money
 from engine.basics.words import count
+from engine.model.choice import TURNED_AWAY
 from engine.replay.chances import ChoiceModel, Option
 from engine.replay.recording import Recording
 
@@ -57,7 +58,7 @@ class Decision:
     #: The options shown. Empty if the customer was turned away.
     menu: list[Option]
     chosen: Option | None
-    #: None if nothing was chosen, or its price was fixed.
+    #: None if nothing was chosen, or its price was fixed or set by a user's function.
     reason: Reason | None
 
 
@@ -70,12 +71,15 @@ def decisions(recording: Recording) -> Iterator[Decision]:
     for booking in range(1, len(recording.events) + 1):
         menu: list[Option] = menus.get(booking, [])
         chosen = next((option for option in menu if option.chosen), None)
-        is_free = chosen is not None and chosen.lowest < chosen.highest
-        reason = _reason(recording, model, menu, chosen) if is_free else None
+        reason = _reason(recording, model, menu, chosen) if chosen else None
         yield Decision(booking, menu, chosen, reason)
 
 
-def _reason(recording: Recording, model: ChoiceModel, menu: list[Option], chosen: Option) -> Reason:
+def _reason(
+    recording: Recording, model: ChoiceModel, menu: list[Option], chosen: Option
+) -> Reason | None:
+    if recording.policy.own or chosen.lowest >= chosen.highest:
+        return None
     held: Side | None = None
     instead = None
     if edge := _edge(chosen):
@@ -154,21 +158,36 @@ def _situation(chosen: Option, others: list[Option], standing: Side | None) -> S
 def sentence(decision: Decision, recording: Recording) -> str:
     """Says what a customer did, and why the price was what it was."""
     scenario, names = recording.scenario, recording.network.labels
-    money = recording.money
-    chosen, reason = decision.chosen, decision.reason
+    chosen = decision.chosen
     who = _who(recording, decision.booking)
-    if not decision.menu:
+    if recording.played.steps[0, decision.booking - 1]["outcome"] == TURNED_AWAY:
         return "The fleet is full, so this customer is turned away."
     if chosen is None:
         chance = optout_chance(decision.menu)
         return f"{who} takes nothing on offer. The chance of that was {chance:.0%}."
     slot = f" ({chosen.slot})" if scenario.has_slots else ""
     name = f"home delivery{slot}" if chosen.kind == "home" else names[chosen.place]
-    takes = f"{who} takes {name} at {money.price(chosen.price)}"
+    return f"{who} takes {name} at {_why(recording, chosen, decision.reason)}"
+
+
+def offer_sentence(recording: Recording, menu: list[Option], position: int) -> str:
+    """Gives the price of one option of a menu from which nobody has chosen, and says why."""
+    supposed = [option._replace(chosen=at == position) for at, option in enumerate(menu)]
+    option = supposed[position]
+    return _why(recording, option, _reason(recording, ChoiceModel(recording), supposed, option))
+
+
+def _why(recording: Recording, chosen: Option, reason: Reason | None) -> str:
+    """It starts with the price."""
+    money = recording.money
+    price = money.price(chosen.price)
+    if recording.policy.own:
+        today = "the same" if chosen.price == chosen.anchor else money.price(chosen.anchor)
+        return f"{price}, as the function asked. Today's price is {today}."
     if reason is None:
-        return f"{takes}, a fixed price, whatever the order costs."
+        return f"{price}, a fixed price, whatever the order costs."
     sentences = [
-        f"{takes}, {_position(chosen, reason, money)}.",
+        f"{price}, {_position(chosen, reason, money)}.",
         _cost(chosen, reason, money),
         _below_zero(chosen, reason, money),
         _beyond_the_cost(reason, recording),

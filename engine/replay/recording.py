@@ -14,7 +14,7 @@ from engine.model.accounts import earnings
 from engine.model.episode import Played
 from engine.model.lockers.occupancy import SMALL
 from engine.model.lockers.runs import can_fill, dates_of, run_days
-from engine.model.price_lists import PriceList
+from engine.model.price_lists import PriceList, by_class
 from engine.model.reach import locker_distance
 from engine.model.rule import Rule
 from engine.model.streams import Purpose, Stream
@@ -124,17 +124,19 @@ class Recording:
     def options(self) -> pd.DataFrame:
         """One row for each option on a menu, in its order, then each pool locker left off it."""
         steps, state = self.played.steps[0], self.played.state
-        hidden_slots = self.scenario.slots.count - self.scenario.pool.home_slots
-        arrival, position = np.nonzero(
-            np.arange(state.menus.shape[1]) < steps["listed"][:, None] - hidden_slots
-        )
+        positions = np.arange(state.menus.shape[1])
+        slots = self.scenario.slots.count
+        is_shown_slot = (state.menus[: len(steps)] < slots) & (positions < steps["shown"][:, None])
+        kept = steps["listed"] - slots + is_shown_slot.sum(axis=1)
+        arrival, position = np.nonzero(positions < kept[:, None])
         option, step = state.options[arrival, state.menus[arrival, position]], steps[arrival]
         shown, at_locker = position < step["shown"], option["group"] == LOCKERS
         network, roads = self.network, roads_of(self.network, self.scenario.travel)
         distance = locker_distance(self.scenario, network, roads, 1 + step["home"], option["place"])
-        estimates = self.policy.is_dynamic
+        estimates = self.policy.estimates_costs
         tariff = full_tariff(self.scenario)
         per_second = np.where(at_locker, tariff.locker.second, tariff.home.second)
+        bands = by_class(self.scenario, *self.rule.grids) if self.rule.grids else self.rule.bands
         return pd.DataFrame(
             {
                 "booking": arrival + 1,
@@ -148,14 +150,16 @@ class Recording:
                 "parcels": option["load"],
                 "km": option["km"],
                 "distance": np.where(at_locker, distance, np.nan),
+                "rank": option["rank"],
+                "added_seconds": option["seconds"],
                 "insertion_cost": per_second * option["seconds"],
                 "opportunity_cost": option["opportunity"] if estimates else np.nan,
                 "cost": option["cost"] if estimates else np.nan,
                 "ideal": option["ideal"],
                 "price_class": option["price_class"],
                 "anchor": np.take(self.anchor, option["price_class"]),
-                "lowest": np.take([band.lowest for band in self.rule.bands], option["price_class"]),
-                "highest": np.take([band.limit for band in self.rule.bands], option["price_class"]),
+                "lowest": np.take([band.lowest for band in bands], option["price_class"]),
+                "highest": np.take([band.limit for band in bands], option["price_class"]),
                 "price": np.where(shown, option["price"], np.nan),
                 "probability": np.where(shown, option["weight"] / step["attraction"], np.nan),
             }

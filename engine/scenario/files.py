@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import tomli_w
 
 from engine.errors import InputError, require_version, warn
+from engine.policies import BUILT_IN
 from engine.readers.formats.text import decode, is_file, read_file
 from engine.scenario import depot_legs
 from engine.scenario.presets import apply_preset
@@ -20,6 +21,7 @@ _LAST_WITH_ALL_LEGS = 3
 MAX_BYTES = 1_000_000
 #: The settings that name a network.
 NETWORK_KEYS = ("network", "today.network")
+_WITHOUT_OWN_POLICY = "# A file cannot hold the policy {}. Give it with --policy.\n"
 _ANSWERS = "\n[carrier.answers]\n"
 _ABOUT_ANSWERS = (
     "\n# Only a record of what the settings were derived from. To change an answer, run:"
@@ -35,7 +37,13 @@ class ScenarioFile(NamedTuple):
 
 
 def scenario_to_toml(scenario: Scenario) -> str:
-    """Every setting is written, so the file means the same if a default ever changes."""
+    """Every setting is written, so the file means the same if a default ever changes.
+
+    A file names no user's function: it must open anywhere, and never run code.
+    """
+    if scenario.policy not in BUILT_IN:
+        usual = scenario.replace({"policy": SETTINGS["policy"].default})
+        return _WITHOUT_OWN_POLICY.format(scenario.policy) + scenario_to_toml(usual)
     document: dict[str, Any] = {"version": VERSION}
     for key, setting in SETTINGS.items():
         section, _, name = key.rpartition(".")

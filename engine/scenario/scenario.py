@@ -14,7 +14,7 @@ from engine.basics.limits import MAX_ARRIVALS
 from engine.basics.money import Money
 from engine.basics.slots import SLOT_NAMES, Slot, Window
 from engine.errors import InputError, shorten
-from engine.policies import POLICIES
+from engine.policies import BUILT_IN, POLICIES
 from engine.scenario.checks import (
     require_finite_utilities,
     require_slots_to_fit,
@@ -56,7 +56,7 @@ class Scenario(Section):
         "svap",
         "Policy",
         "The policy that is set against current practice.",
-        choices={policy.id: policy.label for policy in POLICIES.values()},
+        choices={policy.id: policy.label for policy in BUILT_IN.values()},
     )
     currency: str = setting(
         "",

@@ -112,4 +112,4 @@ def prices_keep_the_guard(scenario: Scenario) -> bool:
     if not (scenario.is_guarded and scenario.carrier.may_change_prices):
         return False
     is_calibrated = any(map(math.isnan, own_values(scenario, "anchor")))
-    return policy.is_dynamic or (policy.prices is Prices.ANCHOR and is_calibrated)
+    return policy.estimates_costs or (policy.prices is Prices.ANCHOR and is_calibrated)

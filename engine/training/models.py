@@ -82,14 +82,16 @@ class Models:
 
     def anchor_of(self, policy: Policy) -> PriceList:
         """The prices around which a policy's bands lie."""
-        return uniform_prices(self.scenario) if policy.prices is Prices.UNIFORM else self.anchor()
+        if policy.prices is Prices.UNIFORM or policy.own:
+            return uniform_prices(self.scenario)
+        return self.anchor()
 
     def rule(self, policy: Policy, model: int = 0) -> Rule:
         """A policy's rule under one model, held to the allowance and the guard."""
         rule = self._rule_as_learned(policy, model)
         if policy.keeps_allowance:
             rule = rule._replace(optout_price=self.allowance(policy, model).optout_price)
-        if self.scenario.is_guarded and policy.is_dynamic:
+        if self.scenario.is_guarded and policy.estimates_costs:
             guard = Guard(self.scenario, self.network, self.runner)
             rule = rule._replace(optout_price=guard.optout_price(rule))
         return rule

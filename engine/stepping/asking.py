@@ -1,0 +1,129 @@
+"""Asking a policy of one's own for its prices, and checking what it answers."""
+
+import math
+import traceback
+from collections.abc import Mapping
+from numbers import Real
+from pathlib import Path
+
+from engine.basics.grid import Grid
+from engine.errors import InputError, shorten
+from engine.model.price_table import PriceTable
+from engine.model.rule import Rule
+from engine.model.stepping import HIDDEN
+from engine.policies import OwnFunction
+from engine.scenario.sections.pricing import MODES
+from engine.stepping.checkout import Checkout, Offer
+
+
+class PolicyError(InputError):
+    """A user's function has failed, or has answered what cannot be posted."""
+
+
+class _BadAnswerError(Exception):
+    """Its text goes on from the policy's name."""
+
+
+class PriceRows:
+    """Finds the rows of the price table for the prices that a user's code may post."""
+
+    def __init__(self, rule: Rule, table: PriceTable) -> None:
+        firsts = table.bands["first"].tolist()
+        self._grids = dict(zip(MODES, rule.grids, strict=True))
+        self._firsts = dict(zip(MODES, firsts[len(rule.bands) :], strict=True))
+        last_tier = len(rule.bands) - 1
+        #: It starts with today's prices, which need not lie on the grids.
+        self._known = {
+            "home": {rule.bands[0].lowest: firsts[0]},
+            "locker": {rule.bands[last_tier].lowest: firsts[last_tier]},
+        }
+
+    def rows_for(self, options: tuple[Offer, ...], prices: object) -> list[int]:
+        """For each option, the row of its price, or `HIDDEN` if it has none."""
+        if not isinstance(prices, Mapping):
+            raise _BadAnswerError(
+                f"it returned {shorten(prices)}, and not a dict from options' ids to prices"
+            )
+        rows = [
+            self._row(option, prices[option.id]) if option.id in prices else HIDDEN
+            for option in options
+        ]
+        if len(rows) - rows.count(HIDDEN) < len(prices):
+            ids = [option.id for option in options]
+            unknown = next(each for each in prices if each not in ids)
+            raise _BadAnswerError(
+                f"it priced {shorten(unknown)}, which is not among the options: {shorten(ids, 300)}"
+            )
+        return rows
+
+    def _row(self, option: Offer, price: object) -> int:
+        known = self._known[option.kind]
+        if isinstance(price, float) and price in known:
+            return known[price]
+        grid = self._grids[option.kind]
+        number = _as_number(price)
+        if number not in known:
+            if not (
+                grid.lowest - grid.step < number < grid.highest + grid.step and grid.holds(number)
+            ):
+                raise _BadAnswerError(_off_the_grid(option, price, grid))
+            known[number] = self._firsts[option.kind] + grid.level(number)
+        return known[number]
+
+
+def ask(own: OwnFunction, checkout: Checkout, prices: PriceRows, day: str = "") -> list[int]:
+    """Calls the function, and gives the row of each option's price, or `HIDDEN`.
+
+    Args:
+        own: The user's function.
+        checkout: What it is given.
+        prices: Those that it may post.
+        day: How a message names the day, such as " of day 3".
+
+    Raises:
+        PolicyError: It names the function and the customer.
+    """
+    try:
+        return prices.rows_for(checkout.options, own.function(checkout))
+    except _BadAnswerError as fault:
+        raise PolicyError(f"{_failed(own, checkout, day)}: {fault}.") from None
+    except (Exception, SystemExit) as error:
+        raise PolicyError(f"{_failed(own, checkout, day)}: {in_brief(error)}.") from error
+
+
+def in_brief(error: BaseException) -> str:
+    """An error in a user's code, with the first line of that code on the way to it."""
+    text = f"{type(error).__name__}: {error}"[:300].rstrip(": .")
+    engine = Path(__file__).parents[1]
+    frames = traceback.extract_tb(error.__traceback__)
+    theirs = [frame for frame in frames if not Path(frame.filename).is_relative_to(engine)]
+    if not theirs:
+        return text
+    *_, last = (frame for frame in theirs if frame.filename == theirs[0].filename)
+    return f"{text} ({Path(last.filename).name}, line {last.lineno})"
+
+
+def _failed(own: OwnFunction, checkout: Checkout, day: str) -> str:
+    return f"The policy {own.name} failed for customer {checkout.customer:,}{day}"
+
+
+def _as_number(price: object) -> float:
+    """NaN for whatever is no number that a float can hold."""
+    if isinstance(price, bool) or not isinstance(price, int | float | Real):
+        return math.nan
+    try:
+        return float(price)
+    except OverflowError:
+        return math.nan
+
+
+def _off_the_grid(option: Offer, price: object, grid: Grid) -> str:
+    kind = option.kind
+    asked = f"it asked {shorten(price)} for {option.id}"
+    if not grid.top:
+        return f"{asked}, and the {kind} price must stay at {grid.lowest:g}"
+    return (
+        f"{asked}, which is off the {kind} price grid. That runs from {grid.lowest:g} to "
+        f"{grid.highest:g} in steps of {grid.step:g}: see pricing.{kind}_min, pricing.{kind}_max "
+        "and pricing.step"
+    )

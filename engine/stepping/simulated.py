@@ -1,0 +1,68 @@
+"""Simulated days whose prices come from Python."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from engine.model.customer import known_homes
+from engine.model.day import Day
+from engine.model.rule import Rule
+from engine.model.settlement import settle_again
+from engine.model.streams import ABSENT
+from engine.network.network import Network
+from engine.runtime.jit import Array, Record
+from engine.scenario import Scenario
+from engine.stepping.asking import PriceRows, ask
+from engine.stepping.checkout import Checkout
+from engine.stepping.counter import Catalogue, Counter, sizes_of
+
+
+def checkouts(
+    counter: Counter, network: Network, steps: Array
+) -> Iterator[tuple[Checkout, Record]]:
+    """Each customer who gets a menu, with their step.
+
+    The caller posts prices for that step, and the customer chooses when the next is asked for.
+    """
+    steps["attraction"] = 1.0
+    present = steps[steps["outcome"] != ABSENT]
+    homes = present["home"].tolist()
+    points = network.home_points[homes].tolist()
+    sizes = sizes_of(present)
+    expected = float(counter.day.state.horizon[0])
+    for number, (lat, lon) in enumerate(points):
+        step = steps[number]
+        if options := counter.present(homes[number], step, number + 1):
+            yield Checkout(options, number + 1, expected, lat, lon, sizes[number]), step
+            counter.await_choice(step)
+    steps["summary"][len(present) :] = counter.desk.summary
+
+
+@dataclass(frozen=True)
+class OwnPlayer:
+    """Plays a batch of days as `play_episodes` does, and asks a user's function for each menu."""
+
+    scenario: Scenario
+    network: Network
+    rule: Rule
+    episodes: range
+
+    def __call__(
+        self, day: Day, steps: Array, horizons: Array, settlements: Array, left_over: Array
+    ) -> None:
+        own = self.rule.own
+        assert own is not None
+        catalogue = Catalogue(self.scenario, self.network)
+        counter = Counter(self.scenario, catalogue, self.rule, day, known_homes(day.world))
+        prices = PriceRows(self.rule, day.prices)
+        warm_up = len(steps) - len(settlements)
+        with own.turn:
+            for episode, customers in enumerate(steps, start=-warm_up):
+                name = " of a day that fills the lockers"
+                if episode >= 0:
+                    name = f" of day {self.episodes[episode] + 1:,}"
+                counter.open(horizons[warm_up + episode])
+                for checkout, step in checkouts(counter, self.network, customers):
+                    counter.post(step, ask(own, checkout, prices, name))
+                if episode >= 0:
+                    settle_again(day.world, day.state, customers, settlements[episode])
+                    left_over[episode] = day.state.lockers["left_over"][: left_over.shape[1]]
