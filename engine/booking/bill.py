@@ -1,0 +1,98 @@
+"""What a day earned, and the routes that deliver it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from engine.model.accounts import accounts
+from engine.model.episode import Played
+from engine.model.lockers.rent import locker_rents
+from engine.model.world import LOCKERS
+from engine.network.network import Network
+from engine.routing.stops import linked_routes
+from engine.runtime.jit import Array
+from engine.scenario import Scenario
+
+_STOP = ["route", "stop", "slot", "place", "parcels", "step"]
+
+
+@dataclass(frozen=True, eq=False)
+class Bill:
+    """A settled day.
+
+    Attributes:
+        revenue: What the orders earn, with their delivery prices.
+        fulfillment: What it costs to deliver them.
+        penalties: For the customers who took nothing.
+        rent: Of the lockers.
+        profit: The revenue, less the other three.
+        routes: A row for each stop, in the order in which each route visits them.
+    """
+
+    revenue: float
+    fulfillment: float
+    penalties: float
+    rent: float
+    profit: float
+    routes: pd.DataFrame = field(repr=False)
+
+    @classmethod
+    def of(
+        cls, counts: Array, scenario: Scenario, network: Network, routes: pd.DataFrame
+    ) -> "Bill":
+        """The bill for one day's tally."""
+        amounts = {key: float(days[0]) for key, days in accounts(counts, scenario).items()}
+        rent = float(locker_rents(scenario, network).sum())
+        return cls(
+            revenue=amounts["revenue"],
+            fulfillment=amounts["fulfillment"],
+            penalties=amounts["penalties"],
+            rent=rent,
+            profit=amounts["profit"] - rent,
+            routes=routes,
+        )
+
+
+def route_table(
+    scenario: Scenario, network: Network, played: Played, customers: list[int]
+) -> pd.DataFrame:
+    """A row for each stop of a settled day. `customers` has the number of each step's customer."""
+    stops = _stops(scenario, played)
+    places = stops["place"].to_numpy(int)
+    is_home = places < network.first_locker
+    numbers = np.append(customers, 0).astype(int)[stops["step"].to_numpy(int)]
+    return pd.DataFrame(
+        {
+            "route": stops["route"],
+            "stop": stops["stop"],
+            "slot": stops["slot"],
+            "kind": np.where(is_home, "home", "locker"),
+            "name": [network.labels[place] for place in places],
+            "customer": pd.Series(numbers, dtype="Int64").where(is_home),
+            "lat": network.points[places, 0],
+            "lon": network.points[places, 1],
+            "parcels": stops["parcels"],
+        }
+    )
+
+
+def _stops(scenario: Scenario, played: Played) -> pd.DataFrame:
+    """Settlement lists a slot's home orders first, and in turn. A locker's stop has step −1."""
+    rows = []
+    route = 0
+    for group, count in enumerate(played.settlements[0]["stops"]):
+        stops = played.state.stops[group, :count]
+        steps = np.full(count, -1)
+        slot = ""
+        if group != LOCKERS and count:
+            own = np.flatnonzero(played.steps[0]["outcome"] == group)
+            steps[: len(own)] = own
+            slot = scenario.time_slots[group].name
+        places = stops["place"].tolist()
+        loads = stops["load"].astype(int).tolist()
+        for order in linked_routes(stops):
+            route += 1
+            for position, stop in enumerate(order, start=1):
+                rows.append((route, position, slot, places[stop], loads[stop], steps[stop]))
+    return pd.DataFrame(rows, columns=_STOP)
