@@ -9,22 +9,48 @@ from typing import TYPE_CHECKING, Any
 from engine.errors import InputError
 
 if TYPE_CHECKING:
-    from engine.api import advise, describe, history, plan, run, study, sweep
+    from engine.api import (
+        advise,
+        days,
+        describe,
+        environment,
+        history,
+        plan,
+        record,
+        run,
+        study,
+        sweep,
+    )
+    from engine.booking.day import BookingDay
     from engine.scenario import Scenario, apply_preset, load_scenario
+    from engine.stepping.checkout import Checkout
 
 __all__ = [
+    "BookingDay",
+    "Checkout",
     "InputError",
     "Scenario",
     "advise",
     "apply_preset",
+    "days",
     "describe",
+    "environment",
     "history",
     "load_scenario",
     "plan",
+    "record",
     "run",
     "study",
     "sweep",
 ]
+#: Where those are that `engine.api` does not hold.
+_MODULES = {
+    "BookingDay": "engine.booking.day",
+    "Checkout": "engine.stepping.checkout",
+    "Scenario": "engine.scenario",
+    "apply_preset": "engine.scenario",
+    "load_scenario": "engine.scenario",
+}
 
 
 def __getattr__(name: str) -> Any:
@@ -32,8 +58,7 @@ def __getattr__(name: str) -> Any:
         return import_module("engine.routing")
     if name not in __all__:
         raise AttributeError(f"module 'engine' has no attribute {name!r}")
-    is_of_scenarios = name in ("Scenario", "apply_preset", "load_scenario")
-    return getattr(import_module("engine.scenario" if is_of_scenarios else "engine.api"), name)
+    return getattr(import_module(_MODULES.get(name, "engine.api")), name)
 
 
 def __dir__() -> list[str]:

@@ -1,8 +1,9 @@
-"""The Python interface. Each function but `describe` returns a tidy DataFrame."""
+"""The functions of the Python interface. Most return a tidy DataFrame."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import astuple, replace
 from datetime import date
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -30,31 +31,48 @@ from engine.planning.limits import Limits, Promise
 from engine.policies import BASELINE, POLICIES, find_policies
 from engine.readers.formats.source import Source
 from engine.scenario import Scenario
+from engine.stepping.own import PolicyChoice, with_ids
 from engine.writers.geotables import with_points
 
 if TYPE_CHECKING:
+    import gymnasium
     from geopandas import GeoDataFrame
 
+    from engine.booking.tables import DayRecord
+    from engine.planning.plan import Plan
     from engine.planning.request import Request
+    from engine.planning.risks import Risks
 
 
 def run(
     scenario: Scenario | None = None,
-    policies: Iterable[str] | None = None,
+    policies: Iterable[PolicyChoice] | None = None,
     *,
     ranges: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> pd.DataFrame:
-    """One row for each policy: by default, all of them.
+    """Compares policies on the same simulated customers.
 
-    `ranges` adds `lift_worst`, `lift_typical` and `lift_best`, over the guessed figures.
+    Args:
+        scenario: By default, the paper's.
+        policies: Ids, and functions of one's own. By default, all that are built in.
+        ranges: Adds `lift_worst`, `lift_typical` and `lift_best`, over the guessed figures.
+        workers: How many threads to use. By default, one a core.
+        scheduler: The address of a Dask scheduler to run on instead.
+        progress: Is told what is being done, and the share of it that is finished.
+
+    Returns:
+        A row for each policy. A function's row has its name.
+
+    Raises:
+        InputError: The network or a policy does not exist, or a function has failed.
     """
     scenario = scenario or Scenario()
     network = network_for(scenario)
-    with open_runner(workers, scheduler, progress) as runner:
-        wanted = tuple(policy.id for policy in find_policies(policies))
+    with with_ids(policies) as ids, open_runner(workers, scheduler, progress) as runner:
+        wanted = tuple(policy.id for policy in find_policies(ids))
         evaluation = evaluate(scenario, network, with_fixed_prices(wanted), runner)
         evaluation = replace(evaluation, policies=wanted)
         table = evaluation.table()
@@ -63,18 +81,99 @@ def run(
                 lift_range(scenario.replace({"policy": each}), network, runner) for each in wanted
             ]
             table[["lift_worst", "lift_typical", "lift_best"]] = found
-    tell(against_today(scenario, network))
-    warn(*evaluation.cautions())
-    for policy in wanted:
-        if sentences := reservations(evaluation, policy):
-            warn(f"{POLICIES[policy].name}: {' '.join(sentences)}")
-    return _noted(table, scenario)
+        tell(against_today(scenario, network))
+        warn(*evaluation.cautions())
+        for policy in wanted:
+            if sentences := reservations(evaluation, policy):
+                warn(f"{POLICIES[policy].name}: {' '.join(sentences)}")
+        return _noted(table, scenario)
+
+
+def days(
+    scenario: Scenario | None = None,
+    policies: Iterable[PolicyChoice] | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+) -> pd.DataFrame:
+    """The single days that `run` averages. A policy that learns plays under its first model.
+
+    Args:
+        scenario: By default, the paper's.
+        policies: Ids, and functions of one's own. By default, all that are built in.
+        workers: How many threads to use. By default, one a core.
+        scheduler: The address of a Dask scheduler to run on instead.
+        progress: Is told what is being done, and the share of it that is finished.
+
+    Returns:
+        A row for each `policy` and `day`. Days count from 1, as on Replay.
+
+    Raises:
+        InputError: The network or a policy does not exist, or a function has failed.
+    """
+    from engine.booking.tables import day_table
+
+    scenario = (scenario or Scenario()).replace({"models": 1})
+    with with_ids(policies) as ids, open_runner(workers, scheduler, progress) as runner:
+        return day_table(evaluate(scenario, network_for(scenario), ids, runner))
+
+
+def record(
+    scenario: Scenario | None = None, policy: PolicyChoice | None = None, day: int = 1
+) -> "DayRecord":
+    """One simulated day, customer by customer.
+
+    Args:
+        scenario: By default, the paper's.
+        policy: An id or a function. By default, the scenario's policy.
+        day: Its number in `days`, from 1.
+
+    Returns:
+        The day's `customers`, `offers`, `lockers` and `routes`, each as a DataFrame.
+
+    Raises:
+        InputError: The network, the policy or the day does not exist, or a function has failed.
+    """
+    from engine.booking.tables import DayRecord, episode_of
+    from engine.replay import recording
+
+    scenario = scenario or Scenario()
+    episode = episode_of(day)
+    with with_ids([policy or scenario.policy]) as ids:
+        (chosen,) = find_policies(ids)
+        recorded = recording.record(scenario, network_for(scenario), chosen.id, episode, Runner())
+    return DayRecord.of(recorded)
+
+
+def environment(scenario: Scenario | None = None) -> "gymnasium.Env[Any, Any]":
+    """A Gymnasium environment, in which an agent sets the menu and the prices for each customer.
+
+    Its rewards add up to the day's profit. docs/own-policies.md describes its spaces.
+
+    Args:
+        scenario: By default, the paper's. Its policy plays no part.
+
+    Returns:
+        The environment. One episode is one booking day.
+
+    Raises:
+        InputError: Gymnasium is not installed, or the network does not exist.
+    """
+    if find_spec("gymnasium") is None:
+        raise InputError(
+            'The environment needs Gymnasium. In the project\'s folder, run: pip install ".[gym]"'
+        )
+    from engine.booking.environment import BookingEnvironment
+
+    scenario = scenario or Scenario()
+    return BookingEnvironment(scenario, network_for(scenario))
 
 
 def sweep(
     scenario: Scenario,
     vary: Mapping[str, Iterable[Any]],
-    policies: Iterable[str] | None = None,
+    policies: Iterable[PolicyChoice] | None = None,
     *,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -82,15 +181,15 @@ def sweep(
 ) -> pd.DataFrame:
     """One row for each combination of values and each policy: by default, the scenario's own
     and Static-uniform."""
-    cells = grid_cells(scenario, vary, policies or [BASELINE, scenario.policy])
-    with open_runner(workers, scheduler, progress) as runner:
+    with with_ids(policies) as ids, open_runner(workers, scheduler, progress) as runner:
+        cells = grid_cells(scenario, vary, ids or [BASELINE, scenario.policy])
         return _swept(cells, network_for(scenario), runner)
 
 
 def study(
     name: str,
     scenario: Scenario | None = None,
-    policies: Iterable[str] | None = None,
+    policies: Iterable[PolicyChoice] | None = None,
     *,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -99,14 +198,14 @@ def study(
     """One of the paper's experiments. Without a scenario it has the paper's sample sizes."""
     chosen = find_study(name)
     scenario = scenario or Scenario().replace(chosen.protocol())
-    cells = chosen.cells(scenario, policies)
-    with open_runner(workers, scheduler, progress) as runner:
+    with with_ids(policies) as ids, open_runner(workers, scheduler, progress) as runner:
+        cells = chosen.cells(scenario, ids)
         return _swept(cells, network_for(scenario), runner)
 
 
 def plan(
     scenario: Scenario | None = None,
-    policy: str | None = None,
+    policy: PolicyChoice | None = None,
     *,
     keep: int | None = None,
     most: int | None = None,
@@ -134,15 +233,19 @@ def plan(
     """
     from engine.carrier.other_lockers import as_advised
     from engine.planning.plan import make_plan
-    from engine.planning.review import weak_assumptions
     from engine.planning.risks import plan_risks
 
-    scenario = (scenario or Scenario()).replace({"policy": policy} if policy else {})
     limits = _limits(keep, most, budget, promise, sizes)
-    request = _request(scenario, limits, candidates, areas, lock, exclude, reading, effort)
-    with open_runner(workers, scheduler, progress) as runner:
-        made = make_plan(request if policy else as_advised(request, runner), runner)
-        risks = plan_risks(made, runner)
+    with with_ids(policy) as ids, open_runner(workers, scheduler, progress) as runner:
+        scenario = (scenario or Scenario()).replace({"policy": ids[0]} if ids else {})
+        request = _request(scenario, limits, candidates, areas, lock, exclude, reading, effort)
+        made = make_plan(request if ids else as_advised(request, runner), runner)
+        return _planned_places(made, plan_risks(made, runner))
+
+
+def _planned_places(made: "Plan", risks: "Risks") -> "GeoDataFrame":
+    from engine.planning.review import weak_assumptions
+
     warn(*risks.sentences(), *weak_assumptions(made))
     tell(made.training_note)
     places = with_points(made.choice.places())

@@ -34,7 +34,8 @@ def test_what_is_imported_is_declared():
     own = {"engine", "lockerlab"}
     outside = set(imported_packages(*own)) - set(sys.stdlib_module_names) - own
     owners = metadata.packages_distributions()
-    declared = by_name(DECLARED["dependencies"] + DECLARED["optional-dependencies"]["cluster"])
+    extras = DECLARED["optional-dependencies"]
+    declared = by_name(DECLARED["dependencies"] + extras["cluster"] + extras["gym"])
     assert {canonicalize_name(owners[package][0]) for package in outside} - set(declared) == set()
 
 
