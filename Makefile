@@ -28,7 +28,7 @@ install: $(READY_TO_TEST)
 
 # Into the tests' own cache, so that their processes need not each compile.
 test-kernels: $(READY)
-	$(BIN)/python -c "import tests, runpy; runpy.run_module('engine.compute.warming', run_name='__main__')"
+	$(BIN)/python -c "import tests, runpy; runpy.run_module('engine.booking.rehearsal', run_name='__main__')"
 
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(None if (3, 11) <= sys.version_info[:2] <= (3, 14) else "Lockerlab needs Python 3.11 to 3.14. Try: make PYTHON=python3.13")'

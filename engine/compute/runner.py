@@ -74,7 +74,7 @@ class Runner:
             return
         compiling = isinstance(self.executor, Threads) and play_episodes.needs_compiling
         self.progress(COMPILING if compiling else message, 0)
-        while compiling and warming.is_under_way():
+        while compiling and warming.is_under_way() and play_episodes.needs_compiling:
             self.progress(COMPILING, 0)
         with closing(self.executor.map(function, network, batches)) as results:
             for finished, result in enumerate(results, start=1):

@@ -9,27 +9,17 @@ import subprocess
 import sys
 from functools import cache
 
-from engine.compute.jobs import Job, play_job
-from engine.model.episode import play_episodes
-from engine.model.rule import current_practice
-from engine.model.streams import Purpose, Stream
-from engine.network.network import Network
-from engine.scenario import Scenario
-
 _COMPILERS: list[subprocess.Popen[bytes]] = []
 
 
 @cache
-def start() -> None:
-    """Starts the compiler, unless the simulator is compiled already."""
-    if play_episodes.needs_compiling:
-        environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
-        _COMPILERS.append(
-            subprocess.Popen(
-                [sys.executable, "-m", __name__], env=environment, stderr=subprocess.DEVNULL
-            )
-        )
-        atexit.register(_COMPILERS[0].kill)
+def start(module: str) -> None:
+    """Runs a module that calls the kernels, once in the life of this process."""
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    command = [sys.executable, "-m", module]
+    compiler = subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL)
+    _COMPILERS.append(compiler)
+    atexit.register(compiler.kill)
 
 
 def is_under_way() -> bool:
@@ -40,14 +30,3 @@ def is_under_way() -> bool:
     except subprocess.TimeoutExpired:
         return True
     return False
-
-
-def _compile() -> None:
-    network = Network.of("", (0, 0), [(0, 0.1)], [(0.1, 0)])
-    scenario = Scenario(arrivals=1)
-    stream = Stream(0, Purpose.EVALUATION)
-    play_job(network, Job(scenario, current_practice(scenario), stream, range(1)))
-
-
-if __name__ == "__main__":
-    _compile()

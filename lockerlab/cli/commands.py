@@ -54,6 +54,7 @@ def _without_command(
     port: dashboard.Port = None,
     address: dashboard.Address = dashboard.LOOPBACK,
     public_hosts: dashboard.PublicHosts = None,
+    policy_files: dashboard.PolicyFiles = None,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
     """Explore how to offer and price home time slots and parcel lockers."""
@@ -61,4 +62,4 @@ def _without_command(
         print(metadata.version("lockerlab"))
         raise typer.Exit
     if context.invoked_subcommand is None:
-        dashboard.app(port, address, public_hosts)
+        dashboard.app(port, address, public_hosts, policy_files)

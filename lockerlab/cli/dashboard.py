@@ -5,6 +5,7 @@ import runpy
 import sys
 import threading
 from importlib import import_module
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -18,18 +19,31 @@ PublicHosts = Annotated[
     list[str] | None,
     Option("--public-host", metavar="NAME", help="Repeatable: the name of a proxy in front of it."),
 ]
+PolicyFiles = Annotated[
+    list[Path] | None,
+    Option("--policies", metavar="FILE.py", help="Repeatable: offer this file's policies too."),
+]
 LOOPBACK = "127.0.0.1"
 _LOCAL_HOSTS = ("localhost", LOOPBACK, "::1")
 
 
-def app(port: Port = None, address: Address = LOOPBACK, public_hosts: PublicHosts = None) -> None:
+def app(
+    port: Port = None,
+    address: Address = LOOPBACK,
+    public_hosts: PublicHosts = None,
+    policy_files: PolicyFiles = None,
+) -> None:
     """Serve the dashboard. This is what plain `lockerlab` does."""
     import engine.api  # noqa: F401 (the first page then need not wait for it)
-    from engine.compute import warming
+    from engine.booking import rehearsal
+    from engine.stepping.policy_files import OFFERED, PolicyFile
     from lockerlab.drawing.tiles import tile_source
 
+    OFFERED.extend(PolicyFile(path) for path in dict.fromkeys(policy_files or []))
+    for file in OFFERED:
+        file.refresh()
     tile_source()  # refuses a bad address now, and not on every map
-    warming.start()
+    rehearsal.compile_in_the_background()
     sys.argv = ["streamlit", "run", str(ROOT / "app.py"), f"--server.address={address}"]
     if port is not None:
         sys.argv.append(f"--server.port={port}")

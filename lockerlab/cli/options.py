@@ -1,8 +1,9 @@
 """The options that several commands share, declared once."""
 
 import inspect
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, is_dataclass
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, is_dataclass, replace
 from enum import StrEnum
 from functools import wraps
 from pathlib import Path
@@ -12,9 +13,10 @@ from typer import Argument, Option
 
 from engine.basics.limits import MAX_UPLOAD_MB
 from engine.errors import InputError, shorten, warn
-from engine.policies import POLICIES
+from engine.policies import BUILT_IN
 from engine.readers.formats.source import Source
 from engine.scenario import PRESETS, Scenario, apply_preset, depot_legs, load_scenario
+from engine.stepping.own import function_at, names_a_function, with_ids
 
 _LEGS_LEFT_OUT = (
     "Driving from and to the depot is not charged. To charge it, add --set costs.depot_legs=yes."
@@ -41,7 +43,8 @@ class Setup:
         Argument(metavar="[SCENARIO.toml]", help="A scenario file, or a saved carrier's name."),
     ] = None
     policy: Annotated[
-        list[str] | None, Option(metavar="ID", help=f"Repeatable: {', '.join(POLICIES)}.")
+        list[str] | None,
+        Option(metavar="ID", help=f"Repeatable: {', '.join(BUILT_IN)}, or FILE.py:FUNCTION."),
     ] = None
     preset: Annotated[
         list[str] | None, Option(metavar="NAME", help=f"Repeatable: {', '.join(PRESETS)}.")
@@ -60,6 +63,14 @@ class Setup:
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster instead.")
     ] = None
+
+    @contextmanager
+    def with_own_policies(self) -> Iterator["Setup"]:
+        """The same options, with an id for each function that --policy names."""
+        texts = dict.fromkeys(self.policy or [])
+        choices = [function_at(text) if names_a_function(text) else text for text in texts]
+        with with_ids(choices) as ids:
+            yield replace(self, policy=ids or None)
 
     def scenario(self, without_file: Mapping[str, Any] | None = None) -> Scenario:
         """The file, then the presets, then the options: each overrides those before it."""
@@ -171,9 +182,12 @@ def grouped_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def regrouped(**given: Any) -> None:
-        for name, group in groups.items():
-            given[name] = group(**{field: given.pop(field) for field in fields[name]})
-        command(**given)
+        with ExitStack() as stack:
+            for name, group in groups.items():
+                given[name] = group(**{field: given.pop(field) for field in fields[name]})
+                if isinstance(given[name], Setup):
+                    given[name] = stack.enter_context(given[name].with_own_policies())
+            command(**given)
 
     flat = [
         parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)

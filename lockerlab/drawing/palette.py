@@ -3,8 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.policies import OWN_POLICIES
+
 #: Each policy's colour and symbol. Eight colours are too many to rest on colour alone.
-POLICY_LOOKS = {
+_POLICY_LOOKS = {
     "static-uniform": ("#7f8792", "square"),
     "today": ("#7f8792", "square-open"),
     "static-fine": ("#56b4e9", "diamond"),
@@ -15,7 +17,14 @@ POLICY_LOOKS = {
     "myopic-full": ("#b07a45", "triangle-up"),
     "svap-local": ("#8a6ff0", "star"),
 }
-POLICY_COLOURS = {policy: colour for policy, (colour, _) in POLICY_LOOKS.items()}
+#: For users' own policies, in turn.
+_OWN_LOOKS = (
+    ("#dc267f", "hexagram"),
+    ("#1f77d0", "cross"),
+    ("#e69f00", "bowtie"),
+    ("#3aa8a8", "hourglass"),
+    ("#8fa31e", "triangle-right"),
+)
 MIX_COLOURS = {
     "home_pct": "#e8a000",
     "locker_pct": "#2f7fd8",
@@ -41,6 +50,19 @@ BETTER, WORSE, NEUTRAL = "#009e73", "#d55e00", "#7f8792"
 TOTAL = "#a9c1d6"
 LOWER_AND_HIGHER = "#a9c1d6", "#4a6f8f"
 FAINT = "rgba(128,136,146,0.3)"
+
+
+def look_of(policy: str) -> tuple[str, str]:
+    """A policy's colour and its symbol."""
+    if policy in _POLICY_LOOKS:
+        return _POLICY_LOOKS[policy]
+    return _OWN_LOOKS[list(OWN_POLICIES).index(policy) % len(_OWN_LOOKS)]
+
+
+def colour_of(policy: str) -> str:
+    """A policy's colour."""
+    colour, _ = look_of(policy)
+    return colour
 
 
 def rgb(colour: str) -> list[int]:

@@ -14,7 +14,7 @@ from engine.outcomes import ONLY_IF_USED, Outcome, outcomes_in
 from engine.policies import POLICIES, TODAY
 from engine.runtime.paths import ASSETS
 from engine.scenario import PRESETS, SETTINGS, spell
-from lockerlab.drawing.palette import MAP_COLOURS, POLICY_COLOURS
+from lockerlab.drawing.palette import MAP_COLOURS, colour_of
 
 TEMPLATES = Environment(loader=FileSystemLoader(ASSETS), autoescape=True, undefined=StrictUndefined)
 HEADLINE = ("profit", "revenue", "fulfillment", "active_lockers", "singleton_lockers", "optout_pct")
@@ -246,7 +246,7 @@ def policies_table(policies: Sequence[str]) -> str:
 
 def policy_column(policies: Sequence[str]) -> Column:
     """A column of policies' names, each with its colour."""
-    colours = [POLICY_COLOURS[policy] for policy in policies]
+    colours = [colour_of(policy) for policy in policies]
     return Column("Policy", [POLICIES[policy].label for policy in policies], colours=colours)
 
 

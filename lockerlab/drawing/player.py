@@ -11,15 +11,25 @@ import pandas as pd
 from engine.model.lockers.runs import compartments_of
 from engine.model.world import LOCKERS
 from engine.outcomes import PARTS_OF_PROFIT, parts_to_show
+from engine.policies import own_versions
 from engine.replay.bill import bill_of
 from engine.replay.moments import find_moments
 from engine.replay.reasons import decisions, sentence
 from engine.replay.recording import Recording
 from engine.runtime.memo import digest
 from lockerlab.drawing import geography, parts
-from lockerlab.drawing.palette import MAP_COLOURS, MIX_COLOURS, POLICY_COLOURS
+from lockerlab.drawing.palette import MAP_COLOURS, MIX_COLOURS, colour_of
 
 STYLES = ("parts.css", "maps/maps.css", "player/player.css")
+_NOT_FOR_THE_PLAYER = [
+    "booking",
+    "kind",
+    "distance",
+    "rank",
+    "added_seconds",
+    "price_class",
+    "ideal",
+]
 
 
 class ShownDay(NamedTuple):
@@ -43,10 +53,13 @@ def player_data(recordings: Sequence[Recording]) -> dict[str, Any]:
     network, money = first.network, first.money
     homes = (1 + first.played.steps[0]["home"]).tolist()
     policies = [each.policy.id for each in recordings]
+    versions = own_versions(policies)
     amounts = {key: max(each.totals[key] for each in recordings) for key in PARTS_OF_PROFIT}
     bill = parts_to_show(amounts) | {"profit": "Profit"}
     return {
-        "id": digest([first.scenario.model_dump(), network.digest, first.episode, policies]),
+        "id": digest(
+            [first.scenario.model_dump(), network.digest, first.episode, policies, versions]
+        ),
         "customersId": digest([network.digest, first.episode, homes]),
         "day": first.episode + 1,
         "date": first.date,
@@ -81,7 +94,7 @@ def _policy_data(recording: Recording) -> dict[str, Any]:
     return {
         "id": recording.policy.id,
         "name": recording.policy.label,
-        "colour": POLICY_COLOURS[recording.policy.id],
+        "colour": colour_of(recording.policy.id),
         "events": _columns(
             events.drop(columns=["booking", "home", "locker"]).assign(
                 place=recording.played.steps[0]["place"]
@@ -92,9 +105,7 @@ def _policy_data(recording: Recording) -> dict[str, Any]:
         "leftOver": recording.lockers["left_over"].tolist(),
         "firstOption": starts.tolist(),
         "options": _columns(
-            options.drop(columns=["booking", "kind", "distance", "price_class", "ideal"]).astype(
-                {"shown": int, "chosen": int}
-            ),
+            options.drop(columns=_NOT_FOR_THE_PLAYER).astype({"shown": int, "chosen": int}),
             decimals,
         ),
         "routes": [

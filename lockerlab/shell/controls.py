@@ -33,8 +33,10 @@ def setting_widget(session: Session, key: str) -> None:
         "on_change": note_change,
     }
     if setting.choices:
-        index = list(setting.choices).index(value)
-        select(label, setting.choices, index, persist_state=None, **common)
+        choices = setting.choices
+        if key == "policy":  # users' own are among them
+            choices = {each: policy_label(each) for each in [*POLICIES, value]}
+        select(label, choices, list(choices).index(value), persist_state=None, **common)
     elif setting.between is None:
         if setting.form != SETTINGS["name"].form:
             common["help"] += f" Give {setting.form}."

@@ -10,9 +10,10 @@ from contextlib import contextmanager
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from engine.compute import warming
+from engine.booking import rehearsal
 from engine.errors import InputError
 from engine.runtime.paths import ASSETS, asset_text
+from engine.stepping.policy_files import OFFERED
 from lockerlab.drawing.parts import INTERVALS
 from lockerlab.drawing.wording import plain, with_labels
 from lockerlab.shell import show
@@ -47,8 +48,10 @@ def open_page(title: str) -> Iterator[Page]:
     st.html(f"<style>{asset_text('app.css', 'parts.css')}</style>")
     if title in _LED_BY_CHARTS:
         preload_plotly()
-    warming.start()
+    rehearsal.compile_in_the_background()
+    problems = _read_own_policies()
     session = session_on(title, return_to_the_carrier)
+    session.problems += problems
     with st.sidebar:
         logo = base64.b64encode(_LOGO.read_bytes()).decode()
         st.html(
@@ -88,6 +91,17 @@ def problems_shown() -> Iterator[None]:
 def show_problem(message: str) -> None:
     """Shows an error message."""
     st.error(plain(message), icon=":material/error:")
+
+
+def _read_own_policies() -> list[str]:
+    """Takes up any edit to the files of policies, and says what is wrong with them."""
+    problems = []
+    for file in OFFERED:
+        try:
+            file.refresh()
+        except InputError as error:
+            problems.append(f"{error} The results below are for its last working version.")
+    return problems
 
 
 def _offer_to_go_on(notices: DeltaGenerator, session: Session) -> None:

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 
 from engine.compute.runner import Runner
 from engine.errors import InputError
+from engine.policies import OWN_POLICIES, own_versions
 
 
 class Urgency(IntEnum):
@@ -43,7 +44,8 @@ class Work:
         """The work `function(*arguments, runner)`. A generator gives results so far, then the
         whole.
         """
-        return cls((function, _identity(arguments)), lambda runner: function(*arguments, runner))
+        key = (function, _identity(arguments), own_versions(list(OWN_POLICIES)))
+        return cls(key, lambda runner: function(*arguments, runner))
 
 
 def _identity(value: Any) -> Hashable:

@@ -19,8 +19,8 @@ from lockerlab.drawing.palette import (
     LOWER_AND_HIGHER,
     MIX_COLOURS,
     NEUTRAL,
-    POLICY_COLOURS,
     WORSE,
+    colour_of,
 )
 
 
@@ -62,7 +62,7 @@ def lifts(results: pd.DataFrame, money: Money) -> Figure:
         y=_labels(rows),
         orientation="h",
         error_x=lift_error_bars(rows) | {"color": NEUTRAL},
-        marker_color=[POLICY_COLOURS[policy] for policy in rows["policy"]],
+        marker_color=[colour_of(policy) for policy in rows["policy"]],
         hovertext=[money.total(lift, True) for lift in rows["lift"]],
         hoverinfo="text",
     )
@@ -84,7 +84,7 @@ def bars_by_setting(results: pd.DataFrame, column: str, title: str, money: Money
                 x=[PRESETS[name].label for name in rows["setting"]],
                 y=rows[column],
                 name=POLICIES[str(policy)].label,
-                marker_color=POLICY_COLOURS[str(policy)],
+                marker_color=colour_of(str(policy)),
                 error_y=lift_error_bars(rows, column) | {"color": NEUTRAL},
                 hovertext=[money.total(lift, True) for lift in rows[column]],
                 hoverinfo="text+name",

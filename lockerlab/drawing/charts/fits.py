@@ -10,7 +10,7 @@ from engine.outcomes import Outcome
 from engine.policies import POLICIES
 from engine.training.value import ValueModel
 from lockerlab.drawing.charts.style import policy_look, styled, with_diagonal
-from lockerlab.drawing.palette import BETTER, NEUTRAL, POLICY_COLOURS
+from lockerlab.drawing.palette import BETTER, NEUTRAL, colour_of
 
 
 def validation_fit(model: ValueModel, money: Money) -> Figure:
@@ -35,7 +35,7 @@ def learning_curve(curve: Sequence[float], money: Money) -> Figure:
         x=list(range(1, len(curve) + 1)),
         y=list(curve),
         mode="lines+markers",
-        line={"color": POLICY_COLOURS["svap-local"]},
+        line={"color": colour_of("svap-local")},
         hovertemplate="%{y:,}<extra></extra>",
     )
     return styled(

@@ -15,7 +15,7 @@ from engine.basics.money import Money
 from engine.policies import POLICIES
 from engine.runtime.jit import Array
 from lockerlab.drawing.charts.style import add_guide, policy_look, remembered, styled, with_margins
-from lockerlab.drawing.palette import FAINT, NEUTRAL, POLICY_LOOKS
+from lockerlab.drawing.palette import FAINT, NEUTRAL, look_of
 
 _AXES = "Fulfillment cost a day", "Revenue less penalties"
 #: The ways in which a label may lie from its point, the best first.
@@ -39,7 +39,7 @@ def frontier(results: pd.DataFrame, money: Money, chosen: str | None = None) -> 
     figure = _with_equal_profit(corners, money)
     policies = results["policy"].tolist()
     _add_labels(figure, points, corners, policies, chosen)
-    colours, symbols = zip(*(POLICY_LOOKS[policy] for policy in policies), strict=True)
+    colours, symbols = zip(*(look_of(policy) for policy in policies), strict=True)
     sizes = [15 if policy == chosen else 11 for policy in policies]
     figure.add_scatter(
         x=points[:, 0],

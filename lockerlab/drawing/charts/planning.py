@@ -5,7 +5,7 @@ from plotly.graph_objects import Figure
 
 from engine.planning.plan import Plan
 from lockerlab.drawing.charts.style import styled
-from lockerlab.drawing.palette import MAP_COLOURS, NEUTRAL, POLICY_COLOURS
+from lockerlab.drawing.palette import MAP_COLOURS, NEUTRAL, colour_of
 
 _TRIPS = {
     "locker_km_p90": ("To the chosen locker, 9 in 10", MAP_COLOURS["singleton"]),
@@ -20,7 +20,7 @@ def profit_curve(plan: Plan, curve: pd.DataFrame) -> Figure:
 
     Its first trace has one point for each row of the curve. Hollow ones break the limits.
     """
-    money, colour = plan.planned.scenario.money, POLICY_COLOURS[plan.policy]
+    money, colour = plan.planned.scenario.money, colour_of(plan.policy)
     figure = Figure().add_scatter(
         x=curve["lockers"].tolist(),
         y=curve["profit"].tolist(),

@@ -10,7 +10,7 @@ from plotly.graph_objects import Figure
 
 from engine.policies import POLICIES
 from engine.runtime.memo import Memo
-from lockerlab.drawing.palette import FAINT, NEUTRAL, POLICY_LOOKS
+from lockerlab.drawing.palette import FAINT, NEUTRAL, look_of
 
 PLOTLY_CONFIG = {"displayModeBar": False, "responsive": True}
 CLEAR = "rgba(0,0,0,0)"
@@ -99,7 +99,7 @@ def with_diagonal(low: float, high: float) -> Figure:
 
 def policy_look(policy: str, size: int) -> dict[str, Any]:
     """The options that give a trace a policy's name, colour and symbol."""
-    colour, symbol = POLICY_LOOKS[policy]
+    colour, symbol = look_of(policy)
     marker = {"color": colour, "symbol": symbol, "size": size}
     return {"name": POLICIES[policy].label, "marker": marker, "line_color": colour}
 

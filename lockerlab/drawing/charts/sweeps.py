@@ -14,7 +14,7 @@ from engine.outcomes import Outcome, outcomes_in
 from engine.policies import BASELINE, POLICIES
 from engine.scenario import SETTINGS, spell
 from lockerlab.drawing.charts.style import CLEAR, add_guide, lift_error_bars, policy_look, styled
-from lockerlab.drawing.palette import POLICY_COLOURS
+from lockerlab.drawing.palette import colour_of
 
 _DIVERGING = [[0, "#e8853d"], [0.5, "#f4f4f0"], [1, "#2fb891"]]
 _SEQUENTIAL = [[0, "#f4f4f0"], [1, "#2fb891"]]
@@ -126,14 +126,14 @@ def eta_distributions(
             x=etas,
             **fences,
             name=POLICIES[policy].label,
-            marker_color=POLICY_COLOURS[policy],
+            marker_color=colour_of(policy),
             line_width=1.3,
             yhoverformat=",.1f",
             **where,
         )
         for other in beside:
             dash = "dash" if other == BASELINE else "dot"
-            line = {"color": POLICY_COLOURS[other], "dash": dash, "width": 1.8}
+            line = {"color": colour_of(other), "dash": dash, "width": 1.8}
             means = [evaluations[0].mean(other, key)] * 2
             add_guide(figure, _ETA_AXIS, means, line, name=POLICIES[other].label, **where)
     figure.update_annotations(font_size=13)
