@@ -11,7 +11,7 @@ from lockerlab.shell.controls import policy_label
 from lockerlab.shell.frame import open_page
 from lockerlab.shell.sharing import briefing_button
 from lockerlab.views.ahead import for_replay
-from lockerlab.views.replay import day_downloads, kept_day, pick_rival, show_player
+from lockerlab.views.replay import day_downloads, kept_day, pick_rival, serve_the_guest, show_player
 
 with open_page("Replay") as page:
     policy = page.scenario.policy
@@ -29,7 +29,9 @@ with open_page("Replay") as page:
     page.prepare(for_replay, policies, episode)
     show.cautions(evaluation.cautions())
     st.caption(
-        "Space plays and pauses, ← and → step, D finds the next different choice, F is the "
-        "close-up, G the guided run. Drag a map to pan; double-click or Ctrl-scroll to zoom. "
+        "Click a paused map to be the customer there. Space plays and pauses, ← and → step, D "
+        "finds the next different choice, F is the close-up, G the guided run. Drag a map to pan; "
+        "double-click or Ctrl-scroll to zoom. "
         f"{dagger_note(each.policy.id for each in recordings)} {geography.credit(page.network)}"
     )
+    serve_the_guest(recordings)

@@ -8,6 +8,10 @@ export function mercator([longitude, latitude]) {
   return [(longitude * Math.PI) / 180, -Math.asinh(Math.tan(radians))];
 }
 
+export function degrees([x, y]) {
+  return [(x * 180) / Math.PI, (Math.atan(Math.sinh(-y)) * 180) / Math.PI];
+}
+
 export class Camera {
   constructor(extent, onChange) {
     const [[left, bottom], [right, top]] = extent.map(mercator);
@@ -33,6 +37,12 @@ export class Camera {
       size.width / 2 + (point[0] - x) * scale,
       size.height / 2 + (point[1] - y) * scale,
     ];
+  }
+
+  // The point, in Mercator, under a pixel of a map of this size.
+  pointAt(size, [x, y]) {
+    const scale = this.scale(size);
+    return [this.centre[0] + (x - size.width / 2) / scale, this.centre[1] + (y - size.height / 2) / scale];
   }
 
   pan(size, right, down) {

@@ -2,7 +2,7 @@
 //
 // It shows a scene, which has a name, a geography and three methods: paintGround(pen) for what
 // changes only with the view, paint(pen, moment) for the rest, and tipAt(pen, pixel, moment).
-// It may also have click(pen, pixel).
+// It may also have click(pen, pixel), and doubleClick(), which follows two such clicks.
 import { paintLand, paintScaleBar, paintTowns } from "./backdrop.js";
 import { element, mapButton } from "./dom.js";
 import { followGestures } from "./gestures.js";
@@ -101,7 +101,10 @@ export class MapView {
       leave: () => (this.tooltip.hidden = true),
       click: (pixel) => this.scene.click?.(this.pen, pixel),
     });
-    canvas.ondblclick = (event) => this.camera.glideBy(this.size, 2, event.offsetX, event.offsetY);
+    canvas.ondblclick = (event) => {
+      this.scene.doubleClick?.();
+      this.camera.glideBy(this.size, 2, event.offsetX, event.offsetY);
+    };
   }
 
   listenToKeys(canvas) {

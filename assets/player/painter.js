@@ -7,8 +7,10 @@ const CHOSEN = 0.6;
 const PLACE_HOVER_PIXELS = 9;
 
 export class Painter {
-  constructor(day) {
+  // `side` says which of a guest's menus is this day's.
+  constructor(day, guest = null, side = 0) {
     const { data } = day;
+    Object.assign(this, { guest, side });
     Object.assign(this, { day, data, name: day.name, geography: data.geography, colours: data.colours });
   }
 
@@ -22,14 +24,48 @@ export class Painter {
   paint(pen, { customer, phase, settled }) {
     const pixels = pen.pixels(this.data.points);
     if (settled > 0) this.routes(pen, pixels, settled);
-    this.parcels(pen, pixels, this.day.loadsAfter(phase >= CHOSEN ? customer : customer - 1));
+    this.parcels(pen, pixels, this.loadsAfter(phase >= CHOSEN ? customer : customer - 1));
     pen.dot(pixels[0], 6, this.colours.depot, 1);
-    if (settled === 0) this.visit(pen, pixels, customer, phase);
+    const guest = this.guest?.marksFor(this.side);
+    if (guest) this.guestVisit(pen, pixels, guest);
+    else if (settled === 0) this.visit(pen, pixels, customer, phase);
+  }
+
+  click(pen, pixel) {
+    this.guest?.clickAt(pen, pixel);
+  }
+
+  doubleClick() {
+    this.guest?.takeBackTwoClicks();
+  }
+
+  // With any parcels that a guest has sent to lockers.
+  loadsAfter(customer) {
+    const loads = this.day.loadsAfter(customer);
+    for (const { locker } of this.guest?.marksFor(this.side)?.orders ?? []) {
+      if (locker !== null) loads[locker]++;
+    }
+    return loads;
+  }
+
+  guestVisit(pen, pixels, { point, offers, orders }) {
+    const here = pen.locate(point);
+    for (const offer of offers.filter(({ isHome }) => !isHome)) {
+      pen.line([here, pixels[offer.place]], pen.ink, 0.5, 1);
+    }
+    for (const order of orders) {
+      const home = pen.locate(order.point);
+      const colour = order.locker === null ? this.colours.home : this.colours.active;
+      if (order.locker !== null) pen.line([home, pixels[order.locker]], colour, 1, 2.5);
+      pen.dot(home, 4.5, colour, 1);
+    }
+    pen.dot(here, 3.5, pen.ink, 1);
+    pen.ring(here, 10, pen.ink, 1, 2);
   }
 
   tipAt(pen, [x, y], { customer }) {
     const { names, firstLocker, points } = this.data;
-    const loads = this.day.loadsAfter(customer);
+    const loads = this.loadsAfter(customer);
     let [nearest, least] = [null, PLACE_HOVER_PIXELS];
     pen.pixels(points).forEach((pixel, place) => {
       const faint = place > 0 && loads[place] === 0 ? PLACE_HOVER_PIXELS / 2 : 0;

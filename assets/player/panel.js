@@ -86,11 +86,14 @@ function estimates({ insertion_cost: driving, opportunity_cost: raw }) {
   return `${own}\nExtra driving: ${money(driving, "cost")}`;
 }
 
-// A long name is cut before a number at its end, which may be all that tells it from the next.
 function nameCell(name, colour) {
+  return element("td", { title: name }, nameOf(name, colour));
+}
+
+// A long name is cut before a number at its end, which may be all that tells it from the next.
+export function nameOf(name, colour) {
   const [, words, number] = name.match(/^(.*?)( \d{1,5})?$/s);
-  const parts = [swatch(colour), element("span", {}, words), number ?? ""];
-  return element("td", { title: name }, element("div", { class: "name" }, ...parts));
+  return element("span", { class: "name" }, swatch(colour), element("span", {}, words), number ?? "");
 }
 
 function bill(days) {

@@ -4,8 +4,10 @@ import { Camera } from "../maps/camera.js";
 import { Clock } from "./clock.js";
 import { Day } from "./day.js";
 import { counted, figure } from "../maps/dom.js";
+import { Guest } from "./guest.js";
 import { Guide } from "./guide.js";
 import { MapView } from "../maps/view.js";
+import { Menus } from "./menus.js";
 import { useMoney } from "./money.js";
 import { PageKeys } from "./keys.js";
 import { Painter } from "./painter.js";
@@ -22,7 +24,8 @@ export function mountPlayer(parent, data, earlier = null) {
   const days = data.policies.map((policy) => new Day(data, policy));
   const clock = new Clock(data.homes.length, draw);
   const camera = new Camera(data.geography.extent, draw);
-  const maps = days.map((day) => new MapView(new Painter(day), camera, draw));
+  const guest = data.address ? new Guest(data, clock, draw) : null; // a briefing has no server to ask
+  const maps = days.map((day, side) => new MapView(new Painter(day, guest, side), camera, draw));
   const panel = new Panel(root, days, draw, earlier?.panel.picked);
   const tour = new Tour(data);
   const guide = new Guide(root, tour, { clock, camera, panel });
@@ -34,6 +37,7 @@ export function mountPlayer(parent, data, earlier = null) {
     ...maps, // first, as they measure the page before the others change it
     transport,
     panel,
+    ...(guest ? [new Menus(root, days, guest)] : []),
     new Trends(root.querySelector(".trends"), days),
   ];
   root.querySelector(".maps").replaceChildren(...maps.map((map) => map.container));
@@ -72,6 +76,7 @@ export function mountPlayer(parent, data, earlier = null) {
     video.stop();
     bookmark?.stop();
     pageKeys?.stop();
+    guest?.stop();
     for (const map of maps) map.stop();
   }
 

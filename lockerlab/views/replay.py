@@ -6,12 +6,14 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from engine.booking import rehearsal
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import Evaluation, baseline_of
 from engine.policies import BASELINE, POLICIES
 from engine.replay.exports import booking_log, to_geojson
 from engine.replay.recording import Recording, record
 from engine.runtime.paths import asset_text
+from lockerlab.drawing.guest import answer_guest
 from lockerlab.drawing.player import STYLES, player_data, player_markup
 from lockerlab.drawing.scripts import bundle
 from lockerlab.shell import show
@@ -24,6 +26,8 @@ from lockerlab.shell.page import Page
 #: Enough bookings to estimate the choice model from.
 LOGGED_BOOKINGS = 7000
 _KEPT_DAY = "replay-day"
+_MESSENGER = "messenger"
+_ANSWERED = "guest-answered"
 
 
 def pick_rival(page: Page) -> str:
@@ -78,6 +82,21 @@ def show_player(page: Page, recordings: Sequence[Recording]) -> None:
     place = {"address": session.query(), "bookmark": session.bookmark}
     player(data=player_data(recordings) | place, key="player")
     session.bookmark = None
+
+
+@st.fragment
+def serve_the_guest(recordings: Sequence[Recording]) -> None:
+    """Answers the clicks of someone who plays the customer."""
+    rehearsal.load_in_the_background()
+    asked = st.session_state.get(_MESSENGER, {}).get("request")
+    answer = None
+    if asked != st.session_state.get(_ANSWERED):
+        answer = answer_guest(recordings, asked)
+    messenger = st.components.v2.component(
+        "lockerlab_messenger", js=asset_text("player/messenger.js")
+    )
+    messenger(data={"answer": answer}, key=_MESSENGER, on_request_change=lambda: None)
+    st.session_state[_ANSWERED] = asked
 
 
 def day_downloads(recordings: Sequence[Recording]) -> None:

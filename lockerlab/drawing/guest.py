@@ -1,0 +1,88 @@
+"""What the player asks for a guest, and the menus that it gets back."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from pydantic import BaseModel, Field, ValidationError
+
+from engine.basics.words import count
+from engine.booking.guest import Booking, GuestMenu, GuestOffer, guest_menu
+from engine.errors import InputError
+from engine.replay.recording import Recording
+from lockerlab.drawing.wording import with_labels
+
+MOST_BOOKINGS = 100
+
+
+class _Request(BaseModel):
+    """It comes from a browser, and holds all that the guest has done."""
+
+    number: int
+    served: int = Field(ge=0)
+    bookings: list[Booking]
+    lat: float
+    lon: float
+
+
+def answer_guest(recordings: Sequence[Recording], asked: object) -> dict[str, Any] | None:
+    """Each policy's menu, or the `problem` with the request. None if it is no request."""
+    try:
+        request = _Request.model_validate(asked)
+    except ValidationError:
+        return None
+    if len(request.bookings) > MOST_BOOKINGS:
+        problem = f"You can book {MOST_BOOKINGS} orders. Go back to the recorded day to start anew."
+        return {"number": request.number, "problem": problem}
+    try:
+        menus = [
+            guest_menu(recording, request.served, request.bookings, request.lat, request.lon)
+            for recording in recordings
+        ]
+    except InputError as error:
+        return {"number": request.number, "problem": with_labels(str(error))}
+    return {
+        "number": request.number,
+        "sentence": _what_has_happened(recordings, menus),
+        "menus": [_menu_data(menu) for menu in menus],
+    }
+
+
+def _what_has_happened(recordings: Sequence[Recording], menus: Sequence[GuestMenu]) -> str:
+    if not menus[0].sold:
+        return "Pick an option to book it, or click somewhere else."
+    last = [menu.sold[-1] for menu in menus]
+    name = next((offer.name for offer in last if offer), "nothing")
+    booked = f"You booked {name}"
+    for recording, offer in zip(recordings, last, strict=True):
+        if offer is None:
+            booked += f", which {recording.policy.label} did not offer"
+    changes = [
+        f"{count(changed, 'offer')} of {recording.policy.label}"
+        for recording, menu in zip(recordings, menus, strict=True)
+        if (changed := sum(each.price_before != each.offer.price for each in menu.offers))
+    ]
+    orders = "Your order changes" if len(menus[0].sold) == 1 else "Your orders change"
+    return f"{booked}. {orders} {' and '.join(changes) or 'no offer'} for a neighbour here."
+
+
+def _menu_data(menu: GuestMenu) -> dict[str, Any]:
+    return {
+        "offers": [_offer_data(each) for each in menu.offers],
+        "sold": [offer and offer.id for offer in menu.sold],
+    }
+
+
+def _offer_data(explained: GuestOffer) -> dict[str, Any]:
+    offer = explained.offer
+    return {
+        "id": offer.id,
+        "name": offer.name,
+        "isHome": offer.kind == "home",
+        "place": explained.place,
+        "price": offer.price,
+        "priceBefore": explained.price_before,
+        "km": offer.km,
+        "parcels": offer.parcels,
+        "chance": explained.chance,
+        "reason": explained.reason,
+    }
