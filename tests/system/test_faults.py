@@ -68,6 +68,7 @@ def test_the_properties_hold_with_bounds_checks(monkeypatch):
         "-p",
         "no:cacheprovider",
         "tests/model/test_properties.py",
+        "tests/booking/test_properties.py",
     ]
     store.save_json("another worker's result", 1)
     result = subprocess.run(
