@@ -46,14 +46,19 @@ def running(*command, environment=None, **options):
 
 
 @contextmanager
-def dashboard(command=None, environment=None, port=None, **options):
+def dashboard(command=None, environment=None, port=None, arguments=(), **options):
     """A freshly started server: its address and its process."""
     port, environment = (
         port or free_port(),
         {"STREAMLIT_SERVER_HEADLESS": "true"} | (environment or {}),
     )
     with running(
-        command or program("lockerlab"), "--port", port, environment=environment, **options
+        command or program("lockerlab"),
+        "--port",
+        port,
+        *arguments,
+        environment=environment,
+        **options,
     ) as process:
         wait_until(lambda: is_listening(port), "the dashboard")
         yield f"http://127.0.0.1:{port}", process

@@ -36,6 +36,7 @@ OFFLINE = ["--no-index", "--no-build-isolation", "--quiet"]
 def folder(tmp_path, monkeypatch, carrier):
     """A working folder with each file that the manual names."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
     (tmp_path / "carrier.toml").write_text(scenario_to_toml(carrier))
     (tmp_path / "answers.toml").write_text(tomli_w.dumps(ANSWERS | {"parcels": 40}), "utf-8")
     (tmp_path / "new-cost.toml").write_text("van_hour = 41")
@@ -95,6 +96,8 @@ def test_every_code_block_runs(page, folder, lockerlab):
             if language == "sh":
                 for line in text.replace("\\\n", " ").replace("8786", port).splitlines():
                     run(shlex.split(line, comments=True), servers)
+            elif text.startswith("# my.py"):
+                (folder / "my.py").write_text(text)
             elif language == "python":
                 exec(text, {})
             elif language == "toml":
