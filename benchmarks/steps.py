@@ -55,14 +55,15 @@ def measure() -> list[Figure]:
         chromium = stack.enter_context(open_chromium())
         trees = {"earlier": unpacked(EARLIER, folder / "tree"), "now": ROOT}
         sides = [
-            stack.enter_context(_serving(tree, folder / name, Visitor(chromium, "")))
+            stack.enter_context(serving(tree, folder / name, Visitor(chromium, "")))
             for name, tree in trees.items()
         ]
         return [_on_page(title, sides) for title in PAGES]
 
 
 @contextmanager
-def _serving(tree: Path, cache: Path, visitor: Visitor) -> Iterator[Side]:
+def serving(tree: Path, cache: Path, visitor: Visitor) -> Iterator[Side]:
+    """Starts a tree's server for a visitor."""
     environment = kept_in(cache) | {"PYTHONPATH": str(tree)}
     # Streamlit also takes options from the working folder, which must not be the other tree.
     with dashboard(environment=environment, cwd=tree) as (visitor.server, server):
@@ -72,18 +73,19 @@ def _serving(tree: Path, cache: Path, visitor: Visitor) -> Iterator[Side]:
 def _on_page(title: str, sides: list[Side]) -> Figure:
     for side in sides:
         side.visitor.go(PAGES[title])
-        _there_and_back(side)  # after which both values are known
+        there_and_back(side)  # after which both values are known
     earlier: list[float] = []
     now: list[float] = []
     for _ in range(ROUNDS):
-        earlier += _there_and_back(sides[0])
-        now += _there_and_back(sides[1])
+        earlier += there_and_back(sides[0])
+        now += there_and_back(sides[1])
     times = f"{median(now):.2f} s against {median(earlier):.2f} s"
     measured = f"{median(now) / median(earlier):.2f} × as long ({times})"
     return Figure(f"{title}, against {EARLIER}", measured, AIMS.get(title, ""))
 
 
-def _there_and_back(side: Side) -> list[float]:
+def there_and_back(side: Side) -> list[float]:
+    """The seconds of a step to the right, and of the step back."""
     page = side.visitor.page
     page.bring_to_front()
     seconds = []
