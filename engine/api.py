@@ -318,7 +318,7 @@ def advise(
     """
     from engine.carrier import sentences
     from engine.carrier.advice import as_it_is, make_advice
-    from engine.carrier.explaining import advice_in_full
+    from engine.carrier.explaining import advice_in_full, how_to_start
 
     scenario = scenario or Scenario()
     network = network_for(scenario)
@@ -336,6 +336,8 @@ def advise(
 
             advice = with_other_lockers(advice, request, runner)
         said = advice_in_full(advice, runner)
+        step = advice.recommended
+        said += how_to_start(step.scenario, step.network, "advice.toml", runner) or ()
     options = {step.option: step.scenario.differences_from(scenario) for step in advice.steps}
     table = advice.table()
     table.attrs = {

@@ -1,12 +1,18 @@
 """Why the recommended step works, and for whom it does not."""
 
+import shlex
+from typing import NamedTuple
+
 import pandas as pd
 
 from engine.carrier import sentences
 from engine.carrier.advice import Advice
 from engine.carrier.price_drivers import price_drivers
 from engine.carrier.steps import Step
+from engine.carrier.trial import trial_length
 from engine.compute.runner import Runner
+from engine.experiment.evaluation import baseline_of
+from engine.experiment.live_service import needs_the_service
 from engine.experiment.verdicts import training_note
 from engine.network.network import Network
 from engine.policies import POLICIES
@@ -20,6 +26,13 @@ _DRIVERS = {
 }
 #: The least part of a home price's variance at which a driver is said to set that price.
 _NOTABLE_PCT = 20
+
+
+class Start(NamedTuple):
+    """How long a trial of the service needs, and the command that starts it."""
+
+    trial: str
+    command: str
 
 
 def where_the_money_comes_from(step: Step) -> str:
@@ -79,3 +92,22 @@ def advice_in_full(advice: Advice, runner: Runner) -> list[str]:
     if note := training_note(advice.today, [each.scenario.policy for each in advice.steps]):
         said.append(f"Dynamic prices: {note}")
     return list(filter(None, said))
+
+
+def how_to_start(
+    scenario: Scenario, network: Network, file_name: str, runner: Runner
+) -> Start | None:
+    """None for an option that changes nothing, or needs no service.
+
+    Args:
+        scenario: The one that carries the option out.
+        network: Its lockers.
+        file_name: What the command calls the scenario's file.
+        runner: Does the simulating.
+    """
+    is_todays = scenario.policy == baseline_of(scenario, network)
+    if is_todays or not needs_the_service(scenario):
+        return None
+    length = trial_length(scenario, network, runner)
+    trial = " --trial days" if length.is_feasible else ""
+    return Start(length.in_words(), f"lockerlab serve {shlex.quote(file_name)}{trial}")

@@ -83,7 +83,7 @@ def design_pilot(scenario: Scenario, network: Network, within_pct: float, runner
             f"“Know it within (%)” (--within) must be from 1 to 100, not {shorten(within_pct)}."
         )
     today, network = Today.of(scenario, network)
-    arms = _arms(today)
+    arms = price_lists(today)
     variance, optout_share, lifts = store.remembered(
         summary_key("pilot", today, network), lambda: _try_out(today, network, arms, runner)
     )
@@ -107,7 +107,7 @@ def example_log(pilot: Pilot, runner: Runner) -> pd.DataFrame:
     arm_of = random.integers(len(pilot.arms), size=pilot.checkouts + 1)
     logs = []
     for number, arm in enumerate(pilot.arms.itertuples()):
-        stage, priced = runner.part(number, len(pilot.arms)), _priced(scenario, arm)
+        stage, priced = runner.part(number, len(pilot.arms)), priced_as(scenario, arm)
         days: list[Recording] = []
         while sum(day.played.steps.shape[1] for day in days) < pilot.checkouts:
             days.append(record(priced, pilot.network, BASELINE, len(days), stage))
@@ -119,8 +119,8 @@ def example_log(pilot: Pilot, runner: Runner) -> pd.DataFrame:
     return log.rename(columns={"distance": "distance_km"}) if is_in_km else log
 
 
-def _arms(today: Scenario) -> pd.DataFrame:
-    """Their prices stay within the grids' ends, or at today's where that lies beyond one."""
+def price_lists(today: Scenario) -> pd.DataFrame:
+    """The arms. A price stays within its grid's ends, or at today's where that lies beyond one."""
     pricing = today.pricing
     steps = Grid(0, 0, pricing.step)
     move = steps.price(max(1, round(MOVE / -today.choice.price / pricing.step)))
@@ -150,7 +150,7 @@ def _try_out(
     recorded = range(min(100, math.ceil(INFORMATION_CUSTOMERS / today.arrivals)))
     menus, profits = [], []
     for number, arm in enumerate(arms.itertuples()):
-        stage, priced = runner.part(number, len(arms)), _priced(today, arm)
+        stage, priced = runner.part(number, len(arms)), priced_as(today, arm)
         profits.append(evaluate(priced, network, [BASELINE], stage, days=days).mean(BASELINE))
         menus += [record(priced, network, BASELINE, day, stage).options for day in recorded]
     shown = pd.concat(menus, keys=range(len(menus)), names=["day"]).query("shown")
@@ -171,6 +171,7 @@ def _variance_of_price(shown: pd.DataFrame, checkout: Array) -> float:
     return float(np.linalg.pinv(information)[-1, -1] / scale**2)
 
 
-def _priced(today: Scenario, arm: Any) -> Scenario:
+def priced_as(today: Scenario, arm: Any) -> Scenario:
+    """Today's scenario with the prices of a row of `price_lists`."""
     prices = {"pricing.uniform_home": arm.home_price, "pricing.uniform_locker": arm.locker_price}
     return today.replace(prices)

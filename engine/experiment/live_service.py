@@ -2,14 +2,19 @@
 
 from engine.experiment.evaluation import Evaluation
 from engine.policies import POLICIES, TODAY
+from engine.scenario import Scenario
 from engine.scenario.sections.carrier import ASSUMED_LIVE_SHARE
+
+
+def needs_the_service(scenario: Scenario) -> bool:
+    """Whether its menus depend on the day's orders so far."""
+    return scenario.pool.is_live or POLICIES[scenario.policy].is_dynamic
 
 
 def live_cost_of(evaluation: Evaluation) -> float:
     """For a day of the scenario's policy. It is 0 if that needs no service that today lacks."""
     scenario = evaluation.scenario
-    is_live = scenario.pool.is_live or POLICIES[scenario.policy].is_dynamic
-    if not is_live or evaluation.today.scenario.pool.is_live:
+    if not needs_the_service(scenario) or evaluation.today.scenario.pool.is_live:
         return 0.0
     if scenario.carrier.live_cost is None:
         return ASSUMED_LIVE_SHARE * evaluation.mean(TODAY, "fulfillment")

@@ -9,7 +9,7 @@ from typer import Option
 from engine.basics.money import Money
 from engine.carrier import sentences
 from engine.carrier.advice import as_it_is, make_advice
-from engine.carrier.explaining import advice_in_full
+from engine.carrier.explaining import advice_in_full, how_to_start
 from engine.carrier.options import OPTIONS
 from engine.carrier.other_lockers import with_other_lockers
 from engine.carrier.pilot import USUAL_PCT, design_pilot, example_log
@@ -28,6 +28,8 @@ from lockerlab.cli.output import (
     write_scenario,
 )
 from lockerlab.cli.plan_options import PlanOptions
+
+_USUAL_FILE = "advice.toml"
 
 
 def advise(
@@ -68,6 +70,7 @@ def advise(
         if prices:
             write_file(prices, to_csv(prices_by_place(chosen.scenario, chosen.network, runner)))
         said = advice_in_full(advice, runner)
+        start = how_to_start(chosen.scenario, chosen.network, str(out or _USUAL_FILE), runner)
     if out:
         write_scenario(out, chosen.scenario)
     table = advice.table()
@@ -75,6 +78,9 @@ def advise(
     tell(*said)
     for caution in sentences.advice_cautions(advice):
         warn(f"Caution: {caution}")
+    if start:
+        first = "" if out else f"write its scenario with --out {_USUAL_FILE}, and "
+        tell(start.trial, f"To carry it out, {first}start the service:", start.command)
 
 
 def _require_option(option: str | None, lockers: bool) -> None:

@@ -220,6 +220,7 @@ def _advice_section(advice: Advice, runner: Runner) -> dict[str, object]:
         "losers": is_a_change and explaining.who_loses(step),
         "lockers": len(step.changed_lockers) and changed_lockers_table(step),
         "test": "",
+        "start": explaining.how_to_start(step.scenario, step.network, "scenario.toml", runner),
     }
     if today.carrier.may_change_prices:
         with suppress(InputError):  # the grids may leave no room for a test

@@ -17,6 +17,8 @@ from lockerlab.shell.frame import problems_shown
 from lockerlab.shell.page import Page
 from lockerlab.views.advice.price_test import price_test
 
+_FILE_NAME = "lockerlab-advice.toml"
+
 
 def show_details(page: Page, advice: Advice) -> None:
     """Draws all that lies below the options."""
@@ -39,6 +41,14 @@ def show_details(page: Page, advice: Advice) -> None:
     if advice.today.carrier.may_change_prices:
         with problems_shown():
             price_test(page)
+    _how_to_start(page, step)
+
+
+def _how_to_start(page: Page, step: Step) -> None:
+    if start := page.result(explaining.how_to_start, step.scenario, step.network, _FILE_NAME):
+        st.header("Carry it out")
+        st.markdown(plain(f"{start.trial} Download “Its scenario”, and start the service:"))
+        st.code(start.command, language=None, wrap_lines=True)
 
 
 def _what_to_carry_out(page: Page, step: Step) -> None:
@@ -60,7 +70,7 @@ def _what_to_carry_out(page: Page, step: Step) -> None:
         if st.button("Look at it on Explore", icon=":material/map:"):
             page.session.change(chosen.differences_from(page.scenario))
             st.switch_page("app.py", query_params=page.session.query())
-        show.download("Its scenario", lambda: scenario_to_toml(chosen), "lockerlab-advice.toml")
+        show.download("Its scenario", lambda: scenario_to_toml(chosen), _FILE_NAME)
 
 
 def _who_loses(step: Step) -> None:
