@@ -50,7 +50,7 @@ class Bill:
             penalties=amounts["penalties"],
             rent=rent,
             profit=amounts["profit"] - rent,
-            routes=routes,
+            routes=routes.drop(columns="place"),
         )
 
 
@@ -68,6 +68,7 @@ def route_table(
             "stop": stops["stop"],
             "slot": stops["slot"],
             "kind": np.where(is_home, "home", "locker"),
+            "place": places,
             "name": [network.labels[place] for place in places],
             "customer": pd.Series(numbers, dtype="Int64").where(is_home),
             "lat": network.points[places, 0],

@@ -97,8 +97,18 @@ class LiveDay:
         self._steps = np.zeros(1, STEP)
         self._allocate(max(_FEWEST_ALLOCATED, 2 * round(morning.expected)))
 
-    def quote(self, lat: float, lon: float, size: str, rule: Rule | None = None) -> Quote:
-        """The next customer's menu, under the day's own rule or under other fixed prices."""
+    def quote(
+        self, lat: float, lon: float, size: str, rule: Rule | None = None, is_new: bool = True
+    ) -> Quote:
+        """A customer's menu.
+
+        Args:
+            lat: The address's latitude.
+            lon: Its longitude.
+            size: The parcel's.
+            rule: Fixed prices in place of the day's own rule. No user's function is then asked.
+            is_new: Whether they count as one more customer.
+        """
         lat, lon = self._area.checked(lat, lon)
         if not isinstance(size, str) or size not in PARCEL_SIZES:
             raise InputError(f"size must be one of {', '.join(PARCEL_SIZES)}, not {shorten(size)}.")
@@ -108,7 +118,7 @@ class LiveDay:
         step["home"] = home
         step["is_oversize"] = size == OVERSIZE
         step["parcel_size"] = _size_number(size)
-        number = self.customers + 1
+        number = self.customers + 1 if is_new else self.customers
         counter = self._counter_for(rule) if rule else self._counter
         offers = counter.present(0, step, number)
         if offers and self.rule.own and not rule:
@@ -116,19 +126,21 @@ class LiveDay:
                 Checkout(offers, number, self.morning.expected, lat, lon, size)
             )
         self.customers = number
-        self.turned_away += self._is_fleet_full
+        self.turned_away += is_new and self._is_fleet_full
         return Quote(number, offers, lat, lon, size, home)
 
     def sale_of(self, quote: Quote, offer: Offer) -> Sale:
         """The order that taking one of a quote's offers makes."""
-        locker = self.catalogue.locker_of(offer.id)
+        return self.sale_to(quote.nearest_home, quote.size, offer.id, offer.price, offer.km)
+
+    def sale_to(self, home: int, size: str, offer_id: str, price: float, km: float) -> Sale:
+        """The order of a customer who lives nearest to this home."""
+        if offer_id not in self.catalogue.codes or not 0 <= home < self.network.homes:
+            raise InputError(f"The network has no {shorten(offer_id)}, or no home number {home}.")
+        locker = self.catalogue.locker_of(offer_id)
         if locker is None:
-            outcome = self.catalogue.codes[offer.id]
-            place = 1 + quote.nearest_home
-        else:
-            outcome = LOCKERS
-            place = self.network.first_locker + locker
-        return Sale(outcome, place, offer.price, offer.km, _size_number(quote.size))
+            return Sale(self.catalogue.codes[offer_id], 1 + home, price, km, _size_number(size))
+        return Sale(LOCKERS, self.network.first_locker + locker, price, km, _size_number(size))
 
     def require_room(self, sale: Sale) -> None:
         """Raises `NoRoomError` unless the order can be taken now."""
@@ -136,11 +148,14 @@ class LiveDay:
             raise NoRoomError(f"A day can hold no more than {MOST_ORDERS:,} orders.")
         if self._is_fleet_full:
             raise NoRoomError(f"The fleet is full: it can carry {self._world.max_orders:,} orders.")
-        if sale.outcome == LOCKERS:
-            self._replan_if_stale()
-            if self._room[sale.place - self.network.first_locker, sale.parcel_size] <= 0:
-                name = shorten(self.network.labels[sale.place])
-                raise NoRoomError(f"The locker {name} has no room left for this parcel.")
+        if sale.outcome == LOCKERS and not self.has_room(sale):
+            name = shorten(self.network.labels[sale.place])
+            raise NoRoomError(f"The locker {name} has no room left for this parcel.")
+
+    def has_room(self, sale: Sale) -> bool:
+        """Whether the locker of an order can take its parcel."""
+        self._replan_if_stale()
+        return self._room.item(sale.place - self.network.first_locker, sale.parcel_size) > 0
 
     def book(self, number: int, sale: Sale) -> None:
         """Takes an order for which there is room, for the quote with this number."""
@@ -173,6 +188,12 @@ class LiveDay:
     def last_distances(self) -> Array:
         """To the lockers of the newest quote's address, by rank, as customers judge them."""
         return self._locator.found.distance[0]
+
+    def last_pool(self) -> dict[int, float]:
+        """The lockers that the newest quote considered, each with its distance as above."""
+        pool = self._state.options[0, self.catalogue.slots : self._steps["listed"].item()]
+        distances = self.last_distances[pool["rank"]]
+        return dict(zip(pool["locker"].tolist(), distances.tolist(), strict=True))
 
     def settle(self) -> Played:
         """Routes the orders as they stand. It has a step for each, and one more that is absent."""

@@ -48,7 +48,7 @@ class DayRecord:
         labels = Catalogue(scenario, network).labels[scenario.slots.count :]
         lockers = recording.lockers.copy()
         lockers.insert(0, "id", [label[0] for label in labels])
-        return cls(_customers(recording, offers), offers, lockers, routes)
+        return cls(_customers(recording, offers), offers, lockers, routes.drop(columns="place"))
 
 
 def episode_of(day: object) -> int:

@@ -49,7 +49,7 @@ def save_network(network: Network, replace: bool = False) -> None:
     """Saves a network under its name."""
     require_free_name(network.name, replace)
     try:
-        paths.write_atomically(network_file(network.name), _packed(network))
+        paths.write_atomically(network_file(network.name), packed_network(network))
     except OSError as error:
         raise InputError(f"Cannot save to {paths.data_folder()}: {error.strerror}.") from None
 
@@ -65,7 +65,7 @@ def require_free_name(name: str, replace: bool = False) -> None:
         )
 
 
-def read_saved(path: Path) -> Network:
+def read_saved(path: Path | BytesIO) -> Network:
     """Opens a saved network of any released version."""
     with _opened(path) as archive:
         about = json.loads(archive.read("about.json"))
@@ -96,7 +96,8 @@ def _table(archive: zipfile.ZipFile, name: str) -> Array:
     return np.load(BytesIO(archive.read(f"{name}.npy")), allow_pickle=False)
 
 
-def _packed(network: Network) -> bytes:
+def packed_network(network: Network) -> bytes:
+    """The content of a saved network's file."""
     about = {
         "version": VERSION,
         "name": network.name,
@@ -130,7 +131,7 @@ def _packed(network: Network) -> bytes:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
+def _opened(path: Path | BytesIO) -> Iterator[zipfile.ZipFile]:
     try:
         with zipfile.ZipFile(path) as archive:
             yield archive

@@ -1,0 +1,213 @@
+"""The terms on which a service runs. They are stored whole, so no upgrade can change them."""
+
+import json
+import secrets
+from collections import Counter
+from dataclasses import dataclass, replace
+from datetime import date
+from enum import StrEnum
+from functools import cached_property
+from io import BytesIO
+from typing import NamedTuple
+
+import pandas as pd
+from pydantic import TypeAdapter
+
+from engine.basics.grid import Grid
+from engine.carrier import pilot
+from engine.carrier.trial import ADVISED, both_rules, control_of, rule_on, simulated_totals, toss
+from engine.compute.runner import Runner
+from engine.errors import InputError, warn
+from engine.model.price_lists import by_class
+from engine.model.rule import Costing, Rule, current_practice, fixed_rule
+from engine.network.network import Network
+from engine.network.store import packed_network, read_saved
+from engine.policies import POLICIES, TODAY, OwnFunction
+from engine.scenario import Scenario, scenario_from_toml, scenario_to_toml
+from engine.scenario.sections.pricing import TIERS
+from engine.stepping.asking import PolicyError
+from engine.training.models import Models
+
+#: The rule of every day in a price test.
+PRICE_TEST = "price test"
+TODAYS_PRICES = next(iter(pilot.ARMS))
+
+
+class Trial(StrEnum):
+    """What a service tries out."""
+
+    NONE = "none"
+    PRICES = "prices"
+    DAYS = "days"
+
+
+class Packed(NamedTuple):
+    """Terms as the store keeps them: a scenario's file, a network's, and the rest as JSON."""
+
+    scenario: str
+    network: bytes
+    settled: str
+
+
+class Settled(NamedTuple):
+    """What was worked out from the scenario when the service first started."""
+
+    trial: Trial
+    started: date
+    #: Decides the trial's coins.
+    salt: str
+    #: The name of a user's function that sets the prices, if one does.
+    function: str
+    #: The fields of the policy's `Rule`.
+    bands: tuple[Grid, ...]
+    costing: Costing
+    optout_price: float
+    grids: tuple[Grid, ...]
+    #: A home price and a locker price, by the list's name.
+    price_lists: dict[str, tuple[float, float]]
+    #: For each rule, the means of `day_totals`.
+    forecast: dict[str, dict[str, float]]
+
+
+_SETTLED = TypeAdapter(Settled)
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """A scenario, its network and its trained policy."""
+
+    scenario: Scenario
+    network: Network
+    settled: Settled
+    #: The function that `settled` names, if the service was given it.
+    own: OwnFunction | None = None
+
+    @classmethod
+    def of(
+        cls, scenario: Scenario, network: Network, trial: Trial, today: date, runner: Runner
+    ) -> "Terms":
+        """Trains what the policy needs, and forecasts its days."""
+        control = control_of(scenario, network).scenario
+        rule = current_practice(control)
+        price_lists = {TODAYS_PRICES: (rule.bands[0].lowest, rule.bands[-1].lowest)}
+        if trial is Trial.PRICES:
+            arms = _arms_of_the_test(control)
+            price_lists = {arm.arm: (arm.home_price, arm.locker_price) for arm in arms.itertuples()}
+        else:
+            rule = Models(scenario, network, runner).rule(POLICIES[scenario.policy])
+        settled = Settled(
+            trial=trial,
+            started=today,
+            salt=new_salt(),
+            function=rule.own.name if rule.own else "",
+            bands=rule.bands,
+            costing=rule.costing,
+            optout_price=rule.optout_price,
+            grids=rule.grids,
+            price_lists=price_lists,
+            forecast=_forecast(scenario, network, trial, runner),
+        )
+        return cls(_as_in_a_file(scenario), network, settled, rule.own)
+
+    @classmethod
+    def unpacked(cls, packed: Packed) -> "Terms":
+        """Raises a `ValueError` if they are damaged."""
+        scenario = scenario_from_toml(packed.scenario.encode(), "The store's scenario")
+        settled = _SETTLED.validate_python(json.loads(packed.settled))
+        if len(settled.bands) != scenario.slots.count + TIERS:
+            raise ValueError("its prices do not fit its slots")
+        return cls(scenario, read_saved(BytesIO(packed.network)), settled)
+
+    def packed(self) -> Packed:
+        """The terms, for the store."""
+        network = packed_network(replace(self.network, backdrop=None))
+        settled = json.dumps(self.settled._asdict(), default=date.isoformat)
+        return Packed(scenario_to_toml(self.scenario), network, settled)
+
+    def are_for(self, scenario: Scenario, network: Network, trial: Trial) -> bool:
+        """Whether a service that is started with these options should go on under these terms."""
+        own = POLICIES[scenario.policy].own if trial is not Trial.PRICES else None
+        elsewhere = {"network": self.scenario.network, "today.network": self.scenario.today.network}
+        return (
+            trial is self.settled.trial
+            and self.settled.function == (own.name if own else "")
+            and _as_in_a_file(scenario).replace(elsewhere) == self.scenario
+            and replace(network, today=None).figures == replace(self.network, today=None).figures
+            and network.labels == self.network.labels
+        )
+
+    def rule_name_on(self, day: date) -> str:
+        """`ADVISED`, `TODAY` or `PRICE_TEST`."""
+        if self.settled.trial is Trial.DAYS:
+            return rule_on(day, self.settled.started, self.settled.salt)
+        return PRICE_TEST if self.settled.trial is Trial.PRICES else ADVISED
+
+    def scenario_and_rule(self, rule_name: str) -> tuple[Scenario, Rule]:
+        """Those of a day."""
+        if rule_name != ADVISED:
+            return control_of(self.scenario, self.network).scenario, self.fixed_rules[TODAYS_PRICES]
+        settled = self.settled
+        rule = Rule(settled.bands, settled.costing, settled.optout_price, settled.grids, self.own)
+        return self.scenario, rule
+
+    def price_list_for(self, checkout: str) -> str:
+        """In a price test, one customer meets the same list whenever they come back."""
+        names = list(self.fixed_rules)
+        return names[toss(self.settled.salt, checkout, len(names))]
+
+    @cached_property
+    def fixed_rules(self) -> dict[str, Rule]:
+        """The rule of each price list."""
+        lists = self.settled.price_lists
+        return {name: fixed_rule(by_class(self.scenario, *lists[name])) for name in lists}
+
+    @cached_property
+    def locker_names(self) -> list[str]:
+        """Lockers that share a name have their positions added to it."""
+        labels = self.network.labels[self.network.first_locker :]
+        uses = Counter(labels)
+        return [
+            label if uses[label] == 1 else f"{label} ({lat:.5f}, {lon:.5f})"
+            for label, (lat, lon) in zip(labels, self.network.locker_points, strict=True)
+        ]
+
+
+def new_salt() -> str:
+    """Nobody can foresee the coins that it decides."""
+    return secrets.token_hex(16)
+
+
+def _as_in_a_file(scenario: Scenario) -> Scenario:
+    return scenario_from_toml(scenario_to_toml(scenario).encode())
+
+
+def _arms_of_the_test(control: Scenario) -> pd.DataFrame:
+    if not control.carrier.may_change_prices:
+        raise InputError("A price test needs a carrier that sets prices: see carrier.sets_prices.")
+    return pilot.price_lists(control)
+
+
+def _forecast(
+    scenario: Scenario, network: Network, trial: Trial, runner: Runner
+) -> dict[str, dict[str, float]]:
+    """A function that fails has none, but must not keep the checkout from opening."""
+    try:
+        days = _forecast_days(scenario, network, trial, runner)
+    except PolicyError as error:
+        warn(f"{error} So there is no forecast, and such customers will get today's prices.")
+        todays = simulated_totals(*control_of(scenario, network), runner)
+        days = {TODAY: todays} if trial is Trial.DAYS else {}
+        days[ADVISED] = todays[:0]
+    return {name: totals.mean().to_dict() for name, totals in days.items()}
+
+
+def _forecast_days(
+    scenario: Scenario, network: Network, trial: Trial, runner: Runner
+) -> dict[str, pd.DataFrame]:
+    if trial is Trial.DAYS:
+        return both_rules(scenario, network, runner)
+    if trial is Trial.NONE:
+        return {ADVISED: simulated_totals(scenario, network, runner)}
+    control, lockers = control_of(scenario, network)
+    arms = [pilot.priced_as(control, arm) for arm in pilot.price_lists(control).itertuples()]
+    return {PRICE_TEST: pd.concat(simulated_totals(arm, lockers, runner) for arm in arms)}
