@@ -1,0 +1,58 @@
+"""Starting the service on a port."""
+
+import gc
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+
+import uvicorn
+from starlette.types import ASGIApp
+
+from engine.errors import InputError
+from engine.service.day import OpenDay
+from engine.service.events import Address
+from engine.service.terms import Terms
+from lockerlab.service import guards
+
+
+@contextmanager
+def bound_socket(address: str, port: int) -> Iterator[socket.socket]:
+    """Takes the port, so that a busy one is refused before any training."""
+    try:
+        found = socket.getaddrinfo(address, port, type=socket.SOCK_STREAM)
+        family, kind, protocol, _, place = found[0]
+        bound = socket.socket(family, kind, protocol)
+        bound.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        bound.bind(place)
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"Cannot listen on {address}, port {port}: {error}.") from None
+    with bound:
+        yield bound
+
+
+def rehearse(terms: Terms) -> None:
+    """Loads every kernel, so that no customer waits for one. Nothing is stored."""
+    day = OpenDay(date.today(), terms)
+    lat, lon = terms.network.home_points[0].tolist()
+    day.live.close_lockers([0])
+    day.menu(Address(lat, lon, "small"), next(iter(terms.fixed_rules)), is_new=True)
+    day.live.settle()
+
+
+def run(app: ASGIApp, bound: socket.socket) -> None:
+    """Serves until it is interrupted. Requests are not logged, since they name orders."""
+    config = uvicorn.Config(
+        app,
+        http=guards.ImpatientProtocol,
+        ws="none",
+        log_level="warning",
+        access_log=False,
+        proxy_headers=False,
+        server_header=False,
+        limit_concurrency=guards.MOST_CONNECTIONS,
+        h11_max_incomplete_event_size=guards.MOST_HEAD_BYTES,
+        timeout_graceful_shutdown=guards.MOST_SECONDS,
+    )
+    gc.freeze()  # a collection that looked at all of numba's objects would stall a checkout
+    uvicorn.Server(config).run([bound])
