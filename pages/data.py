@@ -7,6 +7,7 @@ from lockerlab.views.data.districts import add_districts
 from lockerlab.views.data.history import parcel_history
 from lockerlab.views.data.networks import saved_networks
 from lockerlab.views.data.operation import OPERATION, describe_operation
+from lockerlab.views.data.trial import checkout_trial
 from lockerlab.views.data.upload import upload_network
 
 VIEWS = {
@@ -16,6 +17,7 @@ VIEWS = {
     "Customer behaviour": fit_behaviour,
     "Parcel history": parcel_history,
     "Districts": add_districts,
+    "Checkout trial": checkout_trial,
 }
 
 with open_page("Data") as page:

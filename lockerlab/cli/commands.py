@@ -18,6 +18,8 @@ COMMANDS = {
     "describe": ("describe", "describe", "Turn a carrier's answers into its scenario."),
     "advise": ("advice", "advise", "Find the simplest step worth taking."),
     "pilot": ("advice", "pilot", "Design the price test that would settle the main guess."),
+    "serve": ("serve", "serve", "Serve menus and take orders for a real checkout."),
+    "review": ("review", "review", "Say whether the service earned what was forecast."),
     "plan": ("plan", "plan", "Choose the lockers that earn most."),
     "history": ("history", "history", "Read a log of parcels, and size the lockers."),
     "districts": ("districts", "districts", "Give the results for each postcode or borough."),

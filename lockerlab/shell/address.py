@@ -48,6 +48,7 @@ _CHOICES: dict[str, Callable[[str], bool]] = {
     "second": lambda text: text in POLICIES,
     "routes": lambda text: text == ON,
     "other-lockers": lambda text: text == ON,
+    "trial-example": lambda text: text == ON,
     "trips": lambda text: text == ON,
     "optimised": str.isalnum,
     "home-measure": lambda text: text in HOME_MEASURES,

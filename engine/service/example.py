@@ -1,0 +1,36 @@
+"""A synthetic trial of whole days, which shows what a review says."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+
+from engine.carrier.trial import both_rules
+from engine.compute.runner import Runner
+from engine.model.lockers.runs import dates_of
+from engine.model.streams import Purpose
+from engine.network.network import Network
+from engine.scenario import Scenario
+from engine.service.review import Review
+from engine.service.terms import Terms, Trial
+
+WEEKS = 8
+_STARTED = date(2026, 3, 2)
+
+
+def example_review(scenario: Scenario, network: Network, runner: Runner) -> Review:
+    """Each date is another simulated day of its weekday, under the rule that the trial gives it."""
+    scenario = scenario.replace({"episodes": max(scenario.episodes, 7 * WEEKS)})
+    terms = Terms.of(scenario, network, Trial.DAYS, _STARTED, runner)
+    terms = replace(terms, settled=terms.settled._replace(salt=str(scenario.seed)))
+    simulated = both_rules(scenario, network, runner)
+    weekdays = dates_of(scenario, network, Purpose.EVALUATION, range(scenario.episodes)).weekdays
+    rows = []
+    for day in (_STARTED + timedelta(number) for number in range(7 * WEEKS)):
+        alike = np.flatnonzero(weekdays == day.weekday())
+        week = (day - _STARTED).days // 7
+        if week < len(alike):
+            rule = terms.rule_name_on(day)
+            rows.append({"date": day, "rule": rule, **simulated[rule].iloc[alike[week]]})
+    return Review(terms, pd.DataFrame(rows))
