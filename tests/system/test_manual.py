@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -82,6 +83,9 @@ def test_every_code_block_runs(page, folder, lockerlab):
         elif words[0] == "dask":
             servers.enter_context(running(program("dask"), *words[1:]))
             wait_until(lambda: is_listening(int(port)), "the scheduler")
+        elif words[1:2] == ["serve"]:
+            servers.enter_context(running(program(words[0]), *words[1:]))
+            wait_until(lambda: is_listening(int(port)), "the service", 300)
         elif words[1:2] and words[1] in COMMANDS:
             status, _, messages = lockerlab(*words[1:])
             assert status == 0, f"{shlex.join(words)}: {messages}"
@@ -93,8 +97,13 @@ def test_every_code_block_runs(page, folder, lockerlab):
 
     with ExitStack() as servers:
         for language, text in BLOCK.findall(page.read_text("utf-8")):
-            if language == "sh":
-                for line in text.replace("\\\n", " ").replace("8786", port).splitlines():
+            text = re.sub("8786|8600", port, text)
+            if "curl" in text:
+                if not (shutil.which("curl") and shutil.which("jq")):
+                    pytest.skip("needs curl and jq")
+                subprocess.run(["bash", "-eo", "pipefail", "-c", text], check=True)
+            elif language == "sh":
+                for line in text.replace("\\\n", " ").splitlines():
                     run(shlex.split(line, comments=True), servers)
             elif text.startswith("# my.py"):
                 (folder / "my.py").write_text(text)
