@@ -1,10 +1,10 @@
 """A table of millions of rows, as a DataFrame of text.
 
-A small file goes through `read_table`, and so do the first lines of a large one, to find its header
-and its separator. Arrow then reads the rest.
+Delimited text is split by the same code as any other table, but a part at a time.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from io import BytesIO
 from typing import Any, NamedTuple
@@ -14,14 +14,14 @@ import pandas as pd
 from engine.errors import InputError
 from engine.readers.formats.detect import is_binary, is_delimited, only_file, read_table
 from engine.readers.formats.parquet import PARQUET
-from engine.readers.formats.rows import separator_of
+from engine.readers.formats.rows import read_rows
 from engine.readers.formats.source import Source
-from engine.readers.formats.table import Table, require_rows, unique_names
-from engine.readers.formats.text import guess_note
+from engine.readers.formats.table import Table, require_rows, table_in_parts, unique_names
 
-#: Below this many bytes, reading row by row takes under a second.
+#: A Parquet file of more bytes is not turned into rows first.
 LARGE = 2**21
-_SAMPLED_LETTERS = 100_000
+#: So few are gone again before the garbage collector has looked at them twice.
+ROWS_A_PART = 200
 #: Titles above the header, and blank lines at the end.
 _OTHER_LINES = 100
 
@@ -31,6 +31,8 @@ class TextFrame(NamedTuple):
 
     cells: pd.DataFrame
     notes: list[str]
+    #: The rows that were left out, since their fields do not fit the header.
+    broken: int = 0
 
 
 def read_frame(source: Source, most: int, is_known: Callable[[str], bool]) -> TextFrame:
@@ -38,57 +40,37 @@ def read_frame(source: Source, most: int, is_known: Callable[[str], bool]) -> Te
     source = only_file(source)
     if len(source.content) > LARGE and source.content.startswith(PARQUET):
         return _from_parquet(source, most)
-    if len(source.content) > LARGE and not is_binary(source) and _is_text(source):
-        return _from_text(source, most, is_known)
-    return _from_table(read_table(source, most, is_known))
-
-
-def _is_text(source: Source) -> bool:
-    try:
-        start = replace(source, content=source.content[:4096]).decoded().text
-    except InputError:
-        return source.encoding is not None  # the cut may have split a letter
-    return is_delimited(start)
-
-
-def _from_table(table: Table) -> TextFrame:
-    rows = [row.cells for row in table.rows if row.number not in table.broken]
-    cells = pd.DataFrame(rows, columns=table.columns, dtype="str")
-    return TextFrame(cells, [*table.notes, *_broken_note(len(table.broken))])
-
-
-def _from_text(source: Source, most: int, is_known: Callable[[str], bool]) -> TextFrame:
-    import pyarrow
-    from pyarrow import csv
-
+    notes: list[str] = []
+    if is_binary(source) or not _is_delimited(source):
+        return _joined([read_table(source, most, is_known)], notes)
     if (lines := source.content.count(b"\n")) > most + _OTHER_LINES:
         require_rows(source, lines, most)
-    text, guessed = source.decoded()
-    start = text[: text.rfind("\n", 0, _SAMPLED_LETTERS) + 1]
-    sample = read_table(Source(source.name, start.encode()), most, is_known)
-    content, broken = text.encode(), list[int]()
-    del text
+    rows = read_rows(source, most, notes)
+    return _joined(table_in_parts(source, rows, most, is_known, ROWS_A_PART), notes)
 
-    def skip(row: Any) -> str:
-        broken.append(row.number)
-        return "skip"
 
-    try:
-        table = csv.read_csv(
-            pyarrow.py_buffer(content),
-            csv.ReadOptions(column_names=sample.columns, skip_rows=sample.rows[0].number - 1),
-            csv.ParseOptions(
-                delimiter=separator_of(start), newlines_in_values=True, invalid_row_handler=skip
-            ),
-            csv.ConvertOptions(column_types=dict.fromkeys(sample.columns, pyarrow.string())),
-        )
-    except pyarrow.ArrowException as error:
-        raise InputError(
-            f"{source.name} cannot be split into fields ({str(error)[:200]})."
-        ) from None
-    require_rows(source, len(table), most)
-    notes = [guess_note(guessed)] if guessed else []
-    return TextFrame(_as_text(table), [*notes, *_broken_note(len(broken))])
+def _is_delimited(source: Source) -> bool:
+    """It is told from the file's start, which may end within a letter."""
+    for length in range(4096, 4100):
+        with suppress(InputError):
+            return is_delimited(replace(source, content=source.content[:length]).decoded().text)
+    return False
+
+
+def _joined(parts: Iterable[Table], notes: list[str]) -> TextFrame:
+    import pyarrow
+
+    batches = []
+    broken = 0
+    for part in parts:
+        rows = [row.cells for row in part.rows if row.number not in part.broken]
+        columns = zip(*rows, strict=True) if rows else [()] * len(part.columns)
+        arrays = [pyarrow.array(cells, pyarrow.large_string()) for cells in columns]
+        batches.append(pyarrow.record_batch(arrays, part.columns))
+        broken += len(part.broken)
+    table = pyarrow.Table.from_batches(batches).combine_chunks()
+    cells = pd.DataFrame({name: pd.Series(table[name], dtype="str") for name in part.columns})
+    return TextFrame(cells, [*part.notes, *notes], broken)
 
 
 def _from_parquet(source: Source, most: int) -> TextFrame:
@@ -119,9 +101,3 @@ def _as_text(table: Any) -> pd.DataFrame:
     )
     columns = [pd.Series(each.fill_null(""), dtype="str") for each in texts]
     return pd.DataFrame(dict(zip(unique_names(table.column_names), columns, strict=True)))
-
-
-def _broken_note(rows: int) -> list[str]:
-    if not rows:
-        return []
-    return [f"Left out, since their fields do not fit the header: {rows:,} of the rows."]

@@ -4,7 +4,8 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import islice
+from io import StringIO
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -19,6 +20,9 @@ from engine.readers.formats.text import guess_note
 _SEPARATORS = "\t;|,"  # a comma goes last, as it may be a decimal mark
 _INVISIBLE = " \t\n\u00a0\u200b\ufeff"
 _SNIFFED_LINES = 60
+_LETTERS_A_BLOCK = 2**18
+#: A district's outline can fill a cell with this many letters.
+csv.field_size_limit(max(csv.field_size_limit(), 2**25))
 _DECLARED = re.compile(r'"?sep=(.)"?\n')
 
 
@@ -50,18 +54,18 @@ def cell_text(value: object) -> str:
     return text + "0" if re.fullmatch(r"-?\d+\.\d{3}", text) else text
 
 
-def separator_of(text: str) -> str:
+def _separator_of(text: str) -> str:
     """The one that Excel's first line declares, or else the one that fits."""
     declared = _DECLARED.match(text)
     return declared[1] if declared else _sniff_separator(text)
 
 
-def _text_rows(source: Source, notes: list[str]) -> Iterator[Row]:
+def _text_rows(source: Source, notes: list[str]) -> Iterator[tuple[int, list[str]]]:
     text, guessed = source.decoded()
     if guessed:
         notes.append(guess_note(guessed))
     lines = _lines(text)
-    separator, skipped = separator_of(text), int(bool(_DECLARED.match(text)))
+    separator, skipped = _separator_of(text), int(bool(_DECLARED.match(text)))
     if skipped:
         next(lines)
     reader, number = _split(lines, separator), skipped + 1
@@ -78,7 +82,7 @@ def _text_rows(source: Source, notes: list[str]) -> Iterator[Row]:
                     f"A cell in line {number} holds what look like further rows, and they are not "
                     'read. Is a quote (") left open there, or used as a ditto mark?'
                 )
-            yield Row(number, cells)
+            yield number, cells
             number = skipped + reader.line_num + 1
     except csv.Error as error:
         raise InputError(
@@ -97,8 +101,16 @@ def _holds_rows(cells: list[str], separator: str) -> bool:
 
 
 def _lines(text: str) -> Iterator[str]:
-    """One at a time: a StringIO would hold four bytes for each letter of the file."""
-    return (line[0] for line in re.finditer(r"[^\n]*\n|[^\n]+", text))
+    """A block at a time: a StringIO of the whole would hold four bytes for each letter."""
+    return chain.from_iterable(StringIO(block, newline="\n") for block in _blocks(text))
+
+
+def _blocks(text: str) -> Iterator[str]:
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _LETTERS_A_BLOCK) + 1 or len(text)
+        yield text[start:end]
+        start = end
 
 
 def _split(lines: Iterator[str], separator: str, strict: bool = True) -> Any:

@@ -41,26 +41,15 @@ class Table:
 
     def find(self, wanted: str) -> str:
         """A column by its name, however cased or padded, by its number from 1, or as a+b+c."""
-        if found := self.lookup(wanted):
-            return found
-        raise InputError(
-            f"{self.source.name} has no column {shorten(wanted)}. {self.column_list()}"
-        )
+        return find_column(self.source.name, self.columns, wanted)
 
     def lookup(self, wanted: str) -> str | None:
         """The column that `find` would give, or None."""
-        matches = [name for name in self.columns if name == wanted]
-        matches += [name for name in self.columns if words(name) == words(wanted)]
-        if matches:
-            return matches[0]
-        if wanted.isdecimal() and len(wanted) < 5 and 1 <= int(wanted) <= len(self.columns):
-            return self.columns[int(wanted) - 1]
-        terms = [self.lookup(term.strip()) for term in wanted.split("+") if "+" in wanted]
-        return PLUS.join(map(str, terms)) if terms and all(terms) else None
+        return _lookup(self.columns, wanted)
 
     def column_list(self) -> str:
         """A sentence that lists the columns, for a message."""
-        return f"Its columns are {', '.join(shorten(name, 30) for name in self.columns[:25])}."
+        return f"Its columns are {quoted(self.columns)}."
 
     def cells(self, column: str | None) -> list[str]:
         """A column's cells, or blanks if the column is None."""
@@ -107,28 +96,64 @@ class Table:
         return proven_mark(cell for row in self.rows[:500] for cell in row.cells)
 
 
+def find_column(file_name: str, names: list[str], wanted: str, noun: str = "column") -> str:
+    """One of these by its name, however cased or padded, by its number from 1, or as a+b+c."""
+    if found := _lookup(names, wanted):
+        return found
+    raise InputError(
+        f"{file_name} has no {noun} {shorten(wanted)}. Its {noun}s are {quoted(names)}."
+    )
+
+
+def quoted(names: Iterable[str]) -> str:
+    """The first of some names, for a message."""
+    return ", ".join(shorten(name, 30) for name in islice(names, 25))
+
+
+def _lookup(names: list[str], wanted: str) -> str | None:
+    matches = [name for name in names if name == wanted]
+    matches += [name for name in names if wanted and words(name) == words(wanted)]
+    if matches:
+        return matches[0]
+    if wanted.isdecimal() and len(wanted) < 5 and 1 <= int(wanted) <= len(names):
+        return names[int(wanted) - 1]
+    terms = [_lookup(names, term.strip()) for term in wanted.split("+") if "+" in wanted]
+    return PLUS.join(map(str, terms)) if terms and all(terms) else None
+
+
 def table_from_rows(
     source: Source, rows: Iterable[Row], most: int, is_known: Callable[[str], bool]
 ) -> Table:
     """Finds the header, below any title, by the column names that `is_known` accepts."""
+    (table,) = table_in_parts(source, rows, most, is_known, most + _HEADER_WITHIN + 1)
+    return table
+
+
+def table_in_parts(
+    source: Source, rows: Iterable[Row], most: int, is_known: Callable[[str], bool], length: int
+) -> Iterator[Table]:
+    """As `table_from_rows`, with `length` rows at a time. The parts share their list of notes."""
     notes: list[str] = []
-    listed = list(islice(_within_limits(source, rows, notes), most + _HEADER_WITHIN + 1))
+    rows = _within_limits(source, rows, notes, length)
+    listed = list(islice(rows, length))
     position = _header_position(listed[:_HEADER_WITHIN], is_known)
     body = listed if position is None else listed[position + 1 :]
     require_rows(source, len(body), most)
     require_shape(source, len(body), max(len(row.cells) for row in listed))
     if position is None:
-        return _without_header(source, body, notes)
-    header = listed[position].cells
-    if is_workbook(source):  # a cell is never in the wrong column, but may be in an unnamed one
-        header = _fitted(header, max(len(row.cells) for row in listed))
-    elif _has_row_names(header, body):
-        header = ["", *header]
-        notes.append("The header is one name short, so the first column was taken for row numbers.")
-    table = Table(source, unique_names(header), [], notes=notes)
-    _fill(table, header, body)
-    require_rows(source, len(table.rows), most)
-    return table
+        first = _without_header(source, body, notes)
+        header = _Header(source, first.columns, notes)
+    else:
+        header = _Header(source, _names(source, listed, position, notes), notes)
+        first = header.table_of(body)
+    height = len(first.rows)
+    require_rows(source, height, most)
+    yield first
+    while body := list(islice(rows, length)):
+        part = header.table_of(body)
+        height += len(part.rows)
+        require_rows(source, height, most)
+        yield part
 
 
 def table_from_columns(source: Source, columns: Mapping[str, Sequence[str]], most: int) -> Table:
@@ -174,39 +199,68 @@ def unique_names(header: Iterable[str]) -> list[str]:
     return names
 
 
-def _fill(table: Table, header: list[str], body: list[Row]) -> None:
-    """Adds the rows. In files that were pasted together, each part follows its own header."""
-    spellings = {spell(name) for name in header if name for spell in (str, str.lower, str.title)}
-    spellings |= {name.upper() for name in spellings}
-    order: list[int] = []
-    for number, cells in body:
-        if len(cells) > len(header):
-            cells = _rejoined(cells)
-        fitted = _fitted(cells, len(header))
-        if fitted == header:
-            order = []
-        elif len(spellings.intersection(cells)) > 1 and not _has_figures(cells):
-            order = _order_under(table, header, Row(number, cells))
+def _names(source: Source, rows: list[Row], position: int, notes: list[str]) -> list[str]:
+    """The header's cells, with one for each column."""
+    header = rows[position].cells
+    if is_workbook(source):  # a cell is never in the wrong column, but may be in an unnamed one
+        return _fitted(header, max(len(row.cells) for row in rows))
+    if _has_row_names(header, rows[position + 1 :]):
+        notes.append("The header is one name short, so the first column was taken for row numbers.")
+        return ["", *header]
+    return header
+
+
+class _Header:
+    """Fits rows under it. In files that were pasted together, each part follows its own header."""
+
+    def __init__(self, source: Source, names: list[str], notes: list[str]) -> None:
+        self._source = source
+        self._names = names
+        self._notes = notes
+        cases = (str, str.lower, str.title, str.upper)
+        self._spellings = {spell(name) for name in names if name for spell in cases}
+        #: Where each column stands under the latest header. It is empty if they are in order.
+        self._order: list[int] = []
+
+    def table_of(self, rows: list[Row]) -> Table:
+        table = Table(self._source, unique_names(self._names), [], notes=self._notes)
+        width = len(self._names)
+        for row in rows:
+            is_regular = len(row.cells) == width and self._spellings.isdisjoint(row.cells)
+            if is_regular and not self._order:
+                table.rows.append(row)
+            else:
+                self._add(table, row)
+        return table
+
+    def _add(self, table: Table, row: Row) -> None:
+        width = len(self._names)
+        cells = _rejoined(row.cells) if len(row.cells) > width else row.cells
+        fitted = _fitted(cells, width)
+        if fitted == self._names:
+            self._order = []
+        elif len(self._spellings.intersection(cells)) > 1 and not _has_figures(cells):
+            self._order = self._order_under(Row(row.number, cells))
         else:
-            if any(cells[len(header) :]):
-                fault = f"it has {len(cells)} fields, but the header has {len(header)}"
-                table.broken[number] = fault
-            table.rows.append(Row(number, [fitted[at] for at in order] if order else fitted))
+            if any(cells[width:]):
+                table.broken[row.number] = f"it has {len(cells)} fields, but the header has {width}"
+            table.rows.append(Row(row.number, [fitted[at] for at in self._order] or fitted))
 
-
-def _order_under(table: Table, header: list[str], second: Row) -> list[int]:
-    """Where each of the first header's columns stands under a second header."""
-    wanted = [words(name) for name in header]
-    found = [words(name) for name in _fitted(second.cells, len(header))]
-    if sorted(found) != sorted(wanted) or any(second.cells[len(header) :]):
-        raise InputError(
-            f"{table.source.name}, row {second.number} is a second header, with other columns than "
-            "the first. Give all rows the same columns, or keep each table in a file of its own."
+    def _order_under(self, second: Row) -> list[int]:
+        wanted = [words(name) for name in self._names]
+        found = [words(name) for name in _fitted(second.cells, len(wanted))]
+        if sorted(found) != sorted(wanted) or any(second.cells[len(wanted) :]):
+            raise InputError(
+                f"{self._source.name}, row {second.number} is a second header, with other columns "
+                "than the first. Give all rows the same columns, or keep each table in a file of "
+                "its own."
+            )
+        if found == wanted:
+            return []
+        self._notes.append(
+            f"From row {second.number} on, the columns follow the header in that row."
         )
-    if found == wanted:
-        return []
-    table.notes.append(f"From row {second.number} on, the columns follow the header in that row.")
-    return [found.index(name) for name in wanted]
+        return [found.index(name) for name in wanted]
 
 
 def _has_row_names(header: list[str], body: list[Row]) -> bool:
@@ -222,10 +276,17 @@ def _has_figures(cells: list[str]) -> bool:
     return any(re.search(r"\d[.,]\d{3}|^-?\d+(?:[.,]\d+)?$", cell[:200]) for cell in cells)
 
 
-def _within_limits(source: Source, rows: Iterable[Row], notes: list[str]) -> Iterator[Row]:
-    """Refuses a table as soon as it is too large. A few cells far to its right do not count."""
+def _within_limits(
+    source: Source, rows: Iterable[Row], notes: list[str], length: int
+) -> Iterator[Row]:
+    """Refuses a part as soon as it is too large. A few cells far to its right do not count."""
     strays = 0
-    for height, (number, cells) in enumerate(rows, 1):
+    widest = min(MAX_COLUMNS, MAX_CELLS // length)
+    for height, row in enumerate(rows):
+        if 0 < len(row.cells) <= widest:
+            yield row
+            continue
+        number, cells = row
         if len(cells) > MAX_COLUMNS:
             beyond = sum(map(bool, cells[MAX_COLUMNS:]))
             strays += beyond
@@ -234,7 +295,7 @@ def _within_limits(source: Source, rows: Iterable[Row], notes: list[str]) -> Ite
                 cells = cells[: max(filled, default=0)]
                 if beyond:
                     notes.append(f"Row {number} has a stray cell far to the right. It is ignored.")
-        require_shape(source, height, len(cells))
+        require_shape(source, height % length + 1, len(cells))
         if cells:
             yield Row(number, cells)
 
