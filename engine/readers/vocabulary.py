@@ -88,6 +88,7 @@ _ORDER_HEADER = re.compile(
     rf"(?:{'|'.join(_ORDERS)}){_SERIALS}|{_SERIALS}(?:de)?(?:{'|'.join(_ORDERS)})|tracking|awb"
 )
 _MOST_WORDS = 4
+_BLANKS = ("", "na", "nan", "nat", "null", "none", "undefined")
 #: The kind of a row that is no place of the network: a locker that a plan closes.
 CLOSED_KIND = "closed"
 
@@ -115,6 +116,11 @@ def match(header: str, role: str) -> HeaderMatch | None:
     if not ranks or len(parts) > _MOST_WORDS + (2 if is_position else 0):
         return None
     return HeaderMatch(min(ranks), tuple(part for part in parts if part not in known))
+
+
+def is_blank(cell: str) -> bool:
+    """Whether a cell is missing, as R, pandas, databases or people write that."""
+    return cell == "\\N" or "".join(words(cell)) in _BLANKS
 
 
 def kind_of(cell: str) -> str | None:
