@@ -44,7 +44,7 @@ def simulated_parcels(
             "locker": np.where(at_locker, orders["place"] - network.first_locker, AT_HOME),
             "size": orders["parcel_size"],
             "delivered": _at_the_van(days[day]),
-            "collected": np.where(at_locker, collected, np.datetime64("NaT")),
+            "collected": np.where(at_locker, collected, np.datetime64("NaT", "s")),
             "home": orders["home"],
         }
     )

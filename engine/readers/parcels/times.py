@@ -1,14 +1,18 @@
 """Dates and times as logs write them. Day and month are never swapped in silence."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
+from zoneinfo import available_timezones
 
 import numpy as np
 import pandas as pd
 
 from engine.errors import InputError, shorten
+from engine.readers.vocabulary import is_blank, words
 from engine.runtime.jit import Array
 
+NO_TIME = np.datetime64("NaT", "s")
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 #: One order is taken for the right one if the others spread the log over this many times as long.
 CLEARLY_LONGER = 3
@@ -16,7 +20,8 @@ CLEARLY_LONGER = 3
 _LAST_CENTURY = 70
 #: Dates outside these years are placeholders for "not yet", such as 1900-01-01 and 9999-12-31.
 _YEARS = (1971, 2098)
-_BLANKS = ("", "-", "--", "0", "null", "none", "nan", "nat", "na", "n/a", "#n/a", "\\n")
+#: What programs write for "no time", beyond what `is_blank` knows.
+_NEVER = r"0$|00(00|[./]00)|0001-|0?1[./]0?1[./]0001"
 _MONTHS = (
     *("jan|jän|ene|gen", "feb|fév", "mar|mär|mrz|mrt", "apr|avr|abr", "may|mai|mei|mag"),
     *(
@@ -35,13 +40,23 @@ CLOCK = (
 )
 _ZONE = (
     r"(?: ?(?P<utc>z|utc|gmt))?(?: ?(?P<offset>[+-]\d\d):?(?P<offset_minutes>\d\d)?)?"
-    r"(?: ?(?:uhr|h|[a-z]{1,3}t))?"
+    r"(?: ?(?:uhr|h|[a-z]{1,3}t))?(?: \(.*\))?"
 )
 _PATTERN = (
     r"^(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]*\.?,? )?"
-    r"(?P<first>\d{1,4}|\pL{3,9})(?:st|nd|rd|th)?[-/., ]{1,2}(?P<middle>\d{1,2}|\pL{3,9})"
+    r"(?P<first>\d{1,4}|[a-zà-ÿ]{3,9})(?:st|nd|rd|th)?[-/., ]{1,2}(?P<middle>\d{1,2}|[a-zà-ÿ]{3,9})"
     r"(?:st|nd|rd|th)?[-/., ]{1,2}(?P<last>\d{1,4})\.?"
     rf"(?:(?:t|,? |_| at | - ){CLOCK}{_ZONE})?$"
+)
+_AFTER_THE_HOUR = r"^(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:[.,]\d+)?)?(?P<rest>.*)$"
+_LEAP_YEAR = 2024
+_YEAR_FIRST = list(ORDERS).index("ymd")
+#: Forms that are brought into one that `_PATTERN` knows.
+_RESPELLINGS = (
+    (r"^(20\d\d)(\d\d)(\d\d)[t ]?(\d\d)(\d\d)(\d\d)(z?)$", r"\1-\2-\3 \4:\5:\6\7"),
+    (r"^(20\d\d)(\d\d)(\d\d)[t ]?(\d\d)(\d\d)(z?)$", r"\1-\2-\3 \4:\5\6"),
+    (r"^(20\d\d)(\d\d)(\d\d)( |$)", r"\1-\2-\3\4"),
+    (r"^(\d{4})[年년] ?(\d+)[月월] ?(\d+)[日일]", r"\1-\2-\3"),
 )
 #: Numbers that stand for times: their range, what they count in, and the day that they count from.
 _SERIALS = (
@@ -49,6 +64,10 @@ _SERIALS = (
     ((6e8, 4e9), 1, "1970-01-01"),
     ((6e11, 4e12), 1e-3, "1970-01-01"),
 )
+
+
+class OpenOrderError(InputError):
+    """Day and month could be in either order."""
 
 
 class Times(NamedTuple):
@@ -62,59 +81,223 @@ class Times(NamedTuple):
     is_unreadable: Array
     has_clock: bool
 
+    def at(self, rows: Array) -> "Times":
+        """Those of some rows. Row −1 has no time."""
+        return Times(
+            local=np.where(rows < 0, NO_TIME, self.local[rows]),
+            offsets=self.offsets[rows],
+            is_unreadable=self.is_unreadable[rows] & (rows >= 0),
+            has_clock=self.has_clock,
+        )
+
+
+class Writing(NamedTuple):
+    """What the user says about how a log writes its times."""
+
+    #: One of `ORDERS`, or a format such as %d.%m. %H:%M.
+    dates: str | None = None
+    #: The year in which the log starts, if its format has none.
+    year: str | None = None
+    #: The lockers' time zone, such as Europe/Vienna.
+    zone: str | None = None
+
+    @property
+    def format(self) -> str | None:
+        """`dates`, if that is a format."""
+        return self.dates if self.dates and "%" in self.dates else None
+
 
 class _Parts(NamedTuple):
-    """The different cells of a column, taken apart."""
+    """The different hours of a column, taken apart."""
 
     row_to_cell: Array
+    #: [row]: the minutes and seconds that were taken off its cell.
+    past_the_hour: Array
     cells: pd.Series
     fields: pd.DataFrame
 
 
-def share_of_times(cells: pd.Series) -> float:
-    """The share of the filled cells that are times, under some order of day and month."""
-    parts = _parts(cells[~cells.str.lower().isin(_BLANKS)])
-    if parts.cells.empty:
+def without_blanks(cells: pd.Series) -> pd.Series:
+    """NULL and its kin become empty."""
+    short_words = cells[cells.str.fullmatch(r"\D{1,9}")].unique()
+    blanks = [cell for cell in short_words if is_blank(cell)]
+    return cells.mask(cells.isin(blanks), "") if blanks else cells
+
+
+def share_of_times(cells: pd.Series, writing: Writing) -> float:
+    """The share of the filled cells that are times, under the format or else under some order."""
+    filled = cells[~_is_never(cells)]
+    if not filled.str.contains(r"\d.*\d").any():
         return 0.0
-    return max(float((~_times(parts, order).is_unreadable).mean()) for order in ORDERS)
+    parts = _parts(filled)
+    is_open = parts.fields["order"].lt(0) & parts.fields["first"].notna()
+    readings = [_times(parts, order) for order in (ORDERS if is_open.any() else ["ymd"])]
+    if writing.format:
+        readings.append(_in_format(filled, writing.format))
+    return max(float((~each.is_unreadable).mean()) for each in readings)
 
 
 def is_dated(cells: pd.Series) -> bool:
     """Whether they are written as dates, as against numbers that could count days or seconds."""
-    return bool(pd.to_numeric(cells[cells != ""].str.replace(",", "."), "coerce").isna().any())
+    numbers = pd.to_numeric(cells[~_is_never(cells)].str.replace(",", "."), "coerce")
+    return bool(numbers.isna().any() or (numbers > _SERIALS[-1][0][1]).any())
 
 
-def read_times(columns: Sequence[pd.Series], order: str | None, notes: list[str]) -> list[Times]:
+def read_times(columns: Sequence[pd.Series], writing: Writing, notes: list[str]) -> list[Times]:
     """All columns have one order of day and month: the one given, or the only one that fits."""
-    if order not in (None, *ORDERS):
-        raise InputError(f"“Dates” (--dates) must be dmy or mdy, not {shorten(order)}.")
-    parts = [_parts(column) for column in columns]
-    order = order or _order_of(pd.concat([each.fields for each in parts]), notes)
-    return [_times(each, order) for each in parts]
+    if writing.format:
+        read = [_in_format(column, writing.format) for column in columns]
+        if not re.search("%[YyGcxs]", writing.format):
+            read = _from_the_year(read, writing.year)
+    elif writing.dates in (None, *ORDERS):
+        read = _in_one_order([_parts(column) for column in columns], writing.dates, notes)
+    else:
+        raise InputError(
+            "“Dates” (--dates) must be dmy, mdy or a format such as %d.%m.%Y %H:%M, not "
+            f"{shorten(writing.dates)}."
+        )
+    read = [_as_headed(times, column) for times, column in zip(read, columns, strict=True)]
+    return [_in_zone(each, writing.zone) for each in read] if writing.zone else read
+
+
+def glance_at(columns: Sequence[pd.Series], writing: Writing) -> list[Array]:
+    """The times of some columns, to tell which comes first. An open order is not asked about."""
+    if not columns:
+        return []
+    try:
+        read = read_times(columns, writing, [])
+    except OpenOrderError:
+        read = read_times(columns, writing._replace(dates="dmy"), [])
+    return [each.local - np.nan_to_num(each.offsets).astype("timedelta64[s]") for each in read]
+
+
+def _is_never(cells: pd.Series) -> Array:
+    return ((without_blanks(cells) == "") | cells.str.match(_NEVER)).to_numpy()
+
+
+def _in_format(cells: pd.Series, form: str) -> Times:
+    """Without a year, it is read in one that has every day."""
+    written = cells
+    if not re.search("%[YyGcxs]", form):
+        written = f"{_LEAP_YEAR} " + cells
+        form = f"%Y {form}"
+    try:
+        times = pd.to_datetime(written, format=form, errors="coerce", utc=True)
+    except (ValueError, re.error) as error:
+        raise InputError(f"“Dates” (--dates) is no format: {error}.") from None
+    is_never = _is_never(cells)
+    local = times.dt.tz_localize(None).mask(is_never).to_numpy("datetime64[s]")
+    offsets = np.full(len(cells), 0.0 if "%z" in form.lower() else np.nan)
+    return Times(local, offsets, np.isnat(local) & ~is_never, _has_clock(local))
+
+
+def _from_the_year(read: list[Times], year: str | None) -> list[Times]:
+    """The log starts after the longest stretch of the calendar in which it has no time."""
+    if not (year and year.isdecimal() and _YEARS[0] <= int(year[:9]) < _YEARS[1]):
+        raise InputError("The dates have no year. Give that of the first under “Year” (--year).")
+    known = pd.Series(np.concatenate([each.local for each in read])).dropna()
+    if known.empty:
+        return read
+    days = np.unique(known.to_numpy("datetime64[D]"))
+    first = days[np.diff(days, prepend=days[-1] - np.timedelta64(366, "D")).argmax()]
+    moved = []
+    for times in read:
+        stamps = pd.Series(times.local)
+        this_year = stamps + pd.DateOffset(years=int(year) - _LEAP_YEAR)
+        next_year = stamps + pd.DateOffset(years=int(year) + 1 - _LEAP_YEAR)
+        local = this_year.where(stamps >= first, next_year).to_numpy("datetime64[s]")
+        moved.append(times._replace(local=local))
+    return moved
+
+
+def _as_headed(times: Times, column: pd.Series) -> Times:
+    """A header may say that its times are in UTC."""
+    if "utc" not in words(str(column.name)):
+        return times
+    return times._replace(offsets=np.nan_to_num(times.offsets))
+
+
+def _in_zone(times: Times, zone: str) -> Times:
+    """A time without an offset is on the lockers' clock already."""
+    if zone not in available_timezones():
+        raise InputError(
+            f"“Time zone” (--zone) must be a name such as Europe/Vienna, not {shorten(zone)}."
+        )
+    in_utc = pd.DatetimeIndex(times.local - np.nan_to_num(times.offsets).astype("timedelta64[s]"))
+    there = in_utc.tz_localize("UTC").tz_convert(zone).tz_localize(None).to_numpy("datetime64[s]")
+    local = np.where(np.isnan(times.offsets), times.local, there)
+    return times._replace(local=local, offsets=np.full(len(local), np.nan))
+
+
+def _in_one_order(columns: list[_Parts], order: str | None, notes: list[str]) -> list[Times]:
+    fields = pd.concat([each.fields for each in columns])
+    order = order or _order_of(fields, notes)
+    if _is_half_swapped(fields, order):
+        notes.append(
+            "A spreadsheet seems to have swapped day and month wherever the day was 12 or less, "
+            "and left the other dates as text. Those dates were swapped back."
+        )
+        columns = [each._replace(fields=_swapped_back(each.fields)) for each in columns]
+    return [_times(each, order) for each in columns]
+
+
+def _is_half_swapped(fields: pd.DataFrame, order: str) -> bool:
+    """Whether just the dates that can be swapped have the year first, and fit better swapped."""
+    fields = fields.dropna(subset="first")
+    is_converted = fields["order"] == _YEAR_FIRST
+    could_be_a_month = fields[["first", "middle"]].max(axis=1) <= 12
+    if is_converted.all() or not is_converted.any() or could_be_a_month.any():
+        return False
+    if (fields.loc[is_converted, "last"] > 12).any():
+        return False
+    as_written = pd.Series(_dates(fields, order))
+    swapped = pd.Series(_dates(_swapped_back(fields), order))
+    return swapped.max() - swapped.min() < as_written.max() - as_written.min()
+
+
+def _swapped_back(fields: pd.DataFrame) -> pd.DataFrame:
+    is_converted = fields["order"] == _YEAR_FIRST
+    return fields.assign(
+        middle=fields["middle"].mask(is_converted, fields["last"]),
+        last=fields["last"].mask(is_converted, fields["middle"]),
+    )
 
 
 def _parts(column: pd.Series) -> _Parts:
+    row_to_cell, hours, past_the_hour = _by_the_hour(column)
+    cells = hours.str.lower().str.replace("[ \t\xa0\u202f]+", " ", regex=True)
+    spaced = cells
+    for written, plain in _RESPELLINGS:
+        spaced = spaced.str.replace(written, plain, regex=True)
+    texts = _groups(spaced.mask(_is_never(cells), ""), _PATTERN)
+    return _Parts(row_to_cell, past_the_hour, cells, _fields(texts))
+
+
+def _by_the_hour(column: pd.Series) -> tuple[Array, pd.Series, Array]:
+    """A log has millions of different times, but few different hours, so only those are parsed.
+
+    Returns each row's hour, the hours as cells, and each row's seconds past its hour.
+    """
+    heads = column.str.replace(r"(?s):.*", ":", regex=True)
+    tail_of_row, tails = pd.factorize(column.str.replace(r"^[^:]*:?", "", regex=True))
+    after = _groups(pd.Series(tails, dtype="str"), _AFTER_THE_HOUR)
+    has_minutes = after["minute"] != ""
+    seconds = 60 * _numbers(after["minute"]).fillna(0) + _numbers(after["second"]).fillna(0)
+    rests = ("00" + after["rest"]).where(has_minutes, pd.Series(tails, dtype="str"))
+    row_to_cell, hours = pd.factorize(heads + rests.take(tail_of_row).set_axis(column.index))
+    return row_to_cell, pd.Series(hours, dtype="str"), seconds.to_numpy(int)[tail_of_row]
+
+
+def _groups(cells: pd.Series, pattern: str) -> dict[str, pd.Series]:
+    """Each named group of a pattern, which is empty where a cell does not match."""
     import pyarrow
     from pyarrow import compute
 
-    row_to_cell, different = pd.factorize(column)
-    cells = (
-        pd.Series(different, dtype="str")
-        .str.lower()
-        .str.replace("[ \t\xa0\u202f]+", " ", regex=True)
-    )
-    spaced = cells.str.replace(
-        r"^(20\d\d)(\d\d)(\d\d)[t ]?(\d\d)(\d\d)(\d\d)?(z?)$", r"\1-\2-\3 \4:\5:\6\7", regex=True
-    )
-    spaced = spaced.str.replace(
-        r"^(20\d\d)(\d\d)(\d\d)( |$)", r"\1-\2-\3\4", regex=True
-    ).str.rstrip(":")
-    found = compute.extract_regex(pyarrow.array(spaced), _PATTERN)
-    texts = {
+    found = compute.extract_regex(pyarrow.array(cells, pyarrow.large_string()), pattern)
+    return {
         field.name: pd.Series(compute.struct_field(found, field.name), dtype="str").fillna("")
         for field in found.type
     }
-    return _Parts(row_to_cell, cells, _fields(texts))
 
 
 def _fields(texts: dict[str, pd.Series]) -> pd.DataFrame:
@@ -148,15 +331,16 @@ def _fields(texts: dict[str, pd.Series]) -> pd.DataFrame:
 
 def _numbers(text: pd.Series) -> pd.Series:
     codes, different = pd.factorize(text)
-    return pd.Series(
-        pd.to_numeric(pd.Series(different, dtype=object), "coerce").to_numpy(float)[codes]
-    )
+    return pd.Series(pd.to_numeric(np.asarray(different, object), "coerce").astype(float)[codes])
 
 
 def _month_numbers(text: pd.Series) -> pd.Series:
     codes, different = pd.factorize(text)
-    cases = [np.asarray(different.str.match(f"(?:{names})"), bool) for names in _MONTHS]
-    return pd.Series(np.select(cases, list(range(1, 13)), np.nan)[codes])
+    return pd.Series(np.array([_month_number(name) for name in different], float)[codes])
+
+
+def _month_number(name: str) -> float:
+    return next((at for at, names in enumerate(_MONTHS, 1) if re.match(names, name)), np.nan)
 
 
 def _dates(fields: pd.DataFrame, order: str) -> Array:
@@ -171,7 +355,7 @@ def _dates(fields: pd.DataFrame, order: str) -> Array:
     months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
     dates = months.astype("datetime64[D]") + (day - 1)
     exists = (month >= 1) & (month <= 12) & (dates.astype("datetime64[M]") == months)
-    return np.where(exists & fields["first"].notna(), dates, np.datetime64("NaT"))
+    return np.where(exists & fields["first"].notna(), dates, np.datetime64("NaT", "D"))
 
 
 def _order_of(fields: pd.DataFrame, notes: list[str]) -> str:
@@ -191,7 +375,7 @@ def _order_of(fields: pd.DataFrame, notes: list[str]) -> str:
     spans = {order: (dates.max() - dates.min()).days + 1 for order, dates in fitting.items()}
     best, second, *_ = sorted(spans, key=spans.__getitem__)
     if spans[second] < CLEARLY_LONGER * spans[best]:
-        raise InputError(
+        raise OpenOrderError(
             f"The dates could have the {ORDERS[best]} or the {ORDERS[second]}. Choose “Dates” "
             f"(--dates {best} or --dates {second})."
         )
@@ -215,10 +399,13 @@ def _times(parts: _Parts, order: str) -> Times:
         )
         offsets[unparsed[fits]] = np.nan if epoch < "1970" else 0
     years = local.astype("datetime64[Y]").astype(int) + 1970
-    is_blank = parts.cells.isin(_BLANKS) | parts.cells.str.match(r"00(00|[./]00)")
-    is_unreadable = np.isnat(local) & ~is_blank.to_numpy()
-    local[(years < _YEARS[0]) | (years > _YEARS[1])] = np.datetime64("NaT")
-    known = local[~np.isnat(local)]
-    has_clock = bool((known != known.astype("datetime64[D]")).any())
+    is_unreadable = np.isnat(local) & ~_is_never(parts.cells)
+    local[(years < _YEARS[0]) | (years > _YEARS[1])] = NO_TIME
     rows = parts.row_to_cell
-    return Times(local[rows], offsets[rows], is_unreadable[rows], has_clock)
+    local = local[rows] + parts.past_the_hour.astype("timedelta64[s]")
+    return Times(local, offsets[rows], is_unreadable[rows], _has_clock(local))
+
+
+def _has_clock(times: Array) -> bool:
+    known = times[~np.isnat(times)]
+    return bool((known != known.astype("datetime64[D]")).any())
