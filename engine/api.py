@@ -364,23 +364,49 @@ def history(
     sizes: Iterable[int] = (),
     network: str | Path | None = None,
     progress: Progress = silent,
+    parcel: str | None = None,
+    event: str | None = None,
+    time: str | None = None,
+    returned: str | None = None,
+    capacity: str | None = None,
+    lat: str | None = None,
+    lon: str | None = None,
+    home_lat: str | None = None,
+    home_lon: str | None = None,
+    year: int | None = None,
+    zone: str | None = None,
 ) -> pd.DataFrame:
     """One row for each locker of a parcel log. `start` and `end` are --from and --to.
 
     The other keywords are the options of `lockerlab history` with those names.
     """
     from engine.carrier.history.opening import Period, history_table, open_history
-    from engine.readers.parcels.log import LogChoices
 
-    choices = LogChoices(locker, delivered, collected, size, dates)
+    choices = {
+        "locker": locker,
+        "delivered": delivered,
+        "collected": collected,
+        "returned": returned,
+        "parcel": parcel,
+        "event": event,
+        "time": time,
+        "size": size,
+        "capacity": capacity,
+        "lat": lat,
+        "lon": lon,
+        "home_lat": home_lat,
+        "home_lon": home_lon,
+        "dates": dates,
+        "year": None if year is None else str(year),
+        "zone": zone,
+    }
     period = Period(start, end, backtest)
     source, runner = Source.at(log, megabytes=MAX_PARCEL_LOG_MB), Runner(progress=progress)
     known = None if network is None else load_network(network)
     parcels = open_history(source, choices, period, known, runner.span(0, 0.6))
     table = history_table(parcels, period, list(sizes), runner.span(0.6, 1))
-    guess, *notes = parcels.notes(table)
-    tell(guess)
-    warn(*notes)
+    tell(parcels.log.roles.description(), parcels.log.one_parcel())
+    warn(*parcels.notes(table), *parcels.log.doubts)
     return table.reset_index(drop=True)
 
 

@@ -1,6 +1,6 @@
 """The command that reads a carrier's parcel history."""
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Annotated
 
@@ -17,27 +17,42 @@ from engine.network.load import load_network
 from engine.network.network import Network
 from engine.network.store import require_free_name, save_network
 from engine.planning.limits import parse_sizes
-from engine.readers.parcels.log import LogChoices
+from engine.readers.parcels import columns, moments
+from engine.runtime.outputs import require_writable
 from engine.scenario import Scenario, load_scenario
 from lockerlab.cli.options import Format, FormatOption, Reading, assignment
-from lockerlab.cli.output import print_table, progress_bar, require_writable, write_scenario
+from lockerlab.cli.output import print_table, progress_bar, write_scenario
+from lockerlab.cli.roles import Remember, Text, column_of, remember
 
-Text = str | None
 
+@dataclass(frozen=True)
+class LogColumns:
+    """How to read the log. In a log of events, a moment is given by its event's name."""
 
-def _column(meaning: str) -> object:
-    return Option(metavar="COL", help=f"{meaning}, if the guess is wrong.")
+    locker: Annotated[Text, column_of(columns.LOCKER)] = None
+    delivered: Annotated[Text, column_of(moments.DELIVERED)] = None
+    collected: Annotated[Text, column_of(moments.COLLECTED)] = None
+    returned: Annotated[Text, column_of(moments.RETURNED)] = None
+    parcel: Annotated[Text, column_of(columns.PARCEL)] = None
+    event: Annotated[Text, column_of(columns.EVENT)] = None
+    time: Annotated[Text, column_of(columns.TIME)] = None
+    size: Annotated[Text, column_of(columns.SIZE)] = None
+    capacity: Annotated[Text, column_of(columns.CAPACITY)] = None
+    lat: Annotated[Text, column_of(columns.LAT)] = None
+    lon: Annotated[Text, column_of(columns.LON)] = None
+    home_lat: Annotated[Text, column_of(columns.HOME_LAT)] = None
+    home_lon: Annotated[Text, column_of(columns.HOME_LON)] = None
+    dates: Annotated[
+        Text, Option(metavar="dmy|mdy|FORMAT", help="The order of day and month, or a format.")
+    ] = None
+    year: Annotated[Text, Option(metavar="N", help="Of the first date, if dates have none.")] = None
+    zone: Annotated[Text, Option(metavar="NAME", help="The lockers', as Europe/Vienna.")] = None
 
 
 @dataclass(frozen=True)
 class LogOptions:
-    """How to read the log, and which of its days."""
+    """Which of the log's days to look at."""
 
-    locker: Annotated[Text, _column("Which locker it is")] = None
-    delivered: Annotated[Text, _column("When a parcel was put in, or that event's name")] = None
-    collected: Annotated[Text, _column("When it was taken out, or that event's name")] = None
-    size: Annotated[Text, _column("Small, medium or large")] = None
-    dates: Annotated[Text, Option(metavar="dmy|mdy", help="The order of day and month.")] = None
     first: Annotated[Text, Option("--from", metavar="DATE", help="Such as 2026-01-01.")] = None
     last: Annotated[Text, Option("--to", metavar="DATE", help="The last day of delivery.")] = None
     backtest: Annotated[
@@ -66,13 +81,15 @@ class Keeping:
 
 def history(
     log: Annotated[Path, Argument(help="A row for each parcel, or for each event.")],
+    given: LogColumns,
     options: LogOptions,
     keeping: Keeping,
     reading: Reading,
+    remembers: Remember = False,
     style: FormatOption = Format.TABLE,
 ) -> None:
     """Say how full each locker ran and how large it should be, and teach that to the simulator."""
-    require_writable(keeping.out, ".toml")
+    require_writable(keeping.out, ".toml", updates=keeping.scenario)
     may_replace = keeping.overwrite or keeping.save == keeping.network
     if keeping.save is not None:
         require_free_name(keeping.save, may_replace)
@@ -83,16 +100,17 @@ def history(
     network = load_network(name) if name else None
     if pairs and network is None:
         raise InputError("--pair needs a network. Add --network or --scenario.")
-    choices = LogChoices(
-        options.locker, options.delivered, options.collected, options.size, options.dates
-    )
+    choices = asdict(given)
     period = Period(options.first, options.last, options.backtest)
     sizes = parse_sizes(options.sizes)
     with progress_bar() as progress:
         runner, source = Runner(progress=progress), reading.source(log, megabytes=MAX_PARCEL_LOG_MB)
         parcels = open_history(source, choices, period, network, runner.span(0, 0.5), pairs)
         table = history_table(parcels, period, sizes, runner.span(0.5, 0.7))
-        tell(*parcels.notes(table))
+        tell(parcels.log.roles.description(), parcels.log.one_parcel(), *parcels.notes(table))
+        warn(*(f"Caution: {doubt}" for doubt in parcels.log.doubts))
+        if remembers:
+            remember(parcels.log.roles)
         if keeping.save is not None or keeping.out:
             scenario = scenario.replace(scenario.moving_to(name) if name else {})
             keeping = replace(keeping, overwrite=may_replace)

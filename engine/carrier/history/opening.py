@@ -10,7 +10,8 @@ from engine.carrier.history.backtest import backtest
 from engine.compute.runner import Runner
 from engine.network.network import Network
 from engine.readers.formats.source import Source
-from engine.readers.parcels.log import LogChoices, read_parcel_log
+from engine.readers.parcels.log import read_parcel_log
+from engine.readers.roles import Choices
 
 
 class Period(NamedTuple):
@@ -23,7 +24,7 @@ class Period(NamedTuple):
 
 def open_history(
     source: Source,
-    choices: LogChoices,
+    choices: Choices,
     period: Period,
     network: Network | None,
     runner: Runner,

@@ -1,250 +1,194 @@
-"""Which column of a parcel log holds what, by the names and the values."""
+"""The claims of a parcel log's columns, by their names and their values."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from functools import partial
 
 import pandas as pd
 
-from engine.errors import InputError, shorten
-from engine.readers.parcels.times import CLOCK, is_dated, read_times, share_of_times
-from engine.readers.parcels.vocabulary import moment_of, rank_as
-from engine.readers.vocabulary import CUSTOMERS, match, vocabulary, words
+from engine.basics.words import count
+from engine.errors import shorten
+from engine.readers.parcels.clocks import sample_of
+from engine.readers.parcels.times import Writing, is_dated, share_of_times, without_blanks
+from engine.readers.parcels.vocabulary import LOOSE_IDS, Moment, naming_of, rank_as, speaks_of_time
+from engine.readers.places.columns import OF_THE_MOMENT
+from engine.readers.places.compartments import size_of
+from engine.readers.roles import Claim, Pick, Role, RoleMap, ask, weigh
+from engine.readers.vocabulary import CUSTOMERS, DEPOTS, match, words
 
-#: What a user can choose, and the label of its control.
-ROLES = {"locker": "Locker", "delivered": "Delivered", "collected": "Collected", "size": "Size"}
-_SAMPLED_ROWS = 400
-_OF_TIMES = set(vocabulary("date time datum zeit uhrzeit heure fecha hora at timestamp"))
+LOCKER = Role("locker", "Locker", "the locker")
+PARCEL = Role("parcel", "Parcel's id", "the parcel's id")
+EVENT = Role("event", "Event", "the event")
+TIME = Role("time", "Time of the event", "the time of the event", is_needed=True)
+SIZE = Role("size", "Size", "the parcel's size", is_rare=True)
+CAPACITY = Role("capacity", "Compartments", "the locker's compartments", is_rare=True)
+LAT = Role("lat", "Latitude", "the locker's latitude", is_rare=True)
+LON = Role("lon", "Longitude", "the locker's longitude", is_rare=True)
+HOME_LAT = Role("home_lat", "Home's latitude", "the home's latitude", is_rare=True)
+HOME_LON = Role("home_lon", "Home's longitude", "the home's longitude", is_rare=True)
+
+MOST_EVENTS = 100
+#: Whether values repeat, or go together, is judged on this many first rows.
+_FIRST_ROWS = 20_000
+#: With more rows than this, no column of lockers has another value in nearly every row.
+_MANY_ROWS = 200
 _OF_HOMES = set(CUSTOMERS) - {"locker", "drop", "dropoff", "delivery", "destination", "dest"}
 
 
-@dataclass
-class LogColumns:
-    """The columns of a parcel log, by name.
+class Survey:
+    """Settles the roles of a log's columns. Those of its moments are in `moments`."""
 
-    In a log of events, `delivered` and `collected` are values of the column `event`.
-    """
+    def __init__(self, cells: pd.DataFrame, roles: RoleMap, writing: Writing) -> None:
+        self.roles = roles
+        self._first = cells[:_FIRST_ROWS].apply(without_blanks)
+        sample = sample_of(cells).apply(without_blanks)
+        #: The columns whose values are times.
+        self.times = [name for name in cells if _holds_times(name, sample[name], writing)]
+        self._filled = {name: sample.loc[sample[name] != "", name] for name in cells}
 
-    delivered: list[str] = field(default_factory=list)
-    #: A parcel leaves at the first of these that it has.
-    collected: list[str] = field(default_factory=list)
-    locker: str | None = None
-    size: str | None = None
-    parcel: str | None = None
-    capacity: str | None = None
-    event: str | None = None
-    time: str | None = None
-    #: Latitude and longitude.
-    position: tuple[str, str] | None = None
-    home: tuple[str, str] | None = None
+    def settle_the_lockers(self) -> None:
+        """Which locker it is, and what else a row says of the parcel and of its places."""
+        self.roles.settle(SIZE, partial(self._weighed, SIZE, self._misfit_as_size))
+        self.roles.settle(LOCKER, self._locker)
+        self.roles.settle(CAPACITY, partial(self._weighed, CAPACITY, self._misfit_as_capacity))
+        for role in (LAT, LON, HOME_LAT, HOME_LON):
+            self.roles.settle(role, partial(self._coordinate, role))
 
-    def describe(self) -> str:
-        """The guess, for the user to check."""
-        used = {role: names for role, names in vars(self).items() if names}
-        listed = {
-            role: [names] if isinstance(names, str) else names for role, names in used.items()
-        }
-        pairs = (f"{role} = {', '.join(map(shorten, names))}" for role, names in listed.items())
-        return f"Read as: {'; '.join(pairs)}."
+    def settle_the_events(self) -> bool:
+        """Whether the log has a row for each event. If so, settles what ties them together."""
+        event = self.roles.settle(EVENT, self._event)
+        if event:
+            self.roles.settle(TIME, self._time)
+            self.roles.settle(PARCEL._replace(is_needed=True), partial(self._id_of_events, event))
+        return bool(event)
 
+    def settle_the_id(self, moments: list[str]) -> None:
+        """In a log with a row for each parcel. Rows with one id must agree on these moments."""
 
-def with_clocks_joined(cells: pd.DataFrame) -> pd.DataFrame:
-    """A column of bare clock times is added to the dates of that moment, or to its left."""
-    sample = _sample(cells)
-    for position, name in enumerate(names := list(cells)):
-        filled = sample[name][sample[name] != ""].str.lower()
-        if (
-            filled.empty
-            or not filled.str.fullmatch(CLOCK).all()
-            or not filled.str.contains(":").any()
-        ):
-            continue
-        stem = set(words(name)) - _OF_TIMES
-        partners = [
-            other for other in names if other != name and set(words(other)) - _OF_TIMES == stem
-        ]
-        for other in [*partners, *names[max(position - 1, 0) : position]]:
-            if other in cells and share_of_times(sample[other]) > 0.5:
-                day = cells[other].str.replace(r"[ T]00:00(:00)?$", "", regex=True)
-                cells = cells.assign(**{other: (day + " " + cells[name]).str.strip()}).drop(
-                    columns=name
-                )
-                break
-    return cells
+        def misfit(name: str) -> str:
+            named = self._first[self._first[name] != ""]
+            repeated = named[named[name].duplicated(keep=False)]
+            times = repeated[moments].where(repeated[moments] != "")
+            differing = (times.groupby(repeated[name]).nunique() > 1).any(axis=1)
+            has_many = differing.sum() > 0.1 * named[name].nunique()
+            if has_many:
+                return "rows with one value in it have different times, as a parcel's events would"
+            return ""
 
+        self.roles.settle(PARCEL, lambda: self._id(PARCEL, misfit))
 
-def find_columns(
-    cells: pd.DataFrame, given: Mapping[str, str | None], notes: list[str]
-) -> LogColumns:
-    """Tells which column holds what.
+    def _others(self) -> list[str]:
+        return [name for name in self.roles.free() if name not in self.times]
 
-    `given` has the user's own choices by role, where an empty name means none.
-    """
-    sample = _sample(cells)
-    times = [name for name in cells if _holds_times(name, sample[name])]
-    others = [name for name in cells if name not in times]
-    columns = LogColumns(position=_position(others, False), home=_position(others, True))
-    for role in ("size", "capacity", "locker", "parcel"):
-        taken = {columns.size, columns.capacity, columns.locker}
-        free = [name for name in others if name not in taken]
-        chosen = given.get(role)
-        setattr(
-            columns, role, _by_name(cells, free, role) if chosen is None else _find(cells, chosen)
+    def _named(self, role: Role) -> dict[str, int]:
+        """The surest first."""
+        ranks = {name: rank_as(name, role.key) for name in self._others()}
+        known = {name: rank for name, rank in ranks.items() if rank is not None}
+        return dict(sorted(known.items(), key=lambda item: item[1]))
+
+    def _weighed(self, role: Role, misfit: Callable[[str], str]) -> Pick:
+        claims = [Claim(name, len(words(name)) > 1, misfit(name)) for name in self._named(role)]
+        return weigh(role, claims, self._group_alike)
+
+    def _group_alike(self, one: str, other: str) -> bool:
+        """As an id and a name do."""
+        both = self._first[[one, other]].apply(lambda cells: cells.str.casefold())
+        return len(both.drop_duplicates()) == both[one].nunique() == both[other].nunique()
+
+    def _varies_within_lockers(self, name: str) -> bool:
+        if not (locker := self.roles[LOCKER]):
+            return False
+        rows = self._first[(self._first[name] != "") & (self._first[locker] != "")]
+        return bool(rows.groupby(locker)[name].nunique().median() > 2)
+
+    def _misfit_as_size(self, name: str) -> str:
+        if any(size_of(cell) is not None for cell in self._filled[name].unique()):
+            return ""
+        return "none of its values is small, medium or large"
+
+    def _misfit_as_capacity(self, name: str) -> str:
+        if set(words(name)) & set(OF_THE_MOMENT) or self._varies_within_lockers(name):
+            return "it changes from parcel to parcel"
+        return ""
+
+    def _locker(self) -> Pick:
+        def misfit(name: str) -> str:
+            cells = self._first[name]
+            is_an_id = len(cells) > _MANY_ROWS and cells.nunique() > 0.9 * len(cells)
+            return "it has another value in nearly every row" if is_an_id else ""
+
+        claims = [Claim(name, 0, misfit(name)) for name in self._named(LOCKER)]
+        return weigh(LOCKER._replace(is_needed=True), claims, self._group_alike)
+
+    def _coordinate(self, role: Role) -> Pick:
+        is_of_homes = role in (HOME_LAT, HOME_LON)
+        claims = []
+        for name in self._others():
+            found = match(name, role.key.removeprefix("home_"))
+            if found and not set(found.rest) & set(DEPOTS):
+                moves = not is_of_homes and self._varies_within_lockers(name)
+                if bool(_OF_HOMES & set(found.rest)) == is_of_homes:
+                    misfit = "it changes from parcel to parcel" if moves else ""
+                    claims.append(Claim(name, found.rank, misfit))
+        return weigh(role, claims, self._group_alike)
+
+    def _event(self) -> Pick:
+        """A row for each parcel may have its latest status too, but then has its own times."""
+        meanings = {naming_of(name).moment for name in self.times}
+        if not self.times or meanings & {Moment.STORED, Moment.DELIVERED}:
+            return Pick()
+        claims = []
+        for name in self._others():
+            values = self._first[name].unique()
+            if not 1 < len(values) <= MOST_EVENTS:
+                continue
+            moments = {naming_of(value).moment for value in values} - {None, Moment.OTHER}
+            is_named = bool({"event", "status"} & set(words(name)))
+            if moments or is_named or self.roles.chosen("delivered") in values:
+                has_ids = any(not self._misfit_as_id(name, other) for other in self._others())
+                if has_ids or (len(self.times) == 1 and Moment.COLLECTED in moments):
+                    claims.append(Claim(name, -2 * len(moments) - is_named))
+        return weigh(EVENT, claims, self._group_alike)
+
+    def _time(self) -> Pick:
+        claims = []
+        for name in self.roles.free(self.times):
+            is_of_something_else = naming_of(name).moment is not None
+            lacks_a_clock = not self._filled[name].str.contains(":").any()
+            claims.append(Claim(name, 2 * is_of_something_else + lacks_a_clock))
+        return weigh(TIME, claims, self._group_alike)
+
+    def _id_of_events(self, event: str) -> Pick:
+        role = PARCEL._replace(is_needed=True)
+        pick = self._id(role, partial(self._misfit_as_id, event))
+        fitting = [name for name in self._others() if not self._misfit_as_id(event, name)]
+        if pick.column or not (fitting or pick.question is None):
+            return pick
+        reason = (
+            f"By {shorten(event)}, the log has a row for each event. If it has not, choose none "
+            f"for {EVENT.how_to_choose}."
         )
-    columns.event = _event_column(cells, [name for name in others if name != columns.locker], given)
-    if columns.event and _lists_events(cells, columns, times):
-        columns.time = next((name for name in times if moment_of(name) is None), times[0])
-        _choose_moments(columns, cells[columns.event].unique().tolist(), given, notes)
-    else:
-        columns.event = None
-        named = {
-            role: given[role] and _find(cells, given[role] or "")
-            for role in ("delivered", "collected")
-            if given.get(role) is not None
-        }
-        _choose_moments(columns, times, _by_their_order(sample, times, named, notes) | named, notes)
-    return columns
+        return Pick(question=f"{reason} {ask(role, fitting or self._others()).question}")
+
+    def _misfit_as_id(self, event: str, name: str) -> str:
+        """A parcel has several events, and most of them once."""
+        rows = self._first.loc[self._first[name] != "", list({event, name})]
+        kinds = len(rows.drop_duplicates())
+        if kinds <= rows[name].nunique():
+            return "no value in it comes with two events"
+        if 4 * kinds < len(rows):
+            return f"it has only {count(rows[name].nunique(), 'different value')}"
+        return ""
+
+    def _id(self, role: Role, misfit: Callable[[str], str]) -> Pick:
+        claims = []
+        for name, rank in self._named(role).items():
+            is_rounded = self._filled[name].str.fullmatch(r"\d[.,]\d+[eE]\+\d+").mean() > 0.5
+            why_not = "a spreadsheet has rounded its values" if is_rounded else misfit(name)
+            claims.append(Claim(name, max(rank - LOOSE_IDS, -1), why_not))
+        return weigh(role, claims, self._group_alike)
 
 
-def _sample(cells: pd.DataFrame) -> pd.DataFrame:
-    return cells.iloc[:: max(1, len(cells) // _SAMPLED_ROWS)]
-
-
-def _find(cells: pd.DataFrame, wanted: str) -> str | None:
-    """A column by its name, however cased, or by its number from 1."""
-    names = list(cells)
-    found = [name for name in names if name == wanted] + [
-        name for name in names if words(name) == words(wanted)
-    ]
-    if wanted.isdecimal() and 1 <= int(wanted[:5]) <= len(names):
-        found.append(names[int(wanted[:5]) - 1])
-    if wanted and not found:
-        raise InputError(f"The log has no column {shorten(wanted)}. It has {_listed(names)}.")
-    return found[0] if wanted else None
-
-
-def _listed(names: list[str]) -> str:
-    return ", ".join(shorten(name, 30) for name in names[:25])
-
-
-def _holds_times(name: str, cells: pd.Series) -> bool:
-    """Bare numbers count only under a header that speaks of time."""
-    is_named = moment_of(name) not in (None, "other") or bool(_OF_TIMES & set(words(name)))
+def _holds_times(name: str, cells: pd.Series, writing: Writing) -> bool:
     if not (cells != "").any():
-        return is_named
-    return share_of_times(cells) > 0.5 and (is_named or is_dated(cells))
-
-
-def _position(names: list[str], of_homes: bool) -> tuple[str, str] | None:
-    lat, lon = (
-        [
-            name
-            for name in names
-            if (found := match(name, role)) and bool(_OF_HOMES & set(found.rest)) == of_homes
-        ]
-        for role in ("lat", "lon")
-    )
-    return (lat[0], lon[0]) if lat and lon else None
-
-
-def _by_name(cells: pd.DataFrame, names: list[str], role: str) -> str | None:
-    """The surest. Two that name lockers must group the parcels alike, as an id and a name do."""
-    ranks = {name: rank for name in names if (rank := rank_as(name, role)) is not None}
-    if not ranks:
-        return None
-    best, *rivals = sorted(ranks, key=ranks.__getitem__)
-    if role == "locker" and rivals and cells[rivals[0]].nunique() != cells[best].nunique():
-        raise InputError(
-            f"Either {shorten(best)} or {shorten(rivals[0])} could say which locker it is. Choose "
-            "“Locker” (--locker)."
-        )
-    return best
-
-
-def _event_column(
-    cells: pd.DataFrame, names: list[str], given: Mapping[str, str | None]
-) -> str | None:
-    """The first whose values are things that happen to a parcel."""
-    for name in names:
-        values = cells[name].unique()
-        if 1 < len(values) <= 50:
-            moments = {moment_of(value) for value in values} - {None, "other"}
-            if moments or given.get("delivered") in values or words(name)[:1] == ("event",):
-                return name
-    return None
-
-
-def _lists_events(cells: pd.DataFrame, columns: LogColumns, times: list[str]) -> bool:
-    """As against a row for each parcel, with its latest status."""
-    if not times or any(moment_of(name) in ("stored", "delivered") for name in times):
-        return False
-    if columns.parcel is None:
-        raise InputError(
-            f"By column {shorten(columns.event)}, the log has a row for each event. It then needs "
-            "the parcel's id, in a column named parcel."
-        )
-    return bool(cells[columns.parcel].duplicated().any())
-
-
-def _by_their_order(
-    sample: pd.DataFrame, times: list[str], named: Mapping[str, str | None], notes: list[str]
-) -> dict[str, str | None]:
-    """Where no header says: two times, or the last two of more if they are marked D and P or C."""
-    if named or any(map(moment_of, times)) or not times:
-        return {}
-    if len(times) == 1:
-        return {"delivered": times[0]}
-    read = read_times([sample[name] for name in times], "dmy", [])
-    moments = pd.DataFrame({name: each.local for name, each in zip(times, read, strict=True)})
-    *_, delivered, collected = moments.dropna().rank(axis=1).mean().sort_values().index
-    initials = ["".join(set(words(name)) - _OF_TIMES) for name in (delivered, collected)]
-    if len(times) > 2 and initials not in (["d", "p"], ["d", "c"]):
-        return {}
-    notes.append(
-        f"No header says what its time is. {shorten(delivered)} was taken for the delivery and "
-        f"{shorten(collected)} for the pickup, since they come last. If that is wrong, choose "
-        "“Delivered” and “Collected” (--delivered, --collected)."
-    )
-    return {"delivered": delivered, "collected": collected}
-
-
-def _choose_moments(
-    columns: LogColumns, names: list[str], given: Mapping[str, str | None], notes: list[str]
-) -> None:
-    """Among the columns of times, or among the events."""
-
-    def meaning(*moments: str) -> list[str]:
-        found = (
-            [name for name in names if moment_of(name) == each and name not in given.values()]
-            for each in moments
-        )
-        return next(filter(None, found), [])
-
-    def chosen(role: str, guess: list[str], is_needed: bool) -> list[str]:
-        if (own := given.get(role)) is not None:
-            if columns.event and own not in ("", *names):
-                raise InputError(f"The log has no event {shorten(own)}. It has {_listed(names)}.")
-            guess = [own] if own else []
-        if (len(guess) > 1 and not columns.event) or (is_needed and not guess):
-            doubt = (
-                f"It could be any of {_listed(guess or names)}"
-                if names
-                else "No column holds dates"
-            )
-            raise InputError(
-                f"When was a parcel {role}? {doubt}. Choose “{ROLES[role]}” (--{role})."
-            )
-        return guess
-
-    columns.delivered = chosen("delivered", meaning("stored", "delivered", "ready"), True)
-    leaving = meaning("collected")
-    if (
-        not leaving
-        and meaning("stored", "ready")
-        and meaning("delivered")
-        and not given.get("delivered")
-    ):
-        columns.delivered, leaving = meaning("stored", "ready"), meaning("delivered")
-        notes.append(f"{_listed(leaving)} was taken for the pickup (--collected).")
-    unknown = [name for name in names if moment_of(name) is None and name not in columns.delivered]
-    is_open = bool(unknown) and given.get("collected") is None
-    columns.collected = chosen("collected", leaving, is_open) + meaning("removed")
+        return speaks_of_time(name)
+    return share_of_times(cells, writing) > 0.5 and (speaks_of_time(name) or is_dated(cells))

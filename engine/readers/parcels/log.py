@@ -3,42 +3,51 @@
 They hold personal data, so they are only ever kept in memory.
 """
 
+import unicodedata
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from engine.basics.limits import MAX_PARCEL_ROWS
+from engine.basics.limits import MAX_PARCEL_ROWS, MAX_PLACES
 from engine.basics.words import count
 from engine.errors import InputError, shorten
 from engine.readers.formats.frames import read_frame
 from engine.readers.formats.source import Source
-from engine.readers.parcels.columns import LogColumns, find_columns, with_clocks_joined
-from engine.readers.parcels.times import Times, read_times
-from engine.readers.parcels.vocabulary import HOME_WORDS, is_parcel_header
+from engine.readers.formats.table import PLUS
+from engine.readers.parcels import columns
+from engine.readers.parcels.clocks import sample_of, with_times_joined
+from engine.readers.parcels.columns import CAPACITY, EVENT, LOCKER, PARCEL, SIZE, TIME, Survey
+from engine.readers.parcels.moments import COLLECTED, DELIVERED, RETURNED, Timeline
+from engine.readers.parcels.sense import CHECK_THE_ID, CHECK_THE_TIMES, Account, doubts_about_stays
+from engine.readers.parcels.times import (
+    NO_TIME,
+    Times,
+    Writing,
+    glance_at,
+    read_times,
+    without_blanks,
+)
+from engine.readers.parcels.vocabulary import (
+    HOME_WORDS,
+    is_parcel_header,
+    naming_of,
+    speaks_of_time,
+)
 from engine.readers.places.compartments import size_of
 from engine.readers.places.coordinates import on_earth
-from engine.readers.vocabulary import words
+from engine.readers.roles import Choices, Role, RoleMap
+from engine.readers.vocabulary import is_blank, words
 from engine.runtime.jit import Array
 
 #: In place of a locker's number or a size.
 AT_HOME = UNKNOWN = -1
-#: If more than this share of the rows cannot be right, a column is more likely wrong.
-MOST_FAULTS = 0.25
 ONLY_LOCKER = "All parcels"
 _READING = "Reading the parcels"
-
-
-@dataclass(frozen=True)
-class LogChoices:
-    """What the user says about a log. None leaves it to the guess, and an empty name means none."""
-
-    locker: str | None = None
-    delivered: str | None = None
-    collected: str | None = None
-    size: str | None = None
-    dates: str | None = None
+#: The order of a log's moments is judged on about this many of its parcels.
+_SAMPLED_PARCELS = 5000
 
 
 @dataclass(frozen=True)
@@ -52,106 +61,246 @@ class ParcelLog:
     lockers: pd.DataFrame
     has_pickups: bool
     has_clock: bool
+    roles: RoleMap
     notes: list[str]
+    #: Signs that the log has been misread.
+    doubts: list[str]
+
+    def one_parcel(self) -> str:
+        """A parcel as it was understood, for the user to hold against the file."""
+        at_lockers = self.parcels[self.parcels["locker"] != AT_HOME]
+        collected = at_lockers.dropna(subset="collected")
+        parcel = (collected if len(collected) else at_lockers).iloc[0]
+        form = "%A %d %B %Y" + " at %H:%M" * self.has_clock
+        name = shorten(self.lockers["locker"][parcel["locker"]])
+        said = f"For example, a parcel went into {name} on {parcel['delivered']:{form}}"
+        return (
+            f"{said}, and left on {parcel['collected']:{form}}." if len(collected) else f"{said}."
+        )
+
+
+class _Stays(NamedTuple):
+    """For each parcel, the row that tells of its delivery, and its times."""
+
+    rows: Array
+    delivered: Times
+    leaving: list[Times]
 
 
 def read_parcel_log(
-    source: Source, choices: LogChoices, progress: Callable[[str, float], None]
+    source: Source, choices: Choices, progress: Callable[[str, float], None]
 ) -> ParcelLog:
-    """Reads a log with a row for each parcel, or a row for each event."""
+    """Reads a log with a row for each parcel, or a row for each event.
+
+    Args:
+        source: The file.
+        choices: The user's, for the keys of its roles and the fields of `Writing`.
+        progress: Is told how far the reading has come.
+
+    Raises:
+        RolesError: A role is in doubt, or too many rows cannot be right.
+    """
     progress(_READING, 0)
-    cells, notes = read_frame(source, MAX_PARCEL_ROWS, is_parcel_header)
-    progress(_READING, 0.3)
-    cells = with_clocks_joined(cells)
-    columns = find_columns(cells, asdict(choices), notes)
-    notes.insert(0, columns.describe())
-    progress(_READING, 0.4)
-    rows, has_clock = _moments(cells, columns, choices.dates, notes)
-    progress(_READING, 0.8)
-    rows["locker"], names = _lockers(cells, columns, notes)
-    rows["size"] = _sizes(cells, columns, notes)
-    if columns.home:
-        rows[["home_lat", "home_lon"]] = _points(cells, columns.home)
-    lockers = _locker_table(cells, columns, rows["locker"], names)
-    if columns.parcel:
-        rows["parcel"] = np.where(
-            cells[columns.parcel] == "", -1 - rows.index, pd.factorize(cells[columns.parcel])[0]
+    cells, notes, broken = read_frame(source, MAX_PARCEL_ROWS, is_parcel_header)
+    progress(_READING, 0.5)
+    samples = {name: sample_of(cells)[name].tolist() for name in cells}
+    roles = RoleMap("parcels", source.name, samples, choices)
+    account = Account(notes)
+    with roles.behind_any_error():
+        fault = "fields that do not fit the header"
+        account.drop(broken, broken + len(cells), fault, "Does a name hold the separator?")
+        return _log(cells, roles, account)
+
+
+def _log(cells: pd.DataFrame, roles: RoleMap, account: Account) -> ParcelLog:
+    writing = Writing(*map(roles.setting, Writing._fields))
+    cells = with_times_joined(cells, writing)
+    survey = Survey(cells, roles, writing)
+    survey.settle_the_lockers()
+    read_stays = _stays_of_events if survey.settle_the_events() else _stays_of_rows
+    stays = read_stays(cells, survey, writing, account)
+    numbers, names = _lockers(cells, roles, account.notes)
+    rows = pd.DataFrame({"locker": numbers, "size": _sizes(cells, roles[SIZE], account.notes)})
+    if roles[columns.HOME_LAT] and roles[columns.HOME_LON]:
+        rows[["home_lat", "home_lon"]] = _points(cells, roles, columns.HOME_LAT, columns.HOME_LON)
+    lockers = _locker_table(cells, roles, rows["locker"], names)
+    times, has_clock = _on_one_clock(stays, account)
+    parcels = times.join(rows.iloc[stays.rows].reset_index(drop=True))
+    if roles[PARCEL] and not roles[EVENT]:
+        parcels = _once_each(parcels, _parcel_numbers(cells[roles[PARCEL]]), account)
+    parcels = _sound(parcels, account)
+    has_pickups = bool(roles[COLLECTED] or roles[RETURNED])
+    if has_pickups:
+        account.doubts += doubts_about_stays(parcels.query("locker >= 0"), names, has_clock)
+    else:
+        account.notes.append(
+            "The log has no pickups, so it gives the calendar, but no stays and no sizes."
         )
-    parcels = _sound(_from_events(rows, notes) if columns.event else _once_each(rows, notes), notes)
+    notes = [*roles.notes(), *account.notes]
+    return ParcelLog(parcels, lockers, has_pickups, has_clock, roles, notes, account.doubts)
+
+
+def _stays_of_rows(
+    cells: pd.DataFrame, survey: Survey, writing: Writing, account: Account
+) -> _Stays:
+    roles = survey.roles
+    some = cells.iloc[:: max(1, len(cells) // _SAMPLED_PARCELS)]
+    sampled = glance_at([some[name] for name in survey.times], writing)
+    times = pd.DataFrame(dict(zip(survey.times, sampled, strict=True)))
+    Timeline(times, roles, are_events=False).settle()
+    _require_times(cells, survey)
+    delivering = _names_of(roles, DELIVERED)
+    names = [*delivering, *_names_of(roles, COLLECTED), *_names_of(roles, RETURNED)]
+    survey.settle_the_id(names)
+    roles.require_settled()
+    read = read_times([cells[name] for name in names], writing, account.notes)
+    return _Stays(np.arange(len(cells)), _first(read[: len(delivering)]), read[len(delivering) :])
+
+
+def _stays_of_events(
+    cells: pd.DataFrame, survey: Survey, writing: Writing, account: Account
+) -> _Stays:
+    """A parcel is delivered at the first such event, and leaves at the first that takes it out."""
+    roles = survey.roles
+    roles.require_settled()
+    (times,) = read_times([cells[roles[TIME]]], writing, account.notes)
+    parcels = _parcel_numbers(cells[roles[PARCEL]])
+    events = pd.DataFrame({"parcel": parcels, "event": cells[roles[EVENT]], "time": times.local})
+    if events["event"].nunique() > columns.MOST_EVENTS:
+        raise InputError(
+            f"The log has over {columns.MOST_EVENTS} kinds of event. Check {EVENT.how_to_choose}."
+        )
+    events = events.sort_values("time", kind="stable")
+    firsts = events[events["event"] != ""].drop_duplicates(["parcel", "event"])
+    is_sampled = firsts["parcel"] % max(1, parcels.max() // _SAMPLED_PARCELS) == 0
+    some = firsts[is_sampled].pivot(index="parcel", columns="event", values="time")
+    some = some.reindex(columns=firsts["event"].unique()).astype("datetime64[s]")
+    timeline = Timeline(some, roles, are_events=True)
+    timeline.settle()
+    roles.require_settled()
+    account.doubts += timeline.doubts
+    arriving = events[events["event"].isin(_names_of(roles, DELIVERED))]
+    going = events[events["event"].isin(_names_of(roles, COLLECTED) + _names_of(roles, RETURNED))]
+    arrivals = arriving.drop_duplicates("parcel")
+    exits = going.drop_duplicates("parcel")
+    repeats = len(arriving) + len(going) - len(arrivals) - len(exits)
+    sentence = f"Events that repeat an earlier one of their parcel count once: {repeats:,}."
+    account.note(repeats, len(arriving) + len(going), sentence, CHECK_THE_ID)
+    unseen = (~exits["parcel"].isin(arrivals["parcel"])).sum()
+    sentence = f"Left out, since the log lacks their delivery: {count(unseen, 'pickup')}."
+    account.note(unseen, len(exits), sentence, f"Check {DELIVERED.how_to_choose}.")
+    exit_rows = pd.Series(exits.index, exits["parcel"]).reindex(arrivals["parcel"], fill_value=-1)
+    rows = arrivals.index.to_numpy()
+    return _Stays(rows, times.at(rows), [times.at(exit_rows.to_numpy())])
+
+
+def _require_times(cells: pd.DataFrame, survey: Survey) -> None:
+    """A column that is named as a moment, but whose cells are no times, has a form of its own."""
+    roles = survey.roles
+    if roles[DELIVERED] and (roles[COLLECTED] or roles.chosen(COLLECTED.key) is not None):
+        return
+    for name in roles.free():
+        filled = [cell for cell in roles.examples[name] if any(map(str.isdigit, cell))]
+        is_wanted = naming_of(name).is_plain and speaks_of_time(name)
+        if name in cells and name not in survey.times and filled and is_wanted:
+            raise InputError(
+                f"{shorten(filled[0])} in {shorten(name)} cannot be read as a time. Give its "
+                "format under “Dates” (--dates), such as %m-%d %H:%M:%S, or choose "
+                f"{DELIVERED.how_to_choose} and {COLLECTED.how_to_choose}."
+            )
+
+
+def _names_of(roles: RoleMap, role: Role) -> list[str]:
+    picked = roles[role]
+    if picked is None:
+        return []
+    return [picked] if picked in roles.candidates[role] else picked.split(PLUS)
+
+
+def _first(moments: list[Times]) -> Times:
+    first, *others = moments
+    for other in others:
+        first = first._replace(local=np.fmin(first.local, other.local))
+    return first
+
+
+def _parcel_numbers(ids: pd.Series) -> Array:
+    """A row without an id is a parcel of its own."""
+    ids = without_blanks(ids)
+    return np.where(ids == "", -1 - np.arange(len(ids)), pd.factorize(ids)[0])
+
+
+def _on_one_clock(stays: _Stays, account: Account) -> tuple[pd.DataFrame, bool]:
+    """Each parcel's `delivered`, `collected` and `is_unreadable`, and whether they have clocks.
+
+    A pickup is put on the clock of its delivery, so that a stay has its real length.
+    """
+    delivery = stays.delivered
+    moments = [each for each in (delivery, *stays.leaving) if not np.isnat(each.local).all()]
+    delivered = delivery.local
+    collected = np.full(len(delivered), NO_TIME)
+    for each in stays.leaving:
+        shift = np.nan_to_num(delivery.offsets - each.offsets).astype("timedelta64[s]")
+        collected = np.fmin(collected, each.local + shift)
+    offsets = np.concatenate([[], *(each.offsets[~np.isnat(each.local)] for each in moments)])
+    if 0 < np.isnan(offsets).sum() < len(offsets):
+        account.doubts.append(
+            "Some times say their zone and others do not, so their clocks may differ, and stays "
+            "may be off by hours. Give the lockers' own under “Time zone” (--zone)."
+        )
+    elif len(offsets) and not offsets.any():
+        account.notes.append(
+            "Times are in UTC. If the lockers are far from it, some weekdays will be off. Give "
+            "their “Time zone” (--zone)."
+        )
+    has_clock = all(each.has_clock for each in moments)
     if not has_clock:
-        notes.append(
+        delivered = delivered.astype("datetime64[D]").astype("datetime64[s]")
+        collected = collected.astype("datetime64[D]").astype("datetime64[s]")
+        account.notes.append(
             "The log has no clock times. A parcel is taken to stay through the day of its pickup, "
             "so the peak and the sizes are upper bounds."
         )
-    if not columns.collected:
-        notes.append("The log has no pickups, so it gives the calendar, but no stays and no sizes.")
-    return ParcelLog(parcels, lockers, bool(columns.collected), has_clock, notes)
+    is_unreadable = np.any([each.is_unreadable for each in (delivery, *stays.leaving)], axis=0)
+    times = {"delivered": delivered, "collected": collected, "is_unreadable": is_unreadable}
+    return pd.DataFrame(times), has_clock
 
 
-def _moments(
-    cells: pd.DataFrame, columns: LogColumns, order: str | None, notes: list[str]
-) -> tuple[pd.DataFrame, bool]:
-    """For each row its `delivered` and `collected`, and whether either `is_unreadable`."""
-    if columns.event:
-        (times,) = read_times([cells[columns.time]], order, notes)
-        are = [
-            cells[columns.event].isin(names).to_numpy()
-            for names in (columns.delivered, columns.collected)
-        ]
-        delivered, collected = (np.where(each, times.local, np.datetime64("NaT")) for each in are)
-        is_unreadable, has_clock = np.isnat(times.local) & (are[0] | are[1]), times.has_clock
-    else:
-        times, *leaving = read_times(
-            [cells[name] for name in columns.delivered + columns.collected], order, notes
-        )
-        delivered, collected = times.local, np.full(len(cells), "NaT", "datetime64[s]")
-        for each in leaving:
-            collected = np.fmin(collected, _on_the_clock_of(times, each))
-        is_unreadable = np.any([each.is_unreadable for each in (times, *leaving)], axis=0)
-        has_clock = all(each.has_clock or np.isnat(each.local).all() for each in (times, *leaving))
-    if (times.offsets == 0).all():
-        notes.append("Times are in UTC. If the lockers are far from it, some weekdays will be off.")
-    if not has_clock:
-        delivered, collected = (
-            each.astype("datetime64[D]").astype("datetime64[s]") for each in (delivered, collected)
-        )
-    rows = {"delivered": delivered, "collected": collected, "is_unreadable": is_unreadable}
-    return pd.DataFrame(rows), has_clock
-
-
-def _on_the_clock_of(delivery: Times, pickup: Times) -> Array:
-    """So that a stay has its real length, also over a change of the clocks."""
-    return pickup.local + np.nan_to_num(delivery.offsets - pickup.offsets).astype("timedelta64[s]")
-
-
-def _lockers(cells: pd.DataFrame, columns: LogColumns, notes: list[str]) -> tuple[Array, list[str]]:
-    """Each row's locker, and their names. Spellings that differ only in case are one locker."""
-    if columns.locker:
-        labels = cells[columns.locker]
-    elif columns.position:
-        labels = cells[columns.position[0]] + ", " + cells[columns.position[1]]
+def _lockers(cells: pd.DataFrame, roles: RoleMap, notes: list[str]) -> tuple[Array, list[str]]:
+    """Each row's locker, and their names. Spellings that differ only in form are one locker."""
+    if locker := roles[LOCKER]:
+        labels = cells[locker]
+    elif roles[columns.LAT] and roles[columns.LON]:
+        labels = cells[roles[columns.LAT]] + ", " + cells[roles[columns.LON]]
     else:
         notes.append(
             "No column names the locker, so all parcels are taken for one. If a column does, "
-            "choose “Locker” (--locker)."
+            f"choose {LOCKER.how_to_choose}."
         )
         return np.zeros(len(cells), int), [ONLY_LOCKER]
     codes, spellings = pd.factorize(labels)
+    if len(spellings) > MAX_PLACES:
+        raise InputError(
+            f"The log has {len(spellings):,} lockers, and the limit is {MAX_PLACES:,}. Check "
+            f"{LOCKER.how_to_choose}."
+        )
     numbers: dict[str, int] = {}
-    names, number_of_spelling = list[str](), list[int]()
+    names: list[str] = []
+    number_of_spelling = []
     for spelling in spellings:
-        key = " ".join(spelling.casefold().split())
-        if key.strip(", ") and "".join(words(key)) not in HOME_WORDS and key not in numbers:
+        key = " ".join(unicodedata.normalize("NFKC", spelling).casefold().rstrip(".").split())
+        is_at_home = all(map(is_blank, spelling.split(", "))) or "".join(words(key)) in HOME_WORDS
+        if not is_at_home and key not in numbers:
             numbers[key] = len(names)
             names.append(spelling)
         number_of_spelling.append(numbers.get(key, AT_HOME))
     return np.take(number_of_spelling, codes), names
 
 
-def _sizes(cells: pd.DataFrame, columns: LogColumns, notes: list[str]) -> Array:
-    if not columns.size:
+def _sizes(cells: pd.DataFrame, column: str | None, notes: list[str]) -> Array:
+    if not column:
         return np.full(len(cells), UNKNOWN, np.int8)
-    codes, values = pd.factorize(cells[columns.size])
+    codes, values = pd.factorize(without_blanks(cells[column]))
     sizes = [size_of(value) for value in values]
     if odd := [value for value, size in zip(values, sizes, strict=True) if value and size is None]:
         listed = ", ".join(shorten(value, 20) for value in odd[:5])
@@ -164,20 +313,20 @@ def _numbers(cells: pd.Series) -> Array:
     return pd.to_numeric(values.str.replace(",", "."), "coerce").to_numpy(float)[codes]
 
 
-def _points(cells: pd.DataFrame, names: tuple[str, str]) -> Array:
+def _points(cells: pd.DataFrame, roles: RoleMap, lat: Role, lon: Role) -> Array:
     """NaN unless they are degrees."""
-    points = np.column_stack([_numbers(cells[name]) for name in names])
+    points = np.column_stack([_numbers(cells[roles[role]]) for role in (lat, lon)])
     return np.where((on_earth(points) & points.any(axis=1))[:, None], points, np.nan)
 
 
 def _locker_table(
-    cells: pd.DataFrame, columns: LogColumns, numbers: pd.Series, names: list[str]
+    cells: pd.DataFrame, roles: RoleMap, numbers: pd.Series, names: list[str]
 ) -> pd.DataFrame:
     known = pd.DataFrame(index=cells.index)
-    if columns.position:
-        known[["lat", "lon"]] = _points(cells, columns.position)
-    if columns.capacity:
-        known["capacity"] = _numbers(cells[columns.capacity])
+    if roles[columns.LAT] and roles[columns.LON]:
+        known[["lat", "lon"]] = _points(cells, roles, columns.LAT, columns.LON)
+    if roles[CAPACITY]:
+        known["capacity"] = _numbers(cells[roles[CAPACITY]])
     table = (
         known.groupby(numbers).last().reindex(range(len(names)), columns=["lat", "lon", "capacity"])
     )
@@ -186,31 +335,20 @@ def _locker_table(
     )
 
 
-def _from_events(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """A parcel is delivered at the first such event, and leaves at the first that takes it out."""
-    events = rows[rows["delivered"].notna() | rows["collected"].notna() | rows["is_unreadable"]]
-    leaving = events.dropna(subset="collected").groupby("parcel")["collected"].min()
-    arrivals = events[events["collected"].isna()].sort_values("delivered", kind="stable")
-    parcels = arrivals.drop_duplicates("parcel").copy()
-    parcels["collected"] = leaving.reindex(parcels["parcel"]).to_numpy()
-    parcels["is_unreadable"] = parcels["parcel"].isin(events.loc[events["is_unreadable"], "parcel"])
-    if repeats := len(events) - len(parcels) - len(leaving):
-        notes.append(f"Events that repeat an earlier one of their parcel count once: {repeats:,}.")
-    if unseen := (~leaving.index.isin(parcels["parcel"])).sum():
-        notes.append(f"Left out, since the log lacks their delivery: {count(unseen, 'pickup')}.")
-    return parcels
-
-
-def _once_each(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def _once_each(rows: pd.DataFrame, parcels: Array, account: Account) -> pd.DataFrame:
     """Of two rows for one delivery, the one that knows of the pickup."""
     keys = ["parcel", "locker", "delivered"]
-    if "parcel" not in rows or not (repeats := rows.duplicated(keys).sum()):
+    named = rows.assign(parcel=parcels)
+    repeats = named.duplicated(keys).sum()
+    if not repeats:
         return rows
-    notes.append(f"Rows that repeat a parcel's delivery count once: {repeats:,}.")
-    return rows.sort_values("collected", kind="stable").drop_duplicates(keys).sort_index()
+    sentence = f"Rows that repeat a parcel's delivery count once: {repeats:,}."
+    account.note(repeats, len(rows), sentence, CHECK_THE_ID)
+    once = named.sort_values("collected", kind="stable").drop_duplicates(keys)
+    return once.sort_index().drop(columns="parcel")
 
 
-def _sound(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def _sound(rows: pd.DataFrame, account: Account) -> pd.DataFrame:
     """Without the rows that cannot be right, which are counted."""
     faults = {
         "a time that cannot be read": rows["is_unreadable"],
@@ -218,18 +356,12 @@ def _sound(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         "no delivery time": rows["delivered"].isna() & ~rows["is_unreadable"],
     }
     for fault, has_it in faults.items():
-        if has_it.mean() > MOST_FAULTS:
-            raise InputError(
-                f"{has_it.sum():,} of {count(len(rows), 'parcel')} have {fault}. Check "
-                "“Delivered”, “Collected” and “Dates” (--delivered, --collected, --dates)."
-            )
-        if has_it.any():
-            notes.append(f"Left out for {fault}: {count(has_it.sum(), 'parcel')}.")
+        account.drop(has_it.sum(), len(rows), fault, CHECK_THE_TIMES)
     rows = rows[~np.any(list(faults.values()), axis=0)].sort_values("delivered", kind="stable")
     if not (rows["locker"] != AT_HOME).any():
-        raise InputError("No parcel of the log went to a locker. Check “Locker” (--locker).")
+        raise InputError(f"No parcel of the log went to a locker. Check {LOCKER.how_to_choose}.")
     if at_home := (rows["locker"] == AT_HOME).sum():
-        notes.append(
+        account.notes.append(
             f"Taken for home deliveries, as they name no locker: {count(at_home, 'parcel')}."
         )
-    return rows.drop(columns=["parcel", "is_unreadable"], errors="ignore").reset_index(drop=True)
+    return rows.drop(columns="is_unreadable").reset_index(drop=True)

@@ -1,37 +1,80 @@
 """What the words of a parcel log's headers and events stand for."""
 
+from enum import Enum
 from itertools import pairwise
+from typing import NamedTuple
 
-from engine.readers.vocabulary import vocabulary, words
+from engine.readers.vocabulary import DEPOTS, vocabulary, words
 
-#: What can happen to a parcel. "delivered" can also mean that the customer has it, so the words
-#: that can only mean putting it in come first.
-_MOMENTS = {
-    "other": "created creation ordered order booked reserved registered announced expires expiry "
-    "expiration deadline due until updated modified notified notification sent shipped dispatched "
-    "transit planned expected estimated eta promised failed attempt attempted reminder erstellt "
-    "bestellt frist bis ablauf benachrichtigt créé commande limite",
-    "stored": "stored deposited deposit dropped dropoff drop loaded inserted putin checkin in "
-    "eingelegt einlage eingelagert einlagerung eingestellt dépôt déposé depositado włożenia",
-    "ready": "ready available abholbereit disponible",
-    "collected": "collected collection pickedup pickup picked retrieved retrieval taken checkout "
-    "out abgeholt abholung entnommen entnahme ausgelagert retiré retrait recogido recogida ritiro "
-    "ritirato opgehaald odbioru odebrana",
-    "removed": "returned return removed removal retoure retourniert retourné devuelto",
-    "delivered": "delivered delivery arrived arrival zugestellt zustellung geliefert lieferung "
-    "anlieferung livré livraison entregado entrega consegna consegnato bezorgd dostarczenia",
+
+class Moment(Enum):
+    """What can happen to a parcel. Of several that a name speaks of, the first here counts."""
+
+    OTHER = (
+        "created creation ordered booked reserved registered announced expires expiry expiration "
+        "deadline due until updated modified notified notification sent shipped dispatched transit "
+        "planned expected estimated eta promised failed attempt attempted reminder erstellt "
+        "bestellt frist bis ablauf benachrichtigt créé limite van vehicle outfor"
+    )
+    READY = "ready available awaiting abholbereit disponible"
+    REMOVED = "returned return removed removal retoure retourniert retourné devuelto"
+    STORED = (
+        "stored deposited deposit dropped dropoff drop loaded inserted putin checkin eingelegt "
+        "einlage eingelagert einlagerung eingestellt déposé depositado włożenia"
+    )
+    COLLECTED = (
+        "collected collection pickedup pickup picked retrieved retrieval taken checkout abgeholt "
+        "abholung entnommen entnahme ausgelagert retiré retrait recogido recogida ritiro ritirato "
+        "opgehaald odbioru odebrana"
+    )
+    #: It can mean that the locker has the parcel, or that the customer has.
+    DELIVERED = (
+        "delivered delivery arrived arrival zugestellt zustellung geliefert lieferung anlieferung "
+        "livré livraison entregado entrega consegna consegnato bezorgd dostarczenia"
+    )
+
+
+class Naming(NamedTuple):
+    """What the name of a column of times, or of an event, says."""
+
+    moment: Moment | None
+    #: Whether it says nothing else. "Picked up at" is plain, and "Pickup code sent" is not.
+    is_plain: bool = False
+
+
+_MOMENT_WORDS = {moment: set(vocabulary(moment.value)) for moment in Moment}
+#: They count only where they are all that a name says, as in time_in and DateD.
+_SHORT_NAMES = {
+    "in": Naming(Moment.STORED, True),
+    "depot": Naming(Moment.STORED),  # the French dépôt
+    "out": Naming(Moment.COLLECTED, True),
+    "d": Naming(Moment.DELIVERED),
+    "p": Naming(Moment.COLLECTED),
+    "c": Naming(Moment.COLLECTED),
+    "order": Naming(Moment.OTHER),
+    "commande": Naming(Moment.OTHER),
 }
-_MOMENT_WORDS = {moment: set(vocabulary(text)) for moment, text in _MOMENTS.items()}
+_ELSEWHERE = set(DEPOTS) - {"from", "start"}
+OF_TIMES = set(vocabulary("date time datum zeit uhrzeit heure fecha hora at timestamp datetime ts"))
 _ROLES = {
     "locker": "locker lockers station packstation paketstation paczkomat automat apm pudo terminal "
     "machine standort consigne casier taquilla site location point pup shop box",
     "size": "size sizes größe groesse fachgröße fachgroesse paketgröße taille tamaño "
     "rozmiar gabaryt",
-    "parcel": "parcel package shipment tracking barcode consignment waybill sendung sendungsnummer "
-    "sendungsnr paket colis paquete przesyłka paczka reference order id",
+    "parcel": "parcel package shipment tracking barcode consignment waybill awb sendung "
+    "sendungsnummer sendungsnr paket colis paquete przesyłka paczka reference order id",
     "capacity": "capacity compartments kapazität fächer capacité",
 }
 _ROLE_WORDS = {role: vocabulary(text) for role, text in _ROLES.items()}
+#: They may stand for something larger or smaller than a parcel.
+LOOSE_IDS = _ROLE_WORDS["parcel"].index("reference")
+_FILLERS = {*OF_TIMES, *vocabulary("on am le de du dt utc gmt local actual")}
+_HARMLESS = {
+    *_FILLERS,
+    *_ROLE_WORDS["locker"],
+    *_ROLE_WORDS["parcel"],
+    *vocabulary("by to in into for from the up off out customer recipient consignee courier"),
+}
 #: With one of these, a header is about something else than which locker it is.
 _NOT_THE_LOCKER = set(
     vocabulary(
@@ -42,25 +85,41 @@ _NOT_THE_LOCKER = set(
 HOME_WORDS = set(vocabulary("home door doorstep homedelivery address haustür zuhause domicile"))
 
 
-def moment_of(text: str) -> str | None:
-    """A key of `_MOMENTS`, for a header or the name of an event."""
-    parts = words(text)
-    if "for" in parts and "out" in parts:  # out for delivery
-        return "other"
-    found = {*parts, "".join(parts), *map("".join, pairwise(parts))}
-    return next((moment for moment, known in _MOMENT_WORDS.items() if found & known), None)
+def naming_of(name: str) -> Naming:
+    """What happens at the moment with this name."""
+    parts = words(name)
+    said = "".join(word for word in parts if word not in _FILLERS)
+    if said in _SHORT_NAMES:
+        return _SHORT_NAMES[said]
+    if _ELSEWHERE.intersection(parts):
+        return Naming(Moment.OTHER)
+    pairs = {"".join(pair): pair for pair in pairwise(parts)}
+    for moment, known in _MOMENT_WORDS.items():
+        if found := known & {*parts, *pairs}:
+            explained = {word for each in found for word in pairs.get(each, [each])}
+            return Naming(moment, set(parts) <= explained | _HARMLESS)
+    ends = [_SHORT_NAMES[word].moment for word in ("in", "out") if word in parts]
+    return Naming(ends[0] if ends else None)
 
 
 def rank_as(header: str, role: str) -> int | None:
     """How surely a header names the role: the lower, the surer. None if it does not."""
-    parts, known = words(header), _ROLE_WORDS[role]
+    parts = words(header)
+    known = _ROLE_WORDS[role]
     if role == "locker" and _NOT_THE_LOCKER & set(parts):
         return None
     glued = [part.removesuffix(end) for part in parts for end in ("id", "name", "nr", "nummer")]
     return min((known.index(part) for part in (*parts, *glued) if part in known), default=None)
 
 
+def speaks_of_time(header: str) -> bool:
+    """Whether bare numbers under this header may be times. Under dropoff_point they are not."""
+    if OF_TIMES.intersection(words(header)):
+        return True
+    return naming_of(header).is_plain and rank_as(header, "locker") is None
+
+
 def is_parcel_header(cell: str) -> bool:
     """Whether a cell looks like one of a parcel log's headers."""
     is_role = any(rank_as(cell, role) is not None for role in _ROLES)
-    return is_role or moment_of(cell) is not None or bool({"date", "time"} & set(words(cell)))
+    return is_role or naming_of(cell).moment is not None or speaks_of_time(cell)
