@@ -1,35 +1,40 @@
 """A carrier's own costs: a row for each date, with what its deliveries cost."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from engine.errors import InputError, shorten
 from engine.readers.formats.detect import read_table
 from engine.readers.formats.source import Source
-from engine.readers.parcels.times import read_times
+from engine.readers.parcels.times import Writing, read_times
+from engine.readers.roles import Choices, Claim, Role, RoleMap, weigh
 from engine.readers.vocabulary import words
 
 MOST_DAYS = 10_000
-_COLUMNS = {"date": {"date", "day"}, "cost": {"cost", "costs", "fulfillment", "fulfilment"}}
+DATE = Role("date", "Date", "the date", is_needed=True)
+COST = Role("cost", "Cost", "the day's whole cost", is_needed=True)
+_NAMES = {DATE: {"date", "day"}, COST: {"cost", "costs", "fulfillment", "fulfilment"}}
 
 
-def read_costs(source: Source) -> pd.Series:
-    """The cost of each date.
+def read_costs(source: Source, choices: Choices | None = None) -> pd.Series:
+    """The cost of each date. `choices` may hold `date`, `cost` and `dates`.
 
     Raises:
         InputError: A column is missing or in doubt, or a row is bad. The message names it.
     """
     table = read_table(source, MOST_DAYS, _is_header)
     table.require_whole_rows()
-    columns = {}
-    for role, known in _COLUMNS.items():
-        fitting = [name for name in table.columns if known & set(words(name))]
-        if len(fitting) != 1:
-            raise InputError(f"{source.name} needs one column named {role}. {table.column_list()}")
-        columns[role] = fitting[0]
-    written = table.cells(columns["date"])
-    (times,) = read_times([pd.Series(written, dtype="str")], None, [])
-    costs = table.numbers(columns["cost"])
+    roles = RoleMap.of("costs", table, choices or {})
+    for role, known in _NAMES.items():
+        named = [name for name in roles.free() if known & set(words(name))]
+        claims = [Claim(name, len(words(name)) > 1) for name in named]
+        roles.settle(role, partial(weigh, role, claims))
+    roles.require_settled()
+    written = table.cells(roles[DATE])
+    (times,) = read_times([pd.Series(written, dtype="str")], Writing(roles.setting("dates")), [])
+    costs = table.numbers(roles[COST])
     by_date = {}
     for row, text, time, cost in zip(table.rows, written, times.local, costs, strict=True):
         where = f"{source.name}, row {row.number}"
@@ -45,4 +50,4 @@ def read_costs(source: Source) -> pd.Series:
 
 
 def _is_header(cell: str) -> bool:
-    return any(known & set(words(cell)) for known in _COLUMNS.values())
+    return any(known & set(words(cell)) for known in _NAMES.values())

@@ -9,10 +9,11 @@ from typer import Option
 from engine.errors import InputError, shorten, tell
 from engine.network.load import log_remarks
 from engine.readers.formats.table import Table
-from engine.readers.places.columns import ROLES, choose_columns, guess_columns
+from engine.readers.places.columns import ROLES, choose_columns
 from engine.readers.places.filters import Condition, parse_filter
 from engine.readers.places.lists import Places, needs_system, read_place_table, read_places
 from lockerlab.cli.options import Reading, Scope
+from lockerlab.cli.roles import Remember, remember
 
 _HOLDS = {"homes": "home", "lockers": "locker"}
 Values = list[str] | None
@@ -51,6 +52,7 @@ class Layout:
     where: Annotated[
         Values, Option(metavar="FILTER", help="Repeatable. Keep rows such as status=Operating.")
     ] = None
+    remember: Remember = False
 
     def read(self, paths: list[Path], reading: Reading, slot: str = "places") -> list[Places]:
         """One list of places, or the homes and then the lockers."""
@@ -63,11 +65,13 @@ class Layout:
         crs = self._crs_for(one, lists)
         order, where = one.scope.value(self.order), self._filter_for(one, lists)
         places = read_places(one.table, one.holds, crs=crs, order=order, where=where, **given)
-        roles = places.columns.by_role()
-        used = ", ".join(f"{role} = {name!r}" for role, name in roles.items() if name)
+        roles = places.columns.roles
+        used = ", ".join(f"{role} = {name!r}" for role, name in roles.taken().items())
         used += f", system = {shorten(crs)}" if crs else ""
         tell(f"{places.source}: {len(places.frame)} places in {places.rows_read} rows; {used}.")
         log_remarks(places)
+        if self.remember:
+            remember(roles)
         return places
 
     def _values(self, role: str) -> Values:
@@ -92,7 +96,7 @@ class Layout:
 
     def _require_known_scopes(self, lists: list[Listed], reading: Reading) -> None:
         for option, values in (vars(self) | vars(reading)).items():
-            for value in values or []:
+            for value in values if isinstance(values, list) else []:
                 is_for_matrix = value.startswith("matrix:") and option in vars(reading)
                 is_taken = any(each.scope.value([value]) is not None for each in lists)
                 if not is_taken and not is_for_matrix:
@@ -122,6 +126,6 @@ def _is_meant(one: Listed, lists: list[Listed], column: str) -> bool:
     having = [each for each in lists if each.table.lookup(column)]
     if column.isdecimal() and having[1:]:  # any file has a third column, but may not need telling
         having = [
-            each for each in having if not guess_columns(each.table, each.holds).locate
+            each for each in having if not choose_columns(each.table, each.holds).locate
         ] or having
     return not having or any(each is one for each in having)

@@ -1,5 +1,6 @@
 """The command that says whether the service paid."""
 
+from dataclasses import asdict, dataclass
 from datetime import date
 from pathlib import Path
 from typing import Annotated
@@ -8,17 +9,29 @@ from typer import Argument, Option
 
 from engine.basics.limits import MAX_LOG_ROWS
 from engine.errors import tell, warn
-from engine.readers.costs import read_costs
+from engine.readers.costs import COST, DATE, read_costs
+from engine.runtime.outputs import require_writable, write_file
 from engine.service.review import LEFT_OUT, review_store
 from engine.service.store import store_to_read
 from engine.writers.tables import to_csv
 from lockerlab.cli.options import Format, FormatOption, Reading
-from lockerlab.cli.output import print_table, require_writable, write_file
+from lockerlab.cli.output import print_table
+from lockerlab.cli.roles import Text, column_of
+
+
+@dataclass(frozen=True)
+class CostColumns:
+    """How to read the carrier's own costs."""
+
+    date: Annotated[Text, column_of(DATE)] = None
+    cost: Annotated[Text, column_of(COST)] = None
+    dates: Annotated[Text, Option(metavar="dmy|mdy", help="The order of day and month.")] = None
 
 
 def review(
     store: Annotated[Path, Argument(help="The store of `lockerlab serve`, which may be running.")],
     reading: Reading,
+    columns: CostColumns,
     costs: Annotated[
         Path | None, Option(metavar="FILE.csv", help="Your own: columns date and cost.")
     ] = None,
@@ -29,7 +42,7 @@ def review(
 ) -> None:
     """Set a service's days beside the forecast, and give the lift of a trial."""
     require_writable(log, ".csv")
-    own_costs = read_costs(reading.source(costs)) if costs else None
+    own_costs = read_costs(reading.source(costs), asdict(columns)) if costs else None
     with store_to_read(store) as opened:
         made, bookings = review_store(opened, date.today())
     if costs:

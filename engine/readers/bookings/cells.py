@@ -14,17 +14,13 @@ from engine.runtime.jit import Array
 _FLAGS = dict.fromkeys(("true", "t", "yes", "y", "x", "wahr", "vrai", "ja", "oui"), True)
 _FLAGS |= dict.fromkeys(("false", "f", "no", "n", "", "falsch", "faux", "nein", "non"), False)
 _LARGEST = 1e12
+_FREE = ("free", "gratis", "gratuit", "gratuito", "kostenlos", "kostenfrei")
 
 
 def flag(cell: str) -> bool | None:
     """True for 1 or yes, False for 0, no or a blank, and None for anything else."""
     number = parse_degrees(cell)
     return bool(number) if number in (0, 1) else _FLAGS.get(cell.lower())
-
-
-def is_blank(cell: str) -> bool:
-    """Whether a cell is missing, as R, pandas, databases or people write that."""
-    return "".join(words(cell)) in ("", "na", "nan", "null", "none")
 
 
 def texts(table: Table, column: str | None) -> Array:
@@ -46,8 +42,10 @@ def decoded(table: Table, column: str, decode: Callable[[str], object], wanted: 
 
 
 def numbers(table: Table, column: str, needed: Array, signed: bool = False) -> Array:
-    """A column's cells as numbers, with 0 in the rows that need none."""
+    """A column's cells as numbers, with 0 in the rows that need none. Prices are `signed`."""
     values = np.array(table.numbers(column), float)
+    if signed:
+        values[each(texts(table, column), _is_free).astype(bool)] = 0
     is_fine = (np.abs(values) <= _LARGEST) & (signed | (values >= 0))
     require(table, column, is_fine | ~needed, "a number" if signed else "a number of 0 or more")
     return np.where(needed, values, 0)
@@ -61,3 +59,9 @@ def require(table: Table, column: str, is_fine: Array, wanted: str) -> None:
             f"{table.source.name}, row {table.rows[position].number}: {shorten(column)} must be "
             f"{wanted}, not {shorten(table.cells(column)[position])}."
         )
+
+
+def _is_free(cell: str) -> bool:
+    """Also "Free delivery", but not "Free over 50"."""
+    parts = words(cell)
+    return bool(parts) and parts[0] in _FREE and not any(map(str.isdigit, cell))

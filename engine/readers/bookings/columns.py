@@ -1,11 +1,34 @@
 """Which column of a booking log holds what, and in which unit."""
 
 import re
+from functools import partial
+
+import pandas as pd
 
 from engine.errors import InputError, shorten
+from engine.readers.bookings.options import holds_slots
 from engine.readers.formats.table import Table
+from engine.readers.roles import Claim, Pick, Role, RoleMap, weigh
 from engine.readers.vocabulary import TIME_UNITS, words
 
+ROLES = {
+    role.key: role
+    for role in (
+        Role("booking", "Booking", "the booking's id", is_needed=True),
+        Role("customer", "Customer", "the customer's id", is_rare=True),
+        Role("kind", "Kind of option", "the kind of option", is_needed=True),
+        Role("slot", "Slot", "the home slot"),
+        Role("start", "Start of the slot", "the slot's start", is_rare=True),
+        Role("end", "End of the slot", "the slot's end", is_rare=True),
+        Role("locker", "Locker", "the locker", is_rare=True),
+        Role("chosen", "Chosen", "the customer's choice", is_needed=True),
+        Role("weight", "Sampling weight", "a booking's sampling weight", is_rare=True),
+        Role("frequency", "Frequency", "the number of such bookings", is_rare=True),
+        Role("price", "Price", "the option's price", is_needed=True),
+        Role("distance", "Distance", "the distance to the locker"),
+        Role("available", "On offer", "the mark of what was on offer", is_rare=True),
+    )
+}
 #: For each role, groups of headers. An earlier group is surer, and two of one group are a doubt.
 #: Many are the names that mlogit, Biogeme, xlogit and pylogit use.
 _HEADERS = {
@@ -64,33 +87,32 @@ def is_log_header(cell: str) -> bool:
     return any(_rank(cell, role) is not None for role in (*_HEADERS, *_MEASURES))
 
 
-def find_columns(table: Table) -> dict[str, str]:
-    """The column of each role that the log has. No column has two roles."""
-    found: dict[str, str] = {}
-    for role in (*_HEADERS, *_MEASURES):
-        ranks = {
-            name: rank
-            for name in table.columns
-            if name not in found.values() and (rank := _rank(name, role)) is not None
-        }
-        best = [name for name, rank in ranks.items() if rank == min(ranks.values())]
-        if len(best) > 1:
-            raise InputError(
-                f"In {table.source.name}, both {shorten(best[0])} and {shorten(best[1])} could be "
-                f"the column {role}. Keep one, and rename or remove the other."
-            )
-        if best:
-            found[role] = best[0]
-    return found
+def settle_roles(table: Table, roles: RoleMap) -> None:
+    """Gives each of `ROLES` its column, or its question."""
+    for role in ROLES.values():
+        roles.settle(role, partial(_guess, table, roles, role))
 
 
-def missing_column(table: Table, role: str) -> InputError:
-    """The error for a log that lacks a column which it needs."""
-    return InputError(
-        f"{table.source.name} needs one column named {role}. A log has a row for each option "
-        "shown, with the columns booking, kind, slot, distance, price, chosen. "
-        f"{table.column_list()}"
-    )
+def _guess(table: Table, roles: RoleMap, role: Role) -> Pick:
+    if role.key == "available":  # there may be several, and each counts
+        return Pick(next((name for name in roles.free() if says_available(name) is not None), None))
+    ranks = {name: rank for name in roles.free() if (rank := _rank(name, role.key)) is not None}
+    if role.key == "slot" and not ranks:
+        ranks = {name: 0 for name in roles.free() if holds_slots(table.cells(name))}
+    claims = [Claim(name, rank, _misfit(table, roles, role, name)) for name, rank in ranks.items()]
+    if [claim.column for claim in claims] == [role.key]:
+        return Pick(role.key)  # a bad cell is then reported, where passing over would hide it
+    return weigh(role, [claim for claim in claims if role.is_needed or not claim.misfit])
+
+
+def _misfit(table: Table, roles: RoleMap, role: Role, name: str) -> str:
+    cells = pd.Series(table.cells(name))
+    if words(name) == ("id",) and cells.is_unique:
+        return "it numbers the rows"
+    bookings = pd.Series(table.cells(roles[ROLES["booking"]]))
+    if role.key == "price" and cells.groupby(bookings).nunique().max() == 1:
+        return "it is the same for all options of a booking"
+    return ""
 
 
 def says_available(text: str) -> bool | None:
@@ -126,6 +148,10 @@ def cents_in(header: str) -> bool | None:
     return False if _WHOLE_MONEY.search(spelled) else None
 
 
+def _is_money(word: str) -> bool:
+    return cents_in(word) is not None
+
+
 def _spaced(header: str) -> str:
     return " ".join(words(header))
 
@@ -137,5 +163,7 @@ def _rank(header: str, role: str) -> int | None:
         fits = ["".join(parts) in group.split() for group in _HEADERS[role]]
     else:
         among = {*parts, *map(str.__add__, parts, parts[1:])}
-        fits = [parts == (role,), parts[:1] == (role,), bool(among & {*_MEASURES[role].split()})]
+        is_named = bool(among & {*_MEASURES[role].split()})
+        is_plain = all(word in _DISTANCE_UNITS or _is_money(word) for word in parts[1:])
+        fits = [parts == (role,), parts[:1] == (role,) and is_plain, is_named]
     return fits.index(True) if any(fits) else None

@@ -6,23 +6,22 @@ import numpy as np
 import pandas as pd
 
 from engine.basics.limits import MAX_LOG_ROWS
-from engine.basics.words import count
+from engine.basics.words import count, listed
 from engine.errors import InputError, shorten
 from engine.readers.bookings import offers
-from engine.readers.bookings.cells import decoded, each, flag, is_blank, numbers, require, texts
+from engine.readers.bookings.cells import decoded, each, flag, numbers, require, texts
 from engine.readers.bookings.columns import (
+    ROLES,
     cents_in,
     distance_unit_in,
-    find_columns,
     is_log_header,
-    missing_column,
     says_available,
+    settle_roles,
 )
 from engine.readers.bookings.options import (
     HOME,
     LOCKER,
     OPT_OUT,
-    holds_slots,
     is_opt_out,
     opt_out_column,
     read_options,
@@ -30,7 +29,8 @@ from engine.readers.bookings.options import (
 from engine.readers.formats.detect import read_table
 from engine.readers.formats.source import Source
 from engine.readers.formats.table import Table
-from engine.readers.vocabulary import words
+from engine.readers.roles import Choices, RoleMap, ask
+from engine.readers.vocabulary import is_blank, words
 from engine.runtime.jit import Array
 
 
@@ -47,17 +47,40 @@ class BookingLog:
     in_cents: bool | None
     #: Sampling weights say how typical a booking is, and not how often it was seen.
     has_sampling_weights: bool
+    roles: RoleMap
     notes: list[str]
 
+    def one_booking(self) -> str:
+        """The first booking as it was understood, for the user to hold against the file."""
+        first = self.rows[self.rows["booking"] == self.rows["booking"].iloc[0]]
+        shown = [f"{row.option} at {row.price:g}" for row in first.itertuples()]
+        taken = [each for each, is_it in zip(shown, first["chosen"], strict=True) if is_it]
+        return (
+            f"For example, booking {shorten(first['booking'].iloc[0])} was shown "
+            f"{listed(shown, 4)}, and took {taken[0] if taken else 'nothing'}."
+        )
 
-def read_log(source: Source) -> BookingLog:
+
+def read_log(source: Source, choices: Choices | None = None) -> BookingLog:
     """Reads a booking log.
 
     A log is refused whole for a bad row, since leaving out one option would bias the fit.
+
+    Args:
+        source: The file.
+        choices: The user's columns, by the keys of `ROLES`.
     """
     table = read_table(source, MAX_LOG_ROWS, is_log_header)
     table.require_whole_rows()
-    columns = _columns(table)
+    roles = RoleMap.of("bookings", table, choices or {})
+    with roles.behind_any_error():
+        settle_roles(table, roles)
+        roles.require_settled()
+        return _log(table, roles)
+
+
+def _log(table: Table, roles: RoleMap) -> BookingLog:
+    columns = roles.taken()
     bookings = _bookings(table, columns)
     if marks := opt_out_column(table, bookings):
         columns[OPT_OUT] = marks
@@ -76,7 +99,7 @@ def read_log(source: Source) -> BookingLog:
     choices = log.groupby("booking")["chosen"].sum()
     if choices.max() > 1:
         booking = shorten((choices > 1).idxmax())
-        raise InputError(f"{source.name}: booking {booking} has more than one chosen row.")
+        raise InputError(f"{table.source.name}: booking {booking} has more than one chosen row.")
     shown = set(log["option"])
     return BookingLog(
         log.drop(columns="locker"),
@@ -84,23 +107,9 @@ def read_log(source: Source) -> BookingLog:
         distance_unit_in(columns.get("distance", "")),
         cents_in(columns["price"]),
         "weight" in columns,
-        _notes(table, columns, log, offered) + doubts,
+        roles,
+        roles.notes() + _notes(table, columns, log, offered) + doubts,
     )
-
-
-def _columns(table: Table) -> dict[str, str]:
-    columns = find_columns(table)
-    for role, name in list(columns.items()):
-        if words(name) == ("id",) and len(set(table.cells(name))) == len(table.rows):
-            del columns[role]  # it numbers the rows
-    for role in ("booking", "kind", "price", "chosen"):
-        if role not in columns:
-            raise missing_column(table, role)
-    if "slot" not in columns:
-        for name in _unused(table, columns):
-            if holds_slots(table.cells(name)):
-                return columns | {"slot": name}
-    return columns
 
 
 def _id(cell: str) -> str:
@@ -137,7 +146,7 @@ def _chosen(table: Table, columns: dict[str, str], bookings: pd.Series) -> Array
 def _offered(table: Table, columns: dict[str, str], log: pd.DataFrame) -> Array:
     offered = np.ones(len(log), bool)
     for column in table.columns:
-        if says_available(column) is not None:
+        if says_available(column) is not None or column == columns.get("available"):
             offered &= offers.on_offer(table, column, log)
     for column in _unused(table, columns):
         offers.refuse_unread_availability(table, column, log[offered])
@@ -148,7 +157,9 @@ def _distances(table: Table, columns: dict[str, str], needed: Array) -> Array:
     if not needed.any():
         return np.zeros(len(needed))
     if "distance" not in columns:
-        raise missing_column(table, "distance")
+        raise InputError(
+            str(ask(ROLES["distance"], _unused(table, columns) or table.columns).question)
+        )
     return numbers(table, columns["distance"], needed)
 
 
@@ -167,7 +178,8 @@ def _weights(table: Table, columns: dict[str, str], log: pd.DataFrame) -> Array:
     if "weight" in columns and "frequency" in columns:
         raise InputError(
             f"In {table.source.name}, both {shorten(columns['weight'])} and "
-            f"{shorten(columns['frequency'])} could weigh the bookings. Keep one."
+            f"{shorten(columns['frequency'])} could weigh the bookings. Choose none for "
+            f"{ROLES['weight'].how_to_choose} or {ROLES['frequency'].how_to_choose}."
         )
     if not (column := columns.get("weight") or columns.get("frequency")):
         return np.ones(len(log))
@@ -197,7 +209,7 @@ def _notes(table: Table, columns: dict[str, str], log: pd.DataFrame, offered: Ar
     if renamed := [
         f"{shorten(name, 30)} as {role}"
         for role, name in columns.items()
-        if role not in words(name)
+        if role not in words(name) and role != "available"
     ]:
         notes.append(f"Columns read by another name: {', '.join(renamed)}.")
     if unused := _unused(table, columns):
@@ -207,7 +219,7 @@ def _notes(table: Table, columns: dict[str, str], log: pd.DataFrame, offered: Ar
     if "weight" in columns:
         notes.append(
             f"Bookings are weighted by {shorten(columns['weight'])}, scaled to a mean of 1. If "
-            "that is the parcel's weight, remove the column."
+            f"that is the parcel's weight, choose none for {ROLES['weight'].how_to_choose}."
         )
     if "frequency" in columns:
         notes.append(f"Each booking counts as often as {shorten(columns['frequency'])} says.")

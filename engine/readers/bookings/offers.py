@@ -17,7 +17,8 @@ _FEW_VALUES = 4
 
 def on_offer(table: Table, column: str, log: pd.DataFrame) -> Array:
     """Which rows were on offer, by a column such as `available` or `sold_out`."""
-    cells, means_available = texts(table, column), says_available(column)
+    cells = texts(table, column)
+    means_available = says_available(column) is not False
     is_option = (log["option"] != OPT_OUT).to_numpy()
 
     def decode(cell: str) -> bool | None:
@@ -49,8 +50,8 @@ def refuse_unread_availability(table: Table, column: str, log: pd.DataFrame) -> 
         if (marked.groupby(offers["booking"]).nunique() > 1).any():
             raise InputError(
                 f"In {table.source.name}, no option with {shorten(value)} in {shorten(column)} is "
-                "ever chosen. If that column says what was on offer, name it available, with 1 "
-                "and 0. If not, remove it."
+                "ever chosen. If that column says what was on offer, with 1 and 0, choose it "
+                "under “On offer” (--available). If not, remove it."
             )
 
 

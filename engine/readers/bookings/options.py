@@ -7,10 +7,10 @@ import pandas as pd
 
 from engine.basics.slots import MAX_SLOTS, SLOT_NAMES, Window, parse_window
 from engine.errors import InputError
-from engine.readers.bookings.cells import each, flag, is_blank, require, texts
+from engine.readers.bookings.cells import each, flag, require, texts
 from engine.readers.formats.numbers import parse_degrees
 from engine.readers.formats.table import Table
-from engine.readers.vocabulary import kind_of, words
+from engine.readers.vocabulary import is_blank, kind_of, words
 from engine.runtime.jit import Array
 
 OPT_OUT = "opt-out"

@@ -3,22 +3,31 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from engine.errors import InputError, shorten
 from engine.readers.formats.table import FROM_THE_RIGHT, PLUS, Table
 from engine.readers.places.compartments import size_columns
 from engine.readers.places.positions import (
+    Found,
+    Position,
     candidates_in,
     coordinate_pair,
     find_position,
     share_of_numbers,
 )
+from engine.readers.roles import Claim, Pick, Role, RoleMap, weigh
 from engine.readers.vocabulary import HeaderMatch, kind_of, lists_orders, match, vocabulary, words
 
-ROLES = ("lat", "lon", "point", "kind", "name", "weight", "capacity", "rent")
-_POSITION = "position"
+LAT = Role("lat", "Latitude", "the latitude")
+LON = Role("lon", "Longitude", "the longitude")
+POINT = Role("point", "Both in one column", "the position")
+KIND = Role("kind", "Kind of place", "the kind of place")
+NAME = Role("name", "Name", "the name", option="label")
+WEIGHT = Role("weight", "Demand weight", "the weight")
+CAPACITY = Role("capacity", "Compartments", "the capacity")
+RENT = Role("rent", "Rent a day", "the rent")
+ROLES = tuple(role.key for role in (LAT, LON, POINT, KIND, NAME, WEIGHT, CAPACITY, RENT))
 
 _MEASURES = vocabulary(
     "kg kgs kilo kilos kilograms g gr gram grams gramm lb lbs pounds oz t tonnes кг "
@@ -33,7 +42,7 @@ _SIZES = vocabulary(
     "xxs xs s m l xl xxl a b c small medium large big mini extra xlarge xsmall klein kleine mittel "
     "mittlere groß große petit petits moyen moyens grand grands"
 )
-_OF_THE_MOMENT = vocabulary(
+OF_THE_MOMENT = vocabulary(
     "free available avail empty remaining occupied used reserved utilisation utilization pct "
     "percent frei freie belegt belegte libres"
 )
@@ -59,6 +68,7 @@ class Columns:
     Coordinates come from `lat` and `lon` (north and east, if projected), or from `point`.
     """
 
+    roles: RoleMap
     lat: str | None = None
     lon: str | None = None
     point: str | None = None
@@ -69,83 +79,43 @@ class Columns:
     rent: str | None = None
     #: Of two plain numbers under `point`, if the user says: lat,lon or lon,lat.
     order: str | None = None
-    #: By role, what was taken for what, where there was a choice.
-    notes: Mapping[str, str] = field(default_factory=dict, compare=False)
-    #: By role, what the user must settle before the table can be read.
-    questions: Mapping[str, str] = field(default_factory=dict, compare=False)
 
     @property
     def locate(self) -> bool:
         """Whether these columns give a position."""
         return bool(self.point or (self.lat and self.lon))
 
-    def by_role(self) -> dict[str, str | None]:
-        """Each role's column, or None."""
-        return {role: getattr(self, role) for role in ROLES}
-
-
-class Pick(NamedTuple):
-    """The column that was guessed for one role, with a note or a question about it."""
-
-    column: str | None = None
-    note: str | None = None
-    question: str | None = None
-
-
-def guess_columns(table: Table, holds: str | None = None, crs: str | None = None) -> Columns:
-    """Guesses each role's column.
-
-    By header where the cells agree with it, else by the look of the cells.
-
-    `holds` is "home" or "locker" if the user gave the table as a list of those.
-    """
-    position, remark = find_position(table, holds, crs)
-    kind = _kind(table, holds)
-    picks = {
-        "kind": kind,
-        "name": Pick(next(iter(_matches(table, "name")), None)),
-        "weight": _weight(table, holds),
-        "capacity": _capacity(table, holds),
-        "rent": _rent(table, holds),
-    }
-    placing = Pick(note=remark) if position.names else Pick(question=remark)
-    remarks = {_POSITION: placing, **picks}
-    return Columns(
-        *position,
-        **{role: pick.column for role, pick in picks.items()},
-        notes={role: pick.note for role, pick in remarks.items() if pick.note},
-        questions={role: pick.question for role, pick in remarks.items() if pick.question},
-    )
-
 
 def choose_columns(
     table: Table, holds: str | None = None, crs: str | None = None, **given: str | None
 ) -> Columns:
-    """The guess, corrected by the columns that the user names. An empty name means none."""
-    return corrected(table, guess_columns(table, holds, crs), given)
+    """Settles the roles of a list of places.
 
-
-def corrected(table: Table, guess: Columns, given: Mapping[str, str | None]) -> Columns:
-    """The guess with the user's own columns in place, and without the doubts that they settle."""
-    named = {role: name and table.find(name) for role, name in given.items() if name is not None}
-    chosen = guess.by_role()
-    if named.get("lat") or named.get("lon"):
-        chosen |= {"point": None} | _partner(table, named.get("lat"), named.get("lon"))
-    elif named.get("point"):
-        chosen |= {"lat": None, "lon": None}
-    chosen |= {role: name or None for role, name in named.items()}
-    settled = {_POSITION if role in ROLES[:3] else role for role in named}
-    return Columns(
-        **chosen,
-        notes={role: note for role, note in guess.notes.items() if role not in settled},
-        questions={role: text for role, text in guess.questions.items() if role not in settled},
-    )
+    Args:
+        table: The list.
+        holds: "home" or "locker", if the user gave it as a list of those.
+        crs: The coordinate system that the user gave.
+        given: The user's columns, by role. An empty name means none.
+    """
+    roles = RoleMap.of(f"{holds or 'place'}s", table, given)
+    if roles.given.keys() & {LAT.key, LON.key, POINT.key}:
+        roles.recalled = {key: name for key, name in roles.recalled.items() if key in ROLES[3:]}
+    position, remark = _position(table, roles, holds, crs)
+    placing = Pick(position.lat, remark) if position.names else Pick(question=remark)
+    roles.settle(LAT, lambda: placing)
+    roles.settle(LON, lambda: Pick(position.lon))
+    roles.settle(POINT, lambda: Pick(position.point))
+    roles.settle(KIND, lambda: _kind(table, holds))
+    roles.settle(NAME, lambda: Pick(next(iter(_matches(table, "name")), None)))
+    roles.settle(WEIGHT, lambda: _weight(table, holds))
+    roles.settle(CAPACITY, lambda: _capacity(table, holds))
+    roles.settle(RENT, lambda: _rent(table, holds))
+    return Columns(roles, **roles.taken())
 
 
 def require_settled(table: Table, columns: Columns) -> None:
     """Asks the first open question, or for the position if no column has it."""
-    if columns.questions:
-        raise InputError(next(iter(columns.questions.values())))
+    columns.roles.require_settled()
     if columns.locate:
         return
     cause = "has no header" if not table.has_header else "has no latitude and longitude header"
@@ -165,7 +135,7 @@ def unused_numbers(
     table: Table, columns: Columns, filtered: list[str], notes: list[str]
 ) -> list[str]:
     """A note that names the columns of figures which nothing reads and no other note names."""
-    used = {part for name in columns.by_role().values() if name for part in name.split(PLUS)}
+    used = {part for name in columns.roles.taken().values() for part in name.split(PLUS)}
     used |= {name for position in candidates_in(table) for name in position.names}
     used |= {*size_columns(table), *FROM_THE_RIGHT}
     used |= set(filter(None, map(table.lookup, ["appeal", *filtered])))
@@ -176,7 +146,7 @@ def unused_numbers(
         and not _IDENTIFIER.search(" ".join(words(name)))
         and not any(shorten(name) in note for note in notes)
         and share_of_numbers(table, name) >= 0.5
-        and not _counts_rows(table.sample(name))
+        and not counts_rows(table.sample(name))
     ]
     if not unused:
         return []
@@ -186,17 +156,21 @@ def unused_numbers(
     ]
 
 
-def _counts_rows(cells: list[str]) -> bool:
+def counts_rows(cells: list[str]) -> bool:
+    """Whether a column only numbers its rows."""
     return any(cells == [str(at) for at in range(first, first + len(cells))] for first in (0, 1))
 
 
-def _partner(table: Table, lat: str | None, lon: str | None) -> dict[str, str | None]:
-    """One coordinate that is named brings the other of its pair."""
-    for pair in candidates_in(table):
-        for north, east in ((pair.lat, pair.lon), (pair.lon, pair.lat)):
-            if north and (north == lat or east == lon):
-                return {"lat": north, "lon": east}
-    return {}
+def _position(table: Table, roles: RoleMap, holds: str | None, crs: str | None) -> Found:
+    """One coordinate that the user names brings the other of its pair."""
+    lat, lon, point = (roles.chosen(role.key) for role in (LAT, LON, POINT))
+    if lat or lon:
+        for pair in candidates_in(table):
+            for north, east in ((pair.lat, pair.lon), (pair.lon, pair.lat)):
+                if north and (north == table.lookup(lat or "") or east == table.lookup(lon or "")):
+                    return Found(Position(north, east))
+        return Found(find_position(table, holds, crs).position._replace(point=None))
+    return Found() if point else find_position(table, holds, crs)
 
 
 def _matches(table: Table, role: str) -> dict[str, HeaderMatch]:
@@ -214,12 +188,19 @@ def _numeric_matches(table: Table, role: str) -> dict[str, HeaderMatch]:
     }
 
 
-def _first_of(matches: Mapping[str, HeaderMatch], role: str) -> Pick:
-    first, second, *_ = (*matches, None, None)
-    if second is None:
-        return Pick(first)
-    note = f"{shorten(first)} was taken for the {role}, not {shorten(second)}."
-    return Pick(first, f"{note} To change that, choose the column (--{role}).")
+def _surest(table: Table, matches: Mapping[str, HeaderMatch], role: Role) -> Pick:
+    """A whole header beats one with further words, and among whole ones the surer word wins."""
+
+    def are_alike(one: str, other: str) -> bool:
+        return table.cells(one) == table.cells(other)
+
+    claims = [Claim(name, 2 * found.rank + bool(found.rest)) for name, found in matches.items()]
+    pick = weigh(role, claims, are_alike)
+    others = [name for name in matches if name != pick.column]
+    if not (pick.column and others):
+        return pick
+    note = f"{shorten(pick.column)} was taken for {role.meaning}, not {shorten(others[0])}."
+    return Pick(pick.column, f"{note} To change that, choose the column (--{role.key}).")
 
 
 def _kind(table: Table, holds: str | None) -> Pick:
@@ -267,7 +248,7 @@ def _weight(table: Table, holds: str | None) -> Pick:
     if not matches and holds != "locker":
         return Pick(note=_unused_counts(table))
     if demands or holds == "locker":
-        return _first_of(demands, "weight")
+        return _surest(table, demands, WEIGHT)
     mass = shorten(next(iter(matches)))
     return Pick(
         note=f"{mass} was taken for what a parcel weighs, and is not used. If it says how often a "
@@ -288,12 +269,12 @@ def _unused_counts(table: Table) -> str | None:
 def _capacity(table: Table, holds: str | None) -> Pick:
     matches = _numeric_matches(table, "capacity")
     rests = {name: set(found.rest) for name, found in matches.items()}
-    counts = [name for name, rest in rests.items() if not rest & {*_MEASURES, *_OF_THE_MOMENT}]
+    counts = [name for name, rest in rests.items() if not rest & {*_MEASURES, *OF_THE_MOMENT}]
     sizes = [name for name in counts if rests[name] & set(_SIZES)]
     totals = [name for name in counts if rests[name] <= set(_TOTALS)]
     others = [name for name in counts if name not in sizes]
     if totals:
-        return _first_of({name: matches[name] for name in totals}, "capacity")
+        return _surest(table, {name: matches[name] for name in totals}, CAPACITY)
     if bare := [name for name in size_columns(table) if name not in matches]:
         sizes, others = [*sizes, *bare], [name for name in others if name not in bare]
         counts = [*counts, *bare]
@@ -332,7 +313,7 @@ def _rent(table: Table, holds: str | None) -> Pick:
             note=f"{shorten(next(iter(matches)))} was not taken for a rent a day, and is not used. "
             "For rents, give a column of plain amounts for one booking day (--rent)."
         )
-    pick = _first_of(daily, "rent")
+    pick = _surest(table, daily, RENT)
     if pick.column and not pick.note and not set(daily[pick.column].rest) <= set(_DAILY):
         return Pick(pick.column, f"{shorten(pick.column)} was taken for a rent a day (--rent).")
     return pick

@@ -99,7 +99,7 @@ def extract_places(
     frame = _frame(table, columns, points)
     frame = frame.join(mixes_in(table, frame["capacity"], notes))
     kept, remarks = _sound_rows(table, columns, frame, wanted, keep_far)
-    notes = [*table.notes, *columns.notes.values(), *notes]
+    notes = [*table.notes, *columns.roles.notes(), *notes]
     if where:
         notes.append(f"The filter keeps {wanted.sum():,} of {len(wanted):,} rows.")
     notes += out_of_service(table, kept.index)
