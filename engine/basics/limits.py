@@ -24,6 +24,9 @@ MAX_PLACE_ROWS = 500_000
 #: In a file, and among them those that hold a place of the network.
 MAX_DISTRICT_ROWS = 50_000
 MAX_DISTRICTS = 2000
+MAX_DISTRICT_VERTICES = 5_000_000
+#: Of the edges of outlines that must be mended or joined.
+MAX_DISTRICT_CROSSINGS = 10_000
 MAX_COLUMNS = 1000
 MAX_CELLS = 30_000_000
 MAX_UPLOAD_MB = 200

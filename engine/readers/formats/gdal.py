@@ -7,7 +7,6 @@ ourselves or that starts with a binary signature.
 
 import re
 import tempfile
-import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,6 +15,7 @@ from typing import Any, NamedTuple
 from engine.basics.limits import MAX_CELLS, MAX_COLUMNS
 from engine.errors import InputError
 from engine.readers.formats.source import Source
+from engine.runtime.quiet import ignore_warnings_of
 
 _NAMES_A_FILE = re.compile(
     r"PARAMETERFILE|PROJ4_GRIDS|(?:grids|init|file|model)\s*=(?!@null\s)", re.I
@@ -31,12 +31,14 @@ class Features(NamedTuple):
     shapes: list[bytes | None] | None
     columns: dict[str, list[Any]]
     crs: str | None
+    encoding: str
 
 
 @contextmanager
 def staged(source: Source, files: Mapping[str, bytes], what: str) -> Iterator[Path]:
     """Writes each content under its suffix, and gives the first. Any failure becomes a message."""
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+    ignore_warnings_of("pyogrio")
+    with tempfile.TemporaryDirectory() as folder:
         paths = [Path(folder) / f"places.{suffix}" for suffix in files]
         try:
             for path, content in zip(paths, files.values(), strict=True):
@@ -77,7 +79,11 @@ def read_layer(source: Source, path: Path | str, layer: str, most: int, **option
         raise InputError(f"{source.name} has more cells than the limit of {MAX_CELLS:,}.")
     columns = {name: column.tolist() for name, column in zip(about["fields"], values, strict=True)}
     return Features(
-        numbers.tolist(), None if shapes is None else list(shapes), columns, about["crs"]
+        numbers.tolist(),
+        None if shapes is None else list(shapes),
+        columns,
+        about["crs"],
+        about["encoding"],
     )
 
 

@@ -1,4 +1,4 @@
-"""GeoPackage, FlatGeobuf, shapefiles and Esri JSON as tables with a `geometry` column of WKT."""
+"""GeoPackage, FlatGeobuf, shapefiles, Esri JSON and TopoJSON, with a `geometry` column of WKT."""
 
 import json
 import sqlite3
@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from engine.basics.limits import MAX_DISTRICT_VERTICES
 from engine.errors import InputError
 from engine.readers.formats import gdal
 from engine.readers.formats.databases import keep_only_tables, may_lack_edits
@@ -69,7 +70,9 @@ def read_shapefile(source: Source, archive: zipfile.ZipFile, member: str, most: 
     # Byte 29 of the .dbf names a code page, but 0 and 87 are written whatever the text is.
     is_declared = "cpg" in files or files.get("dbf", b"")[29:30] not in (b"", b"\0", b"W")
     if is_declared and (not source.encoding or source.shares_options):
-        return table_of(source, only_layer(source, files, most), most)
+        layer = only_layer(source, files, most)
+        if layer.encoding != _BYTEWISE:  # which GDAL falls back on for a code page that it lacks
+            return table_of(source, layer, most)
     return _recoded(table_of(source, only_layer(source, files, most, encoding=_BYTEWISE), most))
 
 
@@ -97,6 +100,30 @@ def read_esri(source: Source, document: dict[str, Any], most: int) -> Table:
     table = table_of(source, layer, most)
     table.crs = next((_esri_crs(each) for each in systems if isinstance(each, dict)), None)
     return table
+
+
+def read_topology(source: Source, document: dict[str, Any], most: int) -> Table:
+    """Reads TopoJSON. GDAL gets only the shapes, once it is known how large they will be."""
+    kept = {
+        key: document[key] for key in ("type", "transform", "objects", "arcs") if key in document
+    }
+    with gdal.staged(source, {"json": json.dumps(kept).encode()}, "TopoJSON") as path:
+        lengths = [len(arc) for arc in kept["arcs"]]
+        if _vertices_in(list(kept["objects"].values()), lengths) > MAX_DISTRICT_VERTICES:
+            raise InputError(
+                f"{source.name} has more vertices than the limit of {MAX_DISTRICT_VERTICES:,}."
+            )
+        name = source.choose_part(list(gdal.layers_in(f"TopoJSON:{path}")), "layer")
+        return table_of(source, gdal.read_layer(source, f"TopoJSON:{path}", name, most), most)
+
+
+def _vertices_in(part: Any, lengths: list[int]) -> int:
+    """Shapes name their arcs by number, and may use one many times. −1 is arc 0 backwards."""
+    if isinstance(part, dict):
+        return _vertices_in([part.get("arcs"), part.get("geometries")], lengths)
+    if isinstance(part, list):
+        return sum(_vertices_in(inner, lengths) for inner in part)
+    return lengths[max(part, ~part)] if isinstance(part, int) else 0
 
 
 def only_layer(source: Source, files: dict[str, bytes], most: int, **options: Any) -> gdal.Features:

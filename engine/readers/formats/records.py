@@ -11,7 +11,7 @@ from engine.basics.limits import MAX_COLUMNS
 from engine.errors import InputError
 from engine.readers.formats import osm
 from engine.readers.formats.completeness import cut_short
-from engine.readers.formats.geodata import is_esri, read_esri
+from engine.readers.formats.geodata import is_esri, read_esri, read_topology
 from engine.readers.formats.numbers import parse_degrees
 from engine.readers.formats.points import looks_like_point
 from engine.readers.formats.rows import Row, cell_text
@@ -52,7 +52,7 @@ def _table(source: Source, document: Any, most: int, is_known: IsKnown) -> Table
     if is_esri(document):
         return read_esri(source, document, most)
     if isinstance(document, dict) and document.get("type") == "Topology":
-        raise InputError(f"{source.name} is TopoJSON. Save it as GeoJSON.")
+        return read_topology(source, document, most)
     if lists := _bare_rows(document):
         rows = (Row(at, [cell_text(cell) for cell in row]) for at, row in enumerate(lists, 1))
         return table_from_rows(source, rows, most, is_known)

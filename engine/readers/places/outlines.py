@@ -1,6 +1,7 @@
 """Named polygons, such as postcodes or boroughs, from any file that places can come in."""
 
 import hashlib
+import re
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,17 +14,23 @@ from engine.readers.formats.detect import read_table
 from engine.readers.formats.shapes import is_shape, parse_shapes
 from engine.readers.formats.source import Source
 from engine.readers.formats.table import Table
+from engine.readers.places.columns import counts_rows
 from engine.readers.places.coordinates import parse_crs
+from engine.readers.places.polygons import mended, require_few_vertices
+from engine.readers.roles import Claim, Pick, Role, RoleMap, weigh
 from engine.readers.vocabulary import is_place_header, vocabulary, words
 from engine.writers.geotables import WGS84
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame, GeoSeries
 
+OUTLINE = Role("outline", "Outlines", "the outline", is_needed=True)
+NAME = Role("name", "Column that names them", "the district's name")
+_MEASURE = re.compile(r"-?\d*[.,]\d{3,}(e[+-]?\d+)?|-?\d+\.\d+(e[+-]?\d+)?", re.IGNORECASE)
 #: Words in the header of a column that names districts.
 _NAMING = frozenset(
     vocabulary(
-        "name nom nombre naam district borough ward neighborhood neighbourhood zone postcode "
+        "name label nom nombre naam district borough ward neighborhood neighbourhood zone postcode "
         "zip zipcode postal plz bezirk stadtteil gemeinde quartier"
     )
 )
@@ -49,39 +56,67 @@ def read_outline_table(source: Source) -> Table:
     return read_table(source, MAX_DISTRICT_ROWS, is_place_header)
 
 
-def guess_name_column(table: Table) -> str | None:
-    """The column that most likely names the districts. None if they can only be numbered."""
-    shapes = _shape_column(table)
-    filled = [name for name in table.columns if name != shapes and table.sample(name)]
-
-    def promise(column: str) -> tuple[int, bool]:
-        return len(set(table.cells(column))), not table.sample(column)[0].isdecimal()
-
-    naming = [column for column in filled if _NAMING & set(words(column))]
-    distinct = [column for column in filled if len(set(table.cells(column))) == len(table.rows)]
-    return max(naming or distinct, key=promise, default=None)
+def district_roles(table: Table, name: str | None = None, outline: str | None = None) -> RoleMap:
+    """Settles which column holds the outlines, and which names them, unless the user says."""
+    roles = RoleMap.of("districts", table, {NAME.key: name, OUTLINE.key: outline})
+    roles.settle(OUTLINE, lambda: Pick(_shape_column(table)))
+    roles.settle(NAME, lambda: _name_column(table, roles))
+    return roles
 
 
-def extract_outlines(table: Table, name_column: str | None, crs: str | None = None) -> Outlines:
+def _name_column(table: Table, roles: RoleMap) -> Pick:
+    def are_alike(one: str, other: str) -> bool:
+        pairs = set(zip(table.cells(one), table.cells(other), strict=True))
+        return len(pairs) == len(set(table.cells(one))) == len(set(table.cells(other)))
+
+    labels = [name for name in roles.free() if _are_labels(table.sample(name))]
+    labels.sort(key=lambda name: table.sample(name)[0].isdecimal())  # words before numbers
+    claims = []
+    for name in labels:
+        cells = table.cells(name)
+        share = len(set(cells)) / len(cells)
+        if not _NAMING & set(words(name)):
+            claims += [Claim(name, 2 + counts_rows(cells))] if share == 1 else []
+        elif len(set(cells)) == 1 < len(cells) and len(words(name)) > 1:
+            claims.append(Claim(name, 2, "it is the same in every row"))
+        else:
+            claims.append(Claim(name, (share < 1) + (share <= 0.5 and len(words(name)) > 1)))
+    return weigh(NAME, claims, are_alike)
+
+
+def _are_labels(cells: list[str]) -> bool:
+    """As against measures, such as an area."""
+    return bool(cells) and not any(_MEASURE.fullmatch(cell) or is_shape(cell) for cell in cells)
+
+
+def extract_outlines(table: Table, roles: RoleMap, crs: str | None = None) -> Outlines:
     """The districts of a table.
 
     Rows with the same name become one district. `crs` overrules the file's own system.
     """
     from geopandas import GeoDataFrame, GeoSeries
 
-    column, notes = _shape_column(table), list(table.notes)
+    roles.require_settled()
+    column = roles[OUTLINE] or ""
+    name_column = roles[NAME]
+    notes = [*table.notes, *roles.notes()]
+    names = [name or f"District {row}" for row, name in enumerate(table.cells(name_column), 1)]
     parsed, named_crs = parse_shapes(table.cells(column), column)
+    require_few_vertices(parsed, table.source.name)
     shapes = GeoSeries(parsed, crs=parse_crs(crs or named_crs or table.crs or WGS84))
-    shapes = _in_degrees(shapes, table.source.name).make_valid(method="structure")
+    shapes = GeoSeries(mended(_in_degrees(shapes, table.source.name).to_numpy(), names), crs=WGS84)
     is_area = shapes.geom_type.isin(["Polygon", "MultiPolygon"]) & ~shapes.is_empty
     if not is_area.any():
         raise _no_polygons(table)
     if not is_area.all():
         notes.append(f"{count((~is_area).sum(), 'row')} without a polygon cannot be used.")
-    names = [name or f"District {row}" for row, name in enumerate(table.cells(name_column), 1)]
     districts = GeoDataFrame({"district": names}, geometry=shapes)[is_area]
     if districts["district"].duplicated().any():
-        notes.append(f"Polygons with the same {shorten(name_column)} count as one district.")
+        notes.append(
+            f"Polygons with the same {shorten(name_column)} count as one district, which makes "
+            f"{districts['district'].nunique():,} of {len(districts):,}. To keep them apart, "
+            f"choose {NAME.how_to_choose}."
+        )
         districts = districts.dissolve("district", as_index=False, sort=False)
     return Outlines(districts.reset_index(drop=True), notes)
 
@@ -114,5 +149,5 @@ def _in_degrees(shapes: "GeoSeries", file_name: str) -> "GeoSeries":
 def _no_polygons(table: Table) -> InputError:
     return InputError(
         f"{table.source.name} holds no polygons. Districts need their outlines: in GeoJSON, "
-        "GeoPackage, KML, a zipped shapefile, or a column of WKT."
+        "TopoJSON, GeoPackage, KML, a zipped shapefile, or a column of WKT."
     )

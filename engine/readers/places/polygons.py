@@ -1,0 +1,81 @@
+"""Mending districts' outlines, within limits. Mending takes memory for every crossing of edges."""
+
+import numpy as np
+import pandas as pd
+
+from engine.basics.limits import MAX_DISTRICT_CROSSINGS, MAX_DISTRICT_VERTICES
+from engine.errors import InputError, shorten
+from engine.runtime.jit import Array
+
+_COLLECTION = 7
+_POLYGON = 3
+#: Edges are held against all others in batches that can give at most this many pairs.
+_PAIRS_A_BATCH = 20_000_000
+#: Of edges whose boxes overlap. In a real outline, each edge has about three.
+_MOST_NEAR_PAIRS = 2_000_000
+_NEAR_PAIRS_AN_EDGE = 20
+
+
+def require_few_vertices(shapes: Array, file_name: str) -> None:
+    """Refuses shapes with more vertices than the limit."""
+    import shapely
+
+    if (vertices := shapely.get_num_coordinates(shapes).sum()) > MAX_DISTRICT_VERTICES:
+        raise InputError(
+            f"{file_name} has {vertices:,} vertices, and the limit is {MAX_DISTRICT_VERTICES:,}. "
+            "Simplify the outlines, or keep only those around your places."
+        )
+
+
+def mended(shapes: Array, names: list[str]) -> Array:
+    """Each shape's polygons, made valid. Lines and points beside them are dropped.
+
+    Raises:
+        InputError: The edges that would have to be mended or joined cross too often.
+    """
+    import shapely
+
+    shapes = shapes.copy()
+    for row in np.flatnonzero(shapely.get_type_id(shapes) == _COLLECTION):
+        shapes[row] = shapely.multipolygons(_polygons_in(shapes[row : row + 1]))
+    needs_work = ~shapely.is_valid(shapes) | pd.Series(names).duplicated(keep=False).to_numpy()
+    crossings = 0
+    for name, rows in pd.DataFrame({"name": names})[needs_work].groupby("name").groups.items():
+        crossings += _crossings(_polygons_in(shapes[rows]), MAX_DISTRICT_CROSSINGS - crossings)
+        if crossings > MAX_DISTRICT_CROSSINGS:
+            raise InputError(
+                f"The outline of {shorten(name)} is too tangled: the limit is "
+                f"{MAX_DISTRICT_CROSSINGS:,} crossings of edges. Are its points in the wrong order?"
+            )
+    return shapely.make_valid(shapes, method="structure", keep_collapsed=False)
+
+
+def _polygons_in(shapes: Array) -> Array:
+    import shapely
+
+    while (shapely.get_type_id(shapes) > _POLYGON).any():
+        shapes = shapely.get_parts(shapes)
+    return shapes[shapely.get_type_id(shapes) == _POLYGON]
+
+
+def _crossings(polygons: Array, most: int) -> int:
+    """It stops counting beyond `most`. A mass of edges that all lie close counts as too many."""
+    import shapely
+
+    points, rings = shapely.get_coordinates(shapely.get_rings(polygons), return_index=True)
+    is_edge = rings[:-1] == rings[1:]
+    if not is_edge.any():
+        return 0
+    edges = shapely.linestrings(np.stack([points[:-1][is_edge], points[1:][is_edge]], axis=1))
+    tree = shapely.STRtree(edges)
+    pairs_left = _MOST_NEAR_PAIRS + _NEAR_PAIRS_AN_EDGE * len(edges)
+    batch = min(max(1, _PAIRS_A_BATCH // len(edges)), 100)
+    crossings = 0
+    for first in range(0, len(edges), batch):
+        own, other = tree.query(edges[first : first + batch])
+        is_later = other > first + own + 1  # an edge and the next one only touch
+        pairs_left -= len(own)
+        if pairs_left < 0 or crossings > most:
+            return most + 1
+        crossings += shapely.crosses(edges[first + own[is_later]], edges[other[is_later]]).sum()
+    return int(crossings)
