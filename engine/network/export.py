@@ -1,5 +1,6 @@
 """A network as files that other programs read, and that import as the same network."""
 
+import codecs
 import csv
 import zipfile
 from contextlib import suppress
@@ -14,7 +15,7 @@ from engine.errors import InputError, warn
 from engine.network.network import Network
 from engine.readers.formats.text import is_file, read_file
 from engine.runtime.jit import Array
-from engine.runtime.paths import write_atomically
+from engine.runtime.outputs import require_writable, write_file
 from engine.writers.geotables import GEO_SUFFIXES, geo_file, with_points
 from engine.writers.tables import as_text, to_csv
 
@@ -76,14 +77,24 @@ def write_network(network: Network, folder: Path) -> list[Path]:
     An earlier export in the folder is replaced whole, since its times would not fit.
     """
     files = network_files(network)
+    has_an_export = _holds_an_export(folder)
+    tables = [folder / name for name in (SECONDS, km_name(SECONDS))]
+    ours = {path for path in tables if has_an_export and is_exported_matrix(path)}
     try:
-        for name in {SECONDS, km_name(SECONDS)} - set(files):
-            if _is_exported(folder / name):
-                (folder / name).unlink()
-        for name, content in files.items():
-            write_atomically(folder / name, content)
+        folder.mkdir(parents=True, exist_ok=True)
+        for path in sorted({*(folder / name for name in files), *ours}):
+            require_writable(path, path.suffix)
+            if path.exists() and not (path in ours if path in tables else has_an_export):
+                raise InputError(
+                    f"Cannot write {path}: it is there already, and is not from an earlier export."
+                )
+        for path in ours:
+            if path.name not in files:
+                path.unlink()
     except OSError as error:
         raise InputError(f"Cannot write to the folder {folder}: {error.strerror}.") from None
+    for name, content in files.items():
+        write_file(folder / name, content)
     return [folder / name for name in files]
 
 
@@ -96,12 +107,24 @@ def zipped_network(network: Network) -> bytes:
     return packed.getvalue()
 
 
-def _is_exported(times: Path) -> bool:
-    """Only a file that starts as ours do, beside our other files, may be removed."""
-    if not (times.is_file() and times.with_name(f"{PLACES}.geojson").exists()):
-        return False
-    with times.open("rb") as file:
-        return file.read(5) == ',"'.encode("utf-8-sig")
+def first_line(path: Path) -> bytes:
+    """The start of a file, without a byte order mark. It is empty if there is no such file."""
+    try:
+        with path.open("rb") as file:
+            return file.readline(1000).removeprefix(codecs.BOM_UTF8).strip()
+    except OSError:
+        return b""
+
+
+def is_exported_matrix(path: Path) -> bool:
+    """Whether a file of times or kilometres starts as those do that Lockerlab writes."""
+    return first_line(path).startswith(b',"')
+
+
+def _holds_an_export(folder: Path) -> bool:
+    has_all = all((folder / f"{PLACES}{suffix}").is_file() for suffix in GEO_SUFFIXES)
+    table = folder / f"{PLACES}.csv"
+    return has_all and first_line(table).startswith(b"kind,name,lat,lon,weight,capacity")
 
 
 def _matrix_csv(labels: tuple[str, ...], seconds: Array) -> str:

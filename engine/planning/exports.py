@@ -10,12 +10,12 @@ from engine.basics.limits import NO_LIMIT, SIZES
 from engine.errors import InputError
 from engine.model.lockers.runs import compartments_of
 from engine.network.changes import fingerprint_of_lockers
-from engine.network.export import km_name, table_files
+from engine.network.export import first_line, is_exported_matrix, km_name, table_files
 from engine.network.load import times_file_of
 from engine.network.store import save_network
 from engine.planning.plan import ChosenSites, nearest_lockers
 from engine.readers.vocabulary import CLOSED_KIND
-from engine.runtime.paths import write_atomically
+from engine.runtime.outputs import require_writable, write_file
 from engine.scenario.locker_changes import Added, LockerChanges, Resized
 from engine.writers.geotables import GEO_SUFFIXES, geo_file, with_points
 from engine.writers.tables import to_csv
@@ -56,23 +56,43 @@ def _sites_table(choice: ChosenSites) -> pd.DataFrame:
     return table[table["change"] != ""]
 
 
+def require_room_for_a_plan(path: Path) -> None:
+    """Announces a plan's files, and refuses to touch times beside it that are not a plan's."""
+    require_writable(path, *SUFFIXES)
+    for beside in filter(Path.exists, _beside(path)):
+        require_writable(beside, ".csv")
+        if not (_is_a_plan(path) and is_exported_matrix(beside)):
+            raise InputError(
+                f"Cannot write {path}: {beside.name} lies beside it, and would be read as the "
+                "plan's. Give the plan another name."
+            )
+
+
 def write_plan(choice: ChosenSites, path: Path) -> list[Path]:
-    """Writes a plan, and returns the files.
+    """Writes a plan for which there is room, and returns the files.
 
     Travel times go into a second file beside a CSV, where they are found when it is read.
     """
-    times, is_table = times_file_of(path).name, path.suffix.lower() == ".csv"
     files = {path.name: plan_file(choice, path.suffix.lower())}
-    try:
-        if is_table:
-            files |= table_files(choice.network, times)
-            for name in {times, km_name(times)} - set(files):
-                path.with_name(name).unlink(missing_ok=True)  # an earlier plan's would not fit
-        for name, content in files.items():
-            write_atomically(path.with_name(name), content)
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+    if _beside(path):
+        files |= table_files(choice.network, times_file_of(path).name)
+    for beside in _beside(path):
+        if beside.name not in files and _is_a_plan(path) and is_exported_matrix(beside):
+            beside.unlink()  # an earlier plan's would not fit
+    for name, content in files.items():
+        write_file(path.with_name(name), content)
     return [path.with_name(name) for name in files]
+
+
+def _beside(path: Path) -> list[Path]:
+    """Where a plan's times and kilometres go."""
+    times = times_file_of(path)
+    return [times, times.with_name(km_name(times.name))] if path.suffix.lower() == ".csv" else []
+
+
+def _is_a_plan(path: Path) -> bool:
+    header = first_line(path).split(b",")
+    return header[:4] == [b"kind", b"name", b"lat", b"lon"] and b"change" in header
 
 
 def save_plan(choice: ChosenSites, name: str) -> None:

@@ -16,6 +16,7 @@ from pydantic_core import to_json
 
 from engine.errors import InputError, require_version
 from engine.runtime import paths
+from engine.runtime.outputs import note_input
 from engine.service.events import FORMS, Event
 from engine.service.terms import Packed, Terms
 
@@ -235,6 +236,7 @@ def store_to_serve(path: Path) -> Iterator[Store]:
 @contextmanager
 def store_to_read(path: Path, name: str = "") -> Iterator[Store]:
     """A store as it is now, even if its service goes on writing."""
+    note_input(path)
     with _connected(path, "ro") as database:
         store = Store(database, name or path.name)
         database.execute("BEGIN")

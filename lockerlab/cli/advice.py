@@ -17,16 +17,11 @@ from engine.carrier.price_list import prices_by_place
 from engine.errors import InputError, shorten, tell, warn
 from engine.network.opening import network_for
 from engine.outcomes import outcomes_in
+from engine.runtime.outputs import require_writable, write_file
 from engine.writers.tables import to_csv
 from lockerlab.cli.layout import Layout
 from lockerlab.cli.options import Format, FormatOption, Reading, Setup
-from lockerlab.cli.output import (
-    print_table,
-    require_writable,
-    runner_for,
-    write_file,
-    write_scenario,
-)
+from lockerlab.cli.output import print_table, runner_for, write_scenario
 from lockerlab.cli.plan_options import PlanOptions
 
 _USUAL_FILE = "advice.toml"

@@ -15,10 +15,11 @@ from engine.network.load import network_names
 from engine.network.network import Network
 from engine.network.opening import network_for
 from engine.readers.formats.text import read_file
+from engine.runtime.outputs import require_writable
 from engine.scenario import Scenario, kept
 from engine.scenario.files import parse_toml
 from lockerlab.cli.options import Format, FormatOption, Setup
-from lockerlab.cli.output import print_table, require_writable, runner_for, write_scenario
+from lockerlab.cli.output import print_table, runner_for, write_scenario
 from lockerlab.drawing.wording import cost_check
 
 
@@ -37,7 +38,7 @@ def describe(
     With a scenario that has answers already, the file needs only those that change. What a parcel
     log or a fit has measured stays.
     """
-    require_writable(out, ".toml")
+    require_writable(out, ".toml", updates=setup.file)
     may_replace = overwrite or save == str(setup.file)
     if save is not None:
         kept.require_free_name(save, may_replace)

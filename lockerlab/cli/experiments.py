@@ -9,16 +9,10 @@ from typer import Argument, Option
 from engine import api
 from engine.experiment.studies import STUDIES, find_study
 from engine.network.opening import network_for
+from engine.runtime.outputs import require_writable, write_file
 from engine.scenario import SETTINGS, spell
 from lockerlab.cli.options import Format, FormatOption, Setup, assignment
-from lockerlab.cli.output import (
-    print_results,
-    print_table,
-    progress_bar,
-    require_writable,
-    runner_for,
-    write_file,
-)
+from lockerlab.cli.output import print_results, print_table, progress_bar, runner_for
 
 
 def run(

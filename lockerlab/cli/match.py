@@ -9,9 +9,10 @@ from typer import Option
 from engine.behaviour.match import Targets, match_customers
 from engine.errors import tell
 from engine.network.opening import network_for
+from engine.runtime.outputs import require_writable
 from engine.scenario import spell
 from lockerlab.cli.options import Format, FormatOption, Setup
-from lockerlab.cli.output import print_table, require_writable, runner_for, write_scenario
+from lockerlab.cli.output import print_table, runner_for, write_scenario
 
 
 def match(
@@ -26,7 +27,7 @@ def match(
 ) -> None:
     """Write a scenario in which current practice gives today's shares and distance."""
     scenario = setup.scenario_of_first_policy()
-    require_writable(out, ".toml")
+    require_writable(out, ".toml", updates=setup.file)
     network, targets = network_for(scenario), Targets(locker_pct, optout_pct, locker_km)
     with runner_for(setup) as runner:
         found = match_customers(scenario, network, targets, runner)

@@ -15,6 +15,7 @@ from engine.basics.limits import MAX_UPLOAD_MB
 from engine.errors import InputError, shorten, warn
 from engine.policies import BUILT_IN
 from engine.readers.formats.source import Source
+from engine.runtime.outputs import guarding_inputs
 from engine.scenario import PRESETS, Scenario, apply_preset, depot_legs, load_scenario
 from engine.stepping.own import function_at, names_a_function, with_ids
 
@@ -182,7 +183,7 @@ def grouped_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def regrouped(**given: Any) -> None:
-        with ExitStack() as stack:
+        with guarding_inputs(), ExitStack() as stack:
             for name, group in groups.items():
                 given[name] = group(**{field: given.pop(field) for field in fields[name]})
                 if isinstance(given[name], Setup):

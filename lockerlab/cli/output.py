@@ -12,10 +12,9 @@ from rich import progress as bars
 from rich.console import Console
 
 from engine.compute.runner import Progress, Runner, open_runner
-from engine.errors import InputError
 from engine.network.opening import portable
 from engine.outcomes import ONLY_IF_USED, outcomes_in
-from engine.runtime.paths import write_atomically
+from engine.runtime.outputs import write_file
 from engine.scenario import Scenario, scenario_to_toml
 from engine.writers.tables import to_csv
 from lockerlab.cli.options import Format, Setup
@@ -68,24 +67,6 @@ def print_results(results: pd.DataFrame, style: Format, scenario: Scenario) -> N
             shown[key] = [scenario.money.total(each, signed=True) for each in results[key]]
         results = shown
     print_table(results, style)
-
-
-def require_writable(out: Path | None, *suffixes: str) -> None:
-    """Refuses before the work what `write_file` would refuse after it, and any other suffix."""
-    if out is None:
-        return
-    if out.suffix.lower() not in suffixes:
-        raise InputError(f"Cannot write {out}: it must end in {' or '.join(suffixes)}.")
-    if not out.parent.is_dir() or out.is_dir():
-        raise InputError(f"Cannot write {out}: it must be a file in a folder that exists.")
-
-
-def write_file(out: Path, content: str | bytes) -> None:
-    """Writes a file, or says why it cannot."""
-    try:
-        write_atomically(out, content.encode() if isinstance(content, str) else content)
-    except OSError as error:
-        raise InputError(f"Cannot write {out}: {error.strerror}.") from None
 
 
 def write_scenario(out: Path, scenario: Scenario) -> None:

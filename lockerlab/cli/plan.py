@@ -11,13 +11,14 @@ from engine.basics.words import count, listed
 from engine.carrier.other_lockers import growing_advised_plan
 from engine.errors import shorten, tell, warn
 from engine.network.store import require_free_name
-from engine.planning.exports import SUFFIXES, save_plan, write_plan
+from engine.planning.exports import require_room_for_a_plan, save_plan, write_plan
 from engine.planning.plan import ChosenSites, Plan, growing_plan
 from engine.planning.review import split_gain, weak_assumptions
 from engine.planning.risks import Risks, plan_risks
+from engine.runtime.outputs import require_writable, write_file
 from lockerlab.cli.layout import Layout
 from lockerlab.cli.options import Format, FormatOption, Reading, Setup
-from lockerlab.cli.output import print_results, require_writable, runner_for, write_file
+from lockerlab.cli.output import print_results, runner_for
 from lockerlab.cli.plan_options import PlanOptions
 from lockerlab.drawing.briefing import build_briefing
 from lockerlab.drawing.planning import outlay_in_words, plan_verdict
@@ -39,7 +40,8 @@ def plan(
 
     Without --policy, a carrier that has been described plans with the best option of its advice.
     """
-    require_writable(out, *SUFFIXES)
+    if out:
+        require_room_for_a_plan(out)
     require_writable(report, ".html", ".htm")
     if save is not None:
         require_free_name(save)

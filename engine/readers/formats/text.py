@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from engine.basics.limits import MAX_UPLOAD_MB
 from engine.errors import InputError, shorten
+from engine.runtime.outputs import note_input
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -36,6 +37,7 @@ def is_file(path: Path) -> bool:
 
 def read_file(path: Path, megabytes: int = MAX_UPLOAD_MB) -> bytes:
     """The whole file, unless it is larger than this."""
+    note_input(path)
     try:
         require_size(path.stat().st_size, path.name, megabytes)
         with path.open("rb") as file:

@@ -1,0 +1,95 @@
+"""The one place where a command's outputs are checked, and written.
+
+A command announces each output before its work. Every file that is read is noted, whether an option
+names it or a scenario does. So a clash is found whichever of the two comes first.
+"""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from engine.errors import InputError
+from engine.runtime.paths import write_atomically
+
+
+@dataclass
+class _Files:
+    inputs: list[Path] = field(default_factory=list)
+    outputs: list[Path] = field(default_factory=list)
+
+
+_OF_THE_COMMAND: ContextVar[_Files | None] = ContextVar("files", default=None)
+
+
+@contextmanager
+def guarding_inputs() -> Iterator[None]:
+    """Within it, no announced output can be a file that is read."""
+    token = _OF_THE_COMMAND.set(_Files())
+    try:
+        yield
+    finally:
+        _OF_THE_COMMAND.reset(token)
+
+
+def note_input(path: Path) -> None:
+    """Notes a file that is about to be read, and refuses it if it is an output."""
+    if files := _OF_THE_COMMAND.get():
+        for output in files.outputs:
+            _require_apart(output, path)
+        files.inputs.append(path)
+
+
+def require_writable(out: Path | None, *suffixes: str, updates: Path | None = None) -> None:
+    """Announces an output, and refuses now what could not or must not be written later.
+
+    Args:
+        out: None if it is not asked for.
+        suffixes: Those that it may end in.
+        updates: The one input that it may be, where updating that is the command's job.
+    """
+    if out is None:
+        return
+    if out.suffix.lower() not in suffixes:
+        raise InputError(f"Cannot write {out}: it must end in {' or '.join(suffixes)}.")
+    if not out.parent.is_dir() or out.is_dir():
+        raise InputError(f"Cannot write {out}: it must be a file in a folder that exists.")
+    if out.exists() and not os.access(out, os.W_OK):
+        raise InputError(f"Cannot write {out}: it is read-only.")
+    files = _OF_THE_COMMAND.get()
+    if files is None or (updates and _are_one_file(out, updates)):
+        return
+    for path in files.inputs:
+        _require_apart(out, path)
+    if any(_are_one_file(out, other) for other in files.outputs):
+        raise InputError(f"Cannot write two outputs to {out}. Give each its own file.")
+    files.outputs.append(out)
+
+
+def write_file(out: Path, content: str | bytes) -> None:
+    """Writes a file whole or not at all, or says why it cannot. It keeps its mode and its links."""
+    content = content.encode() if isinstance(content, str) else content
+    try:
+        if out.exists() and (out.stat().st_nlink > 1 or not out.is_file()):
+            out.write_bytes(content)  # a new file would not be known by its other names
+        else:
+            write_atomically(out, content)
+    except OSError as error:
+        raise InputError(f"Cannot write {out}: {error.strerror}.") from None
+
+
+def _require_apart(out: Path, read: Path) -> None:
+    if _are_one_file(out, read):
+        raise InputError(
+            f"Cannot write {out}: this command reads {read.name}, which would be lost. Give the "
+            "output another name."
+        )
+
+
+def _are_one_file(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other)
+    except OSError:
+        return os.path.realpath(one) == os.path.realpath(other)
