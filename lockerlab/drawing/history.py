@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from engine.basics.money import write
 from engine.basics.words import count
 from engine.network.network import Network
 from lockerlab.drawing import parts
@@ -16,9 +17,7 @@ _HEADINGS = {
     "parcels": "Parcels",
     "median_hours": "Median stay (h)",
     "peak": "Peak",
-    "peak_predicted": "Predicted",
     "size_99": "Size that takes 99%",
-    "size_99_predicted": "Predicted",
     "size": "Size",
     "turned_away": "Turned away",
 }
@@ -61,13 +60,44 @@ def backtest_verdict(table: pd.DataFrame) -> str:
     """How near the predicted sizes came."""
     real, predicted = table["size_99"], table["size_99_predicted"]
     if len(table) == 1:
-        asked = count(predicted.item(), "compartment")
-        return f"The simulator asked for {asked}, and the real parcels needed {real.item():,}."
-    right = ((predicted - real).abs() <= np.maximum(CLOSE_ENOUGH * real, 1)).sum()
+        row = table.iloc[0]
+        said = (
+            f"The simulator asked for {count(predicted.item(), 'compartment')} ({_range(row)}), "
+            f"and the real parcels needed {real.item():,}."
+        )
+        if pd.isna(row["size_99_scaled"]):
+            return said
+        return f"{said} Simply scaling the past gave {row['size_99_scaled']:,.0f}."
+
+    def near(sizes: pd.Series) -> int:
+        return int(((sizes - real).abs() <= np.maximum(CLOSE_ENOUGH * real, 1)).sum())
+
     return (
-        f"For {right:,} of {count(len(table), 'locker')}, the predicted size was within "
-        f"{CLOSE_ENOUGH:.0%} or one compartment of the real one."
+        f"For {near(predicted):,} of {count(len(table), 'locker')}, the predicted size was within "
+        f"{CLOSE_ENOUGH:.0%} or one compartment of the real one. Simply scaling the past came as "
+        f"near for {near(table['size_99_scaled']):,}."
     )
+
+
+def sizes_table(table: pd.DataFrame) -> str:
+    """Each locker's real size in a backtest, beside its two predictions."""
+
+    def column(heading: str, key: str) -> parts.Column:
+        return parts.Column(heading, [write(size, 0) for size in table[key]], True)
+
+    return parts.table(
+        [
+            parts.Column("Locker", table["locker"].tolist()),
+            column("Size that took 99%", "size_99"),
+            column("Predicted", "size_99_predicted"),
+            parts.Column("Its range", [_range(row) for _, row in table.iterrows()], True),
+            column("The past, scaled", "size_99_scaled"),
+        ]
+    )
+
+
+def _range(row: pd.Series) -> str:
+    return f"{row['size_99_low']:,.0f} to {row['size_99_high']:,.0f}"
 
 
 def turned_away_table(table: pd.DataFrame) -> str:

@@ -167,6 +167,7 @@ def with_labels(message: str) -> str:
 
     known = "|".join(OPTION_LABELS)
     message = re.sub(r" \(answer [a-z_]+\)", "", message)
+    message = re.sub(r"” \(--[a-z-]+\)", "”", message)
     message = message.replace("' --", "', --")  # a comma between two options with values
     message = re.sub(rf" \(--(?!(?:{known})\b)[a-z][^()]*\)", "", message)
     option = rf'(?<=[( ])--({known})\b(?: ""| COLUMN)?'

@@ -25,7 +25,7 @@ from engine.planning.request import Effort, Request, Round
 from engine.planning.sites import Sites
 from engine.policies import BASELINE
 from engine.readers.formats.source import Source
-from engine.readers.parcels.log import LogChoices, read_parcel_log
+from engine.readers.parcels.log import read_parcel_log
 from engine.scenario import Scenario
 from tests.helpers import outside
 from tests.history.test_reading import LOGS
@@ -36,7 +36,7 @@ QUICK = Effort(20_000, (Round(8, 28_000), Round(2, 56_000)))
 
 @pytest.fixture(scope="module")
 def log():
-    return read_parcel_log(Source("log.csv", example.example_log()), LogChoices(), silent)
+    return read_parcel_log(Source("log.csv", example.example_log()), {}, silent)
 
 
 def test_the_replay_turns_away_what_a_plain_one_does():
@@ -117,7 +117,7 @@ def test_a_plan_keeps_a_busy_locker_that_it_would_otherwise_close(runner):
     table = example.log_table(
         TRUTH, loved, np.datetime64("2025-01-01"), np.datetime64("2025-04-30")
     )
-    log = read_parcel_log(Source("log.csv", table.to_csv().encode()), LogChoices(), silent)
+    log = read_parcel_log(Source("log.csv", table.to_csv().encode()), {}, silent)
     assert kept(adopt(History.of(log, plain), scenario, plain, runner).network)[overlooked]
 
 
@@ -188,7 +188,7 @@ def test_a_log_without_homes_gives_a_scenario_that_runs_and_says_what_it_lacks(l
 
 
 def test_a_log_of_lockers_alone_is_not_taken_for_all_customers(runner):
-    log = read_parcel_log(Source.at(LOGS / "parcels_ok.csv"), LogChoices(), silent)
+    log = read_parcel_log(Source.at(LOGS / "parcels_ok.csv"), {}, silent)
     adoption = adopt(History.of(log), Scenario(arrivals=800), None, runner)
     assert "demand.weekdays" in adoption.settings
     assert "arrivals" not in adoption.settings

@@ -13,7 +13,7 @@ from engine.basics.words import count
 from engine.behaviour.match import LEAST_PCT, Targets, match_customers
 from engine.carrier.history.actuals import History
 from engine.carrier.history.appeals import match_appeals
-from engine.carrier.history.pattern import last_year_of, learn_pattern
+from engine.carrier.history.pattern import RECENT_DAYS, last_days_of, learn_pattern
 from engine.carrier.operation import QUESTIONS
 from engine.compute.runner import Runner
 from engine.errors import InputError, shorten
@@ -30,6 +30,12 @@ from engine.scenario.records import unpacked
 SQUARE_KM, FEWEST_PARCELS = 0.25, 5
 #: Squares grow until they hold this share of the parcels, and there are no more than this many.
 KEPT_SHARE, MOST_HOMES = 0.9, 3000
+#: Where the volume has a trend, today's is that of this many last days.
+LATEST_DAYS = 56
+_TREND = (
+    "The log's volume has grown or fallen over the months. That is not taken for seasons, and the "
+    f"parcels a day are those of its last {LATEST_DAYS} days."
+)
 NEEDS_HOMES = (
     "The log has no homes. That is enough for what happened, for the backtest and for sizing "
     "today's lockers. Prices, routes and the choice of sites need homes: add them on the Data page "
@@ -62,18 +68,21 @@ def adopt(
 
     `network` is the one that the history was matched with, or one from `network_of_log`.
     """
-    settings = learn_pattern(history, history.log.parcels).settings() | {"demand.period": "year"}
+    pattern = learn_pattern(history, history.log.parcels)
+    settings = pattern.settings() | {"demand.period": "year"}
     scenario = scenario.as_today().replace(settings)
-    daily = _daily_parcels(history, scenario)
+    recent = last_days_of(history.log.parcels, LATEST_DAYS if pattern.has_trend else RECENT_DAYS)
+    daily = _daily_parcels(recent, scenario)
+    notes = [_TREND] if pattern.has_trend else []
     at_lockers = daily.drop(AT_HOME, errors="ignore")
     answers = _answers(history, daily)
     settings |= {"carrier.history": _in_brief(history), "carrier.logged": answers}
     if network is None:
         if AT_HOME in daily:  # a log of lockers alone does not say how many customers there are
             settings["arrivals"] = _whole(daily.sum())
-        return Adoption(settings, None, answers, [NEEDS_HOMES])
+        return Adoption(settings, None, answers, [*notes, NEEDS_HOMES])
     sites = history.lockers["site"][at_lockers.index]
-    notes = list(_in_place_of_answers(scenario, answers, AT_HOME in daily))
+    notes += _in_place_of_answers(scenario, answers, AT_HOME in daily)
     if len(absent := history.lockers["locker"][sites.index[sites < 0]]):
         lockers, example = count(len(absent), "locker"), shorten(absent.iloc[0])
         message = f"The network lacks {lockers} of the log, such as {example}."
@@ -136,11 +145,9 @@ def _squares(parcels: pd.DataFrame) -> tuple[Array, Array] | None:
     return None
 
 
-def _daily_parcels(history: History, scenario: Scenario) -> pd.Series:
+def _daily_parcels(parcels: pd.DataFrame, scenario: Scenario) -> pd.Series:
     """By locker, and for homes: the parcels of the year's mean booking day, while it was in use."""
-    spans = (
-        last_year_of(history.log.parcels).groupby("locker")["delivered"].agg(["size", "min", "max"])
-    )
+    spans = parcels.groupby("locker")["delivered"].agg(["size", "min", "max"])
     days = spans[["min", "max"]].to_numpy("datetime64[D]")
     mean_days = [
         Dates.of(booking_days_between(scenario.demand, *span)).factors(scenario.demand).sum()

@@ -13,10 +13,10 @@ import pandas as pd
 
 from engine.basics.limits import MAX_ARRIVALS
 from engine.carrier.history.actuals import DAY, History, parse_date, seconds
-from engine.carrier.history.pattern import Pattern, learn_pattern
+from engine.carrier.history.pattern import Pattern, last_days_of, learn_pattern
 from engine.carrier.history.simulated import simulated_parcels
 from engine.carrier.history.stock import Stock
-from engine.compute.runner import Runner
+from engine.compute.runner import Runner, silent
 from engine.errors import InputError
 from engine.model.conditions.calendar import Dates, booking_days_between
 from engine.model.streams import Purpose, Stream
@@ -30,6 +30,8 @@ from engine.scenario.declare import UTILITY
 OWN_PATTERN, OWN_MONTHS = (300, 56), (2000, 365)
 #: The later days are simulated again until they have this many parcels, at most this many times.
 SIMULATED_PARCELS, MOST_REPEATS = 100_000, 20
+#: A range needs this many.
+FEWEST_REPEATS = 5
 #: Over all lockers, repeats stop at this many parcels.
 MOST_PARCELS = 3_000_000
 #: The sizes that are tried unless others are asked for, as parts of the median `size_99`.
@@ -59,6 +61,8 @@ def backtest(
     """The table of the days from `day` on, with a twin ending in `_predicted` for some columns.
 
     `turned_away_pct_N` is the share of a locker's parcels that N compartments would turn away.
+    `size_99_low` and `size_99_high` hold nine in ten of the simulated futures, and `size_99_scaled`
+    is what one would predict without a simulator.
     """
     start = parse_date(day, "“Predict from” (--backtest)")
     past, future = history.before(start), history.between(start, None)
@@ -78,7 +82,7 @@ def backtest(
             row.parcels,
             np.datetime64(row.first_day),
             np.datetime64(row.last_day),
-            min(MOST_REPEATS, math.ceil(wanted / row.parcels)),
+            min(max(math.ceil(wanted / row.parcels), FEWEST_REPEATS), MOST_REPEATS),
             sizes,
             row.Index,
         )
@@ -90,6 +94,9 @@ def backtest(
         table[f"turned_away_pct_{size}"] = [
             100 * future.stocks[locker].turned_away(size).mean() for locker in table.index
         ]
+    predicted["size_99_scaled"] = _scaled_from_the_past(past, table)
+    for name in ("size_99_scaled", "size_99_high", "size_99_low"):
+        table.insert(table.columns.get_loc("size_99") + 1, name, predicted.pop(name))
     for name in predicted:
         table.insert(table.columns.get_loc(name) + 1, f"{name}_predicted", predicted[name])
     return table
@@ -109,14 +116,41 @@ def predict(alone: Network, forecast: _Forecast) -> dict[str, float]:
         np.concatenate([stock.delivered + number * apart for number, stock in enumerate(stocks)]),
         np.concatenate([stock.collected + number * apart for number, stock in enumerate(stocks)]),
     )
+    size = pooled.size_99
+    reach = _reach_of_nine_in_ten([stock.size_99 for stock in stocks])
     return {
         "peak": round(float(np.median([stock.peak for stock in stocks]))),
-        "size_99": pooled.size_99,
+        "size_99": size,
+        "size_99_low": max(1, math.floor(size - reach)),
+        "size_99_high": math.ceil(size + reach),
         **{
             f"turned_away_pct_{size}": 100 * pooled.turned_away(size).mean()
             for size in forecast.sizes
         },
     }
+
+
+def _reach_of_nine_in_ten(sizes: list[int]) -> float:
+    """How far from the middle one more such future may lie: Student's prediction interval."""
+    from scipy.special import stdtrit
+
+    if len(sizes) < 2:
+        return 0.0
+    spread = np.std(sizes, ddof=1) * math.sqrt(1 + 1 / len(sizes))
+    return float(stdtrit(len(sizes) - 1, 0.95) * spread)
+
+
+def _scaled_from_the_past(past: History, future: pd.DataFrame) -> pd.Series:
+    """Each locker's size in its last year, times the change in its parcels a day."""
+
+    def parcels_a_day(table: pd.DataFrame) -> pd.Series:
+        days = pd.to_datetime(table["last_day"]) - pd.to_datetime(table["first_day"])
+        return table["parcels"] / (days.dt.days + 1)
+
+    first = last_days_of(past.at_lockers)["delivered"].min().date()
+    before = past.between(first, None).table(silent)
+    scaled = before["size_99"] * parcels_a_day(future) / parcels_a_day(before)
+    return scaled.round().clip(lower=1).reindex(future.index)
 
 
 def _scenario_of(forecast: _Forecast) -> Scenario:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from engine.basics.limits import MAX_PICKUP_DAYS, SIZES
 from engine.carrier.history.actuals import DAY, History, seconds
+from engine.carrier.history.trend import split_course
 from engine.model.conditions.calendar import Dates
 from engine.runtime.jit import Array
 from engine.scenario.sections.demand import MONTHS, WEEKDAYS
@@ -31,6 +32,8 @@ class Pattern(NamedTuple):
     #: By the booking days for which a parcel stays on, and by size. Empty if the log cannot say.
     stays: Array
     sizes: Array
+    #: Whether the volume has grown or fallen, apart from the seasons.
+    has_trend: bool = False
 
     def settings(self) -> dict[str, Any]:
         """The pattern as a scenario's settings. What the log cannot say is left out."""
@@ -72,53 +75,73 @@ def learn_pattern(
 
     `months`, if given, are taken as known.
     """
-    parcels = last_year_of(parcels)
+    parcels = last_days_of(parcels)
     daily = DailyCounts.of(parcels)
-    weekdays, months, expected = _fit_calendar(daily, months)
+    calendar = _fit_calendar(daily, months)
+    weekdays = calendar.weekdays
     counts = daily.counts
+    expected = calendar.expected
     if not by_locker:
         counts, expected = counts.sum(axis=0), expected.sum(axis=0)
     at_lockers = history.at_lockers.loc[parcels.index.intersection(history.at_lockers.index)]
     stays = _stays(at_lockers, weekdays > 0) if history.log.has_pickups else np.zeros(0)
     sizes = np.bincount(at_lockers.query("size >= 0")["size"], minlength=len(SIZES))
     shares = sizes / sizes.sum() if sizes.any() else np.zeros(0)
-    return Pattern(weekdays, months, _spread(counts, expected), stays, shares)
+    return Pattern(
+        weekdays, calendar.months, _spread(counts, expected), stays, shares, calendar.has_trend
+    )
 
 
-def last_year_of(parcels: pd.DataFrame) -> pd.DataFrame:
-    """Those that were delivered in the last `RECENT_DAYS` that had any."""
+def last_days_of(parcels: pd.DataFrame, length: int = RECENT_DAYS) -> pd.DataFrame:
+    """Those that were delivered in this many days, up to the last that had any."""
     days = parcels["delivered"].dt.normalize()
-    return parcels[days > days.max() - pd.Timedelta(days=RECENT_DAYS)]
+    return parcels[days > days.max() - pd.Timedelta(days=length)]
 
 
-def _fit_calendar(daily: DailyCounts, known_months: Array | None) -> tuple[Array, Array, Array]:
+class _Calendar(NamedTuple):
+    weekdays: Array
+    months: Array
+    has_trend: bool
+    #: [row, day]
+    expected: Array
+
+
+def _fit_calendar(daily: DailyCounts, known_months: Array | None) -> _Calendar:
     """Poisson regression by proportional fitting: a day's parcels are a product of factors.
 
     Each row has a level of its own, so a locker that opens in autumn does not make autumn busy.
-    Gives the weekdays' and the months' factors, and the expected parcels of each row and day.
+    Each month of the log has one too, which is then split into a trend and a season.
     """
-    dates, totals = Dates.of(daily.days), daily.counts.sum(axis=0)
+    dates = Dates.of(daily.days)
+    totals = daily.counts.sum(axis=0)
+    periods = daily.days.astype("datetime64[M]").astype(int)
+    periods = (periods - periods[0]) % len(MONTHS)
     weekdays = np.ones(len(WEEKDAYS))
-    months = np.ones(len(MONTHS)) if known_months is None else known_months
-    is_seen = np.bincount(dates.months, minlength=len(MONTHS)) >= MONTH_DAYS
+    levels = np.ones(len(MONTHS))
+    is_seen = np.bincount(periods, minlength=len(MONTHS)) >= MONTH_DAYS
 
     def expected() -> Array:
-        shape = daily.is_in_use * (weekdays[dates.weekdays] * months[dates.months])
+        shape = daily.is_in_use * (weekdays[dates.weekdays] * levels[periods])
         return shape * (daily.counts.sum(axis=1) / np.maximum(shape.sum(axis=1), 1e-9))[:, None]
 
     def ratios(groups: Array, length: int) -> Array:
-        seen, fitted = (
-            np.bincount(groups, each, length) for each in (totals, expected().sum(axis=0))
-        )
+        seen = np.bincount(groups, totals, length)
+        fitted = np.bincount(groups, expected().sum(axis=0), length)
         return np.divide(seen, fitted, out=np.ones(length), where=fitted > 0)
 
     for _ in range(ROUNDS):
         weekdays = weekdays * ratios(dates.weekdays, len(WEEKDAYS))
-        if known_months is None and is_seen.sum() > 1:
-            months = np.maximum(months * ratios(dates.months, len(MONTHS)), 0.01)
-            months = np.where(is_seen, months / months[is_seen].mean(), 1.0)
+        levels = np.maximum(levels * ratios(periods, len(MONTHS)), 0.01)
+    fitted = expected()
+    seen = np.flatnonzero(is_seen)
+    parcels = np.maximum(np.bincount(periods, totals, len(MONTHS))[seen], 1)
+    by_day = _spread(totals, fitted.sum(axis=0)) ** 2 / np.bincount(periods)[seen]
+    seasons, has_trend = split_course(seen, levels[seen], 1 / parcels + by_day)
+    months = np.ones(len(MONTHS))
+    months[(seen + dates.months[0]) % len(MONTHS)] = seasons * len(seen) / (seasons.sum() or 1)
     weekdays[weekdays < QUIET_WEEKDAY * weekdays.max()] = 0
-    return weekdays / weekdays[weekdays > 0].mean(), months, expected()
+    weekdays /= weekdays[weekdays > 0].mean()
+    return _Calendar(weekdays, months if known_months is None else known_months, has_trend, fitted)
 
 
 def _spread(counts: Array, expected: Array) -> float:

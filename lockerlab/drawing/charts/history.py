@@ -49,12 +49,29 @@ def shares(title: str, labels: Sequence[str], values: Array, unit: str, x: str =
 
 def predicted_against_real(table: pd.DataFrame) -> Figure:
     """Each locker's `size_99` in a backtest. Points on the diagonal were predicted exactly."""
-    top = 1.1 * table[["size_99", "size_99_predicted"]].max().max()
+    top = 1.1 * table[["size_99", "size_99_high"]].max().max()
     figure = with_diagonal(0, top).add_scatter(
         x=table["size_99"].tolist(),
         y=table["size_99_predicted"].tolist(),
         mode="markers",
+        name="Simulator, with its range",
         marker={"color": _COLOUR, "size": 10, "opacity": 0.8},
+        error_y={
+            "array": (table["size_99_high"] - table["size_99_predicted"]).tolist(),
+            "arrayminus": (table["size_99_predicted"] - table["size_99_low"]).tolist(),
+            "color": _COLOUR,
+            "thickness": 1,
+            "width": 0,
+        },
         hovertemplate="Real %{x}, predicted %{y}<extra></extra>",
     )
-    return styled(figure, "Compartments that take 99%, for each locker", "Real", "Predicted", 320)
+    figure.add_scatter(
+        x=table["size_99"].tolist(),
+        y=table["size_99_scaled"].tolist(),
+        mode="markers",
+        name="The past, scaled",
+        marker={"color": NEUTRAL, "size": 7, "symbol": "x"},
+        hovertemplate="Real %{x}, scaled %{y}<extra></extra>",
+    )
+    title = "Compartments that take 99%, for each locker"
+    return styled(figure, title, "Real", "Predicted", 360, legend=True)

@@ -1,0 +1,86 @@
+"""Telling a trend from the seasons, in a year or less of monthly levels.
+
+One year shows each month once, so only its shape can tell the two apart. A trend is a steady rise
+or fall, a rise that levels off, or a lasting step up. It is fitted by least absolute deviations,
+which leaves a busy December to the seasons.
+"""
+
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.runtime.jit import Array
+
+#: Fewer months than this cannot show a season beside a trend.
+FEWEST_MONTHS = 4
+#: A trend is believed if it leaves at most this part of the months' deviations.
+_LEFT_BY_A_TREND = 0.5
+#: Seasons are believed if they vary this many times as much as chance would make them.
+_BEYOND_CHANCE = 2
+#: A step is no season once it has lasted this many months.
+_LASTING_MONTHS = 5
+#: The months after which a rise has gone two thirds of its way.
+_LEVELLING_MONTHS = (1, 2, 4, 8)
+
+
+class Course(NamedTuple):
+    """What some months' levels show."""
+
+    #: A factor for each month. They are all 1 unless the seasons are believed.
+    seasons: Array
+    has_trend: bool
+
+
+def split_course(months: Array, levels: Array, noise: Array) -> Course:
+    """Takes any trend out of monthly levels, and keeps the rest if it is more than chance.
+
+    Args:
+        months: Each month's number, counted on from the first.
+        levels: Its parcels a day, against those of a mean day.
+        noise: The variance of the logarithm of each level, by chance alone.
+    """
+    no_seasons = np.ones(len(months))
+    if len(months) < FEWEST_MONTHS:
+        return Course(no_seasons, has_trend=False)
+    logs = np.log(levels)
+    trend = _trend(months, logs, noise)
+    rest = logs - trend
+    rest -= rest.mean()
+    has_trend = bool(trend.any())
+    # A season that stands out no more than the trend's own errors may be one of them.
+    doubt = noise + (_usual_error(rest) ** 2 if has_trend else 0)
+    is_believed = np.mean(rest**2 / doubt) > _BEYOND_CHANCE
+    return Course(np.exp(rest) if is_believed else no_seasons, has_trend)
+
+
+def _trend(months: Array, logs: Array, noise: Array) -> Array:
+    """Zeros, unless a trend explains most of the changes, and those are more than chance."""
+    curves = _lines_through_pairs(months, logs, may_fall=True)
+    for levelling in _LEVELLING_MONTHS:
+        curves += _lines_through_pairs(-np.exp(-months / levelling), logs, may_fall=False)
+    for step in months[2 : 1 - _LASTING_MONTHS]:
+        curves += _lines_through_pairs(1.0 * (months >= step), logs, may_fall=False)
+    best = min(curves, key=lambda curve: np.abs(logs - curve).sum())
+    without = np.abs(logs - np.median(logs)).sum()
+    is_beyond_chance = np.ptp(best) > 3 * np.sqrt(noise.mean())
+    if is_beyond_chance and np.abs(logs - best).sum() <= _LEFT_BY_A_TREND * without:
+        return best
+    return np.zeros(len(logs))
+
+
+def _lines_through_pairs(shape: Array, logs: Array, may_fall: bool) -> list[Array]:
+    """The line with the least absolute deviations always goes through two of the points."""
+    lines = []
+    for one, other in combinations(range(len(logs)), 2):
+        if shape[other] == shape[one]:
+            continue
+        slope = (logs[other] - logs[one]) / (shape[other] - shape[one])
+        if may_fall or slope > 0:
+            lines.append(logs[one] + slope * (shape - shape[one]))
+    return lines
+
+
+def _usual_error(deviations: Array) -> float:
+    """Their standard deviation, as the median one gives it, so that a single peak has no say."""
+    return 1.4826 * float(np.median(np.abs(deviations)))
