@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 import streamlit as st
@@ -14,6 +14,7 @@ from engine.carrier.refitting import fitted_settings, settings_keeping_parcels
 from engine.errors import InputError
 from engine.readers.bookings.log import read_log
 from engine.readers.formats.source import Source
+from engine.readers.roles import RoleMap
 from engine.scenario import Scenario
 from lockerlab.drawing import parts
 from lockerlab.drawing.charts.fits import predicted_shares
@@ -24,6 +25,7 @@ from lockerlab.shell.choosing import kept, select
 from lockerlab.shell.page import Page
 from lockerlab.shell.uploads import uploader
 from lockerlab.views.data.files import read_upload
+from lockerlab.views.data.roles import choices_for, controls_beside_errors, role_controls
 from lockerlab.work.task import Work
 
 
@@ -62,17 +64,40 @@ def fit_behaviour(page: Page) -> None:
         help="Also estimates how far lockers, and slots, stand in for each other.",
         **kept("log-nested"),
     )
-    if file is not None:
-        options = unit, usual_unit, cents, nested, segments
-        _show_fit(page, read_upload(page, file, "log", _estimate, *options))
+    if file is None:
+        return
+    choices = tuple(choices_for(file.file_id).items())
+    with controls_beside_errors(file.file_id):
+        options = (choices, unit, usual_unit, cents, nested, segments)
+        fitted: _Fitted = read_upload(page, file, "log", _estimate, *options)
+    with st.expander("How the log was read", icon=":material/info:"):
+        role_controls(fitted.roles, file.file_id)
+        st.markdown(plain(fitted.one_booking))
+    _show_fit(page, fitted.behaviour)
+
+
+class _Fitted(NamedTuple):
+    """The log itself is not kept."""
+
+    behaviour: Behaviour
+    roles: RoleMap
+    one_booking: str
 
 
 def _estimate(
-    source: Source, unit: str | None, usual_unit: str, cents: bool, nested: bool, segments: int
-) -> Behaviour:
-    log = read_log(source)
+    source: Source,
+    choices: tuple[tuple[str, str], ...],
+    unit: str | None,
+    usual_unit: str,
+    cents: bool,
+    nested: bool,
+    segments: int,
+) -> _Fitted:
+    log = read_log(source, dict(choices))
     unit = unit or log.distance_unit or usual_unit
-    return estimate_behaviour(log, unit, cents, nested, segments)
+    with log.roles.behind_any_error():
+        behaviour = estimate_behaviour(log, unit, cents, nested, segments)
+    return _Fitted(behaviour, log.roles, log.one_booking())
 
 
 def _show_fit(page: Page, behaviour: Behaviour) -> None:

@@ -7,18 +7,20 @@ from engine.basics.words import count
 from engine.districts.division import square_grid
 from engine.policies import POLICIES
 from engine.readers.places.outlines import (
+    NAME,
+    OUTLINE,
     Outlines,
+    district_roles,
     extract_outlines,
-    guess_name_column,
     read_outline_table,
 )
 from lockerlab.drawing import geography, maps, parts
 from lockerlab.drawing.districts import district_map, district_verdict
 from lockerlab.shell import show
-from lockerlab.shell.choosing import select
 from lockerlab.shell.page import Page
 from lockerlab.shell.uploads import uploader
 from lockerlab.views.data.files import ask_for_system, read_upload
+from lockerlab.views.data.roles import choices_for, role_controls
 from lockerlab.views.districts import (
     pick_district_measure,
     results_by_district,
@@ -38,8 +40,8 @@ def add_districts(page: Page) -> None:
         file = uploader(
             "Your districts",
             "districts-file",
-            "Any polygons, such as postcodes or boroughs: GeoJSON, GeoPackage, KML, a zipped "
-            "shapefile, or a table with a column of WKT.",
+            "Any polygons, such as postcodes or boroughs: GeoJSON, TopoJSON, GeoPackage, KML, a "
+            "zipped shapefile, or a table with a column of WKT.",
         )
         page.session.districts = None
         outlines = _read(page, file) if file else square_grid(page.network)
@@ -62,15 +64,11 @@ def add_districts(page: Page) -> None:
 
 def _read(page: Page, file: UploadedFile) -> Outlines:
     table = read_upload(page, file, "districts", read_outline_table)
-    names = ["", *table.columns]
-    name_column = select(
-        "Column that names them",
-        names,
-        names.index(guess_name_column(table) or ""),
-        lambda name: name or "None: number them",
-        key=f"district-names-{file.file_id}-{table.source.part}",
-    )
-    options = name_column or None, ask_for_system(file, table) or None
     source = table.source
-    key = file.file_id, source.encoding, source.part, options
-    return page.result_of(Work(key, lambda runner: extract_outlines(table, *options)))
+    file_key = f"{file.file_id}-{source.encoding}-{source.part}"
+    choices = choices_for(file_key)
+    roles = district_roles(table, choices.get(NAME.key), choices.get(OUTLINE.key))
+    role_controls(roles, file_key, across=1)
+    crs = ask_for_system(file, table) or None
+    key = file_key, tuple(roles.picks.values()), bool(roles.recalled), crs
+    return page.result_of(Work(key, lambda runner: extract_outlines(table, roles, crs)))

@@ -5,13 +5,12 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from engine.compute.runner import Runner
 from engine.readers.formats.source import SeveralPartsError, Source
 from engine.readers.formats.table import Table
-from engine.readers.places.columns import ROLES, Columns, corrected, guess_columns
+from engine.readers.places.columns import choose_columns
 from engine.readers.places.coordinates import ORDERS, leaves_order_open
 from engine.readers.places.filters import parse_filter
 from engine.readers.places.lists import Places, extract_places, read_place_table
@@ -19,10 +18,10 @@ from lockerlab.drawing.wording import OPTION_LABELS
 from lockerlab.shell import show
 from lockerlab.shell.choosing import kept, select
 from lockerlab.shell.page import Page
+from lockerlab.views.data.roles import choices_for, role_controls
 
 Read = TypeVar("Read")
 
-_NO_COLUMN = "None"
 _DEEPEST_PART = 3
 
 
@@ -97,7 +96,8 @@ def places_from(
     """Shows the guessed columns for the user to correct."""
     table = read_upload(page, file, slot, read_place_table)
     key = f"{file.file_id}-{table.source.name}-{table.source.part}-{table.source.encoding}"
-    *cells, system_cell, filter_cell = [*st.columns(5), *st.columns(5)]
+    controls = st.container()
+    system_cell, filter_cell, _ = st.columns([1, 1, 2])
     with system_cell:
         crs = ask_for_system(file, table)
     where = filter_cell.text_input(
@@ -107,8 +107,9 @@ def places_from(
         "semicolon. As --where.",
         **kept(f"where-{file.file_id}"),
     )
-    guess = guess_columns(table, holds, crs or None)
-    columns = corrected(table, guess, _corrections(table, guess, cells, key))
+    columns = choose_columns(table, holds, crs or None, **choices_for(key))
+    with controls:
+        role_controls(columns.roles, key, columns.locate, across=4)
     if columns.point in table.columns and leaves_order_open(table, columns.point):
         order = select(
             OPTION_LABELS["order"],
@@ -126,33 +127,3 @@ def places_from(
     st.caption(f"{len(places.frame):,} places from {places.rows_read:,} rows.")
     show.notes(places.notes)
     return places
-
-
-def _corrections(
-    table: Table, guess: Columns, cells: list[DeltaGenerator], key: str
-) -> dict[str, str]:
-    """The roles in which the user departs from the guess. An empty name means no column."""
-    guessed = guess.by_role()
-    names = list(dict.fromkeys([*table.columns, *filter(None, guessed.values())]))
-    labels = {"": _NO_COLUMN} | {name: name for name in names}
-    if not table.has_header:
-        for name, example in zip(table.columns, table.rows[0].cells, strict=True):
-            labels[name] += f": {example[:20]}".rstrip()
-    picked: dict[str, str] = {}
-    for cell, role in zip(cells, ROLES, strict=True):
-        usual = None if role in guess.questions else guessed[role] or ""
-        with cell:
-            choice = select(
-                OPTION_LABELS["label" if role == "name" else role],
-                labels,
-                None if usual is None else list(labels).index(usual),
-                key=f"{role}-{key}-{usual}",
-                placeholder="Choose",
-            )
-        if choice is not None and choice != usual:
-            picked[role] = choice
-        if role == "lat" and picked:  # the longitude's box then shows its partner
-            guessed = corrected(table, guess, picked).by_role()
-        if role == "lon" and picked:  # what the two boxes show is what is read
-            picked = {"lat": guessed["lat"] or "", "lon": choice or ""}
-    return picked

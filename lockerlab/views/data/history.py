@@ -39,11 +39,12 @@ def parcel_history(page: Page) -> None:
     if (log := open_log(page, beside)) is None:
         return
     with results:
-        guess, *notes = log.history.notes(log.table)
-        with st.expander(
-            f"How the log was read: {count(len(notes), 'note')}", icon=":material/info:"
-        ):
-            st.markdown("\n\n".join(plain(with_labels(note)) for note in [guess, *notes]))
+        show.cautions(log.history.log.doubts)
+        read_as = [log.history.log.roles.description(), log.history.log.one_parcel()]
+        notes = log.history.notes(log.table)
+        noted = f": {count(len(notes), 'note')}" if notes else ""
+        with st.expander(f"How the log was read{noted}", icon=":material/info:"):
+            st.markdown("\n\n".join(plain(with_labels(note)) for note in [*read_as, *notes]))
         size = _usual_size(page, log) if log.history.log.has_pickups else None
         if log.history.log.has_pickups:
             short, by_month = log.result(page, _shortages, size)
@@ -168,6 +169,12 @@ def _backtest(page: Page, log: OpenedLog) -> None:
     with right:
         show.chart(charts.predicted_against_real(table))
         show.download_csv("The backtest, by locker", lambda: table, "backtest", type="tertiary")
+    left.caption(
+        "A range holds nine in ten of the simulated futures. It leaves out further growth, and "
+        "seasons or habits that the earlier days do not show."
+    )
+    with left.expander("Each locker's predicted size"):
+        st.html(drawn.sizes_table(table))
 
 
 def _learn(history: History, runner: Runner) -> Pattern:

@@ -17,19 +17,18 @@ from engine.compute.runner import Runner
 from engine.network.network import Network
 from engine.network.store import require_free_name, save_network
 from engine.readers.formats.source import Source
-from engine.readers.parcels.columns import ROLES
-from engine.readers.parcels.log import LogChoices
 from engine.runtime.paths import MAX_NAME
 from engine.scenario import BUILT_IN_NETWORK, Scenario
 from lockerlab.drawing.wording import network_label, plain, with_labels
 from lockerlab.shell import show
 from lockerlab.shell.carriers import keep_what_was_measured
-from lockerlab.shell.choosing import kept, select
+from lockerlab.shell.choosing import kept
 from lockerlab.shell.frame import problems_shown
 from lockerlab.shell.page import Page
 from lockerlab.shell.uploads import uploader
 from lockerlab.views.data.files import read_upload
 from lockerlab.views.data.pairing import pair_lockers
+from lockerlab.views.data.roles import choices_for, controls_beside_errors, role_controls
 from lockerlab.work.task import Work
 
 EXAMPLE = "Synthetic example log"
@@ -68,9 +67,13 @@ def open_log(page: Page, beside: DeltaGenerator) -> OpenedLog | None:
     if file is None:
         return page.result(_open_example) if st.session_state.get(_WANTS_EXAMPLE) else None
     with right:
-        choices = _choices(file.file_id)
+        choices = tuple((choices_for(file.file_id) | _writing(file.file_id)).items())
     own = None if page.scenario.network == BUILT_IN_NETWORK else _todays_network(page)
-    return read_upload(page, file, "history", _open, choices, own, with_runner=True)
+    with controls_beside_errors(file.file_id):
+        log = read_upload(page, file, "history", _open, choices, own, with_runner=True)
+    st.markdown(plain(log.history.log.one_parcel()))
+    role_controls(log.history.log.roles, file.file_id)
+    return log
 
 
 def offer_to_adopt(page: Page, log: OpenedLog, usual_size: int | None) -> None:
@@ -163,27 +166,31 @@ def _adoption(
     return adopt(history, scenario, network, runner)
 
 
-def _choices(file_id: str) -> LogChoices:
-    given, orders = {}, {"dmy": "Day first", "mdy": "Month first"}
-    *columns, last = st.columns([2] * len(ROLES) + [3])
-    for column, (role, label) in zip(columns, ROLES.items(), strict=True):
-        key = f"history-{role}-{file_id}"
-        typed = column.text_input(label, placeholder="Guessed", **kept(key))
-        given[role] = typed.strip() or None
-    with last:
-        dates = select("Dates", orders, None, key=f"history-dates-{file_id}", placeholder="Guessed")
-    st.caption("Where a guess is wrong, type the column's name.")
-    return LogChoices(**given, dates=dates)
+def _writing(file_id: str) -> dict[str, str]:
+    """Draws the boxes for how the log writes its times, and gives what is typed in them."""
+    boxes = {
+        "dates": ("Dates", "dmy or mdy for the order of day and month, or a format: %d.%m. %H:%M"),
+        "year": ("Year", "That of the first date, if the dates have none."),
+        "zone": (
+            "Time zone",
+            "The lockers', such as Europe/Vienna, for times that are in another.",
+        ),
+    }
+    typed = {}
+    for column, (key, (label, hint)) in zip(st.columns([3, 2, 3]), boxes.items(), strict=True):
+        options = kept(f"history-{key}-{file_id}")
+        typed[key] = column.text_input(label, placeholder="As written", help=hint, **options)
+    return {key: text.strip() for key, text in typed.items() if text.strip()}
 
 
 def _open(
-    source: Source, choices: LogChoices, network: Network | None, runner: Runner
+    source: Source, choices: tuple[tuple[str, str], ...], network: Network | None, runner: Runner
 ) -> OpenedLog:
-    history = open_history(source, choices, Period(), network, runner.span(0, 0.7))
+    history = open_history(source, dict(choices), Period(), network, runner.span(0, 0.7))
     identity = source.identity, choices, network and network.identity
     return OpenedLog(source.name, identity, history, history.table(runner.span(0.7, 1).progress))
 
 
 def _open_example(runner: Runner) -> OpenedLog:
     runner.progress("Simulating the example", 0)
-    return _open(Source(EXAMPLE, example_log()), LogChoices(), None, runner)
+    return _open(Source(EXAMPLE, example_log()), (), None, runner)

@@ -24,6 +24,7 @@ from lockerlab.shell.page import Page
 from lockerlab.shell.session import ON
 from lockerlab.shell.uploads import uploader
 from lockerlab.views.data.files import read_upload
+from lockerlab.views.data.roles import choices_for, controls_beside_errors
 
 _EXAMPLE = "trial-example"
 _STILL_RUNNING = (
@@ -51,8 +52,11 @@ def checkout_trial(page: Page) -> None:
     source = Source(store.name, store.getvalue())
     review, log = page.result(_review_upload, source, date.today())
     if costs:
-        with right:
-            review = review.with_costs(read_upload(page, costs, "costs", read_costs), costs.name)
+        with right, controls_beside_errors(costs.file_id):
+            own = read_upload(
+                page, costs, "costs", _read_costs, *choices_for(costs.file_id).items()
+            )
+            review = review.with_costs(own, costs.name)
     with results:
         _show(review, headline, review.basis())
         show.cautions([_STILL_RUNNING] if may_lack_edits(source.content) else [])
@@ -80,6 +84,10 @@ def _example(
     )
     with results:
         _show(review, headline, context)
+
+
+def _read_costs(source: Source, *choices: tuple[str, str]) -> pd.Series:
+    return read_costs(source, dict(choices))
 
 
 def _review_upload(source: Source, today: date, runner: Runner) -> tuple[Review, pd.DataFrame]:

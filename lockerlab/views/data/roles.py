@@ -1,0 +1,106 @@
+"""The controls for a file's roles, each above some of its column's values."""
+
+import textwrap
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+
+import streamlit as st
+
+from engine.errors import InputError
+from engine.readers.roles import Role, RoleMap, RolesError
+from lockerlab.drawing.wording import plain
+from lockerlab.shell.choosing import select, showing
+from lockerlab.shell.session import current_session
+
+_IN_A_ROW = 5
+_LONGEST_EXAMPLES = 45
+#: Goes up when a user's remembered roles change, so that the file is read again.
+_REVISION = "revision"
+
+
+def choices_for(file_key: str) -> dict[str, str]:
+    """What the user has chosen for a file so far. Changing it changes the controls."""
+    return st.session_state.setdefault("role-choices", {}).setdefault(file_key, {})
+
+
+@contextmanager
+def controls_beside_errors(file_key: str) -> Iterator[None]:
+    """Draws the controls if the reading fails, so that the user can put it right."""
+    try:
+        yield
+    except RolesError as error:
+        role_controls(error.roles, file_key, is_read=False)
+        raise
+
+
+def role_controls(
+    roles: RoleMap, file_key: str, is_read: bool = True, across: int = _IN_A_ROW
+) -> None:
+    """Draws a box for each role.
+
+    Args:
+        roles: As they stand.
+        file_key: Tells the file from others.
+        is_read: Whether the file could be read like this, so that the user may confirm it.
+        across: The boxes in a row.
+    """
+    rows = [st.columns(across) for _ in range(0, len(roles.picks), across)]
+    cells = [cell for row in rows for cell in row]
+    for cell, role in zip(cells, sorted(roles.picks, key=lambda role: role.is_rare), strict=False):
+        with cell:
+            _role_box(roles, role, file_key)
+    with st.container(horizontal=True):
+        if is_read:
+            st.button(
+                "Remember for files like this",
+                icon=":material/check:",
+                key=f"remember-{file_key}",
+                help="The next file with the same columns is then read in the same way.",
+                on_click=_confirm,
+                args=[roles, file_key, True],
+            )
+        if roles.recalled:
+            st.button(
+                "Forget, and guess again",
+                type="tertiary",
+                key=f"forget-{file_key}",
+                on_click=_confirm,
+                args=[roles, file_key, False],
+            )
+
+
+def _role_box(roles: RoleMap, role: Role, file_key: str) -> None:
+    pick = roles.picks[role]
+    names = dict.fromkeys([*roles.candidates[role], *filter(None, [pick.column])])
+    labels = {"": "None"} | {name: name for name in names}
+    shown = None if pick.question else pick.column or ""
+    choose = partial(_choose, file_key, role.key)
+    options = showing(f"role-{role.key}-{file_key}", shown, choose)
+    select(role.label, labels, None, placeholder="Choose", persist_state=None, **options)
+    if examples := roles.examples.get(pick.column or ""):
+        st.caption(
+            plain(textwrap.shorten(" · ".join(examples), _LONGEST_EXAMPLES, placeholder=" …"))
+        )
+
+
+def _choose(file_key: str, role_key: str, column: str | None) -> None:
+    choices = choices_for(file_key)
+    if column is None:
+        choices.pop(role_key, None)
+    else:
+        choices[role_key] = column
+
+
+def _confirm(roles: RoleMap, file_key: str, is_kept: bool) -> None:
+    choices = choices_for(file_key)
+    revision = choices.get(_REVISION, "") + "+"
+    try:
+        if is_kept:
+            roles.remember()
+        else:
+            roles.forget()
+            choices.clear()
+    except InputError as error:
+        current_session().problems.append(str(error))
+    choices[_REVISION] = revision
