@@ -8,7 +8,6 @@ routing or accounts, and does not start from the engine's routes.
 
 import math
 import sys
-import warnings
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,6 +23,7 @@ from engine.network.load import load_network
 from engine.outcomes import OUTCOMES
 from engine.policies import BASELINE
 from engine.replay.recording import Recording, record
+from engine.runtime.quiet import ignore_warnings_of
 from engine.scenario import Scenario, load_scenario
 from scripts.markdown import fill_tables
 
@@ -116,8 +116,8 @@ def problem_of(day: Recording, stops: list[Stop], vans: int) -> pyvrp.ProblemDat
 
 def solve(problem: pyvrp.ProblemData) -> pyvrp.Solution:
     """PyVRP's best routes, which may be infeasible."""
-    with warnings.catch_warnings(action="ignore"):
-        return pyvrp.solve(problem, pyvrp.stop.MaxIterations(ITERATIONS), collect_stats=False).best
+    ignore_warnings_of("pyvrp")
+    return pyvrp.solve(problem, pyvrp.stop.MaxIterations(ITERATIONS), collect_stats=False).best
 
 
 def routed_by_pyvrp(day: Recording) -> Routed:

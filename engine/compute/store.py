@@ -7,10 +7,12 @@ import json
 import shutil
 import sqlite3
 import threading
+import time
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import cached_property
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -23,10 +25,11 @@ from engine.runtime import paths
 from engine.runtime.jit import Array
 
 MEGABYTES = 500
+_PATIENCE_SECONDS = 2
 _DAMAGE = (ValueError, TypeError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
 #: By the path and the inode of its index.
-_OPEN: dict[tuple[Path, int], diskcache.Cache] = {}
+_OPEN: dict[tuple[Path, int], "_Index"] = {}
 _WARNED: set[Path] = set()
 #: diskcache relies on SQLite to keep threads apart, which fails once the index is replaced.
 _IN_USE = threading.Lock()
@@ -36,7 +39,7 @@ class _BytesOnly(diskcache.Disk):
     def get(self, key: Any, raw: bool) -> Any:
         return key
 
-    def fetch(self, mode: int, filename: str, value: Any, read: bool) -> bytes:
+    def fetch(self, mode: int, filename: str, value: Any, read: bool = False) -> bytes:
         if mode not in (diskcache.core.MODE_RAW, diskcache.core.MODE_BINARY):
             raise OSError("not bytes")  # which diskcache takes for a missing entry
         return super().fetch(mode, filename, value, False)
@@ -50,7 +53,7 @@ def load(key: str) -> dict[str, Array] | None:
     with suppress(OSError, *_DAMAGE):
         return _unpacked((paths.SHIPPED_RESULTS / f"{key}.npz").read_bytes())
     with _IN_USE, _healing(), suppress(*_DAMAGE):
-        if (content := _cache().get(key)) is not None:
+        if (content := _index().read(key)) is not None:
             return _unpacked(content)
     return None
 
@@ -63,7 +66,7 @@ def save(key: str, arrays: Mapping[str, Array]) -> None:
             with archive.open(f"{name}.npy", "w") as file:
                 np.save(file, array, allow_pickle=False)
     with _IN_USE, _healing():
-        _cache().set(key, packed.getvalue())
+        _index().cache.set(key, packed.getvalue())
 
 
 def save_json(key: str, value: Any) -> None:
@@ -86,7 +89,7 @@ def remembered(key: str, work: Callable[[], Any]) -> Any:
 
 def contents() -> Iterator[tuple[str, bytes]]:
     """Each of the user's own entries, as its key and its bytes."""
-    return ((key, _cache()[key]) for key in _cache())
+    return ((key, _index().cache[key]) for key in _index().cache)
 
 
 def own_folder() -> Path:
@@ -99,21 +102,60 @@ def _unpacked(content: bytes) -> dict[str, Array]:
         return dict(archive)
 
 
-def _cache() -> diskcache.Cache:
-    """The open cache. It is opened anew if its index was deleted, or replaced by another."""
-    index = own_folder() / diskcache.core.DBNAME
+class _Index:
+    """The connections to one index file. diskcache's own would write whenever it reads."""
+
+    def __init__(self, path: Path) -> None:
+        self._folder = path.parent
+        self._database = sqlite3.connect(
+            path, timeout=_PATIENCE_SECONDS, isolation_level=None, check_same_thread=False
+        )
+        self._database.execute("PRAGMA synchronous = NORMAL")
+
+    @cached_property
+    def cache(self) -> diskcache.Cache:
+        """For writing. Opening it would wait a minute for the lock, so that is tried first."""
+        self._database.execute("BEGIN IMMEDIATE")
+        self._database.execute("ROLLBACK")
+        return diskcache.Cache(
+            self._folder,
+            timeout=_PATIENCE_SECONDS,
+            disk=_BytesOnly,
+            size_limit=MEGABYTES * 2**20,
+            eviction_policy="least-recently-used",
+            sqlite_mmap_size=0,  # a mapped file that is cut short kills the process
+        )
+
+    def read(self, key: str) -> bytes | None:
+        """It works while another process holds the write lock."""
+        database = self._database
+        if not database.execute("SELECT 1 FROM sqlite_master WHERE name = 'Cache'").fetchall():
+            return None
+        query = "SELECT rowid, mode, filename, value FROM Cache WHERE key = ? AND raw = 1"
+        for row, *place in database.execute(query, [key]).fetchall():
+            self._note_use(row)
+            with suppress(OSError):
+                return _BytesOnly(str(self._folder)).fetch(*place)
+        return None
+
+    def _note_use(self, row: int) -> None:
+        """It only decides what is dropped first, and so is not worth waiting for."""
+        self._database.execute("PRAGMA busy_timeout = 0")
+        with suppress(sqlite3.OperationalError):
+            update = "UPDATE Cache SET access_time = ? WHERE rowid = ?"
+            self._database.execute(update, [time.time(), row])
+        self._database.execute(f"PRAGMA busy_timeout = {1000 * _PATIENCE_SECONDS}")
+
+
+def _index() -> _Index:
+    """It is opened anew if its file was deleted, or replaced by another."""
+    path = own_folder() / diskcache.core.DBNAME
     with suppress(FileNotFoundError, KeyError):
-        return _OPEN[index, index.stat().st_ino]
+        return _OPEN[path, path.stat().st_ino]
     _OPEN.clear()
-    opened = diskcache.Cache(
-        index.parent,
-        timeout=2,
-        disk=_BytesOnly,
-        size_limit=MEGABYTES * 2**20,
-        eviction_policy="least-recently-used",
-        sqlite_mmap_size=0,  # a mapped file that is cut short kills the process
-    )
-    return _OPEN.setdefault((index, index.stat().st_ino), opened)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    opened = _Index(path)
+    return _OPEN.setdefault((path, path.stat().st_ino), opened)
 
 
 @contextmanager
@@ -125,6 +167,8 @@ def _healing() -> Iterator[None]:
     except diskcache.Timeout:
         pass
     except (OSError, sqlite3.Error) as error:
+        if getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY"):
+            return
         _OPEN.clear()  # its connection may be to files that are gone
         if type(error) is sqlite3.DatabaseError or "no such" in str(error):
             shutil.rmtree(folder, ignore_errors=True)

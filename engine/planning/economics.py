@@ -80,7 +80,7 @@ def shift_to_keener(
         tried = keener._replace(demand=keener.demand._replace(customers=customers))
         return tried.afresh(today)[1].sites["wanted"].sum() - parcels
 
-    if excess(0) >= 0 or excess(MOST_APPEAL) <= 0:
+    if not excess(0) < 0 < excess(MOST_APPEAL):
         return shift
     return shift._replace(locker=brentq(excess, 0, MOST_APPEAL, xtol=0.01))
 

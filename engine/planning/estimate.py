@@ -51,6 +51,8 @@ DEPTH = 3
 #: Demand and availability are settled in turns, until none moves by more than this part.
 TOLERANCE = 0.001
 MOST_ROUNDS = 50
+#: Customers with no other choice want a full locker ever more as it gets scarcer. This ends that.
+_SCARCEST = 1e-6
 #: The share of the drives to a site's two neighbours that it adds. A tour would make it about 0.55,
 #: but each parcel pays for its van's way out already. Regression on simulated plans gives this.
 #: Whether the depot legs are charged moves that regression by less than a tenth.
@@ -244,7 +246,7 @@ def _update_availability(demand: DemandTables, appraisal: Appraisal, stay: float
     has_changed = False
     for number, site in enumerate(appraisal.sites):
         if site.size:
-            availability = availability_under(site.wanted * stay, site.size)
+            availability = max(availability_under(site.wanted * stay, site.size), _SCARCEST)
             if abs(availability - site.availability) > TOLERANCE * availability:
                 site.availability, has_changed = availability, True
                 _mark_homes_near(demand, appraisal, number)

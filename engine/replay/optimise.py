@@ -1,7 +1,6 @@
 """Re-solves an episode's final routes with PyVRP, under the same capacities, windows and shift."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -19,6 +18,7 @@ from engine.network.network import DEPOT
 from engine.replay.recording import Recording, Route
 from engine.routing.stops import NO_STOP
 from engine.runtime.jit import Array
+from engine.runtime.quiet import ignore_warnings_of
 from engine.scenario.charges import Count, Kind
 
 if TYPE_CHECKING:
@@ -97,9 +97,9 @@ def _solve(recording: Recording, start: list[Route]) -> list[Route]:
     data = _problem(recording, Route(group, places, parcels))
     ends = np.cumsum([0, *(len(route.places) for route in start)]).tolist()
     initial = pyvrp.Solution(data, [list(range(*span)) for span in pairwise(ends)])
-    with warnings.catch_warnings(action="ignore"):
-        stop = pyvrp.stop.MaxIterations(ITERATIONS)
-        best = pyvrp.solve(data, stop, collect_stats=False, initial_solution=initial).best
+    ignore_warnings_of("pyvrp")
+    stop = pyvrp.stop.MaxIterations(ITERATIONS)
+    best = pyvrp.solve(data, stop, collect_stats=False, initial_solution=initial).best
     if not best.is_feasible():
         return start
     orders = [[visit.idx for visit in route if visit.is_client()] for route in best.routes()]

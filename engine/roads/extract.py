@@ -126,22 +126,30 @@ class _Reader:
     def read(self, progress: Progress) -> Extract:
         """Nodes have a pass of their own, so the order of the file does not matter."""
         if self.header.has_multiple_object_versions:
-            raise InputError(
-                f"{self.name} is a history file, which also holds roads that were deleted. Use a "
-                "current extract, or make one with osmium time-filter."
-            )
+            raise self._history_file()
         self._require_overlap()
         progress(READING, 0)
         for node in self._each(NODE, KeyFilter("highway", "barrier", "place")):
             self._add_node(node)
         expected = self.path.stat().st_size / _USUAL_BYTES_PER_WAY
         wanted = KeyFilter("highway", "route", "waterway", "natural", "landuse")
+        versions = array("q")
         for done, way in enumerate(self._each(WAY, wanted)):
+            versions.extend((way.id, way.version))
             if done % _WAYS_PER_REPORT == 0:
                 progress(READING, done / (done + expected))
             self._add_way(way)
+        ids = np.unique(np.frombuffer(versions, np.int64).reshape(-1, 2), axis=0)[:, 0]
+        if (ids[1:] == ids[:-1]).any():
+            raise self._history_file()
         self._add_relations()
         return self.extract
+
+    def _history_file(self) -> InputError:
+        return InputError(
+            f"{self.name} is a history file, which also holds roads as they once were. Use a "
+            "current extract, or make one with osmium time-filter."
+        )
 
     def _each(self, kind: Any, wanted: Any) -> Iterator[Any]:
         # Every node's location is kept, but only the wanted ways' are looked up.

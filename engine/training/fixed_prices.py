@@ -155,8 +155,8 @@ class _GuardedSearch:
 
         lowest, highest = self._bounds
         down, up = (lowest - prices).min(), (highest - prices).max()
-        if spare(down) <= 0 or spare(up) >= 0:
-            return lowest if spare(down) <= 0 else highest
+        if not spare(down) > 0 > spare(up):
+            return highest if spare(down) > 0 and spare(up) >= 0 else lowest
         return self._allowed(prices + brentq(spare, down, up, xtol=1e-9 * (up - down)))
 
     def _best_on_the_grid(

@@ -39,6 +39,9 @@ def _geopackage(table: "GeoDataFrame", layer: str, credit: str) -> bytes:
 
 def _geojson(table: "GeoDataFrame", credit: str) -> bytes:
     """Not through GDAL, which rounds coordinates, so that an export imports as the same places."""
+    import shapely
+
+    table = table.set_geometry(shapely.orient_polygons(table.geometry.array))  # as RFC 7946 asks
     collection = table.to_geo_dict(drop_id=True)
     if credit:
         collection["attribution"] = credit

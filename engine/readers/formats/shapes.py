@@ -2,7 +2,6 @@
 
 import json
 import re
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -42,7 +41,7 @@ def geojson_cell(geometry: Any) -> str:
     from shapely.geometry import shape
 
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with np.errstate(all="ignore"):
             return shape_cell(shape(geometry))
     except (ShapelyError, AttributeError, LookupError, TypeError, ValueError, OverflowError):
         return ""
@@ -59,7 +58,7 @@ def parse_shapes(cells: list[str], column: str) -> tuple[Array, str | None]:
     """The geometry of each cell, or None, and the coordinate system that the cells name."""
     import shapely
 
-    with warnings.catch_warnings(action="ignore"):
+    with np.errstate(all="ignore"):
         parsed = {cell: _parse(cell) for cell in set(cells)}
     shapes = np.array([parsed[cell] for cell in cells], object)
     systems = set(shapely.get_srid(shapes).tolist()) - {0, -1}
@@ -73,7 +72,7 @@ def read_shapes(cells: list[str], column: str) -> tuple[Array, str | None, list[
     import shapely
 
     shapes, crs = parse_shapes(cells, column)
-    with warnings.catch_warnings(action="ignore"):
+    with np.errstate(all="ignore"):
         is_point = shapely.get_type_id(shapes) == 0
         west, south, *_ = shapely.bounds(np.where(is_point, shapes, shapely.centroid(shapes))).T
     areas = int((shapely.get_dimensions(shapes) > 0).sum())
@@ -87,7 +86,7 @@ def points_in(cell: str) -> list[str]:
         return [cell]
     import shapely
 
-    with warnings.catch_warnings(action="ignore"):
+    with np.errstate(all="ignore"):
         shape = _parse(cell)
     if shapely.get_type_id(shape) not in _COLLECTIONS or shapely.get_dimensions(shape) != 0:
         return [cell]

@@ -1,7 +1,6 @@
 """Workbooks as numbered rows of values, one row at a time: Excel, old Excel and OpenDocument."""
 
 import re
-import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
@@ -14,6 +13,7 @@ from engine.basics.limits import MAX_CELLS
 from engine.errors import InputError
 from engine.readers.formats import gdal
 from engine.readers.formats.source import ZIP, Source, open_zip, read_member
+from engine.runtime.quiet import ignore_warnings_of
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 Rows = Iterator[tuple[int, list[Any]]]
@@ -54,10 +54,10 @@ def is_workbook(source: Source) -> bool:
 
 def workbook_rows(source: Source, notes: list[str]) -> Rows:
     """The rows of the sheet that the user named, or of the only one that holds a table."""
+    ignore_warnings_of("openpyxl")
     try:
-        with warnings.catch_warnings(action="ignore"):
-            sheets = _sheets(source, notes)
-            widths = {name: _width(rows()) for name, rows in sheets.items()}
+        sheets = _sheets(source, notes)
+        widths = {name: _width(rows()) for name, rows in sheets.items()}
         used = [name for name, width in widths.items() if width]
         tables = [name for name in used if widths[name] > 1]
         chosen = source.named_part(used) or source.choose_part(tables or used, "worksheet")
