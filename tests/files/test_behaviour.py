@@ -143,10 +143,10 @@ def test_fixed_prices_cannot_identify_the_price_coefficient():
         ),
         (lambda log: log.assign(price=np.where(log["chosen"], -5, 30)), "perfectly"),
         (lambda log: log.assign(chosen=1), "booking '1' has more than one"),
-        (lambda log: log.drop(columns="price"), "column named price"),
+        (lambda log: log.drop(columns="price"), "Which is the option's price"),
         (
             lambda log: log.astype({"price": object}).assign(
-                price=lambda rows: rows["price"].mask(rows.index == 4, "free")
+                price=lambda rows: rows["price"].mask(rows.index == 4, "dear")
             ),
             "row 6: 'price' must be a number",
         ),

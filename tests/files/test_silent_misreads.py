@@ -15,7 +15,7 @@ from engine import InputError
 from engine.basics.gazetteer import whereabouts
 from engine.network.time_checks import doubts_about_times
 from engine.readers.formats.source import Source
-from engine.readers.places.columns import guess_columns
+from engine.readers.places.columns import choose_columns
 from engine.readers.places.lists import extract_places, read_place_table
 from tests.bookings import fitted
 from tests.files.test_awkward_places import INPUTS, points, sample, told
@@ -155,7 +155,7 @@ def test_a_geopackage_that_is_open_elsewhere_has_its_latest_edits(tmp_path):
         editor.execute("UPDATE places SET weight = 5")
         table = read_place_table(Source.at(path))
         uploaded = read(path.read_bytes())
-    places = extract_places(table, guess_columns(table))
+    places = extract_places(table, choose_columns(table))
     assert (places.frame["weight"].tolist(), places.notes) == ([5] * 4, [])
     assert "-wal file" in told(uploaded)
 

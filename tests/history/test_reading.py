@@ -186,22 +186,22 @@ def test_an_encoding_does_not_make_text_of_a_large_binary_log(
     [
         (
             lambda: OK.assign(delivery_time=OK["delivered"] - pd.Timedelta(hours=3)),
-            "When was a parcel delivered. It could be any of 'delivered', 'delivery_time'",
+            "Which is the delivery. It could be 'delivered', 'delivery_time'",
             {"delivered": "delivered"},
         ),
         (
             lambda: OK.rename(columns={"collected": "t_end"}),
-            "When was a parcel collected",
+            "Which is the pickup",
             {"collected": "t_end"},
         ),
         (
             lambda: OK.assign(site=np.arange(len(OK)) % 5),
-            "Either 'locker' or 'site'",
+            "It could be 'locker', 'site'",
             {"locker": "locker"},
         ),
         (
             lambda: OK.rename(columns={"delivered": "pickup", "collected": "delivered"}),
-            "535 of 535 parcels have a pickup before its delivery",
+            "'pickup' was not taken for the pickup, since it comes before 'delivered'",
             {"delivered": "pickup", "collected": "delivered"},
         ),
     ],
@@ -233,9 +233,8 @@ def test_a_locker_that_was_often_full_hides_its_demand(read, caplog):
 
 
 def test_too_many_rows_are_refused_before_they_are_parsed(read, monkeypatch):
-    monkeypatch.setattr(frames, "LARGE", 0)
     monkeypatch.setattr(parcel_logs, "MAX_PARCEL_ROWS", 400)
-    monkeypatch.setattr(frames, "read_table", None)
+    monkeypatch.setattr(frames, "read_rows", None)
     with pytest.raises(InputError, match="more rows than the limit of 400"):
         read(OK)
 
@@ -248,3 +247,10 @@ def test_the_command_prints_the_table_of_python_for_a_period(lockerlab):
     assert table["parcels"].sum() == OK["delivered"].between("2026-03-09", "2026-03-16").sum()
     assert "delivered = 'delivered'" in said
     assert "must be a date such as" in lockerlab("history", log, "--from", "9.3.2026")[2]
+
+
+def test_spellings_of_one_name_are_one_locker(read):
+    odd = ["Mu\u0308hlweg", "Mühlweg.", "Ｍühlweg", " MÜHLWEG"]
+    log = OK.copy()
+    log.loc[log.index[log["locker"] == "Mühlweg"][1:5], "locker"] = odd
+    assert figures(read(log)) == RIGHT
