@@ -97,6 +97,13 @@ def own_folder() -> Path:
     return paths.cache_folder() / "results"
 
 
+def close() -> None:
+    """Closes the store's files. Its next use opens them again."""
+    while _OPEN:
+        _, index = _OPEN.popitem()
+        index.close()
+
+
 def _unpacked(content: bytes) -> dict[str, Array]:
     with np.load(BytesIO(content), allow_pickle=False) as archive:
         return dict(archive)
@@ -126,8 +133,14 @@ class _Index:
             sqlite_mmap_size=0,  # a mapped file that is cut short kills the process
         )
 
+    def close(self) -> None:
+        """Closes both connections."""
+        self._database.close()
+        if "cache" in vars(self):
+            self.cache.close()
+
     def read(self, key: str) -> bytes | None:
-        """It works while another process holds the write lock."""
+        """The bytes under a key, or None. It works while another process holds the write lock."""
         database = self._database
         if not database.execute("SELECT 1 FROM sqlite_master WHERE name = 'Cache'").fetchall():
             return None
@@ -152,7 +165,7 @@ def _index() -> _Index:
     path = own_folder() / diskcache.core.DBNAME
     with suppress(FileNotFoundError, KeyError):
         return _OPEN[path, path.stat().st_ino]
-    _OPEN.clear()
+    close()
     path.parent.mkdir(parents=True, exist_ok=True)
     opened = _Index(path)
     return _OPEN.setdefault((path, path.stat().st_ino), opened)
@@ -169,7 +182,7 @@ def _healing() -> Iterator[None]:
     except (OSError, sqlite3.Error) as error:
         if getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY"):
             return
-        _OPEN.clear()  # its connection may be to files that are gone
+        close()  # its connection may be to files that are gone
         if type(error) is sqlite3.DatabaseError or "no such" in str(error):
             shutil.rmtree(folder, ignore_errors=True)
         elif folder not in _WARNED:

@@ -47,7 +47,7 @@ def everything(scenario, network, runner):
 def forget():
     TALLIES.clear()
     cache._LOADED.clear()
-    store._OPEN.clear()
+    store.close()
 
 
 def test_after_a_restart_nothing_is_simulated_unless_the_code_has_changed(
@@ -84,7 +84,6 @@ def test_the_default_views_are_shipped_and_true(empty_cache, monkeypatch):
 @pytest.mark.parametrize("kept", [0, 0.5])
 def test_empty_and_half_written_files_are_made_again(town, runner, empty_cache, kept):
     first = everything(SMALL, town, runner)
-    store._index().cache.close()
     forget()
     for file in (path for path in empty_cache.rglob("*") if path.is_file()):
         file.write_bytes(file.read_bytes()[: int(kept * file.stat().st_size)])

@@ -159,7 +159,7 @@ def test_a_result_can_be_read_while_another_holds_the_write_lock(empty_cache):
     store.save_json("large", os.urandom(100_000).hex())
     with closing(sqlite3.connect(store.own_folder() / "cache.db")) as other:
         other.execute("BEGIN IMMEDIATE")
-        store._OPEN.clear()  # as in a process that has just started
+        store.close()  # as in a process that has just started
         assert (store.load_json("small"), len(store.load_json("large"))) == (1, 200_000)
 
 
