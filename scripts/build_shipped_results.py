@@ -10,7 +10,7 @@ from pathlib import Path
 from unittest import mock
 
 from engine.carrier.advice import first_figures, make_advice
-from engine.carrier.explaining import what_moves_the_prices
+from engine.carrier.explaining import how_to_start, what_moves_the_prices
 from engine.carrier.pilot import USUAL_PCT, design_pilot
 from engine.carrier.price_list import prices_by_place
 from engine.compute import store
@@ -60,6 +60,7 @@ def default_advice(runner: Runner) -> None:
     step = make_advice(today, network, runner).recommended
     prices_by_place(step.scenario, network, runner)
     what_moves_the_prices(step.scenario, network, runner)
+    how_to_start(step.scenario, step.network, "advice.toml", runner)
     design_pilot(today, network, USUAL_PCT, runner)
 
 
