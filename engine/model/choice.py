@@ -16,7 +16,9 @@ def weigh_menu(day: Day, customer: Customer, options: Array, menu: Array, step: 
     truth = day.world.truth
     if truth.mixture.is_used:
         weigh_for_segment(truth.mixture, step.segment, customer.distance, options, menu)
-    total, at_home, unused = 1.0, 0.0, 0.0
+    total = 1.0
+    at_home = 0.0
+    unused = 0.0
     for number in menu:
         option = options[number]
         if not truth.mixture.is_used:
@@ -26,7 +28,9 @@ def weigh_menu(day: Day, customer: Customer, options: Array, menu: Array, step: 
         else:
             at_home += option.weight
         total += option.weight
-    step.attraction, step.home_attraction, step.unused_attraction = total, at_home, unused
+    step.attraction = total
+    step.home_attraction = at_home
+    step.unused_attraction = unused
 
 
 @kernel

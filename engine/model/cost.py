@@ -11,7 +11,8 @@ from engine.routing.plan import NO_LEG, plan_of
 from engine.runtime.jit import Array, Record, kernel
 
 NONE = CostEstimate.NONE.value
-VALUE_MODEL, LOCAL = CostEstimate.VALUE_MODEL.value, CostEstimate.LOCAL.value
+VALUE_MODEL = CostEstimate.VALUE_MODEL.value
+LOCAL = CostEstimate.LOCAL.value
 
 
 @kernel
@@ -49,7 +50,9 @@ def _value_differences(day: Day, summary: Summary, options: Array) -> None:
 
     Lockers differ only in holding none, one or more parcels, and in driving, in which V is linear.
     """
-    weights, horizon, slots = day.costing.value_weights, day.world.horizon, day.world.slots
+    weights = day.costing.value_weights
+    horizon = day.world.horizon
+    slots = day.world.slots
     if_opted_out = state_value(weights, summary, horizon)
     for option in options[:slots]:
         after = successor(day.world, day.state, summary, option)

@@ -17,8 +17,10 @@ def make_offer(day: Day, options: Array, order: Array) -> int:
 
     `order` lists the shown slots, the nearest locker, and then the rest of the pool by rank.
     """
-    design, first_locker = day.world.design, day.world.slots
-    slots, lockers = design.home_slots, len(options) - first_locker
+    design = day.world.design
+    first_locker = day.world.slots
+    slots = design.home_slots
+    lockers = len(options) - first_locker
     _rank_slots(day, options, order)
     for position in range(lockers):
         order[slots + position] = first_locker + position
@@ -38,12 +40,14 @@ def make_offer(day: Day, options: Array, order: Array) -> int:
 @kernel
 def _price_best_prefix(day: Day, options: Array, menu: Array, shortest: int) -> int:
     """The length at which the menu earns most (the choice among menus in Algorithm 1)."""
-    best, highest = len(menu), -math.inf
+    best = len(menu)
+    highest = -math.inf
     if shortest < len(menu):
         for length in range(len(menu), shortest - 1, -1):
             margin = _price(day, options, menu[:length])
             if margin > highest:
-                best, highest = length, margin
+                best = length
+                highest = margin
     margin = _price(day, options, menu[:best])
     if day.world.mixture.is_used:
         polish_prices(day.workspace, day.world.market, day.prices, options, menu[:best], margin)
@@ -69,7 +73,8 @@ def _rank_slots(day: Day, options: Array, order: Array) -> None:
     for slot in range(day.world.slots):
         option = options[slot]
         option.score = option.cost if day.costing.needs.own_ranking else option.seconds
-        key, position = (option.score, sizes[slot].routes), slot
+        key = (option.score, sizes[slot].routes)
+        position = slot
         while position > 0:
             ahead = order[position - 1]
             if (options[ahead].score, sizes[ahead].routes) <= key:
@@ -83,7 +88,8 @@ def _rank_slots(day: Day, options: Array, order: Array) -> None:
 def _rank_lockers(options: Array, ranking: Array, active_first: bool) -> None:
     """An insertion sort, which is the fastest on a dozen entries that are nearly in order."""
     for end in range(1, len(ranking)):
-        number, position = ranking[end], end
+        number = ranking[end]
+        position = end
         key = _locker_key(options[number], active_first)
         while position > 0 and key < _locker_key(options[ranking[position - 1]], active_first):
             ranking[position] = ranking[position - 1]

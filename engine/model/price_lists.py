@@ -43,7 +43,8 @@ def trust_radii(scenario: Scenario) -> PriceList:
 
 def own_values(scenario: Scenario, name: Literal["anchor", "radii"]) -> PriceList:
     """What the analyst has set for each class, and NaN where nothing is set."""
-    home, locker = scenario[f"pricing.{name}_home"], scenario[f"pricing.{name}_locker"]
+    home = scenario[f"pricing.{name}_home"]
+    locker = scenario[f"pricing.{name}_locker"]
     return one_each(home, scenario.slots.count) + one_each(locker, TIERS)
 
 

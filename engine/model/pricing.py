@@ -58,7 +58,8 @@ def post_best(market: Market, prices: PriceTable, option: Record, margin: float)
 def _reprice(
     market: Market, prices: PriceTable, options: Array, menu: Array, margin: float
 ) -> float:
-    earned, total = -market.optout_penalty, 1.0
+    earned = -market.optout_penalty
+    total = 1.0
     for number in menu:
         option = options[number]
         weight = post_best(market, prices, option, margin)

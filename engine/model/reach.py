@@ -101,7 +101,8 @@ def _nearest_lockers(scenario: Scenario, network: Network, roads: Roads) -> tupl
 
 
 def _sites(scenario: Scenario, network: Network, candidates: Array, catchment: Array) -> Array:
-    lockers, shares = candidates["locker"], network.weights / network.weights.sum()
+    lockers = candidates["locker"]
+    shares = network.weights / network.weights.sum()
     nearest_demand = np.bincount(lockers[:, 0], network.weights, network.lockers)
     sites = np.zeros(network.lockers, SITE)
     sites["compartments"] = compartments_of(scenario, network)

@@ -98,7 +98,9 @@ def _against_the_rivals(scenario: Scenario, tariff: Tariff) -> tuple[float, floa
     Gives the rivals' attraction, and what an order gains by going to an active locker instead. A
     locker's price can always rise until it gains one unit of utility.
     """
-    sensitivity, pricing, costs = scenario.choice.price, scenario.pricing, scenario.costs
+    sensitivity = scenario.choice.price
+    pricing = scenario.pricing
+    costs = scenario.costs
     appeal = max(slot.appeal for slot in scenario.time_slots)
     slots = scenario.pool.home_slots * math.exp(appeal + sensitivity * pricing.home_max)
     at_home = costs.revenue + pricing.home_max - tariff.home.stop - tariff.home.parcel

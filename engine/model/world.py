@@ -152,7 +152,8 @@ def build_market(scenario: Scenario) -> Market:
 
 def build_world(scenario: Scenario, network: Network, roads: Roads) -> World:
     """Builds the world with the customers that the scenario assumes."""
-    pool, fleet = scenario.pool, scenario.fleet
+    pool = scenario.pool
+    fleet = scenario.fleet
     reach = build_reach(scenario, network, roads)
     sizes = pool.model_dump(exclude={"reach", "family"})
     return World(
@@ -207,7 +208,8 @@ def _truth(scenario: Scenario, reach: Reach, shift: Shift) -> Truth:
 
 def _home_cells(network: Network, side: int) -> Array:
     """Each home's cell on a square grid over the network."""
-    corner, extent = network.points.min(axis=0), np.ptp(network.points, axis=0)
+    corner = network.points.min(axis=0)
+    extent = np.ptp(network.points, axis=0)
     position = (network.home_points - corner) / np.where(extent > 0, extent, 1)
     row, column = np.minimum(position * side, side - 1).astype(np.int64).T
     return row * side + column

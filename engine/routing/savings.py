@@ -22,7 +22,8 @@ from engine.runtime.jit import Array, entry_point, kernel
 
 def clarke_wright(times: ArrayLike, demands: ArrayLike, capacity: float) -> list[list[int]]:
     """Routes as lists of customer indices. Index 0 of `times` and `demands` is the depot."""
-    times, demands = np.array(times, float, order="C"), np.asarray(demands, float)
+    times = np.array(times, float, order="C")
+    demands = np.asarray(demands, float)
     if demands.ndim != 1 or not len(demands) or times.shape != (len(demands), len(demands)):
         raise InputError("times must be square, and demands needs one entry for each of its rows.")
     if not np.isfinite(times).all():
@@ -30,7 +31,8 @@ def clarke_wright(times: ArrayLike, demands: ArrayLike, capacity: float) -> list
     if not ((demands[1:] >= 0) & (demands[1:] <= capacity)).all():
         raise InputError(f"Each customer's demand must be from 0 to the capacity, {capacity}.")
     stops = np.zeros(len(demands) - 1, STOP)
-    stops["place"], stops["load"] = np.arange(1, len(demands)), demands[1:]
+    stops["place"] = np.arange(1, len(demands))
+    stops["load"] = demands[1:]
     limits = RouteLimits(float(capacity))
     _merge_from_python(Merging(stops, roads_from(times), limits, NONE, np.empty(0, np.int32)))
     return [stops["place"][route].tolist() for route in linked_routes(stops)]

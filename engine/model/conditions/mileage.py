@@ -41,5 +41,6 @@ def pickup_km(mileage: Mileage, steps: Array) -> Array:
     """The kilometres there and back, for each step that chose a locker."""
     if not mileage.km.size:
         return 2 * mileage.detour * steps["km"]
-    homes, lockers = 1 + steps["home"], steps["place"]
+    homes = 1 + steps["home"]
+    lockers = steps["place"]
     return np.add(mileage.km[homes, lockers], mileage.km[lockers, homes], dtype=float)

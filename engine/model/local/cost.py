@@ -25,7 +25,9 @@ UTILITIES = 3.0
 @kernel
 def local_cost(day: Day, summary: Summary, option: Record, fixed: float) -> float:
     """What SVAP-Local believes that an option costs. `fixed` is its stop and route."""
-    world, weights, money = day.world, day.costing.local_weights, _money(day)
+    world = day.world
+    weights = day.costing.local_weights
+    money = _money(day)
     to_come = max(0.0, day.state.horizon[0] - summary.arrived * world.truth.pace)
     left = to_come / day.state.horizon[0]
     room = world.max_orders - summary.home_orders - summary.locker_orders
@@ -42,7 +44,8 @@ def local_cost(day: Day, summary: Summary, option: Record, fixed: float) -> floa
 
 @kernel
 def _home_cost(day: Day, option: Record, fixed: float, left: float) -> float:
-    world, costing = day.world, day.costing
+    world = day.world
+    costing = day.costing
     per_second = costing.tariff.home.second
     driving = per_second * option.seconds
     company = day.state.cell_orders[world.home_cells[option.place - 1], option.group]
@@ -53,8 +56,11 @@ def _home_cost(day: Day, option: Record, fixed: float, left: float) -> float:
 
 @kernel
 def _new_locker_cost(day: Day, option: Record, fixed: float, left: float) -> float:
-    world, costing, state = day.world, day.costing, day.state
-    site, to_come = world.reach.sites[option.locker], left * state.horizon[0]
+    world = day.world
+    costing = day.costing
+    state = day.state
+    site = world.reach.sites[option.locker]
+    to_come = left * state.horizon[0]
     driving = costing.tariff.locker.second * option.seconds
     # A locker is shown to everyone whose nearest it is, and some of them will pick it.
     next_door = to_come * site.nearest_share
@@ -78,8 +84,10 @@ def _new_locker_cost(day: Day, option: Record, fixed: float, left: float) -> flo
 @kernel
 def _compartment_cost(day: Day, option: Record, fixed: float, to_come: float) -> float:
     """A customer who finds it full needs a share of another stop, in a locker of this size."""
-    world, locker = day.world, day.state.lockers[option.locker]
-    site, stays = world.reach.sites[option.locker], world.staying[0]
+    world = day.world
+    locker = day.state.lockers[option.locker]
+    site = world.reach.sites[option.locker]
+    stays = world.staying[0]
     room_tomorrow = site.compartments - locker.staying - stays * locker.load
     today = _chance_wanted(site.pull * to_come, locker.room[SMALL])
     tomorrow = stays * _chance_wanted(site.pull * world.horizon, room_tomorrow)

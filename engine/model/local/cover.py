@@ -11,7 +11,8 @@ from engine.model.world import World
 from engine.runtime.jit import Array, Record, kernel
 
 # A row of `State.cover`: a sum, then the attraction of each locker shown beside the nearest.
-TOTAL, WEAKEST = 0, 1
+TOTAL = 0
+WEAKEST = 1
 
 
 @kernel
@@ -21,7 +22,8 @@ def update_cover(world: World, state: State, locker: int) -> None:
     A locker covers its homes from its first parcel until it is full.
     """
     site = world.reach.sites[locker]
-    opened, filled = state.lockers[locker].load == 1, state.lockers[locker].room[SMALL] == 0
+    opened = state.lockers[locker].load == 1
+    filled = state.lockers[locker].room[SMALL] == 0
     if opened == filled:
         return
     for neighbour in world.reach.neighbours[site.neighbours_from : site.neighbours_to]:
@@ -58,7 +60,8 @@ def uncovered_share(world: World, state: State, number: int, rival: float) -> fl
 def _count_uncovered(world: World, state: State, site: Record, rival: float) -> float:
     """The nearest homes matter most and all count. Further out, one home stands for ever more."""
     neighbours = world.reach.neighbours[site.neighbours_from : site.neighbours_to]
-    share, position = 0.0, 0
+    share = 0.0
+    position = 0
     while position < len(neighbours):
         neighbour = neighbours[position]
         stands_for = min(1 + position // 8, len(neighbours) - position)

@@ -11,7 +11,8 @@ import numpy as np
 from engine.basics.limits import SIZES
 from engine.runtime.jit import Array, kernel
 
-SMALL, LARGE = 0, len(SIZES) - 1
+SMALL = 0
+LARGE = len(SIZES) - 1
 PARCEL = np.dtype(
     [("locker", "u4"), ("age", "u1"), ("delay", "u1"), ("compartment", "u1")], align=True
 )
@@ -71,7 +72,10 @@ def occupy(room: Array, compartment: int, parcels: int) -> None:
 def shelve(shelves: Shelves, locker: int, delay: int, compartment: int) -> None:
     """Keeps a parcel for the days to come."""
     parcel = shelves.parcels[shelves.size[0]]
-    parcel.locker, parcel.age, parcel.delay, parcel.compartment = locker, 0, delay, compartment
+    parcel.locker = locker
+    parcel.age = 0
+    parcel.delay = delay
+    parcel.compartment = compartment
     shelves.size[0] += 1
 
 

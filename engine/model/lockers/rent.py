@@ -12,7 +12,8 @@ from engine.scenario import Scenario
 
 def locker_rents(scenario: Scenario, network: Network) -> Array:
     """Each locker's rent for a day: its own, or else the scenario's."""
-    lockers, sizes = scenario.lockers, compartments_of(scenario, network)
+    lockers = scenario.lockers
+    sizes = compartments_of(scenario, network)
     if lockers.compartment_rent and (unsized := (sizes == NO_LIMIT).sum()):
         raise InputError(
             f"lockers.compartment_rent needs a size for every locker, and {unsized:,} have none. "

@@ -38,7 +38,8 @@ class Mixture(NamedTuple):
 
 def build_mixture(scenario: Scenario) -> Mixture:
     """The scenario's customers."""
-    choice, nesting = scenario.choice, 1 - scenario.choice.similarity
+    choice = scenario.choice
+    nesting = 1 - scenario.choice.similarity
     appeals = np.resize([slot.appeal for slot in scenario.time_slots], MAX_SLOTS)
     tastes = [
         (

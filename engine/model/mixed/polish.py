@@ -25,13 +25,17 @@ def polish_prices(
 ) -> float:
     """Tries other peaks after `refine_prices` gave `margin`, and returns the final margin."""
     for _ in range(MOST_ROUNDS):
-        best, best_row, highest = 0, NO_ROW, margin + 1e-9 * abs(margin)
+        best = 0
+        best_row = NO_ROW
+        highest = margin + 1e-9 * abs(margin)
         for number in menu:
             for row in _other_rows(prices, options[number]):
                 if row != NO_ROW:
                     tried = _margin_with(workspace, market, prices, options, menu, number, row)
                     if tried > highest:
-                        best, best_row, highest = number, row, tried
+                        best = number
+                        best_row = row
+                        highest = tried
         if best_row == NO_ROW:
             break
         post_row(prices, options[best], best_row)
@@ -42,8 +46,10 @@ def polish_prices(
 
 @kernel
 def _other_rows(prices: PriceTable, option: Record) -> tuple[Any, ...]:
-    band, now = prices.bands[option.price_class], np.int64(option.row)
-    first, last = band.first, band.first + int(band.steps)
+    band = prices.bands[option.price_class]
+    now = np.int64(option.row)
+    first = band.first
+    last = band.first + int(band.steps)
     return (
         first if first < now else NO_ROW,
         now - 1 if first < now - 1 else NO_ROW,
@@ -63,7 +69,8 @@ def _margin_with(
     row: int,
 ) -> float:
     """The menu's expected margin, were one option at the price of this row."""
-    option, expected = options[number], 0.0
+    option = options[number]
+    expected = 0.0
     margin = revenue_of(market, option) + prices.rows[row].price - option.cost
     for segment, taste in enumerate(workspace.tastes):
         pull, earned = _rest_of_nest(workspace, market, options, menu, number, segment)

@@ -41,7 +41,8 @@ class Workspace(NamedTuple):
 def new_workspace(mixture: Mixture, prices: PriceTable, options: int) -> Workspace:
     """Allocates the search's tables, for menus from this many options."""
     sensitivities = mixture.tastes["price"][: None if mixture.is_used else 0]
-    step, count = prices.step or 1.0, len(sensitivities)
+    step = prices.step or 1.0
+    count = len(sensitivities)
     step_up = [(-math.expm1(each * step), step_markup(step, each)) for each in sensitivities]
     return Workspace(
         mixture.nesting,
@@ -86,7 +87,8 @@ def contribution(
 ) -> float:
     """What an option would add, at its best price, to the menu that was priced last."""
     post(prices, option, _ideal_price(workspace, market, option, number))
-    added, margin = 0.0, revenue_of(market, option) + option.price - option.cost
+    added = 0.0
+    margin = revenue_of(market, option) + option.price - option.cost
     for segment, nest in enumerate(workspace.nests[int(is_locker(option))]):
         added += (
             nest.chance_per_pull
@@ -107,7 +109,8 @@ def _assess(workspace: Workspace, market: Market, options: Array, menu: Array) -
     """The expected margin at the posted prices. Also sets the nests' hurdles."""
     expected = 0.0
     for segment, taste in enumerate(workspace.tastes):
-        homes, lockers = workspace.nests[0, segment], workspace.nests[1, segment]
+        homes = workspace.nests[0, segment]
+        lockers = workspace.nests[1, segment]
         homes.pull = homes.earned = lockers.pull = lockers.earned = 0.0
         for number in menu:
             option = options[number]
@@ -126,7 +129,8 @@ def _assess(workspace: Workspace, market: Market, options: Array, menu: Array) -
 def _settle_nests(
     homes: Record, lockers: Record, nesting: float, share: float, penalty: float
 ) -> float:
-    home_scale, locker_scale = nest_scale(homes.pull, nesting), nest_scale(lockers.pull, nesting)
+    home_scale = nest_scale(homes.pull, nesting)
+    locker_scale = nest_scale(lockers.pull, nesting)
     total = 1 + home_scale * homes.pull + locker_scale * lockers.pull
     margin = (home_scale * homes.earned + locker_scale * lockers.earned - penalty) / total
     for nest, scale in ((homes, home_scale), (lockers, locker_scale)):
