@@ -200,7 +200,8 @@ def _by_coordinates(matrix: Matrix, network: Network, listed: Array | None) -> A
     """A place keeps its position if that is near, since neighbours may have been moved past it."""
     from scipy.optimize import linear_sum_assignment
 
-    points, size = matrix.points, len(network.points)
+    points = matrix.points
+    size = len(network.points)
     if points is None or len(points) < size:
         return None
     order = np.full(size, -1)

@@ -80,7 +80,8 @@ def _combine(lists: Sequence[Places]) -> pd.DataFrame:
             f"{lists[0].source} has no column that says whether a place is the depot, a home or a "
             "locker. Add a column named kind, or give homes and lockers as two tables."
         )
-    frames, rows_read = [], 0
+    frames = []
+    rows_read = 0
     for places, usual_kind in zip(lists, ("home", "locker"), strict=False):
         frame = places.frame.assign(kind=places.frame["kind"].replace("", usual_kind))
         frames.append(frame.set_axis(frame.index + rows_read))

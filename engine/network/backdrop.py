@@ -58,7 +58,8 @@ class Backdrop(BaseModel):
 
 def surroundings(points: Array) -> tuple[float, float, float, float]:
     """The west, south, east and north of what a map of these points can show."""
-    low, high = points.min(axis=0), points.max(axis=0)
+    low = points.min(axis=0)
+    high = points.max(axis=0)
     squeeze = np.array([1, max(0.1, np.cos(np.radians(low[0] + high[0]) / 2))])
     margin = max(_LEAST_DEGREES, _SURROUNDINGS * ((high - low) * squeeze).max()) / squeeze
     (south, west), (north, east) = np.clip([low - margin, high + margin], (-90, -180), (90, 180))

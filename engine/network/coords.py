@@ -71,7 +71,8 @@ def read_times(source: Source) -> Matrix:
 
 def read_points(source: Source) -> list[tuple[float, float]]:
     """The latitude and longitude in each line."""
-    name, points = source.name, []
+    name = source.name
+    points = []
     for number, line in enumerate(decode(source.content, name).text.split("\n"), start=1):
         if line.strip().upper() in ("", HEADER, "EOF"):
             continue

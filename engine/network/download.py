@@ -54,7 +54,8 @@ def download_network(city: str) -> Network:
         raise InputError(
             f"There is no public network {shorten(city)}. Choose {' or '.join(PUBLIC_NETWORKS)}."
         )
-    public, name = PUBLIC_NETWORKS[city.lower()], f"public-{city.lower()}"
+    public = PUBLIC_NETWORKS[city.lower()]
+    name = f"public-{city.lower()}"
     folder = f"{os.environ.get('LOCKERLAB_MIRROR', ORIGIN).rstrip('/')}/{public.city}"
     coords_name = f"{public.city}_700_0_coords.txt"
     try:

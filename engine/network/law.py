@@ -26,7 +26,8 @@ def fit_law(network: Network) -> Travel:
     km, seconds = _trips(network, network.seconds)
     if not len(km):
         return Travel()
-    x, y = np.log(km), np.log(seconds)
+    x = np.log(km)
+    y = np.log(seconds)
     exponent = np.polyfit(x, y, 1)[0] if x.std() > 0.1 else Travel().exponent
     exponent = float(np.clip(exponent, 0.1, 1.5))
     first_km = float(np.clip(np.exp(np.mean(y - exponent * x)), 1, 3600))
@@ -78,9 +79,11 @@ def _trips(network: Network, table: Array) -> tuple[Array, Array]:
 
 
 def _extended(network: Network, table: Array, added: Array, law: Callable[[Array], Array]) -> Array:
-    points, known = np.vstack([network.points, added]), len(network.points)
+    points = np.vstack([network.points, added])
+    known = len(network.points)
     table = np.pad(table, (0, len(added)))
     for rows in row_blocks(len(points), len(added)):
         entries = law(great_circle_km(points[rows, None], added))
-        table[rows, known:], table[known:, rows] = entries, entries.T
+        table[rows, known:] = entries
+        table[known:, rows] = entries.T
     return table

@@ -63,7 +63,8 @@ class Network:
             raise InputError("Demand weights must be from 0 to 1e15, and not all 0.")
         if (self.compartments < 1).any():
             raise InputError("Each locker needs at least one compartment.")
-        rents, appeals = self.own_rents, self.own_appeals
+        rents = self.own_rents
+        appeals = self.own_appeals
         if rents.shape != (self.lockers,) or ((rents < 0) | (rents > 1e8)).any():
             raise InputError("Each locker's rent must be from 0 to 100,000,000, or left out.")
         _check_mixes(self.own_mixes, self.compartments)
@@ -99,7 +100,8 @@ class Network:
     ) -> "Network":
         """Builds a network from (latitude, longitude) pairs. Unlabelled places are numbered."""
         groups = [np.asarray(group, float).reshape(-1, 2) for group in (depot, homes, lockers)]
-        home_count, locker_count = len(groups[1]), len(groups[2])
+        home_count = len(groups[1])
+        locker_count = len(groups[2])
         numbered = [
             "Depot",
             *(f"Home {number + 1}" for number in range(home_count)),
@@ -183,7 +185,8 @@ class Network:
                 "lon": self.points[:, 1],
             }
         )
-        places.loc[DEPOT, "kind"], places.loc[self.first_locker :, "kind"] = "depot", "locker"
+        places.loc[DEPOT, "kind"] = "depot"
+        places.loc[self.first_locker :, "kind"] = "locker"
         places["weight"] = pd.Series(self.weights, range(1, self.first_locker))
         compartments = pd.Series(self.compartments, range(self.first_locker, len(places)))
         places["capacity"] = compartments[compartments != NO_LIMIT]

@@ -27,8 +27,10 @@ class Graph(NamedTuple):
 
 def graph_of(links: Links, turns: pd.DataFrame, stops: pd.DataFrame) -> Graph:
     """Joins the lanes by their turns, and the places to the lanes that they lie on."""
-    lanes, places = len(links.lanes), stops["place"].max() + 1
-    seconds, metres = links.lanes["seconds"].to_numpy(), links.lanes["metres"].to_numpy()
+    lanes = len(links.lanes)
+    places = stops["place"].max() + 1
+    seconds = links.lanes["seconds"].to_numpy()
+    metres = links.lanes["metres"].to_numpy()
 
     def driving(lane: pd.Series, share: pd.Series | float) -> Array:
         return cost_of(share * seconds[lane], share * metres[lane])

@@ -34,7 +34,8 @@ def flattened(points: Array, middle: Array) -> Array:
 
 def links_of(extract: Extract, middle: Array) -> Links:
     """Cuts an extract's roads into links."""
-    nodes, points = extract.node_ids, extract.points
+    nodes = extract.node_ids
+    points = extract.points
     stretch = np.repeat(np.arange(len(extract.sizes)), extract.sizes)
     first, last = _link_ends(extract, stretch)
     along = np.append(0, 1000 * great_circle_km(points[:-1], points[1:]).cumsum())

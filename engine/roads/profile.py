@@ -159,7 +159,8 @@ def road_of(tags: Tags) -> Road | None:
     backward = _speed(tags, ":backward") * may_go_backward
     if not (forward or backward):
         return None
-    kind, access = tags.get("highway"), _access(tags)
+    kind = tags.get("highway")
+    access = _access(tags)
     has_no_addresses = (
         kind in (None, "motorway", "motorway_link")
         or tags.get("tunnel") == "yes"
@@ -194,7 +195,8 @@ def obstacle_of(tags: Tags) -> Obstacle | None:
     if not (wait or is_barrier):
         return None
     facing = _first(tags, ("traffic_signals:direction", "direction"))
-    forward, backward = 0 if facing == "backward" else wait, 0 if facing == "forward" else wait
+    forward = 0 if facing == "backward" else wait
+    backward = 0 if facing == "forward" else wait
     return Obstacle(forward, backward, is_barrier)
 
 
@@ -247,7 +249,8 @@ def _directions(tags: Tags) -> tuple[bool, bool]:
 
 
 def _speed(tags: Tags, direction: str) -> float:
-    kind, access = tags.get("highway"), _access(tags, direction)
+    kind = tags.get("highway")
+    access = _access(tags, direction)
     if access in _CLOSED or kind in _NEVER_ROADS or _is_for_shared_cars(tags, direction):
         return 0
     if tags.get("route") == "ferry":
@@ -275,7 +278,8 @@ def _zone_limit(text: str) -> float:
     """From de:urban, de:zone30 or de:30. Otherwise 0."""
     if not (match := _ZONE.fullmatch(text)):
         return 0
-    region, zone = match[1] or "", match[2]
+    region = match[1] or ""
+    zone = match[2]
     if region and zone.isdecimal() and len(zone) <= 3:
         return int(zone) * (_KM_PER_MILE if region in ("gb", "uk", "us") else 1)
     limits = _COUNTRY_LIMITS.get(zone, {})

@@ -15,12 +15,15 @@ def turns_of(lanes: pd.DataFrame, restrictions: list[Restriction]) -> pd.DataFra
         lanes["head"].rename("node").rename_axis("before").reset_index(),
         lanes["tail"].rename("node").rename_axis("after").reset_index(),
     )
-    before, after = pairs["before"].to_numpy(), pairs["after"].to_numpy()
+    before = pairs["before"].to_numpy()
+    after = pairs["after"].to_numpy()
     lane = {name: column.to_numpy() for name, column in lanes.items()}
     is_u_turn = (lane["link"][before] == lane["link"][after]) & (before != after)
     is_allowed = ~_is_banned(pairs, lane["way"], is_u_turn, restrictions)
     is_allowed &= is_u_turn | ~lane["is_barred"][before]
-    before, after, is_u_turn = before[is_allowed], after[is_allowed], is_u_turn[is_allowed]
+    before = before[is_allowed]
+    after = after[is_allowed]
+    is_u_turn = is_u_turn[is_allowed]
 
     degrees = (lane["last_heading"][before] - lane["first_heading"][after] + 180) % 360 - 180
     seconds = turn_seconds(degrees) * (_ends_at_junction(lanes)[before] | is_u_turn)

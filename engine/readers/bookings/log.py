@@ -134,7 +134,8 @@ def _bookings(table: Table, columns: dict[str, str]) -> Array:
 def _chosen(table: Table, columns: dict[str, str], bookings: pd.Series) -> Array:
     """1 or 0, or else the name of the chosen alternative in each row of its booking."""
     column = columns["chosen"]
-    cells, kinds = texts(table, column), texts(table, columns["kind"])
+    cells = texts(table, column)
+    kinds = texts(table, columns["kind"])
     if set(cells).isdisjoint(kinds):
         return decoded(table, column, flag, "1 or 0").astype(bool)
     is_shown = pd.Series(cells == kinds).groupby(bookings).transform("any").to_numpy()

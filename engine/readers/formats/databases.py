@@ -63,7 +63,8 @@ def _copy_table(database: sqlite3.Connection, table: str) -> None:
     ]
     if keys := [_quoted(name) for name, _, is_key in columns if is_key]:
         declared.append(f"PRIMARY KEY ({', '.join(keys)})")
-    names, table = ", ".join(_quoted(name) for name, *_ in columns), _quoted(table)
+    names = ", ".join(_quoted(name) for name, *_ in columns)
+    table = _quoted(table)
     database.execute(f"CREATE TABLE main.{table} ({', '.join(declared)})")
     database.execute(f"INSERT INTO main.{table} SELECT {names} FROM given.{table}")
 

@@ -65,10 +65,12 @@ def _text_rows(source: Source, notes: list[str]) -> Iterator[tuple[int, list[str
     if guessed:
         notes.append(guess_note(guessed))
     lines = _lines(text)
-    separator, skipped = _separator_of(text), int(bool(_DECLARED.match(text)))
+    separator = _separator_of(text)
+    skipped = int(bool(_DECLARED.match(text)))
     if skipped:
         next(lines)
-    reader, number = _split(lines, separator), skipped + 1
+    reader = _split(lines, separator)
+    number = skipped + 1
     is_warned = False
     try:
         for cells in reader:

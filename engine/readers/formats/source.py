@@ -59,7 +59,8 @@ class Source:
     @classmethod
     def at(cls, path: str | Path, **options: Any) -> "Source":
         """The file at a path. A GeoPackage that is open elsewhere comes with its latest edits."""
-        megabytes, edits = options.get("megabytes", MAX_UPLOAD_MB), Path(f"{path}-wal")
+        megabytes = options.get("megabytes", MAX_UPLOAD_MB)
+        edits = Path(f"{path}-wal")
         content = read_file(Path(path), megabytes)
         if may_lack_edits(content):
             unsaved = read_file(edits, megabytes) if is_file(edits) else b""

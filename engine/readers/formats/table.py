@@ -318,7 +318,8 @@ def _header_position(rows: list[Row], is_known: Callable[[str], bool]) -> int | 
     first_data = next((at for at, row in enumerate(rows) if is_data(row)), len(rows))
     scores = {}
     for at, row in enumerate(rows[: first_data + 1]):
-        known, is_all_words = sum(map(is_known, row.cells)), not _has_figures(row.cells)
+        known = sum(map(is_known, row.cells))
+        is_all_words = not _has_figures(row.cells)
         is_wide = 2 * sum(map(bool, row.cells)) > usual
         if known >= 2 or (is_all_words and (known or is_wide)):
             scores[at] = known, is_all_words, at if first_data < len(rows) else -at

@@ -349,7 +349,8 @@ def _dates(fields: pd.DataFrame, order: str) -> Array:
     first, middle, last = (
         fields[name].fillna(0).to_numpy(int) for name in ("first", "middle", "last")
     )
-    day, month = np.choose(own, [first, middle, last]), np.choose(own, [middle, first, middle])
+    day = np.choose(own, [first, middle, last])
+    month = np.choose(own, [middle, first, middle])
     year = np.choose(own, [last, last, first])
     year = np.where(year < 100, year + np.where(year < _LAST_CENTURY, 2000, 1900), year)
     months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
@@ -390,7 +391,8 @@ def _times(parts: _Parts, order: str) -> Times:
     fields = parts.fields
     seconds = fields["clock"].fillna(0).to_numpy().astype("timedelta64[s]")
     local = _dates(fields, order).astype("datetime64[s]") + seconds
-    offsets, unparsed = fields["offset"].to_numpy().copy(), np.flatnonzero(np.isnat(local))
+    offsets = fields["offset"].to_numpy().copy()
+    unparsed = np.flatnonzero(np.isnat(local))
     numbers = _numbers(parts.cells[unparsed].str.replace(",", ".")).to_numpy()
     for (least, most), unit, epoch in _SERIALS:
         fits = (numbers >= least) & (numbers < most)

@@ -40,7 +40,8 @@ def with_plain_angles(table: Table) -> Table:
 
 def _gather(table: Table, at: int, axis: str) -> None:
     """Takes in the columns of minutes, seconds and hemisphere that follow the one at `at`."""
-    name, following = table.columns[at], table.columns[at + 1 :]
+    name = table.columns[at]
+    following = table.columns[at + 1 :]
     fractions = []
     for unit in (_MINUTES, _SECONDS):
         if following and _is_fraction(table, following[0], unit):
@@ -99,7 +100,8 @@ def _on_side(cell: str, side: str, axis: str) -> str:
 def _without_letter_o(table: Table, column: str, cells: list[str]) -> list[str]:
     if not any(map(_LETTER_O.search, cells)):
         return cells
-    header, letters = set(words(column)), set("".join(cells))
+    header = set(words(column))
+    letters = set("".join(cells))
     is_west = bool(header & _O_IS_WEST) or "E" in letters
     is_east = bool(header & _O_IS_EAST) or "W" in letters
     if is_west == is_east:

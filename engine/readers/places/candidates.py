@@ -29,7 +29,8 @@ _STATUSES = {
     }.items()
     for word in listed.split()
 }
-_YES, _NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0", "")
+_YES = ("yes", "y", "true", "1", "x")
+_NO = ("no", "n", "false", "0", "")
 _STATUS_HEADERS = ("status", "plan", "decision", "constraint")
 
 

@@ -276,7 +276,8 @@ def _capacity(table: Table, holds: str | None) -> Pick:
     if totals:
         return _surest(table, {name: matches[name] for name in totals}, CAPACITY)
     if bare := [name for name in size_columns(table) if name not in matches]:
-        sizes, others = [*sizes, *bare], [name for name in others if name not in bare]
+        sizes = [*sizes, *bare]
+        others = [name for name in others if name not in bare]
         counts = [*counts, *bare]
     if len(counts) == 1 or not (matches or counts):
         return Pick(*counts)

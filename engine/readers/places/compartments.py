@@ -27,7 +27,8 @@ def size_columns(table: Table) -> dict[str, int]:
 
     Headers of one letter count only if they are S, M and L together, or also say "compartments".
     """
-    sizes, letters = {}, set()
+    sizes = {}
+    letters = set()
     for name in table.columns:
         counted = match(name, "capacity")
         rest = [

@@ -68,7 +68,8 @@ def _seems_east_first(column: str, cells: list[str], pairs: Array) -> bool:
         return bool(_EAST_FIRST.search(header))
     either_way = pairs[on_earth(pairs) & on_earth(pairs[:, ::-1])]
     if len(either_way):
-        north_first, east_first = people_near(either_way), people_near(either_way[:, ::-1])
+        north_first = people_near(either_way)
+        east_first = people_near(either_way[:, ::-1])
         if max(north_first, east_first) > _FAR_MORE_PEOPLE * min(north_first, east_first) + _A_CITY:
             return east_first > north_first
     return any(cell.startswith("[") for cell in cells)

@@ -27,7 +27,9 @@ class Remark(NamedTuple):
 
 def faults_in(table: Table, columns: Columns, frame: pd.DataFrame) -> dict[int, str]:
     """The first thing wrong with each row that is wrong in itself, by position."""
-    kind, weight, capacity = frame["kind"], frame["weight"], frame["capacity"]
+    kind = frame["kind"]
+    weight = frame["weight"]
+    capacity = frame["capacity"]
     is_whole = capacity.between(1, NO_LIMIT) & (capacity % 1 == 0)
     position = [(columns.point, np.isfinite(frame["lat"] + frame["lon"]), "a point")]
     if not columns.point:
@@ -36,7 +38,8 @@ def faults_in(table: Table, columns: Columns, frame: pd.DataFrame) -> dict[int, 
             (columns.lon, np.isfinite(frame["lon"]), "a longitude"),
         ]
     required = [*position, (columns.kind, kind != "", "depot, home or locker")]
-    is_no_home, is_no_locker = kind.isin(["depot", "locker"]), kind.isin(["depot", "home"])
+    is_no_home = kind.isin(["depot", "locker"])
+    is_no_locker = kind.isin(["depot", "home"])
     optional = [
         (columns.weight, weight.between(0, 1e15) | is_no_home, "a weight of 0 or more"),
         (columns.capacity, is_whole | is_no_locker, "a whole number of compartments, from 1"),

@@ -119,7 +119,8 @@ def pair_columns(
 def _time_column(source: Source, names: list[str]) -> str:
     if source.part in names:
         return str(source.part)
-    times, distances = list(filter(names_time, names)), list(filter(names_distance, names))
+    times = list(filter(names_time, names))
+    distances = list(filter(names_distance, names))
     if distances and not times:
         times = [name for name in names if "cost" in words(name) and name not in distances]
         if not times:

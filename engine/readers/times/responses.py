@@ -84,7 +84,8 @@ def _choose(source: Source, paths: list[str]) -> str:
 
 def _read_grid(source: Source, grid: Any, document: Any, unit: str) -> Matrix | list[Row]:
     times = TimeCells(source.decimal or ".", SECONDS_IN[unit])
-    labels, notes = [], []
+    labels = []
+    notes = []
     if isinstance(grid, dict):
         keys = list(dict.fromkeys([*grid, *(key for row in grid.values() for key in row)]))
         require_matrix_size(source, len(keys))
