@@ -132,7 +132,8 @@ def _unfitted_slots(homes: list[str]) -> list[str]:
 
 
 def _cautions(fit: MixtureFit, choices: Choices) -> list[str]:
-    mixture, cautions = fit.mixture, []
+    mixture = fit.mixture
+    cautions = []
     if not fit.has_settled:
         cautions.append(
             "The search stopped before it had settled, so these are only the best values found. "

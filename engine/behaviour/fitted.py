@@ -118,7 +118,8 @@ class Behaviour:
 
     def _guesses(self) -> dict[str, str]:
         """The 95% intervals, as the ranges of the figures that the log has settled."""
-        share, ranges = self.optout_share, {}
+        share = self.optout_share
+        ranges = {}
         odds = math.exp(NORMAL_95 / math.sqrt(self.bookings * share * (1 - share)))
         ranges["optout_pct"] = [100 * share / (share + (1 - share) * by) for by in (odds, 1 / odds)]
         for row in self.estimates.dropna().itertuples():

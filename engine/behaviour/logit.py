@@ -22,7 +22,8 @@ class UnidentifiedError(InputError):
 
     def __init__(self, term: str, cause: str) -> None:
         super().__init__(f"The log cannot identify the coefficient {term}: {cause}.")
-        self.term, self.cause = term, cause
+        self.term = term
+        self.cause = cause
 
 
 @dataclass(frozen=True)

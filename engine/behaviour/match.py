@@ -135,7 +135,8 @@ class _AppealSearch:
 
     def first(self) -> _AppealTrial:
         """The shares, at the scenario's own distance sensitivity if they can be had there."""
-        scenario, (locker, optout, km) = self.scenario, self.targets
+        scenario = self.scenario
+        (locker, optout, km) = self.targets
         shown = np.array([scenario.pool.home_slots, scenario.pool.offer])
         prices = np.array([scenario.pricing.uniform_home, scenario.pricing.uniform_locker])
         odds = np.array([100 - locker - optout, locker]) / optout
@@ -169,7 +170,8 @@ class _AppealSearch:
 
         near = far = start
         while miss(near) > _KM_TOLERANCE and (keener := self._keener(near)):
-            far, near = near, keener
+            far = near
+            near = keener
         if miss(far) < -_KM_TOLERANCE:
             far = self._moved(far, 0.0) or far
         if miss(near) > _KM_TOLERANCE or miss(far) < -_KM_TOLERANCE:
@@ -226,7 +228,8 @@ class _AppealSearch:
 
     def _moved(self, trial: _AppealTrial, sensitivity: float) -> _AppealTrial | None:
         """To another sensitivity, starting from a locker appeal that roughly makes up for it."""
-        distance, travel = trial.figures.locker_km, self.scenario.travel
+        distance = trial.figures.locker_km
+        travel = self.scenario.travel
         if self.scenario.choice.distance_unit != "km":
             distance = travel.first_km * distance**travel.exponent / 1000
         made_up = np.array([0, (sensitivity - trial.sensitivity) * distance])

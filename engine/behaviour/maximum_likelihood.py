@@ -83,7 +83,8 @@ def fit_mixture(
     units = np.ones(mixture.size)
     units[mixture.positions] = 1 / plain.spreads
     bounds = _bounds(mixture, [(limits or {}).get(term, (-np.inf, np.inf)) for term in terms])
-    best, has_settled = plain.estimates.to_numpy(), True
+    best = plain.estimates.to_numpy()
+    has_settled = True
     if nested or segments > 1:
         starts = _starts(mixture, best, units, len(choices.cases), seed)
         best, has_settled = _best_from(mixture, starts, units, bounds)

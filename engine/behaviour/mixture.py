@@ -123,7 +123,9 @@ class Likelihood:
         return mixed[np.argsort(self._order)]
 
     def _segment(self, coefficients: Array, similarity: float) -> _SegmentLikelihood:
-        nests, cases, chosen = self._nests, self._cases, self._chosen
+        nests = self._nests
+        cases = self._cases
+        chosen = self._chosen
         chosen_nests = nests.of[chosen]
         scale = 1 - similarity
         utility = np.einsum("ra,a->r", self._values, coefficients / scale)

@@ -11,7 +11,8 @@ _PRICES = ("below the usual price", "at the usual price", "above the usual price
 
 def compare_shares(rows: pd.DataFrame, homes: list[str]) -> pd.DataFrame:
     """A logit always matches the shares by option, so those by distance and price are the test."""
-    lockers, offered = rows[rows["option"] == LOCKER], rows[rows["option"] != OPT_OUT]
+    lockers = rows[rows["option"] == LOCKER]
+    offered = rows[rows["option"] != OPT_OUT]
     options = (*homes, LOCKER, OPT_OUT)
     usual_price = offered.groupby("option")["price"].transform("median")
     groupings = {

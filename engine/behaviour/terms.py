@@ -37,7 +37,8 @@ def choices_in(rows: pd.DataFrame, homes: list[str], has_sampling_weights: bool)
         raise unidentified(homes[0] if homes else LOCKER, cause)
     if not chosen.all():
         raise unidentified(chosen.idxmin(), "that option is never chosen")
-    at_home, at_locker = option.isin(homes), option == LOCKER
+    at_home = option.isin(homes)
+    at_locker = option == LOCKER
     terms = {HOME: at_home} if homes else {}
     terms |= {slot: option == slot for slot in homes[1:]}
     if at_locker.any():

@@ -48,7 +48,8 @@ def divide(network: Network, outlines: Outlines) -> Division:
     """Finds each place's district. Where polygons overlap, the smallest takes the place."""
     import shapely
 
-    table, notes = outlines.table, list(outlines.notes)
+    table = outlines.table
+    notes = list(outlines.notes)
     listed = [network.table().drop(DEPOT)]
     if network.today:
         listed.append(network.today.table()[network.first_locker :])

@@ -75,7 +75,8 @@ def _rents(scenario: Scenario, division: Division) -> Array:
 
 def _ledger(scenario: Scenario, division: Division, runner: Runner) -> Array:
     """[model, day, district]"""
-    network, stream = division.network, Stream(scenario.seed, Purpose.EVALUATION)
+    network = division.network
+    stream = Stream(scenario.seed, Purpose.EVALUATION)
     rules = Models(scenario, network, runner).rules(POLICIES[scenario.policy])
     tasks = [
         LedgerJob(batch, division.of_home, len(division.districts))

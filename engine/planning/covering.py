@@ -14,7 +14,8 @@ from engine.runtime.jit import Array
 #: For each question. A user waits for up to three.
 SOLVER_SECONDS = 10.0
 #: The statuses of `milp` that mean the best there is, and a proof that there is nothing.
-_OPTIMAL, _INFEASIBLE = 0, 2
+_OPTIMAL = 0
+_INFEASIBLE = 2
 #: Stands for a cost of 0 in a division, so that free sites come first.
 _NEXT_TO_NOTHING = 1e-9
 
@@ -39,7 +40,8 @@ def widest_cover(problem: Problem, coverage: Coverage, fewest: int, most: float)
 
     One that keeps the promise is good enough, and ends the search.
     """
-    ones, rents = np.ones(len(problem.status)), problem.rents[:, 1]
+    ones = np.ones(len(problem.status))
+    rents = problem.rents[:, 1]
     greedy = [_grown(problem, coverage, costs, fewest, most) for costs in (ones, rents)]
     found = [each for each in greedy if fewest <= count_open(each)]
     found.append(cheapest_layout(problem, max(fewest, count_open(_locked(problem)))))

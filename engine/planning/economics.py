@@ -54,7 +54,8 @@ def after_shift(
     estimate: ProfitEstimate, scenario: Scenario, shift: Shift, network: Network, practice: Practice
 ) -> ProfitEstimate:
     """The estimate for other customers. Pulls are powers of the old ones, so nothing is sorted."""
-    real, demand = shifted(scenario, shift), estimate.demand
+    real = shifted(scenario, shift)
+    demand = estimate.demand
     nesting = 1.0 - real.choice.similarity
     pulls = demand.pulls ** np.float32(shift.distance * demand.nesting / nesting)
     if network.own_appeals.any():  # they stay as they are, but were raised to that power too
@@ -70,7 +71,8 @@ def shift_to_keener(
     """The shift to customers who mind distance more, yet use today's lockers as often."""
     from scipy.optimize import brentq
 
-    shift, practice = Shift(distance=factor), Practice.of_today(scenario)
+    shift = Shift(distance=factor)
+    practice = Practice.of_today(scenario)
     keener = after_shift(estimate, scenario, shift, network, practice)
     parcels = estimate.afresh(today)[1].sites["wanted"].sum()
 
@@ -86,7 +88,8 @@ def shift_to_keener(
 
 
 def _nearest_sites(scenario: Scenario, network: Network) -> tuple[Array, Array]:
-    segments, choice = scenario.segments.listed, scenario.choice
+    segments = scenario.segments.listed
+    choice = scenario.choice
     order = np.empty((network.homes, network.lockers), np.int16)
     pulls = np.empty((len(segments), *order.shape), np.float32)
     sites = network.first_locker + np.arange(network.lockers)
@@ -104,7 +107,9 @@ def _nearest_sites(scenario: Scenario, network: Network) -> tuple[Array, Array]:
 
 
 def _customers(scenario: Scenario, network: Network, practice: Practice) -> Array:
-    choice, costs, nesting = scenario.choice, scenario.costs, 1 - scenario.choice.similarity
+    choice = scenario.choice
+    costs = scenario.costs
+    nesting = 1 - scenario.choice.similarity
     home_cost, locker_cost = _order_costs(scenario, network, practice.home_share)
     appeals = np.array([slot.appeal for slot in scenario.time_slots])
     menu = nesting * np.log(

@@ -113,7 +113,8 @@ class ProfitEstimate(NamedTuple):
         depth = min(self.demand.shown * (DEPTH if can_fill else 1), sites)
         unscored = np.zeros(homes, HOME)
         unscored["is_stale"] = True
-        menus, pulls = np.zeros((homes, depth), ENTRY), np.zeros(self.demand.customers.shape)
+        menus = np.zeros((homes, depth), ENTRY)
+        pulls = np.zeros(self.demand.customers.shape)
         return Appraisal(np.zeros(sites, SITE), unscored, menus, pulls)
 
     def appraise(self, sizes: Array, near: Appraisal) -> tuple[float, Appraisal]:
@@ -172,7 +173,8 @@ def _rescore_stale_homes(demand: DemandTables, appraisal: Appraisal) -> float:
             for entry in appraisal.menus[number, : home.listed]:
                 appraisal.sites[entry.site].wanted -= entry.wanted
             _list_menu(demand, appraisal, number)
-            home.margin, home.is_stale = _share_out(demand, appraisal, number), False
+            home.margin = _share_out(demand, appraisal, number)
+            home.is_stale = False
             for entry in appraisal.menus[number, : home.listed]:
                 appraisal.sites[entry.site].wanted += entry.wanted
         margin += home.margin
@@ -182,32 +184,43 @@ def _rescore_stale_homes(demand: DemandTables, appraisal: Appraisal) -> float:
 @kernel
 def _list_menu(demand: DemandTables, appraisal: Appraisal, number: int) -> None:
     """The nearest open sites, until their availabilities add up to a whole menu."""
-    home, menu, order = appraisal.homes[number], appraisal.menus[number], demand.order[number]
-    listed, room, reach = 0, 1.0 * demand.shown, len(order)
+    home = appraisal.homes[number]
+    menu = appraisal.menus[number]
+    order = demand.order[number]
+    listed = 0
+    room = 1.0 * demand.shown
+    reach = len(order)
     for rank in range(len(order)):
         site = appraisal.sites[np.uint64(order[rank])]
         if site.size:
-            menu[listed].rank, menu[listed].site, menu[listed].wanted = rank, order[rank], 0
-            listed, room = listed + 1, room - site.availability
+            menu[listed].rank = rank
+            menu[listed].site = order[rank]
+            menu[listed].wanted = 0
+            listed = listed + 1
+            room = room - site.availability
             if room <= 0 or listed == len(menu):
                 reach = rank
                 break
-    home.listed, home.reach = listed, reach
+    home.listed = listed
+    home.reach = reach
 
 
 @kernel
 def _share_out(demand: DemandTables, appraisal: Appraisal, home: int) -> float:
     """Sets what a home wants of each locker on its menu, and returns its customers' margin."""
-    menu, margin = appraisal.menus[home, : appraisal.homes[home].listed], 0.0
+    menu = appraisal.menus[home, : appraisal.homes[home].listed]
+    margin = 0.0
     appraisal.homes[home].surplus = 0.0
     for segment in range(len(demand.customers)):
-        customer, pulls = demand.customers[segment, home], demand.pulls[segment, home]
+        customer = demand.customers[segment, home]
+        pulls = demand.pulls[segment, home]
         pull = appraisal.pulls[segment, home] = _menu_pull(demand, appraisal, menu, pulls)
         share = locker_share(customer, pull, demand.nesting)
         extra = customer.locker_margin - customer.rival_margin
         margin += customer.count * (customer.rival_margin + share * extra)
         appraisal.homes[home].surplus += locker_surplus(customer, pull, demand.nesting)
-        per_pull, room = customer.count * share / max(pull, 1e-300), 1.0 * demand.shown
+        per_pull = customer.count * share / max(pull, 1e-300)
+        room = 1.0 * demand.shown
         for entry in menu:
             availability = appraisal.sites[entry.site].availability
             entry.wanted += per_pull * pulls[entry.rank] * min(1.0, room / availability)
@@ -217,7 +230,8 @@ def _share_out(demand: DemandTables, appraisal: Appraisal, home: int) -> float:
 
 @kernel
 def _menu_pull(demand: DemandTables, appraisal: Appraisal, menu: Array, pulls: Array) -> float:
-    pull, room = 0.0, 1.0 * demand.shown
+    pull = 0.0
+    room = 1.0 * demand.shown
     for entry in menu:
         part = min(appraisal.sites[entry.site].availability, room)
         pull += part * pulls[entry.rank]
@@ -248,7 +262,8 @@ def _update_availability(demand: DemandTables, appraisal: Appraisal, stay: float
         if site.size:
             availability = max(availability_under(site.wanted * stay, site.size), _SCARCEST)
             if abs(availability - site.availability) > TOLERANCE * availability:
-                site.availability, has_changed = availability, True
+                site.availability = availability
+                has_changed = True
                 _mark_homes_near(demand, appraisal, number)
     return has_changed
 
@@ -258,14 +273,16 @@ def availability_under(load: float, size: float) -> float:
     """A smooth stand-in for E[min(Poisson(load), size)] / load, which is right at load = size."""
     if size == math.inf or load <= 0:
         return 1.0
-    sharpness, ratio = 1.73 * math.sqrt(size), load / size
+    sharpness = 1.73 * math.sqrt(size)
+    ratio = load / size
     return (1 + min(ratio, 1 / ratio) ** sharpness) ** (-1 / sharpness) / max(1.0, ratio)
 
 
 @kernel
 def serving_cost(supply: SupplyTables, sites: Array, number: int, parcels: float) -> float:
     """A stop, and a detour by way of the two nearest open sites, on days with a parcel."""
-    driving, found = 0.0, 0
+    driving = 0.0
+    found = 0
     for rank, other in enumerate(supply.neighbours[number]):
         if sites[other].size:
             driving += supply.drives[number, rank]

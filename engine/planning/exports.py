@@ -41,7 +41,8 @@ def places_and_closures(choice: ChosenSites) -> pd.DataFrame:
 
 def _sites_table(choice: ChosenSites) -> pd.DataFrame:
     """The plan's lockers and the closed ones."""
-    sites, network = choice.request.sites, choice.network
+    sites = choice.request.sites
+    network = choice.network
     table = pd.DataFrame(sites.network.locker_points, columns=["lat", "lon"])
     table = table.assign(name=sites.names, change=choice.changes)
     opened = np.flatnonzero(choice.layout)

@@ -31,7 +31,8 @@ def coverage_of(network: Network, promise: Promise) -> Coverage:
 def require_possible(problem: Problem, limits: Limits, money: Money) -> None:
     """Raises for limits that conflict, where counting is enough to show it."""
     allowed = problem.status != Status.RULED_OUT
-    locked, most = count_open(problem.status == Status.LOCKED), limits.keep or limits.most
+    locked = count_open(problem.status == Status.LOCKED)
+    most = limits.keep or limits.most
     if not allowed.any():
         raise InputError("Every site is ruled out.")
     if limits.keep and limits.keep > allowed.sum():
@@ -78,7 +79,8 @@ def feasible_layout(problem: Problem, limits: Limits, money: Money) -> Layout:
         fits = (limits.keep or 1) <= count_open(layout) <= (most or np.inf)
         if fits and not problem.breach(layout):
             return layout
-    within, reach = " and ".join(given), _floored(coverage.share(widest.layout))
+    within = " and ".join(given)
+    reach = _floored(coverage.share(widest.layout))
     if widest.is_proven:
         found = f"The promise of {limits.promise} cannot be kept with {within}. That reaches"
     else:

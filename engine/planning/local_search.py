@@ -88,7 +88,8 @@ def _climb(standing: Standing, passes: int) -> Pausing[Standing]:
 
 def _best_swap(standing: Standing, site: int) -> Standing | None:
     """With one site closed, and its best stand-in opened."""
-    problem, size = standing.problem, standing.layout[site]
+    problem = standing.problem
+    size = standing.layout[site]
     without = standing.with_site(site, 0)
     shortlist = without.promising(problem.shortlist, size)
     sizes = problem.size_numbers if problem.shortlist > SHORTEST_LIST else [size]
@@ -108,7 +109,8 @@ def _kicked(problem: Problem, layout: Layout, random: np.random.Generator) -> La
     leaving = random.permutation(np.array(problem.movable(layout), int))
     coming = random.permutation(np.flatnonzero((layout == 0) & (problem.status == Status.FREE)))
     wanted = int(random.integers(KICKED_SITES.start, KICKED_SITES.stop))
-    count, kicked = min(len(leaving), len(coming), wanted), layout.copy()
+    count = min(len(leaving), len(coming), wanted)
+    kicked = layout.copy()
     kicked[leaving[:count]] = 0
     kicked[coming[:count]] = random.choice(problem.size_numbers, count)
     if problem.budget < np.inf:  # one site can then grow only if another shrinks

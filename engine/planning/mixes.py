@@ -17,7 +17,8 @@ def best_mix(compartments: int, size_shares: tuple[float, ...]) -> tuple[int, ..
     """
     from scipy.stats import binom
 
-    counts, fitting = np.arange(compartments + 1), [compartments]
+    counts = np.arange(compartments + 1)
+    fitting = [compartments]
     for size in range(1, len(size_shares)):
         beyond = binom.sf(counts, compartments, min(1.0, sum(size_shares[size:])))
         misfits = beyond[::-1].cumsum()[::-1]  # expected, with each number of such compartments

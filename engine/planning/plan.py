@@ -166,7 +166,8 @@ class Plan:
 
 def growing_plan(request: Request, runner: Runner) -> Iterator[ChosenSites | Plan]:
     """Each choice that becomes the best so far, and then the plan. None is searched for twice."""
-    scenario, measuring = request.scenario, runner.span(_SEARCH_SHARE, 1)
+    scenario = request.scenario
+    measuring = runner.span(_SEARCH_SHARE, 1)
     if (findings := load_findings(request)) is None:
         from engine.planning.planner import find_plan  # SciPy's solvers are slow to import
 
@@ -188,8 +189,10 @@ def make_plan(request: Request, runner: Runner) -> Plan:
 
 def nearest_lockers(network: Network) -> tuple[Array, Array]:
     """Each home's nearest locker, and the kilometres to it in a straight line."""
-    lockers, km = np.empty(network.homes, int), np.empty(network.homes)
+    lockers = np.empty(network.homes, int)
+    km = np.empty(network.homes)
     for rows in row_blocks(network.homes, network.lockers):
         to_all = great_circle_km(network.home_points[rows, None], network.locker_points)
-        lockers[rows], km[rows] = to_all.argmin(axis=1), to_all.min(axis=1)
+        lockers[rows] = to_all.argmin(axis=1)
+        km[rows] = to_all.min(axis=1)
     return lockers, km

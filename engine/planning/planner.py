@@ -54,11 +54,13 @@ HIGHEST_IMPROVED = 3
 #: Passes over a rung are this many times cheaper than kicks, which need several each.
 PASSES_PER_KICK = 4
 #: Around the best rung, at most this many counts are explored, with at most this many kicks each.
-MOST_COUNTS, MOST_KICKS = 11, 60
+MOST_COUNTS = 11
+MOST_KICKS = 60
 #: The best rungs run in the race too, in case the estimate misleads.
 RUNGS_IN_THE_RACE = 3
 #: A round's days: at least enough to measure luck, and at most those of the paper's 700 customers.
-FEWEST_DAYS, SMALLEST_DAY = 4, 700
+FEWEST_DAYS = 4
+SMALLEST_DAY = 700
 #: The part of its surplus by which two appraisals of one layout may differ.
 ROUNDING = 1e-5
 #: Mean prices are far less noisy than profit, so they take this many times fewer customers.
@@ -71,7 +73,8 @@ _CHOOSING = "Choosing sites on the fast estimate"
 
 def find_plan(request: Request, runner: Runner) -> Iterator[Findings]:
     """What has been found so far, after each step. The last is the result."""
-    scenario, everything = request.scenario, request.sites.network
+    scenario = request.scenario
+    everything = request.sites.network
     stages = (runner.part(number, _STAGES) for number in range(_STAGES))
     runner.progress("Weighing up the sites", 0)
     problem = problem_of(request, practice := Practice.of_today(scenario))
@@ -84,7 +87,8 @@ def find_plan(request: Request, runner: Runner) -> Iterator[Findings]:
     problem = _for_practice(request, problem, practice)
     ladder = _ladder(request, problem, next(stages))
     days = _days(scenario, request.effort.race[0].customers, 0)
-    entrants, ranking = _allowed(request, ladder), next(stages)
+    entrants = _allowed(request, ladder)
+    ranking = next(stages)
     if scenario.is_guarded or request.one_offs.any():
         entrants = distinct([*_as_today(request, problem), *entrants])
     if not (safe := keeping_the_guard(request, entrants, ranking.span(0, 0))):
@@ -108,7 +112,9 @@ def find_plan(request: Request, runner: Runner) -> Iterator[Findings]:
 
 def problem_of(request: Request, practice: Practice) -> Problem:
     """The request in the terms of the fast estimate, for a policy with this practice."""
-    scenario, everything, limits = request.scenario, request.sites.network, request.limits
+    scenario = request.scenario
+    everything = request.sites.network
+    limits = request.limits
     networks = [network_with(everything, sizes) for sizes in request.own_sizes.T[1:]]
     sizes = np.column_stack([compartments_of(scenario, network) for network in networks])
     rents = np.column_stack([locker_rents(scenario, network) for network in networks])
@@ -136,7 +142,8 @@ def _for_practice(request: Request, problem: Problem, practice: Practice) -> Pro
 
 def _estimate_for(request: Request, practice: Practice) -> ProfitEstimate:
     """Where the sites must keep the guard, it is for the customers who mind distance most."""
-    scenario, everything = request.scenario, request.sites.network
+    scenario = request.scenario
+    everything = request.sites.network
     estimate = build_estimate(scenario, everything, Practice.of_today(scenario))
     if (factor := keenest_factor(scenario)) == 1:
         return repriced(estimate, scenario, everything, practice)
@@ -171,11 +178,15 @@ def _as_today(request: Request, problem: Problem) -> list[Layout]:
 
 def _ladder(request: Request, problem: Problem, runner: Runner) -> list[Layout]:
     """A good layout for each rung that keeps the budget and the promise."""
-    limits, everything, grown, scores = request.limits, request.sites.network, {}, {}
+    limits = request.limits
+    everything = request.sites.network
+    grown = {}
+    scores = {}
     most = count_open(problem.status != Status.RULED_OUT)
     for standing in local_search.growing(problem):
         count = count_open(standing.layout)
-        grown[count], scores[count] = standing.layout, standing.score
+        grown[count] = standing.layout
+        scores[count] = standing.score
         runner.part(0, 2).progress(_CHOOSING, count / most)
     peak = max(scores, key=scores.__getitem__)
     rungs = {round(RUNG_RATIO**step) for step in range(math.ceil(math.log(most, RUNG_RATIO)))}
@@ -212,7 +223,9 @@ def _practice_on(request: Request, trials: Trials, layout: Layout, runner: Runne
 
 def _variations(request: Request, problem: Problem, best: Layout, runner: Runner) -> list[Layout]:
     """Local optima with about as many lockers. Each count's best comes first, then its second."""
-    count, everything, starts = count_open(best), request.sites.network, [best]
+    count = count_open(best)
+    everything = request.sites.network
+    starts = [best]
     reach = max(LEAST_REACH, round(count * (RUNG_RATIO - 1)))
     for step in (local_search.with_one_more, local_search.with_one_less):
         for standing in islice(local_search.walk(problem.standing(best), step), reach):

@@ -14,7 +14,8 @@ from engine.runtime.jit import Array
 
 #: Each move's shortlist has about this many pairs of a home and a site to look at, within bounds.
 SHORTLIST_PAIRS = 20_000
-SHORTEST_LIST, LONGEST_LIST = 3, 16
+SHORTEST_LIST = 3
+LONGEST_LIST = 16
 #: For each unit of money that customers lose beyond the guard: more than any saving is worth.
 HARM_FINE = 1000.0
 
@@ -43,7 +44,8 @@ class Coverage:
 
     def _is_covered(self, layout: Layout) -> Array:
         """Reads only the open sites' homes."""
-        is_covered, starts = np.zeros(len(self.weights), bool), self.is_near.indptr
+        is_covered = np.zeros(len(self.weights), bool)
+        starts = self.is_near.indptr
         for site in np.flatnonzero(layout):
             is_covered[self.is_near.indices[starts[site] : starts[site + 1]]] = True
         return is_covered
@@ -127,7 +129,8 @@ class Standing:
     def __init__(
         self, problem: Problem, layout: Layout, near: Appraisal, screening: Screening
     ) -> None:
-        self.problem, self.layout = problem, layout
+        self.problem = problem
+        self.layout = layout
         value, self._appraisal = problem.estimate.appraise(pick(problem.sizes, layout), near)
         self.profit = value - float(pick(problem.upkeeps, layout).sum())
         if problem.counts_surplus:
@@ -157,7 +160,8 @@ class Standing:
 
     def prospects(self, size: int) -> tuple[Array, Array]:
         """Roughly what each closed site would add at this size: to profit, and to surplus."""
-        problem, screening = self.problem, self.screened()._screening
+        problem = self.problem
+        screening = self.screened()._screening
         gains = screening.gains(problem.estimate, self._appraisal, problem.sizes[:, size].copy())
         upkeep = problem.upkeeps[:, size] - problem.upkeeps[:, 0]
         surpluses = screening.prospects["surplus"]
@@ -165,7 +169,8 @@ class Standing:
 
     def promising(self, count: int, size: int, limited: bool = True) -> Array:
         """The closed sites that look best to open at the size of this number, best first."""
-        problem, (gains, surpluses) = self.problem, self.prospects(size)
+        problem = self.problem
+        (gains, surpluses) = self.prospects(size)
         if limited:
             rents = problem.rent(self.layout) + problem.rents[:, size]
             gains += HARM_FINE * np.minimum(surpluses, self.harm)

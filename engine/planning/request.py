@@ -82,7 +82,8 @@ class Request:
     @property
     def sizes_today(self) -> Array:
         """Where compartments cost rent, today's lockers without a size count as the largest."""
-        network, sizes = self.sites.network, self.sites.network.compartments.copy()
+        network = self.sites.network
+        sizes = self.sites.network.compartments.copy()
         if self.limits.sizes and self.scenario.lockers.compartment_rent:
             sizes[compartments_of(self.scenario, network) == NO_LIMIT] = max(self.limits.sizes)
         sizes[self.sites.today :] = CLOSED
@@ -135,7 +136,8 @@ class Request:
 
     def fittings_in(self, layout: Layout) -> Fittings:
         """Each site's compartments, and their mix where both they and parcels have sizes."""
-        sizes, lockers = self.sizes_in(layout), self.scenario.lockers
+        sizes = self.sizes_in(layout)
+        lockers = self.scenario.lockers
         if not (self.limits.sizes and lockers.size_pct):
             return Fittings(sizes)
         return Fittings(

@@ -73,7 +73,9 @@ def split_gain(plan: Plan, runner: Runner) -> pd.DataFrame:
 
 def futures(plan: Plan, runner: Runner) -> pd.DataFrame:
     """The plan against today's network when customers are not as assumed. No policy is told."""
-    policy, one_off, rows = plan.policy, plan.choice.one_off_cost, []
+    policy = plan.policy
+    one_off = plan.choice.one_off_cost
+    rows = []
     for number, (name, shift) in enumerate(FUTURES.items()):
         if shift is DECEMBER and plan.current.scenario.demand.months:  # it has its own December
             continue
@@ -125,7 +127,8 @@ def weak_settings(choice: ChosenSites, daily_parcels: Array | None = None) -> It
 
     `daily_parcels` has a figure for each locker, if the sites were simulated.
     """
-    scenario, network = choice.request.scenario, choice.network
+    scenario = choice.request.scenario
+    network = choice.network
     if (unlimited := compartments_of(scenario, network) == NO_LIMIT).any():
         caution = "Compartments are unlimited"
         if daily_parcels is not None:
@@ -148,7 +151,8 @@ def weak_settings(choice: ChosenSites, daily_parcels: Array | None = None) -> It
             "The plan puts lockers side by side, because the paper's customers count each as a "
             "fresh reason to choose one. Set choice.similarity, or fit a nested logit."
         )
-    changes, lockers = set(choice.changes), scenario.lockers
+    changes = set(choice.changes)
+    lockers = scenario.lockers
     if not lockers.closing_cost and "closed" in changes:
         yield "Closing a locker is counted as free. Set lockers.closing_cost."
     if not lockers.opening_cost and changes & {"added", "area to search"}:
@@ -160,9 +164,11 @@ def weak_settings(choice: ChosenSites, daily_parcels: Array | None = None) -> It
 
 
 def _measure_rungs(plan: Plan, runner: Runner) -> list[dict[str, float]]:
-    request, ladder = plan.choice.request, plan.findings.ladder
+    request = plan.choice.request
+    ladder = plan.findings.ladder
     trials = Trials.trained_on(request, plan.findings.trained_on, runner.span(0, 0))
-    days, message = range(request.scenario.episodes), "Measuring each number of lockers"
+    days = range(request.scenario.episodes)
+    message = "Measuring each number of lockers"
     fittings = [request.fittings_in(layout) for layout in ladder]
     results = trials.play(fittings, days, Purpose.EVALUATION, runner, message)
     safe = keeping_the_guard(request, ladder, runner.span(1, 1))
@@ -189,9 +195,11 @@ def _appraise_steps(plan: Plan, runner: Runner) -> list[tuple[str, int, float, b
     from engine.planning.planner import problem_of  # SciPy's solvers are slow to import
 
     runner.progress("Looking for the next steps", 0)
-    request, layout = plan.choice.request, plan.choice.layout
+    request = plan.choice.request
+    layout = plan.choice.layout
     problem = problem_of(request, plan.findings.practice)
-    now, sizes = problem.standing(layout), problem.size_numbers
+    now = problem.standing(layout)
+    sizes = problem.size_numbers
 
     def row(step: str, site: int, options: Iterable[int]) -> tuple[str, int, float, bool]:
         after = max((now.with_site(site, size) for size in options), key=attrgetter("profit"))

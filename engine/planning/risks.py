@@ -35,7 +35,8 @@ class Risks:
 
     def sentences(self) -> Iterator[str]:
         """Says what the guesses leave open about the plan's gain."""
-        plan, money = self.plan, self.plan.planned.scenario.money
+        plan = self.plan
+        money = self.plan.planned.scenario.money
         if self.gain.best > self.gain.worst:
             worst = money.total(self.gain.worst, signed=True)
             best = money.total(self.gain.best, signed=True)
@@ -46,7 +47,8 @@ class Risks:
         elif -self.customer_gain.worst > NOTABLE_LOSS * abs(plan.gain.mean):
             yield f"Customers could then lose up to {money.total(-self.customer_gain.worst)} a day."
         if len(self.closures) and plan.planned.scenario.guess.ranges:
-            firm, closures = self.closures["is_firm"].sum(), count(len(self.closures), "closure")
+            firm = self.closures["is_firm"].sum()
+            closures = count(len(self.closures), "closure")
             yield f"Of its {closures}, {firm:,} pay off under nearly all of our guesses."
 
 
@@ -85,7 +87,9 @@ def _holding_pct(
 
     if not (len(closed) and worlds):
         return [100.0] * len(closed)
-    request, practice, holds = plan.choice.request, plan.findings.practice, []
+    request = plan.choice.request
+    practice = plan.findings.practice
+    holds = []
     runner.progress("Checking each closure under other guesses", 0)
     scenario = request.scenario
     if not prices_keep_the_guard(scenario):

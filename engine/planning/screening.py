@@ -55,10 +55,12 @@ def rescreen(demand: DemandTables, appraisal: Appraisal, screening: Screening) -
     """Takes back what each changed menu had added, and adds what it gives now."""
     for segment, menus in enumerate(screening.menus):
         for home, menu in enumerate(menus):
-            pull, reach = appraisal.pulls[segment, home], appraisal.homes[home].reach
+            pull = appraisal.pulls[segment, home]
+            reach = appraisal.homes[home].reach
             if menu.pull != pull or menu.reach != reach:
                 _offer_sites(demand, screening, segment, home, -1.0)
-                menu.pull, menu.reach = pull, reach
+                menu.pull = pull
+                menu.reach = reach
                 _offer_sites(demand, screening, segment, home, 1.0)
 
 
@@ -66,8 +68,11 @@ def rescreen(demand: DemandTables, appraisal: Appraisal, screening: Screening) -
 def _offer_sites(
     demand: DemandTables, screening: Screening, segment: int, home: int, sign: float
 ) -> None:
-    menu, customer = screening.menus[segment, home], demand.customers[segment, home]
-    pulls, order, count = demand.pulls[segment, home], demand.order[home], sign * customer.count
+    menu = screening.menus[segment, home]
+    customer = demand.customers[segment, home]
+    pulls = demand.pulls[segment, home]
+    order = demand.order[home]
+    count = sign * customer.count
     kept = max(menu.pull - pulls[menu.reach], 0.0) if menu.reach < len(pulls) else menu.pull
     before = locker_share(customer, menu.pull, demand.nesting)
     extra = customer.locker_margin - customer.rival_margin

@@ -58,7 +58,8 @@ class Sites:
         numbers[is_new] = np.arange(self.count, sites.count)
 
         def overlaid(values: Array, column: str) -> Array:
-            given, values = candidates[column].notna().to_numpy(), values.copy()
+            given = candidates[column].notna().to_numpy()
+            values = values.copy()
             values[numbers[given]] = candidates[column][given]
             return values
 
@@ -81,7 +82,8 @@ class Sites:
 
     def with_status(self, names: Iterable[str], status: Status) -> "Sites":
         """Locks in, or rules out, the sites of these names."""
-        statuses, known = self.status.copy(), np.array(self.names, object)
+        statuses = self.status.copy()
+        known = np.array(self.names, object)
         for name in names:
             if not (known == name).any():
                 raise InputError(f"There is no locker or candidate site named {shorten(name)}.")

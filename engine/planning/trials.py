@@ -96,7 +96,8 @@ class Trials:
 
 def play_trial(everything: Network, trial: Trial) -> Result:
     """Simulates one layout. Its world is used once, so it stays out of the shared stores."""
-    network, scenario = network_with(everything, *trial.fittings), trial.job.scenario
+    network = network_with(everything, *trial.fittings)
+    scenario = trial.job.scenario
     world = build_world(scenario, network, build_roads(network, scenario.travel))
     world = world_after(world, scenario, trial.job.shift)
     batches = trial.job.batches(network)
