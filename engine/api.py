@@ -401,7 +401,8 @@ def history(
         "zone": zone,
     }
     period = Period(start, end, backtest)
-    source, runner = Source.at(log, megabytes=MAX_PARCEL_LOG_MB), Runner(progress=progress)
+    source = Source.at(log, megabytes=MAX_PARCEL_LOG_MB)
+    runner = Runner(progress=progress)
     known = None if network is None else load_network(network)
     parcels = open_history(source, choices, period, known, runner.span(0, 0.6))
     table = history_table(parcels, period, list(sizes), runner.span(0.6, 1))

@@ -16,7 +16,9 @@ from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.scenario.sections.costs import LINES
 
-HIGHER, NEITHER, LOWER = 1, 0, -1
+HIGHER = 1
+NEITHER = 0
+LOWER = -1
 
 
 @dataclass(frozen=True)

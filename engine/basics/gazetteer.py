@@ -45,7 +45,8 @@ def people_near(points: Array) -> int:
 def whereabouts(points: Array) -> str:
     """Where the middle of these points is, such as "near Linz (48.30° N, 14.29° E)"."""
     lat, lon = _middle(points)
-    north_or_south, east_or_west = "S" if lat < 0 else "N", "W" if lon < 0 else "E"
+    north_or_south = "S" if lat < 0 else "N"
+    east_or_west = "W" if lon < 0 else "E"
     position = f"{abs(lat):.2f}° {north_or_south}, {abs(lon):.2f}° {east_or_west}"
     if towns := _towns_near(points):
         return f"near {max(towns, key=itemgetter(1))[0]} ({position})"

@@ -9,13 +9,15 @@ EARTH_RADIUS_KM = 6371.0088
 
 def great_circle_km(origins: Array, destinations: Array) -> Array:
     """Kilometres between (latitude, longitude) pairs on the last axis; the rest broadcasts."""
-    start, end = on_unit_sphere(origins), on_unit_sphere(destinations)
+    start = on_unit_sphere(origins)
+    end = on_unit_sphere(destinations)
     chord = np.sqrt(sum((here - there) ** 2 for here, there in zip(start, end, strict=True)))
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1))
 
 
 def on_unit_sphere(points: Array) -> tuple[Array, Array, Array]:
     """The x, y and z of (latitude, longitude) pairs, on a globe of radius 1."""
-    latitude, longitude = np.radians(points[..., 0]), np.radians(points[..., 1])
+    latitude = np.radians(points[..., 0])
+    longitude = np.radians(points[..., 1])
     ring = np.cos(latitude)
     return ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)

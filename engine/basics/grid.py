@@ -54,7 +54,8 @@ class Grid(NamedTuple):
 
     def around(self, price: float, radius: float) -> "Grid":
         """The part of the grid that lies within a radius of a price."""
-        centre, reach = self.level(price), self.steps_in(radius)
+        centre = self.level(price)
+        reach = self.steps_in(radius)
         ends = self.price([max(centre - reach, 0), min(centre + reach, self.top)])
         return Grid(ends[0], ends[1], self.step)
 

@@ -42,9 +42,11 @@ def mean_interval(differences: Array, run_days: int = 1) -> Interval:
     models, episodes = differences.shape
     if episodes < 2:
         return Interval(mean, math.nan, math.nan)
-    by_model, by_episode = differences.mean(axis=1), differences.mean(axis=0)
+    by_model = differences.mean(axis=1)
+    by_episode = differences.mean(axis=0)
     from_episodes = by_episode.var(ddof=1) / episodes
-    variance, freedom = from_episodes, episodes - 1.0
+    variance = from_episodes
+    freedom = episodes - 1.0
     if models > 1:
         residuals = differences - by_model[:, None] - by_episode + mean
         counted_twice = (residuals**2).sum() / (models - 1) / (episodes - 1) / differences.size

@@ -41,7 +41,8 @@ def parse_window(text: str) -> Window | None:
     """Reads hours such as "8-10", "0800-1200" or "9am to 1pm". They may run backwards."""
     if (match := _WINDOW.fullmatch(text.strip())) is None:
         return None
-    start, end = _minutes(*match.groups()[:4]), _minutes(*match.groups()[4:])
+    start = _minutes(*match.groups()[:4])
+    end = _minutes(*match.groups()[4:])
     if start is None or end is None:
         return None
     if match[8] and not match[4] and start + 12 * 60 < end:
@@ -52,7 +53,8 @@ def parse_window(text: str) -> Window | None:
 def _minutes(
     hours: str, after_mark: str | None, run_on: str | None, half: str | None
 ) -> int | None:
-    hour, minute = int(hours), int(after_mark or run_on or 0)
+    hour = int(hours)
+    minute = int(after_mark or run_on or 0)
     if half:
         if hour > 12:
             return None

@@ -26,7 +26,8 @@ CLIP_MIN = 0.01 / 16
 CLIP_MAX = 30 / 16
 #: In the same parts: the price step, and how far a price may fall or rise. A coarser step would
 #: waste much of the small gain that the guard leaves.
-STEP, ROOM = 1 / 100, 1 / 2
+STEP = 1 / 100
+ROOM = 1 / 2
 
 
 def derive_settings(operation: Operation) -> dict[str, Any]:
@@ -152,7 +153,8 @@ def _locker_costs(operation: Operation) -> dict[str, float]:
 def _price_limits(home: float, locker: float, worth: float) -> dict[str, Any]:
     """Grids that hold today's prices, with room below each and above the dearer."""
     step = _round_step(STEP * worth)
-    room, notch = round(ROOM * worth / step), round(NOTCH * worth / step)
+    room = round(ROOM * worth / step)
+    notch = round(NOTCH * worth / step)
     home_room = min(room, Grid(0, max(home, 0), step).top)  # nobody is paid to stay at home
     limits = {
         "uniform_home": home,

@@ -17,7 +17,9 @@ from engine.training.control_variates import ControlVariates
 from engine.training.models import Models
 
 #: Rival menus are compared on this many customers, within these numbers of days.
-CUSTOMERS, FEWEST_DAYS, MOST_DAYS = 25_000, 6, 100
+CUSTOMERS = 25_000
+FEWEST_DAYS = 6
+MOST_DAYS = 100
 #: A menu is tried with this many more lockers than today's, or fewer.
 _CHANGES_IN_LENGTH = (-4, -3, -2, -1, 1, 2, 4)
 _LARGEST_POOL = int(max(SETTINGS["pool.size"].between or ()))

@@ -31,7 +31,8 @@ def origins(operation: Operation, match: MatchedScenario) -> list[Line]:
 
 
 def _work(operation: Operation, scenario: Scenario) -> list[Line]:
-    money, costs = scenario.money, scenario.costs
+    money = scenario.money
+    costs = scenario.costs
     has_hours = bool(operation.windows)
     has_revenue = operation.revenue is not None
     lines = [
@@ -86,7 +87,8 @@ def _vans(operation: Operation) -> list[Line]:
 
 
 def _delivery(operation: Operation, scenario: Scenario) -> list[Line]:
-    write, costs = scenario.money.mean, scenario.costs
+    write = scenario.money.mean
+    costs = scenario.costs
     failed = operation.failed_pct is not None
     failures = Line(
         "Failed home deliveries",
@@ -123,7 +125,8 @@ def _delivery(operation: Operation, scenario: Scenario) -> list[Line]:
 
 
 def _customers(operation: Operation, match: MatchedScenario) -> list[Line]:
-    figures, scenario = match.figures, match.scenario
+    figures = match.figures
+    scenario = match.scenario
     share = 100 * figures.locker_pct / (figures.locker_pct + figures.home_pct)
     sensitivity = f"{scenario.choice.price:g}".replace("-", "−")
 
@@ -174,7 +177,8 @@ def _prices(scenario: Scenario) -> list[Line]:
     guard = Line("Customers may lose", scenario.money.brief(0), "The guard keeps them no worse off")
     if not scenario.carrier.may_change_prices:
         return [guard]
-    money, pricing = scenario.money, scenario.pricing
+    money = scenario.money
+    pricing = scenario.pricing
     radii = _both(money, pricing.trust_home, pricing.trust_locker, "and")
     return [
         Line(

@@ -35,7 +35,8 @@ MOVE = 0.25
 #: Each arm's name, and the way that it moves the locker price. The home price goes the other way.
 ARMS = {"Today's prices": 0, "Lockers favoured": -1, "Homes favoured": 1}
 #: The customers on whom each arm's information is measured, and those for its cost.
-INFORMATION_CUSTOMERS, COST_CUSTOMERS = 4000, 60_000
+INFORMATION_CUSTOMERS = 4000
+COST_CUSTOMERS = 60_000
 #: A fit needs customers who leave. With this many expected, every log has some.
 FEWEST_OPTOUTS = 20
 
@@ -107,7 +108,8 @@ def example_log(pilot: Pilot, runner: Runner) -> pd.DataFrame:
     arm_of = random.integers(len(pilot.arms), size=pilot.checkouts + 1)
     logs = []
     for number, arm in enumerate(pilot.arms.itertuples()):
-        stage, priced = runner.part(number, len(pilot.arms)), priced_as(scenario, arm)
+        stage = runner.part(number, len(pilot.arms))
+        priced = priced_as(scenario, arm)
         days: list[Recording] = []
         while sum(day.played.steps.shape[1] for day in days) < pilot.checkouts:
             days.append(record(priced, pilot.network, BASELINE, len(days), stage))
@@ -126,7 +128,8 @@ def price_lists(today: Scenario) -> pd.DataFrame:
     move = steps.price(max(1, round(MOVE / -today.choice.price / pricing.step)))
 
     def moved(mode: str, way: int) -> float:
-        grid, price = pricing.grid(mode), today[f"pricing.uniform_{mode}"]
+        grid = pricing.grid(mode)
+        price = today[f"pricing.uniform_{mode}"]
         ends = min(grid.lowest, price), max(grid.highest, price)
         return float(np.clip(Grid(price, price, move).price(way), *ends))
 
@@ -148,9 +151,11 @@ def _try_out(
     """The variance of βp from one checkout, the share who leave, and each arm's lift."""
     days = min(today.episodes, math.ceil(COST_CUSTOMERS / today.arrivals))
     recorded = range(min(100, math.ceil(INFORMATION_CUSTOMERS / today.arrivals)))
-    menus, profits = [], []
+    menus = []
+    profits = []
     for number, arm in enumerate(arms.itertuples()):
-        stage, priced = runner.part(number, len(arms)), priced_as(today, arm)
+        stage = runner.part(number, len(arms))
+        priced = priced_as(today, arm)
         profits.append(evaluate(priced, network, [BASELINE], stage, days=days).mean(BASELINE))
         menus += [record(priced, network, BASELINE, day, stage).options for day in recorded]
     shown = pd.concat(menus, keys=range(len(menus)), names=["day"]).query("shown")

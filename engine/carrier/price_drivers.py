@@ -15,7 +15,8 @@ from engine.runtime.jit import Array
 from engine.scenario import Scenario
 
 #: The offers to so many customers are looked at, on at most this many days.
-CUSTOMERS, MOST_DAYS = 3000, 10
+CUSTOMERS = 3000
+MOST_DAYS = 10
 #: For each kind of option, what is tried as an explanation of its price.
 DRIVERS = {"home": ("cost", "nearest_km", "booking"), "locker": ("cost", "km", "booking")}
 #: Each is cut into this many groups, so that a curved effect counts too.

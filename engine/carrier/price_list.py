@@ -36,7 +36,8 @@ def prices_by_class(scenario: Scenario, network: Network, runner: Runner) -> pd.
 
 def prices_by_place(scenario: Scenario, network: Network, runner: Runner) -> pd.DataFrame:
     """The same with a row for each slot and each locker, and the locker's `tier` and position."""
-    table, slots = prices_by_class(scenario, network, runner), scenario.slots.count
+    table = prices_by_class(scenario, network, runner)
+    slots = scenario.slots.count
     lockers = table.iloc[slots + world_of(scenario, network, AS_ASSUMED).reach.sites["tier"]]
     lockers = lockers.assign(tier=lockers["name"], name=network.labels[network.first_locker :])
     lockers[["lat", "lon"]] = network.locker_points

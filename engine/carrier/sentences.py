@@ -156,7 +156,8 @@ def main_guess(advice: Advice) -> str:
     """The guess that moves the advice most, and what knowing it would be worth."""
     if advice.guesses.empty or advice.subject.option == "current":
         return ""
-    top, money = advice.guesses.iloc[0], advice.today.money
+    top = advice.guesses.iloc[0]
+    money = advice.today.money
     subject, form = GUESSES[top["guess"]]
     low, high = (
         f"{money.total(top[f'at_{end}'], True)} at {form.format(top[end])}"
@@ -222,7 +223,8 @@ def _about_the_grids(advice: Advice) -> Iterator[str]:
 
 def pilot_verdict(pilot: Pilot) -> str:
     """How long the test takes, what it tells, and what it costs."""
-    cost, money = pilot.cost, pilot.scenario.money
+    cost = pilot.cost
+    money = pilot.scenario.money
     price = f"costs about {money.total(cost)}" if cost > 0 else "costs nothing, on balance"
     return (
         f"A test of {count(pilot.checkouts, 'checkout')}, or {count(pilot.days, 'day')}, would "
@@ -255,7 +257,8 @@ def _why_not(advice: Advice) -> str:
 
 
 def _for_customers(step: Step, money: Money) -> str:
-    gain, worst = step.customer_gain, step.range_of("customer_gain").worst
+    gain = step.customer_gain
+    worst = step.range_of("customer_gain").worst
     if gain.high < 0 and round(gain.mean, money.total_decimals):
         rise = ", so it is largely a price rise" if -gain.mean > step.lift.mean / 2 else ""
         return f"Customers lose {money.total(-gain.mean)} a day in all{rise}."

@@ -45,7 +45,8 @@ class Threads:
         self, function: Callable[[Network, Task], Result], network: Network, tasks: Sequence[Task]
     ) -> Generator[tuple[int, Result]]:
         """Runs the tasks, and yields each position and result as it comes."""
-        pool, waiting = _shared_pool(self.workers), enumerate(tasks)
+        pool = _shared_pool(self.workers)
+        waiting = enumerate(tasks)
         running: dict[Future[Result], int] = {}
         try:
             while True:

@@ -101,7 +101,8 @@ def play_in(
 ) -> Played:
     """Where parcels stay overnight, the job's episodes are one run. The flags are `play`'s."""
     warm_up = warm_up_days(job.scenario, network, job.stream.purpose)
-    population, demand = population_of(job.scenario, network, world), job.scenario.demand
+    population = population_of(job.scenario, network, world)
+    demand = job.scenario.demand
     variation = None
     if demand.varies:
         dates = dates_of(job.scenario, network, job.stream.purpose, job.episodes, warm_up)

@@ -94,7 +94,8 @@ def candidates(scenario: Scenario) -> list[Scenario]:
 def find_best(scenario: Scenario, network: Network, limits: MixLimits, runner: Runner) -> Finding:
     """The best candidate, measured on fresh days. The same search is never run twice."""
     key = summary_key("search", scenario, network, astuple(limits))
-    policy, field = scenario.policy, candidates(scenario)
+    policy = scenario.policy
+    field = candidates(scenario)
     search = partial(_winner_among, field, network, limits, runner)
     winner = field[store.remembered(key, search)]
     last = runner.part(len(ROUNDS), len(ROUNDS) + 1)
@@ -110,7 +111,8 @@ def find_best(scenario: Scenario, network: Network, limits: MixLimits, runner: R
 def _winner_among(
     entrants: list[Scenario], network: Network, limits: MixLimits, runner: Runner
 ) -> int:
-    policy, field = entrants[0].policy, entrants
+    policy = entrants[0].policy
+    field = entrants
     for number, (episodes, survivors, leeway) in enumerate(ROUNDS):
         standing = {}
         for position, candidate in enumerate(field):

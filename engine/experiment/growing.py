@@ -79,7 +79,8 @@ def _ever_more_days(
     """Each stage reuses the batches of the one before."""
     for policy in policies:  # apart, so that training does not count as slow days
         Models(scenario, network, runner).rules(POLICIES[policy])
-    days, start = first_days(scenario, network), time.monotonic()
+    days = first_days(scenario, network)
+    start = time.monotonic()
     while days < scenario.episodes:
         so_far = evaluate(scenario, network, policies, runner, days=days)
         if (time.monotonic() - start) * (scenario.episodes / days - 1) < SHORT_SECONDS:

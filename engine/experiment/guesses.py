@@ -29,7 +29,8 @@ DRAWS = 32
 #: Half as much is as likely as twice as much, so these are drawn evenly in their logarithm.
 FACTORS = ("price_factor", "distance_factor")
 #: Each trial of a match has this many customers, and the match ends at this gap in log odds.
-MATCHED_CUSTOMERS, CLOSE_ENOUGH = 6000, 0.01
+MATCHED_CUSTOMERS = 6000
+CLOSE_ENOUGH = 0.01
 
 
 class GuessedWorld(NamedTuple):
@@ -102,7 +103,10 @@ def worlds_with(
 
 def match_again(network: Network, job: _MatchJob) -> Shift:
     """The customers of one draw. Where full lockers keep the shares out of reach, the nearest."""
-    scenario, values, wanted, trials = job.scenario, job.values, job.today, list[_ShiftTrial]()
+    scenario = job.scenario
+    values = job.values
+    wanted = job.today
+    trials = list[_ShiftTrial]()
     if "optout_pct" in values:
         odds = values["optout_pct"] / (100 - values["optout_pct"])
         wanted = wanted._replace(optouts=odds * (wanted.home_orders + wanted.locker_orders))

@@ -24,7 +24,9 @@ def solve_appeals(
     A gap says how far homes and lockers fall short, in log odds against opting out. So the first
     step is exact for customers who are all alike.
     """
-    slopes, appeals, trial = np.eye(2), start, attempt(start)
+    slopes = np.eye(2)
+    appeals = start
+    trial = attempt(start)
     for _ in range(MOST_TRIALS):
         if trial is None or is_close(trial):
             return trial

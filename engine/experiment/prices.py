@@ -95,7 +95,8 @@ def _shown_by_part(recording: Recording) -> pd.DataFrame:
 
 def widenings(scenario: Scenario, network: Network, runner: Runner) -> list[Widening]:
     """What one more step would earn, for each radius that holds a price back. Best first."""
-    policy, found = scenario.policy, []
+    policy = scenario.policy
+    found = []
     if POLICIES[policy].prices is not Prices.TRUST_REGION:
         return []
     now = evaluate(scenario, network, [policy], runner)
@@ -108,7 +109,8 @@ def widenings(scenario: Scenario, network: Network, runner: Runner) -> list[Wide
 
 
 def _one_step_wider(scenario: Scenario, mode: str) -> dict[str, Any]:
-    usual, own = f"pricing.trust_{mode}", f"pricing.radii_{mode}"
+    usual = f"pricing.trust_{mode}"
+    own = f"pricing.radii_{mode}"
     steps = Grid(0, 0, scenario.pricing.step)
 
     def wider(radius: float) -> float:

@@ -25,11 +25,13 @@ from engine.training.control_variates import ControlVariates
 from engine.training.models import Models
 
 #: The percentiles over the guesses that count as the worst and the best.
-WORST, BEST = 5, 95
+WORST = 5
+BEST = 95
 #: A typical figure is far if it differs by this part of the own one, and of half the range.
 FAR = 1 / 3
 #: Each world is simulated for this many customers, within these numbers of days.
-CUSTOMERS, FEWEST_DAYS = 12_000, 3
+CUSTOMERS = 12_000
+FEWEST_DAYS = 3
 
 
 class Strategy(NamedTuple):

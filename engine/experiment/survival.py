@@ -53,7 +53,8 @@ def stages(scenario: Scenario, network: Network) -> Iterator[SurvivalStage]:
 
 def survival(scenario: Scenario, network: Network, policy: str, runner: Runner) -> pd.DataFrame:
     """One row for each stage, in which the policy is trained anew: the lift, and its change."""
-    rows, before = [], np.zeros(1)
+    rows = []
+    before = np.zeros(1)
     for number, stage in enumerate(stages(scenario, network)):
         result = evaluate(
             stage.scenario, stage.network, [policy], runner.part(number, 1 + len(STEPS))
@@ -81,5 +82,6 @@ def _defaults(keys: list[str]) -> dict[str, Any]:
 
 
 def _borrowed(scenario: Scenario, settings: dict[str, Any]) -> dict[str, Any]:
-    preset, changed = PRESETS["city-carrier"].settings, scenario.changes()
+    preset = PRESETS["city-carrier"].settings
+    changed = scenario.changes()
     return {key: changed.get(key, preset[key]) for key in settings if key in preset}

@@ -110,7 +110,8 @@ def training_note(scenario: Scenario, policies: Iterable[str]) -> str:
 
 
 def _who_pays(evaluation: "Evaluation", policy: str) -> Iterator[str]:
-    lift, money = evaluation.lift(policy).mean, evaluation.scenario.money
+    lift = evaluation.lift(policy).mean
+    money = evaluation.scenario.money
     change = evaluation.interval(evaluation.values(policy, "customer_gain"))
     if -change.mean <= NOTABLE_LOSS * lift or change.high >= 0:
         return

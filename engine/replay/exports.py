@@ -13,7 +13,8 @@ LOG_COLUMNS = ["booking", "kind", "slot", "distance", "price", "chosen"]
 
 def booking_log(recordings: Sequence[Recording]) -> pd.DataFrame:
     """One row for each option shown, as `lockerlab fit` reads it. Opt-outs have no chosen row."""
-    days, earlier = [], 0
+    days = []
+    earlier = 0
     for recording in recordings:
         shown = recording.options.loc[recording.options["shown"], LOG_COLUMNS]
         days.append(shown.assign(booking=shown["booking"] + earlier))

@@ -44,7 +44,8 @@ def find_moments(recordings: Sequence[Recording]) -> list[Moment]:
 
 def _locker_orders(recording: Recording) -> pd.DataFrame:
     """Each order for a locker, beside that locker's first order and its parcels at the end."""
-    options, points = recording.options, recording.network.points
+    options = recording.options
+    points = recording.network.points
     orders = options[options["chosen"] & (options["kind"] == "locker")]
     orders = orders.assign(home=1 + recording.played.steps[0]["home"][orders["booking"] - 1])
     lockers = orders.groupby("place")
@@ -143,7 +144,8 @@ def _singleton(
     )
     order = _first(ranked.sort_values(["alike", "early", "booking"]))
     recording = recordings[side]
-    names, policy = recording.network.labels, recording.policy.label
+    names = recording.network.labels
+    policy = recording.policy.label
     places = [order.place, order.home]
     caption = (
         f"Customer {order.booking:,} takes {names[order.place]} at "

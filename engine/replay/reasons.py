@@ -157,7 +157,8 @@ def _situation(chosen: Option, others: list[Option], standing: Side | None) -> S
 
 def sentence(decision: Decision, recording: Recording) -> str:
     """Says what a customer did, and why the price was what it was."""
-    scenario, names = recording.scenario, recording.network.labels
+    scenario = recording.scenario
+    names = recording.network.labels
     chosen = decision.chosen
     who = _who(recording, decision.booking)
     if recording.played.steps[0, decision.booking - 1]["outcome"] == TURNED_AWAY:
@@ -196,7 +197,8 @@ def _why(recording: Recording, chosen: Option, reason: Reason | None) -> str:
 
 
 def _who(recording: Recording, booking: int) -> str:
-    step, segments = recording.played.steps[0, booking - 1], recording.scenario.segments
+    step = recording.played.steps[0, booking - 1]
+    segments = recording.scenario.segments
     notes = [f"one of the {segments.listed[step['segment']].name}"] if segments.names else []
     if step["is_oversize"]:
         notes.append("with a parcel too large for a locker")

@@ -70,7 +70,8 @@ class Recording:
     @cached_property
     def date(self) -> str:
         """The day in words, such as "a Saturday in December", if days differ."""
-        demand, day = self.scenario.demand, range(self.episode, self.episode + 1)
+        demand = self.scenario.demand
+        day = range(self.episode, self.episode + 1)
         (weekday,), (month,) = dates_of(self.scenario, self.network, Purpose.EVALUATION, day)
         name = f"a {WEEKDAYS[weekday]}" if demand.weekdays else "a day"
         if demand.months:
@@ -102,8 +103,10 @@ class Recording:
     @cached_property
     def events(self) -> pd.DataFrame:
         """One row for each customer, with the running totals after their choice."""
-        steps, labels = self.played.steps[0], np.array(self.network.labels, object)
-        ordered, summary = steps["outcome"] >= 0, Summary(*steps["summary"].T)
+        steps = self.played.steps[0]
+        labels = np.array(self.network.labels, object)
+        ordered = steps["outcome"] >= 0
+        summary = Summary(*steps["summary"].T)
         return pd.DataFrame(
             {
                 "booking": np.arange(1, len(steps) + 1),
@@ -123,15 +126,19 @@ class Recording:
     @cached_property
     def options(self) -> pd.DataFrame:
         """One row for each option on a menu, in its order, then each pool locker left off it."""
-        steps, state = self.played.steps[0], self.played.state
+        steps = self.played.steps[0]
+        state = self.played.state
         positions = np.arange(state.menus.shape[1])
         slots = self.scenario.slots.count
         is_shown_slot = (state.menus[: len(steps)] < slots) & (positions < steps["shown"][:, None])
         kept = steps["listed"] - slots + is_shown_slot.sum(axis=1)
         arrival, position = np.nonzero(positions < kept[:, None])
-        option, step = state.options[arrival, state.menus[arrival, position]], steps[arrival]
-        shown, at_locker = position < step["shown"], option["group"] == LOCKERS
-        network, roads = self.network, roads_of(self.network, self.scenario.travel)
+        option = state.options[arrival, state.menus[arrival, position]]
+        step = steps[arrival]
+        shown = position < step["shown"]
+        at_locker = option["group"] == LOCKERS
+        network = self.network
+        roads = roads_of(self.network, self.scenario.travel)
         distance = locker_distance(self.scenario, network, roads, 1 + step["home"], option["place"])
         estimates = self.policy.estimates_costs
         tariff = full_tariff(self.scenario)
@@ -168,7 +175,8 @@ class Recording:
     @cached_property
     def lockers(self) -> pd.DataFrame:
         """Each locker at the end of the day."""
-        network, parcels = self.network, self.played.state.lockers["load"]
+        network = self.network
+        parcels = self.played.state.lockers["load"]
         return pd.DataFrame(
             {
                 "name": network.labels[network.first_locker :],
@@ -207,7 +215,8 @@ def record(
         scenario, network = Today.of(scenario, network)
     policy = POLICIES_AND_TODAY[policy_id]
     models = Models(scenario, network, runner)
-    rule, stream = models.rule(policy), Stream(scenario.seed, Purpose.EVALUATION)
+    rule = models.rule(policy)
+    stream = Stream(scenario.seed, Purpose.EVALUATION)
     run = range(episode - episode % run_days(scenario, network), episode + 1)
     played = last_day_of(network, Job(scenario, rule, stream, run), runner)
     return Recording(scenario, network, policy, episode, models.anchor_of(policy), rule, played)

@@ -15,7 +15,8 @@ _PROSE = re.compile(r'^ *(?:"""\S.*?"""|#[^\n]*)?\n', re.MULTILINE | re.DOTALL)
 
 def _of(*patterns: str) -> str:
     """A fingerprint of the code in the engine's files that match these patterns."""
-    engine, fingerprint = Path(__file__).parents[1], hashlib.sha256()
+    engine = Path(__file__).parents[1]
+    fingerprint = hashlib.sha256()
     for source in sorted({path for pattern in patterns for path in engine.glob(pattern)}):
         fingerprint.update(_PROSE.sub("", source.read_text("utf-8")).encode())
     return fingerprint.hexdigest()[:16]

@@ -87,7 +87,8 @@ class EntryPoint(Generic[Arguments, Returned]):
         while _UNREGISTERED:
             function, options = _UNREGISTERED.pop()
             register_jitable(**options, **_OPTIONS)(function)
-        is_cached, usual_folder = self._folder.prepare(), numba.config.CACHE_DIR
+        is_cached = self._folder.prepare()
+        usual_folder = numba.config.CACHE_DIR
         numba.config.CACHE_DIR = str(self._folder.path)
         try:
             compiled = numba.njit(nogil=self._releases_gil, cache=is_cached, **_OPTIONS)(

@@ -14,7 +14,8 @@ MOST_UTILITY = 600
 
 def require_slots_to_fit(scenario: "Scenario") -> None:
     """Refuses settings that were made for another number of slots."""
-    count, pricing = scenario.slots.count, scenario.pricing
+    count = scenario.slots.count
+    pricing = scenario.pricing
     if scenario.pool.home_slots > count:
         raise ValueError(
             f"pool.home_slots ({scenario.pool.home_slots}) cannot be more than the number of time "

@@ -25,7 +25,8 @@ ARRIVALS = 14_000
 #: Points of the allowance that are held back for sampling error.
 MARGIN = 0.15
 #: In units of utility. The highest puts every price at the foot of its band.
-LOWEST_PRICE, HIGHEST_PRICE = 2**-3, 2**13
+LOWEST_PRICE = 2**-3
+HIGHEST_PRICE = 2**13
 #: Of that range, on a log scale. They leave the price known to within a tenth.
 HALVINGS = 7
 #: Where the allowance cannot be kept, the most profitable of these prices is used.
@@ -60,7 +61,8 @@ def keep_allowance(
 ) -> Allowance:
     """Finds the lowest price of an opt-out at which a rule loses few enough customers."""
     days = range(min(100, math.ceil(ARRIVALS / scenario.arrivals)))
-    stream, unit = Stream(scenario.seed, Purpose.ALLOWANCE), -1 / scenario.choice.price
+    stream = Stream(scenario.seed, Purpose.ALLOWANCE)
+    unit = -1 / scenario.choice.price
 
     def play(tried: Rule) -> _PriceTrial:
         job = Job(scenario, tried, stream, days)
@@ -96,7 +98,8 @@ def optouts_today(
 
 
 def _lowest_price(is_enough: Callable[[float], bool]) -> float:
-    low, high = LOWEST_PRICE, float(HIGHEST_PRICE)
+    low = LOWEST_PRICE
+    high = float(HIGHEST_PRICE)
     for _ in range(HALVINGS):
         middle = math.sqrt(low * high)
         low, high = (low, middle) if is_enough(middle) else (middle, high)

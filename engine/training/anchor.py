@@ -97,7 +97,8 @@ class _PatternSearch:
 
         At a price that nobody pays, no small move would change anything.
         """
-        scenario, grid = self.scenario, self.scenario.pricing.grid
+        scenario = self.scenario
+        grid = self.scenario.pricing.grid
         home = max(slot.appeal for slot in scenario.time_slots) / -scenario.choice.price
         return by_class(scenario, grid("home").level(home), grid("locker").level(0))
 
@@ -120,7 +121,8 @@ class _PatternSearch:
             ahead = best_of(ahead, self.allowed(levels + both_ways[helpful].sum(axis=0)))
             move = np.subtract(ahead, levels)
             while best_of(levels, ahead) != levels:
-                levels, ahead = ahead, self.allowed(ahead + move)
+                levels = ahead
+                ahead = self.allowed(ahead + move)
 
     def leap(self, levels: Levels) -> Levels | None:
         """The best list with one price moved as far as it may go, if it gains beyond doubt.
@@ -156,7 +158,8 @@ class _PatternSearch:
         return [self.variates.adjusted_profit(tallies) for tallies in self.tallies(candidates)]
 
     def tallies(self, candidates: Sequence[Levels]) -> list[Array]:
-        stream, episodes = Stream(self.scenario.seed, Purpose.CALIBRATION), range(self.episodes)
+        stream = Stream(self.scenario.seed, Purpose.CALIBRATION)
+        episodes = range(self.episodes)
         rules = [fixed_rule(self.prices(levels)) for levels in candidates]
         jobs = [Job(self.scenario, rule, stream, episodes) for rule in rules]
         return self.runner.tallies(self.network, jobs, "Calibrating the anchor prices")

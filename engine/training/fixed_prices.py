@@ -26,11 +26,14 @@ from engine.training.control_variates import PILOT_EPISODES, ControlVariates
 from engine.training.guard import FEWEST_DAYS, Guard
 
 #: How much utility a coarse, a usual and a fine move of a price takes away.
-COARSE, USUAL, FINE = 0.9, 0.3, 0.1
+COARSE = 0.9
+USUAL = 0.3
+FINE = 0.1
 #: No search has needed half as many moves at one stride. Noise could otherwise lead it in circles.
 MOST_MOVES = 20
 #: Price lists on the grid that are drawn around the best, and those that are then simulated.
-DRAWN, FINALISTS = 20_000, 4
+DRAWN = 20_000
+FINALISTS = 4
 #: A large day has less noise for each customer, so it takes fewer days to tell prices apart.
 MOST_CUSTOMERS = 75_000
 #: Large moves differ by far more than the noise, so they get this many times fewer days.
@@ -74,7 +77,8 @@ class _Logit(NamedTuple):
 
     def misallocation_at(self, prices: Array) -> Array:
         """What is lost for each customer, if these prices replace the best ones."""
-        shares, changes = self.shares / self.shares.sum(), prices - self.prices
+        shares = self.shares / self.shares.sum()
+        changes = prices - self.prices
         return -self.sensitivity / 2 * (changes**2 @ shares - (changes @ shares) ** 2)
 
 
@@ -154,7 +158,8 @@ class _GuardedSearch:
             return float(logit.gain_at(self._allowed(prices + shift))) - self.guard.floor
 
         lowest, highest = self._bounds
-        down, up = (lowest - prices).min(), (highest - prices).max()
+        down = (lowest - prices).min()
+        up = (highest - prices).max()
         if not spare(down) > 0 > spare(up):
             return highest if spare(down) > 0 and spare(up) >= 0 else lowest
         return self._allowed(prices + brentq(spare, down, up, xtol=1e-9 * (up - down)))
@@ -194,7 +199,8 @@ class _GuardedSearch:
 
     def _drawn_around(self, prices: Array) -> Array:
         """Price lists on the grid. The two modes stray by a fine move, and each price by a step."""
-        random, step = np.random.default_rng(0), self.scenario.pricing.step
+        random = np.random.default_rng(0)
+        step = self.scenario.pricing.step
         mode_of_group = self._by_group(by_class(self.scenario, 0, 1))
         spread = FINE / -self.scenario.choice.price
         by_mode = random.uniform(-spread, spread, (DRAWN, 2))[:, mode_of_group]
@@ -212,7 +218,8 @@ class _GuardedSearch:
 
     def _logit_at(self, prices: Array, runner: Runner) -> _Logit:
         """A price's share is what customers gain for each unit by which it falls."""
-        sensitivity, guard = self.scenario.choice.price, replace(self.guard, runner=runner)
+        sensitivity = self.scenario.choice.price
+        guard = replace(self.guard, runner=runner)
         lowered = prices + FINE / sensitivity * np.eye(len(prices))
         gain, *others = guard.gains(self.scenario, self._rules([prices, *lowered]))
         shares = np.expm1(-sensitivity * (np.array(others) - gain)) / np.expm1(FINE)

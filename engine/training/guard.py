@@ -25,7 +25,9 @@ from engine.runtime.jit import Array
 from engine.scenario import Scenario
 
 #: A rule is checked on this many customers, and on enough days to measure the check's own noise.
-CUSTOMERS, FEWEST_DAYS, MOST_DAYS = 35_000, 6, 200
+CUSTOMERS = 35_000
+FEWEST_DAYS = 6
+MOST_DAYS = 200
 #: Customers may be left this much better off than they need be, in utility.
 CLOSE_ENOUGH = 2e-4
 #: The dearest opt-out that is tried, in utility. It puts every price at the foot of its band.
@@ -65,7 +67,8 @@ class Guard:
         """The least at which the rule keeps the guard. If none does, the one that comes nearest."""
         from scipy.optimize import brentq
 
-        unit, enough = -1 / self.scenario.choice.price, list[float]()
+        unit = -1 / self.scenario.choice.price
+        enough = list[float]()
 
         def spare(log_price: float) -> float:
             """Surplus grows about in proportion to this logarithm, so few trials find the root."""

@@ -122,14 +122,16 @@ class _WeightSearch:
         """The best weights, and each generation's mean profit."""
         from cmaes import CMA
 
-        scenario, searched = self.scenario, _searched_terms(self.scenario, self.network)
+        scenario = self.scenario
+        searched = _searched_terms(self.scenario, self.network)
         (untrained,) = self._play([self.rule(start)], self._pilot, 0)
         variates = ControlVariates.measure(scenario, untrained)
         limit = self._optout_limit()
         worth = worth_of_surplus(scenario, self.optout_price, untrained)
         seed = int(self.stream.generator(0).spawn(1)[0].integers(2**31))
         search = CMA(np.zeros(searched.sum()), step, population_size=POPULATION, seed=seed)
-        means, curve = [], []
+        means = []
+        curve = []
         for generation in range(scenario.training.generations):
             moves = [search.ask() for _ in range(POPULATION)]
             rules = [self.rule(_moved(start, searched, move)) for move in moves]

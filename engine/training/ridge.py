@@ -49,11 +49,13 @@ def fit_ridge(basis: Basis, training: Labelled, validation: Labelled, strength: 
 
     columns = [TERMS.index(term) for term in BASES[basis]]
     penalty = strength * len(training.labels)
-    scaler, ridge = StandardScaler(), Ridge(alpha=penalty)
+    scaler = StandardScaler()
+    ridge = Ridge(alpha=penalty)
     pipeline = make_pipeline(scaler, ridge).fit(training.terms[:, columns], training.labels)
     weights = ridge.coef_ / scaler.scale_
     predicted = pipeline.predict(validation.terms[:, columns])
-    error, spread = mean_squared_error(validation.labels, predicted), validation.labels.var()
+    error = mean_squared_error(validation.labels, predicted)
+    spread = validation.labels.var()
     return Fit(
         intercept=ridge.intercept_ - weights @ scaler.mean_,
         weights=dict(zip(BASES[basis], weights, strict=True)),

@@ -115,7 +115,8 @@ def label_states(network: Network, job: Job) -> tuple[Array, Array, Array]:
 
     A clone on its own streams repeats the rest of its episode, so one run labels every state.
     """
-    scenario, played = job.scenario, play_job(network, job)
+    scenario = job.scenario
+    played = play_job(network, job)
     outcome = played.steps["outcome"]
     earned = earnings(played.steps, scenario)
     earned -= scenario.costs.optout * (outcome == OPT_OUT)
@@ -126,7 +127,8 @@ def label_states(network: Network, job: Job) -> tuple[Array, Array, Array]:
         _sample_decisions(job.stream.generator(episode), outcomes, scenario.training.states)
         for episode, outcomes in zip(job.episodes, outcome, strict=True)
     ]
-    rows, steps = np.arange(len(samples)).repeat(list(map(len, samples))), np.concatenate(samples)
+    rows = np.arange(len(samples)).repeat(list(map(len, samples)))
+    steps = np.concatenate(samples)
     summary = Summary(*played.steps["summary"][rows, steps].T)
     terms = basis_terms(summary, scenario.arrivals)
     return np.column_stack(terms), still_to_earn[rows, steps], (outcome != ABSENT).sum(axis=1)[rows]

@@ -98,7 +98,8 @@ class History:
 
     def notes(self, table: pd.DataFrame) -> list[str]:
         """How the log was read, and what its figures may hide."""
-        notes, inside = list(self.log.notes), self.at_lockers[self.at_lockers["collected"].isna()]
+        notes = list(self.log.notes)
+        inside = self.at_lockers[self.at_lockers["collected"].isna()]
         if self.log.has_pickups and (waiting := (inside["left"] == self.end).sum()):
             notes.append(
                 f"Not collected yet, and so inside until the log ends: {count(waiting, 'parcel')}."
@@ -117,7 +118,8 @@ class History:
         return notes
 
     def _figures(self, locker: int, parcels: pd.DataFrame) -> dict[str, object]:
-        stock, days = self.stocks[locker], parcels["delivered"].dt.normalize()
+        stock = self.stocks[locker]
+        days = parcels["delivered"].dt.normalize()
         figures: dict[str, object] = {"parcels": len(parcels)}
         figures |= dict.fromkeys(("median_hours", "peak", "size_99", "full_days_pct"), np.nan)
         if self.log.has_pickups:

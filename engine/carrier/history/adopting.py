@@ -27,9 +27,11 @@ from engine.scenario import Scenario
 from engine.scenario.records import unpacked
 
 #: Homes are kept only as squares of at least this side, each with at least this many parcels.
-SQUARE_KM, FEWEST_PARCELS = 0.25, 5
+SQUARE_KM = 0.25
+FEWEST_PARCELS = 5
 #: Squares grow until they hold this share of the parcels, and there are no more than this many.
-KEPT_SHARE, MOST_HOMES = 0.9, 3000
+KEPT_SHARE = 0.9
+MOST_HOMES = 3000
 #: Where the volume has a trend, today's is that of this many last days.
 LATEST_DAYS = 56
 _TREND = (
@@ -84,7 +86,8 @@ def adopt(
     sites = history.lockers["site"][at_lockers.index]
     notes += _in_place_of_answers(scenario, answers, AT_HOME in daily)
     if len(absent := history.lockers["locker"][sites.index[sites < 0]]):
-        lockers, example = count(len(absent), "locker"), shorten(absent.iloc[0])
+        lockers = count(len(absent), "locker")
+        example = shorten(absent.iloc[0])
         message = f"The network lacks {lockers} of the log, such as {example}."
         if (sites < 0).all():
             raise InputError(f"{message} None has the same name or place. {_PAIR_THEM}")
@@ -121,7 +124,8 @@ def network_of_log(history: History, name: str) -> Network:
             "The log does not say where its lockers are, so it makes no network. Add columns lat "
             "and lon, or give a network with lockers of the same names (--network)."
         )
-    points, squares = lockers[["lat", "lon"]].to_numpy(), _squares(history.log.parcels)
+    points = lockers[["lat", "lon"]].to_numpy()
+    squares = _squares(history.log.parcels)
     homes, weights = squares or (points, parcels[lockers.index].to_numpy())
     labels = ["Depot", *[""] * len(homes), *lockers["locker"]]
     credit = "From a parcel log. The depot is assumed to be in the middle."
@@ -208,7 +212,8 @@ def _customers(
     optout = float(np.clip(today.mean(BASELINE, "optout_pct"), LEAST_PCT, 50))
     if not at_home:
         by_locker = today.places[BASELINE].lockers["parcels"]
-        in_the_log, in_all = by_locker[volumes > 0].sum(), max(by_locker.sum(), 1)
+        in_the_log = by_locker[volumes > 0].sum()
+        in_all = max(by_locker.sum(), 1)
         share = today.mean(BASELINE, "locker_pct") * in_the_log / in_all
         return {"arrivals": _whole(100 * volumes.sum() / max(share, 1))}
     arrivals = _whole((volumes.sum() + at_home) / (1 - optout / 100))

@@ -18,7 +18,8 @@ from engine.scenario import Scenario
 PRIOR_PARCELS = 3.0
 #: The locker orders of each round. Early rounds only have to find the way.
 ROUNDS = (*[8000] * 14, *[30_000] * 4, *[90_000] * 3)
-MOST_CUSTOMERS, MOST_DAYS = 400_000, 2400
+MOST_CUSTOMERS = 400_000
+MOST_DAYS = 2400
 #: A locker that wins parcels is also shown more often, so a whole step would overshoot.
 DAMPING = 0.8
 #: Beyond this a locker takes all who see it, or none, and only its compartments limit it.
@@ -33,7 +34,8 @@ def match_appeals(
     `daily` is each locker's real volume on a mean booking day, from this many `parcels`. A locker
     without any keeps the appeal 0. The others have a mean of 0, which is what new sites get.
     """
-    is_known, appeals = parcels > 0, np.zeros(network.lockers)
+    is_known = parcels > 0
+    appeals = np.zeros(network.lockers)
     level = start = scenario.choice.locker
     for number, orders in enumerate(ROUNDS):
         tried = scenario.replace({"choice.locker": level}), replace(network, appeals=appeals)

@@ -27,9 +27,11 @@ from engine.scenario.declare import UTILITY
 
 #: A locker has its own weekdays, spread and stays with this many parcels and days behind it, and
 #: its own months with this many. Until then it borrows the network's.
-OWN_PATTERN, OWN_MONTHS = (300, 56), (2000, 365)
+OWN_PATTERN = (300, 56)
+OWN_MONTHS = (2000, 365)
 #: The later days are simulated again until they have this many parcels, at most this many times.
-SIMULATED_PARCELS, MOST_REPEATS = 100_000, 20
+SIMULATED_PARCELS = 100_000
+MOST_REPEATS = 20
 #: A range needs this many.
 FEWEST_REPEATS = 5
 #: Over all lockers, repeats stop at this many parcels.
@@ -65,7 +67,8 @@ def backtest(
     is what one would predict without a simulator.
     """
     start = parse_date(day, "“Predict from” (--backtest)")
-    past, future = history.before(start), history.between(start, None)
+    past = history.before(start)
+    future = history.between(start, None)
     if past.at_lockers["collected"].isna().all():
         raise InputError(
             f"The log has no pickup before {start:%Y-%m-%d} to learn from. Choose a later day "
@@ -104,7 +107,8 @@ def backtest(
 
 def predict(alone: Network, forecast: _Forecast) -> dict[str, float]:
     """The median peak of the repeats, and the size and the shares turned away over all of them."""
-    scenario, stocks = _scenario_of(forecast), []
+    scenario = _scenario_of(forecast)
+    stocks = []
     for repeat in range(forecast.repeats):
         stream = Stream(forecast.seed, Purpose.HISTORY, repeat)
         parcels = simulated_parcels(scenario, alone, forecast.first, forecast.last, stream)

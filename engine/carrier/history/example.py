@@ -24,7 +24,8 @@ CARRIER = {
     "pool.active": 0,
     "pool.nearest": 6,
 }
-FIRST_DAY, LAST_DAY = np.datetime64("2024-01-01"), np.datetime64("2025-12-31")
+FIRST_DAY = np.datetime64("2024-01-01")
+LAST_DAY = np.datetime64("2025-12-31")
 
 
 def example_town(homes: int = 150, lockers: int = 12) -> Network:

@@ -82,7 +82,8 @@ def learn_pattern(
     counts = daily.counts
     expected = calendar.expected
     if not by_locker:
-        counts, expected = counts.sum(axis=0), expected.sum(axis=0)
+        counts = counts.sum(axis=0)
+        expected = expected.sum(axis=0)
     at_lockers = history.at_lockers.loc[parcels.index.intersection(history.at_lockers.index)]
     stays = _stays(at_lockers, weekdays > 0) if history.log.has_pickups else np.zeros(0)
     sizes = np.bincount(at_lockers.query("size >= 0")["size"], minlength=len(SIZES))
@@ -163,7 +164,8 @@ def _stays(parcels: pd.DataFrame, is_booking_day: Array) -> Array:
     whole_days = np.maximum((seconds(parcels["left"]) - last_van.to_numpy(int)) // DAY - day, 0)
     first = day.astype("datetime64[D]")
     later = np.busday_count(first + 1, first + 1 + whole_days, is_booking_day.tolist())
-    later, is_over = np.minimum(later, MAX_PICKUP_DAYS), parcels["collected"].notna().to_numpy()
+    later = np.minimum(later, MAX_PICKUP_DAYS)
+    is_over = parcels["collected"].notna().to_numpy()
     if not is_over.any():
         return np.zeros(0)
     leaving = np.bincount(later[is_over])

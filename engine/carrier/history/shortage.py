@@ -14,7 +14,8 @@ MOSTLY = 0.5
 
 def shortages(history: History, compartments: int | None) -> tuple[pd.DataFrame, pd.Series]:
     """Each locker's `size` and parcels `turned_away`, and those parcels by month, from 1."""
-    rows, months = {}, []
+    rows = {}
+    months = []
     for locker, parcels in history.at_lockers.groupby("locker"):
         known = history.lockers.loc[locker]
         size = known["capacity"] if known["capacity"] > 0 else compartments
@@ -29,11 +30,13 @@ def shortages(history: History, compartments: int | None) -> tuple[pd.DataFrame,
 
 def shortage_verdict(table: pd.DataFrame, by_month: pd.Series) -> str:
     """Says which lockers were too small, and when, from the results of `shortages`."""
-    lockers, short = count(len(table), "locker"), np.count_nonzero(table["turned_away"])
+    lockers = count(len(table), "locker")
+    short = np.count_nonzero(table["turned_away"])
     if not short:
         subject = f"None of the {lockers} would" if len(table) > 1 else "This locker would not"
         return f"{subject} have turned a parcel away."
-    month, share = MONTHS[by_month.idxmax() - 1].capitalize(), by_month.max() / by_month.sum()
+    month = MONTHS[by_month.idxmax() - 1].capitalize()
+    share = by_month.max() / by_month.sum()
     sentence = f"{short:,} of {lockers} would have turned parcels away"
     if len(table) == 1:
         sentence = f"This locker would have turned {count(by_month.sum(), 'parcel')} away"

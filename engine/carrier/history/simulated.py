@@ -16,7 +16,8 @@ from engine.runtime.jit import Array
 from engine.scenario import Scenario
 
 #: When the van comes, in seconds of the day, and how soon after it a parcel can be gone.
-VAN_SECONDS, SOONEST_PICKUP = 10 * 3600, 600
+VAN_SECONDS = 10 * 3600
+SOONEST_PICKUP = 600
 
 
 def simulated_parcels(
@@ -35,7 +36,8 @@ def simulated_parcels(
     steps = play(world, current_practice(scenario), customers, factors=variation.factors).steps
     day, arrival = np.nonzero(steps["outcome"] >= 0)
     orders = steps[day, arrival]
-    at_locker, week = orders["outcome"] == LOCKERS, np.array(scenario.demand.weekday_factors) > 0
+    at_locker = orders["outcome"] == LOCKERS
+    week = np.array(scenario.demand.weekday_factors) > 0
     last_van = np.busday_offset(days[day], orders["delay"], weekmask=week.tolist())
     random = stream.generator(len(days))
     collected = _at_the_van(last_van) + random.integers(SOONEST_PICKUP, DAY, len(orders))

@@ -56,7 +56,8 @@ class Stock:
     @property
     def size_99(self) -> int:
         """The fewest compartments with which 99% of the parcels find room."""
-        too_few, enough = 0, self.peak
+        too_few = 0
+        enough = self.peak
         while enough - too_few > 1:
             middle = (too_few + enough) // 2
             if 1 - self.turned_away(middle).mean() >= SERVICE - 1e-12:

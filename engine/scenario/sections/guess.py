@@ -56,7 +56,8 @@ class Guess(Section):
     @model_validator(mode="after")
     def _each_is_a_range(self) -> Self:
         for name, ends in self.ranges.items():
-            text, (least, most) = getattr(self, name), WIDEST[name]
+            text = getattr(self, name)
+            (least, most) = WIDEST[name]
             if len(ends) != 2 or min(ends) < least or max(ends) > most:
                 raise ValueError(
                     f"guess.{name} must be two numbers from {least:g} to {most:g}, as low,high, "

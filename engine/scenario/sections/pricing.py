@@ -131,14 +131,16 @@ class Pricing(Section):
     @model_validator(mode="after")
     def _ranges_are_ordered(self) -> Self:
         for name in ("home", "locker", "clip"):
-            low, high = getattr(self, f"{name}_min"), getattr(self, f"{name}_max")
+            low = getattr(self, f"{name}_min")
+            high = getattr(self, f"{name}_max")
             require_order(f"pricing.{name}_min", low, f"pricing.{name}_max", high)
         return self
 
     @model_validator(mode="after")
     def _step_fits_the_grids(self) -> Self:
         for mode in MODES:
-            grid, keys = self.grid(mode), f"pricing.{mode}_min to pricing.{mode}_max"
+            grid = self.grid(mode)
+            keys = f"pricing.{mode}_min to pricing.{mode}_max"
             span = f"{keys} ({grid.lowest:g} to {grid.limit:g})"
             if grid.top == 0 and grid.limit > grid.lowest:
                 raise ValueError(f"pricing.step ({self.step:g}) is wider than its grid, {span}.")

@@ -78,7 +78,8 @@ class Segments(Section):
 
     @model_validator(mode="after")
     def _lists_agree(self) -> Self:
-        count, names = len(entries(self.shares)), entries(self.names)
+        count = len(entries(self.shares))
+        names = entries(self.names)
         if not count:
             if given := [key for key, value in self if value]:
                 raise ValueError(f"segments.{given[0]} needs segments.shares as well.")
