@@ -35,7 +35,8 @@ def sweep(
     style: FormatOption = Format.TABLE,
 ) -> None:
     """Try every combination of some settings. If interrupted, run it again to resume."""
-    scenario, values = setup.scenario(), dict[str, list[str]]()
+    scenario = setup.scenario()
+    values = dict[str, list[str]]()
     for key, listed in (assignment(text, "--vary") for text in vary):
         values.setdefault(key, []).extend(filter(None, map(str.strip, listed.split(","))))
     with progress_bar() as progress:

@@ -104,7 +104,8 @@ def history(
     period = Period(options.first, options.last, options.backtest)
     sizes = parse_sizes(options.sizes)
     with progress_bar() as progress:
-        runner, source = Runner(progress=progress), reading.source(log, megabytes=MAX_PARCEL_LOG_MB)
+        runner = Runner(progress=progress)
+        source = reading.source(log, megabytes=MAX_PARCEL_LOG_MB)
         parcels = open_history(source, choices, period, network, runner.span(0, 0.5), pairs)
         table = history_table(parcels, period, sizes, runner.span(0.5, 0.7))
         tell(parcels.log.roles.description(), parcels.log.one_parcel(), *parcels.notes(table))

@@ -63,7 +63,8 @@ class Layout:
     def _places(self, one: Listed, lists: list[Listed]) -> Places:
         given = {role: _column_for(one, lists, self._values(role)) for role in ROLES}
         crs = self._crs_for(one, lists)
-        order, where = one.scope.value(self.order), self._filter_for(one, lists)
+        order = one.scope.value(self.order)
+        where = self._filter_for(one, lists)
         places = read_places(one.table, one.holds, crs=crs, order=order, where=where, **given)
         roles = places.columns.roles
         used = ", ".join(f"{role} = {name!r}" for role, name in roles.taken().items())

@@ -28,7 +28,8 @@ def match(
     """Write a scenario in which current practice gives today's shares and distance."""
     scenario = setup.scenario_of_first_policy()
     require_writable(out, ".toml", updates=setup.file)
-    network, targets = network_for(scenario), Targets(locker_pct, optout_pct, locker_km)
+    network = network_for(scenario)
+    targets = Targets(locker_pct, optout_pct, locker_km)
     with runner_for(setup) as runner:
         found = match_customers(scenario, network, targets, runner)
     write_scenario(out, found.scenario)

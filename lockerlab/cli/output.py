@@ -77,7 +77,8 @@ def write_scenario(out: Path, scenario: Scenario) -> None:
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """A bar on a terminal. In a log, each message once."""
-    console, said = Console(stderr=True), set[str]()
+    console = Console(stderr=True)
+    said = set[str]()
 
     def say(message: str, done: float) -> None:
         if message not in said:

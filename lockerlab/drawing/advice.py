@@ -25,7 +25,8 @@ def advice_headline(advice: Advice, level: int = 1) -> str:
             level,
             sentences.beside_the_recommendation(advice),
         )
-    last, money = advice.steps[-1], advice.today.money
+    last = advice.steps[-1]
+    money = advice.today.money
     lift = money.total(last.lift.mean, signed=True)
     so_far = f"So far: “{OPTIONS[last.option]}” earns {lift} a day, if the guesses are right."
     return parts.headline(
@@ -158,7 +159,8 @@ def _has_tiers(prices: pd.DataFrame) -> bool:
 
 def arms_table(pilot: Pilot) -> str:
     """A row for each arm of the price test."""
-    arms, write = pilot.table(), pilot.scenario.money.brief
+    arms = pilot.table()
+    write = pilot.scenario.money.brief
     return parts.table(
         [
             parts.Column("Price list", arms["arm"].tolist()),

@@ -231,7 +231,8 @@ def _advice_section(advice: Advice, runner: Runner) -> dict[str, object]:
 
 
 def _plan_section(plan: Plan, runner: Runner) -> dict[str, object]:
-    money, risks = plan.planned.scenario.money, plan_risks(plan, runner)
+    money = plan.planned.scenario.money
+    risks = plan_risks(plan, runner)
     return {
         "headline": planning.plan_headline(plan, risks, 2),
         "curve_note": planning.curve_note(plan),

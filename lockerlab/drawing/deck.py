@@ -19,7 +19,8 @@ from engine.basics.geometry import great_circle_km
 BUNDLE_FOLDER = Path(pydeck.__file__).parent / "nbextension" / "static"
 PITCH_DEGREES = 52
 #: The radius of a column and the height of the tallest, as shares of the network's diagonal.
-COLUMN_RADIUS, COLUMN_HEIGHT = 0.004, 0.16
+COLUMN_RADIUS = 0.004
+COLUMN_HEIGHT = 0.16
 _PIXELS = String("pixels")
 
 

@@ -35,7 +35,8 @@ def district_map(results: "GeoDataFrame", network: Network, measure: str, money:
         for name, homes, value in drawn[["district", "homes", measure]].to_numpy()
     ]
     pieces = pd.DataFrame({"at": polygons, "colour": colours, "tip": tips}).explode("at").dropna()
-    at, grey = pieces["at"].tolist(), MAP_COLOURS["unused"]
+    at = pieces["at"].tolist()
+    grey = MAP_COLOURS["unused"]
     areas = Layer(
         shape="area",
         at=at,
@@ -52,7 +53,8 @@ def district_map(results: "GeoDataFrame", network: Network, measure: str, money:
 
 def district_table(results: pd.DataFrame, money: Money) -> str:
     """The districts as HTML, from the one with most customers down."""
-    rows, outcomes = results.sort_values("customers", ascending=False), outcomes_in(money)
+    rows = results.sort_values("customers", ascending=False)
+    outcomes = outcomes_in(money)
     return parts.table(
         [
             parts.Column("District", rows["district"].tolist()),
@@ -65,7 +67,8 @@ def district_table(results: pd.DataFrame, money: Money) -> str:
 
 def district_verdict(results: pd.DataFrame, money: Money) -> str:
     """Where the money is made, and where it is lost."""
-    best, losing = results.loc[results["profit"].idxmax()], results[results["profit"] < 0]
+    best = results.loc[results["profit"].idxmax()]
+    losing = results[results["profit"] < 0]
     sentence = f"{best['district']} earns most, {money.total(best['profit'])} a day."
     if losing.empty:
         return f"{sentence} No district loses money."
@@ -79,7 +82,8 @@ def _colours(values: pd.Series, outcome: Outcome) -> tuple[list[str], str]:
     ramp: tuple[str, ...] = HOME_RAMP
     low, high = values.dropna().agg(["min", "max"]).fillna(0)
     if outcome.key in ("profit", "lift"):
-        ramp, high = DIVERGING, max(abs(low), abs(high))
+        ramp = DIVERGING
+        high = max(abs(low), abs(high))
         low = -high
     colours = shades(((values - low) / (high - low or 1)).fillna(0), ramp)
     unknown = MAP_COLOURS["unused"]

@@ -28,7 +28,8 @@ MOST_TOWNS = 150
 #: The surroundings of a network that spans a continent would take seconds to read.
 WIDEST_DEGREES = 30
 _SHIPPED = "Shoreline: GSHHG. Towns: GeoNames."
-_WATER, _TOWNS = ASSETS / "water.geojson", ASSETS / "towns.csv"
+_WATER = ASSETS / "water.geojson"
+_TOWNS = ASSETS / "towns.csv"
 #: The files from which a backdrop is built, beside the engine's code.
 _SOURCES = Path(__file__), Path(__file__).with_stem("world"), WORLD, _WATER, _TOWNS
 _BUILT_FROM = [fingerprints.ENGINE, *(zlib.crc32(source.read_bytes()) for source in _SOURCES)]
@@ -93,7 +94,8 @@ def extent(points: Array) -> Array:
 
 
 def _ground(network: Network) -> _Ground:
-    corners, own = extent(network.points), network.backdrop
+    corners = extent(network.points)
+    own = network.backdrop
     key = corners.tobytes(), own and own.digest
     return _GROUNDS.get_or_build(key, lambda: _stored_ground(corners, own))
 
@@ -112,10 +114,14 @@ def _build_ground(corners: Array, own: Backdrop | None) -> _Ground:
         surroundings(corners), middle - WIDEST_DEGREES / 2, middle + WIDEST_DEGREES / 2
     )
     left = shapely.box(*bounds)
-    waters, towns, sources = [], list[Town](), dict[str, None]()
+    waters = []
+    towns = list[Town]()
+    sources = dict[str, None]()
     for base in _base_maps(left, own):
-        known, left = only_areas(left & base.outline), only_areas(left - base.outline)
-        water, named = only_areas(base.water & known), _towns_within(known, base.towns)
+        known = only_areas(left & base.outline)
+        left = only_areas(left - base.outline)
+        water = only_areas(base.water & known)
+        named = _towns_within(known, base.towns)
         waters.append(water)
         towns += named
         if named or not water.is_empty or base.credit == OPEN_STREET_MAP_CREDIT:

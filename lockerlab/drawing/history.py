@@ -29,7 +29,8 @@ def fullness_map(table: pd.DataFrame) -> tuple[Network, Drawn] | None:
     """The lockers that have a position, sized by their parcels. Picks are rows of `table`."""
     if (placed := table.dropna(subset=["lat", "lon", "peak", "size"])).empty:
         return None
-    points, labels = placed[["lat", "lon"]].to_numpy(), ["", "", *placed["locker"]]
+    points = placed[["lat", "lon"]].to_numpy()
+    labels = ["", "", *placed["locker"]]
     network = Network.of("", points[0], points[0], points, labels=labels)
     tips = [
         f"Peak {row.peak:,.0f} of {row.size:,.0f}, {count(row.parcels, 'parcel')} in all"
@@ -58,7 +59,8 @@ def lockers_table(table: pd.DataFrame) -> str:
 
 def backtest_verdict(table: pd.DataFrame) -> str:
     """How near the predicted sizes came."""
-    real, predicted = table["size_99"], table["size_99_predicted"]
+    real = table["size_99"]
+    predicted = table["size_99_predicted"]
     if len(table) == 1:
         row = table.iloc[0]
         said = (

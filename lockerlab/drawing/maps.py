@@ -57,7 +57,8 @@ def day_map(
     heaviest: float = 0,
 ) -> Map:
     """Where the parcels of one day went. Maps with the same `heaviest` load share a scale."""
-    network, parcels = day.network, day.lockers["parcels"].to_numpy()
+    network = day.network
+    parcels = day.lockers["parcels"].to_numpy()
     stops = (place for route in day.routes for place in route.places)
     delivered = [place for place in stops if place < network.first_locker]
     layers = [
@@ -156,9 +157,11 @@ def load_radii(parcels: ArrayLike, heaviest: float) -> Any:
 
 def _filling(day: Recording) -> list[Layer]:
     """Beneath today's parcels: those of earlier days, and a ring where the two fill a locker."""
-    lockers, first = day.lockers, day.network.first_locker
+    lockers = day.lockers
+    first = day.network.first_locker
     radii = load_radii(lockers["parcels"] + lockers["left_over"], lockers["parcels"].max())
-    waiting, full = np.flatnonzero(lockers["left_over"]), np.flatnonzero(lockers["is_full"])
+    waiting = np.flatnonzero(lockers["left_over"])
+    full = np.flatnonzero(lockers["is_full"])
     tips = [f"{count(n, 'parcel')} from earlier days" for n in lockers["left_over"][waiting]]
     return [
         dots(day.network, first + waiting, tips, MAP_COLOURS["unused"], radii[waiting], 0.45),

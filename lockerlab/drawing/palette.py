@@ -46,7 +46,9 @@ EMISSION_COLOURS = {"van_co2_kg": "#4a6f8f", "pickup_co2_kg": "#a9c1d6"}
 LOCKER_RAMP = ("#b4bcc4", "#56b4e9", "#1560d0")
 HOME_RAMP = ("#8fbfd8", "#f0c040", "#e06a10", "#c0185c")
 DIVERGING = ("#e06a10", "#aab1b8", "#2f7fd8")
-BETTER, WORSE, NEUTRAL = "#009e73", "#d55e00", "#7f8792"
+BETTER = "#009e73"
+WORSE = "#d55e00"
+NEUTRAL = "#7f8792"
 TOTAL = "#a9c1d6"
 LOWER_AND_HIGHER = "#a9c1d6", "#4a6f8f"
 FAINT = "rgba(128,136,146,0.3)"
@@ -72,6 +74,7 @@ def rgb(colour: str) -> list[int]:
 
 def shades(shares: ArrayLike, ramp: tuple[str, ...]) -> list[str]:
     """The colour of each share, from 0 to 1, along a ramp."""
-    stops, positions = np.array([rgb(colour) for colour in ramp]), np.linspace(0, 1, len(ramp))
+    stops = np.array([rgb(colour) for colour in ramp])
+    positions = np.linspace(0, 1, len(ramp))
     channels = [np.interp(np.asarray(shares), positions, channel) for channel in stops.T]
     return [f"#{bytes(colour).hex()}" for colour in np.column_stack(channels).astype(np.uint8)]

@@ -115,7 +115,8 @@ def cards(
     asides: Mapping[str, str] | None = None,
 ) -> str:
     """A card for each outcome in `values`, with its change from `bases`."""
-    drawn, outcomes = [], outcomes_in(money)
+    drawn = []
+    outcomes = outcomes_in(money)
     for key, value in values.items():
         outcome = outcomes[key]
         write = outcome.format if key == "co2_kg" else outcome.with_unit

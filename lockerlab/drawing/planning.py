@@ -152,7 +152,8 @@ def closures_table(risks: Risks) -> str:
 
 def sites_map(sites: Sites) -> Drawn:
     """The map of the sites to choose from, before there is a plan."""
-    numbers, network = np.arange(sites.count), sites.network
+    numbers = np.arange(sites.count)
+    network = sites.network
     groups: dict[Mark, np.ndarray] = {
         ("Today's locker", "active", "dot"): numbers < sites.today,
         ("Candidate", "added", "dot"): (numbers >= sites.today) & ~sites.is_area,
@@ -175,7 +176,8 @@ def plan_map(choice: ChosenSites, sites: Sites | None = None) -> Drawn:
 
     `sites` may have newer locks than the plan was made with.
     """
-    sites, network = sites or choice.request.sites, choice.network
+    sites = sites or choice.request.sites
+    network = choice.network
     nearest, km = nearest_lockers(network)
     further = km - nearest_lockers(choice.today)[1]
     most = max(float(np.quantile(further, 0.99)), 0.1)
@@ -245,8 +247,10 @@ def split_table(split: pd.DataFrame, money: Money) -> str:
 
 def sites_table(choice: ChosenSites) -> str:
     """The lockers that stay or come. A size that changes is given as from and to."""
-    scenario, is_open = choice.request.scenario, choice.layout > 0
-    changes, sizes = choice.changes[is_open], compartments_of(scenario, choice.network)
+    scenario = choice.request.scenario
+    is_open = choice.layout > 0
+    changes = choice.changes[is_open]
+    sizes = compartments_of(scenario, choice.network)
     columns = [
         parts.Column("Locker", list(choice.network.labels[choice.network.first_locker :])),
         parts.Column("Change", [_MARKS[change][0] for change in changes]),
@@ -293,11 +297,13 @@ def _catchments(choice: ChosenSites, nearest: np.ndarray) -> Layer:
 
 def _changes(choice: ChosenSites, nearest: np.ndarray) -> list[Layer]:
     """Open lockers are sized by their compartments, or without any, by their catchment."""
-    sites, is_open = choice.request.sites, choice.layout > 0
+    sites = choice.request.sites
+    is_open = choice.layout > 0
     sizes = compartments_of(choice.request.scenario, choice.network)
     homes = np.bincount(nearest, minlength=choice.lockers)
     scale = homes if (sizes == NO_LIMIT).any() else sizes
-    radii, details = np.full(sites.count, 2.2), np.full(sites.count, "", object)
+    radii = np.full(sites.count, 2.2)
+    details = np.full(sites.count, "", object)
     radii[is_open] = 3 + (7 if choice.lockers < 80 else 2) * np.sqrt(scale / scale.max())
     details[is_open] = [
         (f", {size:,} compartments" if size < NO_LIMIT else "")

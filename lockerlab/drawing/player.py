@@ -50,7 +50,8 @@ def player_markup(can_fill: bool) -> str:
 def player_data(recordings: Sequence[Recording]) -> dict[str, Any]:
     """One or two policies on the same day. Tables are sent by column."""
     first = recordings[0]
-    network, money = first.network, first.money
+    network = first.network
+    money = first.money
     homes = (1 + first.played.steps[0]["home"]).tolist()
     policies = [each.policy.id for each in recordings]
     versions = own_versions(policies)
@@ -88,7 +89,8 @@ def player_data(recordings: Sequence[Recording]) -> dict[str, Any]:
 
 
 def _policy_data(recording: Recording) -> dict[str, Any]:
-    options, events = recording.options, recording.events
+    options = recording.options
+    events = recording.events
     starts = np.searchsorted(options["booking"], np.arange(1, len(events) + 2))
     decimals = 2 + max(2, recording.money.mean_decimals, recording.money.price_decimals)
     return {

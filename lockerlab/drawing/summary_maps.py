@@ -73,7 +73,8 @@ def occupancy(evaluation: Evaluation, policies: Sequence[str]) -> Drawn:
             f"Holds {row.held:.1f} of {row.size} on average, full on {row.full_pct:.0f}% of days"
             for row in lockers.itertuples()
         ]
-        colours, radii = shades(lockers["share"], HOME_RAMP), 2 + 4.5 * lockers["share"]
+        colours = shades(lockers["share"], HOME_RAMP)
+        radii = 2 + 4.5 * lockers["share"]
         layer = dots(network, network.first_locker + lockers.index, tips, colours, radii)
         layer = raised(layer, lockers["held"], sizes[sizes < NO_LIMIT].max(initial=1))
         note = (
@@ -110,7 +111,8 @@ def difference(evaluation: Evaluation, policy: str) -> Drawn:
         1.5 + optouts.abs().clip(upper=4) / 2,
     )
     moved = f"{(parcels > 1).sum():,} gain and {(parcels < -1).sum():,} lose over a parcel a day"
-    rises, falls = (optouts > 1).sum(), (optouts < -1).sum()
+    rises = (optouts > 1).sum()
+    falls = (optouts < -1).sum()
     served = f"{rises:,} opt out more and {falls:,} less, by over a point"
     maps = [
         Map(title="Lockers", note=moved, layers=[faint_homes(network), lockers, depot(network)]),
@@ -170,7 +172,8 @@ def customers(evaluation: Evaluation, policies: Sequence[str], measure: str) -> 
     Both maps share one scale, which leaves out the most extreme homes.
     """
     maps = []
-    label, outcomes = HOME_MEASURES[measure], outcomes_in(evaluation.scenario.money)
+    label = HOME_MEASURES[measure]
+    outcomes = outcomes_in(evaluation.scenario.money)
     write = outcomes.get(measure, outcomes["home_price"]).with_unit
     columns = {each: by_home(evaluation.places[each])[measure].dropna() for each in policies}
     every = np.concatenate(list(columns.values()))

@@ -56,7 +56,9 @@ _HOME_APPEALS = ("slots.appeal", *(f"choice.{name}" for name in SLOT_NAMES))
 
 def verdict(evaluation: Evaluation, policy: str) -> str:
     """Says what a policy earns against current practice."""
-    name, base, money = POLICIES[policy].label, evaluation.mean(TODAY), evaluation.scenario.money
+    name = POLICIES[policy].label
+    base = evaluation.mean(TODAY)
+    money = evaluation.scenario.money
     if policy == evaluation.baseline:
         return f"{name} is current practice, and earns {money.total(base)} a day."
     if evaluation.network.today:
@@ -69,7 +71,8 @@ def difference(subject: str, lift: Interval, other: str, money: Money, base: flo
 
     `base`, if it is a profit, adds the difference as a percentage of it.
     """
-    size, direction = money.total(abs(lift.mean)), "more" if lift.mean >= 0 else "less"
+    size = money.total(abs(lift.mean))
+    direction = "more" if lift.mean >= 0 else "less"
     if lift.low == lift.high == 0:
         return f"{subject} earns the same as {other}."
     if math.isnan(lift.low):
@@ -84,7 +87,8 @@ def difference(subject: str, lift: Interval, other: str, money: Money, base: flo
 
 def emissions_verdict(evaluation: Evaluation, policy: str) -> str:
     """Says what a policy emits against current practice."""
-    name, car_pct = POLICIES[policy].label, evaluation.scenario.emissions.car_pct
+    name = POLICIES[policy].label
+    car_pct = evaluation.scenario.emissions.car_pct
     base = evaluation.values(TODAY, "co2_kg")
     if policy == evaluation.baseline:
         return f"{name} emits {base.mean():,.0f} kg CO₂e a day."
@@ -112,7 +116,8 @@ def gain_or_loss(gain: Interval, money: Money) -> str:
 
 def cost_check(description: Description, own: float | None) -> tuple[str, str]:
     """The derived cost of a parcel, against the carrier's own figure if it gave one."""
-    money, cost = description.scenario.money, description.parcel_cost
+    money = description.scenario.money
+    cost = description.parcel_cost
     question = f"This gives {money.mean(cost)} a parcel; does that look right?"
     vans = count(round(description.vans), "van")
     basis = f"That is at today's prices, with {vans}. {_by_kind(description)}".strip()

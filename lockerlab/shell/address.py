@@ -91,7 +91,8 @@ def session_on(page: str, without_a_link: Callable[[Session], None]) -> Session:
 
 def write_address(session: Session) -> None:
     """An address that only spells the session differently stays: a new one would be a dead step."""
-    found, wanted = _address(), session.query(session.page)
+    found = _address()
+    wanted = session.query(session.page)
     if found != wanted and (found, wanted) != session.arrival:
         st.query_params.from_dict(wanted)
     session.last_address = _address()
@@ -163,7 +164,8 @@ def _linked_scenario(session: Session, settings: dict[str, str], source: str) ->
 
 
 def _read_orders(session: Session) -> None:
-    earlier, session.orders = session.orders, {}
+    earlier = session.orders
+    session.orders = {}
     for kind in filter(st.query_params.__contains__, KINDS):
         token = st.query_params[kind]
         if kind in earlier and earlier[kind].token == token:

@@ -111,17 +111,21 @@ def showing(key: str, value: object, on_pick: Callable[[Any], None]) -> dict[str
     On a new page the value is sent again. The browser would otherwise show the widget's first value
     there, and send that back as if the user had picked it.
     """
-    shown_on, page = st.session_state.setdefault("shown-on", {}), current_session().page
+    shown_on = st.session_state.setdefault("shown-on", {})
+    page = current_session().page
     if shown_on.get(key) != page or key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key], shown_on[key] = value, page
+        st.session_state[key] = value
+        shown_on[key] = page
     return {"key": key, "on_change": lambda: on_pick(st.session_state[key])}
 
 
 def _resend_if_relabelled(key: str, labels: Mapping[Any, str]) -> None:
     """The browser would go on showing the label that the value had when it was picked."""
-    shown, value = st.session_state.setdefault("shown-as", {}), st.session_state.get(key)
+    shown = st.session_state.setdefault("shown-as", {})
+    value = st.session_state.get(key)
     if value in labels and shown.get(key) != labels[value]:
-        st.session_state[key], shown[key] = value, labels[value]
+        st.session_state[key] = value
+        shown[key] = labels[value]
 
 
 def _if_listed(key: str, options: Container[Any], on_change: Callable[[], None]) -> None:

@@ -19,7 +19,9 @@ from lockerlab.shell.sliders import SLIDERS, slider_range
 
 def setting_widget(session: Session, key: str) -> None:
     """Draws the control that a setting's declaration calls for."""
-    setting, value, widget_key = SETTINGS[key], session.draft[key], f"{key}-{session.revision}"
+    setting = SETTINGS[key]
+    value = session.draft[key]
+    widget_key = f"{key}-{session.revision}"
 
     def note_change() -> None:
         if key in SLIDERS:

@@ -32,7 +32,8 @@ def _episode(evaluation: Evaluation, policy: str) -> int:
 
 def pick_day(evaluation: Evaluation, policy: str) -> int:
     """The episode's index. People count days from 1."""
-    session, day = current_session(), picked_day()
+    session = current_session()
+    day = picked_day()
 
     def choose(picked: str | int) -> None:
         session.choose("day", "1" if picked == _BY_NUMBER else str(picked), NOTABLE_DAYS[0])

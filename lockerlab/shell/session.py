@@ -105,7 +105,8 @@ class Session:
 
     def change(self, changes: Mapping[str, Any]) -> None:
         """Applies some settings at once, and keeps any other edits that are waiting for Run."""
-        before, self.applied = self.applied, self.applied.replace(changes)
+        before = self.applied
+        self.applied = self.applied.replace(changes)
         after = self.applied.settings()
         self.redraft(
             {key: after[key] for key in after if key in changes or after[key] != before[key]}

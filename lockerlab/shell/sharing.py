@@ -55,7 +55,8 @@ def deliver_briefing(page: Page) -> None:
         except Exception:  # but not when Streamlit only ends this run
             session.stop_briefing()
             raise
-        st.session_state[_BUILT], session.briefing = last.result, None
+        st.session_state[_BUILT] = last.result
+        session.briefing = None
         st.rerun()
 
 

@@ -77,7 +77,8 @@ class Waiter:
     """One run of a page, towards the queue."""
 
     def __init__(self, session: Session) -> None:
-        self._session, self._tab = session, _current_tab()
+        self._session = session
+        self._tab = _current_tab()
         self._view = _View(session.page, session.views.get(session.page, ""), session.applied)
         self._bar = _ProgressBar(self._stop)
         self._awaited: dict[Task, OnStop | None] = {}
@@ -119,14 +120,17 @@ class Waiter:
 
     def _until_finished(self, task: Task) -> Iterator[Stage[Any]]:
         """Work that is only being read from a cache reports no progress, and shows none."""
-        start, drawn, pause = time.monotonic(), 0, QUIET_SECONDS
+        start = time.monotonic()
+        drawn = 0
+        pause = QUIET_SECONDS
         due = start + pause
         while not QUEUE.wait(task):
             if not task.message or time.monotonic() < start + QUIET_SECONDS:
                 continue
             self._bar.show(task.message, task.done)
             if task.results > drawn and time.monotonic() > due:
-                drawn, pause = task.results, min(2 * pause, LONGEST_PAUSE_SECONDS)
+                drawn = task.results
+                pause = min(2 * pause, LONGEST_PAUSE_SECONDS)
                 yield Stage(task.latest, False, str(next(self._drawings)))
                 due = time.monotonic() + pause
 
@@ -152,9 +156,11 @@ class _ProgressBar:
     """Floats over the page. Each update is also a point at which Streamlit can end the run."""
 
     def __init__(self, on_stop: Callable[[], None]) -> None:
-        self._slot, self._on_stop = st.container(key="progress").empty(), on_stop
+        self._slot = st.container(key="progress").empty()
+        self._on_stop = on_stop
         self._bar: Any = None
-        self._due, self._pause = 0.0, QUIET_SECONDS
+        self._due = 0.0
+        self._pause = QUIET_SECONDS
 
     def show(self, message: str, done: float) -> None:
         if self._bar is None:

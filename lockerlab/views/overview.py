@@ -14,10 +14,12 @@ from lockerlab.shell.page import Page
 def all_policies(page: Page) -> None:
     """Draws the frontier, the demand mix and the table."""
     left, right = show.grid(2)
-    below, chosen = st.empty(), page.scenario.policy
+    below = st.empty()
+    chosen = page.scenario.policy
     st.caption(DAGGER)
     for stage in page.evaluations():
-        evaluation, key = stage.result, stage.key
+        evaluation = stage.result
+        key = stage.key
         results = evaluation.table()
         pending = [policy for policy in POLICIES if policy not in evaluation.policies]
         with left:

@@ -70,7 +70,8 @@ def kept_day(page: Page, evaluation: Evaluation) -> int:
 
 def show_player(page: Page, recordings: Sequence[Recording]) -> None:
     """Shows the player with one or two recorded days."""
-    styles, can_fill = asset_text(*STYLES), recordings[0].can_fill
+    styles = asset_text(*STYLES)
+    can_fill = recordings[0].can_fill
     player = st.components.v2.component(
         "lockerlab_player_filling" if can_fill else "lockerlab_player",
         html=player_markup(can_fill),

@@ -18,9 +18,11 @@ def growing_verdict(page: Page, headline: DeltaGenerator, figures: DeltaGenerato
     for stage in page.evaluations([policy]):
         evaluation = stage.result
         if policy in evaluation.policies:
-            shown, context = policy, sample_of(evaluation)
+            shown = policy
+            context = sample_of(evaluation)
         else:
-            shown, context = BASELINE, still_training(evaluation, policy)
+            shown = BASELINE
+            context = still_training(evaluation, policy)
         said = reservations(evaluation, shown)
         headline.html(parts.headline(verdict(evaluation, shown), context, reservations=said))
         figures.html(parts.figures(evaluation, shown))
@@ -45,9 +47,11 @@ def point_to_the_advice(page: Page) -> None:
 
 def complete_the_verdict(page: Page, headline: DeltaGenerator) -> None:
     """Adds what takes more simulation: how fixed prices do, and for a real carrier, the range."""
-    scenario, policy = page.scenario, page.scenario.policy
+    scenario = page.scenario
+    policy = page.scenario.policy
     evaluation = page.evaluate(with_fixed_prices([policy]))
-    said, sentence = reservations(evaluation, policy), verdict(evaluation, policy)
+    said = reservations(evaluation, policy)
+    sentence = verdict(evaluation, policy)
     headline.html(parts.headline(sentence, sample_of(evaluation), reservations=said))
     if scenario.is_described and scenario.guess.ranges and policy != evaluation.baseline:
         said.append(range_in_words(page.result(lift_range, scenario, page.network), page.money))

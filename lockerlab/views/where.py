@@ -37,7 +37,8 @@ def where_things_happen(page: Page, evaluation: Evaluation) -> None:
     policy = page.scenario.policy
     policies = list(dict.fromkeys([policy, evaluation.baseline]))
     shown = f"Means over {count(page.scenario.episodes, 'simulated day')}."
-    outlines, by_district = page.session.districts, None
+    outlines = page.session.districts
+    by_district = None
     applies = {
         DIFFERENCE: policy != evaluation.baseline,
         OCCUPANCY: can_fill(page.scenario, page.network),

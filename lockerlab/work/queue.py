@@ -95,7 +95,8 @@ class WorkQueue:
             self._take_turn(task)
             made = work.run(runner)
             for result in made if isinstance(made, Generator) else [made]:
-                task.latest, task.results = result, task.results + 1
+                task.latest = result
+                task.results += 1
         except BaseException as error:  # whoever waits for the task raises it again
             task.error = error
         self._finish(task)
@@ -117,7 +118,8 @@ class WorkQueue:
             self._changed.notify_all()
 
     def _report(self, task: Task, message: str, done: float) -> None:
-        task.message, task.done = message, done
+        task.message = message
+        task.done = done
         self._take_turn(task)
 
     def _share(self, task: Task, work: Callable[[Runner], Any], key: str, runner: Runner) -> Any:

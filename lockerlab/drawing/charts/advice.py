@@ -8,7 +8,8 @@ from engine.carrier.sentences import GUESSES
 from lockerlab.drawing.charts.style import add_guide, styled
 from lockerlab.drawing.palette import BETTER, LOWER_AND_HIGHER, NEUTRAL
 
-_HEIGHT, _ROOM_FOR_A_LABEL = 300, 36
+_HEIGHT = 300
+_ROOM_FOR_A_LABEL = 36
 _GUESS_LABELS = {
     "optout_pct": "Share who opt out",
     "price_factor": "Price sensitivity",
@@ -19,10 +20,12 @@ _GUESS_LABELS = {
 
 def option_ranges(advice: Advice) -> Figure:
     """A bar from each option's worst case to its best, and a dot for the scenario as it stands."""
-    figure, write = Figure(), advice.today.money.total
+    figure = Figure()
+    write = advice.today.money.total
     for step in advice.steps:
         is_recommended = advice.is_complete and step is advice.recommended
-        label, colour = OPTIONS[step.option], BETTER if is_recommended else NEUTRAL
+        label = OPTIONS[step.option]
+        colour = BETTER if is_recommended else NEUTRAL
         name = f"<b>{label}</b>" if is_recommended else label
         worst, _, best = step.range_of("lift")
         if best > worst:
@@ -47,7 +50,9 @@ def option_ranges(advice: Advice) -> Figure:
 
 def guess_effects(advice: Advice) -> Figure:
     """Bars of the lift at the two ends of each guess, with the others averaged out."""
-    guesses, figure, money = advice.guesses, Figure(), advice.today.money
+    guesses = advice.guesses
+    figure = Figure()
+    money = advice.today.money
     names = guesses["guess"].map(_GUESS_LABELS).tolist()
     for name, row in zip(names, guesses.itertuples(), strict=True):
         add_guide(figure, [row.at_low, row.at_high], [name] * 2, {"color": NEUTRAL, "width": 2})

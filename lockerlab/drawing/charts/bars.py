@@ -129,7 +129,8 @@ def waterfall(evaluation: Evaluation, policy: str) -> Figure:
 def tornado(stress: pd.DataFrame, policy: str, money: Money) -> Figure:
     """How far a policy's lift moves as each assumption about customers is changed."""
     rows = stress[stress["policy"] == policy]
-    usual, shifted = rows["lift"].iloc[0], rows.iloc[1:]
+    usual = rows["lift"].iloc[0]
+    shifted = rows.iloc[1:]
     widths = shifted.groupby("factor")["lift"].agg(
         lambda lift: max(usual, *lift) - min(usual, *lift)
     )

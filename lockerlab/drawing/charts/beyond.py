@@ -12,7 +12,8 @@ from lockerlab.drawing.palette import BETTER, EMISSION_COLOURS, NEUTRAL, TOTAL, 
 
 def survival_waterfall(rows: pd.DataFrame, money: Money) -> Figure:
     """The first and the last bar are lifts, and those between are changes, with intervals."""
-    policy, last = rows["policy"].iloc[0], rows.iloc[-1]
+    policy = rows["policy"].iloc[0]
+    last = rows.iloc[-1]
     names = [name.replace(" ", "<br>", 1) for name in ["Paper's world", *rows["stage"][1:]]]
     names.append("What<br>is left")
     ends = np.append(rows["lift"], last["lift"])
@@ -40,7 +41,8 @@ def survival_waterfall(rows: pd.DataFrame, money: Money) -> Figure:
 
 def emissions(results: pd.DataFrame) -> Figure:
     """Stacked bars of what the vans and the pickups emit under each policy."""
-    figure, labels = Figure(), [POLICIES[policy].label for policy in results["policy"]]
+    figure = Figure()
+    labels = [POLICIES[policy].label for policy in results["policy"]]
     for key, name in {"van_co2_kg": "Vans", "pickup_co2_kg": "Customers' pickups"}.items():
         figure.add_bar(
             x=results[key],

@@ -21,7 +21,9 @@ _AXES = "Fulfillment cost a day", "Revenue less penalties"
 #: The ways in which a label may lie from its point, the best first.
 _WAYS = np.array([(1, 0), (0, 1), (0, -1), (-1, 0), (1, -1), (-1, 1), (1, 1), (-1, -1)])
 #: As shares of the plot: a letter's width, a line's height, and half a marker's width and height.
-_LETTER, _LINE, _MARKER = 0.016, 0.055, np.array([0.022, 0.031])
+_LETTER = 0.016
+_LINE = 0.055
+_MARKER = np.array([0.022, 0.031])
 #: Where points crowd, a label moves away by this many lines, and a thin line leads to its point.
 _GAPS = (0, 1, 2, 3)
 #: The area that a label would rather cover than move one line further away.
@@ -145,7 +147,8 @@ def _corners(points: Array, margin: float) -> Array:
 
 def _with_equal_profit(corners: Array, money: Money) -> Figure:
     (left, bottom), (right, top) = corners
-    figure, rough = Figure(), (top - left - bottom + right) / 7
+    figure = Figure()
+    rough = (top - left - bottom + right) / 7
     unit = 10 ** math.floor(math.log10(rough))
     step = next(unit * size for size in (1, 2, 5, 10) if unit * size >= rough)
     profits = np.arange(math.ceil((bottom - right) / step) * step, top - left, step)
@@ -174,7 +177,8 @@ def label_boxes(points: Array, labels: list[str]) -> Array:
         centres = points[at] + np.tile(_WAYS, (len(_GAPS), 1)) * (half + _MARKER + _LINE * gaps)
         tried = np.stack([centres - half, centres + half], axis=1)
         others = np.concatenate([markers, np.delete(boxes, at, axis=0)])
-        low, high = tried[:, None, 0], tried[:, None, 1]
+        low = tried[:, None, 0]
+        high = tried[:, None, 1]
         shared = (np.minimum(high, others[:, 1]) - np.maximum(low, others[:, 0])).clip(0)
         outside = _LINE * np.abs(tried - tried.clip(0, 1)).sum(axis=(1, 2))
         costs = shared.prod(axis=2).sum(axis=1) + outside + _COST_OF_A_GAP * gaps[:, 0]

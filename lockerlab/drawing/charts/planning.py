@@ -20,7 +20,8 @@ def profit_curve(plan: Plan, curve: pd.DataFrame) -> Figure:
 
     Its first trace has one point for each row of the curve. Hollow ones break the limits.
     """
-    money, colour = plan.planned.scenario.money, colour_of(plan.policy)
+    money = plan.planned.scenario.money
+    colour = colour_of(plan.policy)
     figure = Figure().add_scatter(
         x=curve["lockers"].tolist(),
         y=curve["profit"].tolist(),

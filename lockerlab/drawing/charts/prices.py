@@ -110,7 +110,8 @@ def _panel(figure: Figure, band: Any, spread: pd.DataFrame, step: float, where: 
         hovertemplate="Price %{customdata[0]}: %{customdata[1]:.0%} of offers<extra></extra>",
         **where,
     )
-    low, high = band.lowest - step / 2, band.highest + step / 2
+    low = band.lowest - step / 2
+    high = band.highest + step / 2
     box = [0, PARTS, PARTS, 0, 0], [low, low, high, high, low]
     add_guide(figure, *box, {"color": NEUTRAL, "width": 1.5}, cliponaxis=False, **where)
     anchor = {"color": BETTER, "dash": "dash", "width": 2}

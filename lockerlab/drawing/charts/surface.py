@@ -13,7 +13,9 @@ from engine.scenario import SETTINGS, spell
 from lockerlab.drawing.charts.style import CLEAR, remembered, styled
 from lockerlab.drawing.charts.sweeps import INK, colour_scale, number_the_axes
 
-BEST, NARROWEST, AS_GOOD = "★", "◆", "≈"
+BEST = "★"
+NARROWEST = "◆"
+AS_GOOD = "≈"
 #: With more columns than this, a cell has room for its mark but not for its figure.
 _MOST_WITH_FIGURES = 9
 _HIDDEN = "display: none;"

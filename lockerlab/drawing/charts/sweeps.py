@@ -78,7 +78,8 @@ def number_the_axes(figure: Figure, across: Sequence[str], up: Sequence[str]) ->
 
 def lines(results: pd.DataFrame, key: str, outcome: Outcome) -> Figure:
     """A line for each policy, of an outcome against one setting."""
-    figure, is_numeric = Figure(), pd.api.types.is_numeric_dtype(results[key])
+    figure = Figure()
+    is_numeric = pd.api.types.is_numeric_dtype(results[key])
     for policy, rows in results.groupby("policy", sort=False):
         rows = rows.sort_values(key) if is_numeric else rows
         figure.add_scatter(

@@ -28,7 +28,8 @@ def compare_policies(page: Page) -> None:
     policies = pick_policies("compared", list(POLICIES))
     body = st.empty()
     for stage in page.evaluations(policies):
-        evaluation, policy = stage.result, page.scenario.policy
+        evaluation = stage.result
+        policy = page.scenario.policy
         pending = [each for each in policies if each not in evaluation.policies]
         best = max(evaluation.policies, key=evaluation.mean)
         sentence = f"Best {'so far' if pending else 'of these'}: {verdict(evaluation, best)}"
@@ -52,7 +53,8 @@ def compare_policies(page: Page) -> None:
 
 
 def _show(page: Page, stage: Stage[Evaluation], chosen: str, pending: list[str]) -> None:
-    evaluation, key = stage.result, stage.key
+    evaluation = stage.result
+    key = stage.key
     results = evaluation.table()
     left, right = st.columns(2, gap="medium")
     with left:

@@ -24,7 +24,8 @@ def compare_under_stress(page: Page) -> None:
     )
     subject = page.scenario.policy if page.scenario.policy != BASELINE else "svap"
     policies = pick_policies("stressed", [subject, "myopic-full", "svap-local"])
-    note, charts = st.empty(), GrowingCharts(len(policies))
+    note = st.empty()
+    charts = GrowingCharts(len(policies))
     for stage in page.stages(sampled, stress_test, page.scenario, (page.network, policies)):
         results, days = stage.result
         charts.draw([tornado(results, policy, page.money) for policy in policies], stage.key)

@@ -31,7 +31,8 @@ def does_the_gain_survive(page: Page) -> None:
     for slot, policy in zip(show.grid(len(policies)), policies, strict=True):
         for stage in page.stages(sampled, survival, page.scenario, (page.network, policy)):
             rows, days = stage.result
-            tables[policy], is_whole = rows, days == page.scenario.episodes
+            tables[policy] = rows
+            is_whole = days == page.scenario.episodes
             figure = survival_waterfall(rows, page.money)
             if not is_whole:
                 figure.layout.title.text += f", provisional after {days} days"
@@ -57,7 +58,8 @@ def does_the_gain_survive(page: Page) -> None:
 
 
 def _verdict(rows: pd.DataFrame, money: Money) -> str:
-    first, last = rows.iloc[0], rows.iloc[-1]
+    first = rows.iloc[0]
+    last = rows.iloc[-1]
     noise = "" if last["lift_low"] > 0 or last["lift_high"] < 0 else ", which is within noise"
     return (
         f"The lift of {POLICIES[first['policy']].label} goes from "

@@ -48,7 +48,8 @@ def parcel_history(page: Page) -> None:
         size = _usual_size(page, log) if log.history.log.has_pickups else None
         if log.history.log.has_pickups:
             short, by_month = log.result(page, _shortages, size)
-            table, verdict = log.table.join(short), shortage_verdict(short, by_month)
+            table = log.table.join(short)
+            verdict = shortage_verdict(short, by_month)
             headline.html(parts.headline(verdict, _context(log, table, size)))
             _map_and_stock(log, table)
         else:
@@ -92,7 +93,8 @@ def _context(log: OpenedLog, table: pd.DataFrame, supposed_size: int | None = No
 
 
 def _map_and_stock(log: OpenedLog, table: pd.DataFrame) -> None:
-    key, picture = f"{_LOCKER}-{log.name}", drawn.fullness_map(table)
+    key = f"{_LOCKER}-{log.name}"
+    picture = drawn.fullness_map(table)
     left, right = st.columns(2, gap="medium") if picture else (None, st.container())
     if left and picture:
         with left:

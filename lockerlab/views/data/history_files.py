@@ -32,7 +32,8 @@ from lockerlab.views.data.roles import choices_for, controls_beside_errors, role
 from lockerlab.work.task import Work
 
 EXAMPLE = "Synthetic example log"
-_WANTS_EXAMPLE, _ADOPTING = "history-example", "history-adopting"
+_WANTS_EXAMPLE = "history-example"
+_ADOPTING = "history-adopting"
 
 
 @dataclass(frozen=True)

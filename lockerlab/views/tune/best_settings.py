@@ -47,7 +47,8 @@ def find_best_settings(page: Page) -> None:
         page.session.place_order("search", _CONTROLS, limits=limits)
         st.rerun()
     if order:
-        start, asked = order.scenario, order.details["limits"]
+        start = order.scenario
+        asked = order.details["limits"]
         search = Work.of(find_best, start, network_for(start, named_network), MixLimits(*asked))
         *_, last = page.ordered("search", search)
         if asked != limits or scenario not in (start, last.result.confirmed.scenario):

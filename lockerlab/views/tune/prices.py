@@ -27,7 +27,8 @@ _OWN = {"anchor": "anchor", "radii": "radius"}
 
 def price_view(page: Page) -> None:
     """Draws the prices within their bands, and the editor of anchors and radii."""
-    scenario, headline = page.scenario, st.empty()
+    scenario = page.scenario
+    headline = st.empty()
     offers = page.result(offered_prices, scenario, page.network)
     show.chart(price_bands(offers, scenario.pricing.step, page.money))
     st.caption(

@@ -64,14 +64,16 @@ def trust_study(page: Page) -> None:
         st.caption(_legend(page, display, subject))
     for number, stage in enumerate(_stages(page, subject)):
         cells = stage.result.judged(display.limits)
-        verdict, context = _verdict(cells, page.money), _context(page, stage, display)
+        verdict = _verdict(cells, page.money)
+        context = _context(page, stage, display)
         headline.html(parts.headline(verdict, context))
         if not (display.rival and stage.is_last):  # else it is drawn on the scale of both
             _draw(chart, page, cells, display.outcome, cells, stage.key)
         if number == 0:  # after the first grid, and before the long wait for the last
             with right:
                 prices_in_brief(page, subject, has_limits=bool(display.limits))
-    surfaces, every = [stage.result], cells
+    surfaces = [stage.result]
+    every = cells
     if display.rival:
         with left:
             second, every = _second_surface(page, display.rival, display, cells, chart)
@@ -96,7 +98,8 @@ def _second_surface(
     page: Page, rival: str, display: Display, first: pd.DataFrame, first_chart: DeltaGenerator
 ) -> tuple[Surface, pd.DataFrame]:
     """Draws it and the first on one scale of colours, and returns it with the cells of both."""
-    chart, caption = st.empty(), st.empty()
+    chart = st.empty()
+    caption = st.empty()
     for stage in _stages(page, rival):
         cells = stage.result.judged(display.limits)
         both = pd.concat([first, cells], ignore_index=True)
