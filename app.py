@@ -14,7 +14,8 @@ from lockerlab.views.where import where_things_happen
 
 with open_page("Explore") as page:
     headline, beside = show.headline_row()
-    cautions, figures = st.container(key="cautions"), st.empty()
+    cautions = st.container(key="cautions")
+    figures = st.empty()
     evaluation = growing_verdict(page, headline, figures)
     with beside:
         briefing_button(page, day=day_on_explore(evaluation))

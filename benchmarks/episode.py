@@ -32,8 +32,10 @@ def svap_job(episodes: int, arrivals: int = 700) -> Job:
 
 def against_plain() -> list[Figure]:
     """Times an episode against the reference simulator."""
-    network, job = load_network(BUILT_IN_NETWORK), svap_job(20)
-    models, steps = Models(job.scenario, network, Runner()), play_job(network, job).steps[0]
+    network = load_network(BUILT_IN_NETWORK)
+    job = svap_job(20)
+    models = Models(job.scenario, network, Runner())
+    steps = play_job(network, job).steps[0]
     plain = Simulator(
         City(job.scenario, network), "svap", models.anchor(), models.value_model(0).full.weights
     )
@@ -52,7 +54,8 @@ def against_plain() -> list[Figure]:
 
 def everything_on() -> list[Figure]:
     """The preset city-carrier, in runs of 20 days."""
-    network, usual = load_network(BUILT_IN_NETWORK), svap_job(20)
+    network = load_network(BUILT_IN_NETWORK)
+    usual = svap_job(20)
     scenario = apply_preset("city-carrier")
     rule = Models(scenario, network, Runner()).rule(POLICIES["svap"])
     job = usual._replace(scenario=scenario, rule=rule)
@@ -65,7 +68,8 @@ def everything_on() -> list[Figure]:
 
 def two_workers() -> list[Figure]:
     """Times two threads against one."""
-    network, job = load_network(BUILT_IN_NETWORK), svap_job(400)
+    network = load_network(BUILT_IN_NETWORK)
+    job = svap_job(400)
 
     def seconds(workers: int) -> float:
         runner = Runner(Threads(workers))
@@ -89,7 +93,8 @@ def ten_times_the_size() -> list[Figure]:
     """Times an episode on a network ten times as large."""
     usual = load_network(BUILT_IN_NETWORK)
     large = ten_times(usual)
-    usual_job, large_job = svap_job(20), svap_job(2, 7000)
+    usual_job = svap_job(20)
+    large_job = svap_job(2, 7000)
 
     def per_episode(network: Network, job: Job) -> float:
         return timed(lambda: tally_job(network, job)) / len(job.episodes)

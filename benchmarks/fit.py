@@ -16,7 +16,8 @@ def measure() -> list[Figure]:
         "Two segments, without the customer column": (log.drop(columns="customer"), False, 2),
         "Nested, with two segments": (log, True, 2),
     }
-    figures, seconds = [], []
+    figures = []
+    seconds = []
     for what, (rows, nested, segments) in fits.items():
         seconds.append(elapsed(partial(fitted, rows, nested=nested, segments=segments)))
         measured = f"{seconds[-1]:.1f} s, {seconds[-1] / seconds[0]:.1f} × the plain logit"

@@ -10,7 +10,8 @@ from pyarrow import csv
 from benchmarks.measuring import Figure, Usage, empty_folder, run_command
 from engine.basics.limits import MAX_PARCEL_ROWS
 
-MILLION, LOCKERS = 1_000_000, 300
+MILLION = 1_000_000
+LOCKERS = 300
 
 
 def measure() -> list[Figure]:
@@ -18,11 +19,13 @@ def measure() -> list[Figure]:
     with empty_folder() as folder:
         log = folder / "log.csv"
         _read(log, 1000)  # compiles
-        usual, most = _read(log, MILLION), _read(log, MAX_PARCEL_ROWS)
+        usual = _read(log, MILLION)
+        most = _read(log, MAX_PARCEL_ROWS)
         with log.open("a") as file:
             file.write("P,Locker 1,S,2026-01-01 10:00:00,\n" * 1000)
         refusal = run_command(f"history {log.name}", folder, expected_status=2)
-    time, memory = most.seconds / usual.seconds, most.peak_gigabytes / usual.peak_gigabytes
+    time = most.seconds / usual.seconds
+    memory = most.peak_gigabytes / usual.peak_gigabytes
     return [
         Figure(
             "A million rows", f"{usual.seconds:.0f} s, {usual.peak_gigabytes:.2f} GB", "20 s, 1 GB"

@@ -67,7 +67,9 @@ def unpacked(commit: str, folder: Path) -> Path:
 def run_command(arguments: str, folder: Path, expected_status: int = 0) -> Usage:
     """Runs a `lockerlab` command in a folder, which also holds its cache."""
     command = program("lockerlab"), *shlex.split(arguments)
-    start, processor, peak = time.perf_counter(), 0.0, 0
+    start = time.perf_counter()
+    processor = 0.0
+    peak = 0
     with running(
         *command, environment=kept_in(folder), cwd=folder, stdout=subprocess.DEVNULL
     ) as process:

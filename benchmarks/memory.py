@@ -8,12 +8,14 @@ from tests.browser.driver import Visitor, open_chromium
 from tests.helpers import SMALL
 from tests.processes import dashboard
 
-CHANGES, EVERY = 200, 50
+CHANGES = 200
+EVERY = 50
 
 
 def measure() -> list[Figure]:
     """Reads the server's memory as the changes go by."""
-    scenario, readings = SMALL.replace({"arrivals": 700, "episodes": 40}), []
+    scenario = SMALL.replace({"arrivals": 700, "episodes": 40})
+    readings = []
     with (
         empty_folder() as cache,
         open_chromium() as chromium,

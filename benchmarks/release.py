@@ -10,7 +10,8 @@ from benchmarks.measuring import Figure, elapsed, empty_folder, unpacked
 from engine.runtime.paths import ROOT
 from tests.helpers import outside
 
-FIRST, LATEST = "978aa18", "1fced6e"
+FIRST = "978aa18"
+LATEST = "1fced6e"
 SAMPLES = [ROOT / f"tests/samples/scenario-{version}.toml" for version in (1, 2, 3)]
 #: Plays a batch for each line that it is sent, and answers with the CPU time.
 _PLAYER = """

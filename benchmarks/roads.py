@@ -11,14 +11,16 @@ from tests.extracts import city, network_at
 
 PLACES = 1000
 #: Junctions along each side, and the metres between them.
-SIDE, BLOCK = 350, 100
+SIDE = 350
+BLOCK = 100
 BUILDINGS_A_BLOCK = 6
 
 
 def measure() -> list[Figure]:
     """Times the import, and reads its peak memory."""
     with empty_folder() as folder:
-        extract, places = folder / "city.osm.pbf", folder / "places.csv"
+        extract = folder / "city.osm.pbf"
+        places = folder / "places.csv"
         with ProcessPoolExecutor(1) as apart:
             roads = apart.submit(_write_city, extract).result()
         spots = np.random.default_rng(1).uniform(0, BLOCK * (SIDE - 1), (PLACES, 2))

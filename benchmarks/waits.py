@@ -63,7 +63,8 @@ def in_the_browser(environment: dict[str, str]) -> list[Figure]:
 
 def _coarse_surface(visitor: Visitor) -> Figure:
     """On a server that is running, for numbers of days that no one has asked for."""
-    (path, sign), extra = VIEWS[SURFACE], []
+    (path, sign) = VIEWS[SURFACE]
+    extra = []
     for days in range(201, 206):
         idle = until_it_shows(visitor, *IDLE)
         extra.append(until_it_shows(visitor, f"{path}episodes={days}", sign) - idle)
@@ -93,7 +94,8 @@ def until_shown(
 ) -> tuple[float, float]:
     """The seconds until the headline figures show a change, and until the whole page does."""
     visitor.settle().page.wait_for_timeout(1000 * pause)
-    before, start = visitor.page.locator(".figures").text_content(), time.perf_counter()
+    before = visitor.page.locator(".figures").text_content()
+    start = time.perf_counter()
     change()
     visitor.page.wait_for_function(
         "old => (document.querySelector('.figures')?.textContent ?? old) !== old",

@@ -14,15 +14,19 @@ from engine.runtime.paths import ASSETS
 
 SEED = 2026
 DEPOT = (47.465, -122.231)
-HOMES, LOCKERS = 700, 299
-SOUTH_WEST, NORTH_EAST = (47.08, -122.66), (48.11, -121.79)
+HOMES = 700
+LOCKERS = 299
+SOUTH_WEST = (47.08, -122.66)
+NORTH_EAST = (48.11, -121.79)
 KM_PER_DEGREE = np.array([111.2, 75.0])
 #: Sites scatter around a town of 100,000 with this standard deviation.
 TOWN_KM = 2.2
 #: Real orders come in clumps, so homes gather in neighbourhoods, each with this deviation.
-NEIGHBOURHOODS, NEIGHBOURHOOD_KM = 200, 0.8
+NEIGHBOURHOODS = 200
+NEIGHBOURHOOD_KM = 0.8
 #: Towns count by population to these powers. As in the public network, lockers are more urban.
-HOME_BIAS, LOCKER_BIAS = 1.15, 1.35
+HOME_BIAS = 1.15
+LOCKER_BIAS = 1.35
 PUBLIC_SEATTLE = {
     "home to nearest locker": 1.64,
     "home to six nearest lockers": 2.95,
@@ -68,7 +72,8 @@ def mean_distances(network: Network) -> dict[str, float]:
     def sorted_km(others: Array) -> Array:
         return np.sort(great_circle_km(network.home_points[:, None], others), axis=1)
 
-    lockers, homes = sorted_km(network.locker_points), sorted_km(network.home_points)
+    lockers = sorted_km(network.locker_points)
+    homes = sorted_km(network.home_points)
     figures = (
         lockers[:, 0],
         lockers[:, :6],

@@ -11,7 +11,8 @@ from tests.processes import dashboard
 
 FOLDER = ROOT / "docs" / "images"
 CUSTOMERS = [*range(20, 701, 20), 701]
-FRAME_MS, LAST_FRAME_MS = 220, 2500
+FRAME_MS = 220
+LAST_FRAME_MS = 2500
 
 
 def first_hour(visitor: Visitor) -> None:
@@ -36,7 +37,8 @@ def main() -> None:
     ):
         visitor = Visitor(chromium, address, size=(1366, 852)).go()
         visitor.page.screenshot(path=FOLDER / "explore.png")
-        player, frames = visitor.visit("Replay").page.locator(".player"), []
+        player = visitor.visit("Replay").page.locator(".player")
+        frames = []
         for customer in CUSTOMERS:
             player.locator(".scrubber").fill(str(customer))
             player.focus()

@@ -51,7 +51,8 @@ def plan_row(case: str, plan: Plan) -> dict[str, object]:
 
 def rivals_row(case: str, plan: Plan, scenario: Scenario) -> dict[str, object]:
     """A plan's lead over the classic siting models, with as many lockers, in a scenario."""
-    network, count = plan.choice.today, plan.choice.lockers
+    network = plan.choice.today
+    count = plan.choice.lockers
     ours = evaluate(scenario, plan.choice.network, [BASELINE], Runner())
 
     def behind(choices: list) -> str:
@@ -76,7 +77,8 @@ def main(folder: Path) -> None:
     seattle, austin = (
         load_network(folder / f"{city}_700_0_coords.txt") for city in ("Seattle", "Austin")
     )
-    free, keen = apply_preset("local-free"), matched(STATIC, STATIC, seattle, SHORT_TRIP_KM)
+    free = apply_preset("local-free")
+    keen = matched(STATIC, STATIC, seattle, SHORT_TRIP_KM)
     city = matched(apply_preset("city-carrier", free), free, seattle, None)
     cases = CASES | {"The same under City carrier, matched": city}
     plans = [plan_row(case, planned(each, seattle)) for case, each in cases.items()]

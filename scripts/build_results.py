@@ -33,7 +33,8 @@ FREE = {"pricing.trust_home": 16, "pricing.trust_locker": 14}
 UNLIMITED = {"pool.reach": None}
 NO_CLIP = {"pricing.clip_max": 1000}
 CITY = apply_preset("city-carrier", SAMPLE.replace({"models": 1}))
-LIFT, LOCAL = OUTCOMES["lift"], "svap-local"
+LIFT = OUTCOMES["lift"]
+LOCAL = "svap-local"
 
 
 def figures(result: Evaluation, policy: str, keys: Iterable[str]) -> dict[str, str]:
@@ -102,7 +103,8 @@ def gain_split(seattle: Network) -> pd.DataFrame:
     ]
     outcomes = ["profit", "optout_pct", "home_pct", "active_lockers", "locker_km", "locker_km_p90"]
     outcomes += ["surplus", "rarest_slot_pct"]
-    base, rows = evaluate(SAMPLE, seattle, [BASELINE], RUNNER).values(BASELINE), []
+    base = evaluate(SAMPLE, seattle, [BASELINE], RUNNER).values(BASELINE)
+    rows = []
     for step, policy, changes in steps:
         result = evaluate(SAMPLE.replace(changes), seattle, [policy], RUNNER)
         lift = LIFT.format_interval(*mean_interval(result.values(policy) - base))

@@ -68,7 +68,8 @@ def main() -> None:
     """Ships only what the views read once they are finished, and not the steps on the way."""
     shipped = paths.SHIPPED_RESULTS
     with tempfile.TemporaryDirectory() as empty:
-        os.environ["LOCKERLAB_CACHE"], paths.SHIPPED_RESULTS = empty, Path(empty)
+        os.environ["LOCKERLAB_CACHE"] = empty
+        paths.SHIPPED_RESULTS = Path(empty)
         default_views(Runner())
         TALLIES.clear()
         with mock.patch.object(store, "load", wraps=store.load) as load:
