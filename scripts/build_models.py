@@ -23,6 +23,11 @@ from scripts.build_shipped_results import default_plan
 TRAINED_BY = paths.SHIPPED_MODELS / "trained_by.txt"
 
 
+def training_code() -> str:
+    """A fingerprint of the code that trains models, and that chooses the default plan's lockers."""
+    return fingerprints.of_code("engine.planning.plan")
+
+
 def shipped_scenarios() -> list[Scenario]:
     """The scenarios whose models are shipped."""
     gammas = [cell.scenario for cell in STUDIES["gamma"].cells(Scenario())]
@@ -44,7 +49,7 @@ def main() -> None:
         shutil.rmtree(shipped, ignore_errors=True)
         for file in own_folder().iterdir():
             paths.write_atomically(shipped / f"{file.name.split('.')[0]}.json", file.read_bytes())
-    TRAINED_BY.write_text(f"{fingerprints.PLANNING}\n")
+    TRAINED_BY.write_text(f"{training_code()}\n")
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from engine.compute.runner import Runner
 from engine.compute.today import Today, name_of_todays_network
 from engine.experiment.evaluation import evaluate
 from engine.experiment.growing import first_days
-from engine.experiment.keys import summary_key
+from engine.experiment.keys import scenario_key
 from engine.experiment.ranges import effect_of
 from engine.network.network import Network
 from engine.policies import BASELINE
@@ -184,6 +184,5 @@ def _best_form(option: str, advice: Advice, runner: Runner) -> Scenario:
         freedom = found.settings(*_PRICE_FREEDOM) if option == "dynamic" else {}
         return found.differences_from(start) | freedom
 
-    return advice.today.replace(
-        store.remembered(summary_key(option, start, advice.network), search)
-    )
+    key = store.key_for(option, __name__, scenario_key(start, advice.network))
+    return advice.today.replace(store.remembered(key, search))

@@ -9,7 +9,7 @@ from engine.compute import store
 from engine.compute.jobs import Job, play_job
 from engine.compute.runner import Runner
 from engine.compute.today import Today
-from engine.experiment.keys import rule_key, summary_key
+from engine.experiment.keys import rule_key, scenario_key
 from engine.model.streams import ABSENT, Purpose, Stream
 from engine.network.network import Network
 from engine.policies import POLICIES
@@ -46,8 +46,8 @@ def find_losers(scenario: Scenario, network: Network, runner: Runner) -> Losers:
         counts = runner.results(compare_menus, network, batches, "Finding who is worse off")
         return np.sum(counts, axis=0).tolist()
 
-    today = summary_key("today", *Today.of(scenario, network))
-    key = rule_key("losers", scenario, network, rule, today)
+    today = scenario_key(*Today.of(scenario, network))
+    key = store.key_for("losers", __name__, rule_key(scenario, network, rule), today)
     return Losers(*np.array(store.remembered(key, count)))
 
 

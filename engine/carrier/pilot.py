@@ -19,7 +19,7 @@ from engine.compute.runner import Runner
 from engine.compute.today import Today
 from engine.errors import InputError, shorten
 from engine.experiment.evaluation import evaluate
-from engine.experiment.keys import summary_key
+from engine.experiment.keys import scenario_key
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
 from engine.policies import BASELINE
@@ -85,8 +85,9 @@ def design_pilot(scenario: Scenario, network: Network, within_pct: float, runner
         )
     today, network = Today.of(scenario, network)
     arms = price_lists(today)
+    key = store.key_for("pilot", __name__, scenario_key(today, network))
     variance, optout_share, lifts = store.remembered(
-        summary_key("pilot", today, network), lambda: _try_out(today, network, arms, runner)
+        key, lambda: _try_out(today, network, arms, runner)
     )
     one_checkout = NORMAL_95 * math.sqrt(variance) / -today.choice.price
     checkouts = math.ceil(

@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine.compute import store
 from engine.compute.runner import Runner
-from engine.experiment.keys import summary_key
+from engine.experiment.keys import scenario_key
 from engine.network.network import Network
 from engine.planning.plan import nearest_lockers
 from engine.replay.recording import Recording, record
@@ -45,7 +45,8 @@ def price_drivers(scenario: Scenario, network: Network, runner: Runner) -> pd.Da
             for driver in DRIVERS[str(kind)]
         ]
 
-    rows = store.remembered(summary_key("drivers", scenario, network), measure)
+    key = store.key_for("drivers", __name__, scenario_key(scenario, network))
+    rows = store.remembered(key, measure)
     return pd.DataFrame(rows, columns=["kind", "driver", "explained_pct"])
 
 

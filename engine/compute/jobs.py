@@ -88,7 +88,8 @@ def world_key(scenario: Scenario, network: Network) -> str:
     """A fingerprint of all that the days depend on, other than the rule and the stream."""
     inputs = world_inputs(scenario, network)
     year = scenario.episodes if scenario.demand.varies else None
-    return digest([fingerprints.SIMULATOR, inputs, run_days(scenario, network), year])
+    code = fingerprints.of_results("engine.compute.runner")
+    return digest([code, inputs, run_days(scenario, network), year])
 
 
 def play_job(network: Network, job: Job, recording: bool = False) -> Played:

@@ -21,8 +21,9 @@ import diskcache
 import numpy as np
 
 from engine.errors import warn
-from engine.runtime import paths
+from engine.runtime import fingerprints, paths
 from engine.runtime.jit import Array
+from engine.runtime.memo import digest
 
 MEGABYTES = 500
 _PATIENCE_SECONDS = 2
@@ -43,6 +44,19 @@ class _BytesOnly(diskcache.Disk):
         if mode not in (diskcache.core.MODE_RAW, diskcache.core.MODE_BINARY):
             raise OSError("not bytes")  # which diskcache takes for a missing entry
         return super().fetch(mode, filename, value, False)
+
+
+def key_for(kind: str, module: str, *inputs: object) -> str:
+    """The key of a result. It changes with the inputs, and with the code that makes the result.
+
+    Words do not change a key, so a stored result must hold none: add labels after loading it.
+
+    Args:
+        kind: What the result is, such as "surface".
+        module: The module that works it out, as `__name__`.
+        inputs: All else that it depends on.
+    """
+    return f"{kind}-{digest([fingerprints.of_results(module), inputs])}"
 
 
 def load(key: str) -> dict[str, Array] | None:

@@ -13,7 +13,7 @@ from engine.compute import store
 from engine.compute.runner import Runner
 from engine.errors import InputError
 from engine.experiment.evaluation import Evaluation, evaluate
-from engine.experiment.keys import summary_key
+from engine.experiment.keys import scenario_key
 from engine.model.streams import Purpose
 from engine.network.network import Network
 from engine.policies import POLICIES, CostEstimate, Prices
@@ -93,7 +93,7 @@ def candidates(scenario: Scenario) -> list[Scenario]:
 
 def find_best(scenario: Scenario, network: Network, limits: MixLimits, runner: Runner) -> Finding:
     """The best candidate, measured on fresh days. The same search is never run twice."""
-    key = summary_key("search", scenario, network, astuple(limits))
+    key = store.key_for("search", __name__, scenario_key(scenario, network), astuple(limits))
     policy = scenario.policy
     field = candidates(scenario)
     search = partial(_winner_among, field, network, limits, runner)

@@ -15,7 +15,7 @@ from engine.compute import store
 from engine.compute.jobs import Job, tally_job
 from engine.compute.runner import Runner
 from engine.compute.today import Today
-from engine.experiment.keys import summary_key
+from engine.experiment.keys import scenario_key
 from engine.experiment.matching import solve_appeals
 from engine.model.conditions.shift import AS_ASSUMED, Shift
 from engine.model.rule import current_practice
@@ -68,7 +68,8 @@ def guessed_worlds(scenario: Scenario, network: Network, runner: Runner) -> list
         draws = draw_guesses(scenario).to_dict("records")
         return list(worlds_with(*today, draws, runner))
 
-    known = store.remembered(summary_key("worlds", *today), match)
+    key = store.key_for("worlds", __name__, scenario_key(*today))
+    known = store.remembered(key, match)
     return [GuessedWorld(values, Shift(*shift)) for values, shift in known]
 
 

@@ -1,4 +1,4 @@
-"""Keys under which an experiment's summary is kept among the results."""
+"""The inputs of an experiment, as digests from which the keys of its results are made."""
 
 from typing import Any
 
@@ -6,7 +6,6 @@ from engine.compute.jobs import world_key
 from engine.model.rule import Rule
 from engine.network.network import Network
 from engine.policies import own_versions
-from engine.runtime import fingerprints
 from engine.runtime.memo import digest
 from engine.scenario import Scenario
 
@@ -25,15 +24,14 @@ def inputs_of(scenario: Scenario) -> dict[str, Any]:
     return scenario.model_dump(exclude=_NO_INPUTS) | {"own": own_versions([scenario.policy])}
 
 
-def summary_key(kind: str, scenario: Scenario, network: Network, *more: object) -> str:
-    """The key of a summary. It changes with any setting, the network's figures and the code."""
-    inputs = [fingerprints.EXPERIMENTS, inputs_of(scenario), network.figures, more]
-    return f"{kind}-{digest(inputs)}"
+def scenario_key(scenario: Scenario, network: Network) -> str:
+    """A digest of the settings and of the network's figures that can change a result."""
+    return digest([inputs_of(scenario), network.figures])
 
 
-def rule_key(kind: str, scenario: Scenario, network: Network, rule: Rule, *more: object) -> str:
-    """The key of a summary of one rule. All scenarios that lead to that rule share it."""
+def rule_key(scenario: Scenario, network: Network, rule: Rule) -> str:
+    """A digest of all that one rule's results depend on. Scenarios with that rule share it."""
     paid = scenario.settings("costs.", "lockers.rent", "lockers.compartment_rent")
     days = scenario.settings("seed", "episodes", "training.grid")
     world = [world_key(scenario, network), network.own_rents.tolist()]
-    return f"{kind}-{digest([fingerprints.EXPERIMENTS, world, paid, days, rule, more])}"
+    return digest([world, paid, days, rule])

@@ -11,7 +11,7 @@ from engine.basics.intervals import Interval
 from engine.compute import store
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
-from engine.experiment.keys import summary_key
+from engine.experiment.keys import scenario_key
 from engine.model.price_lists import price_classes, price_grids, trust_radii
 from engine.network.network import Network
 from engine.policies import POLICIES, Prices
@@ -54,8 +54,10 @@ def offered_prices(scenario: Scenario, network: Network, runner: Runner) -> Offe
     def summarise() -> list[dict[Any, Any]]:
         return [table.to_dict("list") for table in _summary(scenario, network, days, runner)]
 
-    bands, spread = store.remembered(summary_key("offers", scenario, network), summarise)
-    return Offers(pd.DataFrame(bands), pd.DataFrame(spread), days)
+    key = store.key_for("offers", __name__, scenario_key(scenario, network))
+    bands, spread = store.remembered(key, summarise)
+    names = pd.DataFrame(price_classes(scenario), columns=["mode", "name"])
+    return Offers(names.join(pd.DataFrame(bands)), pd.DataFrame(spread), days)
 
 
 def _summary(
@@ -66,7 +68,7 @@ def _summary(
     floor = [grid.lowest for grid in price_grids(scenario)]
     ceiling = [grid.highest for grid in price_grids(scenario)]
     first = recordings[0]
-    bands = pd.DataFrame(price_classes(scenario), columns=["mode", "name"]).assign(
+    bands = pd.DataFrame().assign(
         floor=floor,
         ceiling=ceiling,
         anchor=first.anchor,

@@ -140,4 +140,5 @@ def _means(setup: Strategy, worlds: Sequence[GuessedWorld], runner: Runner) -> l
     if not worlds:
         return []
     rule = Models(scenario, network, runner.span(0, 0)).rule(POLICIES[scenario.policy])
-    return store.remembered(rule_key("by-world", scenario, network, rule, worlds), simulate)
+    key = store.key_for("by-world", __name__, rule_key(scenario, network, rule), worlds)
+    return store.remembered(key, simulate)

@@ -15,7 +15,7 @@ from engine.compute import store
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
 from engine.experiment.growing import first_days
-from engine.experiment.keys import summary_key
+from engine.experiment.keys import scenario_key
 from engine.model.lockers.runs import run_days
 from engine.network.network import Network
 from engine.outcomes import OUTCOMES
@@ -107,7 +107,7 @@ def radii_to_try(grid: Grid) -> list[float]:
 
 def growing_surface(scenario: Scenario, network: Network, runner: Runner) -> Iterator[Surface]:
     """Yields ever finer grids. The first has a few days, and the last is whole and kept."""
-    key = summary_key("surface", scenario, network)
+    key = store.key_for("surface", __name__, scenario_key(scenario, network))
     in_a_run = run_days(scenario, network)
     if (kept := store.load(key)) is not None:
         yield Surface(scenario.policy, **kept, run_days=in_a_run)

@@ -16,7 +16,7 @@ from engine.compute import store
 from engine.compute.runner import Runner, if_known
 from engine.errors import InputError, tell
 from engine.experiment.evaluation import evaluate
-from engine.experiment.keys import summary_key
+from engine.experiment.keys import scenario_key
 from engine.network.network import Network
 from engine.policies import BASELINE, TODAY, find_policies, own_versions
 from engine.scenario import Scenario, find_setting
@@ -36,9 +36,10 @@ class Cell:
 
     def key(self, network: Network) -> str:
         """The key under which the cell's rows are kept."""
-        against = self.against and summary_key("against", self.against, network)
+        against = self.against and scenario_key(self.against, network)
         versions = own_versions(self.policies)
-        return summary_key("cell", self.scenario, network, self.policies, versions, against)
+        own = scenario_key(self.scenario, network)
+        return store.key_for("cell", __name__, own, self.policies, versions, against)
 
 
 def grid_cells(

@@ -24,12 +24,16 @@ class Findings(NamedTuple):
 def save_findings(request: Request, findings: Findings) -> None:
     """Keeps them among the simulated results."""
     arrays = {name: np.asarray(value) for name, value in findings._asdict().items()}
-    store.save(f"plan-{request.key}", arrays)
+    store.save(_key(request), arrays)
 
 
 def load_findings(request: Request) -> Findings | None:
     """Those of an earlier search for the same request, if they are still kept."""
-    if (kept := store.load(f"plan-{request.key}")) is None:
+    if (kept := store.load(_key(request))) is None:
         return None
     practice = Practice(*kept["practice"].tolist())
     return Findings(kept["best"], list(kept["ladder"]), kept["trained_on"], practice)
+
+
+def _key(request: Request) -> str:
+    return store.key_for("plan", __name__, request.key)

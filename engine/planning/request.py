@@ -65,7 +65,7 @@ class Request:
         sites = self.sites
         tables = sites.status.tolist(), sites.network.figures, sites.today
         asked = inputs_of(self.scenario), tables, astuple(self.limits), self.effort
-        return digest([fingerprints.PLANNING, asked])
+        return digest([fingerprints.of_results("engine.planning.plan"), asked])
 
     @property
     def identity(self) -> Hashable:

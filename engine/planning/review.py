@@ -94,7 +94,8 @@ def futures(plan: Plan, runner: Runner) -> pd.DataFrame:
 def profit_by_count(plan: Plan, runner: Runner) -> pd.DataFrame:
     """A row for each rung of the ladder, with `CURVE_OUTCOMES`, nearest_km and allowed."""
     request = plan.choice.request
-    rows = store.remembered(f"curve-{request.key}", partial(_measure_rungs, plan, runner))
+    curve_key = store.key_for("curve", __name__, request.key)
+    rows = store.remembered(curve_key, partial(_measure_rungs, plan, runner))
     curve = pd.DataFrame(rows)
     trained_for_it = {plan.best_count: plan.at(plan.best_count, runner).planned}
     if any(map(request.changes_nothing, plan.findings.ladder)):
@@ -108,7 +109,8 @@ def profit_by_count(plan: Plan, runner: Runner) -> pd.DataFrame:
 
 def next_steps(plan: Plan, runner: Runner) -> pd.DataFrame:
     """The best additions and the least missed closures, each alone, by the fast estimate."""
-    rows = store.remembered(f"steps-{plan.key}", partial(_appraise_steps, plan, runner))
+    key = store.key_for("steps", __name__, plan.key)
+    rows = store.remembered(key, partial(_appraise_steps, plan, runner))
     steps = pd.DataFrame(rows, columns=["step", "site", "gain", "allowed"])
     steps.insert(2, "name", [plan.choice.request.sites.names[site] for site in steps["site"]])
     best_first = steps.sort_values(["step", "gain"], ascending=[True, False])

@@ -66,7 +66,9 @@ def plan_risks(plan: Plan, runner: Runner) -> Risks:
         {
             "site": closed,
             "name": [plan.choice.request.sites.names[site] for site in closed],
-            "holds_pct": np.array(store.remembered(f"closures-{plan.key}", holding), float),
+            "holds_pct": np.array(
+                store.remembered(store.key_for("closures", __name__, plan.key), holding), float
+            ),
         }
     )
     surplus_before = plan.current.mean(plan.baseline, "total_surplus")

@@ -16,7 +16,7 @@ _OF_THE_STATE = ("lockers", "stops", "options", "menus")
 
 def last_day_of(network: Network, job: Job, runner: Runner) -> Played:
     """A job's last day with all its menus, from the store or simulated now."""
-    key = f"day-{job.key(world_key(job.scenario, network))}"
+    key = store.key_for("day", __name__, job.key(world_key(job.scenario, network)))
     if (arrays := store.load(key)) is None:
         (played,) = runner.on_this_machine().results(_record, network, [job], "Recording a day")
         day = {name: getattr(played, name) for name in _OF_THE_DAY}

@@ -19,6 +19,7 @@ from engine.errors import warn
 from engine.runtime import fingerprints, paths
 from engine.runtime.memo import digest
 
+#: Code is kept for this many toolchains, and for this many versions of each entry point.
 KEPT_VERSIONS = 4
 #: Numba's environment variables that change the code that it writes.
 _NUMBA_SWITCHES = ("BOUNDSCHECK", "CPU_NAME", "CPU_FEATURES", "OPT")
@@ -40,17 +41,18 @@ class CompiledFolder:
     """The folder of one entry point's compiled code, for this source, compiler and processor."""
 
     root: Path
-    kernel_name: str
+    #: The entry point's full name, such as "engine.model.episode.play_episodes".
+    kernel: str
 
     @classmethod
-    def of(cls, kernel_name: str) -> "CompiledFolder":
-        """An entry point's folder in the user's cache."""
-        return cls(paths.cache_folder() / "compiled", kernel_name)
+    def of(cls, kernel: str) -> "CompiledFolder":
+        """The folder in the user's cache of the entry point with this full name."""
+        return cls(paths.cache_folder() / "compiled", kernel)
 
     @property
     def path(self) -> Path:
-        """Where it lies."""
-        return self.root / f"{fingerprints.KERNELS}-{_toolchain()}" / self.kernel_name
+        """Where it lies. Numba alone would miss a change in the file of a kernel that is called."""
+        return self.root / _toolchain() / self.kernel / fingerprints.of_code(self.kernel)
 
     def is_whole(self) -> bool:
         """Whether its files are as they were sealed."""
@@ -71,21 +73,27 @@ class CompiledFolder:
             for folder in (self.path, *self.path.glob("*/")):
                 tempfile.TemporaryFile(dir=folder).close()
         except OSError as error:
-            warn(f"Cannot keep compiled code in {self.path.parent}: {error.strerror}.")
+            warn(f"Cannot keep compiled code in {self.root}: {error.strerror}.")
             return False
         return True
 
     def seal(self) -> None:
         """Marks the files as whole, and drops the oldest versions."""
         with suppress(OSError):
-            os.utime(self.path.parent)
+            os.utime(self.path)
+            os.utime(self.root / _toolchain())
             if not self.is_whole():
                 paths.write_atomically(self.path / "seal", self._checksum())
-                for version in paths.oldest(self.root, beyond=KEPT_VERSIONS):
-                    shutil.rmtree(version, ignore_errors=True)
+                _drop_oldest(self.path.parent)
+                _drop_oldest(self.root)
 
     def _checksum(self) -> bytes:
         checksum = hashlib.sha256()
         for file in sorted(self.path.glob("*/*.nb[ic]")):
             checksum.update(file.read_bytes())
         return checksum.hexdigest().encode()
+
+
+def _drop_oldest(versions: Path) -> None:
+    for version in paths.oldest(versions, beyond=KEPT_VERSIONS):
+        shutil.rmtree(version, ignore_errors=True)

@@ -59,7 +59,7 @@ class EntryPoint(Generic[Arguments, Returned]):
         update_wrapper(self, function)
         self._function = function
         self._releases_gil = releases_gil
-        self._folder = CompiledFolder.of(function.__name__)
+        self._folder = CompiledFolder.of(f"{function.__module__}.{function.__name__}")
         self._compiled: Any = None
 
     def __call__(self, *arguments: Arguments.args, **named: Arguments.kwargs) -> Returned:

@@ -30,9 +30,10 @@ _LOADED: Memo[Any] = Memo(16, lambda model: 30_000)
 def _files(kind: type[BaseModel], inputs: dict[str, Any]) -> tuple[Path, Path]:
     """The shipped one, which a test holds to today's code, and the user's, named after the code."""
     name = f"{kind.__name__.lower()}-{digest([REVISION, inputs])}"
+    code = fingerprints.of_results("engine.training.models")
     return (
         paths.SHIPPED_MODELS / f"{name}.json",
-        own_folder() / f"{name}.{fingerprints.TRAINING}.json",
+        own_folder() / f"{name}.{code}.json",
     )
 
 

@@ -14,7 +14,7 @@ from engine.model.tally import tally
 from engine.model.value import TERMS
 from engine.network.load import load_network
 from engine.policies import POLICIES
-from engine.runtime import fingerprints, paths
+from engine.runtime import paths
 from engine.scenario import PRESETS, SETTINGS, Scenario
 from engine.training import cache
 from engine.training.anchor import Anchor, anchor_inputs, calibrate
@@ -23,7 +23,7 @@ from engine.training.local import LocalModel, local_inputs, train_local_model
 from engine.training.models import Models
 from engine.training.ridge import Labelled, fit_ridge
 from engine.training.value import ValueModel, label_states, train_value_model, value_inputs
-from scripts.build_models import TRAINED_BY, shipped_scenarios
+from scripts.build_models import TRAINED_BY, shipped_scenarios, training_code
 from tests.helpers import ONE_SEGMENT, SMALL, make_town, with_another
 
 ANCHOR = (16, 16, 16, -2, -1, 0)
@@ -224,7 +224,7 @@ def test_no_preset_needs_training(empty_cache):
 
 
 def test_no_shipped_model_is_stale():
-    assert TRAINED_BY.read_text().strip() == fingerprints.PLANNING, "run scripts.build_models"
+    assert TRAINED_BY.read_text().strip() == training_code(), "run scripts.build_models"
     kinds = {kind.__name__.lower(): kind for kind in (Anchor, LocalModel, ValueModel)}
     for file in paths.SHIPPED_MODELS.glob("*.json"):
         kind = kinds[file.name.split("-")[0]]

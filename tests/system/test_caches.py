@@ -57,13 +57,13 @@ def test_after_a_restart_nothing_is_simulated_unless_the_code_has_changed(
     forget()
     assert if_known(lambda nothing: everything(SMALL, town, nothing)) == first
     assert if_known(lambda nothing: everything(SMALL.replace({"seed": 1}), town, nothing)) is None
-    monkeypatch.setattr(fingerprints, "SIMULATOR", "another")
+    monkeypatch.setattr(fingerprints, "of_results", lambda module: "another")
     assert if_known(lambda nothing: everything(SMALL, town, nothing)) is None
 
 
 def test_other_training_code_trains_anew(town, runner, empty_cache, monkeypatch):
     for code in ("one", "one", "another"):
-        monkeypatch.setattr(fingerprints, "TRAINING", code)
+        monkeypatch.setattr(fingerprints, "of_results", lambda module, code=code: code)
         evaluate(SMALL, town, ["static-fine"], runner)
     assert len(list(cache.own_folder().iterdir())) == 2
 
@@ -234,9 +234,9 @@ def test_compiled_code_is_not_shared_between_processors_or_versions_of_numba(mon
 
 def test_another_numpy_with_the_same_random_numbers_keeps_the_shipped_results():
     code = "import numpy; numpy.__version__ = '9'\n"
-    code += "from engine.runtime import fingerprints; print(fingerprints.SIMULATOR)"
+    code += "from engine.runtime.fingerprints import of_results; print(of_results('engine.api'))"
     printed = subprocess.check_output([sys.executable, "-c", code], text=True)
-    assert printed.strip() == fingerprints.SIMULATOR
+    assert printed.strip() == fingerprints.of_results("engine.api")
 
 
 @pytest.mark.slow

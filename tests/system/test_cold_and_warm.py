@@ -13,7 +13,7 @@ from engine.carrier.pilot import design_pilot
 from engine.compute.runner import Runner
 from engine.experiment.best_settings import MixLimits, find_best
 from engine.experiment.evaluation import evaluate
-from engine.experiment.keys import summary_key
+from engine.experiment.keys import scenario_key
 from engine.experiment.prices import offered_prices
 from engine.experiment.ranges import policy_by_world
 from engine.experiment.surface import growing_surface
@@ -126,7 +126,7 @@ def test_each_part_of_a_network_in_turn(cold_and_warm):
 def test_summaries_and_plans_are_kept_under_every_setting_and_every_part_of_the_network():
     def keys(scenario, network):
         plan = Request(scenario, Sites.of(network), Limits())
-        return {summary_key("any", scenario, network), plan.key}
+        return {scenario_key(scenario, network), plan.key}
 
     cases = {key: (with_another(key), TOWN) for key in SETTINGS}
     cases |= {part: (ONE_SEGMENT, town) for part, town in other_towns().items()}

@@ -80,9 +80,9 @@ def test_the_properties_hold_with_bounds_checks(monkeypatch):
     )
     assert result.returncode == 0, result.stdout
     assert store.load_json("another worker's result") == 1
-    usual = CompiledFolder.of("").path
+    usual = CompiledFolder.of("any").path.parents[1]
     monkeypatch.setenv("NUMBA_BOUNDSCHECK", "1")
-    asking = "from engine.runtime.compiled import CompiledFolder as it; print(it.of('').path)"
+    asking = "from engine.runtime.compiled import CompiledFolder as it; print(it.of('any').path)"
     checked = Path(subprocess.check_output([sys.executable, "-c", asking], text=True).strip())
-    assert checked != usual
-    assert any(checked.glob("*/*/*.nbc"))
+    assert checked.parents[1] != usual
+    assert any(checked.parents[1].rglob("*.nbc"))
