@@ -2,11 +2,21 @@
 
 import logging
 
+from engine.messages import Message, Part
+
 LOG = logging.getLogger("lockerlab")
 
 
 class InputError(ValueError):
-    """Bad input. The message names the cause, and is shown to the user as it is."""
+    """Bad input. Its message names the cause.
+
+    Args:
+        parts: The message's words, and the settings and options that it mentions.
+    """
+
+    def __init__(self, *parts: Part) -> None:
+        self.message = Message(*parts)
+        super().__init__(self.message)
 
 
 def warn(*cautions: str) -> None:

@@ -89,6 +89,8 @@ def is_docstring(node: ast.AST) -> bool:
 
 def _is_words(node: ast.AST) -> bool:
     """Whether it is a label or a sentence. An f-string's figures are part of its sentence."""
+    if isinstance(node, ast.Call):
+        return _dotted_name(node.func) == "Message"
     if isinstance(node, ast.JoinedStr):
         parts = [part.value if isinstance(part, ast.Constant) else "x" for part in node.values]
         return bool(_WORDS.search("".join(map(str, parts))))
