@@ -12,7 +12,7 @@ from engine.behaviour.units import DistanceUnit
 from engine.errors import InputError
 from engine.readers.bookings.options import HOME, OPT_OUT
 from engine.scenario import SETTINGS, Scenario, spell
-from engine.scenario.lists import AUTO, entries, one_each
+from engine.scenario.lists import AUTO
 from engine.scenario.sections.guess import range_within
 
 #: The window of a log without slots, unless the scenario has a single one already.
@@ -107,7 +107,7 @@ class Behaviour:
         try:
             scenario.replace(changes)
         except InputError as error:
-            raise InputError(f"These estimates cannot be applied. {error}") from None
+            raise InputError("These estimates cannot be applied. ", error.message) from None
         return changes
 
     @property
@@ -153,13 +153,13 @@ class Behaviour:
             return {}
         if self.homes[0] in SLOT_NAMES:
             return _with_windows(scenario, "", len(SLOT_NAMES)) | {"slots.appeal": ""}
-        current = entries(scenario.slots.hours)
+        current = list(map(str, scenario.slots.windows))
         windows = self.homes
         if windows == [HOME]:
             windows = current if len(current) == 1 else [ALL_DAY]
         appeals = dict(zip(windows, self._values("slots.appeal"), strict=True))
         if set(windows) <= set(current) and self.homes != [HOME]:  # some may never have been shown
-            kept = one_each(scenario.slots.appeal, len(current))
+            kept = scenario.slots.appeal.one_each(len(current))
             appeals = dict(zip(current, kept, strict=True)) | appeals
         changes = _with_windows(scenario, ",".join(appeals), len(appeals))
         return changes | {"slots.appeal": _listed(list(appeals.values()))}
@@ -171,7 +171,7 @@ def _with_windows(scenario: Scenario, hours: str, count: int) -> dict[str, Any]:
     if scenario.pool.home_slots > count:
         changes["pool.home_slots"] = count
     for key in ("pricing.anchor_home", "pricing.radii_home"):
-        if len(entries(scenario[key])) not in (0, 1, count):
+        if len(scenario[key].values) not in (0, 1, count):
             changes[key] = SETTINGS[key].default
     return changes
 

@@ -15,13 +15,14 @@ from engine.compute.runner import Runner
 from engine.compute.today import Today
 from engine.errors import InputError
 from engine.experiment.matching import LONGEST_STEP, MOST_TRIALS, solve_appeals
+from engine.messages import Key
 from engine.model.accounts import mean_pct
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
 from engine.runtime.jit import Array
 from engine.scenario import SETTINGS, Scenario
 from engine.scenario.declare import UTILITY
-from engine.scenario.lists import AUTO, numbers
+from engine.scenario.lists import AUTO
 
 #: A logit gives every option some share, so none can be matched to 0.
 LEAST_PCT = 0.1
@@ -143,8 +144,9 @@ class _AppealSearch:
         guess = np.log(odds / shown) - scenario.choice.price * prices
         if np.abs(guess).max() > UTILITY[1] - LONGEST_STEP:
             raise InputError(
-                f"choice.price ({scenario.choice.price:g}) is too strong for today's prices "
-                f"({prices[0]:g} and {prices[1]:g}). Are they in the same unit of money?"
+                Key("choice.price"),
+                f" ({scenario.choice.price:g}) is too strong for today's prices ({prices[0]:g} "
+                f"and {prices[1]:g}). Are they in the same unit of money?",
             )
         found = self.at_shares(guess, scenario.choice.distance)
         if found is None and km is not None:
@@ -205,7 +207,7 @@ class _AppealSearch:
 
         keys = [f"choice.{name}" for name in SLOT_NAMES]
         found: dict[str, Any] = {key: shifted(scenario[key]) for key in keys if scenario.heeds(key)}
-        if own := numbers(scenario.slots.appeal):
+        if own := scenario.slots.appeal.values:
             found["slots.appeal"] = ",".join(str(shifted(appeal)) for appeal in own)
         found["choice.locker"] = round(float(appeals[1]), 4)
         if self.targets.locker_km is not None:
@@ -249,7 +251,9 @@ class _AppealSearch:
         if locker < most - 1:
             return InputError(
                 f"No appeals from {UTILITY[0]} to {UTILITY[1]} give {locker:g}% lockers and "
-                f"{optout:g}% opt-outs. Weaken choice.distance, or give a distance to match."
+                f"{optout:g}% opt-outs. Weaken ",
+                Key("choice.distance"),
+                ", or give a distance to match.",
             )
         return InputError(
             f"A locker share of {locker:g}% cannot be reached. Compartments, oversize orders and "

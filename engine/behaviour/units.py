@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from engine.errors import InputError, shorten
+from engine.messages import Option
 from engine.readers.bookings.log import BookingLog
 
 
@@ -34,8 +35,9 @@ def distance_unit_of(log: BookingLog, given: str | None) -> DistanceUnit:
     if given and log.distance_unit and given != log.distance_unit:
         raise InputError(
             f"The log's header gives distances in {DISTANCE_UNITS[log.distance_unit].label}, not "
-            f"in {DISTANCE_UNITS[given].label}. Leave the unit (--distance-unit) unset, or correct "
-            "the header."
+            f"in {DISTANCE_UNITS[given].label}. Leave the unit",
+            Option("distance-unit"),
+            " unset, or correct the header.",
         )
     return DISTANCE_UNITS[given or log.distance_unit or "1000s"]
 
@@ -44,7 +46,8 @@ def is_in_cents(log: BookingLog, given: bool) -> bool:
     """Whether prices are in cents, by the user or the header. The two must agree."""
     if given and log.in_cents is False:
         raise InputError(
-            "The log's header gives prices in a whole currency, not in cents. Leave cents "
-            "(--cents) unset, or correct the header."
+            "The log's header gives prices in a whole currency, not in cents. Leave cents",
+            Option("cents"),
+            " unset, or correct the header.",
         )
     return given or bool(log.in_cents)

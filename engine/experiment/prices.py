@@ -1,5 +1,6 @@
 """What the radii do to prices: where the offers fall in their bands, and what more room earns."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,7 +18,7 @@ from engine.network.network import Network
 from engine.policies import POLICIES, Prices
 from engine.replay.recording import Recording, record
 from engine.scenario import Scenario
-from engine.scenario.lists import AUTO, entries
+from engine.scenario.lists import AUTO
 
 #: The booking day is cut into this many parts.
 PARTS = 10
@@ -118,5 +119,5 @@ def _one_step_wider(scenario: Scenario, mode: str) -> dict[str, Any]:
     def wider(radius: float) -> float:
         return steps.price(steps.steps_in(radius) + 1)
 
-    radii = [each if each == AUTO else wider(float(each)) for each in entries(scenario[own])]
+    radii = [AUTO if math.isnan(radius) else wider(radius) for radius in scenario[own].values]
     return {usual: wider(scenario[usual]), own: radii}

@@ -6,7 +6,6 @@ from typing import Literal, TypeVar
 from engine.basics.grid import Grid
 from engine.policies import Prices
 from engine.scenario import Scenario
-from engine.scenario.lists import one_each
 from engine.scenario.sections.pricing import TIERS
 
 PriceList = tuple[float, ...]
@@ -45,7 +44,7 @@ def own_values(scenario: Scenario, name: Literal["anchor", "radii"]) -> PriceLis
     """What the analyst has set for each class, and NaN where nothing is set."""
     home = scenario[f"pricing.{name}_home"]
     locker = scenario[f"pricing.{name}_locker"]
-    return one_each(home, scenario.slots.count) + one_each(locker, TIERS)
+    return home.one_each(scenario.slots.count) + locker.one_each(TIERS)
 
 
 def overlaid(usual: PriceList, own: PriceList) -> PriceList:

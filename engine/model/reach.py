@@ -7,6 +7,7 @@ import numpy as np
 from engine.basics.geometry import great_circle_km
 from engine.basics.limits import MAX_REACHABLE_PAIRS, SIZES
 from engine.errors import InputError
+from engine.messages import Key
 from engine.model.lockers.occupancy import fitting_compartments
 from engine.model.lockers.runs import compartments_of
 from engine.network.network import Network
@@ -86,8 +87,9 @@ def _nearest_lockers(scenario: Scenario, network: Network, roads: Roads) -> tupl
     reach = min(scenario.pool.reach or network.lockers, network.lockers)
     if network.homes * reach > MAX_REACHABLE_PAIRS:
         raise InputError(
-            f"With {network.homes:,} homes, pool.reach can be at most "
-            f"{MAX_REACHABLE_PAIRS // network.homes:,}."
+            f"With {network.homes:,} homes, ",
+            Key("pool.reach"),
+            f" can be at most {MAX_REACHABLE_PAIRS // network.homes:,}.",
         )
     lockers = np.empty((network.homes, reach), np.int32)
     distance = np.empty((network.homes, reach))

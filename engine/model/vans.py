@@ -8,6 +8,7 @@ import numpy as np
 from engine.basics.slots import MAX_SLOTS
 from engine.basics.words import count
 from engine.errors import InputError, shorten
+from engine.messages import Key
 from engine.network.network import DEPOT, Network
 from engine.network.travel import Roads
 from engine.routing.limits import RouteLimits
@@ -102,7 +103,8 @@ def _require_within_a_shift(scenario: Scenario, network: Network, round_trips: A
     others = f" That is the furthest of {count(too_far, 'such place')}." if too_far > 1 else ""
     raise InputError(
         f"No shift can reach the {kind} {shorten(network.labels[furthest])}. The way there and "
-        f"back, with the stop, takes {hours:g} hours, and fleet.shift_hours is "
-        f"{fleet.shift_hours:g}.{others} Lengthen the shift, or take what is too far out of the "
-        "network."
+        f"back, with the stop, takes {hours:g} hours, and ",
+        Key("fleet.shift_hours"),
+        f" is {fleet.shift_hours:g}.{others} Lengthen the shift, or take what is too far out of "
+        "the network.",
     )

@@ -2,8 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from engine.errors import InputError
+from engine.messages import Key, Message
 from engine.scenario.declare import require_order
-from engine.scenario.lists import require_one_each
 
 if TYPE_CHECKING:
     from engine.scenario.scenario import Scenario
@@ -17,28 +18,33 @@ def require_slots_to_fit(scenario: "Scenario") -> None:
     count = scenario.slots.count
     pricing = scenario.pricing
     if scenario.pool.home_slots > count:
-        raise ValueError(
-            f"pool.home_slots ({scenario.pool.home_slots}) cannot be more than the number of time "
-            f"slots ({count}), which slots.hours sets."
+        raise InputError(
+            Key("pool.home_slots"),
+            f" ({scenario.pool.home_slots}) cannot be more than the number of time slots "
+            f"({count}), which ",
+            Key("slots.hours"),
+            " sets.",
         )
-    require_one_each("pricing.anchor_home", pricing.anchor_home, count, "time slot")
-    require_one_each("pricing.radii_home", pricing.radii_home, count, "time slot")
+    pricing.anchor_home.require_one_each("pricing.anchor_home", count, "time slot")
+    pricing.radii_home.require_one_each("pricing.radii_home", count, "time slot")
 
 
 def require_stops_to_fit(scenario: "Scenario") -> None:
     """Refuses a stop with one parcel that is longer than the window that it may ride in."""
     fleet = scenario.fleet
     shortest = min(slot.seconds for slot in scenario.time_slots) / 60 + 1e-9
-    source = "the shortest of slots.hours" if scenario.slots.hours else "fleet.slot_hours × 60"
-    require_order("fleet.home_minutes", fleet.home_minutes, source, shortest)
-    stop = "fleet.locker_minutes"
+    source = Message(Key("fleet.slot_hours"), " × 60")
+    if scenario.slots.hours:
+        source = Message("the shortest of ", Key("slots.hours"))
+    require_order(Key("fleet.home_minutes"), fleet.home_minutes, source, shortest)
+    stop = Message(Key("fleet.locker_minutes"))
     if fleet.parcel_minutes:
-        stop += " + fleet.parcel_minutes"
+        stop = Message(stop, " + ", Key("fleet.parcel_minutes"))
     minutes = fleet.locker_minutes + fleet.parcel_minutes
     if fleet.is_shared:
         require_order(stop, minutes, source, shortest)
     else:
-        require_order(stop, minutes, "fleet.day_hours × 60", 60 * fleet.day_hours)
+        require_order(stop, minutes, Message(Key("fleet.day_hours"), " × 60"), 60 * fleet.day_hours)
 
 
 def require_finite_utilities(scenario: "Scenario") -> None:
@@ -51,15 +57,20 @@ def require_finite_utilities(scenario: "Scenario") -> None:
     factor = max(segment.price_factor for segment in segments)
     from_price = max(0.0, factor * scenario.choice.price * scenario[cheapest])
     if from_price > MOST_UTILITY - 50:
-        raise ValueError(
-            f"choice.price ({scenario.choice.price:g}) is too strong for {cheapest} "
-            f"({scenario[cheapest]:g}). Are both in the same unit of money?"
+        raise InputError(
+            Key("choice.price"),
+            f" ({scenario.choice.price:g}) is too strong for ",
+            Key(cheapest),
+            f" ({scenario[cheapest]:g}). Are both in the same unit of money?",
         )
     appeal = max(scenario.choice.locker, *(slot.appeal for slot in scenario.time_slots))
     shift = max(max(segment.home_shift, segment.locker_shift) for segment in segments)
     highest = max(0.0, appeal + shift) + from_price
     if highest > MOST_UTILITY * (1 - scenario.choice.similarity):
-        raise ValueError(
-            f"Utilities reach {highest:,.0f}, too much for a choice.similarity of "
-            f"{scenario.choice.similarity:g}. Lower the appeals, or weaken choice.price."
+        raise InputError(
+            f"Utilities reach {highest:,.0f}, too much for a ",
+            Key("choice.similarity"),
+            f" of {scenario.choice.similarity:g}. Lower the appeals, or weaken ",
+            Key("choice.price"),
+            ".",
         )

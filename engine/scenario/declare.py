@@ -7,6 +7,8 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 from pydantic.fields import FieldInfo
 
+from engine.errors import InputError
+from engine.messages import Part
 from engine.scenario.charges import Charge
 from engine.scenario.records import RECORD
 
@@ -86,10 +88,17 @@ def setting(
     )
 
 
-def require_order(low_key: str, low: float, high_key: str, high: float) -> None:
-    """Refuses a lower bound that lies above its upper bound."""
+def require_order(low_name: Part, low: float, high_name: Part, high: float) -> None:
+    """Refuses a lower bound that lies above its upper bound.
+
+    Args:
+        low_name: The setting that holds the lower bound, or how it is worked out.
+        low: Its value.
+        high_name: The same for the upper bound.
+        high: Its value.
+    """
     if low > high:
-        raise ValueError(f"{low_key} ({low:g}) cannot be more than {high_key} ({high:g}).")
+        raise InputError(low_name, f" ({low:g}) cannot be more than ", high_name, f" ({high:g}).")
 
 
 class Section(BaseModel):
@@ -164,7 +173,7 @@ def declared_settings(section: type[Section], prefix: str = "") -> Iterator[Sett
         extra: Any = field.json_schema_extra
         yield Setting(
             key=prefix + name,
-            type=str if get_origin(annotation) is Literal else _without_none(annotation),
+            type=_plain_type(annotation),
             default=field.default,
             label=field.title or name,
             explanation=field.description or "",
@@ -172,8 +181,12 @@ def declared_settings(section: type[Section], prefix: str = "") -> Iterator[Sett
         )
 
 
-def _without_none(annotation: Any) -> type:
-    return next(iter(get_args(annotation)), annotation)
+def _plain_type(annotation: Any) -> type:
+    """Whether a setting is an int, a float or a str. Lists and choices are written as text."""
+    if get_origin(annotation) is Literal:
+        return str
+    without_none = next(iter(get_args(annotation)), annotation)
+    return str if issubclass(without_none, str) else without_none
 
 
 def _if_empty(field: FieldInfo) -> Empty | None:

@@ -84,7 +84,7 @@ def read_scenario_file(content: bytes, source: str) -> ScenarioFile:
         start = Scenario() if preset is None else apply_preset(str(preset))
         return ScenarioFile(start.replace(settings), cautions)
     except InputError as error:
-        raise InputError(f"{source}: {error}") from None
+        raise InputError(f"{source}: ", error.message) from None
 
 
 def load_scenario_file(path: Path) -> Scenario:

@@ -1,57 +1,132 @@
-"""Settings that hold several values. They are kept as text, which fits a link and a flag."""
+"""Settings that hold several values.
+
+Each is parsed once, when its scenario is made, into the tuple `values`. It also stays the text that
+spells it, such as "50,30,20", since links, flags and `scenario[key]` give it that way.
+"""
 
 import math
-from typing import Annotated, Any
+from typing import Any, Generic, Self, TypeVar
 
-from pydantic import BeforeValidator
+from pydantic_core import CoreSchema, core_schema
+
+from engine.basics.slots import MAX_SLOTS, Window, parse_window
+from engine.errors import InputError
+from engine.messages import Key
 
 #: In place of a number: leave this one as it would be without the setting.
 AUTO = "auto"
 
+#: Of a list of names, with its commas.
+MAX_LETTERS = 160
+
+Entry = TypeVar("Entry")
+
 
 def entries(value: Any) -> list[str]:
-    """The parts of "a, b", of a list, or of a single value."""
+    """The parts of "a, b", of a list, or of a single value, as a user has typed them."""
     parts = value if isinstance(value, list | tuple) else str(value).split(",")
     stripped = [str(part).strip() for part in parts]
     return [] if stripped == [""] else stripped
 
 
-def numbers(text: str) -> tuple[float, ...]:
-    """The entries of a list as numbers. NaN stands for `AUTO`."""
-    return tuple(math.nan if entry == AUTO else float(entry) for entry in entries(text))
+class Listed(str, Generic[Entry]):
+    """A list of values. Each kind of list says how to read and to spell one entry.
+
+    Args:
+        given: A text with commas, a list, or a single value.
+
+    Raises:
+        ValueError: An entry cannot be read.
+    """
+
+    values: tuple[Entry, ...]
+
+    def __new__(cls, given: Any = "") -> Self:
+        values = cls._read_all(entries(given))
+        listed = super().__new__(cls, ",".join(map(cls._spell, values)))
+        listed.values = values
+        return listed
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, *_: Any) -> CoreSchema:
+        as_text = core_schema.plain_serializer_function_ser_schema(str)
+        return core_schema.no_info_plain_validator_function(cls, serialization=as_text)
+
+    @classmethod
+    def _read_all(cls, typed: list[str]) -> tuple[Entry, ...]:
+        raise NotImplementedError
+
+    @staticmethod
+    def _spell(value: Entry) -> str:
+        return str(value)
+
+    def require_one_each(self, key: str, count: int, what: str) -> None:
+        """Refuses a list that has neither one value for all, nor one for each.
+
+        Args:
+            key: The setting that holds it.
+            count: How many things it describes.
+            what: One of those things, such as "time slot".
+        """
+        if len(self.values) not in (0, 1, count):
+            advice = f"Give one for all, or one for each {what}: {count}."
+            raise InputError(Key(key), f" has {len(self.values)} values. {advice}")
 
 
-def one_each(text: str, count: int) -> tuple[float, ...]:
-    """A single number serves for all, and no number at all is `AUTO` for all."""
-    listed = numbers(text) or (math.nan,)
-    return listed * count if len(listed) == 1 else listed
+class Names(Listed[str]):
+    """A list of short texts."""
+
+    @classmethod
+    def _read_all(cls, typed: list[str]) -> tuple[str, ...]:
+        if len(",".join(typed)) > MAX_LETTERS:
+            raise ValueError("too long")
+        return tuple(entries(",".join(typed)))
 
 
-def require_one_each(key: str, text: str, count: int, what: str) -> None:
-    """Refuses a list that has neither one value for all, nor one for each."""
-    if len(listed := entries(text)) not in (0, 1, count):
-        raise ValueError(
-            f"{key} has {len(listed)} values. Give one for all, or one for each {what}: {count}."
-        )
+class Windows(Listed[Window]):
+    """A list of delivery windows, such as "8-10,10-12"."""
+
+    @classmethod
+    def _read_all(cls, typed: list[str]) -> tuple[Window, ...]:
+        windows = tuple(window for window in map(parse_window, typed) if window)
+        if len(windows) < len(typed) or len(windows) > MAX_SLOTS:
+            raise ValueError("not a list of windows")
+        return windows
 
 
-def is_whole(text: str) -> bool:
-    """Whether percentages add up to 100. Rounded ones may miss it by a point."""
-    return abs(sum(numbers(text)) - 100) <= 1 and min(numbers(text)) >= 0
+class Numbers(Listed[float]):
+    """A list of finite numbers."""
+
+    @classmethod
+    def _read_all(cls, typed: list[str]) -> tuple[float, ...]:
+        return tuple(map(_finite_number, typed))
+
+    @staticmethod
+    def _spell(value: float) -> str:
+        return AUTO if math.isnan(value) else repr(value).removesuffix(".0")
+
+    @property
+    def are_percentages(self) -> bool:
+        """Whether they add up to 100. Rounded ones may miss it by a point."""
+        return abs(sum(self.values) - 100) <= 1 and min(self.values) >= 0
+
+    def one_each(self, count: int) -> tuple[float, ...]:
+        """A number for each of `count` things. One serves for all, and none at all gives NaN."""
+        values = self.values or (math.nan,)
+        return values * count if len(values) == 1 else values
 
 
-def _spell_number(entry: str) -> str:
-    if not math.isfinite(number := float(entry.replace("−", "-"))):
+class OptionalNumbers(Numbers):
+    """A list of numbers, any of which may be `AUTO`. Its value is then NaN."""
+
+    @classmethod
+    def _read_all(cls, typed: list[str]) -> tuple[float, ...]:
+        values = [math.nan if each.lower() == AUTO else _finite_number(each) for each in typed]
+        return () if all(map(math.isnan, values)) else tuple(values)
+
+
+def _finite_number(typed: str) -> float:
+    number = float(typed.replace("−", "-"))
+    if not math.isfinite(number):
         raise ValueError("not a finite number")
-    return repr(number + 0.0).removesuffix(".0")
-
-
-def _spell_optional_numbers(value: Any) -> str:
-    spelled = [AUTO if each.lower() == AUTO else _spell_number(each) for each in entries(value)]
-    return "" if set(spelled) == {AUTO} else ",".join(spelled)
-
-
-OptionalNumbers = Annotated[str, BeforeValidator(_spell_optional_numbers)]
-Numbers = Annotated[
-    str, BeforeValidator(lambda value: ",".join(map(_spell_number, entries(value))))
-]
+    return number + 0.0  # no minus zero

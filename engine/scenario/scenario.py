@@ -14,6 +14,7 @@ from engine.basics.limits import MAX_ARRIVALS
 from engine.basics.money import Money
 from engine.basics.slots import SLOT_NAMES, Slot, Window
 from engine.errors import InputError, shorten
+from engine.messages import Key, Message, joined
 from engine.policies import BUILT_IN, POLICIES
 from engine.scenario.checks import (
     require_finite_utilities,
@@ -21,7 +22,7 @@ from engine.scenario.checks import (
     require_stops_to_fit,
 )
 from engine.scenario.declare import UNLIMITED, Section, Setting, declared_settings, setting
-from engine.scenario.lists import entries, one_each
+from engine.scenario.lists import entries
 from engine.scenario.sections.carrier import Carrier
 from engine.scenario.sections.choice import Choice
 from engine.scenario.sections.costs import Costs
@@ -106,7 +107,7 @@ class Scenario(Section):
         try:
             super().__init__(**fields)
         except ValidationError as error:
-            raise InputError(" ".join(map(_explain, error.errors()))) from None
+            raise InputError(joined(map(_explain, error.errors()))) from None
 
     @field_validator("policy")
     @classmethod
@@ -194,7 +195,7 @@ class Scenario(Section):
             seconds = [60 * minutes] * len(names)
         appeals = [
             getattr(self.choice, part) if math.isnan(own) else own
-            for part, own in zip(parts, one_each(self.slots.appeal, len(parts)), strict=True)
+            for part, own in zip(parts, self.slots.appeal.one_each(len(parts)), strict=True)
         ]
         return list(map(Slot, names, windows, seconds, appeals))
 
@@ -264,7 +265,7 @@ class Scenario(Section):
         if key == "fleet.slot_hours":
             return not self.slots.hours
         if key.removeprefix("choice.") in SLOT_NAMES:
-            own = one_each(self.slots.appeal, self.slots.count)
+            own = self.slots.appeal.one_each(self.slots.count)
             parts = [window.part_of_day for window in self.slots.windows] or SLOT_NAMES
             return any(
                 key == f"choice.{part}" and math.isnan(at)
@@ -304,9 +305,12 @@ def spell(value: Any) -> str:
 def _explain(error: Mapping[str, Any]) -> str:
     key = ".".join(map(str, error["loc"][:2]))
     if key in SETTINGS:
-        return f"{key} must be {SETTINGS[key].allowed}, not {shorten(error['input'])}."
+        return Message(
+            Key(key), f" must be {SETTINGS[key].allowed}, not {shorten(error['input'])}."
+        )
     if error["type"] == "extra_forbidden":
         return f"There is no setting {shorten(key)}."
     if error["type"] == "value_error":
-        return str(error["ctx"]["error"])
-    return f"{key} must be a group of settings, not {shorten(error['input'])}."
+        cause = error["ctx"]["error"]
+        return cause.message if isinstance(cause, InputError) else str(cause)
+    return Message(Key(key), f" must be a group of settings, not {shorten(error['input'])}.")

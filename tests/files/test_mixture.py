@@ -8,7 +8,7 @@ from engine.behaviour import logit, maximum_likelihood
 from engine.behaviour.choices import Choices
 from engine.behaviour.maximum_likelihood import fit_mixture
 from engine.behaviour.mixture import Likelihood
-from engine.scenario.lists import numbers
+from engine.scenario.lists import OptionalNumbers
 from tests.bookings import ALIKE, TWO_KINDS, fitted, log_likelihood, synthetic_log
 from tests.helpers import outside
 
@@ -24,7 +24,7 @@ def errors_from(truth, behaviour):
     """In standard errors."""
     rows = behaviour.estimates
     entries = zip(rows["setting"], rows.groupby("setting").cumcount(), strict=True)
-    true = [numbers(str(truth[key]))[entry] for key, entry in entries]
+    true = [OptionalNumbers(truth[key]).values[entry] for key, entry in entries]
     return ((rows["estimate"] - true) / rows["standard_error"]).to_numpy()
 
 

@@ -9,7 +9,7 @@ from engine.outcomes import OUTCOMES
 from engine.policies import POLICIES
 from engine.replay.recording import record
 from engine.scenario import SETTINGS
-from engine.scenario.lists import numbers
+from engine.scenario.lists import OptionalNumbers
 from tests.helpers import SMALL, rough_town
 
 EUROS = {
@@ -27,7 +27,9 @@ TOTALS = ("total_surplus", "home_cost", "locker_cost")
 def scaled(scenario, factor):
     return scenario.replace(
         {
-            key: [each * factor if each == each else "auto" for each in numbers(value)]
+            key: [
+                each * factor if each == each else "auto" for each in OptionalNumbers(value).values
+            ]
             if isinstance(value, str)
             else value * factor ** SETTINGS[key].money
             for key, value in scenario.settings().items()

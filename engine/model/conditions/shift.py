@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from engine.scenario import Scenario
+from engine.scenario.lists import OptionalNumbers
 
 
 class Shift(NamedTuple):
@@ -35,7 +36,7 @@ def shifted(scenario: Scenario, shift: Shift) -> Scenario:
         "locker": choice.locker + shift.locker,
         "similarity": choice.similarity if shift.similarity is None else shift.similarity,
     }
-    appeals = ",".join(str(slot.appeal + shift.home) for slot in scenario.time_slots)
+    appeals = OptionalNumbers([slot.appeal + shift.home for slot in scenario.time_slots])
     return scenario.model_copy(
         update={
             "arrivals": max(1, round(shift.demand * scenario.arrivals)),

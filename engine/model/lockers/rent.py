@@ -4,6 +4,7 @@ import numpy as np
 
 from engine.basics.limits import NO_LIMIT
 from engine.errors import InputError
+from engine.messages import Key
 from engine.model.lockers.runs import compartments_of
 from engine.network.network import Network
 from engine.runtime.jit import Array
@@ -16,7 +17,9 @@ def locker_rents(scenario: Scenario, network: Network) -> Array:
     sizes = compartments_of(scenario, network)
     if lockers.compartment_rent and (unsized := (sizes == NO_LIMIT).sum()):
         raise InputError(
-            f"lockers.compartment_rent needs a size for every locker, and {unsized:,} have none. "
-            "Set lockers.compartments."
+            Key("lockers.compartment_rent"),
+            f" needs a size for every locker, and {unsized:,} have none. Set ",
+            Key("lockers.compartments"),
+            ".",
         )
     return np.nan_to_num(network.own_rents, nan=lockers.rent) + lockers.compartment_rent * sizes

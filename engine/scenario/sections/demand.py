@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import field_validator
 
 from engine.scenario.declare import Section, setting
-from engine.scenario.lists import Numbers, numbers
+from engine.scenario.lists import Numbers
 
 YEAR = "year"
 MONTHS = (
@@ -47,21 +47,21 @@ class Demand(Section):
 
     @field_validator("weekdays")
     @classmethod
-    def _is_a_week(cls, text: str) -> str:
-        shares = numbers(text)
+    def _is_a_week(cls, week: Numbers) -> Numbers:
+        shares = week.values
         if shares and (
             len(shares) != len(WEEKDAYS) or min(shares) < 0 or not 0 < sum(shares) < 1e15
         ):
             raise ValueError("not a week")
-        return text
+        return week
 
     @field_validator("months")
     @classmethod
-    def _is_a_year(cls, text: str) -> str:
-        factors = numbers(text)
+    def _is_a_year(cls, year: Numbers) -> Numbers:
+        factors = year.values
         if factors and (len(factors) != len(MONTHS) or min(factors) <= 0 or sum(factors) > 1e15):
             raise ValueError("not a year")
-        return text
+        return year
 
     @field_validator("period", mode="before")
     @classmethod
@@ -83,14 +83,14 @@ class Demand(Section):
     @property
     def weekday_factors(self) -> tuple[float, ...]:
         """Each weekday's factor, from Monday on. Booking days have a mean of 1."""
-        shares = numbers(self.weekdays) or (1.0,) * len(WEEKDAYS)
+        shares = self.weekdays.values or (1.0,) * len(WEEKDAYS)
         mean = sum(shares) / sum(share > 0 for share in shares)
         return tuple(share / mean for share in shares)
 
     @property
     def month_factors(self) -> tuple[float, ...]:
         """Each month's factor, from January on, with a mean of 1."""
-        factors = numbers(self.months) or (1.0,) * len(MONTHS)
+        factors = self.months.values or (1.0,) * len(MONTHS)
         return tuple(factor * len(MONTHS) / sum(factors) for factor in factors)
 
     @property

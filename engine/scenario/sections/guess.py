@@ -4,8 +4,10 @@ from typing import Self
 
 from pydantic import model_validator
 
+from engine.errors import InputError
+from engine.messages import Key
 from engine.scenario.declare import Section, setting
-from engine.scenario.lists import Numbers, numbers
+from engine.scenario.lists import Numbers
 
 #: What each range must lie within.
 WIDEST = {
@@ -16,7 +18,7 @@ WIDEST = {
 }
 
 
-def _range(name: str, default: str, label: str, explanation: str, unit: str = "") -> str:
+def _range(name: str, default: str, label: str, explanation: str, unit: str = "") -> Numbers:
     low, high = WIDEST[name]
     form = f"a range low,high within {low:g} to {high:g}, or nothing if the figure is known"
     return setting(
@@ -59,21 +61,22 @@ class Guess(Section):
             text = getattr(self, name)
             (least, most) = WIDEST[name]
             if len(ends) != 2 or min(ends) < least or max(ends) > most:
-                raise ValueError(
-                    f"guess.{name} must be two numbers from {least:g} to {most:g}, as low,high, "
-                    f"or empty. It is {text}."
+                raise InputError(
+                    Key(f"guess.{name}"),
+                    f" must be two numbers from {least:g} to {most:g}, as low,high, or empty. It "
+                    f"is {text}.",
                 )
             if ends[0] > ends[1]:
-                raise ValueError(
-                    f"guess.{name} is reversed: {text}. Give the low end first, as "
-                    f"{ends[1]:g},{ends[0]:g}."
+                raise InputError(
+                    Key(f"guess.{name}"),
+                    f" is reversed: {text}. Give the low end first, as {ends[1]:g},{ends[0]:g}.",
                 )
         return self
 
     @property
     def ranges(self) -> dict[str, tuple[float, ...]]:
         """The low and high end of each figure that is not known."""
-        return {name: numbers(text) for name, text in self if text}
+        return {name: ends.values for name, ends in self if ends}
 
 
 def range_within(name: str, low: float, high: float) -> str:

@@ -4,7 +4,7 @@ from pydantic import field_validator
 
 from engine.basics.limits import MAX_PICKUP_DAYS, SIZES
 from engine.scenario.declare import MONEY, Empty, Section, setting
-from engine.scenario.lists import Numbers, is_whole, numbers
+from engine.scenario.lists import Numbers
 from engine.scenario.locker_changes import LockerChanges
 from engine.scenario.records import RECORD, Record
 
@@ -93,17 +93,17 @@ class Lockers(Section):
 
     @field_validator("pickup_days")
     @classmethod
-    def _all_are_collected(cls, text: str) -> str:
-        if not is_whole(text) or len(numbers(text)) > 1 + MAX_PICKUP_DAYS:
+    def _all_are_collected(cls, shares: Numbers) -> Numbers:
+        if not shares.are_percentages or len(shares.values) > 1 + MAX_PICKUP_DAYS:
             raise ValueError("not a distribution")
-        return text
+        return shares
 
     @field_validator("size_pct")
     @classmethod
-    def _all_have_a_size(cls, text: str) -> str:
-        if text and not (is_whole(text) and len(numbers(text)) == len(SIZES)):
+    def _all_have_a_size(cls, shares: Numbers) -> Numbers:
+        if shares and not (shares.are_percentages and len(shares.values) == len(SIZES)):
             raise ValueError("not a distribution")
-        return text
+        return shares
 
     @property
     def cost_of_resizing(self) -> float:
@@ -113,12 +113,12 @@ class Lockers(Section):
     @property
     def size_shares(self) -> tuple[float, ...]:
         """The share of parcels of each size, from small up. Without any, all are small."""
-        shares = numbers(self.size_pct) or (1.0,)
+        shares = self.size_pct.values or (1.0,)
         return tuple(share / sum(shares) for share in shares)
 
     @property
     def pickup_chances(self) -> list[float]:
         """The chance of each delay in days, up to the longest that occurs."""
-        shares = numbers(self.pickup_days)
+        shares = self.pickup_days.values
         longest = max(delay for delay, share in enumerate(shares) if share)
         return [share / sum(shares) for share in shares[: longest + 1]]

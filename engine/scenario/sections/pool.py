@@ -5,6 +5,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from engine.basics.slots import MAX_SLOTS
+from engine.messages import Key
 from engine.scenario.declare import Section, require_order, setting
 
 
@@ -41,8 +42,8 @@ class Pool(Section):
 
     @model_validator(mode="after")
     def _layers_fit_the_pool(self) -> Self:
-        require_order("pool.nearest", self.nearest, "pool.size", self.size)
-        require_order("pool.offer", self.offer, "pool.size", self.size)
+        require_order(Key("pool.nearest"), self.nearest, Key("pool.size"), self.size)
+        require_order(Key("pool.offer"), self.offer, Key("pool.size"), self.size)
         return self
 
     @property

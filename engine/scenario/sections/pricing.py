@@ -7,8 +7,10 @@ from typing import Self
 from pydantic import model_validator
 
 from engine.basics.grid import Grid
+from engine.errors import InputError
+from engine.messages import Key, Message
 from engine.scenario.declare import MONEY, PRICE, Section, require_order, setting
-from engine.scenario.lists import OptionalNumbers, numbers, require_one_each
+from engine.scenario.lists import OptionalNumbers
 
 #: Lockers are priced in this many tiers, by their catchment.
 TIERS = 3
@@ -133,41 +135,47 @@ class Pricing(Section):
         for name in ("home", "locker", "clip"):
             low = getattr(self, f"{name}_min")
             high = getattr(self, f"{name}_max")
-            require_order(f"pricing.{name}_min", low, f"pricing.{name}_max", high)
+            require_order(Key(f"pricing.{name}_min"), low, Key(f"pricing.{name}_max"), high)
         return self
 
     @model_validator(mode="after")
     def _step_fits_the_grids(self) -> Self:
         for mode in MODES:
             grid = self.grid(mode)
-            keys = f"pricing.{mode}_min to pricing.{mode}_max"
-            span = f"{keys} ({grid.lowest:g} to {grid.limit:g})"
+            keys = Message(Key(f"pricing.{mode}_min"), " to ", Key(f"pricing.{mode}_max"))
+            span = Message(keys, f" ({grid.lowest:g} to {grid.limit:g})")
             if grid.top == 0 and grid.limit > grid.lowest:
-                raise ValueError(f"pricing.step ({self.step:g}) is wider than its grid, {span}.")
+                raise InputError(
+                    Key("pricing.step"), f" ({self.step:g}) is wider than its grid, ", span, "."
+                )
             if grid.top > MAX_GRID_STEPS:
-                raise ValueError(
-                    f"pricing.step ({self.step:g}) cuts {span} into over {MAX_GRID_STEPS:,} steps."
+                raise InputError(
+                    Key("pricing.step"),
+                    f" ({self.step:g}) cuts ",
+                    span,
+                    f" into over {MAX_GRID_STEPS:,} steps.",
                 )
         return self
 
     @model_validator(mode="after")
     def _own_values_fit(self) -> Self:
-        require_one_each("pricing.anchor_locker", self.anchor_locker, TIERS, "tier")
-        require_one_each("pricing.radii_locker", self.radii_locker, TIERS, "tier")
+        self.anchor_locker.require_one_each("pricing.anchor_locker", TIERS, "tier")
+        self.radii_locker.require_one_each("pricing.radii_locker", TIERS, "tier")
         for mode in MODES:
             if any(
-                radius < 0 or radius > MONEY[1]
-                for radius in numbers(getattr(self, f"radii_{mode}"))
+                radius < 0 or radius > MONEY[1] for radius in getattr(self, f"radii_{mode}").values
             ):
-                raise ValueError(
-                    f"pricing.radii_{mode} cannot hold a radius below 0 or above {MONEY[1]:,.0f}."
+                raise InputError(
+                    Key(f"pricing.radii_{mode}"),
+                    f" cannot hold a radius below 0 or above {MONEY[1]:,.0f}.",
                 )
             grid = self.grid(mode)
-            for anchor in numbers(getattr(self, f"anchor_{mode}")):
+            for anchor in getattr(self, f"anchor_{mode}").values:
                 if abs(anchor) > PRICE[1] or not (math.isnan(anchor) or grid.holds(anchor)):
-                    raise ValueError(
-                        f"pricing.anchor_{mode} has {anchor:g}, which is not on the grid from "
-                        f"{grid.lowest:g} to {grid.highest:g} in steps of {grid.step:g}."
+                    raise InputError(
+                        Key(f"pricing.anchor_{mode}"),
+                        f" has {anchor:g}, which is not on the grid from {grid.lowest:g} to "
+                        f"{grid.highest:g} in steps of {grid.step:g}.",
                     )
         return self
 
@@ -183,4 +191,11 @@ class Pricing(Section):
     def on_trial(self, radius: float) -> Self:
         """The settings for a trial of a learned cost: η of 1, and radii of a step or more."""
         radii = dict.fromkeys(("trust_home", "trust_locker"), max(radius, self.step))
-        return self.model_copy(update={"eta": 1.0, "radii_home": "", "radii_locker": "", **radii})
+        return self.model_copy(
+            update={
+                "eta": 1.0,
+                "radii_home": OptionalNumbers(),
+                "radii_locker": OptionalNumbers(),
+                **radii,
+            }
+        )

@@ -4,13 +4,15 @@ Being relative, segments stay as they are when the currency changes or the appea
 """
 
 import math
-from typing import Annotated, NamedTuple, Self
+from typing import NamedTuple, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import model_validator
 
 from engine.basics.limits import MAX_SEGMENTS
+from engine.errors import InputError
+from engine.messages import Key
 from engine.scenario.declare import UTILITY, Section, setting
-from engine.scenario.lists import Numbers, entries, is_whole, numbers, one_each, require_one_each
+from engine.scenario.lists import Names, Numbers
 
 _EACH = "a number for each segment, or one for all"
 #: For each coefficient: the value that changes nothing, and the range.
@@ -43,11 +45,10 @@ class Segments(Section):
         unit="%",
         form=f"up to {MAX_SEGMENTS} percentages that add up to 100",
     )
-    names: Annotated[str, BeforeValidator(lambda value: ",".join(entries(value)))] = setting(
+    names: Names = setting(
         "",
         "Names of the segments",
         "Shown in the replay.",
-        max_length=160,
         form="a short name for each segment",
     )
     home_shift: Numbers = setting(
@@ -64,34 +65,36 @@ class Segments(Section):
     @property
     def listed(self) -> list[Segment]:
         """One neutral segment if none is given."""
-        if not (shares := numbers(self.shares)):
+        if not (shares := self.shares.values):
             return [Segment("", 1.0, *(neutral for neutral, _ in COEFFICIENTS.values()))]
-        names = entries(self.names) or [f"segment {n + 1}" for n in range(len(shares))]
+        names = self.names.values or [f"segment {n + 1}" for n in range(len(shares))]
         columns = [
-            [
-                neutral if math.isnan(own) else own
-                for own in one_each(getattr(self, key), len(names))
-            ]
+            [neutral if math.isnan(own) else own for own in getattr(self, key).one_each(len(names))]
             for key, (neutral, _) in COEFFICIENTS.items()
         ]
         return list(map(Segment, names, [share / sum(shares) for share in shares], *columns))
 
     @model_validator(mode="after")
     def _lists_agree(self) -> Self:
-        count = len(entries(self.shares))
-        names = entries(self.names)
+        count = len(self.shares.values)
+        names = self.names.values
         if not count:
             if given := [key for key, value in self if value]:
-                raise ValueError(f"segments.{given[0]} needs segments.shares as well.")
+                raise InputError(
+                    Key(f"segments.{given[0]}"), " needs ", Key("segments.shares"), " as well."
+                )
             return self
-        if count > MAX_SEGMENTS or not is_whole(self.shares):
-            raise ValueError(
-                f"segments.shares must be up to {MAX_SEGMENTS} percentages that add up to 100."
+        if count > MAX_SEGMENTS or not self.shares.are_percentages:
+            raise InputError(
+                Key("segments.shares"),
+                f" must be up to {MAX_SEGMENTS} percentages that add up to 100.",
             )
         if names and not len(names) == len(set(names) - {""}) == count:
-            raise ValueError(f"segments.names needs {count} different names, one for each share.")
+            raise InputError(
+                Key("segments.names"), f" needs {count} different names, one for each share."
+            )
         for key, (_, (low, high)) in COEFFICIENTS.items():
-            require_one_each(f"segments.{key}", getattr(self, key), count, "segment")
-            if not all(low <= value <= high for value in numbers(getattr(self, key))):
-                raise ValueError(f"segments.{key} must lie from {low} to {high}.")
+            getattr(self, key).require_one_each(f"segments.{key}", count, "segment")
+            if not all(low <= value <= high for value in getattr(self, key).values):
+                raise InputError(Key(f"segments.{key}"), f" must lie from {low} to {high}.")
         return self

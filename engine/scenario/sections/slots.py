@@ -1,25 +1,20 @@
 """A carrier's own delivery windows."""
 
-from typing import Annotated, Any, Self
+from typing import Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import model_validator
 
-from engine.basics.slots import MAX_SLOTS, SLOT_NAMES, Window, parse_window
+from engine.basics.slots import MAX_SLOTS, SLOT_NAMES, Window
+from engine.errors import InputError
+from engine.messages import Key
 from engine.scenario.declare import UTILITY, Section, setting
-from engine.scenario.lists import OptionalNumbers, entries, numbers, require_one_each
-
-
-def _spell_windows(value: Any) -> str:
-    windows = [parse_window(entry) for entry in entries(value)]
-    if None in windows or len(windows) > MAX_SLOTS:
-        raise ValueError("not a list of windows")
-    return ",".join(map(str, windows))
+from engine.scenario.lists import OptionalNumbers, Windows
 
 
 class Slots(Section):
     """Delivery hours"""
 
-    hours: Annotated[str, BeforeValidator(_spell_windows)] = setting(
+    hours: Windows = setting(
         "",
         "Delivery windows",
         "They may differ in length or overlap. Empty gives the paper's three, and one window is "
@@ -36,21 +31,23 @@ class Slots(Section):
     @property
     def windows(self) -> list[Window]:
         """The carrier's own windows, if it has any."""
-        return [window for entry in entries(self.hours) if (window := parse_window(entry))]
+        return list(self.hours.values)
 
     @property
     def count(self) -> int:
         """How many home slots there are."""
-        return len(entries(self.hours)) or len(SLOT_NAMES)
+        return len(self.hours.values) or len(SLOT_NAMES)
 
     @model_validator(mode="after")
     def _windows_make_sense(self) -> Self:
         for window in self.windows:
             if window.end <= window.start:
-                raise ValueError(f"slots.hours has {window}, which does not end after it starts.")
+                raise InputError(
+                    Key("slots.hours"), f" has {window}, which does not end after it starts."
+                )
             if self.windows.count(window) > 1:
-                raise ValueError(f"slots.hours has {window} twice.")
-        require_one_each("slots.appeal", self.appeal, self.count, "window")
-        if any(abs(appeal) > UTILITY[1] for appeal in numbers(self.appeal)):
-            raise ValueError(f"slots.appeal must lie from {UTILITY[0]} to {UTILITY[1]}.")
+                raise InputError(Key("slots.hours"), f" has {window} twice.")
+        self.appeal.require_one_each("slots.appeal", self.count, "window")
+        if any(abs(appeal) > UTILITY[1] for appeal in self.appeal.values):
+            raise InputError(Key("slots.appeal"), f" must lie from {UTILITY[0]} to {UTILITY[1]}.")
         return self

@@ -6,7 +6,7 @@ from pydantic import field_validator
 
 from engine.basics.slots import MAX_SLOTS
 from engine.scenario.declare import Empty, Section, setting
-from engine.scenario.lists import Numbers, numbers
+from engine.scenario.lists import Numbers
 from engine.scenario.sections.pool import Pool
 
 #: The settings of a pool, in the order in which `today.pool` lists them.
@@ -38,10 +38,10 @@ class TodaySettings(Section):
 
     @field_validator("pool")
     @classmethod
-    def _is_a_pool(cls, text: str) -> str:
-        if text:
-            Pool.model_validate(dict(zip(LAYERS, numbers(text), strict=True)))
-        return text
+    def _is_a_pool(cls, layers: Numbers) -> Numbers:
+        if layers:
+            Pool.model_validate(dict(zip(LAYERS, layers.values, strict=True)))
+        return layers
 
     def pool_in_place_of(self, own: Pool, slots: int) -> dict[str, Any]:
         """The settings of today's pool.
@@ -52,7 +52,7 @@ class TodaySettings(Section):
         """
         settings: dict[str, Any] = {}
         if self.pool:
-            settings = dict(zip(LAYERS, map(int, numbers(self.pool)), strict=True))
+            settings = dict(zip(LAYERS, map(int, self.pool.values), strict=True))
             settings["reach"] = own.reach and max(own.reach, settings["nearest"])
         if self.home_slots:
             settings["home_slots"] = min(self.home_slots, slots)
