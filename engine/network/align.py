@@ -10,6 +10,7 @@ import pandas as pd
 
 from engine.basics.geometry import great_circle_km
 from engine.errors import InputError, shorten
+from engine.messages import Option, joined
 from engine.network.network import Network
 from engine.network.time_checks import are_days, with_times
 from engine.readers.places.lists import Places
@@ -64,7 +65,7 @@ def with_matrix(
     if are_days(network, figures := seconds / SECONDS_IN[matrix.unit]):
         seconds = (24 * 3600 * figures).round(3)
         told.append("Its figures are taken as fractions of a day, as spreadsheets store durations.")
-    notes.append(" ".join(told))
+    notes.append(joined(told))
     return with_times(network, seconds, matrix.source)
 
 
@@ -97,7 +98,9 @@ def _by_other_column(matrix: Matrix, lists: Sequence[Places], positions: Array) 
             first, second, *_ = (title for title, _ in matches.values())
             raise InputError(
                 f"The labels of {matrix.source} fit {first}, but also {second}. Choose the right "
-                "one as the places' names (--label COLUMN)."
+                "one as the places' names",
+                Option("label", "COLUMN"),
+                ".",
             )
         if matches:
             ((title, found),) = matches.values()

@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.basics.limits import NO_LIMIT
 from engine.errors import InputError, shorten
+from engine.messages import Key
 from engine.network.law import km_with, seconds_with
 from engine.network.network import Network, require_place_count
 from engine.runtime.jit import Array
@@ -72,8 +73,10 @@ def after_changes(network: Network, changes: LockerChanges) -> Network:
     is_meant = changes.made_for == fingerprint_of_lockers(network)
     if not is_meant or max(numbers, default=0) > network.lockers:
         raise InputError(
-            f"The scenario closes, resizes or adds lockers of another network than "
-            f"{shorten(network.name)}. Use that network, or empty lockers.changes."
+            "The scenario closes, resizes or adds lockers of another network than "
+            f"{shorten(network.name)}. Use that network, or empty ",
+            Key("lockers.changes"),
+            ".",
         )
     larger = _with_added(network, changes.added)
     sizes = larger.compartments.copy()

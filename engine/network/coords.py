@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from engine.errors import InputError, shorten
+from engine.messages import Message
 from engine.network.network import Network, require_place_count
 from engine.network.time_checks import log_times, with_times
 from engine.readers.formats.source import Source
@@ -56,7 +57,7 @@ def read_coords(
         return network
     times = read_times(matrix)
     if notes is not None:
-        notes += [f"{matrix.name}: {note}" for note in times.notes]
+        notes += [Message(f"{matrix.name}: ", note) for note in times.notes]
     return with_times(network, times.seconds, matrix.name)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from engine.basics.geometry import great_circle_km, on_unit_sphere
+from engine.messages import Message, Option
 from engine.network.network import DEPOT, Network
 from engine.network.time_checks import doubts_about_times
 from engine.readers.places.lists import Places
@@ -17,7 +18,9 @@ WIDEST_KM = 200
 OUT_OF_REACH_KM = 10
 REMOTE_KM = 50
 _ONE_POINT_KM = 0.02
-_CHECK = "Check which columns hold the positions (--lat and --lon)."
+_CHECK = Message(
+    "Check which columns hold the positions", Option("lat", partner=Option("lon")), "."
+)
 #: Small numbers that are no degrees land in the Gulf of Guinea, between these corners.
 _OPEN_SEA = (-4, -6), (4, 6)
 
@@ -27,7 +30,7 @@ def doubts_about(network: Network, lists: Sequence[Places]) -> Iterator[str]:
     yield from doubts_about_places(network)
     are_orders = bool(lists) and lists_orders(lists[0].table.columns)
     if are_orders and network.homes == 1 and network.weights[0] > 1:
-        yield f"All the orders in {lists[0].source} go to only one point. {_CHECK}"
+        yield Message(f"All the orders in {lists[0].source} go to only one point. ", _CHECK)
     if len(lists) == 2 and not any(places.frame["kind"].any() for places in lists):
         homes, lockers = lists
         if homes.frame["capacity"].notna().any() or lockers.frame["weight"].notna().any():
@@ -47,7 +50,7 @@ def doubts_about_places(network: Network) -> Iterator[str]:
         )
     yield from doubts_about_homes(network.home_points)
     if network.lockers > 1 and _extent_km(network.locker_points) < _ONE_POINT_KM:
-        yield f"All {network.lockers:,} lockers are on one point. {_CHECK}"
+        yield Message(f"All {network.lockers:,} lockers are on one point. ", _CHECK)
     lockers = _km_to_nearest(network.locker_points, network.home_points)
     if lockers.min() > OUT_OF_REACH_KM:
         yield (
@@ -55,9 +58,11 @@ def doubts_about_places(network: Network) -> Iterator[str]:
             "Check that the homes and the lockers are of the same area."
         )
     elif remote := (lockers > REMOTE_KM).sum():
-        yield (
+        yield Message(
             f"{remote:,} of the {network.lockers:,} lockers {'is' if remote == 1 else 'are'} over "
-            f"{REMOTE_KM} km from every home. Check the coordinates, or filter the rows (--where)."
+            f"{REMOTE_KM} km from every home. Check the coordinates, or filter the rows",
+            Option("where"),
+            ".",
         )
     depot = great_circle_km(network.home_points, network.points[DEPOT]).min()
     if depot > REMOTE_KM:
@@ -72,19 +77,24 @@ def doubts_about_homes(points: Array) -> Iterator[str]:
     extent = _extent_km(points)
     crowd = np.unique(points, axis=0, return_counts=True)[1].max()
     if len(points) > 1 and extent < _ONE_POINT_KM:
-        yield f"All {len(points):,} homes are on one point. {_CHECK}"
+        yield Message(f"All {len(points):,} homes are on one point. ", _CHECK)
     elif crowd >= 5 and 2 * crowd > len(points):
-        yield f"{crowd:,} of the {len(points):,} homes are on one point. {_CHECK}"
+        yield Message(f"{crowd:,} of the {len(points):,} homes are on one point. ", _CHECK)
     elif extent > WIDEST_KM:
-        yield (
+        yield Message(
             f"The homes cover an area {extent:,.0f} km across, too large for one depot. If their "
-            "coordinates are on a plane and not degrees, give their system (--crs). Otherwise "
-            "filter the rows (--where)."
+            "coordinates are on a plane and not degrees, give their system",
+            Option("crs"),
+            ". Otherwise filter the rows",
+            Option("where"),
+            ".",
         )
     elif ((points > _OPEN_SEA[0]) & (points < _OPEN_SEA[1])).all():
-        yield (
+        yield Message(
             f"The homes lie in the open sea, in an area {extent:,.0f} km across. If their "
-            "coordinates are on a plane and not degrees, give their system (--crs)."
+            "coordinates are on a plane and not degrees, give their system",
+            Option("crs"),
+            ".",
         )
 
 

@@ -65,9 +65,10 @@ def download_network(city: str) -> Network:
         _verify(matrix_name(coords_name), git_blob_id(matrix), public.matrix_git_blob)
     except InputError as error:
         raise InputError(
-            f"{error} Nothing was saved. To do it by hand, put {coords_name} and "
+            error.message,
+            f" Nothing was saved. To do it by hand, put {coords_name} and "
             f"{matrix_name(coords_name)} from {folder}/ in one folder, then upload both on the "
-            f"Data page or pass the first to --network."
+            "Data page or pass the first to --network.",
         ) from None
     places = read_coords(Source(coords_name, coords))
     # The checksum vouches for these times, so they are taken as published.

@@ -12,6 +12,7 @@ import numpy as np
 
 from engine.basics.limits import MAX_MATRIX_MB
 from engine.errors import InputError, warn
+from engine.messages import Message
 from engine.network.network import Network
 from engine.readers.formats.text import is_file, read_file
 from engine.runtime.jit import Array
@@ -58,7 +59,7 @@ def with_exported_km(network: Network, times: Path) -> Network:
     try:
         return with_km(network, path.name, read_file(path, MAX_MATRIX_MB))
     except InputError as error:
-        warn(f"{error} Roads are estimated from straight lines.")
+        warn(Message(error.message, " Roads are estimated from straight lines."))
         return network
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.errors import InputError
+from engine.messages import Key
 from engine.network.changes import after_changes
 from engine.network.load import load_network, portable_name
 from engine.network.network import Network
@@ -53,7 +54,9 @@ def _today(scenario: Scenario, named: Network, load: Callable[[str], Network]) -
     try:
         today = load(scenario.today.network)
     except InputError as error:
-        raise InputError(f"{error} It holds today's lockers: see today.network.") from None
+        raise InputError(
+            error.message, " It holds today's lockers: see ", Key("today.network"), "."
+        ) from None
     return today if _differ_only_in_lockers(today, named) else named
 
 

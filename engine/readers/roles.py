@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from engine.errors import InputError, shorten
+from engine.messages import Control, Message
 from engine.readers import remembering
 from engine.readers.formats.table import PLUS, Table, find_column, quoted
 
@@ -33,9 +34,9 @@ class Role(NamedTuple):
     option: str = ""
 
     @property
-    def how_to_choose(self) -> str:
+    def how_to_choose(self) -> Control:
         """Its control and its option, to follow "Choose"."""
-        return f"“{self.label}” (--{self.option or self.key.replace('_', '-')})"
+        return Control(self.label, self.option or self.key.replace("_", "-"))
 
 
 class Claim(NamedTuple):
@@ -82,16 +83,19 @@ def weigh(
 def ask(role: Role, candidates: Iterable[str]) -> Pick:
     """The question which of these has a role."""
     return Pick(
-        question=f"Which is {role.meaning}? It could be {quoted(candidates)}. Choose "
-        f"{role.how_to_choose}."
+        question=Message(
+            f"Which is {role.meaning}? It could be {quoted(candidates)}. Choose ",
+            role.how_to_choose,
+            ".",
+        )
     )
 
 
 def _passed_over(role: Role, claim: Claim) -> Pick:
     doubt = f"{shorten(claim.column)} was not taken for {role.meaning}, since {claim.misfit}."
     if role.is_needed:
-        return Pick(question=f"{doubt} Choose {role.how_to_choose}.")
-    return Pick(note=f"{doubt} To change that, choose {role.how_to_choose}.")
+        return Pick(question=Message(f"{doubt} Choose ", role.how_to_choose, "."))
+    return Pick(note=Message(f"{doubt} To change that, choose ", role.how_to_choose, "."))
 
 
 class RoleMap:
@@ -201,7 +205,7 @@ class RoleMap:
         except RolesError:
             raise
         except InputError as error:
-            raise RolesError(str(error), self) from None
+            raise RolesError(error.message, self) from None
 
     def remember(self) -> None:
         """Keeps the roles as they stand, for the next file with the same columns."""

@@ -8,6 +8,7 @@ import pandas as pd
 from engine.basics.limits import MAX_LOG_ROWS
 from engine.basics.words import count, listed
 from engine.errors import InputError, shorten
+from engine.messages import Message
 from engine.readers.bookings import offers
 from engine.readers.bookings.cells import decoded, each, flag, numbers, require, texts
 from engine.readers.bookings.columns import (
@@ -179,8 +180,11 @@ def _weights(table: Table, columns: dict[str, str], log: pd.DataFrame) -> Array:
     if "weight" in columns and "frequency" in columns:
         raise InputError(
             f"In {table.source.name}, both {shorten(columns['weight'])} and "
-            f"{shorten(columns['frequency'])} could weigh the bookings. Choose none for "
-            f"{ROLES['weight'].how_to_choose} or {ROLES['frequency'].how_to_choose}."
+            f"{shorten(columns['frequency'])} could weigh the bookings. Choose none for ",
+            ROLES["weight"].how_to_choose,
+            " or ",
+            ROLES["frequency"].how_to_choose,
+            ".",
         )
     if not (column := columns.get("weight") or columns.get("frequency")):
         return np.ones(len(log))
@@ -219,8 +223,12 @@ def _notes(table: Table, columns: dict[str, str], log: pd.DataFrame, offered: Ar
         notes.append(f"Left out as not on offer: {count((~offered).sum(), 'row')}.")
     if "weight" in columns:
         notes.append(
-            f"Bookings are weighted by {shorten(columns['weight'])}, scaled to a mean of 1. If "
-            f"that is the parcel's weight, choose none for {ROLES['weight'].how_to_choose}."
+            Message(
+                f"Bookings are weighted by {shorten(columns['weight'])}, scaled to a mean of 1. "
+                "If that is the parcel's weight, choose none for ",
+                ROLES["weight"].how_to_choose,
+                ".",
+            )
         )
     if "frequency" in columns:
         notes.append(f"Each booking counts as often as {shorten(columns['frequency'])} says.")

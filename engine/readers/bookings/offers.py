@@ -4,6 +4,7 @@ import pandas as pd
 
 from engine.basics.words import count
 from engine.errors import InputError, shorten
+from engine.messages import Control
 from engine.readers.bookings.cells import each, flag, require, texts
 from engine.readers.bookings.columns import says_available
 from engine.readers.bookings.options import HOME, LOCKER, OPT_OUT
@@ -51,7 +52,9 @@ def refuse_unread_availability(table: Table, column: str, log: pd.DataFrame) -> 
             raise InputError(
                 f"In {table.source.name}, no option with {shorten(value)} in {shorten(column)} is "
                 "ever chosen. If that column says what was on offer, with 1 and 0, choose it "
-                "under “On offer” (--available). If not, remove it."
+                "under ",
+                Control("On offer", "available"),
+                ". If not, remove it.",
             )
 
 

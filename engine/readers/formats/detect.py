@@ -6,6 +6,7 @@ from dataclasses import replace
 from zipfile import ZipFile
 
 from engine.errors import InputError
+from engine.messages import Message, Option
 from engine.readers.formats import geodata
 from engine.readers.formats.archives import choose_member, decompressed
 from engine.readers.formats.databases import SQLITE
@@ -35,7 +36,9 @@ _BINARY: dict[bytes | tuple[bytes, ...], Callable[[Source, int], Table]] = {
 }
 _NOT_READ = {
     re.escape(geodata.SHAPEFILE): "part of a shapefile. Zip it with its .shx, .dbf and .prj",
-    rb"\0\0\0.\n\tOSMHeader": "a map extract (--roads). Export its places as GeoJSON or .osm",
+    rb"\0\0\0.\n\tOSMHeader": Message(
+        "a map extract", Option("roads"), ". Export its places as GeoJSON or .osm"
+    ),
     rb"ARROW1\0": "a Feather file. Save it as Parquet or CSV",
     rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd": "7-Zip, RAR or Zstandard. Unpack it first",
 }
@@ -79,7 +82,7 @@ def _read_file(source: Source, most: int, is_known: IsKnown) -> Table:
             return read(source, most)
     for pattern, what in _NOT_READ.items():
         if re.match(pattern, source.content, re.S):
-            raise InputError(f"{source.name} is {what}.")
+            raise InputError(f"{source.name} is ", what, ".")
     if not is_workbook(source) and (table := _read_structured(source, most, is_known)):
         return table
     notes: list[str] = []

@@ -11,6 +11,7 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 from engine.errors import InputError, shorten
+from engine.messages import Message, Option
 from engine.readers.formats import osm
 from engine.readers.formats.completeness import cut_short
 from engine.readers.formats.geodata import only_layer, table_of
@@ -98,8 +99,11 @@ def _read_kml(source: Source, root: Element, most: int) -> Table:
     table.columns = unique_names(own_names.get(name, name) for name in table.columns)
     if folders[1:]:
         table.notes.append(
-            f"Its {len(folders):,} folders were read together. To keep one, filter the rows "
-            f"(--where {shorten('folder=' + folders[0])})."
+            Message(
+                f"Its {len(folders):,} folders were read together. To keep one, filter the rows",
+                Option("where", shorten("folder=" + folders[0])),
+                ".",
+            )
         )
     if has_links:
         table.notes.append("Its links to other files were not followed.")

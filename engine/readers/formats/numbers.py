@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Literal
 
 from engine.errors import InputError, shorten
+from engine.messages import Option
 
 DecimalMark = Literal[".", ","]
 
@@ -76,8 +77,10 @@ def column_mark(cells: Iterable[str], in_file: DecimalMark | None, column: str) 
     for cell in distinct:
         if "," in cell and _EITHER_WAY.fullmatch(_tidy(cell)):
             raise InputError(
-                f"In {column}, the comma in {shorten(cell)} could mark decimals or thousands. "
-                "Set the decimal mark (--decimal)."
+                f"In {column}, the comma in {shorten(cell)} could mark decimals or thousands. Set "
+                "the decimal mark",
+                Option("decimal"),
+                ".",
             )
     return "."
 

@@ -9,6 +9,7 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from engine.errors import InputError
+from engine.messages import Message, Option
 from engine.readers.formats.rows import cell_text
 from engine.readers.formats.source import Source
 from engine.readers.formats.table import Table, require_rows, table_from_records
@@ -71,8 +72,12 @@ def read_elements(source: Source, elements: list[Item], most: int) -> Table:
     lockers = sum(record.get("amenity") == "parcel_locker" for record in records)
     if 0 < lockers < len(records):
         table.notes.append(
-            f"Only {lockers:,} of its {len(records):,} places are tagged as parcel lockers. To "
-            "keep just those, filter the rows (--where amenity=parcel_locker)."
+            Message(
+                f"Only {lockers:,} of its {len(records):,} places are tagged as parcel lockers. "
+                "To keep just those, filter the rows",
+                Option("where", "amenity=parcel_locker"),
+                ".",
+            )
         )
     return table
 

@@ -15,6 +15,7 @@ from typing import IO, Any
 
 from engine.basics.limits import MAX_UNPACKED_MB, MAX_UPLOAD_MB
 from engine.errors import InputError, shorten
+from engine.messages import Option
 from engine.readers.formats.databases import may_lack_edits, with_edits
 from engine.readers.formats.numbers import DecimalMark
 from engine.readers.formats.text import (
@@ -101,7 +102,9 @@ class SeveralPartsError(InputError):
 
     def __init__(self, source: str, names: list[str], noun: str) -> None:
         listed = ", ".join(map(shorten, names[:20]))
-        super().__init__(f"{source} holds more than one {noun}: {listed}. Choose one (--part).")
+        super().__init__(
+            f"{source} holds more than one {noun}: {listed}. Choose one", Option("part"), "."
+        )
         self.names = names
         self.noun = noun
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from engine.basics.limits import MAX_UPLOAD_MB
 from engine.errors import InputError, shorten
+from engine.messages import Message, Option
 from engine.runtime.outputs import note_input
 
 _MARKS = (
@@ -80,9 +81,11 @@ def is_unicode(content: bytes) -> bool:
 
 def guess_note(encoding: str) -> str:
     """Says that the encoding was guessed, and how to set it."""
-    return (
+    return Message(
         f"The file is not valid UTF-8, and was read as {encoding}. If names look wrong, set the "
-        "encoding (--encoding)."
+        "encoding",
+        Option("encoding"),
+        ".",
     )
 
 

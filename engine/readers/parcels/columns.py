@@ -7,6 +7,7 @@ import pandas as pd
 
 from engine.basics.words import count
 from engine.errors import shorten
+from engine.messages import Message, joined
 from engine.readers.parcels.clocks import sample_of
 from engine.readers.parcels.times import Writing, is_dated, share_of_times, without_blanks
 from engine.readers.parcels.vocabulary import LOOSE_IDS, Moment, naming_of, rank_as, speaks_of_time
@@ -163,11 +164,13 @@ class Survey:
         fitting = [name for name in self._others() if not self._misfit_as_id(event, name)]
         if pick.column or not (fitting or pick.question is None):
             return pick
-        reason = (
+        reason = Message(
             f"By {shorten(event)}, the log has a row for each event. If it has not, choose none "
-            f"for {EVENT.how_to_choose}."
+            "for ",
+            EVENT.how_to_choose,
+            ".",
         )
-        return Pick(question=f"{reason} {ask(role, fitting or self._others()).question}")
+        return Pick(question=joined([reason, ask(role, fitting or self._others()).question or ""]))
 
     def _misfit_as_id(self, event: str, name: str) -> str:
         """A parcel has several events, and most of them once."""

@@ -14,6 +14,7 @@ import pandas as pd
 from engine.basics.limits import MAX_PARCEL_ROWS, MAX_PLACES
 from engine.basics.words import count
 from engine.errors import InputError, shorten
+from engine.messages import Control, Message
 from engine.readers.formats.frames import read_frame
 from engine.readers.formats.source import Source
 from engine.readers.formats.table import PLUS
@@ -168,7 +169,9 @@ def _stays_of_events(
     events = pd.DataFrame({"parcel": parcels, "event": cells[roles[EVENT]], "time": times.local})
     if events["event"].nunique() > columns.MOST_EVENTS:
         raise InputError(
-            f"The log has over {columns.MOST_EVENTS} kinds of event. Check {EVENT.how_to_choose}."
+            f"The log has over {columns.MOST_EVENTS} kinds of event. Check ",
+            EVENT.how_to_choose,
+            ".",
         )
     events = events.sort_values("time", kind="stable")
     firsts = events[events["event"] != ""].drop_duplicates(["parcel", "event"])
@@ -188,7 +191,7 @@ def _stays_of_events(
     account.note(repeats, len(arriving) + len(going), sentence, CHECK_THE_ID)
     unseen = (~exits["parcel"].isin(arrivals["parcel"])).sum()
     sentence = f"Left out, since the log lacks their delivery: {count(unseen, 'pickup')}."
-    account.note(unseen, len(exits), sentence, f"Check {DELIVERED.how_to_choose}.")
+    account.note(unseen, len(exits), sentence, Message("Check ", DELIVERED.how_to_choose, "."))
     exit_rows = pd.Series(exits.index, exits["parcel"]).reindex(arrivals["parcel"], fill_value=-1)
     rows = arrivals.index.to_numpy()
     return _Stays(rows, times.at(rows), [times.at(exit_rows.to_numpy())])
@@ -205,8 +208,13 @@ def _require_times(cells: pd.DataFrame, survey: Survey) -> None:
         if name in cells and name not in survey.times and filled and is_wanted:
             raise InputError(
                 f"{shorten(filled[0])} in {shorten(name)} cannot be read as a time. Give its "
-                "format under “Dates” (--dates), such as %m-%d %H:%M:%S, or choose "
-                f"{DELIVERED.how_to_choose} and {COLLECTED.how_to_choose}."
+                "format under ",
+                Control("Dates", "dates"),
+                ", such as %m-%d %H:%M:%S, or choose ",
+                DELIVERED.how_to_choose,
+                " and ",
+                COLLECTED.how_to_choose,
+                ".",
             )
 
 
@@ -245,13 +253,21 @@ def _on_one_clock(stays: _Stays, account: Account) -> tuple[pd.DataFrame, bool]:
     offsets = np.concatenate([[], *(each.offsets[~np.isnat(each.local)] for each in moments)])
     if 0 < np.isnan(offsets).sum() < len(offsets):
         account.doubts.append(
-            "Some times say their zone and others do not, so their clocks may differ, and stays "
-            "may be off by hours. Give the lockers' own under “Time zone” (--zone)."
+            Message(
+                "Some times say their zone and others do not, so their clocks may differ, and "
+                "stays may be off by hours. Give the lockers' own under ",
+                Control("Time zone", "zone"),
+                ".",
+            )
         )
     elif len(offsets) and not offsets.any():
         account.notes.append(
-            "Times are in UTC. If the lockers are far from it, some weekdays will be off. Give "
-            "their “Time zone” (--zone)."
+            Message(
+                "Times are in UTC. If the lockers are far from it, some weekdays will be off. "
+                "Give their ",
+                Control("Time zone", "zone"),
+                ".",
+            )
         )
     has_clock = all(each.has_clock for each in moments)
     if not has_clock:
@@ -274,15 +290,20 @@ def _lockers(cells: pd.DataFrame, roles: RoleMap, notes: list[str]) -> tuple[Arr
         labels = cells[roles[columns.LAT]] + ", " + cells[roles[columns.LON]]
     else:
         notes.append(
-            "No column names the locker, so all parcels are taken for one. If a column does, "
-            f"choose {LOCKER.how_to_choose}."
+            Message(
+                "No column names the locker, so all parcels are taken for one. If a column does, "
+                "choose ",
+                LOCKER.how_to_choose,
+                ".",
+            )
         )
         return np.zeros(len(cells), int), [ONLY_LOCKER]
     codes, spellings = pd.factorize(labels)
     if len(spellings) > MAX_PLACES:
         raise InputError(
-            f"The log has {len(spellings):,} lockers, and the limit is {MAX_PLACES:,}. Check "
-            f"{LOCKER.how_to_choose}."
+            f"The log has {len(spellings):,} lockers, and the limit is {MAX_PLACES:,}. Check ",
+            LOCKER.how_to_choose,
+            ".",
         )
     numbers: dict[str, int] = {}
     names: list[str] = []
@@ -359,7 +380,7 @@ def _sound(rows: pd.DataFrame, account: Account) -> pd.DataFrame:
         account.drop(has_it.sum(), len(rows), fault, CHECK_THE_TIMES)
     rows = rows[~np.any(list(faults.values()), axis=0)].sort_values("delivered", kind="stable")
     if not (rows["locker"] != AT_HOME).any():
-        raise InputError(f"No parcel of the log went to a locker. Check {LOCKER.how_to_choose}.")
+        raise InputError("No parcel of the log went to a locker. Check ", LOCKER.how_to_choose, ".")
     if at_home := (rows["locker"] == AT_HOME).sum():
         account.notes.append(
             f"Taken for home deliveries, as they name no locker: {count(at_home, 'parcel')}."

@@ -10,6 +10,7 @@ from functools import partial
 import pandas as pd
 
 from engine.errors import shorten
+from engine.messages import Message
 from engine.readers.formats.table import PLUS, quoted
 from engine.readers.parcels.vocabulary import Moment, naming_of
 from engine.readers.roles import Claim, Pick, Role, RoleMap, ask, weigh
@@ -133,9 +134,11 @@ class Timeline:
         if self._are_events or names != self._meaning(None) or not 0 < len(names) <= 2:
             return ask(DELIVERED, names or self._namings)
         first = names[-1] if self._hours(names[0], names[-1]) < 0 else names[0]
-        note = (
+        note = Message(
             f"No header says what its time is, so {shorten(first)} was taken for the delivery. If "
-            f"that is wrong, choose {DELIVERED.how_to_choose}."
+            "that is wrong, choose ",
+            DELIVERED.how_to_choose,
+            ".",
         )
         return Pick(first, note)
 
@@ -171,6 +174,10 @@ class Timeline:
         exits = [name for name in self._meaning(None) if self._stands_in(collected, name)]
         if exits:
             self.doubts.append(
-                f"Parcels with the event {quoted(exits)} have no pickup, and count as still "
-                f"inside. If that event took them out, choose it under {RETURNED.how_to_choose}."
+                Message(
+                    f"Parcels with the event {quoted(exits)} have no pickup, and count as still "
+                    "inside. If that event took them out, choose it under ",
+                    RETURNED.how_to_choose,
+                    ".",
+                )
             )

@@ -7,6 +7,7 @@ import pandas as pd
 from engine.basics.limits import MAX_PICKUP_DAYS
 from engine.basics.words import count
 from engine.errors import InputError
+from engine.messages import Control, Message
 from engine.readers.formats.table import quoted
 from engine.readers.parcels.columns import LOCKER, PARCEL
 from engine.readers.parcels.moments import COLLECTED, DELIVERED, SAME_HOURS
@@ -16,11 +17,18 @@ MANY = 0.05
 MOST_FAULTS = 0.25
 #: A locker with this many parcels should have seen one leave.
 _SEVERAL = 5
-CHECK_THE_TIMES = (
-    f"Check {DELIVERED.how_to_choose}, {COLLECTED.how_to_choose}, “Dates” (--dates) and “Time "
-    "zone” (--zone)."
+CHECK_THE_TIMES = Message(
+    "Check ",
+    DELIVERED.how_to_choose,
+    ", ",
+    COLLECTED.how_to_choose,
+    ", ",
+    Control("Dates", "dates"),
+    " and ",
+    Control("Time zone", "zone"),
+    ".",
 )
-CHECK_THE_ID = f"Check {PARCEL.how_to_choose}."
+CHECK_THE_ID = Message("Check ", PARCEL.how_to_choose, ".")
 
 
 class Account:
@@ -33,13 +41,14 @@ class Account:
     def drop(self, some: int, among: int, fault: str, advice: str) -> None:
         """Notes rows that cannot be right, or refuses the log if they are too many."""
         if some > MOST_FAULTS * among:
-            raise InputError(f"{some:,} of {count(among, 'parcel')} have {fault}. {advice}")
+            raise InputError(f"{some:,} of {count(among, 'parcel')} have {fault}. ", advice)
         self.note(some, among, f"Left out for {fault}: {count(some, 'parcel')}.", advice)
 
     def note(self, some: int, among: int, sentence: str, advice: str) -> None:
         """Notes what was done to some rows, if to any."""
         if some > MANY * among:
-            self.doubts.append(f"{sentence} That is {some / among:.0%} of the log. {advice}")
+            doubt = f"{sentence} That is {some / among:.0%} of the log. "
+            self.doubts.append(Message(doubt, advice))
         elif some:
             self.notes.append(sentence)
 
@@ -49,31 +58,39 @@ def doubts_about_stays(parcels: pd.DataFrame, names: list[str], has_clock: bool)
     hours = (parcels["collected"] - parcels["delivered"]).dt.total_seconds() / 3600
     usual = hours.median()
     if usual <= SAME_HOURS and has_clock:
-        yield (
+        yield Message(
             f"The usual stay is only {count(60 * usual, 'minute')}, so the pickup may be another "
-            f"moment, such as the message to the customer. {CHECK_THE_TIMES}"
+            f"moment, such as the message to the customer. ",
+            CHECK_THE_TIMES,
         )
     elif usual > 24 * MAX_PICKUP_DAYS:
-        yield (
+        yield Message(
             f"The usual stay is {count(usual / 24, 'day')}, so one of its times may be no time at "
-            f"all. {CHECK_THE_TIMES}"
+            f"all. ",
+            CHECK_THE_TIMES,
         )
     elif (long := (hours > 24 * MAX_PICKUP_DAYS).mean()) > MANY:
-        yield (
+        yield Message(
             f"{long:.0%} of the parcels stay over {MAX_PICKUP_DAYS} days, so day and month may be "
-            f"swapped in some dates. {CHECK_THE_TIMES}"
+            f"swapped in some dates. ",
+            CHECK_THE_TIMES,
         )
     due = parcels["delivered"] < parcels["delivered"].max() - pd.Timedelta(days=7)
     by_locker = parcels.assign(due=due).groupby("locker").agg({"due": "sum", "collected": "count"})
     stuck = by_locker.index[(by_locker["due"] >= _SEVERAL) & (by_locker["collected"] == 0)]
     if len(stuck):
-        yield (
+        yield Message(
             f"No parcel ever leaves {quoted(names[locker] for locker in stuck)}. If that stands "
-            f"for deliveries to homes, write “home” there. Or check {LOCKER.how_to_choose} and "
-            f"{COLLECTED.how_to_choose}."
+            "for deliveries to homes, write “home” there. Or check ",
+            LOCKER.how_to_choose,
+            " and ",
+            COLLECTED.how_to_choose,
+            ".",
         )
     elif (missing := parcels.loc[due, "collected"].isna().mean()) > MOST_FAULTS:
-        yield (
+        yield Message(
             f"{missing:.0%} of the parcels are never picked up, so they may leave by another "
-            f"column or event. Check {COLLECTED.how_to_choose}."
+            "column or event. Check ",
+            COLLECTED.how_to_choose,
+            ".",
         )

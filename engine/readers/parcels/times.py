@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from engine.errors import InputError, shorten
+from engine.messages import Control, Message
 from engine.readers.vocabulary import is_blank, words
 from engine.runtime.jit import Array
 
@@ -153,8 +154,8 @@ def read_times(columns: Sequence[pd.Series], writing: Writing, notes: list[str])
         read = _in_one_order([_parts(column) for column in columns], writing.dates, notes)
     else:
         raise InputError(
-            "“Dates” (--dates) must be dmy, mdy or a format such as %d.%m.%Y %H:%M, not "
-            f"{shorten(writing.dates)}."
+            Control("Dates", "dates"),
+            f" must be dmy, mdy or a format such as %d.%m.%Y %H:%M, not {shorten(writing.dates)}.",
         )
     read = [_as_headed(times, column) for times, column in zip(read, columns, strict=True)]
     return [_in_zone(each, writing.zone) for each in read] if writing.zone else read
@@ -184,7 +185,7 @@ def _in_format(cells: pd.Series, form: str) -> Times:
     try:
         times = pd.to_datetime(written, format=form, errors="coerce", utc=True)
     except (ValueError, re.error) as error:
-        raise InputError(f"“Dates” (--dates) is no format: {error}.") from None
+        raise InputError(Control("Dates", "dates"), f" is no format: {error}.") from None
     is_never = _is_never(cells)
     local = times.dt.tz_localize(None).mask(is_never).to_numpy("datetime64[s]")
     offsets = np.full(len(cells), 0.0 if "%z" in form.lower() else np.nan)
@@ -194,7 +195,9 @@ def _in_format(cells: pd.Series, form: str) -> Times:
 def _from_the_year(read: list[Times], year: str | None) -> list[Times]:
     """The log starts after the longest stretch of the calendar in which it has no time."""
     if not (year and year.isdecimal() and _YEARS[0] <= int(year[:9]) < _YEARS[1]):
-        raise InputError("The dates have no year. Give that of the first under “Year” (--year).")
+        raise InputError(
+            "The dates have no year. Give that of the first under ", Control("Year", "year"), "."
+        )
     known = pd.Series(np.concatenate([each.local for each in read])).dropna()
     if known.empty:
         return read
@@ -221,7 +224,8 @@ def _in_zone(times: Times, zone: str) -> Times:
     """A time without an offset is on the lockers' clock already."""
     if zone not in available_timezones():
         raise InputError(
-            f"“Time zone” (--zone) must be a name such as Europe/Vienna, not {shorten(zone)}."
+            Control("Time zone", "zone"),
+            f" must be a name such as Europe/Vienna, not {shorten(zone)}.",
         )
     in_utc = pd.DatetimeIndex(times.local - np.nan_to_num(times.offsets).astype("timedelta64[s]"))
     there = in_utc.tz_localize("UTC").tz_convert(zone).tz_localize(None).to_numpy("datetime64[s]")
@@ -377,12 +381,19 @@ def _order_of(fields: pd.DataFrame, notes: list[str]) -> str:
     best, second, *_ = sorted(spans, key=spans.__getitem__)
     if spans[second] < CLEARLY_LONGER * spans[best]:
         raise OpenOrderError(
-            f"The dates could have the {ORDERS[best]} or the {ORDERS[second]}. Choose “Dates” "
-            f"(--dates {best} or --dates {second})."
+            Message(
+                f"The dates could have the {ORDERS[best]} or the {ORDERS[second]}. Choose ",
+                Control("Dates", "dates", f"{best} or --dates {second}"),
+                ".",
+            )
         )
     notes.append(
-        f"Dates were read with the {ORDERS[best]}. The log then covers {spans[best]:,} days, and "
-        f"{spans[second]:,} with the {ORDERS[second]}. If that is wrong, choose “Dates” (--dates)."
+        Message(
+            f"Dates were read with the {ORDERS[best]}. The log then covers {spans[best]:,} days, "
+            f"and {spans[second]:,} with the {ORDERS[second]}. If that is wrong, choose ",
+            Control("Dates", "dates"),
+            ".",
+        )
     )
     return best
 

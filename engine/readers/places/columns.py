@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from engine.errors import InputError, shorten
+from engine.messages import Message, Option
 from engine.readers.formats.table import FROM_THE_RIGHT, PLUS, Table
 from engine.readers.places.compartments import size_columns
 from engine.readers.places.positions import (
@@ -123,11 +124,17 @@ def require_settled(table: Table, columns: Columns) -> None:
         first, second = (shorten(name) for name in pair)
         raise InputError(
             f"{table.source.name} {cause}. {first} and {second} look like coordinates, but either "
-            f"could be the latitude. Choose the columns (--lat {first} --lon {second})."
+            "could be the latitude. Choose the columns",
+            Option("lat", first, partner=Option("lon", second)),
+            ".",
         )
     raise InputError(
         f"{table.source.name} {cause}, and no column looks like coordinates. "
-        f"{table.column_list()} Choose the columns (--lat and --lon, or --point)."
+        f"{table.column_list()} Choose the columns",
+        Option("lat", partner=Option("lon")),
+        ", or one that holds both",
+        Option("point"),
+        ".",
     )
 
 
@@ -151,8 +158,16 @@ def unused_numbers(
     if not unused:
         return []
     return [
-        f"Columns of numbers that are not used: {', '.join(unused[:12])}. If one holds a home's "
-        "demand, or a locker's capacity or rent, choose it (--weight, --capacity, --rent)."
+        Message(
+            f"Columns of numbers that are not used: {', '.join(unused[:12])}. Choose one if it "
+            "holds a home's demand",
+            Option("weight"),
+            ", a locker's capacity",
+            Option("capacity"),
+            " or its rent",
+            Option("rent"),
+            ".",
+        )
     ]
 
 
@@ -200,7 +215,9 @@ def _surest(table: Table, matches: Mapping[str, HeaderMatch], role: Role) -> Pic
     if not (pick.column and others):
         return pick
     note = f"{shorten(pick.column)} was taken for {role.meaning}, not {shorten(others[0])}."
-    return Pick(pick.column, f"{note} To change that, choose the column (--{role.key}).")
+    return Pick(
+        pick.column, Message(f"{note} To change that, choose the column", Option(role.key), ".")
+    )
 
 
 def _kind(table: Table, holds: str | None) -> Pick:
@@ -225,10 +242,16 @@ def _kind(table: Table, holds: str | None) -> Pick:
             return Pick(name)
         if is_about_roles and is_ours and not lists_orders(table.columns):
             note = f"By column {shorten(name)}, not every row is a {holds}."
-            return Pick(name, f'{note} To ignore it, choose none (--kind "").')
+            return Pick(
+                name, Message(f"{note} To ignore it, choose none", Option("kind", '""'), ".")
+            )
         return Pick(
-            note=f"Every row was taken for a {holds}, whatever column {shorten(name)} says. If "
-            f"that tells the depot, homes and lockers apart, choose it (--kind {shorten(name)})."
+            note=Message(
+                f"Every row was taken for a {holds}, whatever column {shorten(name)} says. If "
+                "that tells the depot, homes and lockers apart, choose it",
+                Option("kind", shorten(name)),
+                ".",
+            )
         )
     return Pick()
 
@@ -251,17 +274,23 @@ def _weight(table: Table, holds: str | None) -> Pick:
         return _surest(table, demands, WEIGHT)
     mass = shorten(next(iter(matches)))
     return Pick(
-        note=f"{mass} was taken for what a parcel weighs, and is not used. If it says how often a "
-        f"home orders, choose it (--weight {mass})."
+        note=Message(
+            f"{mass} was taken for what a parcel weighs, and is not used. If it says how often a "
+            "home orders, choose it",
+            Option("weight", mass),
+            ".",
+        )
     )
 
 
 def _unused_counts(table: Table) -> str | None:
     for name in table.columns:
         if set(words(name)) & set(_DELIVERIES) and share_of_numbers(table, name) >= 0.5:
-            return (
+            return Message(
                 f"{shorten(name)} is not used, so all homes order alike. If it says how often a "
-                f"home orders, choose it (--weight {shorten(name)})."
+                "home orders, choose it",
+                Option("weight", shorten(name)),
+                ".",
             )
     return None
 
@@ -284,20 +313,32 @@ def _capacity(table: Table, holds: str | None) -> Pick:
     if not counts:
         passed = shorten(next(iter(matches)))
         return Pick(
-            note=f"{passed} was not taken for a locker's number of compartments. If it is that, "
-            f"choose it (--capacity {passed})."
+            note=Message(
+                f"{passed} was not taken for a locker's number of compartments. If it is that, "
+                "choose it",
+                Option("capacity", passed),
+                ".",
+            )
         )
     if not others:
         return Pick(
             PLUS.join(sorted(sizes, key=table.columns.index)),
-            f"The capacity was taken as the sum of {', '.join(map(shorten, sizes))}. To change "
-            "that, choose the column (--capacity).",
+            Message(
+                f"The capacity was taken as the sum of {', '.join(map(shorten, sizes))}. To "
+                "change that, choose the column",
+                Option("capacity"),
+                ".",
+            ),
         )
     if holds == "home":
         return Pick()
     return Pick(
-        question=f"In {table.source.name}, any of {', '.join(map(shorten, counts[:8]))} could be "
-        f"the capacity. Choose a column, or a sum (--capacity {shorten('+'.join(counts[:2]))})."
+        question=Message(
+            f"In {table.source.name}, any of {', '.join(map(shorten, counts[:8]))} could be the "
+            "capacity. Choose a column, or a sum",
+            Option("capacity", shorten("+".join(counts[:2]))),
+            ".",
+        )
     )
 
 
@@ -311,10 +352,17 @@ def _rent(table: Table, holds: str | None) -> Pick:
     }
     if matches and not daily:
         return Pick(
-            note=f"{shorten(next(iter(matches)))} was not taken for a rent a day, and is not used. "
-            "For rents, give a column of plain amounts for one booking day (--rent)."
+            note=Message(
+                f"{shorten(next(iter(matches)))} was not taken for a rent a day, and is not used. "
+                "For rents, give a column of plain amounts for one booking day",
+                Option("rent"),
+                ".",
+            )
         )
     pick = _surest(table, daily, RENT)
     if pick.column and not pick.note and not set(daily[pick.column].rest) <= set(_DAILY):
-        return Pick(pick.column, f"{shorten(pick.column)} was taken for a rent a day (--rent).")
+        return Pick(
+            pick.column,
+            Message(f"{shorten(pick.column)} was taken for a rent a day", Option("rent"), "."),
+        )
     return pick

@@ -8,6 +8,7 @@ import numpy as np
 from engine.basics.gazetteer import people_near
 from engine.basics.geometry import great_circle_km
 from engine.errors import InputError, shorten
+from engine.messages import Message, Option
 from engine.readers.formats.gdal import require_self_contained
 from engine.readers.formats.numbers import parse_degrees
 from engine.readers.formats.points import named_pair, split_pair
@@ -54,9 +55,10 @@ def read_point_column(
     is_east_first = order == ORDERS[1] if order else _seems_east_first(column, cells, pairs)
     points = pairs[:, ::-1] if is_east_first else pairs
     spelt = "longitude, latitude" if is_east_first else "latitude, longitude"
-    note = (
-        f"Column {shorten(column)} was read as {spelt}. To change that, set the order "
-        f"(--order {ORDERS[not is_east_first]})."
+    note = Message(
+        f"Column {shorten(column)} was read as {spelt}. To change that, set the order",
+        Option("order", ORDERS[not is_east_first]),
+        ".",
     )
     return points, None, [] if order else [note]
 

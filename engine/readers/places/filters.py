@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.errors import InputError, shorten
+from engine.messages import Message, Option
 from engine.readers.formats.numbers import parse_degrees
 from engine.readers.formats.table import Table
 from engine.readers.vocabulary import vocabulary, words
@@ -44,8 +45,10 @@ class Condition(NamedTuple):
         """Reads a condition as the user typed it."""
         if not (parts := _CONDITION.fullmatch(text)):
             raise InputError(
-                "A filter (--where) is a column, a sign and a value, such as status=Operating or "
-                f"capacity>20, not {shorten(text)}."
+                "A filter",
+                Option("where"),
+                " is a column, a sign and a value, such as status=Operating or capacity>20, not "
+                f"{shorten(text)}.",
             )
         return cls(parts[1].strip(), parts[2], parts[3].strip())
 
@@ -91,11 +94,12 @@ def out_of_service(table: Table, kept: Sequence[int]) -> Iterator[str]:
             cells = table.cells(column)
             counts = Counter(cells[at] for at in kept)
             if off := [cell for cell in counts if "".join(words(cell)) in signs]:
-                yield (
+                yield Message(
                     f"{sum(counts[cell] for cell in off):,} of the rows have "
-                    f"{' or '.join(map(shorten, off[:5]))} under {shorten(column)}, but count all "
-                    "the same. To leave them out, filter the rows "
-                    f"(--where {shorten(column + '!=' + ','.join(off), 200)})."
+                    f"{' or '.join(map(shorten, off[:5]))} under {shorten(column)}, but count "
+                    "all the same. To leave them out, filter the rows",
+                    Option("where", shorten(column + "!=" + ",".join(off), 200)),
+                    ".",
                 )
 
 

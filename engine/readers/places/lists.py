@@ -8,6 +8,7 @@ import pandas as pd
 
 from engine.basics.limits import MAX_PLACE_ROWS, MAX_PLACES
 from engine.errors import InputError
+from engine.messages import Message, Option
 from engine.readers.formats.detect import read_table
 from engine.readers.formats.rows import Row
 from engine.readers.formats.shapes import points_in
@@ -108,7 +109,9 @@ def extract_places(
     if len(kept) > MAX_PLACES:
         raise InputError(
             f"{table.source.name} has {len(kept):,} places, more than the limit of "
-            f"{MAX_PLACES:,}. Filter the rows (--where), or add them up by district."
+            f"{MAX_PLACES:,}. Filter the rows",
+            Option("where"),
+            ", or add them up by district.",
         )
     return Places(table.source.name, kept, remarks, notes, len(frame), table, columns)
 
@@ -213,8 +216,14 @@ def _locate(
     if crs:
         if not coordinates.suits_system(points[wanted], crs):
             notes.append(
-                "The places lie outside the area that their coordinate system is made for. Check "
-                "the system (--crs), and which column is the northing (--lat)."
+                Message(
+                    "The places lie outside the area that their coordinate system is made for. "
+                    "Check the system",
+                    Option("crs"),
+                    ", and which column is the northing",
+                    Option("lat"),
+                    ".",
+                )
             )
         points = coordinates.to_degrees(points, crs)
     given = points[wanted & np.isfinite(points).all(axis=1) & points.any(axis=1)]
@@ -225,7 +234,9 @@ def _locate(
     north, east = given[0]
     raise InputError(
         f"The coordinates in {table.source.name}, such as {north:.10g} and {east:.10g}, are not "
-        "degrees. If they are projected, give their coordinate system (--crs EPSG:32633)."
+        "degrees. If they are projected, give their coordinate system",
+        Option("crs", "EPSG:32633"),
+        ".",
     )
 
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from engine.basics.limits import MAX_DISTRICT_ROWS
 from engine.basics.words import count
 from engine.errors import InputError, shorten
+from engine.messages import Message, Option
 from engine.readers.formats.detect import read_table
 from engine.readers.formats.shapes import is_shape, parse_shapes
 from engine.readers.formats.source import Source
@@ -113,9 +114,13 @@ def extract_outlines(table: Table, roles: RoleMap, crs: str | None = None) -> Ou
     districts = GeoDataFrame({"district": names}, geometry=shapes)[is_area]
     if districts["district"].duplicated().any():
         notes.append(
-            f"Polygons with the same {shorten(name_column)} count as one district, which makes "
-            f"{districts['district'].nunique():,} of {len(districts):,}. To keep them apart, "
-            f"choose {NAME.how_to_choose}."
+            Message(
+                f"Polygons with the same {shorten(name_column)} count as one district, which "
+                f"makes {districts['district'].nunique():,} of {len(districts):,}. To keep them "
+                "apart, choose ",
+                NAME.how_to_choose,
+                ".",
+            )
         )
         districts = districts.dissolve("district", as_index=False, sort=False)
     return Outlines(districts.reset_index(drop=True), notes)
@@ -141,7 +146,9 @@ def _in_degrees(shapes: "GeoSeries", file_name: str) -> "GeoSeries":
     if not (degrees.get_coordinates().abs() <= [180, 90]).all(axis=None):
         raise InputError(
             f"The coordinates of {file_name} are not longitudes and latitudes. Give their "
-            "coordinate system (--crs), such as EPSG:32633."
+            "coordinate system",
+            Option("crs"),
+            ", such as EPSG:32633.",
         )
     return degrees
 

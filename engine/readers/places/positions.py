@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.errors import shorten
+from engine.messages import Message, Option
 from engine.readers.formats.numbers import parse_degrees
 from engine.readers.formats.points import looks_like_point
 from engine.readers.formats.shapes import GEOMETRY
@@ -61,10 +62,11 @@ class Position(NamedTuple):
     def __str__(self) -> str:
         return " and ".join(map(shorten, self.names))
 
-    def options(self) -> str:
-        """The options that would choose it."""
+    def options(self) -> Option:
+        """The option that would choose it, or the pair of them."""
         roles = zip(self._fields, self, strict=True)
-        return " ".join(f"--{role} {shorten(name)}" for role, name in roles if name)
+        first, *second = (Option(role, shorten(name)) for role, name in roles if name)
+        return Option(first.name, first.value, *second)
 
 
 class Found(NamedTuple):
@@ -84,14 +86,23 @@ def find_position(table: Table, holds: str | None, crs: str | None) -> Found:
     chosen = likely[0]
     if likely[1:]:
         return Found(
-            remark=f"{table.source.name} has more than one position in each row: "
-            f"{'; '.join(map(str, likely[:5]))}. Choose the columns "
-            f"({', or '.join(each.options() for each in likely[:2])})."
+            remark=Message(
+                f"{table.source.name} has more than one position in each row: "
+                f"{'; '.join(map(str, likely[:5]))}. Choose the columns of one",
+                likely[0].options(),
+                " or of another",
+                likely[1].options(),
+                ".",
+            )
         )
     if _is_mismatched(chosen):
         return Found(
-            remark=f"In {table.source.name}, {chosen} seem to belong to different places. Choose "
-            "the columns (--lat and --lon)."
+            remark=Message(
+                f"In {table.source.name}, {chosen} seem to belong to different places. Choose the "
+                "columns",
+                Option("lat", partner=Option("lon")),
+                ".",
+            )
         )
     if crs and chosen.is_plain_xy and (found := _settle_axes(table, chosen, crs)):
         return found
@@ -99,8 +110,12 @@ def find_position(table: Table, holds: str | None, crs: str | None) -> Found:
     if others and (others[0].header_words & _PARTIES or _is_degrees(table, others[0])):
         return Found(
             chosen,
-            f"Positions were taken from {chosen}, not from {others[0]}. To change that, choose the "
-            f"columns ({others[0].options()}).",
+            Message(
+                f"Positions were taken from {chosen}, not from {others[0]}. To change that, choose "
+                "the columns",
+                others[0].options(),
+                ".",
+            ),
         )
     are_homes = holds == "home" or (holds is None and lists_orders(table.columns))
     if are_homes and chosen.header_words & {*DEPOTS, *SHOPS}:
@@ -229,9 +244,14 @@ def _settle_axes(table: Table, usual: Position, crs: str) -> Found | None:
             f"lie where {shorten(crs)} is used.",
         )
     return Found(
-        remark=f"{shorten(crs)} calls its northing X, but many programs write the easting there, "
-        f"so {table.source.name} can be read in two ways. Choose the columns "
-        f"({official.options()} if X is the northing, else {usual.options()})."
+        remark=Message(
+            f"{shorten(crs)} calls its northing X, but many programs write the easting there, "
+            f"so {table.source.name} can be read in two ways. Choose X as the northing",
+            official.options(),
+            " or as the easting",
+            usual.options(),
+            ".",
+        )
     )
 
 
@@ -241,8 +261,12 @@ def _by_look(table: Table) -> Found:
         return Found(points[0])
     if points:
         return Found(
-            remark=f"{table.source.name} has more than one position in each row: "
-            f"{'; '.join(map(str, points[:5]))}. Choose the column ({points[0].options()})."
+            remark=Message(
+                f"{table.source.name} has more than one position in each row: "
+                f"{'; '.join(map(str, points[:5]))}. Choose the column",
+                points[0].options(),
+                ".",
+            )
         )
     if pair := coordinate_pair(table):
         beyond_the_poles = [_mostly_beyond(table, name, 90) for name in pair]

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.basics.limits import MAX_MATRIX_PLACES
 from engine.errors import InputError
+from engine.messages import Option
 from engine.readers.formats.numbers import DecimalMark, column_mark, parse_number
 from engine.readers.formats.source import Source
 from engine.readers.vocabulary import words
@@ -112,8 +113,10 @@ def decimal_mark(source: Source, sample: list[str]) -> DecimalMark:
     whole = {len(cell) for cell in sample if cell.isdecimal() and cell != "0"}
     if pointed and max(whole, default=0) == 3 and all(map(_POINT_OR_THOUSANDS.fullmatch, pointed)):
         raise InputError(
-            f"In {source.name}, the point in {pointed[0]!r} could mark decimals or thousands. "
-            "Set the decimal mark (--decimal)."
+            f"In {source.name}, the point in {pointed[0]!r} could mark decimals or thousands. Set "
+            "the decimal mark",
+            Option("decimal"),
+            ".",
         )
     return column_mark(sample, None, source.name)
 
@@ -144,5 +147,7 @@ def require_unit(subject: str, stated: str, chosen: str) -> None:
     """Refuses a unit that contradicts the one which the file states."""
     if stated != chosen:
         raise InputError(
-            f"{subject} is in {stated}, not {chosen}. Set the unit to that (--unit {stated})."
+            f"{subject} is in {stated}, not {chosen}. Set the unit to that",
+            Option("unit", stated),
+            ".",
         )
