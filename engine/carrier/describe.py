@@ -20,6 +20,7 @@ from engine.carrier.refitting import customers_for
 from engine.compute.runner import Runner
 from engine.compute.today import name_of_todays_network
 from engine.experiment.evaluation import evaluate
+from engine.messages import Key, Message
 from engine.network.network import Network
 from engine.policies import BASELINE
 from engine.scenario import Scenario
@@ -241,9 +242,11 @@ def _about_the_fit(revision: _Revision, match: MatchedScenario) -> Iterator[str]
     labels = ", ".join(f"“{QUESTIONS[name].label}”" for name in given)
     figures = match.figures
     share = 100 * figures.locker_pct / (figures.locker_pct + figures.home_pct)
-    yield (
-        f"Your fit stays, and wins over {labels}. With it, {share:.0f}% of parcels go to lockers. "
-        "To go by the answers instead, empty carrier.fit."
+    yield Message(
+        f"Your fit stays, and wins over {labels}. With it, {share:.0f}% of parcels go to "
+        "lockers. To go by the answers instead, empty ",
+        Key("carrier.fit"),
+        ".",
     )
     if "windows" in revision.changed:
         yield "The fit was made for other delivery hours, so the new windows share one appeal."

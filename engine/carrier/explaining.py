@@ -14,6 +14,7 @@ from engine.compute.runner import Runner
 from engine.experiment.evaluation import baseline_of
 from engine.experiment.live_service import needs_the_service
 from engine.experiment.verdicts import training_note
+from engine.messages import Key, Message, joined
 from engine.network.network import Network
 from engine.policies import POLICIES
 from engine.scenario import Scenario
@@ -48,7 +49,7 @@ def where_the_money_comes_from(step: Step) -> str:
     gained = listed(sources[sources["gain"] > 0])
     given_up = listed(sources[sources["gain"] < 0])
     said = [gained and f"Gained a day: {gained}.", given_up and f"Given up: {given_up}."]
-    return " ".join(filter(None, said))
+    return joined(filter(None, said))
 
 
 def who_loses(step: Step) -> str:
@@ -77,7 +78,12 @@ def _movers(kind: str, rows: pd.DataFrame) -> str:
         f"{shares.iloc[0]:.0f}%, {second}, and {third}."
     )
     if shares.get("nearest_km", 0) >= max(_NOTABLE_PCT, shares["cost"]):
-        sentence += " That is pricing by address, which carrier.price_by_address can rule out."
+        return Message(
+            sentence,
+            " That is pricing by address, which ",
+            Key("carrier.price_by_address"),
+            " can rule out.",
+        )
     return sentence
 
 

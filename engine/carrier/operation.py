@@ -11,6 +11,7 @@ import numpy as np
 from engine.basics.limits import MAX_ARRIVALS
 from engine.behaviour.match import LEAST_PCT
 from engine.errors import InputError, shorten
+from engine.messages import Answer, Message, joined
 from engine.scenario import SETTINGS, Scenario
 from engine.scenario.records import unpacked
 
@@ -237,7 +238,7 @@ class Operation:
         if not given:
             unanswered.append(_named("van_hour"))
         if unanswered:
-            raise InputError(f"Still to fill in: {'; '.join(unanswered)}.")
+            raise InputError("Still to fill in: ", joined(unanswered, "; "), ".")
         for name, question in QUESTIONS.items():
             answer = getattr(self, name)
             if question.either and not isinstance(answer, bool | None):
@@ -293,8 +294,8 @@ def revised(scenario: Scenario, answers: Mapping[str, Any]) -> Operation:
 
 
 def _named(name: str) -> str:
-    """For a form and for a file alike. A page leaves out the brackets."""
-    return f"{QUESTIONS[name].label} (answer {name})"
+    """Mentions a question, for a form and for a file alike."""
+    return Message(Answer(QUESTIONS[name].label, name))
 
 
 def _read(name: str, answer: Any) -> Any:

@@ -20,6 +20,7 @@ from engine.compute.today import Today
 from engine.errors import InputError, shorten
 from engine.experiment.evaluation import evaluate
 from engine.experiment.keys import scenario_key
+from engine.messages import Control, Key
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
 from engine.policies import BASELINE
@@ -81,7 +82,8 @@ def design_pilot(scenario: Scenario, network: Network, within_pct: float, runner
     """The shortest test with these arms that gives βp within this percentage."""
     if not 1 <= within_pct <= 100:
         raise InputError(
-            f"“Know it within (%)” (--within) must be from 1 to 100, not {shorten(within_pct)}."
+            Control("Know it within (%)", "within"),
+            f" must be from 1 to 100, not {shorten(within_pct)}.",
         )
     today, network = Today.of(scenario, network)
     arms = price_lists(today)
@@ -103,7 +105,9 @@ def example_log(pilot: Pilot, runner: Runner) -> pd.DataFrame:
     if not pilot.fits_in_a_log:
         raise InputError(
             f"A log of {pilot.checkouts:,} checkouts would have more than the {MAX_LOG_ROWS:,} "
-            "rows that can be fitted. Raise “Know it within (%)” (--within)."
+            "rows that can be fitted. Raise ",
+            Control("Know it within (%)", "within"),
+            ".",
         )
     random = Stream(scenario.seed, Purpose.PILOT).generator(0)
     arm_of = random.integers(len(pilot.arms), size=pilot.checkouts + 1)
@@ -139,8 +143,11 @@ def price_lists(today: Scenario) -> pd.DataFrame:
     arms = arms.drop_duplicates(["home_price", "locker_price"], ignore_index=True)
     if len(arms) == 1:
         raise InputError(
-            "A price test needs room to move a price. Lower pricing.locker_min, or raise "
-            "pricing.locker_max."
+            "A price test needs room to move a price. Lower ",
+            Key("pricing.locker_min"),
+            ", or raise ",
+            Key("pricing.locker_max"),
+            ".",
         )
     arms.insert(1, "share_pct", 100 / len(arms))
     return arms

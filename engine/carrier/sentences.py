@@ -13,6 +13,7 @@ from engine.carrier.steps import Step
 from engine.experiment.guesses import DRAWS
 from engine.experiment.ranges import WORST
 from engine.experiment.verdicts import NOTABLE_LOSS, lost_today
+from engine.messages import Key, Message, joined
 from engine.network.doubts import doubts_about_places
 from engine.policies import TODAY
 from engine.scenario.sections.carrier import ASSUMED_LIVE_SHARE
@@ -181,11 +182,12 @@ def advice_cautions(advice: Advice) -> Iterator[str]:
     yield from lost_today(today, advice.network)
     yield from _turned_away(advice)
     if doubts := advice.recommended.doubts:
-        yield " ".join(["The choice of lockers leans on weak assumptions.", *doubts])
+        yield joined(["The choice of lockers leans on weak assumptions.", *doubts])
     if not today.is_guarded:
-        yield (
-            "The guard is off, so a gain may only be a price rise. Set pricing.customer_loss to 0 "
-            "to leave customers no worse off."
+        yield Message(
+            "The guard is off, so a gain may only be a price rise. Set ",
+            Key("pricing.customer_loss"),
+            " to 0 to leave customers no worse off.",
         )
     elif today.carrier.may_change_prices:
         yield from _about_the_grids(advice)
@@ -197,23 +199,28 @@ def _turned_away(advice: Advice) -> Iterator[str]:
     then = step.evaluation.tallies[step.scenario.policy]["turned_away"].mean()
     if max(now, then) >= 0.5:
         after = "" if step.option == "current" else f", and {then:,.0f} with the recommended option"
-        yield (
-            f"The fleet is full, and turns away {count(round(now), 'customer')} a day today{after}."
-            " See fleet.vehicles."
+        yield Message(
+            f"The fleet is full, and turns away {count(round(now), 'customer')} a day "
+            f"today{after}. See ",
+            Key("fleet.vehicles"),
+            ".",
         )
 
 
 def _about_the_grids(advice: Advice) -> Iterator[str]:
     today = advice.today
     if -today.choice.price * today.pricing.step > COARSE_STEP:
-        yield (
+        yield Message(
             f"Prices move in steps of {today.money.price(today.pricing.step)}, which is coarse "
-            "beside the gain that the guard leaves. A finer pricing.step may earn more."
+            "beside the gain that the guard leaves. A finer ",
+            Key("pricing.step"),
+            " may earn more.",
         )
     if today.pricing.grid("home").highest <= today.pricing.uniform_home:
-        yield (
-            "The home price cannot rise, so it cannot pay for cheaper lockers. Raise "
-            "pricing.home_max to allow that."
+        yield Message(
+            "The home price cannot rise, so it cannot pay for cheaper lockers. Raise ",
+            Key("pricing.home_max"),
+            " to allow that.",
         )
     for step in advice.steps:
         if not step.keeps_the_guard:

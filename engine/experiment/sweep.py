@@ -17,6 +17,7 @@ from engine.compute.runner import Runner, if_known
 from engine.errors import InputError, tell
 from engine.experiment.evaluation import evaluate
 from engine.experiment.keys import scenario_key
+from engine.messages import Key
 from engine.network.network import Network
 from engine.policies import BASELINE, TODAY, find_policies, own_versions
 from engine.scenario import Scenario, find_setting
@@ -58,13 +59,13 @@ def grid_cells(
     """
     for key, listed in vary.items():
         if isinstance(listed, str) or not isinstance(listed, Iterable):
-            raise InputError(f"The values to try for {key} must be a list.")
+            raise InputError("The values to try for ", Key(key), " must be a list.")
     values = {find_setting(key).key: list(listed) for key, listed in vary.items()}
     for key, listed in values.items():
         if key in ("name", "policy", *NETWORK_KEYS) or find_setting(key).is_record:
-            raise InputError(f"{key} cannot be varied. Vary a setting of the model instead.")
+            raise InputError(Key(key), " cannot be varied. Vary a setting of the model instead.")
         if not listed:
-            raise InputError(f"There are no values to try for {key}.")
+            raise InputError("There are no values to try for ", Key(key), ".")
     if (count := math.prod(map(len, values.values()))) > MAX_SWEEP_CELLS:
         raise InputError(f"That is {count:,} cells; the limit is {MAX_SWEEP_CELLS:,}.")
     ids = tuple(policy.id for policy in find_policies(policies))

@@ -9,6 +9,7 @@ import pandas as pd
 from engine.basics.words import count
 from engine.compute.today import Today, differs_from_today
 from engine.errors import shorten
+from engine.messages import Key, Message
 from engine.network.network import Network
 from engine.policies import BEST_FIXED, POLICIES, TODAY
 from engine.scenario import Scenario
@@ -67,20 +68,23 @@ def guard_breaches(evaluation: "Evaluation", policy: str) -> Iterator[str]:
     allowed = scenario.pricing.customer_loss
     gain = evaluation.interval(evaluation.values(policy, "customer_gain") / scenario.mean_arrivals)
     if allowed is not None and gain.high < -allowed - 10.0**-money.mean_decimals / 2:
-        yield (
+        yield Message(
             f"{POLICIES[policy].name} cannot keep the guard: the mean customer loses "
-            f"{money.mean(-gain.mean)}, and pricing.customer_loss allows {money.mean(allowed)}. "
-            "Allow lower prices, or more loss."
+            f"{money.mean(-gain.mean)}, and ",
+            Key("pricing.customer_loss"),
+            f" allows {money.mean(allowed)}. Allow lower prices, or more loss.",
         )
 
 
 def lost_today(scenario: Scenario, network: Network) -> Iterator[str]:
     """Says so, if the lockers that the scenario names as today's cannot be compared with."""
     if scenario.today.network not in ("", scenario.network) and network.today is None:
-        yield (
+        yield Message(
             f"Today's network, {shorten(scenario.today.network)}, has other homes or roads. So "
             "lifts are against this network's own lockers. Describe the carrier again here, or "
-            "empty today.network."
+            "empty ",
+            Key("today.network"),
+            ".",
         )
 
 

@@ -16,6 +16,7 @@ from engine.compute.runner import Runner
 from engine.compute.today import Today
 from engine.errors import InputError
 from engine.experiment.guesses import worlds_with
+from engine.messages import Key
 from engine.model.accounts import customers, total_surplus
 from engine.model.conditions.shift import AS_ASSUMED, Shift
 from engine.model.price_lists import price_grids
@@ -98,7 +99,8 @@ def guard_conflict(request: Request, layouts: list[Layout], runner: Runner) -> I
     least = math.ceil(losses.min() * 10**money.mean_decimals) / 10**money.mean_decimals
     lockers = count(count_open(layouts[int(losses.argmin())]), "locker")
     return InputError(
-        "No plan was found that keeps both your limits and the guard. The nearest has "
-        f"{lockers}, and costs the mean customer {money.mean(least)}. Raise pricing.customer_loss "
-        "to that, loosen the limits, or add candidate sites."
+        f"No plan was found that keeps both your limits and the guard. The nearest has {lockers}, "
+        f"and costs the mean customer {money.mean(least)}. Raise ",
+        Key("pricing.customer_loss"),
+        " to that, loosen the limits, or add candidate sites.",
     )

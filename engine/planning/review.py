@@ -14,6 +14,7 @@ from engine.basics.words import count
 from engine.compute import store
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import evaluate
+from engine.messages import Key, Message
 from engine.model.conditions.shift import AS_ASSUMED, Shift
 from engine.model.lockers.rent import locker_rents
 from engine.model.lockers.runs import compartments_of
@@ -136,31 +137,49 @@ def weak_settings(choice: ChosenSites, daily_parcels: Array | None = None) -> It
         if daily_parcels is not None:
             busiest = daily_parcels[unlimited].max()
             caution += f", and the busiest locker gets {busiest:.0f} parcels a day"
-        yield f"{caution}. Set lockers.compartments, or give sizes to choose from."
+        yield Message(
+            f"{caution}. Set ", Key("lockers.compartments"), ", or give sizes to choose from."
+        )
     elif len(scenario.lockers.pickup_chances) == 1:
-        yield "Parcels are collected on the day, so lockers start empty. Set lockers.pickup_days."
+        yield Message(
+            "Parcels are collected on the day, so lockers start empty. Set ",
+            Key("lockers.pickup_days"),
+            ".",
+        )
     if not any(locker_rents(scenario, each).any() for each in (choice.today, network)):
-        yield "Lockers cost no rent, so only the vans' stops limit their number. Set lockers.rent."
+        yield Message(
+            "Lockers cost no rent, so only the vans' stops limit their number. Set ",
+            Key("lockers.rent"),
+            ".",
+        )
     if len(choice.request.limits.sizes) > 1 and not scenario.lockers.compartment_rent:
-        yield "A large locker costs no more than a small one. Set lockers.compartment_rent."
+        yield Message(
+            "A large locker costs no more than a small one. Set ",
+            Key("lockers.compartment_rent"),
+            ".",
+        )
     if scenario.choice.distance == Scenario().choice.distance:
         yield (
             "Customers mind distance as little as the paper assumes, which favours few lockers. "
             "Match or fit them to your own figures on the Data page."
         )
     if not scenario.choice.similarity and _stand_in_clusters(network):
-        yield (
+        yield Message(
             "The plan puts lockers side by side, because the paper's customers count each as a "
-            "fresh reason to choose one. Set choice.similarity, or fit a nested logit."
+            "fresh reason to choose one. Set ",
+            Key("choice.similarity"),
+            ", or fit a nested logit.",
         )
     changes = set(choice.changes)
     lockers = scenario.lockers
     if not lockers.closing_cost and "closed" in changes:
-        yield "Closing a locker is counted as free. Set lockers.closing_cost."
+        yield Message("Closing a locker is counted as free. Set ", Key("lockers.closing_cost"), ".")
     if not lockers.opening_cost and changes & {"added", "area to search"}:
-        yield "Opening a locker is counted as free. Set lockers.opening_cost."
+        yield Message("Opening a locker is counted as free. Set ", Key("lockers.opening_cost"), ".")
     if not lockers.cost_of_resizing and "resized" in changes:
-        yield "Resizing a locker is counted as free. Set lockers.resizing_cost."
+        yield Message(
+            "Resizing a locker is counted as free. Set ", Key("lockers.resizing_cost"), "."
+        )
     if areas := choice.changes.tolist().count("area to search"):
         yield f"The plan counts on finding a site in {count(areas, 'area')} to search."
 

@@ -18,6 +18,7 @@ from engine.carrier import pilot
 from engine.carrier.trial import ADVISED, both_rules, control_of, rule_on, simulated_totals, toss
 from engine.compute.runner import Runner
 from engine.errors import InputError, warn
+from engine.messages import Key, Message
 from engine.model.price_lists import by_class
 from engine.model.rule import Costing, Rule, current_practice, fixed_rule
 from engine.network.network import Network
@@ -183,7 +184,9 @@ def _as_in_a_file(scenario: Scenario) -> Scenario:
 
 def _arms_of_the_test(control: Scenario) -> pd.DataFrame:
     if not control.carrier.may_change_prices:
-        raise InputError("A price test needs a carrier that sets prices: see carrier.sets_prices.")
+        raise InputError(
+            "A price test needs a carrier that sets prices: see ", Key("carrier.sets_prices"), "."
+        )
     return pilot.price_lists(control)
 
 
@@ -194,7 +197,12 @@ def _forecast(
     try:
         days = _forecast_days(scenario, network, trial, runner)
     except PolicyError as error:
-        warn(f"{error} So there is no forecast, and such customers will get today's prices.")
+        warn(
+            Message(
+                error.message,
+                " So there is no forecast, and such customers will get today's prices.",
+            )
+        )
         todays = simulated_totals(*control_of(scenario, network), runner)
         days = {TODAY: todays} if trial is Trial.DAYS else {}
         days[ADVISED] = todays[:0]

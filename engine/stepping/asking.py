@@ -8,6 +8,7 @@ from pathlib import Path
 
 from engine.basics.grid import Grid
 from engine.errors import InputError, shorten
+from engine.messages import Key, Message
 from engine.model.price_table import PriceTable
 from engine.model.rule import Rule
 from engine.model.stepping import HIDDEN
@@ -20,7 +21,7 @@ class PolicyError(InputError):
     """A user's function has failed, or has answered what cannot be posted."""
 
 
-class _BadAnswerError(Exception):
+class _BadAnswerError(InputError):
     """Its text goes on from the policy's name."""
 
 
@@ -86,7 +87,7 @@ def ask(own: OwnFunction, checkout: Checkout, prices: PriceRows, day: str = "") 
     try:
         return prices.rows_for(checkout.options, own.function(checkout))
     except _BadAnswerError as fault:
-        raise PolicyError(f"{_failed(own, checkout, day)}: {fault}.") from None
+        raise PolicyError(f"{_failed(own, checkout, day)}: ", fault.message, ".") from None
     except (Exception, SystemExit) as error:
         raise PolicyError(f"{_failed(own, checkout, day)}: {in_brief(error)}.") from error
 
@@ -122,8 +123,12 @@ def _off_the_grid(option: Offer, price: object, grid: Grid) -> str:
     asked = f"it asked {shorten(price)} for {option.id}"
     if not grid.top:
         return f"{asked}, and the {kind} price must stay at {grid.lowest:g}"
-    return (
+    return Message(
         f"{asked}, which is off the {kind} price grid. That runs from {grid.lowest:g} to "
-        f"{grid.highest:g} in steps of {grid.step:g}: see pricing.{kind}_min, pricing.{kind}_max "
-        "and pricing.step"
+        f"{grid.highest:g} in steps of {grid.step:g}: see ",
+        Key(f"pricing.{kind}_min"),
+        ", ",
+        Key(f"pricing.{kind}_max"),
+        " and ",
+        Key("pricing.step"),
     )

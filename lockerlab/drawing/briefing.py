@@ -17,6 +17,7 @@ from engine.compute.runner import Runner
 from engine.errors import InputError
 from engine.experiment.evaluation import Evaluation, evaluate
 from engine.experiment.verdicts import reservations, with_fixed_prices
+from engine.messages import joined
 from engine.network.network import Network
 from engine.network.opening import portable
 from engine.planning.plan import Plan
@@ -215,7 +216,7 @@ def _advice_section(advice: Advice, runner: Runner) -> dict[str, object]:
         "passed_over": " ".join(sentences.passed_over(advice)),
         "rule": sentences.HOW_IT_IS_CHOSEN,
         "prices": changes_prices(prices) and prices_table(prices, today.money),
-        "prices_note": with_labels(" ".join([*movers, prices_note(prices)])),
+        "prices_note": with_labels(joined([*movers, prices_note(prices)])),
         "sources": is_a_change and sources_table(step),
         "losers": is_a_change and explaining.who_loses(step),
         "lockers": len(step.changed_lockers) and changed_lockers_table(step),

@@ -39,7 +39,7 @@ def answer_guest(recordings: Sequence[Recording], asked: object) -> dict[str, An
             for recording in recordings
         ]
     except InputError as error:
-        return {"number": request.number, "problem": with_labels(str(error))}
+        return {"number": request.number, "problem": with_labels(error.message)}
     return {
         "number": request.number,
         "sentence": _what_has_happened(recordings, menus),

@@ -13,6 +13,7 @@ from engine.carrier.describe import Description
 from engine.experiment.evaluation import Evaluation
 from engine.experiment.ranges import Range
 from engine.experiment.verdicts import against_today
+from engine.messages import Answer, Control, Key, Option, Part, parts_of
 from engine.network.network import Network
 from engine.policies import POLICIES, TODAY
 from engine.scenario import SETTINGS, Scenario, Setting, presets_in, spell
@@ -161,23 +162,30 @@ def range_in_words(lift: Range, money: Money) -> str:
 
 
 def with_labels(message: str) -> str:
-    """A message of the engine for a page, with settings and options named by their labels.
+    """A message of the engine for a page, with settings and options named by their labels."""
+    return "".join(map(_on_a_page, parts_of(message)))
 
-    Options stand in brackets, as in "(--crs EPSG:32633)". Brackets whose option has no label here
-    are dropped: the sentence before them already names the control.
-    """
 
-    def label(match: re.Match[str]) -> str:
-        return f"“{SETTINGS[match[0]].label}”" if match[0] in SETTINGS else match[0]
+def _on_a_page(part: Part) -> str:
+    """One part of a message. An option that has no control is left out."""
+    match part:
+        case Key(key):
+            return f"“{SETTINGS[key].label}”" if key in SETTINGS else key
+        case Control(label):
+            return f"“{label}”"
+        case Answer(label):
+            return label
+        case Option():
+            return f" ({_controls_of(part)})" if part.name in OPTION_LABELS else ""
+    return part
 
-    known = "|".join(OPTION_LABELS)
-    message = re.sub(r" \(answer [a-z_]+\)", "", message)
-    message = re.sub(r"” \(--[a-z-]+\)", "”", message)
-    message = message.replace("' --", "', --")  # a comma between two options with values
-    message = re.sub(rf" \(--(?!(?:{known})\b)[a-z][^()]*\)", "", message)
-    option = rf'(?<=[( ])--({known})\b(?: ""| COLUMN)?'
-    message = re.sub(option, lambda match: f"“{OPTION_LABELS[match[1]]}”", message)
-    return re.sub(r"(?<![\w'.])[a-z]+\.[a-z_]*[a-z](?![\w'])", label, message)
+
+def _controls_of(option: Option) -> str:
+    """The label of an option's control with its value, and then the same for its partner."""
+    said = f"“{OPTION_LABELS[option.name]}”"
+    if option.value not in ("", '""', "COLUMN"):
+        said += f" {option.value}"
+    return f"{said} and {_controls_of(option.partner)}" if option.partner else said
 
 
 def setting_up(scenario: Scenario, network: Network) -> str:

@@ -61,7 +61,7 @@ def keep_what_was_measured(session: Session) -> None:
         try:
             save_as_it_is(session.applied, may_replace=True)
         except InputError as error:
-            session.problems.append(str(error))
+            session.problems.append(error.message)
 
 
 def _is_saved(scenario: Scenario) -> bool:
@@ -76,4 +76,4 @@ def _pick(session: Session, name: str) -> None:
         try:
             session.adopt(kept.saved_carrier(name))
         except InputError as error:
-            session.problems.append(str(error))
+            session.problems.append(error.message)

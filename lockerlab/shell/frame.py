@@ -12,6 +12,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from engine.booking import rehearsal
 from engine.errors import InputError
+from engine.messages import Message
 from engine.runtime.paths import ASSETS, asset_text
 from engine.stepping.policy_files import OFFERED
 from lockerlab.drawing.parts import INTERVALS
@@ -85,22 +86,24 @@ def problems_shown() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        show_problem(with_labels(str(error)))
+        show_problem(error.message)
 
 
 def show_problem(message: str) -> None:
     """Shows an error message."""
-    st.error(plain(message), icon=":material/error:")
+    st.error(plain(with_labels(message)), icon=":material/error:")
 
 
 def _read_own_policies() -> list[str]:
     """Takes up any edit to the files of policies, and says what is wrong with them."""
-    problems = []
+    problems: list[str] = []
     for file in OFFERED:
         try:
             file.refresh()
         except InputError as error:
-            problems.append(f"{error} The results below are for its last working version.")
+            problems.append(
+                Message(error.message, " The results below are for its last working version.")
+            )
     return problems
 
 

@@ -61,7 +61,7 @@ def number_box(
         try:
             on_number(read_number(text, wanted))
         except InputError as error:
-            current_session().problems.append(str(error))
+            current_session().problems.append(error.message)
 
     st.text_input(as_label(wanted.label), **showing(key, as_typed(value), read), **more)
 

@@ -3,11 +3,12 @@
 import streamlit as st
 
 from engine.errors import InputError
+from engine.messages import Message
 from engine.network.load import network_names
 from engine.scenario import PRESETS, SETTINGS, Preset, Scenario, presets_in
 from engine.scenario.declare import Section
 from engine.scenario.presets import UNIT_KEPT
-from lockerlab.drawing.wording import network_label, with_labels
+from lockerlab.drawing.wording import network_label
 from lockerlab.shell.carriers import carrier_picker, remember_the_carrier
 from lockerlab.shell.choosing import select
 from lockerlab.shell.controls import choice_widget, setting_widget
@@ -110,8 +111,8 @@ def _run_controls(session: Session) -> None:
     try:
         drafted = session.drafted()
     except InputError as error:
-        problem = with_labels(str(error))
-        session.problems.append(f"{problem} The results below are for the last valid settings.")
+        outcome = " The results below are for the last valid settings."
+        session.problems.append(Message(error.message, outcome))
         return
     if pressed or session.follows_controls:
         session.apply(drafted)

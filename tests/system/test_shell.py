@@ -1,11 +1,14 @@
 """What the pages share, without a browser."""
 
+import pickle
 import re
 
 import pytest
 
 from engine import InputError, Scenario
+from engine.messages import Control, Key, Message, Option
 from engine.scenario import SETTINGS
+from engine.scenario.files import scenario_from_toml
 from lockerlab.drawing.wording import as_label, plain, setting_label, with_labels
 from lockerlab.shell import address
 from lockerlab.shell.choosing import distinct_labels
@@ -29,20 +32,31 @@ def test_every_select_box_is_drawn_where_labels_are_made_distinct():
 
 
 @pytest.mark.parametrize(
-    ("message", "on_a_page"),
+    ("part", "in_the_command", "on_a_page"),
     [
-        ("Choose (--lat and --lon).", "Choose (“Latitude” and “Longitude”)."),
-        ("Choose (--lat 'a' --lon 'b').", "Choose (“Latitude” 'a', “Longitude” 'b')."),
-        ("Give it (--crs EPSG:32633).", "Give it (“Coordinate system” EPSG:32633)."),
-        ("Choose it (--weight Mass (kg)).", "Choose it (“Demand weight” Mass (kg))."),
-        ('Choose none (--kind "").', "Choose none (“Kind of place”)."),
-        ("Choose “Dates” (--dates dmy or --dates mdy).", "Choose “Dates”."),
-        ("Check “Locker” (--locker).", "Check “Locker”."),
-        ("'--lat' is no number (row 3).", "'--lat' is no number (row 3)."),
+        (
+            Option("lat", partner=Option("lon")),
+            " (--lat and --lon)",
+            " (“Latitude” and “Longitude”)",
+        ),
+        (Option("weight", "m (kg)"), " (--weight m (kg))", " (“Demand weight” m (kg))"),
+        (Option("kind", '""'), ' (--kind "")', " (“Kind of place”)"),
+        (Option("network"), " (--network)", ""),
+        (Control("Dates", "dates", "dmy"), "“Dates” (--dates dmy)", "“Dates”"),
+        (Key("seed"), "seed", "“Random seed”"),
+        ("a cell: pricing.step (--lat)",) * 3,
     ],
 )
-def test_a_page_names_an_option_by_the_label_of_its_control(message, on_a_page):
-    assert with_labels(message) == on_a_page
+def test_the_command_and_a_page_each_word_an_error(part, in_the_command, on_a_page):
+    error = pickle.loads(pickle.dumps(InputError("See ", Message(part), ".")))
+    assert str(error) == f"See {in_the_command}."
+    assert with_labels(error.message) == f"See {on_a_page}."
+
+
+def test_an_error_carries_the_settings_that_it_is_about():
+    with pytest.raises(InputError) as refusal:
+        scenario_from_toml(b"[pool]\nhome_slots = 4")
+    assert refusal.value.message.settings == ["pool.home_slots", "slots.hours"]
 
 
 def test_the_next_steps_start_with_the_slider_that_was_touched_last():

@@ -14,6 +14,7 @@ from engine.carrier.history.pairing import find_sites
 from engine.carrier.history.stock import Stock
 from engine.compute.runner import Progress
 from engine.errors import InputError, shorten
+from engine.messages import Control
 from engine.network.network import Network
 from engine.readers.parcels.log import AT_HOME, ParcelLog
 from engine.runtime.jit import Array
@@ -54,8 +55,8 @@ class History:
     def between(self, first: DateLike, last: DateLike) -> "History":
         """Only the parcels that were delivered on these days, both included."""
         delivered = self.log.parcels["delivered"]
-        start = delivered.min() if first is None else parse_date(first, "“From” (--from)")
-        stop = delivered.max() if last is None else parse_date(last, "“To” (--to)")
+        start = delivered.min() if first is None else parse_date(first, Control("From", "from"))
+        stop = delivered.max() if last is None else parse_date(last, Control("To", "to"))
         parcels = self.log.parcels[(delivered >= start) & (delivered < stop + pd.Timedelta(days=1))]
         if not (parcels["locker"] != AT_HOME).any():
             raise InputError(
@@ -151,13 +152,13 @@ def seconds(times: pd.Series) -> Array:
     return times.to_numpy("datetime64[s]").astype(np.int64)
 
 
-def parse_date(value: str | date, control: str) -> pd.Timestamp:
+def parse_date(value: str | date, control: Control) -> pd.Timestamp:
     """A day that the user gives. Its form leaves no doubt about day and month."""
     try:
         return pd.Timestamp(date.fromisoformat(value) if isinstance(value, str) else value)
     except ValueError:
         raise InputError(
-            f"{control} must be a date such as 2026-03-31, not {shorten(value)}."
+            control, f" must be a date such as 2026-03-31, not {shorten(value)}."
         ) from None
 
 

@@ -18,6 +18,7 @@ from engine.carrier.operation import QUESTIONS
 from engine.compute.runner import Runner
 from engine.errors import InputError, shorten
 from engine.experiment.evaluation import evaluate
+from engine.messages import Message, Option
 from engine.model.conditions.calendar import Dates, booking_days_between
 from engine.network.network import Network
 from engine.policies import BASELINE
@@ -38,12 +39,15 @@ _TREND = (
     "The log's volume has grown or fallen over the months. That is not taken for seasons, and the "
     f"parcels a day are those of its last {LATEST_DAYS} days."
 )
-NEEDS_HOMES = (
+NEEDS_HOMES = Message(
     "The log has no homes. That is enough for what happened, for the backtest and for sizing "
-    "today's lockers. Prices, routes and the choice of sites need homes: add them on the Data page "
-    "(--network)."
+    "today's lockers. Prices, routes and the choice of sites need homes: add them on the Data page",
+    Option("network"),
+    ".",
 )
-_PAIR_THEM = "If they only have other names there, pair them (--pair LOG=NETWORK)."
+_PAIR_THEM = Message(
+    "If they only have other names there, pair them", Option("pair", "LOG=NETWORK"), "."
+)
 _CHECKED_CUSTOMERS = 21_000
 
 
@@ -90,10 +94,10 @@ def adopt(
         example = shorten(absent.iloc[0])
         message = f"The network lacks {lockers} of the log, such as {example}."
         if (sites < 0).all():
-            raise InputError(f"{message} None has the same name or place. {_PAIR_THEM}")
+            raise InputError(f"{message} None has the same name or place. ", _PAIR_THEM)
         share = at_lockers[absent.index].sum() / at_lockers.sum()
         lost = f"Their parcels, {share:.0%} of those to lockers, are not counted."
-        notes.append(f"{message} {lost} {_PAIR_THEM}")
+        notes.append(Message(f"{message} {lost} ", _PAIR_THEM))
     sites = sites[sites >= 0]
     volumes, parcels = np.zeros((2, network.lockers))
     volumes[sites] = at_lockers[sites.index]
@@ -122,7 +126,9 @@ def network_of_log(history: History, name: str) -> Network:
     if lockers.empty:
         raise InputError(
             "The log does not say where its lockers are, so it makes no network. Add columns lat "
-            "and lon, or give a network with lockers of the same names (--network)."
+            "and lon, or give a network with lockers of the same names",
+            Option("network"),
+            ".",
         )
     points = lockers[["lat", "lon"]].to_numpy()
     squares = _squares(history.log.parcels)

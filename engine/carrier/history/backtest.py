@@ -18,6 +18,7 @@ from engine.carrier.history.simulated import simulated_parcels
 from engine.carrier.history.stock import Stock
 from engine.compute.runner import Runner, silent
 from engine.errors import InputError
+from engine.messages import Control
 from engine.model.conditions.calendar import Dates, booking_days_between
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
@@ -66,13 +67,15 @@ def backtest(
     `size_99_low` and `size_99_high` hold nine in ten of the simulated futures, and `size_99_scaled`
     is what one would predict without a simulator.
     """
-    start = parse_date(day, "“Predict from” (--backtest)")
+    start = parse_date(day, Control("Predict from", "backtest"))
     past = history.before(start)
     future = history.between(start, None)
     if past.at_lockers["collected"].isna().all():
         raise InputError(
             f"The log has no pickup before {start:%Y-%m-%d} to learn from. Choose a later day "
-            "under “Predict from” (--backtest)."
+            "under ",
+            Control("Predict from", "backtest"),
+            ".",
         )
     table = future.table(runner.span(0, 0.2).progress)
     sizes = sorted(set(sizes)) or _usual_sizes(table["size_99"].median())

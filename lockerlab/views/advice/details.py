@@ -6,6 +6,7 @@ from engine.carrier import explaining, sentences
 from engine.carrier.advice import Advice
 from engine.carrier.price_list import prices_by_class, prices_by_place
 from engine.carrier.steps import Step
+from engine.messages import joined
 from engine.scenario import scenario_to_toml
 from lockerlab.drawing import advice as drawn
 from lockerlab.drawing import geography, maps
@@ -61,7 +62,7 @@ def _what_to_carry_out(page: Page, step: Step) -> None:
         movers = page.result(explaining.what_moves_the_prices, chosen, step.network)
         st.caption(f"{drawn.prices_note(by_class)} The CSV file has a row for each locker.")
         if movers:
-            st.markdown(plain(with_labels(" ".join(movers))))
+            st.markdown(plain(with_labels(joined(movers))))
     if len(step.changed_lockers):
         with st.expander("The lockers that change"):
             table = drawn.changed_lockers_table(step)

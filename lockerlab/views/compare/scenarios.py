@@ -8,6 +8,7 @@ import streamlit as st
 
 from engine.errors import InputError
 from engine.experiment.evaluation import evaluate
+from engine.messages import Message
 from engine.network.load import named_network
 from engine.network.opening import network_for
 from engine.scenario import SETTINGS, Scenario, scenario_to_toml
@@ -147,7 +148,7 @@ def _results(page: Page, scenarios: dict[str, Scenario]) -> None:
             network = network_for(scenario, named_network)
             evaluation = page.result(evaluate, scenario, network, [scenario.policy])
             tables[name] = evaluation.table()
-            show.cautions(f"{name}: {caution}" for caution in evaluation.cautions())
+            show.cautions(Message(f"{name}: ", caution) for caution in evaluation.cautions())
     if tables:
         results = pd.concat(tables, names=["scenario"]).reset_index("scenario")
         currencies = {scenario.currency for scenario in scenarios.values()}

@@ -102,5 +102,5 @@ def _confirm(roles: RoleMap, file_key: str, is_kept: bool) -> None:
             roles.forget()
             choices.clear()
     except InputError as error:
-        current_session().problems.append(str(error))
+        current_session().problems.append(error.message)
     choices[_REVISION] = revision

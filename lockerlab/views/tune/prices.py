@@ -9,13 +9,14 @@ from engine.basics.words import count
 from engine.errors import InputError
 from engine.experiment.prices import offered_prices, widenings
 from engine.experiment.sweep import Cell
+from engine.messages import Message
 from engine.model.price_lists import own_values
 from engine.policies import POLICIES
 from engine.scenario.lists import AUTO
 from lockerlab.drawing import parts
 from lockerlab.drawing.binding import binding_details, binding_verdict
 from lockerlab.drawing.charts.prices import COLUMNS, bands_in_brief, price_bands
-from lockerlab.drawing.wording import as_label, plain, with_labels
+from lockerlab.drawing.wording import as_label, plain
 from lockerlab.shell import show
 from lockerlab.shell.numbers import Wanted, as_typed, read_number
 from lockerlab.shell.page import Page
@@ -110,4 +111,4 @@ def _apply(session: Session, bands: pd.DataFrame) -> None:
         }
         session.change(changes)
     except InputError as error:
-        session.problems.append(f"{with_labels(str(error))} The scenario is unchanged.")
+        session.problems.append(Message(error.message, " The scenario is unchanged."))
