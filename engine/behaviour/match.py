@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from engine.basics.days import days_for
 from engine.basics.slots import SLOT_NAMES
 from engine.compute.runner import Runner
 from engine.compute.today import Today
@@ -108,7 +109,7 @@ def as_it_stands(scenario: Scenario, network: Network, runner: Runner) -> Matche
 
 def _simulate(scenario: Scenario, network: Network, customers: float, runner: Runner) -> Figures:
     """Shares are sums of chances, which vary far less than counts of choices."""
-    days = range(min(math.ceil(customers / scenario.arrivals), _MOST_DAYS))
+    days = range(days_for(customers, scenario.arrivals, most=_MOST_DAYS))
     today = Today.of(scenario, network)
     job = today.job(Stream(scenario.seed, Purpose.CALIBRATION), days)
     (tallies,) = runner.tallies(today.network, [job], "Matching today's figures", False)

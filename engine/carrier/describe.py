@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.basics.days import days_for
 from engine.basics.words import listed
 from engine.behaviour.match import MatchedScenario, Targets, as_it_stands, match_customers
 from engine.carrier.deriving import OPTOUT_PCT, derive_settings
@@ -153,7 +154,7 @@ def describe(
         match = _with_matched_customers(revision, network, runner)
         if start.carrier.history:
             notes.append("The customers were matched again. The log's calendar and lockers stay.")
-    days = min(math.ceil(_CHECK_CUSTOMERS / match.scenario.arrivals), 200)
+    days = days_for(_CHECK_CUSTOMERS, match.scenario.arrivals, most=200)
     today = evaluate(match.scenario.replace({"episodes": days}), network, [BASELINE], runner)
     locker_orders = today.mean(BASELINE, "locker_orders")
     parcels = today.mean(BASELINE, "home_orders") + locker_orders

@@ -1,10 +1,10 @@
 """Who loses by a change: the customers whose menu is worth less to them than today's."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
+from engine.basics.days import days_for
 from engine.compute import store
 from engine.compute.jobs import Job, play_job
 from engine.compute.runner import Runner
@@ -38,7 +38,7 @@ class Losers(NamedTuple):
 def find_losers(scenario: Scenario, network: Network, runner: Runner) -> Losers:
     """Shows the same customers today's menu and that of the scenario's policy."""
     rule = Models(scenario, network, runner.span(0, 0)).rule(POLICIES[scenario.policy])
-    days = range(min(math.ceil(CUSTOMERS / scenario.arrivals), scenario.episodes))
+    days = range(days_for(CUSTOMERS, scenario.arrivals, most=scenario.episodes))
     job = Job(scenario, rule, Stream(scenario.seed, Purpose.EVALUATION), days)
 
     def count() -> list[list[int]]:

@@ -1,9 +1,11 @@
 """Which lockers a checkout should list, at fixed prices."""
 
+import math
 from typing import Any
 
 import numpy as np
 
+from engine.basics.days import days_for
 from engine.basics.intervals import mean_interval
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
@@ -72,7 +74,11 @@ def best_menu(scenario: Scenario, menus: list[Menu], network: Network, runner: R
     the guard, a menu is charged for what customers lose by it, and gets nothing for what they gain.
     Today's own stays, if it is among them and no other leads it beyond noise.
     """
-    days = range(np.clip(CUSTOMERS // scenario.arrivals, FEWEST_DAYS, MOST_DAYS))
+    days = range(
+        days_for(
+            CUSTOMERS, scenario.arrivals, fewest=FEWEST_DAYS, most=MOST_DAYS, rounding=math.floor
+        )
+    )
     stream = Stream(scenario.seed, Purpose.SEARCH)
     rule = Models(scenario, network, runner).rule(POLICIES[scenario.policy])
     jobs = [Job(scenario.replace(menu), rule, stream, days) for menu in [{}, *menus]]

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from engine.basics.days import days_for
 from engine.basics.grid import Grid
 from engine.basics.intervals import NORMAL_95
 from engine.basics.limits import MAX_LOG_ROWS
@@ -57,7 +58,7 @@ class Pilot:
     @property
     def days(self) -> int:
         """How many booking days the test takes, if every customer takes part."""
-        return math.ceil(self.checkouts / self.scenario.mean_arrivals)
+        return days_for(self.checkouts, self.scenario.mean_arrivals)
 
     @property
     def cost(self) -> float:
@@ -157,8 +158,8 @@ def _try_out(
     today: Scenario, network: Network, arms: pd.DataFrame, runner: Runner
 ) -> tuple[float, float, list[float]]:
     """The variance of βp from one checkout, the share who leave, and each arm's lift."""
-    days = min(today.episodes, math.ceil(COST_CUSTOMERS / today.arrivals))
-    recorded = range(min(100, math.ceil(INFORMATION_CUSTOMERS / today.arrivals)))
+    days = days_for(COST_CUSTOMERS, today.arrivals, most=today.episodes)
+    recorded = range(days_for(INFORMATION_CUSTOMERS, today.arrivals, most=100))
     menus = []
     profits = []
     for number, arm in enumerate(arms.itertuples()):

@@ -1,10 +1,9 @@
 """What really moves a dynamic policy's prices."""
 
-import math
-
 import numpy as np
 import pandas as pd
 
+from engine.basics.days import days_for
 from engine.compute import store
 from engine.compute.runner import Runner
 from engine.experiment.keys import scenario_key
@@ -31,7 +30,7 @@ def price_drivers(scenario: Scenario, network: Network, runner: Runner) -> pd.Da
     """
 
     def measure() -> list[tuple[str, str, float]]:
-        days = min(math.ceil(CUSTOMERS / scenario.arrivals), MOST_DAYS)
+        days = days_for(CUSTOMERS, scenario.arrivals, most=MOST_DAYS)
         nearest_km = nearest_lockers(network)[1]
         recordings = (
             record(scenario, network, scenario.policy, day, runner.part(day, days))

@@ -1,8 +1,8 @@
 """A carrier's scenario after a fit. It knows its parcels, and a log tells it how many it loses."""
 
-import math
 from typing import Any
 
+from engine.basics.days import days_for
 from engine.basics.limits import MAX_ARRIVALS
 from engine.basics.words import count
 from engine.behaviour.fitted import Behaviour
@@ -37,6 +37,6 @@ def customers_for(parcels: float, scenario: Scenario, network: Network, runner: 
 
 
 def _ordering_share(scenario: Scenario, network: Network, runner: Runner) -> float:
-    days = min(200, math.ceil(_CUSTOMERS / scenario.arrivals))
+    days = days_for(_CUSTOMERS, scenario.arrivals, most=200)
     result = evaluate(scenario, network, [BASELINE], runner, days=days)
     return 1 - result.mean(TODAY, "optout_pct") / 100

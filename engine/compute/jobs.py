@@ -1,11 +1,13 @@
 """A job: some episodes under one rule. How it is cut into batches, played, and told apart."""
 
+import math
 from collections.abc import Sequence
 from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
+from engine.basics.days import days_for
 from engine.model.conditions.shift import AS_ASSUMED, Shift
 from engine.model.episode import Played, play
 from engine.model.lockers.runs import carries_over, dates_of, run_days, warm_up_days
@@ -81,7 +83,7 @@ def batch_days(scenario: Scenario, network: Network, purpose: Purpose) -> int:
     """How many days a batch has. Days that follow each other stay together."""
     if carries_over(scenario, network):
         return run_days(scenario, network, purpose)
-    return min(100, max(1, ARRIVALS_PER_BATCH // scenario.arrivals))
+    return days_for(ARRIVALS_PER_BATCH, scenario.arrivals, most=100, rounding=math.floor)
 
 
 def world_key(scenario: Scenario, network: Network) -> str:

@@ -1,10 +1,12 @@
 """Results that can be shown while they grow: the first days at once, then ever more."""
 
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
+from engine.basics.days import days_for
 from engine.compute.jobs import batch_days
 from engine.compute.runner import Runner, if_known
 from engine.experiment.evaluation import Evaluation, evaluate
@@ -58,7 +60,7 @@ def sampled(
     work: Callable[..., Any], scenario: Scenario, arguments: Sequence[Any], runner: Runner
 ) -> Iterator[Sample]:
     """Yields `work(scenario, *arguments, runner)` on a few days, and then on all."""
-    few = max(2, FIRST_CUSTOMERS // scenario.arrivals)
+    few = days_for(FIRST_CUSTOMERS, scenario.arrivals, fewest=2, rounding=math.floor)
     if (known := if_known(partial(work, scenario, *arguments))) is not None:
         yield Sample(known, scenario.episodes)
         return

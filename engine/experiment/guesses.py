@@ -4,13 +4,13 @@ A carrier knows its parcels and its locker share. So in each world the customers
 until current practice gives both.
 """
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from engine.basics.days import days_for
 from engine.compute import store
 from engine.compute.jobs import Job, tally_job
 from engine.compute.runner import Runner
@@ -135,7 +135,7 @@ def match_again(network: Network, job: _MatchJob) -> Shift:
 
 
 def _today(scenario: Scenario, shift: Shift) -> Job:
-    days = range(min(100, math.ceil(MATCHED_CUSTOMERS / scenario.arrivals)))
+    days = range(days_for(MATCHED_CUSTOMERS, scenario.arrivals, most=100))
     stream = Stream(scenario.seed, Purpose.CALIBRATION)
     return Job(scenario, current_practice(scenario), stream, days, shift)
 

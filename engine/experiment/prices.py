@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from engine.basics.days import days_for
 from engine.basics.grid import Grid
 from engine.basics.intervals import Interval
 from engine.compute import store
@@ -50,7 +51,9 @@ class Widening:
 
 def offered_prices(scenario: Scenario, network: Network, runner: Runner) -> Offers:
     """What the scenario's policy offers on its first days. The summary is kept."""
-    days = min(scenario.episodes, max(1, min(20, CUSTOMERS // scenario.arrivals)))
+    days = days_for(
+        CUSTOMERS, scenario.arrivals, most=min(20, scenario.episodes), rounding=math.floor
+    )
 
     def summarise() -> list[dict[Any, Any]]:
         return [table.to_dict("list") for table in _summary(scenario, network, days, runner)]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from engine.basics.days import days_for
 from engine.compute import store
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
@@ -120,8 +121,8 @@ def _means(setup: Strategy, worlds: Sequence[GuessedWorld], runner: Runner) -> l
     scenario, network = setup
 
     def simulate() -> list[list[float]]:
-        count = max(FEWEST_DAYS, math.ceil(CUSTOMERS / scenario.arrivals))
-        days = range(min(count, max(FEWEST_DAYS, scenario.episodes)))
+        most = max(FEWEST_DAYS, scenario.episodes)
+        days = range(days_for(CUSTOMERS, scenario.arrivals, fewest=FEWEST_DAYS, most=most))
         jobs = [
             Job(scenario, rule, Stream(scenario.seed, Purpose.GUESSES, number), days, world.shift)
             for number, world in enumerate(worlds)

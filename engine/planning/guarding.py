@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from engine.basics.days import days_for
 from engine.basics.intervals import mean_interval
 from engine.basics.words import count
 from engine.compute.runner import Runner
@@ -56,7 +57,7 @@ def customer_losses(request: Request, layouts: Sequence[Layout], runner: Runner)
 
 def _losses_if(shift: Shift, request: Request, layouts: Sequence[Layout], runner: Runner) -> Array:
     scenario = request.scenario
-    days = range(np.clip(math.ceil(CUSTOMERS / scenario.arrivals), FEWEST_DAYS, MOST_DAYS))
+    days = range(days_for(CUSTOMERS, scenario.arrivals, fewest=FEWEST_DAYS, most=MOST_DAYS))
     today = _surplus_today(request.today, days, shift, runner.span(0, 0))
     trials = Trials(scenario, request.sites.network, _kindest_rule(request, runner), shift)
     fittings = [request.fittings_in(layout) for layout in layouts]

@@ -17,6 +17,7 @@ from itertools import islice
 
 import numpy as np
 
+from engine.basics.days import days_for
 from engine.basics.limits import NO_LIMIT
 from engine.compute.runner import Runner
 from engine.compute.slices import side_by_side
@@ -268,8 +269,11 @@ def _ranked(
 
 def _days(scenario: Scenario, customers: int, round_number: int) -> range:
     """Each round has days of its own."""
-    count = min(max(FEWEST_DAYS, customers // scenario.arrivals), customers // SMALLEST_DAY)
-    return range(1000 * round_number, 1000 * round_number + max(1, count))
+    most = days_for(customers, SMALLEST_DAY, rounding=math.floor)
+    count = days_for(
+        customers, scenario.arrivals, fewest=FEWEST_DAYS, most=most, rounding=math.floor
+    )
+    return range(1000 * round_number, 1000 * round_number + count)
 
 
 def _allowed(request: Request, layouts: Iterable[Layout]) -> list[Layout]:

@@ -10,6 +10,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from engine.basics.days import days_for
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
 from engine.compute.today import Today
@@ -60,7 +61,7 @@ def keep_allowance(
     scenario: Scenario, network: Network, runner: Runner, rule: Rule, anchor: PriceList
 ) -> Allowance:
     """Finds the lowest price of an opt-out at which a rule loses few enough customers."""
-    days = range(min(100, math.ceil(ARRIVALS / scenario.arrivals)))
+    days = range(days_for(ARRIVALS, scenario.arrivals, most=100))
     stream = Stream(scenario.seed, Purpose.ALLOWANCE)
     unit = -1 / scenario.choice.price
 

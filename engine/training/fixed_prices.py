@@ -5,6 +5,7 @@ and then shifts all of them until customers are just as well off as they must be
 does it look for the grid's best prices nearby.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.basics.days import days_for
 from engine.basics.intervals import mean_interval
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
@@ -252,7 +254,13 @@ class _GuardedSearch:
         return np.array(values)[self._first_classes]
 
     def _days(self, wanted: int) -> int:
-        return min(wanted, max(FEWEST_DAYS, MOST_CUSTOMERS // self.scenario.arrivals))
+        return days_for(
+            MOST_CUSTOMERS,
+            self.scenario.arrivals,
+            fewest=FEWEST_DAYS,
+            most=wanted,
+            rounding=math.floor,
+        )
 
     def _stage(self, number: int) -> Runner:
         return self.runner.part(number, _STAGES)

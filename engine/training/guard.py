@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.basics.days import days_for
 from engine.basics.intervals import mean_interval
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
@@ -85,7 +86,7 @@ class Guard:
 
     def _play(self, scenario: Scenario, network: Network, rules: Sequence[Rule]) -> list[Array]:
         """The mean customer's surplus on each day."""
-        days = np.clip(math.ceil(self.customers / scenario.arrivals), FEWEST_DAYS, MOST_DAYS)
+        days = days_for(self.customers, scenario.arrivals, fewest=FEWEST_DAYS, most=MOST_DAYS)
         stream = Stream(scenario.seed, Purpose.ALLOWANCE)
         jobs = [Job(scenario, rule, stream, range(days)) for rule in rules]
         results = self.runner.tallies(network, jobs, "Checking what customers gain or lose")

@@ -3,13 +3,13 @@
 It trains with free prices. The weights then need no anchor, and serve for any trust radii.
 """
 
-import math
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from pydantic import BaseModel, FiniteFloat
 
+from engine.basics.days import days_for
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
 from engine.compute.today import today_inputs
@@ -171,7 +171,7 @@ class _WeightSearch:
 
     @property
     def _days(self) -> int:
-        return min(100, math.ceil(ARRIVALS_PER_CANDIDATE / self.scenario.arrivals))
+        return days_for(ARRIVALS_PER_CANDIDATE, self.scenario.arrivals, most=100)
 
     @property
     def _pilot(self) -> range:

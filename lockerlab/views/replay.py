@@ -1,11 +1,13 @@
 """The player as a Streamlit component, and the day's downloads."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 
 import pandas as pd
 import streamlit as st
 
+from engine.basics.days import days_for
 from engine.booking import rehearsal
 from engine.compute.runner import Runner
 from engine.experiment.evaluation import Evaluation, baseline_of
@@ -130,9 +132,8 @@ def day_downloads(recordings: Sequence[Recording]) -> None:
 
 
 def _log_from(first: Recording) -> pd.DataFrame:
-    days = range(
-        first.episode, first.episode + min(100, max(1, LOGGED_BOOKINGS // first.scenario.arrivals))
-    )
+    count = days_for(LOGGED_BOOKINGS, first.scenario.arrivals, most=100, rounding=math.floor)
+    days = range(first.episode, first.episode + count)
     return booking_log(
         [record(first.scenario, first.network, first.policy.id, day, Runner()) for day in days]
     )

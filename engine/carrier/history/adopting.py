@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from engine.basics.days import days_for
 from engine.basics.geometry import EARTH_RADIUS_KM, great_circle_km
 from engine.basics.limits import MAX_ARRIVALS, NO_LIMIT
 from engine.basics.words import count
@@ -48,7 +49,7 @@ NEEDS_HOMES = Message(
 _PAIR_THEM = Message(
     "If they only have other names there, pair them", Option("pair", "LOG=NETWORK"), "."
 )
-_CHECKED_CUSTOMERS = 21_000
+_CHECKED_CUSTOMERS = 21_001
 
 
 @dataclass(frozen=True)
@@ -213,7 +214,7 @@ def _customers(
     scenario: Scenario, network: Network, volumes: Array, at_home: float, runner: Runner
 ) -> dict[str, Any]:
     """As many as give the log's parcels. The share that is lost stays as the scenario has it."""
-    days = min(200, _CHECKED_CUSTOMERS // scenario.arrivals + 1)
+    days = days_for(_CHECKED_CUSTOMERS, scenario.arrivals, most=200)
     today = evaluate(scenario, network, [BASELINE], runner.span(0, 0.2), days=days)
     optout = float(np.clip(today.mean(BASELINE, "optout_pct"), LEAST_PCT, 50))
     if not at_home:

@@ -1,10 +1,10 @@
 """Each locker's own appeal, matched so that its simulated volume is its real one."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
+from engine.basics.days import days_for
 from engine.compute.jobs import Job
 from engine.compute.runner import Runner
 from engine.model.accounts import customers
@@ -39,9 +39,8 @@ def match_appeals(
     level = start = scenario.choice.locker
     for number, orders in enumerate(ROUNDS):
         tried = scenario.replace({"choice.locker": level}), replace(network, appeals=appeals)
-        days = min(
-            MOST_DAYS, math.ceil(min(orders / daily.sum(), MOST_CUSTOMERS / scenario.arrivals))
-        )
+        most = days_for(MOST_CUSTOMERS, scenario.arrivals, most=MOST_DAYS)
+        days = days_for(orders, daily.sum(), most=most)
         simulated = _daily_volumes(*tried, days, runner.part(number, len(ROUNDS)))
         short = np.log(np.where(is_known, daily, 1) / np.maximum(simulated, 0.5 / days))
         pull = (parcels * short - PRIOR_PARCELS * appeals) / (parcels + PRIOR_PARCELS)
