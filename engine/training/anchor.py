@@ -13,23 +13,20 @@ from pydantic import BaseModel, Field, FiniteFloat
 
 from engine.basics.grid import Grid
 from engine.basics.intervals import mean_interval
-from engine.compute.jobs import Job
 from engine.compute.runner import Runner
 from engine.model.price_lists import PriceList, by_class, price_grids
-from engine.model.rule import fixed_rule
-from engine.model.streams import Purpose, Stream
 from engine.model.world import world_inputs
 from engine.network.network import Network
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.scenario.sections.pricing import TIERS
 from engine.training.control_variates import PILOT_EPISODES, ControlVariates
-from engine.training.fixed_prices import ROUGH_SAVING, price_list
+from engine.training.fixed_prices import price_list
 from engine.training.guard import Guard, guard_inputs
+from engine.training.price_trials import ROUGH_SAVING, STAGES, try_prices, with_tiers_together
 
 #: How much utility a coarse, a usual and a fine move of a price takes away.
 STRIDES = (1.2, 0.3, 0.1)
-_STAGES = 5
 
 Levels = tuple[int, ...]
 
@@ -87,7 +84,7 @@ class _PatternSearch:
     variates: ControlVariates | None = None
 
     def stage(self, number: int) -> "_PatternSearch":
-        return replace(self, runner=self.runner.part(number, _STAGES))
+        return replace(self, runner=self.runner.part(number, STAGES))
 
     def levels_in(self, utility: float) -> int:
         return max(1, round(utility / -self.scenario.choice.price / self.scenario.pricing.step))
@@ -140,15 +137,11 @@ class _PatternSearch:
         return leaps[best] if mean_interval((others[best] - now)[None]).low > 0 else None
 
     def allowed(self, levels: Array) -> Levels:
-        """On the grids, with no tier further above the cheapest than the spread allows.
-
-        Without that limit a tier is often priced out, which is a decision about the network.
-        """
+        """On the grids, with no tier further above the cheapest than the spread allows."""
         pricing = self.scenario.pricing
         levels = np.clip(levels, 0, self._tops())
         spread = min(pricing.grid("locker").steps_in(pricing.tier_spread), levels.max())
-        levels[-TIERS:] = np.minimum(levels[-TIERS:], levels[-TIERS:].min() + spread)
-        return tuple(levels.tolist())
+        return tuple(with_tiers_together(levels, spread).tolist())
 
     def prices(self, levels: Levels) -> PriceList:
         return tuple(map(Grid.price, price_grids(self.scenario), levels))
@@ -158,11 +151,8 @@ class _PatternSearch:
         return [self.variates.adjusted_profit(tallies) for tallies in self.tallies(candidates)]
 
     def tallies(self, candidates: Sequence[Levels]) -> list[Array]:
-        stream = Stream(self.scenario.seed, Purpose.CALIBRATION)
-        episodes = range(self.episodes)
-        rules = [fixed_rule(self.prices(levels)) for levels in candidates]
-        jobs = [Job(self.scenario, rule, stream, episodes) for rule in rules]
-        return self.runner.tallies(self.network, jobs, "Calibrating the anchor prices")
+        lists = [self.prices(levels) for levels in candidates]
+        return try_prices(self.scenario, self.network, lists, self.episodes, self.runner)
 
     def _tops(self) -> list[int]:
         return [grid.top for grid in price_grids(self.scenario)]

@@ -15,17 +15,16 @@ import numpy as np
 
 from engine.basics.days import days_for
 from engine.basics.intervals import mean_interval
-from engine.compute.jobs import Job
 from engine.compute.runner import Runner
 from engine.model.accounts import customers, total_surplus
 from engine.model.price_lists import PriceList, by_class, price_grids, uniform_prices
 from engine.model.rule import Rule, fixed_rule
-from engine.model.streams import Purpose, Stream
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.scenario.sections.pricing import TIERS
 from engine.training.control_variates import PILOT_EPISODES, ControlVariates
 from engine.training.guard import FEWEST_DAYS, Guard
+from engine.training.price_trials import ROUGH_SAVING, STAGES, try_prices, with_tiers_together
 
 #: How much utility a coarse, a usual and a fine move of a price takes away.
 COARSE = 0.9
@@ -38,11 +37,8 @@ DRAWN = 20_000
 FINALISTS = 4
 #: A large day has less noise for each customer, so it takes fewer days to tell prices apart.
 MOST_CUSTOMERS = 75_000
-#: Large moves differ by far more than the noise, so they get this many times fewer days.
-ROUGH_SAVING = 3
 #: Taken off a price before it is rounded to the grid, it makes the price round down.
 _NEARLY_HALF_A_STEP = 1 / 2.001
-_STAGES = 5
 
 
 def two_prices(scenario: Scenario, guard: Guard, runner: Runner) -> PriceList:
@@ -213,9 +209,8 @@ class _GuardedSearch:
         grids = [price_grids(self.scenario)[first] for first in self._first_classes]
         levels = ((self._allowed(lists) - self._bounds[0]) / grids[0].step).round()
         if len(grids) > TIERS:
-            tiers = levels[:, -TIERS:]
             spread = grids[-1].steps_in(self.scenario.pricing.tier_spread)
-            levels[:, -TIERS:] = np.minimum(tiers, tiers.min(axis=1, keepdims=True) + spread)
+            levels = with_tiers_together(levels, spread)
         return np.transpose([grid.price(each) for grid, each in zip(grids, levels.T, strict=True)])
 
     def _logit_at(self, prices: Array, runner: Runner) -> _Logit:
@@ -232,17 +227,15 @@ class _GuardedSearch:
         """Within the grids' ends, and with the tiers no further apart than they may be."""
         prices = np.clip(prices, *self._bounds)
         if prices.shape[-1] > TIERS:
-            most = prices[..., -TIERS:].min(-1, keepdims=True) + self.scenario.pricing.tier_spread
-            prices[..., -TIERS:] = np.minimum(prices[..., -TIERS:], most)
+            return with_tiers_together(prices, self.scenario.pricing.tier_spread)
         return prices
 
     def _is_same(self, prices: Array, others: Array) -> bool:
         return bool(np.abs(prices - others).max() * -self.scenario.choice.price < FINE / 10)
 
     def _play(self, field: Sequence[Array], days: int, runner: Runner) -> list[Array]:
-        stream = Stream(self.scenario.seed, Purpose.CALIBRATION)
-        jobs = [Job(self.scenario, rule, stream, range(days)) for rule in self._rules(field)]
-        return runner.tallies(self.guard.network, jobs, "Calibrating the fixed prices")
+        lists = [self._by_class(prices) for prices in field]
+        return try_prices(self.scenario, self.guard.network, lists, days, runner)
 
     def _rules(self, field: Sequence[Array]) -> list[Rule]:
         return [fixed_rule(self._by_class(prices)) for prices in field]
@@ -263,7 +256,7 @@ class _GuardedSearch:
         )
 
     def _stage(self, number: int) -> Runner:
-        return self.runner.part(number, _STAGES)
+        return self.runner.part(number, STAGES)
 
     @cached_property
     def _first_classes(self) -> Array:

@@ -49,6 +49,7 @@ NEEDS_HOMES = Message(
 _PAIR_THEM = Message(
     "If they only have other names there, pair them", Option("pair", "LOG=NETWORK"), "."
 )
+#: Shares are checked on the fewest days that have over 21,000 customers.
 _CHECKED_CUSTOMERS = 21_001
 
 
