@@ -9,13 +9,13 @@ READY_TO_TEST := .venv/.installed-dev
 run: $(READY)
 	$(BIN)/lockerlab $(if $(PORT),--port $(PORT))
 
-test: $(READY_TO_TEST)
+test: $(READY_TO_TEST) test-kernels
 	$(PYTEST) -m "not slow"
 
-test-slow: $(READY_TO_TEST)
+test-slow: $(READY_TO_TEST) test-kernels
 	$(PYTEST) -m slow
 
-test-all: $(READY_TO_TEST)
+test-all: $(READY_TO_TEST) test-kernels
 	$(PYTEST)
 
 lint: $(READY_TO_TEST)

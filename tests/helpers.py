@@ -77,8 +77,14 @@ def rough_town(homes=30, lockers=14, seed=2):
 
 
 def outside(path):
-    """A file of the public data, which is not part of the project."""
-    file = Path(os.environ.get("LOCKERLAB_TEST_DATA", PROJECT.parent / "shared" / "data")) / path
+    """A file of the public data, which is not part of the project.
+
+    A test skips without it. Where the data's folder is there, CI fails instead.
+    """
+    folder = Path(os.environ.get("LOCKERLAB_TEST_DATA", PROJECT.parent / "shared" / "data"))
+    file = folder / path
     if not file.exists():
-        pytest.skip(f"needs {path} from the public data: set LOCKERLAB_TEST_DATA")
+        is_required = folder.is_dir() and os.environ.get("LOCKERLAB_REQUIRE_DATA")
+        stop = pytest.fail if is_required else pytest.skip
+        stop(f"needs {path} from the public data: set LOCKERLAB_TEST_DATA")
     return file

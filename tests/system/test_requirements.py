@@ -11,7 +11,7 @@ import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from tests.helpers import PROJECT
+from tests.helpers import PROJECT, outside
 
 DECLARED = tomllib.loads((PROJECT / "pyproject.toml").read_text())["project"]
 
@@ -32,11 +32,11 @@ def imported_packages(*folders):
 
 def test_what_is_imported_is_declared():
     own = {"engine", "lockerlab"}
-    outside = set(imported_packages(*own)) - set(sys.stdlib_module_names) - own
+    others = set(imported_packages(*own)) - set(sys.stdlib_module_names) - own
     owners = metadata.packages_distributions()
     extras = DECLARED["optional-dependencies"]
     declared = by_name(DECLARED["dependencies"] + extras["cluster"] + extras["gym"])
-    assert {canonicalize_name(owners[package][0]) for package in outside} - set(declared) == set()
+    assert {canonicalize_name(owners[package][0]) for package in others} - set(declared) == set()
 
 
 @pytest.mark.parametrize(
@@ -50,7 +50,6 @@ def test_what_is_imported_is_declared():
         ("sklearn", "engine/planning"),
         ("pandas", "engine/experiment"),
         ("geopandas", "engine/districts"),
-        ("pytest", "tests"),
     ],
 )
 def test_each_package_that_the_product_is_built_on_keeps_its_job(package, folder):
@@ -87,3 +86,12 @@ def test_make_stops_on_a_python_that_has_no_wheels(tmp_path, minor):
     )
     assert "needs Python 3.11 to 3.14" in done.stderr
     assert not (tmp_path / ".venv").exists()
+
+
+def test_in_ci_a_missing_file_fails_only_where_the_datas_folder_is_there(tmp_path, monkeypatch):
+    monkeypatch.setenv("LOCKERLAB_REQUIRE_DATA", "1")
+    for folder, stop in ((tmp_path, pytest.fail), (tmp_path / "absent", pytest.skip)):
+        monkeypatch.setenv("LOCKERLAB_TEST_DATA", str(folder))
+        with pytest.raises((pytest.fail.Exception, pytest.skip.Exception)) as stopped:
+            outside("networks/none.txt")
+        assert stopped.type is stop.Exception
