@@ -9,13 +9,14 @@ import pandas as pd
 import benchmarks
 from scripts.markdown import fill_tables, markdown_table
 
-#: Every module here that has a table in the manual.
-NAMES = sorted(each.name for each in iter_modules(benchmarks.__path__))
-NAMES = [name for name in NAMES if name not in ("__main__", "measuring")]
+MODULES = {module.name for module in iter_modules(benchmarks.__path__)}
+NAMES = sorted(MODULES - {"__main__", "measuring"})
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or NAMES:
         table = pd.DataFrame(import_module(f"benchmarks.{name}").measure())
+        is_current = ~table.pop("is_against_a_release")
         table = table.rename(columns=str.capitalize)
         print(markdown_table(table), flush=True)
-        fill_tables({name: table})
+        if is_current.any():
+            fill_tables({name: table.loc[is_current, ["What", "Measured"]]})

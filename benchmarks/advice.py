@@ -42,9 +42,10 @@ def measure() -> list[Figure]:
             usual[name] = _advise(carrier, folder).seconds
             with_lockers = _advise(carrier, folder, "--lockers").seconds
             for what, seconds, aim in (("", usual[name], 1), (" --lockers", with_lockers, 2)):
-                measured = f"{seconds / before:.2f} × as long ({seconds:.0f} s)"
-                against = f"`advise{what}`, {name.title()}, against `advise` on {LATEST}"
-                figures.append(Figure(against, measured, f"{aim} ×"))
+                figures.append(Figure(f"`advise{what}`, {name.title()}", f"{seconds:.0f} s", ""))
+                against = f"The same against `advise` on {LATEST}"
+                measured = f"{seconds / before:.2f} × as long"
+                figures.append(Figure(against, measured, f"{aim} ×", is_against_a_release=True))
         large = _advise(_ten_times_as_large(carriers["seattle"], folder), folder)
     ratio = f"{large.seconds / usual['seattle']:.1f} × as long"
     return [

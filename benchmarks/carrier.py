@@ -45,7 +45,7 @@ def measure() -> list[Figure]:
 
 
 def matching(folder: Path) -> list[Figure]:
-    """Times `lockerlab match`."""
+    """Times `lockerlab match`, with its cache in `folder`."""
     asked = "match --locker-pct 35 --optout-pct 4 --locker-km 1.5 --out matched.toml"
     plain = run_command(asked, folder).seconds
     city = run_command(f"{asked} --preset city-carrier", folder).seconds
@@ -56,7 +56,7 @@ def matching(folder: Path) -> list[Figure]:
 
 
 def change_of_gamma(environment: dict[str, str]) -> Figure:
-    """Times a change of γ with fine prices, against the default's."""
+    """Times a change of γ with fine prices, against the default's, under an `environment`."""
     with open_chromium() as chromium, dashboard(environment=environment) as (server, _):
         visitor = Visitor(chromium, server)
 
@@ -74,7 +74,7 @@ def change_of_gamma(environment: dict[str, str]) -> Figure:
 
 
 def dense_city(homes: int = 3351, lockers: int = 59) -> Network:
-    """A synthetic city about 10 km across, with as many places as Linz has."""
+    """A synthetic city about 10 km across. It has as many `homes` and `lockers` as Linz."""
     generator = np.random.default_rng(0)
     points = (48.29, 14.30) + generator.normal(size=(1 + homes + lockers, 2)) * (0.022, 0.025)
     places = points[0], points[1 : 1 + homes], points[1 + homes :]
@@ -82,7 +82,7 @@ def dense_city(homes: int = 3351, lockers: int = 59) -> Network:
 
 
 def first_figures(environment: dict[str, str]) -> Figure:
-    """Times the way from “Use these figures” to the first figures."""
+    """Times the way from “Use these figures” to the first figures, under an `environment`."""
     with mock.patch.dict(os.environ, environment):
         save_network(city := dense_city())
     with open_chromium() as chromium, dashboard(environment=environment) as (server, _):

@@ -25,7 +25,7 @@ ROUNDS = 9
 
 
 def svap_job(episodes: int, arrivals: int = 700) -> Job:
-    """Some days under SVAP-ADP."""
+    """So many `episodes` under SVAP-ADP, each of so many `arrivals`."""
     rule = Models(Scenario(), load_network(BUILT_IN_NETWORK), Runner()).rule(POLICIES["svap"])
     return Job(Scenario(arrivals=arrivals), rule, Stream(0, Purpose.EVALUATION), range(episodes))
 

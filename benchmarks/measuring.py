@@ -23,7 +23,10 @@ class Figure(NamedTuple):
 
     what: str
     measured: str
+    #: What we hold it to. It is printed, and stays out of the manual.
     aim: str
+    #: Whether it compares with an earlier release. The manual leaves such rows out.
+    is_against_a_release: bool = False
 
 
 class Usage(NamedTuple):
@@ -35,7 +38,7 @@ class Usage(NamedTuple):
 
 
 def timed(work: Callable[[], object], clock: Callable[[], float] = time.process_time) -> float:
-    """The seconds that some work takes by a clock."""
+    """The seconds that some `work` takes by a `clock`."""
     start = clock()
     work()
     return clock() - start
@@ -45,7 +48,7 @@ elapsed = partial(timed, clock=time.perf_counter)
 
 
 def kept_in(folder: Path) -> dict[str, str]:
-    """The environment under which Lockerlab keeps its cache and its networks in a folder."""
+    """The environment under which Lockerlab keeps its cache and its networks in `folder`."""
     return {"LOCKERLAB_CACHE": str(folder), "LOCKERLAB_DATA": str(folder)}
 
 
@@ -57,7 +60,7 @@ def empty_folder() -> Iterator[Path]:
 
 
 def unpacked(commit: str, folder: Path) -> Path:
-    """Fills a folder with the project as it was at a commit."""
+    """Fills `folder` with the project as it was at a `commit`, and returns it."""
     archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
     with tarfile.open(fileobj=BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
@@ -65,7 +68,16 @@ def unpacked(commit: str, folder: Path) -> Path:
 
 
 def run_command(arguments: str, folder: Path, expected_status: int = 0) -> Usage:
-    """Runs a `lockerlab` command in a folder, which also holds its cache."""
+    """Runs a `lockerlab` command, and says what it took.
+
+    Args:
+        arguments: What follows the program's name.
+        folder: Where it runs. That also holds its cache.
+        expected_status: The exit status that it should end with.
+
+    Raises:
+        subprocess.CalledProcessError: It ended with another.
+    """
     command = program("lockerlab"), *shlex.split(arguments)
     start = time.perf_counter()
     processor = 0.0
@@ -85,5 +97,5 @@ def run_command(arguments: str, folder: Path, expected_status: int = 0) -> Usage
 
 
 def compile_simulator(folder: Path) -> Usage:
-    """Runs the smallest command that needs the simulator."""
+    """Runs the smallest command that needs the simulator, with its cache in `folder`."""
     return run_command("run --episodes 1 --policy static-uniform", folder)

@@ -44,7 +44,7 @@ def measure() -> list[Figure]:
         version = median(
             _version(ROOT, "lockerlab.cli") / _version(first, "engine.cli") for _ in range(7)
         )
-    return [
+    figures = [
         Figure(f"The default episode against {FIRST}", f"{over_first:.2f} × as fast", "1.3 ×"),
         Figure(f"The default episode against {LATEST}", f"{over_latest:.2f} × as fast", "1 ×"),
         Figure(f"The slowest stored sample against {LATEST}", f"{of_sample:.2f} × as fast", "1 ×"),
@@ -53,6 +53,7 @@ def measure() -> list[Figure]:
         ),
         Figure(f"`--version` against {FIRST}", f"{version:.2f} × as long", "0.25 ×"),
     ]
+    return [figure._replace(is_against_a_release=True) for figure in figures]
 
 
 def _episode_ratio(setting_up: str, *trees: Path) -> float:

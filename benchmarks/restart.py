@@ -46,7 +46,7 @@ def measure() -> list[Figure]:
 
 
 def until_it_shows(visitor: Visitor, path: str, sign: str) -> float:
-    """Opens an address, and gives the seconds until the sign shows."""
+    """Has a `visitor` open a `path`, and gives the seconds until the selector `sign` shows."""
     start = time.perf_counter()
     visitor.page.goto(f"{visitor.server}/{path}")
     _wait_for(visitor, sign)

@@ -52,7 +52,7 @@ class Caller:
         self._generator = np.random.default_rng(0)
 
     def ask(self, request: bytes) -> bytes:
-        """The reply's body."""
+        """Sends a `request`, and gives the reply's body."""
         self._connection.sendall(request)
         head, _, body = self._connection.recv(65_536).partition(b"\r\n\r\n")
         assert head.startswith(b"HTTP/1.1 200"), head
@@ -62,19 +62,19 @@ class Caller:
         return body
 
     def new_customer(self, days_ahead: int = 1) -> bytes:
-        """The request for a quote at a new address."""
+        """The request for a quote at a new address, for a date so many `days_ahead`."""
         lat, lon = self._generator.normal(self._generator.choice(self._homes), 0.001)
         day = str(date.today() + timedelta(days_ahead))
         return _post("/quotes", checkout=next(_CHECKOUTS), date=day, lat=lat, lon=lon)
 
     def book(self, reply: bytes) -> None:
-        """Takes any offer of a quote."""
+        """Takes any offer of the quote in a `reply`."""
         quote = json.loads(reply)
         offer = quote["offers"][self._generator.integers(len(quote["offers"]))]
         self.ask(_post("/orders", quote=quote["quote"], offer=offer["id"]))
 
     def fill(self, customers: int, days_ahead: int = 1) -> None:
-        """Has this many customers come and book."""
+        """Has so many `customers` come and book, for a date so many `days_ahead`."""
         for _ in range(customers):
             self.book(self.ask(self.new_customer(days_ahead)))
 
@@ -96,7 +96,7 @@ def measure() -> list[Figure]:
 
 @contextmanager
 def _service(folder: Path, store: str, options: tuple[str, ...]) -> Iterator[Caller]:
-    """It ends with `kill -9`."""
+    """Runs the service on a store, and ends it with `kill -9`."""
     port = free_port()
     command = [sys.executable, "-m", "benchmarks.service", "serve", *options]
     command += ["--port", str(port), "--store", str(folder / store), "--rate", "1000000"]

@@ -63,7 +63,7 @@ def measure() -> list[Figure]:
 
 @contextmanager
 def serving(tree: Path, cache: Path, visitor: Visitor) -> Iterator[Side]:
-    """Starts a tree's server for a visitor."""
+    """Starts the server of the project in `tree` for a `visitor`, with its own `cache`."""
     environment = kept_in(cache) | {"PYTHONPATH": str(tree)}
     # Streamlit also takes options from the working folder, which must not be the other tree.
     with dashboard(environment=environment, cwd=tree) as (visitor.server, server):
@@ -81,7 +81,9 @@ def _on_page(title: str, sides: list[Side]) -> Figure:
         now += there_and_back(sides[1])
     times = f"{median(now):.2f} s against {median(earlier):.2f} s"
     measured = f"{median(now) / median(earlier):.2f} × as long ({times})"
-    return Figure(f"{title}, against {EARLIER}", measured, AIMS.get(title, ""))
+    return Figure(
+        f"{title}, against {EARLIER}", measured, AIMS.get(title, ""), is_against_a_release=True
+    )
 
 
 def there_and_back(side: Side) -> list[float]:

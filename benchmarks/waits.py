@@ -27,7 +27,7 @@ def measure() -> list[Figure]:
 
 
 def on_the_command_line(folder: Path) -> list[Figure]:
-    """Times the compiler, two studies and SVAP-Local's training."""
+    """Times the compiler, two studies and SVAP-Local's training, with the cache in `folder`."""
     cold, warm = (compile_simulator(folder).seconds for _ in range(2))
     tiny = "run --episodes 1 --seed 1 --policy"
     run_command(f"{tiny} static-fine", folder)
@@ -42,7 +42,7 @@ def on_the_command_line(folder: Path) -> list[Figure]:
 
 
 def in_the_browser(environment: dict[str, str]) -> list[Figure]:
-    """Times a warm start and a step of each slider."""
+    """Times a warm start and a step of each slider, under an `environment`."""
     with open_chromium() as chromium:
         visitor = Visitor(chromium, "")
         start = median(_warm_start(visitor, environment) for _ in range(3))
@@ -92,7 +92,13 @@ def _warm_start(visitor: Visitor, environment: dict[str, str]) -> float:
 def until_shown(
     visitor: Visitor, change: Callable[[], None], pause: float = 1
 ) -> tuple[float, float]:
-    """The seconds until the headline figures show a change, and until the whole page does."""
+    """The seconds until the headline figures show a change, and until the whole page does.
+
+    Args:
+        visitor: The tab that shows Explore.
+        change: Makes the change.
+        pause: The seconds to wait before it, in which the server may look ahead.
+    """
     visitor.settle().page.wait_for_timeout(1000 * pause)
     before = visitor.page.locator(".figures").text_content()
     start = time.perf_counter()

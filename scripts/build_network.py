@@ -42,7 +42,7 @@ WATER = shapely.from_geojson((ASSETS / "water.geojson").read_text())
 
 
 def around_towns(generator: np.random.Generator, count: int, bias: float) -> Array:
-    """Draws points around towns, by their population to the power `bias`."""
+    """Draws `count` points from `generator` around towns, by population to the power `bias`."""
     population = TOWNS["population"].to_numpy()
     weights = population**bias
     chosen = generator.choice(len(TOWNS), 5 * count, p=weights / weights.sum())
@@ -51,17 +51,22 @@ def around_towns(generator: np.random.Generator, count: int, bias: float) -> Arr
 
 
 def scattered(generator: np.random.Generator, centres: Array, km: Array | float) -> Array:
-    """A point near each centre, less those that fall in water or outside the area."""
+    """A point near each centre, less those that fall in water or outside the area.
+
+    Args:
+        generator: The source of the random numbers.
+        centres: Latitudes and longitudes.
+        km: The standard deviation of the points, for all centres or for each.
+    """
     points = (centres + generator.normal(size=centres.shape) * km / KM_PER_DEGREE).round(5)
     inside = ((points >= SOUTH_WEST) & (points <= NORTH_EAST)).all(axis=1)
     return points[inside & ~shapely.intersects_xy(WATER, points[:, 1], points[:, 0])]
 
 
 def named(points: Array, kind: str) -> pd.DataFrame:
-    """Some points as rows of one kind, each named after its nearest town."""
-    towns = TOWNS["name"][great_circle_km(points[:, None], CENTRES).argmin(axis=1)].reset_index(
-        drop=True
-    )
+    """Some `points` as rows of one `kind`, each named after its nearest town."""
+    nearest = great_circle_km(points[:, None], CENTRES).argmin(axis=1)
+    towns = TOWNS["name"][nearest].reset_index(drop=True)
     names = towns + f" {kind} " + (towns.groupby(towns).cumcount() + 1).astype(str)
     return pd.DataFrame({"kind": kind, "name": names, "lat": points[:, 0], "lon": points[:, 1]})
 

@@ -16,7 +16,7 @@ LAST_FRAME_MS = 2500
 
 
 def first_hour(visitor: Visitor) -> None:
-    """Takes the example carrier from its description to its advice and its plan."""
+    """Has a `visitor` take the example carrier from its description to its advice and plan."""
     for name, step in {
         "describe": lambda: visitor.go("data").press("Try an example carrier"),
         "advice": lambda: visitor.press("Use these figures"),

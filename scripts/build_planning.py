@@ -38,7 +38,7 @@ def planned(scenario: Scenario, network: Network) -> Plan:
 
 
 def plan_row(case: str, plan: Plan) -> dict[str, object]:
-    """One plan's figures beside today's."""
+    """One plan's figures beside today's, in a row that is called `case`."""
 
     def both(key: str) -> str:
         means = (each.mean(plan.policy, key) for each in (plan.current, plan.planned))
@@ -50,7 +50,7 @@ def plan_row(case: str, plan: Plan) -> dict[str, object]:
 
 
 def rivals_row(case: str, plan: Plan, scenario: Scenario) -> dict[str, object]:
-    """A plan's lead over the classic siting models, with as many lockers, in a scenario."""
+    """The row `case`: a plan's lead over the classic siting models with as many lockers."""
     network = plan.choice.today
     count = plan.choice.lockers
     ours = evaluate(scenario, plan.choice.network, [BASELINE], Runner())
@@ -73,7 +73,7 @@ def rivals_row(case: str, plan: Plan, scenario: Scenario) -> dict[str, object]:
 
 
 def main(folder: Path) -> None:
-    """Makes the plans and fills the tables."""
+    """Makes the plans on the public networks in `folder`, and fills the tables."""
     seattle, austin = (
         load_network(folder / f"{city}_700_0_coords.txt") for city in ("Seattle", "Austin")
     )

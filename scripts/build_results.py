@@ -38,24 +38,32 @@ LOCAL = "svap-local"
 
 
 def figures(result: Evaluation, policy: str, keys: Iterable[str]) -> dict[str, str]:
-    """A policy's mean of each outcome, under its heading."""
+    """The `policy`'s mean of each of the outcomes `keys`, under the outcome's heading."""
     return {OUTCOMES[key].heading: OUTCOMES[key].format(result.mean(policy, key)) for key in keys}
 
 
 def profits(result: Evaluation, policies: Iterable[str]) -> dict[str, str]:
-    """Each policy's profit, under its name."""
+    """The profit of each of the `policies`, under its label."""
     return {POLICIES[each].label: LIFT.format(result.mean(each)) for each in policies}
 
 
 def matched(scenario: Scenario, like: Scenario, network: Network, km: float | None) -> Scenario:
-    """The scenario with customers who give current practice the shares that it has in `like`."""
+    """The scenario with customers who give current practice the shares that it has in `like`.
+
+    If `km` is given, they also go that far to their locker on average.
+    """
     today = evaluate(like, network, [BASELINE], RUNNER)
     targets = Targets(today.mean(BASELINE, "locker_pct"), today.mean(BASELINE, "optout_pct"), km)
     return match_customers(scenario, network, targets, RUNNER).scenario
 
 
 def against_paper(ours: pd.DataFrame, outcomes: str) -> pd.DataFrame:
-    """Our figures for each of the paper's rows, with the paper's in brackets."""
+    """Our figures for each of the paper's rows, with the paper's in brackets.
+
+    Args:
+        ours: What `reproduce` gave.
+        outcomes: The keys of the outcomes to show, with spaces between them.
+    """
     paper = paper_table()
     table = pd.DataFrame({"Experiment": paper["experiment"] + ", " + paper["setting"]})
     table["Policy"] = [POLICIES[each].name for each in paper["policy"]]
@@ -67,22 +75,32 @@ def against_paper(ours: pd.DataFrame, outcomes: str) -> pd.DataFrame:
     return table.replace("– (–)", "–")
 
 
+def closeness(ours: pd.DataFrame) -> pd.DataFrame:
+    """How near `ours`, the rows that `reproduce` gave, come to the paper's."""
+    paper = paper_table()
+    shares = ["home_pct", "locker_pct", "optout_pct"]
+    has_the_shares = (ours[shares] - paper[shares]).abs().max(axis=1) <= 2
+    has_the_cost = (ours["fulfillment"] / paper["fulfillment"] - 1).abs() <= 0.05
+    profit_errors = (ours["profit"] / paper["profit"] - 1).abs()
+    lift_errors = (ours["lift"] - paper["lift"]).abs()[paper["policy"] != BASELINE]
+    rows = {
+        "Rows within 5% on fulfillment": f"{has_the_cost.sum()} of {len(paper)}",
+        "Rows with all three shares within 2 points": f"{has_the_shares.sum()} of {len(paper)}",
+        "Mean difference in profit": f"{profit_errors.mean():.0%}",
+        f"Mean difference in the {len(lift_errors)} lifts": f"{lift_errors.mean():.0f}",
+    }
+    return pd.DataFrame(rows.items(), columns=["Against the paper", "Lockerlab"])
+
+
 def sensitivity(seattle: Network) -> dict[str, pd.DataFrame]:
     """The tables of lift against η and against the radii."""
-    eta, trust = (
-        sweep_table(STUDIES[name].cells(Scenario(), ["svap"]), seattle, RUNNER)
-        for name in ("eta", "trust")
-    )
+    eta = sweep_table(STUDIES["eta"].cells(Scenario(), ["svap"]), seattle, RUNNER)
+    lifts = ["Lift", *eta["lift"].map(LIFT.format)]
+    by_eta = pd.DataFrame([lifts], columns=["η", *eta["pricing.eta"].map("{:g}".format)])
+    trust = sweep_table(STUDIES["trust"].cells(Scenario(), ["svap"]), seattle, RUNNER)
     grid = trust.pivot_table("lift", "pricing.trust_home", "pricing.trust_locker").map(LIFT.format)
-    return {
-        "eta": pd.DataFrame(
-            [["Lift", *eta["lift"].map(LIFT.format)]],
-            columns=["η", *eta["pricing.eta"].map("{:g}".format)],
-        ),
-        "trust": grid.rename(index="{:g}".format, columns="τℓ = {:g}".format).reset_index(
-            names="τh"
-        ),
-    }
+    grid = grid.rename(index="{:g}".format, columns="τℓ = {:g}".format)
+    return {"eta": by_eta, "trust": grid.reset_index(names="τh")}
 
 
 def gain_split(seattle: Network) -> pd.DataFrame:
@@ -172,7 +190,7 @@ def headline(seattle: Network) -> pd.DataFrame:
 
 
 def filling_worlds(city: str, network: Network) -> Iterator[dict[str, str]]:
-    """A row for each world in which lockers fill."""
+    """A row for each world in which lockers fill, on the network of a `city`."""
     small = {"lockers.compartments": 14, "lockers.pickup_days": CITY.lockers.pickup_days}
     again = matched(CITY, SAMPLE, network, None)
     worlds = {
@@ -219,7 +237,7 @@ def readings(seattle: Network) -> pd.DataFrame:
 
 
 def main(folder: Path) -> None:
-    """Runs every experiment and fills the tables."""
+    """Runs every experiment on the public networks in `folder`, and fills the tables."""
     seattle, austin = (
         load_network(folder / f"{city}_700_0_coords.txt") for city in ("Seattle", "Austin")
     )
@@ -231,6 +249,7 @@ def main(folder: Path) -> None:
     tables = {
         "headline": headline(seattle),
         "profit": against_paper(ours, demand),
+        "closeness": closeness(ours),
         "mechanisms": against_paper(ours, lockers),
         "survival": survivors(seattle),
         "filling": pd.DataFrame(filling),

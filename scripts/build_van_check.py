@@ -93,7 +93,13 @@ def stops_of(day: Recording) -> list[Stop]:
 
 
 def problem_of(day: Recording, stops: list[Stop], vans: int) -> pyvrp.ProblemData:
-    """The shift is shorter than the carriers' one window, so it is their only limit on time."""
+    """A day as PyVRP takes it, with these `stops` and at most so many `vans`.
+
+    The shift is shorter than the carriers' one window, so it is their only limit on time.
+
+    Raises:
+        ValueError: The scenario has other limits on time.
+    """
     fleet = day.scenario.fleet
     (slot,) = day.scenario.time_slots
     if slot.seconds < fleet.shift_seconds or fleet.parcel_minutes:
@@ -115,13 +121,17 @@ def problem_of(day: Recording, stops: list[Stop], vans: int) -> pyvrp.ProblemDat
 
 
 def solve(problem: pyvrp.ProblemData) -> pyvrp.Solution:
-    """PyVRP's best routes, which may be infeasible."""
+    """PyVRP's best routes for a `problem`. They may be infeasible."""
     ignore_warnings_of("pyvrp")
     return pyvrp.solve(problem, pyvrp.stop.MaxIterations(ITERATIONS), collect_stats=False).best
 
 
 def routed_by_pyvrp(day: Recording) -> Routed:
-    """Where vans are paid by the day, it tries again with one van fewer for as long as it can."""
+    """What PyVRP makes of a day. Under a day rate it tries one van fewer for as long as it can.
+
+    Raises:
+        ValueError: It found no feasible routes.
+    """
     costs = day.scenario.costs
     stops = stops_of(day)
     fewest = math.ceil(sum(stop.parcels for stop in stops) / day.scenario.fleet.capacity)
@@ -181,7 +191,7 @@ def comparison(scenario: Scenario) -> dict[str, str]:
 
 
 def main(folder: Path) -> None:
-    """Fills the table."""
+    """Fills the table, for the carriers in `folder`."""
     rows = []
     for name in ("Seattle", "Linz"):
         carrier = load_scenario(folder / f"{name.lower()}.toml")

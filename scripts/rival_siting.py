@@ -13,7 +13,7 @@ NEAREST = 120
 
 
 def p_median(network: Network, count: int) -> Array:
-    """Whether each site is open: the least mean distance to the nearest one."""
+    """Whether each site is among the `count` that lie nearest to the homes on average."""
     km = _km(network)
     sites = np.argsort(km, axis=1)[:, :NEAREST].ravel()
     homes = np.arange(network.homes).repeat(len(sites) // network.homes)
@@ -26,7 +26,7 @@ def p_median(network: Network, count: int) -> Array:
 
 
 def maximal_covering(network: Network, count: int, radius_km: float) -> Array:
-    """The most demand within the radius."""
+    """Whether each site is among the `count` that have most demand within `radius_km`."""
     near = csr_array(_km(network) <= radius_km, dtype=float)
     covered = LinearConstraint(hstack([near, -eye_array(network.homes)]), 0)
     return _open_sites(network, count, -network.weights, [covered])
@@ -37,7 +37,7 @@ def _km(network: Network) -> Array:
 
 
 def _open_sites(network: Network, count: int, costs: Array, rules: list[LinearConstraint]) -> Array:
-    """The variables are the sites, and then one for each of `costs`."""
+    """Solves a model whose variables are the sites, and then one for each of `costs`."""
     is_site = np.arange(network.lockers + len(costs)) < network.lockers
     result = milp(
         np.append(np.zeros(network.lockers), costs),

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from engine.behaviour.choices import Choices
 from engine.behaviour.estimate import estimate_behaviour
 from engine.readers.bookings.log import read_log
 from engine.readers.formats.source import Source
@@ -83,3 +84,10 @@ def log_likelihood(scenario, log):
         own = probabilities(scenario, segment, prices, distances[:, scenario.slots.count :])[chosen]
         likelihoods += segment.share * np.exp(np.bincount(customers[:, 0], np.log(own)))
     return np.log(likelihoods).sum()
+
+
+def choices_of(attributes, chosen, cases, people=None, nests=None):
+    cases = np.asarray(cases)
+    people = cases if people is None else np.asarray(people)
+    nests = np.zeros(len(cases), int) if nests is None else np.asarray(nests, int)
+    return Choices(attributes, np.asarray(chosen, bool), cases, people, nests, np.ones(len(cases)))

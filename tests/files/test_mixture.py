@@ -9,15 +9,8 @@ from engine.behaviour.choices import Choices
 from engine.behaviour.maximum_likelihood import fit_mixture
 from engine.behaviour.mixture import Likelihood
 from engine.scenario.lists import OptionalNumbers
-from tests.bookings import ALIKE, TWO_KINDS, fitted, log_likelihood, synthetic_log
+from tests.bookings import ALIKE, TWO_KINDS, choices_of, fitted, log_likelihood, synthetic_log
 from tests.helpers import outside
-
-
-def choices_of(attributes, chosen, cases, people=None, nests=None):
-    cases = np.asarray(cases)
-    people = cases if people is None else np.asarray(people)
-    nests = np.zeros(len(cases), int) if nests is None else np.asarray(nests, int)
-    return Choices(attributes, np.asarray(chosen, bool), cases, people, nests, np.ones(len(cases)))
 
 
 def errors_from(truth, behaviour):
