@@ -13,13 +13,13 @@ import time
 from collections.abc import Callable, Generator, Hashable
 from concurrent.futures import CancelledError
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from engine.compute.runner import Runner
 from engine.errors import InputError
 from engine.runtime.memo import Memo
 from lockerlab.work.sizes import bytes_held
-from lockerlab.work.task import Client, Task, Urgency, Work, without_history
+from lockerlab.work.task import Claim, Client, Task, Urgency, Work, without_history
 
 #: An unwanted task stays paused for this long: enough for a reload, a lost connection or a
 #: change of mind.
@@ -28,9 +28,17 @@ LINGER_SECONDS = 120.0
 MOST_UNWANTED = 8
 #: Looking ahead starts after this pause, so that it never slows the drawing of a page.
 CALM_SECONDS = 0.4
+#: The memory for the results of finished tasks.
 FINISHED_MEGABYTES = 128
 #: How often a waiting thread looks at the clock.
 _TICK_SECONDS = 0.1
+
+
+class _Finished(NamedTuple):
+    """A finished task that is kept for whoever asks for the same work again."""
+
+    task: Task
+    size_in_bytes: int
 
 
 class WorkQueue:
@@ -39,62 +47,73 @@ class WorkQueue:
     def __init__(self) -> None:
         self._changed = threading.Condition()
         self._tasks: dict[Hashable, Task] = {}
-        self._finished: Memo[tuple[Task, int]] = Memo(FINISHED_MEGABYTES, lambda kept: kept[1])
+        self._finished: Memo[_Finished] = Memo(FINISHED_MEGABYTES, lambda kept: kept.size_in_bytes)
         self._calm_at = 0.0
 
     def ask(self, work: Work, client: Client, purpose: Hashable, urgency: Urgency) -> Task:
-        """The work's task: finished, under way, or started now. The client claims it."""
+        """The work's task, which is finished, under way, or started by this call.
+
+        Unless it is finished, the client claims it for a `purpose`: any value by which `join` and
+        `revise` can find the claim again.
+        """
         with self._changed:
             task = self.find(work) or self._start(work)
             if not task.is_finished:
-                task.claims[client, purpose] = urgency
+                task.claims[Claim(client, purpose)] = urgency
                 task.purposes.add(purpose)
                 self._changed.notify_all()
             return task
 
     def join(self, client: Client, purpose: Hashable, urgency: Urgency) -> None:
-        """Claims whatever is under way for a purpose, whoever asked for it."""
+        """Claims whatever is under way for a `purpose`, whoever asked for it."""
         with self._changed:
             for task in self._tasks.values():
                 if purpose in task.purposes:
-                    task.claims[client, purpose] = urgency
+                    task.claims[Claim(client, purpose)] = urgency
 
     def find(self, work: Work) -> Task | None:
-        """The work's task, if there is one. Nothing is started."""
+        """The work's task, or None if there is none. Nothing is started."""
         with self._changed:
             kept = self._finished.get(work.key)
-            return kept[0] if kept else self._tasks.get(work.key)
+            return kept.task if kept else self._tasks.get(work.key)
 
     def revise(self, client: Client, rule: Callable[[Hashable], Urgency]) -> None:
         """Gives each of a client's claims the urgency that `rule` finds for its purpose."""
         with self._changed:
             for task in self._tasks.values():
-                for claim in [claim for claim in task.claims if claim[0] is client]:
-                    task.claims[claim] = rule(claim[1])
+                clients_claims = [claim for claim in task.claims if claim.client is client]
+                for claim in clients_claims:
+                    task.claims[claim] = rule(claim.purpose)
                     if task.claims[claim] is Urgency.UNWANTED:
                         del task.claims[claim]
             self._changed.notify_all()
 
     def stir(self, longer: float = 0) -> None:
-        """Says that a page is being drawn, which puts off looking ahead, if need be for longer."""
+        """Notes that a page is being drawn, which puts off looking ahead.
+
+        The pause lasts `CALM_SECONDS`, and `longer` seconds more.
+        """
         self._calm_at = time.monotonic() + CALM_SECONDS + longer
 
     def wait(self, task: Task, seconds: float = _TICK_SECONDS) -> bool:
-        """Whether the task has finished, after waiting for that a moment at most."""
+        """Waits at most some `seconds` for a task to finish, and gives whether it has."""
         with self._changed:
             return self._changed.wait_for(lambda: task.is_finished, seconds)
 
     def _start(self, work: Work, is_part: bool = False) -> Task:
-        task = self._tasks[work.key] = Task(work.key, is_part)
+        task = Task(work.key, is_part)
+        self._tasks[work.key] = task
         threading.Thread(target=self._run, args=(task, work), name="task", daemon=True).start()
         return task
 
     def _run(self, task: Task, work: Work) -> None:
+        """Does a task's work, in the task's own thread."""
         runner = Runner(progress=partial(self._report, task), sharing=partial(self._share, task))
         try:
             self._take_turn(task)
             made = work.run(runner)
-            for result in made if isinstance(made, Generator) else [made]:
+            results = made if isinstance(made, Generator) else [made]
+            for result in results:
                 task.latest = result
                 task.results += 1
         except BaseException as error:  # whoever waits for the task raises it again
@@ -102,14 +121,18 @@ class WorkQueue:
         self._finish(task)
 
     def _finish(self, task: Task) -> None:
-        """Bad input is a result like any other. A fault is not kept, so that it is tried again."""
+        """Marks a task as finished, keeps it for later, and wakes all who wait for it.
+
+        Bad input is a result like any other. A fault is not kept, so that it is tried again. Nor is
+        a part.
+        """
         is_kept = not task.is_part and isinstance(task.error, InputError | None)
         size = bytes_held(task.latest) if is_kept else 0
         if isinstance(task.error, InputError):
             task.error = without_history(task.error)
         with self._changed:
             if is_kept:
-                self._finished.put(task.key, (task, size))
+                self._finished.put(task.key, _Finished(task, size))
             if self._tasks.get(task.key) is task:
                 del self._tasks[task.key]
             task.claims.clear()
@@ -118,6 +141,7 @@ class WorkQueue:
             self._changed.notify_all()
 
     def _report(self, task: Task, message: str, done: float) -> None:
+        """Notes a task's progress, and holds the task back until it is its turn."""
         task.message = message
         task.done = done
         self._take_turn(task)
@@ -125,7 +149,8 @@ class WorkQueue:
     def _share(self, task: Task, work: Callable[[Runner], Any], key: str, runner: Runner) -> Any:
         """Has a part of `task` done by a task of its own, and passes on its progress."""
         with self._changed:
-            part = task.waits_for = self._tasks.get(key) or self._start(Work(key, work), True)
+            part = self._tasks.get(key) or self._start(Work(key, work), is_part=True)
+            task.waits_for = part
             self._changed.notify_all()
         try:
             while not self.wait(part):
@@ -146,6 +171,11 @@ class WorkQueue:
             task.unwanted_since = None
 
     def _may_run(self, task: Task) -> bool:
+        """Whether it is a task's turn: it is wanted, and no other is more urgent.
+
+        Work that nobody is waiting for and nobody has ordered also waits until no page is being
+        drawn.
+        """
         urgency = self._urgency(task)
         if urgency is Urgency.UNWANTED:
             return False
@@ -154,6 +184,7 @@ class WorkQueue:
         return urgency == max(map(self._urgency, self._tasks.values()))
 
     def _urgency(self, task: Task) -> Urgency:
+        """The highest urgency among a task's claims and the tasks that wait for it."""
         inherited = map(self._urgency, self._waiting_for(task))
         return max([Urgency.UNWANTED, *task.present_claims(), *inherited])
 
@@ -161,13 +192,17 @@ class WorkQueue:
         return [task for task in self._tasks.values() if task.waits_for is part]
 
     def _is_abandoned(self, task: Task) -> bool:
-        """Keeps the task's clock. Of too many, parts go last: they are the dearest to do again."""
+        """Whether a task is to be dropped: it was unwanted for too long, or too many are.
+
+        This also starts and clears the task's `unwanted_since`. Of too many, parts go last, since
+        they are the dearest to do again.
+        """
         if task.present_claims() or self._waiting_for(task):
             task.unwanted_since = None
             return False
         task.unwanted_since = task.unwanted_since or time.monotonic()
-        unwanted = [each for each in self._tasks.values() if each.unwanted_since]
-        unwanted.sort(key=lambda each: (each.is_part, each.unwanted_since))
+        unwanted = [other for other in self._tasks.values() if other.unwanted_since]
+        unwanted.sort(key=lambda other: (other.is_part, other.unwanted_since))
         is_surplus = task in unwanted[:-MOST_UNWANTED]
         return is_surplus or time.monotonic() - task.unwanted_since > LINGER_SECONDS
 

@@ -8,11 +8,12 @@ OVERHEAD = 2**20
 
 
 def bytes_held(result: object) -> int:
-    """The size of all the arrays, tables and texts in a result, however deep."""
+    """The bytes of all arrays, tables and texts in a `result`, however deep, plus `OVERHEAD`."""
     return OVERHEAD + _bytes_in(result, set())
 
 
 def _bytes_in(value: object, seen: set[int]) -> int:
+    """The bytes in a value, leaving out the objects whose ids are in `seen`, to which it adds."""
     if id(value) in seen or callable(value):
         return 0
     seen.add(id(value))
@@ -23,6 +24,6 @@ def _bytes_in(value: object, seen: set[int]) -> int:
     if isinstance(value, str | bytes):
         return len(value)
     if isinstance(value, list | tuple):
-        return sum(_bytes_in(each, seen) for each in value)
+        return sum(_bytes_in(item, seen) for item in value)
     held = value if isinstance(value, dict) else getattr(value, "__dict__", {})
-    return sum(_bytes_in(each, seen) for each in list(held.values()))
+    return sum(_bytes_in(item, seen) for item in list(held.values()))

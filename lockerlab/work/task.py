@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from engine.compute.runner import Runner
 from engine.errors import InputError
@@ -29,7 +29,17 @@ class Client(Protocol):
 
     @property
     def is_present(self) -> bool:
-        """Its claims count only while it is. It may come back, as after a lost connection."""
+        """Whether the client is there, without which its claims do not count.
+
+        It may come back, as after a lost connection.
+        """
+
+
+class Claim(NamedTuple):
+    """Who wants a task, and what for."""
+
+    client: Client
+    purpose: Hashable
 
 
 @dataclass(frozen=True)
@@ -41,15 +51,16 @@ class Work:
 
     @classmethod
     def of(cls, function: Callable[..., Any], *arguments: Any) -> "Work":
-        """The work `function(*arguments, runner)`. A generator gives results so far, then the
-        whole.
+        """The work of calling `function` with `arguments` and then a runner.
+
+        A function that is a generator yields its results so far, and last the whole.
         """
         key = (function, _identity(arguments), own_versions(list(OWN_POLICIES)))
         return cls(key, lambda runner: function(*arguments, runner))
 
 
 def _identity(value: Any) -> Hashable:
-    """Large values, such as networks and files, stand in a key by their `identity`."""
+    """What stands for a value in a key. For a network or a file, that is its `identity`."""
     if isinstance(value, list | tuple):
         return tuple(map(_identity, value))
     return getattr(value, "identity", value)
@@ -60,7 +71,7 @@ class Task:
     """Work that the queue has taken on. Only the queue changes it."""
 
     key: Hashable
-    #: A part of other tasks, such as a model's training, which keep its result themselves.
+    #: Whether it is a part of other tasks, as a model's training is. They keep its result.
     is_part: bool = False
     #: The last progress that it reported. The message is empty until it has had to simulate.
     message: str = ""
@@ -70,20 +81,25 @@ class Task:
     results: int = 0
     error: BaseException | None = None
     is_finished: bool = False
-    #: Who wants it, as a client and one of its purposes, and how much.
-    claims: dict[tuple[Client, Hashable], Urgency] = field(default_factory=dict)
-    #: All that it was ever claimed for.
+    #: Who wants it, and how much.
+    claims: dict[Claim, Urgency] = field(default_factory=dict)
+    #: Every purpose that it was ever claimed for.
     purposes: set[Hashable] = field(default_factory=set)
     #: The part that it cannot go on without.
     waits_for: "Task | None" = None
+    #: When it was first found to be unwanted, by `time.monotonic`. None while it is wanted.
     unwanted_since: float | None = None
 
     def present_claims(self) -> list[Urgency]:
         """How much each client that is present wants it."""
-        return [urgency for (client, _), urgency in self.claims.items() if client.is_present]
+        return [urgency for claim, urgency in self.claims.items() if claim.client.is_present]
 
     def result(self) -> Any:
-        """What the finished work gave. If it failed, this raises its error."""
+        """What the finished work gave.
+
+        Raises:
+            InputError: The work refused its input. Any other error of the work is raised again too.
+        """
         if isinstance(self.error, InputError):
             raise without_history(self.error)
         if self.error:
@@ -92,7 +108,7 @@ class Task:
 
 
 def without_history(error: InputError) -> InputError:
-    """A copy with no traceback and no cause.
+    """A copy of an error, with no traceback and no cause.
 
     An error that is kept must never be raised itself. It would collect the frames of each raise,
     and with them all that those frames refer to.
