@@ -19,18 +19,22 @@ from lockerlab.drawing.summary_maps import HOME_MEASURES
 from lockerlab.shell.orders import KINDS, load_order
 from lockerlab.shell.session import MAX_PINS, ON, PIN, VIEW, Query, Session, current_session
 
+#: As the choice of the replay's second policy, it means that there is none.
 ALONE = "alone"
-#: Before an outcome's key, it names a limit on that outcome.
+#: The prefix that turns an outcome's key into the name of a limit on that outcome.
 LIMIT = "limit."
-#: Before a picker's name, it lists the policies that were added, and with "-" those dropped.
+#: The prefix of a picker's name. The value lists the policies added, and with "-" those dropped.
 PICKED = "policies."
 _PICKERS = ("compared", "stressed", "eta", "gamma", "pool", "regime", "swept")
 _OUTCOME_BOXES = ("trust-measure", "swept-outcome", "paper-outcome", "district-measure")
 NOTABLE_DAYS = ("typical", "best", "worst")
 LAST_DAY = 10_000
+#: At most this many of a link's other keys are checked for being settings.
+_MOST_KEYS_CHECKED = 100
 
 
 def _is_count(text: str, most: int = LAST_DAY) -> bool:
+    """Whether a text is a whole number from 1 to `most`."""
     return text.isdecimal() and len(text) < 10 and 1 <= int(text) <= most
 
 
@@ -39,9 +43,10 @@ def _is_number(text: str) -> bool:
 
 
 def _lists_policies(text: str) -> bool:
-    return all(each.removeprefix("-") in POLICIES for each in text.split(","))
+    return all(entry.removeprefix("-") in POLICIES for entry in text.split(","))
 
 
+#: The names in `Session.choices` that a link may carry, each with the test of a valid value.
 _CHOICES: dict[str, Callable[[str], bool]] = {
     "day": lambda text: text in NOTABLE_DAYS or _is_count(text),
     "rival": lambda text: text in POLICIES_AND_TODAY or text == ALONE,
@@ -58,7 +63,8 @@ _CHOICES: dict[str, Callable[[str], bool]] = {
     **dict.fromkeys([PICKED + picker for picker in _PICKERS], _lists_policies),
     **dict.fromkeys([LIMIT + outcome for outcome in OUTCOMES], _is_number),
 }
-#: The player writes these itself, in place, so that playing adds no steps to the history.
+#: The keys of the replay's position, each with its test. The player writes these itself, in place,
+#: so that playing adds no steps to the history.
 _BOOKMARK: dict[str, Callable[[str], bool]] = {
     "showing": _is_count,
     "customer": lambda text: _is_count(text, 10**9),
@@ -90,10 +96,14 @@ def session_on(page: str, without_a_link: Callable[[Session], None]) -> Session:
 
 
 def write_address(session: Session) -> None:
-    """An address that only spells the session differently stays: a new one would be a dead step."""
-    found = _address()
+    """Writes the session into the page's address.
+
+    An address that only spells the session differently stays, since a new one would be a dead step
+    in the browser's history.
+    """
+    current = _address()
     wanted = session.query(session.page)
-    if found != wanted and (found, wanted) != session.arrival:
+    if current != wanted and (current, wanted) != session.arrival:
         st.query_params.from_dict(wanted)
     session.last_address = _address()
 
@@ -111,12 +121,15 @@ def _came_by_history(session: Session, page: str) -> bool:
 
 
 def _address() -> Query:
+    """The query of the page's address, without the replay's bookmark."""
     return {key: st.query_params.get_all(key) for key in st.query_params if key not in _BOOKMARK}
 
 
 def _read_address(session: Session) -> None:
-    own = {VIEW, PIN, *KINDS, *_CHOICES}
-    for key in [key for key in _address() if key not in own][:100]:
+    """Sets the session to what the address carries, and notes each part that is ignored."""
+    session_keys = {VIEW, PIN, *KINDS, *_CHOICES}
+    setting_keys = [key for key in _address() if key not in session_keys]
+    for key in setting_keys[:_MOST_KEYS_CHECKED]:
         try:
             find_setting(key)
         except InputError as error:
@@ -132,7 +145,7 @@ def _read_address(session: Session) -> None:
 
 
 def _read_scenario(session: Session) -> None:
-    """Edits that wait for Run stay, if the scenario does."""
+    """Adopts the address's scenario. If it is the one in use, edits that wait for Run stay."""
     settings = {key: value for key, value in st.query_params.items() if key in SETTINGS}
     try:
         scenario = _linked_scenario(session, settings, "This link")
@@ -156,6 +169,10 @@ def _read_pins(session: Session) -> None:
 
 
 def _linked_scenario(session: Session, settings: dict[str, str], source: str) -> Scenario:
+    """The scenario of a link's settings. `source` names the link in any caution.
+
+    Where the settings leave the depot legs open, those are charged, and the user is told.
+    """
     if not depot_legs.leave_legs_open(settings):
         return Scenario().replace(settings)
     scenario = Scenario().replace(settings | depot_legs.CHARGED)
@@ -164,9 +181,12 @@ def _linked_scenario(session: Session, settings: dict[str, str], source: str) ->
 
 
 def _read_orders(session: Session) -> None:
+    """Gives the session the orders whose tokens the address carries, and no others."""
     earlier = session.orders
     session.orders = {}
-    for kind in filter(st.query_params.__contains__, KINDS):
+    for kind in KINDS:
+        if kind not in st.query_params:
+            continue
         token = st.query_params[kind]
         if kind in earlier and earlier[kind].token == token:
             session.orders[kind] = earlier[kind]
@@ -178,9 +198,14 @@ def _read_orders(session: Session) -> None:
 
 
 def _valid(session: Session, checks: dict[str, Callable[[str], bool]]) -> dict[str, str]:
+    """The address's values that pass their key's check. Each other one is noted as a problem."""
     given = {key: text for key, text in st.query_params.items() if key in checks}
-    for key in [key for key, text in given.items() if not checks[key](text)]:
-        session.problems.append(
-            f"Part of this link was ignored. {shorten(given.pop(key))} is no value for {key}."
-        )
-    return given
+    valid = {}
+    for key, text in given.items():
+        if checks[key](text):
+            valid[key] = text
+        else:
+            session.problems.append(
+                f"Part of this link was ignored. {shorten(text)} is no value for {key}."
+            )
+    return valid

@@ -12,7 +12,7 @@ from lockerlab.shell.controls import choice_widget
 from lockerlab.shell.session import Session
 
 _COOKIE = "lockerlab-carrier"
-#: Among the picker's options. No saved name can start with a space.
+#: The picker's options that are not saved carriers. No saved name can start with a space.
 _PAPER = " paper"
 _UNSAVED = " unsaved"
 _LABELS = {_PAPER: "The paper's", _UNSAVED: "Not saved"}
@@ -51,7 +51,10 @@ def return_to_the_carrier(session: Session) -> None:
 
 
 def save_as_it_is(scenario: Scenario, may_replace: bool) -> None:
-    """Saves a carrier without any step that is being tried out on it."""
+    """Saves a carrier without any step that is being tried out on it.
+
+    With `may_replace`, it takes the place of a saved carrier of the same name.
+    """
     kept.save_carrier(scenario.as_today().replace(NO_ANCHORS), may_replace)
 
 
@@ -69,6 +72,7 @@ def _is_saved(scenario: Scenario) -> bool:
 
 
 def _pick(session: Session, name: str) -> None:
+    """Adopts the carrier that one of the picker's options stands for."""
     if name == _PAPER:
         session.carrier_to_remember = ""
         session.adopt(Scenario())

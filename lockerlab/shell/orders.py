@@ -26,28 +26,32 @@ class Order:
     scenario: Scenario
     #: The state of the controls that asked for it, by key.
     controls: dict[str, Any]
-    #: What else its view needs to know.
+    #: What else the view that shows the order needs to know.
     details: dict[str, Any] = field(default_factory=dict)
     token: str = field(default_factory=lambda: secrets.token_urlsafe(12))
 
 
 def save_order(kind: str, order: Order) -> None:
-    """Keeps it among the results."""
+    """Keeps an order in the store of results, under its `kind` and its token."""
     content = {"controls": order.controls, "details": order.details}
     store.save_json(_key(kind, order.token), content | {"scenario": order.scenario.settings()})
 
 
 def load_order(kind: str, token: str) -> Order | None:
-    """The order behind a link, if it is still kept."""
-    if (kept := store.load_json(_key(kind, token))) is None:
+    """The order of a `kind` with a link's `token`, or None if it is gone or cannot be read."""
+    content = store.load_json(_key(kind, token))
+    if content is None:
         return None
     try:  # an order that does not mention the depot legs is from when they were always charged
-        scenario = Scenario().replace(depot_legs.CHARGED | kept["scenario"])
+        scenario = Scenario().replace(depot_legs.CHARGED | content["scenario"])
     except InputError:  # a later release wrote it
         return None
-    return Order(scenario, kept["controls"], kept["details"], token)
+    return Order(scenario, content["controls"], content["details"], token)
 
 
 def _key(kind: str, token: str) -> str:
-    """A digest, since the token comes from the browser and the key can name a file."""
+    """An order's key in the store.
+
+    It is a digest, since the token comes from the browser and the key can name a file.
+    """
     return f"order-{digest([VERSION, kind, token])}"

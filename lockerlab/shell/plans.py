@@ -21,9 +21,9 @@ from engine.planning.sites import Sites
 from engine.scenario import Scenario
 from lockerlab.shell.page import Page
 
-#: The digest of some sites, and pairs of a site's number and the status that a click gave it.
+#: The key of the user's clicks: the sites' digest, and pairs of a site's number and its status.
 PICKED = "plan-picked"
-#: A file's name, and its candidates as JSON.
+#: The key of the candidate sites: their file's name, and the candidates as JSON.
 CANDIDATES = "plan-candidates"
 _LIMITS = ("keep", "most", "budget", "km", "pct", "sizes", "areas")
 #: The keys of all that a plan is asked for with.
@@ -37,11 +37,12 @@ def request_from(page: Page, scenario: Scenario, controls: Mapping[Any, Any]) ->
     """
     scenario = scenario.replace({"lockers.changes": ""})
     network = network_for(scenario, named_network)
-    keep, most, budget, km, pct, sizes, areas = (controls.get(f"plan-{name}") for name in _LIMITS)
-    promise = Promise(pct, km) if km and pct else None
-    limits = Limits(keep, most, budget, promise, parse_sizes(sizes or ""))
+    given: dict[str, Any] = {name: controls.get(f"plan-{name}") for name in _LIMITS}
+    promise = Promise(given["pct"], given["km"]) if given["km"] and given["pct"] else None
+    sizes = parse_sizes(given["sizes"] or "")
+    limits = Limits(given["keep"], given["most"], given["budget"], promise, sizes)
     _, candidates = controls.get(CANDIDATES, ("", ""))
-    sites = page.result(_sites_among, network, candidates, areas or 0)
+    sites = page.result(_sites_among, network, candidates, given["areas"] or 0)
     status = sites.status.copy()
     for site, picked in picks_among(sites, controls).items():
         status[site] = picked
@@ -49,25 +50,28 @@ def request_from(page: Page, scenario: Scenario, controls: Mapping[Any, Any]) ->
 
 
 def known_request(asked: Request) -> Request | None:
-    """The request as the advice would make it, if its plan has been found before."""
+    """The request as the advice would make it, or None if its plan has not been found before."""
     request = if_known(partial(as_advised, asked))
     return request if request and load_findings(request) is not None else None
 
 
 def picks_among(sites: Sites, controls: Mapping[Any, Any]) -> dict[int, int]:
-    """The statuses that clicks have given. Site numbers hold only for the same list of sites."""
+    """The status that a click has given each site, by the site's number.
+
+    The clicks come from `controls`. They count only if they were made on the same list of sites.
+    """
     digest, picks = controls.get(PICKED, ("", []))
     return dict(picks) if digest == sites.network.digest else {}
 
 
 def candidates_as_json(candidates: pd.DataFrame) -> str:
-    """Candidates as JSON with every digit, which pandas' own JSON would round."""
+    """A table of `candidates` as JSON with every digit, which pandas' own JSON would round."""
     return json.dumps(candidates.to_dict("list"))
 
 
 def _sites_among(network: Network, candidates: str, areas: int, runner: Runner) -> Sites:
+    """The sites of a plan: the network's, the `candidates` in JSON, and some proposed `areas`."""
     if areas:
         runner.progress("Finding the centres of demand", 0)
-    return gather_sites(
-        network, pd.DataFrame(json.loads(candidates)) if candidates else None, areas
-    )
+    table = pd.DataFrame(json.loads(candidates)) if candidates else None
+    return gather_sites(network, table, areas)

@@ -9,13 +9,20 @@ MAIN_PRESETS = [preset for preset in PRESETS.values() if preset.group != "pool"]
 
 
 def preset_in_use(session: Session) -> Preset | None:
-    """The preset that holds, unless another was picked over it and then edited."""
+    """The preset that the sidebar's values amount to.
+
+    Returns:
+        None if no preset holds, or if the one that the values started from has been edited.
+    """
     preset = _started_from(session)
     return preset if preset and _holds(session, preset) else None
 
 
 def pick_preset(session: Session, picked: Preset) -> None:
-    """Undoes the last one, edited or not, and leaves what a carrier has set for itself."""
+    """Puts a preset's values into the sidebar.
+
+    The last preset is undone first, edited or not. What a carrier has set for itself stays.
+    """
     if last := _started_from(session):
         usual = {key: _usual(session.applied, key) for key in _values(session, last)}
         session.redraft(usual | session.before_preset.get(last.id, {}))
@@ -25,32 +32,43 @@ def pick_preset(session: Session, picked: Preset) -> None:
 
 
 def _started_from(session: Session) -> Preset | None:
-    """Every other preset lies on top of a reading, which therefore counts last."""
+    """The preset that the sidebar's values started from, edited or not, or None.
+
+    Every other preset lies on top of a reading of the paper, so a reading counts last.
+    """
     holding = [preset for preset in MAIN_PRESETS if _holds(session, preset)]
     if holding and holding[-1].group != "reading":
         return holding[-1]
-    remembered = [PRESETS[name] for name in session.before_preset]
-    # A link remembers nothing. Without a reading, though, the values are a carrier's own.
-    for preset in remembered + (MAIN_PRESETS if holding else []):
+    candidates = [PRESETS[name] for name in session.before_preset]
+    # A link remembers no pick, so any preset may have been the start. Where not even a reading
+    # holds, though, the values are a carrier's own.
+    if holding:
+        candidates += MAIN_PRESETS
+    for preset in candidates:
         if preset.group != "reading" and _mostly_holds(session, preset):
             return preset
     return holding[-1] if holding else None
 
 
 def _values(session: Session, preset: Preset) -> dict[str, Any]:
+    """The settings that a preset gives under the session's scenario."""
     return preset.settings_for(session.applied)
 
 
 def _holds(session: Session, preset: Preset) -> bool:
+    """Whether the sidebar has all of a preset's values."""
     return _values(session, preset).items() <= session.draft.items()
 
 
 def _mostly_holds(session: Session, preset: Preset) -> bool:
+    """Whether the sidebar has more than half of a preset's values."""
     values = _values(session, preset).items()
     return len(values & session.draft.items()) > len(values) / 2
 
 
 def _usual(scenario: Scenario, key: str) -> object:
-    """The default, which for a radius counts notches of the scenario's own grid."""
+    """A setting's default, which for a radius counts notches of the scenario's own grid."""
     default = SETTINGS[key].default
-    return scenario.pricing.notches([default])[0] if key.startswith("pricing.trust_") else default
+    if key.startswith("pricing.trust_"):
+        return scenario.pricing.notches([default])[0]
+    return default
