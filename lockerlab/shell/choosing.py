@@ -22,16 +22,26 @@ def select(
 ) -> Any:
     """Draws any select box. One with a key keeps its value while another page is shown.
 
-    `options` may map each option to its label.
+    Args:
+        label: The words above the box.
+        options: What can be picked, or a mapping from each option to its label.
+        index: The position of the option that is picked at first. With None, the box starts empty.
+        format_func: Gives an option's label, unless `options` is a mapping.
+        more: Further arguments of `st.selectbox`. `on_change` needs a `key`.
+
+    Returns:
+        The option that is picked, or None if the box is empty.
     """
     if isinstance(options, Mapping):
         format_func = options.__getitem__
-    labels = distinct_labels(options := list(options), format_func)
-    if index is not None and "key" in more and st.session_state.get(more["key"]) in labels:
-        # A box that stays from one page to the next can be drawn afresh, with its default.
-        index = options.index(st.session_state[more["key"]])
+    options = list(options)
+    labels = distinct_labels(options, format_func)
     if "key" in more:
-        _resend_if_relabelled(more["key"], labels)
+        key = more["key"]
+        if index is not None and st.session_state.get(key) in labels:
+            # A box that stays from one page to the next can be drawn afresh, with its default.
+            index = options.index(st.session_state[key])
+        _resend_if_relabelled(key, labels)
     if on_change := more.get("on_change"):
         more["on_change"] = partial(_if_listed, more["key"], labels, on_change)
     more.setdefault("persist_state", "session" if "key" in more else None)
@@ -39,28 +49,41 @@ def select(
 
 
 def select_in_row(label: str, options: Iterable[Option], width: int, **more: Any) -> Any:
-    """Draws a select box for a row of controls. Only screen readers are told its label."""
+    """Draws a select box for a row of controls, and gives the option that is picked.
+
+    Only screen readers are told its `label`. `width` is in pixels, and `options` and `more` are as
+    for `select`.
+    """
     return select(label, options, **in_row(width), **more)
 
 
 def in_row(width: int) -> dict[str, Any]:
-    """The options of a box in a row of controls."""
+    """The arguments of a box in a row of controls: `width` pixels wide, with a hidden label."""
     return {"width": width, "label_visibility": "collapsed"}
 
 
 def select_linked(label: str, labels: Mapping[str, str], name: str, **more: Any) -> str:
-    """Draws a select box whose pick the address carries as `name`. The first is the usual one."""
+    """Draws a select box whose pick the address carries, and gives that pick.
+
+    Args:
+        label: The words above the box.
+        labels: Each option's label. The first option is the usual one, which links leave out.
+        name: The pick's name in the address, and the widget's key.
+        more: Further arguments of `select`.
+    """
     session = current_session()
     usual = next(iter(labels))
     picked = session.choices[name] if session.choices.get(name) in labels else usual
-    select(
-        label, labels, **showing(name, picked, partial(session.choose, name, usual=usual)), **more
-    )
+    choose = partial(session.choose, name, usual=usual)
+    select(label, labels, **showing(name, picked, choose), **more)
     return picked
 
 
 def toggle_linked(label: str, name: str) -> bool:
-    """Draws a switch that the address carries as `name` while it is on."""
+    """Draws a switch with a `label`, and gives whether it is on.
+
+    While it is on, the address carries it as `name`.
+    """
     session = current_session()
 
     def switch(is_on: bool) -> None:
@@ -70,7 +93,7 @@ def toggle_linked(label: str, name: str) -> bool:
 
 
 def kept(key: str) -> dict[str, Any]:
-    """The options that make a widget keep its value while another page or view is shown."""
+    """The arguments that give a widget a `key`, and keep its value while it is not shown."""
     return {"key": key, "persist_state": "session"}
 
 
@@ -81,7 +104,15 @@ def select_several(
     format_func: Callable[[Option], str],
     **more: Any,
 ) -> list[Option]:
-    """Draws a box for picking several options, whose labels are kept distinct."""
+    """Draws a box for picking several options, and gives those that are picked.
+
+    Args:
+        label: The words above the box.
+        options: What can be picked.
+        default: The options that are picked at first.
+        format_func: Gives an option's label. Labels that look alike are then numbered.
+        more: Further arguments of `st.multiselect`.
+    """
     labels = distinct_labels(options, format_func)
     return st.multiselect(label, list(labels), default, labels.__getitem__, **more)
 
@@ -89,7 +120,7 @@ def select_several(
 def distinct_labels(
     options: Iterable[Option], name_of: Callable[[Option], str]
 ) -> dict[Option, str]:
-    """Numbers any label that looks like an earlier one.
+    """A label for each of the `options`: its `name_of`, numbered if it looks like an earlier one.
 
     The browser answers with the label alone, so of two equal ones the last would always win.
     """
@@ -99,28 +130,37 @@ def distinct_labels(
     for option, label in labels.items():
         if _look_of(label) in seen:
             numbered = (f"{label} ({number})" for number in count(2))
-            labels[option] = next(each for each in numbered if _look_of(each) not in taken)
+            labels[option] = next(name for name in numbered if _look_of(name) not in taken)
             taken.add(_look_of(labels[option]))
         seen.add(_look_of(label))
     return labels
 
 
 def showing(key: str, value: object, on_pick: Callable[[Any], None]) -> dict[str, Any]:
-    """The options that make a widget show `value`, whatever the browser remembers of it.
+    """The arguments that make a widget show a value, whatever the browser remembers of it.
 
     On a new page the value is sent again. The browser would otherwise show the widget's first value
     there, and send that back as if the user had picked it.
+
+    Args:
+        key: The widget's key.
+        value: What the widget is to show.
+        on_pick: Called with the new value when the user changes it.
     """
     shown_on = st.session_state.setdefault("shown-on", {})
     page = current_session().page
-    if shown_on.get(key) != page or key not in st.session_state or st.session_state[key] != value:
+    is_new_page = shown_on.get(key) != page
+    if is_new_page or key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
         shown_on[key] = page
     return {"key": key, "on_change": lambda: on_pick(st.session_state[key])}
 
 
 def _resend_if_relabelled(key: str, labels: Mapping[Any, str]) -> None:
-    """The browser would go on showing the label that the value had when it was picked."""
+    """Sends a box's value to the browser again if its label has changed.
+
+    The browser would otherwise go on showing the label that the value had when it was picked.
+    """
     shown = st.session_state.setdefault("shown-as", {})
     value = st.session_state.get(key)
     if value in labels and shown.get(key) != labels[value]:
@@ -129,10 +169,14 @@ def _resend_if_relabelled(key: str, labels: Mapping[Any, str]) -> None:
 
 
 def _if_listed(key: str, options: Container[Any], on_change: Callable[[], None]) -> None:
-    """An old label that the browser still sends counts as typed text, and is no pick."""
+    """Calls `on_change` if the box is empty or holds one of its options.
+
+    An old label that the browser still sends arrives as typed text, and is no pick.
+    """
     if st.session_state[key] is None or st.session_state[key] in options:
         on_change()
 
 
 def _look_of(label: str) -> str:
+    """A label as it looks in a browser, where spacing and the coding of accents do not show."""
     return " ".join(unicodedata.normalize("NFC", label).split())

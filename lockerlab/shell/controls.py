@@ -18,7 +18,7 @@ from lockerlab.shell.sliders import SLIDERS, slider_range
 
 
 def setting_widget(session: Session, key: str) -> None:
-    """Draws the control that a setting's declaration calls for."""
+    """Draws the control that the declaration of the setting `key` calls for. It edits the draft."""
     setting = SETTINGS[key]
     value = session.draft[key]
     widget_key = f"{key}-{session.revision}"
@@ -36,8 +36,8 @@ def setting_widget(session: Session, key: str) -> None:
     }
     if setting.choices:
         choices = setting.choices
-        if key == "policy":  # users' own are among them
-            choices = {each: policy_label(each) for each in [*POLICIES, value]}
+        if key == "policy":  # the choices include users' own policies
+            choices = {policy: policy_label(policy) for policy in [*POLICIES, value]}
         select(label, choices, list(choices).index(value), persist_state=None, **common)
     elif setting.between is None:
         if setting.form != SETTINGS["name"].form:
@@ -51,6 +51,7 @@ def setting_widget(session: Session, key: str) -> None:
 
 
 def _number_widget(session: Session, key: str, common: dict[str, Any]) -> None:
+    """Draws a numeric setting's box. `common` holds the arguments that every control has."""
     setting = SETTINGS[key]
     label = setting_label(session.applied, key)
     value = session.draft[key]
@@ -60,7 +61,7 @@ def _number_widget(session: Session, key: str, common: dict[str, Any]) -> None:
         common["placeholder"] = setting.if_empty.label
     if setting.type is float:
         del common["on_change"]
-        wanted = Wanted(label, low, high, bool(setting.if_empty))
+        wanted = Wanted(label, low, high, may_be_empty=bool(setting.if_empty))
         number_box(wanted, value, partial(session.draft.__setitem__, key), **common)
         return
     if setting.if_empty:
@@ -78,26 +79,43 @@ def choice_widget(
     on_pick: Callable[[str], None],
     explanation: str,
 ) -> None:
-    """A select box that shows `current`, which is derived from other settings."""
+    """Draws a select box whose value is derived from other settings.
+
+    Args:
+        label: The words above the box, and its key.
+        options: What can be picked.
+        current: What the box shows. It is listed last if it is not among the options.
+        name_of: Gives an option's label.
+        on_pick: Called with the option that the user picks.
+        explanation: The box's help.
+    """
     listed = list(dict.fromkeys([*options, current]))
     select(label, listed, 0, name_of, help=explanation, **showing(label, current, on_pick))
 
 
 def policy_label(policy: str) -> str:
-    """A policy's name as pages show it."""
+    """The name that pages show for the id `policy`."""
     return POLICIES_AND_TODAY[policy].label
 
 
 def pick_policies(picker: str, default: Sequence[str]) -> list[str]:
-    """Draws a picker, and gives at least one policy, in the usual order.
+    """Draws a row of policies to pick from.
 
-    The address keeps how the picks differ from the default. So as that changes, they do too.
+    The address keeps only how the picks differ from the default, so they follow a default that
+    changes.
+
+    Args:
+        picker: The picker's name, which `lockerlab.shell.address` must list.
+        default: The ids of the policies that are picked at first.
+
+    Returns:
+        The ids of the picked policies, in the usual order. If none is picked, those of the default.
     """
     session = current_session()
     name = PICKED + picker
     changes = session.choices.get(name, "").split(",")
     wanted = {*default, *changes}
-    picked = [each for each in POLICIES if each in wanted and f"-{each}" not in changes]
+    picked = [policy for policy in POLICIES if policy in wanted and f"-{policy}" not in changes]
     st.pills(
         "Policies",
         list(POLICIES),
@@ -110,9 +128,9 @@ def pick_policies(picker: str, default: Sequence[str]) -> list[str]:
 
 
 def choose_policies(picker: str, default: Sequence[str], picked: Sequence[str]) -> None:
-    """Sets what a picker with this default shows."""
-    added = [each for each in POLICIES if each in picked and each not in default]
-    dropped = [f"-{each}" for each in POLICIES if each in default and each not in picked]
+    """Makes the `picker` show the policies `picked`, by noting how they differ from `default`."""
+    added = [policy for policy in POLICIES if policy in picked and policy not in default]
+    dropped = [f"-{policy}" for policy in POLICIES if policy in default and policy not in picked]
     current_session().choose(PICKED + picker, ",".join(added + dropped), usual="")
 
 
@@ -127,7 +145,10 @@ def wants_street_map() -> bool:
 
 
 def pick_view(views: Sequence[str], label: str = "View") -> str:
-    """A page's sub-page. The session and the address keep it."""
+    """Draws the switch between a page's `views`, and gives the one that is picked.
+
+    The session and the address keep the pick. Only screen readers are told the `label`.
+    """
     session = current_session()
     page = session.page
     view = session.views[page] if session.views.get(page) in views else views[0]
@@ -147,7 +168,7 @@ def pick_view(views: Sequence[str], label: str = "View") -> str:
 
 
 def open_view(view: str) -> None:
-    """Leaves this run for another view of the same page."""
+    """Ends this run, and shows another `view` of the same page."""
     session = current_session()
     session.views[session.page] = view
     st.rerun()

@@ -13,25 +13,28 @@ _DAYS = {day: f"{day.capitalize()} day" for day in NOTABLE_DAYS} | {_BY_NUMBER: 
 
 
 def picked_day() -> str:
-    """A notable day, such as typical, or a day's number."""
+    """The day that the user has picked: a notable one, such as "typical", or a number from 1."""
     return current_session().choices.get("day", NOTABLE_DAYS[0])
 
 
 def day_on_explore(evaluation: Evaluation) -> ShownDay:
     """The picked day, under the scenario's policy and current practice."""
     policy = evaluation.scenario.policy
-    return ShownDay(
-        _episode(evaluation, policy), tuple(dict.fromkeys([policy, evaluation.baseline]))
-    )
+    policies = tuple(dict.fromkeys([policy, evaluation.baseline]))
+    return ShownDay(_episode(evaluation, policy), policies)
 
 
 def _episode(evaluation: Evaluation, policy: str) -> int:
+    """The picked day's index, from 0."""
     day = picked_day()
     return evaluation.notable_episodes(policy)[day] if day in NOTABLE_DAYS else int(day) - 1
 
 
 def pick_day(evaluation: Evaluation, policy: str) -> int:
-    """The episode's index. People count days from 1."""
+    """Draws the choice of a day, and gives its index from 0, though users count from 1.
+
+    The typical, best and worst days are those of `policy`.
+    """
     session = current_session()
     day = picked_day()
 

@@ -28,7 +28,14 @@ class Wanted(NamedTuple):
 
 
 def read_number(text: str, wanted: Wanted) -> float | None:
-    """What was typed, with a decimal point or comma. An empty box, where allowed, gives None."""
+    """The number in a `text` that was typed with a decimal point or a decimal comma.
+
+    Returns:
+        The number, or None for an empty box that may be empty.
+
+    Raises:
+        InputError: The text is no number in the wanted range, or could mean two numbers.
+    """
     if wanted.may_be_empty and not text.strip():
         return None
     with_point = parse_number(text, ".")
@@ -45,16 +52,21 @@ def read_number(text: str, wanted: Wanted) -> float | None:
 
 
 def as_typed(number: float | None) -> str:
-    """What a box shows for a number."""
+    """The text that a box shows for a `number`. For None it is empty."""
     return "" if number is None else spell(number)
 
 
 def number_box(
     wanted: Wanted, value: float | None, on_number: Callable[[Any], None], key: str, **more: Any
 ) -> None:
-    """Draws a box that shows `value`, and tells `on_number` of a new one.
+    """Draws a box for a number. Text that is not a wanted number is refused with a message.
 
-    Text that is no such number is refused with a message. `more` are options of `st.text_input`.
+    Args:
+        wanted: The box's label and range.
+        value: The number to show, or None for an empty box.
+        on_number: Called with each new number, or with None when the box is emptied.
+        key: The widget's key.
+        more: Further arguments of `st.text_input`.
     """
 
     def read(text: str) -> None:
@@ -67,7 +79,11 @@ def number_box(
 
 
 def kept_number(wanted: Wanted, key: str, usual: float | None = None, **more: Any) -> Any:
-    """Draws a box whose number stays in the session's state under `key`, and gives that number."""
+    """Draws a box whose number stays in Streamlit's state under `key`, and gives that number.
+
+    The number starts as `usual`, and is None while the box is empty. `more` are further arguments
+    of `st.text_input`.
+    """
     value = st.session_state.setdefault(key, usual)
 
     def keep(number: float | None) -> None:
@@ -78,6 +94,7 @@ def kept_number(wanted: Wanted, key: str, usual: float | None = None, **more: An
 
 
 def _allowed(wanted: Wanted) -> str:
+    """What a box accepts, in words, such as "a number from 0 to 100"."""
     if math.isinf(wanted.least):
         return "a number"
     if math.isinf(wanted.most):

@@ -15,6 +15,7 @@ from lockerlab.shell.controls import choice_widget, setting_widget
 from lockerlab.shell.presets import MAIN_PRESETS, pick_preset, preset_in_use
 from lockerlab.shell.session import Session
 
+#: What a picker of presets shows when the values match none.
 CUSTOM = "custom"
 _IN_SIGHT = ("costs.gamma", "pricing.eta", "pricing.trust_home", "pricing.trust_locker", "episodes")
 
@@ -48,7 +49,10 @@ def draw_sidebar(session: Session) -> None:
 
 
 def _in_sight(session: Session) -> tuple[str, ...]:
-    """The guard joins them once it is on, and on the page that is about it."""
+    """The keys of the settings whose controls are not folded away.
+
+    The guard is among them once it is on, and on Advice, which is about it.
+    """
     if session.applied.is_guarded or session.page == "Advice":
         return ("pricing.customer_loss", *_IN_SIGHT)
     return _IN_SIGHT
@@ -81,9 +85,8 @@ def _preset_picker(session: Session) -> None:
 
 def _pool_picker(session: Session) -> None:
     pools = presets_in("pool")
-    current = next(
-        (pool.id for pool in pools if pool.settings.items() <= session.draft.items()), CUSTOM
-    )
+    holding = (pool.id for pool in pools if pool.settings.items() <= session.draft.items())
+    current = next(holding, CUSTOM)
     choice_widget(
         "Locker pool",
         [pool.id for pool in pools],
@@ -95,6 +98,7 @@ def _pool_picker(session: Session) -> None:
 
 
 def _run_controls(session: Session) -> None:
+    """Draws Run and its switch, and applies the draft if it is valid and either one says so."""
     waiting = session.has_waiting_changes()
     with st.container(
         horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"
@@ -105,9 +109,8 @@ def _run_controls(session: Session) -> None:
             key="follows-controls",
             help="Switch this off to change several things first, and then press Run.",
         )
-        pressed = st.button(
-            "Run", type="primary" if waiting and not session.follows_controls else "secondary"
-        )
+        needs_run = waiting and not session.follows_controls
+        pressed = st.button("Run", type="primary" if needs_run else "secondary")
     try:
         drafted = session.drafted()
     except InputError as error:
@@ -121,18 +124,17 @@ def _run_controls(session: Session) -> None:
 
 
 def _other_settings(session: Session) -> None:
+    """Draws the controls that are folded away, for one group of settings at a time."""
     sections = {"": "Booking days"} | {
         name: str(type(section).__doc__)
         for name, section in session.applied
         if isinstance(section, Section)
     }
-    section = select("Group", sections, key="settings-group")
+    group = select("Group", sections, key="settings-group")
+    drawn_above = (*_in_sight(session), "policy", "network")
     for key in SETTINGS:
-        if (
-            key.rpartition(".")[0] == section
-            and key not in (*_in_sight(session), "policy", "network")
-            and session.applied.heeds(key)
-        ):
+        is_in_group = key.rpartition(".")[0] == group
+        if is_in_group and key not in drawn_above and session.applied.heeds(key):
             setting_widget(session, key)
     st.button(
         "Reset all settings",
@@ -146,4 +148,5 @@ def _preset_label(preset: str) -> str:
 
 
 def _explained(presets: list[Preset]) -> str:
+    """The help of a picker: a list in Markdown of what each preset does."""
     return "\n".join(f"- **{preset.label}.** {preset.summary}" for preset in presets)

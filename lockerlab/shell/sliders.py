@@ -13,6 +13,8 @@ Preparation = Callable[..., object]
 
 #: The ends of the sliders that do not follow the price grids.
 _HIGHEST = {"costs.gamma": 6.0, "pricing.eta": 1.0}
+#: Rounding to this many decimals removes the floating-point error from a multiple of a step.
+_DECIMALS = 10
 
 
 class Move(NamedTuple):
@@ -22,7 +24,8 @@ class Move(NamedTuple):
     way: int
 
 
-#: Until the analyst has touched any. The cheap come first, and γ, which retrains everything, last.
+#: The moves to expect until the analyst has touched a slider. The cheap ones come first, and γ,
+#: which retrains everything, comes last.
 USUAL_MOVES = (
     Move("pricing.eta", -1),
     Move("pricing.trust_locker", 1),
@@ -33,20 +36,26 @@ SLIDERS = tuple(move.key for move in USUAL_MOVES)
 
 
 def slider_range(scenario: Scenario, key: str) -> tuple[float, float]:
-    """The highest value and the step. Each slider starts at 0."""
+    """The highest value and the step of the slider for the setting `key`. Each starts at 0."""
     if key in _HIGHEST:
         return _HIGHEST[key], float(SETTINGS[key].step)
     pricing = scenario.pricing
-    return max(1, *(pricing.grid(mode).top for mode in MODES)) * pricing.step, pricing.step
+    most_steps = max(pricing.grid(mode).top for mode in MODES)
+    return max(1, most_steps) * pricing.step, pricing.step
 
 
 def next_steps(scenario: Scenario, moves: Sequence[Move]) -> Iterator[Scenario]:
-    """One step of each slider: first on in the way that it last went, and then back."""
+    """Yields the scenarios that lie one step of a slider away, within the slider's range.
+
+    For each of the `moves` in turn, the step in the way that it went comes first, and then the step
+    back.
+    """
     for key, way in moves:
         highest, step = slider_range(scenario, key)
         for steps in (way, -way):
-            value = round((round(scenario[key] / step) + steps) * step, 10)
-            if 0 <= value <= max(round(highest, 10), scenario[key]):
+            notch = round(scenario[key] / step) + steps
+            value = round(notch * step, _DECIMALS)
+            if 0 <= value <= max(round(highest, _DECIMALS), scenario[key]):
                 yield scenario.replace({key: value})
 
 
@@ -58,6 +67,15 @@ def look_ahead(
     more: Sequence[Any],
     runner: Runner,
 ) -> None:
-    """Fills the engine's caches for each next step."""
+    """Fills the engine's caches for each next step of the sliders.
+
+    Args:
+        scenario: The scenario that is shown.
+        network: Its network.
+        moves: The sliders' last moves, in the order in which to prepare for them.
+        prepare: Does a view's long work under one scenario.
+        more: What `prepare` takes between the network and the runner.
+        runner: Runs the simulations.
+    """
     for stepped in next_steps(scenario, moves):
         prepare(stepped, network, *more, runner)
