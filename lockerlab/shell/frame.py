@@ -27,6 +27,7 @@ from lockerlab.shell.sharing import deliver_briefing
 from lockerlab.shell.sidebar import draw_sidebar
 from lockerlab.shell.waiting import StoppedError, Waiter
 
+#: By its title, each page's script and the name of its Material icon.
 PAGES = {
     "Explore": ("app.py", "map"),
     "Advice": ("pages/advice.py", "lightbulb"),
@@ -40,12 +41,18 @@ PAGES = {
 _WITH_INTERVALS = ("Explore", "Advice", "Compare", "Tune", "Plan")
 _LED_BY_CHARTS = ("Compare", "Tune")
 _LOGO = ASSETS / "logo.svg"
+_SIDEBAR_PIXELS = 290
 
 
 @contextmanager
 def open_page(title: str) -> Iterator[Page]:
-    """Draws the frame around a page, and shows bad input within it as a message."""
-    st.set_page_config(f"{title} · Lockerlab", str(_LOGO), layout="wide", initial_sidebar_state=290)
+    """Draws the frame around a page, and shows bad input within it as a message.
+
+    `title` is the page's key in `PAGES`.
+    """
+    st.set_page_config(
+        f"{title} · Lockerlab", str(_LOGO), layout="wide", initial_sidebar_state=_SIDEBAR_PIXELS
+    )
     st.html(f"<style>{asset_text('app.css', 'parts.css')}</style>")
     if title in _LED_BY_CHARTS:
         preload_plotly()
@@ -62,7 +69,8 @@ def open_page(title: str) -> Iterator[Page]:
     write_address(session)
     _navigation(title, session)
     page = Page(session, Waiter(session))
-    with (notices := st.container(key="problems")):  # always there, so the rest keeps its place
+    notices = st.container(key="problems")  # always there, so the rest keeps its place
+    with notices:
         while session.problems:
             show_problem(session.problems.pop(0))
         show.cautions(dict.fromkeys(session.cautions))
@@ -90,7 +98,7 @@ def problems_shown() -> Iterator[None]:
 
 
 def show_problem(message: str) -> None:
-    """Shows an error message."""
+    """Shows an error `message`, with settings and options named by their labels."""
     st.error(plain(with_labels(message)), icon=":material/error:")
 
 
@@ -114,6 +122,7 @@ def _offer_to_go_on(notices: DeltaGenerator, session: Session) -> None:
 
 
 def _navigation(current: str, session: Session) -> None:
+    """Draws the links to all pages, each of which carries the session."""
     with st.container(horizontal=True, key="navigation", gap="xsmall"):
         for title, (script, icon) in PAGES.items():
             with st.container(key="current-page" if title == current else None, width="content"):

@@ -36,7 +36,7 @@ class Page:
 
     @property
     def scenario(self) -> Scenario:
-        """The one that the results are for."""
+        """The scenario that the results are for, without any edits that wait for Run."""
         return self.session.applied
 
     @property
@@ -46,48 +46,73 @@ class Page:
 
     @cached_property
     def network(self) -> Network:
-        """The scenario's."""
+        """The scenario's network."""
         return network_for(self.scenario, named_network)
 
     def result(self, function: Callable[..., Result], *arguments: Any) -> Result:
-        """What the function returns. The server's queue runs it."""
+        """Has the queue call `function` with `arguments` and a runner, and gives its result."""
         return self.result_of(Work.of(function, *arguments))
 
     def result_of(self, work: Work) -> Any:
-        """Waits for work whose arguments cannot stand in its key, as `result` does for others."""
+        """Waits for some work, and gives its result.
+
+        Use it in place of `result` where the arguments cannot stand in the work's key.
+        """
         (last,) = deque(self.waiter.stages(work), maxlen=1)
         return last.result
 
     def stages(
         self, function: Callable[..., Iterator[Result]], *arguments: Any
     ) -> Iterator[Stage[Result]]:
-        """What a generator yields, as far as there is time to draw it, and always its last."""
+        """Has the queue run the generator `function` with `arguments` and a runner.
+
+        Returns:
+            What the generator yields, as far as there is time to draw it, and always its last.
+        """
         return self.waiter.stages(Work.of(function, *arguments))
 
     def ordered(self, kind: str, work: Work, on_stop: OnStop | None = None) -> Iterator[Stage[Any]]:
-        """Follows an order's work, as `stages` does. It goes on whatever the user looks at."""
+        """Follows an order's work, as `stages` does. The work goes on whatever the user looks at.
+
+        Args:
+            kind: The kind of the session's order, such as "plan".
+            work: The work that carries out the order.
+            on_stop: Called with the result so far if the user stops the work. By default, the order
+                is dropped.
+        """
         token = self.session.orders[kind].token
-        return self.waiter.stages(work, token, on_stop or (lambda _: self.session.drop_order(kind)))
+
+        def drop_order(so_far: object) -> None:
+            self.session.drop_order(kind)
+
+        return self.waiter.stages(work, token, on_stop or drop_order)
 
     def prepare(self, preparation: Preparation, *more: Any) -> None:
-        """Says what this view would need after a step of a slider, so that it can be done ahead."""
+        """Names what this view would need after a step of a slider, so that it is done ahead.
+
+        `preparation` is called with each next scenario, the network, `more` and a runner. Nothing
+        is prepared while changes wait for Run.
+        """
         if self.session.follows_controls:
-            asked = self.scenario, self.network, self.session.moves, preparation, more
-            self.ahead = Work.of(look_ahead, *asked)
+            moves = self.session.moves
+            self.ahead = Work.of(look_ahead, self.scenario, self.network, moves, preparation, more)
 
     def evaluate(self, policies: Iterable[str]) -> Evaluation:
-        """Evaluates policies under the scenario, on all its days."""
+        """Evaluates `policies`, given by their ids, on all the scenario's days."""
         return self.result(evaluate, self.scenario, self.network, tuple(policies))
 
     def evaluations(self, policies: Iterable[str] | None = None) -> Iterator[Stage[Evaluation]]:
-        """The first days first. A policy that is still being trained is left out until it is."""
+        """Evaluates `policies`, or by default all, on ever more of the scenario's days.
+
+        A policy is left out of the stages until its training has ended.
+        """
         wanted = [policy.id for policy in find_policies(policies)]
         return self.stages(growing_evaluation, self.scenario, self.network, wanted)
 
     def cautions(self, cells: Sequence[Cell]) -> list[str]:
-        """The cautions about a sweep that has run."""
+        """The cautions about the `cells` of a sweep that has run."""
         return self.result(sweep_cautions, cells, self.network)
 
     def record(self, policy: str, episode: int) -> Recording:
-        """One day of a policy, decision by decision."""
+        """One day of a `policy`, decision by decision. `episode` is the day's index, from 0."""
         return self.result(record, self.scenario, self.network, policy, episode)

@@ -6,7 +6,10 @@ import streamlit as st
 
 
 def preload_plotly() -> None:
-    """Starts that. If Streamlit keeps the script elsewhere, it comes with the first chart."""
+    """Has the browser start to load Plotly.
+
+    If Streamlit keeps the script elsewhere, nothing happens, and it comes with the first chart.
+    """
     served = Path(st.__file__).with_name("static")
     for script in served.glob("static/js/PlotlyChart.*.js"):
         address = script.relative_to(served).as_posix()

@@ -19,16 +19,20 @@ from lockerlab.work.task import Work
 if TYPE_CHECKING:  # planning is slow to import, and most visits need none of it
     from engine.planning.plan import Plan
 
+#: In Streamlit's state: a finished briefing's HTML, until the next run hands it over.
 _BUILT = "briefing-built"
 
 
 def briefing_button(
     page: Page, plan: "Plan | None" = None, day: ShownDay | None = None, **options: Any
 ) -> None:
-    """Draws the briefing's button.
+    """Draws the button that orders a briefing, or the one that stops it while it is built.
 
-    It holds the plan given, or else the last one, if that is about the network in use. It
-    maps and replays the `day` on screen, or else a typical one.
+    Args:
+        page: The page, whose scenario the briefing is about unless a plan is given.
+        plan: The plan to include. By default the last one, if that is about the network in use.
+        day: The day to map and replay. By default a typical one.
+        options: Further arguments of `st.button`.
     """
     session = page.session
     if session.briefing:
@@ -40,28 +44,30 @@ def briefing_button(
         network = plan.choice.today if plan else page.network
         work = Work.of(_build, scenario, network, plan or _last_plan(page), day)
         session.briefing = Briefing(work, uuid4().hex)
-        page.waiter.start(*session.briefing)
+        page.waiter.start(work, session.briefing.token)
         st.rerun()
 
 
 def deliver_briefing(page: Page) -> None:
     """Waits for the briefing, if one is being built, on whichever page the user has gone to."""
     session = page.session
-    if (built := st.session_state.pop(_BUILT, None)) is not None:
+    built = st.session_state.pop(_BUILT, None)
+    if built is not None:
         hand_over("lockerlab-briefing.html", built)
     if session.briefing:
+        work, token = session.briefing
         try:
-            *_, last = page.waiter.stages(*session.briefing, lambda _: session.stop_briefing())
+            stages = list(page.waiter.stages(work, token, lambda _: session.stop_briefing()))
         except Exception:  # but not when Streamlit only ends this run
             session.stop_briefing()
             raise
-        st.session_state[_BUILT] = last.result
+        st.session_state[_BUILT] = stages[-1].result
         session.briefing = None
         st.rerun()
 
 
 def hand_over(name: str, text: str) -> None:
-    """Makes the browser save a file that this run has made."""
+    """Makes the browser save a `text` that this run has made, as a file with this `name`."""
     component = st.components.v2.component("lockerlab_saver", js=asset_text("saver.js"))
     file = {"name": name, "text": text, "id": uuid4().hex}
     component(data=file, key="saver")
@@ -70,15 +76,16 @@ def hand_over(name: str, text: str) -> None:
 def _build(
     scenario: Scenario, network: Network, plan: "Plan | None", day: ShownDay | None, runner: Runner
 ) -> str:
+    """The briefing's HTML."""
     from lockerlab.drawing.briefing import build_briefing
 
     return build_briefing(scenario, network, runner, plan=plan, day=day)
 
 
 def _last_plan(page: Page) -> "Plan | None":
-    """The session's, if it is finished, and the scenario has its sites or today's.
+    """The session's plan, if it is finished and the scenario has its sites or today's, or None.
 
-    For a carrier it may also be one without limits that was found before.
+    For a carrier that has ordered none, it may be a plan without limits that was found before.
     """
     order = page.session.orders.get("plan")
     is_advised = bool(page.scenario.carrier.answers)
@@ -93,7 +100,8 @@ def _last_plan(page: Page) -> "Plan | None":
         if order.scenario.network not in network_names() or as_ordered != order.scenario:
             return None
         scenario = order.scenario
-    request = known_request(request_from(page, scenario, order.controls if order else {}))
+    controls = order.controls if order else {}
+    request = known_request(request_from(page, scenario, controls))
     if request is None:
         return None
     plan = page.result(make_plan, request)

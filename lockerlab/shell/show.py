@@ -22,6 +22,8 @@ from lockerlab.drawing.scripts import bundle
 from lockerlab.drawing.wording import plain, with_labels
 
 _BACKDROPS: Memo[str] = Memo(20, len)
+#: At the start of a CSV file, it makes Excel read the file as UTF-8.
+_BYTE_ORDER_MARK = "\ufeff"
 _MEDIA_TYPES = {
     "csv": "text/csv",
     "geojson": "application/geo+json",
@@ -33,42 +35,59 @@ _MEDIA_TYPES = {
 
 
 def headline(sentence: str, context: str = "", level: int = 1) -> DeltaGenerator:
-    """Shows a view's leading sentence, with a line of context. A later one can take its place."""
+    """Shows a view's leading `sentence`, as a heading of some `level`, above a line of `context`.
+
+    Returns:
+        Its place on the page, where a later headline can be drawn instead.
+    """
     return st.html(parts.headline(sentence, context, level))
 
 
 def headline_row(sentence: str = "", context: str = "") -> tuple[DeltaGenerator, DeltaGenerator]:
-    """The place of a headline, which may be drawn later, and one for a button beside it."""
+    """Lays out a headline with room for a button beside it.
+
+    The `sentence` and its `context` are shown at once. Without a sentence, the place stays empty.
+
+    Returns:
+        The place of the headline, and the place beside it.
+    """
     with st.container(horizontal=True, wrap=False):
         place = headline(sentence, context) if sentence else st.empty()
         return place, st.container(width="content")
 
 
 def grid(count: int) -> list[DeltaGenerator]:
-    """Places for some charts in two columns, or for one across the page."""
+    """Places for `count` charts in two columns, or for a single one across the page."""
     rows = [st.columns(min(2, count), gap="medium") for _ in range(0, count, 2)]
-    return [column.empty() for row in rows for column in row][:count]
+    places = [column.empty() for row in rows for column in row]
+    return places[:count]
 
 
 def cautions(texts: Iterable[str]) -> None:
-    """Shows warnings, with settings and options named by their labels."""
+    """Shows each of the `texts` as a warning, with settings and options named by their labels."""
     for caution in texts:
         st.warning(plain(with_labels(caution)), icon=":material/warning:")
 
 
 def notes(texts: Sequence[str]) -> None:
-    """Shows the notes on how a file was read, if there are any, in one box."""
+    """Shows `texts` on how a file was read, if there are any, in one box."""
     if texts:
         st.info("\n\n".join(plain(with_labels(note)) for note in texts), icon=":material/info:")
 
 
 def chart(figure: Figure, **options: Any) -> None:
-    """Shows a Plotly figure."""
+    """Shows a Plotly figure. `options` are further arguments of `st.plotly_chart`."""
     st.plotly_chart(figure, config=PLOTLY_CONFIG, **options)
 
 
 def atlas(maps: dict[str, Any], key: str, on_pick: Callable[[int], None] | None = None) -> None:
-    """Maps side by side, from `lockerlab.drawing.maps.atlas`. They pan and zoom together."""
+    """Shows maps side by side, which pan and zoom together.
+
+    Args:
+        maps: Their description, from `lockerlab.drawing.maps.atlas`.
+        key: The component's key.
+        on_pick: Called with the number of the place that the user clicks.
+    """
     component = st.components.v2.component(
         "lockerlab_atlas",
         html='<div class="atlas"></div>',
@@ -76,18 +95,21 @@ def atlas(maps: dict[str, Any], key: str, on_pick: Callable[[int], None] | None 
         js=bundle("maps/component.js"),
     )
 
-    def tell() -> None:
-        if on_pick and isinstance(pick := st.session_state[key].get("pick"), int):
+    def pass_on_pick() -> None:
+        if not on_pick:
+            return
+        pick = st.session_state[key].get("pick")
+        if isinstance(pick, int):
             on_pick(pick)
 
     styles = {"decks": decks(maps["geography"]["extent"]), "script": _deck_script()}
     # As text, the parts cost Streamlit little to pass on, and the browser sees which have changed.
     texts = {"geography": _as_text(maps["geography"]), "maps": list(map(json.dumps, maps["maps"]))}
-    component(data=texts | styles, key=key, on_pick_change=tell)
+    component(data=texts | styles, key=key, on_pick_change=pass_on_pick)
 
 
 def _as_text(geography: dict[str, Any]) -> str:
-    """The shoreline is long, and the same from run to run."""
+    """A geography as JSON. It is kept, since the shoreline is long and the same in every run."""
     return _BACKDROPS.get_or_build(geography["id"], lambda: json.dumps(geography))
 
 
@@ -100,12 +122,20 @@ def _deck_script() -> str:
 def download(
     label: str, content: Callable[[], str | bytes], file_name: str, **options: Any
 ) -> None:
-    """The file is made only on a click, and the click does not rerun the page."""
+    """Draws a button that downloads a file. A click does not rerun the page.
+
+    Args:
+        label: The words on the button.
+        content: Makes the file. It is called only on a click.
+        file_name: The name to save it under, whose suffix gives the media type.
+        options: Further arguments of `st.download_button`.
+    """
+    suffix = file_name.rpartition(".")[2]
     st.download_button(
         label,
         content,
         file_name,
-        _MEDIA_TYPES[file_name.rpartition(".")[2]],
+        _MEDIA_TYPES[suffix],
         on_click="ignore",
         icon=":material/download:",
         **options,
@@ -113,18 +143,39 @@ def download(
 
 
 def download_csv(label: str, table: Callable[[], pd.DataFrame], name: str, **options: Any) -> None:
-    """The mark at the start makes Excel read the file as UTF-8."""
-    download(label, lambda: "\ufeff" + to_csv(table()), f"lockerlab-{name}.csv", **options)
+    """Draws a button that downloads a table as CSV.
+
+    Args:
+        label: The words on the button.
+        table: Makes the table. It is called only on a click.
+        name: The file is saved as lockerlab-NAME.csv.
+        options: Further arguments of `st.download_button`.
+    """
+    download(label, lambda: _BYTE_ORDER_MARK + to_csv(table()), f"lockerlab-{name}.csv", **options)
 
 
 def download_shapes(content: Callable[[str], bytes], name: str, **options: Any) -> None:
-    """A button for each format that GIS programs read. `content` is given the file's suffix."""
+    """Draws a download button for each format that GIS programs read.
+
+    Args:
+        content: Makes the file, given its suffix, such as ".gpkg".
+        name: The file is saved as lockerlab-NAME, with that suffix.
+        options: Further arguments of `st.download_button`.
+    """
     for label, suffix in {"GeoPackage": ".gpkg", "GeoJSON": ".geojson"}.items():
         download(label, partial(content, suffix), f"lockerlab-{name}{suffix}", **options)
 
 
 def table(title: str, html: str, full: pd.DataFrame, name: str, key: str = "") -> None:
-    """A titled table, whose download has every row, column and digit of `full`."""
+    """Shows a table under a title, with a button that downloads it.
+
+    Args:
+        title: The heading above the table.
+        html: The table as it is shown, from `lockerlab.drawing.parts`.
+        full: The table as it is downloaded, with every row, column and digit.
+        name: The download is saved as lockerlab-NAME.csv.
+        key: Tells the drawings apart, if one run draws the table several times.
+    """
     with st.container(
         horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"
     ):
@@ -141,5 +192,14 @@ def results(
     money: Money,
     chosen: str | None = None,
 ) -> None:
-    """Shows a table of outcomes, with its download."""
+    """Shows a table of outcomes, with its download.
+
+    Args:
+        title: The heading above the table.
+        rows: The results. The download has all their columns.
+        outcomes: The keys of the outcomes to show.
+        name: The download is saved as lockerlab-NAME.csv.
+        money: How amounts are written.
+        chosen: The id of a policy whose row is to stand out.
+    """
     table(title, parts.results_table(rows, outcomes, money, chosen), rows, name)

@@ -19,7 +19,7 @@ from lockerlab.work.queue import QUEUE
 from lockerlab.work.task import Task, Urgency, Work
 
 Result = TypeVar("Result")
-#: Told the last result so far, or None, when the user stops the work.
+#: A function that is called with the result so far, or None, when the user stops the work.
 OnStop = Callable[[Any], None]
 
 #: A shorter wait is not worth a progress bar, or a provisional result.
@@ -30,16 +30,17 @@ LONGEST_PAUSE_SECONDS = 4.0
 SLOWEST_BAR_SECONDS = 1.5
 #: A tab's first page also loads the libraries that draw, often on the server's own cores.
 FIRST_PAGE_SECONDS = 1.5
+#: The purpose of the work that is done for the sliders' next steps.
 _AHEAD = "ahead"
 
 
 @dataclass(frozen=True)
 class Stage(Generic[Result]):
-    """A result, or one so far."""
+    """The result of some work, or its result so far."""
 
     result: Result
     is_last: bool
-    #: For the keys of what is drawn: a run of a page may use each key only once.
+    #: Goes into the keys of what is drawn for this stage, since a run may use each key only once.
     key: str
 
 
@@ -65,7 +66,7 @@ class _Tab:
 
     @property
     def is_present(self) -> bool:
-        """Whether it is connected. A tab that connects again in time gets its session back."""
+        """Whether the tab is connected. One that connects again in time gets its session back."""
         return not runtime.exists() or runtime.get_instance().is_active_session(self._session_id)
 
 
@@ -74,7 +75,7 @@ def _current_tab() -> _Tab:
 
 
 class Waiter:
-    """One run of a page, towards the queue."""
+    """Asks the queue for the work that one run of a page needs, and waits for it."""
 
     def __init__(self, session: Session) -> None:
         self._session = session
@@ -91,27 +92,39 @@ class Waiter:
     def stages(
         self, work: Work, token: str | None = None, on_stop: OnStop | None = None
     ) -> Iterator[Stage[Any]]:
-        """The work's results so far, as far as there is time to draw them, and then the whole.
+        """Yields the work's results so far, as far as there is time to draw them, then the whole.
 
-        Work that has an order's `token` is wanted for as long as the session has that order.
+        Args:
+            work: What to have done.
+            token: An order's token. With one, the work is wanted for as long as the session has
+                that order.
+            on_stop: Called if the user stops the work. Without it, the session notes the work as
+                stopped.
+
+        Raises:
+            StoppedError: The user has stopped this work. Any result so far is yielded first.
         """
         if work.key in self._session.stopped and not _is_finished(QUEUE.find(work)):
-            if (so_far := self._session.stopped[work.key]) is not None:
-                yield Stage(so_far, False, "last")
+            so_far = self._session.stopped[work.key]
+            if so_far is not None:
+                yield Stage(so_far, is_last=False, key="last")
             raise StoppedError
         task = QUEUE.ask(work, self._tab, token or self._view, Urgency.IN_SIGHT)
         self._awaited[task] = on_stop
         yield from self._until_finished(task)
         del self._awaited[task]
         QUEUE.stir()
-        yield Stage(task.result(), True, "last")
+        yield Stage(task.result(), is_last=True, key="last")
 
     def start(self, work: Work, token: str) -> None:
-        """Has the queue begin some ordered work, without waiting for it."""
+        """Has the queue begin the work of the order with this `token`, without waiting for it."""
         QUEUE.ask(work, self._tab, token, Urgency.ORDERED)
 
     def finish(self, ahead: Work | None) -> None:
-        """The page is drawn. `ahead` is done if the server has nothing better to do."""
+        """Ends the waiting once the page is drawn.
+
+        The work `ahead` is then done if the server has nothing better to do.
+        """
         self._bar.clear()
         QUEUE.stir(0 if self._tab.has_drawn_a_page else FIRST_PAGE_SECONDS)
         self._tab.has_drawn_a_page = True
@@ -119,23 +132,29 @@ class Waiter:
             QUEUE.ask(ahead, self._tab, _AHEAD, Urgency.AHEAD)
 
     def _until_finished(self, task: Task) -> Iterator[Stage[Any]]:
-        """Work that is only being read from a cache reports no progress, and shows none."""
+        """Shows a task's progress and yields its results so far, until it has finished.
+
+        Work that is only being read from a cache reports no progress, and shows none.
+        """
         start = time.monotonic()
-        drawn = 0
+        results_drawn = 0
         pause = QUIET_SECONDS
         due = start + pause
         while not QUEUE.wait(task):
             if not task.message or time.monotonic() < start + QUIET_SECONDS:
                 continue
             self._bar.show(task.message, task.done)
-            if task.results > drawn and time.monotonic() > due:
-                drawn = task.results
+            if task.results > results_drawn and time.monotonic() > due:
+                results_drawn = task.results
                 pause = min(2 * pause, LONGEST_PAUSE_SECONDS)
-                yield Stage(task.latest, False, str(next(self._drawings)))
+                yield Stage(task.latest, is_last=False, key=str(next(self._drawings)))
                 due = time.monotonic() + pause
 
     def _urgency_from_now(self, purpose: Hashable) -> Urgency:
-        """For what earlier runs asked for. This run asks again for what it needs."""
+        """How urgent the work that an earlier run asked for still is, by its purpose.
+
+        That of this view is given up, since this run asks again for what it needs.
+        """
         if purpose in self._session.order_tokens():
             return Urgency.ORDERED
         if isinstance(purpose, _View) and purpose.scenario == self._view.scenario:
@@ -143,7 +162,10 @@ class Waiter:
         return Urgency.UNWANTED
 
     def _stop(self) -> None:
-        """Streamlit calls this before the next run, which then does not ask for the work."""
+        """Stops all the work that is awaited.
+
+        Streamlit calls this before the next run, which then does not ask for the work.
+        """
         self._session.stopped = {}
         for task, on_stop in list(self._awaited.items()):
             if on_stop:
@@ -153,7 +175,10 @@ class Waiter:
 
 
 class _ProgressBar:
-    """Floats over the page. Each update is also a point at which Streamlit can end the run."""
+    """A progress bar with a Stop button, which floats over the page.
+
+    Each update is also a point at which Streamlit can end the run.
+    """
 
     def __init__(self, on_stop: Callable[[], None]) -> None:
         self._slot = st.container(key="progress").empty()
