@@ -2,34 +2,45 @@
 
 from collections.abc import Callable
 from importlib import import_module, metadata
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import typer
 
 from lockerlab.cli import dashboard
 
-#: For each subcommand: its module in this package, its function, and its line in the help.
+
+class Command(NamedTuple):
+    """Where a subcommand's code is, and how the help lists it."""
+
+    #: The name of its module in this package.
+    module: str
+    function: str
+    summary: str
+
+
 COMMANDS = {
-    "app": ("dashboard", "app", "Serve the dashboard, as plain `lockerlab` does."),
-    "run": ("experiments", "run", "Compare the policies in one scenario."),
-    "sweep": ("experiments", "sweep", "Try every combination of some settings."),
-    "study": ("experiments", "study", "Run one of the paper's experiments."),
-    "report": ("experiments", "report", "Write a briefing that opens offline."),
-    "describe": ("describe", "describe", "Turn a carrier's answers into its scenario."),
-    "advise": ("advice", "advise", "Find the simplest step worth taking."),
-    "pilot": ("advice", "pilot", "Design the price test that would settle the main guess."),
-    "serve": ("serve", "serve", "Serve menus and take orders for a real checkout."),
-    "review": ("review", "review", "Say whether the service earned what was forecast."),
-    "plan": ("plan", "plan", "Choose the lockers that earn most."),
-    "history": ("history", "history", "Read a log of parcels, and size the lockers."),
-    "districts": ("districts", "districts", "Give the results for each postcode or borough."),
-    "match": ("match", "match", "Match customers to today's shares."),
-    "fit": ("fit", "fit", "Estimate the choice model from a booking log."),
-    "places": ("data", "places", "Show what is read from a list of places."),
-    "import": ("data", "import_network", "Save a network under a name."),
-    "export": ("export", "export", "Write a network as CSV, GeoJSON and GeoPackage."),
-    "download": ("data", "download", "Fetch a public network."),
-    "settings": ("experiments", "settings", "List the settings."),
+    "app": Command("dashboard", "app", "Serve the dashboard, as plain `lockerlab` does."),
+    "run": Command("experiments", "run", "Compare the policies in one scenario."),
+    "sweep": Command("experiments", "sweep", "Try every combination of some settings."),
+    "study": Command("experiments", "study", "Run one of the paper's experiments."),
+    "report": Command("experiments", "report", "Write a briefing that opens offline."),
+    "describe": Command("describe", "describe", "Turn a carrier's answers into its scenario."),
+    "advise": Command("advice", "advise", "Find the simplest step worth taking."),
+    "pilot": Command("advice", "pilot", "Design the price test that would settle the main guess."),
+    "serve": Command("serve", "serve", "Serve menus and take orders for a real checkout."),
+    "review": Command("review", "review", "Say whether the service earned what was forecast."),
+    "plan": Command("plan", "plan", "Choose the lockers that earn most."),
+    "history": Command("history", "history", "Read a log of parcels, and size the lockers."),
+    "districts": Command(
+        "districts", "districts", "Give the results for each postcode or borough."
+    ),
+    "match": Command("match", "match", "Match customers to today's shares."),
+    "fit": Command("fit", "fit", "Estimate the choice model from a booking log."),
+    "places": Command("data", "places", "Show what is read from a list of places."),
+    "import": Command("data", "import_network", "Save a network under a name."),
+    "export": Command("export", "export", "Write a network as CSV, GeoJSON and GeoPackage."),
+    "download": Command("data", "download", "Fetch a public network."),
+    "settings": Command("experiments", "settings", "List the settings."),
 }
 
 
@@ -39,16 +50,22 @@ def commands_for(arguments: list[str]) -> typer.Typer:
         add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
     )
     commands.callback(invoke_without_command=True)(_without_command)
-    for name, (module, function, summary) in COMMANDS.items():
-        command = _load(module, function) if name in arguments else lambda: None
-        commands.command(name, short_help=summary)(command)
+    for name, command in COMMANDS.items():
+        function = _load(command) if name in arguments else _not_loaded
+        commands.command(name, short_help=command.summary)(function)
     return commands
 
 
-def _load(module: str, function: str) -> Callable[..., None]:
+def _load(command: Command) -> Callable[..., None]:
+    """Imports a subcommand's function, in the form that Typer takes."""
     from lockerlab.cli.options import grouped_options
 
-    return grouped_options(getattr(import_module(f"lockerlab.cli.{module}"), function))
+    module = import_module(f"lockerlab.cli.{command.module}")
+    return grouped_options(getattr(module, command.function))
+
+
+def _not_loaded() -> None:
+    """Stands in for a subcommand that is not asked for, so that the help can list it."""
 
 
 def _without_command(

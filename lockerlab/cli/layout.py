@@ -15,11 +15,15 @@ from engine.readers.places.lists import Places, needs_system, read_place_table, 
 from lockerlab.cli.options import Reading, Scope
 from lockerlab.cli.roles import Remember, remember
 
+#: The kind of place that the list in each slot holds.
 _HOLDS = {"homes": "home", "lockers": "locker"}
+_POSITION_ROLES = ("lat", "lon", "point")
+#: The values of an option that can be repeated.
 Values = list[str] | None
 
 
 def _column(meaning: str) -> object:
+    """The option that names the column with this meaning."""
     return Option(metavar="COLUMN", help=f"{meaning}: its name or number, if the guess is wrong.")
 
 
@@ -55,20 +59,29 @@ class Layout:
     remember: Remember = False
 
     def read(self, paths: list[Path], reading: Reading, slot: str = "places") -> list[Places]:
-        """One list of places, or the homes and then the lockers."""
-        lists = _open(paths, reading, [slot] if len(paths) == 1 else ["homes", "lockers"])
-        self._require_known_scopes(lists, reading)
-        return [self._places(each, lists) for each in lists]
+        """Reads lists of places, and logs how each was read.
 
-    def _places(self, one: Listed, lists: list[Listed]) -> Places:
-        given = {role: _column_for(one, lists, self._values(role)) for role in ROLES}
-        crs = self._crs_for(one, lists)
-        order = one.scope.value(self.order)
-        where = self._filter_for(one, lists)
-        places = read_places(one.table, one.holds, crs=crs, order=order, where=where, **given)
+        Args:
+            paths: One list, or the homes and then the lockers.
+            reading: The options for opening the files.
+            slot: What a single list holds: "places", "homes" or "lockers".
+        """
+        slots = [slot] if len(paths) == 1 else ["homes", "lockers"]
+        lists = _open(paths, reading, slots)
+        self._require_known_scopes(lists, reading)
+        return [self._places(listed, lists) for listed in lists]
+
+    def _places(self, listed: Listed, lists: list[Listed]) -> Places:
+        """Reads the places of one of the lists, and logs how they were read."""
+        given = {role: _column_for(listed, lists, self._values(role)) for role in ROLES}
+        crs = self._crs_for(listed, lists)
+        order = listed.scope.value(self.order)
+        where = self._filter_for(listed, lists)
+        places = read_places(listed.table, listed.holds, crs=crs, order=order, where=where, **given)
         roles = places.columns.roles
         used = ", ".join(f"{role} = {name!r}" for role, name in roles.taken().items())
-        used += f", system = {shorten(crs)}" if crs else ""
+        if crs:
+            used += f", system = {shorten(crs)}"
         tell(f"{places.source}: {len(places.frame)} places in {places.rows_read} rows; {used}.")
         log_remarks(places)
         if self.remember:
@@ -76,30 +89,40 @@ class Layout:
         return places
 
     def _values(self, role: str) -> Values:
+        """The values of the option that names a role's column."""
         return self.label if role == "name" else getattr(self, role)
 
-    def _crs_for(self, one: Listed, lists: list[Listed]) -> str | None:
-        """It spares a file in degrees, or with a system of its own, if the other file needs it."""
+    def _crs_for(self, listed: Listed, lists: list[Listed]) -> str | None:
+        """The coordinate system that --crs gives one of the lists, or None.
 
-        def needs(each: Listed) -> bool:
-            given = {role: _column_for(each, lists, self._values(role)) for role in ROLES[:3]}
-            return needs_system(each.table, choose_columns(each.table, each.holds, None, **given))
+        A value that names no file skips a file in degrees, or with a system of its own, provided
+        that the other file needs it.
+        """
 
-        crs = one.scope.value(self.crs)
-        if not crs or len(lists) == 1 or one.scope.addressed(self.crs):
+        def needs_crs(file: Listed) -> bool:
+            given = {role: _column_for(file, lists, self._values(role)) for role in _POSITION_ROLES}
+            return needs_system(file.table, choose_columns(file.table, file.holds, None, **given))
+
+        crs = listed.scope.value(self.crs)
+        if not crs or len(lists) == 1 or listed.scope.addressed(self.crs):
             return crs
-        return crs if needs(one) or not any(map(needs, lists)) else None
+        return crs if needs_crs(listed) or not any(map(needs_crs, lists)) else None
 
-    def _filter_for(self, one: Listed, lists: list[Listed]) -> list[Condition]:
-        shared = parse_filter(";".join(one.scope.bare(self.where)))
-        own = parse_filter(";".join(one.scope.addressed(self.where)))
-        return own + [each for each in shared if _is_meant(one, lists, each.column)]
+    def _filter_for(self, listed: Listed, lists: list[Listed]) -> list[Condition]:
+        """The conditions of --where that are meant for one of the lists."""
+        bare = parse_filter(";".join(listed.scope.bare(self.where)))
+        addressed = parse_filter(";".join(listed.scope.addressed(self.where)))
+        fitting = [condition for condition in bare if _is_meant(listed, lists, condition.column)]
+        return addressed + fitting
 
     def _require_known_scopes(self, lists: list[Listed], reading: Reading) -> None:
+        """Refuses a value that is addressed to a file which is not among the lists."""
         for option, values in (vars(self) | vars(reading)).items():
-            for value in values if isinstance(values, list) else []:
+            if not isinstance(values, list):
+                continue
+            for value in values:
                 is_for_matrix = value.startswith("matrix:") and option in vars(reading)
-                is_taken = any(each.scope.value([value]) is not None for each in lists)
+                is_taken = any(listed.scope.value([value]) is not None for listed in lists)
                 if not is_taken and not is_for_matrix:
                     raise InputError(
                         f"--{option} {shorten(value)} is for a file that is not given."
@@ -107,26 +130,37 @@ class Layout:
 
 
 def _open(paths: list[Path], reading: Reading, slots: list[str]) -> list[Listed]:
-    files = tuple(name for path in paths for name in (path.name, str(path))) if paths[1:] else ()
+    """Reads each file's table, with the options that are meant for the file or its slot."""
+    files: list[str] = []
+    if len(paths) > 1:
+        for path in paths:
+            files += [path.name, str(path)]
     lists = []
     for path, slot in zip(paths, slots, strict=True):
-        scope = Scope((slot, path.name, str(path)), files)
-        lists.append(Listed(read_place_table(reading.source(path, scope)), scope, _HOLDS.get(slot)))
+        scope = Scope(own=(slot, path.name, str(path)), files=tuple(files))
+        table = read_place_table(reading.source(path, scope))
+        lists.append(Listed(table, scope, _HOLDS.get(slot)))
     return lists
 
 
-def _column_for(one: Listed, lists: list[Listed], values: Values) -> str | None:
-    if own := one.scope.addressed(values):
-        return own[-1]
-    meant = [name for name in one.scope.bare(values) if not name or _is_meant(one, lists, name)]
+def _column_for(listed: Listed, lists: list[Listed], values: Values) -> str | None:
+    """The column that an option's values name for one of the lists, or None. The last one wins."""
+    if addressed := listed.scope.addressed(values):
+        return addressed[-1]
+    bare = listed.scope.bare(values)
+    meant = [name for name in bare if not name or _is_meant(listed, lists, name)]
     return meant[-1] if meant else None
 
 
-def _is_meant(one: Listed, lists: list[Listed], column: str) -> bool:
-    """A column is meant for the files that have it. If none has, the first says so."""
-    having = [each for each in lists if each.table.lookup(column)]
-    if column.isdecimal() and having[1:]:  # any file has a third column, but may not need telling
-        having = [
-            each for each in having if not choose_columns(each.table, each.holds).locate
-        ] or having
-    return not having or any(each is one for each in having)
+def _is_meant(listed: Listed, lists: list[Listed], column: str) -> bool:
+    """Whether a column that was named without a file is meant for one of the lists.
+
+    It is meant for the files that have it. If none has, it is meant for all, so that reading the
+    first says that it is missing.
+    """
+    meant_for = [file for file in lists if file.table.lookup(column)]
+    if column.isdecimal() and len(meant_for) > 1:
+        # Any file has a third column, but one whose position is found anyway needs no telling.
+        in_need = [file for file in meant_for if not choose_columns(file.table, file.holds).locate]
+        meant_for = in_need or meant_for
+    return not meant_for or any(file is listed for file in meant_for)

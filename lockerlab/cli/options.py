@@ -74,7 +74,10 @@ class Setup:
             yield replace(self, policy=ids or None)
 
     def scenario(self, without_file: Mapping[str, Any] | None = None) -> Scenario:
-        """The file, then the presets, then the options: each overrides those before it."""
+        """The scenario from the file, the presets and the options, each overriding those before.
+
+        If no file is given, the default scenario with the settings `without_file` takes its place.
+        """
         changes = self.own_settings()
         scenario = load_scenario(self.file) if self.file else Scenario().replace(without_file or {})
         for name in self.preset or []:
@@ -83,16 +86,19 @@ class Setup:
         if depot_legs.leave_legs_open(changes) and not is_settled:
             warn(_LEGS_LEFT_OUT)
         flags = {key: getattr(self, key) for key in ("network", "episodes", "models", "seed")}
-        return scenario.replace(
-            changes | {key: value for key, value in flags.items() if value is not None}
-        )
+        given_flags = {key: value for key, value in flags.items() if value is not None}
+        return scenario.replace(changes | given_flags)
 
     def own_settings(self) -> dict[str, Any]:
-        """Those of --set."""
+        """The settings that --set gives, as text by key."""
         return dict(assignment(text, "--set") for text in self.changes or [])
 
     def scenario_of_one_policy(self) -> Scenario:
-        """The scenario for a command about one policy: the one given, or its own."""
+        """The scenario for a command about one policy: the one given, or the scenario's own.
+
+        Raises:
+            InputError: --policy names several policies.
+        """
         if len(set(self.policy or [])) > 1:
             raise InputError("This command is about one policy. Give --policy once.")
         return self.scenario_of_first_policy()
@@ -108,30 +114,40 @@ SLOTS = ("homes", "lockers", "matrix")
 
 @dataclass(frozen=True)
 class Scope:
-    """One file of several. `homes:VALUE`, or the file's name and a colon, is for it alone."""
+    """Tells which values of an option are meant for one file among several.
 
-    #: Its slot and its name.
+    A value that starts with the file's slot or name and a colon, as `homes:VALUE` does, is for that
+    file alone.
+    """
+
+    #: The names that address this file: its slot, its name or its path.
     own: tuple[str, ...] = ()
     #: The names of all the files.
     files: tuple[str, ...] = ()
 
     def addressed(self, values: list[str] | None) -> list[str]:
-        """The values that name this file, without that name."""
-        return [
-            value.removeprefix(f"{name}:")
-            for value in values or []
-            for name in dict.fromkeys(self.own)
-            if value.startswith(f"{name}:")
-        ]
+        """Those of an option's `values` that name this file, without that name."""
+        prefixes = [f"{name}:" for name in dict.fromkeys(self.own)]
+        addressed = []
+        for value in values or []:
+            for prefix in prefixes:
+                if value.startswith(prefix):
+                    addressed.append(value.removeprefix(prefix))
+        return addressed
 
     def bare(self, values: list[str] | None) -> list[str]:
-        """The values that name no file."""
+        """Those of an option's `values` that name no file."""
         prefixes = tuple(f"{name}:" for name in (*SLOTS, *self.own, *self.files))
         return [value for value in values or [] if not value.startswith(prefixes)]
 
     def value(self, values: list[str] | None) -> str | None:
-        """The last value that is meant for this file."""
-        return next(reversed(self.addressed(values) or self.bare(values)), None)
+        """The last of an option's `values` that names this file, or else that names no file.
+
+        Returns:
+            The value without the file's name, or None if there is no such value.
+        """
+        meant = self.addressed(values) or self.bare(values)
+        return meant[-1] if meant else None
 
 
 @dataclass(frozen=True)
@@ -152,21 +168,31 @@ class Reading:
     def source(
         self, path: Path, scope: Scope | None = None, megabytes: int = MAX_UPLOAD_MB
     ) -> Source:
-        """Opens a file with the options that are meant for it."""
-        scope = scope or Scope((path.name, str(path)))
+        """Opens a file with the options that are meant for it.
+
+        Args:
+            path: Where the file is.
+            scope: Its place among several files. By default it is the only one.
+            megabytes: The largest size that is accepted.
+        """
+        scope = scope or Scope(own=(path.name, str(path)))
         is_addressed = scope.addressed(self.encoding) or scope.addressed(self.decimal)
         return Source.at(
             path,
             encoding=scope.value(self.encoding),
             decimal=scope.value(self.decimal),
             part=scope.value(self.part),
-            shares_options=bool(scope.files[1:]) and not is_addressed,
+            shares_options=len(scope.files) > 1 and not is_addressed,
             megabytes=megabytes,
         )
 
 
 def assignment(text: str, option: str) -> tuple[str, str]:
-    """Splits KEY=VALUE."""
+    """Splits a `text` of the form KEY=VALUE into its key and its value.
+
+    Raises:
+        InputError: The text has no equals sign. The message names the `option` that it came from.
+    """
     key, equals, value = text.partition("=")
     if not equals:
         raise InputError(f"{option} needs KEY=VALUE, not {shorten(text)}.")
@@ -174,10 +200,16 @@ def assignment(text: str, option: str) -> tuple[str, str]:
 
 
 def grouped_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Shows Typer the fields of each parameter that is a dataclass, as if they were parameters."""
-    own = inspect.signature(command).parameters
+    """Wraps a `command`, so that Typer sees the fields of its dataclasses as parameters.
+
+    The wrapper gathers their values into the dataclasses again. While the command runs, no output
+    may overwrite an input, and the policies that --policy names by function have ids.
+    """
+    parameters = inspect.signature(command).parameters
     groups: dict[str, Any] = {
-        name: each.annotation for name, each in own.items() if is_dataclass(each.annotation)
+        name: parameter.annotation
+        for name, parameter in parameters.items()
+        if is_dataclass(parameter.annotation)
     }
     fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
 
@@ -190,11 +222,10 @@ def grouped_options(command: Callable[..., None]) -> Callable[..., None]:
                     given[name] = stack.enter_context(given[name].with_own_policies())
             command(**given)
 
-    flat = [
-        parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
-        for name, each in own.items()
-        for parameter in fields.get(name, {name: each}).values()
-    ]
+    flat: list[inspect.Parameter] = []
+    for name, parameter in parameters.items():
+        members = fields[name].values() if name in groups else [parameter]
+        flat += [member.replace(kind=inspect.Parameter.KEYWORD_ONLY) for member in members]
     regrouped.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
     regrouped.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
     return regrouped

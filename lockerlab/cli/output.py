@@ -19,6 +19,7 @@ from engine.scenario import Scenario, scenario_to_toml
 from engine.writers.tables import to_csv
 from lockerlab.cli.options import Format, Setup
 
+#: The outcomes that lead a printed table of results.
 _HEADLINE = (
     "profit",
     "lift",
@@ -36,13 +37,7 @@ def print_table(table: pd.DataFrame, style: Format) -> None:
     if style is Format.CSV:
         sys.stdout.write(to_csv(table))
     elif style is Format.JSON:
-        records = [
-            {
-                key: None if isinstance(value, float) and math.isnan(value) else value
-                for key, value in row.items()
-            }
-            for row in table.to_dict("records")
-        ]
+        records = [_without_nan(row) for row in table.to_dict("records")]
         print(json.dumps(records, indent=2, ensure_ascii=False))
     else:
         print(table.map(_printable).to_string(index=False))
@@ -51,21 +46,7 @@ def print_table(table: pd.DataFrame, style: Format) -> None:
 def print_results(results: pd.DataFrame, style: Format, scenario: Scenario) -> None:
     """Prints results. As a table, it shows only the headline columns, rounded."""
     if style is Format.TABLE:
-        outcomes = outcomes_in(scenario.money)
-        shown = results.loc[:, :"policy"].copy()
-        used = [key for key in ONLY_IF_USED if results[key].any()]
-        if scenario.shows_emissions:
-            used += ["co2_kg", "break_even_car_pct"]
-        for key in (*_HEADLINE, "active_lockers", "singleton_lockers", *used):
-            outcome = outcomes[key]
-            shown[key] = results[key].map(outcome.with_unit if outcome.currency else outcome.format)
-        if "one_off_cost" in results and results["one_off_cost"].any():
-            shown["one_off_cost"] = results["one_off_cost"].map(scenario.money.total)
-        for key in {"lift", "total_lift", "gain"} & set(results):
-            shown[key] = outcomes["lift"].format_intervals(results, key)
-        for key in [key for key in results if key.endswith(("_worst", "_typical", "_best"))]:
-            shown[key] = [scenario.money.total(each, signed=True) for each in results[key]]
-        results = shown
+        results = _headline_columns(results, scenario)
     print_table(results, style)
 
 
@@ -76,17 +57,17 @@ def write_scenario(out: Path, scenario: Scenario) -> None:
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
-    """A bar on a terminal. In a log, each message once."""
+    """Yields a function that shows progress: as a bar on a terminal, or else each message once."""
     console = Console(stderr=True)
-    said = set[str]()
+    printed = set[str]()
 
-    def say(message: str, done: float) -> None:
-        if message not in said:
-            said.add(message)
+    def print_once(message: str, done: float) -> None:
+        if message not in printed:
+            printed.add(message)
             print(f"{message}…", file=sys.stderr)
 
     if not console.is_terminal:
-        yield say
+        yield print_once
         return
     columns = bars.SpinnerColumn(), bars.TextColumn("{task.description}"), bars.BarColumn()
     with bars.Progress(*columns, console=console, transient=True) as bar:
@@ -104,8 +85,37 @@ def runner_for(setup: Setup) -> Iterator[Runner]:
         yield runner
 
 
+def _headline_columns(results: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
+    """The columns of some results that a terminal shows, as rounded text."""
+    money = scenario.money
+    outcomes = outcomes_in(money)
+    shown = results.loc[:, :"policy"].copy()
+    used = [key for key in ONLY_IF_USED if results[key].any()]
+    if scenario.shows_emissions:
+        used += ["co2_kg", "break_even_car_pct"]
+    for key in (*_HEADLINE, "active_lockers", "singleton_lockers", *used):
+        outcome = outcomes[key]
+        shown[key] = results[key].map(outcome.with_unit if outcome.currency else outcome.format)
+    if "one_off_cost" in results and results["one_off_cost"].any():
+        shown["one_off_cost"] = results["one_off_cost"].map(money.total)
+    for key in {"lift", "total_lift", "gain"} & set(results):
+        shown[key] = outcomes["lift"].format_intervals(results, key)
+    for key in results:
+        if key.endswith(("_worst", "_typical", "_best")):
+            shown[key] = [money.total(amount, signed=True) for amount in results[key]]
+    return shown
+
+
+def _without_nan(row: dict[str, object]) -> dict[str, object]:
+    """A row with None in place of each NaN, which JSON cannot hold."""
+    return {
+        key: None if isinstance(value, float) and math.isnan(value) else value
+        for key, value in row.items()
+    }
+
+
 def _printable(cell: object) -> str:
-    """Users' text must not reach the terminal as control codes."""
+    """A cell as text, with a space for each control code, which must not reach the terminal."""
     if isinstance(cell, float):
         return "" if math.isnan(cell) else f"{cell:.10g}"
     return "".join(letter if letter.isprintable() else " " for letter in str(cell))
