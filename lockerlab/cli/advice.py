@@ -55,7 +55,8 @@ def advise(
     scenario = setup.scenario()
     today, network = as_it_is(scenario, network_for(scenario))
     request = limits.request(today, layout, reading) if lockers else None
-    if not lockers and (limits, layout, reading) != (PlanOptions(), Layout(), Reading()):
+    has_plan_options = (limits, layout, reading) != (PlanOptions(), Layout(), Reading())
+    if has_plan_options and not lockers:
         raise InputError("Limits and candidates are for the option network. Add --lockers.")
     with runner_for(setup) as runner:
         advice = make_advice(today, network, runner)
@@ -64,21 +65,22 @@ def advise(
         chosen = advice.step(option or "") or advice.recommended
         if prices:
             write_file(prices, to_csv(prices_by_place(chosen.scenario, chosen.network, runner)))
-        said = advice_in_full(advice, runner)
+        explanation = advice_in_full(advice, runner)
         start = how_to_start(chosen.scenario, chosen.network, str(out or _USUAL_FILE), runner)
     if out:
         write_scenario(out, chosen.scenario)
     table = advice.table()
     print_table(_rounded(table, scenario.money) if style is Format.TABLE else table, style)
-    tell(*said)
+    tell(*explanation)
     for caution in sentences.advice_cautions(advice):
         warn(f"Caution: {caution}")
     if start:
-        first = "" if out else f"write its scenario with --out {_USUAL_FILE}, and "
-        tell(start.trial, f"To carry it out, {first}start the service:", start.command)
+        first_step = "" if out else f"write its scenario with --out {_USUAL_FILE}, and "
+        tell(start.trial, f"To carry it out, {first_step}start the service:", start.command)
 
 
 def _require_option(option: str | None, lockers: bool) -> None:
+    """Refuses an --option that does not exist, or that needs --lockers."""
     if option is not None and option not in OPTIONS:
         raise InputError(f"There is no option {shorten(option)}. Use: {', '.join(OPTIONS)}.")
     if option == "network" and not lockers:
@@ -119,6 +121,7 @@ def pilot(
 
 
 def _rounded(table: pd.DataFrame, money: Money) -> pd.DataFrame:
+    """The table of options as a terminal shows it: the main columns, as rounded text."""
     shown = table[["option"]].assign(lift=outcomes_in(money)["lift"].format_intervals(table))
     for key in ("lift_worst", "lift_best", "customer_gain"):
         shown[key] = [money.total(amount, signed=True) for amount in table[key]]

@@ -66,7 +66,10 @@ def _preload() -> None:
 
 
 def _host_options(address: str, public_hosts: list[str]) -> list[str]:
-    """On loopback only known names are served, which stops DNS rebinding."""
+    """Streamlit's options for the host names and origins that it answers to.
+
+    On loopback only known names are served, which stops DNS rebinding.
+    """
     for host in public_hosts:
         if not re.fullmatch(r"[\w.-]+", host):
             raise InputError(
@@ -79,6 +82,9 @@ def _host_options(address: str, public_hosts: list[str]) -> list[str]:
 
 
 def _never_look_up_own_address() -> None:
-    """Streamlit asks a web service for it at start-up, and whenever it meets an unknown origin."""
+    """Stops Streamlit from looking up the machine's own address.
+
+    It would ask a web service for that at start-up, and whenever it meets an unknown origin.
+    """
     net_util = import_module("streamlit.net_util")
     vars(net_util).update(get_external_ip=lambda: None, get_internal_ip=lambda: None)

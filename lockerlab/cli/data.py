@@ -35,14 +35,20 @@ class TimeOptions:
     unit: Annotated[str | None, Option(help=f"The matrix's: {', '.join(SECONDS_IN)}.")] = None
 
     def read(self, reading: Reading, files: list[Path]) -> Matrix | None:
-        """Reads the matrix, if one was given."""
+        """Reads the matrix of travel times, or gives None if there is none.
+
+        `files` are the import's lists of places, to which an option for reading may be addressed
+        instead.
+
+        Raises:
+            InputError: The matrix has no unit, or cannot be read.
+        """
         if self.matrix is None:
             return None
         if not self.unit:
             raise InputError(f"--matrix needs its --unit: {', '.join(SECONDS_IN)}.")
-        scope = Scope(
-            ("matrix", self.matrix.name), (self.matrix.name, *(file.name for file in files))
-        )
+        names = [file.name for file in files]
+        scope = Scope(own=("matrix", self.matrix.name), files=(self.matrix.name, *names))
         return read_matrix(reading.source(self.matrix, scope, MAX_MATRIX_MB), self.unit)
 
 
@@ -69,7 +75,8 @@ def places(
     else:
         frame = layout.read([file], reading, slot)[0].frame
         tell(f"The places lie {whereabouts(frame[['lat', 'lon']].to_numpy())}.")
-        homes = frame[frame["kind"].isin(["home", ""] if slot is ListKind.HOMES else ["home"])]
+        home_kinds = ["home", ""] if slot is ListKind.HOMES else ["home"]
+        homes = frame[frame["kind"].isin(home_kinds)]
         if len(homes):
             warn(*doubts_about_homes(homes[["lat", "lon"]].to_numpy()))
         unused = [name for name in ("rent", "appeal", *SIZES) if frame[name].isna().all()]
@@ -96,13 +103,14 @@ def import_network(
     if len(files) > 2:
         raise InputError("Give one table of places, or two: the homes and then the lockers.")
     if is_coords_file(files[0].name):
-        if files[1:] or depot or times.matrix:
+        if len(files) > 1 or depot or times.matrix:
             raise InputError("A *_coords.txt file comes alone: its matrix is read from beside it.")
         network = replace(load_coords(files[0]), name=name)
     else:
         lists = layout.read(files, reading)
         network = _assemble(name, lists, depot, times.read(reading, files))
-        network = with_exported_km(network, times.matrix) if times.matrix else network
+        if times.matrix:
+            network = with_exported_km(network, times.matrix)
     if roads:
         require_free_name(name, overwrite)
         network = on_roads(network, roads)
@@ -116,6 +124,7 @@ def download(city: Annotated[str, Argument(help=" | ".join(PUBLIC_NETWORKS))]) -
 
 
 def _assemble(name: str, lists: list[Places], depot: str | None, matrix: Matrix | None) -> Network:
+    """Makes a network from lists of places, and logs the notes and doubts about it."""
     notes: list[str] = []
     network = assemble_network(name, lists, parse_depot(depot) if depot else None, matrix, notes)
     tell(*notes)
@@ -124,6 +133,7 @@ def _assemble(name: str, lists: list[Places], depot: str | None, matrix: Matrix 
 
 
 def _announce(network: Network) -> None:
+    """Prints what a network that has been saved holds, and where it lies."""
     print(f"Saved {network.name}: {network.describe()} {network.credit}".rstrip())
     print(f"It lies {whereabouts(network.points)}.")
     if law := describe_law(network):

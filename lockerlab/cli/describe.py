@@ -74,17 +74,20 @@ def _read_answers(file: Path) -> dict[str, Any]:
 
 
 def _with_own_settings(described: Scenario, setup: Setup) -> Scenario:
-    """What --set gives wins, as in every command, also over what the answers lead to."""
-    own = setup.own_settings()
-    own.pop("network", None)
-    scenario = described.replace(own)
+    """The described scenario with the settings of --set, which win over what the answers give."""
+    settings = setup.own_settings()
+    settings.pop("network", None)
+    scenario = described.replace(settings)
     if replaced := scenario.differences_from(described):
         warn(f"--set takes the place of what the answers give for {', '.join(replaced)}.")
     return scenario
 
 
 def _save(scenario: Scenario, network: Network, may_replace: bool) -> None:
-    """The dashboard opens no path, so a network from a file is saved under the same name."""
+    """Saves a scenario as a carrier.
+
+    The dashboard opens no path, so a network from a file is saved too, under the same name.
+    """
     name = scenario.name
     if scenario.network not in network_names():
         networks.save_network(replace(network, name=name), may_replace)

@@ -37,8 +37,10 @@ def sweep(
     """Try every combination of some settings. If interrupted, run it again to resume."""
     scenario = setup.scenario()
     values = dict[str, list[str]]()
-    for key, listed in (assignment(text, "--vary") for text in vary):
-        values.setdefault(key, []).extend(filter(None, map(str.strip, listed.split(","))))
+    for text in vary:
+        key, listed = assignment(text, "--vary")
+        entries = [entry.strip() for entry in listed.split(",") if entry.strip()]
+        values.setdefault(key, []).extend(entries)
     with progress_bar() as progress:
         results = api.sweep(scenario, values, setup.policy, progress=progress, **_where(setup))
     print_results(results, style, scenario)
@@ -77,11 +79,12 @@ def report(
 def settings(style: FormatOption = Format.TABLE) -> None:
     """List the keys that --set, --vary and scenario files take."""
     rows = [
-        (key, spell(each.written(each.default)), each.allowed, each.label)
-        for key, each in SETTINGS.items()
+        (key, spell(setting.written(setting.default)), setting.allowed, setting.label)
+        for key, setting in SETTINGS.items()
     ]
     print_table(pd.DataFrame(rows, columns=["key", "default", "allowed", "meaning"]), style)
 
 
 def _where(setup: Setup) -> dict[str, Any]:
+    """The arguments that tell the library where to simulate: on threads, or on a cluster."""
     return {"workers": setup.workers, "scheduler": setup.scheduler}

@@ -18,5 +18,6 @@ def export(
     network = load_network(name)
     written = write_network(network, out)
     print(f"Wrote {', '.join(map(str, written))}: {network.describe()} {network.credit}".rstrip())
-    if (times := out / SECONDS) not in written and times.exists():
+    times = out / SECONDS
+    if times not in written and times.exists():
         warn(f"{times} was there before, and does not belong to this network.")

@@ -86,7 +86,11 @@ def fit(
 
 
 def _applied(behaviour: Behaviour, start: Scenario) -> Scenario:
-    """A carrier with the guard on has described its parcels, and keeps them."""
+    """The scenario `start` with the fit applied.
+
+    A carrier with the guard on has described its parcels, so its number of customers is adjusted to
+    keep them.
+    """
     if not start.is_guarded:
         return start.replace(fitted_settings(behaviour, start))
     changes = settings_keeping_parcels(behaviour, start, network_for(start), Runner())
@@ -95,6 +99,7 @@ def _applied(behaviour: Behaviour, start: Scenario) -> Scenario:
 
 
 def _offer_settings(behaviour: Behaviour, scenario: Scenario) -> None:
+    """Logs the --set options that would apply the fit, or else why it cannot be applied."""
     try:
         changes = behaviour.settings(scenario)
     except InputError as obstacle:

@@ -96,8 +96,10 @@ def history(
     scenario = load_scenario(keeping.scenario) if keeping.scenario else Scenario()
     scenario = scenario.as_today()
     pairs = dict(assignment(text, "--pair") for text in keeping.pair or [])
-    name = keeping.network or (keeping.scenario and scenario.network)
-    network = load_network(name) if name else None
+    network_name = keeping.network
+    if not network_name and keeping.scenario:
+        network_name = scenario.network
+    network = load_network(network_name) if network_name else None
     if pairs and network is None:
         raise InputError("--pair needs a network. Add --network or --scenario.")
     choices = asdict(given)
@@ -113,7 +115,7 @@ def history(
         if remembers:
             remember(parcels.log.roles)
         if keeping.save is not None or keeping.out:
-            scenario = scenario.replace(scenario.moving_to(name) if name else {})
+            scenario = scenario.replace(scenario.moving_to(network_name) if network_name else {})
             keeping = replace(keeping, overwrite=may_replace)
             _keep(parcels, scenario, network, keeping, runner.span(0.7, 1))
     if style is Format.TABLE:
@@ -124,7 +126,10 @@ def history(
 def _keep(
     parcels: History, scenario: Scenario, network: Network | None, keeping: Keeping, runner: Runner
 ) -> None:
-    """Appeals belong to the network, so they are matched only if that is saved."""
+    """Takes the log into the scenario, and saves the network and the scenario as asked.
+
+    The lockers' appeals belong to the network, so they are matched only if that is saved.
+    """
     if keeping.save is not None and network is None:
         network = network_of_log(parcels, keeping.save)
         parcels = History.of(parcels.log, network)

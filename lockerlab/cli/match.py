@@ -31,15 +31,15 @@ def match(
     network = network_for(scenario)
     targets = Targets(locker_pct, optout_pct, locker_km)
     with runner_for(setup) as runner:
-        found = match_customers(scenario, network, targets, runner)
-    write_scenario(out, found.scenario)
-    rows = [(key, spell(scenario[key]), spell(found.scenario[key])) for key in found.settings]
+        matched = match_customers(scenario, network, targets, runner)
+    write_scenario(out, matched.scenario)
+    rows = [(key, spell(scenario[key]), spell(matched.scenario[key])) for key in matched.settings]
     print_table(pd.DataFrame(rows, columns=["setting", "before", "matched"]), style)
-    today = found.figures
+    today = matched.figures
     tell(
         f"Wrote {out}. Current practice now gives {today.locker_pct:.1f}% lockers, "
         f"{today.optout_pct:.1f}% opt-outs and {today.locker_km:.2f} km to the locker.",
         "Price sensitivity cannot be found from shares, so choice.price stays at "
-        f"{spell(scenario.choice.price)}: {found.price_in_words}. If that looks wrong, match "
+        f"{spell(scenario.choice.price)}: {matched.price_in_words}. If that looks wrong, match "
         "again with another, or estimate it with `lockerlab fit`.",
     )

@@ -23,6 +23,7 @@ from lockerlab.cli.plan_options import PlanOptions
 from lockerlab.drawing.briefing import build_briefing
 from lockerlab.drawing.planning import outlay_in_words, plan_verdict
 
+#: The most closures that a sentence names.
 MOST_NAMED = 20
 
 
@@ -47,30 +48,35 @@ def plan(
         require_free_name(save)
     request = options.request(setup.scenario_of_one_policy(), layout, reading)
     growing = growing_plan if setup.policy else growing_advised_plan
-    found = list[ChosenSites]()
+    best_so_far = list[ChosenSites]()
     try:
         with runner_for(setup) as runner:
             for made in growing(request, runner):
                 if not isinstance(made, Plan):
-                    _note_best(found, made)
+                    _note_best(best_so_far, made)
             assert isinstance(made, Plan)
             _deliver(made, out, save)
-            found.clear()
+            best_so_far.clear()  # the plan is written, so an interruption has nothing to save
             split = _with_range(split_gain(made, runner), plan_risks(made, runner))
             if report:
                 page = build_briefing(request.scenario, made.choice.today, runner, plan=made)
                 write_file(report, page)
     except KeyboardInterrupt:
-        if found and out:
-            warn(f"Stopped. The best plan so far is in {write_plan(found[-1], out)[0]}.")
+        if best_so_far and out:
+            files = write_plan(best_so_far[-1], out)
+            warn(f"Stopped. The best plan so far is in {files[0]}.")
         raise
     print_results(split, style, request.scenario)
 
 
 def _deliver(made: Plan, out: Path | None, save: str | None) -> None:
-    """Before any further work, so that an interruption cannot lose it."""
-    for file in write_plan(made.choice, out) if out else []:
-        tell(f"Wrote {file}.")
+    """Writes and saves a plan as asked, and logs its verdict.
+
+    This comes before any further work, so that an interruption cannot lose the plan.
+    """
+    if out:
+        for file in write_plan(made.choice, out):
+            tell(f"Wrote {file}.")
     if save is not None:
         save_plan(made.choice, save)
     tell(plan_verdict(made), outlay_in_words(made))
@@ -79,18 +85,23 @@ def _deliver(made: Plan, out: Path | None, save: str | None) -> None:
 
 
 def _with_range(split: pd.DataFrame, risks: Risks) -> pd.DataFrame:
-    """Says what the guesses leave open, and adds it to the plan's own row."""
+    """Logs what the guesses leave open, and adds the gain's range to the plan's row of `split`."""
     if risks.gain.is_far_from(risks.plan.gain.mean):
         tell(plan_verdict(risks.plan, risks))
     tell(*risks.sentences(), risks.plan.training_note)
-    if len(shaky := risks.closures.query("not is_firm")["name"]):
-        tell(f"The closures that may not pay: {listed([*map(shorten, shaky)], MOST_NAMED)}.")
-    is_own = (split["network"] == "plan") & (split["policy"] == risks.plan.policy)
-    ends = np.where(is_own.to_numpy()[:, None], risks.gain, np.nan)
-    return split.assign(gain_worst=ends[:, 0], gain_best=ends[:, 2], gain_typical=ends[:, 1])
+    shaky = [shorten(name) for name in risks.closures.query("not is_firm")["name"]]
+    if shaky:
+        tell(f"The closures that may not pay: {listed(shaky, MOST_NAMED)}.")
+    is_plans_row = (split["network"] == "plan") & (split["policy"] == risks.plan.policy)
+    return split.assign(
+        gain_worst=np.where(is_plans_row, risks.gain.worst, np.nan),
+        gain_best=np.where(is_plans_row, risks.gain.best, np.nan),
+        gain_typical=np.where(is_plans_row, risks.gain.typical, np.nan),
+    )
 
 
-def _note_best(found: list[ChosenSites], best: ChosenSites) -> None:
-    if not found or best.lockers != found[-1].lockers:
+def _note_best(best_so_far: list[ChosenSites], best: ChosenSites) -> None:
+    """Adds the search's newest best to a list, and says so if its number of lockers is new."""
+    if not best_so_far or best.lockers != best_so_far[-1].lockers:
         tell(f"Best so far: {count(best.lockers, 'locker')}.")
-    found.append(best)
+    best_so_far.append(best)

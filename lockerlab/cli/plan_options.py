@@ -39,14 +39,21 @@ class PlanOptions:
     effort: Annotated[str, Option(help="usual, or quick for a rough first look.")] = "usual"
 
     def request(self, scenario: Scenario, layout: Layout, reading: Reading) -> Request:
-        """The request for a plan that these options make."""
+        """The request for a plan that these options make.
+
+        Raises:
+            InputError: An option is not valid, or says how to read candidates though there are
+                none.
+        """
         scenario = scenario.replace({"lockers.changes": ""})
         promise = None if self.promise is None else parse_promise(self.promise)
         limits = Limits(self.keep, self.most, self.budget, promise, parse_sizes(self.sizes))
+        given = [name for name, value in (vars(layout) | vars(reading)).items() if value]
         listed = None
         if self.candidates:
-            listed = candidates_in(layout.read([self.candidates], reading)[0])
-        elif given := [name for name, value in (vars(layout) | vars(reading)).items() if value]:
+            (places,) = layout.read([self.candidates], reading)
+            listed = candidates_in(places)
+        elif given:
             raise InputError(f"--{given[0]} says how to read --candidates, which is not given.")
         network = network_for(scenario)
         sites = gather_sites(network, listed, self.areas, self.lock or (), self.exclude or ())

@@ -44,15 +44,15 @@ def review(
     require_writable(log, ".csv")
     own_costs = read_costs(reading.source(costs), asdict(columns)) if costs else None
     with store_to_read(store) as opened:
-        made, bookings = review_store(opened, date.today())
+        reviewed, bookings = review_store(opened, date.today())
     if costs:
-        made = made.with_costs(own_costs, costs.name)
+        reviewed = reviewed.with_costs(own_costs, costs.name)
     if log:
         write_file(log, to_csv(bookings))
-    table = made.table()
-    decimals = made.terms.scenario.money.mean_decimals
+    table = reviewed.table()
+    decimals = reviewed.terms.scenario.money.mean_decimals
     print_table(table.round(decimals) if style is Format.TABLE else table, style)
-    tell(made.verdict(), made.basis(), LEFT_OUT if made.has_a_lift else "")
-    warn(*made.notes)
+    tell(reviewed.verdict(), reviewed.basis(), LEFT_OUT if reviewed.has_a_lift else "")
+    warn(*reviewed.notes)
     if log and len(bookings) > MAX_LOG_ROWS:
         warn(f"`lockerlab fit` reads at most {MAX_LOG_ROWS:,} rows. Give it some of the dates.")

@@ -17,7 +17,7 @@ RoadsOption = Annotated[
 
 
 def on_roads(network: Network, extract: Path) -> Network:
-    """The network with an extract's driving times. Warnings are logged."""
+    """The network with the driving times of an OpenStreetMap `extract`. Warnings are logged."""
     from engine.roads.drive import with_roads  # only now, since its libraries are slow to load
 
     with progress_bar() as progress:

@@ -22,6 +22,7 @@ from lockerlab.service import server
 from lockerlab.service.guards import Guards, is_loopback
 from lockerlab.service.routes import service
 
+#: The most requests a second, unless --rate says otherwise.
 USUAL_RATE = 2000
 _MINUTES_A_DAY = 1440
 
@@ -59,6 +60,7 @@ def serve(
 
 
 def _key_for(address: str) -> str:
+    """The key that callers must send, from LOCKERLAB_KEY. Only on loopback may it be empty."""
     key = os.environ.get("LOCKERLAB_KEY", "").strip()
     if not key and not is_loopback(address):
         raise InputError(
