@@ -68,8 +68,9 @@ def fit_behaviour(page: Page) -> None:
         return
     choices = tuple(choices_for(file.file_id).items())
     with controls_beside_errors(file.file_id):
-        options = (choices, unit, usual_unit, cents, nested, segments)
-        fitted: _Fitted = read_upload(page, file, "log", _estimate, *options)
+        fitted: _Fitted = read_upload(
+            page, file, "log", _estimate, choices, unit, usual_unit, cents, nested, segments
+        )
     with st.expander("How the log was read", icon=":material/info:"):
         role_controls(fitted.roles, file.file_id)
         st.markdown(plain(fitted.one_booking))
@@ -77,10 +78,11 @@ def fit_behaviour(page: Page) -> None:
 
 
 class _Fitted(NamedTuple):
-    """The log itself is not kept."""
+    """What the page keeps of a fit. The log itself is not kept."""
 
     behaviour: Behaviour
     roles: RoleMap
+    #: One booking as it was read, in words.
     one_booking: str
 
 
@@ -93,6 +95,10 @@ def _estimate(
     nested: bool,
     segments: int,
 ) -> _Fitted:
+    """Reads a booking log, and fits the choice model to it.
+
+    Distances are in `unit`, or else in the header's unit, or else in `usual_unit`.
+    """
     log = read_log(source, dict(choices))
     unit = unit or log.distance_unit or usual_unit
     with log.roles.behind_any_error():
@@ -102,7 +108,8 @@ def _estimate(
 
 def _show_fit(page: Page, behaviour: Behaviour) -> None:
     if behaviour.verdict:
-        (st.success if behaviour.is_warranted else st.warning)(plain(behaviour.verdict))
+        announce = st.success if behaviour.is_warranted else st.warning
+        announce(plain(behaviour.verdict))
     show.notes(behaviour.notes)
     left, right = st.columns(2, gap="large")
     with right:
@@ -118,6 +125,7 @@ def _show_fit(page: Page, behaviour: Behaviour) -> None:
 
 
 def _offer_settings(page: Page, behaviour: Behaviour) -> None:
+    """Draws the button that applies a fit to the scenario, or says why it cannot be applied."""
     try:
         changes = fitted_settings(behaviour, page.scenario)
     except InputError as obstacle:
@@ -138,32 +146,42 @@ def _apply(page: Page, changes: dict[str, Any]) -> None:
 
 
 def _estimates_table(behaviour: Behaviour, scenario: Scenario) -> str:
+    """The estimates beside the scenario's values, in HTML, without those of segments."""
     rows = behaviour.estimates[~behaviour.estimates["setting"].str.startswith("segments.")]
     appeals = {slot.name: slot.appeal for slot in scenario.time_slots}
     if not scenario.has_slots:
         appeals["home"] = scenario.time_slots[0].appeal
     current = [appeals.get(home, math.nan) for home in behaviour.homes]
-    current += [scenario[key] for key in rows["setting"][len(current) :]]
+    other_keys = rows["setting"][len(current) :]  # the homes' appeals come first
+    current += [scenario[key] for key in other_keys]
     figures = {
         "Estimate": rows["estimate"],
         "Standard error": rows["standard_error"],
         "In the scenario": current,
     }
-    columns = [parts.Column(name, _written(values), True) for name, values in figures.items()]
+    columns = [
+        parts.Column(name, _written(values), is_number=True) for name, values in figures.items()
+    ]
     return parts.table([parts.Column("Coefficient", rows["label"].tolist()), *columns])
 
 
 def _segments_table(estimates: pd.DataFrame) -> str:
-    """A column for each segment."""
+    """The segments' estimates in HTML, with a column for each segment."""
     rows = estimates[estimates["setting"].str.startswith("segments.")]
-    names = rows["label"].str.partition(": ")
-    labels = names[2].str.capitalize().unique().tolist()
-    columns = [parts.Column("Estimate ± standard error", labels)]
-    for name, own in rows.groupby(names[0]):
-        pairs = zip(_written(own["estimate"], 2), _written(own["standard_error"], 2), strict=True)
-        columns.append(parts.Column(str(name), [" ± ".join(pair) for pair in pairs], True))
+    label_parts = rows["label"].str.partition(": ")
+    segments = label_parts[0]
+    coefficients = label_parts[2].str.capitalize().unique().tolist()
+    columns = [parts.Column("Estimate ± standard error", coefficients)]
+    for segment, its_rows in rows.groupby(segments):
+        values = _written(its_rows["estimate"], 2)
+        errors = _written(its_rows["standard_error"], 2)
+        cells = [f"{value} ± {error}" for value, error in zip(values, errors, strict=True)]
+        columns.append(parts.Column(str(segment), cells, is_number=True))
     return parts.table(columns)
 
 
 def _written(values: Iterable[float], digits: int = 3) -> list[str]:
-    return ["–" if math.isnan(each) else f"{each:.{digits}f}".replace("-", "−") for each in values]
+    """Numbers as text, with real minus signs, and a dash for NaN."""
+    return [
+        "–" if math.isnan(value) else f"{value:.{digits}f}".replace("-", "−") for value in values
+    ]

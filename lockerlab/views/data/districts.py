@@ -63,6 +63,7 @@ def add_districts(page: Page) -> None:
 
 
 def _read(page: Page, file: UploadedFile) -> Outlines:
+    """Reads the districts in an upload, and draws the controls that correct how it is read."""
     table = read_upload(page, file, "districts", read_outline_table)
     source = table.source
     file_key = f"{file.file_id}-{source.encoding}-{source.part}"

@@ -22,6 +22,7 @@ from lockerlab.views.data.roles import choices_for, role_controls
 
 Read = TypeVar("Read")
 
+#: How often the user may be asked to pick a part within a part of a file.
 _DEEPEST_PART = 3
 
 
@@ -33,9 +34,17 @@ def read_upload(
     *options: Any,
     with_runner: bool = False,
 ) -> Read:
-    """Offers the reading options, and keeps the result, so that a rerun does not parse again.
+    """Draws the options for reading an upload, and gives what is read from it.
 
-    It calls `read(source, *options)`, and if asked, with a runner as the last argument.
+    The result is kept, so that a rerun does not parse the file again.
+
+    Args:
+        page: The page, whose queue does the reading.
+        file: The upload.
+        slot: A name for what the file is for, such as "log". One result is kept under each.
+        read: Called as `read(source, *options)`.
+        options: What `read` takes after the source. They become part of the work's key.
+        with_runner: Whether `read` also takes a runner, as its last argument.
     """
     with st.popover("Reading options", type="tertiary", icon=":material/settings:"):
         encoding = st.text_input(
@@ -54,14 +63,16 @@ def read_upload(
     source = Source(file.name, file.getvalue(), encoding.strip() or None, decimal)
 
     def remembered(source: Source, step: str) -> Read:
+        key = f"read-{slot}-{step}"
         asked = file.file_id, source.encoding, source.decimal, source.part, options
-        if st.session_state.get(f"read-{slot}-{step}", (None,))[0] != asked:
+        last_asked, result = st.session_state.get(key, (None, None))
+        if last_asked != asked:
             if with_runner:
                 result = page.result(read, source, *options)
             else:
                 result = page.result(_read, read, source, options)
-            st.session_state[f"read-{slot}-{step}"] = asked, result
-        return st.session_state[f"read-{slot}-{step}"][1]
+            st.session_state[key] = asked, result
+        return result
 
     for depth in range(_DEEPEST_PART):  # a zip file may hold workbooks, and those sheets
         try:
@@ -75,12 +86,13 @@ def read_upload(
 
 
 def _read(read: Callable[..., Read], source: Source, options: Any, runner: Runner) -> Read:
+    """Calls a reader that takes no runner, and has the progress bar shown meanwhile."""
     runner.progress("Working through the file", 0)
     return read(source, *options)
 
 
 def ask_for_system(file: UploadedFile, table: Table) -> str:
-    """Draws the box for a file's coordinate system, and returns what is typed in it."""
+    """Draws the box for the coordinate system of a `file`, and returns what is typed in it."""
     return st.text_input(
         OPTION_LABELS["crs"],
         placeholder="As in the file" if table.crs else "Degrees",
@@ -93,7 +105,15 @@ def ask_for_system(file: UploadedFile, table: Table) -> str:
 def places_from(
     page: Page, file: UploadedFile, slot: str, keep_far: bool, holds: str | None = None
 ) -> Places:
-    """Shows the guessed columns for the user to correct."""
+    """Reads the places in an upload, and shows the guessed columns for the user to correct.
+
+    Args:
+        page: The page, whose queue does the reading.
+        file: The upload.
+        slot: A name for what the file is for, as for `read_upload`.
+        keep_far: Whether to keep places that lie far from all the others.
+        holds: "home" or "locker", if the file was given as a list of those.
+    """
     table = read_upload(page, file, slot, read_place_table)
     key = f"{file.file_id}-{table.source.name}-{table.source.part}-{table.source.encoding}"
     controls = st.container()
@@ -109,7 +129,7 @@ def places_from(
     )
     columns = choose_columns(table, holds, crs or None, **choices_for(key))
     with controls:
-        role_controls(columns.roles, key, columns.locate, across=4)
+        role_controls(columns.roles, key, is_read=columns.locate, across=4)
     if columns.point in table.columns and leaves_order_open(table, columns.point):
         order = select(
             OPTION_LABELS["order"],

@@ -29,14 +29,15 @@ _MOST_DAYS_SHOWN = 8
 
 
 def parcel_history(page: Page) -> None:
-    """The picture and the sentence first, and the file's controls below them."""
+    """Draws the view of a parcel log: the picture and the sentence, then the file's controls."""
     headline, beside = show.headline_row(
         "How full did your lockers run?",
         "Add a log with a row for each parcel or event: the locker, when it was put in, and "
         "when it was taken out. Only totals are kept.",
     )
     results = st.container()
-    if (log := open_log(page, beside)) is None:
+    log = open_log(page, beside)
+    if log is None:
         return
     with results:
         show.cautions(log.history.log.doubts)
@@ -45,8 +46,9 @@ def parcel_history(page: Page) -> None:
         noted = f": {count(len(notes), 'note')}" if notes else ""
         with st.expander(f"How the log was read{noted}", icon=":material/info:"):
             st.markdown("\n\n".join(plain(with_labels(note)) for note in [*read_as, *notes]))
-        size = _usual_size(page, log) if log.history.log.has_pickups else None
+        size = None
         if log.history.log.has_pickups:
+            size = _usual_size(page, log)
             short, by_month = log.result(page, _shortages, size)
             table = log.table.join(short)
             verdict = shortage_verdict(short, by_month)
@@ -66,7 +68,7 @@ def parcel_history(page: Page) -> None:
 
 
 def _usual_size(page: Page, log: OpenedLog) -> int | None:
-    """Asks for the compartments of the lockers whose size is not known, if there are any."""
+    """Asks for the compartments of the lockers whose size is not known. None if all are known."""
     if log.table["capacity"].notna().all():
         return None
     usual = page.scenario.lockers.compartments or int(log.table["size_99"].quantile(0.75))
@@ -81,6 +83,7 @@ def _usual_size(page: Page, log: OpenedLog) -> int | None:
 
 
 def _context(log: OpenedLog, table: pd.DataFrame, supposed_size: int | None = None) -> str:
+    """The line below the verdict: the log's parcels and period, and what is supposed."""
     period = f"from {table['first_day'].min()} to {table['last_day'].max()}"
     context = f"{log.name}: {count(table['parcels'].sum(), 'parcel')} in lockers, {period}."
     if supposed_size:
@@ -93,16 +96,19 @@ def _context(log: OpenedLog, table: pd.DataFrame, supposed_size: int | None = No
 
 
 def _map_and_stock(log: OpenedLog, table: pd.DataFrame) -> None:
+    """Draws the map of how full the lockers ran, if there is one, and one locker's stock."""
     key = f"{_LOCKER}-{log.name}"
     picture = drawn.fullness_map(table)
-    left, right = st.columns(2, gap="medium") if picture else (None, st.container())
-    if left and picture:
+    if picture:
+        left, right = st.columns(2, gap="medium")
         with left:
             network, fullness = picture
             st.html(fullness.legend)
             atlas = maps.atlas(network, fullness.maps)
             show.atlas(atlas, "history-map", lambda locker: st.session_state.update({key: locker}))
             st.caption(f"Click a locker to see its stock. {geography.credit(network)}")
+    else:
+        right = st.container()
     with right:
         if st.session_state.get(key) not in table.index:
             st.session_state[key] = int((table["peak"] / table["size"]).idxmax())
@@ -120,6 +126,7 @@ def _map_and_stock(log: OpenedLog, table: pd.DataFrame) -> None:
 
 
 def _pattern(pattern: Pattern) -> None:
+    """Draws the parcels by weekday and by month, and how long they stay."""
     week = 100 * pattern.weekdays / pattern.weekdays.sum()
     figures = [charts.shares("Parcels by weekday", [day[:3] for day in WEEKDAYS], week, "%")]
     if np.ptp(pattern.months):
@@ -127,8 +134,9 @@ def _pattern(pattern: Pattern) -> None:
         figures.append(
             charts.shares("Each month against the mean", names, 100 * pattern.months, "%")
         )
-    if len(stays := 100 * pattern.stays):
-        labels = list(map(str, range(min(len(stays), _MOST_DAYS_SHOWN))))
+    stays = 100 * pattern.stays
+    if len(stays):
+        labels = [str(days) for days in range(min(len(stays), _MOST_DAYS_SHOWN))]
         if len(stays) > _MOST_DAYS_SHOWN:
             stays = np.append(stays[:_MOST_DAYS_SHOWN], stays[_MOST_DAYS_SHOWN:].sum())
             labels.append("more")
@@ -141,13 +149,14 @@ def _pattern(pattern: Pattern) -> None:
 
 
 def _backtest(page: Page, log: OpenedLog) -> None:
-    first, last = (
-        date.fromisoformat(day)
-        for day in (log.table["first_day"].min(), log.table["last_day"].max())
-    )
+    """Draws the prediction of the log's later days from its earlier ones, beside what happened."""
+    first = date.fromisoformat(log.table["first_day"].min())
+    last = date.fromisoformat(log.table["last_day"].max())
     if first == last:
         return
-    usual = max(first + (last - first) / 2, last - pd.Timedelta(days=364))
+    halfway = first + (last - first) / 2
+    start_of_last_year = last - pd.Timedelta(days=364)
+    usual = max(halfway, start_of_last_year)
     st.header("Would the simulator have seen it coming?")
     left, right = st.columns(2, gap="large")
     with left:

@@ -32,6 +32,7 @@ from lockerlab.views.data.roles import choices_for, controls_beside_errors, role
 from lockerlab.work.task import Work
 
 EXAMPLE = "Synthetic example log"
+#: Keys in Streamlit's state: whether the example was asked for, and whether a log is being adopted.
 _WANTS_EXAMPLE = "history-example"
 _ADOPTING = "history-adopting"
 
@@ -41,18 +42,28 @@ class OpenedLog:
     """A log in the memory of one tab."""
 
     name: str
+    #: Stands for the log, as it was read, in the keys of work.
     identity: Hashable
     history: History
+    #: A row for each locker.
     table: pd.DataFrame
 
     def result(self, page: Page, function: Callable[..., Any], *arguments: Hashable) -> Any:
-        """Runs `function(history, *arguments, runner)` through the queue."""
-        work = partial(function, self.history, *arguments)
-        return page.result_of(Work(Work.of(function, self.identity, *arguments).key, work))
+        """Has the queue call `function` with the history, `arguments` and a runner.
+
+        Returns:
+            What the function returns.
+        """
+        key = Work.of(function, self.identity, *arguments).key
+        run = partial(function, self.history, *arguments)
+        return page.result_of(Work(key, run))
 
 
 def open_log(page: Page, beside: DeltaGenerator) -> OpenedLog | None:
-    """Draws the controls, and gives the upload or else the example, if either is there."""
+    """Draws the log's controls, and gives the upload, or else the example, or else None.
+
+    The button that asks for the example goes into the place `beside`.
+    """
     beside.button(
         "Try an example log",
         icon=":material/science:",
@@ -69,16 +80,16 @@ def open_log(page: Page, beside: DeltaGenerator) -> OpenedLog | None:
         return page.result(_open_example) if st.session_state.get(_WANTS_EXAMPLE) else None
     with right:
         choices = tuple((choices_for(file.file_id) | _writing(file.file_id)).items())
-    own = None if page.scenario.network == BUILT_IN_NETWORK else _todays_network(page)
+    network = None if page.scenario.network == BUILT_IN_NETWORK else _todays_network(page)
     with controls_beside_errors(file.file_id):
-        log = read_upload(page, file, "history", _open, choices, own, with_runner=True)
+        log = read_upload(page, file, "history", _open, choices, network, with_runner=True)
     st.markdown(plain(log.history.log.one_parcel()))
     role_controls(log.history.log.roles, file.file_id)
     return log
 
 
 def offer_to_adopt(page: Page, log: OpenedLog, usual_size: int | None) -> None:
-    """One button takes the calendar, the stays, the sizes and the appeals into the scenario.
+    """Draws the button that takes a log's calendar, stays, sizes and appeals into the scenario.
 
     `usual_size` is what the page has assumed for lockers whose size is not known.
     """
@@ -90,23 +101,24 @@ def offer_to_adopt(page: Page, log: OpenedLog, usual_size: int | None) -> None:
     has_network = is_matched or log.history.lockers["lat"].notna().any()
     usual = f"{network_label(page.scenario.network)} with history" if is_matched else log.name
     if has_network and not is_matched and page.scenario.network != BUILT_IN_NETWORK:
-        own = network_label(page.scenario.network)
+        in_use = network_label(page.scenario.network)
         show.cautions(
             [
-                f"None of the log's lockers is in “{own}”, so the scenario would switch to a new "
-                "network that has only the log's lockers and customers."
+                f"None of the log's lockers is in “{in_use}”, so the scenario would switch to a "
+                "new network that has only the log's lockers and customers."
             ]
         )
     settings = "the calendar, the stays, the sizes and, if the log can tell, the customers a day"
     undoing = "A saved carrier keeps them." if page.scenario.carrier.answers else "Back undoes it."
     st.caption(f"This sets {settings}. {undoing}")
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = ""
+        name = None
+        may_replace = False
         if has_network:
             name = st.text_input(
                 "Save its lockers as", usual[:MAX_NAME], MAX_NAME, width=300
             ).strip()
-        may_replace = has_network and st.checkbox("Replace a network of this name")
+            may_replace = st.checkbox("Replace a network of this name")
         st.button(
             "Use this history",
             type="primary",
@@ -117,7 +129,7 @@ def offer_to_adopt(page: Page, log: OpenedLog, usual_size: int | None) -> None:
         st.caption(plain(with_labels(NEEDS_HOMES)))
     if st.session_state.get(_ADOPTING):
         with problems_shown():
-            _adopt(page, log, name if has_network else None, may_replace, usual_size, pairs)
+            _adopt(page, log, name, may_replace, usual_size, pairs)
         st.session_state[_ADOPTING] = False
 
 
@@ -129,12 +141,17 @@ def _adopt(
     usual_size: int | None,
     pairs: dict[str, str],
 ) -> None:
+    """Takes a log into the scenario, saves its lockers under any `name`, and opens Explore."""
     if name is not None:
         require_free_name(name, may_replace)
     network = _todays_network(page)
-    asked = page.scenario, network, name is not None, tuple(pairs.items())
-    adoption: Adoption = log.result(page, _adoption, *asked)
-    changes = adoption.settings | ({"lockers.compartments": usual_size} if usual_size else {})
+    has_network = name is not None
+    adoption: Adoption = log.result(
+        page, _adoption, page.scenario, network, has_network, tuple(pairs.items())
+    )
+    changes = dict(adoption.settings)
+    if usual_size:
+        changes["lockers.compartments"] = usual_size
     if name and adoption.network:
         save_network(replace(adoption.network, name=name), may_replace)
         changes |= page.scenario.moving_to(name)
@@ -157,6 +174,10 @@ def _adoption(
     pairs: tuple[tuple[str, str], ...],
     runner: Runner,
 ) -> Adoption:
+    """Works out what adopting a log changes.
+
+    If none of its lockers is in the network, a network is made from the log itself.
+    """
     if not has_network:
         return adopt(history, scenario, None, runner)
     if pairs:
@@ -188,7 +209,7 @@ def _open(
     source: Source, choices: tuple[tuple[str, str], ...], network: Network | None, runner: Runner
 ) -> OpenedLog:
     history = open_history(source, dict(choices), Period(), network, runner.span(0, 0.7))
-    identity = source.identity, choices, network and network.identity
+    identity = source.identity, choices, network.identity if network else None
     return OpenedLog(source.name, identity, history, history.table(runner.span(0.7, 1).progress))
 
 

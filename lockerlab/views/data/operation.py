@@ -23,6 +23,7 @@ from lockerlab.shell.sharing import briefing_button
 OPERATION = "Describe your operation"
 _ADVICE = "pages/advice.py"
 _EXAMPLE_NAME = "Synthetic example carrier"
+#: The names of the questions in each row of the form: those in sight, and those folded away.
 _ROWS = (
     ("currency", "parcels", "home_price", "locker_price", "locker_pct"),
     ("locker_km", "windows", "van_parcels", "van_hour", "door_minutes"),
@@ -54,7 +55,8 @@ def describe_operation(page: Page) -> None:
             "app.py", label="Skip to the results", icon=":material/map:", query_params=query
         )
     _fill_in_from(page.scenario)
-    if (answers := _answers()) is None:
+    answers = _answers()
+    if answers is None:
         return
     operation = Operation(**answers)
     description: Description = page.result(describe, operation, page.scenario, page.network)
@@ -82,7 +84,10 @@ def describe_operation(page: Page) -> None:
 
 
 def _offer_to_use(page: Page, description: Description, is_example: bool) -> None:
-    """Using the figures saves the carrier."""
+    """Draws the button that uses the figures and saves the carrier.
+
+    Once that is done, the briefing and a link to Advice take its place.
+    """
     if description.scenario == page.scenario and kept.is_saved(page.scenario.name):
         briefing_button(page, type="primary")
         query = page.session.query("Advice")
@@ -90,12 +95,13 @@ def _offer_to_use(page: Page, description: Description, is_example: bool) -> Non
             _ADVICE, label="See the advice", icon=":material/lightbulb:", query_params=query
         )
         return
-    own = page.scenario.name if page.scenario.carrier.answers else ""
+    name_in_use = page.scenario.name if page.scenario.carrier.answers else ""
     usual = _EXAMPLE_NAME if is_example else _usual_name(page.scenario)
     name = st.text_input("Save it as", usual, MAX_NAME, width=220).strip()
     if st.button("Use these figures", type="primary"):
         described = description.scenario.replace({"name": name})
-        save_as_it_is(described, may_replace=name == own or (is_example and name == usual))
+        may_replace = name == name_in_use or (is_example and name == usual)
+        save_as_it_is(described, may_replace)
         page.session.change(described.differences_from(page.scenario))
         st.switch_page(_ADVICE, query_params=page.session.query("Advice"))
 
@@ -109,7 +115,7 @@ def _usual_name(scenario: Scenario) -> str:
 
 
 def example_button(page: Page) -> None:
-    """Fills in the answers of an invented carrier on the built-in network, and shows them."""
+    """Draws the button that fills in an invented carrier's answers, on the built-in network."""
 
     def fill_in() -> None:
         if page.scenario.carrier != Scenario().carrier:  # nothing of another carrier may stay
@@ -143,19 +149,23 @@ def _fill_in_from(scenario: Scenario) -> None:
 
 
 def _fill_in(answers: dict[str, Any]) -> None:
+    """Puts answers into the form's boxes, by the questions' names."""
     for name, answer in answers.items():
         st.session_state[f"operation-{name}"] = _text(name, answer)
 
 
 def _answers() -> dict[str, Any] | None:
-    """The last that were sent. They outlast a visit to another page."""
+    """Draws the form, and gives the answers that were last sent, or None.
+
+    They outlast a visit to another page.
+    """
     sent = st.session_state.get(_SENT)
     typed = {}
 
     def ask(names: tuple[str, ...]) -> None:
         for column, name in zip(st.columns(len(_ROWS[0])), names, strict=False):
             with column:
-                typed[name] = _box(name, sent and sent[name])
+                typed[name] = _box(name, sent[name] if sent else None)
 
     with st.form("operation-form"):
         for row in _ROWS:
@@ -171,6 +181,7 @@ def _answers() -> dict[str, Any] | None:
 
 
 def _box(name: str, sent: Any) -> str:
+    """Draws a question's box, which at first shows the answer `sent`, and gives its text."""
     question = QUESTIONS[name]
     key = f"operation-{name}"
     st.session_state.setdefault(key, _text(name, sent))
@@ -187,16 +198,20 @@ def _box(name: str, sent: Any) -> str:
 
 
 def _text(name: str, answer: str | float | None) -> str:
-    if (either := QUESTIONS[name].either) and answer is not None:
-        return either[bool(answer)]
+    """An answer as its question's box shows it."""
+    either = QUESTIONS[name].either
+    if either and answer is not None:
+        no, yes = either
+        return yes if answer else no
     return answer if isinstance(answer, str) else as_typed(answer)
 
 
 def _read(name: str, text: str) -> str | float | None:
-    """`Operation` checks the ranges."""
+    """The answer that the text in a question's box gives. `Operation` checks its range."""
     question = QUESTIONS[name]
     if question.either:
-        return text == question.either[True] if text else None
+        _, yes = question.either
+        return text == yes if text else None
     if question.between is None:
         return text.strip()
     return read_number(text, Wanted(question.label, may_be_empty=True))

@@ -16,7 +16,13 @@ _IN_A_ROW = 3
 
 
 def pair_lockers(history: History, network: Network, log_name: str) -> dict[str, str]:
-    """Draws a box for each locker that the network lacks, and gives the pairs that are chosen."""
+    """Draws a box for each of a log's lockers that the network lacks.
+
+    `log_name` keeps the boxes of different logs apart.
+
+    Returns:
+        For each locker that the user has paired, its name in the network by its name in the log.
+    """
     parcels = history.at_lockers["locker"].value_counts()
     lockers = history.lockers.loc[parcels.index].assign(parcels=parcels)
     absent = lockers[lockers["site"] == ABSENT]
@@ -33,8 +39,9 @@ def pair_lockers(history: History, network: Network, log_name: str) -> dict[str,
             columns = st.columns(_IN_A_ROW)
         hint = f"Perhaps {suggested[name]}" if name in suggested else "Not in the network"
         with columns[number % _IN_A_ROW]:
-            if picked := select(as_label(name), others, None, key=keys[name], placeholder=hint):
-                pairs[name] = picked
+            picked = select(as_label(name), others, None, key=keys[name], placeholder=hint)
+        if picked:
+            pairs[name] = picked
     if suggested.keys() - pairs.keys():
         unpicked = {keys[name]: other for name, other in suggested.items() if name not in pairs}
         st.button("Pair them as suggested", on_click=st.session_state.update, args=[unpicked])

@@ -24,12 +24,17 @@ def extract_uploader() -> UploadedFile | None:
 
 
 def on_roads(page: Page, network: Network, file: UploadedFile) -> Network:
-    """The result is kept, since it can be too large for the queue to remember."""
+    """The network with driving times on the extract in `file`. Any warnings are shown.
+
+    The tab keeps the result, since it can be too large for the queue to remember.
+    """
     asked = file.file_id, network.digest, network.labels
-    if st.session_state.get("roads", (None,))[0] != asked:
+    last_asked, result = st.session_state.get("roads", (None, None))
+    if last_asked != asked:
         extract = Source(file.name, file.getvalue())
-        st.session_state["roads"] = asked, page.result(_drive, network, extract)
-    routed, warnings = st.session_state["roads"][1]
+        result = page.result(_drive, network, extract)
+        st.session_state["roads"] = asked, result
+    routed, warnings = result
     for warning in warnings:
         st.warning(plain(warning), icon=":material/wrong_location:")
     return replace(routed, name=network.name, rents=network.rents)

@@ -15,18 +15,25 @@ from lockerlab.shell.session import current_session
 
 _IN_A_ROW = 5
 _LONGEST_EXAMPLES = 45
-#: Goes up when a user's remembered roles change, so that the file is read again.
+#: The key, among a file's choices, of a text that grows whenever the remembered roles change, so
+#: that the file is read again.
 _REVISION = "revision"
 
 
 def choices_for(file_key: str) -> dict[str, str]:
-    """What the user has chosen for a file so far. Changing it changes the controls."""
+    """The columns that the user has chosen so far, by role, for the file with this `file_key`.
+
+    The dictionary is the one that is kept, so changing it changes the controls.
+    """
     return st.session_state.setdefault("role-choices", {}).setdefault(file_key, {})
 
 
 @contextmanager
 def controls_beside_errors(file_key: str) -> Iterator[None]:
-    """Draws the controls if the reading fails, so that the user can put it right."""
+    """Draws a file's role controls if reading it fails, so that the user can put it right.
+
+    `file_key` tells the file from others. The error is passed on.
+    """
     try:
         yield
     except RolesError as error:
@@ -40,14 +47,15 @@ def role_controls(
     """Draws a box for each role.
 
     Args:
-        roles: As they stand.
+        roles: The file's roles, with the column that each has so far.
         file_key: Tells the file from others.
         is_read: Whether the file could be read like this, so that the user may confirm it.
-        across: The boxes in a row.
+        across: How many boxes stand in a row.
     """
     rows = [st.columns(across) for _ in range(0, len(roles.picks), across)]
     cells = [cell for row in rows for cell in row]
-    for cell, role in zip(cells, sorted(roles.picks, key=lambda role: role.is_rare), strict=False):
+    rare_last = sorted(roles.picks, key=lambda role: role.is_rare)
+    for cell, role in zip(cells, rare_last, strict=False):
         with cell:
             _role_box(roles, role, file_key)
     with st.container(horizontal=True):
@@ -71,8 +79,11 @@ def role_controls(
 
 
 def _role_box(roles: RoleMap, role: Role, file_key: str) -> None:
+    """Draws the box for a role's column, above some of that column's values."""
     pick = roles.picks[role]
-    names = dict.fromkeys([*roles.candidates[role], *filter(None, [pick.column])])
+    names = list(roles.candidates[role])
+    if pick.column:
+        names.append(pick.column)
     labels = {"": "None"} | {name: name for name in names}
     shown = None if pick.question else pick.column or ""
     choose = partial(_choose, file_key, role.key)
@@ -93,6 +104,7 @@ def _choose(file_key: str, role_key: str, column: str | None) -> None:
 
 
 def _confirm(roles: RoleMap, file_key: str, is_kept: bool) -> None:
+    """Remembers a file's roles if `is_kept`, or else forgets them, and has the file read again."""
     choices = choices_for(file_key)
     revision = choices.get(_REVISION, "") + "+"
     try:

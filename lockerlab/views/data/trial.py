@@ -34,7 +34,7 @@ _STILL_RUNNING = (
 
 
 def checkout_trial(page: Page) -> None:
-    """The verdict and the picture first, and the files' controls below them."""
+    """Draws the view of a trial: the verdict and the picture, and the files' controls below."""
     headline, beside = show.headline_row(
         "Did the advice pay at your checkout?",
         "Add the store of “lockerlab serve”. Its days are set beside the forecast, and a trial of "
@@ -53,13 +53,13 @@ def checkout_trial(page: Page) -> None:
     review, log = page.result(_review_upload, source, date.today())
     if costs:
         with right, controls_beside_errors(costs.file_id):
-            own = read_upload(
-                page, costs, "costs", _read_costs, *choices_for(costs.file_id).items()
-            )
-            review = review.with_costs(own, costs.name)
+            choices = choices_for(costs.file_id).items()
+            own_costs = read_upload(page, costs, "costs", _read_costs, *choices)
+            review = review.with_costs(own_costs, costs.name)
     with results:
         _show(review, headline, review.basis())
-        show.cautions([_STILL_RUNNING] if may_lack_edits(source.content) else [])
+        if may_lack_edits(source.content):
+            show.cautions([_STILL_RUNNING])
     with beside:
         show.download_csv("Booking log", lambda: log, "bookings", help="For Customer behaviour.")
 
@@ -67,6 +67,7 @@ def checkout_trial(page: Page) -> None:
 def _example(
     page: Page, headline: DeltaGenerator, beside: DeltaGenerator, results: DeltaGenerator
 ) -> None:
+    """Draws the button for an example trial, or the example once it has been asked for."""
     choices = page.session.choices
     if choices.get(_EXAMPLE) != ON:
         beside.button(
@@ -91,6 +92,7 @@ def _read_costs(source: Source, *choices: tuple[str, str]) -> pd.Series:
 
 
 def _review_upload(source: Source, today: date, runner: Runner) -> tuple[Review, pd.DataFrame]:
+    """The review of an uploaded store, and its booking log."""
     runner.progress("Routing each day's orders", 0)
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder) / "store"
@@ -116,6 +118,7 @@ def _show(review: Review, headline: DeltaGenerator, context: str) -> None:
 
 
 def _table(review: Review) -> str:
+    """The figures in HTML: for each rule, a column of what happened and one of the forecast."""
     money = review.terms.scenario.money
     columns = [parts.Column("Figure", list(FIGURES.values()))]
     for rule, rows in review.table().query("figure in @FIGURES").groupby("rule", sort=False):
@@ -123,12 +126,16 @@ def _table(review: Review) -> str:
             (RULE_LABELS[rule], rows["actual"]),
             ("Forecast", rows["forecast"]),
         ):
-            cells = [_written(*pair, money) for pair in zip(FIGURES, values, strict=True)]
+            cells = [
+                _written(figure, value, money)
+                for figure, value in zip(FIGURES, values, strict=True)
+            ]
             columns.append(parts.Column(heading, cells, is_number=True))
     return parts.table(columns)
 
 
 def _written(figure: str, value: float, money: Money) -> str:
+    """A figure's value as text, with the unit and the decimals that its key calls for."""
     if figure.endswith("_price"):
         return money.mean(value)
     if figure in ("customers", "stops"):

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from io import StringIO
 from pathlib import PurePath
+from typing import NamedTuple
 
 import pandas as pd
 import streamlit as st
@@ -32,6 +33,17 @@ from lockerlab.views.data.files import places_from, read_upload
 from lockerlab.views.data.networks import show_network
 from lockerlab.views.data.operation import OPERATION, example_button
 from lockerlab.views.data.roads import extract_uploader, on_roads
+
+
+class _Uploads(NamedTuple):
+    """The file in each of the view's uploaders, or None."""
+
+    #: The homes, or all places.
+    first: UploadedFile | None
+    #: The lockers.
+    second: UploadedFile | None
+    matrix: UploadedFile | None
+    extract: UploadedFile | None
 
 
 def upload_network(page: Page) -> None:
@@ -68,7 +80,7 @@ def _introduce(page: Page) -> None:
         show.download("Template", lambda: TEMPLATE, "lockerlab-template.csv")
 
 
-def _uploaders() -> tuple[UploadedFile | None, ...]:
+def _uploaders() -> _Uploads:
     left, middle, right, last = st.columns(4)
     with left:
         first = uploader(
@@ -87,7 +99,7 @@ def _uploaders() -> tuple[UploadedFile | None, ...]:
         )
     with last:
         extract = extract_uploader()
-    return first, second, matrix, extract
+    return _Uploads(first, second, matrix, extract)
 
 
 def _show_template() -> None:
@@ -100,6 +112,7 @@ def _show_template() -> None:
 
 
 def _from_coords(file: UploadedFile, matrix: UploadedFile | None) -> Network:
+    """The network in a *_coords.txt file, with the travel times of any matrix."""
     notes: list[str] = []
     times = Source(matrix.name, matrix.getvalue()) if matrix else None
     network = read_coords(Source(file.name, file.getvalue()), times, notes)
@@ -110,7 +123,7 @@ def _from_coords(file: UploadedFile, matrix: UploadedFile | None) -> Network:
 def _assemble(
     page: Page, files: list[UploadedFile], matrix_file: UploadedFile | None
 ) -> Network | None:
-    """None while something is still to be filled in."""
+    """The network that lists of places make, or None while something is still to be filled in."""
     lists = _read_lists(page, files)
     _report(lists)
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -126,12 +139,15 @@ def _assemble(
     network = assemble_network("", lists, parse_depot(depot) if depot else None, matrix, notes)
     _tell(notes, doubts_about(network, lists))
     is_export = matrix_file and matrix_file.name.endswith(SECONDS)
-    if is_export and (km := uploader("The export's km.csv, if it has one", "km-file")):
-        return with_km(network, km.name, km.getvalue())
+    if is_export:
+        km_file = uploader("The export's km.csv, if it has one", "km-file")
+        if km_file:
+            return with_km(network, km_file.name, km_file.getvalue())
     return network
 
 
 def _tell(notes: list[str], doubts: Iterable[str]) -> None:
+    """Shows the notes on how a network was made, and the doubts about it."""
     for note in notes:
         st.caption(plain(with_labels(note)))
     show.cautions(doubts)
@@ -153,11 +169,15 @@ def _has_depot(lists: list[Places]) -> bool:
 
 
 def _needs_depot(lists: list[Places]) -> bool:
-    """One table without kinds has a greater lack, which is told first."""
+    """Whether to ask for the depot's coordinates before going on.
+
+    A single table without kinds lacks more than its depot, and is told of that first.
+    """
     return not _has_depot(lists) and (len(lists) == 2 or lists[0].frame["kind"].any())
 
 
 def _depot_box(lists: list[Places]) -> str:
+    """Draws the box for the depot's coordinates, and gives its text."""
     middle = lists[0].frame[["lat", "lon"]].median()
     example = f"For example {middle['lat']:.3f}, {middle['lon']:.3f}"
     hint = "As in the file" if _has_depot(lists) else example
@@ -167,7 +187,7 @@ def _depot_box(lists: list[Places]) -> str:
 
 
 def _read_times(page: Page, file: UploadedFile) -> Matrix | None:
-    """None until the unit is chosen."""
+    """Asks for the unit of a file of travel times, and reads it. None until the unit is chosen."""
     unit = select(
         OPTION_LABELS["unit"], list(SECONDS_IN), None, width=220, key=f"unit-{file.file_id}"
     )
@@ -178,6 +198,7 @@ def _read_times(page: Page, file: UploadedFile) -> Matrix | None:
 
 
 def _report(lists: list[Places]) -> None:
+    """Shows the rows that were left out or kept with a warning, if there are any."""
     report = pd.concat([places.report() for places in lists], ignore_index=True)
     if len(report):
         left_out = (report["result"] == "left out").sum()
