@@ -28,8 +28,9 @@ from lockerlab.views.growing import GrowingCharts
 from lockerlab.work.task import Work
 
 MOST_VALUES = 20
+#: How the keys of the boxes for settings and for their values start.
 _BOXES = ("swept-key-", "swept-values-")
-#: Among the details of an order that was stopped.
+#: The key, in an order's details, that marks a sweep as stopped.
 _STOPPED = "stopped"
 _NUMERIC = [key for key, setting in SETTINGS.items() if setting.between]
 
@@ -41,7 +42,7 @@ def any_sweep(page: Page) -> None:
         "Vary one setting for a line chart, or two for a heatmap. All else stays as in the "
         "sidebar.",
     )
-    headings = {key: each.heading for key, each in outcomes_in(page.money).items()}
+    headings = {key: outcome.heading for key, outcome in outcomes_in(page.money).items()}
     if not page.scenario.has_slots:
         del headings["rarest_slot_pct"]
     order = page.session.recall("sweep")
@@ -63,16 +64,18 @@ def any_sweep(page: Page) -> None:
 
 
 def _cells(scenario: Scenario, vary: dict[str, list[str]], policies: list[str]) -> list[Cell]:
-    """In rising order of their values, with "no limit" last."""
+    """A sweep's cells, in rising order of their values, with "no limit" last."""
     cells = grid_cells(scenario, vary, policies, allow_gaps=True)
     return sorted(cells, key=lambda cell: [_size(value) for value in cell.labels.values()])
 
 
 def _size(value: float | str) -> float:
+    """A swept value as a number to sort by. A text, such as "no limit", counts as infinite."""
     return math.inf if isinstance(value, str) else value
 
 
 def _show_sweep(page: Page, order: Order, outcome_key: str) -> None:
+    """Draws an ordered sweep as its cells finish, or what it had when it was stopped."""
     vary = order.details["vary"]
     policies = order.details["policies"]
     money = order.scenario.money
@@ -98,14 +101,16 @@ def _show_sweep(page: Page, order: Order, outcome_key: str) -> None:
 
     charts = GrowingCharts(1 if len(axes) == 1 else len(policies))
     if order.details.get(_STOPPED):
-        if (results := kept_rows(cells, network)) is None:
+        results = kept_rows(cells, network)
+        if results is None:
             return
         charts.draw(figures(results), "stopped")
         done = len(results.drop_duplicates(list(vary)))
         st.info(f"Stopped after {done} of {len(cells)} cells. Run the sweep to go on from there.")
     else:
         work = Work.of(growing_sweep, cells, network)
-        results = charts.follow(page.ordered("sweep", work, partial(_stop, page, order)), figures)
+        stages = page.ordered("sweep", work, partial(_stop, page, order))
+        results = charts.follow(stages, figures)
         show.cautions(page.result(sweep_cautions, cells, network))
         if len(cells) < math.prod(map(len, axes.values())):
             st.caption("A blank cell is a pair of values that cannot go together.")
@@ -115,31 +120,36 @@ def _show_sweep(page: Page, order: Order, outcome_key: str) -> None:
 
 
 def _stop(page: Page, order: Order, so_far: pd.DataFrame | None) -> None:
-    """The cells that have finished become the order's result."""
+    """Marks a sweep's order as stopped, so that the cells that have finished become its result."""
     stopped = Order(order.scenario, order.controls, order.details | {_STOPPED: True})
     page.session.keep_order("sweep", stopped)
 
 
 def _pick_values(scenario: Scenario) -> dict[str, list[str]]:
+    """Draws the boxes for one or two settings, and gives the values typed for each, by its key."""
     vary: dict[str, list[str]] = {}
     columns = st.columns([3, 2, 3, 2])
     keys = [key for key in _NUMERIC if scenario.heeds(key)]
     st.session_state.setdefault("swept-key-0", "pool.reach")
-    for number, (label, first) in enumerate((("Setting", 0), ("Second setting", None))):
-        with columns[2 * number]:
+    for number, label in enumerate(["Setting", "Second setting"]):
+        setting_column = columns[2 * number]
+        values_column = columns[2 * number + 1]
+        with setting_column:
             key = select(
                 label,
                 [key for key in keys if key not in vary],
-                first,
+                0 if number == 0 else None,  # the second box may stay empty
                 lambda key: worded_setting(scenario, key).label,
                 placeholder="None",
                 key=f"swept-key-{number}",
             )
         if key:
-            text = columns[2 * number + 1].text_input(
+            box = f"swept-values-{key}"
+            _suggest(box, ", ".join(_around(scenario, key)))
+            text = values_column.text_input(
                 "Values",
                 help=f"Separated by commas; each {SETTINGS[key].allowed}.",
-                **kept(_suggest(f"swept-values-{key}", ", ".join(_around(scenario, key)))),
+                **kept(box),
             )
             vary[key] = [value.strip() for value in text.split(",") if value.strip()]
             if len(vary[key]) > MOST_VALUES:
@@ -150,23 +160,27 @@ def _pick_values(scenario: Scenario) -> dict[str, list[str]]:
     return vary
 
 
-def _suggest(box: str, values: str) -> str:
-    """Fills a box, by its key, unless it holds the analyst's own values."""
+def _suggest(box: str, values: str) -> None:
+    """Puts `values` into the box with the key `box`, unless it holds the analyst's own."""
     state = st.session_state
-    if state.get(box) in (None, state.get(f"{box}-suggested")) and state.get(box) != values:
+    is_untouched = state.get(box) in (None, state.get(f"{box}-suggested"))
+    if is_untouched and state.get(box) != values:
         state[box] = values
     state[f"{box}-suggested"] = values
-    return box
 
 
 def _around(scenario: Scenario, key: str) -> list[str]:
-    """A few valid values on either side of the current one."""
+    """A setting's current value and up to two valid ones on either side, as text.
+
+    They lie about a quarter of the current value apart, in whole steps.
+    """
     setting = SETTINGS[key]
     centre = scenario[key]
     if centre is None and setting.if_empty:
         usual = setting.if_empty.usual
         centre = scenario[usual] if isinstance(usual, str) else usual
-    step = scenario.pricing.step if setting.money == 1 and key != "pricing.step" else setting.step
+    is_amount = setting.money == 1  # the power of money in its unit
+    step = scenario.pricing.step if is_amount and key != "pricing.step" else setting.step
     if setting.money and 0 < abs(centre) < step:
         step = abs(centre) / 4
     stride = step * max(1, round(abs(centre) / 4 / step))

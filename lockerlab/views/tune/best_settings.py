@@ -50,14 +50,18 @@ def find_best_settings(page: Page) -> None:
         start = order.scenario
         asked = order.details["limits"]
         search = Work.of(find_best, start, network_for(start, named_network), MixLimits(*asked))
-        *_, last = page.ordered("search", search)
-        if asked != limits or scenario not in (start, last.result.confirmed.scenario):
+        stages = list(page.ordered("search", search))
+        finding = stages[-1].result
+        if asked != limits or scenario not in (start, finding.confirmed.scenario):
             st.info("Something has changed since this search. Press Find the best settings again.")
-        _show_finding(page, last.result, start)
+        _show_finding(page, finding, start)
 
 
 def _verdict(finding: Finding, start: Scenario) -> tuple[str, str]:
-    """One gain: that over the settings which the search started from, under the same policy."""
+    """The sentence about a finding, and its line of context.
+
+    It gives one gain: that over the settings which the search started from, under the same policy.
+    """
     winner = finding.confirmed.scenario
     values = [
         f"{SETTINGS[key].label} = {setting_value(winner, key)}" for key in varied_settings(winner)
@@ -80,19 +84,18 @@ def _show_finding(page: Page, finding: Finding, start: Scenario) -> None:
         show.headline(*_verdict(finding, start), level=2)
         show.cautions(finding.confirmed.cautions())
         if finding.missed_by > 0:
-            optout, home = (
-                finding.confirmed.mean(winner.policy, key) for key in ("optout_pct", "home_pct")
-            )
+            optout = finding.confirmed.mean(winner.policy, "optout_pct")
+            home = finding.confirmed.mean(winner.policy, "home_pct")
             st.warning(
                 f"On the fresh days even this candidate misses your limits: {optout:.2f}% opt "
                 f"out, and {home:.2f}% take home delivery."
             )
-        found = {key: winner[key] for key in searched_keys(winner)}
+        settings = {key: winner[key] for key in searched_keys(winner)}
         st.button(
             "Adopt these settings",
             on_click=page.session.change,
-            args=[found],
-            disabled=all(page.scenario[key] == value for key, value in found.items()),
+            args=[settings],
+            disabled=all(page.scenario[key] == value for key, value in settings.items()),
         )
     outcomes = [key for key in parts.PROFIT_COLUMNS if key != "lift"]
     show.results(

@@ -22,7 +22,7 @@ from lockerlab.shell.numbers import Wanted, as_typed, read_number
 from lockerlab.shell.page import Page
 from lockerlab.shell.session import Session
 
-#: By its word in the settings' keys, what the analyst can set, as the bands' columns name it.
+#: What the analyst can set: its word in the settings' keys, and its column in the table of bands.
 _OWN = {"anchor": "anchor", "radii": "radius"}
 
 
@@ -39,32 +39,37 @@ def price_view(page: Page) -> None:
     )
     show.cautions(page.cautions([Cell({}, scenario, (scenario.policy,))]))
     _own_values_form(page.session, offers.bands)
-    found = page.result(widenings, scenario, page.network)
+    wider = page.result(widenings, scenario, page.network)
     page.prepare(widenings)
-    details = " ".join(binding_details(scenario, offers.bands, found))
+    details = " ".join(binding_details(scenario, offers.bands, wider))
     with headline.container(horizontal=True, wrap=False):
-        st.html(parts.headline(binding_verdict(scenario, found), details))
-        if found and found[0].gain.low > 0:
-            st.button("Take that step", on_click=page.session.change, args=[found[0].changes])
+        st.html(parts.headline(binding_verdict(scenario, wider), details))
+        best = wider[0] if wider else None
+        if best is not None and best.gain.low > 0:
+            st.button("Take that step", on_click=page.session.change, args=[best.changes])
 
 
 def prices_in_brief(page: Page, policy: str, has_limits: bool) -> None:
-    """A policy's prices at the sidebar's radii, and what binds them."""
+    """Draws the prices of a `policy` at the sidebar's radii, and says what binds them.
+
+    If the analyst `has_limits`, it adds that a wider radius may break them.
+    """
     scenario = page.scenario.replace({"policy": policy})
     offers = page.result(offered_prices, scenario, page.network)
     radii = f"τh {scenario.pricing.trust_home:g}, τℓ {scenario.pricing.trust_locker:g}"
     title = f"Prices of {POLICIES[policy].label} at {radii}"
     show.chart(bands_in_brief(offers, title, scenario.pricing.step, page.money))
     st.caption("The box is the band, the upright line is the anchor, and the dots are offers.")
-    found = page.result(widenings, scenario, page.network)
-    caveat = " That step may break your limits." if found and has_limits else ""
-    st.markdown(f"**{plain(binding_verdict(scenario, found))}**{caveat}")
-    st.caption(plain(" ".join(binding_details(scenario, offers.bands, found))))
+    wider = page.result(widenings, scenario, page.network)
+    caveat = " That step may break your limits." if wider and has_limits else ""
+    st.markdown(f"**{plain(binding_verdict(scenario, wider))}**{caveat}")
+    st.caption(plain(" ".join(binding_details(scenario, offers.bands, wider))))
     if scenario == page.scenario:
         page.prepare(widenings)
 
 
 def _own_values_form(session: Session, bands: pd.DataFrame) -> None:
+    """Draws the form with a box for the anchor and one for the radius of each band."""
     with st.form("own-values"):
         st.header(plain(session.applied.money.labelled("Your own anchors and radii")))
         for _, rows in bands.groupby("mode"):
@@ -80,10 +85,11 @@ def _own_values_form(session: Session, bands: pd.DataFrame) -> None:
 
 
 def _own_box(session: Session, bands: pd.DataFrame, name: Any, band: int) -> None:
-    own = own_values(session.applied, name)[band]
+    """Draws the box for one band's anchor or radius. `name` is a key of `_OWN`."""
+    value = own_values(session.applied, name)[band]
     st.text_input(
         as_label(_label(bands, name, band)),
-        as_typed(float(own) if pd.notna(own) else None),
+        as_typed(float(value) if pd.notna(value) else None),
         placeholder=f"{bands[_OWN[name]][band]:g}",
         key=_key(session, name, band),
     )
@@ -98,17 +104,18 @@ def _key(session: Session, name: str, band: int) -> str:
 
 
 def _apply(session: Session, bands: pd.DataFrame) -> None:
+    """Takes what is typed in the form into the scenario, or notes why it cannot."""
+
     def typed(name: str, band: int) -> float | str:
         wanted = Wanted(_label(bands, name, band), may_be_empty=True)
         number = read_number(st.session_state[_key(session, name, band)], wanted)
         return AUTO if number is None else number
 
     try:
-        changes = {
-            f"pricing.{name}_{mode}": [typed(name, band) for band in rows.index]
-            for name in _OWN
-            for mode, rows in bands.groupby("mode")
-        }
+        changes = {}
+        for name in _OWN:
+            for mode, rows in bands.groupby("mode"):
+                changes[f"pricing.{name}_{mode}"] = [typed(name, band) for band in rows.index]
         session.change(changes)
     except InputError as error:
         session.problems.append(Message(error.message, " The scenario is unchanged."))

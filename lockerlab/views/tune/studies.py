@@ -30,7 +30,8 @@ def eta_study(page: Page) -> None:
         "At η = 0 prices follow the extra driving alone, as Myopic's do. Boxes span the middle "
         "half of the days; lines are other policies' means.",
     )
-    beside = [policy for policy in pick_policies("eta", [BASELINE, "myopic"]) if policy != subject]
+    picked = pick_policies("eta", [BASELINE, "myopic"])
+    beside = [policy for policy in picked if policy != subject]
     cells = STUDIES["eta"].cells(page.scenario, [subject, *beside])
 
     def figure(results: pd.DataFrame) -> Figure:
@@ -42,7 +43,8 @@ def eta_study(page: Page) -> None:
         ]
         return eta_distributions(evaluations, subject, beside)
 
-    _table(page, _sweep(page, "eta", [subject, *beside], figure), "eta")
+    results = _sweep(page, "eta", [subject, *beside], figure)
+    _show_table(page, results, "eta")
 
 
 def gamma_study(page: Page) -> None:
@@ -58,7 +60,7 @@ def gamma_study(page: Page) -> None:
         rows = results[results["costs.gamma"] == gamma]
         with place:
             show.chart(demand_mix(rows, f"What customers choose at γ = {gamma}"))
-    _table(page, results, "gamma")
+    _show_table(page, results, "gamma")
 
 
 def pool_study(page: Page) -> None:
@@ -71,7 +73,8 @@ def pool_study(page: Page) -> None:
     policies = pick_policies("pool", [*STUDIES["assortment"].policies, "myopic-full", "svap-local"])
     title = "Lift over Static-uniform with the nearest six, with 95% intervals"
     bars = partial(bars_by_setting, column="total_lift", title=title, money=page.money)
-    _table(page, _sweep(page, "assortment", policies, bars), "assortment")
+    results = _sweep(page, "assortment", policies, bars)
+    _show_table(page, results, "assortment")
 
 
 def regime_study(page: Page) -> None:
@@ -83,13 +86,14 @@ def regime_study(page: Page) -> None:
     title = "Lift over current practice with the same fleet, with 95% intervals"
     policies = pick_policies("regime", list(POLICIES))
     bars = partial(bars_by_setting, column="lift", title=title, money=page.money)
-    _table(page, _sweep(page, "regimes", policies, bars), "regimes")
+    results = _sweep(page, "regimes", policies, bars)
+    _show_table(page, results, "regimes")
 
 
 def _sweep(
     page: Page, study: str, policies: Sequence[str], figure: Callable[[pd.DataFrame], Figure]
 ) -> pd.DataFrame:
-    """Runs a study, and draws its figure as the cells finish."""
+    """Runs a study, draws its figure as the cells finish, and returns its results."""
     cells = STUDIES[study].cells(page.scenario, policies)
     stages = page.stages(growing_sweep, cells, page.network)
     results = GrowingCharts(1).follow(stages, lambda rows: [figure(rows)])
@@ -97,11 +101,9 @@ def _sweep(
     return results
 
 
-def _table(page: Page, results: pd.DataFrame, study: str) -> None:
-    outcomes = [
-        "total_lift" if key == "lift" and "total_lift" in results else key
-        for key in parts.PROFIT_COLUMNS
-    ]
+def _show_table(page: Page, results: pd.DataFrame, study: str) -> None:
+    lift = "total_lift" if "total_lift" in results else "lift"
+    outcomes = [lift if key == "lift" else key for key in parts.PROFIT_COLUMNS]
     shown = parts.results_table(
         results.drop(columns="arrivals", errors="ignore"), outcomes, page.money
     )

@@ -44,7 +44,10 @@ _QUESTION = "How far should prices move from their anchors?"
 
 
 class _Cell(NamedTuple):
-    """All that adopting a cell changes. Its figure holds only under its own policy."""
+    """The settings that adopting a cell changes: a policy and its two radii.
+
+    The policy is among them, since a cell's figure holds only under its own.
+    """
 
     policy: str
     home: float
@@ -52,7 +55,7 @@ class _Cell(NamedTuple):
 
 
 def trust_study(page: Page) -> None:
-    """Draws each grid as it comes, from coarse to fine."""
+    """Draws the view of the trust surface, with each grid as it comes, from coarse to fine."""
     subject = _subject(page)
     headline = show.headline(_QUESTION, "Each cell is a pair of radii, and is simulated.")
     left, right = st.columns([3, 2], gap="medium")
@@ -73,20 +76,21 @@ def trust_study(page: Page) -> None:
             with right:
                 prices_in_brief(page, subject, has_limits=bool(display.limits))
     surfaces = [stage.result]
-    every = cells
+    all_cells = cells
     if display.rival:
         with left:
-            second, every = _second_surface(page, display.rival, display, cells, chart)
+            second, all_cells = _second_surface(page, display.rival, display, cells, chart)
         surfaces.append(second)
-        of_rival = _verdict(every[every["policy"] == display.rival], page.money)
+        of_rival = _verdict(all_cells[all_cells["policy"] == display.rival], page.money)
         headline.html(parts.headline(verdict, f"{context} Below: {of_rival}"))
     with controls:
-        _cell_picker(page, every)
+        _cell_picker(page, all_cells)
     show.cautions(filter(None, map(_lost_allowance, surfaces)))
-    _all_figures(every, page.money)
+    _all_figures(all_cells, page.money)
 
 
 def _subject(page: Page) -> str:
+    """The policy of the first surface: the sidebar's if it has radii, or else SVAP."""
     return page.scenario.policy if page.scenario.policy in WITH_RADII else "svap"
 
 
@@ -97,7 +101,11 @@ def _stages(page: Page, policy: str) -> Iterator[Stage[Surface]]:
 def _second_surface(
     page: Page, rival: str, display: Display, first: pd.DataFrame, first_chart: DeltaGenerator
 ) -> tuple[Surface, pd.DataFrame]:
-    """Draws it and the first on one scale of colours, and returns it with the cells of both."""
+    """Draws the rival's surface, and the first one again on the same scale of colours.
+
+    Returns:
+        The rival's surface, and the cells of both.
+    """
     chart = st.empty()
     caption = st.empty()
     for stage in _stages(page, rival):
@@ -117,6 +125,10 @@ def _draw(
     scale: pd.DataFrame,
     stage: str,
 ) -> None:
+    """Draws one policy's cells as a heatmap, in which a click adopts a cell.
+
+    The colours span the cells in `scale`. `stage` tells the drawings of one run apart.
+    """
     policy = cells["policy"].iloc[0]
     is_in_use = policy == page.scenario.policy
     current = [page.scenario[key] for key in RADIUS_KEYS] if is_in_use else None
@@ -135,7 +147,10 @@ def _draw(
 
 
 def _all_figures(cells: pd.DataFrame, money: Money) -> None:
-    """The table is made only when it is unfolded, since its many rows would hold up the charts."""
+    """Shows the table of every cell, folded.
+
+    It is made only when it is unfolded, since its many rows would hold up the charts.
+    """
     folded = st.expander("All figures", key="trust-figures", on_change="rerun")
     if folded.open:
         marked = cells.copy()
@@ -146,26 +161,29 @@ def _all_figures(cells: pd.DataFrame, money: Money) -> None:
 
 
 def _verdict(cells: pd.DataFrame, money: Money) -> str:
+    """Says which of a policy's cells earns most, and which is the narrowest that does as well."""
     name = policy_label(cells["policy"].iloc[0])
     if not cells["allowed"].any():
         return f"For {name}, every cell breaks one of your limits."
-    best, narrowest = (cells[cells[mark]].iloc[0] for mark in ("is_best", "is_narrowest"))
+    best = cells[cells["is_best"]].iloc[0]
+    narrowest = cells[cells["is_narrowest"]].iloc[0]
     among = "" if cells["allowed"].all() else " within your limits"
-    most = money.total(best["lift"], True)
+    most = money.total(best["lift"], signed=True)
     sentence = f"{name} earns most{among} at {_radii(best)}: {most} a day."
     if narrowest["is_best"]:
         return f"{sentence} No narrower pair does as well."
-    lift = money.total(narrowest["lift"], True)
+    lift = money.total(narrowest["lift"], signed=True)
     return f"{sentence} The narrowest within noise of it is {_radii(narrowest)}, at {lift}."
 
 
 def _context(page: Page, stage: Stage[Surface], display: Display) -> str:
+    """The line below the verdict: the sample, and what else the figures depend on."""
     surface = stage.result
     sample = f"{count(len(surface.radii), 'cell')} of {count(surface.days, 'simulated day')} each"
     if not stage.is_last:
         return f"Provisional: {sample} so far. A finer grid follows."
-    own = [page.scenario[f"pricing.radii_{mode}"] for mode in ("home", "locker")]
-    note = " Your own radii, under Prices, hold in every cell." if any(own) else ""
+    own_radii = [page.scenario[f"pricing.radii_{mode}"] for mode in ("home", "locker")]
+    note = " Your own radii, under Prices, hold in every cell." if any(own_radii) else ""
     for key, limit in display.limits.items():
         note += f" Your limit: {limit_label(outcomes_in(page.money)[key])} {limit:g}."
     if surface.policy != page.scenario.policy:
@@ -184,7 +202,9 @@ def _legend(page: Page, display: Display, subject: str) -> str:
 
 
 def _lost_allowance(surface: Surface) -> str:
-    if not (lost := int(surface.loses_allowance.sum())):
+    """The caution about a surface's cells that lose the allowance, or "" if none does."""
+    lost = int(surface.loses_allowance.sum())
+    if not lost:
         return ""
     return lost_allowance(POLICIES[surface.policy].name, f"in {count(lost, 'cell')}")
 
@@ -194,16 +214,15 @@ def _radii(cell: pd.Series) -> str:
 
 
 def _cell_picker(page: Page, cells: pd.DataFrame) -> None:
-    """The heatmaps' clicks, for the keyboard."""
+    """Draws a box that adopts a cell, so that the keyboard can do what a click does."""
     scenario = page.scenario
     money = page.money
     labels = {}
-    for row, mark in zip(
-        cells[["policy", "lift", *RADIUS_KEYS]].to_dict("records"), marks(cells), strict=True
-    ):
+    rows = cells[["policy", "lift", *RADIUS_KEYS]].to_dict("records")
+    for row, mark in zip(rows, marks(cells), strict=True):
         cell = _Cell(row["policy"], row[HOME], row[LOCKER])
         whose = "" if cell.policy == scenario.policy else f"{policy_label(cell.policy)}, "
-        lift = money.total(row["lift"], True)
+        lift = money.total(row["lift"], signed=True)
         labels[cell] = f"{whose}τh {cell.home:g}, τℓ {cell.locker:g}: {lift} {mark}".strip()
     current = _Cell(scenario.policy, scenario[HOME], scenario[LOCKER])
     shown = showing("trust-cell", current if current in labels else None, partial(_adopt, page))
@@ -211,12 +230,13 @@ def _cell_picker(page: Page, cells: pd.DataFrame) -> None:
 
 
 def _adopt_click(page: Page, policy: str, key: str) -> None:
+    """Adopts the cell that was clicked in the chart with this key."""
     if points := st.session_state[key].selection.points:
         _adopt(page, _Cell(policy, *points[0]["customdata"]))
 
 
 def _adopt(page: Page, cell: _Cell | None) -> None:
-    """A cell of the second policy makes the two surfaces change places."""
+    """Applies a cell's policy and radii. One of the second policy makes the surfaces swap."""
     if cell is None:
         return
     session = page.session

@@ -14,7 +14,10 @@ from lockerlab.shell.numbers import Wanted, number_box
 from lockerlab.shell.page import Page
 from lockerlab.shell.session import Session
 
-MEASURES = ("lift", "optout_pct", "worst_optout_pct", "surplus", "home_price_sd", "locker_price_sd")
+#: The outcomes that can have a limit.
+_LIMITED = ("optout_pct", "worst_optout_pct", "surplus", "home_price_sd", "locker_price_sd")
+#: The outcomes that can colour the cells.
+MEASURES = ("lift", *_LIMITED)
 WITH_RADII = [policy.id for policy in POLICIES.values() if policy.prices is Prices.TRUST_REGION]
 #: A link can carry a limit up to this.
 _LARGEST = 1e12
@@ -25,29 +28,31 @@ class Display:
     """What the analyst has chosen to see of a surface."""
 
     outcome: Outcome
+    #: The bound on each outcome that has one, by the outcome's key.
     limits: Mapping[str, float]
     #: The second policy, if there is one.
     rival: str | None
 
 
 def pick_display(page: Page, subject: str) -> Display:
-    """Draws the controls above the surface of a policy."""
+    """Draws the controls above the surface of the policy `subject`, and gives what they show."""
     outcomes = outcomes_in(page.money)
     labels = {key: outcomes[key].label for key in MEASURES}
     measure = select_linked("Colour the cells by", labels, "trust-measure", **in_row(150))
     with st.popover("Limits"):
         st.caption("Cells that break a limit turn grey, and cannot be the best.")
-        limits = {key: _limit_box(page.session, outcomes[key]) for key in MEASURES[1:]}
+        limits = {key: _limit_box(page.session, outcomes[key]) for key in _LIMITED}
     given = {key: limit for key, limit in limits.items() if limit is not None}
     return Display(outcomes[measure], given, _pick_rival(page.session, subject))
 
 
 def limit_label(outcome: Outcome) -> str:
-    """Such as "Opt-out (%), at most"."""
+    """The label of a limit on an outcome, such as "Opt-out (%), at most"."""
     return f"{outcome.heading}, {'at least' if outcome.better > 0 else 'at most'}"
 
 
 def _limit_box(session: Session, outcome: Outcome) -> float | None:
+    """Draws the box for a limit on an outcome, and gives the limit, or None."""
     name = LIMIT + outcome.key
     limit = float(session.choices[name]) if name in session.choices else None
 
@@ -61,8 +66,13 @@ def _limit_box(session: Session, outcome: Outcome) -> float | None:
 
 
 def _pick_rival(session: Session, subject: str) -> str | None:
+    """Draws the choice of a second policy, and gives its id, or None."""
     others = {policy: policy_label(policy) for policy in WITH_RADII if policy != subject}
     rival = session.choices["second"] if session.choices.get("second") in others else None
-    shown = showing("trust-rival", rival, lambda picked: session.choose("second", picked or "", ""))
+
+    def choose(picked: str | None) -> None:
+        session.choose("second", picked or "", usual="")
+
+    shown = showing("trust-rival", rival, choose)
     select_in_row("A second policy", others, 150, index=None, placeholder="Second policy", **shown)
     return rival
