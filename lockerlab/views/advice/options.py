@@ -26,7 +26,7 @@ _WITH_LOCKERS = "other-lockers"
 
 
 def give_advice(page: Page) -> None:
-    """Draws each option as it comes, the simplest first."""
+    """Draws the Advice page, with each option as it comes, the simplest first."""
     headline, beside = show.headline_row(
         "What should you do?", "Provisional: today's figures come first."
     )
@@ -63,7 +63,11 @@ def give_advice(page: Page) -> None:
 
 
 def _request_for_lockers(page: Page, advice: Advice) -> Request | None:
-    """With the limits of the Plan page. None until it is wanted, unless its plan is known."""
+    """The request for other lockers, with the limits of the Plan page.
+
+    Returns:
+        None until the user asks for other lockers, unless the request's plan is known already.
+    """
     order = page.session.orders.get("plan")
     asked = request_from(page, advice.today, order.controls if order else {})
     if page.session.choices.get(_WITH_LOCKERS) == ON:
@@ -72,11 +76,13 @@ def _request_for_lockers(page: Page, advice: Advice) -> Request | None:
 
 
 def _with_other_lockers(asked: Request, runner: Runner) -> Advice:
+    """The advice for a request's scenario, with the option of other lockers added."""
     advice = make_advice(asked.scenario, asked.unchanged, runner.span(0, 0))
     return with_other_lockers(advice, asked, runner)
 
 
 def _say_why(page: Page, advice: Advice, below: DeltaGenerator) -> None:
+    """Says how the recommendation was chosen, and offers to try other lockers or set limits."""
     with below:
         if passed_over := " ".join(sentences.passed_over(advice)):
             st.markdown(plain(passed_over))
@@ -96,6 +102,7 @@ def _say_why(page: Page, advice: Advice, below: DeltaGenerator) -> None:
 
 
 def _say_whose_it_is(page: Page) -> None:
+    """Says so if the advice is for the paper's carrier, and offers to describe another."""
     if not page.scenario.is_described:
         with st.container(horizontal=True, vertical_alignment="center", gap="small"):
             st.caption("This advice is for the paper's carrier.", width="content")

@@ -34,6 +34,7 @@ def price_test(page: Page) -> None:
 
 
 def _pick_precision(session: Session) -> float:
+    """Draws the box for how closely to measure the price sensitivity, and gives that in percent."""
     within = float(session.choices.get("test-within", USUAL_PCT))
 
     def choose(typed: float) -> None:

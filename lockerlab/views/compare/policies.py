@@ -15,6 +15,7 @@ from lockerlab.shell.controls import choose_policies, pick_policies
 from lockerlab.shell.page import Page
 from lockerlab.shell.waiting import Stage
 
+#: By the name of its download, each table's title and outcomes.
 _TABLES = {
     "profit": ("Profit, cost and demand", parts.PROFIT_COLUMNS),
     "mechanisms": ("Lockers and prices", parts.MECHANISM_COLUMNS),
@@ -29,13 +30,14 @@ def compare_policies(page: Page) -> None:
     body = st.empty()
     for stage in page.evaluations(policies):
         evaluation = stage.result
-        policy = page.scenario.policy
-        pending = [each for each in policies if each not in evaluation.policies]
+        pending = [policy for policy in policies if policy not in evaluation.policies]
         best = max(evaluation.policies, key=evaluation.mean)
         sentence = f"Best {'so far' if pending else 'of these'}: {verdict(evaluation, best)}"
-        said = reservations(evaluation, best)
-        headline.html(parts.headline(sentence, sample_of(evaluation), reservations=said))
-        chosen = policy if policy in set(evaluation.policies) - {evaluation.baseline} else best
+        caveats = reservations(evaluation, best)
+        headline.html(parts.headline(sentence, sample_of(evaluation), reservations=caveats))
+        chosen = page.scenario.policy
+        if chosen not in evaluation.policies or chosen == evaluation.baseline:
+            chosen = best
         with body.container():
             _show(page, stage, chosen, pending)
     page.prepare(evaluate, policies)
@@ -53,6 +55,7 @@ def compare_policies(page: Page) -> None:
 
 
 def _show(page: Page, stage: Stage[Evaluation], chosen: str, pending: list[str]) -> None:
+    """Draws one stage's charts and tables. The `pending` policies have no figures yet."""
     evaluation = stage.result
     key = stage.key
     results = evaluation.table()
@@ -72,5 +75,6 @@ def _show(page: Page, stage: Stage[Evaluation], chosen: str, pending: list[str])
 
 
 def _as_in_the_paper(page: Page) -> None:
+    """Takes the sample sizes and the policies of the paper's main study."""
     page.session.change(STUDIES["main"].protocol())
     choose_policies("compared", list(POLICIES), STUDIES["main"].policies)

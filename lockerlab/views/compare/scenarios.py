@@ -44,8 +44,9 @@ def compare_scenarios(page: Page) -> None:
             args=[session],
             max_upload_size=1,
         )
-    is_pinned = _pinned_as(session) is not None
-    scenarios = session.pins | ({} if is_pinned else {_CURRENT: session.applied})
+    scenarios = dict(session.pins)
+    if _pinned_as(session) is None:
+        scenarios[_CURRENT] = session.applied
     _results(page, scenarios)
     _differences(scenarios)
     if note := dagger_note(scenario.policy for scenario in scenarios.values()):
@@ -53,7 +54,10 @@ def compare_scenarios(page: Page) -> None:
 
 
 def _pin_controls(session: Session) -> None:
-    """One form, so that either button gets the name as it stands in the box."""
+    """Draws the controls that pin or save the sidebar's scenario, and a row for each pin.
+
+    Pin and Save share a form, so that either gets the name as it stands in the box.
+    """
     with st.form("pin", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         st.text_input(
             "Name for this scenario",
@@ -83,7 +87,7 @@ def _pin_controls(session: Session) -> None:
 
 
 def _pinned_as(session: Session) -> str | None:
-    """The name of a pin that has the sidebar's settings."""
+    """The name of a pin that has the sidebar's settings, or None."""
     for name, pin in session.pins.items():
         if pin == session.applied.replace({"name": name}):
             return name
@@ -91,7 +95,10 @@ def _pinned_as(session: Session) -> str | None:
 
 
 def _own_name(session: Session) -> str:
-    """What the sidebar's settings are called, if anything. A pin's name is for its own alone."""
+    """What the sidebar's settings are called, or "".
+
+    A pin's name counts only while the settings are that pin's.
+    """
     name = session.applied.name
     return _pinned_as(session) or ("" if name in session.pins else name)
 
@@ -102,11 +109,12 @@ def _unused_name(session: Session) -> str:
 
 
 def _open(session: Session, pin: Scenario) -> None:
-    """The name stays with the pin, or every page would show it over the next change too."""
+    """Adopts a pin's settings without its name, which pages would go on showing after a change."""
     session.adopt(pin.replace({"name": ""}))
 
 
 def _pin(session: Session) -> None:
+    """Pins the sidebar's scenario under the name in the box, or notes why it cannot."""
     name = st.session_state["pin-name"].strip() or _own_name(session) or _unused_name(session)
     if session.pins.get(name) == session.applied.replace({"name": name}):
         st.session_state["pin-name"] = ""  # it is pinned already, as after a double click
@@ -127,7 +135,9 @@ def _unpin(session: Session, name: str) -> None:
 
 
 def _load(session: Session) -> None:
-    if (file := st.session_state["scenario-file"]) is None:
+    """Adopts the scenario in the uploaded file, or notes why it cannot."""
+    file = st.session_state["scenario-file"]
+    if file is None:
         return
     try:
         scenario, cautions = read_scenario_file(file.getvalue(), file.name)
@@ -142,6 +152,7 @@ def _load(session: Session) -> None:
 
 
 def _results(page: Page, scenarios: dict[str, Scenario]) -> None:
+    """Shows a row of results for each scenario, under its own policy."""
     tables = {}
     for name, scenario in scenarios.items():
         with problems_shown():
@@ -152,22 +163,20 @@ def _results(page: Page, scenarios: dict[str, Scenario]) -> None:
     if tables:
         results = pd.concat(tables, names=["scenario"]).reset_index("scenario")
         currencies = {scenario.currency for scenario in scenarios.values()}
-        money = page.money._replace(currency=currencies.pop() if len(currencies) == 1 else "")
+        shared_currency = currencies.pop() if len(currencies) == 1 else ""
+        money = page.money._replace(currency=shared_currency)
         columns = (*parts.PROFIT_COLUMNS, "active_lockers")
         show.results("Results", results, columns, "scenarios", money)
 
 
 def _differences(scenarios: dict[str, Scenario]) -> None:
-    differing = [
-        key
-        for key in SETTINGS
-        if key != "name" and len({each[key] for each in scenarios.values()}) > 1
-    ]
-    if differing:
-        rows = [
-            [SETTINGS[key].label, *(setting_value(each, key) for each in scenarios.values())]
-            for key in differing
-        ]
+    """Shows the settings in which the scenarios differ, if there are any."""
+    rows = []
+    for key, setting in SETTINGS.items():
+        if key != "name" and len({scenario[key] for scenario in scenarios.values()}) > 1:
+            values = [setting_value(scenario, key) for scenario in scenarios.values()]
+            rows.append([setting.label, *values])
+    if rows:
         table = pd.DataFrame(rows, columns=["Setting", *scenarios])
         columns = [parts.Column(name, cells.tolist()) for name, cells in table.items()]
         show.table("Where they differ", parts.table(columns), table, "differences")

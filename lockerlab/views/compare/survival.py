@@ -42,14 +42,7 @@ def does_the_gain_survive(page: Page) -> None:
             with slot:
                 show.chart(figure, key=f"survival-{policy}-{stage.key}")
     results = pd.concat(tables.values(), ignore_index=True)
-    cautions = (
-        caution
-        for name, scenario, network, _ in stages(page.scenario, page.network)
-        for caution in page.result(
-            sweep_cautions, [Cell({"step": name}, scenario, tuple(policies))], network
-        )
-    )
-    show.cautions(dict.fromkeys(cautions))
+    show.cautions(_cautions(page, policies))
     with st.expander("Every step"):
         show.table(
             "Lifts with their 95% intervals", _table(results, page.money), results, "survival"
@@ -57,19 +50,30 @@ def does_the_gain_survive(page: Page) -> None:
     st.caption(f"{_sources(page)} {dagger_note(policies)}")
 
 
+def _cautions(page: Page, policies: list[str]) -> list[str]:
+    """The cautions about all the steps, each once."""
+    cautions = []
+    for step in stages(page.scenario, page.network):
+        cell = Cell({"step": step.name}, step.scenario, tuple(policies))
+        cautions += page.result(sweep_cautions, [cell], step.network)
+    return list(dict.fromkeys(cautions))
+
+
 def _verdict(rows: pd.DataFrame, money: Money) -> str:
+    """Says how one policy's lift and profit change from the first step to the last."""
     first = rows.iloc[0]
     last = rows.iloc[-1]
     noise = "" if last["lift_low"] > 0 or last["lift_high"] < 0 else ", which is within noise"
     return (
         f"The lift of {POLICIES[first['policy']].label} goes from "
-        f"{money.total(first['lift'], True)} a day in the paper's world to "
-        f"{money.total(last['lift'], True)}{noise}. Its profit before rent goes from "
+        f"{money.total(first['lift'], signed=True)} a day in the paper's world to "
+        f"{money.total(last['lift'], signed=True)}{noise}. Its profit before rent goes from "
         f"{money.total(first['profit'])} to {money.total(last['profit'])}."
     )
 
 
 def _table(results: pd.DataFrame, money: Money) -> str:
+    """The lifts in HTML, with a row for each policy and a column for each step."""
     write = outcomes_in(money)["lift"].format_intervals
     columns = [parts.policy_column(results["policy"].unique().tolist())]
     for stage, rows in results.groupby("stage", sort=False):
@@ -78,8 +82,9 @@ def _table(results: pd.DataFrame, money: Money) -> str:
 
 
 def _sources(page: Page) -> str:
+    """Says which steps borrow their figures from a preset."""
     borrowed = [
-        each.name.lower() for each in stages(page.scenario, page.network) if each.is_borrowed
+        step.name.lower() for step in stages(page.scenario, page.network) if step.is_borrowed
     ]
     if not borrowed:
         return "Every step has the scenario's own figures."

@@ -21,6 +21,7 @@ from lockerlab.shell.plans import CANDIDATES, PICKED, candidates_as_json, picks_
 from lockerlab.shell.uploads import uploader
 from lockerlab.views.data.files import places_from
 
+_MOST_LOCKERS = 20_000
 _PROMISED_KM = Wanted("Promise: a locker within (km)", 0.05, 500, may_be_empty=True)
 _PROMISED_PCT = Wanted("for this share of homes (%)", 1, 100)
 
@@ -46,16 +47,18 @@ def ask_for_a_plan(page: Page) -> Request:
 
 
 def cycle_status(sites: Sites, site: int) -> None:
-    """Takes a site to its next status: free, locked in, ruled out, and free again."""
+    """Takes the site numbered `site` to its next status: free, locked in, ruled out, and free."""
     if 0 <= site < sites.count:
-        _pick(sites, {site: Status((sites.status[site] + 1) % len(Status))})
+        next_status = Status((sites.status[site] + 1) % len(Status))
+        _pick(sites, {site: next_status})
 
 
 def _limits(page: Page) -> None:
+    """Draws the boxes for the plan's limits and sizes."""
     optional: dict[str, Any] = {"value": None, "placeholder": "No limit"}
     columns = st.columns(6, vertical_alignment="bottom")
-    columns[0].number_input("Exactly this many", 1, 20_000, **optional, **kept("plan-keep"))
-    columns[1].number_input("At most this many", 1, 20_000, **optional, **kept("plan-most"))
+    columns[0].number_input("Exactly this many", 1, _MOST_LOCKERS, **optional, **kept("plan-keep"))
+    columns[1].number_input("At most this many", 1, _MOST_LOCKERS, **optional, **kept("plan-most"))
     with columns[2]:
         budget = Wanted(page.money.labelled("Rent a day at most"), 0, may_be_empty=True)
         kept_number(budget, "plan-budget", placeholder="No limit")
@@ -78,21 +81,25 @@ def _candidates(page: Page) -> None:
     file = uploader("Candidate sites", "candidates-file", hint, forget)
     if file is not None:
         places = places_from(page, file, "candidates", keep_far=True)
-        if len(report := places.report()):
+        report = places.report()
+        if len(report):
             st.html(parts.plain_table(report))
         st.session_state[CANDIDATES] = file.name, candidates_as_json(candidates_in(places))
-    elif name := st.session_state.get(CANDIDATES, ("", ""))[0]:
+        return
+    name, _ = st.session_state.get(CANDIDATES, ("", ""))
+    if name:
         st.button(as_label(f"Drop the candidates of {name}"), on_click=forget)
 
 
 def _pick(sites: Sites, statuses: Mapping[int, Status]) -> None:
+    """Gives some sites new statuses, by their numbers, and keeps the other picks."""
     picks = picks_among(sites, st.session_state) | dict(statuses)
     pairs = [[site, int(status)] for site, status in picks.items()]
     st.session_state[PICKED] = sites.network.digest, pairs
 
 
 def _pickers(sites: Sites) -> None:
-    """The map's clicks, for the keyboard."""
+    """Draws the boxes that lock sites in or rule them out, as clicks on the map do."""
     labels = [f"{name} (no. {site + 1})" for site, name in enumerate(sites.names)]
 
     def adopt(key: str, status: Status) -> None:

@@ -31,7 +31,7 @@ from lockerlab.views.plan.result import (
 )
 from lockerlab.work.task import Work
 
-#: Among the details of an order whose search was stopped: its best layout.
+#: The key, in an order's details, of the best layout of a search that was stopped.
 _STOPPED_AT = "stopped_at"
 
 
@@ -70,6 +70,7 @@ def plan_the_network(page: Page) -> None:
 
 
 def _under(scenario: Scenario) -> str:
+    """Words for the prices under which the search judges the sites."""
     if is_planned_by_advice(scenario):
         return "together with the menu and prices that earn most on Advice"
     return f"under the sidebar's policy, {POLICIES[scenario.policy].label}"
@@ -78,16 +79,21 @@ def _under(scenario: Scenario) -> str:
 def _follow(
     page: Page, order: Order, headline: DeltaGenerator, body: DeltaGenerator
 ) -> Plan | ChosenSites | None:
-    """Shows each best layout so far, until the order's search has ended or was stopped."""
+    """Shows each best layout so far, until the order's search has ended.
+
+    Returns:
+        The plan, or the best sites of a search that was stopped, or None if the order's network is
+        gone.
+    """
     if order.scenario.network not in network_names():
         return None
     request = request_from(page, order.scenario, order.controls)
     if layout := order.details.get(_STOPPED_AT):
         return ChosenSites(page.result(as_advised, request), np.array(layout))
-    for stage in page.ordered(
-        "plan", Work.of(growing_advised_plan, request), partial(_stop, page, order)
-    ):
-        if isinstance(best := stage.result, ChosenSites):
+    search = Work.of(growing_advised_plan, request)
+    for stage in page.ordered("plan", search, partial(_stop, page, order)):
+        best = stage.result
+        if isinstance(best, ChosenSites):
             headline.html(_so_far(best, "The search goes on. Stop keeps this plan."))
             with body.container():
                 drawn = planning.plan_map(best)
@@ -98,7 +104,7 @@ def _follow(
 
 
 def _stop(page: Page, order: Order, best: Plan | ChosenSites | None) -> None:
-    """The best layout so far becomes the order's result."""
+    """Makes the best layout so far the result of a stopped order. Without any, drops the order."""
     if isinstance(best, ChosenSites):
         stopped = Order(order.scenario, order.controls, {_STOPPED_AT: best.layout.tolist()})
         page.session.keep_order("plan", stopped)
@@ -115,9 +121,11 @@ def _known_plan(page: Page, request: Request) -> Plan | None:
 
 
 def _is_about(found: Plan | ChosenSites, request: Request) -> bool:
+    """Whether what a search has found was chosen among the same sites as a request has."""
     choice = found.choice if isinstance(found, Plan) else found
     return choice.request.sites.network.digest == request.sites.network.digest
 
 
 def _so_far(best: ChosenSites, context: str) -> str:
+    """The headline, in HTML, of a search that has not finished."""
     return parts.headline(f"Best so far: {count(best.lockers, 'locker')}.", context)

@@ -34,17 +34,21 @@ from lockerlab.shell.sharing import briefing_button
 from lockerlab.views.plan.form import cycle_status
 from lockerlab.views.seasons import show_busiest_month
 
+#: The name, in the address, of the number of lockers whose plan is shown.
 SHOWN = "plan-size"
 
 
 def shown_plan(page: Page, plan: Plan) -> Plan:
-    """The point of the curve that is picked: at first, the best."""
+    """The plan at the point of its curve that is picked, which at first is the best."""
     lockers = int(page.session.choices.get(SHOWN, 0))
     return page.result(Plan.at, plan, lockers if lockers in plan.counts else plan.best_count)
 
 
 def show_plan(page: Page, plan: Plan, sites: Sites, headline: DeltaGenerator) -> None:
-    """The pictures first, and then what takes more simulation."""
+    """Draws a finished plan: the pictures first, and then what takes more simulation.
+
+    Its verdict goes into the place `headline`.
+    """
     headline.html(planning.plan_headline(plan))
     curve = page.result(profit_by_count, plan)
     left, right = st.columns(2, gap="medium")
@@ -76,7 +80,9 @@ def show_plan(page: Page, plan: Plan, sites: Sites, headline: DeltaGenerator) ->
             show.table("Each alone, by the fast estimate", table, risks.closures, "closures")
     show_assumptions(weak_assumptions(plan))
     money = plan.planned.scenario.money
-    left = right = st.container()  # with an outlay, the first table needs the whole width
+    whole_width = st.container()  # with an outlay, the first table needs it
+    left = whole_width
+    right = whole_width
     if not plan.choice.outlay:
         left, right = st.columns([9, 8], gap="medium")
     with left:
@@ -90,8 +96,9 @@ def show_plan(page: Page, plan: Plan, sites: Sites, headline: DeltaGenerator) ->
 
 
 def show_assumptions(cautions: Iterable[str]) -> None:
-    """Lists a plan's weak assumptions in one warning, if it has any."""
-    if listed := "".join(f"\n- {plain(with_labels(caution))}" for caution in cautions):
+    """Lists the `cautions` about a plan's weak assumptions in one warning, if there are any."""
+    listed = "".join(f"\n- {plain(with_labels(caution))}" for caution in cautions)
+    if listed:
         st.warning(f"**This plan leans on weak assumptions.**\n{listed}")
 
 
@@ -130,6 +137,7 @@ def plan_downloads(page: Page, choice: ChosenSites) -> None:
 
 
 def _offer_the_whole_step(page: Page, plan: Plan) -> None:
+    """Draws the button that adopts a plan's lockers together with their menu and prices."""
     explanation = "Shows these lockers on Explore, with their menu and prices, against today."
     if st.button("Look at it on Explore", type="primary", help=explanation):
         page.session.change(page.result(carrying_out, plan).differences_from(page.scenario))
@@ -137,6 +145,7 @@ def _offer_the_whole_step(page: Page, plan: Plan) -> None:
 
 
 def _actions(page: Page, plan: Plan) -> None:
+    """Draws the row with the choice of the number of lockers, and the plan's buttons."""
     with st.container(horizontal=True, vertical_alignment="center"):
         labels = {lockers: count(lockers, "locker") for lockers in plan.counts}
         labels[plan.best_count] += ": the best"
@@ -154,12 +163,14 @@ def _actions(page: Page, plan: Plan) -> None:
 def _next_steps(page: Page, plan: Plan) -> None:
     steps = page.result(next_steps, plan)
     for step, heading in {"add": "Next best additions", "close": "Least missed closures"}.items():
-        if len(rows := steps[steps["step"] == step]):
+        rows = steps[steps["step"] == step]
+        if len(rows):
             st.html(planning.steps_table(rows, heading, plan.planned.scenario.money))
     st.caption("Each alone, by the fast estimate.")
 
 
 def _pick_point(page: Page, plan: Plan) -> None:
+    """Shows the plan for the point that was clicked on the curve of profit."""
     points = st.session_state["plan-curve"].selection.points
     if points and points[0]["curve_number"] == 0:
         _pick_size(page, plan, plan.counts[points[0]["point_index"]])
@@ -170,6 +181,7 @@ def _pick_size(page: Page, plan: Plan, lockers: int) -> None:
 
 
 def _free_name(choice: ChosenSites) -> str:
+    """A name for the plan's network that no saved network has."""
     base = f"{network_label(choice.network.name)[:50]}, {count(choice.lockers, 'locker')}"
     names = (base, *(f"{base} ({number})" for number in range(2, 1000)))
     taken = set(saved_names())
