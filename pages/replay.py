@@ -21,8 +21,8 @@ with open_page("Replay") as page:
         rival = pick_rival(page)
         episode = kept_day(page, evaluation)
         st.space("stretch")
-        policies = [each for each in dict.fromkeys([policy, rival]) if each != ALONE]
-        recordings = [page.record(each, episode) for each in policies]
+        policies = [policy] if rival in (policy, ALONE) else [policy, rival]
+        recordings = [page.record(shown, episode) for shown in policies]
         day_downloads(recordings)
         briefing_button(page, day=ShownDay(episode, tuple(policies)))
     show_player(page, recordings)
@@ -32,6 +32,6 @@ with open_page("Replay") as page:
         "Click a paused map to be the customer there. Space plays and pauses, ← and → step, D "
         "finds the next different choice, F is the close-up, G the guided run. Drag a map to pan; "
         "double-click or Ctrl-scroll to zoom. "
-        f"{dagger_note(each.policy.id for each in recordings)} {geography.credit(page.network)}"
+        f"{dagger_note(day.policy.id for day in recordings)} {geography.credit(page.network)}"
     )
     serve_the_guest(recordings)

@@ -24,7 +24,7 @@ def for_explore(scenario: Scenario, network: Network, day: str, runner: Runner) 
 def for_replay(
     scenario: Scenario, network: Network, policies: Sequence[str], episode: int, runner: Runner
 ) -> None:
-    """The kept day, under each policy that is shown."""
+    """Does all the long work of Replay, for `policies` on the day with the index `episode`."""
     evaluate(scenario, network, [scenario.policy], runner)
     for policy in policies:
         record(scenario, network, policy, episode, runner)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 def results_by_district(page: Page, outlines: Outlines) -> tuple["GeoDataFrame", list[str]]:
-    """The results of the scenario's policy, with notes on how the network was divided."""
+    """The results of the scenario's policy in each district, and notes on the division."""
     return page.result(_simulate, page.scenario, page.network, outlines)
 
 
@@ -33,14 +33,14 @@ def _simulate(
 
 
 def pick_district_measure() -> str:
-    """The outcome that colours the districts."""
+    """Draws the choice of the outcome that colours the districts, and gives its key."""
     labels = {key: OUTCOMES[key].label for key in DISTRICT_OUTCOMES}
     labels["locker_pct"] = "Locker share"
     return select_linked("Colour districts by", labels, "district-measure", **in_row(190))
 
 
 def show_district_table(page: Page, results: "GeoDataFrame") -> None:
-    """Shows the districts' table, folded, with its downloads."""
+    """Shows the table of `results` by district, folded, with its downloads."""
     with st.expander("Every district"):
         with st.container(horizontal=True):
             show.download("CSV", lambda: districts_file(results, ".csv"), "lockerlab-districts.csv")

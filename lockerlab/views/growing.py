@@ -18,7 +18,7 @@ class GrowingCharts:
         self._slots = show.grid(count)
 
     def draw(self, figures: Sequence[Figure], key: str) -> None:
-        """Draws the figures in their places. `key` is that of the stage which the figures show."""
+        """Draws `figures` in their places. `key` is that of the stage which they show."""
         for number, (slot, figure) in enumerate(zip(self._slots, figures, strict=False)):
             with slot:
                 show.chart(figure, key=f"growing-{number}-{key}")
@@ -26,7 +26,7 @@ class GrowingCharts:
     def follow(
         self, stages: Iterable[Stage[Result]], figures: Callable[[Result], Sequence[Figure]]
     ) -> Result:
-        """Draws each stage, and returns the whole result."""
+        """Draws the `figures` of each of the `stages`, and returns the last stage's result."""
         for stage in stages:
             self.draw(figures(stage.result), stage.key)
         return stage.result

@@ -52,8 +52,10 @@ def what_was_learned(page: Page) -> None:
         show.chart(validation_fit(value_model, page.money))
         weights = value_model.full.weights
         if not page.scenario.has_slots:
-            weights = {term.replace("cell-slot pairs", "cells"): weights[term] for term in weights}
-        _weights("Weights of SVAP-ADP", weights, "value-weights")
+            weights = {
+                term.replace("cell-slot pairs", "cells"): weight for term, weight in weights.items()
+            }
+        _show_weights("Weights of SVAP-ADP", weights, "value-weights")
         classes = [name for _, name in price_classes(page.scenario)]
         anchors = pd.DataFrame(
             {"option": classes, page.money.labelled("price"): map(float, anchor)}
@@ -62,7 +64,9 @@ def what_was_learned(page: Page) -> None:
     with right:
         local_model = page.result(_local_model, page.scenario, page.network)
         show.chart(learning_curve(local_model.learning_curve, page.money))
-        _weights(f"Weights of {POLICIES['svap-local'].label}", local_model.weights, "local-weights")
+        _show_weights(
+            f"Weights of {POLICIES['svap-local'].label}", local_model.weights, "local-weights"
+        )
     st.caption(DAGGER)
 
 
@@ -85,14 +89,9 @@ def against_the_paper(page: Page) -> None:
         for experiment, setting in zip(table["experiment"], table["setting"], strict=True)
     ]
     columns = [parts.Column("Experiment", labels), parts.policy_column(table["policy"].tolist())]
-    columns += [
-        parts.Column(
-            name.capitalize(),
-            [outcome.format(value, name == "difference") for value in table[name]],
-            True,
-        )
-        for name in ("paper", "lockerlab", "difference")
-    ]
+    for name in ("paper", "lockerlab", "difference"):
+        cells = [outcome.format(value, signed=name == "difference") for value in table[name]]
+        columns.append(parts.Column(name.capitalize(), cells, is_number=True))
     with right:
         show.table(outcome.heading, parts.table(columns), table, "against-the-paper")
 
@@ -107,14 +106,16 @@ def glossary(page: Page) -> None:
 def _anchor_and_value_model(
     scenario: Scenario, network: Network, runner: Runner
 ) -> tuple[PriceList, ValueModel]:
+    """The scenario's anchor prices, and the first of its value models."""
     models = Models(scenario, network, runner)
     return models.anchor(), models.value_model(0)
 
 
 def _local_model(scenario: Scenario, network: Network, runner: Runner) -> LocalModel:
+    """The first of the scenario's models for SVAP-Local."""
     return Models(scenario, network, runner).local_model(0)
 
 
-def _weights(title: str, weights: dict[str, float], name: str) -> None:
+def _show_weights(title: str, weights: dict[str, float], name: str) -> None:
     table = pd.DataFrame(weights.items(), columns=["term", "weight"])
     show.table(title, parts.plain_table(table.round(2)), table, name)

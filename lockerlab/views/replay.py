@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import partial
+from typing import NamedTuple
 
 import pandas as pd
 import streamlit as st
@@ -27,16 +28,29 @@ from lockerlab.shell.page import Page
 
 #: Enough bookings to estimate the choice model from.
 LOGGED_BOOKINGS = 7000
+#: Keys in Streamlit's state: the kept day, the component that carries a guest's requests, and the
+#: last request that was answered.
 _KEPT_DAY = "replay-day"
 _MESSENGER = "messenger"
 _ANSWERED = "guest-answered"
 
 
+class _KeptDay(NamedTuple):
+    """The day that the replay stays on while settings change."""
+
+    #: What it is kept for: the user's choice of day, the network's digest and the seed.
+    pick: tuple[str | None, str, int]
+    episode: int
+
+
 def pick_rival(page: Page) -> str:
-    """Draws the choice of the second policy, and gives it. Both sides have the same lockers."""
+    """Draws the choice of the second policy, and gives its id, or `ALONE` for none.
+
+    Both sides of the replay have the same lockers.
+    """
     usual = BASELINE if page.network.today else baseline_of(page.scenario, page.network)
     rivals = dict.fromkeys([usual, *POLICIES])
-    labels = {each: f"beside {policy_label(each)}" for each in rivals} | {ALONE: "on its own"}
+    labels = {rival: f"beside {policy_label(rival)}" for rival in rivals} | {ALONE: "on its own"}
     chosen = page.session.choices.get("rival", usual)
     rival = chosen if chosen in labels else usual
     choose = partial(page.session.choose, "rival", usual=usual)
@@ -45,18 +59,21 @@ def pick_rival(page: Page) -> str:
 
 
 def kept_day(page: Page, evaluation: Evaluation) -> int:
-    """The day as it was when picked: other settings would make another day typical, best or worst.
+    """Draws the choice of a day, and gives the index of the day that it meant when it was picked.
 
-    Another network or seed has other days altogether, so then it is picked afresh.
+    That day is kept, although other settings would make another one typical, best or worst. Another
+    network or seed has other days altogether, so then it is picked afresh.
     """
     state = st.session_state
     fresh = pick_day(evaluation, page.scenario.policy)
     pick = page.session.choices.get("day"), page.network.digest, page.scenario.seed
-    if (bookmark := page.session.bookmark) is not None:
-        state[_KEPT_DAY] = pick, bookmark.get("showing", fresh + 1) - 1
-    elif _KEPT_DAY not in state or state[_KEPT_DAY][0] != pick:
-        state[_KEPT_DAY] = pick, fresh
-    kept: int = state[_KEPT_DAY][1]
+    bookmark = page.session.bookmark
+    if bookmark is not None:
+        day_number = bookmark.get("showing", fresh + 1)
+        state[_KEPT_DAY] = _KeptDay(pick, day_number - 1)
+    elif _KEPT_DAY not in state or state[_KEPT_DAY].pick != pick:
+        state[_KEPT_DAY] = _KeptDay(pick, fresh)
+    kept: int = state[_KEPT_DAY].episode
     if kept != fresh:
         st.button(
             f"Day {kept + 1} kept",
@@ -71,7 +88,7 @@ def kept_day(page: Page, evaluation: Evaluation) -> int:
 
 
 def show_player(page: Page, recordings: Sequence[Recording]) -> None:
-    """Shows the player with one or two recorded days."""
+    """Shows the player with one or two `recordings` of a day."""
     styles = asset_text(*STYLES)
     can_fill = recordings[0].can_fill
     player = st.components.v2.component(
@@ -89,7 +106,7 @@ def show_player(page: Page, recordings: Sequence[Recording]) -> None:
 
 @st.fragment
 def serve_the_guest(recordings: Sequence[Recording]) -> None:
-    """Answers the clicks of someone who plays the customer."""
+    """Answers the clicks of someone who plays the customer in the `recordings` that are shown."""
     rehearsal.load_in_the_background()
     asked = st.session_state.get(_MESSENGER, {}).get("request")
     answer = None
@@ -103,7 +120,7 @@ def serve_the_guest(recordings: Sequence[Recording]) -> None:
 
 
 def day_downloads(recordings: Sequence[Recording]) -> None:
-    """Draws the downloads of each recorded day."""
+    """Draws the downloads of each of the `recordings`."""
     with st.popover("Downloads", icon=":material/download:"):
         for recording in recordings:
             name = f"{recording.policy.id}-day-{recording.episode + 1}"
@@ -132,6 +149,7 @@ def day_downloads(recordings: Sequence[Recording]) -> None:
 
 
 def _log_from(first: Recording) -> pd.DataFrame:
+    """The booking log of a recorded day and the next ones, for about `LOGGED_BOOKINGS` bookings."""
     count = days_for(LOGGED_BOOKINGS, first.scenario.arrivals, most=100, rounding=math.floor)
     days = range(first.episode, first.episode + count)
     return booking_log(

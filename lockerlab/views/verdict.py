@@ -13,7 +13,10 @@ from lockerlab.shell.page import Page
 
 
 def growing_verdict(page: Page, headline: DeltaGenerator, figures: DeltaGenerator) -> Evaluation:
-    """Draws the lift and the cards as they come, and returns the finished evaluation."""
+    """Draws the lift and the cards as they come, and returns the finished evaluation.
+
+    The lift goes into the place `headline`, and the cards into the place `figures`.
+    """
     policy = page.scenario.policy
     for stage in page.evaluations([policy]):
         evaluation = stage.result
@@ -23,8 +26,8 @@ def growing_verdict(page: Page, headline: DeltaGenerator, figures: DeltaGenerato
         else:
             shown = BASELINE
             context = still_training(evaluation, policy)
-        said = reservations(evaluation, shown)
-        headline.html(parts.headline(verdict(evaluation, shown), context, reservations=said))
+        caveats = reservations(evaluation, shown)
+        headline.html(parts.headline(verdict(evaluation, shown), context, reservations=caveats))
         figures.html(parts.figures(evaluation, shown))
     return evaluation
 
@@ -46,13 +49,16 @@ def point_to_the_advice(page: Page) -> None:
 
 
 def complete_the_verdict(page: Page, headline: DeltaGenerator) -> None:
-    """Adds what takes more simulation: how fixed prices do, and for a real carrier, the range."""
+    """Adds to the `headline` what takes more simulation.
+
+    That is how fixed prices do, and for a real carrier, the range of the lift.
+    """
     scenario = page.scenario
     policy = page.scenario.policy
     evaluation = page.evaluate(with_fixed_prices([policy]))
-    said = reservations(evaluation, policy)
+    caveats = reservations(evaluation, policy)
     sentence = verdict(evaluation, policy)
-    headline.html(parts.headline(sentence, sample_of(evaluation), reservations=said))
+    headline.html(parts.headline(sentence, sample_of(evaluation), reservations=caveats))
     if scenario.is_described and scenario.guess.ranges and policy != evaluation.baseline:
-        said.append(range_in_words(page.result(lift_range, scenario, page.network), page.money))
-        headline.html(parts.headline(sentence, sample_of(evaluation), reservations=said))
+        caveats.append(range_in_words(page.result(lift_range, scenario, page.network), page.money))
+        headline.html(parts.headline(sentence, sample_of(evaluation), reservations=caveats))

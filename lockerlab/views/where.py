@@ -36,7 +36,7 @@ def where_things_happen(page: Page, evaluation: Evaluation) -> None:
     """Draws the maps, with the switch between them."""
     policy = page.scenario.policy
     policies = list(dict.fromkeys([policy, evaluation.baseline]))
-    shown = f"Means over {count(page.scenario.episodes, 'simulated day')}."
+    caption = f"Means over {count(page.scenario.episodes, 'simulated day')}."
     outlines = page.session.districts
     by_district = None
     applies = {
@@ -61,19 +61,22 @@ def where_things_happen(page: Page, evaluation: Evaluation) -> None:
             drawn = district_map(by_district, page.network, pick_district_measure(), page.money)
         else:
             episode = pick_day(evaluation, policy)
-            recordings = [page.record(each, episode) for each in policies]
+            recordings = [page.record(shown, episode) for shown in policies]
             drawn = _one_day(page, recordings)
-            shown = ", ".join(filter(None, [f"Day {episode + 1}", recordings[0].date]))
-            shown += ", with the same customers." if len(policies) > 1 else "."
+            caption = ", ".join(filter(None, [f"Day {episode + 1}", recordings[0].date]))
+            caption += ", with the same customers." if len(policies) > 1 else "."
         street_map = wants_street_map()
     st.html(drawn.legend)
     show.atlas(maps.atlas(page.network, drawn.maps, street_map), "maps")
-    st.caption(plain(f"{shown} {page.network.credit} {geography.credit(page.network, street_map)}"))
+    st.caption(
+        plain(f"{caption} {page.network.credit} {geography.credit(page.network, street_map)}")
+    )
     if by_district is not None:
         show_district_table(page, by_district)
 
 
 def _one_day(page: Page, recordings: list[Recording]) -> Drawn:
+    """Draws the controls of one day's maps, and gives a map for each recording."""
     episode = recordings[0].episode
     # Better routes are wanted for as long as the same day of the same scenario is shown.
     this_day = digest([page.scenario.model_dump(), page.network.digest, episode])[:8]
@@ -88,14 +91,14 @@ def _one_day(page: Page, recordings: list[Recording]) -> Drawn:
     with_trips = toggle_linked("Trips", "trips")
     optimised = None
     if page.session.choices.get("optimised") == this_day:
-        policies = [each.policy.id for each in recordings]
+        policies = [recording.policy.id for recording in recordings]
         with problems_shown():
             optimised = page.result(_optimise, page.scenario, page.network, policies, episode)
     heaviest = max(recording.lockers["parcels"].max() for recording in recordings)
-    drawn = [
-        maps.day_map(day, with_routes, optimised[side] if optimised else None, with_trips, heaviest)
-        for side, day in enumerate(recordings)
-    ]
+    drawn = []
+    for side, recording in enumerate(recordings):
+        better = optimised[side] if optimised else None
+        drawn.append(maps.day_map(recording, with_routes, better, with_trips, heaviest))
     first = recordings[0]
     shared = first.scenario.fleet.is_shared
     return Drawn(drawn, parts.day_legend(with_routes, first.can_fill, with_trips, shared))
@@ -104,6 +107,7 @@ def _one_day(page: Page, recordings: list[Recording]) -> Drawn:
 def _optimise(
     scenario: Scenario, network: Network, policies: list[str], episode: int, runner: Runner
 ) -> list[Optimised]:
+    """The re-solved routes of one day, for each policy."""
     recordings = [record(scenario, network, policy, episode, runner) for policy in policies]
     return [
         optimise_routes(recording, runner.part(number, len(recordings)).progress)
