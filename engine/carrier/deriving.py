@@ -18,7 +18,7 @@ LOCKER_MINUTES = 5.0
 LOCKERS_SHOWN = 6
 #: The utility that a customer would give up by paying all that the dearest parcel earns today.
 UTILITY_OF_THE_PRICE = 2.0
-#: In parts of that amount, as in the paper, whose dearest price is 16.
+#: Amounts of money, in parts of those earnings. They are the paper's, whose dearest price is 16.
 REVENUE = 20 / 16
 OPTOUT_PENALTY = 5 / 16
 NOTCH = 1 / 16
@@ -31,7 +31,10 @@ ROOM = 1 / 2
 
 
 def derive_settings(operation: Operation) -> dict[str, Any]:
-    """All that needs no simulation. It replaces every amount of the paper's money."""
+    """The settings that follow from the answers without a simulation, by their keys.
+
+    They replace every amount of the paper's money.
+    """
     costs = _delivery_costs(operation)
     windows = (operation.windows or "").strip() or ALL_DAY
     minute = _minute_of_a_van(operation, windows)
@@ -40,9 +43,10 @@ def derive_settings(operation: Operation) -> dict[str, Any]:
     effort = door if operation.has_tariff else 3 * minute
     worth = max(_earned_by_a_parcel(operation), effort)
     revenue = _rounded(REVENUE * worth) if operation.revenue is None else operation.revenue
+    optout_pct = operation.optout_pct or OPTOUT_PCT
     return {
         "currency": operation.currency,
-        "arrivals": round(operation.parcels / (1 - (operation.optout_pct or OPTOUT_PCT) / 100)),
+        "arrivals": round(operation.parcels / (1 - optout_pct / 100)),
         "slots.hours": windows,
         "slots.appeal": 0,
         **_checkout(operation, windows),
@@ -69,7 +73,7 @@ def derive_settings(operation: Operation) -> dict[str, Any]:
 
 
 def _earned_by_a_parcel(operation: Operation) -> float:
-    """By the dearer kind, in all: it does not matter whether the customer or the shop pays."""
+    """What the dearer kind of parcel earns, from the customer and the shop together."""
     from_the_shop = operation.revenue or 0
     at_home = operation.home_price + from_the_shop
     if operation.revenue is not None and operation.locker_revenue is not None:
@@ -97,7 +101,7 @@ def _locker_minutes(operation: Operation) -> float:
 
 
 def _minute_of_a_van(operation: Operation, windows: str) -> float:
-    """From the hour's cost or the day's. It is 0 under a tariff."""
+    """What a minute of a van costs, from the hour's cost or the day's. It is 0 under a tariff."""
     if not operation.van_day:
         return (operation.van_hour or 0) / 60
     hours = {"slots.hours": windows, "fleet.shift_hours": operation.shift_hours}
@@ -111,7 +115,7 @@ def _cost_of_a_door(operation: Operation, minute: float) -> float:
 
 
 def _delivery_costs(operation: Operation) -> dict[str, float]:
-    """From the time that a van takes, from its day, or from a subcontractor's tariff."""
+    """The settings for what delivery costs: by a van's time, by its day, or by a tariff."""
     minute = (operation.van_hour or 0) / 60  # a day's rate is paid by the van, and not here
     parcel = operation.parcel_tariff or 0
     costs = {
@@ -129,7 +133,7 @@ def _delivery_costs(operation: Operation) -> dict[str, float]:
 
 
 def _guesses(operation: Operation) -> dict[str, str]:
-    """A figure that the carrier knows is no longer guessed."""
+    """The settings for the guessed ranges. A figure that the carrier knows has none."""
     answers = {
         "guess.optout_pct": operation.optout_pct,
         "guess.price_factor": operation.price_sensitivity,
@@ -139,7 +143,7 @@ def _guesses(operation: Operation) -> dict[str, str]:
 
 
 def _locker_costs(operation: Operation) -> dict[str, float]:
-    """Without an answer, the rent stays as the scenario has it."""
+    """The settings for what lockers cost. Without an answer, the scenario's rent stays."""
     rent = {} if operation.rent is None else {"lockers.rent": operation.rent}
     usual_days = SETTINGS["lockers.payback_days"].default
     return {
@@ -151,7 +155,15 @@ def _locker_costs(operation: Operation) -> dict[str, float]:
 
 
 def _price_limits(home: float, locker: float, worth: float) -> dict[str, Any]:
-    """Grids that hold today's prices, with room below each and above the dearer."""
+    """The settings for price grids that hold today's prices, and for the radii.
+
+    Each grid has room below today's price, and above the dearer of the two.
+
+    Args:
+        home: Today's price of home delivery.
+        locker: Today's price of a locker.
+        worth: The amount of money that `STEP`, `ROOM` and `NOTCH` are parts of.
+    """
     step = _round_step(STEP * worth)
     room = round(ROOM * worth / step)
     notch = round(NOTCH * worth / step)
@@ -164,8 +176,8 @@ def _price_limits(home: float, locker: float, worth: float) -> dict[str, Any]:
     }
     for mode, price, fall in (("home", home, home_room), ("locker", locker, room)):
         upwards = Grid(price, max(home, locker), step)
-        ends = upwards.price([-fall, upwards.top + room])
-        limits |= {f"{mode}_min": ends[0], f"{mode}_max": ends[1]}
+        lowest, highest = upwards.price([-fall, upwards.top + room])
+        limits |= {f"{mode}_min": lowest, f"{mode}_max": highest}
     for name, notches in (("trust_home", 1), ("trust_locker", 2), ("tier_spread", 3)):
         limits[name] = Grid(0, 0, step).price(notches * notch)
     return {f"pricing.{name}": value for name, value in limits.items()}
@@ -180,4 +192,5 @@ def _round_step(amount: float) -> float:
 
 
 def _rounded(amount: float, digits: int = 2) -> float:
+    """An amount with only this many significant digits."""
     return float(f"{amount:.{digits}g}")

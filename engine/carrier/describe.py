@@ -26,6 +26,7 @@ from engine.network.network import Network
 from engine.policies import BASELINE
 from engine.scenario import Scenario
 
+#: Today's costs are measured on this many customers.
 _CHECK_CUSTOMERS = 14_000
 #: The answers that say how customers choose, and the settings that a fit measures in their place.
 _ABOUT_CUSTOMERS = ("locker_pct", "optout_pct", "locker_km", "price_sensitivity")
@@ -36,6 +37,7 @@ _MATCHED_UNDER = ("arrivals", "choice.price", "slots.hours", "today.pool", "pric
 _TRIED_OUT = ("pool.", "pricing.anchor_", "pricing.radii_", "pricing.trust_")
 #: Customers whose figures are within this part of their targets need no matching.
 _TOLERANCE = 0.025
+#: A note names at most this many settings.
 _MOST_NAMED = 6
 #: Under the guard, SVAP-Local's search sets out near its best, and gains nothing from more.
 _GENERATIONS = 10
@@ -49,10 +51,10 @@ class Description:
     lines: list[Line]
     #: What was passed over, replaced or matched again.
     notes: list[str]
-    #: The rest is under current practice. This is what vans and drivers cost a parcel.
+    #: What vans and drivers cost a parcel. This and all below are under current practice.
     parcel_cost: float
     home_parcel_cost: float
-    #: With its share of the rent, which `locker_parcel_rent` gives alone.
+    #: What a locker parcel costs with its share of the rent, which `locker_parcel_rent` gives.
     locker_parcel_cost: float
     locker_parcel_rent: float
     vans: float
@@ -70,17 +72,22 @@ class _Revision:
     def before(self) -> Operation | None:
         """The earlier answers as they took effect, if there were any."""
         kept = kept_operation(self.scenario)
-        return kept and replace(kept, **logged_answers(self.scenario))
+        if kept is None:
+            return None
+        return replace(kept, **logged_answers(self.scenario))
 
     @property
     def changed(self) -> set[str]:
-        """The answers that differ from the earlier ones."""
+        """The names of the answers that differ from the earlier ones."""
         kept = kept_operation(self.scenario) or self.typed
         return {name for name in QUESTIONS if getattr(kept, name) != getattr(self.typed, name)}
 
     @property
     def logged(self) -> dict[str, Any]:
-        """A log wins over an answer, unless that answer has been changed since."""
+        """The figures of the parcel log that win over the typed answers.
+
+        A log wins over an answer, unless that answer has been changed since.
+        """
         return {
             name: measured
             for name, measured in logged_answers(self.scenario).items()
@@ -103,9 +110,9 @@ class _Revision:
         """Whether any of these answers is new, or takes effect with another value than before."""
         before = self.before
         operation = self.operation
-        return not before or any(
-            getattr(before, name) != getattr(operation, name) for name in names
-        )
+        if before is None:
+            return True
+        return any(getattr(before, name) != getattr(operation, name) for name in names)
 
     @property
     def has_new_customers(self) -> bool:
@@ -117,12 +124,14 @@ class _Revision:
         return any(new[key] != old[key] for key in new if key.startswith(_MATCHED_UNDER))
 
     def settings(self) -> dict[str, Any]:
-        """All that is derived, and the answers themselves."""
+        """The settings that follow from the answers, and those that keep the answers."""
         settings = derive_settings(self.operation)
         if self.before and self.before.rent is not None:
             settings.setdefault("lockers.rent", 0)
         reach = self.scenario.pool.reach
-        settings["pool.reach"] = reach and max(reach, settings["pool.offer"])
+        if reach:
+            reach = max(reach, settings["pool.offer"])
+        settings["pool.reach"] = reach
         settings["training.generations"] = min(self.scenario.training.generations, _GENERATIONS)
         settings["carrier.answers"] = self.typed.answers()
         settings["carrier.logged"] = self.logged
@@ -137,7 +146,7 @@ def describe(
     Args:
         operation: The answers.
         scenario: Gives all else, with any earlier answers, history and fit.
-        network: The scenario's.
+        network: The scenario's network.
         runner: Does the simulating.
     """
     name = name_of_todays_network(scenario, network)
@@ -174,6 +183,7 @@ def describe(
 def _with_matched_customers(
     revision: _Revision, network: Network, runner: Runner
 ) -> MatchedScenario:
+    """The revised scenario, with its customers matched anew to the answers."""
     settings = revision.settings()
     if revision.scenario.carrier.history and not revision.moves("parcels", "optout_pct"):
         del settings["arrivals"]
@@ -183,7 +193,10 @@ def _with_matched_customers(
 def _with_the_same_customers(
     revision: _Revision, network: Network, runner: Runner
 ) -> MatchedScenario | None:
-    """None if they must be matched again. The shares that a log has left behind always stand."""
+    """The revised scenario with the customers that it had, or None if they must be matched again.
+
+    The shares that a log has left behind always stand.
+    """
     settings = revision.settings()
     has_other_windows = revision.scenario.slots.count != settings["pool.home_slots"]
     if revision.has_new_customers or has_other_windows:
@@ -193,13 +206,16 @@ def _with_the_same_customers(
     if has_history:
         del settings["arrivals"]
     match = as_it_stands(revision.scenario.replace(settings), network, runner)
-    found = match.figures
-    wanted = revision.targets
-    pairs = [(found.locker_km, revision.logged.get("locker_km"))]
-    if not has_history:
-        pairs = list(
-            zip((found.locker_pct, found.optout_pct, found.locker_km), wanted, strict=True)
-        )
+    figures = match.figures
+    targets = revision.targets
+    if has_history:
+        pairs = [(figures.locker_km, revision.logged.get("locker_km"))]
+    else:
+        pairs = [
+            (figures.locker_pct, targets.locker_pct),
+            (figures.optout_pct, targets.optout_pct),
+            (figures.locker_km, targets.locker_km),
+        ]
     gaps = [abs(figure / target - 1) for figure, target in pairs if target]
     return match if max(gaps, default=0) <= _TOLERANCE else None
 
@@ -207,6 +223,7 @@ def _with_the_same_customers(
 def _with_fitted_customers(
     revision: _Revision, network: Network, runner: Runner
 ) -> MatchedScenario:
+    """The revised scenario with the customers of its fit, and enough of them for its parcels."""
     settings = revision.settings()
     kept = {key: value for key, value in settings.items() if not key.startswith(_FITTED)}
     if "windows" in revision.changed:
@@ -227,6 +244,7 @@ def _shared_appeal(fitted: Scenario, windows: int) -> float:
 
 
 def _about_the_log(revision: _Revision) -> Iterator[str]:
+    """A note for each answer that differs from the parcel log, saying which of the two wins."""
     for name, measured in logged_answers(revision.scenario).items():
         label = QUESTIONS[name].label
         answer = getattr(revision.typed, name)
@@ -239,6 +257,7 @@ def _about_the_log(revision: _Revision) -> Iterator[str]:
 
 
 def _about_the_fit(revision: _Revision, match: MatchedScenario) -> Iterator[str]:
+    """Notes on the answers that the scenario's fit wins over."""
     given = [name for name in _ABOUT_CUSTOMERS if getattr(revision.typed, name) is not None]
     labels = ", ".join(f"“{QUESTIONS[name].label}”" for name in given)
     figures = match.figures
@@ -260,8 +279,11 @@ def _about_hand_settings(revision: _Revision) -> Iterator[str]:
     if revision.before is None:
         return
     scenario = revision.scenario
-    measured = ("slots.appeal", "arrivals", *(_FITTED if scenario.carrier.fit else ()))
+    measured = ["slots.appeal", "arrivals"]
+    if scenario.carrier.fit:
+        measured += _FITTED
     differences = scenario.replace(derive_settings(revision.before)).differences_from(scenario)
-    if by_hand := [key for key in differences if not key.startswith((*measured, *_TRIED_OUT))]:
+    by_hand = [key for key in differences if not key.startswith((*measured, *_TRIED_OUT))]
+    if by_hand:
         names = listed(by_hand, _MOST_NAMED)
         yield f"You had changed these by hand, and the answers now replace them: {names}."

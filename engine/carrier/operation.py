@@ -23,18 +23,21 @@ class Question(NamedTuple):
     explanation: str
     #: What an empty box shows: an example, or what is assumed without an answer.
     hint: str
-    #: None for a text, which the scenario checks.
+    #: The least and the most that a number may be. None for a text, which the scenario checks.
     between: tuple[float, float] | None = None
     #: For a question that is answered yes or no: how each of the two reads, no first.
     either: tuple[str, str] | None = None
 
 
 def _ask(*wording: Any, **more: Any) -> Any:
+    """A field of `Operation` that carries its `Question`, made from these arguments."""
     return field(default=None, metadata={"question": Question(*wording, **more)})
 
 
 _AMOUNT = (0, 1e7)
 _PRICE = (-1e7, 1e7)
+#: An answer this far from 0 does not count as a number. Nor do NaN and infinity.
+_HUGE = 1e15
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -204,7 +207,14 @@ class Operation:
 
     @classmethod
     def of(cls, answers: Mapping[str, Any]) -> "Operation":
-        """The answers of a file or a program, by their names. An InputError names a wrong one."""
+        """The operation that a file or a program describes.
+
+        Args:
+            answers: Each answer, under its name in `QUESTIONS`.
+
+        Raises:
+            InputError: If a name is unknown, or an answer is missing or not allowed.
+        """
         for name in answers:
             if name not in QUESTIONS:
                 similar = difflib.get_close_matches(str(name)[:100], QUESTIONS, n=1)
@@ -213,12 +223,12 @@ class Operation:
         return cls(**{name: _read(name, answer) for name, answer in answers.items()})
 
     def answers(self) -> dict[str, Any]:
-        """Those that were given, by their names. Whole numbers are written without a point."""
+        """The answers that were given, by their names. Whole numbers become `int`."""
         given = {name: answer for name, answer in asdict(self).items() if answer not in (None, "")}
-        is_whole = [
-            name for name in given if isinstance(given[name], float) and not given[name] % 1
-        ]
-        return given | {name: int(given[name]) for name in is_whole}
+        for name, answer in given.items():
+            if isinstance(answer, float) and answer % 1 == 0:
+                given[name] = int(answer)
+        return given
 
     @property
     def has_tariff(self) -> bool:
@@ -226,6 +236,15 @@ class Operation:
         return bool(self.stop_tariff or self.parcel_tariff)
 
     def __post_init__(self) -> None:
+        self._require_answers()
+        for name, question in QUESTIONS.items():
+            _require_allowed(question, getattr(self, name))
+        if self.lockers_shown is not None and self.lockers_shown % 1:
+            label = QUESTIONS["lockers_shown"].label
+            raise InputError(f"“{label}” must be a whole number, not {self.lockers_shown:g}.")
+
+    def _require_answers(self) -> None:
+        """Requires every answer that has no default, and exactly one way to pay for the vans."""
         unanswered = [_named(name) for name in _REQUIRED if getattr(self, name) in (None, "")]
         ways_to_pay = {
             f"“{QUESTIONS['van_hour'].label}”": self.van_hour is not None,
@@ -239,28 +258,15 @@ class Operation:
             unanswered.append(_named("van_hour"))
         if unanswered:
             raise InputError("Still to fill in: ", joined(unanswered, "; "), ".")
-        for name, question in QUESTIONS.items():
-            answer = getattr(self, name)
-            if question.either and not isinstance(answer, bool | None):
-                raise InputError(
-                    f"“{question.label}” must be true or false, not {shorten(answer)}."
-                )
-            if question.between and answer is not None:
-                low, high = question.between
-                if not low <= answer <= high:
-                    ends = (f"{end:,.9f}".rstrip("0").rstrip(".") for end in (low, high))
-                    raise InputError(
-                        f"“{question.label}” must be from {' to '.join(ends)}, not {answer:g}."
-                    )
-        if self.lockers_shown is not None and self.lockers_shown % 1:
-            label = QUESTIONS["lockers_shown"].label
-            raise InputError(f"“{label}” must be a whole number, not {self.lockers_shown:g}.")
 
 
 QUESTIONS: dict[str, Question] = {
-    each.name: each.metadata["question"] for each in fields(Operation)
+    declared.name: declared.metadata["question"] for declared in fields(Operation)
 }
-_REQUIRED = [each.name for each in fields(Operation) if NoneType not in get_args(each.type)]
+_REQUIRED = [
+    declared.name for declared in fields(Operation) if NoneType not in get_args(declared.type)
+]
+#: For each way to pay for the vans, the answers that give it.
 _WAYS_TO_PAY = (("van_hour",), ("van_day",), ("stop_tariff", "parcel_tariff"))
 _YES_OR_NO = {"yes": True, "true": True, "no": False, "false": False}
 
@@ -281,16 +287,33 @@ def logged_answers(scenario: Scenario) -> dict[str, Any]:
 
 
 def revised(scenario: Scenario, answers: Mapping[str, Any]) -> Operation:
-    """A whole set of answers, or else the scenario's own with these few changed.
+    """The operation after some new `answers`, which are given by their names.
 
-    A new way to pay for the vans takes the place of the old one.
+    A whole set of answers stands alone. A few are laid over the scenario's own, and a new way to
+    pay for the vans then takes the place of the old one.
     """
     if all(name in answers for name in _REQUIRED):
         return Operation.of(answers)
     kept = unpacked(scenario.carrier.answers) or logged_answers(scenario)
-    ways = [way for way in _WAYS_TO_PAY if any(answers.get(name) for name in way)]
-    replaced = [name for way in _WAYS_TO_PAY if ways and way not in ways for name in way]
-    return Operation.of({**kept, **dict.fromkeys(replaced), **answers})
+    new_ways = [way for way in _WAYS_TO_PAY if any(answers.get(name) for name in way)]
+    cleared: dict[str, None] = {}
+    for way in _WAYS_TO_PAY:
+        if new_ways and way not in new_ways:
+            cleared |= dict.fromkeys(way)
+    return Operation.of({**kept, **cleared, **answers})
+
+
+def _require_allowed(question: Question, answer: Any) -> None:
+    """Refuses a yes or no that is neither, and a number outside its range."""
+    if question.either and not isinstance(answer, bool | None):
+        raise InputError(f"“{question.label}” must be true or false, not {shorten(answer)}.")
+    if question.between and answer is not None:
+        low, high = question.between
+        if not low <= answer <= high:
+            ends = (f"{end:,.9f}".rstrip("0").rstrip(".") for end in (low, high))
+            raise InputError(
+                f"“{question.label}” must be from {' to '.join(ends)}, not {answer:g}."
+            )
 
 
 def _named(name: str) -> str:
@@ -299,6 +322,7 @@ def _named(name: str) -> str:
 
 
 def _read(name: str, answer: Any) -> Any:
+    """An answer from a file, as the type that its question asks for."""
     question = QUESTIONS[name]
     if answer is None:
         return None
@@ -308,16 +332,14 @@ def _read(name: str, answer: Any) -> Any:
         if not isinstance(answer, str | list | tuple):
             raise InputError(f"The answer {name} must be a text in quotes, not {shorten(answer)}.")
         return answer if isinstance(answer, str) else ",".join(map(str, answer))
-    if (
-        isinstance(answer, bool)
-        or not isinstance(answer, int | float | np.number)
-        or not -1e15 < answer < 1e15
-    ):
+    is_number = isinstance(answer, int | float | np.number) and not isinstance(answer, bool)
+    if not (is_number and -_HUGE < answer < _HUGE):
         raise InputError(f"The answer {name} must be a number, not {shorten(answer)}.")
     return float(answer)
 
 
 def _within_range(name: str, value: float) -> float:
+    """The nearest value that the question of this name allows."""
     low, high = QUESTIONS[name].between or (value, value)
     return min(max(value, low), high)
 

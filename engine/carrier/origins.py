@@ -31,6 +31,7 @@ def origins(operation: Operation, match: MatchedScenario) -> list[Line]:
 
 
 def _work(operation: Operation, scenario: Scenario) -> list[Line]:
+    """The lines about the volume, the vans, and what parcels and lockers earn and cost."""
     money = scenario.money
     costs = scenario.costs
     has_hours = bool(operation.windows)
@@ -41,7 +42,7 @@ def _work(operation: Operation, scenario: Scenario) -> list[Line]:
             "Delivery hours",
             scenario.slots.hours.replace(",", ", "),
             "Yours" if has_hours else "A working day",
-            not has_hours,
+            is_assumed=not has_hours,
         ),
         *_vans(operation),
         *_delivery(operation, scenario),
@@ -50,22 +51,28 @@ def _work(operation: Operation, scenario: Scenario) -> list[Line]:
             "Earnings a parcel",
             money.mean(costs.revenue),
             "Yours" if has_revenue else "In the paper's proportion",
-            not has_revenue,
+            is_assumed=not has_revenue,
         ),
     ]
     if operation.locker_revenue is not None:
         lines.append(Line("Earnings a locker parcel", money.mean(costs.revenue_at_locker), "Yours"))
     lines.append(
-        Line("Losing a customer", money.mean(costs.optout), "In the paper's proportion", True)
+        Line(
+            "Losing a customer",
+            money.mean(costs.optout),
+            "In the paper's proportion",
+            is_assumed=True,
+        )
     )
     if len(scenario.lockers.pickup_chances) == 1:
-        lines.append(Line("Days until pickup", "0", "Lockers start each day empty", True))
+        lines.append(
+            Line("Days until pickup", "0", "Lockers start each day empty", is_assumed=True)
+        )
     if scenario.lockers.rent or scenario.lockers.compartment_rent:
         rents = _both(money, scenario.lockers.rent, scenario.lockers.compartment_rent, "and")
-        origin = "As in the settings" if operation.rent is None else "Yours"
-        lines.append(
-            Line("Rent of a locker, of a compartment", rents, origin, operation.rent is None)
-        )
+        is_assumed = operation.rent is None
+        origin = "As in the settings" if is_assumed else "Yours"
+        lines.append(Line("Rent of a locker, of a compartment", rents, origin, is_assumed))
     if scenario.carrier.history:
         lines.append(
             Line("Calendar and stays", "Measured", f"Your log: {scenario.carrier.history}")
@@ -74,27 +81,32 @@ def _work(operation: Operation, scenario: Scenario) -> list[Line]:
 
 
 def _vans(operation: Operation) -> list[Line]:
+    """The lines about shared vans and the longest shift."""
     is_known = operation.shared_vans is not None
     rounds = Line(
         "Vans for homes and lockers",
         "Shared" if operation.shared_vans else "Separate",
         "Yours" if is_known else "As in the paper",
-        not is_known,
+        is_assumed=not is_known,
     )
     if operation.shift_hours is None:
-        return [rounds, Line("Longest shift", "No limit", "Only the hours limit a route", True)]
+        return [
+            rounds,
+            Line("Longest shift", "No limit", "Only the hours limit a route", is_assumed=True),
+        ]
     return [rounds, Line("Longest shift", f"{operation.shift_hours:g} hours", "Yours")]
 
 
 def _delivery(operation: Operation, scenario: Scenario) -> list[Line]:
+    """The lines about what delivery costs, in the way that the carrier pays for it."""
     write = scenario.money.mean
     costs = scenario.costs
-    failed = operation.failed_pct is not None
+    knows_failures = operation.failed_pct is not None
     failures = Line(
         "Failed home deliveries",
         f"{costs.failed_pct:g}%",
-        "Yours" if failed else "None",
-        not failed,
+        "Yours" if knows_failures else "None",
+        is_assumed=not knows_failures,
     )
     if operation.has_tariff:
         tariff = f"{write(costs.per_stop)} and {write(costs.locker_parcel)}"
@@ -106,55 +118,66 @@ def _delivery(operation: Operation, scenario: Scenario) -> list[Line]:
         return [
             Line("A van for a day", write(costs.van_day), "Yours. Only whole vans are saved"),
             Line("A minute, to a policy", minute, "The day's rate, spread over its hours"),
-            Line("Minutes at a locker", minutes, "For each stop", is_guessed),
+            Line("Minutes at a locker", minutes, "For each stop", is_assumed=is_guessed),
             failures,
         ]
     is_timed = operation.parcel_minutes is not None
     return [
         Line("A minute of driving", write(60 * costs.per_second), "Your van and driver"),
         Line("A stop at a door", write(costs.home_service), "Your minutes at a door"),
-        Line("A stop at a locker", write(costs.locker_service), f"{minutes} minutes", is_guessed),
+        Line(
+            "A stop at a locker",
+            write(costs.locker_service),
+            f"{minutes} minutes",
+            is_assumed=is_guessed,
+        ),
         Line(
             "Loading a parcel",
             write(costs.locker_parcel),
             "Your minutes to load" if is_timed else "It takes no time",
-            not is_timed,
+            is_assumed=not is_timed,
         ),
         failures,
     ]
 
 
 def _customers(operation: Operation, match: MatchedScenario) -> list[Line]:
+    """The lines about how customers choose."""
     figures = match.figures
     scenario = match.scenario
     share = 100 * figures.locker_pct / (figures.locker_pct + figures.home_pct)
     sensitivity = f"{scenario.choice.price:g}".replace("-", "−")
-
     fit = scenario.carrier.fit
 
     def line(what: str, value: str, answer: float | None, otherwise: str) -> Line:
         if fit:
             return Line(what, value, f"Your fit: {fit}")
         if answer is None:
-            return Line(what, value, otherwise, True)
+            return Line(what, value, otherwise, is_assumed=True)
         return Line(what, value, "Matched to your figures")
 
     is_known = bool(fit or operation.price_sensitivity)
     km = f"{figures.locker_km:.1f}\N{NO-BREAK SPACE}km"
     lines = [
-        Line("Price sensitivity", sensitivity, match.price_in_words, not is_known),
+        Line("Price sensitivity", sensitivity, match.price_in_words, is_assumed=not is_known),
         line("Parcels to lockers", f"{share:.0f}%", operation.locker_pct, ""),
         line("Customers lost", f"{figures.optout_pct:.1f}%", operation.optout_pct, "A guess"),
         line("Way to the locker", km, operation.locker_km, "From the setting βd"),
     ]
     if scenario.has_slots and not fit:
-        lines.append(Line("Appeal of the windows", "All alike", "Each is always shown", True))
+        lines.append(
+            Line("Appeal of the windows", "All alike", "Each is always shown", is_assumed=True)
+        )
     return lines
 
 
 def _checkout(operation: Operation, scenario: Scenario) -> list[Line]:
+    """The lines about today's checkout, and what the carrier may change there."""
+
     def line(what: str, value: str, answer: float | None, otherwise: str) -> Line:
-        return Line(what, value, otherwise if answer is None else "Yours", answer is None)
+        if answer is None:
+            return Line(what, value, otherwise, is_assumed=True)
+        return Line(what, value, "Yours")
 
     carrier = scenario.carrier
     live_cost = f"{ASSUMED_LIVE_SHARE:.0%} of fulfillment"
@@ -174,6 +197,7 @@ def _checkout(operation: Operation, scenario: Scenario) -> list[Line]:
 
 
 def _prices(scenario: Scenario) -> list[Line]:
+    """The lines about the price grids, the radii and the guard."""
     guard = Line("Customers may lose", scenario.money.brief(0), "The guard keeps them no worse off")
     if not scenario.carrier.may_change_prices:
         return [guard]
@@ -197,4 +221,5 @@ def _prices(scenario: Scenario) -> list[Line]:
 
 
 def _both(money: Money, first: float, second: float, word: str) -> str:
+    """Two amounts with a word between them, such as “€1 to €5”."""
     return f"{money.brief(first)} {word} {money.brief(second)}"

@@ -1,4 +1,4 @@
-"""A carrier's scenario after a fit. It knows its parcels, and a log tells it how many it loses."""
+"""Takes a fit into a carrier's scenario, which must keep its parcels a day."""
 
 from typing import Any
 
@@ -12,7 +12,10 @@ from engine.network.network import Network
 from engine.policies import BASELINE, TODAY
 from engine.scenario import Scenario
 
+#: The share who order is measured on this many customers.
 _CUSTOMERS = 21_000
+#: The share who order counts as at least this, so that nothing is divided by 0.
+_LEAST_ORDERING_SHARE = 0.01
 
 
 def fitted_settings(behaviour: Behaviour, scenario: Scenario) -> dict[str, Any]:
@@ -31,12 +34,13 @@ def settings_keeping_parcels(
 
 
 def customers_for(parcels: float, scenario: Scenario, network: Network, runner: Runner) -> int:
-    """How many of the scenario's customers must arrive today, for this many parcels."""
-    arrivals = parcels / max(_ordering_share(scenario, network, runner), 0.01)
+    """How many customers must arrive on a day for current practice to get this many `parcels`."""
+    arrivals = parcels / max(_ordering_share(scenario, network, runner), _LEAST_ORDERING_SHARE)
     return min(max(1, round(arrivals)), MAX_ARRIVALS)
 
 
 def _ordering_share(scenario: Scenario, network: Network, runner: Runner) -> float:
+    """The share of customers who do not opt out under current practice, from 0 to 1."""
     days = days_for(_CUSTOMERS, scenario.arrivals, most=200)
     result = evaluate(scenario, network, [BASELINE], runner, days=days)
     return 1 - result.mean(TODAY, "optout_pct") / 100
