@@ -26,7 +26,8 @@ from engine.scenario import SETTINGS, Scenario
 CLOSE_ENOUGH = 0.2
 #: Roughly the part of the time that has passed when each option is done.
 _PROGRESS = {"current": 0.1, "fixed": 0.25, "list": 0.35, "menu": 0.55, "dynamic": 1.0}
-#: What no search reads. It is set aside, so that taking a step leads to no new search.
+#: The default radii. No search reads the radii, so they are reset before each, and taking a step
+#: leads to no new search.
 _PRICE_FREEDOM = {
     key: setting.default
     for key, setting in SETTINGS.items()
@@ -35,6 +36,8 @@ _PRICE_FREEDOM = {
 
 
 class _GuessEffect(NamedTuple):
+    """A row of `Advice.guesses`."""
+
     guess: str
     low: float
     high: float
@@ -58,7 +61,7 @@ class Advice:
         return len(self.steps) >= len(SEARCHES) and self.steps[-1].by_world is not None
 
     def step(self, option: str) -> Step | None:
-        """An option's step, if it is known."""
+        """The step for `option`, a key of `OPTIONS`, or None if it has not been worked out yet."""
         return next((step for step in self.steps if step.option == option), None)
 
     @cached_property
@@ -70,7 +73,7 @@ class Advice:
             for step in changes
             if step.keeps_the_guard
             and not step.is_needlessly_dynamic
-            and not step.lift.low <= step.costs  # one day gives no interval
+            and not step.lift.low <= step.costs  # true for NaN too: one day gives no interval
         ]
 
     @cached_property
@@ -128,13 +131,16 @@ class Advice:
 
     def _effect_of(self, guess: str) -> _GuessEffect:
         def lifts(step: Step) -> np.ndarray:
+            """Its lift in each world if only this guess varied, and then at the guess's ends."""
             assert step.by_world is not None
             return effect_of(guess, step.by_world["lift"], step.by_world, self.today)
 
         *_, at_low, at_high = lifts(self.subject)
         rivals = [step for step in self.steps if step.by_world is not None and step.keeps_the_guard]
         by_world = np.array([lifts(step)[:-2] - step.costs for step in rivals])
-        worth = max(0.0, by_world.max(axis=0).mean() - by_world.mean(axis=1).max())
+        best_if_known = by_world.max(axis=0).mean()
+        best_if_unknown = by_world.mean(axis=1).max()
+        worth = max(0.0, best_if_known - best_if_unknown)
         low, high = self.today.guess.ranges[guess]
         return _GuessEffect(guess, low, high, at_low, at_high, worth)
 
@@ -155,7 +161,10 @@ def first_figures(scenario: Scenario, network: Network, runner: Runner) -> dict[
 
 
 def growing_advice(scenario: Scenario, network: Network, runner: Runner) -> Iterator[Advice]:
-    """Each option first as it stands, and then with its range. The last is complete."""
+    """Yields the advice each time that another change has been measured.
+
+    The newest option still lacks its range. The last advice is complete.
+    """
     advice = Advice(*as_it_is(scenario, network), ())
     start = 0.0
     for option, end in _PROGRESS.items():
@@ -176,13 +185,13 @@ def make_advice(scenario: Scenario, network: Network, runner: Runner) -> Advice:
 
 
 def _best_form(option: str, advice: Advice, runner: Runner) -> Scenario:
-    """No search is run twice."""
+    """The scenario that carries an option out best. No search is run twice."""
     start = advice.today.replace(_PRICE_FREEDOM)
 
     def search() -> dict[str, object]:
-        found = SEARCHES[option](start, advice.network, runner)
-        freedom = found.settings(*_PRICE_FREEDOM) if option == "dynamic" else {}
-        return found.differences_from(start) | freedom
+        best = SEARCHES[option](start, advice.network, runner)
+        freedom = best.settings(*_PRICE_FREEDOM) if option == "dynamic" else {}
+        return best.differences_from(start) | freedom
 
     key = store.key_for(option, __name__, scenario_key(start, advice.network))
     return advice.today.replace(store.remembered(key, search))

@@ -31,12 +31,12 @@ class Losers(NamedTuple):
 
     @property
     def pct(self) -> float:
-        """The share of all customers."""
+        """The percentage of all customers who were worse off."""
         return float(100 * self.worse_off.sum() / self.visits.sum())
 
 
 def find_losers(scenario: Scenario, network: Network, runner: Runner) -> Losers:
-    """Shows the same customers today's menu and that of the scenario's policy."""
+    """Who is worse off, when the same customers see today's menu and that of the policy."""
     rule = Models(scenario, network, runner.span(0, 0)).rule(POLICIES[scenario.policy])
     days = range(days_for(CUSTOMERS, scenario.arrivals, most=scenario.episodes))
     job = Job(scenario, rule, Stream(scenario.seed, Purpose.EVALUATION), days)
@@ -48,11 +48,12 @@ def find_losers(scenario: Scenario, network: Network, runner: Runner) -> Losers:
 
     today = scenario_key(*Today.of(scenario, network))
     key = store.key_for("losers", __name__, rule_key(scenario, network, rule), today)
-    return Losers(*np.array(store.remembered(key, count)))
+    visits, worse_off = np.array(store.remembered(key, count))
+    return Losers(visits, worse_off)
 
 
 def compare_menus(network: Network, job: Job) -> Losers:
-    """One batch of days, under the job's rule and as they are today."""
+    """Who is worse off in one batch of days, under the job's rule instead of today's."""
     today = Today.of(job.scenario, network)
     after = play_job(network, job).steps
     before = play_job(today.network, today.job(job.stream, job.episodes)).steps

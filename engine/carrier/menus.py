@@ -1,6 +1,7 @@
 """Which lockers a checkout should list, at fixed prices."""
 
 import math
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,7 @@ MOST_DAYS = 100
 _CHANGES_IN_LENGTH = (-4, -3, -2, -1, 1, 2, 4)
 _LARGEST_POOL = int(max(SETTINGS["pool.size"].between or ()))
 
+#: The `pool.` settings that make a menu. An empty one leaves the scenario's own.
 Menu = dict[str, Any]
 
 
@@ -50,7 +52,7 @@ def live_menus(today: Scenario) -> list[Menu]:
     presets = [preset.settings for preset in presets_in("pool") if preset.settings["pool.active"]]
     if today.is_guarded and today.carrier.may_change_prices:
         return menus + [menu for menu in presets if menu["pool.offer"] == shown]
-    longer = [_layers(shown, active, 0, shown + more) for active in (2, 4) for more in (1, 2)]
+    longer = [_layers(shown, active, 0, shown + more) for active, more in product((2, 4), (1, 2))]
     return menus + presets + longer
 
 
@@ -68,20 +70,20 @@ def with_menu(scenario: Scenario, menu: Menu) -> Scenario:
 
 
 def best_menu(scenario: Scenario, menus: list[Menu], network: Network, runner: Runner) -> Menu:
-    """The menu that earns most at the scenario's fixed prices, on days that no result is from.
+    """The one of `menus` that earns most at the scenario's fixed prices.
+
+    They are compared on days that no reported result is from.
 
     What a longer menu seems to give customers rests on the guessed similarity of lockers. So under
     the guard, a menu is charged for what customers lose by it, and gets nothing for what they gain.
     Today's own stays, if it is among them and no other leads it beyond noise.
     """
-    days = range(
-        days_for(
-            CUSTOMERS, scenario.arrivals, fewest=FEWEST_DAYS, most=MOST_DAYS, rounding=math.floor
-        )
+    days = days_for(
+        CUSTOMERS, scenario.arrivals, fewest=FEWEST_DAYS, most=MOST_DAYS, rounding=math.floor
     )
     stream = Stream(scenario.seed, Purpose.SEARCH)
     rule = Models(scenario, network, runner).rule(POLICIES[scenario.policy])
-    jobs = [Job(scenario.replace(menu), rule, stream, days) for menu in [{}, *menus]]
+    jobs = [Job(scenario.replace(menu), rule, stream, range(days)) for menu in [{}, *menus]]
     today, *results = runner.tallies(network, jobs, "Comparing menus")
     variates = ControlVariates.measure(scenario, today, *results)
     scores = np.array([variates.adjusted_profit(tallies) for tallies in results])
@@ -91,15 +93,22 @@ def best_menu(scenario: Scenario, menus: list[Menu], network: Network, runner: R
     if scenario.is_guarded and scenario.carrier.may_change_prices:
         scores -= losses[:, None]
     elif scenario.pricing.customer_loss is not None:
-        harms = np.maximum(losses - scenario.pricing.customer_loss * customers(today).mean(), 0)
-    best = np.lexsort((-scores.mean(axis=1), harms))[0]
+        allowed_loss = scenario.pricing.customer_loss * customers(today).mean()
+        harms = np.maximum(losses - allowed_loss, 0)
+    best = np.lexsort((-scores.mean(axis=1), harms))[0]  # the least harm, and then the most profit
     lead = mean_interval((scores[best] - variates.adjusted_profit(today))[None])
-    return {} if {} in menus and lead.within_noise else menus[best]
+    if {} in menus and lead.within_noise:
+        return {}
+    return menus[best]
 
 
 def _layers(nearest: int, active: int, inactive: int, offer: int) -> Menu:
+    """The menu that shows `offer` lockers, from a pool with so many in each of its layers."""
     size = min(nearest + active + inactive, _LARGEST_POOL)
-    layers = {"size": size, "nearest": nearest, "active": active, "inactive": inactive}
-    return {f"pool.{name}": value for name, value in layers.items()} | {
-        "pool.offer": min(offer, size)
+    return {
+        "pool.size": size,
+        "pool.nearest": nearest,
+        "pool.active": active,
+        "pool.inactive": inactive,
+        "pool.offer": min(offer, size),
     }

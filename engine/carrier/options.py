@@ -33,26 +33,31 @@ def _nothing(today: Scenario, network: Network, runner: Runner) -> Scenario:
 
 
 def _two_prices(today: Scenario, network: Network, runner: Runner) -> Scenario:
+    """Today's menu, with the best single price for homes and for lockers."""
     if not today.carrier.may_change_prices:
         return today
     return posting(today, two_prices(today, Guard(today, network, runner), runner))
 
 
 def _price_list(today: Scenario, network: Network, runner: Runner) -> Scenario:
-    """The menu is chosen at the two new prices, and then each price for that menu."""
+    """The best menu that needs no live service, with a price for each slot and tier.
+
+    The menu is chosen at the two new prices, and then each price for that menu.
+    """
     priced = _two_prices(today, network, runner.span(0, 0))
     menu = best_menu(priced, plain_menus(today, network), network, runner.span(0, 0.3))
     chosen = with_menu(today, menu)
     # Prices may not charge for a longer menu, so they are then those for today's.
     is_longer = today.is_guarded and chosen.pool.offer > today.pool.offer
-    return posting(
-        chosen, _calibrated(today if is_longer else chosen, network, runner.span(0.3, 1))
-    )
+    priced_for = today if is_longer else chosen
+    return posting(chosen, _calibrated(priced_for, network, runner.span(0.3, 1)))
 
 
 def _live_menu(today: Scenario, network: Network, runner: Runner) -> Scenario:
+    """The best menu that follows the day's orders, with a fixed price for each slot and tier."""
     priced = _two_prices(today, network, runner.span(0, 0))
-    chosen = with_menu(today, best_menu(priced, live_menus(today), network, runner.span(0, 0.2)))
+    menu = best_menu(priced, live_menus(today), network, runner.span(0, 0.2))
+    chosen = with_menu(today, menu)
     return posting(chosen, _calibrated(chosen, network, runner.span(0.2, 1)))
 
 
@@ -83,7 +88,10 @@ SEARCHES: dict[str, Callable[[Scenario, Network, Runner], Scenario]] = {
 
 
 def posting(scenario: Scenario, prices: PriceList) -> Scenario:
-    """The scenario with these fixed prices. Today's own need no other policy than today's."""
+    """The scenario with fixed `prices`, one for each slot and then each tier.
+
+    If they are today's own, its policy is today's too.
+    """
     if prices == uniform_prices(scenario):
         return scenario.replace({"policy": BASELINE, **NO_ANCHORS})
     return anchored(scenario, prices).replace({"policy": BEST_FIXED})
@@ -97,13 +105,13 @@ def _posted(scenario: Scenario) -> PriceList:
 
 
 def anchored(scenario: Scenario, prices: PriceList) -> Scenario:
-    """The scenario with these prices as its own anchors."""
+    """The scenario with `prices`, one for each slot and then each tier, as its anchors."""
     home = list(prices[:-TIERS])
     locker = list(prices[-TIERS:])
     return scenario.replace({"pricing.anchor_home": home, "pricing.anchor_locker": locker})
 
 
 def _calibrated(scenario: Scenario, network: Network, runner: Runner) -> PriceList:
-    """Those of Static-fine, so that `run` finds the same."""
+    """The prices of Static-fine for a scenario, worked out as `run` does."""
     named = scenario.naming_its_menu() if scenario.is_guarded else scenario
     return Models(named, network, runner).anchor()

@@ -35,9 +35,10 @@ def request_for(advice: Advice, asked: Request) -> Request:
     dynamic ones are held to the guard again.
     """
     scenario = _best_step(advice).scenario.naming_its_menu()
-    if not (POLICIES[scenario.policy].is_dynamic and scenario.carrier.may_price_by_address):
+    is_dynamic = POLICIES[scenario.policy].is_dynamic
+    if not (is_dynamic and scenario.carrier.may_price_by_address):
         scenario = scenario.replace(NO_ANCHORS)
-    if scenario.carrier.may_change_prices and not POLICIES[scenario.policy].is_dynamic:
+    if scenario.carrier.may_change_prices and not is_dynamic:
         scenario = scenario.replace({"policy": BEST_FIXED})
         if scenario.is_guarded and scenario.pool.offer > advice.today.pool.offer:
             scenario = scenario.replace(advice.today.settings("pool."))  # see `menus.best_menu`
@@ -46,6 +47,7 @@ def request_for(advice: Advice, asked: Request) -> Request:
 
 
 def _best_step(advice: Advice) -> Step:
+    """The sound step on today's lockers that earns most after its costs."""
     others = [step for step in advice.sound if step.option != "network"]
     return max(others, key=lambda step: step.net_lift)
 
@@ -75,10 +77,12 @@ def with_plan(advice: Advice, plan: Plan, runner: Runner) -> Advice:
     _require_todays_lockers(plan.choice.request, advice.network)
     scenario = carrying_out(plan, runner.span(0, 0))
     if not scenario.lockers.changes:
-        return replace(advice, steps=(*advice.steps, replace(_best_step(advice), option="network")))
+        step = replace(_best_step(advice), option="network")
+        return replace(advice, steps=(*advice.steps, step))
     network = network_for(scenario, load=lambda name: advice.network)
     *others, step = with_these_lockers(advice, scenario, network, runner).steps
-    return replace(advice, steps=(*others, replace(step, doubts=tuple(weak_settings(plan.choice)))))
+    step = replace(step, doubts=tuple(weak_settings(plan.choice)))
+    return replace(advice, steps=(*others, step))
 
 
 def carrying_out(plan: Plan, runner: Runner) -> Scenario:
@@ -98,6 +102,7 @@ def with_these_lockers(
 
 
 def _require_todays_lockers(asked: Request, today: Network) -> None:
+    """Refuses a request whose unchanged lockers are not those of today's network."""
     if asked.unchanged.figures != today.figures:
         raise InputError(
             "The candidates give some of today's lockers another rent or size than the network "

@@ -18,7 +18,7 @@ CUSTOMERS = 3000
 MOST_DAYS = 10
 #: For each kind of option, what is tried as an explanation of its price.
 DRIVERS = {"home": ("cost", "nearest_km", "booking"), "locker": ("cost", "km", "booking")}
-#: Each is cut into this many groups, so that a curved effect counts too.
+#: Each driver is cut into this many groups, so that a curved effect counts too.
 GROUPS = 10
 
 
@@ -31,18 +31,20 @@ def price_drivers(scenario: Scenario, network: Network, runner: Runner) -> pd.Da
 
     def measure() -> list[tuple[str, str, float]]:
         days = days_for(CUSTOMERS, scenario.arrivals, most=MOST_DAYS)
-        nearest_km = nearest_lockers(network)[1]
+        _, nearest_km = nearest_lockers(network)
         recordings = (
             record(scenario, network, scenario.policy, day, runner.part(day, days))
             for day in range(days)
         )
-        offers = pd.concat([_offers(each, nearest_km) for each in recordings], ignore_index=True)
-        return [
-            (str(kind), driver, _explained_pct(own, driver))
-            for kind, own in offers.groupby("kind")
-            if own.groupby("slot")["price"].nunique().max() > 1
-            for driver in DRIVERS[str(kind)]
-        ]
+        by_day = [_offers(recording, nearest_km) for recording in recordings]
+        offers = pd.concat(by_day, ignore_index=True)
+        rows = []
+        for kind, of_kind in offers.groupby("kind"):
+            price_varies = of_kind.groupby("slot")["price"].nunique().max() > 1
+            if price_varies:
+                for driver in DRIVERS[str(kind)]:
+                    rows.append((str(kind), driver, _explained_pct(of_kind, driver)))
+        return rows
 
     key = store.key_for("drivers", __name__, scenario_key(scenario, network))
     rows = store.remembered(key, measure)
@@ -50,12 +52,14 @@ def price_drivers(scenario: Scenario, network: Network, runner: Runner) -> pd.Da
 
 
 def _offers(recording: Recording, nearest_km: Array) -> pd.DataFrame:
+    """The options that were shown on a day, each with its customer's `nearest_km`."""
     offers = recording.options.query("shown")
     homes = recording.played.steps[0]["home"][offers["booking"] - 1]
     return offers.assign(nearest_km=nearest_km[homes])
 
 
 def _explained_pct(offers: pd.DataFrame, driver: str) -> float:
+    """The percentage of the price's variance within a slot that one driver accounts for."""
     within = offers[["price", driver]] - offers.groupby("slot")[["price", driver]].transform("mean")
     groups = np.ceil(GROUPS * within[driver].round(9).rank(pct=True))
     explained = within["price"].groupby(groups).transform("mean")

@@ -35,10 +35,14 @@ def prices_by_class(scenario: Scenario, network: Network, runner: Runner) -> pd.
 
 
 def prices_by_place(scenario: Scenario, network: Network, runner: Runner) -> pd.DataFrame:
-    """The same with a row for each slot and each locker, and the locker's `tier` and position."""
+    """The table of `prices_by_class`, with a row for each slot and each locker.
+
+    A locker's row also has its `tier`, `lat` and `lon`.
+    """
     table = prices_by_class(scenario, network, runner)
     slots = scenario.slots.count
-    lockers = table.iloc[slots + world_of(scenario, network, AS_ASSUMED).reach.sites["tier"]]
+    tiers = world_of(scenario, network, AS_ASSUMED).reach.sites["tier"]
+    lockers = table.iloc[slots + tiers]
     lockers = lockers.assign(tier=lockers["name"], name=network.labels[network.first_locker :])
     lockers[["lat", "lon"]] = network.locker_points
     table = pd.concat([table.iloc[:slots].assign(tier=""), lockers], ignore_index=True)

@@ -20,22 +20,25 @@ class _Item(NamedTuple):
 
 
 def sources_of_the_lift(evaluation: Evaluation, policy: str) -> pd.DataFrame:
-    """A row for each `source`, with its `gain` a day. The gains add up to the lift.
+    """Splits the lift of `policy` over today into its sources, such as vans and rent.
 
-    `today` and `then` are its amounts before and after, in its `unit`. A source that is nothing
-    both times has no row.
+    Returns:
+        A row for each `source`, with its `gain` a day. The gains add up to the lift. `today` and
+        `then` are its amounts before and after, in its `unit`. A source that is worth no money
+        both times has no row, unless it counts hours or vans.
     """
     before = _items(evaluation, TODAY)
     after = _items(evaluation, policy)
-    rows = [
-        (source, now.amount, after[source].amount, now.unit, after[source].money - now.money)
-        for source, now in before.items()
-        if now.money or after[source].money or now.unit in ("h", "vans")
-    ]
+    rows = []
+    for source, today in before.items():
+        then = after[source]
+        if today.money or then.money or today.unit in ("h", "vans"):
+            rows.append((source, today.amount, then.amount, today.unit, then.money - today.money))
     return pd.DataFrame(rows, columns=["source", "today", "then", "unit", "gain"])
 
 
 def _items(evaluation: Evaluation, policy: str) -> dict[str, _Item]:
+    """The parts of a policy's profit on a mean day, by source. Costs are below 0."""
     scenario = evaluation.scenario
     tallies = evaluation.tallies[policy]
 

@@ -19,6 +19,7 @@ from engine.planning.changed import changed_lockers
 from engine.policies import POLICIES
 from engine.scenario import Scenario
 
+#: The outcomes that are shown beside each step's lift.
 FIGURES = ("profit", "home_price", "locker_price", "locker_pct", "optout_pct", "fulfillment")
 
 
@@ -27,9 +28,10 @@ class Step:
     """What an option earns over today, what it costs to have, and what it does to customers."""
 
     option: str
-    #: Of the scenario that carries it out, on that scenario's own days.
+    #: The evaluation of the scenario that carries it out, on that scenario's own days.
     evaluation: Evaluation
-    #: From `gains_by_world`, and None until it is known. It has no rows if nothing is guessed.
+    #: Its table from `gains_by_world`, or None until that is known. It has no rows if nothing is
+    #: guessed.
     by_world: pd.DataFrame | None = None
     losers: Losers | None = None
     #: The weak assumptions that its choice of lockers leans on.
@@ -37,12 +39,12 @@ class Step:
 
     @property
     def scenario(self) -> Scenario:
-        """The one that carries it out."""
+        """The scenario that carries the step out."""
         return self.evaluation.scenario
 
     @property
     def network(self) -> Network:
-        """Its lockers."""
+        """The network with the step's lockers."""
         return self.evaluation.network
 
     @property
@@ -52,13 +54,13 @@ class Step:
 
     @property
     def customer_gain(self) -> Interval:
-        """For all of a day's customers."""
+        """What all of a day's customers gain together over today, in money."""
         gains = self.evaluation.values(self.scenario.policy, "customer_gain")
         return self.evaluation.interval(gains)
 
     @property
     def figures(self) -> dict[str, float]:
-        """Its `FIGURES`."""
+        """The mean of each of the `FIGURES` under the step."""
         return {key: self.evaluation.mean(self.scenario.policy, key) for key in FIGURES}
 
     @property
@@ -73,7 +75,7 @@ class Step:
 
     @property
     def keeps_the_guard(self) -> bool:
-        """Within noise. A grid may have no prices low enough."""
+        """Whether it keeps the guard, within noise. A grid may have no prices low enough."""
         return not any(guard_breaches(self.evaluation, self.scenario.policy))
 
     @property
@@ -93,22 +95,22 @@ class Step:
 
     @property
     def outlay(self) -> float:
-        """What those changes cost once."""
+        """What its changes to the lockers cost once."""
         return float(self.changed_lockers["outlay"].sum())
 
     @property
     def costs(self) -> float:
-        """A day's live service, and a day's part of the outlay."""
+        """What it costs a day: its live service, and a day's part of the outlay."""
         return self.live_cost + self.outlay / self.scenario.lockers.payback_days
 
     @property
     def net_lift(self) -> float:
-        """The lift after those costs."""
+        """The lift a day after `costs`."""
         return self.lift.mean - self.costs
 
     @property
     def worst_net_lift(self) -> float:
-        """The same, if the guesses are wrong."""
+        """The worst lift over the guesses, after `costs`."""
         return self.range_of("lift").worst - self.costs
 
     @property
@@ -120,14 +122,17 @@ class Step:
         return self.outlay / earned if earned > 0 else math.nan
 
     def range_of(self, figure: str) -> Range:
-        """The range of the lift, or of customers' gain.
+        """The range of a `figure`, "lift" or "customer_gain", over the guessed worlds.
 
-        With nothing guessed, it is the figure itself.
+        It is NaN until `with_risks` has worked it out. With nothing guessed, it is the figure
+        itself.
         """
-        own = getattr(self, figure).mean
+        mean = getattr(self, figure).mean
         if self.by_world is None:
             return Range(math.nan, math.nan, math.nan)
-        return Range(own, own, own) if self.by_world.empty else Range.of(self.by_world[figure], own)
+        if self.by_world.empty:
+            return Range(mean, mean, mean)
+        return Range.of(self.by_world[figure], mean)
 
     def sources(self) -> pd.DataFrame:
         """Where its lift comes from."""
@@ -141,5 +146,6 @@ class Step:
 
 
 def measured_step(option: str, scenario: Scenario, network: Network, runner: Runner) -> Step:
-    """A step from the very evaluation that `run` makes of its scenario."""
-    return Step(option, evaluate(scenario, network, with_fixed_prices([scenario.policy]), runner))
+    """The step for `option`, a key of `OPTIONS`, from the evaluation that `run` would make."""
+    policies = with_fixed_prices([scenario.policy])
+    return Step(option, evaluate(scenario, network, policies, runner))
