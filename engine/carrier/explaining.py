@@ -37,7 +37,7 @@ class Start(NamedTuple):
 
 
 def where_the_money_comes_from(step: Step) -> str:
-    """Its sources, the largest first, and what is given up for them."""
+    """Names the sources of a step's lift, the largest first, and what is given up for them."""
     money = step.scenario.money
     sources = step.sources().round({"gain": money.total_decimals})
     sources = sources.sort_values("gain", key=abs, ascending=False)
@@ -48,12 +48,16 @@ def where_the_money_comes_from(step: Step) -> str:
 
     gained = listed(sources[sources["gain"] > 0])
     given_up = listed(sources[sources["gain"] < 0])
-    said = [gained and f"Gained a day: {gained}.", given_up and f"Given up: {given_up}."]
-    return joined(filter(None, said))
+    parts = []
+    if gained:
+        parts.append(f"Gained a day: {gained}.")
+    if given_up:
+        parts.append(f"Given up: {given_up}.")
+    return joined(parts)
 
 
 def who_loses(step: Step) -> str:
-    """How many customers are worse off, whatever the average."""
+    """Says how many customers a step leaves worse off. It is empty until that is known."""
     if step.losers is None:
         return ""
     if not step.losers.pct:
@@ -71,6 +75,7 @@ def what_moves_the_prices(scenario: Scenario, network: Network, runner: Runner) 
 
 
 def _movers(kind: str, rows: pd.DataFrame) -> str:
+    """Says how much each driver explains of one kind of price, from its rows of `price_drivers`."""
     shares = rows.set_index("driver")["explained_pct"].sort_values(ascending=False)
     _, second, third = (f"{_DRIVERS[name]} {share:.0f}%" for name, share in shares.items())
     sentence = (
@@ -90,26 +95,30 @@ def _movers(kind: str, rows: pd.DataFrame) -> str:
 def advice_in_full(advice: Advice, runner: Runner) -> list[str]:
     """The verdict and all that goes with it, for a terminal or a log."""
     step = advice.recommended
-    said = [sentences.advice_verdict(advice), *sentences.passed_over(advice)]
+    lines = [sentences.advice_verdict(advice), *sentences.passed_over(advice)]
     if step.option != "current":
-        said += [where_the_money_comes_from(step), who_loses(step)]
-        said += what_moves_the_prices(step.scenario, step.network, runner)
-    said += [sentences.main_guess(advice), sentences.advice_basis(advice)]
-    if note := training_note(advice.today, [each.scenario.policy for each in advice.steps]):
-        said.append(f"Dynamic prices: {note}")
-    return list(filter(None, said))
+        lines += [where_the_money_comes_from(step), who_loses(step)]
+        lines += what_moves_the_prices(step.scenario, step.network, runner)
+    lines += [sentences.main_guess(advice), sentences.advice_basis(advice)]
+    policies = [option.scenario.policy for option in advice.steps]
+    if note := training_note(advice.today, policies):
+        lines.append(f"Dynamic prices: {note}")
+    return [line for line in lines if line]
 
 
 def how_to_start(
     scenario: Scenario, network: Network, file_name: str, runner: Runner
 ) -> Start | None:
-    """None for an option that changes nothing, or needs no service.
+    """How to put an option into service: the trial that it needs, and the command.
 
     Args:
-        scenario: The one that carries the option out.
+        scenario: The scenario that carries the option out.
         network: Its lockers.
         file_name: What the command calls the scenario's file.
         runner: Does the simulating.
+
+    Returns:
+        None for an option that changes nothing, or needs no service.
     """
     is_todays = scenario.policy == baseline_of(scenario, network)
     if is_todays or not needs_the_service(scenario):

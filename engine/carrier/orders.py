@@ -11,13 +11,15 @@ from engine.scenario.sections.pricing import TIERS
 
 
 def what_to_do(step: Step) -> str:
-    """An order, without its full stop."""
-    *first, last = [*_lockers(step), *_checkout(step)] or ["change nothing"]
+    """What a step tells the carrier to do, as one sentence without its full stop."""
+    clauses = [*_lockers(step), *_checkout(step)] or ["change nothing"]
+    *first, last = clauses
     order = f"{', '.join(first)}, and {last}" if first else last
     return order[0].upper() + order[1:]
 
 
 def _lockers(step: Step) -> Iterator[str]:
+    """A clause for each kind of change to the lockers."""
     changes = Counter(step.changed_lockers["change"])
     if changes["closed"]:
         today = count(step.evaluation.today.network.lockers, "locker")
@@ -29,6 +31,7 @@ def _lockers(step: Step) -> Iterator[str]:
 
 
 def _checkout(step: Step) -> Iterator[str]:
+    """A clause for each change to the menu and the prices."""
     scenario = step.scenario
     pool = scenario.pool
     today = step.evaluation.today.scenario.pool
@@ -46,6 +49,7 @@ def _checkout(step: Step) -> Iterator[str]:
 
 
 def _left_to_the_service(step: Step) -> str:
+    """Names what a live service may choose for this carrier."""
     carrier = step.scenario.carrier
     if not carrier.may_change_prices:
         return "the lockers"
@@ -53,6 +57,7 @@ def _left_to_the_service(step: Step) -> str:
 
 
 def _fixed_prices(step: Step) -> Iterator[str]:
+    """Clauses for the fixed prices that change, or a single one for a whole new price list."""
     scenario = step.scenario
     if scenario.policy == BASELINE or not scenario.carrier.may_change_prices:
         return
@@ -60,7 +65,7 @@ def _fixed_prices(step: Step) -> Iterator[str]:
     posted = {"home": set(prices[:-TIERS]), "locker": set(prices[-TIERS:])}
     if step.is_dynamic:
         posted = {} if scenario.carrier.may_price_by_address else {"home": posted["home"]}
-    if any(len(each) > 1 for each in posted.values()):
+    if any(len(distinct) > 1 for distinct in posted.values()):
         yield "post the new price list"
         return
     write = scenario.money.price

@@ -6,7 +6,7 @@ the simulator shows says how many checkouts it takes to fit βp as closely as wa
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -30,6 +30,7 @@ from engine.replay.recording import Recording, record
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
 
+#: A test aims to give βp within this percentage, unless another is asked for.
 USUAL_PCT = 20.0
 #: An arm moves each price by this much utility: enough to measure within days, and too little
 #: to lose many orders.
@@ -74,13 +75,28 @@ class Pilot:
     def table(self) -> pd.DataFrame:
         """A row for each arm. `days` and `within_pct` are those of the whole test."""
         checkouts = np.bincount(np.arange(self.checkouts) % len(self.arms))
-        cost = -self.arms["lift"] * checkouts / self.scenario.mean_arrivals + 0.0
+        cost = -self.arms["lift"] * checkouts / self.scenario.mean_arrivals + 0.0  # never −0
         whole = {"days": self.days, "within_pct": self.within_pct}
         return self.arms.drop(columns="lift").assign(checkouts=checkouts, cost=cost, **whole)
 
 
+class _ArmResults(NamedTuple):
+    """What simulating the arms shows."""
+
+    #: The variance of βp's estimate, for a single checkout.
+    variance: float
+    #: The share of customers who leave, from 0 to 1.
+    optout_share: float
+    #: Each arm's profit a day over today's prices.
+    lifts: list[float]
+
+
 def design_pilot(scenario: Scenario, network: Network, within_pct: float, runner: Runner) -> Pilot:
-    """The shortest test with these arms that gives βp within this percentage."""
+    """The shortest price test that gives βp within `within_pct` percent, with 95% confidence.
+
+    Raises:
+        InputError: If `within_pct` is not from 1 to 100, or no price has room to move.
+    """
     if not 1 <= within_pct <= 100:
         raise InputError(
             Control("Know it within (%)", "within"),
@@ -89,19 +105,22 @@ def design_pilot(scenario: Scenario, network: Network, within_pct: float, runner
     today, network = Today.of(scenario, network)
     arms = price_lists(today)
     key = store.key_for("pilot", __name__, scenario_key(today, network))
-    variance, optout_share, lifts = store.remembered(
-        key, lambda: _try_out(today, network, arms, runner)
-    )
-    one_checkout = NORMAL_95 * math.sqrt(variance) / -today.choice.price
-    checkouts = math.ceil(
-        max((100 * one_checkout / within_pct) ** 2, FEWEST_OPTOUTS / optout_share)
-    )
-    reached = 100 * one_checkout / math.sqrt(checkouts)
-    return Pilot(today, network, arms.assign(lift=lifts), checkouts, reached)
+    stored = store.remembered(key, lambda: _try_out(today, network, arms, runner))
+    results = _ArmResults(*stored)
+    one_checkout = NORMAL_95 * math.sqrt(results.variance) / -today.choice.price
+    for_precision = (100 * one_checkout / within_pct) ** 2
+    for_optouts = FEWEST_OPTOUTS / results.optout_share
+    checkouts = math.ceil(max(for_precision, for_optouts))
+    reached_pct = 100 * one_checkout / math.sqrt(checkouts)
+    return Pilot(today, network, arms.assign(lift=results.lifts), checkouts, reached_pct)
 
 
 def example_log(pilot: Pilot, runner: Runner) -> pd.DataFrame:
-    """A synthetic log of the test, as `fit` reads it. The scenario's seed decides its customers."""
+    """A synthetic log of the test, as `fit` reads it. The scenario's seed decides its customers.
+
+    Raises:
+        InputError: If the log would be too long to be fitted.
+    """
     scenario = pilot.scenario
     if not pilot.fits_in_a_log:
         raise InputError(
@@ -128,7 +147,14 @@ def example_log(pilot: Pilot, runner: Runner) -> pd.DataFrame:
 
 
 def price_lists(today: Scenario) -> pd.DataFrame:
-    """The arms. A price stays within its grid's ends, or at today's where that lies beyond one."""
+    """The arms of the test, with the columns arm, share_pct, home_price and locker_price.
+
+    A price stays within its grid's ends, or at today's where that lies beyond one. Of arms with the
+    same prices, only the first is kept.
+
+    Raises:
+        InputError: If no price has room to move.
+    """
     pricing = today.pricing
     steps = Grid(0, 0, pricing.step)
     move = steps.price(max(1, round(MOVE / -today.choice.price / pricing.step)))
@@ -136,8 +162,9 @@ def price_lists(today: Scenario) -> pd.DataFrame:
     def moved(mode: str, way: int) -> float:
         grid = pricing.grid(mode)
         price = today[f"pricing.uniform_{mode}"]
-        ends = min(grid.lowest, price), max(grid.highest, price)
-        return float(np.clip(Grid(price, price, move).price(way), *ends))
+        lowest = min(grid.lowest, price)
+        highest = max(grid.highest, price)
+        return float(np.clip(Grid(price, price, move).price(way), lowest, highest))
 
     rows = [(name, moved("home", -way), moved("locker", way)) for name, way in ARMS.items()]
     arms = pd.DataFrame(rows, columns=["arm", "home_price", "locker_price"])
@@ -154,10 +181,8 @@ def price_lists(today: Scenario) -> pd.DataFrame:
     return arms
 
 
-def _try_out(
-    today: Scenario, network: Network, arms: pd.DataFrame, runner: Runner
-) -> tuple[float, float, list[float]]:
-    """The variance of βp from one checkout, the share who leave, and each arm's lift."""
+def _try_out(today: Scenario, network: Network, arms: pd.DataFrame, runner: Runner) -> _ArmResults:
+    """Simulates each arm, for what it earns and for what its menus reveal."""
     days = days_for(COST_CUSTOMERS, today.arrivals, most=today.episodes)
     recorded = range(days_for(INFORMATION_CUSTOMERS, today.arrivals, most=100))
     menus = []
@@ -171,13 +196,21 @@ def _try_out(
     checkout = shown.groupby(["day", "booking"]).ngroup().to_numpy()
     staying = shown["probability"].sum() / (checkout.max() + 1)
     lifts = [profit - profits[0] for profit in profits]
-    return _variance_of_price(shown, checkout), max(1 - staying, 1e-6), lifts
+    return _ArmResults(_variance_of_price(shown, checkout), max(1 - staying, 1e-6), lifts)
 
 
 def _variance_of_price(shown: pd.DataFrame, checkout: Array) -> float:
-    """From the logit's Fisher information. The appeals and βd have to be fitted too."""
+    """The variance of βp's estimate for a single checkout, from the logit's Fisher information.
+
+    The appeals and βd have to be fitted too.
+
+    Args:
+        shown: A row for each option that was shown.
+        checkout: The number of each row's checkout.
+    """
     constants = pd.get_dummies(shown["kind"] + shown["slot"]).to_numpy(float)
-    prices = shown["price"].to_numpy() / (scale := shown["price"].abs().max())
+    scale = shown["price"].abs().max()
+    prices = shown["price"].to_numpy() / scale
     terms = np.column_stack([constants, shown["distance"].fillna(0), prices])
     weighted = terms * shown["probability"].to_numpy()[:, None]
     means = pd.DataFrame(weighted).groupby(checkout).sum().to_numpy()
@@ -186,6 +219,6 @@ def _variance_of_price(shown: pd.DataFrame, checkout: Array) -> float:
 
 
 def priced_as(today: Scenario, arm: Any) -> Scenario:
-    """Today's scenario with the prices of a row of `price_lists`."""
+    """Today's scenario with the prices of `arm`, which is a row of `price_lists`."""
     prices = {"pricing.uniform_home": arm.home_price, "pricing.uniform_locker": arm.locker_price}
     return today.replace(prices)

@@ -47,19 +47,24 @@ def recommendation(advice: Advice) -> str:
     lifts = step.range_of("lift")
     earnings = f"{write(step.lift.mean)} more a day"
     if lifts.is_far_from(step.lift.mean):
-        own = f"{write(step.lift.mean)} as the scenario stands"
-        earnings = f"{write(lifts.typical)} more a day under typical guesses, and {own}"
+        as_it_stands = f"{write(step.lift.mean)} as the scenario stands"
+        earnings = f"{write(lifts.typical)} more a day under typical guesses, and {as_it_stands}"
     return f"{what_to_do(step)}: that earns {earnings}."
 
 
 def beside_the_recommendation(advice: Advice) -> list[str]:
-    """What must be said with it: its costs, its range, and what it does to customers."""
+    """The sentences beside the recommendation: its costs, its range, and what customers get."""
     step = advice.recommended
     money = advice.today.money
     if step.option == "current":
         return [_why_not(advice)]
-    said = [_costs(step, money), _range(step, money), _if_small(step), _for_customers(step, money)]
-    return list(filter(None, said))
+    sentences = [
+        _costs(step, money),
+        _range(step, money),
+        _if_small(step),
+        _for_customers(step, money),
+    ]
+    return [sentence for sentence in sentences if sentence]
 
 
 def advice_verdict(advice: Advice) -> str:
@@ -78,6 +83,7 @@ def passed_over(advice: Advice) -> Iterator[str]:
 
 
 def _earns_more(step: Step, other: Step) -> bool:
+    """Whether a step's lift is above another's, once both are rounded as they are shown."""
     decimals = step.scenario.money.total_decimals
     return round(step.lift.mean, decimals) > round(other.lift.mean, decimals)
 
@@ -105,6 +111,7 @@ def _reason(step: Step, chosen: Step) -> str:
 
 
 def _what_it_pays_for(step: Step) -> str:
+    """A clause that names a step's live service and its outlay, as far as it has them."""
     write = step.scenario.money.total
     costs = []
     if step.live_cost:
@@ -118,6 +125,7 @@ def _what_it_pays_for(step: Step) -> str:
 
 
 def _costs(step: Step, money: Money) -> str:
+    """Says what a step costs and what that leaves, or nothing if it is free."""
     if not step.costs:
         return ""
     costs = _what_it_pays_for(step)
@@ -128,6 +136,7 @@ def _costs(step: Step, money: Money) -> str:
 
 
 def _range(step: Step, money: Money) -> str:
+    """Says what a step earns at worst and at best, or nothing if no figure is guessed."""
     if not step.scenario.guess.ranges:
         return ""
     lifts = step.range_of("lift")
@@ -138,6 +147,7 @@ def _range(step: Step, money: Money) -> str:
 
 
 def _if_small(step: Step) -> str:
+    """Says that a step's gain is too small to notice, if it is."""
     if step.net_lift >= NOTICEABLE * step.evaluation.mean(TODAY, "fulfillment"):
         return ""
     return f"That is under {NOTICEABLE:.0%} of what you spend on delivery: too small to notice."
@@ -160,10 +170,8 @@ def main_guess(advice: Advice) -> str:
     top = advice.guesses.iloc[0]
     money = advice.today.money
     subject, form = GUESSES[top["guess"]]
-    low, high = (
-        f"{money.total(top[f'at_{end}'], True)} at {form.format(top[end])}"
-        for end in ("low", "high")
-    )
+    low = f"{money.total(top['at_low'], signed=True)} at {form.format(top['low'])}"
+    high = f"{money.total(top['at_high'], signed=True)} at {form.format(top['high'])}"
     sentence = (
         f"The guess that matters most is {subject}: averaged over the other guesses, the lift goes "
         f"from {low} to {high}."
@@ -194,6 +202,7 @@ def advice_cautions(advice: Advice) -> Iterator[str]:
 
 
 def _turned_away(advice: Advice) -> Iterator[str]:
+    """A caution if the fleet turns customers away, today or with the recommended option."""
     step = advice.recommended
     now = step.evaluation.tallies[TODAY]["turned_away"].mean()
     then = step.evaluation.tallies[step.scenario.policy]["turned_away"].mean()
@@ -208,6 +217,7 @@ def _turned_away(advice: Advice) -> Iterator[str]:
 
 
 def _about_the_grids(advice: Advice) -> Iterator[str]:
+    """Cautions about price grids that are too coarse or too narrow for the guard."""
     today = advice.today
     if -today.choice.price * today.pricing.step > COARSE_STEP:
         yield Message(
@@ -248,6 +258,7 @@ PILOT_RULES = (
 
 
 def _why_not(advice: Advice) -> str:
+    """Says why no change is recommended."""
     tempting = advice.subject
     if tempting.option == "current":
         return "No change that was tried earns more."
@@ -264,6 +275,7 @@ def _why_not(advice: Advice) -> str:
 
 
 def _for_customers(step: Step, money: Money) -> str:
+    """Says whether a step leaves customers worse off, on average or at worst."""
     gain = step.customer_gain
     worst = step.range_of("customer_gain").worst
     if gain.high < 0 and round(gain.mean, money.total_decimals):

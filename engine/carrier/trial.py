@@ -25,6 +25,7 @@ from engine.policies import TODAY
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
 
+#: The side of a trial that has the advised rule. The other is `TODAY`.
 ADVISED = "advised"
 #: With fewer pairs of days, an interval is too wide to say anything.
 FEWEST_PAIRS = 4
@@ -43,7 +44,7 @@ class TrialLength(NamedTuple):
 
     @property
     def is_feasible(self) -> bool:
-        """Whether it is a year at most."""
+        """Whether the trial takes a year at most."""
         return self.weeks <= _MOST_WEEKS
 
     def in_words(self) -> str:
@@ -67,18 +68,28 @@ def control_of(scenario: Scenario, network: Network) -> Today:
 
 
 def toss(salt: str, what: str, sides: int) -> int:
-    """A random number below `sides`, which is always the same for this salt and this text."""
-    return int.from_bytes(hashlib.sha256(f"{salt} {what}".encode()).digest()[:8]) % sides
+    """A random number below `sides`, which is always the same for one `salt` and one `what`."""
+    digest = hashlib.sha256(f"{salt} {what}".encode()).digest()
+    return int.from_bytes(digest[:8]) % sides
 
 
 def rule_on(day: date, started: date, salt: str) -> str:
-    """`ADVISED` or `TODAY`. In each fortnight from the start, every weekday gets both."""
+    """The rule that a day of the trial gets: `ADVISED` or `TODAY`.
+
+    In each fortnight from the start, every weekday gets both.
+
+    Args:
+        day: The date in question.
+        started: The trial's first date.
+        salt: The text that decides this trial's coin tosses.
+    """
     week = (day - started).days // _WEEK
-    return ADVISED if toss(salt, _pair_of(day, started), 2) == week % 2 else TODAY
+    advised_week = toss(salt, _pair_of(day, started), 2)
+    return ADVISED if week % 2 == advised_week else TODAY
 
 
 def day_totals(tallies: Array, scenario: Scenario, network: Network) -> pd.DataFrame:
-    """What a trial looks at, with a row for each day, whether it was simulated or real."""
+    """The totals that a trial looks at, with a row for each day of `tallies`, simulated or real."""
     measured = measure(tallies, scenario, network)
     totals = pd.DataFrame({"customers": customers(tallies)})
     for key in ("home_orders", "locker_orders", "optouts", "home_paid", "locker_paid"):
@@ -92,7 +103,8 @@ def day_totals(tallies: Array, scenario: Scenario, network: Network) -> pd.DataF
 def simulated_totals(scenario: Scenario, network: Network, runner: Runner) -> pd.DataFrame:
     """The `day_totals` of the scenario's policy, under the model that a service would use."""
     evaluation = evaluate(scenario.replace({"models": 1}), network, [scenario.policy], runner)
-    return day_totals(evaluation.tallies[scenario.policy][0], scenario, network)
+    first_model = evaluation.tallies[scenario.policy][0]
+    return day_totals(first_model, scenario, network)
 
 
 def both_rules(scenario: Scenario, network: Network, runner: Runner) -> dict[str, pd.DataFrame]:
@@ -104,25 +116,33 @@ def both_rules(scenario: Scenario, network: Network, runner: Runner) -> dict[str
 
 
 def trial_length(scenario: Scenario, network: Network, runner: Runner) -> TrialLength:
-    """The whole fortnights that it takes to see the scenario's lift, if the scenario is right."""
+    """The whole fortnights that it takes to see the scenario's lift, if the scenario is right.
+
+    The length is infinite if a year is not enough.
+    """
     from scipy.special import stdtrit
 
     sides = both_rules(scenario, network, runner)
     lift = sides[ADVISED]["profit"].mean() - sides[TODAY]["profit"].mean()
-    noise = math.hypot(*map(_noise_of_a_day, sides.values()))
+    noise = math.hypot(_noise_of_a_day(sides[TODAY]), _noise_of_a_day(sides[ADVISED]))
     days_a_week = sum(factor > 0 for factor in scenario.demand.weekday_factors)
     for weeks in range(2, _MOST_WEEKS + 1, 2):
         pairs = days_a_week * weeks // 2
         if pairs < FEWEST_PAIRS:
             continue
-        errors = max(stdtrit(pairs - 2, 0.975), NORMAL_95) + _NORMAL_80
-        if lift * math.sqrt(pairs) > errors * noise:
+        standard_errors = max(stdtrit(pairs - 2, 0.975), NORMAL_95) + _NORMAL_80
+        if lift * math.sqrt(pairs) > standard_errors * noise:
             return TrialLength(weeks, 2 * pairs)
     return TrialLength(math.inf, math.inf)
 
 
 def paired_days(days: pd.DataFrame, started: date) -> pd.DataFrame:
-    """Those of a trial's days whose partner is there too, with a column `pair`."""
+    """The days of a trial whose partner is there too, with a column `pair` that names the two.
+
+    Args:
+        days: A row for each day, with its `date`.
+        started: The trial's first date.
+    """
     pairs = pd.Series([_pair_of(day, started) for day in days["date"]], days.index, dtype=str)
     return days.assign(pair=pairs)[pairs.duplicated(keep=False)]
 
@@ -132,6 +152,9 @@ def trial_lift(paired: pd.DataFrame) -> Interval:
 
     The two days of a pair differ in their customers, which no rule can change, so a regression
     takes that out. Both the lift and the variance of a day's profit grow with its customers.
+
+    Args:
+        paired: The rows of `paired_days`, each with its `rule`, `customers` and `profit`.
     """
     from scipy.special import stdtrit
 
@@ -154,6 +177,7 @@ def trial_lift(paired: pd.DataFrame) -> Interval:
 
 
 def _pair_of(day: date, started: date) -> str:
+    """The name that a day shares with its partner: the same weekday in the same fortnight."""
     fortnight = (day - started).days // _FORTNIGHT
     return f"{fortnight} {day.weekday()}"
 
