@@ -10,7 +10,7 @@ import pandas as pd
 
 from engine.basics.limits import MAX_PICKUP_DAYS, NO_LIMIT, SIZES
 from engine.basics.words import count
-from engine.carrier.history.pairing import find_sites
+from engine.carrier.history.pairing import ABSENT, find_sites
 from engine.carrier.history.stock import Stock
 from engine.compute.runner import Progress
 from engine.errors import InputError, shorten
@@ -19,6 +19,7 @@ from engine.network.network import Network
 from engine.readers.parcels.log import AT_HOME, ParcelLog
 from engine.runtime.jit import Array
 
+#: The seconds in a day.
 DAY = 86_400
 #: A locker is often full if it reached its size on this share of its days.
 OFTEN = 0.05
@@ -32,14 +33,15 @@ class History:
     log: ParcelLog
     #: The last moment that the whole log knows of.
     end: pd.Timestamp
-    #: As the log's, with each locker's `site` in the network, or −1, and that site's compartments.
+    #: The log's lockers, each with its `site` in the network or `ABSENT`, and with that site's
+    #: compartments of each size.
     lockers: pd.DataFrame
 
     @classmethod
     def of(
         cls, log: ParcelLog, network: Network | None = None, pairs: Mapping[str, str] | None = None
     ) -> "History":
-        """The whole log.
+        """The history of a whole log.
 
         Args:
             log: Its parcels and lockers.
@@ -47,13 +49,21 @@ class History:
             pairs: For some names in the log, the same lockers' names in the network.
         """
         end = log.parcels[["delivered", "collected"]].max().max()
-        lockers = log.lockers.assign(site=-1, **dict.fromkeys(SIZES, 0))
+        lockers = log.lockers.assign(site=ABSENT, **dict.fromkeys(SIZES, 0))
         if network is not None:
             lockers = _in_network(lockers, network, pairs or {})
         return cls(log, end, lockers)
 
     def between(self, first: DateLike, last: DateLike) -> "History":
-        """Only the parcels that were delivered on these days, both included."""
+        """The history of only the parcels that were delivered in a period.
+
+        Args:
+            first: The period's first day, or None for the log's.
+            last: Its last day, which is included, or None for the log's.
+
+        Raises:
+            InputError: If a date cannot be read, or no parcel went to a locker in the period.
+        """
         delivered = self.log.parcels["delivered"]
         start = delivered.min() if first is None else parse_date(first, Control("From", "from"))
         stop = delivered.max() if last is None else parse_date(last, Control("To", "to"))
@@ -66,7 +76,7 @@ class History:
         return replace(self, log=replace(self.log, parcels=parcels))
 
     def before(self, day: pd.Timestamp) -> "History":
-        """The log as it stood at the start of a day, when later pickups had not happened yet."""
+        """The log as it stood at the start of `day`, when later pickups had not happened yet."""
         parcels = self.log.parcels[self.log.parcels["delivered"] < day]
         parcels = parcels.assign(collected=parcels["collected"].where(parcels["collected"] < day))
         return replace(self, log=replace(self.log, parcels=parcels), end=day)
@@ -80,15 +90,21 @@ class History:
     @cached_property
     def stocks(self) -> dict[int, Stock]:
         """The stock of each locker that got a parcel, by the locker's number."""
-        delivered, left = (seconds(self.at_lockers[name]) for name in ("delivered", "left"))
-        left = left + np.where(self.at_lockers["collected"].isna(), 1, 0)
-        left += 0 if self.log.has_clock else DAY - 1
-        sizes = self.at_lockers["size"].to_numpy()
-        rows = self.at_lockers.groupby("locker").indices
-        return {int(each): Stock(delivered[at], left[at], sizes[at]) for each, at in rows.items()}
+        parcels = self.at_lockers
+        delivered = seconds(parcels["delivered"])
+        left = seconds(parcels["left"])
+        # A parcel that was never collected is still inside at the last moment that it was seen.
+        left = left + np.where(parcels["collected"].isna(), 1, 0)
+        if not self.log.has_clock:
+            left += DAY - 1  # a pickup with only a date counts at the end of that day
+        sizes = parcels["size"].to_numpy()
+        return {
+            int(locker): Stock(delivered[rows], left[rows], sizes[rows])
+            for locker, rows in parcels.groupby("locker").indices.items()
+        }
 
     def table(self, progress: Progress) -> pd.DataFrame:
-        """A row for each locker that got a parcel, the busiest first."""
+        """A row for each locker that got a parcel, the busiest first. It reports to `progress`."""
         rows = {}
         for number, (locker, parcels) in enumerate(self.at_lockers.groupby("locker")):
             progress("Replaying each locker's parcels", number / len(self.stocks))
@@ -98,14 +114,16 @@ class History:
         return table.sort_values("parcels", ascending=False, kind="stable")
 
     def notes(self, table: pd.DataFrame) -> list[str]:
-        """How the log was read, and what its figures may hide."""
+        """Notes on how the log was read, and on what the figures of its `table` may hide."""
         notes = list(self.log.notes)
         inside = self.at_lockers[self.at_lockers["collected"].isna()]
-        if self.log.has_pickups and (waiting := (inside["left"] == self.end).sum()):
+        waiting = (inside["left"] == self.end).sum()
+        lost = (inside["left"] < self.end).sum()
+        if self.log.has_pickups and waiting:
             notes.append(
                 f"Not collected yet, and so inside until the log ends: {count(waiting, 'parcel')}."
             )
-        if self.log.has_pickups and (lost := (inside["left"] < self.end).sum()):
+        if self.log.has_pickups and lost:
             notes.append(
                 f"Without a pickup after over {MAX_PICKUP_DAYS} days, and taken to have stayed as "
                 f"long as any other: {count(lost, 'parcel')}."
@@ -119,6 +137,7 @@ class History:
         return notes
 
     def _figures(self, locker: int, parcels: pd.DataFrame) -> dict[str, object]:
+        """One locker's row of the table. What needs pickups is NaN if the log has none."""
         stock = self.stocks[locker]
         days = parcels["delivered"].dt.normalize()
         figures: dict[str, object] = {"parcels": len(parcels)}
@@ -139,7 +158,11 @@ class History:
         }
 
     def _last_seen(self, parcels: pd.DataFrame) -> pd.Series:
-        """A pickup that is long overdue was more likely never logged."""
+        """When each parcel is taken to have left, if it has no pickup.
+
+        That is the log's end. But a pickup that is long overdue was more likely never logged, so
+        such a parcel gets the longest stay of any other.
+        """
         stays = (parcels["collected"] - parcels["delivered"]).dropna()
         longest = stays.max() if len(stays) else pd.Timedelta(0)
         patience = max(longest, pd.Timedelta(days=MAX_PICKUP_DAYS))
@@ -148,12 +171,20 @@ class History:
 
 
 def seconds(times: pd.Series) -> Array:
-    """Times as seconds since 1970."""
+    """Some `times` as whole seconds since 1970."""
     return times.to_numpy("datetime64[s]").astype(np.int64)
 
 
 def parse_date(value: str | date, control: Control) -> pd.Timestamp:
-    """A day that the user gives. Its form leaves no doubt about day and month."""
+    """Reads a day that the user gives.
+
+    Args:
+        value: A date, or a text such as 2026-03-31, which leaves no doubt about day and month.
+        control: Where it was given, for the error to name.
+
+    Raises:
+        InputError: If the text is no such date.
+    """
     try:
         return pd.Timestamp(date.fromisoformat(value) if isinstance(value, str) else value)
     except ValueError:
@@ -165,17 +196,24 @@ def parse_date(value: str | date, control: Control) -> pd.Timestamp:
 def median_stay(stays: Array, is_over: Array) -> float:
     """The median stay, by Kaplan and Meier's method.
 
-    A stay that is not over counts as far as it has come.
+    Args:
+        stays: How long each parcel has been inside.
+        is_over: Whether each has been collected. One that has not counts as far as it has come.
+
+    Returns:
+        The median in the unit of `stays`, or NaN if too few stays are over to tell.
     """
     if is_over.all():
         return float(np.median(stays))
     order = np.lexsort((~is_over, stays))
-    still_inside = np.cumprod(1 - is_over[order] / np.arange(len(stays), 0, -1))
+    at_risk = np.arange(len(stays), 0, -1)
+    still_inside = np.cumprod(1 - is_over[order] / at_risk)
     past_half = stays[order][still_inside <= 0.5]
     return float(past_half[0]) if len(past_half) else np.nan
 
 
 def _in_network(lockers: pd.DataFrame, network: Network, pairs: Mapping[str, str]) -> pd.DataFrame:
+    """The log's lockers with their sites. The network fills in the figures that the log lacks."""
     sites = find_sites(lockers, network, pairs)
     known = pd.DataFrame(network.locker_points, columns=["lat", "lon"])
     known["capacity"] = np.where(network.compartments < NO_LIMIT, network.compartments, np.nan)

@@ -26,14 +26,27 @@ from engine.readers.parcels.log import AT_HOME
 from engine.scenario import Scenario
 from engine.scenario.declare import UTILITY
 
-#: A locker has its own weekdays, spread and stays with this many parcels and days behind it, and
+
+class _Evidence(NamedTuple):
+    """How much of a locker's past it takes to learn something from that locker alone."""
+
+    pickups: int
+    days: int
+
+    def is_in(self, parcels: pd.DataFrame) -> bool:
+        """Whether these `parcels` have so many pickups, and span so many days."""
+        has_pickups = parcels["collected"].count() >= self.pickups
+        return has_pickups and np.ptp(parcels["delivered"]).days >= self.days
+
+
+#: A locker has its own weekdays, spread and stays with this many pickups and days behind it, and
 #: its own months with this many. Until then it borrows the network's.
-OWN_PATTERN = (300, 56)
-OWN_MONTHS = (2000, 365)
+OWN_PATTERN = _Evidence(pickups=300, days=56)
+OWN_MONTHS = _Evidence(pickups=2000, days=365)
 #: The later days are simulated again until they have this many parcels, at most this many times.
 SIMULATED_PARCELS = 100_000
 MOST_REPEATS = 20
-#: A range needs this many.
+#: A range needs this many repeats.
 FEWEST_REPEATS = 5
 #: Over all lockers, repeats stop at this many parcels.
 MOST_PARCELS = 3_000_000
@@ -41,6 +54,8 @@ MOST_PARCELS = 3_000_000
 USUAL_SIZES = (0.65, 0.8, 0.9)
 #: Fewer customers than this would too often round to a day without any.
 _FEWEST_ARRIVALS = 12
+#: Repeats are pooled this many seconds apart, so that none meets the parcels of another.
+_REPEATS_APART = 100_000 * DAY
 #: One home at one locker, which never fills, and whose customers take it if their parcel fits.
 _ALONE = Network.of("alone", (0, 0), (0, 0.01), (0, 0.01), compartments=1_000_000)
 _ALWAYS_THE_LOCKER = {"choice.locker": UTILITY[1], "slots.hours": "0-24", "choice.distance": 0}
@@ -66,6 +81,15 @@ def backtest(
     `turned_away_pct_N` is the share of a locker's parcels that N compartments would turn away.
     `size_99_low` and `size_99_high` hold nine in ten of the simulated futures, and `size_99_scaled`
     is what one would predict without a simulator.
+
+    Args:
+        history: The whole log.
+        day: The first day to predict. Only the days before it are learnt from.
+        sizes: The numbers of compartments to try. If empty, usual ones are tried.
+        runner: Does the simulating.
+
+    Raises:
+        InputError: If `day` is no date, or has no pickup before it, or no locker parcel from it on.
     """
     start = parse_date(day, Control("Predict from", "backtest"))
     past = history.before(start)
@@ -80,17 +104,16 @@ def backtest(
     table = future.table(runner.span(0, 0.2).progress)
     sizes = sorted(set(sizes)) or _usual_sizes(table["size_99"].median())
     shared = learn_pattern(past, past.at_lockers, by_locker=True)
-    own = dict(iter(past.at_lockers.groupby("locker")))
-    wanted = min(SIMULATED_PARCELS, MOST_PARCELS / len(table))
+    past_by_locker = dict(iter(past.at_lockers.groupby("locker")))
     forecasts = [
         _Forecast(
-            _pattern_for(past, own.get(row.Index), shared),
-            row.parcels,
-            np.datetime64(row.first_day),
-            np.datetime64(row.last_day),
-            min(max(math.ceil(wanted / row.parcels), FEWEST_REPEATS), MOST_REPEATS),
-            sizes,
-            row.Index,
+            pattern=_pattern_for(past, past_by_locker.get(row.Index), shared),
+            parcels=row.parcels,
+            first=np.datetime64(row.first_day),
+            last=np.datetime64(row.last_day),
+            repeats=_repeats(row.parcels, lockers=len(table)),
+            sizes=sizes,
+            seed=row.Index,
         )
         for row in table.itertuples()
     ]
@@ -109,7 +132,16 @@ def backtest(
 
 
 def predict(alone: Network, forecast: _Forecast) -> dict[str, float]:
-    """The median peak of the repeats, and the size and the shares turned away over all of them."""
+    """Simulates one locker's later days several times.
+
+    Args:
+        alone: The network to simulate on: one home at one locker.
+        forecast: All that is known of the locker.
+
+    Returns:
+        The predicted figures, by their columns in `backtest`. The peak is the median of the
+        repeats. The size and the shares turned away are over all repeats together.
+    """
     scenario = _scenario_of(forecast)
     stocks = []
     for repeat in range(forecast.repeats):
@@ -117,24 +149,34 @@ def predict(alone: Network, forecast: _Forecast) -> dict[str, float]:
         parcels = simulated_parcels(scenario, alone, forecast.first, forecast.last, stream)
         parcels = parcels[parcels["locker"] != AT_HOME]
         stocks.append(Stock(seconds(parcels["delivered"]), seconds(parcels["collected"])))
-    stocks = [stock for stock in stocks if len(stock.delivered)] or [Stock(np.zeros(1), np.ones(1))]
-    apart = 100_000 * DAY  # so that no repeat meets the parcels of another
-    pooled = Stock(
-        np.concatenate([stock.delivered + number * apart for number, stock in enumerate(stocks)]),
-        np.concatenate([stock.collected + number * apart for number, stock in enumerate(stocks)]),
-    )
-    size = pooled.size_99
+    stocks = [stock for stock in stocks if len(stock.delivered)]
+    if not stocks:
+        stocks = [Stock(np.zeros(1), np.ones(1))]  # a single parcel, so that there are figures
+    pooled = _pooled(stocks)
+    size_99 = pooled.size_99
     reach = _reach_of_nine_in_ten([stock.size_99 for stock in stocks])
-    return {
+    figures: dict[str, float] = {
         "peak": round(float(np.median([stock.peak for stock in stocks]))),
-        "size_99": size,
-        "size_99_low": max(1, math.floor(size - reach)),
-        "size_99_high": math.ceil(size + reach),
-        **{
-            f"turned_away_pct_{size}": 100 * pooled.turned_away(size).mean()
-            for size in forecast.sizes
-        },
+        "size_99": size_99,
+        "size_99_low": max(1, math.floor(size_99 - reach)),
+        "size_99_high": math.ceil(size_99 + reach),
     }
+    for size in forecast.sizes:
+        figures[f"turned_away_pct_{size}"] = 100 * pooled.turned_away(size).mean()
+    return figures
+
+
+def _repeats(parcels: int, lockers: int) -> int:
+    """How many times to simulate a locker with so many parcels, as one of so many lockers."""
+    wanted = min(SIMULATED_PARCELS, MOST_PARCELS / lockers)
+    return min(max(math.ceil(wanted / parcels), FEWEST_REPEATS), MOST_REPEATS)
+
+
+def _pooled(stocks: list[Stock]) -> Stock:
+    """One stock with the parcels of all, one repeat after the other."""
+    delivered = [stock.delivered + number * _REPEATS_APART for number, stock in enumerate(stocks)]
+    collected = [stock.collected + number * _REPEATS_APART for number, stock in enumerate(stocks)]
+    return Stock(np.concatenate(delivered), np.concatenate(collected))
 
 
 def _reach_of_nine_in_ten(sizes: list[int]) -> float:
@@ -161,7 +203,10 @@ def _scaled_from_the_past(past: History, future: pd.DataFrame) -> pd.Series:
 
 
 def _scenario_of(forecast: _Forecast) -> Scenario:
-    """A scenario has whole customers, so those beyond the locker's mean are oversize orders."""
+    """The scenario in which a lone locker gets the forecast's parcels, in its pattern.
+
+    A scenario has whole customers, so those beyond the locker's mean are given oversize orders.
+    """
     scenario = Scenario().replace(_ALWAYS_THE_LOCKER | forecast.pattern.settings())
     if not len(booking_days_between(scenario.demand, forecast.first, forecast.last)):
         scenario = scenario.replace({"demand.weekdays": ""})
@@ -172,16 +217,20 @@ def _scenario_of(forecast: _Forecast) -> Scenario:
     return scenario.replace({"arrivals": arrivals, "lockers.oversize_pct": oversize})
 
 
-def _pattern_for(past: History, own: pd.DataFrame | None, shared: Pattern) -> Pattern:
-    def has(least: tuple[int, int]) -> bool:
-        assert own is not None
-        return own["collected"].count() >= least[0] and np.ptp(own["delivered"]).days >= least[1]
-
-    if own is None or not has(OWN_PATTERN):
+def _pattern_for(past: History, parcels: pd.DataFrame | None, shared: Pattern) -> Pattern:
+    """A locker's pattern: its own as far as its past parcels show one, and else the shared one."""
+    if parcels is None or not OWN_PATTERN.is_in(parcels):
         return shared
-    return learn_pattern(past, own, None if has(OWN_MONTHS) else shared.months)
+    known_months = None if OWN_MONTHS.is_in(parcels) else shared.months
+    return learn_pattern(past, parcels, known_months)
 
 
 def _usual_sizes(size_99: float) -> list[int]:
-    step = 10 if size_99 >= 50 else 5 if size_99 >= 25 else 1
+    """Round sizes somewhat below the one that takes 99% of a typical locker's parcels."""
+    if size_99 >= 50:
+        step = 10
+    elif size_99 >= 25:
+        step = 5
+    else:
+        step = 1
     return sorted({max(1, step * round(part * size_99 / step)) for part in USUAL_SIZES})

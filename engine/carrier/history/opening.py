@@ -30,7 +30,10 @@ def open_history(
     runner: Runner,
     pairs: Mapping[str, str] | None = None,
 ) -> History:
-    """The log's parcels within the period. `pairs` are as for `History.of`."""
+    """Reads a log, and keeps its parcels within the period.
+
+    `pairs` gives, for some lockers' names in the log, their names in the network.
+    """
     log = read_parcel_log(source, choices, runner.progress)
     return History.of(log, network, pairs).between(period.first, period.last)
 
@@ -38,7 +41,10 @@ def open_history(
 def history_table(
     history: History, period: Period, sizes: Sequence[int], runner: Runner
 ) -> pd.DataFrame:
-    """A row for each locker: of the whole period, or of the days that a backtest predicts."""
+    """A row for each locker: of the whole period, or of the days that a backtest predicts.
+
+    A backtest tries lockers of these `sizes`, in compartments, or usual ones if there are none.
+    """
     if period.backtest is None:
         return history.table(runner.progress)
     return backtest(history, period.backtest, sizes, runner)

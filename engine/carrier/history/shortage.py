@@ -13,23 +13,38 @@ MOSTLY = 0.5
 
 
 def shortages(history: History, compartments: int | None) -> tuple[pd.DataFrame, pd.Series]:
-    """Each locker's `size` and parcels `turned_away`, and those parcels by month, from 1."""
+    """Replays each locker's parcels at its size, and counts those that would have found no room.
+
+    Args:
+        history: The log.
+        compartments: The size of lockers whose own is unknown. With None, they are left out.
+
+    Returns:
+        A table with each locker's `size` and its parcels `turned_away`, and the number of all those
+        parcels by month, where January is 1.
+    """
     rows = {}
     months = []
     for locker, parcels in history.at_lockers.groupby("locker"):
         known = history.lockers.loc[locker]
         size = known["capacity"] if known["capacity"] > 0 else compartments
-        if size:
-            mix = known[list(SIZES)].to_numpy(int)
-            away = history.stocks[locker].turned_away(int(size), mix if mix.sum() == size else None)
-            rows[locker] = size, away.sum()
-            months.append(parcels["delivered"].dt.month[away])
+        if not size:
+            continue
+        mix = known[list(SIZES)].to_numpy(int)
+        has_mix = mix.sum() == size
+        is_turned_away = history.stocks[locker].turned_away(int(size), mix if has_mix else None)
+        rows[locker] = size, is_turned_away.sum()
+        months.append(parcels["delivered"].dt.month[is_turned_away])
     table = pd.DataFrame.from_dict(rows, "index", columns=["size", "turned_away"])
-    return table, pd.concat(months).value_counts() if months else pd.Series(dtype=int)
+    by_month = pd.concat(months).value_counts() if months else pd.Series(dtype=int)
+    return table, by_month
 
 
 def shortage_verdict(table: pd.DataFrame, by_month: pd.Series) -> str:
-    """Says which lockers were too small, and when, from the results of `shortages`."""
+    """Says how many lockers were too small, and when.
+
+    `table` and `by_month` are the two results of `shortages`.
+    """
     lockers = count(len(table), "locker")
     short = np.count_nonzero(table["turned_away"])
     if not short:

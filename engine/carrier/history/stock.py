@@ -11,6 +11,7 @@ from engine.runtime.jit import Array, entry_point
 
 #: `size_99` is the size that takes this share of the parcels.
 SERVICE = 0.99
+#: In place of the size of a parcel's compartment.
 _TURNED_AWAY = -1
 
 
@@ -25,9 +26,10 @@ class Stock:
 
     @cached_property
     def moves(self) -> Array:
-        """Numbers of parcels in the order of events, and for a pickup −1 − the number.
+        """The deliveries and pickups, in the order in which they happen.
 
-        A pickup at the moment of a delivery frees its compartment in time.
+        The delivery of parcel n is written as n, and its pickup as −1 − n. A pickup at the moment
+        of a delivery frees its compartment in time.
         """
         numbers = np.arange(len(self.delivered))
         leaving = np.maximum(self.collected, self.delivered + 1)
@@ -37,7 +39,8 @@ class Stock:
     @cached_property
     def inside(self) -> Array:
         """The parcels in the locker just after each delivery, if it turns none away."""
-        return np.where(self.moves >= 0, 1, -1).cumsum()[self.moves >= 0]
+        is_delivery = self.moves >= 0
+        return np.where(is_delivery, 1, -1).cumsum()[is_delivery]
 
     @property
     def peak(self) -> int:
@@ -45,7 +48,12 @@ class Stock:
         return int(self.inside.max())
 
     def turned_away(self, compartments: int, mix: Array | None = None) -> Array:
-        """Whether each parcel would have found no room. With a mix, it must also fit."""
+        """Whether each parcel would have found no room in a locker of some size.
+
+        Args:
+            compartments: How many the locker has in all.
+            mix: How many it has of each size. With a mix, a parcel must also fit.
+        """
         mixes = np.zeros((1, len(SIZES)), int) if mix is None else mix[None]
         room = fitting_compartments(mixes, np.array([compartments]))[0].astype(np.int64)
         sizes = np.zeros(len(self.delivered)) if self.sizes is None else np.maximum(self.sizes, 0)
@@ -69,7 +77,14 @@ class Stock:
 
 @entry_point
 def replay_moves(moves: Array, sizes: Array, room: Array, taken: Array) -> None:
-    """Sets the size of the compartment that each parcel takes, by the simulator's own rule."""
+    """Puts each parcel into a compartment and takes it out again, by the simulator's own rule.
+
+    Args:
+        moves: The deliveries and pickups, as in `Stock.moves`.
+        sizes: Each parcel's size.
+        room: For each size, the free compartments that such a parcel fits. It is kept up to date.
+        taken: Is set to the size of each parcel's compartment, or to `_TURNED_AWAY`.
+    """
     for move in moves:
         if move < 0:
             occupy(room, taken[-1 - move], -1)  # none, for a parcel that was turned away
