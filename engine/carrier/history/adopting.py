@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -58,11 +58,19 @@ class Adoption:
     """What a log changes."""
 
     settings: dict[str, Any]
-    #: None if there is none to match the lockers in.
+    #: The network with the log's sizes and appeals. None if no appeals were matched.
     network: Network | None
     #: Answers to some questions of Describe your operation, by their names.
     answers: dict[str, float]
     notes: list[str]
+
+
+class _Squares(NamedTuple):
+    """The squares that stand for a log's homes."""
+
+    #: The latitude and longitude of each square's middle.
+    points: Array
+    parcels: Array
 
 
 def adopt(
@@ -74,7 +82,16 @@ def adopt(
 ) -> Adoption:
     """Takes what a log teaches into a scenario and a network, as they are today.
 
-    `network` is the one that the history was matched with, or one from `network_of_log`.
+    Args:
+        history: The log.
+        scenario: Gives all that the log cannot say.
+        network: The network that the history was matched with, or one from `network_of_log`. With
+            None, the customers are not matched.
+        runner: Does the simulating.
+        with_appeals: Whether to match each locker's appeal too, which gives a new network.
+
+    Raises:
+        InputError: If the network has none of the log's lockers.
     """
     pattern = learn_pattern(history, history.log.parcels)
     settings = pattern.settings() | {"demand.period": "year"}
@@ -91,18 +108,11 @@ def adopt(
         return Adoption(settings, None, answers, [*notes, NEEDS_HOMES])
     sites = history.lockers["site"][at_lockers.index]
     notes += _in_place_of_answers(scenario, answers, AT_HOME in daily)
-    if len(absent := history.lockers["locker"][sites.index[sites < 0]]):
-        lockers = count(len(absent), "locker")
-        example = shorten(absent.iloc[0])
-        message = f"The network lacks {lockers} of the log, such as {example}."
-        if (sites < 0).all():
-            raise InputError(f"{message} None has the same name or place. ", _PAIR_THEM)
-        share = at_lockers[absent.index].sum() / at_lockers.sum()
-        lost = f"Their parcels, {share:.0%} of those to lockers, are not counted."
-        notes.append(Message(f"{message} {lost} ", _PAIR_THEM))
+    notes += _about_absent_lockers(history, sites, at_lockers)
     sites = sites[sites >= 0]
-    volumes, parcels = np.zeros((2, network.lockers))
+    volumes = np.zeros(network.lockers)
     volumes[sites] = at_lockers[sites.index]
+    parcels = np.zeros(network.lockers)
     parcels[sites] = history.at_lockers["locker"].value_counts()[sites.index]
     if unused := (parcels == 0).sum():
         notes.append(f"The log has no parcel for {count(unused, 'locker')}, whose appeal stays 0.")
@@ -118,10 +128,35 @@ def adopt(
     return Adoption(settings | {"choice.locker": level}, network, answers, notes)
 
 
-def network_of_log(history: History, name: str) -> Network:
-    """The log's lockers. Its homes are gathered into squares, and the depot stands in the middle.
+def _about_absent_lockers(history: History, sites: pd.Series, daily: pd.Series) -> list[str]:
+    """A note on the log's lockers that the network lacks. It is an error if it lacks them all.
 
-    Without homes, one stands at each locker for its customers.
+    Args:
+        history: Has the lockers' names.
+        sites: Each locker's number in the network, which is below 0 if it has none.
+        daily: Each locker's parcels a day.
+    """
+    absent = history.lockers["locker"][sites.index[sites < 0]]
+    if absent.empty:
+        return []
+    lockers = count(len(absent), "locker")
+    example = shorten(absent.iloc[0])
+    message = f"The network lacks {lockers} of the log, such as {example}."
+    if (sites < 0).all():
+        raise InputError(f"{message} None has the same name or place. ", _PAIR_THEM)
+    share = daily[absent.index].sum() / daily.sum()
+    lost = f"Their parcels, {share:.0%} of those to lockers, are not counted."
+    return [Message(f"{message} {lost} ", _PAIR_THEM)]
+
+
+def network_of_log(history: History, name: str) -> Network:
+    """A network with the log's lockers and homes, under a `name`.
+
+    The homes are gathered into squares, and the depot stands in their middle. If the log has too
+    few homes for that, one stands at each locker for its customers.
+
+    Raises:
+        InputError: If the log does not say where any locker is.
     """
     parcels = history.at_lockers["locker"].value_counts().sort_index()
     lockers = history.lockers.loc[parcels.index].dropna(subset=["lat", "lon"])
@@ -133,32 +168,41 @@ def network_of_log(history: History, name: str) -> Network:
             ".",
         )
     points = lockers[["lat", "lon"]].to_numpy()
-    squares = _squares(history.log.parcels)
-    homes, weights = squares or (points, parcels[lockers.index].to_numpy())
+    if squares := _squares(history.log.parcels):
+        homes = squares.points
+        weights = squares.parcels
+    else:
+        homes = points
+        weights = parcels[lockers.index].to_numpy()
     labels = ["Depot", *[""] * len(homes), *lockers["locker"]]
     credit = "From a parcel log. The depot is assumed to be in the middle."
     depot = np.average(homes, axis=0, weights=weights)
     return Network.of(name, depot, homes, points, labels=labels, weights=weights, credit=credit)
 
 
-def _squares(parcels: pd.DataFrame) -> tuple[Array, Array] | None:
-    """The middles of the squares that have enough parcels, and those parcels."""
+def _squares(parcels: pd.DataFrame) -> _Squares | None:
+    """The smallest squares that hide the single homes, or None if no size of square does."""
     points = parcels.reindex(columns=["home_lat", "home_lon"]).dropna().to_numpy()
     if not len(points):
         return None
     narrowing = np.cos(np.radians(points[:, 0].mean()))
+    # A square's side, in degrees of latitude and of longitude.
     side = np.degrees(SQUARE_KM / EARTH_RADIUS_KM) / np.array([1, narrowing])
     while len(points) >= FEWEST_PARCELS and side[0] < 1:
         counts = pd.DataFrame(points // side).value_counts().sort_index()
         counts = counts[counts >= FEWEST_PARCELS]
         if counts.sum() >= KEPT_SHARE * len(points) and len(counts) <= MOST_HOMES:
-            return ((np.array(counts.index.tolist()) + 0.5) * side).round(5), counts.to_numpy()
+            middles = (np.array(counts.index.tolist()) + 0.5) * side
+            return _Squares(middles.round(5), counts.to_numpy())
         side = 2 * side
     return None
 
 
 def _daily_parcels(parcels: pd.DataFrame, scenario: Scenario) -> pd.Series:
-    """By locker, and for homes: the parcels of the year's mean booking day, while it was in use."""
+    """The parcels of the year's mean booking day, for each locker and for `AT_HOME`.
+
+    Only the days from a locker's first parcel to its last count.
+    """
     spans = parcels.groupby("locker")["delivered"].agg(["size", "min", "max"])
     days = spans[["min", "max"]].to_numpy("datetime64[D]")
     mean_days = [
@@ -169,7 +213,10 @@ def _daily_parcels(parcels: pd.DataFrame, scenario: Scenario) -> pd.Series:
 
 
 def _answers(history: History, daily: pd.Series) -> dict[str, float]:
-    """A log of lockers alone says nothing of all parcels, nor of their share."""
+    """The answers to Describe your operation that the log gives, by their names.
+
+    A log of lockers alone says nothing of all parcels, nor of the lockers' share.
+    """
     answers: dict[str, float] = {}
     parcels = history.at_lockers
     if AT_HOME in daily:
@@ -178,11 +225,13 @@ def _answers(history: History, daily: pd.Series) -> dict[str, float]:
     if "home_lat" in parcels:
         lockers = history.lockers[["lat", "lon"]].to_numpy(float)[parcels["locker"]]
         km = pd.Series(great_circle_km(parcels[["home_lat", "home_lon"]].to_numpy(), lockers))
-        answers |= {"locker_km": round(km.mean(), 2)} if km.mean() > 0 else {}
+        if km.mean() > 0:
+            answers["locker_km"] = round(km.mean(), 2)
     return answers
 
 
 def _in_brief(history: History) -> str:
+    """The log's size and period, as the scenario records them."""
     days = history.log.parcels["delivered"]
     return f"{count(len(days), 'parcel')}, {days.min():%Y-%m-%d} to {days.max():%Y-%m-%d}"
 
@@ -203,18 +252,27 @@ def _in_place_of_answers(
 
 
 def _with_sizes(network: Network, history: History) -> Network:
-    """A size in the log fills in for a locker that has none."""
+    """The network, with the log's size for each locker that has none."""
     known = history.lockers.query("site >= 0").dropna(subset="capacity")
     compartments = network.compartments.copy()
-    own = compartments[known["site"]]
-    compartments[known["site"]] = np.where(own == NO_LIMIT, known["capacity"], own)
+    in_network = compartments[known["site"]]
+    compartments[known["site"]] = np.where(in_network == NO_LIMIT, known["capacity"], in_network)
     return replace(network, compartments=compartments)
 
 
 def _customers(
     scenario: Scenario, network: Network, volumes: Array, at_home: float, runner: Runner
 ) -> dict[str, Any]:
-    """As many as give the log's parcels. The share that is lost stays as the scenario has it."""
+    """The settings for customers who give the log's parcels. The share that is lost stays.
+
+    Args:
+        scenario: Gives the share that is lost.
+        network: Has the lockers.
+        volumes: Each of those lockers' parcels a day.
+        at_home: The parcels a day to homes, or 0 for a log of lockers alone. The number of
+            customers is then all that is set.
+        runner: Does the simulating.
+    """
     days = days_for(_CHECKED_CUSTOMERS, scenario.arrivals, most=200)
     today = evaluate(scenario, network, [BASELINE], runner.span(0, 0.2), days=days)
     optout = float(np.clip(today.mean(BASELINE, "optout_pct"), LEAST_PCT, 50))
@@ -225,12 +283,13 @@ def _customers(
         share = today.mean(BASELINE, "locker_pct") * in_the_log / in_all
         return {"arrivals": _whole(100 * volumes.sum() / max(share, 1))}
     arrivals = _whole((volumes.sum() + at_home) / (1 - optout / 100))
-    lockers = np.clip(100 * volumes.sum() / arrivals, LEAST_PCT, 100 - optout - LEAST_PCT)
+    locker_pct = np.clip(100 * volumes.sum() / arrivals, LEAST_PCT, 100 - optout - LEAST_PCT)
     unlimited = replace(network, compartments=np.full(network.lockers, NO_LIMIT), mixes=None)
     flat = scenario.replace({"arrivals": arrivals, "lockers.compartments": None})
-    matched = match_customers(flat, unlimited, Targets(lockers, optout), runner)
+    matched = match_customers(flat, unlimited, Targets(locker_pct, optout), runner)
     return matched.settings | {"arrivals": arrivals}
 
 
 def _whole(arrivals: float) -> int:
+    """The nearest number of customers that a scenario allows."""
     return int(np.clip(round(arrivals), 1, MAX_ARRIVALS))

@@ -18,11 +18,12 @@ from engine.scenario import Scenario
 PRIOR_PARCELS = 3.0
 #: The locker orders of each round. Early rounds only have to find the way.
 ROUNDS = (*[8000] * 14, *[30_000] * 4, *[90_000] * 3)
+#: No round simulates more customers or days than these.
 MOST_CUSTOMERS = 400_000
 MOST_DAYS = 2400
 #: A locker that wins parcels is also shown more often, so a whole step would overshoot.
 DAMPING = 0.8
-#: Beyond this a locker takes all who see it, or none, and only its compartments limit it.
+#: Beyond this appeal a locker takes all who see it, or none, and only its compartments limit it.
 STRONGEST = 6.0
 
 
@@ -36,22 +37,30 @@ def match_appeals(
     """
     is_known = parcels > 0
     appeals = np.zeros(network.lockers)
-    level = start = scenario.choice.locker
+    start = scenario.choice.locker
+    level = start
     for number, orders in enumerate(ROUNDS):
-        tried = scenario.replace({"choice.locker": level}), replace(network, appeals=appeals)
         most = days_for(MOST_CUSTOMERS, scenario.arrivals, most=MOST_DAYS)
         days = days_for(orders, daily.sum(), most=most)
-        simulated = _daily_volumes(*tried, days, runner.part(number, len(ROUNDS)))
-        short = np.log(np.where(is_known, daily, 1) / np.maximum(simulated, 0.5 / days))
-        pull = (parcels * short - PRIOR_PARCELS * appeals) / (parcels + PRIOR_PARCELS)
+        simulated = _daily_volumes(
+            scenario.replace({"choice.locker": level}),
+            replace(network, appeals=appeals),
+            days,
+            runner.part(number, len(ROUNDS)),
+        )
+        simulated = np.maximum(simulated, 0.5 / days)  # no parcel at all counts as half of one
+        shortfall = np.log(np.where(is_known, daily, 1) / simulated)
+        pull = (parcels * shortfall - PRIOR_PARCELS * appeals) / (parcels + PRIOR_PARCELS)
         appeals = appeals + DAMPING * np.clip(pull, -1, 1) * is_known
         common = appeals[is_known].mean()
         appeals = np.clip(appeals - common * is_known, -STRONGEST, STRONGEST)
         level = float(np.clip(level + common, start - STRONGEST, start + STRONGEST))
-    return replace(network, appeals=appeals.round(3) + 0.0), round(level, 4)
+    appeals = appeals.round(3) + 0.0  # never −0
+    return replace(network, appeals=appeals), round(level, 4)
 
 
 def _daily_volumes(scenario: Scenario, network: Network, days: int, runner: Runner) -> Array:
+    """Each locker's simulated parcels under current practice, for a day of `arrivals` customers."""
     stream = Stream(scenario.seed, Purpose.HISTORY)
     job = Job(scenario, current_practice(scenario), stream, range(days), by_place=True)
     (counts,) = runner.counts(network, [job], "Matching each locker's volume", remember=False)

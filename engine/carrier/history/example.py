@@ -29,22 +29,33 @@ LAST_DAY = np.datetime64("2025-12-31")
 
 
 def example_town(homes: int = 150, lockers: int = 12) -> Network:
-    """Invented places in north Seattle, with lockers that customers like more or less."""
+    """An invented town in north Seattle, with so many `homes` and `lockers`.
+
+    Customers like some of its lockers more than others.
+    """
     random = np.random.default_rng(7)
     points = (47.69, -122.33) + random.normal(size=(1 + homes + lockers, 2)) * (0.017, 0.02)
     labels = [""] * (1 + homes) + [f"Example {chr(ord('A') + number)}" for number in range(lockers)]
     appeals = random.normal(0, 0.5, lockers)
-    places = points[0], points[1 : 1 + homes], points[1 + homes :]
-    return Network.of("example", *places, labels=labels, appeals=appeals - appeals.mean())
+    return Network.of(
+        "example",
+        points[0],
+        points[1 : 1 + homes],
+        points[1 + homes :],
+        labels=labels,
+        appeals=appeals - appeals.mean(),
+    )
 
 
 def log_table(
     scenario: Scenario, network: Network, first: np.datetime64, last: np.datetime64
 ) -> pd.DataFrame:
-    """The simulator's parcels as an operator would export them, home deliveries included."""
-    parcels = simulated_parcels(
-        scenario, network, first, last, Stream(scenario.seed, Purpose.HISTORY)
-    )
+    """The simulator's parcels as an operator would export them, home deliveries included.
+
+    They are those of the booking days from `first` to `last`.
+    """
+    stream = Stream(scenario.seed, Purpose.HISTORY)
+    parcels = simulated_parcels(scenario, network, first, last, stream)
     lockers = network.table().iloc[network.first_locker + np.maximum(parcels["locker"], 0)]
     lockers = lockers.reset_index(drop=True).where(parcels["locker"] != AT_HOME)
     homes = network.home_points[parcels["home"]].round(5)

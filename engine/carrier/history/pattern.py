@@ -28,8 +28,10 @@ class Pattern(NamedTuple):
     #: Factors from Monday on, and from January on.
     weekdays: Array
     months: Array
+    #: How much days vary beyond the calendar and beyond chance, as `demand.spread`.
     spread: float
-    #: By the booking days for which a parcel stays on, and by size. Empty if the log cannot say.
+    #: The shares of parcels by the booking days for which they stay on, and by size. Each is empty
+    #: if the log cannot say.
     stays: Array
     sizes: Array
     #: Whether the volume has grown or fallen, apart from the seasons.
@@ -58,12 +60,12 @@ class DailyCounts(NamedTuple):
 
     @classmethod
     def of(cls, parcels: pd.DataFrame) -> "DailyCounts":
-        """A row for each value of `locker`."""
+        """Counts some `parcels` by day of delivery, with a row for each value of `locker`."""
         day = seconds(parcels["delivered"]) // DAY
         rows, names = pd.factorize(parcels["locker"])
         counts = np.zeros((len(names), np.ptp(day) + 1))
         np.add.at(counts, (rows, day - day.min()), 1)
-        is_in_use = (counts.cumsum(axis=1) > 0) & (counts[:, ::-1].cumsum(axis=1)[:, ::-1] > 0)
+        is_in_use = (counts.cumsum(axis=1) > 0) & (_sums_from_here_on(counts) > 0)
         days = np.arange(day.min(), day.max() + 1).astype("datetime64[D]")
         return cls(days, counts, is_in_use)
 
@@ -73,7 +75,11 @@ def learn_pattern(
 ) -> Pattern:
     """Learns the calendar, stays and sizes from the last year of some parcels.
 
-    `months`, if given, are taken as known.
+    Args:
+        history: The log that the parcels are from.
+        parcels: Some rows of its parcels.
+        months: The factors from January on, if they are known and need not be learnt.
+        by_locker: Whether the spread is that of a single locker's days, and not of their total.
     """
     parcels = last_days_of(parcels)
     daily = DailyCounts.of(parcels)
@@ -94,12 +100,14 @@ def learn_pattern(
 
 
 def last_days_of(parcels: pd.DataFrame, length: int = RECENT_DAYS) -> pd.DataFrame:
-    """Those that were delivered in this many days, up to the last that had any."""
+    """The `parcels` that were delivered in the `length` days up to the last delivery."""
     days = parcels["delivered"].dt.normalize()
     return parcels[days > days.max() - pd.Timedelta(days=length)]
 
 
 class _Calendar(NamedTuple):
+    """The factors that `_fit_calendar` finds, and the parcels that its fit expects."""
+
     weekdays: Array
     months: Array
     has_trend: bool
@@ -108,8 +116,9 @@ class _Calendar(NamedTuple):
 
 
 def _fit_calendar(daily: DailyCounts, known_months: Array | None) -> _Calendar:
-    """Poisson regression by proportional fitting: a day's parcels are a product of factors.
+    """Fits the factors of weekdays and months to some daily counts.
 
+    It is a Poisson regression by proportional fitting: a day's parcels are a product of factors.
     Each row has a level of its own, so a locker that opens in autumn does not make autumn busy.
     Each month of the log has one too, which is then split into a trend and a season.
     """
@@ -123,9 +132,11 @@ def _fit_calendar(daily: DailyCounts, known_months: Array | None) -> _Calendar:
 
     def expected() -> Array:
         shape = daily.is_in_use * (weekdays[dates.weekdays] * levels[periods])
-        return shape * (daily.counts.sum(axis=1) / np.maximum(shape.sum(axis=1), 1e-9))[:, None]
+        row_levels = daily.counts.sum(axis=1) / np.maximum(shape.sum(axis=1), 1e-9)
+        return shape * row_levels[:, None]
 
     def ratios(groups: Array, length: int) -> Array:
+        """For each group of days, its real parcels over those that the fit expects."""
         seen = np.bincount(groups, totals, length)
         fitted = np.bincount(groups, expected().sum(axis=0), length)
         return np.divide(seen, fitted, out=np.ones(length), where=fitted > 0)
@@ -137,16 +148,18 @@ def _fit_calendar(daily: DailyCounts, known_months: Array | None) -> _Calendar:
     seen = np.flatnonzero(is_seen)
     parcels = np.maximum(np.bincount(periods, totals, len(MONTHS))[seen], 1)
     by_day = _spread(totals, fitted.sum(axis=0)) ** 2 / np.bincount(periods)[seen]
-    seasons, has_trend = split_course(seen, levels[seen], 1 / parcels + by_day)
+    noise = 1 / parcels + by_day
+    seasons, has_trend = split_course(seen, levels[seen], noise)
     months = np.ones(len(MONTHS))
-    months[(seen + dates.months[0]) % len(MONTHS)] = seasons * len(seen) / (seasons.sum() or 1)
+    calendar_months = (seen + dates.months[0]) % len(MONTHS)
+    months[calendar_months] = seasons * len(seen) / (seasons.sum() or 1)
     weekdays[weekdays < QUIET_WEEKDAY * weekdays.max()] = 0
     weekdays /= weekdays[weekdays > 0].mean()
     return _Calendar(weekdays, months if known_months is None else known_months, has_trend, fitted)
 
 
 def _spread(counts: Array, expected: Array) -> float:
-    """What is left beyond the calendar, and beyond the chance of a Poisson number."""
+    """The relative spread of daily counts that neither the calendar nor Poisson chance explains."""
     is_open = expected > 0
     beyond_chance = ((counts - expected) ** 2 - expected)[is_open].sum()
     return float(np.clip(np.sqrt(max(beyond_chance, 0) / (expected**2).sum()), 0, 3))
@@ -160,8 +173,10 @@ def _stays(parcels: pd.DataFrame, is_booking_day: Array) -> Array:
     """
     day, clock = np.divmod(seconds(parcels["delivered"]), DAY)
     lockers = parcels["locker"].to_numpy()
-    last_van = pd.Series(clock).groupby([lockers, day]).max().groupby(level=0).median()[lockers]
-    whole_days = np.maximum((seconds(parcels["left"]) - last_van.to_numpy(int)) // DAY - day, 0)
+    last_van_by_day = pd.Series(clock).groupby([lockers, day]).max()
+    usual_last_van = last_van_by_day.groupby(level=0).median()[lockers].to_numpy(int)
+    last_day_inside = (seconds(parcels["left"]) - usual_last_van) // DAY
+    whole_days = np.maximum(last_day_inside - day, 0)
     first = day.astype("datetime64[D]")
     later = np.busday_count(first + 1, first + 1 + whole_days, is_booking_day.tolist())
     later = np.minimum(later, MAX_PICKUP_DAYS)
@@ -171,10 +186,16 @@ def _stays(parcels: pd.DataFrame, is_booking_day: Array) -> Array:
     leaving = np.bincount(later[is_over])
     waiting = np.bincount(later[~is_over], minlength=len(leaving) + 1)
     # One that is still inside is known to have outlasted only the days before its last.
-    at_risk = leaving[::-1].cumsum()[::-1] + waiting[::-1].cumsum()[::-1][1 : len(leaving) + 1]
+    at_risk = _sums_from_here_on(leaving) + _sums_from_here_on(waiting)[1 : len(leaving) + 1]
     inside = np.append(1, np.cumprod(1 - leaving / at_risk)[:-1])
     return -np.diff(np.append(inside, 0))
 
 
+def _sums_from_here_on(counts: Array) -> Array:
+    """Each count plus all that follow it, along the last axis."""
+    return counts[..., ::-1].cumsum(axis=-1)[..., ::-1]
+
+
 def _listed(values: Array, decimals: int) -> str:
+    """Rounded numbers with commas between them, as a setting takes them. No zero has a sign."""
     return ",".join(f"{value:g}" for value in values.round(decimals) + 0.0)

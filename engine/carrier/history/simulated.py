@@ -23,10 +23,11 @@ SOONEST_PICKUP = 600
 def simulated_parcels(
     scenario: Scenario, network: Network, first: np.datetime64, last: np.datetime64, stream: Stream
 ) -> pd.DataFrame:
-    """The orders of current practice on the booking days between two dates, from empty lockers.
+    """The orders of current practice on the booking days from `first` to `last`.
 
-    The columns are those of a `ParcelLog`, with the number of the `home`. The simulator knows only
-    which vans a parcel outstays, so the moment of its pickup between two vans is drawn.
+    The lockers start empty. The columns are those of a `ParcelLog`, with the number of the `home`.
+    The simulator knows only which vans a parcel outstays, so the moment of its pickup between two
+    vans is drawn.
     """
     days = booking_days_between(scenario.demand, first, last)
     world = build_world(scenario, network, build_roads(network, scenario.travel))
@@ -53,4 +54,5 @@ def simulated_parcels(
 
 
 def _at_the_van(days: Array) -> Array:
+    """The moment at which the van comes on each of these days."""
     return days.astype("datetime64[s]") + VAN_SECONDS

@@ -22,6 +22,8 @@ _BEYOND_CHANCE = 2
 _LASTING_MONTHS = 5
 #: The months after which a rise has gone two thirds of its way.
 _LEVELLING_MONTHS = (1, 2, 4, 8)
+#: A normal distribution's standard deviation is this many times its median absolute deviation.
+_MEDIAN_TO_STANDARD = 1.4826
 
 
 class Course(NamedTuple):
@@ -55,22 +57,34 @@ def split_course(months: Array, levels: Array, noise: Array) -> Course:
 
 
 def _trend(months: Array, logs: Array, noise: Array) -> Array:
-    """Zeros, unless a trend explains most of the changes, and those are more than chance."""
+    """The trend in the logarithms of the levels, for each month.
+
+    It is all zeros unless a trend explains most of the changes, and those are more than chance.
+    """
     curves = _lines_through_pairs(months, logs, may_fall=True)
     for levelling in _LEVELLING_MONTHS:
         curves += _lines_through_pairs(-np.exp(-months / levelling), logs, may_fall=False)
     for step in months[2 : 1 - _LASTING_MONTHS]:
-        curves += _lines_through_pairs(1.0 * (months >= step), logs, may_fall=False)
-    best = min(curves, key=lambda curve: np.abs(logs - curve).sum())
-    without = np.abs(logs - np.median(logs)).sum()
+        after_the_step = (months >= step).astype(float)
+        curves += _lines_through_pairs(after_the_step, logs, may_fall=False)
+
+    def deviations_from(curve: Array | float) -> float:
+        return np.abs(logs - curve).sum()
+
+    best = min(curves, key=deviations_from)
+    without_a_trend = deviations_from(np.median(logs))
     is_beyond_chance = np.ptp(best) > 3 * np.sqrt(noise.mean())
-    if is_beyond_chance and np.abs(logs - best).sum() <= _LEFT_BY_A_TREND * without:
+    if is_beyond_chance and deviations_from(best) <= _LEFT_BY_A_TREND * without_a_trend:
         return best
     return np.zeros(len(logs))
 
 
 def _lines_through_pairs(shape: Array, logs: Array, may_fall: bool) -> list[Array]:
-    """The line with the least absolute deviations always goes through two of the points."""
+    """The values of each straight line of `logs` against `shape` that goes through two points.
+
+    The line with the least absolute deviations is always one of those. Unless they `may_fall`, only
+    the rising ones are given.
+    """
     lines = []
     for one, other in combinations(range(len(logs)), 2):
         if shape[other] == shape[one]:
@@ -82,5 +96,5 @@ def _lines_through_pairs(shape: Array, logs: Array, may_fall: bool) -> list[Arra
 
 
 def _usual_error(deviations: Array) -> float:
-    """Their standard deviation, as the median one gives it, so that a single peak has no say."""
-    return 1.4826 * float(np.median(np.abs(deviations)))
+    """The standard deviation as the median deviation gives it, so that one peak has no say."""
+    return _MEDIAN_TO_STANDARD * float(np.median(np.abs(deviations)))
