@@ -28,7 +28,7 @@ from engine.scenario import Scenario
 from engine.training.allowance import Allowance, lost_allowance
 from engine.training.models import Models
 
-#: Outcomes that are the change in another one.
+#: Outcomes that are the change in another one since today, each with that other one.
 _OVER_CURRENT_PRACTICE = {"lift": "profit", "customer_gain": "total_surplus"}
 _SIMULATING = "Simulating booking days"
 
@@ -41,13 +41,13 @@ class Evaluation:
     network: Network
     policies: tuple[str, ...]
     today: Today
-    #: For each policy and for `TODAY`, as [model, episode].
+    #: The tallies of each policy and of `TODAY`, as [model, episode].
     tallies: dict[str, Array]
-    #: Likewise, for each outcome.
+    #: The values of each outcome, by policy and then by outcome, as [model, episode].
     measured: dict[str, dict[str, Array]]
-    #: For each policy, summed over its models.
+    #: Each policy's sums by home and by locker, over all its models.
     places: dict[str, PlaceTally]
-    #: Of the policies whose allowed prices cannot keep the opt-out allowance.
+    #: The opt-out allowance of each policy whose allowed prices cannot keep it.
     lost_allowances: dict[str, Allowance]
 
     @cached_property
@@ -56,7 +56,7 @@ class Evaluation:
         return baseline_of(self.scenario, self.network)
 
     def network_of(self, policy: str) -> Network:
-        """The network on which a policy, or `TODAY`, was simulated."""
+        """The network on which a `policy`, or `TODAY`, was simulated."""
         return self.today.network if policy == TODAY else self.network
 
     @property
@@ -70,13 +70,17 @@ class Evaluation:
         return self.days < self.scenario.episodes
 
     def values(self, policy: str, outcome: str = "profit") -> Array:
-        """One outcome of a policy, as [model, day]."""
+        """The values of one `outcome` of a `policy`, as [model, day]."""
         if base := _OVER_CURRENT_PRACTICE.get(outcome):
             return self.values(policy, base) - self.values(TODAY, base)
         return self.measured[policy][outcome]
 
     def mean(self, policy: str, outcome: str = "profit") -> float:
-        """The mean of an outcome, over the days on which it is defined."""
+        """The mean `outcome` of a `policy`, over the days on which it is defined.
+
+        An outcome for each order is a ratio of totals over all days. Without any value, the mean is
+        NaN.
+        """
         if outcome == "break_even_car_pct":
             return self.break_even_car_pct(policy)
         if ratio := RATIOS_OF_TOTALS.get(outcome):
@@ -87,25 +91,24 @@ class Evaluation:
         return float(defined.mean()) if defined.size else np.nan
 
     def lift(self, policy: str) -> Interval:
-        """A policy's profit over current practice, with its interval."""
+        """The profit a day of a `policy` over current practice, with its interval."""
         if policy in (TODAY, self.baseline):
             return Interval(0.0, 0.0, 0.0)
         return self.interval(self.values(policy, "lift"))
 
     def interval(self, differences: Array) -> Interval:
-        """The mean and interval of a difference between results on these days."""
+        """The mean and interval of `differences` between results on these days, as [model, day]."""
         return mean_interval(differences, run_days(self.scenario, self.network))
 
     def break_even_car_pct(self, policy: str) -> float:
-        """The share of pickups by car at which a policy emits as much as today.
+        """The percentage of pickups by car at which a `policy` emits as much as today.
 
         It is NaN if one of the two emits less at any share.
         """
-        vans, trips = (
-            self.mean(policy, key) - self.mean(TODAY, key) for key in ("van_co2_kg", "pickup_km")
-        )
-        if_all_by_car = trips * self.scenario.emissions.per_km_by_car
-        share = -vans / if_all_by_car if if_all_by_car else np.nan
+        more_by_van = self.mean(policy, "van_co2_kg") - self.mean(TODAY, "van_co2_kg")
+        more_pickup_km = self.mean(policy, "pickup_km") - self.mean(TODAY, "pickup_km")
+        if_all_by_car = more_pickup_km * self.scenario.emissions.per_km_by_car
+        share = -more_by_van / if_all_by_car if if_all_by_car else np.nan
         return 100 * share if 0 <= share <= 1 else np.nan
 
     def table(self) -> pd.DataFrame:
@@ -119,23 +122,21 @@ class Evaluation:
 
     def cautions(self) -> list[str]:
         """What a reader of these results should be told."""
-        failures = [each for policy in self.policies for each in guard_failures(self, policy)]
-        return [
-            *doubts_about_places(self.network),
-            *lost_today(self.scenario, self.network),
-            *failures,
-        ] + [
-            lost_allowance(
-                POLICIES[policy].name,
-                "here",
-                f"{lost.fewest:.1f}% of customers, and the limit is {lost.limit:.1f}%",
-            )
-            for policy, lost in self.lost_allowances.items()
-        ]
+        cautions = [*doubts_about_places(self.network), *lost_today(self.scenario, self.network)]
+        for policy in self.policies:
+            cautions += guard_failures(self, policy)
+        for policy, lost in self.lost_allowances.items():
+            figures = f"{lost.fewest:.1f}% of customers, and the limit is {lost.limit:.1f}%"
+            cautions.append(lost_allowance(POLICIES[policy].name, "here", figures))
+        return cautions
 
     def notable_episodes(self, policy: str) -> dict[str, int]:
-        """The episodes with the most typical, best and worst lift, under the first model."""
-        lifts = self.values(policy, "lift" if policy != self.baseline else "profit")[0]
+        """The episodes in which a `policy` has its most typical, best and worst lift.
+
+        They are those of its first model. Current practice has no lift, so its profit decides.
+        """
+        outcome = "profit" if policy == self.baseline else "lift"
+        lifts = self.values(policy, outcome)[0]
         typical = np.abs(lifts - lifts.mean()).argmin()
         return {"typical": int(typical), "best": int(lifts.argmax()), "worst": int(lifts.argmin())}
 
@@ -155,7 +156,17 @@ def evaluate(
     shift: Shift = AS_ASSUMED,
     days: int | None = None,
 ) -> Evaluation:
-    """Trains what is missing, and then plays the scenario's episodes, or the first `days`."""
+    """Trains what is missing, and then plays the same days under each policy and under today.
+
+    Args:
+        scenario: The settings.
+        network: The homes and lockers.
+        policies: The ids of the policies, or None for all.
+        runner: Does the training and simulating.
+        purpose: Which stream of random customers the days are from.
+        shift: How the customers that come differ from those that the policies assume.
+        days: How many of the first days to play, in place of the scenario's episodes.
+    """
     wanted = tuple(policy.id for policy in find_policies(policies))
     locker_rents(scenario, network)  # refuses now what it would refuse after the training
     models = Models(scenario, network, runner)
@@ -164,11 +175,9 @@ def evaluate(
     episodes = range(days or scenario.episodes)
     today = Today.of(scenario, network)
     today_job = today.job(stream, episodes, shift)._replace(by_place=True)
-    jobs = [
-        Job(scenario, rule, stream, episodes, shift, by_place=True)
-        for each in rules.values()
-        for rule in each
-    ]
+    jobs = []
+    for by_model in rules.values():
+        jobs += [Job(scenario, rule, stream, episodes, shift, by_place=True) for rule in by_model]
     if today.network is network:
         played = runner.counts(network, [today_job, *jobs], _SIMULATING)
     else:
@@ -176,15 +185,15 @@ def evaluate(
         played += runner.span(0.3, 1).counts(network, jobs, _SIMULATING)
     results = iter(played)
     counts = {TODAY: [next(results)]}
-    for policy, each in rules.items():
-        counts[policy] = [next(results) for _ in each]
+    for policy, by_model in rules.items():
+        counts[policy] = [next(results) for _ in by_model]
     tallies = {}
     places = {}
     measured = {}
-    for policy, by_model in counts.items():
+    for policy, model_counts in counts.items():
         world = today if policy == TODAY else (scenario, network)
-        tallies[policy] = np.stack([each.days for each in by_model])
-        places[policy] = cast(PlaceTally, Counts.joined(by_model).places)
+        tallies[policy] = np.stack([model.days for model in model_counts])
+        places[policy] = cast(PlaceTally, Counts.joined(model_counts).places)
         worst = np.full(tallies[policy].shape, worst_tenth_optout(places[policy]))
         measured[policy] = measure(tallies[policy], *world, shift) | {"worst_optout_pct": worst}
     if not differs_from_today(scenario, network):
@@ -196,5 +205,9 @@ def evaluate(
         for policy in find_policies(wanted)
         if policy.keeps_allowance
     }
-    lost = {policy: each for policy, each in allowances.items() if each.fewest is not None}
+    lost = {
+        policy: allowance
+        for policy, allowance in allowances.items()
+        if allowance.fewest is not None
+    }
     return Evaluation(scenario, network, wanted, today, tallies, measured, places, lost)

@@ -35,10 +35,11 @@ class Sample(NamedTuple):
 def growing_evaluation(
     scenario: Scenario, network: Network, policies: Sequence[str], runner: Runner
 ) -> Iterator[Evaluation]:
-    """The last is whole. Those before it may lack days, or policies that are still being trained.
+    """Yields ever fuller evaluations of some `policies`, given by their ids.
 
-    No figure waits for a training that it does not need. If every policy needs some, the first
-    stage has current practice alone.
+    The last is whole. Those before it may lack days, or policies that are still being trained. No
+    figure waits for a training that it does not need. If every policy needs some, the first stage
+    has current practice alone.
     """
     if known := if_known(partial(evaluate, scenario, network, policies)):
         yield known
@@ -59,9 +60,19 @@ def growing_evaluation(
 def sampled(
     work: Callable[..., Any], scenario: Scenario, arguments: Sequence[Any], runner: Runner
 ) -> Iterator[Sample]:
-    """Yields `work(scenario, *arguments, runner)` on a few days, and then on all."""
+    """Yields the result of some work on a few days, and then on all of the scenario's.
+
+    The first is left out if the whole result is known, or would not take much longer.
+
+    Args:
+        work: Is called as `work(scenario, *arguments, runner)`.
+        scenario: Its `episodes` are the days of the whole result.
+        arguments: What else the work needs.
+        runner: Does the simulating.
+    """
     few = days_for(FIRST_CUSTOMERS, scenario.arrivals, fewest=2, rounding=math.floor)
-    if (known := if_known(partial(work, scenario, *arguments))) is not None:
+    known = if_known(partial(work, scenario, *arguments))
+    if known is not None:
         yield Sample(known, scenario.episodes)
         return
     if GROWTH * few < scenario.episodes:
@@ -70,7 +81,7 @@ def sampled(
 
 
 def first_days(scenario: Scenario, network: Network) -> int:
-    """The fewest whole batches that give an interval, which needs two runs."""
+    """The days of the fewest whole batches that give an interval, which needs two runs."""
     days = batch_days(scenario, network, Purpose.EVALUATION)
     return days if days >= 2 * run_days(scenario, network) else 2 * days
 
@@ -78,14 +89,15 @@ def first_days(scenario: Scenario, network: Network) -> int:
 def _ever_more_days(
     scenario: Scenario, network: Network, policies: Sequence[str], runner: Runner
 ) -> Iterator[Evaluation]:
-    """Each stage reuses the batches of the one before."""
+    """Yields evaluations on ever more days, up to all. Each reuses the batches of the last."""
     for policy in policies:  # apart, so that training does not count as slow days
         Models(scenario, network, runner).rules(POLICIES[policy])
     days = first_days(scenario, network)
     start = time.monotonic()
     while days < scenario.episodes:
         so_far = evaluate(scenario, network, policies, runner, days=days)
-        if (time.monotonic() - start) * (scenario.episodes / days - 1) < SHORT_SECONDS:
+        seconds_left = (time.monotonic() - start) * (scenario.episodes / days - 1)
+        if seconds_left < SHORT_SECONDS:
             break
         yield so_far
         days *= GROWTH

@@ -7,12 +7,15 @@ from engine.scenario.sections.carrier import ASSUMED_LIVE_SHARE
 
 
 def needs_the_service(scenario: Scenario) -> bool:
-    """Whether its menus depend on the day's orders so far."""
+    """Whether a scenario's menus or prices depend on the day's orders so far."""
     return scenario.pool.is_live or POLICIES[scenario.policy].is_dynamic
 
 
 def live_cost_of(evaluation: Evaluation) -> float:
-    """For a day of the scenario's policy. It is 0 if that needs no service that today lacks."""
+    """What the live service for the evaluated scenario costs a day.
+
+    It is 0 if the scenario needs no service, or today already has one.
+    """
     scenario = evaluation.scenario
     if not needs_the_service(scenario) or evaluation.today.scenario.pool.is_live:
         return 0.0

@@ -9,8 +9,12 @@ from engine.model.places import PlaceTally
 
 
 def by_home(tally: PlaceTally) -> pd.DataFrame:
-    """A mean over no customer or no order is NaN."""
-    sums = pd.DataFrame(tally.homes[0]).astype(float) + pd.DataFrame(tally.homes[1])
+    """A row for each home, with its `optout_pct`, its mean `price` and its mean `locker_km`.
+
+    A mean over no customer or no order is NaN.
+    """
+    first_half, second_half = tally.homes
+    sums = pd.DataFrame(first_half).astype(float) + pd.DataFrame(second_half)
     return pd.DataFrame(
         {
             "optout_pct": 100 * sums["optouts"] / sums["visits"],
@@ -39,9 +43,12 @@ def worst_tenth_optout(tally: PlaceTally) -> float:
     The highest of many noisy figures are too high. So each half of the days picks the homes, and
     the other half measures them. Noise then blurs the pick, which can only lower the figure.
     """
-    seen = tally.homes[:, (tally.homes["visits"] > 0).all(axis=0)]
+    is_in_both_halves = (tally.homes["visits"] > 0).all(axis=0)
+    seen = tally.homes[:, is_in_both_halves]
     if not seen.size:
         return math.nan
     rates = seen["optouts"].astype(float) / seen["visits"]
-    worst = np.argsort(-rates, axis=1, kind="stable")[:, : math.ceil(rates.shape[1] / 10)]
-    return 100 * float(np.take_along_axis(rates[::-1], worst, axis=1).mean())
+    tenth = math.ceil(rates.shape[1] / 10)
+    worst = np.argsort(-rates, axis=1, kind="stable")[:, :tenth]
+    in_the_other_half = np.take_along_axis(rates[::-1], worst, axis=1)
+    return 100 * float(in_the_other_half.mean())

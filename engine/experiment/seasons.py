@@ -27,15 +27,16 @@ def year_and_busiest_month(scenario: Scenario, network: Network, runner: Runner)
         then = scenario.replace({"demand.period": period})
         today = Today.of(then, network)
         stage = runner.part(number, 2)
-        own = _means(Job(then, rule, stream, days), network, stage.part(0, 2))
-        base = _means(today.job(stream, days), today.network, stage.part(1, 2))
-        rows.append((period, own["customers"], own["profit"] - base["profit"], *own[list(FIGURES)]))
+        means = _means(Job(then, rule, stream, days), network, stage.part(0, 2))
+        means_today = _means(today.job(stream, days), today.network, stage.part(1, 2))
+        lift = means["profit"] - means_today["profit"]
+        rows.append((period, means["customers"], lift, *means[list(FIGURES)]))
     return pd.DataFrame(rows, columns=["period", "customers", "lift", *FIGURES])
 
 
 def _means(job: Job, network: Network, runner: Runner) -> pd.Series:
-    """By place too, so that the days of an evaluation serve again."""
-    by_place = job._replace(by_place=True)
+    """The mean of each outcome over a job's days, and of its `customers`."""
+    by_place = job._replace(by_place=True)  # so that the stored days of an evaluation serve again
     (tallies,) = runner.tallies(network, [by_place], "Simulating the busiest month")
     measured = measure(tallies, job.scenario, network) | {"customers": customers(tallies)}
     return pd.DataFrame(measured).mean()

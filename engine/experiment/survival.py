@@ -38,42 +38,49 @@ class SurvivalStage(NamedTuple):
 
 def stages(scenario: Scenario, network: Network) -> Iterator[SurvivalStage]:
     """The worlds, from the paper's on. Rent is left out, since every policy pays the same."""
-    own = {name: scenario.settings(*keys) for name, keys in STEPS.items()}
-    keys = [key for settings in own.values() for key in settings]
+    by_step = {name: scenario.settings(*keys) for name, keys in STEPS.items()}
+    keys = [key for settings in by_step.values() for key in settings]
     world = scenario.replace(_defaults([*keys, "lockers.rent", "lockers.compartment_rent"]))
     network = _rent_free(network)
-    yield SurvivalStage(PAPERS_WORLD, world, _bottomless(network), False)
-    for name, settings in own.items():
+    yield SurvivalStage(PAPERS_WORLD, world, _bottomless(network), is_borrowed=False)
+    for name, settings in by_step.items():
         is_own = settings != _defaults(list(settings))
         if "lockers.compartments" in settings:
             is_own = can_fill(scenario, network)
         world = world.replace(settings if is_own else _borrowed(scenario, settings))
-        yield SurvivalStage(name, world, network, not is_own)
+        yield SurvivalStage(name, world, network, is_borrowed=not is_own)
 
 
 def survival(scenario: Scenario, network: Network, policy: str, runner: Runner) -> pd.DataFrame:
-    """One row for each stage, in which the policy is trained anew: the lift, and its change."""
+    """The lift of a `policy` at each stage, for which it is trained anew.
+
+    Returns:
+        A row for each `stage`, with its `profit`, its `lift`, and the lift's `change` from the
+        stage before. Columns that end in `_low` and `_high` give the intervals.
+    """
     rows = []
     before = np.zeros(1)
     for number, stage in enumerate(stages(scenario, network)):
-        result = evaluate(
-            stage.scenario, stage.network, [policy], runner.part(number, 1 + len(STEPS))
-        )
+        part = runner.part(number, 1 + len(STEPS))
+        result = evaluate(stage.scenario, stage.network, [policy], part)
         lifts = result.values(policy, "lift")
         change = result.interval(lifts - before)
         rows.append((stage.name, policy, result.mean(policy), *result.lift(policy), *change))
         before = lifts
-    figures = [f"{name}{end}" for name in ("lift", "change") for end in ("", "_low", "_high")]
+    figures = ["lift", "lift_low", "lift_high", "change", "change_low", "change_high"]
     return pd.DataFrame(rows, columns=["stage", "policy", "profit", *figures])
 
 
 def _rent_free(network: Network) -> Network:
-    return replace(network, rents=None, today=network.today and _rent_free(network.today))
+    """The network, and today's with it, without any locker's own rent."""
+    today = _rent_free(network.today) if network.today else None
+    return replace(network, rents=None, today=today)
 
 
 def _bottomless(network: Network) -> Network:
+    """The network, and today's with it, with lockers that never fill."""
     sizes = np.full(network.lockers, NO_LIMIT)
-    today = network.today and _bottomless(network.today)
+    today = _bottomless(network.today) if network.today else None
     return replace(network, compartments=sizes, mixes=None, today=today)
 
 
@@ -82,6 +89,7 @@ def _defaults(keys: list[str]) -> dict[str, Any]:
 
 
 def _borrowed(scenario: Scenario, settings: dict[str, Any]) -> dict[str, Any]:
+    """These settings as in the preset city-carrier, except where the scenario has its own."""
     preset = PRESETS["city-carrier"].settings
     changed = scenario.changes()
     return {key: changed.get(key, preset[key]) for key in settings if key in preset}

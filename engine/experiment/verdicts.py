@@ -23,21 +23,25 @@ TRAINING_LUCK = "With one trained model, the interval leaves out the luck of tra
 
 
 def with_fixed_prices(policies: Iterable[str]) -> list[str]:
-    """The policies that must be evaluated for all of `reservations` about these."""
-    listed = list(policies)
-    is_dynamic = any(POLICIES[policy].is_dynamic for policy in listed)
-    return list(dict.fromkeys([*listed, BEST_FIXED] if is_dynamic else listed))
+    """The ids in `policies`, and that of the best fixed prices if any of them is dynamic.
+
+    These must be evaluated for `reservations` to say all that it can.
+    """
+    ids = list(policies)
+    if any(POLICIES[policy].is_dynamic for policy in ids):
+        ids.append(BEST_FIXED)
+    return list(dict.fromkeys(ids))
 
 
 def reservations(evaluation: "Evaluation", policy: str) -> list[str]:
-    """Says whether a policy's lift is taken from customers, or needs no dynamic prices."""
+    """Says whether the lift of a `policy` is taken from customers, or needs no dynamic prices."""
     if not evaluation.lift(policy).low > 0:
         return []
     return [*_who_pays(evaluation, policy), *_no_need_of_dynamic_prices(evaluation, policy)]
 
 
 def customers_pay(results: pd.DataFrame) -> Iterator[str]:
-    """The same for a table of many results, such as a sweep's."""
+    """Says in how many rows of `results`, such as a sweep's, customers pay for much of the lift."""
     pays = (results["lift_low"] > 0) & (-results["customer_gain"] > NOTABLE_LOSS * results["lift"])
     if pays.any():
         yield (
@@ -47,13 +51,15 @@ def customers_pay(results: pd.DataFrame) -> Iterator[str]:
 
 
 def guard_failures(evaluation: "Evaluation", policy: str) -> Iterator[str]:
-    """Whether a policy breaks the guard, or keeps it only by earning less than current practice."""
+    """Says so, if a `policy` breaks the guard, or keeps it only by earning less than today."""
     scenario = evaluation.scenario
     if not scenario.is_guarded or policy == evaluation.baseline:
         return
     if breaches := list(guard_breaches(evaluation, policy)):
         yield from breaches
-    elif (lift := evaluation.lift(policy)).high < 0:
+        return
+    lift = evaluation.lift(policy)
+    if lift.high < 0:
         yield (
             f"{POLICIES[policy].name} has failed under the guard: it earns "
             f"{scenario.money.total(-lift.mean)} less a day than current practice, which keeps the "
@@ -62,12 +68,13 @@ def guard_failures(evaluation: "Evaluation", policy: str) -> Iterator[str]:
 
 
 def guard_breaches(evaluation: "Evaluation", policy: str) -> Iterator[str]:
-    """Says so, if a policy costs customers more than the guard allows, beyond noise."""
+    """Says so, if a `policy` costs customers more than the guard allows, beyond noise."""
     scenario = evaluation.scenario
     money = scenario.money
     allowed = scenario.pricing.customer_loss
     gain = evaluation.interval(evaluation.values(policy, "customer_gain") / scenario.mean_arrivals)
-    if allowed is not None and gain.high < -allowed - 10.0**-money.mean_decimals / 2:
+    too_small_to_show = 10.0**-money.mean_decimals / 2
+    if allowed is not None and gain.high < -allowed - too_small_to_show:
         yield Message(
             f"{POLICIES[policy].name} cannot keep the guard: the mean customer loses "
             f"{money.mean(-gain.mean)}, and ",
@@ -100,7 +107,7 @@ def against_today(scenario: Scenario, network: Network) -> str:
 
 
 def fixed_prices_do_as_well(evaluation: "Evaluation", policy: str) -> bool:
-    """Whether a dynamic policy is within noise of fixed prices that keep the guard, or below."""
+    """Whether a dynamic `policy` fails to beat fixed prices that keep the guard, beyond noise."""
     if not POLICIES[policy].is_dynamic or BEST_FIXED not in evaluation.measured:
         return False
     lead = evaluation.interval(evaluation.values(policy) - evaluation.values(BEST_FIXED))
@@ -108,12 +115,13 @@ def fixed_prices_do_as_well(evaluation: "Evaluation", policy: str) -> bool:
 
 
 def training_note(scenario: Scenario, policies: Iterable[str]) -> str:
-    """`TRAINING_LUCK` if it applies to the interval of any of these policies, or else nothing."""
-    learns = any(POLICIES[each].learns for each in policies)
+    """`TRAINING_LUCK` if it applies to the interval of any of the `policies`, or else nothing."""
+    learns = any(POLICIES[policy].learns for policy in policies)
     return TRAINING_LUCK if learns and scenario.models == 1 else ""
 
 
 def _who_pays(evaluation: "Evaluation", policy: str) -> Iterator[str]:
+    """Says how much of a policy's lift customers lose, if that is notable and beyond noise."""
     lift = evaluation.lift(policy).mean
     money = evaluation.scenario.money
     change = evaluation.interval(evaluation.values(policy, "customer_gain"))
@@ -126,9 +134,11 @@ def _who_pays(evaluation: "Evaluation", policy: str) -> Iterator[str]:
 
 
 def _price_rises(evaluation: "Evaluation", policy: str) -> Iterator[str]:
+    """A clause for each mean price that the policy raises by enough to show."""
     write = evaluation.scenario.money.mean
     for key, where in (("locker_price", "at a locker"), ("home_price", "at home")):
-        now, then = (evaluation.mean(each, key) for each in (TODAY, policy))
+        now = evaluation.mean(TODAY, key)
+        then = evaluation.mean(policy, key)
         if math.isfinite(now + then) and then > now and write(now) != write(then):
             yield f"from {write(now)} to {write(then)} {where}"
 
