@@ -7,6 +7,7 @@ the winner is then measured on the evaluation episodes, which had no say in the 
 from dataclasses import astuple, dataclass
 from functools import partial
 from itertools import product
+from typing import NamedTuple
 
 from engine.basics.intervals import Interval
 from engine.compute import store
@@ -21,13 +22,34 @@ from engine.scenario import Scenario, presets_in
 from engine.training.guard import Guard
 from engine.training.models import Models
 
-#: In notches: see `Pricing.notches`.
+
+class _Round(NamedTuple):
+    """One round of the search."""
+
+    episodes: int
+    #: How many candidates go on.
+    survivors: int
+    #: The points by which a candidate may miss a limit, since few episodes measure a share roughly.
+    leeway: float
+
+
+class _Standing(NamedTuple):
+    """How a candidate did in a round. Less is better, and an earlier field counts first."""
+
+    harm: float
+    missed_by: float
+    negative_profit: float
+
+
+#: The radii that are tried, in notches: see `Pricing.notches`.
 RADII = {"pricing.trust_home": (1, 2), "pricing.trust_locker": (1, 2, 3, 5, 7, 14)}
 #: The values of η that are tried. Lower ones earn less in the paper's study of η.
 ETAS = (0.6, 0.8, 1.0)
-#: For each round: its episodes, how many candidates go on, and the points by which a candidate
-#: may miss a limit, since few episodes measure a share only roughly.
-ROUNDS = ((20, 24, 0.4), (60, 6, 0.2), (200, 1, 0.0))
+ROUNDS = (
+    _Round(episodes=20, survivors=24, leeway=0.4),
+    _Round(episodes=60, survivors=6, leeway=0.2),
+    _Round(episodes=200, survivors=1, leeway=0.0),
+)
 
 
 @dataclass(frozen=True)
@@ -43,8 +65,9 @@ class MixLimits:
             raise InputError("In “Home share between (%)”, the low end cannot be above the high.")
 
     def missed_by(self, evaluation: Evaluation, policy: str) -> float:
-        """The points by which a policy's mix breaks the limits, or 0."""
-        optout, home = (evaluation.mean(policy, key) for key in ("optout_pct", "home_pct"))
+        """The percentage points by which a `policy` misses the limit that it misses most, or 0."""
+        optout = evaluation.mean(policy, "optout_pct")
+        home = evaluation.mean(policy, "home_pct")
         return max(0, optout - self.most_optout, self.least_home - home, home - self.most_home)
 
 
@@ -52,10 +75,11 @@ class MixLimits:
 class Finding:
     """The best settings that were found, and what they gain."""
 
+    #: How many candidates there were.
     tried: int
     #: The winner, on episodes that the search never saw.
     confirmed: Evaluation
-    #: Against the same policy under the settings searched from.
+    #: The winner's profit a day over the same policy under the settings searched from.
     over_start: Interval
     #: Points by which it misses the limits: above 0 only if nothing met them, or only by luck.
     missed_by: float
@@ -64,7 +88,7 @@ class Finding:
 def varied_settings(scenario: Scenario) -> dict[str, tuple[float, ...]]:
     """The values to try, beside the pools, for the settings that a policy heeds."""
     policy = POLICIES[scenario.policy]
-    values = dict[str, tuple[float, ...]]()
+    values: dict[str, tuple[float, ...]] = {}
     if policy.prices is Prices.TRUST_REGION:
         values |= {key: scenario.pricing.notches(counts) for key, counts in RADII.items()}
     if policy.estimate is CostEstimate.VALUE_MODEL:
@@ -83,11 +107,11 @@ def candidates(scenario: Scenario) -> list[Scenario]:
     """The scenario itself, and its variations. The guard holds them all to the same today."""
     values = varied_settings(scenario)
     scenario = scenario.naming_its_menu() if scenario.is_guarded else scenario
-    variations = [
-        scenario.replace(pool.settings | dict(zip(values, each, strict=True)))
-        for pool in presets_in("pool")
-        for each in product(*values.values())
-    ]
+    variations = []
+    for pool in presets_in("pool"):
+        for combination in product(*values.values()):
+            changes = dict(zip(values, combination, strict=True))
+            variations.append(scenario.replace(pool.settings | changes))
     return list(dict.fromkeys([scenario, *variations]))
 
 
@@ -99,7 +123,8 @@ def find_best(scenario: Scenario, network: Network, limits: MixLimits, runner: R
     search = partial(_winner_among, field, network, limits, runner)
     winner = field[store.remembered(key, search)]
     last = runner.part(len(ROUNDS), len(ROUNDS) + 1)
-    start, confirmed = (evaluate(each, network, [policy], last) for each in (scenario, winner))
+    start = evaluate(scenario, network, [policy], last)
+    confirmed = evaluate(winner, network, [policy], last)
     return Finding(
         len(field),
         confirmed,
@@ -111,6 +136,7 @@ def find_best(scenario: Scenario, network: Network, limits: MixLimits, runner: R
 def _winner_among(
     entrants: list[Scenario], network: Network, limits: MixLimits, runner: Runner
 ) -> int:
+    """The position of the entrant that is left after the last round."""
     policy = entrants[0].policy
     field = entrants
     for number, (episodes, survivors, leeway) in enumerate(ROUNDS):
@@ -119,10 +145,10 @@ def _winner_among(
             stage = runner.part(number, len(ROUNDS) + 1).part(position, len(field))
             brief = candidate.replace({"episodes": episodes})
             trial = evaluate(brief, network, [policy], stage, purpose=Purpose.SEARCH)
-            standing[candidate] = (
-                _harm(candidate, network, stage.span(1, 1)),
-                max(0, limits.missed_by(trial, policy) - leeway),
-                -trial.mean(policy),
+            standing[candidate] = _Standing(
+                harm=_harm(candidate, network, stage.span(1, 1)),
+                missed_by=max(0, limits.missed_by(trial, policy) - leeway),
+                negative_profit=-trial.mean(policy),
             )
         field = sorted(field, key=standing.__getitem__)[:survivors]
     return entrants.index(field[0])

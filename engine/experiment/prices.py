@@ -23,8 +23,9 @@ from engine.scenario.lists import AUTO
 
 #: The booking day is cut into this many parts.
 PARTS = 10
-#: Days are recorded until they have this many customers.
+#: Days are recorded until they have about this many customers, or are this many.
 CUSTOMERS = 5000
+MOST_DAYS = 20
 
 
 @dataclass(frozen=True)
@@ -51,9 +52,8 @@ class Widening:
 
 def offered_prices(scenario: Scenario, network: Network, runner: Runner) -> Offers:
     """What the scenario's policy offers on its first days. The summary is kept."""
-    days = days_for(
-        CUSTOMERS, scenario.arrivals, most=min(20, scenario.episodes), rounding=math.floor
-    )
+    most = min(MOST_DAYS, scenario.episodes)
+    days = days_for(CUSTOMERS, scenario.arrivals, most=most, rounding=math.floor)
 
     def summarise() -> list[dict[Any, Any]]:
         return [table.to_dict("list") for table in _summary(scenario, network, days, runner)]
@@ -67,8 +67,9 @@ def offered_prices(scenario: Scenario, network: Network, runner: Runner) -> Offe
 def _summary(
     scenario: Scenario, network: Network, days: int, runner: Runner
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The `bands` and the `spread` of `Offers`, without the bands' names and modes."""
     recordings = [record(scenario, network, scenario.policy, day, runner) for day in range(days)]
-    offers = pd.concat([_shown_by_part(each) for each in recordings])
+    offers = pd.concat([_shown_by_part(recording) for recording in recordings])
     floor = [grid.lowest for grid in price_grids(scenario)]
     ceiling = [grid.highest for grid in price_grids(scenario)]
     first = recordings[0]
@@ -95,32 +96,37 @@ def _summary(
 
 
 def _shown_by_part(recording: Recording) -> pd.DataFrame:
+    """The options that were shown on a day, each with its `part` of that day, from 0."""
     shown = recording.options[recording.options["shown"]]
-    return shown.assign(part=(shown["booking"] - 1) * PARTS // recording.played.steps.shape[1])
+    bookings = recording.played.steps.shape[1]
+    return shown.assign(part=(shown["booking"] - 1) * PARTS // bookings)
 
 
 def widenings(scenario: Scenario, network: Network, runner: Runner) -> list[Widening]:
     """What one more step would earn, for each radius that holds a price back. Best first."""
     policy = scenario.policy
-    found = []
     if POLICIES[policy].prices is not Prices.TRUST_REGION:
         return []
     now = evaluate(scenario, network, [policy], runner)
+    tried = []
     for mode, rows in offered_prices(scenario, network, runner).bands.groupby("mode"):
         if rows["held"].any():
             changes = _one_step_wider(scenario, str(mode))
             wider = evaluate(scenario.replace(changes), network, [policy], runner).values(policy)
-            found.append(Widening(str(mode), changes, now.interval(wider - now.values(policy))))
-    return sorted(found, key=lambda widening: -widening.gain.mean)
+            gain = now.interval(wider - now.values(policy))
+            tried.append(Widening(str(mode), changes, gain))
+    return sorted(tried, key=lambda widening: -widening.gain.mean)
 
 
 def _one_step_wider(scenario: Scenario, mode: str) -> dict[str, Any]:
-    usual = f"pricing.trust_{mode}"
-    own = f"pricing.radii_{mode}"
+    """The settings that add one step to every radius of a mode, "home" or "locker"."""
+    usual_key = f"pricing.trust_{mode}"
+    by_class_key = f"pricing.radii_{mode}"
     steps = Grid(0, 0, scenario.pricing.step)
 
     def wider(radius: float) -> float:
         return steps.price(steps.steps_in(radius) + 1)
 
-    radii = [AUTO if math.isnan(radius) else wider(radius) for radius in scenario[own].values]
-    return {usual: wider(scenario[usual]), own: radii}
+    by_class = scenario[by_class_key].values
+    radii = [AUTO if math.isnan(radius) else wider(radius) for radius in by_class]
+    return {usual_key: wider(scenario[usual_key]), by_class_key: radii}

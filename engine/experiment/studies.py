@@ -10,9 +10,10 @@ from engine.scenario import Scenario, apply_preset, presets_in
 
 GAMMAS = (1, 2, 3, 4)
 ETAS = (0, 0.2, 0.4, 0.6, 0.8, 1)
-#: In notches: see `Pricing.notches`.
+#: The radii of the study "trust", in notches: see `Pricing.notches`.
 RADII = (1, 2, 5, 7)
 
+#: Makes a study's cells from a scenario and the ids of some policies.
 Design = Callable[[Scenario, tuple[str, ...]], list[Cell]]
 
 
@@ -31,21 +32,27 @@ class Study:
         return {"episodes": self.episodes, "models": self.models}
 
     def cells(self, scenario: Scenario, policies: Iterable[str] | None = None) -> list[Cell]:
-        """The experiment around a scenario, for these policies or else the paper's."""
-        return self.design(
-            scenario, tuple(each.id for each in find_policies(policies or self.policies))
-        )
+        """The experiment's cells around a scenario, for these `policies` or else the paper's."""
+        ids = tuple(policy.id for policy in find_policies(policies or self.policies))
+        return self.design(scenario, ids)
 
 
 def _as_it_is(scenario: Scenario, policies: tuple[str, ...]) -> list[Cell]:
-    pool = next((each.id for each in presets_in("pool") if each.holds_in(scenario)), "custom")
+    """The design with a single cell: the scenario itself."""
+    matching = (preset.id for preset in presets_in("pool") if preset.holds_in(scenario))
+    pool = next(matching, "custom")
     return [Cell({"setting": pool, "arrivals": scenario.arrivals}, scenario, policies)]
 
 
 def _across(group: str, against: str | None = None) -> Design:
+    """The design with a cell for each preset of a group.
+
+    `against` names the preset whose today the cells' `total_lift` is measured against.
+    """
+
     def design(scenario: Scenario, policies: tuple[str, ...]) -> list[Cell]:
         base = apply_preset(against, scenario) if against else None
-        variants = {each.id: scenario.replace(each.settings) for each in presets_in(group)}
+        variants = {preset.id: scenario.replace(preset.settings) for preset in presets_in(group)}
         return [
             Cell({"setting": name, "arrivals": variant.arrivals}, variant, policies, base)
             for name, variant in variants.items()
@@ -55,10 +62,12 @@ def _across(group: str, against: str | None = None) -> Design:
 
 
 def _grid(values: Sequence[float], *keys: str) -> Design:
+    """The design with a cell for each way to give these settings one of the values each."""
     return lambda scenario, policies: grid_cells(scenario, dict.fromkeys(keys, values), policies)
 
 
 def _radii(scenario: Scenario, policies: tuple[str, ...]) -> list[Cell]:
+    """The design with a cell for each pair of a home radius and a locker radius."""
     design = _grid(scenario.pricing.notches(RADII), "pricing.trust_home", "pricing.trust_locker")
     return design(scenario, policies)
 
@@ -74,7 +83,11 @@ STUDIES = {
 
 
 def find_study(name: str) -> Study:
-    """The study of this name, or a message that lists them all."""
+    """The study with this `name`.
+
+    Raises:
+        InputError: If there is none. The message lists them all.
+    """
     if name not in STUDIES:
         raise InputError(f"There is no study {shorten(name)}. Choose from: {', '.join(STUDIES)}.")
     return STUDIES[name]

@@ -22,7 +22,9 @@ from engine.outcomes import OUTCOMES
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
 
-HOME, LOCKER = RADIUS_KEYS = ("pricing.trust_home", "pricing.trust_locker")
+HOME = "pricing.trust_home"
+LOCKER = "pricing.trust_locker"
+RADIUS_KEYS = (HOME, LOCKER)
 #: The most radii along one axis. Half of them go step by step, where a step matters most.
 MOST_RADII = 20
 #: Each pass fills in every so many radii, so the first shows the whole range with a few cells.
@@ -33,9 +35,9 @@ class _RadiiResult(NamedTuple):
     """The results of one pair of radii."""
 
     radii: tuple[float, float]
-    #: In the order of `OUTCOMES`.
+    #: The mean of each outcome, in the order of `OUTCOMES`.
     means: Array
-    #: [model, day].
+    #: The lift of each day, as [model, day].
     lifts: Array
     loses_allowance: bool
 
@@ -61,26 +63,31 @@ class Surface:
     def table(self) -> pd.DataFrame:
         """A row for each cell, with its radii and every outcome."""
         table = pd.DataFrame(self.means, columns=list(OUTCOMES))
-        lifts = np.array([mean_interval(each, self.run_days) for each in self.lifts])
-        table.insert(2, "lift_low", lifts[:, 1])
-        table.insert(3, "lift_high", lifts[:, 2])
+        intervals = [mean_interval(lifts, self.run_days) for lifts in self.lifts]
+        table.insert(2, "lift_low", [interval.low for interval in intervals])
+        table.insert(3, "lift_high", [interval.high for interval in intervals])
         labels = pd.DataFrame(self.radii, columns=list(RADIUS_KEYS)).assign(policy=self.policy)
         return pd.concat([labels, table], axis=1)
 
     def judged(self, limits: Mapping[str, float]) -> pd.DataFrame:
         """The table, with the verdict on each cell under some limits on outcomes.
 
-        A limit is the worst that an outcome may be. `is_best` earns most among the `allowed`
-        cells, those `as_good_as_best` cannot be told from it on the same days, and
-        `is_narrowest` is the one of those that moves prices least.
+        Args:
+            limits: The worst that an outcome may be, by the outcome's id.
+
+        Returns:
+            The table with four more columns. `is_best` earns most among the `allowed` cells, those
+            `as_good_as_best` cannot be told from it on the same days, and `is_narrowest` is the
+            one of those that moves prices least.
         """
         table = self.table.assign(allowed=True, as_good_as_best=False)
         for key, limit in limits.items():
-            table["allowed"] &= ~(OUTCOMES[key].better * (table[key] - limit) < 0)
-        narrowest_first = table.assign(width=self.radii.sum(axis=1))[table["allowed"]].sort_values(
-            ["width", "lift"], ascending=[True, False]
-        )
-        best = narrowest = None
+            is_worse = OUTCOMES[key].better * (table[key] - limit) < 0
+            table["allowed"] &= ~is_worse
+        allowed = table.assign(width=self.radii.sum(axis=1))[table["allowed"]]
+        narrowest_first = allowed.sort_values(["width", "lift"], ascending=[True, False])
+        best = None
+        narrowest = None
         if len(narrowest_first):
             best = narrowest_first["lift"].idxmax()
             gaps = self.lifts[best] - self.lifts
@@ -91,7 +98,10 @@ class Surface:
 
 
 def surface_scenario(scenario: Scenario, policy: str) -> Scenario:
-    """The same for all scenarios that differ only in their radii, and so share a surface."""
+    """The scenario with this `policy`, and with both radii at 0.
+
+    Scenarios that differ only in those radii give the same one, and so share a surface.
+    """
     return scenario.replace({"policy": policy, HOME: 0, LOCKER: 0})
 
 
@@ -112,14 +122,21 @@ def growing_surface(scenario: Scenario, network: Network, runner: Runner) -> Ite
     if (kept := store.load(key)) is not None:
         yield Surface(scenario.policy, **kept, run_days=in_a_run)
         return
-    axes = [radii_to_try(scenario.pricing.grid(mode)) for mode in ("home", "locker")]
-    passes = [list(product(*(_every(stride, axis) for axis in axes))) for stride in STRIDES]
-    if (days := first_days(scenario, network)) < scenario.episodes:
-        rough = [_simulate(scenario, network, each, runner.span(0, 0), days) for each in passes[0]]
+    home_radii = radii_to_try(scenario.pricing.grid("home"))
+    locker_radii = radii_to_try(scenario.pricing.grid("locker"))
+    passes = [
+        list(product(_every(stride, home_radii), _every(stride, locker_radii)))
+        for stride in STRIDES
+    ]
+    days = first_days(scenario, network)
+    if days < scenario.episodes:
+        quiet = runner.span(0, 0)
+        rough = [_simulate(scenario, network, radii, quiet, days) for radii in passes[0]]
         yield Surface(scenario.policy, **_stacked(rough), run_days=in_a_run)
-    cells: dict[tuple[float, ...], _RadiiResult] = {}
+    cells: dict[tuple[float, float], _RadiiResult] = {}
     for pairs in passes:
-        for radii in [each for each in pairs if each not in cells]:
+        missing = [radii for radii in pairs if radii not in cells]
+        for radii in missing:
             share = runner.part(len(cells), len(passes[-1]))
             cells[radii] = _simulate(scenario, network, radii, share)
         arrays = _stacked([cells[radii] for radii in pairs])
@@ -129,25 +146,27 @@ def growing_surface(scenario: Scenario, network: Network, runner: Runner) -> Ite
 
 
 def _every(stride: int, radii: Sequence[float]) -> list[float]:
-    """Always with both ends."""
+    """Every so many of the radii, always with the first and the last."""
     return sorted({*radii[::stride], radii[-1]})
 
 
 def _simulate(
     scenario: Scenario,
     network: Network,
-    radii: Sequence[float],
+    radii: tuple[float, float],
     runner: Runner,
     days: int | None = None,
 ) -> _RadiiResult:
+    """Evaluates the scenario's policy with one pair of radii, on all days or the first `days`."""
     policy = scenario.policy
     cell = scenario.replace(dict(zip(RADIUS_KEYS, radii, strict=True)))
     result = evaluate(cell, network, [policy], runner, days=days)
     means = np.array([result.mean(policy, outcome) for outcome in OUTCOMES])
     loses_allowance = policy in result.lost_allowances
-    return _RadiiResult((radii[0], radii[1]), means, result.values(policy, "lift"), loses_allowance)
+    return _RadiiResult(radii, means, result.values(policy, "lift"), loses_allowance)
 
 
 def _stacked(cells: Sequence[_RadiiResult]) -> dict[str, Array]:
+    """An array for each field of the cells, with a row for each cell, as `Surface` takes them."""
     columns = map(np.array, zip(*cells, strict=True))
     return dict(zip(_RadiiResult._fields, columns, strict=True))

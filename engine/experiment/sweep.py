@@ -37,10 +37,10 @@ class Cell:
 
     def key(self, network: Network) -> str:
         """The key under which the cell's rows are kept."""
-        against = self.against and scenario_key(self.against, network)
+        against = scenario_key(self.against, network) if self.against else None
         versions = own_versions(self.policies)
-        own = scenario_key(self.scenario, network)
-        return store.key_for("cell", __name__, own, self.policies, versions, against)
+        inputs = scenario_key(self.scenario, network)
+        return store.key_for("cell", __name__, inputs, self.policies, versions, against)
 
 
 def grid_cells(
@@ -49,13 +49,17 @@ def grid_cells(
     policies: Iterable[str] | None,
     allow_gaps: bool = False,
 ) -> list[Cell]:
-    """Every combination of the values. All are validated before any is run.
+    """A cell for every combination of the values. All are validated before any is run.
 
     Args:
         scenario: Gives all the settings that are not varied.
         vary: The values to try, by key.
         policies: Those to run in each cell, or None for all.
         allow_gaps: Leaves out impossible combinations, as long as each value is in a possible one.
+
+    Raises:
+        InputError: If a setting cannot be varied or has no list of values, if a combination is
+            impossible, or if there are too many.
     """
     for key, listed in vary.items():
         if isinstance(listed, str) or not isinstance(listed, Iterable):
@@ -66,19 +70,21 @@ def grid_cells(
             raise InputError(Key(key), " cannot be varied. Vary a setting of the model instead.")
         if not listed:
             raise InputError("There are no values to try for ", Key(key), ".")
-    if (count := math.prod(map(len, values.values()))) > MAX_SWEEP_CELLS:
+    count = math.prod(map(len, values.values()))
+    if count > MAX_SWEEP_CELLS:
         raise InputError(f"That is {count:,} cells; the limit is {MAX_SWEEP_CELLS:,}.")
     ids = tuple(policy.id for policy in find_policies(policies))
-    changed = _combined(scenario, values, allow_gaps)
-    return [
-        Cell({key: find_setting(key).written(each[key]) for key in values}, each, ids)
-        for each in dict.fromkeys(changed)
-    ]
+    cells = []
+    for variant in dict.fromkeys(_combined(scenario, values, allow_gaps)):
+        labels = {key: find_setting(key).written(variant[key]) for key in values}
+        cells.append(Cell(labels, variant, ids))
+    return cells
 
 
 def _combined(
     scenario: Scenario, values: Mapping[str, list[Any]], allow_gaps: bool
 ) -> list[Scenario]:
+    """The scenario with each combination of the values. `allow_gaps` is as for `grid_cells`."""
     scenarios = []
     possible: list[tuple[str, Any]] = []
     refusals = []
@@ -99,16 +105,18 @@ def _combined(
 
 
 def kept_rows(cells: Sequence[Cell], network: Network) -> pd.DataFrame | None:
-    """The table of the cells that have been run, or None if none has. Nothing is simulated."""
-    tables = {at: _labelled(cells[at], table) for at, table in _kept(cells, network).items()}
+    """The table of those `cells` that have been run, or None if none has. Nothing is simulated."""
+    kept = _kept(cells, network)
+    tables = {position: _labelled(cells[position], table) for position, table in kept.items()}
     return _in_order(tables) if tables else None
 
 
 def growing_sweep(
     cells: Sequence[Cell], network: Network, runner: Runner
 ) -> Iterator[pd.DataFrame]:
-    """The table each time that another cell finishes, or at once if all are known."""
-    if (known := if_known(partial(sweep_table, cells, network))) is not None:
+    """Yields the table each time that another of the `cells` finishes, or once if all are known."""
+    known = if_known(partial(sweep_table, cells, network))
+    if known is not None:
         yield known
         return
     tables: dict[int, pd.DataFrame] = {}
@@ -118,19 +126,23 @@ def growing_sweep(
 
 
 def sweep_table(cells: Sequence[Cell], network: Network, runner: Runner) -> pd.DataFrame:
-    """One row for each cell and policy."""
+    """Runs the `cells`, and gives one row for each cell and policy."""
     return _in_order(dict(finished_cells(cells, network, runner)))
 
 
 def finished_cells(
     cells: Sequence[Cell], network: Network, runner: Runner
 ) -> Iterator[tuple[int, pd.DataFrame]]:
-    """Each cell's position and rows. Those that an interrupted run finished are not run again."""
+    """Runs the `cells`, and yields each one's position and rows as it finishes.
+
+    Cells that an earlier run has finished come first, and are not run again.
+    """
     finished = _kept(cells, network)
-    waiting = {at: cell for at, cell in enumerate(cells) if at not in finished}
+    waiting = {position: cell for position, cell in enumerate(cells) if position not in finished}
     if finished and waiting:
         tell(f"Resuming: {len(finished)} of {len(cells)} cells are already finished.")
-    yield from ((at, _labelled(cells[at], table)) for at, table in finished.items())
+    for position, table in finished.items():
+        yield position, _labelled(cells[position], table)
     solve = _one_by_one if runner.executor.cells_at_once == 1 else _side_by_side
     for position, table in solve(waiting, network, runner):
         store.save_json(cells[position].key(network), table.to_dict("records"))
@@ -138,11 +150,13 @@ def finished_cells(
 
 
 def _kept(cells: Sequence[Cell], network: Network) -> dict[int, pd.DataFrame]:
+    """The stored rows of each cell that has been run, by its position."""
     kept = (store.load_json(cell.key(network)) for cell in cells)
-    return {at: pd.DataFrame(rows) for at, rows in enumerate(kept) if rows is not None}
+    return {position: pd.DataFrame(rows) for position, rows in enumerate(kept) if rows is not None}
 
 
 def _solve(cell: Cell, network: Network, runner: Runner) -> pd.DataFrame:
+    """Evaluates one cell, and gives a row for each policy, without the cell's labels."""
     evaluation = evaluate(cell.scenario, network, cell.policies, runner)
     table = evaluation.table()
     if cell.against is not None:
@@ -162,7 +176,10 @@ def _one_by_one(
 def _side_by_side(
     cells: Mapping[int, Cell], network: Network, runner: Runner
 ) -> Generator[tuple[int, pd.DataFrame]]:
-    """A cluster needs the batches of several cells at once. These threads only wait for them."""
+    """Runs several cells at once, since a cluster needs the batches of more than one.
+
+    The threads here only wait for the cluster.
+    """
     stopping = threading.Event()
 
     def stop_if_asked(message: str, done: float) -> None:
@@ -172,7 +189,9 @@ def _side_by_side(
     quiet = replace(runner, progress=stop_if_asked)
     pool = ThreadPoolExecutor(runner.executor.cells_at_once)
     try:
-        positions = {pool.submit(_solve, cell, network, quiet): at for at, cell in cells.items()}
+        positions = {
+            pool.submit(_solve, cell, network, quiet): position for position, cell in cells.items()
+        }
         for finished, future in enumerate(as_completed(positions), start=1):
             yield positions[future], future.result()
             runner.progress("Running cells on the cluster", finished / len(cells))
@@ -182,6 +201,7 @@ def _side_by_side(
 
 
 def _labelled(cell: Cell, table: pd.DataFrame) -> pd.DataFrame:
+    """A cell's rows, with its labels as the first columns."""
     return pd.concat([pd.DataFrame(dict(cell.labels), index=table.index), table], axis=1)
 
 
