@@ -49,6 +49,8 @@ class _MeanChoices(NamedTuple):
 
 
 class _MatchJob(NamedTuple):
+    """One draw's `values`, and the mean day of today that its customers must give again."""
+
     scenario: Scenario
     values: Mapping[str, float]
     today: _MeanChoices
@@ -56,6 +58,8 @@ class _MatchJob(NamedTuple):
 
 
 class _ShiftTrial(NamedTuple):
+    """Some customers that were tried, and how far their orders fall short, in log odds."""
+
     shift: Shift
     gap: Array
 
@@ -77,20 +81,28 @@ def draw_guesses(scenario: Scenario) -> pd.DataFrame:
     """A column for each figure that is guessed, and a row for each draw."""
     from scipy.stats import qmc
 
-    if not (ranges := scenario.guess.ranges):
+    ranges = scenario.guess.ranges
+    if not ranges:
         return pd.DataFrame()
     points = qmc.Sobol(len(ranges), rng=scenario.seed).random(DRAWS)
-    columns = {
-        name: low * (high / low) ** shares if name in FACTORS else low + (high - low) * shares
-        for (name, (low, high)), shares in zip(ranges.items(), points.T, strict=True)
-    }
+    columns = {}
+    for name, shares in zip(ranges, points.T, strict=True):
+        low, high = ranges[name]
+        if name in FACTORS:
+            columns[name] = low * (high / low) ** shares
+        else:
+            columns[name] = low + (high - low) * shares
     return pd.DataFrame(columns)
 
 
 def worlds_with(
     scenario: Scenario, network: Network, draws: Sequence[dict[str, float]], runner: Runner
 ) -> list[GuessedWorld]:
-    """A figure that a draw leaves out stays as the scenario has it."""
+    """A world for each of the `draws`, with customers who are matched to the scenario's today.
+
+    A draw gives a value for some guesses, by their names. A figure that it leaves out stays as the
+    scenario has it.
+    """
     if not draws:
         return []
     message = "Matching the customers again under each guess"
@@ -99,15 +111,19 @@ def worlds_with(
         _MatchJob(scenario, values, _mean_choices(tallies), tallies["turned_away"].mean())
         for values in draws
     ]
-    return list(map(GuessedWorld, draws, runner.results(match_again, network, jobs, message)))
+    shifts = runner.results(match_again, network, jobs, message)
+    return [GuessedWorld(values, shift) for values, shift in zip(draws, shifts, strict=True)]
 
 
 def match_again(network: Network, job: _MatchJob) -> Shift:
-    """The customers of one draw. Where full lockers keep the shares out of reach, the nearest."""
+    """The customers with whom current practice gives today's orders, under the draw of a `job`.
+
+    Where full lockers keep the shares out of reach, they are the nearest that were tried.
+    """
     scenario = job.scenario
     values = job.values
     wanted = job.today
-    trials = list[_ShiftTrial]()
+    trials: list[_ShiftTrial] = []
     if "optout_pct" in values:
         odds = values["optout_pct"] / (100 - values["optout_pct"])
         wanted = wanted._replace(optouts=odds * (wanted.home_orders + wanted.locker_orders))
@@ -121,36 +137,43 @@ def match_again(network: Network, job: _MatchJob) -> Shift:
 
     def attempt(appeals: Array) -> _ShiftTrial:
         shift = unmatched._replace(home=float(appeals[0]), locker=float(appeals[1]))
-        found = _mean_choices(tally_job(network, _today(scenario, shift)).days)
-        trials.append(_ShiftTrial(shift, _log_odds(wanted) - _log_odds(found)))
+        choices = _mean_choices(tally_job(network, _today(scenario, shift)).days)
+        trials.append(_ShiftTrial(shift, _log_odds(wanted) - _log_odds(choices)))
         return trials[-1]
 
     prices = np.array([scenario.pricing.uniform_home, scenario.pricing.uniform_locker])
     start = _log_odds(wanted) - _log_odds(job.today)
     start -= (unmatched.price - 1) * scenario.choice.price * prices
     solve_appeals(
-        start, attempt, lambda trial: trial.gap, lambda trial: _miss(trial) < CLOSE_ENOUGH
+        start,
+        attempt,
+        gap_of=lambda trial: trial.gap,
+        is_close=lambda trial: _miss(trial) < CLOSE_ENOUGH,
     )
     return min(trials, key=_miss).shift
 
 
 def _today(scenario: Scenario, shift: Shift) -> Job:
+    """The job for one trial: current practice, with these customers."""
     days = range(days_for(MATCHED_CUSTOMERS, scenario.arrivals, most=100))
     stream = Stream(scenario.seed, Purpose.CALIBRATION)
     return Job(scenario, current_practice(scenario), stream, days, shift)
 
 
 def _mean_choices(tallies: Array) -> _MeanChoices:
-    """From sums of chances, which vary far less than counts of choices."""
+    """The choices of a mean day, from sums of chances, which vary far less than counts do."""
     served = tallies["home_orders"] + tallies["locker_orders"] + tallies["optouts"]
-    home, optouts = (tallies[f"expected_{name}"].mean() for name in ("home_orders", "optouts"))
+    home = tallies["expected_home_orders"].mean()
+    optouts = tallies["expected_optouts"].mean()
     return _MeanChoices(float(home), float(served.mean() - home - optouts), float(optouts))
 
 
 def _log_odds(choices: _MeanChoices) -> Array:
-    logs = np.log(np.maximum(choices, 1e-9))
-    return logs[:2] - logs[2]
+    """The log odds of a home order and of a locker order, each against opting out."""
+    home, locker, optout = np.log(np.maximum(choices, 1e-9))
+    return np.array([home - optout, locker - optout])
 
 
 def _miss(trial: _ShiftTrial) -> float:
+    """The larger of a trial's two gaps, whatever its sign."""
     return float(np.abs(trial.gap).max())

@@ -19,10 +19,17 @@ def solve_appeals(
     gap_of: Callable[[Trial], Array],
     is_close: Callable[[Trial], bool],
 ) -> Trial | None:
-    """The first trial that is close, by Broyden's method, or None.
+    """Searches for the appeals of homes and of lockers, by Broyden's method.
 
-    A gap says how far homes and lockers fall short, in log odds against opting out. So the first
-    step is exact for customers who are all alike.
+    Args:
+        start: The two appeals to try first, in utility.
+        attempt: Makes a trial of two appeals. It may give None, which ends the search.
+        gap_of: How far homes and lockers fall short in a trial, in log odds against opting out. So
+            the first step is exact for customers who are all alike.
+        is_close: Whether a trial is good enough.
+
+    Returns:
+        The first trial that is close, or None if none is found.
     """
     slopes = np.eye(2)
     appeals = start
@@ -34,7 +41,8 @@ def solve_appeals(
         step = np.linalg.lstsq(slopes, gap)[0]
         step *= min(1, LONGEST_STEP / np.abs(step).max())
         appeals = appeals + step
-        if (trial := attempt(appeals)) is not None:
+        trial = attempt(appeals)
+        if trial is not None:
             surprise = gap - gap_of(trial) - slopes @ step
             slopes += np.outer(surprise, step) / (step @ step)
     return None

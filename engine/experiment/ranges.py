@@ -28,7 +28,8 @@ from engine.training.models import Models
 #: The percentiles over the guesses that count as the worst and the best.
 WORST = 5
 BEST = 95
-#: A typical figure is far if it differs by this part of the own one, and of half the range.
+#: The typical figure is far from the scenario's own if they differ by more than this part of the
+#: scenario's, and by more than this part of half the range.
 FAR = 1 / 3
 #: Each world is simulated for this many customers, within these numbers of days.
 CUSTOMERS = 12_000
@@ -64,7 +65,10 @@ class Range(NamedTuple):
         return cls(min(worst, own), typical, max(best, own))
 
     def is_far_from(self, own: float) -> bool:
-        """Whether most worlds are so unlike the scenario's own that the typical one should lead."""
+        """Whether the typical figure is far from `own`, the figure in the scenario's own world.
+
+        A report should then lead with the typical one.
+        """
         gap = abs(self.typical - own)
         return gap > FAR * abs(own) and gap > FAR * (self.best - self.worst) / 2
 
@@ -72,13 +76,12 @@ class Range(NamedTuple):
 def gains_by_world(
     change: Strategy, today: Strategy, worlds: Sequence[GuessedWorld], runner: Runner
 ) -> pd.DataFrame:
-    """A row for each world: its guesses, and the `lift` and `customer_gain` of the change."""
-    before, after = (
-        np.reshape(_means(setup, worlds, runner.part(number, 2)), (-1, 2))
-        for number, setup in enumerate((today, change))
-    )
+    """A row for each of the `worlds`: its guesses, and the change's `lift` and `customer_gain`."""
+    before = np.reshape(_means(today, worlds, runner.part(0, 2)), (-1, 2))
+    after = np.reshape(_means(change, worlds, runner.part(1, 2)), (-1, 2))
+    lifts, customer_gains = (after - before).T
     table = pd.DataFrame([world.values for world in worlds])
-    return table.assign(lift=(after - before)[:, 0], customer_gain=(after - before)[:, 1])
+    return table.assign(lift=lifts, customer_gain=customer_gains)
 
 
 def policy_by_world(scenario: Scenario, network: Network, runner: Runner) -> pd.DataFrame:
@@ -90,15 +93,24 @@ def policy_by_world(scenario: Scenario, network: Network, runner: Runner) -> pd.
 
 def lift_range(scenario: Scenario, network: Network, runner: Runner) -> Range:
     """The range of the lift of the scenario's policy."""
-    own = evaluate(scenario, network, [scenario.policy], runner.span(0, 0.2))
+    evaluation = evaluate(scenario, network, [scenario.policy], runner.span(0, 0.2))
     lifts = policy_by_world(scenario, network, runner.span(0.2, 1))["lift"]
-    return Range.of(lifts, own.mean(scenario.policy, "lift"))
+    return Range.of(lifts, evaluation.mean(scenario.policy, "lift"))
 
 
 def effect_of(guess: str, values: pd.Series, gains: pd.DataFrame, scenario: Scenario) -> Array:
-    """A figure's value in each world if only one guess varied, and then at that guess's two ends.
+    """What a figure would be if only one guess varied.
 
     The figure is fitted as a sum of one parabola for each guess.
+
+    Args:
+        guess: The name of the guess that varies.
+        values: The figure in each world.
+        gains: A row for each world, with a column for each guess, as from `gains_by_world`.
+        scenario: Gives the guesses' ranges.
+
+    Returns:
+        The fitted figure in each world, followed by two more: at the guess's low and high end.
     """
 
     def terms(name: str, at: Array) -> Array:
@@ -111,14 +123,15 @@ def effect_of(guess: str, values: pd.Series, gains: pd.DataFrame, scenario: Scen
     design = np.hstack([terms(name, gains[name].to_numpy()) for name in names])
     means = design.mean(axis=0)
     weights = np.linalg.lstsq(design - means, values - values.mean())[0]
-    own = slice(2 * names.index(guess), 2 * names.index(guess) + 2)
+    first_column = 2 * names.index(guess)
+    columns = slice(first_column, first_column + 2)
     at = np.append(gains[guess], scenario.guess.ranges[guess])
-    return values.mean() + (terms(guess, at) - means[own]) @ weights[own]
+    return values.mean() + (terms(guess, at) - means[columns]) @ weights[columns]
 
 
-def _means(setup: Strategy, worlds: Sequence[GuessedWorld], runner: Runner) -> list[list[float]]:
+def _means(strategy: Strategy, worlds: Sequence[GuessedWorld], runner: Runner) -> list[list[float]]:
     """Profit and customers' surplus a day in each world. Each world has days of its own."""
-    scenario, network = setup
+    scenario, network = strategy
 
     def simulate() -> list[list[float]]:
         most = max(FEWEST_DAYS, scenario.episodes)
@@ -130,13 +143,12 @@ def _means(setup: Strategy, worlds: Sequence[GuessedWorld], runner: Runner) -> l
         results = runner.tallies(network, jobs, "Trying it under other guesses", remember=False)
         variates = ControlVariates.measure(scenario, *results)
         rent = locker_rents(scenario, network).sum()
-        return [
-            [
-                float(variates.adjusted_profit(tallies).mean() - rent),
-                float(total_surplus(tallies, scenario).mean() / world.shift.price),
-            ]
-            for world, tallies in zip(worlds, results, strict=True)
-        ]
+        means = []
+        for world, tallies in zip(worlds, results, strict=True):
+            profit = variates.adjusted_profit(tallies).mean() - rent
+            surplus = total_surplus(tallies, scenario).mean() / world.shift.price
+            means.append([float(profit), float(surplus)])
+        return means
 
     if not worlds:
         return []
