@@ -7,13 +7,13 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import eye_array, hstack
 
 from engine.planning.layouts import Layout, count_open
-from engine.planning.problem import Coverage, Problem
+from engine.planning.problem import SHARE_ROUNDING, Coverage, Problem
 from engine.readers.places.candidates import Status
 from engine.runtime.jit import Array
 
-#: For each question. A user waits for up to three.
+#: The time limit of one call of the solver. A user waits for up to three calls.
 SOLVER_SECONDS = 10.0
-#: The statuses of `milp` that mean the best there is, and a proof that there is nothing.
+#: The statuses with which `milp` proves that its answer is the best, or that there is none.
 _OPTIMAL = 0
 _INFEASIBLE = 2
 #: Stands for a cost of 0 in a division, so that free sites come first.
@@ -28,10 +28,13 @@ class Cover(NamedTuple):
 
 
 def cheapest_layout(problem: Problem, lockers: int) -> Layout:
-    """The locked sites, and then those with the lowest rent, up to this many in all."""
-    rank = np.select([problem.status == Status.LOCKED, problem.status == Status.FREE], [0, 1], 2)
-    layout = np.zeros(len(rank), np.int8)
-    layout[np.lexsort((problem.rents[:, 1], rank))[:lockers]] = 1
+    """A layout of `lockers` sites at the first size: the locked ones, then the cheapest to rent."""
+    is_locked = problem.status == Status.LOCKED
+    is_free = problem.status == Status.FREE
+    priority = np.select([is_locked, is_free], [0, 1], default=2)
+    best_first = np.lexsort((problem.rents[:, 1], priority))
+    layout = np.zeros(len(priority), np.int8)
+    layout[best_first[:lockers]] = 1
     return layout
 
 
@@ -43,14 +46,17 @@ def widest_cover(problem: Problem, coverage: Coverage, fewest: int, most: float)
     ones = np.ones(len(problem.status))
     rents = problem.rents[:, 1]
     greedy = [_grown(problem, coverage, costs, fewest, most) for costs in (ones, rents)]
-    found = [each for each in greedy if fewest <= count_open(each)]
-    found.append(cheapest_layout(problem, max(fewest, count_open(_locked(problem)))))
-    if not coverage.shortfall(best := max(found, key=coverage.share)):
+    layouts = [layout for layout in greedy if fewest <= count_open(layout)]
+    layouts.append(cheapest_layout(problem, max(fewest, count_open(_locked(problem)))))
+    best = max(layouts, key=coverage.share)
+    if not coverage.shortfall(best):
         return Cover(best, is_proven=False)
-    homes = np.zeros(len(coverage.weights))
-    rows = np.hstack([[ones, rents], [homes, homes]])
-    within = LinearConstraint(rows, [fewest, -np.inf], [most, problem.budget])
-    solved = _solve(problem, coverage, np.append(0 * ones, -coverage.weights), within, best)
+
+    for_homes = np.zeros(len(coverage.weights))
+    count_and_rent = np.hstack([[ones, rents], [for_homes, for_homes]])
+    within_limits = LinearConstraint(count_and_rent, [fewest, -np.inf], [most, problem.budget])
+    objective = np.append(0 * ones, -coverage.weights)
+    solved = _solve(problem, coverage, objective, within_limits, best)
     return solved._replace(layout=max(best, solved.layout, key=coverage.share))
 
 
@@ -61,18 +67,26 @@ def least_cover(problem: Problem, coverage: Coverage, costs: Array) -> Cover:
         greedy[np.argmax(_worth(problem, coverage, greedy, costs))] = 1
     for site in problem.movable(greedy):
         greedy[site] = 0
-        greedy[site] = coverage.shortfall(greedy) > 0
-    kept = LinearConstraint(np.append(0 * costs, coverage.weights), coverage.promised - 1e-9)
-    solved = _solve(problem, coverage, np.append(costs, 0 * coverage.weights), kept, greedy)
+        if coverage.shortfall(greedy):  # the promise needs it after all
+            greedy[site] = 1
+
+    covered_share = np.append(0 * costs, coverage.weights)
+    keeps_promise = LinearConstraint(covered_share, coverage.promised - SHARE_ROUNDING)
+    objective = np.append(costs, 0 * coverage.weights)
+    solved = _solve(problem, coverage, objective, keeps_promise, greedy)
     return solved._replace(layout=min(greedy, solved.layout, key=costs.dot))
 
 
 def _locked(problem: Problem) -> Layout:
+    """The layout with only the locked sites open."""
     return (problem.status == Status.LOCKED).astype(np.int8)
 
 
 def _grown(problem: Problem, coverage: Coverage, costs: Array, fewest: int, most: float) -> Layout:
-    """Opens the site that covers most for its cost, for as long as the limits let it."""
+    """A greedy layout, which opens the site that covers most for its cost, again and again.
+
+    It stops at `most` lockers, at the budget, or once it keeps the promise with at least `fewest`.
+    """
     layout = _locked(problem)
     while count_open(layout) < (most if coverage.shortfall(layout) else fewest):
         worth = _worth(problem, coverage, layout, costs)
@@ -84,7 +98,10 @@ def _grown(problem: Problem, coverage: Coverage, costs: Array, fewest: int, most
 
 
 def _worth(problem: Problem, coverage: Coverage, layout: Layout, costs: Array) -> Array:
-    """The demand that each site would newly cover, for each unit of its cost."""
+    """The demand that each site would newly cover, for each unit of its cost.
+
+    It is -inf for a site that is open already, or is not free to be chosen.
+    """
     worth = coverage.gains(layout) / np.maximum(costs, _NEXT_TO_NOTHING)
     return np.where((layout == 0) & (problem.status == Status.FREE), worth, -np.inf)
 
@@ -92,7 +109,7 @@ def _worth(problem: Problem, coverage: Coverage, layout: Layout, costs: Array) -
 def _solve(
     problem: Problem, coverage: Coverage, costs: Array, limit: LinearConstraint, known: Layout
 ) -> Cover:
-    """HiGHS's answer, or `known` if it has none.
+    """The layout that HiGHS finds for the least `costs` within `limit`, or else `known`.
 
     The variables are whether each site is open, and then whether each home is covered.
     """

@@ -29,7 +29,12 @@ def coverage_of(network: Network, promise: Promise) -> Coverage:
 
 
 def require_possible(problem: Problem, limits: Limits, money: Money) -> None:
-    """Raises for limits that conflict, where counting is enough to show it."""
+    """Checks the limits for those conflicts that counting is enough to show.
+
+    Raises:
+        InputError: If too few sites are allowed or too many locked in, if the budget is below the
+            least rent, or if even all allowed sites together do not keep the promise.
+    """
     allowed = problem.status != Status.RULED_OUT
     locked = count_open(problem.status == Status.LOCKED)
     most = limits.keep or limits.most
@@ -60,38 +65,50 @@ def require_possible(problem: Problem, limits: Limits, money: Money) -> None:
 
 
 def feasible_layout(problem: Problem, limits: Limits, money: Money) -> Layout:
-    """A layout within the limits, for when the search found none. Raises with what is possible."""
-    if not (coverage := problem.coverage):
+    """A layout within the limits, for when the search found none.
+
+    Raises:
+        InputError: If none is found that keeps the promise. It says how near the limits let a
+            plan come, and what the promise would take.
+    """
+    coverage = problem.coverage
+    if not coverage:
         locked = count_open(problem.status == Status.LOCKED)
         return cheapest_layout(problem, limits.keep or max(1, locked))
+    fewest = limits.keep or 1
     most = limits.keep or limits.most
-    widest = widest_cover(problem, coverage, limits.keep or 1, most or np.inf)
+    widest = widest_cover(problem, coverage, fewest, most or np.inf)
     if not coverage.shortfall(widest.layout):
         return widest.layout
+
     given = [count(most, "locker")] if most else []
-    needs = [least_cover(problem, coverage, np.ones(len(problem.status)))]
-    needed = count(count_open(needs[0].layout), "locker")
+    smallest = least_cover(problem, coverage, np.ones(len(problem.status)))
+    covers = [smallest]
+    needed = count(count_open(smallest.layout), "locker")
     if limits.budget is not None:
         given.append(f"a budget of {money.mean(problem.budget)}")
-        needs.append(least_cover(problem, coverage, problem.rents[:, 1]))
-        needed += f", or a budget of {money.mean(problem.rent(needs[1].layout))}"
-    for layout, _ in needs:
-        fits = (limits.keep or 1) <= count_open(layout) <= (most or np.inf)
-        if fits and not problem.breach(layout):
-            return layout
+        cheapest = least_cover(problem, coverage, problem.rents[:, 1])
+        covers.append(cheapest)
+        needed += f", or a budget of {money.mean(problem.rent(cheapest.layout))}"
+    for cover in covers:
+        fits = fewest <= count_open(cover.layout) <= (most or np.inf)
+        if fits and not problem.breach(cover.layout):
+            return cover.layout
+
     within = " and ".join(given)
     reach = _floored(coverage.share(widest.layout))
     if widest.is_proven:
-        found = f"The promise of {limits.promise} cannot be kept with {within}. That reaches"
+        verdict = f"The promise of {limits.promise} cannot be kept with {within}. That reaches"
     else:
-        found = (
+        verdict = (
             f"No way was found to keep the promise of {limits.promise} with {within}. The best "
             "found reaches"
         )
-    if all(need.is_proven for need in needs):
-        raise InputError(f"{found} {reach}%. The promise takes {needed}.")
-    raise InputError(f"{found} {reach}%. The best way found to keep the promise takes {needed}.")
+    if all(cover.is_proven for cover in covers):
+        raise InputError(f"{verdict} {reach}%. The promise takes {needed}.")
+    raise InputError(f"{verdict} {reach}%. The best way found to keep the promise takes {needed}.")
 
 
 def _floored(share: float) -> str:
+    """A share as a percentage, rounded down to a tenth so that it never overstates."""
     return f"{np.floor(1000 * share + 1e-6) / 10:g}"

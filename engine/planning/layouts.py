@@ -10,15 +10,15 @@ Layout = Array
 
 
 def pick(table: Array, layout: Layout) -> Array:
-    """Each site's entry in a table of [site, number of a size]."""
+    """Each site's entry for its size in a layout, from a `table` of [site, number of a size]."""
     return table[np.arange(len(layout)), layout]
 
 
 def count_open(layout: Layout) -> int:
-    """The lockers that a layout has."""
+    """How many sites a layout opens."""
     return int(np.count_nonzero(layout))
 
 
 def distinct(layouts: Iterable[Layout]) -> list[Layout]:
-    """Each layout once, in the order in which they first come."""
+    """The `layouts` without repeats, in the order in which they first come."""
     return list({layout.tobytes(): layout for layout in layouts}.values())

@@ -25,9 +25,11 @@ class Promise(NamedTuple):
 class Limits:
     """The user's limits on the number of lockers, their rent, their nearness and their sizes."""
 
+    #: The exact number of lockers.
     keep: int | None = None
+    #: The highest number of lockers.
     most: int | None = None
-    #: On the rent of a day.
+    #: The most rent for a day.
     budget: float | None = None
     promise: Promise | None = None
     #: The compartments that a locker may have. Without any, each site has its own.
@@ -52,20 +54,34 @@ class Limits:
             )
 
     def allows_count(self, lockers: int) -> bool:
-        """Whether a plan may have this many lockers."""
-        return lockers == (self.keep or lockers) and lockers <= (self.most or lockers)
+        """Whether a plan may have this many `lockers`."""
+        if self.keep and lockers != self.keep:
+            return False
+        return not self.most or lockers <= self.most
 
 
 def parse_promise(text: str) -> Promise:
-    """Reads a promise such as 90:2."""
+    """Reads a promise from a `text` such as "90:2", which means 90% of homes within 2 km.
+
+    Raises:
+        InputError: If the text is not a percentage and a distance.
+    """
     number = r"(\d+(?:\.\d+)?)"
-    if match := re.fullmatch(rf"{number}\s*%?\s*(?::|,|within)\s*{number}\s*(?:km)?", text.strip()):
-        return Promise(float(match[1]), float(match[2]))
+    pattern = rf"{number}\s*%?\s*(?::|,|within)\s*{number}\s*(?:km)?"
+    if match := re.fullmatch(pattern, text.strip()):
+        return Promise(pct=float(match[1]), km=float(match[2]))
     raise InputError(f"A promise is a percentage and kilometres, as in 90:2, not {shorten(text)}.")
 
 
 def parse_sizes(text: str) -> tuple[int, ...]:
-    """Reads sizes such as 20,40,80."""
+    """Reads numbers of compartments from a `text` such as "20,40,80".
+
+    Returns:
+        Each size once, smallest first. A blank text gives none.
+
+    Raises:
+        InputError: If an entry is not a whole number of up to seven digits.
+    """
     sizes = re.split(r"[\s,;]+", text.strip()) if text.strip() else []
     if not all(re.fullmatch("[0-9]{1,7}", size) for size in sizes):
         raise InputError(f"sizes must be whole numbers such as 20,40,80, not {shorten(text)}.")
@@ -73,4 +89,5 @@ def parse_sizes(text: str) -> tuple[int, ...]:
 
 
 def _is_count(value: object) -> bool:
+    """Whether a value is a whole number from 1 to a million."""
     return isinstance(value, Integral) and not isinstance(value, bool) and 1 <= int(value) <= 1e6

@@ -14,11 +14,18 @@ def best_mix(compartments: int, size_shares: tuple[float, ...]) -> tuple[int, ..
 
     Large parcels come in bunches, so a locker needs more than their share of large compartments,
     and a small locker needs relatively more.
+
+    Args:
+        compartments: How many the locker has in all.
+        size_shares: The share of parcels of each size, smallest first, adding up to 1.
+
+    Returns:
+        The number of compartments of each size, smallest first.
     """
     from scipy.stats import binom
 
     counts = np.arange(compartments + 1)
-    fitting = [compartments]
+    fitting = [compartments]  # for each size, the compartments that are at least so large
     for size in range(1, len(size_shares)):
         beyond = binom.sf(counts, compartments, min(1.0, sum(size_shares[size:])))
         misfits = beyond[::-1].cumsum()[::-1]  # expected, with each number of such compartments

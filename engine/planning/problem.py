@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csc_array
@@ -16,8 +17,10 @@ from engine.runtime.jit import Array
 SHORTLIST_PAIRS = 20_000
 SHORTEST_LIST = 3
 LONGEST_LIST = 16
-#: For each unit of money that customers lose beyond the guard: more than any saving is worth.
+#: The fine for each unit of money that customers lose beyond the guard. No saving is worth it.
 HARM_FINE = 1000.0
+#: A covered share may fall this far short of the promise, which is only rounding.
+SHARE_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -26,15 +29,15 @@ class Coverage:
 
     is_near: csc_array  # [home, site]
     weights: Array  # [home], adding up to 1
-    promised: float
+    promised: float  # from 0 to 1
 
     def share(self, layout: Layout) -> float:
         """The share of the homes' demand that is covered."""
         return float(self.weights @ self._is_covered(layout))
 
     def shortfall(self, layout: Layout) -> float:
-        """How far that share falls short of the promise."""
-        return max(0.0, self.promised - self.share(layout) - 1e-9)
+        """How far the covered share falls short of the promise, or 0 if it does not."""
+        return max(0.0, self.promised - self.share(layout) - SHARE_ROUNDING)
 
     def gains(self, layout: Layout) -> Array:
         """How much of the shortfall each site would make up."""
@@ -43,7 +46,7 @@ class Coverage:
         return np.minimum((self.weights * ~self._is_covered(layout)) @ self.is_near, shortfall)
 
     def _is_covered(self, layout: Layout) -> Array:
-        """Reads only the open sites' homes."""
+        """Whether each home has an open site nearby. It reads only the open sites' columns."""
         is_covered = np.zeros(len(self.weights), bool)
         starts = self.is_near.indptr
         for site in np.flatnonzero(layout):
@@ -56,9 +59,10 @@ class Problem:
     """The sites to choose from, what they earn and cost, and the limits."""
 
     estimate: ProfitEstimate
-    #: [site, number of a size]. Column 0 is the closed site.
+    #: Compartments and a day's rent, as [site, number of a size]. Column 0 is the closed site.
     sizes: Array
     rents: Array
+    #: Each site's `Status`.
     status: Array
     budget: float = np.inf
     coverage: Coverage | None = None
@@ -93,7 +97,7 @@ class Problem:
         return float(self.overspent(self.rent(layout))) + shortfall
 
     def overspent(self, rent: float | Array) -> Array:
-        """How far a rent exceeds the budget, as a share of the dearest network."""
+        """How far a day's `rent` exceeds the budget, as a share of the sum of all `rents`."""
         return np.maximum(0.0, (rent - self.budget) / (self._all_rents or 1) - 1e-12)
 
     def movable(self, layout: Layout) -> list[int]:
@@ -108,8 +112,13 @@ class Problem:
 
     @property
     def size_numbers(self) -> range:
-        """What a layout may hold for an open site."""
+        """The numbers of the sizes that an open site may have."""
         return range(1, self.sizes.shape[1])
+
+    @property
+    def middle_size(self) -> int:
+        """The number of the middle size, at which closed sites are screened."""
+        return self.size_numbers[len(self.size_numbers) // 2]
 
     @cached_property
     def fine(self) -> float:
@@ -121,6 +130,13 @@ class Problem:
     @cached_property
     def _all_rents(self) -> float:
         return float(self.rents.sum())
+
+
+class Prospects(NamedTuple):
+    """Roughly what opening each closed site would add in a day."""
+
+    profits: Array
+    surpluses: Array
 
 
 class Standing:
@@ -140,7 +156,7 @@ class Standing:
         if problem.least_surplus > -np.inf:
             self.harm = max(0.0, problem.least_surplus - self._appraisal.homes["surplus"].sum())
         self.score = self.profit - problem.fine * problem.breach(layout) - HARM_FINE * self.harm
-        #: That of a layout nearby, until `promising` needs this one's.
+        #: The screening of a layout nearby, until `screened` brings it to this one.
         self._screening = screening
 
     def at(self, layout: Layout) -> "Standing":
@@ -148,34 +164,43 @@ class Standing:
         return Standing(self.problem, layout, self._appraisal, self._screening)
 
     def with_site(self, site: int, size: int) -> "Standing":
-        """The standing with one site at the size of this number, where 0 closes it."""
+        """The standing with one `site` at the size whose number is `size`, where 0 closes it."""
         layout = self.layout.copy()
         layout[site] = size
         return self.at(layout)
 
     def screened(self) -> "Standing":
-        """The standing with its own screening, from which its neighbours' then start."""
+        """Brings the screening to this layout, for its neighbours to start from. Returns self."""
         self._screening = self._screening.brought_to(self.problem.estimate.demand, self._appraisal)
         return self
 
-    def prospects(self, size: int) -> tuple[Array, Array]:
-        """Roughly what each closed site would add at this size: to profit, and to surplus."""
+    def prospects(self, size: int) -> Prospects:
+        """Roughly what each closed site would add, at the size whose number is `size`."""
         problem = self.problem
         screening = self.screened()._screening
         gains = screening.gains(problem.estimate, self._appraisal, problem.sizes[:, size].copy())
         upkeep = problem.upkeeps[:, size] - problem.upkeeps[:, 0]
+        profits = gains - upkeep
         surpluses = screening.prospects["surplus"]
-        return gains - upkeep + problem.counts_surplus * surpluses, surpluses
+        if problem.counts_surplus:
+            profits += surpluses
+        return Prospects(profits, surpluses)
 
     def promising(self, count: int, size: int, limited: bool = True) -> Array:
-        """The closed sites that look best to open at the size of this number, best first."""
+        """The closed sites that look best to open, best first.
+
+        Args:
+            count: The most sites to give.
+            size: The number of the size at which they would open.
+            limited: Whether the budget, the promise and the guard count too, by their fines.
+        """
         problem = self.problem
-        (gains, surpluses) = self.prospects(size)
+        gains, surpluses = self.prospects(size)
         if limited:
             rents = problem.rent(self.layout) + problem.rents[:, size]
             gains += HARM_FINE * np.minimum(surpluses, self.harm)
             gains -= problem.fine * problem.overspent(rents)
-        if limited and problem.coverage:
-            gains += problem.fine * problem.coverage.gains(self.layout)
+            if problem.coverage:
+                gains += problem.fine * problem.coverage.gains(self.layout)
         closed = np.flatnonzero((self.layout == 0) & (problem.status != Status.RULED_OUT))
         return closed[np.argsort(-gains[closed], kind="stable")[:count]]
