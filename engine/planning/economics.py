@@ -18,6 +18,8 @@ from engine.training.guard import prices_keep_the_guard
 SAMPLED_HOMES = 500
 #: The most utility that can be needed to make up for a stronger dislike of distance.
 MOST_APPEAL = 100.0
+#: A difference in utility is cut off here, so that its exponential neither overflows nor is 0.
+_MOST_EXPONENT = 600
 
 
 class Practice(NamedTuple):
@@ -25,6 +27,7 @@ class Practice(NamedTuple):
 
     home_price: float
     locker_price: float
+    #: The share of customers who order to their home, from 0 to 1.
     home_share: float = 0.25
 
     @classmethod
@@ -53,7 +56,10 @@ def repriced(
 def after_shift(
     estimate: ProfitEstimate, scenario: Scenario, shift: Shift, network: Network, practice: Practice
 ) -> ProfitEstimate:
-    """The estimate for other customers. Pulls are powers of the old ones, so nothing is sorted."""
+    """The estimate for customers who differ from the scenario's by a shift.
+
+    The new pulls are powers of the old ones, so nothing has to be sorted again.
+    """
     real = shifted(scenario, shift)
     demand = estimate.demand
     nesting = 1.0 - real.choice.similarity
@@ -68,26 +74,46 @@ def after_shift(
 def shift_to_keener(
     estimate: ProfitEstimate, scenario: Scenario, network: Network, today: Array, factor: float
 ) -> Shift:
-    """The shift to customers who mind distance more, yet use today's lockers as often."""
+    """The shift to customers who mind distance more, yet use today's lockers as often.
+
+    Args:
+        estimate: The estimate for the scenario's own customers.
+        scenario: The scenario that it was built from.
+        network: The network with every site as a locker.
+        today: Each site's compartments today: 0 if it is closed, and inf for no limit.
+        factor: How many times as much the new customers mind distance.
+
+    Returns:
+        A shift of distance and of the lockers' appeal. If no appeal up to `MOST_APPEAL` restores
+        today's parcels, it shifts distance alone.
+    """
     from scipy.optimize import brentq
 
     shift = Shift(distance=factor)
     practice = Practice.of_today(scenario)
     keener = after_shift(estimate, scenario, shift, network, practice)
-    parcels = estimate.afresh(today)[1].sites["wanted"].sum()
+    parcels = _parcels_wanted(estimate, today)
 
     def excess(appeal: float) -> float:
+        """The parcels beyond today's, if lockers appeal this much more."""
         customers = keener.demand.customers.copy()
         customers["rival"] *= np.exp(-appeal)
         tried = keener._replace(demand=keener.demand._replace(customers=customers))
-        return tried.afresh(today)[1].sites["wanted"].sum() - parcels
+        return _parcels_wanted(tried, today) - parcels
 
     if not excess(0) < 0 < excess(MOST_APPEAL):
         return shift
     return shift._replace(locker=brentq(excess, 0, MOST_APPEAL, xtol=0.01))
 
 
+def _parcels_wanted(estimate: ProfitEstimate, sizes: Array) -> float:
+    """The parcels a day that all open sites would get, were they always available."""
+    _, appraisal = estimate.afresh(sizes)
+    return appraisal.sites["wanted"].sum()
+
+
 def _nearest_sites(scenario: Scenario, network: Network) -> tuple[Array, Array]:
+    """Each home's sites, nearest first, and their pulls: see `DemandTables`."""
     segments = scenario.segments.listed
     choice = scenario.choice
     order = np.empty((network.homes, network.lockers), np.int16)
@@ -101,26 +127,27 @@ def _nearest_sites(scenario: Scenario, network: Network) -> tuple[Array, Array]:
             distance = seconds_between(network, scenario.travel, homes, sites) / 1000
         order[rows] = np.argsort(distance, axis=1, kind="stable")
         fall = choice.distance / (1 - choice.similarity) * np.sort(distance, axis=1)
-        own = network.own_appeals[order[rows]] / (1 - choice.similarity)
-        pulls[:, rows] = [np.exp(own - segment.distance_factor * fall) for segment in segments]
+        appeals = network.own_appeals[order[rows]] / (1 - choice.similarity)
+        pulls[:, rows] = [np.exp(appeals - segment.distance_factor * fall) for segment in segments]
     return order, pulls
 
 
 def _customers(scenario: Scenario, network: Network, practice: Practice) -> Array:
+    """A `CUSTOMER` record for each segment and home."""
     choice = scenario.choice
     costs = scenario.costs
     nesting = 1 - scenario.choice.similarity
     home_cost, locker_cost = _order_costs(scenario, network, practice.home_share)
     appeals = np.array([slot.appeal for slot in scenario.time_slots])
-    menu = nesting * np.log(
-        scenario.pool.home_slots * np.mean(np.exp((appeals - appeals.max()) / nesting))
-    )
+    mean_slot_pull = np.mean(np.exp((appeals - appeals.max()) / nesting))
+    # How much more a menu of home slots appeals than the best slot alone.
+    menu_bonus = nesting * np.log(scenario.pool.home_slots * mean_slot_pull)
     demand = scenario.mean_arrivals * (1 - scenario.lockers.oversize_pct / 100)
     customers = np.zeros((len(scenario.segments.listed), network.homes), CUSTOMER)
     valued_at = practice if prices_keep_the_guard(scenario) else Practice.of_today(scenario)
     for rows, segment in zip(customers, scenario.segments.listed, strict=True):
         by_price = choice.price * segment.price_factor
-        home = appeals.max() + menu + segment.home_shift
+        home = appeals.max() + menu_bonus + segment.home_shift
         locker = choice.locker + segment.locker_shift
         takes_home, rows["rival"] = _rivals(home, locker, by_price, practice)
         _, rows["rival_today"] = _rivals(home, locker, by_price, valued_at)
@@ -135,11 +162,17 @@ def _customers(scenario: Scenario, network: Network, practice: Practice) -> Arra
 def _rivals(
     home_appeal: float, locker_appeal: float, sensitivity: float, practice: Practice
 ) -> tuple[float, float]:
-    """Home's share of the rivals, and their attraction against that of a locker next door."""
+    """Weighs up the rivals of lockers, which are home delivery and opting out.
+
+    Returns:
+        Home's share of the rivals, and their attraction against that of a locker next door.
+    """
     at_home = home_appeal + sensitivity * practice.home_price
     next_door = locker_appeal + sensitivity * practice.locker_price
     rivals = np.logaddexp(0, at_home)
-    return np.exp(at_home - rivals), np.exp(np.clip(rivals - next_door, -600, 600))
+    return np.exp(at_home - rivals), np.exp(
+        np.clip(rivals - next_door, -_MOST_EXPONENT, _MOST_EXPONENT)
+    )
 
 
 def _order_costs(scenario: Scenario, network: Network, home_share: float) -> tuple[Array, Array]:
@@ -157,7 +190,8 @@ def _order_costs(scenario: Scenario, network: Network, home_share: float) -> tup
     next_order = _to_the_next_order(scenario, network, homes, in_slot)
     window = np.mean([slot.seconds for slot in scenario.time_slots])
     at_work = np.minimum(window, fleet.shift_seconds - 2 * way_out)
-    stops = np.clip(at_work / (60 * fleet.home_minutes + next_order + 1), 1, fleet.capacity)
+    seconds_per_stop = 60 * fleet.home_minutes + next_order + 1
+    stops = np.clip(at_work / seconds_per_stop, 1, fleet.capacity)
     home = tariff.home
     locker = tariff.locker
     van_share = (home.second * depot_legs + home.route) / stops
@@ -167,7 +201,7 @@ def _order_costs(scenario: Scenario, network: Network, home_share: float) -> tup
 
 
 def _to_the_next_order(scenario: Scenario, network: Network, places: Array, orders: int) -> Array:
-    """The usual drive from each place to the nearest of this many home orders."""
+    """The usual seconds of driving from each place to the nearest of this many home orders."""
     homes = 1 + np.arange(network.homes)
     shares = network.weights / network.weights.sum()
     others = np.random.default_rng(0).choice(homes, SAMPLED_HOMES, p=shares)
@@ -184,13 +218,14 @@ def _charged_from_depot(scenario: Scenario, network: Network, places: Array) -> 
 
 
 def _supply(scenario: Scenario, network: Network, practice: Practice) -> SupplyTables:
+    """The tables of what it costs to serve each site."""
     rates = full_tariff(scenario).locker
     sites = network.first_locker + np.arange(network.lockers)
     neighbours = np.empty((len(sites), len(sites) - 1), np.int16)
     drives = np.empty(neighbours.shape, np.float32)
     for rows in row_blocks(len(sites), len(sites)):
         seconds = seconds_between(network, scenario.travel, sites[rows, None], sites)
-        seconds[sites[rows, None] == sites] = -1
+        seconds[sites[rows, None] == sites] = -1  # each site sorts first, and is dropped
         neighbours[rows] = np.argsort(seconds, axis=1, kind="stable")[:, 1:]
         drives[rows] = rates.second * np.sort(seconds, axis=1)[:, 1:]
     from_depot = rates.second * _charged_from_depot(scenario, network, sites)

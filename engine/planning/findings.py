@@ -22,13 +22,13 @@ class Findings(NamedTuple):
 
 
 def save_findings(request: Request, findings: Findings) -> None:
-    """Keeps them among the simulated results."""
+    """Keeps a search's findings in the store of simulated results."""
     arrays = {name: np.asarray(value) for name, value in findings._asdict().items()}
     store.save(_key(request), arrays)
 
 
 def load_findings(request: Request) -> Findings | None:
-    """Those of an earlier search for the same request, if they are still kept."""
+    """The findings of an earlier search for the same request, or None if none are kept."""
     if (kept := store.load(_key(request))) is None:
         return None
     practice = Practice(*kept["practice"].tolist())

@@ -40,14 +40,22 @@ _CHECKING = "Checking what customers lose"
 
 
 def keenest_factor(scenario: Scenario) -> float:
-    """How many times βd the guard holds for as well: the top of the guessed range, or else 1."""
+    """The factor on the dislike of distance, βd, at which the sites must also keep the guard.
+
+    It is the top of the guessed range, and at least 1. It is 1 where the guard is off, or where
+    prices keep it.
+    """
     if not scenario.is_guarded or prices_keep_the_guard(scenario):
         return 1.0
     return max(1.0, *scenario.guess.ranges.get("distance_factor", (1,)))
 
 
 def customer_losses(request: Request, layouts: Sequence[Layout], runner: Runner) -> Array:
-    """The most that the mean customer must lose by each layout: the top of its 95% interval."""
+    """What the mean customer must lose under each of the `layouts`, at most.
+
+    Each figure is the top of a 95% interval. Where the guard also holds for customers who mind
+    distance more, it is the larger of their loss and that of the scenario's own customers.
+    """
     shifts = [AS_ASSUMED]
     if (factor := keenest_factor(request.scenario)) > 1:
         (keenest,) = worlds_with(*request.today, [{"distance_factor": factor}], runner)
@@ -56,24 +64,29 @@ def customer_losses(request: Request, layouts: Sequence[Layout], runner: Runner)
 
 
 def _losses_if(shift: Shift, request: Request, layouts: Sequence[Layout], runner: Runner) -> Array:
+    """The top of the 95% interval of the mean customer's loss by each layout, after a shift."""
     scenario = request.scenario
     days = range(days_for(CUSTOMERS, scenario.arrivals, fewest=FEWEST_DAYS, most=MOST_DAYS))
     today = _surplus_today(request.today, days, shift, runner.span(0, 0))
     trials = Trials(scenario, request.sites.network, _kindest_rule(request, runner), shift)
     fittings = [request.fittings_in(layout) for layout in layouts]
     results = trials.play(fittings, days, Purpose.ALLOWANCE, runner, _CHECKING)
-    losses = (today - each.measured["surplus"] for each in results)
+    losses = (today - result.measured["surplus"] for result in results)
     return np.array([mean_interval(loss[None]).high for loss in losses])
 
 
 def _surplus_today(today: Today, days: range, shift: Shift, runner: Runner) -> Array:
+    """The mean customer's surplus on each day, under current practice."""
     job = today.job(Stream(today.scenario.seed, Purpose.ALLOWANCE), days, shift)
     (tallies,) = runner.tallies(today.network, [job], _CHECKING)
     return total_surplus(tallies, today.scenario) / shift.price / customers(tallies)
 
 
 def _kindest_rule(request: Request, runner: Runner) -> Rule:
-    """The lowest prices, if the policy may go down to them. Otherwise, the policy as it is."""
+    """The rule that is best for customers: the lowest prices, or else the policy as it is.
+
+    The lowest prices count only if the policy may go down to them to keep the guard.
+    """
     scenario = request.scenario
     if prices_keep_the_guard(scenario):
         return fixed_rule(tuple(grid.lowest for grid in price_grids(scenario)))
@@ -81,7 +94,7 @@ def _kindest_rule(request: Request, runner: Runner) -> Rule:
 
 
 def keeping_the_guard(request: Request, layouts: list[Layout], runner: Runner) -> list[Layout]:
-    """Those of the layouts that can. Today's lockers always count among them."""
+    """Those of the `layouts` that can keep the guard. One that changes nothing always can."""
     allowed = request.scenario.pricing.customer_loss
     if allowed is None or not layouts:
         return layouts
@@ -94,11 +107,13 @@ def keeping_the_guard(request: Request, layouts: list[Layout], runner: Runner) -
 
 
 def guard_conflict(request: Request, layouts: list[Layout], runner: Runner) -> InputError:
-    """The error for when all layouts within the other limits break the guard."""
+    """The error for when all `layouts` within the other limits break the guard."""
     losses = customer_losses(request, layouts, runner)
     money = request.scenario.money
-    least = math.ceil(losses.min() * 10**money.mean_decimals) / 10**money.mean_decimals
-    lockers = count(count_open(layouts[int(losses.argmin())]), "locker")
+    scale = 10**money.mean_decimals
+    least = math.ceil(losses.min() * scale) / scale  # rounded up, so that it is enough
+    nearest = layouts[int(losses.argmin())]
+    lockers = count(count_open(nearest), "locker")
     return InputError(
         f"No plan was found that keeps both your limits and the guard. The nearest has {lockers}, "
         f"and costs the mean customer {money.mean(least)}. Raise ",

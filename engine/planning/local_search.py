@@ -5,6 +5,8 @@ generators that pause after each move, so that several can share the cores and b
 """
 
 from collections.abc import Callable, Iterable, Iterator
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,92 +15,123 @@ from engine.planning.layouts import Layout, count_open, distinct
 from engine.planning.problem import SHORTEST_LIST, Problem, Standing
 from engine.readers.places.candidates import Status
 
-#: Over all open sites. A search stops sooner, at the first pass that improves nothing.
+#: The most passes over all open sites. A search ends at the first pass that improves nothing.
 MOST_PASSES = 20
 #: A kick moves from 2 to 5 sites: more than a swap can undo, and less than a fresh start.
 KICKED_SITES = range(2, 6)
+#: A score must rise by more than this part of itself to count as better.
+_ROUNDING = 1e-9
+
+
+class _Scored(NamedTuple):
+    """A layout with its score, and without the large tables of its `Standing`."""
+
+    layout: Layout
+    score: float
 
 
 def growing(problem: Problem) -> Iterator[Standing]:
     """Yields each layout from the locked sites to all, adding the best site each time."""
-    standing = _resized(problem.standing((problem.status == Status.LOCKED).astype(np.int8)))
+    locked = (problem.status == Status.LOCKED).astype(np.int8)
+    standing = _resized(problem.standing(locked))
     if standing.layout.any():
         yield standing
     yield from walk(standing, with_one_more)
 
 
 def walk(standing: Standing, step: Callable[[Standing], Standing | None]) -> Iterator[Standing]:
-    """Repeats a step for as long as it can be taken."""
+    """Repeats a `step` until it gives None, and yields the standing after each."""
     while (further := step(standing)) is not None:
         standing = further
         yield standing
 
 
 def with_one_more(standing: Standing) -> Standing | None:
-    """The layout with the best site added, if any is left."""
-    numbers = standing.problem.size_numbers
-    sites = standing.promising(standing.problem.shortlist, numbers[len(numbers) // 2])
-    return _best(standing.with_site(site, size) for site in sites for size in numbers)
+    """The standing with the best site added, or None if no site is left."""
+    problem = standing.problem
+    sites = standing.promising(problem.shortlist, problem.middle_size)
+    additions = product(sites, problem.size_numbers)
+    return _best(standing.with_site(site, size) for site, size in additions)
 
 
 def with_one_less(standing: Standing) -> Standing | None:
-    """The layout with the least missed site closed, if any may be."""
-    sites = standing.problem.movable(standing.layout) if count_open(standing.layout) > 1 else []
+    """The standing with the least missed site closed, or None if no site may close."""
+    if count_open(standing.layout) <= 1:
+        return None
+    sites = standing.problem.movable(standing.layout)
     return _best(standing.with_site(site, 0) for site in sites)
 
 
 def improved(problem: Problem, layout: Layout, passes: int = MOST_PASSES) -> Pausing[Layout]:
-    """Swaps open sites for closed ones, and resizes them, for as long as that pays."""
-    return (yield from _climb(problem.standing(layout), passes)).layout
+    """The layout after swapping and resizing sites for as long as that pays.
+
+    It makes at most this many `passes` over the open sites.
+    """
+    top = yield from _climb(problem.standing(layout), passes)
+    return top.layout
 
 
 def explored(problem: Problem, layout: Layout, kicks: int, seed: int = 0) -> Pausing[list[Layout]]:
-    """The local optima that it finds by moving a few sites at random and improving, best first."""
+    """The local optima around a layout, best first.
+
+    Each of the `kicks` moves a few sites of the best layout so far, and improves the result. The
+    sites are drawn at random, from `seed`.
+    """
     random = np.random.default_rng(seed)
     best = yield from _climb(problem.standing(layout), MOST_PASSES)
-    found = [best.layout]
+    optima = [best.layout]
     for _ in range(kicks):
-        other = yield from _climb(best.at(_kicked(problem, best.layout, random)), MOST_PASSES)
-        found.append(other.layout)
+        kicked = _kicked(problem, best.layout, random)
+        other = yield from _climb(best.at(kicked), MOST_PASSES)
+        optima.append(other.layout)
         best = _better(best, other)
-    return sorted(distinct(found), key=problem.score, reverse=True)
+    return sorted(distinct(optima), key=problem.score, reverse=True)
 
 
 def neighbours(problem: Problem, layout: Layout) -> Pausing[list[Layout]]:
-    """One move away, best first: a site closed, or swapped for its best stand-in, or added."""
+    """The layouts that are one move away, best first.
+
+    A move adds the best site, closes a site, or swaps a site for its best stand-in.
+    """
     standing = problem.standing(layout)
-    found = [] if (larger := with_one_more(standing)) is None else [(larger.score, larger.layout)]
+    nearby = []
+    if larger := with_one_more(standing):
+        nearby.append(_Scored(larger.layout, larger.score))
     for site in problem.movable(layout):
-        moved = [_best_swap(standing, site), standing.with_site(site, 0)]
-        found += [(each.score, each.layout) for each in moved if each and each.layout.any()]
+        for moved in (_best_swap(standing, site), standing.with_site(site, 0)):
+            if moved and moved.layout.any():
+                nearby.append(_Scored(moved.layout, moved.score))
         yield
-    return [layout for _, layout in sorted(found, key=lambda each: -each[0])]
+    nearby.sort(key=lambda scored: -scored.score)
+    return [scored.layout for scored in nearby]
 
 
 def _climb(standing: Standing, passes: int) -> Pausing[Standing]:
+    """Swaps and resizes the open sites, until a pass improves nothing or the passes run out."""
     for _ in range(passes):
         start = standing.screened()
         for site in standing.problem.movable(standing.layout):
             standing = _better(standing, _best_swap(standing, site))
             yield
-        if (standing := _resized(standing)) is start:
+        standing = _resized(standing)
+        if standing is start:
             break
     return standing
 
 
 def _best_swap(standing: Standing, site: int) -> Standing | None:
-    """With one site closed, and its best stand-in opened."""
+    """The standing with one site closed and its best stand-in opened, or None if it has none."""
     problem = standing.problem
     size = standing.layout[site]
     without = standing.with_site(site, 0)
     shortlist = without.promising(problem.shortlist, size)
     sizes = problem.size_numbers if problem.shortlist > SHORTEST_LIST else [size]
-    return _best(
-        without.with_site(other, each) for other in shortlist[shortlist != site] for each in sizes
-    )
+    swaps = product(shortlist[shortlist != site], sizes)
+    return _best(without.with_site(stand_in, new_size) for stand_in, new_size in swaps)
 
 
 def _resized(standing: Standing) -> Standing:
+    """The standing after each open site in turn has taken its best size."""
     for site in np.flatnonzero(standing.layout).tolist():
         others = [size for size in standing.problem.size_numbers if size != standing.layout[site]]
         standing = _better(standing, _best(standing.with_site(site, size) for size in others))
@@ -106,6 +139,7 @@ def _resized(standing: Standing) -> Standing:
 
 
 def _kicked(problem: Problem, layout: Layout, random: np.random.Generator) -> Layout:
+    """The layout with a few open sites closed at random, and as many others opened."""
     leaving = random.permutation(np.array(problem.movable(layout), int))
     coming = random.permutation(np.flatnonzero((layout == 0) & (problem.status == Status.FREE)))
     wanted = int(random.integers(KICKED_SITES.start, KICKED_SITES.stop))
@@ -123,6 +157,7 @@ def _best(standings: Iterable[Standing]) -> Standing | None:
 
 
 def _better(standing: Standing, other: Standing | None) -> Standing:
-    """The other must be better by more than rounding."""
-    is_better = other is not None and other.score > standing.score + 1e-9 * abs(other.score)
-    return other if other and is_better else standing
+    """The better of two standings. The other wins only if it leads by more than rounding."""
+    if other is not None and other.score > standing.score + _ROUNDING * abs(other.score):
+        return other
+    return standing

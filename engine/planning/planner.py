@@ -59,8 +59,9 @@ MOST_COUNTS = 11
 MOST_KICKS = 60
 #: The best rungs run in the race too, in case the estimate misleads.
 RUNGS_IN_THE_RACE = 3
-#: A round's days: at least enough to measure luck, and at most those of the paper's 700 customers.
+#: A round has at least enough days to measure luck.
 FEWEST_DAYS = 4
+#: A day with fewer customers than the paper's counts as one of that size, to bound a round's days.
 SMALLEST_DAY = 700
 #: The part of its surplus by which two appraisals of one layout may differ.
 ROUNDING = 1e-5
@@ -68,22 +69,35 @@ ROUNDING = 1e-5
 PRICES_SAVING = 4
 #: Counts this near to the best are explored, even where rungs lie closer together.
 LEAST_REACH = 3
+#: The first days of two rounds lie this far apart, so that each round has days of its own.
+_DAYS_APART = 1000
 _STAGES = 7
 _CHOOSING = "Choosing sites on the fast estimate"
+_LOOKING = "Looking for better layouts"
 
 
 def find_plan(request: Request, runner: Runner) -> Iterator[Findings]:
-    """What has been found so far, after each step. The last is the result."""
+    """Searches for the best layout.
+
+    Yields:
+        What has been found so far, after each step. The last is the result.
+
+    Raises:
+        InputError: If no layout is found that keeps the limits and the guard.
+    """
     scenario = request.scenario
     everything = request.sites.network
     stages = (runner.part(number, _STAGES) for number in range(_STAGES))
     runner.progress("Weighing up the sites", 0)
-    problem = problem_of(request, practice := Practice.of_today(scenario))
+    practice = Practice.of_today(scenario)
+    problem = problem_of(request, practice)
     require_possible(problem, request.limits, scenario.money)
-    first = max(_allowed(request, _ladder(request, problem, next(stages))), key=problem.score)
+    ladder = _ladder(request, problem, next(stages))
+    first = max(_allowed(request, ladder), key=problem.score)
     yield Findings(first, [first], first, practice)
 
-    trials = Trials.trained_on(request, first, training := next(stages))
+    training = next(stages)
+    trials = Trials.trained_on(request, first, training)
     practice = _practice_on(request, trials, first, training.span(1, 1))
     problem = _for_practice(request, problem, practice)
     ladder = _ladder(request, problem, next(stages))
@@ -92,21 +106,22 @@ def find_plan(request: Request, runner: Runner) -> Iterator[Findings]:
     ranking = next(stages)
     if scenario.is_guarded or request.one_offs.any():
         entrants = distinct([*_as_today(request, problem), *entrants])
-    if not (safe := keeping_the_guard(request, entrants, ranking.span(0, 0))):
+    safe = keeping_the_guard(request, entrants, ranking.span(0, 0))
+    if not safe:
         raise guard_conflict(request, entrants, ranking)
     rungs = _ranked(request, trials, safe, days, ranking)
     yield Findings(rungs[0], ladder, first, practice)
 
     variations = _variations(request, problem, rungs[0], next(stages))
-    best = _race(request, trials, [*rungs[:RUNGS_IN_THE_RACE], *variations], 0, next(stages))
+    field = [*rungs[:RUNGS_IN_THE_RACE], *variations]
+    best = _race(request, trials, field, race=0, runner=next(stages))
     yield Findings(best, ladder, first, practice)
 
     last = next(stages)
-    (near,) = side_by_side(
-        [local_search.neighbours(problem, best)], everything, last.span(0, 0), _CHOOSING
-    )
+    search = local_search.neighbours(problem, best)
+    (near,) = side_by_side([search], everything, last.span(0, 0), _CHOOSING)
     near = _allowed(request, [layout for layout in near if not problem.breach(layout)])
-    best = _race(request, trials, [best, *near], 1, last)
+    best = _race(request, trials, [best, *near], race=1, runner=last)
     by_count = {count_open(layout): layout for layout in (*ladder, best)}
     yield Findings(best, [by_count[count] for count in sorted(by_count)], first, practice)
 
@@ -119,14 +134,15 @@ def problem_of(request: Request, practice: Practice) -> Problem:
     networks = [network_with(everything, sizes) for sizes in request.own_sizes.T[1:]]
     sizes = np.column_stack([compartments_of(scenario, network) for network in networks])
     rents = np.column_stack([locker_rents(scenario, network) for network in networks])
+    closed_column = ((0, 0), (1, 0))  # pads each table with a first column of zeros
     estimate = _estimate_for(request, practice)
     return Problem(
         estimate,
-        sizes=np.pad(np.where(sizes == NO_LIMIT, np.inf, sizes), ((0, 0), (1, 0))),
-        rents=np.pad(rents, ((0, 0), (1, 0))),
+        sizes=np.pad(np.where(sizes == NO_LIMIT, np.inf, sizes), closed_column),
+        rents=np.pad(rents, closed_column),
         status=request.sites.status,
         budget=np.inf if limits.budget is None else limits.budget,
-        coverage=limits.promise and coverage_of(everything, limits.promise),
+        coverage=coverage_of(everything, limits.promise) if limits.promise else None,
         one_offs=request.one_offs,
         least_surplus=_least_surplus(request, estimate),
         counts_surplus=prices_keep_the_guard(scenario),
@@ -142,39 +158,52 @@ def _for_practice(request: Request, problem: Problem, practice: Practice) -> Pro
 
 
 def _estimate_for(request: Request, practice: Practice) -> ProfitEstimate:
-    """Where the sites must keep the guard, it is for the customers who mind distance most."""
+    """The fast estimate for a request.
+
+    Where the sites must keep the guard, it is that for the customers who mind distance most.
+    """
     scenario = request.scenario
     everything = request.sites.network
     estimate = build_estimate(scenario, everything, Practice.of_today(scenario))
-    if (factor := keenest_factor(scenario)) == 1:
+    factor = keenest_factor(scenario)
+    if factor == 1:
         return repriced(estimate, scenario, everything, practice)
     shift = shift_to_keener(estimate, scenario, everything, _compartments_today(request), factor)
     return after_shift(estimate, scenario, shift, everything, practice)
 
 
 def _compartments_today(request: Request) -> Array:
-    """As the estimate takes them."""
+    """Each site's compartments today, as the estimate takes them: inf stands for no limit."""
     sizes = request.sizes_today.astype(float)
     sizes[sizes == NO_LIMIT] = request.scenario.lockers.compartments or np.inf
     return sizes
 
 
 def _least_surplus(request: Request, estimate: ProfitEstimate) -> float:
-    """What today's lockers add to customers' surplus, less what they may lose."""
+    """The least that lockers must add to customers' surplus, or -inf if sites keep no guard.
+
+    It is what today's lockers add, less what customers may lose.
+    """
     scenario = request.scenario
     if scenario.pricing.customer_loss is None or prices_keep_the_guard(scenario):
         return -np.inf
-    surplus = estimate.afresh(_compartments_today(request))[1].homes["surplus"].sum()
+    _, appraisal = estimate.afresh(_compartments_today(request))
+    surplus = appraisal.homes["surplus"].sum()
     return (1 - ROUNDING) * surplus - scenario.pricing.customer_loss * scenario.mean_arrivals
 
 
 def _as_today(request: Request, problem: Problem) -> list[Layout]:
-    """Today's sites at the nearest sizes that are no smaller, if the limits allow that."""
+    """Today's sites at the nearest sizes that are no smaller, as a list of one layout.
+
+    The list is empty if the limits do not allow that layout.
+    """
     numbers = (problem.sizes < _compartments_today(request)[:, None]).sum(axis=1)
     layout = np.minimum(numbers, problem.size_numbers[-1]).astype(np.int8)
     layout[problem.status == Status.RULED_OUT] = 0
     layout[(problem.status == Status.LOCKED) & (layout == 0)] = 1
-    return _allowed(request, [layout] if layout.any() and not problem.breach(layout) else [])
+    if not layout.any() or problem.breach(layout):
+        return []
+    return _allowed(request, [layout])
 
 
 def _ladder(request: Request, problem: Problem, runner: Runner) -> list[Layout]:
@@ -190,11 +219,14 @@ def _ladder(request: Request, problem: Problem, runner: Runner) -> list[Layout]:
         scores[count] = standing.score
         runner.part(0, 2).progress(_CHOOSING, count / most)
     peak = max(scores, key=scores.__getitem__)
-    rungs = {round(RUNG_RATIO**step) for step in range(math.ceil(math.log(most, RUNG_RATIO)))}
+    steps = math.ceil(math.log(most, RUNG_RATIO))
+    rungs = {round(RUNG_RATIO**step) for step in range(steps)}
     rungs = {count for count in rungs if count >= LOWEST_RUNG * peak}
-    rungs = (rungs | {peak, most, limits.keep or peak, limits.most or peak}) & set(grown)
+    rungs |= {peak, most, limits.keep or peak, limits.most or peak}
+    rungs &= set(grown)
 
     def passes(count: int) -> int:
+        """How many passes of improvement the rung with this many lockers gets."""
         if count > HIGHEST_IMPROVED * peak and count not in (limits.keep, limits.most):
             return 0
         affordable = PASSES_PER_KICK * request.effort.swaps // (count * everything.homes)
@@ -207,9 +239,8 @@ def _ladder(request: Request, problem: Problem, runner: Runner) -> list[Layout]:
     ladder = [layout for layout in ladder if not problem.breach(layout)]
     if not _allowed(request, ladder):
         start = feasible_layout(problem, limits, request.scenario.money)
-        ladder += side_by_side(
-            [local_search.improved(problem, start)], everything, runner, _CHOOSING
-        )
+        search = local_search.improved(problem, start)
+        ladder += side_by_side([search], everything, runner, _CHOOSING)
     return ladder
 
 
@@ -218,8 +249,14 @@ def _practice_on(request: Request, trials: Trials, layout: Layout, runner: Runne
     days = _days(request.scenario, request.effort.race[0].customers // PRICES_SAVING, 0)
     fittings = [request.fittings_in(layout)]
     (pilot,) = trials.play(fittings, days, Purpose.PLANNING, runner, "Trying the first plan")
-    seen = pilot.mean("home_price"), pilot.mean("locker_price"), pilot.mean("home_pct") / 100
-    return Practice(*np.where(np.isnan(seen), Practice.of_today(request.scenario), seen).tolist())
+    seen = Practice(
+        home_price=pilot.mean("home_price"),
+        locker_price=pilot.mean("locker_price"),
+        home_share=pilot.mean("home_pct") / 100,
+    )
+    # A mode that nobody chose has no mean price, and keeps today's.
+    figures = np.where(np.isnan(seen), Practice.of_today(request.scenario), seen)
+    return Practice(*figures.tolist())
 
 
 def _variations(request: Request, problem: Problem, best: Layout, runner: Runner) -> list[Layout]:
@@ -231,34 +268,41 @@ def _variations(request: Request, problem: Problem, best: Layout, runner: Runner
     for step in (local_search.with_one_more, local_search.with_one_less):
         for standing in islice(local_search.walk(problem.standing(best), step), reach):
             starts.append(standing.layout)
-            runner.progress("Looking for better layouts", 0)
+            runner.progress(_LOOKING, 0)
     starts = _allowed(request, sorted(starts, key=count_open))
     starts = starts[:: math.ceil(len(starts) / MOST_COUNTS)]
     kicks = min(MOST_KICKS, request.effort.swaps // (len(starts) * count * everything.homes))
     searches = [
         local_search.explored(problem, start, kicks, request.scenario.seed) for start in starts
     ]
-    found = side_by_side(searches, everything, runner, "Looking for better layouts")
-    places = range(request.effort.race[0].layouts)
-    layouts = [each[place] for place in places for each in found if place < len(each)]
+    optima_by_count = side_by_side(searches, everything, runner, _LOOKING)
+    layouts = []
+    for rank in range(request.effort.race[0].layouts):
+        layouts += [optima[rank] for optima in optima_by_count if rank < len(optima)]
     return [layout for layout in layouts if not problem.breach(layout)]
 
 
 def _race(
     request: Request, trials: Trials, field: list[Layout], race: int, runner: Runner
 ) -> Layout:
+    """The layout that wins a race, in which each round simulates the best of the round before.
+
+    `field` has the most promising layouts first. `race` numbers the races from 0, so that each
+    has days of its own.
+    """
     rounds = request.effort.race
     field = keeping_the_guard(request, distinct(field)[: rounds[0].layouts], runner.span(0, 0))
-    for number, each in enumerate(rounds):
-        days = _days(request.scenario, each.customers, race * len(rounds) + number)
+    for number, this_round in enumerate(rounds):
+        days = _days(request.scenario, this_round.customers, race * len(rounds) + number)
         stage = runner.part(number, len(rounds))
-        field = _ranked(request, trials, field[: each.layouts], days, stage)
+        field = _ranked(request, trials, field[: this_round.layouts], days, stage)
     return field[0]
 
 
 def _ranked(
     request: Request, trials: Trials, field: list[Layout], days: range, runner: Runner
 ) -> list[Layout]:
+    """The layouts by their simulated score on these days, after one-off costs, best first."""
     if len(field) == 1:
         return field
     fittings = [request.fittings_in(layout) for layout in field]
@@ -268,13 +312,15 @@ def _ranked(
 
 
 def _days(scenario: Scenario, customers: int, round_number: int) -> range:
-    """Each round has days of its own."""
+    """The days on which a round meets about this many customers. Each round has its own."""
     most = days_for(customers, SMALLEST_DAY, rounding=math.floor)
     count = days_for(
         customers, scenario.arrivals, fewest=FEWEST_DAYS, most=most, rounding=math.floor
     )
-    return range(1000 * round_number, 1000 * round_number + count)
+    first = _DAYS_APART * round_number
+    return range(first, first + count)
 
 
 def _allowed(request: Request, layouts: Iterable[Layout]) -> list[Layout]:
-    return [each for each in layouts if request.limits.allows_count(count_open(each))]
+    """Those of the layouts whose number of lockers the limits allow."""
+    return [layout for layout in layouts if request.limits.allows_count(count_open(layout))]

@@ -36,13 +36,13 @@ class Trial(NamedTuple):
 
 
 class Result(NamedTuple):
-    """What one layout gave on those days."""
+    """What one layout gave in a trial: each day's tallies, and its outcomes by their keys."""
 
     tallies: Array
     measured: dict[str, Array]
 
     def mean(self, outcome: str) -> float:
-        """The mean of an outcome, over the days on which it is defined."""
+        """The mean of the `outcome` with this key over the days that have one, or else NaN."""
         values = self.measured[outcome]
         return float(np.nanmean(values)) if np.isfinite(values).any() else np.nan
 
@@ -52,15 +52,17 @@ class Trials:
     """Simulates layouts under one rule."""
 
     scenario: Scenario
+    #: The network with every site as a locker.
     everything: Network
     rule: Rule
     shift: Shift = AS_ASSUMED
 
     @classmethod
     def trained_on(cls, request: Request, layout: Layout, runner: Runner) -> "Trials":
-        """One training serves for all layouts, since no model holds anything about a site.
+        """Trials under the scenario's policy, as trained on one layout.
 
-        Under the guard it is that for today's lockers, whose prices make up for no closure yet.
+        One training serves for all layouts, since no model holds anything about a site. Under the
+        guard it trains on today's lockers instead, whose prices make up for no closure yet.
         """
         scenario = request.scenario
         network = request.unchanged if scenario.is_guarded else request.network_of(layout)
@@ -75,22 +77,30 @@ class Trials:
         runner: Runner,
         message: str,
     ) -> list[Result]:
-        """Simulates each layout on the same days."""
+        """Simulates each layout on the same days, and gives the results in the same order.
+
+        Args:
+            layouts: What stands at each site, for each layout.
+            days: The numbers of the days to simulate.
+            purpose: Selects the stream of random numbers that the days come from.
+            runner: Where the layouts are simulated.
+            message: What the progress report says meanwhile.
+        """
         job = Job(self.scenario, self.rule, Stream(self.scenario.seed, purpose), days, self.shift)
         trials = [Trial(fittings, job) for fittings in layouts]
         return runner.results(play_trial, self.everything, trials, message)
 
     def scores(self, results: Sequence[Result]) -> Array:
-        """Mean profits after rent, with much of their luck taken out.
+        """The mean profit after rent of each of the `results`, with much of its luck taken out.
 
         Where prices will make up for what customers gain or lose, that counts as profit too.
         """
-        tallies = [each.tallies for each in results]
+        tallies = [result.tallies for result in results]
         variates = ControlVariates.measure(self.scenario, np.concatenate(tallies))
-        scores = np.array([variates.adjusted_profit(each).mean() for each in tallies])
-        scores -= [each.mean("rent") for each in results]
+        scores = np.array([variates.adjusted_profit(days).mean() for days in tallies])
+        scores -= [result.mean("rent") for result in results]
         if prices_keep_the_guard(self.scenario):
-            scores += [each.mean("total_surplus") for each in results]
+            scores += [result.mean("total_surplus") for result in results]
         return scores
 
 
