@@ -13,6 +13,8 @@ from engine.scenario.locker_changes import LockerChanges
 
 
 class _Row(NamedTuple):
+    """One changed locker. A capacity is NaN if there is no locker, or it has no limit."""
+
     name: str
     change: str
     lat: float
@@ -33,18 +35,17 @@ def changed_lockers(scenario: Scenario, today: Network) -> pd.DataFrame:
     costs = scenario.lockers
     sizes = compartments_of(scenario, today)
 
-    def of_today(number: int, change: str, capacity: float, outlay: float) -> _Row:
+    def row_of(number: int, change: str, capacity: float, outlay: float) -> _Row:
+        """The row of one of today's lockers, whose number counts from 1."""
         place = today.first_locker + number - 1
         size = sizes[number - 1] if sizes[number - 1] < NO_LIMIT else math.nan
         lat, lon = today.points[place]
         return _Row(today.labels[place], change, lat, lon, size, capacity, outlay)
 
-    rows = [of_today(number, "closed", math.nan, costs.closing_cost) for number in changes.closed]
+    rows = [row_of(number, "closed", math.nan, costs.closing_cost) for number in changes.closed]
     for resized in changes.resized:
         if sizes[resized.locker - 1] not in (resized.capacity, NO_LIMIT):
-            rows.append(
-                of_today(resized.locker, "resized", resized.capacity, costs.cost_of_resizing)
-            )
+            rows.append(row_of(resized.locker, "resized", resized.capacity, costs.cost_of_resizing))
     for added in changes.added:
         size = added.capacity or math.nan
         rows.append(

@@ -14,6 +14,7 @@ from engine.network.export import first_line, is_exported_matrix, km_name, table
 from engine.network.load import times_file_of
 from engine.network.store import save_network
 from engine.planning.plan import ChosenSites, nearest_lockers
+from engine.planning.sites import Sites
 from engine.readers.vocabulary import CLOSED_KIND
 from engine.runtime.outputs import require_writable, write_file
 from engine.scenario.locker_changes import Added, LockerChanges, Resized
@@ -24,7 +25,10 @@ SUFFIXES = (".csv", *GEO_SUFFIXES)
 
 
 def plan_file(choice: ChosenSites, suffix: str) -> bytes:
-    """A .csv table of places, or a file of points. Both also have the closed lockers."""
+    """The content of a plan's file, which also lists the closed lockers.
+
+    A `suffix` of ".csv" gives a table of places. The other `SUFFIXES` give a file of points.
+    """
     if suffix == ".csv":
         return to_csv(places_and_closures(choice)).encode()
     return geo_file(with_points(_sites_table(choice)), suffix, "plan", choice.network.credit)
@@ -40,25 +44,29 @@ def places_and_closures(choice: ChosenSites) -> pd.DataFrame:
 
 
 def _sites_table(choice: ChosenSites) -> pd.DataFrame:
-    """The plan's lockers and the closed ones."""
+    """A row for each of the plan's lockers and each closed one, for a file of points."""
     sites = choice.request.sites
     network = choice.network
     table = pd.DataFrame(sites.network.locker_points, columns=["lat", "lon"])
     table = table.assign(name=sites.names, change=choice.changes)
     opened = np.flatnonzero(choice.layout)
     sizes = pd.Series(compartments_of(choice.request.scenario, network), opened, "Int64")
-    homes = np.bincount(nearest_lockers(network)[0], minlength=network.lockers)
+    homes = np.bincount(nearest_lockers(network).lockers, minlength=network.lockers)
     table["capacity"] = sizes[sizes != NO_LIMIT]
     if network.own_mixes.any():
-        table[list(SIZES)] = pd.DataFrame(network.own_mixes, opened, dtype="Int64").reindex(
-            table.index
-        )
+        mixes = pd.DataFrame(network.own_mixes, opened, dtype="Int64")
+        table[list(SIZES)] = mixes.reindex(table.index)
     table["nearest_to_homes"] = pd.Series(homes, opened, "Int64")
     return table[table["change"] != ""]
 
 
 def require_room_for_a_plan(path: Path) -> None:
-    """Announces a plan's files, and refuses to touch times beside it that are not a plan's."""
+    """Announces the files of a plan that is to be written to `path`, and checks that they may be.
+
+    Raises:
+        InputError: If a file cannot be written, or if travel times lie beside `path` that are not
+            an earlier plan's.
+    """
     require_writable(path, *SUFFIXES)
     for beside in filter(Path.exists, _beside(path)):
         require_writable(beside, ".csv")
@@ -70,9 +78,12 @@ def require_room_for_a_plan(path: Path) -> None:
 
 
 def write_plan(choice: ChosenSites, path: Path) -> list[Path]:
-    """Writes a plan for which there is room, and returns the files.
+    """Writes a plan to `path`, which has passed `require_room_for_a_plan`.
 
     Travel times go into a second file beside a CSV, where they are found when it is read.
+
+    Returns:
+        The files that were written.
     """
     files = {path.name: plan_file(choice, path.suffix.lower())}
     if _beside(path):
@@ -86,18 +97,19 @@ def write_plan(choice: ChosenSites, path: Path) -> list[Path]:
 
 
 def _beside(path: Path) -> list[Path]:
-    """Where a plan's times and kilometres go."""
+    """The files for the times and kilometres of a plan at this path. Only a CSV has any."""
     times = times_file_of(path)
     return [times, times.with_name(km_name(times.name))] if path.suffix.lower() == ".csv" else []
 
 
 def _is_a_plan(path: Path) -> bool:
+    """Whether a file starts with the header of a plan's CSV."""
     header = first_line(path).split(b",")
     return header[:4] == [b"kind", b"name", b"lat", b"lon"] and b"change" in header
 
 
 def save_plan(choice: ChosenSites, name: str) -> None:
-    """Saves a plan as a network."""
+    """Saves a plan as a network that is called `name`."""
     save_network(replace(choice.network, name=name))
 
 
@@ -117,18 +129,7 @@ def plan_as_changes(choice: ChosenSites) -> str:
         capacity = int(sizes[site])
         mix = mixes[site].tolist()
         if site >= request.sites.today:
-            lat, lon = everything.locker_points[site]
-            rent = everything.own_rents[site]
-            added.append(
-                Added(
-                    name=request.sites.names[site],
-                    lat=lat,
-                    lon=lon,
-                    capacity=capacity if capacity < NO_LIMIT else None,
-                    mix=mix,
-                    rent=None if np.isnan(rent) else rent,
-                )
-            )
+            added.append(_added(request.sites, site, capacity, mix))
         elif is_refitted[site]:
             resized.append(Resized(locker=site + 1, capacity=capacity, mix=mix))
     changes = LockerChanges(
@@ -138,3 +139,17 @@ def plan_as_changes(choice: ChosenSites) -> str:
         added=added,
     )
     return changes.model_dump_json(exclude_defaults=True)
+
+
+def _added(sites: Sites, site: int, capacity: int, mix: list[int]) -> Added:
+    """The change that opens a new locker at a site."""
+    lat, lon = sites.network.locker_points[site]
+    rent = sites.network.own_rents[site]
+    return Added(
+        name=sites.names[site],
+        lat=lat,
+        lon=lon,
+        capacity=capacity if capacity < NO_LIMIT else None,
+        mix=mix,
+        rent=None if np.isnan(rent) else rent,
+    )

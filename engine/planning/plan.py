@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 import pandas as pd
@@ -50,7 +50,7 @@ class ChosenSites:
 
     @property
     def outlay(self) -> float:
-        """What it costs once to close, resize and open its lockers."""
+        """What it costs once to close, resize and open the lockers."""
         return float(pick(self.request.outlays, self.layout).sum())
 
     @property
@@ -84,9 +84,10 @@ class ChosenSites:
         return [self.request.sites.names[site] for site in np.flatnonzero(self.changes == "closed")]
 
     def places(self) -> pd.DataFrame:
-        """A table of places that is read as a network."""
+        """The plan's table of places, which can be read as a network, with each locker's change."""
         table = self.network.table()
-        change = pd.Series(self.changes[self.layout > 0], table.index[self.network.first_locker :])
+        locker_rows = table.index[self.network.first_locker :]
+        change = pd.Series(self.changes[self.layout > 0], locker_rows)
         return table.assign(capacity=table["capacity"].astype("Int64"), change=change)
 
 
@@ -96,20 +97,20 @@ class Plan:
 
     choice: ChosenSites
     findings: Findings
-    #: Under the scenario's policy, which is trained for each of the two networks.
+    #: The results of the planned network and of today's, with the policy trained for each.
     planned: Evaluation
     current: Evaluation
 
     @property
     def policy(self) -> str:
-        """The one that it was made for."""
+        """The id of the policy that the plan was made for."""
         return self.choice.request.scenario.policy
 
     @property
     def baseline(self) -> str:
-        """What the plan is set against, in `current`.
+        """The id of the policy in `current` that the plan is measured against.
 
-        A scenario that names its today is measured against that. Any other keeps its policy.
+        It is current practice if the scenario names its today, and otherwise the plan's own policy.
         """
         return TODAY if self.choice.request.scenario.names_today else self.policy
 
@@ -121,23 +122,23 @@ class Plan:
 
     @property
     def profit(self) -> float:
-        """A day, after its part of the one-off costs."""
+        """The profit a day, after a day's part of the outlay."""
         return self.planned.mean(self.policy) - self.choice.one_off_cost
 
     @property
     def customer_gain(self) -> Interval:
-        """A day, for all customers, against current practice on today's network."""
+        """What all customers together gain a day, against current practice on today's network."""
         before = self.current.values(TODAY, "total_surplus")
         return self.planned.interval(self.planned.values(self.policy, "total_surplus") - before)
 
     @property
     def training_note(self) -> str:
-        """Says so, if the interval of the gain leaves out the luck of training."""
+        """A note that the gain's interval leaves out the luck of training, if it does."""
         return training_note(self.planned.scenario, [self.policy])
 
     @property
     def best_count(self) -> int:
-        """The lockers of the best plan, which is this one unless it came from `at`."""
+        """The number of lockers in the best plan, which is this one unless it came from `at`."""
         return count_open(self.findings.best)
 
     @property
@@ -147,7 +148,7 @@ class Plan:
 
     @property
     def key(self) -> str:
-        """A fingerprint of all that can change its figures."""
+        """A fingerprint of all that can change the plan's figures."""
         return digest([self.choice.request.key, self.choice.layout.tolist()])
 
     @property
@@ -156,16 +157,19 @@ class Plan:
         return self.choice.request.identity, self.choice.layout.tobytes()
 
     def at(self, lockers: int, runner: Runner) -> "Plan":
-        """The best layout with this many lockers, which must be a rung of the ladder."""
+        """The best plan with this many `lockers`, which must be one of `counts`."""
         if lockers == self.choice.lockers:
             return self
-        layout = next(each for each in self.findings.ladder if count_open(each) == lockers)
+        layout = next(rung for rung in self.findings.ladder if count_open(rung) == lockers)
         choice = ChosenSites(self.choice.request, layout)
         return replace(self, choice=choice, planned=choice.evaluated(runner))
 
 
 def growing_plan(request: Request, runner: Runner) -> Iterator[ChosenSites | Plan]:
-    """Each choice that becomes the best so far, and then the plan. None is searched for twice."""
+    """Yields the best choice of sites after each step of the search, and then the plan.
+
+    If the findings of an earlier search for this request are kept, it yields only the plan.
+    """
     scenario = request.scenario
     measuring = runner.span(_SEARCH_SHARE, 1)
     if (findings := load_findings(request)) is None:
@@ -182,12 +186,19 @@ def growing_plan(request: Request, runner: Runner) -> Iterator[ChosenSites | Pla
 
 
 def make_plan(request: Request, runner: Runner) -> Plan:
-    """The finished plan."""
+    """Makes a plan, without showing the steps of the search."""
     *_, plan = growing_plan(request, runner)
     return cast(Plan, plan)
 
 
-def nearest_lockers(network: Network) -> tuple[Array, Array]:
+class NearestLockers(NamedTuple):
+    """For each home, the index of its nearest locker and the kilometres to it."""
+
+    lockers: Array
+    km: Array
+
+
+def nearest_lockers(network: Network) -> NearestLockers:
     """Each home's nearest locker, and the kilometres to it in a straight line."""
     lockers = np.empty(network.homes, int)
     km = np.empty(network.homes)
@@ -195,4 +206,4 @@ def nearest_lockers(network: Network) -> tuple[Array, Array]:
         to_all = great_circle_km(network.home_points[rows, None], network.locker_points)
         lockers[rows] = to_all.argmin(axis=1)
         km[rows] = to_all.min(axis=1)
-    return lockers, km
+    return NearestLockers(lockers, km)

@@ -27,15 +27,16 @@ from engine.scenario import Scenario
 class Round(NamedTuple):
     """One round of a race between layouts."""
 
+    #: The most layouts that take part.
     layouts: int
-    #: That each layout meets.
+    #: The customers that each layout is simulated on.
     customers: int
 
 
 class Effort(NamedTuple):
     """How hard the planner tries."""
 
-    #: Open sites, summed over the search's kicks, times homes. It bounds a large city's time.
+    #: The search's budget, as kicks × open sites × homes. It bounds a large city's time.
     swaps: int = 1_200_000
     race: tuple[Round, ...] = (Round(32, 56_000), Round(8, 210_000), Round(3, 350_000))
 
@@ -44,7 +45,11 @@ EFFORTS = {"usual": Effort(), "quick": Effort(3000, (Round(6, 7000), Round(3, 70
 
 
 def find_effort(name: str) -> Effort:
-    """One of `EFFORTS`, or a message that lists them."""
+    """The effort that has this `name` in `EFFORTS`.
+
+    Raises:
+        InputError: If there is none. It lists the names.
+    """
     if name not in EFFORTS:
         raise InputError(f"The effort must be {' or '.join(EFFORTS)}, not {shorten(name)}.")
     return EFFORTS[name]
@@ -74,14 +79,18 @@ class Request:
 
     @property
     def own_sizes(self) -> Array:
-        """The compartments to choose from, as [site, number of a size]."""
-        own = self.sites.network.compartments[:, None]
-        offered = np.tile(self.limits.sizes, (len(own), 1)) if self.limits.sizes else own
-        return np.hstack([0 * own, offered])
+        """The compartments to choose from, as [site, number of a size]. Column 0 is closed."""
+        given = self.sites.network.compartments[:, None]
+        offered = np.tile(self.limits.sizes, (len(given), 1)) if self.limits.sizes else given
+        closed = np.zeros_like(given)
+        return np.hstack([closed, offered])
 
     @property
     def sizes_today(self) -> Array:
-        """Where compartments cost rent, today's lockers without a size count as the largest."""
+        """Each site's compartments today, and 0 for a site that is no locker yet.
+
+        Where compartments cost rent, a locker without a size counts as the largest on offer.
+        """
         network = self.sites.network
         sizes = self.sites.network.compartments.copy()
         if self.limits.sizes and self.scenario.lockers.compartment_rent:
@@ -96,7 +105,7 @@ class Request:
 
     @cached_property
     def today(self) -> Today:
-        """Current practice."""
+        """Current practice, against which a plan is measured."""
         return Today.of(self.scenario, self.unchanged)
 
     @cached_property
@@ -140,12 +149,14 @@ class Request:
         lockers = self.scenario.lockers
         if not (self.limits.sizes and lockers.size_pct):
             return Fittings(sizes)
-        return Fittings(
-            sizes, np.array([best_mix(size, lockers.size_shares) for size in sizes.tolist()])
-        )
+        mixes = [best_mix(size, lockers.size_shares) for size in sizes.tolist()]
+        return Fittings(sizes, np.array(mixes))
 
     def network_of(self, layout: Layout) -> Network:
-        """The network that a layout gives. It knows today's, if anything is held to that."""
+        """The network that a layout gives.
+
+        If the scenario is guarded or names its today, a changed network also carries today's.
+        """
         network = network_with(self.sites.network, *self.fittings_in(layout))
         is_held = self.scenario.is_guarded or self.scenario.names_today
         if not is_held or network.figures == self.unchanged.figures:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import product
 from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -33,6 +34,8 @@ CURVE_OUTCOMES = ("profit", "rent", "optout_pct", "locker_km", "locker_km_p90")
 NEXT_STEPS = 5
 #: Additions that are appraised, since the screening ranks them only roughly.
 _SHORTLISTED = 4 * NEXT_STEPS
+#: The check for clusters looks at the neighbours of only this many lockers.
+_SAMPLED_LOCKERS = 200
 #: December's volume is that of the pick-up point in Nguyen et al. 2023.
 DECEMBER = Shift(demand=1.67)
 FUTURES = {
@@ -42,6 +45,27 @@ FUTURES = {
     "December peak: 67% more": DECEMBER,
     "Customers mind distance 50% more": Shift(distance=1.5),
 }
+
+
+class _Future(NamedTuple):
+    """A row of `futures`: how the plan does in one case."""
+
+    case: str
+    profit: float
+    gain: float
+    gain_low: float
+    gain_high: float
+    optout_pct: float
+    nearest_full_pct: float
+
+
+class _Step(NamedTuple):
+    """One site to "add" or to "close", what that gains a day, and whether the limits allow it."""
+
+    step: str
+    site: int
+    gain: float
+    allowed: bool
 
 
 def split_gain(plan: Plan, runner: Runner) -> pd.DataFrame:
@@ -59,13 +83,13 @@ def split_gain(plan: Plan, runner: Runner) -> pd.DataFrame:
     for number, (name, policy) in enumerate(cases):
         network = plan.planned.network if name == "plan" else plan.current.network
         one_off = plan.choice.one_off_cost if name == "plan" else 0.0
-        own = scenario if policy == plan.policy else as_today
-        result = evaluate(own, network, [policy], runner.part(number, len(cases)))
+        played = scenario if policy == plan.policy else as_today
+        result = evaluate(played, network, [policy], runner.part(number, len(cases)))
         (row,) = result.table().to_dict("records")
         gain = result.interval(result.values(policy) - one_off - plan.current.values(TODAY))
         row["profit"] -= one_off
         row["one_off_cost"] = one_off
-        row |= zip(("gain", "gain_low", "gain_high"), gain, strict=True)
+        row |= {"gain": gain.mean, "gain_low": gain.low, "gain_high": gain.high}
         surplus = result.mean(policy, "total_surplus")
         row["customer_gain"] = surplus - plan.current.mean(TODAY, "total_surplus")
         rows.append({"network": name, "lockers": network.lockers, **row})
@@ -73,7 +97,10 @@ def split_gain(plan: Plan, runner: Runner) -> pd.DataFrame:
 
 
 def futures(plan: Plan, runner: Runner) -> pd.DataFrame:
-    """The plan against today's network when customers are not as assumed. No policy is told."""
+    """The plan against today's network, with a row for each of `FUTURES`.
+
+    Where customers are not as assumed, the policy is not trained again for them.
+    """
     policy = plan.policy
     one_off = plan.choice.one_off_cost
     rows = []
@@ -86,10 +113,18 @@ def futures(plan: Plan, runner: Runner) -> pd.DataFrame:
             for known in (plan.current, plan.planned)
         )
         gain = planned.interval(planned.values(policy) - one_off - today.values(plan.baseline))
-        figures = [planned.mean(policy, key) for key in ("optout_pct", "nearest_full_pct")]
-        rows.append((name, planned.mean(policy) - one_off, *gain, *figures))
-    gains = ["gain", "gain_low", "gain_high"]
-    return pd.DataFrame(rows, columns=["case", "profit", *gains, "optout_pct", "nearest_full_pct"])
+        rows.append(
+            _Future(
+                case=name,
+                profit=planned.mean(policy) - one_off,
+                gain=gain.mean,
+                gain_low=gain.low,
+                gain_high=gain.high,
+                optout_pct=planned.mean(policy, "optout_pct"),
+                nearest_full_pct=planned.mean(policy, "nearest_full_pct"),
+            )
+        )
+    return pd.DataFrame(rows, columns=list(_Future._fields))
 
 
 def profit_by_count(plan: Plan, runner: Runner) -> pd.DataFrame:
@@ -98,6 +133,7 @@ def profit_by_count(plan: Plan, runner: Runner) -> pd.DataFrame:
     curve_key = store.key_for("curve", __name__, request.key)
     rows = store.remembered(curve_key, partial(_measure_rungs, plan, runner))
     curve = pd.DataFrame(rows)
+    # Where the policy was trained for the very layout, its own results replace the shared rule's.
     trained_for_it = {plan.best_count: plan.at(plan.best_count, runner).planned}
     if any(map(request.changes_nothing, plan.findings.ladder)):
         trained_for_it.setdefault(plan.choice.today.lockers, plan.current)
@@ -112,7 +148,7 @@ def next_steps(plan: Plan, runner: Runner) -> pd.DataFrame:
     """The best additions and the least missed closures, each alone, by the fast estimate."""
     key = store.key_for("steps", __name__, plan.key)
     rows = store.remembered(key, partial(_appraise_steps, plan, runner))
-    steps = pd.DataFrame(rows, columns=["step", "site", "gain", "allowed"])
+    steps = pd.DataFrame(rows, columns=list(_Step._fields))
     steps.insert(2, "name", [plan.choice.request.sites.names[site] for site in steps["site"]])
     best_first = steps.sort_values(["step", "gain"], ascending=[True, False])
     return best_first.groupby("step").head(NEXT_STEPS)
@@ -132,7 +168,8 @@ def weak_settings(choice: ChosenSites, daily_parcels: Array | None = None) -> It
     """
     scenario = choice.request.scenario
     network = choice.network
-    if (unlimited := compartments_of(scenario, network) == NO_LIMIT).any():
+    unlimited = compartments_of(scenario, network) == NO_LIMIT
+    if unlimited.any():
         caution = "Compartments are unlimited"
         if daily_parcels is not None:
             busiest = daily_parcels[unlimited].max()
@@ -146,7 +183,7 @@ def weak_settings(choice: ChosenSites, daily_parcels: Array | None = None) -> It
             Key("lockers.pickup_days"),
             ".",
         )
-    if not any(locker_rents(scenario, each).any() for each in (choice.today, network)):
+    if not any(locker_rents(scenario, compared).any() for compared in (choice.today, network)):
         yield Message(
             "Lockers cost no rent, so only the vans' stops limit their number. Set ",
             Key("lockers.rent"),
@@ -185,6 +222,7 @@ def weak_settings(choice: ChosenSites, daily_parcels: Array | None = None) -> It
 
 
 def _measure_rungs(plan: Plan, runner: Runner) -> list[dict[str, float]]:
+    """Simulates every rung of the ladder under one rule, for the rows of `profit_by_count`."""
     request = plan.choice.request
     ladder = plan.findings.ladder
     trials = Trials.trained_on(request, plan.findings.trained_on, runner.span(0, 0))
@@ -196,7 +234,7 @@ def _measure_rungs(plan: Plan, runner: Runner) -> list[dict[str, float]]:
     rows = []
     for layout, result in zip(ladder, results, strict=True):
         network = request.network_of(layout)
-        is_safe = any(layout is each for each in safe)
+        is_safe = any(layout is safe_layout for safe_layout in safe)
         figures = {key: result.mean(key) for key in CURVE_OUTCOMES}
         if prices_keep_the_guard(request.scenario):
             before = plan.current.mean(plan.policy, "total_surplus")
@@ -205,14 +243,15 @@ def _measure_rungs(plan: Plan, runner: Runner) -> list[dict[str, float]]:
             {
                 "lockers": network.lockers,
                 **figures,
-                "nearest_km": np.average(nearest_lockers(network)[1], weights=network.weights),
+                "nearest_km": np.average(nearest_lockers(network).km, weights=network.weights),
                 "allowed": is_safe and request.limits.allows_count(network.lockers),
             }
         )
     return rows
 
 
-def _appraise_steps(plan: Plan, runner: Runner) -> list[tuple[str, int, float, bool]]:
+def _appraise_steps(plan: Plan, runner: Runner) -> list[_Step]:
+    """Appraises the most promising additions, and every closure that is possible."""
     from engine.planning.planner import problem_of  # SciPy's solvers are slow to import
 
     runner.progress("Looking for the next steps", 0)
@@ -220,23 +259,24 @@ def _appraise_steps(plan: Plan, runner: Runner) -> list[tuple[str, int, float, b
     layout = plan.choice.layout
     problem = problem_of(request, plan.findings.practice)
     now = problem.standing(layout)
-    sizes = problem.size_numbers
 
-    def row(step: str, site: int, options: Iterable[int]) -> tuple[str, int, float, bool]:
-        after = max((now.with_site(site, size) for size in options), key=attrgetter("profit"))
+    def appraised(step: str, site: int, sizes: Iterable[int]) -> _Step:
+        after = max((now.with_site(site, size) for size in sizes), key=attrgetter("profit"))
         has_allowed_count = request.limits.allows_count(count_open(after.layout))
         is_allowed = has_allowed_count and not (problem.breach(after.layout) or after.harm)
-        return step, site, after.profit - now.profit, is_allowed
+        return _Step(step, site, after.profit - now.profit, is_allowed)
 
-    shortlist = now.promising(_SHORTLISTED, sizes[len(sizes) // 2], limited=False).tolist()
+    shortlist = now.promising(_SHORTLISTED, problem.middle_size, limited=False).tolist()
     closable = problem.movable(layout) if plan.choice.lockers > 1 else []
-    additions = [row("add", site, sizes) for site in shortlist]
-    return additions + [row("close", site, [0]) for site in closable]
+    additions = [appraised("add", site, problem.size_numbers) for site in shortlist]
+    closures = [appraised("close", site, [0]) for site in closable]
+    return additions + closures
 
 
 def _stand_in_clusters(network: Network) -> bool:
     """Whether most lockers are far nearer to another locker than homes are to their nearest."""
     if network.lockers < 2:
         return False
-    apart = great_circle_km(network.locker_points[:200, None], network.locker_points)
-    return bool(np.median(np.sort(apart)[:, 1]) < np.median(nearest_lockers(network)[1]) / 2)
+    apart = great_circle_km(network.locker_points[:_SAMPLED_LOCKERS, None], network.locker_points)
+    to_the_next_locker = np.sort(apart)[:, 1]  # column 0 is the locker itself
+    return bool(np.median(to_the_next_locker) < np.median(nearest_lockers(network).km) / 2)

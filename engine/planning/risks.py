@@ -18,7 +18,7 @@ from engine.planning.plan import Plan
 from engine.policies import TODAY
 from engine.training.guard import prices_keep_the_guard
 
-#: A closure is firm if it pays in at least this share of the draws.
+#: A closure is firm if it pays in at least this percentage of the draws.
 FIRM_PCT = 90
 
 
@@ -28,7 +28,7 @@ class Risks:
 
     plan: Plan
     gain: Range
-    #: Against the plan's baseline.
+    #: What all customers together gain a day, against the plan's baseline.
     customer_gain: Range
     #: For each closed locker: its `site`, `name`, `holds_pct` of the draws, and whether `is_firm`.
     closures: pd.DataFrame
@@ -53,7 +53,10 @@ class Risks:
 
 
 def plan_risks(plan: Plan, runner: Runner) -> Risks:
-    """The sites and the policy stay as they were chosen, and only the customers vary."""
+    """Measures a plan under each draw of the guessed figures.
+
+    The sites and the policy stay as they were chosen, and only the customers vary.
+    """
     today = Strategy(plan.current.scenario, plan.current.network)
     if plan.baseline == TODAY:
         today = Strategy(*plan.current.today)
@@ -62,13 +65,12 @@ def plan_risks(plan: Plan, runner: Runner) -> Risks:
     gains = gains_by_world(planned, today, worlds, runner.span(0.2, 0.8))
     closed = np.flatnonzero(plan.choice.changes == "closed")
     holding = partial(_holding_pct, plan, closed, worlds, runner.span(0.8, 1))
+    holds_pct = store.remembered(store.key_for("closures", __name__, plan.key), holding)
     closures = pd.DataFrame(
         {
             "site": closed,
             "name": [plan.choice.request.sites.names[site] for site in closed],
-            "holds_pct": np.array(
-                store.remembered(store.key_for("closures", __name__, plan.key), holding), float
-            ),
+            "holds_pct": np.array(holds_pct, float),
         }
     )
     surplus_before = plan.current.mean(plan.baseline, "total_surplus")
@@ -84,7 +86,10 @@ def plan_risks(plan: Plan, runner: Runner) -> Risks:
 def _holding_pct(
     plan: Plan, closed: np.ndarray, worlds: list[GuessedWorld], runner: Runner
 ) -> list[float]:
-    """In how many worlds keeping that one locker would earn nothing, by the fast estimate."""
+    """For each closed site, the percentage of worlds in which keeping it would earn nothing.
+
+    Each site is judged alone, by the fast estimate.
+    """
     from engine.planning.planner import problem_of  # SciPy's solvers are slow to import
 
     if not (len(closed) and worlds):
@@ -103,6 +108,6 @@ def _holding_pct(
             problem.estimate, scenario, world.shift, request.sites.network, practice
         )
         standing = replace(problem, estimate=estimate).standing(plan.choice.layout)
-        gains = [standing.prospects(size)[0][closed] for size in problem.size_numbers]
+        gains = [standing.prospects(size).profits[closed] for size in problem.size_numbers]
         holds.append(np.max(gains, axis=0) <= 0)
     return (100 * np.mean(holds, axis=0)).tolist()

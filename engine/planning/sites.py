@@ -23,11 +23,13 @@ SAME_PLACE_KM = 0.02
 class Sites:
     """All sites as one network, with today's lockers first, and what the user said of each."""
 
-    #: With every site as a locker, today's first.
+    #: The network with every site as a locker, today's first.
     network: Network
+    #: How many of the sites are today's lockers.
     today: int
+    #: Each site's `Status`.
     status: Array
-    #: An area to search is no site yet.
+    #: Whether each is only an area to search, in which a site has yet to be found.
     is_area: Array
 
     @classmethod
@@ -47,17 +49,26 @@ class Sites:
         return self.network.labels[self.network.first_locker :]
 
     def with_candidates(self, candidates: pd.DataFrame) -> "Sites":
-        """Columns name, lat, lon, capacity, rent and status. One of today's lockers may be listed
-        too, to give it a rent, a size or a status."""
+        """The sites with some `candidates` added.
+
+        Their table has the columns name, lat, lon, capacity, rent and status. It may also list
+        one of today's lockers, to give it a rent, a size or a status.
+
+        Raises:
+            InputError: If the candidates lie far from the homes.
+        """
         if candidates.empty:
             return self
         _require_nearby(self.network, candidates[["lat", "lon"]].to_numpy())
-        numbers = np.array([self._number_of(row) for row in candidates.itertuples()])
+        numbers = np.array(
+            [self._number_of(row.name, row.lat, row.lon) for row in candidates.itertuples()]
+        )
         is_new = numbers < 0
         sites = self._with_more(candidates[is_new], "Candidate", are_areas=False)
         numbers[is_new] = np.arange(self.count, sites.count)
 
         def overlaid(values: Array, column: str) -> Array:
+            """A copy of each site's values, with those that the candidates give in a column."""
             given = candidates[column].notna().to_numpy()
             values = values.copy()
             values[numbers[given]] = candidates[column][given]
@@ -73,7 +84,7 @@ class Sites:
         return replace(sites, network=network, status=overlaid(sites.status, "status"))
 
     def with_areas(self, count: int) -> "Sites":
-        """Adds this many areas to search, at the centres of demand."""
+        """The sites with up to `count` areas to search added, at the centres of demand."""
         if not count:
             return self
         homes = _central_homes(self.network, count)
@@ -81,7 +92,11 @@ class Sites:
         return self._with_more(areas.assign(name=""), "Area to search", are_areas=True)
 
     def with_status(self, names: Iterable[str], status: Status) -> "Sites":
-        """Locks in, or rules out, the sites of these names."""
+        """The sites with those of these `names` locked in, or ruled out.
+
+        Raises:
+            InputError: If no site has one of the names.
+        """
         statuses = self.status.copy()
         known = np.array(self.names, object)
         for name in names:
@@ -90,27 +105,28 @@ class Sites:
             statuses[known == name] = status
         return replace(self, status=statuses)
 
-    def _number_of(self, candidate: tuple) -> int:
-        _, name, lat, lon, *_ = candidate
+    def _number_of(self, name: str, lat: float, lon: float) -> int:
+        """The index of the site that a candidate stands for, or -1 if it is a new one."""
         km = great_circle_km(self.network.locker_points, np.array([lat, lon]))
         near = np.flatnonzero(km < SAME_PLACE_KM).tolist()
         return next((site for site in near if name in ("", self.names[site])), -1)
 
     def _with_more(self, more: pd.DataFrame, unnamed: str, are_areas: bool) -> "Sites":
-        names = [name or f"{unnamed} {at + 1}" for at, name in enumerate(more["name"])]
+        """The sites with free ones added. One without a name is called `unnamed` and a number."""
+        names = [name or f"{unnamed} {number}" for number, name in enumerate(more["name"], start=1)]
         larger = with_more_lockers(self.network, more[["lat", "lon"]].to_numpy(), names)
         status = np.pad(self.status, (0, len(more)))
-        return Sites(
-            larger, self.today, status, np.append(self.is_area, [are_areas] * len(more)) > 0
-        )
+        is_area = np.append(self.is_area, np.full(len(more), are_areas))
+        return Sites(larger, self.today, status, is_area)
 
 
 class Fittings(NamedTuple):
     """What stands at each site."""
 
-    #: Compartments, or 0 if it is closed.
+    #: Each site's compartments, or 0 if it is closed.
     sizes: Array
-    #: [site, size]. Without them, a locker keeps its own mix for as long as it keeps its size.
+    #: The compartments of each size, as [site, size]. Without them, a locker keeps its own mix
+    #: for as long as it keeps its size.
     mixes: Array | None = None
 
 
