@@ -34,7 +34,7 @@ class Division:
     #: The row of `districts` for each home, and for each locker.
     of_home: Array
     of_locker: Array
-    #: The same for the lockers of today, which may be others.
+    #: The row of `districts` for each of today's lockers, which may be other lockers.
     of_locker_today: Array
     notes: list[str]
 
@@ -45,7 +45,12 @@ class Division:
 
 
 def divide(network: Network, outlines: Outlines) -> Division:
-    """Finds each place's district. Where polygons overlap, the smallest takes the place."""
+    """Finds each place's district. Where polygons overlap, the smallest takes the place.
+
+    Raises:
+        InputError: If no home lies in any district, or the network lies in more than
+            `MAX_DISTRICTS`.
+    """
     import shapely
 
     table = outlines.table
@@ -57,11 +62,14 @@ def divide(network: Network, outlines: Outlines) -> Division:
     pairs = places.sjoin(table.assign(area=shapely.area(table.geometry.array)))
     if not (pairs["kind"] == "home").any():
         raise _elsewhere(network, table)
-    if shared := pairs.index[pairs.index.duplicated()].nunique():
+    shared = pairs.index[pairs.index.duplicated()].nunique()
+    if shared:
         notes.append(f"Districts overlap at {count(shared, 'place')}. The smallest takes each.")
-    found = pairs.sort_values("area", kind="stable")["index_right"].groupby(level=0).first()
-    rows = found.reindex(places.index, fill_value=len(table)).to_numpy()
-    if outside := int((rows[: network.homes] == len(table)).sum()):
+    smallest = pairs.sort_values("area", kind="stable")["index_right"].groupby(level=0).first()
+    no_district = len(table)
+    rows = smallest.reindex(places.index, fill_value=no_district).to_numpy()
+    outside = int((rows[: network.homes] == no_district).sum())
+    if outside:
         notes.append(f"No district holds {outside:,} of the {count(network.homes, 'home')}.")
     used, numbers = np.unique(rows, return_inverse=True)
     if len(used) > MAX_DISTRICTS:
@@ -86,18 +94,18 @@ def square_grid(network: Network) -> Outlines:
     stretch = 1 / math.cos(math.radians((south + north) / 2))
     height = max(north - south, (east - west) / stretch) / GRID_SQUARES
     width = height * stretch
-    squares = {
-        f"{letter}{row + 1}": box(
-            left, north - (row + 1) * height, left + width, north - row * height
-        )
-        for letter, left in zip(ascii_uppercase, np.arange(west, east, width), strict=False)
-        for row in range(GRID_SQUARES)
-    }
+    squares = {}
+    for letter, left in zip(ascii_uppercase, np.arange(west, east, width), strict=False):
+        for row in range(GRID_SQUARES):
+            top = north - row * height
+            bottom = north - (row + 1) * height
+            squares[f"{letter}{row + 1}"] = box(left, bottom, left + width, top)
     table = GeoDataFrame({"district": list(squares)}, geometry=list(squares.values()), crs=WGS84)
     return Outlines(table, ["These districts are a synthetic grid of squares."])
 
 
 def _elsewhere(network: Network, districts: "GeoDataFrame") -> InputError:
+    """The error for districts that hold no home. It says where each of the two lies."""
     west, south, east, north = districts.total_bounds
     lat, lon = np.median(network.home_points, axis=0)
     return InputError(

@@ -62,26 +62,30 @@ def district_results(scenario: Scenario, division: Division, runner: Runner) -> 
 
 
 def districts_file(results: "GeoDataFrame", suffix: str) -> bytes:
-    """The results as a .csv table, or with their outlines for a GIS program."""
+    """The content of a file with the `results` of `district_results`.
+
+    A `suffix` of ".csv" gives a plain table. One for a GIS program also has the outlines.
+    """
     if suffix == ".csv":
         return to_csv(results.drop(columns="geometry")).encode("utf-8-sig")
     return geo_file(results, suffix, "districts")
 
 
 def _rents(scenario: Scenario, division: Division) -> Array:
+    """A day's rent of the lockers in each district."""
     rents = locker_rents(scenario, division.network)
     return np.bincount(division.of_locker, rents, len(division.districts))
 
 
 def _ledger(scenario: Scenario, division: Division, runner: Runner) -> Array:
-    """[model, day, district]"""
+    """The `LEDGER` records of the scenario's policy, as [model, day, district]."""
     network = division.network
     stream = Stream(scenario.seed, Purpose.EVALUATION)
     rules = Models(scenario, network, runner).rules(POLICIES[scenario.policy])
-    tasks = [
-        LedgerJob(batch, division.of_home, len(division.districts))
-        for rule in rules
-        for batch in Job(scenario, rule, stream, range(scenario.episodes)).batches(network)
-    ]
+    districts = len(division.districts)
+    tasks = []
+    for rule in rules:
+        job = Job(scenario, rule, stream, range(scenario.episodes))
+        tasks += [LedgerJob(batch, division.of_home, districts) for batch in job.batches(network)]
     days = runner.results(keep_ledger, network, tasks, "Sharing out the days among the districts")
     return np.concatenate(days).reshape(len(rules), scenario.episodes, -1)
