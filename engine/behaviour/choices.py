@@ -13,11 +13,12 @@ class Choices:
 
     attributes: pd.DataFrame
     chosen: Array
-    #: Whole numbers. A person is of one segment in all their cases.
+    #: Each entry's case, person and nest, as whole numbers. A person is of one segment in all
+    #: their cases.
     cases: Array
     people: Array
     nests: Array
-    #: The same within a case and, where there are segments, within a person.
+    #: A weight is the same within a case and, where there are segments, within a person.
     weights: Array
-    #: If so, standard errors are the robust (sandwich) ones.
+    #: With sampling weights, standard errors are the robust (sandwich) ones.
     has_sampling_weights: bool = False

@@ -1,6 +1,7 @@
 """Maximum likelihood for the conditional logit, by Newton's method."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from engine.errors import InputError
 from engine.runtime.jit import Array
 
+#: The cause of an `UnidentifiedError` for an attribute that the others explain.
 CONSTANT = "it never varies apart from the other attributes"
 #: A last step of this size, in standard deviations of an attribute, is no rounding error.
 _UNSETTLED = 1e-4
@@ -40,15 +42,24 @@ class LogitFit:
 def fit_logit(
     attributes: pd.DataFrame, cases: Array, chosen: Array, weights: Array | None = None
 ) -> LogitFit:
-    """One row for each alternative of each case, exactly one of which is chosen.
+    """Fits a conditional logit. Every argument has a row for each alternative of each case.
 
-    Where attributes cannot be told apart, the error names the last of them.
+    Args:
+        attributes: A column for each attribute, which gets a coefficient.
+        cases: The case that each row belongs to.
+        chosen: Whether each row was chosen, which exactly one row of a case is.
+        weights: The weight of each row's case. Without them, every case weighs 1.
+
+    Raises:
+        UnidentifiedError: If a coefficient has no finite estimate, or does not settle. Where
+            attributes cannot be told apart, it names the last of them.
     """
     _, cases = np.unique(cases, return_inverse=True)
     weights = np.ones(len(cases)) if weights is None else weights
     counts = weights * chosen
     values = attributes.to_numpy(float)
-    centred = values - (_sum_by(cases, values) / np.bincount(cases)[:, None])[cases]
+    case_means = _sum_by(cases, values) / np.bincount(cases)[:, None]
+    centred = values - case_means[cases]
     _require_variation(centred, values, list(attributes))
     scale = centred.std(axis=0)  # so that cents and euros take the very same steps
     design = centred / scale
@@ -61,39 +72,54 @@ def fit_logit(
         step = covariance @ (counts @ deviations)
         if np.abs(step).max() < 1e-9:
             break
-        while _likelihood(design, cases, counts, point + step)[0] < likelihood - 1e-7:
+        while _likelihood(design, cases, counts, point + step).log_likelihood < likelihood - 1e-7:
             step /= 2
         point += step
     errors = np.sqrt(np.abs(covariance.diagonal()))
     if not errors.max() < _RUNAWAY:
-        term = attributes.columns[np.argmax(errors / scale * (errors >= _RUNAWAY))]
+        runaway_errors = np.where(errors < _RUNAWAY, 0.0, errors / scale)
+        term = attributes.columns[np.argmax(runaway_errors)]
         raise UnidentifiedError(
             term, "it predicts some choices perfectly, so has no finite estimate"
         )
     if np.abs(step).max() > _UNSETTLED:
         term = attributes.columns[np.argmax(np.abs(step))]
         raise UnidentifiedError(term, f"its estimate still moves after {MAX_STEPS} steps")
-    estimates, errors = (pd.Series(each / scale, attributes.columns) for each in (point, errors))
-    return LogitFit(estimates, errors, likelihood, scale)
+    return LogitFit(
+        estimates=pd.Series(point / scale, attributes.columns),
+        standard_errors=pd.Series(errors / scale, attributes.columns),
+        log_likelihood=likelihood,
+        spreads=scale,
+    )
 
 
-def _likelihood(design: Array, cases: Array, counts: Array, point: Array) -> tuple[float, Array]:
+class _Likelihood(NamedTuple):
+    log_likelihood: float
+    #: The chance of each row within its case.
+    probabilities: Array
+
+
+def _likelihood(design: Array, cases: Array, counts: Array, point: Array) -> _Likelihood:
+    """How likely the choices are, with the coefficients at this point."""
     utility = design @ point
     highest = np.full(cases.max() + 1, -np.inf)
     np.maximum.at(highest, cases, utility)
     utility -= highest[cases]
     log_probabilities = utility - np.log(np.bincount(cases, np.exp(utility)))[cases]
-    return float(np.sum(counts * log_probabilities)), np.exp(log_probabilities)
+    return _Likelihood(float(np.sum(counts * log_probabilities)), np.exp(log_probabilities))
 
 
 def _sum_by(cases: Array, values: Array) -> Array:
+    """The sum of each column of `values` within each case, as [case, column]."""
     return np.column_stack([np.bincount(cases, column) for column in values.T])
 
 
 def _require_variation(centred: Array, values: Array, terms: list[str]) -> None:
+    """Raises for the first term whose variation within cases the earlier terms explain."""
     unexplained = np.zeros(len(terms))
     diagonal = np.abs(np.diag(np.linalg.qr(centred, mode="r")))
     unexplained[: len(diagonal)] = diagonal
-    for term, own, size in zip(terms, unexplained, np.linalg.norm(values, axis=0), strict=True):
-        if own <= 1e-8 * size:
+    sizes = np.linalg.norm(values, axis=0)
+    for term, variation, size in zip(terms, unexplained, sizes, strict=True):
+        if variation <= 1e-8 * size:
             raise UnidentifiedError(term, CONSTANT)

@@ -25,6 +25,7 @@ _NESTED_STARTS = (0.1, 0.4, 0.7)
 _SIZE_LIMIT = 7.0
 #: How far starts lie from the plain logit, in utility for one standard deviation of an attribute.
 _SCATTER = 0.7
+#: The step of a central difference, as a part of the scale of its parameter.
 _STEP = 1e-5
 
 
@@ -48,7 +49,7 @@ class MixtureFit:
         return self.mixture.unpack(self.vector)
 
     def standard_errors(self, figures: Callable[[Parameters], Array]) -> Array:
-        """The standard errors of figures that follow from the parameters.
+        """The standard errors of the values that `figures` works out from the parameters.
 
         They come by the delta method, and are NaN where there is none.
         """
@@ -61,6 +62,8 @@ class MixtureFit:
 
 
 class _Climb(NamedTuple):
+    """Where the optimiser stopped, and whether it reported that as a top."""
+
     vector: Array
     has_settled: bool
 
@@ -73,28 +76,40 @@ def fit_mixture(
     limits: Mapping[str, tuple[float, float]] | None = None,
     seed: int = 0,
 ) -> MixtureFit:
-    """Fits a logit with nests, segments or both.
+    """Fits a logit with nests, segments, both or neither.
 
-    Segments differ in the attributes `varying`, or in all. `limits` bound coefficients.
+    Args:
+        choices: What was on offer, and what was chosen.
+        nested: Whether to fit a similarity of the alternatives within a nest.
+        segments: How many kinds of people to fit.
+        varying: The attributes in which segments differ. Without any, they differ in all.
+        limits: The lowest and the highest coefficient, for any attribute that has such bounds.
+        seed: For the random starts of a search for segments.
+
+    Raises:
+        UnidentifiedError: If even the plain logit cannot identify a coefficient.
     """
     terms = list(choices.attributes)
     mixture = Likelihood(choices, segments, list(varying or terms), nested)
     plain = fit_logit(choices.attributes, choices.cases, choices.chosen, choices.weights)
     units = np.ones(mixture.size)
     units[mixture.positions] = 1 / plain.spreads
-    bounds = _bounds(mixture, [(limits or {}).get(term, (-np.inf, np.inf)) for term in terms])
+    limits = limits or {}
+    bounds = _bounds(mixture, [limits.get(term, (-np.inf, np.inf)) for term in terms])
     best = plain.estimates.to_numpy()
     has_settled = True
     if nested or segments > 1:
         starts = _starts(mixture, best, units, len(choices.cases), seed)
         best, has_settled = _best_from(mixture, starts, units, bounds)
     at_limit = (best == bounds.lb) | (best == bounds.ub)
-    covariance = _covariance(mixture, best, units * ~at_limit, choices.has_sampling_weights)
-    log_likelihood = mixture.log_likelihood(best)[0]
+    free_units = np.where(at_limit, 0.0, units)
+    covariance = _covariance(mixture, best, free_units, choices.has_sampling_weights)
+    log_likelihood, _ = mixture.log_likelihood(best)
     return MixtureFit(mixture, best, log_likelihood, at_limit, covariance, has_settled)
 
 
 def _bounds(mixture: Likelihood, limits: list[tuple[float, float]]) -> Bounds:
+    """The bounds of the whole vector, given the `limits` of each attribute's coefficients."""
     pairs = np.tile([-_SIZE_LIMIT, _SIZE_LIMIT], (mixture.size, 1))
     pairs[mixture.positions] = limits
     if mixture.nested:
@@ -103,17 +118,20 @@ def _bounds(mixture: Likelihood, limits: list[tuple[float, float]]) -> Bounds:
 
 
 def _starts(mixture: Likelihood, plain: Array, units: Array, rows: int, seed: int) -> list[Array]:
-    """Scattered about the plain logit."""
+    """The vectors that the search starts from, scattered about the plain logit's estimates."""
     generator = np.random.default_rng(seed)
-    count = np.clip(_ROWS_OF_ALL_STARTS // rows, *_STARTS)
+    if mixture.segments > 1:
+        count = np.clip(_ROWS_OF_ALL_STARTS // rows, *_STARTS)
+    else:
+        count = len(_NESTED_STARTS)
     starts = []
-    for number in range(count if mixture.segments > 1 else len(_NESTED_STARTS)):
+    for number in range(count):
         start = np.zeros(mixture.size)
         start[mixture.positions] = plain
         if mixture.segments > 1:
-            own = mixture.positions[:, mixture.varies]
-            scatter = generator.normal(scale=_SCATTER, size=own.shape)
-            start[own] += units[own] * (scatter - scatter.mean(axis=0))
+            varying = mixture.positions[:, mixture.varies]
+            scatter = generator.normal(scale=_SCATTER, size=varying.shape)
+            start[varying] += units[varying] * (scatter - scatter.mean(axis=0))
         if mixture.nested:
             start[-1] = _NESTED_STARTS[number % len(_NESTED_STARTS)]
         starts.append(start)
@@ -121,17 +139,24 @@ def _starts(mixture: Likelihood, plain: Array, units: Array, rows: int, seed: in
 
 
 def _best_from(mixture: Likelihood, starts: list[Array], units: Array, bounds: Bounds) -> _Climb:
+    """The highest top that is reached from any start. Only the most promising climb to the end."""
+
     def loss(climb: _Climb) -> float:
-        return -mixture.log_likelihood(climb.vector)[0]
+        log_likelihood, _ = mixture.log_likelihood(climb.vector)
+        return -log_likelihood
 
     begun = [_climb(mixture, start, units, bounds, _FIRST_STEPS) for start in starts]
     promising = sorted(begun, key=loss)[: max(2, len(starts) // 4)]
-    ended = [_climb(mixture, each.vector, units, bounds, _MOST_STEPS) for each in promising]
+    ended = [_climb(mixture, climb.vector, units, bounds, _MOST_STEPS) for climb in promising]
     return min(ended, key=loss)
 
 
 def _climb(mixture: Likelihood, start: Array, units: Array, bounds: Bounds, steps: int) -> _Climb:
-    """In `units` and for each person, so that cents and euros take the very same steps."""
+    """Raises the likelihood from one start, for at most this many steps.
+
+    The optimiser works in `units` and on the mean for a person, so that cents and euros take the
+    very same steps. A parameter that ends next to a bound is put on it.
+    """
     people = mixture.weights.sum()
 
     def loss(point: Array) -> tuple[float, Array]:
@@ -147,27 +172,38 @@ def _climb(mixture: Likelihood, start: Array, units: Array, bounds: Bounds, step
         options={"maxiter": steps, "ftol": 1e-12},
     )
     reached = result.x * units
-    beyond = [reached < bounds.lb + _STEP * units, reached > bounds.ub - _STEP * units]
-    return _Climb(np.select(beyond, [bounds.lb, bounds.ub], reached), bool(result.success))
+    is_at_lowest = reached < bounds.lb + _STEP * units
+    is_at_highest = reached > bounds.ub - _STEP * units
+    vector = np.select([is_at_lowest, is_at_highest], [bounds.lb, bounds.ub], reached)
+    return _Climb(vector, bool(result.success))
 
 
 def _covariance(mixture: Likelihood, best: Array, units: Array, robust: bool) -> Array:
     """The inverse of the observed information, over the parameters whose unit is not 0."""
+
+    def gradient_at(vector: Array) -> Array:
+        _, gradient = mixture.log_likelihood(vector)
+        return gradient
+
     free = np.ix_(units > 0, units > 0)
     sizes = np.outer(units, units)[free]
-    curvature = _slopes(lambda at: mixture.log_likelihood(at)[1], best, _STEP * units)
+    curvature = _slopes(gradient_at, best, _STEP * units)
     information = -(curvature + curvature.T)[free] / 2 * sizes
     if not (np.linalg.eigvalsh(information) > 1e-4).all():
         return np.full(curvature.shape, np.nan)
     covariance = np.zeros(curvature.shape)
     covariance[free] = np.linalg.inv(information) * sizes
     if robust:
-        influence = (mixture.weights[:, None] * mixture.by_person(best)[1]) @ covariance
+        _, gradients = mixture.by_person(best)
+        influence = (mixture.weights[:, None] * gradients) @ covariance
         return influence.T @ influence
     return covariance
 
 
 def _slopes(function: Callable[[Array], Array], at: Array, steps: Array) -> Array:
-    """By central differences, a row for each parameter. 0 where the step is."""
+    """A function's slopes by central differences, with a row for each parameter.
+
+    The row of a parameter whose step is 0 is all 0.
+    """
     changes = np.array([function(at + step) - function(at - step) for step in np.diag(steps)])
     return changes / np.where(steps > 0, 2 * steps, 1)[:, None]

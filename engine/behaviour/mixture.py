@@ -29,14 +29,18 @@ class Parameters(NamedTuple):
 
 
 class _Runs:
-    """Adjacent entries that share all their keys."""
+    """Groups entries into runs: adjacent entries that share all their keys."""
 
     def __init__(self, *keys: Array) -> None:
-        is_first = np.r_[True, np.any([np.diff(key) != 0 for key in keys], axis=0)]
+        any_key_changes = np.any([np.diff(key) != 0 for key in keys], axis=0)
+        is_first = np.r_[True, any_key_changes]
+        #: The first entry of each run.
         self.starts = np.flatnonzero(is_first)
+        #: The run of each entry.
         self.of = is_first.cumsum() - 1
 
     def sum(self, values: Array) -> Array:
+        """The sum of the values in each run."""
         return np.bincount(self.of, values)
 
     def softmax(self, values: Array) -> tuple[Array, Array]:
@@ -49,7 +53,9 @@ class _Runs:
 
 
 class _SegmentLikelihood(NamedTuple):
-    #: For each row.
+    """How likely the choices are under the coefficients of one segment."""
+
+    #: The chance of each row within its case.
     probabilities: Array
     #: For each person, were they of this segment: the log-likelihood, and its slopes.
     log_likelihoods: Array
@@ -58,9 +64,11 @@ class _SegmentLikelihood(NamedTuple):
 
 
 class Likelihood:
-    """One vector holds the free parameters: the coefficients, the sizes, then the similarity.
+    """The likelihood of some choices, as a function of one vector of free parameters.
 
-    Only the attributes in `varying` have a coefficient for each segment.
+    The vector holds the coefficients, then the sizes of all segments but the first, and then the
+    similarity if there are nests. Only the attributes in `varying` have a coefficient for each
+    segment.
     """
 
     def __init__(self, choices: Choices, segments: int, varying: list[str], nested: bool) -> None:
@@ -72,36 +80,44 @@ class Likelihood:
         further = len(self.varies) + np.arange((segments - 1) * self.varies.sum())
         self.positions[1:, self.varies] = further.reshape(segments - 1, self.varies.sum())
         self.coefficient_count = len(self.varies) + len(further)
-        self.size = self.coefficient_count + segments - 1 + nested
+        #: Where in the vector the segments' sizes are.
+        self._sizes = slice(self.coefficient_count, self.coefficient_count + segments - 1)
+        #: The length of the vector.
+        self.size = self._sizes.stop
+        if nested:
+            self.size += 1
 
         people = choices.people if segments > 1 else choices.cases
         nests = choices.nests if nested else np.zeros(len(people), int)
         self._order = np.lexsort((nests, choices.cases, people))
-        people, cases, nests = (keys[self._order] for keys in (people, choices.cases, nests))
+        people = people[self._order]
+        cases = choices.cases[self._order]
+        nests = nests[self._order]
         self._values = choices.attributes.to_numpy(float)[self._order]
         self._chosen = np.flatnonzero(choices.chosen[self._order])
         self._nests = _Runs(cases, nests)
         self._cases = _Runs(cases[self._nests.starts])
         self._people = _Runs(people[self._chosen])
         self._person_rows = np.r_[_Runs(people).starts, len(people)]
-        #: For each person.
+        #: The weight of each person. With a single segment, each case counts as a person.
         self.weights = choices.weights[self._order][self._person_rows[:-1]]
 
     def unpack(self, vector: Array) -> Parameters:
-        """Names the parts of the optimiser's vector."""
-        sizes = np.r_[0.0, vector[self.coefficient_count :][: self.segments - 1]]
-        return Parameters(vector[self.positions], sizes, vector[-1] if self.nested else 0.0)
+        """Names the parts of the optimiser's `vector`."""
+        sizes = np.r_[0.0, vector[self._sizes]]
+        similarity = vector[-1] if self.nested else 0.0
+        return Parameters(vector[self.positions], sizes, similarity)
 
     def log_likelihood(self, vector: Array) -> tuple[float, Array]:
-        """The log-likelihood of these parameters, and its gradient."""
+        """The log-likelihood of the parameters in `vector`, and its gradient."""
         log_likelihoods, scores = self.by_person(vector)
         gradient = np.einsum("p,pv->v", self.weights, scores)
         return float(np.sum(self.weights * log_likelihoods)), gradient
 
     def by_person(self, vector: Array) -> tuple[Array, Array]:
-        """Each person's log-likelihood, and its gradient."""
+        """Each person's log-likelihood at `vector`, and its gradient as [person, parameter]."""
         parameters = self.unpack(vector)
-        segments = [self._segment(own, parameters.similarity) for own in parameters.coefficients]
+        segments = self._segments(parameters)
         joint = np.array([segment.log_likelihoods for segment in segments])
         joint += log_softmax(parameters.sizes)[:, None]
         log_likelihoods = np.logaddexp.reduce(joint)
@@ -112,17 +128,27 @@ class Likelihood:
             if self.nested:
                 scores[-1] += belief * segment.similarity_slopes
         size_slopes = beliefs - parameters.shares[:, None]
-        scores[self.coefficient_count :][: self.segments - 1] = size_slopes[1:]
+        scores[self._sizes] = size_slopes[1:]
         return log_likelihoods, scores.T
 
     def probabilities(self, vector: Array) -> Array:
-        """The chance of each row as given, for a customer of whom nothing is known."""
+        """The chance of each row at `vector`, for a customer whose segment is not known.
+
+        The rows are in the order in which the choices were given.
+        """
         parameters = self.unpack(vector)
-        each = [self._segment(own, parameters.similarity) for own in parameters.coefficients]
-        mixed = parameters.shares @ np.array([segment.probabilities for segment in each])
+        segments = self._segments(parameters)
+        mixed = parameters.shares @ np.array([segment.probabilities for segment in segments])
         return mixed[np.argsort(self._order)]
 
+    def _segments(self, parameters: Parameters) -> list[_SegmentLikelihood]:
+        return [
+            self._segment(coefficients, parameters.similarity)
+            for coefficients in parameters.coefficients
+        ]
+
     def _segment(self, coefficients: Array, similarity: float) -> _SegmentLikelihood:
+        """The nested logit of one segment: its chances, its log-likelihoods and their slopes."""
         nests = self._nests
         cases = self._cases
         chosen = self._chosen
@@ -144,8 +170,8 @@ class Likelihood:
         similarity_slopes = (utility[chosen] - mean_utility[chosen_nests]) / scale
         similarity_slopes += cases.sum(of_nest * entropy) - entropy[chosen_nests]
         return _SegmentLikelihood(
-            within * of_nest[nests.of],
-            self._people.sum(log_chosen),
-            by_person @ self._values,
-            self._people.sum(similarity_slopes),
+            probabilities=within * of_nest[nests.of],
+            log_likelihoods=self._people.sum(log_chosen),
+            coefficient_slopes=by_person @ self._values,
+            similarity_slopes=self._people.sum(similarity_slopes),
         )
