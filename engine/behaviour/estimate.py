@@ -25,10 +25,12 @@ from engine.behaviour.units import DISTANCE_UNITS, distance_unit_of, is_in_cents
 from engine.errors import InputError
 from engine.readers.bookings.log import BookingLog
 from engine.readers.bookings.options import OPT_OUT
+from engine.runtime.jit import Array
 
 __all__ = ["DISTANCE_UNITS", "Behaviour", "estimate_behaviour"]
 
-_CONSTANT = {
+#: Why a term never varies apart from the others, in the words of a booking log.
+_WHY_CONSTANT = {
     "price": "prices never vary within a slot or among lockers, or only with distance",
     "distance": "all lockers that were shown are equally far away",
 }
@@ -43,7 +45,16 @@ def estimate_behaviour(
 ) -> Behaviour:
     """Fits a choice model to a booking log.
 
-    A distance unit that neither the caller nor the header gives is 1,000 driving seconds.
+    Args:
+        log: The options that each booking was shown, and the one that it chose.
+        distance_unit: The unit of the log's distances, as a key of `DISTANCE_UNITS`. If neither
+            this nor the header gives one, it is 1,000 driving seconds.
+        cents: Whether the log's prices are in cents. Its header may also say so.
+        nested: Whether to fit how similar lockers are to each other, and home slots too.
+        segments: How many kinds of customer to fit, from 1 to `MAX_SEGMENTS`.
+
+    Raises:
+        InputError: If a unit contradicts the header, or the log cannot identify the model.
     """
     unit = distance_unit_of(log, distance_unit)
     cents = is_in_cents(log, cents)
@@ -55,26 +66,31 @@ def estimate_behaviour(
     bookings = max(1, round(rows.loc[rows["chosen"], "weight"].sum()))
     choices = choices_in(rows, log.homes, log.has_sampling_weights)
     _require_support(choices, nested, segments)
-    fit = plain = _fit_plain(choices)
+    plain = _fit_plain(choices)
+    fit = plain
     if nested or segments > 1:
         coefficients = pd.Series(plain.vector, choices.attributes.columns)
         limits = segment_limits(coefficients) if segments > 1 else None
         fit = fit_mixture(choices, nested, segments, VARYING, limits)
+    predicted = fit.mixture.probabilities(fit.vector)
     return Behaviour(
-        _estimates(fit, list(choices.attributes), log.homes),
-        compare_shares(rows.assign(predicted=fit.mixture.probabilities(fit.vector)), log.homes),
-        _score(fit, bookings),
-        _score(plain, bookings),
-        bookings,
-        log.homes,
-        unit,
-        cents,
-        log.notes + _unfitted_slots(log.homes) + _cautions(fit, choices),
+        estimates=_estimates(fit, list(choices.attributes), log.homes),
+        shares=compare_shares(rows.assign(predicted=predicted), log.homes),
+        score=_score(fit, bookings),
+        plain=_score(plain, bookings),
+        bookings=bookings,
+        homes=log.homes,
+        log_unit=unit,
+        in_cents=cents,
+        notes=log.notes + _unfitted_slots(log.homes) + _cautions(fit, choices),
     )
 
 
 def _with_opt_outs(log: pd.DataFrame) -> pd.DataFrame:
-    """Opting out is always possible, and is what a booking with no chosen option did."""
+    """A log's rows, with one for opting out in each booking.
+
+    Opting out is always possible, and is what a booking with no chosen option did.
+    """
     offered = log[log["option"] != OPT_OUT]
     if offered.empty:
         raise InputError("The log shows no home slot and no locker.")
@@ -84,32 +100,41 @@ def _with_opt_outs(log: pd.DataFrame) -> pd.DataFrame:
 
 
 def _require_support(choices: Choices, nested: bool, segments: int) -> None:
+    """Raises an InputError unless the choices are enough to fit these nests and segments."""
     if not 1 <= segments <= MAX_SEGMENTS:
         raise InputError(f"The number of segments must be 1 to {MAX_SEGMENTS}, not {segments}.")
     if nested and not pd.MultiIndex.from_arrays([choices.cases, choices.nests]).has_duplicates:
         raise unidentified("similarity", "no booking shows two lockers, or two home slots")
     if segments == 1:
         return
-    weights = pd.Series(choices.weights).groupby(choices.people).nunique()
-    if weights.max() > 1:
+    weights_per_person = pd.Series(choices.weights).groupby(choices.people).nunique()
+    if weights_per_person.max() > 1:
         raise InputError("To fit segments, all bookings of one customer need the same weight.")
-    if len(weights) < segments:
+    if len(weights_per_person) < segments:
         raise InputError(f"The log has fewer customers than the {segments} segments to fit.")
 
 
 def _fit_plain(choices: Choices) -> MixtureFit:
+    """Fits the plain logit. If it cannot identify a term, the error names that term's setting."""
     try:
         return fit_mixture(choices)
     except UnidentifiedError as error:
-        cause = _CONSTANT.get(error.term, error.cause) if error.cause == CONSTANT else error.cause
+        cause = error.cause
+        if cause == CONSTANT:
+            cause = _WHY_CONSTANT.get(error.term, cause)
         raise unidentified(error.term, cause) from None
 
 
 def _estimates(fit: MixtureFit, terms: list[str], homes: list[str]) -> pd.DataFrame:
+    """The table of `Behaviour.estimates`."""
+
     def listed(parameters: Parameters) -> list[Coefficient]:
         return estimates_of(parameters, terms, homes, fit.mixture.nested)
 
-    errors = fit.standard_errors(lambda at: np.array([each.estimate for each in listed(at)]))
+    def figures(parameters: Parameters) -> Array:
+        return np.array([coefficient.estimate for coefficient in listed(parameters)])
+
+    errors = fit.standard_errors(figures)
     return pd.DataFrame(listed(fit.parameters)).assign(standard_error=errors)
 
 
@@ -123,15 +148,19 @@ def _score(fit: MixtureFit, bookings: int) -> Score:
 
 
 def _unfitted_slots(homes: list[str]) -> list[str]:
+    """A note for each of the paper's slots that a log lacks, if it has any of the others."""
+    if not set(homes) & set(SLOT_NAMES):
+        return []
     return [
         f"The log never shows the {slot}, which stays on offer with the scenario's appeal. If you "
         "have no such slot, give the slots' hours in the log."
         for slot in SLOT_NAMES
-        if slot not in homes and set(homes) & set(SLOT_NAMES)
+        if slot not in homes
     ]
 
 
 def _cautions(fit: MixtureFit, choices: Choices) -> list[str]:
+    """The reasons not to trust a fit or its standard errors, as sentences."""
     mixture = fit.mixture
     cautions = []
     if not fit.has_settled:
@@ -149,7 +178,8 @@ def _cautions(fit: MixtureFit, choices: Choices) -> list[str]:
             f"The similarity ends at a limit of its range, 0 to {MOST_SIMILARITY}, so it has no "
             "standard error."
         )
-    if fit.at_limit[: mixture.size - mixture.nested].any():
+    others_at_limit = fit.at_limit[:-1] if mixture.nested else fit.at_limit
+    if others_at_limit.any():
         cautions.append(
             "A segment ends at a limit, such as not minding price or distance at all. The standard "
             "errors take that as given, and are too small."

@@ -27,7 +27,7 @@ class Score(NamedTuple):
     model: str
     log_likelihood: float
     parameters: int
-    #: Lower is better.
+    #: The Bayesian information criterion. Lower is better.
     bic: float
 
 
@@ -40,12 +40,13 @@ class Behaviour:
     estimates: pd.DataFrame
     #: Columns grouping, group, observed_pct, predicted_pct.
     shares: pd.DataFrame
-    #: Of the model that `estimates` describes, and of the plain logit, which may be the same.
+    #: The scores of the fitted model and of the plain logit, which may be the same.
     score: Score
     plain: Score
     bookings: int
+    #: The names of the log's home options.
     homes: list[str]
-    #: How the log was read.
+    #: The units in which the log's distances and prices were read.
     log_unit: DistanceUnit
     in_cents: bool
     notes: list[str]
@@ -75,7 +76,7 @@ class Behaviour:
 
     @property
     def verdict(self) -> str | None:
-        """Whether a richer model is worth its further parameters."""
+        """Says whether a richer model is worth its further parameters. None for a plain logit."""
         if self.score == self.plain:
             return None
         figures = (
@@ -90,7 +91,13 @@ class Behaviour:
     def settings(self, scenario: Scenario | None = None) -> dict[str, Any]:
         """The changes that make a scenario's customers behave as the log's.
 
-        They switch off what the model lacks. An InputError says why there can be none.
+        They also switch off what the model lacks, such as segments.
+
+        Returns:
+            The new value of each setting, by its key.
+
+        Raises:
+            InputError: If a sensitivity has the wrong sign, or the scenario refuses a value.
         """
         self._require_signs()
         scenario = scenario or Scenario()
@@ -101,8 +108,10 @@ class Behaviour:
         if "choice.distance" in changes:
             changes["choice.distance_unit"] = self.distance_unit
         changes |= self._slots(scenario) | self._guesses()
-        absent = list(scenario.settings("segments.")) if "segments.shares" in changes else []
-        for key in ("choice.similarity", "segments.shares", *absent):
+        off_unless_fitted = ["choice.similarity", "segments.shares"]
+        if "segments.shares" in changes:
+            off_unless_fitted.extend(scenario.settings("segments."))
+        for key in off_unless_fitted:
             changes.setdefault(key, SETTINGS[key].default)
         try:
             scenario.replace(changes)
@@ -120,8 +129,11 @@ class Behaviour:
         """The 95% intervals, as the ranges of the figures that the log has settled."""
         share = self.optout_share
         ranges = {}
-        odds = math.exp(NORMAL_95 / math.sqrt(self.bookings * share * (1 - share)))
-        ranges["optout_pct"] = [100 * share / (share + (1 - share) * by) for by in (odds, 1 / odds)]
+        # The share's interval is symmetric in log odds, which keeps it between 0 and 100.
+        odds_ratio = math.exp(NORMAL_95 / math.sqrt(self.bookings * share * (1 - share)))
+        ranges["optout_pct"] = [
+            100 * share / (share + (1 - share) * ratio) for ratio in (odds_ratio, 1 / odds_ratio)
+        ]
         for row in self.estimates.dropna().itertuples():
             reach = NORMAL_95 * row.standard_error
             if row.setting == "choice.similarity":
@@ -132,6 +144,7 @@ class Behaviour:
         return {f"guess.{name}": range_within(name, *ends) for name, ends in ranges.items()}
 
     def _values(self, key: str) -> list[float]:
+        """The estimates for one setting, to five significant digits. Empty if it has none."""
         estimates = self.estimates.loc[self.estimates["setting"] == key, "estimate"]
         return [float(f"{estimate:.5g}") for estimate in estimates]
 
@@ -149,6 +162,7 @@ class Behaviour:
             )
 
     def _slots(self, scenario: Scenario) -> dict[str, Any]:
+        """The changes that give a scenario the log's home slots and their appeals."""
         if not self.homes:
             return {}
         if self.homes[0] in SLOT_NAMES:
@@ -166,7 +180,10 @@ class Behaviour:
 
 
 def _with_windows(scenario: Scenario, hours: str, count: int) -> dict[str, Any]:
-    """Also mends the settings that were made for another number of windows."""
+    """The changes that set the slots' hours, which make `count` windows.
+
+    They also mend the settings that were made for another number of windows.
+    """
     changes: dict[str, Any] = {"slots.hours": hours}
     if scenario.pool.home_slots > count:
         changes["pool.home_slots"] = count
@@ -177,4 +194,5 @@ def _with_windows(scenario: Scenario, hours: str, count: int) -> dict[str, Any]:
 
 
 def _listed(values: list[float]) -> str:
+    """Some values as the text of a setting that is a list, with `AUTO` for NaN."""
     return ",".join(AUTO if math.isnan(value) else spell(value) for value in values)

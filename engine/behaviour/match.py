@@ -39,6 +39,9 @@ _MOST_DAYS = 4000
 _GROWTH = 2.5
 #: A trial stays in this part of the bracket, so that the bracket shrinks from both ends.
 _INNER_PART = 0.1, 0.9
+_LEAST_APPEAL, _MOST_APPEAL = UTILITY
+#: The highest appeal from which the search can still take its longest step.
+_HIGHEST_START = _MOST_APPEAL - LONGEST_STEP
 
 
 class Targets(NamedTuple):
@@ -82,18 +85,24 @@ class MatchedScenario:
 def match_customers(
     scenario: Scenario, network: Network, targets: Targets, runner: Runner
 ) -> MatchedScenario:
-    """All home appeals move by one amount. Without a target distance, its sensitivity stays."""
+    """Finds the appeals, and the sensitivity to distance, at which today gives the targets.
+
+    All home appeals move by one amount. Without a target distance, the sensitivity stays.
+
+    Raises:
+        InputError: If the targets cannot be reached.
+    """
     _require_sensible(targets)
     customers = np.clip(
         100 * _LOCKER_ORDERS / targets.locker_pct, _FEWEST_CUSTOMERS, _MOST_CUSTOMERS
     )
     search = _AppealSearch(scenario, network, targets, runner, customers)
-    found = search.first()
+    trial = search.first()
     if targets.locker_km is not None:
-        found = search.at_distance(found, targets.locker_km)
+        trial = search.at_distance(trial, targets.locker_km)
     search = replace(search, customers=_MOST_CUSTOMERS)  # a last, closer look at the shares
-    found = search.at_shares(found.appeals, found.sensitivity) or found
-    settings = search.settings(found.appeals, found.sensitivity)
+    trial = search.at_shares(trial.appeals, trial.sensitivity) or trial
+    settings = search.settings(trial.appeals, trial.sensitivity)
     matched = as_it_stands(scenario.replace(settings), network, runner)
     return replace(matched, settings=settings)
 
@@ -101,6 +110,7 @@ def match_customers(
 def as_it_stands(scenario: Scenario, network: Network, runner: Runner) -> MatchedScenario:
     """What current practice gives with the scenario's own customers."""
     figures = _simulate(scenario, network, _MOST_CUSTOMERS, runner)
+    # The power of ten that is nearest to half a unit of utility.
     discount = 10.0 ** _exponent(0.5 / -scenario.choice.price)
     cheaper = {"pricing.uniform_locker": scenario.pricing.uniform_locker - discount}
     after = _simulate(scenario.replace(cheaper), network, _MOST_CUSTOMERS, runner)
@@ -108,11 +118,14 @@ def as_it_stands(scenario: Scenario, network: Network, runner: Runner) -> Matche
 
 
 def _simulate(scenario: Scenario, network: Network, customers: float, runner: Runner) -> Figures:
-    """Shares are sums of chances, which vary far less than counts of choices."""
+    """The figures of current practice, from about this many customers.
+
+    Shares are sums of chances, which vary far less than counts of choices.
+    """
     days = range(days_for(customers, scenario.arrivals, most=_MOST_DAYS))
     today = Today.of(scenario, network)
     job = today.job(Stream(scenario.seed, Purpose.CALIBRATION), days)
-    (tallies,) = runner.tallies(today.network, [job], "Matching today's figures", False)
+    (tallies,) = runner.tallies(today.network, [job], "Matching today's figures", remember=False)
     home = mean_pct(tallies, "expected_home_orders")
     optout = mean_pct(tallies, "expected_optouts")
     turned_away = mean_pct(tallies, "turned_away")
@@ -122,6 +135,8 @@ def _simulate(scenario: Scenario, network: Network, customers: float, runner: Ru
 
 
 class _AppealTrial(NamedTuple):
+    """Some customers that were tried, and the figures that they gave."""
+
     appeals: Array  # of the best home slot, and of a locker
     sensitivity: float  # to distance
     figures: Figures
@@ -129,6 +144,8 @@ class _AppealTrial(NamedTuple):
 
 @dataclass(frozen=True)
 class _AppealSearch:
+    """The search for the customers who give the targets."""
+
     scenario: Scenario
     network: Network
     targets: Targets
@@ -136,25 +153,25 @@ class _AppealSearch:
     customers: float  # in each trial
 
     def first(self) -> _AppealTrial:
-        """The shares, at the scenario's own distance sensitivity if they can be had there."""
+        """A trial with the shares, at the scenario's own distance sensitivity or else at 0."""
         scenario = self.scenario
-        (locker, optout, km) = self.targets
+        locker, optout, km = self.targets
         shown = np.array([scenario.pool.home_slots, scenario.pool.offer])
         prices = np.array([scenario.pricing.uniform_home, scenario.pricing.uniform_locker])
         odds = np.array([100 - locker - optout, locker]) / optout
         guess = np.log(odds / shown) - scenario.choice.price * prices
-        if np.abs(guess).max() > UTILITY[1] - LONGEST_STEP:
+        if np.abs(guess).max() > _HIGHEST_START:
             raise InputError(
                 Key("choice.price"),
                 f" ({scenario.choice.price:g}) is too strong for today's prices ({prices[0]:g} "
                 f"and {prices[1]:g}). Are they in the same unit of money?",
             )
-        found = self.at_shares(guess, scenario.choice.distance)
-        if found is None and km is not None:
-            found = self.at_shares(guess, 0.0)
-        if found is None:
+        trial = self.at_shares(guess, scenario.choice.distance)
+        if trial is None and km is not None:
+            trial = self.at_shares(guess, 0.0)
+        if trial is None:
             raise self._shares_out_of_reach(guess)
-        return found
+        return trial
 
     def at_shares(self, appeals: Array, sensitivity: float) -> _AppealTrial | None:
         """The trial that gives the shares at this distance sensitivity, if there is one."""
@@ -166,13 +183,20 @@ class _AppealSearch:
         )
 
     def at_distance(self, start: _AppealTrial, km: float) -> _AppealTrial:
-        """Brackets the distance, and then closes in by interpolation. The shares hold all along."""
+        """The trial that comes nearest to a mean of `km` to the locker, and keeps the shares.
+
+        It brackets the distance, and then closes in by interpolation.
+        """
 
         def miss(trial: _AppealTrial) -> float:
             return math.log(trial.figures.locker_km / km)
 
-        near = far = start
-        while miss(near) > _KM_TOLERANCE and (keener := self._keener(near)):
+        near = start
+        far = start
+        while miss(near) > _KM_TOLERANCE:
+            keener = self._keener(near)
+            if keener is None:
+                break
             far = near
             near = keener
         if miss(far) < -_KM_TOLERANCE:
@@ -185,13 +209,17 @@ class _AppealSearch:
                 break
             part = np.clip(miss(far) / (miss(far) - miss(near)), *_INNER_PART)
             between = far.sensitivity + part * (near.sensitivity - far.sensitivity)
-            if (trial := self._moved(best, between)) is None:
+            trial = self._moved(best, between)
+            if trial is None:
                 break
-            near, far = (near, trial) if miss(trial) > 0 else (trial, far)
+            if miss(trial) > 0:
+                far = trial
+            else:
+                near = trial
         return best
 
     def attempt(self, appeals: Array, sensitivity: float) -> _AppealTrial | None:
-        """None beyond the ranges of the settings."""
+        """Simulates these customers, or gives None if they are beyond the settings' ranges."""
         try:
             scenario = self.scenario.replace(self.settings(appeals, sensitivity))
         except InputError:
@@ -200,23 +228,27 @@ class _AppealSearch:
         return _AppealTrial(appeals, sensitivity, figures)
 
     def settings(self, appeals: Array, sensitivity: float) -> dict[str, Any]:
+        """The changes that give the scenario these customers."""
         scenario = self.scenario
-        shift = appeals[0] - max(slot.appeal for slot in scenario.time_slots)
+        home_appeal, locker_appeal = appeals
+        shift = home_appeal - max(slot.appeal for slot in scenario.time_slots)
 
         def shifted(appeal: float) -> float | str:
             return AUTO if math.isnan(appeal) else round(float(appeal + shift), 4)
 
         keys = [f"choice.{name}" for name in SLOT_NAMES]
-        found: dict[str, Any] = {key: shifted(scenario[key]) for key in keys if scenario.heeds(key)}
-        if own := scenario.slots.appeal.values:
-            found["slots.appeal"] = ",".join(str(shifted(appeal)) for appeal in own)
-        found["choice.locker"] = round(float(appeals[1]), 4)
+        changes: dict[str, Any] = {
+            key: shifted(scenario[key]) for key in keys if scenario.heeds(key)
+        }
+        if slot_appeals := scenario.slots.appeal.values:
+            changes["slots.appeal"] = ",".join(str(shifted(appeal)) for appeal in slot_appeals)
+        changes["choice.locker"] = round(float(locker_appeal), 4)
         if self.targets.locker_km is not None:
-            found["choice.distance"] = round(float(sensitivity), 4)
-        return found
+            changes["choice.distance"] = round(float(sensitivity), 4)
+        return changes
 
     def _has_the_shares(self, figures: Figures) -> bool:
-        wanted = np.array(self.targets[:2])
+        wanted = np.array([self.targets.locker_pct, self.targets.optout_pct])
         gaps = np.abs(wanted - (figures.locker_pct, figures.optout_pct))
         return bool((gaps <= np.minimum(_SHARE_TOLERANCE, wanted / 50)).all())
 
@@ -226,11 +258,16 @@ class _AppealSearch:
         lost = figures.turned_away_pct + figures.optout_pct
         turned_away = max(0, lost - optout) if figures.turned_away_pct > 0 else 0
         wanted = np.array([100 - locker - optout - turned_away, locker, optout])
-        short = np.log(np.maximum(wanted, 1e-9) / np.maximum(figures[:3], 1e-9))
-        return short[:2] - short[2]
+        reached = np.array([figures.home_pct, figures.locker_pct, figures.optout_pct])
+        log_ratios = np.log(np.maximum(wanted, 1e-9) / np.maximum(reached, 1e-9))
+        home_short, locker_short, optout_short = log_ratios
+        return np.array([home_short, locker_short]) - optout_short
 
     def _moved(self, trial: _AppealTrial, sensitivity: float) -> _AppealTrial | None:
-        """To another sensitivity, starting from a locker appeal that roughly makes up for it."""
+        """The trial that gives the shares at another sensitivity, if there is one.
+
+        The search starts from a locker appeal that roughly makes up for the change.
+        """
         distance = trial.figures.locker_km
         travel = self.scenario.travel
         if self.scenario.choice.distance_unit != "km":
@@ -239,19 +276,20 @@ class _AppealSearch:
         return self.at_shares(trial.appeals + made_up, sensitivity)
 
     def _keener(self, trial: _AppealTrial) -> _AppealTrial | None:
-        """With customers who mind distance more, if there can be any."""
+        """A trial whose customers mind distance more, or None if there can be none."""
         most = max(SETTINGS["choice.distance"].between or ())
         if trial.sensitivity >= most:
             return None
         return self._moved(trial, min(max(_GROWTH * trial.sensitivity, 1.0), most))
 
     def _shares_out_of_reach(self, guess: Array) -> InputError:
+        """The error for shares that no appeals give. It says what stands in the way."""
         locker, optout, _ = self.targets
-        keenest = self.attempt(np.array([guess[0], UTILITY[1] - LONGEST_STEP]), 0.0)
+        keenest = self.attempt(np.array([guess[0], _HIGHEST_START]), 0.0)
         most = min(keenest.figures.locker_pct if keenest else 100, 100 - optout - LEAST_PCT)
         if locker < most - 1:
             return InputError(
-                f"No appeals from {UTILITY[0]} to {UTILITY[1]} give {locker:g}% lockers and "
+                f"No appeals from {_LEAST_APPEAL} to {_MOST_APPEAL} give {locker:g}% lockers and "
                 f"{optout:g}% opt-outs. Weaken ",
                 Key("choice.distance"),
                 ", or give a distance to match.",
@@ -262,6 +300,7 @@ class _AppealSearch:
         )
 
     def _distance_out_of_reach(self, near: _AppealTrial, far: _AppealTrial) -> InputError:
+        """The error for a distance that no sensitivity gives. It says which can be had."""
         while keener := self._keener(near):
             near = keener
         far = self._moved(far, 0.0) or far
@@ -274,6 +313,7 @@ class _AppealSearch:
 
 
 def _require_sensible(targets: Targets) -> None:
+    """Raises an InputError for targets that no logit can give, on any network."""
     locker, optout, km = targets
     for name, share, most in (
         ("An opt-out share", optout, 100 - 2 * LEAST_PCT),
@@ -289,4 +329,5 @@ def _require_sensible(targets: Targets) -> None:
 
 
 def _exponent(amount: float) -> int:
+    """The exponent of the power of ten that is nearest to an amount, on a log scale."""
     return round(math.log10(amount))

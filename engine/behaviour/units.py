@@ -27,7 +27,13 @@ DISTANCE_UNITS = {
 
 
 def distance_unit_of(log: BookingLog, given: str | None) -> DistanceUnit:
-    """The unit that the user or the header gives. The two must agree."""
+    """The unit of a log's distances: the one `given` by the user, or else the header's.
+
+    Without either, it is 1,000 driving seconds.
+
+    Raises:
+        InputError: If the given unit is no key of `DISTANCE_UNITS`, or the header has another.
+    """
     if given is not None and given not in DISTANCE_UNITS:
         raise InputError(
             f"The distance unit must be one of {', '.join(DISTANCE_UNITS)}, not {shorten(given)}."
@@ -43,7 +49,11 @@ def distance_unit_of(log: BookingLog, given: str | None) -> DistanceUnit:
 
 
 def is_in_cents(log: BookingLog, given: bool) -> bool:
-    """Whether prices are in cents, by the user or the header. The two must agree."""
+    """Whether a log's prices are in cents, as `given` by the user or by the header.
+
+    Raises:
+        InputError: If the user says cents, and the header names a whole currency.
+    """
     if given and log.in_cents is False:
         raise InputError(
             "The log's header gives prices in a whole currency, not in cents. Leave cents",
