@@ -25,16 +25,19 @@ from engine.scenario import Scenario
 ARRIVALS = 14_000
 #: Points of the allowance that are held back for sampling error.
 MARGIN = 0.15
-#: In units of utility. The highest puts every price at the foot of its band.
+#: The range in which the price of an opt-out is sought, in utility. The highest puts every price
+#: at the foot of its band.
 LOWEST_PRICE = 2**-3
 HIGHEST_PRICE = 2**13
-#: Of that range, on a log scale. They leave the price known to within a tenth.
+#: How often that range is halved, on a log scale. The price is then known to within a tenth.
 HALVINGS = 7
 #: Where the allowance cannot be kept, the most profitable of these prices is used.
 PRICES_IF_LOST = (0, -1, -2, -4)
 
 
 class _PriceTrial(NamedTuple):
+    """What a rule gave on the days of the check: its opt-outs, and its mean profit a day."""
+
     optout_pct: float
     profit: float
 
@@ -43,14 +46,20 @@ class Allowance(NamedTuple):
     """The price of an opt-out that keeps the allowance, and the limit that it keeps."""
 
     optout_price: float
-    #: In percent: current practice's opt-outs plus the allowance.
+    #: The most opt-outs, in percent: those of current practice plus the allowance.
     limit: float
-    #: The fewest that the allowed prices can give, if that is more than the limit.
+    #: The fewest opt-outs that the allowed prices can give, if that is more than the limit.
     fewest: float | None = None
 
 
 def lost_allowance(name: str, where: str, loss: str = "too many customers") -> str:
-    """The caution for a policy that cannot keep its allowance."""
+    """The caution for a policy that cannot keep its allowance.
+
+    Args:
+        name: The policy's name, as users see it.
+        where: Words that say where it fails, such as "here" or "in 3 cells".
+        loss: Words for what even the lowest prices lose.
+    """
     return (
         f"{name} cannot keep its opt-out allowance {where}: even the lowest allowed prices lose "
         f"{loss}. Widen the radii, or set lower anchors."
@@ -60,7 +69,11 @@ def lost_allowance(name: str, where: str, loss: str = "too many customers") -> s
 def keep_allowance(
     scenario: Scenario, network: Network, runner: Runner, rule: Rule, anchor: PriceList
 ) -> Allowance:
-    """Finds the lowest price of an opt-out at which a rule loses few enough customers."""
+    """Finds the lowest price of an opt-out at which a rule loses few enough customers.
+
+    If there is none, it takes the most profitable of `PRICES_IF_LOST` that loses no more than the
+    fixed prices of `anchor` or the uncorrected rule do, whichever lose more.
+    """
     days = range(days_for(ARRIVALS, scenario.arrivals, most=100))
     stream = Stream(scenario.seed, Purpose.ALLOWANCE)
     unit = -1 / scenario.choice.price
@@ -72,6 +85,7 @@ def keep_allowance(
         return _PriceTrial(optouts, accounts(tallies, scenario)["profit"].mean())
 
     def at(utilities: float) -> _PriceTrial:
+        """The trial of the rule with this price of an opt-out, in utility."""
         return play(rule._replace(optout_price=utilities * unit))
 
     current = optouts_today(scenario, network, runner, stream, days)
@@ -85,13 +99,14 @@ def keep_allowance(
         return Allowance(price * unit, limit)
     most = max(play(fixed_rule(anchor)).optout_pct, at(0).optout_pct)
     allowed = [price for price in PRICES_IF_LOST if at(price).optout_pct <= most]
-    return Allowance(max(allowed, key=lambda price: at(price).profit) * unit, limit, fewest)
+    most_profitable = max(allowed, key=lambda price: at(price).profit)
+    return Allowance(most_profitable * unit, limit, fewest)
 
 
 def optouts_today(
     scenario: Scenario, network: Network, runner: Runner, stream: Stream, days: range
 ) -> float:
-    """The percentage of customers who opt out today, on these days."""
+    """The percentage of customers who opt out under current practice, on these `days`."""
     today = Today.of(scenario, network)
     message = "Checking the opt-out allowance"
     (tallies,) = runner.tallies(today.network, [today.job(stream, days)], message)
@@ -99,9 +114,13 @@ def optouts_today(
 
 
 def _lowest_price(is_enough: Callable[[float], bool]) -> float:
+    """The lowest price of an opt-out that is enough, in utility, by bisection on a log scale."""
     low = LOWEST_PRICE
     high = float(HIGHEST_PRICE)
     for _ in range(HALVINGS):
         middle = math.sqrt(low * high)
-        low, high = (low, middle) if is_enough(middle) else (middle, high)
+        if is_enough(middle):
+            high = middle
+        else:
+            low = middle
     return high

@@ -28,6 +28,7 @@ from engine.training.price_trials import ROUGH_SAVING, STAGES, try_prices, with_
 #: How much utility a coarse, a usual and a fine move of a price takes away.
 STRIDES = (1.2, 0.3, 0.1)
 
+#: A price list, as each price's level on its grid.
 Levels = tuple[int, ...]
 
 
@@ -41,8 +42,8 @@ class Anchor(BaseModel):
 def anchor_inputs(scenario: Scenario, network: Network) -> dict[str, Any]:
     """All that the anchors depend on."""
     grids = ("pricing.home_", "pricing.locker_", "pricing.step", "pricing.tier_spread")
-    own = scenario.settings("seed", "costs.", *grids, "training.calibration_episodes")
-    inputs = world_inputs(scenario, network) | own
+    settings = scenario.settings("seed", "costs.", *grids, "training.calibration_episodes")
+    inputs = world_inputs(scenario, network) | settings
     del inputs["pool.family"]  # static policies always show the whole menu
     if scenario.is_guarded and scenario.names_today:  # see `fixed_prices.price_list`
         inputs["start"] = "two prices"
@@ -58,11 +59,14 @@ def calibrate(scenario: Scenario, network: Network, runner: Runner) -> Anchor:
         return Anchor(prices=price_list(scenario, Guard(scenario, network, runner), runner))
     search = _PatternSearch(scenario, network, runner, scenario.training.calibration_episodes)
     levels = search.start()
-    pilot = replace(search.stage(0), episodes=PILOT_EPISODES).tallies([levels])[0]
+    (pilot,) = replace(search.stage(0), episodes=PILOT_EPISODES).tallies([levels])
     search = replace(search, variates=ControlVariates.measure(scenario, pilot))
     coarse, usual, fine = (search.levels_in(utility) for utility in STRIDES)
     each_price = np.eye(len(levels), dtype=int)
-    each_mode = np.array([by_class(scenario, *move) for move in ((1, 0), (0, 1), (1, 1))])
+    homes = by_class(scenario, home=1, locker=0)
+    lockers = by_class(scenario, home=0, locker=1)
+    both = by_class(scenario, home=1, locker=1)
+    each_mode = np.array([homes, lockers, both])
     rough = replace(search, episodes=max(1, search.episodes // ROUGH_SAVING))
     levels = rough.stage(1).climb(levels, coarse * each_mode)
     levels = rough.stage(2).climb(levels, usual * each_mode)
@@ -77,6 +81,8 @@ def calibrate(scenario: Scenario, network: Network, runner: Runner) -> Anchor:
 
 @dataclass(frozen=True)
 class _PatternSearch:
+    """The steps of `calibrate`. Each price list is tried on the same `episodes` days."""
+
     scenario: Scenario
     network: Network
     runner: Runner
@@ -84,13 +90,15 @@ class _PatternSearch:
     variates: ControlVariates | None = None
 
     def stage(self, number: int) -> "_PatternSearch":
+        """The same search, with its progress reported as one of the `STAGES`."""
         return replace(self, runner=self.runner.part(number, STAGES))
 
     def levels_in(self, utility: float) -> int:
+        """How many levels a price must rise to take away this much utility. At least 1."""
         return max(1, round(utility / -self.scenario.choice.price / self.scenario.pricing.step))
 
     def start(self) -> Levels:
-        """Lockers for free, and homes as dear as leaves them as attractive as opting out.
+        """The first levels: free lockers, and homes at which the best slot ties with opting out.
 
         At a price that nobody pays, no small move would change anything.
         """
@@ -100,11 +108,15 @@ class _PatternSearch:
         return by_class(scenario, grid("home").level(home), grid("locker").level(0))
 
     def climb(self, levels: Levels, moves: Array) -> Levels:
-        """Follows the best move, or all helpful ones together, as far as it pays. Then again."""
+        """The levels that are reached when none of the moves pays any more, either way.
+
+        Each round follows the best move, or all helpful ones together, as far as it pays.
+        """
         both_ways = np.concatenate([moves, -moves])
         earned: dict[Levels, float] = {}
 
         def best_of(*candidates: Levels) -> Levels:
+            """The candidate that earns most, or the first of equals. None is simulated twice."""
             new = [candidate for candidate in dict.fromkeys(candidates) if candidate not in earned]
             earned.update(zip(new, map(np.mean, self.profits(new)), strict=True))
             return max(candidates, key=earned.__getitem__)
@@ -127,17 +139,17 @@ class _PatternSearch:
         Profit can have two peaks in a tier's price: a discount that fills its lockers, and a price
         so high that they stay shut. Single steps do not cross the valley between them.
         """
-        leaps = [
-            self.allowed(np.where(moved, end, levels))
-            for end in (0, self._tops())
-            for moved in np.eye(len(levels), dtype=bool)
-        ]
+        leaps = []
+        for end in (0, self._tops()):
+            for is_moved in np.eye(len(levels), dtype=bool):
+                leaps.append(self.allowed(np.where(is_moved, end, levels)))
         now, *others = self.profits([levels, *leaps])
         best = np.mean(others, axis=1).argmax()
-        return leaps[best] if mean_interval((others[best] - now)[None]).low > 0 else None
+        gain = mean_interval((others[best] - now)[None])
+        return leaps[best] if gain.low > 0 else None
 
     def allowed(self, levels: Array) -> Levels:
-        """On the grids, with no tier further above the cheapest than the spread allows."""
+        """The levels within their grids, and with the tiers no further apart than allowed."""
         pricing = self.scenario.pricing
         levels = np.clip(levels, 0, self._tops())
         spread = min(pricing.grid("locker").steps_in(pricing.tier_spread), levels.max())
@@ -147,6 +159,7 @@ class _PatternSearch:
         return tuple(map(Grid.price, price_grids(self.scenario), levels))
 
     def profits(self, candidates: Sequence[Levels]) -> list[Array]:
+        """Each candidate's profit on each day, with much of its luck taken out."""
         assert self.variates is not None
         return [self.variates.adjusted_profit(tallies) for tallies in self.tallies(candidates)]
 
@@ -155,4 +168,5 @@ class _PatternSearch:
         return try_prices(self.scenario, self.network, lists, self.episodes, self.runner)
 
     def _tops(self) -> list[int]:
+        """The highest level of each price's grid."""
         return [grid.top for grid in price_grids(self.scenario)]

@@ -29,19 +29,24 @@ class ControlVariates:
 
     @classmethod
     def measure(cls, scenario: Scenario, *pilots: Array) -> "ControlVariates":
-        """Fits the effects to some days. Each pilot may have a mean profit of its own."""
+        """Fits the effects to some `pilots`, each of which is the tallies of several days.
+
+        Each pilot may have a mean profit of its own.
+        """
         profit = accounts(np.concatenate(pilots), scenario)["profit"]
         # Where days differ in size, that explains most of the profit, and is fitted alongside.
-        terms = [np.column_stack([_surprises(each), customers(each)]) for each in pilots]
-        centred = np.concatenate([each - each.mean(axis=0) for each in terms])
+        terms = [np.column_stack([_surprises(pilot), customers(pilot)]) for pilot in pilots]
+        centred = np.concatenate([table - table.mean(axis=0) for table in terms])
         # The added identity keeps a surprise that hardly ever varies from getting a wild effect.
         moments = centred.T @ centred + np.eye(len(_COUNTS) + 1)
-        return cls(scenario, np.linalg.solve(moments, centred.T @ profit)[:-1])
+        effects = np.linalg.solve(moments, centred.T @ profit)
+        return cls(scenario, effects[: len(_COUNTS)])
 
     def adjusted_profit(self, tallies: Array) -> Array:
-        """Each day's profit, less the effect of its surprises."""
+        """The profit of each day in `tallies`, less the effect of its surprises."""
         return accounts(tallies, self.scenario)["profit"] - _surprises(tallies) @ self.effects
 
 
 def _surprises(tallies: Array) -> Array:
+    """How far each of `_COUNTS` exceeds what was expected, as [day, count]."""
     return np.column_stack([tallies[name] - tallies[f"expected_{name}"] for name in _COUNTS])

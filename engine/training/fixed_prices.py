@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -60,16 +61,26 @@ def price_list(scenario: Scenario, guard: Guard, runner: Runner) -> PriceList:
     return replace(search, runner=runner.span(0.6, 1)).each_price_from(start)
 
 
+class _Bounds(NamedTuple):
+    """The ends of each group's price grid."""
+
+    lowest: Array
+    highest: Array
+
+
 class _Logit(NamedTuple):
     """What customers gain near some prices. It is exact for customers who are all alike."""
 
     prices: Array
+    #: What the mean customer gains at those prices, against today.
     gain: float
-    #: Of all customers, those who pay each price.
+    #: The share of all customers who pay each price.
     shares: Array
+    #: The utility of a unit of price, which is negative.
     sensitivity: float
 
     def gain_at(self, prices: Array) -> Array:
+        """What the mean customer gains at other prices, which may be one list or several."""
         change = np.expm1(self.sensitivity * (prices - self.prices)) @ self.shares
         return self.gain - np.log1p(change) / self.sensitivity
 
@@ -82,7 +93,11 @@ class _Logit(NamedTuple):
 
 @dataclass(frozen=True)
 class _GuardedSearch:
-    """Its prices are arrays with one entry for each group of classes that share a price."""
+    """The search for the best fixed prices that keep the guard.
+
+    A class is a home slot or a tier of lockers. The search's prices are arrays with one entry for
+    each group of classes that share a price.
+    """
 
     scenario: Scenario
     guard: Guard
@@ -90,28 +105,34 @@ class _GuardedSearch:
     group_of_class: Array
 
     def best_from(self, start: PriceList) -> PriceList:
-        """Moves the two modes, ever more finely, and then each price alone."""
+        """The best prices that it finds from a start.
+
+        It moves the two modes, ever more finely, and then each price alone.
+        """
         prices = self._allowed(self._by_group(start))
         logit = self._logit_at(prices, self._stage(0))
-        prices = self._levelled(prices, logit) if logit.gain < self.guard.floor else prices
-        modes = np.array([self._by_group(by_class(self.scenario, *m)) for m in ((1, 0), (0, 1))])
+        if logit.gain < self.guard.floor:
+            prices = self._levelled(prices, logit)
+        homes = self._by_group(by_class(self.scenario, home=1, locker=0))
+        lockers = self._by_group(by_class(self.scenario, home=0, locker=1))
+        modes = np.array([homes, lockers])
         days = self._days(self.scenario.training.calibration_episodes)
-        for number, stride in enumerate((COARSE, USUAL), 1):
-            prices = self._climb(
-                prices, stride * modes, logit, max(1, days // ROUGH_SAVING), number
-            )
-        prices = self._climb(prices, FINE * modes, logit, days, 3)
+        rough_days = max(1, days // ROUGH_SAVING)
+        prices = self._climb(prices, COARSE * modes, logit, rough_days, stage=1)
+        prices = self._climb(prices, USUAL * modes, logit, rough_days, stage=2)
+        prices = self._climb(prices, FINE * modes, logit, days, stage=3)
         if len(prices) > len(modes):
-            prices = self._climb(prices, USUAL * np.eye(len(prices)), logit, days, 3)
+            prices = self._climb(prices, USUAL * np.eye(len(prices)), logit, days, stage=3)
         return self._best_on_the_grid(prices, self._today, days, self._stage(4))
 
     def each_price_from(self, start: PriceList) -> PriceList:
-        """Moves each price alone."""
+        """The best prices that it finds from a start, by moving each price alone."""
         known = self._by_group(start)
         logit = replace(self, guard=self.guard.roughly())._logit_at(known, self._stage(0))
-        logit = logit._replace(gain=float(self.guard.gains(self.scenario, self._rules([known]))[0]))
+        (gain,) = self.guard.gains(self.scenario, self._rules([known]))
+        logit = logit._replace(gain=float(gain))
         days = self._days(self.scenario.training.calibration_episodes)
-        prices = self._climb(known, USUAL * np.eye(len(known)), logit, days, 2)
+        prices = self._climb(known, USUAL * np.eye(len(known)), logit, days, stage=2)
         return self._best_on_the_grid(prices, known, days, self._stage(4))
 
     def _climb(self, prices: Array, moves: Array, logit: _Logit, days: int, stage: int) -> Array:
@@ -129,13 +150,17 @@ class _GuardedSearch:
                 - customers(tallies).mean() * logit.gain_at(tried)
                 for tried, tallies in zip(field, results, strict=True)
             ]
-            if (best := int(np.argmax(scores))) == 0:
+            best = int(np.argmax(scores))
+            if best == 0:  # no move beats staying
                 break
             prices = field[best]
         return prices
 
     def _neighbours(self, prices: Array, moves: Array, logit: _Logit) -> Iterator[Array]:
-        """Where the guard binds, a move that raises some prices lowers the others."""
+        """Yields the prices after each move, either way, and after a shift of all prices.
+
+        Where the guard binds, a move that raises some prices lowers the others.
+        """
         stride = moves.max()
         binds = logit.gain_at(prices) < self.guard.floor + stride / 100
         if len(moves) == 2 and binds:  # raising one mode is then the same as lowering the other
@@ -145,11 +170,12 @@ class _GuardedSearch:
             is_too_dear = logit.gain_at(moved) < self.guard.floor
             yield self._levelled(moved, logit) if binds or is_too_dear else moved
         yield self._allowed(prices - stride)
-        if logit.gain_at(dearer := self._allowed(prices + stride)) >= self.guard.floor:
+        dearer = self._allowed(prices + stride)
+        if logit.gain_at(dearer) >= self.guard.floor:
             yield dearer
 
     def _levelled(self, prices: Array, logit: _Logit) -> Array:
-        """All shifted by one amount, within their grids, so that they just keep the guard."""
+        """The prices, all shifted by one amount within their grids, that just keep the guard."""
         from scipy.optimize import brentq
 
         def spare(shift: float) -> float:
@@ -160,12 +186,13 @@ class _GuardedSearch:
         up = (highest - prices).max()
         if not spare(down) > 0 > spare(up):
             return highest if spare(down) > 0 and spare(up) >= 0 else lowest
-        return self._allowed(prices + brentq(spare, down, up, xtol=1e-9 * (up - down)))
+        shift = brentq(spare, down, up, xtol=1e-9 * (up - down))
+        return self._allowed(prices + shift)
 
     def _best_on_the_grid(
         self, prices: Array, known: Array, days: int, runner: Runner
     ) -> PriceList:
-        """The best near `prices`, or else the `known` ones.
+        """The best price list on the grid that keeps the guard: near `prices`, or else `known`.
 
         If the guard cannot be kept, the lowest prices come nearest.
         """
@@ -181,22 +208,30 @@ class _GuardedSearch:
         safe = self._on_the_grid(np.array([prices - step, known - step * _NEARLY_HALF_A_STEP]))
         field = list(np.unique([*ranked[:FINALISTS], *safe], axis=0))
         gains = replace(self.guard, runner=runner).gains(self.scenario, self._rules(field))
-        field = [each for each, gain in zip(field, gains, strict=True) if gain >= self.guard.floor]
-        field = field or [self._bounds[0]]
+        field = list(compress(field, gains >= self.guard.floor))
+        field = field or [self._bounds.lowest]
         return self._by_class(self._earning_most(field, days, runner))
 
     def _earning_most(self, field: list[Array], days: int, runner: Runner) -> Array:
-        """Today's prices stay, if they are in the field and nothing leads them beyond noise."""
-        profits = np.array(list(map(self._luck.adjusted_profit, self._play(field, days, runner))))
+        """The prices in the field that earn most.
+
+        Today's prices stay, if they are in the field and nothing leads them beyond noise.
+        """
+        luck = self._luck
+        results = self._play(field, days, runner)
+        profits = np.array([luck.adjusted_profit(tallies) for tallies in results])
         best = int(profits.mean(axis=1).argmax())
-        for prices, own in zip(field, profits, strict=True):
-            lead = mean_interval((profits[best] - own)[None])
+        for prices, daily_profits in zip(field, profits, strict=True):
+            lead = mean_interval((profits[best] - daily_profits)[None])
             if np.array_equal(prices, self._today) and lead.within_noise:
                 return prices
         return field[best]
 
     def _drawn_around(self, prices: Array) -> Array:
-        """Price lists on the grid. The two modes stray by a fine move, and each price by a step."""
+        """Random price lists on the grid, near these prices.
+
+        The two modes stray by up to a fine move, and each price by up to a step.
+        """
         random = np.random.default_rng(0)
         step = self.scenario.pricing.step
         mode_of_group = self._by_group(by_class(self.scenario, 0, 1))
@@ -206,15 +241,20 @@ class _GuardedSearch:
         return np.unique(self._on_the_grid(prices + by_mode + alone), axis=0)
 
     def _on_the_grid(self, lists: Array) -> Array:
+        """Some price lists, as [list, group], rounded to prices that are allowed."""
         grids = [price_grids(self.scenario)[first] for first in self._first_classes]
-        levels = ((self._allowed(lists) - self._bounds[0]) / grids[0].step).round()
+        levels = ((self._allowed(lists) - self._bounds.lowest) / grids[0].step).round()
         if len(grids) > TIERS:
             spread = grids[-1].steps_in(self.scenario.pricing.tier_spread)
             levels = with_tiers_together(levels, spread)
-        return np.transpose([grid.price(each) for grid, each in zip(grids, levels.T, strict=True)])
+        columns = [grid.price(column) for grid, column in zip(grids, levels.T, strict=True)]
+        return np.transpose(columns)
 
     def _logit_at(self, prices: Array, runner: Runner) -> _Logit:
-        """A price's share is what customers gain for each unit by which it falls."""
+        """Fits a `_Logit` near these prices, by simulating each of them a little lower.
+
+        A price's share is what customers gain for each unit by which it falls.
+        """
         sensitivity = self.scenario.choice.price
         guard = replace(self.guard, runner=runner)
         lowered = prices + FINE / sensitivity * np.eye(len(prices))
@@ -224,16 +264,18 @@ class _GuardedSearch:
         return _Logit(prices, gain, shares / max(1.0, 1.001 * shares.sum()), sensitivity)
 
     def _allowed(self, prices: Array) -> Array:
-        """Within the grids' ends, and with the tiers no further apart than they may be."""
+        """The prices within the grids' ends, with the tiers no further apart than allowed."""
         prices = np.clip(prices, *self._bounds)
         if prices.shape[-1] > TIERS:
             return with_tiers_together(prices, self.scenario.pricing.tier_spread)
         return prices
 
     def _is_same(self, prices: Array, others: Array) -> bool:
+        """Whether no two prices differ by as much as a tenth of a fine move."""
         return bool(np.abs(prices - others).max() * -self.scenario.choice.price < FINE / 10)
 
     def _play(self, field: Sequence[Array], days: int, runner: Runner) -> list[Array]:
+        """The tallies of each price list in the field."""
         lists = [self._by_class(prices) for prices in field]
         return try_prices(self.scenario, self.guard.network, lists, days, runner)
 
@@ -241,12 +283,15 @@ class _GuardedSearch:
         return [fixed_rule(self._by_class(prices)) for prices in field]
 
     def _by_class(self, prices: Array) -> PriceList:
+        """The whole price list, in which each class has its group's price."""
         return tuple(prices[self.group_of_class].tolist())
 
     def _by_group(self, values: Sequence[float]) -> Array:
+        """Each group's value, from a value for each class."""
         return np.array(values)[self._first_classes]
 
     def _days(self, wanted: int) -> int:
+        """The days to simulate: those wanted, or fewer where days are large."""
         return days_for(
             MOST_CUSTOMERS,
             self.scenario.arrivals,
@@ -260,19 +305,25 @@ class _GuardedSearch:
 
     @cached_property
     def _first_classes(self) -> Array:
-        return np.unique(self.group_of_class, return_index=True)[1]
+        """The first class of each group."""
+        _, firsts = np.unique(self.group_of_class, return_index=True)
+        return firsts
 
     @cached_property
     def _today(self) -> Array:
+        """Today's price for each group."""
         return self._by_group(uniform_prices(self.scenario))
 
     @cached_property
-    def _bounds(self) -> tuple[Array, Array]:
+    def _bounds(self) -> _Bounds:
         grids = price_grids(self.scenario)
-        lowest, highest = zip(*((grid.lowest, grid.highest) for grid in grids), strict=True)
-        return self._by_group(lowest), self._by_group(highest)
+        return _Bounds(
+            lowest=self._by_group([grid.lowest for grid in grids]),
+            highest=self._by_group([grid.highest for grid in grids]),
+        )
 
     @cached_property
     def _luck(self) -> ControlVariates:
+        """The control variates, as measured at today's prices."""
         (pilot,) = self._play([self._today], self._days(PILOT_EPISODES), self._stage(0))
         return ControlVariates.measure(self.scenario, pilot)

@@ -41,14 +41,14 @@ MOST_TRIALS = 14
 class Guard:
     """Measures what customers gain, on days that no result is reported for."""
 
-    #: Customers are compared with its today.
+    #: The scenario whose today customers are compared with.
     scenario: Scenario
     network: Network
     runner: Runner
     customers: int = CUSTOMERS
 
     def roughly(self) -> "Guard":
-        """A quicker one, for what only steers a search."""
+        """A guard that measures on fewer customers, for what only steers a search."""
         return replace(self, customers=CUSTOMERS // 4)
 
     @property
@@ -58,26 +58,37 @@ class Guard:
         return -math.inf if loss is None else -loss
 
     def gains(self, scenario: Scenario, rules: Sequence[Rule]) -> Array:
-        """What the mean customer surely gains under each rule: the foot of its 95% interval."""
+        """What the mean customer surely gains under each of the `rules`, against today.
+
+        Each figure is the foot of a 95% interval.
+        """
         today = Today.of(self.scenario, self.network)
         (current,) = self._play(*today, [current_practice(today.scenario)])
-        changes = (each - current for each in self._play(scenario, self.network, rules))
+        surpluses = self._play(scenario, self.network, rules)
+        changes = [surplus - current for surplus in surpluses]
         return np.array([mean_interval(change[None]).low for change in changes])
 
     def optout_price(self, rule: Rule) -> float:
-        """The least at which the rule keeps the guard. If none does, the one that comes nearest."""
+        """The least price of an opt-out at which a rule keeps the guard.
+
+        If none does, it is the highest price, which comes nearest.
+        """
         from scipy.optimize import brentq
 
         unit = -1 / self.scenario.choice.price
-        enough = list[float]()
+        enough: list[float] = []
 
         def spare(log_price: float) -> float:
-            """Surplus grows about in proportion to this logarithm, so few trials find the root."""
+            """What customers gain beyond the floor, or 0 if that is close enough.
+
+            Surplus grows about in proportion to this logarithm, so few trials find the root.
+            """
             price = rule.optout_price + unit * math.expm1(log_price)
             (gain,) = self.gains(self.scenario, [rule._replace(optout_price=price)])
             if gain >= self.floor:
                 enough.append(price)
-            return 0.0 if 0 <= gain - self.floor <= CLOSE_ENOUGH * unit else gain - self.floor
+            excess = gain - self.floor
+            return 0.0 if 0 <= excess <= CLOSE_ENOUGH * unit else excess
 
         highest = math.log1p(HIGHEST_PRICE)
         if spare(0) < 0 < spare(highest):
@@ -85,26 +96,27 @@ class Guard:
         return min(enough, default=unit * HIGHEST_PRICE)
 
     def _play(self, scenario: Scenario, network: Network, rules: Sequence[Rule]) -> list[Array]:
-        """The mean customer's surplus on each day."""
+        """For each rule, the mean customer's surplus on each day."""
         days = days_for(self.customers, scenario.arrivals, fewest=FEWEST_DAYS, most=MOST_DAYS)
         stream = Stream(scenario.seed, Purpose.ALLOWANCE)
         jobs = [Job(scenario, rule, stream, range(days)) for rule in rules]
         results = self.runner.tallies(network, jobs, "Checking what customers gain or lose")
-        return [total_surplus(each, scenario) / customers(each).mean() for each in results]
+        return [total_surplus(tallies, scenario) / customers(tallies).mean() for tallies in results]
 
 
 def guard_inputs(scenario: Scenario, network: Network) -> dict[str, Any]:
     """What a model that keeps the guard also depends on."""
     if not scenario.is_guarded:
         return {}
-    own = scenario.settings("pricing.customer_loss", "pricing.uniform_")
-    return own | today_inputs(scenario, network)
+    settings = scenario.settings("pricing.customer_loss", "pricing.uniform_")
+    return settings | today_inputs(scenario, network)
 
 
 def worth_of_surplus(scenario: Scenario, optout_price: float, tallies: Array) -> float:
-    """The profit that a policy with this opt-out price gives up for a unit of customers' surplus.
+    """The profit that a policy gives up for a unit of customers' surplus, which is at most 1.
 
-    It is the multiplier λ in profit + λ × surplus, which that policy maximises.
+    It is the multiplier λ in profit + λ × surplus, which the policy maximises. It follows from
+    the policy's `optout_price`, and from the share of opt-outs in the `tallies` of its days.
     """
     optout_share = mean_pct(tallies, "expected_optouts") / 100
     return min(1.0, optout_price * -scenario.choice.price * optout_share)

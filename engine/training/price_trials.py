@@ -23,7 +23,7 @@ STAGES = 5
 def try_prices(
     scenario: Scenario, network: Network, lists: Sequence[PriceList], days: int, runner: Runner
 ) -> list[Array]:
-    """The tallies of each price list, on the first `days` of the days kept for calibration."""
+    """The tallies of each of the price `lists`, on the first `days` of the calibration days."""
     stream = Stream(scenario.seed, Purpose.CALIBRATION)
     jobs = [Job(scenario, fixed_rule(prices), stream, range(days)) for prices in lists]
     return runner.tallies(network, jobs, "Calibrating the fixed prices")
