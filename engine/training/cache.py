@@ -28,7 +28,11 @@ _LOADED: Memo[Any] = Memo(16, lambda model: 30_000)
 
 
 def _files(kind: type[BaseModel], inputs: dict[str, Any]) -> tuple[Path, Path]:
-    """The shipped one, which a test holds to today's code, and the user's, named after the code."""
+    """The two files in which a model may be: the shipped one, and the user's own.
+
+    The user's is also named after the code that trains it. For the shipped ones, a test checks
+    that the code still gives them.
+    """
     name = f"{kind.__name__.lower()}-{digest([REVISION, inputs])}"
     code = fingerprints.of_results("engine.training.models")
     return (
@@ -38,7 +42,10 @@ def _files(kind: type[BaseModel], inputs: dict[str, Any]) -> tuple[Path, Path]:
 
 
 def is_stored(kind: type[BaseModel], inputs: dict[str, Any]) -> bool:
-    """Whether `cached` is likely to answer without training."""
+    """Whether a model of this `kind` has a file for these `inputs`.
+
+    If so, `cached` is likely to answer without training.
+    """
     return any(map(is_file, _files(kind, inputs)))
 
 
@@ -50,7 +57,14 @@ def own_folder() -> Path:
 def cached(
     kind: type[Model], inputs: dict[str, Any], train: Callable[[Runner], Model], runner: Runner
 ) -> Model:
-    """The model for these inputs: from memory, a shipped file, the user's cache, or `train`."""
+    """The model for some inputs: from memory, a shipped file, the user's cache, or training.
+
+    Args:
+        kind: The model's class.
+        inputs: All that the model depends on, as values that JSON can hold.
+        train: Makes the model if none is stored. Its result is saved in the user's cache.
+        runner: Runs the training, and keeps two callers from doing the same one.
+    """
     shipped_file, own_file = _files(kind, inputs)
 
     def load_or_train(trainer: Runner) -> Model:
@@ -69,7 +83,7 @@ def cached(
 
 
 def model_to_json(model: BaseModel, inputs: dict[str, Any]) -> bytes:
-    """A model's file, with its inputs and a checksum."""
+    """The content of the file for a `model`, with its `inputs` and a checksum."""
     content = {"revision": REVISION, "inputs": inputs, "model": model.model_dump(mode="json")}
     document = {"version": VERSION, "checksum": digest(content), **content}
     lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in document.items())
@@ -77,7 +91,14 @@ def model_to_json(model: BaseModel, inputs: dict[str, Any]) -> bytes:
 
 
 def read_model(path: Path, kind: type[Model]) -> tuple[Model, dict[str, Any]]:
-    """A file's model, and the inputs that it was trained for."""
+    """Reads a model of this `kind` from the file at `path`.
+
+    Returns:
+        The model, and the inputs that it was trained for.
+
+    Raises:
+        InputError: If the file cannot be read, is damaged, or has a version that is not known.
+    """
     try:
         document = json.loads(path.read_bytes())
         require_version(path.name, document["version"], VERSION)
@@ -92,6 +113,10 @@ def read_model(path: Path, kind: type[Model]) -> tuple[Model, dict[str, Any]]:
 
 
 def _load(path: Path, kind: type[Model], inputs: dict[str, Any]) -> Model | None:
+    """The model in a file, or None if there is no file or it cannot be used.
+
+    An unusable file gets a warning. One of the user's own is marked as just used.
+    """
     if not is_file(path):
         return None
     try:
@@ -108,6 +133,7 @@ def _load(path: Path, kind: type[Model], inputs: dict[str, Any]) -> Model | None
 
 
 def _save(path: Path, content: bytes) -> None:
+    """Writes a model's file, or warns if it cannot, and drops those beyond `KEPT_MODELS`."""
     try:
         paths.write_atomically(path, content)
     except OSError as error:

@@ -63,7 +63,7 @@ class LocalModel(BaseModel):
 
 
 def local_inputs(scenario: Scenario, network: Network, model: int) -> dict[str, Any]:
-    """All that SVAP-Local's weights depend on."""
+    """All that SVAP-Local's weights depend on. `model` numbers the independent trainings."""
     prices = (
         "pricing.home_",
         "pricing.locker_",
@@ -71,22 +71,21 @@ def local_inputs(scenario: Scenario, network: Network, model: int) -> dict[str, 
         "pricing.uniform_",
         "pricing.optout_allowance",
     )
-    own = scenario.settings("seed", "costs.", *prices, "training.generations", "training.grid")
+    settings = scenario.settings("seed", "costs.", *prices, "training.generations", "training.grid")
     held_to = guard_inputs(scenario, network) | today_inputs(scenario, network)
-    inputs = world_inputs(scenario, network) | own | held_to | price_rights(scenario)
+    inputs = world_inputs(scenario, network) | settings | held_to | price_rights(scenario)
     return inputs | {"model": model}
 
 
 def train_local_model(
     scenario: Scenario, network: Network, runner: Runner, model: int
 ) -> LocalModel:
-    """Searches for the weights.
+    """Searches for SVAP-Local's weights, on the random stream of the number `model`.
 
     With the guard on, it maximises profit plus what customers' surplus is worth.
     """
-    search = _WeightSearch(
-        scenario, network, runner, Stream(scenario.seed, Purpose.LOCAL_TRAINING, model)
-    )
+    stream = Stream(scenario.seed, Purpose.LOCAL_TRAINING, model)
+    search = _WeightSearch(scenario, network, runner, stream)
     if scenario.is_guarded:
         weights, curve = _train_under_the_guard(search)
     else:
@@ -97,10 +96,11 @@ def train_local_model(
 
 
 def _train_under_the_guard(search: "_WeightSearch") -> tuple[Array, list[float]]:
-    """The guard leaves only the gain from telling costs apart, which is small beside the noise.
+    """The best weights under the guard, and each generation's mean profit.
 
-    So the search sets out from the best of several starts, takes smaller steps, and keeps its
-    result only if that beats the start.
+    The guard leaves only the gain from telling costs apart, which is small beside the noise. So
+    the search sets out from the best of several starts, takes smaller steps, and keeps its result
+    only if that beats the start.
     """
     guard = Guard(search.scenario, search.network, search.runner.span(0, 0))
     starts = [_START + share * (_SETTLED - _START) for share in SETTLED_SHARES]
@@ -112,6 +112,8 @@ def _train_under_the_guard(search: "_WeightSearch") -> tuple[Array, list[float]]
 
 @dataclass(frozen=True)
 class _WeightSearch:
+    """The search for SVAP-Local's weights, on the days of one stream."""
+
     scenario: Scenario
     network: Network
     runner: Runner
@@ -139,42 +141,55 @@ class _WeightSearch:
             results = self._play(rules, range(first, first + self._days), generation + 1)
             profits = np.array([variates.adjusted_profit(tallies).mean() for tallies in results])
             surpluses = np.array([total_surplus(tallies, scenario).mean() for tallies in results])
-            fines = [_fine(scenario, limit, *pair) for pair in zip(moves, results, strict=True)]
-            search.tell(list(zip(moves, fines - profits - worth * surpluses, strict=True)))
+            fines = [
+                _fine(scenario, limit, move, tallies)
+                for move, tallies in zip(moves, results, strict=True)
+            ]
+            losses = fines - profits - worth * surpluses
+            search.tell(list(zip(moves, losses, strict=True)))
             means.append(search.mean.copy())
             curve.append(float(f"{profits.mean():.5g}"))
-        return _moved(start, searched, np.mean(means[-AVERAGED_GENERATIONS:], axis=0)), curve
+        final_move = np.mean(means[-AVERAGED_GENERATIONS:], axis=0)
+        return _moved(start, searched, final_move), curve
 
     def best_of(self, candidates: list[Array], part: int) -> Array:
-        """On the pilot's days, which the search's generations never see."""
+        """The weights that score best on the pilot's days, which the generations never see.
+
+        `part` is the part of the training's progress that this counts as.
+        """
         results = self._play(list(map(self.rule, candidates)), self._pilot, part)
         variates = ControlVariates.measure(self.scenario, *results)
         worth = worth_of_surplus(self.scenario, self.optout_price, np.concatenate(results))
-        scores = [
-            (
-                variates.adjusted_profit(tallies) + worth * total_surplus(tallies, self.scenario)
-            ).mean()
-            for tallies in results
-        ]
+        scores = []
+        for tallies in results:
+            profits = variates.adjusted_profit(tallies)
+            surpluses = total_surplus(tallies, self.scenario)
+            scores.append((profits + worth * surpluses).mean())
         return candidates[int(np.argmax(scores))]
 
     def rule(self, weights: Array) -> Rule:
-        """With prices as free as the carrier may set them. Any others stay at today's."""
+        """The rule for some weights, with prices as free as the carrier may set them.
+
+        Prices that it may not set stay at today's.
+        """
         anchor = uniform_prices(self.scenario)
         rule = make_rule(self.scenario, _WITH_FREE_PRICES, anchor, tuple(weights))
         return rule._replace(optout_price=self.optout_price)
 
     def _optout_limit(self) -> float:
+        """The percentage of opt-outs beyond which a candidate is fined."""
         quiet = self.runner.span(0, 0)
         today = optouts_today(self.scenario, self.network, quiet, self.stream, self._pilot)
         return today + max(0.0, self.scenario.pricing.optout_allowance - MARGIN)
 
     @property
     def _days(self) -> int:
+        """How many days each candidate of a generation is tried on."""
         return days_for(ARRIVALS_PER_CANDIDATE, self.scenario.arrivals, most=100)
 
     @property
     def _pilot(self) -> range:
+        """The stream's first days, which are kept apart from those of the generations."""
         return range(min(PILOT_EPISODES, 10 * self._days))
 
     def _play(self, rules: list[Rule], episodes: range, part: int) -> list[Array]:
@@ -184,22 +199,26 @@ class _WeightSearch:
 
 
 def _searched_terms(scenario: Scenario, network: Network) -> Array:
-    """A term that is always 0 in this scenario would only slow the search."""
+    """Whether each term's weight is searched for.
+
+    A term that is always 0 in this scenario is left out, since it would only slow the search.
+    """
     is_used = {"any: fleet": scenario.fleet.vehicles, "compartment": can_fill(scenario, network)}
     idle = tuple(prefix for prefix, used in is_used.items() if not used)
     return np.array([not term.startswith(idle) for term in STARTING_WEIGHTS])
 
 
 def _moved(start: Array, searched: Array, move: Array) -> Array:
+    """The starting weights, with a move added to those that are searched for."""
     weights = start.copy()
     weights[searched] += move
     return weights
 
 
 def _fine(scenario: Scenario, optout_limit: float, move: Array, tallies: Array) -> float:
+    """A candidate's fine: for opt-outs beyond the limit, and for the length of its move."""
     points = max(0.0, mean_pct(tallies, "expected_optouts") - optout_limit)
     excess = points / 100 * customers(tallies).mean()
-    lost_order = (
-        max(scenario.costs.revenue, scenario.costs.revenue_at_locker) + scenario.costs.optout
-    )
+    costs = scenario.costs
+    lost_order = max(costs.revenue, costs.revenue_at_locker) + costs.optout
     return FINE * lost_order * excess + PULL / -scenario.choice.price * np.sum(move**2)

@@ -46,7 +46,7 @@ class Models:
         ).prices
 
     def value_model(self, model: int) -> ValueModel:
-        """The paper's value model with this number."""
+        """The paper's value model, from the independent training whose number is `model`."""
 
         def train(runner: Runner) -> ValueModel:
             anchor = replace(self, runner=runner).anchor()
@@ -57,7 +57,7 @@ class Models:
         )
 
     def local_model(self, model: int) -> LocalModel:
-        """SVAP-Local's weights with this number.
+        """SVAP-Local's weights, from the independent training whose number is `model`.
 
         They hold nothing about a site, so those for today's lockers serve for any others.
         """
@@ -70,14 +70,17 @@ class Models:
         )
 
     def is_trained(self, policy: Policy) -> bool:
-        """Whether its rules can be had without simulating."""
-        return if_known(lambda nothing: replace(self, runner=nothing).rules(policy)) is not None
+        """Whether a policy's rules can be had without simulating."""
+
+        def rules_from(runner: Runner) -> list[Rule]:
+            return replace(self, runner=runner).rules(policy)
+
+        return if_known(rules_from) is not None
 
     def needs_long_training(self, policy: Policy) -> bool:
         """Whether a policy would first have to train SVAP-Local."""
-        last = local_inputs(
-            self.scenario, self.network.today or self.network, self.scenario.models - 1
-        )
+        network = self.network.today or self.network
+        last = local_inputs(self.scenario, network, self.scenario.models - 1)
         return policy.learner == "local" and not is_stored(LocalModel, last)
 
     def anchor_of(self, policy: Policy) -> PriceList:
@@ -87,7 +90,7 @@ class Models:
         return self.anchor()
 
     def rule(self, policy: Policy, model: int = 0) -> Rule:
-        """A policy's rule under one model, held to the allowance and the guard."""
+        """A policy's rule under the `model` of this number, held to the allowance and guard."""
         rule = self._rule_as_learned(policy, model)
         if policy.keeps_allowance:
             rule = rule._replace(optout_price=self.allowance(policy, model).optout_price)
@@ -97,24 +100,24 @@ class Models:
         return rule
 
     def allowance(self, policy: Policy, model: int = 0) -> Allowance:
-        """How a policy keeps its opt-out allowance."""
+        """How a policy keeps its opt-out allowance, under the `model` of this number."""
         rule = self._rule_as_learned(policy, model)
         return keep_allowance(
             self.scenario, self.network, self.runner, rule, self.anchor_of(policy)
         )
 
     def _rule_as_learned(self, policy: Policy, model: int) -> Rule:
+        """A policy's rule before any price of an opt-out is set for the allowance or guard."""
         weights = _LEARNERS[policy.learner](self, policy, model) if policy.learner else ()
         return make_rule(self.scenario, policy, self.anchor_of(policy), weights)
 
     def rules(self, policy: Policy) -> list[Rule]:
-        """One for each independently trained model; just one if the policy learns none."""
-        return [
-            self.rule(policy, model)
-            for model in range(self.scenario.models if policy.learns else 1)
-        ]
+        """A policy's rule for each independently trained model, or just one if it learns none."""
+        models = self.scenario.models if policy.learns else 1
+        return [self.rule(policy, model) for model in range(models)]
 
 
+#: How each kind of learner gets a policy's weights, for the model of some number.
 _LEARNERS: dict[Learner, Callable[[Models, Policy, int], tuple[float, ...]]] = {
     "value": lambda models, policy, model: models.value_model(model).weights_by_term(policy),
     "local": lambda models, policy, model: models.local_model(model).weights_by_term(),

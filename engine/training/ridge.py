@@ -38,8 +38,14 @@ class Labelled(NamedTuple):
 def fit_ridge(basis: Basis, training: Labelled, validation: Labelled, strength: float) -> Fit:
     """Fits the terms of a basis, and measures the fit on the validation states.
 
-    `strength` is the penalty for each state, on standardised terms. It has no unit. Only the
-    numbers of the fit are kept, so neither the simulator nor a stored model needs scikit-learn.
+    Only the numbers of the fit are kept, so neither the simulator nor a stored model needs
+    scikit-learn.
+
+    Args:
+        basis: The key in `BASES` of the terms to fit.
+        training: The states that the weights are fitted to.
+        validation: Other states, on which the fit is measured.
+        strength: The penalty for each state, on standardised terms. It has no unit.
     """
     # Imported here, since it takes a second and shipped models never need it.
     from sklearn.linear_model import Ridge
@@ -67,5 +73,5 @@ def fit_ridge(basis: Basis, training: Labelled, validation: Labelled, strength: 
 
 
 def kept(values: Array) -> list[float]:
-    """The first few values, rounded, for the chart of the fit."""
+    """The first `KEPT_STATES` of the `values`, rounded, for the chart of the fit."""
     return [float(f"{value:.4g}") for value in values[:KEPT_STATES]]

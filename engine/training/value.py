@@ -1,6 +1,6 @@
 """Algorithm 2: rollouts of Static-fine label sampled states, and ridge regression fits them."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import BaseModel
@@ -39,10 +39,20 @@ class ValueModel(BaseModel):
         return (self.six if policy.basis == "six" else self.full).weights_by_term()
 
 
+class SampledStates(NamedTuple):
+    """Some states of simulated days, with what is needed to fit a value to them."""
+
+    terms: Array  # [state, term]
+    #: What was still earned after each state.
+    labels: Array
+    #: The customers of each state's whole day.
+    day_sizes: Array
+
+
 def value_inputs(scenario: Scenario, network: Network, model: int) -> dict[str, Any]:
-    """All that a value model depends on."""
-    own = ("episodes", "states", "validation_episodes", "grid")
-    training = scenario.settings(*(f"training.{name}" for name in own), "pricing.clip_")
+    """All that a value model depends on. `model` numbers the independent trainings."""
+    names = ("episodes", "states", "validation_episodes", "grid")
+    training = scenario.settings(*(f"training.{name}" for name in names), "pricing.clip_")
     return (
         anchor_inputs(scenario, network)
         | training
@@ -55,16 +65,21 @@ def value_inputs(scenario: Scenario, network: Network, model: int) -> dict[str, 
 def train_value_model(
     scenario: Scenario, network: Network, runner: Runner, anchor: PriceList, model: int
 ) -> ValueModel:
-    """Labels states by rollouts of the anchors, and fits both bases."""
+    """Labels states by rollouts of the `anchor` prices, and fits both bases.
+
+    The number `model` selects the random streams, so that each model is trained independently.
+    """
 
     def labelled(purpose: Purpose, episodes: int) -> Labelled:
-        job = Job(
-            scenario, fixed_rule(anchor), Stream(scenario.seed, purpose, model), range(episodes)
-        )
+        stream = Stream(scenario.seed, purpose, model)
+        job = Job(scenario, fixed_rule(anchor), stream, range(episodes))
         parts = runner.results(label_states, network, job.batches(network), _TRAINING)
-        terms, labels, day_sizes = map(np.concatenate, zip(*parts, strict=True))
+        terms = np.concatenate([part.terms for part in parts])
+        labels = np.concatenate([part.labels for part in parts])
+        day_sizes = np.concatenate([part.day_sizes for part in parts])
         if scenario.demand.varies:
-            labels = _as_on_a_mean_day(labels, terms[:, 0], day_sizes - scenario.arrivals)
+            arrived = terms[:, 0]
+            labels = _as_on_a_mean_day(labels, arrived, day_sizes - scenario.arrivals)
         return Labelled(terms, labels)
 
     training = labelled(Purpose.TRAINING, scenario.training.episodes)
@@ -79,9 +94,13 @@ def train_value_model(
 
 
 def _as_on_a_mean_day(labels: Array, arrived: Array, further_customers: Array) -> Array:
-    """A long day earns more whatever was booked. That would drown what the bookings explain."""
+    """The labels, less what a day's further customers usually add to them.
+
+    A long day earns more whatever was booked. That would drown what the bookings explain.
+    """
     design = np.column_stack([np.ones(len(labels)), arrived, further_customers])
-    return labels - further_customers * np.linalg.lstsq(design, labels)[0][-1]
+    _, _, per_further_customer = np.linalg.lstsq(design, labels)[0]
+    return labels - further_customers * per_further_customer
 
 
 def _strongest_that_earns_most(
@@ -92,11 +111,11 @@ def _strongest_that_earns_most(
     fits: list[Fit],
     model: int,
 ) -> int:
-    """The first fit whose profit on the validation days cannot be told from the best one's.
+    """The index of the first fit whose validation profit cannot be told from the best one's.
 
     Prediction error would be the wrong test. It is nearly all about how much of the day is left,
     while prices use only differences between states. The trial has its own η and radii, so that
-    the scenario's retrain nothing: a price may move as far as changes utility by a half.
+    a change to the scenario's needs no new training: a price may move by half a unit of utility.
     """
     radius = -0.5 / scenario.choice.price
     trial = scenario.model_copy(update={"pricing": scenario.pricing.on_trial(radius)})
@@ -107,13 +126,15 @@ def _strongest_that_earns_most(
     results = runner.tallies(network, jobs, _TRAINING, remember=False)
     profits = [accounts(tallies, scenario)["profit"] for tallies in results]
     best = max(profits, key=np.mean)
-    return [mean_interval((best - profit)[None]).within_noise for profit in profits].index(True)
+    is_as_good = [mean_interval((best - profit)[None]).within_noise for profit in profits]
+    return is_as_good.index(True)
 
 
-def label_states(network: Network, job: Job) -> tuple[Array, Array, Array]:
-    """Some states' terms, what was still earned after each, and the customers of its day.
+def label_states(network: Network, job: Job) -> SampledStates:
+    """Simulates a job's days, and labels a sample of their states with what was still earned.
 
-    A clone on its own streams repeats the rest of its episode, so one run labels every state.
+    A rollout from a state, on its day's own random streams, would only repeat the rest of that
+    day. So one run labels every state.
     """
     scenario = job.scenario
     played = play_job(network, job)
@@ -131,10 +152,14 @@ def label_states(network: Network, job: Job) -> tuple[Array, Array, Array]:
     steps = np.concatenate(samples)
     summary = Summary(*played.steps["summary"][rows, steps].T)
     terms = basis_terms(summary, scenario.arrivals)
-    return np.column_stack(terms), still_to_earn[rows, steps], (outcome != ABSENT).sum(axis=1)[rows]
+    day_sizes = (outcome != ABSENT).sum(axis=1)
+    return SampledStates(np.column_stack(terms), still_to_earn[rows, steps], day_sizes[rows])
 
 
 def _sample_decisions(generator: np.random.Generator, outcomes: Array, count: int) -> Array:
-    """Once the fleet is full nothing is decided, and such states would only bend the fit."""
+    """Up to `count` random steps of a day, among those at which a customer made a choice.
+
+    Once the fleet is full nothing is decided, and such states would only bend the fit.
+    """
     decisions = int((outcomes >= OPT_OUT).sum())
     return generator.spawn(1)[0].choice(decisions, min(count, decisions), replace=False)
