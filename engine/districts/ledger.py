@@ -17,7 +17,8 @@ from engine.model.streams import ABSENT
 from engine.model.tally import tally, work_seconds
 from engine.model.world import GROUPS, LOCKERS
 from engine.network.network import Network
-from engine.runtime.jit import Array, Record
+from engine.runtime.jit import Array
+from engine.runtime.records import Record
 from engine.scenario.charges import Kind
 from engine.scenario.sections.fleet import Fleet
 

@@ -5,6 +5,7 @@ import numpy as np
 from engine.model.tally import work_seconds
 from engine.model.world import LOCKERS
 from engine.runtime.jit import Array
+from engine.runtime.records import Record
 from engine.scenario import Scenario
 from engine.scenario.charges import Count, Kind
 from engine.scenario.sections.costs import LINES
@@ -46,7 +47,7 @@ def cost_of(tallies: Array, scenario: Scenario, kind: Kind, *counts: Count) -> A
     return np.sum([scenario.costs.rate(kind, count) * work[count] for count in counts], axis=0)
 
 
-def earnings(steps: Array, scenario: Scenario) -> Array:
+def earnings(steps: Array | Record, scenario: Scenario) -> Array:
     """What each customer's order earns, with its delivery price. It is 0 without an order."""
     costs = scenario.costs
     revenue = np.where(steps["outcome"] == LOCKERS, costs.revenue_at_locker, costs.revenue)

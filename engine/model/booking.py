@@ -1,14 +1,15 @@
 """Accepting an order into the tentative plan."""
 
 from engine.model.options import visit_of
+from engine.model.records import Option
 from engine.model.state import State
 from engine.model.world import LOCKERS, World
 from engine.routing.plan import NO_LEG, add_parcel, insert, plan_of
-from engine.runtime.jit import Record, kernel
+from engine.runtime.jit import kernel
 
 
 @kernel
-def book(world: World, state: State, option: Record) -> None:
+def book(world: World, state: State, option: Option) -> None:
     """Accepts an order into the tentative plan."""
     plan = plan_of(state.plans, option.plan)
     if option.group == LOCKERS:

@@ -4,26 +4,30 @@ A stop bears half of the drive to each of its neighbours. The drives from and to
 route itself, are shared by all parcels on the van.
 """
 
-import numpy as np
+from typing import Protocol
 
 from engine.model.conditions.mileage import road_km
 from engine.model.world import World
 from engine.network.network import DEPOT
-from engine.routing.stops import NO_STOP
-from engine.runtime.jit import Array, kernel
+from engine.routing.stops import NO_STOP, Stop
+from engine.runtime.jit import kernel
+from engine.runtime.records import Float64, Record, Records, dtype_of
 
-BURDEN = np.dtype(
-    [
-        ("seconds", "f8"),  # of driving
-        ("depot_seconds", "f8"),  # the part of `seconds` that starts or ends at the depot
-        ("km", "f8"),
-        ("route_share", "f8"),
-    ]
-)
+
+class Burden(Record, Protocol):
+    """What one stop bears of its route."""
+
+    seconds: Float64  # its part of the driving
+    depot_seconds: Float64  # the part of `seconds` that starts or ends at the depot
+    km: Float64  # its part of the route's length
+    route_share: Float64  # its share of the van's parcels
+
+
+BURDEN = dtype_of(Burden)
 
 
 @kernel
-def share_route(world: World, stops: Array, first: int, burdens: Array) -> None:
+def share_route(world: World, stops: Records[Stop], first: int, burdens: Records[Burden]) -> None:
     """Sets the burdens of the route that starts with this stop."""
     _share_depot_legs(world, stops, first, burdens)
     number = first
@@ -38,7 +42,9 @@ def share_route(world: World, stops: Array, first: int, burdens: Array) -> None:
 
 
 @kernel
-def _share_depot_legs(world: World, stops: Array, first: int, burdens: Array) -> None:
+def _share_depot_legs(
+    world: World, stops: Records[Stop], first: int, burdens: Records[Burden]
+) -> None:
     last = first
     load = stops[first].load
     while stops[last].after != NO_STOP:

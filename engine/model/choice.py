@@ -3,15 +3,20 @@
 from engine.model.customer import Customer
 from engine.model.day import Day
 from engine.model.mixed.mixture import weigh_for_segment
+from engine.model.records import Option
+from engine.model.step import Step
 from engine.model.world import LOCKERS
-from engine.runtime.jit import Array, Record, kernel
+from engine.runtime.jit import kernel
+from engine.runtime.records import Indices, Records
 
 OPT_OUT = -1
 TURNED_AWAY = -2
 
 
 @kernel
-def weigh_menu(day: Day, customer: Customer, options: Array, menu: Array, step: Record) -> None:
+def weigh_menu(
+    day: Day, customer: Customer, options: Records[Option], menu: Indices, step: Step
+) -> None:
     """Sets each shown option's `weight`, exp(utility), and notes their sums in `step`."""
     truth = day.world.truth
     if truth.mixture.is_used:
@@ -34,7 +39,7 @@ def weigh_menu(day: Day, customer: Customer, options: Array, menu: Array, step: 
 
 
 @kernel
-def _plain_weight(day: Day, customer: Customer, option: Record) -> float:
+def _plain_weight(day: Day, customer: Customer, option: Option) -> float:
     by_price = day.prices.rows[option.row].real
     if option.group == LOCKERS:
         return by_price * customer.real_attraction[option.rank]
@@ -42,7 +47,7 @@ def _plain_weight(day: Day, customer: Customer, option: Record) -> float:
 
 
 @kernel
-def choose(options: Array, menu: Array, threshold: float) -> int:
+def choose(options: Records[Option], menu: Indices, threshold: float) -> int:
     """The option that a customer takes, by the inverse CDF over the menu and then opting out.
 
     `threshold` is uniform on the total weight.

@@ -3,12 +3,14 @@
 from engine.model.day import Day
 from engine.model.local.cost import local_cost
 from engine.model.options import quote_locker
+from engine.model.records import Option
 from engine.model.tariff import Rates
 from engine.model.value import Summary, after_locker_order, state_value, successor
 from engine.model.world import LOCKERS
 from engine.policies import CostEstimate
 from engine.routing.plan import NO_LEG, plan_of
-from engine.runtime.jit import Array, Record, kernel
+from engine.runtime.jit import kernel
+from engine.runtime.records import Records
 
 NONE = CostEstimate.NONE.value
 VALUE_MODEL = CostEstimate.VALUE_MODEL.value
@@ -16,7 +18,7 @@ LOCAL = CostEstimate.LOCAL.value
 
 
 @kernel
-def estimate_costs(day: Day, summary: Summary, options: Array) -> None:
+def estimate_costs(day: Day, summary: Summary, options: Records[Option]) -> None:
     """Sets each option's `opportunity` and `cost`."""
     costing = day.costing
     for option in options[day.world.slots :]:
@@ -37,7 +39,7 @@ def estimate_costs(day: Day, summary: Summary, options: Array) -> None:
 
 
 @kernel
-def marginal_cost(day: Day, option: Record) -> float:
+def marginal_cost(day: Day, option: Option) -> float:
     """All that a quoted option adds right now, under the policy's tariff."""
     tariff = day.costing.tariff
     rates = tariff.locker if option.group == LOCKERS else tariff.home
@@ -45,7 +47,7 @@ def marginal_cost(day: Day, option: Record) -> float:
 
 
 @kernel
-def _value_differences(day: Day, summary: Summary, options: Array) -> None:
+def _value_differences(day: Day, summary: Summary, options: Records[Option]) -> None:
     """Δ = V(after opting out) − V(after accepting).
 
     Lockers differ only in holding none, one or more parcels, and in driving, in which V is linear.
@@ -67,7 +69,7 @@ def _value_differences(day: Day, summary: Summary, options: Array) -> None:
 
 
 @kernel
-def _fixed_cost(day: Day, option: Record, rates: Rates) -> float:
+def _fixed_cost(day: Day, option: Option, rates: Rates) -> float:
     """The stop, and perhaps the route, that an option would add to the final bill.
 
     Settlement gathers a locker's parcels in one stop a van load, however the tentative plan had

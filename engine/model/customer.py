@@ -2,14 +2,17 @@
 
 from typing import NamedTuple
 
+from engine.model.reach import Candidate
+from engine.model.step import Step
 from engine.model.world import World
-from engine.runtime.jit import Array, Record, as_int, kernel
+from engine.runtime.jit import Array, as_int, kernel
+from engine.runtime.records import Indices, Records, RecordTable
 
 
 class Addresses(NamedTuple):
     """The lockers of some addresses, as [address, rank], nearest first."""
 
-    candidates: Array  # see `reach.CANDIDATE`
+    candidates: RecordTable[Candidate]
     by_catchment: Array  # ranks, highest catchment first and then nearest
     distance: Array  # as customers judge it
     real_attraction: Array  # before the price, whatever policies assume
@@ -22,8 +25,8 @@ class Customer(NamedTuple):
     place: int
     parcel_size: int
     is_oversize: bool
-    candidates: Array
-    by_catchment: Array
+    candidates: Records[Candidate]
+    by_catchment: Indices
     distance: Array
     real_attraction: Array
 
@@ -38,7 +41,7 @@ def known_homes(world: World) -> Addresses:
 
 
 @kernel
-def customer_at(addresses: Addresses, row: int, step: Record) -> Customer:
+def customer_at(addresses: Addresses, row: int, step: Step) -> Customer:
     """The customer of a step, who lives at one of these addresses."""
     return Customer(
         as_int(1 + step.home),

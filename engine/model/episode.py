@@ -12,36 +12,16 @@ from engine.model.day import Day, begin
 from engine.model.options import expect_home, expect_lockers, expect_quotes
 from engine.model.rule import Rule
 from engine.model.serving import admit, let_choose, make_menu
-from engine.model.settlement import SETTLEMENT, settle
+from engine.model.settlement import SETTLEMENT, Settlement, settle
 from engine.model.state import State, allocate_state, start_day
+from engine.model.step import Step
 from engine.model.streams import ABSENT
 from engine.model.value import Summary, next_arrival, note_summary
 from engine.model.world import GROUPS, World
-from engine.runtime.jit import Array, Record, entry_point, kernel
+from engine.runtime.jit import Array, entry_point, kernel
+from engine.runtime.records import Records, RecordTable, dtype_of
 
-STEP = np.dtype(
-    [
-        ("home", "u4"),
-        ("outcome", "i4"),  # a home slot, LOCKERS, OPT_OUT, TURNED_AWAY or ABSENT
-        ("place", "i4"),
-        ("listed", "i4"),  # options considered
-        ("shown", "i4"),
-        ("segment", "u1"),
-        ("is_oversize", "u1"),
-        ("parcel_size", "u1"),
-        ("delay", "u1"),  # days until a parcel in a locker is collected
-        ("compartment", "u1"),  # the size of the one that it takes
-        ("nearest_is_full", "u1"),
-        ("price", "f8"),
-        ("km", "f8"),  # to the chosen locker
-        ("draw", "f8"),  # the uniform number that decides the choice
-        ("attraction", "f8"),  # of the whole menu, opting out included
-        ("home_attraction", "f8"),  # of its home slots
-        ("unused_attraction", "f8"),  # of its unused lockers
-        ("summary", "f8", (len(Summary._fields),)),  # after the choice
-    ],
-    align=True,
-)
+STEP = dtype_of(Step, align=True)
 
 
 #: It takes the arguments of `play_episodes`.
@@ -96,7 +76,11 @@ def play(
 
 @entry_point
 def play_episodes(
-    day: Day, steps: Array, horizons: Array, settlements: Array, left_over: Array
+    day: Day,
+    steps: RecordTable[Step],
+    horizons: Array,
+    settlements: RecordTable[Settlement],
+    left_over: Array,
 ) -> None:
     """Plays the days in their order. Those without a settlement are the warm-up."""
     warm_up = len(steps) - len(settlements)
@@ -110,7 +94,7 @@ def play_episodes(
 
 
 @kernel
-def _take_bookings(day: Day, steps: Array) -> None:
+def _take_bookings(day: Day, steps: Records[Step]) -> None:
     summary = Summary(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     for number, step in enumerate(steps):
         step.attraction = 1.0
@@ -121,7 +105,7 @@ def _take_bookings(day: Day, steps: Array) -> None:
 
 
 @kernel
-def _serve(day: Day, summary: Summary, step: Record) -> Summary:
+def _serve(day: Day, summary: Summary, step: Step) -> Summary:
     customer = customer_at(known_homes(day.world), step.home, step)
     if not admit(day, summary, customer, step):
         return summary
@@ -130,7 +114,7 @@ def _serve(day: Day, summary: Summary, step: Record) -> Summary:
 
 
 @kernel
-def _look_ahead(day: Day, steps: Array, number: int) -> None:
+def _look_ahead(day: Day, steps: Records[Step], number: int) -> None:
     last = len(steps) - 1
     next_home = steps[min(number + 1, last)].home
     expect_lockers(day.world, steps[min(number + 2, last)].home)

@@ -11,10 +11,11 @@ import numpy as np
 
 from engine.basics.geometry import EARTH_RADIUS_KM
 from engine.model.customer import Addresses, known_homes
-from engine.model.reach import CANDIDATE, SECONDS_A_UNIT
+from engine.model.reach import CANDIDATE, SECONDS_A_UNIT, Candidate
 from engine.model.world import World
 from engine.network.network import Network
-from engine.runtime.jit import Array, brief_entry_point, kernel
+from engine.runtime.jit import brief_entry_point, kernel
+from engine.runtime.records import Indices, Records
 from engine.scenario import Scenario
 
 #: An address this near to a known home is that home.
@@ -151,7 +152,7 @@ def _judge_lockers(world: World, locator: Locator, point: Point) -> None:
 
 
 @kernel
-def _rank_by_catchment(world: World, candidates: Array, ranks: Array) -> None:
+def _rank_by_catchment(world: World, candidates: Records[Candidate], ranks: Indices) -> None:
     sites = world.reach.sites
     for rank, candidate in enumerate(candidates):
         catchment = sites[candidate.locker].catchment

@@ -7,12 +7,14 @@ from engine.model.day import Day
 from engine.model.mixed.polish import polish_prices
 from engine.model.mixed.pricing import contribution, refine_prices
 from engine.model.pricing import post, post_best, set_prices
+from engine.model.records import Option
 from engine.model.world import revenue_of
-from engine.runtime.jit import Array, Record, kernel
+from engine.runtime.jit import kernel
+from engine.runtime.records import Indices, Records
 
 
 @kernel
-def make_offer(day: Day, options: Array, order: Array) -> int:
+def make_offer(day: Day, options: Records[Option], order: Indices) -> int:
     """Prices the menu, and returns how many of the options in `order` are on it.
 
     `order` lists the shown slots, the nearest locker, and then the rest of the pool by rank.
@@ -38,7 +40,7 @@ def make_offer(day: Day, options: Array, order: Array) -> int:
 
 
 @kernel
-def _price_best_prefix(day: Day, options: Array, menu: Array, shortest: int) -> int:
+def _price_best_prefix(day: Day, options: Records[Option], menu: Indices, shortest: int) -> int:
     """The length at which the menu earns most (the choice among menus in Algorithm 1)."""
     best = len(menu)
     highest = -math.inf
@@ -55,7 +57,7 @@ def _price_best_prefix(day: Day, options: Array, menu: Array, shortest: int) -> 
 
 
 @kernel
-def _price(day: Day, options: Array, menu: Array) -> float:
+def _price(day: Day, options: Records[Option], menu: Indices) -> float:
     margin = set_prices(day.world.market, day.prices, options, menu, day.state.margin[0])
     day.state.margin[0] = margin
     if day.world.mixture.is_used:
@@ -64,7 +66,7 @@ def _price(day: Day, options: Array, menu: Array) -> float:
 
 
 @kernel
-def _rank_slots(day: Day, options: Array, order: Array) -> None:
+def _rank_slots(day: Day, options: Records[Option], order: Indices) -> None:
     """Lowest score first. Ties go to the slot with fewer routes, then to the earlier one.
 
     Slots go by cost, never by margin: ranked by margin, the most popular is never offered.
@@ -85,7 +87,7 @@ def _rank_slots(day: Day, options: Array, order: Array) -> None:
 
 
 @kernel
-def _rank_lockers(options: Array, ranking: Array, active_first: bool) -> None:
+def _rank_lockers(options: Records[Option], ranking: Indices, active_first: bool) -> None:
     """An insertion sort, which is the fastest on a dozen entries that are nearly in order."""
     for end in range(1, len(ranking)):
         number = ranking[end]
@@ -98,12 +100,12 @@ def _rank_lockers(options: Array, ranking: Array, active_first: bool) -> None:
 
 
 @kernel
-def _locker_key(option: Record, active_first: bool) -> tuple[bool, float, int]:
+def _locker_key(option: Option, active_first: bool) -> tuple[bool, float, int]:
     return active_first and option.load == 0, option.score, option.rank
 
 
 @kernel
-def _score_by_contribution(day: Day, options: Array, menu: Array) -> None:
+def _score_by_contribution(day: Day, options: Records[Option], menu: Indices) -> None:
     """Scores each locker of the pool by what it would add to the usual menu's margin."""
     market = day.world.market
     margin = _price(day, options, menu)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from engine.model.customer import Customer
+from engine.model.records import Option
 from engine.model.state import State
 from engine.model.world import LOCKERS, World
 from engine.routing.insertion import (
@@ -14,7 +15,8 @@ from engine.routing.insertion import (
 )
 from engine.routing.plan import NO_LEG, Insertion, Visit, has_room_for_a_parcel, is_large, plan_of
 from engine.runtime.intrinsics import prefetch
-from engine.runtime.jit import Array, Record, kernel, separate_kernel
+from engine.runtime.jit import kernel, separate_kernel
+from engine.runtime.records import Records
 
 #: With more homes, a search reads too few of the times to them for fetching all to pay.
 _LONGEST_ROW = 1500
@@ -48,7 +50,7 @@ def expect_lockers(world: World, home: int) -> None:
 
 
 @kernel
-def list_slots(world: World, place: int, options: Array) -> None:
+def list_slots(world: World, place: int, options: Records[Option]) -> None:
     """Fills the first options with the home slots."""
     for slot in range(world.slots):
         option = options[slot]
@@ -58,7 +60,7 @@ def list_slots(world: World, place: int, options: Array) -> None:
 
 
 @kernel
-def quote_slots(world: World, state: State, place: int, options: Array) -> None:
+def quote_slots(world: World, state: State, place: int, options: Records[Option]) -> None:
     """Sets where each slot's stop would go, and the driving that it would add."""
     visit = Visit(place, world.vans.home_seconds, True)
     for slot in range(world.slots):
@@ -68,7 +70,9 @@ def quote_slots(world: World, state: State, place: int, options: Array) -> None:
 
 
 @kernel
-def list_pool(world: World, state: State, customer: Customer, pool: Array, enough: int) -> int:
+def list_pool(
+    world: World, state: State, customer: Customer, pool: Records[Option], enough: int
+) -> int:
     """Fills `pool`, nearest locker first, and returns its size. It lists only those with room.
 
     The unused layer is left out if `enough` active lockers follow the nearest, which saves the
@@ -88,7 +92,7 @@ def list_pool(world: World, state: State, customer: Customer, pool: Array, enoug
 
 
 @kernel
-def visit_of(world: World, option: Record) -> Visit:
+def visit_of(world: World, option: Option) -> Visit:
     """The stop that an option needs, if it has none to share."""
     vans = world.vans
     if option.group == LOCKERS:
@@ -97,7 +101,7 @@ def visit_of(world: World, option: Record) -> Visit:
 
 
 @kernel
-def quote_locker(world: World, state: State, option: Record) -> None:
+def quote_locker(world: World, state: State, option: Option) -> None:
     """Sets where a parcel for this locker would ride, and the driving that it would add."""
     locker = state.lockers[option.locker]
     newest = plan_of(state.plans, locker.plan)
@@ -121,7 +125,7 @@ def shares_shortlists(world: World) -> bool:
 
 
 @kernel
-def quote_locker_afresh(world: World, state: State, option: Record) -> None:
+def quote_locker_afresh(world: World, state: State, option: Option) -> None:
     """The quote by which an order is booked. Other lockers' quotes have no say in it."""
     if shares_shortlists(world):
         for slot in range(world.slots):
@@ -130,7 +134,7 @@ def quote_locker_afresh(world: World, state: State, option: Record) -> None:
 
 
 @kernel
-def _quote_in_one_plan(world: World, state: State, option: Record) -> None:
+def _quote_in_one_plan(world: World, state: State, option: Option) -> None:
     option.plan = 0 if world.vans.is_shared else LOCKERS
     plan = plan_of(state.plans, option.plan)
     locker = state.lockers[option.locker]
@@ -142,7 +146,7 @@ def _quote_in_one_plan(world: World, state: State, option: Record) -> None:
 
 
 @separate_kernel
-def _quote_in_every_slot(world: World, state: State, option: Record) -> None:
+def _quote_in_every_slot(world: World, state: State, option: Option) -> None:
     """Ties go to the earlier slot."""
     option.seconds = np.inf
     for slot in range(world.slots):
@@ -154,7 +158,9 @@ def _quote_in_every_slot(world: World, state: State, option: Record) -> None:
 
 
 @kernel
-def _list_nearest(world: World, state: State, customer: Customer, pool: Array) -> tuple[int, int]:
+def _list_nearest(
+    world: World, state: State, customer: Customer, pool: Records[Option]
+) -> tuple[int, int]:
     """Each layer writes every rank that it meets, and counts those that it keeps: a branch on
     whether to keep one would be mispredicted half the time."""
     candidates = customer.candidates
@@ -168,7 +174,12 @@ def _list_nearest(world: World, state: State, customer: Customer, pool: Array) -
 
 @kernel
 def _list_active(
-    world: World, state: State, customer: Customer, pool: Array, size: int, unseen_rank: int
+    world: World,
+    state: State,
+    customer: Customer,
+    pool: Records[Option],
+    size: int,
+    unseen_rank: int,
 ) -> int:
     found = 0
     for rank, candidate in enumerate(customer.candidates):
@@ -184,7 +195,12 @@ def _list_active(
 
 @kernel
 def _list_unused(
-    world: World, state: State, customer: Customer, pool: Array, size: int, unseen_rank: int
+    world: World,
+    state: State,
+    customer: Customer,
+    pool: Records[Option],
+    size: int,
+    unseen_rank: int,
 ) -> int:
     candidates = customer.candidates
     found = 0
@@ -200,7 +216,7 @@ def _list_unused(
 
 
 @kernel
-def _describe(world: World, state: State, customer: Customer, option: Record) -> None:
+def _describe(world: World, state: State, customer: Customer, option: Option) -> None:
     candidate = customer.candidates[option.rank]
     option.group = LOCKERS
     option.locker = candidate.locker

@@ -1,31 +1,42 @@
 """Every price that a policy may post, with its attraction, so that kernels need no exp()."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from engine.basics.grid import Grid
-from engine.runtime.jit import Array
+from engine.runtime.records import Float64, Int64, Record, Records, dtype_of
 
-BAND = np.dtype(
-    [
-        ("first", "i8"),  # the row of its lowest price
-        ("steps", "f8"),
-        ("lowest", "f8"),
-        ("per_step", "f8"),  # steps in one unit of money
-    ],
-    align=True,
-)
-ROW = np.dtype([("price", "f8"), ("assumed", "f8"), ("real", "f8")], align=True)
+
+class Band(Record, Protocol):
+    """The run of rows in the price table that one slot or tier may use."""
+
+    first: Int64  # the row of its lowest price
+    steps: Float64  # price steps from its lowest price to its highest
+    lowest: Float64  # its lowest price
+    per_step: Float64  # steps in one unit of money
+
+
+BAND = dtype_of(Band, align=True)
+
+
+class PriceRow(Record, Protocol):
+    """A price, and the factor exp(βp × price) that it puts on an attraction."""
+
+    price: Float64
+    assumed: Float64  # the factor for the βp that policies assume
+    real: Float64  # the factor for the real βp
+
+
+ROW = dtype_of(PriceRow, align=True)
 
 
 class PriceTable(NamedTuple):
     """A row for each allowed price, and the rows that each slot and tier may use."""
 
-    bands: Array  # [price class]
-    #: A price, and exp(βp × price) for the βp that policies assume and for the real one.
-    rows: Array
+    bands: Records[Band]  # [price class]
+    rows: Records[PriceRow]
     step: float  # 0 if every band has one price
     markup: float  # see `step_markup`
 

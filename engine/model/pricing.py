@@ -10,13 +10,15 @@ import math
 import numpy as np
 
 from engine.model.price_table import PriceTable
+from engine.model.records import Option
 from engine.model.world import Market, revenue_of
-from engine.runtime.jit import Array, Record, kernel
+from engine.runtime.jit import kernel
+from engine.runtime.records import Indices, Records
 
 
 @kernel
 def set_prices(
-    market: Market, prices: PriceTable, options: Array, menu: Array, guess: float = 0.0
+    market: Market, prices: PriceTable, options: Records[Option], menu: Indices, guess: float = 0.0
 ) -> float:
     """Posts the best prices on a menu, and returns J, its expected margin.
 
@@ -32,7 +34,7 @@ def set_prices(
 
 
 @kernel
-def post(prices: PriceTable, option: Record, ideal: float) -> None:
+def post(prices: PriceTable, option: Option, ideal: float) -> None:
     """Gives an option the lowest price of its band that reaches `ideal`, or else the highest."""
     band = prices.bands[option.price_class]
     steps = np.ceil((ideal - band.lowest) * band.per_step)
@@ -41,14 +43,14 @@ def post(prices: PriceTable, option: Record, ideal: float) -> None:
 
 
 @kernel
-def post_row(prices: PriceTable, option: Record, row: int) -> None:
+def post_row(prices: PriceTable, option: Option, row: int) -> None:
     """Gives an option the price in this row of the table."""
     option.row = row
     option.price = prices.rows[option.row].price
 
 
 @kernel
-def post_best(market: Market, prices: PriceTable, option: Record, margin: float) -> float:
+def post_best(market: Market, prices: PriceTable, option: Option, margin: float) -> float:
     """One step up pays while r + p − c − J is below the markup. Returns exp(utility)."""
     post(prices, option, prices.markup + option.cost + margin - revenue_of(market, option))
     return option.attraction * prices.rows[option.row].assumed
@@ -56,7 +58,7 @@ def post_best(market: Market, prices: PriceTable, option: Record, margin: float)
 
 @kernel
 def _reprice(
-    market: Market, prices: PriceTable, options: Array, menu: Array, margin: float
+    market: Market, prices: PriceTable, options: Records[Option], menu: Indices, margin: float
 ) -> float:
     earned = -market.optout_penalty
     total = 1.0

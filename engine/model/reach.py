@@ -1,6 +1,6 @@
 """Which lockers each home can reach, and which homes each locker serves, sorted once."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple, Protocol
 
 import numpy as np
 
@@ -13,37 +13,74 @@ from engine.model.lockers.runs import compartments_of
 from engine.network.network import Network
 from engine.network.travel import Roads, row_blocks
 from engine.runtime.jit import Array
+from engine.runtime.records import (
+    Float32,
+    Float64,
+    Int64,
+    Record,
+    Records,
+    RecordTable,
+    UInt32,
+    dtype_of,
+)
 from engine.scenario import Scenario
 from engine.scenario.sections.pricing import TIERS
 
 #: The paper counts a drive to a locker in thousands of seconds.
 SECONDS_A_UNIT = 1000
-CANDIDATE = np.dtype([("locker", "u4"), ("km", "f4"), ("attraction", "f8")], align=True)
-NEIGHBOUR = np.dtype([("home", "u4"), ("share", "f4"), ("attraction", "f8")], align=True)
-SITE = np.dtype(
-    [
-        ("compartments", "i8"),
-        ("fitting", "i8", (len(SIZES),)),  # the compartments that a parcel of each size fits
-        ("appeal", "f8"),
-        ("catchment", "f8"),  # the demand of the homes that can reach it
-        ("tier", "i8"),  # 0 holds the highest catchments
-        ("nearest_share", "f8"),  # the share of demand whose nearest locker this is
-        ("pull", "f8"),  # the share of locker orders that it would get on every menu it can be on
-        ("neighbours_from", "i8"),  # its run in `Reach.neighbours`
-        ("neighbours_to", "i8"),
-    ],
-    align=True,
-)
+
+
+class Candidate(Record, Protocol):
+    """A locker that a home can reach."""
+
+    locker: UInt32
+    km: Float32  # the straight line between them
+    attraction: Float64  # exp(utility) before the price, as policies assume it
+
+
+CANDIDATE = dtype_of(Candidate, align=True)
+
+
+class Neighbour(Record, Protocol):
+    """A home that can reach a locker."""
+
+    home: UInt32
+    share: Float32  # the home's share of all demand
+    attraction: Float64  # the locker's attraction for that home
+
+
+NEIGHBOUR = dtype_of(Neighbour, align=True)
+
+
+class Site(Record, Protocol):
+    """The facts about a locker that are the same on every day."""
+
+    compartments: Int64  # or NO_LIMIT
+    #: [size]: the compartments that a parcel of that size fits.
+    fitting: Annotated[Array, ("i8", len(SIZES))]
+    appeal: Float64  # what it adds to the utility of any locker
+    catchment: Float64  # the demand of the homes that can reach it
+    tier: Int64  # 0 holds the highest catchments
+    nearest_share: Float64  # the share of demand whose nearest locker this is
+    pull: Float64  # the share of locker orders that it would get on every menu it can be on
+    # Its run in `Reach.neighbours`.
+    neighbours_from: Int64
+    neighbours_to: Int64
+
+
+SITE = dtype_of(Site, align=True)
 
 
 class Reach(NamedTuple):
     """The lockers of each home, and the homes of each locker."""
 
-    candidates: Array  # [home, rank]: nearest first
+    candidates: RecordTable[Candidate]  # [home, rank]: nearest first
     by_catchment: Array  # [home, i]: ranks, highest catchment first and then nearest
     distance: Array  # [home, rank], as customers judge it
-    sites: Array  # [locker]
-    neighbours: Array  # the homes that reach each locker: one run per locker, nearest first
+    sites: Records[Site]  # [locker]
+    neighbours: Records[
+        Neighbour
+    ]  # the homes that reach each locker: one run per locker, nearest first
 
 
 def build_reach(scenario: Scenario, network: Network, roads: Roads) -> Reach:

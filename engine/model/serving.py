@@ -20,13 +20,16 @@ from engine.model.options import (
     quote_slots,
     shares_shortlists,
 )
+from engine.model.records import Option
+from engine.model.step import Order, Step
 from engine.model.value import Summary, successor
 from engine.model.world import LOCKERS
-from engine.runtime.jit import Array, Record, kernel
+from engine.runtime.jit import kernel
+from engine.runtime.records import Records
 
 
 @kernel
-def admit(day: Day, summary: Summary, customer: Customer, step: Record) -> bool:
+def admit(day: Day, summary: Summary, customer: Customer, step: Step) -> bool:
     """Whether the fleet has room for another order. If not, the customer is turned away."""
     nearest = day.state.lockers[customer.candidates[0].locker]
     step.nearest_is_full = nearest.room[customer.parcel_size] == 0
@@ -43,7 +46,7 @@ def row_of(day: Day, summary: Summary) -> int:
 
 
 @kernel
-def make_menu(day: Day, summary: Summary, customer: Customer, step: Record) -> None:
+def make_menu(day: Day, summary: Summary, customer: Customer, step: Step) -> None:
     """Lists the customer's options, and ranks and prices those that they are shown."""
     row = row_of(day, summary)
     step.listed = _list_options(day, customer, day.state.options[row])
@@ -56,7 +59,7 @@ def make_menu(day: Day, summary: Summary, customer: Customer, step: Record) -> N
 
 
 @kernel
-def let_choose(day: Day, summary: Summary, customer: Customer, step: Record) -> Summary:
+def let_choose(day: Day, summary: Summary, customer: Customer, step: Step) -> Summary:
     """A simulated customer picks from their menu, and any order is accepted."""
     row = row_of(day, summary)
     options = day.state.options[row, : step.listed]
@@ -77,7 +80,7 @@ def let_choose(day: Day, summary: Summary, customer: Customer, step: Record) -> 
 
 
 @kernel
-def accept(day: Day, summary: Summary, option: Record, parcel: Record) -> Summary:
+def accept(day: Day, summary: Summary, option: Option, parcel: Step | Order) -> Summary:
     """Books a quoted option.
 
     `parcel` has a `parcel_size` and a `delay`, and is given its `compartment`.
@@ -92,7 +95,7 @@ def accept(day: Day, summary: Summary, option: Record, parcel: Record) -> Summar
 
 
 @kernel
-def _list_options(day: Day, customer: Customer, options: Array) -> int:
+def _list_options(day: Day, customer: Customer, options: Records[Option]) -> int:
     world = day.world
     list_slots(world, customer.place, options)
     if day.plans_ahead:
@@ -113,7 +116,7 @@ def _lists_whole_pool(day: Day) -> bool:
 
 
 @kernel
-def _complete_quotes(day: Day, options: Array, chosen: int) -> None:
+def _complete_quotes(day: Day, options: Records[Option], chosen: int) -> None:
     """Fixed prices rank lockers without driving times, so only the chosen one needs a quote."""
     is_unquoted = day.costing.estimate == NONE
     if is_unquoted and day.recording:
@@ -124,7 +127,7 @@ def _complete_quotes(day: Day, options: Array, chosen: int) -> None:
 
 
 @kernel
-def _take_a_compartment(day: Day, locker: int, parcel: Record) -> None:
+def _take_a_compartment(day: Day, locker: int, parcel: Step | Order) -> None:
     room = day.state.lockers[locker].room
     compartment = smallest_free(room, int(parcel.parcel_size))
     parcel.compartment = compartment

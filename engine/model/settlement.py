@@ -1,30 +1,42 @@
 """Settling a day: all its orders are routed afresh. The tentative plan plays no part."""
 
+from typing import Protocol
+
 import numpy as np
 
-from engine.model.burdens import BURDEN, share_route
+from engine.model.burdens import Burden, share_route
 from engine.model.state import State
+from engine.model.step import Step
 from engine.model.world import GROUPS, LOCKERS, World
 from engine.routing.emptying import empty_routes
 from engine.routing.limits import RouteLimits, limits_in
 from engine.routing.savings import merge_routes
-from engine.routing.stops import NO_STOP, Merging
-from engine.runtime.jit import Array, Record, as_int, entry_point, kernel, separate_kernel
+from engine.routing.stops import NO_STOP, Merging, Stop
+from engine.runtime.jit import Array, as_int, entry_point, kernel, separate_kernel
+from engine.runtime.records import Float64, Int64, Record, Records, dtype_of
 
-SETTLEMENT = np.dtype(
-    [
-        # What rides in this group's vans.
-        ("stops", "i8"),
-        ("routes", "i8"),
-        # The stops of this group's orders, and what they bear, in whichever van they ride.
-        ("own_stops", "i8"),
-        *BURDEN.descr,
-    ]
-)
+
+class Settlement(Record, Protocol):
+    """The final work of one group: a home slot, or the lockers."""
+
+    # What rides in this group's vans.
+    stops: Int64
+    routes: Int64
+    # The stops of this group's orders, in whichever van they ride, and the sums of their `Burden`.
+    own_stops: Int64
+    seconds: Float64
+    depot_seconds: Float64
+    km: Float64
+    route_share: Float64
+
+
+SETTLEMENT = dtype_of(Settlement)
 
 
 @kernel
-def settle(world: World, state: State, steps: Array, settlements: Array) -> None:
+def settle(
+    world: World, state: State, steps: Records[Step], settlements: Records[Settlement]
+) -> None:
     """Routes each group by Clarke–Wright, and adds up its work in `settlements`, which are 0."""
     _list_stops(world, state, steps, settlements)
     for group in range(GROUPS):
@@ -37,19 +49,23 @@ def settle(world: World, state: State, steps: Array, settlements: Array) -> None
 
 
 @entry_point
-def settle_again(world: World, state: State, steps: Array, settlements: Array) -> None:
+def settle_again(
+    world: World, state: State, steps: Records[Step], settlements: Records[Settlement]
+) -> None:
     """As `settle`, for a day that is over. Of the state it reads only the lockers' loads."""
     settle(world, state, steps, settlements)
 
 
 @entry_point
-def add_up_again(world: World, state: State, settlements: Array) -> None:
+def add_up_again(world: World, state: State, settlements: Records[Settlement]) -> None:
     """Adds up the work of other routes. In `settlements`, all but the counts of stops are 0."""
     _add_up(world, state, settlements)
 
 
 @kernel
-def _list_stops(world: World, state: State, steps: Array, settlements: Array) -> None:
+def _list_stops(
+    world: World, state: State, steps: Records[Step], settlements: Records[Settlement]
+) -> None:
     """A stop for each home order in turn, and then for each van load that a locker holds."""
     vans = world.vans
     for step in steps:
@@ -68,7 +84,9 @@ def _list_stops(world: World, state: State, steps: Array, settlements: Array) ->
 
 
 @kernel
-def _add_stop(stops: Array, settled: Record, place: int, load: int, service: float) -> None:
+def _add_stop(
+    stops: Records[Stop], settled: Settlement, place: int, load: int, service: float
+) -> None:
     stop = stops[settled.stops]
     stop.place = place
     stop.load = load
@@ -77,7 +95,7 @@ def _add_stop(stops: Array, settled: Record, place: int, load: int, service: flo
 
 
 @separate_kernel
-def _slot_for(world: World, state: State, settlements: Array, place: int) -> int:
+def _slot_for(world: World, state: State, settlements: Records[Settlement], place: int) -> int:
     """The slot in which a locker's stop rides.
 
     It is the one with a stop nearest to it. But the busiest slot decides how many vans are needed,
@@ -100,7 +118,7 @@ def _slot_for(world: World, state: State, settlements: Array, place: int) -> int
 
 
 @kernel
-def _vans_filled(stops: Array, limits: RouteLimits) -> float:
+def _vans_filled(stops: Records[Stop], limits: RouteLimits) -> float:
     """By the stops' parcels or by their time, before any driving."""
     load = service = 0.0
     for stop in stops:
@@ -110,7 +128,7 @@ def _vans_filled(stops: Array, limits: RouteLimits) -> float:
 
 
 @kernel
-def _seconds_to_nearest(stops: Array, arriving: Array) -> float:
+def _seconds_to_nearest(stops: Records[Stop], arriving: Array) -> float:
     nearest = np.inf
     for stop in stops:
         nearest = min(nearest, arriving[stop.place])
@@ -118,7 +136,7 @@ def _seconds_to_nearest(stops: Array, arriving: Array) -> float:
 
 
 @kernel
-def _add_up(world: World, state: State, settlements: Array) -> None:
+def _add_up(world: World, state: State, settlements: Records[Settlement]) -> None:
     for group in range(GROUPS):
         stops = state.stops[group, : settlements[group].stops]
         burdens = state.burdens[group]
@@ -132,7 +150,7 @@ def _add_up(world: World, state: State, settlements: Array) -> None:
 
 
 @kernel
-def _bear(settled: Record, burden: Record) -> None:
+def _bear(settled: Settlement, burden: Burden) -> None:
     settled.own_stops += 1
     settled.seconds += burden.seconds
     settled.depot_seconds += burden.depot_seconds

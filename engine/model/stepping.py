@@ -3,9 +3,7 @@
 They check nothing. `engine.stepping.counter` is their only caller.
 """
 
-from typing import NamedTuple
-
-import numpy as np
+from typing import NamedTuple, Protocol
 
 from engine.model.cost import NONE, marginal_cost
 from engine.model.customer import Addresses, customer_at
@@ -13,38 +11,32 @@ from engine.model.day import Day
 from engine.model.local.cover import recount_all_cover
 from engine.model.options import list_slots, quote_locker, quote_locker_afresh, quote_slots
 from engine.model.pricing import post, post_row
+from engine.model.records import Option
 from engine.model.serving import accept, admit, let_choose, make_menu, row_of
 from engine.model.state import State, start_day
+from engine.model.step import Order, Step
 from engine.model.value import Summary, note_summary, summary_in
 from engine.model.world import LOCKERS, World
-from engine.runtime.jit import Array, Record, as_int, brief_entry_point, kernel
+from engine.runtime.jit import Array, as_int, brief_entry_point, kernel
+from engine.runtime.records import Bool, Float64, Indices, Int64, Record, Records, dtype_of
 
 #: In place of the row of an option's price, if it is not shown.
 HIDDEN = -1
-FIGURES = np.dtype(
-    [
-        ("price", "f8"),
-        ("km", "f8"),
-        ("cost", "f8"),
-        ("parcels", "i8"),
-        ("added_seconds", "f8"),
-        ("is_shown", "?"),
-    ],
-    align=True,
-)
-#: What kernels must know of an order. It has these fields in common with a step.
-ORDER = np.dtype(
-    [
-        ("outcome", "i4"),
-        ("place", "i4"),
-        ("price", "f8"),
-        ("km", "f8"),
-        ("parcel_size", "u1"),
-        ("delay", "u1"),
-        ("compartment", "u1"),
-    ],
-    align=True,
-)
+
+
+class Figures(Record, Protocol):
+    """The numbers of one listed option, in the order of the last fields of an `Offer`."""
+
+    price: Float64
+    km: Float64
+    cost: Float64
+    parcels: Int64
+    added_seconds: Float64
+    is_shown: Bool
+
+
+FIGURES = dtype_of(Figures, align=True)
+ORDER = dtype_of(Order, align=True)
 
 
 class Desk(NamedTuple):
@@ -53,9 +45,9 @@ class Desk(NamedTuple):
     summary: Array  # the day's `Summary`, as a row of numbers
     #: Whether to list the options that are not shown, too.
     lists_hidden: bool
-    numbers: Array  # [position]: among the customer's options
+    numbers: Indices  # [position]: among the customer's options
     codes: Array  # [position]: its slot, or the number of slots plus its locker
-    figures: Array  # [position]
+    figures: Records[Figures]  # [position]
     posted: Array  # [position]: the row of the price that Python gives it, or `HIDDEN`
 
 
@@ -66,9 +58,7 @@ def open_day(world: World, state: State, horizon: float) -> None:
 
 
 @brief_entry_point
-def present(
-    day: Day, desk: Desk, addresses: Addresses, row: int, step: Record, arrived: int
-) -> int:
+def present(day: Day, desk: Desk, addresses: Addresses, row: int, step: Step, arrived: int) -> int:
     """Makes the menu of customer number `arrived`, lists it, and returns the list's length."""
     desk.summary[0] = arrived
     summary = summary_in(desk.summary)
@@ -86,7 +76,7 @@ def present(
 
 
 @brief_entry_point
-def post_prices(day: Day, desk: Desk, step: Record) -> None:
+def post_prices(day: Day, desk: Desk, step: Step) -> None:
     """Replaces the menu with the options that have a price in `desk.posted`."""
     row = row_of(day, summary_in(desk.summary))
     menu = day.state.menus[row]
@@ -106,7 +96,7 @@ def post_prices(day: Day, desk: Desk, step: Record) -> None:
 
 
 @brief_entry_point
-def await_choice(day: Day, desk: Desk, addresses: Addresses, step: Record) -> None:
+def await_choice(day: Day, desk: Desk, addresses: Addresses, step: Step) -> None:
     """Has the simulated customer who was presented last choose."""
     customer = customer_at(addresses, step.home, step)
     summary = let_choose(day, summary_in(desk.summary), customer, step)
@@ -115,7 +105,7 @@ def await_choice(day: Day, desk: Desk, addresses: Addresses, step: Record) -> No
 
 
 @brief_entry_point
-def take_orders(day: Day, desk: Desk, orders: Array) -> None:
+def take_orders(day: Day, desk: Desk, orders: Records[Order]) -> None:
     """Accepts orders in turn, each where it fits best now."""
     summary = summary_in(desk.summary)
     for order in orders:
@@ -130,7 +120,7 @@ def note_closures(world: World, state: State) -> None:
 
 
 @kernel
-def _line_up(day: Day, desk: Desk, menu: Array, step: Record) -> int:
+def _line_up(day: Day, desk: Desk, menu: Indices, step: Step) -> int:
     """The slots and then the lockers, each with the shown ones first."""
     shown_slots = day.world.design.home_slots
     listed = 0
@@ -154,7 +144,7 @@ def _add_to_list(desk: Desk, listed: int, number: int, is_shown: bool) -> int:
 
 
 @kernel
-def _holds(numbers: Array, wanted: int) -> bool:
+def _holds(numbers: Indices, wanted: int) -> bool:
     found = False
     for number in numbers:
         found |= number == wanted
@@ -162,7 +152,7 @@ def _holds(numbers: Array, wanted: int) -> bool:
 
 
 @kernel
-def _describe(day: Day, desk: Desk, position: int, option: Record) -> None:
+def _describe(day: Day, desk: Desk, position: int, option: Option) -> None:
     is_locker = option.group == LOCKERS
     if day.costing.estimate == NONE:
         if is_locker:
@@ -179,7 +169,7 @@ def _describe(day: Day, desk: Desk, position: int, option: Record) -> None:
 
 
 @kernel
-def _take_order(day: Day, summary: Summary, order: Record) -> Summary:
+def _take_order(day: Day, summary: Summary, order: Order) -> Summary:
     """It works in the first customer's options, so it is not for a day that is recorded."""
     world = day.world
     options = day.state.options[0]

@@ -1,26 +1,34 @@
 """Adding up the steps of each day, in one pass over them."""
 
+from typing import Protocol
+
 import numpy as np
 
 from engine.model.choice import OPT_OUT, TURNED_AWAY
+from engine.model.step import Step
 from engine.model.world import LOCKERS
-from engine.runtime.jit import Array, Record, entry_point, kernel
+from engine.runtime.jit import Array, entry_point, kernel
+from engine.runtime.records import Float64, Record, Records, RecordTable, dtype_of
 
-SUMS = np.dtype(
-    [
-        ("optouts", "f8"),
-        ("turned_away", "f8"),
-        ("nearest_full", "f8"),
-        # Sums of chances, which vary less than counts of choices.
-        ("expected_optouts", "f8"),
-        ("expected_home_orders", "f8"),
-        ("expected_active_lockers", "f8"),
-        ("home_paid", "f8"),
-        ("home_paid_squared", "f8"),
-        ("locker_paid", "f8"),
-        ("locker_paid_squared", "f8"),
-    ]
-)
+
+class Sums(Record, Protocol):
+    """Totals over the customers of one day."""
+
+    optouts: Float64
+    turned_away: Float64
+    nearest_full: Float64  # customers whose nearest locker had no room
+    # Sums of chances, which vary less than counts of choices.
+    expected_optouts: Float64
+    expected_home_orders: Float64
+    expected_active_lockers: Float64
+    # Sums of delivery prices, and of their squares.
+    home_paid: Float64
+    home_paid_squared: Float64
+    locker_paid: Float64
+    locker_paid_squared: Float64
+
+
+SUMS = dtype_of(Sums)
 
 
 def sum_steps(steps: Array) -> dict[str, Array]:
@@ -31,7 +39,7 @@ def sum_steps(steps: Array) -> dict[str, Array]:
 
 
 @entry_point
-def _add_days(steps: Array, sums: Array) -> None:
+def _add_days(steps: RecordTable[Step], sums: Records[Sums]) -> None:
     for day in range(len(steps)):
         for step in steps[day]:
             _add_choice(sums[day], step)
@@ -39,7 +47,7 @@ def _add_days(steps: Array, sums: Array) -> None:
 
 
 @kernel
-def _add_choice(sums: Record, step: Record) -> None:
+def _add_choice(sums: Sums, step: Step) -> None:
     sums.optouts += step.outcome == OPT_OUT
     sums.turned_away += step.outcome == TURNED_AWAY
     sums.nearest_full += step.nearest_is_full
@@ -50,7 +58,7 @@ def _add_choice(sums: Record, step: Record) -> None:
 
 
 @kernel
-def _add_payment(sums: Record, step: Record) -> None:
+def _add_payment(sums: Sums, step: Step) -> None:
     """It multiplies, since a branch on the customer's choice would be mispredicted."""
     at_locker = step.price * (step.outcome == LOCKERS)
     at_home = step.price - at_locker

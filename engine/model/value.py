@@ -2,12 +2,13 @@
 
 from typing import NamedTuple
 
+from engine.model.records import Option
 from engine.model.state import State
 from engine.model.world import LOCKERS, World
 from engine.policies import Basis
 from engine.routing.plan import plan_of
 from engine.runtime.intrinsics import weighted_sum
-from engine.runtime.jit import Array, Record, kernel
+from engine.runtime.jit import Array, kernel
 
 
 class Summary(NamedTuple):
@@ -116,7 +117,7 @@ def next_arrival(summary: Summary) -> Summary:
 
 
 @kernel
-def successor(world: World, state: State, summary: Summary, option: Record) -> Summary:
+def successor(world: World, state: State, summary: Summary, option: Option) -> Summary:
     """The summary after accepting an option, whether in thought or in fact."""
     if option.group == LOCKERS:
         return after_locker_order(summary, option.load, option.seconds)
@@ -146,7 +147,7 @@ def after_locker_order(summary: Summary, load: int, seconds: float) -> Summary:
 
 
 @kernel
-def _after_home_order(world: World, state: State, summary: Summary, option: Record) -> Summary:
+def _after_home_order(world: World, state: State, summary: Summary, option: Option) -> Summary:
     in_cell = state.cell_orders[world.home_cells[option.place - 1]]
     plan = plan_of(state.plans, option.group)
     on_route = plan.routes[plan.legs[option.leg].route].doors

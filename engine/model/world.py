@@ -12,12 +12,13 @@ from engine.model.lockers.occupancy import staying_chances
 from engine.model.lockers.runs import carries_over
 from engine.model.mixed.mixture import Mixture, build_mixture
 from engine.model.reach import Reach, build_reach, locker_attractions
+from engine.model.records import Option
 from engine.model.streams import Population
 from engine.model.vans import Vans, build_vans, route_limits, van_in_seconds
 from engine.network.network import Network
 from engine.network.travel import Roads, roads_of
 from engine.routing.neighbourhoods import LARGE_DAY, NONE, Neighbourhoods, find_neighbourhoods
-from engine.runtime.jit import Array, Record, kernel
+from engine.runtime.jit import Array, kernel
 from engine.runtime.memo import Memo, digest
 from engine.scenario import Scenario
 
@@ -38,7 +39,7 @@ class Market(NamedTuple):
 
 
 @kernel
-def revenue_of(market: Market, option: Record) -> float:
+def revenue_of(market: Market, option: Option) -> float:
     """What an order for this option earns before its delivery price."""
     return market.locker_revenue if option.group == LOCKERS else market.home_revenue
 

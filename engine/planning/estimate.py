@@ -9,43 +9,24 @@ reach as far out as that site, so only those homes are scored again.
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from engine.runtime.jit import Array, Record, entry_point, kernel
+from engine.runtime.jit import Array, entry_point, kernel
+from engine.runtime.records import (
+    Bool,
+    Float32,
+    Float64,
+    Indices,
+    Int16,
+    Int32,
+    Record,
+    Records,
+    RecordTable,
+    dtype_of,
+)
 
-#: Attractions are relative to that of a locker next door.
-CUSTOMER = np.dtype(
-    [
-        ("count", "f8"),  # a day
-        ("locker_margin", "f8"),
-        ("rival", "f8"),  # the attraction of everything but lockers
-        ("rival_margin", "f8"),
-        # For the guard: the rivals' attraction at today's prices, and what utility is worth, or 0.
-        ("rival_today", "f8"),
-        ("per_utility", "f8"),
-    ]
-)
-SITE = np.dtype(
-    [
-        ("size", "f8"),  # 0 if it is closed, and inf for no limit
-        ("availability", "f8"),
-        ("wanted", "f8"),  # the parcels that it would get, were it always available
-    ]
-)
-HOME = np.dtype(
-    [
-        ("margin", "f8"),  # of all its customers
-        ("surplus", "f8"),  # what lockers add to theirs
-        ("reach", "i4"),  # the rank of its menu's last locker, or beyond all if the menu has room
-        ("listed", "i2"),
-        ("is_stale", "?"),
-    ],
-    align=True,
-)
-#: A locker on a home's menu, and that home's part in the locker's `wanted`.
-ENTRY = np.dtype([("rank", "i2"), ("site", "i2"), ("wanted", "f4")])
 #: Full lockers can push a menu this many times as far out.
 DEPTH = 3
 #: Demand and availability are settled in turns, until none moves by more than this part.
@@ -59,13 +40,63 @@ _SCARCEST = 1e-6
 DETOUR = 0.35
 
 
+class Customers(Record, Protocol):
+    """One segment's customers at one home. Attractions are relative to a locker next door."""
+
+    count: Float64  # how many come a day
+    locker_margin: Float64  # the margin of a locker order
+    rival: Float64  # the attraction of everything but lockers
+    rival_margin: Float64  # the expected margin of a customer who takes no locker
+    # For the guard: the rivals' attraction at today's prices, and what utility is worth, or 0.
+    rival_today: Float64
+    per_utility: Float64
+
+
+CUSTOMER = dtype_of(Customers)
+
+
+class Site(Record, Protocol):
+    """A place for a locker, as an appraisal finds it."""
+
+    size: Float64  # its compartments: 0 if it is closed, and inf for no limit
+    availability: Float64  # the part of the day for which it is on offer
+    wanted: Float64  # the parcels that it would get, were it always available
+
+
+SITE = dtype_of(Site)
+
+
+class Home(Record, Protocol):
+    """A home, as an appraisal finds it."""
+
+    margin: Float64  # the expected margin of all its customers
+    surplus: Float64  # what lockers add to their surplus
+    reach: Int32  # the rank of its menu's last locker, or beyond all if the menu has room
+    listed: Int16  # how many lockers its menu holds
+    is_stale: Bool  # whether it must be scored again
+
+
+HOME = dtype_of(Home, align=True)
+
+
+class Entry(Record, Protocol):
+    """A locker on a home's menu."""
+
+    rank: Int16  # 0 is the home's nearest site
+    site: Int16
+    wanted: Float32  # this home's part in the site's `wanted`
+
+
+ENTRY = dtype_of(Entry)
+
+
 class DemandTables(NamedTuple):
     """The customers, and how much each site draws them."""
 
     order: Array  # [home, rank]: sites, nearest first
     ranks: Array  # [site, home]: the same, the other way round
     pulls: Array  # [segment, home, rank]
-    customers: Array  # [segment, home]
+    customers: RecordTable[Customers]  # [segment, home]
     nesting: float
     shown: int
 
@@ -92,9 +123,9 @@ class SupplyTables(NamedTuple):
 class Appraisal(NamedTuple):
     """Who goes where, with some sites open."""
 
-    sites: Array
-    homes: Array
-    menus: Array  # [home, position]: nearest first
+    sites: Records[Site]
+    homes: Records[Home]
+    menus: RecordTable[Entry]  # [home, position]: nearest first
     pulls: Array  # [segment, home]: of the whole menu
 
 
@@ -229,7 +260,9 @@ def _share_out(demand: DemandTables, appraisal: Appraisal, home: int) -> float:
 
 
 @kernel
-def _menu_pull(demand: DemandTables, appraisal: Appraisal, menu: Array, pulls: Array) -> float:
+def _menu_pull(
+    demand: DemandTables, appraisal: Appraisal, menu: Records[Entry], pulls: Array
+) -> float:
     pull = 0.0
     room = 1.0 * demand.shown
     for entry in menu:
@@ -240,14 +273,14 @@ def _menu_pull(demand: DemandTables, appraisal: Appraisal, menu: Array, pulls: A
 
 
 @kernel
-def locker_share(customer: Record, pull: float, nesting: float) -> float:
+def locker_share(customer: Customers, pull: float, nesting: float) -> float:
     """The chance that a customer takes a locker, from a menu with this pull."""
     attraction = pull**nesting if nesting < 1 else pull
     return attraction / (attraction + customer.rival)
 
 
 @kernel
-def locker_surplus(customer: Record, pull: float, nesting: float) -> float:
+def locker_surplus(customer: Customers, pull: float, nesting: float) -> float:
     """What a menu with this pull is worth to these customers. It is 0 while the guard is off."""
     if not customer.per_utility:
         return 0.0
@@ -279,11 +312,12 @@ def availability_under(load: float, size: float) -> float:
 
 
 @kernel
-def serving_cost(supply: SupplyTables, sites: Array, number: int, parcels: float) -> float:
+def serving_cost(supply: SupplyTables, sites: Records[Site], number: int, parcels: float) -> float:
     """A stop, and a detour by way of the two nearest open sites, on days with a parcel."""
     driving = 0.0
     found = 0
-    for rank, other in enumerate(supply.neighbours[number]):
+    others: Indices = supply.neighbours[number]
+    for rank, other in enumerate(others):
         if sites[other].size:
             driving += supply.drives[number, rank]
             found += 1

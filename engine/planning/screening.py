@@ -5,7 +5,7 @@ Each site's gain is a sum over such homes. A screening remembers the menus that 
 redoes only the homes whose menu has changed since.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from engine.planning.estimate import (
     Appraisal,
     DemandTables,
     ProfitEstimate,
+    Site,
     SupplyTables,
     availability_under,
     copied,
@@ -21,16 +22,35 @@ from engine.planning.estimate import (
     serving_cost,
 )
 from engine.runtime.jit import Array, entry_point, kernel
+from engine.runtime.records import Float64, Int64, Record, Records, RecordTable, dtype_of
 
-PROSPECT = np.dtype([("margin", "f8"), ("wanted", "f8"), ("surplus", "f8")])
-MENU = np.dtype([("pull", "f8"), ("reach", "i8")])
+
+class Prospect(Record, Protocol):
+    """What a closed site would win from all homes, were it open and never full."""
+
+    margin: Float64
+    wanted: Float64  # parcels a day
+    surplus: Float64  # what customers would gain
+
+
+PROSPECT = dtype_of(Prospect)
+
+
+class Menu(Record, Protocol):
+    """One segment's menu at one home, as it was when the prospects were summed."""
+
+    pull: Float64  # the sum of its lockers' pulls
+    reach: Int64  # as `Home.reach`
+
+
+MENU = dtype_of(Menu)
 
 
 class Screening(NamedTuple):
     """What each site would win from the homes, and the menus for which that was summed."""
 
-    prospects: Array  # [site]
-    menus: Array  # [segment, home]
+    prospects: Records[Prospect]  # [site]
+    menus: RecordTable[Menu]  # [segment, home]
 
     @classmethod
     def blank(cls, demand: DemandTables) -> "Screening":
@@ -88,7 +108,11 @@ def _offer_sites(
 
 @entry_point
 def net_gains(
-    supply: SupplyTables, sites: Array, prospects: Array, offered: Array, gains: Array
+    supply: SupplyTables,
+    sites: Records[Site],
+    prospects: Records[Prospect],
+    offered: Array,
+    gains: Array,
 ) -> None:
     """Sets each closed site's gain, after the parcels that it has no room for and its stop."""
     for number, prospect in enumerate(prospects):

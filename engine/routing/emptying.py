@@ -10,17 +10,18 @@ slack induction by string removals. Its random numbers start afresh for each gro
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from engine.network.network import DEPOT
 from engine.network.travel import Roads
 from engine.routing.limits import RouteLimits
-from engine.routing.stops import NO_STOP
+from engine.routing.stops import NO_STOP, Stop
 from engine.routing.tours import (
     LEFT_OUT,
     NODE,
+    Node,
     Tours,
     best_gap,
     link_stops,
@@ -30,6 +31,7 @@ from engine.routing.tours import (
     tours_of,
 )
 from engine.runtime.jit import Array, as_int, kernel, separate_kernel
+from engine.runtime.records import Float64, Indices, Int64, Record, Records, dtype_of
 
 #: An attempt ends once this many rounds have not left fewer parcels out than all before them.
 PATIENCE = 600
@@ -46,16 +48,27 @@ _TOLERANCE = 0.7
 _AT_BEST = 0.97
 _ROUNDING_SECONDS = 1e-7
 _MODULUS = 2**31 - 1
-WAITING = np.dtype([("stop", "i8"), ("key", "f8")])
+
+
+class Waiting(Record, Protocol):
+    """A stop that waits to be put back on a route."""
+
+    stop: Int64
+    key: Float64  # the highest goes first
+
+
+WAITING = dtype_of(Waiting)
 
 
 class Packing(NamedTuple):
     """The working memory for emptying routes."""
 
-    nodes: Array
-    kept: Array  # the nodes after the last round that was kept
-    waiting: Array  # the stops to put back, in their order
-    nearest: Array  # [node]: at a depot, its route's stop that is nearest to where strings are cut
+    nodes: Records[Node]
+    kept: Records[Node]  # the nodes after the last round that was kept
+    waiting: Records[Waiting]  # the stops to put back, in their order
+    nearest: (
+        Indices  # [node]: at a depot, its route's stop that is nearest to where strings are cut
+    )
     dice: Array  # one number: the state of the random numbers
 
 
@@ -72,7 +85,7 @@ def allocate_packing(stops: int) -> Packing:
 
 @separate_kernel
 def empty_routes(
-    stops: Array, roads: Roads, limits: RouteLimits, packing: Packing, worth_seconds: float
+    stops: Records[Stop], roads: Roads, limits: RouteLimits, packing: Packing, worth_seconds: float
 ) -> None:
     """Empties routes, lightest first, until one cannot be or adds `worth_seconds` of driving."""
     packing.dice[0] = 1
@@ -189,7 +202,7 @@ def _is_within_limits(tours: Tours) -> bool:
 
 
 @kernel
-def _copy(source: Array, target: Array) -> None:
+def _copy(source: Records[Node], target: Records[Node]) -> None:
     for number in range(len(source)):
         target[number] = source[number]
 
@@ -209,7 +222,7 @@ def _cut_strings(tours: Tours, packing: Packing) -> None:
 
 
 @kernel
-def _find_nearest_stops(tours: Tours, drives: Array, nearest: Array) -> None:
+def _find_nearest_stops(tours: Tours, drives: Array, nearest: Indices) -> None:
     nearest[tours.stops :].fill(NO_STOP)
     for number, node in enumerate(tours.nodes[: tours.stops]):
         if node.route != LEFT_OUT and _is_nearer(tours, drives, number, nearest[node.route]):
@@ -217,7 +230,7 @@ def _find_nearest_stops(tours: Tours, drives: Array, nearest: Array) -> None:
 
 
 @kernel
-def _nearest_of(tours: Tours, drives: Array, stops: Array) -> int:
+def _nearest_of(tours: Tours, drives: Array, stops: Indices) -> int:
     best = NO_STOP
     for stop in stops:
         if stop != NO_STOP and _is_nearer(tours, drives, stop, best):

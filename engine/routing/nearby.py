@@ -7,7 +7,17 @@ together, so the legs that suit the first of them are the only ones that are tri
 import numpy as np
 
 from engine.network.travel import Roads
-from engine.routing.plan import NO_LEG, SHORTLIST, Insertion, RoutePlan, Visit, better, detour, fits
+from engine.routing.plan import (
+    NO_LEG,
+    SHORTLIST,
+    Ends,
+    Insertion,
+    RoutePlan,
+    Visit,
+    better,
+    detour,
+    fits,
+)
 from engine.runtime.jit import as_int, kernel, separate_kernel
 
 #: How many of the nearest open stops are tried.
@@ -32,7 +42,7 @@ def cheapest_nearby(plan: RoutePlan, roads: Roads, visit: Visit) -> Insertion:
     best = Insertion(0, np.inf)
     stops = 0
     for place in plan.neighbourhoods.places[visit.place]:
-        ends = plan.ends[place]
+        ends: Ends = plan.ends[place]
         if ends.leaving != NO_LEG:
             best = better(plan, roads, visit, as_int(ends.arriving), best)
             best = better(plan, roads, visit, as_int(ends.leaving), best)

@@ -5,8 +5,9 @@ On a large day a stop looks in its neighbourhood, and further only if it can joi
 
 import numpy as np
 
-from engine.routing.stops import NO_STOP, Merging, can_end, can_join
-from engine.runtime.jit import Array, Record, as_int, kernel, separate_kernel
+from engine.routing.stops import NO_STOP, Merging, Stop, can_end, can_join
+from engine.runtime.jit import Array, as_int, kernel, separate_kernel
+from engine.runtime.records import Records
 
 #: How many of the nearest route ends a stop compares, from the first that it can join.
 NEAR_PARTNERS = 4
@@ -15,7 +16,7 @@ _BELOW_ZERO = -1e-300
 
 
 @kernel
-def note_places(stops: Array, stop_at: Array) -> None:
+def note_places(stops: Records[Stop], stop_at: Array) -> None:
     """Prepares a large day's stops for `find_partner`."""
     stop_at.fill(NO_STOP)
     for number in range(len(stops) - 1, -1, -1):
@@ -41,7 +42,7 @@ def find_partner(merging: Merging, tail: int) -> None:
 
 
 @kernel
-def _choose(stop: Record, partner: int, drive: float, saving: float) -> None:
+def _choose(stop: Stop, partner: int, drive: float, saving: float) -> None:
     stop.partner = partner
     stop.drive = drive
     stop.saving = saving

@@ -6,7 +6,7 @@ to the depot: starting a new route is an insertion like any other. A route that 
 stop is closed, and searches pass over its legs. On a large day, so is one that is nearly full.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -14,43 +14,21 @@ from engine.network.network import DEPOT
 from engine.network.travel import Roads
 from engine.routing.limits import RouteLimits, limits_in
 from engine.routing.neighbourhoods import Neighbourhoods
-from engine.runtime.jit import Array, Record, kernel, pasted_kernel
+from engine.runtime.jit import Array, kernel, pasted_kernel
+from engine.runtime.records import (
+    Float64,
+    Indices,
+    Int32,
+    Int64,
+    Record,
+    Records,
+    RecordTable,
+    UInt32,
+    dtype_of,
+)
 
-# Unsigned numbers spare numba a test for negative indices at every look-up.
-LEG = np.dtype(
-    [
-        ("tail", "u4"),
-        ("head", "u4"),
-        ("route", "u4"),
-        ("split_from", "i8"),  # the leg that was shortened when this one was added, or itself
-        ("seconds", "f8"),
-    ],
-    align=True,
-)
-ROUTE = np.dtype(
-    [
-        ("load", "i4"),
-        ("doors", "i4"),  # the part of the load that goes to homes
-        ("span", "f8"),
-        ("duration", "f8"),
-    ],
-    align=True,
-)
-SIZE = np.dtype(
-    [
-        ("legs", "i8"),
-        ("open_legs", "i8"),
-        ("routes", "i8"),  # without the empty one
-        ("empty_leg", "i8"),
-        ("listed_with", "i8"),  # the legs that it had when its shortlist was made
-    ],
-    align=True,
-)
-#: The two legs of a place's newest open stop.
-ENDS = np.dtype([("arriving", "i4"), ("leaving", "i4")])
 NO_LEG = -1
-#: A leg that was among the cheapest for some stop, and the driving that the stop added there.
-LISTED = np.dtype([("leg", "i8"), ("seconds", "f8")])
+#: How many of the cheapest legs a large day keeps on its shortlist.
 SHORTLIST = 4
 #: A route is nearly full if another stop would leave it less than this part of its time a parcel.
 _SPARE_PART = 0.25
@@ -58,18 +36,77 @@ _SPARE_PART = 0.25
 _ROUNDING_SECONDS = 1.0
 
 
+class Leg(Record, Protocol):
+    """The drive from one place of a route to the next."""
+
+    # Unsigned numbers spare numba a test for negative indices at every look-up.
+    tail: UInt32  # the place where it starts
+    head: UInt32  # the place where it ends
+    route: UInt32
+    split_from: Int64  # the leg that was shortened when this one was added, or itself
+    seconds: Float64
+
+
+LEG = dtype_of(Leg, align=True)
+
+
+class Route(Record, Protocol):
+    """What one van has to do. `RouteLimits` defines span and duration."""
+
+    load: Int32  # parcels
+    doors: Int32  # the part of the load that goes to homes
+    span: Float64
+    duration: Float64
+
+
+ROUTE = dtype_of(Route, align=True)
+
+
+class PlanSize(Record, Protocol):
+    """How much of each of its tables a plan uses."""
+
+    legs: Int64
+    open_legs: Int64
+    routes: Int64  # without the empty one
+    empty_leg: Int64  # the number of the empty route's leg
+    listed_with: Int64  # the legs that it had when its shortlist was made
+
+
+SIZE = dtype_of(PlanSize, align=True)
+
+
+class Ends(Record, Protocol):
+    """The two legs of a place's newest open stop."""
+
+    arriving: Int32
+    leaving: Int32  # NO_LEG if the place has no open stop
+
+
+ENDS = dtype_of(Ends)
+
+
+class Listed(Record, Protocol):
+    """A leg that was among the cheapest for some stop."""
+
+    leg: Int64
+    seconds: Float64  # the driving that the stop added there
+
+
+LISTED = dtype_of(Listed)
+
+
 class RoutePlan(NamedTuple):
     """The routes of one group, as views into the arrays of all groups."""
 
-    legs: Array
-    open_legs: Array  # the numbers of the legs of open routes, rising
-    routes: Array
-    size: Record
+    legs: Records[Leg]
+    open_legs: Indices  # the numbers of the legs of open routes, rising
+    routes: Records[Route]
+    size: PlanSize
     limits: RouteLimits
     # The rest serves the searches of a large day. On other days, `ends` is empty.
     neighbourhoods: Neighbourhoods
-    ends: Array  # [place]
-    shortlist: Array
+    ends: Records[Ends]  # [place]
+    shortlist: Records[Listed]
 
 
 class Visit(NamedTuple):
@@ -90,14 +127,14 @@ class Insertion(NamedTuple):
 class Plans(NamedTuple):
     """A plan for each group of routes, as rows of shared tables."""
 
-    legs: Array
+    legs: RecordTable[Leg]
     open_legs: Array
-    routes: Array
-    sizes: Array
+    routes: RecordTable[Route]
+    sizes: Records[PlanSize]
     limits: Array
     neighbourhoods: Neighbourhoods
-    ends: Array
-    shortlists: Array
+    ends: RecordTable[Ends]
+    shortlists: RecordTable[Listed]
 
 
 def allocate_plans(stops: int, limits: Array, neighbourhoods: Neighbourhoods) -> Plans:
@@ -210,7 +247,7 @@ def _note_ends(plan: RoutePlan, arriving: int, leaving: int) -> None:
 
 
 @kernel
-def _forget_ends(plan: RoutePlan, leg: Record) -> None:
+def _forget_ends(plan: RoutePlan, leg: Leg) -> None:
     if is_large(plan):
         plan.ends[leg.tail].leaving = NO_LEG
 
@@ -230,7 +267,7 @@ def _load_parcel(plan: RoutePlan, route: int) -> None:
 
 
 @kernel
-def _drives(plan: RoutePlan, roads: Roads, place: int, leg: Record) -> tuple[float, float]:
+def _drives(plan: RoutePlan, roads: Roads, place: int, leg: Leg) -> tuple[float, float]:
     """The seconds from a leg's tail to a place, and from there to its head.
 
     Both ways to read them give the same. A place's own rows serve the plans of all slots, but a
@@ -243,7 +280,7 @@ def _drives(plan: RoutePlan, roads: Roads, place: int, leg: Record) -> tuple[flo
 
 
 @kernel
-def _added_span(plan: RoutePlan, roads: Roads, visit: Visit, leg: Record) -> float:
+def _added_span(plan: RoutePlan, roads: Roads, visit: Visit, leg: Leg) -> float:
     """The time that a stop adds to a route's span, of which the depot legs are no part."""
     there, onward = _drives(plan, roads, visit.place, leg)
     span = visit.seconds
@@ -257,7 +294,7 @@ def _added_span(plan: RoutePlan, roads: Roads, visit: Visit, leg: Record) -> flo
 
 
 @kernel
-def detour(plan: RoutePlan, roads: Roads, place: int, leg: Record) -> float:
+def detour(plan: RoutePlan, roads: Roads, place: int, leg: Leg) -> float:
     """The driving that a stop adds to a leg."""
     there, onward = _drives(plan, roads, place, leg)
     return there - leg.seconds + onward
@@ -278,7 +315,7 @@ def better(plan: RoutePlan, roads: Roads, visit: Visit, number: int, best: Inser
 
 
 @kernel
-def fits(plan: RoutePlan, roads: Roads, visit: Visit, leg: Record) -> bool:
+def fits(plan: RoutePlan, roads: Roads, visit: Visit, leg: Leg) -> bool:
     """Whether a leg's route has the room and the time for a stop on that leg.
 
     An empty route always has, whatever the rounding, or the world would have been refused.
@@ -316,7 +353,7 @@ def _add_empty_route(plan: RoutePlan) -> None:
 
 
 @kernel
-def _add_leg(plan: RoutePlan, tail: int, head: int, route: int, split_from: int) -> Record:
+def _add_leg(plan: RoutePlan, tail: int, head: int, route: int, split_from: int) -> Leg:
     leg = plan.legs[plan.size.legs]
     leg.tail = tail
     leg.head = head

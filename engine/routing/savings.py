@@ -16,8 +16,18 @@ from engine.network.travel import roads_from
 from engine.routing.limits import RouteLimits
 from engine.routing.neighbourhoods import NONE
 from engine.routing.partners import find_partner, note_places
-from engine.routing.stops import NO_STOP, STOP, Merging, can_join, join, linked_routes, start_route
-from engine.runtime.jit import Array, entry_point, kernel
+from engine.routing.stops import (
+    NO_STOP,
+    STOP,
+    Merging,
+    Stop,
+    can_join,
+    join,
+    linked_routes,
+    start_route,
+)
+from engine.runtime.jit import entry_point, kernel
+from engine.runtime.records import Records
 
 
 def clarke_wright(times: ArrayLike, demands: ArrayLike, capacity: float) -> list[list[int]]:
@@ -61,7 +71,7 @@ def merge_routes(merging: Merging) -> None:
 
 
 @kernel
-def _rank(stops: Array, number: int) -> None:
+def _rank(stops: Records[Stop], number: int) -> None:
     """Stops form a binary tree by their numbers. Each names the highest saving at or below it."""
     leader = number
     for child in range(2 * number + 1, min(2 * number + 3, len(stops))):
@@ -72,7 +82,7 @@ def _rank(stops: Array, number: int) -> None:
 
 
 @kernel
-def _rank_up_to_the_root(stops: Array, number: int) -> None:
+def _rank_up_to_the_root(stops: Records[Stop], number: int) -> None:
     while number >= 0:
         _rank(stops, number)
         number = (number - 1) // 2

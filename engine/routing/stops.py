@@ -1,6 +1,6 @@
 """A day's stops, linked into routes, and the joining of two routes into one."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -8,38 +8,42 @@ from engine.network.network import DEPOT
 from engine.network.travel import Roads
 from engine.routing.limits import RouteLimits
 from engine.routing.neighbourhoods import Neighbourhoods
-from engine.runtime.jit import Array, Record, kernel
+from engine.runtime.jit import Array, kernel
+from engine.runtime.records import Float64, Int32, Int64, Record, Records, UInt32, dtype_of
 
 NO_STOP = -1
-STOP = np.dtype(
-    [
-        ("place", "u4"),
-        ("before", "i4"),
-        ("after", "i4"),
-        ("partner", "i4"),
-        ("leader", "i4"),  # see `savings._rank`
-        ("twin", "i4"),  # the next stop at the same place, on a large day
-        ("loose", "i4"),  # see `partners._look_at_loose_ends`
-        ("drive", "f8"),  # to its partner
-        ("saving", "f8"),
-        ("from_depot", "f8"),
-        ("to_depot", "f8"),
-        ("as_head", "f8"),  # `from_depot` while another route can be joined before it, else −inf
-        ("load", "f8"),
-        ("service", "f8"),  # the seconds that it takes
-        # The rest describes the stop's route, and is kept up to date only at the route's two ends.
-        ("other_end", "i8"),
-        ("route_load", "f8"),
-        ("route_span", "f8"),
-    ],
-    align=True,
-)
+
+
+class Stop(Record, Protocol):
+    """A van's call at one place, with its links to other stops, which go by their numbers."""
+
+    place: UInt32
+    before: Int32  # the previous stop of its route, or NO_STOP
+    after: Int32  # the next stop of its route, or NO_STOP
+    partner: Int32  # the stop that it would save most by driving on to, or NO_STOP
+    leader: Int32  # see `savings._rank`
+    twin: Int32  # the next stop at the same place, on a large day
+    loose: Int32  # see `partners._look_at_loose_ends`
+    drive: Float64  # the seconds to its partner
+    saving: Float64  # the seconds that joining its partner would save
+    from_depot: Float64
+    to_depot: Float64
+    as_head: Float64  # `from_depot` while another route can be joined before it, else −inf
+    load: Float64  # its parcels
+    service: Float64  # the seconds that it takes
+    # The rest describes the stop's route, and is kept up to date only at the route's two ends.
+    other_end: Int64
+    route_load: Float64
+    route_span: Float64
+
+
+STOP = dtype_of(Stop, align=True)
 
 
 class Merging(NamedTuple):
     """The stops of one group, and all that it takes to link them into routes."""
 
-    stops: Array
+    stops: Records[Stop]
     roads: Roads
     limits: RouteLimits
     neighbourhoods: Neighbourhoods
@@ -47,7 +51,7 @@ class Merging(NamedTuple):
     stop_at: Array
 
 
-def linked_routes(stops: Array) -> list[list[int]]:
+def linked_routes(stops: Records[Stop]) -> list[list[int]]:
     """Each route of merged stops, as positions in `stops`."""
     routes = [[first] for first in np.flatnonzero(stops["before"] == NO_STOP).tolist()]
     after = stops["after"].tolist()
@@ -58,7 +62,7 @@ def linked_routes(stops: Array) -> list[list[int]]:
 
 
 @kernel
-def start_route(stop: Record, number: int, roads: Roads) -> None:
+def start_route(stop: Stop, number: int, roads: Roads) -> None:
     """Gives a stop a route of its own."""
     stop.before = stop.after = NO_STOP
     stop.from_depot = stop.as_head = roads.leaving[DEPOT, stop.place]
@@ -69,13 +73,13 @@ def start_route(stop: Record, number: int, roads: Roads) -> None:
 
 
 @kernel
-def can_end(stop: Record, roads: Roads) -> bool:
+def can_end(stop: Stop, roads: Roads) -> bool:
     """Whether another route could follow this stop."""
     return stop.after == NO_STOP or (roads.symmetric and stop.before == NO_STOP)
 
 
 @kernel
-def _can_start(stop: Record, roads: Roads) -> bool:
+def _can_start(stop: Stop, roads: Roads) -> bool:
     return stop.before == NO_STOP or (roads.symmetric and stop.after == NO_STOP)
 
 
@@ -99,7 +103,7 @@ def can_join(merging: Merging, tail: int, head: int, drive: float) -> bool:
 
 
 @kernel
-def join(stops: Array, roads: Roads, tail: int) -> None:
+def join(stops: Records[Stop], roads: Roads, tail: int) -> None:
     """Links a stop's route to its partner's, and turns either round if need be."""
     last = stops[tail]
     head = last.partner
@@ -123,7 +127,7 @@ def join(stops: Array, roads: Roads, tail: int) -> None:
 
 
 @kernel
-def _reverse(stops: Array, first: int) -> None:
+def _reverse(stops: Records[Stop], first: int) -> None:
     while first != NO_STOP:
         stop = stops[first]
         first = stop.after

@@ -4,39 +4,43 @@ Each route is a ring of nodes. One of them stands for the depot, so every stop h
 sides. The stops' nodes come first, in the order of the stops, and then the depots'.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from engine.network.network import DEPOT
 from engine.network.travel import Roads
 from engine.routing.limits import RouteLimits
-from engine.routing.stops import NO_STOP
-from engine.runtime.jit import Array, Record, as_int, kernel
+from engine.routing.stops import NO_STOP, Stop
+from engine.runtime.jit import as_int, kernel
+from engine.runtime.records import Float64, Int32, Record, Records, UInt32, dtype_of
 
 #: The route of a stop that is on none.
 LEFT_OUT = -1
 #: A second of room that a van loses counts as this many seconds of driving.
 _WORTH_OF_ROOM = 3.0
-NODE = np.dtype(
-    [
-        ("place", "u4"),
-        ("before", "u4"),
-        ("after", "u4"),
-        ("route", "i4"),  # the number of its depot's node
-        ("onward", "f8"),  # the drive to the node after it
-        # A stop's own parcels and time. At a depot, those of the whole route with its driving.
-        ("load", "f8"),
-        ("seconds", "f8"),
-    ],
-    align=True,
-)
+
+
+class Node(Record, Protocol):
+    """A stop or a depot in a route's ring."""
+
+    place: UInt32
+    before: UInt32  # the previous node
+    after: UInt32  # the next node
+    route: Int32  # the number of its depot's node, or LEFT_OUT
+    onward: Float64  # the drive to the node after it
+    # A stop's own parcels and time. At a depot, those of the whole route with its driving.
+    load: Float64
+    seconds: Float64
+
+
+NODE = dtype_of(Node, align=True)
 
 
 class Tours(NamedTuple):
     """The routes of one group."""
 
-    nodes: Array
+    nodes: Records[Node]
     stops: int  # how many of the nodes are stops
     roads: Roads
     limits: RouteLimits
@@ -45,7 +49,7 @@ class Tours(NamedTuple):
 
 
 @kernel
-def tours_of(stops: Array, room: Array, roads: Roads, limits: RouteLimits) -> Tours:
+def tours_of(stops: Records[Stop], room: Records[Node], roads: Roads, limits: RouteLimits) -> Tours:
     """The routes of some linked stops, in the first nodes of `room`."""
     tours = Tours(room, len(stops), roads, limits, 0.0)
     depot = len(stops)
@@ -69,7 +73,7 @@ def tours_of(stops: Array, room: Array, roads: Roads, limits: RouteLimits) -> To
 
 
 @kernel
-def link_stops(tours: Tours, stops: Array) -> None:
+def link_stops(tours: Tours, stops: Records[Stop]) -> None:
     """Links the stops as their nodes are."""
     for number, stop in enumerate(stops):
         node = tours.nodes[number]
@@ -140,7 +144,7 @@ def best_gap(tours: Tours, number: int) -> int:
 
 
 @kernel
-def _cheapest_gap(tours: Tours, node: Record, route: int) -> int:
+def _cheapest_gap(tours: Tours, node: Node, route: int) -> int:
     """The node of one route after which a stop fits with least extra driving."""
     best = NO_STOP
     least = np.inf
@@ -163,7 +167,7 @@ def _room(tours: Tours, spare_load: float, spare_seconds: float) -> float:
 
 
 @kernel
-def span_of(tours: Tours, depot: Record) -> float:
+def span_of(tours: Tours, depot: Node) -> float:
     """The time from the start of a route's first stop to the end of its last."""
     if depot.after == depot.route:
         return 0.0
@@ -171,27 +175,27 @@ def span_of(tours: Tours, depot: Record) -> float:
 
 
 @kernel
-def _start_ring(depot: Record, number: int) -> None:
+def _start_ring(depot: Node, number: int) -> None:
     depot.place = DEPOT
     depot.before = depot.after = depot.route = number
     depot.onward = depot.load = depot.seconds = 0.0
 
 
 @kernel
-def _detour(tours: Tours, node: Record, before: Record) -> float:
+def _detour(tours: Tours, node: Node, before: Node) -> float:
     arriving = tours.roads.arriving[node.place, before.place]
     leaving = tours.roads.leaving[node.place, tours.nodes[before.after].place]
     return arriving - before.onward + leaving
 
 
 @kernel
-def _spare_seconds(tours: Tours, depot: Record) -> float:
+def _spare_seconds(tours: Tours, depot: Node) -> float:
     limits = tours.limits
     return min(limits.shift_seconds - depot.seconds, limits.window_seconds - span_of(tours, depot))
 
 
 @kernel
-def _is_in_time(tours: Tours, node: Record, before: Record, added: float) -> bool:
+def _is_in_time(tours: Tours, node: Node, before: Node, added: float) -> bool:
     depot = tours.nodes[before.route]
     duration = depot.seconds + node.seconds + added
     outward = depot.onward

@@ -6,23 +6,22 @@ Numba is imported at the first call of an entry point, so results that are store
 import threading
 from collections.abc import Callable
 from functools import partial, update_wrapper
-from typing import Any, Generic, ParamSpec, TypeAlias, TypeVar
+from typing import Any, Generic, ParamSpec, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from engine.runtime import intrinsics
 from engine.runtime.compiled import CompiledFolder
+from engine.runtime.records import Record as Record
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
 
 Array: TypeAlias = NDArray[Any]
-#: One element of a structured array. Kernels read and write its fields as attributes.
-Record: TypeAlias = Any
 #: Widens a record's narrow number, so that a kernel's variable or tuple keeps one type.
-as_int: Callable[[Any], Any] = np.int64
+as_int = cast(Callable[[int], int], np.int64)
 
 # Kernels allocate nothing, so they run without numba's reference counting. With it, handing a
 # named tuple of arrays to a small function costs more than the function does.

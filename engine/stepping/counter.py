@@ -9,12 +9,14 @@ from engine.model import stepping
 from engine.model.customer import Addresses
 from engine.model.day import Day
 from engine.model.rule import Rule
+from engine.model.step import Step
 from engine.model.stepping import FIGURES, ORDER, Desk
 from engine.model.tariff import full_tariff
 from engine.model.value import Summary
 from engine.network.network import Network
 from engine.policies import CostEstimate
-from engine.runtime.jit import Array, Bound, Record
+from engine.runtime.jit import Array, Bound
+from engine.runtime.records import Record
 from engine.scenario import Scenario
 from engine.stepping.checkout import OVERSIZE, Offer
 
@@ -86,7 +88,7 @@ class Counter:
         stepping.open_day(self.day.world, self.day.state, float(expected))
         self.desk.summary.fill(0)
 
-    def present(self, row: int, step: Record, customer: int) -> tuple[Offer, ...]:
+    def present(self, row: int, step: Step, customer: int) -> tuple[Offer, ...]:
         """The options of the customer at this row of the addresses. A full fleet leaves none."""
         listed = self._present.call(row, step, customer)
         codes = self.desk.codes[:listed].tolist()
@@ -100,7 +102,7 @@ class Counter:
         self.desk.posted[: len(rows)] = rows
         self._post.call(step)
 
-    def await_choice(self, step: Record) -> None:
+    def await_choice(self, step: Step) -> None:
         """Has a simulated customer choose from their menu."""
         self._await_choice.call(step)
 

@@ -7,18 +7,17 @@ from engine.model.customer import known_homes
 from engine.model.day import Day
 from engine.model.rule import Rule
 from engine.model.settlement import settle_again
+from engine.model.step import Step
 from engine.model.streams import ABSENT
 from engine.network.network import Network
-from engine.runtime.jit import Array, Record
+from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.stepping.asking import PriceRows, ask
 from engine.stepping.checkout import Checkout
 from engine.stepping.counter import Catalogue, Counter, sizes_of
 
 
-def checkouts(
-    counter: Counter, network: Network, steps: Array
-) -> Iterator[tuple[Checkout, Record]]:
+def checkouts(counter: Counter, network: Network, steps: Array) -> Iterator[tuple[Checkout, Step]]:
     """Each customer who gets a menu, with their step.
 
     The caller posts prices for that step, and the customer chooses when the next is asked for.

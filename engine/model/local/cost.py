@@ -13,17 +13,18 @@ from engine.basics.limits import NO_LIMIT
 from engine.model.day import Day
 from engine.model.local.cover import uncovered_share
 from engine.model.lockers.occupancy import SMALL
+from engine.model.records import Option
 from engine.model.value import Summary
 from engine.model.world import LOCKERS
 from engine.runtime.intrinsics import weighted_sum
-from engine.runtime.jit import Record, kernel
+from engine.runtime.jit import kernel
 
 #: The scale of a term that is no cost of its own, in units of utility.
 UTILITIES = 3.0
 
 
 @kernel
-def local_cost(day: Day, summary: Summary, option: Record, fixed: float) -> float:
+def local_cost(day: Day, summary: Summary, option: Option, fixed: float) -> float:
     """What SVAP-Local believes that an option costs. `fixed` is its stop and route."""
     world = day.world
     weights = day.costing.local_weights
@@ -43,7 +44,7 @@ def local_cost(day: Day, summary: Summary, option: Record, fixed: float) -> floa
 
 
 @kernel
-def _home_cost(day: Day, option: Record, fixed: float, left: float) -> float:
+def _home_cost(day: Day, option: Option, fixed: float, left: float) -> float:
     world = day.world
     costing = day.costing
     per_second = costing.tariff.home.second
@@ -55,7 +56,7 @@ def _home_cost(day: Day, option: Record, fixed: float, left: float) -> float:
 
 
 @kernel
-def _new_locker_cost(day: Day, option: Record, fixed: float, left: float) -> float:
+def _new_locker_cost(day: Day, option: Option, fixed: float, left: float) -> float:
     world = day.world
     costing = day.costing
     state = day.state
@@ -82,7 +83,7 @@ def _new_locker_cost(day: Day, option: Record, fixed: float, left: float) -> flo
 
 
 @kernel
-def _compartment_cost(day: Day, option: Record, fixed: float, to_come: float) -> float:
+def _compartment_cost(day: Day, option: Option, fixed: float, to_come: float) -> float:
     """A customer who finds it full needs a share of another stop, in a locker of this size."""
     world = day.world
     locker = day.state.lockers[option.locker]

@@ -6,9 +6,10 @@ uncovered district, almost none beside an active locker.
 """
 
 from engine.model.lockers.occupancy import SMALL
+from engine.model.reach import Site
 from engine.model.state import UNKNOWN, State
 from engine.model.world import World
-from engine.runtime.jit import Array, Record, kernel
+from engine.runtime.jit import Array, kernel
 
 # A row of `State.cover`: a sum, then the attraction of each locker shown beside the nearest.
 TOTAL = 0
@@ -57,7 +58,7 @@ def uncovered_share(world: World, state: State, number: int, rival: float) -> fl
 
 
 @kernel
-def _count_uncovered(world: World, state: State, site: Record, rival: float) -> float:
+def _count_uncovered(world: World, state: State, site: Site, rival: float) -> float:
     """The nearest homes matter most and all count. Further out, one home stands for ever more."""
     neighbours = world.reach.neighbours[site.neighbours_from : site.neighbours_to]
     share = 0.0

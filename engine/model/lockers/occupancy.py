@@ -4,24 +4,35 @@ The simulator knows each parcel's delay. A policy sees only what a carrier would
 a locker holds, and from their ages, how many are likely to be there tomorrow too.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from engine.basics.limits import SIZES
+from engine.model.records import Locker
 from engine.runtime.jit import Array, kernel
+from engine.runtime.records import Record, Records, UInt8, UInt32, dtype_of
 
 SMALL = 0
 LARGE = len(SIZES) - 1
-PARCEL = np.dtype(
-    [("locker", "u4"), ("age", "u1"), ("delay", "u1"), ("compartment", "u1")], align=True
-)
+
+
+class Parcel(Record, Protocol):
+    """A parcel that waits in a locker overnight."""
+
+    locker: UInt32
+    age: UInt8  # the nights that it has stayed
+    delay: UInt8  # the nights that it will stay in all
+    compartment: UInt8  # the size of the compartment that it takes
+
+
+PARCEL = dtype_of(Parcel, align=True)
 
 
 class Shelves(NamedTuple):
     """The uncollected parcels of all lockers."""
 
-    parcels: Array
+    parcels: Records[Parcel]
     size: Array  # one number
 
 
@@ -71,7 +82,7 @@ def occupy(room: Array, compartment: int, parcels: int) -> None:
 @kernel
 def shelve(shelves: Shelves, locker: int, delay: int, compartment: int) -> None:
     """Keeps a parcel for the days to come."""
-    parcel = shelves.parcels[shelves.size[0]]
+    parcel: Parcel = shelves.parcels[shelves.size[0]]
     parcel.locker = locker
     parcel.age = 0
     parcel.delay = delay
@@ -80,7 +91,7 @@ def shelve(shelves: Shelves, locker: int, delay: int, compartment: int) -> None:
 
 
 @kernel
-def pass_the_night(shelves: Shelves, lockers: Array, staying: Array) -> None:
+def pass_the_night(shelves: Shelves, lockers: Records[Locker], staying: Array) -> None:
     """Drops the parcels that were collected, and counts the others into their emptied lockers."""
     kept = 0
     for number in range(shelves.size[0]):

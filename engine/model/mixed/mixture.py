@@ -5,26 +5,29 @@ exp(utility / λ). A nest whose pulls sum to W attracts W^λ, and shares that ou
 """
 
 import math
-from typing import NamedTuple
+from typing import Annotated, NamedTuple, Protocol
 
 import numpy as np
 
 from engine.basics.slots import MAX_SLOTS
-from engine.runtime.jit import Array, Record, kernel, separate_kernel
+from engine.model.records import Option
+from engine.runtime.jit import Array, kernel, separate_kernel
+from engine.runtime.records import Float64, Indices, Record, Records, dtype_of
 from engine.scenario import Scenario
 
-#: A segment's coefficients, each divided by λ.
-TASTE = np.dtype(
-    [
-        ("share", "f8"),
-        ("price", "f8"),
-        ("locker", "f8"),
-        ("distance", "f8"),
-        ("slots", "f8", (MAX_SLOTS,)),
-        ("appeal", "f8"),  # of a locker's own appeal
-    ],
-    align=True,
-)
+
+class Taste(Record, Protocol):
+    """A segment's share of customers, and its coefficients, each divided by λ."""
+
+    share: Float64
+    price: Float64  # the utility of one unit of price
+    locker: Float64  # the appeal of any locker
+    distance: Float64  # the utility that one unit of distance takes away
+    slots: Annotated[Array, ("f8", MAX_SLOTS)]  # the appeal of each home slot
+    appeal: Float64  # the factor on a locker's own appeal
+
+
+TASTE = dtype_of(Taste, align=True)
 
 
 class Mixture(NamedTuple):
@@ -33,7 +36,7 @@ class Mixture(NamedTuple):
     #: False for the paper's logit, which has faster kernels of its own.
     is_used: bool
     nesting: float  # λ
-    tastes: Array  # [segment]
+    tastes: Records[Taste]  # [segment]
 
 
 def build_mixture(scenario: Scenario) -> Mixture:
@@ -56,13 +59,13 @@ def build_mixture(scenario: Scenario) -> Mixture:
 
 
 @kernel
-def is_locker(option: Record) -> bool:
+def is_locker(option: Option) -> bool:
     """Whether an option is in the lockers' nest."""
     return option.group == MAX_SLOTS
 
 
 @kernel
-def appeal_of(option: Record, taste: Record, distances: Array) -> float:
+def appeal_of(option: Option, taste: Taste, distances: Array) -> float:
     """The utility before the price, over λ."""
     if is_locker(option):
         return taste.locker + taste.appeal * option.appeal - taste.distance * distances[option.rank]
@@ -77,7 +80,7 @@ def nest_scale(pull: float, nesting: float) -> float:
 
 @separate_kernel
 def weigh_for_segment(
-    mixture: Mixture, segment: int, distances: Array, options: Array, menu: Array
+    mixture: Mixture, segment: int, distances: Array, options: Records[Option], menu: Indices
 ) -> None:
     """Sets each shown option's `weight`, for the segment that this customer belongs to."""
     taste = mixture.tastes[segment]

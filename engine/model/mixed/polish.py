@@ -8,8 +8,10 @@ from engine.model.mixed.mixture import is_locker, nest_scale
 from engine.model.mixed.pricing import MOST_ROUNDS, Workspace, pull_of, refine_prices
 from engine.model.price_table import PriceTable
 from engine.model.pricing import post_row
+from engine.model.records import Option
 from engine.model.world import Market, revenue_of
-from engine.runtime.jit import Array, Record, kernel, separate_kernel
+from engine.runtime.jit import kernel, separate_kernel
+from engine.runtime.records import Indices, Records
 
 NO_ROW = -1
 
@@ -19,8 +21,8 @@ def polish_prices(
     workspace: Workspace,
     market: Market,
     prices: PriceTable,
-    options: Array,
-    menu: Array,
+    options: Records[Option],
+    menu: Indices,
     margin: float,
 ) -> float:
     """Tries other peaks after `refine_prices` gave `margin`, and returns the final margin."""
@@ -45,7 +47,7 @@ def polish_prices(
 
 
 @kernel
-def _other_rows(prices: PriceTable, option: Record) -> tuple[Any, ...]:
+def _other_rows(prices: PriceTable, option: Option) -> tuple[Any, ...]:
     band = prices.bands[option.price_class]
     now = np.int64(option.row)
     first = band.first
@@ -63,8 +65,8 @@ def _margin_with(
     workspace: Workspace,
     market: Market,
     prices: PriceTable,
-    options: Array,
-    menu: Array,
+    options: Records[Option],
+    menu: Indices,
     number: int,
     row: int,
 ) -> float:
@@ -85,7 +87,12 @@ def _margin_with(
 
 @kernel
 def _rest_of_nest(
-    workspace: Workspace, market: Market, options: Array, menu: Array, number: int, segment: int
+    workspace: Workspace,
+    market: Market,
+    options: Records[Option],
+    menu: Indices,
+    number: int,
+    segment: int,
 ) -> tuple[float, float]:
     """Its pull and earnings. Beside an option that is nearly all of it, subtracting would fail."""
     option = options[number]

@@ -9,32 +9,54 @@ The margin can have several peaks, since a price can leave a segment or a nest t
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from engine.model.mixed.mixture import Mixture, appeal_of, is_locker, nest_scale
+from engine.model.mixed.mixture import Mixture, Taste, appeal_of, is_locker, nest_scale
 from engine.model.price_table import PriceTable, step_markup
 from engine.model.pricing import post, post_row
+from engine.model.records import Option
 from engine.model.world import Market, revenue_of
-from engine.runtime.jit import Array, Record, kernel, separate_kernel
+from engine.runtime.jit import Array, kernel, separate_kernel
+from engine.runtime.records import Float64, Indices, Record, Records, RecordTable, dtype_of
 
 #: A bound on the time for one menu. The rounds stop as soon as one gains nothing.
 MOST_ROUNDS = 12
-NEST = np.dtype([(name, "f8") for name in ("pull", "earned", "scale", "chance_per_pull", "hurdle")])
-#: For one price step: the share of its pull that an option loses, and `step_markup`.
-STEP_UP = np.dtype([("loss", "f8"), ("markup", "f8")])
+
+
+class Nest(Record, Protocol):
+    """The home slots of a menu, or its lockers, as one segment sees them at the posted prices."""
+
+    pull: Float64  # the sum of its options' pulls
+    earned: Float64  # the sum of each pull times that option's margin
+    scale: Float64  # see `nest_scale`
+    chance_per_pull: Float64  # the share of all customers that one unit of pull wins
+    hurdle: Float64  # what an option's margin must clear
+
+
+NEST = dtype_of(Nest)
+
+
+class StepUp(Record, Protocol):
+    """What raising a price by one step does to one segment."""
+
+    loss: Float64  # the share of its pull that the option loses
+    markup: Float64  # see `step_markup`
+
+
+STEP_UP = dtype_of(StepUp)
 
 
 class Workspace(NamedTuple):
     """The tables and the working memory of this search."""
 
     nesting: float
-    tastes: Array
-    step_up: Array  # [segment]
+    tastes: Records[Taste]
+    step_up: Records[StepUp]  # [segment]
     by_price: Array  # [row of the price table, segment]: the factor on a pull
     pulls: Array  # [option, segment], before the price
-    nests: Array  # [home or lockers, segment]
+    nests: RecordTable[Nest]  # [home or lockers, segment]
     last_rows: Array  # [option]: its price before the current round
 
 
@@ -56,7 +78,7 @@ def new_workspace(mixture: Mixture, prices: PriceTable, options: int) -> Workspa
 
 
 @separate_kernel
-def note_pulls(workspace: Workspace, options: Array, distances: Array) -> None:
+def note_pulls(workspace: Workspace, options: Records[Option], distances: Array) -> None:
     """Notes how much each segment likes each option, before its price."""
     for number, option in enumerate(options):
         for segment, taste in enumerate(workspace.tastes):
@@ -65,7 +87,11 @@ def note_pulls(workspace: Workspace, options: Array, distances: Array) -> None:
 
 @separate_kernel
 def refine_prices(
-    workspace: Workspace, market: Market, prices: PriceTable, options: Array, menu: Array
+    workspace: Workspace,
+    market: Market,
+    prices: PriceTable,
+    options: Records[Option],
+    menu: Indices,
 ) -> float:
     """Improves the posted prices of a menu, and returns its expected margin."""
     best = _assess(workspace, market, options, menu)
@@ -83,7 +109,7 @@ def refine_prices(
 
 @separate_kernel
 def contribution(
-    workspace: Workspace, market: Market, prices: PriceTable, option: Record, number: int
+    workspace: Workspace, market: Market, prices: PriceTable, option: Option, number: int
 ) -> float:
     """What an option would add, at its best price, to the menu that was priced last."""
     post(prices, option, _ideal_price(workspace, market, option, number))
@@ -105,7 +131,7 @@ def pull_of(workspace: Workspace, row: int, number: int, segment: int) -> float:
 
 
 @separate_kernel
-def _assess(workspace: Workspace, market: Market, options: Array, menu: Array) -> float:
+def _assess(workspace: Workspace, market: Market, options: Records[Option], menu: Indices) -> float:
     """The expected margin at the posted prices. Also sets the nests' hurdles."""
     expected = 0.0
     for segment, taste in enumerate(workspace.tastes):
@@ -127,7 +153,7 @@ def _assess(workspace: Workspace, market: Market, options: Array, menu: Array) -
 
 @kernel
 def _settle_nests(
-    homes: Record, lockers: Record, nesting: float, share: float, penalty: float
+    homes: Nest, lockers: Nest, nesting: float, share: float, penalty: float
 ) -> float:
     home_scale = nest_scale(homes.pull, nesting)
     locker_scale = nest_scale(lockers.pull, nesting)
@@ -141,7 +167,7 @@ def _settle_nests(
 
 
 @kernel
-def _ideal_price(workspace: Workspace, market: Market, option: Record, number: int) -> float:
+def _ideal_price(workspace: Workspace, market: Market, option: Option, number: int) -> float:
     """Each segment counts by the orders that a step up would lose."""
     wanted = lost = 0.0
     for segment, nest in enumerate(workspace.nests[int(is_locker(option))]):
@@ -154,7 +180,11 @@ def _ideal_price(workspace: Workspace, market: Market, option: Record, number: i
 
 @kernel
 def _move_prices(
-    workspace: Workspace, market: Market, prices: PriceTable, options: Array, menu: Array
+    workspace: Workspace,
+    market: Market,
+    prices: PriceTable,
+    options: Records[Option],
+    menu: Indices,
 ) -> bool:
     """Whether any price has changed."""
     has_moved = False
