@@ -43,7 +43,7 @@ __all__ = [
     "study",
     "sweep",
 ]
-#: Where those are that `engine.api` does not hold.
+#: The module of each public name that `engine.api` does not hold.
 _MODULES = {
     "BookingDay": "engine.booking.day",
     "Checkout": "engine.stepping.checkout",

@@ -56,18 +56,20 @@ def run(
     """Compares policies on the same simulated customers.
 
     Args:
-        scenario: By default, the paper's.
-        policies: Ids, and functions of one's own. By default, all that are built in.
+        scenario: The settings to simulate. By default, the paper's.
+        policies: Policies' ids, and functions of one's own. By default, all that are built in.
         ranges: Adds `lift_worst`, `lift_typical` and `lift_best`, over the guessed figures.
         workers: How many threads to use. By default, one a core.
         scheduler: The address of a Dask scheduler to run on instead.
         progress: Is told what is being done, and the share of it that is finished.
 
     Returns:
-        A row for each policy. A function's row has its name.
+        A row for each policy, with the result columns of docs/commands.md. A function's row has
+        the function's name.
 
     Raises:
-        InputError: The network or a policy does not exist, or a function has failed.
+        InputError: The network or a policy does not exist, a policy of one's own has failed,
+            `workers` is out of range, or the Dask cluster cannot be used.
     """
     scenario = scenario or Scenario()
     network = network_for(scenario)
@@ -77,10 +79,10 @@ def run(
         evaluation = replace(evaluation, policies=wanted)
         table = evaluation.table()
         if ranges:
-            found = [
-                lift_range(scenario.replace({"policy": each}), network, runner) for each in wanted
+            table[["lift_worst", "lift_typical", "lift_best"]] = [
+                lift_range(scenario.replace({"policy": policy}), network, runner)
+                for policy in wanted
             ]
-            table[["lift_worst", "lift_typical", "lift_best"]] = found
         tell(against_today(scenario, network))
         warn(*evaluation.cautions())
         for policy in wanted:
@@ -100,8 +102,8 @@ def days(
     """The single days that `run` averages. A policy that learns plays under its first model.
 
     Args:
-        scenario: By default, the paper's.
-        policies: Ids, and functions of one's own. By default, all that are built in.
+        scenario: The settings to simulate. By default, the paper's.
+        policies: Policies' ids, and functions of one's own. By default, all that are built in.
         workers: How many threads to use. By default, one a core.
         scheduler: The address of a Dask scheduler to run on instead.
         progress: Is told what is being done, and the share of it that is finished.
@@ -110,7 +112,8 @@ def days(
         A row for each `policy` and `day`. Days count from 1, as on Replay.
 
     Raises:
-        InputError: The network or a policy does not exist, or a function has failed.
+        InputError: The network or a policy does not exist, a policy of one's own has failed,
+            `workers` is out of range, or the Dask cluster cannot be used.
     """
     from engine.booking.tables import day_table
 
@@ -125,15 +128,16 @@ def record(
     """One simulated day, customer by customer.
 
     Args:
-        scenario: By default, the paper's.
-        policy: An id or a function. By default, the scenario's policy.
-        day: Its number in `days`, from 1.
+        scenario: The settings to simulate. By default, the paper's.
+        policy: A policy's id, or a function of one's own. By default, the scenario's policy.
+        day: The day's number in the table of `days`, from 1.
 
     Returns:
         The day's `customers`, `offers`, `lockers` and `routes`, each as a DataFrame.
 
     Raises:
-        InputError: The network, the policy or the day does not exist, or a function has failed.
+        InputError: The network, the policy or the day does not exist, or a policy of one's own has
+            failed.
     """
     from engine.booking.tables import DayRecord, episode_of
     from engine.replay import recording
@@ -152,7 +156,7 @@ def environment(scenario: Scenario | None = None) -> "gymnasium.Env[Any, Any]":
     Its rewards add up to the day's profit. docs/own-policies.md describes its spaces.
 
     Args:
-        scenario: By default, the paper's. Its policy plays no part.
+        scenario: The settings to simulate. By default, the paper's. Its policy plays no part.
 
     Returns:
         The environment. One episode is one booking day.
@@ -179,8 +183,25 @@ def sweep(
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> pd.DataFrame:
-    """One row for each combination of values and each policy: by default, the scenario's own
-    and Static-uniform."""
+    """Compares policies at every combination of some settings' values.
+
+    Args:
+        scenario: Gives all the settings that are not varied.
+        vary: The values to try, by key, such as {"costs.gamma": [1, 2, 3]}.
+        policies: Policies' ids, and functions of one's own. By default, Static-uniform and the
+            scenario's policy.
+        workers: How many threads to use. By default, one a core.
+        scheduler: The address of a Dask scheduler to run on instead.
+        progress: Is told what is being done, and the share of it that is finished.
+
+    Returns:
+        A row for each combination and each policy. It has a column for each key of `vary`, and then
+        the result columns of docs/commands.md.
+
+    Raises:
+        InputError: A key is unknown or cannot be varied, a value is not allowed, or there are too
+            many combinations. Also for all that `run` refuses.
+    """
     with with_ids(policies) as ids, open_runner(workers, scheduler, progress) as runner:
         cells = grid_cells(scenario, vary, ids or [BASELINE, scenario.policy])
         return _swept(cells, network_for(scenario), runner)
@@ -195,7 +216,25 @@ def study(
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> pd.DataFrame:
-    """One of the paper's experiments. Without a scenario it has the paper's sample sizes."""
+    """Runs one of the paper's experiments.
+
+    Args:
+        name: "main", "assortment", "regimes", "gamma", "eta" or "trust".
+        scenario: Gives all that the study does not vary, including the numbers of days and models.
+            By default, the paper's settings with the paper's sample sizes.
+        policies: Policies' ids, and functions of one's own. By default, those that the paper
+            compares in this experiment.
+        workers: How many threads to use. By default, one a core.
+        scheduler: The address of a Dask scheduler to run on instead.
+        progress: Is told what is being done, and the share of it that is finished.
+
+    Returns:
+        A row for each of the study's variants and each policy, as in `sweep`.
+
+    Raises:
+        InputError: There is no such study, or one of its variants does not fit the scenario. Also
+            for all that `run` refuses.
+    """
     chosen = find_study(name)
     scenario = scenario or Scenario().replace(chosen.protocol())
     with with_ids(policies) as ids, open_runner(workers, scheduler, progress) as runner:
@@ -222,14 +261,40 @@ def plan(
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> "GeoDataFrame":
-    """The network that earns most under one policy, as a table of places with their points.
+    """Finds the network of lockers that earns most under one policy.
 
-    Without `policy`, a carrier that has been described plans with the best option of its advice.
-    `reading` says how to read `candidates`, such as {"crs": "EPSG:32633"}.
+    Args:
+        scenario: The settings, and the network with today's lockers. By default, the paper's.
+        policy: A policy's id, or a function of one's own. By default, the scenario's policy. A
+            carrier that has been described then plans with the best option of its advice.
+        keep: The plan must have exactly this many lockers.
+        most: The plan may have at most this many lockers.
+        budget: The most rent that its lockers may cost a day.
+        promise: A percentage of demand, and the kilometres within which it must have a locker.
+            (90, 2) is nine homes in ten within 2 km.
+        sizes: The numbers of compartments to choose from. By default, each site keeps its own.
+        candidates: A file of further sites at which a locker could open.
+        areas: How many further sites to propose at the centres of demand, as areas to search.
+        lock: The names of sites that must be in the plan.
+        exclude: The names of sites that must stay out of it.
+        reading: How to read `candidates`, as the command's options without their dashes, such as
+            {"crs": "EPSG:32633"}.
+        effort: "usual", or "quick" for a rough first look.
+        workers: How many threads to use. By default, one a core.
+        scheduler: The address of a Dask scheduler to run on instead.
+        progress: Is told what is being done, and the share of it that is finished.
 
-    Its `attrs` hold the plan's profit and today's, the gain with its interval and its range over
-    the guesses, what customers gain, the outlay, and the names of the closures and of those that
-    hold in nine draws of ten.
+    Returns:
+        The plan's places, with their points. Its `attrs` hold the plan's `profit` and
+        `profit_today`; the `gain`, with its interval (`gain_low`, `gain_high`) and its range over
+        the guesses (`gain_worst`, `gain_typical`, `gain_best`); the `customer_gain`; the `outlay`;
+        the names of the `closures`; and as `firm_closures`, those that pay off in at least nine of
+        ten draws of the guesses.
+
+    Raises:
+        InputError: A limit is not valid or cannot be kept, `candidates` cannot be read, a name in
+            `lock` or `exclude` is unknown or in both, or `areas` or `effort` is not allowed. Also
+            for all that `run` refuses.
     """
     from engine.carrier.other_lockers import as_advised
     from engine.planning.plan import make_plan
@@ -244,16 +309,23 @@ def plan(
 
 
 def _planned_places(made: "Plan", risks: "Risks") -> "GeoDataFrame":
+    """A plan's table of places, with its figures in `attrs`. Its cautions are logged."""
     from engine.planning.review import weak_assumptions
 
     warn(*risks.sentences(), *weak_assumptions(made))
     tell(made.training_note)
     places = with_points(made.choice.places())
+    gain, gain_low, gain_high = made.gain
+    gain_worst, gain_typical, gain_best = risks.gain
     places.attrs = {
         "profit": made.profit,
         "profit_today": made.current.mean(made.baseline),
-        **dict(zip(("gain", "gain_low", "gain_high"), made.gain, strict=True)),
-        **dict(zip(("gain_worst", "gain_typical", "gain_best"), risks.gain, strict=True)),
+        "gain": gain,
+        "gain_low": gain_low,
+        "gain_high": gain_high,
+        "gain_worst": gain_worst,
+        "gain_typical": gain_typical,
+        "gain_best": gain_best,
         "outlay": made.choice.outlay,
         "closures": made.choice.closed_names,
         "customer_gain": made.customer_gain.mean,
@@ -270,14 +342,23 @@ def describe(
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Scenario:
-    """The scenario of a carrier as it is today, which keeps the answers.
+    """Derives the scenario of a carrier as it is today, from its answers about its operation.
 
     Args:
-        answers: All that the carrier knows, or for a scenario that has answers, those that change.
-        scenario: Gives the network and all else. What it has from a parcel log or a fit stays.
+        answers: The carrier's answers, by the names in docs/prices.md. For a scenario that has
+            answers already, those that change are enough.
+        scenario: Gives the network, and all that the answers do not decide. What it has learned
+            from a parcel log or a fit stays. By default, the paper's.
         workers: How many threads to use. By default, one a core.
         scheduler: The address of a Dask scheduler to run on instead.
         progress: Is told what is being done, and the share of it that is finished.
+
+    Returns:
+        The carrier's scenario, which also keeps the answers.
+
+    Raises:
+        InputError: An answer is missing, unknown, not allowed or at odds with another, the network
+            does not exist, `workers` is out of range, or the Dask cluster cannot be used.
     """
     from engine.carrier import describe as describing
     from engine.carrier.operation import revised
@@ -309,12 +390,37 @@ def advise(
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> pd.DataFrame:
-    """One row for each option, from the simplest up. One of them is `recommended`.
+    """Compares the steps that a carrier could take, and recommends the simplest that pays.
 
-    `lockers` adds the option `network`, which takes the limits and candidates of `plan`.
+    Args:
+        scenario: The carrier, as `describe` gives it. By default, the paper's scenario.
+        lockers: Adds the option `network`, which plans other lockers. The parameters from `keep` to
+            `effort` are for that plan.
+        keep: The plan must have exactly this many lockers.
+        most: The plan may have at most this many lockers.
+        budget: The most rent that its lockers may cost a day.
+        promise: A percentage of demand, and the kilometres within which it must have a locker.
+            (90, 2) is nine homes in ten within 2 km.
+        sizes: The numbers of compartments to choose from. By default, each site keeps its own.
+        candidates: A file of further sites at which a locker could open.
+        areas: How many further sites to propose at the centres of demand, as areas to search.
+        lock: The names of sites that must be in the plan.
+        exclude: The names of sites that must stay out of it.
+        reading: How to read `candidates`, as the command's options without their dashes, such as
+            {"crs": "EPSG:32633"}.
+        effort: "usual", or "quick" for a rough first look.
+        workers: How many threads to use. By default, one a core.
+        scheduler: The address of a Dask scheduler to run on instead.
+        progress: Is told what is being done, and the share of it that is finished.
 
-    Its `attrs` hold the `verdict` in words, the `settings` that carry the advice out, and under
-    `options` the settings for each option.
+    Returns:
+        A row for each option, from the simplest up. One of them is `recommended`. Its `attrs` hold
+        the `verdict` in words, the `settings` that carry the advice out, and under `options` the
+        settings for each option.
+
+    Raises:
+        InputError: Limits or sites are given without `lockers`, or are such as `plan` refuses, the
+            network does not exist, `workers` is out of range, or the Dask cluster cannot be used.
     """
     from engine.carrier import sentences
     from engine.carrier.advice import as_it_is, make_advice
@@ -323,11 +429,12 @@ def advise(
     scenario = scenario or Scenario()
     network = network_for(scenario)
     limits = _limits(keep, most, budget, promise, sizes)
+    for_the_plan = (*astuple(limits), candidates, areas, lock, exclude)
     request = None
     if lockers:
         today, _ = as_it_is(scenario, network)
         request = _request(today, limits, candidates, areas, lock, exclude, reading, effort)
-    elif any((*astuple(limits), candidates, areas, lock, exclude)):
+    elif any(for_the_plan):
         raise InputError("Limits and candidates are for the option network. Add lockers=True.")
     with open_runner(workers, scheduler, progress) as runner:
         advice = make_advice(scenario, network, runner)
@@ -335,9 +442,9 @@ def advise(
             from engine.carrier.other_lockers import with_other_lockers
 
             advice = with_other_lockers(advice, request, runner)
-        said = advice_in_full(advice, runner)
+        notes = advice_in_full(advice, runner)
         step = advice.recommended
-        said += how_to_start(step.scenario, step.network, "advice.toml", runner) or ()
+        notes += how_to_start(step.scenario, step.network, "advice.toml", runner) or ()
     options = {step.option: step.scenario.differences_from(scenario) for step in advice.steps}
     table = advice.table()
     table.attrs = {
@@ -346,7 +453,7 @@ def advise(
         "options": options,
     }
     warn(*sentences.advice_cautions(advice))
-    tell(*said)
+    tell(*notes)
     return table
 
 
@@ -376,9 +483,47 @@ def history(
     year: int | None = None,
     zone: str | None = None,
 ) -> pd.DataFrame:
-    """One row for each locker of a parcel log. `start` and `end` are --from and --to.
+    """Reads a parcel log, and says how full each locker ran and how large it should be.
 
-    The other keywords are the options of `lockerlab history` with those names.
+    The log has a row for each parcel, or for each event. Columns that are not named here are
+    recognised from the file. docs/files.md describes the formats.
+
+    Args:
+        log: The path of the parcel log.
+        locker: The column that names the locker.
+        delivered: The column of the time at which a parcel was put in. In a log of events, the name
+            of that event. Join several with "+".
+        collected: As `delivered`, for the customer's pickup.
+        size: The column of the parcel's size.
+        dates: "dmy" or "mdy" for the order of day and month, or a format such as "%d.%m. %H:%M".
+        start: The first day of delivery to look at, such as "2026-01-01". By default, the log's
+            first.
+        end: The last day of delivery to look at. By default, the log's last.
+        backtest: Predicts the days from this one on, from those before it.
+        sizes: The numbers of compartments for which the backtest counts the parcels turned away.
+        network: The name or the path of a network that has the log's lockers.
+        progress: Is told what is being done, and the share of it that is finished.
+        parcel: The column of the parcel's id. Without one, each row is a parcel.
+        event: In a log of events, the column of the event's name.
+        time: In a log of events, the column of the event's time.
+        returned: As `delivered`, for a parcel that the carrier took back.
+        capacity: The column of the locker's number of compartments.
+        lat: The column of the locker's latitude.
+        lon: The column of the locker's longitude.
+        home_lat: The column of the latitude of the customer's home.
+        home_lon: The column of the longitude of the customer's home.
+        year: The year of the first date, if the dates have none.
+        zone: The lockers' time zone, such as "Europe/Vienna". Times with an offset are converted to
+            it.
+
+    Returns:
+        A row for each locker. With `backtest` it covers the predicted days, and some columns have a
+        twin that ends in `_predicted`.
+
+    Raises:
+        InputError: The log cannot be read or makes no sense, a named column is not in it, a date or
+            the zone is not valid, no parcel went to a locker in the period, a backtest has no
+            earlier pickup to learn from, or the network does not exist.
     """
     from engine.carrier.history.opening import Period, history_table, open_history
 
@@ -403,8 +548,8 @@ def history(
     period = Period(start, end, backtest)
     source = Source.at(log, megabytes=MAX_PARCEL_LOG_MB)
     runner = Runner(progress=progress)
-    known = None if network is None else load_network(network)
-    parcels = open_history(source, choices, period, known, runner.span(0, 0.6))
+    known_network = None if network is None else load_network(network)
+    parcels = open_history(source, choices, period, known_network, runner.span(0, 0.6))
     table = history_table(parcels, period, list(sizes), runner.span(0.6, 1))
     tell(parcels.log.roles.description(), parcels.log.one_parcel())
     warn(*parcels.notes(table), *parcels.log.doubts)
@@ -418,7 +563,8 @@ def _limits(
     promise: tuple[float, float] | None,
     sizes: Iterable[int],
 ) -> Limits:
-    return Limits(keep, most, budget, promise and Promise(*promise), tuple(sorted(set(sizes))))
+    distinct_sizes = tuple(sorted(set(sizes)))
+    return Limits(keep, most, budget, promise and Promise(*promise), distinct_sizes)
 
 
 def _request(
@@ -431,6 +577,7 @@ def _request(
     reading: Mapping[str, str] | None,
     effort: str,
 ) -> "Request":
+    """The request for a plan, which starts from the network without `lockers.changes`."""
     from engine.planning.gathering import gather_sites, read_candidates
     from engine.planning.request import Request, find_effort
 
@@ -441,13 +588,14 @@ def _request(
 
 
 def _swept(cells: list[Cell], network: Network, runner: Runner) -> pd.DataFrame:
+    """The table of a sweep's cells. Its cautions are logged."""
     table = sweep_table(cells, network, runner)
     warn(*sweep_cautions(cells, network, runner), *customers_pay(table))
     return _noted(table, cells[0].scenario)
 
 
 def _noted(table: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
-    """Says what the table's intervals leave out."""
+    """The table, with any note on what its intervals leave out. The note is also logged."""
     if note := training_note(scenario, table["policy"]):
         table.attrs["note"] = note
         tell(note)
