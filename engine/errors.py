@@ -20,19 +20,28 @@ class InputError(ValueError):
 
 
 def warn(*cautions: str) -> None:
-    """Logs each caution as a warning."""
+    """Logs each of the `cautions` as a warning."""
     for caution in cautions:
         LOG.warning(caution)
 
 
 def tell(*notes: str | None) -> None:
-    """Logs each note that is not empty."""
+    """Logs each of the `notes` that is not empty."""
     for note in filter(None, notes):
         LOG.info(note)
 
 
 def require_version(what: str, found: object, newest: int) -> None:
-    """Refuses a stored file whose format version this release cannot read."""
+    """Refuses a stored file whose format version this release cannot read.
+
+    Args:
+        what: What the message calls the file.
+        found: The version that the file gives, which may be of any type.
+        newest: The highest version that this release reads.
+
+    Raises:
+        InputError: The version is no whole number from 1, or is newer than `newest`.
+    """
     if not isinstance(found, int) or isinstance(found, bool) or found < 1:
         raise InputError(f"{what} has no valid format version (found {shorten(found)}).")
     if found > newest:
@@ -43,6 +52,6 @@ def require_version(what: str, found: object, newest: int) -> None:
 
 
 def shorten(value: object, limit: int = 60) -> str:
-    """A user's value, quoted and cut to fit in a message."""
+    """A user's `value` for a message: quoted, and cut to `limit` characters."""
     text = repr(value)
     return text if len(text) <= limit else text[: limit - 1] + "…"

@@ -9,6 +9,7 @@ An f-string or `str.join` turns a message into plain text. Put it into another `
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, Self, TypeAlias
 
 
@@ -41,6 +42,7 @@ class Option:
         return f" ({self._typed()}{between}{self.partner._typed()})"
 
     def _typed(self) -> str:
+        """The option as it is typed: "--where status=open"."""
         return f"--{self.name} {self.value}".rstrip()
 
 
@@ -81,7 +83,7 @@ class Message(str):
 
     def __new__(cls, *parts: Part) -> Self:
         message = super().__new__(cls, "".join(map(str, parts)))
-        message.parts = tuple(each for part in parts for each in parts_of(part))
+        message.parts = tuple(chain.from_iterable(map(parts_of, parts)))
         return message
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -89,21 +91,25 @@ class Message(str):
 
     @property
     def settings(self) -> list[str]:
-        """The keys of the settings that it is about."""
+        """The keys of the settings that the message mentions."""
         return [part.key for part in self.parts if isinstance(part, Key)]
 
     @property
     def options(self) -> list[str]:
-        """The names of the command's options that it is about."""
+        """The names of the command's options that the message mentions."""
         return [part.name for part in self.parts if isinstance(part, Option | Control)]
 
 
 def parts_of(text: Part) -> tuple[Part, ...]:
-    """The parts of a message. Anything else is its own only part."""
+    """The parts of `text`, if it is a message. Anything else is its own only part."""
     return text.parts if isinstance(text, Message) else (text,)
 
 
 def joined(texts: Iterable[str], separator: str = " ") -> Message:
-    """Joins texts as `str.join` does, and keeps what they mention."""
-    parts = [part for text in texts for part in (separator, text)]
-    return Message(*parts[1:])
+    """Joins `texts` with `separator` as `str.join` does, and keeps what they mention."""
+    parts: list[str] = []
+    for text in texts:
+        if parts:
+            parts.append(separator)
+        parts.append(text)
+    return Message(*parts)

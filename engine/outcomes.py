@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.scenario.sections.costs import LINES
 
+#: The direction in which an outcome is better.
 HIGHER = 1
 NEITHER = 0
 LOWER = -1
@@ -23,7 +25,17 @@ LOWER = -1
 
 @dataclass(frozen=True)
 class Outcome:
-    """One figure that is reported, and how it is written."""
+    """One figure that is reported, and how it is written.
+
+    Attributes:
+        key: The name of its column in result tables.
+        label: What pages call it.
+        unit: Such as "%" or "km". It is "money" for an amount, and empty for a plain number.
+        decimals: The decimal places with which it is written.
+        better: `HIGHER`, `LOWER` or `NEITHER`.
+        meaning: One sentence of help.
+        currency: The scenario's label for money, which `outcomes_in` gives to each amount.
+    """
 
     key: str
     label: str
@@ -35,33 +47,39 @@ class Outcome:
 
     @property
     def heading(self) -> str:
-        """Its label, with its unit in brackets."""
+        """The outcome's label, with its unit in brackets."""
         unit = self.currency if self.unit == "money" else self.unit
         return f"{self.label} ({unit})" if unit else self.label
 
     def format(self, value: float, signed: bool = False) -> str:
-        """Writes a value without its unit."""
+        """Writes `value` without its unit. With `signed`, a plus sign is written too."""
         return write(value, self.decimals, signed)
 
     def with_unit(self, value: float) -> str:
-        """Writes a value with its unit."""
+        """Writes `value` with its unit."""
         unit = {"%": "%", "money": "", "": ""}.get(self.unit, f" {self.unit}")
         prefix, suffix = Money(self.currency).affixes
         return write(value, self.decimals, False, prefix, suffix + unit)
 
     def format_interval(self, mean: float, low: float, high: float) -> str:
-        """Writes a mean and its interval: "+12 [8, 16]"."""
+        """Writes a `mean` and its interval from `low` to `high`: "+12 [8, 16]"."""
         if mean == low == high == 0:
             return "–"
         bounds = "" if np.isnan(low) else f" [{self.format(low)}, {self.format(high)}]"
         return self.format(mean, signed=True) + bounds
 
     def format_intervals(self, table: pd.DataFrame, column: str = "lift") -> list[str]:
-        """Writes a column of means, each with the interval from its `_low` and `_high` columns."""
+        """Writes each mean of a column with its interval.
+
+        Args:
+            table: Holds the column, and its twins that end in `_low` and `_high`.
+            column: The name of the column of means.
+        """
         rows = table[[column, f"{column}_low", f"{column}_high"]].to_numpy()
         return [self.format_interval(*row) for row in rows]
 
 
+#: The fields of each `Outcome`: key, label, unit, decimals, better and meaning.
 _DECLARED = (
     ("profit", "Profit", "money", 0, HIGHER, "Revenue less penalties, fulfillment and any rent."),
     ("lift", "Lift", "money", 0, HIGHER, "Profit over current practice with the same customers."),
@@ -144,7 +162,7 @@ _DECLARED = (
         "The change in surplus against current practice, for all of a day's customers.",
     ),
 )
-OUTCOMES = {row[0]: Outcome(*row) for row in _DECLARED}
+OUTCOMES = {outcome.key: outcome for outcome in starmap(Outcome, _DECLARED)}
 #: Outcomes that tables and bills leave out while they are empty or 0.
 ONLY_IF_USED = (
     "turned_away_pct",
@@ -153,7 +171,7 @@ ONLY_IF_USED = (
     "nearest_full_pct",
     *(line.key for line in LINES if line.only_if_used),
 )
-#: What adds up to a day's profit, with its label on a bill. `better` is its sign.
+#: What adds up to a day's profit, with its label on a bill. Each outcome's `better` is its sign.
 PARTS_OF_PROFIT = {
     "revenue": "Revenue",
     "penalties": "Penalties",
@@ -163,7 +181,7 @@ PARTS_OF_PROFIT = {
 
 
 class Ratio(NamedTuple):
-    """Two of a day's measures."""
+    """The keys of two of a day's measures: a total, and the orders that it is divided by."""
 
     total: str
     orders: str
@@ -177,7 +195,11 @@ RATIOS_OF_TOTALS = {
 
 
 def parts_to_show(amounts: Mapping[str, float]) -> dict[str, str]:
-    """Those of `PARTS_OF_PROFIT` that a bill with these amounts has a line for."""
+    """The `PARTS_OF_PROFIT` that a bill has a line for. A cost of 0 or a rent of 0 has none.
+
+    Args:
+        amounts: The bill's amounts, by outcome.
+    """
     optional = [*ONLY_IF_USED, *(line.key for line in LINES)]
     unused = [key for key in optional if np.isclose(amounts.get(key, 0), 0)]
     return {key: label for key, label in PARTS_OF_PROFIT.items() if key not in unused}
@@ -187,19 +209,27 @@ def outcomes_in(money: Money) -> dict[str, Outcome]:
     """The outcomes with a scenario's currency and rounding."""
 
     def in_money(outcome: Outcome) -> Outcome:
+        if outcome.unit != "money":
+            return outcome
         decimals = money.mean_decimals if outcome.decimals else money.total_decimals
         return replace(outcome, decimals=decimals, currency=money.currency)
 
-    return {key: in_money(each) if each.unit == "money" else each for key, each in OUTCOMES.items()}
+    return {key: in_money(outcome) for key, outcome in OUTCOMES.items()}
 
 
 def measure(
     tallies: Array, scenario: Scenario, network: Network, shift: Shift = AS_ASSUMED
 ) -> dict[str, Array]:
-    """The outcomes that a single episode has, for each. An average over no orders is NaN."""
-    homes, lockers, active = (
-        tallies[key] for key in ("home_orders", "locker_orders", "active_lockers")
-    )
+    """The outcomes of single episodes, from their `tallies`.
+
+    Returns:
+        For each outcome that a single episode has, an array with the shape of `tallies`. An average
+        over no orders is NaN.
+    """
+    homes = tallies["home_orders"]
+    lockers = tallies["locker_orders"]
+    active = tallies["active_lockers"]
+    slot_orders = homes if scenario.has_slots else np.zeros_like(homes)
     arrivals = customers(tallies)
     measured = accounts(tallies, scenario) | {
         "home_pct": 100 * homes / arrivals,
@@ -214,7 +244,7 @@ def measure(
         "locker_km_p90": np.where(lockers > 0, tallies["locker_km_p90"], np.nan),
         "surplus": tallies["log_attraction"] / arrivals / -(scenario.choice.price * shift.price),
         "total_surplus": total_surplus(tallies, scenario) / shift.price,
-        "rarest_slot_pct": 100 * _per(tallies["rarest_slot_orders"], homes * scenario.has_slots),
+        "rarest_slot_pct": 100 * _per(tallies["rarest_slot_orders"], slot_orders),
         "driving_hours": seconds_driven(tallies, scenario) / 3600,
         "work_hours": seconds_worked(tallies, scenario) / 3600,
         "routes": tallies["routes"],
@@ -231,13 +261,15 @@ def measure(
     for outcome, ratio in RATIOS_OF_TOTALS.items():
         measured[outcome] = _per(measured[ratio.total], measured[ratio.orders])
     for mode, orders in (("home", homes), ("locker", lockers)):
-        price = measured[f"{mode}_price"] = _per(tallies[f"{mode}_paid"], orders)
+        price = _per(tallies[f"{mode}_paid"], orders)
+        measured[f"{mode}_price"] = price
         variance = _per(tallies[f"{mode}_paid_squared"], orders) - price**2
         measured[f"{mode}_price_sd"] = np.sqrt(np.maximum(variance, 0))
     return measured
 
 
 def _emissions(tallies: Array, scenario: Scenario) -> dict[str, Array]:
+    """Each episode's emissions in kg of CO₂e, and the kilometres of its pickups."""
     factors = scenario.emissions
     vans = factors.van * (tallies["van_km"] + scenario.costs.repeats * tallies["home_km"])
     pickups = factors.car_pct / 100 * factors.per_km_by_car * tallies["pickup_km"]
@@ -250,4 +282,5 @@ def _emissions(tallies: Array, scenario: Scenario) -> dict[str, Array]:
 
 
 def _per(total: Array, count: Array) -> Array:
+    """`total` divided by `count`, or NaN where the count is 0."""
     return total / np.where(count > 0, count, np.nan)

@@ -54,14 +54,14 @@ class OwnFunction:
 
     name: str
     function: Callable[[Any], Any]
-    #: Whether it counts among all policies, or is known only to those who ask for its id.
+    #: Whether it counts among all policies. Otherwise it can only be looked up by its id.
     is_listed: bool = False
-    #: What --policy would take for it.
+    #: The value of --policy that names it, such as "my.py:reward_company".
     option: str = ""
     #: Stands for it in the keys of results. Nothing can tell what a function depends on, so each
     #: time that one is handed in, it is taken to be new.
     identity: str = field(default_factory=lambda: uuid4().hex)
-    #: Held while it is in use, so that it need not be safe for threads.
+    #: A lock that is held while the function is in use, so that it need not be safe for threads.
     turn: threading.RLock = field(default_factory=threading.RLock)
 
     def __reduce__(self) -> NoReturn:
@@ -79,39 +79,42 @@ class Policy:
     summary: str
     estimate: CostEstimate
     prices: Prices
+    #: The set of features that its value model learns from, if it has such a model.
     basis: Basis | None = None
     from_paper: bool = True
     #: Which model it trains: see `engine.training.models`.
     learner: Learner | None = None
     needs: Needs = PLAIN
+    #: Whether its cost estimates are held between `pricing.clip_min` and `pricing.clip_max`.
     is_clipped: bool = True
     #: Whether it holds its opt-outs to `pricing.optout_allowance`.
     keeps_allowance: bool = False
+    #: The user's function, for a policy of one's own.
     own: OwnFunction | None = None
 
     @property
     def learns(self) -> bool:
-        """Whether it needs a trained model."""
+        """Whether the policy needs a trained model."""
         return self.learner is not None
 
     @property
     def is_dynamic(self) -> bool:
-        """Whether it prices each checkout."""
+        """Whether the policy works out its prices at each checkout."""
         return self.estimates_costs or self.own is not None
 
     @property
     def estimates_costs(self) -> bool:
-        """Whether it sets its prices against a cost."""
+        """Whether the policy sets its prices against an estimate of cost."""
         return self.estimate is not CostEstimate.NONE
 
     @property
     def counts_stops(self) -> bool:
-        """Whether its estimate counts stops and routes, or driving alone."""
+        """Whether the policy's estimate counts stops and routes as well as driving."""
         return self.estimate in (CostEstimate.MARGINAL, CostEstimate.LOCAL)
 
     @property
     def option(self) -> str:
-        """What --policy takes for it."""
+        """The value of --policy that names the policy."""
         return self.own.option if self.own else self.id
 
     @property
@@ -208,7 +211,7 @@ OWN_POLICIES: dict[str, Policy] = {}
 
 
 class _WithOwn(Mapping[str, Policy]):
-    """Some built-in policies, and then users' own."""
+    """Policies by id: some built-in ones, and then users' own. Only listed ones are iterated."""
 
     def __init__(self, built_in: dict[str, Policy]) -> None:
         self._built_in = built_in
@@ -233,13 +236,20 @@ POLICIES_AND_TODAY = _WithOwn(
 
 
 def own_versions(ids: Iterable[str]) -> tuple[str, ...]:
-    """What tells the users' functions among these policies from earlier ones with their ids."""
+    """The identities of the users' functions among the policies with these `ids`.
+
+    They tell a function from an earlier one that had the same id.
+    """
     policies = (OWN_POLICIES.get(policy_id) for policy_id in ids)
     return tuple(policy.own.identity for policy in policies if policy and policy.own)
 
 
 def find_policies(ids: Iterable[str] | None) -> list[Policy]:
-    """The policies with these ids, once each and in the order given. None means all."""
+    """The policies with these `ids`, once each and in the order given. None means all.
+
+    Raises:
+        InputError: An id is unknown.
+    """
     wanted = [ids] if isinstance(ids, str) else list(ids or POLICIES)
     for policy_id in wanted:
         if not isinstance(policy_id, str) or policy_id not in POLICIES:
