@@ -8,7 +8,10 @@ EARTH_RADIUS_KM = 6371.0088
 
 
 def great_circle_km(origins: Array, destinations: Array) -> Array:
-    """Kilometres between (latitude, longitude) pairs on the last axis; the rest broadcasts."""
+    """The kilometres from `origins` to `destinations`, along the globe.
+
+    Both hold (latitude, longitude) pairs in degrees on their last axis. The other axes broadcast.
+    """
     start = on_unit_sphere(origins)
     end = on_unit_sphere(destinations)
     chord = np.sqrt(sum((here - there) ** 2 for here, there in zip(start, end, strict=True)))
@@ -16,7 +19,7 @@ def great_circle_km(origins: Array, destinations: Array) -> Array:
 
 
 def on_unit_sphere(points: Array) -> tuple[Array, Array, Array]:
-    """The x, y and z of (latitude, longitude) pairs, on a globe of radius 1."""
+    """The x, y and z of `points`, which are (latitude, longitude) pairs, on a globe of radius 1."""
     latitude = np.radians(points[..., 0])
     longitude = np.radians(points[..., 1])
     ring = np.cos(latitude)

@@ -26,13 +26,16 @@ class Interval(NamedTuple):
 
 
 def mean_interval(differences: Array, run_days: int = 1) -> Interval:
-    """The interval for the mean of differences[model, episode].
+    """The mean of paired differences, with its 95% interval.
 
-    With one model it is the paired t interval. With several, every model has met the same
-    episodes, so models and episodes are crossed random effects: the variance of the mean has a
-    part from each, and Satterthwaite's formula gives the degrees of freedom.
+    With one model it is the paired t interval. With several, every model has met the same episodes,
+    so models and episodes are crossed random effects: the variance of the mean has a part from
+    each, and Satterthwaite's formula gives the degrees of freedom.
 
-    Days in one run of `run_days` are not independent, so each run then counts as one episode.
+    Args:
+        differences: As [model, episode].
+        run_days: How many days follow each other in one run. They are not independent, so each run
+            counts as one episode.
     """
     from scipy.special import stdtrit
 
@@ -60,7 +63,10 @@ def mean_interval(differences: Array, run_days: int = 1) -> Interval:
 
 
 def _by_run(differences: Array, run_days: int) -> Array:
-    """Means of runs. A short last run lies nearer to the mean, since it weighs less in it."""
+    """The mean of each run of days, as [model, run].
+
+    A short last run lies nearer to the overall mean, since it weighs less in that.
+    """
     starts = range(0, differences.shape[1], run_days)
     by_model = differences.mean(axis=1, keepdims=True)
     deviations = np.add.reduceat(differences - by_model, starts, axis=1)

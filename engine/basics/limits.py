@@ -2,11 +2,11 @@
 
 MAX_PLACES = 20_000
 MAX_ARRIVALS = 20_000
-#: Of roads, and of travel times in any layout but a square table, which may have `MAX_PLACES`.
+#: The places of travel times from roads, or from a file. A square table may have `MAX_PLACES`.
 MAX_MATRIX_PLACES = 5_000
-#: Of a file of travel times that is read from disk. It holds the export of the largest network.
+#: The size of a file of travel times on disk. The export of the largest network fits in it.
 MAX_MATRIX_MB = 4000
-#: In a table of trips that is not plain text, and so is held in memory whole.
+#: The rows of a table of trips that is not plain text, and so is held in memory whole.
 MAX_TRIP_ROWS = 4_000_000
 #: Homes times the lockers that each can reach.
 MAX_REACHABLE_PAIRS = 25_000_000
@@ -16,23 +16,23 @@ MAX_SWEEP_CELLS = 10_000
 MAX_LOG_ROWS = 2_000_000
 MAX_PARCEL_ROWS = 5_000_000
 MAX_PARCEL_LOG_MB = 1000
-#: Of the roads that an extract has around a network.
+#: The points and the links of the roads that an extract has around a network.
 MAX_ROAD_POINTS = 5_000_000
 MAX_ROAD_LINKS = 1_000_000
-#: An order export has many rows for each home.
+#: The rows of a list of places. An export of orders has many rows for each home.
 MAX_PLACE_ROWS = 500_000
-#: In a file, and among them those that hold a place of the network.
+#: The districts in a file, and those among them that hold a place of the network.
 MAX_DISTRICT_ROWS = 50_000
 MAX_DISTRICTS = 2000
 MAX_DISTRICT_VERTICES = 5_000_000
-#: Of the edges of outlines that must be mended or joined.
+#: The crossings between the edges of outlines that must be mended or joined.
 MAX_DISTRICT_CROSSINGS = 10_000
 MAX_COLUMNS = 1000
 MAX_CELLS = 30_000_000
 MAX_UPLOAD_MB = 200
 MAX_UNPACKED_MB = 500
 
-#: Of parcels and of compartments. Elsewhere a size is its position here.
+#: The sizes of parcels and of compartments. Elsewhere a size is its position here.
 SIZES = ("small", "medium", "large")
 #: The most utility by which one locker can be liked more or less than the others.
 MAX_APPEAL = 20

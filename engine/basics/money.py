@@ -15,47 +15,65 @@ class Money(NamedTuple):
 
     @classmethod
     def sized(cls, currency: str, order_value: float, price_decimals: int) -> "Money":
-        """The rounding for orders worth about `order_value`, and prices with these decimals."""
-        digits = math.floor(math.log10(order_value))
-        mean_decimals = max(0, 3 - digits if digits > 0 else 2 - digits)
-        shown = min(max(price_decimals, 2), mean_decimals + 3) if price_decimals else 0
-        return cls(currency, max(0, -digits), mean_decimals, shown)
+        """A currency, with a rounding that suits the size of a scenario's amounts.
+
+        Args:
+            currency: The label for money, which may be empty.
+            order_value: About what an order is worth. It must be above 0.
+            price_decimals: The decimal places that it takes to write the prices exactly.
+        """
+        magnitude = math.floor(math.log10(order_value))
+        total_decimals = max(0, -magnitude)
+        mean_decimals = max(0, 3 - magnitude) if magnitude > 0 else 2 - magnitude
+        if price_decimals:
+            price_decimals = min(max(price_decimals, 2), mean_decimals + 3)
+        return cls(currency, total_decimals, mean_decimals, price_decimals)
 
     @property
     def affixes(self) -> tuple[str, str]:
-        """A sign such as € goes before the amount, and letters such as kr go after it."""
+        """The texts before and after an amount: a sign such as € leads, and letters follow."""
         if self.currency.rstrip(".")[-1:].isalpha():
             return "", f"\N{NO-BREAK SPACE}{self.currency}"
         return self.currency, ""
 
     def total(self, amount: float, signed: bool = False) -> str:
-        """Writes a large amount, such as a day's profit."""
+        """Writes a large `amount`, such as a day's profit. `signed` writes a plus sign too."""
         return write(amount, self.total_decimals, signed, *self.affixes)
 
     def mean(self, amount: float, signed: bool = False) -> str:
-        """Writes an average or a small difference."""
+        """Writes an average or a small `amount`. `signed` writes a plus sign too."""
         return write(amount, self.mean_decimals, signed, *self.affixes)
 
     def price(self, amount: float) -> str:
-        """Writes a price, as a customer would see it."""
+        """Writes `amount` as a price, as a customer would see it."""
         return write(amount, self.price_decimals, False, *self.affixes)
 
     def brief(self, amount: float) -> str:
-        """Writes an amount as a mean, without decimals that are all zeros."""
+        """Writes `amount` as a mean, but a whole amount without decimals if prices have none."""
         is_whole = round(amount, self.mean_decimals) % 1 == 0 and not self.price_decimals
         return self.price(amount) if is_whole else self.mean(amount)
 
     def labelled(self, label: str) -> str:
-        """Adds the currency to the title of an axis or a column, whose numbers stand bare."""
+        """Adds the currency to the `label` of an axis or a column, whose numbers stand bare."""
         return f"{label} ({self.currency})" if self.currency else label
 
 
 def write(
     value: float, decimals: int, signed: bool = False, prefix: str = "", suffix: str = ""
 ) -> str:
-    """Writes a number with a real minus sign, or a dash if it is missing."""
+    """Writes a number with a real minus sign, or a dash if it is missing.
+
+    Args:
+        value: The number, or NaN.
+        decimals: The decimal places to write.
+        signed: Whether a number that is not negative gets a plus sign.
+        prefix: Goes between the sign and the digits, as "€" does.
+        suffix: Goes after the digits.
+    """
     if math.isnan(value):
         return "–"
     digits = f"{abs(value):,.{decimals}f}"
-    sign = "−" if round(value, decimals) < 0 else "+" if signed else ""
+    sign = "+" if signed else ""
+    if round(value, decimals) < 0:
+        sign = "−"
     return f"{sign}{prefix}{digits}{suffix}"

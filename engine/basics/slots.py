@@ -5,8 +5,9 @@ from bisect import bisect
 from typing import NamedTuple
 
 MAX_SLOTS = 12
-#: The paper's three, which start at 8, 12 and 16.
+#: The paper's three slots, which start at 8, 12 and 16.
 SLOT_NAMES = ("morning", "afternoon", "evening")
+#: A time of day. Its four groups are the fields of a `_Clock`.
 _TIME = r"(\d{1,2})(?:\s*[:.h]\s*(\d\d)?|(\d\d))?\s*(am|pm)?"
 _WINDOW = re.compile(rf"{_TIME}\s*(?:[-–—]|to)\s*{_TIME}", re.IGNORECASE | re.ASCII)
 
@@ -23,7 +24,7 @@ class Window(NamedTuple):
 
     @property
     def part_of_day(self) -> str:
-        """The paper's slot that holds its middle, or lies nearest to it."""
+        """The paper's slot that holds the window's middle, or lies nearest to it."""
         middle = (self.start + self.end) / 2 / 60
         return SLOT_NAMES[bisect((12, 16), middle)]
 
@@ -37,26 +38,44 @@ class Slot(NamedTuple):
     appeal: float
 
 
+class _Clock(NamedTuple):
+    """The parts of a time of day, as they were typed."""
+
+    hours: str
+    #: The minutes of "8:30".
+    after_mark: str | None
+    #: The minutes of "0830".
+    run_on: str | None
+    am_or_pm: str | None
+
+
 def parse_window(text: str) -> Window | None:
-    """Reads hours such as "8-10", "0800-1200" or "9am to 1pm". They may run backwards."""
+    """The window that `text` gives, such as "8-10", "0800-1200" or "9am to 1pm", or else None.
+
+    The window may end before it starts.
+    """
     if (match := _WINDOW.fullmatch(text.strip())) is None:
         return None
-    start = _minutes(*match.groups()[:4])
-    end = _minutes(*match.groups()[4:])
+    start_clock = _Clock(*match.group(1, 2, 3, 4))
+    end_clock = _Clock(*match.group(5, 6, 7, 8))
+    start = _minutes(start_clock)
+    end = _minutes(end_clock)
     if start is None or end is None:
         return None
-    if match[8] and not match[4] and start + 12 * 60 < end:
+    if end_clock.am_or_pm and not start_clock.am_or_pm and start + 12 * 60 < end:
         start += 12 * 60  # "2-5pm"
     return Window(start, end)
 
 
-def _minutes(
-    hours: str, after_mark: str | None, run_on: str | None, half: str | None
-) -> int | None:
-    hour = int(hours)
-    minute = int(after_mark or run_on or 0)
-    if half:
+def _minutes(clock: _Clock) -> int | None:
+    """The minutes after midnight, or None if there is no such time of day."""
+    hour = int(clock.hours)
+    minute = int(clock.after_mark or clock.run_on or 0)
+    if clock.am_or_pm:
         if hour > 12:
             return None
-        hour = hour % 12 + (12 if half.lower() == "pm" else 0)
-    return 60 * hour + minute if minute < 60 and 60 * hour + minute <= 24 * 60 else None
+        hour %= 12
+        if clock.am_or_pm.lower() == "pm":
+            hour += 12
+    minutes = 60 * hour + minute
+    return minutes if minute < 60 and minutes <= 24 * 60 else None

@@ -15,7 +15,7 @@ GEO_SUFFIXES = (".geojson", ".gpkg")
 
 
 def with_points(table: pd.DataFrame) -> "GeoDataFrame":
-    """Adds a point to each row, from its columns lat and lon."""
+    """Adds a point to each row of `table`, from its columns lat and lon."""
     import geopandas
 
     points = geopandas.points_from_xy(table["lon"], table["lat"])
@@ -23,7 +23,14 @@ def with_points(table: pd.DataFrame) -> "GeoDataFrame":
 
 
 def geo_file(table: "GeoDataFrame", suffix: str, layer: str, credit: str = "") -> bytes:
-    """The content of a file with one of `GEO_SUFFIXES`. The shapes replace lat and lon."""
+    """The content of a GeoJSON or GeoPackage file.
+
+    Args:
+        table: The rows to write. Their shapes replace any columns lat and lon.
+        suffix: One of `GEO_SUFFIXES`, which decides the format.
+        layer: The name of a GeoPackage's layer.
+        credit: Whom the data are owed to, if the file must say so.
+    """
     table = table.drop(columns=["lat", "lon"], errors="ignore")
     if suffix == ".gpkg":
         return _geopackage(table, layer, credit)
@@ -38,7 +45,10 @@ def _geopackage(table: "GeoDataFrame", layer: str, credit: str) -> bytes:
 
 
 def _geojson(table: "GeoDataFrame", credit: str) -> bytes:
-    """Not through GDAL, which rounds coordinates, so that an export imports as the same places."""
+    """The content of a GeoJSON file.
+
+    GDAL is not used, since it rounds coordinates, and an export must import as the same places.
+    """
     import shapely
 
     table = table.set_geometry(shapely.orient_polygons(table.geometry.array))  # as RFC 7946 asks
