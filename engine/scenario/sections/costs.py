@@ -115,7 +115,7 @@ class Costs(Section):
 
     @property
     def repeats(self) -> float:
-        """The further attempts for each home order."""
+        """The mean number of further attempts at delivery, for each home order."""
         return self.failed_pct / 100
 
     @property
@@ -124,7 +124,11 @@ class Costs(Section):
         return self.depot_legs == "yes"
 
     def rates(self, kind: Kind) -> list[tuple[Charge, float]]:
-        """Each cost of a kind of parcel, and what one of its count comes to in the end."""
+        """Each cost that a kind of parcel pays, with its rate.
+
+        A rate is for one second, stop or the like. It includes γ and failed deliveries, where they
+        apply.
+        """
         rates = []
         for name, charge in CHARGES.items():
             rate = getattr(self, name)
@@ -141,6 +145,7 @@ class Costs(Section):
         return sum((rate for charge, rate in self.rates(kind) if charge.per is count), 0.0)
 
 
-CHARGES = {each.key: each.charge for each in declared_settings(Costs) if each.charge}
+#: How each cost is paid, by the name of its setting.
+CHARGES = {cost.key: cost.charge for cost in declared_settings(Costs) if cost.charge}
 #: The parts of fulfillment, in the order of their first costs.
 LINES = tuple(dict.fromkeys(charge.line for charge in CHARGES.values()))

@@ -13,6 +13,8 @@ MONTHS = (
     *("july", "august", "september", "october", "november", "december"),
 )
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+#: The limit on the sum of a week's shares or a year's factors, which keeps it far from overflow.
+_MOST_IN_ALL = 1e15
 
 
 class Demand(Section):
@@ -49,9 +51,9 @@ class Demand(Section):
     @classmethod
     def _is_a_week(cls, week: Numbers) -> Numbers:
         shares = week.values
-        if shares and (
-            len(shares) != len(WEEKDAYS) or min(shares) < 0 or not 0 < sum(shares) < 1e15
-        ):
+        if not shares:
+            return week
+        if len(shares) != len(WEEKDAYS) or min(shares) < 0 or not 0 < sum(shares) < _MOST_IN_ALL:
             raise ValueError("not a week")
         return week
 
@@ -59,14 +61,16 @@ class Demand(Section):
     @classmethod
     def _is_a_year(cls, year: Numbers) -> Numbers:
         factors = year.values
-        if factors and (len(factors) != len(MONTHS) or min(factors) <= 0 or sum(factors) > 1e15):
+        if not factors:
+            return year
+        if len(factors) != len(MONTHS) or min(factors) <= 0 or sum(factors) > _MOST_IN_ALL:
             raise ValueError("not a year")
         return year
 
     @field_validator("period", mode="before")
     @classmethod
     def _is_a_period(cls, value: Any) -> str:
-        """A month may be given by its number, or by its first three letters."""
+        """Reads a period. A month may be given by its number, or by its first three letters."""
         text = str(value).strip().lower()
         for number, month in enumerate(MONTHS, 1):
             if text in (month, month[:3], str(number), f"{number:02}"):
@@ -84,7 +88,8 @@ class Demand(Section):
     def weekday_factors(self) -> tuple[float, ...]:
         """Each weekday's factor, from Monday on. Booking days have a mean of 1."""
         shares = self.weekdays.values or (1.0,) * len(WEEKDAYS)
-        mean = sum(shares) / sum(share > 0 for share in shares)
+        booking_days = sum(1 for share in shares if share > 0)
+        mean = sum(shares) / booking_days
         return tuple(share / mean for share in shares)
 
     @property

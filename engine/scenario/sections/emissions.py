@@ -47,5 +47,5 @@ class Emissions(Section):
 
     @property
     def per_km_by_car(self) -> float:
-        """What a kilometre of a pickup by car emits."""
+        """The kg of CO₂e that a kilometre of a pickup by car adds."""
         return self.car * self.extra_pct / 100

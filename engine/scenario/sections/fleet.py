@@ -71,7 +71,7 @@ class Fleet(Section):
 
     @property
     def shift_seconds(self) -> float:
-        """The longest route, which is infinite without a shift."""
+        """The longest that a route may take, which is infinite without a shift."""
         return math.inf if self.shift_hours is None else 3600 * self.shift_hours
 
 

@@ -19,6 +19,7 @@ WIDEST = {
 
 
 def _range(name: str, default: str, label: str, explanation: str, unit: str = "") -> Numbers:
+    """Declares the setting that holds the range of the figure with this name in `WIDEST`."""
     low, high = WIDEST[name]
     form = f"a range low,high within {low:g} to {high:g}, or nothing if the figure is known"
     return setting(
@@ -59,17 +60,18 @@ class Guess(Section):
     def _each_is_a_range(self) -> Self:
         for name, ends in self.ranges.items():
             text = getattr(self, name)
-            (least, most) = WIDEST[name]
+            least, most = WIDEST[name]
             if len(ends) != 2 or min(ends) < least or max(ends) > most:
                 raise InputError(
                     Key(f"guess.{name}"),
                     f" must be two numbers from {least:g} to {most:g}, as low,high, or empty. It "
                     f"is {text}.",
                 )
-            if ends[0] > ends[1]:
+            first, second = ends
+            if first > second:
                 raise InputError(
                     Key(f"guess.{name}"),
-                    f" is reversed: {text}. Give the low end first, as {ends[1]:g},{ends[0]:g}.",
+                    f" is reversed: {text}. Give the low end first, as {second:g},{first:g}.",
                 )
         return self
 
@@ -80,6 +82,7 @@ class Guess(Section):
 
 
 def range_within(name: str, low: float, high: float) -> str:
-    """A range as its setting spells it, cut to what the setting allows."""
+    """The range from `low` to `high` as the setting guess.`name` spells it, cut to its limits."""
     least, most = WIDEST[name]
-    return ",".join(f"{min(max(end, least), most):.3g}" for end in (low, high))
+    ends = [min(max(end, least), most) for end in (low, high)]
+    return ",".join(f"{end:.3g}" for end in ends)

@@ -48,11 +48,11 @@ class Pool(Section):
 
     @property
     def is_live(self) -> bool:
-        """Whether a checkout must know the day's orders so far, to list these lockers."""
+        """Whether a checkout must know the day's orders so far, to list the pool's lockers."""
         return self.nearest < self.size and bool(self.active or self.inactive)
 
 
 def nearest_only(lockers: int) -> dict[str, int]:
-    """The settings of the menu that always lists this many of the nearest lockers."""
+    """The settings of a menu that always lists the nearest lockers, `lockers` in number."""
     layers = {"size": lockers, "nearest": lockers, "active": 0, "inactive": 0, "offer": lockers}
     return {f"pool.{name}": value for name, value in layers.items()}

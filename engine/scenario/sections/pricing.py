@@ -16,6 +16,10 @@ from engine.scenario.lists import OptionalNumbers
 TIERS = 3
 MODES = ("home", "locker")
 MAX_GRID_STEPS = 100_000
+#: The paper's locker grid has this many steps. A finer one is counted in as many notches.
+_NOTCHES = 14
+_MOST_MONEY = max(MONEY)
+_MOST_PRICE = max(PRICE)
 _EACH_SLOT = "a number or auto for each delivery window, or one for all"
 _EACH_TIER = "a number or auto for each tier from the highest catchment down, or one for all"
 
@@ -89,7 +93,7 @@ class Pricing(Section):
         1.0,
         "Price step",
         "Each grid runs from its lowest price in steps of this size.",
-        (1e-9, MONEY[1]),
+        (1e-9, _MOST_MONEY),
         step=0.05,
         money=1,
     )
@@ -162,16 +166,15 @@ class Pricing(Section):
         self.anchor_locker.require_one_each("pricing.anchor_locker", TIERS, "tier")
         self.radii_locker.require_one_each("pricing.radii_locker", TIERS, "tier")
         for mode in MODES:
-            if any(
-                radius < 0 or radius > MONEY[1] for radius in getattr(self, f"radii_{mode}").values
-            ):
+            radii = getattr(self, f"radii_{mode}").values
+            if any(radius < 0 or radius > _MOST_MONEY for radius in radii):
                 raise InputError(
                     Key(f"pricing.radii_{mode}"),
-                    f" cannot hold a radius below 0 or above {MONEY[1]:,.0f}.",
+                    f" cannot hold a radius below 0 or above {_MOST_MONEY:,.0f}.",
                 )
             grid = self.grid(mode)
             for anchor in getattr(self, f"anchor_{mode}").values:
-                if abs(anchor) > PRICE[1] or not (math.isnan(anchor) or grid.holds(anchor)):
+                if abs(anchor) > _MOST_PRICE or not (math.isnan(anchor) or grid.holds(anchor)):
                     raise InputError(
                         Key(f"pricing.anchor_{mode}"),
                         f" has {anchor:g}, which is not on the grid from {grid.lowest:g} to "
@@ -180,16 +183,22 @@ class Pricing(Section):
         return self
 
     def grid(self, mode: str) -> Grid:
-        """The price grid of "home" or "locker"."""
+        """The price grid of a `mode`, which is "home" or "locker"."""
         return Grid(getattr(self, f"{mode}_min"), getattr(self, f"{mode}_max"), self.step)
 
     def notches(self, counts: Iterable[int]) -> tuple[float, ...]:
-        """Radii worth trying. A notch is a step, or a fourteenth of a fine locker grid."""
-        steps = max(1, self.grid("locker").top // 14)
+        """Radii worth trying, in money: one for each of these `counts` of notches.
+
+        A notch is one price step, or about a fourteenth of the locker grid if that is more.
+        """
+        steps = max(1, self.grid("locker").top // _NOTCHES)
         return tuple(Grid(0, 0, self.step).price([steps * count for count in counts]))
 
     def on_trial(self, radius: float) -> Self:
-        """The settings for a trial of a learned cost: η of 1, and radii of a step or more."""
+        """The settings for a trial of a learned cost.
+
+        η is 1, and every price may move by `radius`, or by one step if that is more.
+        """
         radii = dict.fromkeys(("trust_home", "trust_locker"), max(radius, self.step))
         return self.model_copy(
             update={

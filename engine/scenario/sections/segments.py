@@ -15,12 +15,22 @@ from engine.scenario.declare import UTILITY, Section, setting
 from engine.scenario.lists import Names, Numbers
 
 _EACH = "a number for each segment, or one for all"
-#: For each coefficient: the value that changes nothing, and the range.
+
+
+class Coefficient(NamedTuple):
+    """The value of a shift or a factor that changes nothing, and the range that it may lie in."""
+
+    neutral: float
+    low: float
+    high: float
+
+
+#: In the order of their fields in `Segment`.
 COEFFICIENTS = {
-    "home_shift": (0.0, UTILITY),
-    "locker_shift": (0.0, UTILITY),
-    "price_factor": (1.0, (0.01, 100)),
-    "distance_factor": (1.0, (0, 100)),
+    "home_shift": Coefficient(0.0, *UTILITY),
+    "locker_shift": Coefficient(0.0, *UTILITY),
+    "price_factor": Coefficient(1.0, 0.01, 100),
+    "distance_factor": Coefficient(1.0, 0, 100),
 }
 
 
@@ -64,15 +74,21 @@ class Segments(Section):
 
     @property
     def listed(self) -> list[Segment]:
-        """One neutral segment if none is given."""
-        if not (shares := self.shares.values):
-            return [Segment("", 1.0, *(neutral for neutral, _ in COEFFICIENTS.values()))]
-        names = self.names.values or [f"segment {n + 1}" for n in range(len(shares))]
-        columns = [
-            [neutral if math.isnan(own) else own for own in getattr(self, key).one_each(len(names))]
-            for key, (neutral, _) in COEFFICIENTS.items()
-        ]
-        return list(map(Segment, names, [share / sum(shares) for share in shares], *columns))
+        """The segments, with shares that add up to 1. If none is given, one neutral segment."""
+        percentages = self.shares.values
+        if not percentages:
+            neutral = [coefficient.neutral for coefficient in COEFFICIENTS.values()]
+            return [Segment("", 1.0, *neutral)]
+        names = self.names.values or [f"segment {n + 1}" for n in range(len(percentages))]
+        shares = [percentage / sum(percentages) for percentage in percentages]
+        columns = [self._values_of(key, len(names)) for key in COEFFICIENTS]
+        return list(map(Segment, names, shares, *columns))
+
+    def _values_of(self, key: str, count: int) -> list[float]:
+        """One coefficient of each of `count` segments. It is neutral if it is not given."""
+        neutral = COEFFICIENTS[key].neutral
+        given = getattr(self, key).one_each(count)
+        return [neutral if math.isnan(value) else value for value in given]
 
     @model_validator(mode="after")
     def _lists_agree(self) -> Self:
@@ -93,7 +109,7 @@ class Segments(Section):
             raise InputError(
                 Key("segments.names"), f" needs {count} different names, one for each share."
             )
-        for key, (_, (low, high)) in COEFFICIENTS.items():
+        for key, (_, low, high) in COEFFICIENTS.items():
             getattr(self, key).require_one_each(f"segments.{key}", count, "segment")
             if not all(low <= value <= high for value in getattr(self, key).values):
                 raise InputError(Key(f"segments.{key}"), f" must lie from {low} to {high}.")

@@ -44,7 +44,7 @@ class TodaySettings(Section):
         return layers
 
     def pool_in_place_of(self, own: Pool, slots: int) -> dict[str, Any]:
-        """The settings of today's pool.
+        """The changes, by dotted key, that turn a scenario's pool into today's.
 
         Args:
             own: The scenario's pool, which fills in what is not named here.
@@ -53,7 +53,7 @@ class TodaySettings(Section):
         settings: dict[str, Any] = {}
         if self.pool:
             settings = dict(zip(LAYERS, map(int, self.pool.values), strict=True))
-            settings["reach"] = own.reach and max(own.reach, settings["nearest"])
+            settings["reach"] = None if own.reach is None else max(own.reach, settings["nearest"])
         if self.home_slots:
             settings["home_slots"] = min(self.home_slots, slots)
         return {f"pool.{name}": value for name, value in settings.items()}
