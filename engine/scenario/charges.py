@@ -30,8 +30,10 @@ class Line(NamedTuple):
 
     key: str
     label: str
+    #: Its label on a bill.
     on_the_bill: str
     meaning: str
+    #: Whether tables leave it out while it is 0.
     only_if_used: bool = False
 
 
@@ -40,6 +42,7 @@ class Charge(NamedTuple):
 
     per: Count
     line: Line
+    #: The kinds of parcel for which it is paid.
     kinds: tuple[Kind, ...] = (Kind.HOME, Kind.LOCKER)
     #: Whether γ multiplies it.
     is_scaled: bool = True

@@ -4,17 +4,23 @@ from typing import TYPE_CHECKING
 
 from engine.errors import InputError
 from engine.messages import Key, Message
-from engine.scenario.declare import require_order
+from engine.scenario.declare import UTILITY, require_order
 
 if TYPE_CHECKING:
     from engine.scenario.scenario import Scenario
 
-#: exp() of much more cannot be represented.
+#: The highest utility that is allowed. A float cannot hold exp() of much more.
 MOST_UTILITY = 600
+#: The highest appeal that a setting allows.
+_MOST_APPEAL = max(UTILITY)
 
 
 def require_slots_to_fit(scenario: "Scenario") -> None:
-    """Refuses settings that were made for another number of slots."""
+    """Refuses settings that were made for another number of slots.
+
+    Raises:
+        InputError: More slots are shown than there are, or a list for slots has the wrong length.
+    """
     count = scenario.slots.count
     pricing = scenario.pricing
     if scenario.pool.home_slots > count:
@@ -48,7 +54,11 @@ def require_stops_to_fit(scenario: "Scenario") -> None:
 
 
 def require_finite_utilities(scenario: "Scenario") -> None:
-    """Refuses prices and sensitivities whose utilities would overflow."""
+    """Refuses prices and sensitivities whose utilities would overflow.
+
+    Raises:
+        InputError: An option's utility at the lowest price could be too high.
+    """
     keys = [
         f"pricing.{name}" for name in ("home_min", "locker_min", "uniform_home", "uniform_locker")
     ]
@@ -56,7 +66,7 @@ def require_finite_utilities(scenario: "Scenario") -> None:
     segments = scenario.segments.listed
     factor = max(segment.price_factor for segment in segments)
     from_price = max(0.0, factor * scenario.choice.price * scenario[cheapest])
-    if from_price > MOST_UTILITY - 50:
+    if from_price > MOST_UTILITY - _MOST_APPEAL:
         raise InputError(
             Key("choice.price"),
             f" ({scenario.choice.price:g}) is too strong for ",

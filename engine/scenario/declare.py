@@ -13,8 +13,10 @@ from engine.scenario.charges import Charge
 from engine.scenario.records import RECORD
 
 UNLIMITED = "unlimited"
+#: The range of a utility.
 UTILITY = (-50, 50)
-#: Wide enough for a currency in which a delivery costs millions.
+#: The ranges of a price and of a cost.
+#: They are wide enough for a currency in which a delivery costs millions.
 PRICE = (-1e8, 1e8)
 MONEY = (0, 1e8)
 
@@ -61,11 +63,13 @@ def setting(
         choices: A label for each allowed value.
         max_length: The most characters that a text may have.
         form: What a text must look like.
-        money: The power of money in its unit.
+        money: The power of money in its unit: 1 for an amount, and −1 for something per amount.
+            It is 1 by default if `between` is `PRICE` or `MONEY`.
         charge: How it is paid, if it is a cost of delivery.
         if_empty: What None means, if its type allows that.
     """
-    money = money or int(between in (PRICE, MONEY))
+    if not money and between in (PRICE, MONEY):
+        money = 1
     low, high = between or (None, None)
     extra: dict[str, Any] = {
         "between": between,
@@ -96,6 +100,9 @@ def require_order(low_name: Part, low: float, high_name: Part, high: float) -> N
         low: Its value.
         high_name: The same for the upper bound.
         high: Its value.
+
+    Raises:
+        InputError: `low` is more than `high`.
     """
     if low > high:
         raise InputError(low_name, f" ({low:g}) cannot be more than ", high_name, f" ({high:g}).")
@@ -111,6 +118,7 @@ class Section(BaseModel):
     @field_validator("*", mode="before")
     @classmethod
     def _read_spelling(cls, value: Any, info: ValidationInfo) -> Any:
+        """Reads the ways in which users spell yes, no, and a number that is left out."""
         field = cls.model_fields[info.field_name or ""]
         if get_args(field.annotation) == ("no", "yes"):
             return _YES_OR_NO.get(str(value).strip().lower(), value)
@@ -124,14 +132,14 @@ class Section(BaseModel):
 
 @dataclass(frozen=True)
 class Setting:
-    """One declared setting, under its dotted key."""
+    """One declared setting, under its dotted key. `setting` describes the fields."""
 
     key: str
     type: type
     default: Any
     label: str
     explanation: str
-    #: None if it cannot be left out.
+    #: What it means to leave the setting out, or None if it cannot be left out.
     if_empty: Empty | None
     between: tuple[float, float] | None
     unit: str
@@ -155,16 +163,16 @@ class Setting:
 
     @property
     def is_record(self) -> bool:
-        """Whether the product writes it, and no control does."""
+        """Whether the setting is a record, which Lockerlab writes and no control edits."""
         return self.form == RECORD
 
     def written(self, value: Any) -> Any:
-        """A value as a file holds it, with a word for None."""
+        """`value` as a file holds it, with a word for None."""
         return self.if_empty.word if self.if_empty and value is None else value
 
 
 def declared_settings(section: type[Section], prefix: str = "") -> Iterator[Setting]:
-    """Every setting of a section, and of the sections within it."""
+    """Every setting of `section` and of the sections within it, with `prefix` before its key."""
     for name, field in section.model_fields.items():
         annotation: Any = field.annotation
         if isinstance(annotation, type) and issubclass(annotation, Section):
@@ -182,7 +190,7 @@ def declared_settings(section: type[Section], prefix: str = "") -> Iterator[Sett
 
 
 def _plain_type(annotation: Any) -> type:
-    """Whether a setting is an int, a float or a str. Lists and choices are written as text."""
+    """A setting's type: int, float or str. Lists and choices are written as text."""
     if get_origin(annotation) is Literal:
         return str
     without_none = next(iter(get_args(annotation)), annotation)
@@ -190,9 +198,11 @@ def _plain_type(annotation: Any) -> type:
 
 
 def _if_empty(field: FieldInfo) -> Empty | None:
+    """What None means in a field, or None if the field's type does not allow it."""
     extra: Any = field.json_schema_extra
     return extra["if_empty"] if type(None) in get_args(field.annotation) else None
 
 
 def _spellings(if_empty: Empty) -> tuple[str, ...]:
+    """The words with which a user may leave a number out."""
     return (UNLIMITED, "none", "inf") if if_empty.word == UNLIMITED else (if_empty.word, "none")

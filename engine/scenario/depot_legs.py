@@ -11,7 +11,10 @@ CHARGED = {KEY: "yes"}
 
 
 def leave_legs_open(keys: Iterable[str]) -> bool:
-    """Whether these settings name a cost but not the depot legs. γ only scales the costs."""
+    """Whether the `keys` of some settings name a cost, but not the depot legs.
+
+    γ does not count as a cost, since it only scales the others.
+    """
     costs = {key for key in keys if key.startswith("costs.")}
     return KEY not in costs and bool(costs - {"costs.gamma"})
 

@@ -37,9 +37,10 @@ class ScenarioFile(NamedTuple):
 
 
 def scenario_to_toml(scenario: Scenario) -> str:
-    """Every setting is written, so the file means the same if a default ever changes.
+    """The text of a scenario's file.
 
-    A file names no user's function: it must open anywhere, and never run code.
+    Every setting is written, so the file means the same if a default ever changes. It names no
+    user's function: it must open anywhere, and never run code.
     """
     if scenario.policy not in BUILT_IN:
         usual = scenario.replace({"policy": SETTINGS["policy"].default})
@@ -49,7 +50,10 @@ def scenario_to_toml(scenario: Scenario) -> str:
         section, _, name = key.rpartition(".")
         table = document.setdefault(section, {}) if section else document
         value = scenario[key]
-        table[name] = unpacked(value) if setting.is_record and value else setting.written(value)
+        if setting.is_record and value:
+            table[name] = unpacked(value)
+        else:
+            table[name] = setting.written(value)
     return tomli_w.dumps(document).replace(_ANSWERS, _ABOUT_ANSWERS + _ANSWERS)
 
 
@@ -61,6 +65,9 @@ def scenario_from_toml(content: bytes, source: str = "The scenario file") -> Sce
     Args:
         content: The file's bytes.
         source: What messages call the file.
+
+    Raises:
+        InputError: The file is not valid TOML, is of a newer format, or has a bad setting.
     """
     read = read_scenario_file(content, source)
     warn(*read.cautions)
@@ -68,7 +75,15 @@ def scenario_from_toml(content: bytes, source: str = "The scenario file") -> Sce
 
 
 def read_scenario_file(content: bytes, source: str) -> ScenarioFile:
-    """As `scenario_from_toml`, for a caller that shows the cautions itself."""
+    """Reads a scenario's file as `scenario_from_toml` does, but gives the cautions to the caller.
+
+    Args:
+        content: The file's bytes.
+        source: What messages call the file.
+
+    Raises:
+        InputError: The file is not valid TOML, is of a newer format, or has a bad setting.
+    """
     document = parse_toml(content, source)
     version = document.pop("version", VERSION)
     require_version(source, version, VERSION)
@@ -88,14 +103,22 @@ def read_scenario_file(content: bytes, source: str) -> ScenarioFile:
 
 
 def load_scenario_file(path: Path) -> Scenario:
-    """Reads a scenario file. A network path in it is looked for beside the file first."""
+    """Reads the scenario file at `path`. A network that it names is looked for beside it first."""
     scenario = scenario_from_toml(read_file(path), path.name)
     beside = {key: path.parent / scenario[key] for key in NETWORK_KEYS}
     return scenario.replace({key: str(file) for key, file in beside.items() if is_file(file)})
 
 
 def parse_toml(content: bytes, source: str) -> dict[str, Any]:
-    """A small TOML file, or a message about `source` that says why it is none."""
+    """The tables of a small TOML file.
+
+    Args:
+        content: The file's bytes.
+        source: What messages call the file.
+
+    Raises:
+        InputError: The file is empty, too large, not UTF-8, or not valid TOML.
+    """
     if not content.strip():
         raise InputError(f"{source} is empty.")
     if len(content) > MAX_BYTES:
@@ -110,8 +133,10 @@ def parse_toml(content: bytes, source: str) -> dict[str, Any]:
 
 
 def _dotted(document: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """Each value of a document under its dotted key, such as "costs.gamma"."""
     for key, value in document.items():
         if isinstance(value, dict):
-            yield from ((f"{key}.{name}", inner) for name, inner in value.items())
+            for name, inner in value.items():
+                yield f"{key}.{name}", inner
         else:
             yield key, value

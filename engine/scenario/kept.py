@@ -10,14 +10,28 @@ from engine.scenario.scenario import Scenario
 
 
 def load_scenario(path: str | Path) -> Scenario:
-    """Reads a scenario file, or else the carrier that was saved under this name."""
+    """Reads a scenario file, or a carrier that was saved under a name.
+
+    Args:
+        path: The path of a TOML file. If there is no such file, the name of a saved carrier.
+
+    Returns:
+        The scenario. Settings that the file leaves out are those of its preset, or the defaults.
+
+    Raises:
+        InputError: There is no such file or carrier, or the file cannot be read, is not valid TOML,
+            is of a newer format, or has a bad setting.
+    """
     if not is_file(Path(path)) and is_saved(str(path)):
         return saved_carrier(str(path))
     return load_scenario_file(Path(path))
 
 
 def carrier_names() -> list[str]:
-    """A damaged file is passed over here, and explained when it is asked for by name."""
+    """The names of the saved carriers, in alphabetical order.
+
+    A damaged file is passed over here, and explained when it is asked for by name.
+    """
     try:
         files = list((paths.data_folder() / "carriers").glob("*.toml"))
     except OSError:
@@ -34,19 +48,29 @@ def carrier_names() -> list[str]:
 
 
 def is_saved(name: str) -> bool:
-    """Whether a carrier has this name."""
+    """Whether a carrier is saved under `name`."""
     return is_file(_file_of(name))
 
 
 def saved_carrier(name: str) -> Scenario:
-    """The carrier of this name. It never reads a path, so a browser may give the name."""
+    """The carrier that is saved under `name`.
+
+    The name is never taken for a path, so a browser may give it.
+
+    Raises:
+        InputError: No carrier has that name, or its file is damaged.
+    """
     if not is_saved(name):
         raise InputError(f"No carrier is saved as {shorten(name, 200)}.")
     return _read(_file_of(name))
 
 
 def save_carrier(scenario: Scenario, replace: bool = False) -> None:
-    """Saves a scenario under its name, and with `replace` in place of one that has it already."""
+    """Saves a scenario under its name. With `replace`, it overwrites a carrier of that name.
+
+    Raises:
+        InputError: The name is not allowed or is taken, or the file cannot be written.
+    """
     require_free_name(scenario.name, replace)
     try:
         paths.write_atomically(_file_of(scenario.name), scenario_to_toml(scenario).encode())
@@ -55,7 +79,11 @@ def save_carrier(scenario: Scenario, replace: bool = False) -> None:
 
 
 def require_free_name(name: str, replace: bool = False) -> None:
-    """Refuses a name that is not allowed, or is taken and not to be replaced."""
+    """Refuses a `name` under which a carrier cannot be saved.
+
+    Raises:
+        InputError: The name is not allowed, or it is taken and `replace` is not set.
+    """
     paths.require_usable_name(name, "carrier")
     if is_saved(name) and not replace:
         raise InputError(

@@ -16,14 +16,14 @@ from engine.messages import Key
 #: In place of a number: leave this one as it would be without the setting.
 AUTO = "auto"
 
-#: Of a list of names, with its commas.
+#: The length of a list of names, with its commas.
 MAX_LETTERS = 160
 
 Entry = TypeVar("Entry")
 
 
 def entries(value: Any) -> list[str]:
-    """The parts of "a, b", of a list, or of a single value, as a user has typed them."""
+    """The entries of `value` as a user typed them. It is "a, b", a list, or a single value."""
     parts = value if isinstance(value, list | tuple) else str(value).split(",")
     stripped = [str(part).strip() for part in parts]
     return [] if stripped == [""] else stripped
@@ -54,6 +54,7 @@ class Listed(str, Generic[Entry]):
 
     @classmethod
     def _read_all(cls, typed: list[str]) -> tuple[Entry, ...]:
+        """The values of the typed entries. It raises ValueError if they cannot be read."""
         raise NotImplementedError
 
     @staticmethod
@@ -67,6 +68,9 @@ class Listed(str, Generic[Entry]):
             key: The setting that holds it.
             count: How many things it describes.
             what: One of those things, such as "time slot".
+
+        Raises:
+            InputError: The list is not empty, and its length is neither 1 nor `count`.
         """
         if len(self.values) not in (0, 1, count):
             advice = f"Give one for all, or one for each {what}: {count}."
@@ -107,7 +111,7 @@ class Numbers(Listed[float]):
 
     @property
     def are_percentages(self) -> bool:
-        """Whether they add up to 100. Rounded ones may miss it by a point."""
+        """Whether none is negative and they add up to 100. Rounded ones may miss it by a point."""
         return abs(sum(self.values) - 100) <= 1 and min(self.values) >= 0
 
     def one_each(self, count: int) -> tuple[float, ...]:
@@ -121,7 +125,7 @@ class OptionalNumbers(Numbers):
 
     @classmethod
     def _read_all(cls, typed: list[str]) -> tuple[float, ...]:
-        values = [math.nan if each.lower() == AUTO else _finite_number(each) for each in typed]
+        values = [math.nan if entry.lower() == AUTO else _finite_number(entry) for entry in typed]
         return () if all(map(math.isnan, values)) else tuple(values)
 
 

@@ -38,7 +38,7 @@ class Added(_Part):
 
 
 class LockerChanges(_Part):
-    """Lockers are numbered from 1, in the order of the network."""
+    """The lockers to close, resize and add. They count from 1, in the network's order."""
 
     #: A fingerprint of where the network's lockers stand, so that no other is changed by mistake.
     made_for: str

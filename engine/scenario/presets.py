@@ -25,7 +25,7 @@ class Preset:
     spans_grids: bool = False
 
     def settings_for(self, scenario: Scenario) -> dict[str, Any]:
-        """Its settings, fitted to a scenario's own price grids."""
+        """The preset's settings, fitted to a scenario's own price grids and unit of distance."""
         settings = dict(self.settings)
         if self.spans_grids:
             settings |= {
@@ -36,16 +36,17 @@ class Preset:
         return settings
 
     def keeps_unit_of(self, scenario: Scenario) -> bool:
-        """Whether it leaves a unit of distance that is not its own."""
+        """Whether a scenario has another unit of distance than the one that the preset names."""
         unit = scenario.choice.distance_unit
         return self.settings.get("choice.distance_unit", unit) != unit
 
     def holds_in(self, scenario: Scenario) -> bool:
-        """Whether a scenario has all its settings."""
+        """Whether a scenario has all the preset's settings."""
         return all(scenario[key] == value for key, value in self.settings_for(scenario).items())
 
 
 def _read_presets() -> dict[str, Preset]:
+    """The shipped presets by id, with their values as a scenario holds them."""
     presets = {}
     for preset_id, entry in tomllib.loads(asset_text("presets.toml")).items():
         checked = Scenario().replace(entry["settings"])
@@ -58,12 +59,23 @@ PRESETS = _read_presets()
 
 
 def presets_in(group: str) -> list[Preset]:
-    """The presets of one group."""
+    """The presets of one `group`, such as "pool"."""
     return [preset for preset in PRESETS.values() if preset.group == group]
 
 
 def apply_preset(name: str, scenario: Scenario | None = None) -> Scenario:
-    """The scenario (by default, the default one) with a preset's settings, by its id or label."""
+    """Gives a scenario the settings of a preset.
+
+    Args:
+        name: The preset's id or its label, in any case. docs/settings.md lists them.
+        scenario: The scenario to start from. By default, the paper's.
+
+    Returns:
+        A changed copy of the scenario.
+
+    Raises:
+        InputError: There is no such preset, or its settings contradict the scenario's others.
+    """
     scenario = scenario or Scenario()
     for preset in PRESETS.values():
         if name.strip().casefold() in (preset.id, preset.label.casefold()):

@@ -13,11 +13,12 @@ RECORD = "a table that Lockerlab writes, or nothing"
 
 
 def unpacked(text: str) -> dict[str, Any]:
-    """The entries of a record. An empty setting has none."""
+    """The entries of a record, from the `text` of its setting. An empty setting has none."""
     return json.loads(text) if text else {}
 
 
 def _packed(value: Any) -> str:
+    """A record, given as a dict or as JSON, as the compact JSON that its setting holds."""
     try:
         record = unpacked(value) if isinstance(value, str) else value
         text = json.dumps(record, ensure_ascii=False, allow_nan=False, separators=(",", ":"))

@@ -5,6 +5,7 @@ import math
 import unicodedata
 from collections.abc import Mapping
 from functools import reduce
+from itertools import pairwise
 from typing import Any, Self
 
 from pydantic import ValidationError, field_validator, model_validator
@@ -39,6 +40,8 @@ from engine.scenario.sections.today import TodaySettings, naming
 from engine.scenario.sections.training import Training
 
 BUILT_IN_NETWORK = "synthetic-seattle"
+#: When the first of the paper's slots starts, in minutes after midnight.
+_FIRST_SLOT_START = 8 * 60
 
 
 class Scenario(Section):
@@ -104,6 +107,16 @@ class Scenario(Section):
     carrier: Carrier = Carrier()
 
     def __init__(self, **fields: Any) -> None:
+        """Makes a scenario. Whatever is not given has the paper's value.
+
+        Args:
+            **fields: Settings without a dot in their key, such as `episodes=20`, and sections as
+                dicts, such as `costs={"gamma": 2}`.
+
+        Raises:
+            InputError: A setting is unknown, a value is not allowed, or settings contradict each
+                other.
+        """
         try:
             super().__init__(**fields)
         except ValidationError as error:
@@ -119,9 +132,10 @@ class Scenario(Section):
     @field_validator("currency")
     @classmethod
     def _currency_is_a_label(cls, currency: str) -> str:
-        """Charts read markup in their text, so it may hold none."""
+        """Allows only currency signs and letters, since charts read markup in their text."""
         kinds = {unicodedata.category(letter) for letter in currency if letter not in "./ "}
-        if any(kind != "Sc" and kind[0] not in "LM" for kind in kinds):
+        # Unicode's categories: Sc is a currency sign, L a letter, and M a mark such as an accent.
+        if not all(kind == "Sc" or kind.startswith(("L", "M")) for kind in kinds):
             raise ValueError("not a currency")
         return currency.strip()
 
@@ -159,7 +173,7 @@ class Scenario(Section):
 
     @property
     def is_described(self) -> bool:
-        """Whether it is a real carrier's, to be acted on, and not the paper's world.
+        """Whether the scenario is a real carrier's, to be acted on, and not the paper's world.
 
         A scenario that was set up by hand has no answers, so its settings must tell.
         """
@@ -169,7 +183,10 @@ class Scenario(Section):
 
     @property
     def rests_on_the_paper(self) -> bool:
-        """Whether its lockers' appeal or its fixed cost is the paper's, in either reading."""
+        """Whether the lockers' appeal or the fixed cost is still the paper's.
+
+        The paper's fixed cost can be read as one for each stop or for each route, and both count.
+        """
         if self.carrier.answers:
             return False
         has_papers_cost = Costs().per_stop in (self.costs.per_stop, self.costs.per_route)
@@ -188,20 +205,22 @@ class Scenario(Section):
             parts = [window.part_of_day for window in windows]
             seconds = [60.0 * (window.end - window.start) for window in windows]
         else:
-            names = parts = list(SLOT_NAMES)
+            names = list(SLOT_NAMES)
+            parts = names
             minutes = 60 * self.fleet.slot_hours
-            bounds = [8 * 60 + number * minutes for number in range(len(names) + 1)]
-            windows = list(map(Window, bounds, bounds[1:]))
+            bounds = [_FIRST_SLOT_START + number * minutes for number in range(len(names) + 1)]
+            windows = [Window(start, end) for start, end in pairwise(bounds)]
             seconds = [60 * minutes] * len(names)
+        given_appeals = self.slots.appeal.one_each(len(parts))
         appeals = [
-            getattr(self.choice, part) if math.isnan(own) else own
-            for part, own in zip(parts, self.slots.appeal.one_each(len(parts)), strict=True)
+            getattr(self.choice, part) if math.isnan(given) else given
+            for part, given in zip(parts, given_appeals, strict=True)
         ]
         return list(map(Slot, names, windows, seconds, appeals))
 
     @property
     def money(self) -> Money:
-        """How its amounts are written."""
+        """How the scenario's amounts are written."""
         pricing = self.pricing
         prices = [pricing.step, pricing.home_min, pricing.locker_min]
         prices += [pricing.uniform_home, pricing.uniform_locker]
@@ -213,47 +232,103 @@ class Scenario(Section):
         return reduce(getattr, find_setting(key).key.split("."), self)
 
     def replace(self, changes: Mapping[str, Any]) -> Self:
-        """A copy with some settings changed: `scenario.replace({"costs.gamma": 2})`."""
+        """A copy with some settings changed: `scenario.replace({"costs.gamma": 2})`.
+
+        A few settings follow others, unless they are given too. Other delivery windows adjust the
+        number of slots that are shown, and empty `segments.shares` clear the other settings of
+        segments.
+
+        Args:
+            changes: The new values, by dotted key.
+
+        Returns:
+            The changed scenario. This one stays as it is.
+
+        Raises:
+            InputError: A key is unknown, a value is not allowed, or settings contradict each other.
+        """
         fields = self.model_dump()
         for key, value in changes.items():
             section, _, name = find_setting(key).key.rpartition(".")
-            (fields[section] if section else fields)[name] = value
-        if "slots.hours" in changes and "pool.home_slots" not in changes:
-            if len(entries(changes["slots.hours"])) == 1:
-                fields["pool"]["home_slots"] = 1  # ordinary home delivery needs no second setting
-            elif not self.has_slots:
-                del fields["pool"]["home_slots"]
-        has_other_slots = changes.get("slots.hours", self.slots.hours) != self.slots.hours
-        if has_other_slots and self.today.home_slots and "today.home_slots" not in changes:
-            fields["today"]["home_slots"] = fields["pool"].get("home_slots", Pool().home_slots)
-        if not entries(changes.get("segments.shares", "kept")):
+            table = fields[section] if section else fields
+            table[name] = value
+        if "slots.hours" in changes:
+            self._fit_slots_shown(fields, changes)
+        if "segments.shares" in changes and not entries(changes["segments.shares"]):
             fields["segments"] = {  # without shares there is nobody left to describe
                 name: changes.get(f"segments.{name}", "") for name in fields["segments"]
             }
         return type(self)(**fields)
 
+    def _fit_slots_shown(self, fields: dict[str, Any], changes: Mapping[str, Any]) -> None:
+        """Fits the numbers of slots shown in `fields` to new windows, unless they are given too."""
+        hours = changes["slots.hours"]
+        pool = fields["pool"]
+        if "pool.home_slots" not in changes:
+            if len(entries(hours)) == 1:
+                pool["home_slots"] = 1  # ordinary home delivery needs no second setting
+            elif not self.has_slots:
+                del pool["home_slots"]  # back to its default
+        has_other_slots = hours != self.slots.hours
+        if has_other_slots and self.today.home_slots and "today.home_slots" not in changes:
+            fields["today"]["home_slots"] = pool.get("home_slots", Pool().home_slots)
+
     def as_today(self) -> Self:
-        """The scenario with today's lockers and menu in place of its own."""
+        """The scenario with today's lockers and menu in place of its own.
+
+        Returns:
+            A changed copy, or this scenario itself if it names no other lockers or menu as today's.
+        """
         if not self.names_today:
             return self
         lockers = {"network": self.today.network or self.network, "lockers.changes": ""}
         return self.replace(lockers | self.today.pool_in_place_of(self.pool, self.slots.count))
 
     def naming_its_menu(self) -> Self:
-        """The same scenario, in which today's menu stays as it is when the pool changes."""
+        """The same scenario, in which today's menu stays as it is when the pool changes.
+
+        Returns:
+            A copy whose `today.pool` and `today.home_slots` spell out today's menu, or this
+            scenario itself if it has a `today.pool` already.
+        """
         return self if self.today.pool else self.replace(naming(self.as_today().pool))
 
     def moving_to(self, network: str) -> dict[str, Any]:
-        """The changes after which another network holds today's lockers."""
+        """The changes that move the scenario to another network, which then holds today's lockers.
+
+        Args:
+            network: The other network's name or path.
+
+        Returns:
+            Values by dotted key, for `replace`. They also drop any changes to the old lockers.
+        """
         today = network if self.today.network else ""
         return {"network": network, "today.network": today, "lockers.changes": ""}
 
     def settings(self, *prefixes: str) -> dict[str, Any]:
-        """All values by dotted key, or those whose key starts with one of `prefixes`."""
+        """The values of all settings, or of some.
+
+        Args:
+            *prefixes: Keeps only the keys that start with one of these, such as "costs.".
+
+        Returns:
+            The values, by dotted key.
+        """
         return {key: self[key] for key in SETTINGS if key.startswith(prefixes or "")}
 
     def heeds(self, key: str) -> bool:
-        """Whether a setting matters. Pages leave out those that others have made pointless."""
+        """Whether a setting matters in this scenario, so that pages should show its control.
+
+        Args:
+            key: The setting's dotted key.
+
+        Returns:
+            False for a setting that others have made pointless, such as `demand.period` without
+            `demand.months`, and for a record that only Lockerlab writes.
+
+        Raises:
+            KeyError: There is no such setting.
+        """
         if SETTINGS[key].is_record:
             return False
         if key.startswith("segments.") and key != "segments.shares":
@@ -265,20 +340,38 @@ class Scenario(Section):
         if key == "fleet.slot_hours":
             return not self.slots.hours
         if key.removeprefix("choice.") in SLOT_NAMES:
-            own = self.slots.appeal.one_each(self.slots.count)
-            parts = [window.part_of_day for window in self.slots.windows] or SLOT_NAMES
-            return any(
-                key == f"choice.{part}" and math.isnan(at)
-                for part, at in zip(parts, own, strict=True)
-            )
-        return key not in ("pool.home_slots", "today.home_slots") or self.has_slots
+            return key in self._appeals_in_use()
+        if key in ("pool.home_slots", "today.home_slots"):
+            return self.has_slots
+        return True
+
+    def _appeals_in_use(self) -> list[str]:
+        """The keys, such as "choice.morning", from which at least one slot takes its appeal."""
+        given_appeals = self.slots.appeal.one_each(self.slots.count)
+        parts = [window.part_of_day for window in self.slots.windows] or SLOT_NAMES
+        return [
+            f"choice.{part}"
+            for part, given in zip(parts, given_appeals, strict=True)
+            if math.isnan(given)
+        ]
 
     def changes(self) -> dict[str, Any]:
-        """The values that differ from their defaults."""
+        """The settings that differ from their defaults.
+
+        Returns:
+            Their values, by dotted key.
+        """
         return {key: self[key] for key, known in SETTINGS.items() if self[key] != known.default}
 
     def differences_from(self, other: "Scenario") -> dict[str, Any]:
-        """The values that differ from those of another scenario."""
+        """The settings that differ from those of another scenario.
+
+        Args:
+            other: The scenario to compare with.
+
+        Returns:
+            This scenario's values of those settings, by dotted key.
+        """
         return {key: self[key] for key in SETTINGS if self[key] != other[key]}
 
 
@@ -286,7 +379,11 @@ SETTINGS = {declared.key: declared for declared in declared_settings(Scenario)}
 
 
 def find_setting(key: str) -> Setting:
-    """The setting with this key, or a message that suggests a similar one."""
+    """The setting with this dotted `key`.
+
+    Raises:
+        InputError: There is none. The message suggests a similar key.
+    """
     if key not in SETTINGS:
         in_a_section = [known for known in SETTINGS if known.endswith(f".{key}")]
         similar = in_a_section or difflib.get_close_matches(str(key)[:100], SETTINGS, n=1)
@@ -296,14 +393,16 @@ def find_setting(key: str) -> Setting:
 
 
 def spell(value: Any) -> str:
-    """A setting's value as a user would type it. It reads back exactly."""
+    """A setting's `value` as a user would type it. It reads back exactly."""
     if value is None:
         return UNLIMITED
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 def _explain(error: Mapping[str, Any]) -> str:
-    key = ".".join(map(str, error["loc"][:2]))
+    """One of pydantic's errors, as a sentence for users."""
+    section_and_name = error["loc"][:2]
+    key = ".".join(map(str, section_and_name))
     if key in SETTINGS:
         return Message(
             Key(key), f" must be {SETTINGS[key].allowed}, not {shorten(error['input'])}."
