@@ -23,11 +23,19 @@ CONNECT_SECONDS = 10
 WAIT_FOR_WORKER_SECONDS = 20
 _OTHER_VERSION = "Every Dask worker needs this same version of Lockerlab installed."
 
+#: On a worker, the networks that it has unpacked.
 _RECEIVED: Memo[Network] = Memo(200, lambda network: network.nbytes)
 
 
 class Cluster:
-    """Runs tasks on Dask. They are pure, so the scheduler reruns those of a worker that stops."""
+    """Runs tasks on Dask. They are pure, so the scheduler reruns those of a worker that stops.
+
+    Args:
+        address: The scheduler's address, such as "tcp://host:8786".
+
+    Raises:
+        InputError: Dask is not installed, no scheduler answers there, or it has no workers.
+    """
 
     def __init__(self, address: str) -> None:
         self._client = _connect(address)
@@ -43,7 +51,11 @@ class Cluster:
     def map(
         self, function: Callable[[Network, Task], Result], network: Network, tasks: Sequence[Task]
     ) -> Generator[tuple[int, Result]]:
-        """Runs the tasks on the workers, and yields each position and result as it comes."""
+        """Calls `function` on each of the `tasks` on the workers, as `Executor.map` describes.
+
+        Raises:
+            InputError: A worker has another version of Lockerlab, or the cluster was lost.
+        """
         from distributed import KilledWorker
         from distributed.client import FutureCancelledError
 
@@ -69,6 +81,7 @@ class Cluster:
         self._client.close()
 
     def _as_finished(self, futures: Sequence[Any]) -> Generator[Any]:
+        """Yields each future as it finishes, and gives up if the last worker is gone."""
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         for future in futures:
             future.add_done_callback(finished.put)
@@ -81,6 +94,7 @@ class Cluster:
                     self._require_a_worker("The last Dask worker is gone. Run again to resume.")
 
     def _require_a_worker(self, message: str) -> None:
+        """Waits a while for a worker, and raises an InputError with `message` if none comes."""
         deadline = time.monotonic() + WAIT_FOR_WORKER_SECONDS
         while not self._client.nthreads():
             if time.monotonic() > deadline:
@@ -88,23 +102,34 @@ class Cluster:
             time.sleep(0.2)
 
     def _sent(self, network: Network) -> Any:
-        """The network as a task's result. Scattered data would be lost with its worker."""
+        """A future of the pickled network, which is sent only once.
+
+        It is a task's result, since scattered data would be lost with its worker.
+        """
         with self._lock:
-            if (name := _identity(network)) not in self._networks:
+            name = _identity(network)
+            if name not in self._networks:
                 self._networks[name] = self._client.submit(bytes, pickle.dumps(network), pure=False)
             return self._networks[name]
 
 
 def run_packed(task: bytes, packed_network: bytes) -> object:
-    """Unpacks and runs a task on a worker. It takes only what its own client has sent."""
+    """Unpacks and runs a task on a worker. It takes only what its own client has sent.
+
+    Args:
+        task: The pickled function, its argument, and the identity of the network.
+        packed_network: The pickled network, which is unpacked unless the worker has it already.
+    """
     function, argument, identity = pickle.loads(task)
-    return function(
-        _RECEIVED.get_or_build(identity, lambda: pickle.loads(packed_network)), argument
-    )
+    network = _RECEIVED.get_or_build(identity, lambda: pickle.loads(packed_network))
+    return function(network, argument)
 
 
 def _doorman() -> Callable[[bytes, bytes], tuple[bool, object]]:
-    """A nested function travels as code, so it also runs on a worker without Lockerlab."""
+    """The function that workers call. It gives whether their engine is ours, and if so the result.
+
+    A nested function travels as code, so it also runs on a worker without Lockerlab.
+    """
     ours = fingerprints.ENGINE
 
     def admit(task: bytes, network: bytes) -> tuple[bool, object]:
@@ -122,10 +147,12 @@ def _doorman() -> Callable[[bytes, bytes], tuple[bool, object]]:
 
 
 def _identity(network: Network) -> str:
+    """A fingerprint of a network, with the rents of its lockers."""
     return digest([network.digest, network.own_rents.tolist()])
 
 
 def _connect(address: str) -> Any:
+    """A Dask client of the scheduler at an address, or an InputError that says why not."""
     try:
         from distributed import Client
         from distributed.comm import get_address_host_port
@@ -147,7 +174,10 @@ def _connect(address: str) -> Any:
 
 
 def _require_greeting(address: str, host_and_port: tuple[str, int]) -> None:
-    """A scheduler speaks first. Dask's client waits for ever on a web server, which does not."""
+    """Refuses an address at which something other than a Dask scheduler listens.
+
+    A scheduler speaks first. Dask's client waits for ever on a web server, which does not.
+    """
     deadline = time.monotonic() + CONNECT_SECONDS
     while True:
         try:

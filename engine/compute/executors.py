@@ -24,7 +24,16 @@ class Executor(Protocol):
     def map(
         self, function: Callable[[Network, Task], Result], network: Network, tasks: Sequence[Task]
     ) -> Generator[tuple[int, Result]]:
-        """Yields each task's position and result as it finishes. Closing it drops the rest."""
+        """Runs tasks. Closing the generator drops those that are left.
+
+        Args:
+            function: Is called with the network and one task.
+            network: The same for every task.
+            tasks: They may run in any order.
+
+        Yields:
+            Each task's position and result, as it finishes.
+        """
         ...
 
 
@@ -32,6 +41,12 @@ class Threads:
     """Runs tasks on this machine.
 
     Kernels release the GIL, so threads use every core and share one copy of the network.
+
+    Args:
+        workers: How many threads to use. By default, one a core.
+
+    Raises:
+        InputError: `workers` is not from 1 to `MAX_WORKERS`.
     """
 
     cells_at_once = 1
@@ -44,14 +59,15 @@ class Threads:
     def map(
         self, function: Callable[[Network, Task], Result], network: Network, tasks: Sequence[Task]
     ) -> Generator[tuple[int, Result]]:
-        """Runs the tasks, and yields each position and result as it comes."""
+        """Calls `function` on each of the `tasks` in threads, as `Executor.map` describes."""
         pool = _shared_pool(self.workers)
         waiting = enumerate(tasks)
         running: dict[Future[Result], int] = {}
         try:
             while True:
                 # Queueing only a few tasks lets several users take turns on the one pool.
-                for position, task in islice(waiting, 2 * self.workers - len(running)):
+                room = 2 * self.workers - len(running)
+                for position, task in islice(waiting, room):
                     running[pool.submit(function, network, task)] = position
                 if not running:
                     return

@@ -23,34 +23,42 @@ from engine.runtime.memo import digest
 from engine.scenario import Scenario
 from engine.stepping.simulated import OwnPlayer
 
-#: Long enough to hide Python's share, short enough to be abandoned at once.
+#: A batch is long enough to hide Python's share of the time, and short enough to abandon at once.
 ARRIVALS_PER_BATCH = 14_000
+#: What is allowed for the memory of `Counts`, beyond the contents of its arrays.
+_OVERHEAD_BYTES = 4000
 
 
 class Counts(NamedTuple):
-    """What is kept of some episodes: a tally for each, and if asked for, one by place for all."""
+    """What is kept of some episodes.
+
+    Attributes:
+        days: A tally for each episode.
+        places: One tally by place for all episodes together, if the job asked for it.
+    """
 
     days: Array
     places: PlaceTally | None
 
     @property
     def nbytes(self) -> int:
-        """Roughly the memory that it holds."""
-        return self.days.nbytes + sum(table.nbytes for table in self.places or ()) + 4000
+        """Roughly the bytes of memory that the counts hold."""
+        by_place = sum(table.nbytes for table in self.places or ())
+        return self.days.nbytes + by_place + _OVERHEAD_BYTES
 
     def arrays(self) -> dict[str, Array]:
-        """Its tables by name, for the store."""
+        """The tables of the counts by name, for the store."""
         return {"days": self.days, **(self.places._asdict() if self.places else {})}
 
     @classmethod
     def of(cls, arrays: dict[str, Array]) -> "Counts":
-        """The counts that `arrays` gave."""
+        """The counts that were stored as `arrays`. It takes "days" out of that dict."""
         days = arrays.pop("days")
         return cls(days, PlaceTally(**arrays) if arrays else None)
 
     @classmethod
     def joined(cls, parts: Sequence["Counts"]) -> "Counts":
-        """The counts of several batches as one."""
+        """The counts of several batches as one, with the days in the order of `parts`."""
         places = [part.places for part in parts if part.places]
         days = np.concatenate([part.days for part in parts])
         return cls(days, reduce(PlaceTally.plus, places) if places else None)
@@ -64,6 +72,7 @@ class Job(NamedTuple):
     stream: Stream
     episodes: range
     shift: Shift = AS_ASSUMED
+    #: Whether its counts include a tally by place.
     by_place: bool = False
 
     def batches(self, network: Network) -> list["Job"]:
@@ -73,7 +82,7 @@ class Job(NamedTuple):
         return [self._replace(episodes=self.episodes[start : start + size]) for start in starts]
 
     def key(self, world: str) -> str:
-        """A fingerprint of all that its results depend on, given `world_key`."""
+        """A fingerprint of all that the job's results depend on. `world` is its `world_key`."""
         grid = self.scenario.training.grid if self.rule.costing.needs.cells else None
         episodes = self.episodes.start, self.episodes.stop
         return digest([world, grid, self.rule, self.stream, episodes, self.shift, self.by_place])
@@ -95,14 +104,18 @@ def world_key(scenario: Scenario, network: Network) -> str:
 
 
 def play_job(network: Network, job: Job, recording: bool = False) -> Played:
-    """Simulates a job's days."""
+    """Simulates a job's days. `recording` keeps every option that the last day considered."""
     return play_in(world_of(job.scenario, network, job.shift), network, job, recording)
 
 
 def play_in(
     world: World, network: Network, job: Job, recording: bool = False, counts_only: bool = False
 ) -> Played:
-    """Where parcels stay overnight, the job's episodes are one run. The flags are `play`'s."""
+    """Simulates a job's days in a world that is already built.
+
+    Where parcels stay overnight, the job's episodes are one run. `recording` and `counts_only` are
+    as for `engine.model.episode.play`.
+    """
     warm_up = warm_up_days(job.scenario, network, job.stream.purpose)
     population = population_of(job.scenario, network, world)
     demand = job.scenario.demand
@@ -120,6 +133,6 @@ def tally_job(network: Network, job: Job) -> Counts:
     """Simulates a job's days, and keeps only their counts."""
     played = play_in(world_of(job.scenario, network, job.shift), network, job, counts_only=True)
     halves = np.array(job.episodes) // run_days(job.scenario, network) % 2
-    return Counts(
-        tally(played, job.scenario), tally_places(played, network, halves) if job.by_place else None
-    )
+    days = tally(played, job.scenario)
+    places = tally_places(played, network, halves) if job.by_place else None
+    return Counts(days, places)

@@ -1,7 +1,6 @@
 """Cuts work into batches of episodes, hands them to an executor, and remembers the tallies."""
 
 import threading
-from collections import ChainMap
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
@@ -24,20 +23,24 @@ Progress = Callable[[str, float], None]
 COMPILING = "Compiling the simulator. This happens once and takes about half a minute"
 
 
-#: What the others give is kept as a model, or used once.
+#: The purposes whose counts are kept on disk. Other counts become a model, or are used once.
 _STORED = (Purpose.EVALUATION, Purpose.ALLOWANCE)
 
+#: The counts of recent jobs and batches, by their keys.
 TALLIES: Memo[Counts] = Memo(64, lambda counts: counts.nbytes)
 _TURNS: WeakValueDictionary[str, threading.Semaphore] = WeakValueDictionary()
 _TURNS_LOCK = threading.Lock()
 
 
 def silent(message: str, done: float) -> None:
-    """The progress callback that shows nothing."""
+    """The progress callback that shows nothing: it ignores `message` and `done`."""
 
 
 def in_turns(work: "Callable[[Runner], Result]", key: str, runner: "Runner") -> Result:
-    """Makes threads with the same key work one after another. Processes do not wait."""
+    """Does `work` with the runner, once no other thread is at work under the same `key`.
+
+    Other processes are not waited for.
+    """
     with _TURNS_LOCK:
         turn = _TURNS.setdefault(key, threading.Semaphore())
     while not turn.acquire(timeout=0.2):
@@ -58,8 +61,13 @@ class Runner:
     sharing: "Callable[[Callable[[Runner], Any], str, Runner], Any]" = in_turns
 
     def shared(self, key: str, work: "Callable[[Runner], Result]") -> Result:
-        """Does `work`, unless work with this key is under way. It must keep its own result, and
-        look for one first, since it may also be called just after another has finished."""
+        """Does some work that other threads may need too, and gives its result.
+
+        Args:
+            key: Within this process, work under one key is never under way twice at once.
+            work: It must keep its own result, and look for one first, since it may be called just
+                after the same work has finished elsewhere.
+        """
         return self.sharing(work, key, self)
 
     def map(
@@ -69,7 +77,17 @@ class Runner:
         batches: Sequence[Task],
         message: str,
     ) -> Iterator[tuple[int, Result]]:
-        """Runs batches on the executor, and reports progress as they finish."""
+        """Runs batches on the executor, and reports progress as they finish.
+
+        Args:
+            function: Is called with the network and one batch.
+            network: The same for every batch.
+            batches: They may run in any order.
+            message: What the progress says is being done.
+
+        Yields:
+            Each batch's position and result, as it finishes.
+        """
         if not batches:
             return
         compiling = isinstance(self.executor, Threads) and play_episodes.needs_compiling
@@ -88,34 +106,46 @@ class Runner:
         batches: Sequence[Task],
         message: str,
     ) -> list[Result]:
-        """Runs batches as `map` does, and gives their results in the batches' order."""
+        """The results of `map` for `function`, `batches` and `message`, in the batches' order."""
         done = dict(self.map(function, network, batches, message))
         return [done[position] for position in range(len(batches))]
 
     def tallies(
         self, network: Network, jobs: Sequence[Job], message: str, remember: bool = True
     ) -> list[Array]:
-        """The tallies of each job's episodes."""
+        """The tallies of each job's episodes.
+
+        `jobs`, `message` and `remember` are as for `counts`.
+        """
         return [counts.days for counts in self.counts(network, jobs, message, remember)]
 
     def counts(
         self, network: Network, jobs: Sequence[Job], message: str, remember: bool = True
     ) -> list[Counts]:
-        """The counts of each job.
+        """The counts of each job. Whatever is remembered is not played a second time.
 
-        Nothing is played a second time. Whole jobs that pages ask for are kept on disk.
+        Args:
+            network: The same for every job.
+            jobs: Equal jobs, and equal batches of different jobs, are played once.
+            message: What the progress says is being done.
+            remember: Whether to keep what is played. Batches stay in memory, and whole jobs that
+                pages ask for also go to disk.
         """
-        worlds = {each: world_key(each, network) for each in {job.scenario for job in jobs}}
+        scenarios = {job.scenario for job in jobs}
+        worlds = {scenario: world_key(scenario, network) for scenario in scenarios}
         keys = [job.key(worlds[job.scenario]) for job in jobs]
         found = {key: _recalled(key, job) for key, job in zip(keys, jobs, strict=True)}
         missing = {key: job for key, job in zip(keys, jobs, strict=True) if found[key] is None}
-        batches = {
-            key: {batch.key(worlds[job.scenario]): batch for batch in job.batches(network)}
-            for key, job in missing.items()
-        }
-        played = self._play(network, dict(ChainMap(*reversed(batches.values()))), message, remember)
+        batches_of: dict[str, dict[str, Job]] = {}
+        all_batches: dict[str, Job] = {}
         for key, job in missing.items():
-            counts = found[key] = Counts.joined([played[batch] for batch in batches[key]])
+            world = worlds[job.scenario]
+            batches_of[key] = {batch.key(world): batch for batch in job.batches(network)}
+            all_batches |= batches_of[key]
+        played = self._play(network, all_batches, message, remember)
+        for key, job in missing.items():
+            counts = Counts.joined([played[batch_key] for batch_key in batches_of[key]])
+            found[key] = counts
             if remember and job.stream.purpose in _STORED:
                 TALLIES.put(key, counts)
                 store.save(key, counts.arrays())
@@ -124,15 +154,23 @@ class Runner:
     def _play(
         self, network: Network, batches: dict[str, Job], message: str, remember: bool
     ) -> dict[str, Counts]:
-        """Batches stay in memory, so that a longer or an abandoned job need not start again."""
-        found = {key: known for key in batches if (known := TALLIES.get(key)) is not None}
-        missing = [key for key in batches if key not in found]
-        for position, result in self.map(
-            tally_job, network, [batches[key] for key in missing], message
-        ):
-            found[missing[position]] = result
+        """The counts of each batch, by its key.
+
+        Batches stay in memory, so that a longer or an abandoned job need not start again.
+        """
+        found = {}
+        missing = []
+        for key in batches:
+            known = TALLIES.get(key)
+            if known is None:
+                missing.append(key)
+            else:
+                found[key] = known
+        to_play = [batches[key] for key in missing]
+        for position, counts in self.map(tally_job, network, to_play, message):
+            found[missing[position]] = counts
             if remember:
-                TALLIES.put(missing[position], result)
+                TALLIES.put(missing[position], counts)
         return found
 
     def on_this_machine(self) -> "Runner":
@@ -140,11 +178,11 @@ class Runner:
         return self if isinstance(self.executor, Threads) else replace(self, executor=Threads())
 
     def part(self, number: int, parts: int) -> "Runner":
-        """A runner whose whole progress is one of several equal parts of this one's."""
+        """A runner for part `number`, from 0, of `parts` equal parts of the whole."""
         return self.span(number / parts, (number + 1) / parts)
 
     def span(self, start: float, end: float) -> "Runner":
-        """A runner whose progress fills this part of the whole, from 0 to 1."""
+        """A runner whose progress fills the whole's part from `start` to `end`, within 0 to 1."""
 
         def progress(message: str, done: float) -> None:
             self.progress(message, start + done * (end - start))
@@ -156,7 +194,16 @@ class Runner:
 def open_runner(
     workers: int | None = None, scheduler: str | None = None, progress: Progress = silent
 ) -> Iterator[Runner]:
-    """A runner on this machine's threads, or on the Dask scheduler at an address."""
+    """A runner for the length of a `with` block.
+
+    Args:
+        workers: How many threads of this machine to use. By default, one a core.
+        scheduler: The address of a Dask scheduler to run on instead.
+        progress: Is told what is being done, and the share of it that is finished.
+
+    Raises:
+        InputError: `workers` is out of range, or the scheduler cannot be used.
+    """
     if scheduler is None:
         yield Runner(Threads(workers), progress)
     else:
@@ -165,23 +212,30 @@ def open_runner(
 
 
 def if_known(work: Callable[[Runner], Result]) -> Result | None:
-    """What `work` gives, provided that it needs to simulate nothing."""
-
-    def refuse(message: str, done: float) -> None:
-        raise _NotKnownError
-
+    """What `work` gives if it needs to simulate nothing, or else None."""
     try:
-        return work(Runner(progress=refuse))
+        return work(Runner(progress=_refuse))
     except _NotKnownError:
         return None
 
 
 class _NotKnownError(Exception):
-    pass
+    """Work was about to simulate something."""
+
+
+def _refuse(message: str, done: float) -> None:
+    """The progress callback that abandons any work as soon as it starts."""
+    raise _NotKnownError
 
 
 def _recalled(key: str, job: Job) -> Counts | None:
+    """A job's counts from memory or else from the disk, or None."""
     counts = TALLIES.get(key)
-    if counts is None and job.stream.purpose in _STORED and (arrays := store.load(key)):
-        TALLIES.put(key, counts := Counts.of(arrays))
+    if counts is not None or job.stream.purpose not in _STORED:
+        return counts
+    arrays = store.load(key)
+    if not arrays:
+        return None
+    counts = Counts.of(arrays)
+    TALLIES.put(key, counts)
     return counts

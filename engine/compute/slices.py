@@ -22,21 +22,32 @@ SLICE_SECONDS = 0.1
 def side_by_side(
     searches: Sequence[Pausing[Result]], network: Network, runner: Runner, message: str
 ) -> list[Result]:
-    """The result of each search."""
+    """Runs searches to their ends, on this machine's cores.
+
+    Args:
+        searches: Generators that yield wherever they may be paused.
+        network: The executor needs one, but the searches are not given it.
+        runner: Is told the share of the searches that have ended.
+        message: What the progress says is being done.
+
+    Returns:
+        The result of each search, in their order.
+    """
     results: dict[int, Result] = {}
 
     def progress(message: str, done: float) -> None:
         runner.progress(message, len(results) / len(searches))
 
     here = replace(runner.on_this_machine(), progress=progress)
-    while going := [number for number in range(len(searches)) if number not in results]:
+    while len(results) < len(searches):
+        going = [number for number in range(len(searches)) if number not in results]
         slices = here.map(_advance, network, [searches[number] for number in going], message)
         results |= {going[at]: ended.value for at, ended in slices if ended is not None}
     return [results[number] for number in range(len(searches))]
 
 
 def _advance(network: Network, search: Pausing[Any]) -> StopIteration | None:
-    """What the search ended with, if it did within this slice."""
+    """Runs one slice of a search. Gives what the search ended with, or None if it goes on."""
     deadline = time.monotonic() + SLICE_SECONDS
     try:
         while time.monotonic() < deadline:

@@ -27,16 +27,20 @@ from engine.runtime.memo import digest
 
 MEGABYTES = 500
 _PATIENCE_SECONDS = 2
+#: What reading a damaged entry can raise.
 _DAMAGE = (ValueError, TypeError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
-#: By the path and the inode of its index.
+#: The open index, by the path and the inode of its file.
 _OPEN: dict[tuple[Path, int], "_Index"] = {}
+#: The folders about which the user has been warned.
 _WARNED: set[Path] = set()
-#: diskcache relies on SQLite to keep threads apart, which fails once the index is replaced.
+#: Keeps threads apart. diskcache relies on SQLite for that, which fails once the index is replaced.
 _IN_USE = threading.Lock()
 
 
 class _BytesOnly(diskcache.Disk):
+    """diskcache's way of reading entries, without the part that would unpickle them."""
+
     def get(self, key: Any, raw: bool) -> Any:
         return key
 
@@ -60,7 +64,7 @@ def key_for(kind: str, module: str, *inputs: object) -> str:
 
 
 def load(key: str) -> dict[str, Array] | None:
-    """The arrays under a key, from the shipped results or else the user's own.
+    """The arrays under `key`, from the shipped results or else the user's own, or None.
 
     The archive's checksums find damage, and a damaged entry counts as missing.
     """
@@ -73,7 +77,7 @@ def load(key: str) -> dict[str, Array] | None:
 
 
 def save(key: str, arrays: Mapping[str, Array]) -> None:
-    """Keeps some arrays under a key."""
+    """Keeps named `arrays` under `key`."""
     packed = BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, array in arrays.items():
@@ -84,20 +88,22 @@ def save(key: str, arrays: Mapping[str, Array]) -> None:
 
 
 def save_json(key: str, value: Any) -> None:
-    """Keeps anything that JSON can hold."""
+    """Keeps a `value` that JSON can hold under `key`."""
     save(key, {"json": np.frombuffer(json.dumps(value).encode(), np.uint8)})
 
 
 def load_json(key: str) -> Any:
-    """What `save_json` kept, or None."""
+    """What `save_json` kept under `key`, or None."""
     arrays = load(key)
     return None if arrays is None else json.loads(arrays["json"].tobytes())
 
 
 def remembered(key: str, work: Callable[[], Any]) -> Any:
-    """What `work` gives, or gave before under this key. JSON must be able to hold it."""
-    if (value := load_json(key)) is None:
-        save_json(key, value := work())
+    """What `work` gives, or gave before under `key`. JSON must be able to hold it."""
+    value = load_json(key)
+    if value is None:
+        value = work()
+        save_json(key, value)
     return value
 
 
@@ -135,7 +141,10 @@ class _Index:
 
     @cached_property
     def cache(self) -> diskcache.Cache:
-        """For writing. Opening it would wait a minute for the lock, so that is tried first."""
+        """diskcache's connection, for writing.
+
+        Opening it would wait a minute for the write lock, so the lock is tried first.
+        """
         self._database.execute("BEGIN IMMEDIATE")
         self._database.execute("ROLLBACK")
         return diskcache.Cache(
@@ -154,19 +163,22 @@ class _Index:
             self.cache.close()
 
     def read(self, key: str) -> bytes | None:
-        """The bytes under a key, or None. It works while another process holds the write lock."""
+        """The bytes under `key`, or None. It works while another process holds the write lock."""
         database = self._database
         if not database.execute("SELECT 1 FROM sqlite_master WHERE name = 'Cache'").fetchall():
             return None
         query = "SELECT rowid, mode, filename, value FROM Cache WHERE key = ? AND raw = 1"
-        for row, *place in database.execute(query, [key]).fetchall():
+        for row, mode, filename, value in database.execute(query, [key]).fetchall():
             self._note_use(row)
             with suppress(OSError):
-                return _BytesOnly(str(self._folder)).fetch(*place)
+                return _BytesOnly(str(self._folder)).fetch(mode, filename, value)
         return None
 
     def _note_use(self, row: int) -> None:
-        """It only decides what is dropped first, and so is not worth waiting for."""
+        """Notes that an entry was read just now, unless another process holds the write lock.
+
+        The time only decides what is dropped first, and so is not worth waiting for.
+        """
         self._database.execute("PRAGMA busy_timeout = 0")
         with suppress(sqlite3.OperationalError):
             update = "UPDATE Cache SET access_time = ? WHERE rowid = ?"
@@ -175,7 +187,7 @@ class _Index:
 
 
 def _index() -> _Index:
-    """It is opened anew if its file was deleted, or replaced by another."""
+    """The index of the user's results. It is opened anew if its file was deleted or replaced."""
     path = own_folder() / diskcache.core.DBNAME
     with suppress(FileNotFoundError, KeyError):
         return _OPEN[path, path.stat().st_ino]
@@ -187,7 +199,10 @@ def _index() -> _Index:
 
 @contextmanager
 def _healing() -> Iterator[None]:
-    """A damaged index is thrown away. A full or forbidden disk is mentioned once."""
+    """Swallows the store's failures within a block.
+
+    A damaged index is thrown away. A full or forbidden disk is mentioned once.
+    """
     folder = own_folder()
     try:
         yield

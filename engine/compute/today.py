@@ -11,7 +11,8 @@ from engine.network.network import Network
 from engine.policies import BASELINE
 from engine.scenario import SETTINGS, Scenario
 
-#: What only a change would use. Resetting it lets all scenarios with one today share its results.
+#: The defaults of the settings that current practice does not use. With these reset, all scenarios
+#: that have the same today share its results.
 _UNUSED_TODAY = {
     key: setting.default
     for key, setting in SETTINGS.items()
@@ -27,16 +28,19 @@ class Today(NamedTuple):
 
     @classmethod
     def of(cls, scenario: Scenario, network: Network) -> "Today":
-        """The today of a scenario on its network. Unless it names another, that is its own."""
+        """A scenario's current practice: on its own network, unless it names another."""
         return cls(_scenario_of_today(scenario), network.today or network)
 
     def job(self, stream: Stream, days: range, shift: Shift = AS_ASSUMED) -> Job:
-        """Some of its days."""
+        """The job that plays these `days` of a stream under current practice."""
         return Job(self.scenario, current_practice(self.scenario), stream, days, shift)
 
 
 def name_of_todays_network(scenario: Scenario, network: Network) -> str:
-    """It is the scenario's own if the one that it names as today's cannot be compared with."""
+    """The name of the network that has today's lockers.
+
+    It is the scenario's own network if the one that it names as today's cannot be compared with.
+    """
     return scenario.as_today().network if network.today else scenario.network
 
 
@@ -46,7 +50,10 @@ def differs_from_today(scenario: Scenario, network: Network) -> bool:
 
 
 def today_inputs(scenario: Scenario, network: Network) -> dict[str, object]:
-    """What a model that is held to today also depends on."""
+    """Today's network and menu, for the key of a model that is held to today's results.
+
+    It is empty if they are the scenario's own.
+    """
     if not differs_from_today(scenario, network):
         return {}
     today = Today.of(scenario, network)
@@ -55,4 +62,5 @@ def today_inputs(scenario: Scenario, network: Network) -> dict[str, object]:
 
 @lru_cache(256)
 def _scenario_of_today(scenario: Scenario) -> Scenario:
+    """The scenario of current practice, with all that it does not use at its default."""
     return scenario.as_today().replace(_UNUSED_TODAY | {"policy": BASELINE})

@@ -14,7 +14,7 @@ _COMPILERS: list[subprocess.Popen[bytes]] = []
 
 @cache
 def start(module: str) -> None:
-    """Runs a module that calls the kernels, once in the life of this process."""
+    """Starts a process that runs `module`, which calls the kernels. Each is run only once."""
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     command = [sys.executable, "-m", module]
     compiler = subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL)
