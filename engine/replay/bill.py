@@ -16,8 +16,8 @@ def bill_of(recording: Recording) -> dict[str, float]:
     lines = {key: round(amount) for key, amount in exact.items()}
     profit = round(round(totals["profit"], recording.money.total_decimals) * units)
     missing = profit - sum(lines.values())
-    way = 1 if missing > 0 else -1
-    nearest_first = sorted(lines, key=lambda key: way * (lines[key] - exact[key]))
+    direction = 1 if missing > 0 else -1
+    nearest_first = sorted(lines, key=lambda key: direction * (lines[key] - exact[key]))
     for key in nearest_first[: abs(missing)]:
-        lines[key] += way
+        lines[key] += direction
     return {key: amount / units for key, amount in (lines | {"profit": profit}).items()}

@@ -15,7 +15,10 @@ Option = Any
 
 
 class ChoiceModel:
-    """The customers of a recorded day. Chances follow the menu's order, with opting out last."""
+    """How the customers of a recorded day choose.
+
+    Chances follow the menu's order, with opting out last.
+    """
 
     def __init__(self, recording: Recording) -> None:
         scenario = recording.scenario
@@ -28,12 +31,16 @@ class ChoiceModel:
         self._first_locker = recording.network.first_locker
 
     def own_chances(self, menu: Sequence[Option], surcharge: float) -> list[float]:
-        """Those of the customer who saw the menu, with a surcharge on what they chose."""
-        segment = self._segments[self._segment_numbers[menu[0].booking - 1]]
+        """The chances of the customer who saw `menu`, with `surcharge` on what they chose."""
+        customer = menu[0].booking - 1
+        segment = self._segments[self._segment_numbers[customer]]
         return self._chances(menu, segment, surcharge)
 
     def mean_chances(self, menu: Sequence[Option], surcharge: float) -> list[float]:
-        """Those of all segments together, which is what a policy goes by."""
+        """The chances on `menu` of all segments together, with `surcharge` on the chosen option.
+
+        These are what a policy goes by, since it does not know a customer's segment.
+        """
         means = [0.0] * (len(menu) + 1)
         for segment in self._segments:
             for position, chance in enumerate(self._chances(menu, segment, surcharge)):
@@ -41,7 +48,10 @@ class ChoiceModel:
         return means
 
     def _chances(self, menu: Sequence[Option], segment: Segment, surcharge: float) -> list[float]:
-        """In logarithms, since a pull can be too small or too large for a float."""
+        """The chances of one segment.
+
+        They are worked out in logarithms, since a pull can be too small or too large for a float.
+        """
         pulls = [self._utility(option, segment, surcharge) / self._nesting for option in menu]
         nests: dict[str, list[float]] = {}
         for option, pull in zip(menu, pulls, strict=True):
@@ -65,5 +75,6 @@ class ChoiceModel:
 
 
 def _log_of_sum(logs: Sequence[float]) -> float:
+    """The logarithm of the sum of the numbers that have these logarithms, without overflow."""
     largest = max(logs)
     return largest + math.log(sum(math.exp(log - largest) for log in logs))

@@ -12,15 +12,19 @@ LOG_COLUMNS = ["booking", "kind", "slot", "distance", "price", "chosen"]
 
 
 def booking_log(recordings: Sequence[Recording]) -> pd.DataFrame:
-    """One row for each option shown, as `lockerlab fit` reads it. Opt-outs have no chosen row."""
+    """The days of `recordings` as one booking log, which `lockerlab fit` can read.
+
+    It has a row for each option shown. A customer who opted out has no chosen row.
+    """
     days = []
-    earlier = 0
+    earlier_customers = 0
     for recording in recordings:
         shown = recording.options.loc[recording.options["shown"], LOG_COLUMNS]
-        days.append(shown.assign(booking=shown["booking"] + earlier))
-        earlier += recording.played.steps.shape[1]
+        days.append(shown.assign(booking=shown["booking"] + earlier_customers))
+        earlier_customers += recording.played.steps.shape[1]
     log = pd.concat(days, ignore_index=True)
-    return log.astype({"price": float if (log["price"] % 1).any() else int, "chosen": int})
+    has_decimals = (log["price"] % 1).any()
+    return log.astype({"price": float if has_decimals else int, "chosen": int})
 
 
 def route_path(network: Network, route: Route) -> list[list[float]]:
@@ -29,7 +33,7 @@ def route_path(network: Network, route: Route) -> list[list[float]]:
 
 
 def to_geojson(recording: Recording) -> bytes:
-    """The depot, the lockers with their parcels, and the final routes."""
+    """A GeoJSON file of the depot, the lockers with their parcels, and the final routes."""
     from geopandas import GeoDataFrame
     from shapely import LineString
 

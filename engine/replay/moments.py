@@ -32,10 +32,15 @@ class Moment:
 
 
 def find_moments(recordings: Sequence[Recording]) -> list[Moment]:
-    """The moments in the day's order: one a customer at most, and the bill last."""
+    """The moments in the day's order: one a customer at most, and the bill last.
+
+    Args:
+        recordings: The same day under one policy, or under two rivals.
+    """
     orders = [_locker_orders(recording) for recording in recordings]
-    discounts = [_discounts(recordings, side, each) for side, each in enumerate(orders)]
-    side = next((side for side, found in enumerate(discounts) if len(found)), 0)
+    discounts = [_discounts(recordings, side, orders[side]) for side in range(len(recordings))]
+    sides_with_discounts = (side for side, table in enumerate(discounts) if len(table))
+    side = next(sides_with_discounts, 0)
     moments = _story(recordings, side, orders[side], discounts[side])
     if len(recordings) > 1:
         moments += _singleton(recordings, 1 - side, orders, moments)
@@ -71,16 +76,19 @@ def _discounts(recordings: Sequence[Recording], side: int, orders: pd.DataFrame)
 def _story(
     recordings: Sequence[Recording], side: int, orders: pd.DataFrame, discounts: pd.DataFrame
 ) -> list[Moment]:
-    """The first neighbour with a discount, or else the nearest customer; and that locker's opening.
+    """The moments at which a locker opens, and at which a discount steers a customer to it.
 
-    Without a discount, the busiest locker opens.
+    That customer is the first neighbour with a discount, or else the nearest customer with one.
+    Without any discount, the only moment is the opening of the busiest locker.
     """
     recording = recordings[side]
     if orders.empty:
         return []
     if discounts.empty:
-        return [_opening(recording, side, _first(orders[orders["final"] == orders["final"].max()]))]
-    order = _first(discounts[discounts["apart"] <= max(NEIGHBOUR_KM, discounts["apart"].min())])
+        at_the_busiest = orders[orders["final"] == orders["final"].max()]
+        return [_opening(recording, side, _first(at_the_busiest))]
+    near_km = max(NEIGHBOUR_KM, discounts["apart"].min())
+    order = _first(discounts[discounts["apart"] <= near_km])
     return [_opening(recording, side, order), _steering(recordings, side, order)]
 
 
@@ -89,6 +97,7 @@ def _first(orders: pd.DataFrame) -> Option:
 
 
 def _opening(recording: Recording, side: int, order: Option) -> Moment:
+    """The moment at which an order's locker gets its first parcel."""
     caption = (
         f"Under {recording.policy.label}, customer {order.first_booking:,} takes "
         f"{recording.network.labels[order.place]} at {recording.money.price(order.first_price)}. "
@@ -99,11 +108,13 @@ def _opening(recording: Recording, side: int, order: Option) -> Moment:
 
 
 def _steering(recordings: Sequence[Recording], side: int, order: Option) -> Moment:
+    """The moment at which an order is placed at a lower price than its locker's first one."""
     recording = recordings[side]
     options = recording.options
     menu = list(options[options["shown"] & (options["booking"] == order.booking)].itertuples())
     undiscounted = ChoiceModel(recording).own_chances(menu, order.first_price - order.price)
-    without = undiscounted[[option.chosen for option in menu].index(True)]
+    chosen = [option.chosen for option in menu].index(True)
+    without = undiscounted[chosen]
     who = "a neighbour" if order.apart <= NEIGHBOUR_KM else "another customer"
     caption = (
         f"Customer {order.booking:,} lives {order.apart:.1f} km from the one who opened it. "
@@ -120,6 +131,7 @@ def _steering(recordings: Sequence[Recording], side: int, order: Option) -> Mome
 
 
 def _what_they_do(recording: Recording, booking: int) -> str:
+    """What a customer does, as the end of a sentence that starts with "they"."""
     event = recording.events.iloc[booking - 1]
     return {
         "locker": f"take {event['locker']}",
@@ -132,7 +144,10 @@ def _what_they_do(recording: Recording, booking: int) -> str:
 def _singleton(
     recordings: Sequence[Recording], side: int, orders: list[pd.DataFrame], story: list[Moment]
 ) -> list[Moment]:
-    """A locker that gets no second parcel: if possible, where the story's policy shares one."""
+    """The moment at which a locker gets its only parcel, as a list of one or none.
+
+    If possible, it is of a customer who shares a locker under the rival, and comes after the story.
+    """
     lone = orders[side][orders[side]["final"] == 1]
     lone = lone[~lone["booking"].isin([moment.customer for moment in story])]
     if lone.empty:
@@ -164,15 +179,18 @@ def _singleton(
 
 
 def _bill(recordings: Sequence[Recording]) -> Moment:
+    """The last moment, which gives the first policy's profit, against any rival's."""
     one, *others = recordings
     profit = bill_of(one)["profit"]
     result = one.money.total(profit)
     singletons = count(int(one.totals["singleton_lockers"]), "singleton")
     for other in others:
         gap = profit - bill_of(other)["profit"]
-        size = f"{one.money.total(abs(gap))} {'less' if gap < 0 else 'more'} than"
-        is_level = one.money.total(gap) == one.money.total(0)
-        result = f"{'the same as' if is_level else size} {other.policy.label}"
+        if one.money.total(gap) == one.money.total(0):
+            result = f"the same as {other.policy.label}"
+        else:
+            more_or_less = "less" if gap < 0 else "more"
+            result = f"{one.money.total(abs(gap))} {more_or_less} than {other.policy.label}"
         singletons += f" against {other.totals['singleton_lockers']:,.0f}"
     caption = (
         f"The routes are driven and paid for. On this day {one.policy.label} earns {result}, "

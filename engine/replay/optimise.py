@@ -43,10 +43,18 @@ class Optimised:
 
 
 def optimise_routes(recording: Recording, progress: Progress) -> Optimised:
-    """Each group starts from its own routes, and keeps them unless PyVRP's cost no more.
+    """Looks for cheaper routes for a recorded day.
 
-    The accounts judge both. PyVRP shortens whole tours even where the depot legs are not charged,
-    or it would give each stop a van of its own. On shared vans, a locker stays in its slot.
+    Each group starts from its own routes, and keeps them unless PyVRP's cost no more. The accounts
+    judge both. PyVRP shortens whole tours even where the depot legs are not charged, or it would
+    give each stop a van of its own. On shared vans, a locker stays in its slot.
+
+    Args:
+        recording: The day, with the routes that settled it.
+        progress: Is told as each group of routes is begun.
+
+    Raises:
+        InputError: A group has more than `MAX_STOPS` stops.
     """
     best = recording
     groups = sorted({route.group for route in recording.routes})
@@ -65,7 +73,7 @@ def optimise_routes(recording: Recording, progress: Progress) -> Optimised:
 
 
 def with_routes(recording: Recording, routes: Sequence[Route]) -> Recording:
-    """The same day, had its parcels gone on these routes."""
+    """The same day, had its parcels gone on these `routes`."""
     played = recording.played
     world = played.world
     blank = allocate_state(world, len(played.steps[0]), recording=False)
@@ -87,6 +95,7 @@ def with_routes(recording: Recording, routes: Sequence[Route]) -> Recording:
 
 
 def _solve(recording: Recording, start: list[Route]) -> list[Route]:
+    """PyVRP's best routes for one group's stops, or those of `start` if its best do not fit."""
     import pyvrp
 
     group = start[0].group
@@ -96,20 +105,24 @@ def _solve(recording: Recording, start: list[Route]) -> list[Route]:
         raise InputError(f"Routes can be optimised for up to {MAX_STOPS:,} stops in a time slot.")
     data = _problem(recording, Route(group, places, parcels))
     ends = np.cumsum([0, *(len(route.places) for route in start)]).tolist()
-    initial = pyvrp.Solution(data, [list(range(*span)) for span in pairwise(ends)])
+    initial = pyvrp.Solution(data, [list(range(first, end)) for first, end in pairwise(ends)])
     ignore_warnings_of("pyvrp")
     stop = pyvrp.stop.MaxIterations(ITERATIONS)
     best = pyvrp.solve(data, stop, collect_stats=False, initial_solution=initial).best
     if not best.is_feasible():
         return start
-    orders = [[visit.idx for visit in route if visit.is_client()] for route in best.routes()]
-    return [
-        Route(group, [places[i] for i in order], [parcels[i] for i in order]) for order in orders
-    ]
+    routes = []
+    for route in best.routes():
+        order = [visit.idx for visit in route if visit.is_client()]
+        routes.append(Route(group, [places[i] for i in order], [parcels[i] for i in order]))
+    return routes
 
 
 def _problem(recording: Recording, stops: Route) -> "ProblemData":
-    """The window opens once the furthest stop can be reached, so the depot legs lie outside it."""
+    """One group's stops as a problem for PyVRP.
+
+    The window opens once the furthest stop can be reached, so the depot legs lie outside it.
+    """
     from pyvrp import Client, Depot, Location, ProblemData, VehicleType
 
     limits = route_limits(recording.scenario)[stops.group]
@@ -140,10 +153,12 @@ def _problem(recording: Recording, stops: Route) -> "ProblemData":
 
 
 def _ticks(seconds: Array) -> Array:
+    """Seconds in PyVRP's whole ticks, rounded up."""
     return np.ceil(seconds.astype(float) * TICKS_PER_SECOND).astype(np.int64)
 
 
 def _service_seconds(recording: Recording, stops: Route) -> Array:
+    """How long the van stands at each stop."""
     vans = recording.played.world.vans
     at_locker = vans.locker_seconds + vans.parcel_seconds * np.array(stops.parcels)
     is_locker = np.array(stops.places) >= recording.network.first_locker
@@ -151,7 +166,7 @@ def _service_seconds(recording: Recording, stops: Route) -> Array:
 
 
 def _route_in_seconds(recording: Recording, group: int) -> float:
-    """The driving that costs as much as one more route, with its van."""
+    """The seconds of driving that cost as much as one more route, with its van."""
     costs = recording.scenario.costs
     kind = Kind.LOCKER if group == LOCKERS else Kind.HOME
     route = costs.rate(kind, Count.ROUTE) + costs.rate(kind, Count.VAN)

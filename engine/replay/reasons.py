@@ -24,9 +24,9 @@ _HARDLY_ANYBODY = 1e-6
 class _Step(NamedTuple):
     """What one step in the chosen option's price would do, as the policy counts it."""
 
-    #: To the menu's expected margin.
+    #: What the step adds to the menu's expected margin.
     gain: float
-    #: The mean margin of what those customers take instead, whom the step wins or puts off.
+    #: The mean margin of what the customers whom the step wins or puts off take otherwise.
     instead: float | None
 
 
@@ -38,15 +38,17 @@ class Reason:
     held: Side | None
     #: The end of the clip that set the cost.
     clipped: Side | None
-    #: The mean cost of the menu's other options, and this one's side of it. None if they are alike.
+    #: The mean cost of the menu's other options. None if there are no others.
     others_cost: float | None
+    #: The side of that mean on which this option's cost lies. None if the two are alike.
     standing: Side | None
     #: What the order earns after its cost.
     margin: float
-    #: What those customers bring without it, whom a step beyond the edge would win or put off.
+    #: What the customers whom a step beyond the edge would win or put off bring otherwise.
     #: None if no edge held the price, or the step would move hardly anybody.
     instead: float | None
-    #: Given only if it points the same way as the cost, and the price does not point the other way.
+    #: What explains the cost. It is given only if it points the same way as the cost, and the
+    #: price does not point the other way.
     situation: Situation | None
 
 
@@ -58,12 +60,13 @@ class Decision:
     #: The options shown. Empty if the customer was turned away.
     menu: list[Option]
     chosen: Option | None
-    #: None if nothing was chosen, or its price was fixed or set by a user's function.
+    #: Why the chosen option has its price. None if nothing was chosen, or its price was fixed or
+    #: set by a user's function.
     reason: Reason | None
 
 
 def decisions(recording: Recording) -> Iterator[Decision]:
-    """One for each customer, in order."""
+    """The decision of each customer of a recorded day, in order."""
     options = recording.options
     shown = options[options["shown"]].astype(object).itertuples(index=False)  # objects read faster
     menus = {booking: list(menu) for booking, menu in groupby(shown, lambda row: row.booking)}
@@ -78,6 +81,7 @@ def decisions(recording: Recording) -> Iterator[Decision]:
 def _reason(
     recording: Recording, model: ChoiceModel, menu: list[Option], chosen: Option
 ) -> Reason | None:
+    """Why the chosen option has its price, or None if that is fixed or a user's function set it."""
     if recording.policy.own or chosen.lowest >= chosen.highest:
         return None
     held: Side | None = None
@@ -88,8 +92,8 @@ def _reason(
         if step.gain > 0:
             held = edge
             instead = step.instead
-    others = [each for each in menu if each is not chosen]
-    others_cost = sum(each.cost for each in others) / len(others) if others else None
+    others = [option for option in menu if option is not chosen]
+    others_cost = sum(option.cost for option in others) / len(others) if others else None
     standing = _standing(chosen.cost, others_cost, recording.money)
     return Reason(
         held=held,
@@ -103,17 +107,19 @@ def _reason(
 
 
 def optout_chance(menu: list[Option]) -> float:
-    """The chance that a customer takes nothing on this menu."""
+    """The chance that a customer takes nothing on `menu`."""
     return max(0.0, 1 - sum(option.probability for option in menu))
 
 
 def _edge(option: Option) -> Side | None:
+    """The edge of its band at which an option's price lies, if any."""
     if option.price >= option.highest:
         return "high"
     return "low" if option.price <= option.lowest else None
 
 
 def _step(recording: Recording, model: ChoiceModel, menu: list[Option], change: float) -> _Step:
+    """What it would do to add `change` to the price of the menu's chosen option."""
     before = model.mean_chances(menu, 0.0)
     after = model.mean_chances(menu, change)
     penalty = recording.scenario.costs.optout + recording.rule.optout_price
@@ -127,31 +133,41 @@ def _step(recording: Recording, model: ChoiceModel, menu: list[Option], change: 
 
 
 def _margin(recording: Recording, option: Option) -> float:
+    """What an order for an option earns, after the policy's estimate of its cost."""
     costs = recording.scenario.costs
     revenue = costs.revenue_at_locker if option.kind == "locker" else costs.revenue
     return revenue + option.price - option.cost
 
 
 def _clipped(recording: Recording, cost: float) -> Side | None:
+    """The end of the policy's clip that a cost has reached, if any."""
     costing = recording.rule.costing
-    return "low" if cost <= costing.clip_min else "high" if cost >= costing.clip_max else None
+    if cost <= costing.clip_min:
+        return "low"
+    return "high" if cost >= costing.clip_max else None
 
 
 def _standing(cost: float, others_cost: float | None, money: Money) -> Side | None:
-    """Costs that read the same are alike."""
+    """The side of the others' cost on which a cost lies, or None if the two are written alike."""
     if others_cost is None or money.brief(cost) == money.brief(others_cost):
         return None
     return "low" if cost < others_cost else "high"
 
 
 def _situation(chosen: Option, others: list[Option], standing: Side | None) -> Situation | None:
-    """It explains a cost only if an option in another situation is on the other side of it."""
-    cheaper = [each for each in others if each.cost < chosen.cost and each.kind == "locker"]
+    """What explains that the chosen option costs more or less than the others, if anything.
+
+    A situation explains a cost only if an option in another situation is on the other side of it.
+    """
+    cheaper_lockers = [
+        other for other in others if other.cost < chosen.cost and other.kind == "locker"
+    ]
     if chosen.kind == "home":
-        return "own stop" if standing == "high" and cheaper else None
+        return "own stop" if standing == "high" and cheaper_lockers else None
     if chosen.parcels == 0:
-        return "opens" if standing == "high" and any(each.parcels for each in cheaper) else None
-    new_stop_costs_more = any(each.cost > chosen.cost and not each.parcels for each in others)
+        sharing_costs_less = any(locker.parcels for locker in cheaper_lockers)
+        return "opens" if standing == "high" and sharing_costs_less else None
+    new_stop_costs_more = any(other.cost > chosen.cost and not other.parcels for other in others)
     return "shares" if standing == "low" and new_stop_costs_more else None
 
 
@@ -172,14 +188,14 @@ def sentence(decision: Decision, recording: Recording) -> str:
 
 
 def offer_sentence(recording: Recording, menu: list[Option], position: int) -> str:
-    """Gives the price of one option of a menu from which nobody has chosen, and says why."""
+    """Gives the price at `position` on a `menu` from which nobody has chosen, and says why."""
     supposed = [option._replace(chosen=at == position) for at, option in enumerate(menu)]
     option = supposed[position]
     return _why(recording, option, _reason(recording, ChoiceModel(recording), supposed, option))
 
 
 def _why(recording: Recording, chosen: Option, reason: Reason | None) -> str:
-    """It starts with the price."""
+    """The chosen option's price, and then the sentences that explain it."""
     money = recording.money
     price = money.price(chosen.price)
     if recording.policy.own:
@@ -197,6 +213,7 @@ def _why(recording: Recording, chosen: Option, reason: Reason | None) -> str:
 
 
 def _who(recording: Recording, booking: int) -> str:
+    """The subject of a sentence about a customer, with their segment and any oversize parcel."""
     step = recording.played.steps[0, booking - 1]
     segments = recording.scenario.segments
     notes = [f"one of the {segments.listed[step['segment']].name}"] if segments.names else []
@@ -206,6 +223,7 @@ def _who(recording: Recording, booking: int) -> str:
 
 
 def _position(chosen: Option, reason: Reason, money: Money) -> str:
+    """Says where a price lies within its band."""
     if reason.held == "low":
         return "the lowest price allowed; the policy would have gone lower"
     if reason.held == "high":
@@ -216,6 +234,7 @@ def _position(chosen: Option, reason: Reason, money: Money) -> str:
 
 
 def _cost(chosen: Option, reason: Reason, money: Money) -> str:
+    """The sentence that compares an option's cost with those of the others."""
     clip = {"low": " (the clip's floor)", "high": " (the clip's ceiling)", None: ""}[reason.clipped]
     cost = f"Its cost of {money.brief(chosen.cost)}{clip}"
     if reason.others_cost is None:
@@ -233,13 +252,17 @@ def _cost(chosen: Option, reason: Reason, money: Money) -> str:
 
 
 def _below_zero(chosen: Option, reason: Reason, money: Money) -> str:
+    """The sentence that explains a cost below zero. It is empty for any other cost."""
     if reason.clipped == "high" or round(chosen.cost, money.mean_decimals) >= 0:
         return ""
     return "A cost below zero means that the policy expects this order to save more than it adds."
 
 
 def _beyond_the_cost(reason: Reason, recording: Recording) -> str:
-    """Where the cost does not explain an edge, what the customers would do otherwise does."""
+    """The sentence about what customers would do at a price beyond the edge of the band.
+
+    It is empty unless an edge held the price, and the cost does not explain that.
+    """
     if reason.held in (None, reason.standing):
         return ""
     lead = "But the order" if reason.standing else "The order"

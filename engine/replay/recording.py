@@ -33,7 +33,7 @@ from engine.scenario import Scenario
 from engine.scenario.sections.demand import MONTHS, WEEKDAYS
 from engine.training.models import Models
 
-#: By outcome number. The two negative ones count from the end.
+#: The name of each outcome of a step, by its number. The two negative numbers count from the end.
 OUTCOME_NAMES = np.array([*["home"] * LOCKERS, "locker", "turned away", "opt-out"])
 
 
@@ -41,9 +41,11 @@ OUTCOME_NAMES = np.array([*["home"] * LOCKERS, "locker", "turned away", "opt-out
 class Route:
     """One van's stops, in order."""
 
+    #: The number of its slot, or `LOCKERS`.
     group: int
     #: Place numbers, without the depot at either end.
     places: list[int]
+    #: How many parcels each stop gets.
     parcels: list[int]
 
 
@@ -60,7 +62,7 @@ class Recording:
     played: Played
 
     def group_name(self, group: int) -> str:
-        """The name of a group of routes: a slot's, or "lockers"."""
+        """The name of a `group` of routes: a slot's, or "lockers"."""
         if group == LOCKERS:
             return "lockers"
         if self.scenario.has_slots:
@@ -80,17 +82,17 @@ class Recording:
 
     @cached_property
     def can_fill(self) -> bool:
-        """Whether any locker has a limit."""
+        """Whether any locker has a limited number of compartments."""
         return can_fill(self.scenario, self.network)
 
     @cached_property
     def money(self) -> Money:
-        """How its amounts are written."""
+        """How the day's amounts are written."""
         return self.scenario.money
 
     @cached_property
     def _slot_names(self) -> Array:
-        """By outcome number, and empty for outcomes that are not a slot."""
+        """The name of each slot by its outcome's number. It is empty for the other outcomes."""
         names = [slot.name for slot in self.scenario.time_slots]
         return np.array(names + [""] * (len(OUTCOME_NAMES) - len(names)), object)
 
@@ -131,11 +133,13 @@ class Recording:
         positions = np.arange(state.menus.shape[1])
         slots = self.scenario.slots.count
         is_shown_slot = (state.menus[: len(steps)] < slots) & (positions < steps["shown"][:, None])
-        kept = steps["listed"] - slots + is_shown_slot.sum(axis=1)
+        pool_lockers = steps["listed"] - slots
+        kept = pool_lockers + is_shown_slot.sum(axis=1)
         arrival, position = np.nonzero(positions < kept[:, None])
         option = state.options[arrival, state.menus[arrival, position]]
         step = steps[arrival]
         shown = position < step["shown"]
+        is_taken = (option["group"] == step["outcome"]) & (option["place"] == step["place"])
         at_locker = option["group"] == LOCKERS
         network = self.network
         roads = roads_of(self.network, self.scenario.travel)
@@ -151,9 +155,7 @@ class Recording:
                 "slot": self._slot_names[option["group"]],
                 "place": option["place"],
                 "shown": shown,
-                "chosen": shown
-                & (option["group"] == step["outcome"])
-                & (option["place"] == step["place"]),
+                "chosen": shown & is_taken,
                 "parcels": option["load"],
                 "km": option["km"],
                 "distance": np.where(at_locker, distance, np.nan),
@@ -195,12 +197,10 @@ class Recording:
         routes = []
         for group, count in enumerate(self.played.settlements[0]["stops"]):
             stops = self.played.state.stops[group, :count]
-            routes += [
-                Route(
-                    group, stops["place"][order].tolist(), stops["load"][order].astype(int).tolist()
-                )
-                for order in linked_routes(stops)
-            ]
+            for order in linked_routes(stops):
+                places = stops["place"][order].tolist()
+                parcels = stops["load"][order].astype(int).tolist()
+                routes.append(Route(group, places, parcels))
         return routes
 
 
@@ -217,6 +217,7 @@ def record(
     models = Models(scenario, network, runner)
     rule = models.rule(policy)
     stream = Stream(scenario.seed, Purpose.EVALUATION)
-    run = range(episode - episode % run_days(scenario, network), episode + 1)
+    start_of_run = episode - episode % run_days(scenario, network)
+    run = range(start_of_run, episode + 1)
     played = last_day_of(network, Job(scenario, rule, stream, run), runner)
     return Recording(scenario, network, policy, episode, models.anchor_of(policy), rule, played)
