@@ -30,6 +30,7 @@ class _Module:
         tree = ast.parse(source)
         #: For each imported name, its full name: "np" is "numpy".
         self.imports = dict(_imports(tree))
+        #: The statements that define each name.
         self.statements: dict[str, list[Wordless]] = {_LOOSE: []}
         for statement in tree.body:
             if is_docstring(statement) or _only_imports(statement):
@@ -60,12 +61,13 @@ class Codebase:
             module = self._module(definition.module)
             for statement in module.statements[definition.name]:
                 first_parts = {used.partition(".")[0] for used in statement.names}
-                imported = sorted(module.imports[each] for each in first_parts & {*module.imports})
+                imported_parts = first_parts.intersection(module.imports)
+                imported = sorted(module.imports[part] for part in imported_parts)
                 digest.update(" ".join([*definition, *imported, *statement.tokens]).encode())
         return digest.hexdigest()[:16]
 
     def dependencies(self, name: str) -> set[Definition]:
-        """The definitions under a dotted name, and all that they depend on."""
+        """The definitions under a dotted `name`, and all that they depend on."""
         found: set[Definition] = set()
         waiting = self._definitions_of(name)
         while waiting:
@@ -88,7 +90,8 @@ class Codebase:
             module = module.rpartition(".")[0]
         if not module:
             return []
-        return [Definition(module, _LOOSE), *self._meaning(name.removeprefix(f"{module}."), module)]
+        within_module = name.removeprefix(f"{module}.")
+        return [Definition(module, _LOOSE), *self._meaning(within_module, module)]
 
     def _meaning(self, used: str, module_name: str) -> list[Definition]:
         """What a name stands for where a module uses it. A local variable stands for nothing."""
@@ -114,11 +117,15 @@ def _imports(tree: ast.Module) -> Iterator[tuple[str, str]]:
                 yield alias.asname or alias.name, f"{node.module}.{alias.name}"
         elif isinstance(node, ast.Import):
             for alias in node.names:
-                package = alias.name.partition(".")[0]
-                yield (alias.asname, alias.name) if alias.asname else (package, package)
+                if alias.asname:
+                    yield alias.asname, alias.name
+                else:
+                    package = alias.name.partition(".")[0]
+                    yield package, package
 
 
 def _only_imports(statement: ast.stmt) -> bool:
+    """Whether a statement is an import, or an `if` that holds nothing but imports."""
     if isinstance(statement, ast.If):
         return all(map(_only_imports, statement.body + statement.orelse))
     return isinstance(statement, ast.Import | ast.ImportFrom)

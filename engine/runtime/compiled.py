@@ -23,6 +23,8 @@ from engine.runtime.memo import digest
 KEPT_VERSIONS = 4
 #: Numba's environment variables that change the code that it writes.
 _NUMBA_SWITCHES = ("BOUNDSCHECK", "CPU_NAME", "CPU_FEATURES", "OPT")
+#: Numba's indexes and compiled code, within an entry point's folder.
+_NUMBA_FILES = "*/*.nb[ic]"
 
 
 @cache
@@ -46,29 +48,34 @@ class CompiledFolder:
 
     @classmethod
     def of(cls, kernel: str) -> "CompiledFolder":
-        """The folder in the user's cache of the entry point with this full name."""
+        """The folder in the user's cache of the entry point whose full name is `kernel`."""
         return cls(paths.cache_folder() / "compiled", kernel)
 
     @property
     def path(self) -> Path:
-        """Where it lies. Numba alone would miss a change in the file of a kernel that is called."""
+        """The folder's path, which changes with any code that the entry point uses.
+
+        Numba alone would miss a change in the file of a kernel that is called.
+        """
         return self.root / _toolchain() / self.kernel / fingerprints.of_code(self.kernel)
 
     def is_whole(self) -> bool:
-        """Whether its files are as they were sealed."""
+        """Whether the folder's files are as they were sealed."""
         try:
             return (self.path / "seal").read_bytes() == self._checksum()
         except OSError:
             return False
 
     def prepare(self) -> bool:
-        """Whether numba may use it. If not, numba must not cache at all: it would fall back to
-        `__pycache__`, where nothing tells it that a callee has changed."""
+        """Makes the folder ready for numba, and empties it if it is damaged.
+
+        Returns:
+            Whether numba may use it. If not, numba must not cache at all: it would fall back to
+            `__pycache__`, where nothing tells it that a callee has changed.
+        """
         try:
             if not self.is_whole():
-                shutil.rmtree(self.path, ignore_errors=True)
-                if any(self.path.glob("*/*.nb[ic]")):
-                    raise PermissionError(0, "its damaged files cannot be removed")
+                self._discard()
             self.path.mkdir(parents=True, exist_ok=True)
             for folder in (self.path, *self.path.glob("*/")):
                 tempfile.TemporaryFile(dir=folder).close()
@@ -87,9 +94,15 @@ class CompiledFolder:
                 _drop_oldest(self.path.parent)
                 _drop_oldest(self.root)
 
+    def _discard(self) -> None:
+        """Removes the folder, and raises PermissionError if any compiled file stays."""
+        shutil.rmtree(self.path, ignore_errors=True)
+        if any(self.path.glob(_NUMBA_FILES)):
+            raise PermissionError(0, "its damaged files cannot be removed")
+
     def _checksum(self) -> bytes:
         checksum = hashlib.sha256()
-        for file in sorted(self.path.glob("*/*.nb[ic]")):
+        for file in sorted(self.path.glob(_NUMBA_FILES)):
             checksum.update(file.read_bytes())
         return checksum.hexdigest().encode()
 

@@ -36,7 +36,7 @@ SOURCES = _read_sources()
 #: A fingerprint of all the engine's text, with its words.
 ENGINE = hashlib.sha256(b"".join(SOURCES.values())).hexdigest()[:16]
 _CODEBASE = Codebase(SOURCES)
-#: Python 3.11 cannot parse in two threads at once.
+#: Held while parsing, since Python 3.11 cannot parse in two threads at once.
 _PARSING = threading.Lock()
 
 
@@ -50,7 +50,8 @@ def of_code(name: str) -> str:
     versions = paths.cache_folder() / "fingerprints"
     file = versions / ENGINE / name
     with suppress(OSError, UnicodeError):
-        if re.fullmatch("[0-9a-f]{16}", kept := file.read_text("ascii")):
+        kept = file.read_text("ascii")
+        if re.fullmatch("[0-9a-f]{16}", kept):
             return kept
     with _PARSING:
         fingerprint = _CODEBASE.fingerprint(name)
@@ -66,6 +67,9 @@ def of_results(module: str) -> str:
 
     Args:
         module: The module that works the results out, usually as `__name__`.
+
+    Raises:
+        LookupError: The engine has no such module.
     """
     if module not in SOURCES:
         raise LookupError(f"The engine has no module {module}.")

@@ -13,7 +13,10 @@ Value = TypeVar("Value")
 
 
 def digest(content: object) -> str:
-    """A short, stable fingerprint of anything that JSON can hold, or that has an `identity`."""
+    """A short, stable fingerprint of `content`.
+
+    That may be made of anything that JSON can hold, and of objects that have an `identity`.
+    """
     text = json.dumps(content, sort_keys=True, default=attrgetter("identity"))
     return hashlib.sha256(text.encode()).hexdigest()[:20]
 
@@ -23,6 +26,10 @@ class Memo(Generic[Value]):
 
     The newest value that alone exceeds that size is kept as well. Otherwise a user with a very
     large network and a user with a small one would take turns to evict each other's tables.
+
+    Args:
+        megabytes: The total size.
+        bytes_of: Gives the size of a value.
     """
 
     def __init__(self, megabytes: float, bytes_of: Callable[[Value], int]) -> None:
@@ -32,12 +39,12 @@ class Memo(Generic[Value]):
         self._building = threading.Lock()
 
     def get(self, key: Hashable) -> Value | None:
-        """The value under a key, or None."""
+        """The value under `key`, or None."""
         with self._lock:
             return self._values.get(key, self._oversize.get(key))
 
     def put(self, key: Hashable, value: Value) -> None:
-        """Keeps a value, and forgets others to make room."""
+        """Keeps `value` under `key`, and forgets others to make room."""
         with self._lock:
             try:
                 self._values[key] = value
@@ -45,7 +52,7 @@ class Memo(Generic[Value]):
                 self._oversize = {key: value}
 
     def get_or_build(self, key: Hashable, build: Callable[[], Value]) -> Value:
-        """The value under a key, built if need be.
+        """The value under `key`. If there is none, `build` makes it, and it is kept.
 
         Builds one value at a time, so that workers do not each allocate the same table.
         """

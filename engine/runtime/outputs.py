@@ -17,6 +17,8 @@ from engine.runtime.paths import write_atomically
 
 @dataclass
 class _Files:
+    """The files that a command has read, and those that it has announced as outputs."""
+
     inputs: list[Path] = field(default_factory=list)
     outputs: list[Path] = field(default_factory=list)
 
@@ -26,7 +28,7 @@ _OF_THE_COMMAND: ContextVar[_Files | None] = ContextVar("files", default=None)
 
 @contextmanager
 def guarding_inputs() -> Iterator[None]:
-    """Within it, no announced output can be a file that is read."""
+    """Watches the files of a `with` block, so that no announced output is a file that is read."""
     token = _OF_THE_COMMAND.set(_Files())
     try:
         yield
@@ -35,7 +37,11 @@ def guarding_inputs() -> Iterator[None]:
 
 
 def note_input(path: Path) -> None:
-    """Notes a file that is about to be read, and refuses it if it is an output."""
+    """Notes that the file at `path` is about to be read.
+
+    Raises:
+        InputError: The file has been announced as an output.
+    """
     if files := _OF_THE_COMMAND.get():
         for output in files.outputs:
             _require_apart(output, path)
@@ -46,9 +52,12 @@ def require_writable(out: Path | None, *suffixes: str, updates: Path | None = No
     """Announces an output, and refuses now what could not or must not be written later.
 
     Args:
-        out: None if it is not asked for.
-        suffixes: Those that it may end in.
+        out: The output's path, or None if it is not asked for.
+        suffixes: The endings that it may have, such as ".csv".
         updates: The one input that it may be, where updating that is the command's job.
+
+    Raises:
+        InputError: It has another ending, cannot be written, or is an input or another output.
     """
     if out is None:
         return
@@ -69,7 +78,13 @@ def require_writable(out: Path | None, *suffixes: str, updates: Path | None = No
 
 
 def write_file(out: Path, content: str | bytes) -> None:
-    """Writes a file whole or not at all, or says why it cannot. It keeps its mode and its links."""
+    """Writes `content` to the file `out`, which keeps its mode and its links.
+
+    A plain file with one name is written whole or not at all.
+
+    Raises:
+        InputError: The file cannot be written. The message says why.
+    """
     content = content.encode() if isinstance(content, str) else content
     try:
         if out.exists() and (out.stat().st_nlink > 1 or not out.is_file()):
@@ -89,6 +104,7 @@ def _require_apart(out: Path, read: Path) -> None:
 
 
 def _are_one_file(one: Path, other: Path) -> bool:
+    """Whether two paths lead to the same file, which need not exist yet."""
     try:
         return one.samefile(other)
     except OSError:

@@ -25,7 +25,7 @@ MAX_NAME = 80
 
 
 def asset_text(*names: str) -> str:
-    """The text of some files in assets/, joined."""
+    """The text of the files with these `names` in assets/, joined."""
     return "\n".join((ASSETS / name).read_text("utf-8") for name in names)
 
 
@@ -35,19 +35,21 @@ def cache_folder() -> Path:
 
 
 def data_folder() -> Path:
-    """The user's saved networks."""
+    """The folder of what the user has saved, such as networks and carriers."""
     return Path(os.environ.get("LOCKERLAB_DATA") or platformdirs.user_data_dir("lockerlab"))
 
 
 def oldest(folder: Path, beyond: int) -> list[Path]:
-    """What is left of a folder's entries after the most recently touched."""
-    return sorted(folder.glob("[!.]*"), key=lambda path: -path.stat().st_mtime)[beyond:]
+    """The visible entries of `folder`, without the `beyond` most recently touched."""
+    newest_first = sorted(folder.glob("[!.]*"), key=lambda path: -path.stat().st_mtime)
+    return newest_first[beyond:]
 
 
 def write_atomically(path: Path, content: bytes) -> None:
-    """Writes a file whole or not at all. It keeps its mode, and a link to it stays a link.
+    """Writes `content` to the file at `path`, whole or not at all.
 
-    Readers see the old file or the new one, whoever else writes and whenever we are killed.
+    The file keeps its mode, and a link to it stays a link. Readers see the old file or the new one,
+    whoever else writes and whenever we are killed.
     """
     path = Path(os.path.realpath(path))
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -63,16 +65,24 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 
 def saved_file(kind: str, name: str, suffix: str) -> Path:
-    """Where a "network" or a "carrier" is saved.
+    """The path of the file in which something of the user's is saved.
 
-    Its name only flavours the file's, so no name can lead out of the folder.
+    Args:
+        kind: "network" or "carrier".
+        name: The user's name for it. That only flavours the file's name, so no name can lead out of
+            the folder.
+        suffix: The file's ending, such as ".toml".
     """
     flavour = "-".join(re.findall("[a-z0-9]+", name.lower()))[:40]
     return data_folder() / f"{kind}s" / f"{flavour or kind}-{digest(name)[:12]}{suffix}"
 
 
 def require_usable_name(name: str, kind: str) -> None:
-    """Refuses a name under which nothing of this kind can be saved."""
+    """Refuses a `name` under which nothing can be saved. The message calls the thing a `kind`.
+
+    Raises:
+        InputError: The name is empty, too long, not printable, or has a space at either end.
+    """
     if not name or name != name.strip() or len(name) > MAX_NAME or not name.isprintable():
         raise InputError(
             f"A {kind}'s name needs 1 to {MAX_NAME} printable characters, with no space at either "

@@ -7,5 +7,8 @@ import warnings
 
 
 def ignore_warnings_of(package: str) -> None:
-    """From now on. It is for those that warn of what Lockerlab then checks and words itself."""
+    """Silences the warnings of `package` for the rest of the process.
+
+    It is for packages that warn of what Lockerlab then checks and words itself.
+    """
     warnings.filterwarnings("ignore", module=rf"{package}(\.|$)")

@@ -32,7 +32,7 @@ _EXACT_METHODS = {
     "startswith",
 }
 _ANNOTATIONS = ("annotation", "returns")
-#: These say nothing that the other fields do not.
+#: The fields of a node that say nothing that its other fields do not.
 _IDLE_FIELDS = ("ctx", "kind", "type_comment")
 
 
@@ -50,6 +50,7 @@ class Wordless:
         self._read(statement, is_exact=False)
 
     def _read(self, value: Any, is_exact: bool) -> None:
+        """Adds the tokens and names of a node, a list or a plain value. `is_exact` keeps words."""
         if isinstance(value, list):
             for item in value:
                 self._read(item, is_exact)
@@ -83,12 +84,12 @@ class Wordless:
 
 
 def is_docstring(node: ast.AST) -> bool:
-    """Whether a node is a string that stands as a statement of its own."""
+    """Whether `node` is a string that stands as a statement of its own."""
     return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
 
 
 def _is_words(node: ast.AST) -> bool:
-    """Whether it is a label or a sentence. An f-string's figures are part of its sentence."""
+    """Whether a node is a label or a sentence. An f-string's figures are part of its sentence."""
     if isinstance(node, ast.Call):
         return _dotted_name(node.func) == "Message"
     if isinstance(node, ast.JoinedStr):
