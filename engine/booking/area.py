@@ -12,7 +12,11 @@ MARGIN_KM = 10.0
 
 
 class Area(NamedTuple):
-    """Longitudes count from the first home's, so that an area may cross the date line."""
+    """A box of latitudes and longitudes, in degrees.
+
+    `west` and `east` count from `meridian`, the first home's longitude, so that an area may cross
+    the date line.
+    """
 
     meridian: float
     south: float
@@ -27,17 +31,17 @@ class Area(NamedTuple):
         meridian = float(longitudes[0])
         eastward = (longitudes - meridian + 180) % 360 - 180
         margin = math.degrees(MARGIN_KM / EARTH_RADIUS_KM)
-        wider = margin / max(math.cos(math.radians(latitudes[0])), 0.01)
+        lon_margin = margin / max(math.cos(math.radians(latitudes[0])), 0.01)
         return cls(
             meridian=meridian,
             south=float(latitudes.min()) - margin,
             north=float(latitudes.max()) + margin,
-            west=float(eastward.min()) - wider,
-            east=float(eastward.max()) + wider,
+            west=float(eastward.min()) - lon_margin,
+            east=float(eastward.max()) + lon_margin,
         )
 
     def checked(self, lat: float, lon: float) -> tuple[float, float]:
-        """An address in the area, as two floats.
+        """The address at `lat` and `lon` as two floats, if it lies in the area.
 
         Raises:
             InputError: It is no position, or lies outside.

@@ -1,6 +1,7 @@
 """What a day earned, and the routes that deliver it."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,19 @@ from engine.routing.stops import linked_routes
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
 
-_STOP = ["route", "stop", "slot", "place", "parcels", "step"]
+
+class _Stop(NamedTuple):
+    """One stop of a settled day."""
+
+    #: The number of its route, and its own number on that route, both from 1.
+    route: int
+    stop: int
+    #: The name of its route's slot. It is empty on the lockers' own routes.
+    slot: str
+    place: int
+    parcels: int
+    #: The step of the customer who lives there, or −1 at a locker.
+    step: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +37,8 @@ class Bill:
     Attributes:
         revenue: What the orders earn, with their delivery prices.
         fulfillment: What it costs to deliver them.
-        penalties: For the customers who took nothing.
-        rent: Of the lockers.
+        penalties: What is lost for the customers who took nothing.
+        rent: What the lockers cost for the day.
         profit: The revenue, less the other three.
         routes: A row for each stop, in the order in which each route visits them.
     """
@@ -41,7 +54,7 @@ class Bill:
     def of(
         cls, counts: Array, scenario: Scenario, network: Network, routes: pd.DataFrame
     ) -> "Bill":
-        """The bill for one day's tally."""
+        """The bill of a day, from its tally in `counts` and the `routes` of `route_table`."""
         amounts = {key: float(days[0]) for key, days in accounts(counts, scenario).items()}
         rent = float(locker_rents(scenario, network).sum())
         return cls(
@@ -79,7 +92,10 @@ def route_table(
 
 
 def _stops(scenario: Scenario, played: Played) -> pd.DataFrame:
-    """Settlement lists a slot's home orders first, and in turn. A locker's stop has step −1."""
+    """A row for each stop of a settled day, with the fields of `_Stop`.
+
+    Settlement lists a slot's home orders first, in the order of booking, which gives their steps.
+    """
     rows = []
     route = 0
     for group, count in enumerate(played.settlements[0]["stops"]):
@@ -87,13 +103,13 @@ def _stops(scenario: Scenario, played: Played) -> pd.DataFrame:
         steps = np.full(count, -1)
         slot = ""
         if group != LOCKERS and count:
-            own = np.flatnonzero(played.steps[0]["outcome"] == group)
-            steps[: len(own)] = own
+            home_steps = np.flatnonzero(played.steps[0]["outcome"] == group)
+            steps[: len(home_steps)] = home_steps
             slot = scenario.time_slots[group].name
         places = stops["place"].tolist()
         loads = stops["load"].astype(int).tolist()
         for order in linked_routes(stops):
             route += 1
             for position, stop in enumerate(order, start=1):
-                rows.append((route, position, slot, places[stop], loads[stop], steps[stop]))
-    return pd.DataFrame(rows, columns=_STOP)
+                rows.append(_Stop(route, position, slot, places[stop], loads[stop], steps[stop]))
+    return pd.DataFrame(rows, columns=list(_Stop._fields))

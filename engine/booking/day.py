@@ -43,14 +43,16 @@ class BookingDay:
     """One day of delivery, for which customers get quotes and book. Threads may share it.
 
     Args:
-        scenario: By default, the paper's. Its policy is trained now, unless its model is stored.
-        policy: An id or a function, in place of the scenario's policy.
+        scenario: The settings of the day. By default, the paper's.
+        policy: A policy's id, or a function of one's own. By default, the scenario's policy. One
+            that learns is trained now, unless its model is stored.
         day: A date, for which the scenario's calendar says how many customers to expect. Or the
             number of a simulated day, from 1, to start as that one did, with the parcels that
             earlier days left in the lockers. By default it is a mean day, with empty lockers.
 
     Raises:
-        InputError: The network, the policy or the day does not exist.
+        InputError: The network, the policy or the day does not exist, or a policy of one's own
+            has failed on the simulated day.
     """
 
     def __init__(
@@ -83,16 +85,16 @@ class BookingDay:
         """The menu for one more customer. Until it is booked, they count as having opted out.
 
         Args:
-            lat: The address's latitude.
-            lon: Its longitude.
-            size: The parcel's: "small", "medium", "large", or "oversize" if it fits no locker.
+            lat: The address's latitude, in degrees.
+            lon: The address's longitude, in degrees.
+            size: The parcel's size: "small", "medium", "large", or "oversize" if it fits no locker.
 
         Returns:
-            The quote, with its `offers`.
+            The quote, with its `offers`. It has none if the fleet is full.
 
         Raises:
-            InputError: The address is outside the service area, or a policy of one's own has
-                failed. The customer is then not counted.
+            InputError: The address is no position or is outside the service area, the size is
+                unknown, or a policy of one's own has failed. The customer is then not counted.
         """
         with self._lock:
             quote = self._live.quote(lat, lon, size)
@@ -103,14 +105,15 @@ class BookingDay:
         """Books an offer at its quoted price, whatever has happened since.
 
         Args:
-            quote: One of this day's that has no order.
-            offer: The `id` of one of its offers.
+            quote: A quote of this day that has no order.
+            offer: The `id` of one of the quote's offers.
 
         Returns:
-            The order.
+            The order, which `cancel` takes.
 
         Raises:
-            InputError: The quote or the offer is not such, or the locker or the fleet has filled.
+            InputError: The quote is not this day's, is booked already or has no such offer, or the
+                locker, the fleet or the day has no room left.
         """
         with self._lock:
             if not isinstance(quote, Quote) or self._quotes.get(quote.number) is not quote:
@@ -130,7 +133,7 @@ class BookingDay:
         """Cancels an order. It then earns and costs nothing, and its quote can be booked again.
 
         Args:
-            order: One that `book` gave.
+            order: An order that `book` gave.
 
         Raises:
             InputError: It is not one of this day's orders, or was cancelled already.
@@ -160,7 +163,11 @@ class BookingDay:
 
 
 def offer_on(quote: Quote, offer_id: str) -> Offer:
-    """The quote's offer with this id, or a message that lists those that it has."""
+    """The quote's offer whose id is `offer_id`.
+
+    Raises:
+        InputError: The quote has no such offer. The message lists those that it has.
+    """
     for offer in quote.offers:
         if isinstance(offer_id, str) and offer.id == offer_id:
             return offer

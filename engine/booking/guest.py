@@ -19,7 +19,7 @@ _SIZE = "small"
 
 
 class Booking(NamedTuple):
-    """What a guest picked. A policy that did not offer it gets no order."""
+    """A guest's address, and the id of the offer picked. A policy that lacks it gets no order."""
 
     lat: float
     lon: float
@@ -32,7 +32,9 @@ class GuestOffer(NamedTuple):
     offer: Offer
     #: Where its parcel would go.
     place: int
+    #: The chance that a customer at this address takes it.
     chance: float
+    #: Its price, and why it has that price, in words.
     reason: str
     #: Its price had the guest booked nothing. None if it would then not be on the menu.
     price_before: float | None
@@ -49,7 +51,14 @@ class GuestMenu(NamedTuple):
 def guest_menu(
     recording: Recording, served: int, bookings: Sequence[Booking], lat: float, lon: float
 ) -> GuestMenu:
-    """The menu at an address, after `served` recorded customers and then the guest's bookings.
+    """The menu that a guest gets, who steps into a recorded day.
+
+    Args:
+        recording: The day, with its policy.
+        served: How many of its recorded customers come before the guest.
+        bookings: What the guest has booked since, in order.
+        lat: The latitude of the address to quote for.
+        lon: Its longitude.
 
     Raises:
         InputError: An address is outside the service area, or a policy of one's own has failed.
@@ -60,10 +69,12 @@ def guest_menu(
     day = _day_after(recording, served)
     sold = [_book(day, booking) for booking in bookings]
     quote = day.quote(lat, lon, _SIZE)
-    return GuestMenu(_explained(recording, day, quote, before) if quote.offers else [], sold)
+    offers = _explained(recording, day, quote, before) if quote.offers else []
+    return GuestMenu(offers, sold)
 
 
 def _day_after(recording: Recording, served: int) -> LiveDay:
+    """A live day that stands as the recorded one did after its first `served` customers."""
     scenario = recording.scenario
     network = recording.network
     played = recording.played
@@ -80,8 +91,9 @@ def _day_after(recording: Recording, served: int) -> LiveDay:
 
 
 def _book(day: LiveDay, booking: Booking) -> Offer | None:
+    """Books a guest's pick, and gives the offer sold, or None if the policy does not offer it."""
     quote = day.quote(booking.lat, booking.lon, _SIZE)
-    offer = next((each for each in quote.offers if each.id == booking.offer), None)
+    offer = next((shown for shown in quote.offers if shown.id == booking.offer), None)
     if offer:
         day.book(quote.number, day.sale_of(quote, offer))
     return offer
@@ -90,6 +102,10 @@ def _book(day: LiveDay, booking: Booking) -> Offer | None:
 def _explained(
     recording: Recording, day: LiveDay, quote: Quote, before: dict[str, float]
 ) -> list[GuestOffer]:
+    """The offers of the day's newest quote, each with its chance and its reason.
+
+    `before` has the prices by offer's id, had the guest booked nothing.
+    """
     visit = replace(recording, played=day.last_menu())
     shown = visit.options.query("shown")
     shown = shown.assign(distance=day.last_distances[shown["rank"]])

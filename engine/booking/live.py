@@ -34,6 +34,7 @@ from engine.stepping.checkout import OVERSIZE, PARCEL_SIZES, Checkout, Offer
 from engine.stepping.counter import Catalogue, Counter
 
 MOST_ORDERS = MOST_CUSTOMERS
+#: A day's state starts with room for at least this many orders.
 _FEWEST_ALLOCATED = 256
 
 
@@ -50,7 +51,7 @@ class Quote:
         offers: The home slots, and then the lockers. It is empty if the fleet is full.
         lat: The address's latitude.
         lon: Its longitude.
-        size: The parcel's.
+        size: The parcel's size, one of `PARCEL_SIZES`.
         nearest_home: The network's home, from 0, whose driving times stand in for the address's.
     """
 
@@ -75,7 +76,10 @@ class Sale(NamedTuple):
 
 
 class LiveDay:
-    """The state of a day. It checks what reaches the kernels, but not whose a quote is."""
+    """The state of a day that is under way.
+
+    It checks what reaches the kernels, but not whether a quote is one of its own.
+    """
 
     def __init__(self, scenario: Scenario, network: Network, rule: Rule, morning: Morning) -> None:
         self.scenario = scenario
@@ -85,10 +89,11 @@ class LiveDay:
         self.catalogue = Catalogue(scenario, network)
         self.customers = 0
         self.turned_away = 0
-        #: By the number of their quote, in the order of booking.
+        #: The orders by the number of their quote, in the order of booking.
         self.sales: dict[int, Sale] = {}
         #: The quotes that were booked once, and then no longer count as opt-outs.
         self.cancelled: set[int] = set()
+        #: The lockers, from 0, that take no parcel.
         self.closed: frozenset[int] = frozenset()
         self._area = Area.around(network)
         self._world = world_of(scenario, network, AS_ASSUMED)
@@ -105,9 +110,13 @@ class LiveDay:
         Args:
             lat: The address's latitude.
             lon: Its longitude.
-            size: The parcel's.
+            size: The parcel's size, one of `PARCEL_SIZES`.
             rule: Fixed prices in place of the day's own rule. No user's function is then asked.
             is_new: Whether they count as one more customer.
+
+        Raises:
+            InputError: The address is no position in the service area, the size is unknown, or a
+                user's function has failed.
         """
         lat, lon = self._area.checked(lat, lon)
         if not isinstance(size, str) or size not in PARCEL_SIZES:
@@ -122,11 +131,11 @@ class LiveDay:
         counter = self._counter_for(rule) if rule else self._counter
         offers = counter.present(0, step, number)
         if offers and self.rule.own and not rule:
-            offers = self._own_offers(
-                Checkout(offers, number, self.morning.expected, lat, lon, size)
-            )
+            checkout = Checkout(offers, number, self.morning.expected, lat, lon, size)
+            offers = self._own_offers(checkout)
         self.customers = number
-        self.turned_away += is_new and self._is_fleet_full
+        if is_new and self._is_fleet_full:
+            self.turned_away += 1
         return Quote(number, offers, lat, lon, size, home)
 
     def sale_of(self, quote: Quote, offer: Offer) -> Sale:
@@ -134,7 +143,18 @@ class LiveDay:
         return self.sale_to(quote.nearest_home, quote.size, offer.id, offer.price, offer.km)
 
     def sale_to(self, home: int, size: str, offer_id: str, price: float, km: float) -> Sale:
-        """The order of a customer who lives nearest to this home."""
+        """The order that a customer makes by taking an offer.
+
+        Args:
+            home: The network's home, from 0, that is nearest to their address.
+            size: The parcel's size, one of `PARCEL_SIZES`.
+            offer_id: Such as "home-2" or "locker-17".
+            price: What they pay for the delivery.
+            km: The straight line from their address to the locker. It is 0 for a home slot.
+
+        Raises:
+            InputError: The network has no such offer, or no such home.
+        """
         if offer_id not in self.catalogue.codes or not 0 <= home < self.network.homes:
             raise InputError(f"The network has no {shorten(offer_id)}, or no home number {home}.")
         locker = self.catalogue.locker_of(offer_id)
@@ -143,7 +163,11 @@ class LiveDay:
         return Sale(LOCKERS, self.network.first_locker + locker, price, km, _size_number(size))
 
     def require_room(self, sale: Sale) -> None:
-        """Raises `NoRoomError` unless the order can be taken now."""
+        """Refuses an order that cannot be taken now.
+
+        Raises:
+            NoRoomError: The day, the fleet or the order's locker is full.
+        """
         if len(self.sales) >= MOST_ORDERS:
             raise NoRoomError(f"A day can hold no more than {MOST_ORDERS:,} orders.")
         if self._is_fleet_full:
@@ -158,7 +182,7 @@ class LiveDay:
         return self._room.item(sale.place - self.network.first_locker, sale.parcel_size) > 0
 
     def book(self, number: int, sale: Sale) -> None:
-        """Takes an order for which there is room, for the quote with this number."""
+        """Takes an order for which there is room, for the quote with this `number`."""
         if len(self.sales) == self._capacity:
             self._allocate(2 * self._capacity)
         self.sales[number] = sale
@@ -167,13 +191,13 @@ class LiveDay:
             self._counter.take_order(sale)
 
     def cancel(self, number: int) -> None:
-        """Drops the order for the quote with this number."""
+        """Drops the order for the quote with this `number`."""
         del self.sales[number]
         self.cancelled.add(number)
         self._is_stale = True
 
     def close_lockers(self, lockers: Collection[int]) -> None:
-        """From now on just these lockers take no parcel, whatever room they have."""
+        """Closes these `lockers`, numbered from 0, to further parcels, and opens all others."""
         self.closed = frozenset(lockers)
         self._is_stale = True
 
@@ -186,17 +210,24 @@ class LiveDay:
 
     @property
     def last_distances(self) -> Array:
-        """To the lockers of the newest quote's address, by rank, as customers judge them."""
+        """The distances from the newest quote's address to its lockers, by rank.
+
+        They are in the unit in which customers judge them.
+        """
         return self._locator.found.distance[0]
 
     def last_pool(self) -> dict[int, float]:
-        """The lockers that the newest quote considered, each with its distance as above."""
+        """The lockers that the newest quote considered, each with its `last_distances` entry."""
         pool = self._state.options[0, self.catalogue.slots : self._steps["listed"].item()]
         distances = self.last_distances[pool["rank"]]
         return dict(zip(pool["locker"].tolist(), distances.tolist(), strict=True))
 
     def settle(self) -> Played:
-        """Routes the orders as they stand. It has a step for each, and one more that is absent."""
+        """Routes the orders as they stand.
+
+        Returns:
+            The day with a step for each order, and one more for a customer who is absent.
+        """
         self._replan_if_stale()
         orders = self._orders()
         steps = np.zeros((1, len(orders) + 1), STEP)
@@ -210,7 +241,7 @@ class LiveDay:
         return played
 
     def counts(self, settled: Played) -> Array:
-        """The tally of the settled day, with those who did not order."""
+        """The tally of the day that `settle` gave, with the customers who did not order."""
         counts = tally(settled, self.scenario)
         counts["turned_away"] = self.turned_away
         ordered = len(self.sales) + len(self.cancelled)
@@ -222,6 +253,7 @@ class LiveDay:
         return len(self.sales) >= self._world.max_orders
 
     def _played(self, steps: Array) -> Played:
+        """These steps and the current state as one day, which is not settled yet."""
         settlements = np.zeros((1, GROUPS), SETTLEMENT)
         return Played(steps, settlements, self._state, np.zeros((1, 0), np.int32), self._world)
 
@@ -229,6 +261,7 @@ class LiveDay:
         return np.array(list(self.sales.values()), ORDER)
 
     def _allocate(self, orders: int) -> None:
+        """Makes a new state with room for this many orders. It is filled when next needed."""
         self._capacity = orders
         self._state = allocate_state(self._world, orders, recording=False)
         self._room = self._state.lockers["room"]
@@ -242,11 +275,13 @@ class LiveDay:
         return Counter(self.scenario, self.catalogue, rule, day, self._locator.found, summary)
 
     def _counter_for(self, rule: Rule) -> Counter:
+        """The counter that quotes by another rule than the day's own, on the same state."""
         if rule not in self._other_counters:
             self._other_counters[rule] = self._new_counter(rule, self._counter.desk.summary)
         return self._other_counters[rule]
 
     def _replan_if_stale(self) -> None:
+        """Builds the state again from the morning and the orders, if it no longer matches them."""
         if not self._is_stale:
             return
         self._counter.open(self.morning.expected)
@@ -258,6 +293,7 @@ class LiveDay:
         self._is_stale = False
 
     def _own_offers(self, checkout: Checkout) -> tuple[Offer, ...]:
+        """The offers that the user's function shows at a checkout, at the prices that it asks."""
         assert self.rule.own is not None
         assert self._own_prices is not None
         with self.rule.own.turn:
@@ -272,7 +308,7 @@ class LiveDay:
 
 
 def _shown_at(option: Offer, price: float) -> Offer:
-    """It is several times as fast as `_replace`."""
+    """An option as it is shown at a price. This is several times as fast as `_replace`."""
     if option.is_shown and option.price == price:
         return option
     offer_id, kind, name, _, km, cost, parcels, added_seconds, _ = option
@@ -280,4 +316,5 @@ def _shown_at(option: Offer, price: float) -> Offer:
 
 
 def _size_number(size: str) -> int:
+    """A size's position in `SIZES`. An oversize parcel goes to no locker, and gets 0."""
     return 0 if size == OVERSIZE else SIZES.index(size)

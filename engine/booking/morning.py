@@ -16,15 +16,19 @@ from engine.scenario import Scenario
 
 
 class Morning(NamedTuple):
-    """Without `lockers`, all are empty."""
+    """How a day starts, before its first customer."""
 
+    #: How many customers the day expects.
     expected: float
-    #: As `State.lockers`, before the day's first order.
+    #: As `State.lockers`, before the day's first order. None if all lockers are empty.
     lockers: Array | None = None
 
     @classmethod
     def on(cls, day: date, scenario: Scenario) -> "Morning":
-        """A real date. One on which the calendar has no customers is taken for a mean day."""
+        """The morning of a real date, `day`, with empty lockers.
+
+        A date on which the calendar has no customers is taken for a mean day.
+        """
         (factor,) = Dates.of(np.array([day], "datetime64[D]")).factors(scenario.demand)
         return cls(scenario.arrivals * (float(factor) or 1.0))
 
@@ -32,7 +36,10 @@ class Morning(NamedTuple):
     def before(
         cls, played: Played, scenario: Scenario, network: Network, purpose: Purpose, episode: int
     ) -> "Morning":
-        """That of a simulated day, which is the last that was played."""
+        """The morning of a simulated day, found by taking its orders back out of the lockers.
+
+        That day is the last of those that were played, and has the number `episode`, from 0.
+        """
         dates = dates_of(scenario, network, purpose, range(episode, episode + 1))
         (factor,) = dates.factors(scenario.demand) if scenario.demand.varies else (1.0,)
         steps = played.steps[-1]
@@ -44,7 +51,7 @@ class Morning(NamedTuple):
         return cls(scenario.arrivals * float(factor), lockers)
 
     def stock(self, lockers: Array) -> None:
-        """Puts the parcels of earlier days into a state's empty lockers."""
+        """Puts the parcels of earlier days into `lockers`, the empty lockers of a state."""
         if self.lockers is not None:
             for field in ("room", "left_over", "staying"):
                 lockers[field] = self.lockers[field]

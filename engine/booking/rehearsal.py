@@ -42,7 +42,7 @@ def load() -> None:
 
 
 def _compile() -> None:
-    """The simulator comes first, since pages wait for it."""
+    """Calls every kernel once. The simulator comes first, since pages wait for it."""
     stream = Stream(0, Purpose.EVALUATION)
     play_job(_NETWORK, Job(_SCENARIO, current_practice(_SCENARIO), stream, range(1)))
     load()
