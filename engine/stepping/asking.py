@@ -22,7 +22,7 @@ class PolicyError(InputError):
 
 
 class _BadAnswerError(InputError):
-    """Its text goes on from the policy's name."""
+    """A function's answer cannot be posted. The text is a clause, to follow the policy's name."""
 
 
 class PriceRows:
@@ -33,14 +33,23 @@ class PriceRows:
         self._grids = dict(zip(MODES, rule.grids, strict=True))
         self._firsts = dict(zip(MODES, firsts[len(rule.bands) :], strict=True))
         last_tier = len(rule.bands) - 1
-        #: It starts with today's prices, which need not lie on the grids.
+        #: The row of each price met so far. It starts with today's, which may lie off the grids.
         self._known = {
             "home": {rule.bands[0].lowest: firsts[0]},
             "locker": {rule.bands[last_tier].lowest: firsts[last_tier]},
         }
 
     def rows_for(self, options: tuple[Offer, ...], prices: object) -> list[int]:
-        """For each option, the row of its price, or `HIDDEN` if it has none."""
+        """For each option, the row of its price in the table, or `HIDDEN` if it has no price.
+
+        Args:
+            options: The options of a checkout.
+            prices: What a user's code has answered, which should map options' ids to prices.
+
+        Raises:
+            InputError: The answer is no mapping, names an unknown option, or has a price that is
+                neither today's nor on the grid.
+        """
         if not isinstance(prices, Mapping):
             raise _BadAnswerError(
                 f"it returned {shorten(prices)}, and not a dict from options' ids to prices"
@@ -49,9 +58,10 @@ class PriceRows:
             self._row(option, prices[option.id]) if option.id in prices else HIDDEN
             for option in options
         ]
-        if len(rows) - rows.count(HIDDEN) < len(prices):
+        priced = len(rows) - rows.count(HIDDEN)
+        if priced < len(prices):
             ids = [option.id for option in options]
-            unknown = next(each for each in prices if each not in ids)
+            unknown = next(priced_id for priced_id in prices if priced_id not in ids)
             raise _BadAnswerError(
                 f"it priced {shorten(unknown)}, which is not among the options: {shorten(ids, 300)}"
             )
@@ -64,9 +74,8 @@ class PriceRows:
         grid = self._grids[option.kind]
         number = _as_number(price)
         if number not in known:
-            if not (
-                grid.lowest - grid.step < number < grid.highest + grid.step and grid.holds(number)
-            ):
+            is_in_range = grid.lowest - grid.step < number < grid.highest + grid.step
+            if not (is_in_range and grid.holds(number)):
                 raise _BadAnswerError(_off_the_grid(option, price, grid))
             known[number] = self._firsts[option.kind] + grid.level(number)
         return known[number]
@@ -77,12 +86,13 @@ def ask(own: OwnFunction, checkout: Checkout, prices: PriceRows, day: str = "") 
 
     Args:
         own: The user's function.
-        checkout: What it is given.
-        prices: Those that it may post.
+        checkout: What the function is given.
+        prices: The prices that it may post.
         day: How a message names the day, such as " of day 3".
 
     Raises:
-        PolicyError: It names the function and the customer.
+        PolicyError: The function has failed, or its answer cannot be posted. The message names the
+            function and the customer.
     """
     try:
         return prices.rows_for(checkout.options, own.function(checkout))
@@ -93,14 +103,15 @@ def ask(own: OwnFunction, checkout: Checkout, prices: PriceRows, day: str = "") 
 
 
 def in_brief(error: BaseException) -> str:
-    """An error in a user's code, with the first line of that code on the way to it."""
+    """Words an `error` in a user's code, with the last line of their file on the way to it."""
     text = f"{type(error).__name__}: {error}"[:300].rstrip(": .")
     engine = Path(__file__).parents[1]
     frames = traceback.extract_tb(error.__traceback__)
     theirs = [frame for frame in frames if not Path(frame.filename).is_relative_to(engine)]
     if not theirs:
         return text
-    *_, last = (frame for frame in theirs if frame.filename == theirs[0].filename)
+    in_their_file = [frame for frame in theirs if frame.filename == theirs[0].filename]
+    last = in_their_file[-1]
     return f"{text} ({Path(last.filename).name}, line {last.lineno})"
 
 
@@ -109,7 +120,7 @@ def _failed(own: OwnFunction, checkout: Checkout, day: str) -> str:
 
 
 def _as_number(price: object) -> float:
-    """NaN for whatever is no number that a float can hold."""
+    """A price as a float, or NaN if it is no number that a float can hold."""
     if isinstance(price, bool) or not isinstance(price, int | float | Real):
         return math.nan
     try:
@@ -119,6 +130,7 @@ def _as_number(price: object) -> float:
 
 
 def _off_the_grid(option: Offer, price: object, grid: Grid) -> str:
+    """The clause that says why a price cannot be posted."""
     kind = option.kind
     asked = f"it asked {shorten(price)} for {option.id}"
     if not grid.top:

@@ -16,12 +16,12 @@ class Offer(NamedTuple):
     Attributes:
         id: Such as "home-2" or "locker-17". It is the same for every customer.
         kind: "home" or "locker".
-        name: The slot's or the locker's.
+        name: The name of the slot or the locker.
         price: What the customer would pay.
         km: The straight line from the address. It is 0 for a home slot.
         cost: What the policy thinks that the order would cost. For a policy without an estimate of
             its own, it is the driving, the stop and the parcel that the order adds right now.
-        parcels: What the locker has got today. It is 0 for a home slot.
+        parcels: How many parcels the locker has got today. It is 0 for a home slot.
         added_seconds: The driving that the order would add to the routes as they stand.
         is_shown: Whether it is on the menu. In a checkout, that is current practice's menu.
     """
@@ -46,7 +46,7 @@ class Checkout(NamedTuple):
         expected: How many customers the day expects.
         lat: The address's latitude.
         lon: Its longitude.
-        size: The parcel's: "small", "medium", "large", or "oversize" if it fits no locker.
+        size: The parcel's size: "small", "medium", "large", or "oversize" if it fits no locker.
     """
 
     options: tuple[Offer, ...]

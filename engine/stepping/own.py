@@ -26,7 +26,7 @@ from engine.stepping.checkout import PolicyFunction
 
 #: A built-in policy's id, or a function.
 PolicyChoice = str | PolicyFunction
-#: Pickers use it beside the policies' ids.
+#: Ids that no function gets, since pickers use them beside the policies' ids.
 _RESERVED = ("alone",)
 _NAMING = threading.Lock()
 _MODULES = count(1)
@@ -34,7 +34,14 @@ _MODULES = count(1)
 
 @contextmanager
 def with_ids(policies: Iterable[PolicyChoice] | PolicyChoice | None) -> Iterator[list[str] | None]:
-    """The ids of these policies. A function has one, made from its name, until the block ends."""
+    """Gives functions ids, made from their names, until the `with` block ends.
+
+    Args:
+        policies: Ids and functions, or a single one, or None.
+
+    Yields:
+        The id of each policy in order, or None for None. Ids that were given are not checked.
+    """
     if policies is None:
         yield None
         return
@@ -43,10 +50,13 @@ def with_ids(policies: Iterable[PolicyChoice] | PolicyChoice | None) -> Iterator
     added: dict[int, str] = {}
     try:
         ids = []
-        for each in list(policies):
-            if callable(each) and id(each) not in added:
-                added[id(each)] = add_policy(each, _file_of(each)).id
-            ids.append(added[id(each)] if callable(each) else each)
+        for policy in list(policies):
+            if not callable(policy):
+                ids.append(policy)
+                continue
+            if id(policy) not in added:
+                added[id(policy)] = add_policy(policy, _file_of(policy)).id
+            ids.append(added[id(policy)])
         yield ids
     finally:
         for policy_id in added.values():
@@ -59,7 +69,7 @@ def add_policy(
     """Gives a function an id that no other policy has.
 
     Args:
-        function: The user's.
+        function: The user's function, whose name the id is made from.
         file: Where it is from, if a command could find it there.
         is_listed: Whether it counts among all policies, as in the dashboard's pickers.
     """
@@ -76,29 +86,41 @@ def add_policy(
 def set_policy(
     policy_id: str, function: PolicyFunction, file: Path | None, is_listed: bool
 ) -> Policy:
-    """Puts a function under an id. No result of an earlier one with that id is used again."""
+    """Puts a function under an id. No result of an earlier one with that id is used again.
+
+    Args:
+        policy_id: The id, which is also the policy's name.
+        function: The user's function. Its docstring's first paragraph becomes the summary.
+        file: Where it is from, if a command could find it there.
+        is_listed: Whether it counts among all policies, as in the dashboard's pickers.
+    """
     name = getattr(function, "__name__", policy_id)
-    said = inspect.getdoc(function) if inspect.isroutine(function) else None
-    first_paragraph = " ".join((said or "A policy of your own.").split("\n\n")[0].split())
+    docstring = inspect.getdoc(function) if inspect.isroutine(function) else None
+    first_paragraph, _, _ = (docstring or "A policy of your own.").partition("\n\n")
+    option = f"{file.name}:{name}" if file else ""
     OWN_POLICIES[policy_id] = Policy(
         id=policy_id,
         name=policy_id,
-        summary=first_paragraph,
+        summary=" ".join(first_paragraph.split()),
         estimate=CostEstimate.NONE,
         prices=Prices.FULL_GRID,
         from_paper=False,
-        own=OwnFunction(policy_id, function, is_listed, f"{file.name}:{name}" if file else ""),
+        own=OwnFunction(policy_id, function, is_listed, option),
     )
     return OWN_POLICIES[policy_id]
 
 
 def names_a_function(text: str) -> bool:
-    """Whether a value of --policy is a file's function, and not an id."""
+    """Whether `text`, a value of --policy, names a file's function and not an id."""
     return ":" in text or text.endswith(".py")
 
 
 def function_at(text: str) -> PolicyFunction:
-    """The function that a text such as my.py:reward_company names."""
+    """Runs a user's file, and gives the function that `text` names, as in my.py:reward_company.
+
+    Raises:
+        InputError: The text names no function, or the file cannot be read or run, or lacks it.
+    """
     file, colon, name = text.rpartition(":")
     if not colon or not name.isidentifier():
         raise InputError(f"Name the function too, as in {text.rstrip(':')}:my_policy.")
@@ -115,6 +137,13 @@ def run_file(path: Path, source: bytes) -> ModuleType:
     """Runs a user's file as a module, which can import what lies beside it.
 
     Python's own import could use stale bytecode for a file that was edited within a second.
+
+    Args:
+        path: Where the file lies.
+        source: The bytes that were read from it.
+
+    Raises:
+        InputError: The code cannot be compiled, or fails.
     """
     module = ModuleType(f"lockerlab_policies_{next(_MODULES)}")
     module.__file__ = str(path)
@@ -130,7 +159,10 @@ def run_file(path: Path, source: bytes) -> ModuleType:
 
 
 def policies_in(module: ModuleType) -> dict[str, PolicyFunction]:
-    """Its own functions of one argument, but for those whose names start with an underscore."""
+    """The policies of a user's `module`, by name.
+
+    They are its own functions of one argument whose names do not start with an underscore.
+    """
     return {
         name: function
         for name, function in inspect.getmembers(module, inspect.isfunction)
@@ -153,7 +185,7 @@ def _file_of(function: Callable[..., Any]) -> Path | None:
 
 
 def _name_of(function: Callable[..., Any]) -> str:
-    """It holds nothing that a page or a link would read as markup."""
+    """A function's name, without anything that a page or a link would read as markup."""
     named = getattr(function, "func", function)  # of a partial
     name = getattr(named, "__name__", type(named).__name__)
     return re.sub(r"\W", "", str(name)).strip("_")[:60] or "policy"

@@ -10,7 +10,10 @@ from engine.stepping.own import add_policy, policies_in, run_file, set_policy
 
 
 class PolicyFile:
-    """Its policies keep their ids, since sessions and links hold them."""
+    """A user's file of policies, at `path`.
+
+    Its policies keep their ids when it is read again, since sessions and links hold them.
+    """
 
     def __init__(self, path: Path) -> None:
         self._path = path.resolve()
@@ -19,7 +22,7 @@ class PolicyFile:
         self._lock = threading.Lock()
 
     def refresh(self) -> None:
-        """Takes up the file's policies, unless it is as it was.
+        """Takes up the file's policies, unless the file has not changed.
 
         Raises:
             InputError: It cannot be read or run, or holds no policy. The earlier ones then stay.
@@ -43,8 +46,9 @@ class PolicyFile:
             self._source = source
 
     def _removed(self, checkout: Checkout) -> dict[str, float]:
+        """Stands in for a policy that has been taken out of the file."""
         raise LookupError(f"it is no longer in {self._path.name}")
 
 
-#: Those that the server was started with. A browser can add none.
+#: The files that the server was started with. A browser can add none.
 OFFERED: list[PolicyFile] = []
