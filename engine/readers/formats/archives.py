@@ -19,11 +19,14 @@ EXTENSIONS = (
     *("csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods", "parquet", "json", "jsonl", "ndjson"),
     *("geojson", "shp", "gpkg", "fgb", "kml", "kmz", "gpx", "osm", "gz", "bz2", "xz"),
 )
+#: How to open a compressed file, by the pattern of its first bytes.
 _STREAMS: dict[bytes, Callable[[BytesIO], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh\d1AY&SY": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
 }
+#: Where a tar file has its signature.
+_TAR_MARK = slice(257, 263)
 _PAPERWORK = re.compile(r"read.?me|licen[cs]e|liesmich|lisez.?moi|copying|metadata", re.I)
 
 
@@ -33,17 +36,22 @@ def decompressed(source: Source) -> Source:
         if re.match(signature, source.content):
             source = replace(source, content=_unpack(source, open_stream))
             break
-    return _as_zip(source) if source.content[257:263] in (b"ustar\0", b"ustar ") else source
+    return _as_zip(source) if source.content[_TAR_MARK] in (b"ustar\0", b"ustar ") else source
 
 
 def choose_member(source: Source, members: list[str]) -> str:
-    """The only one that can be read, apart from any paperwork."""
+    """The one of an archive's `members` to read: the only readable one, apart from paperwork.
+
+    Raises:
+        InputError: If none can be read, or several can and the user named none of them.
+    """
     readable = [name for name in members if name.lower().rpartition(".")[2] in EXTENSIONS]
     data = [name for name in readable if not _PAPERWORK.search(PurePosixPath(name).stem)]
     return source.choose_part(data or readable, "file")
 
 
 def _unpack(source: Source, open_stream: Callable[[BytesIO], Any]) -> bytes:
+    """A compressed file's content, unless it is over the source's limit."""
     most = source.megabytes * 2**20
     try:
         with open_stream(BytesIO(source.content)) as stream:
@@ -56,13 +64,14 @@ def _unpack(source: Source, open_stream: Callable[[BytesIO], Any]) -> bytes:
 
 
 def _as_zip(source: Source) -> Source:
+    """The plain files of a tar file, packed as a zip file."""
     packed = BytesIO()
     try:
         with (
             tarfile.open(fileobj=BytesIO(source.content), mode="r:") as tar,
             zipfile.ZipFile(packed, "w") as archive,
         ):
-            files = {each.name: each for each in tar if each.isfile() and not each.issparse()}
+            files = {entry.name: entry for entry in tar if entry.isfile() and not entry.issparse()}
             for name, member in files.items():
                 start = member.offset_data
                 archive.writestr(name, source.content[start : start + member.size])

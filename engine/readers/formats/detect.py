@@ -29,11 +29,13 @@ from engine.readers.formats.text import guess_note
 IsKnown = Callable[[str], bool]
 JSON_START = re.compile(r"\s*(\{|\[\s*[\[{\]])")
 _XML = re.compile(r"\s*<[?!a-z]")
+#: The reader of each binary format, by its first bytes.
 _BINARY: dict[bytes | tuple[bytes, ...], Callable[[Source, int], Table]] = {
     SQLITE: geodata.read_geopackage,
     geodata.FLATGEOBUF: geodata.read_flatgeobuf,
     PARQUET + b"\x15": read_parquet,
 }
+#: What to say of a format that is known but not read, by the pattern of its first bytes.
 _NOT_READ = {
     re.escape(geodata.SHAPEFILE): "part of a shapefile. Zip it with its .shx, .dbf and .prj",
     rb"\0\0\0.\n\tOSMHeader": Message(
@@ -47,7 +49,14 @@ _NOT_READ = {
 def read_table(source: Source, most: int, is_known: IsKnown) -> Table:
     """Reads any supported file as a table.
 
-    At most `most` rows. `is_known` recognises column names, which helps to find the header.
+    Args:
+        source: The file, with the options for reading it.
+        most: The most rows that the table may have.
+        is_known: Whether a text is a column name that the caller knows. It helps to find the
+            header.
+
+    Raises:
+        InputError: If the file cannot be read as one table within the limits.
     """
     source = decompressed(source)
     if source.content.startswith(ZIP) and not is_workbook(source):
@@ -61,7 +70,8 @@ def only_file(source: Source) -> Source:
     if not source.content.startswith(ZIP) or is_workbook(source):
         return source
     with open_zip(source) as archive:
-        if len(members := visible_members(archive)) != 1:
+        members = visible_members(archive)
+        if len(members) != 1:
             return source
         return _member(source, archive, members[0])
 
@@ -72,19 +82,22 @@ def is_binary(source: Source) -> bool:
 
 
 def is_delimited(start: str) -> bool:
-    """Whether text that starts like this is rows of fields, and neither XML nor JSON."""
+    """Whether a text with this `start` is rows of fields, and neither XML nor JSON."""
     return not (_XML.match(start) or JSON_START.match(start))
 
 
 def _read_file(source: Source, most: int, is_known: IsKnown) -> Table:
+    """Reads a file that is no archive."""
     for signature, read in _BINARY.items():
         if source.content.startswith(signature):
             return read(source, most)
     for pattern, what in _NOT_READ.items():
         if re.match(pattern, source.content, re.S):
             raise InputError(f"{source.name} is ", what, ".")
-    if not is_workbook(source) and (table := _read_structured(source, most, is_known)):
-        return table
+    if not is_workbook(source):
+        structured = _read_structured(source, most, is_known)
+        if structured is not None:
+            return structured
     notes: list[str] = []
     table = table_from_rows(source, read_rows(source, most, notes), most, is_known)
     table.notes += notes
@@ -92,7 +105,7 @@ def _read_file(source: Source, most: int, is_known: IsKnown) -> Table:
 
 
 def _read_structured(source: Source, most: int, is_known: IsKnown) -> Table | None:
-    """None if the text is neither XML nor JSON."""
+    """The table in a file of XML or JSON, or None if the text is neither."""
     text, guessed = source.decoded()
     if _XML.match(text):
         return read_xml(source, most)
@@ -105,11 +118,13 @@ def _read_structured(source: Source, most: int, is_known: IsKnown) -> Table | No
 
 
 def _member(source: Source, archive: ZipFile, name: str) -> Source:
+    """One file of an archive, unpacked, as a source with the archive's options."""
     part = source.part and source.part.removeprefix(f"{name}/")
     return decompressed(replace(source, name=name, content=read_member(archive, name), part=part))
 
 
 def _read_archive(source: Source, most: int, is_known: IsKnown, is_inner: bool = False) -> Table:
+    """Reads the one table of a zip file. A .kmz file is the only archive allowed within it."""
     with open_zip(source) as archive:
         members = visible_members(archive)
         shapefiles = [name for name in members if name.lower().endswith(".shp")]

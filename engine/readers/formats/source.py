@@ -59,7 +59,15 @@ class Source:
 
     @classmethod
     def at(cls, path: str | Path, **options: Any) -> "Source":
-        """The file at a path. A GeoPackage that is open elsewhere comes with its latest edits."""
+        """The file at a path. A GeoPackage that is open elsewhere comes with its latest edits.
+
+        Args:
+            path: Where the file is.
+            options: Any fields of `Source` but its name and content.
+
+        Raises:
+            InputError: If the file cannot be read, is empty or is too large.
+        """
         megabytes = options.get("megabytes", MAX_UPLOAD_MB)
         edits = Path(f"{path}-wal")
         content = read_file(Path(path), megabytes)
@@ -70,16 +78,18 @@ class Source:
 
     @property
     def identity(self) -> Hashable:
-        """A key that is equal for two that are read alike. It does not hold on to the content."""
+        """A key that is equal for two sources that are read alike. It holds only a checksum."""
         return astuple(replace(self, content=hashlib.sha256(self.content).digest()))
 
     def decoded(self) -> Decoded:
-        """Its content as text."""
-        yields = self.shares_options and self.encoding and is_unicode(self.content)
-        return decode(self.content, self.name, None if yields else self.encoding)
+        """The file's content as text."""
+        encoding = self.encoding
+        if self.shares_options and encoding and is_unicode(self.content):
+            encoding = None
+        return decode(self.content, self.name, encoding)
 
     def named_part(self, names: list[str]) -> str | None:
-        """The one of these that the user named, alone or as a step of a path."""
+        """The one of `names` that the user named, alone or as a step of a path, or None."""
         if self.part is None or self.part in names:
             return self.part
         steps = f"/{self.part}/".casefold()
@@ -87,7 +97,16 @@ class Source:
         return max(named, key=len, default=None)
 
     def choose_part(self, names: list[str], noun: str) -> str:
-        """The only part, or the one that the user named."""
+        """The part that the user named, or else the only one.
+
+        Args:
+            names: The parts that the file holds.
+            noun: What a message calls one, such as "worksheet".
+
+        Raises:
+            InputError: If there is no part. With several to choose from, it is a
+                `SeveralPartsError`.
+        """
         if not names:
             raise InputError(f"{self.name} holds no {noun} that can be read.")
         if (named := self.named_part(names)) is not None:
@@ -111,7 +130,11 @@ class SeveralPartsError(InputError):
 
 @contextmanager
 def open_zip(source: Source) -> Iterator[zipfile.ZipFile]:
-    """Opens a zip file whose declared sizes keep to the limit."""
+    """Opens a zip file whose declared sizes keep to the limit.
+
+    Raises:
+        InputError: If it unpacks to too much, or proves damaged or encrypted while it is open.
+    """
     try:
         with zipfile.ZipFile(BytesIO(source.content)) as archive:
             most = max(MAX_UNPACKED_MB, source.megabytes)
@@ -125,7 +148,7 @@ def open_zip(source: Source) -> Iterator[zipfile.ZipFile]:
 
 
 def read_member(archive: zipfile.ZipFile, name: str) -> bytes:
-    """Unpacks one file of an archive, and holds it to its declared size.
+    """Unpacks the file `name` of an `archive`, and holds it to its declared size.
 
     It reads in small steps, since zipfile unpacks all that it has read before it looks at the size.
     """
@@ -138,6 +161,7 @@ def read_member(archive: zipfile.ZipFile, name: str) -> bytes:
 
 
 def _still_packed(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:
+    """A stream of a member's bytes as they are stored, without unpacking them."""
     stored = copy.copy(member)
     stored.compress_type = zipfile.ZIP_STORED
     stored.file_size = member.compress_size
@@ -146,7 +170,7 @@ def _still_packed(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes
 
 
 def visible_members(archive: zipfile.ZipFile) -> list[str]:
-    """The files of an archive, without the clutter that macOS adds."""
+    """The files of an `archive` that have an extension, without hidden ones and macOS clutter."""
     paths = {name: PurePosixPath(name.replace("\\", "/")) for name in archive.namelist()}
     return [
         name

@@ -10,6 +10,7 @@ from engine.errors import InputError, shorten
 from engine.messages import Message, Option
 from engine.runtime.outputs import note_input
 
+#: Byte order marks. UTF-32 comes first, since its little-endian mark starts like UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -29,7 +30,7 @@ class Decoded(NamedTuple):
 
 
 def is_file(path: Path) -> bool:
-    """Whether there is a file at a path. It is False also for text that cannot be a path."""
+    """Whether there is a file at `path`. It is False also for text that cannot be a path."""
     try:
         return path.is_file()
     except OSError:
@@ -37,7 +38,11 @@ def is_file(path: Path) -> bool:
 
 
 def read_file(path: Path, megabytes: int = MAX_UPLOAD_MB) -> bytes:
-    """The whole file, unless it is larger than this."""
+    """The bytes of the file at `path`.
+
+    Raises:
+        InputError: If it cannot be read, or is larger than `megabytes`.
+    """
     note_input(path)
     try:
         require_size(path.stat().st_size, path.name, megabytes)
@@ -50,13 +55,31 @@ def read_file(path: Path, megabytes: int = MAX_UPLOAD_MB) -> bytes:
 
 
 def require_size(size: int, source: str, megabytes: int = MAX_UPLOAD_MB) -> None:
-    """Refuses a file of this many bytes, if that is over the limit."""
+    """Refuses a file that is too large.
+
+    Args:
+        size: The file's length in bytes.
+        source: The file's name, for the message.
+        megabytes: The limit.
+
+    Raises:
+        InputError: If the size is over the limit.
+    """
     if size > megabytes * 2**20:
         raise InputError(f"{source} is larger than the limit of {megabytes} MB.")
 
 
 def decode(content: bytes, source: str, encoding: str | None = None) -> Decoded:
-    """The text, with every kind of line end turned into a newline."""
+    """A file's text, with every kind of line end turned into a newline.
+
+    Args:
+        content: The file's bytes.
+        source: The file's name, for messages.
+        encoding: The name of a codec. Without one, the encoding is told from the bytes.
+
+    Raises:
+        InputError: If the encoding is unknown or does not fit, or the file is not text.
+    """
     encoding = encoding or _marked_encoding(content)
     guess = None
     try:
@@ -75,12 +98,12 @@ def decode(content: bytes, source: str, encoding: str | None = None) -> Decoded:
 
 
 def is_unicode(content: bytes) -> bool:
-    """Whether the bytes show their own encoding."""
+    """Whether `content` shows its own encoding: it is UTF-8, or plainly UTF-16 or UTF-32."""
     return bool(_marked_encoding(content)) or "\ufffd" not in content.decode(errors="replace")
 
 
 def guess_note(encoding: str) -> str:
-    """Says that the encoding was guessed, and how to set it."""
+    """A note that the `encoding` was guessed, and on how to set it."""
     return Message(
         f"The file is not valid UTF-8, and was read as {encoding}. If names look wrong, set the "
         "encoding",
@@ -90,6 +113,7 @@ def guess_note(encoding: str) -> str:
 
 
 def _marked_encoding(content: bytes) -> str | None:
+    """The encoding that a byte order mark shows, or the zero bytes of UTF-16. Else None."""
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -102,6 +126,7 @@ def _marked_encoding(content: bytes) -> str | None:
 
 
 def _guess_code_page(content: bytes) -> str:
+    """The likeliest encoding of bytes that are not valid UTF-8. Western Europe wins a tie."""
     from charset_normalizer import from_bytes
 
     as_utf8 = content.decode(errors="replace")
