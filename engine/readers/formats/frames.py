@@ -20,23 +20,32 @@ from engine.readers.formats.table import Table, require_rows, table_in_parts, un
 
 #: A Parquet file of more bytes is not turned into rows first.
 LARGE = 2**21
-#: So few are gone again before the garbage collector has looked at them twice.
+#: Rows that are split at a time. So few are gone before the garbage collector sees them twice.
 ROWS_A_PART = 200
-#: Titles above the header, and blank lines at the end.
+#: The lines allowed besides the rows: titles above the header, and blank lines at the end.
 _OTHER_LINES = 100
+_SNIFFED_BYTES = 4096
+_LONGEST_LETTER_BYTES = 4
 
 
 class TextFrame(NamedTuple):
-    """Every cell is text, without padding, and empty if it is blank."""
+    """A table in which every cell is text, without padding, and empty if it is blank."""
 
     cells: pd.DataFrame
     notes: list[str]
-    #: The rows that were left out, since their fields do not fit the header.
+    #: How many rows were left out, since their fields do not fit the header.
     broken: int = 0
 
 
 def read_frame(source: Source, most: int, is_known: Callable[[str], bool]) -> TextFrame:
-    """Reads a table of at most `most` rows. More are refused before they are parsed."""
+    """Reads a table that may be long. Too many lines of text are refused before they are parsed.
+
+    Args:
+        source: The file, with the options for reading it.
+        most: The most rows that the table may have.
+        is_known: Whether a text is a column name that the caller knows. It helps to find the
+            header.
+    """
     source = only_file(source)
     if len(source.content) > LARGE and source.content.startswith(PARQUET):
         return _from_parquet(source, most)
@@ -50,14 +59,18 @@ def read_frame(source: Source, most: int, is_known: Callable[[str], bool]) -> Te
 
 
 def _is_delimited(source: Source) -> bool:
-    """It is told from the file's start, which may end within a letter."""
-    for length in range(4096, 4100):
+    """Whether a file is delimited text, to judge by its start.
+
+    A cut may fall within a letter, so several lengths are tried.
+    """
+    for length in range(_SNIFFED_BYTES, _SNIFFED_BYTES + _LONGEST_LETTER_BYTES):
         with suppress(InputError):
             return is_delimited(replace(source, content=source.content[:length]).decoded().text)
     return False
 
 
 def _joined(parts: Iterable[Table], notes: list[str]) -> TextFrame:
+    """The parts of a table as one frame, without their broken rows."""
     import pyarrow
 
     batches = []
@@ -74,6 +87,7 @@ def _joined(parts: Iterable[Table], notes: list[str]) -> TextFrame:
 
 
 def _from_parquet(source: Source, most: int) -> TextFrame:
+    """The plain columns of a Parquet file, turned into text by Arrow."""
     import pyarrow
     from pyarrow import parquet
 
@@ -87,17 +101,19 @@ def _from_parquet(source: Source, most: int) -> TextFrame:
 
 
 def _is_opaque(kind: Any) -> bool:
+    """Whether an Arrow type is nested or binary, and so has no plain text."""
     from pyarrow import types
 
     return types.is_nested(kind) or types.is_binary(kind) or types.is_large_binary(kind)
 
 
 def _as_text(table: Any) -> pd.DataFrame:
+    """An Arrow table as a DataFrame of trimmed text, with blanks for nulls."""
     import pyarrow
     from pyarrow import compute
 
-    texts = (
-        compute.utf8_trim_whitespace(each.cast(pyarrow.large_string())) for each in table.columns
-    )
-    columns = [pd.Series(each.fill_null(""), dtype="str") for each in texts]
+    columns = []
+    for column in table.columns:
+        text = compute.utf8_trim_whitespace(column.cast(pyarrow.large_string()))
+        columns.append(pd.Series(text.fill_null(""), dtype="str"))
     return pd.DataFrame(dict(zip(unique_names(table.column_names), columns, strict=True)))

@@ -15,7 +15,11 @@ PARQUET = b"PAR1"
 
 
 def read_parquet(source: Source, most: int) -> Table:
-    """Reads a Parquet file, once its declared size has kept to the limits."""
+    """Reads a Parquet file of up to `most` rows, once its declared size has kept to the limits.
+
+    Raises:
+        InputError: If the file is damaged, has no rows or is over a limit.
+    """
     import pyarrow
     from pyarrow import parquet
 
@@ -28,13 +32,11 @@ def read_parquet(source: Source, most: int) -> Table:
         data = parquet.ParquetFile(BytesIO(source.content), read_dictionary=paths).read(paths)
         while any(map(pyarrow.types.is_struct, data.schema.types)):
             data = data.flatten()
-        shapes, crs = _geometry(about.metadata or {})
-        columns = {
-            GEOMETRY if name == shapes else name: [
-                cell for chunk in column.chunks for cell in _cells(chunk)
-            ]
-            for name, column in zip(data.column_names, data.columns, strict=True)
-        }
+        shape_column, crs = _geometry(about.metadata or {})
+        columns = {}
+        for name, column in zip(data.column_names, data.columns, strict=True):
+            header = GEOMETRY if name == shape_column else name
+            columns[header] = [cell for chunk in column.chunks for cell in _cells(chunk)]
         table = table_from_columns(source, columns, most)
     except InputError:
         raise
@@ -45,6 +47,7 @@ def read_parquet(source: Source, most: int) -> Table:
 
 
 def _require_size(source: Source, about: Any, most: int) -> None:
+    """Refuses a file whose metadata declare no rows, or too many rows, cells or bytes."""
     groups = [about.row_group(at) for at in range(about.num_row_groups)]
     require_rows(source, sum(group.num_rows for group in groups), most)
     require_shape(source, about.num_rows, about.num_columns)
@@ -60,10 +63,13 @@ def _geometry(metadata: dict[bytes, bytes]) -> tuple[str | None, str | None]:
     about = json.loads(metadata[b"geo"])
     column = about["primary_column"]
     crs = about["columns"][column].get("crs")
-    return column, json.dumps(crs) if isinstance(crs, dict) else crs and str(crs)
+    if isinstance(crs, dict):
+        return column, json.dumps(crs)
+    return column, str(crs) if crs else crs
 
 
 def _cells(array: Any) -> list[str]:
+    """An Arrow array as cells of text, with bytes in hexadecimal."""
     if hasattr(array, "dictionary"):
         texts = _cells(array.dictionary)
         return ["" if at is None else texts[at] for at in array.indices.to_pylist()]

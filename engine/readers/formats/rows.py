@@ -23,19 +23,26 @@ _SNIFFED_LINES = 60
 _LETTERS_A_BLOCK = 2**18
 #: A district's outline can fill a cell with this many letters.
 csv.field_size_limit(max(csv.field_size_limit(), 2**25))
+#: The first line by which Excel declares the separator, such as sep=;
 _DECLARED = re.compile(r'"?sep=(.)"?\n')
 
 
 class Row(NamedTuple):
     """The cells of one row, and its number in the file."""
 
-    #: As an editor or a spreadsheet shows it.
+    #: Its line or row number, as an editor or a spreadsheet shows it.
     number: int
     cells: list[str]
 
 
 def read_rows(source: Source, most: int, notes: list[str]) -> Iterator[Row]:
-    """The rows that are not empty. A workbook is refused once it proves far longer than `most`."""
+    """The rows of delimited text or of a workbook that are not empty, with their cells trimmed.
+
+    Args:
+        source: The file, with the options for reading it.
+        most: The limit on rows. A workbook is refused once it proves far longer.
+        notes: Gains remarks on how the file was read, as the rows are taken.
+    """
     source = decompressed(source)
     rows = _workbook_rows(source, most, notes) if is_workbook(source) else _text_rows(source, notes)
     for number, cells in rows:
@@ -45,47 +52,47 @@ def read_rows(source: Source, most: int, notes: list[str]) -> Iterator[Row]:
 
 
 def cell_text(value: object) -> str:
-    """A typed value as a text that reads back as the same value under either decimal mark."""
+    """A typed `value` as a text that reads back as the same value under either decimal mark."""
     if value is None or value is pd.NA or value is pd.NaT or value != value:
         return ""
     if not isinstance(value, float):
         return str(value)
     text = repr(float(value)).removesuffix(".0")
-    return text + "0" if re.fullmatch(r"-?\d+\.\d{3}", text) else text
+    could_be_thousands = re.fullmatch(r"-?\d+\.\d{3}", text)
+    return text + "0" if could_be_thousands else text
 
 
 def _separator_of(text: str) -> str:
-    """The one that Excel's first line declares, or else the one that fits."""
+    """The separator that Excel's first line declares, or else the one that fits the text."""
     declared = _DECLARED.match(text)
     return declared[1] if declared else _sniff_separator(text)
 
 
 def _text_rows(source: Source, notes: list[str]) -> Iterator[tuple[int, list[str]]]:
+    """The cells of each row of delimited text, after the number of the line where it starts."""
     text, guessed = source.decoded()
     if guessed:
         notes.append(guess_note(guessed))
     lines = _lines(text)
     separator = _separator_of(text)
-    skipped = int(bool(_DECLARED.match(text)))
-    if skipped:
+    skipped = 0
+    if _DECLARED.match(text):
         next(lines)
+        skipped = 1
     reader = _split(lines, separator)
     number = skipped + 1
     is_warned = False
     try:
         for cells in reader:
-            if (
-                skipped + reader.line_num > number
-                and not is_warned
-                and _holds_rows(cells, separator)
-            ):
+            last_line = skipped + reader.line_num
+            if last_line > number and not is_warned and _holds_rows(cells, separator):
                 is_warned = True
                 notes.append(
                     f"A cell in line {number} holds what look like further rows, and they are not "
                     'read. Is a quote (") left open there, or used as a ditto mark?'
                 )
             yield number, cells
-            number = skipped + reader.line_num + 1
+            number = last_line + 1
     except csv.Error as error:
         raise InputError(
             f"{source.name}, line {number}: the text cannot be split into fields ({error}). "
@@ -103,30 +110,36 @@ def _holds_rows(cells: list[str], separator: str) -> bool:
 
 
 def _lines(text: str) -> Iterator[str]:
-    """A block at a time: a StringIO of the whole would hold four bytes for each letter."""
+    """The lines of a text.
+
+    It is split a block at a time: a StringIO of the whole would hold four bytes for each letter.
+    """
     return chain.from_iterable(StringIO(block, newline="\n") for block in _blocks(text))
 
 
 def _blocks(text: str) -> Iterator[str]:
+    """A text in blocks of whole lines."""
     start = 0
     while start < len(text):
-        end = text.find("\n", start + _LETTERS_A_BLOCK) + 1 or len(text)
+        newline = text.find("\n", start + _LETTERS_A_BLOCK)
+        end = len(text) if newline < 0 else newline + 1
         yield text[start:end]
         start = end
 
 
 def _split(lines: Iterator[str], separator: str, strict: bool = True) -> Any:
+    """A CSV reader of lines, which allows spaces after a closing quote."""
     # Padding after a closing quote is harmless, and dropping it lets the reader be strict about
     # a quote that is never closed, which would swallow every later row.
     end = rf" +(?={re.escape(separator)}|$)"
     whole_field = re.compile(rf'("(?:[^"]|"")*+")(?:{end})?')
     last_quote = re.compile(f'("){end}')  # of a field that spans lines
-    tidy = (
-        (last_quote if line.count('"') % 2 else whole_field).sub(r"\1", line)
-        if '" ' in line
-        else line
-        for line in lines
-    )
+
+    def unpadded(line: str) -> str:
+        pattern = last_quote if line.count('"') % 2 else whole_field
+        return pattern.sub(r"\1", line)
+
+    tidy = (unpadded(line) if '" ' in line else line for line in lines)
     return csv.reader(tidy, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
@@ -142,6 +155,7 @@ def _sniff_separator(text: str) -> str:
 
 
 def _even_rows(lines: list[str], separator: str) -> list[list[str]]:
+    """The lines that a separator splits into the most usual number of cells, of two or more."""
     try:
         rows = [cells for cells in _split(iter(lines), separator, strict=False) if len(cells) > 1]
     except csv.Error:
@@ -151,12 +165,16 @@ def _even_rows(lines: list[str], separator: str) -> list[list[str]]:
 
 
 def _could_be_header(cells: list[str]) -> bool:
+    """Whether a row has some text, and no cell that looks like a number."""
     return any(cells) and not any(re.search(r"\d[.,]\d|^\s*-?\d+\s*$", cell) for cell in cells)
 
 
 def _workbook_rows(source: Source, most: int, notes: list[str]) -> Iterator[Row]:
+    """A worksheet's filled rows as text, each padded to the width of the widest so far."""
     rows = workbook_rows(source, notes)
-    filled = (row for row in rows if any(value is not None for value in row[1]))
+    filled = (
+        (number, values) for number, values in rows if any(value is not None for value in values)
+    )
     width = 0
     for count, (number, values) in enumerate(filled):
         if count > 2 * most + _SNIFFED_LINES:

@@ -16,7 +16,9 @@ from engine.readers.formats.source import ZIP, Source, open_zip, read_member
 from engine.runtime.quiet import ignore_warnings_of
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+#: Each row's number and its typed values.
 Rows = Iterator[tuple[int, list[Any]]]
+#: By each sheet's name, a function that reads its rows from the top.
 Sheets = dict[str, Callable[[], Rows]]
 
 _EXCEL_PART = "xl/workbook.xml"
@@ -53,7 +55,13 @@ def is_workbook(source: Source) -> bool:
 
 
 def workbook_rows(source: Source, notes: list[str]) -> Rows:
-    """The rows of the sheet that the user named, or of the only one that holds a table."""
+    """The rows of the sheet that the user named, or of the only one that holds a table.
+
+    `notes` gains a remark if the workbook has hidden rows.
+
+    Raises:
+        InputError: If the workbook is damaged or too large, or there is no one sheet to read.
+    """
     ignore_warnings_of("openpyxl")
     try:
         sheets = _sheets(source, notes)
@@ -69,6 +77,7 @@ def workbook_rows(source: Source, notes: list[str]) -> Rows:
 
 
 def _sheets(source: Source, notes: list[str]) -> Sheets:
+    """A workbook's sheets, whichever format it has."""
     if source.content.startswith(OLD_EXCEL):
         return _old_excel_sheets(source, notes)
     parts = _xml_parts(source)
@@ -78,12 +87,16 @@ def _sheets(source: Source, notes: list[str]) -> Sheets:
 
 
 def _width(rows: Rows) -> int:
+    """The most filled cells in any of a sheet's first filled rows."""
     counts = (sum(value not in (None, "") for value in values) for _, values in rows)
     return max(islice(filter(None, counts), _SAMPLED_ROWS), default=0)
 
 
 def _xml_parts(source: Source) -> dict[str, bytes]:
-    """The libraries get only these, once they have kept to their sizes and define no entities."""
+    """A workbook's XML files by name, once they have kept to their sizes and define no entities.
+
+    The spreadsheet libraries get only these.
+    """
     with open_zip(source) as archive:
         names = [name for name in archive.namelist() if name.endswith((".xml", ".rels"))]
         parts = {name: read_member(archive, name) for name in names}
@@ -106,7 +119,8 @@ def _excel_sheets(parts: dict[str, bytes]) -> Sheets:
     content = _zipped(parts)
     load = partial(openpyxl.load_workbook, read_only=True, keep_links=False)
     stored = load(BytesIO(content), data_only=True)
-    typed = load(BytesIO(content)) if any(map(_FORMULA.search, parts.values())) else None
+    has_formulas = any(map(_FORMULA.search, parts.values()))
+    typed = load(BytesIO(content)) if has_formulas else None
     return {
         sheet.title: partial(_excel_rows, sheet, typed and typed[sheet.title])
         for sheet in stored.worksheets
@@ -114,7 +128,14 @@ def _excel_sheets(parts: dict[str, bytes]) -> Sheets:
 
 
 def _excel_rows(stored: Any, typed: Any) -> Rows:
-    """A formula whose result was never stored stands as its own text, as it would in a CSV."""
+    """The rows of an Excel sheet.
+
+    A formula whose result was never stored stands as its own text, as it would in a CSV.
+
+    Args:
+        stored: The sheet with the formulas' stored results.
+        typed: The same sheet with the formulas themselves, or None if the workbook has none.
+    """
 
     def cells(sheet: Any) -> Iterable[Any]:
         sheet.reset_dimensions()  # one stray cell would else widen every row
@@ -172,16 +193,22 @@ def _open_document_sheets(source: Source, parts: dict[str, bytes]) -> Sheets:
 
 
 def _cells_once_repeated(content: bytes) -> int:
-    """A few bytes can repeat a row many times, and GDAL holds all of a sheet in memory."""
-    height = widest = 0
+    """How many cells an OpenDocument file fills: all its filled rows, times the widest of them.
+
+    A few bytes can repeat a row many times, and GDAL holds all of a sheet in memory.
+    """
+    height = 0
+    widest = 0
     for _, row in ElementTree.iterparse(BytesIO(content)):
         if row.tag == f"{_TABLE}table-row":
-            filled = width = 0
+            filled = 0
+            width = 0
             for cell in row:
                 width += abs(int(cell.get(f"{_TABLE}number-columns-repeated", 1)))
                 if len(cell) or any("value" in key or "formula" in key for key in cell.attrib):
                     filled = width
-            height += abs(int(row.get(f"{_TABLE}number-rows-repeated", 1))) if filled else 0
+            if filled:
+                height += abs(int(row.get(f"{_TABLE}number-rows-repeated", 1)))
             widest = max(widest, filled)
             row.clear()
     return height * widest

@@ -15,13 +15,18 @@ from engine.readers.formats.sheets import is_workbook
 from engine.readers.formats.source import Source
 from engine.readers.vocabulary import words
 
-#: Rows of unequal length without a header often agree from the right.
+#: Two extra columns for rows of unequal length without a header, which often agree from the right.
 FROM_THE_RIGHT = ("second last", "last")
 #: Joins the names of columns that are to be added up.
 PLUS = " + "
+#: The header is sought among this many rows.
 _HEADER_WITHIN = 50
+#: So many filled cells beyond the last allowed column are ignored.
 _STRAY_CELLS = 3
+#: The cells in a column's sample.
 _SAMPLE = 200
+#: The file's decimal mark is told from this many rows.
+_MARK_WITHIN = 500
 
 
 @dataclass
@@ -30,7 +35,7 @@ class Table:
 
     source: Source
     columns: list[str]
-    #: Each has a cell for each column.
+    #: Each row has a cell for each column.
     rows: list[Row]
     has_header: bool = True
     #: Row numbers whose cells cannot be matched to the columns, and why.
@@ -40,11 +45,15 @@ class Table:
     notes: list[str] = field(default_factory=list)
 
     def find(self, wanted: str) -> str:
-        """A column by its name, however cased or padded, by its number from 1, or as a+b+c."""
+        """The column that is `wanted`: by name, however cased or padded, by number, or as a+b+c.
+
+        Raises:
+            InputError: If there is no such column.
+        """
         return find_column(self.source.name, self.columns, wanted)
 
     def lookup(self, wanted: str) -> str | None:
-        """The column that `find` would give, or None."""
+        """The column that `find` would give for `wanted`, or None."""
         return _lookup(self.columns, wanted)
 
     def column_list(self) -> str:
@@ -52,7 +61,7 @@ class Table:
         return f"Its columns are {quoted(self.columns)}."
 
     def cells(self, column: str | None) -> list[str]:
-        """A column's cells, or blanks if the column is None."""
+        """The cells of a `column`, or blanks if it is None. For "a + b", they are the sums."""
         if column is None:
             return [""] * len(self.rows)
         if column not in self.columns:
@@ -61,12 +70,12 @@ class Table:
         return [row.cells[position] for row in self.rows]
 
     def sample(self, column: str) -> list[str]:
-        """The first filled cells."""
+        """The first filled cells of a `column`."""
         position = self.columns.index(column)
         return list(islice(filter(None, (row.cells[position] for row in self.rows)), _SAMPLE))
 
     def numbers(self, column: str | None) -> list[float | None]:
-        """A column's cells as numbers, with None for those that are not."""
+        """The cells of a `column` as numbers, with None for those that are not."""
         cells = self.cells(column)
         where = f"column {shorten(column)} of {self.source.name}"
         mark = self.source.decimal or column_mark(cells, self._decimal_mark, where)
@@ -76,28 +85,54 @@ class Table:
         return [parsed[cell] for cell in cells]
 
     def require_whole_rows(self) -> None:
-        """Refuses a table with a row that does not fit its header."""
+        """Refuses a table with a row that does not fit its header.
+
+        Raises:
+            InputError: For the first such row.
+        """
         if self.broken:
             row = min(self.broken)
             raise InputError(f"{self.source.name}, row {row}: {self.broken[row]}.")
 
     def _sums(self, columns: list[str]) -> list[str]:
-        """Blanks count as 0. A term that is no number stands for its row, to be reported."""
+        """Each row's sum of some columns, as text. Blanks count as 0, unless all are blank.
+
+        A term that is negative or no number stands in for its row's sum, so that it is reported.
+        """
         terms = [zip(self.cells(name), self.numbers(name), strict=True) for name in columns]
         sums = []
         for row in zip(*terms, strict=True):
             wrong = [cell for cell, number in row if cell and (number is None or number < 0)]
             figures = [number for _, number in row if number is not None]
-            sums.append(wrong[0] if wrong else cell_text(sum(figures)) if figures else "")
+            if wrong:
+                sums.append(wrong[0])
+            elif figures:
+                sums.append(cell_text(sum(figures)))
+            else:
+                sums.append("")
         return sums
 
     @cached_property
     def _decimal_mark(self) -> DecimalMark | None:
-        return proven_mark(cell for row in self.rows[:500] for cell in row.cells)
+        """The decimal mark that the first rows show, in all columns together, or None."""
+        return proven_mark(cell for row in self.rows[:_MARK_WITHIN] for cell in row.cells)
 
 
 def find_column(file_name: str, names: list[str], wanted: str, noun: str = "column") -> str:
-    """One of these by its name, however cased or padded, by its number from 1, or as a+b+c."""
+    """The column that a user asked for.
+
+    Args:
+        file_name: The file that has the columns, for the message.
+        names: Its columns.
+        wanted: A name, however cased or padded, a number from 1, or a sum such as a+b+c.
+        noun: What the message calls a column.
+
+    Returns:
+        One of the names, or several that are joined by `PLUS`.
+
+    Raises:
+        InputError: If there is no such column.
+    """
     if found := _lookup(names, wanted):
         return found
     raise InputError(
@@ -106,25 +141,36 @@ def find_column(file_name: str, names: list[str], wanted: str, noun: str = "colu
 
 
 def quoted(names: Iterable[str]) -> str:
-    """The first of some names, for a message."""
+    """The first 25 of some `names`, quoted and joined for a message."""
     return ", ".join(shorten(name, 30) for name in islice(names, 25))
 
 
 def _lookup(names: list[str], wanted: str) -> str | None:
+    """The column that `find_column` would give, or None."""
     matches = [name for name in names if name == wanted]
     matches += [name for name in names if wanted and words(name) == words(wanted)]
     if matches:
         return matches[0]
     if wanted.isdecimal() and len(wanted) < 5 and 1 <= int(wanted) <= len(names):
         return names[int(wanted) - 1]
-    terms = [_lookup(names, term.strip()) for term in wanted.split("+") if "+" in wanted]
-    return PLUS.join(map(str, terms)) if terms and all(terms) else None
+    if "+" not in wanted:
+        return None
+    terms = [_lookup(names, term.strip()) for term in wanted.split("+")]
+    return PLUS.join(map(str, terms)) if all(terms) else None
 
 
 def table_from_rows(
     source: Source, rows: Iterable[Row], most: int, is_known: Callable[[str], bool]
 ) -> Table:
-    """Finds the header, below any title, by the column names that `is_known` accepts."""
+    """A table from rows of cells. Its header may lie below titles, or be missing.
+
+    Args:
+        source: The file that the rows are from.
+        rows: All its rows, with any titles and the header.
+        most: The most rows of data that it may have.
+        is_known: Whether a text is a column name that the caller knows. It helps to find the
+            header.
+    """
     (table,) = table_in_parts(source, rows, most, is_known, most + _HEADER_WITHIN + 1)
     return table
 
@@ -132,7 +178,16 @@ def table_from_rows(
 def table_in_parts(
     source: Source, rows: Iterable[Row], most: int, is_known: Callable[[str], bool], length: int
 ) -> Iterator[Table]:
-    """As `table_from_rows`, with `length` rows at a time. The parts share their list of notes."""
+    """The table that `table_from_rows` gives, in parts that share their list of notes.
+
+    Args:
+        source: The file that the rows are from.
+        rows: All its rows, with any titles and the header.
+        most: The most rows of data that it may have.
+        is_known: Whether a text is a column name that the caller knows. It helps to find the
+            header.
+        length: How many rows are read for each part.
+    """
     notes: list[str] = []
     rows = _within_limits(source, rows, notes, length)
     listed = list(islice(rows, length))
@@ -157,14 +212,14 @@ def table_in_parts(
 
 
 def table_from_columns(source: Source, columns: Mapping[str, Sequence[str]], most: int) -> Table:
-    """A table from each column's cells."""
+    """A table of up to `most` rows, from the cells of `columns` under their names."""
     rows = [Row(at, list(cells)) for at, cells in enumerate(zip(*columns.values(), strict=True), 1)]
     require_rows(source, len(rows), most)
     return Table(source, unique_names(columns), rows)
 
 
 def table_from_records(source: Source, records: Sequence[Mapping[str, str]], most: int) -> Table:
-    """A table with a row for each record, and a column for each key."""
+    """A table with a row for each of up to `most` `records`, and a column for each key."""
     require_rows(source, len(records), most)
     keys = list(dict.fromkeys(key for record in records for key in record))
     require_shape(source, len(records), len(keys))
@@ -173,7 +228,11 @@ def table_from_records(source: Source, records: Sequence[Mapping[str, str]], mos
 
 
 def require_shape(source: Source, height: int, width: int) -> None:
-    """Refuses a table with too many columns or cells."""
+    """Refuses a table of `height` rows and `width` columns, if that is too large.
+
+    Raises:
+        InputError: If it has too many columns or cells.
+    """
     if width > MAX_COLUMNS:
         raise InputError(f"{source.name} has more columns than the limit of {MAX_COLUMNS:,}.")
     if height * width > MAX_CELLS:
@@ -181,7 +240,11 @@ def require_shape(source: Source, height: int, width: int) -> None:
 
 
 def require_rows(source: Source, count: int, most: int) -> None:
-    """Refuses a table with no rows, or too many."""
+    """Refuses a table with no rows, or too many.
+
+    Raises:
+        InputError: If its `count` of rows is 0, or over `most`.
+    """
     if count > most:
         raise InputError(f"{source.name} has more rows than the limit of {most:,}.")
     if count == 0:
@@ -189,7 +252,7 @@ def require_rows(source: Source, count: int, most: int) -> None:
 
 
 def unique_names(header: Iterable[str]) -> list[str]:
-    """A header in which blank and repeated names have got their column's number."""
+    """The names of a `header`, in which blank and repeated ones have got their column's number."""
     names: list[str] = []
     for number, name in enumerate(header, start=1):
         name = name.lstrip("#").strip() or f"column {number}"
@@ -211,7 +274,10 @@ def _names(source: Source, rows: list[Row], position: int, notes: list[str]) -> 
 
 
 class _Header:
-    """Fits rows under it. In files that were pasted together, each part follows its own header."""
+    """A header, which fits rows to its columns.
+
+    In files that were pasted together, each part follows its own header.
+    """
 
     def __init__(self, source: Source, names: list[str], notes: list[str]) -> None:
         self._source = source
@@ -223,6 +289,7 @@ class _Header:
         self._order: list[int] = []
 
     def table_of(self, rows: list[Row]) -> Table:
+        """The next rows as a table, with a cell for each column."""
         table = Table(self._source, unique_names(self._names), [], notes=self._notes)
         width = len(self._names)
         for row in rows:
@@ -234,6 +301,7 @@ class _Header:
         return table
 
     def _add(self, table: Table, row: Row) -> None:
+        """Adds an irregular row to a table, or follows it from here on if it is another header."""
         width = len(self._names)
         cells = _rejoined(row.cells) if len(row.cells) > width else row.cells
         fitted = _fitted(cells, width)
@@ -244,9 +312,12 @@ class _Header:
         else:
             if any(cells[width:]):
                 table.broken[row.number] = f"it has {len(cells)} fields, but the header has {width}"
-            table.rows.append(Row(row.number, [fitted[at] for at in self._order] or fitted))
+            if self._order:
+                fitted = [fitted[at] for at in self._order]
+            table.rows.append(Row(row.number, fitted))
 
     def _order_under(self, second: Row) -> list[int]:
+        """Where each column stands under a second header. It is empty if they are in order."""
         wanted = [words(name) for name in self._names]
         found = [words(name) for name in _fitted(second.cells, len(wanted))]
         if sorted(found) != sorted(wanted) or any(second.cells[len(wanted) :]):
@@ -273,13 +344,17 @@ def _has_row_names(header: list[str], body: list[Row]) -> bool:
 
 
 def _has_figures(cells: list[str]) -> bool:
+    """Whether any cell is a number or holds one with many decimals, as a header would not."""
     return any(re.search(r"\d[.,]\d{3}|^-?\d+(?:[.,]\d+)?$", cell[:200]) for cell in cells)
 
 
 def _within_limits(
     source: Source, rows: Iterable[Row], notes: list[str], length: int
 ) -> Iterator[Row]:
-    """Refuses a part as soon as it is too large. A few cells far to its right do not count."""
+    """Passes rows on, and refuses a part of `length` rows as soon as it is too large.
+
+    A few stray cells far to the right are dropped, and do not count.
+    """
     strays = 0
     widest = min(MAX_COLUMNS, MAX_CELLS // length)
     for height, row in enumerate(rows):
@@ -301,7 +376,7 @@ def _within_limits(
 
 
 def _rejoined(cells: list[str]) -> list[str]:
-    """R writes a point as c(8.65, 50.10) with no quotes, so its comma splits it."""
+    """The cells with R's c(8.65, 50.10) in one piece. It has no quotes, so its comma splits it."""
     for at, cell in enumerate(cells[:-1]):
         if cell.startswith("c(") and cells[at + 1].endswith(")"):
             return [*cells[:at], f"{cell}, {cells[at + 1]}", *cells[at + 2 :]]
@@ -309,24 +384,34 @@ def _rejoined(cells: list[str]) -> list[str]:
 
 
 def _header_position(rows: list[Row], is_known: Callable[[str], bool]) -> int | None:
-    def is_data(row: Row) -> bool:
-        return _has_figures(row.cells) and sum(map(bool, row.cells)) >= min(usual, 3)
+    """Which of a file's first rows is the header, or None if none looks like one.
 
+    The row with the most known names wins, and then one without figures. Among equals it is the
+    one nearest to the data, or the first if no row looks like data.
+    """
     if not rows:
         return None
-    usual = Counter(sum(map(bool, row.cells)) for row in reversed(rows)).most_common(1)[0][0]
-    first_data = next((at for at, row in enumerate(rows) if is_data(row)), len(rows))
+    filled = [sum(map(bool, row.cells)) for row in rows]
+    ((usual, _),) = Counter(reversed(filled)).most_common(1)
+
+    def is_data(at: int) -> bool:
+        return _has_figures(rows[at].cells) and filled[at] >= min(usual, 3)
+
+    first_data = next(filter(is_data, range(len(rows))), len(rows))
+    has_data = first_data < len(rows)
     scores = {}
     for at, row in enumerate(rows[: first_data + 1]):
         known = sum(map(is_known, row.cells))
         is_all_words = not _has_figures(row.cells)
-        is_wide = 2 * sum(map(bool, row.cells)) > usual
+        is_wide = 2 * filled[at] > usual
         if known >= 2 or (is_all_words and (known or is_wide)):
-            scores[at] = known, is_all_words, at if first_data < len(rows) else -at
+            tie_break = at if has_data else -at
+            scores[at] = known, is_all_words, tie_break
     return max(scores, key=scores.__getitem__, default=None)
 
 
 def _without_header(source: Source, rows: list[Row], notes: list[str]) -> Table:
+    """A table with numbered columns. Rows of unequal length also get `FROM_THE_RIGHT`."""
     widths = {len(row.cells) for row in rows}
     columns = [f"column {number + 1}" for number in range(max(widths))]
     fitted = [Row(number, _fitted(cells, len(columns))) for number, cells in rows]
@@ -338,4 +423,5 @@ def _without_header(source: Source, rows: list[Row], notes: list[str]) -> Table:
 
 
 def _fitted(cells: list[str], width: int) -> list[str]:
+    """The cells, cut or padded with blanks to a width."""
     return cells[:width] + [""] * (width - len(cells))
