@@ -7,6 +7,7 @@ from typing import Any
 from engine.errors import shorten
 from engine.readers.vocabulary import words
 
+#: Keys that flag further records, that count the pages, and that count all records.
 _MORE = re.compile(
     r"exceededtransferlimit|has(more|next)\w*|(is)?(truncated|partial)|incomplete(results)?"
     r"|(odata)?next(page|url|link|cursor|token|pagetoken|pageurl|offset|recordsurl)?"
@@ -17,12 +18,19 @@ _TOTAL = re.compile(
     r"|numbermatched|numfound|nhits"
 )
 _FAILURE = re.compile(r"error|timed? ?out|out of memory", re.I)
-#: Such remarks stand at the top of a document, or in an object there, such as "meta" or "links".
+#: The levels that are searched. Remarks stand near the top, as in "meta" or "links".
 _DEPTH = 3
+#: A longer run of figures is no count.
+_MOST_DIGITS = 20
 
 
 def cut_short(document: Any, records: int) -> list[str]:
-    """A warning if the document says so. `records` is how many were read from it."""
+    """A list of one warning if a document says that it is incomplete, or else an empty one.
+
+    Args:
+        document: Parsed JSON.
+        records: How many records were read from it.
+    """
     for key, value in _remarks(document, _DEPTH):
         if _tells_of_more("".join(words(key)), value, records):
             return [
@@ -33,6 +41,7 @@ def cut_short(document: Any, records: int) -> list[str]:
 
 
 def _remarks(value: Any, depth: int) -> Iterator[tuple[str, Any]]:
+    """The keys and values in a document's top `depth` levels, with links under their relations."""
     if not isinstance(value, dict) or not depth:
         return
     for key, inner in value.items():
@@ -45,11 +54,16 @@ def _remarks(value: Any, depth: int) -> Iterator[tuple[str, Any]]:
 
 
 def _tells_of_more(key: str, value: Any, records: int) -> bool:
+    """Whether a remark says that there is more than the records that were read."""
     if _MORE.fullmatch(key):
         return bool(value) and value != "false"
     if key == "remark":
         return isinstance(value, str) and bool(_FAILURE.search(value))
-    if not isinstance(value, int | str) or not str(value).isdecimal() or len(str(value)) > 20:
+    if (
+        not isinstance(value, int | str)
+        or not str(value).isdecimal()
+        or len(str(value)) > _MOST_DIGITS
+    ):
         return False
     if _PAGES.fullmatch(key):
         return int(value) > 1

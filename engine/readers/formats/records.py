@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from engine.basics.limits import MAX_COLUMNS
 from engine.errors import InputError
@@ -30,11 +30,25 @@ Record = dict[str, Any]
 IsKnown = Callable[[str], bool]
 _SHAPES = ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon")
 _HALF_A_PAIR = re.compile(r"\\u[dD][89a-fA-F]")
+#: So many records of a collection are searched for a position.
 _SAMPLE = 50
+#: An integer of this many characters or more is read as null.
+_TOO_MANY_DIGITS = 99
 
 
 def read_json(source: Source, text: str, most: int, is_known: IsKnown) -> Table:
-    """Finds the records in a JSON document, and makes a table of them."""
+    """Finds the records in a JSON document, and makes a table of them.
+
+    Args:
+        source: The file, with the options for reading it.
+        text: Its decoded content: one document, or one on each line.
+        most: The most rows that the table may have.
+        is_known: Whether a text is a column name that the caller knows. It helps to find the
+            header.
+
+    Raises:
+        InputError: If the text is not valid JSON, or holds no one table within the limits.
+    """
     try:
         document = _parse(text)
         table = _table(source, document, most, is_known)
@@ -47,6 +61,7 @@ def read_json(source: Source, text: str, most: int, is_known: IsKnown) -> Table:
 
 
 def _table(source: Source, document: Any, most: int, is_known: IsKnown) -> Table:
+    """The table in a parsed document, whichever layout it has."""
     if osm.is_overpass(document):
         return osm.read_elements(source, document["elements"], most)
     if is_esri(document):
@@ -58,30 +73,35 @@ def _table(source: Source, document: Any, most: int, is_known: IsKnown) -> Table
         return table_from_rows(source, rows, most, is_known)
     records = _records_in(source, document, is_known)
     require_rows(source, len(records), most)
-    table = table_from_records(source, [_flat(each) for each in records], most)
+    table = table_from_records(source, [_flat(record) for record in records], most)
     if isinstance(document, dict):
         table.crs = _flat(document.get("crs")).get("properties.name")
     return table
 
 
 def _bare_rows(document: Any) -> list[list[Any]] | None:
-    """A list of lists, which is the document or its only list or object."""
+    """The rows of a document that is a list of lists, or holds one and nothing else nested."""
     if isinstance(document, dict) and not _is_geojson(document) and len(_nested(document)) == 1:
         (document,) = _nested(document).values()
-    is_rows = _all_are(list, document) and not any(_all_are(dict, each) for each in document)
+    is_rows = _all_are(list, document) and not any(_all_are(dict, row) for row in document)
     return document if is_rows else None
 
 
-def _parse(text: str) -> Any:
-    def loads(part: str) -> Any:  # Python refuses very long integers, but not as bad JSON
-        return json.loads(part, parse_int=lambda digits: int(digits) if len(digits) < 99 else None)
+def _integer(digits: str) -> int | None:
+    """An integer, or None for a very long one, which Python refuses, but not as bad JSON."""
+    return int(digits) if len(digits) < _TOO_MANY_DIGITS else None
 
+
+def _parse(text: str) -> Any:
+    """The document in a JSON text. JSON Lines gives a list, with an item for each line."""
     try:
-        document = loads(text)
+        document = json.loads(text, parse_int=_integer)
     except json.JSONDecodeError as error:
         if error.msg != "Extra data":
             raise
-        document = [loads(line) for line in text.split("\n") if line.strip()]
+        document = [
+            json.loads(line, parse_int=_integer) for line in text.split("\n") if line.strip()
+        ]
     if _HALF_A_PAIR.search(text):  # JSON can spell half a surrogate pair, which no page can hold
         return json.loads(json.dumps(document, ensure_ascii=False).encode(errors="replace"))
     return document
@@ -91,20 +111,32 @@ def _records_in(source: Source, document: Any, is_known: IsKnown) -> list[Any]:
     """The records that have positions, else the outermost, else the document as the only one."""
     if _is_geojson(document):
         return [document]
-    found: dict[str, list[Any]] = defaultdict(list)
+    by_path: dict[str, list[Any]] = defaultdict(list)
     outermost: dict[str, None] = {}
-    for path, records, is_inner in _RecordFinder(source, is_known).collections(document, "", False):
-        found[path] += records
-        if not is_inner:
-            outermost[path] = None
+    finder = _RecordFinder(source, is_known)
+    for collection in finder.collections(document, "", is_inner=False):
+        by_path[collection.path] += collection.records
+        if not collection.is_inner:
+            outermost[collection.path] = None
     located = [
-        path for path, records in found.items() if any(map(_has_position, records[:_SAMPLE]))
+        path for path, records in by_path.items() if any(map(_has_position, records[:_SAMPLE]))
     ]
-    is_single = not found or (not located and _has_position(document))
+    is_single = not by_path or (not located and _has_position(document))
     if is_single and isinstance(document, dict) and "features" not in document:
         return [document]
-    named = source.part if source.part in found else None
-    return found[named or source.choose_part(located or list(outermost), "list of records")]
+    if source.part and source.part in by_path:
+        return by_path[source.part]
+    return by_path[source.choose_part(located or list(outermost), "list of records")]
+
+
+class _Collection(NamedTuple):
+    """Records that stand together in a document."""
+
+    #: The keys that lead to them, joined by dots.
+    path: str
+    records: list[Any]
+    #: Whether they lie within a record of another collection.
+    is_inner: bool
 
 
 class _RecordFinder:
@@ -114,111 +146,128 @@ class _RecordFinder:
         self.source = source
         self.is_known = is_known
 
-    def collections(
-        self, value: Any, path: str, is_inner: bool
-    ) -> Iterator[tuple[str, list[Any], bool]]:
+    def collections(self, value: Any, path: str, is_inner: bool) -> Iterator[_Collection]:
+        """The collections in a value, itself included, each before those within it."""
         if not isinstance(value, dict | list) or _is_geojson(value):
             return
         if (records := self._records(value, is_inner)) is not None:
-            yield path, records, is_inner
+            yield _Collection(path, records, is_inner)
             for record in records:
-                yield from self._within(record, path, True)
+                yield from self._within(record, path, is_inner=True)
         elif isinstance(value, list):
             for inner in value:
                 yield from self.collections(inner, path, is_inner)
         else:
             yield from self._within(value, path, is_inner)
 
-    def _within(
-        self, record: Any, path: str, is_inner: bool
-    ) -> Iterator[tuple[str, list[Any], bool]]:
+    def _within(self, record: Any, path: str, is_inner: bool) -> Iterator[_Collection]:
+        """The collections under the keys of an object."""
         if isinstance(record, dict) and not _is_geojson(record):
             for key, inner in record.items():
                 yield from self.collections(inner, f"{path}.{key}".lstrip("."), is_inner)
 
     def _records(self, value: Record | list[Any], is_inner: bool) -> list[Any] | None:
+        """The records of a list or an object, or None if it is not itself a collection."""
         if isinstance(value, list):
             return value if any(isinstance(item, dict) for item in value) else None
+        keyed = value
         if not is_inner:
-            if isinstance(names := value.get("columns"), list) and _all_are(
-                list, value.get("data")
-            ):
+            names = value.get("columns")
+            if isinstance(names, list) and _all_are(list, value.get("data")):
                 return [dict(zip(map(str, names), row, strict=False)) for row in value["data"]]
             if self._is_by_column(value):
                 return self._by_row(value)
-            if (
-                _all_are(list, list(value.values()))
-                and len(value) > 1
-                and all(map(_is_pair, value.values()))
-            ):
+            if len(value) > 1 and all(map(_is_pair, value.values())):
                 return [{"id": key, "coordinates": pair} for key, pair in value.items()]
-        keyed = _nested(value) if len(_nested(value)) > 1 and not is_inner else value
+            if len(_nested(value)) > 1:
+                keyed = _nested(value)
         if _is_keyed(keyed, by_any_name=not is_inner):
-            return [each | {"key" if "id" in each else "id": key} for key, each in keyed.items()]
+            return [_with_key(record, key) for key, record in keyed.items()]
         return None
 
     def _is_by_column(self, value: Record) -> bool:
-        """Its keys are headers, and the keys within them are not."""
-        columns = [_items(part) for part in _nested(value).values()]
-        if len(columns) < 2 or _has_position(
-            {key: value[key] for key in value.keys() - _nested(value).keys()}
-        ):
+        """Whether an object holds columns: its keys are headers, and those within them are not."""
+        nested = _nested(value)
+        columns = [_items(part) for part in nested.values()]
+        if len(columns) < 2:
+            return False
+        single_values = {key: value[key] for key in value.keys() - nested.keys()}
+        if _has_position(single_values):
             return False
         cells = (cell for column in columns for cell in column.values())
         if any(isinstance(cell, dict) and not _is_geojson(cell) for cell in cells):
             return False
-        return self._count_headers(_nested(value)) >= 2 > self._count_headers(columns[0])
+        return self._count_headers(nested) >= 2 and self._count_headers(columns[0]) < 2
 
     def _count_headers(self, record: dict[Any, Any]) -> int:
+        """How many of an object's keys are known column names, without figures."""
         keys = map(str, islice(record, MAX_COLUMNS))
         return sum(not re.search(r"\d", key) and self.is_known(key) for key in keys)
 
     def _by_row(self, value: Record) -> list[Record]:
+        """The records of an object that holds columns, each with its row's key."""
         columns = {name: _items(column) for name, column in _nested(value).items()}
         keys = list(dict.fromkeys(key for column in columns.values() for key in column))
         require_shape(self.source, len(keys), len(columns))
-        index = "index" if "id" in columns or str(keys[:1]) in ("[0]", "['0']") else "id"
+        counts_from_zero = keys[:1] in ([0], ["0"])
+        index = "index" if "id" in columns or counts_from_zero else "id"
         return [
             {index: key} | {name: column.get(key) for name, column in columns.items()}
             for key in keys
         ]
 
 
+def _with_key(record: Record, key: str) -> Record:
+    """A record with the key that it stood under, as its id unless it has one."""
+    field = "key" if "id" in record else "id"
+    return record | {field: key}
+
+
 def _nested(value: Record) -> Record:
-    """Without the single values that stand beside a table's columns, such as its date."""
+    """An object's lists and objects, without the single values beside them, such as a date."""
     return {key: part for key, part in value.items() if isinstance(part, dict | list)}
 
 
 def _items(column: Record | list[Any]) -> dict[Any, Any]:
+    """A column's cells under their keys, which for a list are their positions."""
     return column if isinstance(column, dict) else dict(enumerate(column))
 
 
 def _all_are(kind: type, items: Any) -> bool:
-    return isinstance(items, list) and bool(items) and all(isinstance(each, kind) for each in items)
+    """Whether a value is a list that is not empty, and holds only items of one type."""
+    return isinstance(items, list) and bool(items) and all(isinstance(item, kind) for item in items)
 
 
-def _is_pair(items: list[Any]) -> bool:
-    return len(items) == 2 and _all_are(float, items)
+def _is_pair(value: Any) -> bool:
+    """Whether a value is a list of two numbers with decimals."""
+    return isinstance(value, list) and len(value) == 2 and _all_are(float, value)
 
 
 def _is_keyed(value: Record, by_any_name: bool = False) -> bool:
-    """Records under their ids, as against the fields of one record, such as origin and address."""
+    """Whether an object holds records under their ids, as against the fields of one record.
+
+    Such fields can be objects too, as an origin and an address are. An id has figures or is in
+    capitals. With `by_any_name`, any key will do if all the records have positions.
+    """
     records = list(value.values())
     if not _all_are(dict, records):
         return False
     are_ids = all(re.search(r"\d", key) or key.isupper() for key in value)
     if are_ids:
-        return 2 * sum(bool(each.keys() & records[0].keys()) for each in records) > len(records)
+        like_the_first = [record for record in records if record.keys() & records[0].keys()]
+        return 2 * len(like_the_first) > len(records)
     return by_any_name and _are_located(records) and not _are_located(list(records[0].values()))
 
 
 def _are_located(records: list[Any]) -> bool:
+    """Whether these are several records, of which all that are sampled have a position."""
     return (
         len(records) > 1 and _all_are(dict, records) and all(map(_has_position, records[:_SAMPLE]))
     )
 
 
 def _is_geojson(value: Any) -> bool:
+    """Whether a value is one GeoJSON feature or geometry."""
     kind = value.get("type") if isinstance(value, dict) else None
     return (
         kind == "Feature"
@@ -228,6 +277,7 @@ def _is_geojson(value: Any) -> bool:
 
 
 def _has_position(record: Any) -> bool:
+    """Whether a record has a field that is named like a position, and holds one."""
     return any(
         names_position(key.rpartition(".")[2])
         and (parse_degrees(cell) is not None or looks_like_point(cell))
@@ -236,16 +286,18 @@ def _has_position(record: Any) -> bool:
 
 
 def _flat(record: Any) -> dict[str, str]:
+    """A record as cells of text, by column. A GeoJSON feature's shape becomes one of them."""
     if not _is_geojson(record):
         return dict(_flatten(record, ""))
     if record["type"] != "Feature":
         return {GEOMETRY: geojson_cell(record)}
     properties = record.get("properties")
-    own = dict(_flatten(properties, "")) if isinstance(properties, dict) else {}
-    return own | {GEOMETRY: geojson_cell(record.get("geometry"))}
+    cells = dict(_flatten(properties, "")) if isinstance(properties, dict) else {}
+    return cells | {GEOMETRY: geojson_cell(record.get("geometry"))}
 
 
 def _flatten(value: Any, path: str) -> Iterator[tuple[str, str]]:
+    """The dotted path and the text of each field, without inner records under their ids."""
     if path and _is_geojson(value):
         yield path, _flat(value)[GEOMETRY]
     elif not isinstance(value, dict):
