@@ -15,12 +15,21 @@ _PLAIN_TYPE = re.compile(r"\w*(\(\d+\))?")
 
 
 def may_lack_edits(content: bytes) -> bool:
-    """Whether this is a database that keeps its latest edits in a -wal file."""
+    """Whether `content` is a database that keeps its latest edits in a -wal file."""
     return content.startswith(SQLITE) and content[_JOURNAL_BYTES] == b"\2\2"
 
 
 def with_edits(content: bytes, edits: bytes, name: str) -> bytes:
-    """The database with its -wal file folded in. The user's own files are not touched."""
+    """The database with its -wal file folded in. The user's own files are not touched.
+
+    Args:
+        content: The bytes of the database.
+        edits: The bytes of its -wal file, which may be none.
+        name: The database's name, for the message.
+
+    Raises:
+        InputError: If SQLite cannot read the two together.
+    """
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "copy"
         path.write_bytes(content)
@@ -34,7 +43,7 @@ def with_edits(content: bytes, edits: bytes, name: str) -> bytes:
 
 
 def keep_only_tables(path: Path) -> None:
-    """Replaces a database by a copy of the data in its tables.
+    """Replaces the database at `path` by a copy of the data in its tables.
 
     Views, triggers and virtual tables are programs, which can run for ever or open files.
     """
@@ -45,15 +54,17 @@ def keep_only_tables(path: Path) -> None:
             (number,) = database.execute(f"PRAGMA given.{mark}").fetchone()
             database.execute(f"PRAGMA main.{mark} = {number}")
         database.execute("BEGIN")
-        for (table,) in database.execute(
+        tables = database.execute(
             "SELECT name FROM given.sqlite_master WHERE type = 'table' AND rootpage > 0 "
             "AND name NOT GLOB 'sqlite_*' AND name NOT GLOB 'rtree_*'"
-        ).fetchall():
+        ).fetchall()
+        for (table,) in tables:
             _copy_table(database, table)
         database.execute("COMMIT")
 
 
 def _copy_table(database: sqlite3.Connection, table: str) -> None:
+    """Copies a table from the attached database, with only its column types and primary key."""
     columns = database.execute(
         "SELECT name, type, pk FROM pragma_table_info(?, 'given')", [table]
     ).fetchall()
@@ -70,4 +81,5 @@ def _copy_table(database: sqlite3.Connection, table: str) -> None:
 
 
 def _quoted(name: str) -> str:
+    """A name as an SQL identifier."""
     return '"' + name.replace('"', '""') + '"'

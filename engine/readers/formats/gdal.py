@@ -27,7 +27,7 @@ class Features(NamedTuple):
 
     #: The features' own numbers, which in a spreadsheet are those of its rows.
     numbers: list[int]
-    #: As WKB, if the layer has any.
+    #: Each feature's shape as WKB, if the layer has shapes.
     shapes: list[bytes | None] | None
     columns: dict[str, list[Any]]
     crs: str | None
@@ -36,7 +36,19 @@ class Features(NamedTuple):
 
 @contextmanager
 def staged(source: Source, files: Mapping[str, bytes], what: str) -> Iterator[Path]:
-    """Writes each content under its suffix, and gives the first. Any failure becomes a message."""
+    """Writes files into an empty folder for GDAL to read, and removes them afterwards.
+
+    Args:
+        source: The user's file, which messages name.
+        files: The content of each file by its suffix, with the main file first.
+        what: What a message says that it cannot be read as, such as "a workbook".
+
+    Yields:
+        The path of the main file.
+
+    Raises:
+        InputError: For any failure while the files are written or in use.
+    """
     ignore_warnings_of("pyogrio")
     with tempfile.TemporaryDirectory() as folder:
         paths = [Path(folder) / f"places.{suffix}" for suffix in files]
@@ -52,14 +64,25 @@ def staged(source: Source, files: Mapping[str, bytes], what: str) -> Iterator[Pa
 
 
 def layers_in(path: Path | str) -> dict[str, bool]:
-    """Whether each layer has geometry."""
+    """The names of the layers in the file at `path`, each with whether it has geometry."""
     import pyogrio
 
     return {name: shape is not None for name, shape in pyogrio.list_layers(path)}
 
 
 def read_layer(source: Source, path: Path | str, layer: str, most: int, **options: Any) -> Features:
-    """Reads up to `most` features and one more, by which the caller can tell there are too many."""
+    """Reads the features of one layer.
+
+    Args:
+        source: The user's file, which messages name.
+        path: The staged file, perhaps after a driver's prefix such as "TopoJSON:".
+        layer: The layer's name.
+        most: The limit on features. One more is read, so that the caller can tell.
+        options: Further arguments for pyogrio, such as the driver's own options.
+
+    Raises:
+        InputError: If the layer has too many columns or cells.
+    """
     import pyogrio
 
     width = len(pyogrio.read_info(path, layer, **options)["fields"])
@@ -88,7 +111,11 @@ def read_layer(source: Source, path: Path | str, layer: str, most: int, **option
 
 
 def require_self_contained(crs: str) -> None:
-    """The definition of a coordinate system can name files for PROJ to open."""
+    """Refuses the definition of a coordinate system that names files for PROJ to open.
+
+    Raises:
+        InputError: If the text `crs` names such a file.
+    """
     if _NAMES_A_FILE.search(crs):
         raise InputError(
             "The coordinate system refers to another file. Save the places in one that has a code, "

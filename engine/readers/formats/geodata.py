@@ -23,18 +23,21 @@ FLATGEOBUF = (b"fgb\x03fgb\x00", b"fgb\x03fgb\x01")
 _WHAT = "geographic data"
 #: Gives each byte a letter of its own, so that text can be decoded again.
 _BYTEWISE = "ISO-8859-1"
+#: The bytes of a FlatGeobuf file that give the length of its header, which follows them.
+_HEADER_LENGTH = slice(8, 12)
+#: The byte of a .dbf file that names a code page. 0 and 87 ("W") are written whatever the text is.
+_CODE_PAGE_BYTE = slice(29, 30)
 
 
 def read_geopackage(source: Source, most: int) -> Table:
-    """Reads the layer that the user named, or the only one with shapes."""
+    """Reads the layer that the user named, or the only one with shapes, of up to `most` rows."""
     with gdal.staged(source, {"gpkg": source.content}, _WHAT) as path:
         keep_only_tables(path)
         _require_own_systems(path)
         layers = gdal.layers_in(path)
         mapped = [name for name, has_shapes in layers.items() if has_shapes]
-        name = source.named_part(list(layers)) or source.choose_part(
-            mapped or list(layers), "layer"
-        )
+        choices = mapped or list(layers)
+        name = source.named_part(list(layers)) or source.choose_part(choices, "layer")
         table = table_of(source, gdal.read_layer(source, path, name, most), most)
     if may_lack_edits(source.content):
         table.notes.append(
@@ -45,65 +48,88 @@ def read_geopackage(source: Source, most: int) -> Table:
 
 
 def read_flatgeobuf(source: Source, most: int) -> Table:
-    """Reads a FlatGeobuf file."""
-    if b"\0" not in source.content[:12]:  # GDAL looks for other formats' marks up to the first
+    """Reads a FlatGeobuf file of up to `most` features.
+
+    Raises:
+        InputError: If it is damaged or over a limit, or its header names another file.
+    """
+    header_start = _HEADER_LENGTH.stop
+    # GDAL looks for other formats' marks up to the first zero byte.
+    if b"\0" not in source.content[:header_start]:
         raise InputError(f"{source.name} is a damaged FlatGeobuf file.")
-    gdal.require_self_contained(
-        source.content[: 12 + int.from_bytes(source.content[8:12], "little")].decode(_BYTEWISE)
-    )
+    header_end = header_start + int.from_bytes(source.content[_HEADER_LENGTH], "little")
+    gdal.require_self_contained(source.content[:header_end].decode(_BYTEWISE))
     return table_of(source, only_layer(source, {"fgb": source.content}, most), most)
 
 
 def read_shapefile(source: Source, archive: zipfile.ZipFile, member: str, most: int) -> Table:
-    """Reads a shapefile, with the files that belong to it, from a zip file."""
+    """Reads a shapefile, with the files that belong to it, from a zip file.
+
+    Args:
+        source: The zip file, with the options for reading it.
+        archive: The same file, opened.
+        member: The name of the .shp file in it.
+        most: The most rows that the table may have.
+
+    Raises:
+        InputError: If the .shx file is missing, or the shapefile is damaged or over a limit.
+    """
     by_name = {name.lower(): name for name in archive.namelist()}
+    stem = member[: -len("shp")].lower()
     files = {
-        suffix: read_member(archive, by_name[sibling])
+        suffix: read_member(archive, by_name[stem + suffix])
         for suffix in ("shp", "shx", "dbf", "prj", "cpg")
-        if (sibling := member[:-3].lower() + suffix) in by_name
+        if stem + suffix in by_name
     }
     if "shx" not in files:
         raise InputError(f"{source.name} lacks the .shx file that belongs to {member}.")
     if not files["shp"].startswith(SHAPEFILE):
         raise InputError(f"{member} in {source.name} is not a shapefile.")
     gdal.require_self_contained(files.get("prj", b"").decode(_BYTEWISE))
-    # Byte 29 of the .dbf names a code page, but 0 and 87 are written whatever the text is.
-    is_declared = "cpg" in files or files.get("dbf", b"")[29:30] not in (b"", b"\0", b"W")
+    code_page = files.get("dbf", b"")[_CODE_PAGE_BYTE]
+    is_declared = "cpg" in files or code_page not in (b"", b"\0", b"W")
     if is_declared and (not source.encoding or source.shares_options):
         layer = only_layer(source, files, most)
         if layer.encoding != _BYTEWISE:  # which GDAL falls back on for a code page that it lacks
             return table_of(source, layer, most)
-    return _recoded(table_of(source, only_layer(source, files, most, encoding=_BYTEWISE), most))
+    layer = only_layer(source, files, most, encoding=_BYTEWISE)
+    return _recoded(table_of(source, layer, most))
 
 
 def is_esri(document: Any) -> bool:
-    """Whether a JSON document is an ArcGIS server's own, and not GeoJSON."""
+    """Whether a parsed JSON `document` is an ArcGIS server's own, and not GeoJSON."""
     features = document.get("features") if isinstance(document, dict) else None
     return isinstance(features, list) and any(
-        isinstance(each, dict) and {"attributes", "geometry"} <= each.keys() and "type" not in each
-        for each in features
+        isinstance(item, dict) and {"attributes", "geometry"} <= item.keys() and "type" not in item
+        for item in features
     )
 
 
 def read_esri(source: Source, document: dict[str, Any], most: int) -> Table:
-    """Reads Esri JSON.
+    """Reads a parsed `document` of Esri JSON, of up to `most` features.
 
     GDAL gets only the features. Their coordinate system is looked up like any other.
     """
-    features = [each for each in document["features"] if isinstance(each, dict)]
-    shapes = [each["geometry"] for each in features if isinstance(each.get("geometry"), dict)]
-    systems = [each.pop("spatialReference", None) for each in (document, *shapes)]
+    features = [item for item in document["features"] if isinstance(item, dict)]
+    shapes = [item["geometry"] for item in features if isinstance(item.get("geometry"), dict)]
+    systems = [holder.pop("spatialReference", None) for holder in (document, *shapes)]
     kept = {key: document[key] for key in ("geometryType", "fields") if key in document}
     content = json.dumps(kept | {"features": features}).encode()
     with gdal.staged(source, {"json": content}, "Esri JSON") as path:
         layer = gdal.read_layer(source, f"ESRIJSON:{path}", path.stem, most)
     table = table_of(source, layer, most)
-    table.crs = next((_esri_crs(each) for each in systems if isinstance(each, dict)), None)
+    table.crs = next((_esri_crs(system) for system in systems if isinstance(system, dict)), None)
     return table
 
 
 def read_topology(source: Source, document: dict[str, Any], most: int) -> Table:
-    """Reads TopoJSON. GDAL gets only the shapes, once it is known how large they will be."""
+    """Reads a parsed `document` of TopoJSON, of up to `most` shapes.
+
+    GDAL gets only the shapes, once it is known how large they will be.
+
+    Raises:
+        InputError: If it is damaged or over a limit, or there is no one layer to read.
+    """
     kept = {
         key: document[key] for key in ("type", "transform", "objects", "arcs") if key in document
     }
@@ -118,7 +144,10 @@ def read_topology(source: Source, document: dict[str, Any], most: int) -> Table:
 
 
 def _vertices_in(part: Any, lengths: list[int]) -> int:
-    """Shapes name their arcs by number, and may use one many times. −1 is arc 0 backwards."""
+    """How many vertices a part of a topology has, given the length of each arc.
+
+    Shapes name their arcs by number, and may use one many times. −1 is arc 0 backwards.
+    """
     if isinstance(part, dict):
         return _vertices_in([part.get("arcs"), part.get("geometries")], lengths)
     if isinstance(part, list):
@@ -127,30 +156,38 @@ def _vertices_in(part: Any, lengths: list[int]) -> int:
 
 
 def only_layer(source: Source, files: dict[str, bytes], most: int, **options: Any) -> gdal.Features:
-    """Reads the first layer, of a format in which that one has the places."""
+    """Reads the first layer, of a format in which that one has the places.
+
+    Args:
+        source: The user's file, which messages name.
+        files: The content of each file by its suffix, with the main file first.
+        most: The limit on features. One more is read, so that the caller can tell.
+        options: Further arguments for pyogrio, such as the encoding.
+    """
     with gdal.staged(source, files, _WHAT) as path:
         return gdal.read_layer(source, path, next(iter(gdal.layers_in(path))), most, **options)
 
 
 def table_of(source: Source, layer: gdal.Features, most: int) -> Table:
-    """A layer's features as a table of text."""
+    """The features of a `layer` as a table of text, of up to `most` rows."""
     columns = {} if layer.shapes is None else {GEOMETRY: wkb_cells(layer.shapes)}
     for name, values in layer.columns.items():
-        columns[f"{name} " if name in columns else name] = [
-            cell_text(value).strip(" \t\r\n") for value in values
-        ]
+        header = f"{name} " if name in columns else name
+        columns[header] = [cell_text(value).strip(" \t\r\n") for value in values]
     table = table_from_columns(source, columns, most)
     table.crs = layer.crs
     return table
 
 
 def _require_own_systems(path: Path) -> None:
+    """Refuses a GeoPackage with a coordinate system that refers to another file."""
     with closing(sqlite3.connect(path)) as database:
         for system in database.execute("SELECT * FROM gpkg_spatial_ref_sys"):
             gdal.require_self_contained(" ".join(map(str, system)))
 
 
 def _recoded(table: Table) -> Table:
+    """Decodes a table that was read a byte to a letter, in place, as the file's text would be."""
     texts = [table.columns, *(row.cells for row in table.rows)]
     foreign = list({cell: None for cells in texts for cell in cells if not cell.isascii()})
     if not foreign:
@@ -166,6 +203,7 @@ def _recoded(table: Table) -> Table:
 
 
 def _esri_crs(system: dict[str, Any]) -> str | None:
+    """The coordinate system of an Esri spatial reference, as a code or as WKT, or None."""
     code = cell_text(system.get("latestWkid") or system.get("wkid"))
     if code.isdecimal() and len(code) < 9:
         return f"EPSG:{code}" if int(code) < 2**15 else f"ESRI:{code}"

@@ -19,6 +19,7 @@ from engine.readers.formats.shapes import GEOMETRY
 from engine.readers.formats.source import Source
 from engine.readers.formats.table import Table, require_rows, require_shape, unique_names
 
+#: The tags of the elements that GDAL gets.
 _KEPT = {
     *("Placemark", "name", "description", "MultiGeometry", "Point", "LineString", "LinearRing"),
     *("Polygon", "outerBoundaryIs", "innerBoundaryIs", "coordinates", "wpt", "desc", "type"),
@@ -31,22 +32,26 @@ _DEEPEST = 100
 
 
 def read_xml(source: Source, most: int) -> Table:
-    """Reads KML, GPX or OpenStreetMap's XML, by its outermost element."""
+    """Reads up to `most` places from KML, GPX or OpenStreetMap's XML, by its outermost element.
+
+    Raises:
+        InputError: If it is other XML, is not valid, or has no places or too many.
+    """
     root = _parse(source)
     if root.tag == "osm":
         table = osm.read_elements(source, osm.elements_in(root), most)
         table.notes += cut_short({"remark": root.findtext("remark")}, len(table.rows))
         return table
     if root.tag == "gpx":
-        return _through_gdal(
-            source, "gpx", _GPX, [_pruned(each) for each in root.iter("wpt")], most
-        )
+        waypoints = [_pruned(waypoint) for waypoint in root.iter("wpt")]
+        return _through_gdal(source, "gpx", _GPX, waypoints, most)
     if root.tag in ("kml", "Document", "Folder"):
         return _read_kml(source, root, most)
     raise _other_xml(source)
 
 
 def _parse(source: Source) -> Element:
+    """The root of a file's XML, with the namespaces taken off all tags."""
     declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", source.content)
     if declared and not source.encoding and not declared[1].lower().startswith(b"utf"):
         source = replace(source, encoding=declared[1].decode(), shares_options=True)
@@ -70,6 +75,7 @@ def _parse(source: Source) -> Element:
 
 
 def _other_xml(source: Source) -> InputError:
+    """The error for XML that is in none of the formats that are read."""
     return InputError(
         f"{source.name} is XML or HTML, but not KML, GPX or OpenStreetMap's. Save it as CSV, Excel "
         "or GeoJSON."
@@ -77,7 +83,7 @@ def _other_xml(source: Source) -> InputError:
 
 
 def _read_kml(source: Source, root: Element, most: int) -> Table:
-    """All folders are read together, with a column that tells them apart."""
+    """The placemarks of all folders as one table, with a column that tells the folders apart."""
     marks = list(_placemarks(root, ""))
     has_links = root.find(".//NetworkLink") is not None
     if has_links and not marks:
@@ -86,18 +92,24 @@ def _read_kml(source: Source, root: Element, most: int) -> Table:
             "followed. Export the places themselves."
         )
     folders = list(dict.fromkeys(folder for folder, _ in marks))
-    fields = [_fields(mark) | ({"folder": folder} if folders[1:] else {}) for folder, mark in marks]
-    names = dict.fromkeys(name for each in fields for name in each)
+    has_folders = len(folders) > 1
+    records = []
+    for folder, mark in marks:
+        fields = _fields(mark)
+        if has_folders:
+            fields["folder"] = folder
+        records.append(fields)
+    names = dict.fromkeys(name for fields in records for name in fields)
     require_shape(source, len(marks), len(names))
     aliases = {name: f"field{number}" for number, name in enumerate(names)}  # GDAL garbles others
-    pruned = [
-        _with_fields(_pruned(mark), {aliases[name]: text for name, text in each.items()})
-        for (_, mark), each in zip(marks, fields, strict=True)
-    ]
+    pruned = []
+    for (_, mark), fields in zip(marks, records, strict=True):
+        aliased = {aliases[name]: text for name, text in fields.items()}
+        pruned.append(_with_fields(_pruned(mark), aliased))
     table = _through_gdal(source, "kml", _KML, pruned, most)
     own_names = {alias: name for name, alias in aliases.items()}
     table.columns = unique_names(own_names.get(name, name) for name in table.columns)
-    if folders[1:]:
+    if has_folders:
         table.notes.append(
             Message(
                 f"Its {len(folders):,} folders were read together. To keep one, filter the rows",
@@ -111,6 +123,7 @@ def _read_kml(source: Source, root: Element, most: int) -> Table:
 
 
 def _placemarks(parent: Element, folder: str) -> Iterator[tuple[str, Element]]:
+    """Each placemark under an element, after the name of its nearest named folder."""
     for child in parent:
         if child.tag == "Placemark":
             yield folder, child
@@ -119,12 +132,14 @@ def _placemarks(parent: Element, folder: str) -> Iterator[tuple[str, Element]]:
 
 
 def _fields(mark: Element) -> dict[str, str]:
-    """Typed fields become plain ones, which need no schema."""
-    typed = {each.get("name", ""): each.text or "" for each in mark.iter("SimpleData")}
-    return typed | {each.get("name", ""): each.findtext("value", "") for each in mark.iter("Data")}
+    """A placemark's fields by name. Typed ones become plain ones, which need no schema."""
+    typed = {data.get("name", ""): data.text or "" for data in mark.iter("SimpleData")}
+    plain = {data.get("name", ""): data.findtext("value", "") for data in mark.iter("Data")}
+    return typed | plain
 
 
 def _with_fields(mark: Element, fields: dict[str, str]) -> Element:
+    """Adds plain fields to a placemark, and gives it back."""
     extended = SubElement(mark, "ExtendedData")
     for name, text in fields.items():
         SubElement(SubElement(extended, "Data", name=name), "value").text = text
@@ -132,9 +147,11 @@ def _with_fields(mark: Element, fields: dict[str, str]) -> Element:
 
 
 def _pruned(element: Element) -> Element:
-    copy = Element(
-        element.tag, {key: element.attrib[key] for key in ("lat", "lon") if key in element.attrib}
-    )
+    """A copy of an element with only the children and attributes that describe a place."""
+    position: dict[str, str] = {
+        key: element.attrib[key] for key in ("lat", "lon") if key in element.attrib
+    }
+    copy = Element(element.tag, position)
     copy.text = element.text
     copy.extend([_pruned(child) for child in element if child.tag in _KEPT])
     return copy
@@ -143,6 +160,7 @@ def _pruned(element: Element) -> Element:
 def _through_gdal(
     source: Source, suffix: str, frame: str, places: list[Element], most: int
 ) -> Table:
+    """The table that GDAL reads from the `places`, once they are put into the document `frame`."""
     require_rows(source, len(places), most)
     body = "".join(ElementTree.tostring(place, "unicode") for place in places)
     layer = only_layer(source, {suffix: frame.format(_PADDING + body).encode()}, most)
