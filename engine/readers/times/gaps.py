@@ -5,23 +5,36 @@ from dataclasses import replace
 import numpy as np
 
 from engine.errors import InputError
-from engine.readers.times.matrix import Matrix
+from engine.readers.times.matrix import HUGE, Matrix
 
 
 def fill_gaps(matrix: Matrix, is_diagonal_sure: bool) -> Matrix:
-    """Sets the diagonal to 0, and mirrors a matrix that has only one direction."""
+    """Sets the diagonal to 0, and mirrors a matrix that has only one direction.
+
+    Args:
+        matrix: The times as the file gives them.
+        is_diagonal_sure: Whether the rows and columns are known to be in the same order, so that
+            any times on the diagonal can be dropped.
+
+    Raises:
+        InputError: If it has under three places, no time above 0, or times on the diagonal that put
+            its order in doubt.
+    """
     if len(matrix.seconds) < 3:
         raise InputError(f"{matrix.source} is not a matrix with a row and a column for each place.")
     return _mirrored(_with_zero_diagonal(matrix, is_diagonal_sure))
 
 
 def _with_zero_diagonal(matrix: Matrix, is_sure: bool) -> Matrix:
-    """Solvers forbid a trip to the same place with a blank, or with one huge or negative time."""
-    seconds = matrix.seconds.clip(-1e30, 1e30)
+    """The matrix with 0 from each place to itself, unless its diagonal puts the order in doubt.
+
+    Solvers forbid a trip to the same place with a blank, or with one huge or negative time.
+    """
+    seconds = matrix.seconds.clip(-HUGE, HUGE)
     diagonal = seconds.diagonal().copy()
     np.fill_diagonal(seconds, 0)
     matrix = replace(matrix, seconds=seconds)
-    if not ((diagonal > 0) & (diagonal < 1e30)).any():
+    if not ((diagonal > 0) & (diagonal < HUGE)).any():
         return matrix
     is_forbidding = (diagonal == diagonal[0]).all() and diagonal[0] >= np.nanmax(seconds)
     if not (is_forbidding or is_sure):
@@ -34,6 +47,7 @@ def _with_zero_diagonal(matrix: Matrix, is_sure: bool) -> Matrix:
 
 
 def _mirrored(matrix: Matrix) -> Matrix:
+    """The matrix with the ways back filled in, if it gives no trip in both directions."""
     seconds = matrix.seconds
     given = seconds > 0
     if not given.any():

@@ -16,6 +16,8 @@ from engine.runtime.jit import Array
 SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600}
 #: Stands for a cell that holds neither a time nor a word for "none".
 UNREADABLE = -np.inf
+#: Times are clipped to this size, so that they stay finite, in single precision too.
+HUGE = 1e30
 
 _NO_TIME = re.compile(
     r"[-–—.?∞]*|\\n|[#<]?n/?[av]>?|na[nt]|null|none|nil|missing|\+?inf(inity)?|unreachable"
@@ -24,11 +26,14 @@ _NO_TIME = re.compile(
 )
 _CLOCK = re.compile(r"(?:0 days )?(\d{1,4}):([0-5]\d):([0-5]\d(?:\.\d{1,9})?)")
 _SHORT_CLOCK = re.compile(r"(\d{1,4}):([0-5]\d(?:\.\d{1,9})?)")
+#: A time in words or in ISO 8601, such as "1 h 5 min" or PT5M.
 _SPELT = re.compile(
     r"(?:PT)?(?=\d)(?:{0}h(?:ours?|rs?)? ?)?(?:{0}m(?:in(?:ute)?s?) ?|(?<=[TH]){0}M)?"
     r"(?:{0}s(?:ec(?:ond)?s?)?)?".format(r"(\d{1,12}(?:\.\d{1,12})?) ?"),
     re.IGNORECASE,
 )
+#: The seconds in each group of `_SPELT`: hours, minutes in two spellings, and seconds.
+_SPELT_SECONDS = (3600, 60, 60, 1)
 _POINT_OR_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
@@ -36,22 +41,23 @@ _POINT_OR_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 class Matrix:
     """A square of seconds, with whatever the file says about its places."""
 
+    #: The file's name.
     source: str
-    #: From each row's place to each column's. NaN where the file gives no time.
+    #: The time from each row's place to each column's. NaN where the file gives no time.
     seconds: Array
     #: Each way in which the file names its places, such as by id and by name.
     labels: list[list[str]] = field(default_factory=list)
     #: Latitude and longitude of each place, if the file says where they are.
     points: Array | None = None
-    #: What was taken for what.
+    #: Remarks for the user on how the file was read.
     notes: list[str] = field(default_factory=list)
     #: Whether the file proves that its rows and columns are in the same order.
     is_diagonal_sure: bool = False
-    #: In which its bare numbers were read.
+    #: The unit in which its bare numbers were read.
     unit: str = "seconds"
 
     def noting(self, *notes: str) -> "Matrix":
-        """The same, with more notes."""
+        """The same matrix, with more `notes`."""
         return replace(self, notes=[*self.notes, *notes])
 
 
@@ -64,7 +70,7 @@ class TimeCells:
     scale: float
 
     def one(self, cell: str) -> float:
-        """The seconds in a cell: NaN if it says "none", and `UNREADABLE` if it is no time."""
+        """The seconds in a `cell`: NaN if it says "none", and `UNREADABLE` if it is no time."""
         if self.mark == ".":
             try:
                 return float(cell) * self.scale
@@ -75,22 +81,24 @@ class TimeCells:
         if (number := parse_number(cell, self.mark)) is not None:
             return number * self.scale
         if clock := _CLOCK.fullmatch(cell):
-            return 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3])
+            hours, minutes, seconds = clock.groups()
+            return 3600 * int(hours) + 60 * int(minutes) + float(seconds)
         if clock := _SHORT_CLOCK.fullmatch(cell):  # 1:30 is 90 s, unless the unit is hours
             smaller_unit = 60 if self.scale == SECONDS_IN["hours"] else 1
-            return smaller_unit * (60 * int(clock[1]) + float(clock[2]))
+            larger, smaller = clock.groups()
+            return smaller_unit * (60 * int(larger) + float(smaller))
         if spelt := _SPELT.fullmatch(cell):
             return sum(
                 float(part or 0) * size
-                for part, size in zip(spelt.groups(), (3600, 60, 60, 1), strict=True)
+                for part, size in zip(spelt.groups(), _SPELT_SECONDS, strict=True)
             )
         return UNREADABLE
 
     def row(self, cells: list[str]) -> Array:
-        """The seconds in each cell of a row."""
+        """The seconds in each of the `cells` of a row, as `one` reads them."""
         if self.mark == "." and cells:
             try:  # the fast way, which suits all but the first cell of nearly every row
-                rest = np.array(cells[1:], float).clip(-1e30, 1e30) * self.scale
+                rest = np.array(cells[1:], float).clip(-HUGE, HUGE) * self.scale
                 return np.append(self.one(cells[0]), rest)
             except ValueError:
                 pass
@@ -98,20 +106,21 @@ class TimeCells:
 
 
 def is_text(cell: str) -> bool:
-    """Whether a cell cannot be a time, or the lack of one, under either decimal mark."""
+    """Whether a `cell` cannot be a time, or the lack of one, under either decimal mark."""
     return TimeCells(".", 1).one(cell) == TimeCells(",", 1).one(cell) == UNREADABLE
 
 
 def decimal_mark(source: Source, sample: list[str]) -> DecimalMark:
-    """The decimal mark of some times.
+    """The decimal mark that the user gave, or else the one that a `sample` of times shows.
 
-    Times such as 980 and 1.266, with no other decimals among them, are asked about.
+    Raises:
+        InputError: If the mark is in doubt, as for 980 and 1.266 with no other decimals.
     """
     if source.decimal:
         return source.decimal
     pointed = [cell for cell in sample if "." in cell]
-    whole = {len(cell) for cell in sample if cell.isdecimal() and cell != "0"}
-    if pointed and max(whole, default=0) == 3 and all(map(_POINT_OR_THOUSANDS.fullmatch, pointed)):
+    most_digits = max((len(cell) for cell in sample if cell.isdecimal()), default=0)
+    if pointed and most_digits == 3 and all(map(_POINT_OR_THOUSANDS.fullmatch, pointed)):
         raise InputError(
             f"In {source.name}, the point in {pointed[0]!r} could mark decimals or thousands. Set "
             "the decimal mark",
@@ -122,29 +131,46 @@ def decimal_mark(source: Source, sample: list[str]) -> DecimalMark:
 
 
 def loosely(label: str) -> str:
-    """What survives of a label in other programs: 007 is 7.0, and "Box A" is box.a."""
+    """What survives of a `label` in other programs: 007 is 7.0, and "Box A" is box.a."""
     if number := re.fullmatch(r"X?0*(\d+)(?:[.,]0+)?", label):
         return number[1]
     return "".join(words(label)) or label
 
 
 def numbering(labels: list[str]) -> list[int] | None:
-    """Each label's position, if together they merely count from 0 or 1, as V1, V2, V3 do."""
-    found = [re.fullmatch(r"(?:v|x|col|column)?(\d{1,9})", loosely(label)) for label in labels]
-    numbers = [int(each[1]) for each in found if each]
+    """The position of each of the `labels`, if they merely count from 0 or 1, as V1, V2, V3 do.
+
+    They may come in any order. For any other labels it is None.
+    """
+    matches = [re.fullmatch(r"(?:v|x|col|column)?(\d{1,9})", loosely(label)) for label in labels]
+    numbers = [int(match[1]) for match in matches if match]
     first = min(numbers, default=0)
     positions = [number - first for number in numbers]
-    return positions if first < 2 and sorted(positions) == list(range(len(labels))) else None
+    is_counting = first < 2 and sorted(positions) == list(range(len(labels)))
+    return positions if is_counting else None
 
 
 def require_matrix_size(source: Source, places: int, most: int = MAX_MATRIX_PLACES) -> None:
-    """Refuses a matrix of too many places."""
+    """Refuses a matrix of too many places.
+
+    Raises:
+        InputError: If `places` is over `most`.
+    """
     if places > most:
         raise InputError(f"{source.name} is over the limit of {most:,} places.")
 
 
 def require_unit(subject: str, stated: str, chosen: str) -> None:
-    """Refuses a unit that contradicts the one which the file states."""
+    """Refuses a unit that contradicts the one which the file states.
+
+    Args:
+        subject: What the message says is in that unit, such as a column.
+        stated: The unit that the file states or implies.
+        chosen: The unit that the user chose.
+
+    Raises:
+        InputError: If the two differ.
+    """
     if stated != chosen:
         raise InputError(
             f"{subject} is in {stated}, not {chosen}. Set the unit to that",

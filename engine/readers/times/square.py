@@ -1,7 +1,7 @@
 """A table with a row and a column for each place, or one half of such a table."""
 
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice, product
+from itertools import chain, islice, product, starmap
 from math import isqrt
 from typing import NamedTuple
 
@@ -32,23 +32,51 @@ class MatrixLine(NamedTuple):
 
     number: int
     first_cell: str
-    #: Of every cell, the first included, up to the last that is not blank.
+    #: The seconds in every cell, the first included, up to the last that is not blank.
     seconds: Array
-    #: With the blank cells at its end.
+    #: How many cells it has, with the blank ones at its end.
     width: int
 
 
+class _Layout(NamedTuple):
+    """Whether a table has a header above its times, and a column of labels to their left."""
+
+    has_header: bool
+    has_labels: bool
+
+    @property
+    def first_line(self) -> int:
+        """The position of the first line with times."""
+        return 1 if self.has_header else 0
+
+    @property
+    def first_column(self) -> int:
+        """The position of the first time in a line."""
+        return 1 if self.has_labels else 0
+
+
 def read_square(source: Source, rows: Iterator[Row], unit: str) -> Matrix:
-    """Reads a square or a triangle of times, with or without labels."""
+    """Reads a square or a triangle of times, with or without labels.
+
+    Args:
+        source: The file, with the options for reading it.
+        rows: All its rows that are not empty.
+        unit: The unit of bare numbers, a key of `SECONDS_IN`.
+
+    Raises:
+        InputError: If it is not square or is too large, a time is not a number, or its rows and
+            columns name different places.
+    """
     top, lines = _read_lines(source, rows, SECONDS_IN[unit])
-    has_header, has_labels = _layout(top, lines)
-    body = lines[has_header:]
+    layout = _layout(top, lines)
+    has_header, has_labels = layout
+    body = lines[layout.first_line :]
     row_labels = [line.first_cell for line in body] if has_labels else []
     column_labels = _column_labels(top, row_labels, len(body)) if has_header else []
     order = _column_order(source, row_labels, column_labels)
-    seconds = _staircase([line.seconds[has_labels:] for line in body])
+    seconds = _staircase([line.seconds[layout.first_column :] for line in body])
     if seconds is None or ((has_header or has_labels) and len(seconds) != len(body)):
-        seconds = _rectangle(source, body, has_labels)
+        seconds = _rectangle(source, body, layout.first_column)
     if column_labels and len(column_labels) != len(seconds):
         raise InputError(
             f"{source.name} is not square: it has {len(seconds):,} rows, but its header names "
@@ -58,9 +86,10 @@ def read_square(source: Source, rows: Iterator[Row], unit: str) -> Matrix:
         seconds = seconds[:, order]
     for row, column in np.argwhere(seconds == UNREADABLE):
         if row != column:
+            line = body[min(row, len(body) - 1)]
+            position = order[column] if order else column
             raise InputError(
-                f"{source.name}, line {body[min(row, len(body) - 1)].number}: time number "
-                f"{(order[column] if order else column) + 1} is not a number."
+                f"{source.name}, line {line.number}: time number {position + 1} is not a number."
             )
     labels = [row_labels or column_labels] if has_header or has_labels else []
     if has_header and has_labels and not order and row_labels != column_labels:
@@ -77,14 +106,17 @@ def _read_lines(
     margin = min((_indent(row.cells) for row in start), default=0)
     top = _trimmed(start[0].cells[margin:]) if start else []
     could_be_header = not (top and top[0].startswith("0"))
-    sample = [c for row in start[could_be_header:_SAMPLED_ROWS] for c in row.cells[margin + 1 :]]
+    first_sampled = 1 if could_be_header else 0
+    sampled_rows = start[first_sampled:_SAMPLED_ROWS]
+    sample = [cell for row in sampled_rows for cell in row.cells[margin + 1 :]]
     times = TimeCells(decimal_mark(source, sample), scale)
     lines: list[MatrixLine] = []
     # A larger square is allowed only to a file that is long enough to fill it.
     most = min(MAX_PLACES, max(MAX_MATRIX_PLACES, isqrt(len(source.content))))
     for number, cells in chain(start, rows):
         filled = _trimmed(cells[margin:])
-        if not filled or (len(filled) == 1 and is_text(filled[0]) and filled[0] not in top):
+        is_remark = len(filled) == 1 and is_text(filled[0]) and filled[0] not in top
+        if not filled or is_remark:
             continue
         require_matrix_size(source, max(len(filled) - 1, len(lines)), most)
         lines.append(MatrixLine(number, filled[0], times.row(filled), len(cells) - margin))
@@ -94,7 +126,10 @@ def _read_lines(
 
 
 def _below_titles(rows: list[Row]) -> list[Row]:
-    """A title has a cell or two. So has the tip of a triangle, but its next row has one more."""
+    """The rows without the titles above them.
+
+    A title has a cell or two. So has the tip of a triangle, but its next row has one more.
+    """
     counts = [sum(map(bool, row.cells)) for row in rows]
     for at, (row, count) in enumerate(zip(rows[:-1], counts, strict=False)):
         last = _trimmed(row.cells)[-1]
@@ -105,37 +140,44 @@ def _below_titles(rows: list[Row]) -> list[Row]:
     return []
 
 
-def _layout(top: list[str], lines: list[MatrixLine]) -> tuple[bool, bool]:
+def _layout(top: list[str], lines: list[MatrixLine]) -> _Layout:
     """Whether there is a header, and a column of labels. Numbers can be labels too."""
     first_cells = [line.first_cell for line in lines[1:]]
     header_options = [True] if _mostly_text(top[1:]) else [False, True]
     label_options = [True] if _mostly_text(first_cells) else [False, True]
     if _has_numbers_as_labels(top, lines):
-        return True, True
+        return _Layout(has_header=True, has_labels=True)
     if False in label_options and _staircase([line.seconds for line in lines]) is not None:
         label_options = [False]
         header_options = header_options[:1]
+    layouts = starmap(_Layout, product(header_options, label_options))
+    return max(layouts, key=lambda layout: _fit(layout, top, lines))
 
-    def fit(layout: tuple[bool, bool]) -> tuple[bool, ...]:
-        has_header, has_labels = layout
-        body = lines[has_header:]
-        width = len(body) + has_labels
-        diagonal = [line.seconds[at + has_labels :][:1] for at, line in enumerate(body)]
-        return (
-            _most(not (time > 0).any() for time in diagonal),
-            _most(len(line.seconds) <= width <= line.width for line in body),
-            not has_header or len(top) in (len(body), width),
-            has_header or has_labels or bool(np.isfinite(diagonal[0]).all()) or _is_hollow(lines),
-        )
 
-    return max(product(header_options, label_options), key=fit)
+def _fit(layout: _Layout, top: list[str], lines: list[MatrixLine]) -> tuple[bool, ...]:
+    """Which signs speak for a layout, with the weightiest first."""
+    body = lines[layout.first_line :]
+    width = len(body) + layout.first_column
+    # Each item holds one time, or none if its line is too short.
+    diagonal = [line.seconds[at + layout.first_column :][:1] for at, line in enumerate(body)]
+    has_empty_diagonal = _most(not (time > 0).any() for time in diagonal)
+    is_square = _most(len(line.seconds) <= width <= line.width for line in body)
+    header_fits = not layout.has_header or len(top) in (len(body), width)
+    corner_fits = (
+        layout.has_header
+        or layout.has_labels
+        or bool(np.isfinite(diagonal[0]).all())
+        or _is_hollow(lines)
+    )
+    return has_empty_diagonal, is_square, header_fits, corner_fits
 
 
 def _has_numbers_as_labels(top: list[str], lines: list[MatrixLine]) -> bool:
-    """The first row repeats the first column, and not just because the times are symmetric."""
+    """Whether the first row repeats the first column, and not just because times are symmetric."""
     labels = [line.first_cell for line in lines[1:]]
     has_corner = len(top) == len(lines)
-    if sorted(top[has_corner:]) != sorted(labels):
+    column_labels = top[1:] if has_corner else top
+    if sorted(column_labels) != sorted(labels):
         return False
     if not has_corner or numbering(labels) is not None:
         return len(labels) > 2 and max(len(line.seconds) for line in lines) >= len(labels)
@@ -149,32 +191,42 @@ def _has_numbers_as_labels(top: list[str], lines: list[MatrixLine]) -> bool:
 
 
 def _is_hollow(lines: list[MatrixLine]) -> bool:
+    """Whether no line has a number on the diagonal."""
     return not any(np.isfinite(line.seconds[at : at + 1]).any() for at, line in enumerate(lines))
 
 
 def _staircase(rows: list[Array]) -> Array | None:
-    """The square, if each row has one time more than the row before, or one less."""
-    counts = [count for row in rows if (count := int((~np.isnan(row)).sum()))]
-    rising = list(range(1, len(counts) + 1))
-    if len(counts) < 2 or counts not in (rising, rising[::-1]):
+    """The square of a triangle of times, with NaN in its other half. Other rows give None.
+
+    In a triangle, each row has one time more than the row before, or one less.
+    """
+    # The times are only counted at first, so that a large square is not copied.
+    counts = [int((~np.isnan(row)).sum()) for row in rows]
+    lengths = [count for count in counts if count]
+    rising = list(range(1, len(lengths) + 1))
+    if len(lengths) < 2 or lengths not in (rising, rising[::-1]):
         return None
-    steps = [step for row in rows if len(step := row[~np.isnan(row)])]
-    is_lower = counts == rising
-    lacks_diagonal = any(step[-1 if is_lower else 0] > 0 for step in steps)
-    size = len(steps) + lacks_diagonal
-    half = np.tri(size, k=-lacks_diagonal, dtype=bool)
+    steps = [row[~np.isnan(row)] for row, count in zip(rows, counts, strict=True) if count]
+    is_lower = lengths == rising
+    inner_end = -1 if is_lower else 0
+    lacks_diagonal = any(step[inner_end] > 0 for step in steps)
+    gap = 1 if lacks_diagonal else 0
+    size = len(steps) + gap
+    half = np.tri(size, k=-gap, dtype=bool)
     seconds = np.full((size, size), np.nan)
     seconds[half if is_lower else half.T] = np.concatenate(steps)
     return seconds
 
 
-def _rectangle(source: Source, body: list[MatrixLine], has_labels: bool) -> Array:
+def _rectangle(source: Source, body: list[MatrixLine], first_column: int) -> Array:
+    """The square of lines that each have a cell for every place, from `first_column` on."""
     size = len(body)
     seconds = np.full((size, size), np.nan)
     for at, line in enumerate(body):
-        times = line.seconds[has_labels:]
+        times = line.seconds[first_column:]
         ends_at_blank_diagonal = at == len(times) == size - 1 and np.isnan(seconds[0, 0])
-        if len(times) > size or (line.width - has_labels < size and not ends_at_blank_diagonal):
+        is_short = line.width - first_column < size and not ends_at_blank_diagonal
+        if len(times) > size or is_short:
             raise InputError(
                 f"{source.name} is not square: it has {size:,} rows, but line {line.number} has "
                 f"{len(times):,} times."
@@ -184,7 +236,7 @@ def _rectangle(source: Source, body: list[MatrixLine], has_labels: bool) -> Arra
 
 
 def _column_labels(top: list[str], row_labels: list[str], size: int) -> list[str]:
-    """Without the corner above the rows' labels, which some programs leave out."""
+    """The header's labels, without the corner above the rows' labels, if it has one."""
     if not row_labels:
         return top
     is_first_a_place = len(top) <= size and loosely(top[0]) in map(loosely, row_labels)
@@ -193,7 +245,7 @@ def _column_labels(top: list[str], row_labels: list[str], size: int) -> list[str
 
 
 def _column_order(source: Source, rows: list[str], columns: list[str]) -> list[int]:
-    """Each row's column, or nothing if they are in one order."""
+    """The position of each row's column, by label. It is empty if they need no sorting."""
     if not rows or not columns or rows == columns:
         return []
     for spell in (str, loosely):
@@ -214,18 +266,22 @@ def _column_order(source: Source, rows: list[str], columns: list[str]) -> list[i
 
 
 def _mostly_text(cells: list[str]) -> bool:
+    """Whether most of the first filled cells cannot be times."""
     return _most(is_text(cell) for cell in cells[:200] if cell)
 
 
 def _most(findings: Iterable[bool]) -> bool:
-    return sum(1 if found else -1 for found in findings) > 0
+    """Whether more than half of the findings are true."""
+    return sum(1 if holds else -1 for holds in findings) > 0
 
 
 def _indent(cells: list[str]) -> int:
+    """How many blank cells a row starts with."""
     return next(at for at, cell in enumerate(cells) if cell)
 
 
 def _trimmed(cells: list[str]) -> list[str]:
+    """The cells, without the blank ones at the end."""
     end = len(cells)
     while end and not cells[end - 1]:
         end -= 1

@@ -1,6 +1,7 @@
 """The explicit edge weights of a TSPLIB or CVRPLIB instance."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,17 +15,24 @@ from engine.readers.times.matrix import (
     require_matrix_size,
 )
 
-#: Whether a format fills the lower half row by row, and whether it includes the diagonal.
-#: One half by columns lists the same pairs as the other half by rows.
+
+class _Half(NamedTuple):
+    """The half of the square that a format fills, row by row."""
+
+    is_lower: bool
+    has_diagonal: bool
+
+
+#: The formats of half a square. One half by columns lists the same pairs as the other by rows.
 _HALVES = {
-    "LOWER_ROW": (True, False),
-    "UPPER_COL": (True, False),
-    "LOWER_DIAG_ROW": (True, True),
-    "UPPER_DIAG_COL": (True, True),
-    "UPPER_ROW": (False, False),
-    "LOWER_COL": (False, False),
-    "UPPER_DIAG_ROW": (False, True),
-    "LOWER_DIAG_COL": (False, True),
+    "LOWER_ROW": _Half(is_lower=True, has_diagonal=False),
+    "UPPER_COL": _Half(is_lower=True, has_diagonal=False),
+    "LOWER_DIAG_ROW": _Half(is_lower=True, has_diagonal=True),
+    "UPPER_DIAG_COL": _Half(is_lower=True, has_diagonal=True),
+    "UPPER_ROW": _Half(is_lower=False, has_diagonal=False),
+    "LOWER_COL": _Half(is_lower=False, has_diagonal=False),
+    "UPPER_DIAG_ROW": _Half(is_lower=False, has_diagonal=True),
+    "LOWER_DIAG_COL": _Half(is_lower=False, has_diagonal=True),
 }
 _FULL = "FULL_MATRIX"
 _SECTION = re.compile(r"^[ \t]*EDGE_WEIGHT_SECTION[ \t:]*", re.MULTILINE)
@@ -32,13 +40,23 @@ _SECTION_END = re.compile(r"^[ \t]*(?:[A-Z_]+_SECTION|[A-Z_]+[ \t]*:)|EOF", re.M
 
 
 def is_tsplib(text: str) -> bool:
-    """Whether a text has the keywords of a TSPLIB instance."""
+    """Whether a `text` has the keywords of a TSPLIB instance."""
     return bool(_keyword(text, "DIMENSION") and _keyword(text, "EDGE_WEIGHT_(?:TYPE|FORMAT)"))
 
 
 def read_tsplib(source: Source, text: str, unit: str) -> Matrix:
-    """Reads its edge weights as travel times."""
-    if not (section := _SECTION.search(text)):
+    """Reads an instance's edge weights as travel times.
+
+    Args:
+        source: The file, with the options for reading it.
+        text: Its decoded content.
+        unit: The unit of bare numbers, a key of `SECONDS_IN`.
+
+    Raises:
+        InputError: If it has no edge weights, or they do not fit its dimension and format.
+    """
+    section = _SECTION.search(text)
+    if not section:
         raise InputError(f"{source.name} has no EDGE_WEIGHT_SECTION, so it holds no travel times.")
     dimension = _keyword(text, "DIMENSION")
     if not re.fullmatch("[0-9]{1,9}", dimension):
@@ -50,11 +68,12 @@ def read_tsplib(source: Source, text: str, unit: str) -> Matrix:
         raise InputError(f"{source.name} has an unknown EDGE_WEIGHT_FORMAT, {shorten(layout)}.")
     listed = np.ones((size, size), bool)
     if layout != _FULL:
-        is_lower, has_diagonal = _HALVES[layout]
-        lower = np.tri(size, k=has_diagonal - 1, dtype=bool)
-        listed = lower if is_lower else lower.T
-    end = _SECTION_END.search(text, section.end())
-    lines = text[section.end() : end.start() if end else None].split("\n")
+        half = _HALVES[layout]
+        lower = np.tri(size, k=0 if half.has_diagonal else -1, dtype=bool)
+        listed = lower if half.is_lower else lower.T
+    next_section = _SECTION_END.search(text, section.end())
+    end = next_section.start() if next_section else len(text)
+    lines = text[section.end() : end].split("\n")
     times = TimeCells(source.decimal or ".", SECONDS_IN[unit])
     weights = np.concatenate([times.row(line.split()) for line in lines])
     if (weights == UNREADABLE).any():
@@ -72,5 +91,6 @@ def read_tsplib(source: Source, text: str, unit: str) -> Matrix:
 
 
 def _keyword(text: str, name: str) -> str:
-    found = re.search(rf"^[ \t]*{name}[ \t]*[: \t][ \t]*(\w+)", text[:10_000], re.MULTILINE)
-    return found[1] if found else ""
+    """The word after a keyword near the start of the text, or "". `name` is a pattern."""
+    match = re.search(rf"^[ \t]*{name}[ \t]*[: \t][ \t]*(\w+)", text[:10_000], re.MULTILINE)
+    return match[1] if match else ""
