@@ -23,7 +23,17 @@ _SNIFFED_ROWS = 200
 
 
 def read_matrix(source: Source, unit: str, is_diagonal_sure: bool = False) -> Matrix:
-    """Reads travel times in any supported layout. `unit` is that of bare numbers."""
+    """Reads travel times in any supported layout.
+
+    Args:
+        source: The file, with the options for reading it.
+        unit: The unit of bare numbers, a key of `SECONDS_IN`.
+        is_diagonal_sure: Whether the rows and columns are known to be in the same order, so that
+            any times on the diagonal can be dropped.
+
+    Raises:
+        InputError: If the unit is unknown, or the file cannot be read as travel times.
+    """
     if unit not in SECONDS_IN:
         raise InputError(f"The matrix's unit must be {', '.join(SECONDS_IN)}, not {shorten(unit)}.")
     matrix = replace(_read(only_file(source), unit), unit=unit)
@@ -33,6 +43,7 @@ def read_matrix(source: Source, unit: str, is_diagonal_sure: bool = False) -> Ma
 
 
 def _read(source: Source, unit: str) -> Matrix:
+    """The matrix as the file gives it, from the reader that suits its format."""
     if not is_workbook(source):
         if is_binary(source):
             return _from_table(source, unit)
@@ -40,15 +51,18 @@ def _read(source: Source, unit: str) -> Matrix:
         if is_tsplib(text):
             return read_tsplib(source, text, unit)
         if JSON_START.match(text):
-            found = read_response(source, text, unit)
-            if isinstance(found, list):
-                return _from_rows(source, iter(found), unit)
-            return found or _from_table(source, unit)
+            response = read_response(source, text, unit)
+            if response is None:
+                return _from_table(source, unit)
+            if isinstance(response, list):
+                return _from_rows(source, iter(response), unit)
+            return response
     notes: list[str] = []
     return _from_rows(source, read_rows(source, MAX_TRIP_ROWS, notes), unit).noting(*notes)
 
 
 def _from_table(source: Source, unit: str) -> Matrix:
+    """The matrix in a file that only the reader of tables can open, such as Parquet or records."""
     table = read_table(source, MAX_TRIP_ROWS, is_pair_header)
     table.require_whole_rows()
     rows = [Row(0, table.columns), *table.rows] if table.has_header else table.rows
@@ -61,6 +75,7 @@ def _from_table(source: Source, unit: str) -> Matrix:
 
 
 def _from_rows(source: Source, rows: Iterator[Row], unit: str) -> Matrix:
+    """The matrix in rows of cells, which are a table of trips or a square."""
     start = list(islice(rows, _SNIFFED_ROWS))
     if all(len(row.cells) == 1 for row in start):  # rows of unequal length, with spaces between
         rows = (Row(number, " ".join(cells).split()) for number, cells in chain(start, rows))

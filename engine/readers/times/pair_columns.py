@@ -28,6 +28,7 @@ _DISTANCE = _word_set(
     "distance distances dist length km m meters metres kilometers kilometres miles mi entfernung "
     "distanz strecke distancia afstand"
 )
+#: Words by which a header with "time" in it is no duration.
 _MOMENT = _word_set("departure arrival start end day date stamp window zone service text")
 _LATITUDE = _word_set("lat latitude y")
 _LONGITUDE = _word_set("lon lng long longitude x")
@@ -43,9 +44,9 @@ class Ends(NamedTuple):
 class PairColumns(NamedTuple):
     """The positions of the columns that are read."""
 
-    #: The first tells the places apart.
+    #: The columns that name the places. The first pair tells the places apart.
     labels: list[Ends]
-    #: Latitudes and longitudes, or nothing.
+    #: The columns of latitudes and then those of longitudes, or nothing.
     coordinates: list[Ends]
     time: int
     #: Seconds in the time's unit.
@@ -53,12 +54,12 @@ class PairColumns(NamedTuple):
 
 
 def is_pair_header(cell: str) -> bool:
-    """Whether a cell names a column of a table of trips."""
+    """Whether a `cell` names a column of a table of trips."""
     return bool(set(words(cell)) & (_FROM | _TO)) or names_time(cell)
 
 
 def names_time(header: str) -> bool:
-    """Whether a header speaks of a duration."""
+    """Whether a `header` speaks of a duration."""
     parts = set(words(header))
     return (
         bool(parts & {*_TIME, *TIME_UNITS}) and not parts & _MOMENT and not names_distance(header)
@@ -66,26 +67,19 @@ def names_time(header: str) -> bool:
 
 
 def names_distance(header: str) -> bool:
-    """Whether a header speaks of a distance, and not of a time."""
+    """Whether a `header` speaks of a distance, and not of a time."""
     parts = set(words(header))
     return bool(parts & _DISTANCE) and not parts & _TIME
 
 
 def named_ends(header: list[str]) -> dict[frozenset[str], Ends]:
-    """Columns such as from_id and to_id, under the words that they share."""
-
-    def side(own: frozenset[str], other: frozenset[str]) -> dict[frozenset[str], int]:
-        named = [(frozenset(_split(cell)), at) for at, cell in enumerate(header)]
-        return {
-            parts - own: at
-            for parts, at in reversed(named)
-            if parts & own and not parts & (other | _TIME)
-        }
-
-    origins = side(_FROM, _TO)
-    destinations = side(_TO, _FROM)
+    """The pairs of columns in a `header`, such as from_id and to_id, under the words they share."""
+    origins = _columns_of_end(header, _FROM, _TO)
+    destinations = _columns_of_end(header, _TO, _FROM)
     if len(origins) == len(destinations) == 1:
-        return {frozenset(): Ends(*origins.values(), *destinations.values())}
+        (origin,) = origins.values()
+        (destination,) = destinations.values()
+        return {frozenset(): Ends(origin, destination)}
     shared = sorted(origins.keys() & destinations.keys(), key=origins.__getitem__)
     return {rest: Ends(origins[rest], destinations[rest]) for rest in shared}
 
@@ -93,30 +87,64 @@ def named_ends(header: list[str]) -> dict[frozenset[str], Ends]:
 def pair_columns(
     source: Source, header: list[str], sample: list[list[str]], unit: str
 ) -> PairColumns:
-    """Tells which column holds what.
+    """Tells which column of a table of trips holds what.
 
     Unless the header says otherwise, the origin comes first and the destination second.
+
+    Args:
+        source: The file, with the options for reading it.
+        header: The columns' names.
+        sample: The first rows of data, each with a cell for each column.
+        unit: The unit of bare numbers, a key of `SECONDS_IN`.
+
+    Raises:
+        InputError: If there is no one column of times, or its name contradicts the unit.
     """
     ends = named_ends(header)
-    axes = [[ends[rest] for rest in ends if rest & axis] for axis in (_LATITUDE, _LONGITUDE)]
-    coordinates = [axis[0] for axis in axes] if all(axes) else []
+    latitudes = [ends[rest] for rest in ends if rest & _LATITUDE]
+    longitudes = [ends[rest] for rest in ends if rest & _LONGITUDE]
+    coordinates = [latitudes[0], longitudes[0]] if latitudes and longitudes else []
     labels = [ends[rest] for rest in ends if not rest & (_LATITUDE | _LONGITUDE)]
     labels.sort(key=lambda pair: "id" not in _split(header[pair.origin]))
     if not labels and not coordinates:
-        first = int(not header[0] and len(header) > 3)  # after a data frame's index
-        others = [at for at in range(first, len(header)) if not _names_measure(header[at])]
-        labels = [Ends(*others[:2]) if others[1:] else Ends(first, first + 1)]
+        labels = [_unnamed_ends(header)]
     taken = {at for pair in (*labels, *coordinates) for at in pair}
+
+    def is_numeric(at: int) -> bool:
+        texts = sum(is_text(row[at]) for row in sample)
+        return 2 * texts <= len(sample)
+
     numeric = {
-        name: at
-        for at, name in enumerate(header)
-        if name and at not in taken and 2 * sum(is_text(row[at]) for row in sample) <= len(sample)
+        name: at for at, name in enumerate(header) if name and at not in taken and is_numeric(at)
     }
     time = _time_column(source, list(numeric))
     return PairColumns(labels, coordinates, numeric[time], _scale(source, time, unit))
 
 
+def _columns_of_end(
+    header: list[str], this_end: frozenset[str], other_end: frozenset[str]
+) -> dict[frozenset[str], int]:
+    """The columns that speak of one end of a trip, under their other words. The first one wins."""
+    columns: dict[frozenset[str], int] = {}
+    for at, cell in enumerate(header):
+        parts = frozenset(_split(cell))
+        if parts & this_end and not parts & (other_end | _TIME):
+            columns.setdefault(parts - this_end, at)
+    return columns
+
+
+def _unnamed_ends(header: list[str]) -> Ends:
+    """The first two columns that name no measure, for a header that does not name the ends."""
+    has_index = not header[0] and len(header) > 3  # as a data frame writes it
+    first = 1 if has_index else 0
+    others = [at for at in range(first, len(header)) if not _names_measure(header[at])]
+    if len(others) < 2:
+        return Ends(first, first + 1)
+    return Ends(others[0], others[1])
+
+
 def _time_column(source: Source, names: list[str]) -> str:
+    """Which of the numeric columns holds the times: the one named, or the only likely one."""
     if source.part in names:
         return str(source.part)
     times = list(filter(names_time, names))
@@ -136,9 +164,9 @@ def _names_measure(header: str) -> bool:
 
 
 def _scale(source: Source, column: str, unit: str) -> float:
-    stated = next(
-        (TIME_UNITS[part] for part in reversed(words(column)) if part in TIME_UNITS), unit
-    )
+    """The seconds in the unit of a column of times. Its name may say that it is milliseconds."""
+    named_units = [TIME_UNITS[part] for part in words(column) if part in TIME_UNITS]
+    stated = named_units[-1] if named_units else unit
     if stated == "milliseconds":
         return 0.001
     require_unit(f"Column {shorten(column)} of {source.name}", stated, unit)
@@ -146,8 +174,10 @@ def _scale(source: Source, column: str, unit: str) -> float:
 
 
 def _split(header: str) -> tuple[str, ...]:
-    """FROMID is from and id."""
+    """A header's words, with an id taken off the word for an end: FROMID is from and id."""
     parts = words(header)
-    if len(parts) == 1 and parts[0].endswith("id") and parts[0][:-2] in _FROM | _TO:
-        return parts[0][:-2], "id"
+    if len(parts) == 1 and parts[0].endswith("id"):
+        end = parts[0].removesuffix("id")
+        if end in _FROM | _TO:
+            return end, "id"
     return parts

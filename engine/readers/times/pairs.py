@@ -26,7 +26,7 @@ from engine.runtime.jit import Array
 
 
 def is_long(start: list[Row]) -> bool:
-    """Whether these are the first rows of a table of trips.
+    """Whether the rows at the `start` of a file are those of a table of trips.
 
     Its header shows that, or its being far taller than wide, with places repeated.
     """
@@ -45,14 +45,28 @@ def is_long(start: list[Row]) -> bool:
 
 
 def read_pairs(source: Source, start: list[Row], rest: Iterator[Row], unit: str) -> Matrix:
-    """Reads a table of trips, from its first rows and the rest."""
+    """Reads a table of trips as a matrix.
+
+    Args:
+        source: The file, with the options for reading it.
+        start: Its first rows, which show what the columns hold.
+        rest: All its other rows.
+        unit: The unit of bare numbers, a key of `SECONDS_IN`.
+
+    Raises:
+        InputError: If the column of times is in doubt, a row is faulty, or a trip has two different
+            times.
+    """
     start = _below_titles(start)
     top = start[0].cells
     has_header = all(is_text(cell) for cell in top if cell)
-    header = unique_names(top if has_header else [""] * sum(map(bool, top)))
     if has_header:
-        header = [name if cell else "" for name, cell in zip(header, top, strict=True)]
-    sample = [_padded(row.cells, len(header)) for row in start[has_header:]]
+        header = [name if cell else "" for name, cell in zip(unique_names(top), top, strict=True)]
+        body = start[1:]
+    else:
+        header = unique_names([""] * sum(map(bool, top)))
+        body = start
+    sample = [_padded(row.cells, len(header)) for row in body]
     columns = pair_columns(source, header, sample, unit)
     mark = decimal_mark(source, [cells[columns.time] for cells in sample])
     rows = (
@@ -61,9 +75,9 @@ def read_pairs(source: Source, start: list[Row], rest: Iterator[Row], unit: str)
         if not (has_header and cells == top) and any(cells[1:])
     )
     seconds, places = _gather(source, rows, columns, TimeCells(mark, columns.scale), len(header))
-    count = len(columns.labels)
-    labels = [[place[at] for place in places] for at in range(count)]
-    points = np.array([list(map(parse_degrees, place[count:])) for place in places], float)
+    label_count = len(columns.labels)
+    labels = [[place[at] for place in places] for at in range(label_count)]
+    points = np.array([list(map(parse_degrees, place[label_count:])) for place in places], float)
     origin, destination = (columns.labels or columns.coordinates)[0]
     note = (
         f"Each row is a trip from {shorten(header[origin])} to {shorten(header[destination])} "
@@ -71,17 +85,24 @@ def read_pairs(source: Source, start: list[Row], rest: Iterator[Row], unit: str)
         f"{', in milliseconds' if columns.scale < 1 else ''}."
     )
     is_located = bool(columns.coordinates) and bool((np.abs(points) <= (90, 180)).all())
-    return Matrix(source.name, seconds, labels, points if is_located else None, [note], True)
+    return Matrix(
+        source.name,
+        seconds,
+        labels,
+        points=points if is_located else None,
+        notes=[note],
+        is_diagonal_sure=True,
+    )
 
 
 def _gather(
     source: Source, rows: Iterator[Row], columns: PairColumns, times: TimeCells, width: int
 ) -> tuple[Array, list[list[str]]]:
     """The square, and for each place in order of appearance its labels and its coordinates."""
+    # Both lists have an item for the origin, and one for the destination.
     described = list(zip(*columns.labels, *columns.coordinates, strict=True))
-    keys = [
-        itemgetter(*end) for end in zip(*columns.labels[:1] or columns.coordinates, strict=True)
-    ]
+    identifying = columns.labels[:1] or columns.coordinates
+    keys = [itemgetter(*end) for end in zip(*identifying, strict=True)]
     numbers: dict[object, int] = {}
     places: list[list[str]] = []
     ends = array("i")
@@ -90,7 +111,8 @@ def _gather(
         if any(cells[width:]):
             raise InputError(f"{source.name}, line {line} has more fields than the first line.")
         for key_of, positions in zip(keys, described, strict=True):
-            if (key := key_of(cells)) not in numbers:
+            key = key_of(cells)
+            if key not in numbers:
                 if not any(key):
                     raise InputError(f"{source.name}, line {line}: a place is missing.")
                 numbers[key] = len(places)
@@ -105,13 +127,21 @@ def _gather(
     if not places:
         raise InputError(f"{source.name} has no rows of data.")
     trips = np.reshape(ends, (-1, 2))
-    return square_of(source, trips, np.array(seconds), [place[0] for place in places]), places
+    names = [place[0] for place in places]
+    return square_of(source, trips, np.array(seconds), names), places
 
 
 def square_of(source: Source, trips: Array, seconds: Array, names: list[str]) -> Array:
-    """Puts the times of trips into a square.
+    """Puts the times of trips into a square, with NaN for the trips that are not listed.
 
-    `trips` has the numbers of each time's origin and destination.
+    Args:
+        source: The file, which the message names.
+        trips: [trip, 2]: the numbers of its origin and its destination.
+        seconds: Each trip's time.
+        names: Each place's name, by its number.
+
+    Raises:
+        InputError: If a trip is listed with two different times.
     """
     origins, destinations = trips.T
     square = np.full((len(names), len(names)), np.nan)
@@ -128,9 +158,11 @@ def square_of(source: Source, trips: Array, seconds: Array, names: list[str]) ->
 
 
 def _below_titles(rows: list[Row]) -> list[Row]:
+    """The rows from the first with three filled cells, each padded to at least three."""
     first = next((at for at, row in enumerate(rows) if sum(map(bool, row.cells)) > 2), len(rows))
     return [Row(number, _padded(cells, 3)) for number, cells in rows[first:]]
 
 
 def _padded(cells: list[str], width: int) -> list[str]:
+    """The cells, with blanks added up to a width. None is cut off."""
     return cells if len(cells) >= width else cells + [""] * (width - len(cells))

@@ -25,11 +25,28 @@ from engine.runtime.jit import Array
 #: Keys that only routing services use. They all answer in seconds.
 _SERVICE_KEYS = {"sources", "destinations", "sources_to_targets", "matrices", "origin_addresses"}
 _LABEL_KEYS = ("index", "ids", "names", "labels", "locations", "places", "nodes")
+#: The levels of objects that are searched.
 _DEEPEST = 5
+#: A source and its destination may lie this many degrees apart, on each axis.
+_SAME_PLACE_DEGREES = 0.002
 
 
 def read_response(source: Source, text: str, unit: str) -> Matrix | list[Row] | None:
-    """A matrix; or rows, for lists that are not a bare square; or None, for a list of records."""
+    """Reads the travel times in a JSON document.
+
+    Args:
+        source: The file, with the options for reading it.
+        text: Its decoded content.
+        unit: The unit of bare numbers, a key of `SECONDS_IN`.
+
+    Returns:
+        A matrix; or rows, for lists that are not a bare square; or None, for what may be a list of
+        records.
+
+    Raises:
+        InputError: If the JSON is not valid, plainly holds no travel times, or contradicts the
+            unit.
+    """
     try:
         document = json.loads(text, parse_int=float)
     except json.JSONDecodeError as error:
@@ -38,7 +55,7 @@ def read_response(source: Source, text: str, unit: str) -> Matrix | list[Row] | 
         raise InputError(f"{source.name} is not valid JSON: {error}.") from None
     except RecursionError:
         raise InputError(f"{source.name} is nested too deeply to be a matrix.") from None
-    if _is_list_of(document, dict) and any("originIndex" in each for each in document):
+    if _is_list_of(document, dict) and any("originIndex" in trip for trip in document):
         require_unit(f"{source.name}, a routing service's answer,", "seconds", unit)
         return _indexed_trips(source, document)
     grids = dict(_grids(document, "", _DEEPEST))
@@ -46,15 +63,15 @@ def read_response(source: Source, text: str, unit: str) -> Matrix | list[Row] | 
         _require_records(source, document)
         return None
     path = _choose(source, list(grids))
-    found = _read_grid(source, grids[path], document, unit)
-    if not isinstance(found, Matrix):
-        return found
+    matrix = _read_grid(source, grids[path], document, unit)
+    if not isinstance(matrix, Matrix):
+        return matrix
     if isinstance(document, dict):
         is_answer = document.keys() & _SERVICE_KEYS or document.get("code") == "Ok"
         if is_answer or (path == "rows" and _is_list_of(document["rows"], dict)):
             require_unit(f"{source.name}, a routing service's answer,", "seconds", unit)
-        found = _located(source, found, document)
-    return found.noting(f"The times are those under {shorten(path)}.") if path else found
+        matrix = _located(source, matrix, document)
+    return matrix.noting(f"The times are those under {shorten(path)}.") if path else matrix
 
 
 def _grids(value: Any, path: str, depth: int) -> Iterator[tuple[str, Any]]:
@@ -63,7 +80,8 @@ def _grids(value: Any, path: str, depth: int) -> Iterator[tuple[str, Any]]:
         yield path, [row["elements"] for row in value]
     elif _is_list_of(value, list) and max(map(len, value)) > 2:
         is_waypoints = path in ("sources", "targets", "destinations")
-        yield from [] if is_waypoints else [(path, value)]
+        if not is_waypoints:
+            yield path, value
     elif isinstance(value, dict) and depth:
         rows = list(value.values())
         if _is_list_of(rows, dict) and len(rows) > 2 and rows[0].keys() & value.keys():
@@ -74,6 +92,7 @@ def _grids(value: Any, path: str, depth: int) -> Iterator[tuple[str, Any]]:
 
 
 def _choose(source: Source, paths: list[str]) -> str:
+    """The path of the grid with the times: the one that the user named, or the only likely one."""
     if source.part in paths:
         return str(source.part)
     possible = [path for path in paths if not names_distance(path.rpartition(".")[2])]
@@ -83,11 +102,13 @@ def _choose(source: Source, paths: list[str]) -> str:
 
 
 def _read_grid(source: Source, grid: Any, document: Any, unit: str) -> Matrix | list[Row]:
+    """A grid as a matrix if it is a square of times, or else as rows of text."""
     times = TimeCells(source.decimal or ".", SECONDS_IN[unit])
     labels = []
     notes = []
     if isinstance(grid, dict):
-        keys = list(dict.fromkeys([*grid, *(key for row in grid.values() for key in row)]))
+        inner_keys = [key for row in grid.values() for key in row]
+        keys = list(dict.fromkeys([*grid, *inner_keys]))
         require_matrix_size(source, len(keys))
         grid = [[grid.get(origin, {}).get(key) for key in keys] for origin in keys]
         labels = [list(map(_text, keys))]
@@ -109,21 +130,26 @@ def _read_grid(source: Source, grid: Any, document: Any, unit: str) -> Matrix | 
 
 
 def _seconds(cell: Any, times: TimeCells) -> float:
-    """A number, or an object such as {"time": 60} or {"duration": {"value": 60}}."""
+    """The seconds in a cell: a number, a text, or an object such as {"duration": {"value": 60}}."""
     if isinstance(cell, float):
         return cell * times.scale
     if isinstance(cell, dict):
         if cell.get("condition") == "ROUTE_NOT_FOUND":
             return np.nan
-        keys = (key for key in ("time", "duration", "seconds", "value") if key in cell)
-        return _seconds(next((cell[key] for key in keys), None), times)
+        for key in ("time", "duration", "seconds", "value"):
+            if key in cell:
+                return _seconds(cell[key], times)
+        return np.nan
     return times.one(_text(cell))
 
 
 def _indexed_trips(source: Source, trips: list[dict[str, Any]]) -> Matrix:
-    """Google's Routes API lists trips in any order, and may leave out an index that is 0."""
+    """The matrix in an answer of Google's Routes API.
+
+    That lists trips in any order, and may leave out an index that is 0.
+    """
     ends = [[trip.get(key, 0.0) for key in ("originIndex", "destinationIndex")] for trip in trips]
-    if not all(isinstance(at, float) and at >= 0 and at.is_integer() for end in ends for at in end):
+    if not all(_is_index(origin) and _is_index(destination) for origin, destination in ends):
         raise InputError(f"{source.name} has an origin or a destination that is not an index.")
     size = int(np.max(ends)) + 1
     require_matrix_size(source, size)
@@ -132,22 +158,27 @@ def _indexed_trips(source: Source, trips: list[dict[str, Any]]) -> Matrix:
     return Matrix(source.name, square, is_diagonal_sure=True)
 
 
+def _is_index(value: Any) -> bool:
+    """Whether a value is a whole number of 0 or more. All numbers were parsed as floats."""
+    return isinstance(value, float) and value >= 0 and value.is_integer()
+
+
 def _labels_beside(source: Source, document: Any, size: int) -> list[list[str]]:
+    """The lists at the top of a document that have a label for each of a matrix's places."""
     if not isinstance(document, dict):
         return []
-    lists = {
-        key: list(map(_text, value))
-        for key in (*_LABEL_KEYS, "columns")
-        if isinstance(value := document.get(key), list)
-        and len(value) == size
-        and _is_list_of(value, str | float)
-    }
-    if "index" in lists and lists.get("columns", lists["index"]) != lists["index"]:
+    lists = {}
+    for key in (*_LABEL_KEYS, "columns"):
+        value = document.get(key)
+        if isinstance(value, list) and len(value) == size and _is_list_of(value, str | float):
+            lists[key] = list(map(_text, value))
+    if "index" in lists and "columns" in lists and lists["columns"] != lists["index"]:
         raise InputError(f"The index and the columns of {source.name} are not in the same order.")
     return list(lists.values())
 
 
 def _located(source: Source, matrix: Matrix, document: dict[str, Any]) -> Matrix:
+    """The matrix with what its document says about where its places are."""
     size = len(matrix.seconds)
     if stops := dict(_indexed_stops(document, _DEEPEST)):
         return _at_stops(matrix, [stops.get(at, {}) for at in range(size)])
@@ -155,7 +186,7 @@ def _located(source: Source, matrix: Matrix, document: dict[str, Any]) -> Matrix
     destinations = _points(document.get("destinations") or document.get("targets"), size)
     if origins is None or destinations is None:
         return replace(matrix, points=origins)
-    if not np.allclose(origins, destinations, rtol=0, atol=0.002):
+    if not np.allclose(origins, destinations, rtol=0, atol=_SAME_PLACE_DEGREES):
         raise InputError(f"The sources and the destinations of {source.name} differ.")
     return replace(matrix, points=origins)
 
@@ -164,16 +195,19 @@ def _indexed_stops(value: Any, depth: int) -> Iterator[tuple[float, dict[str, An
     """The jobs, shipments and vehicles' ends of a VROOM problem, by their rows in its matrix."""
     if isinstance(value, dict) and depth:
         for end in ("location", "start", "end"):
-            if isinstance(row := value.get(f"{end}_index"), float):
+            row = value.get(f"{end}_index")
+            if isinstance(row, float):
                 label = value.get("description") if end == "location" else "Depot"
                 yield row, {"location": value.get(end), "label": label}
         value = [value.get(key) for key in ("vehicles", "jobs", "shipments", "pickup", "delivery")]
     if isinstance(value, list):
         for inner in filter(None, value):
-            yield from _indexed_stops(inner, depth - isinstance(inner, dict))
+            depth_left = depth - 1 if isinstance(inner, dict) else depth
+            yield from _indexed_stops(inner, depth_left)
 
 
 def _at_stops(matrix: Matrix, stops: list[dict[str, Any]]) -> Matrix:
+    """The matrix with its stops' locations, or else with their descriptions as labels."""
     labels = [_text(stop.get("label")) for stop in stops]
     points = _points(stops, len(stops))
     if points is None and not all(labels):
@@ -185,13 +219,16 @@ def _at_stops(matrix: Matrix, stops: list[dict[str, Any]]) -> Matrix:
 
 
 def _points(waypoints: Any, size: int) -> Array | None:
-    """OSRM and openrouteservice give a location, east first. Valhalla gives lat and lon."""
+    """The latitudes and longitudes of `size` waypoints, or None unless all have valid ones.
+
+    OSRM and openrouteservice give a location, east first. Valhalla gives lat and lon.
+    """
     if _is_list_of(waypoints, list):
         waypoints = waypoints[0]
     try:
         pairs = [
-            each["location"][::-1] if "location" in each else (each["lat"], each["lon"])
-            for each in waypoints
+            stop["location"][::-1] if "location" in stop else (stop["lat"], stop["lon"])
+            for stop in waypoints
         ]
         points = np.array(pairs, float)
     except (KeyError, TypeError, ValueError):
@@ -200,7 +237,7 @@ def _points(waypoints: Any, size: int) -> Array | None:
 
 
 def _require_records(source: Source, document: Any) -> None:
-    """What holds no matrix may yet be a list of trips, unless it is plainly something else."""
+    """Refuses a document without a matrix that is plainly no list of trips either."""
     if not isinstance(document, dict):
         return
     for key in ("error_message", "error", "message"):
@@ -213,9 +250,10 @@ def _require_records(source: Source, document: Any) -> None:
 
 
 def _is_list_of(value: Any, kind: Any) -> bool:
-    return isinstance(value, list) and bool(value) and all(isinstance(each, kind) for each in value)
+    """Whether a value is a list that is not empty, and holds only items of one type."""
+    return isinstance(value, list) and bool(value) and all(isinstance(item, kind) for item in value)
 
 
 def _text(value: Any) -> str:
-    """JSON can spell half of a surrogate pair, which no file or page can hold."""
+    """A value as text. JSON can spell half a surrogate pair, which no page can hold: it is "?"."""
     return cell_text(value).encode(errors="replace").decode()
