@@ -21,6 +21,10 @@ from engine.runtime.jit import Array
 SNAPPED_KM = 0.25
 ASTRAY_KM = 2
 
+#: The position of a depot that came as coordinates, and so has no row in any list.
+ADDED_DEPOT = -1
+
+#: So many ways to take one column from each list are tried.
 _MOST_PAIRINGS = 400
 
 
@@ -36,19 +40,25 @@ class LabelColumn(NamedTuple):
     """A column of the places that the matrix's labels might refer to."""
 
     title: str
-    #: By the place's position among all the rows that were read.
+    #: Each place's cell, by its position among all the rows that were read.
     cells: dict[int, str]
 
 
 def with_matrix(
     network: Network, matrix: Matrix, lists: Sequence[Places], names: pd.Series, notes: list[str]
 ) -> Network:
-    """The network with a matrix's times.
+    """The network with a matrix's times, matched by label, else by coordinates, else by position.
 
-    Matches by label, else by coordinates, else by position, and adds to `notes` which it was.
+    Args:
+        network: The places, without times.
+        matrix: The times, in the file's own order.
+        lists: The lists that the places came from.
+        names: The places' names in the network's order, indexed by position among all the rows of
+            `lists`. A depot that came as coordinates has the position `ADDED_DEPOT`.
+        notes: Gains a note on how the matrix was read and matched.
 
-    `names` is in the network's order, and indexed by position among all the rows of `lists`. A
-    depot that came as coordinates has position -1.
+    Raises:
+        InputError: If the matrix cannot be matched to the places, or a trip has no time.
     """
     positions = names.index.to_numpy()
     match = _by_name(matrix, names, network) or _by_other_column(matrix, lists, positions)
@@ -58,68 +68,88 @@ def with_matrix(
         _require_no_names(matrix, lists, names)
         match = _by_position(matrix, lists, positions)
     unused = len(matrix.seconds) - len(positions)
-    told = [f"{matrix.source}:", *matrix.notes, match.note]
+    sentences = [f"{matrix.source}:", *matrix.notes, match.note]
     if unused > 0:
-        told.append(f"{unused:,} of its places are not in the network.")
+        sentences.append(f"{unused:,} of its places are not in the network.")
     seconds = matrix.seconds[np.ix_(match.order, match.order)]
-    if are_days(network, figures := seconds / SECONDS_IN[matrix.unit]):
+    figures = seconds / SECONDS_IN[matrix.unit]
+    if are_days(network, figures):
         seconds = (24 * 3600 * figures).round(3)
-        told.append("Its figures are taken as fractions of a day, as spreadsheets store durations.")
-    notes.append(joined(told))
+        sentences.append(
+            "Its figures are taken as fractions of a day, as spreadsheets store durations."
+        )
+    notes.append(joined(sentences))
     return with_times(network, seconds, matrix.source)
 
 
 def _by_name(matrix: Matrix, names: pd.Series, network: Network) -> Alignment | None:
+    """Matches the matrix's labels to the places' names, or gives None."""
     note = "Its labels are matched to the places' names."
     listed = names.index.to_numpy().argsort()
     for labels, spell in product(matrix.labels, (_exactly, loosely)):
         if [spell(network.labels[at]) for at in listed] == list(map(spell, labels)):
             return Alignment(listed.argsort(), note)  # in which case a name may be used twice
         cells = dict(zip(names.index, network.labels, strict=True))
-        if found := _look_up(labels, cells, spell):
-            return Alignment(found.order, note + found.note)
+        if match := _look_up(labels, cells, spell):
+            return Alignment(match.order, note + match.note)
     return None
 
 
 def _by_other_column(matrix: Matrix, lists: Sequence[Places], positions: Array) -> Alignment | None:
+    """Matches the matrix's labels to one column of each list, or gives None."""
     for labels, spell in product(matrix.labels, (_exactly, loosely)):
-        known = set(map(spell, labels))
-        fitting = [
-            [column for column in columns if all(spell(c) in known for c in column.cells.values())]
-            for columns in _columns(lists, positions)
-        ]
-        matches: dict[bytes, tuple[str, Alignment]] = {}
-        for columns in islice(product(*fitting), _MOST_PAIRINGS):
-            cells = {-1: "Depot"} | {at: c for each in columns for at, c in each.cells.items()}
-            if found := _look_up(labels, {at: cells[at] for at in positions}, spell):
-                title = " and ".join(column.title for column in columns)
-                matches.setdefault(found.order.tobytes(), (title, found))
+        matches = _column_matches(labels, spell, lists, positions)
+        titles = [title for title, _ in matches]
         if len(matches) > 1:
-            first, second, *_ = (title for title, _ in matches.values())
             raise InputError(
-                f"The labels of {matrix.source} fit {first}, but also {second}. Choose the right "
-                "one as the places' names",
+                f"The labels of {matrix.source} fit {titles[0]}, but also {titles[1]}. Choose the "
+                "right one as the places' names",
                 Option("label", "COLUMN"),
                 ".",
             )
         if matches:
-            ((title, found),) = matches.values()
-            return Alignment(found.order, f"Its labels are matched to {title}.{found.note}")
+            title, match = matches[0]
+            return Alignment(match.order, f"Its labels are matched to {title}.{match.note}")
     return None
+
+
+def _column_matches(
+    labels: list[str], spell: Callable[[str], str], lists: Sequence[Places], positions: Array
+) -> list[tuple[str, Alignment]]:
+    """Each distinct alignment of labels with one column of each list, after the columns' title."""
+    known = set(map(spell, labels))
+
+    def fits(column: LabelColumn) -> bool:
+        return all(spell(cell) in known for cell in column.cells.values())
+
+    fitting = [list(filter(fits, columns)) for columns in _columns(lists, positions)]
+    by_order: dict[bytes, tuple[str, Alignment]] = {}
+    for columns in islice(product(*fitting), _MOST_PAIRINGS):
+        cells = {ADDED_DEPOT: "Depot"}
+        for column in columns:
+            cells |= column.cells
+        if match := _look_up(labels, {at: cells[at] for at in positions}, spell):
+            title = " and ".join(column.title for column in columns)
+            by_order.setdefault(match.order.tobytes(), (title, match))
+    return list(by_order.values())
 
 
 def _look_up(
     labels: list[str], cells: dict[int, str], spell: Callable[[str], str]
 ) -> Alignment | None:
-    """Each place needs a label of its own. A depot without a row takes the one that is left."""
+    """Finds each place's cell among the labels, or gives None unless each has a label of its own.
+
+    Both are compared as `spell` writes them. An added depot takes the one label that is left.
+    """
     counts = Counter(map(spell, labels))
     rows = {key: row for row, key in enumerate(map(spell, labels)) if counts[key] == 1}
     order = {position: rows.get(spell(cell)) for position, cell in cells.items()}
     note = ""
-    if -1 in order and order[-1] is None:
+    if ADDED_DEPOT in order and order[ADDED_DEPOT] is None:
         left = set(range(len(labels))) - set(order.values())
         if len(left) == 1:
-            order[-1] = row = left.pop()
+            row = left.pop()
+            order[ADDED_DEPOT] = row
             note = f" The one that is left, {shorten(labels[row])}, is taken as the depot."
     if None in order.values() or len(set(order.values())) < len(order):
         return None
@@ -131,11 +161,12 @@ def _columns(lists: Sequence[Places], positions: Array) -> Iterator[list[LabelCo
     first = 0
     for places in lists:
         table = places.table
-        own = positions[(positions >= first) & (positions < first + places.rows_read)].tolist()
+        is_in_list = (positions >= first) & (positions < first + places.rows_read)
+        kept = positions[is_in_list].tolist()
         yield [
             LabelColumn(
                 f"column {shorten(name)} of {places.source}",
-                {position: table.rows[position - first].cells[at] for position in own},
+                {position: table.rows[position - first].cells[at] for position in kept},
             )
             for at, name in enumerate(table.columns)
         ]
@@ -143,8 +174,11 @@ def _columns(lists: Sequence[Places], positions: Array) -> Iterator[list[LabelCo
 
 
 def _require_no_names(matrix: Matrix, lists: Sequence[Places], names: pd.Series) -> None:
-    """Labels may be passed over only if they merely count, or if the places have none at all."""
-    labels = next((each for each in matrix.labels if numbering(each) is None), None)
+    """Refuses a matrix whose labels are names that could not be matched to the places.
+
+    Labels may be passed over only if they merely count, or if the places have none at all.
+    """
+    labels = next((labels for labels in matrix.labels if numbering(labels) is None), None)
     if labels is None:
         return
     known = set(map(loosely, labels))
@@ -160,27 +194,33 @@ def _require_no_names(matrix: Matrix, lists: Sequence[Places], names: pd.Series)
     else:
         return
     unknown = [cell for cell in cells if loosely(cell) not in known]
-    repeated = [
-        cell for group in (cells, labels) for cell, count in Counter(group).items() if count > 1
-    ]
+    repeated = _repeated(cells) + _repeated(labels)
     if unknown:
         cause = f"{shorten(unknown[0])} is not among them"
     elif repeated:
         cause = f"{shorten(repeated[0])} is used twice"
+    elif ADDED_DEPOT in names.index:
+        cause = "it is not clear which is the depot"
     else:
-        cause = "it is not clear which is the depot" if -1 in names else "some places have no name"
+        cause = "some places have no name"
     raise InputError(
         f"The matrix names its places ({', '.join(map(shorten, labels[:3]))}, …), but {cause}."
     )
 
 
+def _repeated(labels: list[str]) -> list[str]:
+    """The labels that occur more than once."""
+    return [label for label, count in Counter(labels).items() if count > 1]
+
+
 def _by_position(matrix: Matrix, lists: Sequence[Places], positions: Array) -> Alignment:
+    """Takes the matrix to follow the order of the places' rows."""
     order = _row_order(matrix, lists, positions)
     if order is None:
         size = len(matrix.seconds)
         raise InputError(f"The matrix has {size:,} places, but the network has {len(positions):,}.")
     rows = "the order of the places' rows"
-    if -1 in positions:
+    if ADDED_DEPOT in positions:
         rows += ", after the depot"
     if not matrix.labels:
         return Alignment(order, f"It has no labels, so it is taken to follow {rows}.")
@@ -192,15 +232,23 @@ def _by_position(matrix: Matrix, lists: Sequence[Places], positions: Array) -> A
 
 
 def _row_order(matrix: Matrix, lists: Sequence[Places], positions: Array) -> Array | None:
-    """The matrix may include the rows that were left out."""
-    added_depot = int(-1 in positions)
-    if len(matrix.seconds) == sum(places.rows_read for places in lists) + added_depot:
-        return positions + added_depot
-    return positions.argsort().argsort() if len(matrix.seconds) == len(positions) else None
+    """Each place's row in a matrix that follows the lists, or None if its size does not fit.
+
+    The matrix may include the rows that were left out.
+    """
+    added_rows = 1 if ADDED_DEPOT in positions else 0
+    if len(matrix.seconds) == sum(places.rows_read for places in lists) + added_rows:
+        return positions + added_rows
+    if len(matrix.seconds) == len(positions):
+        return positions.argsort().argsort()  # each position's rank
+    return None
 
 
 def _by_coordinates(matrix: Matrix, network: Network, listed: Array | None) -> Alignment | None:
-    """A place keeps its position if that is near, since neighbours may have been moved past it."""
+    """Matches the matrix's points to the places, or gives None if it has too few.
+
+    A place keeps its row in `listed` if that is near, since neighbours may have been moved past it.
+    """
     from scipy.optimize import linear_sum_assignment
 
     points = matrix.points
@@ -209,11 +257,13 @@ def _by_coordinates(matrix: Matrix, network: Network, listed: Array | None) -> A
         return None
     order = np.full(size, -1)
     if listed is not None:
-        order = np.where(great_circle_km(network.points, points[listed]) < SNAPPED_KM, listed, -1)
+        is_near = great_circle_km(network.points, points[listed]) < SNAPPED_KM
+        order = np.where(is_near, listed, -1)
     lost = np.flatnonzero(order < 0)
     free = np.setdiff1d(np.arange(len(points)), order)
     km = great_circle_km(network.points[lost, None], points[free])
-    order[lost] = free[linear_sum_assignment(km**2)[1]]
+    _, assigned = linear_sum_assignment(km**2)
+    order[lost] = free[assigned]
     apart = great_circle_km(network.points, points[order])
     if apart.max() > ASTRAY_KM:
         raise InputError(
@@ -224,5 +274,5 @@ def _by_coordinates(matrix: Matrix, network: Network, listed: Array | None) -> A
 
 
 def _exactly(label: str) -> str:
-    """Without the apostrophe that keeps a label from being taken for a formula."""
+    """A label without the apostrophe that keeps it from being taken for a formula."""
     return label.removeprefix("'")

@@ -9,7 +9,7 @@ import pandas as pd
 from engine.basics.geometry import great_circle_km
 from engine.basics.limits import NO_LIMIT, SIZES
 from engine.errors import InputError, shorten
-from engine.network.align import with_matrix
+from engine.network.align import ADDED_DEPOT, with_matrix
 from engine.network.network import Network, require_place_count
 from engine.readers.formats.points import split_pair
 from engine.readers.places.coordinates import looks_swapped, on_earth
@@ -22,7 +22,11 @@ MAX_APART_KM = 1000
 
 
 def parse_depot(text: str) -> tuple[float, float]:
-    """Reads the depot's latitude and longitude, as the user typed them."""
+    """Reads the depot's latitude and longitude from the `text` that the user typed.
+
+    Raises:
+        InputError: If it is not two coordinates on Earth.
+    """
     # In a table 50,9 may be one number, but here two are called for.
     point = split_pair(re.sub(r"^([+-]?\d+),([+-]?\d+)$", r"\1, \2", text.strip()))
     if point is None or not on_earth(np.array(point)):
@@ -42,25 +46,35 @@ def assemble_network(
 ) -> Network:
     """Puts lists of places, a depot and travel times together as a network.
 
-    `lists` is one list with a kind for each place, or the homes and then the lockers.
+    Args:
+        name: What the network is called.
+        lists: One list with a kind for each place, or the homes and then the lockers.
+        depot: A latitude and a longitude, which replace those of any depot in the lists.
+        matrix: The travel times. Without names or coordinates, it follows the order of the lists'
+            rows, after the depot if the lists have none.
+        notes: Gains remarks on how the matrix was read.
 
-    A depot given here replaces any in the lists. A matrix without names follows the order of the
-    lists' rows, after the depot if the lists have none. `notes` gains how the matrix was read.
+    Raises:
+        InputError: If a kind of place is missing, the places are not of one area, or the matrix
+            does not fit them.
     """
     listed = _combine(lists)
     groups = {kind: listed[listed["kind"] == kind] for kind in ("depot", "home", "locker")}
     if groups["depot"].empty and depot is not None:
-        groups["depot"] = pd.DataFrame({"name": ""}, index=[-1])
+        groups["depot"] = pd.DataFrame({"name": ""}, index=[ADDED_DEPOT])
     _require_every_kind(groups, lists)
     if depot is not None:
-        groups["depot"] = groups["depot"].assign(lat=depot[0], lon=depot[1])
+        lat, lon = depot
+        groups["depot"] = groups["depot"].assign(lat=lat, lon=lon)
     points = {kind: group[["lat", "lon"]].to_numpy() for kind, group in groups.items()}
     _require_one_area(points)
     ordered = pd.concat([group["name"] for group in groups.values()])
     require_place_count(len(ordered))
     network = Network.of(
         name,
-        *points.values(),
+        points["depot"],
+        points["home"],
+        points["locker"],
         labels=ordered.tolist(),
         weights=groups["home"]["weight"].fillna(1),
         compartments=groups["locker"]["capacity"].fillna(NO_LIMIT),
@@ -90,23 +104,27 @@ def _combine(lists: Sequence[Places]) -> pd.DataFrame:
 
 
 def _require_every_kind(groups: dict[str, pd.DataFrame], lists: Sequence[Places]) -> None:
+    """Refuses places without a home, without a locker, or without exactly one depot."""
     lost = [
         f" Row {row} of {places.source} was left out: {reason}."
         for places in lists
         for row, left_out, reason in places.remarks
         if left_out
     ]
-    if kind := next((kind for kind, group in groups.items() if group.empty), None):
-        remedy = ", or give its coordinates" if kind == "depot" else ""
-        raise InputError(
-            f"There is no {kind}. Add a row of kind {kind}{remedy}.{''.join(lost[:3])}"
-        )
-    if len(depots := groups["depot"]) > 1:
+    for kind, group in groups.items():
+        if group.empty:
+            remedy = ", or give its coordinates" if kind == "depot" else ""
+            raise InputError(
+                f"There is no {kind}. Add a row of kind {kind}{remedy}.{''.join(lost[:3])}"
+            )
+    depots = groups["depot"]
+    if len(depots) > 1:
         rows = ", ".join(map(str, depots["row"][:10]))
         raise InputError(f"A network has one depot, but there are {len(depots)}, in rows {rows}.")
 
 
 def _require_one_area(points: dict[str, Array]) -> None:
+    """Refuses lockers or a depot that lie far from the homes, or have swapped coordinates."""
     homes = points["home"]
     for kind, subject in (("locker", "The lockers are"), ("depot", "The depot is")):
         middle = np.median(points[kind], axis=0, keepdims=True)

@@ -17,16 +17,18 @@ WIDEST_KM = 200
 #: From the nearest home: beyond these, lockers are of no use, and a locker or the depot is suspect.
 OUT_OF_REACH_KM = 10
 REMOTE_KM = 50
+#: Places that all lie within this distance count as one point.
 _ONE_POINT_KM = 0.02
 _CHECK = Message(
     "Check which columns hold the positions", Option("lat", partner=Option("lon")), "."
 )
 #: Small numbers that are no degrees land in the Gulf of Guinea, between these corners.
-_OPEN_SEA = (-4, -6), (4, 6)
+_SEA_SOUTH_WEST = (-4, -6)
+_SEA_NORTH_EAST = (4, 6)
 
 
 def doubts_about(network: Network, lists: Sequence[Places]) -> Iterator[str]:
-    """All cautions at import, when the lists that the network came from are still at hand."""
+    """All cautions at import, when the `lists` that the network came from are still at hand."""
     yield from doubts_about_places(network)
     are_orders = bool(lists) and lists_orders(lists[0].table.columns)
     if are_orders and network.homes == 1 and network.weights[0] > 1:
@@ -51,31 +53,32 @@ def doubts_about_places(network: Network) -> Iterator[str]:
     yield from doubts_about_homes(network.home_points)
     if network.lockers > 1 and _extent_km(network.locker_points) < _ONE_POINT_KM:
         yield Message(f"All {network.lockers:,} lockers are on one point. ", _CHECK)
-    lockers = _km_to_nearest(network.locker_points, network.home_points)
-    if lockers.min() > OUT_OF_REACH_KM:
+    locker_km = _km_to_nearest(network.locker_points, network.home_points)
+    if locker_km.min() > OUT_OF_REACH_KM:
         yield (
-            f"The lockers are far from every home: the nearest is {lockers.min():,.0f} km away. "
+            f"The lockers are far from every home: the nearest is {locker_km.min():,.0f} km away. "
             "Check that the homes and the lockers are of the same area."
         )
-    elif remote := (lockers > REMOTE_KM).sum():
+    elif remote := (locker_km > REMOTE_KM).sum():
         yield Message(
             f"{remote:,} of the {network.lockers:,} lockers {'is' if remote == 1 else 'are'} over "
             f"{REMOTE_KM} km from every home. Check the coordinates, or filter the rows",
             Option("where"),
             ".",
         )
-    depot = great_circle_km(network.home_points, network.points[DEPOT]).min()
-    if depot > REMOTE_KM:
+    depot_km = great_circle_km(network.home_points, network.points[DEPOT]).min()
+    if depot_km > REMOTE_KM:
         yield (
-            f"The depot is far from every home: the nearest is {depot:,.0f} km away, and every "
+            f"The depot is far from every home: the nearest is {depot_km:,.0f} km away, and every "
             "route pays for that drive. Check its coordinates."
         )
 
 
 def doubts_about_homes(points: Array) -> Iterator[str]:
-    """Cautions about homes that lie on one point, too far apart, or at sea."""
+    """Cautions about homes whose `points` lie on one spot, too far apart, or at sea."""
     extent = _extent_km(points)
-    crowd = np.unique(points, axis=0, return_counts=True)[1].max()
+    _, homes_a_point = np.unique(points, axis=0, return_counts=True)
+    crowd = homes_a_point.max()
     if len(points) > 1 and extent < _ONE_POINT_KM:
         yield Message(f"All {len(points):,} homes are on one point. ", _CHECK)
     elif crowd >= 5 and 2 * crowd > len(points):
@@ -89,7 +92,7 @@ def doubts_about_homes(points: Array) -> Iterator[str]:
             Option("where"),
             ".",
         )
-    elif ((points > _OPEN_SEA[0]) & (points < _OPEN_SEA[1])).all():
+    elif ((points > _SEA_SOUTH_WEST) & (points < _SEA_NORTH_EAST)).all():
         yield Message(
             f"The homes lie in the open sea, in an area {extent:,.0f} km across. If their "
             "coordinates are on a plane and not degrees, give their system",
@@ -99,13 +102,18 @@ def doubts_about_homes(points: Array) -> Iterator[str]:
 
 
 def _extent_km(points: Array) -> float:
-    """From the point that is furthest from the first, to the one that is furthest from that."""
+    """Roughly how far apart the two furthest points are.
+
+    It is measured from the point that is furthest from the first, to the one furthest from that.
+    """
     end = points[great_circle_km(points, points[0]).argmax()]
     return float(great_circle_km(points, end).max())
 
 
 def _km_to_nearest(points: Array, others: Array) -> Array:
+    """The straight distance from each of the points to the nearest of the others."""
     from scipy.spatial import KDTree
 
     tree = KDTree(np.column_stack(on_unit_sphere(others)))
-    return great_circle_km(points, others[tree.query(np.column_stack(on_unit_sphere(points)))[1]])
+    _, nearest = tree.query(np.column_stack(on_unit_sphere(points)))
+    return great_circle_km(points, others[nearest])

@@ -14,12 +14,14 @@ from engine.basics.words import listed
 from engine.errors import InputError, shorten, tell, warn
 from engine.network.network import MAX_SECONDS, Network
 from engine.network.travel import row_blocks
+from engine.readers.times.matrix import HUGE
 from engine.runtime.jit import Array
 
-#: Straight-line km an hour, over all trips. Metres that are read as seconds give under 3.6.
+#: The likely speeds over all trips, in straight-line km an hour. Metres that are read as seconds
+#: give under 3.6.
 SLOWEST = 4
 FASTEST = 150
-#: For one trip.
+#: The straight-line km an hour that no single trip can reach.
 IMPOSSIBLY_FAST = 250
 #: Rounding, or moving two places to one point of a road, can make a trip of some length 0 s.
 NEXT_DOOR_KM = 0.2
@@ -31,22 +33,39 @@ SLOW_RATIO = 5
 LEAST_CORRELATION = 0.6
 
 #: The speeds that come of reading km or miles, straight or by road, as minutes.
-_DISTANCE_SPEEDS = 35, 100
+_SLOWEST_DISTANCE_SPEED = 35
+_FASTEST_DISTANCE_SPEED = 100
 #: The spread of minutes a km, as a share of their mean, below which they are no real times.
 _EVEN_PACE = 0.1
 _SAMPLED_PLACES = 200
+#: Seconds a km, for a matrix with too few times to show its own pace.
 _TOWN_PACE = 120
+#: A message names this many of the places that are cut off.
 _NAMED = 5
-_CODES = [
-    code * unit
-    for code in (32767, 65535, *(10**power - less for power in range(3, 8) for less in (0, 1)))
-    for unit in (1, 60, 3600)
+#: Figures that programs write for "no route": the largest of 16 bits, 999, 1000, and so on.
+_CODE_FIGURES = [
+    32767,
+    65535,
+    *(10**power for power in range(3, 8)),
+    *(10**power - 1 for power in range(3, 8)),
 ]
+#: Those figures in seconds, whether they were read as seconds, minutes or hours.
+_CODES = [figure * unit for figure in _CODE_FIGURES for unit in (1, 60, 3600)]
 
 
 def with_times(network: Network, seconds: Array, source: str) -> Network:
-    """The network with a file's times, in its own order, unless a trip has none."""
-    seconds = np.ascontiguousarray(seconds.clip(-1e30, 1e30), np.float32)
+    """The network with a file's travel times.
+
+    Args:
+        network: The places.
+        seconds: [from, to]: the times, in the network's order.
+        source: The file's name, for messages.
+
+    Raises:
+        InputError: If a trip has no time, or one that stands for "no route", or if the times are
+            too long or of the wrong shape.
+    """
+    seconds = np.ascontiguousarray(seconds.clip(-HUGE, HUGE), np.float32)
     if seconds.shape == (len(network.points),) * 2:
         km = _distances(network.points)
         missing = ~(seconds >= 0) | _false_zeros(seconds, km) | _codes(seconds, km)
@@ -60,7 +79,10 @@ def with_times(network: Network, seconds: Array, source: str) -> Network:
 
 
 def are_days(network: Network, figures: Array) -> bool:
-    """Whether figures make sense only as fractions of a day, as spreadsheets store durations."""
+    """Whether a matrix's `figures` make sense only as fractions of a day.
+
+    That is how spreadsheets store durations.
+    """
     if not 0 < np.nanmax(figures) < 1:
         return False
     days, lengths = _sample(np.nan_to_num(figures), _distances(network.points))
@@ -70,13 +92,15 @@ def are_days(network: Network, figures: Array) -> bool:
 
 def doubts_about_times(network: Network) -> Iterator[str]:
     """Cautions about times that are unlikely for the distances between the places."""
-    if (seconds := network.seconds) is None:
+    seconds = network.seconds
+    if seconds is None:
         return
     km = _distances(network.points)
     times, lengths = _sample(seconds, km)
     if not times.any() or not lengths.any():
         return
     speed = 3600 * lengths.sum() / times.sum()
+    is_like_distances = _SLOWEST_DISTANCE_SPEED < speed < _FASTEST_DISTANCE_SPEED
     if not SLOWEST <= speed <= FASTEST:
         yield f"The travel times imply {speed:,.1f} km an hour. Check their unit."
     elif _correlation(times, lengths) < LEAST_CORRELATION:
@@ -84,47 +108,63 @@ def doubts_about_times(network: Network) -> Iterator[str]:
             "The travel times hardly grow with distance. Check that the matrix has the places in "
             "the right order."
         )
-    elif _DISTANCE_SPEEDS[0] < speed < _DISTANCE_SPEEDS[1] and _are_proportional(times, lengths):
+    elif is_like_distances and _are_proportional(times, lengths):
         yield (
             "The travel times in minutes are nearly the straight distances in km or miles. Check "
             "that the matrix holds times, and not distances."
         )
     else:
-        is_fast = (km > 1) & (3600 * km > IMPOSSIBLY_FAST * (seconds + 30))
-        is_slow = seconds > np.maximum(SLOW_SECONDS, 2 * SLOW_RATIO * _usual(seconds, km))
-        for odd, fault in ((is_fast, "impossibly fast"), (is_slow, "oddly slow")):
-            if count := int(odd.sum()):
-                start, end = np.unravel_index(odd.argmax(), odd.shape)
-                yield (
-                    f"{f'{count:,} trips are' if count > 1 else 'One trip is'} {fault}: "
-                    f"{_trip(network, start, end)} takes {seconds[start, end]:,.0f} s for "
-                    f"{km[start, end]:,.1f} km in a straight line."
-                )
+        yield from _doubts_about_trips(network, seconds, km)
 
 
 def log_times(network: Network, notes: list[str]) -> None:
-    """Logs how a matrix was read, and any doubts about it."""
+    """Logs the `notes` on how a matrix was read, and any doubts about the network's times."""
     tell(*notes)
     warn(*doubts_about_times(network))
 
 
+def _doubts_about_trips(network: Network, seconds: Array, km: Array) -> Iterator[str]:
+    """Cautions about single trips that are too fast or too slow, each with an example."""
+    is_fast = (km > 1) & (3600 * km > IMPOSSIBLY_FAST * (seconds + 30))
+    is_slow = seconds > np.maximum(SLOW_SECONDS, 2 * SLOW_RATIO * _usual(seconds, km))
+    for odd, fault in ((is_fast, "impossibly fast"), (is_slow, "oddly slow")):
+        if count := int(odd.sum()):
+            start, end = np.unravel_index(odd.argmax(), odd.shape)
+            subject = f"{count:,} trips are" if count > 1 else "One trip is"
+            yield (
+                f"{subject} {fault}: {_trip(network, start, end)} takes "
+                f"{seconds[start, end]:,.0f} s for {km[start, end]:,.1f} km in a straight line."
+            )
+
+
 def _are_proportional(times: Array, lengths: Array) -> bool:
-    """Real trips are slower the shorter they are, and some have better roads than others."""
+    """Whether times are too nearly proportional to lengths to be real.
+
+    Real trips are slower the shorter they are, and some have better roads than others.
+    """
     apart = lengths > NEXT_DOOR_KM
     paces = times[apart] / lengths[apart]
     return len(paces) > 5 and bool(paces.std() < _EVEN_PACE * paces.mean())
 
 
 def _false_zeros(seconds: Array, km: Array) -> Array:
-    """Zeros for long trips, or for most of a place's trips."""
+    """[from, to]: whether a time is a 0 that means "no route".
+
+    Those are the zeros for long trips, or for most of the trips from or to a place.
+    """
     apart = km > NEXT_DOOR_KM
     zeros = (seconds == 0) & apart
-    rows, columns = (4 * zeros.sum(axis) > 3 * apart.sum(axis) for axis in (1, 0))
+    rows = 4 * zeros.sum(axis=1) > 3 * apart.sum(axis=1)
+    columns = 4 * zeros.sum(axis=0) > 3 * apart.sum(axis=0)
     return zeros & ((km > LONGEST_ZERO_KM) | rows[:, None] | columns)
 
 
 def _codes(seconds: Array, km: Array) -> Array:
-    """Slow trips whose time is a code: like 9999, or beyond all reason, or all of a place's."""
+    """[from, to]: whether a time is a code for "no route".
+
+    A code is the time of a slow trip that is like 9999, or beyond all reason, or shared by most of
+    the trips from or to a place.
+    """
     usual = _usual(seconds, km)
     is_slow = seconds > np.maximum(SLOW_SECONDS, SLOW_RATIO * usual)
     is_absurd = (seconds >= 12 * 3600) & (seconds > 4 * SLOW_RATIO * usual)
@@ -143,7 +183,10 @@ def _usual(seconds: Array, km: Array) -> Array:
 
 
 def _pace(seconds: Array, km: Array) -> float:
-    """Seconds a km, with one km more for starting. A code counts once, however often it is used."""
+    """The median seconds a km, with one km more for starting.
+
+    Each distinct time counts once, so that a code does too, however often it is used.
+    """
     times, lengths = _sample(seconds, km)
     distinct, first = np.unique(times, return_index=True)
     paces = (distinct / (lengths[first] + 1))[distinct > 0]
@@ -151,6 +194,7 @@ def _pace(seconds: Array, km: Array) -> float:
 
 
 def _no_route(network: Network, seconds: Array, missing: Array, source: str) -> str:
+    """The message for trips without a time: an example, and the places that are cut off."""
     start, end = np.unravel_index(missing.argmax(), missing.shape)
     time = float(seconds[start, end])
     trip = _trip(network, start, end)
@@ -158,9 +202,11 @@ def _no_route(network: Network, seconds: Array, missing: Array, source: str) -> 
     if abs(time) < 1e29:
         shown = f"{time:,.0f}" if time.is_integer() else f"{time:,.6g}"
         evidence = f'{source} has {shown} s {trip}, which is taken to mean "no route"'
-    if (count := int(missing.sum())) > 1:
+    count = int(missing.sum())
+    if count > 1:
         evidence += f", and {count - 1:,} more like it"
-    if cut_off := " ".join(_cut_off(network, (seconds > 0) & ~missing)):
+    connected = (seconds > 0) & ~missing
+    if cut_off := " ".join(_cut_off(network, connected)):
         return f"{cut_off} {evidence}. Give these times, or move or remove such a place."
     return f"{evidence}. Every trip needs a time."
 
@@ -172,10 +218,13 @@ def _cut_off(network: Network, connected: Array) -> Iterator[str]:
     graph = csr_array(connected)
     _, groups = csgraph.connected_components(graph, connection="strong")
     hub = np.bincount(groups)[groups].argmax()
-    reached, left = (
-        np.isin(np.arange(len(groups)), csgraph.breadth_first_order(way, hub)[0])
-        for way in (graph, graph.T)
-    )
+
+    def reachable(links: csr_array) -> Array:
+        visited, _ = csgraph.breadth_first_order(links, hub)
+        return np.isin(np.arange(len(groups)), visited)
+
+    reached = reachable(graph)
+    left = reachable(graph.T)
     for places, fault in (
         (~reached & ~left, "reached or left"),
         (~reached & left, "reached"),
@@ -186,10 +235,12 @@ def _cut_off(network: Network, connected: Array) -> Iterator[str]:
 
 
 def _trip(network: Network, start: np.intp, end: np.intp) -> str:
+    """The words "from A to B" for a trip between two places."""
     return f"from {shorten(network.labels[start])} to {shorten(network.labels[end])}"
 
 
 def _distances(points: Array) -> Array:
+    """[from, to]: the straight kilometres between all points."""
     km = np.empty((len(points), len(points)), np.float32)
     for rows in row_blocks(*km.shape):
         km[rows] = great_circle_km(points[rows, None], points)
@@ -205,7 +256,7 @@ def _sample(seconds: Array, km: Array) -> tuple[Array, Array]:
 
 
 def _correlation(times: Array, lengths: Array) -> float:
-    """Of ranks. It is 1 where there are too few trips to tell."""
+    """The rank correlation of times with lengths. It is 1 where the trips cannot tell."""
     from scipy.stats import spearmanr
 
     if len(times) < 30 or not np.ptp(times) or np.ptp(lengths) < 1:
