@@ -1,6 +1,6 @@
 """What a checkout can ask for: quotes, orders, cancellations, and reports on lockers.
 
-Each call stores its event, and only then changes the day. It is for one thread.
+Each call stores its event, and only then changes the day. Only one thread may call.
 """
 
 import re
@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import date, timedelta
-from typing import NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from engine.booking.live import NoRoomError
 from engine.errors import InputError, shorten
@@ -26,7 +26,8 @@ MOST_DAYS_AHEAD = 366
 MOST_CHECKOUTS = 200_000
 #: The id of a quote that the store did not take.
 _UNSAVED = "unsaved"
-_ID = re.compile(r"([0-9]{1,18})-([0-9a-f]+)")
+#: The id of a quote or an order, as `id_of` writes it.
+_ID = re.compile(r"(?P<number>[0-9]{1,18})-(?P<token>[0-9a-f]+)")
 _CANNOT_WRITE = "The store cannot be written, so orders are refused."
 
 Kind = TypeVar("Kind", Quoted, Ordered)
@@ -49,16 +50,25 @@ class Menu(NamedTuple):
 
     id: str
     day: OpenDay
+    #: In seconds since 1970.
     expires: float
     offers: tuple[Shown, ...]
+
+
+class _Entry(NamedTuple, Generic[Kind]):
+    """A stored quote or order, with the number of its event and the day that it belongs to."""
+
+    number: int
+    day: OpenDay
+    event: Kind
 
 
 class Checkouts:
     """The checkouts of one depot.
 
     Args:
-        store: One that is open to be served.
-        dates: Its dates.
+        store: A store that `store_to_serve` has opened.
+        dates: The dates of that store.
         hold_minutes: How long a quote's prices hold.
         clock: Gives the seconds since 1970.
     """
@@ -81,8 +91,16 @@ class Checkouts:
     def quote(self, checkout: str, delivery: date, address: Address) -> Menu:
         """The menu of a checkout. If it asks again, it keeps its prices until they expire.
 
+        If the store cannot be written, a menu is still given, but it cannot be booked.
+
+        Args:
+            checkout: The caller's id for the customer's visit.
+            delivery: The date on which the parcel is to be delivered.
+            address: Where the customer lives, and the size of the parcel.
+
         Raises:
             InputError: The address is outside the service area, or the date is out of range.
+            NoRoomError: The date has had `MOST_CHECKOUTS` checkouts.
         """
         self._require_bookable(delivery)
         day = self.dates.get(delivery)
@@ -108,8 +126,13 @@ class Checkouts:
     def book(self, quote_id: str, offer_id: str) -> tuple[str, float]:
         """The id and the price of the order for an offer. Booking it again gives the same.
 
+        Args:
+            quote_id: The id of a `Menu`.
+            offer_id: The id of one of its offers, such as "locker-12".
+
         Raises:
             UnknownError: There is no such quote.
+            InputError: The quote has no such offer.
             GoneError: It has expired, or its checkout has a newer one.
             NoRoomError: The locker or the fleet has filled.
             ConflictError: The checkout has another order.
@@ -136,11 +159,11 @@ class Checkouts:
             quote=number,
             taken=taken,
         )
-        stored = self._commit(day, order, self._with_room(day, taken, -1))
-        return id_of(stored, order), taken.price
+        order_number = self._commit(day, order, self._with_room(day, taken, -1))
+        return id_of(order_number, order), taken.price
 
     def cancel(self, order_id: str) -> None:
-        """Cancels an order, unless that has been done.
+        """Cancels the order with this `order_id`, unless that has been done.
 
         Raises:
             UnknownError: There is no such order.
@@ -150,7 +173,15 @@ class Checkouts:
             self._commit(day, Cancelled(order.customer), self._with_room(day, order.taken, +1))
 
     def report(self, locker: str, free: int | None, is_open: bool | None) -> Report:
-        """Notes what is said of a locker. What is None stays as it was.
+        """Notes what the carrier says of a locker.
+
+        Args:
+            locker: The locker's name, as offers give it.
+            free: How many more parcels it can take, or None to leave that as it was.
+            is_open: Whether it is in service, or None to leave that as it was.
+
+        Returns:
+            All that is then known of the locker.
 
         Raises:
             UnknownError: There is no such locker.
@@ -168,7 +199,7 @@ class Checkouts:
         return report
 
     def orders_on(self, delivery: date) -> tuple[OpenDay, dict[str, Ordered]]:
-        """A date, and its standing orders by their ids.
+        """The day of a `delivery` date, and its standing orders by their ids.
 
         Raises:
             GoneError: Its orders have been deleted.
@@ -180,7 +211,7 @@ class Checkouts:
         return day, {id_of(number, order): order for number, order in orders.items()}
 
     def delete_personal_data(self) -> None:
-        """Archives the dates that are due."""
+        """Archives the dates that are due, which deletes their addresses and checkouts' ids."""
         try:
             self.dates.archive_old(self._today())
         except StoreError as error:
@@ -190,13 +221,17 @@ class Checkouts:
         return date.fromtimestamp(self._clock())
 
     def _require_bookable(self, delivery: date) -> None:
-        """Yesterday counts too, since the checkout may be in another time zone."""
+        """Refuses a date that is past, archived or too far ahead.
+
+        Yesterday is allowed, since the checkout may be in another time zone.
+        """
         first = self._today() - timedelta(1)
         last = self._today() + timedelta(MOST_DAYS_AHEAD)
         if not first <= delivery <= last or self.dates.is_archived(delivery):
             raise InputError(f"date must be from {first} to {last}, not {delivery}.")
 
     def _unsaved_menu(self, day: OpenDay, checkout: str, address: Address) -> Menu:
+        """A menu to show while the store cannot be written. It cannot be booked."""
         day.apply(0, Shut(self._shut))
         quote = self._new_quote(day, checkout, address, None)
         return Menu(_UNSAVED, day, quote.expires, quote.offers)
@@ -206,17 +241,20 @@ class Checkouts:
         return None if number is None else self._stored(number, Quoted)
 
     def _still_on_offer(self, day: OpenDay, quote: Quoted) -> tuple[Shown, ...]:
+        """A quote's offers without the lockers that have filled. Whoever has ordered keeps all."""
         if quote.customer in day.orders:
             return quote.offers
-        return tuple(
-            shown
-            for shown in quote.offers
-            if day.locker_name(shown.offer) is None or day.live.has_room(day.sale(quote, shown))
-        )
+        offers = []
+        for shown in quote.offers:
+            is_home = day.locker_name(shown.offer) is None
+            if is_home or day.live.has_room(day.sale(quote, shown)):
+                offers.append(shown)
+        return tuple(offers)
 
     def _new_quote(
         self, day: OpenDay, checkout: str, address: Address, earlier: Quoted | None
     ) -> Quoted:
+        """Works out a quote, without storing it. If the policy fails, it has today's prices."""
         price_list = self._price_list(day, checkout)
         try:
             home, offers = day.menu(address, price_list, is_new=not earlier)
@@ -238,6 +276,7 @@ class Checkouts:
         )
 
     def _price_list(self, day: OpenDay, checkout: str) -> str:
+        """The name of the fixed prices that a checkout gets, or "" if the day's rule sets them."""
         if day.rule_name == PRICE_TEST:
             return day.terms.price_list_for(checkout)
         if day.is_crowded:
@@ -250,24 +289,31 @@ class Checkouts:
         return TODAYS_PRICES
 
     def _same_order(self, standing: int, quote: int, taken: Shown) -> tuple[str, float]:
+        """The id and the price of a standing order, when a checkout books again.
+
+        `standing` and `quote` are numbers of events. Any other booking than the same is a conflict.
+        """
         order = self._stored(standing, Ordered)
         order_id = id_of(standing, order)
         if order.quote != quote or order.taken != taken:
             raise ConflictError(f"The checkout has the order {order_id}. Cancel that one first.")
         return order_id, taken.price
 
-    def _find(self, given: str, kind: type[Kind], noun: str) -> tuple[int, OpenDay, Kind]:
-        parts = _ID.fullmatch(given)
-        if parts and (found := self._store.event(int(parts[1]))):
-            delivery, event = found
-            if isinstance(event, kind) and secrets.compare_digest(event.token, parts[2]):
-                return int(parts[1]), self.dates.get(delivery), event
-        raise UnknownError(f"There is no {noun} {shorten(given)}.")
+    def _find(self, given_id: str, kind: type[Kind], noun: str) -> _Entry[Kind]:
+        """The quote or the order that a caller's id stands for. `noun` names it in the error."""
+        if parts := _ID.fullmatch(given_id):
+            number = int(parts["number"])
+            if dated_event := self._store.event(number):
+                delivery, event = dated_event
+                if isinstance(event, kind) and secrets.compare_digest(event.token, parts["token"]):
+                    return _Entry(number, self.dates.get(delivery), event)
+        raise UnknownError(f"There is no {noun} {shorten(given_id)}.")
 
     def _stored(self, number: int, kind: type[Kind]) -> Kind:
-        found = self._store.event(number)
-        assert found is not None
-        _, event = found
+        """The event with this number, which is known to exist and to be of this kind."""
+        dated_event = self._store.event(number)
+        assert dated_event is not None
+        _, event = dated_event
         assert isinstance(event, kind)
         return event
 
@@ -275,13 +321,20 @@ class Checkouts:
         """The report on an offer's locker after a change in its room, if that is being counted."""
         name = day.locker_name(taken.offer) or ""
         report = self._reports.get(name, Report())
-        return {} if report.free is None else {name: report._replace(free=report.free + more)}
+        if report.free is None:
+            return {}
+        return {name: report._replace(free=report.free + more)}
 
     def _note_reports(self, reports: dict[str, Report]) -> None:
+        """Takes in reports that have been stored, and works out which lockers are shut."""
         self._reports |= reports
-        self._shut = frozenset(name for name, each in self._reports.items() if each.is_shut)
+        self._shut = frozenset(name for name, report in self._reports.items() if report.is_shut)
 
     def _tell_of_shut_lockers(self, day: OpenDay) -> None:
+        """Gives a day a `Shut` event, if other lockers are shut than it knows of.
+
+        The day then holds the very same set, so that the next check need not compare names.
+        """
         if day.shut is self._shut:
             return
         if day.shut != self._shut:
@@ -289,6 +342,7 @@ class Checkouts:
         day.shut = self._shut
 
     def _commit(self, day: OpenDay, event: Event, reports: dict[str, Report]) -> int:
+        """Stores an event and some reports together, applies them, and gives the event's number."""
         with self._writing(day), self._store.transaction():
             number = self._store.append(day.date, event)
             self._store.set_reports(reports)
@@ -299,6 +353,10 @@ class Checkouts:
 
     @contextmanager
     def _writing(self, day: OpenDay | None) -> Iterator[None]:
+        """Surrounds a write to the store, and first stores the day if it is new.
+
+        A failure is noted for the health check, and the day is dropped from memory.
+        """
         try:
             if day:
                 self.dates.opened(day)
@@ -311,7 +369,7 @@ class Checkouts:
 
 
 def id_of(number: int, event: Quoted | Ordered) -> str:
-    """What a checkout calls the quote or the order in the event with this number."""
+    """What a checkout calls the quote or the order in the event with this `number`."""
     return f"{number}-{event.token}"
 
 
@@ -320,6 +378,7 @@ def _new_token() -> str:
 
 
 def _offer_on(quote: Quoted, offer_id: str) -> Shown:
+    """The offer of a quote that has this id."""
     for shown in quote.offers:
         if shown.offer == offer_id:
             return shown

@@ -17,12 +17,23 @@ from engine.service.terms import Terms, Trial
 
 #: Coordinates and checkouts' ids are deleted this many days after the date of delivery.
 KEPT_DAYS = 7
-#: Any other date is read from the store again when it is asked for.
+#: So many dates are kept in memory. Any other is read from the store when it is asked for.
 DATES_IN_MEMORY = 16
 
 
 class Dates:
-    """A date stays under the terms with which it opened, whatever the service is started with."""
+    """The dates of a store.
+
+    A date stays under the terms with which it opened, whatever the service is started with.
+
+    Args:
+        store: A store that `store_to_serve` has opened.
+        scenario: What the service is started with.
+        network: The scenario's network.
+        trial: What the service is to try out.
+        today: The date on which new terms would start.
+        runner: Trains and forecasts, if the store has no terms yet or its newest do not fit.
+    """
 
     def __init__(
         self,
@@ -36,7 +47,7 @@ class Dates:
         self._store = store
         self._stored = store.days()
         self._in_memory: LRUCache[date, OpenDay] = LRUCache(DATES_IN_MEMORY)
-        self._own = POLICIES[scenario.policy].own
+        self._own_function = POLICIES[scenario.policy].own
         self._terms: dict[int, Terms] = {}
         newest = store.newest_terms()
         if newest is None or not self._terms_numbered(newest).are_for(scenario, network, trial):
@@ -50,23 +61,25 @@ class Dates:
 
     @property
     def terms(self) -> Terms:
-        """Those under which new dates open."""
+        """The terms under which new dates open."""
         return self._terms_numbered(self._newest)
 
     def locker_names(self) -> set[str]:
-        """Those of the lockers that any date can still offer."""
-        numbers = {each.terms for each in self._stored.values() if not each.is_archived}
-        terms = [self._terms_numbered(number) for number in {self._newest, *numbers}]
-        return {name for each in terms for name in each.locker_names}
+        """The names of the lockers that any date can still offer."""
+        numbers = {stored.terms for stored in self._stored.values() if not stored.is_archived}
+        names: set[str] = set()
+        for number in {self._newest, *numbers}:
+            names.update(self._terms_numbered(number).locker_names)
+        return names
 
     def is_archived(self, day: date) -> bool:
-        """Whether its events have been deleted."""
+        """Whether the events of a `day` have been replaced by its summary."""
         return day in self._stored and self._stored[day].is_archived
 
     def get(self, day: date) -> OpenDay:
-        """A date that is not archived. Until it is `opened`, it is not in the store."""
-        if found := self._in_memory.get(day):
-            return found
+        """The state of a `day` that is not archived. Only `opened` stores a new one."""
+        if open_day := self._in_memory.get(day):
+            return open_day
         if day not in self._stored:
             return OpenDay(day, self.terms)
         terms = self._terms_numbered(self._stored[day].terms)
@@ -81,11 +94,11 @@ class Dates:
             self._in_memory[day.date] = day
 
     def forget(self, day: date) -> None:
-        """After a failed write, only the store knows how the date stands."""
+        """Drops a `day` from memory: after a failed write, only the store knows how it stands."""
         self._in_memory.pop(day, None)
 
     def archive_old(self, today: date) -> None:
-        """Replaces the events of each date that is long past by its summary."""
+        """Replaces the events of each date `KEPT_DAYS` or more before `today` by its summary."""
         for day, stored in self._stored.items():
             if day <= today - timedelta(KEPT_DAYS) and not stored.is_archived:
                 terms = self._terms_numbered(stored.terms)
@@ -95,8 +108,10 @@ class Dates:
                 self.forget(day)
 
     def _terms_numbered(self, number: int) -> Terms:
+        """The stored terms with this number, and the user's function if they name it."""
         if number not in self._terms:
             terms = self._store.terms(number)
-            has_its_function = self._own and self._own.name == terms.settled.function
-            self._terms[number] = replace(terms, own=self._own) if has_its_function else terms
+            if self._own_function and self._own_function.name == terms.settled.function:
+                terms = replace(terms, own=self._own_function)
+            self._terms[number] = terms
         return self._terms[number]

@@ -22,19 +22,28 @@ class OpenDay:
         self.rule_name = terms.rule_name_on(day)
         scenario, rule = terms.scenario_and_rule(self.rule_name)
         self.live = LiveDay(scenario, terms.network, rule, Morning.on(day, scenario))
-        #: Each checkout's newest quote.
+        #: By checkout, the number of the event of its newest quote.
         self.quotes: dict[str, int] = {}
-        #: Each customer's order, while it stands.
+        #: By customer, the number of the event of their order, while it stands.
         self.orders: dict[int, int] = {}
+        #: The names of the lockers that take no parcel.
         self.shut: frozenset[str] = frozenset()
+        #: The customers who were offered nothing, and so count as turned away.
         self._without_a_menu: set[int] = set()
 
     @classmethod
     def replayed(cls, day: date, terms: Terms, store: Store, goes_on: bool = True) -> "OpenDay":
-        """The day as it was left.
+        """A day as it was left, made again from its stored events.
 
-        A quote leaves traces that later prices can depend on, until the plans are made again. So
-        if the day `goes_on`, the quotes since then are worked out once more.
+        A quote leaves traces that later prices can depend on, until a cancellation or a change in
+        the shut lockers has the plans made again.
+
+        Args:
+            day: The date of delivery.
+            terms: The terms under which it opened.
+            store: Holds its events.
+            goes_on: Whether it may get more quotes. If so, the quotes since the plans were last
+                made are worked out once more, for the sake of their traces.
         """
         replayed = cls(day, terms)
         last_replanning = store.last_of(day, [Cancelled, Shut])
@@ -47,7 +56,7 @@ class OpenDay:
 
     @property
     def is_crowded(self) -> bool:
-        """Whether far more customers have come than its policy was made for."""
+        """Whether far more customers have come than the day's dynamic policy was made for."""
         live = self.live
         is_dynamic = live.rule.costing.estimate != CostEstimate.NONE or bool(live.rule.grids)
         return is_dynamic and live.customers >= CROWDED * live.morning.expected
@@ -55,9 +64,19 @@ class OpenDay:
     def menu(
         self, address: Address, price_list: str, is_new: bool
     ) -> tuple[int, tuple[Shown, ...]]:
-        """The nearest known home of an address, and its offers."""
+        """Works out the offers for an address.
+
+        Args:
+            address: Where the customer lives, and the size of the parcel.
+            price_list: The name of a list of fixed prices, or "" for the day's own rule.
+            is_new: Whether the customer counts as one more, and has not asked before.
+
+        Returns:
+            The network's home that is nearest to the address, from 0, and the offers.
+        """
         live = self.live
-        quote = live.quote(*address, self.terms.fixed_rules.get(price_list), is_new)
+        fixed_rule = self.terms.fixed_rules.get(price_list)
+        quote = live.quote(address.lat, address.lon, address.size, fixed_rule, is_new)
         distances = live.last_pool()
         offers = []
         for offer in quote.offers:
@@ -72,12 +91,12 @@ class OpenDay:
         return self.live.sale_to(event.nearest_home, size, taken.offer, taken.price, taken.km)
 
     def locker_name(self, offer_id: str) -> str | None:
-        """None for a home slot."""
+        """The name of the locker that an `offer_id` stands for, or None for a home slot."""
         locker = self.live.catalogue.locker_of(offer_id)
         return None if locker is None else self.terms.locker_names[locker]
 
     def apply(self, number: int, event: Event) -> None:
-        """Takes in an event that has been stored."""
+        """Changes the day by an `event` that has been stored under this `number`."""
         live = self.live
         match event:
             case Quoted():
@@ -97,12 +116,15 @@ class OpenDay:
                 del self.orders[event.customer]
             case Shut():
                 names = self.terms.locker_names
-                live.close_lockers([at for at, name in enumerate(names) if name in event.lockers])
+                shut = [locker for locker, name in enumerate(names) if name in event.lockers]
+                live.close_lockers(shut)
                 self.shut = event.lockers
 
     def _repeat(self, event: Quoted) -> None:
-        """A user's function is not asked again."""
+        """Works out a stored quote again, for its traces. A user's function is not asked again."""
         live = self.live
-        unasked = live.rule if live.rule.own else None
-        rule = self.terms.fixed_rules.get(event.price_list, unasked)
-        live.quote(*event.address, rule, is_new=event.checkout not in self.quotes)
+        # A `LiveDay` that is handed a rule, even its own, asks no function.
+        without_asking = live.rule if live.rule.own else None
+        rule = self.terms.fixed_rules.get(event.price_list, without_asking)
+        lat, lon, size = event.address
+        live.quote(lat, lon, size, rule, is_new=event.checkout not in self.quotes)

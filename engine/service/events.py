@@ -19,6 +19,7 @@ class Address(NamedTuple):
 class Shown(NamedTuple):
     """One offer of a quote."""
 
+    #: The offer's id, such as "home-1" or "locker-12".
     offer: str
     price: FiniteFloat
     #: The straight line to a locker, and the distance that the scenario's customers judge it by.
@@ -72,6 +73,7 @@ class Shut:
 
 
 Event = Quoted | Ordered | Cancelled | Shut
+#: What reads each kind of event from its JSON, by the name of its class.
 FORMS: dict[str, TypeAdapter[Event]] = {
     kind.__name__: TypeAdapter(kind) for kind in (Quoted, Ordered, Cancelled, Shut)
 }

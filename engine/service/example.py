@@ -20,17 +20,22 @@ _STARTED = date(2026, 3, 2)
 
 
 def example_review(scenario: Scenario, network: Network, runner: Runner) -> Review:
-    """Each date is another simulated day of its weekday, under the rule that the trial gives it."""
+    """The review of a made-up trial of `WEEKS` weeks.
+
+    Each date is another simulated day of its weekday, under the rule that the trial gives it.
+    """
     scenario = scenario.replace({"episodes": max(scenario.episodes, 7 * WEEKS)})
     terms = Terms.of(scenario, network, Trial.DAYS, _STARTED, runner)
     terms = replace(terms, settled=terms.settled._replace(salt=str(scenario.seed)))
     simulated = both_rules(scenario, network, runner)
     weekdays = dates_of(scenario, network, Purpose.EVALUATION, range(scenario.episodes)).weekdays
     rows = []
-    for day in (_STARTED + timedelta(number) for number in range(7 * WEEKS)):
-        alike = np.flatnonzero(weekdays == day.weekday())
-        week = (day - _STARTED).days // 7
-        if week < len(alike):
+    for days_passed in range(7 * WEEKS):
+        day = _STARTED + timedelta(days_passed)
+        week = days_passed // 7
+        same_weekday = np.flatnonzero(weekdays == day.weekday())
+        if week < len(same_weekday):
             rule = terms.rule_name_on(day)
-            rows.append({"date": day, "rule": rule, **simulated[rule].iloc[alike[week]]})
+            totals = simulated[rule].iloc[same_weekday[week]]
+            rows.append({"date": day, "rule": rule, **totals})
     return Review(terms, pd.DataFrame(rows))

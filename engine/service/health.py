@@ -9,22 +9,26 @@ REMEMBERED_SECONDS = 600
 
 
 class Health:
-    """Anyone may read its problems, so their causes go only to the log."""
+    """The service's recent problems. Anyone may read them, so their causes go only to the log.
+
+    Args:
+        clock: Gives the seconds since 1970.
+    """
 
     def __init__(self, clock: Callable[[], float]) -> None:
         self._clock = clock
-        self._logged: dict[str, float] = {}
-        self._seen: dict[str, float] = {}
+        self._logged_at: dict[str, float] = {}
+        self._seen_at: dict[str, float] = {}
 
     def note(self, problem: str, cause: object = "") -> None:
-        """Notes that a problem has occurred just now."""
+        """Notes that a `problem` has just occurred, and logs it with its `cause` if that is due."""
         now = self._clock()
-        self._seen[problem] = now
-        if now - self._logged.get(problem, 0) > REMEMBERED_SECONDS:
-            self._logged[problem] = now
+        self._seen_at[problem] = now
+        if now - self._logged_at.get(problem, 0) > REMEMBERED_SECONDS:
+            self._logged_at[problem] = now
             warn(f"{problem} {cause}".strip())
 
     def problems(self) -> list[str]:
-        """Those that are recent."""
+        """The problems that have occurred in the last `REMEMBERED_SECONDS`."""
         since = self._clock() - REMEMBERED_SECONDS
-        return [problem for problem, seen in self._seen.items() if seen > since]
+        return [problem for problem, seen_at in self._seen_at.items() if seen_at > since]
