@@ -15,22 +15,23 @@ from engine.readers.times.detect import read_matrix
 from engine.readers.times.matrix import Matrix, numbering
 
 HEADER = "NODE_COORD_SECTION"
-#: The format does not mark where the homes end. The file's name does: Seattle_700_0_coords.txt.
+#: The number of homes, unless the file's name gives it, as Seattle_700_0_coords.txt does. The
+#: format itself does not mark where the homes end.
 USUAL_HOMES = 700
 
 
 def is_coords_file(name: str) -> bool:
-    """Whether a file's name is that of this format."""
+    """Whether a file's `name` is that of this format."""
     return name.lower().endswith("_coords.txt")
 
 
 def matrix_name(coords_name: str) -> str:
-    """The name of the matrix that belongs to a coords file."""
+    """The name of the matrix that belongs to the coords file `coords_name`."""
     return coords_name[: -len("coords.txt")] + "dist_matrix.txt"
 
 
 def load_coords(path: Path) -> Network:
-    """Reads a coords file, and its matrix if that lies beside it."""
+    """Reads the coords file at `path`, and its matrix if that lies beside it."""
     beside = path.with_name(matrix_name(path.name))
     notes: list[str] = []
     network = read_coords(Source.at(path), Source.at(beside) if beside.exists() else None, notes)
@@ -41,12 +42,26 @@ def load_coords(path: Path) -> Network:
 def read_coords(
     source: Source, matrix: Source | None = None, notes: list[str] | None = None
 ) -> Network:
-    """The network of a coords file and its matrix. `notes` gains how the matrix was read."""
+    """The network of a coords file and its matrix.
+
+    Args:
+        source: The coords file. Its name gives the number of homes.
+        matrix: The file of driving seconds, if there is one.
+        notes: Gains remarks on how the matrix was read.
+
+    Raises:
+        InputError: If either file is faulty, or there are too few places for the homes.
+    """
     name = source.name
     points = read_points(source)
     stem = name[: -len("_coords.txt")]
     counts = [part for part in stem.split("_")[1:] if part.isdecimal()]
-    homes = int(counts[-2:][0]) if counts else USUAL_HOMES
+    if len(counts) > 1:  # the last one numbers the instance
+        homes = int(counts[-2])
+    elif counts:
+        homes = int(counts[0])
+    else:
+        homes = USUAL_HOMES
     if len(points) < homes + 2:
         raise InputError(
             f"{name} has {len(points)} places, too few for a depot, {homes} homes and a locker. "
@@ -62,16 +77,24 @@ def read_coords(
 
 
 def read_times(source: Source) -> Matrix:
-    """The format leaves the diagonal open, and its order is never in doubt."""
+    """The matrix that belongs to a coords file, sorted by its labels if they merely count.
+
+    The format leaves the diagonal open, and its order is never in doubt.
+    """
     matrix = read_matrix(source, "seconds", is_diagonal_sure=True)
-    if matrix.labels and (counted := numbering(matrix.labels[0])):
+    counted = numbering(matrix.labels[0]) if matrix.labels else None
+    if counted:
         order = np.argsort(counted)
         return replace(matrix, seconds=matrix.seconds[np.ix_(order, order)])
     return matrix
 
 
 def read_points(source: Source) -> list[tuple[float, float]]:
-    """The latitude and longitude in each line."""
+    """The latitude and longitude in each line of a coords file.
+
+    Raises:
+        InputError: If a line is malformed or not on Earth, or there are too many.
+    """
     name = source.name
     points = []
     for number, line in enumerate(decode(source.content, name).text.split("\n"), start=1):

@@ -49,7 +49,17 @@ PUBLIC_NETWORKS = {
 
 
 def download_network(city: str) -> Network:
-    """Saves the network as `public-<city>`. Nothing is saved unless both files are intact."""
+    """Downloads a public network, and saves it as `public-<city>`.
+
+    Nothing is saved unless both of its files are intact.
+
+    Args:
+        city: A key of `PUBLIC_NETWORKS`, in any case.
+
+    Raises:
+        InputError: If the city is unknown, a file does not arrive intact, or a user's own network
+            has that name.
+    """
     if city.lower() not in PUBLIC_NETWORKS:
         raise InputError(
             f"There is no public network {shorten(city)}. Choose {' or '.join(PUBLIC_NETWORKS)}."
@@ -79,12 +89,15 @@ def download_network(city: str) -> Network:
 
 
 def git_blob_id(content: bytes) -> str:
-    """The checksum under which Git stores this content."""
+    """The checksum under which Git stores this `content`."""
     return hashlib.sha1(b"blob %d\0" % len(content) + content).hexdigest()
 
 
 def _is_earlier_download(name: str) -> bool:
-    """A user's own network that has this name must not be overwritten."""
+    """Whether a name may be overwritten: it holds an earlier download, or nothing readable.
+
+    A user's own network that has this name must be kept.
+    """
     try:
         return read_saved(network_file(name)).credit == CREDIT
     except InputError:
@@ -92,6 +105,7 @@ def _is_earlier_download(name: str) -> bool:
 
 
 def _fetch(folder: str, name: str) -> bytes:
+    """The bytes of a file in a folder on the server, up to `MAX_BYTES`."""
     try:
         with urlopen(f"{folder}/{name}", timeout=TIMEOUT_SECONDS) as response:
             content = response.read(MAX_BYTES)
@@ -108,5 +122,6 @@ def _fetch(folder: str, name: str) -> bytes:
 
 
 def _verify(name: str, found: str, expected: str) -> None:
+    """Refuses a file whose checksum is not the expected one."""
     if found != expected:
         raise InputError(f"{name} arrived damaged: its checksum is wrong.")

@@ -37,7 +37,10 @@ def network_files(network: Network) -> dict[str, bytes]:
 
 
 def table_files(network: Network, seconds_name: str) -> dict[str, bytes]:
-    """The files of its times, under this name, and of its kilometres, if it has any."""
+    """The CSV files of a network's times and kilometres, by name, as far as it has them.
+
+    The file of times is called `seconds_name`, and the other is named after it.
+    """
     tables = {seconds_name: network.seconds, km_name(seconds_name): network.km}
     return {
         name: _matrix_csv(network.labels, table).encode("utf-8-sig")
@@ -47,12 +50,15 @@ def table_files(network: Network, seconds_name: str) -> dict[str, bytes]:
 
 
 def km_name(seconds_name: str) -> str:
-    """The name of the file of kilometres that goes with a file of times."""
+    """The name of the file of kilometres that goes with the file of times `seconds_name`."""
     return seconds_name.removesuffix(SECONDS) + "km.csv"
 
 
 def with_exported_km(network: Network, times: Path) -> Network:
-    """Adds the kilometres that an export left beside its times, if they name the same places."""
+    """Adds the kilometres that an export left beside the file `times`.
+
+    If there are none, or they name other places, the network stays as it is.
+    """
     path = times.with_name(km_name(times.name))
     if not (times.name.endswith(SECONDS) and is_file(path)):
         return network
@@ -64,32 +70,48 @@ def with_exported_km(network: Network, times: Path) -> Network:
 
 
 def with_km(network: Network, name: str, content: bytes) -> Network:
-    """The network with the kilometres of an exported file, which must name the same places."""
+    """The network with the kilometres of an exported file.
+
+    Args:
+        network: The network, with its times.
+        name: The file's name, for the message.
+        content: The file's bytes.
+
+    Raises:
+        InputError: If the file names other places, or is no table of kilometres for them.
+    """
     with suppress(ValueError, csv.Error):
         rows = csv.reader(TextIOWrapper(BytesIO(content), "utf-8-sig", newline=""))
-        if next(rows, [])[1:] == list(map(as_text, network.labels)):
-            return replace(network, km=np.array([np.array(row[1:], np.float32) for row in rows]))
+        header = next(rows, [])
+        if header[1:] == list(map(as_text, network.labels)):
+            km = np.array([np.array(row[1:], np.float32) for row in rows])
+            return replace(network, km=km)
     raise InputError(f"{name} is not as it was exported with these places.")
 
 
 def write_network(network: Network, folder: Path) -> list[Path]:
-    """Writes an export into a folder.
+    """Writes an export into a `folder`, and gives the paths of its files.
 
     An earlier export in the folder is replaced whole, since its times would not fit.
+
+    Raises:
+        InputError: If the folder cannot be written to, or a file in the way is not from an export.
     """
     files = network_files(network)
     has_an_export = _holds_an_export(folder)
     tables = [folder / name for name in (SECONDS, km_name(SECONDS))]
-    ours = {path for path in tables if has_an_export and is_exported_matrix(path)}
+    old_tables = {path for path in tables if has_an_export and is_exported_matrix(path)}
+    targets = {folder / name for name in files}
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        for path in sorted({*(folder / name for name in files), *ours}):
+        for path in sorted(targets | old_tables):
             require_writable(path, path.suffix)
-            if path.exists() and not (path in ours if path in tables else has_an_export):
+            is_from_export = path in old_tables if path in tables else has_an_export
+            if path.exists() and not is_from_export:
                 raise InputError(
                     f"Cannot write {path}: it is there already, and is not from an earlier export."
                 )
-        for path in ours:
+        for path in old_tables:
             if path.name not in files:
                 path.unlink()
     except OSError as error:
@@ -109,7 +131,10 @@ def zipped_network(network: Network) -> bytes:
 
 
 def first_line(path: Path) -> bytes:
-    """The start of a file, without a byte order mark. It is empty if there is no such file."""
+    """The first line of the file at `path`, up to 1000 bytes, without a byte order mark.
+
+    It is empty if the file cannot be read.
+    """
     try:
         with path.open("rb") as file:
             return file.readline(1000).removeprefix(codecs.BOM_UTF8).strip()
@@ -118,22 +143,26 @@ def first_line(path: Path) -> bytes:
 
 
 def is_exported_matrix(path: Path) -> bool:
-    """Whether a file of times or kilometres starts as those do that Lockerlab writes."""
+    """Whether the file at `path` starts like the times or kilometres that Lockerlab writes."""
     return first_line(path).startswith(b',"')
 
 
 def _holds_an_export(folder: Path) -> bool:
+    """Whether a folder has all the files of places that an export writes."""
     has_all = all((folder / f"{PLACES}{suffix}").is_file() for suffix in GEO_SUFFIXES)
     table = folder / f"{PLACES}.csv"
     return has_all and first_line(table).startswith(b"kind,name,lat,lon,weight,capacity")
 
 
-def _matrix_csv(labels: tuple[str, ...], seconds: Array) -> str:
-    """Names are always quoted, so that no semicolon in them is taken for the separator."""
+def _matrix_csv(labels: tuple[str, ...], table: Array) -> str:
+    """A square table as CSV, with the places' names above it and to its left.
+
+    Names are always quoted, so that no semicolon in them is taken for the separator.
+    """
     names = ['"{}"'.format(str(as_text(label)).replace('"', '""')) for label in labels]
-    is_whole = not (seconds % 1).any()
-    lines = [
-        ",".join([name, *map(str, row.astype(int).tolist() if is_whole else row)])
-        for name, row in zip(names, seconds, strict=True)
-    ]
-    return "\n".join([",".join(["", *names]), *lines, ""])
+    is_whole = not (table % 1).any()
+    lines = [",".join(["", *names])]
+    for name, row in zip(names, table, strict=True):
+        figures = row.astype(int).tolist() if is_whole else row
+        lines.append(",".join([name, *map(str, figures)]))
+    return "\n".join([*lines, ""])

@@ -26,12 +26,20 @@ _NAMED: Memo[Network] = Memo(120, lambda network: network.nbytes)
 
 
 def network_names() -> list[str]:
-    """The built-in network, and then the saved ones."""
+    """The names of the built-in network, and then of the saved ones."""
     return [BUILT_IN_NETWORK, *saved_names()]
 
 
 def load_network(name: str | Path) -> Network:
-    """The built-in network, a saved one, a `*_coords.txt` file, or a table of places."""
+    """Opens a network by its name or its path.
+
+    Args:
+        name: The name of the built-in network or a saved one, or the path of a `*_coords.txt` file
+            or a table of places. A name goes before a path.
+
+    Raises:
+        InputError: If there is no such network, or its files cannot be read.
+    """
     if not _is_path(name):
         return named_network(str(name))
     path = Path(name)
@@ -39,14 +47,17 @@ def load_network(name: str | Path) -> Network:
 
 
 def portable_name(name: str) -> str:
-    """What finds the same network from any folder."""
+    """A network's `name` in a form that works from any folder: a path is made absolute."""
     return str(Path(name).absolute()) if _is_path(name) else name
 
 
 def named_network(name: str) -> Network:
-    """The built-in or saved network of this name.
+    """The built-in or saved network of this `name`.
 
     It never reads a path, so it is safe for a name that came from a browser.
+
+    Raises:
+        InputError: If there is no such network, or its file cannot be read.
     """
     if name == BUILT_IN_NETWORK:
         return _NAMED.get_or_build(name, _built_in)
@@ -62,7 +73,7 @@ def named_network(name: str) -> Network:
 
 
 def times_file_of(places: Path) -> Path:
-    """The file from which a table of places takes its travel times, if it is there."""
+    """The file from which the table at `places` takes its travel times, if it is there."""
     return places.with_name(f"{places.stem}.seconds.csv")
 
 
@@ -78,15 +89,20 @@ def log_remarks(places: Places, most: int | None = None) -> None:
 
 
 def _is_path(name: str | Path) -> bool:
+    """Whether a name is a file's path, and not that of the built-in network or a saved one."""
     return name != BUILT_IN_NETWORK and not is_file(network_file(str(name))) and is_file(Path(name))
 
 
 def _from_table(path: Path) -> Network:
+    """The network in a table of places, with the times and kilometres that lie beside it."""
     places = read_places(read_place_table(Source.at(path)))
     log_remarks(places, _REMARKS_LOGGED)
     matrix = None
-    exported = [path.with_name(SECONDS)] if path.stem == PLACES else []
-    if times := next(filter(is_file, [times_file_of(path), *exported]), None):
+    candidates = [times_file_of(path)]
+    if path.stem == PLACES:  # an export
+        candidates.append(path.with_name(SECONDS))
+    times = next(filter(is_file, candidates), None)
+    if times:
         tell(f"{path.name}: travel times are read from {times.name}.")
         matrix = read_matrix(Source.at(times, megabytes=MAX_MATRIX_MB), "seconds")
     notes: list[str] = []

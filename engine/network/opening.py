@@ -48,7 +48,10 @@ def portable(scenario: Scenario) -> Scenario:
 
 
 def _today(scenario: Scenario, named: Network, load: Callable[[str], Network]) -> Network:
-    """A network with other homes or roads cannot be compared, and so is its own today."""
+    """The network with today's lockers: the one that the scenario names for that, or `named`.
+
+    A network with other homes or roads cannot be compared, and so is its own today.
+    """
     if scenario.today.network in ("", scenario.network):
         return named
     try:
@@ -61,7 +64,7 @@ def _today(scenario: Scenario, named: Network, load: Callable[[str], Network]) -
 
 
 def _differ_only_in_lockers(one: Network, other: Network) -> bool:
-    """Up to the rounding of a file."""
+    """Whether two networks have the same depot, homes and times, up to the rounding of a file."""
     if one.homes != other.homes or (one.seconds is None) != (other.seconds is None):
         return False
     places = slice(one.first_locker)

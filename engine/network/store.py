@@ -1,6 +1,7 @@
 """Networks that users saved under a name: one zip file each, in the data folder."""
 
 import json
+import math
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -23,12 +24,15 @@ VERSION = 3
 
 
 def network_file(name: str) -> Path:
-    """Where the network of this name is saved."""
+    """Where the network of this `name` is saved."""
     return paths.saved_file("network", name, ".zip")
 
 
 def saved_names() -> list[str]:
-    """A damaged file is passed over here, and explained when it is asked for by name."""
+    """The names of the saved networks, in alphabetical order.
+
+    A damaged file is passed over here, and explained when it is asked for by name.
+    """
     try:
         files = list((paths.data_folder() / "networks").glob("*.zip"))
     except OSError:
@@ -46,7 +50,11 @@ def saved_names() -> list[str]:
 
 
 def save_network(network: Network, replace: bool = False) -> None:
-    """Saves a network under its name."""
+    """Saves a network under its name. With `replace`, it overwrites one of the same name.
+
+    Raises:
+        InputError: If the name is not allowed or is taken, or the file cannot be written.
+    """
     require_free_name(network.name, replace)
     try:
         paths.write_atomically(network_file(network.name), packed_network(network))
@@ -55,7 +63,11 @@ def save_network(network: Network, replace: bool = False) -> None:
 
 
 def require_free_name(name: str, replace: bool = False) -> None:
-    """Refuses a name that is not allowed, or is taken and not to be replaced."""
+    """Refuses a `name` under which a network cannot be saved.
+
+    Raises:
+        InputError: If the name is not allowed, or is taken and `replace` is not set.
+    """
     paths.require_usable_name(name, "network")
     if name == BUILT_IN_NETWORK:
         raise InputError(f"{name} is the name of the built-in network. Choose another.")
@@ -66,7 +78,11 @@ def require_free_name(name: str, replace: bool = False) -> None:
 
 
 def read_saved(path: Path | BytesIO) -> Network:
-    """Opens a saved network of any released version."""
+    """Opens a saved network of any released version, from a `path` or from bytes in memory.
+
+    Raises:
+        InputError: If the file cannot be read, is damaged, or is from a newer release.
+    """
     with _opened(path) as archive:
         about = json.loads(archive.read("about.json"))
         require_version(f"The network {shorten(about['name'])}", about["version"], VERSION)
@@ -113,7 +129,7 @@ def packed_network(network: Network) -> bytes:
         "labels": network.labels,
         "weights": network.weights.tolist(),
         "compartments": [None if n == NO_LIMIT else n for n in network.compartments.tolist()],
-        "rents": [None if rent != rent else rent for rent in network.own_rents.tolist()],
+        "rents": [None if math.isnan(rent) else rent for rent in network.own_rents.tolist()],
         "mixes": network.own_mixes.tolist(),
         "appeals": network.own_appeals.tolist(),
     }
@@ -132,6 +148,7 @@ def packed_network(network: Network) -> bytes:
 
 @contextmanager
 def _opened(path: Path | BytesIO) -> Iterator[zipfile.ZipFile]:
+    """Opens a saved network's zip file. Signs of damage while it is open become an `InputError`."""
     try:
         with zipfile.ZipFile(path) as archive:
             yield archive
