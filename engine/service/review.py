@@ -20,6 +20,7 @@ from engine.service.store import Store
 from engine.service.summary import Logged, summary_of
 from engine.service.terms import PRICE_TEST, Terms, Trial
 
+#: The figures that a review sets beside their forecast, with their labels.
 FIGURES = {
     "customers": "Customers a day",
     "home_pct": "Home (%)",
@@ -36,6 +37,8 @@ LEFT_OUT = (
     "The interval covers chance between days. It leaves out errors in the costs, what the service "
     "itself costs, and anything that one day's rule does to later days."
 )
+#: A carrier's own costs are questioned if they differ from the simulator's by this factor.
+_SUSPICIOUS_FACTOR = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +56,8 @@ class Review:
     def paired(self) -> pd.DataFrame:
         """The days that a trial can compare."""
         is_a_trial = self.terms.settled.trial is Trial.DAYS
-        return paired_days(self.days if is_a_trial else self.days[:0], self.terms.settled.started)
+        days_of_the_trial = self.days if is_a_trial else self.days[:0]
+        return paired_days(days_of_the_trial, self.terms.settled.started)
 
     @property
     def lift(self) -> Interval:
@@ -62,12 +66,12 @@ class Review:
 
     @property
     def has_a_lift(self) -> bool:
-        """Whether a trial of days has run long enough for one."""
+        """Whether a trial of days has run long enough to give a lift."""
         return not math.isnan(self.lift.mean)
 
     @property
     def forecast_lift(self) -> float:
-        """The same, as the simulator had it. It is NaN without a trial of days."""
+        """The lift that the simulator forecast. It is NaN without a trial of days."""
         forecast = self.terms.settled.forecast
         if TODAY not in forecast:
             return math.nan
@@ -88,7 +92,7 @@ class Review:
         return pd.DataFrame(rows, columns=["rule", "figure", "actual", "forecast"])
 
     def verdict(self) -> str:
-        """What the days show."""
+        """A sentence or two on what the days earned, against the forecast."""
         if self.terms.settled.trial is Trial.DAYS:
             return self._verdict_of_the_trial()
         write = self.terms.scenario.money.total
@@ -103,7 +107,7 @@ class Review:
         return f"The service {earned}. Only a trial of whole days can tell its lift."
 
     def basis(self) -> str:
-        """Which days these are, and whose costs."""
+        """Says which days the review covers, and whose costs it uses."""
         first, last = self.days["date"].iloc[[0, -1]]
         costs = "the simulator's, for the real orders"
         if self.own_costs:
@@ -111,17 +115,27 @@ class Review:
         return f"{count(len(self.days), 'day')}, from {first} to {last}. Costs are {costs}."
 
     def with_costs(self, costs: pd.Series, name: str) -> "Review":
-        """The review under the carrier's own fulfillment costs, which are given by date."""
-        own = self.days["date"].map(costs)
-        if own.isna().all():
+        """The review under the carrier's own fulfillment costs. Dates without one are left out.
+
+        Args:
+            costs: Each day's total cost of fulfillment, indexed by date.
+            name: The name of the file that the costs came from, for messages.
+
+        Raises:
+            InputError: None of the review's dates has a cost.
+        """
+        own_costs = self.days["date"].map(costs)
+        has_a_cost = own_costs.notna()
+        if not has_a_cost.any():
             raise InputError(f"{name} has none of the dates of the review. {self.basis()}")
-        profit = self.days["profit"] + self.days["fulfillment"] - own
-        days = self.days.assign(fulfillment=own, profit=profit)[own.notna()]
+        profit = self.days["profit"] + self.days["fulfillment"] - own_costs
+        days = self.days.assign(fulfillment=own_costs, profit=profit)[has_a_cost]
         notes = list(self.notes)
-        if missing := own.isna().sum():
+        if missing := own_costs.isna().sum():
             notes.append(f"{name} has no cost for {count(missing, 'date')}, left out here.")
-        ratio = own.sum() / max(self.days.loc[own.notna(), "fulfillment"].sum(), 1e-9)
-        if not 1 / 3 < ratio < 3:
+        simulated_total = self.days.loc[has_a_cost, "fulfillment"].sum()
+        ratio = own_costs.sum() / max(simulated_total, 1e-9)
+        if not 1 / _SUSPICIOUS_FACTOR < ratio < _SUSPICIOUS_FACTOR:
             notes.append(
                 f"The costs in {name} are {ratio:.2g} times the simulator's. Are they each day's "
                 "total for this depot, in the scenario's currency?"
@@ -138,42 +152,53 @@ class Review:
             )
         direction = "more" if lift.mean >= 0 else "less"
         doubt = ", which may be chance" if lift.within_noise else ""
-        interval = f"95% interval {write(lift.low, True)} to {write(lift.high, True)}"
+        low = write(lift.low, signed=True)
+        high = write(lift.high, signed=True)
+        forecast = write(self.forecast_lift, signed=True)
         return (
             f"The advised rule earned {write(abs(lift.mean))} {direction} a day than today's"
-            f"{doubt} ({interval}). The forecast was {write(self.forecast_lift, True)}."
+            f"{doubt} (95% interval {low} to {high}). The forecast was {forecast}."
         )
 
 
 def review_store(store: Store, today: date) -> tuple[Review, pd.DataFrame]:
     """The review of the newest terms that have had a checkout, and their booking log.
 
+    Dates from `today` on can still get orders. The review leaves them out, unless no date is over.
+
     Raises:
         InputError: The store is damaged, or has had no checkout.
     """
-    stored = store.days()
-    for number in sorted({each.terms for each in stored.values()}, reverse=True):
+    stored_days = store.days()
+    for number in sorted({stored.terms for stored in stored_days.values()}, reverse=True):
         terms = store.terms(number)
         with store.reading():
             summaries = _summaries(store, number, terms)
             if summaries:
-                return _reviewed(terms, summaries, len(stored) - len(summaries), today)
+                other_dates = len(stored_days) - len(summaries)
+                return _reviewed(terms, summaries, other_dates, today)
     raise InputError(f"The store {store.name} has had no checkout yet.")
 
 
 def _summaries(store: Store, number: int, terms: Terms) -> dict[date, dict[str, Any]]:
+    """The summary of each date that has had a quote under the terms with this number."""
     summaries = {}
     for day, stored in store.days().items():
-        if stored.terms == number and stored.is_archived:
-            summaries[day] = store.summary(day)
-        elif stored.terms == number:
-            summaries[day] = summary_of(OpenDay.replayed(day, terms, store, goes_on=False), store)
-    return {day: summary for day, summary in summaries.items() if summary}
+        if stored.terms != number:
+            continue
+        if stored.is_archived:
+            summary = store.summary(day)
+        else:
+            summary = summary_of(OpenDay.replayed(day, terms, store, goes_on=False), store)
+        if summary:
+            summaries[day] = summary
+    return summaries
 
 
 def _reviewed(
-    terms: Terms, summaries: dict[date, dict[str, Any]], others: int, today: date
+    terms: Terms, summaries: dict[date, dict[str, Any]], other_dates: int, today: date
 ) -> tuple[Review, pd.DataFrame]:
+    """The review of some dates' summaries, and their booking log."""
     rows = []
     logs = []
     for day, summary in summaries.items():
@@ -181,13 +206,14 @@ def _reviewed(
         logs.append(pd.DataFrame(summary["log"], columns=Logged._fields).assign(date=day))
     log = _booking_log(pd.concat(logs, ignore_index=True), terms.scenario)
     notes = []
-    if others:
-        notes.append(f"Left out: {count(others, 'date')} under another scenario or trial.")
+    if other_dates:
+        notes.append(f"Left out: {count(other_dates, 'date')} under another scenario or trial.")
     days = _finished(pd.DataFrame(rows), today, notes)
     return Review(terms, days, (*notes, *_fallbacks(log, terms))), log
 
 
 def _finished(days: pd.DataFrame, today: date, notes: list[str]) -> pd.DataFrame:
+    """The days that are over, or all if none is. Adds to `notes` what the reader should know."""
     is_over = days["date"] < today
     if not is_over.any():
         notes.append("No date is over yet, so all figures may still change.")
@@ -198,6 +224,7 @@ def _finished(days: pd.DataFrame, today: date, notes: list[str]) -> pd.DataFrame
 
 
 def _fallbacks(log: pd.DataFrame, terms: Terms) -> list[str]:
+    """A note on the checkouts that got today's prices in place of the policy's, if any did."""
     fell_back = log.loc[log["arm"] != "", "booking"].nunique()
     if terms.settled.trial is Trial.PRICES or not fell_back:
         return []
@@ -208,7 +235,7 @@ def _fallbacks(log: pd.DataFrame, terms: Terms) -> list[str]:
 
 
 def _booking_log(logged: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
-    """As `fit` reads it."""
+    """Turns `Logged` rows with their dates into a booking log that `lockerlab fit` reads."""
     is_home = logged["slot"].notna()
     names = [slot.name if scenario.has_slots else "" for slot in scenario.time_slots]
     return pd.DataFrame(
@@ -226,7 +253,7 @@ def _booking_log(logged: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
 
 
 def _figures(means: pd.Series) -> dict[str, float]:
-    """From the means of `day_totals`."""
+    """Each of `FIGURES`, from the means of `day_totals`."""
     figures = means.to_dict()
     figures["optout_pct"] = 100 * means["optouts"] / means["customers"]
     for kind in ("home", "locker"):

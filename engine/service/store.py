@@ -47,20 +47,26 @@ class Report(NamedTuple):
 
     @property
     def is_shut(self) -> bool:
-        """Whether it can take no parcel."""
+        """Whether the locker can take no parcel."""
         return not self.open or self.free == 0
 
 
 class StoredDay(NamedTuple):
     """A date that has had a quote."""
 
+    #: The number of the terms under which it opened.
     terms: int
     #: Whether its events have made way for a summary.
     is_archived: bool
 
 
 class Store:
-    """The tables of an open store. Any failure is a `StoreError`."""
+    """The tables of an open store. Any failure is a `StoreError`.
+
+    Args:
+        database: A connection that begins no transaction by itself.
+        name: What messages call the store.
+    """
 
     def __init__(self, database: sqlite3.Connection, name: str) -> None:
         self.name = name
@@ -72,77 +78,82 @@ class Store:
             return self._insert("INSERT INTO terms VALUES (NULL, ?, ?, ?)", terms.packed())
 
     def newest_terms(self) -> int | None:
-        """The number of the terms under which new dates open."""
-        return self._run("SELECT max(id) FROM terms")[0][0]
+        """The number of the terms under which new dates open, or None in a new store."""
+        return self._value("SELECT max(id) FROM terms")
 
     def terms(self, number: int) -> Terms:
-        """The terms with this number."""
+        """The terms that `add_terms` gave this `number`."""
         rows = self._run("SELECT scenario, network, settled FROM terms WHERE id = ?", [number])
         with self.reading():
             return Terms.unpacked(Packed(*rows[0]))
 
     def add_day(self, day: date, terms: int) -> None:
-        """Opens a date under some terms."""
+        """Opens a `day` under the terms whose number is `terms`."""
         self._run("INSERT INTO days VALUES (?, ?, NULL)", [str(day), terms])
 
     def days(self) -> dict[date, StoredDay]:
         """All dates, the earliest first."""
         rows = self._run("SELECT date, terms, summary IS NOT NULL FROM days ORDER BY date")
         with self.reading():
-            return {date.fromisoformat(day): StoredDay(*others) for day, *others in rows}
+            return {
+                date.fromisoformat(day): StoredDay(terms, is_archived)
+                for day, terms, is_archived in rows
+            }
 
     def append(self, day: date, event: Event) -> int:
-        """Adds an event to a date's journal, and gives its number."""
+        """Adds an `event` to the journal of a `day`, and gives the event's number."""
         row = [str(day), type(event).__name__, to_json(vars(event))]
         return self._insert("INSERT INTO events VALUES (NULL, ?, ?, ?)", row)
 
     def event(self, number: int) -> tuple[date, Event] | None:
-        """An event with its date, if there is one with this number."""
+        """The date and the event that have this `number`, or None if there is no such event."""
         rows = self._run("SELECT date, kind, facts FROM events WHERE id = ?", [number])
-        for day, kind, facts in rows:
-            with self.reading():
-                return date.fromisoformat(day), FORMS[kind].validate_json(facts)
-        return None
+        if not rows:
+            return None
+        day, kind, facts = rows[0]
+        with self.reading():
+            return date.fromisoformat(day), FORMS[kind].validate_json(facts)
 
     def events(self, day: date) -> Iterator[tuple[int, Event]]:
-        """A date's events in their order, each after its number."""
+        """Yields the number and the event for each event of a `day`, in their order."""
         query = "SELECT id, kind, facts FROM events WHERE date = ? ORDER BY id"
         with self.reading():
             for number, kind, facts in self._database.execute(query, [str(day)]):
                 yield number, FORMS[kind].validate_json(facts)
 
     def last_of(self, day: date, kinds: Sequence[type]) -> int:
-        """The number of a date's last event of these kinds, or 0."""
+        """The number of the last event of a `day` whose class is among `kinds`, or 0."""
         query = "SELECT kind, max(id) FROM events WHERE date = ? GROUP BY kind"
         last = dict(self._run(query, [str(day)]))
         return max(last.get(kind.__name__, 0) for kind in kinds)
 
     def reports(self) -> dict[str, Report]:
-        """By the lockers' names."""
+        """What the carrier has said of its lockers, by their names."""
         rows = self._run("SELECT name, free, open FROM lockers")
         return {name: Report(free, bool(is_open)) for name, free, is_open in rows}
 
     def set_reports(self, reports: Mapping[str, Report]) -> None:
-        """Replaces what is known of these lockers."""
+        """Replaces what is known of some lockers by `reports`, which go by the lockers' names."""
         for name, report in reports.items():
-            self._run("INSERT OR REPLACE INTO lockers VALUES (?, ?, ?)", [name, *report])
+            row = [name, report.free, report.open]
+            self._run("INSERT OR REPLACE INTO lockers VALUES (?, ?, ?)", row)
 
     def archive(self, day: date, summary: Mapping[str, Any]) -> None:
-        """Keeps a date's summary, and wipes its events from the disk."""
+        """Keeps the `summary` of a `day`, and wipes the day's events from the disk."""
         with self.transaction():
             self._run("UPDATE days SET summary = ? WHERE date = ?", [json.dumps(summary), str(day)])
             self._run("DELETE FROM events WHERE date = ?", [str(day)])
         self._run("PRAGMA wal_checkpoint(TRUNCATE)")
 
     def summary(self, day: date) -> dict[str, Any]:
-        """What `archive` kept."""
+        """The summary that `archive` kept for a `day`."""
         rows = self._run("SELECT summary FROM days WHERE date = ?", [str(day)])
         with self.reading():
             return json.loads(rows[0][0])
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
-        """When it ends, all of it is on the disk, or none of it."""
+        """Groups writes: when the block ends, all of them are on the disk, or none."""
         self._run("PRAGMA synchronous = FULL")
         try:
             self._run("BEGIN IMMEDIATE")
@@ -155,7 +166,11 @@ class Store:
 
     @contextmanager
     def reading(self) -> Iterator[None]:
-        """Turns whatever a damaged row causes into one message."""
+        """Surrounds code that reads rows, and turns whatever a damaged row causes into one error.
+
+        Raises:
+            StoreError: The block met a row of the wrong form, or SQLite failed.
+        """
         try:
             yield
         except StoreError:
@@ -165,16 +180,21 @@ class Store:
             raise StoreError(f"The store {self.name} is damaged: {cause}.") from None
 
     def require_format(self) -> None:
-        """Refuses any other file, and one that holds more than a store's own tables."""
+        """Checks that the file is a store, and holds just a store's own tables.
+
+        Raises:
+            StoreError: It is no store, or its tables have been changed.
+            InputError: This release cannot read its version of the format.
+        """
         if self._run("PRAGMA application_id") != [(_APPLICATION_ID,)]:
             raise StoreError(f"{self.name} is not a store of `lockerlab serve`.")
-        require_version(f"The store {self.name}", self._run("PRAGMA user_version")[0][0], VERSION)
-        made = self._run("SELECT sql FROM sqlite_master WHERE name NOT LIKE 'sqlite_%'")
-        if {statement for (statement,) in made} != set(_SCHEMA):
+        require_version(f"The store {self.name}", self._value("PRAGMA user_version"), VERSION)
+        schema = self._run("SELECT sql FROM sqlite_master WHERE name NOT LIKE 'sqlite_%'")
+        if {statement for (statement,) in schema} != set(_SCHEMA):
             raise StoreError(f"The store {self.name} is damaged: its tables have been changed.")
 
     def prepare_to_write(self) -> None:
-        """Gives an empty file its tables."""
+        """Gives an empty file its tables, checks the format, and sets SQLite up for serving."""
         if not self._run("SELECT 1 FROM sqlite_master"):
             marks = (
                 f"PRAGMA application_id = {_APPLICATION_ID}",
@@ -188,31 +208,38 @@ class Store:
             self._run(f"PRAGMA {setting}")
 
     def _run(self, statement: str, values: Sequence[Any] = ()) -> list[Any]:
+        """Runs a statement of SQL, and gives its rows."""
         try:
             return self._database.execute(statement, values).fetchall()
         except sqlite3.Error as error:
             raise self._unusable(error) from None
 
+    def _value(self, query: str) -> Any:
+        """The result of a query that gives one row of one column."""
+        return self._run(query)[0][0]
+
     def _insert(self, statement: str, values: Sequence[Any]) -> int:
+        """Runs a statement that inserts a row, and gives the row's id."""
         try:
             return self._database.execute(statement, values).lastrowid or 0
         except (sqlite3.Error, OverflowError) as error:
             raise self._unusable(error) from None
 
     def _unusable(self, error: Exception) -> StoreError:
+        """The `StoreError` that reports a failure of SQLite."""
         if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_NOTADB:
             return StoreError(f"{self.name} is not a store of `lockerlab serve`.")
         return StoreError(f"The store {self.name} cannot be used: {error}.")
 
 
 def usual_store(network_name: str) -> Path:
-    """Where a service keeps its store, unless it is told otherwise."""
+    """Where the service for a `network_name` keeps its store, unless it is told otherwise."""
     return paths.saved_file("checkout", network_name, ".sqlite")
 
 
 @contextmanager
 def store_to_serve(path: Path) -> Iterator[Store]:
-    """Opens or makes a store, and keeps any other service away from it.
+    """Opens or makes the store at a `path`, and keeps any other service away from it.
 
     Raises:
         StoreError: It is in use, or is no store, or cannot be made.
@@ -229,13 +256,22 @@ def store_to_serve(path: Path) -> Iterator[Store]:
         try:
             yield store
         finally:
-            with suppress(sqlite3.Error):  # which leaves one whole file, unless someone reads it
+            # Ending the write-ahead log leaves one whole file. It fails while someone reads.
+            with suppress(sqlite3.Error):
                 database.execute("PRAGMA journal_mode = DELETE")
 
 
 @contextmanager
 def store_to_read(path: Path, name: str = "") -> Iterator[Store]:
-    """A store as it is now, even if its service goes on writing."""
+    """Opens a store as it is at this moment, even if its service goes on writing.
+
+    Args:
+        path: The store's file.
+        name: What messages call the store. By default, the file's name.
+
+    Raises:
+        StoreError: The file cannot be opened, or is no store.
+    """
     note_input(path)
     with _connected(path, "ro") as database:
         store = Store(database, name or path.name)
@@ -245,6 +281,7 @@ def store_to_read(path: Path, name: str = "") -> Iterator[Store]:
 
 
 def _connected(path: Path, mode: str) -> closing[sqlite3.Connection]:
+    """A connection for a `with` block. `mode` is SQLite's: "ro", "rw" or "rwc"."""
     address = f"{path.resolve().as_uri()}?mode={mode}"
     try:
         return closing(sqlite3.connect(address, uri=True, isolation_level=None, timeout=1))
@@ -254,7 +291,10 @@ def _connected(path: Path, mode: str) -> closing[sqlite3.Connection]:
 
 @contextmanager
 def _only_service_on(path: Path) -> Iterator[None]:
-    """SQLite's lock on an empty file works on every system, and ends with its process."""
+    """Holds the lock that keeps a second service away from a store.
+
+    SQLite's lock on an empty file works on every system, and ends with its process.
+    """
     with _connected(Path(f"{path.resolve()}-lock"), "rwc") as lock:
         try:
             lock.execute("PRAGMA journal_mode = OFF")

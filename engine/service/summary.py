@@ -21,7 +21,12 @@ class Logged(NamedTuple):
 
 
 def summary_of(day: OpenDay, store: Store) -> dict[str, Any]:
-    """Its `totals`, which are those of `day_totals`, and its `log`. Empty without a quote."""
+    """What is kept of a day once its events are deleted.
+
+    Returns:
+        The day's `totals`, which are those of `day_totals`, and its `log` of `Logged` rows. It is
+        empty if the day has had no quote.
+    """
     if not day.quotes:
         return {}
     live = day.live
@@ -30,7 +35,10 @@ def summary_of(day: OpenDay, store: Store) -> dict[str, Any]:
 
 
 def _log(day: OpenDay, store: Store) -> list[Logged]:
-    """Each customer's last menu. If they ordered, it is the one that they last ordered from."""
+    """A row for each offer on each customer's last menu.
+
+    For a customer who ordered, that is the menu that they last ordered from.
+    """
     menus: dict[int, Quoted] = {}
     choices: dict[int, tuple[Quoted, str]] = {}
     for _, event in store.events(day.date):

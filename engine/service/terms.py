@@ -31,6 +31,7 @@ from engine.training.models import Models
 
 #: The rule of every day in a price test.
 PRICE_TEST = "price test"
+#: The name of the price list that holds today's prices.
 TODAYS_PRICES = next(iter(pilot.ARMS))
 
 
@@ -87,10 +88,12 @@ class Terms:
     def of(
         cls, scenario: Scenario, network: Network, trial: Trial, today: date, runner: Runner
     ) -> "Terms":
-        """Trains what the policy needs, and forecasts its days."""
+        """Makes terms that start `today`: trains what the policy needs, and forecasts its days."""
         control = control_of(scenario, network).scenario
         rule = current_practice(control)
-        price_lists = {TODAYS_PRICES: (rule.bands[0].lowest, rule.bands[-1].lowest)}
+        home_price = rule.bands[0].lowest
+        locker_price = rule.bands[-1].lowest
+        price_lists = {TODAYS_PRICES: (home_price, locker_price)}
         if trial is Trial.PRICES:
             arms = _arms_of_the_test(control)
             price_lists = {arm.arm: (arm.home_price, arm.locker_price) for arm in arms.itertuples()}
@@ -112,7 +115,11 @@ class Terms:
 
     @classmethod
     def unpacked(cls, packed: Packed) -> "Terms":
-        """Raises a `ValueError` if they are damaged."""
+        """The terms that the store has kept.
+
+        Raises:
+            ValueError: They are damaged.
+        """
         scenario = scenario_from_toml(packed.scenario.encode(), "The store's scenario")
         settled = _SETTLED.validate_python(json.loads(packed.settled))
         if len(settled.bands) != scenario.slots.count + TIERS:
@@ -120,31 +127,36 @@ class Terms:
         return cls(scenario, read_saved(BytesIO(packed.network)), settled)
 
     def packed(self) -> Packed:
-        """The terms, for the store."""
+        """The terms as the store keeps them, without the network's backdrop."""
         network = packed_network(replace(self.network, backdrop=None))
         settled = json.dumps(self.settled._asdict(), default=date.isoformat)
         return Packed(scenario_to_toml(self.scenario), network, settled)
 
     def are_for(self, scenario: Scenario, network: Network, trial: Trial) -> bool:
         """Whether a service that is started with these options should go on under these terms."""
-        own = POLICIES[scenario.policy].own if trial is not Trial.PRICES else None
-        elsewhere = {"network": self.scenario.network, "today.network": self.scenario.today.network}
+        function = POLICIES[scenario.policy].own if trial is not Trial.PRICES else None
+        function_name = function.name if function else ""
+        # A network may have been moved or renamed, so only its contents are compared.
+        stored_names = {
+            "network": self.scenario.network,
+            "today.network": self.scenario.today.network,
+        }
         return (
             trial is self.settled.trial
-            and self.settled.function == (own.name if own else "")
-            and _as_in_a_file(scenario).replace(elsewhere) == self.scenario
+            and self.settled.function == function_name
+            and _as_in_a_file(scenario).replace(stored_names) == self.scenario
             and replace(network, today=None).figures == replace(self.network, today=None).figures
             and network.labels == self.network.labels
         )
 
     def rule_name_on(self, day: date) -> str:
-        """`ADVISED`, `TODAY` or `PRICE_TEST`."""
+        """The name of the rule that sets a `day`'s prices: `ADVISED`, `TODAY` or `PRICE_TEST`."""
         if self.settled.trial is Trial.DAYS:
             return rule_on(day, self.settled.started, self.settled.salt)
         return PRICE_TEST if self.settled.trial is Trial.PRICES else ADVISED
 
     def scenario_and_rule(self, rule_name: str) -> tuple[Scenario, Rule]:
-        """Those of a day."""
+        """The scenario and the rule of a day whose `rule_name` comes from `rule_name_on`."""
         if rule_name != ADVISED:
             return control_of(self.scenario, self.network).scenario, self.fixed_rules[TODAYS_PRICES]
         settled = self.settled
@@ -152,19 +164,21 @@ class Terms:
         return self.scenario, rule
 
     def price_list_for(self, checkout: str) -> str:
-        """In a price test, one customer meets the same list whenever they come back."""
+        """The name of the list that a `checkout` meets in a price test, however often it asks."""
         names = list(self.fixed_rules)
         return names[toss(self.settled.salt, checkout, len(names))]
 
     @cached_property
     def fixed_rules(self) -> dict[str, Rule]:
-        """The rule of each price list."""
-        lists = self.settled.price_lists
-        return {name: fixed_rule(by_class(self.scenario, *lists[name])) for name in lists}
+        """The rule of each price list, by the list's name."""
+        return {
+            name: fixed_rule(by_class(self.scenario, home_price, locker_price))
+            for name, (home_price, locker_price) in self.settled.price_lists.items()
+        }
 
     @cached_property
     def locker_names(self) -> list[str]:
-        """Lockers that share a name have their positions added to it."""
+        """A distinct name for each locker. Lockers that share one have their positions added."""
         labels = self.network.labels[self.network.first_locker :]
         uses = Counter(labels)
         return [
@@ -174,15 +188,17 @@ class Terms:
 
 
 def new_salt() -> str:
-    """Nobody can foresee the coins that it decides."""
+    """A random text that decides a trial's coins, so that nobody can foresee them."""
     return secrets.token_hex(16)
 
 
 def _as_in_a_file(scenario: Scenario) -> Scenario:
+    """The scenario as it comes back from its file, and so from the store."""
     return scenario_from_toml(scenario_to_toml(scenario).encode())
 
 
 def _arms_of_the_test(control: Scenario) -> pd.DataFrame:
+    """A row for each price list of a price test."""
     if not control.carrier.may_change_prices:
         raise InputError(
             "A price test needs a carrier that sets prices: see ", Key("carrier.sets_prices"), "."
@@ -193,7 +209,10 @@ def _arms_of_the_test(control: Scenario) -> pd.DataFrame:
 def _forecast(
     scenario: Scenario, network: Network, trial: Trial, runner: Runner
 ) -> dict[str, dict[str, float]]:
-    """A function that fails has none, but must not keep the checkout from opening."""
+    """For each rule of a trial, the means of its simulated `day_totals`.
+
+    A user's function that fails must not keep the checkout from opening. Its means are NaN.
+    """
     try:
         days = _forecast_days(scenario, network, trial, runner)
     except PolicyError as error:
@@ -212,10 +231,11 @@ def _forecast(
 def _forecast_days(
     scenario: Scenario, network: Network, trial: Trial, runner: Runner
 ) -> dict[str, pd.DataFrame]:
+    """For each rule of a trial, the `day_totals` of its simulated days."""
     if trial is Trial.DAYS:
         return both_rules(scenario, network, runner)
     if trial is Trial.NONE:
         return {ADVISED: simulated_totals(scenario, network, runner)}
-    control, lockers = control_of(scenario, network)
+    control, control_network = control_of(scenario, network)
     arms = [pilot.priced_as(control, arm) for arm in pilot.price_lists(control).itertuples()]
-    return {PRICE_TEST: pd.concat(simulated_totals(arm, lockers, runner) for arm in arms)}
+    return {PRICE_TEST: pd.concat(simulated_totals(arm, control_network, runner) for arm in arms)}
