@@ -16,15 +16,16 @@ if TYPE_CHECKING:
 Position = tuple[float, float]
 Line = Annotated[list[Position], Field(min_length=2)]
 Ring = Annotated[list[Position], Field(min_length=4)]
-#: Its shore, and then its islands.
+#: A body of water: its shore, and then its islands.
 Polygon = Annotated[list[Ring], Field(min_length=1)]
 
 #: A map that is zoomed out shows this many times the places' span on each side of them.
 _SURROUNDINGS = 1.25
+#: The narrowest margin around the places, in degrees of latitude.
 _LEAST_DEGREES = 0.05
 #: Shapes are simplified to this share of the surroundings' height, which is far below a pixel.
 FINEST = 1 / 12_000
-#: In tolerances: a smaller pond is left out.
+#: A pond is left out if it is smaller than a square of this many tolerances a side.
 _SPECK = 6
 
 
@@ -41,33 +42,45 @@ class Backdrop(BaseModel):
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
-    #: The area that it knows. Beyond, a coarser backdrop shows.
+    #: The area that the backdrop covers. Beyond, a coarser backdrop shows.
     outline: Ring
     water: list[Polygon] = []
     rivers: list[Line] = []
     highways: list[Line] = []
     streets: list[Line] = []
-    #: The most important first.
+    #: The towns, with the most important first.
     towns: list[Town] = []
 
     @cached_property
     def digest(self) -> str:
-        """A fingerprint of its content."""
+        """A fingerprint of the backdrop's content."""
         return digest(self.model_dump_json())
 
 
-def surroundings(points: Array) -> tuple[float, float, float, float]:
-    """The west, south, east and north of what a map of these points can show."""
+class MapBounds(NamedTuple):
+    """The edges of a map, in degrees."""
+
+    west: float
+    south: float
+    east: float
+    north: float
+
+
+def surroundings(points: Array) -> MapBounds:
+    """The edges of what a map can show around some `points` of latitude and longitude."""
     low = points.min(axis=0)
     high = points.max(axis=0)
-    squeeze = np.array([1, max(0.1, np.cos(np.radians(low[0] + high[0]) / 2))])
-    margin = max(_LEAST_DEGREES, _SURROUNDINGS * ((high - low) * squeeze).max()) / squeeze
+    middle_latitude = np.radians(low[0] + high[0]) / 2
+    # The length of a degree on each axis, as a share of one of latitude.
+    squeeze = np.array([1, max(0.1, np.cos(middle_latitude))])
+    span = ((high - low) * squeeze).max()
+    margin = max(_LEAST_DEGREES, _SURROUNDINGS * span) / squeeze
     (south, west), (north, east) = np.clip([low - margin, high + margin], (-90, -180), (90, 180))
-    return float(west), float(south), float(east), float(north)
+    return MapBounds(float(west), float(south), float(east), float(north))
 
 
 def only_areas(shape: "Geometry") -> "Geometry":
-    """A shape without its lines and points, which a cut can leave and GEOS cannot cut again."""
+    """A `shape` without its lines and points, which a cut can leave and GEOS cannot cut again."""
     import shapely
 
     parts = shapely.get_parts(shapely.get_parts(shape))
@@ -75,7 +88,7 @@ def only_areas(shape: "Geometry") -> "Geometry":
 
 
 def polygons_of(area: "Geometry") -> list[Polygon]:
-    """A shape as lists of rings, rounded to the metre."""
+    """An `area` as polygons, each a list of rings, rounded to about a metre."""
     import shapely
 
     return [
@@ -85,7 +98,7 @@ def polygons_of(area: "Geometry") -> list[Polygon]:
 
 
 def area_of(polygons: list[Polygon]) -> "Geometry":
-    """Polygons, each a list of rings, as one valid shape."""
+    """Some `polygons`, each a list of rings, as one valid shape."""
     import shapely
 
     parts = [shapely.Polygon(shore, islands) for shore, *islands in polygons]
@@ -93,7 +106,17 @@ def area_of(polygons: list[Polygon]) -> "Geometry":
 
 
 def thinned(shapes: "Geometry | Array", tolerance: float, most_points: int) -> Array:
-    """Simplifies shapes and drops specks. The tolerance grows until the points are few."""
+    """Simplifies shapes and drops specks.
+
+    Args:
+        shapes: Lines or areas, as one Shapely geometry or an array of them.
+        tolerance: How far a simplified line may stray, in the shapes' units. It grows until the
+            points are few enough.
+        most_points: The most points that all the shapes together may keep.
+
+    Returns:
+        The parts that are left, as an array of geometries.
+    """
     import shapely
 
     parts = shapely.get_parts(shapes)
@@ -101,6 +124,7 @@ def thinned(shapes: "Geometry | Array", tolerance: float, most_points: int) -> A
     sizes = np.where(is_area, np.sqrt(shapely.area(parts)) / _SPECK, shapely.length(parts))
     while True:
         kept = shapely.simplify(parts[sizes > tolerance], tolerance, preserve_topology=False)
-        if (points := shapely.get_num_coordinates(kept).sum()) <= most_points:
+        points = shapely.get_num_coordinates(kept).sum()
+        if points <= most_points:
             return kept[~shapely.is_empty(kept)]
         tolerance *= max(1.3, np.sqrt(points / most_points))

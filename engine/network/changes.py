@@ -13,6 +13,7 @@ from engine.runtime.jit import Array
 from engine.runtime.memo import digest
 from engine.scenario.locker_changes import Added, LockerChanges
 
+#: The size of a locker that is closed.
 CLOSED = 0
 
 
@@ -21,19 +22,22 @@ def network_with(everything: Network, sizes: Array, mixes: Array | None = None) 
 
     Args:
         everything: The network with all lockers.
-        sizes: Each one's compartments.
-        mixes: Each one's compartments by size. Without them, it keeps its own with its size.
+        sizes: Each locker's compartments.
+        mixes: Each locker's compartments by size. Without them, a locker keeps its own mix as
+            long as it keeps its size.
     """
     lockers = np.flatnonzero(sizes)
     places = np.append(np.arange(everything.first_locker), everything.first_locker + lockers)
     pairs = np.ix_(places, places)
+    if mixes is None:
+        mixes = mixes_kept(everything, sizes)
     return replace(
         everything,
         points=everything.points[places],
         labels=tuple(everything.labels[place] for place in places),
         compartments=sizes[lockers].astype(np.int64),
         rents=everything.own_rents[lockers],
-        mixes=(mixes_kept(everything, sizes) if mixes is None else mixes)[lockers],
+        mixes=mixes[lockers],
         appeals=everything.own_appeals[lockers],
         seconds=None if everything.seconds is None else everything.seconds[pairs],
         km=None if everything.km is None else everything.km[pairs],
@@ -41,12 +45,18 @@ def network_with(everything: Network, sizes: Array, mixes: Array | None = None) 
 
 
 def mixes_kept(network: Network, sizes: Array) -> Array:
-    """Each locker's mix of compartments, or zeros where these sizes change its own."""
+    """Each locker's mix of compartments, or zeros where `sizes` gives it another capacity."""
     return np.where((sizes == network.compartments)[:, None], network.own_mixes, 0)
 
 
 def with_more_lockers(network: Network, points: Array, names: list[str]) -> Network:
-    """The network with further lockers, which have no size or rent of their own."""
+    """The network with further lockers, which have no size or rent of their own.
+
+    Args:
+        network: The network to add to. Its own law gives the new lockers' travel times.
+        points: [locker, 2]: their latitudes and longitudes.
+        names: A name for each of them.
+    """
     more = len(points)
     require_place_count(len(network.points) + more)
     return replace(
@@ -63,13 +73,17 @@ def with_more_lockers(network: Network, points: Array, names: list[str]) -> Netw
 
 
 def fingerprint_of_lockers(network: Network) -> str:
-    """It changes if a locker is added, taken away or moved, and with nothing else."""
+    """A fingerprint that changes only if a locker is added, taken away or moved."""
     return digest(network.locker_points.round(5).tolist())[:8]
 
 
 def after_changes(network: Network, changes: LockerChanges) -> Network:
-    """The network once its lockers are closed, resized and added."""
-    numbers = [*changes.closed, *(each.locker for each in changes.resized)]
+    """The network once its lockers are closed, resized and added.
+
+    Raises:
+        InputError: If the changes were made for other lockers, or leave no valid network.
+    """
+    numbers = [*changes.closed, *(resized.locker for resized in changes.resized)]
     is_meant = changes.made_for == fingerprint_of_lockers(network)
     if not is_meant or max(numbers, default=0) > network.lockers:
         raise InputError(
@@ -92,7 +106,8 @@ def after_changes(network: Network, changes: LockerChanges) -> Network:
 
 
 def _with_added(network: Network, added: list[Added]) -> Network:
-    points = np.reshape([(each.lat, each.lon) for each in added], (-1, 2))
-    larger = with_more_lockers(network, points, [each.name for each in added])
-    rents = np.array([each.rent for each in added], float)
+    """The network with the added lockers and their rents, but not yet their sizes."""
+    points = np.reshape([(locker.lat, locker.lon) for locker in added], (-1, 2))
+    larger = with_more_lockers(network, points, [locker.name for locker in added])
+    rents = np.array([locker.rent for locker in added], float)
     return replace(larger, rents=np.append(network.own_rents, rents))

@@ -10,6 +10,7 @@ from engine.network.travel import row_blocks
 from engine.runtime.jit import Array
 from engine.scenario.sections.fleet import Travel
 
+#: The laws are fitted to the trips among this many places.
 SAMPLED_PLACES = 300
 #: Nearer than this, a drive is mostly parking and turning.
 SHORTEST_KM = 0.1
@@ -26,16 +27,19 @@ def fit_law(network: Network) -> Travel:
     km, seconds = _trips(network, network.seconds)
     if not len(km):
         return Travel()
-    x = np.log(km)
-    y = np.log(seconds)
-    exponent = np.polyfit(x, y, 1)[0] if x.std() > 0.1 else Travel().exponent
+    log_km = np.log(km)
+    log_seconds = np.log(seconds)
+    exponent = Travel().exponent
+    if log_km.std() > 0.1:
+        exponent, _ = np.polyfit(log_km, log_seconds, 1)
     exponent = float(np.clip(exponent, 0.1, 1.5))
-    first_km = float(np.clip(np.exp(np.mean(y - exponent * x)), 1, 3600))
+    log_first_km = np.mean(log_seconds - exponent * log_km)
+    first_km = float(np.clip(np.exp(log_first_km), 1, 3600))
     return Travel(first_km=first_km, exponent=exponent)
 
 
 def fit_detour(network: Network) -> float:
-    """The median of road over straight line."""
+    """The median ratio of road to straight line, or the usual one if the network cannot tell."""
     if network.km is None:
         return USUAL_DETOUR
     straight, by_road = _trips(network, network.km)
@@ -54,7 +58,10 @@ def describe_law(network: Network) -> str:
 
 
 def seconds_with(network: Network, added: Array) -> Array | None:
-    """The network's matrix, with a row and a column from its law for each added point."""
+    """The network's times, with a row and a column from its law for each of the `added` points.
+
+    The points are latitudes and longitudes. A network without times gives None.
+    """
     if network.seconds is None or not len(added):
         return network.seconds
     law = fit_law(network)
@@ -62,7 +69,10 @@ def seconds_with(network: Network, added: Array) -> Array | None:
 
 
 def km_with(network: Network, added: Array) -> Array | None:
-    """The same for its road kilometres."""
+    """The network's road kilometres, with a row and a column for each of the `added` points.
+
+    The points are latitudes and longitudes. A network without kilometres gives None.
+    """
     if network.km is None or not len(added):
         return network.km
     detour = fit_detour(network)
@@ -79,6 +89,7 @@ def _trips(network: Network, table: Array) -> tuple[Array, Array]:
 
 
 def _extended(network: Network, table: Array, added: Array, law: Callable[[Array], Array]) -> Array:
+    """A table with a row and a column for each added point, from a `law` of straight kilometres."""
     points = np.vstack([network.points, added])
     known = len(network.points)
     table = np.pad(table, (0, len(added)))

@@ -18,6 +18,8 @@ from engine.runtime.jit import Array
 DEPOT = 0
 #: Longer than any drive on Earth, and small enough that sums of times stay exact.
 MAX_SECONDS = 10_000_000
+#: Roughly the memory for one place's position, name and other figures.
+_BYTES_A_PLACE = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,7 @@ class Network:
     compartments: Array = field(repr=False)
     #: Driving seconds from each place (row) to each place (column), if measured.
     seconds: Array | None = field(default=None, repr=False)
+    #: Whose data it is made from.
     credit: str = ""
     #: For each locker, its rent a day, or NaN where it pays the scenario's.
     rents: Array | None = field(default=None, repr=False)
@@ -47,7 +50,7 @@ class Network:
     mixes: Array | None = field(default=None, repr=False)
     #: For each locker, the utility by which customers like it more than the others.
     appeals: Array | None = field(default=None, repr=False)
-    #: The same homes with today's lockers, if these are not they. It is never stored.
+    #: The same homes with today's lockers, if those differ from these. It is never stored.
     today: "Network | None" = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
@@ -72,12 +75,8 @@ class Network:
             raise InputError(f"Each locker's appeal must be from −{MAX_APPEAL} to {MAX_APPEAL}.")
         if self.seconds is not None:
             _check_matrix(self.seconds, places)
-        if self.km is not None and not (
-            self.seconds is not None
-            and self.km.shape == self.seconds.shape
-            and ((self.km >= 0) & (self.km < np.inf)).all()
-        ):
-            raise InputError("Road kilometres need a distance of 0 or more for each travel time.")
+        if self.km is not None:
+            _check_km(self.km, self.seconds)
 
     @classmethod
     def of(
@@ -98,7 +97,31 @@ class Network:
         mixes: ArrayLike = 0,
         appeals: ArrayLike = 0.0,
     ) -> "Network":
-        """Builds a network from (latitude, longitude) pairs. Unlabelled places are numbered."""
+        """Builds a network from (latitude, longitude) pairs.
+
+        Where a figure is for each home or each locker, one number can stand for all.
+
+        Args:
+            name: What the network is called.
+            depot: One pair, in degrees.
+            homes: A pair for each home.
+            lockers: A pair for each locker.
+            labels: A name for each place: the depot, the homes, the lockers. Places without one are
+                numbered.
+            weights: How often each home orders, relative to the others.
+            compartments: The parcels that each locker holds, or `NO_LIMIT`.
+            seconds: [from, to]: the driving times between all places, if measured.
+            credit: Whose data the network is made from.
+            rents: Each locker's rent a day, or NaN where it pays the scenario's.
+            km: [from, to]: kilometres by road. They need `seconds`.
+            backdrop: What a map shows under the places.
+            mixes: [locker, size]: its compartments of each size, or zeros if all take any parcel.
+            appeals: The utility by which customers like each locker more than the others.
+
+        Raises:
+            InputError: If there is no home or no locker, there are too many places, or a figure is
+                out of range.
+        """
         groups = [np.asarray(group, float).reshape(-1, 2) for group in (depot, homes, lockers)]
         home_count = len(groups[1])
         locker_count = len(groups[2])
@@ -109,28 +132,28 @@ class Network:
         ]
         given = numbered if labels is None else labels
         return cls(
-            name,
-            np.concatenate(groups),
-            tuple(label or number for label, number in zip(given, numbered, strict=True)),
-            np.broadcast_to(weights, home_count).astype(np.float64),
-            np.broadcast_to(compartments, locker_count).astype(np.int64),
-            None if seconds is None else np.ascontiguousarray(seconds, np.float32),
-            credit,
-            np.broadcast_to(rents, locker_count).astype(np.float64),
-            None if km is None else np.ascontiguousarray(km, np.float32),
-            backdrop,
-            np.broadcast_to(mixes, (locker_count, len(SIZES))).astype(np.int64),
-            np.broadcast_to(appeals, locker_count).astype(np.float64),
+            name=name,
+            points=np.concatenate(groups),
+            labels=tuple(label or number for label, number in zip(given, numbered, strict=True)),
+            weights=np.broadcast_to(weights, home_count).astype(np.float64),
+            compartments=np.broadcast_to(compartments, locker_count).astype(np.int64),
+            seconds=None if seconds is None else np.ascontiguousarray(seconds, np.float32),
+            credit=credit,
+            rents=np.broadcast_to(rents, locker_count).astype(np.float64),
+            km=None if km is None else np.ascontiguousarray(km, np.float32),
+            backdrop=backdrop,
+            mixes=np.broadcast_to(mixes, (locker_count, len(SIZES))).astype(np.int64),
+            appeals=np.broadcast_to(appeals, locker_count).astype(np.float64),
         )
 
     @property
     def homes(self) -> int:
-        """How many homes it has."""
+        """How many homes the network has."""
         return len(self.weights)
 
     @property
     def lockers(self) -> int:
-        """How many lockers it has."""
+        """How many lockers the network has."""
         return len(self.compartments)
 
     @property
@@ -165,13 +188,18 @@ class Network:
 
     @property
     def nbytes(self) -> int:
-        """Roughly the memory that it holds."""
+        """Roughly the bytes of memory that the network holds."""
         tables = (table for table in (self.seconds, self.km) if table is not None)
-        return 200 * len(self.points) + sum(table.nbytes for table in tables)
+        return _BYTES_A_PLACE * len(self.points) + sum(table.nbytes for table in tables)
 
     def describe(self) -> str:
-        """Says how many places it has, and where its times are from."""
-        times = "estimated" if self.seconds is None else "measured" if self.km is None else "routed"
+        """Says how many places the network has, and where its times are from."""
+        if self.seconds is None:
+            times = "estimated"
+        elif self.km is None:
+            times = "measured"
+        else:
+            times = "routed"
         places = f"{count(self.homes, 'home')} and {count(self.lockers, 'locker')}"
         return f"{places}, with {times} driving times."
 
@@ -192,7 +220,8 @@ class Network:
         places["capacity"] = compartments[compartments != NO_LIMIT]
         if not np.isnan(self.own_rents).all():
             places["rent"] = pd.Series(self.own_rents, compartments.index)
-        if (has_mix := self.own_mixes.any(axis=1)).any():
+        has_mix = self.own_mixes.any(axis=1)
+        if has_mix.any():
             mixes = pd.DataFrame(self.own_mixes, compartments.index, list(SIZES), "Int64")
             places = places.join(mixes[has_mix])
         if self.own_appeals.any():
@@ -221,18 +250,23 @@ class Network:
 
     @property
     def figures(self) -> list[object]:
-        """All of it that can change a profit or a lift, for a fingerprint."""
-        own: list[object] = [self.digest, np.nan_to_num(self.own_rents, nan=-1).tolist()]
-        return [*own, self.today.figures] if self.today else own
+        """All of the network that can change a profit or a lift, for a fingerprint."""
+        figures: list[object] = [self.digest, np.nan_to_num(self.own_rents, nan=-1).tolist()]
+        return [*figures, self.today.figures] if self.today else figures
 
 
 def require_place_count(places: int) -> None:
-    """Refuses more places than the limit."""
+    """Refuses a network of too many places.
+
+    Raises:
+        InputError: If `places` is over `MAX_PLACES`.
+    """
     if places > MAX_PLACES:
         raise InputError(f"There are more places than the limit of {MAX_PLACES:,}.")
 
 
 def _check_mixes(mixes: Array, compartments: Array) -> None:
+    """Refuses compartments by size that are negative, or do not add up to a locker's capacity."""
     if mixes.shape != (len(compartments), len(SIZES)) or (mixes < 0).any():
         raise InputError("Each locker needs 0 or more small, medium and large compartments.")
     if (mixes.any(axis=1) & (mixes.sum(axis=1) != compartments)).any():
@@ -241,7 +275,15 @@ def _check_mixes(mixes: Array, compartments: Array) -> None:
         )
 
 
+def _check_km(km: Array, seconds: Array | None) -> None:
+    """Refuses road kilometres unless there is a finite one, of 0 or more, for each travel time."""
+    has_same_shape = seconds is not None and km.shape == seconds.shape
+    if not has_same_shape or not ((km >= 0) & (km < np.inf)).all():
+        raise InputError("Road kilometres need a distance of 0 or more for each travel time.")
+
+
 def _check_matrix(seconds: Array, places: int) -> None:
+    """Refuses travel times of the wrong shape, out of range, or not 0 on the diagonal."""
     if seconds.shape != (places, places):
         shape = " × ".join(map(str, seconds.shape))
         raise InputError(
