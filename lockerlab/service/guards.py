@@ -16,7 +16,7 @@ HEALTH = "/health"
 MOST_BODY_BYTES = 4096
 MOST_HEAD_BYTES = 16_384
 MOST_CONNECTIONS = 500
-#: From a connection's start, or its last reply, until its next request has been answered.
+#: The time allowed from a connection's start, or its last reply, until its next reply is sent.
 MOST_SECONDS = 10
 #: After a quiet spell, this many seconds' worth of requests may come at once.
 BURST_SECONDS = 10
@@ -25,12 +25,18 @@ _CLOSE = {"connection": "close"}
 
 
 def refusal(status: int, detail: str, headers: Mapping[str, str] | None = None) -> Response:
-    """A `Refusal`. It is plain ASCII, so no text of a caller's can break it."""
+    """A reply in the form of a `Refusal`. It is plain ASCII, so no caller's text can break it.
+
+    Args:
+        status: The HTTP status code.
+        detail: Why the request was not carried out.
+        headers: Any further headers of the reply.
+    """
     return Response(json.dumps({"detail": detail}), status, headers, "application/json")
 
 
 def is_loopback(host: str) -> bool:
-    """Whether a name or an address stands for this machine alone."""
+    """Whether a `host`, which is a name or an address, stands for this machine alone."""
     try:
         return ip_address(host).is_loopback
     except ValueError:
@@ -63,6 +69,7 @@ class Guards:
             await self._app(scope, _limited(receive), send)
 
     def _refusal(self, path: str, headers: dict[bytes, bytes]) -> Response | None:
+        """The reply that refuses a request, or None if the request may pass."""
         if b"origin" in headers or headers.get(b"sec-fetch-site", b"none") != b"none":
             return refusal(403, "The service answers no web page. Call it from your server.")
         if not self._key and not is_loopback(_host_in(headers)):
@@ -84,6 +91,7 @@ class Guards:
         return scheme.lower() == b"bearer" and secrets.compare_digest(token, self._key)
 
     def _is_within_the_rate(self) -> bool:
+        """Whether the allowance, which refills at the rate, has a request left. If so, takes it."""
         now = time.monotonic()
         earned = (now - self._counted_at) * self._rate
         self._counted_at = now
@@ -95,31 +103,43 @@ class Guards:
 
 
 class ImpatientProtocol(H11Protocol):
-    """Uvicorn itself would wait for ever for a request that trickles in."""
+    """Cuts off a connection that goes `MOST_SECONDS` without a reply.
+
+    Uvicorn itself would wait for ever for a request that trickles in.
+    """
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+        """Starts the countdown at whose end the `transport` is cut off."""
         super().connection_made(transport)
         self._cut_off = self.loop.call_later(MOST_SECONDS, transport.abort)
 
     def on_response_complete(self) -> None:
+        """Starts the countdown again, for the next request."""
         self._cut_off.cancel()
         self._cut_off = self.loop.call_later(MOST_SECONDS, self.transport.abort)
         super().on_response_complete()
 
     def connection_lost(self, exc: Exception | None) -> None:
+        """Stops the countdown. `exc` is the error that ended the connection, if one did."""
         self._cut_off.cancel()
         super().connection_lost(exc)
 
 
 def _host_in(headers: dict[bytes, bytes]) -> str:
+    """The name or address in the Host header, without its port or an IPv6 address's brackets."""
     host = headers.get(b"host", b"").decode("latin-1")
     if host.startswith("["):
-        return host[1:].partition("]")[0]
-    return host.partition(":")[0]
+        address, _, _ = host.removeprefix("[").partition("]")
+        return address
+    name, _, _ = host.partition(":")
+    return name
 
 
 def _limited(receive: Receive) -> Receive:
-    """A body that comes in chunks does not say beforehand how long it is."""
+    """Wraps `receive` so that it refuses a body once that exceeds `MOST_BODY_BYTES`.
+
+    A body that comes in chunks does not say beforehand how long it is.
+    """
     received = 0
 
     async def counted() -> Message:

@@ -1,4 +1,4 @@
-"""Menus and days, in the forms of `forms`."""
+"""Menus and days as replies, in the forms that `lockerlab.service.forms` declares."""
 
 from datetime import UTC, datetime
 from functools import lru_cache
@@ -16,12 +16,15 @@ _KM_DECIMALS = 3
 
 
 def quote_reply(menu: Menu) -> dict[str, Any]:
-    """A `QuoteReply`. Building the model itself would take longer than working out the prices."""
+    """A menu as a dictionary with the fields of a `QuoteReply`.
+
+    Building the model itself would take longer than working out the prices.
+    """
     terms = menu.day.terms
-    known = _offers_under(terms)
+    descriptions = _offers_under(terms)
     offers = []
     for shown in menu.offers:
-        offer = known[shown.offer] | {"price": shown.price}
+        offer = descriptions[shown.offer] | {"price": shown.price}
         if offer["kind"] == "locker":
             offer["km"] = round(shown.km, _KM_DECIMALS)
         offers.append(offer)
@@ -34,13 +37,16 @@ def quote_reply(menu: Menu) -> dict[str, Any]:
 
 
 def day_reply(day: OpenDay, orders: dict[str, Ordered]) -> DayReply:
-    """Routes the day's standing orders."""
+    """A day's standing `orders`, which go by their ids, with their routes and their bill."""
     live = day.live
     settled = live.settle()
     stops = route_table(live.scenario, live.network, settled, list(live.sales))
     bill = Bill.of(live.counts(settled), live.scenario, live.network, stops)
-    known = _offers_under(day.terms)
-    standing = {order.customer: _standing(name, order, known) for name, order in orders.items()}
+    descriptions = _offers_under(day.terms)
+    standing = {
+        order.customer: _standing(order_id, order, descriptions[order.taken.offer])
+        for order_id, order in orders.items()
+    }
     routes: dict[int, Route] = {}
     for stop in stops.itertuples():
         route = routes.setdefault(stop.route, Route(slot=stop.slot or None, stops=[]))
@@ -65,8 +71,8 @@ def day_reply(day: OpenDay, orders: dict[str, Ordered]) -> DayReply:
     )
 
 
-def _standing(order_id: str, order: Ordered, known: dict[str, dict[str, Any]]) -> StandingOrder:
-    offer = known[order.taken.offer]
+def _standing(order_id: str, order: Ordered, offer: dict[str, Any]) -> StandingOrder:
+    """An order as a reply lists it. `offer` describes what was taken, as in `_offers_under`."""
     return StandingOrder(
         order=order_id,
         price=order.taken.price,
@@ -80,7 +86,7 @@ def _standing(order_id: str, order: Ordered, known: dict[str, dict[str, Any]]) -
 
 @lru_cache(8)
 def _offers_under(terms: Terms) -> dict[str, dict[str, Any]]:
-    """What is the same for every customer, by the offer's id."""
+    """The fields of each offer that are the same for every customer, by the offer's id."""
     slots = [
         {"start": _clock(slot.window.start), "end": _clock(slot.window.end)}
         for slot in terms.scenario.time_slots
@@ -93,11 +99,12 @@ def _offers_under(terms: Terms) -> dict[str, dict[str, Any]]:
     ]
     labels = Catalogue(terms.scenario, terms.network).labels
     return {
-        offer_id: {"id": offer_id, "kind": kind, "name": name, **own}
-        for (offer_id, kind, name), own in zip(labels, [*slots, *lockers], strict=True)
+        offer_id: {"id": offer_id, "kind": kind, "name": name, **details}
+        for (offer_id, kind, name), details in zip(labels, [*slots, *lockers], strict=True)
     }
 
 
 def _clock(minutes: float) -> str:
+    """Minutes after midnight as a time of day, such as "08:30"."""
     hour, minute = divmod(round(minutes), 60)
     return f"{hour:02}:{minute:02}"

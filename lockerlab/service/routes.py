@@ -26,7 +26,7 @@ from lockerlab.service import forms
 from lockerlab.service.guards import HEALTH, refusal
 from lockerlab.service.replies import day_reply, quote_reply
 
-#: Any other `InputError` is a bad request.
+#: The HTTP status of each kind of error. Any other `InputError` is a bad request, 422.
 _STATUSES = {
     UnknownError: 404,
     ConflictError: 409,
@@ -34,6 +34,7 @@ _STATUSES = {
     GoneError: 410,
     StoreError: 503,
 }
+#: What each status means, for the OpenAPI description.
 _REFUSALS = {
     401: "The key is missing or wrong.",
     403: "It came from a web page.",
@@ -46,6 +47,7 @@ _REFUSALS = {
     503: "The store cannot be written. Nothing was changed.",
 }
 _SECONDS_BETWEEN_DELETIONS = 3600
+#: The route for quotes reads its body itself, so FastAPI must be told the body's form.
 _QUOTE_BODY = {
     "requestBody": {
         "required": True,
@@ -81,8 +83,8 @@ def service(checkouts: Checkouts) -> FastAPI:
     @app.put("/lockers/{name:path}", openapi_extra=with_key)
     async def report(name: str, said: forms.LockerRequest) -> forms.LockerReply:
         """Says how much room a locker has, or that it is out of order."""
-        known = checkouts.report(name, said.free, said.open)
-        return forms.LockerReply(name=name, free=known.free, open=known.open)
+        locker = checkouts.report(name, said.free, said.open)
+        return forms.LockerReply(name=name, free=locker.free, open=locker.open)
 
     @app.get("/days/{date}", openapi_extra=with_key)
     async def day(date: datetime.date) -> forms.DayReply:
@@ -100,7 +102,10 @@ def service(checkouts: Checkouts) -> FastAPI:
 
 
 def _quote_request(body: bytes) -> forms.QuoteRequest:
-    """FastAPI's own reading of a body takes longer than working out the prices."""
+    """Reads and checks the body of a request for a quote.
+
+    FastAPI's own reading of a body takes longer than working out the prices.
+    """
     try:
         return forms.QuoteRequest.model_validate_json(body)
     except ValidationError as error:
@@ -109,6 +114,8 @@ def _quote_request(body: bytes) -> forms.QuoteRequest:
 
 
 def _empty_app(checkouts: Checkouts) -> FastAPI:
+    """The application without routes: its refusals, and the task that deletes old addresses."""
+
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         deleting = asyncio.create_task(_keep_deleting(checkouts))
@@ -148,6 +155,7 @@ async def _refuse_input(request: Request, error: InputError) -> Response:
 
 
 async def _refuse_form(request: Request, error: RequestValidationError) -> Response:
+    """Refuses a request of the wrong form, with the first fault of each field."""
     causes: dict[str, str] = {}
     for fault in error.errors():
         place, *within = fault["loc"]
@@ -159,6 +167,7 @@ async def _refuse_form(request: Request, error: RequestValidationError) -> Respo
 
 
 async def _refuse_request(request: Request, error: HTTPException) -> Response:
+    """Words an HTTP error as a `Refusal`. A bad request is 422 here, and never 400."""
     status = 422 if error.status_code == 400 else error.status_code
     return refusal(status, error.detail, error.headers)
 

@@ -18,13 +18,17 @@ from lockerlab.service import guards
 
 @contextmanager
 def bound_socket(address: str, port: int) -> Iterator[socket.socket]:
-    """Takes the port, so that a busy one is refused before any training."""
+    """Takes a `port` at an `address`, so that a busy one is refused before any training.
+
+    Raises:
+        InputError: The address is unknown, or the port cannot be had.
+    """
     try:
-        found = socket.getaddrinfo(address, port, type=socket.SOCK_STREAM)
-        family, kind, protocol, _, place = found[0]
+        candidates = socket.getaddrinfo(address, port, type=socket.SOCK_STREAM)
+        family, kind, protocol, _, socket_address = candidates[0]
         bound = socket.socket(family, kind, protocol)
         bound.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        bound.bind(place)
+        bound.bind(socket_address)
     except (OSError, UnicodeError) as error:
         raise InputError(f"Cannot listen on {address}, port {port}: {error}.") from None
     with bound:
@@ -36,12 +40,16 @@ def rehearse(terms: Terms) -> None:
     day = OpenDay(date.today(), terms)
     lat, lon = terms.network.home_points[0].tolist()
     day.live.close_lockers([0])
-    day.menu(Address(lat, lon, "small"), next(iter(terms.fixed_rules)), is_new=True)
+    price_list = next(iter(terms.fixed_rules))
+    day.menu(Address(lat, lon, "small"), price_list, is_new=True)
     day.live.settle()
 
 
 def run(app: ASGIApp, bound: socket.socket) -> None:
-    """Serves until it is interrupted. Requests are not logged, since they name orders."""
+    """Serves an `app` on the `bound` socket until it is interrupted.
+
+    Requests are not logged, since they name orders.
+    """
     config = uvicorn.Config(
         app,
         http=guards.ImpatientProtocol,
