@@ -16,11 +16,16 @@ PLOTLY_CONFIG = {"displayModeBar": False, "responsive": True}
 CLEAR = "rgba(0,0,0,0)"
 
 Inputs = ParamSpec("Inputs")
-_FIGURES: Memo[Figure] = Memo(20, lambda figure: 300_000)
+#: Roughly the memory that a figure takes.
+_FIGURE_BYTES = 300_000
+_FIGURES: Memo[Figure] = Memo(20, lambda figure: _FIGURE_BYTES)
 
 
 def remembered(chart: Callable[Inputs, Figure]) -> Callable[Inputs, Figure]:
-    """For a chart that sliders often bring back. Its callers must not change the figure."""
+    """Makes a `chart` function keep its figures, for one that sliders often bring back.
+
+    The figures are shared, so its callers must not change them.
+    """
 
     @wraps(chart)
     def recall(*arguments: Inputs.args, **options: Inputs.kwargs) -> Figure:
@@ -33,9 +38,15 @@ def remembered(chart: Callable[Inputs, Figure]) -> Callable[Inputs, Figure]:
 def styled(
     figure: Figure, title: str, x: str = "", y: str = "", height: int = 380, legend: bool = False
 ) -> Figure:
-    """Gives a chart its titles and our look.
+    """Gives a chart its titles and our look. Text colours are left to the page and its theme.
 
-    Text colours are left to the page, which knows its theme.
+    Args:
+        figure: The chart, which is changed in place and returned.
+        title: Stands above the chart.
+        x: The title of the horizontal axis, or "" for none.
+        y: The title of the vertical axis, or "" for none.
+        height: In pixels.
+        legend: Whether to show a legend below the chart.
     """
     figure.update_layout(
         template="none",
@@ -81,29 +92,40 @@ def styled(
 
 
 def with_margins(figure: Figure, left: int, bottom: int) -> Figure:
-    """Fixes the room for the axes' labels, in pixels. To find it, Plotly would draw all twice."""
+    """Fixes the room for the axes' labels at the `left` and the `bottom`, in pixels.
+
+    To find that room itself, Plotly would draw the `figure` twice.
+    """
     fixed = {"automargin": False}
     return figure.update_layout(margin={"l": left, "b": bottom}, xaxis=fixed, yaxis=fixed)
 
 
 def add_guide(figure: Figure, x: Any, y: Any, line: dict[str, Any], **more: Any) -> Figure:
-    """Draws a line that only guides the eye, and so has no tooltip."""
+    """Draws a line that only guides the eye, and so has no tooltip.
+
+    Args:
+        figure: The chart, which is changed in place and returned.
+        x: The horizontal positions of the line's points.
+        y: Their vertical positions.
+        line: Plotly's style for it, such as its colour and width.
+        **more: Further options of `Figure.add_scatter`.
+    """
     return figure.add_scatter(x=x, y=y, mode="lines", line=line, hoverinfo="skip", **more)
 
 
 def with_diagonal(low: float, high: float) -> Figure:
-    """A new chart with the line on which a prediction would be exact."""
+    """A new chart with the line from `low` to `high` on which a prediction would be exact."""
     line = {"color": NEUTRAL, "dash": "dot", "width": 1}
     return add_guide(Figure(), [low, high], [low, high], line, showlegend=False)
 
 
 def policy_look(policy: str, size: int) -> dict[str, Any]:
-    """The options that give a trace a policy's name, colour and symbol."""
+    """The options that give a trace a `policy`'s name, colour and symbol, of `size` pixels."""
     colour, symbol = look_of(policy)
     marker = {"color": colour, "symbol": symbol, "size": size}
     return {"name": POLICIES[policy].label, "marker": marker, "line_color": colour}
 
 
 def lift_error_bars(rows: Any, column: str = "lift") -> dict[str, Any]:
-    """Plotly's error bars for a column's 95% intervals."""
+    """Plotly's error bars for the 95% intervals of one `column` in some `rows` of results."""
     return {"array": (rows[f"{column}_high"] - rows[column]).tolist(), "thickness": 1.2, "width": 3}

@@ -23,7 +23,7 @@ _RULED_OUT = "rgba(128,136,146,0.35)"
 
 
 def marks(cells: pd.DataFrame) -> list[str]:
-    """The sign that each row of `Surface.judged` gets in its cell."""
+    """The sign for each of the `cells`, which are rows of `Surface.judged`. It may be empty."""
     cases = [cells["is_best"], cells["is_narrowest"], cells["as_good_as_best"]]
     return np.select(cases, [BEST, NARROWEST, AS_GOOD], "").tolist()
 
@@ -32,16 +32,23 @@ def marks(cells: pd.DataFrame) -> list[str]:
 def surface_chart(
     cells: pd.DataFrame, outcome: Outcome, title: str, scale: pd.Series, money: Money
 ) -> Figure:
-    """A heatmap over both radii.
+    """A heatmap over both radii: τh runs up, and τℓ across.
 
-    τh runs up and τℓ across. The colours span `scale`. `outline_style` places the outline.
+    Each point of the last trace has its cell's radii as its custom data. One cell has an outline,
+    which `outline_style` moves.
 
-    Each point of the last trace has its cell's radii as its custom data.
+    Args:
+        cells: The rows of `Surface.judged`. Those that are not allowed are grey.
+        outcome: What the colours and the figures show.
+        title: Stands above the chart.
+        scale: The values that the colours must span.
+        money: How to write amounts.
     """
     rows, homes = pd.factorize(cells[HOME], sort=True)
     columns, lockers = pd.factorize(cells[LOCKER], sort=True)
-    shown, ruled_out = np.full((2, len(homes), len(lockers)), np.nan)
+    shown = np.full((len(homes), len(lockers)), np.nan)
     shown[rows, columns] = cells[outcome.key].where(cells["allowed"])
+    ruled_out = np.full_like(shown, np.nan)
     ruled_out[rows, columns] = np.where(cells["allowed"], np.nan, 1)
     common = {"xgap": 1.5, "ygap": 1.5, "hoverinfo": "skip"}
     bar = {"thickness": 10, "outlinewidth": 0, "xpad": 4, "ypad": 0, "separatethousands": True}
@@ -68,7 +75,9 @@ def surface_chart(
     )
     first_cell = {"x0": -0.5, "x1": 0.5, "y0": -0.5, "y1": 0.5}
     figure.add_shape(type="rect", line={"color": INK, "width": 2.5}, fillcolor=CLEAR, **first_cell)
-    number_the_axes(figure, list(map(spell, lockers.tolist())), list(map(spell, homes.tolist())))
+    across = [spell(radius) for radius in lockers.tolist()]
+    up = [spell(radius) for radius in homes.tolist()]
+    number_the_axes(figure, across, up)
     return styled(figure, title, SETTINGS[LOCKER].label, SETTINGS[HOME].label, height=430)
 
 
@@ -77,14 +86,19 @@ def outline_style(cells: pd.DataFrame, radii: Sequence[float] | None) -> str:
 
     Streamlit draws a chart anew if anything in its figure changes, which takes half a second. This
     way, the figure is the same for all radii.
+
+    Args:
+        cells: The rows that `surface_chart` was given.
+        radii: The home radius and the locker radius, or None to hide the outline.
     """
     homes = sorted(set(cells[HOME]))
     lockers = sorted(set(cells[LOCKER]))
     if radii is None:
         return _HIDDEN
     # A radius beyond the last allows the whole grid, as the last does.
-    home = min(radii[0], homes[-1])
-    locker = min(radii[1], lockers[-1])
+    home_radius, locker_radius = radii
+    home = min(home_radius, homes[-1])
+    locker = min(locker_radius, lockers[-1])
     if home not in homes or locker not in lockers:
         return _HIDDEN
     move = f"translate({100 * lockers.index(locker)}%, {-100 * homes.index(home)}%)"
@@ -92,6 +106,7 @@ def outline_style(cells: pd.DataFrame, radii: Sequence[float] | None) -> str:
 
 
 def _hover(cells: pd.DataFrame, outcome: Outcome, money: Money) -> list[str]:
+    """The tooltip of each cell: its radii, its lift, its opt-out and the outcome on show."""
     outcomes = outcomes_in(money)
     others = [outcomes[key] for key in dict.fromkeys(["optout_pct", outcome.key]) if key != "lift"]
     texts = []
@@ -99,5 +114,7 @@ def _hover(cells: pd.DataFrame, outcome: Outcome, money: Money) -> list[str]:
         lift = outcomes["lift"].format_interval(cell["lift"], cell["lift_low"], cell["lift_high"])
         lines = [f"<b>τh {cell[HOME]:g}, τℓ {cell[LOCKER]:g}</b>", f"Lift {lift}"]
         lines += [f"{other.label} {other.with_unit(cell[other.key])}" for other in others]
-        texts.append("<br>".join(lines if cell["allowed"] else [*lines, "Breaks a limit"]))
+        if not cell["allowed"]:
+            lines.append("Breaks a limit")
+        texts.append("<br>".join(lines))
     return texts

@@ -33,18 +33,22 @@ def heatmap(
     scale: pd.Series,
     money: Money,
 ) -> Figure:
-    """One policy's rows on a grid: the first axis runs up, the second across.
+    """A heatmap of one policy's outcome over two settings.
 
-    `scale` holds the values that the colours must span.
+    Args:
+        rows: The policy's results, with a column for each of the two settings.
+        axes: The values of each setting, by its key. The first runs up, and the second across.
+        outcome: What the colours and the figures show.
+        title: Stands above the chart.
+        scale: The values that the colours must span.
+        money: How to write amounts.
     """
-    (y_key, y_values), (x_key, x_values) = (
-        (key, list(map(spell, each))) for key, each in axes.items()
-    )
-    x, y = (
-        [listed.index(spell(value)) for value in rows[key].tolist()]
-        for key, listed in ((x_key, x_values), (y_key, y_values))
-    )
-    grid = np.full((len(y_values), len(x_values)), np.nan)
+    y_key, x_key = axes
+    x_labels = [spell(value) for value in axes[x_key]]
+    y_labels = [spell(value) for value in axes[y_key]]
+    x = [x_labels.index(spell(value)) for value in rows[x_key].tolist()]
+    y = [y_labels.index(spell(value)) for value in rows[y_key].tolist()]
+    grid = np.full((len(y_labels), len(x_labels)), np.nan)
     grid[y, x] = rows[outcome.key]
     figure = Figure().add_heatmap(
         z=grid, xgap=3, ygap=3, showscale=False, hoverinfo="skip", **colour_scale(outcome, scale)
@@ -56,16 +60,16 @@ def heatmap(
         mode="markers+text",
         marker={"symbol": "square", "size": 60, "color": CLEAR},
         text=texts,
-        textfont={"color": INK, "size": 14 if len(x_values) < 9 else 10},
+        textfont={"color": INK, "size": 14 if len(x_labels) < 9 else 10},
         hovertext=_hover(rows, outcomes_in(money)["lift"]),
         hoverinfo="text",
     )
-    number_the_axes(figure, x_values, y_values)
+    number_the_axes(figure, x_labels, y_labels)
     return styled(figure, title, SETTINGS[x_key].label, SETTINGS[y_key].label, height=400)
 
 
 def number_the_axes(figure: Figure, across: Sequence[str], up: Sequence[str]) -> None:
-    """Labels the columns and rows of a heatmap."""
+    """Labels the columns of a heatmap's `figure` with `across`, and its rows with `up`."""
     for update, labels in ((figure.update_xaxes, across), (figure.update_yaxes, up)):
         update(
             tickvals=list(range(len(labels))),
@@ -77,16 +81,17 @@ def number_the_axes(figure: Figure, across: Sequence[str], up: Sequence[str]) ->
 
 
 def lines(results: pd.DataFrame, key: str, outcome: Outcome) -> Figure:
-    """A line for each policy, of an outcome against one setting."""
+    """A line for each policy in the `results`, of an outcome against the setting `key`."""
     figure = Figure()
     is_numeric = pd.api.types.is_numeric_dtype(results[key])
     for policy, rows in results.groupby("policy", sort=False):
-        rows = rows.sort_values(key) if is_numeric else rows
+        if is_numeric:
+            rows = rows.sort_values(key)
         figure.add_scatter(
             x=rows[key],
             y=rows[outcome.key],
             mode="lines+markers",
-            **policy_look(str(policy), 9),
+            **policy_look(str(policy), size=9),
             error_y=lift_error_bars(rows) if outcome.key == "lift" else None,
             hovertemplate=f"%{{x}}: %{{y:,.{outcome.decimals}f}}",
         )
@@ -97,7 +102,7 @@ def lines(results: pd.DataFrame, key: str, outcome: Outcome) -> Figure:
         f"{outcome.label} against {label[0].lower()}{label[1:]}",
         label,
         outcome.heading,
-        420,
+        height=420,
         legend=True,
     )
 
@@ -105,23 +110,29 @@ def lines(results: pd.DataFrame, key: str, outcome: Outcome) -> Figure:
 def eta_distributions(
     evaluations: Sequence[Evaluation], policy: str, beside: Sequence[str]
 ) -> Figure:
-    """A box of the days' results for each η, against the means of policies that ignore η."""
+    """Box plots of a policy's daily results for each η, with a small chart for each outcome.
+
+    Args:
+        evaluations: One for each value of η.
+        policy: The id of the policy that the boxes show.
+        beside: The ids of policies that ignore η, whose means are drawn as level lines.
+    """
     outcomes = outcomes_in(evaluations[0].scenario.money)
     figure = make_subplots(
-        2,
-        3,
+        rows=2,
+        cols=3,
         subplot_titles=[outcomes[key].heading for key in _DISTRIBUTIONS],
         vertical_spacing=0.17,
         horizontal_spacing=0.07,
     )
-    etas = [each.scenario.pricing.eta for each in evaluations]
+    etas = [evaluation.scenario.pricing.eta for evaluation in evaluations]
     for number, key in enumerate(_DISTRIBUTIONS):
         where: dict[str, Any] = {
             "row": 1 + number // 3,
             "col": 1 + number % 3,
             "showlegend": number == 0,
         }
-        days = np.array([each.values(policy, key).ravel() for each in evaluations])
+        days = np.array([evaluation.values(policy, key).ravel() for evaluation in evaluations])
         fences = {name: np.quantile(days, share, axis=1) for name, share in _BOX.items()}
         figure.add_box(
             x=etas,
@@ -146,7 +157,10 @@ def eta_distributions(
 
 
 def colour_scale(outcome: Outcome, scale: pd.Series) -> dict[str, Any]:
-    """The colours of a heatmap that spans these values. Green is better, and a loss is orange."""
+    """The options that make a heatmap's colours span the values in `scale`.
+
+    Green is better, and a negative lift is orange.
+    """
     if outcome.key == "lift" and scale.min() < 0:
         reach = max(scale.max(), -scale.min() / 3) or 1
         return {"colorscale": _DIVERGING, "zmin": -reach, "zmax": reach}
