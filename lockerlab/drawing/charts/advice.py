@@ -27,19 +27,21 @@ def option_ranges(advice: Advice) -> Figure:
         label = OPTIONS[step.option]
         colour = BETTER if is_recommended else NEUTRAL
         name = f"<b>{label}</b>" if is_recommended else label
-        worst, _, best = step.range_of("lift")
-        if best > worst:
+        lift = step.range_of("lift")
+        worst = write(lift.worst, signed=True)
+        best = write(lift.best, signed=True)
+        if lift.best > lift.worst:
             bar = {"color": colour, "width": 14}
-            add_guide(figure, [worst, best], [name] * 2, bar, opacity=0.45)
+            add_guide(figure, [lift.worst, lift.best], [name] * 2, bar, opacity=0.45)
         figure.add_scatter(
             x=[step.lift.mean],
             y=[name],
             mode="markers+text",
             marker={"color": colour, "size": 14},
-            text=[write(step.lift.mean, True)],
+            text=[write(step.lift.mean, signed=True)],
             textposition="top center",
             cliponaxis=False,
-            hovertext=f"At worst {write(worst, True)}, at best {write(best, True)}",
+            hovertext=f"At worst {worst}, at best {best}",
             hoverinfo="text",
         )
     figure.update_yaxes(range=[len(advice.steps) - 0.5, -0.7], showgrid=False)
@@ -56,20 +58,18 @@ def guess_effects(advice: Advice) -> Figure:
     names = guesses["guess"].map(_GUESS_LABELS).tolist()
     for name, row in zip(names, guesses.itertuples(), strict=True):
         add_guide(figure, [row.at_low, row.at_high], [name] * 2, {"color": NEUTRAL, "width": 2})
-    for end, colour, position in zip(
-        ("low", "high"), LOWER_AND_HIGHER, ("bottom", "top"), strict=True
-    ):
+    for end, colour in zip(("low", "high"), LOWER_AND_HIGHER, strict=True):
         values = zip(guesses["guess"], guesses[end], strict=True)
         figure.add_scatter(
             x=guesses[f"at_{end}"].tolist(),
             y=names,
             mode="markers+text",
             marker={"color": colour, "size": 13},
-            text=[GUESSES[guess][1].format(value) for guess, value in values],
-            textposition=f"{position} center",
+            text=[_guess_in_words(guess, value) for guess, value in values],
+            textposition="bottom center" if end == "low" else "top center",
             textfont={"size": 11},
             cliponaxis=False,
-            hovertext=[money.total(lift, True) for lift in guesses[f"at_{end}"]],
+            hovertext=[money.total(lift, signed=True) for lift in guesses[f"at_{end}"]],
             hoverinfo="text",
         )
     figure.update_yaxes(range=[len(names) - 0.4, -0.7], showgrid=False)
@@ -77,3 +77,9 @@ def guess_effects(advice: Advice) -> Figure:
     title = f"Which guess matters most to “{OPTIONS[advice.subject.option]}”"
     figure = styled(figure, title, money.labelled("Lift a day"), height=_HEIGHT)
     return figure.update_layout(margin={"r": _ROOM_FOR_A_LABEL})
+
+
+def _guess_in_words(guess: str, value: float) -> str:
+    """One value of a guess, such as "2 × our guess"."""
+    _, form = GUESSES[guess]
+    return form.format(value)

@@ -23,10 +23,13 @@ from lockerlab.drawing.palette import (
     colour_of,
 )
 
+#: A smaller share leaves no room for its figure inside its bar.
+_LEAST_LABELLED_PCT = 3
+
 
 @remembered
 def demand_mix(results: pd.DataFrame, title: str = "What customers choose") -> Figure:
-    """Stacked bars of what each policy's customers choose."""
+    """Stacked bars, under a `title`, of what customers choose in each row of the `results`."""
     figure = Figure()
     for key, colour in MIX_COLOURS.items():
         if results[key].any():
@@ -36,7 +39,9 @@ def demand_mix(results: pd.DataFrame, title: str = "What customers choose") -> F
                 orientation="h",
                 name=OUTCOMES[key].label,
                 marker_color=colour,
-                text=[f"{share:.0f}" if share >= 3 else "" for share in results[key]],
+                text=[
+                    f"{share:.0f}" if share >= _LEAST_LABELLED_PCT else "" for share in results[key]
+                ],
                 textposition="inside",
                 textangle=0,
                 insidetextanchor="middle",
@@ -55,7 +60,7 @@ def demand_mix(results: pd.DataFrame, title: str = "What customers choose") -> F
 
 
 def lifts(results: pd.DataFrame, money: Money) -> Figure:
-    """Bars of each policy's lift, with its interval."""
+    """A bar for the lift of each policy in the `results`, with its interval."""
     rows = results[(results["policy"] != BASELINE) | (results["lift"] != 0)]
     figure = Figure().add_bar(
         x=rows["lift"],
@@ -63,7 +68,7 @@ def lifts(results: pd.DataFrame, money: Money) -> Figure:
         orientation="h",
         error_x=lift_error_bars(rows) | {"color": NEUTRAL},
         marker_color=[colour_of(policy) for policy in rows["policy"]],
-        hovertext=[money.total(lift, True) for lift in rows["lift"]],
+        hovertext=[money.total(lift, signed=True) for lift in rows["lift"]],
         hoverinfo="text",
     )
     figure.update_layout(bargap=0.35).update_yaxes(autorange="reversed").update_xaxes(showgrid=True)
@@ -76,7 +81,14 @@ def lifts(results: pd.DataFrame, money: Money) -> Figure:
 
 
 def bars_by_setting(results: pd.DataFrame, column: str, title: str, money: Money) -> Figure:
-    """Bars of one outcome for each policy, grouped by preset."""
+    """Bars of a lift for each policy, grouped by preset. A policy without any is left out.
+
+    Args:
+        results: A row for each `setting`, which names a preset, and each `policy`.
+        column: The lift to draw, such as "total_lift". Its interval must have columns too.
+        title: Stands above the chart.
+        money: How to write amounts.
+    """
     figure = Figure()
     for policy, rows in results.groupby("policy", sort=False):
         if rows[column].any():
@@ -86,14 +98,14 @@ def bars_by_setting(results: pd.DataFrame, column: str, title: str, money: Money
                 name=POLICIES[str(policy)].label,
                 marker_color=colour_of(str(policy)),
                 error_y=lift_error_bars(rows, column) | {"color": NEUTRAL},
-                hovertext=[money.total(lift, True) for lift in rows[column]],
+                hovertext=[money.total(lift, signed=True) for lift in rows[column]],
                 hoverinfo="text+name",
             )
     return styled(figure, title, y=money.labelled("Profit a day"), height=400, legend=True)
 
 
 def waterfall(evaluation: Evaluation, policy: str) -> Figure:
-    """How changes in revenue and in each cost add up to a policy's lift."""
+    """Bars of how the changes in revenue and in each cost add up to a `policy`'s lift."""
     money = evaluation.scenario.money
     changes = {
         key: evaluation.mean(policy, key) - evaluation.mean(TODAY, key) for key in PARTS_OF_PROFIT
@@ -105,7 +117,7 @@ def waterfall(evaluation: Evaluation, policy: str) -> Figure:
     figure = Figure().add_waterfall(
         x=[*parts.values(), "Lift"],
         y=[*gains, 0],
-        measure=[*["relative"] * len(gains), "total"],
+        measure=["relative"] * len(gains) + ["total"],
         text=[money.total(gain, signed=True) for gain in [*gains, sum(gains)]],
         textposition="outside",
         cliponaxis=False,
@@ -127,13 +139,18 @@ def waterfall(evaluation: Evaluation, policy: str) -> Figure:
 
 
 def tornado(stress: pd.DataFrame, policy: str, money: Money) -> Figure:
-    """How far a policy's lift moves as each assumption about customers is changed."""
+    """Bars of how far a `policy`'s lift moves as each assumption about customers is changed.
+
+    `stress` is the table of `stress_test`, whose first case has customers as assumed.
+    """
     rows = stress[stress["policy"] == policy]
     usual = rows["lift"].iloc[0]
     shifted = rows.iloc[1:]
-    widths = shifted.groupby("factor")["lift"].agg(
-        lambda lift: max(usual, *lift) - min(usual, *lift)
-    )
+
+    def width_of_bars(lifts: pd.Series) -> float:
+        return max(usual, *lifts) - min(usual, *lifts)
+
+    widths = shifted.groupby("factor")["lift"].agg(width_of_bars)
     figure = Figure()
     for (change, cases), colour in zip(shifted.groupby("change"), LOWER_AND_HIGHER, strict=True):
         figure.add_bar(
@@ -152,7 +169,7 @@ def tornado(stress: pd.DataFrame, policy: str, money: Money) -> Figure:
     figure.add_vline(
         usual,
         line={"color": NEUTRAL},
-        annotation_text=f"as assumed: {money.total(usual, True)}",
+        annotation_text=f"as assumed: {money.total(usual, signed=True)}",
         annotation_position="top",
     )
     figure.update_yaxes(
@@ -160,9 +177,8 @@ def tornado(stress: pd.DataFrame, policy: str, money: Money) -> Figure:
     )
     figure.update_xaxes(range=[rows["lift"].min() - room, rows["lift"].max() + room])
     title = f"Lift of {POLICIES[policy].label} when customers are not as assumed"
-    return styled(
-        figure, title, x=money.labelled("Lift over current practice, a day"), legend=True
-    ).update_layout(margin={"t": 64})
+    styled(figure, title, x=money.labelled("Lift over current practice, a day"), legend=True)
+    return figure.update_layout(margin={"t": 64})
 
 
 def _labels(results: pd.DataFrame) -> list[str]:

@@ -11,7 +11,10 @@ from lockerlab.drawing.palette import BETTER, EMISSION_COLOURS, NEUTRAL, TOTAL, 
 
 
 def survival_waterfall(rows: pd.DataFrame, money: Money) -> Figure:
-    """The first and the last bar are lifts, and those between are changes, with intervals."""
+    """Bars of a policy's lift in the paper's world, its change at each stage, and what is left.
+
+    `rows` is the table of `survival`. Each bar has its 95% interval.
+    """
     policy = rows["policy"].iloc[0]
     last = rows.iloc[-1]
     names = [name.replace(" ", "<br>", 1) for name in ["Paper's world", *rows["stage"][1:]]]
@@ -33,14 +36,14 @@ def survival_waterfall(rows: pd.DataFrame, money: Money) -> Figure:
     tops = np.maximum(ends + errors, ends - heights)
     for name, top, height in zip(names, tops, heights, strict=True):
         figure.add_annotation(
-            x=name, y=top, text=money.total(height, True), yshift=10, showarrow=False
+            x=name, y=top, text=money.total(height, signed=True), yshift=10, showarrow=False
         )
     figure.update_layout(bargap=0.3).update_xaxes(tickangle=0, showgrid=False)
     return styled(figure, POLICIES[policy].label, y=money.labelled("Lift a day"), height=320)
 
 
 def emissions(results: pd.DataFrame) -> Figure:
-    """Stacked bars of what the vans and the pickups emit under each policy."""
+    """Stacked bars of what the vans and the pickups emit under each policy of the `results`."""
     figure = Figure()
     labels = [POLICIES[policy].label for policy in results["policy"]]
     for key, name in {"van_co2_kg": "Vans", "pickup_co2_kg": "Customers' pickups"}.items():

@@ -17,7 +17,7 @@ def validation_fit(model: ValueModel, money: Money) -> Figure:
     """The value models' predictions, against what was earned on other days."""
     figure = with_diagonal(min(model.realised), max(model.realised))
     for policy, fit in (("svap-6f", model.six), ("svap", model.full)):
-        look = policy_look(policy, 9 if fit is model.six else 5)
+        look = policy_look(policy, size=9 if fit is model.six else 5)
         look["name"] += f": R² {fit.validation_r2:.3f}, error ±{money.total(fit.validation_rmse)}"
         figure.add_scatter(x=fit.predicted, y=model.realised, mode="markers", opacity=0.75, **look)
     return styled(
@@ -30,7 +30,7 @@ def validation_fit(model: ValueModel, money: Money) -> Figure:
 
 
 def learning_curve(curve: Sequence[float], money: Money) -> Figure:
-    """SVAP-Local's training profit, generation by generation."""
+    """A line of SVAP-Local's training. `curve` has the mean profit of each generation."""
     figure = Figure().add_scatter(
         x=list(range(1, len(curve) + 1)),
         y=list(curve),
@@ -47,7 +47,10 @@ def learning_curve(curve: Sequence[float], money: Money) -> Figure:
 
 
 def against_paper(table: pd.DataFrame, outcome: Outcome) -> Figure:
-    """Our figures against the paper's, for one outcome."""
+    """Points of our figures against the paper's, for one outcome.
+
+    `table` has a row for each `policy` and `setting`, with the columns `paper` and `lockerlab`.
+    """
     both = table[["paper", "lockerlab"]]
     figure = with_diagonal(both.min().min(), both.max().max())
     for policy, rows in table.groupby("policy", sort=False):
@@ -55,17 +58,25 @@ def against_paper(table: pd.DataFrame, outcome: Outcome) -> Figure:
             x=rows["paper"],
             y=rows["lockerlab"],
             mode="markers",
-            **policy_look(str(policy), 10),
+            **policy_look(str(policy), size=10),
             text=rows["setting"],
             hovertemplate="%{text}: paper %{x:,.1f}, ours %{y:,.1f}",
         )
     return styled(
-        figure, f"{outcome.label}: ours against the paper's", "Paper", "Lockerlab", 460, legend=True
+        figure,
+        f"{outcome.label}: ours against the paper's",
+        "Paper",
+        "Lockerlab",
+        height=460,
+        legend=True,
     )
 
 
 def predicted_shares(shares: pd.DataFrame) -> Figure:
-    """Bars of a log's shares beside those that the fit predicts."""
+    """Bars of the choices in a booking log, beside those that the fit predicts.
+
+    `shares` has a row for each `group`, with its `observed_pct` and its `predicted_pct`.
+    """
     figure = Figure()
     for name, colour in (("observed", NEUTRAL), ("predicted", BETTER)):
         figure.add_bar(
@@ -82,7 +93,6 @@ def predicted_shares(shares: pd.DataFrame) -> Figure:
         figure,
         "Predicted against observed choices",
         "Share of bookings (%)",
-        "",
-        height,
+        height=height,
         legend=True,
     )

@@ -15,7 +15,14 @@ _COLOUR = MAP_COLOURS["active"]
 def stock_through_time(
     fullest: pd.Series, size: float | None, size_99: int, is_supposed: bool
 ) -> Figure:
-    """A locker's stock against its size. `fullest` has the most parcels inside on each day."""
+    """Bars of a locker's stock on each day, against its size.
+
+    Args:
+        fullest: The most parcels inside, indexed by day.
+        size: The locker's compartments, or None to draw no line for them.
+        size_99: The compartments that would take 99% of its parcels.
+        is_supposed: Whether `size` is only supposed, since the log gives none.
+    """
     figure = Figure().add_bar(
         x=fullest.index.strftime("%Y-%m-%d").tolist(),
         y=fullest.tolist(),
@@ -23,14 +30,13 @@ def stock_through_time(
         hovertemplate="%{x|%a %d %b %Y}: %{y} parcels<extra></extra>",
         showlegend=False,
     )
-    lines = {f"Size that takes 99%: {size_99:,}": (size_99, NEUTRAL, "dot")}
+    ends = fullest.index[[0, -1]].strftime("%Y-%m-%d").tolist()
+    dotted = {"color": NEUTRAL, "dash": "dot", "width": 2}
+    add_guide(figure, ends, [size_99] * 2, dotted, name=f"Size that takes 99%: {size_99:,}")
     if size:
         whose = "Supposed" if is_supposed else "Its"
-        lines[f"{whose} size: {size:,.0f}"] = (int(size), MAP_COLOURS["full"], "solid")
-    ends = fullest.index[[0, -1]].strftime("%Y-%m-%d").tolist()
-    for name, (level, colour, dash) in lines.items():
-        line = {"color": colour, "dash": dash, "width": 2}
-        add_guide(figure, ends, [level] * 2, line, name=name)
+        solid = {"color": MAP_COLOURS["full"], "dash": "solid", "width": 2}
+        add_guide(figure, ends, [int(size)] * 2, solid, name=f"{whose} size: {size:,.0f}")
     figure.update_layout(bargap=0)
     return styled(
         figure, "The most parcels inside on each day", y="Parcels", height=420, legend=True
@@ -38,7 +44,15 @@ def stock_through_time(
 
 
 def shares(title: str, labels: Sequence[str], values: Array, unit: str, x: str = "") -> Figure:
-    """One bar for each label."""
+    """A small chart with one bar for each label.
+
+    Args:
+        title: Stands above the chart.
+        labels: The text under each bar.
+        values: The height of each bar.
+        unit: Follows each number, such as "%".
+        x: The title of the horizontal axis.
+    """
     hover = f"%{{x}}: %{{y:.0f}}{unit}<extra></extra>"
     figure = Figure().add_bar(
         x=list(labels), y=values.tolist(), marker_color=_COLOUR, hovertemplate=hover
@@ -48,7 +62,10 @@ def shares(title: str, labels: Sequence[str], values: Array, unit: str, x: str =
 
 
 def predicted_against_real(table: pd.DataFrame) -> Figure:
-    """Each locker's `size_99` in a backtest. Points on the diagonal were predicted exactly."""
+    """Points of each locker's predicted size against its real one, from a backtest's `table`.
+
+    The size is `size_99`. Points on the diagonal were predicted exactly.
+    """
     top = 1.1 * table[["size_99", "size_99_high"]].max().max()
     figure = with_diagonal(0, top).add_scatter(
         x=table["size_99"].tolist(),
@@ -74,4 +91,4 @@ def predicted_against_real(table: pd.DataFrame) -> Figure:
         hovertemplate="Real %{x}, scaled %{y}<extra></extra>",
     )
     title = "Compartments that take 99%, for each locker"
-    return styled(figure, title, "Real", "Predicted", 360, legend=True)
+    return styled(figure, title, "Real", "Predicted", height=360, legend=True)

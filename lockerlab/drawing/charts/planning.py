@@ -7,18 +7,20 @@ from engine.planning.plan import Plan
 from lockerlab.drawing.charts.style import styled
 from lockerlab.drawing.palette import MAP_COLOURS, NEUTRAL, colour_of
 
+#: The name and the colour of the line for each column of the curve.
 _TRIPS = {
     "locker_km_p90": ("To the chosen locker, 9 in 10", MAP_COLOURS["singleton"]),
     "locker_km": ("Mean", MAP_COLOURS["active"]),
     "nearest_km": ("To the nearest", NEUTRAL),
 }
-_TICKS = [digit * 10**power for power in range(5) for digit in (1, 2, 5)]
+_TICKS = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000, 50_000]
 
 
 def profit_curve(plan: Plan, curve: pd.DataFrame) -> Figure:
-    """Profit against the number of lockers.
+    """A line of profit against the number of lockers, and a mark for today.
 
-    Its first trace has one point for each row of the curve. Hollow ones break the limits.
+    `curve` is the table of `profit_by_count`. The first trace has one point for each of its rows.
+    Hollow points break the limits.
     """
     money = plan.planned.scenario.money
     colour = colour_of(plan.policy)
@@ -30,7 +32,7 @@ def profit_curve(plan: Plan, curve: pd.DataFrame) -> Figure:
         line={"color": colour, "width": 1.5},
         marker={
             "size": 9,
-            "symbol": ["circle" if each else "circle-open" for each in curve["allowed"]],
+            "symbol": ["circle" if allowed else "circle-open" for allowed in curve["allowed"]],
         },
         unselected={"marker": {"opacity": 1}},
         hovertext=[
@@ -56,7 +58,7 @@ def profit_curve(plan: Plan, curve: pd.DataFrame) -> Figure:
 
 
 def trips_curve(plan: Plan, curve: pd.DataFrame) -> Figure:
-    """How far customers go to their locker, for each row of the curve."""
+    """Lines of how far customers go to a locker, along the `curve` of `profit_by_count`."""
     figure = Figure()
     for key, (name, colour) in _TRIPS.items():
         figure.add_scatter(
@@ -72,6 +74,7 @@ def trips_curve(plan: Plan, curve: pd.DataFrame) -> Figure:
 
 
 def _by_lockers(figure: Figure, plan: Plan, title: str, y: str) -> Figure:
+    """Styles a chart whose horizontal axis counts lockers, and marks the plan's number."""
     figure.add_vline(plan.choice.lockers, line={"color": NEUTRAL, "dash": "dot", "width": 1})
     figure.update_xaxes(type="log", tickvals=_TICKS)
     return styled(figure, title, "Lockers", y, height=320, legend=True)

@@ -21,13 +21,14 @@ _MOST_GRID_LINES = 40
 
 
 def price_bands(offers: Offers, step: float, money: Money) -> Figure:
-    """A small chart of the offers in each band.
+    """A small chart for each slot and tier, of the prices offered through the day.
 
-    Home slots fill the upper rows, and the tiers have the last.
+    Home slots fill the upper rows, and the tiers have the last. `step` is that of the price grid.
     """
     slots = int((offers.bands["mode"] == "home").sum())
     rows = math.ceil(slots / COLUMNS) + 1
-    cells = [*range(slots), *range(COLUMNS * (rows - 1), COLUMNS * rows)]
+    last_row = range(COLUMNS * (rows - 1), COLUMNS * rows)
+    cells = [*range(slots), *last_row]
     titles = dict(zip(cells, map(_title, offers.bands.itertuples()), strict=True))
     figure = make_subplots(
         rows,
@@ -56,20 +57,34 @@ def price_bands(offers: Offers, step: float, money: Money) -> Figure:
 
 @remembered
 def bands_in_brief(offers: Offers, title: str, step: float, money: Money) -> Figure:
-    """A row for each slot and tier, on one axis of price: its grid, band, anchor and offers."""
+    """A row for each slot and tier, on one axis of price: its grid, band, anchor and offers.
+
+    Args:
+        offers: What a policy has offered.
+        title: Stands above the chart.
+        step: The gap between two prices of the grid.
+        money: How to write amounts.
+    """
     bands = offers.bands
     rows = bands.index.to_numpy()
     over_the_day = offers.spread.groupby(["price_class", "price"])["share"].sum()
     dots = (over_the_day / over_the_day.groupby("price_class").transform("sum")).reset_index()
     figure = Figure()
-    for low, high, width, marker in (
-        ("floor", "ceiling", 0.04, {"color": FAINT}),
-        ("lowest", "highest", 0.62, {"color": CLEAR, "line": {"color": NEUTRAL, "width": 1.5}}),
-    ):
-        span = {"base": bands[low] - step / 2, "x": bands[high] - bands[low] + step}
+
+    def add_spans(lowest: pd.Series, highest: pd.Series, width: float, marker: Any) -> None:
         figure.add_bar(
-            y=rows, orientation="h", width=width, marker=marker, hoverinfo="skip", **span
+            y=rows,
+            orientation="h",
+            width=width,
+            marker=marker,
+            hoverinfo="skip",
+            base=lowest - step / 2,
+            x=highest - lowest + step,
         )
+
+    outlined = {"color": CLEAR, "line": {"color": NEUTRAL, "width": 1.5}}
+    add_spans(bands["floor"], bands["ceiling"], width=0.04, marker={"color": FAINT})
+    add_spans(bands["lowest"], bands["highest"], width=0.62, marker=outlined)
     anchor = {"symbol": "line-ns", "size": 30, "line": {"color": BETTER, "width": 2}}
     figure.add_scatter(x=bands["anchor"], y=rows, mode="markers", marker=anchor, hoverinfo="skip")
     figure.add_scatter(
@@ -86,7 +101,7 @@ def bands_in_brief(offers: Offers, title: str, step: float, money: Money) -> Fig
         hovertemplate="Price %{x}: %{customdata:.0%} of offers<extra></extra>",
     )
     height = 95 + BRIEF_ROW_HEIGHT * len(bands)
-    figure = styled(figure, title, money.labelled("Price"), "", height)
+    figure = styled(figure, title, money.labelled("Price"), height=height)
     figure = with_margins(figure, left=130, bottom=52)
     labels = [f"<b>{band.name}</b><br>{edges_of(band)[0]}" for band in bands.itertuples()]
     figure.update_yaxes(tickvals=rows, ticktext=labels, range=[len(rows) - 0.5, -0.5])
@@ -99,21 +114,24 @@ def _title(band: Any) -> str:
 
 
 def _panel(figure: Figure, band: Any, spread: pd.DataFrame, step: float, where: Any) -> None:
+    """Draws one band's offers, box and anchor, in the subplot that `where` names."""
     red, green, blue = rgb(MIX_COLOURS[f"{band.mode}_pct"])
+    opacities = [0.1 + 0.9 * share for share in spread["share"]]
     figure.add_bar(
         x=spread["part"] + 0.5,
         y=[0.9 * step] * len(spread),
         base=spread["price"] - 0.45 * step,
         width=0.92,
-        marker_color=[f"rgba({red},{green},{blue},{0.1 + 0.9 * at:.2f})" for at in spread["share"]],
+        marker_color=[f"rgba({red},{green},{blue},{opacity:.2f})" for opacity in opacities],
         customdata=spread[["price", "share"]],
         hovertemplate="Price %{customdata[0]}: %{customdata[1]:.0%} of offers<extra></extra>",
         **where,
     )
     low = band.lowest - step / 2
     high = band.highest + step / 2
-    box = [0, PARTS, PARTS, 0, 0], [low, low, high, high, low]
-    add_guide(figure, *box, {"color": NEUTRAL, "width": 1.5}, cliponaxis=False, **where)
+    box_x = [0, PARTS, PARTS, 0, 0]
+    box_y = [low, low, high, high, low]
+    add_guide(figure, box_x, box_y, {"color": NEUTRAL, "width": 1.5}, cliponaxis=False, **where)
     anchor = {"color": BETTER, "dash": "dash", "width": 2}
     add_guide(figure, [0, PARTS], [band.anchor] * 2, anchor, **where)
     is_coarse = (band.ceiling - band.floor) / step <= _MOST_GRID_LINES
@@ -132,6 +150,9 @@ def _panel(figure: Figure, band: Any, spread: pd.DataFrame, step: float, where: 
 
 
 def _ticks_on_the_grid(band: Any, step: float) -> dict[str, float]:
-    """Round ticks would run just beside a grid of prices such as 3.95, and double its lines."""
+    """The options that put an axis's ticks on prices of the grid.
+
+    Round ticks would run just beside a grid of prices such as 3.95, and double its lines.
+    """
     steps = max(1, math.ceil((band.ceiling - band.floor) / step / _MOST_TICKS))
     return {"tick0": band.ceiling, "dtick": steps * step}

@@ -14,7 +14,10 @@ RULE_LABELS = {TODAY: "Today's rule", ADVISED: "Advised rule", PRICE_TEST: "Pric
 
 
 def profit_by_day(review: Review) -> Figure:
-    """For each customer, since days differ most in how many come."""
+    """Points of each day's profit under its rule, and a dotted line for each rule's forecast.
+
+    Profit is given for each customer, since days differ most in how many come.
+    """
     figure = Figure()
     scenario = review.terms.scenario
     ends = [str(day) for day in review.days["date"].iloc[[0, -1]]]
@@ -38,5 +41,5 @@ def profit_by_day(review: Review) -> Figure:
 
 
 def _policy_of(review: Review, rule: str) -> str:
-    """Whose colour a rule's days have."""
+    """The id of the policy whose colour and symbol a rule's days have."""
     return review.terms.scenario.policy if rule == ADVISED else TODAY
