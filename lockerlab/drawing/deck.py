@@ -25,8 +25,12 @@ _PIXELS = String("pixels")
 
 
 def decks(extent: list[list[float]]) -> dict[str, Any]:
-    """Both decks as JSON. `extent` is two corners of the network, as [longitude, latitude]."""
-    metres_across = 1000 * float(great_circle_km(*np.fliplr(extent)))
+    """The "flat" and the "tilted" deck, each as deck.gl reads it from JSON.
+
+    `extent` is two corners of the network, each as [longitude, latitude].
+    """
+    corner, opposite_corner = np.fliplr(extent)
+    metres_across = 1000 * float(great_circle_km(corner, opposite_corner))
     shared = [_circles("dot", get_fill_color="colour"), _rings(), _lines(), _areas()]
     return {
         # Seen from above, an arc looks straight unless it leans to one side.
@@ -36,13 +40,13 @@ def decks(extent: list[list[float]]) -> dict[str, Any]:
 
 
 def _deck(layers: list[pydeck.Layer], pitch: float) -> dict[str, Any]:
-    """Without a map provider, deck.gl fetches nothing."""
+    """A deck of these layers. It has no map provider, so deck.gl fetches nothing."""
     view = pydeck.ViewState(pitch=pitch)
     return json.loads(pydeck.Deck(layers, initial_view_state=view, map_provider=None).to_json())
 
 
 def _layer(kind: str, shape: str, **style: Any) -> pydeck.Layer:
-    """Marks on the ground cover each other in their order, and never by their depth."""
+    """A layer on the ground, whose marks cover each other in their order and never by depth."""
     return pydeck.Layer(kind, id=shape, parameters={"depthWriteEnabled": False}, **style)
 
 
@@ -52,7 +56,7 @@ def _circles(shape: str, **style: Any) -> pydeck.Layer:
 
 
 def _rings() -> pydeck.Layer:
-    """A ring is filled with nothing, so that a pointer inside it still finds it."""
+    """The layer of rings. Their fill is transparent, so a pointer inside still finds them."""
     outline = {"stroked": True, "get_line_color": "colour", "line_width_units": _PIXELS}
     return _circles("ring", get_fill_color=[0, 0, 0, 0], **outline)
 

@@ -17,7 +17,7 @@ _POLICY_LOOKS = {
     "myopic-full": ("#b07a45", "triangle-up"),
     "svap-local": ("#8a6ff0", "star"),
 }
-#: For users' own policies, in turn.
+#: The looks that users' own policies take in turn.
 _OWN_LOOKS = (
     ("#dc267f", "hexagram"),
     ("#1f77d0", "cross"),
@@ -55,25 +55,26 @@ FAINT = "rgba(128,136,146,0.3)"
 
 
 def look_of(policy: str) -> tuple[str, str]:
-    """A policy's colour and its symbol."""
+    """The colour and the Plotly symbol of the `policy` with this id."""
     if policy in _POLICY_LOOKS:
         return _POLICY_LOOKS[policy]
-    return _OWN_LOOKS[list(OWN_POLICIES).index(policy) % len(_OWN_LOOKS)]
+    position = list(OWN_POLICIES).index(policy)
+    return _OWN_LOOKS[position % len(_OWN_LOOKS)]
 
 
 def colour_of(policy: str) -> str:
-    """A policy's colour."""
+    """The colour of the `policy` with this id."""
     colour, _ = look_of(policy)
     return colour
 
 
 def rgb(colour: str) -> list[int]:
-    """A colour such as #0072b2 as three bytes."""
+    """A `colour` such as #0072b2 as its red, green and blue, each from 0 to 255."""
     return list(bytes.fromhex(colour[1:]))
 
 
 def shades(shares: ArrayLike, ramp: tuple[str, ...]) -> list[str]:
-    """The colour of each share, from 0 to 1, along a ramp."""
+    """A colour for each of the `shares`, from a `ramp`'s first colour at 0 to its last at 1."""
     stops = np.array([rgb(colour) for colour in ramp])
     positions = np.linspace(0, 1, len(ramp))
     channels = [np.interp(np.asarray(shares), positions, channel) for channel in stops.T]
