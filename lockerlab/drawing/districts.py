@@ -1,5 +1,6 @@
 """Results by district, as a map and a table."""
 
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -24,7 +25,14 @@ _DETAIL = 1e-4
 
 
 def district_map(results: "GeoDataFrame", network: Network, measure: str, money: Money) -> Drawn:
-    """Each district of `district_results` in the colour of one outcome, under the lockers."""
+    """A map of the districts, each in the colour of one outcome, under the lockers.
+
+    Args:
+        results: The table of `district_results`. A district without a shape is left out.
+        network: Gives the lockers and the depot.
+        measure: The key of the outcome.
+        money: How to write amounts.
+    """
     outcome = outcomes_in(money)[measure]
     drawn = results[results.geometry.notna()]
     tolerance = _DETAIL * np.ptp(geography.extent(network.points), axis=0).max()
@@ -35,38 +43,40 @@ def district_map(results: "GeoDataFrame", network: Network, measure: str, money:
         for name, homes, value in drawn[["district", "homes", measure]].to_numpy()
     ]
     pieces = pd.DataFrame({"at": polygons, "colour": colours, "tip": tips}).explode("at").dropna()
-    at = pieces["at"].tolist()
-    grey = MAP_COLOURS["unused"]
+    outlines = pieces["at"].tolist()
     areas = Layer(
         shape="area",
-        at=at,
+        at=outlines,
         colours=pieces["colour"].tolist(),
         sizes=0,
         opacity=0.6,
         tips=pieces["tip"].tolist(),
     )
-    borders = lines([ring for polygon in at for ring in polygon], grey, 1, 0.8)
+    rings = list(chain.from_iterable(outlines))
+    borders = lines(rings, MAP_COLOURS["unused"], widths=1, opacity=0.8)
     lockers = range(network.first_locker, len(network.points))
-    marks = dots(network, lockers, "Locker", MAP_COLOURS["active"], 1.6) | {"tips": []}
+    marks = dots(network, lockers, "Locker", MAP_COLOURS["active"], radii=1.6) | {"tips": []}
     return Drawn([Map(title="", note="", layers=[areas, borders, marks, depot(network)])], legend)
 
 
 def district_table(results: pd.DataFrame, money: Money) -> str:
-    """The districts as HTML, from the one with most customers down."""
+    """The `results` of `district_results` as HTML, the district with most customers first."""
     rows = results.sort_values("customers", ascending=False)
     outcomes = outcomes_in(money)
+    customers = [f"{number:,.1f}" for number in rows["customers"]]
+    lockers = [f"{number:,}" for number in rows["lockers"]]
     return parts.table(
         [
             parts.Column("District", rows["district"].tolist()),
-            parts.Column("Customers a day", [f"{each:,.1f}" for each in rows["customers"]], True),
-            parts.Column("Lockers", [f"{each:,}" for each in rows["lockers"]], True),
+            parts.Column("Customers a day", customers, is_number=True),
+            parts.Column("Lockers", lockers, is_number=True),
             *(parts.outcome_column(rows, key, outcomes[key]) for key in DISTRICT_OUTCOMES),
         ]
     )
 
 
 def district_verdict(results: pd.DataFrame, money: Money) -> str:
-    """Where the money is made, and where it is lost."""
+    """Says which district in the `results` earns most, and how many lose money."""
     best = results.loc[results["profit"].idxmax()]
     losing = results[results["profit"] < 0]
     sentence = f"{best['district']} earns most, {money.total(best['profit'])} a day."
@@ -78,14 +88,15 @@ def district_verdict(results: pd.DataFrame, money: Money) -> str:
 
 
 def _colours(values: pd.Series, outcome: Outcome) -> tuple[list[str], str]:
-    """A colour for each value, and the legend. Gains and losses part at 0."""
+    """A colour for each value, and the legend. Gains and losses part at 0, and NaN is grey."""
     ramp: tuple[str, ...] = HOME_RAMP
     low, high = values.dropna().agg(["min", "max"]).fillna(0)
     if outcome.key in ("profit", "lift"):
         ramp = DIVERGING
         high = max(abs(low), abs(high))
         low = -high
-    colours = shades(((values - low) / (high - low or 1)).fillna(0), ramp)
-    unknown = MAP_COLOURS["unused"]
+    shares = (values - low) / (high - low or 1)
+    colours = pd.Series(shades(shares.fillna(0), ramp), values.index)
+    colours = colours.where(values.notna(), MAP_COLOURS["unused"])
     legend = parts.ramp(f"{outcome.label}:", ramp, outcome.with_unit(low), outcome.with_unit(high))
-    return pd.Series(colours, values.index).where(values.notna(), unknown).tolist(), legend
+    return colours.tolist(), legend

@@ -15,9 +15,11 @@ MOST_BOOKINGS = 100
 
 
 class _Request(BaseModel):
-    """It comes from a browser, and holds all that the guest has done."""
+    """A browser's request for a guest's menus. It holds all that the guest has done."""
 
+    #: The answer repeats it, so that the player can match the two.
     number: int
+    #: How many recorded customers come before the guest.
     served: int = Field(ge=0)
     bookings: list[Booking]
     lat: float
@@ -25,7 +27,16 @@ class _Request(BaseModel):
 
 
 def answer_guest(recordings: Sequence[Recording], asked: object) -> dict[str, Any] | None:
-    """Each policy's menu, or the `problem` with the request. None if it is no request."""
+    """The player's answer for a guest, who tries an address on a recorded day.
+
+    Args:
+        recordings: The same day under each policy that the player shows.
+        asked: Whatever the browser has sent.
+
+    Returns:
+        The request's `number`, with a `sentence` and the policies' `menus`, or else with a
+        `problem`. None if what was sent is no request.
+    """
     try:
         request = _Request.model_validate(asked)
     except ValidationError:
@@ -48,27 +59,28 @@ def answer_guest(recordings: Sequence[Recording], asked: object) -> dict[str, An
 
 
 def _what_has_happened(recordings: Sequence[Recording], menus: Sequence[GuestMenu]) -> str:
+    """Says what the guest booked last, and how many offers their orders have changed."""
     if not menus[0].sold:
         return "Pick an option to book it, or click somewhere else."
-    last = [menu.sold[-1] for menu in menus]
-    name = next((offer.name for offer in last if offer), "nothing")
+    last_sold = [menu.sold[-1] for menu in menus]
+    name = next((offer.name for offer in last_sold if offer), "nothing")
     booked = f"You booked {name}"
-    for recording, offer in zip(recordings, last, strict=True):
+    for recording, offer in zip(recordings, last_sold, strict=True):
         if offer is None:
             booked += f", which {recording.policy.label} did not offer"
-    changes = [
-        f"{count(changed, 'offer')} of {recording.policy.label}"
-        for recording, menu in zip(recordings, menus, strict=True)
-        if (changed := sum(each.price_before != each.offer.price for each in menu.offers))
-    ]
+    changes = []
+    for recording, menu in zip(recordings, menus, strict=True):
+        changed = [shown for shown in menu.offers if shown.price_before != shown.offer.price]
+        if changed:
+            changes.append(f"{count(len(changed), 'offer')} of {recording.policy.label}")
     orders = "Your order changes" if len(menus[0].sold) == 1 else "Your orders change"
     return f"{booked}. {orders} {' and '.join(changes) or 'no offer'} for a neighbour here."
 
 
 def _menu_data(menu: GuestMenu) -> dict[str, Any]:
     return {
-        "offers": [_offer_data(each) for each in menu.offers],
-        "sold": [offer and offer.id for offer in menu.sold],
+        "offers": [_offer_data(offer) for offer in menu.offers],
+        "sold": [offer.id if offer else None for offer in menu.sold],
     }
 
 

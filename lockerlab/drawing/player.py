@@ -21,6 +21,7 @@ from lockerlab.drawing import geography, parts
 from lockerlab.drawing.palette import MAP_COLOURS, MIX_COLOURS, colour_of
 
 STYLES = ("parts.css", "maps/maps.css", "player/player.css")
+#: The columns of a recording's options that the player does not read.
 _NOT_FOR_THE_PLAYER = [
     "booking",
     "kind",
@@ -41,21 +42,26 @@ class ShownDay(NamedTuple):
 
 @cache
 def player_markup(can_fill: bool) -> str:
-    """The player's HTML."""
+    """The player's HTML. If lockers `can_fill`, its legend has the entries for that."""
     return parts.TEMPLATES.get_template("player/player.html").render(
         legend=parts.day_legend(routes=False, can_fill=can_fill)
     )
 
 
 def player_data(recordings: Sequence[Recording]) -> dict[str, Any]:
-    """One or two policies on the same day. Tables are sent by column."""
+    """All that the player shows, ready for JSON. Tables are sent by column.
+
+    `recordings` are of the same day and network, under one policy or two.
+    """
     first = recordings[0]
     network = first.network
     money = first.money
     homes = (1 + first.played.steps[0]["home"]).tolist()
-    policies = [each.policy.id for each in recordings]
+    policies = [recording.policy.id for recording in recordings]
     versions = own_versions(policies)
-    amounts = {key: max(each.totals[key] for each in recordings) for key in PARTS_OF_PROFIT}
+    amounts = {
+        key: max(recording.totals[key] for recording in recordings) for key in PARTS_OF_PROFIT
+    }
     bill = parts_to_show(amounts) | {"profit": "Profit"}
     return {
         "id": digest(
@@ -89,27 +95,24 @@ def player_data(recordings: Sequence[Recording]) -> dict[str, Any]:
 
 
 def _policy_data(recording: Recording) -> dict[str, Any]:
+    """What the player shows of one policy's day."""
     options = recording.options
     events = recording.events
+    # Each booking's first row among the options, and then the end of the last booking's rows.
     starts = np.searchsorted(options["booking"], np.arange(1, len(events) + 2))
     decimals = 2 + max(2, recording.money.mean_decimals, recording.money.price_decimals)
+    sent_events = events.drop(columns=["booking", "home", "locker"])
+    sent_events = sent_events.assign(place=recording.played.steps[0]["place"])
+    sent_options = options.drop(columns=_NOT_FOR_THE_PLAYER).astype({"shown": int, "chosen": int})
     return {
         "id": recording.policy.id,
         "name": recording.policy.label,
         "colour": colour_of(recording.policy.id),
-        "events": _columns(
-            events.drop(columns=["booking", "home", "locker"]).assign(
-                place=recording.played.steps[0]["place"]
-            ),
-            decimals,
-        ),
+        "events": _columns(sent_events, decimals),
         "reasons": [sentence(decision, recording) for decision in decisions(recording)],
         "leftOver": recording.lockers["left_over"].tolist(),
         "firstOption": starts.tolist(),
-        "options": _columns(
-            options.drop(columns=_NOT_FOR_THE_PLAYER).astype({"shown": int, "chosen": int}),
-            decimals,
-        ),
+        "options": _columns(sent_options, decimals),
         "routes": [
             {"toLockers": route.group == LOCKERS, "places": route.places}
             for route in recording.routes
@@ -119,8 +122,9 @@ def _policy_data(recording: Recording) -> dict[str, Any]:
 
 
 def _columns(table: pd.DataFrame, decimals: int) -> dict[str, list[Any]]:
-    """JSON has no NaN, so missing figures become null."""
-    return {
-        str(name): [None if value != value else value for value in column.tolist()]
-        for name, column in table.round(decimals).items()
-    }
+    """A table as a rounded list for each column. JSON has no NaN, so that becomes None."""
+    columns = {}
+    for name, column in table.round(decimals).items():
+        # Only NaN differs from itself. This test is fast, and works on texts too.
+        columns[str(name)] = [None if value != value else value for value in column.tolist()]
+    return columns

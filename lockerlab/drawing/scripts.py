@@ -11,14 +11,18 @@ _IMPORT = re.compile(r'(?m)^import .* from "(.*)";\n')
 
 @cache
 def bundle(entry: str) -> str:
-    """A module of assets/, after all that it imports. They share a scope, so names must differ."""
+    """The text of the module `entry` of assets/, after that of all that it imports.
+
+    The modules then share one scope, so their names must differ.
+    """
     modules: dict[str, str] = {}
 
     def add(name: str) -> None:
         if name not in modules:
             source = asset_text(name)
             for imported in _IMPORT.findall(source):
-                add(posixpath.normpath(posixpath.join(posixpath.dirname(name), imported)))
+                path = posixpath.join(posixpath.dirname(name), imported)
+                add(posixpath.normpath(path))
             modules[name] = _IMPORT.sub("", source)
 
     add(entry)

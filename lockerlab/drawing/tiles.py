@@ -13,14 +13,18 @@ OPEN_STREET_MAP_CREDIT = "Map © OpenStreetMap contributors."
 class TileSource(NamedTuple):
     """A server of map tiles."""
 
-    #: With {z}, {x} and {y} in it.
+    #: The URL of a tile, with {z}, {x} and {y} in it.
     address: str
     host: str
     credit: str
 
 
 def tile_source() -> TileSource:
-    """The one that LOCKERLAB_TILES and LOCKERLAB_TILES_CREDIT name, or else OpenStreetMap's."""
+    """The server that LOCKERLAB_TILES and LOCKERLAB_TILES_CREDIT name, or else OpenStreetMap's.
+
+    Raises:
+        InputError: LOCKERLAB_TILES is no web address with {z}, {x} and {y} in it.
+    """
     address = os.environ.get("LOCKERLAB_TILES") or OPEN_STREET_MAP
     host = _host_of(address)
     if not host or any(place not in address for place in ("{z}", "{x}", "{y}")):
@@ -32,6 +36,7 @@ def tile_source() -> TileSource:
 
 
 def _host_of(address: str) -> str | None:
+    """The host of an http or https address, or None for any other text."""
     try:
         parts = urlsplit(address)
     except ValueError:

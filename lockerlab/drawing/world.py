@@ -1,6 +1,7 @@
 """The shipped coasts, lakes and towns around an area, as a map's backdrop."""
 
-from operator import itemgetter
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -12,17 +13,36 @@ from engine.runtime.jit import Array
 MOST_POINTS = 5000
 
 
+class _ListedTown(NamedTuple):
+    """A row of a square's towns."""
+
+    name: str
+    lat: float
+    lon: float
+    people: int
+
+
 def world_within(area: shapely.Geometry) -> tuple[Array, list[Town]]:
-    """The water around an area, and the towns of its squares, largest first."""
+    """The water and the towns around an `area`, whose coordinates are longitude and latitude.
+
+    Returns:
+        The shapes of the water within the area's bounds, simplified, and the towns of all squares
+        that the bounds touch, largest first.
+    """
     west, south, east, north = area.bounds
-    squares = squares_over(west, south, east, north)
-    towns = sorted((town for each in squares for town in each["towns"]), key=itemgetter(3))
+    listed = []
+    polygons = []
+    for square in squares_over(west, south, east, north):
+        listed += [_ListedTown(*row) for row in square["towns"]]
+        polygons += [_polygon(rings) for rings in square["water"]]
+    listed.sort(key=attrgetter("people"))
+    towns = [Town(town.name, town.lat, town.lon) for town in reversed(listed)]
+    water = shapely.clip_by_rect(np.array(polygons, object), west, south, east, north)
     tolerance = FINEST * (north - south)
-    water = [_polygon(rings) for each in squares for rings in each["water"]]
-    water = shapely.clip_by_rect(np.array(water, object), west, south, east, north)
-    return thinned(water, tolerance, MOST_POINTS), [Town(*town[:3]) for town in reversed(towns)]
+    return thinned(water, tolerance, MOST_POINTS), towns
 
 
 def _polygon(rings: list[list[int]]) -> shapely.Polygon:
+    """A body of water from its rings, which are stored as steps from corner to corner."""
     shore, *islands = (STEP * np.reshape(steps, (2, -1)).cumsum(axis=1).T for steps in rings)
     return shapely.Polygon(shore, islands)
