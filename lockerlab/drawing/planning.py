@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,22 +27,42 @@ from lockerlab.drawing.palette import HOME_RAMP, MAP_COLOURS, shades
 from lockerlab.drawing.summary_maps import Drawn
 from lockerlab.drawing.wording import difference
 
-#: A label, a key of `MAP_COLOURS` and a shape.
-Mark = tuple[str, str, Shape]
-_MARKS: dict[str, Mark] = {
-    "kept": ("Kept", "active", "dot"),
-    "resized": ("Resized", "singleton", "dot"),
-    "added": ("Added", "added", "dot"),
-    "area to search": ("Area to search, not a site", "added", "ring"),
-    "closed": ("Closed", "unused", "ring"),
-    "": ("Unused candidate", "unused", "dot"),
+
+class Mark(NamedTuple):
+    """How one kind of site is drawn, and its entry in the legend."""
+
+    label: str
+    #: A key of `MAP_COLOURS`.
+    colour: str
+    shape: Shape
+
+
+#: The mark for each change that a plan can make to a site.
+_MARKS = {
+    "kept": Mark("Kept", "active", "dot"),
+    "resized": Mark("Resized", "singleton", "dot"),
+    "added": Mark("Added", "added", "dot"),
+    "area to search": Mark("Area to search, not a site", "added", "ring"),
+    "closed": Mark("Closed", "unused", "ring"),
+    "": Mark("Unused candidate", "unused", "dot"),
 }
-_DEPOT = ("Depot", "depot", "dot")
-_STATUS_MARKS = {Status.LOCKED: ("Locked in", "depot"), Status.RULED_OUT: ("Ruled out", "full")}
+_DEPOT = Mark("Depot", "depot", "dot")
+_CATCHMENT = Mark("Catchment", "unused", "line")
+_STATUS_MARKS = {
+    Status.LOCKED: Mark("Locked in", "depot", "ring"),
+    Status.RULED_OUT: Mark("Ruled out", "full", "ring"),
+}
+#: Two rings with these radii look like one thick ring.
+_STATUS_RADII = (7, 7.8)
+#: From so many open lockers on, their marks are kept small.
+_MANY_LOCKERS = 80
 
 
 def plan_verdict(plan: Plan, risks: Risks | None = None) -> str:
-    """The gain over today's network. The typical one leads, if it is far from the scenario's."""
+    """Says what a plan gains over today's network.
+
+    The gain under typical guesses comes first, if `risks` put it far from the scenario's own.
+    """
     lockers = count(plan.choice.lockers, "locker")
     scenario = plan.current.scenario
     if scenario.is_guarded and plan.choice.network.digest == plan.choice.today.digest:
@@ -52,10 +73,10 @@ def plan_verdict(plan: Plan, risks: Risks | None = None) -> str:
         subject = f"With its own menu and prices, a network of {lockers}"
     if risks and risks.gain.is_far_from(plan.gain.mean):
         typical = _more_or_less(risks.gain.typical, scenario.money)
-        own = _more_or_less(plan.gain.mean, scenario.money)
+        as_assumed = _more_or_less(plan.gain.mean, scenario.money)
         return (
-            f"{subject} earns {typical} a day than {other} under typical guesses, and {own} if "
-            "customers are as the scenario assumes."
+            f"{subject} earns {typical} a day than {other} under typical guesses, and "
+            f"{as_assumed} if customers are as the scenario assumes."
         )
     return difference(subject, plan.gain, other, scenario.money, plan.current.mean(plan.baseline))
 
@@ -66,14 +87,16 @@ def _more_or_less(gain: float, money: Money) -> str:
 
 def outlay_in_words(plan: Plan) -> str:
     """What the plan costs once, and when it has earned that. It is empty if it costs nothing."""
-    if not (outlay := plan.choice.outlay):
+    outlay = plan.choice.outlay
+    if not outlay:
         return ""
     write = plan.planned.scenario.money.total
     lift = plan.gain.mean + plan.choice.one_off_cost
     live_cost = live_cost_of(plan.planned) if plan.baseline == TODAY else 0.0
     payback = "never pays back"
     if lift > live_cost:
-        payback = f"pays back in {count(math.ceil(outlay / (lift - live_cost)), 'booking day')}"
+        days = math.ceil(outlay / (lift - live_cost))
+        payback = f"pays back in {count(days, 'booking day')}"
     if live_cost:
         payback += f" after {write(live_cost)} a day for a live service"
     return (
@@ -110,30 +133,30 @@ def plan_context(plan: Plan) -> str:
 
 
 def plan_headline(plan: Plan, risks: Risks | None = None, level: int = 1) -> str:
-    """The verdict, with what the guesses leave open once that is known."""
-    said = risks.sentences() if risks else ()
-    return parts.headline(plan_verdict(plan, risks), plan_context(plan), level, said)
+    """A plan's verdict as a heading of this `level`, with its `risks` once they are known."""
+    reservations = risks.sentences() if risks else ()
+    return parts.headline(plan_verdict(plan, risks), plan_context(plan), level, reservations)
 
 
 def curve_note(plan: Plan) -> str:
     """Says what the points of the curve are measured under, and so why they may miss today's."""
     scenario = plan.planned.scenario
     policy = POLICIES[plan.policy]
-    said = []
+    sentences = []
     if prices_keep_the_guard(scenario):
-        said.append(
+        sentences.append(
             "The best point has its own prices. The others keep those for today's lockers, and "
             "count what customers gain or lose, which new prices would make up for."
         )
     elif policy.prices is not Prices.UNIFORM and not scenario.is_guarded:
         trained = count(count_open(plan.findings.trained_on), "locker")
-        said.append(
+        sentences.append(
             f"{policy.label} is tuned for the best point, and for today's lockers. The others keep "
             f"its prices for {trained}, so those far from that understate what could be earned."
         )
     if plan.baseline == TODAY:
-        said.append("“Today” has today's menu and prices too, so the curve may pass above it.")
-    return " ".join(said)
+        sentences.append("“Today” has today's menu and prices too, so the curve may pass above it.")
+    return " ".join(sentences)
 
 
 def closures_table(risks: Risks) -> str:
@@ -145,7 +168,7 @@ def closures_table(risks: Risks) -> str:
         [
             parts.Column("Closed locker", closures["name"].tolist()),
             parts.Column("Closure", advice.tolist()),
-            parts.Column("Draws in which it pays", shares, True),
+            parts.Column("Draws in which it pays", shares, is_number=True),
         ]
     )
 
@@ -154,21 +177,19 @@ def sites_map(sites: Sites) -> Drawn:
     """The map of the sites to choose from, before there is a plan."""
     numbers = np.arange(sites.count)
     network = sites.network
-    groups: dict[Mark, np.ndarray] = {
-        ("Today's locker", "active", "dot"): numbers < sites.today,
-        ("Candidate", "added", "dot"): (numbers >= sites.today) & ~sites.is_area,
-        ("Area to search, not a site", "added", "ring"): sites.is_area,
+    groups = {
+        Mark("Today's locker", "active", "dot"): numbers < sites.today,
+        Mark("Candidate", "added", "dot"): (numbers >= sites.today) & ~sites.is_area,
+        _MARKS["area to search"]: sites.is_area,
     }
-    groups = {mark: chosen for mark, chosen in groups.items() if chosen.any()}
-    layers = [
-        _sites(sites, numbers[chosen], label, colour, 3.5, shape)
-        for (label, colour, shape), chosen in groups.items()
-    ]
-    layers = [faint_homes(network), *layers, *_status_rings(sites), depot(network)]
-    return Drawn(
-        [Map(title="", note="", layers=layers)],
-        parts.legend(_DEPOT, *groups, *_status_legend(sites)),
-    )
+    groups = {mark: is_member for mark, is_member in groups.items() if is_member.any()}
+    layers = [faint_homes(network)]
+    for mark, is_member in groups.items():
+        layers.append(_sites(sites, numbers[is_member], mark, mark.label, radii=3.5))
+    layers += _status_rings(sites)
+    layers.append(depot(network))
+    legend = parts.legend(_DEPOT, *groups, *_status_legend(sites))
+    return Drawn([Map(title="", note="", layers=layers)], legend)
 
 
 def plan_map(choice: ChosenSites, sites: Sites | None = None) -> Drawn:
@@ -179,41 +200,45 @@ def plan_map(choice: ChosenSites, sites: Sites | None = None) -> Drawn:
     sites = sites or choice.request.sites
     network = choice.network
     nearest, km = nearest_lockers(network)
-    further = km - nearest_lockers(choice.today)[1]
-    most = max(float(np.quantile(further, 0.99)), 0.1)
+    _, km_today = nearest_lockers(choice.today)
+    further = km - km_today
+    end_of_scale = max(float(np.quantile(further, 0.99)), 0.1)
     tips = [
-        f"{now:.1f} km to the nearest locker ({by:+.1f})"
-        for now, by in zip(km, further, strict=True)
+        f"{distance:.1f} km to the nearest locker ({change:+.1f})"
+        for distance, change in zip(km, further, strict=True)
     ]
-    homes = dots(
-        network, 1 + np.arange(network.homes), tips, shades(further / most, HOME_RAMP), 1.8
-    )
+    colours = shades(further / end_of_scale, HOME_RAMP)
     layers = [
         _catchments(choice, nearest),
-        homes,
+        dots(network, 1 + np.arange(network.homes), tips, colours, radii=1.8),
         *_changes(choice, nearest),
         *_status_rings(sites),
+        depot(network),
     ]
     marks = [mark for change, mark in _MARKS.items() if change in choice.changes]
-    legend = parts.legend(_DEPOT, *marks, ("Catchment", "unused", "line"), *_status_legend(sites))
+    legend = parts.legend(_DEPOT, *marks, _CATCHMENT, *_status_legend(sites))
     legend += parts.ramp(
-        "Homes, by how much further their nearest locker is:", HOME_RAMP, "0", f"{most:.1f} km"
+        "Homes, by how much further their nearest locker is:",
+        HOME_RAMP,
+        "0",
+        f"{end_of_scale:.1f} km",
     )
     title = count(choice.lockers, "locker")
-    return Drawn(
-        [Map(title=title, note=changes_in_brief(choice), layers=[*layers, depot(network)])], legend
-    )
+    return Drawn([Map(title=title, note=changes_in_brief(choice), layers=layers)], legend)
 
 
 def changes_in_brief(choice: ChosenSites) -> str:
-    """Such as "34 kept, 6 resized, 19 closed"."""
+    """Counts what a plan does to the sites, such as "34 kept, 6 resized, 19 closed"."""
     counts = Counter(choice.changes.tolist())
-    written = {
-        change: f"{counts[change]:,} {change}" for change in _MARKS if change and counts[change]
-    }
-    if areas := counts["area to search"]:
-        written["area to search"] = f"{count(areas, 'area')} to search"
-    return ", ".join(written.values())
+    phrases = []
+    for change in _MARKS:
+        if not change or not counts[change]:
+            continue
+        if change == "area to search":
+            phrases.append(f"{count(counts[change], 'area')} to search")
+        else:
+            phrases.append(f"{counts[change]:,} {change}")
+    return ", ".join(phrases)
 
 
 def _old_sizes(choice: ChosenSites) -> np.ndarray:
@@ -223,7 +248,7 @@ def _old_sizes(choice: ChosenSites) -> np.ndarray:
 
 
 def split_table(split: pd.DataFrame, money: Money) -> str:
-    """The rows of `split_gain` as HTML."""
+    """The `split` that `split_gain` gives, as an HTML table."""
     names = [
         f"{name.capitalize()}:\N{NO-BREAK SPACE}{lockers:,}"
         for name, lockers in split[["network", "lockers"]].to_numpy()
@@ -232,7 +257,7 @@ def split_table(split: pd.DataFrame, money: Money) -> str:
     if split["one_off_cost"].any():
         cells = [money.total(cost) if cost else "–" for cost in split["one_off_cost"]]
         meaning = "A day's part of the outlay. The profit is after it."
-        one_offs.append(parts.Column("Outlay a day", cells, True, meaning))
+        one_offs.append(parts.Column("Outlay a day", cells, is_number=True, meaning=meaning))
     return parts.table(
         [
             parts.Column("Lockers", names),
@@ -246,98 +271,118 @@ def split_table(split: pd.DataFrame, money: Money) -> str:
 
 
 def sites_table(choice: ChosenSites) -> str:
-    """The lockers that stay or come. A size that changes is given as from and to."""
+    """A table of the lockers that stay or come. A size that changes is given as from and to."""
     scenario = choice.request.scenario
     is_open = choice.layout > 0
     changes = choice.changes[is_open]
     sizes = compartments_of(scenario, choice.network)
     columns = [
         parts.Column("Locker", list(choice.network.labels[choice.network.first_locker :])),
-        parts.Column("Change", [_MARKS[change][0] for change in changes]),
+        parts.Column("Change", [_MARKS[change].label for change in changes]),
     ]
     if (sizes < NO_LIMIT).any():
         written = [
-            (f"{old:,} → " if old else "") + (f"{new:,}" if new < NO_LIMIT else "No limit")
+            _size_in_words(old, new)
             for old, new in zip(_old_sizes(choice).tolist(), sizes.tolist(), strict=True)
         ]
-        columns.append(parts.Column("Compartments", written, True))
+        columns.append(parts.Column("Compartments", written, is_number=True))
     if choice.network.own_mixes.any():
         mixes = [" / ".join(map(str, mix)) if any(mix) else "" for mix in choice.network.own_mixes]
-        columns.append(parts.Column("Small / medium / large", mixes, True))
-    if (rents := locker_rents(scenario, choice.network)).any():
-        columns.append(parts.Column("Rent a day", list(map(scenario.money.mean, rents)), True))
+        columns.append(parts.Column("Small / medium / large", mixes, is_number=True))
+    rents = locker_rents(scenario, choice.network)
+    if rents.any():
+        columns.append(
+            parts.Column("Rent a day", list(map(scenario.money.mean, rents)), is_number=True)
+        )
     return parts.table(columns)
 
 
+def _size_in_words(old: int, new: int) -> str:
+    """A locker's size, such as "40 → 60". `old` is 0 if the size does not change."""
+    size = f"{new:,}" if new < NO_LIMIT else "No limit"
+    return f"{old:,} → {size}" if old else size
+
+
 def futures_table(futures: pd.DataFrame, money: Money) -> str:
-    """The rows of `futures` as HTML."""
+    """A plan's `futures`, in which customers are not as assumed, as an HTML table."""
     figures = parts.used_columns(futures, ["optout_pct", "nearest_full_pct"], money)
     cases = parts.Column("If", futures["case"].tolist())
     return parts.table([cases, _gains(futures, money, "Over today's network [95%]"), *figures])
 
 
 def steps_table(steps: pd.DataFrame, heading: str, money: Money) -> str:
-    """Some rows of `next_steps` as HTML."""
+    """Some `steps` of `next_steps` as an HTML table, with a `heading` over their names."""
     names = [
         name if allowed else f"{name} (breaks a limit or the guard)"
         for name, allowed in steps[["name", "allowed"]].to_numpy()
     ]
     gains = [money.mean(gain, signed=True) for gain in steps["gain"]]
-    return parts.table([parts.Column(heading, names), parts.Column("A day", gains, True)])
+    return parts.table([parts.Column(heading, names), parts.Column("A day", gains, is_number=True)])
 
 
 def _gains(rows: pd.DataFrame, money: Money, heading: str) -> parts.Column:
-    return parts.Column(heading, outcomes_in(money)["lift"].format_intervals(rows, "gain"), True)
+    """The column of the rows' gains, with their intervals."""
+    return parts.Column(
+        heading, outcomes_in(money)["lift"].format_intervals(rows, "gain"), is_number=True
+    )
 
 
 def _catchments(choice: ChosenSites, nearest: np.ndarray) -> Layer:
+    """A faint line from each home to its nearest locker."""
     ends = np.stack([choice.network.home_points, choice.network.locker_points[nearest]], axis=1)
-    return lines(ends[..., ::-1].round(5).tolist(), MAP_COLOURS["unused"], 0.6, 0.35)
+    return lines(ends[..., ::-1].round(5).tolist(), MAP_COLOURS["unused"], widths=0.6, opacity=0.35)
 
 
 def _changes(choice: ChosenSites, nearest: np.ndarray) -> list[Layer]:
-    """Open lockers are sized by their compartments, or without any, by their catchment."""
+    """A layer of sites for each kind of change.
+
+    Open lockers are sized by their compartments, or if any has no limit, by their catchment.
+    """
     sites = choice.request.sites
     is_open = choice.layout > 0
     sizes = compartments_of(choice.request.scenario, choice.network)
     homes = np.bincount(nearest, minlength=choice.lockers)
     scale = homes if (sizes == NO_LIMIT).any() else sizes
+    most_growth = 7 if choice.lockers < _MANY_LOCKERS else 2
     radii = np.full(sites.count, 2.2)
+    radii[is_open] = 3 + most_growth * np.sqrt(scale / scale.max())
     details = np.full(sites.count, "", object)
-    radii[is_open] = 3 + (7 if choice.lockers < 80 else 2) * np.sqrt(scale / scale.max())
     details[is_open] = [
-        (f", {size:,} compartments" if size < NO_LIMIT else "")
-        + f", nearest to {count(served, 'home')}"
-        for size, served in zip(sizes.tolist(), homes, strict=True)
+        _details(size, served) for size, served in zip(sizes.tolist(), homes, strict=True)
     ]
     layers = []
-    for change, (label, colour, shape) in reversed(_MARKS.items()):
+    for change, mark in reversed(_MARKS.items()):
         chosen = np.flatnonzero(choice.changes == change)
-        tips = [label + detail for detail in details[chosen]]
-        layers.append(_sites(sites, chosen, tips, colour, radii[chosen], shape))
+        tips = [mark.label + detail for detail in details[chosen]]
+        layers.append(_sites(sites, chosen, mark, tips, radii[chosen]))
     return layers
 
 
+def _details(size: int, homes: int) -> str:
+    """What follows the label in the tooltip of an open locker."""
+    compartments = f", {size:,} compartments" if size < NO_LIMIT else ""
+    return f"{compartments}, nearest to {count(homes, 'home')}"
+
+
 def _sites(
-    sites: Sites,
-    numbers: np.ndarray,
-    tips: str | list[str],
-    colour: str,
-    radii: float | np.ndarray,
-    shape: Shape,
+    sites: Sites, numbers: np.ndarray, mark: Mark, tips: str | list[str], radii: float | np.ndarray
 ) -> Layer:
+    """A layer of the sites with these numbers. A click on one picks its number."""
     places = sites.network.first_locker + numbers
-    layer = dots(sites.network, places, tips, MAP_COLOURS[colour], radii, 0.9, shape)
+    colour = MAP_COLOURS[mark.colour]
+    layer = dots(sites.network, places, tips, colour, radii, opacity=0.9, shape=mark.shape)
     return layer | {"picks": numbers.tolist()}
 
 
 def _status_rings(sites: Sites) -> list[Layer]:
-    return [
-        _sites(sites, np.flatnonzero(sites.status == status), label, colour, radius, "ring")
-        for status, (label, colour) in _STATUS_MARKS.items()
-        for radius in (7, 7.8)
-    ]
+    """Rings around the sites that are locked in or ruled out."""
+    layers = []
+    for status, mark in _STATUS_MARKS.items():
+        numbers = np.flatnonzero(sites.status == status)
+        layers += [_sites(sites, numbers, mark, mark.label, radius) for radius in _STATUS_RADII]
+    return layers
 
 
-def _status_legend(sites: Sites) -> list[tuple[str, str, str]]:
-    return [(*mark, "ring") for status, mark in _STATUS_MARKS.items() if status in sites.status]
+def _status_legend(sites: Sites) -> list[Mark]:
+    """The marks of those statuses that any site has."""
+    return [mark for status, mark in _STATUS_MARKS.items() if status in sites.status]
