@@ -1,5 +1,6 @@
 """Pieces of HTML that the pages and the briefing share. The template escapes all text."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -17,8 +18,9 @@ from engine.scenario import PRESETS, SETTINGS, spell
 from lockerlab.drawing.palette import MAP_COLOURS, colour_of
 
 TEMPLATES = Environment(loader=FileSystemLoader(ASSETS), autoescape=True, undefined=StrictUndefined)
+#: The outcomes that usually get the headline cards.
 HEADLINE = ("profit", "revenue", "fulfillment", "active_lockers", "singleton_lockers", "optout_pct")
-#: Only six cards fit in a row.
+#: Only six cards fit in a row, so these give way in turn to the cards of a scenario's features.
 _GIVING_WAY = ("singleton_lockers", "revenue", "active_lockers")
 #: The paper's two tables, and what a gain costs customers and drivers.
 PROFIT_COLUMNS = (
@@ -73,20 +75,30 @@ class Column:
 
     heading: str
     cells: Sequence[object]
+    #: Whether the cells are aligned as numbers.
     is_number: bool = False
+    #: The tooltip of the heading.
     meaning: str = ""
+    #: For each cell, the colour of a swatch before it.
     colours: Sequence[str] = ()
 
 
 def headline(
     sentence: str, context: str = "", level: int = 1, reservations: Iterable[str] = ()
 ) -> str:
-    """A heading, what must be said with it, and a line below. A page has one of level 1."""
+    """A heading as HTML, with what must be said below it.
+
+    Args:
+        sentence: The heading.
+        context: A last line, such as what the figures are an average of.
+        level: 1 for a page's one main heading, and 2 for that of a section.
+        reservations: Sentences that qualify the heading, and stand directly below it.
+    """
     return _macros.headline(sentence, context, level, list(reservations))
 
 
 def card_keys(evaluation: Evaluation, policy: str) -> list[str]:
-    """The outcomes that get a headline card."""
+    """The keys of the outcomes that get a headline card for the `policy` with this id."""
     extras = [
         key for key in ("turned_away_pct", "occupancy_pct") if evaluation.mean(policy, key) > 0
     ]
@@ -95,13 +107,15 @@ def card_keys(evaluation: Evaluation, policy: str) -> list[str]:
     if evaluation.scenario.costs.van_day:
         extras.insert(0, "vans")
     extras = extras[: len(_GIVING_WAY)]
-    return [*(key for key in HEADLINE if key not in _GIVING_WAY[: len(extras)]), *extras]
+    displaced = _GIVING_WAY[: len(extras)]
+    return [key for key in HEADLINE if key not in displaced] + extras
 
 
 def figures(evaluation: Evaluation, policy: str) -> str:
-    """The headline cards of a policy, against current practice."""
+    """The headline cards of the `policy` with this id, against current practice."""
     keys = card_keys(evaluation, policy)
-    values, bases = ({key: evaluation.mean(each, key) for key in keys} for each in (policy, TODAY))
+    values = {key: evaluation.mean(policy, key) for key in keys}
+    bases = {key: evaluation.mean(TODAY, key) for key in keys}
     asides = {key: _aside(evaluation, policy, key) for key in keys}
     drawn = cards(values, bases, "Current practice", evaluation.scenario.money, asides)
     return drawn + _macros.under_figures(_cost_by_kind(evaluation, policy))
@@ -114,7 +128,16 @@ def cards(
     money: Money,
     asides: Mapping[str, str] | None = None,
 ) -> str:
-    """A card for each outcome in `values`, with its change from `bases`."""
+    """A row of cards as HTML, each with an outcome and its change.
+
+    Args:
+        values: The figure on each card, by the key of its outcome.
+        bases: The figures that the changes are measured from, by the same keys.
+        base_name: What the cards call the bases, such as "Today".
+        money: How to write amounts.
+        asides: For some keys, a few words to follow the card's label.
+    """
+    asides = asides or {}
     drawn = []
     outcomes = outcomes_in(money)
     for key, value in values.items():
@@ -126,12 +149,20 @@ def cards(
                 "outcome": outcome,
                 "value": write(value),
                 "change": outcome.format(change, signed=True) if change else "",
-                "verdict": {1: "better", -1: "worse"}.get(np.sign(change * outcome.better), ""),
+                "verdict": _better_or_worse(outcome, change),
                 "beside": f"{base_name} {write(bases[key])}",
-                "aside": (asides or {}).get(key, ""),
+                "aside": asides.get(key, ""),
             }
         )
     return _macros.figures(drawn)
+
+
+def _better_or_worse(outcome: Outcome, change: float) -> str:
+    """The CSS class of a change. It is empty for no change, or if neither way is better."""
+    improvement = change * outcome.better
+    if improvement > 0:
+        return "better"
+    return "worse" if improvement < 0 else ""
 
 
 def _cost_by_kind(evaluation: Evaluation, policy: str) -> str:
@@ -149,27 +180,36 @@ def _cost_by_kind(evaluation: Evaluation, policy: str) -> str:
 
 
 def _aside(evaluation: Evaluation, policy: str, key: str) -> str:
+    """The few words that follow the label on an outcome's card, if it has any."""
     if key == "profit" and evaluation.mean(policy, "rent"):
         return "after rent"
-    if key == "optout_pct" and (worst := evaluation.mean(policy, "worst_optout_pct")) >= 0:
-        return f"worst tenth {worst:.1f}%"
+    if key == "optout_pct":
+        worst = evaluation.mean(policy, "worst_optout_pct")
+        return f"worst tenth {worst:.1f}%" if worst >= 0 else ""
     return "kg CO₂e" if key == "co2_kg" else ""
 
 
 def legend(*entries: tuple[str, str, str]) -> str:
-    """Each entry is a label, a key of `MAP_COLOURS` and a shape."""
+    """A map's legend. Each of the `entries` is a label, a key of `MAP_COLOURS` and a shape."""
     return _macros.legend([(label, MAP_COLOURS[key], shape) for label, key, shape in entries])
 
 
 def ramp(title: str, colours: Sequence[str], low: str, high: str) -> str:
-    """The legend of a scale of colours."""
+    """The legend of a scale: a `title`, then its `colours` between the texts `low` and `high`."""
     return _macros.ramp(title, colours, low, high)
 
 
 def day_legend(
     routes: bool, can_fill: bool = False, trips: bool = False, shared: bool = False
 ) -> str:
-    """The legend of one day's map, with the entries of whatever else is drawn on it."""
+    """The legend of one day's map.
+
+    Args:
+        routes: Whether the vans' routes are drawn.
+        can_fill: Whether lockers can fill, so that full ones and earlier parcels are drawn.
+        trips: Whether the trips from homes to lockers are drawn.
+        shared: Whether the same vans serve homes and lockers, so that routes are of one kind.
+    """
     entries = [
         ("Depot", "depot", ""),
         ("Home delivery", "home", "small"),
@@ -189,22 +229,23 @@ def day_legend(
 
 
 def table(columns: Sequence[Column], chosen: Sequence[bool] = ()) -> str:
-    """Some columns as HTML, with the `chosen` rows marked."""
+    """Some `columns` as an HTML table, of at most `ROWS_SHOWN` rows.
+
+    `chosen` says for each row whether it is marked. If it is empty, none is.
+    """
     rows = len(columns[0].cells)
     return _macros.table(columns, min(rows, ROWS_SHOWN), rows, list(chosen))
 
 
 def plain_table(frame: pd.DataFrame) -> str:
-    """Any DataFrame as HTML."""
-    columns = [
-        (str(name), frame[name], pd.api.types.is_numeric_dtype(frame[name])) for name in frame
-    ]
-    return table(
-        [
-            Column(name[:1].upper() + name[1:], [_cell(value) for value in cells], is_number)
-            for name, cells, is_number in columns
-        ]
-    )
+    """Any `frame` as an HTML table, with its columns' names as the headings."""
+    columns = []
+    for key in frame:
+        name = str(key)
+        heading = name[:1].upper() + name[1:]
+        cells = [_cell(value) for value in frame[key]]
+        columns.append(Column(heading, cells, is_number=pd.api.types.is_numeric_dtype(frame[key])))
+    return table(columns)
 
 
 def results_table(
@@ -214,44 +255,50 @@ def results_table(
     chosen: str | None = None,
     pending: Sequence[str] = (),
 ) -> str:
-    """The columns that label the rows, then the policy, then some outcomes.
+    """Some results as an HTML table: what labels the rows, then the policy, then some outcomes.
 
-    `pending` policies get a row that waits for their figures.
+    Args:
+        results: Has a column `policy`. The columns before it label the rows.
+        outcomes: The keys of the outcomes to show. `outcomes_shown` may leave some out.
+        money: How to write amounts.
+        chosen: The id of the policy whose rows are marked.
+        pending: The ids of policies that get a row which waits for their figures. This is only
+            for results without columns before `policy`.
     """
     labels = list(results.columns[: results.columns.get_loc("policy")])
     columns = [_label_column(results, key) for key in labels]
     policies = results["policy"].tolist()
     columns.append(policy_column(policies))
     known = outcomes_in(money)
-    shown = outcomes_shown(results, outcomes)
-    columns += [outcome_column(results, key, known[key.removeprefix("total_")]) for key in shown]
+    for key in outcomes_shown(results, outcomes):
+        columns.append(outcome_column(results, key, known[key.removeprefix("total_")]))
     if pending:
-        waiting = [
-            replace(each, cells=[*each.cells, *["…"] * len(pending)]) for each in columns[1:]
-        ]
+        waiting = ["…"] * len(pending)
+        longer = [replace(column, cells=[*column.cells, *waiting]) for column in columns[1:]]
         policies += pending
-        columns = [policy_column(policies), *waiting]
+        columns = [policy_column(policies), *longer]
     return table(columns, [policy == chosen for policy in policies])
 
 
 def outcomes_shown(results: pd.DataFrame, outcomes: Sequence[str]) -> list[str]:
-    """Those that a table of these results has a column for."""
+    """The keys in `outcomes`, without those of features that the `results` do not use."""
     return [key for key in outcomes if key not in _ONLY_IF_USED or results[key].any()]
 
 
 def policies_table(policies: Sequence[str]) -> str:
-    """Says what each policy does."""
+    """A table that says what each of these `policies` does."""
     summaries = Column("What it does", [POLICIES[policy].summary for policy in policies])
     return table([policy_column(policies), summaries])
 
 
 def policy_column(policies: Sequence[str]) -> Column:
-    """A column of policies' names, each with its colour."""
+    """A column with the name and the colour of each of these `policies`."""
     colours = [colour_of(policy) for policy in policies]
     return Column("Policy", [POLICIES[policy].label for policy in policies], colours=colours)
 
 
 def _label_column(results: pd.DataFrame, key: str) -> Column:
+    """A column that tells rows apart: by their preset, a setting's value, or any other key."""
     if key == "setting":
         return Column("Setting", [PRESETS[name].label for name in results[key]])
     return Column(
@@ -261,23 +308,31 @@ def _label_column(results: pd.DataFrame, key: str) -> Column:
 
 
 def outcome_column(results: pd.DataFrame, key: str, outcome: Outcome) -> Column:
-    """One outcome of some results, with its interval if they have one."""
+    """The column for one `key` of some `results`, with its 95% intervals if they have any."""
     if f"{key}_low" in results:
         heading = outcome.heading if key == "lift" else f"{outcome.heading} over nearest six"
         cells = outcome.format_intervals(results, key)
-        return Column(f"{heading} [95%]", cells, True, f"{outcome.meaning} {INTERVALS}")
+        return Column(
+            f"{heading} [95%]", cells, is_number=True, meaning=f"{outcome.meaning} {INTERVALS}"
+        )
     return Column(
-        outcome.heading, [outcome.format(value) for value in results[key]], True, outcome.meaning
+        outcome.heading,
+        [outcome.format(value) for value in results[key]],
+        is_number=True,
+        meaning=outcome.meaning,
     )
 
 
 def used_columns(results: pd.DataFrame, keys: Iterable[str], money: Money) -> list[Column]:
-    """A column for each of these outcomes, unless it is 0 throughout."""
+    """A column for each outcome in `keys`, unless it is 0 throughout the `results`."""
     outcomes = outcomes_in(money)
     return [outcome_column(results, key, outcomes[key]) for key in keys if results[key].any()]
 
 
 def _cell(value: object) -> str:
-    if isinstance(value, float):
-        return "" if value != value else f"{value:,.10g}".replace("-", "−")
-    return str(value)
+    """Any value as the text of a cell. NaN is left blank."""
+    if not isinstance(value, float):
+        return str(value)
+    if math.isnan(value):
+        return ""
+    return f"{value:,.10g}".replace("-", "−")

@@ -49,14 +49,20 @@ OPTION_LABELS = {
     "cents": "Prices are in cents",
 }
 _BUILT_IN = "Synthetic Seattle"
+#: A text without any of the characters that Markdown or HTML may act on anywhere.
 _HARMLESS = re.compile(r"[^\\`*\[\]<>~|#&@\n]*")
 #: A list's start, emphasis, a formula, an address, an emoji or a dash that Streamlit would redraw.
 _LOOKS_LIKE_MARKUP = re.compile(r"^(\W|\d+[.)])|\b_|_\b|\$.*\$|www\.|:\S|--", re.IGNORECASE)
+#: Where Streamlit would find an emoji, a colour, an address, an arrow or a dash, if not broken up.
+_TO_BREAK_UP = re.compile(r"(?<=\S)([:@])(?=\S)|(?<=www)(\.)|(-)(?=[->])")
+_PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
+#: An invisible character, at which no line breaks.
+_JOINER = "\N{WORD JOINER}"
 _HOME_APPEALS = ("slots.appeal", *(f"choice.{name}" for name in SLOT_NAMES))
 
 
 def verdict(evaluation: Evaluation, policy: str) -> str:
-    """Says what a policy earns against current practice."""
+    """Says what the `policy` with this id earns against current practice."""
     name = POLICIES[policy].label
     base = evaluation.mean(TODAY)
     money = evaluation.scenario.money
@@ -68,9 +74,15 @@ def verdict(evaluation: Evaluation, policy: str) -> str:
 
 
 def difference(subject: str, lift: Interval, other: str, money: Money, base: float = 0) -> str:
-    """Says how much more or less is earned.
+    """Says how much more or less one thing earns than another.
 
-    `base`, if it is a profit, adds the difference as a percentage of it.
+    Args:
+        subject: What the sentence starts with, such as a policy's label.
+        lift: The subject's extra profit a day.
+        other: What it is compared with, such as "current practice".
+        money: How to write amounts.
+        base: The other's profit a day. The lift is also given as a percentage of it, unless that
+            would be 1,000% or more, or the base is no profit.
     """
     size = money.total(abs(lift.mean))
     direction = "more" if lift.mean >= 0 else "less"
@@ -78,16 +90,18 @@ def difference(subject: str, lift: Interval, other: str, money: Money, base: flo
         return f"{subject} earns the same as {other}."
     if math.isnan(lift.low):
         return f"{subject} earns {size} {direction} than {other}; one day cannot tell if by luck."
-    interval = f"95% interval {money.total(lift.low, True)} to {money.total(lift.high, True)}"
+    interval = _interval_in_words(lift, money)
     if lift.within_noise:
-        change = money.total(lift.mean, True)
+        change = money.total(lift.mean, signed=True)
         return f"{subject} is within noise of {other}: {change} a day ({interval})."
-    share = f"{lift.mean / base:+.1%}; ".replace("-", "−") if base > abs(lift.mean) / 10 else ""
+    share = ""
+    if base > abs(lift.mean) / 10:
+        share = f"{lift.mean / base:+.1%}; ".replace("-", "−")
     return f"{subject} earns {size} {direction} a day than {other} ({share}{interval})."
 
 
 def emissions_verdict(evaluation: Evaluation, policy: str) -> str:
-    """Says what a policy emits against current practice."""
+    """Says what the `policy` with this id emits against current practice."""
     name = POLICIES[policy].label
     car_pct = evaluation.scenario.emissions.car_pct
     base = evaluation.values(TODAY, "co2_kg")
@@ -96,10 +110,11 @@ def emissions_verdict(evaluation: Evaluation, policy: str) -> str:
     change = evaluation.interval(evaluation.values(policy, "co2_kg") - base)
     side = "more" if change.mean > 0 else "less"
     noise = ", which is within noise" if change.within_noise else ""
-    even = evaluation.break_even_car_pct(policy)
-    turn = (
-        f"They break even at {even:.0f}%." if even >= 0 else "No car share would turn that round."
-    )
+    break_even_pct = evaluation.break_even_car_pct(policy)
+    if break_even_pct >= 0:
+        turn = f"They break even at {break_even_pct:.0f}%."
+    else:
+        turn = "No car share would turn that round."
     return (
         f"{name} emits {abs(change.mean):,.0f} kg CO₂e {side} a day than current practice{noise}, "
         f"if {car_pct:g}% of pickups are by car. {turn}"
@@ -107,16 +122,27 @@ def emissions_verdict(evaluation: Evaluation, policy: str) -> str:
 
 
 def gain_or_loss(gain: Interval, money: Money) -> str:
-    """What a change would do, to follow its subject."""
+    """Says what a change would do to profit, as "would earn …", to follow its subject."""
     amount = f"{money.total(abs(gain.mean))} a day"
     if gain.within_noise:
-        return f"would change profit by {money.total(gain.mean, True)} a day, which is within noise"
-    interval = f"95% interval {money.total(gain.low, True)} to {money.total(gain.high, True)}"
-    return f"would {'earn' if gain.mean > 0 else 'lose'} {amount} ({interval})"
+        change = money.total(gain.mean, signed=True)
+        return f"would change profit by {change} a day, which is within noise"
+    verb = "earn" if gain.mean > 0 else "lose"
+    return f"would {verb} {amount} ({_interval_in_words(gain, money)})"
+
+
+def _interval_in_words(gain: Interval, money: Money) -> str:
+    low = money.total(gain.low, signed=True)
+    high = money.total(gain.high, signed=True)
+    return f"95% interval {low} to {high}"
 
 
 def cost_check(description: Description, own: float | None) -> tuple[str, str]:
-    """The derived cost of a parcel, against the carrier's own figure if it gave one."""
+    """Sets the derived cost of a parcel against the carrier's `own` figure, if it gave one.
+
+    Returns:
+        A question for a headline, and the sentences that go below it.
+    """
     money = description.scenario.money
     cost = description.parcel_cost
     question = f"This gives {money.mean(cost)} a parcel; does that look right?"
@@ -128,11 +154,12 @@ def cost_check(description: Description, own: float | None) -> tuple[str, str]:
     gap = cost / own - 1
     if abs(gap) <= CLOSE_ENOUGH:
         return question, f"{basis} It is close to your own {money.mean(own)}."
-    side, advice = (
-        ("above", f"Check the depot, the {pay} cost and the minutes at a door.")
-        if gap > 0
-        else ("below", f"Does the {pay} cost cover loading, breaks and failed deliveries?")
-    )
+    if gap > 0:
+        side = "above"
+        advice = f"Check the depot, the {pay} cost and the minutes at a door."
+    else:
+        side = "below"
+        advice = f"Does the {pay} cost cover loading, breaks and failed deliveries?"
     return question, f"{basis} It is {abs(gap):.0%} {side} your own {money.mean(own)}. {advice}"
 
 
@@ -162,12 +189,12 @@ def range_in_words(lift: Range, money: Money) -> str:
 
 
 def with_labels(message: str) -> str:
-    """A message of the engine for a page, with settings and options named by their labels."""
+    """A `message` of the engine for a page, with settings and options named by their labels."""
     return "".join(map(_on_a_page, parts_of(message)))
 
 
 def _on_a_page(part: Part) -> str:
-    """One part of a message. An option that has no control is left out."""
+    """One part of a message as a page words it. An option that has no control is left out."""
     match part:
         case Key(key):
             return f"“{SETTINGS[key].label}”" if key in SETTINGS else key
@@ -182,14 +209,14 @@ def _on_a_page(part: Part) -> str:
 
 def _controls_of(option: Option) -> str:
     """The label of an option's control with its value, and then the same for its partner."""
-    said = f"“{OPTION_LABELS[option.name]}”"
+    control = f"“{OPTION_LABELS[option.name]}”"
     if option.value not in ("", '""', "COLUMN"):
-        said += f" {option.value}"
-    return f"{said} and {_controls_of(option.partner)}" if option.partner else said
+        control += f" {option.value}"
+    return f"{control} and {_controls_of(option.partner)}" if option.partner else control
 
 
 def setting_up(scenario: Scenario, network: Network) -> str:
-    """What the figures are an average of."""
+    """Says what the figures are an average of: the scenario, network, pool and days."""
     days = count(scenario.episodes, "simulated day")
     sample = f"{days} of {count(scenario.arrivals, 'customer')}"
     if scenario.demand.varies:
@@ -214,36 +241,38 @@ def sample_of(evaluation: Evaluation) -> str:
 
 
 def still_training(evaluation: Evaluation, policy: str) -> str:
-    """Goes with the figures of current practice, while those of a policy cannot yet be had."""
+    """The line below the figures of current practice, while a `policy` is still in training."""
     days = count(evaluation.days, "simulated day")
     return f"Provisional, from {days}. {POLICIES[policy].label} is being trained, and follows."
 
 
 def provisional(days: int, scenario: Scenario) -> str:
-    """Says that more days are still to come."""
+    """Says that the figures are from only so many `days`, and that more are to come."""
     return f"Provisional: {days:,} of {scenario.episodes:,} days so far. The interval will narrow."
 
 
 def dagger_note(policies: Iterable[str]) -> str:
-    """The note, if any of these policies has the mark."""
+    """The footnote for the dagger, or "" if all of these `policies` are from the paper."""
     return "" if all(POLICIES[policy].from_paper for policy in policies) else DAGGER
 
 
 def network_label(name: str) -> str:
-    """A network's name as pages show it."""
+    """A network's `name` as pages show it."""
     if name == SETTINGS["network"].default:
         return _BUILT_IN
     return f"{name} (saved)" if name == _BUILT_IN else name
 
 
 def pool_label(scenario: Scenario) -> str:
-    """The name of the scenario's pool design, or "Custom"."""
-    usual = "Custom" if scenario.pool.is_live else f"Nearest {scenario.pool.offer}"
-    return next((each.label for each in presets_in("pool") if each.holds_in(scenario)), usual)
+    """The label of the preset that the scenario's pool matches, or else a word or two for it."""
+    for preset in presets_in("pool"):
+        if preset.holds_in(scenario):
+            return preset.label
+    return "Custom" if scenario.pool.is_live else f"Nearest {scenario.pool.offer}"
 
 
 def setting_value(scenario: Scenario, key: str) -> str:
-    """A setting's value as pages show it."""
+    """The value of the setting with this `key`, as pages show it."""
     choices = SETTINGS[key].choices
     value = SETTINGS[key].written(scenario[key])
     if key == "network":
@@ -254,7 +283,7 @@ def setting_value(scenario: Scenario, key: str) -> str:
 
 
 def worded_setting(scenario: Scenario, key: str) -> Setting:
-    """A setting as pages word it.
+    """The setting with this `key`, as pages word it.
 
     With a single window, there is only one appeal of home, whichever key holds it.
     """
@@ -266,26 +295,29 @@ def worded_setting(scenario: Scenario, key: str) -> Setting:
 
 
 def setting_label(scenario: Scenario, key: str) -> str:
-    """A setting's label with its unit, which for money is the scenario's currency."""
+    """The label of the setting with this `key`, with its unit or its currency."""
     setting = worded_setting(scenario, key)
     currency = scenario.currency if setting.money == 1 else ""
-    unit = (
-        f"± {currency or 'money'}" if setting.unit == "±" else f"{currency} {setting.unit}".strip()
-    )
+    if setting.unit == "±":
+        unit = f"± {currency or 'money'}"
+    else:
+        unit = f"{currency} {setting.unit}".strip()
     return f"{setting.label} ({unit})" if unit else setting.label
 
 
 def plain(text: str) -> str:
-    """Escapes text so that Streamlit's Markdown shows no link, emoji, colour or formula in it."""
-    broken = re.sub(r"(?<=\S)([:@])(?=\S)|(?<=www)(\.)|(-)(?=[->])", "\u2060\\g<0>\u2060", text)
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", broken).replace("\n", " ")
+    """Escapes a `text` so that Streamlit's Markdown shows no link, emoji, colour or formula."""
+    broken_up = _TO_BREAK_UP.sub(rf"{_JOINER}\g<0>{_JOINER}", text)
+    escaped = _PUNCTUATION.sub(r"\\\1", broken_up)
+    return escaped.replace("\n", " ")
 
 
 def as_label(text: str) -> str:
-    """As `plain`, for a control's label, whose backslashes a screen reader would read out.
+    """Escapes a `text` for a control's label, as `plain` does, but only if it needs that.
 
-    So a label in which Markdown can find nothing stays as it is.
+    A screen reader would read out the backslashes, so a label in which Markdown can find nothing
+    stays as it is.
     """
-    return (
-        text if _HARMLESS.fullmatch(text) and not _LOOKS_LIKE_MARKUP.search(text) else plain(text)
-    )
+    if _HARMLESS.fullmatch(text) and not _LOOKS_LIKE_MARKUP.search(text):
+        return text
+    return plain(text)
