@@ -17,7 +17,10 @@ from lockerlab.drawing import parts
 
 
 def advice_headline(advice: Advice, level: int = 1) -> str:
-    """The verdict, or while options are still being worked out, how far that has come."""
+    """The recommendation as a heading of this `level`.
+
+    While options are still being worked out, it gives the lift of the newest one instead.
+    """
     if advice.is_complete:
         return parts.headline(
             sentences.recommendation(advice),
@@ -35,19 +38,20 @@ def advice_headline(advice: Advice, level: int = 1) -> str:
 
 
 def advice_cards(advice: Advice) -> str:
-    """The recommended option against today."""
-    step = advice.recommended if advice.is_complete else advice.steps[0]
-    return parts.cards(step.figures, advice.steps[0].figures, "Today", advice.today.money)
+    """Cards of the recommended option against today. Until that is known, they show today."""
+    current = advice.steps[0]
+    step = advice.recommended if advice.is_complete else current
+    return parts.cards(step.figures, current.figures, "Today", advice.today.money)
 
 
 def options_table(advice: Advice) -> str:
-    """A row for each option that is known."""
+    """A table with a row for each option that has been worked out."""
     table = advice.table()
     money = advice.today.money
 
     def amounts(heading: str, values: Iterable[float], meaning: str = "") -> parts.Column:
         cells = [money.total(amount, signed=True) if amount else "–" for amount in values]
-        return parts.Column(heading, cells, True, meaning)
+        return parts.Column(heading, cells, is_number=True, meaning=meaning)
 
     labels = [OPTIONS[option] for option in table["option"]]
     for row in np.flatnonzero(table["recommended"]):
@@ -65,12 +69,18 @@ def options_table(advice: Advice) -> str:
     shares = [f"{share:.0f}%" if share > 0 else "–" for share in table["worse_off_pct"]]
     columns += [
         amounts("Customers' gain", table["customer_gain"]),
-        parts.Column("Worse off", shares, True, "Customers whose menu is worth less than today's."),
+        parts.Column(
+            "Worse off",
+            shares,
+            is_number=True,
+            meaning="Customers whose menu is worth less than today's.",
+        ),
     ]
     return parts.table(columns, table["recommended"].tolist())
 
 
 def _doing(step: Step) -> str:
+    """What the carrier would do under an option, or why it would do nothing."""
     if step.option == "current":
         return "Nothing"
     if step.option == "fixed" and not step.scenario.carrier.may_change_prices:
@@ -87,10 +97,10 @@ def sources_table(step: Step) -> str:
 
     def amounts(heading: str, key: str) -> parts.Column:
         cells = [
-            f"{amount:,.{int(amount < 100 and unit != 'lockers')}f}\N{NO-BREAK SPACE}{unit}"
+            _with_unit(amount, unit)
             for amount, unit in zip(sources[key], sources["unit"], strict=True)
         ]
-        return parts.Column(heading, [*cells, ""], True)
+        return parts.Column(heading, [*cells, ""], is_number=True)
 
     rounded = np.round([*sources["gain"], step.lift.mean], money.total_decimals)
     gains = [money.total(gain, signed=True) if gain else "–" for gain in rounded]
@@ -98,9 +108,15 @@ def sources_table(step: Step) -> str:
         parts.Column("Source", [*sources["source"], "Lift"]),
         amounts("Today", "today"),
         amounts("Then", "then"),
-        parts.Column("A day", gains, True),
+        parts.Column("A day", gains, is_number=True),
     ]
     return parts.table(columns, [False] * len(sources) + [True])
+
+
+def _with_unit(amount: float, unit: str) -> str:
+    """An amount and its unit. One below 100 has a decimal, unless it counts lockers."""
+    decimals = 1 if amount < 100 and unit != "lockers" else 0
+    return f"{amount:,.{decimals}f}\N{NO-BREAK SPACE}{unit}"
 
 
 def changed_lockers_table(step: Step) -> str:
@@ -113,59 +129,69 @@ def changed_lockers_table(step: Step) -> str:
     for heading, key in (("Compartments today", "capacity_today"), ("Then", "capacity")):
         if lockers[key].notna().any():
             sizes = ["" if np.isnan(size) else f"{size:,.0f}" for size in lockers[key]]
-            columns.append(parts.Column(heading, sizes, True))
+            columns.append(parts.Column(heading, sizes, is_number=True))
     return parts.table(columns)
 
 
 def changes_prices(prices: pd.DataFrame) -> bool:
-    """Whether any row of `prices_by_class` differs from today's."""
-    return bool(prices[["lowest", "highest"]].ne(prices["today"], axis=0).any(axis=None))
+    """Whether any row of `prices`, which come from `prices_by_class`, differs from today's."""
+    differs = prices[["lowest", "highest"]].ne(prices["today"], axis=0)
+    return bool(differs.any(axis=None))
 
 
 def prices_table(prices: pd.DataFrame, money: Money) -> str:
-    """The rows of `prices_by_class` as HTML. If all lockers cost the same, they share a row."""
+    """The `prices` of `prices_by_class` as HTML. Lockers that all cost the same share a row."""
     is_locker = prices["kind"] == "locker"
     prices = prices.assign(
         name=prices["name"].mask(is_locker, "Lockers: " + prices["name"].str.lower())
     )
     if not _has_tiers(prices):
-        prices = pd.concat([prices[~is_locker], prices[is_locker][:1].assign(name="Any locker")])
+        any_locker = prices[is_locker][:1].assign(name="Any locker")
+        prices = pd.concat([prices[~is_locker], any_locker])
     headings = {"today": "Today", "price": "Advised"}
-    if (prices["highest"] > prices["lowest"]).any():
+    if _are_dynamic(prices):
         headings |= {"price": "Mean offer", "lowest": "Lowest", "highest": "Highest"}
     columns = [
-        parts.Column(heading, prices[key].map(money.brief).tolist(), True)
+        parts.Column(heading, prices[key].map(money.brief).tolist(), is_number=True)
         for key, heading in headings.items()
     ]
     return parts.table([parts.Column("Delivery to", prices["name"].tolist()), *columns])
 
 
 def prices_note(prices: pd.DataFrame) -> str:
-    """Explains what `prices_table` shows of tiers and of dynamic prices."""
+    """Explains the tiers and the mean offers, if `prices_table` shows any for these `prices`."""
     notes = []
     if _has_tiers(prices):
         notes.append("The more customers live nearest to a locker, the higher its tier.")
-    if (prices["highest"] > prices["lowest"]).any():
+    if _are_dynamic(prices):
         notes.append(
             "The mean offer differs from the mean price paid, since some offers are declined."
         )
     return " ".join(notes)
 
 
+def _are_dynamic(prices: pd.DataFrame) -> bool:
+    """Whether any slot or tier is offered at more than one price."""
+    return bool((prices["highest"] > prices["lowest"]).any())
+
+
 def _has_tiers(prices: pd.DataFrame) -> bool:
+    """Whether the tiers of lockers differ in their prices."""
     lockers = prices[prices["kind"] == "locker"]
     return len(lockers.drop_duplicates(["price", "lowest", "highest"])) > 1
 
 
 def arms_table(pilot: Pilot) -> str:
-    """A row for each arm of the price test."""
+    """A table with a row for each arm, or price list, of the price test."""
     arms = pilot.table()
     write = pilot.scenario.money.brief
     return parts.table(
         [
             parts.Column("Price list", arms["arm"].tolist()),
-            parts.Column("Customers", [f"{share:.0f}%" for share in arms["share_pct"]], True),
-            parts.Column("Home", arms["home_price"].map(write).tolist(), True),
-            parts.Column("Locker", arms["locker_price"].map(write).tolist(), True),
+            parts.Column(
+                "Customers", [f"{share:.0f}%" for share in arms["share_pct"]], is_number=True
+            ),
+            parts.Column("Home", arms["home_price"].map(write).tolist(), is_number=True),
+            parts.Column("Locker", arms["locker_price"].map(write).tolist(), is_number=True),
         ]
     )

@@ -10,6 +10,7 @@ from engine.scenario import Scenario
 from lockerlab.drawing import parts
 from lockerlab.drawing.wording import setting_label, setting_value
 
+#: The settings whose keys start like this are listed.
 _ASSUMED = (
     "arrivals",
     "choice.",
@@ -25,6 +26,7 @@ _ASSUMED = (
     "pool.offer",
     "pool.reach",
 )
+#: Each of these groups of settings is listed only if the scenario changes one in it.
 _ASSUMED_IF_USED = (
     "lockers.",
     "demand.",
@@ -42,23 +44,23 @@ _ASSUMED_IF_USED = (
 
 
 def assumptions(scenario: Scenario, network: Network) -> list[str]:
-    """Two tables of half the length each."""
+    """The settings that a result rests on, as two HTML tables that each hold half of them."""
     changed = tuple(scenario.changes())
-    unused = tuple(
-        start for start in _ASSUMED_IF_USED if not any(key.startswith(start) for key in changed)
-    )
-    rows = [
-        (setting_label(scenario, key), _value(scenario, network, key))
-        for key, value in scenario.settings(*_ASSUMED, *_ASSUMED_IF_USED).items()
-        if value != "" and scenario.heeds(key) and not key.startswith((*unused, "emissions.show"))
-    ]
+    left_out = ["emissions.show"]
+    for prefix in _ASSUMED_IF_USED:
+        if not any(key.startswith(prefix) for key in changed):
+            left_out.append(prefix)
+    rows = []
+    for key, value in scenario.settings(*_ASSUMED, *_ASSUMED_IF_USED).items():
+        if value != "" and scenario.heeds(key) and not key.startswith(tuple(left_out)):
+            rows.append((setting_label(scenario, key), _value(scenario, network, key)))
     middle = (len(rows) + 1) // 2
-    halves = rows[:middle], rows[middle:]
+    halves = [rows[:middle], rows[middle:]]
     return [parts.plain_table(pd.DataFrame(half, columns=["setting", "value"])) for half in halves]
 
 
 def _value(scenario: Scenario, network: Network, key: str) -> str:
-    """A locker's own size or rent takes the place of the scenario's."""
+    """A setting's value in words. A locker's own size or rent takes the place of the setting."""
     has_own: dict[str, Array] = {
         "lockers.compartments": network.compartments < NO_LIMIT,
         "lockers.rent": ~np.isnan(network.own_rents),

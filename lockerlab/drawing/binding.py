@@ -12,14 +12,19 @@ from lockerlab.drawing.wording import gain_or_loss
 
 #: A smaller share of offers would be written as 0%.
 LEAST_SHARE = 0.005
+#: A sentence names at most so many slots or tiers.
 _MOST_NAMED = 3
+#: The paper's symbol for the radius of each mode.
 _SYMBOLS = {"home": "τh", "locker": "τℓ"}
 #: For each end of a price grid: its setting's suffix, and the way that it blocks.
 _ENDS = {"ceiling": ("max", "upward"), "floor": ("min", "downward")}
 
 
 def binding_verdict(scenario: Scenario, found: Sequence[Widening]) -> str:
-    """Which radius binds, and what one more step of it would earn."""
+    """Says which radius binds, and what one more step of it would earn.
+
+    `found` is the result of `widenings`, whose first gains most.
+    """
     policy = POLICIES[scenario.policy]
     if policy.prices is not Prices.TRUST_REGION:
         kind = "any price on the grid" if policy.prices is Prices.FULL_GRID else "fixed prices"
@@ -35,7 +40,15 @@ def binding_verdict(scenario: Scenario, found: Sequence[Widening]) -> str:
 def binding_details(
     scenario: Scenario, bands: pd.DataFrame, found: Sequence[Widening]
 ) -> Iterator[str]:
-    """Sentences on each mode. Every share is that of one slot or tier, as in the charts."""
+    """Yields sentences on what stops the home prices, and then the locker prices.
+
+    Every share is that of one slot or tier, as in the charts.
+
+    Args:
+        scenario: Its policy made the offers. One without a trust region gets no sentence.
+        bands: The table `Offers.bands`.
+        found: The result of `widenings`. The first one's gain is left to `binding_verdict`.
+    """
     if POLICIES[scenario.policy].prices is not Prices.TRUST_REGION:
         return
     gains = {widening.mode: widening.gain for widening in found[1:]}
@@ -48,20 +61,29 @@ def binding_details(
             if mode in gains:
                 sentence += f", and one more step {gain_or_loss(gains[mode], scenario.money)}"
             yield f"{sentence}."
-        for end, (suffix, way) in _ENDS.items():
-            price = scenario.money.brief(rows[end].iloc[0])
-            if (rows["anchor"] == rows[end]).all():
-                setting = SETTINGS[f"pricing.{mode}_{suffix}"].label
-                yield (
-                    f"Every {mode} anchor is on the grid's {end} of {price}, so {symbol} does "
-                    f"nothing {way}. “{setting}” sets that {end}."
-                )
-            elif there := _shares(rows, f"at_{end}"):
-                yield f"The grid's {end} of {price} stops some {mode} offers ({there})."
+        yield from _ends_of_the_grid(scenario, rows, mode)
+
+
+def _ends_of_the_grid(scenario: Scenario, rows: pd.DataFrame, mode: str) -> Iterator[str]:
+    """Yields a sentence for each end of the grid that stops the prices in one mode's bands."""
+    symbol = _SYMBOLS[mode]
+    for end, (suffix, way) in _ENDS.items():
+        price = scenario.money.brief(rows[end].iloc[0])
+        if (rows["anchor"] == rows[end]).all():
+            setting = SETTINGS[f"pricing.{mode}_{suffix}"].label
+            yield (
+                f"Every {mode} anchor is on the grid's {end} of {price}, so {symbol} does "
+                f"nothing {way}. “{setting}” sets that {end}."
+            )
+        elif stopped := _shares(rows, f"at_{end}"):
+            yield f"The grid's {end} of {price} stops some {mode} offers ({stopped})."
 
 
 def edges_of(band: Any) -> list[str]:
-    """Where the offers of one slot or tier sit, for a row of `Offers.bands`."""
+    """Phrases on where the offers of one slot or tier sit, such as "12% on the ceiling".
+
+    `band` is a row of `Offers.bands`. There is always at least one phrase.
+    """
     if not band.offers:
         return ["never offered"]
     if band.lowest == band.highest:
@@ -76,6 +98,7 @@ def edges_of(band: Any) -> list[str]:
 
 
 def _shares(rows: pd.DataFrame, column: str) -> str:
+    """The bands with the largest shares in a column, each as a name and a percentage, or ""."""
     largest = rows[rows[column] >= LEAST_SHARE].nlargest(_MOST_NAMED, column)
     shares = zip(largest["name"], largest[column], strict=True)
     return ", ".join(f"{name} {share:.0%}" for name, share in shares)

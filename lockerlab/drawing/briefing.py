@@ -73,7 +73,8 @@ def build_briefing(
         scenario: What was simulated.
         network: Where it was.
         runner: Does the simulating.
-        policies: Those that the charts show too. By default all, and for a real carrier none.
+        policies: The ids of further policies for the charts. By default all are shown, and for a
+            real carrier none.
         plan: A plan for the network, which then comes before the prices.
         day: The day to map and replay. By default, a typical one beside current practice.
     """
@@ -81,48 +82,53 @@ def build_briefing(
     advice = _advice_for(scenario, network, plan, runner)
     if advice:
         advised = advice.recommended
-        day = day if advised.scenario == scenario else None
+        if advised.scenario != scenario:
+            day = None
         scenario = advised.scenario
         network = advised.network
     policy = scenario.policy
     compares_policies = bool(policies) or not advice
-    charted = with_fixed_prices([policy]) if advice else None
+    charted = None  # which stands for all policies
     if policies:
         charted = with_fixed_prices([BASELINE, *policies, policy])
+    elif advice:
+        charted = with_fixed_prices([policy])
     evaluation = evaluate(scenario, network, charted, runner)
     results = evaluation.table()
     pair = tuple(dict.fromkeys([policy, evaluation.baseline]))
     day = day or ShownDay(evaluation.notable_episodes(policy)["typical"], pair)
-    recordings = [record(scenario, network, each, day.episode, runner) for each in day.policies]
-    replayed = [each for each in recordings if each.network is recordings[0].network]
-    can_fill = recordings[0].can_fill
+    recordings = [record(scenario, network, shown, day.episode, runner) for shown in day.policies]
+    first = recordings[0]
+    # The player has one set of places, so it leaves out a day on other lockers.
+    replayed = [recording for recording in recordings if recording.network is first.network]
+    can_fill = first.can_fill
+    day_maps = [maps.day_map(recording) for recording in recordings]
     drawn = {
-        "day": Drawn(
-            [maps.day_map(each) for each in recordings], parts.day_legend(False, can_fill)
-        ),
+        "day": Drawn(day_maps, parts.day_legend(routes=False, can_fill=can_fill)),
         "homes": customers(evaluation, pair, "optout_pct"),
     }
+    if can_fill:
+        drawn["occupancy"] = occupancy(evaluation, pair)
     charts = {"waterfall": waterfall(evaluation, policy)}
     if compares_policies:
         charts["frontier"] = frontier(results, scenario.money, policy)
         charts["mix"] = demand_mix(results)
-    if can_fill:
-        drawn["occupancy"] = occupancy(evaluation, pair)
     if scenario.shows_emissions:
         charts["emissions"] = emissions(results)
-    if plan:
-        drawn["plan"] = planning.plan_map(plan.choice)
-        curve = profit_by_count(plan, runner)
-        charts |= {"plan-profit": profit_curve(plan, curve), "plan-trips": trips_curve(plan, curve)}
     subject = f"{POLICIES[policy].label} against current practice"
     if plan:
         subject = "a plan for the network"
+        drawn["plan"] = planning.plan_map(plan.choice)
+        curve = profit_by_count(plan, runner)
+        charts["plan-profit"] = profit_curve(plan, curve)
+        charts["plan-trips"] = trips_curve(plan, curve)
     if advice:
         subject = "what to do next"
         charts["advice-ranges"] = option_ranges(advice)
         if sentences.main_guess(advice):
             charts["advice-guesses"] = guess_effects(advice)
-        if (losers := advice.recommended.losers) and losers.pct:
+        losers = advice.recommended.losers
+        if losers and losers.pct:
             drawn["losers"] = worse_off(network, losers)
     return parts.TEMPLATES.get_template("briefing.html").render(
         title=title or subject,
@@ -130,7 +136,7 @@ def build_briefing(
         policy=POLICIES[policy],
         scene=primer.setting_the_scene(evaluation),
         headline=parts.headline(
-            verdict(evaluation, policy), "", 2, reservations(evaluation, policy)
+            verdict(evaluation, policy), level=2, reservations=reservations(evaluation, policy)
         ),
         compared=primer.what_is_compared(evaluation, policy),
         source=primer.source_of_the_lift(evaluation, policy),
@@ -145,12 +151,12 @@ def build_briefing(
         cautions=map(with_labels, evaluation.cautions()),
         emissions=scenario.shows_emissions and emissions_verdict(evaluation, policy),
         plan=plan and _plan_section(plan, runner),
-        legends={name: each.legend for name, each in drawn.items()},
+        legends={name: drawing.legend for name, drawing in drawn.items()},
         profits=_explained_table(scenario, results, parts.PROFIT_COLUMNS),
         side_effects=_explained_table(scenario, results, parts.SIDE_EFFECT_COLUMNS),
         network=network,
         backdrop=geography.credit(network),
-        guessed=advice and "; ".join(sentences.GUESSES[name][0] for name in scenario.guess.ranges),
+        guessed=advice and _what_is_guessed(scenario),
         assumptions=assumptions(scenario, network),
         notes={
             "dagger": dagger_note(evaluation.policies),
@@ -158,7 +164,7 @@ def build_briefing(
         },
         scenario_file=scenario_to_toml(portable(scenario)),
         data={
-            "atlases": {name: maps.atlas(network, each.maps) for name, each in drawn.items()},
+            "atlases": {name: maps.atlas(network, drawing.maps) for name, drawing in drawn.items()},
             "player": player_data(replayed),
             "charts": {name: json.loads(figure.to_json()) for name, figure in charts.items()},
             "chartConfig": PLOTLY_CONFIG,
@@ -173,7 +179,10 @@ def build_briefing(
 def _advice_for(
     scenario: Scenario, network: Network, plan: Plan | None, runner: Runner
 ) -> Advice | None:
-    """Its last option is the plan, or else the scenario's own changes to the lockers."""
+    """The advice for a real carrier, or None for any other scenario.
+
+    Its last option is the plan, or else the scenario's own changes to the lockers.
+    """
     if not scenario.is_described:
         return None
     advice = make_advice(scenario, network, runner)
@@ -184,10 +193,16 @@ def _advice_for(
     return advice
 
 
+def _what_is_guessed(scenario: Scenario) -> str:
+    """Lists the figures of a scenario that are guesses."""
+    guesses = [sentences.GUESSES[name] for name in scenario.guess.ranges]
+    return "; ".join(subject for subject, _ in guesses)
+
+
 def _explained_table(
     scenario: Scenario, results: pd.DataFrame, outcomes: Sequence[str]
 ) -> dict[str, object]:
-    """Paper has no tooltips, so the headings' meanings follow the table."""
+    """A table of results, and the meanings of its headings, since paper has no tooltips."""
     return {
         "table": parts.results_table(results, outcomes, scenario.money, scenario.policy),
         "terms": primer.terms_of_columns(parts.outcomes_shown(results, outcomes)),
@@ -195,20 +210,25 @@ def _explained_table(
 
 
 def _day_heading(evaluation: Evaluation, day: ShownDay) -> str:
+    """The heading of the day's maps. It says so if the day is typical, the best or the worst."""
+    heading = f"Where the parcels go on day {day.episode + 1}"
     notable = evaluation.notable_episodes(evaluation.scenario.policy)
     kinds = {"typical": "a typical day", "best": "the best day", "worst": "the worst day"}
-    names = [name for kind, name in kinds.items() if notable[kind] == day.episode]
-    return ", ".join([f"Where the parcels go on day {day.episode + 1}", *names[:1]])
+    for kind, name in kinds.items():
+        if notable[kind] == day.episode:
+            return f"{heading}, {name}"
+    return heading
 
 
 def _advice_section(advice: Advice, runner: Runner) -> dict[str, object]:
+    """What the template shows of the advice. A part that does not apply is empty or false."""
     today = advice.today
     step = advice.recommended
     prices = prices_by_class(step.scenario, step.network, runner)
     movers = explaining.what_moves_the_prices(step.scenario, step.network, runner)
     is_a_change = step.option != "current"
     section: dict[str, object] = {
-        "headline": advice_headline(advice, 2),
+        "headline": advice_headline(advice, level=2),
         "cautions": list(map(with_labels, sentences.advice_cautions(advice))),
         "cards": advice_cards(advice),
         "guess": sentences.main_guess(advice),
@@ -232,10 +252,11 @@ def _advice_section(advice: Advice, runner: Runner) -> dict[str, object]:
 
 
 def _plan_section(plan: Plan, runner: Runner) -> dict[str, object]:
+    """What the template shows of a plan."""
     money = plan.planned.scenario.money
     risks = plan_risks(plan, runner)
     return {
-        "headline": planning.plan_headline(plan, risks, 2),
+        "headline": planning.plan_headline(plan, risks, level=2),
         "curve_note": planning.curve_note(plan),
         "closures": planning.closures_table(risks) if len(risks.closures) else "",
         "sites": planning.sites_table(plan.choice),

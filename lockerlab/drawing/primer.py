@@ -12,7 +12,7 @@ from engine.policies import POLICIES, POLICIES_AND_TODAY, TODAY
 from engine.scenario import Scenario
 from lockerlab.drawing.wording import network_label
 
-#: For the cards of the first page. The outcomes' own meanings are written for analysts.
+#: What the first page's cards mean. The outcomes' own meanings are written for analysts.
 _IN_PLAIN_WORDS = {
     "profit": "A day's revenue less all its costs, which include a penalty for each opt-out.",
     "revenue": "What the day's orders earn, with the delivery prices that customers pay.",
@@ -32,7 +32,7 @@ class Term(NamedTuple):
 
 
 def setting_the_scene(evaluation: Evaluation) -> str:
-    """What customers do, and what the figures are."""
+    """The opening paragraph: what customers do, and what the figures are."""
     scenario = evaluation.scenario
     days = count(scenario.episodes, "simulated day")
     customers = count(round(scenario.mean_arrivals), "customer")
@@ -47,18 +47,18 @@ def setting_the_scene(evaluation: Evaluation) -> str:
 
 
 def what_is_compared(evaluation: Evaluation, policy: str) -> list[Term]:
-    """Current practice, and the policy that is set against it."""
+    """Explains current practice, and the `policy` that is set against it, if that is another."""
     name = POLICIES_AND_TODAY[evaluation.baseline].name
     menu = against_today(evaluation.scenario, evaluation.network)
     today = Term(f"Current practice ({name})", f"{_today(evaluation.scenario)} {menu}".strip())
     if policy == evaluation.baseline:
         return [today]
-    does = f"{POLICIES[policy].summary} {_price_changes(evaluation, policy)}"
-    return [today, Term(f"The alternative ({POLICIES[policy].label})", does)]
+    description = f"{POLICIES[policy].summary} {_price_changes(evaluation, policy)}"
+    return [today, Term(f"The alternative ({POLICIES[policy].label})", description)]
 
 
 def source_of_the_lift(evaluation: Evaluation, policy: str) -> str:
-    """What the policy does to revenue and to the cost of delivery."""
+    """Says what a `policy` does to revenue and to the cost of delivery. Empty for today's."""
     if policy == evaluation.baseline:
         return ""
 
@@ -74,18 +74,19 @@ def source_of_the_lift(evaluation: Evaluation, policy: str) -> str:
 
 
 def terms_of_cards(keys: Iterable[str]) -> list[Term]:
-    """What the cards of these outcomes show."""
+    """Explains the card of each outcome in `keys`."""
     return [
         Term(OUTCOMES[key].label, _IN_PLAIN_WORDS.get(key, OUTCOMES[key].meaning)) for key in keys
     ]
 
 
 def terms_of_columns(keys: Iterable[str]) -> list[Term]:
-    """What the columns of these outcomes show."""
+    """Explains the column of each outcome in `keys`."""
     return [Term(OUTCOMES[key].label, OUTCOMES[key].meaning) for key in keys]
 
 
 def _today(scenario: Scenario) -> str:
+    """Says what customers pay under current practice."""
     home = scenario.pricing.uniform_home
     locker = scenario.pricing.uniform_locker
     discount = " A price below zero is a discount on the order." if min(home, locker) < 0 else ""
@@ -96,6 +97,7 @@ def _today(scenario: Scenario) -> str:
 
 
 def _price_changes(evaluation: Evaluation, policy: str) -> str:
+    """Says how a policy moves the mean prices at home and at a locker."""
     write = evaluation.scenario.money.mean
     changes = []
     for key, where in (("home_price", "at home"), ("locker_price", "at a locker")):
