@@ -15,11 +15,19 @@ from engine.readers.vocabulary import words
 MOST_DAYS = 10_000
 DATE = Role("date", "Date", "the date", is_needed=True)
 COST = Role("cost", "Cost", "the day's whole cost", is_needed=True)
-_NAMES = {DATE: {"date", "day"}, COST: {"cost", "costs", "fulfillment", "fulfilment"}}
+#: For each role, the words that may stand in its column's header.
+_HEADER_WORDS = {DATE: {"date", "day"}, COST: {"cost", "costs", "fulfillment", "fulfilment"}}
 
 
 def read_costs(source: Source, choices: Choices | None = None) -> pd.Series:
-    """The cost of each date. `choices` may hold `date`, `cost` and `dates`.
+    """Reads the cost of each date.
+
+    Args:
+        source: The file.
+        choices: The user's columns under `date` and `cost`, and the dates' form under `dates`.
+
+    Returns:
+        The costs in the file's order, indexed by `datetime.date`.
 
     Raises:
         InputError: A column is missing or in doubt, or a row is bad. The message names it.
@@ -27,13 +35,14 @@ def read_costs(source: Source, choices: Choices | None = None) -> pd.Series:
     table = read_table(source, MOST_DAYS, _is_header)
     table.require_whole_rows()
     roles = RoleMap.of("costs", table, choices or {})
-    for role, known in _NAMES.items():
+    for role, known in _HEADER_WORDS.items():
         named = [name for name in roles.free() if known & set(words(name))]
-        claims = [Claim(name, len(words(name)) > 1) for name in named]
+        claims = [Claim(name, rank=0 if len(words(name)) == 1 else 1) for name in named]
         roles.settle(role, partial(weigh, role, claims))
     roles.require_settled()
     written = table.cells(roles[DATE])
-    (times,) = read_times([pd.Series(written, dtype="str")], Writing(roles.setting("dates")), [])
+    writing = Writing(dates=roles.setting("dates"))
+    (times,) = read_times([pd.Series(written, dtype="str")], writing, notes=[])
     costs = table.numbers(roles[COST])
     by_date = {}
     for row, text, time, cost in zip(table.rows, written, times.local, costs, strict=True):
@@ -50,4 +59,4 @@ def read_costs(source: Source, choices: Choices | None = None) -> pd.Series:
 
 
 def _is_header(cell: str) -> bool:
-    return any(known & set(words(cell)) for known in _NAMES.values())
+    return any(known & set(words(cell)) for known in _HEADER_WORDS.values())

@@ -11,7 +11,15 @@ VERSION = 1
 
 
 def recall(kind: str, columns: list[str]) -> dict[str, str]:
-    """The choices for this kind of file with these columns, in any order. Empty without any."""
+    """The stored choices for a file, by each role's key. They are empty if none are stored.
+
+    Args:
+        kind: The kind of file, such as "parcels".
+        columns: The file's headers, in any order.
+
+    Raises:
+        InputError: The stored choices have a format version that this release cannot read.
+    """
     path = _file(kind, columns)
     try:
         document = json.loads(path.read_bytes())
@@ -27,7 +35,16 @@ def recall(kind: str, columns: list[str]) -> dict[str, str]:
 
 
 def keep(kind: str, columns: list[str], choices: dict[str, str]) -> None:
-    """Stores choices, in place of any earlier ones."""
+    """Stores the choices for a file, in place of any earlier ones.
+
+    Args:
+        kind: The kind of file, such as "parcels".
+        columns: The file's headers.
+        choices: The column or the setting under each key. An empty text means no column.
+
+    Raises:
+        InputError: The file has no header, or the data folder cannot be written to.
+    """
     if columns[:2] == ["column 1", "column 2"]:
         raise InputError("Roles are remembered by the columns' names, and this file has no header.")
     document = {"version": VERSION, "kind": kind, "columns": columns, "choices": choices}
@@ -38,9 +55,10 @@ def keep(kind: str, columns: list[str], choices: dict[str, str]) -> None:
 
 
 def forget(kind: str, columns: list[str]) -> None:
-    """Removes any stored choices."""
+    """Removes any stored choices for this `kind` of file with these `columns`."""
     _file(kind, columns).unlink(missing_ok=True)
 
 
 def _file(kind: str, columns: list[str]) -> Path:
+    """Where the choices for this kind of file with these columns are stored."""
     return paths.data_folder() / "roles" / f"{kind}-{digest(sorted(columns))}.json"

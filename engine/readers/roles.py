@@ -16,26 +16,28 @@ from engine.readers.formats.table import PLUS, Table, find_column, quoted
 
 #: By a role's key, the user's column. None leaves it to the guess, and "" means no column.
 Choices = Mapping[str, str | None]
+#: How many different cells are kept as examples of a column, and how many letters of each.
 _EXAMPLES = 3
+_EXAMPLE_LETTERS = 40
 
 
 class Role(NamedTuple):
     """Something that a column can hold."""
 
     key: str
-    #: Of its control.
+    #: The label of its control.
     label: str
-    #: It completes "Which is …?".
+    #: Words that complete "Which is …?", such as "the latitude".
     meaning: str
     is_needed: bool = False
     #: Whether few files have it, so that its control comes last.
     is_rare: bool = False
-    #: Its option, if that is not the key.
+    #: The name of its command-line option, if that is not the key.
     option: str = ""
 
     @property
     def how_to_choose(self) -> Control:
-        """Its control and its option, to follow "Choose"."""
+        """A mention of the role's control and option, to follow "Choose" in a message."""
         return Control(self.label, self.option or self.key.replace("_", "-"))
 
 
@@ -43,7 +45,7 @@ class Claim(NamedTuple):
     """A column whose name speaks for a role."""
 
     column: str
-    #: The lower, the surer. Two claims of one rank are rivals.
+    #: The lower the rank, the surer the claim. Two claims of one rank are rivals.
     rank: int = 0
     #: Why its values do not fit, such as "it has only 2 different values". Empty if they do.
     misfit: str = ""
@@ -60,28 +62,36 @@ class Pick(NamedTuple):
 def weigh(
     role: Role, claims: Iterable[Claim], are_alike: Callable[[str, str], bool] | None = None
 ) -> Pick:
-    """The surest claim that fits, unless it has a rival.
+    """Picks the surest claim whose values fit, or asks the user if that claim has a rival.
 
     Args:
-        role: What they claim.
-        claims: Among equals that are alike, the first is taken.
+        role: What the columns claim to hold.
+        claims: In any order. Among equals that are alike, the first is taken.
         are_alike: Whether two columns would give the same result, and so are no rivals.
+
+    Returns:
+        A column, a question, or neither. If a surer claim was passed over, the pick says why.
     """
     ranked = sorted(claims, key=lambda claim: claim.rank)
     fitting = [claim for claim in ranked if not claim.misfit]
+    if not ranked:
+        return Pick()
+    surest = ranked[0]
     if not fitting:
-        return _passed_over(role, ranked[0]) if ranked else Pick()
+        return _passed_over(role, surest)
     best, *others = fitting
-    others = [each for each in others if not (are_alike and are_alike(best.column, each.column))]
-    if rivals := [each.column for each in others if each.rank == best.rank]:
+    if are_alike:
+        others = [claim for claim in others if not are_alike(best.column, claim.column)]
+    if rivals := [claim.column for claim in others if claim.rank == best.rank]:
         return ask(role, [best.column, *rivals])
-    if ranked[0].rank < best.rank:
-        return Pick(best.column, _passed_over(role._replace(is_needed=False), ranked[0]).note)
+    if surest.rank < best.rank:
+        note = _passed_over(role._replace(is_needed=False), surest).note
+        return Pick(best.column, note)
     return Pick(best.column)
 
 
 def ask(role: Role, candidates: Iterable[str]) -> Pick:
-    """The question which of these has a role."""
+    """A pick without a column, which asks the user which of the `candidates` has a role."""
     return Pick(
         question=Message(
             f"Which is {role.meaning}? It could be {quoted(candidates)}. Choose ",
@@ -92,6 +102,7 @@ def ask(role: Role, candidates: Iterable[str]) -> Pick:
 
 
 def _passed_over(role: Role, claim: Claim) -> Pick:
+    """Says why a claim was not taken: in a question if the role is needed, or else in a note."""
     doubt = f"{shorten(claim.column)} was not taken for {role.meaning}, since {claim.misfit}."
     if role.is_needed:
         return Pick(question=Message(f"{doubt} Choose ", role.how_to_choose, "."))
@@ -102,10 +113,10 @@ class RoleMap:
     """The roles of one file, as far as they are settled.
 
     Args:
-        kind: Of file, such as "parcels". Choices are remembered for each kind apart.
+        kind: The kind of file, such as "parcels". Choices are remembered for each kind apart.
         file_name: What messages call the file.
         samples: Some cells of each column.
-        choices: The user's. They may also hold settings that are no columns, such as a time zone.
+        choices: The user's columns, and any settings that are no columns, such as a time zone.
     """
 
     def __init__(
@@ -118,13 +129,13 @@ class RoleMap:
         self.given = {key: value for key, value in choices.items() if value is not None}
         self.recalled = remembering.recall(kind, self.columns)
         self.picks: dict[Role, Pick] = {}
-        #: What each role was picked from.
+        #: For each role, the columns or events that it was picked from.
         self.candidates: dict[Role, list[str]] = {}
         self._settings: dict[str, str] = {}
 
     @classmethod
     def of(cls, kind: str, table: Table, choices: Choices) -> "RoleMap":
-        """For a table's columns."""
+        """A map of a table's columns with no role settled yet, for this `kind` of file."""
         samples = {name: table.sample(name) for name in table.columns}
         return cls(kind, table.source.name, samples, choices)
 
@@ -132,19 +143,25 @@ class RoleMap:
         return self.taken().get(role.key)
 
     def chosen(self, key: str) -> str | None:
-        """What the user has said under a key, now or before."""
+        """What the user has chosen under a `key`, for this file or an earlier one, or None."""
         return self.given.get(key, self.recalled.get(key))
 
     def setting(self, key: str) -> str | None:
-        """A choice that is no column. It is remembered with the roles."""
+        """The user's choice under a `key` that is no column's, such as "zone", or None.
+
+        A setting that has been asked for is remembered with the roles.
+        """
         if value := self.chosen(key):
             self._settings[key] = value
         return value or None
 
     def free(self, names: Iterable[str] | None = None) -> list[str]:
-        """Those of these, or of all columns, that have no role and that the user has not named."""
-        taken = {*self.taken().values(), *(self.recalled | self.given).values()}
-        return [name for name in (self.columns if names is None else names) if name not in taken]
+        """Those of the `names`, or of all columns, that have no role and are no user's choice."""
+        if names is None:
+            names = self.columns
+        choices = self.recalled | self.given
+        taken = {*self.taken().values(), *choices.values()}
+        return [name for name in names if name not in taken]
 
     def settle(
         self,
@@ -152,18 +169,29 @@ class RoleMap:
         guess: Callable[[], Pick] = Pick,
         events: Mapping[str, Sequence[str]] | None = None,
     ) -> str | None:
-        """Gives a role the user's choice or else the guess, and returns its column.
+        """Gives a role the column that the user has chosen, or else the guess.
 
         Args:
-            role: The one to settle.
-            guess: Weighs the claims to it.
+            role: The role to settle.
+            guess: Weighs the claims to the role. It is called only if the user has not chosen.
             events: Some times of each event, if the role is an event's and not a column's.
+
+        Returns:
+            The role's column or event. None if it has none, or if its question is open.
+
+        Raises:
+            InputError: The user has named a column or an event that the file lacks.
         """
-        names = self.candidates[role] = self.columns if events is None else list(events)
-        self.examples |= {name: _examples(times) for name, times in (events or {}).items()}
+        if events is None:
+            names = self.columns
+        else:
+            names = list(events)
+            self.examples |= {name: _examples(times) for name, times in events.items()}
+        self.candidates[role] = names
         wanted = self.chosen(role.key)
-        is_gone = role.key not in self.given and wanted and {*wanted.split(PLUS)} - {*names}
-        if wanted is None or is_gone:
+        is_recalled = role.key not in self.given
+        is_missing = wanted and not set(wanted.split(PLUS)).issubset(names)
+        if wanted is None or (is_recalled and is_missing):
             pick = guess()
         elif wanted:
             noun = "column" if events is None else "event"
@@ -180,26 +208,34 @@ class RoleMap:
         return {role.key: pick.column for role, pick in self.picks.items() if pick.column}
 
     def description(self) -> str:
-        """The roles, for the user to check."""
+        """A sentence that lists each role with its column, for the user to check."""
         pairs = (f"{key} = {shorten(column)}" for key, column in self.taken().items())
         return f"Read as: {'; '.join(pairs)}."
 
     def notes(self) -> list[str]:
-        """What was taken for what, where that may surprise."""
+        """Notes on what was taken for what, where that may surprise."""
         notes = [pick.note for pick in self.picks.values() if pick.note]
         if self.recalled:
             notes.append("The columns are read as you confirmed for an earlier file like this one.")
         return notes
 
     def require_settled(self) -> None:
-        """Asks the first open question."""
+        """Refuses to go on while a role is in doubt.
+
+        Raises:
+            RolesError: A question is open. The message is the first such question.
+        """
         for pick in self.picks.values():
             if pick.question:
                 raise RolesError(pick.question, self)
 
     @contextmanager
     def behind_any_error(self) -> Iterator[None]:
-        """Lets a page offer the roles' controls beside whatever goes wrong under them."""
+        """Attaches the roles to any `InputError` in the block, so a page can offer their controls.
+
+        Raises:
+            RolesError: In place of the `InputError`, with the same message.
+        """
         try:
             yield
         except RolesError:
@@ -208,7 +244,11 @@ class RoleMap:
             raise RolesError(error.message, self) from None
 
     def remember(self) -> None:
-        """Keeps the roles as they stand, for the next file with the same columns."""
+        """Keeps the roles as they stand, for the next file with the same columns.
+
+        Raises:
+            InputError: The file has no header, or the data folder cannot be written to.
+        """
         roles = {role.key: pick.column or "" for role, pick in self.picks.items()}
         remembering.keep(self.kind, self.columns, roles | self._settings)
 
@@ -226,5 +266,6 @@ class RolesError(InputError):
 
 
 def _examples(cells: Sequence[str]) -> list[str]:
-    different = dict.fromkeys(cell[:40] for cell in cells if cell)
+    """The first few different cells that are filled, cut short."""
+    different = dict.fromkeys(cell[:_EXAMPLE_LETTERS] for cell in cells if cell)
     return list(different)[:_EXAMPLES]

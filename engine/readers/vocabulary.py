@@ -5,16 +5,23 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
+#: Letters of a header beyond this many are ignored.
+_LONGEST_HEADER = 200
+
 
 def words(header: str) -> tuple[str, ...]:
-    """A header without case, accents or punctuation: "Szerokość_Geo" is (szerokosc, geo)."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200])
-    plain = unicodedata.normalize("NFKD", spaced.casefold().replace("ł", "l"))
-    return tuple(re.findall(r"[^\W_]+", "".join(c for c in plain if not unicodedata.combining(c))))
+    """The words of a `header`, without case, accents or punctuation.
+
+    For example, "Szerokość_Geo" gives ("szerokosc", "geo").
+    """
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:_LONGEST_HEADER])
+    decomposed = unicodedata.normalize("NFKD", spaced.casefold().replace("ł", "l"))
+    unaccented = "".join(letter for letter in decomposed if not unicodedata.combining(letter))
+    return tuple(re.findall(r"[^\W_]+", unaccented))
 
 
 def vocabulary(text: str) -> list[str]:
-    """Some words, in the plain spelling in which headers are compared."""
+    """The words between a `text`'s spaces, in the plain spelling in which headers are compared."""
     return ["".join(words(word)) for word in text.split()]
 
 
@@ -46,28 +53,24 @@ _HEADERS = {
     ),
     "rent": vocabulary("rent miete loyer alquiler affitto huur czynsz"),
 }
-_KINDS = {
-    word: kind
-    for kind, text in {
-        "depot": "depot warehouse hub lager entrepôt depósito склад",
-        "home": "home homes customer customers client clients cliente recipient household house "
-        "residence kunde kunden haushalt klant klient domicile casa дом",
-        "locker": "locker lockers parcellocker pickup pickuppoint packstation paketstation "
-        "paczkomat consigne casier taquilla постамат",
-    }.items()
-    for word in vocabulary(text)
+_POSITION_ROLES = ("lat", "lon", "point")
+_KIND_WORDS = {
+    "depot": "depot warehouse hub lager entrepôt depósito склад",
+    "home": "home homes customer customers client clients cliente recipient household house "
+    "residence kunde kunden haushalt klant klient domicile casa дом",
+    "locker": "locker lockers parcellocker pickup pickuppoint packstation paketstation "
+    "paczkomat consigne casier taquilla постамат",
 }
-TIME_UNITS = {
-    word: unit
-    for unit, text in {
-        "seconds": "s sec secs second seconds sek sekunden secondes segundos",
-        "minutes": "min mins minute minutes minuten minutos",
-        "hours": "h hr hrs hour hours std stunden heures horas",
-        "milliseconds": "ms millis milliseconds",
-    }.items()
-    for word in vocabulary(text)
+_KINDS = {word: kind for kind, text in _KIND_WORDS.items() for word in vocabulary(text)}
+_TIME_WORDS = {
+    "seconds": "s sec secs second seconds sek sekunden secondes segundos",
+    "minutes": "min mins minute minutes minuten minutos",
+    "hours": "h hr hrs hour hours std stunden heures horas",
+    "milliseconds": "ms millis milliseconds",
 }
-#: Whose position a column may hold, other than the customer's.
+#: The unit of time that each word stands for.
+TIME_UNITS = {word: unit for unit, text in _TIME_WORDS.items() for word in vocabulary(text)}
+#: Words that say whose position a column holds: a depot's, a shop's or a customer's.
 DEPOTS = vocabulary("depot hub warehouse wh dc origin source src sender shipper from start lager")
 SHOPS = vocabulary(
     "store shop restaurant merchant seller vendor pickup pick branch station filiale"
@@ -76,9 +79,12 @@ CUSTOMERS = vocabulary(
     "drop dropoff delivery customer cust client recipient receiver consignee destination dest to "
     "end home ship shipping billing kunde locker"
 )
+#: A party and a coordinate in one word, as in droplat.
 _GLUED = re.compile(
     rf"({'|'.join(DEPOTS + SHOPS + CUSTOMERS)})(lat|latitude|lon|lng|long|longitude)"
 )
+#: A coordinate with a number, as in lat2.
+_NUMBERED = re.compile(r"(lat|latitude|lon|lng|long|longitude)(\d)")
 _ORDERS = vocabulary(
     "order tracking shipment parcel package consignment awb waybill delivery sendung sendungs "
     "auftrag auftrags bestellung bestell paket commande colis pedido zamówienia"
@@ -87,7 +93,9 @@ _SERIALS = "(?:id|no|nr|num|number|numero|nummer|ref|reference|code|date|datum)"
 _ORDER_HEADER = re.compile(
     rf"(?:{'|'.join(_ORDERS)}){_SERIALS}|{_SERIALS}(?:de)?(?:{'|'.join(_ORDERS)})|tracking|awb"
 )
+#: A header with more words than this is a description, and claims no role.
 _MOST_WORDS = 4
+_MOST_WORDS_OF_A_POSITION = 6
 _BLANKS = ("", "na", "nan", "nat", "null", "none", "undefined")
 #: The kind of a row that is no place of the network: a locker that a plan closes.
 CLOSED_KIND = "closed"
@@ -101,51 +109,56 @@ class HeaderMatch(NamedTuple):
     #: The header's other words.
     rest: tuple[str, ...]
 
+    @property
+    def order(self) -> int:
+        """The lower, the surer: by the word, and for one word a header with no other first."""
+        return 2 * self.rank + (1 if self.rest else 0)
+
 
 @lru_cache(maxsize=2**14)
 def match(header: str, role: str) -> HeaderMatch | None:
-    """How a header fits a role such as "lat" or "capacity", or None if it does not."""
+    """How a `header` fits a `role` such as "lat" or "capacity", or None if it does not."""
     known = _HEADERS[role]
     parts = words(header)
-    if "".join(parts) in known:
-        return HeaderMatch(known.index("".join(parts)), ())
-    is_position = role in ("lat", "lon", "point")
-    if is_position:
+    whole = "".join(parts)
+    if whole in known:
+        return HeaderMatch(known.index(whole), ())
+    most_words = _MOST_WORDS
+    if role in _POSITION_ROLES:
+        most_words = _MOST_WORDS_OF_A_POSITION
         parts = tuple(piece for part in parts for piece in _pieces(part))
     ranks = [known.index(part) for part in parts if part in known]
-    if not ranks or len(parts) > _MOST_WORDS + (2 if is_position else 0):
+    if not ranks or len(parts) > most_words:
         return None
     return HeaderMatch(min(ranks), tuple(part for part in parts if part not in known))
 
 
 def is_blank(cell: str) -> bool:
-    """Whether a cell is missing, as R, pandas, databases or people write that."""
+    """Whether a `cell` is missing, as R, pandas, databases or people write that."""
     return cell == "\\N" or "".join(words(cell)) in _BLANKS
 
 
 def kind_of(cell: str) -> str | None:
-    """The kind that a cell names, however it is spelt: depot, home, locker or None."""
+    """The kind that a `cell` names, however it is spelt: depot, home, locker or None."""
     return _KINDS.get("".join(words(cell)))
 
 
 def is_place_header(cell: str) -> bool:
-    """Whether a cell names a column of a list of places."""
+    """Whether a `cell` names a column of a list of places."""
     return any(match(cell, role) for role in _HEADERS)
 
 
 def names_position(header: str) -> bool:
-    """Whether a header speaks of a coordinate or a point."""
-    return any(match(header, role) for role in ("lat", "lon", "point"))
+    """Whether a `header` speaks of a coordinate or a point."""
+    return any(match(header, role) for role in _POSITION_ROLES)
 
 
 def lists_orders(headers: list[str]) -> bool:
-    """Whether each row is an order or a parcel, as against an address."""
+    """Whether a table's `headers` say that each row is an order or a parcel, not an address."""
     return any(_ORDER_HEADER.fullmatch("".join(words(header))) for header in headers)
 
 
 def _pieces(word: str) -> tuple[str, ...]:
-    """Takes apart droplat and lat2."""
-    glued = _GLUED.fullmatch(word) or re.fullmatch(
-        r"(lat|latitude|lon|lng|long|longitude)(\d)", word
-    )
+    """The two pieces of a word such as droplat or lat2. Any other word stays whole."""
+    glued = _GLUED.fullmatch(word) or _NUMBERED.fullmatch(word)
     return glued.groups() if glued else (word,)
