@@ -15,10 +15,12 @@ from engine.readers.places.positions import (
     candidates_in,
     coordinate_pair,
     find_position,
+    holds_numbers,
+    matching_columns,
     share_of_numbers,
 )
 from engine.readers.roles import Claim, Pick, Role, RoleMap, weigh
-from engine.readers.vocabulary import HeaderMatch, kind_of, lists_orders, match, vocabulary, words
+from engine.readers.vocabulary import HeaderMatch, kind_of, lists_orders, vocabulary, words
 
 LAT = Role("lat", "Latitude", "the latitude")
 LON = Role("lon", "Longitude", "the longitude")
@@ -29,7 +31,10 @@ WEIGHT = Role("weight", "Demand weight", "the weight")
 CAPACITY = Role("capacity", "Compartments", "the capacity")
 RENT = Role("rent", "Rent a day", "the rent")
 ROLES = tuple(role.key for role in (LAT, LON, POINT, KIND, NAME, WEIGHT, CAPACITY, RENT))
+_POSITION_KEYS = {LAT.key, LON.key, POINT.key}
+_OTHER_KEYS = set(ROLES) - _POSITION_KEYS
 
+#: Units of a parcel's mass or size.
 _MEASURES = vocabulary(
     "kg kgs kilo kilos kilograms g gr gram grams gramm lb lbs pounds oz t tonnes кг "
     "litre litres liter liters m3 cbm cm mm volume"
@@ -43,6 +48,7 @@ _SIZES = vocabulary(
     "xxs xs s m l xl xxl a b c small medium large big mini extra xlarge xsmall klein kleine mittel "
     "mittlere groß große petit petits moyen moyens grand grands"
 )
+#: Words for a count of compartments that changes through the day, and so is no capacity.
 OF_THE_MOMENT = vocabulary(
     "free available avail empty remaining occupied used reserved utilisation utilization pct "
     "percent frei freie belegt belegte libres"
@@ -55,6 +61,7 @@ _LONGER_THAN_A_DAY = vocabulary(
 )
 _DAILY = vocabulary("per a pro par day daily tag jour día giorno dag")
 _DELIVERIES = vocabulary("parcels packages orders deliveries shipments pakete sendungen")
+#: Words for a home that may just as well describe a building.
 _BUILDINGS = vocabulary("house residence")
 #: Headers of numbers that name something, and measure nothing.
 _IDENTIFIER = re.compile(
@@ -78,7 +85,7 @@ class Columns:
     weight: str | None = None
     capacity: str | None = None
     rent: str | None = None
-    #: Of two plain numbers under `point`, if the user says: lat,lon or lon,lat.
+    #: The order of two plain numbers under `point`, if the user gives it: lat,lon or lon,lat.
     order: str | None = None
 
     @property
@@ -97,17 +104,23 @@ def choose_columns(
         holds: "home" or "locker", if the user gave it as a list of those.
         crs: The coordinate system that the user gave.
         given: The user's columns, by role. An empty name means none.
+
+    Returns:
+        The columns, whose `roles` may still have open questions. See `require_settled`.
+
+    Raises:
+        InputError: The user has named a column that the table lacks.
     """
     roles = RoleMap.of(f"{holds or 'place'}s", table, given)
-    if roles.given.keys() & {LAT.key, LON.key, POINT.key}:
-        roles.recalled = {key: name for key, name in roles.recalled.items() if key in ROLES[3:]}
+    if roles.given.keys() & _POSITION_KEYS:
+        roles.recalled = {key: name for key, name in roles.recalled.items() if key in _OTHER_KEYS}
     position, remark = _position(table, roles, holds, crs)
     placing = Pick(position.lat, remark) if position.names else Pick(question=remark)
     roles.settle(LAT, lambda: placing)
     roles.settle(LON, lambda: Pick(position.lon))
     roles.settle(POINT, lambda: Pick(position.point))
     roles.settle(KIND, lambda: _kind(table, holds))
-    roles.settle(NAME, lambda: Pick(next(iter(_matches(table, "name")), None)))
+    roles.settle(NAME, lambda: _name(table))
     roles.settle(WEIGHT, lambda: _weight(table, holds))
     roles.settle(CAPACITY, lambda: _capacity(table, holds))
     roles.settle(RENT, lambda: _rent(table, holds))
@@ -115,7 +128,11 @@ def choose_columns(
 
 
 def require_settled(table: Table, columns: Columns) -> None:
-    """Asks the first open question, or for the position if no column has it."""
+    """Refuses to go on while a role is in doubt, or no column gives the position.
+
+    Raises:
+        InputError: The message asks the first open question, or asks for the position's columns.
+    """
     columns.roles.require_settled()
     if columns.locate:
         return
@@ -141,20 +158,30 @@ def require_settled(table: Table, columns: Columns) -> None:
 def unused_numbers(
     table: Table, columns: Columns, filtered: list[str], notes: list[str]
 ) -> list[str]:
-    """A note that names the columns of figures which nothing reads and no other note names."""
+    """A note that names the columns of figures which nothing reads and no other note names.
+
+    Args:
+        table: The list of places.
+        columns: The columns that have a role.
+        filtered: The columns that the user's filter reads, as typed.
+        notes: The other notes on this list.
+
+    Returns:
+        The note, or an empty list if there is no such column.
+    """
     used = {part for name in columns.roles.taken().values() for part in name.split(PLUS)}
     used |= {name for position in candidates_in(table) for name in position.names}
     used |= {*size_columns(table), *FROM_THE_RIGHT}
     used |= set(filter(None, map(table.lookup, ["appeal", *filtered])))
-    unused = [
-        shorten(name, 30)
-        for name in table.columns
-        if name not in used
-        and not _IDENTIFIER.search(" ".join(words(name)))
-        and not any(shorten(name) in note for note in notes)
-        and share_of_numbers(table, name) >= 0.5
-        and not counts_rows(table.sample(name))
-    ]
+
+    def is_overlooked(name: str) -> bool:
+        if name in used or _IDENTIFIER.search(" ".join(words(name))):
+            return False
+        if any(shorten(name) in note for note in notes):
+            return False
+        return holds_numbers(table, name) and not counts_rows(table.sample(name))
+
+    unused = [shorten(name, 30) for name in table.columns if is_overlooked(name)]
     if not unused:
         return []
     return [
@@ -172,44 +199,49 @@ def unused_numbers(
 
 
 def counts_rows(cells: list[str]) -> bool:
-    """Whether a column only numbers its rows."""
-    return any(cells == [str(at) for at in range(first, first + len(cells))] for first in (0, 1))
+    """Whether a column's `cells` only number its rows, from 0 or from 1."""
+    numbers = [str(number) for number in range(len(cells) + 1)]
+    return cells in (numbers[:-1], numbers[1:])
 
 
 def _position(table: Table, roles: RoleMap, holds: str | None, crs: str | None) -> Found:
-    """One coordinate that the user names brings the other of its pair."""
-    lat, lon, point = (roles.chosen(role.key) for role in (LAT, LON, POINT))
+    """The guess for the position. A coordinate that the user names brings its partner."""
+    lat = roles.chosen(LAT.key)
+    lon = roles.chosen(LON.key)
     if lat or lon:
+        named_lat = table.lookup(lat or "")
+        named_lon = table.lookup(lon or "")
         for pair in candidates_in(table):
             for north, east in ((pair.lat, pair.lon), (pair.lon, pair.lat)):
-                if north and (north == table.lookup(lat or "") or east == table.lookup(lon or "")):
+                if north and (north == named_lat or east == named_lon):
                     return Found(Position(north, east))
-        return Found(find_position(table, holds, crs).position._replace(point=None))
-    return Found() if point else find_position(table, holds, crs)
-
-
-def _matches(table: Table, role: str) -> dict[str, HeaderMatch]:
-    """The surest first."""
-    found = {name: each for name in table.columns if (each := match(name, role))}
-    return dict(sorted(found.items(), key=lambda item: (item[1].rank, bool(item[1].rest))))
+        guess = find_position(table, holds, crs).position
+        return Found(guess._replace(point=None))
+    if roles.chosen(POINT.key):
+        return Found()
+    return find_position(table, holds, crs)
 
 
 def _numeric_matches(table: Table, role: str) -> dict[str, HeaderMatch]:
-    """A whole header is enough: a bad cell is then reported, where passing over would hide it."""
+    """The columns that fit a role for numbers, the surest first.
+
+    A header with no other word needs no numbers under it: a bad cell is then reported, where
+    passing over would hide it.
+    """
     return {
-        name: found
-        for name, found in _matches(table, role).items()
-        if not found.rest or share_of_numbers(table, name) >= 0.5
+        name: fit
+        for name, fit in matching_columns(table, role).items()
+        if not fit.rest or holds_numbers(table, name)
     }
 
 
 def _surest(table: Table, matches: Mapping[str, HeaderMatch], role: Role) -> Pick:
-    """A whole header beats one with further words, and among whole ones the surer word wins."""
+    """Picks the match with the lowest `HeaderMatch.order`, with a note if there was another."""
 
     def are_alike(one: str, other: str) -> bool:
         return table.cells(one) == table.cells(other)
 
-    claims = [Claim(name, 2 * found.rank + bool(found.rest)) for name, found in matches.items()]
+    claims = [Claim(name, fit.order) for name, fit in matches.items()]
     pick = weigh(role, claims, are_alike)
     others = [name for name in matches if name != pick.column]
     if not (pick.column and others):
@@ -220,15 +252,23 @@ def _surest(table: Table, matches: Mapping[str, HeaderMatch], role: Role) -> Pic
     )
 
 
+def _name(table: Table) -> Pick:
+    """Picks the column that most surely names the places."""
+    return Pick(next(iter(matching_columns(table, "name")), None))
+
+
 def _kind(table: Table, holds: str | None) -> Pick:
-    for name, found in _matches(table, "kind").items():
+    """Picks the column that tells the depot, homes and lockers apart."""
+    for name, fit in matching_columns(table, "kind").items():
         cells = Counter(filter(None, table.cells(name)))
         kinds = Counter[str | None]()
         for cell, count in cells.items():
             kinds[kind_of(cell)] += count
-        is_ours = found == HeaderMatch(0, ())
+        known_kinds = kinds.keys() - {None}
+        unknown_rows = kinds[None]
+        is_ours = fit == HeaderMatch(rank=0, rest=())  # just "kind", as in the template
         # A list of lockers often has a "type" column of its own.
-        if not is_ours and (len(kinds.keys() - {None}) < 2 or 2 * kinds[None] > kinds.total()):
+        if not is_ours and (len(known_kinds) < 2 or 2 * unknown_rows > kinds.total()):
             continue
         if holds is None:
             return Pick(name)
@@ -236,9 +276,9 @@ def _kind(table: Table, holds: str | None) -> Pick:
         is_about_roles = (
             (is_ours or "depot" in spellings)
             and spellings.isdisjoint(_BUILDINGS)
-            and 5 * kinds[None] < kinds.total()
+            and 5 * unknown_rows < kinds.total()
         )
-        if is_about_roles and kinds.keys() <= {holds, "depot", None} and kinds["depot"] <= 1:
+        if is_about_roles and known_kinds <= {holds, "depot"} and kinds["depot"] <= 1:
             return Pick(name)
         if is_about_roles and is_ours and not lists_orders(table.columns):
             note = f"By column {shorten(name)}, not every row is a {holds}."
@@ -256,18 +296,21 @@ def _kind(table: Table, holds: str | None) -> Pick:
     return Pick()
 
 
-def _weight(table: Table, holds: str | None) -> Pick:
-    def is_mass(name: str, found: HeaderMatch) -> bool:
-        if set(found.rest) & set(_MEASURES):
-            return True
-        return bool(set(words(name)) & set(_MASS_WORDS)) and (
-            bool(set(found.rest) & set(_OF_A_PARCEL))
-            or lists_orders(table.columns)
-            or any(re.search(r"\d ?(kg|g|lbs?|oz)$", cell, re.I) for cell in table.sample(name))
-        )
+def _is_mass(table: Table, column: str, fit: HeaderMatch) -> bool:
+    """Whether a column that is called a weight holds what a parcel weighs, and not demand."""
+    if set(fit.rest) & set(_MEASURES):
+        return True
+    if set(words(column)).isdisjoint(_MASS_WORDS):
+        return False
+    if set(fit.rest) & set(_OF_A_PARCEL) or lists_orders(table.columns):
+        return True
+    return any(re.search(r"\d ?(kg|g|lbs?|oz)$", cell, re.I) for cell in table.sample(column))
 
+
+def _weight(table: Table, holds: str | None) -> Pick:
+    """Picks the column that says how often each home orders."""
     matches = _numeric_matches(table, "weight")
-    demands = {name: found for name, found in matches.items() if not is_mass(name, found)}
+    demands = {name: fit for name, fit in matches.items() if not _is_mass(table, name, fit)}
     if not matches and holds != "locker":
         return Pick(note=_unused_counts(table))
     if demands or holds == "locker":
@@ -284,8 +327,9 @@ def _weight(table: Table, holds: str | None) -> Pick:
 
 
 def _unused_counts(table: Table) -> str | None:
+    """A note on the first column that counts deliveries, and so could be the weight, or None."""
     for name in table.columns:
-        if set(words(name)) & set(_DELIVERIES) and share_of_numbers(table, name) >= 0.5:
+        if set(words(name)) & set(_DELIVERIES) and holds_numbers(table, name):
             return Message(
                 f"{shorten(name)} is not used, so all homes order alike. If it says how often a "
                 "home orders, choose it",
@@ -296,20 +340,23 @@ def _unused_counts(table: Table) -> str | None:
 
 
 def _capacity(table: Table, holds: str | None) -> Pick:
+    """Picks the column with a locker's number of compartments, or a sum of those for each size."""
     matches = _numeric_matches(table, "capacity")
-    rests = {name: set(found.rest) for name, found in matches.items()}
+    rests = {name: set(fit.rest) for name, fit in matches.items()}
     counts = [name for name, rest in rests.items() if not rest & {*_MEASURES, *OF_THE_MOMENT}]
     sizes = [name for name in counts if rests[name] & set(_SIZES)]
     totals = [name for name in counts if rests[name] <= set(_TOTALS)]
     others = [name for name in counts if name not in sizes]
     if totals:
         return _surest(table, {name: matches[name] for name in totals}, CAPACITY)
-    if bare := [name for name in size_columns(table) if name not in matches]:
-        sizes = [*sizes, *bare]
-        others = [name for name in others if name not in bare]
-        counts = [*counts, *bare]
-    if len(counts) == 1 or not (matches or counts):
-        return Pick(*counts)
+    if bare_sizes := [name for name in size_columns(table) if name not in matches]:
+        sizes = [*sizes, *bare_sizes]
+        others = [name for name in others if name not in bare_sizes]
+        counts = [*counts, *bare_sizes]
+    if len(counts) == 1:
+        return Pick(counts[0])
+    if not matches and not counts:
+        return Pick()
     if not counts:
         passed = shorten(next(iter(matches)))
         return Pick(
@@ -343,13 +390,15 @@ def _capacity(table: Table, holds: str | None) -> Pick:
 
 
 def _rent(table: Table, holds: str | None) -> Pick:
+    """Picks the column with a locker's rent for a day. One for a longer period is passed over."""
+
+    def is_daily_amount(name: str, fit: HeaderMatch) -> bool:
+        if set(fit.rest) & set(_LONGER_THAN_A_DAY):
+            return False
+        return share_of_numbers(table, name) > 0 or not table.sample(name)
+
     matches = {} if holds == "home" else _numeric_matches(table, "rent")
-    daily = {
-        name: found
-        for name, found in matches.items()
-        if set(found.rest).isdisjoint(_LONGER_THAN_A_DAY)
-        and (share_of_numbers(table, name) or not table.sample(name))
-    }
+    daily = {name: fit for name, fit in matches.items() if is_daily_amount(name, fit)}
     if matches and not daily:
         return Pick(
             note=Message(

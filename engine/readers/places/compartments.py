@@ -5,7 +5,7 @@ import pandas as pd
 
 from engine.basics.limits import SIZES
 from engine.readers.formats.table import Table
-from engine.readers.places.positions import share_of_numbers
+from engine.readers.places.positions import holds_numbers
 from engine.readers.vocabulary import match, vocabulary, words
 
 _WORDS = {
@@ -14,11 +14,15 @@ _WORDS = {
     "large": "l xl xxl c large xlarge extralarge big groß große grand grands grande duża",
 }
 _SIZE_OF_WORD = {word: SIZES.index(size) for size in SIZES for word in vocabulary(_WORDS[size])}
+#: Words that may stand beside a size in a header, as in "small boxes".
 _COUNTING = vocabulary("n no num number count size sizes box boxes door doors slots cells anzahl")
 
 
 def size_of(text: str) -> int | None:
-    """The size that a word stands for, as a position in `SIZES`. XS is small, and XL is large."""
+    """The size that a `text` stands for, as a position in `SIZES`, or None.
+
+    XS is small, and XL is large.
+    """
     return _SIZE_OF_WORD.get("".join(words(text)))
 
 
@@ -30,11 +34,10 @@ def size_columns(table: Table) -> dict[str, int]:
     sizes = {}
     letters = set()
     for name in table.columns:
-        counted = match(name, "capacity")
-        rest = [
-            word for word in (counted.rest if counted else words(name)) if word not in _COUNTING
-        ]
-        if (size := size_of("".join(rest))) is not None and share_of_numbers(table, name) >= 0.5:
+        as_capacity = match(name, "capacity")
+        other_words = as_capacity.rest if as_capacity else words(name)
+        size = size_of("".join(word for word in other_words if word not in _COUNTING))
+        if size is not None and holds_numbers(table, name):
             sizes[name] = size
             if len(name) == 1:
                 letters.add(name.lower())
@@ -44,14 +47,26 @@ def size_columns(table: Table) -> dict[str, int]:
 
 
 def mixes_in(table: Table, capacities: pd.Series, notes: list[str]) -> pd.DataFrame:
-    """A column for each of `SIZES`. A row is blank unless its sizes add up to its capacity."""
+    """The number of compartments of each size, for each row of a table.
+
+    Args:
+        table: The list of places.
+        capacities: Each row's number of compartments in all, or NaN.
+        notes: Gains a note if some rows have sizes that do not add up.
+
+    Returns:
+        A column for each of `SIZES`. A row is NaN unless its sizes are whole numbers of 0 or more
+        that add up to its capacity.
+    """
     mixes = pd.DataFrame(0.0, capacities.index, list(SIZES))
     for name, size in size_columns(table).items():
         mixes[SIZES[size]] += np.nan_to_num(np.array(table.numbers(name), float))
-    is_whole = (mixes.sum(axis=1) == capacities) & ((mixes >= 0) & (mixes % 1 == 0)).all(axis=1)
-    if odd := (mixes.any(axis=1) & ~is_whole).sum():
+    adds_up = mixes.sum(axis=1) == capacities
+    are_counts = ((mixes >= 0) & (mixes % 1 == 0)).all(axis=1)
+    is_sound = adds_up & are_counts
+    if odd := (mixes.any(axis=1) & ~is_sound).sum():
         notes.append(
             f"In {odd:,} of the rows, the compartments by size do not add up to the capacity. Any "
             "parcel is taken to fit those lockers."
         )
-    return mixes.where(is_whole, axis=0)
+    return mixes.where(is_sound, axis=0)

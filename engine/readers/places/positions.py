@@ -1,6 +1,8 @@
 """Which columns hold the places' positions, where a table may have several that could."""
 
 from collections import defaultdict
+from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +18,7 @@ from engine.readers.vocabulary import (
     CUSTOMERS,
     DEPOTS,
     SHOPS,
+    HeaderMatch,
     lists_orders,
     match,
     vocabulary,
@@ -23,17 +26,23 @@ from engine.readers.vocabulary import (
 )
 from engine.runtime.jit import Array
 
+#: Words in a coordinate's header that do not say whose position it is.
 _NEUTRAL = vocabulary(
     "geo geog gps coord coords coordinate coordinates wgs wgs84 84 deg degree degrees decimal dd "
     "n e north east location position point center centre geometry geom the of"
 )
 _PARTIES = {*DEPOTS, *SHOPS, *CUSTOMERS}
+#: Two positions are the same if they lie this close in all but this share of the rows.
 _SAME_WITHIN_DEGREES = 0.001
+_SHARE_APART = 0.05
+#: A column holds coordinates by its look if this share of its cells are fractional degrees.
+_SHARE_OF_DEGREES = 0.7
+#: About so many rows are looked at.
 _SAMPLE = 200
 
 
 class Position(NamedTuple):
-    """Two columns, or one with both coordinates."""
+    """The columns of one position: two, or one with both coordinates."""
 
     lat: str | None = None
     lon: str | None = None
@@ -41,32 +50,37 @@ class Position(NamedTuple):
 
     @property
     def names(self) -> list[str]:
-        """Its one or two columns."""
+        """The names of its one or two columns."""
         return [name for name in self if name]
 
     @property
     def header_words(self) -> set[str]:
-        """The words of their headers."""
-        roles = zip(self._fields, self, strict=True)
-        found = [match(name, role) for role, name in roles if name]
-        return {word for each in found if each for word in each.rest}.union(*map(words, self.names))
+        """The words of its columns' headers, with "drop" from a glued word such as droplat."""
+        header_words: set[str] = set()
+        for role, name in self._columns_by_role().items():
+            header_words.update(words(name))
+            if fit := match(name, role):
+                header_words.update(fit.rest)
+        return header_words
 
     @property
     def is_plain_xy(self) -> bool:
         """Whether its columns are only called X and Y."""
-        return (
-            bool(self.lat and {"y", "ycoord"} & set(words(self.lat)))
-            and "lat" not in str(self.lat).lower()
-        )
+        if not self.lat or "lat" in self.lat.lower():
+            return False
+        return bool({"y", "ycoord"} & set(words(self.lat)))
 
     def __str__(self) -> str:
         return " and ".join(map(shorten, self.names))
 
     def options(self) -> Option:
-        """The option that would choose it, or the pair of them."""
-        roles = zip(self._fields, self, strict=True)
-        first, *second = (Option(role, shorten(name)) for role, name in roles if name)
-        return Option(first.name, first.value, *second)
+        """The option that would choose this position, with its partner if there are two columns."""
+        options = [Option(role, shorten(name)) for role, name in self._columns_by_role().items()]
+        partner = options[1] if len(options) > 1 else None
+        return replace(options[0], partner=partner)
+
+    def _columns_by_role(self) -> dict[str, str]:
+        return {role: name for role, name in self._asdict().items() if name}
 
 
 class Found(NamedTuple):
@@ -78,13 +92,19 @@ class Found(NamedTuple):
 
 
 def find_position(table: Table, holds: str | None, crs: str | None) -> Found:
-    """Picks the position of the places themselves, or says why it cannot."""
+    """Picks the position of the places themselves, or says why it cannot.
+
+    Args:
+        table: The list of places.
+        holds: "home" or "locker", if the user gave it as a list of those.
+        crs: The coordinate system that the user gave, which may settle whether X points north.
+    """
     candidates = candidates_in(table)
     if not candidates:
         return _by_look(table)
     likely = _likeliest(table, candidates, holds)
     chosen = likely[0]
-    if likely[1:]:
+    if len(likely) > 1:
         return Found(
             remark=Message(
                 f"{table.source.name} has more than one position in each row: "
@@ -104,9 +124,10 @@ def find_position(table: Table, holds: str | None, crs: str | None) -> Found:
                 ".",
             )
         )
-    if crs and chosen.is_plain_xy and (found := _settle_axes(table, chosen, crs)):
-        return found
-    others = [each for each in candidates if _differ(table, each, chosen)]
+    by_axes = _settle_axes(table, chosen, crs) if crs and chosen.is_plain_xy else None
+    if by_axes is not None:
+        return by_axes
+    others = [position for position in candidates if _differ(table, position, chosen)]
     if others and (others[0].header_words & _PARTIES or _is_degrees(table, others[0])):
         return Found(
             chosen,
@@ -128,13 +149,15 @@ def candidates_in(table: Table) -> list[Position]:
 
     A latitude goes with the longitude of the same name.
     """
-    lats, lons = (_by_rest(table, role) for role in ("lat", "lon"))
+    lats = _by_rest(table, "lat")
+    lons = _by_rest(table, "lon")
     pairs = []
     for rest in list(lats):
         while lats[rest] and lons[rest]:
             pairs.append(Position(lats[rest].pop(0), lons[rest].pop(0)))
-    odd = [[name for names in side.values() for name in names] for side in (lats, lons)]
-    pairs += [Position(lat, lon) for lat, lon in zip(*odd, strict=False)]
+    lats_left = chain.from_iterable(lats.values())
+    lons_left = chain.from_iterable(lons.values())
+    pairs += [Position(lat, lon) for lat, lon in zip(lats_left, lons_left, strict=False)]
     points = [
         Position(point=name)
         for name in table.columns
@@ -144,12 +167,17 @@ def candidates_in(table: Table) -> list[Position]:
 
 
 def coordinate_pair(table: Table) -> tuple[str, str] | None:
-    """The only two columns that are nearly all fractional degrees."""
+    """The two columns that look like coordinates, or None unless just two do.
+
+    Where rows of unequal length agree from the right, their last two cells are enough.
+    """
+
+    def is_fractional(angle: float | None) -> bool:
+        return angle is not None and abs(angle) <= 180 and angle != round(angle, 1)
 
     def is_degrees(at: int) -> bool:
         angles = [parse_degrees(row.cells[at]) for row in table.rows[:_SAMPLE]]
-        fractional = [a for a in angles if a is not None and abs(a) <= 180 and a != round(a, 1)]
-        return len(fractional) >= 0.7 * len(angles)
+        return sum(map(is_fractional, angles)) >= _SHARE_OF_DEGREES * len(angles)
 
     columns = [name for at, name in enumerate(table.columns) if is_degrees(at)]
     if tuple(columns[-2:]) == FROM_THE_RIGHT or len(columns) == 2:
@@ -158,18 +186,33 @@ def coordinate_pair(table: Table) -> tuple[str, str] | None:
 
 
 def share_of_numbers(table: Table, column: str) -> float:
-    """The share of a column's first filled cells that are numbers."""
+    """The share of a `column`'s first filled cells that are numbers."""
     cells = table.sample(column)
     numbers = [parse_degrees(cell.replace(" ", "")) is not None for cell in cells]
     return sum(numbers) / max(1, len(cells))
 
 
+def holds_numbers(table: Table, column: str) -> bool:
+    """Whether at least half of a `column`'s first filled cells are numbers."""
+    return share_of_numbers(table, column) >= 0.5
+
+
+def matching_columns(table: Table, role: str) -> dict[str, HeaderMatch]:
+    """The columns whose headers fit a `role` such as "lat", and how. The surest comes first."""
+    fits = {}
+    for name in table.columns:
+        if fit := match(name, role):
+            fits[name] = fit
+    return {name: fits[name] for name in sorted(fits, key=lambda name: fits[name].order)}
+
+
 def _by_rest(table: Table, role: str) -> dict[tuple[str, ...], list[str]]:
-    matches = {name: found for name in table.columns if (found := match(name, role))}
+    """The columns of numbers that fit "lat" or "lon", by the words that say whose they are."""
     groups = defaultdict(list)
-    for name in sorted(matches, key=lambda name: (matches[name].rank, bool(matches[name].rest))):
-        if share_of_numbers(table, name) >= 0.5:
-            groups[tuple(word for word in matches[name].rest if word not in _NEUTRAL)].append(name)
+    for name, fit in matching_columns(table, role).items():
+        if holds_numbers(table, name):
+            rest = tuple(word for word in fit.rest if word not in _NEUTRAL)
+            groups[rest].append(name)
     return groups
 
 
@@ -179,20 +222,32 @@ def _holds_points(table: Table, column: str) -> bool:
 
 
 def _likeliest(table: Table, candidates: list[Position], holds: str | None) -> list[Position]:
-    """Each test narrows the field, unless it would leave none. Equal positions count once."""
+    """The candidates likeliest to be the places' own, without any that repeat the first.
+
+    Each test narrows the field, unless it would leave none.
+    """
     senders = {*DEPOTS} if holds == "locker" else {*DEPOTS, *SHOPS}
-    for test in (
-        lambda each: not each.header_words & senders,
-        lambda each: each.point == GEOMETRY,
-        lambda each: _is_degrees(table, each),
-        lambda each: not each.is_plain_xy or bool(each.header_words & _PARTIES),
-    ):
+
+    def is_no_senders(position: Position) -> bool:
+        return not position.header_words & senders
+
+    def is_the_geometry(position: Position) -> bool:
+        return position.point == GEOMETRY
+
+    def is_in_degrees(position: Position) -> bool:
+        return _is_degrees(table, position)
+
+    def has_telling_headers(position: Position) -> bool:
+        return not position.is_plain_xy or bool(position.header_words & _PARTIES)
+
+    for test in (is_no_senders, is_the_geometry, is_in_degrees, has_telling_headers):
         candidates = list(filter(test, candidates)) or candidates
     first, *others = candidates
-    return [first, *(each for each in others if _differ(table, each, first))]
+    return [first] + [other for other in others if _differ(table, other, first)]
 
 
 def _is_mismatched(position: Position) -> bool:
+    """Whether two headers name different parties, as depot_lat and customer_lon do."""
     if position.point:
         return False
     north = Position(lat=position.lat).header_words & _PARTIES
@@ -200,40 +255,49 @@ def _is_mismatched(position: Position) -> bool:
     return bool(north and east and not north & east)
 
 
-def _first_points(table: Table, position: Position, crs: str | None = None) -> Array:
+def _sampled_points(table: Table, position: Position, crs: str | None = None) -> Array:
+    """North and east by a position, for some rows from all over the table."""
     step = max(1, len(table.rows) // _SAMPLE)
     few = Table(table.source, table.columns, table.rows[::step])
     if position.point:
-        return coordinates.read_point_column(few, position.point)[0]
+        return coordinates.read_point_column(few, position.point).points
     return coordinates.read_pairs(few, str(position.lat), str(position.lon), crs)
 
 
 def _is_degrees(table: Table, position: Position) -> bool:
-    """As against metres, or a parcel's length and width."""
-    points = _first_points(table, position)
+    """Whether a position holds degrees, as against metres, or a parcel's length and width."""
+    points = _sampled_points(table, position)
     points = points[(np.abs(points) <= 180).all(axis=1)]
     return bool((points != points.round(1)).any())
 
 
 def _differ(table: Table, one: Position, other: Position) -> bool:
-    """The order within a pair does not count: a single cell often leaves it open."""
+    """Whether two positions give different points, or have no row in which to compare them.
+
+    The order within a pair does not count: a single cell often leaves it open.
+    """
     if one == other:
         return False
-    first, second = (
-        np.sort(np.clip(_first_points(table, each), -1e9, 1e9)) for each in (one, other)
-    )
-    apart = np.abs(first - second).max(axis=1)
+
+    def sorted_pairs(position: Position) -> Array:
+        finite = np.clip(_sampled_points(table, position), -1e9, 1e9)
+        return np.sort(finite)
+
+    apart = np.abs(sorted_pairs(one) - sorted_pairs(other)).max(axis=1)
     apart = apart[~np.isnan(apart)]
-    return not len(apart) or bool((apart > _SAME_WITHIN_DEGREES).mean() > 0.05)
+    return not len(apart) or bool((apart > _SAME_WITHIN_DEGREES).mean() > _SHARE_APART)
 
 
 def _settle_axes(table: Table, usual: Position, crs: str) -> Found | None:
-    """Many countries' surveyors write the northing under X, and mapping programs the easting."""
+    """Settles whether the column X holds the northing, or gives None if nothing suggests that.
+
+    Many countries' surveyors write the northing under X, and mapping programs the easting.
+    """
     official = Position(usual.lon, usual.lat)
     fitting = [
-        each
-        for each in (official, usual)
-        if coordinates.suits_system(_first_points(table, each, crs), crs)
+        position
+        for position in (official, usual)
+        if coordinates.suits_system(_sampled_points(table, position, crs), crs)
     ]
     if fitting != [official] and not coordinates.calls_northing_x(crs):
         return None
@@ -256,6 +320,7 @@ def _settle_axes(table: Table, usual: Position, crs: str) -> Found | None:
 
 
 def _by_look(table: Table) -> Found:
+    """Finds the position by the cells alone, in a table whose headers name none."""
     points = [Position(point=name) for name in table.columns if _holds_points(table, name)]
     if len(points) == 1:
         return Found(points[0])
@@ -269,12 +334,17 @@ def _by_look(table: Table) -> Found:
             )
         )
     if pair := coordinate_pair(table):
-        beyond_the_poles = [_mostly_beyond(table, name, 90) for name in pair]
-        if beyond_the_poles[0] != beyond_the_poles[1]:
-            return Found(Position(*(pair[::-1] if beyond_the_poles[0] else pair)))
+        first, second = pair
+        first_is_lon = _is_beyond_the_poles(table, first)
+        second_is_lon = _is_beyond_the_poles(table, second)
+        if first_is_lon and not second_is_lon:
+            return Found(Position(lat=second, lon=first))
+        if second_is_lon and not first_is_lon:
+            return Found(Position(lat=first, lon=second))
     return Found()
 
 
-def _mostly_beyond(table: Table, column: str, degrees: float) -> bool:
+def _is_beyond_the_poles(table: Table, column: str) -> bool:
+    """Whether most of a column's angles are too large for latitudes."""
     angles = [parse_degrees(cell) or 0 for cell in table.sample(column)]
-    return 2 * sum(abs(angle) > degrees for angle in angles) > len(angles)
+    return 2 * sum(abs(angle) > 90 for angle in angles) > len(angles)
