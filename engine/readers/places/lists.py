@@ -32,6 +32,7 @@ home,Example district 3,48.3200,14.2900,45,
 locker,Example locker 1,48.3010,14.2910,,60
 locker,Example locker 2,48.3150,14.2950,,
 """
+#: The remark on a place that is far off.
 FAR = "it is far from all the other places"
 
 
@@ -39,6 +40,7 @@ FAR = "it is far from all the other places"
 class Places:
     """The places of one file, and what became of its other rows."""
 
+    #: The file's name.
     source: str
     #: Columns row, kind, name, lat, lon, weight, capacity, rent, appeal, small, medium, large.
     #: The index counts all data rows.
@@ -50,10 +52,10 @@ class Places:
     columns: Columns
 
     def report(self) -> pd.DataFrame:
-        """The remarks as a table."""
+        """The remarks as a table, with the columns file, row, result and reason."""
         rows = [
-            (self.source, row, "left out" if left_out else "kept", reason)
-            for row, left_out, reason in self.remarks
+            (self.source, remark.row, "left out" if remark.left_out else "kept", remark.reason)
+            for remark in self.remarks
         ]
         return pd.DataFrame(rows, columns=["file", "row", "result", "reason"])
 
@@ -72,7 +74,19 @@ def read_places(
     where: Sequence[Condition] = (),
     **named: str | None,
 ) -> Places:
-    """A table's places, from the columns that are `named` by role and else from our guess."""
+    """Settles the roles of a table's columns, and reads its places.
+
+    Args:
+        table: The list of places.
+        holds: "home" or "locker", if the user gave it as a list of those.
+        crs: The coordinate system that the user gave. It overrules the file's own.
+        order: lat,lon or lon,lat, for a column with two plain numbers in each cell.
+        where: The conditions that a row must pass.
+        named: The user's columns, by role. The other roles are guessed.
+
+    Raises:
+        InputError: A column is missing or in doubt, or `extract_places` refuses the rows.
+    """
     columns = replace(choose_columns(table, holds, crs, **named), order=order)
     return extract_places(table, columns, crs, holds=holds, where=where)
 
@@ -86,9 +100,19 @@ def extract_places(
     holds: str | None = None,
     where: Sequence[Condition] = (),
 ) -> Places:
-    """The places in these columns, checked row by row.
+    """The places in columns that are already chosen, checked row by row.
 
-    `holds` is "home" or "locker" if the user gave the table as a list of those.
+    Args:
+        table: The list of places.
+        columns: The column of each role.
+        crs: The coordinate system that the user gave. It overrules the file's own.
+        keep_far: Whether a place far from all the others is kept. Either way it gets a remark.
+        holds: "home" or "locker", if the user gave the table as a list of those.
+        where: The conditions that a row must pass.
+
+    Raises:
+        InputError: A role is in doubt, the coordinates cannot be turned into degrees, no row gives
+            a place, or there are too many places.
     """
     require_settled(table, columns)
     table = _one_point_a_row(table, columns.point)
@@ -104,7 +128,7 @@ def extract_places(
     if where:
         notes.append(f"The filter keeps {wanted.sum():,} of {len(wanted):,} rows.")
     notes += out_of_service(table, kept.index)
-    notes += unused_numbers(table, columns, [each.column for each in where], notes)
+    notes += unused_numbers(table, columns, [condition.column for condition in where], notes)
     kept = _one_row_a_home(table, kept, holds, notes)
     if len(kept) > MAX_PLACES:
         raise InputError(
@@ -128,6 +152,7 @@ def needs_system(table: Table, columns: Columns) -> bool:
 
 
 def _frame(table: Table, columns: Columns, points: Array) -> pd.DataFrame:
+    """What every row says, right or wrong, in the columns of `Places.frame` up to appeal."""
     kinds = table.cells(columns.kind)
     meanings = {cell: kind_of(cell) or "" for cell in set(kinds)}
     return pd.DataFrame(
@@ -149,33 +174,45 @@ def _sound_rows(
     table: Table, columns: Columns, frame: pd.DataFrame, wanted: Array, keep_far: bool
 ) -> tuple[pd.DataFrame, list[Remark]]:
     """The wanted rows that give a place, and a remark on each that is left out or in doubt."""
-    faults = dict.fromkeys(np.flatnonzero(~wanted).tolist(), "") | faults_in(table, columns, frame)
+    # Unwanted rows count as faulty, so that no position is judged against them.
+    faults = dict.fromkeys(np.flatnonzero(~wanted).tolist(), "")
+    faults |= faults_in(table, columns, frame)
     far = judge_positions(frame[["lat", "lon"]].to_numpy(), faults)
     if not keep_far:
         faults |= dict.fromkeys(far, FAR)
-    remarks = [Remark(table.rows[at].number, True, why) for at, why in faults.items() if wanted[at]]
+    remarks = [
+        Remark(table.rows[at].number, left_out=True, reason=reason)
+        for at, reason in faults.items()
+        if wanted[at]
+    ]
     if len(faults) == len(frame):
-        row, _, reason = min(remarks)
-        raise InputError(f"No row of {table.source.name} gives a place. In row {row}, {reason}.")
+        first = min(remarks)
+        raise InputError(
+            f"No row of {table.source.name} gives a place. In row {first.row}, {first.reason}."
+        )
     kept = frame.drop(index=list(faults))
-    remarks += [Remark(table.rows[at].number, False, FAR) for at in far if keep_far]
+    if keep_far:
+        remarks += [Remark(table.rows[at].number, left_out=False, reason=FAR) for at in far]
     return kept, sorted([*remarks, *placeholders_in(table, columns, kept)])
 
 
 def _one_point_a_row(table: Table, column: str | None) -> Table:
+    """A table in which a row with several points under `column` is repeated for each of them."""
     if column not in table.columns:
         return table
     at = table.columns.index(column)
     points = [points_in(row.cells[at]) for row in table.rows]
-    if (count := sum(map(len, points))) == len(points):
+    count = sum(map(len, points))
+    if count == len(table.rows):
         return table
     require_rows(table.source, count, MAX_PLACE_ROWS)
     require_shape(table.source, count, len(table.columns))
-    rows = [
-        Row(number, [*cells[:at], point, *cells[at + 1 :]])
-        for (number, cells), own in zip(table.rows, points, strict=True)
-        for point in own
-    ]
+    rows = []
+    for row, its_points in zip(table.rows, points, strict=True):
+        for point in its_points:
+            cells = list(row.cells)
+            cells[at] = point
+            rows.append(Row(row.number, cells))
     note = "Where a row has several points, each was taken for a place with that row's values."
     return replace(table, rows=rows, notes=[*table.notes, note])
 
@@ -183,12 +220,15 @@ def _one_point_a_row(table: Table, column: str | None) -> Table:
 def _one_row_a_home(
     table: Table, kept: pd.DataFrame, holds: str | None, notes: list[str]
 ) -> pd.DataFrame:
-    """Orders to one point become one home, as do any homes at one point if there are too many."""
+    """The kept rows, with the homes at one point merged into one that has their total weight.
+
+    That is done only if the rows are orders, or are too many.
+    """
     are_orders = lists_orders(table.columns)
     if not are_orders and len(kept) <= MAX_PLACES:
         return kept
-    unmarked = holds or ("home" if are_orders else "")
-    homes = kept[kept["kind"].replace("", unmarked) == "home"]
+    default_kind = holds or ("home" if are_orders else "")
+    homes = kept[kept["kind"].replace("", default_kind) == "home"]
     repeats = homes.index[homes.duplicated(["lat", "lon"])]
     if repeats.empty:
         return kept
@@ -203,6 +243,7 @@ def _one_row_a_home(
 def _locate(
     table: Table, columns: Columns, crs: str | None, wanted: Array
 ) -> tuple[Array, list[str]]:
+    """Each row's latitude and longitude, and notes on how the `wanted` rows were understood."""
     notes: list[str] = []
     if columns.point:
         points, declared, notes = coordinates.read_point_column(table, columns.point, columns.order)
@@ -212,7 +253,8 @@ def _locate(
     else:
         points = coordinates.read_pairs(table, str(columns.lat), str(columns.lon), crs)
         if not crs and table.crs and not coordinates.on_earth(points).any():
-            return _locate(table, columns, table.crs, wanted)  # else it is only the geometry's
+            # The file's system is its geometry's, and applies here only if these are no degrees.
+            return _locate(table, columns, table.crs, wanted)
     if crs:
         if not coordinates.suits_system(points[wanted], crs):
             notes.append(
@@ -227,9 +269,11 @@ def _locate(
             )
         points = coordinates.to_degrees(points, crs)
     given = points[wanted & np.isfinite(points).all(axis=1) & points.any(axis=1)]
-    if 2 * coordinates.on_earth(given).sum() >= len(given):
+    are_mostly_degrees = 2 * coordinates.on_earth(given).sum() >= len(given)
+    if are_mostly_degrees:
         return points, notes
-    if 2 * coordinates.on_earth(given[:, ::-1]).sum() > len(given):
+    are_mostly_swapped = 2 * coordinates.on_earth(given[:, ::-1]).sum() > len(given)
+    if are_mostly_swapped:
         return points[:, ::-1], [*notes, "Latitude and longitude were swapped, and are put right."]
     north, east = given[0]
     raise InputError(
