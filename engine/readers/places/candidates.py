@@ -20,22 +20,28 @@ class Status(IntEnum):
 
 
 FREE, LOCKED, RULED_OUT = Status
-_STATUSES = {
-    word: status
-    for status, listed in {
-        FREE: "free optional candidate maybe",
-        LOCKED: "locked lock lockedin lockin in keep must fixed required",
-        RULED_OUT: "ruledout ruleout out exclude excluded never forbidden",
-    }.items()
-    for word in listed.split()
+_STATUS_WORDS = {
+    FREE: "free optional candidate maybe",
+    LOCKED: "locked lock lockedin lockin in keep must fixed required",
+    RULED_OUT: "ruledout ruleout out exclude excluded never forbidden",
 }
+_STATUSES = {word: status for status, text in _STATUS_WORDS.items() for word in text.split()}
 _YES = ("yes", "y", "true", "1", "x")
 _NO = ("no", "n", "false", "0", "")
 _STATUS_HEADERS = ("status", "plan", "decision", "constraint")
 
 
 def candidates_in(places: Places) -> pd.DataFrame:
-    """Columns name, lat, lon, capacity, rent and status. Homes and a depot are passed over."""
+    """The candidate sites in a list of places. Homes and a depot are passed over.
+
+    Returns:
+        The columns name, lat, lon, capacity, rent and status. A status is the number of a
+        `Status`, or NaN if the list has no column for it.
+
+    Raises:
+        InputError: The list has no locker, or a status is unknown, or a row is both locked in and
+            ruled out.
+    """
     table = places.table
     sites = places.frame[places.frame["kind"].isin(["", "locker"])]
     if sites.empty:
@@ -43,7 +49,9 @@ def candidates_in(places: Places) -> pd.DataFrame:
     statuses = np.full(len(table.rows), np.nan)
     for column in table.columns:
         given = _statuses_in(table, column)
-        if (is_both := given + statuses == LOCKED + RULED_OUT).any():
+        is_both = (given == LOCKED) & (statuses == RULED_OUT)
+        is_both |= (given == RULED_OUT) & (statuses == LOCKED)
+        if is_both.any():
             row = table.rows[is_both.argmax()].number
             raise InputError(f"{table.source.name}, row {row} is both locked in and ruled out.")
         statuses = np.fmax(statuses, given)
@@ -51,15 +59,18 @@ def candidates_in(places: Places) -> pd.DataFrame:
 
 
 def _statuses_in(table: Table, column: str) -> np.ndarray:
-    """From a column of statuses, or one of yes and no under a heading such as "locked"."""
+    """Each row's status by one column, or NaN throughout if the column is about something else.
+
+    The column may hold statuses, or yes and no under a header such as "locked".
+    """
     header = "".join(words(column))
-    if header not in _STATUS_HEADERS and not _STATUSES.get(header):
+    if header not in _STATUS_HEADERS and _STATUSES.get(header) not in (LOCKED, RULED_OUT):
         return np.full(len(table.rows), np.nan)
     cells = ["".join(words(cell)) for cell in table.cells(column)]
     meanings = _STATUSES | {"": FREE}
     if header in _STATUSES:
         meanings |= dict.fromkeys(_YES, _STATUSES[header]) | dict.fromkeys(_NO, FREE)
-    elif not any(meanings.get(cell) for cell in cells):
+    elif not any(meanings.get(cell) in (LOCKED, RULED_OUT) for cell in cells):
         return np.full(len(cells), np.nan)  # the list's own status, such as "operating"
     for at, cell in enumerate(cells):
         if cell not in meanings:

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 OUTLINE = Role("outline", "Outlines", "the outline", is_needed=True)
 NAME = Role("name", "Column that names them", "the district's name")
+#: A number with decimals, such as an area, which names nothing.
 _MEASURE = re.compile(r"-?\d*[.,]\d{3,}(e[+-]?\d+)?|-?\d+\.\d+(e[+-]?\d+)?", re.IGNORECASE)
 #: Words in the header of a column that names districts.
 _NAMING = frozenset(
@@ -58,7 +59,16 @@ def read_outline_table(source: Source) -> Table:
 
 
 def district_roles(table: Table, name: str | None = None, outline: str | None = None) -> RoleMap:
-    """Settles which column holds the outlines, and which names them, unless the user says."""
+    """Settles which column holds the outlines, and which names them.
+
+    Args:
+        table: The file of districts.
+        name: The user's column of names. None leaves it to the guess, and "" means no column.
+        outline: The user's column of shapes. None leaves it to the guess.
+
+    Raises:
+        InputError: The table lacks a column that the user has named, or has no shapes.
+    """
     roles = RoleMap.of("districts", table, {NAME.key: name, OUTLINE.key: outline})
     roles.settle(OUTLINE, lambda: Pick(_shape_column(table)))
     roles.settle(NAME, lambda: _name_column(table, roles))
@@ -66,27 +76,42 @@ def district_roles(table: Table, name: str | None = None, outline: str | None = 
 
 
 def _name_column(table: Table, roles: RoleMap) -> Pick:
+    """Picks the column that names the districts. Two that group the rows alike are no rivals."""
+
     def are_alike(one: str, other: str) -> bool:
         pairs = set(zip(table.cells(one), table.cells(other), strict=True))
         return len(pairs) == len(set(table.cells(one))) == len(set(table.cells(other)))
 
     labels = [name for name in roles.free() if _are_labels(table.sample(name))]
     labels.sort(key=lambda name: table.sample(name)[0].isdecimal())  # words before numbers
-    claims = []
-    for name in labels:
-        cells = table.cells(name)
-        share = len(set(cells)) / len(cells)
-        if not _NAMING & set(words(name)):
-            claims += [Claim(name, 2 + counts_rows(cells))] if share == 1 else []
-        elif len(set(cells)) == 1 < len(cells) and len(words(name)) > 1:
-            claims.append(Claim(name, 2, "it is the same in every row"))
-        else:
-            claims.append(Claim(name, (share < 1) + (share <= 0.5 and len(words(name)) > 1)))
-    return weigh(NAME, claims, are_alike)
+    claims = [_claim_to_name(name, table.cells(name)) for name in labels]
+    return weigh(NAME, filter(None, claims), are_alike)
+
+
+def _claim_to_name(column: str, cells: list[str]) -> Claim | None:
+    """A column's claim to name the districts, if it has one.
+
+    A header such as "name" makes the surest claim, which weakens the more its cells repeat. Under
+    any other header, all cells must differ.
+    """
+    different = len(set(cells))
+    all_differ = different == len(cells)
+    if _NAMING.isdisjoint(words(column)):
+        if not all_differ:
+            return None
+        return Claim(column, rank=3 if counts_rows(cells) else 2)
+    if all_differ:
+        return Claim(column, rank=0)
+    has_other_words = len(words(column)) > 1
+    if has_other_words and different == 1:
+        return Claim(column, rank=2, misfit="it is the same in every row")
+    if has_other_words and 2 * different <= len(cells):
+        return Claim(column, rank=2)
+    return Claim(column, rank=1)
 
 
 def _are_labels(cells: list[str]) -> bool:
-    """As against measures, such as an area."""
+    """Whether cells could be names, as against shapes or measures such as an area."""
     return bool(cells) and not any(_MEASURE.fullmatch(cell) or is_shape(cell) for cell in cells)
 
 
@@ -94,6 +119,10 @@ def extract_outlines(table: Table, roles: RoleMap, crs: str | None = None) -> Ou
     """The districts of a table.
 
     Rows with the same name become one district. `crs` overrules the file's own system.
+
+    Raises:
+        InputError: A role is in doubt, or the shapes are no polygons, cannot be turned into
+            degrees, or are too large or too tangled.
     """
     from geopandas import GeoDataFrame, GeoSeries
 
@@ -104,8 +133,9 @@ def extract_outlines(table: Table, roles: RoleMap, crs: str | None = None) -> Ou
     names = [name or f"District {row}" for row, name in enumerate(table.cells(name_column), 1)]
     parsed, named_crs = parse_shapes(table.cells(column), column)
     require_few_vertices(parsed, table.source.name)
-    shapes = GeoSeries(parsed, crs=parse_crs(crs or named_crs or table.crs or WGS84))
-    shapes = GeoSeries(mended(_in_degrees(shapes, table.source.name).to_numpy(), names), crs=WGS84)
+    system = parse_crs(crs or named_crs or table.crs or WGS84)
+    in_degrees = _in_degrees(GeoSeries(parsed, crs=system), table.source.name)
+    shapes = GeoSeries(mended(in_degrees.to_numpy(), names), crs=WGS84)
     is_area = shapes.geom_type.isin(["Polygon", "MultiPolygon"]) & ~shapes.is_empty
     if not is_area.any():
         raise _no_polygons(table)
@@ -127,7 +157,7 @@ def extract_outlines(table: Table, roles: RoleMap, crs: str | None = None) -> Ou
 
 
 def _shape_column(table: Table) -> str:
-    """Of several columns of geometry, the one with the longest cells: outlines, not centres."""
+    """The column of shapes. Of several, it is that with the longest cell: outlines, not centres."""
     columns = [name for name in table.columns if any(map(is_shape, table.sample(name)))]
     if not columns:
         raise _no_polygons(table)

@@ -7,20 +7,28 @@ from engine.basics.limits import MAX_DISTRICT_CROSSINGS, MAX_DISTRICT_VERTICES
 from engine.errors import InputError, shorten
 from engine.runtime.jit import Array
 
+#: Shapely's ids of two types of shape. All those above a polygon's have several parts.
 _COLLECTION = 7
 _POLYGON = 3
 #: Edges are held against all others in batches that can give at most this many pairs.
 _PAIRS_A_BATCH = 20_000_000
-#: Of edges whose boxes overlap. In a real outline, each edge has about three.
+_MOST_EDGES_A_BATCH = 100
+#: The limit on pairs of edges whose boxes overlap is so many, and so many more for each edge. In a
+#: real outline, each edge is in about three.
 _MOST_NEAR_PAIRS = 2_000_000
 _NEAR_PAIRS_AN_EDGE = 20
 
 
 def require_few_vertices(shapes: Array, file_name: str) -> None:
-    """Refuses shapes with more vertices than the limit."""
+    """Refuses shapely `shapes` with too many vertices in all.
+
+    Raises:
+        InputError: They are over the limit. The message calls them by `file_name`.
+    """
     import shapely
 
-    if (vertices := shapely.get_num_coordinates(shapes).sum()) > MAX_DISTRICT_VERTICES:
+    vertices = shapely.get_num_coordinates(shapes).sum()
+    if vertices > MAX_DISTRICT_VERTICES:
         raise InputError(
             f"{file_name} has {vertices:,} vertices, and the limit is {MAX_DISTRICT_VERTICES:,}. "
             "Simplify the outlines, or keep only those around your places."
@@ -30,6 +38,10 @@ def require_few_vertices(shapes: Array, file_name: str) -> None:
 def mended(shapes: Array, names: list[str]) -> Array:
     """Each shape's polygons, made valid. Lines and points beside them are dropped.
 
+    Args:
+        shapes: A shapely geometry, or None, for each row.
+        names: Each row's district. The caller will join the shapes that share a name.
+
     Raises:
         InputError: The edges that would have to be mended or joined cross too often.
     """
@@ -38,9 +50,11 @@ def mended(shapes: Array, names: list[str]) -> Array:
     shapes = shapes.copy()
     for row in np.flatnonzero(shapely.get_type_id(shapes) == _COLLECTION):
         shapes[row] = shapely.multipolygons(_polygons_in(shapes[row : row + 1]))
-    needs_work = ~shapely.is_valid(shapes) | pd.Series(names).duplicated(keep=False).to_numpy()
+    shares_its_name = pd.Series(names).duplicated(keep=False).to_numpy()
+    needs_work = ~shapely.is_valid(shapes) | shares_its_name
+    rows_by_name = pd.DataFrame({"name": names})[needs_work].groupby("name").groups
     crossings = 0
-    for name, rows in pd.DataFrame({"name": names})[needs_work].groupby("name").groups.items():
+    for name, rows in rows_by_name.items():
         crossings += _crossings(_polygons_in(shapes[rows]), MAX_DISTRICT_CROSSINGS - crossings)
         if crossings > MAX_DISTRICT_CROSSINGS:
             raise InputError(
@@ -51,6 +65,7 @@ def mended(shapes: Array, names: list[str]) -> Array:
 
 
 def _polygons_in(shapes: Array) -> Array:
+    """The single polygons in some shapes, however deeply they are nested."""
     import shapely
 
     while (shapely.get_type_id(shapes) > _POLYGON).any():
@@ -59,7 +74,10 @@ def _polygons_in(shapes: Array) -> Array:
 
 
 def _crossings(polygons: Array, most: int) -> int:
-    """It stops counting beyond `most`. A mass of edges that all lie close counts as too many."""
+    """How often the edges of some polygons cross, or any number above `most` if more often.
+
+    A mass of edges that all lie close counts as too many.
+    """
     import shapely
 
     points, rings = shapely.get_coordinates(shapely.get_rings(polygons), return_index=True)
@@ -69,13 +87,14 @@ def _crossings(polygons: Array, most: int) -> int:
     edges = shapely.linestrings(np.stack([points[:-1][is_edge], points[1:][is_edge]], axis=1))
     tree = shapely.STRtree(edges)
     pairs_left = _MOST_NEAR_PAIRS + _NEAR_PAIRS_AN_EDGE * len(edges)
-    batch = min(max(1, _PAIRS_A_BATCH // len(edges)), 100)
+    batch = min(max(1, _PAIRS_A_BATCH // len(edges)), _MOST_EDGES_A_BATCH)
     crossings = 0
     for first in range(0, len(edges), batch):
-        own, other = tree.query(edges[first : first + batch])
-        is_later = other > first + own + 1  # an edge and the next one only touch
-        pairs_left -= len(own)
+        within_batch, other = tree.query(edges[first : first + batch])
+        edge = first + within_batch
+        is_later = other > edge + 1  # an edge and the next one only touch
+        pairs_left -= len(edge)
         if pairs_left < 0 or crossings > most:
             return most + 1
-        crossings += shapely.crosses(edges[first + own[is_later]], edges[other[is_later]]).sum()
+        crossings += shapely.crosses(edges[edge[is_later]], edges[other[is_later]]).sum()
     return int(crossings)
