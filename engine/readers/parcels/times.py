@@ -14,27 +14,35 @@ from engine.readers.vocabulary import is_blank, words
 from engine.runtime.jit import Array
 
 NO_TIME = np.datetime64("NaT", "s")
+#: In place of a row, for `Times.at`.
+NO_ROW = -1
+#: The orders in which a date's three numbers can stand, and the words for each.
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 #: One order is taken for the right one if the others spread the log over this many times as long.
 CLEARLY_LONGER = 3
 #: Two-digit years from here on are of the 1900s.
 _LAST_CENTURY = 70
 #: Dates outside these years are placeholders for "not yet", such as 1900-01-01 and 9999-12-31.
-_YEARS = (1971, 2098)
+_FIRST_YEAR = 1971
+_LAST_YEAR = 2098
 #: What programs write for "no time", beyond what `is_blank` knows.
 _NEVER = r"0$|00(00|[./]00)|0001-|0?1[./]0?1[./]0001"
+#: How each month's name starts, in several languages.
 _MONTHS = (
-    *("jan|jän|ene|gen", "feb|fév", "mar|mär|mrz|mrt", "apr|avr|abr", "may|mai|mei|mag"),
-    *(
-        "jun|juin|giu",
-        "jul|juil|lug",
-        "aug|aoû|ago",
-        "sep|set",
-        "oct|okt|ott",
-        "nov",
-        "dec|dez|déc|dic",
-    ),
+    "jan|jän|ene|gen",
+    "feb|fév",
+    "mar|mär|mrz|mrt",
+    "apr|avr|abr",
+    "may|mai|mei|mag",
+    "jun|juin|giu",
+    "jul|juil|lug",
+    "aug|aoû|ago",
+    "sep|set",
+    "oct|okt|ott",
+    "nov",
+    "dec|dez|déc|dic",
 )
+#: A time of day in lower case, such as 9:31, 09.31.00 or 9:31 pm.
 CLOCK = (
     r"(?P<hour>\d{1,2})[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,]\d+)?)?"
     r"(?: ?(?P<half>[ap])\.? ?m\.?)?"
@@ -43,15 +51,22 @@ _ZONE = (
     r"(?: ?(?P<utc>z|utc|gmt))?(?: ?(?P<offset>[+-]\d\d):?(?P<offset_minutes>\d\d)?)?"
     r"(?: ?(?:uhr|h|[a-z]{1,3}t))?(?: \(.*\))?"
 )
+#: A whole cell in lower case: any weekday, the three parts of a date, and any clock and zone.
 _PATTERN = (
     r"^(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]*\.?,? )?"
     r"(?P<first>\d{1,4}|[a-zà-ÿ]{3,9})(?:st|nd|rd|th)?[-/., ]{1,2}(?P<middle>\d{1,2}|[a-zà-ÿ]{3,9})"
     r"(?:st|nd|rd|th)?[-/., ]{1,2}(?P<last>\d{1,4})\.?"
     rf"(?:(?:t|,? |_| at | - ){CLOCK}{_ZONE})?$"
 )
+#: What follows a cell's first colon.
 _AFTER_THE_HOUR = r"^(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:[.,]\d+)?)?(?P<rest>.*)$"
 _LEAP_YEAR = 2024
-_YEAR_FIRST = list(ORDERS).index("ymd")
+#: A format has a year if it has one of these directives.
+_YEAR_DIRECTIVE = "%[YyGcxs]"
+#: The order that a cell settles by itself, as a position in `ORDERS`, or else `_OPEN_ORDER`.
+_DAY_FIRST, _MONTH_FIRST, _YEAR_FIRST = range(len(ORDERS))
+_OPEN_ORDER = -1
+_SECONDS_A_DAY = 86_400
 #: Forms that are brought into one that `_PATTERN` knows.
 _RESPELLINGS = (
     (r"^(20\d\d)(\d\d)(\d\d)[t ]?(\d\d)(\d\d)(\d\d)(z?)$", r"\1-\2-\3 \4:\5:\6\7"),
@@ -59,12 +74,26 @@ _RESPELLINGS = (
     (r"^(20\d\d)(\d\d)(\d\d)( |$)", r"\1-\2-\3\4"),
     (r"^(\d{4})[年년] ?(\d+)[月월] ?(\d+)[日일]", r"\1-\2-\3"),
 )
-#: Numbers that stand for times: their range, what they count in, and the day that they count from.
-_SERIALS = (
-    ((30_000, 70_000), 86_400, "1899-12-30"),
-    ((6e8, 4e9), 1, "1970-01-01"),
-    ((6e11, 4e12), 1e-3, "1970-01-01"),
-)
+
+
+class _Serial(NamedTuple):
+    """A way of writing a time as one number."""
+
+    #: The numbers from `least` to below `most` are taken for such times.
+    least: float
+    most: float
+    #: The seconds that one unit stands for.
+    unit: float
+    #: The day from which it counts.
+    epoch: str
+    #: The seconds by which its clock is ahead of UTC, or NaN if that is unknown.
+    offset: float
+
+
+_SPREADSHEET_DAYS = _Serial(30_000, 70_000, _SECONDS_A_DAY, "1899-12-30", offset=np.nan)
+_UNIX_SECONDS = _Serial(6e8, 4e9, 1, "1970-01-01", offset=0)
+_UNIX_MILLISECONDS = _Serial(6e11, 4e12, 1e-3, "1970-01-01", offset=0)
+_SERIALS = (_SPREADSHEET_DAYS, _UNIX_SECONDS, _UNIX_MILLISECONDS)
 
 
 class OpenOrderError(InputError):
@@ -72,18 +101,19 @@ class OpenOrderError(InputError):
 
 
 class Times(NamedTuple):
-    """One column. Each array has an entry for each row."""
+    """The times of one column. Each array has an entry for each row."""
 
-    #: On the writer's own clock. NaT where there is none.
+    #: The time on the writer's own clock. NaT where there is none.
     local: Array
     #: Seconds ahead of UTC, or NaN where the cell does not say.
     offsets: Array
-    #: Cells that are neither a time nor blank.
+    #: Whether a cell is neither a time nor blank.
     is_unreadable: Array
+    #: Whether any time is not at midnight.
     has_clock: bool
 
     def at(self, rows: Array) -> "Times":
-        """Those of some rows. Row −1 has no time."""
+        """The times at the positions `rows`. At `NO_ROW` there is no time."""
         return Times(
             local=np.where(rows < 0, NO_TIME, self.local[rows]),
             offsets=self.offsets[rows],
@@ -111,44 +141,74 @@ class Writing(NamedTuple):
 class _Parts(NamedTuple):
     """The different hours of a column, taken apart."""
 
+    #: [row]: the position of its hour in `cells`.
     row_to_cell: Array
-    #: [row]: the minutes and seconds that were taken off its cell.
+    #: [row]: the minutes and seconds that were taken off its cell, in seconds.
     past_the_hour: Array
+    #: Each different hour, in lower case.
     cells: pd.Series
+    #: A row for each of `cells`, as `_fields` gives it.
     fields: pd.DataFrame
 
 
+class _Hours(NamedTuple):
+    """A column of times, split into its different hours and each row's time past its hour."""
+
+    #: Each different cell, with its minutes and seconds set to 0.
+    cells: pd.Series
+    #: [row]: the position of its hour in `cells`.
+    row_to_cell: Array
+    #: [row]: in seconds.
+    past_the_hour: Array
+
+
 def without_blanks(cells: pd.Series) -> pd.Series:
-    """NULL and its kin become empty."""
+    """The `cells`, with NULL, n/a and their kin made empty."""
     short_words = cells[cells.str.fullmatch(r"\D{1,9}")].unique()
     blanks = [cell for cell in short_words if is_blank(cell)]
     return cells.mask(cells.isin(blanks), "") if blanks else cells
 
 
 def share_of_times(cells: pd.Series, writing: Writing) -> float:
-    """The share of the filled cells that are times, under the format or else under some order."""
+    """The share of the filled `cells` that are times, under the format or else under some order."""
     filled = cells[~_is_never(cells)]
     if not filled.str.contains(r"\d.*\d").any():
         return 0.0
     parts = _parts(filled)
-    is_open = parts.fields["order"].lt(0) & parts.fields["first"].notna()
-    readings = [_times(parts, order) for order in (ORDERS if is_open.any() else ["ymd"])]
+    is_open = parts.fields["order"].eq(_OPEN_ORDER) & parts.fields["first"].notna()
+    orders = list(ORDERS) if is_open.any() else ["ymd"]
+    readings = [_times(parts, order) for order in orders]
     if writing.format:
         readings.append(_in_format(filled, writing.format))
-    return max(float((~each.is_unreadable).mean()) for each in readings)
+    return max(float((~reading.is_unreadable).mean()) for reading in readings)
 
 
 def is_dated(cells: pd.Series) -> bool:
-    """Whether they are written as dates, as against numbers that could count days or seconds."""
+    """Whether `cells` are written as dates, as against numbers that could count days or seconds."""
     numbers = pd.to_numeric(cells[~_is_never(cells)].str.replace(",", "."), "coerce")
-    return bool(numbers.isna().any() or (numbers > _SERIALS[-1][0][1]).any())
+    return bool(numbers.isna().any() or (numbers > _UNIX_MILLISECONDS.most).any())
 
 
 def read_times(columns: Sequence[pd.Series], writing: Writing, notes: list[str]) -> list[Times]:
-    """All columns have one order of day and month: the one given, or the only one that fits."""
+    """Reads columns of times that share one order of day and month.
+
+    That order is the one that the user gave, or else the one that clearly fits best.
+
+    Args:
+        columns: The cells of each column, as text. A column's name may say that it is in UTC.
+        writing: What the user says about how the times are written.
+        notes: Gains a note on any order that was chosen among several, or any swap that was undone.
+
+    Returns:
+        The times of each column. If `writing` has a zone, they are on that zone's clock.
+
+    Raises:
+        OpenOrderError: Day and month could be in either order.
+        InputError: The format, the year or the zone in `writing` cannot be used.
+    """
     if writing.format:
         read = [_in_format(column, writing.format) for column in columns]
-        if not re.search("%[YyGcxs]", writing.format):
+        if not re.search(_YEAR_DIRECTIVE, writing.format):
             read = _from_the_year(read, writing.year)
     elif writing.dates in (None, *ORDERS):
         read = _in_one_order([_parts(column) for column in columns], writing.dates, notes)
@@ -158,28 +218,37 @@ def read_times(columns: Sequence[pd.Series], writing: Writing, notes: list[str])
             f" must be dmy, mdy or a format such as %d.%m.%Y %H:%M, not {shorten(writing.dates)}.",
         )
     read = [_as_headed(times, column) for times, column in zip(read, columns, strict=True)]
-    return [_in_zone(each, writing.zone) for each in read] if writing.zone else read
+    return [_in_zone(times, writing.zone) for times in read] if writing.zone else read
 
 
 def glance_at(columns: Sequence[pd.Series], writing: Writing) -> list[Array]:
-    """The times of some columns, to tell which comes first. An open order is not asked about."""
+    """The times of some `columns`, less any offsets, to tell which comes first.
+
+    If the order of day and month is open, the day is taken to be first, and nothing is asked.
+    """
     if not columns:
         return []
     try:
         read = read_times(columns, writing, [])
     except OpenOrderError:
         read = read_times(columns, writing._replace(dates="dmy"), [])
-    return [each.local - np.nan_to_num(each.offsets).astype("timedelta64[s]") for each in read]
+    return [_in_utc(times) for times in read]
+
+
+def _in_utc(times: Times) -> Array:
+    """Each time less its offset. One without an offset stays as it is."""
+    return times.local - np.nan_to_num(times.offsets).astype("timedelta64[s]")
 
 
 def _is_never(cells: pd.Series) -> Array:
+    """Which cells are blank, or hold a placeholder for no time, such as 0000-00-00."""
     return ((without_blanks(cells) == "") | cells.str.match(_NEVER)).to_numpy()
 
 
 def _in_format(cells: pd.Series, form: str) -> Times:
-    """Without a year, it is read in one that has every day."""
+    """Reads cells in a `strptime` format. If that has no year, they are put into `_LEAP_YEAR`."""
     written = cells
-    if not re.search("%[YyGcxs]", form):
+    if not re.search(_YEAR_DIRECTIVE, form):
         written = f"{_LEAP_YEAR} " + cells
         form = f"%Y {form}"
     try:
@@ -193,16 +262,21 @@ def _in_format(cells: pd.Series, form: str) -> Times:
 
 
 def _from_the_year(read: list[Times], year: str | None) -> list[Times]:
-    """The log starts after the longest stretch of the calendar in which it has no time."""
-    if not (year and year.isdecimal() and _YEARS[0] <= int(year[:9]) < _YEARS[1]):
+    """Moves times that were read without a year into `year` and the next.
+
+    The log starts after the longest stretch of the calendar in which it has no time.
+    """
+    if not (year and year.isdecimal() and _FIRST_YEAR <= int(year[:9]) < _LAST_YEAR):
         raise InputError(
             "The dates have no year. Give that of the first under ", Control("Year", "year"), "."
         )
-    known = pd.Series(np.concatenate([each.local for each in read])).dropna()
+    known = pd.Series(np.concatenate([times.local for times in read])).dropna()
     if known.empty:
         return read
     days = np.unique(known.to_numpy("datetime64[D]"))
-    first = days[np.diff(days, prepend=days[-1] - np.timedelta64(366, "D")).argmax()]
+    last_a_year_ago = days[-1] - np.timedelta64(366, "D")
+    gaps_before = np.diff(days, prepend=last_a_year_ago)
+    first = days[gaps_before.argmax()]
     moved = []
     for times in read:
         stamps = pd.Series(times.local)
@@ -214,39 +288,44 @@ def _from_the_year(read: list[Times], year: str | None) -> list[Times]:
 
 
 def _as_headed(times: Times, column: pd.Series) -> Times:
-    """A header may say that its times are in UTC."""
+    """The times, with an offset of 0 where they lack one, if the column's header says UTC."""
     if "utc" not in words(str(column.name)):
         return times
     return times._replace(offsets=np.nan_to_num(times.offsets))
 
 
 def _in_zone(times: Times, zone: str) -> Times:
-    """A time without an offset is on the lockers' clock already."""
+    """The times on the clock of the lockers' zone. One without an offset is on it already."""
     if zone not in available_timezones():
         raise InputError(
             Control("Time zone", "zone"),
             f" must be a name such as Europe/Vienna, not {shorten(zone)}.",
         )
-    in_utc = pd.DatetimeIndex(times.local - np.nan_to_num(times.offsets).astype("timedelta64[s]"))
+    in_utc = pd.DatetimeIndex(_in_utc(times))
     there = in_utc.tz_localize("UTC").tz_convert(zone).tz_localize(None).to_numpy("datetime64[s]")
     local = np.where(np.isnan(times.offsets), times.local, there)
     return times._replace(local=local, offsets=np.full(len(local), np.nan))
 
 
 def _in_one_order(columns: list[_Parts], order: str | None, notes: list[str]) -> list[Times]:
-    fields = pd.concat([each.fields for each in columns])
+    """The times of all columns in the given order of day and month, or else in one that fits."""
+    fields = pd.concat([parts.fields for parts in columns])
     order = order or _order_of(fields, notes)
     if _is_half_swapped(fields, order):
         notes.append(
             "A spreadsheet seems to have swapped day and month wherever the day was 12 or less, "
             "and left the other dates as text. Those dates were swapped back."
         )
-        columns = [each._replace(fields=_swapped_back(each.fields)) for each in columns]
-    return [_times(each, order) for each in columns]
+        columns = [parts._replace(fields=_swapped_back(parts.fields)) for parts in columns]
+    return [_times(parts, order) for parts in columns]
 
 
 def _is_half_swapped(fields: pd.DataFrame, order: str) -> bool:
-    """Whether just the dates that can be swapped have the year first, and fit better swapped."""
+    """Whether a spreadsheet has converted some dates, and swapped their day and month.
+
+    Then just the dates that can be swapped have the year first, and the log is shorter with them
+    swapped back.
+    """
     fields = fields.dropna(subset="first")
     is_converted = fields["order"] == _YEAR_FIRST
     could_be_a_month = fields[["first", "middle"]].max(axis=1) <= 12
@@ -260,6 +339,7 @@ def _is_half_swapped(fields: pd.DataFrame, order: str) -> bool:
 
 
 def _swapped_back(fields: pd.DataFrame) -> pd.DataFrame:
+    """The fields, with day and month exchanged in the dates that have the year first."""
     is_converted = fields["order"] == _YEAR_FIRST
     return fields.assign(
         middle=fields["middle"].mask(is_converted, fields["last"]),
@@ -268,20 +348,22 @@ def _swapped_back(fields: pd.DataFrame) -> pd.DataFrame:
 
 
 def _parts(column: pd.Series) -> _Parts:
-    row_to_cell, hours, past_the_hour = _by_the_hour(column)
-    cells = hours.str.lower().str.replace("[ \t\xa0\u202f]+", " ", regex=True)
-    spaced = cells
+    """Takes a column's cells apart, before any order of day and month is assumed."""
+    hours = _by_the_hour(column)
+    cells = hours.cells.str.lower().str.replace("[ \t\xa0\u202f]+", " ", regex=True)
+    respelt = cells
     for written, plain in _RESPELLINGS:
-        spaced = spaced.str.replace(written, plain, regex=True)
-    texts = _groups(spaced.mask(_is_never(cells), ""), _PATTERN)
-    return _Parts(row_to_cell, past_the_hour, cells, _fields(texts))
+        respelt = respelt.str.replace(written, plain, regex=True)
+    texts = _groups(respelt.mask(_is_never(cells), ""), _PATTERN)
+    return _Parts(hours.row_to_cell, hours.past_the_hour, cells, _fields(texts))
 
 
-def _by_the_hour(column: pd.Series) -> tuple[Array, pd.Series, Array]:
-    """A log has millions of different times, but few different hours, so only those are parsed.
+def _by_the_hour(column: pd.Series) -> _Hours:
+    """Takes the minutes and seconds off a column's cells.
 
-    Returns each row's hour, the hours as cells, and each row's seconds past its hour.
+    A log has millions of different times, but few different hours, so only those are parsed.
     """
+    # A head runs up to a cell's first colon, and a tail is what follows it.
     heads = column.str.replace(r"(?s):.*", ":", regex=True)
     tail_of_row, tails = pd.factorize(column.str.replace(r"^[^:]*:?", "", regex=True))
     after = _groups(pd.Series(tails, dtype="str"), _AFTER_THE_HOUR)
@@ -289,7 +371,7 @@ def _by_the_hour(column: pd.Series) -> tuple[Array, pd.Series, Array]:
     seconds = 60 * _numbers(after["minute"]).fillna(0) + _numbers(after["second"]).fillna(0)
     rests = ("00" + after["rest"]).where(has_minutes, pd.Series(tails, dtype="str"))
     row_to_cell, hours = pd.factorize(heads + rests.take(tail_of_row).set_axis(column.index))
-    return row_to_cell, pd.Series(hours, dtype="str"), seconds.to_numpy(int)[tail_of_row]
+    return _Hours(pd.Series(hours, dtype="str"), row_to_cell, seconds.to_numpy(int)[tail_of_row])
 
 
 def _groups(cells: pd.Series, pattern: str) -> dict[str, pd.Series]:
@@ -297,35 +379,41 @@ def _groups(cells: pd.Series, pattern: str) -> dict[str, pd.Series]:
     import pyarrow
     from pyarrow import compute
 
-    found = compute.extract_regex(pyarrow.array(cells, pyarrow.large_string()), pattern)
+    matches = compute.extract_regex(pyarrow.array(cells, pyarrow.large_string()), pattern)
     return {
-        field.name: pd.Series(compute.struct_field(found, field.name), dtype="str").fillna("")
-        for field in found.type
+        field.name: pd.Series(compute.struct_field(matches, field.name), dtype="str").fillna("")
+        for field in matches.type
     }
 
 
 def _fields(texts: dict[str, pd.Series]) -> pd.DataFrame:
-    """The three numbers of the date, any order that the cell itself settles, and its clock."""
+    """The groups of `_PATTERN` as numbers.
+
+    Returns:
+        A row for each cell. `first`, `middle` and `last` are the date's numbers as written, and
+        `first` is NaN where the cell does not match or its clock is impossible. `order` is any
+        order that the cell itself settles. `clock` and `offset` are in seconds, or NaN.
+    """
     numbers = {name: _numbers(text) for name, text in texts.items() if name not in ("half", "utc")}
     named = {name: _month_numbers(texts[name]) for name in ("first", "middle")}
-    hour = numbers["hour"].where(
-        texts["half"] == "", numbers["hour"] % 12 + 12 * (texts["half"] == "p")
-    )
+    start_of_half = np.where(texts["half"] == "p", 12, 0)
+    hour = numbers["hour"].where(texts["half"] == "", numbers["hour"] % 12 + start_of_half)
     clock = 3600 * hour + 60 * numbers["minute"] + numbers["second"].fillna(0)
-    is_on_the_clock = (numbers["minute"] < 60) & (clock <= 86_400)
+    is_on_the_clock = (numbers["minute"] < 60) & (clock <= _SECONDS_A_DAY)
     sign = np.where(texts["offset"].str.startswith("-"), -1, 1)
     offset = 3600 * numbers["offset"] + 60 * sign * numbers["offset_minutes"].fillna(0)
-    settled = [
-        texts["first"].str.fullmatch(r"\d{4}"),
-        named["first"].notna(),
-        named["middle"].notna(),
-    ]
+    starts_with_year = texts["first"].str.fullmatch(r"\d{4}")
+    order = np.select(
+        [starts_with_year, named["first"].notna(), named["middle"].notna()],
+        [_YEAR_FIRST, _MONTH_FIRST, _DAY_FIRST],
+        default=_OPEN_ORDER,
+    )
     return pd.DataFrame(
         {
             "first": numbers["first"].fillna(named["first"]).where(hour.isna() | is_on_the_clock),
             "middle": numbers["middle"].fillna(named["middle"]),
             "last": numbers["last"],
-            "order": np.select(settled, [2, 1, 0], -1).astype(np.int8),  # positions in ORDERS
+            "order": order.astype(np.int8),
             "clock": clock,
             "offset": offset.mask(offset.isna() & (texts["utc"] != ""), 0),
         },
@@ -334,6 +422,7 @@ def _fields(texts: dict[str, pd.Series]) -> pd.DataFrame:
 
 
 def _numbers(text: pd.Series) -> pd.Series:
+    """Texts as numbers, with NaN for those that are none. Each different text is parsed once."""
     codes, different = pd.factorize(text)
     return pd.Series(pd.to_numeric(np.asarray(different, object), "coerce").astype(float)[codes])
 
@@ -344,19 +433,26 @@ def _month_numbers(text: pd.Series) -> pd.Series:
 
 
 def _month_number(name: str) -> float:
-    return next((at for at, names in enumerate(_MONTHS, 1) if re.match(names, name)), np.nan)
+    """The month, from 1, that a name in lower case stands for, or NaN."""
+    for number, spellings in enumerate(_MONTHS, start=1):
+        if re.match(spellings, name):
+            return number
+    return np.nan
 
 
 def _dates(fields: pd.DataFrame, order: str) -> Array:
-    """NaT where there is no such day. A cell that settles its own order keeps it."""
-    own = np.where(fields["order"] < 0, list(ORDERS).index(order), fields["order"]).astype(int)
-    first, middle, last = (
-        fields[name].fillna(0).to_numpy(int) for name in ("first", "middle", "last")
-    )
-    day = np.choose(own, [first, middle, last])
-    month = np.choose(own, [middle, first, middle])
-    year = np.choose(own, [last, last, first])
-    year = np.where(year < 100, year + np.where(year < _LAST_CENTURY, 2000, 1900), year)
+    """Each cell's date in an order, unless it settles its own. NaT where there is no such day."""
+    is_open = fields["order"] == _OPEN_ORDER
+    orders = np.where(is_open, list(ORDERS).index(order), fields["order"]).astype(int)
+    first = fields["first"].fillna(0).to_numpy(int)
+    middle = fields["middle"].fillna(0).to_numpy(int)
+    last = fields["last"].fillna(0).to_numpy(int)
+    # Each list has an entry for each of ORDERS.
+    day = np.choose(orders, [first, middle, last])
+    month = np.choose(orders, [middle, first, middle])
+    year = np.choose(orders, [last, last, first])
+    century = np.where(year < _LAST_CENTURY, 2000, 1900)
+    year = np.where(year < 100, year + century, year)
     months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
     dates = months.astype("datetime64[D]") + (day - 1)
     exists = (month >= 1) & (month <= 12) & (dates.astype("datetime64[M]") == months)
@@ -364,7 +460,11 @@ def _dates(fields: pd.DataFrame, order: str) -> Array:
 
 
 def _order_of(fields: pd.DataFrame, notes: list[str]) -> str:
-    """Of the orders that fit most cells, the one under which the days follow each other."""
+    """The order of day and month: of those that fit most cells, the one with the shortest log.
+
+    Raises:
+        OpenOrderError: Another order gives other dates, and a log that is not clearly longer.
+    """
     open_ended = (
         fields.query("order < 0")
         .dropna(subset="first")
@@ -399,26 +499,27 @@ def _order_of(fields: pd.DataFrame, notes: list[str]) -> str:
 
 
 def _times(parts: _Parts, order: str) -> Times:
+    """Each row's time under one order of day and month. A cell that is no date may be a serial."""
     fields = parts.fields
     seconds = fields["clock"].fillna(0).to_numpy().astype("timedelta64[s]")
     local = _dates(fields, order).astype("datetime64[s]") + seconds
     offsets = fields["offset"].to_numpy().copy()
     unparsed = np.flatnonzero(np.isnat(local))
     numbers = _numbers(parts.cells[unparsed].str.replace(",", ".")).to_numpy()
-    for (least, most), unit, epoch in _SERIALS:
-        fits = (numbers >= least) & (numbers < most)
-        local[unparsed[fits]] = np.datetime64(epoch, "s") + (unit * numbers[fits]).round().astype(
-            int
-        )
-        offsets[unparsed[fits]] = np.nan if epoch < "1970" else 0
+    for serial in _SERIALS:
+        fits = (numbers >= serial.least) & (numbers < serial.most)
+        elapsed = (serial.unit * numbers[fits]).round().astype(int)
+        local[unparsed[fits]] = np.datetime64(serial.epoch, "s") + elapsed
+        offsets[unparsed[fits]] = serial.offset
     years = local.astype("datetime64[Y]").astype(int) + 1970
     is_unreadable = np.isnat(local) & ~_is_never(parts.cells)
-    local[(years < _YEARS[0]) | (years > _YEARS[1])] = NO_TIME
+    local[(years < _FIRST_YEAR) | (years > _LAST_YEAR)] = NO_TIME
     rows = parts.row_to_cell
     local = local[rows] + parts.past_the_hour.astype("timedelta64[s]")
     return Times(local, offsets[rows], is_unreadable[rows], _has_clock(local))
 
 
 def _has_clock(times: Array) -> bool:
+    """Whether any of the times is not at midnight."""
     known = times[~np.isnat(times)]
     return bool((known != known.astype("datetime64[D]")).any())
