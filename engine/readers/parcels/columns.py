@@ -27,27 +27,36 @@ LON = Role("lon", "Longitude", "the locker's longitude", is_rare=True)
 HOME_LAT = Role("home_lat", "Home's latitude", "the home's latitude", is_rare=True)
 HOME_LON = Role("home_lon", "Home's longitude", "the home's longitude", is_rare=True)
 
+#: A column with more different values than this holds no events.
 MOST_EVENTS = 100
 #: Whether values repeat, or go together, is judged on this many first rows.
 _FIRST_ROWS = 20_000
 #: With more rows than this, no column of lockers has another value in nearly every row.
 _MANY_ROWS = 200
+#: Words that make a coordinate the home's. Those left out may mean the locker.
 _OF_HOMES = set(CUSTOMERS) - {"locker", "drop", "dropoff", "delivery", "destination", "dest"}
 
 
 class Survey:
-    """Settles the roles of a log's columns. Those of its moments are in `moments`."""
+    """Settles the roles of a log's columns. Those of its moments are settled in `moments`.
+
+    Args:
+        cells: The whole log, as text.
+        roles: The log's roles, which are settled in place.
+        writing: How the log writes its times.
+    """
 
     def __init__(self, cells: pd.DataFrame, roles: RoleMap, writing: Writing) -> None:
         self.roles = roles
-        self._first = cells[:_FIRST_ROWS].apply(without_blanks)
+        self._first_rows = cells[:_FIRST_ROWS].apply(without_blanks)
         sample = sample_of(cells).apply(without_blanks)
         #: The columns whose values are times.
         self.times = [name for name in cells if _holds_times(name, sample[name], writing)]
+        #: For each column, a sample of its cells that are not blank.
         self._filled = {name: sample.loc[sample[name] != "", name] for name in cells}
 
     def settle_the_lockers(self) -> None:
-        """Which locker it is, and what else a row says of the parcel and of its places."""
+        """Settles the columns of the locker, its capacity, the size and the coordinates."""
         self.roles.settle(SIZE, partial(self._weighed, SIZE, self._misfit_as_size))
         self.roles.settle(LOCKER, self._locker)
         self.roles.settle(CAPACITY, partial(self._weighed, CAPACITY, self._misfit_as_capacity))
@@ -55,7 +64,11 @@ class Survey:
             self.roles.settle(role, partial(self._coordinate, role))
 
     def settle_the_events(self) -> bool:
-        """Whether the log has a row for each event. If so, settles what ties them together."""
+        """Settles the column of events, and if there is one, those of the time and the parcel's id.
+
+        Returns:
+            Whether the log has a row for each event.
+        """
         event = self.roles.settle(EVENT, self._event)
         if event:
             self.roles.settle(TIME, self._time)
@@ -63,10 +76,14 @@ class Survey:
         return bool(event)
 
     def settle_the_id(self, moments: list[str]) -> None:
-        """In a log with a row for each parcel. Rows with one id must agree on these moments."""
+        """Settles the column of the parcel's id, in a log with a row for each parcel.
+
+        Args:
+            moments: The columns of times on which rows with one id must agree.
+        """
 
         def misfit(name: str) -> str:
-            named = self._first[self._first[name] != ""]
+            named = self._first_rows[self._first_rows[name] != ""]
             repeated = named[named[name].duplicated(keep=False)]
             times = repeated[moments].where(repeated[moments] != "")
             differing = (times.groupby(repeated[name]).nunique() > 1).any(axis=1)
@@ -78,27 +95,33 @@ class Survey:
         self.roles.settle(PARCEL, lambda: self._id(PARCEL, misfit))
 
     def _others(self) -> list[str]:
+        """The columns that have no role yet, and hold no times."""
         return [name for name in self.roles.free() if name not in self.times]
 
     def _named(self, role: Role) -> dict[str, int]:
-        """The surest first."""
+        """The rank of each free column whose header speaks for a role, the surest first."""
         ranks = {name: rank_as(name, role.key) for name in self._others()}
         known = {name: rank for name, rank in ranks.items() if rank is not None}
-        return dict(sorted(known.items(), key=lambda item: item[1]))
+        return {name: known[name] for name in sorted(known, key=known.__getitem__)}
 
     def _weighed(self, role: Role, misfit: Callable[[str], str]) -> Pick:
-        claims = [Claim(name, len(words(name)) > 1, misfit(name)) for name in self._named(role)]
+        """Picks among the columns that are named for a role. A header of one word is surer."""
+        claims = []
+        for name in self._named(role):
+            rank = 1 if len(words(name)) > 1 else 0
+            claims.append(Claim(name, rank, misfit(name)))
         return weigh(role, claims, self._group_alike)
 
     def _group_alike(self, one: str, other: str) -> bool:
-        """As an id and a name do."""
-        both = self._first[[one, other]].apply(lambda cells: cells.str.casefold())
+        """Whether two columns put the rows into the same groups, as a locker's id and name do."""
+        both = self._first_rows[[one, other]].apply(lambda cells: cells.str.casefold())
         return len(both.drop_duplicates()) == both[one].nunique() == both[other].nunique()
 
     def _varies_within_lockers(self, name: str) -> bool:
+        """Whether the median locker has more than two different values in a column."""
         if not (locker := self.roles[LOCKER]):
             return False
-        rows = self._first[(self._first[name] != "") & (self._first[locker] != "")]
+        rows = self._first_rows[(self._first_rows[name] != "") & (self._first_rows[locker] != "")]
         return bool(rows.groupby(locker)[name].nunique().median() > 2)
 
     def _misfit_as_size(self, name: str) -> str:
@@ -113,7 +136,7 @@ class Survey:
 
     def _locker(self) -> Pick:
         def misfit(name: str) -> str:
-            cells = self._first[name]
+            cells = self._first_rows[name]
             is_an_id = len(cells) > _MANY_ROWS and cells.nunique() > 0.9 * len(cells)
             return "it has another value in nearly every row" if is_an_id else ""
 
@@ -121,48 +144,64 @@ class Survey:
         return weigh(LOCKER._replace(is_needed=True), claims, self._group_alike)
 
     def _coordinate(self, role: Role) -> Pick:
+        """Picks the latitude or the longitude, of the locker or of the home."""
         is_of_homes = role in (HOME_LAT, HOME_LON)
         claims = []
         for name in self._others():
-            found = match(name, role.key.removeprefix("home_"))
-            if found and not set(found.rest) & set(DEPOTS):
-                moves = not is_of_homes and self._varies_within_lockers(name)
-                if bool(_OF_HOMES & set(found.rest)) == is_of_homes:
-                    misfit = "it changes from parcel to parcel" if moves else ""
-                    claims.append(Claim(name, found.rank, misfit))
+            fit = match(name, role.key.removeprefix("home_"))
+            if fit is None or set(fit.rest) & set(DEPOTS):
+                continue
+            names_a_home = bool(_OF_HOMES & set(fit.rest))
+            if names_a_home != is_of_homes:
+                continue
+            moves = not is_of_homes and self._varies_within_lockers(name)
+            misfit = "it changes from parcel to parcel" if moves else ""
+            claims.append(Claim(name, fit.rank, misfit))
         return weigh(role, claims, self._group_alike)
 
     def _event(self) -> Pick:
-        """A row for each parcel may have its latest status too, but then has its own times."""
+        """Picks the column of events, if the log has a row for each event.
+
+        A log with a row for each parcel may have its latest status too, but then has a column
+        for the time of its delivery.
+        """
         meanings = {naming_of(name).moment for name in self.times}
         if not self.times or meanings & {Moment.STORED, Moment.DELIVERED}:
             return Pick()
         claims = []
         for name in self._others():
-            values = self._first[name].unique()
+            values = self._first_rows[name].unique()
             if not 1 < len(values) <= MOST_EVENTS:
                 continue
             moments = {naming_of(value).moment for value in values} - {None, Moment.OTHER}
             is_named = bool({"event", "status"} & set(words(name)))
-            if moments or is_named or self.roles.chosen("delivered") in values:
-                has_ids = any(not self._misfit_as_id(name, other) for other in self._others())
-                if has_ids or (len(self.times) == 1 and Moment.COLLECTED in moments):
-                    claims.append(Claim(name, -2 * len(moments) - is_named))
+            if not (moments or is_named or self.roles.chosen("delivered") in values):
+                continue
+            has_ids = any(not self._misfit_as_id(name, other) for other in self._others())
+            if has_ids or (len(self.times) == 1 and Moment.COLLECTED in moments):
+                # More known moments are surer, and the header breaks a tie.
+                sureness = 2 * len(moments) + (1 if is_named else 0)
+                claims.append(Claim(name, rank=-sureness))
         return weigh(EVENT, claims, self._group_alike)
 
     def _time(self) -> Pick:
+        """Picks the event's time. It is surer if it names no moment, and if it has a clock."""
         claims = []
         for name in self.roles.free(self.times):
-            is_of_something_else = naming_of(name).moment is not None
-            lacks_a_clock = not self._filled[name].str.contains(":").any()
-            claims.append(Claim(name, 2 * is_of_something_else + lacks_a_clock))
+            rank = 0
+            if naming_of(name).moment is not None:
+                rank += 2
+            if not self._filled[name].str.contains(":").any():
+                rank += 1
+            claims.append(Claim(name, rank))
         return weigh(TIME, claims, self._group_alike)
 
     def _id_of_events(self, event: str) -> Pick:
+        """Picks the parcel's id in a log of events, or asks for it and says why it is needed."""
         role = PARCEL._replace(is_needed=True)
         pick = self._id(role, partial(self._misfit_as_id, event))
         fitting = [name for name in self._others() if not self._misfit_as_id(event, name)]
-        if pick.column or not (fitting or pick.question is None):
+        if pick.column or (pick.question is not None and not fitting):
             return pick
         reason = Message(
             f"By {shorten(event)}, the log has a row for each event. If it has not, choose none "
@@ -170,28 +209,35 @@ class Survey:
             EVENT.how_to_choose,
             ".",
         )
-        return Pick(question=joined([reason, ask(role, fitting or self._others()).question or ""]))
+        question = ask(role, fitting or self._others()).question or ""
+        return Pick(question=joined([reason, question]))
 
     def _misfit_as_id(self, event: str, name: str) -> str:
-        """A parcel has several events, and most of them once."""
-        rows = self._first.loc[self._first[name] != "", list({event, name})]
-        kinds = len(rows.drop_duplicates())
-        if kinds <= rows[name].nunique():
+        """Why a column cannot be the parcel's id beside a column of events. Empty if it can.
+
+        A parcel has several events, and most of them once.
+        """
+        rows = self._first_rows.loc[self._first_rows[name] != "", list({event, name})]
+        different_pairs = len(rows.drop_duplicates())
+        if different_pairs <= rows[name].nunique():
             return "no value in it comes with two events"
-        if 4 * kinds < len(rows):
+        if 4 * different_pairs < len(rows):
             return f"it has only {count(rows[name].nunique(), 'different value')}"
         return ""
 
     def _id(self, role: Role, misfit: Callable[[str], str]) -> Pick:
+        """Picks the parcel's id among the columns that are named so."""
         claims = []
         for name, rank in self._named(role).items():
             is_rounded = self._filled[name].str.fullmatch(r"\d[.,]\d+[eE]\+\d+").mean() > 0.5
             why_not = "a spreadsheet has rounded its values" if is_rounded else misfit(name)
+            # The words before the loose ones are all equally sure.
             claims.append(Claim(name, max(rank - LOOSE_IDS, -1), why_not))
         return weigh(role, claims, self._group_alike)
 
 
 def _holds_times(name: str, cells: pd.Series, writing: Writing) -> bool:
+    """Whether a column holds times. Bare numbers and blanks need a header that says so."""
     if not (cells != "").any():
         return speaks_of_time(name)
     return share_of_times(cells, writing) > 0.5 and (speaks_of_time(name) or is_dated(cells))

@@ -22,6 +22,7 @@ RETURNED = Role("returned", "Taken back", "the return to the carrier", is_rare=T
 SAME_HOURS = 0.5
 #: Two moments stand in for each other if fewer than this share of either's parcels have both.
 _OVERLAP = 0.1
+#: The moments at which a parcel may go into its locker, the surest first.
 _PUTTING_IN = (Moment.STORED, Moment.DELIVERED, Moment.READY)
 
 
@@ -30,55 +31,63 @@ class Timeline:
 
     Args:
         times: A row for each of some parcels, and a column for each moment.
-        roles: Those of the log.
+        roles: The log's roles, which are settled in place.
         are_events: Whether the moments are events, and not columns.
     """
 
     def __init__(self, times: pd.DataFrame, roles: RoleMap, are_events: bool) -> None:
+        #: Signs that an event has been misread.
         self.doubts: list[str] = []
         self._times = times
         self._roles = roles
         self._are_events = are_events
         self._namings = {name: naming_of(name) for name in times}
-        self._has_clock = bool(times.apply(lambda each: each > each.dt.normalize()).any(axis=None))
+        is_after_midnight = times.apply(lambda column: column > column.dt.normalize())
+        self._has_clock = bool(is_after_midnight.any(axis=None))
 
     def settle(self) -> None:
         """Settles `DELIVERED`, `COLLECTED` and `RETURNED`."""
         events = None
         if self._are_events:
-            events = {name: list(map(str, each.dropna()[:9])) for name, each in self._times.items()}
+            events = {name: _first_few(times) for name, times in self._times.items()}
         settle = partial(self._roles.settle, events=events)
         delivered = settle(DELIVERED, self._delivery)
         settle(COLLECTED, partial(self._pickup, delivered) if delivered else Pick)
-        settle(RETURNED, lambda: Pick(PLUS.join(self._meaning(Moment.REMOVED)) or None))
+        settle(RETURNED, self._return)
         if self._are_events:
             self._doubt_what_is_unused()
 
-    def _meaning(self, *moments: Moment | None) -> list[str]:
+    def _named_as(self, *moments: Moment | None) -> list[str]:
+        """The free moments whose names mean one of these. None stands for an unknown name."""
         free = self._roles.free(self._namings)
         return [name for name in free if self._namings[name].moment in moments]
 
     def _hours(self, first: str, then: str) -> float:
-        """From one moment to another, for the median parcel. NaN if no parcel has both."""
-        return (self._of(then) - self._of(first)).dt.total_seconds().median() / 3600
+        """The hours from one moment to another, for the median parcel. NaN if none has both."""
+        return (self._earliest(then) - self._earliest(first)).dt.total_seconds().median() / 3600
 
-    def _of(self, moments: str) -> pd.Series:
+    def _earliest(self, moments: str) -> pd.Series:
+        """Each parcel's time at a moment, or at the earliest of several that `PLUS` joins."""
         names = [moments] if moments in self._times else moments.split(PLUS)
         return self._times.reindex(columns=names).astype("datetime64[s]").min(axis=1)
 
     def _follows(self, first: str, then: str) -> bool:
-        """By enough to be another thing."""
+        """Whether `then` comes after `first`, by enough to be another thing."""
         return self._hours(first, then) > SAME_HOURS
 
     def _are_alike(self, one: str, other: str) -> bool:
+        """Whether two moments are as good as one, and so are no rivals."""
         return self._stands_in(one, other) or abs(self._hours(one, other)) <= SAME_HOURS
 
     def _stands_in(self, one: str, other: str) -> bool:
-        """As "Collected by a neighbour" does for "Collected"."""
+        """Whether few parcels have both moments, as with "Collected" and "Taken by a neighbour"."""
         seen = self._times[[one, other]].notna()
-        return bool(seen.all(axis=1).sum() <= _OVERLAP * seen.sum().min())
+        with_both = seen.all(axis=1).sum()
+        with_the_rarer = seen.sum().min()
+        return bool(with_both <= _OVERLAP * with_the_rarer)
 
     def _with_stand_ins(self, pick: Pick, claims: Iterable[Claim]) -> Pick:
+        """The pick, joined with the other fitting claims that stand in for it."""
         if not pick.column:
             return pick
         others = [
@@ -92,16 +101,23 @@ class Timeline:
         return pick._replace(column=PLUS.join([pick.column, *stand_ins]))
 
     def _delivery(self) -> Pick:
+        """Picks the moment at which a parcel goes in. Any plain name beats one that says more."""
         claims = []
-        for name in self._meaning(*_PUTTING_IN):
-            moment, is_plain = self._namings[name]
-            rank = _PUTTING_IN.index(moment or Moment.READY) + len(_PUTTING_IN) * (not is_plain)
-            if not self._hands_over(name):
-                claims.append(Claim(name, rank, "" if self._times[name].count() else "it is empty"))
+        for name in self._named_as(*_PUTTING_IN):
+            if self._hands_over(name):
+                continue
+            naming = self._namings[name]
+            rank = _PUTTING_IN.index(naming.moment or Moment.READY)
+            if not naming.is_plain:
+                rank += len(_PUTTING_IN)
+            misfit = "" if self._times[name].count() else "it is empty"
+            claims.append(Claim(name, rank, misfit))
         if not claims:
             return self._delivery_by_order()
         pick = weigh(DELIVERED, claims, self._are_alike)
-        if pick.column and (later := self._later_rivals(pick.column)):
+        if not pick.column:
+            return pick
+        if later := self._later_rivals(pick.column):
             return ask(DELIVERED, [pick.column, *later])
         return self._with_stand_ins(pick, claims)
 
@@ -109,29 +125,32 @@ class Timeline:
         """Whether "delivered" means to the customer: it comes last, and no pickup is named."""
         if self._namings[name].moment is not Moment.DELIVERED:
             return False
-        earlier = self._meaning(Moment.STORED, Moment.READY)
-        earlier += [each for each in [self._roles[DELIVERED]] if each and each != name]
-        pickups = self._meaning(Moment.COLLECTED)
-        return any(self._follows(each, name) for each in earlier) and not any(
-            self._hours(name, each) >= 0 for each in pickups
-        )
+        earlier = self._named_as(Moment.STORED, Moment.READY)
+        delivered = self._roles[DELIVERED]
+        if delivered and delivered != name:
+            earlier.append(delivered)
+        if not any(self._follows(moment, name) for moment in earlier):
+            return False
+        pickups = self._named_as(Moment.COLLECTED)
+        return not any(self._hours(name, pickup) >= 0 for pickup in pickups)
 
     def _later_rivals(self, delivered: str) -> list[str]:
-        """Moments between it and the pickup, at which the parcel may really have gone in."""
-        suspects = self._meaning(Moment.STORED, Moment.DELIVERED)
+        """The moments between `delivered` and a pickup, at which a parcel may really go in."""
+        suspects = self._named_as(Moment.STORED, Moment.DELIVERED)
         if not self._namings[delivered].is_plain:
-            suspects += self._meaning(None)
-        pickups = self._meaning(Moment.COLLECTED)
+            suspects += self._named_as(None)
+        pickups = self._named_as(Moment.COLLECTED)
         return [
             name
             for name in suspects
-            if self._follows(delivered, name) and any(self._follows(name, each) for each in pickups)
+            if self._follows(delivered, name)
+            and any(self._follows(name, pickup) for pickup in pickups)
         ]
 
     def _delivery_by_order(self) -> Pick:
-        """Where no name says anything, one or two columns of times leave no choice."""
+        """Where no name says anything, picks the earlier of one or two columns, or else asks."""
         names = self._roles.free(self._namings)
-        if self._are_events or names != self._meaning(None) or not 0 < len(names) <= 2:
+        if self._are_events or names != self._named_as(None) or not 0 < len(names) <= 2:
             return ask(DELIVERED, names or self._namings)
         first = names[-1] if self._hours(names[0], names[-1]) < 0 else names[0]
         note = Message(
@@ -143,22 +162,30 @@ class Timeline:
         return Pick(first, note)
 
     def _pickup(self, delivered: str) -> Pick:
-        named = self._meaning(Moment.COLLECTED)
-        named += [name for name in self._meaning(Moment.DELIVERED) if self._hands_over(name)]
-        claims = [
-            Claim(name, not self._namings[name].is_plain, self._misfit(delivered, name))
-            for name in named
-        ]
-        unknown = [name for name in self._meaning(None) if not self._misfit(delivered, name)]
+        """Picks the moment at which the customer takes a parcel out."""
+        named = self._named_as(Moment.COLLECTED)
+        named += [name for name in self._named_as(Moment.DELIVERED) if self._hands_over(name)]
+        claims = []
+        for name in named:
+            rank = 0 if self._namings[name].is_plain else 1
+            claims.append(Claim(name, rank, self._misfit(delivered, name)))
+        unknown = [name for name in self._named_as(None) if not self._misfit(delivered, name)]
         pick = weigh(COLLECTED._replace(is_needed=True), claims, self._are_alike)
         is_sure = bool(pick.column and self._namings[pick.column].is_plain)
-        if unknown and not is_sure:
-            if len(self._namings) == 2 and not any(each.moment for each in self._namings.values()):
-                return Pick(unknown[0])
-            return ask(COLLECTED, [*(each.column for each in claims if not each.misfit), *unknown])
-        return self._with_stand_ins(pick, claims)
+        if is_sure or not unknown:
+            return self._with_stand_ins(pick, claims)
+        says_nothing = not any(naming.moment for naming in self._namings.values())
+        if says_nothing and len(self._namings) == 2:
+            return Pick(unknown[0])
+        fitting = [claim.column for claim in claims if not claim.misfit]
+        return ask(COLLECTED, fitting + unknown)
+
+    def _return(self) -> Pick:
+        """Picks all the moments at which the carrier takes a parcel back."""
+        return Pick(PLUS.join(self._named_as(Moment.REMOVED)) or None)
 
     def _misfit(self, delivered: str, name: str) -> str:
+        """Why a moment cannot be the pickup after this delivery. Empty if it can."""
         hours = self._hours(delivered, name)
         if hours < 0:
             return f"it comes before {shorten(delivered)}"
@@ -167,11 +194,11 @@ class Timeline:
         return ""
 
     def _doubt_what_is_unused(self) -> None:
-        """An unknown event that only parcels without a pickup have is likely how they left."""
+        """Adds a doubt about unknown events that seem to take the place of the pickup."""
         collected = self._roles[COLLECTED]
         if collected is None or collected not in self._times:
             return
-        exits = [name for name in self._meaning(None) if self._stands_in(collected, name)]
+        exits = [name for name in self._named_as(None) if self._stands_in(collected, name)]
         if exits:
             self.doubts.append(
                 Message(
@@ -181,3 +208,8 @@ class Timeline:
                     ".",
                 )
             )
+
+
+def _first_few(times: pd.Series) -> list[str]:
+    """The first few times of an event, as text, to serve as its examples."""
+    return list(map(str, times.dropna()[:9]))

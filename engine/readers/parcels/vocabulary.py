@@ -43,7 +43,7 @@ class Naming(NamedTuple):
 
 
 _MOMENT_WORDS = {moment: set(vocabulary(moment.value)) for moment in Moment}
-#: They count only where they are all that a name says, as in time_in and DateD.
+#: Names that count only where they are all that a name says, as in time_in and DateD.
 _SHORT_NAMES = {
     "in": Naming(Moment.STORED, True),
     "depot": Naming(Moment.STORED),  # the French dépôt
@@ -54,7 +54,9 @@ _SHORT_NAMES = {
     "order": Naming(Moment.OTHER),
     "commande": Naming(Moment.OTHER),
 }
+#: With one of these, a moment happens at the depot or the sender, and not at the locker.
 _ELSEWHERE = set(DEPOTS) - {"from", "start"}
+#: Words that only say that a column holds dates or times.
 OF_TIMES = set(vocabulary("date time datum zeit uhrzeit heure fecha hora at timestamp datetime ts"))
 _ROLES = {
     "locker": "locker lockers station packstation paketstation paczkomat automat apm pudo terminal "
@@ -66,9 +68,10 @@ _ROLES = {
     "capacity": "capacity compartments kapazität fächer capacité",
 }
 _ROLE_WORDS = {role: vocabulary(text) for role, text in _ROLES.items()}
-#: They may stand for something larger or smaller than a parcel.
+#: From this rank on, a word for an id may stand for something larger or smaller than a parcel.
 LOOSE_IDS = _ROLE_WORDS["parcel"].index("reference")
 _FILLERS = {*OF_TIMES, *vocabulary("on am le de du dt utc gmt local actual")}
+#: Beside these words, the name of a moment is still plain.
 _HARMLESS = {
     *_FILLERS,
     *_ROLE_WORDS["locker"],
@@ -82,44 +85,54 @@ _NOT_THE_LOCKER = set(
         "postcode country region status capacity size"
     )
 )
+#: In place of a locker's name, these stand for a delivery to the home.
 HOME_WORDS = set(vocabulary("home door doorstep homedelivery address haustür zuhause domicile"))
 
 
 def naming_of(name: str) -> Naming:
-    """What happens at the moment with this name."""
+    """What happens at the moment with this `name`, which is a header or an event."""
     parts = words(name)
-    said = "".join(word for word in parts if word not in _FILLERS)
-    if said in _SHORT_NAMES:
-        return _SHORT_NAMES[said]
+    gist = "".join(word for word in parts if word not in _FILLERS)
+    if gist in _SHORT_NAMES:
+        return _SHORT_NAMES[gist]
     if _ELSEWHERE.intersection(parts):
         return Naming(Moment.OTHER)
+    # A known word may be written as two: "picked up" is pickedup.
     pairs = {"".join(pair): pair for pair in pairwise(parts)}
     for moment, known in _MOMENT_WORDS.items():
-        if found := known & {*parts, *pairs}:
-            explained = {word for each in found for word in pairs.get(each, [each])}
-            return Naming(moment, set(parts) <= explained | _HARMLESS)
-    ends = [_SHORT_NAMES[word].moment for word in ("in", "out") if word in parts]
-    return Naming(ends[0] if ends else None)
+        if hits := known & {*parts, *pairs}:
+            explained = {word for hit in hits for word in pairs.get(hit, [hit])}
+            return Naming(moment, is_plain=set(parts) <= explained | _HARMLESS)
+    for word in ("in", "out"):
+        if word in parts:
+            return Naming(_SHORT_NAMES[word].moment)
+    return Naming(None)
 
 
 def rank_as(header: str, role: str) -> int | None:
-    """How surely a header names the role: the lower, the surer. None if it does not."""
+    """How surely a header names a role: the lower, the surer. None if it does not.
+
+    Args:
+        header: The name of a column.
+        role: "locker", "size", "parcel" or "capacity".
+    """
     parts = words(header)
     known = _ROLE_WORDS[role]
     if role == "locker" and _NOT_THE_LOCKER & set(parts):
         return None
-    glued = [part.removesuffix(end) for part in parts for end in ("id", "name", "nr", "nummer")]
-    return min((known.index(part) for part in (*parts, *glued) if part in known), default=None)
+    stems = [part.removesuffix(end) for part in parts for end in ("id", "name", "nr", "nummer")]
+    ranks = [known.index(word) for word in (*parts, *stems) if word in known]
+    return min(ranks, default=None)
 
 
 def speaks_of_time(header: str) -> bool:
-    """Whether bare numbers under this header may be times. Under dropoff_point they are not."""
+    """Whether bare numbers under this `header` may be times. Under dropoff_point they are not."""
     if OF_TIMES.intersection(words(header)):
         return True
     return naming_of(header).is_plain and rank_as(header, "locker") is None
 
 
 def is_parcel_header(cell: str) -> bool:
-    """Whether a cell looks like one of a parcel log's headers."""
+    """Whether a `cell` looks like one of a parcel log's headers."""
     is_role = any(rank_as(cell, role) is not None for role in _ROLES)
     return is_role or naming_of(cell).moment is not None or speaks_of_time(cell)
