@@ -24,6 +24,7 @@ from engine.readers.parcels.columns import CAPACITY, EVENT, LOCKER, PARCEL, SIZE
 from engine.readers.parcels.moments import COLLECTED, DELIVERED, RETURNED, Timeline
 from engine.readers.parcels.sense import CHECK_THE_ID, CHECK_THE_TIMES, Account, doubts_about_stays
 from engine.readers.parcels.times import (
+    NO_ROW,
     NO_TIME,
     Times,
     Writing,
@@ -43,8 +44,11 @@ from engine.readers.roles import Choices, Role, RoleMap
 from engine.readers.vocabulary import is_blank, words
 from engine.runtime.jit import Array
 
-#: In place of a locker's number or a size.
-AT_HOME = UNKNOWN = -1
+#: In place of a locker's number, for a parcel that went to a home.
+AT_HOME = -1
+#: In place of a size, for a parcel that has none of the known ones.
+UNKNOWN = -1
+#: The name of the one locker of a log that names none.
 ONLY_LOCKER = "All parcels"
 _READING = "Reading the parcels"
 #: The order of a log's moments is judged on about this many of its parcels.
@@ -61,6 +65,7 @@ class ParcelLog:
     #: By number: `locker`, `lat`, `lon` and `capacity`, which are NaN where the log lacks them.
     lockers: pd.DataFrame
     has_pickups: bool
+    #: Whether the times have clocks, and are not only dates.
     has_clock: bool
     roles: RoleMap
     notes: list[str]
@@ -72,12 +77,12 @@ class ParcelLog:
         at_lockers = self.parcels[self.parcels["locker"] != AT_HOME]
         collected = at_lockers.dropna(subset="collected")
         parcel = (collected if len(collected) else at_lockers).iloc[0]
-        form = "%A %d %B %Y" + " at %H:%M" * self.has_clock
+        form = "%A %d %B %Y at %H:%M" if self.has_clock else "%A %d %B %Y"
         name = shorten(self.lockers["locker"][parcel["locker"]])
-        said = f"For example, a parcel went into {name} on {parcel['delivered']:{form}}"
-        return (
-            f"{said}, and left on {parcel['collected']:{form}}." if len(collected) else f"{said}."
-        )
+        arrival = f"For example, a parcel went into {name} on {parcel['delivered']:{form}}"
+        if not len(collected):
+            return f"{arrival}."
+        return f"{arrival}, and left on {parcel['collected']:{form}}."
 
 
 class _Stays(NamedTuple):
@@ -85,6 +90,7 @@ class _Stays(NamedTuple):
 
     rows: Array
     delivered: Times
+    #: One entry for each way in which a parcel can be taken out.
     leaving: list[Times]
 
 
@@ -95,7 +101,7 @@ def read_parcel_log(
 
     Args:
         source: The file.
-        choices: The user's, for the keys of its roles and the fields of `Writing`.
+        choices: What the user has chosen, under the roles' keys and the fields of `Writing`.
         progress: Is told how far the reading has come.
 
     Raises:
@@ -114,6 +120,7 @@ def read_parcel_log(
 
 
 def _log(cells: pd.DataFrame, roles: RoleMap, account: Account) -> ParcelLog:
+    """Settles the roles of a log, and turns its cells into parcels and lockers."""
     writing = Writing(*map(roles.setting, Writing._fields))
     cells = with_times_joined(cells, writing)
     survey = Survey(cells, roles, writing)
@@ -144,10 +151,11 @@ def _log(cells: pd.DataFrame, roles: RoleMap, account: Account) -> ParcelLog:
 def _stays_of_rows(
     cells: pd.DataFrame, survey: Survey, writing: Writing, account: Account
 ) -> _Stays:
+    """The stays in a log with a row for each parcel."""
     roles = survey.roles
-    some = cells.iloc[:: max(1, len(cells) // _SAMPLED_PARCELS)]
-    sampled = glance_at([some[name] for name in survey.times], writing)
-    times = pd.DataFrame(dict(zip(survey.times, sampled, strict=True)))
+    sample = cells.iloc[:: max(1, len(cells) // _SAMPLED_PARCELS)]
+    sampled_times = glance_at([sample[name] for name in survey.times], writing)
+    times = pd.DataFrame(dict(zip(survey.times, sampled_times, strict=True)))
     Timeline(times, roles, are_events=False).settle()
     _require_times(cells, survey)
     delivering = _names_of(roles, DELIVERED)
@@ -155,13 +163,19 @@ def _stays_of_rows(
     survey.settle_the_id(names)
     roles.require_settled()
     read = read_times([cells[name] for name in names], writing, account.notes)
-    return _Stays(np.arange(len(cells)), _first(read[: len(delivering)]), read[len(delivering) :])
+    delivered = _earliest(read[: len(delivering)])
+    leaving = read[len(delivering) :]
+    return _Stays(np.arange(len(cells)), delivered, leaving)
 
 
 def _stays_of_events(
     cells: pd.DataFrame, survey: Survey, writing: Writing, account: Account
 ) -> _Stays:
-    """A parcel is delivered at the first such event, and leaves at the first that takes it out."""
+    """The stays in a log with a row for each event.
+
+    A parcel is delivered at its first event that puts it in, and leaves at the first that takes it
+    out.
+    """
     roles = survey.roles
     roles.require_settled()
     (times,) = read_times([cells[roles[TIME]]], writing, account.notes)
@@ -174,14 +188,8 @@ def _stays_of_events(
             ".",
         )
     events = events.sort_values("time", kind="stable")
-    firsts = events[events["event"] != ""].drop_duplicates(["parcel", "event"])
-    is_sampled = firsts["parcel"] % max(1, parcels.max() // _SAMPLED_PARCELS) == 0
-    some = firsts[is_sampled].pivot(index="parcel", columns="event", values="time")
-    some = some.reindex(columns=firsts["event"].unique()).astype("datetime64[s]")
-    timeline = Timeline(some, roles, are_events=True)
-    timeline.settle()
-    roles.require_settled()
-    account.doubts += timeline.doubts
+    _settle_the_moments(events, roles, account)
+
     arriving = events[events["event"].isin(_names_of(roles, DELIVERED))]
     going = events[events["event"].isin(_names_of(roles, COLLECTED) + _names_of(roles, RETURNED))]
     arrivals = arriving.drop_duplicates("parcel")
@@ -189,16 +197,35 @@ def _stays_of_events(
     repeats = len(arriving) + len(going) - len(arrivals) - len(exits)
     sentence = f"Events that repeat an earlier one of their parcel count once: {repeats:,}."
     account.note(repeats, len(arriving) + len(going), sentence, CHECK_THE_ID)
+
     unseen = (~exits["parcel"].isin(arrivals["parcel"])).sum()
     sentence = f"Left out, since the log lacks their delivery: {count(unseen, 'pickup')}."
     account.note(unseen, len(exits), sentence, Message("Check ", DELIVERED.how_to_choose, "."))
-    exit_rows = pd.Series(exits.index, exits["parcel"]).reindex(arrivals["parcel"], fill_value=-1)
+
+    exit_row_of_parcel = pd.Series(exits.index, exits["parcel"])
+    exit_rows = exit_row_of_parcel.reindex(arrivals["parcel"], fill_value=NO_ROW)
     rows = arrivals.index.to_numpy()
     return _Stays(rows, times.at(rows), [times.at(exit_rows.to_numpy())])
 
 
+def _settle_the_moments(events: pd.DataFrame, roles: RoleMap, account: Account) -> None:
+    """Settles which events put a parcel in and take it out, from a sample of the parcels."""
+    firsts = events[events["event"] != ""].drop_duplicates(["parcel", "event"])
+    step = max(1, events["parcel"].max() // _SAMPLED_PARCELS)
+    sample = firsts[firsts["parcel"] % step == 0]
+    times = sample.pivot(index="parcel", columns="event", values="time")
+    times = times.reindex(columns=firsts["event"].unique()).astype("datetime64[s]")
+    timeline = Timeline(times, roles, are_events=True)
+    timeline.settle()
+    roles.require_settled()
+    account.doubts += timeline.doubts
+
+
 def _require_times(cells: pd.DataFrame, survey: Survey) -> None:
-    """A column that is named as a moment, but whose cells are no times, has a form of its own."""
+    """Asks for the format of a column that is named as a moment, but whose cells are no times.
+
+    It does so only while the delivery or the pickup has no column.
+    """
     roles = survey.roles
     if roles[DELIVERED] and (roles[COLLECTED] or roles.chosen(COLLECTED.key) is not None):
         return
@@ -219,13 +246,15 @@ def _require_times(cells: pd.DataFrame, survey: Survey) -> None:
 
 
 def _names_of(roles: RoleMap, role: Role) -> list[str]:
+    """The columns or events that have a role. A pick may join several with `PLUS`."""
     picked = roles[role]
     if picked is None:
         return []
     return [picked] if picked in roles.candidates[role] else picked.split(PLUS)
 
 
-def _first(moments: list[Times]) -> Times:
+def _earliest(moments: list[Times]) -> Times:
+    """Each row's earliest time among several moments, with the other fields of the first moment."""
     first, *others = moments
     for other in others:
         first = first._replace(local=np.fmin(first.local, other.local))
@@ -233,7 +262,7 @@ def _first(moments: list[Times]) -> Times:
 
 
 def _parcel_numbers(ids: pd.Series) -> Array:
-    """A row without an id is a parcel of its own."""
+    """A number for each row's parcel. A row without an id gets a negative number of its own."""
     ids = without_blanks(ids)
     return np.where(ids == "", -1 - np.arange(len(ids)), pd.factorize(ids)[0])
 
@@ -244,13 +273,32 @@ def _on_one_clock(stays: _Stays, account: Account) -> tuple[pd.DataFrame, bool]:
     A pickup is put on the clock of its delivery, so that a stay has its real length.
     """
     delivery = stays.delivered
-    moments = [each for each in (delivery, *stays.leaving) if not np.isnat(each.local).all()]
+    all_moments = [delivery, *stays.leaving]
+    filled_moments = [moment for moment in all_moments if not np.isnat(moment.local).all()]
     delivered = delivery.local
     collected = np.full(len(delivered), NO_TIME)
-    for each in stays.leaving:
-        shift = np.nan_to_num(delivery.offsets - each.offsets).astype("timedelta64[s]")
-        collected = np.fmin(collected, each.local + shift)
-    offsets = np.concatenate([[], *(each.offsets[~np.isnat(each.local)] for each in moments)])
+    for leaving in stays.leaving:
+        shift = np.nan_to_num(delivery.offsets - leaving.offsets).astype("timedelta64[s]")
+        collected = np.fmin(collected, leaving.local + shift)
+    _note_the_zones(filled_moments, account)
+    has_clock = all(moment.has_clock for moment in filled_moments)
+    if not has_clock:
+        delivered = delivered.astype("datetime64[D]").astype("datetime64[s]")
+        collected = collected.astype("datetime64[D]").astype("datetime64[s]")
+        account.notes.append(
+            "The log has no clock times. A parcel is taken to stay through the day of its pickup, "
+            "so the peak and the sizes are upper bounds."
+        )
+    is_unreadable = np.any([moment.is_unreadable for moment in all_moments], axis=0)
+    times = {"delivered": delivered, "collected": collected, "is_unreadable": is_unreadable}
+    return pd.DataFrame(times), has_clock
+
+
+def _note_the_zones(moments: list[Times], account: Account) -> None:
+    """Adds a doubt if only some times say their zone, or a note if all are in UTC."""
+    if not moments:
+        return
+    offsets = np.concatenate([moment.offsets[~np.isnat(moment.local)] for moment in moments])
     if 0 < np.isnan(offsets).sum() < len(offsets):
         account.doubts.append(
             Message(
@@ -269,21 +317,13 @@ def _on_one_clock(stays: _Stays, account: Account) -> tuple[pd.DataFrame, bool]:
                 ".",
             )
         )
-    has_clock = all(each.has_clock for each in moments)
-    if not has_clock:
-        delivered = delivered.astype("datetime64[D]").astype("datetime64[s]")
-        collected = collected.astype("datetime64[D]").astype("datetime64[s]")
-        account.notes.append(
-            "The log has no clock times. A parcel is taken to stay through the day of its pickup, "
-            "so the peak and the sizes are upper bounds."
-        )
-    is_unreadable = np.any([each.is_unreadable for each in (delivery, *stays.leaving)], axis=0)
-    times = {"delivered": delivered, "collected": collected, "is_unreadable": is_unreadable}
-    return pd.DataFrame(times), has_clock
 
 
 def _lockers(cells: pd.DataFrame, roles: RoleMap, notes: list[str]) -> tuple[Array, list[str]]:
-    """Each row's locker, and their names. Spellings that differ only in form are one locker."""
+    """Each row's locker as a number or `AT_HOME`, and the lockers' names by number.
+
+    Spellings that differ only in case, spacing or a final full stop are one locker.
+    """
     if locker := roles[LOCKER]:
         labels = cells[locker]
     elif roles[columns.LAT] and roles[columns.LON]:
@@ -319,45 +359,48 @@ def _lockers(cells: pd.DataFrame, roles: RoleMap, notes: list[str]) -> tuple[Arr
 
 
 def _sizes(cells: pd.DataFrame, column: str | None, notes: list[str]) -> Array:
+    """Each row's size as a position in `SIZES`, or `UNKNOWN`."""
     if not column:
         return np.full(len(cells), UNKNOWN, np.int8)
     codes, values = pd.factorize(without_blanks(cells[column]))
     sizes = [size_of(value) for value in values]
-    if odd := [value for value, size in zip(values, sizes, strict=True) if value and size is None]:
+    odd = [value for value, size in zip(values, sizes, strict=True) if value and size is None]
+    if odd:
         listed = ", ".join(shorten(value, 20) for value in odd[:5])
         notes.append(f"Sizes other than small, medium and large are not used, such as {listed}.")
     return np.array([UNKNOWN if size is None else size for size in sizes], np.int8)[codes]
 
 
 def _numbers(cells: pd.Series) -> Array:
+    """Cells as numbers, with a comma or a point for the decimal mark. NaN where there is none."""
     codes, values = pd.factorize(cells)
     return pd.to_numeric(values.str.replace(",", "."), "coerce").to_numpy(float)[codes]
 
 
 def _points(cells: pd.DataFrame, roles: RoleMap, lat: Role, lon: Role) -> Array:
-    """NaN unless they are degrees."""
+    """Each row's latitude and longitude. NaN unless they are degrees other than (0, 0)."""
     points = np.column_stack([_numbers(cells[roles[role]]) for role in (lat, lon)])
-    return np.where((on_earth(points) & points.any(axis=1))[:, None], points, np.nan)
+    is_position = on_earth(points) & points.any(axis=1)
+    return np.where(is_position[:, None], points, np.nan)
 
 
 def _locker_table(
     cells: pd.DataFrame, roles: RoleMap, numbers: pd.Series, names: list[str]
 ) -> pd.DataFrame:
+    """The table `ParcelLog.lockers`, with each locker's last position and capacity."""
     known = pd.DataFrame(index=cells.index)
     if roles[columns.LAT] and roles[columns.LON]:
         known[["lat", "lon"]] = _points(cells, roles, columns.LAT, columns.LON)
     if roles[CAPACITY]:
         known["capacity"] = _numbers(cells[roles[CAPACITY]])
-    table = (
-        known.groupby(numbers).last().reindex(range(len(names)), columns=["lat", "lon", "capacity"])
-    )
-    return table.assign(
-        locker=names, capacity=table["capacity"].where(table["capacity"] >= 1).round()
-    )
+    latest = known.groupby(numbers).last()
+    table = latest.reindex(range(len(names)), columns=["lat", "lon", "capacity"])
+    capacity = table["capacity"].where(table["capacity"] >= 1).round()
+    return table.assign(locker=names, capacity=capacity)
 
 
 def _once_each(rows: pd.DataFrame, parcels: Array, account: Account) -> pd.DataFrame:
-    """Of two rows for one delivery, the one that knows of the pickup."""
+    """The rows with each delivery once. Of several for one, that with the earliest pickup stays."""
     keys = ["parcel", "locker", "delivered"]
     named = rows.assign(parcel=parcels)
     repeats = named.duplicated(keys).sum()
@@ -370,7 +413,7 @@ def _once_each(rows: pd.DataFrame, parcels: Array, account: Account) -> pd.DataF
 
 
 def _sound(rows: pd.DataFrame, account: Account) -> pd.DataFrame:
-    """Without the rows that cannot be right, which are counted."""
+    """The rows that can be right, in order of delivery. The others are counted in the account."""
     faults = {
         "a time that cannot be read": rows["is_unreadable"],
         "a pickup before its delivery": rows["collected"] < rows["delivered"],
@@ -378,7 +421,8 @@ def _sound(rows: pd.DataFrame, account: Account) -> pd.DataFrame:
     }
     for fault, has_it in faults.items():
         account.drop(has_it.sum(), len(rows), fault, CHECK_THE_TIMES)
-    rows = rows[~np.any(list(faults.values()), axis=0)].sort_values("delivered", kind="stable")
+    is_faulty = np.any(list(faults.values()), axis=0)
+    rows = rows[~is_faulty].sort_values("delivered", kind="stable")
     if not (rows["locker"] != AT_HOME).any():
         raise InputError("No parcel of the log went to a locker. Check ", LOCKER.how_to_choose, ".")
     if at_home := (rows["locker"] == AT_HOME).sum():

@@ -12,10 +12,13 @@ from engine.readers.formats.table import quoted
 from engine.readers.parcels.columns import LOCKER, PARCEL
 from engine.readers.parcels.moments import COLLECTED, DELIVERED, SAME_HOURS
 
-#: A share of the rows that gives a doubt, and one beyond which the log is refused.
+#: A fault in more than this share of the rows gives a doubt.
 MANY = 0.05
+#: A log is refused if more than this share of its rows must be left out for one fault.
 MOST_FAULTS = 0.25
-#: A locker with this many parcels should have seen one leave.
+#: A parcel should have left if it came this many days before the log's last delivery.
+_DUE_DAYS = 7
+#: A locker with this many such parcels should have seen one leave.
 _SEVERAL = 5
 CHECK_THE_TIMES = Message(
     "Check ",
@@ -32,20 +35,41 @@ CHECK_THE_ID = Message("Check ", PARCEL.how_to_choose, ".")
 
 
 class Account:
-    """What became of a log's rows. A few are worth a note, and many a doubt."""
+    """What became of a log's rows. A few are worth a note, and many a doubt.
+
+    Args:
+        notes: The notes so far. The list is added to in place.
+    """
 
     def __init__(self, notes: list[str]) -> None:
         self.notes = notes
         self.doubts: list[str] = []
 
     def drop(self, some: int, among: int, fault: str, advice: str) -> None:
-        """Notes rows that cannot be right, or refuses the log if they are too many."""
+        """Notes rows that cannot be right, or refuses the log if they are too many.
+
+        Args:
+            some: How many rows have the fault.
+            among: How many rows there are.
+            fault: Words that complete "They have …", such as "no delivery time".
+            advice: What to check, if the rows are many.
+
+        Raises:
+            InputError: Their share is above `MOST_FAULTS`.
+        """
         if some > MOST_FAULTS * among:
             raise InputError(f"{some:,} of {count(among, 'parcel')} have {fault}. ", advice)
         self.note(some, among, f"Left out for {fault}: {count(some, 'parcel')}.", advice)
 
     def note(self, some: int, among: int, sentence: str, advice: str) -> None:
-        """Notes what was done to some rows, if to any."""
+        """Notes what was done to some rows, if to any. Above a share of `MANY`, it is a doubt.
+
+        Args:
+            some: How many rows it was done to.
+            among: How many rows there are.
+            sentence: What was done.
+            advice: What to check. Only a doubt includes it.
+        """
         if some > MANY * among:
             doubt = f"{sentence} That is {some / among:.0%} of the log. "
             self.doubts.append(Message(doubt, advice))
@@ -54,9 +78,16 @@ class Account:
 
 
 def doubts_about_stays(parcels: pd.DataFrame, names: list[str], has_clock: bool) -> Iterator[str]:
-    """For the parcels that went to lockers, in a log that has pickups."""
+    """Signs in the parcels' stays that a log with pickups has been misread.
+
+    Args:
+        parcels: The rows of `ParcelLog.parcels` that went to lockers.
+        names: Each locker's name, by its number.
+        has_clock: Whether the times have clocks, and are not only dates.
+    """
     hours = (parcels["collected"] - parcels["delivered"]).dt.total_seconds() / 3600
     usual = hours.median()
+    share_too_long = (hours > 24 * MAX_PICKUP_DAYS).mean()
     if usual <= SAME_HOURS and has_clock:
         yield Message(
             f"The usual stay is only {count(60 * usual, 'minute')}, so the pickup may be another "
@@ -69,15 +100,16 @@ def doubts_about_stays(parcels: pd.DataFrame, names: list[str], has_clock: bool)
             f"all. ",
             CHECK_THE_TIMES,
         )
-    elif (long := (hours > 24 * MAX_PICKUP_DAYS).mean()) > MANY:
+    elif share_too_long > MANY:
         yield Message(
-            f"{long:.0%} of the parcels stay over {MAX_PICKUP_DAYS} days, so day and month may be "
-            f"swapped in some dates. ",
+            f"{share_too_long:.0%} of the parcels stay over {MAX_PICKUP_DAYS} days, so day and "
+            "month may be swapped in some dates. ",
             CHECK_THE_TIMES,
         )
-    due = parcels["delivered"] < parcels["delivered"].max() - pd.Timedelta(days=7)
+    due = parcels["delivered"] < parcels["delivered"].max() - pd.Timedelta(days=_DUE_DAYS)
     by_locker = parcels.assign(due=due).groupby("locker").agg({"due": "sum", "collected": "count"})
     stuck = by_locker.index[(by_locker["due"] >= _SEVERAL) & (by_locker["collected"] == 0)]
+    share_never_collected = parcels.loc[due, "collected"].isna().mean()
     if len(stuck):
         yield Message(
             f"No parcel ever leaves {quoted(names[locker] for locker in stuck)}. If that stands "
@@ -87,10 +119,10 @@ def doubts_about_stays(parcels: pd.DataFrame, names: list[str], has_clock: bool)
             COLLECTED.how_to_choose,
             ".",
         )
-    elif (missing := parcels.loc[due, "collected"].isna().mean()) > MOST_FAULTS:
+    elif share_never_collected > MOST_FAULTS:
         yield Message(
-            f"{missing:.0%} of the parcels are never picked up, so they may leave by another "
-            "column or event. Check ",
+            f"{share_never_collected:.0%} of the parcels are never picked up, so they may leave by "
+            "another column or event. Check ",
             COLLECTED.how_to_choose,
             ".",
         )
