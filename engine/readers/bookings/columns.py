@@ -2,6 +2,7 @@
 
 import re
 from functools import partial
+from itertools import pairwise
 
 import pandas as pd
 
@@ -56,7 +57,7 @@ _HEADERS = {
     ),
     "frequency": ("frequency freq count",),
 }
-#: These may stand among other words, as in "Delivery fee (EUR)".
+#: For two roles, words that may stand among others in a header, as in "Delivery fee (EUR)".
 _MEASURES = {
     "price": "price fee charge cost",
     "distance": "distance dist km miles metres meters traveltime drivetime drivingtime",
@@ -67,23 +68,23 @@ _AVAILABLE = (
 )
 _UNAVAILABLE = "unavailable unavail soldout full fullybooked hidden blocked closed excluded"
 _FILLERS = {"is", "was", "in", "on", "flag", "alt", "option", "slot"}
+_UNIT_WORDS = {
+    "1000s": "1000s",
+    "km": "km kms kilometre kilometres kilometer kilometers",
+    "m": "m metre metres meter meters mtr",
+    "miles": "mi mile miles",
+    "other": "ft feet foot yd yds yard yards cm",
+}
+#: The unit that each word stands for. A distance may be given as a driving time.
 _DISTANCE_UNITS = TIME_UNITS | {
-    word: unit
-    for unit, spellings in {
-        "1000s": "1000s",
-        "km": "km kms kilometre kilometres kilometer kilometers",
-        "m": "m metre metres meter meters mtr",
-        "miles": "mi mile miles",
-        "other": "ft feet foot yd yds yard yards cm",
-    }.items()
-    for word in spellings.split()
+    word: unit for unit, spellings in _UNIT_WORDS.items() for word in spellings.split()
 }
 _CENTS = re.compile(r"¢|\b(?:(?:euro)?cents?|cts?|c|pence|pennies|p|centimes|[oø]re|gr|minor)\b")
 _WHOLE_MONEY = re.compile(r"[€$£]|\b(?:eur|euros?|usd|dollars?|gbp|pounds?|chf|sek|nok|dkk|pln)\b")
 
 
 def is_log_header(cell: str) -> bool:
-    """Whether a cell names a column of a booking log."""
+    """Whether a `cell` names a column of a booking log."""
     return any(_rank(cell, role) is not None for role in (*_HEADERS, *_MEASURES))
 
 
@@ -94,9 +95,15 @@ def settle_roles(table: Table, roles: RoleMap) -> None:
 
 
 def _guess(table: Table, roles: RoleMap, role: Role) -> Pick:
+    """Picks a role's column among those that are still free."""
     if role.key == "available":  # there may be several, and each counts
-        return Pick(next((name for name in roles.free() if says_available(name) is not None), None))
-    ranks = {name: rank for name in roles.free() if (rank := _rank(name, role.key)) is not None}
+        marks = [name for name in roles.free() if says_available(name) is not None]
+        return Pick(marks[0]) if marks else Pick()
+    ranks = {}
+    for name in roles.free():
+        rank = _rank(name, role.key)
+        if rank is not None:
+            ranks[name] = rank
     if role.key == "slot" and not ranks:
         ranks = {name: 0 for name in roles.free() if holds_slots(table.cells(name))}
     claims = [Claim(name, rank, _misfit(table, roles, role, name)) for name, rank in ranks.items()]
@@ -106,6 +113,7 @@ def _guess(table: Table, roles: RoleMap, role: Role) -> Pick:
 
 
 def _misfit(table: Table, roles: RoleMap, role: Role, name: str) -> str:
+    """Why a column's values do not fit a role. Empty if they do."""
     cells = pd.Series(table.cells(name))
     if words(name) == ("id",) and cells.is_unique:
         return "it numbers the rows"
@@ -116,17 +124,26 @@ def _misfit(table: Table, roles: RoleMap, role: Role, name: str) -> str:
 
 
 def says_available(text: str) -> bool | None:
-    """Whether a text means "available", as against "sold out". None if it means neither."""
+    """Whether a `text` means "available", as against "sold out". None if it means neither."""
     parts = [word for word in words(text) if word not in _FILLERS]
-    negated = parts[:1] == ["not"]
-    for spellings, meaning in ((_AVAILABLE, True), (_UNAVAILABLE, False)):
-        if "".join(parts[negated:]) in spellings.split():
-            return meaning != negated
+    is_negated = parts[:1] == ["not"]
+    gist = "".join(parts[1:] if is_negated else parts)
+    if gist in _AVAILABLE.split():
+        return not is_negated
+    if gist in _UNAVAILABLE.split():
+        return is_negated
     return None
 
 
 def distance_unit_in(header: str) -> str | None:
-    """The unit that a header names, if any. One that cannot be used is refused."""
+    """The unit of distance that a `header` names, or None.
+
+    Returns:
+        "km", "m" or "miles", or for a driving time "seconds", "minutes" or "1000s" (of seconds).
+
+    Raises:
+        InputError: It names several units, another unit, a scale such as 100, or a time on foot.
+    """
     spelled = re.sub(r"\b1 ?000 ?(?:driving )?s(?:ec(?:onds)?)?\b", "1000s", _spaced(header))
     parts = spelled.split()
     units = {_DISTANCE_UNITS[word] for word in parts if word in _DISTANCE_UNITS}
@@ -141,15 +158,16 @@ def distance_unit_in(header: str) -> str | None:
 
 
 def cents_in(header: str) -> bool | None:
-    """Whether prices are in hundredths, or None if the header does not say."""
+    """Whether prices are in hundredths, or None if their `header` does not say."""
     spelled = " ".join([_spaced(header), *re.findall("[¢€$£]", header)])
     if _CENTS.search(spelled):
         return True
     return False if _WHOLE_MONEY.search(spelled) else None
 
 
-def _is_money(word: str) -> bool:
-    return cents_in(word) is not None
+def _is_unit(word: str) -> bool:
+    """Whether a word names a unit of distance, of time or of money."""
+    return word in _DISTANCE_UNITS or cents_in(word) is not None
 
 
 def _spaced(header: str) -> str:
@@ -157,13 +175,27 @@ def _spaced(header: str) -> str:
 
 
 def _rank(header: str, role: str) -> int | None:
-    """Lower is surer. A header that the file repeats has got a number, which does not count."""
+    """How surely a header names a role: the lower, the surer. None if it does not."""
+    # A header that the file repeats has got a number, which does not count.
     parts = words(re.sub(r" \(\d{1,2}\)$", "", header))
-    if role in _HEADERS:
-        fits = ["".join(parts) in group.split() for group in _HEADERS[role]]
-    else:
-        among = {*parts, *map(str.__add__, parts, parts[1:])}
-        is_named = bool(among & {*_MEASURES[role].split()})
-        is_plain = all(word in _DISTANCE_UNITS or _is_money(word) for word in parts[1:])
-        fits = [parts == (role,), parts[:1] == (role,) and is_plain, is_named]
-    return fits.index(True) if any(fits) else None
+    if role in _MEASURES:
+        return _rank_as_measure(parts, role)
+    for rank, group in enumerate(_HEADERS[role]):
+        if "".join(parts) in group.split():
+            return rank
+    return None
+
+
+def _rank_as_measure(parts: tuple[str, ...], role: str) -> int | None:
+    """The rank of a header's words as "price" or "distance".
+
+    The role's own name alone is surest, then that name with a unit, then any of its `_MEASURES`.
+    """
+    if parts == (role,):
+        return 0
+    if parts[:1] == (role,) and all(map(_is_unit, parts[1:])):
+        return 1
+    glued_pairs = ["".join(pair) for pair in pairwise(parts)]
+    if {*parts, *glued_pairs} & set(_MEASURES[role].split()):
+        return 2
+    return None

@@ -1,6 +1,7 @@
 """A booking log: one row for each option that was shown."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from engine.basics.words import count, listed
 from engine.errors import InputError, shorten
 from engine.messages import Message
 from engine.readers.bookings import offers
-from engine.readers.bookings.cells import decoded, each, flag, numbers, require, texts
+from engine.readers.bookings.cells import decode_each, decoded, flag, numbers, require, texts
 from engine.readers.bookings.columns import (
     ROLES,
     cents_in,
@@ -43,10 +44,11 @@ class BookingLog:
     rows: pd.DataFrame
     #: The options at home: the paper's slots by name, windows by their hours, or just `HOME`.
     homes: list[str]
-    #: What the headers say, if anything.
+    #: The unit that the distances' header names, if any.
     distance_unit: str | None
+    #: Whether the prices' header speaks of hundredths. None if it names no money.
     in_cents: bool | None
-    #: Sampling weights say how typical a booking is, and not how often it was seen.
+    #: Whether the weights say how typical a booking is, and not how often it was seen.
     has_sampling_weights: bool
     roles: RoleMap
     notes: list[str]
@@ -55,10 +57,10 @@ class BookingLog:
         """The first booking as it was understood, for the user to hold against the file."""
         first = self.rows[self.rows["booking"] == self.rows["booking"].iloc[0]]
         shown = [f"{row.option} at {row.price:g}" for row in first.itertuples()]
-        taken = [each for each, is_it in zip(shown, first["chosen"], strict=True) if is_it]
+        taken = next(compress(shown, first["chosen"]), "nothing")
         return (
             f"For example, booking {shorten(first['booking'].iloc[0])} was shown "
-            f"{listed(shown, 4)}, and took {taken[0] if taken else 'nothing'}."
+            f"{listed(shown, 4)}, and took {taken}."
         )
 
 
@@ -70,6 +72,10 @@ def read_log(source: Source, choices: Choices | None = None) -> BookingLog:
     Args:
         source: The file.
         choices: The user's columns, by the keys of `ROLES`.
+
+    Raises:
+        RolesError: A role is in doubt, or a row is bad under the roles as they stand.
+        InputError: The file is no table, or has a row that does not fit its header.
     """
     table = read_table(source, MAX_LOG_ROWS, is_log_header)
     table.require_whole_rows()
@@ -81,6 +87,7 @@ def read_log(source: Source, choices: Choices | None = None) -> BookingLog:
 
 
 def _log(table: Table, roles: RoleMap) -> BookingLog:
+    """Reads and checks the rows of a log whose roles are settled."""
     columns = roles.taken()
     bookings = _bookings(table, columns)
     if marks := opt_out_column(table, bookings):
@@ -103,18 +110,18 @@ def _log(table: Table, roles: RoleMap) -> BookingLog:
         raise InputError(f"{table.source.name}: booking {booking} has more than one chosen row.")
     shown = set(log["option"])
     return BookingLog(
-        log.drop(columns="locker"),
-        [home for home in homes if home in shown],
-        distance_unit_in(columns.get("distance", "")),
-        cents_in(columns["price"]),
-        "weight" in columns,
-        roles,
-        roles.notes() + _notes(table, columns, log, offered) + doubts,
+        rows=log.drop(columns="locker"),
+        homes=[home for home in homes if home in shown],
+        distance_unit=distance_unit_in(columns.get("distance", "")),
+        in_cents=cents_in(columns["price"]),
+        has_sampling_weights="weight" in columns,
+        roles=roles,
+        notes=roles.notes() + _notes(table, columns, log, offered) + doubts,
     )
 
 
 def _id(cell: str) -> str:
-    """An export may write the same id as 7 and as 7.0."""
+    """A cell as an id. An export may write the same id as 7 and as 7.0."""
     return cell.removesuffix(".0")
 
 
@@ -123,7 +130,7 @@ def _bookings(table: Table, columns: dict[str, str]) -> Array:
     ids = decoded(table, columns["booking"], lambda cell: _id(cell) or None, "a booking's id")
     if "customer" not in columns:
         return ids
-    people = each(texts(table, columns["customer"]), _id)
+    people = decode_each(texts(table, columns["customer"]), _id)
     pairs = pd.DataFrame({"customer": people, "booking": ids}).drop_duplicates()
     have_several_rows = len(ids) >= 2 * len(pairs)
     restart = len(pairs) >= 2 * pairs["booking"].nunique() and have_several_rows
@@ -133,19 +140,23 @@ def _bookings(table: Table, columns: dict[str, str]) -> Array:
 
 
 def _chosen(table: Table, columns: dict[str, str], bookings: pd.Series) -> Array:
-    """1 or 0, or else the name of the chosen alternative in each row of its booking."""
+    """Whether each row was chosen.
+
+    The column holds 1 or 0, or else the name of the chosen alternative in each row of its booking.
+    """
     column = columns["chosen"]
     cells = texts(table, column)
     kinds = texts(table, columns["kind"])
     if set(cells).isdisjoint(kinds):
         return decoded(table, column, flag, "1 or 0").astype(bool)
     is_shown = pd.Series(cells == kinds).groupby(bookings).transform("any").to_numpy()
-    opted_out = each(cells, lambda cell: is_blank(cell) or is_opt_out(cell)).astype(bool)
+    opted_out = decode_each(cells, lambda cell: is_blank(cell) or is_opt_out(cell)).astype(bool)
     require(table, column, is_shown | opted_out, "an option of its booking")
     return cells == kinds
 
 
 def _offered(table: Table, columns: dict[str, str], log: pd.DataFrame) -> Array:
+    """Whether each row was on offer, by all the columns that say so."""
     offered = np.ones(len(log), bool)
     for column in table.columns:
         if says_available(column) is not None or column == columns.get("available"):
@@ -156,19 +167,19 @@ def _offered(table: Table, columns: dict[str, str], log: pd.DataFrame) -> Array:
 
 
 def _distances(table: Table, columns: dict[str, str], needed: Array) -> Array:
+    """Each row's distance, with 0 where none is `needed`. A log that needs none may lack them."""
     if not needed.any():
         return np.zeros(len(needed))
     if "distance" not in columns:
-        raise InputError(
-            str(ask(ROLES["distance"], _unused(table, columns) or table.columns).question)
-        )
+        candidates = _unused(table, columns) or table.columns
+        raise InputError(str(ask(ROLES["distance"], candidates).question))
     return numbers(table, columns["distance"], needed)
 
 
 def _customers(table: Table, columns: dict[str, str], log: pd.DataFrame) -> Array:
-    """A number for each person. A booking without one, a guest's say, stands alone."""
-    cells = each(texts(table, columns.get("customer")), _id)
-    named = pd.Series(cells).mask(each(cells, is_blank).astype(bool))
+    """A number for each row's customer. A booking without one, a guest's say, gets its own."""
+    cells = decode_each(texts(table, columns.get("customer")), _id)
+    named = pd.Series(cells).mask(decode_each(cells, is_blank).astype(bool))
     person = named.groupby(log["booking"]).transform("first")
     agrees = (named.isna() | (named == person)).to_numpy()
     require(table, columns.get("customer", ""), agrees, "the same in all rows of a booking")
@@ -177,6 +188,7 @@ def _customers(table: Table, columns: dict[str, str], log: pd.DataFrame) -> Arra
 
 
 def _weights(table: Table, columns: dict[str, str], log: pd.DataFrame) -> Array:
+    """The weight or frequency of each row's booking, or 1 if the log has neither."""
     if "weight" in columns and "frequency" in columns:
         raise InputError(
             f"In {table.source.name}, both {shorten(columns['weight'])} and "
@@ -186,19 +198,20 @@ def _weights(table: Table, columns: dict[str, str], log: pd.DataFrame) -> Array:
             ROLES["frequency"].how_to_choose,
             ".",
         )
-    if not (column := columns.get("weight") or columns.get("frequency")):
+    column = columns.get("weight") or columns.get("frequency")
+    if not column:
         return np.ones(len(log))
     given = texts(table, column) != ""
-    own = pd.Series(numbers(table, column, given)).where(given)
-    weights = own.groupby(log["booking"]).transform("first").to_numpy()
+    stated = pd.Series(numbers(table, column, given)).where(given)
+    weights = stated.groupby(log["booking"]).transform("first").to_numpy()
     require(table, column, pd.notna(weights), "a number of 0 or more")
-    require(
-        table, column, ~given | (own.to_numpy() == weights), "the same in all rows of a booking"
-    )
+    agrees = ~given | (stated.to_numpy() == weights)
+    require(table, column, agrees, "the same in all rows of a booking")
     return weights
 
 
 def _unused(table: Table, columns: dict[str, str]) -> list[str]:
+    """The columns that hold something, but have no role and do not say what was on offer."""
     return [
         column
         for column in table.columns
@@ -209,13 +222,14 @@ def _unused(table: Table, columns: dict[str, str]) -> list[str]:
 
 
 def _notes(table: Table, columns: dict[str, str], log: pd.DataFrame, offered: Array) -> list[str]:
-    """Whatever was read in a way that the user might not expect."""
+    """Notes on whatever was read in a way that the user might not expect."""
     notes = list(table.notes)
-    if renamed := [
+    renamed = [
         f"{shorten(name, 30)} as {role}"
         for role, name in columns.items()
         if role not in words(name) and role != "available"
-    ]:
+    ]
+    if renamed:
         notes.append(f"Columns read by another name: {', '.join(renamed)}.")
     if unused := _unused(table, columns):
         notes.append(f"Columns not used: {', '.join(shorten(name, 30) for name in unused[:25])}.")

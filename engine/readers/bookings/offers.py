@@ -5,7 +5,7 @@ import pandas as pd
 from engine.basics.words import count
 from engine.errors import InputError, shorten
 from engine.messages import Control
-from engine.readers.bookings.cells import each, flag, require, texts
+from engine.readers.bookings.cells import decode_each, flag, require, texts
 from engine.readers.bookings.columns import says_available
 from engine.readers.bookings.options import HOME, LOCKER, OPT_OUT
 from engine.readers.formats.table import Table
@@ -13,24 +13,37 @@ from engine.runtime.jit import Array
 
 #: Rows that should have been chosen this often, and never were, cannot have been on offer.
 _EXPECTED_CHOICES = 12
+#: In an unknown column with no more values than this, any may mean "not on offer". Else only 0.
 _FEW_VALUES = 4
 
 
 def on_offer(table: Table, column: str, log: pd.DataFrame) -> Array:
-    """Which rows were on offer, by a column such as `available` or `sold_out`."""
+    """Which rows were on offer. Opting out always is.
+
+    Args:
+        table: The log as it was read.
+        column: A column such as `available` or `sold_out`.
+        log: The `option` of each of the table's rows, and whether it was `chosen`.
+
+    Raises:
+        InputError: A cell is neither yes nor no, or a chosen option was not on offer.
+    """
     cells = texts(table, column)
     means_available = says_available(column) is not False
     is_option = (log["option"] != OPT_OUT).to_numpy()
 
     def decode(cell: str) -> bool | None:
-        return says_available(cell) if flag(cell) is None else flag(cell) == means_available
+        is_set = flag(cell)
+        return says_available(cell) if is_set is None else is_set == means_available
 
-    offered = each(cells, decode)
+    offered = decode_each(cells, decode)
+    # A blank means no, unless the column writes no in another way too.
     writes_no = any(flag(cell) is False for cell in set(cells) - {""})
     is_clear = pd.notna(offered) & ~(writes_no & (cells == ""))
     require(table, column, is_clear | ~is_option, "1 or 0")
     offered = offered.astype(bool) | ~is_option
-    if (impossible := log["chosen"] & ~offered).any():
+    impossible = log["chosen"] & ~offered
+    if impossible.any():
         raise InputError(
             f"{table.source.name}, row {table.rows[impossible.argmax()].number}: the option was "
             f"chosen, but {shorten(column)} says that it was not on offer."
@@ -39,16 +52,28 @@ def on_offer(table: Table, column: str, log: pd.DataFrame) -> Array:
 
 
 def refuse_unread_availability(table: Table, column: str, log: pd.DataFrame) -> None:
-    """Refuses a log with an unknown column that seems to mark what was on offer."""
+    """Refuses a log with an unknown column that seems to mark what was on offer.
+
+    Args:
+        table: The log as it was read.
+        column: A column that has no role.
+        log: The `booking`, `option` and `chosen` of the rows on offer, by position in the table.
+
+    Raises:
+        InputError: The options with one value in the column are never chosen, though they stand
+            beside others in their bookings.
+    """
     offers = log[log["option"] != OPT_OUT]
     cells = pd.Series(texts(table, column))[offers.index]
     has_few_values = cells.nunique() <= _FEW_VALUES
-    for value in cells.unique() if has_few_values else ["0"]:
+    suspects = cells.unique() if has_few_values else ["0"]
+    for value in suspects:
         marked = cells == value
         repeats_the_choice = offers.loc[~marked, "chosen"].all()
         if repeats_the_choice or not _is_shunned(offers, marked):
             continue
-        if (marked.groupby(offers["booking"]).nunique() > 1).any():
+        varies_within_a_booking = (marked.groupby(offers["booking"]).nunique() > 1).any()
+        if varies_within_a_booking:
             raise InputError(
                 f"In {table.source.name}, no option with {shorten(value)} in {shorten(column)} is "
                 "ever chosen. If that column says what was on offer, with 1 and 0, choose it "
@@ -59,7 +84,10 @@ def refuse_unread_availability(table: Table, column: str, log: pd.DataFrame) -> 
 
 
 def doubts_about_codes(log: pd.DataFrame) -> list[str]:
-    """Warns if nobody takes the cheapest options. A price of 0 or −1 may mean "not offered"."""
+    """A warning if nobody in the `log` takes the cheapest options, or else an empty list.
+
+    A price of 0 or −1 may mean "not offered".
+    """
     offers = log[log["option"] != OPT_OUT]
     lowest = offers["price"].min()
     zeros = (offers["price"] == 0) & (offers["distance"] == 0)
@@ -77,7 +105,11 @@ def doubts_about_codes(log: pd.DataFrame) -> list[str]:
 
 
 def refuse_repeated_options(table: Table, log: pd.DataFrame) -> None:
-    """Refuses a log in which a booking shows the same slot or locker twice."""
+    """Refuses a `log` in which a booking shows the same slot or locker twice.
+
+    Raises:
+        InputError: It has such a booking. The message names the row of the table.
+    """
     names = log["option"].mask(log["option"] == LOCKER, "locker " + log["locker"])
     has_name = ~names.isin([HOME, OPT_OUT, "locker "])
     repeated = has_name & log.assign(option=names).duplicated(["booking", "option"])
@@ -91,7 +123,11 @@ def refuse_repeated_options(table: Table, log: pd.DataFrame) -> None:
 
 
 def doubts_about_twins(table: Table, log: pd.DataFrame) -> list[str]:
-    """Warns of identical rows in a booking, and refuses them if most bookings have some."""
+    """A warning if a booking of the `log` has identical rows, or else an empty list.
+
+    Raises:
+        InputError: Most bookings have some.
+    """
     offers = log[log["option"] != OPT_OUT]
     at_locker = offers["option"] == LOCKER
     if offers.loc[at_locker, "distance"].nunique() == 1:  # the fit names that as the cause
@@ -100,16 +136,17 @@ def doubts_about_twins(table: Table, log: pd.DataFrame) -> list[str]:
     twins = offers.loc[alike, "booking"]
     if twins.empty:
         return []
-    found = f"{count(twins.nunique(), 'booking')}, first in booking {shorten(twins.iloc[0])}"
+    where = f"{count(twins.nunique(), 'booking')}, first in booking {shorten(twins.iloc[0])}"
     if 2 * twins.nunique() > offers["booking"].nunique():
         raise InputError(
-            f"{table.source.name} shows the same option twice in {found}. Remove repeated rows. "
+            f"{table.source.name} shows the same option twice in {where}. Remove repeated rows. "
             "If the options differ, tell them apart by a column slot or locker_id."
         )
-    return [f"Two rows are alike in {found}. They count as two options."]
+    return [f"Two rows are alike in {where}. They count as two options."]
 
 
 def _is_shunned(offers: pd.DataFrame, marked: pd.Series) -> bool:
+    """Whether the marked rows are never chosen, though they are too many for that to be chance."""
     if offers.loc[marked, "chosen"].any():
         return False
     usual_rates = offers.groupby("option")["chosen"].transform("mean")

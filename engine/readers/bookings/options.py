@@ -1,13 +1,14 @@
 """Which option a row of a booking log is: a home slot, a locker, or opting out."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from engine.basics.slots import MAX_SLOTS, SLOT_NAMES, Window, parse_window
 from engine.errors import InputError
-from engine.readers.bookings.cells import each, flag, require, texts
+from engine.readers.bookings.cells import decode_each, flag, require, texts
 from engine.readers.formats.numbers import parse_degrees
 from engine.readers.formats.table import Table
 from engine.readers.vocabulary import is_blank, kind_of, words
@@ -19,19 +20,43 @@ LOCKER = "locker"
 HOME = "home"
 _OPT_OUTS = ("optout", "none", "outside", "outsideoption", "nochoice", "nopurchase")
 _ALL_DAY = ("allday", "anytime", "any", "day", "standard")
+_MORNING, _AFTERNOON, _EVENING = SLOT_NAMES
+#: The paper's slots, by their names and by their hours with the punctuation taken out.
 _PAPER_SLOTS = {
-    spelling: slot
-    for slot, hours in zip(SLOT_NAMES, (("08", "12"), ("12", "16"), ("16", "20")), strict=True)
-    for spelling in (slot, "".join(hours), "".join(hours).lstrip("0"), "00".join(hours) + "00")
+    **dict.fromkeys((_MORNING, "0812", "812", "08001200"), _MORNING),
+    **dict.fromkeys((_AFTERNOON, "1216", "12001600"), _AFTERNOON),
+    **dict.fromkeys((_EVENING, "1620", "16002000"), _EVENING),
 }
 
 
+class _Alternative(NamedTuple):
+    """What the name of an alternative says, such as "locker2", "home_morning" or "9-11"."""
+
+    #: `HOME`, `LOCKER` or `OPT_OUT`. None if it is none of them.
+    kind: str | None
+    #: What else the name says, which may be a slot.
+    rest: str = ""
+
+
 def read_options(table: Table, columns: dict[str, str]) -> tuple[Array, list[str]]:
-    """Each row's option, and the home options in the order of the day."""
+    """Reads which option each row is.
+
+    Args:
+        table: The log.
+        columns: The column of each role, and under `OPT_OUT` any column that marks opting out.
+
+    Returns:
+        Each row's option, and the home options in the order of the day. An option is `LOCKER`,
+        `OPT_OUT`, a slot's name, a window's hours, or `HOME` in a log without slots.
+
+    Raises:
+        InputError: A row's kind or slot cannot be read, or the log has too many windows.
+    """
     kind_cells = texts(table, columns["kind"])
     if OPT_OUT in columns:
-        kind_cells[each(texts(table, columns[OPT_OUT]), flag).astype(bool)] = OPT_OUT
-    kinds = each(kind_cells, lambda cell: _kind_and_rest(cell)[0])
+        opts_out = decode_each(texts(table, columns[OPT_OUT]), flag).astype(bool)
+        kind_cells[opts_out] = OPT_OUT
+    kinds = decode_each(kind_cells, lambda cell: _alternative(cell).kind)
     require(table, columns["kind"], pd.notna(kinds), "home, locker or opt-out")
     at_home = kinds == HOME
     if any(table.cells(columns.get("slot"))):
@@ -42,9 +67,9 @@ def read_options(table: Table, columns: dict[str, str]) -> tuple[Array, list[str
         cells = texts(table, column) + "-" + texts(table, columns["end"])
     else:
         column = columns["kind"]
-        cells = each(kind_cells, lambda cell: _kind_and_rest(cell)[1])
+        cells = decode_each(kind_cells, lambda cell: _alternative(cell).rest)
     meanings, homes = _slots(set(cells[at_home]))
-    slots = each(cells, meanings.get)
+    slots = decode_each(cells, meanings.get)
     wanted = "hours such as 9-11 in every home row, or else morning, afternoon or evening"
     require(table, column, pd.notna(slots) | ~at_home, wanted)
     if len(homes) > MAX_SLOTS:
@@ -56,23 +81,28 @@ def read_options(table: Table, columns: dict[str, str]) -> tuple[Array, list[str
 
 
 def is_opt_out(cell: str) -> bool:
-    """Whether a cell stands for taking nothing."""
+    """Whether a `cell` stands for taking nothing."""
     return "".join(words(cell)) in _OPT_OUTS
 
 
 def opt_out_column(table: Table, bookings: Array) -> str | None:
-    """A column such as no_choice, if it marks single rows of a booking and not whole bookings."""
+    """A column such as no_choice that marks single rows of a booking, or None.
+
+    `bookings` holds each row's booking. A column that marks any whole booking does not count.
+    """
     for name in table.columns:
-        if is_opt_out(" ".join(word for word in words(name) if word not in ("is", "option"))):
-            flags = pd.Series(each(texts(table, name), flag))
-            marked = flags.astype(bool).groupby(bookings)
-            if flags.notna().all() and marked.sum().max() == 1 and not marked.all().any():
-                return name
+        gist = " ".join(word for word in words(name) if word not in ("is", "option"))
+        if not is_opt_out(gist):
+            continue
+        flags = pd.Series(decode_each(texts(table, name), flag))
+        marked = flags.astype(bool).groupby(bookings)
+        if flags.notna().all() and marked.sum().max() == 1 and not marked.all().any():
+            return name
     return None
 
 
 def holds_slots(cells: list[str]) -> bool:
-    """Whether a column of any name has nothing but slots' names or hours."""
+    """Whether the filled `cells` of a column are all slots' names or hours, and there are some."""
     filled = (cell for cell in set(cells) if not is_blank(cell))
     first = next(filled, "")
     return _is_slot(first) and all(map(_is_slot, filled))
@@ -82,28 +112,33 @@ def _is_slot(cell: str) -> bool:
     return cell.lower() in SLOT_NAMES or _window(cell) is not None
 
 
-def _kind_and_rest(cell: str) -> tuple[str | None, str]:
-    """An alternative's name may say more than its kind: "locker2", "home_morning", "9-11"."""
+def _alternative(cell: str) -> _Alternative:
+    """Reads an alternative's kind from its whole name, or else from its first word."""
     if is_opt_out(cell):
-        return OPT_OUT, ""
+        return _Alternative(OPT_OUT)
     if _is_slot(cell):
-        return HOME, cell
-    first, rest = re.findall(r"(?s)([^\W\d_]*)[\W_]*(?:delivery\b)?\s*(.*)", cell)[0]
-    for kind, more in ((kind_of(cell), ""), (kind_of(first), rest)):
-        if kind in (HOME, LOCKER):
-            return kind, more
-    return None, ""
+        return _Alternative(HOME, cell)
+    if kind_of(cell) in (HOME, LOCKER):
+        return _Alternative(kind_of(cell))
+    first_word, rest = re.findall(r"(?s)([^\W\d_]*)[\W_]*(?:delivery\b)?\s*(.*)", cell)[0]
+    if kind_of(first_word) in (HOME, LOCKER):
+        return _Alternative(kind_of(first_word), rest)
+    return _Alternative(None)
 
 
 def _slots(cells: set[str]) -> tuple[dict[str, str], list[str]]:
-    """The meaning of the cells that have one, and those meanings in order."""
+    """The home option of each cell that names one, and those options in the order of the day."""
     if all(is_blank(cell) or "".join(words(cell)) in _ALL_DAY for cell in cells):
-        return dict.fromkeys(cells, HOME), [HOME] if cells else []
+        homes = [HOME] if cells else []
+        return dict.fromkeys(cells, HOME), homes
     named = _paper_slots(cells)
-    windows = {cell: window for cell in cells if (window := _window(cell))}
-    are_other_hours = windows.keys() == named.keys() and 0 < len(set(named.values())) < len(
-        SLOT_NAMES
-    )
+    windows = {}
+    for cell in cells:
+        if window := _window(cell):
+            windows[cell] = window
+    # Hours that match only some of the paper's slots are the carrier's own windows.
+    has_only_some_slots = 0 < len(set(named.values())) < len(SLOT_NAMES)
+    are_other_hours = windows.keys() == named.keys() and has_only_some_slots
     if windows.keys() <= named.keys() and not are_other_hours:
         return named, [slot for slot in SLOT_NAMES if slot in named.values()]
     in_order = [str(window) for window in sorted(set(windows.values()))]
@@ -111,24 +146,26 @@ def _slots(cells: set[str]) -> tuple[dict[str, str], list[str]]:
 
 
 def _paper_slots(cells: set[str]) -> dict[str, str]:
-    """By name, by hours, or by number: from 0 if any is 0, and otherwise from 1."""
+    """The paper's slot for each cell that names one: by its name, its hours or its number.
+
+    Numbers count from 0 if any is 0, and otherwise from 1.
+    """
     numbers = {cell: parse_degrees(cell) for cell in cells}
-    numbered: dict[float | None, str] = dict(
-        enumerate(SLOT_NAMES, start=0 if 0 in numbers.values() else 1)
-    )
-    return {
-        cell: slot
-        for cell, number in numbers.items()
-        if (slot := numbered.get(number) or _PAPER_SLOTS.get("".join(words(_window_or(cell)))))
-    }
-
-
-def _window_or(cell: str) -> str:
-    return str(_window(cell) or cell)
+    first_number = 0 if 0 in numbers.values() else 1
+    numbered: dict[float | None, str] = dict(enumerate(SLOT_NAMES, start=first_number))
+    slots = {}
+    for cell, number in numbers.items():
+        spelling = "".join(words(str(_window(cell) or cell)))
+        if slot := numbered.get(number) or _PAPER_SLOTS.get(spelling):
+            slots[cell] = slot
+    return slots
 
 
 def _window(cell: str) -> Window | None:
-    """Also with the seconds that spreadsheets add, and with midnight as the end."""
+    """The hours in a cell such as 9-11, or None.
+
+    The seconds that spreadsheets add are ignored, and an end at 0:00 is the end of the day.
+    """
     window = parse_window(re.sub(r"(\d:\d\d):00", r"\1", cell[:100]))
     if window and window.start and not window.end:
         return Window(window.start, 24 * 60)
