@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
-from itertools import groupby
+from itertools import chain, groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -29,16 +29,20 @@ from engine.runtime.jit import Array
 READING = "Reading the extract"
 #: No drive between the places is taken to stray further from them.
 MARGIN_DEGREES = 0.4
-#: In order of importance.
+#: The kinds of place that the backdrop names, the most important first.
 TOWN_KINDS = ("city", "town", "borough", "village", "suburb", "quarter", "hamlet")
 
 _UNITS_PER_DEGREE = 10**7
 #: What libosmium gives for a node that the extract lacks.
 _MISSING = 2**31 - 1
 _WAYS_PER_REPORT = 5000
-#: That a file's header may declare.
+#: So many of the optional features that a file's header declares are looked at.
 _MOST_FEATURES = 8
+#: For a guess at the number of ways, by which progress is reported.
 _USUAL_BYTES_PER_WAY = 200
+#: A filter's memory grows with its highest id, and no real way's is near this.
+_WAY_IDS_BELOW = 2**33
+#: The kind of line that a way with each tag is drawn as.
 _SCENERY = {
     ("highway", "motorway"): "highways",
     ("highway", "trunk"): "highways",
@@ -54,8 +58,24 @@ _SCENERY = {
 }
 _WATERS = [tag for tag, kind in _SCENERY.items() if kind == "shores"]
 
-#: Each node's id, longitude and latitude, in libosmium's units.
-Nodes = list[tuple[int, int, int]]
+#: A node's id, longitude and latitude, in libosmium's units. It is a plain tuple for speed, since
+#: an extract has millions.
+Node = tuple[int, int, int]
+Nodes = list[Node]
+#: Positions in a `Node`.
+_ID = 0
+_LON = 1
+_NUMBERS_A_NODE = 3
+
+
+class _Member(NamedTuple):
+    """One member of a relation."""
+
+    #: Its part in the relation, such as "from" or "via".
+    role: str
+    #: "n" for a node, "w" for a way, or "r" for a relation.
+    kind: str
+    id: int
 
 
 class Restriction(NamedTuple):
@@ -77,28 +97,41 @@ class Extract:
     roads: list[Road] = field(default_factory=list)
     #: The `Nodes` of one stretch after another.
     nodes: array = field(default_factory=lambda: array("q"))
+    #: The signs and barriers, by their node's id.
     obstacles: dict[int, Obstacle] = field(default_factory=dict)
     restrictions: list[Restriction] = field(default_factory=list)
     #: Lines of (longitude, latitude), by kind.
     scenery: dict[str, list[Array]] = field(default_factory=lambda: defaultdict(list))
     #: For each lake or river that is mapped in pieces, the lines of its shores.
     waters: list[list[Array]] = field(default_factory=list)
-    #: Each after a rank, which is lowest for the most important.
+    #: Each town after its rank: its place in `TOWN_KINDS`, and its population negated.
     towns: list[tuple[tuple[int, int], Town]] = field(default_factory=list)
 
     @property
     def node_ids(self) -> Array:
         """The id of each point of each road."""
-        return np.frombuffer(self.nodes, np.int64)[::3]
+        return np.frombuffer(self.nodes, np.int64)[_ID::_NUMBERS_A_NODE]
 
     @property
     def points(self) -> Array:
-        """Latitude and longitude."""
-        return np.frombuffer(self.nodes, np.int64).reshape(-1, 3)[:, :0:-1] / _UNITS_PER_DEGREE
+        """The latitude and longitude of each point of each road."""
+        nodes = np.frombuffer(self.nodes, np.int64).reshape(-1, _NUMBERS_A_NODE)
+        lon_lat = nodes[:, _LON:]
+        return lon_lat[:, ::-1] / _UNITS_PER_DEGREE
 
 
 def read_extract(source: Source, places: Array, progress: Progress) -> Extract:
-    """Reads the part of an extract that lies around these places."""
+    """Reads the part of an extract that lies within `MARGIN_DEGREES` of the box around some places.
+
+    Args:
+        source: An OpenStreetMap extract in the PBF format.
+        places: [place, 2]: latitude and longitude.
+        progress: Is told roughly how far the reading has come.
+
+    Raises:
+        InputError: The file is no PBF, is damaged or too large, holds old versions of its roads, or
+            declares bounds that are far from the places.
+    """
     require_whole(source)
     # libosmium is slow on a large buffer, and would fetch a name that looks like an address.
     with tempfile.TemporaryDirectory() as folder:
@@ -111,6 +144,14 @@ def read_extract(source: Source, places: Array, progress: Progress) -> Extract:
 
 
 class _Reader:
+    """Fills an `Extract` from a file on disk.
+
+    Args:
+        name: What messages call the file.
+        path: Where it is.
+        places: [place, 2]: the latitudes and longitudes around which it is read.
+    """
+
     def __init__(self, name: str, path: Path, places: Array) -> None:
         self.name = name
         self.path = path
@@ -124,23 +165,25 @@ class _Reader:
         self.north, self.east = (places.max(axis=0) + MARGIN_DEGREES).tolist()
 
     def read(self, progress: Progress) -> Extract:
-        """Nodes have a pass of their own, so the order of the file does not matter."""
+        """Reads the nodes, the ways and the relations, and reports its `progress`.
+
+        Each has a pass of its own, so the order of the file does not matter.
+        """
         if self.header.has_multiple_object_versions:
             raise self._history_file()
         self._require_overlap()
         progress(READING, 0)
-        for node in self._each(NODE, KeyFilter("highway", "barrier", "place")):
+        for node in self._objects(NODE, KeyFilter("highway", "barrier", "place")):
             self._add_node(node)
         expected = self.path.stat().st_size / _USUAL_BYTES_PER_WAY
         wanted = KeyFilter("highway", "route", "waterway", "natural", "landuse")
         versions = array("q")
-        for done, way in enumerate(self._each(WAY, wanted)):
+        for done, way in enumerate(self._objects(WAY, wanted)):
             versions.extend((way.id, way.version))
             if done % _WAYS_PER_REPORT == 0:
                 progress(READING, done / (done + expected))
             self._add_way(way)
-        ids = np.unique(np.frombuffer(versions, np.int64).reshape(-1, 2), axis=0)[:, 0]
-        if (ids[1:] == ids[:-1]).any():
+        if _has_several_versions(versions):
             raise self._history_file()
         self._add_relations()
         return self.extract
@@ -151,73 +194,87 @@ class _Reader:
             "current extract, or make one with osmium time-filter."
         )
 
-    def _each(self, kind: Any, wanted: Any) -> Iterator[Any]:
-        # Every node's location is kept, but only the wanted ways' are looked up.
-        steps: tuple[Any, ...] = (
-            (self.locations, wanted) if kind == NODE else (wanted, self.locations)
-        )
+    def _objects(self, kind: Any, wanted: Any) -> Iterator[Any]:
+        """One pass over the nodes, ways or relations of the file that pass the filter `wanted`."""
         features = (self.header.get(f"pbf_optional_feature_{at}") for at in range(_MOST_FEATURES))
+        # Every node's location is kept, but only the wanted ways' are looked up.
         if "LocationsOnWays" in features:
-            steps = (wanted,)
+            steps = [wanted]
+        elif kind == NODE:
+            steps = [self.locations, wanted]
+        else:
+            steps = [wanted, self.locations]
         with osmium.io.Reader(self.path, kind) as reader:
             yield from osmium.OsmFileIterator(reader, *steps)
 
     @cached_property
-    def _drawn(self) -> dict[int, tuple[int, int, int]]:
+    def _drawn(self) -> dict[int, Node]:
         """The nodes that were added in an editor. Their ids are negative, which the index skips."""
         with osmium.io.Reader(self.path, NODE) as reader:
-            nodes: Iterator[Any] = (each for each in osmium.OsmFileIterator(reader) if each.id < 0)
+            nodes: Iterator[Any] = (node for node in osmium.OsmFileIterator(reader) if node.id < 0)
             return {node.id: (node.id, node.location.x, node.location.y) for node in nodes}
 
     def _stretches(self, way: Any) -> list[Nodes]:
         """The parts of a way that were not cut off at the extract's edge."""
         nodes = [(node.ref, node.x, node.y) for node in way.nodes]
-        if nodes and min(nodes)[0] < 0:
-            nodes = [self._drawn.get(node[0], node) for node in nodes]
+        if nodes and min(nodes)[_ID] < 0:
+            nodes = [self._drawn.get(node[_ID], node) for node in nodes]
         parts = (list(part) for is_cut, part in groupby(nodes, _is_missing) if not is_cut)
         return [part for part in parts if len(part) > 1]
 
     def _require_overlap(self) -> None:
-        """Most extracts declare their bounds, so the wrong city's is refused at once."""
+        """Refuses an extract unread if it declares bounds over 1 km from every place."""
         box = self.header.box()
         if not box.valid():
             return
-        low, high = ((corner.lat, corner.lon) for corner in (box.bottom_left, box.top_right))
-        if (km := great_circle_km(self.places, np.clip(self.places, low, high)).min()) > 1:
+        south = box.bottom_left.lat
+        west = box.bottom_left.lon
+        north = box.top_right.lat
+        east = box.top_right.lon
+        nearest_in_box = np.clip(self.places, (south, west), (north, east))
+        km = great_circle_km(self.places, nearest_in_box).min()
+        if km > 1:
             raise InputError(
-                f"{self.name} does not cover the places: it spans latitudes {low[0]:.2f} to "
-                f"{high[0]:.2f} and longitudes {low[1]:.2f} to {high[1]:.2f}, and the nearest "
+                f"{self.name} does not cover the places: it spans latitudes {south:.2f} to "
+                f"{north:.2f} and longitudes {west:.2f} to {east:.2f}, and the nearest "
                 f"place is {km:,.0f} km from there."
             )
 
     def _is_near(self, location: Any) -> bool:
+        """Whether a location is known, and lies within the margin around the places."""
         return location.valid() and (
             self.south < location.lat < self.north and self.west < location.lon < self.east
         )
 
     def _add_node(self, node: Any) -> None:
+        """Keeps a node that is an obstacle or a town."""
         if not self._is_near(node.location):
             return
         tags = dict(node.tags)
         if obstacle := profile.obstacle_of(tags):
             self.extract.obstacles[node.id] = obstacle
         if tags.get("place") in TOWN_KINDS and tags.get("name"):
-            people = tags.get("population", "")
-            rank = TOWN_KINDS.index(tags["place"]), -int(people) if people.isdecimal() else 0
+            population = tags.get("population", "")
+            people = int(population) if population.isdecimal() else 0
+            rank = (TOWN_KINDS.index(tags["place"]), -people)
             self.extract.towns.append((rank, Town(tags["name"], node.lat, node.lon)))
 
     def _add_way(self, way: Any) -> None:
+        """Keeps the stretches of a way that is a road, or scenery, or both."""
         if len(way.nodes) < 2 or self._is_far(way.nodes):
             return
         tags = dict(way.tags)
-        road, scenery = _meaning(tuple(tag for tag in tags.items() if tag[0] in _KEYS))
-        for nodes in self._stretches(way) if road or scenery else ():
+        road, scenery = _meaning(tuple((key, value) for key, value in tags.items() if key in _KEYS))
+        if not (road or scenery):
+            return
+        for nodes in self._stretches(way):
             if scenery:
                 self.extract.scenery[scenery].append(_line(nodes))
             if road:
                 self._add_road(way.id, _timetabled(road, tags, nodes), nodes)
 
     def _is_far(self, nodes: Any) -> bool:
+        """Whether both ends of a way are known, and lie beyond the margin around the places."""
         ends = nodes[0].location, nodes[len(nodes) - 1].location
         return all(end.valid() and not self._is_near(end) for end in ends)
 
@@ -228,51 +285,72 @@ class _Reader:
         extract.roads.append(road)
         for node in nodes:
             extract.nodes.extend(node)
-        if len(extract.nodes) > 3 * MAX_ROAD_POINTS:
+        if len(extract.nodes) > _NUMBERS_A_NODE * MAX_ROAD_POINTS:
             raise InputError(
                 f"The roads of {self.name} around the places have more points than the limit of "
                 f"{MAX_ROAD_POINTS:,}. Use an extract of a smaller area."
             )
 
     def _add_relations(self) -> None:
+        """Keeps the turn restrictions, and the waters that are mapped in pieces."""
         waters = []
-        for relation in self._each(RELATION, TagFilter(("type", "restriction"), *_WATERS)):
-            members = [(member.role, member.type, member.ref) for member in relation.members]
+        for relation in self._objects(RELATION, TagFilter(("type", "restriction"), *_WATERS)):
+            members = [_Member(member.role, member.type, member.ref) for member in relation.members]
             if relation.tags.get("type") == "restriction":
                 self.extract.restrictions += _restrictions(dict(relation.tags), members)
             else:
-                waters.append([way for _, kind, way in members if kind == "w" and way > 0])
+                ways = [member.id for member in members if member.kind == "w" and member.id > 0]
+                waters.append(ways)
         if waters:
-            wanted = {way for ways in waters for way in ways}
-            # A filter's memory grows with its highest id, and no real one is near this.
-            found = self._each(WAY, IdFilter(way for way in wanted if way < 2**33))
-            shores = {way.id: list(map(_line, self._stretches(way))) for way in found}
-            self.extract.waters = [
-                [line for way in ways for line in shores.get(way, ())] for ways in waters
-            ]
+            self._add_waters(waters)
+
+    def _add_waters(self, waters: list[list[int]]) -> None:
+        """Reads the shores of some waters, each of which is given by the ids of its ways."""
+        ids = set(chain.from_iterable(waters))
+        wanted = IdFilter(way for way in ids if way < _WAY_IDS_BELOW)
+        shores = {}
+        for way in self._objects(WAY, wanted):
+            shores[way.id] = list(map(_line, self._stretches(way)))
+        for ways in waters:
+            self.extract.waters.append([line for way in ways for line in shores.get(way, ())])
 
 
+#: The only tags of a way that `_meaning` reads.
 _KEYS = profile.ROAD_KEYS | {key for key, _ in _SCENERY}
 
 
 @lru_cache(maxsize=10_000)
 def _meaning(tags: tuple[tuple[str, str], ...]) -> tuple[Road | None, str | None]:
-    """Most ways repeat the tags of another."""
-    return profile.road_of(dict(tags)), next(filter(None, map(_SCENERY.get, tags)), None)
+    """How a way with these tags is driven, and what kind of scenery it is. Either may be None.
+
+    The result is cached, since most ways repeat the tags of another.
+    """
+    scenery = next((_SCENERY[tag] for tag in tags if tag in _SCENERY), None)
+    return profile.road_of(dict(tags)), scenery
 
 
-def _is_missing(node: tuple[int, int, int]) -> bool:
-    return node[1] == _MISSING
+def _has_several_versions(versions: array) -> bool:
+    """Whether any way comes in two versions, given each way's id and version in turn."""
+    pairs = np.frombuffer(versions, np.int64).reshape(-1, 2)
+    ids = np.unique(pairs, axis=0)[:, 0]
+    return bool((ids[1:] == ids[:-1]).any())
+
+
+def _is_missing(node: Node) -> bool:
+    return node[_LON] == _MISSING
 
 
 def _line(nodes: Nodes) -> Array:
-    return np.array(nodes)[:, 1:] / _UNITS_PER_DEGREE
+    """The longitude and latitude of each node, in degrees."""
+    return np.array(nodes)[:, _LON:] / _UNITS_PER_DEGREE
 
 
 def _timetabled(road: Road, tags: Tags, nodes: Nodes) -> Road:
-    """A ferry goes at the speed that its stated crossing time implies."""
-    is_ferry = tags.get("route") == "ferry"
-    if not is_ferry or not (hours := profile.crossing_hours(tags.get("duration", ""))):
+    """A ferry with the speed that its stated crossing time implies. Other roads stay the same."""
+    if tags.get("route") != "ferry":
+        return road
+    hours = profile.crossing_hours(tags.get("duration", ""))
+    if not hours:
         return road
     points = _line(nodes)[:, ::-1]
     speed = great_circle_km(points[:-1], points[1:]).sum() / hours
@@ -282,12 +360,15 @@ def _timetabled(road: Road, tags: Tags, nodes: Nodes) -> Road:
     )
 
 
-def _restrictions(tags: Tags, members: list[tuple[str, str, int]]) -> list[Restriction]:
-    """Those at one node. A restriction that runs through a whole way is not followed."""
-    starts, vias, ends = (
-        [number for *member, number in members if member == wanted]
-        for wanted in (["from", "w"], ["via", "n"], ["to", "w"])
-    )
+def _restrictions(tags: Tags, members: list[_Member]) -> list[Restriction]:
+    """The restrictions that a relation sets at one node. One through a whole way is ignored."""
+
+    def ids_of(role: str, kind: str) -> list[int]:
+        return [member.id for member in members if member.role == role and member.kind == kind]
+
+    starts = ids_of("from", "w")
+    vias = ids_of("via", "n")
+    ends = ids_of("to", "w")
     rule = profile.turn_rule(tags)
     if not rule or len(vias) != 1 or min(len(starts), len(ends)) != 1:
         return []

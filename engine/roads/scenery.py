@@ -16,15 +16,18 @@ from engine.roads.extract import Extract
 from engine.runtime.jit import Array
 
 MOST_TOWNS = 300
-#: Of each kind of line, and of the water.
+#: The most points that each kind of line may have, and the water too.
 MOST_POINTS = 8000
 #: In degrees: how far beyond its last road an extract is trusted.
 _FRINGE = 0.003
+#: In degrees: how far beside the coast a point is put, to see which face lies there.
 _ASIDE = 1e-6
+#: A face is sea if the coast has it on its right over this many times as often as on its left.
+_SEA_MAJORITY = 3
 
 
 def backdrop_of(extract: Extract, places: Array) -> Backdrop:
-    """Cuts and simplifies an extract's scenery to the surroundings of the places."""
+    """Cuts and simplifies an extract's scenery to the surroundings of the `places` (lat, lon)."""
     west, south, east, north = surroundings(places)
     known = np.vstack([extract.points[:, ::-1], *extract.scenery["coast"], places[:, ::-1]])
     outline = shapely.LineString(known).convex_hull.buffer(_FRINGE, 1)
@@ -35,30 +38,33 @@ def backdrop_of(extract: Extract, places: Array) -> Backdrop:
         for _, town in sorted(extract.towns)
         if shapely.contains_xy(outline, town.lon, town.lat)
     ]
-    lines = {
-        kind: thinned(
-            _joined(extract.scenery[kind]).intersection(outline.envelope), tolerance, MOST_POINTS
-        )
-        for kind in ("rivers", "highways", "streets")
-    }
+
+    def lines_of(kind: str) -> list[Line]:
+        visible = _joined(extract.scenery[kind]).intersection(outline.envelope)
+        return _positions(thinned(visible, tolerance, MOST_POINTS))
+
+    rings = polygons_of(outline)[0]
+    water = thinned(_water(extract, outline), tolerance, MOST_POINTS)
     return Backdrop(
-        outline=polygons_of(outline)[0][0],
-        water=polygons_of(
-            shapely.union_all(thinned(_water(extract, outline), tolerance, MOST_POINTS))
-        ),
-        rivers=_positions(lines["rivers"]),
-        highways=_positions(lines["highways"]),
-        streets=_positions(lines["streets"]),
+        outline=rings[0],
+        water=polygons_of(shapely.union_all(water)),
+        rivers=lines_of("rivers"),
+        highways=lines_of("highways"),
+        streets=lines_of("streets"),
         towns=towns[:MOST_TOWNS],
     )
 
 
 def _joined(lines: list[Array], directed: bool = False) -> shapely.Geometry:
+    """The lines as one shape, merged where they meet. If `directed`, none is turned round."""
     return shapely.line_merge(shapely.MultiLineString(lines), directed=directed)
 
 
 def _water(extract: Extract, outline: shapely.Geometry) -> shapely.Geometry:
-    """Shores that the extract's edge has cut open enclose nothing, and are left out."""
+    """The lakes, rivers and sea within the outline, as one shape.
+
+    Shores that the extract's edge has cut open enclose nothing, and are left out.
+    """
     shores = [[line] for line in extract.scenery["shores"]] + extract.waters
     lakes = shapely.build_area([shapely.MultiLineString(lines) for lines in shores])
     lakes = shapely.make_valid(lakes, method="structure", keep_collapsed=False)
@@ -67,7 +73,7 @@ def _water(extract: Extract, outline: shapely.Geometry) -> shapely.Geometry:
 
 
 def _sea(coast: list[Array], outline: shapely.Geometry) -> list[shapely.Geometry]:
-    """The coast divides the outline into faces. The sea's are those on its right."""
+    """The faces into which the coast divides the outline, as far as they are sea: on its right."""
     if not coast:
         return []
     lines = shapely.get_parts(_joined(coast, directed=True))
@@ -79,16 +85,18 @@ def _sea(coast: list[Array], outline: shapely.Geometry) -> list[shapely.Geometry
     starts = np.vstack([line[:-1] for line in coast])
     steps = np.vstack([np.diff(line, axis=0) for line in coast])
     to_right = _ASIDE * np.sign(steps[:, ::-1]) * (1, -1)
-    on_right, on_left = (
-        shapely.STRtree(shapely.points(starts + steps / 2 + aside)).query(faces, "contains")[0]
-        for aside in (to_right, -to_right)
-    )
+
+    def points_in_each_face(aside: Array) -> Array:
+        """How many steps of the coast have each face beside their middle."""
+        points = shapely.points(starts + steps / 2 + aside)
+        face, _point = shapely.STRtree(points).query(faces, "contains")
+        return np.bincount(face, minlength=len(faces))
+
     # A face with much of the coast on both sides is not closed, and stays land.
-    votes = np.bincount(on_right, minlength=len(faces)) - 3 * np.bincount(
-        on_left, minlength=len(faces)
-    )
-    return list(faces[votes > 0])
+    is_sea = points_in_each_face(to_right) > _SEA_MAJORITY * points_in_each_face(-to_right)
+    return list(faces[is_sea])
 
 
 def _positions(lines: Array) -> list[Line]:
+    """Each line's longitudes and latitudes as lists, rounded to about a metre."""
     return [shapely.get_coordinates(line).round(5).tolist() for line in lines]
