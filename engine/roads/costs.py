@@ -11,21 +11,23 @@ from numpy.typing import ArrayLike
 from engine.runtime.jit import Array
 
 _TICKS_PER_SECOND = 100
-_TICK = 2.0**22  # leaves room for 4,194 km
-#: Of entering a road for local traffic only, or of a U-turn where the road goes on.
-LAST_RESORT = _TICK * 2**25  # leaves room for 93 hours
+#: The cost of a hundredth of a second. It leaves room below it for 4,194 km.
+_TICK = 2.0**22
+#: The cost of entering a road for local traffic only, or of a U-turn where the road goes on. It
+#: leaves room below it for 93 hours.
+LAST_RESORT = _TICK * 2**25
 
 
 def cost_of(seconds: ArrayLike, metres: ArrayLike = 0) -> Array:
-    """Packs seconds and metres into one cost, in which time counts first."""
+    """Packs `seconds` and `metres` into one cost, in which time counts first."""
     return _TICK * np.rint(np.multiply(seconds, _TICKS_PER_SECOND)) + np.rint(metres)
 
 
 def seconds_of(costs: Array) -> Array:
-    """The seconds in a cost."""
+    """The seconds in each of the packed `costs`."""
     return costs % LAST_RESORT // _TICK / _TICKS_PER_SECOND
 
 
 def km_of(costs: Array) -> Array:
-    """The kilometres in a cost."""
+    """The kilometres in each of the packed `costs`."""
     return costs % _TICK / 1000

@@ -27,6 +27,7 @@ CREDIT = "Driving times from OpenStreetMap data (ODbL)."
 FAR_METRES = 200
 #: A place further from its road is refused.
 FURTHEST_METRES = 2000
+#: A message names at most this many places.
 _MOST_NAMED = 20
 #: How much nearer an island's road must be, to be a place's own.
 _NEARER_METRES = 1
@@ -35,7 +36,20 @@ _NEARER_METRES = 1
 def with_roads(
     network: Network, source: Source, progress: Progress = silent
 ) -> tuple[Network, list[str]]:
-    """The network with an extract's times, and warnings about places off the roads."""
+    """Computes the driving times and distances between all of a network's places.
+
+    Args:
+        network: The places, with no travel times yet.
+        source: An OpenStreetMap extract in the PBF format.
+        progress: Is told what is being done, and the share of the work that is done.
+
+    Returns:
+        The network with its times, distances and backdrop, and warnings about places off the roads.
+
+    Raises:
+        InputError: The network has times already or too many places, or the extract is damaged, too
+            large, or does not cover and join the places.
+    """
     if network.seconds is not None:
         raise InputError("Give either travel times or roads to compute them from, not both.")
     if len(network.points) > MAX_MATRIX_PLACES:
@@ -52,15 +66,14 @@ def with_roads(
     kerbs = snap(network.points, links, turns)
     _require_covered(network, kerbs, source.name)
     costs = least_costs(graph_of(links, turns, kerbs.stops), _part(progress, 0.55, 0.95))
-    if np.isinf(costs).any():
-        start, end = (shorten(network.labels[at]) for at in np.argwhere(np.isinf(costs))[0])
-        raise InputError(f"No road in {source.name} leads from {start} to {end}.")
+    _require_joined(network, costs, source.name)
     progress("Drawing the map", 0.95)
-    off_road = np.maximum(kerbs.metres - FAR_METRES, 0) / 1000
+    off_road_km = np.maximum(kerbs.metres - FAR_METRES, 0) / 1000
+    off_road_seconds = 3600 * off_road_km / CLASS_SPEEDS["service"]
     routed = replace(
         network,
-        seconds=_door_to_door(seconds_of(costs), 3600 * off_road / CLASS_SPEEDS["service"]),
-        km=_door_to_door(km_of(costs), off_road),
+        seconds=_door_to_door(seconds_of(costs), off_road_seconds),
+        km=_door_to_door(km_of(costs), off_road_km),
         backdrop=backdrop_of(extract, network.points),
         credit=f"{network.credit} {CREDIT}".strip(),
     )
@@ -68,10 +81,12 @@ def with_roads(
 
 
 def _part(progress: Progress, start: float, end: float) -> Progress:
+    """A `Progress` for one step, which runs from `start` to `end` of the whole."""
     return lambda message, done: progress(message, start + done * (end - start))
 
 
 def _door_to_door(kerb_to_kerb: Array, off_road: Array) -> Array:
+    """A table between kerbs, with each place's way off the road added at both ends of a drive."""
     table = kerb_to_kerb.astype(np.float32)
     table += off_road
     table += off_road[:, None]
@@ -80,14 +95,17 @@ def _door_to_door(kerb_to_kerb: Array, off_road: Array) -> Array:
 
 
 def _require_covered(network: Network, kerbs: SnappedPlaces, name: str) -> None:
+    """Refuses places that are too far from any road, or from those that join the others."""
     limit = f"{FURTHEST_METRES / 1000:g} km"
-    if (is_outside := kerbs.metres_to_any_road > FURTHEST_METRES).any():
+    is_outside = kerbs.metres_to_any_road > FURTHEST_METRES
+    if is_outside.any():
         raise InputError(
             f"{name} does not cover {count(is_outside.sum(), 'place')}, with no road within "
             f"{limit}: {_named(network, is_outside, kerbs.metres_to_any_road)}. Use a larger "
             "extract, or correct or remove those places."
         )
-    if (is_cut_off := kerbs.metres > FURTHEST_METRES).any():
+    is_cut_off = kerbs.metres > FURTHEST_METRES
+    if is_cut_off.any():
         raise InputError(
             f"{name} has {count(is_cut_off.sum(), 'place')} on an island of roads, over {limit} "
             f"from those that join the others: {_named(network, is_cut_off, kerbs.metres)}. Use a "
@@ -95,9 +113,22 @@ def _require_covered(network: Network, kerbs: SnappedPlaces, name: str) -> None:
         )
 
 
+def _require_joined(network: Network, costs: Array, name: str) -> None:
+    """Refuses a network in which no road leads from some place to another."""
+    is_unreachable = np.isinf(costs)
+    if is_unreachable.any():
+        start, end = np.argwhere(is_unreachable)[0]
+        raise InputError(
+            f"No road in {name} leads from {shorten(network.labels[start])} to "
+            f"{shorten(network.labels[end])}."
+        )
+
+
 def _warnings(network: Network, kerbs: SnappedPlaces) -> Iterator[str]:
+    """Warnings about the places that are served from a road some way off."""
     is_on_island = kerbs.metres > kerbs.metres_to_any_road + _NEARER_METRES
-    if (is_far := (kerbs.metres > FAR_METRES) & ~is_on_island).any():
+    is_far = (kerbs.metres > FAR_METRES) & ~is_on_island
+    if is_far.any():
         yield (
             "Far from any road, and served from the nearest: "
             f"{_named(network, is_far, kerbs.metres)}."
@@ -110,7 +141,7 @@ def _warnings(network: Network, kerbs: SnappedPlaces) -> Iterator[str]:
 
 
 def _named(network: Network, is_meant: Array, metres: Array) -> str:
-    """The furthest first."""
+    """The places that are meant, each with its metres, for a message. The furthest comes first."""
     places = np.flatnonzero(is_meant)[np.argsort(-metres[is_meant], kind="stable")]
     names = [f"{shorten(network.labels[at])} ({metres[at]:,.0f} m)" for at in places]
     return listed(names, _MOST_NAMED)

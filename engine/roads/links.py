@@ -20,6 +20,7 @@ class Links:
 
     #: Each link's course, in metres east and north of `middle`.
     lines: Array
+    #: The latitude and longitude from which metres are measured.
     middle: Array
     #: A row for each direction in which a link can be driven. `tail` and `head` are nodes, the
     #: headings are in degrees to the left of east, and the columns after them are at the head.
@@ -27,27 +28,46 @@ class Links:
 
 
 def flattened(points: Array, middle: Array) -> Array:
-    """Points as metres east and north of `middle`, which is exact enough within a region."""
-    north, east = np.radians((points - middle + 180) % 360 - 180).T
-    return 1000 * EARTH_RADIUS_KM * np.column_stack([east * np.cos(np.radians(middle[0])), north])
+    """Latitudes and longitudes on a plane, which is exact enough within a region.
+
+    Args:
+        points: [point, 2], in degrees.
+        middle: The latitude and longitude of the plane's origin.
+
+    Returns:
+        [point, 2]: metres east and north of `middle`.
+    """
+    degrees_apart = (points - middle + 180) % 360 - 180
+    north, east = np.radians(degrees_apart).T
+    squeeze = np.cos(np.radians(middle[0]))
+    return 1000 * EARTH_RADIUS_KM * np.column_stack([east * squeeze, north])
 
 
 def links_of(extract: Extract, middle: Array) -> Links:
-    """Cuts an extract's roads into links."""
+    """Cuts an extract's roads into links, in metres from the latitude and longitude `middle`.
+
+    Raises:
+        InputError: There are more links than the limit.
+    """
     nodes = extract.node_ids
     points = extract.points
     stretch = np.repeat(np.arange(len(extract.sizes)), extract.sizes)
     first, last = _link_ends(extract, stretch)
     along = np.append(0, 1000 * great_circle_km(points[:-1], points[1:]).cumsum())
     flat = flattened(points, middle)
-    links = pd.DataFrame(np.array(extract.roads)[stretch[first]], columns=Road._fields).assign(
-        way=np.array(extract.ways)[stretch[first]], metres=along[last] - along[first]
+    stretch_of_link = stretch[first]
+    links = pd.DataFrame(np.array(extract.roads)[stretch_of_link], columns=Road._fields).assign(
+        way=np.array(extract.ways)[stretch_of_link], metres=along[last] - along[first]
     )
     obstacles = pd.DataFrame(
-        list(extract.obstacles.values()), list(extract.obstacles), Obstacle._fields, float
+        list(extract.obstacles.values()),
+        index=list(extract.obstacles),
+        columns=Obstacle._fields,
+        dtype=float,
     )
 
     def lanes(direction: str, start: Array, end: Array, step: int) -> pd.DataFrame:
+        """The open lanes of one direction, which run from `start` to `end` by `step` nodes."""
         at_head = obstacles.reindex(nodes[end], fill_value=0)
         speed = links[f"{direction}_speed"]
         return links[["way", "metres"]].assign(
@@ -71,11 +91,16 @@ def links_of(extract: Extract, middle: Array) -> Links:
 
 
 def _link_ends(extract: Extract, stretch: Array) -> tuple[Array, Array]:
-    """Positions in the extract's list of nodes."""
+    """Each link's first and last node, as positions in the extract's list of nodes.
+
+    `stretch` holds the stretch of road that each of those nodes belongs to.
+    """
     nodes = pd.Series(extract.node_ids)
-    is_end = nodes.duplicated(keep=False) | nodes.isin(extract.obstacles)
-    is_end |= (np.diff(stretch, prepend=-1) != 0) | (np.diff(stretch, append=-1) != 0)
-    ends = np.flatnonzero(is_end)
+    is_junction = nodes.duplicated(keep=False)
+    is_obstacle = nodes.isin(extract.obstacles)
+    starts_a_stretch = np.diff(stretch, prepend=-1) != 0
+    ends_a_stretch = np.diff(stretch, append=-1) != 0
+    ends = np.flatnonzero(is_junction | is_obstacle | starts_a_stretch | ends_a_stretch)
     is_link = stretch[ends[:-1]] == stretch[ends[1:]]
     if is_link.sum() > MAX_ROAD_LINKS:
         raise InputError(
@@ -86,11 +111,14 @@ def _link_ends(extract: Extract, stretch: Array) -> tuple[Array, Array]:
 
 
 def _heading(steps: Array) -> Array:
+    """The direction of each step (east, north), in degrees to the left of east."""
     return np.degrees(np.arctan2(steps[:, 1], steps[:, 0])).astype(np.float32)
 
 
 def _lines(flat: Array, first: Array, last: Array) -> Array:
+    """A line for each link, through the points of `flat` from its `first` to its `last`."""
     sizes = last - first + 1
     link = np.repeat(np.arange(len(sizes)), sizes)
-    positions = np.arange(len(link)) + (first - sizes.cumsum() + sizes)[link]
+    points_before = sizes.cumsum() - sizes
+    positions = np.arange(len(link)) + (first - points_before)[link]
     return shapely.linestrings(flat[positions], indices=link)

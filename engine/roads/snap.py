@@ -13,6 +13,7 @@ from engine.runtime.jit import Array
 
 #: So many lanes that all lead to one another are a road network, and no mere car park.
 _NETWORK_LANES = 1000
+#: A kerb lies on every link that passes within this distance.
 _SAME_POINT_METRES = 0.05
 
 
@@ -22,16 +23,23 @@ class SnappedPlaces(NamedTuple):
     #: A row for each lane that passes a place's kerb: `place`, `lane`, and the `share` of the lane
     #: that lies before it.
     stops: pd.DataFrame
-    #: For each place, the way to its kerb, and to the nearest road, which may be on an island.
+    #: For each place, the distance to its kerb.
     metres: Array
+    #: For each place, the distance to the nearest road with addresses, which may be on an island.
     metres_to_any_road: Array
 
 
 def snap(points: Array, links: Links, turns: pd.DataFrame) -> SnappedPlaces:
-    """A kerb is the nearest point of a road from which a van can reach the others, and return."""
+    """Finds each place's kerb: the nearest point of a road from which a van can go on, and return.
+
+    Args:
+        points: [place, 2]: latitude and longitude.
+        links: The roads.
+        turns: The allowed turns, as `turns_of` gives them.
+    """
     places = shapely.points(flattened(points, links.middle))
     lanes = links.lanes.assign(part=_parts(len(links.lanes), turns)).query("has_addresses")
-    metres_to_any_road = _nearest(_tree(links, lanes), places)[1]
+    _, metres_to_any_road = _nearest(_tree(links, lanes), places)
     lanes = lanes[lanes["part"] == _mainland(links, lanes, places)]
     tree = _tree(links, lanes)
     nearest, metres = _nearest(tree, places)
@@ -40,34 +48,40 @@ def snap(points: Array, links: Links, turns: pd.DataFrame) -> SnappedPlaces:
     # A kerb at a junction lies on all of its roads.
     place, link = tree.query(kerbs, "dwithin", _SAME_POINT_METRES)
     along = shapely.line_locate_point(links.lines[link], kerbs[place], normalized=True)
-    stops = pd.DataFrame({"place": place, "link": link, "along": np.nan_to_num(along)}).merge(
-        lanes[["link", "is_forward"]].reset_index(names="lane")
-    )
+    on_links = pd.DataFrame({"place": place, "link": link, "along": np.nan_to_num(along)})
+    stops = on_links.merge(lanes[["link", "is_forward"]].reset_index(names="lane"))
     stops["share"] = stops["along"].where(stops["is_forward"], 1 - stops["along"])
     return SnappedPlaces(stops[["place", "lane", "share"]], metres, metres_to_any_road)
 
 
 def _parts(lanes: int, turns: pd.DataFrame) -> Array:
-    """Lanes are of one part if each can be reached from the other."""
+    """The number of each lane's part. Two lanes are of one part if each leads to the other."""
     graph = csr_array((np.ones(len(turns)), (turns["before"], turns["after"])), (lanes, lanes))
-    return connected_components(graph, connection="strong")[1]
+    _, parts = connected_components(graph, connection="strong")
+    return parts
 
 
 def _mainland(links: Links, lanes: pd.DataFrame, places: Array) -> int:
-    """Of the large parts, the one nearest to most places, which may all be on a real island."""
+    """The part that serves the places: of the large parts, the one nearest to most of them.
+
+    That need not be the largest, since the places may all be on a real island.
+    """
     sizes = lanes["part"].map(lanes["part"].value_counts())
     large = lanes[sizes >= min(_NETWORK_LANES, sizes.max())]
     if large["part"].nunique() > 1:
-        large = pd.DataFrame({"link": _nearest(_tree(links, large), places)[0]}).merge(large)
+        nearest, _ = _nearest(_tree(links, large), places)
+        large = pd.DataFrame({"link": nearest}).merge(large)
     return int(large["part"].mode()[0])
 
 
 def _tree(links: Links, lanes: pd.DataFrame) -> shapely.STRtree:
+    """A search tree of the links that have these lanes. Its indices are the links' own numbers."""
     lines = np.full(len(links.lines), None)
     lines[lanes["link"]] = links.lines[lanes["link"]]
     return shapely.STRtree(lines)
 
 
 def _nearest(tree: shapely.STRtree, places: Array) -> tuple[Array, Array]:
+    """Each place's nearest link in a tree, and the metres to it."""
     (_, link), metres = tree.query_nearest(places, return_distance=True, all_matches=False)
     return link, metres

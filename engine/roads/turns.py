@@ -10,7 +10,16 @@ from engine.runtime.jit import Array
 
 
 def turns_of(lanes: pd.DataFrame, restrictions: list[Restriction]) -> pd.DataFrame:
-    """Columns: the lanes `before` and `after`, and the `cost` between them."""
+    """The turns that a van may take.
+
+    Args:
+        lanes: The table `Links.lanes`.
+        restrictions: The turns that signs ban or prescribe.
+
+    Returns:
+        A row for each turn: the lanes `before` and `after`, and the packed `cost` of turning and of
+        any wait between them.
+    """
     pairs = pd.merge(
         lanes["head"].rename("node").rename_axis("before").reset_index(),
         lanes["tail"].rename("node").rename_axis("after").reset_index(),
@@ -26,16 +35,18 @@ def turns_of(lanes: pd.DataFrame, restrictions: list[Restriction]) -> pd.DataFra
     is_u_turn = is_u_turn[is_allowed]
 
     degrees = (lane["last_heading"][before] - lane["first_heading"][after] + 180) % 360 - 180
-    seconds = turn_seconds(degrees) * (_ends_at_junction(lanes)[before] | is_u_turn)
-    seconds += lane["wait"][before] + U_TURN_SECONDS * is_u_turn
-    goes_on = np.bincount(before, ~is_u_turn, len(lanes)) > 0
+    is_real_turn = _ends_at_junction(lanes)[before] | is_u_turn  # as against a bend in the road
+    seconds = np.where(is_real_turn, turn_seconds(degrees), 0)
+    seconds += lane["wait"][before] + np.where(is_u_turn, U_TURN_SECONDS, 0)
+    goes_on = np.bincount(before, weights=~is_u_turn, minlength=len(lanes)) > 0
     is_last_resort = lane["is_local_only"][after] & ~lane["is_local_only"][before]
     is_last_resort |= is_u_turn & goes_on[before]
-    cost = cost_of(seconds) + LAST_RESORT * is_last_resort
+    cost = cost_of(seconds) + np.where(is_last_resort, LAST_RESORT, 0)
     return pd.DataFrame({"before": before, "after": after, "cost": cost})
 
 
 def _ends_at_junction(lanes: pd.DataFrame) -> Array:
+    """Which lanes end at a node where more than two links meet."""
     links = lanes.drop_duplicates("link")
     roads_at = pd.concat([links["tail"], links["head"]]).value_counts()
     return lanes["head"].map(roads_at).to_numpy() > 2
@@ -44,6 +55,14 @@ def _ends_at_junction(lanes: pd.DataFrame) -> Array:
 def _is_banned(
     pairs: pd.DataFrame, ways: Array, is_u_turn: Array, restrictions: list[Restriction]
 ) -> Array:
+    """Which turns a restriction bans.
+
+    Args:
+        pairs: A row for each turn: its `node`, and the lanes `before` and `after`.
+        ways: The id of each lane's way.
+        is_u_turn: For each turn, whether it leads back along the same link.
+        restrictions: The rules, each of which bans the turn that it names, or all others.
+    """
     rules = pd.DataFrame(restrictions, columns=Restriction._fields, dtype=np.int64)
     near = pairs[pairs["node"].isin(rules["via_node"])]
     ruled = pd.DataFrame(
