@@ -13,6 +13,7 @@ import pytest
 import engine
 from engine.errors import InputError
 from engine.readers.formats import frames
+from engine.readers.formats.table import PLUS
 from engine.readers.parcels import log as parcel_logs
 
 LOGS = Path(__file__).parent / "logs"
@@ -254,3 +255,14 @@ def test_spellings_of_one_name_are_one_locker(read):
     log = OK.copy()
     log.loc[log.index[log["locker"] == "Mühlweg"][1:5], "locker"] = odd
     assert figures(read(log)) == RIGHT
+
+
+def test_a_delivery_from_a_second_column_keeps_its_zone(read):
+    log = spelled("%Y-%m-%d %H:%M+00:00")
+    log["delivered"] = OK["delivered"].dt.strftime("%Y-%m-%d %H:%M+02:00")
+    is_late = np.arange(len(log)) % 3 > 0
+    split = log.assign(
+        delivered=log["delivered"].mask(is_late), other=log["delivered"].where(is_late)
+    )
+    hours = read(split, delivered=f"delivered{PLUS}other")["median_hours"]
+    assert hours.tolist() == read(log)["median_hours"].tolist()

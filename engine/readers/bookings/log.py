@@ -172,7 +172,7 @@ def _distances(table: Table, columns: dict[str, str], needed: Array) -> Array:
         return np.zeros(len(needed))
     if "distance" not in columns:
         candidates = _unused(table, columns) or table.columns
-        raise InputError(str(ask(ROLES["distance"], candidates).question))
+        raise InputError(ask(ROLES["distance"], candidates).question or "")
     return numbers(table, columns["distance"], needed)
 
 

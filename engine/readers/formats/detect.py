@@ -12,7 +12,7 @@ from engine.readers.formats.archives import choose_member, decompressed
 from engine.readers.formats.databases import SQLITE
 from engine.readers.formats.markup import read_xml
 from engine.readers.formats.parquet import PARQUET, read_parquet
-from engine.readers.formats.records import read_json
+from engine.readers.formats.records import IsKnown, read_json
 from engine.readers.formats.rows import read_rows
 from engine.readers.formats.sheets import OLD_EXCEL, is_workbook
 from engine.readers.formats.source import (
@@ -26,7 +26,6 @@ from engine.readers.formats.source import (
 from engine.readers.formats.table import Table, table_from_rows
 from engine.readers.formats.text import guess_note
 
-IsKnown = Callable[[str], bool]
 JSON_START = re.compile(r"\s*(\{|\[\s*[\[{\]])")
 _XML = re.compile(r"\s*<[?!a-z]")
 #: The reader of each binary format, by its first bytes.

@@ -254,11 +254,18 @@ def _names_of(roles: RoleMap, role: Role) -> list[str]:
 
 
 def _earliest(moments: list[Times]) -> Times:
-    """Each row's earliest time among several moments, with the other fields of the first moment."""
-    first, *others = moments
+    """Each row's earliest time among several moments, in the zone that its own cell gives."""
+    earliest, *others = moments
     for other in others:
-        first = first._replace(local=np.fmin(first.local, other.local))
-    return first
+        is_earlier = np.isnat(earliest.local) | (other.local < earliest.local)
+        local = np.where(is_earlier, other.local, earliest.local)
+        earliest = Times(
+            local=local,
+            offsets=np.where(is_earlier, other.offsets, earliest.offsets),
+            is_unreadable=np.isnat(local) & (earliest.is_unreadable | other.is_unreadable),
+            has_clock=earliest.has_clock or other.has_clock,
+        )
+    return earliest
 
 
 def _parcel_numbers(ids: pd.Series) -> Array:
