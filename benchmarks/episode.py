@@ -37,7 +37,11 @@ def against_plain() -> list[Figure]:
     models = Models(job.scenario, network, Runner())
     steps = play_job(network, job).steps[0]
     plain = Simulator(
-        City(job.scenario, network), "svap", models.anchor(), models.value_model(0).full.weights
+        City(job.scenario, network),
+        "VALUE_MODEL",
+        "TRUST_REGION",
+        models.anchor(),
+        models.value_model(0).full.weights,
     )
     alike = {"segment": 0, "is_oversize": False, "delay": 0, "parcel_size": 0}
     customers = [

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.policies import OWN_POLICIES
+from engine.policies import BUILT_IN, OWN_POLICIES
 
 #: Each policy's colour and symbol. Eight colours are too many to rest on colour alone.
 _POLICY_LOOKS = {
@@ -17,8 +17,8 @@ _POLICY_LOOKS = {
     "myopic-full": ("#b07a45", "triangle-up"),
     "svap-local": ("#8a6ff0", "star"),
 }
-#: The looks that users' own policies take in turn.
-_OWN_LOOKS = (
+#: The looks that all other policies take in turn, such as users' own.
+_SPARE_LOOKS = (
     ("#dc267f", "hexagram"),
     ("#1f77d0", "cross"),
     ("#e69f00", "bowtie"),
@@ -58,8 +58,8 @@ def look_of(policy: str) -> tuple[str, str]:
     """The colour and the Plotly symbol of the `policy` with this id."""
     if policy in _POLICY_LOOKS:
         return _POLICY_LOOKS[policy]
-    position = list(OWN_POLICIES).index(policy)
-    return _OWN_LOOKS[position % len(_OWN_LOOKS)]
+    others = [other for other in (*BUILT_IN, *OWN_POLICIES) if other not in _POLICY_LOOKS]
+    return _SPARE_LOOKS[others.index(policy) % len(_SPARE_LOOKS)]
 
 
 def colour_of(policy: str) -> str:

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import engine
-from engine.policies import OWN_POLICIES, POLICIES
+from engine.policies import BUILT_IN, OWN_POLICIES, POLICIES
 from engine.scenario import scenario_from_toml, scenario_to_toml
 from engine.stepping.own import with_ids
 from engine.stepping.policy_files import PolicyFile
@@ -170,7 +170,7 @@ def test_an_offered_file_keeps_its_ids_through_edits_and_mistakes(small, tmp_pat
         file.refresh()
         lifts.append(engine.run(small, ["discount"])["lift"][0])
     assert lifts[0] == 0 != lifts[1]
-    assert list(POLICIES)[-2:] == ["svap-local", "discount"]
+    assert list(POLICIES) == [*BUILT_IN, "discount"]
     path.write_text("def discount(")
     with pytest.raises(engine.InputError, match="SyntaxError"):
         file.refresh()

@@ -197,7 +197,8 @@ def plain_simulator(scenario, network, policy, runner):
         weights = models.local_model(0).weights
     return Simulator(
         City(scenario, network),
-        policy.id,
+        policy.estimate.name,
+        policy.prices.name,
         models.anchor(),
         weights,
         models.rule(policy).optout_price,

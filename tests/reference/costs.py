@@ -4,22 +4,23 @@ import math
 from statistics import fmean
 
 
-def estimated_cost(city, policy, weights, before, after):
+def estimated_cost(city, estimate, weights, before, after):
     pricing, costs = city.scenario.pricing, city.scenario.costs
     _, option = after.orders[-1]
     insertion = costs.gamma * _per_second(city) * (after.driving - before.driving)
     insertion *= city.attempts(option)
     loading = 0 if option in city.slots else costs.gamma * _per_locker_parcel(city)
-    if policy.startswith("static"):
+    if estimate == "NONE":
         return 0
-    if policy == "svap-local":
+    if estimate == "LOCAL":
         terms = _local_terms(city, before, after, insertion)
         return loading + sum(weights[name] * value for name, value in terms.items())
-    if policy == "myopic":
+    if estimate == "INSERTION":
         cost = insertion
-    elif policy == "myopic-full":
+    elif estimate == "MARGINAL":
         cost = loading + insertion + _fixed_cost(city, before, after)
     else:
+        assert estimate == "VALUE_MODEL", f"the reference does not know {estimate}"
         without, with_order = before.after_opt_out().basis(city), after.basis(city)
         opportunity = sum(
             weight * (without[name] - with_order[name]) for name, weight in weights.items()

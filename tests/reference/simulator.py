@@ -30,7 +30,9 @@ class Result:
 @dataclass
 class Simulator:
     city: City
-    policy: str
+    #: The names of the policy's cost estimate and of its price set.
+    estimate: str
+    prices: str
     anchor: tuple
     weights: dict
     optout_price: float = 0
@@ -84,7 +86,7 @@ class Simulator:
             for option in (*self.city.slots, *pool)
         }
         costs = {
-            option: estimated_cost(self.city, self.policy, self.weights, state, after)
+            option: estimated_cost(self.city, self.estimate, self.weights, state, after)
             for option, after in successors.items()
         }
         menu = self.offer(state, home, successors, costs)
@@ -103,7 +105,7 @@ class Simulator:
 
     def offer(self, state, home, successors, costs):
         design, loads, reach = self.city.scenario.pool, state.loads(), self.city.reach[home]
-        is_local = self.policy == "svap-local"
+        is_local = self.estimate == "LOCAL"
         screen = costs if is_local else {slot: successors[slot].driving for slot in self.city.slots}
         slots = sorted(
             self.city.slots, key=lambda slot: (screen[slot], len(state.plan.get(slot, [])))
@@ -122,7 +124,7 @@ class Simulator:
                 gains = {each: mixture.contribution(usual, each) for each in others}
             others.sort(key=lambda locker: (-gains[locker], reach.index(locker)))
         others = others[: design.offer - 1]
-        cuts = design.family == "prefixes" and not self.policy.startswith("static")
+        cuts = design.family == "prefixes" and self.estimate != "NONE"
         lengths = range(len(others), -1, -1) if cuts else [len(others)]
         _, menu = max(
             (self.price(home, kept + others[:length], costs) for length in lengths),
@@ -142,11 +144,9 @@ class Simulator:
             if option in self.city.slots
             else len(self.city.slots) + self.city.tier[option]
         ]
-        if self.policy.startswith("static"):
-            return [
-                getattr(pricing, f"uniform_{mode}") if self.policy == "static-uniform" else anchor
-            ]
-        radius = math.inf if self.policy == "svap-free" else getattr(pricing, f"trust_{mode}")
+        if self.prices in ("UNIFORM", "ANCHOR"):
+            return [getattr(pricing, f"uniform_{mode}") if self.prices == "UNIFORM" else anchor]
+        radius = math.inf if self.prices == "FULL_GRID" else getattr(pricing, f"trust_{mode}")
         own = getattr(pricing, f"radii_{mode}").split(",")
         own = own[
             (
@@ -156,7 +156,7 @@ class Simulator:
             )
             % len(own)
         ]
-        if own not in ("", "auto") and self.policy != "svap-free":
+        if own not in ("", "auto") and self.prices != "FULL_GRID":
             radius = float(own)
         low, high = getattr(pricing, f"{mode}_min"), getattr(pricing, f"{mode}_max")
         grid = [low + pricing.step * steps for steps in range(1 + int((high - low) / pricing.step))]
