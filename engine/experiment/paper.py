@@ -44,7 +44,7 @@ def recorded_reproduction() -> pd.DataFrame:
 
 
 def side_by_side(ours: pd.DataFrame, outcome: str) -> pd.DataFrame:
-    """One outcome in the paper and in Lockerlab, with the difference."""
+    """One `outcome` in the paper and in `ours`, the reproduced rows, with the difference."""
     paper = paper_table()
     table = paper[KEYS].assign(paper=paper[outcome]).merge(ours[[*KEYS, outcome]], on=KEYS)
     table = table.rename(columns={outcome: "lockerlab"})

@@ -1,6 +1,6 @@
 """The stress test: policies train and price under the scenario, but meet other customers."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -26,7 +26,7 @@ class _Case(NamedTuple):
 
 
 def stress_test(
-    scenario: Scenario, network: Network, policies: Iterable[str] | None, runner: Runner
+    scenario: Scenario, network: Network, policies: Sequence[str] | None, runner: Runner
 ) -> pd.DataFrame:
     """Evaluates some `policies`, or all for None, with each factor lowered and raised in turn.
 

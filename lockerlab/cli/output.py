@@ -98,7 +98,7 @@ def _headline_columns(results: pd.DataFrame, scenario: Scenario) -> pd.DataFrame
         shown[key] = results[key].map(outcome.with_unit if outcome.currency else outcome.format)
     if "one_off_cost" in results and results["one_off_cost"].any():
         shown["one_off_cost"] = results["one_off_cost"].map(money.total)
-    for key in {"lift", "total_lift", "gain"} & set(results):
+    for key in results.columns.intersection(["lift", "total_lift", "gain"]):
         shown[key] = outcomes["lift"].format_intervals(results, key)
     for key in results:
         if key.endswith(("_worst", "_typical", "_best")):

@@ -23,9 +23,9 @@ DAGGER = "† Not from the paper."
 READING_CAVEAT = (
     "The paper's printed parameters do not give its tables. The preset Paper tables infers three "
     "changes that come close: locker distance counts in driving seconds, the fixed cost is charged "
-    "per stop, and driving from and to the depot is not charged. Much hangs on that. On the public "
-    "Seattle places, the reference pool earns current practice 66% more than the nearest six under "
-    "Paper tables, and 2% more under As printed."
+    "per stop, and driving from and to the depot is not charged. Much hangs on that. Under Paper "
+    "tables, current practice earns far more with the reference pool than with the nearest six "
+    "lockers. Under As printed, the pool hardly matters."
 )
 #: A derived cost within this part of a carrier's own agrees with it.
 CLOSE_ENOUGH = 0.15

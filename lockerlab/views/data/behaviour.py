@@ -129,7 +129,7 @@ def _offer_settings(page: Page, behaviour: Behaviour) -> None:
     try:
         changes = fitted_settings(behaviour, page.scenario)
     except InputError as obstacle:
-        show.cautions([str(obstacle)])
+        show.cautions([obstacle.message])
         return
     applied = page.scenario.replace(changes) == page.scenario
     if page.scenario.is_guarded and not applied:

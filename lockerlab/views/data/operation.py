@@ -218,6 +218,9 @@ def _read(name: str, text: str) -> str | float | None:
 
 
 def _table(lines: list[Line]) -> str:
-    what, value, origin, _ = zip(*lines, strict=True)
-    columns = {"Figure": what, "Value": value, "Why": origin}
+    columns = {
+        "Figure": [line.what for line in lines],
+        "Value": [line.value for line in lines],
+        "Why": [line.origin for line in lines],
+    }
     return parts.table([parts.Column(heading, cells) for heading, cells in columns.items()])
