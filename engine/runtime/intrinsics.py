@@ -7,11 +7,17 @@ _INLINED = {"strict": False, "jit_options": {"_nrt": False, "forceinline": True}
 
 
 def prefetch(table: Any, row: int, column: int) -> None:
-    """Tells the processor that an entry of a table is needed soon. Plain Python does nothing."""
+    """Tells the processor that an entry of a table is needed soon. Plain Python does nothing.
+
+    Args:
+        table: An array with two axes.
+        row: The entry's position on the first axis.
+        column: Its position on the second.
+    """
 
 
 def weighted_sum(weights: tuple[float, ...], terms: tuple[float, ...]) -> float:
-    """The sum of each term times its weight, added from the left.
+    """The sum of the `terms`, each times its entry in `weights`, added from the left.
 
     Numba would compile this loop with a jump for each element, which slows the simulator.
     """
@@ -29,6 +35,7 @@ def teach_numba() -> None:
 
 
 def _teach_prefetch() -> None:
+    """Has numba compile `prefetch` to LLVM's instruction of that name."""
     from llvmlite import ir
     from numba import types
     from numba.core import cgutils
@@ -39,9 +46,12 @@ def _teach_prefetch() -> None:
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
             array = context.make_array(table)(context, builder, values[0])
             entry = cgutils.get_item_pointer(context, builder, table, array, values[1:])
-            kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+            flag = cgutils.int32_t
+            kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, flag, flag, flag])
             hint = builder.module.declare_intrinsic("llvm.prefetch", fnty=kind)
-            for_reading, keep_near, is_data = map(cgutils.int32_t, (0, 3, 1))
+            for_reading = flag(0)
+            keep_near = flag(3)
+            is_data = flag(1)
             pointer = builder.bitcast(entry, cgutils.voidptr_t)
             builder.call(hint, [pointer, for_reading, keep_near, is_data])
 
@@ -53,6 +63,7 @@ def _teach_prefetch() -> None:
 
 
 def _teach_weighted_sum() -> None:
+    """Has numba compile `weighted_sum` to one product and one sum for each term, with no loop."""
     from numba import types
     from numba.core.cgutils import unpack_tuple
     from numba.extending import intrinsic, overload
@@ -61,7 +72,9 @@ def _teach_weighted_sum() -> None:
     def unrolled(typing: Any, weights: Any, terms: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             total = context.get_constant(types.float64, 0.0)
-            for weight, term in zip(*(unpack_tuple(builder, each) for each in values), strict=True):
+            weight_values = unpack_tuple(builder, values[0])
+            term_values = unpack_tuple(builder, values[1])
+            for weight, term in zip(weight_values, term_values, strict=True):
                 total = builder.fadd(total, builder.fmul(weight, term))
             return total
 

@@ -26,24 +26,34 @@ as_int = cast(Callable[[int], int], np.int64)
 # Kernels allocate nothing, so they run without numba's reference counting. With it, handing a
 # named tuple of arrays to a small function costs more than the function does.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+#: The kernels that numba has yet to be told of, each with its own options.
 _UNREGISTERED: list[tuple[Callable[..., Any], dict[str, Any]]] = []
 _COMPILER = threading.Lock()
 
 
 def kernel(function: Function) -> Function:
-    """A function that is compiled into the kernels that call it, and stays plain Python too."""
+    """Marks a `function` to be compiled into the kernels that call it.
+
+    It stays plain Python too.
+    """
     _UNREGISTERED.append((function, {"forceinline": True}))
     return function
 
 
 def separate_kernel(function: Function) -> Function:
-    """A kernel that is compiled once and called: for what is large, and mostly switched off."""
+    """Marks a `function` as a kernel that is compiled once and called, and is not inlined.
+
+    That suits one that is large, and mostly switched off.
+    """
     _UNREGISTERED.append((function, {}))
     return function
 
 
 def pasted_kernel(function: Function) -> Function:
-    """A kernel whose text is pasted into its callers. Only such a one can return a record."""
+    """Marks a `function` as a kernel whose text is pasted into its callers.
+
+    Only such a kernel can return a record inside a tuple.
+    """
     _UNREGISTERED.append((function, {"inline": "always"}))
     return function
 
@@ -64,7 +74,8 @@ class EntryPoint(Generic[Arguments, Returned]):
     def __call__(self, *arguments: Arguments.args, **named: Arguments.kwargs) -> Returned:
         if self._compiled is None:
             with _COMPILER:
-                self._compiled = self._compiled or self._compile(arguments)
+                if self._compiled is None:  # another thread may have compiled it meanwhile
+                    self._compiled = self._compile(arguments)
         return self._compiled(*arguments, **named)
 
     @property
@@ -74,11 +85,12 @@ class EntryPoint(Generic[Arguments, Returned]):
 
     @property
     def only_version(self) -> Callable[..., Returned] | None:
-        """Its compiled code, which checks no types, if all calls so far have had the same."""
+        """The compiled code itself, which checks no types. None if calls have differed in type."""
         first, *others = self._compiled.signatures
         return None if others else self._compiled.get_overload(first)
 
     def _compile(self, arguments: tuple[Any, ...]) -> Any:
+        """Compiles the function for the types of these arguments, or loads it from the cache."""
         import numba
         from numba.extending import register_jitable
 
@@ -90,9 +102,8 @@ class EntryPoint(Generic[Arguments, Returned]):
         usual_folder = numba.config.CACHE_DIR
         numba.config.CACHE_DIR = str(self._folder.path)
         try:
-            compiled = numba.njit(nogil=self._releases_gil, cache=is_cached, **_OPTIONS)(
-                self._function
-            )
+            jit = numba.njit(nogil=self._releases_gil, cache=is_cached, **_OPTIONS)
+            compiled = jit(self._function)
         finally:
             numba.config.CACHE_DIR = usual_folder
         try:
@@ -108,7 +119,10 @@ entry_point = EntryPoint
 
 
 def brief_entry_point(function: Callable[Arguments, Returned]) -> EntryPoint[Arguments, Returned]:
-    """One that keeps the GIL, since getting it back can take far longer than the kernel does."""
+    """Makes `function` an entry point that keeps the GIL.
+
+    Getting the GIL back can take far longer than a short kernel does.
+    """
     return EntryPoint(function, releases_gil=False)
 
 
@@ -125,7 +139,7 @@ class Bound:
         self._direct: Callable[..., Any] | None = None
 
     def call(self, *others: Any) -> Any:
-        """Calls the entry point with the fixed arguments, and then these."""
+        """Calls the entry point with the fixed arguments and then `others`, for its result."""
         if self._direct:
             return self._direct(*others)
         result = self._function(*self._fixed, *others)
