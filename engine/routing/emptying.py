@@ -35,19 +35,26 @@ from engine.runtime.records import Float64, Indices, Int64, Record, Records, dty
 
 #: An attempt ends once this many rounds have not left fewer parcels out than all before them.
 PATIENCE = 600
-#: That is for a group of this many stops. A smaller one needs fewer, and a larger one's are dear.
+#: `PATIENCE` is for a group of this many stops. A smaller one needs fewer rounds, and a larger
+#: one's are dear.
 _USUAL_STOPS = 500
 #: A round takes out up to this many strings, of up to this many stops.
 STRINGS = 6
 LONGEST_STRING = 15
-#: In mean drives between stops: what a parcel that is left out counts for.
+#: What a parcel that is left out counts for, in mean drives between stops.
 _PARCEL_LEFT_OUT = 12.0
-#: And how much worse a round may usually be, and still be kept.
+#: How much worse a round may usually be and still be kept, in the same unit.
 _TOLERANCE = 0.7
 #: No search is expected to cut the routes' time below this share.
 _AT_BEST = 0.97
 _ROUNDING_SECONDS = 1e-7
+#: The constants of Park and Miller's random numbers.
+_MULTIPLIER = 48_271
 _MODULUS = 2**31 - 1
+#: The orders in which stops can be put back. The last is by chance alone.
+_HEAVIEST_FIRST = 0
+_FURTHEST_FIRST = 1
+_ORDERS = 3
 
 
 class Waiting(Record, Protocol):
@@ -73,7 +80,7 @@ class Packing(NamedTuple):
 
 
 def allocate_packing(stops: int) -> Packing:
-    """Allocates room for the worst case, in which every stop has a route of its own."""
+    """Allocates room for this many `stops`, even if every one has a route of its own."""
     return Packing(
         nodes=np.zeros(2 * stops, NODE),
         kept=np.zeros(2 * stops, NODE),
@@ -87,7 +94,15 @@ def allocate_packing(stops: int) -> Packing:
 def empty_routes(
     stops: Records[Stop], roads: Roads, limits: RouteLimits, packing: Packing, worth_seconds: float
 ) -> None:
-    """Empties routes, lightest first, until one cannot be or adds `worth_seconds` of driving."""
+    """Empties routes, lightest first, until one cannot be emptied or is not worth it.
+
+    Args:
+        stops: The linked stops of one group. They are linked anew.
+        roads: The driving times.
+        limits: What one route may do.
+        packing: The working memory.
+        worth_seconds: Saving a van must add less driving than this.
+    """
     packing.dice[0] = 1
     while len(stops):
         tours = tours_of(stops, packing.nodes, roads, limits)
@@ -133,7 +148,9 @@ def _is_hopeless(tours: Tours, emptied: int) -> bool:
     """Whether the other vans lack the room or the time, however the stops are shared out."""
     limits = tours.limits
     others = len(tours.nodes) - tours.stops - 1
-    load = span = duration = 0.0
+    load = 0.0
+    span = 0.0
+    duration = 0.0
     for route in range(tours.stops, len(tours.nodes)):
         depot = tours.nodes[route]
         load += depot.load
@@ -158,7 +175,7 @@ def _dissolve(tours: Tours, route: int) -> None:
 
 @separate_kernel
 def _place_all(tours: Tours, packing: Packing) -> bool:
-    """Whether it found a place for every stop."""
+    """Searches for places for the stops that are left out. Returns whether all have one."""
     drive = _mean_drive(tours)
     patience = PATIENCE * min(tours.stops / _USUAL_STOPS, _USUAL_STOPS / tours.stops)
     fewest_left = _put_back(tours, packing)
@@ -171,7 +188,8 @@ def _place_all(tours: Tours, packing: Packing) -> bool:
         score = _seconds(tours) + _PARCEL_LEFT_OUT * drive * parcels_left
         leeway = -_TOLERANCE * drive * math.log(_random(packing))
         rounds_in_vain += 1
-        if (parcels_left == 0 or score < kept_score + leeway) and _is_within_limits(tours):
+        is_good_enough = parcels_left == 0 or score < kept_score + leeway
+        if is_good_enough and _is_within_limits(tours):
             kept_score = score
             _copy(tours.nodes, packing.kept)
             if parcels_left < fewest_left:
@@ -184,6 +202,7 @@ def _place_all(tours: Tours, packing: Packing) -> bool:
 
 @kernel
 def _mean_drive(tours: Tours) -> float:
+    """The mean drive from one node to the next, and at least a second."""
     driving = 0.0
     for node in tours.nodes:
         driving += node.onward
@@ -192,7 +211,10 @@ def _mean_drive(tours: Tours) -> float:
 
 @kernel
 def _is_within_limits(tours: Tours) -> bool:
-    """On times with shortcuts, taking a stop out can make a route longer."""
+    """Whether every route fits its window and the shift.
+
+    On times with shortcuts, taking a stop out can make a route longer.
+    """
     for depot in tours.nodes[tours.stops :]:
         if depot.seconds > tours.limits.shift_seconds + _ROUNDING_SECONDS:
             return False
@@ -223,6 +245,7 @@ def _cut_strings(tours: Tours, packing: Packing) -> None:
 
 @kernel
 def _find_nearest_stops(tours: Tours, drives: Array, nearest: Indices) -> None:
+    """Notes in `nearest`, at each route's depot, its stop with the shortest of the `drives`."""
     nearest[tours.stops :].fill(NO_STOP)
     for number, node in enumerate(tours.nodes[: tours.stops]):
         if node.route != LEFT_OUT and _is_nearer(tours, drives, number, nearest[node.route]):
@@ -231,6 +254,7 @@ def _find_nearest_stops(tours: Tours, drives: Array, nearest: Indices) -> None:
 
 @kernel
 def _nearest_of(tours: Tours, drives: Array, stops: Indices) -> int:
+    """The one of `stops` with the shortest of the `drives`, or `NO_STOP` if there is none."""
     best = NO_STOP
     for stop in stops:
         if stop != NO_STOP and _is_nearer(tours, drives, stop, best):
@@ -245,6 +269,7 @@ def _is_nearer(tours: Tours, drives: Array, stop: int, rival: int) -> bool:
 
 @kernel
 def _cut_string(tours: Tours, packing: Packing, stop: int) -> None:
+    """Takes a string of random length, which includes `stop`, off that stop's route."""
     length = 1 + _below(packing, LONGEST_STRING)
     for _ in range(_below(packing, length)):
         if tours.nodes[stop].before < tours.stops:
@@ -259,7 +284,8 @@ def _cut_string(tours: Tours, packing: Packing, stop: int) -> None:
 def _put_back(tours: Tours, packing: Packing) -> float:
     """Puts each stop where it fits best. Returns the parcels that fit nowhere."""
     parcels_left = 0.0
-    for entry in packing.waiting[: _line_up(tours, packing)]:
+    count = _line_up(tours, packing)
+    for entry in packing.waiting[:count]:
         gap = best_gap(tours, entry.stop)
         if gap == NO_STOP:
             parcels_left += tours.nodes[entry.stop].load
@@ -270,17 +296,20 @@ def _put_back(tours: Tours, packing: Packing) -> float:
 
 @kernel
 def _line_up(tours: Tours, packing: Packing) -> int:
-    """Lists the stops that are left out: the heaviest first, or the furthest, or in any order."""
+    """Lists the stops that are left out, and returns how many there are.
+
+    Chance decides whether the heaviest go first, or the furthest, or any.
+    """
     waiting = packing.waiting
-    order = _below(packing, 3)
+    order = _below(packing, _ORDERS)
     count = 0
     for number, node in enumerate(tours.nodes[: tours.stops]):
         if node.route != LEFT_OUT:
             continue
         key = _random(packing)
-        if order == 0:
+        if order == _HEAVIEST_FIRST:
             key += node.load
-        elif order == 1:
+        elif order == _FURTHEST_FIRST:
             key += tours.roads.leaving[DEPOT, node.place]
         position = count
         while position > 0 and waiting[position - 1].key < key:
@@ -294,11 +323,12 @@ def _line_up(tours: Tours, packing: Packing) -> int:
 
 @kernel
 def _random(packing: Packing) -> float:
-    """Between 0 and 1, by Park and Miller's generator."""
-    packing.dice[0] = packing.dice[0] * 48_271 % _MODULUS
+    """The next random number between 0 and 1, by Park and Miller's generator."""
+    packing.dice[0] = packing.dice[0] * _MULTIPLIER % _MODULUS
     return packing.dice[0] / _MODULUS
 
 
 @kernel
 def _below(packing: Packing, limit: int) -> int:
+    """A random whole number from 0 to `limit` − 1."""
     return int(_random(packing) * limit)

@@ -37,7 +37,7 @@ def _cheapest_of_all(plan: RoutePlan, roads: Roads, visit: Visit) -> Insertion:
 
 @kernel
 def expect_door(plan: RoutePlan, roads: Roads, place: int) -> None:
-    """Fetches what a large day's search for this home will read."""
+    """Fetches what a large day's search for the home at `place` will read."""
     if is_crowded(plan, place):
         for rank in range(0, plan.neighbourhoods.places.shape[1], _PLACES_A_FETCH):
             prefetch(plan.neighbourhoods.places, place, rank)
@@ -47,7 +47,7 @@ def expect_door(plan: RoutePlan, roads: Roads, place: int) -> None:
 
 @kernel
 def expect_row(roads: Roads, place: int, places: int) -> None:
-    """Fetches the times between a place and each of the first `places`."""
+    """Fetches the times between one `place` and each of the first `places`."""
     for other in range(0, places, _TIMES_A_FETCH):
         prefetch(roads.arriving, place, other)
         if not roads.symmetric:
@@ -56,7 +56,7 @@ def expect_row(roads: Roads, place: int, places: int) -> None:
 
 @kernel
 def expect(plan: RoutePlan, roads: Roads, place: int) -> None:
-    """Fetches the times that a large day's search for this place will mostly be waiting for."""
+    """Fetches the times that a large day's search for `place` will mostly be waiting for."""
     for number in plan.open_legs[: plan.size.open_legs]:
         leg = plan.legs[np.uint64(number)]
         prefetch(roads.leaving, leg.tail, place)
@@ -68,7 +68,7 @@ def expect(plan: RoutePlan, roads: Roads, place: int) -> None:
 def revised_insertion(
     plan: RoutePlan, roads: Roads, visit: Visit, best: Insertion, legs_seen: int
 ) -> Insertion:
-    """The cheapest insertion, given the one that was cheapest when the plan had fewer legs.
+    """The cheapest insertion, given that `best` was cheapest when the plan had `legs_seen` legs.
 
     Old legs only ever become infeasible, so while `best` stands, only changed legs can beat it.
     Those are the open legs added since, and the legs that they were split from.

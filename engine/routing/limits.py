@@ -22,5 +22,5 @@ class RouteLimits(NamedTuple):
 
 @kernel
 def limits_in(row: Array) -> RouteLimits:
-    """The limits that a table holds in one of its rows."""
+    """The limits in one `row` of a table, which has a number for each field."""
     return RouteLimits(row[0], row[1], row[2], row[3])

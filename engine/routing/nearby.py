@@ -30,7 +30,7 @@ _LIKELY_STOPS = 1.5
 
 @kernel
 def is_crowded(plan: RoutePlan, place: int) -> bool:
-    """Whether a large day's plan has so many open stops that some are likely to be near a place."""
+    """Whether a large day's plan has so many open stops that some are likely to be near `place`."""
     if plan.size.open_legs <= _FEW_LEGS:
         return False
     return plan.size.open_legs * plan.neighbourhoods.coverage[place] >= _LIKELY_STOPS
@@ -38,7 +38,10 @@ def is_crowded(plan: RoutePlan, place: int) -> bool:
 
 @separate_kernel
 def cheapest_nearby(plan: RoutePlan, roads: Roads, visit: Visit) -> Insertion:
-    """Beside the nearest open stops, or on a new route. Infinite if it fits beside none of them."""
+    """The cheapest insertion beside the nearest open stops, or on a new route.
+
+    Its seconds are infinite if the stop fits beside none of them.
+    """
     best = Insertion(0, np.inf)
     stops = 0
     for place in plan.neighbourhoods.places[visit.place]:
@@ -56,7 +59,10 @@ def cheapest_nearby(plan: RoutePlan, roads: Roads, visit: Visit) -> Insertion:
 
 @separate_kernel
 def cheapest_on_the_shortlist(plan: RoutePlan, roads: Roads, visit: Visit) -> Insertion:
-    """A new list is made if the plan has grown, or the stop fits worse than the list's last did."""
+    """The cheapest insertion among the legs of the plan's shortlist, or on a new route.
+
+    A new list is made if the plan has grown, or the stop fits worse than the list's last did.
+    """
     if plan.size.listed_with == plan.size.legs:
         best = better(plan, roads, visit, plan.size.empty_leg, Insertion(0, np.inf))
         for listed in plan.shortlist:
@@ -69,7 +75,7 @@ def cheapest_on_the_shortlist(plan: RoutePlan, roads: Roads, visit: Visit) -> In
 
 @kernel
 def _make_shortlist(plan: RoutePlan, roads: Roads, visit: Visit) -> None:
-    """The cheapest legs on which the stop fits, cheapest first."""
+    """Fills the plan's shortlist with the cheapest legs on which the stop fits, cheapest first."""
     shortlist = plan.shortlist
     plan.size.listed_with = plan.size.legs
     for listed in shortlist:

@@ -15,6 +15,7 @@ from engine.runtime.jit import Array
 
 #: A day with more customers than this is large. The paper's has 700.
 LARGE_DAY = 1500
+#: How many places a neighbourhood holds.
 SIZE = 128
 
 
@@ -27,6 +28,7 @@ class Neighbourhoods(NamedTuple):
     coverage: Array
 
 
+#: The empty neighbourhoods of an ordinary day.
 NONE = Neighbourhoods(np.empty((0, 0), np.uint16), np.empty((0, 0), np.float32), np.empty(0))
 
 

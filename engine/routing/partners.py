@@ -11,13 +11,16 @@ from engine.runtime.records import Records
 
 #: How many of the nearest route ends a stop compares, from the first that it can join.
 NEAR_PARTNERS = 4
-#: Any saving of 0 or more beats it.
+#: The saving of a stop without a partner. Any saving of 0 or more beats it.
 _BELOW_ZERO = -1e-300
 
 
 @kernel
 def note_places(stops: Records[Stop], stop_at: Array) -> None:
-    """Prepares a large day's stops for `find_partner`."""
+    """Prepares a large day's `stops` for `find_partner`.
+
+    `stop_at` receives the number of the first stop at each place, or `NO_STOP`.
+    """
     stop_at.fill(NO_STOP)
     for number in range(len(stops) - 1, -1, -1):
         stop = stops[number]
@@ -28,7 +31,7 @@ def note_places(stops: Records[Stop], stop_at: Array) -> None:
 
 @kernel
 def find_partner(merging: Merging, tail: int) -> None:
-    """Sets a stop's `partner`, with the `drive` there and the `saving`."""
+    """Sets the `partner` of stop number `tail`, with the `drive` there and the `saving`."""
     stop = merging.stops[tail]
     _choose(stop, NO_STOP, 0.0, _BELOW_ZERO)
     if not can_end(stop, merging.roads):
@@ -50,12 +53,16 @@ def _choose(stop: Stop, partner: int, drive: float, saving: float) -> None:
 
 @kernel
 def _look_at_all(merging: Merging, tail: int) -> None:
-    """On symmetric times, the stops before this one have seen their savings with it."""
+    """Chooses a stop's best partner among all stops.
+
+    On symmetric times, the stops before this one have seen their savings with it.
+    """
     stops = merging.stops
     leaving = merging.roads.leaving[stops[tail].place]
     to_depot = stops[tail].to_depot
     highest = _BELOW_ZERO
-    for head in range(tail + 1 if merging.roads.symmetric else 0, len(stops)):
+    first_head = tail + 1 if merging.roads.symmetric else 0
+    for head in range(first_head, len(stops)):
         other = stops[np.uint64(head)]
         drive = leaving[other.place]
         saving = other.as_head + to_depot - drive
@@ -66,6 +73,7 @@ def _look_at_all(merging: Merging, tail: int) -> None:
 
 @separate_kernel
 def _look_nearby(merging: Merging, tail: int) -> None:
+    """Chooses a stop's best partner among the nearest few that it can join."""
     stop = merging.stops[tail]
     drives = merging.neighbourhoods.seconds[stop.place]
     compared = 0
@@ -84,10 +92,11 @@ def _look_nearby(merging: Merging, tail: int) -> None:
 
 @separate_kernel
 def _look_at_loose_ends(merging: Merging, tail: int) -> None:
-    """The stops' `loose` fields list those that may still start a route, up to a `NO_STOP`.
+    """Chooses a stop's best partner among all stops that may still start a route.
 
-    Each search shortens that list. What is left to find lies beyond the neighbourhood, so most
-    are ruled out before their driving time is fetched.
+    The stops' `loose` fields list those, up to a `NO_STOP`, and each search shortens that list.
+    What is left to find lies beyond the neighbourhood, so most are ruled out before their driving
+    time is fetched.
     """
     stops = merging.stops
     stop = stops[tail]
@@ -111,6 +120,7 @@ def _look_at_loose_ends(merging: Merging, tail: int) -> None:
 
 @kernel
 def _is_better(merging: Merging, tail: int, head: int, drive: float) -> bool:
+    """Whether `tail` can join `head` with this drive, and would save more than with its partner."""
     stop = merging.stops[tail]
     saving = merging.stops[head].as_head + stop.to_depot - drive
     return saving > stop.saving and can_join(merging, tail, head, drive)

@@ -138,7 +138,13 @@ class Plans(NamedTuple):
 
 
 def allocate_plans(stops: int, limits: Array, neighbourhoods: Neighbourhoods) -> Plans:
-    """Allocates room for the worst case, in which every stop has a route of its own."""
+    """Allocates room for the worst case, in which every stop has a route of its own.
+
+    Args:
+        stops: The most that one plan must hold.
+        limits: The fields of `RouteLimits`, in a row for each group.
+        neighbourhoods: Those of a large day, or empty ones.
+    """
     groups = len(limits)
     return Plans(
         legs=np.empty((groups, 2 * stops + 1), LEG),
@@ -154,7 +160,7 @@ def allocate_plans(stops: int, limits: Array, neighbourhoods: Neighbourhoods) ->
 
 @pasted_kernel
 def plan_of(plans: Plans, group: int) -> RoutePlan:
-    """The routes of one group."""
+    """The routes of one `group`: a home slot, or the lockers."""
     row = np.uint64(group)
     return RoutePlan(
         plans.legs[row],
@@ -170,24 +176,29 @@ def plan_of(plans: Plans, group: int) -> RoutePlan:
 
 @kernel
 def is_large(plan: RoutePlan) -> bool:
-    """Whether it is the plan of a large day."""
+    """Whether a plan is that of a large day."""
     return len(plan.ends) > 0
 
 
 @kernel
 def clear(plan: RoutePlan) -> None:
-    """Leaves one empty route."""
+    """Empties a plan, but for its one empty route."""
     for number in plan.open_legs[: plan.size.open_legs]:
         _forget_ends(plan, plan.legs[number])
-    plan.size.legs = plan.size.open_legs = plan.size.routes = plan.size.listed_with = 0
+    plan.size.legs = 0
+    plan.size.open_legs = 0
+    plan.size.routes = 0
+    plan.size.listed_with = 0
     _add_empty_route(plan)
 
 
 @kernel
 def insert(plan: RoutePlan, roads: Roads, visit: Visit, leg_number: int) -> bool:
-    """Adds a stop, by splitting a leg in two. Returns whether that made its route shorter.
+    """Adds a stop, by splitting the leg `leg_number` in two.
 
-    Measured times can make a detour a shortcut, and legs that did not fit may then fit again.
+    Returns:
+        Whether that made its route shorter. Measured times can make a detour a shortcut, and legs
+        that did not fit may then fit again.
     """
     leg = plan.legs[leg_number]
     route = plan.routes[leg.route]
@@ -195,7 +206,8 @@ def insert(plan: RoutePlan, roads: Roads, visit: Visit, leg_number: int) -> bool
     duration = visit.seconds + detour(plan, roads, visit.place, leg)
     route.span += span
     route.duration += duration
-    route.doors += visit.is_door
+    if visit.is_door:
+        route.doors += 1
     onward = _add_leg(plan, visit.place, leg.head, leg.route, leg_number)
     onward.seconds = roads.arriving[leg.head, visit.place]
     leg.seconds = roads.leaving[leg.tail, visit.place]
@@ -213,13 +225,13 @@ def insert(plan: RoutePlan, roads: Roads, visit: Visit, leg_number: int) -> bool
 
 @kernel
 def has_room_for_a_parcel(plan: RoutePlan, route: int, seconds: float) -> bool:
-    """Whether one more parcel, which takes this long, fits at a stop that the route has already."""
+    """Whether one more parcel, which takes `seconds`, fits at a stop that `route` has already."""
     return plan.routes[route].load < plan.limits.capacity and _has_time(plan, route, seconds)
 
 
 @kernel
 def add_parcel(plan: RoutePlan, route: int, seconds: float) -> None:
-    """Adds a parcel to a stop that the route has already."""
+    """Adds a parcel, which takes `seconds`, to a stop that `route` has already."""
     plan.routes[route].span += seconds
     plan.routes[route].duration += seconds
     _load_parcel(plan, route)
@@ -227,6 +239,7 @@ def add_parcel(plan: RoutePlan, route: int, seconds: float) -> None:
 
 @kernel
 def _is_out_of_time(plan: RoutePlan, roads: Roads, number: int) -> bool:
+    """Whether a route has too little time left to be searched for further stops."""
     if is_large(plan):
         route = plan.routes[number]
         spare = _SPARE_PART * route.span / route.load
@@ -248,6 +261,7 @@ def _note_ends(plan: RoutePlan, arriving: int, leaving: int) -> None:
 
 @kernel
 def _forget_ends(plan: RoutePlan, leg: Leg) -> None:
+    """Notes, on a large day, that the place where a leg starts has no open stop."""
     if is_large(plan):
         plan.ends[leg.tail].leaving = NO_LEG
 
@@ -261,6 +275,7 @@ def _has_time(plan: RoutePlan, number: int, seconds: float) -> bool:
 
 @kernel
 def _load_parcel(plan: RoutePlan, route: int) -> None:
+    """Counts a parcel onto a route, and closes the route if that fills its van."""
     plan.routes[route].load += 1
     if plan.routes[route].load == plan.limits.capacity:
         _close(plan, route)
@@ -295,14 +310,17 @@ def _added_span(plan: RoutePlan, roads: Roads, visit: Visit, leg: Leg) -> float:
 
 @kernel
 def detour(plan: RoutePlan, roads: Roads, place: int, leg: Leg) -> float:
-    """The driving that a stop adds to a leg."""
+    """The driving that a stop at `place` adds to a leg."""
     there, onward = _drives(plan, roads, place, leg)
     return there - leg.seconds + onward
 
 
 @kernel
 def better(plan: RoutePlan, roads: Roads, visit: Visit, number: int, best: Insertion) -> Insertion:
-    """This leg or the best so far. Ties go to the older route, then to lower-numbered places."""
+    """The better insertion: that into the leg with this `number`, if it fits, or the best so far.
+
+    Ties go to the older route, then to lower-numbered places.
+    """
     leg = plan.legs[np.uint64(number)]
     added = detour(plan, roads, visit.place, leg)
     if added > best.seconds or not fits(plan, roads, visit, leg):
@@ -333,6 +351,7 @@ def fits(plan: RoutePlan, roads: Roads, visit: Visit, leg: Leg) -> bool:
 
 @kernel
 def _close(plan: RoutePlan, route: int) -> None:
+    """Takes a route's legs off the list of open legs."""
     kept = 0
     for number in plan.open_legs[: plan.size.open_legs]:
         plan.open_legs[kept] = number
@@ -346,14 +365,18 @@ def _close(plan: RoutePlan, route: int) -> None:
 @kernel
 def _add_empty_route(plan: RoutePlan) -> None:
     route = plan.routes[plan.size.routes]
-    route.load = route.doors = 0
-    route.span = route.duration = 0.0
+    route.load = 0
+    route.doors = 0
+    route.span = 0.0
+    route.duration = 0.0
     plan.size.empty_leg = plan.size.legs
-    _add_leg(plan, DEPOT, DEPOT, plan.size.routes, plan.size.legs).seconds = 0.0
+    leg = _add_leg(plan, DEPOT, DEPOT, plan.size.routes, plan.size.legs)
+    leg.seconds = 0.0
 
 
 @kernel
 def _add_leg(plan: RoutePlan, tail: int, head: int, route: int, split_from: int) -> Leg:
+    """Appends an open leg, and returns it for the caller to set its `seconds`."""
     leg = plan.legs[plan.size.legs]
     leg.tail = tail
     leg.head = head

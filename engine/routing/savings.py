@@ -31,7 +31,22 @@ from engine.runtime.records import Records
 
 
 def clarke_wright(times: ArrayLike, demands: ArrayLike, capacity: float) -> list[list[int]]:
-    """Routes as lists of customer indices. Index 0 of `times` and `demands` is the depot."""
+    """Routes vans from one depot to some customers, by parallel Clarke–Wright savings.
+
+    Args:
+        times: The driving time or distance between each two places, as a square table [from, to].
+            Index 0 is the depot. It need not be symmetric.
+        demands: The load to bring to each place. The depot's entry, at index 0, is ignored.
+        capacity: The most that one van can carry, in the unit of the demands.
+
+    Returns:
+        A list for each route, with its customers' indices in the order of the visits. The depot,
+        where every route starts and ends, is left out.
+
+    Raises:
+        InputError: If the shapes do not match, a time is not finite, or a customer's demand is not
+            from 0 to the capacity.
+    """
     times = np.array(times, float, order="C")
     demands = np.asarray(demands, float)
     if demands.ndim != 1 or not len(demands) or times.shape != (len(demands), len(demands)):
@@ -72,7 +87,10 @@ def merge_routes(merging: Merging) -> None:
 
 @kernel
 def _rank(stops: Records[Stop], number: int) -> None:
-    """Stops form a binary tree by their numbers. Each names the highest saving at or below it."""
+    """Sets a stop's `leader`: the stop with the highest saving at or below it in a binary tree.
+
+    Stops form that tree by their numbers, so the first stop's leader has the highest saving of all.
+    """
     leader = number
     for child in range(2 * number + 1, min(2 * number + 3, len(stops))):
         rival = stops[child].leader
@@ -83,6 +101,7 @@ def _rank(stops: Records[Stop], number: int) -> None:
 
 @kernel
 def _rank_up_to_the_root(stops: Records[Stop], number: int) -> None:
+    """Renews the leaders of a stop and of all above it, after its saving has changed."""
     while number >= 0:
         _rank(stops, number)
         number = (number - 1) // 2

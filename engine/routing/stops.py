@@ -63,9 +63,11 @@ def linked_routes(stops: Records[Stop]) -> list[list[int]]:
 
 @kernel
 def start_route(stop: Stop, number: int, roads: Roads) -> None:
-    """Gives a stop a route of its own."""
-    stop.before = stop.after = NO_STOP
-    stop.from_depot = stop.as_head = roads.leaving[DEPOT, stop.place]
+    """Gives a stop, whose position among the stops is `number`, a route of its own."""
+    stop.before = NO_STOP
+    stop.after = NO_STOP
+    stop.from_depot = roads.leaving[DEPOT, stop.place]
+    stop.as_head = stop.from_depot
     stop.to_depot = roads.arriving[DEPOT, stop.place]
     stop.other_end = number
     stop.route_load = stop.load
@@ -80,12 +82,20 @@ def can_end(stop: Stop, roads: Roads) -> bool:
 
 @kernel
 def _can_start(stop: Stop, roads: Roads) -> bool:
+    """Whether this stop could follow another route."""
     return stop.before == NO_STOP or (roads.symmetric and stop.after == NO_STOP)
 
 
 @kernel
 def can_join(merging: Merging, tail: int, head: int, drive: float) -> bool:
-    """Whether one van can do the route that ends at `tail`, this drive, and the one from `head`."""
+    """Whether one van can do two routes, one after the other.
+
+    Args:
+        merging: The stops and the limits.
+        tail: The number of the stop that would end the first route.
+        head: The number of the stop that would start the second.
+        drive: The seconds from the one to the other.
+    """
     stops = merging.stops
     last = stops[tail]
     first = stops[head]
@@ -104,7 +114,10 @@ def can_join(merging: Merging, tail: int, head: int, drive: float) -> bool:
 
 @kernel
 def join(stops: Records[Stop], roads: Roads, tail: int) -> None:
-    """Links a stop's route to its partner's, and turns either round if need be."""
+    """Links the route of stop number `tail` to its partner's, and turns either round if need be.
+
+    `stops` are those of one group.
+    """
     last = stops[tail]
     head = last.partner
     first = stops[head]
@@ -122,14 +135,18 @@ def join(stops: Records[Stop], roads: Roads, tail: int) -> None:
     end = first.other_end
     stops[start].other_end = end
     stops[end].other_end = start
-    stops[start].route_load = stops[end].route_load = load
-    stops[start].route_span = stops[end].route_span = span
+    stops[start].route_load = load
+    stops[end].route_load = load
+    stops[start].route_span = span
+    stops[end].route_span = span
 
 
 @kernel
 def _reverse(stops: Records[Stop], first: int) -> None:
-    while first != NO_STOP:
-        stop = stops[first]
-        first = stop.after
+    """Turns round the route that starts with the stop `first`."""
+    number = first
+    while number != NO_STOP:
+        stop = stops[number]
+        number = stop.after
         stop.after = stop.before
-        stop.before = first
+        stop.before = number

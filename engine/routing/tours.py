@@ -50,7 +50,7 @@ class Tours(NamedTuple):
 
 @kernel
 def tours_of(stops: Records[Stop], room: Records[Node], roads: Roads, limits: RouteLimits) -> Tours:
-    """The routes of some linked stops, in the first nodes of `room`."""
+    """The routes of some linked `stops`, built in the first nodes of `room`."""
     tours = Tours(room, len(stops), roads, limits, 0.0)
     depot = len(stops)
     for number, stop in enumerate(stops):
@@ -65,7 +65,8 @@ def tours_of(stops: Records[Stop], room: Records[Node], roads: Roads, limits: Ro
                 put_after(tours, number, as_int(room[depot].before))
                 number = as_int(stops[number].after)
             depot += 1
-    seconds = load = 0.0
+    seconds = 0.0
+    load = 0.0
     for route in room[len(stops) : depot]:
         seconds += route.seconds
         load += route.load
@@ -74,7 +75,7 @@ def tours_of(stops: Records[Stop], room: Records[Node], roads: Roads, limits: Ro
 
 @kernel
 def link_stops(tours: Tours, stops: Records[Stop]) -> None:
-    """Links the stops as their nodes are."""
+    """Links the `stops` as their nodes are linked."""
     for number, stop in enumerate(stops):
         node = tours.nodes[number]
         stop.before = node.before if node.before < tours.stops else NO_STOP
@@ -83,7 +84,7 @@ def link_stops(tours: Tours, stops: Records[Stop]) -> None:
 
 @kernel
 def take_out(tours: Tours, number: int) -> None:
-    """Takes a stop off its route."""
+    """Takes the stop with this `number` off its route."""
     node = tours.nodes[number]
     before = tours.nodes[node.before]
     after = tours.nodes[node.after]
@@ -99,7 +100,7 @@ def take_out(tours: Tours, number: int) -> None:
 
 @kernel
 def put_after(tours: Tours, number: int, previous: int) -> None:
-    """Puts a stop that is on no route after another node."""
+    """Puts the stop with this `number`, which is on no route, after the node `previous`."""
     node = tours.nodes[number]
     before = tours.nodes[previous]
     after = tours.nodes[before.after]
@@ -111,12 +112,13 @@ def put_after(tours: Tours, number: int, previous: int) -> None:
     node.after = before.after
     node.onward = tours.roads.leaving[node.place, after.place]
     before.onward = tours.roads.arriving[node.place, before.place]
-    before.after = after.before = number
+    before.after = number
+    after.before = number
 
 
 @kernel
 def best_gap(tours: Tours, number: int) -> int:
-    """The node after which a stop fits best, or `NO_STOP`.
+    """The node after which the stop with this `number` fits best, or `NO_STOP`.
 
     Besides the extra driving, it counts the room that the van would lose. So a slow stop goes to a
     van that is nearly full of parcels, and a heavy one to a van that is nearly out of time.
@@ -176,13 +178,19 @@ def span_of(tours: Tours, depot: Node) -> float:
 
 @kernel
 def _start_ring(depot: Node, number: int) -> None:
+    """Makes a node the depot of an empty route."""
     depot.place = DEPOT
-    depot.before = depot.after = depot.route = number
-    depot.onward = depot.load = depot.seconds = 0.0
+    depot.before = number
+    depot.after = number
+    depot.route = number
+    depot.onward = 0.0
+    depot.load = 0.0
+    depot.seconds = 0.0
 
 
 @kernel
 def _detour(tours: Tours, node: Node, before: Node) -> float:
+    """The driving that a stop adds, if it is put after the node `before`."""
     arriving = tours.roads.arriving[node.place, before.place]
     leaving = tours.roads.leaving[node.place, tours.nodes[before.after].place]
     return arriving - before.onward + leaving
@@ -196,6 +204,7 @@ def _spare_seconds(tours: Tours, depot: Node) -> float:
 
 @kernel
 def _is_in_time(tours: Tours, node: Node, before: Node, added: float) -> bool:
+    """Whether a route still fits its window and shift with a stop after the node `before`."""
     depot = tours.nodes[before.route]
     duration = depot.seconds + node.seconds + added
     outward = depot.onward
