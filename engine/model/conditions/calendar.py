@@ -25,7 +25,7 @@ class Dates(NamedTuple):
 
     @classmethod
     def of(cls, days: Array) -> "Dates":
-        """The weekdays and months of NumPy's dates."""
+        """The weekdays and months of `days`, which are NumPy's dates."""
         weekdays = (days.astype("datetime64[D]").astype(int) + _FIRST_WEEKDAY) % len(WEEKDAYS)
         return cls(weekdays, days.astype("datetime64[M]").astype(int) % len(MONTHS))
 
@@ -36,14 +36,26 @@ class Dates(NamedTuple):
 
 
 def simulated_dates(demand: Demand, episodes: range, warm_up: int, year: int, run: int) -> Dates:
-    """The dates of the warm-up and the episodes, in a year of `year` days and runs of `run`."""
+    """The dates of some simulated days, those of the warm-up first.
+
+    Args:
+        demand: Gives the weekdays on which customers book, and the period of the year.
+        episodes: The numbers of the days.
+        warm_up: How many days come before the first episode.
+        year: How many simulated days stand for a year.
+        run: How many days follow one another in a run.
+    """
     cycle, day = np.divmod(np.array(episodes), year)
     whole_runs = year // run
-    order = np.argsort(np.argsort((np.arange(whole_runs) * _GOLDEN - 1e-9) % 1))
-    positions = np.append(order, whole_runs)[day // run] * run + day % run
-    positions = np.append(positions[0] + np.arange(-warm_up, 0), positions)
+    scattered = (np.arange(whole_runs) * _GOLDEN - 1e-9) % 1
+    ranks = np.argsort(np.argsort(scattered))
+    run_starts = np.append(ranks, whole_runs) * run  # the days of a broken run come last
+    positions = run_starts[day // run] + day % run
+    warm_up_positions = positions[0] + np.arange(-warm_up, 0)
+    positions = np.append(warm_up_positions, positions)
     cycle = np.append(np.full(warm_up, cycle[0]), cycle)
     booking_days = np.flatnonzero(demand.weekday_factors)
+    # Each day is in the month that holds its middle.
     months = (2 * (positions % year) + 1) * len(MONTHS) // (2 * year)
     if demand.period != YEAR:
         months[:] = MONTHS.index(demand.period)
@@ -51,6 +63,6 @@ def simulated_dates(demand: Demand, episodes: range, warm_up: int, year: int, ru
 
 
 def booking_days_between(demand: Demand, first: np.datetime64, last: np.datetime64) -> Array:
-    """The real dates on which customers book, both ends included."""
+    """The real dates from `first` to `last`, both included, on which customers book."""
     days = np.arange(first, last + np.timedelta64(1, "D"), dtype="datetime64[D]")
     return days[Dates.of(days).factors(demand) > 0]

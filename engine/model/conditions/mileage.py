@@ -17,18 +17,19 @@ class Mileage(NamedTuple):
     positions: Array  # [place, axis], on the unit sphere
     #: [from, to]. Empty where the network has none, so that one compiled type serves both.
     km: Array
-    detour: float
+    detour: float  # kilometres by road for each one in a straight line
 
 
 def mileage_of(network: Network) -> Mileage:
     """A network's own kilometres, or else its positions and the usual detour."""
-    km = np.require(np.empty((0, 0)) if network.km is None else network.km, np.float32, ["C", "W"])
+    km = np.empty((0, 0)) if network.km is None else network.km
+    km = np.require(km, np.float32, ["C", "W"])
     return Mileage(np.column_stack(on_unit_sphere(network.points)), km, USUAL_DETOUR)
 
 
 @kernel
 def road_km(mileage: Mileage, start: int, end: int) -> float:
-    """The kilometres by road between two places."""
+    """The kilometres by road from the place `start` to the place `end`."""
     if mileage.km.size:
         return float(mileage.km[start, end])
     chord = 0.0
@@ -38,7 +39,10 @@ def road_km(mileage: Mileage, start: int, end: int) -> float:
 
 
 def pickup_km(mileage: Mileage, steps: Array) -> Array:
-    """The kilometres there and back, for each step that chose a locker."""
+    """The kilometres to the locker and back for each of the `steps`.
+
+    The figure of a step that chose no locker means nothing.
+    """
     if not mileage.km.size:
         return 2 * mileage.detour * steps["km"]
     homes = 1 + steps["home"]

@@ -16,7 +16,7 @@ class Shift(NamedTuple):
     #: Added to the appeal of every home slot, and to that of a locker.
     home: float = 0.0
     locker: float = 0.0
-    #: In place of the scenario's.
+    #: The nests' real similarity, or None for the scenario's.
     similarity: float | None = None
     #: Whether the further customers all opt out today, so that the day fills at its usual pace.
     keeps_parcels: bool = False
@@ -26,7 +26,10 @@ AS_ASSUMED = Shift()
 
 
 def shifted(scenario: Scenario, shift: Shift) -> Scenario:
-    """The scenario of someone who knew. Its values may lie beyond the settings' own ranges."""
+    """The scenario as someone who knew of the shift would write it.
+
+    Its values may lie beyond the settings' own ranges.
+    """
     if shift == AS_ASSUMED:
         return scenario
     choice = scenario.choice

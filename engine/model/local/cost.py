@@ -45,6 +45,7 @@ def local_cost(day: Day, summary: Summary, option: Option, fixed: float) -> floa
 
 @kernel
 def _home_cost(day: Day, option: Option, fixed: float, left: float) -> float:
+    """A home slot's own terms, weighted. `left` is the share of the day's customers yet to come."""
     world = day.world
     costing = day.costing
     per_second = costing.tariff.home.second
@@ -57,6 +58,7 @@ def _home_cost(day: Day, option: Option, fixed: float, left: float) -> float:
 
 @kernel
 def _new_locker_cost(day: Day, option: Option, fixed: float, left: float) -> float:
+    """The weighted terms of a locker that has no parcel today. `left` is as for `_home_cost`."""
     world = day.world
     costing = day.costing
     state = day.state
@@ -84,7 +86,10 @@ def _new_locker_cost(day: Day, option: Option, fixed: float, left: float) -> flo
 
 @kernel
 def _compartment_cost(day: Day, option: Option, fixed: float, to_come: float) -> float:
-    """A customer who finds it full needs a share of another stop, in a locker of this size."""
+    """The weighted terms for taking a compartment of a locker that can fill.
+
+    A customer who finds it full needs a share of another stop, in a locker of this size.
+    """
     world = day.world
     locker = day.state.lockers[option.locker]
     site = world.reach.sites[option.locker]
@@ -93,7 +98,8 @@ def _compartment_cost(day: Day, option: Option, fixed: float, to_come: float) ->
     today = _chance_wanted(site.pull * to_come, locker.room[SMALL])
     tomorrow = stays * _chance_wanted(site.pull * world.horizon, room_tomorrow)
     worth = day.costing.tariff.locker.stop / math.sqrt(site.compartments)
-    opening = fixed * (option.load == 0) / site.compartments
+    is_new = option.load == 0
+    opening = fixed * is_new / site.compartments  # a product, to spare a branch
     freed = locker.left_over - locker.staying
     terms = (worth * today, worth * tomorrow, opening * locker.left_over, opening * freed)
     return weighted_sum(day.costing.local_weights.compartment, terms)
@@ -101,10 +107,11 @@ def _compartment_cost(day: Day, option: Option, fixed: float, to_come: float) ->
 
 @kernel
 def _chance_wanted(demand: float, room: float) -> float:
-    """That the last free compartment is taken: a half where demand meets the room."""
+    """The chance that the last free compartment is taken: a half where demand meets the room."""
     return demand**2 / (demand**2 + room**2)
 
 
 @kernel
 def _money(day: Day) -> float:
+    """The amount of money that is worth `UTILITIES` to a customer."""
     return UTILITIES / -day.world.market.price_sensitivity

@@ -14,11 +14,13 @@ from engine.runtime.jit import Array, kernel
 # A row of `State.cover`: a sum, then the attraction of each locker shown beside the nearest.
 TOTAL = 0
 WEAKEST = 1
+#: After each run of this many homes, a sampled home stands for one more.
+_THINNING = 8
 
 
 @kernel
 def update_cover(world: World, state: State, locker: int) -> None:
-    """Updates the homes' cover after a booking.
+    """Updates the homes' cover after a booking to the locker with the number `locker`.
 
     A locker covers its homes from its first parcel until it is full.
     """
@@ -47,9 +49,15 @@ def recount_all_cover(world: World, state: State) -> None:
 
 @kernel
 def uncovered_share(world: World, state: State, number: int, rival: float) -> float:
-    """The share of all customers that would turn to lockers if this one were active too.
+    """The share of all customers that would turn to lockers if one more were active.
 
-    It is remembered until the cover of one of its homes changes.
+    It is remembered until the cover of one of the locker's homes changes.
+
+    Args:
+        world: Gives the homes that reach the locker.
+        state: Gives their cover.
+        number: The locker's, from 0.
+        rival: The attraction of everything but lockers.
     """
     locker = state.lockers[number]
     if locker.uncovered == UNKNOWN:
@@ -59,13 +67,16 @@ def uncovered_share(world: World, state: State, number: int, rival: float) -> fl
 
 @kernel
 def _count_uncovered(world: World, state: State, site: Site, rival: float) -> float:
-    """The nearest homes matter most and all count. Further out, one home stands for ever more."""
+    """Works out `uncovered_share` from a sample of the locker's homes.
+
+    The nearest homes matter most and all count. Further out, one home stands for ever more.
+    """
     neighbours = world.reach.neighbours[site.neighbours_from : site.neighbours_to]
     share = 0.0
     position = 0
     while position < len(neighbours):
         neighbour = neighbours[position]
-        stands_for = min(1 + position // 8, len(neighbours) - position)
+        stands_for = min(1 + position // _THINNING, len(neighbours) - position)
         cover = state.cover[neighbour.home]
         added = max(0.0, neighbour.attraction - cover[WEAKEST])
         before = rival + cover[TOTAL]
@@ -86,7 +97,10 @@ def _recount_cover(world: World, state: State, home: int) -> None:
 
 @kernel
 def _add_to_cover(cover: Array, attraction: float) -> None:
-    """A better locker takes the place of the weakest. The places are kept in rising order."""
+    """Puts a locker into a home's cover, in place of the weakest, if it is better than that.
+
+    The places are kept in rising order.
+    """
     if attraction <= cover[WEAKEST]:
         return
     cover[TOTAL] += attraction - cover[WEAKEST]

@@ -56,8 +56,9 @@ class LocalWeights(NamedTuple):
 
 
 def by_kind(weights: Iterable[float]) -> LocalWeights:
-    """Groups weights that come in the order of `STARTING_WEIGHTS`."""
+    """Groups `weights`, which come in the order of `STARTING_WEIGHTS`, by their kind of term."""
     kinds: dict[str, tuple[float, ...]] = defaultdict(tuple)
     for term, weight in zip(STARTING_WEIGHTS, weights, strict=True):
-        kinds[term.partition(":")[0].replace(" ", "_")] += (float(weight),)
+        kind, _, _ = term.partition(":")
+        kinds[kind.replace(" ", "_")] += (float(weight),)
     return LocalWeights(**kinds)

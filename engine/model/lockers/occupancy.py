@@ -33,29 +33,46 @@ class Shelves(NamedTuple):
     """The uncollected parcels of all lockers."""
 
     parcels: Records[Parcel]
-    size: Array  # one number
+    size: Array  # one number: how many of `parcels` are in use
 
 
 def staying_chances(pickup_chances: list[float]) -> Array:
-    """The chance that a parcel which is there today is there tomorrow, by its age in days."""
+    """The chance that a parcel which is there today is there tomorrow, by its age in days.
+
+    `pickup_chances` are those of being collected after 0, 1, 2 and more days.
+    """
     still_there = np.append(np.cumsum(pickup_chances[::-1])[::-1], 0)
     return still_there[1:] / still_there[:-1]
 
 
 def fitting_compartments(mixes: Array, compartments: Array) -> Array:
-    """The compartments that fit a parcel, as [locker, size]. Without a mix, all do."""
+    """How many compartments fit a parcel, as [locker, size].
+
+    Args:
+        mixes: The compartments of each size, as [locker, size]. In a locker with a row of zeros,
+            every compartment fits every parcel.
+        compartments: Each locker's total.
+    """
     or_larger = mixes[:, ::-1].cumsum(axis=1)[:, ::-1]
     return np.where(mixes.any(axis=1, keepdims=True), or_larger, compartments[:, None])
 
 
 def allocate_shelves(arrivals: int, staying: Array) -> Shelves:
-    """Allocates room for the worst case, in which every parcel stays as long as any can."""
+    """Allocates room for the worst case, in which every parcel stays as long as any can.
+
+    Args:
+        arrivals: The most customers on one day.
+        staying: The result of `staying_chances`, which has an entry for each age.
+    """
     return Shelves(np.empty(arrivals * len(staying), PARCEL), np.zeros(1, np.int64))
 
 
 @kernel
 def smallest_free(room: Array, size: int) -> int:
-    """The size of the compartment that a parcel takes. `room` is a locker's, and has one."""
+    """The size of the smallest free compartment that a parcel of this `size` fits.
+
+    `room` is that of a locker which has such a compartment.
+    """
     for compartment in range(size, LARGE):
         if room[compartment] > room[compartment + 1]:
             return compartment
@@ -64,7 +81,7 @@ def smallest_free(room: Array, size: int) -> int:
 
 @kernel
 def vacate(room: Array, fitting: Array) -> None:
-    """Frees all of a locker's compartments.
+    """Frees all of a locker's compartments, by setting its `room` to its site's `fitting`.
 
     It must stay a kernel of its own. Beside a pasted kernel, numba drops such writes as dead code.
     """
@@ -74,14 +91,27 @@ def vacate(room: Array, fitting: Array) -> None:
 
 @kernel
 def occupy(room: Array, compartment: int, parcels: int) -> None:
-    """Counts parcels into compartments of one size, which smaller parcels then cannot have."""
+    """Counts parcels into compartments of one size, which smaller parcels then cannot have.
+
+    Args:
+        room: A locker's free compartments that fit each size of parcel.
+        compartment: The size of the compartments that are taken.
+        parcels: How many are taken.
+    """
     for size in range(len(room)):
-        room[size] -= parcels * (size <= compartment)
+        room[size] -= parcels * (size <= compartment)  # a product, to spare a branch
 
 
 @kernel
 def shelve(shelves: Shelves, locker: int, delay: int, compartment: int) -> None:
-    """Keeps a parcel for the days to come."""
+    """Keeps a parcel for the days to come.
+
+    Args:
+        shelves: The uncollected parcels.
+        locker: The number of its locker.
+        delay: The days until it is collected.
+        compartment: The size of the compartment that it takes.
+    """
     parcel: Parcel = shelves.parcels[shelves.size[0]]
     parcel.locker = locker
     parcel.age = 0
@@ -92,7 +122,10 @@ def shelve(shelves: Shelves, locker: int, delay: int, compartment: int) -> None:
 
 @kernel
 def pass_the_night(shelves: Shelves, lockers: Records[Locker], staying: Array) -> None:
-    """Drops the parcels that were collected, and counts the others into their emptied lockers."""
+    """Drops the parcels that were collected, and counts the others into the emptied `lockers`.
+
+    `staying` is the result of `staying_chances`.
+    """
     kept = 0
     for number in range(shelves.size[0]):
         parcel = shelves.parcels[number]

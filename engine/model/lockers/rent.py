@@ -12,10 +12,15 @@ from engine.scenario import Scenario
 
 
 def locker_rents(scenario: Scenario, network: Network) -> Array:
-    """Each locker's rent for a day: its own, or else the scenario's."""
+    """Each locker's rent for a day: its own or else the scenario's, plus that of its compartments.
+
+    Raises:
+        InputError: If compartments cost rent, and some locker has no size.
+    """
     lockers = scenario.lockers
     sizes = compartments_of(scenario, network)
-    if lockers.compartment_rent and (unsized := (sizes == NO_LIMIT).sum()):
+    unsized = (sizes == NO_LIMIT).sum()
+    if lockers.compartment_rent and unsized:
         raise InputError(
             Key("lockers.compartment_rent"),
             f" needs a size for every locker, and {unsized:,} have none. Set ",

@@ -48,7 +48,7 @@ def run_days(scenario: Scenario, network: Network, purpose: Purpose = Purpose.EV
 def dates_of(
     scenario: Scenario, network: Network, purpose: Purpose, episodes: range, warm_up: int = 0
 ) -> Dates:
-    """The weekday and month of some simulated days, after those of their warm-up."""
+    """The weekday and month of each of the `episodes`, after those of `warm_up` earlier days."""
     year = scenario.episodes if purpose is Purpose.EVALUATION else TRAINING_YEAR
     run = run_days(scenario, network, purpose)
     return simulated_dates(scenario.demand, episodes, warm_up, year, run)
@@ -64,4 +64,5 @@ def warm_up_days(scenario: Scenario, network: Network, purpose: Purpose) -> int:
     chances = scenario.lockers.pickup_chances
     if purpose is Purpose.EVALUATION:
         return len(chances) + 1
-    return min(len(chances), math.ceil(2 * (1 + np.dot(range(len(chances)), chances))))
+    mean_stay = 1 + np.dot(range(len(chances)), chances)
+    return min(len(chances), math.ceil(2 * mean_stay))

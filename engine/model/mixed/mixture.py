@@ -40,7 +40,7 @@ class Mixture(NamedTuple):
 
 
 def build_mixture(scenario: Scenario) -> Mixture:
-    """The scenario's customers."""
+    """The tastes of the scenario's segments."""
     choice = scenario.choice
     nesting = 1 - scenario.choice.similarity
     appeals = np.resize([slot.appeal for slot in scenario.time_slots], MAX_SLOTS)
@@ -66,7 +66,7 @@ def is_locker(option: Option) -> bool:
 
 @kernel
 def appeal_of(option: Option, taste: Taste, distances: Array) -> float:
-    """The utility before the price, over λ."""
+    """An option's utility before the price, over λ. `distances` are the customer's, by rank."""
     if is_locker(option):
         return taste.locker + taste.appeal * option.appeal - taste.distance * distances[option.rank]
     return taste.slots[option.group]
@@ -74,7 +74,12 @@ def appeal_of(option: Option, taste: Taste, distances: Array) -> float:
 
 @kernel
 def nest_scale(pull: float, nesting: float) -> float:
-    """What turns an option's pull into its attraction, given the pull of its whole nest."""
+    """What turns an option's pull into its attraction.
+
+    Args:
+        pull: The sum of the pulls in the option's nest.
+        nesting: λ, above 0 and at most 1.
+    """
     return max(pull, 1e-300) ** (nesting - 1) if nesting < 1 else 1.0
 
 
@@ -82,12 +87,22 @@ def nest_scale(pull: float, nesting: float) -> float:
 def weigh_for_segment(
     mixture: Mixture, segment: int, distances: Array, options: Records[Option], menu: Indices
 ) -> None:
-    """Sets each shown option's `weight`, for the segment that this customer belongs to."""
+    """Sets each shown option's `weight`, for the segment that this customer belongs to.
+
+    Args:
+        mixture: The tastes of all segments.
+        segment: The number of the customer's.
+        distances: To each of the customer's lockers, by rank.
+        options: The customer's options, with prices.
+        menu: The numbers of the options that are shown.
+    """
     taste = mixture.tastes[segment]
-    at_home = at_lockers = 0.0
+    at_home = 0.0
+    at_lockers = 0.0
     for number in menu:
         option = options[number]
         option.weight = math.exp(appeal_of(option, taste, distances) + taste.price * option.price)
+        # Products, to spare a branch.
         at_lockers += option.weight * is_locker(option)
         at_home += option.weight * (not is_locker(option))
     home_scale = nest_scale(at_home, mixture.nesting)

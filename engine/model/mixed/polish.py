@@ -9,11 +9,15 @@ from engine.model.mixed.pricing import MOST_ROUNDS, Workspace, pull_of, refine_p
 from engine.model.price_table import PriceTable
 from engine.model.pricing import post_row
 from engine.model.records import Option
-from engine.model.world import Market, revenue_of
+from engine.model.world import Market, margin_of, revenue_of
 from engine.runtime.jit import kernel, separate_kernel
 from engine.runtime.records import Indices, Records
 
 NO_ROW = -1
+#: A gain of less than this part of the margin may be mere rounding.
+_LEAST_GAIN = 1e-9
+#: An option with this share of its nest's pull is too large to be subtracted from it.
+_NEARLY_ALL = 0.999
 
 
 @separate_kernel
@@ -25,11 +29,23 @@ def polish_prices(
     menu: Indices,
     margin: float,
 ) -> float:
-    """Tries other peaks after `refine_prices` gave `margin`, and returns the final margin."""
+    """Looks for a higher peak of the margin, by moving one price at a time.
+
+    Args:
+        workspace: As `refine_prices` left it for this menu.
+        market: What orders earn, and what an opt-out costs.
+        prices: The prices that each class of option may have.
+        options: The customer's options, whose prices may change.
+        menu: The numbers of the options that are shown.
+        margin: What `refine_prices` returned.
+
+    Returns:
+        The menu's expected margin at the final prices.
+    """
     for _ in range(MOST_ROUNDS):
         best = 0
         best_row = NO_ROW
-        highest = margin + 1e-9 * abs(margin)
+        highest = margin + _LEAST_GAIN * abs(margin)
         for number in menu:
             for row in _other_rows(prices, options[number]):
                 if row != NO_ROW:
@@ -48,6 +64,10 @@ def polish_prices(
 
 @kernel
 def _other_rows(prices: PriceTable, option: Option) -> tuple[Any, ...]:
+    """The rows to try for an option: its band's first, one down, one up, and its band's last.
+
+    `NO_ROW` stands for one that is outside the band, is its own, or is listed already.
+    """
     band = prices.bands[option.price_class]
     now = np.int64(option.row)
     first = band.first
@@ -76,11 +96,11 @@ def _margin_with(
     margin = revenue_of(market, option) + prices.rows[row].price - option.cost
     for segment, taste in enumerate(workspace.tastes):
         pull, earned = _rest_of_nest(workspace, market, options, menu, number, segment)
-        own = pull_of(workspace, row, number, segment)
-        scale = nest_scale(pull + own, workspace.nesting)
+        own_pull = pull_of(workspace, row, number, segment)
+        scale = nest_scale(pull + own_pull, workspace.nesting)
         other = workspace.nests[1 - int(is_locker(option)), segment]
-        earned = scale * (earned + own * margin) + other.scale * other.earned
-        total = 1 + scale * (pull + own) + other.scale * other.pull
+        earned = scale * (earned + own_pull * margin) + other.scale * other.earned
+        total = 1 + scale * (pull + own_pull) + other.scale * other.pull
         expected += taste.share * (earned - market.optout_penalty) / total
     return expected
 
@@ -94,20 +114,22 @@ def _rest_of_nest(
     number: int,
     segment: int,
 ) -> tuple[float, float]:
-    """Its pull and earnings. Beside an option that is nearly all of it, subtracting would fail."""
+    """The pull and the earnings of an option's nest without that option.
+
+    It subtracts the option's own, unless that is nearly all of the nest and rounding would swamp
+    the rest.
+    """
     option = options[number]
     nest = workspace.nests[int(is_locker(option)), segment]
-    own = pull_of(workspace, option.row, number, segment)
-    if own < 0.999 * nest.pull:
-        return nest.pull - own, nest.earned - own * (
-            revenue_of(market, option) + option.price - option.cost
-        )
-    pull = earned = 0.0
-    for other in menu:
-        if other != number and is_locker(options[other]) == is_locker(option):
-            own = pull_of(workspace, options[other].row, other, segment)
-            pull += own
-            earned += own * (
-                revenue_of(market, options[other]) + options[other].price - options[other].cost
-            )
+    own_pull = pull_of(workspace, option.row, number, segment)
+    if own_pull < _NEARLY_ALL * nest.pull:
+        return nest.pull - own_pull, nest.earned - own_pull * margin_of(market, option)
+    pull = 0.0
+    earned = 0.0
+    for other_number in menu:
+        other = options[other_number]
+        if other_number != number and is_locker(other) == is_locker(option):
+            other_pull = pull_of(workspace, other.row, other_number, segment)
+            pull += other_pull
+            earned += other_pull * margin_of(market, other)
     return pull, earned

@@ -17,7 +17,7 @@ from engine.model.mixed.mixture import Mixture, Taste, appeal_of, is_locker, nes
 from engine.model.price_table import PriceTable, step_markup
 from engine.model.pricing import post, post_row
 from engine.model.records import Option
-from engine.model.world import Market, revenue_of
+from engine.model.world import Market, margin_of, revenue_of
 from engine.runtime.jit import Array, kernel, separate_kernel
 from engine.runtime.records import Float64, Indices, Record, Records, RecordTable, dtype_of
 
@@ -51,21 +51,24 @@ STEP_UP = dtype_of(StepUp)
 class Workspace(NamedTuple):
     """The tables and the working memory of this search."""
 
-    nesting: float
+    nesting: float  # λ
     tastes: Records[Taste]
     step_up: Records[StepUp]  # [segment]
     by_price: Array  # [row of the price table, segment]: the factor on a pull
     pulls: Array  # [option, segment], before the price
     nests: RecordTable[Nest]  # [home or lockers, segment]
-    last_rows: Array  # [option]: its price before the current round
+    last_rows: Array  # [option]: the row of its price before the current round
 
 
 def new_workspace(mixture: Mixture, prices: PriceTable, options: int) -> Workspace:
-    """Allocates the search's tables, for menus from this many options."""
-    sensitivities = mixture.tastes["price"][: None if mixture.is_used else 0]
+    """Allocates the search's tables, for a customer with up to this many `options`."""
+    sensitivities = mixture.tastes["price"] if mixture.is_used else np.empty(0)
     step = prices.step or 1.0
     count = len(sensitivities)
-    step_up = [(-math.expm1(each * step), step_markup(step, each)) for each in sensitivities]
+    step_up = [
+        (-math.expm1(sensitivity * step), step_markup(step, sensitivity))
+        for sensitivity in sensitivities
+    ]
     return Workspace(
         mixture.nesting,
         mixture.tastes,
@@ -79,7 +82,10 @@ def new_workspace(mixture: Mixture, prices: PriceTable, options: int) -> Workspa
 
 @separate_kernel
 def note_pulls(workspace: Workspace, options: Records[Option], distances: Array) -> None:
-    """Notes how much each segment likes each option, before its price."""
+    """Notes how much each segment likes each of the `options`, before its price.
+
+    `distances` are those to the customer's lockers, by rank.
+    """
     for number, option in enumerate(options):
         for segment, taste in enumerate(workspace.tastes):
             workspace.pulls[number, segment] = math.exp(appeal_of(option, taste, distances))
@@ -93,7 +99,10 @@ def refine_prices(
     options: Records[Option],
     menu: Indices,
 ) -> float:
-    """Improves the posted prices of a menu, and returns its expected margin."""
+    """Improves the posted prices of a menu, and returns its expected margin.
+
+    `menu` holds the numbers of those `options` that are shown.
+    """
     best = _assess(workspace, market, options, menu)
     for _ in range(MOST_ROUNDS):
         if not _move_prices(workspace, market, prices, options, menu):
@@ -111,22 +120,22 @@ def refine_prices(
 def contribution(
     workspace: Workspace, market: Market, prices: PriceTable, option: Option, number: int
 ) -> float:
-    """What an option would add, at its best price, to the menu that was priced last."""
+    """What an option would add to the margin of the menu that was priced last.
+
+    The option is given its best price. `number` is its position among the customer's options.
+    """
     post(prices, option, _ideal_price(workspace, market, option, number))
     added = 0.0
-    margin = revenue_of(market, option) + option.price - option.cost
+    margin = margin_of(market, option)
     for segment, nest in enumerate(workspace.nests[int(is_locker(option))]):
-        added += (
-            nest.chance_per_pull
-            * pull_of(workspace, option.row, number, segment)
-            * (margin - nest.hurdle)
-        )
+        chance = nest.chance_per_pull * pull_of(workspace, option.row, number, segment)
+        added += chance * (margin - nest.hurdle)
     return added
 
 
 @kernel
 def pull_of(workspace: Workspace, row: int, number: int, segment: int) -> float:
-    """How much a segment likes an option at the price of this row."""
+    """How much a `segment` likes the option with this `number`, at the price in this `row`."""
     return workspace.pulls[number, segment] * workspace.by_price[row, segment]
 
 
@@ -137,13 +146,16 @@ def _assess(workspace: Workspace, market: Market, options: Records[Option], menu
     for segment, taste in enumerate(workspace.tastes):
         homes = workspace.nests[0, segment]
         lockers = workspace.nests[1, segment]
-        homes.pull = homes.earned = lockers.pull = lockers.earned = 0.0
+        homes.pull = 0.0
+        homes.earned = 0.0
+        lockers.pull = 0.0
+        lockers.earned = 0.0
         for number in menu:
             option = options[number]
             nest = workspace.nests[int(is_locker(option)), segment]
             pull = pull_of(workspace, option.row, number, segment)
             nest.pull += pull
-            nest.earned += pull * (revenue_of(market, option) + option.price - option.cost)
+            nest.earned += pull * margin_of(market, option)
         margin = _settle_nests(
             homes, lockers, workspace.nesting, taste.share, market.optout_penalty
         )
@@ -155,6 +167,7 @@ def _assess(workspace: Workspace, market: Market, options: Records[Option], menu
 def _settle_nests(
     homes: Nest, lockers: Nest, nesting: float, share: float, penalty: float
 ) -> float:
+    """Completes one segment's two nests from their pulls and earnings, and returns its margin."""
     home_scale = nest_scale(homes.pull, nesting)
     locker_scale = nest_scale(lockers.pull, nesting)
     total = 1 + home_scale * homes.pull + locker_scale * lockers.pull
@@ -168,13 +181,17 @@ def _settle_nests(
 
 @kernel
 def _ideal_price(workspace: Workspace, market: Market, option: Option, number: int) -> float:
-    """Each segment counts by the orders that a step up would lose."""
-    wanted = lost = 0.0
+    """The price at which one more step up would stop paying.
+
+    Each segment counts by the orders that a step up would lose.
+    """
+    wanted = 0.0
+    lost = 0.0
     for segment, nest in enumerate(workspace.nests[int(is_locker(option))]):
-        own = nest.chance_per_pull * pull_of(workspace, option.row, number, segment) + 1e-300
+        chance = nest.chance_per_pull * pull_of(workspace, option.row, number, segment) + 1e-300
         step_up = workspace.step_up[segment]
-        wanted += own * step_up.loss * (step_up.markup + nest.hurdle)
-        lost += own * step_up.loss
+        wanted += chance * step_up.loss * (step_up.markup + nest.hurdle)
+        lost += chance * step_up.loss
     return wanted / lost + option.cost - revenue_of(market, option)
 
 
@@ -186,7 +203,7 @@ def _move_prices(
     options: Records[Option],
     menu: Indices,
 ) -> bool:
-    """Whether any price has changed."""
+    """Moves each shown option to its ideal price, and returns whether any price has changed."""
     has_moved = False
     for number in menu:
         option = options[number]
