@@ -28,5 +28,6 @@ def book(world: World, state: State, option: Option) -> None:
 
 @kernel
 def _forget_quotes(state: State) -> None:
+    """Makes each locker's next quote a full search, by dropping its remembered insertion."""
     for locker in state.lockers:
         locker.legs_seen = 0

@@ -19,7 +19,10 @@ LOCAL = CostEstimate.LOCAL.value
 
 @kernel
 def estimate_costs(day: Day, summary: Summary, options: Records[Option]) -> None:
-    """Sets each option's `opportunity` and `cost`."""
+    """Quotes the lockers among the `options`, and sets each option's estimates of its cost.
+
+    Those are `opportunity` and `cost`. The `score` starts as the cost.
+    """
     costing = day.costing
     for option in options[day.world.slots :]:
         quote_locker(day.world, day.state, option)
@@ -32,10 +35,13 @@ def estimate_costs(day: Day, summary: Summary, options: Records[Option]) -> None
             blend = driving + costing.eta * (option.opportunity - driving)
         elif costing.estimate == LOCAL:
             fixed = _fixed_cost(day, option, rates)
-            blend = option.opportunity = rates.parcel + local_cost(day, summary, option, fixed)
+            blend = rates.parcel + local_cost(day, summary, option, fixed)
+            option.opportunity = blend
         else:  # the two myopic estimates differ only in their tariff
-            blend = option.opportunity = marginal_cost(day, option)
-        option.cost = option.score = min(max(blend, costing.clip_min), costing.clip_max)
+            blend = marginal_cost(day, option)
+            option.opportunity = blend
+        option.cost = min(max(blend, costing.clip_min), costing.clip_max)
+        option.score = option.cost
 
 
 @kernel
@@ -48,7 +54,7 @@ def marginal_cost(day: Day, option: Option) -> float:
 
 @kernel
 def _value_differences(day: Day, summary: Summary, options: Records[Option]) -> None:
-    """Δ = V(after opting out) − V(after accepting).
+    """Sets each option's `opportunity` to Δ = V(after opting out) − V(after accepting).
 
     Lockers differ only in holding none, one or more parcels, and in driving, in which V is linear.
     """
@@ -64,20 +70,26 @@ def _value_differences(day: Day, summary: Summary, options: Records[Option]) -> 
     busy = state_value(weights, after_locker_order(summary, 2, 0.0), horizon)
     per_hour = state_value(weights, after_locker_order(summary, 2, 3600.0), horizon) - busy
     for option in options[slots:]:
-        value = unused if option.load == 0 else single if option.load == 1 else busy
+        if option.load == 0:
+            value = unused
+        elif option.load == 1:
+            value = single
+        else:
+            value = busy
         option.opportunity = if_opted_out - value - per_hour * (1 / 3600) * option.seconds
 
 
 @kernel
 def _fixed_cost(day: Day, option: Option, rates: Rates) -> float:
-    """The stop, and perhaps the route, that an option would add to the final bill.
+    """The cost of the stop, and perhaps the route, that an option would add to the final bill.
 
-    Settlement gathers a locker's parcels in one stop a van load, however the tentative plan had
-    to split them.
+    Settlement gathers a locker's parcels in one stop a van load, however the tentative plan had to
+    split them.
     """
     plan = plan_of(day.state.plans, option.plan)
     starts_route = option.leg != NO_LEG and plan.legs[option.leg].route == plan.size.routes
-    route = rates.route * starts_route
+    route = rates.route * starts_route  # products, to spare branches for every option
     if option.group != LOCKERS:
         return route + rates.stop
-    return route + rates.stop * (option.load % day.world.vans.stop_loads[option.locker] == 0)
+    needs_stop = option.load % day.world.vans.stop_loads[option.locker] == 0
+    return route + rates.stop * needs_stop

@@ -19,7 +19,7 @@ class Addresses(NamedTuple):
 
 
 class Customer(NamedTuple):
-    """One who has come to the checkout. The tables are their row of `Addresses`."""
+    """A customer who has come to the checkout. The tables are their row of `Addresses`."""
 
     #: The known place whose driving times are theirs.
     place: int
@@ -42,7 +42,7 @@ def known_homes(world: World) -> Addresses:
 
 @kernel
 def customer_at(addresses: Addresses, row: int, step: Step) -> Customer:
-    """The customer of a step, who lives at one of these addresses."""
+    """The customer of a step, who lives at this `row` of the addresses."""
     return Customer(
         as_int(1 + step.home),
         step.parcel_size,

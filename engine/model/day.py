@@ -25,8 +25,17 @@ class Day(NamedTuple):
 
 
 def begin(world: World, rule: Rule, state: State, recording: bool, counts_only: bool) -> Day:
-    """Tabulates a rule's prices, and gathers them with the world and the working memory."""
-    market = world.market._replace(optout_penalty=world.market.optout_penalty + rule.optout_price)
+    """Tabulates a rule's prices, and gathers them with the world and the working memory.
+
+    Args:
+        world: What is the same for every policy.
+        rule: The policy.
+        state: The working memory, from `allocate_state`.
+        recording: Whether to keep every option that was considered. It must be as for the state.
+        counts_only: Whether the tentative routes may be left out, if the rule never looks at them.
+    """
+    penalty = world.market.optout_penalty + rule.optout_price
+    market = world.market._replace(optout_penalty=penalty)
     prices = tabulate(
         rule.bands + rule.grids, market.price_sensitivity, world.truth.price_sensitivity
     )

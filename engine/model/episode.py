@@ -24,7 +24,7 @@ from engine.runtime.records import Records, RecordTable, dtype_of
 STEP = dtype_of(Step, align=True)
 
 
-#: It takes the arguments of `play_episodes`.
+#: A function that plays days in place of `play_episodes`, and takes the same arguments.
 Player = Callable[[Day, Array, Array, Array, Array], None]
 
 
@@ -55,12 +55,18 @@ def play(
     counts_only: bool = False,
     player: Player | None = None,
 ) -> Played:
-    """Simulates a batch of episodes. Recording keeps every option that the last one considered.
+    """Simulates a batch of episodes.
 
-    The first `warm_up` days only fill the lockers, and are neither settled nor returned.
-    `factors` are what policies know of each day: its expected size, against a mean day's.
-    With `counts_only`, the steps' summaries may lack all that is about the tentative routes.
-    A `player` plays the days in place of `play_episodes`.
+    Args:
+        world: What is the same for every policy.
+        rule: The policy.
+        customers: Fields of `STEP`, each as [day, arrival], from `draw_customers`.
+        warm_up: How many of the first days only fill the lockers. They are neither settled nor
+            returned.
+        recording: Whether the state keeps every option that the last episode considered.
+        factors: What policies know of each day: its expected size, against a mean day's.
+        counts_only: Whether the steps' summaries may lack all that is about the tentative routes.
+        player: Plays the days in place of `play_episodes`.
     """
     steps = np.zeros(customers["home"].shape, STEP)
     for field, values in customers.items():
@@ -68,9 +74,11 @@ def play(
     state = allocate_state(world, len(steps[0]), recording)
     horizons = np.full(len(steps), float(world.horizon)) * factors
     settlements = np.zeros((len(steps) - warm_up, GROUPS), SETTLEMENT)
-    left_over = np.zeros((len(settlements), len(state.lockers) * (warm_up > 0)), np.int32)
+    tracked_lockers = len(state.lockers) if warm_up > 0 else 0
+    left_over = np.zeros((len(settlements), tracked_lockers), np.int32)
     day = begin(world, rule, state, recording, counts_only)
-    (player or play_episodes)(day, steps, horizons, settlements, left_over)
+    play_days = player or play_episodes
+    play_days(day, steps, horizons, settlements, left_over)
     return Played(steps[warm_up:], settlements, state, left_over, world)
 
 
@@ -82,7 +90,16 @@ def play_episodes(
     settlements: RecordTable[Settlement],
     left_over: Array,
 ) -> None:
-    """Plays the days in their order. Those without a settlement are the warm-up."""
+    """Plays some days in their order. The first days, which have no settlement, are the warm-up.
+
+    Args:
+        day: The world, the policy and the working memory.
+        steps: The customers, as [day, arrival]. Each step receives what happened.
+        horizons: The arrivals that policies expect on each day.
+        settlements: Zeros as [episode, group], which receive the final routes' work.
+        left_over: Receives the parcels of earlier days, as [episode, locker]. It may have no
+            columns.
+    """
     warm_up = len(steps) - len(settlements)
     for episode in range(-warm_up, len(settlements)):
         start_day(day.world, day.state, horizons[warm_up + episode])
@@ -95,6 +112,7 @@ def play_episodes(
 
 @kernel
 def _take_bookings(day: Day, steps: Records[Step]) -> None:
+    """Serves one day's customers in turn, and notes the summary after each."""
     summary = Summary(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     for number, step in enumerate(steps):
         step.attraction = 1.0
@@ -106,6 +124,7 @@ def _take_bookings(day: Day, steps: Records[Step]) -> None:
 
 @kernel
 def _serve(day: Day, summary: Summary, step: Step) -> Summary:
+    """Serves one customer, and returns the summary after their choice."""
     customer = customer_at(known_homes(day.world), step.home, step)
     if not admit(day, summary, customer, step):
         return summary
@@ -115,6 +134,7 @@ def _serve(day: Day, summary: Summary, step: Step) -> Summary:
 
 @kernel
 def _look_ahead(day: Day, steps: Records[Step], number: int) -> None:
+    """Has the processor fetch what the next two customers will need. It is only for speed."""
     last = len(steps) - 1
     next_home = steps[min(number + 1, last)].home
     expect_lockers(day.world, steps[min(number + 2, last)].home)

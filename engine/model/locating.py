@@ -22,18 +22,20 @@ from engine.scenario import Scenario
 _SAME_PLACE_KM = 1e-5
 #: The part of a drive that is setting off and parking, and does not shrink with its length.
 _SETTING_OFF_KM = 0.3
-#: On the unit sphere.
+#: A position on the unit sphere.
 Point = tuple[float, float, float]
 
 
 class Locator(NamedTuple):
     """How customers judge a locker, and room for the lockers of one address."""
 
-    found: Addresses
+    found: Addresses  # one row, which `locate` fills
     judges_by_km: bool
     has_measured_times: bool
+    # The law that turns kilometres into seconds, where no times are measured.
     first_km_seconds: float
     exponent: float
+    # The terms of a locker's utility.
     locker_appeal: float
     distance_aversion: float
 
@@ -60,7 +62,11 @@ def new_locator(scenario: Scenario, network: Network, world: World) -> Locator:
 
 @brief_entry_point
 def locate(world: World, locator: Locator, latitude: float, longitude: float) -> int:
-    """Fills `locator.found` for an address, and returns the nearest known home."""
+    """Fills `locator.found` for an address, whose `latitude` and `longitude` are in degrees.
+
+    Returns:
+        The number of the nearest known home, from 0.
+    """
     ring = math.cos(math.radians(latitude))
     point = (
         ring * math.cos(math.radians(longitude)),
@@ -91,6 +97,7 @@ def _nearest_home(world: World, point: Point) -> int:
 
 @kernel
 def _copy_address(homes: Addresses, home: int, found: Addresses) -> None:
+    """Copies a known home's lockers into the one row of `found`."""
     for rank in range(found.candidates.shape[1]):
         found.candidates[0, rank] = homes.candidates[home, rank]
         found.by_catchment[0, rank] = homes.by_catchment[home, rank]
@@ -100,31 +107,35 @@ def _copy_address(homes: Addresses, home: int, found: Addresses) -> None:
 
 @kernel
 def _find_lockers(world: World, locator: Locator, point: Point, home: int) -> None:
-    """An insertion sort that keeps only the nearest. Equally near lockers go by catchment."""
+    """Lists an address's nearest lockers in `locator.found`, with their remoteness as distance.
+
+    It is an insertion sort that keeps only the nearest. Equally near lockers go by catchment.
+    """
     candidates = locator.found.candidates[0]
     remoteness = locator.found.distance[0]
     remoteness.fill(np.inf)
     sites = world.reach.sites
     for locker in range(len(sites)):
-        own = _remoteness(world, locator, point, home, world.first_locker + locker)
-        key = (own, -sites[locker].catchment)
+        how_far = _remoteness(world, locator, point, home, world.first_locker + locker)
+        key = (how_far, -sites[locker].catchment)
         rank = len(candidates)
-        while rank > 0 and key < (
-            remoteness[rank - 1],
-            -sites[candidates[rank - 1].locker].catchment,
-        ):
+        while rank > 0:
+            ahead = candidates[rank - 1].locker
+            goes_before = key < (remoteness[rank - 1], -sites[ahead].catchment)
+            if not goes_before:
+                break
             rank -= 1
         for later in range(len(candidates) - 1, rank, -1):
             candidates[later].locker = candidates[later - 1].locker
             remoteness[later] = remoteness[later - 1]
         if rank < len(candidates):
             candidates[rank].locker = locker
-            remoteness[rank] = own
+            remoteness[rank] = how_far
 
 
 @kernel
 def _remoteness(world: World, locator: Locator, point: Point, home: int, place: int) -> float:
-    """Seconds if customers judge by measured times, and otherwise kilometres."""
+    """How far a place is: in seconds if customers judge by measured times, and otherwise in km."""
     km = _km_to(world, point, place)
     if locator.judges_by_km or not locator.has_measured_times:
         return km
@@ -153,6 +164,7 @@ def _judge_lockers(world: World, locator: Locator, point: Point) -> None:
 
 @kernel
 def _rank_by_catchment(world: World, candidates: Records[Candidate], ranks: Indices) -> None:
+    """Fills `ranks` with the candidates' ranks, highest catchment first and then nearest."""
     sites = world.reach.sites
     for rank, candidate in enumerate(candidates):
         catchment = sites[candidate.locker].catchment
@@ -165,11 +177,13 @@ def _rank_by_catchment(world: World, candidates: Records[Candidate], ranks: Indi
 
 @kernel
 def _km_to(world: World, point: Point, place: int) -> float:
+    """The great-circle distance from a point to a known place."""
     chord = math.sqrt(_squared_chord(world, point, place))
     return 2 * EARTH_RADIUS_KM * math.asin(min(chord / 2, 1.0))
 
 
 @kernel
 def _squared_chord(world: World, point: Point, place: int) -> float:
+    """The squared straight line through the unit sphere, from a point to a known place."""
     other = world.mileage.positions[place]
     return (point[0] - other[0]) ** 2 + (point[1] - other[1]) ** 2 + (point[2] - other[2]) ** 2

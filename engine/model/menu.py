@@ -15,9 +15,16 @@ from engine.runtime.records import Indices, Records
 
 @kernel
 def make_offer(day: Day, options: Records[Option], order: Indices) -> int:
-    """Prices the menu, and returns how many of the options in `order` are on it.
+    """Picks and prices a customer's menu.
 
-    `order` lists the shown slots, the nearest locker, and then the rest of the pool by rank.
+    Args:
+        day: The world, the policy and the working memory.
+        options: The home slots and then the pool of lockers. The shown ones receive prices.
+        order: Receives numbers of options: the shown slots, the nearest locker, and then the rest
+            of the pool by rank.
+
+    Returns:
+        How many of the first options in `order` are on the menu.
     """
     design = day.world.design
     first_locker = day.world.slots
@@ -36,12 +43,16 @@ def make_offer(day: Day, options: Records[Option], order: Indices) -> int:
     if day.costing.needs.own_ranking:
         _score_by_contribution(day, options, order[:shown])
         _rank_lockers(options, others, False)
-    return _price_best_prefix(day, options, order[:shown], slots + 1 if design.prefixes else shown)
+    shortest = slots + 1 if design.prefixes else shown
+    return _price_best_prefix(day, options, order[:shown], shortest)
 
 
 @kernel
 def _price_best_prefix(day: Day, options: Records[Option], menu: Indices, shortest: int) -> int:
-    """The length at which the menu earns most (the choice among menus in Algorithm 1)."""
+    """Prices the menu at the length at which it earns most, and returns that length.
+
+    This is the choice among menus in Algorithm 1.
+    """
     best = len(menu)
     highest = -math.inf
     if shortest < len(menu):
@@ -58,6 +69,7 @@ def _price_best_prefix(day: Day, options: Records[Option], menu: Indices, shorte
 
 @kernel
 def _price(day: Day, options: Records[Option], menu: Indices) -> float:
+    """Posts the best prices on a menu, and returns its expected margin."""
     margin = set_prices(day.world.market, day.prices, options, menu, day.state.margin[0])
     day.state.margin[0] = margin
     if day.world.mixture.is_used:
@@ -67,9 +79,10 @@ def _price(day: Day, options: Records[Option], menu: Indices) -> float:
 
 @kernel
 def _rank_slots(day: Day, options: Records[Option], order: Indices) -> None:
-    """Lowest score first. Ties go to the slot with fewer routes, then to the earlier one.
+    """Puts the slots at the start of `order`, lowest score first.
 
-    Slots go by cost, never by margin: ranked by margin, the most popular is never offered.
+    Ties go to the slot with fewer routes, then to the earlier one. Slots go by cost, never by
+    margin: ranked by margin, the most popular is never offered.
     """
     sizes = day.state.plans.sizes
     for slot in range(day.world.slots):
@@ -88,7 +101,10 @@ def _rank_slots(day: Day, options: Records[Option], order: Indices) -> None:
 
 @kernel
 def _rank_lockers(options: Records[Option], ranking: Indices, active_first: bool) -> None:
-    """An insertion sort, which is the fastest on a dozen entries that are nearly in order."""
+    """Sorts the option numbers in `ranking` by `_locker_key`.
+
+    An insertion sort is the fastest on a dozen entries that are nearly in order.
+    """
     for end in range(1, len(ranking)):
         number = ranking[end]
         position = end
@@ -101,7 +117,9 @@ def _rank_lockers(options: Records[Option], ranking: Indices, active_first: bool
 
 @kernel
 def _locker_key(option: Option, active_first: bool) -> tuple[bool, float, int]:
-    return active_first and option.load == 0, option.score, option.rank
+    """What lockers are sorted by: perhaps the active ones first, then by score, then by rank."""
+    goes_last = active_first and option.load == 0
+    return goes_last, option.score, option.rank
 
 
 @kernel
@@ -112,8 +130,7 @@ def _score_by_contribution(day: Day, options: Records[Option], menu: Indices) ->
     for number in range(day.world.slots, len(options)):
         option = options[number]
         attraction = post_best(market, day.prices, option, margin)
-        option.score = attraction * (
-            margin + option.cost - revenue_of(market, option) - option.price
-        )
+        shortfall = margin + option.cost - revenue_of(market, option) - option.price
+        option.score = attraction * shortfall
         if day.world.mixture.is_used:
             option.score = -contribution(day.workspace, market, day.prices, option, number)

@@ -20,11 +20,14 @@ from engine.runtime.records import Records
 
 #: With more homes, a search reads too few of the times to them for fetching all to pay.
 _LONGEST_ROW = 1500
+#: How many of a home's nearest lockers are fetched, and how many fit one line of the cache.
+_LOCKERS_FETCHED = 20
+_LOCKERS_A_FETCH = 4
 
 
 @kernel
 def expect_home(world: World, state: State, home: int) -> None:
-    """Fetches the times that the next customer's slots will need. It is only for speed."""
+    """Fetches the times that the slots of a customer at `home` will need. It is only for speed."""
     if is_large(plan_of(state.plans, 0)):
         for slot in range(world.slots):
             expect_door(plan_of(state.plans, slot), world.roads, 1 + home)
@@ -34,7 +37,7 @@ def expect_home(world: World, state: State, home: int) -> None:
 
 @kernel
 def expect_quotes(world: World, state: State, home: int) -> None:
-    """Fetches the times that a large day's first quote for this home's lockers will need."""
+    """Fetches the times that a large day's first quote for the lockers of `home` will need."""
     plan = plan_of(state.plans, LOCKERS)
     if is_large(plan):
         expect(plan, world.roads, world.first_locker + world.reach.candidates[home, 0].locker)
@@ -42,8 +45,9 @@ def expect_quotes(world: World, state: State, home: int) -> None:
 
 @kernel
 def expect_lockers(world: World, home: int) -> None:
-    """Fetches a home's lockers. It runs a customer ahead of `expect_quotes`, which reads one."""
-    for rank in range(0, min(world.reach.candidates.shape[1], 20), 4):
+    """Fetches the lockers of `home`. It runs a customer before `expect_quotes` reads one."""
+    lockers = min(world.reach.candidates.shape[1], _LOCKERS_FETCHED)
+    for rank in range(0, lockers, _LOCKERS_A_FETCH):
         prefetch(world.reach.candidates, home, rank)
     prefetch(world.reach.by_catchment, home, 0)
     prefetch(world.truth.locker_attraction, home, 0)
@@ -51,17 +55,22 @@ def expect_lockers(world: World, home: int) -> None:
 
 @kernel
 def list_slots(world: World, place: int, options: Records[Option]) -> None:
-    """Fills the first options with the home slots."""
+    """Fills the first `options` with the home slots of a customer at `place`."""
     for slot in range(world.slots):
         option = options[slot]
-        option.group = option.plan = option.price_class = slot
+        option.group = slot
+        option.plan = slot
+        option.price_class = slot
         option.place = place
         option.attraction = world.market.slot_attraction[slot]
 
 
 @kernel
 def quote_slots(world: World, state: State, place: int, options: Records[Option]) -> None:
-    """Sets where each slot's stop would go, and the driving that it would add."""
+    """Sets where a stop at `place` would go in each slot, and the driving that it would add.
+
+    The slots are the first of the `options`.
+    """
     visit = Visit(place, world.vans.home_seconds, True)
     for slot in range(world.slots):
         option = options[slot]
@@ -79,7 +88,8 @@ def list_pool(
     work for a policy that would rank it below them all.
     """
     nearest, unseen_rank = _list_nearest(world, state, customer, pool)
-    size = active = _list_active(world, state, customer, pool, nearest, unseen_rank)
+    size = _list_active(world, state, customer, pool, nearest, unseen_rank)
+    active = size  # less the nearest locker, and the unused ones of the first layer
     for position in range(nearest):
         locker = customer.candidates[pool[position].rank].locker
         if position == 0 or state.lockers[locker].load == 0:
@@ -126,7 +136,7 @@ def shares_shortlists(world: World) -> bool:
 
 @kernel
 def quote_locker_afresh(world: World, state: State, option: Option) -> None:
-    """The quote by which an order is booked. Other lockers' quotes have no say in it."""
+    """Quotes a locker for booking an order, so that other lockers' quotes have no say in it."""
     if shares_shortlists(world):
         for slot in range(world.slots):
             state.plans.sizes[slot].listed_with = 0
@@ -135,19 +145,22 @@ def quote_locker_afresh(world: World, state: State, option: Option) -> None:
 
 @kernel
 def _quote_in_one_plan(world: World, state: State, option: Option) -> None:
+    """Quotes a new stop where only one plan can carry it, by revising the locker's last quote."""
     option.plan = 0 if world.vans.is_shared else LOCKERS
     plan = plan_of(state.plans, option.plan)
     locker = state.lockers[option.locker]
     known = Insertion(locker.best_leg, locker.best_seconds)
     best = revised_insertion(plan, world.roads, visit_of(world, option), known, locker.legs_seen)
     locker.legs_seen = plan.size.legs
-    option.leg = locker.best_leg = best.leg
-    option.seconds = locker.best_seconds = best.seconds
+    locker.best_leg = best.leg
+    locker.best_seconds = best.seconds
+    option.leg = best.leg
+    option.seconds = best.seconds
 
 
 @separate_kernel
 def _quote_in_every_slot(world: World, state: State, option: Option) -> None:
-    """Ties go to the earlier slot."""
+    """Quotes a new stop in the slot where it adds least driving. Ties go to the earlier slot."""
     option.seconds = np.inf
     for slot in range(world.slots):
         best = cheapest_insertion(plan_of(state.plans, slot), world.roads, visit_of(world, option))
@@ -161,10 +174,17 @@ def _quote_in_every_slot(world: World, state: State, option: Option) -> None:
 def _list_nearest(
     world: World, state: State, customer: Customer, pool: Records[Option]
 ) -> tuple[int, int]:
-    """Each layer writes every rank that it meets, and counts those that it keeps: a branch on
-    whether to keep one would be mispredicted half the time."""
+    """Starts the pool with the nearest lockers that have room.
+
+    Each layer writes every rank that it meets, and counts those that it keeps: a branch on whether
+    to keep one would be mispredicted half the time.
+
+    Returns:
+        The pool's size, and the first rank that was not looked at.
+    """
     candidates = customer.candidates
-    size = rank = 0
+    size = 0
+    rank = 0
     while size < world.design.nearest and rank < len(candidates):
         pool[size].rank = rank
         size += state.lockers[candidates[rank].locker].room[customer.parcel_size] > 0
@@ -181,6 +201,11 @@ def _list_active(
     size: int,
     unseen_rank: int,
 ) -> int:
+    """Adds the nearest lockers with room that have a parcel today, and returns the pool's size.
+
+    Those before `unseen_rank` count towards the layer, but are in the pool already. As in
+    `_list_nearest`, arithmetic takes the place of branches.
+    """
     found = 0
     for rank, candidate in enumerate(customer.candidates):
         if (found == world.design.active) | (size == world.design.size):
@@ -202,6 +227,10 @@ def _list_unused(
     size: int,
     unseen_rank: int,
 ) -> int:
+    """Adds unused lockers with room, highest catchment first, and returns the pool's size.
+
+    It counts as `_list_active` does.
+    """
     candidates = customer.candidates
     found = 0
     for rank in customer.by_catchment:
@@ -217,6 +246,7 @@ def _list_unused(
 
 @kernel
 def _describe(world: World, state: State, customer: Customer, option: Option) -> None:
+    """Fills in an option of the pool, of which only the `rank` is set."""
     candidate = customer.candidates[option.rank]
     option.group = LOCKERS
     option.locker = candidate.locker

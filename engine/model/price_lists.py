@@ -13,7 +13,7 @@ Value = TypeVar("Value")
 
 
 def by_class(scenario: Scenario, home: Value, locker: Value) -> tuple[Value, ...]:
-    """One value for every home slot, and another for every tier."""
+    """A value for each price class: `home` for every home slot, and `locker` for every tier."""
     return (home,) * scenario.slots.count + (locker,) * TIERS
 
 
@@ -21,11 +21,13 @@ def price_classes(scenario: Scenario) -> list[tuple[str, str]]:
     """The mode and the name of each class."""
     slots = [("home", slot.name.capitalize()) for slot in scenario.time_slots]
     tiers = [("locker", f"{tier} tier") for tier in ("Top", "Middle", "Lowest")]
-    return (slots if scenario.has_slots else [("home", "Home")]) + tiers
+    if not scenario.has_slots:
+        slots = [("home", "Home")]
+    return slots + tiers
 
 
 def uniform_prices(scenario: Scenario) -> PriceList:
-    """Today's prices."""
+    """Today's price for each slot and tier."""
     return by_class(scenario, scenario.pricing.uniform_home, scenario.pricing.uniform_locker)
 
 
@@ -41,25 +43,34 @@ def trust_radii(scenario: Scenario) -> PriceList:
 
 
 def own_values(scenario: Scenario, name: Literal["anchor", "radii"]) -> PriceList:
-    """What the analyst has set for each class, and NaN where nothing is set."""
+    """The anchors or the radii, as `name` says, that the analyst has set for each class.
+
+    A class for which nothing is set has NaN.
+    """
     home = scenario[f"pricing.{name}_home"]
     locker = scenario[f"pricing.{name}_locker"]
     return home.one_each(scenario.slots.count) + locker.one_each(TIERS)
 
 
 def overlaid(usual: PriceList, own: PriceList) -> PriceList:
-    """The usual values, replaced by the own ones that are not NaN."""
+    """The `usual` values, each replaced by its entry in `own` unless that is NaN."""
     pairs = zip(usual, own, strict=True)
     return tuple(under if math.isnan(over) else over for under, over in pairs)
 
 
 def fixed_prices(prices: PriceList) -> tuple[Grid, ...]:
-    """Bands of one price each. They need not lie on the scenario's grids."""
+    """A band of one price for each of the `prices`. They need not lie on the scenario's grids."""
     return tuple(Grid(float(price), float(price), math.inf) for price in prices)
 
 
 def allowed_prices(scenario: Scenario, prices: Prices, anchor: PriceList) -> tuple[Grid, ...]:
-    """The band of prices that a policy may post, for each slot and tier."""
+    """The band of prices that a policy may post, for each slot and tier.
+
+    Args:
+        scenario: Gives the grids, the trust radii and what the carrier may change.
+        prices: How far the policy may move its prices.
+        anchor: The price of each class that the policy posts, or stays near.
+    """
     if not scenario.carrier.may_change_prices:
         return fixed_prices(uniform_prices(scenario))
     if prices in (Prices.UNIFORM, Prices.ANCHOR):

@@ -6,7 +6,11 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from engine.basics.grid import Grid
+from engine.runtime.jit import Array
 from engine.runtime.records import Float64, Int64, Record, Records, dtype_of
+
+#: A little beyond this, exp() overflows.
+_LARGEST_EXPONENT = 700
 
 
 class Band(Record, Protocol):
@@ -42,8 +46,14 @@ class PriceTable(NamedTuple):
 
 
 def tabulate(grids: Sequence[Grid], assumed: float, real: float) -> PriceTable:
-    """The last two are price sensitivities."""
-    listed = [grid.price(np.arange(grid.top + 1)) if grid.top else [grid.lowest] for grid in grids]
+    """Lists every price of some grids, with its effect on attraction.
+
+    Args:
+        grids: The allowed prices of each band.
+        assumed: The price sensitivity βp that policies assume.
+        real: The customers' real βp.
+    """
+    listed = [_prices_on(grid) for grid in grids]
     lengths = np.array([len(prices) for prices in listed])
     bands = np.zeros(len(grids), BAND)
     bands["first"] = lengths.cumsum() - lengths
@@ -55,9 +65,22 @@ def tabulate(grids: Sequence[Grid], assumed: float, real: float) -> PriceTable:
     rows["assumed"] = np.exp(assumed * rows["price"])
     rows["real"] = np.exp(real * rows["price"])
     step = next((grid.step for grid in grids if grid.top), 0.0)
-    return PriceTable(bands, rows, step, step_markup(step, assumed) if step else 0.0)
+    markup = step_markup(step, assumed) if step else 0.0
+    return PriceTable(bands, rows, step, markup)
+
+
+def _prices_on(grid: Grid) -> Array | list[float]:
+    """All prices of a grid, lowest first."""
+    if not grid.top:
+        return [grid.lowest]
+    return grid.price(np.arange(grid.top + 1))
 
 
 def step_markup(step: float, sensitivity: float) -> float:
-    """The margin below which one more step up pays. For a fine grid it is 1 / −βp."""
-    return step / float(np.expm1(min(-sensitivity * step, 700)))
+    """The margin below which one more step up in price pays. For a fine grid it is 1 / −βp.
+
+    Args:
+        step: The distance between two prices of the grid.
+        sensitivity: βp, which is negative.
+    """
+    return step / float(np.expm1(min(-sensitivity * step, _LARGEST_EXPONENT)))

@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.model.price_table import PriceTable
 from engine.model.records import Option
-from engine.model.world import Market, revenue_of
+from engine.model.world import Market, margin_of, revenue_of
 from engine.runtime.jit import kernel
 from engine.runtime.records import Indices, Records
 
@@ -22,7 +22,12 @@ def set_prices(
 ) -> float:
     """Posts the best prices on a menu, and returns J, its expected margin.
 
-    A good `guess` at J saves rounds, and changes nothing else.
+    Args:
+        market: What orders earn, and what an opt-out costs.
+        prices: The prices that each class of option may have.
+        options: The customer's options, with their costs and attractions.
+        menu: The numbers of the options that are shown.
+        guess: A guess at J. A good one saves rounds, and changes nothing else.
     """
     previous = -math.inf
     margin = guess
@@ -39,20 +44,28 @@ def post(prices: PriceTable, option: Option, ideal: float) -> None:
     band = prices.bands[option.price_class]
     steps = np.ceil((ideal - band.lowest) * band.per_step)
     option.ideal = ideal
-    post_row(prices, option, band.first + int(min(max(steps, 0.0), band.steps)))
+    steps_in_band = int(min(max(steps, 0.0), band.steps))
+    post_row(prices, option, band.first + steps_in_band)
 
 
 @kernel
 def post_row(prices: PriceTable, option: Option, row: int) -> None:
-    """Gives an option the price in this row of the table."""
+    """Gives an option the price in this `row` of the table."""
     option.row = row
     option.price = prices.rows[option.row].price
 
 
 @kernel
 def post_best(market: Market, prices: PriceTable, option: Option, margin: float) -> float:
-    """One step up pays while r + p − c − J is below the markup. Returns exp(utility)."""
-    post(prices, option, prices.markup + option.cost + margin - revenue_of(market, option))
+    """Gives an option its best price for a menu whose expected `margin` is J.
+
+    One step up pays while r + p − c − J is below the markup.
+
+    Returns:
+        The option's exp(utility) at that price, as the policy assumes it.
+    """
+    ideal = prices.markup + option.cost + margin - revenue_of(market, option)
+    post(prices, option, ideal)
     return option.attraction * prices.rows[option.row].assumed
 
 
@@ -60,11 +73,12 @@ def post_best(market: Market, prices: PriceTable, option: Option, margin: float)
 def _reprice(
     market: Market, prices: PriceTable, options: Records[Option], menu: Indices, margin: float
 ) -> float:
+    """Posts the best prices for this value of J, and returns the J that they give."""
     earned = -market.optout_penalty
     total = 1.0
     for number in menu:
         option = options[number]
         weight = post_best(market, prices, option, margin)
-        earned += weight * (revenue_of(market, option) + option.price - option.cost)
+        earned += weight * margin_of(market, option)
         total += weight
     return earned / total

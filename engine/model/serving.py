@@ -81,7 +81,7 @@ def let_choose(day: Day, summary: Summary, customer: Customer, step: Step) -> Su
 
 @kernel
 def accept(day: Day, summary: Summary, option: Option, parcel: Step | Order) -> Summary:
-    """Books a quoted option.
+    """Books a quoted option, and returns the summary after it.
 
     `parcel` has a `parcel_size` and a `delay`, and is given its `compartment`.
     """
@@ -96,6 +96,7 @@ def accept(day: Day, summary: Summary, option: Option, parcel: Step | Order) -> 
 
 @kernel
 def _list_options(day: Day, customer: Customer, options: Records[Option]) -> int:
+    """Fills `options` with the home slots and then the pool, and returns how many there are."""
     world = day.world
     list_slots(world, customer.place, options)
     if day.plans_ahead:
@@ -108,7 +109,11 @@ def _list_options(day: Day, customer: Customer, options: Records[Option]) -> int
 
 @kernel
 def _lists_whole_pool(day: Day) -> bool:
-    """A recording does so too, except on a large day, where more quotes would change later ones."""
+    """Whether to list unused lockers even where enough active ones would fill the menu.
+
+    Some policies ask for that. A recording does too, except on a large day, where more quotes would
+    change later ones.
+    """
     if day.costing.needs.whole_pool:
         return True
     is_large_day = len(day.world.neighbourhoods.places) > 0
@@ -117,7 +122,10 @@ def _lists_whole_pool(day: Day) -> bool:
 
 @kernel
 def _complete_quotes(day: Day, options: Records[Option], chosen: int) -> None:
-    """Fixed prices rank lockers without driving times, so only the chosen one needs a quote."""
+    """Makes the quotes that booking the chosen option, or a recording, still needs.
+
+    Fixed prices rank lockers without driving times, so only the chosen one needs a quote.
+    """
     is_unquoted = day.costing.estimate == NONE
     if is_unquoted and day.recording:
         for option in options[day.world.slots :]:
@@ -128,6 +136,7 @@ def _complete_quotes(day: Day, options: Records[Option], chosen: int) -> None:
 
 @kernel
 def _take_a_compartment(day: Day, locker: int, parcel: Step | Order) -> None:
+    """Puts a parcel into the smallest free compartment of a locker that it fits."""
     room = day.state.lockers[locker].room
     compartment = smallest_free(room, int(parcel.parcel_size))
     parcel.compartment = compartment

@@ -14,7 +14,7 @@ from engine.routing.stops import STOP, Stop
 from engine.runtime.jit import Array, kernel
 from engine.runtime.records import Records, RecordTable, dtype_of
 
-#: In place of a share that must be worked out again.
+#: The value of a locker's `uncovered` while it must be worked out again.
 UNKNOWN = -1.0
 
 LOCKER = dtype_of(Locker, align=True)
@@ -40,7 +40,10 @@ class State(NamedTuple):
 
 
 def allocate_state(world: World, arrivals: int, recording: bool) -> State:
-    """Allocates the working memory for days of up to this many customers."""
+    """Allocates the working memory for days of up to `arrivals` customers.
+
+    With `recording`, each customer has a row of options of their own.
+    """
     rows = arrivals if recording else 1
     return State(
         plans=allocate_plans(arrivals, world.limits, world.neighbourhoods),
@@ -61,13 +64,19 @@ def allocate_state(world: World, arrivals: int, recording: bool) -> State:
 
 @kernel
 def start_day(world: World, state: State, horizon: float) -> None:
-    """Empties the plans, and counts the parcels of earlier days into their lockers."""
+    """Empties the plans, and counts the parcels of earlier days into their lockers.
+
+    `horizon` is the number of customers that policies expect today.
+    """
     state.horizon[0] = horizon
     state.margin[0] = 0.0
     for group in range(GROUPS):
         clear(plan_of(state.plans, group))
     for number, locker in enumerate(state.lockers):
-        locker.load = locker.legs_seen = locker.left_over = locker.staying = 0
+        locker.load = 0
+        locker.legs_seen = 0
+        locker.left_over = 0
+        locker.staying = 0.0
         locker.uncovered = UNKNOWN
         vacate(locker.room, world.reach.sites[number].fitting)
     pass_the_night(state.shelves, state.lockers, world.staying)

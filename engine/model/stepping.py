@@ -20,8 +20,9 @@ from engine.model.world import LOCKERS, World
 from engine.runtime.jit import Array, as_int, brief_entry_point, kernel
 from engine.runtime.records import Bool, Float64, Indices, Int64, Record, Records, dtype_of
 
-#: In place of the row of an option's price, if it is not shown.
+#: What is posted for an option that is not shown, in place of the row of a price.
 HIDDEN = -1
+_ARRIVED = Summary._fields.index("arrived")
 
 
 class Figures(Record, Protocol):
@@ -53,14 +54,26 @@ class Desk(NamedTuple):
 
 @brief_entry_point
 def open_day(world: World, state: State, horizon: float) -> None:
-    """Starts a day that expects this many customers."""
+    """Starts a day on which policies expect `horizon` customers."""
     start_day(world, state, horizon)
 
 
 @brief_entry_point
 def present(day: Day, desk: Desk, addresses: Addresses, row: int, step: Step, arrived: int) -> int:
-    """Makes the menu of customer number `arrived`, lists it, and returns the list's length."""
-    desk.summary[0] = arrived
+    """Makes a customer's menu, and lists their options on the desk.
+
+    Args:
+        day: The world, the policy and the working memory.
+        desk: Receives the list.
+        addresses: The lockers of some addresses.
+        row: The customer's row in `addresses`.
+        step: Gives their home and parcel, and receives the sizes of the pool and the menu.
+        arrived: Which of the day's customers this is, from 1.
+
+    Returns:
+        The length of the list. It is 0 if the fleet is full.
+    """
+    desk.summary[_ARRIVED] = arrived
     summary = summary_in(desk.summary)
     note_summary(summary, step.summary)
     customer = customer_at(addresses, row, step)
@@ -83,9 +96,8 @@ def post_prices(day: Day, desk: Desk, step: Step) -> None:
     length = 0
     for position in range(step.listed):
         if desk.posted[position] != HIDDEN:
-            post_row(
-                day.prices, day.state.options[row, desk.numbers[position]], desk.posted[position]
-            )
+            option = day.state.options[row, desk.numbers[position]]
+            post_row(day.prices, option, desk.posted[position])
             menu[length] = desk.numbers[position]
             length += 1
     step.shown = length
@@ -106,7 +118,7 @@ def await_choice(day: Day, desk: Desk, addresses: Addresses, step: Step) -> None
 
 @brief_entry_point
 def take_orders(day: Day, desk: Desk, orders: Records[Order]) -> None:
-    """Accepts orders in turn, each where it fits best now."""
+    """Accepts `orders` in turn, each where it fits best now."""
     summary = summary_in(desk.summary)
     for order in orders:
         summary = _take_order(day, summary, order)
@@ -121,7 +133,7 @@ def note_closures(world: World, state: State) -> None:
 
 @kernel
 def _line_up(day: Day, desk: Desk, menu: Indices, step: Step) -> int:
-    """The slots and then the lockers, each with the shown ones first."""
+    """Lists the slots and then the lockers, each with the shown ones first. Returns how many."""
     shown_slots = day.world.design.home_slots
     listed = 0
     for number in menu[:shown_slots]:
@@ -138,6 +150,7 @@ def _line_up(day: Day, desk: Desk, menu: Indices, step: Step) -> int:
 
 @kernel
 def _add_to_list(desk: Desk, listed: int, number: int, is_shown: bool) -> int:
+    """Appends an option to the desk's list, and returns the list's new length."""
     desk.numbers[listed] = number
     desk.figures[listed].is_shown = is_shown
     return listed + 1
@@ -153,6 +166,7 @@ def _holds(numbers: Indices, wanted: int) -> bool:
 
 @kernel
 def _describe(day: Day, desk: Desk, position: int, option: Option) -> None:
+    """Writes an option's code and figures at its position on the desk."""
     is_locker = option.group == LOCKERS
     if day.costing.estimate == NONE:
         if is_locker:
@@ -170,7 +184,10 @@ def _describe(day: Day, desk: Desk, position: int, option: Option) -> None:
 
 @kernel
 def _take_order(day: Day, summary: Summary, order: Order) -> Summary:
-    """It works in the first customer's options, so it is not for a day that is recorded."""
+    """Quotes and accepts one order, and returns the summary after it.
+
+    It works in the first customer's options, so it is not for a day that is recorded.
+    """
     world = day.world
     options = day.state.options[0]
     if order.outcome == LOCKERS:

@@ -17,13 +17,13 @@ class Summary(NamedTuple):
     arrived: float  # counts the customer who is being served
     home_orders: float
     locker_orders: float
-    active_lockers: float
-    singleton_lockers: float
-    home_cells: float
-    cell_slots: float
-    home_routes: float
-    fullest_home_route: float
-    driving_seconds: float
+    active_lockers: float  # those with a parcel today
+    singleton_lockers: float  # those with just one parcel today
+    home_cells: float  # cells of the map with a home order
+    cell_slots: float  # pairs of a cell and a slot with a home order
+    home_routes: float  # tentative routes with a home order
+    fullest_home_route: float  # the most home orders on one route
+    driving_seconds: float  # on the tentative routes
 
 
 TERMS = (
@@ -62,7 +62,10 @@ BASES: dict[Basis, tuple[str, ...]] = {
 
 @kernel
 def basis_terms(summary: Summary, horizon: int) -> tuple[float, ...]:
-    """The values of `TERMS`. Training calls this too, with an array in each field."""
+    """The values of `TERMS`, on a day that expects `horizon` customers.
+
+    Training calls this too, with an array in each field of the summary.
+    """
     arrived = summary.arrived
     orders = summary.home_orders + summary.locker_orders
     per_order = 1 / _at_least_one(orders)
@@ -93,20 +96,26 @@ def basis_terms(summary: Summary, horizon: int) -> tuple[float, ...]:
 
 @kernel
 def state_value(weights: tuple[float, ...], summary: Summary, horizon: int) -> float:
-    """V(B) without its intercept, which cancels in every difference."""
+    """V(B) without its intercept, which cancels in every difference.
+
+    Args:
+        weights: One for each of `TERMS`.
+        summary: The booking state B.
+        horizon: The customers that the day expects.
+    """
     return weighted_sum(weights, basis_terms(summary, horizon))
 
 
 @kernel
 def note_summary(summary: Summary, row: Array) -> None:
-    """Writes a summary into a row of numbers."""
+    """Writes a summary into a `row` that has a number for each of its fields."""
     for field, count in enumerate(summary):
         row[field] = count
 
 
 @kernel
 def summary_in(row: Array) -> Summary:
-    """The summary that `note_summary` wrote."""
+    """The summary that `note_summary` wrote into `row`."""
     return Summary(row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7], row[8], row[9])
 
 
@@ -118,7 +127,10 @@ def next_arrival(summary: Summary) -> Summary:
 
 @kernel
 def successor(world: World, state: State, summary: Summary, option: Option) -> Summary:
-    """The summary after accepting an option, whether in thought or in fact."""
+    """The summary after accepting an option, whether in thought or in fact.
+
+    It runs for every option of every customer, so its helpers add comparisons in place of branches.
+    """
     if option.group == LOCKERS:
         return after_locker_order(summary, option.load, option.seconds)
     return _after_home_order(world, state, summary, option)
@@ -126,12 +138,13 @@ def successor(world: World, state: State, summary: Summary, option: Option) -> S
 
 @kernel
 def _at_least_one(count: float) -> float:
+    """The count, or 1 in place of 0. It has no branch, so that it serves arrays too."""
     return count + (count == 0)
 
 
 @kernel
 def after_locker_order(summary: Summary, load: int, seconds: float) -> Summary:
-    """The summary after an order to a locker that held `load` parcels."""
+    """The summary after an order that adds `seconds` of driving, to a locker that held `load`."""
     return Summary(
         arrived=summary.arrived,
         home_orders=summary.home_orders,
