@@ -12,7 +12,16 @@ from engine.scenario.sections.costs import LINES
 
 
 def accounts(tallies: Array, scenario: Scenario) -> dict[str, Array]:
-    """Profit and its parts, for each episode, before the rent, which no policy can change."""
+    """Profit and its parts, before the rent, which no policy can change.
+
+    Args:
+        tallies: The counts of each episode, from `tally`.
+        scenario: Gives the revenues and the costs.
+
+    Returns:
+        An amount for each episode under "profit", "revenue", "fulfillment", "penalties",
+        "home_cost" and the key of each line of fulfillment.
+    """
     costs = scenario.costs
     from_homes = costs.revenue * tallies["home_orders"] + tallies["home_paid"]
     from_lockers = costs.revenue_at_locker * tallies["locker_orders"] + tallies["locker_paid"]
@@ -42,41 +51,54 @@ def _bill(tallies: Array, scenario: Scenario, kind: Kind) -> dict[str, Array]:
 
 
 def cost_of(tallies: Array, scenario: Scenario, kind: Kind, *counts: Count) -> Array:
-    """What one kind of parcel pays for these counts, whichever lines of the bill that is on."""
+    """What one kind of parcel pays for some of its work, on whichever lines of the bill.
+
+    Args:
+        tallies: The counts of each episode, from `tally`.
+        scenario: Gives the rates.
+        kind: The parcels to homes, or those to lockers.
+        *counts: The work to add up, such as seconds and stops.
+
+    Returns:
+        An amount for each episode.
+    """
     work = _counts(tallies, scenario, kind)
     return np.sum([scenario.costs.rate(kind, count) * work[count] for count in counts], axis=0)
 
 
 def earnings(steps: Array | Record, scenario: Scenario) -> Array:
-    """What each customer's order earns, with its delivery price. It is 0 without an order."""
+    """What each order in `steps` earns, with its delivery price. It is 0 without an order."""
     costs = scenario.costs
     revenue = np.where(steps["outcome"] == LOCKERS, costs.revenue_at_locker, costs.revenue)
     return np.where(steps["outcome"] >= 0, revenue + steps["price"], 0.0)
 
 
 def customers(tallies: Array) -> Array:
-    """All who came on each day."""
+    """How many customers came on each day of the `tallies`, whether or not they ordered."""
     orders = tallies["home_orders"] + tallies["locker_orders"]
     return orders + tallies["optouts"] + tallies["turned_away"]
 
 
 def mean_pct(tallies: Array, count: str) -> float:
-    """One of the counts, in percent of all customers on these days."""
+    """The field `count` of the `tallies`, in percent of all customers on those days."""
     return float(100 * tallies[count].mean() / customers(tallies).mean())
 
 
 def total_surplus(tallies: Array, scenario: Scenario) -> Array:
-    """What the day's menus are worth to all its customers together, in money."""
+    """What the menus are worth to all customers together, in money, for each day of `tallies`."""
     return tallies["log_attraction"] / -scenario.choice.price
 
 
 def seconds_driven(tallies: Array, scenario: Scenario) -> Array:
-    """The seconds on the final routes, and again for the home deliveries that failed."""
+    """The seconds of driving on each day of the `tallies`, with repeats of failed deliveries."""
     return tallies["driving_seconds"] + scenario.costs.repeats * tallies["home_seconds"]
 
 
 def seconds_worked(tallies: Array, scenario: Scenario) -> Array:
-    """The seconds on the road and at the stops, and again for the home deliveries that failed."""
+    """The seconds on the road and at stops on each day of the `tallies`.
+
+    Home deliveries that failed count again.
+    """
     at_homes = work_seconds(tallies, scenario.fleet, Kind.HOME)
     at_lockers = work_seconds(tallies, scenario.fleet, Kind.LOCKER)
     return (1 + scenario.costs.repeats) * at_homes + at_lockers

@@ -28,7 +28,14 @@ BURDEN = dtype_of(Burden)
 
 @kernel
 def share_route(world: World, stops: Records[Stop], first: int, burdens: Records[Burden]) -> None:
-    """Sets the burdens of the route that starts with this stop."""
+    """Sets the burden of each stop of one route.
+
+    Args:
+        world: Gives the driving times and kilometres.
+        stops: The linked stops of the route's group.
+        first: The number of the route's first stop.
+        burdens: Receives the result, at the same positions as in `stops`.
+    """
     _share_depot_legs(world, stops, first, burdens)
     number = first
     while stops[number].after != NO_STOP:
@@ -45,6 +52,7 @@ def share_route(world: World, stops: Records[Stop], first: int, burdens: Records
 def _share_depot_legs(
     world: World, stops: Records[Stop], first: int, burdens: Records[Burden]
 ) -> None:
+    """Starts each stop's burden with its share, by parcels, of the route's two depot legs."""
     last = first
     load = stops[first].load
     while stops[last].after != NO_STOP:
@@ -57,6 +65,7 @@ def _share_depot_legs(
     while number != NO_STOP:
         burden = burdens[number]
         burden.route_share = stops[number].load / load
-        burden.seconds = burden.depot_seconds = seconds * burden.route_share
+        burden.depot_seconds = seconds * burden.route_share
+        burden.seconds = burden.depot_seconds
         burden.km = km * burden.route_share
         number = stops[number].after

@@ -28,11 +28,12 @@ class PlaceTally(NamedTuple):
 
     def plus(self, other: "PlaceTally") -> "PlaceTally":
         """The sums over both sets of days."""
-        sums = (
-            (mine.view("f4") + theirs.view("f4")).view(mine.dtype)
-            for mine, theirs in zip(self, other, strict=True)
-        )
-        return PlaceTally(*sums)
+        return PlaceTally(_added(self.homes, other.homes), _added(self.lockers, other.lockers))
+
+
+def _added(first: Array, second: Array) -> Array:
+    """The sum, field by field, of two tables whose fields are all in single precision."""
+    return (first.view("f4") + second.view("f4")).view(first.dtype)
 
 
 def tally_places(played: Played, network: Network, halves: Array) -> PlaceTally:
@@ -41,7 +42,10 @@ def tally_places(played: Played, network: Network, halves: Array) -> PlaceTally:
 
 
 def _homes(steps: Array, network: Network, halves: Array) -> Array:
-    """Opt-outs are summed chances, which have the same mean as the choices and far less noise."""
+    """The `HOME` sums, as [half, home].
+
+    Opt-outs are summed chances, which have the same mean as the choices and far less noise.
+    """
     outcome = steps["outcome"].copy()
     counts = {
         "visits": outcome != ABSENT,
@@ -59,6 +63,7 @@ def _homes(steps: Array, network: Network, halves: Array) -> Array:
 
 
 def _lockers(played: Played, network: Network) -> Array:
+    """The `LOCKER` sums, for each locker."""
     steps = played.steps
     day, arrival = np.nonzero(steps["outcome"] == LOCKERS)
     position = day * network.lockers + steps["place"][day, arrival] - network.first_locker

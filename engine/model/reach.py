@@ -89,7 +89,8 @@ def build_reach(scenario: Scenario, network: Network, roads: Roads) -> Reach:
     weights = network.weights
     catchment = np.bincount(lockers.ravel(), weights.repeat(lockers.shape[1]), network.lockers)
     # Equally near lockers go by catchment, so a rank stands for the paper's last two ranking keys.
-    lockers = np.take_along_axis(lockers, np.lexsort((-catchment[lockers], distance)), axis=1)
+    order = np.lexsort((-catchment[lockers], distance))
+    lockers = np.take_along_axis(lockers, order, axis=1)
     candidates = np.zeros(lockers.shape, CANDIDATE)
     candidates["locker"] = lockers
     candidates["attraction"] = locker_attractions(scenario, network.own_appeals[lockers], distance)
@@ -106,14 +107,17 @@ def build_reach(scenario: Scenario, network: Network, roads: Roads) -> Reach:
 
 
 def locker_attractions(scenario: Scenario, appeals: Array, distance: Array) -> Array:
-    """The exp(utility) before the price, of lockers with these appeals and distances."""
+    """The exp(utility) of lockers before the price, from their own `appeals` and `distance`."""
     return np.exp(scenario.choice.locker + appeals - scenario.choice.distance * distance)
 
 
 def locker_distance(
     scenario: Scenario, network: Network, roads: Roads, homes: Array, lockers: Array
 ) -> Array:
-    """The distance d(h, ℓ) between place numbers, in the unit in which customers judge it."""
+    """The distance d(h, ℓ), in the unit in which customers judge it.
+
+    `homes` and `lockers` are numbers of places, and are broadcast against each other.
+    """
     if scenario.choice.distance_unit == "km":
         return great_circle_km(network.points[homes], network.points[lockers])
     return roads.leaving[homes, lockers].astype(np.float64) / SECONDS_A_UNIT
@@ -140,6 +144,7 @@ def _nearest_lockers(scenario: Scenario, network: Network, roads: Roads) -> tupl
 
 
 def _sites(scenario: Scenario, network: Network, candidates: Array, catchment: Array) -> Array:
+    """A `Site` record for each locker."""
     lockers = candidates["locker"]
     shares = network.weights / network.weights.sum()
     nearest_demand = np.bincount(lockers[:, 0], network.weights, network.lockers)
@@ -151,8 +156,10 @@ def _sites(scenario: Scenario, network: Network, candidates: Array, catchment: A
     sites["tier"] = _tiers(catchment, nearest_demand)
     sites["nearest_share"] = nearest_demand / network.weights.sum()
     attraction = candidates["attraction"]
-    menus = min(scenario.pool.offer, lockers.shape[1]) * attraction.mean(axis=1, keepdims=True)
-    picked = shares[:, None] * np.minimum(attraction / np.maximum(menus, 1e-300), 1)
+    shown = min(scenario.pool.offer, lockers.shape[1])
+    menu_attraction = shown * attraction.mean(axis=1, keepdims=True)
+    chance = np.minimum(attraction / np.maximum(menu_attraction, 1e-300), 1)
+    picked = shares[:, None] * chance
     sites["pull"] = np.bincount(lockers.ravel(), picked.ravel(), network.lockers)
     neighbours = np.bincount(lockers.ravel(), minlength=network.lockers)
     sites["neighbours_to"] = neighbours.cumsum()
@@ -161,7 +168,10 @@ def _sites(scenario: Scenario, network: Network, candidates: Array, catchment: A
 
 
 def _tiers(catchment: Array, nearest_demand: Array) -> Array:
-    """Thirds of the total catchment. Equal catchments go by the demand next door."""
+    """Each locker's tier: its third of the total catchment.
+
+    Equal catchments go by the demand next door.
+    """
     order = np.lexsort((-nearest_demand, -catchment))
     before = catchment[order].cumsum() - catchment[order]
     tiers = np.empty(len(order), np.int64)
@@ -170,6 +180,7 @@ def _tiers(catchment: Array, nearest_demand: Array) -> Array:
 
 
 def _neighbours(candidates: Array, shares: Array) -> Array:
+    """The homes that reach each locker, in one run a locker, nearest first."""
     pairs = candidates.ravel()
     order = np.lexsort((pairs["km"], pairs["locker"]))
     neighbours = np.zeros(len(pairs), NEIGHBOUR)

@@ -12,6 +12,9 @@ from engine.policies import PLAIN, CostEstimate, Needs, OwnFunction, Policy
 from engine.scenario import Scenario
 from engine.scenario.sections.pricing import MODES
 
+#: It keeps the rivals' attraction finite, however dear a locker's lowest price is.
+_LARGEST_EXPONENT = 50
+
 
 class Costing(NamedTuple):
     """How a policy estimates what an option costs."""
@@ -22,9 +25,11 @@ class Costing(NamedTuple):
     #: A policy has zeros for the weights that it lacks, so one compiled simulator serves them all.
     value_weights: tuple[float, ...] = (0.0,) * len(TERMS)
     local_weights: LocalWeights = by_kind([0.0] * len(STARTING_WEIGHTS))
+    #: How far the value model's estimate counts, against the cost of the driving alone.
     eta: float = 0.0
     clip_min: float = -math.inf
     clip_max: float = math.inf
+    # For SVAP-Local: see `_against_the_rivals`.
     rival_attraction: float = 0.0
     locker_gain: float = 0.0
 
@@ -42,12 +47,12 @@ class Rule(NamedTuple):
     optout_price: float = 0.0
     #: If Python sets the prices: the home grid and the locker grid. The bands hold today's prices.
     grids: tuple[Grid, ...] = ()
-    #: The user's function that does so.
+    #: The user's function that sets the prices, if there is one.
     own: OwnFunction | None = None
 
 
 def fixed_rule(prices: PriceList) -> Rule:
-    """The rule that always posts these prices."""
+    """The rule that always posts these `prices`, one for each slot and tier."""
     return Rule(fixed_prices(prices))
 
 
@@ -70,7 +75,14 @@ def open_rule(scenario: Scenario, own: OwnFunction | None = None) -> Rule:
 def make_rule(
     scenario: Scenario, policy: Policy, anchor: PriceList, weights: tuple[float, ...] = ()
 ) -> Rule:
-    """A policy's rule, from its anchors and the weights that it has learned."""
+    """A policy's rule, from its anchors and what it has learned.
+
+    Args:
+        scenario: Gives the costs and the settings of pricing.
+        policy: Says how costs are estimated, and how far prices may move.
+        anchor: The price of each slot and tier that it posts, or stays near.
+        weights: Those of its value model or of SVAP-Local's terms, if it has either.
+    """
     if policy.own:
         return open_rule(scenario, policy.own)
     bands = allowed_prices(scenario, policy.prices, anchor)
@@ -93,10 +105,11 @@ def make_rule(
 
 
 def _against_the_rivals(scenario: Scenario, tariff: Tariff) -> tuple[float, float]:
-    """Lockers at their lowest price compete with opting out, and with the dearest home slots.
+    """How lockers at their lowest price compare with opting out and the dearest home slots.
 
-    Gives the rivals' attraction, and what an order gains by going to an active locker instead. A
-    locker's price can always rise until it gains one unit of utility.
+    Returns:
+        The attraction of those rivals, and what an order gains by going to an active locker
+        instead. A locker's price can always rise until it gains one unit of utility.
     """
     sensitivity = scenario.choice.price
     pricing = scenario.pricing
@@ -105,6 +118,6 @@ def _against_the_rivals(scenario: Scenario, tariff: Tariff) -> tuple[float, floa
     slots = scenario.pool.home_slots * math.exp(appeal + sensitivity * pricing.home_max)
     at_home = costs.revenue + pricing.home_max - tariff.home.stop - tariff.home.parcel
     instead = (slots * at_home - costs.optout) / (1 + slots)
-    attraction = (1 + slots) * math.exp(min(-sensitivity * pricing.locker_min, 50))
+    attraction = (1 + slots) * math.exp(min(-sensitivity * pricing.locker_min, _LARGEST_EXPONENT))
     at_locker = costs.revenue_at_locker + pricing.locker_min - tariff.locker.parcel
     return attraction, max(at_locker - instead, -1 / sensitivity)

@@ -37,7 +37,14 @@ SETTLEMENT = dtype_of(Settlement)
 def settle(
     world: World, state: State, steps: Records[Step], settlements: Records[Settlement]
 ) -> None:
-    """Routes each group by Clarke–Wright, and adds up its work in `settlements`, which are 0."""
+    """Routes each group of a day's orders by Clarke–Wright, and adds up its work.
+
+    Args:
+        world: Gives the roads and the vans.
+        state: Gives the lockers' loads, and receives the stops and their burdens.
+        steps: The day's customers, after their choices.
+        settlements: Zeros for each group, which receive its work.
+    """
     _list_stops(world, state, steps, settlements)
     for group in range(GROUPS):
         stops = state.stops[group, : settlements[group].stops]
@@ -52,13 +59,19 @@ def settle(
 def settle_again(
     world: World, state: State, steps: Records[Step], settlements: Records[Settlement]
 ) -> None:
-    """As `settle`, for a day that is over. Of the state it reads only the lockers' loads."""
+    """Settles a day that is over, from Python. `steps` and `settlements` are as for `settle`.
+
+    Of the state it reads only the lockers' loads.
+    """
     settle(world, state, steps, settlements)
 
 
 @entry_point
 def add_up_again(world: World, state: State, settlements: Records[Settlement]) -> None:
-    """Adds up the work of other routes. In `settlements`, all but the counts of stops are 0."""
+    """Adds up the work of the state's stops, after they have been linked into other routes.
+
+    In `settlements`, all but the counts of stops must be 0.
+    """
     _add_up(world, state, settlements)
 
 
@@ -66,7 +79,7 @@ def add_up_again(world: World, state: State, settlements: Records[Settlement]) -
 def _list_stops(
     world: World, state: State, steps: Records[Step], settlements: Records[Settlement]
 ) -> None:
-    """A stop for each home order in turn, and then for each van load that a locker holds."""
+    """Lists a stop for each home order in turn, and then for each van load that a locker holds."""
     vans = world.vans
     for step in steps:
         if 0 <= step.outcome < LOCKERS:
@@ -119,8 +132,9 @@ def _slot_for(world: World, state: State, settlements: Records[Settlement], plac
 
 @kernel
 def _vans_filled(stops: Records[Stop], limits: RouteLimits) -> float:
-    """By the stops' parcels or by their time, before any driving."""
-    load = service = 0.0
+    """How many vans the stops fill, by their parcels or by their time, before any driving."""
+    load = 0.0
+    service = 0.0
     for stop in stops:
         load += stop.load
         service += stop.service
@@ -137,6 +151,7 @@ def _seconds_to_nearest(stops: Records[Stop], arriving: Array) -> float:
 
 @kernel
 def _add_up(world: World, state: State, settlements: Records[Settlement]) -> None:
+    """Counts each group's routes, and adds each stop's burden to the group of its orders."""
     for group in range(GROUPS):
         stops = state.stops[group, : settlements[group].stops]
         burdens = state.burdens[group]
@@ -151,6 +166,7 @@ def _add_up(world: World, state: State, settlements: Records[Settlement]) -> Non
 
 @kernel
 def _bear(settled: Settlement, burden: Burden) -> None:
+    """Adds one stop and its burden to a group's totals."""
     settled.own_stops += 1
     settled.seconds += burden.seconds
     settled.depot_seconds += burden.depot_seconds

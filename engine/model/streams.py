@@ -11,12 +11,15 @@ from engine.runtime.jit import Array
 
 #: The outcome of a step that only pads a short day.
 ABSENT = -3
-#: On the busiest day of any calendar. It bounds the memory that a batch takes.
+#: The most customers that any day can expect. It bounds the memory that a batch takes.
 MOST_CUSTOMERS = 5 * MAX_ARRIVALS
 
 
 class Purpose(IntEnum):
-    """Each purpose has streams of its own, so nothing is judged on what it was fitted to."""
+    """What some days are simulated for.
+
+    Each purpose has streams of its own, so nothing is judged on what it was fitted to.
+    """
 
     EVALUATION = 0
     CALIBRATION = 1
@@ -40,11 +43,11 @@ class Stream(NamedTuple):
     model: int = 0
 
     def generator(self, episode: int) -> np.random.Generator:
-        """The random numbers of one day."""
+        """The random numbers of one `episode`, counted from 0."""
         return np.random.default_rng([self.seed, self.purpose, self.model, episode])
 
     def warm_up_generator(self, first_episode: int, day: int) -> np.random.Generator:
-        """The random numbers of a day before a run starts."""
+        """The random numbers of one `day`, from 0, of the warm-up before `first_episode`."""
         return np.random.default_rng([self.seed, self.purpose, self.model, first_episode, 1 + day])
 
 
@@ -58,12 +61,23 @@ class Population(NamedTuple):
     pickup_chances: tuple[float, ...] = (1.0,)
     size_shares: tuple[float, ...] = (1.0,)
 
+    @property
+    def differs_only_by_home(self) -> bool:
+        """Whether all customers are of one segment, with one kind of parcel and no delay."""
+        return (
+            self.segment_shares == (1.0,)
+            and self.oversize_share == 0.0
+            and self.pickup_chances == (1.0,)
+            and self.size_shares == (1.0,)
+        )
+
 
 class Variation(NamedTuple):
     """How days differ in their number of customers."""
 
     #: For each day, the customers that the calendar expects, against those of a mean day.
     factors: Array
+    #: The standard deviation of a day's own random factor, whose mean is 1.
     spread: float
 
 
@@ -76,7 +90,15 @@ def draw_customers(
 ) -> dict[str, Array]:
     """Draws the customers of some days, those of the warm-up first.
 
-    They come as fields of `episode.STEP`, each as [day, arrival].
+    Args:
+        stream: Gives each day its random numbers.
+        episodes: The numbers of the days.
+        population: Who arrives.
+        warm_up: How many days to draw before the first episode.
+        variation: How days differ in size. Shorter days are padded with `ABSENT` steps.
+
+    Returns:
+        Fields of `episode.STEP`, each as [day, arrival].
     """
     generators = [stream.warm_up_generator(episodes.start, day) for day in range(warm_up)]
     generators += map(stream.generator, episodes)
@@ -85,6 +107,7 @@ def draw_customers(
         counts = _counts(generators, population.arrivals, variation)
 
     def uniforms(count: int) -> Array:
+        """The next `count` uniform numbers of each customer, as [number, day, arrival]."""
         drawn = np.zeros((len(generators), counts.max(), count))
         for day, generator, customers in zip(drawn, generators, counts, strict=True):
             generator.random(out=day[:customers])
@@ -92,7 +115,7 @@ def draw_customers(
 
     home, draw = uniforms(2)
     customers = {"home": _pick(population.weights, home), "draw": draw}
-    if population[2:] != tuple(Population._field_defaults.values()):
+    if not population.differs_only_by_home:
         segment, bulk, delay = uniforms(3)
         customers["segment"] = _pick(population.segment_shares, segment)
         customers["is_oversize"] = bulk < population.oversize_share
@@ -100,22 +123,25 @@ def draw_customers(
     if len(population.size_shares) > 1:
         customers["parcel_size"] = _pick(population.size_shares, uniforms(1)[0])
     if variation:
-        customers["outcome"] = np.where(np.arange(counts.max()) < counts[:, None], 0, ABSENT)
+        is_present = np.arange(counts.max()) < counts[:, None]
+        customers["outcome"] = np.where(is_present, 0, ABSENT)
     return customers
 
 
 def _counts(generators: list[np.random.Generator], mean: int, variation: Variation) -> Array:
-    """Each is a Poisson number, around a mean that has a gamma distribution."""
+    """Each day's number of customers: Poisson, around a mean that has a gamma distribution."""
+    variance = variation.spread**2
     counts = []
     for generator, factor in zip(generators, variation.factors, strict=True):
-        (own,) = generator.spawn(1)
-        if variance := variation.spread**2:
-            factor *= own.gamma(1 / variance, variance)
-        counts.append(own.poisson(min(mean * factor, MOST_CUSTOMERS)))
+        (spawned,) = generator.spawn(1)
+        if variance:
+            factor *= spawned.gamma(1 / variance, variance)
+        counts.append(spawned.poisson(min(mean * factor, MOST_CUSTOMERS)))
     return np.maximum(counts, 1)
 
 
 def _pick(weights: ArrayLike, uniforms: Array) -> Array:
+    """Turns uniform numbers into positions in `weights`, each as likely as its weight."""
     if np.ptp(weights) == 0:
         return (np.size(weights) * uniforms).astype(int)
     cumulative = np.cumsum(weights)

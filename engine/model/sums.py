@@ -32,7 +32,7 @@ SUMS = dtype_of(Sums)
 
 
 def sum_steps(steps: Array) -> dict[str, Array]:
-    """Each field of `SUMS`, with a number for each day."""
+    """Each field of `Sums` with a number for each day, from `steps` as [day, arrival]."""
     sums = np.zeros(len(steps), SUMS)
     _add_days(np.ascontiguousarray(steps), sums)
     return {name: sums[name] for name in SUMS.names or ()}
@@ -48,6 +48,7 @@ def _add_days(steps: RecordTable[Step], sums: Records[Sums]) -> None:
 
 @kernel
 def _add_choice(sums: Sums, step: Step) -> None:
+    """Adds a customer's choice and its chances to the day's sums, without a branch on either."""
     sums.optouts += step.outcome == OPT_OUT
     sums.turned_away += step.outcome == TURNED_AWAY
     sums.nearest_full += step.nearest_is_full
@@ -59,7 +60,10 @@ def _add_choice(sums: Sums, step: Step) -> None:
 
 @kernel
 def _add_payment(sums: Sums, step: Step) -> None:
-    """It multiplies, since a branch on the customer's choice would be mispredicted."""
+    """Adds a customer's delivery price to the day's sums.
+
+    It multiplies, since a branch on the customer's choice would be mispredicted.
+    """
     at_locker = step.price * (step.outcome == LOCKERS)
     at_home = step.price - at_locker
     sums.home_paid += at_home

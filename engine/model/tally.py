@@ -19,12 +19,12 @@ from engine.scenario import Scenario
 from engine.scenario.charges import Kind
 from engine.scenario.sections.fleet import Fleet
 
-#: So that routes which fill their shifts exactly ask for no further van.
+#: An allowance for rounding, so that routes which fill their shifts exactly need no further van.
 _ROUNDING = 1e-9
 
 
 def tally(played: Played, scenario: Scenario) -> Array:
-    """One record for each episode."""
+    """The counts of each episode, as one record of floats for each."""
     steps = played.steps
     settled = played.settlements
     at_locker = steps["outcome"] == LOCKERS
@@ -60,7 +60,10 @@ def tally(played: Played, scenario: Scenario) -> Array:
 
 
 def work_seconds(counts: Mapping[str, Array] | Array, fleet: Fleet, kind: Kind) -> Array:
-    """The time on the road and at the stops for one kind of parcel, before any is repeated."""
+    """The time on the road and at the stops for one kind of parcel, before any is repeated.
+
+    `counts` is a tally, or a mapping with a tally's names.
+    """
     if kind is Kind.HOME:
         return counts["home_seconds"] + 60 * fleet.home_minutes * counts["home_orders"]
     driving = counts["driving_seconds"] - counts["home_seconds"]
@@ -69,7 +72,10 @@ def work_seconds(counts: Mapping[str, Array] | Array, fleet: Fleet, kind: Kind) 
 
 
 def _log_attraction(steps: Array, scenario: Scenario) -> Array:
-    """Scaled so that one price sensitivity turns every segment's into money."""
+    """The log of each menu's attraction, which measures the customer's surplus.
+
+    It is scaled so that one price sensitivity turns every segment's into money.
+    """
     logs = np.log(steps["attraction"].copy())  # much faster on numbers that lie side by side
     if not scenario.segments.shares:
         return logs
@@ -78,7 +84,7 @@ def _log_attraction(steps: Array, scenario: Scenario) -> Array:
 
 
 def _shelf_counts(played: Played, at_locker: Array) -> dict[str, Any]:
-    """Of the lockers that have a size: their compartments, and those in use after delivery."""
+    """The compartments of the lockers that have a size, and how many are in use after delivery."""
     sizes = played.world.reach.sites["compartments"]
     is_sized = sizes < NO_LIMIT
     if not is_sized.any():
@@ -91,8 +97,13 @@ def _shelf_counts(played: Played, at_locker: Array) -> dict[str, Any]:
 
 
 def _ninetieth_percentile(km: Array, orders: Array) -> Array:
-    """By nearest rank among each row's `orders` largest entries; the others are zeros."""
-    return np.sort(km, axis=1)[np.arange(len(km)), -1 - orders // 10]
+    """Each day's 90th percentile of the way to a locker, by nearest rank.
+
+    Only a row's `orders` largest entries count: the others are zeros.
+    """
+    rising = np.sort(km, axis=1)
+    longer = orders // 10
+    return rising[np.arange(len(km)), -1 - longer]
 
 
 def _vans(routes: Array, counts: Mapping[str, Any], scenario: Scenario) -> dict[str, Array]:

@@ -7,7 +7,7 @@ from engine.scenario.charges import Count, Kind
 
 
 class Rates(NamedTuple):
-    """What one more of each costs, with γ and the deliveries that fail."""
+    """What one more second, stop, parcel or route costs, with γ and the deliveries that fail."""
 
     second: float = 0.0  # of driving
     stop: float = 0.0
@@ -27,7 +27,7 @@ class Tariff(NamedTuple):
 
 
 def full_tariff(scenario: Scenario) -> Tariff:
-    """All the scenario's costs of fulfillment."""
+    """The tariff that counts all the scenario's costs of fulfillment."""
     return Tariff(_rates(scenario, Kind.HOME), _rates(scenario, Kind.LOCKER))
 
 
@@ -41,7 +41,10 @@ def paid_seconds(scenario: Scenario) -> float:
 
 
 def _rates(scenario: Scenario, kind: Kind) -> Rates:
-    """One order seldom decides a whole van, so a day's rate counts as a price for time."""
+    """The rates for one kind of parcel.
+
+    One order seldom decides a whole van, so a day's rate counts as a price for time.
+    """
     costs = scenario.costs
     fleet = scenario.fleet
     of_a_van = costs.rate(kind, Count.VAN) / paid_seconds(scenario)

@@ -22,7 +22,7 @@ class Vans(NamedTuple):
 
     home_seconds: float
     locker_seconds: float
-    #: On top of `locker_seconds`, for each parcel of a stop.
+    #: What each parcel of a locker's stop takes, on top of `locker_seconds`.
     parcel_seconds: float
     #: Whether lockers ride in the home slots' routes.
     is_shared: bool
@@ -73,7 +73,10 @@ def van_in_seconds(scenario: Scenario) -> float:
 
 
 def _stop_loads(scenario: Scenario, round_trips: Array) -> Array:
-    """A van load, or as much as there is time to load within any window and the shift."""
+    """The most parcels that one stop can bring to each locker.
+
+    That is a van load, or as much as there is time to load within any window and the shift.
+    """
     fleet = scenario.fleet
     if not fleet.parcel_minutes:
         return np.full(len(round_trips), fleet.capacity)
@@ -82,24 +85,26 @@ def _stop_loads(scenario: Scenario, round_trips: Array) -> Array:
         window = min(slot.seconds for slot in scenario.time_slots)
     at_the_locker = np.minimum(window, fleet.shift_seconds - round_trips)
     loading = at_the_locker - 60 * fleet.locker_minutes
-    each = 60 * fleet.parcel_minutes
-    parcels = np.floor(np.minimum(loading, each * (fleet.capacity + 1)) / each)
+    per_parcel = 60 * fleet.parcel_minutes
+    finite_loading = np.minimum(loading, per_parcel * (fleet.capacity + 1))
+    parcels = np.floor(finite_loading / per_parcel)
     return np.clip(parcels, 1, fleet.capacity).astype(np.int64)
 
 
 def _require_within_a_shift(scenario: Scenario, network: Network, round_trips: Array) -> None:
+    """Refuses a network in which the round trip to some place, with its stop, exceeds a shift."""
     fleet = scenario.fleet
     seconds = round_trips.copy()
     seconds[1 : network.first_locker] += 60 * fleet.home_minutes
     seconds[network.first_locker :] += 60 * (fleet.locker_minutes + fleet.parcel_minutes)
     seconds[DEPOT] = 0
-    seconds[1 : network.first_locker] *= network.weights > 0
+    seconds[1 : network.first_locker] *= network.weights > 0  # homes without demand do not count
     too_far = int((seconds > fleet.shift_seconds).sum())
     if not too_far:
         return
     furthest = int(seconds.argmax())
     kind = "home" if furthest < network.first_locker else "locker"
-    hours = math.ceil(seconds[furthest] / 36) / 100
+    hours = math.ceil(seconds[furthest] / 36) / 100  # rounded up to a hundredth
     others = f" That is the furthest of {count(too_far, 'such place')}." if too_far > 1 else ""
     raise InputError(
         f"No shift can reach the {kind} {shorten(network.labels[furthest])}. The way there and "

@@ -44,16 +44,23 @@ def revenue_of(market: Market, option: Option) -> float:
     return market.locker_revenue if option.group == LOCKERS else market.home_revenue
 
 
+@kernel
+def margin_of(market: Market, option: Option) -> float:
+    """What an order for this option earns at its posted price, less its estimated cost."""
+    return revenue_of(market, option) + option.price - option.cost
+
+
 class MenuDesign(NamedTuple):
     """The sizes of the pool's layers and of the menu."""
 
-    size: int
+    size: int  # the most lockers in the pool
+    # The most lockers in each of its three layers.
     nearest: int
     active: int
     inactive: int
-    offer: int
-    home_slots: int
-    prefixes: bool
+    offer: int  # the most lockers on the menu
+    home_slots: int  # the slots on the menu
+    prefixes: bool  # whether a menu with fewer lockers is shown if it earns more
 
 
 class Truth(NamedTuple):
@@ -80,7 +87,7 @@ class World(NamedTuple):
     slots: int
     limits: Array  # [group]: the fields of `RouteLimits`
     vans: Vans
-    home_cells: Array
+    home_cells: Array  # [home]: its cell on a square grid over the network
     district_seconds: float  # the drive across one of those cells
     first_locker: int
     horizon: int  # the arrivals that policies expect on a mean day
@@ -179,27 +186,28 @@ def build_world(scenario: Scenario, network: Network, roads: Roads) -> World:
 
 
 def _neighbourhoods(scenario: Scenario, network: Network, roads: Roads) -> Neighbourhoods:
+    """The neighbourhoods of all places on a large day, and none on any other."""
     if scenario.arrivals <= LARGE_DAY:
         return NONE
     homes = range(1, network.first_locker)
     lockers = range(network.first_locker, len(network.points))
     together = range(homes.start, lockers.stop)
-    return find_neighbourhoods(roads, [together] if scenario.fleet.is_shared else [homes, lockers])
+    kinds = [together] if scenario.fleet.is_shared else [homes, lockers]
+    return find_neighbourhoods(roads, kinds)
 
 
 def _pickup_chances(scenario: Scenario, network: Network) -> list[float]:
-    """Delays change nothing where no locker can fill."""
+    """The chances of each delay in collecting a parcel. They are moot where no locker can fill."""
     return scenario.lockers.pickup_chances if carries_over(scenario, network) else [1.0]
 
 
 def _truth(scenario: Scenario, reach: Reach, shift: Shift) -> Truth:
     """The scenario's customers after a shift."""
     real = shifted(scenario, shift)
+    appeals = reach.sites["appeal"][reach.candidates["locker"]]
     return Truth(
         slot_attraction=build_market(real).slot_attraction,
-        locker_attraction=locker_attractions(
-            real, reach.sites["appeal"][reach.candidates["locker"]], reach.distance
-        ),
+        locker_attraction=locker_attractions(real, appeals, reach.distance),
         price_sensitivity=real.choice.price,
         arrivals=real.arrivals,
         pace=scenario.arrivals / real.arrivals if shift.keeps_parcels else 1.0,
@@ -217,6 +225,9 @@ def _home_cells(network: Network, side: int) -> Array:
 
 
 def _district_seconds(network: Network, roads: Roads, side: int) -> float:
-    """From the mean drive between homes, which is about half the width of their area."""
+    """The drive across one cell of the grid.
+
+    It comes from the mean drive between homes, which is about half the width of their area.
+    """
     homes = np.linspace(1, network.homes, min(network.homes, 100)).astype(int)
     return 2 * float(roads.leaving[np.ix_(homes, homes)].mean(dtype=float)) / side
