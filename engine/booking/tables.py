@@ -17,7 +17,7 @@ from engine.scenario import SETTINGS
 from engine.stepping.counter import Catalogue, sizes_of
 
 LAST_DAY = int(max(SETTINGS["episodes"].between or ()))
-#: These have one value for all days together.
+#: The outcomes that have one value for all days together.
 _NOT_OF_A_DAY = ("break_even_car_pct", "worst_optout_pct")
 
 
@@ -47,12 +47,16 @@ class DayRecord:
         routes = route_table(scenario, network, recording.played, numbers)
         labels = Catalogue(scenario, network).labels[scenario.slots.count :]
         lockers = recording.lockers.copy()
-        lockers.insert(0, "id", [label[0] for label in labels])
+        lockers.insert(0, "id", [label.id for label in labels])
         return cls(_customers(recording, offers), offers, lockers, routes.drop(columns="place"))
 
 
 def episode_of(day: object) -> int:
-    """The episode, from 0, that a day's number stands for."""
+    """The episode, from 0, that the number of a `day`, from 1, stands for.
+
+    Raises:
+        InputError: If it is no whole number from 1 to `LAST_DAY`.
+    """
     if isinstance(day, bool) or not isinstance(day, Integral) or not 1 <= int(day) <= LAST_DAY:
         raise InputError(f"day must be a whole number from 1 to {LAST_DAY:,}, not {shorten(day)}.")
     return int(day) - 1
@@ -60,9 +64,8 @@ def episode_of(day: object) -> int:
 
 def day_table(evaluation: Evaluation) -> pd.DataFrame:
     """A row for each policy and day, under each policy's first model."""
-    outcomes = [
-        key for key in dict.fromkeys(["profit", "lift", *OUTCOMES]) if key not in _NOT_OF_A_DAY
-    ]
+    in_order = dict.fromkeys(["profit", "lift", *OUTCOMES])
+    outcomes = [key for key in in_order if key not in _NOT_OF_A_DAY]
     days = np.arange(1, evaluation.days + 1)
     tables = []
     for policy in evaluation.policies:
@@ -78,6 +81,7 @@ def _codes_of(options: pd.DataFrame, recording: Recording) -> Array:
 
 
 def _offers(recording: Recording) -> pd.DataFrame:
+    """The table `DayRecord.offers`."""
     shown = recording.options.query("shown").reset_index(drop=True)
     labels = Catalogue(recording.scenario, recording.network).labels
     offers = pd.DataFrame(
@@ -90,6 +94,7 @@ def _offers(recording: Recording) -> pd.DataFrame:
 
 
 def _customers(recording: Recording, offers: pd.DataFrame) -> pd.DataFrame:
+    """The table `DayRecord.customers`."""
     steps = recording.played.steps[0]
     events = recording.events
     points = recording.network.home_points[steps["home"]]

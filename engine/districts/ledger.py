@@ -22,7 +22,7 @@ from engine.runtime.records import Record
 from engine.scenario.charges import Kind
 from engine.scenario.sections.fleet import Fleet
 
-#: `accounts` reads these names.
+#: The ledger's fields. `accounts` reads them by these names, as it does a tally's.
 _ORDERS = ("customers", "optouts", "home_orders", "locker_orders", "home_paid", "locker_paid")
 _WORK = ("driving_seconds", "depot_seconds", "routes", "locker_stops", "vans")
 _HOME_WORK = ("home_seconds", "home_depot_seconds", "home_routes", "home_vans")
@@ -77,6 +77,7 @@ def _vans(entries: dict[str, Array], totals: Record, fleet: Fleet) -> dict[str, 
     """Each customer's part of the day's vans."""
 
     def shares(kind: Kind) -> Array:
+        """Each customer's share of one kind's time, or of its orders if they take no time."""
         work = work_seconds(entries, fleet, kind)
         if not work.any():
             work = entries[f"{kind.value}_orders"]

@@ -32,8 +32,11 @@ DEPTH = 3
 #: Demand and availability are settled in turns, until none moves by more than this part.
 TOLERANCE = 0.001
 MOST_ROUNDS = 50
-#: Customers with no other choice want a full locker ever more as it gets scarcer. This ends that.
+#: The lowest availability. Without one, customers with no other choice would want a full locker
+#: ever more as it got scarcer.
 _SCARCEST = 1e-6
+#: The factor that makes `availability_under` right where the load equals the size.
+_SHARPNESS = 1.73
 #: The share of the drives to a site's two neighbours that it adds. A tour would make it about 0.55,
 #: but each parcel pays for its van's way out already. Regression on simulated plans gives this.
 #: Whether the depot legs are charged moves that regression by less than a tenth.
@@ -104,7 +107,15 @@ class DemandTables(NamedTuple):
     def of(
         cls, order: Array, pulls: Array, customers: Array, nesting: float, shown: int
     ) -> "DemandTables":
-        """Builds the tables, and works out `ranks`. Two bytes hold the number of any site."""
+        """Builds the tables, and works out `ranks`. Two bytes hold the number of any site.
+
+        Args:
+            order: The sites, nearest first, as [home, rank].
+            pulls: How much each site draws, as [segment, home, rank].
+            customers: `CUSTOMER` records, as [segment, home].
+            nesting: λ. A menu whose pulls sum to W attracts W^λ.
+            shown: How many lockers a menu holds.
+        """
         ranks = np.empty(order.shape, np.int16)
         np.put_along_axis(ranks, order, np.arange(order.shape[1], dtype=np.int16), axis=1)
         return cls(order.astype(np.int16), ranks.T.copy(), pulls, customers, nesting, shown)
@@ -115,7 +126,7 @@ class SupplyTables(NamedTuple):
 
     neighbours: Array  # [site, rank]: the other sites, nearest first
     drives: Array  # [site, rank]: the cost of driving there
-    from_depot: Array
+    from_depot: Array  # [site]: the cost of driving there
     stop_cost: float
     stay: float  # the days for which a parcel holds its compartment
 
@@ -139,7 +150,10 @@ class ProfitEstimate(NamedTuple):
     supply: SupplyTables
 
     def blank(self, can_fill: bool) -> Appraisal:
-        """Where to start from: no site is open, and no home is scored."""
+        """An appraisal to start from, in which no site is open and no home is scored.
+
+        If lockers `can_fill`, its menus have room for those that take a full one's place.
+        """
         homes, sites = self.demand.order.shape
         depth = min(self.demand.shown * (DEPTH if can_fill else 1), sites)
         unscored = np.zeros(homes, HOME)
@@ -149,21 +163,31 @@ class ProfitEstimate(NamedTuple):
         return Appraisal(np.zeros(sites, SITE), unscored, menus, pulls)
 
     def appraise(self, sizes: Array, near: Appraisal) -> tuple[float, Appraisal]:
-        """The profit before rent, up to a constant. The more alike `near` is, the less it takes."""
-        appraisal = Appraisal(*map(copied, near))
-        return reappraise(self.demand, self.supply, appraisal, sizes), appraisal
+        """Appraises the sites at these `sizes`. The more alike `near` is, the less time it takes.
+
+        Returns:
+            The profit before rent, up to a constant, and the new appraisal.
+        """
+        appraisal = Appraisal._make(copied(table) for table in near)
+        profit = reappraise(self.demand, self.supply, appraisal, sizes)
+        return profit, appraisal
 
     def value(self, sizes: Array) -> float:
-        """The same profit, worked out from nothing."""
-        return self.afresh(sizes)[0]
+        """The profit that `afresh` finds for these `sizes`."""
+        profit, _ = self.afresh(sizes)
+        return profit
 
     def afresh(self, sizes: Array) -> tuple[float, Appraisal]:
-        """Appraises some sites, with no earlier appraisal to start from."""
-        return self.appraise(sizes, self.blank(bool(np.isfinite(sizes[sizes > 0]).any())))
+        """The result of `appraise` for these `sizes`, with no earlier appraisal to start from."""
+        can_fill = bool(np.isfinite(sizes[sizes > 0]).any())
+        return self.appraise(sizes, self.blank(can_fill))
 
 
 def copied(table: Array) -> Array:
-    """Copies records as bytes. NumPy would copy field by field, which takes ten times as long."""
+    """A copy of a `table` of records, made as bytes.
+
+    NumPy would copy field by field, which takes ten times as long.
+    """
     return table.view(np.uint8).copy().view(table.dtype)
 
 
@@ -171,7 +195,7 @@ def copied(table: Array) -> Array:
 def reappraise(
     demand: DemandTables, supply: SupplyTables, appraisal: Appraisal, sizes: Array
 ) -> float:
-    """Brings an appraisal to these sizes, and returns its profit."""
+    """Brings an appraisal to the sites' new `sizes`, in place, and returns its profit."""
     for number, site in enumerate(appraisal.sites):
         if (site.size > 0) != (sizes[number] > 0):
             site.availability = 1.0
@@ -190,14 +214,15 @@ def reappraise(
 
 @kernel
 def _mark_homes_near(demand: DemandTables, appraisal: Appraisal, site: int) -> None:
+    """Marks as stale each home whose menu reaches as far out as this site."""
     ranks = demand.ranks[site]
     for number, home in enumerate(appraisal.homes):
-        home.is_stale |= ranks[number] <= home.reach
+        home.is_stale |= ranks[number] <= home.reach  # with no branch, for speed
 
 
 @kernel
 def _rescore_stale_homes(demand: DemandTables, appraisal: Appraisal) -> float:
-    """Returns the margin of all homes."""
+    """Scores the stale homes again, and returns the margin of all homes."""
     margin = 0.0
     for number, home in enumerate(appraisal.homes):
         if home.is_stale:
@@ -214,7 +239,7 @@ def _rescore_stale_homes(demand: DemandTables, appraisal: Appraisal) -> float:
 
 @kernel
 def _list_menu(demand: DemandTables, appraisal: Appraisal, number: int) -> None:
-    """The nearest open sites, until their availabilities add up to a whole menu."""
+    """Lists a home's nearest open sites, until their availabilities add up to a whole menu."""
     home = appraisal.homes[number]
     menu = appraisal.menus[number]
     order = demand.order[number]
@@ -245,7 +270,8 @@ def _share_out(demand: DemandTables, appraisal: Appraisal, home: int) -> float:
     for segment in range(len(demand.customers)):
         customer = demand.customers[segment, home]
         pulls = demand.pulls[segment, home]
-        pull = appraisal.pulls[segment, home] = _menu_pull(demand, appraisal, menu, pulls)
+        pull = _menu_pull(demand, appraisal, menu, pulls)
+        appraisal.pulls[segment, home] = pull
         share = locker_share(customer, pull, demand.nesting)
         extra = customer.locker_margin - customer.rival_margin
         margin += customer.count * (customer.rival_margin + share * extra)
@@ -263,6 +289,7 @@ def _share_out(demand: DemandTables, appraisal: Appraisal, home: int) -> float:
 def _menu_pull(
     demand: DemandTables, appraisal: Appraisal, menu: Records[Entry], pulls: Array
 ) -> float:
+    """The sum of a menu's pulls, each for the part of the day for which its locker is shown."""
     pull = 0.0
     room = 1.0 * demand.shown
     for entry in menu:
@@ -274,14 +301,17 @@ def _menu_pull(
 
 @kernel
 def locker_share(customer: Customers, pull: float, nesting: float) -> float:
-    """The chance that a customer takes a locker, from a menu with this pull."""
+    """The chance that a customer takes a locker, from a menu with this `pull`. `nesting` is λ."""
     attraction = pull**nesting if nesting < 1 else pull
     return attraction / (attraction + customer.rival)
 
 
 @kernel
 def locker_surplus(customer: Customers, pull: float, nesting: float) -> float:
-    """What a menu with this pull is worth to these customers. It is 0 while the guard is off."""
+    """What a menu with this `pull` is worth to these customers. `nesting` is λ.
+
+    It is 0 while the guard is off.
+    """
     if not customer.per_utility:
         return 0.0
     return customer.count * customer.per_utility * math.log1p(pull**nesting / customer.rival_today)
@@ -289,7 +319,10 @@ def locker_surplus(customer: Customers, pull: float, nesting: float) -> float:
 
 @kernel
 def _update_availability(demand: DemandTables, appraisal: Appraisal, stay: float) -> bool:
-    """Whether any has changed by enough to matter."""
+    """Sets each open site's availability from its demand. Returns whether any has changed.
+
+    A change within the `TOLERANCE` is not made.
+    """
     has_changed = False
     for number, site in enumerate(appraisal.sites):
         if site.size:
@@ -303,17 +336,29 @@ def _update_availability(demand: DemandTables, appraisal: Appraisal, stay: float
 
 @kernel
 def availability_under(load: float, size: float) -> float:
-    """A smooth stand-in for E[min(Poisson(load), size)] / load, which is right at load = size."""
+    """The share of a `load` of parcels that finds room in a locker with `size` compartments.
+
+    It is a smooth stand-in for E[min(Poisson(load), size)] / load, and is right at load = size.
+    """
     if size == math.inf or load <= 0:
         return 1.0
-    sharpness = 1.73 * math.sqrt(size)
+    sharpness = _SHARPNESS * math.sqrt(size)
     ratio = load / size
     return (1 + min(ratio, 1 / ratio) ** sharpness) ** (-1 / sharpness) / max(1.0, ratio)
 
 
 @kernel
 def serving_cost(supply: SupplyTables, sites: Records[Site], number: int, parcels: float) -> float:
-    """A stop, and a detour by way of the two nearest open sites, on days with a parcel."""
+    """The expected cost a day of calling at a site.
+
+    On days with a parcel, that is a stop, and a detour by way of the two nearest open sites.
+
+    Args:
+        supply: The costs of stops and drives.
+        sites: All sites, which tell who is open.
+        number: The position of this one.
+        parcels: Its mean parcels a day.
+    """
     driving = 0.0
     found = 0
     others: Indices = supply.neighbours[number]
@@ -324,4 +369,5 @@ def serving_cost(supply: SupplyTables, sites: Records[Site], number: int, parcel
             if found == 2:
                 break
     call = supply.stop_cost + DETOUR * (driving + (2 - found) * supply.from_depot[number])
-    return call * -math.expm1(-parcels)
+    chance_of_a_parcel = -math.expm1(-parcels)
+    return call * chance_of_a_parcel

@@ -54,12 +54,12 @@ class Screening(NamedTuple):
 
     @classmethod
     def blank(cls, demand: DemandTables) -> "Screening":
-        """A menu that reaches no site adds to none."""
+        """A screening to start from, whose menus reach no site and so add to none."""
         return cls(np.zeros(len(demand.ranks), PROSPECT), np.zeros(demand.customers.shape, MENU))
 
     def brought_to(self, demand: DemandTables, appraisal: Appraisal) -> "Screening":
         """A screening for the appraisal's menus."""
-        screening = Screening(*map(copied, self))
+        screening = Screening(copied(self.prospects), copied(self.menus))
         rescreen(demand, appraisal, screening)
         return screening
 
@@ -88,11 +88,16 @@ def rescreen(demand: DemandTables, appraisal: Appraisal, screening: Screening) -
 def _offer_sites(
     demand: DemandTables, screening: Screening, segment: int, home: int, sign: float
 ) -> None:
+    """Adds what one menu gives to the prospects of the sites within its reach.
+
+    A `sign` of −1 takes it back.
+    """
     menu = screening.menus[segment, home]
     customer = demand.customers[segment, home]
     pulls = demand.pulls[segment, home]
     order = demand.order[home]
     count = sign * customer.count
+    # The pull that stays on the menu when a site takes the place of its last locker.
     kept = max(menu.pull - pulls[menu.reach], 0.0) if menu.reach < len(pulls) else menu.pull
     before = locker_share(customer, menu.pull, demand.nesting)
     extra = customer.locker_margin - customer.rival_margin
@@ -114,7 +119,15 @@ def net_gains(
     offered: Array,
     gains: Array,
 ) -> None:
-    """Sets each closed site's gain, after the parcels that it has no room for and its stop."""
+    """Sets each closed site's gain, after the parcels that it has no room for and its stop.
+
+    Args:
+        supply: The costs of stops and drives.
+        sites: Those of an appraisal.
+        prospects: What each site would win, were it never full.
+        offered: The compartments that each site would have.
+        gains: Receives the result. The entries of open sites are left as they are.
+    """
     for number, prospect in enumerate(prospects):
         if not sites[number].size:
             room = availability_under(prospect.wanted * supply.stay, offered[number])

@@ -1,6 +1,7 @@
 """A counter: the kernels of one day under one rule, with names for what they list."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,8 +22,21 @@ from engine.scenario import Scenario
 from engine.stepping.checkout import OVERSIZE, Offer
 
 
+class Label(NamedTuple):
+    """What names a slot or a locker: the first fields of an `Offer`."""
+
+    id: str
+    kind: str
+    name: str
+
+
+def _labels(kind: str, names: Sequence[str]) -> list[Label]:
+    """The labels of all slots or of all lockers, numbered from 1."""
+    return [Label(f"{kind}-{number}", kind, name) for number, name in enumerate(names, start=1)]
+
+
 class Catalogue:
-    """The id, kind and name of each slot and then of each locker. A position here is a code."""
+    """The label of each slot and then of each locker. A position here is called a code."""
 
     def __init__(self, scenario: Scenario, network: Network) -> None:
         slots = [f"Home, {slot.name}" for slot in scenario.time_slots]
@@ -30,21 +44,19 @@ class Catalogue:
             slots = ["Home"]
         lockers = network.labels[network.first_locker :]
         self.slots = len(slots)
-        self.labels = [
-            (f"{kind}-{number}", kind, name)
-            for kind, names in (("home", slots), ("locker", lockers))
-            for number, name in enumerate(names, start=1)
-        ]
-        self.codes = {label[0]: code for code, label in enumerate(self.labels)}
+        self.labels = _labels("home", slots) + _labels("locker", lockers)
+        self.codes = {label.id: code for code, label in enumerate(self.labels)}
 
     def locker_of(self, offer_id: str) -> int | None:
-        """The number of an offer's locker, from 0, or None for a home slot."""
+        """The number, from 0, of the locker that `offer_id` names. None for a home slot."""
         code = self.codes[offer_id]
         return code - self.slots if code >= self.slots else None
 
 
 class Counter:
-    """It trusts its caller: numbers of places and rows reach the kernels as they are given.
+    """Serves one day's customers one at a time, from Python.
+
+    It trusts its caller: numbers of places and rows reach the kernels as they are given.
 
     Args:
         scenario: Gives the costs of a rule that estimates none.
@@ -84,21 +96,32 @@ class Counter:
         self._take_orders = Bound(stepping.take_orders, day, self.desk)
 
     def open(self, expected: float) -> None:
-        """Starts a day that expects this many customers."""
+        """Starts a day on which `expected` customers are likely to come."""
         stepping.open_day(self.day.world, self.day.state, float(expected))
         self.desk.summary.fill(0)
 
     def present(self, row: int, step: Step, customer: int) -> tuple[Offer, ...]:
-        """The options of the customer at this row of the addresses. A full fleet leaves none."""
+        """Makes a customer's menu, and returns their options. A full fleet leaves none.
+
+        Args:
+            row: Their row of the addresses.
+            step: Gives their home and parcel, and receives the sizes of the pool and the menu.
+            customer: Which of the day's customers this is, from 1.
+        """
         listed = self._present.call(row, step, customer)
         codes = self.desk.codes[:listed].tolist()
         figures = self.desk.figures[:listed].tolist()
         labels = self._labels
         pairs = zip(codes, figures, strict=True)
-        return tuple([Offer._make(labels[code] + own) for code, own in pairs])
+        return tuple([Offer._make(labels[code] + numbers) for code, numbers in pairs])
 
     def post(self, step: Record, rows: Sequence[int]) -> None:
-        """Gives each option that was presented a row of the price table, or `HIDDEN`."""
+        """Replaces the menu of the customer who was presented last.
+
+        Args:
+            step: That customer's `STEP` record.
+            rows: For each option that was presented, a row of the price table, or `HIDDEN`.
+        """
         self.desk.posted[: len(rows)] = rows
         self._post.call(step)
 
@@ -107,15 +130,15 @@ class Counter:
         self._await_choice.call(step)
 
     def take_order(self, order: tuple[float, ...]) -> None:
-        """Accepts one order, given as the fields of an `ORDER`."""
+        """Accepts one `order`, given as the values of an `Order`'s fields."""
         self._order[0] = order
         self._take_orders.call(self._order)
 
     def take_orders(self, orders: Array) -> None:
-        """Accepts orders in turn."""
+        """Accepts `orders`, an array of `ORDER` records, in turn."""
         self._take_orders.call(orders)
 
 
 def sizes_of(steps: Array) -> list[str]:
-    """The name of each step's parcel size."""
+    """The name of the parcel's size in each of the `steps`."""
     return np.where(steps["is_oversize"], OVERSIZE, np.take(SIZES, steps["parcel_size"])).tolist()

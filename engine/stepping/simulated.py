@@ -18,9 +18,17 @@ from engine.stepping.counter import Catalogue, Counter, sizes_of
 
 
 def checkouts(counter: Counter, network: Network, steps: Array) -> Iterator[tuple[Checkout, Step]]:
-    """Each customer who gets a menu, with their step.
+    """Presents a day's customers one at a time.
 
-    The caller posts prices for that step, and the customer chooses when the next is asked for.
+    The caller posts prices for each, and the customer chooses when the next is asked for.
+
+    Args:
+        counter: Serves them. Its day must be open.
+        network: Gives their addresses.
+        steps: The day's `STEP` records, which receive what happens.
+
+    Yields:
+        The checkout and the step of each customer who gets a menu.
     """
     steps["attraction"] = 1.0
     present = steps[steps["outcome"] != ABSENT]
@@ -30,7 +38,8 @@ def checkouts(counter: Counter, network: Network, steps: Array) -> Iterator[tupl
     expected = float(counter.day.state.horizon[0])
     for number, (lat, lon) in enumerate(points):
         step = steps[number]
-        if options := counter.present(homes[number], step, number + 1):
+        options = counter.present(homes[number], step, number + 1)
+        if options:
             yield Checkout(options, number + 1, expected, lat, lon, sizes[number]), step
             counter.await_choice(step)
     steps["summary"][len(present) :] = counter.desk.summary
@@ -56,12 +65,12 @@ class OwnPlayer:
         warm_up = len(steps) - len(settlements)
         with own.turn:
             for episode, customers in enumerate(steps, start=-warm_up):
-                name = " of a day that fills the lockers"
+                which_day = " of a day that fills the lockers"
                 if episode >= 0:
-                    name = f" of day {self.episodes[episode] + 1:,}"
+                    which_day = f" of day {self.episodes[episode] + 1:,}"
                 counter.open(horizons[warm_up + episode])
                 for checkout, step in checkouts(counter, self.network, customers):
-                    counter.post(step, ask(own, checkout, prices, name))
+                    counter.post(step, ask(own, checkout, prices, which_day))
                 if episode >= 0:
                     settle_again(day.world, day.state, customers, settlements[episode])
                     left_over[episode] = day.state.lockers["left_over"][: left_over.shape[1]]
