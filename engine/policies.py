@@ -90,7 +90,7 @@ class Policy:
     #: Whether it holds its opt-outs to `pricing.optout_allowance`.
     keeps_allowance: bool = False
     #: The user's function, for a policy of one's own.
-    own: OwnFunction | None = None
+    own_function: OwnFunction | None = None
 
     @property
     def learns(self) -> bool:
@@ -100,7 +100,7 @@ class Policy:
     @property
     def is_dynamic(self) -> bool:
         """Whether the policy works out its prices at each checkout."""
-        return self.estimates_costs or self.own is not None
+        return self.estimates_costs or self.own_function is not None
 
     @property
     def estimates_costs(self) -> bool:
@@ -115,7 +115,7 @@ class Policy:
     @property
     def option(self) -> str:
         """The value of --policy that names the policy."""
-        return self.own.option if self.own else self.id
+        return self.own_function.option if self.own_function else self.id
 
     @property
     def label(self) -> str:
@@ -222,7 +222,7 @@ class _WithOwn(Mapping[str, Policy]):
     def __iter__(self) -> Iterator[str]:
         yield from self._built_in
         for policy in list(OWN_POLICIES.values()):
-            if policy.own and policy.own.is_listed:
+            if policy.own_function and policy.own_function.is_listed:
                 yield policy.id
 
     def __len__(self) -> int:
@@ -241,7 +241,9 @@ def own_versions(ids: Iterable[str]) -> tuple[str, ...]:
     They tell a function from an earlier one that had the same id.
     """
     policies = (OWN_POLICIES.get(policy_id) for policy_id in ids)
-    return tuple(policy.own.identity for policy in policies if policy and policy.own)
+    return tuple(
+        policy.own_function.identity for policy in policies if policy and policy.own_function
+    )
 
 
 def find_policies(ids: Iterable[str] | None) -> list[Policy]:

@@ -69,7 +69,7 @@ def estimate_behaviour(
     plain = _fit_plain(choices)
     fit = plain
     if nested or segments > 1:
-        coefficients = pd.Series(plain.vector, choices.attributes.columns)
+        coefficients = pd.Series(plain.vector, index=choices.attributes.columns)
         limits = segment_limits(coefficients) if segments > 1 else None
         fit = fit_mixture(choices, nested, segments, VARYING, limits)
     predicted = fit.mixture.probabilities(fit.vector)

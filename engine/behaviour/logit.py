@@ -86,8 +86,8 @@ def fit_logit(
         term = attributes.columns[np.argmax(np.abs(step))]
         raise UnidentifiedError(term, f"its estimate still moves after {MAX_STEPS} steps")
     return LogitFit(
-        estimates=pd.Series(point / scale, attributes.columns),
-        standard_errors=pd.Series(errors / scale, attributes.columns),
+        estimates=pd.Series(point / scale, index=attributes.columns),
+        standard_errors=pd.Series(errors / scale, index=attributes.columns),
         log_likelihood=likelihood,
         spreads=scale,
     )

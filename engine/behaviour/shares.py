@@ -42,4 +42,4 @@ def compare_shares(rows: pd.DataFrame, homes: list[str]) -> pd.DataFrame:
 
 def _named(numbers: pd.Series, names: tuple[str, ...]) -> pd.Series:
     """Numbers as categories: the whole part of each is its position in `names`."""
-    return pd.Series(pd.Categorical.from_codes(numbers.astype(int), names), numbers.index)
+    return pd.Series(pd.Categorical.from_codes(numbers.astype(int), names), index=numbers.index)

@@ -130,7 +130,7 @@ class LiveDay:
         number = self.customers + 1 if is_new else self.customers
         counter = self._counter_for(rule) if rule else self._counter
         offers = counter.present(0, step, number)
-        if offers and self.rule.own and not rule:
+        if offers and self.rule.own_function and not rule:
             checkout = Checkout(offers, number, self.morning.expected, lat, lon, size)
             offers = self._own_offers(checkout)
         self.customers = number
@@ -267,7 +267,9 @@ class LiveDay:
         self._room = self._state.lockers["room"]
         self._counter = self._new_counter(self.rule, None)
         self._other_counters: dict[Rule, Counter] = {}
-        self._own_prices = PriceRows(self.rule, self._counter.day.prices) if self.rule.own else None
+        self._own_prices = (
+            PriceRows(self.rule, self._counter.day.prices) if self.rule.own_function else None
+        )
         self._is_stale = True
 
     def _new_counter(self, rule: Rule, summary: Array | None) -> Counter:
@@ -294,10 +296,10 @@ class LiveDay:
 
     def _own_offers(self, checkout: Checkout) -> tuple[Offer, ...]:
         """The offers that the user's function shows at a checkout, at the prices that it asks."""
-        assert self.rule.own is not None
+        assert self.rule.own_function is not None
         assert self._own_prices is not None
-        with self.rule.own.turn:
-            rows = ask(self.rule.own, checkout, self._own_prices)
+        with self.rule.own_function.turn:
+            rows = ask(self.rule.own_function, checkout, self._own_prices)
         self._counter.post(self._steps[0], rows)
         prices = self._counter.day.prices.rows["price"]
         shown = []

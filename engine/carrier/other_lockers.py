@@ -103,7 +103,7 @@ def with_these_lockers(
 
 def _require_todays_lockers(asked: Request, today: Network) -> None:
     """Refuses a request whose unchanged lockers are not those of today's network."""
-    if asked.unchanged.figures != today.figures:
+    if asked.unchanged.profit_inputs != today.profit_inputs:
         raise InputError(
             "The candidates give some of today's lockers another rent or size than the network "
             "has, so the lift would not be against today. Put those figures into the network."

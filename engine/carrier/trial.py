@@ -143,7 +143,7 @@ def paired_days(days: pd.DataFrame, started: date) -> pd.DataFrame:
         days: A row for each day, with its `date`.
         started: The trial's first date.
     """
-    pairs = pd.Series([_pair_of(day, started) for day in days["date"]], days.index, dtype=str)
+    pairs = pd.Series([_pair_of(day, started) for day in days["date"]], index=days.index, dtype=str)
     return days.assign(pair=pairs)[pairs.duplicated(keep=False)]
 
 

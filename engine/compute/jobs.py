@@ -125,7 +125,9 @@ def play_in(
         variation = Variation(dates.factors(demand), demand.spread)
     customers = draw_customers(job.stream, job.episodes, population, warm_up, variation)
     factors = variation.factors if variation else 1.0
-    player = OwnPlayer(job.scenario, network, job.rule, job.episodes) if job.rule.own else None
+    player = (
+        OwnPlayer(job.scenario, network, job.rule, job.episodes) if job.rule.own_function else None
+    )
     return play(world, job.rule, customers, warm_up, recording, factors, counts_only, player)
 
 

@@ -21,7 +21,7 @@ _UNUSED_TODAY = {
 
 
 class Today(NamedTuple):
-    """Current practice. Its scenario names no today, since it is its own."""
+    """Current practice. The `today.*` settings of its scenario are empty."""
 
     scenario: Scenario
     network: Network

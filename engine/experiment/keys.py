@@ -26,7 +26,7 @@ def inputs_of(scenario: Scenario) -> dict[str, Any]:
 
 def scenario_key(scenario: Scenario, network: Network) -> str:
     """A digest of the settings and of the network's figures that can change a result."""
-    return digest([inputs_of(scenario), network.figures])
+    return digest([inputs_of(scenario), network.profit_inputs])
 
 
 def rule_key(scenario: Scenario, network: Network, rule: Rule) -> str:

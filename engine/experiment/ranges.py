@@ -52,25 +52,25 @@ class Range(NamedTuple):
     best: float
 
     @classmethod
-    def of(cls, values: pd.Series, own: float) -> "Range":
+    def of(cls, values: pd.Series, in_scenario: float) -> "Range":
         """The range of a figure.
 
         Args:
             values: The figure in each guessed world.
-            own: The figure in the scenario's own world, which the range always holds.
+            in_scenario: The figure in the scenario's own world, which the range always holds.
         """
         if values.empty:
             return cls(math.nan, math.nan, math.nan)
         worst, typical, best = values.quantile([WORST / 100, 0.5, BEST / 100])
-        return cls(min(worst, own), typical, max(best, own))
+        return cls(min(worst, in_scenario), typical, max(best, in_scenario))
 
-    def is_far_from(self, own: float) -> bool:
-        """Whether the typical figure is far from `own`, the figure in the scenario's own world.
+    def is_far_from(self, in_scenario: float) -> bool:
+        """Whether the typical figure is far from `in_scenario`, the scenario's own figure.
 
         A report should then lead with the typical one.
         """
-        gap = abs(self.typical - own)
-        return gap > FAR * abs(own) and gap > FAR * (self.best - self.worst) / 2
+        gap = abs(self.typical - in_scenario)
+        return gap > FAR * abs(in_scenario) and gap > FAR * (self.best - self.worst) / 2
 
 
 def gains_by_world(

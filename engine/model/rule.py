@@ -48,7 +48,7 @@ class Rule(NamedTuple):
     #: If Python sets the prices: the home grid and the locker grid. The bands hold today's prices.
     grids: tuple[Grid, ...] = ()
     #: The user's function that sets the prices, if there is one.
-    own: OwnFunction | None = None
+    own_function: OwnFunction | None = None
 
 
 def fixed_rule(prices: PriceList) -> Rule:
@@ -69,7 +69,7 @@ def open_rule(scenario: Scenario, own: OwnFunction | None = None) -> Rule:
         todays = (pricing.uniform_home, pricing.uniform_locker)
         grids = tuple(Grid(price, price, pricing.step) for price in todays)
     costing = Costing(needs=Needs(whole_pool=True))
-    return current_practice(scenario)._replace(costing=costing, grids=grids, own=own)
+    return current_practice(scenario)._replace(costing=costing, grids=grids, own_function=own)
 
 
 def make_rule(
@@ -83,8 +83,8 @@ def make_rule(
         anchor: The price of each slot and tier that it posts, or stays near.
         weights: Those of its value model or of SVAP-Local's terms, if it has either.
     """
-    if policy.own:
-        return open_rule(scenario, policy.own)
+    if policy.own_function:
+        return open_rule(scenario, policy.own_function)
     bands = allowed_prices(scenario, policy.prices, anchor)
     if policy.estimate is CostEstimate.NONE:
         return Rule(bands)

@@ -215,17 +215,19 @@ class Network:
         )
         places.loc[DEPOT, "kind"] = "depot"
         places.loc[self.first_locker :, "kind"] = "locker"
-        places["weight"] = pd.Series(self.weights, range(1, self.first_locker))
-        compartments = pd.Series(self.compartments, range(self.first_locker, len(places)))
+        home_rows = range(1, self.first_locker)
+        locker_rows = range(self.first_locker, len(places))
+        places["weight"] = pd.Series(self.weights, index=home_rows)
+        compartments = pd.Series(self.compartments, index=locker_rows)
         places["capacity"] = compartments[compartments != NO_LIMIT]
         if not np.isnan(self.own_rents).all():
-            places["rent"] = pd.Series(self.own_rents, compartments.index)
+            places["rent"] = pd.Series(self.own_rents, index=locker_rows)
         has_mix = self.own_mixes.any(axis=1)
         if has_mix.any():
-            mixes = pd.DataFrame(self.own_mixes, compartments.index, list(SIZES), "Int64")
+            mixes = pd.DataFrame(self.own_mixes, index=locker_rows, columns=SIZES, dtype="Int64")
             places = places.join(mixes[has_mix])
         if self.own_appeals.any():
-            places["appeal"] = pd.Series(self.own_appeals, compartments.index)
+            places["appeal"] = pd.Series(self.own_appeals, index=locker_rows)
         return places
 
     @cached_property
@@ -249,10 +251,10 @@ class Network:
         return self.digest, self.name, self.labels, rents, self.credit, backdrop, today
 
     @property
-    def figures(self) -> list[object]:
-        """All of the network that can change a profit or a lift, for a fingerprint."""
-        figures: list[object] = [self.digest, np.nan_to_num(self.own_rents, nan=-1).tolist()]
-        return [*figures, self.today.figures] if self.today else figures
+    def profit_inputs(self) -> list[object]:
+        """All of the network that can change a profit or a lift, to compare or to fingerprint."""
+        inputs: list[object] = [self.digest, np.nan_to_num(self.own_rents, nan=-1).tolist()]
+        return [*inputs, self.today.profit_inputs] if self.today else inputs
 
 
 def require_place_count(places: int) -> None:

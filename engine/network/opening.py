@@ -50,7 +50,7 @@ def portable(scenario: Scenario) -> Scenario:
 def _today(scenario: Scenario, named: Network, load: Callable[[str], Network]) -> Network:
     """The network with today's lockers: the one that the scenario names for that, or `named`.
 
-    A network with other homes or roads cannot be compared, and so is its own today.
+    A network with other homes or roads cannot be compared. `named` itself then stands for today.
     """
     if scenario.today.network in ("", scenario.network):
         return named

@@ -46,18 +46,21 @@ def places_and_closures(choice: ChosenSites) -> pd.DataFrame:
 def _sites_table(choice: ChosenSites) -> pd.DataFrame:
     """A row for each of the plan's lockers and each closed one, for a file of points."""
     sites = choice.request.sites
-    network = choice.network
     table = pd.DataFrame(sites.network.locker_points, columns=["lat", "lon"])
     table = table.assign(name=sites.names, change=choice.changes)
-    opened = np.flatnonzero(choice.layout)
-    sizes = pd.Series(compartments_of(choice.request.scenario, network), opened, "Int64")
-    homes = np.bincount(nearest_lockers(network).lockers, minlength=network.lockers)
+    # The table has a row for every site. `planned` has only the open ones, so others stay blank.
+    planned = choice.network
+    open_rows = np.flatnonzero(choice.layout)
+    compartments = compartments_of(choice.request.scenario, planned)
+    sizes = pd.Series(compartments, index=open_rows, dtype="Int64")
     table["capacity"] = sizes[sizes != NO_LIMIT]
-    if network.own_mixes.any():
-        mixes = pd.DataFrame(network.own_mixes, opened, dtype="Int64")
+    if planned.own_mixes.any():
+        mixes = pd.DataFrame(planned.own_mixes, index=open_rows, dtype="Int64")
         table[list(SIZES)] = mixes.reindex(table.index)
-    table["nearest_to_homes"] = pd.Series(homes, opened, "Int64")
-    return table[table["change"] != ""]
+    homes = np.bincount(nearest_lockers(planned).lockers, minlength=planned.lockers)
+    table["nearest_to_homes"] = pd.Series(homes, index=open_rows, dtype="Int64")
+    is_unchosen_candidate = table["change"] == ""
+    return table[~is_unchosen_candidate]
 
 
 def require_room_for_a_plan(path: Path) -> None:

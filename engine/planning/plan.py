@@ -87,7 +87,7 @@ class ChosenSites:
         """The plan's table of places, which can be read as a network, with each locker's change."""
         table = self.network.table()
         locker_rows = table.index[self.network.first_locker :]
-        change = pd.Series(self.changes[self.layout > 0], locker_rows)
+        change = pd.Series(self.changes[self.layout > 0], index=locker_rows)
         return table.assign(capacity=table["capacity"].astype("Int64"), change=change)
 
 

@@ -68,7 +68,7 @@ class Request:
     def key(self) -> str:
         """A fingerprint of all that can change the plan, the planner's own code included."""
         sites = self.sites
-        tables = sites.status.tolist(), sites.network.figures, sites.today
+        tables = sites.status.tolist(), sites.network.profit_inputs, sites.today
         asked = inputs_of(self.scenario), tables, astuple(self.limits), self.effort
         return digest([fingerprints.of_results("engine.planning.plan"), asked])
 
@@ -159,7 +159,7 @@ class Request:
         """
         network = network_with(self.sites.network, *self.fittings_in(layout))
         is_held = self.scenario.is_guarded or self.scenario.names_today
-        if not is_held or network.figures == self.unchanged.figures:
+        if not is_held or network.profit_inputs == self.unchanged.profit_inputs:
             return network
         return replace(network, today=self.today.network)
 

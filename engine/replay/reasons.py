@@ -82,7 +82,7 @@ def _reason(
     recording: Recording, model: ChoiceModel, menu: list[Option], chosen: Option
 ) -> Reason | None:
     """Why the chosen option has its price, or None if that is fixed or a user's function set it."""
-    if recording.policy.own or chosen.lowest >= chosen.highest:
+    if recording.policy.own_function or chosen.lowest >= chosen.highest:
         return None
     held: Side | None = None
     instead = None
@@ -198,7 +198,7 @@ def _why(recording: Recording, chosen: Option, reason: Reason | None) -> str:
     """The chosen option's price, and then the sentences that explain it."""
     money = recording.money
     price = money.price(chosen.price)
-    if recording.policy.own:
+    if recording.policy.own_function:
         today = "the same" if chosen.price == chosen.anchor else money.price(chosen.anchor)
         return f"{price}, as the function asked. Today's price is {today}."
     if reason is None:

@@ -281,7 +281,7 @@ class Checkouts:
             return day.terms.price_list_for(checkout)
         if day.is_crowded:
             reason = f"has {CROWDED} times the expected customers"
-        elif day.live.rule.grids and not day.live.rule.own:
+        elif day.live.rule.grids and not day.live.rule.own_function:
             reason = "opened under a function that the service was not given"
         else:
             return ""

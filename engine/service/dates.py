@@ -47,7 +47,7 @@ class Dates:
         self._store = store
         self._stored = store.days()
         self._in_memory: LRUCache[date, OpenDay] = LRUCache(DATES_IN_MEMORY)
-        self._own_function = POLICIES[scenario.policy].own
+        self._own_function = POLICIES[scenario.policy].own_function
         self._terms: dict[int, Terms] = {}
         newest = store.newest_terms()
         if newest is None or not self._terms_numbered(newest).are_for(scenario, network, trial):
@@ -112,6 +112,6 @@ class Dates:
         if number not in self._terms:
             terms = self._store.terms(number)
             if self._own_function and self._own_function.name == terms.settled.function:
-                terms = replace(terms, own=self._own_function)
+                terms = replace(terms, own_function=self._own_function)
             self._terms[number] = terms
         return self._terms[number]

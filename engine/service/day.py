@@ -124,7 +124,7 @@ class OpenDay:
         """Works out a stored quote again, for its traces. A user's function is not asked again."""
         live = self.live
         # A `LiveDay` that is handed a rule, even its own, asks no function.
-        without_asking = live.rule if live.rule.own else None
+        without_asking = live.rule if live.rule.own_function else None
         rule = self.terms.fixed_rules.get(event.price_list, without_asking)
         lat, lon, size = event.address
         live.quote(lat, lon, size, rule, is_new=event.checkout not in self.quotes)

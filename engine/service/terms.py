@@ -82,7 +82,7 @@ class Terms:
     network: Network
     settled: Settled
     #: The function that `settled` names, if the service was given it.
-    own: OwnFunction | None = None
+    own_function: OwnFunction | None = None
 
     @classmethod
     def of(
@@ -103,7 +103,7 @@ class Terms:
             trial=trial,
             started=today,
             salt=new_salt(),
-            function=rule.own.name if rule.own else "",
+            function=rule.own_function.name if rule.own_function else "",
             bands=rule.bands,
             costing=rule.costing,
             optout_price=rule.optout_price,
@@ -111,7 +111,7 @@ class Terms:
             price_lists=price_lists,
             forecast=_forecast(scenario, network, trial, runner),
         )
-        return cls(_as_in_a_file(scenario), network, settled, rule.own)
+        return cls(_as_in_a_file(scenario), network, settled, rule.own_function)
 
     @classmethod
     def unpacked(cls, packed: Packed) -> "Terms":
@@ -134,20 +134,18 @@ class Terms:
 
     def are_for(self, scenario: Scenario, network: Network, trial: Trial) -> bool:
         """Whether a service that is started with these options should go on under these terms."""
-        function = POLICIES[scenario.policy].own if trial is not Trial.PRICES else None
+        function = POLICIES[scenario.policy].own_function if trial is not Trial.PRICES else None
         function_name = function.name if function else ""
         # A network may have been moved or renamed, so only its contents are compared.
         stored_names = {
             "network": self.scenario.network,
             "today.network": self.scenario.today.network,
         }
-        return (
-            trial is self.settled.trial
-            and self.settled.function == function_name
-            and _as_in_a_file(scenario).replace(stored_names) == self.scenario
-            and replace(network, today=None).figures == replace(self.network, today=None).figures
-            and network.labels == self.network.labels
-        )
+        is_same_scenario = _as_in_a_file(scenario).replace(stored_names) == self.scenario
+        is_same_network = _contents(network) == _contents(self.network)
+        is_same_function = function_name == self.settled.function
+        is_same_trial = trial is self.settled.trial
+        return is_same_scenario and is_same_network and is_same_function and is_same_trial
 
     def rule_name_on(self, day: date) -> str:
         """The name of the rule that sets a `day`'s prices: `ADVISED`, `TODAY` or `PRICE_TEST`."""
@@ -160,7 +158,9 @@ class Terms:
         if rule_name != ADVISED:
             return control_of(self.scenario, self.network).scenario, self.fixed_rules[TODAYS_PRICES]
         settled = self.settled
-        rule = Rule(settled.bands, settled.costing, settled.optout_price, settled.grids, self.own)
+        rule = Rule(
+            settled.bands, settled.costing, settled.optout_price, settled.grids, self.own_function
+        )
         return self.scenario, rule
 
     def price_list_for(self, checkout: str) -> str:
@@ -190,6 +190,11 @@ class Terms:
 def new_salt() -> str:
     """A random text that decides a trial's coins, so that nobody can foresee them."""
     return secrets.token_hex(16)
+
+
+def _contents(network: Network) -> list[object]:
+    """A network's places, roads, rents and names. The store does not keep today's lockers."""
+    return [replace(network, today=None).profit_inputs, network.labels]
 
 
 def _as_in_a_file(scenario: Scenario) -> Scenario:

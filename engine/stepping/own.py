@@ -105,7 +105,7 @@ def set_policy(
         estimate=CostEstimate.NONE,
         prices=Prices.FULL_GRID,
         from_paper=False,
-        own=OwnFunction(policy_id, function, is_listed, option),
+        own_function=OwnFunction(policy_id, function, is_listed, option),
     )
     return OWN_POLICIES[policy_id]
 

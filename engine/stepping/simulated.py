@@ -57,7 +57,7 @@ class OwnPlayer:
     def __call__(
         self, day: Day, steps: Array, horizons: Array, settlements: Array, left_over: Array
     ) -> None:
-        own = self.rule.own
+        own = self.rule.own_function
         assert own is not None
         catalogue = Catalogue(self.scenario, self.network)
         counter = Counter(self.scenario, catalogue, self.rule, day, known_homes(day.world))

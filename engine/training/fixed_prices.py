@@ -51,8 +51,8 @@ def two_prices(scenario: Scenario, guard: Guard, runner: Runner) -> PriceList:
 def price_list(scenario: Scenario, guard: Guard, runner: Runner) -> PriceList:
     """The best price for each slot and each tier of lockers.
 
-    It sets out from the best two prices, so that it finds no less than they earn. A scenario that
-    names no today sets out from today's prices instead, since its stored figures rest on that.
+    It sets out from the best two prices, so that it finds no less than they earn. If the `today.*`
+    settings are empty, it sets out from today's prices, since stored figures rest on that.
     """
     search = _GuardedSearch(scenario, guard, runner, np.arange(scenario.slots.count + TIERS))
     if not scenario.names_today:

@@ -85,7 +85,7 @@ class Models:
 
     def anchor_of(self, policy: Policy) -> PriceList:
         """The prices around which a policy's bands lie."""
-        if policy.prices is Prices.UNIFORM or policy.own:
+        if policy.prices is Prices.UNIFORM or policy.own_function:
             return uniform_prices(self.scenario)
         return self.anchor()
 

@@ -48,7 +48,7 @@ class TimeOptions:
         if not self.unit:
             raise InputError(f"--matrix needs its --unit: {', '.join(SECONDS_IN)}.")
         names = [file.name for file in files]
-        scope = Scope(own=("matrix", self.matrix.name), files=(self.matrix.name, *names))
+        scope = Scope(own_names=("matrix", self.matrix.name), files=(self.matrix.name, *names))
         return read_matrix(reading.source(self.matrix, scope, MAX_MATRIX_MB), self.unit)
 
 

@@ -137,7 +137,7 @@ def _open(paths: list[Path], reading: Reading, slots: list[str]) -> list[Listed]
             files += [path.name, str(path)]
     lists = []
     for path, slot in zip(paths, slots, strict=True):
-        scope = Scope(own=(slot, path.name, str(path)), files=tuple(files))
+        scope = Scope(own_names=(slot, path.name, str(path)), files=tuple(files))
         table = read_place_table(reading.source(path, scope))
         lists.append(Listed(table, scope, _HOLDS.get(slot)))
     return lists

@@ -121,13 +121,13 @@ class Scope:
     """
 
     #: The names that address this file: its slot, its name or its path.
-    own: tuple[str, ...] = ()
+    own_names: tuple[str, ...] = ()
     #: The names of all the files.
     files: tuple[str, ...] = ()
 
     def addressed(self, values: list[str] | None) -> list[str]:
         """Those of an option's `values` that name this file, without that name."""
-        prefixes = [f"{name}:" for name in dict.fromkeys(self.own)]
+        prefixes = [f"{name}:" for name in dict.fromkeys(self.own_names)]
         addressed = []
         for value in values or []:
             for prefix in prefixes:
@@ -137,7 +137,7 @@ class Scope:
 
     def bare(self, values: list[str] | None) -> list[str]:
         """Those of an option's `values` that name no file."""
-        prefixes = tuple(f"{name}:" for name in (*SLOTS, *self.own, *self.files))
+        prefixes = tuple(f"{name}:" for name in (*SLOTS, *self.own_names, *self.files))
         return [value for value in values or [] if not value.startswith(prefixes)]
 
     def value(self, values: list[str] | None) -> str | None:
@@ -175,7 +175,7 @@ class Reading:
             scope: Its place among several files. By default it is the only one.
             megabytes: The largest size that is accepted.
         """
-        scope = scope or Scope(own=(path.name, str(path)))
+        scope = scope or Scope(own_names=(path.name, str(path)))
         is_addressed = scope.addressed(self.encoding) or scope.addressed(self.decimal)
         return Source.at(
             path,

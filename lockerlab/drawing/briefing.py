@@ -186,7 +186,7 @@ def _advice_for(
     if not scenario.is_described:
         return None
     advice = make_advice(scenario, network, runner)
-    if plan and plan.choice.today.figures == advice.network.figures:
+    if plan and plan.choice.today.profit_inputs == advice.network.profit_inputs:
         return with_plan(advice, plan, runner)
     if scenario.lockers.changes:
         return with_these_lockers(advice, scenario, network, runner)

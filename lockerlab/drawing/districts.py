@@ -96,7 +96,7 @@ def _colours(values: pd.Series, outcome: Outcome) -> tuple[list[str], str]:
         high = max(abs(low), abs(high))
         low = -high
     shares = (values - low) / (high - low or 1)
-    colours = pd.Series(shades(shares.fillna(0), ramp), values.index)
+    colours = pd.Series(shades(shares.fillna(0), ramp), index=values.index)
     colours = colours.where(values.notna(), MAP_COLOURS["unused"])
     legend = parts.ramp(f"{outcome.label}:", ramp, outcome.with_unit(low), outcome.with_unit(high))
     return colours.tolist(), legend

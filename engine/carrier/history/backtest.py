@@ -118,7 +118,7 @@ def backtest(
         for row in table.itertuples()
     ]
     done = runner.span(0.3, 1).results(predict, _ALONE, forecasts, "Simulating the later days")
-    predicted = pd.DataFrame(done, table.index)
+    predicted = pd.DataFrame(done, index=table.index)
     for size in sizes:
         table[f"turned_away_pct_{size}"] = [
             100 * future.stocks[locker].turned_away(size).mean() for locker in table.index

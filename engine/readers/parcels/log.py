@@ -202,7 +202,7 @@ def _stays_of_events(
     sentence = f"Left out, since the log lacks their delivery: {count(unseen, 'pickup')}."
     account.note(unseen, len(exits), sentence, Message("Check ", DELIVERED.how_to_choose, "."))
 
-    exit_row_of_parcel = pd.Series(exits.index, exits["parcel"])
+    exit_row_of_parcel = pd.Series(exits.index, index=exits["parcel"])
     exit_rows = exit_row_of_parcel.reindex(arrivals["parcel"], fill_value=NO_ROW)
     rows = arrivals.index.to_numpy()
     return _Stays(rows, times.at(rows), [times.at(exit_rows.to_numpy())])

@@ -58,7 +58,7 @@ def mixes_in(table: Table, capacities: pd.Series, notes: list[str]) -> pd.DataFr
         A column for each of `SIZES`. A row is NaN unless its sizes are whole numbers of 0 or more
         that add up to its capacity.
     """
-    mixes = pd.DataFrame(0.0, capacities.index, list(SIZES))
+    mixes = pd.DataFrame(0.0, index=capacities.index, columns=list(SIZES))
     for name, size in size_columns(table).items():
         mixes[SIZES[size]] += np.nan_to_num(np.array(table.numbers(name), float))
     adds_up = mixes.sum(axis=1) == capacities
