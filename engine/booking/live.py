@@ -15,6 +15,7 @@ from engine.booking.area import Area
 from engine.booking.morning import Morning
 from engine.errors import InputError, shorten
 from engine.model import stepping
+from engine.model.choice import OPT_OUT_ATTRACTION
 from engine.model.conditions.shift import AS_ASSUMED
 from engine.model.day import begin
 from engine.model.episode import STEP, Played
@@ -205,7 +206,7 @@ class LiveDay:
         """The newest quote as a day of one customer, who has not chosen."""
         steps = self._steps[None].copy()
         steps["outcome"] = ABSENT
-        steps["attraction"] = 1.0
+        steps["attraction"] = OPT_OUT_ATTRACTION
         return self._played(steps)
 
     @property
@@ -226,7 +227,8 @@ class LiveDay:
         """Routes the orders as they stand.
 
         Returns:
-            The day with a step for each order, and one more for a customer who is absent.
+            The day with a step for each order, and a last one that is `ABSENT`. `tally` reads the
+            day's summary from the last step, so there must be one even without orders.
         """
         self._replan_if_stale()
         orders = self._orders()
@@ -234,7 +236,7 @@ class LiveDay:
         for field in Sale._fields:
             steps[field][0, :-1] = orders[field]
         steps["outcome"][0, -1] = ABSENT
-        steps["attraction"] = 1.0
+        steps["attraction"] = OPT_OUT_ATTRACTION
         steps["summary"] = self._counter.desk.summary
         played = self._played(steps)
         settle_again(played.world, played.state, steps[0], played.settlements[0])

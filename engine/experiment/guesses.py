@@ -136,7 +136,9 @@ def match_again(network: Network, job: _MatchJob) -> Shift:
     )
 
     def attempt(appeals: Array) -> _ShiftTrial:
-        shift = unmatched._replace(home=float(appeals[0]), locker=float(appeals[1]))
+        """Simulates today with the two appeals shifted, and notes how far its shares miss."""
+        home, locker = appeals
+        shift = unmatched._replace(home=float(home), locker=float(locker))
         choices = _mean_choices(tally_job(network, _today(scenario, shift)).days)
         trials.append(_ShiftTrial(shift, _log_odds(wanted) - _log_odds(choices)))
         return trials[-1]

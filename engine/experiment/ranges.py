@@ -1,4 +1,7 @@
-"""What a change earns if the guesses are wrong. It stays as chosen, and only the world varies."""
+"""What a change earns if the guesses are wrong.
+
+Its prices and its model stay fixed, and only the customers vary.
+"""
 
 import math
 from collections.abc import Sequence
@@ -113,10 +116,14 @@ def effect_of(guess: str, values: pd.Series, gains: pd.DataFrame, scenario: Scen
         The fitted figure in each world, followed by two more: at the guess's low and high end.
     """
 
-    def terms(name: str, at: Array) -> Array:
+    def terms(name: str, guessed: Array) -> Array:
+        """Two columns: each value's position in the guess's range, from 0 to 1, and its square.
+
+        A guess that is a multiplier is placed on a log scale.
+        """
         scale = np.log if name in FACTORS else np.asarray
         low, high = scale(scenario.guess.ranges[name])
-        position = (scale(at) - low) / (high - low or 1)
+        position = (scale(guessed) - low) / (high - low or 1)
         return np.column_stack([position, position**2])
 
     names = list(scenario.guess.ranges)
@@ -125,8 +132,8 @@ def effect_of(guess: str, values: pd.Series, gains: pd.DataFrame, scenario: Scen
     weights = np.linalg.lstsq(design - means, values - values.mean())[0]
     first_column = 2 * names.index(guess)
     columns = slice(first_column, first_column + 2)
-    at = np.append(gains[guess], scenario.guess.ranges[guess])
-    return values.mean() + (terms(guess, at) - means[columns]) @ weights[columns]
+    guessed = np.append(gains[guess], scenario.guess.ranges[guess])
+    return values.mean() + (terms(guess, guessed) - means[columns]) @ weights[columns]
 
 
 def _means(strategy: Strategy, worlds: Sequence[GuessedWorld], runner: Runner) -> list[list[float]]:

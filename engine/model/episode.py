@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.model.choice import OPT_OUT_ATTRACTION
 from engine.model.cost import NONE
 from engine.model.customer import customer_at, known_homes
 from engine.model.day import Day, begin
@@ -115,7 +116,7 @@ def _take_bookings(day: Day, steps: Records[Step]) -> None:
     """Serves one day's customers in turn, and notes the summary after each."""
     summary = Summary(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     for number, step in enumerate(steps):
-        step.attraction = 1.0
+        step.attraction = OPT_OUT_ATTRACTION
         if step.outcome != ABSENT:
             _look_ahead(day, steps, number)
             summary = _serve(day, next_arrival(summary), step)

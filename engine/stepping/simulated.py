@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from engine.model.choice import OPT_OUT_ATTRACTION
 from engine.model.customer import known_homes
 from engine.model.day import Day
 from engine.model.rule import Rule
@@ -30,7 +31,7 @@ def checkouts(counter: Counter, network: Network, steps: Array) -> Iterator[tupl
     Yields:
         The checkout and the step of each customer who gets a menu.
     """
-    steps["attraction"] = 1.0
+    steps["attraction"] = OPT_OUT_ATTRACTION
     present = steps[steps["outcome"] != ABSENT]
     homes = present["home"].tolist()
     points = network.home_points[homes].tolist()

@@ -75,7 +75,14 @@ class Table:
         return list(islice(filter(None, (row.cells[position] for row in self.rows)), _SAMPLE))
 
     def numbers(self, column: str | None) -> list[float | None]:
-        """The cells of a `column` as numbers, with None for those that are not."""
+        """The cells of a `column` as numbers, with None for those that are not.
+
+        The user's decimal mark wins, unless it was given for several files at once. Otherwise the
+        mark is the one that the column's cells show, then the file's, and then the user's.
+
+        Raises:
+            InputError: If a cell such as "1,234" can be read in two ways, and nothing settles it.
+        """
         cells = self.cells(column)
         where = f"column {shorten(column)} of {self.source.name}"
         mark = self.source.decimal or column_mark(cells, self._decimal_mark, where)
