@@ -15,6 +15,7 @@ from engine.model.value import BASES
 from engine.model.world import LOCKERS, population_of, world_of
 from engine.policies import POLICIES, CostEstimate
 from engine.replay.recording import record
+from engine.scenario.sections.costs import CHARGES
 from engine.training.models import Models
 from tests.helpers import SMALL, make_town, rough_town
 from tests.reference.city import City
@@ -100,6 +101,11 @@ CASES = {
             "fleet.parcel_minutes": 4,
             "fleet.day_hours": 1.6,
         },
+    ),
+    "every cost that is declared": (
+        make_town(lockers=6, seed=13),
+        {f"costs.{key}": SMALL[f"costs.{key}"] or 0.75 for key in CHARGES}
+        | {"costs.failed_pct": 10},
     ),
     "failed deliveries, with the depot legs": (
         rough_town(),
