@@ -9,7 +9,11 @@ from engine.runtime.jit import Array
 
 @dataclass(frozen=True)
 class Choices:
-    """One entry for each alternative of each case, exactly one of which is chosen."""
+    """One entry for each alternative of each case.
+
+    A case is one occasion of choosing, such as a booking. Exactly one of its alternatives is
+    chosen. A nest is a group of similar alternatives, such as all lockers.
+    """
 
     attributes: pd.DataFrame
     chosen: Array

@@ -168,11 +168,13 @@ def _cautions(fit: MixtureFit, choices: Choices) -> list[str]:
             "The search stopped before it had settled, so these are only the best values found. "
             "Fit a simpler model, or a longer log."
         )
+    # There is a weight for each person and a chosen row for each booking.
     if mixture.segments > 1 and len(mixture.weights) == choices.chosen.sum():
         cautions.append(
             "No customer has several bookings, so segments are hard to tell apart. A column named "
             "customer ties a person's bookings together."
         )
+    # The similarity is the last parameter of a nested model.
     if mixture.nested and fit.at_limit[-1]:
         cautions.append(
             f"The similarity ends at a limit of its range, 0 to {MOST_SIMILARITY}, so it has no "

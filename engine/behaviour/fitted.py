@@ -126,7 +126,7 @@ class Behaviour:
         return float(rows["option", OPT_OUT]) / 100
 
     def _guesses(self) -> dict[str, str]:
-        """The 95% intervals, as the ranges of the figures that the log has settled."""
+        """The `guess.*` settings for the figures that the log has measured: their 95% intervals."""
         share = self.optout_share
         ranges = {}
         # The share's interval is symmetric in log odds, which keeps it between 0 and 100.
@@ -182,7 +182,8 @@ class Behaviour:
 def _with_windows(scenario: Scenario, hours: str, count: int) -> dict[str, Any]:
     """The changes that set the slots' hours, which make `count` windows.
 
-    They also mend the settings that were made for another number of windows.
+    Settings that were made for another number of windows are fixed too: no more slots are shown
+    than exist, and a list of anchors or radii with the wrong length goes back to its default.
     """
     changes: dict[str, Any] = {"slots.hours": hours}
     if scenario.pool.home_slots > count:

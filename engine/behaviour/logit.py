@@ -11,11 +11,11 @@ from engine.runtime.jit import Array
 
 #: The cause of an `UnidentifiedError` for an attribute that the others explain.
 CONSTANT = "it never varies apart from the other attributes"
-#: A last step of this size, in standard deviations of an attribute, is no rounding error.
+#: If Newton's last step is larger than this, on standardised attributes, the fit has not settled.
 _UNSETTLED = 1e-4
 #: Newton's method needs about ten steps, where there is a finite maximum.
 MAX_STEPS = 60
-#: A standard error, on standardised attributes, this large means that the maximum is at infinity.
+#: A standard error this large, on standardised attributes, means that the maximum is at infinity.
 _RUNAWAY = 1e3
 
 
@@ -72,6 +72,7 @@ def fit_logit(
         step = covariance @ (counts @ deviations)
         if np.abs(step).max() < 1e-9:
             break
+        # Halve a step that overshoots, until it no longer lowers the likelihood.
         while _likelihood(design, cases, counts, point + step).log_likelihood < likelihood - 1e-7:
             step /= 2
         point += step
@@ -115,7 +116,10 @@ def _sum_by(cases: Array, values: Array) -> Array:
 
 
 def _require_variation(centred: Array, values: Array, terms: list[str]) -> None:
-    """Raises for the first term whose variation within cases the earlier terms explain."""
+    """Refuses the first term that, within cases, is only a combination of the earlier terms.
+
+    In a QR decomposition, the diagonal of R is what the earlier columns leave of each column.
+    """
     unexplained = np.zeros(len(terms))
     diagonal = np.abs(np.diag(np.linalg.qr(centred, mode="r")))
     unexplained[: len(diagonal)] = diagonal

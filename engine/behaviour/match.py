@@ -1,7 +1,9 @@
 """Customers matched to today's figures, by simulating current practice until it gives them.
 
-The shares fix the two appeals, and the distance to the chosen locker fixes its sensitivity.
-Nothing in them says how customers answer a price, so that coefficient stays as it is.
+An appeal is an option's utility before its price and distance. The shares of lockers and opt-outs
+fix the appeals of homes and of lockers. The mean distance to the chosen locker fixes the
+sensitivity to distance. None of these figures says how customers answer a price, so the price
+sensitivity stays as it is.
 """
 
 import math
@@ -27,11 +29,13 @@ from engine.scenario.lists import AUTO
 
 #: A logit gives every option some share, so none can be matched to 0.
 LEAST_PCT = 0.1
-#: A trial has about this many locker orders, within these numbers of customers.
+#: A trial simulates enough customers to get about this many locker orders, but their number stays
+#: between the next two limits.
 _LOCKER_ORDERS = 7000
 _FEWEST_CUSTOMERS = 21_000
 _MOST_CUSTOMERS = 112_000
-#: When to stop: in points of a share, and in parts of the distance.
+#: The search stops once the shares are within this many percentage points of their targets, and the
+#: distance is within this fraction of its target.
 _SHARE_TOLERANCE = 0.05
 _KM_TOLERANCE = 0.005
 _MOST_DAYS = 4000
@@ -153,12 +157,16 @@ class _AppealSearch:
     customers: float  # in each trial
 
     def first(self) -> _AppealTrial:
-        """A trial with the shares, at the scenario's own distance sensitivity or else at 0."""
+        """A first trial that gives the target shares, at the scenario's distance sensitivity.
+
+        If there is none and a distance is to be matched anyway, the sensitivity 0 is tried too.
+        """
         scenario = self.scenario
         locker, optout, km = self.targets
         shown = np.array([scenario.pool.home_slots, scenario.pool.offer])
         prices = np.array([scenario.pricing.uniform_home, scenario.pricing.uniform_locker])
         odds = np.array([100 - locker - optout, locker]) / optout
+        # The appeals at which a plain logit gives these odds, if distance plays no part.
         guess = np.log(odds / shown) - scenario.choice.price * prices
         if np.abs(guess).max() > _HIGHEST_START:
             raise InputError(
@@ -185,10 +193,12 @@ class _AppealSearch:
     def at_distance(self, start: _AppealTrial, km: float) -> _AppealTrial:
         """The trial that comes nearest to a mean of `km` to the locker, and keeps the shares.
 
-        It brackets the distance, and then closes in by interpolation.
+        It first finds two trials on either side of the target: `near`, whose customers travel less
+        than `km`, and `far`, whose customers travel more. It then closes in by interpolation.
         """
 
         def miss(trial: _AppealTrial) -> float:
+            """The trial's mean distance over the target, as a logarithm. Above 0 is too far."""
             return math.log(trial.figures.locker_km / km)
 
         near = start
@@ -248,6 +258,7 @@ class _AppealSearch:
         return changes
 
     def _has_the_shares(self, figures: Figures) -> bool:
+        """Whether both shares are within the tolerance, and also within 2% of their targets."""
         wanted = np.array([self.targets.locker_pct, self.targets.optout_pct])
         gaps = np.abs(wanted - (figures.locker_pct, figures.optout_pct))
         return bool((gaps <= np.minimum(_SHARE_TOLERANCE, wanted / 50)).all())
@@ -255,6 +266,8 @@ class _AppealSearch:
     def _gap(self, figures: Figures) -> Array:
         """How far home and lockers fall short, in log odds against opting out."""
         locker, optout, _ = self.targets
+        # Where the fleet fills, the customers who are lost beyond the target for opt-outs come off
+        # the home share that is wanted.
         lost = figures.turned_away_pct + figures.optout_pct
         turned_away = max(0, lost - optout) if figures.turned_away_pct > 0 else 0
         wanted = np.array([100 - locker - optout - turned_away, locker, optout])
@@ -270,6 +283,7 @@ class _AppealSearch:
         """
         distance = trial.figures.locker_km
         travel = self.scenario.travel
+        # The sensitivity may be per 1,000 driving seconds, so convert the kilometres to those.
         if self.scenario.choice.distance_unit != "km":
             distance = travel.first_km * distance**travel.exponent / 1000
         made_up = np.array([0, (sensitivity - trial.sensitivity) * distance])

@@ -13,10 +13,11 @@ from engine.behaviour.mixture import Likelihood, Parameters
 from engine.runtime.jit import Array
 
 MOST_SIMILARITY = 0.9
-#: Segments get from 12 to 48 starts: more on a short log, where they are cheap and optima many.
+#: A fit of segments gets `_ROWS_OF_ALL_STARTS` / rows starts, but from 12 to 48. So a short log
+#: gets more: its starts are cheap, and it has many local optima.
 _STARTS = (12, 48)
 _ROWS_OF_ALL_STARTS = 500_000
-#: Every start takes a few steps, and the best quarter go on to the top.
+#: Every start first takes this many steps. The best quarter then go on for up to `_MOST_STEPS`.
 _FIRST_STEPS = 20
 _MOST_STEPS = 500
 #: Similarities from which a nested logit is fitted: low, middling and high.
@@ -40,7 +41,7 @@ class MixtureFit:
     at_limit: Array
     #: NaN where the likelihood is flat in some direction.
     covariance: Array
-    #: False if the search ran out of steps, or stalled, short of a top.
+    #: False if the search ran out of steps, or stalled, before it reached a local maximum.
     has_settled: bool = True
 
     @property
@@ -62,7 +63,7 @@ class MixtureFit:
 
 
 class _Climb(NamedTuple):
-    """Where the optimiser stopped, and whether it reported that as a top."""
+    """Where the optimiser stopped, and whether it reported that as a local maximum."""
 
     vector: Array
     has_settled: bool
@@ -92,6 +93,8 @@ def fit_mixture(
     terms = list(choices.attributes)
     mixture = Likelihood(choices, segments, list(varying or terms), nested)
     plain = fit_logit(choices.attributes, choices.cases, choices.chosen, choices.weights)
+    # Each parameter's natural scale. For a coefficient, it is the change that moves utility by 1
+    # for one standard deviation of the attribute.
     units = np.ones(mixture.size)
     units[mixture.positions] = 1 / plain.spreads
     limits = limits or {}
@@ -139,7 +142,7 @@ def _starts(mixture: Likelihood, plain: Array, units: Array, rows: int, seed: in
 
 
 def _best_from(mixture: Likelihood, starts: list[Array], units: Array, bounds: Bounds) -> _Climb:
-    """The highest top that is reached from any start. Only the most promising climb to the end."""
+    """The best local maximum from any start. Only the most promising starts climb to the end."""
 
     def loss(climb: _Climb) -> float:
         log_likelihood, _ = mixture.log_likelihood(climb.vector)
@@ -179,7 +182,11 @@ def _climb(mixture: Likelihood, start: Array, units: Array, bounds: Bounds, step
 
 
 def _covariance(mixture: Likelihood, best: Array, units: Array, robust: bool) -> Array:
-    """The inverse of the observed information, over the parameters whose unit is not 0."""
+    """The covariance of the estimates: the inverse of the observed information.
+
+    A parameter whose entry in `units` is 0 counts as fixed. All entries are NaN if the likelihood
+    is flat in some direction. With `robust`, the result is the sandwich estimate.
+    """
 
     def gradient_at(vector: Array) -> Array:
         _, gradient = mixture.log_likelihood(vector)

@@ -121,6 +121,7 @@ class Likelihood:
         joint = np.array([segment.log_likelihoods for segment in segments])
         joint += log_softmax(parameters.sizes)[:, None]
         log_likelihoods = np.logaddexp.reduce(joint)
+        # The chance that each person is of each segment, given their choices.
         beliefs = np.exp(joint - log_likelihoods)
         scores = np.zeros((self.size, len(log_likelihoods)))
         for segment, positions, belief in zip(segments, self.positions, beliefs, strict=True):
@@ -155,14 +156,19 @@ class Likelihood:
         chosen_nests = nests.of[chosen]
         scale = 1 - similarity
         utility = np.einsum("ra,a->r", self._values, coefficients / scale)
+        # `within` is each row's chance within its nest, and `of_nest` each nest's within its case.
+        # `inclusive` is a nest's log-sum-exp of utilities.
         within, inclusive = nests.softmax(utility)
         of_nest, log_total = cases.softmax(scale * inclusive)
         log_chosen = utility[chosen] - similarity * inclusive[chosen_nests] - log_total
 
+        # The slope of `log_chosen` in each nest's `inclusive`, divided by `scale`. A row's utility
+        # gets the part of that slope which is its chance within the nest.
         pull = -of_nest
         pull[chosen_nests] -= similarity / scale
         utility_slopes = within * pull[nests.of]
         utility_slopes[chosen] += 1 / scale
+        # A sparse [person, row] matrix, whose product with the attributes sums each person's rows.
         by_person = csr_array((utility_slopes, np.arange(len(utility)), self._person_rows))
 
         mean_utility = nests.sum(within * utility)

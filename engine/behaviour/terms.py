@@ -15,12 +15,13 @@ from engine.scenario import SETTINGS
 #: The terms in which segments differ. `HOME` is the first home option's appeal, and each other
 #: slot has a term for how much more it appeals.
 VARYING = (HOME, LOCKER, "distance", "price")
-#: Those of them that have a `choice.` setting of the same name.
+#: The terms of `VARYING` that have a `choice.` setting of the same name.
 _CHOICE_TERMS = (LOCKER, "distance", "price")
 #: A segment's price sensitivity is within these multiples of the plain logit's.
 _LEAST_PRICE_RATIO = 0.04
 _MOST_PRICE_RATIO = 20
-#: Beyond this, a segment takes an option always or never, and its appeal would run off.
+#: A segment's appeal stays within this much of the plain logit's. Without a limit, the appeal would
+#: run to infinity for a segment that always or never takes an option.
 _MOST_SHIFT = 15
 
 

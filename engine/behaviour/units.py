@@ -11,7 +11,8 @@ class DistanceUnit(NamedTuple):
     """A log's unit of distance, and how it turns into one that a scenario has."""
 
     label: str
-    #: The scenario's unit that it becomes, and how many make one of those.
+    #: The scenario's unit that distances are converted to, and how many of the log's units make
+    #: one.
     becomes: str
     per_unit: float
 

@@ -1,4 +1,10 @@
-"""The advice: the simplest step worth taking, judged by what it earns if the guesses are wrong."""
+"""The advice: the simplest step worth taking, judged by what it earns if the guesses are wrong.
+
+An option is a kind of change, such as a new price list. A step is an option in its best form,
+measured against today. The guesses are the figures that a scenario knows only as ranges
+(`guess.*`), and a world is one draw of them. The guard is the limit on what the mean customer may
+lose.
+"""
 
 import math
 from collections.abc import Iterator
@@ -26,8 +32,9 @@ from engine.scenario import SETTINGS, Scenario
 CLOSE_ENOUGH = 0.2
 #: Roughly the part of the time that has passed when each option is done.
 _PROGRESS = {"current": 0.1, "fixed": 0.25, "list": 0.35, "menu": 0.55, "dynamic": 1.0}
-#: The default radii. No search reads the radii, so they are reset before each, and taking a step
-#: leads to no new search.
+#: The default radii, which say how far a price may move from its anchor. No search reads them, but
+#: they are part of the key of its stored result. So they are reset before each search, and a
+#: scenario that differs only in its radii finds the same stored result.
 _PRICE_FREEDOM = {
     key: setting.default
     for key, setting in SETTINGS.items()
@@ -66,7 +73,11 @@ class Advice:
 
     @cached_property
     def sound(self) -> list[Step]:
-        """Today, and each step that keeps the guard and earns its costs beyond noise."""
+        """The steps that may be recommended. Changing nothing always may.
+
+        Any other step must keep the guard and earn its costs beyond noise. If its prices are
+        dynamic, it must also beat fixed ones.
+        """
         current, *changes = (step for step in self.steps if step.by_world is not None)
         return [current] + [
             step
@@ -84,7 +95,11 @@ class Advice:
 
     @cached_property
     def subject(self) -> Step:
-        """The step whose risks are worth showing: the recommended, or else the most tempting."""
+        """The step whose risks are shown, which is usually the recommended one.
+
+        If the advice is to change nothing, it is the change that earns most after its costs, among
+        those with a lift above 0.
+        """
         if self.recommended.option != "current":
             return self.recommended
         changes = [step for step in self.steps[1:] if step.by_world is not None]
@@ -130,8 +145,10 @@ class Advice:
         return pd.DataFrame(effects, columns=_GuessEffect._fields)
 
     def _effect_of(self, guess: str) -> _GuessEffect:
+        """One guess's row of `guesses`: how it moves the lift, and what knowing it is worth."""
+
         def lifts(step: Step) -> np.ndarray:
-            """Its lift in each world if only this guess varied, and then at the guess's ends."""
+            """The step's lift in each world if only this guess varied, and then at its two ends."""
             assert step.by_world is not None
             return effect_of(guess, step.by_world["lift"], step.by_world, self.today)
 
@@ -185,11 +202,13 @@ def make_advice(scenario: Scenario, network: Network, runner: Runner) -> Advice:
 
 
 def _best_form(option: str, advice: Advice, runner: Runner) -> Scenario:
-    """The scenario that carries an option out best. No search is run twice."""
+    """The scenario that carries an option out best. The search's result is stored for reuse."""
     start = advice.today.replace(_PRICE_FREEDOM)
 
     def search() -> dict[str, object]:
         best = SEARCHES[option](start, advice.network, runner)
+        # Always store the dynamic option's radii, so that they replace the carrier's own even if
+        # they equal the defaults.
         freedom = best.settings(*_PRICE_FREEDOM) if option == "dynamic" else {}
         return best.differences_from(start) | freedom
 

@@ -16,9 +16,11 @@ ALL_DAY = "8-18"
 OPTOUT_PCT = 3.0
 LOCKER_MINUTES = 5.0
 LOCKERS_SHOWN = 6
-#: The utility that a customer would give up by paying all that the dearest parcel earns today.
+#: The assumed price sensitivity is this much utility for a parcel's worth. That worth is what the
+#: dearer kind of parcel earns today: see `derive_settings`.
 UTILITY_OF_THE_PRICE = 2.0
-#: Amounts of money, in parts of those earnings. They are the paper's, whose dearest price is 16.
+#: Assumed amounts, as fractions of a parcel's worth. They are the paper's amounts over its dearest
+#: price, 16. `NOTCH` is its price step, in which the radii and the spread of tiers are counted.
 REVENUE = 20 / 16
 OPTOUT_PENALTY = 5 / 16
 NOTCH = 1 / 16
@@ -39,7 +41,8 @@ def derive_settings(operation: Operation) -> dict[str, Any]:
     windows = (operation.windows or "").strip() or ALL_DAY
     minute = _minute_of_a_van(operation, windows)
     door = _cost_of_a_door(operation, minute)
-    # Where delivery is free, or nearly, three minutes of a van say what money is worth.
+    # `worth` is the scale of all assumed amounts. It is what a parcel earns, but at least the cost
+    # of three minutes of a van (or of a door, under a tariff), since delivery may be free.
     effort = door if operation.has_tariff else 3 * minute
     worth = max(_earned_by_a_parcel(operation), effort)
     revenue = _rounded(REVENUE * worth) if operation.revenue is None else operation.revenue
@@ -184,7 +187,7 @@ def _price_limits(home: float, locker: float, worth: float) -> dict[str, Any]:
 
 
 def _round_step(amount: float) -> float:
-    """The nearest amount that a price list would move by."""
+    """The round price step nearest to an amount: 1, 2, 2.5 or 5 times a power of ten."""
     power = 10.0 ** math.floor(math.log10(amount))
     steps = [_rounded(power * factor) for factor in (1, 2, 2.5, 5, 10)]
     payable = [step for step in steps if step not in (0.025, 2.5)]  # no half cents or crowns

@@ -1,7 +1,8 @@
 """From what a carrier knows about its operation to a scenario, which keeps those answers.
 
-All is derived again each time, except what a parcel log or a fit has measured. Whatever is passed
-over or replaced on the way gets a note.
+All settings are derived again each time, except those that a parcel log or a fit to a booking log
+has measured. The user gets a note on any answer that is overruled, and any setting that is
+replaced.
 """
 
 import math
@@ -31,15 +32,18 @@ _CHECK_CUSTOMERS = 14_000
 #: The answers that say how customers choose, and the settings that a fit measures in their place.
 _ABOUT_CUSTOMERS = ("locker_pct", "optout_pct", "locker_km", "price_sensitivity")
 _FITTED = ("choice.", "guess.", "slots.", "pool.home_slots", "today.home_slots", "arrivals")
-#: What customers were matched under. While it stays the same, so do their number and appeals.
+#: The settings that a match of the customers depends on. If none of them changes, and no answer
+#: about customers does, the earlier match can be kept.
 _MATCHED_UNDER = ("arrivals", "choice.price", "slots.hours", "today.pool", "pricing.uniform_")
-#: Trying out a step changes these. They go back to today's without a note.
+#: Settings that change when a user tries out a step of the advice. New answers reset them without
+#: the note that other settings changed by hand get.
 _TRIED_OUT = ("pool.", "pricing.anchor_", "pricing.radii_", "pricing.trust_")
 #: Customers whose figures are within this part of their targets need no matching.
 _TOLERANCE = 0.025
 #: A note names at most this many settings.
 _MOST_NAMED = 6
-#: Under the guard, SVAP-Local's search sets out near its best, and gains nothing from more.
+#: The most generations of SVAP-Local's training that a described carrier gets. Under the guard, the
+#: search starts near its best, and gains nothing from more.
 _GENERATIONS = 10
 
 
@@ -116,7 +120,7 @@ class _Revision:
 
     @property
     def has_new_customers(self) -> bool:
-        """Whether anything has changed that the customers were matched to, or under."""
+        """Whether an answer about customers has changed, or a setting in `_MATCHED_UNDER`."""
         if self.before is None or self.moves(*_ABOUT_CUSTOMERS):
             return True
         old = derive_settings(self.before)
@@ -126,6 +130,7 @@ class _Revision:
     def settings(self) -> dict[str, Any]:
         """The settings that follow from the answers, and those that keep the answers."""
         settings = derive_settings(self.operation)
+        # A rent that was answered before, and is now left empty, goes back to 0.
         if self.before and self.before.rent is not None:
             settings.setdefault("lockers.rent", 0)
         reach = self.scenario.pool.reach
@@ -195,7 +200,8 @@ def _with_the_same_customers(
 ) -> MatchedScenario | None:
     """The revised scenario with the customers that it had, or None if they must be matched again.
 
-    The shares that a log has left behind always stand.
+    They are kept if they still give the target figures, within `_TOLERANCE`. With a parcel log, the
+    shares are not checked, and only a distance that the log has measured is.
     """
     settings = revision.settings()
     has_other_windows = revision.scenario.slots.count != settings["pool.home_slots"]

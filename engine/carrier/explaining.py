@@ -1,4 +1,4 @@
-"""Why the recommended step works, and for whom it does not."""
+"""Why the recommended step works, and which customers it leaves worse off."""
 
 import shlex
 from typing import NamedTuple

@@ -19,7 +19,8 @@ from engine.training.models import Models
 
 #: So many customers are shown both menus, if the scenario has days enough.
 CUSTOMERS = 20_000
-#: Two sums of the same attractions may differ by this part.
+#: A menu's worth is its attraction, the sum of exp(utility) over its options. It counts as lower
+#: only if it falls by more than this fraction, since a smaller fall may be rounding.
 _ROUNDING = 1e-9
 
 

@@ -44,7 +44,8 @@ def plain_menus(today: Scenario, network: Network) -> list[Menu]:
 def live_menus(today: Scenario) -> list[Menu]:
     """Menus that list first the lockers which a van visits anyway.
 
-    Where no price can make up for a menu that customers like less, it may be longer instead.
+    Some of them are longer than today's, unless the guard is on and the carrier may change its
+    prices. Lower prices can then make up for a menu that customers like less.
     """
     shown = today.pool.offer
     menus = [widest_menu(today)]
@@ -63,7 +64,7 @@ def widest_menu(today: Scenario) -> Menu:
 
 
 def with_menu(scenario: Scenario, menu: Menu) -> Scenario:
-    """The scenario with another menu. Today's stays what it is measured against."""
+    """The scenario with another menu. Its lifts are still measured against today's menu."""
     if scenario.replace(menu) == scenario:
         return scenario
     return scenario.naming_its_menu().replace(menu)
@@ -74,9 +75,12 @@ def best_menu(scenario: Scenario, menus: list[Menu], network: Network, runner: R
 
     They are compared on days that no reported result is from.
 
-    What a longer menu seems to give customers rests on the guessed similarity of lockers. So under
-    the guard, a menu is charged for what customers lose by it, and gets nothing for what they gain.
-    Today's own stays, if it is among them and no other leads it beyond noise.
+    Under the guard, a menu's score is its profit less what customers lose by it. What they gain is
+    not added, since the gain from a longer menu rests on the guessed similarity of lockers. If the
+    carrier cannot change its prices, the menu that breaks the guard least wins, and profit breaks
+    ties.
+
+    Today's menu is kept if it is among `menus` and the best does not beat it beyond noise.
     """
     days = days_for(
         CUSTOMERS, scenario.arrivals, fewest=FEWEST_DAYS, most=MOST_DAYS, rounding=math.floor

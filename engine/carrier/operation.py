@@ -263,6 +263,7 @@ class Operation:
 QUESTIONS: dict[str, Question] = {
     declared.name: declared.metadata["question"] for declared in fields(Operation)
 }
+#: The questions that must be answered: those whose type does not allow None.
 _REQUIRED = [
     declared.name for declared in fields(Operation) if NoneType not in get_args(declared.type)
 ]
@@ -289,8 +290,9 @@ def logged_answers(scenario: Scenario) -> dict[str, Any]:
 def revised(scenario: Scenario, answers: Mapping[str, Any]) -> Operation:
     """The operation after some new `answers`, which are given by their names.
 
-    A whole set of answers stands alone. A few are laid over the scenario's own, and a new way to
-    pay for the vans then takes the place of the old one.
+    If `answers` has every required answer, the scenario's earlier ones are ignored. Otherwise the
+    new answers are laid over the earlier ones, and a new way to pay for the vans takes the place of
+    the old way.
     """
     if all(name in answers for name in _REQUIRED):
         return Operation.of(answers)

@@ -42,12 +42,15 @@ def _two_prices(today: Scenario, network: Network, runner: Runner) -> Scenario:
 def _price_list(today: Scenario, network: Network, runner: Runner) -> Scenario:
     """The best menu that needs no live service, with a price for each slot and tier.
 
-    The menu is chosen at the two new prices, and then each price for that menu.
+    It first picks the menu that earns most at the prices of `_two_prices`. It then searches for the
+    price of each slot and tier on that menu.
     """
     priced = _two_prices(today, network, runner.span(0, 0))
     menu = best_menu(priced, plain_menus(today, network), network, runner.span(0, 0.3))
     chosen = with_menu(today, menu)
-    # Prices may not charge for a longer menu, so they are then those for today's.
+    # Under the guard, a menu that is longer than today's gets the prices found for today's menu.
+    # Otherwise the search would raise prices by what the extra lockers seem to be worth to
+    # customers, which rests on the guessed similarity of lockers.
     is_longer = today.is_guarded and chosen.pool.offer > today.pool.offer
     priced_for = today if is_longer else chosen
     return posting(chosen, _calibrated(priced_for, network, runner.span(0.3, 1)))
@@ -64,7 +67,8 @@ def _live_menu(today: Scenario, network: Network, runner: Runner) -> Scenario:
 def _dynamic(today: Scenario, network: Network, runner: Runner) -> Scenario:
     """SVAP-Local, with prices as free as the carrier may set them.
 
-    The live menu's prices are its anchors, and so the home prices where those must be fixed.
+    Its anchors are the prices that `_live_menu` finds. If the carrier may not price by address,
+    home prices stay at those anchors.
     """
     simpler = _live_menu(today, network, runner)
     chosen = simpler
@@ -98,7 +102,7 @@ def posting(scenario: Scenario, prices: PriceList) -> Scenario:
 
 
 def _posted(scenario: Scenario) -> PriceList:
-    """The prices that `posting` was given."""
+    """The fixed prices of a scenario that `posting` has made."""
     if scenario.policy == BASELINE:
         return uniform_prices(scenario)
     return own_values(scenario, "anchor")

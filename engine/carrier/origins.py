@@ -150,6 +150,7 @@ def _customers(operation: Operation, match: MatchedScenario) -> list[Line]:
     fit = scenario.carrier.fit
 
     def line(what: str, value: str, answer: float | None, otherwise: str) -> Line:
+        """A line whose origin is the fit if there is one, else the answer, else `otherwise`."""
         if fit:
             return Line(what, value, f"Your fit: {fit}")
         if answer is None:
@@ -175,6 +176,7 @@ def _checkout(operation: Operation, scenario: Scenario) -> list[Line]:
     """The lines about today's checkout, and what the carrier may change there."""
 
     def line(what: str, value: str, answer: float | None, otherwise: str) -> Line:
+        """A line whose origin is the answer, or `otherwise` if the question was not answered."""
         if answer is None:
             return Line(what, value, otherwise, is_assumed=True)
         return Line(what, value, "Yours")

@@ -18,8 +18,8 @@ from engine.policies import BASELINE, BEST_FIXED, POLICIES
 from engine.scenario import Scenario
 from engine.training.models import Models
 
-#: Prices that make up for closures leave profit flat around the best layout. So a shorter search
-#: than a plan's usual one loses little.
+#: The advice searches for a plan with less than the usual effort. That loses little: when prices
+#: can make up for closures, layouts near the best earn almost the same.
 _EFFORT = Effort(swaps=150_000, race=(Round(12, 21_000), Round(3, 70_000)))
 
 
@@ -31,8 +31,8 @@ def is_planned_by_advice(scenario: Scenario) -> bool:
 def request_for(advice: Advice, asked: Request) -> Request:
     """A request for the same sites and limits, under the option that earns most after its costs.
 
-    Its prices may make up for a closure. Fixed ones are found again for the new lockers, and
-    dynamic ones are held to the guard again.
+    The plan may change prices to make up for a closure. So fixed prices are searched for again on
+    the new lockers, and dynamic prices are held to the guard again.
     """
     scenario = _best_step(advice).scenario.naming_its_menu()
     is_dynamic = POLICIES[scenario.policy].is_dynamic
@@ -40,6 +40,8 @@ def request_for(advice: Advice, asked: Request) -> Request:
         scenario = scenario.replace(NO_ANCHORS)
     if scenario.carrier.may_change_prices and not is_dynamic:
         scenario = scenario.replace({"policy": BEST_FIXED})
+        # Plan with today's menu in place of a longer one, so that prices cannot charge for its
+        # length.
         if scenario.is_guarded and scenario.pool.offer > advice.today.pool.offer:
             scenario = scenario.replace(advice.today.settings("pool."))  # see `menus.best_menu`
     effort = _EFFORT if asked.effort == EFFORTS["usual"] else asked.effort

@@ -1,7 +1,8 @@
 """The price test that would reveal the price sensitivity, and the share of customers lost.
 
-Each checkout is given one of three price lists at random. The Fisher information of the menus that
-the simulator shows says how many checkouts it takes to fit βp as closely as wanted.
+Each checkout is given one of three price lists, the test's arms, at random. The Fisher information
+of the menus that the simulator shows says how many checkouts it takes to fit the price sensitivity,
+βp, as closely as wanted.
 """
 
 import math
@@ -40,7 +41,8 @@ ARMS = {"Today's prices": 0, "Lockers favoured": -1, "Homes favoured": 1}
 #: The customers on whom each arm's information is measured, and those for its cost.
 INFORMATION_CUSTOMERS = 4000
 COST_CUSTOMERS = 60_000
-#: A fit needs customers who leave. With this many expected, every log has some.
+#: A test runs until at least this many opt-outs are expected, since a log without any cannot be
+#: fitted.
 FEWEST_OPTOUTS = 20
 
 
@@ -107,6 +109,8 @@ def design_pilot(scenario: Scenario, network: Network, within_pct: float, runner
     key = store.key_for("pilot", __name__, scenario_key(today, network))
     stored = store.remembered(key, lambda: _try_out(today, network, arms, runner))
     results = _ArmResults(*stored)
+    # Half the width of the 95% interval from a single checkout, as a fraction of βp. It shrinks
+    # with the square root of the number of checkouts.
     one_checkout = NORMAL_95 * math.sqrt(results.variance) / -today.choice.price
     for_precision = (100 * one_checkout / within_pct) ** 2
     for_optouts = FEWEST_OPTOUTS / results.optout_share
@@ -160,6 +164,7 @@ def price_lists(today: Scenario) -> pd.DataFrame:
     move = steps.price(max(1, round(MOVE / -today.choice.price / pricing.step)))
 
     def moved(mode: str, way: int) -> float:
+        """Today's price of a mode, moved up (`way` 1), down (−1) or not at all (0)."""
         grid = pricing.grid(mode)
         price = today[f"pricing.uniform_{mode}"]
         lowest = min(grid.lowest, price)

@@ -73,7 +73,7 @@ def advice_verdict(advice: Advice) -> str:
 
 
 def passed_over(advice: Advice) -> Iterator[str]:
-    """For each option that seems to earn more than the recommended one, why it is not that one."""
+    """Says why each option that seems to earn more than the recommended one was not chosen."""
     chosen = advice.recommended
     for step in advice.steps:
         is_explained = chosen.option == "current" and step is advice.subject

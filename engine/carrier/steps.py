@@ -28,10 +28,10 @@ class Step:
     """What an option earns over today, what it costs to have, and what it does to customers."""
 
     option: str
-    #: The evaluation of the scenario that carries it out, on that scenario's own days.
+    #: The evaluation of the scenario that carries the option out, on that scenario's own days.
     evaluation: Evaluation
-    #: Its table from `gains_by_world`, or None until that is known. It has no rows if nothing is
-    #: guessed.
+    #: The lift and the customers' gain under each draw of the guesses, from `gains_by_world`. It is
+    #: None until `with_risks` has run, and has no rows if nothing is guessed.
     by_world: pd.DataFrame | None = None
     losers: Losers | None = None
     #: The weak assumptions that its choice of lockers leans on.
@@ -70,12 +70,15 @@ class Step:
 
     @property
     def is_dynamic(self) -> bool:
-        """Whether it works out each checkout's offer."""
+        """Whether the step's policy works out its prices at each checkout."""
         return POLICIES[self.scenario.policy].is_dynamic
 
     @property
     def keeps_the_guard(self) -> bool:
-        """Whether it keeps the guard, within noise. A grid may have no prices low enough."""
+        """Whether customers lose no more than the guard allows, within noise.
+
+        A step can fail this if the price grids have no prices low enough.
+        """
         return not any(guard_breaches(self.evaluation, self.scenario.policy))
 
     @property

@@ -31,7 +31,8 @@ ADVISED = "advised"
 FEWEST_PAIRS = 4
 _WEEK = 7
 _FORTNIGHT = 2 * _WEEK
-#: With a lift this many more standard errors from 0, four trials in five show it.
+#: The normal distribution's 80th percentile. If the true lift exceeds the threshold of significance
+#: by this many standard errors, four trials in five show it.
 _NORMAL_80 = 0.841621
 _MOST_WEEKS = 52
 
@@ -62,7 +63,10 @@ class TrialLength(NamedTuple):
 
 
 def control_of(scenario: Scenario, network: Network) -> Today:
-    """Today's menu and prices on the scenario's lockers, which cannot change from day to day."""
+    """The trial's control: today's menu and prices, but on the scenario's own lockers.
+
+    Both sides of a trial have the same lockers, since those cannot change from day to day.
+    """
     lockers = replace(network, today=None) if network.today else network
     return Today.of(scenario, lockers)
 
@@ -150,8 +154,10 @@ def paired_days(days: pd.DataFrame, started: date) -> pd.DataFrame:
 def trial_lift(paired: pd.DataFrame) -> Interval:
     """The advised rule's extra profit on a mean day of the trial. With too few pairs, it is NaN.
 
-    The two days of a pair differ in their customers, which no rule can change, so a regression
-    takes that out. Both the lift and the variance of a day's profit grow with its customers.
+    Each pair's difference in profit is regressed on two terms. The first is the pair's customers
+    relative to a mean day's, and its coefficient is the lift. The second is the difference in
+    customers between the two days, which no rule causes. Busier pairs weigh less, since their
+    profit varies more.
 
     Args:
         paired: The rows of `paired_days`, each with its `rule`, `customers` and `profit`.

@@ -83,7 +83,7 @@ class History:
 
     @cached_property
     def at_lockers(self) -> pd.DataFrame:
-        """The parcels that went to lockers, with `left`: their pickup, or else the log's end."""
+        """The parcels that went to lockers, with `left`: their pickup, or else `_last_seen`."""
         parcels = self.log.parcels[self.log.parcels["locker"] != AT_HOME]
         return parcels.assign(left=parcels["collected"].fillna(self._last_seen(parcels)))
 
@@ -137,7 +137,7 @@ class History:
         return notes
 
     def _figures(self, locker: int, parcels: pd.DataFrame) -> dict[str, object]:
-        """One locker's row of the table. What needs pickups is NaN if the log has none."""
+        """One locker's row of the table. Figures that need pickups are NaN if the log has none."""
         stock = self.stocks[locker]
         days = parcels["delivered"].dt.normalize()
         figures: dict[str, object] = {"parcels": len(parcels)}
@@ -198,7 +198,7 @@ def median_stay(stays: Array, is_over: Array) -> float:
 
     Args:
         stays: How long each parcel has been inside.
-        is_over: Whether each has been collected. One that has not counts as far as it has come.
+        is_over: Whether each has been collected. If not, its whole stay is only known to be longer.
 
     Returns:
         The median in the unit of `stays`, or NaN if too few stays are over to tell.

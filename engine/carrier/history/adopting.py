@@ -28,10 +28,12 @@ from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.scenario.records import unpacked
 
-#: Homes are kept only as squares of at least this side, each with at least this many parcels.
+#: To hide addresses, homes are gathered into squares of at least this side. A square with fewer
+#: than `FEWEST_PARCELS` parcels is dropped.
 SQUARE_KM = 0.25
 FEWEST_PARCELS = 5
-#: Squares grow until they hold this share of the parcels, and there are no more than this many.
+#: The side is doubled until the squares that are kept hold this share of the parcels, and number at
+#: most `MOST_HOMES`.
 KEPT_SHARE = 0.9
 MOST_HOMES = 3000
 #: Where the volume has a trend, today's is that of this many last days.
@@ -153,7 +155,7 @@ def network_of_log(history: History, name: str) -> Network:
     """A network with the log's lockers and homes, under a `name`.
 
     The homes are gathered into squares, and the depot stands in their middle. If the log has too
-    few homes for that, one stands at each locker for its customers.
+    few homes for that, a home is put at each locker, weighted by that locker's parcels.
 
     Raises:
         InputError: If the log does not say where any locker is.
@@ -263,10 +265,10 @@ def _with_sizes(network: Network, history: History) -> Network:
 def _customers(
     scenario: Scenario, network: Network, volumes: Array, at_home: float, runner: Runner
 ) -> dict[str, Any]:
-    """The settings for customers who give the log's parcels. The share that is lost stays.
+    """The settings for customers who give the log's parcels. The opt-out share stays as it is.
 
     Args:
-        scenario: Gives the share that is lost.
+        scenario: Gives the opt-out share.
         network: Has the lockers.
         volumes: Each of those lockers' parcels a day.
         at_home: The parcels a day to homes, or 0 for a log of lockers alone. The number of
@@ -277,6 +279,8 @@ def _customers(
     today = evaluate(scenario, network, [BASELINE], runner.span(0, 0.2), days=days)
     optout = float(np.clip(today.mean(BASELINE, "optout_pct"), LEAST_PCT, 50))
     if not at_home:
+        # Find the percentage of customers who book one of the log's lockers, and from it how many
+        # customers give those lockers' parcels.
         by_locker = today.places[BASELINE].lockers["parcels"]
         in_the_log = by_locker[volumes > 0].sum()
         in_all = max(by_locker.sum(), 1)

@@ -14,14 +14,16 @@ from engine.network.network import Network
 from engine.runtime.jit import Array
 from engine.scenario import Scenario
 
-#: An appeal is shrunk as if this many further parcels had said that the locker is like the others.
+#: Each appeal is pulled towards 0, as if the locker had this many further parcels that showed an
+#: average appeal. That keeps a locker with few parcels from getting an extreme one.
 PRIOR_PARCELS = 3.0
-#: The locker orders of each round. Early rounds only have to find the way.
+#: How many locker orders each round simulates. Early rounds need only a rough direction.
 ROUNDS = (*[8000] * 14, *[30_000] * 4, *[90_000] * 3)
 #: No round simulates more customers or days than these.
 MOST_CUSTOMERS = 400_000
 MOST_DAYS = 2400
-#: A locker that wins parcels is also shown more often, so a whole step would overshoot.
+#: Each round makes only this part of its correction. A locker that wins parcels is also shown more
+#: often, so the whole correction would overshoot.
 DAMPING = 0.8
 #: Beyond this appeal a locker takes all who see it, or none, and only its compartments limit it.
 STRONGEST = 6.0
@@ -52,6 +54,7 @@ def match_appeals(
         shortfall = np.log(np.where(is_known, daily, 1) / simulated)
         pull = (parcels * shortfall - PRIOR_PARCELS * appeals) / (parcels + PRIOR_PARCELS)
         appeals = appeals + DAMPING * np.clip(pull, -1, 1) * is_known
+        # Move what all appeals have in common into `choice.locker`, so that their mean is 0.
         common = appeals[is_known].mean()
         appeals = np.clip(appeals - common * is_known, -STRONGEST, STRONGEST)
         level = float(np.clip(level + common, start - STRONGEST, start + STRONGEST))

@@ -1,6 +1,7 @@
 """Learns from the days before a date, and predicts the rest with the simulator.
 
-Of the later days it is told only each locker's total, and its first and last day of use.
+All that the prediction knows of the later days is each locker's total of parcels, and its first and
+last day of use.
 """
 
 import math
@@ -39,14 +40,14 @@ class _Evidence(NamedTuple):
         return has_pickups and np.ptp(parcels["delivered"]).days >= self.days
 
 
-#: A locker has its own weekdays, spread and stays with this many pickups and days behind it, and
-#: its own months with this many. Until then it borrows the network's.
+#: A locker's weekdays, spread and stays are learnt from its own past if that meets `OWN_PATTERN`,
+#: and its months too if it meets `OWN_MONTHS`. Otherwise they are learnt from all lockers together.
 OWN_PATTERN = _Evidence(pickups=300, days=56)
 OWN_MONTHS = _Evidence(pickups=2000, days=365)
 #: The later days are simulated again until they have this many parcels, at most this many times.
 SIMULATED_PARCELS = 100_000
 MOST_REPEATS = 20
-#: A range needs this many repeats.
+#: Every locker gets at least this many repeats, since the range of its size is taken from them.
 FEWEST_REPEATS = 5
 #: Over all lockers, repeats stop at this many parcels.
 MOST_PARCELS = 3_000_000
@@ -180,7 +181,7 @@ def _pooled(stocks: list[Stock]) -> Stock:
 
 
 def _reach_of_nine_in_ten(sizes: list[int]) -> float:
-    """How far from the middle one more such future may lie: Student's prediction interval."""
+    """Half the width of the 90% prediction interval for one more repeat's size, by Student's t."""
     from scipy.special import stdtrit
 
     if len(sizes) < 2:
@@ -205,7 +206,9 @@ def _scaled_from_the_past(past: History, future: pd.DataFrame) -> pd.Series:
 def _scenario_of(forecast: _Forecast) -> Scenario:
     """The scenario in which a lone locker gets the forecast's parcels, in its pattern.
 
-    A scenario has whole customers, so those beyond the locker's mean are given oversize orders.
+    A scenario's customers a day are a whole number, but the locker's mean parcels are not. So the
+    customers are rounded up, to at least `_FEWEST_ARRIVALS`, and the excess get oversize orders,
+    which cannot go to a locker.
     """
     scenario = Scenario().replace(_ALWAYS_THE_LOCKER | forecast.pattern.settings())
     if not len(booking_days_between(scenario.demand, forecast.first, forecast.last)):

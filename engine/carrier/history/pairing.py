@@ -11,7 +11,8 @@ from engine.errors import InputError, shorten
 from engine.network.network import Network
 from engine.runtime.jit import Array
 
-#: A locker of the log is one of the network's if it has its name, or else stands this near.
+#: A locker of the log is paired with the network's locker of the same name. Failing that, it is
+#: paired with the nearest one, if that is within this distance and not yet paired.
 SAME_PLACE_KM = 0.05
 #: The site of a locker that the network lacks.
 ABSENT = -1

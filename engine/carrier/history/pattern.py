@@ -1,4 +1,7 @@
-"""What the simulator learns from a log: its calendar, its stays and its sizes. All are totals."""
+"""What the simulator learns from a log: its calendar, and its parcels' stays and sizes.
+
+All are summary figures, so none reveals a single parcel.
+"""
 
 from typing import Any, NamedTuple
 
@@ -147,6 +150,8 @@ def _fit_calendar(daily: DailyCounts, known_months: Array | None) -> _Calendar:
     fitted = expected()
     seen = np.flatnonzero(is_seen)
     parcels = np.maximum(np.bincount(periods, totals, len(MONTHS))[seen], 1)
+    # The variance that chance alone gives the logarithm of a month's level: that of a Poisson
+    # count, plus the day-to-day spread averaged over the month's days.
     by_day = _spread(totals, fitted.sum(axis=0)) ** 2 / np.bincount(periods)[seen]
     noise = 1 / parcels + by_day
     seasons, has_trend = split_course(seen, levels[seen], noise)
@@ -166,10 +171,11 @@ def _spread(counts: Array, expected: Array) -> float:
 
 
 def _stays(parcels: pd.DataFrame, is_booking_day: Array) -> Array:
-    """The shares of parcels that were still inside at 0, 1, 2 … later deliveries.
+    """The shares of parcels that stay for 0, 1, 2 … further booking days, by Kaplan and Meier.
 
-    A locker is fullest after the day's last van, so a parcel that is collected before that van's
-    usual hour has freed its compartment. One that is still inside counts as far as it has come.
+    A locker is fullest after the day's last van. So a parcel counts as staying for a later day only
+    if it is still inside at the usual hour of that van. For a parcel that has not been collected,
+    the stay so far is only a lower bound.
     """
     day, clock = np.divmod(seconds(parcels["delivered"]), DAY)
     lockers = parcels["locker"].to_numpy()
@@ -185,7 +191,9 @@ def _stays(parcels: pd.DataFrame, is_booking_day: Array) -> Array:
         return np.zeros(0)
     leaving = np.bincount(later[is_over])
     waiting = np.bincount(later[~is_over], minlength=len(leaving) + 1)
-    # One that is still inside is known to have outlasted only the days before its last.
+    # `at_risk[d]` counts the parcels that reached day d, and of which we know whether they left
+    # then. An uncollected parcel counts only for the days before its latest, since it may yet leave
+    # on that day.
     at_risk = _sums_from_here_on(leaving) + _sums_from_here_on(waiting)[1 : len(leaving) + 1]
     inside = np.append(1, np.cumprod(1 - leaving / at_risk)[:-1])
     return -np.diff(np.append(inside, 0))

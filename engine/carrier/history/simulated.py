@@ -26,8 +26,8 @@ def simulated_parcels(
     """The orders of current practice on the booking days from `first` to `last`.
 
     The lockers start empty. The columns are those of a `ParcelLog`, with the number of the `home`.
-    The simulator knows only which vans a parcel outstays, so the moment of its pickup between two
-    vans is drawn.
+    The simulator knows only on which booking day a parcel is last inside. So the time of pickup is
+    drawn at random, within the 24 hours after that day's van.
     """
     days = booking_days_between(scenario.demand, first, last)
     world = build_world(scenario, network, build_roads(network, scenario.travel))

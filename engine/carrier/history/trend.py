@@ -14,13 +14,13 @@ from engine.runtime.jit import Array
 
 #: Fewer months than this cannot show a season beside a trend.
 FEWEST_MONTHS = 4
-#: A trend is believed if it leaves at most this part of the months' deviations.
+#: A trend is believed only if removing it shrinks the months' total deviation to this part or less.
 _LEFT_BY_A_TREND = 0.5
 #: Seasons are believed if they vary this many times as much as chance would make them.
 _BEYOND_CHANCE = 2
 #: A step is no season once it has lasted this many months.
 _LASTING_MONTHS = 5
-#: The months after which a rise has gone two thirds of its way.
+#: The speeds tried for a rise that levels off: the months in which it goes about 63% of its way.
 _LEVELLING_MONTHS = (1, 2, 4, 8)
 #: A normal distribution's standard deviation is this many times its median absolute deviation.
 _MEDIAN_TO_STANDARD = 1.4826
@@ -50,7 +50,9 @@ def split_course(months: Array, levels: Array, noise: Array) -> Course:
     rest = logs - trend
     rest -= rest.mean()
     has_trend = bool(trend.any())
-    # A season that stands out no more than the trend's own errors may be one of them.
+    # Keep the seasons only if what the trend leaves is clearly more than chance. A fitted trend has
+    # errors that can look like seasons, so their usual size is then added to the variance of
+    # chance.
     doubt = noise + (_usual_error(rest) ** 2 if has_trend else 0)
     is_believed = np.mean(rest**2 / doubt) > _BEYOND_CHANCE
     return Course(np.exp(rest) if is_believed else no_seasons, has_trend)
@@ -61,6 +63,8 @@ def _trend(months: Array, logs: Array, noise: Array) -> Array:
 
     It is all zeros unless a trend explains most of the changes, and those are more than chance.
     """
+    # The candidates: straight lines, rises that level off, and steps up that have at least two
+    # months before them and `_LASTING_MONTHS` from them on.
     curves = _lines_through_pairs(months, logs, may_fall=True)
     for levelling in _LEVELLING_MONTHS:
         curves += _lines_through_pairs(-np.exp(-months / levelling), logs, may_fall=False)
@@ -96,5 +100,5 @@ def _lines_through_pairs(shape: Array, logs: Array, may_fall: bool) -> list[Arra
 
 
 def _usual_error(deviations: Array) -> float:
-    """The standard deviation as the median deviation gives it, so that one peak has no say."""
+    """A standard deviation estimated from the median deviation, which one peak cannot inflate."""
     return _MEDIAN_TO_STANDARD * float(np.median(np.abs(deviations)))
