@@ -91,6 +91,7 @@ def square_grid(network: Network) -> Outlines:
     margin = 1e-3  # degrees, so that no place lies on the outer edge
     south, west = network.points[1:].min(axis=0) - margin
     north, east = network.points[1:].max(axis=0) + margin
+    # The degrees of longitude that are as long on the ground as one degree of latitude.
     stretch = 1 / math.cos(math.radians((south + north) / 2))
     height = max(north - south, (east - west) / stretch) / GRID_SQUARES
     width = height * stretch

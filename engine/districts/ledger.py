@@ -1,7 +1,8 @@
 """Shares out each simulated day's revenue and costs among the districts of its customers.
 
-Each order bears what its stop does (see `engine.model.burdens`), and a locker's stops are shared by
-its parcels. Vans are shared by the time that orders take. So the districts add up to the whole day.
+Each order bears its stop's part of the route (see `engine.model.burdens`), and a locker's stops are
+shared equally by its parcels. Vans are shared by the time that orders take. So the districts add up
+to the whole day.
 """
 
 from typing import NamedTuple
@@ -95,6 +96,7 @@ def _burdens(played: Played, steps: Array) -> dict[str, Array]:
     at_locker = steps["outcome"] == LOCKERS
     lockers = steps["place"][at_locker] - world.first_locker
     parcels = np.bincount(lockers, minlength=len(state.lockers))
+    # `state` is shared by the batch's days, so route this day again to get its stops' burdens.
     state.lockers["load"] = parcels
     settlements = np.zeros(GROUPS, SETTLEMENT)
     settle_again(world, state, steps, settlements)

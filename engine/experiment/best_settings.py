@@ -81,7 +81,8 @@ class Finding:
     confirmed: Evaluation
     #: The winner's profit a day over the same policy under the settings searched from.
     over_start: Interval
-    #: Points by which it misses the limits: above 0 only if nothing met them, or only by luck.
+    #: The percentage points by which the winner misses the limits. It is above 0 only if no
+    #: candidate met them, or the winner met them on the search's days by luck.
     missed_by: float
 
 
@@ -155,7 +156,10 @@ def _winner_among(
 
 
 def _harm(candidate: Scenario, network: Network, runner: Runner) -> float:
-    """How much more the mean customer loses than the guard allows, where prices cannot help."""
+    """How much more the mean customer loses under a candidate than the guard allows, or 0.
+
+    Prices are already set to keep the guard where they can, so this is the loss that remains.
+    """
     if not candidate.is_guarded:
         return 0.0
     guard = Guard(candidate, network, runner)

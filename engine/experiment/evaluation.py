@@ -28,7 +28,7 @@ from engine.scenario import Scenario
 from engine.training.allowance import Allowance, lost_allowance
 from engine.training.models import Models
 
-#: Outcomes that are the change in another one since today, each with that other one.
+#: Outcomes that are a difference from today, each with the outcome that it is the difference in.
 _OVER_CURRENT_PRACTICE = {"lift": "profit", "customer_gain": "total_surplus"}
 _SIMULATING = "Simulating booking days"
 
@@ -78,8 +78,8 @@ class Evaluation:
     def mean(self, policy: str, outcome: str = "profit") -> float:
         """The mean `outcome` of a `policy`, over the days on which it is defined.
 
-        An outcome for each order is a ratio of totals over all days. Without any value, the mean is
-        NaN.
+        A cost for each parcel is the total cost over the total parcels of all days: see
+        `RATIOS_OF_TOTALS`. Without any value, the mean is NaN.
         """
         if outcome == "break_even_car_pct":
             return self.break_even_car_pct(policy)
@@ -168,7 +168,7 @@ def evaluate(
         days: How many of the first days to play, in place of the scenario's episodes.
     """
     wanted = tuple(policy.id for policy in find_policies(policies))
-    locker_rents(scenario, network)  # refuses now what it would refuse after the training
+    locker_rents(scenario, network)  # raises for bad rents now, and not after the training
     models = Models(scenario, network, runner)
     rules = {policy.id: models.rules(policy) for policy in find_policies(wanted)}
     stream = Stream(scenario.seed, purpose)

@@ -17,7 +17,7 @@ from engine.policies import BASELINE, POLICIES
 from engine.scenario import Scenario
 from engine.training.models import Models
 
-#: A wait this short is not worth a provisional figure.
+#: No provisional result is shown if the whole one is expected within this many seconds.
 SHORT_SECONDS = 0.7
 #: Each stage has this many times the days of the one before.
 GROWTH = 3
@@ -81,7 +81,10 @@ def sampled(
 
 
 def first_days(scenario: Scenario, network: Network) -> int:
-    """The days of the fewest whole batches that give an interval, which needs two runs."""
+    """How many days a first result has: the fewest whole batches that give an interval.
+
+    An interval needs two independent runs of days: see `engine.model.lockers.runs`.
+    """
     days = batch_days(scenario, network, Purpose.EVALUATION)
     return days if days >= 2 * run_days(scenario, network) else 2 * days
 
@@ -90,7 +93,7 @@ def _ever_more_days(
     scenario: Scenario, network: Network, policies: Sequence[str], runner: Runner
 ) -> Iterator[Evaluation]:
     """Yields evaluations on ever more days, up to all. Each reuses the batches of the last."""
-    for policy in policies:  # apart, so that training does not count as slow days
+    for policy in policies:  # train first, so that the timing below covers only simulation
         Models(scenario, network, runner).rules(POLICIES[policy])
     days = first_days(scenario, network)
     start = time.monotonic()

@@ -1,7 +1,8 @@
 """Worlds in which the guessed figures have other values, and today still looks as it does.
 
-A carrier knows its parcels and its locker share. So in each world the customers are matched again,
-until current practice gives both.
+A guess is a figure that the scenario knows only as a range (`guess.*`), and a world has one value
+for each guess. A carrier does know its parcels and its locker share. So in each world the
+customers' number and appeals are matched again, until current practice gives both.
 """
 
 from collections.abc import Mapping, Sequence
@@ -26,7 +27,8 @@ from engine.scenario import Scenario
 
 #: A power of two, at which Sobol's points fill the space most evenly.
 DRAWS = 32
-#: Half as much is as likely as twice as much, so these are drawn evenly in their logarithm.
+#: The guesses that are multipliers. They are drawn evenly on a log scale, so that half as much is
+#: as likely as twice as much.
 FACTORS = ("price_factor", "distance_factor")
 #: Each trial of a match has this many customers, and the match ends at this gap in log odds.
 MATCHED_CUSTOMERS = 6000
@@ -118,7 +120,7 @@ def worlds_with(
 def match_again(network: Network, job: _MatchJob) -> Shift:
     """The customers with whom current practice gives today's orders, under the draw of a `job`.
 
-    Where full lockers keep the shares out of reach, they are the nearest that were tried.
+    If full lockers keep today's shares out of reach, it gives the trial that came nearest.
     """
     scenario = job.scenario
     values = job.values
@@ -144,6 +146,8 @@ def match_again(network: Network, job: _MatchJob) -> Shift:
         return trials[-1]
 
     prices = np.array([scenario.pricing.uniform_home, scenario.pricing.uniform_locker])
+    # Start from the shifts in appeal that would be exact for a plain logit: the change in log odds,
+    # less what the other price sensitivity does at today's prices.
     start = _log_odds(wanted) - _log_odds(job.today)
     start -= (unmatched.price - 1) * scenario.choice.price * prices
     solve_appeals(

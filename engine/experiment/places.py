@@ -40,8 +40,9 @@ def by_locker(tally: PlaceTally) -> pd.DataFrame:
 def worst_tenth_optout(tally: PlaceTally) -> float:
     """The opt-out percentage of the tenth of homes that are served worst.
 
-    The highest of many noisy figures are too high. So each half of the days picks the homes, and
-    the other half measures them. Noise then blurs the pick, which can only lower the figure.
+    Picking the worst homes and measuring them on the same days would overstate the figure, since
+    some are worst only by chance. So each half of the days picks the homes, and the other half
+    measures them. Noise can then only make the figure too low.
     """
     is_in_both_halves = (tally.homes["visits"] > 0).all(axis=0)
     seen = tally.homes[:, is_in_both_halves]

@@ -1,4 +1,8 @@
-"""What the radii do to prices: where the offers fall in their bands, and what more room earns."""
+"""What the radii do to prices: where the offers fall in their bands, and what more room earns.
+
+A price's band is the range that it may take: its anchor plus or minus its radius, within the ends
+of the price grid (the floor and the ceiling).
+"""
 
 import math
 from dataclasses import dataclass
@@ -84,6 +88,7 @@ def _summary(
     classes = offers["price_class"].to_numpy()
     at_lowest = offers["price"] == offers["lowest"]
     at_highest = offers["price"] == offers["highest"]
+    # The radius holds an offer back if it is at an end of its band that is not the grid's end.
     held = at_lowest & (offers["lowest"] > np.take(floor, classes))
     held |= at_highest & (offers["highest"] < np.take(ceiling, classes))
     edges = pd.DataFrame({"at_lowest": at_lowest, "at_highest": at_highest, "held": held})

@@ -31,8 +31,8 @@ from engine.training.models import Models
 #: The percentiles over the guesses that count as the worst and the best.
 WORST = 5
 BEST = 95
-#: The typical figure is far from the scenario's own if they differ by more than this part of the
-#: scenario's, and by more than this part of half the range.
+#: The typical figure is far from the scenario's own if the gap between them is more than this part
+#: of the scenario's figure, and also more than this part of half the range from worst to best.
 FAR = 1 / 3
 #: Each world is simulated for this many customers, within these numbers of days.
 CUSTOMERS = 12_000

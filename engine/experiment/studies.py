@@ -62,7 +62,7 @@ def _across(group: str, against: str | None = None) -> Design:
 
 
 def _grid(values: Sequence[float], *keys: str) -> Design:
-    """The design with a cell for each way to give these settings one of the values each."""
+    """The design with a cell for each combination of the `values` for the settings in `keys`."""
     return lambda scenario, policies: grid_cells(scenario, dict.fromkeys(keys, values), policies)
 
 

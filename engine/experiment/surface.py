@@ -25,9 +25,11 @@ from engine.scenario import Scenario
 HOME = "pricing.trust_home"
 LOCKER = "pricing.trust_locker"
 RADIUS_KEYS = (HOME, LOCKER)
-#: The most radii along one axis. Half of them go step by step, where a step matters most.
+#: The most radii along one axis. The first half are one price step apart, since a step matters most
+#: at a small radius. The rest grow geometrically.
 MOST_RADII = 20
-#: Each pass fills in every so many radii, so the first shows the whole range with a few cells.
+#: The passes take every 8th radius, then every 4th, and so on. So the first pass shows the whole
+#: range with a few cells.
 STRIDES = (8, 4, 2, 1)
 
 

@@ -32,7 +32,8 @@ class SurvivalStage(NamedTuple):
     name: str
     scenario: Scenario
     network: Network
-    #: Whether its step has the figures of the preset city-carrier, for want of the scenario's own.
+    #: Whether the stage takes its new settings from the preset city-carrier, since the scenario
+    #: does not use that feature.
     is_borrowed: bool
 
 

@@ -98,6 +98,7 @@ def _combined(
             refusals.append((changes, error))
         else:
             possible += changes.items()
+    # A value that is in no possible combination is an error in itself, and not just a gap.
     for changes, refusal in refusals:
         if any(change not in possible for change in changes.items()):
             raise refusal

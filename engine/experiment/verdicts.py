@@ -25,7 +25,7 @@ TRAINING_LUCK = "With one trained model, the interval leaves out the luck of tra
 def with_fixed_prices(policies: Iterable[str]) -> list[str]:
     """The ids in `policies`, and that of the best fixed prices if any of them is dynamic.
 
-    These must be evaluated for `reservations` to say all that it can.
+    `reservations` needs the best fixed prices, to say whether dynamic prices beat them.
     """
     ids = list(policies)
     if any(POLICIES[policy].is_dynamic for policy in ids):
@@ -84,7 +84,7 @@ def guard_breaches(evaluation: "Evaluation", policy: str) -> Iterator[str]:
 
 
 def lost_today(scenario: Scenario, network: Network) -> Iterator[str]:
-    """Says so, if the lockers that the scenario names as today's cannot be compared with."""
+    """Warns if `today.network` is ignored, since it has other homes or roads than the network."""
     if scenario.today.network not in ("", scenario.network) and network.today is None:
         yield Message(
             f"Today's network, {shorten(scenario.today.network)}, has other homes or roads. So "

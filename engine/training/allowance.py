@@ -1,9 +1,12 @@
 """Keeping the opt-out allowance within the prices that a scenario allows.
 
-Training uses free prices. Narrower bands can lose more customers, so pricing then counts each
-opt-out as dearer than it is, by as little as keeps the allowance. Where even the lowest
-allowed prices lose too many, the policy earns what it can. It then loses no more than its anchors
-or its uncorrected prices do, whichever lose more.
+The allowance is how many more opt-outs than today a policy may have, in percentage points. Training
+uses free prices, but the scenario's narrower bands can lose more customers. Pricing then adds an
+amount to the opt-out penalty, which lowers prices. This "price of an opt-out" is the least that
+keeps the allowance.
+
+Where even the lowest allowed prices lose too many customers, the policy earns what it can. It then
+loses no more than its anchors do, or its prices without any such amount, whichever lose more.
 """
 
 import math
@@ -76,6 +79,7 @@ def keep_allowance(
     """
     days = range(days_for(ARRIVALS, scenario.arrivals, most=100))
     stream = Stream(scenario.seed, Purpose.ALLOWANCE)
+    # The money that one unit of utility is worth.
     unit = -1 / scenario.choice.price
 
     def play(tried: Rule) -> _PriceTrial:

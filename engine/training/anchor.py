@@ -1,7 +1,8 @@
 """Calibration of Static-fine, whose prices anchor the dynamic policies.
 
-The search moves in levels of the price grids, and its strides are measured in utility, so it takes
-the same path in any unit of money. Its work grows in proportion to the number of slots.
+A level is a price's position on its grid. The search moves in levels, and its strides are measured
+in utility, so it takes the same path in any unit of money. Its work grows in proportion to the
+number of slots.
 """
 
 from collections.abc import Sequence
@@ -98,9 +99,10 @@ class _PatternSearch:
         return max(1, round(utility / -self.scenario.choice.price / self.scenario.pricing.step))
 
     def start(self) -> Levels:
-        """The first levels: free lockers, and homes at which the best slot ties with opting out.
+        """The first levels: free lockers, and homes priced so the best slot ties with opting out.
 
-        At a price that nobody pays, no small move would change anything.
+        The search must not start at a price that nobody pays, since no small move would change
+        anything there.
         """
         scenario = self.scenario
         grid = self.scenario.pricing.grid

@@ -24,14 +24,16 @@ REVISION = 3
 #: Beyond this many of the user's own, the least recently used are dropped.
 KEPT_MODELS = 1000
 
+#: The models that were used lately, by the path of the user's file. Each counts as 30 kB.
 _LOADED: Memo[Any] = Memo(16, lambda model: 30_000)
 
 
 def _files(kind: type[BaseModel], inputs: dict[str, Any]) -> tuple[Path, Path]:
     """The two files in which a model may be: the shipped one, and the user's own.
 
-    The user's is also named after the code that trains it. For the shipped ones, a test checks
-    that the code still gives them.
+    The name of the user's file includes a fingerprint of the training code, so a change to that
+    code trains the model again. A shipped file's name has none: a test checks that the code still
+    gives those models.
     """
     name = f"{kind.__name__.lower()}-{digest([REVISION, inputs])}"
     code = fingerprints.of_results("engine.training.models")

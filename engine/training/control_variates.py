@@ -1,10 +1,11 @@
 """Control variates that take much of the luck out of a simulated profit.
 
-They serve to choose, and to compare guessed worlds. A policy's reported profit is a plain mean.
+They are used to choose between candidates, and to compare guessed worlds. A policy's reported
+profit is a plain mean.
 
-An episode has more or fewer home orders, opt-outs and newly opened lockers than the choice
-probabilities along it predicted. Those surprises average zero under any policy, so subtracting
-their usual effect on profit keeps the mean and removes much of the noise.
+A day has more or fewer home orders, opt-outs and newly opened lockers than its customers' choice
+probabilities predicted. These differences are its surprises. They average zero under any policy, so
+subtracting their usual effect on profit keeps the mean and removes much of the noise.
 """
 
 from dataclasses import dataclass

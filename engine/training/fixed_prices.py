@@ -1,8 +1,8 @@
 """The best fixed prices that keep the guard.
 
-The search leaves the price grid, so a fine grid costs it nothing. Each move changes some prices,
-and then shifts all of them until customers are just as well off as they must be. Only at the end
-does it look for the grid's best prices nearby.
+The search treats prices as continuous, so a fine price grid does not slow it. Each move changes
+some prices, and then shifts all of them until customers are just as well off as the guard requires.
+Only at the end does it look for the best prices on the grid nearby.
 """
 
 import math
@@ -31,12 +31,14 @@ from engine.training.price_trials import ROUGH_SAVING, STAGES, try_prices, with_
 COARSE = 0.9
 USUAL = 0.3
 FINE = 0.1
-#: No search has needed half as many moves at one stride. Noise could otherwise lead it in circles.
+#: The most moves at one stride, so that noise cannot lead the search in circles. No search has
+#: needed half as many.
 MOST_MOVES = 20
 #: Price lists on the grid that are drawn around the best, and those that are then simulated.
 DRAWN = 20_000
 FINALISTS = 4
-#: A large day has less noise for each customer, so it takes fewer days to tell prices apart.
+#: Prices are compared on about this many customers at most. A large day has less noise for each
+#: customer, so it takes fewer days to tell prices apart.
 MOST_CUSTOMERS = 75_000
 #: Taken off a price before it is rounded to the grid, it makes the price round down.
 _NEARLY_HALF_A_STEP = 1 / 2.001
@@ -51,8 +53,9 @@ def two_prices(scenario: Scenario, guard: Guard, runner: Runner) -> PriceList:
 def price_list(scenario: Scenario, guard: Guard, runner: Runner) -> PriceList:
     """The best price for each slot and each tier of lockers.
 
-    It sets out from the best two prices, so that it finds no less than they earn. If the `today.*`
-    settings are empty, it sets out from today's prices, since stored figures rest on that.
+    If the scenario `names_today`, the search starts from the best two prices, so that it finds no
+    less than they earn. Otherwise it starts from today's prices, which is how the stored figures
+    were made.
     """
     search = _GuardedSearch(scenario, guard, runner, np.arange(scenario.slots.count + TIERS))
     if not scenario.names_today:
@@ -69,7 +72,10 @@ class _Bounds(NamedTuple):
 
 
 class _Logit(NamedTuple):
-    """What customers gain near some prices. It is exact for customers who are all alike."""
+    """A formula for what customers gain near some prices, which saves simulating each list.
+
+    It is exact for customers who are all alike.
+    """
 
     prices: Array
     #: What the mean customer gains at those prices, against today.
@@ -85,7 +91,12 @@ class _Logit(NamedTuple):
         return self.gain - np.log1p(change) / self.sensitivity
 
     def misallocation_at(self, prices: Array) -> Array:
-        """What is lost for each customer, if these prices replace the best ones."""
+        """Roughly what is lost for each customer, if `prices` replace this logit's own.
+
+        Its own are taken to be the best. Moving all prices alike loses nothing here, but moving
+        them apart sends customers to the wrong options. So the loss grows with the changes'
+        variance.
+        """
         shares = self.shares / self.shares.sum()
         changes = prices - self.prices
         return -self.sensitivity / 2 * (changes**2 @ shares - (changes @ shares) ** 2)
@@ -143,7 +154,8 @@ class _GuardedSearch:
                 if not any(self._is_same(neighbour, other) for other in field):
                     field.append(neighbour)
             results = self._play(field, days, self._stage(stage))
-            # Where the logit misjudges the surplus, a later shift of all prices will settle it.
+            # The score is the profit, plus any surplus beyond what `logit` predicts. A later shift
+            # of all prices turns that surplus into profit, or pays for a shortfall.
             scores = [
                 self._luck.adjusted_profit(tallies).mean()
                 + total_surplus(tallies, self.scenario).mean()
@@ -175,10 +187,15 @@ class _GuardedSearch:
             yield dearer
 
     def _levelled(self, prices: Array, logit: _Logit) -> Array:
-        """The prices, all shifted by one amount within their grids, that just keep the guard."""
+        """The prices, all shifted by one amount within their grids, that just keep the guard.
+
+        If even the highest prices keep the guard, it gives those. If even the lowest break the
+        guard, it gives the lowest.
+        """
         from scipy.optimize import brentq
 
         def spare(shift: float) -> float:
+            """What the mean customer gains beyond the guard's floor, after this shift."""
             return float(logit.gain_at(self._allowed(prices + shift))) - self.guard.floor
 
         lowest, highest = self._bounds
@@ -199,12 +216,16 @@ class _GuardedSearch:
         logit = self._logit_at(prices, runner)
         if logit.gain < self.guard.floor + FINE / -logit.sensitivity / 2:
             prices = self._levelled(prices, logit)
+        # Rank random lists on the grid by the formula alone: first those that keep the guard, and
+        # then by how little they lose against `prices`.
         nearby = self._drawn_around(prices)
         around_the_best = logit._replace(prices=prices)
         gains = logit.gain_at(nearby)
         losses = around_the_best.misallocation_at(nearby) + np.abs(gains - logit.gain_at(prices))
         ranked = nearby[np.lexsort((losses, gains < self.guard.floor))]
         step = self.scenario.pricing.step
+        # Two fallbacks that are likely to keep the guard: `prices` a step lower, and `known`
+        # rounded down.
         safe = self._on_the_grid(np.array([prices - step, known - step * _NEARLY_HALF_A_STEP]))
         field = list(np.unique([*ranked[:FINALISTS], *safe], axis=0))
         gains = replace(self.guard, runner=runner).gains(self.scenario, self._rules(field))
@@ -213,9 +234,9 @@ class _GuardedSearch:
         return self._by_class(self._earning_most(field, days, runner))
 
     def _earning_most(self, field: list[Array], days: int, runner: Runner) -> Array:
-        """The prices in the field that earn most.
+        """The price list that earns most among the candidates in `field`.
 
-        Today's prices stay, if they are in the field and nothing leads them beyond noise.
+        Today's prices stay, if they are a candidate and the best does not beat them beyond noise.
         """
         luck = self._luck
         results = self._play(field, days, runner)
@@ -261,6 +282,7 @@ class _GuardedSearch:
         gain, *others = guard.gains(self.scenario, self._rules([prices, *lowered]))
         shares = np.expm1(-sensitivity * (np.array(others) - gain)) / np.expm1(FINE)
         shares = np.maximum(shares, 1e-9)
+        # Keep the shares' sum below 1, so that the logarithm in `gain_at` is always defined.
         return _Logit(prices, gain, shares / max(1.0, 1.001 * shares.sum()), sensitivity)
 
     def _allowed(self, prices: Array) -> Array:

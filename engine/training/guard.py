@@ -1,7 +1,8 @@
 """The guard: the mean customer may lose at most `pricing.customer_loss` against today.
 
-A dynamic policy keeps it with one number. Pricing counts each opt-out as dearer than it is, which
-under a logit lowers the markup that all options share, and leaves their differences to the costs.
+A dynamic policy keeps the guard with one number, the "price of an opt-out", which pricing adds to
+the opt-out penalty. Under a logit, that lowers the markup which all options share. The differences
+between their prices still follow their costs.
 """
 
 import math
@@ -41,14 +42,14 @@ MOST_TRIALS = 14
 class Guard:
     """Measures what customers gain, on days that no result is reported for."""
 
-    #: The scenario whose today customers are compared with.
+    #: Customers' gains are measured against this scenario's current practice.
     scenario: Scenario
     network: Network
     runner: Runner
     customers: int = CUSTOMERS
 
     def roughly(self) -> "Guard":
-        """A guard that measures on fewer customers, for what only steers a search."""
+        """A guard that measures on a quarter of the customers, enough to steer a search."""
         return replace(self, customers=CUSTOMERS // 4)
 
     @property
@@ -60,7 +61,7 @@ class Guard:
     def gains(self, scenario: Scenario, rules: Sequence[Rule]) -> Array:
         """What the mean customer surely gains under each of the `rules`, against today.
 
-        Each figure is the foot of a 95% interval.
+        Each figure is the low end of a 95% interval.
         """
         today = Today.of(self.scenario, self.network)
         (current,) = self._play(*today, [current_practice(today.scenario)])

@@ -34,13 +34,15 @@ POPULATION = 24
 ARRIVALS_PER_CANDIDATE = 4200
 #: How far the first candidates scatter, where all weights are of the order of 1.
 FIRST_STEP = 0.25
-#: With the guard on: the first step, and how far the starts lie towards `SETTLED_WEIGHTS`.
+#: With the guard on, the first candidates scatter by `GUARDED_STEP`. The search starts from the
+#: best of three points, these shares of the way from `STARTING_WEIGHTS` to `SETTLED_WEIGHTS`.
 GUARDED_STEP = 0.15
 SETTLED_SHARES = (0, 0.5, 1)
 #: The last generations' means are averaged, which cancels part of the search's noise.
 AVERAGED_GENERATIONS = 5
-#: Utility for each squared unit of distance from the starting weights. Prices hit their bounds, so
-#: without this the weights drift off to where they no longer read as costs.
+#: A candidate is fined this much utility times its squared distance from the starting weights. Once
+#: prices are at their bounds, larger weights change nothing. So without the fine, weights drift to
+#: values that no longer mean anything as costs.
 PULL = 0.2
 #: Each opt-out beyond the allowance is fined this many times what the order would have earned.
 FINE = 2.0

@@ -94,9 +94,10 @@ def train_value_model(
 
 
 def _as_on_a_mean_day(labels: Array, arrived: Array, further_customers: Array) -> Array:
-    """The labels, less what a day's further customers usually add to them.
+    """The labels as they would be on a day with the mean number of customers.
 
-    A long day earns more whatever was booked. That would drown what the bookings explain.
+    A busy day earns more whatever was booked, which would drown what the bookings explain. So a
+    regression finds what each customer beyond the mean adds to a label, and that is taken off.
     """
     design = np.column_stack([np.ones(len(labels)), arrived, further_customers])
     _, _, per_further_customer = np.linalg.lstsq(design, labels)[0]
@@ -113,9 +114,12 @@ def _strongest_that_earns_most(
 ) -> int:
     """The index of the first fit whose validation profit cannot be told from the best one's.
 
-    Prediction error would be the wrong test. It is nearly all about how much of the day is left,
-    while prices use only differences between states. The trial has its own η and radii, so that
-    a change to the scenario's needs no new training: a price may move by half a unit of utility.
+    The fits come with the strongest penalty first. They are judged by profit, since prediction
+    error is nearly all about how much of the day is left, while prices use only differences between
+    states.
+
+    The comparison has an η of 1, and lets a price move by half a unit of utility. It ignores the
+    scenario's η and radii, so that changing those needs no new training.
     """
     radius = -0.5 / scenario.choice.price
     trial = scenario.model_copy(update={"pricing": scenario.pricing.on_trial(radius)})
