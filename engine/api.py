@@ -595,7 +595,7 @@ def _swept(cells: list[Cell], network: Network, runner: Runner) -> pd.DataFrame:
 
 
 def _noted(table: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
-    """The table, with any note on what its intervals leave out. The note is also logged."""
+    """Adds any note on what the table's intervals leave out to its `attrs`, and logs it."""
     if note := training_note(scenario, table["policy"]):
         table.attrs["note"] = note
         tell(note)

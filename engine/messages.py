@@ -27,7 +27,8 @@ class Key:
 class Option:
     """Mentions an option after what it is for, as in "filter the rows (--where status=open)".
 
-    Its text starts with a space, since a page that has no such control leaves it out.
+    Its text starts with its own space, so that a page which has no such control can leave the
+    mention out and still have a well-spaced sentence.
     """
 
     name: str
@@ -101,7 +102,7 @@ class Message(str):
 
 
 def parts_of(text: Part) -> tuple[Part, ...]:
-    """The parts of `text`, if it is a message. Anything else is its own only part."""
+    """The parts of `text` if it is a `Message`, and otherwise a tuple of `text` alone."""
     return text.parts if isinstance(text, Message) else (text,)
 
 

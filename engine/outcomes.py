@@ -187,7 +187,8 @@ class Ratio(NamedTuple):
     orders: str
 
 
-#: Over several days these divide one total by another, so that cost times parcels gives it back.
+#: Outcomes whose mean over several days is the total cost over the total orders, and not a mean of
+#: daily ratios. The cost of a parcel times the parcels then gives the total cost back.
 RATIOS_OF_TOTALS = {
     "home_parcel_cost": Ratio("home_cost", "home_orders"),
     "locker_parcel_cost": Ratio("locker_cost", "locker_orders"),
@@ -195,7 +196,7 @@ RATIOS_OF_TOTALS = {
 
 
 def parts_to_show(amounts: Mapping[str, float]) -> dict[str, str]:
-    """The `PARTS_OF_PROFIT` that a bill has a line for. A cost of 0 or a rent of 0 has none.
+    """The `PARTS_OF_PROFIT` that a bill shows: all but the delivery costs and rent that are 0.
 
     Args:
         amounts: The bill's amounts, by outcome.
@@ -209,6 +210,7 @@ def outcomes_in(money: Money) -> dict[str, Outcome]:
     """The outcomes with a scenario's currency and rounding."""
 
     def in_money(outcome: Outcome) -> Outcome:
+        """Sets an amount's currency and rounding: as a mean if it has decimals, else a total."""
         if outcome.unit != "money":
             return outcome
         decimals = money.mean_decimals if outcome.decimals else money.total_decimals
@@ -242,6 +244,7 @@ def measure(
         "reuse": 1 - _per(active, lockers),
         "locker_km": _per(tallies["locker_km"], lockers),
         "locker_km_p90": np.where(lockers > 0, tallies["locker_km_p90"], np.nan),
+        # Dividing by the customers' real price sensitivity turns utility into money.
         "surplus": tallies["log_attraction"] / arrivals / -(scenario.choice.price * shift.price),
         "total_surplus": total_surplus(tallies, scenario) / shift.price,
         "rarest_slot_pct": 100 * _per(tallies["rarest_slot_orders"], slot_orders),

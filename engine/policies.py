@@ -37,7 +37,8 @@ class Needs(NamedTuple):
 
     #: Every locker of the pool, also where enough active ones would fill the menu.
     whole_pool: bool = False
-    #: Slots by cost and lockers by their margin, in place of driving time and active lockers first.
+    #: Rank slots by cost and lockers by their margin. The plain menu ranks slots by driving time,
+    #: and puts active lockers first.
     own_ranking: bool = False
     #: For each home, the best active lockers that it could be shown.
     cover: bool = False
@@ -54,17 +55,18 @@ class OwnFunction:
 
     name: str
     function: Callable[[Any], Any]
-    #: Whether it counts among all policies. Otherwise it can only be looked up by its id.
+    #: Whether iterating over `POLICIES` gives the function. If not, only its id finds it.
     is_listed: bool = False
     #: The value of --policy that names it, such as "my.py:reward_company".
     option: str = ""
-    #: Stands for it in the keys of results. Nothing can tell what a function depends on, so each
-    #: time that one is handed in, it is taken to be new.
+    #: A random id that stands for the function in the keys of stored results. Nothing can tell what
+    #: a function depends on, so it gets a new id each time that a user hands it in.
     identity: str = field(default_factory=lambda: uuid4().hex)
     #: A lock that is held while the function is in use, so that it need not be safe for threads.
     turn: threading.RLock = field(default_factory=threading.RLock)
 
     def __reduce__(self) -> NoReturn:
+        """Refuses to be pickled, which is how a task would be sent to a Dask cluster."""
         raise InputError(
             f"The policy {self.name} runs only on this machine. Leave out --scheduler."
         )
@@ -203,7 +205,8 @@ BUILT_IN = {
 }
 BASELINE = "static-uniform"
 BEST_FIXED = "static-fine"
-#: Current practice, where that has other lockers or another menu than a scenario's policies.
+#: The id of current practice: today's lockers, menu and prices. It differs from `BASELINE`, which
+#: is today's prices on the scenario's own lockers and menu.
 TODAY = "today"
 PAPER_POLICIES = tuple(policy.id for policy in BUILT_IN.values() if policy.from_paper)
 #: Users' functions, for as long as they are in use.
@@ -211,7 +214,10 @@ OWN_POLICIES: dict[str, Policy] = {}
 
 
 class _WithOwn(Mapping[str, Policy]):
-    """Policies by id: some built-in ones, and then users' own. Only listed ones are iterated."""
+    """Policies by id: the built-in ones, and then users' own.
+
+    Any of them can be looked up, but iteration skips a user's function unless it `is_listed`.
+    """
 
     def __init__(self, built_in: dict[str, Policy]) -> None:
         self._built_in = built_in

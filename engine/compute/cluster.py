@@ -1,7 +1,8 @@
 """The executor for a Dask cluster. Workers only simulate: they keep no models and need no files.
 
-Tasks travel as bytes, and each is opened only by a worker whose engine is the same as ours. So one
-that joins late is checked too, and neither it nor the scheduler can stumble over our classes.
+Tasks travel as bytes, and a worker unpickles one only after it has checked that its engine is the
+same as ours. So a worker that joins late is checked too, and neither a worker nor the scheduler
+fails on classes that it does not have.
 """
 
 import pickle
@@ -126,9 +127,10 @@ def run_packed(task: bytes, packed_network: bytes) -> object:
 
 
 def _doorman() -> Callable[[bytes, bytes], tuple[bool, object]]:
-    """The function that workers call. It gives whether their engine is ours, and if so the result.
+    """The function that workers call, which gives (whether their engine is ours, the result).
 
-    A nested function travels as code, so it also runs on a worker without Lockerlab.
+    Dask sends a nested function's code and not just its name, so the check also runs on a worker
+    without Lockerlab.
     """
     ours = fingerprints.ENGINE
 
@@ -176,7 +178,8 @@ def _connect(address: str) -> Any:
 def _require_greeting(address: str, host_and_port: tuple[str, int]) -> None:
     """Refuses an address at which something other than a Dask scheduler listens.
 
-    A scheduler speaks first. Dask's client waits for ever on a web server, which does not.
+    A scheduler sends a greeting as soon as a client connects. A web server sends nothing, and
+    Dask's client would wait on it for ever.
     """
     deadline = time.monotonic() + CONNECT_SECONDS
     while True:
@@ -189,7 +192,8 @@ def _require_greeting(address: str, host_and_port: tuple[str, int]) -> None:
             time.sleep(0.2)
     with connection, suppress(TimeoutError):
         connection.settimeout(CONNECT_SECONDS / 2)
-        if connection.recv(8)[4:] == bytes(4):  # the length of a short message
+        # A greeting starts with its length in 8 bytes, little-endian, so the last four are 0.
+        if connection.recv(8)[4:] == bytes(4):
             return
     raise InputError(
         f"What answers at {shorten(address)} is no Dask scheduler. Its dashboard, perhaps? "

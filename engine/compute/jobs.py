@@ -89,7 +89,7 @@ class Job(NamedTuple):
 
 
 def batch_days(scenario: Scenario, network: Network, purpose: Purpose) -> int:
-    """How many days a batch has. Days that follow each other stay together."""
+    """How many days a batch has. Where parcels stay overnight, a batch is one run of days."""
     if carries_over(scenario, network):
         return run_days(scenario, network, purpose)
     return days_for(ARRIVALS_PER_BATCH, scenario.arrivals, most=100, rounding=math.floor)
@@ -134,6 +134,7 @@ def play_in(
 def tally_job(network: Network, job: Job) -> Counts:
     """Simulates a job's days, and keeps only their counts."""
     played = play_in(world_of(job.scenario, network, job.shift), network, job, counts_only=True)
+    # Runs of days go to the two halves in turn: see `experiment.places.worst_tenth_optout`.
     halves = np.array(job.episodes) // run_days(job.scenario, network) % 2
     days = tally(played, job.scenario)
     places = tally_places(played, network, halves) if job.by_place else None

@@ -23,11 +23,13 @@ Progress = Callable[[str, float], None]
 COMPILING = "Compiling the simulator. This happens once and takes about half a minute"
 
 
-#: The purposes whose counts are kept on disk. Other counts become a model, or are used once.
+#: The purposes whose counts are kept on disk. Other counts are used once, or train a model that is
+#: stored in their place.
 _STORED = (Purpose.EVALUATION, Purpose.ALLOWANCE)
 
 #: The counts of recent jobs and batches, by their keys.
 TALLIES: Memo[Counts] = Memo(64, lambda counts: counts.nbytes)
+#: A lock for each key under which `in_turns` is at work.
 _TURNS: WeakValueDictionary[str, threading.Semaphore] = WeakValueDictionary()
 _TURNS_LOCK = threading.Lock()
 
@@ -65,7 +67,7 @@ class Runner:
 
         Args:
             key: Within this process, work under one key is never under way twice at once.
-            work: It must keep its own result, and look for one first, since it may be called just
+            work: Must store its result and look for a stored one first, since it may be called just
                 after the same work has finished elsewhere.
         """
         return self.sharing(work, key, self)
@@ -92,6 +94,7 @@ class Runner:
             return
         compiling = isinstance(self.executor, Threads) and play_episodes.needs_compiling
         self.progress(COMPILING if compiling else message, 0)
+        # Wait for the process that is already compiling, so as not to compile twice.
         while compiling and warming.is_under_way() and play_episodes.needs_compiling:
             self.progress(COMPILING, 0)
         with closing(self.executor.map(function, network, batches)) as results:
@@ -182,7 +185,10 @@ class Runner:
         return self.span(number / parts, (number + 1) / parts)
 
     def span(self, start: float, end: float) -> "Runner":
-        """A runner whose progress fills the whole's part from `start` to `end`, within 0 to 1."""
+        """A runner whose progress fills the whole's part from `start` to `end`, within 0 to 1.
+
+        `span(0, 0)` is for work that should not move the progress on.
+        """
 
         def progress(message: str, done: float) -> None:
             self.progress(message, start + done * (end - start))

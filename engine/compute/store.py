@@ -53,7 +53,8 @@ class _BytesOnly(diskcache.Disk):
 def key_for(kind: str, module: str, *inputs: object) -> str:
     """The key of a result. It changes with the inputs, and with the code that makes the result.
 
-    Words do not change a key, so a stored result must hold none: add labels after loading it.
+    Rewording the code's texts does not change the key. So a stored result must hold no text for
+    users, which would go stale: add labels after loading it.
 
     Args:
         kind: What the result is, such as "surface".
@@ -130,7 +131,10 @@ def _unpacked(content: bytes) -> dict[str, Array]:
 
 
 class _Index:
-    """The connections to one index file. diskcache's own would write whenever it reads."""
+    """The two connections to one index file: diskcache's for writing, and a plain one for reading.
+
+    diskcache writes to the index whenever it reads, so it would have to wait for the write lock.
+    """
 
     def __init__(self, path: Path) -> None:
         self._folder = path.parent

@@ -11,8 +11,8 @@ from engine.network.network import Network
 from engine.policies import BASELINE
 from engine.scenario import SETTINGS, Scenario
 
-#: The defaults of the settings that current practice does not use. With these reset, all scenarios
-#: that have the same today share its results.
+#: The defaults of the settings that current practice does not use. With these reset, scenarios
+#: whose current practice is the same share its stored results.
 _UNUSED_TODAY = {
     key: setting.default
     for key, setting in SETTINGS.items()
@@ -39,7 +39,8 @@ class Today(NamedTuple):
 def name_of_todays_network(scenario: Scenario, network: Network) -> str:
     """The name of the network that has today's lockers.
 
-    It is the scenario's own network if the one that it names as today's cannot be compared with.
+    That is the network in `today.network`. If that setting is empty, or its network has other homes
+    or roads and so cannot be compared, it is the scenario's own.
     """
     return scenario.as_today().network if network.today else scenario.network
 

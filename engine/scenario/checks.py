@@ -76,6 +76,7 @@ def require_finite_utilities(scenario: "Scenario") -> None:
     appeal = max(scenario.choice.locker, *(slot.appeal for slot in scenario.time_slots))
     shift = max(max(segment.home_shift, segment.locker_shift) for segment in segments)
     highest = max(0.0, appeal + shift) + from_price
+    # A nested logit divides utilities by 1 − similarity, which makes them larger.
     if highest > MOST_UTILITY * (1 - scenario.choice.similarity):
         raise InputError(
             f"Utilities reach {highest:,.0f}, too much for a ",

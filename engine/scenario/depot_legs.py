@@ -1,7 +1,8 @@
-"""Settings that give costs of their own, and do not say whether the depot legs are charged.
+"""Whether to charge the depot legs, when a file or a link gives costs but does not say.
 
-The default leaves those legs out, as the paper's tables seem to. Someone who gives their own costs
-most likely pays for them, so a file or a link keeps them charged, and says so.
+The depot legs are a route's drives from and to the depot. The default leaves them out, as the
+paper's tables seem to. Someone who gives their own costs most likely pays for those drives, so they
+are then charged, and the user is told.
 """
 
 from collections.abc import Iterable

@@ -40,7 +40,8 @@ class Added(_Part):
 class LockerChanges(_Part):
     """The lockers to close, resize and add. They count from 1, in the network's order."""
 
-    #: A fingerprint of where the network's lockers stand, so that no other is changed by mistake.
+    #: A fingerprint of where the network's lockers stand, so that these changes are not applied to
+    #: another network by mistake.
     made_for: str
     closed: list[_Number] = []
     resized: list[Resized] = []

@@ -21,7 +21,7 @@ class Preset:
     group: str
     summary: str
     settings: dict[str, Any]
-    #: Whether its radii, given for the default grids, stretch to span any others.
+    #: Whether the preset's radii are replaced by the full width of the scenario's own price grids.
     spans_grids: bool = False
 
     def settings_for(self, scenario: Scenario) -> dict[str, Any]:

@@ -168,14 +168,19 @@ class Scenario(Section):
 
     @property
     def names_today(self) -> bool:
-        """Whether today's lockers or menu stay as they are when the scenario's own change."""
+        """Whether the scenario records today's lockers or menu apart from its own.
+
+        It does so with any `today.*` setting, or with `lockers.changes`. Otherwise today's lockers
+        and menu are the scenario's own, and change when those do.
+        """
         return self.today != TodaySettings() or bool(self.lockers.changes)
 
     @property
     def is_described(self) -> bool:
         """Whether the scenario is a real carrier's, to be acted on, and not the paper's world.
 
-        A scenario that was set up by hand has no answers, so its settings must tell.
+        A scenario with a carrier's answers always is. One that was set up by hand counts too, if it
+        has a guard or a currency and no longer `rests_on_the_paper`.
         """
         if self.carrier.answers:
             return True
@@ -194,7 +199,7 @@ class Scenario(Section):
 
     @property
     def shows_emissions(self) -> bool:
-        """Whether pages show emissions, which they do once a factor is changed."""
+        """Whether pages show emissions, which they do once any `emissions.*` setting is changed."""
         return self.emissions != Emissions()
 
     @property
@@ -285,7 +290,7 @@ class Scenario(Section):
         return self.replace(lockers | self.today.pool_in_place_of(self.pool, self.slots.count))
 
     def naming_its_menu(self) -> Self:
-        """The same scenario, in which today's menu stays as it is when the pool changes.
+        """Records today's menu in `today.*`, so that later changes to the pool leave it alone.
 
         Returns:
             A copy whose `today.pool` and `today.home_slots` spell out today's menu, or this

@@ -89,9 +89,10 @@ class Checkouts:
         self._note_reports(store.reports())
 
     def quote(self, checkout: str, delivery: date, address: Address) -> Menu:
-        """The menu of a checkout. If it asks again, it keeps its prices until they expire.
+        """The menu of a checkout.
 
-        If the store cannot be written, a menu is still given, but it cannot be booked.
+        A checkout that asks again for the same address keeps its prices until they expire. If the
+        store cannot be written, a menu is still given, but it cannot be booked.
 
         Args:
             checkout: The caller's id for the customer's visit.
@@ -241,7 +242,7 @@ class Checkouts:
         return None if number is None else self._stored(number, Quoted)
 
     def _still_on_offer(self, day: OpenDay, quote: Quoted) -> tuple[Shown, ...]:
-        """A quote's offers without the lockers that have filled. Whoever has ordered keeps all."""
+        """A quote's offers without the lockers that have filled, or all if its customer ordered."""
         if quote.customer in day.orders:
             return quote.offers
         offers = []
@@ -291,7 +292,8 @@ class Checkouts:
     def _same_order(self, standing: int, quote: int, taken: Shown) -> tuple[str, float]:
         """The id and the price of a standing order, when a checkout books again.
 
-        `standing` and `quote` are numbers of events. Any other booking than the same is a conflict.
+        `standing` and `quote` are numbers of events. Booking the same offer of the same quote gives
+        the same order. Booking anything else raises a `ConflictError`.
         """
         order = self._stored(standing, Ordered)
         order_id = id_of(standing, order)
@@ -318,7 +320,10 @@ class Checkouts:
         return event
 
     def _with_room(self, day: OpenDay, taken: Shown, more: int) -> dict[str, Report]:
-        """The report on an offer's locker after a change in its room, if that is being counted."""
+        """The report on an offer's locker with `more` added to its free room, by the locker's name.
+
+        It is empty for a home slot, and for a locker whose free room was never reported.
+        """
         name = day.locker_name(taken.offer) or ""
         report = self._reports.get(name, Report())
         if report.free is None:
@@ -331,9 +336,10 @@ class Checkouts:
         self._shut = frozenset(name for name, report in self._reports.items() if report.is_shut)
 
     def _tell_of_shut_lockers(self, day: OpenDay) -> None:
-        """Gives a day a `Shut` event, if other lockers are shut than it knows of.
+        """Gives a day a `Shut` event, if the shut lockers have changed since its last one.
 
-        The day then holds the very same set, so that the next check need not compare names.
+        The day then holds the same set object as `_shut`, so that the next check need not compare
+        names.
         """
         if day.shut is self._shut:
             return

@@ -35,15 +35,16 @@ class OpenDay:
     def replayed(cls, day: date, terms: Terms, store: Store, goes_on: bool = True) -> "OpenDay":
         """A day as it was left, made again from its stored events.
 
-        A quote leaves traces that later prices can depend on, until a cancellation or a change in
-        the shut lockers has the plans made again.
+        Working out a quote changes the simulator's state in ways that later prices can depend on. A
+        cancellation or a change in the shut lockers wipes those changes, since the tentative routes
+        are then planned again.
 
         Args:
             day: The date of delivery.
             terms: The terms under which it opened.
             store: Holds its events.
-            goes_on: Whether it may get more quotes. If so, the quotes since the plans were last
-                made are worked out once more, for the sake of their traces.
+            goes_on: Whether it may get more quotes. If so, the quotes since the routes were last
+                planned are worked out once more, to restore that state.
         """
         replayed = cls(day, terms)
         last_replanning = store.last_of(day, [Cancelled, Shut])
@@ -121,7 +122,10 @@ class OpenDay:
                 self.shut = event.lockers
 
     def _repeat(self, event: Quoted) -> None:
-        """Works out a stored quote again, for its traces. A user's function is not asked again."""
+        """Works out a stored quote again, to restore its effect on the simulator's state.
+
+        A user's function is not called again.
+        """
         live = self.live
         # A `LiveDay` that is handed a rule, even its own, asks no function.
         without_asking = live.rule if live.rule.own_function else None

@@ -1,7 +1,7 @@
 """The service's store: one SQLite file, with a journal of events for each date.
 
-Each event is written before its reply, so it outlives a kill. Those that change an order also wait
-for the disk, so they outlive a power cut.
+Each event is written before the service replies, so it survives if the process is killed. Events
+that change an order also wait until they are on the disk, so they survive a power cut too.
 """
 
 import json

@@ -1,4 +1,7 @@
-"""The terms on which a service runs. They are stored whole, so no upgrade can change them."""
+"""The terms on which a service runs: its scenario, its network and its trained policy.
+
+They are stored whole, so that an upgrade of Lockerlab cannot change them.
+"""
 
 import json
 import secrets
@@ -56,7 +59,8 @@ class Settled(NamedTuple):
 
     trial: Trial
     started: date
-    #: Decides the trial's coins.
+    #: The random text from which a trial assigns each day its rule, or each checkout its price
+    #: list.
     salt: str
     #: The name of a user's function that sets the prices, if one does.
     function: str
@@ -188,7 +192,7 @@ class Terms:
 
 
 def new_salt() -> str:
-    """A random text that decides a trial's coins, so that nobody can foresee them."""
+    """A random text for `Settled.salt`, so that nobody can foresee a trial's assignments."""
     return secrets.token_hex(16)
 
 

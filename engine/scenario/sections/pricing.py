@@ -12,11 +12,12 @@ from engine.messages import Key, Message
 from engine.scenario.declare import MONEY, PRICE, Section, require_order, setting
 from engine.scenario.lists import OptionalNumbers
 
-#: Lockers are priced in this many tiers, by their catchment.
+#: Lockers are priced in this many tiers, by their catchment: the demand of the homes within reach.
 TIERS = 3
 MODES = ("home", "locker")
 MAX_GRID_STEPS = 100_000
-#: The paper's locker grid has this many steps. A finer one is counted in as many notches.
+#: The paper's locker grid has this many steps. A finer grid is cut into about as many notches,
+#: which are the unit of the radii that studies and searches try: see `Pricing.notches`.
 _NOTCHES = 14
 _MOST_MONEY = max(MONEY)
 _MOST_PRICE = max(PRICE)
@@ -195,7 +196,7 @@ class Pricing(Section):
         return tuple(Grid(0, 0, self.step).price([steps * count for count in counts]))
 
     def on_trial(self, radius: float) -> Self:
-        """The settings for a trial of a learned cost.
+        """The settings under which training compares its candidate value models.
 
         η is 1, and every price may move by `radius`, or by one step if that is more.
         """
