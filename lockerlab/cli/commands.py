@@ -45,7 +45,7 @@ COMMANDS = {
 
 
 def commands_for(arguments: list[str]) -> typer.Typer:
-    """The command line, with only the subcommand in `arguments` loaded."""
+    """The Typer app with all subcommands, of which only those named in `arguments` are imported."""
     commands = typer.Typer(
         add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
     )

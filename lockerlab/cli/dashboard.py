@@ -68,7 +68,9 @@ def _preload() -> None:
 def _host_options(address: str, public_hosts: list[str]) -> list[str]:
     """Streamlit's options for the host names and origins that it answers to.
 
-    On loopback only known names are served, which stops DNS rebinding.
+    On a loopback address, or with `public_hosts`, only the known host names are served. That stops
+    DNS rebinding, in which a web site points its own name at this server. Otherwise any name is
+    served.
     """
     for host in public_hosts:
         if not re.fullmatch(r"[\w.-]+", host):

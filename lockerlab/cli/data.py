@@ -37,8 +37,8 @@ class TimeOptions:
     def read(self, reading: Reading, files: list[Path]) -> Matrix | None:
         """Reads the matrix of travel times, or gives None if there is none.
 
-        `files` are the import's lists of places, to which an option for reading may be addressed
-        instead.
+        `files` are the lists of places that are imported with the matrix. A reading option that
+        names one of those files is not applied to the matrix.
 
         Raises:
             InputError: The matrix has no unit, or cannot be read.

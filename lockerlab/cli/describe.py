@@ -65,6 +65,7 @@ def describe(
 
 
 def _read_answers(file: Path) -> dict[str, Any]:
+    """Reads a carrier's answers from TOML. A file with a version is a scenario, and is refused."""
     answers = parse_toml(read_file(file), file.name)
     if "version" in answers:
         raise InputError(
@@ -86,7 +87,8 @@ def _with_own_settings(described: Scenario, setup: Setup) -> Scenario:
 def _save(scenario: Scenario, network: Network, may_replace: bool) -> None:
     """Saves a scenario as a carrier.
 
-    The dashboard opens no path, so a network from a file is saved too, under the same name.
+    If the scenario's network comes from a file, that network is saved too, under the carrier's
+    name. The dashboard opens only saved networks, and never a path.
     """
     name = scenario.name
     if scenario.network not in network_names():

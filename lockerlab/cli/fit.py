@@ -88,8 +88,8 @@ def fit(
 def _applied(behaviour: Behaviour, start: Scenario) -> Scenario:
     """The scenario `start` with the fit applied.
 
-    A carrier with the guard on has described its parcels, so its number of customers is adjusted to
-    keep them.
+    If the scenario limits what customers may lose (the guard), it is taken to be a real carrier's.
+    The number of customers is then adjusted, so that the parcels a day stay the same.
     """
     if not start.is_guarded:
         return start.replace(fitted_settings(behaviour, start))

@@ -63,7 +63,7 @@ class LogOptions:
 
 @dataclass(frozen=True)
 class Keeping:
-    """What to make of the log."""
+    """The options for keeping what the log shows, as a scenario or a saved network."""
 
     network: Annotated[Text, Option(metavar="NAME|PATH", help="One with the log's lockers.")] = None
     scenario: Annotated[
@@ -128,7 +128,8 @@ def _keep(
 ) -> None:
     """Takes the log into the scenario, and saves the network and the scenario as asked.
 
-    The lockers' appeals belong to the network, so they are matched only if that is saved.
+    Each locker's appeal is fitted to the log only with --save, since appeals are stored in the
+    network and not in the scenario.
     """
     if keeping.save is not None and network is None:
         network = network_of_log(parcels, keeping.save)

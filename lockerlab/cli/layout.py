@@ -15,7 +15,8 @@ from engine.readers.places.lists import Places, needs_system, read_place_table, 
 from lockerlab.cli.options import Reading, Scope
 from lockerlab.cli.roles import Remember, remember
 
-#: The kind of place that the list in each slot holds.
+#: A list's slot is what it was given as: "homes", "lockers", or "places" for a mixed list. This
+#: gives the kind of place that the first two slots hold.
 _HOLDS = {"homes": "home", "lockers": "locker"}
 _POSITION_ROLES = ("lat", "lon", "point")
 #: The values of an option that can be repeated.
@@ -28,7 +29,11 @@ def _column(meaning: str) -> object:
 
 
 class Listed(NamedTuple):
-    """A file's table, the options meant for it, and the kind of place that it holds."""
+    """One list of places that has been opened.
+
+    `scope` picks the values of options that are meant for this file. `holds` is "home" or "locker",
+    or None for a mixed list.
+    """
 
     table: Table
     scope: Scope
@@ -37,7 +42,11 @@ class Listed(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
-    """The options for reading lists. A value that names no file goes to those that it fits."""
+    """The options for reading lists of places.
+
+    A value can name its file, as in `--lat homes:Y`. A column that is given without a file, as in
+    `--lat Y`, applies to the files that have that column.
+    """
 
     lat: Annotated[Values, _column("Latitude or northing")] = None
     lon: Annotated[Values, _column("Longitude or easting")] = None
@@ -95,8 +104,9 @@ class Layout:
     def _crs_for(self, listed: Listed, lists: list[Listed]) -> str | None:
         """The coordinate system that --crs gives one of the lists, or None.
 
-        A value that names no file skips a file in degrees, or with a system of its own, provided
-        that the other file needs it.
+        With two files, a bare --crs, which names neither, applies to those that need it: their
+        coordinates are not degrees, and they state no system. If neither needs it, it applies to
+        both.
         """
 
         def needs_crs(file: Listed) -> bool:
@@ -153,14 +163,15 @@ def _column_for(listed: Listed, lists: list[Listed], values: Values) -> str | No
 
 
 def _is_meant(listed: Listed, lists: list[Listed], column: str) -> bool:
-    """Whether a column that was named without a file is meant for one of the lists.
+    """Whether a `column` that an option gives without naming a file applies to the file `listed`.
 
-    It is meant for the files that have it. If none has, it is meant for all, so that reading the
-    first says that it is missing.
+    The column applies to each of the `lists` that has it. If no file has it, it applies to all of
+    them, so that reading the first file reports the missing column.
     """
     meant_for = [file for file in lists if file.table.lookup(column)]
     if column.isdecimal() and len(meant_for) > 1:
-        # Any file has a third column, but one whose position is found anyway needs no telling.
+        # A column's number, such as 3, fits nearly every file. So prefer the files whose
+        # coordinates cannot be found without it.
         in_need = [file for file in meant_for if not choose_columns(file.table, file.holds).locate]
         meant_for = in_need or meant_for
     return not meant_for or any(file is listed for file in meant_for)

@@ -67,7 +67,7 @@ class Setup:
 
     @contextmanager
     def with_own_policies(self) -> Iterator["Setup"]:
-        """The same options, with an id for each function that --policy names."""
+        """Yields these options, with a policy's id in place of each FILE.py:FUNCTION."""
         texts = dict.fromkeys(self.policy or [])
         choices = [function_at(text) if names_a_function(text) else text for text in texts]
         with with_ids(choices) as ids:
@@ -82,6 +82,8 @@ class Setup:
         scenario = load_scenario(self.file) if self.file else Scenario().replace(without_file or {})
         for name in self.preset or []:
             scenario = apply_preset(name, scenario)
+        # Users who set their own costs probably pay for driving from and to the depot, which the
+        # default leaves out. Warn them, unless a file or a preset has decided that.
         is_settled = self.file or scenario.costs.charges_depot_legs
         if depot_legs.leave_legs_open(changes) and not is_settled:
             warn(_LEGS_LEFT_OUT)
@@ -152,7 +154,7 @@ class Scope:
 
 @dataclass(frozen=True)
 class Reading:
-    """What a file leaves open about how to read it."""
+    """The options for opening a file: its encoding, its decimal mark, and which part to read."""
 
     encoding: Annotated[
         list[str] | None, Option(metavar="NAME", help="Such as cp1250. By default, detected.")
@@ -172,7 +174,7 @@ class Reading:
 
         Args:
             path: Where the file is.
-            scope: Its place among several files. By default it is the only one.
+            scope: Picks this file's values where there are several files. By default there is one.
             megabytes: The largest size that is accepted.
         """
         scope = scope or Scope(own_names=(path.name, str(path)))

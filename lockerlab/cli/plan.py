@@ -85,7 +85,10 @@ def _deliver(made: Plan, out: Path | None, save: str | None) -> None:
 
 
 def _with_range(split: pd.DataFrame, risks: Risks) -> pd.DataFrame:
-    """Logs what the guesses leave open, and adds the gain's range to the plan's row of `split`."""
+    """Logs the plan's risks, and adds its worst, best and typical gain to its row of `split`.
+
+    The risks come from measuring the plan under other values of the scenario's guessed figures.
+    """
     if risks.gain.is_far_from(risks.plan.gain.mean):
         tell(plan_verdict(risks.plan, risks))
     tell(*risks.sentences(), risks.plan.training_note)
@@ -101,7 +104,7 @@ def _with_range(split: pd.DataFrame, risks: Risks) -> pd.DataFrame:
 
 
 def _note_best(best_so_far: list[ChosenSites], best: ChosenSites) -> None:
-    """Adds the search's newest best to a list, and says so if its number of lockers is new."""
+    """Appends `best` to `best_so_far`, and logs its number of lockers if that has changed."""
     if not best_so_far or best.lockers != best_so_far[-1].lockers:
         tell(f"Best so far: {count(best.lockers, 'locker')}.")
     best_so_far.append(best)

@@ -45,6 +45,7 @@ class PlanOptions:
             InputError: An option is not valid, or says how to read candidates though there are
                 none.
         """
+        # A plan starts from the unchanged network, so drop the scenario's own changes to it.
         scenario = scenario.replace({"lockers.changes": ""})
         promise = None if self.promise is None else parse_promise(self.promise)
         limits = Limits(self.keep, self.most, self.budget, promise, parse_sizes(self.sizes))

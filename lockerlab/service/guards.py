@@ -44,7 +44,7 @@ def is_loopback(host: str) -> bool:
 
 
 class Guards:
-    """Refuses a request before its body is read.
+    """Wraps an app, and refuses a request by its headers or the rate, before its body is read.
 
     Args:
         app: What is guarded.
@@ -70,6 +70,7 @@ class Guards:
 
     def _refusal(self, path: str, headers: dict[bytes, bytes]) -> Response | None:
         """The reply that refuses a request, or None if the request may pass."""
+        # Browsers send these headers with requests that a web page makes. Servers do not.
         if b"origin" in headers or headers.get(b"sec-fetch-site", b"none") != b"none":
             return refusal(403, "The service answers no web page. Call it from your server.")
         if not self._key and not is_loopback(_host_in(headers)):
@@ -91,7 +92,11 @@ class Guards:
         return scheme.lower() == b"bearer" and secrets.compare_digest(token, self._key)
 
     def _is_within_the_rate(self) -> bool:
-        """Whether the allowance, which refills at the rate, has a request left. If so, takes it."""
+        """Whether one more request is allowed now. If so, it is counted.
+
+        This is a token bucket. Each request takes 1 from the allowance, which refills at the rate
+        and holds at most `BURST_SECONDS` of requests.
+        """
         now = time.monotonic()
         earned = (now - self._counted_at) * self._rate
         self._counted_at = now

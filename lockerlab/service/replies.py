@@ -37,7 +37,10 @@ def quote_reply(menu: Menu) -> dict[str, Any]:
 
 
 def day_reply(day: OpenDay, orders: dict[str, Ordered]) -> DayReply:
-    """A day's standing `orders`, which go by their ids, with their routes and their bill."""
+    """A day's `orders`, with their routes and their bill.
+
+    `orders` holds those that have not been cancelled, by their ids.
+    """
     live = day.live
     settled = live.settle()
     stops = route_table(live.scenario, live.network, settled, list(live.sales))

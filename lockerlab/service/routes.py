@@ -145,6 +145,7 @@ def _empty_app(checkouts: Checkouts) -> FastAPI:
 
 
 async def _keep_deleting(checkouts: Checkouts) -> None:
+    """Deletes the personal data that is due, at the start and then once an hour."""
     while True:
         checkouts.delete_personal_data()
         await asyncio.sleep(_SECONDS_BETWEEN_DELETIONS)

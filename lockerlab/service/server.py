@@ -36,7 +36,10 @@ def bound_socket(address: str, port: int) -> Iterator[socket.socket]:
 
 
 def rehearse(terms: Terms) -> None:
-    """Loads every kernel, so that no customer waits for one. Nothing is stored."""
+    """Prices and settles a throwaway day, which loads the compiled code that checkouts need.
+
+    The first customer then need not wait for that code. Nothing is stored.
+    """
     day = OpenDay(date.today(), terms)
     lat, lon = terms.network.home_points[0].tolist()
     day.live.close_lockers([0])
@@ -62,5 +65,6 @@ def run(app: ASGIApp, bound: socket.socket) -> None:
         h11_max_incomplete_event_size=guards.MOST_HEAD_BYTES,
         timeout_graceful_shutdown=guards.MOST_SECONDS,
     )
-    gc.freeze()  # a collection that looked at all of numba's objects would stall a checkout
+    # Exempt all objects so far from garbage collection. Scanning numba's would stall a checkout.
+    gc.freeze()
     uvicorn.Server(config).run([bound])

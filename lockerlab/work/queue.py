@@ -1,11 +1,12 @@
 """The queue that runs all long work of the server.
 
 Each task has a thread, which hands batches of days to the shared workers and reports its progress
-between them. That report is where the queue steps in: it holds a task back while a more urgent one
-runs, and ends one that nobody has wanted for a while. So pausing loses nothing and costs nothing.
+between batches. The queue acts at each report: it pauses the task while a more urgent one runs, and
+ends the task if nobody has wanted it for a while. A paused task loses no work and uses no CPU.
 
-A model's training is a task of its own, as urgent as the tasks that wait for it. It therefore
-outlives the page's request that started it, and the next request finds it under way.
+A model's training is a *part*: a task of its own, which is as urgent as the tasks that wait for it.
+Training therefore outlives the page's request that started it, and the next request finds it under
+way.
 """
 
 import threading
@@ -26,7 +27,8 @@ from lockerlab.work.task import Claim, Client, Task, Urgency, Work, without_hist
 LINGER_SECONDS = 120.0
 #: Beyond this many unwanted tasks the oldest are dropped, since each holds its memory.
 MOST_UNWANTED = 8
-#: Looking ahead starts after this pause, so that it never slows the drawing of a page.
+#: Work that nobody is waiting for, such as that for a slider's next step, pauses for this long
+#: after a page was last being drawn, so that it never slows the drawing.
 CALM_SECONDS = 0.4
 #: The memory for the results of finished tasks.
 FINISHED_MEGABYTES = 128
@@ -65,7 +67,7 @@ class WorkQueue:
             return task
 
     def join(self, client: Client, purpose: Hashable, urgency: Urgency) -> None:
-        """Claims whatever is under way for a `purpose`, whoever asked for it."""
+        """Has the client claim each unfinished task that anyone asked for with this `purpose`."""
         with self._changed:
             for task in self._tasks.values():
                 if purpose in task.purposes:
@@ -89,7 +91,7 @@ class WorkQueue:
             self._changed.notify_all()
 
     def stir(self, longer: float = 0) -> None:
-        """Notes that a page is being drawn, which puts off looking ahead.
+        """Notes that a page is being drawn, so that work which nobody waits for or ordered pauses.
 
         The pause lasts `CALM_SECONDS`, and `longer` seconds more.
         """
@@ -123,8 +125,9 @@ class WorkQueue:
     def _finish(self, task: Task) -> None:
         """Marks a task as finished, keeps it for later, and wakes all who wait for it.
 
-        Bad input is a result like any other. A fault is not kept, so that it is tried again. Nor is
-        a part.
+        A task is kept if it gave a result or refused its input. After any other error it is not
+        kept, so that the next request tries again. A part is never kept, since the tasks that
+        waited for it keep its result.
         """
         is_kept = not task.is_part and isinstance(task.error, InputError | None)
         size = bytes_held(task.latest) if is_kept else 0
@@ -147,7 +150,10 @@ class WorkQueue:
         self._take_turn(task)
 
     def _share(self, task: Task, work: Callable[[Runner], Any], key: str, runner: Runner) -> Any:
-        """Has a part of `task` done by a task of its own, and passes on its progress."""
+        """Runs `work` as a part of `task`, passes on the part's progress, and gives its result.
+
+        All tasks that ask for the same `key` at the same time wait for one part.
+        """
         with self._changed:
             part = self._tasks.get(key) or self._start(Work(key, work), is_part=True)
             task.waits_for = part
@@ -192,10 +198,11 @@ class WorkQueue:
         return [task for task in self._tasks.values() if task.waits_for is part]
 
     def _is_abandoned(self, task: Task) -> bool:
-        """Whether a task is to be dropped: it was unwanted for too long, or too many are.
+        """Whether to drop a task, since it has been unwanted for too long or too many tasks are.
 
-        This also starts and clears the task's `unwanted_since`. Of too many, parts go last, since
-        they are the dearest to do again.
+        This also sets or clears the task's `unwanted_since`. Beyond `MOST_UNWANTED`, the tasks that
+        have been unwanted longest are dropped. Parts are dropped last, since they take longest to
+        do again.
         """
         if task.present_claims() or self._waiting_for(task):
             task.unwanted_since = None

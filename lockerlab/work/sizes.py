@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-#: What a result counts for besides its tables. It also bounds how many are kept.
+#: The bytes that are added to each result's size for its small objects. This also limits how many
+#: small results the queue keeps.
 OVERHEAD = 2**20
 
 

@@ -29,9 +29,9 @@ class Client(Protocol):
 
     @property
     def is_present(self) -> bool:
-        """Whether the client is there, without which its claims do not count.
+        """Whether the client is connected. The claims of an absent client do not count.
 
-        It may come back, as after a lost connection.
+        An absent client may come back, as after a lost connection.
         """
 
 
@@ -53,8 +53,10 @@ class Work:
     def of(cls, function: Callable[..., Any], *arguments: Any) -> "Work":
         """The work of calling `function` with `arguments` and then a runner.
 
-        A function that is a generator yields its results so far, and last the whole.
+        If `function` is a generator, each value that it yields is a result so far, and the last is
+        the final result.
         """
+        # The versions of users' own policies are in the key, so that an edit makes new work.
         key = (function, _identity(arguments), own_versions(list(OWN_POLICIES)))
         return cls(key, lambda runner: function(*arguments, runner))
 
@@ -71,7 +73,8 @@ class Task:
     """Work that the queue has taken on. Only the queue changes it."""
 
     key: Hashable
-    #: Whether it is a part of other tasks, as a model's training is. They keep its result.
+    #: Whether it is a step that other tasks share, such as a model's training. Those tasks keep its
+    #: result, and the queue does not.
     is_part: bool = False
     #: The last progress that it reported. The message is empty until it has had to simulate.
     message: str = ""
