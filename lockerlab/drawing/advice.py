@@ -114,7 +114,7 @@ def sources_table(step: Step) -> str:
 
 
 def _with_unit(amount: float, unit: str) -> str:
-    """An amount and its unit. One below 100 has a decimal, unless it counts lockers."""
+    """An amount and its unit. Amounts below 100 get one decimal, unless they count lockers."""
     decimals = 1 if amount < 100 and unit != "lockers" else 0
     return f"{amount:,.{decimals}f}\N{NO-BREAK SPACE}{unit}"
 

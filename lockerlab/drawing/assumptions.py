@@ -26,7 +26,7 @@ _ASSUMED = (
     "pool.offer",
     "pool.reach",
 )
-#: Each of these groups of settings is listed only if the scenario changes one in it.
+#: The settings with each of these prefixes are listed only if the scenario changes any of them.
 _ASSUMED_IF_USED = (
     "lockers.",
     "demand.",
@@ -60,7 +60,7 @@ def assumptions(scenario: Scenario, network: Network) -> list[str]:
 
 
 def _value(scenario: Scenario, network: Network, key: str) -> str:
-    """A setting's value in words. A locker's own size or rent takes the place of the setting."""
+    """A setting's value in words, noting where lockers have their own size or rent instead."""
     has_own: dict[str, Array] = {
         "lockers.compartments": network.compartments < NO_LIMIT,
         "lockers.rent": ~np.isnan(network.own_rents),

@@ -1,4 +1,9 @@
-"""What stops a policy's prices from moving further, in words: a radius, or an end of the grid."""
+"""What stops a policy's prices from moving further, in words: a radius, or an end of the grid.
+
+Each time slot and each tier of lockers has an *anchor*, its fixed price. A dynamic price may move
+at most a *radius* from its anchor, and must stay on the price grid. The prices that this allows are
+its *band*. A radius *binds* if a wider one would clearly earn more. A *mode* is "home" or "locker".
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -10,7 +15,7 @@ from engine.policies import POLICIES, Prices
 from engine.scenario import SETTINGS, Scenario
 from lockerlab.drawing.wording import gain_or_loss
 
-#: A smaller share of offers would be written as 0%.
+#: Shares of offers below this are not mentioned, since they would be written as 0%.
 LEAST_SHARE = 0.005
 #: A sentence names at most so many slots or tiers.
 _MOST_NAMED = 3
@@ -23,7 +28,7 @@ _ENDS = {"ceiling": ("max", "upward"), "floor": ("min", "downward")}
 def binding_verdict(scenario: Scenario, found: Sequence[Widening]) -> str:
     """Says which radius binds, and what one more step of it would earn.
 
-    `found` is the result of `widenings`, whose first gains most.
+    `found` is the result of `widenings`, with the largest gain first.
     """
     policy = POLICIES[scenario.policy]
     if policy.prices is not Prices.TRUST_REGION:

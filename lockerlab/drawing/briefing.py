@@ -82,6 +82,7 @@ def build_briefing(
     advice = _advice_for(scenario, network, plan, runner)
     if advice:
         advised = advice.recommended
+        # The given day was picked under another scenario, so a typical day takes its place.
         if advised.scenario != scenario:
             day = None
         scenario = advised.scenario
@@ -99,7 +100,7 @@ def build_briefing(
     day = day or ShownDay(evaluation.notable_episodes(policy)["typical"], pair)
     recordings = [record(scenario, network, shown, day.episode, runner) for shown in day.policies]
     first = recordings[0]
-    # The player has one set of places, so it leaves out a day on other lockers.
+    # The player can show only one network, so leave out a policy that ran on other lockers.
     replayed = [recording for recording in recordings if recording.network is first.network]
     can_fill = first.can_fill
     day_maps = [maps.day_map(recording) for recording in recordings]
@@ -181,7 +182,8 @@ def _advice_for(
 ) -> Advice | None:
     """The advice for a real carrier, or None for any other scenario.
 
-    Its last option is the plan, or else the scenario's own changes to the lockers.
+    The advice gets a last option with other lockers. Those are the `plan`'s, if the plan was made
+    for the same network, or else the scenario's own changes to the lockers, if it has any.
     """
     if not scenario.is_described:
         return None
@@ -202,7 +204,7 @@ def _what_is_guessed(scenario: Scenario) -> str:
 def _explained_table(
     scenario: Scenario, results: pd.DataFrame, outcomes: Sequence[str]
 ) -> dict[str, object]:
-    """A table of results, and the meanings of its headings, since paper has no tooltips."""
+    """A table of results, and the meanings of its headings, since a printout has no tooltips."""
     return {
         "table": parts.results_table(results, outcomes, scenario.money, scenario.policy),
         "terms": primer.terms_of_columns(parts.outcomes_shown(results, outcomes)),

@@ -20,7 +20,8 @@ from lockerlab.drawing.summary_maps import Drawn
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
-#: Outlines are drawn to this share of the network's width: a pixel, when zoomed in ten times.
+#: Outlines are simplified to within this share of the network's width. That is about one pixel on a
+#: map that is zoomed in ten times.
 _DETAIL = 1e-4
 
 
@@ -88,7 +89,11 @@ def district_verdict(results: pd.DataFrame, money: Money) -> str:
 
 
 def _colours(values: pd.Series, outcome: Outcome) -> tuple[list[str], str]:
-    """A colour for each value, and the legend. Gains and losses part at 0, and NaN is grey."""
+    """A colour for each value, and the legend.
+
+    Profit and lift get a scale that is centred on 0, with one colour for gains and one for losses.
+    NaN is grey.
+    """
     ramp: tuple[str, ...] = HOME_RAMP
     low, high = values.dropna().agg(["min", "max"]).fillna(0)
     if outcome.key in ("profit", "lift"):

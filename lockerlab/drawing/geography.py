@@ -26,7 +26,7 @@ from lockerlab.drawing.world import world_within
 #: West, south, east and north of what is shipped in detail.
 SEATTLE_AREA = (-123.3, 46.8, -121.2, 48.3)
 MOST_TOWNS = 150
-#: The surroundings of a network that spans a continent would take seconds to read.
+#: A backdrop spans at most this many degrees each way, since a continent takes seconds to read.
 WIDEST_DEGREES = 30
 #: A map's extent ends at these quantiles of the points, and then has this share as a margin.
 _LOW_QUANTILE = 0.005
@@ -76,7 +76,8 @@ def backdrop(network: Network, street_map: bool = False) -> dict[str, Any]:
     has the address of a server of tiles.
     """
     ground = _ground(network)
-    # Names go outward from the middle of the built-up area, to clear the dots.
+    # Each town's name is put on the side away from the homes' median longitude, so that it covers
+    # fewer dots.
     middle_lon = float(np.median(network.home_points[:, 1]))
     corners = extent(network.points)[:, ::-1].tolist()
     tiles = tile_source().address if street_map else None
@@ -128,7 +129,10 @@ def _stored_ground(corners: Array, own: Backdrop | None) -> _Ground:
 
 
 def _build_ground(corners: Array, own: Backdrop | None) -> _Ground:
-    """The ground around an extent. Each base map fills what the finer ones before it leave."""
+    """Builds the ground around an extent from the base maps.
+
+    The finest base map comes first. Each later one supplies only the area that is still uncovered.
+    """
     lat, lon = corners.mean(axis=0)
     middle = np.array([lon, lat, lon, lat])
     bounds = np.clip(

@@ -1,4 +1,4 @@
-"""What the player asks for a guest, and the menus that it gets back."""
+"""The menus for a guest: a user of the replay who clicks an address and plays the customer."""
 
 from collections.abc import Sequence
 from typing import Any

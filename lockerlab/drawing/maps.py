@@ -17,7 +17,7 @@ from lockerlab.drawing import geography
 from lockerlab.drawing.palette import MAP_COLOURS
 
 Shape = Literal["dot", "ring", "line", "arc", "area"]
-#: The largest mark stands for at least so many parcels, so that light loads look light.
+#: The largest mark stands for at least this many parcels, so that marks stay small on a quiet day.
 _LEAST_FULL_LOAD = 60
 
 
@@ -66,7 +66,8 @@ def day_map(
         with_routes: Whether to draw the vans' routes.
         optimised: PyVRP's routes, to draw in place of the day's own. The note gives their saving.
         with_trips: Whether to draw an arc from each home to the lockers that were chosen there.
-        heaviest: The most parcels at one locker. Maps that are given the same share a scale.
+        heaviest: The parcels that the largest mark stands for, unless a locker has more. Give
+            several maps the same value, so that they share one scale.
     """
     network = day.network
     routes = optimised.routes if optimised else day.routes
@@ -212,7 +213,11 @@ def load_radii(parcels: ArrayLike, heaviest: float) -> Any:
 
 
 def _filling(day: Recording) -> list[Layer]:
-    """Dots that add the parcels of earlier days to a day's own, and rings for full lockers."""
+    """The layers for lockers that can fill: grey dots for earlier parcels, and rings if full.
+
+    A grey dot is sized for the earlier and the new parcels together, so it shows as a rim around
+    the dot of the day's own parcels.
+    """
     lockers = day.lockers
     first = day.network.first_locker
     radii = load_radii(lockers["parcels"] + lockers["left_over"], lockers["parcels"].max())

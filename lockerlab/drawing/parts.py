@@ -20,9 +20,11 @@ from lockerlab.drawing.palette import MAP_COLOURS, colour_of
 TEMPLATES = Environment(loader=FileSystemLoader(ASSETS), autoescape=True, undefined=StrictUndefined)
 #: The outcomes that usually get the headline cards.
 HEADLINE = ("profit", "revenue", "fulfillment", "active_lockers", "singleton_lockers", "optout_pct")
-#: Only six cards fit in a row, so these give way in turn to the cards of a scenario's features.
+#: Only six cards fit in a row. Each extra card for a feature of the scenario, such as vans or
+#: emissions, replaces the next of these.
 _GIVING_WAY = ("singleton_lockers", "revenue", "active_lockers")
-#: The paper's two tables, and what a gain costs customers and drivers.
+#: The outcomes in the three tables of results. The first two tables follow the paper's, and the
+#: third shows what a gain costs customers and drivers.
 PROFIT_COLUMNS = (
     "profit",
     "lift",
@@ -166,7 +168,10 @@ def _better_or_worse(outcome: Outcome, change: float) -> str:
 
 
 def _cost_by_kind(evaluation: Evaluation, policy: str) -> str:
-    """What each kind of parcel costs. Only a carrier's own money makes that worth a line."""
+    """Says what a home parcel and a locker parcel cost.
+
+    It is empty if the scenario has no currency, or if one kind of parcel never occurred.
+    """
     home = evaluation.mean(policy, "home_parcel_cost")
     locker = evaluation.mean(policy, "locker_parcel_cost")
     if not evaluation.scenario.currency or np.isnan(home + locker):
@@ -262,7 +267,7 @@ def results_table(
         outcomes: The keys of the outcomes to show. `outcomes_shown` may leave some out.
         money: How to write amounts.
         chosen: The id of the policy whose rows are marked.
-        pending: The ids of policies that get a row which waits for their figures. This is only
+        pending: The ids of policies without figures yet, which each get a row of "…". This is only
             for results without columns before `policy`.
     """
     labels = list(results.columns[: results.columns.get_loc("policy")])
@@ -310,6 +315,7 @@ def _label_column(results: pd.DataFrame, key: str) -> Column:
 def outcome_column(results: pd.DataFrame, key: str, outcome: Outcome) -> Column:
     """The column for one `key` of some `results`, with its 95% intervals if they have any."""
     if f"{key}_low" in results:
+        # The other key with an interval is total_lift, whose base is the six nearest lockers.
         heading = outcome.heading if key == "lift" else f"{outcome.heading} over nearest six"
         cells = outcome.format_intervals(results, key)
         return Column(

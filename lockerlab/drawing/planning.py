@@ -61,7 +61,8 @@ _MANY_LOCKERS = 80
 def plan_verdict(plan: Plan, risks: Risks | None = None) -> str:
     """Says what a plan gains over today's network.
 
-    The gain under typical guesses comes first, if `risks` put it far from the scenario's own.
+    `risks` has the gain under other values of the scenario's guessed figures. If the typical gain
+    there is far from the gain under the scenario itself, the sentence gives both.
     """
     lockers = count(plan.choice.lockers, "locker")
     scenario = plan.current.scenario
@@ -86,11 +87,12 @@ def _more_or_less(gain: float, money: Money) -> str:
 
 
 def outlay_in_words(plan: Plan) -> str:
-    """What the plan costs once, and when it has earned that. It is empty if it costs nothing."""
+    """Says what the plan costs once, and how soon it earns that back. Empty if it costs nothing."""
     outlay = plan.choice.outlay
     if not outlay:
         return ""
     write = plan.planned.scenario.money.total
+    # The plan's gain is after a day's share of the outlay, so add that share back.
     lift = plan.gain.mean + plan.choice.one_off_cost
     live_cost = live_cost_of(plan.planned) if plan.baseline == TODAY else 0.0
     payback = "never pays back"
@@ -139,7 +141,7 @@ def plan_headline(plan: Plan, risks: Risks | None = None, level: int = 1) -> str
 
 
 def curve_note(plan: Plan) -> str:
-    """Says what the points of the curve are measured under, and so why they may miss today's."""
+    """Says which prices the points of the profit curve assume, and why the curve may miss today."""
     scenario = plan.planned.scenario
     policy = POLICIES[plan.policy]
     sentences = []
@@ -195,7 +197,8 @@ def sites_map(sites: Sites) -> Drawn:
 def plan_map(choice: ChosenSites, sites: Sites | None = None) -> Drawn:
     """The map of what a plan keeps, closes and adds.
 
-    `sites` may have newer locks than the plan was made with.
+    The rings for sites that are locked in or ruled out come from `sites`, by default the plan's
+    own. Pass the current ones if the user may have changed them since the plan was made.
     """
     sites = sites or choice.request.sites
     network = choice.network
@@ -336,7 +339,8 @@ def _catchments(choice: ChosenSites, nearest: np.ndarray) -> Layer:
 def _changes(choice: ChosenSites, nearest: np.ndarray) -> list[Layer]:
     """A layer of sites for each kind of change.
 
-    Open lockers are sized by their compartments, or if any has no limit, by their catchment.
+    Open lockers are sized by their compartments. If any has no limit, all are sized instead by the
+    number of homes to which they are nearest.
     """
     sites = choice.request.sites
     is_open = choice.layout > 0

@@ -1,4 +1,4 @@
-"""What the briefing's reader must be told first. They may have it on paper, with nobody to ask."""
+"""The briefing's explanations, for a reader who has only a printout and nobody to ask."""
 
 import math
 from collections.abc import Iterable

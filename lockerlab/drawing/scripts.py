@@ -1,4 +1,7 @@
-"""The browser's ES modules, joined as text: a component or a mailed file cannot import."""
+"""Joins the browser's ES modules into one script.
+
+Neither a Streamlit component nor the briefing's single file can import a module.
+"""
 
 import posixpath
 import re

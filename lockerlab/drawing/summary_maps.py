@@ -37,7 +37,7 @@ _FULL_POINTS = 2
 
 
 class _Locker(NamedTuple):
-    """What tells that a locker of one network is the same as a locker of another."""
+    """A locker's name and position, by which the same locker is recognised in two networks."""
 
     name: str
     #: Its latitude and longitude, rounded to about ten metres.
@@ -150,7 +150,10 @@ def _change_in_optouts(network: Network, changes: pd.Series) -> Map:
 
 
 def _with_closed_lockers(network: Network) -> tuple[Network, list[int]]:
-    """A network's lockers and today's together, and the number that each of today's has there."""
+    """Adds to a network the lockers that it has today but has closed, so that a map can show them.
+
+    It also gives, for each of today's lockers, that locker's number in the combined network.
+    """
     if network.today is None:
         return network, list(range(network.lockers))
     todays = _lockers_of(network.today)

@@ -51,9 +51,11 @@ OPTION_LABELS = {
 _BUILT_IN = "Synthetic Seattle"
 #: A text without any of the characters that Markdown or HTML may act on anywhere.
 _HARMLESS = re.compile(r"[^\\`*\[\]<>~|#&@\n]*")
-#: A list's start, emphasis, a formula, an address, an emoji or a dash that Streamlit would redraw.
+#: Finds what Streamlit's Markdown might reformat: the start of a list, emphasis, a formula, a web
+#: address, an emoji's code or a double dash.
 _LOOKS_LIKE_MARKUP = re.compile(r"^(\W|\d+[.)])|\b_|_\b|\$.*\$|www\.|:\S|--", re.IGNORECASE)
-#: Where Streamlit would find an emoji, a colour, an address, an arrow or a dash, if not broken up.
+#: Finds the characters that Streamlit may read as part of an emoji, a colour, a web address, an
+#: arrow or a dash. `plain` prevents that by putting `_JOINER` on both sides of each.
 _TO_BREAK_UP = re.compile(r"(?<=\S)([:@])(?=\S)|(?<=www)(\.)|(-)(?=[->])")
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 #: An invisible character, at which no line breaks.
@@ -208,7 +210,10 @@ def _on_a_page(part: Part) -> str:
 
 
 def _controls_of(option: Option) -> str:
-    """The label of an option's control with its value, and then the same for its partner."""
+    """The label and value of the page's control for a command-line option.
+
+    If the option has a partner, as --lat has --lon, that one's control is named too.
+    """
     control = f"“{OPTION_LABELS[option.name]}”"
     if option.value not in ("", '""', "COLUMN"):
         control += f" {option.value}"
@@ -285,7 +290,8 @@ def setting_value(scenario: Scenario, key: str) -> str:
 def worded_setting(scenario: Scenario, key: str) -> Setting:
     """The setting with this `key`, as pages word it.
 
-    With a single window, there is only one appeal of home, whichever key holds it.
+    If the scenario has no time slots, each setting for the appeal of a slot is worded as the appeal
+    of home delivery.
     """
     if key in _HOME_APPEALS and not scenario.has_slots:
         label = "Own home appeal" if key == "slots.appeal" else "Home appeal"
@@ -297,6 +303,7 @@ def worded_setting(scenario: Scenario, key: str) -> Setting:
 def setting_label(scenario: Scenario, key: str) -> str:
     """The label of the setting with this `key`, with its unit or its currency."""
     setting = worded_setting(scenario, key)
+    # `setting.money` is the power of money in the setting's unit, so 1 means an amount.
     currency = scenario.currency if setting.money == 1 else ""
     if setting.unit == "±":
         unit = f"± {currency or 'money'}"

@@ -23,7 +23,7 @@ from lockerlab.drawing.palette import (
     colour_of,
 )
 
-#: A smaller share leaves no room for its figure inside its bar.
+#: A share below this percentage gets no label, since its bar is too narrow for one.
 _LEAST_LABELLED_PCT = 3
 
 
@@ -61,6 +61,8 @@ def demand_mix(results: pd.DataFrame, title: str = "What customers choose") -> F
 
 def lifts(results: pd.DataFrame, money: Money) -> Figure:
     """A bar for the lift of each policy in the `results`, with its interval."""
+    # Static-uniform is usually current practice itself, with a lift of 0, and then gets no bar. It
+    # has a lift, and so a bar, only if the scenario's lockers or menu differ from today's.
     rows = results[(results["policy"] != BASELINE) | (results["lift"] != 0)]
     figure = Figure().add_bar(
         x=rows["lift"],
@@ -81,7 +83,7 @@ def lifts(results: pd.DataFrame, money: Money) -> Figure:
 
 
 def bars_by_setting(results: pd.DataFrame, column: str, title: str, money: Money) -> Figure:
-    """Bars of a lift for each policy, grouped by preset. A policy without any is left out.
+    """Bars of each policy's lift, grouped by preset. A policy whose lifts are all 0 is left out.
 
     Args:
         results: A row for each `setting`, which names a preset, and each `policy`.
@@ -110,7 +112,8 @@ def waterfall(evaluation: Evaluation, policy: str) -> Figure:
     changes = {
         key: evaluation.mean(policy, key) - evaluation.mean(TODAY, key) for key in PARTS_OF_PROFIT
     }
-    # A cost that is paid keeps its bar even if it does not change, as when no van is saved.
+    # `parts_to_show` drops a cost whose amount is 0. Give it what the policy pays, or else the
+    # change, so that a cost which is paid but does not change still gets a bar.
     paid = {line.key: evaluation.mean(policy, line.key) or changes[line.key] for line in LINES}
     parts = parts_to_show(changes | paid)
     gains = [OUTCOMES[key].better * changes[key] for key in parts]

@@ -17,6 +17,7 @@ def survival_waterfall(rows: pd.DataFrame, money: Money) -> Figure:
     """
     policy = rows["policy"].iloc[0]
     last = rows.iloc[-1]
+    # Each name breaks after its first word, so that it fits under its bar.
     names = [name.replace(" ", "<br>", 1) for name in ["Paper's world", *rows["stage"][1:]]]
     names.append("What<br>is left")
     ends = np.append(rows["lift"], last["lift"])

@@ -87,7 +87,8 @@ def predicted_shares(shares: pd.DataFrame) -> Figure:
             marker_color=colour,
             hovertemplate="%{x:.1f}%",
         )
-    figure.update_yaxes(autorange="reversed", type="category")  # or "8-10" passes for a date
+    # Without the type, Plotly would read a slot's name such as "8-10" as a date.
+    figure.update_yaxes(autorange="reversed", type="category")
     height = max(380, 120 + 24 * len(shares))
     return styled(
         figure,

@@ -17,15 +17,16 @@ from lockerlab.drawing.charts.style import add_guide, policy_look, remembered, s
 from lockerlab.drawing.palette import FAINT, NEUTRAL, look_of
 
 _REVENUE = "Revenue less penalties"
-#: The ways in which a label may lie from its point, the best first.
+#: The directions, as (x, y), in which a label may lie from its point, with the preferred first.
 _WAYS = np.array([(1, 0), (0, 1), (0, -1), (-1, 0), (1, -1), (-1, 1), (1, 1), (-1, -1)])
 #: As shares of the plot: a letter's width, a line's height, and half a marker's width and height.
 _LETTER = 0.016
 _LINE = 0.055
 _MARKER = np.array([0.022, 0.031])
-#: Where points crowd, a label moves away by this many lines, and a thin line leads to its point.
+#: The gaps that are tried between a label and its point, in lines of text. Where points crowd, a
+#: label moves away, and a thin line leads to its point.
 _GAPS = (0, 1, 2, 3)
-#: The area that a label would rather cover than move one line further away.
+#: Each line of gap counts like covering this much area, so a label stays close unless it overlaps.
 _COST_OF_A_GAP = 0.02 * _LETTER * _LINE
 #: Every label is placed so many times. Later rounds make room for the labels that came last.
 _ROUNDS = 3
@@ -79,7 +80,8 @@ def _add_labels(
 def _add_segments(figure: Figure, starts: Array, ends: Array, line: dict[str, Any]) -> None:
     """Draws a straight line from each start to its end.
 
-    They are one trace, which Plotly draws many times faster than a shape or an arrow for each.
+    All lines form one trace, with NaN between them. Plotly draws that many times faster than a
+    shape or an arrow for each line.
     """
     gaps = np.full_like(starts, np.nan)
     x, y = np.stack([starts, ends, gaps], axis=1).reshape(-1, 2).T
@@ -163,12 +165,14 @@ def _with_equal_profit(corners: Array, money: Money) -> Figure:
     (left, bottom), (right, top) = corners
     figure = Figure()
     step = _round_step((top - left - bottom + right) / _MOST_DIAGONALS)
+    # The round profits between the least, at the lower right, and the most, at the upper left.
     profits = np.arange(math.ceil((bottom - right) / step) * step, top - left, step)
     starts = np.column_stack([np.full_like(profits, left), left + profits])
     _add_segments(
         figure, starts, starts + right - left, {"color": FAINT, "dash": "dot", "width": 1.5}
     )
-    # A line is named where it leaves the top of the plot, clear of the policies' labels.
+    # Label each line where it crosses the top edge, which is clear of the policies' labels. Skip
+    # crossings in the leftmost 15%, where the label would stick out of the plot.
     exits = top - profits
     is_named = (left + 0.15 * (right - left) < exits) & (exits < right)
     places = np.column_stack([exits, np.full_like(exits, top)])[is_named]
@@ -205,6 +209,8 @@ def label_boxes(points: Array, labels: list[str]) -> Array:
             centres = points[number] + ways * (half_size + _MARKER + _LINE * gaps[:, None])
             tried = np.stack([centres - half_size, centres + half_size], axis=1)
             others = np.concatenate([markers, np.delete(boxes, number, axis=0)])
+            # A place costs the area that it covers, plus penalties for leaving the plot and for its
+            # gap.
             outside = _LINE * np.abs(tried - tried.clip(0, 1)).sum(axis=(1, 2))
             costs = _area_covered(tried, others) + outside + _COST_OF_A_GAP * gaps
             boxes[number] = tried[costs.argmin()]

@@ -72,6 +72,7 @@ def bands_in_brief(offers: Offers, title: str, step: float, money: Money) -> Fig
     figure = Figure()
 
     def add_spans(lowest: pd.Series, highest: pd.Series, width: float, marker: Any) -> None:
+        """Draws a bar in each row from `lowest` to `highest`, plus half a step at each end."""
         figure.add_bar(
             y=rows,
             orientation="h",
@@ -152,7 +153,8 @@ def _panel(figure: Figure, band: Any, spread: pd.DataFrame, step: float, where: 
 def _ticks_on_the_grid(band: Any, step: float) -> dict[str, float]:
     """The options that put an axis's ticks on prices of the grid.
 
-    Round ticks would run just beside a grid of prices such as 3.95, and double its lines.
+    Plotly's own ticks fall on round numbers. With grid prices such as 3.95, each tick's line would
+    run just beside a line of the grid.
     """
     steps = max(1, math.ceil((band.ceiling - band.floor) / step / _MOST_TICKS))
     return {"tick0": band.ceiling, "dtick": steps * step}

@@ -22,9 +22,9 @@ _FIGURES: Memo[Figure] = Memo(20, lambda figure: _FIGURE_BYTES)
 
 
 def remembered(chart: Callable[Inputs, Figure]) -> Callable[Inputs, Figure]:
-    """Makes a `chart` function keep its figures, for one that sliders often bring back.
+    """Caches a `chart` function's figures by its arguments, since sliders often return to a value.
 
-    The figures are shared, so its callers must not change them.
+    The cached figures are shared, so callers must not change them.
     """
 
     @wraps(chart)

@@ -1,4 +1,4 @@
-"""The trust surface as a heatmap whose cells can be clicked."""
+"""The trust surface, a policy's results for each pair of radii, as a clickable heatmap."""
 
 from collections.abc import Sequence
 
@@ -84,8 +84,8 @@ def surface_chart(
 def outline_style(cells: pd.DataFrame, radii: Sequence[float] | None) -> str:
     """The CSS that moves the chart's outline to the cell of these radii, or hides it.
 
-    Streamlit draws a chart anew if anything in its figure changes, which takes half a second. This
-    way, the figure is the same for all radii.
+    Streamlit draws a chart anew if anything in its figure changes, which takes half a second. So
+    the figure always outlines its first cell, and CSS moves that outline.
 
     Args:
         cells: The rows that `surface_chart` was given.
@@ -95,7 +95,7 @@ def outline_style(cells: pd.DataFrame, radii: Sequence[float] | None) -> str:
     lockers = sorted(set(cells[LOCKER]))
     if radii is None:
         return _HIDDEN
-    # A radius beyond the last allows the whole grid, as the last does.
+    # The chart's largest radius allows every price on the grid, so any larger radius gets its cell.
     home_radius, locker_radius = radii
     home = min(home_radius, homes[-1])
     locker = min(locker_radius, lockers[-1])

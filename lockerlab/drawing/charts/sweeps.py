@@ -162,6 +162,8 @@ def colour_scale(outcome: Outcome, scale: pd.Series) -> dict[str, Any]:
     Green is better, and a negative lift is orange.
     """
     if outcome.key == "lift" and scale.min() < 0:
+        # The scale is symmetric, so that 0 is neutral. It ends at the largest gain, or at a third
+        # of the largest loss if that is more, so that one deep loss does not pale all the gains.
         reach = max(scale.max(), -scale.min() / 3) or 1
         return {"colorscale": _DIVERGING, "zmin": -reach, "zmax": reach}
     return {
