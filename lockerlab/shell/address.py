@@ -1,7 +1,7 @@
 """The page's address, which carries the session. Each change is one step of the browser's history.
 
-The session leads, and the address follows it, except on arrival: by a link, a reload, Back or
-Forward.
+Usually the address is written from the session. On an *arrival*, which is by a link, a reload, Back
+or Forward, the session is read from the address instead.
 """
 
 import re
@@ -23,7 +23,8 @@ from lockerlab.shell.session import MAX_PINS, ON, PIN, VIEW, Query, Session, cur
 ALONE = "alone"
 #: The prefix that turns an outcome's key into the name of a limit on that outcome.
 LIMIT = "limit."
-#: The prefix of a picker's name. The value lists the policies added, and with "-" those dropped.
+#: The prefix of the address's key for a row of policies to pick from. The value lists how the picks
+#: differ from the default: "myopic,-svap" adds Myopic and drops SVAP.
 PICKED = "policies."
 _PICKERS = ("compared", "stressed", "eta", "gamma", "pool", "regime", "swept")
 _OUTCOME_BOXES = ("trust-measure", "swept-outcome", "paper-outcome", "district-measure")
@@ -87,7 +88,8 @@ def session_on(page: str, without_a_link: Callable[[Session], None]) -> Session:
     if page != session.page:
         session.page = page
         session.bookmark = None
-        session.redraft({})  # on a new page, the browser would show a control's default
+        # Draw the sidebar's controls anew, or the browser would show their defaults on this page.
+        session.redraft({})
     if is_arrival:
         _read_address(session)
     if is_new and not _address():
@@ -98,8 +100,8 @@ def session_on(page: str, without_a_link: Callable[[Session], None]) -> Session:
 def write_address(session: Session) -> None:
     """Writes the session into the page's address.
 
-    An address that only spells the session differently stays, since a new one would be a dead step
-    in the browser's history.
+    If the user arrived by an address that means the same but is spelled differently, that address
+    stays. Rewriting it would add a step to the browser's history that changes nothing.
     """
     current = _address()
     wanted = session.query(session.page)
@@ -111,8 +113,9 @@ def write_address(session: Session) -> None:
 def _came_by_history(session: Session, page: str) -> bool:
     """Whether Back or Forward led here.
 
-    Streamlit says so only in a private field. Without it, any address that we did not leave counts,
-    except the empty one with which a click in the menu opens another page.
+    Streamlit says so only in a private field. If that field is missing, any address that differs
+    from the last run's counts as Back or Forward. The exception is an empty address on another
+    page, which is how a click in the menu arrives.
     """
     is_history = getattr(get_script_run_ctx(), "is_history_navigation", None)
     if is_history is not None:
@@ -171,7 +174,8 @@ def _read_pins(session: Session) -> None:
 def _linked_scenario(session: Session, settings: dict[str, str], source: str) -> Scenario:
     """The scenario of a link's settings. `source` names the link in any caution.
 
-    Where the settings leave the depot legs open, those are charged, and the user is told.
+    If the settings give costs but do not say whether driving from and to the depot is charged, it
+    is charged, and the user is told.
     """
     if not depot_legs.leave_legs_open(settings):
         return Scenario().replace(settings)

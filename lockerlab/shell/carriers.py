@@ -19,7 +19,7 @@ _LABELS = {_PAPER: "The paper's", _UNSAVED: "Not saved"}
 
 
 def carrier_picker(session: Session) -> None:
-    """Draws the choice among the saved carriers, once there is one."""
+    """Draws the choice among the saved carriers. If none is saved, nothing is drawn."""
     if not (names := kept.carrier_names()):
         return
     current = _UNSAVED if session.applied.is_described else _PAPER
@@ -51,15 +51,19 @@ def return_to_the_carrier(session: Session) -> None:
 
 
 def save_as_it_is(scenario: Scenario, may_replace: bool) -> None:
-    """Saves a carrier without any step that is being tried out on it.
+    """Saves a carrier with today's lockers and menu, and without any anchor prices of its own.
 
-    With `may_replace`, it takes the place of a saved carrier of the same name.
+    So a step of the advice that the user is only trying out is not saved. With `may_replace`, the
+    carrier takes the place of a saved one of the same name.
     """
     kept.save_carrier(scenario.as_today().replace(NO_ANCHORS), may_replace)
 
 
 def keep_what_was_measured(session: Session) -> None:
-    """Saves the carrier in use again, if it is a saved one."""
+    """Saves the carrier in use again, so that it keeps a fit or a parcel log that was just applied.
+
+    A carrier that has never been saved is left unsaved.
+    """
     if _is_saved(session.applied):
         try:
             save_as_it_is(session.applied, may_replace=True)

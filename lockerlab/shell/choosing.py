@@ -39,7 +39,8 @@ def select(
     if "key" in more:
         key = more["key"]
         if index is not None and st.session_state.get(key) in labels:
-            # A box that stays from one page to the next can be drawn afresh, with its default.
+            # Make the kept value the default too. After a change of page, the browser may draw the
+            # box afresh with its default.
             index = options.index(st.session_state[key])
         _resend_if_relabelled(key, labels)
     if on_change := more.get("on_change"):
@@ -122,7 +123,8 @@ def distinct_labels(
 ) -> dict[Option, str]:
     """A label for each of the `options`: its `name_of`, numbered if it looks like an earlier one.
 
-    The browser answers with the label alone, so of two equal ones the last would always win.
+    The browser reports a pick by its label alone. Of two options with the same label, only the last
+    could ever be picked.
     """
     labels = {option: name_of(option) for option in options}
     taken = {_look_of(label) for label in labels.values()}
@@ -171,7 +173,8 @@ def _resend_if_relabelled(key: str, labels: Mapping[Any, str]) -> None:
 def _if_listed(key: str, options: Container[Any], on_change: Callable[[], None]) -> None:
     """Calls `on_change` if the box is empty or holds one of its options.
 
-    An old label that the browser still sends arrives as typed text, and is no pick.
+    After the labels have changed, the browser may still send an old one. Streamlit passes that on
+    as plain text, which must not count as a pick.
     """
     if st.session_state[key] is None or st.session_state[key] in options:
         on_change()

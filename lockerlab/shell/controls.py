@@ -44,7 +44,8 @@ def setting_widget(session: Session, key: str) -> None:
             common["help"] += f" Give {setting.form}."
         st.text_input(label, value, max_chars=200, **common)
     elif key in SLIDERS:
-        highest, step = slider_range(session.applied, key)  # a link or a file may stretch it
+        highest, step = slider_range(session.applied, key)
+        # A link or a file may give a value above the usual range, so the slider grows to hold it.
         st.slider(label, 0.0, max(highest, value), value, step, "%g", **common)
     else:
         _number_widget(session, key, common)
@@ -65,7 +66,8 @@ def _number_widget(session: Session, key: str, common: dict[str, Any]) -> None:
         number_box(wanted, value, partial(session.draft.__setitem__, key), **common)
         return
     if setting.if_empty:
-        # Only an input that starts empty can be emptied again, so its value goes through its state.
+        # Streamlit lets users empty a number box only if its default is None. So pass None as the
+        # default, and set the value through the widget's state.
         st.session_state.setdefault(common["key"], value)
         value = None
     st.number_input(as_label(label), low, high, value, int(setting.step), **common)
@@ -137,7 +139,8 @@ def choose_policies(picker: str, default: Sequence[str], picked: Sequence[str]) 
 def wants_street_map() -> bool:
     """Draws the switch for the street map, and gives its state.
 
-    No link carries it, since each user decides for themselves to ask another server.
+    Links do not carry this switch. The tiles come from another server, and each user must decide
+    for themselves to contact it.
     """
     host = plain(tile_source().host)
     explanation = f"Loads map tiles from {host}, which then sees the area that you look at."

@@ -1,8 +1,8 @@
-"""Long work that was asked for with a button: a plan, a search or a sweep.
+"""Orders: long work that a user asked for with a button, such as a plan, a search or a sweep.
 
 An order holds only what was asked. It is kept on disk under a token that cannot be guessed, which
-the page's address carries. The results are kept by the engine, so a link leads back to them, also
-after a restart.
+the page's address carries. The engine keeps the results, so a link leads back to them, even after a
+restart.
 """
 
 import secrets
@@ -14,7 +14,7 @@ from engine.errors import InputError
 from engine.runtime.memo import digest
 from engine.scenario import Scenario, depot_legs
 
-#: The kinds of order. A session has the last of each.
+#: The kinds of order. A session keeps its latest order of each kind.
 KINDS = ("plan", "search", "sweep")
 VERSION = 1
 

@@ -27,7 +27,11 @@ Result = TypeVar("Result")
 
 @dataclass
 class Page:
-    """One run of a page. Each function given to it gets a runner as its last argument."""
+    """One run of a page.
+
+    Its methods pass functions to the server's queue, which calls each with a `Runner` as the last
+    argument.
+    """
 
     session: Session
     waiter: Waiter
@@ -56,7 +60,8 @@ class Page:
     def result_of(self, work: Work) -> Any:
         """Waits for some work, and gives its result.
 
-        Use it in place of `result` where the arguments cannot stand in the work's key.
+        `result` makes the work's key from the arguments. Where those cannot serve as a key, as a
+        table cannot, build the `Work` with a key of your own and pass it here.
         """
         (last,) = deque(self.waiter.stages(work), maxlen=1)
         return last.result
@@ -67,7 +72,7 @@ class Page:
         """Has the queue run the generator `function` with `arguments` and a runner.
 
         Returns:
-            What the generator yields, as far as there is time to draw it, and always its last.
+            The generator's values. Some are skipped if they come fast, but never the last.
         """
         return self.waiter.stages(Work.of(function, *arguments))
 

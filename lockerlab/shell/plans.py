@@ -31,9 +31,10 @@ CONTROLS = (PICKED, CANDIDATES, *(f"plan-{name}" for name in _LIMITS))
 
 
 def request_from(page: Page, scenario: Scenario, controls: Mapping[Any, Any]) -> Request:
-    """The request that some controls make. A plan takes the place of the scenario's own changes.
+    """The request for a plan that some controls make.
 
-    `controls` are the page's own, or those that an order has kept.
+    `controls` are the page's own, or those that an order has kept. The scenario's own changes to
+    the lockers are dropped, since the plan replaces them.
     """
     scenario = scenario.replace({"lockers.changes": ""})
     network = network_for(scenario, named_network)
@@ -50,7 +51,11 @@ def request_from(page: Page, scenario: Scenario, controls: Mapping[Any, Any]) ->
 
 
 def known_request(asked: Request) -> Request | None:
-    """The request as the advice would make it, or None if its plan has not been found before."""
+    """The request to load a stored plan with, or None if no plan is stored for `asked`.
+
+    For a carrier that has given its answers, the request gets the advice's menu and prices. Nothing
+    is simulated.
+    """
     request = if_known(partial(as_advised, asked))
     return request if request and load_findings(request) is not None else None
 

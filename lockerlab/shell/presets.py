@@ -1,4 +1,8 @@
-"""Which preset the sidebar's values amount to, and what picking another one changes."""
+"""Which preset the sidebar's values amount to, and what picking another one changes.
+
+A preset *holds* if the sidebar has all its values. The presets in the group "reading" are the ways
+to read the paper's parameters. Every other preset changes a few settings on top of a reading.
+"""
 
 from typing import Any
 
@@ -21,7 +25,9 @@ def preset_in_use(session: Session) -> Preset | None:
 def pick_preset(session: Session, picked: Preset) -> None:
     """Puts a preset's values into the sidebar.
 
-    The last preset is undone first, edited or not. What a carrier has set for itself stays.
+    The previous preset is undone first, even if the user has edited its values. Each of its
+    settings goes back to the value that it had before that preset was picked, or else to its
+    default.
     """
     if last := _started_from(session):
         usual = {key: _usual(session.applied, key) for key in _values(session, last)}
@@ -34,14 +40,17 @@ def pick_preset(session: Session, picked: Preset) -> None:
 def _started_from(session: Session) -> Preset | None:
     """The preset that the sidebar's values started from, edited or not, or None.
 
-    Every other preset lies on top of a reading of the paper, so a reading counts last.
+    The first of these that exists is taken: the last preset that holds, unless it is a reading; a
+    preset other than a reading that mostly holds; a reading that holds. Readings come last, since a
+    reading usually holds under the other presets too.
     """
     holding = [preset for preset in MAIN_PRESETS if _holds(session, preset)]
     if holding and holding[-1].group != "reading":
         return holding[-1]
     candidates = [PRESETS[name] for name in session.before_preset]
-    # A link remembers no pick, so any preset may have been the start. Where not even a reading
-    # holds, though, the values are a carrier's own.
+    # The preset that the user last picked is the first candidate. A link does not record that pick,
+    # so try all the other presets too, but only if a reading holds. If none holds, the values are a
+    # carrier's own, and would match a preset only by chance.
     if holding:
         candidates += MAIN_PRESETS
     for preset in candidates:
@@ -67,7 +76,7 @@ def _mostly_holds(session: Session, preset: Preset) -> bool:
 
 
 def _usual(scenario: Scenario, key: str) -> object:
-    """A setting's default, which for a radius counts notches of the scenario's own grid."""
+    """A setting's default. For a radius, the default is scaled to the scenario's price grid."""
     default = SETTINGS[key].default
     if key.startswith("pricing.trust_"):
         return scenario.pricing.notches([default])[0]

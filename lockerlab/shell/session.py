@@ -49,8 +49,9 @@ class Session:
     follows_controls: bool = True
     #: The saved carrier that was used last, or "" once the user has picked the paper's.
     carrier_to_remember: str | None = None
-    #: Part of each widget's key. Raising it makes the widgets take the draft's values afresh.
-    #: It starts anywhere, as after a restart the browser still holds an earlier session's values.
+    #: Part of each widget's key. Raising it makes the widgets take the draft's values afresh. It
+    #: starts at random, so that after a restart no key matches one for which the browser still
+    #: holds an old value.
     revision: int = field(default_factory=lambda: secrets.randbits(48))
     #: The title of the page that is shown.
     page: str = ""
@@ -58,7 +59,8 @@ class Session:
     views: dict[str, str] = field(default_factory=dict)
     #: What the views' own controls show, such as the day, where that is not the usual.
     choices: dict[str, str] = field(default_factory=dict)
-    #: Where the replay is to open, from an address that was read and until the player has it.
+    #: The replay's position as read from an address. It is cleared once the player has been sent
+    #: it.
     bookmark: dict[str, int] | None = None
     #: Each slider's last move, the latest first.
     moves: tuple[Move, ...] = USUAL_MOVES
@@ -83,7 +85,8 @@ class Session:
     def drafted(self) -> Scenario:
         """The scenario that the sidebar's values make.
 
-        Only what was edited is given, so that a setting that follows another can follow.
+        Only the edited values are passed to `Scenario.replace`. It can then adjust the settings
+        that depend on them, such as the number of slots shown after the time windows change.
         """
         edits = {key: value for key, value in self.draft.items() if value != self.applied[key]}
         return self.applied.replace(edits)
@@ -91,8 +94,8 @@ class Session:
     def apply(self, scenario: Scenario) -> None:
         """Applies the scenario that the sidebar's values make.
 
-        If it spells a value otherwise than it was typed, the sidebar takes that spelling, and the
-        page runs again.
+        The scenario may have tidied a value that was typed. The sidebar then takes the tidied
+        value, and the page runs again.
         """
         self.applied = scenario
         if self.has_waiting_changes():
@@ -197,7 +200,11 @@ def current_session() -> Session:
 
 
 def spelled(scenario: Scenario) -> dict[str, str]:
-    """A scenario as a link carries it: what differs from the default, and nothing left open."""
+    """A scenario as a link carries it: the settings that differ from the default, as text.
+
+    If costs are among them, the setting for the depot legs is always included. A link without it
+    would be read as charging those legs.
+    """
     settings = scenario.changes()
     if depot_legs.leave_legs_open(settings):
         settings[depot_legs.KEY] = scenario[depot_legs.KEY]

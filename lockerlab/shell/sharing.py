@@ -83,9 +83,11 @@ def _build(
 
 
 def _last_plan(page: Page) -> "Plan | None":
-    """The session's plan, if it is finished and the scenario has its sites or today's, or None.
+    """The finished plan that belongs in the briefing, or None. No search is started.
 
-    For a carrier that has ordered none, it may be a plan without limits that was found before.
+    It is the plan that the session last ordered. For a carrier that has given its answers but
+    ordered no plan, it is a stored plan without limits. Either counts only if the network in use is
+    the plan's own, or the one that the plan started from.
     """
     order = page.session.orders.get("plan")
     is_advised = bool(page.scenario.carrier.answers)
@@ -96,6 +98,7 @@ def _last_plan(page: Page) -> "Plan | None":
 
     scenario = page.scenario
     if order and not is_advised:
+        # Apart from its network, the scenario must still be the one that the plan was ordered for.
         as_ordered = page.scenario.replace(order.scenario.settings(*NETWORK_KEYS))
         if order.scenario.network not in network_names() or as_ordered != order.scenario:
             return None

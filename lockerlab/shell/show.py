@@ -103,7 +103,8 @@ def atlas(maps: dict[str, Any], key: str, on_pick: Callable[[int], None] | None 
             on_pick(pick)
 
     styles = {"decks": decks(maps["geography"]["extent"]), "script": _deck_script()}
-    # As text, the parts cost Streamlit little to pass on, and the browser sees which have changed.
+    # Send the backdrop and each map as JSON text. Streamlit passes text on cheaply, and the browser
+    # can compare it to see which parts have changed.
     texts = {"geography": _as_text(maps["geography"]), "maps": list(map(json.dumps, maps["maps"]))}
     component(data=texts | styles, key=key, on_pick_change=pass_on_pick)
 

@@ -51,7 +51,8 @@ def draw_sidebar(session: Session) -> None:
 def _in_sight(session: Session) -> tuple[str, ...]:
     """The keys of the settings whose controls are not folded away.
 
-    The guard is among them once it is on, and on Advice, which is about it.
+    The guard, which limits what customers may lose, is among them if it is on or the page is
+    Advice.
     """
     if session.applied.is_guarded or session.page == "Advice":
         return ("pricing.customer_loss", *_IN_SIGHT)

@@ -8,7 +8,8 @@ from engine.network.network import Network
 from engine.scenario import SETTINGS, Scenario
 from engine.scenario.sections.pricing import MODES
 
-#: Does all the long work that a view needs under a scenario: (scenario, network, *more, runner).
+#: A function that does all the long work which a view needs under a scenario. It is called with
+#: (scenario, network, *more, runner).
 Preparation = Callable[..., object]
 
 #: The ends of the sliders that do not follow the price grids.
@@ -47,7 +48,7 @@ def slider_range(scenario: Scenario, key: str) -> tuple[float, float]:
 def next_steps(scenario: Scenario, moves: Sequence[Move]) -> Iterator[Scenario]:
     """Yields the scenarios that lie one step of a slider away, within the slider's range.
 
-    For each of the `moves` in turn, the step in the way that it went comes first, and then the step
+    For each of the `moves` in turn, a further step in the same direction comes first, then a step
     back.
     """
     for key, way in moves:

@@ -24,11 +24,12 @@ OnStop = Callable[[Any], None]
 
 #: A shorter wait is not worth a progress bar, or a provisional result.
 QUIET_SECONDS = 0.3
-#: Provisional results are drawn ever less often, up to this, since drawing takes time too.
+#: The pause between provisional results doubles each time, up to this, since drawing takes time.
 LONGEST_PAUSE_SECONDS = 4.0
-#: The progress bar too is redrawn ever less often, up to this.
+#: The pause between updates of the progress bar grows too, up to this.
 SLOWEST_BAR_SECONDS = 1.5
-#: A tab's first page also loads the libraries that draw, often on the server's own cores.
+#: After a tab's first page, work for the sliders' next steps waits this much longer. The browser is
+#: still loading its drawing libraries, and often runs on the same machine as the server.
 FIRST_PAGE_SECONDS = 1.5
 #: The purpose of the work that is done for the sliders' next steps.
 _AHEAD = "ahead"
@@ -92,7 +93,7 @@ class Waiter:
     def stages(
         self, work: Work, token: str | None = None, on_stop: OnStop | None = None
     ) -> Iterator[Stage[Any]]:
-        """Yields the work's results so far, as far as there is time to draw them, then the whole.
+        """Yields the work's results so far, skipping any that come too fast, then the final one.
 
         Args:
             work: What to have done.
@@ -153,7 +154,9 @@ class Waiter:
     def _urgency_from_now(self, purpose: Hashable) -> Urgency:
         """How urgent the work that an earlier run asked for still is, by its purpose.
 
-        That of this view is given up, since this run asks again for what it needs.
+        Work for one of the session's orders stays wanted. Work for another view of the same
+        scenario goes on at low urgency. All other work is given up, including this view's own,
+        since this run asks again for what it needs.
         """
         if purpose in self._session.order_tokens():
             return Urgency.ORDERED

@@ -38,7 +38,8 @@ _ANSWERED = "guest-answered"
 class _KeptDay(NamedTuple):
     """The day that the replay stays on while settings change."""
 
-    #: What it is kept for: the user's choice of day, the network's digest and the seed.
+    #: The day is kept while these stay the same: the user's choice of day, the network's digest and
+    #: the seed.
     pick: tuple[str | None, str, int]
     episode: int
 
@@ -59,10 +60,11 @@ def pick_rival(page: Page) -> str:
 
 
 def kept_day(page: Page, evaluation: Evaluation) -> int:
-    """Draws the choice of a day, and gives the index of the day that it meant when it was picked.
+    """Draws the choice of a day, and gives the index of the day to replay.
 
-    That day is kept, although other settings would make another one typical, best or worst. Another
-    network or seed has other days altogether, so then it is picked afresh.
+    A choice such as "typical" stays on the day that it meant when the user picked it, even if new
+    settings would make another day typical. The day is picked afresh when the network or the seed
+    changes, since all days then differ.
     """
     state = st.session_state
     fresh = pick_day(evaluation, page.scenario.policy)
@@ -98,7 +100,8 @@ def show_player(page: Page, recordings: Sequence[Recording]) -> None:
         js=bundle("player/player.js"),
     )
     session = page.session
-    # With the address among its data, the player hears of each new one, and marks its place there.
+    # The address is in the player's data so that the player is run again whenever the address
+    # changes. It then writes its position into the new address.
     place = {"address": session.query(), "bookmark": session.bookmark}
     player(data=player_data(recordings) | place, key="player")
     session.bookmark = None

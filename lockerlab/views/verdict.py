@@ -33,7 +33,10 @@ def growing_verdict(page: Page, headline: DeltaGenerator, figures: DeltaGenerato
 
 
 def point_to_the_advice(page: Page) -> None:
-    """Tells a carrier that has taken no step from Advice that this page shows none."""
+    """Shows a link to Advice, if a carrier's scenario has no advised prices, menu or lockers yet.
+
+    The link says that this page shows only the sidebar's policy.
+    """
     scenario = page.scenario
     if (
         scenario.carrier.answers

@@ -78,7 +78,8 @@ def where_things_happen(page: Page, evaluation: Evaluation) -> None:
 def _one_day(page: Page, recordings: list[Recording]) -> Drawn:
     """Draws the controls of one day's maps, and gives a map for each recording."""
     episode = recordings[0].episode
-    # Better routes are wanted for as long as the same day of the same scenario is shown.
+    # The button stores this digest of the scenario and the day. Optimised routes are shown only
+    # while the digest still matches.
     this_day = digest([page.scenario.model_dump(), page.network.digest, episode])[:8]
     st.button(
         "Optimise these routes",

@@ -77,6 +77,7 @@ def _request_for_lockers(page: Page, advice: Advice) -> Request | None:
 
 def _with_other_lockers(asked: Request, runner: Runner) -> Advice:
     """The advice for a request's scenario, with the option of other lockers added."""
+    # The page has already worked out this advice, so it gets no share of the progress bar.
     advice = make_advice(asked.scenario, asked.unchanged, runner.span(0, 0))
     return with_other_lockers(advice, asked, runner)
 

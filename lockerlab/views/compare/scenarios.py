@@ -95,9 +95,10 @@ def _pinned_as(session: Session) -> str | None:
 
 
 def _own_name(session: Session) -> str:
-    """What the sidebar's settings are called, or "".
+    """The name of the sidebar's scenario, or "" if it has none.
 
-    A pin's name counts only while the settings are that pin's.
+    If a pin has the same settings, this is that pin's name. Otherwise it is the scenario's own
+    name, unless a pin with other settings has taken that.
     """
     name = session.applied.name
     return _pinned_as(session) or ("" if name in session.pins else name)

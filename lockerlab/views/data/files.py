@@ -63,6 +63,7 @@ def read_upload(
     source = Source(file.name, file.getvalue(), encoding.strip() or None, decimal)
 
     def remembered(source: Source, step: str) -> Read:
+        """Reads the source, or gives the result kept for this `step` if nothing has changed."""
         key = f"read-{slot}-{step}"
         asked = file.file_id, source.encoding, source.decimal, source.part, options
         last_asked, result = st.session_state.get(key, (None, None))

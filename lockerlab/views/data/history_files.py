@@ -97,6 +97,7 @@ def offer_to_adopt(page: Page, log: OpenedLog, usual_size: int | None) -> None:
     pairs = {}
     if log.name != EXAMPLE and page.scenario.network != BUILT_IN_NETWORK:
         pairs = pair_lockers(log.history, _todays_network(page), log.name)
+    # A locker's site is its number in the network, and is negative if the network lacks it.
     is_matched = bool(pairs) or (log.history.lockers["site"] >= 0).any()
     has_network = is_matched or log.history.lockers["lat"].notna().any()
     usual = f"{network_label(page.scenario.network)} with history" if is_matched else log.name
@@ -176,7 +177,9 @@ def _adoption(
 ) -> Adoption:
     """Works out what adopting a log changes.
 
-    If none of its lockers is in the network, a network is made from the log itself.
+    Without `has_network`, only settings change. Otherwise the log's lockers are matched to
+    `network`, with the user's `pairs` of names. If none matches, a network is made from the log
+    itself.
     """
     if not has_network:
         return adopt(history, scenario, None, runner)

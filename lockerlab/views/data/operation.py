@@ -35,7 +35,8 @@ _FOLDED = (
     ("locker_minutes", "parcel_minutes", "rent", "closing_cost", "opening_cost"),
     ("payback_days",),
 )
-#: In Streamlit's state: the answers that were last sent, and the scenario's that filled the form.
+#: Keys in Streamlit's state: the answers that the user last submitted, and the scenario's record of
+#: answers from which the form was last filled.
 _SENT = "operation"
 _FILLED_FROM = "operation-source"
 
@@ -135,7 +136,11 @@ def example_button(page: Page) -> None:
 
 
 def _fill_in_from(scenario: Scenario) -> None:
-    """Shows the answers of a scenario that is new to the form, or else those of its parcel log."""
+    """Fills the form from a scenario, unless it was last filled from the same answers.
+
+    The form gets the carrier's answers, or else those that its parcel log gives, or else is
+    emptied.
+    """
     source = scenario.carrier.answers or scenario.carrier.logged
     if st.session_state.get(_FILLED_FROM, "") == source:
         return
@@ -155,9 +160,9 @@ def _fill_in(answers: dict[str, Any]) -> None:
 
 
 def _answers() -> dict[str, Any] | None:
-    """Draws the form, and gives the answers that were last sent, or None.
+    """Draws the form, and gives the answers that were last submitted, or None.
 
-    They outlast a visit to another page.
+    Submitted answers are kept while the user visits another page.
     """
     sent = st.session_state.get(_SENT)
     typed = {}

@@ -1,4 +1,4 @@
-"""The controls for a file's roles, each above some of its column's values."""
+"""The controls that say which column of a file has which role, such as latitude or price."""
 
 import textwrap
 from collections.abc import Iterator
@@ -15,8 +15,8 @@ from lockerlab.shell.session import current_session
 
 _IN_A_ROW = 5
 _LONGEST_EXAMPLES = 45
-#: The key, among a file's choices, of a text that grows whenever the remembered roles change, so
-#: that the file is read again.
+#: An extra key among a file's choices. Its value grows by a "+" whenever roles are remembered or
+#: forgotten. The choices then differ from before, so the file is read again.
 _REVISION = "revision"
 
 

@@ -171,7 +171,8 @@ def _has_depot(lists: list[Places]) -> bool:
 def _needs_depot(lists: list[Places]) -> bool:
     """Whether to ask for the depot's coordinates before going on.
 
-    A single table without kinds lacks more than its depot, and is told of that first.
+    A single table that gives no kinds of place is not asked for a depot. The error about its
+    missing kinds is the more useful one, and comes first.
     """
     return not _has_depot(lists) and (len(lists) == 2 or lists[0].frame["kind"].any())
 

@@ -75,7 +75,10 @@ def _limits(page: Page) -> None:
 
 
 def _candidates(page: Page) -> None:
-    """Asks for a file of sites. Those that came with a link have no file, but can be dropped."""
+    """Asks for a file of candidate sites, and keeps them in Streamlit's state.
+
+    Candidates that came with a link have no file to remove, so a button drops them.
+    """
     forget = partial(st.session_state.pop, CANDIDATES, None)
     hint = "A list of places. It may have a rent, a capacity, and a status: locked or ruled out."
     file = uploader("Candidate sites", "candidates-file", hint, forget)
@@ -103,6 +106,7 @@ def _pickers(sites: Sites) -> None:
     labels = [f"{name} (no. {site + 1})" for site, name in enumerate(sites.names)]
 
     def adopt(key: str, status: Status) -> None:
+        """Gives `status` to the sites in the box `key`, and frees those that were taken out."""
         before = np.flatnonzero(sites.status == status).tolist()
         freed = dict.fromkeys(before, Status.FREE)
         _pick(sites, freed | dict.fromkeys(st.session_state[key], status))
@@ -110,6 +114,7 @@ def _pickers(sites: Sites) -> None:
     wanted = {Status.LOCKED: "Locked in", Status.RULED_OUT: "Ruled out"}
     for column, (status, label) in zip(st.columns(2, gap="medium"), wanted.items(), strict=True):
         chosen = np.flatnonzero(sites.status == status).tolist()
+        # The chosen sites are part of the key, so that a click on the map resets the box to them.
         key = f"plan-{status.name}-{digest([sites.network.digest, chosen])}"
         with column:
             select_several(

@@ -31,7 +31,8 @@ from lockerlab.views.plan.result import (
 )
 from lockerlab.work.task import Work
 
-#: The key, in an order's details, of the best layout of a search that was stopped.
+#: The key, in an order's details, of the best layout of a search that was stopped. A layout gives
+#: each site the number of its size, or 0 if it is closed.
 _STOPPED_AT = "stopped_at"
 
 

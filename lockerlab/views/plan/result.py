@@ -80,7 +80,9 @@ def show_plan(page: Page, plan: Plan, sites: Sites, headline: DeltaGenerator) ->
             show.table("Each alone, by the fast estimate", table, risks.closures, "closures")
     show_assumptions(weak_assumptions(plan))
     money = plan.planned.scenario.money
-    whole_width = st.container()  # with an outlay, the first table needs it
+    # With an outlay the first table has one more column, so the two tables stand one above the
+    # other.
+    whole_width = st.container()
     left = whole_width
     right = whole_width
     if not plan.choice.outlay:
@@ -130,7 +132,8 @@ def plan_downloads(page: Page, choice: ChosenSites) -> None:
         if st.button("Save and use"):
             save_plan(choice, name)
             changes = {"network": name, "lockers.changes": ""}
-            if choice.network.today:  # its guard and its lift stay against today's lockers
+            # Keep today's network as the base for the lift and for what customers may lose.
+            if choice.network.today:
                 changes["today.network"] = scenario.as_today().network
             page.session.change(changes)
             st.switch_page("app.py", query_params=page.session.query())

@@ -181,6 +181,7 @@ def _around(scenario: Scenario, key: str) -> list[str]:
         centre = scenario[usual] if isinstance(usual, str) else usual
     is_amount = setting.money == 1  # the power of money in its unit
     step = scenario.pricing.step if is_amount and key != "pricing.step" else setting.step
+    # A value in money that is smaller than one step gets finer steps, of a quarter of itself.
     if setting.money and 0 < abs(centre) < step:
         step = abs(centre) / 4
     stride = step * max(1, round(abs(centre) / 4 / step))

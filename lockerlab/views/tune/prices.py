@@ -22,7 +22,8 @@ from lockerlab.shell.numbers import Wanted, as_typed, read_number
 from lockerlab.shell.page import Page
 from lockerlab.shell.session import Session
 
-#: What the analyst can set: its word in the settings' keys, and its column in the table of bands.
+#: The two values that the analyst can set for each band. Each maps its word in the settings' keys,
+#: as in pricing.radii_home, to its column in the table of bands.
 _OWN = {"anchor": "anchor", "radii": "radius"}
 
 

@@ -1,4 +1,7 @@
-"""The trust surface, with the chosen cell's prices beside it. A click adopts a cell."""
+"""The trust surface: a policy's lift for each pair of a home radius and a locker radius.
+
+The prices at the sidebar's radii stand beside it. A click on a cell adopts that cell's radii.
+"""
 
 from collections.abc import Iterator
 from functools import partial
@@ -46,7 +49,7 @@ _QUESTION = "How far should prices move from their anchors?"
 class _Cell(NamedTuple):
     """The settings that adopting a cell changes: a policy and its two radii.
 
-    The policy is among them, since a cell's figure holds only under its own.
+    The policy is included, since a cell's result holds only under the policy that it was run with.
     """
 
     policy: str
@@ -70,7 +73,8 @@ def trust_study(page: Page) -> None:
         verdict = _verdict(cells, page.money)
         context = _context(page, stage, display)
         headline.html(parts.headline(verdict, context))
-        if not (display.rival and stage.is_last):  # else it is drawn on the scale of both
+        # With a second policy, `_second_surface` draws the last stage, on a scale for both.
+        if not (display.rival and stage.is_last):
             _draw(chart, page, cells, display.outcome, cells, stage.key)
         if number == 0:  # after the first grid, and before the long wait for the last
             with right:
@@ -202,7 +206,7 @@ def _legend(page: Page, display: Display, subject: str) -> str:
 
 
 def _lost_allowance(surface: Surface) -> str:
-    """The caution about a surface's cells that lose the allowance, or "" if none does."""
+    """The caution about cells in which the policy exceeds its allowed opt-outs, or "" if none."""
     lost = int(surface.loses_allowance.sum())
     if not lost:
         return ""
@@ -236,7 +240,10 @@ def _adopt_click(page: Page, policy: str, key: str) -> None:
 
 
 def _adopt(page: Page, cell: _Cell | None) -> None:
-    """Applies a cell's policy and radii. One of the second policy makes the surfaces swap."""
+    """Applies a cell's policy and radii.
+
+    If the cell is on the second surface, the two surfaces swap places.
+    """
     if cell is None:
         return
     session = page.session

@@ -19,7 +19,7 @@ _LIMITED = ("optout_pct", "worst_optout_pct", "surplus", "home_price_sd", "locke
 #: The outcomes that can colour the cells.
 MEASURES = ("lift", *_LIMITED)
 WITH_RADII = [policy.id for policy in POLICIES.values() if policy.prices is Prices.TRUST_REGION]
-#: A link can carry a limit up to this.
+#: The largest limit that the box accepts, so that any limit can be written into a link.
 _LARGEST = 1e12
 
 
