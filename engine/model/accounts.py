@@ -51,7 +51,7 @@ def _bill(tallies: Array, scenario: Scenario, kind: Kind) -> dict[str, Array]:
 
 
 def cost_of(tallies: Array, scenario: Scenario, kind: Kind, *counts: Count) -> Array:
-    """What one kind of parcel pays for some of its work, on whichever lines of the bill.
+    """The cost of some kinds of work for one kind of parcel, summed over the bill's lines.
 
     Args:
         tallies: The counts of each episode, from `tally`.

@@ -22,6 +22,8 @@ def book(world: World, state: State, option: Option) -> None:
     else:
         state.cell_orders[world.home_cells[option.place - 1], option.group] += 1
     is_shorter = insert(plan, world.roads, visit_of(world, option), option.leg)
+    # A shorter route may have time again for stops that did not fit, so the insertions that lockers
+    # remember may no longer be the cheapest.
     if is_shorter and (option.group == LOCKERS or world.vans.is_shared):
         _forget_quotes(state)
 

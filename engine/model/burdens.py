@@ -1,7 +1,8 @@
-"""What each stop bears of its route, so that a day can be told by kind of parcel or by district.
+"""Each stop's *burden*: its share of its route's driving, and of the route itself.
 
-A stop bears half of the drive to each of its neighbours. The drives from and to the depot, and the
-route itself, are shared by all parcels on the van.
+Burdens let a day's cost be split by kind of parcel or by district. A stop bears half of the drive
+to each of its neighbours. The drives from and to the depot, and the route itself, are shared by all
+parcels on the van.
 """
 
 from typing import Protocol

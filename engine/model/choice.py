@@ -12,7 +12,7 @@ from engine.runtime.records import Indices, Records
 #: The outcomes of a customer who takes nothing from their menu, and of one who gets no menu.
 OPT_OUT = -1
 TURNED_AWAY = -2
-#: The attraction of opting out, exp(0). A step that has no menu has only this.
+#: The attraction of opting out, exp(0). It is also the total for a step that has no menu.
 OPT_OUT_ATTRACTION = 1.0
 
 

@@ -21,7 +21,8 @@ LOCAL = CostEstimate.LOCAL.value
 def estimate_costs(day: Day, summary: Summary, options: Records[Option]) -> None:
     """Quotes the lockers among the `options`, and sets each option's estimates of its cost.
 
-    Those are `opportunity` and `cost`. The `score` starts as the cost.
+    `opportunity` is the policy's own estimate. `cost` is that estimate after clipping, and for a
+    value model after blending with the cost of the driving. `score` starts equal to `cost`.
     """
     costing = day.costing
     for option in options[day.world.slots :]:
@@ -56,7 +57,8 @@ def marginal_cost(day: Day, option: Option) -> float:
 def _value_differences(day: Day, summary: Summary, options: Records[Option]) -> None:
     """Sets each option's `opportunity` to Δ = V(after opting out) − V(after accepting).
 
-    Lockers differ only in holding none, one or more parcels, and in driving, in which V is linear.
+    To V, lockers differ only in holding none, one or more parcels, and in the driving that they
+    add. V is linear in driving, so four evaluations serve for all lockers.
     """
     weights = day.costing.value_weights
     horizon = day.world.horizon
@@ -83,8 +85,8 @@ def _value_differences(day: Day, summary: Summary, options: Records[Option]) -> 
 def _fixed_cost(day: Day, option: Option, rates: Rates) -> float:
     """The cost of the stop, and perhaps the route, that an option would add to the final bill.
 
-    Settlement gathers a locker's parcels in one stop a van load, however the tentative plan had to
-    split them.
+    A parcel for a locker pays for a stop only if it starts a new van load. Settlement gives a
+    locker one stop for each van load, however the tentative plan had to split its parcels.
     """
     plan = plan_of(day.state.plans, option.plan)
     starts_route = option.leg != NO_LEG and plan.legs[option.leg].route == plan.size.routes

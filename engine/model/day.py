@@ -27,6 +27,8 @@ class Day(NamedTuple):
 def begin(world: World, rule: Rule, state: State, recording: bool, counts_only: bool) -> Day:
     """Tabulates a rule's prices, and gathers them with the world and the working memory.
 
+    A rule never looks at the tentative routes if its prices are fixed and there is only one slot.
+
     Args:
         world: What is the same for every policy.
         rule: The policy.

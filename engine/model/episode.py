@@ -65,8 +65,9 @@ def play(
         warm_up: How many of the first days only fill the lockers. They are neither settled nor
             returned.
         recording: Whether the state keeps every option that the last episode considered.
-        factors: What policies know of each day: its expected size, against a mean day's.
-        counts_only: Whether the steps' summaries may lack all that is about the tentative routes.
+        factors: The customers that policies expect on each day, as a multiple of a mean day's.
+        counts_only: Whether to skip the tentative routes if the rule never looks at them. The
+            figures about those routes in the steps' summaries then mean nothing.
         player: Plays the days in place of `play_episodes`.
     """
     steps = np.zeros(customers["home"].shape, STEP)

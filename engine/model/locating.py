@@ -1,7 +1,8 @@
 """The lockers of an address that the network does not hold.
 
-Its distances are its own. Where customers judge by measured driving times, those are the nearest
-known home's, in proportion to the straight lines.
+Straight-line distances are measured from the address itself. Where customers judge by measured
+driving times, the address takes the nearest known home's times, each scaled by the ratio of the two
+straight lines to the locker.
 """
 
 import math
@@ -107,9 +108,11 @@ def _copy_address(homes: Addresses, home: int, found: Addresses) -> None:
 
 @kernel
 def _find_lockers(world: World, locator: Locator, point: Point, home: int) -> None:
-    """Lists an address's nearest lockers in `locator.found`, with their remoteness as distance.
+    """Lists an address's nearest lockers in `locator.found`, nearest first.
 
-    It is an insertion sort that keeps only the nearest. Equally near lockers go by catchment.
+    `distance` receives each locker's `_remoteness`, which `_judge_lockers` then converts. This is
+    an insertion sort that keeps only the nearest. Of equally near lockers, the one with the higher
+    catchment comes first.
     """
     candidates = locator.found.candidates[0]
     remoteness = locator.found.distance[0]

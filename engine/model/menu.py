@@ -43,6 +43,7 @@ def make_offer(day: Day, options: Records[Option], order: Indices) -> int:
     if day.costing.needs.own_ranking:
         _score_by_contribution(day, options, order[:shown])
         _rank_lockers(options, others, False)
+    # With `prefixes`, the menu may be cut short, down to the slots and the nearest locker.
     shortest = slots + 1 if design.prefixes else shown
     return _price_best_prefix(day, options, order[:shown], shortest)
 
@@ -81,8 +82,9 @@ def _price(day: Day, options: Records[Option], menu: Indices) -> float:
 def _rank_slots(day: Day, options: Records[Option], order: Indices) -> None:
     """Puts the slots at the start of `order`, lowest score first.
 
-    Ties go to the slot with fewer routes, then to the earlier one. Slots go by cost, never by
-    margin: ranked by margin, the most popular is never offered.
+    The score is the slot's estimated cost under `own_ranking`, and otherwise the driving that it
+    adds. It is never the margin, by which the most popular slot would never be offered. Ties go to
+    the slot with fewer routes, then to the earlier one.
     """
     sizes = day.state.plans.sizes
     for slot in range(day.world.slots):
@@ -117,14 +119,17 @@ def _rank_lockers(options: Records[Option], ranking: Indices, active_first: bool
 
 @kernel
 def _locker_key(option: Option, active_first: bool) -> tuple[bool, float, int]:
-    """What lockers are sorted by: perhaps the active ones first, then by score, then by rank."""
+    """A locker's sort key: whether it is unused (if `active_first`), then score, then rank."""
     goes_last = active_first and option.load == 0
     return goes_last, option.score, option.rank
 
 
 @kernel
 def _score_by_contribution(day: Day, options: Records[Option], menu: Indices) -> None:
-    """Scores each locker of the pool by what it would add to the usual menu's margin."""
+    """Scores each locker of the pool by what it would add to the margin of `menu`.
+
+    The score is the negative of that gain, since lower scores rank first.
+    """
     market = day.world.market
     margin = _price(day, options, menu)
     for number in range(day.world.slots, len(options)):

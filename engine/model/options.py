@@ -1,4 +1,9 @@
-"""A customer's options: the home slots, then the three-layer locker pool."""
+"""A customer's options: the home slots, then the three-layer locker pool.
+
+The *pool* holds the lockers from which a menu is picked. Its layers are the nearest lockers, then
+the nearest *active* ones (with a parcel today), then the unused ones with the highest catchment. To
+*quote* an option is to find where its parcel would ride, and what driving that would add.
+"""
 
 import numpy as np
 
@@ -18,7 +23,8 @@ from engine.runtime.intrinsics import prefetch
 from engine.runtime.jit import kernel, separate_kernel
 from engine.runtime.records import Records
 
-#: With more homes, a search reads too few of the times to them for fetching all to pay.
+#: A home's whole row of driving times is prefetched only in a network with fewer homes than this.
+#: In a larger one, a search reads too little of the row for that to pay.
 _LONGEST_ROW = 1500
 #: How many of a home's nearest lockers are fetched, and how many fit one line of the cache.
 _LOCKERS_FETCHED = 20
@@ -45,7 +51,7 @@ def expect_quotes(world: World, state: State, home: int) -> None:
 
 @kernel
 def expect_lockers(world: World, home: int) -> None:
-    """Fetches the lockers of `home`. It runs a customer before `expect_quotes` reads one."""
+    """Prefetches the list of lockers of `home`, one customer before `expect_quotes` reads it."""
     lockers = min(world.reach.candidates.shape[1], _LOCKERS_FETCHED)
     for rank in range(0, lockers, _LOCKERS_A_FETCH):
         prefetch(world.reach.candidates, home, rank)
@@ -84,12 +90,13 @@ def list_pool(
 ) -> int:
     """Fills `pool`, nearest locker first, and returns its size. It lists only those with room.
 
-    The unused layer is left out if `enough` active lockers follow the nearest, which saves the
-    work for a policy that would rank it below them all.
+    The layer of unused lockers is skipped if the pool has `enough` active lockers besides the
+    nearest. That saves work for a policy that would rank every unused locker below those.
     """
     nearest, unseen_rank = _list_nearest(world, state, customer, pool)
     size = _list_active(world, state, customer, pool, nearest, unseen_rank)
-    active = size  # less the nearest locker, and the unused ones of the first layer
+    # Count the pool's active lockers, apart from the nearest locker.
+    active = size
     for position in range(nearest):
         locker = customer.candidates[pool[position].rank].locker
         if position == 0 or state.lockers[locker].load == 0:
@@ -103,7 +110,7 @@ def list_pool(
 
 @kernel
 def visit_of(world: World, option: Option) -> Visit:
-    """The stop that an option needs, if it has none to share."""
+    """The new stop that an option needs, unless its parcel can join an existing stop."""
     vans = world.vans
     if option.group == LOCKERS:
         return Visit(option.place, vans.locker_seconds + vans.parcel_seconds, False)
@@ -136,7 +143,7 @@ def shares_shortlists(world: World) -> bool:
 
 @kernel
 def quote_locker_afresh(world: World, state: State, option: Option) -> None:
-    """Quotes a locker for booking an order, so that other lockers' quotes have no say in it."""
+    """Quotes a locker for booking, after dropping any shortlists that earlier quotes left."""
     if shares_shortlists(world):
         for slot in range(world.slots):
             state.plans.sizes[slot].listed_with = 0
@@ -176,8 +183,8 @@ def _list_nearest(
 ) -> tuple[int, int]:
     """Starts the pool with the nearest lockers that have room.
 
-    Each layer writes every rank that it meets, and counts those that it keeps: a branch on whether
-    to keep one would be mispredicted half the time.
+    Each rank is written to the pool's next free position, but `size` grows only if the locker has
+    room. Otherwise the next rank overwrites it. A branch would be mispredicted half the time.
 
     Returns:
         The pool's size, and the first rank that was not looked at.
@@ -203,8 +210,8 @@ def _list_active(
 ) -> int:
     """Adds the nearest lockers with room that have a parcel today, and returns the pool's size.
 
-    Those before `unseen_rank` count towards the layer, but are in the pool already. As in
-    `_list_nearest`, arithmetic takes the place of branches.
+    Lockers ranked before `unseen_rank` count towards this layer's limit, but are not added, since
+    the first layer holds them. As in `_list_nearest`, arithmetic takes the place of branches.
     """
     found = 0
     for rank, candidate in enumerate(customer.candidates):
@@ -229,7 +236,8 @@ def _list_unused(
 ) -> int:
     """Adds unused lockers with room, highest catchment first, and returns the pool's size.
 
-    It counts as `_list_active` does.
+    As in `_list_active`, lockers ranked before `unseen_rank` count towards the limit but are not
+    added again.
     """
     candidates = customer.candidates
     found = 0

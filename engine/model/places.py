@@ -22,7 +22,8 @@ LOCKER = np.dtype(
 class PlaceTally(NamedTuple):
     """Sums over days, for each home and each locker."""
 
-    #: [half, home]. Days fall into two halves, so that one can check what the other suggests.
+    #: [half, home]. The days are split into two halves, so that a pattern found in one half can be
+    #: checked in the other.
     homes: Array
     lockers: Array
 
@@ -44,11 +45,13 @@ def tally_places(played: Played, network: Network, halves: Array) -> PlaceTally:
 def _homes(steps: Array, network: Network, halves: Array) -> Array:
     """The `HOME` sums, as [half, home].
 
-    Opt-outs are summed chances, which have the same mean as the choices and far less noise.
+    "optouts" sums each customer's chance of opting out, which is 1 / the menu's attraction. That
+    has the same mean as a count of opt-outs, and far less noise.
     """
     outcome = steps["outcome"].copy()
     counts = {
         "visits": outcome != ABSENT,
+        # `>= OPT_OUT` selects the customers who saw a menu: TURNED_AWAY and ABSENT are lower.
         "optouts": (outcome >= OPT_OUT) / steps["attraction"],
         "orders": outcome >= 0,
         "paid": steps["price"],

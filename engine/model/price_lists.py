@@ -37,7 +37,10 @@ def price_grids(scenario: Scenario) -> tuple[Grid, ...]:
 
 
 def trust_radii(scenario: Scenario) -> PriceList:
-    """The radius of each slot and tier: the analyst's own, or else τh and τℓ."""
+    """How far the price of each slot and tier may move from its anchor.
+
+    That is the analyst's own radius where one is set, and otherwise τh or τℓ.
+    """
     usual = by_class(scenario, scenario.pricing.trust_home, scenario.pricing.trust_locker)
     return overlaid(usual, own_values(scenario, "radii"))
 
@@ -86,6 +89,6 @@ def allowed_prices(scenario: Scenario, prices: Prices, anchor: PriceList) -> tup
 
 
 def price_rights(scenario: Scenario) -> dict[str, str]:
-    """The settings that hold every policy's prices still, for the inputs of a model."""
+    """Those of the carrier's rights to set prices that are "no", for the inputs of a model."""
     rights = scenario.settings("carrier.sets_prices", "carrier.price_by_address")
     return {key: answer for key, answer in rights.items() if answer == "no"}

@@ -3,6 +3,9 @@
 The objective J is a ratio. Given J, the options separate: each takes the price that maximises
 exp(βp) (r + p − c − J). Those prices give a higher J unless it was the maximum already, so a few
 rounds find what enumerating every combination would (Dinkelbach's method).
+
+J is the menu's expected margin. For one option, r is the revenue of an order, p its price and c its
+estimated cost. β is the customers' sensitivity to price.
 """
 
 import math

@@ -1,4 +1,8 @@
-"""Which lockers each home can reach, and which homes each locker serves, sorted once."""
+"""Which lockers each home can reach, and which homes each locker serves, sorted once.
+
+A locker's *catchment* is the demand of all homes that can reach it. Its *rank*, for one home, is
+its position among that home's lockers, nearest first.
+"""
 
 from typing import Annotated, NamedTuple, Protocol
 
@@ -62,8 +66,10 @@ class Site(Record, Protocol):
     catchment: Float64  # the demand of the homes that can reach it
     tier: Int64  # 0 holds the highest catchments
     nearest_share: Float64  # the share of demand whose nearest locker this is
-    pull: Float64  # the share of locker orders that it would get on every menu it can be on
-    # Its run in `Reach.neighbours`.
+    #: Roughly the share of all locker orders that it would get, were it on the menu of every home
+    #: that can reach it.
+    pull: Float64
+    # The slice of `Reach.neighbours` that holds its homes.
     neighbours_from: Int64
     neighbours_to: Int64
 
@@ -88,7 +94,8 @@ def build_reach(scenario: Scenario, network: Network, roads: Roads) -> Reach:
     lockers, distance = _nearest_lockers(scenario, network, roads)
     weights = network.weights
     catchment = np.bincount(lockers.ravel(), weights.repeat(lockers.shape[1]), network.lockers)
-    # Equally near lockers go by catchment, so a rank stands for the paper's last two ranking keys.
+    # Sort each home's lockers by distance, and equally near ones by highest catchment. These are
+    # the paper's last two keys for ranking lockers, so a menu can compare ranks in place of both.
     order = np.lexsort((-catchment[lockers], distance))
     lockers = np.take_along_axis(lockers, order, axis=1)
     candidates = np.zeros(lockers.shape, CANDIDATE)
@@ -155,6 +162,7 @@ def _sites(scenario: Scenario, network: Network, candidates: Array, catchment: A
     sites["catchment"] = catchment
     sites["tier"] = _tiers(catchment, nearest_demand)
     sites["nearest_share"] = nearest_demand / network.weights.sum()
+    # For `pull`, take each home's menu to hold `shown` lockers of that home's mean attraction.
     attraction = candidates["attraction"]
     shown = min(scenario.pool.offer, lockers.shape[1])
     menu_attraction = shown * attraction.mean(axis=1, keepdims=True)
@@ -168,9 +176,10 @@ def _sites(scenario: Scenario, network: Network, candidates: Array, catchment: A
 
 
 def _tiers(catchment: Array, nearest_demand: Array) -> Array:
-    """Each locker's tier: its third of the total catchment.
+    """Each locker's tier, from 0. Each tier holds about a third of the total catchment.
 
-    Equal catchments go by the demand next door.
+    Lockers fill the tiers in order of falling catchment. Of two with equal catchments, the one that
+    is the nearest locker for more demand comes first.
     """
     order = np.lexsort((-nearest_demand, -catchment))
     before = catchment[order].cumsum() - catchment[order]
@@ -180,7 +189,7 @@ def _tiers(catchment: Array, nearest_demand: Array) -> Array:
 
 
 def _neighbours(candidates: Array, shares: Array) -> Array:
-    """The homes that reach each locker, in one run a locker, nearest first."""
+    """The homes that reach each locker, grouped by locker, and nearest first in each group."""
     pairs = candidates.ravel()
     order = np.lexsort((pairs["km"], pairs["locker"]))
     neighbours = np.zeros(len(pairs), NEIGHBOUR)

@@ -41,7 +41,8 @@ class Locker(Record, Protocol):
     staying: Float64  # how many of those are expected to be there tomorrow too
     plan: UInt32  # the group of routes of its newest stop
     route: UInt32  # and that stop's route
-    # Its cheapest insertion when the locker plan had `legs_seen` legs.
+    # The last quote for a new stop here: the plan had `legs_seen` legs, and the cheapest insertion
+    # was into `best_leg`, where it added `best_seconds` of driving.
     legs_seen: Int64
     best_leg: Int64
     best_seconds: Float64

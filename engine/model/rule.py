@@ -1,4 +1,4 @@
-"""A policy as numbers, and only those that it uses."""
+"""A policy as the numbers that the kernels need. Settings that it does not use are left out."""
 
 import math
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from engine.policies import PLAIN, CostEstimate, Needs, OwnFunction, Policy
 from engine.scenario import Scenario
 from engine.scenario.sections.pricing import MODES
 
-#: It keeps the rivals' attraction finite, however dear a locker's lowest price is.
+#: Caps the exponent in `_against_the_rivals`, so that a very high locker price cannot overflow.
 _LARGEST_EXPONENT = 50
 
 
@@ -45,7 +45,8 @@ class Rule(NamedTuple):
     costing: Costing = Costing()
     #: What pricing adds to the opt-out penalty, in order to keep the allowance and the guard.
     optout_price: float = 0.0
-    #: If Python sets the prices: the home grid and the locker grid. The bands hold today's prices.
+    #: The home grid and the locker grid, if Python code sets the prices, and otherwise empty. With
+    #: grids, `bands` holds today's prices.
     grids: tuple[Grid, ...] = ()
     #: The user's function that sets the prices, if there is one.
     own_function: OwnFunction | None = None
@@ -105,11 +106,14 @@ def make_rule(
 
 
 def _against_the_rivals(scenario: Scenario, tariff: Tariff) -> tuple[float, float]:
-    """How lockers at their lowest price compare with opting out and the dearest home slots.
+    """Compares lockers at their lowest price with their *rivals*: home slots and opting out.
+
+    The home slots are taken at their highest price, and with the appeal of the best slot.
 
     Returns:
-        The attraction of those rivals, and what an order gains by going to an active locker
-        instead. A locker's price can always rise until it gains one unit of utility.
+        The rivals' attraction, on the scale of a locker's attraction before its price. Then the
+        margin that is gained when a customer takes an active locker in place of a rival. That gain
+        is at least the money worth of one unit of utility, since the locker's price can be raised.
     """
     sensitivity = scenario.choice.price
     pricing = scenario.pricing

@@ -111,8 +111,8 @@ def _list_options(day: Day, customer: Customer, options: Records[Option]) -> int
 def _lists_whole_pool(day: Day) -> bool:
     """Whether to list unused lockers even where enough active ones would fill the menu.
 
-    Some policies ask for that. A recording does too, except on a large day, where more quotes would
-    change later ones.
+    Some policies need the whole pool. A recording lists it too, except on a large day under a
+    policy that estimates costs. There, quoting the extra lockers would change later quotes.
     """
     if day.costing.needs.whole_pool:
         return True

@@ -109,10 +109,10 @@ def _add_stop(
 
 @separate_kernel
 def _slot_for(world: World, state: State, settlements: Records[Settlement], place: int) -> int:
-    """The slot in which a locker's stop rides.
+    """The slot whose vans carry a locker's stop, where vans are shared.
 
-    It is the one with a stop nearest to it. But the busiest slot decides how many vans are needed,
-    so where they are paid by the day, it is the one with the least to do.
+    Usually that is the slot with a stop nearest to the locker. Where vans are paid by the day, it
+    is the slot with the least work, because the busiest slot decides how many vans are needed.
     """
     if world.slots == 1:
         return 0

@@ -36,7 +36,7 @@ class State(NamedTuple):
     menus: Array  # [arrival, position]: option numbers, the shown ones first
     shelves: Shelves
     horizon: Array  # one number: the arrivals that policies expect today
-    margin: Array  # one number: that of the last menu, from which the next one's pricing starts
+    margin: Array  # one number: the last menu's expected margin, as a first guess for the next
 
 
 def allocate_state(world: World, arrivals: int, recording: bool) -> State:

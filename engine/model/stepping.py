@@ -1,6 +1,7 @@
 """The entry points through which Python serves one customer at a time.
 
-They check nothing. `engine.stepping.counter` is their only caller.
+They check nothing, so their callers must pass valid numbers. `engine.booking.live` calls
+`note_closures`, and `engine.stepping.counter` calls all the others.
 """
 
 from typing import NamedTuple, Protocol
@@ -41,12 +42,15 @@ ORDER = dtype_of(Order, align=True)
 
 
 class Desk(NamedTuple):
-    """What passes between Python and the kernels. A position counts the listed options."""
+    """The buffers through which Python and the kernels exchange one customer's options.
+
+    A *position* is an option's index in the list that `present` makes.
+    """
 
     summary: Array  # the day's `Summary`, as a row of numbers
     #: Whether to list the options that are not shown, too.
     lists_hidden: bool
-    numbers: Indices  # [position]: among the customer's options
+    numbers: Indices  # [position]: its index among the customer's options
     codes: Array  # [position]: its slot, or the number of slots plus its locker
     figures: Records[Figures]  # [position]
     posted: Array  # [position]: the row of the price that Python gives it, or `HIDDEN`
@@ -90,7 +94,10 @@ def present(day: Day, desk: Desk, addresses: Addresses, row: int, step: Step, ar
 
 @brief_entry_point
 def post_prices(day: Day, desk: Desk, step: Step) -> None:
-    """Replaces the menu with the options that have a price in `desk.posted`."""
+    """Replaces the menu with the options that have a price in `desk.posted`.
+
+    The hidden lockers are listed after the shown options, where a recording expects them.
+    """
     row = row_of(day, summary_in(desk.summary))
     menu = day.state.menus[row]
     length = 0
@@ -186,7 +193,8 @@ def _describe(day: Day, desk: Desk, position: int, option: Option) -> None:
 def _take_order(day: Day, summary: Summary, order: Order) -> Summary:
     """Quotes and accepts one order, and returns the summary after it.
 
-    It works in the first customer's options, so it is not for a day that is recorded.
+    It overwrites row 0 of the state's options. So it must not be used on a recorded day, where that
+    row holds the first customer's options.
     """
     world = day.world
     options = day.state.options[0]

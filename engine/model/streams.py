@@ -134,6 +134,7 @@ def _counts(generators: list[np.random.Generator], mean: int, variation: Variati
     counts = []
     for generator, factor in zip(generators, variation.factors, strict=True):
         (spawned,) = generator.spawn(1)
+        # Multiply by a random factor that has a mean of 1 and this variance.
         if variance:
             factor *= spawned.gamma(1 / variance, variance)
         counts.append(spawned.poisson(min(mean * factor, MOST_CUSTOMERS)))

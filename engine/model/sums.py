@@ -53,6 +53,8 @@ def _add_choice(sums: Sums, step: Step) -> None:
     sums.turned_away += step.outcome == TURNED_AWAY
     sums.nearest_full += step.nearest_is_full
     per_attraction = 1 / step.attraction
+    # The chance of opting out is 1 / attraction. `>= OPT_OUT` selects the customers who saw a menu:
+    # TURNED_AWAY and ABSENT are lower.
     sums.expected_optouts += (step.outcome >= OPT_OUT) * per_attraction
     sums.expected_home_orders += step.home_attraction * per_attraction
     sums.expected_active_lockers += step.unused_attraction * per_attraction
@@ -62,7 +64,8 @@ def _add_choice(sums: Sums, step: Step) -> None:
 def _add_payment(sums: Sums, step: Step) -> None:
     """Adds a customer's delivery price to the day's sums.
 
-    It multiplies, since a branch on the customer's choice would be mispredicted.
+    The price is split between home and locker by multiplying with 0 or 1, since a branch on the
+    customer's choice would often be mispredicted.
     """
     at_locker = step.price * (step.outcome == LOCKERS)
     at_home = step.price - at_locker

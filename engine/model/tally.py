@@ -1,6 +1,6 @@
 """From the steps of finished episodes to counts.
 
-A tally holds no cost, so the same simulated episodes can be costed again under another γ.
+A tally holds no cost, so the same episodes can be costed again under another cost factor γ.
 """
 
 from collections.abc import Mapping
@@ -74,7 +74,8 @@ def work_seconds(counts: Mapping[str, Array] | Array, fleet: Fleet, kind: Kind) 
 def _log_attraction(steps: Array, scenario: Scenario) -> Array:
     """The log of each menu's attraction, which measures the customer's surplus.
 
-    It is scaled so that one price sensitivity turns every segment's into money.
+    Each log is divided by the price factor of the customer's segment. The scenario's one price
+    sensitivity then turns the logs of all segments into money.
     """
     logs = np.log(steps["attraction"].copy())  # much faster on numbers that lie side by side
     if not scenario.segments.shares:
@@ -99,7 +100,8 @@ def _shelf_counts(played: Played, at_locker: Array) -> dict[str, Any]:
 def _ninetieth_percentile(km: Array, orders: Array) -> Array:
     """Each day's 90th percentile of the way to a locker, by nearest rank.
 
-    Only a row's `orders` largest entries count: the others are zeros.
+    `km` is [day, arrival], with 0 for a customer who took no locker. `orders` counts each day's
+    locker orders, so the percentile is found from the top of the sorted row, past a tenth of them.
     """
     rising = np.sort(km, axis=1)
     longer = orders // 10
@@ -128,5 +130,6 @@ def _vans(routes: Array, counts: Mapping[str, Any], scenario: Scenario) -> dict[
 def _most_at_once(routes: Array, scenario: Scenario) -> Array:
     """The most routes of the slots that are under way together, for each episode."""
     starts, ends = np.transpose([slot.window for slot in scenario.time_slots])
+    # [slot, other]: whether the slot is open when the other starts. The peak is at some start.
     is_open = (starts[:, None] <= starts) & (starts < ends[:, None])
     return (routes[:, : len(starts)] @ is_open).max(axis=1)

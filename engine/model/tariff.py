@@ -43,7 +43,8 @@ def paid_seconds(scenario: Scenario) -> float:
 def _rates(scenario: Scenario, kind: Kind) -> Rates:
     """The rates for one kind of parcel.
 
-    One order seldom decides a whole van, so a day's rate counts as a price for time.
+    A van's day rate is spread over its paid seconds, and charged for the time that driving, stops
+    and parcels take. A single order seldom decides whether a whole van is needed.
     """
     costs = scenario.costs
     fleet = scenario.fleet

@@ -127,9 +127,10 @@ def next_arrival(summary: Summary) -> Summary:
 
 @kernel
 def successor(world: World, state: State, summary: Summary, option: Option) -> Summary:
-    """The summary after accepting an option, whether in thought or in fact.
+    """The summary as it would be after accepting an option. The state is not changed.
 
-    It runs for every option of every customer, so its helpers add comparisons in place of branches.
+    It runs for every option of every customer, so its helpers add the results of comparisons, as 0
+    or 1, in place of branching.
     """
     if option.group == LOCKERS:
         return after_locker_order(summary, option.load, option.seconds)

@@ -28,7 +28,8 @@ class Vans(NamedTuple):
     is_shared: bool
     #: [locker]: the most parcels that one stop can bring.
     stop_loads: Array
-    #: The driving that it pays to add, if that saves a van. It is 0 unless vans have a day rate.
+    #: The most seconds of driving that are worth adding to save a van. 0 unless vans have a day
+    #: rate.
     worth_seconds: float
 
 
@@ -86,6 +87,7 @@ def _stop_loads(scenario: Scenario, round_trips: Array) -> Array:
     at_the_locker = np.minimum(window, fleet.shift_seconds - round_trips)
     loading = at_the_locker - 60 * fleet.locker_minutes
     per_parcel = 60 * fleet.parcel_minutes
+    # The time for loading can be infinite. Cap it at more than a van load needs.
     finite_loading = np.minimum(loading, per_parcel * (fleet.capacity + 1))
     parcels = np.floor(finite_loading / per_parcel)
     return np.clip(parcels, 1, fleet.capacity).astype(np.int64)

@@ -70,7 +70,8 @@ class Truth(NamedTuple):
     locker_attraction: Array  # [home, rank]
     price_sensitivity: float
     arrivals: int
-    #: How many of the arrivals that policies expect each real one stands for.
+    #: How many of the arrivals that policies expect each real arrival counts as. It is 1 unless the
+    #: shift `keeps_parcels`.
     pace: float
     mixture: Mixture
 
@@ -100,7 +101,8 @@ class World(NamedTuple):
 def world_inputs(scenario: Scenario, network: Network) -> dict[str, Any]:
     """All that the world depends on.
 
-    Costs are applied to finished episodes, and are absent but for what a van is worth in driving.
+    The costs of fulfillment are left out, since they are applied to finished episodes. The one
+    exception is a van's worth in seconds of driving, which settlement uses to decide on routes.
     """
     keys = ["arrivals", "choice.", "costs.revenue", "costs.optout", "slots.", "pool.", "fleet."]
     keys += ["lockers.compartments", "lockers.pickup_days", "lockers.oversize_pct"]
@@ -197,7 +199,7 @@ def _neighbourhoods(scenario: Scenario, network: Network, roads: Roads) -> Neigh
 
 
 def _pickup_chances(scenario: Scenario, network: Network) -> list[float]:
-    """The chances of each delay in collecting a parcel. They are moot where no locker can fill."""
+    """The chances of each delay in collecting a parcel. There is none if no locker can fill."""
     return scenario.lockers.pickup_chances if carries_over(scenario, network) else [1.0]
 
 

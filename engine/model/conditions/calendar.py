@@ -46,6 +46,7 @@ def simulated_dates(demand: Demand, episodes: range, warm_up: int, year: int, ru
         run: How many days follow one another in a run.
     """
     cycle, day = np.divmod(np.array(episodes), year)
+    # Give each run of days a place in the year, in the scattered order of the golden ratio.
     whole_runs = year // run
     scattered = (np.arange(whole_runs) * _GOLDEN - 1e-9) % 1
     ranks = np.argsort(np.argsort(scattered))
@@ -59,6 +60,7 @@ def simulated_dates(demand: Demand, episodes: range, warm_up: int, year: int, ru
     months = (2 * (positions % year) + 1) * len(MONTHS) // (2 * year)
     if demand.period != YEAR:
         months[:] = MONTHS.index(demand.period)
+    # Adding `cycle`, the number of the simulated year, moves the weekdays on by one each year.
     return Dates(booking_days[(positions + cycle) % len(booking_days)], months)
 
 

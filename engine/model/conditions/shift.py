@@ -18,7 +18,8 @@ class Shift(NamedTuple):
     locker: float = 0.0
     #: The nests' real similarity, or None for the scenario's.
     similarity: float | None = None
-    #: Whether the further customers all opt out today, so that the day fills at its usual pace.
+    #: Whether `demand` changes only the number who opt out under current practice, and not the
+    #: orders. Policies then count arrivals at a pace at which the day ends when they expect it to.
     keeps_parcels: bool = False
 
 

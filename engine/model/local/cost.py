@@ -19,7 +19,8 @@ from engine.model.world import LOCKERS
 from engine.runtime.intrinsics import weighted_sum
 from engine.runtime.jit import kernel
 
-#: The scale of a term that is no cost of its own, in units of utility.
+#: A term that is not itself a cost, such as a constant, is scaled by the money that this many units
+#: of utility are worth to a customer.
 UTILITIES = 3.0
 
 
@@ -32,6 +33,7 @@ def local_cost(day: Day, summary: Summary, option: Option, fixed: float) -> floa
     to_come = max(0.0, day.state.horizon[0] - summary.arrived * world.truth.pace)
     left = to_come / day.state.horizon[0]
     room = world.max_orders - summary.home_orders - summary.locker_orders
+    # Roughly the share of the customers still to come for whom the fleet has no room.
     shortage = max(0.0, 1 - room / (to_come + 1))
     cost = weighted_sum(weights.any, (money, money * shortage))
     if option.group != LOCKERS:
@@ -50,6 +52,8 @@ def _home_cost(day: Day, option: Option, fixed: float, left: float) -> float:
     costing = day.costing
     per_second = costing.tariff.home.second
     driving = per_second * option.seconds
+    # `alone` is the cost of driving across the home's cell of the map and back, shared with the
+    # orders that this slot already has in that cell.
     company = day.state.cell_orders[world.home_cells[option.place - 1], option.group]
     alone = per_second * 2 * world.district_seconds / (1 + company)
     terms = (fixed, driving, driving * left, _money(day) * left, alone, alone * left)
@@ -65,9 +69,11 @@ def _new_locker_cost(day: Day, option: Option, fixed: float, left: float) -> flo
     site = world.reach.sites[option.locker]
     to_come = left * state.horizon[0]
     driving = costing.tariff.locker.second * option.seconds
-    # A locker is shown to everyone whose nearest it is, and some of them will pick it.
+    # `anyway` is roughly the chance that the locker gets a parcel later even without this order: it
+    # is shown to everyone whose nearest locker it is, and some of them will pick it.
     next_door = to_come * site.nearest_share
     anyway = next_door / (next_door + world.design.offer)
+    # The later orders that opening it would win for lockers, up to the room that is left.
     orders = to_come * uncovered_share(world, state, option.locker, costing.rival_attraction)
     orders = min(orders, state.lockers[option.locker].room[SMALL] - 1.0)
     won = costing.locker_gain * orders
@@ -88,7 +94,9 @@ def _new_locker_cost(day: Day, option: Option, fixed: float, left: float) -> flo
 def _compartment_cost(day: Day, option: Option, fixed: float, to_come: float) -> float:
     """The weighted terms for taking a compartment of a locker that can fill.
 
-    A customer who finds it full needs a share of another stop, in a locker of this size.
+    Taking a compartment may leave none for a later customer, today or tomorrow, whose parcel then
+    needs a stop at another locker. That loss is put at a stop's cost / √compartments. The last two
+    terms apply only to a locker without a parcel today, and grow with what earlier days left in it.
     """
     world = day.world
     locker = day.state.lockers[option.locker]

@@ -11,10 +11,11 @@ from engine.model.state import UNKNOWN, State
 from engine.model.world import World
 from engine.runtime.jit import Array, kernel
 
-# A row of `State.cover`: a sum, then the attraction of each locker shown beside the nearest.
+# The columns of `State.cover`. TOTAL is the sum of the others. From WEAKEST on come the attractions
+# of the home's best active lockers, in rising order.
 TOTAL = 0
 WEAKEST = 1
-#: After each run of this many homes, a sampled home stands for one more.
+#: The step between sampled homes grows by one after every this many homes.
 _THINNING = 8
 
 
@@ -27,6 +28,7 @@ def update_cover(world: World, state: State, locker: int) -> None:
     site = world.reach.sites[locker]
     opened = state.lockers[locker].load == 1
     filled = state.lockers[locker].room[SMALL] == 0
+    # The cover changes only if the locker has just opened or just filled, but not both.
     if opened == filled:
         return
     for neighbour in world.reach.neighbours[site.neighbours_from : site.neighbours_to]:
@@ -56,7 +58,7 @@ def uncovered_share(world: World, state: State, number: int, rival: float) -> fl
     Args:
         world: Gives the homes that reach the locker.
         state: Gives their cover.
-        number: The locker's, from 0.
+        number: The number of the locker that would become active, from 0.
         rival: The attraction of everything but lockers.
     """
     locker = state.lockers[number]
@@ -69,7 +71,8 @@ def uncovered_share(world: World, state: State, number: int, rival: float) -> fl
 def _count_uncovered(world: World, state: State, site: Site, rival: float) -> float:
     """Works out `uncovered_share` from a sample of the locker's homes.
 
-    The nearest homes matter most and all count. Further out, one home stands for ever more.
+    The nearest homes matter most, so each of them is counted. Further out, the loop takes ever
+    longer steps, and weights each sampled home by the homes that it `stands_for`.
     """
     neighbours = world.reach.neighbours[site.neighbours_from : site.neighbours_to]
     share = 0.0
@@ -80,6 +83,7 @@ def _count_uncovered(world: World, state: State, site: Site, rival: float) -> fl
         cover = state.cover[neighbour.home]
         added = max(0.0, neighbour.attraction - cover[WEAKEST])
         before = rival + cover[TOTAL]
+        # The rise in this home's chance of taking a locker, if the new one replaces its weakest.
         share += stands_for * neighbour.share * (added / (before + added)) * (rival / before)
         position += stands_for
     return share
@@ -99,7 +103,7 @@ def _recount_cover(world: World, state: State, home: int) -> None:
 def _add_to_cover(cover: Array, attraction: float) -> None:
     """Puts a locker into a home's cover, in place of the weakest, if it is better than that.
 
-    The places are kept in rising order.
+    The attractions are kept in rising order.
     """
     if attraction <= cover[WEAKEST]:
         return

@@ -32,8 +32,8 @@ STARTING_WEIGHTS = {
     "compartment: new locker × share taken": 0.5,
     "compartment: new locker × share freed by tomorrow": 0.5,
 }
-#: Another start, for dense cities: only what will surely be on the final bill counts. Nearly every
-#: locker opens there anyway, and the tentative routes say little about the final ones.
+#: Other starting weights, for dense cities, which count only what will surely be on the final bill.
+#: Nearly every locker opens there anyway, and the tentative routes say little about the final ones.
 SETTLED_WEIGHTS = dict.fromkeys(STARTING_WEIGHTS, 0.0) | {
     "any: fleet shortage": 0.5,
     "home: fixed cost": 1.0,

@@ -74,6 +74,7 @@ def smallest_free(room: Array, size: int) -> int:
     `room` is that of a locker which has such a compartment.
     """
     for compartment in range(size, LARGE):
+        # `room` counts a size and all larger ones, so a difference is a free one of this very size.
         if room[compartment] > room[compartment + 1]:
             return compartment
     return LARGE
@@ -83,7 +84,8 @@ def smallest_free(room: Array, size: int) -> int:
 def vacate(room: Array, fitting: Array) -> None:
     """Frees all of a locker's compartments, by setting its `room` to its site's `fitting`.
 
-    It must stay a kernel of its own. Beside a pasted kernel, numba drops such writes as dead code.
+    Do not move this loop into its caller. In a function that also calls a `pasted_kernel`, numba
+    wrongly drops these writes as dead code.
     """
     for size in range(len(room)):
         room[size] = fitting[size]

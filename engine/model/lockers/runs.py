@@ -55,9 +55,10 @@ def dates_of(
 
 
 def warm_up_days(scenario: Scenario, network: Network, purpose: Purpose) -> int:
-    """The days until the first day's parcels have all gone.
+    """How many days are played before a run, to fill the lockers with earlier parcels.
 
-    Training makes do with twice a mean stay.
+    Evaluation plays enough days for all of the first day's parcels to be collected. Other purposes
+    play at most twice a parcel's mean stay, to save time.
     """
     if not carries_over(scenario, network):
         return 0

@@ -16,7 +16,8 @@ from engine.runtime.records import Indices, Records
 NO_ROW = -1
 #: A gain of less than this part of the margin may be mere rounding.
 _LEAST_GAIN = 1e-9
-#: An option with this share of its nest's pull is too large to be subtracted from it.
+#: From this share of its nest's pull, subtracting an option's pull would leave mostly rounding
+#: error.
 _NEARLY_ALL = 0.999
 
 
@@ -66,7 +67,8 @@ def polish_prices(
 def _other_rows(prices: PriceTable, option: Option) -> tuple[Any, ...]:
     """The rows to try for an option: its band's first, one down, one up, and its band's last.
 
-    `NO_ROW` stands for one that is outside the band, is its own, or is listed already.
+    A row is replaced by `NO_ROW` if it is outside the band, is the option's current row, or would
+    repeat another of the four.
     """
     band = prices.bands[option.price_class]
     now = np.int64(option.row)
@@ -116,8 +118,8 @@ def _rest_of_nest(
 ) -> tuple[float, float]:
     """The pull and the earnings of an option's nest without that option.
 
-    It subtracts the option's own, unless that is nearly all of the nest and rounding would swamp
-    the rest.
+    The option's part is subtracted from the nest's sums. But if the option is nearly all of the
+    nest, rounding would swamp the remainder, so the other options are summed afresh.
     """
     option = options[number]
     nest = workspace.nests[int(is_locker(option)), segment]

@@ -4,8 +4,8 @@ An option's margin must now clear a *hurdle* for each segment: (1 − λ) × the
 + λ × the segment's expected margin. Starting from the plain logit's prices, each round moves every
 price to where one more step would stop paying, and the best round is kept.
 
-The margin can have several peaks, since a price can leave a segment or a nest to another option.
-`polish.py` looks for those.
+The margin can have several peaks: one option can be priced so high that a segment, or the rest of
+its nest, turns to another. `polish.py` looks for the other peaks.
 """
 
 import math
