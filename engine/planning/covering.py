@@ -1,4 +1,8 @@
-"""Layouts that keep a promise of nearness: a greedy answer first, and then HiGHS for a proof."""
+"""Layouts that keep a promise of nearness, such as 90% of homes within 2 km of a locker.
+
+Each search makes a greedy layout first. The solver HiGHS then tries to improve on that layout, or
+to prove that none is better.
+"""
 
 from typing import NamedTuple
 
@@ -41,7 +45,7 @@ def cheapest_layout(problem: Problem, lockers: int) -> Layout:
 def widest_cover(problem: Problem, coverage: Coverage, fewest: int, most: float) -> Cover:
     """The layout of `fewest` to `most` lockers that covers most demand within the budget.
 
-    One that keeps the promise is good enough, and ends the search.
+    If a greedy layout already keeps the promise, it is returned without calling the solver.
     """
     ones = np.ones(len(problem.status))
     rents = problem.rents[:, 1]

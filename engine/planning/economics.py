@@ -14,9 +14,10 @@ from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from engine.training.guard import prices_keep_the_guard
 
-#: Among this many homes, the drive from one order to the next is estimated.
+#: How many homes are sampled to estimate the drive from one order to the next.
 SAMPLED_HOMES = 500
-#: The most utility that can be needed to make up for a stronger dislike of distance.
+#: The most utility that `shift_to_keener` adds to lockers, to offset a stronger dislike of
+#: distance.
 MOST_APPEAL = 100.0
 #: A difference in utility is cut off here, so that its exponential neither overflows nor is 0.
 _MOST_EXPONENT = 600
@@ -64,7 +65,8 @@ def after_shift(
     demand = estimate.demand
     nesting = 1.0 - real.choice.similarity
     pulls = demand.pulls ** np.float32(shift.distance * demand.nesting / nesting)
-    if network.own_appeals.any():  # they stay as they are, but were raised to that power too
+    # The power also scaled each site's own appeal by `shift.distance`. Undo that part.
+    if network.own_appeals.any():
         pulls *= np.exp((1 - shift.distance) / nesting * network.own_appeals[demand.order])
     customers = _customers(real, network, practice)
     demand = demand._replace(pulls=pulls, customers=customers, nesting=nesting)
@@ -176,10 +178,11 @@ def _rivals(
 
 
 def _order_costs(scenario: Scenario, network: Network, home_share: float) -> tuple[Array, Array]:
-    """For each home, what one more order costs there, and at a locker that is served anyway.
+    """For each home, the cost of one more order to its door, and to a locker that is served anyway.
 
-    It takes its share of a van's way out and back. A home also adds a stop, and half the drive to
-    the next order of its slot, since routes grow with the root of their stops.
+    Either order pays its share of a van's route, with the drive out and back. A home order also
+    pays for a stop, and for half the drive to the nearest order of its slot. It is half because a
+    route's length grows with the square root of its stops, so one more adds half the mean drive.
     """
     tariff = full_tariff(scenario)
     fleet = scenario.fleet
@@ -190,6 +193,7 @@ def _order_costs(scenario: Scenario, network: Network, home_share: float) -> tup
     next_order = _to_the_next_order(scenario, network, homes, in_slot)
     window = np.mean([slot.seconds for slot in scenario.time_slots])
     at_work = np.minimum(window, fleet.shift_seconds - 2 * way_out)
+    # The extra second keeps the divisor above 0.
     seconds_per_stop = 60 * fleet.home_minutes + next_order + 1
     stops = np.clip(at_work / seconds_per_stop, 1, fleet.capacity)
     home = tariff.home
@@ -206,6 +210,8 @@ def _to_the_next_order(scenario: Scenario, network: Network, places: Array, orde
     shares = network.weights / network.weights.sum()
     others = np.random.default_rng(0).choice(homes, SAMPLED_HOMES, p=shares)
     apart = seconds_between(network, scenario.travel, places[:, None], others)
+    # Count a drive of 0 as the longest, so that a place is not its own nearest order. The nearest
+    # of n orders then lies near the quantile 1.5 / n of the drives.
     apart[apart == 0] = apart.max()
     return np.quantile(apart, min(1.0, 1.5 / max(1, orders)), axis=1)
 

@@ -4,8 +4,10 @@ Each customer sees their nearest open lockers. A locker that fills is on offer f
 day, its *availability*, and the next nearest takes its place for the rest. An open locker costs a
 stop and a detour on the days on which it gets a parcel.
 
-An appraisal remembers each home's menu. Opening or closing a site changes only the menus that
-reach as far out as that site, so only those homes are scored again.
+An *appraisal* is the estimate's working state for one set of sites, with each home's menu. Opening
+or closing a site changes only the menus that reach as far out as that site, so only those homes are
+scored again. A site's *pull* on a home is exp(utility / λ), relative to a locker next door, where λ
+is 1 − the lockers' similarity.
 """
 
 import math
@@ -27,19 +29,20 @@ from engine.runtime.records import (
     dtype_of,
 )
 
-#: Full lockers can push a menu this many times as far out.
+#: A menu may list up to this many times its usual number of lockers, so that further lockers can
+#: stand in for those that are full.
 DEPTH = 3
-#: Demand and availability are settled in turns, until none moves by more than this part.
+#: Demand and availability are updated in turns, until no availability moves by over this share.
 TOLERANCE = 0.001
 MOST_ROUNDS = 50
-#: The lowest availability. Without one, customers with no other choice would want a full locker
-#: ever more as it got scarcer.
+#: The floor of a locker's availability. Without a floor, customers with no other choice would want
+#: a full locker ever more as it got scarcer.
 _SCARCEST = 1e-6
 #: The factor that makes `availability_under` right where the load equals the size.
 _SHARPNESS = 1.73
-#: The share of the drives to a site's two neighbours that it adds. A tour would make it about 0.55,
-#: but each parcel pays for its van's way out already. Regression on simulated plans gives this.
-#: Whether the depot legs are charged moves that regression by less than a tenth.
+#: A site's detour, as a share of the drives to its two nearest open sites. The value comes from a
+#: regression on simulated plans, and moves by less than a tenth if the depot legs are charged or
+#: not. A plain tour would give about 0.55, but here each parcel already pays for its van's way out.
 DETOUR = 0.35
 
 
@@ -50,9 +53,11 @@ class Customers(Record, Protocol):
     locker_margin: Float64  # the margin of a locker order
     rival: Float64  # the attraction of everything but lockers
     rival_margin: Float64  # the expected margin of a customer who takes no locker
-    # For the guard: the rivals' attraction at today's prices, and what utility is worth, or 0.
+    # The last two fields serve the guard, which limits how much surplus customers may lose.
+    #: `rival` at the prices at which surplus is valued. Those are today's, unless the policy's own
+    #: prices keep the guard.
     rival_today: Float64
-    per_utility: Float64
+    per_utility: Float64  # the money that one unit of utility is worth, or 0 if the guard is off
 
 
 CUSTOMER = dtype_of(Customers)
@@ -152,7 +157,7 @@ class ProfitEstimate(NamedTuple):
     def blank(self, can_fill: bool) -> Appraisal:
         """An appraisal to start from, in which no site is open and no home is scored.
 
-        If lockers `can_fill`, its menus have room for those that take a full one's place.
+        If lockers `can_fill`, each menu has extra room for the lockers that stand in for full ones.
         """
         homes, sites = self.demand.order.shape
         depth = min(self.demand.shown * (DEPTH if can_fill else 1), sites)
@@ -163,7 +168,9 @@ class ProfitEstimate(NamedTuple):
         return Appraisal(np.zeros(sites, SITE), unscored, menus, pulls)
 
     def appraise(self, sizes: Array, near: Appraisal) -> tuple[float, Appraisal]:
-        """Appraises the sites at these `sizes`. The more alike `near` is, the less time it takes.
+        """Appraises the sites at these `sizes`, starting from a copy of the appraisal `near`.
+
+        The fewer sites differ from those of `near`, the less time it takes.
 
         Returns:
             The profit before rent, up to a constant, and the new appraisal.
@@ -277,6 +284,7 @@ def _share_out(demand: DemandTables, appraisal: Appraisal, home: int) -> float:
         margin += customer.count * (customer.rival_margin + share * extra)
         appraisal.homes[home].surplus += locker_surplus(customer, pull, demand.nesting)
         per_pull = customer.count * share / max(pull, 1e-300)
+        # `room` is the menu's unfilled length. The last locker may fit for only part of the time.
         room = 1.0 * demand.shown
         for entry in menu:
             availability = appraisal.sites[entry.site].availability
@@ -368,6 +376,7 @@ def serving_cost(supply: SupplyTables, sites: Records[Site], number: int, parcel
             found += 1
             if found == 2:
                 break
+    # With fewer than two other sites open, the depot stands in for each missing neighbour.
     call = supply.stop_cost + DETOUR * (driving + (2 - found) * supply.from_depot[number])
     chance_of_a_parcel = -math.expm1(-parcels)
     return call * chance_of_a_parcel

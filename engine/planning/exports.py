@@ -93,7 +93,7 @@ def write_plan(choice: ChosenSites, path: Path) -> list[Path]:
         files |= table_files(choice.network, times_file_of(path).name)
     for beside in _beside(path):
         if beside.name not in files and _is_a_plan(path) and is_exported_matrix(beside):
-            beside.unlink()  # an earlier plan's would not fit
+            beside.unlink()  # it is an earlier plan's table, and would not match this plan
     for name, content in files.items():
         write_file(path.with_name(name), content)
     return [path.with_name(name) for name in files]

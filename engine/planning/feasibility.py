@@ -1,4 +1,4 @@
-"""The limits as a problem's terms, and the message for limits that cannot be met together."""
+"""Whether a plan's limits can be met together, and the messages for those that cannot."""
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array, vstack

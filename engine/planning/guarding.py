@@ -1,8 +1,9 @@
-"""The guard, for plans.
+"""The guard, for plans: the mean customer may lose at most `pricing.customer_loss` against today.
 
-Prices may make up for a closure. A layout is then judged by its profit plus what it gives or costs
-customers, and is ruled out only if even the lowest prices cannot keep the guard. Where prices
-cannot move, the sites themselves must keep it, and also for the customers who mind distance most.
+Where the policy can lower its prices to make up for a closure, a layout is judged by its profit
+plus the change in customers' surplus. It is ruled out only if even the lowest prices cannot keep
+the guard. Where prices cannot move, the choice of sites alone must keep the guard, even if
+customers mind distance as much as the highest guess says.
 """
 
 import math
@@ -51,7 +52,7 @@ def keenest_factor(scenario: Scenario) -> float:
 
 
 def customer_losses(request: Request, layouts: Sequence[Layout], runner: Runner) -> Array:
-    """What the mean customer must lose under each of the `layouts`, at most.
+    """An upper bound on the mean customer's loss against today, for each of the `layouts`.
 
     Each figure is the top of a 95% interval. Where the guard also holds for customers who mind
     distance more, it is the larger of their loss and that of the scenario's own customers.
@@ -83,9 +84,10 @@ def _surplus_today(today: Today, days: range, shift: Shift, runner: Runner) -> A
 
 
 def _kindest_rule(request: Request, runner: Runner) -> Rule:
-    """The rule that is best for customers: the lowest prices, or else the policy as it is.
+    """The rule under which a layout is checked against the guard.
 
-    The lowest prices count only if the policy may go down to them to keep the guard.
+    That is the lowest prices, if the policy may go down to them to keep the guard. Otherwise it is
+    the policy as trained on today's lockers.
     """
     scenario = request.scenario
     if prices_keep_the_guard(scenario):

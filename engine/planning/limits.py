@@ -32,7 +32,7 @@ class Limits:
     #: The most rent for a day.
     budget: float | None = None
     promise: Promise | None = None
-    #: The compartments that a locker may have. Without any, each site has its own.
+    #: The numbers of compartments that a locker may have. If empty, each site keeps its own.
     sizes: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:

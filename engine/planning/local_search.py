@@ -1,7 +1,8 @@
 """Local search for the best layout with a given number of sites.
 
-Rough gains shortlist the moves, and the estimate itself judges them. The long searches are
-generators that pause after each move, so that several can share the cores and be stopped.
+A rough gain for each site (see `screening.py`) shortlists the moves, and the fast estimate then
+judges those. The long searches are generators that pause after each move, so that several can share
+the cores and be stopped.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -17,7 +18,8 @@ from engine.readers.places.candidates import Status
 
 #: The most passes over all open sites. A search ends at the first pass that improves nothing.
 MOST_PASSES = 20
-#: A kick moves from 2 to 5 sites: more than a swap can undo, and less than a fresh start.
+#: A *kick* is a random jump out of a local optimum. It moves from 2 to 5 sites: more than a swap
+#: can undo, and less than a fresh start.
 KICKED_SITES = range(2, 6)
 #: A score must rise by more than this part of itself to count as better.
 _ROUNDING = 1e-9
@@ -125,6 +127,7 @@ def _best_swap(standing: Standing, site: int) -> Standing | None:
     size = standing.layout[site]
     without = standing.with_site(site, 0)
     shortlist = without.promising(problem.shortlist, size)
+    # Try every size only if the problem is small. Otherwise keep the closed site's size.
     sizes = problem.size_numbers if problem.shortlist > SHORTEST_LIST else [size]
     swaps = product(shortlist[shortlist != site], sizes)
     return _best(without.with_site(stand_in, new_size) for stand_in, new_size in swaps)
@@ -147,7 +150,8 @@ def _kicked(problem: Problem, layout: Layout, random: np.random.Generator) -> La
     kicked = layout.copy()
     kicked[leaving[:count]] = 0
     kicked[coming[:count]] = random.choice(problem.size_numbers, count)
-    if problem.budget < np.inf:  # one site can then grow only if another shrinks
+    # Under a budget, one site can grow only if another shrinks, so shuffle the sizes too.
+    if problem.budget < np.inf:
         kicked[kicked > 0] = random.permutation(kicked[kicked > 0])
     return kicked
 

@@ -10,10 +10,10 @@ MISFITS = 0.01
 
 @cache
 def best_mix(compartments: int, size_shares: tuple[float, ...]) -> tuple[int, ...]:
-    """The smallest compartments that still take nearly all the parcels of a full locker.
+    """The mix with the fewest large compartments that fits nearly all parcels of a full locker.
 
-    Large parcels come in bunches, so a locker needs more than their share of large compartments,
-    and a small locker needs relatively more.
+    By chance, some days bring more large parcels than their share. So a locker needs more than that
+    share of large compartments, and a small locker needs relatively more.
 
     Args:
         compartments: How many the locker has in all.
@@ -27,6 +27,7 @@ def best_mix(compartments: int, size_shares: tuple[float, ...]) -> tuple[int, ..
     counts = np.arange(compartments + 1)
     fitting = [compartments]  # for each size, the compartments that are at least so large
     for size in range(1, len(size_shares)):
+        # For each count, the chance that a full locker has more parcels of this size or larger.
         beyond = binom.sf(counts, compartments, min(1.0, sum(size_shares[size:])))
         misfits = beyond[::-1].cumsum()[::-1]  # expected, with each number of such compartments
         allowed = MISFITS * compartments / (len(size_shares) - 1)

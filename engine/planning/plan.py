@@ -110,7 +110,8 @@ class Plan:
     def baseline(self) -> str:
         """The id of the policy in `current` that the plan is measured against.
 
-        It is current practice if the scenario names its today, and otherwise the plan's own policy.
+        That is current practice if the scenario says what today's lockers or menu are, apart from
+        its own (`names_today`). Otherwise it is the plan's own policy.
         """
         return TODAY if self.choice.request.scenario.names_today else self.policy
 

@@ -1,6 +1,6 @@
 """The search for a plan: on the fast estimate first, then by simulation on days of its own.
 
-1. The estimate gives a layout for each rung of a ladder of locker counts.
+1. The estimate gives a layout for each *rung* of a *ladder*: a rising series of locker counts.
 2. The policy is trained on the most promising, and the estimate takes over its mean prices.
 3. The rungs are simulated. Around the best, the estimate proposes many nearly equal layouts.
 4. Those race: each round keeps a few, and gives them more days.
@@ -48,26 +48,28 @@ from engine.training.guard import prices_keep_the_guard
 
 #: Each rung of the ladder has this many times the lockers of the one below.
 RUNG_RATIO = 1.22
-#: Rungs start at this part of the best count, below which profit has long collapsed.
+#: The lowest rung has this share of the best count of lockers. With fewer, profit is far lower.
 LOWEST_RUNG = 1 / 6
-#: Rungs beyond this many times the best count are only for the curve, so greedy will do.
+#: A rung with more than this many times the best count keeps its greedy layout, unimproved. Such
+#: rungs serve only to draw the curve of profit by count.
 HIGHEST_IMPROVED = 3
-#: Passes over a rung are this many times cheaper than kicks, which need several each.
+#: One kick costs about this many passes over the open sites. It turns `Effort.swaps` into passes.
 PASSES_PER_KICK = 4
 #: Around the best rung, at most this many counts are explored, with at most this many kicks each.
 MOST_COUNTS = 11
 MOST_KICKS = 60
-#: The best rungs run in the race too, in case the estimate misleads.
+#: This many of the best rungs run in the race too, in case the estimate misleads.
 RUNGS_IN_THE_RACE = 3
-#: A round has at least enough days to measure luck.
+#: The fewest days in a round. With fewer, the luck of the days could not be measured.
 FEWEST_DAYS = 4
-#: A day with fewer customers than the paper's counts as one of that size, to bound a round's days.
+#: When a round's customers are turned into days, a day counts as at least this many customers,
+#: which is the paper's number. Otherwise a small scenario would need very many days.
 SMALLEST_DAY = 700
-#: The part of its surplus by which two appraisals of one layout may differ.
+#: Two appraisals of one layout may differ in surplus by this share, through rounding alone.
 ROUNDING = 1e-5
 #: Mean prices are far less noisy than profit, so they take this many times fewer customers.
 PRICES_SAVING = 4
-#: Counts this near to the best are explored, even where rungs lie closer together.
+#: Counts within this many lockers of the best are explored, even where rungs lie closer together.
 LEAST_REACH = 3
 #: The first days of two rounds lie this far apart, so that each round has days of its own.
 _DAYS_APART = 1000
@@ -150,7 +152,11 @@ def problem_of(request: Request, practice: Practice) -> Problem:
 
 
 def _for_practice(request: Request, problem: Problem, practice: Practice) -> Problem:
-    """The same problem at other mean prices. Its large tables stay, unless sites keep a guard."""
+    """The same problem at the mean prices of another practice.
+
+    The large tables are reused, unless the choice of sites must keep the guard. The problem is then
+    built again, since its estimate is for other customers than the scenario's.
+    """
     if problem.least_surplus > -np.inf:
         return problem_of(request, practice)
     estimate = repriced(problem.estimate, request.scenario, request.sites.network, practice)
@@ -160,7 +166,8 @@ def _for_practice(request: Request, problem: Problem, practice: Practice) -> Pro
 def _estimate_for(request: Request, practice: Practice) -> ProfitEstimate:
     """The fast estimate for a request.
 
-    Where the sites must keep the guard, it is that for the customers who mind distance most.
+    Where the choice of sites must keep the guard, the estimate is for customers who mind distance
+    as much as the highest guess says.
     """
     scenario = request.scenario
     everything = request.sites.network
@@ -260,7 +267,10 @@ def _practice_on(request: Request, trials: Trials, layout: Layout, runner: Runne
 
 
 def _variations(request: Request, problem: Problem, best: Layout, runner: Runner) -> list[Layout]:
-    """Local optima with about as many lockers. Each count's best comes first, then its second."""
+    """Local optima with about as many lockers as `best`.
+
+    The list has the best layout of each count first, then the second best of each, and so on.
+    """
     count = count_open(best)
     everything = request.sites.network
     starts = [best]

@@ -13,7 +13,8 @@ from engine.planning.screening import Screening
 from engine.readers.places.candidates import Status
 from engine.runtime.jit import Array
 
-#: Each move's shortlist has about this many pairs of a home and a site to look at, within bounds.
+#: A shortlist's length is this number divided by homes × sites, within the two bounds below. So a
+#: small problem, whose moves are quick to judge, gets a longer list.
 SHORTLIST_PAIRS = 20_000
 SHORTEST_LIST = 3
 LONGEST_LIST = 16
@@ -66,7 +67,8 @@ class Problem:
     status: Array
     budget: float = np.inf
     coverage: Coverage | None = None
-    #: Laid out as `rents`: a day's part of what closing or opening a site costs. None if free.
+    #: A day's part of the cost of closing, resizing or opening a site, laid out as `rents`. None if
+    #: all of those are free.
     one_offs: Array | None = None
     #: The guard: the least that lockers must add to customers' surplus.
     least_surplus: float = -np.inf
@@ -79,7 +81,7 @@ class Problem:
         return Standing(self, layout, blank, Screening.blank(self.estimate.demand))
 
     def score(self, layout: Layout) -> float:
-        """A layout's `Standing.score`, where no neighbour of it is known."""
+        """A layout's `Standing.score`, worked out from nothing."""
         return self.standing(layout).score
 
     def rent(self, layout: Layout) -> float:

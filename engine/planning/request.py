@@ -144,7 +144,10 @@ class Request:
         return np.array_equal(layout > 0, is_old) and not pick(self.resizings, layout).any()
 
     def fittings_in(self, layout: Layout) -> Fittings:
-        """Each site's compartments, and their mix where both they and parcels have sizes."""
+        """Each site's compartments in a layout, and their mix of small, medium and large.
+
+        The mix is chosen only if the limits offer sizes of lockers, and parcels differ in size.
+        """
         sizes = self.sizes_in(layout)
         lockers = self.scenario.lockers
         if not (self.limits.sizes and lockers.size_pct):
@@ -155,7 +158,8 @@ class Request:
     def network_of(self, layout: Layout) -> Network:
         """The network that a layout gives.
 
-        If the scenario is guarded or names its today, a changed network also carries today's.
+        If the scenario is guarded or says what today's lockers or menu are (`names_today`), a
+        changed network holds today's network in its field `today`, to be compared with.
         """
         network = network_with(self.sites.network, *self.fittings_in(layout))
         is_held = self.scenario.is_guarded or self.scenario.names_today

@@ -32,7 +32,7 @@ from engine.training.guard import prices_keep_the_guard
 
 CURVE_OUTCOMES = ("profit", "rent", "optout_pct", "locker_km", "locker_km_p90")
 NEXT_STEPS = 5
-#: Additions that are appraised, since the screening ranks them only roughly.
+#: How many additions are appraised. It is more than are shown, since screening ranks only roughly.
 _SHORTLISTED = 4 * NEXT_STEPS
 #: The check for clusters looks at the neighbours of only this many lockers.
 _SAMPLED_LOCKERS = 200
@@ -133,7 +133,8 @@ def profit_by_count(plan: Plan, runner: Runner) -> pd.DataFrame:
     curve_key = store.key_for("curve", __name__, request.key)
     rows = store.remembered(curve_key, partial(_measure_rungs, plan, runner))
     curve = pd.DataFrame(rows)
-    # Where the policy was trained for the very layout, its own results replace the shared rule's.
+    # The rungs were all simulated under one rule. For the best layout and for today's, use the
+    # results of the policy that was trained on that very layout instead.
     trained_for_it = {plan.best_count: plan.at(plan.best_count, runner).planned}
     if any(map(request.changes_nothing, plan.findings.ladder)):
         trained_for_it.setdefault(plan.choice.today.lockers, plan.current)

@@ -86,9 +86,9 @@ def plan_risks(plan: Plan, runner: Runner) -> Risks:
 def _holding_pct(
     plan: Plan, closed: np.ndarray, worlds: list[GuessedWorld], runner: Runner
 ) -> list[float]:
-    """For each closed site, the percentage of worlds in which keeping it would earn nothing.
+    """For each closed site, the percentage of worlds in which reopening it would add no profit.
 
-    Each site is judged alone, by the fast estimate.
+    A *world* is one draw of the guessed figures. Each site is judged alone, by the fast estimate.
     """
     from engine.planning.planner import problem_of  # SciPy's solvers are slow to import
 

@@ -64,7 +64,10 @@ class Screening(NamedTuple):
         return screening
 
     def gains(self, estimate: ProfitEstimate, appraisal: Appraisal, offered: Array) -> Array:
-        """What each closed site would add at its `offered` size, if the others stay as full."""
+        """What each closed site would add at its `offered` size.
+
+        The availability of the open sites is taken to stay as it is.
+        """
         gains = np.zeros(len(offered))
         net_gains(estimate.supply, appraisal.sites, self.prospects, offered, gains)
         return gains
@@ -119,7 +122,7 @@ def net_gains(
     offered: Array,
     gains: Array,
 ) -> None:
-    """Sets each closed site's gain, after the parcels that it has no room for and its stop.
+    """Sets each closed site's gain: its margin on the parcels that fit, less its serving cost.
 
     Args:
         supply: The costs of stops and drives.

@@ -15,7 +15,8 @@ from engine.network.network import Network
 from engine.readers.places.candidates import Status
 from engine.runtime.jit import Array
 
-#: A candidate this near to one of today's lockers, with its name or none, is that locker.
+#: A candidate this near to an existing site is taken to be that site, if it has the same name or no
+#: name.
 SAME_PLACE_KM = 0.02
 
 

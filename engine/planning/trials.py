@@ -61,8 +61,9 @@ class Trials:
     def trained_on(cls, request: Request, layout: Layout, runner: Runner) -> "Trials":
         """Trials under the scenario's policy, as trained on one layout.
 
-        One training serves for all layouts, since no model holds anything about a site. Under the
-        guard it trains on today's lockers instead, whose prices make up for no closure yet.
+        One training serves for all layouts, since no model holds anything about a site. With the
+        guard on, the policy is trained on today's lockers instead of `layout`, so that its prices
+        do not yet make up for any closure.
         """
         scenario = request.scenario
         network = request.unchanged if scenario.is_guarded else request.network_of(layout)

@@ -1,12 +1,15 @@
 """Saves whole vans, by moving the stops of the lightest route onto the others.
 
-Savings stops merging when no two routes fit in one van, which leaves many vans partly empty. That
-costs little where driving is paid for, and much where a van is paid by the day.
+The savings method stops merging when no two routes fit in one van, which leaves many vans partly
+empty. That costs little where driving is paid for, and much where a van is paid by the day.
 
 The vans that have room are seldom those near the stops that need it. So each round takes a few
-strings of stops off some neighbouring routes, and puts back all that fit. It is kept if it leaves
-fewer parcels out, or as many and not much more driving. The idea is Christiaens and Vanden Berghe's
-slack induction by string removals. Its random numbers start afresh for each group of stops.
+*strings* (runs of consecutive stops) off some neighbouring routes, and puts back every stop that
+fits. A round's score is the routes' time plus a fine for each parcel left out. The round is kept if
+it places every stop, or scores not much worse than the last round that was kept.
+
+The idea is Christiaens and Vanden Berghe's slack induction by string removals. The random numbers
+start afresh for each group of stops.
 """
 
 import math
@@ -33,10 +36,10 @@ from engine.routing.tours import (
 from engine.runtime.jit import Array, as_int, kernel, separate_kernel
 from engine.runtime.records import Float64, Indices, Int64, Record, Records, dtype_of
 
-#: An attempt ends once this many rounds have not left fewer parcels out than all before them.
+#: An attempt ends after this many rounds in a row without a new low in the parcels left out.
 PATIENCE = 600
-#: `PATIENCE` is for a group of this many stops. A smaller one needs fewer rounds, and a larger
-#: one's are dear.
+#: `PATIENCE` applies in full to a group of this many stops, and is scaled down for any other. A
+#: smaller group needs fewer rounds, and in a larger one each round takes longer.
 _USUAL_STOPS = 500
 #: A round takes out up to this many strings, of up to this many stops.
 STRINGS = 6
@@ -128,7 +131,7 @@ def _seconds(tours: Tours) -> float:
 
 @kernel
 def _lightest(tours: Tours) -> int:
-    """The route that uses the least of whichever limit it is nearest to."""
+    """The least used route. A route's use is its highest share of the capacity, window or shift."""
     limits = tours.limits
     lightest = tours.stops
     least = np.inf
@@ -166,7 +169,7 @@ def _is_hopeless(tours: Tours, emptied: int) -> bool:
 
 @kernel
 def _dissolve(tours: Tours, route: int) -> None:
-    """Leaves a route's stops out, and its van without room."""
+    """Takes all stops off a route, and gives it an infinite load so that none is put back on it."""
     depot = tours.nodes[route]
     while depot.after != route:
         take_out(tours, as_int(depot.after))
@@ -186,6 +189,7 @@ def _place_all(tours: Tours, packing: Packing) -> bool:
         _cut_strings(tours, packing)
         parcels_left = _put_back(tours, packing)
         score = _seconds(tours) + _PARCEL_LEFT_OUT * drive * parcels_left
+        # As in simulated annealing, a worse score is accepted up to a random margin.
         leeway = -_TOLERANCE * drive * math.log(_random(packing))
         rounds_in_vain += 1
         is_good_enough = parcels_left == 0 or score < kept_score + leeway
@@ -213,7 +217,8 @@ def _mean_drive(tours: Tours) -> float:
 def _is_within_limits(tours: Tours) -> bool:
     """Whether every route fits its window and the shift.
 
-    On times with shortcuts, taking a stop out can make a route longer.
+    This needs checking because, where a detour can be quicker than the direct drive, taking a stop
+    out can make a route longer.
     """
     for depot in tours.nodes[tours.stops :]:
         if depot.seconds > tours.limits.shift_seconds + _ROUNDING_SECONDS:
@@ -271,6 +276,8 @@ def _is_nearer(tours: Tours, drives: Array, stop: int, rival: int) -> bool:
 def _cut_string(tours: Tours, packing: Packing, stop: int) -> None:
     """Takes a string of random length, which includes `stop`, off that stop's route."""
     length = 1 + _below(packing, LONGEST_STRING)
+    # Walk back a random number of stops, then cut forwards. Nodes from `tours.stops` on are depots,
+    # at which both loops halt.
     for _ in range(_below(packing, length)):
         if tours.nodes[stop].before < tours.stops:
             stop = as_int(tours.nodes[stop].before)

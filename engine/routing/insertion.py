@@ -16,7 +16,8 @@ _TIMES_A_FETCH = 16
 @kernel
 def cheapest_insertion(plan: RoutePlan, roads: Roads, visit: Visit) -> Insertion:
     """Where a stop fits with least extra driving. On a large day, it may miss the very best."""
-    if not is_large(plan):  # apart, so that the compiler makes a loop for this case alone
+    # This repeats the last line on purpose, so that the compiler makes a loop for this case alone.
+    if not is_large(plan):
         return _cheapest_of_all(plan, roads, visit)
     if not visit.is_door and plan.size.open_legs > 2 * SHORTLIST:
         return cheapest_on_the_shortlist(plan, roads, visit)
@@ -70,8 +71,9 @@ def revised_insertion(
 ) -> Insertion:
     """The cheapest insertion, given that `best` was cheapest when the plan had `legs_seen` legs.
 
-    Old legs only ever become infeasible, so while `best` stands, only changed legs can beat it.
-    Those are the open legs added since, and the legs that they were split from.
+    A leg that has not changed can become infeasible, but never cheaper. So if `best` still fits and
+    has not been split, only the changed legs are tried: the open legs added since, and the legs
+    that they were split from. Otherwise, or if most legs are new, the whole plan is searched.
     """
     most_are_new = plan.open_legs[plan.size.open_legs // 2] >= legs_seen
     if most_are_new or not fits(plan, roads, visit, plan.legs[best.leg]):

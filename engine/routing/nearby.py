@@ -61,7 +61,8 @@ def cheapest_nearby(plan: RoutePlan, roads: Roads, visit: Visit) -> Insertion:
 def cheapest_on_the_shortlist(plan: RoutePlan, roads: Roads, visit: Visit) -> Insertion:
     """The cheapest insertion among the legs of the plan's shortlist, or on a new route.
 
-    A new list is made if the plan has grown, or the stop fits worse than the list's last did.
+    The shortlist holds the cheapest legs for an earlier stop. It is made anew for this stop if the
+    plan has grown since, or if this stop would add more driving than the list's dearest entry.
     """
     if plan.size.listed_with == plan.size.legs:
         best = better(plan, roads, visit, plan.size.empty_leg, Insertion(0, np.inf))

@@ -37,8 +37,9 @@ def find_neighbourhoods(roads: Roads, kinds: Sequence[range]) -> Neighbourhoods:
 
     Args:
         roads: The driving times.
-        kinds: Runs of places that can be on one route. Neighbours are of the same kind. A short
-            run fills up its rows with the depot, which is never a stop.
+        kinds: Ranges of places that can share a route. A place's neighbours come from its own
+            range. If that has fewer than `SIZE` places, rows are padded with the depot, which is
+            never a stop.
     """
     count = len(roads.leaving)
     places = np.full((count, SIZE), DEPOT, np.uint16)

@@ -1,6 +1,7 @@
-"""Finding the stop with which another saves most, by being joined to it.
+"""Finding a stop's *partner*: the stop that it would save most driving by going on to.
 
-On a large day a stop looks in its neighbourhood, and further only if it can join nothing there.
+In a join, the *tail* is the stop that ends the first route, and the *head* starts the second. On a
+large day a stop looks in its neighbourhood, and further only if it can join nothing there.
 """
 
 import numpy as np
@@ -9,7 +10,8 @@ from engine.routing.stops import NO_STOP, Merging, Stop, can_end, can_join
 from engine.runtime.jit import Array, as_int, kernel, separate_kernel
 from engine.runtime.records import Records
 
-#: How many of the nearest route ends a stop compares, from the first that it can join.
+#: A search nearby ends after comparing this many route ends, counted from the first that can be
+#: joined.
 NEAR_PARTNERS = 4
 #: The saving of a stop without a partner. Any saving of 0 or more beats it.
 _BELOW_ZERO = -1e-300
@@ -55,7 +57,8 @@ def _choose(stop: Stop, partner: int, drive: float, saving: float) -> None:
 def _look_at_all(merging: Merging, tail: int) -> None:
     """Chooses a stop's best partner among all stops.
 
-    On symmetric times, the stops before this one have seen their savings with it.
+    With symmetric times, only the later stops are tried. A pair saves the same either way round, so
+    each earlier stop has already tried this one.
     """
     stops = merging.stops
     leaving = merging.roads.leaving[stops[tail].place]
@@ -94,9 +97,11 @@ def _look_nearby(merging: Merging, tail: int) -> None:
 def _look_at_loose_ends(merging: Merging, tail: int) -> None:
     """Chooses a stop's best partner among all stops that may still start a route.
 
-    The stops' `loose` fields list those, up to a `NO_STOP`, and each search shortens that list.
-    What is left to find lies beyond the neighbourhood, so most are ruled out before their driving
-    time is fetched.
+    These *loose ends* are listed in the `loose` fields of the first stops, up to a `NO_STOP`. Each
+    search drops from the list the stops that can no longer start a route.
+
+    The neighbourhood has been searched already, so any partner is at least `beyond` seconds away.
+    Trying that bound first rules out most stops without reading their driving time.
     """
     stops = merging.stops
     stop = stops[tail]

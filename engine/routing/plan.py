@@ -30,9 +30,10 @@ from engine.runtime.records import (
 NO_LEG = -1
 #: How many of the cheapest legs a large day keeps on its shortlist.
 SHORTLIST = 4
-#: A route is nearly full if another stop would leave it less than this part of its time a parcel.
+#: A route is nearly full if, after one more of the shortest stops, it would have less time left
+#: than this share of its mean time for a parcel.
 _SPARE_PART = 0.25
-#: Far more than single precision can hide of a detour.
+#: A margin for rounding, far above the error of a detour that is summed in single precision.
 _ROUNDING_SECONDS = 1.0
 
 
@@ -69,7 +70,7 @@ class PlanSize(Record, Protocol):
     open_legs: Int64
     routes: Int64  # without the empty one
     empty_leg: Int64  # the number of the empty route's leg
-    listed_with: Int64  # the legs that it had when its shortlist was made
+    listed_with: Int64  # the value of `legs` when the shortlist was made, or 0 if there is none
 
 
 SIZE = dtype_of(PlanSize, align=True)
@@ -244,6 +245,7 @@ def _is_out_of_time(plan: RoutePlan, roads: Roads, number: int) -> bool:
         route = plan.routes[number]
         spare = _SPARE_PART * route.span / route.load
         return not _has_time(plan, number, plan.limits.shortest_stop + spare)
+    # Where a detour can save time, a further stop may fit however little time is left.
     if roads.has_shortcuts:
         return False
     return not _has_time(plan, number, plan.limits.shortest_stop - _ROUNDING_SECONDS)
@@ -251,7 +253,10 @@ def _is_out_of_time(plan: RoutePlan, roads: Roads, number: int) -> bool:
 
 @kernel
 def _note_ends(plan: RoutePlan, arriving: int, leaving: int) -> None:
-    """Notes the two legs of a new stop. The second now also arrives at the stop after it."""
+    """Notes the legs `arriving` at a new stop and `leaving` it.
+
+    The next stop used to be reached by `arriving`, and is now reached by `leaving`.
+    """
     onward = plan.legs[leaving]
     if plan.ends[onward.head].arriving == arriving:
         plan.ends[onward.head].arriving = leaving
@@ -285,8 +290,9 @@ def _load_parcel(plan: RoutePlan, route: int) -> None:
 def _drives(plan: RoutePlan, roads: Roads, place: int, leg: Leg) -> tuple[float, float]:
     """The seconds from a leg's tail to a place, and from there to its head.
 
-    Both ways to read them give the same. A place's own rows serve the plans of all slots, but a
-    large day's are too long for the cache, where those of the open stops stay.
+    Both branches give the same times, and differ only in their use of the processor's cache. An
+    ordinary day reads the rows of `place`, which then serve the plans of all slots. On a large day
+    those rows are too long, so it reads the rows of the leg's ends, which stay in the cache.
     """
     number = np.uint64(place)
     if is_large(plan):
@@ -336,7 +342,8 @@ def better(plan: RoutePlan, roads: Roads, visit: Visit, number: int, best: Inser
 def fits(plan: RoutePlan, roads: Roads, visit: Visit, leg: Leg) -> bool:
     """Whether a leg's route has the room and the time for a stop on that leg.
 
-    An empty route always has, whatever the rounding, or the world would have been refused.
+    A stop always fits on an empty route, even if rounding says otherwise: a scenario in which one
+    stop alone breaks the limits has been refused earlier.
     """
     route = plan.routes[leg.route]
     if route.load >= plan.limits.capacity:

@@ -77,6 +77,8 @@ def merge_routes(merging: Merging) -> None:
         find_partner(merging, tail)
     for number in range(len(stops) - 1, -1, -1):
         _rank(stops, number)
+    # Take the highest remembered saving. Join if that is still feasible, and in either case find
+    # that stop a new partner.
     while stops[stops[0].leader].partner != NO_STOP:
         tail = stops[0].leader
         if can_join(merging, tail, stops[tail].partner, stops[tail].drive):

@@ -164,7 +164,7 @@ def _cheapest_gap(tours: Tours, node: Node, route: int) -> int:
 
 @kernel
 def _room(tours: Tours, spare_load: float, spare_seconds: float) -> float:
-    """The seconds that a van could still fill with usual parcels."""
+    """A van's room in seconds: its spare time, or the time to fill it with mean parcels if less."""
     return min(spare_load * tours.parcel_seconds, spare_seconds)
 
 
