@@ -74,6 +74,7 @@ def route_table(
     stops = _stops(scenario, played)
     places = stops["place"].to_numpy(int)
     is_home = places < network.first_locker
+    # A locker's step is −1, which picks the 0 appended here. Its customer is blanked below.
     numbers = np.append(customers, 0).astype(int)[stops["step"].to_numpy(int)]
     return pd.DataFrame(
         {
@@ -94,7 +95,8 @@ def route_table(
 def _stops(scenario: Scenario, played: Played) -> pd.DataFrame:
     """A row for each stop of a settled day, with the fields of `_Stop`.
 
-    Settlement lists a slot's home orders first, in the order of booking, which gives their steps.
+    Settlement lists a slot's home orders before any locker, in the order of booking. So a slot's
+    nth stop belongs to the nth step that chose that slot.
     """
     rows = []
     route = 0

@@ -35,11 +35,13 @@ from engine.stepping.simulated import checkouts
 
 #: What an agent sees of each option.
 FEATURES = ("is_there", "is_shown", "is_in_use", "parcels", "km", "cost", "added_seconds")
-#: Amounts are squashed into ±1. These amounts become 0.5, as does a cost of one unit of utility.
+#: Each amount that an agent sees is squashed into ±1, so that its usual value, below, becomes 0.5.
+#: For a cost, the usual value is the money that one unit of utility is worth.
 _USUAL_PARCELS = 5
 _USUAL_KM = 3
 _USUAL_SECONDS = 300
-#: A wish to show an option must exceed another's by this, to take its place on today's menu.
+#: Added to the agent's wish to show an option, if current practice would show it. So an action of
+#: zeros gives today's menu.
 _HEAD_START = 0.5
 #: The fields of a step that are drawn before the day, and so are the same under any policy.
 _DRAWN = ("home", "draw", "segment", "is_oversize", "parcel_size")

@@ -63,6 +63,8 @@ def guest_menu(
     Raises:
         InputError: An address is outside the service area, or a policy of one's own has failed.
     """
+    # For the prices to compare with, quote on a day on which the guest came as often but never
+    # booked.
     untouched = _day_after(recording, served)
     untouched.customers += len(bookings)
     before = {offer.id: offer.price for offer in untouched.quote(lat, lon, _SIZE).offers}

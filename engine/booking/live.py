@@ -1,7 +1,7 @@
 """A day that is under way: quotes for any address, and orders that come late or are cancelled.
 
-The orders are the truth. The kernels' tentative plans can only grow, so after a cancellation they
-are made again from the orders that are left.
+`LiveDay.sales` is the record of the orders, and the kernels' state is derived from it. Tentative
+plans can only grow, so after a cancellation they are made again from the orders that are left.
 """
 
 from collections.abc import Collection
@@ -92,7 +92,7 @@ class LiveDay:
         self.turned_away = 0
         #: The orders by the number of their quote, in the order of booking.
         self.sales: dict[int, Sale] = {}
-        #: The quotes that were booked once, and then no longer count as opt-outs.
+        #: The quotes whose order was cancelled. They count neither as orders nor as opt-outs.
         self.cancelled: set[int] = set()
         #: The lockers, from 0, that take no parcel.
         self.closed: frozenset[int] = frozenset()

@@ -46,6 +46,7 @@ class Morning(NamedTuple):
         orders = steps[steps["outcome"] == LOCKERS]
         lockers = played.state.lockers.copy()
         sizes = np.arange(lockers["room"].shape[1])
+        # Each order had taken room from every size of parcel that fits its compartment.
         taken = sizes <= orders["compartment"][:, None]
         np.add.at(lockers["room"], orders["place"] - network.first_locker, taken)
         return cls(scenario.arrivals * float(factor), lockers)

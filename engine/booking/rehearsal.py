@@ -33,8 +33,8 @@ def load_in_the_background() -> None:
 
 
 def load() -> None:
-    """Quotes and books on a tiny day, after waiting for any process that is compiling."""
-    while warming.is_under_way():
+    """Loads a live day's kernels by quoting on a tiny day, once no process is compiling them."""
+    while warming.is_under_way():  # each call waits a moment
         pass
     day = LiveDay(_SCENARIO, _NETWORK, current_practice(_SCENARIO), Morning(1))
     day.close_lockers([0])

@@ -7,8 +7,8 @@ from engine.replay.recording import Recording
 def bill_of(recording: Recording) -> dict[str, float]:
     """Each part of the profit, with costs below zero, and then the profit.
 
-    The profit is rounded as on every page. If the rounded lines miss it, those that were nearest
-    to being rounded the other way make up the difference.
+    The profit is rounded as on every page. If the rounded lines do not add up to it, the lines that
+    were nearest to being rounded the other way each move by one unit until they do.
     """
     units = 10**recording.money.total_decimals
     totals = recording.totals

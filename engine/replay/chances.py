@@ -1,6 +1,6 @@
-"""How a recorded menu would have been chosen from, had the chosen option cost more or less.
+"""The chances of each choice on a recorded menu, had the chosen option cost more or less.
 
-It is the nested logit of `engine.model.mixed.mixture`, of which the paper's logit is a case.
+They follow the nested logit of `engine.model.mixed.mixture`, of which the paper's logit is a case.
 """
 
 import math

@@ -48,7 +48,11 @@ def find_moments(recordings: Sequence[Recording]) -> list[Moment]:
 
 
 def _locker_orders(recording: Recording) -> pd.DataFrame:
-    """Each order for a locker, beside that locker's first order and its parcels at the end."""
+    """Each order for a locker, with columns about that locker's day.
+
+    `first_booking`, `first_home` and `first_price` describe the locker's first order. `final` is
+    its parcels at the end of the day, and `apart` is the kilometres from this home to the first.
+    """
     options = recording.options
     points = recording.network.points
     orders = options[options["chosen"] & (options["kind"] == "locker")]
@@ -62,9 +66,9 @@ def _locker_orders(recording: Recording) -> pd.DataFrame:
 
 
 def _discounts(recordings: Sequence[Recording], side: int, orders: pd.DataFrame) -> pd.DataFrame:
-    """Orders from another home than the locker's first, at a lower price than that one paid.
+    """The orders that paid less than their locker's first order, and came from another home.
 
-    A customer who takes the same locker under the rival was not steered, and is left out.
+    A customer who takes the same locker under the rival policy was not steered, and is left out.
     """
     cheaper = orders[(orders["price"] < orders["first_price"]) & (orders["apart"] > 0)]
     if len(recordings) == 1:
@@ -146,7 +150,8 @@ def _singleton(
 ) -> list[Moment]:
     """The moment at which a locker gets its only parcel, as a list of one or none.
 
-    If possible, it is of a customer who shares a locker under the rival, and comes after the story.
+    It prefers a customer who, under the rival policy, takes a locker that already has a parcel.
+    Next it prefers a customer who comes after the moments of `story`.
     """
     lone = orders[side][orders[side]["final"] == 1]
     lone = lone[~lone["booking"].isin([moment.customer for moment in story])]

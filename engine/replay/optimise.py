@@ -26,9 +26,10 @@ if TYPE_CHECKING:
 
 ITERATIONS = 1500
 MAX_STOPS = 2000
-#: PyVRP counts in integers. Times are rounded against us, so what fits there fits here.
+#: PyVRP counts time in whole ticks. Durations are rounded up and limits down, so that a route which
+#: fits in PyVRP also fits in the simulator.
 TICKS_PER_SECOND = 10
-#: What a route is worth in seconds of driving, where driving is free.
+#: The cap on a route's cost in seconds of driving. It is also that cost where driving is free.
 _MOST_SECONDS = 1e6
 
 
@@ -45,9 +46,10 @@ class Optimised:
 def optimise_routes(recording: Recording, progress: Progress) -> Optimised:
     """Looks for cheaper routes for a recorded day.
 
-    Each group starts from its own routes, and keeps them unless PyVRP's cost no more. The accounts
-    judge both. PyVRP shortens whole tours even where the depot legs are not charged, or it would
-    give each stop a van of its own. On shared vans, a locker stays in its slot.
+    PyVRP starts from each group's recorded routes. Its routes replace those only if they cost no
+    more in the day's accounts. PyVRP always counts the depot legs, even where they are not charged,
+    since it would otherwise give each stop a van of its own. On shared vans, a locker stays in its
+    slot.
 
     Args:
         recording: The day, with the routes that settled it.
@@ -121,7 +123,8 @@ def _solve(recording: Recording, start: list[Route]) -> list[Route]:
 def _problem(recording: Recording, stops: Route) -> "ProblemData":
     """One group's stops as a problem for PyVRP.
 
-    The window opens once the furthest stop can be reached, so the depot legs lie outside it.
+    PyVRP's clock starts at the depot, but our window covers only the first stop to the last. So the
+    window is set to open late enough for a van to have reached even the furthest stop.
     """
     from pyvrp import Client, Depot, Location, ProblemData, VehicleType
 

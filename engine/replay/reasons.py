@@ -17,7 +17,8 @@ from engine.replay.recording import Recording
 
 Side = Literal["low", "high"]
 Situation = Literal["own stop", "opens", "shares"]
-#: A step in price that moves a smaller share of the customers moves nobody worth describing.
+#: If a step in price changes the choice of less than this share of customers, it moves "hardly
+#: anybody".
 _HARDLY_ANYBODY = 1e-6
 
 
@@ -26,7 +27,8 @@ class _Step(NamedTuple):
 
     #: What the step adds to the menu's expected margin.
     gain: float
-    #: The mean margin of what the customers whom the step wins or puts off take otherwise.
+    #: The step wins or puts off some customers. This is the mean margin of their other choice, or
+    #: None if there are hardly any.
     instead: float | None
 
 
@@ -44,11 +46,11 @@ class Reason:
     standing: Side | None
     #: What the order earns after its cost.
     margin: float
-    #: What the customers whom a step beyond the edge would win or put off bring otherwise.
-    #: None if no edge held the price, or the step would move hardly anybody.
+    #: A step beyond the edge would win or put off some customers. This is the mean margin of their
+    #: other choice. None if no edge held the price, or the step would move hardly anybody.
     instead: float | None
-    #: What explains the cost. It is given only if it points the same way as the cost, and the
-    #: price does not point the other way.
+    #: Why the cost is above or below the others', such as that the order opens a locker. None if no
+    #: situation explains it, or if the price was held at the edge opposite to `standing`.
     situation: Situation | None
 
 
@@ -157,7 +159,9 @@ def _standing(cost: float, others_cost: float | None, money: Money) -> Side | No
 def _situation(chosen: Option, others: list[Option], standing: Side | None) -> Situation | None:
     """What explains that the chosen option costs more or less than the others, if anything.
 
-    A situation explains a cost only if an option in another situation is on the other side of it.
+    A situation is named only if the menu shows the contrast. A dear home needs a cheaper locker
+    beside it, a dear new locker needs a cheaper active one, and a cheap active locker needs a
+    dearer option that takes a new stop.
     """
     cheaper_lockers = [
         other for other in others if other.cost < chosen.cost and other.kind == "locker"

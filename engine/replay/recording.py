@@ -33,7 +33,8 @@ from engine.scenario import Scenario
 from engine.scenario.sections.demand import MONTHS, WEEKDAYS
 from engine.training.models import Models
 
-#: The name of each outcome of a step, by its number. The two negative numbers count from the end.
+#: The name of each outcome of a step, by its number. OPT_OUT (−1) and TURNED_AWAY (−2) index from
+#: the end.
 OUTCOME_NAMES = np.array([*["home"] * LOCKERS, "locker", "turned away", "opt-out"])
 
 
@@ -132,6 +133,8 @@ class Recording:
         state = self.played.state
         positions = np.arange(state.menus.shape[1])
         slots = self.scenario.slots.count
+        # Each row of `menus` starts with the shown slots, and then has all lockers of the pool.
+        # `kept` is the length of that part.
         is_shown_slot = (state.menus[: len(steps)] < slots) & (positions < steps["shown"][:, None])
         pool_lockers = steps["listed"] - slots
         kept = pool_lockers + is_shown_slot.sum(axis=1)

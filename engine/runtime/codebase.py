@@ -51,7 +51,7 @@ class Codebase:
         self._parsed: dict[str, _Module] = {}
 
     def fingerprint(self, name: str) -> str:
-        """A digest that changes with the code that something depends on, and not with its words.
+        """A digest of some code and all that it depends on. Comments and wording do not change it.
 
         Args:
             name: A module, such as "engine.model.cost", or one definition in it.

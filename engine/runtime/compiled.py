@@ -1,7 +1,8 @@
 """Where compiled kernels are kept, and how damage to them is found before numba meets it.
 
-Numba trusts its cache: an empty file stops it for good, and a torn one can abort the process. So a
-folder counts only while its files match the seal that was written after them.
+Numba trusts its cache: an empty file makes every later run fail, and a half-written one can abort
+the process. So after compiling, a checksum of the folder's files is written beside them, as its
+*seal*. A folder is used only while its files match the seal.
 """
 
 import hashlib

@@ -33,7 +33,7 @@ def _read_sources() -> dict[str, bytes]:
 
 
 SOURCES = _read_sources()
-#: A fingerprint of all the engine's text, with its words.
+#: A fingerprint of all the engine's source text, comments and wording included.
 ENGINE = hashlib.sha256(b"".join(SOURCES.values())).hexdigest()[:16]
 _CODEBASE = Codebase(SOURCES)
 #: Held while parsing, since Python 3.11 cannot parse in two threads at once.
@@ -42,7 +42,7 @@ _PARSING = threading.Lock()
 
 @cache
 def of_code(name: str) -> str:
-    """A fingerprint of some code and of all that it uses. Words do not change it.
+    """A fingerprint of some code and of all that it uses. Comments and wording do not change it.
 
     Args:
         name: A module of the engine, such as "engine.model.cost", or one definition in it.

@@ -1,6 +1,8 @@
 """The decorators under which the simulator is compiled.
 
-Numba is imported at the first call of an entry point, so results that are stored never wait for it.
+A *kernel* is a function that numba compiles. An *entry point* is a kernel that Python can call.
+Numba is imported only at the first call of an entry point, so a run that finds its results in the
+store never waits for that import.
 """
 
 import threading
@@ -43,7 +45,7 @@ def kernel(function: Function) -> Function:
 def separate_kernel(function: Function) -> Function:
     """Marks a `function` as a kernel that is compiled once and called, and is not inlined.
 
-    That suits one that is large, and mostly switched off.
+    That suits a large kernel which most scenarios never call.
     """
     _UNREGISTERED.append((function, {}))
     return function
@@ -85,7 +87,10 @@ class EntryPoint(Generic[Arguments, Returned]):
 
     @property
     def only_version(self) -> Callable[..., Returned] | None:
-        """The compiled code itself, which checks no types. None if calls have differed in type."""
+        """The compiled code itself, which checks no types.
+
+        It is None if calls with different types have made numba compile several versions.
+        """
         first, *others = self._compiled.signatures
         return None if others else self._compiled.get_overload(first)
 

@@ -15,7 +15,7 @@ Value = TypeVar("Value")
 def digest(content: object) -> str:
     """A short, stable fingerprint of `content`.
 
-    That may be made of anything that JSON can hold, and of objects that have an `identity`.
+    `content` may be made of anything that JSON can hold, and of objects that have an `identity`.
     """
     text = json.dumps(content, sort_keys=True, default=attrgetter("identity"))
     return hashlib.sha256(text.encode()).hexdigest()[:20]

@@ -1,7 +1,8 @@
 """The one place where a command's outputs are checked, and written.
 
-A command announces each output before its work. Every file that is read is noted, whether an option
-names it or a scenario does. So a clash is found whichever of the two comes first.
+No output may overwrite an input. A command *announces* each output before its work, with
+`require_writable`. Each file that is read, whether an option or a scenario names it, goes through
+`note_input`. Both check against the other's list, so their order does not matter.
 """
 
 import os
@@ -54,7 +55,7 @@ def require_writable(out: Path | None, *suffixes: str, updates: Path | None = No
     Args:
         out: The output's path, or None if it is not asked for.
         suffixes: The endings that it may have, such as ".csv".
-        updates: The one input that it may be, where updating that is the command's job.
+        updates: An input that `out` may overwrite, because the command's job is to update it.
 
     Raises:
         InputError: It has another ending, cannot be written, or is an input or another output.
@@ -88,7 +89,9 @@ def write_file(out: Path, content: str | bytes) -> None:
     content = content.encode() if isinstance(content, str) else content
     try:
         if out.exists() and (out.stat().st_nlink > 1 or not out.is_file()):
-            out.write_bytes(content)  # a new file would not be known by its other names
+            out.write_bytes(
+                content
+            )  # in place: a new file would break hard links, or replace a pipe
         else:
             write_atomically(out, content)
     except OSError as error:

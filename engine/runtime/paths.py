@@ -69,8 +69,8 @@ def saved_file(kind: str, name: str, suffix: str) -> Path:
 
     Args:
         kind: "network" or "carrier".
-        name: The user's name for it. That only flavours the file's name, so no name can lead out of
-            the folder.
+        name: The user's name for it. The file's name takes only its ASCII letters and digits, and
+            a digest, so no name can lead out of the folder.
         suffix: The file's ending, such as ".toml".
     """
     flavour = "-".join(re.findall("[a-z0-9]+", name.lower()))[:40]

@@ -9,6 +9,6 @@ import warnings
 def ignore_warnings_of(package: str) -> None:
     """Silences the warnings of `package` for the rest of the process.
 
-    It is for packages that warn of what Lockerlab then checks and words itself.
+    Use it for a package that warns of problems which Lockerlab checks for and reports itself.
     """
     warnings.filterwarnings("ignore", module=rf"{package}(\.|$)")

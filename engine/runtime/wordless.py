@@ -32,7 +32,7 @@ _EXACT_METHODS = {
     "startswith",
 }
 _ANNOTATIONS = ("annotation", "returns")
-#: The fields of a node that say nothing that its other fields do not.
+#: The fields of a node that are skipped, since they add nothing to what its other fields say.
 _IDLE_FIELDS = ("ctx", "kind", "type_comment")
 
 

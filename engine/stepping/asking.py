@@ -33,7 +33,8 @@ class PriceRows:
         self._grids = dict(zip(MODES, rule.grids, strict=True))
         self._firsts = dict(zip(MODES, firsts[len(rule.bands) :], strict=True))
         last_tier = len(rule.bands) - 1
-        #: The row of each price met so far. It starts with today's, which may lie off the grids.
+        #: For each kind of option, the row of each price met so far. Today's prices are entered
+        #: first, since they may be posted even if they lie off the grids.
         self._known = {
             "home": {rule.bands[0].lowest: firsts[0]},
             "locker": {rule.bands[last_tier].lowest: firsts[last_tier]},
@@ -103,7 +104,10 @@ def ask(own: OwnFunction, checkout: Checkout, prices: PriceRows, day: str = "") 
 
 
 def in_brief(error: BaseException) -> str:
-    """Words an `error` in a user's code, with the last line of their file on the way to it."""
+    """Describes an `error` from a user's code in one line, with where it arose in their file.
+
+    Their file is the first in the traceback that lies outside the engine.
+    """
     text = f"{type(error).__name__}: {error}"[:300].rstrip(": .")
     engine = Path(__file__).parents[1]
     frames = traceback.extract_tb(error.__traceback__)

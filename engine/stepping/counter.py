@@ -1,4 +1,4 @@
-"""A counter: the kernels of one day under one rule, with names for what they list."""
+"""A *counter* serves one day's customers from Python, and names the options that kernels list."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -64,7 +64,7 @@ class Counter:
         rule: The one that `day` was begun with.
         day: What the kernels work on.
         addresses: Where the customers live.
-        summary: That of another counter, if the two serve the same day.
+        summary: Another counter's `desk.summary`, to share if the two serve the same day.
     """
 
     def __init__(

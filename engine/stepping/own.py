@@ -1,4 +1,4 @@
-"""Policies of one's own: functions that get an id for a while, and the files that hold them."""
+"""Users' own policies: giving their functions ids, and loading the files that hold them."""
 
 import inspect
 import re
@@ -86,7 +86,7 @@ def add_policy(
 def set_policy(
     policy_id: str, function: PolicyFunction, file: Path | None, is_listed: bool
 ) -> Policy:
-    """Puts a function under an id. No result of an earlier one with that id is used again.
+    """Registers a function under an id. Results of an earlier function with that id are not reused.
 
     Args:
         policy_id: The id, which is also the policy's name.
@@ -136,7 +136,8 @@ def function_at(text: str) -> PolicyFunction:
 def run_file(path: Path, source: bytes) -> ModuleType:
     """Runs a user's file as a module, which can import what lies beside it.
 
-    Python's own import could use stale bytecode for a file that was edited within a second.
+    The source is compiled here, because Python's own import could use stale bytecode for a file
+    that was edited twice within a second.
 
     Args:
         path: Where the file lies.

@@ -25,7 +25,8 @@ class PolicyFile:
         """Takes up the file's policies, unless the file has not changed.
 
         Raises:
-            InputError: It cannot be read or run, or holds no policy. The earlier ones then stay.
+            InputError: The file cannot be read or run, or holds no policy. The policies that were
+                read from it earlier then stay in use.
         """
         with self._lock:
             source = read_file(self._path)

@@ -21,7 +21,8 @@ from engine.stepping.counter import Catalogue, Counter, sizes_of
 def checkouts(counter: Counter, network: Network, steps: Array) -> Iterator[tuple[Checkout, Step]]:
     """Presents a day's customers one at a time.
 
-    The caller posts prices for each, and the customer chooses when the next is asked for.
+    The caller posts prices for each checkout. That customer then chooses when the caller asks the
+    iterator for the next checkout.
 
     Args:
         counter: Serves them. Its day must be open.
