@@ -1,4 +1,7 @@
-"""Compressed files and archives. They are unpacked in memory, so their paths lead nowhere."""
+"""Compressed files and archives.
+
+Everything is unpacked in memory, so a path in an archive, such as ../x, is never written to.
+"""
 
 import bz2
 import gzip
@@ -27,6 +30,7 @@ _STREAMS: dict[bytes, Callable[[BytesIO], Any]] = {
 }
 #: Where a tar file has its signature.
 _TAR_MARK = slice(257, 263)
+#: The names of files that come with the data, but hold none.
 _PAPERWORK = re.compile(r"read.?me|licen[cs]e|liesmich|lisez.?moi|copying|metadata", re.I)
 
 
@@ -40,7 +44,9 @@ def decompressed(source: Source) -> Source:
 
 
 def choose_member(source: Source, members: list[str]) -> str:
-    """The one of an archive's `members` to read: the only readable one, apart from paperwork.
+    """Which of an archive's `members` to read: the one that the user named, or the only data file.
+
+    A data file has one of `EXTENSIONS`. A readme or a licence counts only if there is no other.
 
     Raises:
         InputError: If none can be read, or several can and the user named none of them.

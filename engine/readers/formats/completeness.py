@@ -18,7 +18,7 @@ _TOTAL = re.compile(
     r"|numbermatched|numfound|nhits"
 )
 _FAILURE = re.compile(r"error|timed? ?out|out of memory", re.I)
-#: The levels that are searched. Remarks stand near the top, as in "meta" or "links".
+#: How many levels are searched. A server puts its remarks near the top, as under "meta".
 _DEPTH = 3
 #: A longer run of figures is no count.
 _MOST_DIGITS = 20
@@ -41,7 +41,10 @@ def cut_short(document: Any, records: int) -> list[str]:
 
 
 def _remarks(value: Any, depth: int) -> Iterator[tuple[str, Any]]:
-    """The keys and values in a document's top `depth` levels, with links under their relations."""
+    """The keys and values in a document's top `depth` levels.
+
+    In a list of "links", each link gives its "rel" as the key and its "href" as the value.
+    """
     if not isinstance(value, dict) or not depth:
         return
     for key, inner in value.items():

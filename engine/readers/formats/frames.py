@@ -18,9 +18,10 @@ from engine.readers.formats.rows import read_rows
 from engine.readers.formats.source import Source
 from engine.readers.formats.table import Table, require_rows, table_in_parts, unique_names
 
-#: A Parquet file of more bytes is not turned into rows first.
+#: A Parquet file of more bytes than this is converted by Arrow, without building Python rows.
 LARGE = 2**21
-#: Rows that are split at a time. So few are gone before the garbage collector sees them twice.
+#: How many rows are split at a time. A small part is freed before Python's garbage collector scans
+#: it a second time, which saves time.
 ROWS_A_PART = 200
 #: The lines allowed besides the rows: titles above the header, and blank lines at the end.
 _OTHER_LINES = 100
@@ -61,7 +62,8 @@ def read_frame(source: Source, most: int, is_known: Callable[[str], bool]) -> Te
 def _is_delimited(source: Source) -> bool:
     """Whether a file is delimited text, to judge by its start.
 
-    A cut may fall within a letter, so several lengths are tried.
+    The start may end within a letter of several bytes and fail to decode, so a few lengths are
+    tried.
     """
     for length in range(_SNIFFED_BYTES, _SNIFFED_BYTES + _LONGEST_LETTER_BYTES):
         with suppress(InputError):

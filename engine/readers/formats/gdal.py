@@ -1,8 +1,8 @@
-"""The one door to GDAL.
+"""Every read of a user's file by GDAL goes through this module.
 
 GDAL picks a driver by a file's first bytes, and some of its drivers open other files and servers.
-So it sees a file only in an empty folder, under a name of ours, and only one that we wrote
-ourselves or that starts with a binary signature.
+So GDAL is given a file only in an empty folder, under a name that we choose. The file must either
+have been written by us, or start with the signature of a binary format.
 """
 
 import re
@@ -77,7 +77,7 @@ def read_layer(source: Source, path: Path | str, layer: str, most: int, **option
         source: The user's file, which messages name.
         path: The staged file, perhaps after a driver's prefix such as "TopoJSON:".
         layer: The layer's name.
-        most: The limit on features. One more is read, so that the caller can tell.
+        most: The limit on features. One more is read, to show if the layer is over it.
         options: Further arguments for pyogrio, such as the driver's own options.
 
     Raises:

@@ -25,7 +25,8 @@ _WHAT = "geographic data"
 _BYTEWISE = "ISO-8859-1"
 #: The bytes of a FlatGeobuf file that give the length of its header, which follows them.
 _HEADER_LENGTH = slice(8, 12)
-#: The byte of a .dbf file that names a code page. 0 and 87 ("W") are written whatever the text is.
+#: The byte of a .dbf file that names its code page. Programs write 0 and 87 ("W") whatever the real
+#: encoding is, so those two values are ignored.
 _CODE_PAGE_BYTE = slice(29, 30)
 
 
@@ -54,7 +55,8 @@ def read_flatgeobuf(source: Source, most: int) -> Table:
         InputError: If it is damaged or over a limit, or its header names another file.
     """
     header_start = _HEADER_LENGTH.stop
-    # GDAL looks for other formats' marks up to the first zero byte.
+    # Require a zero byte before the header. GDAL searches the text up to the first zero byte for
+    # other formats' signatures, and must not find one in the header.
     if b"\0" not in source.content[:header_start]:
         raise InputError(f"{source.name} is a damaged FlatGeobuf file.")
     header_end = header_start + int.from_bytes(source.content[_HEADER_LENGTH], "little")
@@ -90,7 +92,8 @@ def read_shapefile(source: Source, archive: zipfile.ZipFile, member: str, most: 
     is_declared = "cpg" in files or code_page not in (b"", b"\0", b"W")
     if is_declared and (not source.encoding or source.shares_options):
         layer = only_layer(source, files, most)
-        if layer.encoding != _BYTEWISE:  # which GDAL falls back on for a code page that it lacks
+        # GDAL reports `_BYTEWISE` if it lacks the declared code page. Then decode the text below.
+        if layer.encoding != _BYTEWISE:
             return table_of(source, layer, most)
     layer = only_layer(source, files, most, encoding=_BYTEWISE)
     return _recoded(table_of(source, layer, most))
@@ -156,12 +159,12 @@ def _vertices_in(part: Any, lengths: list[int]) -> int:
 
 
 def only_layer(source: Source, files: dict[str, bytes], most: int, **options: Any) -> gdal.Features:
-    """Reads the first layer, of a format in which that one has the places.
+    """Reads a file's first layer, for the formats that keep their places there.
 
     Args:
         source: The user's file, which messages name.
         files: The content of each file by its suffix, with the main file first.
-        most: The limit on features. One more is read, so that the caller can tell.
+        most: The limit on features. One more is read, to show if the layer is over it.
         options: Further arguments for pyogrio, such as the encoding.
     """
     with gdal.staged(source, files, _WHAT) as path:
@@ -187,7 +190,11 @@ def _require_own_systems(path: Path) -> None:
 
 
 def _recoded(table: Table) -> Table:
-    """Decodes a table that was read a byte to a letter, in place, as the file's text would be."""
+    """Decodes, in place, the text of a table that was read as `_BYTEWISE`.
+
+    All cells that are not ASCII are joined and decoded together, so that one encoding is guessed
+    for the whole table.
+    """
     texts = [table.columns, *(row.cells for row in table.rows)]
     foreign = list({cell: None for cells in texts for cell in cells if not cell.isascii()})
     if not foreign:
@@ -206,5 +213,6 @@ def _esri_crs(system: dict[str, Any]) -> str | None:
     """The coordinate system of an Esri spatial reference, as a code or as WKT, or None."""
     code = cell_text(system.get("latestWkid") or system.get("wkid"))
     if code.isdecimal() and len(code) < 9:
+        # Codes from 32768 up are Esri's own.
         return f"EPSG:{code}" if int(code) < 2**15 else f"ESRI:{code}"
     return cell_text(system.get("wkt")) or code or None

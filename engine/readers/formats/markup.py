@@ -1,7 +1,7 @@
 """KML, GPX and OpenStreetMap XML as tables.
 
-GDAL gets a new document of only the elements that describe places, and so none that links to
-another file or address.
+GDAL never sees the user's document. It gets a new one with only the elements that describe places,
+so that it cannot follow a link to another file or address.
 """
 
 import re
@@ -101,7 +101,8 @@ def _read_kml(source: Source, root: Element, most: int) -> Table:
         records.append(fields)
     names = dict.fromkeys(name for fields in records for name in fields)
     require_shape(source, len(marks), len(names))
-    aliases = {name: f"field{number}" for number, name in enumerate(names)}  # GDAL garbles others
+    # GDAL garbles some field names, so it gets plain aliases, which are changed back below.
+    aliases = {name: f"field{number}" for number, name in enumerate(names)}
     pruned = []
     for (_, mark), fields in zip(marks, records, strict=True):
         aliased = {aliases[name]: text for name, text in fields.items()}
@@ -132,7 +133,7 @@ def _placemarks(parent: Element, folder: str) -> Iterator[tuple[str, Element]]:
 
 
 def _fields(mark: Element) -> dict[str, str]:
-    """A placemark's fields by name. Typed ones become plain ones, which need no schema."""
+    """A placemark's fields by name, both the typed (SimpleData) and the plain (Data)."""
     typed = {data.get("name", ""): data.text or "" for data in mark.iter("SimpleData")}
     plain = {data.get("name", ""): data.findtext("value", "") for data in mark.iter("Data")}
     return typed | plain
@@ -164,7 +165,8 @@ def _through_gdal(
     require_rows(source, len(places), most)
     body = "".join(ElementTree.tostring(place, "unicode") for place in places)
     layer = only_layer(source, {suffix: frame.format(_PADDING + body).encode()}, most)
-    # The drivers add a column for all that the format can hold, and -1 or 0 for a missing setting.
+    # Keep only the columns that hold some text. GDAL adds a column for every field that the format
+    # allows, and fills unused numeric ones with -1 or 0.
     used = {
         name: values
         for name, values in layer.columns.items()

@@ -1,6 +1,7 @@
 """OpenStreetMap's elements as places, from Overpass JSON or from XML.
 
-GDAL's driver loses the ways of an Overpass answer, which come before their nodes or without them.
+GDAL is not used here. Its driver loses the ways of an Overpass answer, since they come before their
+nodes or without them.
 """
 
 from collections.abc import Iterator
@@ -18,7 +19,8 @@ from engine.readers.vocabulary import words
 Item = dict[str, Any]
 #: Elements by their type and id.
 Index = dict[tuple[str, str], Item]
-#: From the simplest up. Only parts of a simpler type are followed, so no search goes in circles.
+#: The types of element, the simplest first. `_points` follows only those parts of an element that
+#: have a simpler type, so it cannot go in circles.
 _TYPES = ("node", "way", "relation")
 
 
@@ -40,7 +42,8 @@ def elements_in(root: Element) -> list[Item]:
 def read_elements(source: Source, elements: list[Item], most: int) -> Table:
     """The elements as a table of places.
 
-    A way or a relation is one place, and its untagged corners are none.
+    A way or a relation gives one place. Its nodes and members give places of their own only if they
+    have tags.
 
     Args:
         source: The file that they came from.

@@ -15,7 +15,7 @@ PARQUET = b"PAR1"
 
 
 def read_parquet(source: Source, most: int) -> Table:
-    """Reads a Parquet file of up to `most` rows, once its declared size has kept to the limits.
+    """Reads a Parquet file of up to `most` rows. Its declared size is checked before its data.
 
     Raises:
         InputError: If the file is damaged, has no rows or is over a limit.
@@ -27,7 +27,8 @@ def read_parquet(source: Source, most: int) -> Table:
         about = parquet.read_metadata(BytesIO(source.content))
         _require_size(source, about, most)
         leaves = [about.schema.column(at) for at in range(about.num_columns)]
-        # A list has no bound on its length, and a text that many rows share is unpacked once.
+        # Skip columns of lists, whose length has no bound. Read the others as dictionaries, so that
+        # a text which many rows share is unpacked only once.
         paths = [leaf.path for leaf in leaves if not leaf.max_repetition_level]
         data = parquet.ParquetFile(BytesIO(source.content), read_dictionary=paths).read(paths)
         while any(map(pyarrow.types.is_struct, data.schema.types)):
@@ -51,7 +52,8 @@ def _require_size(source: Source, about: Any, most: int) -> None:
     groups = [about.row_group(at) for at in range(about.num_row_groups)]
     require_rows(source, sum(group.num_rows for group in groups), most)
     require_shape(source, about.num_rows, about.num_columns)
-    # Not by each column's own account: on a damaged one, Arrow ends the whole process.
+    # Add up the sizes of the row groups, not those of their columns. Asking for a damaged column's
+    # metadata makes Arrow end the whole process.
     if sum(group.total_byte_size for group in groups) > MAX_UNPACKED_MB * 2**20:
         raise InputError(f"{source.name} unpacks to over the limit of {MAX_UNPACKED_MB} MB.")
 

@@ -31,6 +31,7 @@ def split_pair(cell: str) -> tuple[float, float] | None:
             continue
         first, second = parts
         if first is not None and second is not None:
+            # "50,9" is more likely one number with a decimal comma than two whole degrees.
             is_one_number = separator == "," and "." not in inner and "°" not in inner
             return None if is_one_number else (first, second)
     return None

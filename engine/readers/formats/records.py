@@ -29,6 +29,7 @@ from engine.readers.vocabulary import names_position
 Record = dict[str, Any]
 IsKnown = Callable[[str], bool]
 _SHAPES = ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon")
+#: The JSON escape of a surrogate, which is one half of a character in UTF-16.
 _HALF_A_PAIR = re.compile(r"\\u[dD][89a-fA-F]")
 #: So many records of a collection are searched for a position.
 _SAMPLE = 50
@@ -88,7 +89,11 @@ def _bare_rows(document: Any) -> list[list[Any]] | None:
 
 
 def _integer(digits: str) -> int | None:
-    """An integer, or None for a very long one, which Python refuses, but not as bad JSON."""
+    """An integer, or None if it has too many digits.
+
+    Python raises a plain `ValueError` on a very long integer, which would not be reported as bad
+    JSON.
+    """
     return int(digits) if len(digits) < _TOO_MANY_DIGITS else None
 
 
@@ -102,13 +107,19 @@ def _parse(text: str) -> Any:
         document = [
             json.loads(line, parse_int=_integer) for line in text.split("\n") if line.strip()
         ]
-    if _HALF_A_PAIR.search(text):  # JSON can spell half a surrogate pair, which no page can hold
+    # Replace each lone surrogate by "?". JSON allows one, but it cannot be encoded as UTF-8.
+    if _HALF_A_PAIR.search(text):
         return json.loads(json.dumps(document, ensure_ascii=False).encode(errors="replace"))
     return document
 
 
 def _records_in(source: Source, document: Any, is_known: IsKnown) -> list[Any]:
-    """The records that have positions, else the outermost, else the document as the only one."""
+    """The records to read from a document.
+
+    Unless the user named a collection, prefer one whose records have positions, and else an
+    outermost one. The document is itself the only record if it holds no collection, or if it has a
+    position and no collection does.
+    """
     if _is_geojson(document):
         return [document]
     by_path: dict[str, list[Any]] = defaultdict(list)
@@ -140,7 +151,11 @@ class _Collection(NamedTuple):
 
 
 class _RecordFinder:
-    """Finds every collection of records. The stops of all routes share one path."""
+    """Finds every collection of records in a document.
+
+    A path leaves out positions in lists. So if each of several routes has a list of stops, all
+    those lists have the path "routes.stops".
+    """
 
     def __init__(self, source: Source, is_known: IsKnown) -> None:
         self.source = source
@@ -172,6 +187,8 @@ class _RecordFinder:
             return value if any(isinstance(item, dict) for item in value) else None
         keyed = value
         if not is_inner:
+            # Outside any record, three more layouts count: {"columns": [...], "data": [...]}, an
+            # object of columns, and an object of coordinate pairs under their ids.
             names = value.get("columns")
             if isinstance(names, list) and _all_are(list, value.get("data")):
                 return [dict(zip(map(str, names), row, strict=False)) for row in value["data"]]
@@ -246,8 +263,9 @@ def _is_pair(value: Any) -> bool:
 def _is_keyed(value: Record, by_any_name: bool = False) -> bool:
     """Whether an object holds records under their ids, as against the fields of one record.
 
-    Such fields can be objects too, as an origin and an address are. An id has figures or is in
-    capitals. With `by_any_name`, any key will do if all the records have positions.
+    The fields of one record can be objects too, such as "origin" and "address". So keys count as
+    ids only if each has digits or is in capitals, and most records share a field with the first.
+    With `by_any_name`, other keys will do if all the records have positions.
     """
     records = list(value.values())
     if not _all_are(dict, records):
@@ -297,7 +315,7 @@ def _flat(record: Any) -> dict[str, str]:
 
 
 def _flatten(value: Any, path: str) -> Iterator[tuple[str, str]]:
-    """The dotted path and the text of each field, without inner records under their ids."""
+    """The dotted path and the text of each field. Inner objects of records by id are skipped."""
     if path and _is_geojson(value):
         yield path, _flat(value)[GEOMETRY]
     elif not isinstance(value, dict):

@@ -21,7 +21,7 @@ _SEPARATORS = "\t;|,"  # a comma goes last, as it may be a decimal mark
 _INVISIBLE = " \t\n\u00a0\u200b\ufeff"
 _SNIFFED_LINES = 60
 _LETTERS_A_BLOCK = 2**18
-#: A district's outline can fill a cell with this many letters.
+#: Raise the csv module's limit on a cell's length, since a cell may hold a district's outline.
 csv.field_size_limit(max(csv.field_size_limit(), 2**25))
 #: The first line by which Excel declares the separator, such as sep=;
 _DECLARED = re.compile(r'"?sep=(.)"?\n')
@@ -52,7 +52,11 @@ def read_rows(source: Source, most: int, notes: list[str]) -> Iterator[Row]:
 
 
 def cell_text(value: object) -> str:
-    """A typed `value` as a text that reads back as the same value under either decimal mark."""
+    """A typed `value` as the text of a cell, or "" if it is missing.
+
+    A float with three decimals gains a zero: 1.234 is written as 1.2340, so that its point cannot
+    be taken to mark thousands.
+    """
     if value is None or value is pd.NA or value is pd.NaT or value != value:
         return ""
     if not isinstance(value, float):
@@ -136,6 +140,7 @@ def _split(lines: Iterator[str], separator: str, strict: bool = True) -> Any:
     last_quote = re.compile(f'("){end}')  # of a field that spans lines
 
     def unpadded(line: str) -> str:
+        """The line without spaces after its closing quotes."""
         pattern = last_quote if line.count('"') % 2 else whole_field
         return pattern.sub(r"\1", line)
 
@@ -144,7 +149,12 @@ def _split(lines: Iterator[str], separator: str, strict: bool = True) -> Any:
 
 
 def _sniff_separator(text: str) -> str:
-    """Of the separators that split most lines evenly, the first that splits a header alike."""
+    """Guesses the separator from a text's first lines.
+
+    A separator scores the number of lines that it splits into the same number of cells. Of those
+    near the best score, take the first in `_SEPARATORS` that gives a row like a header, or else
+    simply the first. A space is taken only if all of them score badly.
+    """
     lines = list(islice(filter(str.strip, _lines(text)), _SNIFFED_LINES))
     splits = {separator: _even_rows(lines, separator) for separator in _SEPARATORS}
     most = max(map(len, splits.values()))

@@ -23,7 +23,8 @@ _GEOJSON = re.compile(r"""\{(?=.*["']type["'])(?=.*["']coordinates["'])""", re.S
 _MAYBE_COLLECTION = re.compile("multipoint|collection|^(..)?0(10[47]|0.{6}0[47])", re.I)
 _POINT = 0  # Shapely's number for a point
 _COLLECTIONS = (4, 7)  # Shapely's numbers for a multipoint and for a mixed collection
-#: A cell with more collections is not parsed, since they could all be nested.
+#: A cell with more collections than this is not parsed. They could all be nested, and deep nesting
+#: can crash the parser.
 _DEEPEST = 20
 
 
@@ -130,6 +131,7 @@ def _parse(cell: str) -> Any:
         cell = f"POINT ({point[1]} {point[2]})"
     try:
         if binary := _WKB.fullmatch(cell):
+            # 7 is WKB's type number for a collection, here in both byte orders.
             is_nested = binary[1].count("07000000") + binary[1].count("00000007") > _DEEPEST
             return None if is_nested else shapely.from_wkb(binary[1], on_invalid="ignore")
         text = _WKT.match(cell)

@@ -26,7 +26,8 @@ _OPEN_DOCUMENT_PART = "content.xml"
 _LAST_ROW = 2**20
 _SAMPLED_ROWS = 60
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
-#: GDAL refuses a long run of empty rows, which a formatted sheet often ends in.
+#: Matches an empty row that is repeated 10,000 times or more, as often ends a formatted sheet. GDAL
+#: refuses such a run, so it is cut to one row.
 _EMPTY_RUN = re.compile(
     rb'(number-rows-repeated=")\d{5,}("[^<>]*>(?:\s|<table:table-cell(?![^<>]*value)[^<>]*/>)*+</)'
 )
@@ -93,9 +94,9 @@ def _width(rows: Rows) -> int:
 
 
 def _xml_parts(source: Source) -> dict[str, bytes]:
-    """A workbook's XML files by name, once they have kept to their sizes and define no entities.
+    """A workbook's XML files by name, each cut to its declared size. XML entities are refused.
 
-    The spreadsheet libraries get only these.
+    The spreadsheet libraries get only these files, and never the user's own zip file.
     """
     with open_zip(source) as archive:
         names = [name for name in archive.namelist() if name.endswith((".xml", ".rels"))]
@@ -145,6 +146,8 @@ def _excel_rows(stored: Any, typed: Any) -> Rows:
     for number, (row, as_typed) in enumerate(zip(cells(stored), formulas, strict=False), 1):
         values = [cell.value for cell in row]
         for at, cell in enumerate(as_typed):
+            # openpyxl's type "f" is a formula. An empty result of type "n" was never stored,
+            # whereas a stored empty text has another type.
             if cell.data_type == "f" and values[at] is None and row[at].data_type == "n":
                 values[at] = getattr(cell.value, "text", cell.value)
         yield number, values
@@ -179,7 +182,8 @@ def _open_document_sheets(source: Source, parts: dict[str, bytes]) -> Sheets:
         return zip(layer.numbers, values, strict=False)
 
     content = _FLOATING.sub(b"", parts[_OPEN_DOCUMENT_PART])
-    content = content.replace(b":covered-table-cell", b":table-cell")  # GDAL would skip them
+    # Make the cells that a merged cell covers into ordinary ones, since GDAL would skip them.
+    content = content.replace(b":covered-table-cell", b":table-cell")
     content = _EMPTY_RUN.sub(rb"\g<1>1\2", content)
     if _cells_once_repeated(content) > MAX_CELLS:
         raise InputError(f"{source.name} has more cells than the limit of {MAX_CELLS:,}.")

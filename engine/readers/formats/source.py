@@ -44,8 +44,8 @@ class Source:
     #: The worksheet, layer or zipped file to read, where there are several. A part of a part
     #: follows a slash: book.xlsx/Lockers.
     part: str | None = None
-    #: The encoding and the decimal mark were given for several files at once, so they yield to
-    #: what this one shows by itself.
+    #: Whether `encoding` and `decimal` were given for several files at once. If so, they apply only
+    #: where this file does not show its own.
     shares_options: bool = False
     #: The largest that the file, and what it unpacks to, may be.
     megabytes: int = MAX_UPLOAD_MB
@@ -78,7 +78,10 @@ class Source:
 
     @property
     def identity(self) -> Hashable:
-        """A key that is equal for two sources that are read alike. It holds only a checksum."""
+        """A key that is equal for two sources that are read alike.
+
+        It holds a checksum in place of the content, so that keeping it takes little memory.
+        """
         return astuple(replace(self, content=hashlib.sha256(self.content).digest()))
 
     def decoded(self) -> Decoded:
@@ -148,15 +151,16 @@ def open_zip(source: Source) -> Iterator[zipfile.ZipFile]:
 
 
 def read_member(archive: zipfile.ZipFile, name: str) -> bytes:
-    """Unpacks the file `name` of an `archive`, and holds it to its declared size.
+    """Unpacks the file `name` of an `archive`, but no more than its declared size.
 
-    It reads in small steps, since zipfile unpacks all that it has read before it looks at the size.
+    It reads in small steps, since zipfile unpacks all that it has read before it checks the size.
     """
     member = archive.getinfo(name)
     if member.compress_type != zipfile.ZIP_BZIP2:
         with archive.open(member) as stream:
             return b"".join(iter(lambda: stream.read(_CHUNK), b""))
-    with bz2.open(_still_packed(archive, member)) as unpacking:  # one step could be gigabytes
+    # Even one small step of bzip2 can unpack to gigabytes. So use bz2, which can stop at a size.
+    with bz2.open(_still_packed(archive, member)) as unpacking:
         return unpacking.read(member.file_size)
 
 

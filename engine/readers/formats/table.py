@@ -15,13 +15,14 @@ from engine.readers.formats.sheets import is_workbook
 from engine.readers.formats.source import Source
 from engine.readers.vocabulary import words
 
-#: Two extra columns for rows of unequal length without a header, which often agree from the right.
+#: Two extra columns that repeat each row's last two cells. A table gets them if it has no header
+#: and its rows differ in length, since such rows often still end in the two coordinates.
 FROM_THE_RIGHT = ("second last", "last")
 #: Joins the names of columns that are to be added up.
 PLUS = " + "
 #: The header is sought among this many rows.
 _HEADER_WITHIN = 50
-#: So many filled cells beyond the last allowed column are ignored.
+#: Up to this many filled cells beyond `MAX_COLUMNS` are ignored. With more, the file is refused.
 _STRAY_CELLS = 3
 #: The cells in a column's sample.
 _SAMPLE = 200
@@ -104,7 +105,8 @@ class Table:
     def _sums(self, columns: list[str]) -> list[str]:
         """Each row's sum of some columns, as text. Blanks count as 0, unless all are blank.
 
-        A term that is negative or no number stands in for its row's sum, so that it is reported.
+        If a term is negative or no number, its text is given in place of the sum, so that the
+        caller's checks report it.
         """
         terms = [zip(self.cells(name), self.numbers(name), strict=True) for name in columns]
         sums = []
@@ -272,7 +274,9 @@ def unique_names(header: Iterable[str]) -> list[str]:
 def _names(source: Source, rows: list[Row], position: int, notes: list[str]) -> list[str]:
     """The header's cells, with one for each column."""
     header = rows[position].cells
-    if is_workbook(source):  # a cell is never in the wrong column, but may be in an unnamed one
+    # In a workbook, cells cannot slip into the wrong column. So a row that is wider than the header
+    # is not broken: it has cells in unnamed columns.
+    if is_workbook(source):
         return _fitted(header, max(len(row.cells) for row in rows))
     if _has_row_names(header, rows[position + 1 :]):
         notes.append("The header is one name short, so the first column was taken for row numbers.")
@@ -281,9 +285,10 @@ def _names(source: Source, rows: list[Row], position: int, notes: list[str]) -> 
 
 
 class _Header:
-    """A header, which fits rows to its columns.
+    """A table's header, which fits rows to its columns.
 
-    In files that were pasted together, each part follows its own header.
+    A file that was pasted together from several may repeat the header, perhaps in another order.
+    The rows under such a header are rearranged to match the first.
     """
 
     def __init__(self, source: Source, names: list[str], notes: list[str]) -> None:
@@ -308,7 +313,7 @@ class _Header:
         return table
 
     def _add(self, table: Table, row: Row) -> None:
-        """Adds an irregular row to a table, or follows it from here on if it is another header."""
+        """Adds an irregular row to a table. If the row is a header, notes its order of columns."""
         width = len(self._names)
         cells = _rejoined(row.cells) if len(row.cells) > width else row.cells
         fitted = _fitted(cells, width)
@@ -346,6 +351,7 @@ def _has_row_names(header: list[str], body: list[Row]) -> bool:
     if not all(len(cells) == len(header) + 1 and cells[0].isdecimal() for _, cells in body):
         return False
     numbers = [int(cells[0][:18]) for _, cells in body]
+    # If the first header is like "id" and a decimal follows the number, the number is that id.
     is_an_id = {"id", "name", "no", "nr"} & set(words(header[0])) and "." in body[0].cells[1]
     return numbers == sorted(set(numbers)) and any(row.cells[-1] for row in body) and not is_an_id
 
@@ -383,7 +389,7 @@ def _within_limits(
 
 
 def _rejoined(cells: list[str]) -> list[str]:
-    """The cells with R's c(8.65, 50.10) in one piece. It has no quotes, so its comma splits it."""
+    """The cells, with R's c(8.65, 50.10) joined again. Unquoted, it is split at its comma."""
     for at, cell in enumerate(cells[:-1]):
         if cell.startswith("c(") and cells[at + 1].endswith(")"):
             return [*cells[:at], f"{cell}, {cells[at + 1]}", *cells[at + 2 :]]
@@ -393,12 +399,14 @@ def _rejoined(cells: list[str]) -> list[str]:
 def _header_position(rows: list[Row], is_known: Callable[[str], bool]) -> int | None:
     """Which of a file's first rows is the header, or None if none looks like one.
 
-    The row with the most known names wins, and then one without figures. Among equals it is the
-    one nearest to the data, or the first if no row looks like data.
+    Only the rows up to the first that looks like data are considered. The row with the most known
+    names wins, and a row without numbers breaks a tie. If rows still tie, take the one nearest to
+    the data, or the first if no row looks like data.
     """
     if not rows:
         return None
     filled = [sum(map(bool, row.cells)) for row in rows]
+    # The most common number of filled cells. In a tie, later rows win, as they are likelier data.
     ((usual, _),) = Counter(reversed(filled)).most_common(1)
 
     def is_data(at: int) -> bool:

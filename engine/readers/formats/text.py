@@ -120,6 +120,7 @@ def _marked_encoding(content: bytes) -> str | None:
     start = content[:2000]
     even = start[0::2].count(0)
     odd = start[1::2].count(0)
+    # Latin text in UTF-16 has a zero in every other byte, and hardly any in the bytes between.
     if max(even, odd) > len(start) / 5 and min(even, odd) < len(start) / 50:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
