@@ -1,8 +1,9 @@
 """The one step that gives a file's columns, or a log's events, their roles.
 
-A reader says which columns *claim* a role by their names, and whether their values bear that out.
-A role is taken unasked only if one claim fits and has no rival. Otherwise the user is asked. What
-the user has chosen, now or for an earlier file with the same columns, comes before any claim.
+A role is something that a column can hold, such as the latitude. A column *claims* a role if its
+name suggests that role, and the claim *fits* if its values agree. The surest claim that fits is
+taken, unless an equally sure one rivals it: then the user is asked. What the user has chosen, now
+or for an earlier file with the same columns, comes before any claim.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -149,7 +150,7 @@ class RoleMap:
     def setting(self, key: str) -> str | None:
         """The user's choice under a `key` that is no column's, such as "zone", or None.
 
-        A setting that has been asked for is remembered with the roles.
+        A setting that is read through this method is stored by `remember`, together with the roles.
         """
         if value := self.chosen(key):
             self._settings[key] = value

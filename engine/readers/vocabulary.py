@@ -79,7 +79,7 @@ CUSTOMERS = vocabulary(
     "drop dropoff delivery customer cust client recipient receiver consignee destination dest to "
     "end home ship shipping billing kunde locker"
 )
-#: A party and a coordinate in one word, as in droplat.
+#: A word for whose position it is, joined to a coordinate, as in droplat.
 _GLUED = re.compile(
     rf"({'|'.join(DEPOTS + SHOPS + CUSTOMERS)})(lat|latitude|lon|lng|long|longitude)"
 )
@@ -111,7 +111,7 @@ class HeaderMatch(NamedTuple):
 
     @property
     def order(self) -> int:
-        """The lower, the surer: by the word, and for one word a header with no other first."""
+        """A sort key, the surest first: by `rank`, and then a header with no other words wins."""
         return 2 * self.rank + (1 if self.rest else 0)
 
 

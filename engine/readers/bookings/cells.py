@@ -1,4 +1,4 @@
-"""A booking log's cells as values. One bad cell refuses the log, and is named."""
+"""A booking log's cells as values. The whole log is refused for one bad cell, which is named."""
 
 from collections.abc import Callable
 
@@ -29,7 +29,10 @@ def texts(table: Table, column: str | None) -> Array:
 
 
 def decode_each(cells: Array, decode: Callable[[str], object]) -> Array:
-    """What `decode` gives for each of the `cells`, as objects. It sees each distinct cell once."""
+    """What `decode` gives for each of the `cells`, as objects.
+
+    `decode` is called only once for each distinct cell.
+    """
     codes, distinct = pd.factorize(cells)
     return np.fromiter(map(decode, distinct), object, len(distinct))[codes]
 

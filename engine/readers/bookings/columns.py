@@ -30,8 +30,8 @@ ROLES = {
         Role("available", "On offer", "the mark of what was on offer", is_rare=True),
     )
 }
-#: For each role, groups of headers. An earlier group is surer, and two of one group are a doubt.
-#: Many are the names that mlogit, Biogeme, xlogit and pylogit use.
+#: For each role, groups of headers, the surest first. If two columns tie for the surest group, the
+#: user is asked. Many of the names are those that mlogit, Biogeme, xlogit and pylogit use.
 _HEADERS = {
     "booking": (
         "booking",
@@ -96,7 +96,8 @@ def settle_roles(table: Table, roles: RoleMap) -> None:
 
 def _guess(table: Table, roles: RoleMap, role: Role) -> Pick:
     """Picks a role's column among those that are still free."""
-    if role.key == "available":  # there may be several, and each counts
+    # Any such column will do for the role, since the log's reader applies all of them.
+    if role.key == "available":
         marks = [name for name in roles.free() if says_available(name) is not None]
         return Pick(marks[0]) if marks else Pick()
     ranks = {}
@@ -108,7 +109,9 @@ def _guess(table: Table, roles: RoleMap, role: Role) -> Pick:
         ranks = {name: 0 for name in roles.free() if holds_slots(table.cells(name))}
     claims = [Claim(name, rank, _misfit(table, roles, role, name)) for name, rank in ranks.items()]
     if [claim.column for claim in claims] == [role.key]:
-        return Pick(role.key)  # a bad cell is then reported, where passing over would hide it
+        # If the only claim has the role's exact name, take it whatever its values. A bad cell is
+        # then reported, whereas skipping the column would hide it.
+        return Pick(role.key)
     return weigh(role, [claim for claim in claims if role.is_needed or not claim.misfit])
 
 
@@ -176,7 +179,7 @@ def _spaced(header: str) -> str:
 
 def _rank(header: str, role: str) -> int | None:
     """How surely a header names a role: the lower, the surer. None if it does not."""
-    # A header that the file repeats has got a number, which does not count.
+    # Ignore the suffix, such as " (3)", that `unique_names` adds to a repeated header.
     parts = words(re.sub(r" \(\d{1,2}\)$", "", header))
     if role in _MEASURES:
         return _rank_as_measure(parts, role)

@@ -54,7 +54,7 @@ class BookingLog:
     notes: list[str]
 
     def one_booking(self) -> str:
-        """The first booking as it was understood, for the user to hold against the file."""
+        """The first booking as it was understood, for the user to compare with the file."""
         first = self.rows[self.rows["booking"] == self.rows["booking"].iloc[0]]
         shown = [f"{row.option} at {row.price:g}" for row in first.itertuples()]
         taken = next(compress(shown, first["chosen"]), "nothing")
@@ -126,12 +126,18 @@ def _id(cell: str) -> str:
 
 
 def _bookings(table: Table, columns: dict[str, str]) -> Array:
-    """Each row's booking. Numbers that restart for each customer are joined to the customer's."""
+    """Each row's booking id.
+
+    Some logs number each customer's bookings from 1. An id is then made unique by adding the
+    customer's, as in "2 of C17".
+    """
     ids = decoded(table, columns["booking"], lambda cell: _id(cell) or None, "a booking's id")
     if "customer" not in columns:
         return ids
     people = decode_each(texts(table, columns["customer"]), _id)
     pairs = pd.DataFrame({"customer": people, "booking": ids}).drop_duplicates()
+    # The numbers restart if, on average, each is used by two or more customers, and each pair of
+    # customer and number has two or more rows.
     have_several_rows = len(ids) >= 2 * len(pairs)
     restart = len(pairs) >= 2 * pairs["booking"].nunique() and have_several_rows
     if restart and not any(map(is_blank, pairs["customer"].unique())):
@@ -177,7 +183,10 @@ def _distances(table: Table, columns: dict[str, str], needed: Array) -> Array:
 
 
 def _customers(table: Table, columns: dict[str, str], log: pd.DataFrame) -> Array:
-    """A number for each row's customer. A booking without one, a guest's say, gets its own."""
+    """A number for each row's customer.
+
+    A booking without a customer, such as a guest's, gets a negative number of its own.
+    """
     cells = decode_each(texts(table, columns.get("customer")), _id)
     named = pd.Series(cells).mask(decode_each(cells, is_blank).astype(bool))
     person = named.groupby(log["booking"]).transform("first")

@@ -1,4 +1,4 @@
-"""Which rows of a booking log were really on offer, and each only once."""
+"""Which rows of a booking log were really on offer, and checks for repeated options."""
 
 import pandas as pd
 
@@ -11,9 +11,11 @@ from engine.readers.bookings.options import HOME, LOCKER, OPT_OUT
 from engine.readers.formats.table import Table
 from engine.runtime.jit import Array
 
-#: Rows that should have been chosen this often, and never were, cannot have been on offer.
+#: Rows that are never chosen are suspect if, at the usual rates, they would have been chosen at
+#: least this often.
 _EXPECTED_CHOICES = 12
-#: In an unknown column with no more values than this, any may mean "not on offer". Else only 0.
+#: If a column without a role has at most this many different values, each is tested for meaning
+#: "not on offer". If it has more, only "0" is tested.
 _FEW_VALUES = 4
 
 
@@ -33,11 +35,17 @@ def on_offer(table: Table, column: str, log: pd.DataFrame) -> Array:
     is_option = (log["option"] != OPT_OUT).to_numpy()
 
     def decode(cell: str) -> bool | None:
+        """Whether a cell means "on offer", or None if it is unclear.
+
+        Yes and no are read by the header: 1 under `sold_out` means "not on offer". A word such as
+        "available" means the same under any header.
+        """
         is_set = flag(cell)
         return says_available(cell) if is_set is None else is_set == means_available
 
     offered = decode_each(cells, decode)
-    # A blank means no, unless the column writes no in another way too.
+    # A blank cell counts as "no". But if other cells spell out "no", as 0 or false, a blank may be
+    # a missing value, and is refused.
     writes_no = any(flag(cell) is False for cell in set(cells) - {""})
     is_clear = pd.notna(offered) & ~(writes_no & (cells == ""))
     require(table, column, is_clear | ~is_option, "1 or 0")
@@ -69,6 +77,7 @@ def refuse_unread_availability(table: Table, column: str, log: pd.DataFrame) -> 
     suspects = cells.unique() if has_few_values else ["0"]
     for value in suspects:
         marked = cells == value
+        # If all the other rows were chosen, the column is only a copy of the choice.
         repeats_the_choice = offers.loc[~marked, "chosen"].all()
         if repeats_the_choice or not _is_shunned(offers, marked):
             continue
@@ -84,9 +93,10 @@ def refuse_unread_availability(table: Table, column: str, log: pd.DataFrame) -> 
 
 
 def doubts_about_codes(log: pd.DataFrame) -> list[str]:
-    """A warning if nobody in the `log` takes the cheapest options, or else an empty list.
+    """A warning if prices in the `log` may be codes for "not offered", or else an empty list.
 
-    A price of 0 or −1 may mean "not offered".
+    A log may use a price such as 0 or −1 as that code. So warn if nobody takes the cheapest
+    options, or those with no price and no distance.
     """
     offers = log[log["option"] != OPT_OUT]
     lowest = offers["price"].min()
@@ -126,11 +136,13 @@ def doubts_about_twins(table: Table, log: pd.DataFrame) -> list[str]:
     """A warning if a booking of the `log` has identical rows, or else an empty list.
 
     Raises:
-        InputError: Most bookings have some.
+        InputError: Most bookings have identical rows.
     """
     offers = log[log["option"] != OPT_OUT]
     at_locker = offers["option"] == LOCKER
-    if offers.loc[at_locker, "distance"].nunique() == 1:  # the fit names that as the cause
+    # If all lockers are equally far, their rows are bound to look alike. Say nothing here, since
+    # the fit reports the equal distances, which are the real fault.
+    if offers.loc[at_locker, "distance"].nunique() == 1:
         return []
     alike = offers.duplicated(["booking", "option", "locker", "distance", "price"])
     twins = offers.loc[alike, "booking"]

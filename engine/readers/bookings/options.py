@@ -136,7 +136,8 @@ def _slots(cells: set[str]) -> tuple[dict[str, str], list[str]]:
     for cell in cells:
         if window := _window(cell):
             windows[cell] = window
-    # Hours that match only some of the paper's slots are the carrier's own windows.
+    # Use the paper's slots unless some hours match none of them. A log that has only hours must
+    # also show all three slots, or else those hours are taken as the carrier's own windows.
     has_only_some_slots = 0 < len(set(named.values())) < len(SLOT_NAMES)
     are_other_hours = windows.keys() == named.keys() and has_only_some_slots
     if windows.keys() <= named.keys() and not are_other_hours:
@@ -148,7 +149,7 @@ def _slots(cells: set[str]) -> tuple[dict[str, str], list[str]]:
 def _paper_slots(cells: set[str]) -> dict[str, str]:
     """The paper's slot for each cell that names one: by its name, its hours or its number.
 
-    Numbers count from 0 if any is 0, and otherwise from 1.
+    The paper's slots are `SLOT_NAMES`. They are numbered from 0 if any cell is 0, and else from 1.
     """
     numbers = {cell: parse_degrees(cell) for cell in cells}
     first_number = 0 if 0 in numbers.values() else 1

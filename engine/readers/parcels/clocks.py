@@ -55,8 +55,9 @@ def _with_colons(clocks: pd.Series) -> pd.Series:
 def _joined(cells: pd.DataFrame, name: str, tails: pd.Series, writing: Writing) -> pd.DataFrame:
     """The log with the column `name` dropped, and its `tails` appended to the dates they belong to.
 
-    Those are the dates with the same stem in their header, or else those on its left. A clock needs
-    dates without one, and AM or PM dates with one. If there are none, the log stays as it is.
+    Look for the dates in a column with the same `_stem`, and then in the column just to the left. A
+    clock is appended only to dates that have no clock, and AM or PM only to dates that have one. If
+    no column fits, the log stays as it is.
     """
     names = list(cells)
     namesakes = [other for other in names if other != name and _stem(other) == _stem(name)]

@@ -1,4 +1,4 @@
-"""The claims of a parcel log's columns, by their names and their values."""
+"""Which column of a parcel log has which role, judged by its name and its values."""
 
 from collections.abc import Callable
 from functools import partial
@@ -31,14 +31,17 @@ HOME_LON = Role("home_lon", "Home's longitude", "the home's longitude", is_rare=
 MOST_EVENTS = 100
 #: Whether values repeat, or go together, is judged on this many first rows.
 _FIRST_ROWS = 20_000
-#: With more rows than this, no column of lockers has another value in nearly every row.
+#: In a log of more rows than this, a column that differs in nearly every row is not the locker.
 _MANY_ROWS = 200
-#: Words that make a coordinate the home's. Those left out may mean the locker.
+#: Words in a header that make a coordinate the home's. The words that are taken out of `CUSTOMERS`
+#: here could mean the locker too.
 _OF_HOMES = set(CUSTOMERS) - {"locker", "drop", "dropoff", "delivery", "destination", "dest"}
 
 
 class Survey:
-    """Settles the roles of a log's columns. Those of its moments are settled in `moments`.
+    """Settles the roles of a log's columns, except the times of delivery, pickup and return.
+
+    Those three are settled by `moments.Timeline`.
 
     Args:
         cells: The whole log, as text.
@@ -177,6 +180,8 @@ class Survey:
             is_named = bool({"event", "status"} & set(words(name)))
             if not (moments or is_named or self.roles.chosen("delivered") in values):
                 continue
+            # A log of events needs a column that could be the parcel's id. Without one, it still
+            # counts as such a log if it has one column of times and some event is a pickup.
             has_ids = any(not self._misfit_as_id(name, other) for other in self._others())
             if has_ids or (len(self.times) == 1 and Moment.COLLECTED in moments):
                 # More known moments are surer, and the header breaks a tie.
@@ -215,7 +220,9 @@ class Survey:
     def _misfit_as_id(self, event: str, name: str) -> str:
         """Why a column cannot be the parcel's id beside a column of events. Empty if it can.
 
-        A parcel has several events, and most of them once.
+        A real id comes with several different events, and seldom with the same event twice. So a
+        column is ruled out if no value has two events, or if a pair of value and event fills over
+        four rows on average.
         """
         rows = self._first_rows.loc[self._first_rows[name] != "", list({event, name})]
         different_pairs = len(rows.drop_duplicates())
@@ -231,7 +238,8 @@ class Survey:
         for name, rank in self._named(role).items():
             is_rounded = self._filled[name].str.fullmatch(r"\d[.,]\d+[eE]\+\d+").mean() > 0.5
             why_not = "a spreadsheet has rounded its values" if is_rounded else misfit(name)
-            # The words before the loose ones are all equally sure.
+            # Words such as "parcel" and "tracking", which come before `LOOSE_IDS`, all get rank -1,
+            # so they tie. The vaguer "reference", "order" and "id" get 0, 1 and 2.
             claims.append(Claim(name, max(rank - LOOSE_IDS, -1), why_not))
         return weigh(role, claims, self._group_alike)
 

@@ -1,6 +1,6 @@
 """The parcels of a log, with an account of every row that is left out.
 
-They hold personal data, so they are only ever kept in memory.
+Parcels hold personal data, so they are only ever kept in memory.
 """
 
 import unicodedata
@@ -73,7 +73,7 @@ class ParcelLog:
     doubts: list[str]
 
     def one_parcel(self) -> str:
-        """A parcel as it was understood, for the user to hold against the file."""
+        """A parcel as it was understood, for the user to compare with the file."""
         at_lockers = self.parcels[self.parcels["locker"] != AT_HOME]
         collected = at_lockers.dropna(subset="collected")
         parcel = (collected if len(collected) else at_lockers).iloc[0]
@@ -407,7 +407,7 @@ def _locker_table(
 
 
 def _once_each(rows: pd.DataFrame, parcels: Array, account: Account) -> pd.DataFrame:
-    """The rows with each delivery once. Of several for one, that with the earliest pickup stays."""
+    """The rows without repeats of a delivery. Among repeats, the earliest pickup is kept."""
     keys = ["parcel", "locker", "delivered"]
     named = rows.assign(parcel=parcels)
     repeats = named.duplicated(keys).sum()

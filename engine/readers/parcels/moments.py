@@ -18,9 +18,10 @@ from engine.readers.roles import Claim, Pick, Role, RoleMap, ask, weigh
 DELIVERED = Role("delivered", "Delivered", "the delivery", is_needed=True)
 COLLECTED = Role("collected", "Collected", "the pickup")
 RETURNED = Role("returned", "Taken back", "the return to the carrier", is_rare=True)
-#: Two moments that lie nearer than this are as good as one, and no usual stay is shorter.
+#: Two moments within this many hours count as the same. A parcel's usual stay is longer.
 SAME_HOURS = 0.5
-#: Two moments stand in for each other if fewer than this share of either's parcels have both.
+#: Two moments stand in for each other if at most this share of the parcels with the rarer one have
+#: both.
 _OVERLAP = 0.1
 #: The moments at which a parcel may go into its locker, the surest first.
 _PUTTING_IN = (Moment.STORED, Moment.DELIVERED, Moment.READY)
@@ -52,6 +53,7 @@ class Timeline:
             events = {name: _first_few(times) for name, times in self._times.items()}
         settle = partial(self._roles.settle, events=events)
         delivered = settle(DELIVERED, self._delivery)
+        # The pickup is judged against the delivery. Without one, `Pick` makes an empty guess.
         settle(COLLECTED, partial(self._pickup, delivered) if delivered else Pick)
         settle(RETURNED, self._return)
         if self._are_events:
@@ -72,7 +74,7 @@ class Timeline:
         return self._times.reindex(columns=names).astype("datetime64[s]").min(axis=1)
 
     def _follows(self, first: str, then: str) -> bool:
-        """Whether `then` comes after `first`, by enough to be another thing."""
+        """Whether `then` comes over `SAME_HOURS` after `first`, for the median parcel."""
         return self._hours(first, then) > SAME_HOURS
 
     def _are_alike(self, one: str, other: str) -> bool:
@@ -101,7 +103,10 @@ class Timeline:
         return pick._replace(column=PLUS.join([pick.column, *stand_ins]))
 
     def _delivery(self) -> Pick:
-        """Picks the moment at which a parcel goes in. Any plain name beats one that says more."""
+        """Picks the moment at which a parcel goes in.
+
+        A plain name (`Naming.is_plain`) beats any other. After that, `_PUTTING_IN` gives the order.
+        """
         claims = []
         for name in self._named_as(*_PUTTING_IN):
             if self._hands_over(name):
@@ -122,7 +127,11 @@ class Timeline:
         return self._with_stand_ins(pick, claims)
 
     def _hands_over(self, name: str) -> bool:
-        """Whether "delivered" means to the customer: it comes last, and no pickup is named."""
+        """Whether a moment named like "delivered" means that the customer got the parcel.
+
+        It does if it follows a moment that puts the parcel in, and no named pickup comes at or
+        after it.
+        """
         if self._namings[name].moment is not Moment.DELIVERED:
             return False
         earlier = self._named_as(Moment.STORED, Moment.READY)
@@ -174,6 +183,7 @@ class Timeline:
         is_sure = bool(pick.column and self._namings[pick.column].is_plain)
         if is_sure or not unknown:
             return self._with_stand_ins(pick, claims)
+        # With just two moments and no known name, the one that is not the delivery is the pickup.
         says_nothing = not any(naming.moment for naming in self._namings.values())
         if says_nothing and len(self._namings) == 2:
             return Pick(unknown[0])

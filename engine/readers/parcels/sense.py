@@ -1,4 +1,4 @@
-"""Whether a log's parcels make sense, whatever led to them. Each doubt names its likely cause."""
+"""Checks that a log's parcels make sense. Each doubt names its likely cause."""
 
 from collections.abc import Iterator
 
@@ -18,7 +18,7 @@ MANY = 0.05
 MOST_FAULTS = 0.25
 #: A parcel should have left if it came this many days before the log's last delivery.
 _DUE_DAYS = 7
-#: A locker with this many such parcels should have seen one leave.
+#: A locker is suspect if it has at least this many parcels that should have left, and no pickup.
 _SEVERAL = 5
 CHECK_THE_TIMES = Message(
     "Check ",
@@ -35,7 +35,7 @@ CHECK_THE_ID = Message("Check ", PARCEL.how_to_choose, ".")
 
 
 class Account:
-    """What became of a log's rows. A few are worth a note, and many a doubt.
+    """What became of a log's rows. A fault in a few rows gives a note, and in many a doubt.
 
     Args:
         notes: The notes so far. The list is added to in place.

@@ -18,7 +18,8 @@ NO_TIME = np.datetime64("NaT", "s")
 NO_ROW = -1
 #: The orders in which a date's three numbers can stand, and the words for each.
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-#: One order is taken for the right one if the others spread the log over this many times as long.
+#: An order of day and month is taken unasked only if every other order that fits makes the log span
+#: at least this many times as many days.
 CLEARLY_LONGER = 3
 #: Two-digit years from here on are of the 1900s.
 _LAST_CENTURY = 70
@@ -60,14 +61,16 @@ _PATTERN = (
 )
 #: What follows a cell's first colon.
 _AFTER_THE_HOUR = r"^(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:[.,]\d+)?)?(?P<rest>.*)$"
+#: Dates without a year are first read into this one, so that 29 February is valid.
 _LEAP_YEAR = 2024
 #: A format has a year if it has one of these directives.
 _YEAR_DIRECTIVE = "%[YyGcxs]"
-#: The order that a cell settles by itself, as a position in `ORDERS`, or else `_OPEN_ORDER`.
+#: Codes for the order of day and month that a cell itself shows, as positions in `ORDERS`. A cell
+#: such as 03/04/25 shows none, and gets `_OPEN_ORDER`.
 _DAY_FIRST, _MONTH_FIRST, _YEAR_FIRST = range(len(ORDERS))
 _OPEN_ORDER = -1
 _SECONDS_A_DAY = 86_400
-#: Forms that are brought into one that `_PATTERN` knows.
+#: Patterns and their replacements, which rewrite forms such as 20250131T0931 for `_PATTERN`.
 _RESPELLINGS = (
     (r"^(20\d\d)(\d\d)(\d\d)[t ]?(\d\d)(\d\d)(\d\d)(z?)$", r"\1-\2-\3 \4:\5:\6\7"),
     (r"^(20\d\d)(\d\d)(\d\d)[t ]?(\d\d)(\d\d)(z?)$", r"\1-\2-\3 \4:\5\6"),
@@ -139,7 +142,7 @@ class Writing(NamedTuple):
 
 
 class _Parts(NamedTuple):
-    """The different hours of a column, taken apart."""
+    """A column of times, parsed once for each different hour. See `_by_the_hour`."""
 
     #: [row]: the position of its hour in `cells`.
     row_to_cell: Array
@@ -224,7 +227,7 @@ def read_times(columns: Sequence[pd.Series], writing: Writing, notes: list[str])
 def glance_at(columns: Sequence[pd.Series], writing: Writing) -> list[Array]:
     """The times of some `columns`, less any offsets, to tell which comes first.
 
-    If the order of day and month is open, the day is taken to be first, and nothing is asked.
+    If day and month could be in either order, the day is taken to be first, and nothing is asked.
     """
     if not columns:
         return []
@@ -323,8 +326,9 @@ def _in_one_order(columns: list[_Parts], order: str | None, notes: list[str]) ->
 def _is_half_swapped(fields: pd.DataFrame, order: str) -> bool:
     """Whether a spreadsheet has converted some dates, and swapped their day and month.
 
-    Then just the dates that can be swapped have the year first, and the log is shorter with them
-    swapped back.
+    A spreadsheet that expects the other order converts the dates whose day is 12 or less, and
+    leaves the rest as text. The signs are that exactly those dates have the year first, and that
+    swapping them back makes the log span fewer days.
     """
     fields = fields.dropna(subset="first")
     is_converted = fields["order"] == _YEAR_FIRST
@@ -499,7 +503,10 @@ def _order_of(fields: pd.DataFrame, notes: list[str]) -> str:
 
 
 def _times(parts: _Parts, order: str) -> Times:
-    """Each row's time under one order of day and month. A cell that is no date may be a serial."""
+    """Each row's time under one order of day and month.
+
+    A cell that is no date may be a single number in one of `_SERIALS`, such as Unix seconds.
+    """
     fields = parts.fields
     seconds = fields["clock"].fillna(0).to_numpy().astype("timedelta64[s]")
     local = _dates(fields, order).astype("datetime64[s]") + seconds

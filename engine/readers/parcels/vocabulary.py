@@ -8,7 +8,10 @@ from engine.readers.vocabulary import DEPOTS, vocabulary, words
 
 
 class Moment(Enum):
-    """What can happen to a parcel. Of several that a name speaks of, the first here counts."""
+    """What can happen to a parcel, each with the words that name it.
+
+    If a name has words of several moments, the moment that is listed first here wins.
+    """
 
     OTHER = (
         "created creation ordered booked reserved registered announced expires expiry expiration "
@@ -68,7 +71,8 @@ _ROLES = {
     "capacity": "capacity compartments kapazität fächer capacité",
 }
 _ROLE_WORDS = {role: vocabulary(text) for role, text in _ROLES.items()}
-#: From this rank on, a word for an id may stand for something larger or smaller than a parcel.
+#: The rank of the first vague word for a parcel's id. "reference", "order" and "id" may identify
+#: something other than one parcel.
 LOOSE_IDS = _ROLE_WORDS["parcel"].index("reference")
 _FILLERS = {*OF_TIMES, *vocabulary("on am le de du dt utc gmt local actual")}
 #: Beside these words, the name of a moment is still plain.

@@ -24,7 +24,8 @@ _POSITIVE = {
 _ABOUT_SIGNS = set(vocabulary("negative neg minus signed"))
 _MINUTES = set(vocabulary("m mm min mins minute minutes minuten minutos"))
 _SECONDS = set(vocabulary("s ss sec secs second seconds sek sekunden seg segundos"))
-#: O is oeste, ouest or ovest under the first of these, and Ost or oost under the second.
+#: The letter O means west (oeste, ovest) under the first set of headers, and east (Ost, oost) under
+#: the second.
 _O_IS_WEST = set(vocabulary("longitud longitudine"))
 _O_IS_EAST = set(vocabulary("länge laenge längengrad laengengrad lengtegraad"))
 _LETTER_O = re.compile(r"^O(?=\s*\d)|(?<=[\d°º'′\"″ ])O$|^O$")
@@ -47,7 +48,10 @@ def with_plain_angles(table: Table) -> Table:
 
 
 def _gather(table: Table, at: int, axis: str) -> None:
-    """Takes in the columns of minutes, seconds and hemisphere that follow the one at `at`."""
+    """Rewrites the column at position `at` as whole angles, in place.
+
+    Any columns of minutes, seconds and hemisphere that follow it are merged into it, and emptied.
+    """
     name = table.columns[at]
     following = table.columns[at + 1 :]
     fractions = []

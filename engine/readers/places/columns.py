@@ -205,7 +205,11 @@ def counts_rows(cells: list[str]) -> bool:
 
 
 def _position(table: Table, roles: RoleMap, holds: str | None, crs: str | None) -> Found:
-    """The guess for the position. A coordinate that the user names brings its partner."""
+    """Guesses the position's columns.
+
+    If the user named only the latitude or only the longitude, the column that pairs with it is
+    taken for the other.
+    """
     lat = roles.chosen(LAT.key)
     lon = roles.chosen(LON.key)
     if lat or lon:
@@ -225,8 +229,8 @@ def _position(table: Table, roles: RoleMap, holds: str | None, crs: str | None) 
 def _numeric_matches(table: Table, role: str) -> dict[str, HeaderMatch]:
     """The columns that fit a role for numbers, the surest first.
 
-    A header with no other word needs no numbers under it: a bad cell is then reported, where
-    passing over would hide it.
+    A column must hold numbers, unless its header is just the role's word, such as "capacity". That
+    column is kept whatever it holds, so that its bad cells are reported, not silently skipped.
     """
     return {
         name: fit
@@ -258,7 +262,12 @@ def _name(table: Table) -> Pick:
 
 
 def _kind(table: Table, holds: str | None) -> Pick:
-    """Picks the column that tells the depot, homes and lockers apart."""
+    """Picks the column that tells the depot, homes and lockers apart.
+
+    A column headed just "kind" always qualifies. Any other must show two known kinds, with known
+    kinds in at least half of its rows. If the user said what the list `holds`, the column is
+    ignored with a note, unless it plainly gives the places' kinds.
+    """
     for name, fit in matching_columns(table, "kind").items():
         cells = Counter(filter(None, table.cells(name)))
         kinds = Counter[str | None]()
@@ -267,12 +276,13 @@ def _kind(table: Table, holds: str | None) -> Pick:
         known_kinds = kinds.keys() - {None}
         unknown_rows = kinds[None]
         is_ours = fit == HeaderMatch(rank=0, rest=())  # just "kind", as in the template
-        # A list of lockers often has a "type" column of its own.
+        # Other headers need evidence, since a list of lockers often has an unrelated "type" column.
         if not is_ours and (len(known_kinds) < 2 or 2 * unknown_rows > kinds.total()):
             continue
         if holds is None:
             return Pick(name)
         spellings = {cell.casefold() for cell in cells}
+        # Whether the column gives places' roles in the network, and not, say, types of building.
         is_about_roles = (
             (is_ours or "depot" in spellings)
             and spellings.isdisjoint(_BUILDINGS)
@@ -340,7 +350,11 @@ def _unused_counts(table: Table) -> str | None:
 
 
 def _capacity(table: Table, holds: str | None) -> Pick:
-    """Picks the column with a locker's number of compartments, or a sum of those for each size."""
+    """Picks the column with a locker's number of compartments, or a sum of those for each size.
+
+    Prefer a total, then the only count, then the sum of the counts by size. Otherwise ask, unless
+    the list is of homes. Volumes and counts of free compartments are never taken.
+    """
     matches = _numeric_matches(table, "capacity")
     rests = {name: set(fit.rest) for name, fit in matches.items()}
     counts = [name for name, rest in rests.items() if not rest & {*_MEASURES, *OF_THE_MOMENT}]

@@ -17,7 +17,8 @@ from engine.readers.formats.table import Table
 from engine.readers.vocabulary import words
 from engine.runtime.jit import Array
 
-#: A place is far from the others beyond this many times the radius that holds three quarters.
+#: A place is far from the others if its distance from their centre is over this many times the
+#: radius that holds three quarters of them.
 FAR_RADII = 6
 #: A place within this distance of their centre is never far.
 FAR_KM = 50
@@ -26,8 +27,8 @@ ORDERS = ("lat,lon", "lon,lat")
 _LAT_FIRST, _LON_FIRST = ORDERS
 #: How far beyond its area of use a coordinate system still counts as suitable.
 _MARGIN_DEGREES = 3
-#: One order of two coordinates is the likely one if so many times more people live there, and a
-#: city more.
+#: An order of two coordinates is the likely one if the people near its points outnumber those under
+#: the other order by this factor, plus `_A_CITY`.
 _FAR_MORE_PEOPLE = 5
 _A_CITY = 50_000
 
@@ -104,7 +105,8 @@ def read_point_column(table: Table, column: str, order: str | None = None) -> Po
 def _seems_east_first(column: str, cells: list[str], pairs: Array) -> bool:
     """Whether pairs of numbers seem to start with the longitude.
 
-    The header decides, or else where people live, or else custom: only [a, b] starts with east.
+    The header decides if it can. Otherwise take the order that puts the points near far more
+    people. Failing that, only pairs in square brackets start with the longitude, as in GeoJSON.
     """
     header = "".join(words(column))
     if _EAST_FIRST.search(header):
@@ -206,7 +208,8 @@ def parse_crs(crs: str) -> Any:
     from pyproj.exceptions import CRSError
 
     require_self_contained(crs)
-    try:  # never as a PROJ string, which may name files on this machine
+    # Never read the text as a PROJ string, which could name local files.
+    try:
         if re.fullmatch(r"[\w:./\- ]+", crs):
             return CRS.from_user_input(crs)
         return CRS.from_json(crs) if crs.startswith("{") else CRS.from_wkt(crs)

@@ -1,4 +1,4 @@
-"""Which rows of a table the user wants, and a hint at those that they may not."""
+"""Which rows of a table pass the user's filter, and notes on places that seem out of service."""
 
 import operator
 import re
@@ -124,7 +124,7 @@ def out_of_service(table: Table, kept: Sequence[int]) -> Iterator[str]:
 
 
 def _signs_of_closure(header: str) -> list[str]:
-    """The values that mean "out of service" under a header. None do under most headers."""
+    """The values that mean "out of service" under a header. For most headers the list is empty."""
     parts = words(header)
     flag = "".join(part for part in parts if part not in ("is", "locker", "flag"))
     if flag in _OFF:

@@ -174,7 +174,8 @@ def _sound_rows(
     table: Table, columns: Columns, frame: pd.DataFrame, wanted: Array, keep_far: bool
 ) -> tuple[pd.DataFrame, list[Remark]]:
     """The wanted rows that give a place, and a remark on each that is left out or in doubt."""
-    # Unwanted rows count as faulty, so that no position is judged against them.
+    # Mark the unwanted rows as faulty, with no reason. That keeps them out of the group with which
+    # `judge_positions` compares each position. They get no remark.
     faults = dict.fromkeys(np.flatnonzero(~wanted).tolist(), "")
     faults |= faults_in(table, columns, frame)
     far = judge_positions(frame[["lat", "lon"]].to_numpy(), faults)
@@ -222,7 +223,7 @@ def _one_row_a_home(
 ) -> pd.DataFrame:
     """The kept rows, with the homes at one point merged into one that has their total weight.
 
-    That is done only if the rows are orders, or are too many.
+    Homes are merged only if each row is an order, or if there are more rows than `MAX_PLACES`.
     """
     are_orders = lists_orders(table.columns)
     if not are_orders and len(kept) <= MAX_PLACES:
@@ -253,7 +254,8 @@ def _locate(
     else:
         points = coordinates.read_pairs(table, str(columns.lat), str(columns.lon), crs)
         if not crs and table.crs and not coordinates.on_earth(points).any():
-            # The file's system is its geometry's, and applies here only if these are no degrees.
+            # A file's declared system describes its geometry, while its other columns may be in
+            # degrees. So apply the system to these two columns only if no row is valid as degrees.
             return _locate(table, columns, table.crs, wanted)
     if crs:
         if not coordinates.suits_system(points[wanted], crs):

@@ -48,7 +48,7 @@ class Outlines:
 
     @cached_property
     def identity(self) -> Hashable:
-        """A key that is equal for two with the same names, shapes and notes."""
+        """A key that is equal for two `Outlines` with the same names, shapes and notes."""
         shapes = hashlib.sha256(b"".join(self.table.geometry.to_wkb())).digest()
         return tuple(self.table["district"]), shapes, tuple(self.notes)
 
@@ -157,7 +157,10 @@ def extract_outlines(table: Table, roles: RoleMap, crs: str | None = None) -> Ou
 
 
 def _shape_column(table: Table) -> str:
-    """The column of shapes. Of several, it is that with the longest cell: outlines, not centres."""
+    """The column of shapes.
+
+    Of several, take the one with the longest cell, which holds outlines and not centre points.
+    """
     columns = [name for name in table.columns if any(map(is_shape, table.sample(name)))]
     if not columns:
         raise _no_polygons(table)

@@ -10,11 +10,11 @@ from engine.runtime.jit import Array
 #: Shapely's ids of two types of shape. All those above a polygon's have several parts.
 _COLLECTION = 7
 _POLYGON = 3
-#: Edges are held against all others in batches that can give at most this many pairs.
+#: Edges are compared with all others in batches, each of which gives at most this many pairs.
 _PAIRS_A_BATCH = 20_000_000
 _MOST_EDGES_A_BATCH = 100
-#: The limit on pairs of edges whose boxes overlap is so many, and so many more for each edge. In a
-#: real outline, each edge is in about three.
+#: The limit on pairs of edges whose bounding boxes overlap: a fixed number, plus an allowance for
+#: each edge. In a real outline, each edge is in about three such pairs.
 _MOST_NEAR_PAIRS = 2_000_000
 _NEAR_PAIRS_AN_EDGE = 20
 
@@ -76,7 +76,7 @@ def _polygons_in(shapes: Array) -> Array:
 def _crossings(polygons: Array, most: int) -> int:
     """How often the edges of some polygons cross, or any number above `most` if more often.
 
-    A mass of edges that all lie close counts as too many.
+    The result is also above `most` if too many pairs of edges lie close together to test them all.
     """
     import shapely
 

@@ -31,6 +31,7 @@ _NEUTRAL = vocabulary(
     "geo geog gps coord coords coordinate coordinates wgs wgs84 84 deg degree degrees decimal dd "
     "n e north east location position point center centre geometry geom the of"
 )
+#: Words that do say whose position it is.
 _PARTIES = {*DEPOTS, *SHOPS, *CUSTOMERS}
 #: Two positions are the same if they lie this close in all but this share of the rows.
 _SAME_WITHIN_DEGREES = 0.001
@@ -169,10 +170,12 @@ def candidates_in(table: Table) -> list[Position]:
 def coordinate_pair(table: Table) -> tuple[str, str] | None:
     """The two columns that look like coordinates, or None unless just two do.
 
-    Where rows of unequal length agree from the right, their last two cells are enough.
+    If the two columns of `FROM_THE_RIGHT` look like coordinates, they are taken even if others do
+    too.
     """
 
     def is_fractional(angle: float | None) -> bool:
+        """Whether a number could be degrees, and has more than one decimal."""
         return angle is not None and abs(angle) <= 180 and angle != round(angle, 1)
 
     def is_degrees(at: int) -> bool:
@@ -207,7 +210,10 @@ def matching_columns(table: Table, role: str) -> dict[str, HeaderMatch]:
 
 
 def _by_rest(table: Table, role: str) -> dict[tuple[str, ...], list[str]]:
-    """The columns of numbers that fit "lat" or "lon", by the words that say whose they are."""
+    """The numeric columns that fit "lat" or "lon", grouped by the other words of their headers.
+
+    For example, depot_lat comes under ("depot",). `_NEUTRAL` words are ignored.
+    """
     groups = defaultdict(list)
     for name, fit in matching_columns(table, role).items():
         if holds_numbers(table, name):
@@ -293,6 +299,7 @@ def _settle_axes(table: Table, usual: Position, crs: str) -> Found | None:
 
     Many countries' surveyors write the northing under X, and mapping programs the easting.
     """
+    # `usual` reads X as the easting, and `official` reads it as the northing.
     official = Position(usual.lon, usual.lat)
     fitting = [
         position

@@ -37,7 +37,9 @@ def read_matrix(source: Source, unit: str, is_diagonal_sure: bool = False) -> Ma
     if unit not in SECONDS_IN:
         raise InputError(f"The matrix's unit must be {', '.join(SECONDS_IN)}, not {shorten(unit)}.")
     matrix = replace(_read(only_file(source), unit), unit=unit)
-    if unit == "minutes" and names_distance(source.name):  # metres as seconds show in the speed
+    # Kilometres read as minutes give a plausible speed, so warn by the file's name. Metres read as
+    # seconds need no warning here, since the later check of speeds catches them.
+    if unit == "minutes" and names_distance(source.name):
         matrix = matrix.noting("Its name speaks of distances: check that it holds travel times.")
     return fill_gaps(matrix, is_diagonal_sure or matrix.is_diagonal_sure)
 
@@ -69,7 +71,8 @@ def _from_table(source: Source, unit: str) -> Matrix:
     if tuple(table.columns[-2:]) == FROM_THE_RIGHT:
         rows = [Row(number, cells[:-2]) for number, cells in rows]
     elif table.columns and sorted(table.cells(table.columns[-1])) == sorted(table.columns[:-1]):
-        # A data frame stores its index last.
+        # The last column holds the other columns' names, so it is the rows' labels: pandas stores
+        # its index last. Move it to the front.
         rows = [Row(number, [cells[-1], *cells[:-1]]) for number, cells in rows]
     return _from_rows(source, (row for row in rows if any(row.cells)), unit).noting(*table.notes)
 

@@ -28,7 +28,9 @@ def fill_gaps(matrix: Matrix, is_diagonal_sure: bool) -> Matrix:
 def _with_zero_diagonal(matrix: Matrix, is_sure: bool) -> Matrix:
     """The matrix with 0 from each place to itself, unless its diagonal puts the order in doubt.
 
-    Solvers forbid a trip to the same place with a blank, or with one huge or negative time.
+    Solvers forbid a trip to the same place with a blank, a negative time or one huge time, so those
+    are replaced. Any other time above 0 suggests that rows and columns are in different orders, and
+    is refused unless `is_sure`.
     """
     seconds = matrix.seconds.clip(-HUGE, HUGE)
     diagonal = seconds.diagonal().copy()

@@ -131,7 +131,10 @@ def decimal_mark(source: Source, sample: list[str]) -> DecimalMark:
 
 
 def loosely(label: str) -> str:
-    """What survives of a `label` in other programs: 007 is 7.0, and "Box A" is box.a."""
+    """A `label` in a plain form, so that it still matches after another program has respelt it.
+
+    Both 007 and 7.0 give "7", and both "Box A" and box.a give "boxa".
+    """
     if number := re.fullmatch(r"X?0*(\d+)(?:[.,]0+)?", label):
         return number[1]
     return "".join(words(label)) or label

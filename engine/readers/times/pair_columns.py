@@ -28,7 +28,7 @@ _DISTANCE = _word_set(
     "distance distances dist length km m meters metres kilometers kilometres miles mi entfernung "
     "distanz strecke distancia afstand"
 )
-#: Words by which a header with "time" in it is no duration.
+#: Words that show a header not to be a travel time, as in "departure time".
 _MOMENT = _word_set("departure arrival start end day date stamp window zone service text")
 _LATITUDE = _word_set("lat latitude y")
 _LONGITUDE = _word_set("lon lng long longitude x")
@@ -124,7 +124,10 @@ def pair_columns(
 def _columns_of_end(
     header: list[str], this_end: frozenset[str], other_end: frozenset[str]
 ) -> dict[frozenset[str], int]:
-    """The columns that speak of one end of a trip, under their other words. The first one wins."""
+    """The positions of the columns for one end of a trip, by the other words of their headers.
+
+    For example, from_id comes under {"id"}. Of two columns with the same words, the first is kept.
+    """
     columns: dict[frozenset[str], int] = {}
     for at, cell in enumerate(header):
         parts = frozenset(_split(cell))

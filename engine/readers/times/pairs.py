@@ -28,7 +28,8 @@ from engine.runtime.jit import Array
 def is_long(start: list[Row]) -> bool:
     """Whether the rows at the `start` of a file are those of a table of trips.
 
-    Its header shows that, or its being far taller than wide, with places repeated.
+    They are if the header names an origin and a destination. They also are if the table is at least
+    twice as tall as wide, and one of its first three columns repeats its values.
     """
     rows = _below_titles(start)
     if len(rows) < 2:
@@ -36,6 +37,9 @@ def is_long(start: list[Row]) -> bool:
     header = rows[0].cells
     first_cells = {loosely(row.cells[0]) for row in rows[1:]}
     destinations = {loosely(header[ends.destination]) for ends in named_ends(header).values()}
+    # A square could have places that are called "from" and "to". So also require that the
+    # destination's header labels no row, and that there is a time column or too many rows for a
+    # square.
     has_room = any(map(names_time, header)) or len(rows) > len(header) + 1
     if destinations and not destinations & first_cells and has_room:
         return True
@@ -98,7 +102,7 @@ def read_pairs(source: Source, start: list[Row], rest: Iterator[Row], unit: str)
 def _gather(
     source: Source, rows: Iterator[Row], columns: PairColumns, times: TimeCells, width: int
 ) -> tuple[Array, list[list[str]]]:
-    """The square, and for each place in order of appearance its labels and its coordinates."""
+    """The matrix of seconds, and each place's labels and coordinates, in order of appearance."""
     # Both lists have an item for the origin, and one for the destination.
     described = list(zip(*columns.labels, *columns.coordinates, strict=True))
     identifying = columns.labels[:1] or columns.coordinates
@@ -164,5 +168,5 @@ def _below_titles(rows: list[Row]) -> list[Row]:
 
 
 def _padded(cells: list[str], width: int) -> list[str]:
-    """The cells, with blanks added up to a width. None is cut off."""
+    """The cells, with blanks added up to a width. A longer row is left whole."""
     return cells if len(cells) >= width else cells + [""] * (width - len(cells))

@@ -76,6 +76,7 @@ def read_response(source: Source, text: str, unit: str) -> Matrix | list[Row] | 
 
 def _grids(value: Any, path: str, depth: int) -> Iterator[tuple[str, Any]]:
     """Every list of lists and object of objects that could be a matrix, by its path."""
+    # Google's Distance Matrix API puts each row's cells under "elements".
     if _is_list_of(value, dict) and all(isinstance(row.get("elements"), list) for row in value):
         yield path, [row["elements"] for row in value]
     elif _is_list_of(value, list) and max(map(len, value)) > 2:
@@ -255,5 +256,5 @@ def _is_list_of(value: Any, kind: Any) -> bool:
 
 
 def _text(value: Any) -> str:
-    """A value as text. JSON can spell half a surrogate pair, which no page can hold: it is "?"."""
+    """A value as text. A lone surrogate, which JSON allows but UTF-8 does not, becomes "?"."""
     return cell_text(value).encode(errors="replace").decode()

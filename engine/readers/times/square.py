@@ -105,6 +105,8 @@ def _read_lines(
     start = _below_titles(list(islice(rows, 3 * _SAMPLED_ROWS)))
     margin = min((_indent(row.cells) for row in start), default=0)
     top = _trimmed(start[0].cells[margin:]) if start else []
+    # Leave the first row out of the sample for the decimal mark, as it may be a header. But a row
+    # that starts with 0 is likely to be times, starting on the diagonal.
     could_be_header = not (top and top[0].startswith("0"))
     first_sampled = 1 if could_be_header else 0
     sampled_rows = start[first_sampled:_SAMPLED_ROWS]
@@ -128,7 +130,8 @@ def _read_lines(
 def _below_titles(rows: list[Row]) -> list[Row]:
     """The rows without the titles above them.
 
-    A title has a cell or two. So has the tip of a triangle, but its next row has one more.
+    A title has only a cell or two. So has the first row of a triangle, which is told apart by the
+    next rows: each has one cell more.
     """
     counts = [sum(map(bool, row.cells)) for row in rows]
     for at, (row, count) in enumerate(zip(rows[:-1], counts, strict=False)):
@@ -155,7 +158,7 @@ def _layout(top: list[str], lines: list[MatrixLine]) -> _Layout:
 
 
 def _fit(layout: _Layout, top: list[str], lines: list[MatrixLine]) -> tuple[bool, ...]:
-    """Which signs speak for a layout, with the weightiest first."""
+    """A score for a layout: a tuple of the signs that speak for it, the weightiest first."""
     body = lines[layout.first_line :]
     width = len(body) + layout.first_column
     # Each item holds one time, or none if its line is too short.
@@ -163,6 +166,8 @@ def _fit(layout: _Layout, top: list[str], lines: list[MatrixLine]) -> tuple[bool
     has_empty_diagonal = _most(not (time > 0).any() for time in diagonal)
     is_square = _most(len(line.seconds) <= width <= line.width for line in body)
     header_fits = not layout.has_header or len(top) in (len(body), width)
+    # With neither header nor labels, the first cell is on the diagonal. It must then be a number,
+    # unless the whole diagonal is blank.
     corner_fits = (
         layout.has_header
         or layout.has_labels
@@ -173,8 +178,13 @@ def _fit(layout: _Layout, top: list[str], lines: list[MatrixLine]) -> tuple[bool
 
 
 def _has_numbers_as_labels(top: list[str], lines: list[MatrixLine]) -> bool:
-    """Whether the first row repeats the first column, and not just because times are symmetric."""
+    """Whether the first row and the first column hold the same labels, which may be numbers.
+
+    A symmetric matrix without labels also repeats its first row in its first column, so that case
+    must be ruled out.
+    """
     labels = [line.first_cell for line in lines[1:]]
+    # The corner is the header's cell above the column of labels. Some files leave it out.
     has_corner = len(top) == len(lines)
     column_labels = top[1:] if has_corner else top
     if sorted(column_labels) != sorted(labels):
@@ -208,6 +218,8 @@ def _staircase(rows: list[Array]) -> Array | None:
         return None
     steps = [row[~np.isnan(row)] for row, count in zip(rows, counts, strict=True) if count]
     is_lower = lengths == rising
+    # Look at the end of each row that is nearest to the diagonal. A time above 0 there means that
+    # the diagonal was left out.
     inner_end = -1 if is_lower else 0
     lacks_diagonal = any(step[inner_end] > 0 for step in steps)
     gap = 1 if lacks_diagonal else 0

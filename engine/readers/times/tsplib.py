@@ -86,7 +86,8 @@ def read_tsplib(source: Source, text: str, unit: str) -> Matrix:
         )
     seconds = np.full((size, size), np.nan)
     seconds[listed] = weights
-    np.fill_diagonal(seconds, 0)  # the format leaves it open
+    # TSPLIB does not say what the diagonal holds.
+    np.fill_diagonal(seconds, 0)
     return Matrix(source.name, seconds, notes=[f"Its edge weights ({layout}) are read as {unit}."])
 
 
