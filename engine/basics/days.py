@@ -1,4 +1,7 @@
-"""How many days to simulate. Noise falls with the number of customers, and not of days."""
+"""How many days to simulate.
+
+The noise in a result depends on the number of customers, so a quiet scenario needs more days.
+"""
 
 import math
 from collections.abc import Callable

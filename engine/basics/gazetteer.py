@@ -19,8 +19,10 @@ from engine.runtime.paths import ASSETS
 
 WORLD = ASSETS / "world.zip"
 SQUARE_DEGREES = 5
+#: The unit of the water's coordinates, in degrees.
 STEP = 0.001
-#: A town within this distance counts as near. A degree of longitude is longer up to 74° north.
+#: A town within this distance counts as near. `_towns_near` searches one degree each way, which
+#: covers this distance up to a latitude of 74°.
 NEAR_KM = 30
 
 

@@ -52,6 +52,7 @@ def mean_interval(differences: Array, run_days: int = 1) -> Interval:
     freedom = episodes - 1.0
     if models > 1:
         residuals = differences - by_model[:, None] - by_episode + mean
+        # The residual noise is part of both `from_episodes` and `from_models`.
         counted_twice = (residuals**2).sum() / (models - 1) / (episodes - 1) / differences.size
         from_models = by_model.var(ddof=1) / models
         if from_models > counted_twice:
@@ -65,7 +66,8 @@ def mean_interval(differences: Array, run_days: int = 1) -> Interval:
 def _by_run(differences: Array, run_days: int) -> Array:
     """The mean of each run of days, as [model, run].
 
-    A short last run lies nearer to the overall mean, since it weighs less in that.
+    Each run's summed deviation from its model's mean is divided by the average length of a run. So
+    a short last run has less weight, and the overall mean stays the same.
     """
     starts = range(0, differences.shape[1], run_days)
     by_model = differences.mean(axis=1, keepdims=True)

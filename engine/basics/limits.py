@@ -2,7 +2,8 @@
 
 MAX_PLACES = 20_000
 MAX_ARRIVALS = 20_000
-#: The places of travel times from roads, or from a file. A square table may have `MAX_PLACES`.
+#: The places in a matrix of travel times that is computed from roads or read from a file. Only a
+#: file in the square layout may have more, up to `MAX_PLACES`.
 MAX_MATRIX_PLACES = 5_000
 #: The size of a file of travel times on disk. The export of the largest network fits in it.
 MAX_MATRIX_MB = 4000
@@ -32,7 +33,7 @@ MAX_CELLS = 30_000_000
 MAX_UPLOAD_MB = 200
 MAX_UNPACKED_MB = 500
 
-#: The sizes of parcels and of compartments. Elsewhere a size is its position here.
+#: The sizes of parcels and of compartments. Other code gives a size as its index in this tuple.
 SIZES = ("small", "medium", "large")
 #: The most utility by which one locker can be liked more or less than the others.
 MAX_APPEAL = 20

@@ -24,6 +24,8 @@ class Money(NamedTuple):
         """
         magnitude = math.floor(math.log10(order_value))
         total_decimals = max(0, -magnitude)
+        # A mean gets 2 decimals if an order is worth 1 to 99. It gets one fewer for each power of
+        # ten above that range, and one more for each below.
         mean_decimals = max(0, 3 - magnitude) if magnitude > 0 else 2 - magnitude
         if price_decimals:
             price_decimals = min(max(price_decimals, 2), mean_decimals + 3)

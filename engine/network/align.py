@@ -17,14 +17,15 @@ from engine.readers.places.lists import Places
 from engine.readers.times.matrix import SECONDS_IN, Matrix, loosely, numbering
 from engine.runtime.jit import Array
 
-#: A routing service moves each place to a road, usually by less than the first of these.
+#: A routing service moves each place to a road, usually by less than this.
 SNAPPED_KM = 0.25
+#: A matrix is refused if the point that is matched to a place lies further from it than this.
 ASTRAY_KM = 2
 
 #: The position of a depot that came as coordinates, and so has no row in any list.
 ADDED_DEPOT = -1
 
-#: So many ways to take one column from each list are tried.
+#: At most this many combinations of one column from each list are tried.
 _MOST_PAIRINGS = 400
 
 
@@ -88,7 +89,8 @@ def _by_name(matrix: Matrix, names: pd.Series, network: Network) -> Alignment | 
     listed = names.index.to_numpy().argsort()
     for labels, spell in product(matrix.labels, (_exactly, loosely)):
         if [spell(network.labels[at]) for at in listed] == list(map(spell, labels)):
-            return Alignment(listed.argsort(), note)  # in which case a name may be used twice
+            # The labels follow the lists' own order, so they match even if a name is used twice.
+            return Alignment(listed.argsort(), note)
         cells = dict(zip(names.index, network.labels, strict=True))
         if match := _look_up(labels, cells, spell):
             return Alignment(match.order, note + match.note)
@@ -116,7 +118,7 @@ def _by_other_column(matrix: Matrix, lists: Sequence[Places], positions: Array) 
 def _column_matches(
     labels: list[str], spell: Callable[[str], str], lists: Sequence[Places], positions: Array
 ) -> list[tuple[str, Alignment]]:
-    """Each distinct alignment of labels with one column of each list, after the columns' title."""
+    """Each distinct way to match the labels to one column of each list, as (title, alignment)."""
     known = set(map(spell, labels))
 
     def fits(column: LabelColumn) -> bool:
@@ -176,7 +178,8 @@ def _columns(lists: Sequence[Places], positions: Array) -> Iterator[list[LabelCo
 def _require_no_names(matrix: Matrix, lists: Sequence[Places], names: pd.Series) -> None:
     """Refuses a matrix whose labels are names that could not be matched to the places.
 
-    Labels may be passed over only if they merely count, or if the places have none at all.
+    Unmatched labels are ignored only if they merely count, as 1, 2, 3 do, or if the places have no
+    names and their columns match under half of them.
     """
     labels = next((labels for labels in matrix.labels if numbering(labels) is None), None)
     if labels is None:
@@ -247,7 +250,9 @@ def _row_order(matrix: Matrix, lists: Sequence[Places], positions: Array) -> Arr
 def _by_coordinates(matrix: Matrix, network: Network, listed: Array | None) -> Alignment | None:
     """Matches the matrix's points to the places, or gives None if it has too few.
 
-    A place keeps its row in `listed` if that is near, since neighbours may have been moved past it.
+    `listed` is each place's row if the matrix follows the lists' order. A place keeps that row if
+    the row's point is within `SNAPPED_KM`, even if another is nearer: moving places to a road can
+    put a neighbour's point closer. The other places share out the remaining rows by distance.
     """
     from scipy.optimize import linear_sum_assignment
 

@@ -27,7 +27,8 @@ def parse_depot(text: str) -> tuple[float, float]:
     Raises:
         InputError: If it is not two coordinates on Earth.
     """
-    # In a table 50,9 may be one number, but here two are called for.
+    # Put a space into "50,9", so that `split_pair` reads two numbers and not one with a decimal
+    # comma.
     point = split_pair(re.sub(r"^([+-]?\d+),([+-]?\d+)$", r"\1, \2", text.strip()))
     if point is None or not on_earth(np.array(point)):
         raise InputError(

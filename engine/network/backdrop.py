@@ -25,7 +25,8 @@ _SURROUNDINGS = 1.25
 _LEAST_DEGREES = 0.05
 #: Shapes are simplified to this share of the surroundings' height, which is far below a pixel.
 FINEST = 1 / 12_000
-#: A pond is left out if it is smaller than a square of this many tolerances a side.
+#: `thinned` drops an area that is smaller than a square whose side is this many times its
+#: tolerance.
 _SPECK = 6
 
 
@@ -38,7 +39,7 @@ class Town(NamedTuple):
 
 
 class Backdrop(BaseModel):
-    """The water, roads and towns of a network's own extract."""
+    """The water, roads and towns from a network's own OpenStreetMap extract."""
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
@@ -80,7 +81,10 @@ def surroundings(points: Array) -> MapBounds:
 
 
 def only_areas(shape: "Geometry") -> "Geometry":
-    """A `shape` without its lines and points, which a cut can leave and GEOS cannot cut again."""
+    """A `shape` without its lines and points.
+
+    An intersection can leave those beside the areas, and GEOS cannot intersect such a mix again.
+    """
     import shapely
 
     parts = shapely.get_parts(shapely.get_parts(shape))

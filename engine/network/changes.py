@@ -23,8 +23,8 @@ def network_with(everything: Network, sizes: Array, mixes: Array | None = None) 
     Args:
         everything: The network with all lockers.
         sizes: Each locker's compartments.
-        mixes: Each locker's compartments by size. Without them, a locker keeps its own mix as
-            long as it keeps its size.
+        mixes: Each locker's small, medium and large compartments. By default it keeps its own, as
+            long as its total stays the same.
     """
     lockers = np.flatnonzero(sizes)
     places = np.append(np.arange(everything.first_locker), everything.first_locker + lockers)
@@ -53,7 +53,7 @@ def with_more_lockers(network: Network, points: Array, names: list[str]) -> Netw
     """The network with further lockers, which have no size or rent of their own.
 
     Args:
-        network: The network to add to. Its own law gives the new lockers' travel times.
+        network: The network to add to. The new lockers' travel times come from `fit_law`.
         points: [locker, 2]: their latitudes and longitudes.
         names: A name for each of them.
     """

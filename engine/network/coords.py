@@ -79,7 +79,8 @@ def read_coords(
 def read_times(source: Source) -> Matrix:
     """The matrix that belongs to a coords file, sorted by its labels if they merely count.
 
-    The format leaves the diagonal open, and its order is never in doubt.
+    Any times on the diagonal are dropped. The format does not say what the diagonal holds, and its
+    rows and columns are always in the same order.
     """
     matrix = read_matrix(source, "seconds", is_diagonal_sure=True)
     counted = numbering(matrix.labels[0]) if matrix.labels else None

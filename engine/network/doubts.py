@@ -14,8 +14,9 @@ from engine.runtime.jit import Array
 
 #: Homes further apart than this are no one depot's area.
 WIDEST_KM = 200
-#: From the nearest home: beyond these, lockers are of no use, and a locker or the depot is suspect.
+#: The lockers are of no use if every one is further than this from every home.
 OUT_OF_REACH_KM = 10
+#: A locker or the depot is suspect if it is further than this from every home.
 REMOTE_KM = 50
 #: Places that all lie within this distance count as one point.
 _ONE_POINT_KM = 0.02

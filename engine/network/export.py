@@ -27,7 +27,7 @@ SECONDS = "seconds.csv"
 def network_files(network: Network) -> dict[str, bytes]:
     """The files of an export, by name.
 
-    The mark at the start of a CSV file makes Excel read it as UTF-8.
+    Each CSV file starts with a byte order mark, which makes Excel read it as UTF-8.
     """
     places = network.table().astype({"capacity": "Int64"})
     files = {f"{PLACES}.csv": to_csv(places).encode("utf-8-sig")}
@@ -92,7 +92,8 @@ def with_km(network: Network, name: str, content: bytes) -> Network:
 def write_network(network: Network, folder: Path) -> list[Path]:
     """Writes an export into a `folder`, and gives the paths of its files.
 
-    An earlier export in the folder is replaced whole, since its times would not fit.
+    An earlier export in the folder is replaced whole. Its times and kilometres are deleted if this
+    network has none, since they would not fit the new places.
 
     Raises:
         InputError: If the folder cannot be written to, or a file in the way is not from an export.

@@ -1,4 +1,7 @@
-"""A network's own laws of driving time and distance, for places that its matrix does not hold."""
+"""Driving times and distances for places that a network's matrix does not hold.
+
+They come from *laws*: formulas in the straight-line distance, fitted to the network's own trips.
+"""
 
 from collections.abc import Callable
 
@@ -12,16 +15,16 @@ from engine.scenario.sections.fleet import Travel
 
 #: The laws are fitted to the trips among this many places.
 SAMPLED_PLACES = 300
-#: Nearer than this, a drive is mostly parking and turning.
+#: Trips shorter than this are left out of the fit, since they are mostly parking and turning.
 SHORTEST_KM = 0.1
-#: Road over straight line: the median on two real road maps.
+#: The ratio of road distance to straight line: the median on two real road maps.
 USUAL_DETOUR = 1.38
 
 
 def fit_law(network: Network) -> Travel:
-    """Fits seconds to straight kilometres, by least squares on logarithms.
+    """Fits seconds = first_km × km^exponent, by least squares on logarithms.
 
-    With too few trips to tell, the usual exponent stands.
+    If the trips' straight lengths vary too little to show an exponent, the default one is kept.
     """
     assert network.seconds is not None
     km, seconds = _trips(network, network.seconds)

@@ -35,7 +35,7 @@ def load_network(name: str | Path) -> Network:
 
     Args:
         name: The name of the built-in network or a saved one, or the path of a `*_coords.txt` file
-            or a table of places. A name goes before a path.
+            or a table of places. If it could be either, the name wins.
 
     Raises:
         InputError: If there is no such network, or its files cannot be read.

@@ -50,7 +50,8 @@ class Network:
     mixes: Array | None = field(default=None, repr=False)
     #: For each locker, the utility by which customers like it more than the others.
     appeals: Array | None = field(default=None, repr=False)
-    #: The same homes with today's lockers, if those differ from these. It is never stored.
+    #: The same network with the lockers that exist today, if a scenario's differ. It is never
+    #: saved.
     today: "Network | None" = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
@@ -232,7 +233,7 @@ class Network:
 
     @cached_property
     def digest(self) -> str:
-        """A fingerprint of all that can change a simulated day, which names and rents cannot."""
+        """A fingerprint of all that can change a simulated day. Names and rents are left out."""
         fingerprint = hashlib.sha256(f"{self.homes} {self.lockers}".encode())
         for table in (self.points, self.weights, self.compartments, self.seconds, self.km):
             if table is not None:

@@ -1,4 +1,4 @@
-"""The network that a scenario runs on, which knows today's lockers if they are others."""
+"""The network that a scenario runs on, with today's lockers attached if they differ."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,7 +15,7 @@ from engine.scenario import Scenario
 from engine.scenario.files import NETWORK_KEYS
 from engine.scenario.locker_changes import LockerChanges
 
-#: Among this many places, two networks' driving times are compared.
+#: Two networks' driving times are compared only among this many first places.
 _COMPARED = 200
 _OPENED: Memo[Network] = Memo(120, lambda network: network.nbytes)
 
@@ -50,7 +50,8 @@ def portable(scenario: Scenario) -> Scenario:
 def _today(scenario: Scenario, named: Network, load: Callable[[str], Network]) -> Network:
     """The network with today's lockers: the one that the scenario names for that, or `named`.
 
-    A network with other homes or roads cannot be compared. `named` itself then stands for today.
+    If the network named for today differs in more than its lockers, the two cannot be compared, and
+    `named` is used instead.
     """
     if scenario.today.network in ("", scenario.network):
         return named

@@ -23,8 +23,10 @@ SLOWEST = 4
 FASTEST = 150
 #: The straight-line km an hour that no single trip can reach.
 IMPOSSIBLY_FAST = 250
-#: Rounding, or moving two places to one point of a road, can make a trip of some length 0 s.
+#: A trip up to this long may really take 0 s, through rounding or because both places were moved to
+#: one point of a road.
 NEXT_DOOR_KM = 0.2
+#: A time of 0 s for a longer trip always means "no route".
 LONGEST_ZERO_KM = 2
 #: A trip is slow if it takes this long, and this many times what is usual for its length.
 SLOW_SECONDS = 1800
@@ -32,7 +34,8 @@ SLOW_RATIO = 5
 #: Below this rank correlation of time with distance, the order of the places is in doubt.
 LEAST_CORRELATION = 0.6
 
-#: The speeds that come of reading km or miles, straight or by road, as minutes.
+#: The range of speeds, in km an hour, that results when distances in km or miles are misread as
+#: minutes.
 _SLOWEST_DISTANCE_SPEED = 35
 _FASTEST_DISTANCE_SPEED = 100
 #: The spread of minutes a km, as a share of their mean, below which they are no real times.
@@ -125,6 +128,7 @@ def log_times(network: Network, notes: list[str]) -> None:
 
 def _doubts_about_trips(network: Network, seconds: Array, km: Array) -> Iterator[str]:
     """Cautions about single trips that are too fast or too slow, each with an example."""
+    # Allow 30 s for rounding. Warn of a slow trip only at twice the ratio that suggests a code.
     is_fast = (km > 1) & (3600 * km > IMPOSSIBLY_FAST * (seconds + 30))
     is_slow = seconds > np.maximum(SLOW_SECONDS, 2 * SLOW_RATIO * _usual(seconds, km))
     for odd, fault in ((is_fast, "impossibly fast"), (is_slow, "oddly slow")):
@@ -150,7 +154,8 @@ def _are_proportional(times: Array, lengths: Array) -> bool:
 def _false_zeros(seconds: Array, km: Array) -> Array:
     """[from, to]: whether a time is a 0 that means "no route".
 
-    Those are the zeros for long trips, or for most of the trips from or to a place.
+    A zero counts as such if the trip is over `LONGEST_ZERO_KM`, or if over three quarters of the
+    trips from or to one of its places are zeros. Trips within `NEXT_DOOR_KM` are left out.
     """
     apart = km > NEXT_DOOR_KM
     zeros = (seconds == 0) & apart
@@ -162,8 +167,10 @@ def _false_zeros(seconds: Array, km: Array) -> Array:
 def _codes(seconds: Array, km: Array) -> Array:
     """[from, to]: whether a time is a code for "no route".
 
-    A code is the time of a slow trip that is like 9999, or beyond all reason, or shared by most of
-    the trips from or to a place.
+    A time is a code in three cases: a slow trip has it and it is one of `_CODES`, such as 9999; it
+    is 12 hours or more and far beyond the usual; or it is the longest time of a place with a slow
+    trip, and over three quarters of that place's trips share it. Every trip with that time is
+    marked.
     """
     usual = _usual(seconds, km)
     is_slow = seconds > np.maximum(SLOW_SECONDS, SLOW_RATIO * usual)
@@ -178,14 +185,17 @@ def _codes(seconds: Array, km: Array) -> Array:
 
 
 def _usual(seconds: Array, km: Array) -> Array:
-    """What each trip would take at the matrix's own pace, so that a wrong unit is not a code."""
+    """What each trip would take at the matrix's own pace.
+
+    With a fixed pace, times in the wrong unit would all look slow, and be taken for codes.
+    """
     return _pace(seconds, km) * (km + 1)
 
 
 def _pace(seconds: Array, km: Array) -> float:
-    """The median seconds a km, with one km more for starting.
+    """The median seconds a km, where each trip counts as one km longer to allow for starting.
 
-    Each distinct time counts once, so that a code does too, however often it is used.
+    Each distinct time counts once, so that a much-used code for "no route" cannot shift the median.
     """
     times, lengths = _sample(seconds, km)
     distinct, first = np.unique(times, return_index=True)
@@ -199,6 +209,7 @@ def _no_route(network: Network, seconds: Array, missing: Array, source: str) -> 
     time = float(seconds[start, end])
     trip = _trip(network, start, end)
     evidence = f"{source} has no time {trip}"
+    # Quote the figure, unless it is NaN or was clipped to `HUGE`.
     if abs(time) < 1e29:
         shown = f"{time:,.0f}" if time.is_integer() else f"{time:,.6g}"
         evidence = f'{source} has {shown} s {trip}, which is taken to mean "no route"'

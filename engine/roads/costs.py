@@ -1,8 +1,9 @@
 """A drive's time and length as one number, so that one search finds both.
 
-From its highest bits to its lowest, a cost holds a count of last resorts, hundredths of a second,
-and metres. All are whole numbers within a float's 53 bits, so costs add exactly, and the least is
-the quickest drive of those with the fewest last resorts.
+From its highest bits to its lowest, a cost holds a count of last resorts (moves to avoid: see
+`LAST_RESORT`), hundredths of a second, and metres. All are whole numbers within a float's 53 bits,
+so costs add exactly. The least cost is then the quickest drive of those with the fewest last
+resorts.
 """
 
 import numpy as np

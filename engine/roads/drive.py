@@ -23,13 +23,15 @@ from engine.roads.turns import turns_of
 from engine.runtime.jit import Array
 
 CREDIT = "Driving times from OpenStreetMap data (ODbL)."
-#: A place further from its road is named, and the rest of the way is driven as a service road.
+#: A place further than this from its road gets a warning. The distance beyond this is added to each
+#: of its drives, at the speed of a service road.
 FAR_METRES = 200
 #: A place further from its road is refused.
 FURTHEST_METRES = 2000
 #: A message names at most this many places.
 _MOST_NAMED = 20
-#: How much nearer an island's road must be, to be a place's own.
+#: An island is a group of roads that a van cannot both reach and leave. A place counts as on one if
+#: such a road is nearer, by more than this, than the road that serves the place.
 _NEARER_METRES = 1
 
 
@@ -86,7 +88,10 @@ def _part(progress: Progress, start: float, end: float) -> Progress:
 
 
 def _door_to_door(kerb_to_kerb: Array, off_road: Array) -> Array:
-    """A table between kerbs, with each place's way off the road added at both ends of a drive."""
+    """A table of drives between kerbs, with each place's `off_road` amount added at both ends.
+
+    A place's kerb is the point of road that serves it.
+    """
     table = kerb_to_kerb.astype(np.float32)
     table += off_road
     table += off_road[:, None]

@@ -27,7 +27,7 @@ from engine.roads.profile import Obstacle, Road, Tags
 from engine.runtime.jit import Array
 
 READING = "Reading the extract"
-#: No drive between the places is taken to stray further from them.
+#: Roads are read up to this far beyond the box around the places. No drive should stray further.
 MARGIN_DEGREES = 0.4
 #: The kinds of place that the backdrop names, the most important first.
 TOWN_KINDS = ("city", "town", "borough", "village", "suburb", "quarter", "hamlet")
@@ -40,7 +40,8 @@ _WAYS_PER_REPORT = 5000
 _MOST_FEATURES = 8
 #: For a guess at the number of ways, by which progress is reported.
 _USUAL_BYTES_PER_WAY = 200
-#: A filter's memory grows with its highest id, and no real way's is near this.
+#: Way ids from this value up are ignored. An `IdFilter`'s memory grows with its highest id, and no
+#: real way has an id near this.
 _WAY_IDS_BELOW = 2**33
 #: The kind of line that a way with each tag is drawn as.
 _SCENERY = {
@@ -91,7 +92,8 @@ class Restriction(NamedTuple):
 class Extract:
     """What was read from the file."""
 
-    #: For each stretch of road: its way, its number of nodes, and how it is driven.
+    #: For each stretch of road: its way's id, its number of nodes, and how it is driven. A stretch
+    #: is a way, or a part of one that the extract's edge has cut.
     ways: list[int] = field(default_factory=list)
     sizes: list[int] = field(default_factory=list)
     roads: list[Road] = field(default_factory=list)
@@ -104,7 +106,8 @@ class Extract:
     scenery: dict[str, list[Array]] = field(default_factory=lambda: defaultdict(list))
     #: For each lake or river that is mapped in pieces, the lines of its shores.
     waters: list[list[Array]] = field(default_factory=list)
-    #: Each town after its rank: its place in `TOWN_KINDS`, and its population negated.
+    #: Pairs of a sort key and a town. The key is the position of the town's kind in `TOWN_KINDS`,
+    #: and its population negated, so that the most important town sorts first.
     towns: list[tuple[tuple[int, int], Town]] = field(default_factory=list)
 
     @property
@@ -133,7 +136,8 @@ def read_extract(source: Source, places: Array, progress: Progress) -> Extract:
             declares bounds that are far from the places.
     """
     require_whole(source)
-    # libosmium is slow on a large buffer, and would fetch a name that looks like an address.
+    # Give libosmium a temporary file under a fixed name. It is slow on a large buffer in memory,
+    # and would download a file whose name looks like a URL.
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "extract.osm.pbf"
         path.write_bytes(source.content)
@@ -197,7 +201,9 @@ class _Reader:
     def _objects(self, kind: Any, wanted: Any) -> Iterator[Any]:
         """One pass over the nodes, ways or relations of the file that pass the filter `wanted`."""
         features = (self.header.get(f"pbf_optional_feature_{at}") for at in range(_MOST_FEATURES))
-        # Every node's location is kept, but only the wanted ways' are looked up.
+        # `self.locations` stores the nodes' locations, and fills them into ways. So it goes before
+        # the filter for nodes, to see them all, and after it for ways, to fill in only the wanted
+        # ones. A file with LocationsOnWays has them filled in already.
         if "LocationsOnWays" in features:
             steps = [wanted]
         elif kind == NODE:
@@ -209,7 +215,10 @@ class _Reader:
 
     @cached_property
     def _drawn(self) -> dict[int, Node]:
-        """The nodes that were added in an editor. Their ids are negative, which the index skips."""
+        """The nodes that were added in an editor, by id.
+
+        Their ids are negative, so `self.locations` does not store them.
+        """
         with osmium.io.Reader(self.path, NODE) as reader:
             nodes: Iterator[Any] = (node for node in osmium.OsmFileIterator(reader) if node.id < 0)
             return {node.id: (node.id, node.location.x, node.location.y) for node in nodes}
@@ -361,7 +370,10 @@ def _timetabled(road: Road, tags: Tags, nodes: Nodes) -> Road:
 
 
 def _restrictions(tags: Tags, members: list[_Member]) -> list[Restriction]:
-    """The restrictions that a relation sets at one node. One through a whole way is ignored."""
+    """The restrictions that a relation sets at one node.
+
+    A relation whose "via" is a way, and not a node, is ignored.
+    """
 
     def ids_of(role: str, kind: str) -> list[int]:
         return [member.id for member in members if member.role == role and member.kind == kind]

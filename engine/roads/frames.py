@@ -1,7 +1,8 @@
 """Checks the outer frames of a PBF file, so that a cut or oversized one is refused unread.
 
-Each frame is a length, a header with the size of a block, and that block, which declares what it
-unpacks to. libosmium holds a block to what it declares.
+Each frame is a length, a header with the size of a block, and that block, which declares the size
+that it unpacks to. The declared sizes can be trusted, since libosmium refuses a block that unpacks
+to more.
 """
 
 from engine.basics.limits import MAX_UNPACKED_MB

@@ -1,7 +1,8 @@
 """The roads and the places as one directed graph.
 
-Its vertices are the end of each lane, then a departure from each place, then an arrival at each.
-With lanes for vertices, an arc is a turn, and can have its own cost or be banned.
+A lane is one direction of a link (see `links.py`), and a kerb is the point of road that serves a
+place. The vertices are the end of each lane, then a departure from each place, then an arrival at
+each. With lanes for vertices, an arc is a turn, and can have its own cost or be banned.
 """
 
 from typing import NamedTuple

@@ -22,8 +22,9 @@ class Links:
     lines: Array
     #: The latitude and longitude from which metres are measured.
     middle: Array
-    #: A row for each direction in which a link can be driven. `tail` and `head` are nodes, the
-    #: headings are in degrees to the left of east, and the columns after them are at the head.
+    #: A row for each direction in which a link can be driven. A lane runs from the node `tail` to
+    #: the node `head`. Its headings are in degrees to the left of east. `east`, `north`, `wait` and
+    #: `is_barred` describe the head.
     lanes: pd.DataFrame
 
 

@@ -240,6 +240,7 @@ def turn_seconds(degrees_right: Array) -> Array:
         degrees_right: Each turn's angle, from −180 to 180. Those to the left are negative.
     """
     bias = np.where(degrees_right >= 0, TURN_BIAS, 1 / TURN_BIAS)
+    # OSRM's formula: an S-curve in the angle, which is half its height near a right angle.
     sharpness = 13 / bias * np.abs(degrees_right) / 180 - 6.5 * bias
     return SHARPEST_TURN_SECONDS / (1 + np.exp(-sharpness))
 
@@ -334,6 +335,9 @@ def _zone_limit(text: str) -> float:
 
 
 def _first(tags: Tags, keys: tuple[str, ...], direction: str = "") -> str:
-    """The value of the first of some keys that has one, or "". Its tag for the direction wins."""
+    """The value of the first of some keys that has one, or "".
+
+    For each key, its form with the direction, such as maxspeed:forward, is tried first.
+    """
     values = (tags.get(key + direction) or tags.get(key) for key in keys)
     return next(filter(None, values), "")

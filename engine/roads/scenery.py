@@ -18,7 +18,7 @@ from engine.runtime.jit import Array
 MOST_TOWNS = 300
 #: The most points that each kind of line may have, and the water too.
 MOST_POINTS = 8000
-#: In degrees: how far beyond its last road an extract is trusted.
+#: In degrees: how far the backdrop's outline reaches beyond the extract's outermost roads.
 _FRINGE = 0.003
 #: In degrees: how far beside the coast a point is put, to see which face lies there.
 _ASIDE = 1e-6
@@ -73,10 +73,15 @@ def _water(extract: Extract, outline: shapely.Geometry) -> shapely.Geometry:
 
 
 def _sea(coast: list[Array], outline: shapely.Geometry) -> list[shapely.Geometry]:
-    """The faces into which the coast divides the outline, as far as they are sea: on its right."""
+    """The sea within the outline, as a list of faces.
+
+    The coast divides the outline into areas, called faces. OpenStreetMap draws a coast with the sea
+    on its right, which tells the faces of sea from those of land.
+    """
     if not coast:
         return []
     lines = shapely.get_parts(_joined(coast, directed=True))
+    # Extend each loose end of the coast to beyond the outline, so that the faces close.
     cut = lines[~shapely.is_closed(lines)]
     loose_ends = np.append(shapely.get_point(cut, 0), shapely.get_point(cut, -1))
     to_edge = shapely.shortest_line(loose_ends, outline.buffer(_FRINGE).exterior)

@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from engine.roads.links import Links, flattened
 from engine.runtime.jit import Array
 
-#: So many lanes that all lead to one another are a road network, and no mere car park.
+#: A part with at least this many lanes is a road network, and not just a car park. See `_parts`.
 _NETWORK_LANES = 1000
 #: A kerb lies on every link that passes within this distance.
 _SAME_POINT_METRES = 0.05
@@ -25,7 +25,8 @@ class SnappedPlaces(NamedTuple):
     stops: pd.DataFrame
     #: For each place, the distance to its kerb.
     metres: Array
-    #: For each place, the distance to the nearest road with addresses, which may be on an island.
+    #: For each place, the distance to the nearest road with addresses, even if that road is cut off
+    #: from those that serve the places.
     metres_to_any_road: Array
 
 

@@ -29,6 +29,7 @@ def turns_of(lanes: pd.DataFrame, restrictions: list[Restriction]) -> pd.DataFra
     lane = {name: column.to_numpy() for name, column in lanes.items()}
     is_u_turn = (lane["link"][before] == lane["link"][after]) & (before != after)
     is_allowed = ~_is_banned(pairs, lane["way"], is_u_turn, restrictions)
+    # At a barrier, the only way on is a U-turn.
     is_allowed &= is_u_turn | ~lane["is_barred"][before]
     before = before[is_allowed]
     after = after[is_allowed]
@@ -38,6 +39,8 @@ def turns_of(lanes: pd.DataFrame, restrictions: list[Restriction]) -> pd.DataFra
     is_real_turn = _ends_at_junction(lanes)[before] | is_u_turn  # as against a bend in the road
     seconds = np.where(is_real_turn, turn_seconds(degrees), 0)
     seconds += lane["wait"][before] + np.where(is_u_turn, U_TURN_SECONDS, 0)
+    # Two turns are last resorts: entering a road for local traffic only, and a U-turn other than at
+    # a dead end.
     goes_on = np.bincount(before, weights=~is_u_turn, minlength=len(lanes)) > 0
     is_last_resort = lane["is_local_only"][after] & ~lane["is_local_only"][before]
     is_last_resort |= is_u_turn & goes_on[before]
@@ -75,10 +78,13 @@ def _is_banned(
     ).merge(rules.reset_index(names="rule"))
     is_only = ruled["is_only_turn"] > 0
     is_named = ruled["into"] == ruled["to_way"]
-    # A way that runs on through the node: "no" back into it means the U-turn alone.
+    # A ban from a way into the same way applies only to the U-turn. If the way runs on through the
+    # node, driving straight on stays allowed.
     is_named &= (ruled["into"] != ruled["from_way"]) | is_u_turn[ruled["turn"]] | is_only
-    # A rule whose road was cut from the extract would leave no way out.
+    # Ignore a rule if the turn that it names is not in the extract. An "only" rule would otherwise
+    # ban every way out.
     is_whole = is_named.groupby(ruled["rule"]).transform("any")
     is_banned = np.zeros(len(pairs), bool)
+    # A "no" rule bans the turn that it names, and an "only" rule bans all the others.
     is_banned[ruled["turn"][is_whole & (is_named != is_only)]] = True
     return is_banned
