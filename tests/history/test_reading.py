@@ -147,6 +147,12 @@ SAVED = {
     "gzip": lambda: gzip.compress(OK.to_csv(index=False).encode()),
     "zip": lambda: zipped(OK.to_csv(index=False)),
     "Parquet": lambda: OK.to_parquet(),
+    "Parquet, with nested times, a list and bytes": lambda: (
+        OK.drop(columns=TIMES)
+        .assign(at=OK[TIMES].astype(str).replace("NaT", "").to_dict("records"))
+        .assign(tags=[["a"]] * len(OK), photo=b"\xff")
+        .to_parquet()
+    ),
     "JSON, in milliseconds": lambda: counted_from("1970", "1ms").to_json(orient="records"),
     "seconds since 1970": lambda: counted_from("1970", "1s"),
     "Excel's numbers": lambda: counted_from("1899-12-30", "1D").to_csv(sep=";", decimal=","),
@@ -165,6 +171,13 @@ def test_other_ways_to_save_it(read, way, is_large, monkeypatch):
     if is_large:
         monkeypatch.setattr(frames, "LARGE", 0)
     assert figures(read(SAVED[way]())) == RIGHT
+
+
+def test_a_large_parquet_log_is_refused_if_its_shared_texts_unpack_to_too_much(read, monkeypatch):
+    monkeypatch.setattr(frames, "LARGE", 0)
+    monkeypatch.setattr(frames, "MAX_PARCEL_LOG_MB", 1)
+    with pytest.raises(InputError, match="unpacks to over the limit of 1 MB"):
+        read(OK.assign(remark="x" * 10_000).to_parquet())
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "gpkg"])

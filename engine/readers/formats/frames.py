@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from engine.basics.limits import MAX_PARCEL_LOG_MB
 from engine.errors import InputError
 from engine.readers.formats.detect import is_binary, is_delimited, only_file, read_table
-from engine.readers.formats.parquet import PARQUET
+from engine.readers.formats.parquet import PARQUET, declared_bytes, flat_columns
 from engine.readers.formats.rows import read_rows
 from engine.readers.formats.source import Source
 from engine.readers.formats.table import Table, require_rows, table_in_parts, unique_names
@@ -25,6 +26,8 @@ LARGE = 2**21
 ROWS_A_PART = 200
 #: The lines allowed besides the rows: titles above the header, and blank lines at the end.
 _OTHER_LINES = 100
+#: What Arrow needs for a cell of text, even an empty one.
+_LEAST_CELL_BYTES = 8
 _SNIFFED_BYTES = 4096
 _LONGEST_LETTER_BYTES = 4
 
@@ -94,19 +97,42 @@ def _from_parquet(source: Source, most: int) -> TextFrame:
     from pyarrow import parquet
 
     try:
-        file = parquet.ParquetFile(BytesIO(source.content))
-        require_rows(source, file.metadata.num_rows, most)
-        plain = [field.name for field in file.schema_arrow if not _is_opaque(field.type)]
-        return TextFrame(_as_text(file.read(plain)), [])
+        about = parquet.read_metadata(BytesIO(source.content))
+        require_rows(source, about.num_rows, most)
+        _require_room(source, declared_bytes(about))
+        _require_room(source, about.num_rows * about.num_columns * _LEAST_CELL_BYTES)
+        data = flat_columns(source, about)
+        plain = data.select([at for at, kind in enumerate(data.schema.types) if _has_text(kind)])
+        chunks = [chunk for column in plain.columns for chunk in column.chunks]
+        _require_room(source, sum(map(_unpacked_bytes, chunks)))
+        return TextFrame(_as_text(plain), [])
     except (pyarrow.ArrowException, OSError) as error:
         raise InputError(f"{source.name} cannot be read as Parquet ({str(error)[:200]}).") from None
 
 
-def _is_opaque(kind: Any) -> bool:
-    """Whether an Arrow type is nested or binary, and so has no plain text."""
+def _require_room(source: Source, unpacked_bytes: int) -> None:
+    """Refuses a file that unpacks to more than a log of plain text may have."""
+    if unpacked_bytes > MAX_PARCEL_LOG_MB * 2**20:
+        raise InputError(f"{source.name} unpacks to over the limit of {MAX_PARCEL_LOG_MB:,} MB.")
+
+
+def _unpacked_bytes(chunk: Any) -> int:
+    """The size of an Arrow array once each row has its own copy of a shared text."""
+    from pyarrow import compute, types
+
+    if not types.is_dictionary(chunk.type):
+        return chunk.nbytes
+    lengths = compute.binary_length(chunk.dictionary).take(chunk.indices)
+    return compute.sum(lengths, min_count=0).as_py()
+
+
+def _has_text(kind: Any) -> bool:
+    """Whether the values of an Arrow type can be written as text, as raw bytes cannot."""
     from pyarrow import types
 
-    return types.is_nested(kind) or types.is_binary(kind) or types.is_large_binary(kind)
+    if types.is_dictionary(kind):
+        kind = kind.value_type
+    return not (types.is_nested(kind) or types.is_binary(kind) or types.is_large_binary(kind))
 
 
 def _as_text(table: Any) -> pd.DataFrame:

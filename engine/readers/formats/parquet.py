@@ -20,19 +20,12 @@ def read_parquet(source: Source, most: int) -> Table:
     Raises:
         InputError: If the file is damaged, has no rows or is over a limit.
     """
-    import pyarrow
     from pyarrow import parquet
 
     try:
         about = parquet.read_metadata(BytesIO(source.content))
         _require_size(source, about, most)
-        leaves = [about.schema.column(at) for at in range(about.num_columns)]
-        # Skip columns of lists, whose length has no bound. Read the others as dictionaries, so that
-        # a text which many rows share is unpacked only once.
-        paths = [leaf.path for leaf in leaves if not leaf.max_repetition_level]
-        data = parquet.ParquetFile(BytesIO(source.content), read_dictionary=paths).read(paths)
-        while any(map(pyarrow.types.is_struct, data.schema.types)):
-            data = data.flatten()
+        data = flat_columns(source, about)
         shape_column, crs = _geometry(about.metadata or {})
         columns = {}
         for name, column in zip(data.column_names, data.columns, strict=True):
@@ -47,14 +40,36 @@ def read_parquet(source: Source, most: int) -> Table:
     return table
 
 
+def flat_columns(source: Source, about: Any) -> Any:
+    """A Parquet file as an Arrow table, with a column for each field of a nested record.
+
+    Columns of lists are skipped, since their length has no bound. Texts are read as dictionaries,
+    so that a text which many rows share is unpacked only once. `about` is the file's metadata.
+    """
+    import pyarrow
+    from pyarrow import parquet
+
+    leaves = [about.schema.column(at) for at in range(about.num_columns)]
+    paths = [leaf.path for leaf in leaves if not leaf.max_repetition_level]
+    data = parquet.ParquetFile(BytesIO(source.content), read_dictionary=paths).read(paths)
+    while any(map(pyarrow.types.is_struct, data.schema.types)):
+        data = data.flatten()
+    return data
+
+
+def declared_bytes(about: Any) -> int:
+    """How large a file's data are without compression, by its metadata `about`."""
+    # Add up the sizes of the row groups, not those of their columns. Asking for a damaged column's
+    # metadata makes Arrow end the whole process.
+    return sum(about.row_group(at).total_byte_size for at in range(about.num_row_groups))
+
+
 def _require_size(source: Source, about: Any, most: int) -> None:
     """Refuses a file whose metadata declare no rows, or too many rows, cells or bytes."""
     groups = [about.row_group(at) for at in range(about.num_row_groups)]
     require_rows(source, sum(group.num_rows for group in groups), most)
     require_shape(source, about.num_rows, about.num_columns)
-    # Add up the sizes of the row groups, not those of their columns. Asking for a damaged column's
-    # metadata makes Arrow end the whole process.
-    if sum(group.total_byte_size for group in groups) > MAX_UNPACKED_MB * 2**20:
+    if declared_bytes(about) > MAX_UNPACKED_MB * 2**20:
         raise InputError(f"{source.name} unpacks to over the limit of {MAX_UNPACKED_MB} MB.")
 
 
