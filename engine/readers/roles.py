@@ -161,7 +161,8 @@ class RoleMap:
         if names is None:
             names = self.columns
         choices = self.recalled | self.given
-        taken = {*self.taken().values(), *choices.values()}
+        picked = [*self.taken().values(), *choices.values()]
+        taken = {*picked, *(part for pick in picked for part in pick.split(PLUS))}
         return [name for name in names if name not in taken]
 
     def settle(

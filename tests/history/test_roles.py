@@ -140,6 +140,9 @@ def test_events_that_stand_in_for_each_other_all_count_and_an_unknown_exit_is_do
         assert called(name).parcels["collected"].notna().all()
     assert "'Cleared' have no pickup" in called("Cleared").doubts[0]
     assert called("Cleared", returned="Cleared").parcels["collected"].notna().all()
+    two_exits = pd.Series(["Cleared", "Swept"] * len(events))[: len(events)]
+    assert called(two_exits).doubts
+    assert not called(two_exits, returned="Cleared + Swept").doubts
 
 
 def test_confirmed_roles_serve_the_next_file_with_the_same_columns(lockerlab, tmp_path):
