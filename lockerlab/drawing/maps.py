@@ -70,6 +70,7 @@ def day_map(
             several maps the same value, so that they share one scale.
     """
     network = day.network
+    heaviest = max(heaviest, day.lockers["parcels"].max())
     routes = optimised.routes if optimised else day.routes
     stops = chain.from_iterable(route.places for route in day.routes)
     delivered = [place for place in stops if place < network.first_locker]
@@ -81,7 +82,7 @@ def day_map(
     if with_trips:
         layers.append(_trips(day))
     if day.can_fill:
-        layers += _filling(day)
+        layers += _filling(day, heaviest)
     layers += _lockers_by_status(day, heaviest)
     layers.append(depot(network))
     return Map(title=day.policy.label, note=_day_note(day, optimised), layers=layers)
@@ -91,7 +92,6 @@ def _lockers_by_status(day: Recording, heaviest: float) -> list[Layer]:
     """Rings for a day's unused lockers, and dots for its active ones and its singletons."""
     network = day.network
     parcels = day.lockers["parcels"].to_numpy()
-    heaviest = max(heaviest, parcels.max())
     radii = {"unused": 2.2, "active": load_radii(parcels, heaviest), "singleton": 4.2}
     layers = []
     for status, radius in radii.items():
@@ -212,7 +212,7 @@ def load_radii(parcels: ArrayLike, heaviest: float) -> Any:
     return 1.5 + 13 * np.sqrt(np.asarray(parcels) / max(_LEAST_FULL_LOAD, heaviest))
 
 
-def _filling(day: Recording) -> list[Layer]:
+def _filling(day: Recording, heaviest: float) -> list[Layer]:
     """The layers for lockers that can fill: grey dots for earlier parcels, and rings if full.
 
     A grey dot is sized for the earlier and the new parcels together, so it shows as a rim around
@@ -220,7 +220,7 @@ def _filling(day: Recording) -> list[Layer]:
     """
     lockers = day.lockers
     first = day.network.first_locker
-    radii = load_radii(lockers["parcels"] + lockers["left_over"], lockers["parcels"].max())
+    radii = load_radii(lockers["parcels"] + lockers["left_over"], heaviest)
     waiting = np.flatnonzero(lockers["left_over"])
     full = np.flatnonzero(lockers["is_full"])
     tips = [f"{count(left, 'parcel')} from earlier days" for left in lockers["left_over"][waiting]]

@@ -27,6 +27,18 @@ def test_the_maps_tooltips_account_for_every_parcel(town, runner):
     assert parcels("Route") == at_lockers + sum(tip.startswith("Home delivery") for tip in tips)
 
 
+def test_earlier_parcels_are_drawn_on_the_scale_that_two_maps_share(town, runner):
+    filling = SMALL.replace({"lockers.compartments": 12, "lockers.pickup_days": "30,70"})
+    day = record(filling, town, "svap", 0, runner)
+
+    def largest_rim(heaviest):
+        layers = day_map(day, heaviest=heaviest)["layers"]
+        (rims,) = (each for each in layers if any("earlier days" in tip for tip in each["tips"]))
+        return max(rims["sizes"])
+
+    assert largest_rim(heaviest=600) < largest_rim(heaviest=0)
+
+
 def test_labels_on_the_frontier_stay_apart_where_policies_lie_close():
     labels = [policy.label for policy in POLICIES.values()]
     points = 0.5 + np.random.default_rng(0).normal(0, 0.015, (len(labels), 2))

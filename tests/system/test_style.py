@@ -85,7 +85,7 @@ def released_functions():
             yield value
 
 
-@pytest.mark.parametrize("function", released_functions(), ids=lambda each: each.__qualname__)
+@pytest.mark.parametrize("function", list(released_functions()), ids=lambda each: each.__qualname__)
 def test_the_released_interface_lists_every_parameter_and_its_result(function):
     signature = inspect.signature(function)
     for name in set(signature.parameters) - {"self"}:
