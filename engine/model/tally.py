@@ -109,22 +109,26 @@ def _ninetieth_percentile(km: Array, orders: Array) -> Array:
 
 
 def _vans(routes: Array, counts: Mapping[str, Any], scenario: Scenario) -> dict[str, Array]:
-    """The vans that are needed, and the homes' part of them.
+    """Each day's vans, and how many of them are charged to the parcels that go to homes.
 
-    A van can drive a route in each of several slots, but it works no longer than a shift. Shared
-    vans are split by the time that each kind of parcel takes.
+    `routes` counts routes as [day, group], where the groups are the home slots and then `LOCKERS`.
+    The slots need a van for each route that is under way at once, or for each shift of work,
+    whichever is more. Each separate route to lockers needs one more van. Shared vans are split by
+    the time that each kind of parcel takes, or by parcels if the work takes no time.
     """
     fleet = scenario.fleet
-    at_homes = work_seconds(counts, fleet, Kind.HOME)
-    in_slots = at_homes
+    home_seconds = work_seconds(counts, fleet, Kind.HOME)
+    slot_seconds = home_seconds
     if fleet.is_shared:
-        in_slots = at_homes + work_seconds(counts, fleet, Kind.LOCKER)
-    shifts = np.ceil(in_slots / fleet.shift_seconds - _ROUNDING)
-    vans = np.maximum(_most_at_once(routes, scenario), shifts)
-    by_time = np.divide(at_homes, in_slots, out=np.zeros(len(vans)), where=in_slots > 0)
+        slot_seconds = home_seconds + work_seconds(counts, fleet, Kind.LOCKER)
+    shifts = np.ceil(slot_seconds / fleet.shift_seconds - _ROUNDING)
+    slot_vans = np.maximum(_most_at_once(routes, scenario), shifts)
+    locker_vans = routes[:, LOCKERS]
+    takes_time = slot_seconds > 0
+    by_time = np.divide(home_seconds, slot_seconds, out=np.zeros(len(routes)), where=takes_time)
     by_parcels = counts["home_routes"] / np.maximum(routes[:, :LOCKERS].sum(axis=1), 1)
-    home_share = np.where(in_slots > 0, by_time, by_parcels)
-    return {"vans": vans + routes[:, LOCKERS], "home_vans": vans * home_share}
+    home_share = np.where(takes_time, by_time, by_parcels)
+    return {"vans": slot_vans + locker_vans, "home_vans": slot_vans * home_share}
 
 
 def _most_at_once(routes: Array, scenario: Scenario) -> Array:

@@ -131,7 +131,7 @@ def plan_as_changes(choice: ChosenSites) -> str:
     for site in np.flatnonzero(sizes).tolist():
         capacity = int(sizes[site])
         mix = mixes[site].tolist()
-        if site >= request.sites.today:
+        if site >= request.sites.lockers_today:
             added.append(_added(request.sites, site, capacity, mix))
         elif is_refitted[site]:
             resized.append(Resized(locker=site + 1, capacity=capacity, mix=mix))

@@ -68,7 +68,7 @@ class ChosenSites:
         """What happens to each site: kept, resized, closed, added, area to search, or nothing."""
         sites = self.request.sites
         is_open = self.layout > 0
-        is_old = np.arange(sites.count) < sites.today
+        is_old = np.arange(sites.count) < sites.lockers_today
         cases = {
             "resized": pick(self.request.resizings, self.layout),
             "kept": is_old & is_open,

@@ -68,7 +68,7 @@ class Request:
     def key(self) -> str:
         """A fingerprint of all that can change the plan, the planner's own code included."""
         sites = self.sites
-        tables = sites.status.tolist(), sites.network.profit_inputs, sites.today
+        tables = sites.status.tolist(), sites.network.profit_inputs, sites.lockers_today
         asked = inputs_of(self.scenario), tables, astuple(self.limits), self.effort
         return digest([fingerprints.of_results("engine.planning.plan"), asked])
 
@@ -95,7 +95,7 @@ class Request:
         sizes = self.sites.network.compartments.copy()
         if self.limits.sizes and self.scenario.lockers.compartment_rent:
             sizes[compartments_of(self.scenario, network) == NO_LIMIT] = max(self.limits.sizes)
-        sizes[self.sites.today :] = CLOSED
+        sizes[self.sites.lockers_today :] = CLOSED
         return sizes
 
     @cached_property
@@ -110,14 +110,16 @@ class Request:
 
     @cached_property
     def resizings(self) -> Array:
-        """Whether one of today's lockers would get another size, laid out as `own_sizes`.
+        """For each [site, number of a size], whether that choice resizes one of today's lockers.
 
-        One whose size is not known is taken to have the planned size already.
+        Closing a locker (column 0) and opening a new site are no resizing. A locker whose size is
+        unknown never counts as resized, and none does if the limits offer no sizes.
         """
-        known = compartments_of(self.scenario, self.sites.network)[:, None]
-        is_resized = (self.own_sizes != known) & (known < NO_LIMIT) & bool(self.limits.sizes)
+        sizes_today = compartments_of(self.scenario, self.sites.network)[:, None]
+        has_known_size = sizes_today < NO_LIMIT
+        is_resized = (self.own_sizes != sizes_today) & has_known_size & bool(self.limits.sizes)
         is_resized[:, 0] = False
-        is_resized[self.sites.today :] = False
+        is_resized[self.sites.lockers_today :] = False
         return is_resized
 
     @cached_property
@@ -125,8 +127,8 @@ class Request:
         """What it costs once to close, resize or open a site, laid out as `own_sizes`."""
         lockers = self.scenario.lockers
         costs = lockers.cost_of_resizing * self.resizings
-        costs[: self.sites.today, 0] = lockers.closing_cost
-        costs[self.sites.today :, 1:] = lockers.opening_cost
+        costs[: self.sites.lockers_today, 0] = lockers.closing_cost
+        costs[self.sites.lockers_today :, 1:] = lockers.opening_cost
         return costs
 
     @property
@@ -140,7 +142,7 @@ class Request:
 
     def changes_nothing(self, layout: Layout) -> bool:
         """Whether a layout has today's lockers, at today's sizes."""
-        is_old = np.arange(self.sites.count) < self.sites.today
+        is_old = np.arange(self.sites.count) < self.sites.lockers_today
         return np.array_equal(layout > 0, is_old) and not pick(self.resizings, layout).any()
 
     def fittings_in(self, layout: Layout) -> Fittings:

@@ -27,7 +27,7 @@ class Sites:
     #: The network with every site as a locker, today's first.
     network: Network
     #: How many of the sites are today's lockers.
-    today: int
+    lockers_today: int
     #: Each site's `Status`.
     status: Array
     #: Whether each is only an area to search, in which a site has yet to be found.
@@ -118,7 +118,7 @@ class Sites:
         larger = with_more_lockers(self.network, more[["lat", "lon"]].to_numpy(), names)
         status = np.pad(self.status, (0, len(more)))
         is_area = np.append(self.is_area, np.full(len(more), are_areas))
-        return Sites(larger, self.today, status, is_area)
+        return Sites(larger, self.lockers_today, status, is_area)
 
 
 class Fittings(NamedTuple):

@@ -180,8 +180,8 @@ def sites_map(sites: Sites) -> Drawn:
     numbers = np.arange(sites.count)
     network = sites.network
     groups = {
-        Mark("Today's locker", "active", "dot"): numbers < sites.today,
-        Mark("Candidate", "added", "dot"): (numbers >= sites.today) & ~sites.is_area,
+        Mark("Today's locker", "active", "dot"): numbers < sites.lockers_today,
+        Mark("Candidate", "added", "dot"): (numbers >= sites.lockers_today) & ~sites.is_area,
         _MARKS["area to search"]: sites.is_area,
     }
     groups = {mark: is_member for mark, is_member in groups.items() if is_member.any()}

@@ -50,6 +50,9 @@ def test_what_is_imported_is_declared():
         ("sklearn", "engine/planning"),
         ("pandas", "engine/experiment"),
         ("geopandas", "engine/districts"),
+        ("numba", "engine/runtime"),
+        ("fastapi", "lockerlab/service"),
+        ("uvicorn", "lockerlab/service"),
     ],
 )
 def test_each_package_that_the_product_is_built_on_keeps_its_job(package, folder):
