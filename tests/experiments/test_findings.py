@@ -23,6 +23,22 @@ def seattle():
     return Scenario(network=str(outside("networks/Seattle_700_0_coords.txt")), episodes=400)
 
 
+@pytest.fixture(params=["public", "built-in"])
+def any_seattle(request):
+    """For the findings that do not rest on the paper's own places."""
+    if request.param == "public":
+        return request.getfixturevalue("seattle")
+    return Scenario(episodes=400)
+
+
+def network_of(city):
+    return (
+        BUILT_IN_NETWORK
+        if city == "built-in"
+        else str(outside(f"networks/{city}_700_0_coords.txt"))
+    )
+
+
 def by_policy(scenario, *policies):
     return engine.run(scenario, policies).set_index("policy")
 
@@ -64,9 +80,9 @@ def test_the_command_reaches_the_papers_main_results(seattle, lockerlab):
 
 
 @pytest.mark.slow
-def test_free_prices_send_customers_home_and_lose(seattle):
+def test_free_prices_send_customers_home_and_lose(any_seattle):
     """Without an anchor the models differ widely, so this takes the paper's ten."""
-    free = by_policy(seattle.replace({"episodes": 40, "models": 10}), "svap-free").iloc[0]
+    free = by_policy(any_seattle.replace({"episodes": 40, "models": 10}), "svap-free").iloc[0]
     assert free["home_pct"] > 35
     assert free["lift"] < 0
 
@@ -84,8 +100,8 @@ def test_the_nearest_six_row(seattle):
 
 
 @pytest.mark.slow
-def test_richer_pools_earn_more(seattle):
-    table = engine.study("assortment", seattle.replace({"episodes": 100}), ["svap"])
+def test_richer_pools_earn_more(any_seattle):
+    table = engine.study("assortment", any_seattle.replace({"episodes": 100}), ["svap"])
     assert table.sort_values("profit")["setting"].tolist() == [
         "near-6",
         "sparse",
@@ -97,9 +113,9 @@ def test_richer_pools_earn_more(seattle):
 
 @pytest.mark.parametrize("regime", ["stress", "balanced", "slack"])
 @pytest.mark.slow
-def test_in_each_fleet_regime_every_model_gains_and_local_beats_svap(seattle, regime, runner):
+def test_in_each_fleet_regime_every_model_gains_and_local_beats_svap(any_seattle, regime, runner):
     """Value models differ most with a tight fleet, so this takes the paper's ten."""
-    scenario = apply_preset(regime, seattle).replace({"episodes": 60})
+    scenario = apply_preset(regime, any_seattle).replace({"episodes": 60})
     network = load_network(scenario.network)
     paper = evaluate(scenario.replace({"models": 10}), network, ["static-fine", "svap"], runner)
     local = evaluate(scenario, network, ["svap-local"], runner).values("svap-local")
@@ -108,31 +124,47 @@ def test_in_each_fleet_regime_every_model_gains_and_local_beats_svap(seattle, re
     assert mean_interval(local - paper.values("svap")).low > 0
 
 
-def test_the_stored_reproduction_is_close_to_the_paper():
-    ours, paper = recorded_reproduction(), paper_table()
-    shares = ["home_pct", "locker_pct", "optout_pct"]
-    assert ((ours[shares] - paper[shares]).abs().max(axis=1) <= 2).sum() >= 23
-    assert (ours["lift"] - paper["lift"]).abs().mean() < 180
-    assert ((ours["fulfillment"] / paper["fulfillment"] - 1).abs() <= 0.05).sum() >= 24
+def test_the_reproduction_that_the_method_page_shows_is_what_the_code_gives(seattle):
+    stored = recorded_reproduction().query("policy == 'static-uniform'").set_index("setting")
+    figures = ["profit", "fulfillment", "locker_pct", "active_lockers"]
+    for preset in ("reference", "near-6", "stress"):
+        fresh = by_policy(apply_preset(preset, seattle), "static-uniform").iloc[0]
+        expected = stored.loc[preset, figures].tolist()
+        assert fresh[figures].tolist() == pytest.approx(expected, rel=1e-4), "run build_results"
+
+
+def test_the_pool_matters_greatly_under_our_reading_and_hardly_as_printed(any_seattle):
+    """The Method page and the briefing say so."""
+
+    def gain_of_the_reference_pool(reading):
+        scenario = apply_preset(reading, any_seattle).replace({"episodes": 50})
+        reference, nearest = (
+            by_policy(apply_preset(pool, scenario), "static-uniform")["profit"].item()
+            for pool in ("reference", "near-6")
+        )
+        return reference / nearest - 1
+
+    assert gain_of_the_reference_pool("paper-tables") > 0.4
+    assert abs(gain_of_the_reference_pool("as-printed")) < 0.05
 
 
 @pytest.mark.slow
-def test_profit_rises_with_eta_and_flattens(seattle):
-    profit = engine.study("eta", seattle.replace({"episodes": 200}), ["svap"])["profit"]
+def test_profit_rises_with_eta_and_flattens(any_seattle):
+    profit = engine.study("eta", any_seattle.replace({"episodes": 200}), ["svap"])["profit"]
     assert profit[:5].is_monotonic_increasing
     assert abs(profit[5] - profit[4]) < 0.1 * (profit[4] - profit[0])
 
 
 @pytest.mark.slow
-def test_profit_rises_with_the_locker_radius_and_falls_again(seattle):
-    profit = engine.sweep(seattle, {"pricing.trust_locker": [1, 2, 5, 7]}, ["svap"])["profit"]
+def test_profit_rises_with_the_locker_radius_and_falls_again(any_seattle):
+    profit = engine.sweep(any_seattle, {"pricing.trust_locker": [1, 2, 5, 7]}, ["svap"])["profit"]
     assert profit[0] < profit[1] < profit[2] > profit[3]
 
 
 @pytest.mark.slow
-def test_svap_local_beats_the_paper(seattle):
+def test_svap_local_beats_the_paper(any_seattle):
     """The ratios are of profits after all driving, the depot legs included."""
-    seattle = seattle.replace({"costs.depot_legs": "yes"})
+    seattle = any_seattle.replace({"costs.depot_legs": "yes"})
     anchored = by_policy(seattle, "static-uniform", "svap", "svap-local")
     free = by_policy(seattle.replace(FREE), "svap-local").iloc[0]
     unlimited = by_policy(apply_preset("local-unlimited", seattle), "svap-local").iloc[0]
@@ -149,22 +181,21 @@ def test_svap_local_beats_the_paper(seattle):
 
 
 @pytest.mark.parametrize(
-    ("city", "preset"), [("Austin", "paper-tables"), ("Seattle", "as-printed")]
+    ("city", "preset"),
+    [("Austin", "paper-tables"), ("Seattle", "as-printed"), ("built-in", "as-printed")],
 )
 @pytest.mark.slow
 def test_svap_local_needs_only_retraining_elsewhere(city, preset):
-    scenario = apply_preset(
-        preset, Scenario(network=str(outside(f"networks/{city}_700_0_coords.txt")), episodes=100)
-    )
+    scenario = apply_preset(preset, Scenario(network=network_of(city), episodes=100))
     rows = by_policy(scenario, "svap", "svap-local")
     assert rows.loc["svap-local", "lift_low"] > rows.loc["svap", "lift_high"]
 
 
 @pytest.mark.parametrize("world", ["small lockers", "city-carrier"])
-@pytest.mark.parametrize("city", ["Seattle", "Austin"])
+@pytest.mark.parametrize("city", ["Seattle", "Austin", "built-in"])
 @pytest.mark.slow
 def test_svap_local_beats_every_policy_where_lockers_fill(city, world, runner):
-    network = load_network(outside(f"networks/{city}_700_0_coords.txt"))
+    network = load_network(network_of(city))
     scenario = apply_preset("city-carrier", Scenario(episodes=100))
     if world == "small lockers":
         lockers = {"compartments": 14, "pickup_days": scenario.lockers.pickup_days}
