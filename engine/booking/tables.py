@@ -63,7 +63,7 @@ def episode_of(day: object) -> int:
 
 
 def day_table(evaluation: Evaluation) -> pd.DataFrame:
-    """A row for each policy and day, under each policy's first model."""
+    """A row for each policy and day, using only each policy's first trained model."""
     in_order = dict.fromkeys(["profit", "lift", *OUTCOMES])
     outcomes = [key for key in in_order if key not in _NOT_OF_A_DAY]
     days = np.arange(1, evaluation.days + 1)

@@ -133,7 +133,9 @@ class Evaluation:
     def notable_episodes(self, policy: str) -> dict[str, int]:
         """The episodes in which a `policy` has its most typical, best and worst lift.
 
-        They are those of its first model. Current practice has no lift, so its profit decides.
+        The typical one is nearest the mean. If the policy was trained several times
+        (`scenario.models`), only the first model's results count. Current practice has no lift, so
+        its episodes are ranked by profit.
         """
         outcome = "profit" if policy == self.baseline else "lift"
         lifts = self.values(policy, outcome)[0]

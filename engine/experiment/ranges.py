@@ -104,7 +104,8 @@ def lift_range(scenario: Scenario, network: Network, runner: Runner) -> Range:
 def effect_of(guess: str, values: pd.Series, gains: pd.DataFrame, scenario: Scenario) -> Array:
     """What a figure would be if only one guess varied.
 
-    The figure is fitted as a sum of one parabola for each guess.
+    The figure is fitted by least squares as a sum of parabolas, one for each guess. Only this
+    guess's parabola is then allowed to vary, and the others are held at their means.
 
     Args:
         guess: The name of the guess that varies.

@@ -117,7 +117,7 @@ class Plan:
 
     @property
     def gain(self) -> Interval:
-        """The profit a day over the `baseline`, after a day's part of the outlay."""
+        """What the plan earns a day more than the `baseline`, less a day's share of the outlay."""
         difference = self.planned.values(self.policy) - self.current.values(self.baseline)
         return self.planned.interval(difference - self.choice.one_off_cost)
 

@@ -152,7 +152,7 @@ def problem_of(request: Request, practice: Practice) -> Problem:
 
 
 def _for_practice(request: Request, problem: Problem, practice: Practice) -> Problem:
-    """The same problem at the mean prices of another practice.
+    """The same problem for another policy, whose mean prices are in `practice`.
 
     The large tables are reused, unless the choice of sites must keep the guard. The problem is then
     built again, since its estimate is for other customers than the scenario's.

@@ -69,12 +69,16 @@ class _Step(NamedTuple):
 
 
 def split_gain(plan: Plan, runner: Runner) -> pd.DataFrame:
-    """Compares both networks under today's menu and prices, and under the plan's policy.
+    """Shows how much of a plan's gain comes from its lockers, and how much from its prices.
 
-    Gains are over the first row. Profits are after the column one_off_cost.
+    There is a row for today's lockers and for the plan's, each under Static-uniform and under the
+    plan's policy. The plan's policy uses the scenario's menu, and any other uses today's.
+
+    `gain` is the profit a day minus that of current practice. In the rows for the plan's lockers,
+    a day's share of the outlay (`one_off_cost`) has been subtracted from `profit` and `gain`.
     """
     scenario = plan.choice.request.scenario
-    as_today = scenario.replace(scenario.as_today().settings("pool."))
+    with_todays_menu = scenario.replace(scenario.as_today().settings("pool."))
     policies = [BASELINE, plan.policy]
     if not (scenario.names_today or POLICIES[plan.policy].is_dynamic):
         policies.append("svap")  # so that the paper's prices can be set against its lockers
@@ -83,7 +87,7 @@ def split_gain(plan: Plan, runner: Runner) -> pd.DataFrame:
     for number, (name, policy) in enumerate(cases):
         network = plan.planned.network if name == "plan" else plan.current.network
         one_off = plan.choice.one_off_cost if name == "plan" else 0.0
-        played = scenario if policy == plan.policy else as_today
+        played = scenario if policy == plan.policy else with_todays_menu
         result = evaluate(played, network, [policy], runner.part(number, len(cases)))
         (row,) = result.table().to_dict("records")
         gain = result.interval(result.values(policy) - one_off - plan.current.values(TODAY))
@@ -128,7 +132,11 @@ def futures(plan: Plan, runner: Runner) -> pd.DataFrame:
 
 
 def profit_by_count(plan: Plan, runner: Runner) -> pd.DataFrame:
-    """A row for each rung of the ladder, with `CURVE_OUTCOMES`, nearest_km and allowed."""
+    """A row for each number of lockers in `plan.counts`.
+
+    Besides `CURVE_OUTCOMES`, it has `nearest_km`, the mean distance from a home to its nearest
+    locker, and `allowed`, which says whether the guard and the limits permit that layout.
+    """
     request = plan.choice.request
     curve_key = store.key_for("curve", __name__, request.key)
     rows = store.remembered(curve_key, partial(_measure_rungs, plan, runner))

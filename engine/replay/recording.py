@@ -210,7 +210,7 @@ class Recording:
 def record(
     scenario: Scenario, network: Network, policy_id: str, episode: int, runner: Runner
 ) -> Recording:
-    """Records evaluation day number `episode`, from 0, under the policy's first model.
+    """Records evaluation day number `episode`, from 0, with the policy's first trained model.
 
     `policy_id` may be `TODAY`.
     """

@@ -47,7 +47,7 @@ def binding_details(
 ) -> Iterator[str]:
     """Yields sentences on what stops the home prices, and then the locker prices.
 
-    Every share is that of one slot or tier, as in the charts.
+    Each percentage is a share of the offers in one slot or tier, as in the charts.
 
     Args:
         scenario: Its policy made the offers. One without a trust region gets no sentence.

@@ -92,7 +92,7 @@ def outlay_in_words(plan: Plan) -> str:
     if not outlay:
         return ""
     write = plan.planned.scenario.money.total
-    # The plan's gain is after a day's share of the outlay, so add that share back.
+    # A day's share of the outlay was subtracted from the plan's gain, so add it back.
     lift = plan.gain.mean + plan.choice.one_off_cost
     live_cost = live_cost_of(plan.planned) if plan.baseline == TODAY else 0.0
     payback = "never pays back"
@@ -259,7 +259,7 @@ def split_table(split: pd.DataFrame, money: Money) -> str:
     one_offs = []
     if split["one_off_cost"].any():
         cells = [money.total(cost) if cost else "–" for cost in split["one_off_cost"]]
-        meaning = "A day's part of the outlay. The profit is after it."
+        meaning = "A day's share of the outlay. It has been subtracted from the profit."
         one_offs.append(parts.Column("Outlay a day", cells, is_number=True, meaning=meaning))
     return parts.table(
         [
@@ -268,7 +268,7 @@ def split_table(split: pd.DataFrame, money: Money) -> str:
             *parts.used_columns(split, ["locker_pct", "customer_gain"], money),
             *one_offs,
             *parts.used_columns(split, ["profit"], money),
-            _gains(split, money, "Over the first row [95%]"),
+            _gains(split, money, "Over current practice [95%]"),
         ]
     )
 

@@ -146,7 +146,7 @@ class DayReply(BaseModel):
 
 
 class HealthReply(BaseModel):
-    """The problems are those of the last ten minutes."""
+    """Whether the service is working well, and its problems in the last ten minutes."""
 
     status: Literal["ok", "degraded"]
     problems: list[str]

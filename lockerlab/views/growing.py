@@ -18,7 +18,7 @@ class GrowingCharts:
         self._slots = show.grid(count)
 
     def draw(self, figures: Sequence[Figure], key: str) -> None:
-        """Draws `figures` in their places. `key` is that of the stage which they show."""
+        """Draws `figures` in their places. `key` names their stage, to keep keys unique."""
         for number, (slot, figure) in enumerate(zip(self._slots, figures, strict=False)):
             with slot:
                 show.chart(figure, key=f"growing-{number}-{key}")

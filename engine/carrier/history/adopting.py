@@ -36,7 +36,7 @@ FEWEST_PARCELS = 5
 #: most `MOST_HOMES`.
 KEPT_SHARE = 0.9
 MOST_HOMES = 3000
-#: Where the volume has a trend, today's is that of this many last days.
+#: If the volume has a trend, today's volume is measured over this many days at the log's end.
 LATEST_DAYS = 56
 _TREND = (
     "The log's volume has grown or fallen over the months. That is not taken for seasons, and the "
