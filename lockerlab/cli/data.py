@@ -107,6 +107,8 @@ def import_network(
             raise InputError("A *_coords.txt file comes alone: its matrix is read from beside it.")
         network = replace(load_coords(files[0]), name=name)
     else:
+        if times.matrix and times.matrix.name not in [file.name for file in files]:
+            reading = reading.readdressed(times.matrix.name, "matrix")
         lists = layout.read(files, reading)
         network = _assemble(name, lists, depot, times.read(reading, files))
         if times.matrix:

@@ -126,7 +126,11 @@ class Layout:
         return addressed + fitting
 
     def _require_known_scopes(self, lists: list[Listed], reading: Reading) -> None:
-        """Refuses a value that is addressed to a file which is not among the lists."""
+        """Refuses a value that is addressed to a list which was not given.
+
+        `matrix:` addresses the file of travel times, which is read elsewhere. It is let through for
+        the options that open any file, such as --encoding, and refused for the others.
+        """
         for option, values in (vars(self) | vars(reading)).items():
             if not isinstance(values, list):
                 continue

@@ -167,6 +167,15 @@ class Reading:
         Option(metavar="NAME", help="The worksheet, layer or zipped file to read."),
     ] = None
 
+    def readdressed(self, name: str, slot: str) -> "Reading":
+        """The same options, with each value for the file `name` addressed to its `slot` instead."""
+
+        def readdress(value: str) -> str:
+            return slot + value.removeprefix(name) if value.startswith(f"{name}:") else value
+
+        given = {option: values for option, values in vars(self).items() if values}
+        return Reading(**{option: list(map(readdress, given[option])) for option in given})
+
     def source(
         self, path: Path, scope: Scope | None = None, megabytes: int = MAX_UPLOAD_MB
     ) -> Source:

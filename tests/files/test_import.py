@@ -90,6 +90,18 @@ def test_two_sheets_of_one_workbook(imported):
     assert (network.homes, network.lockers) == (3, 1)
 
 
+def test_an_option_can_name_the_matrix_by_its_file(lockerlab, tmp_path):
+    make_town(homes=3, lockers=2).table().to_csv(tmp_path / "places.csv", index=False)
+    times = "\n".join(
+        ";".join("0" if start == end else "1,500" for end in range(6)) for start in range(6)
+    )
+    (tmp_path / "times.csv").write_text(times)
+    files = [tmp_path / "places.csv", "--matrix", tmp_path / "times.csv", "--unit", "minutes"]
+    status, _, said = lockerlab("import", "timed", *files, "--decimal", "times.csv:,")
+    assert status == 0, said
+    assert load_network("timed").seconds[0, 1] == 90
+
+
 def test_an_option_that_fits_no_file_is_refused(imported):
     assert "no column 'north'" in imported("homes.csv", "lockers.csv", "--lat", "north")[1]
     assert "no column 'town'" in imported("homes.csv", "lockers.csv", "--where", "town=A")[1]
