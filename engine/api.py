@@ -99,8 +99,9 @@ def days(
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> pd.DataFrame:
-    """The single days that `run` averages. A policy that learns uses its first trained model, even
-    if `scenario.models` asks for more.
+    """The single days that `run` averages.
+
+    A policy that learns uses its first trained model, even if `scenario.models` asks for more.
 
     Args:
         scenario: The settings to simulate. By default, the paper's.

@@ -57,6 +57,7 @@ def choices_in(rows: pd.DataFrame, homes: list[str], has_sampling_weights: bool)
     terms = {HOME: at_home} if homes else {}
     terms |= {slot: option == slot for slot in homes[1:]}
     if at_locker.any():
+        # Negated, so that its coefficient is positive, as `choice.distance` is.
         terms |= {LOCKER: at_locker, "distance": -rows["distance"]}
     cases, _ = pd.factorize(rows["booking"])
     return Choices(
@@ -73,8 +74,9 @@ def choices_in(rows: pd.DataFrame, homes: list[str], has_sampling_weights: bool)
 def segment_limits(plain: pd.Series) -> dict[str, tuple[float, float]]:
     """The lowest and highest coefficients that keep each segment to what a scenario can hold.
 
-    They lie around the `plain` logit's coefficients. A sensitivity that has the wrong sign there
-    gets no limits, so that the wrong sign shows.
+    The appeals and the price coefficient stay near those of the `plain` logit. Utility is appeal +
+    βp × price − βd × distance, so βp should be negative and βd positive. A sensitivity that has the
+    wrong sign in `plain` gets no limits, so that the wrong sign shows.
     """
     limits = {
         term: (plain[term] - _MOST_SHIFT, plain[term] + _MOST_SHIFT)

@@ -78,7 +78,11 @@ class Models:
         return if_known(rules_from) is not None
 
     def needs_long_training(self, policy: Policy) -> bool:
-        """Whether a policy would first have to train SVAP-Local."""
+        """Whether a policy would first have to train SVAP-Local.
+
+        SVAP-Local is trained on today's lockers. Its models are trained in order, so if the last
+        one is stored, the others are taken to be stored too.
+        """
         network = self.network.today or self.network
         last = local_inputs(self.scenario, network, self.scenario.models - 1)
         return policy.learner == "local" and not is_stored(LocalModel, last)

@@ -36,6 +36,7 @@ _MOST_KEYS_CHECKED = 100
 
 def _is_count(text: str, most: int = LAST_DAY) -> bool:
     """Whether a text is a whole number from 1 to `most`."""
+    # The length is checked first, since int() refuses a very long text.
     return text.isdecimal() and len(text) < 10 and 1 <= int(text) <= most
 
 

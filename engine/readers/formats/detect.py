@@ -128,6 +128,7 @@ def _read_archive(source: Source, most: int, is_known: IsKnown, is_inner: bool =
     with open_zip(source) as archive:
         members = visible_members(archive)
         shapefiles = [name for name in members if name.lower().endswith(".shp")]
+        # A shapefile comes with side files, so if there is one, only .shp files are candidates.
         member = source.named_part(members) or choose_member(source, shapefiles or members)
         if member in shapefiles:
             return geodata.read_shapefile(source, archive, member, most)

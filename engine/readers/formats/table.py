@@ -160,6 +160,7 @@ def _lookup(names: list[str], wanted: str) -> str | None:
     matches += [name for name in names if wanted and words(name) == words(wanted)]
     if matches:
         return matches[0]
+    # A column's number has at most four digits, and int() refuses a very long text.
     if wanted.isdecimal() and len(wanted) < 5 and 1 <= int(wanted) <= len(names):
         return names[int(wanted) - 1]
     if "+" not in wanted:

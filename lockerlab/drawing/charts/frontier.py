@@ -155,6 +155,7 @@ def _points(results: pd.DataFrame) -> Array:
 
 def _corners(points: Array, margin: float) -> Array:
     """The plot's lower left and upper right corner. `margin` is a share of the points' span."""
+    # Points that coincide have no span, so leave a little room anyway.
     least_room = 0.0005 * np.abs(points).max() or 1
     room = np.maximum(margin * np.ptp(points, axis=0), least_room)
     return np.array([points.min(axis=0) - room, points.max(axis=0) + room])
