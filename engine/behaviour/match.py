@@ -115,7 +115,7 @@ def as_it_stands(scenario: Scenario, network: Network, runner: Runner) -> Matche
     """What current practice gives with the scenario's own customers."""
     figures = _simulate(scenario, network, _MOST_CUSTOMERS, runner)
     # The power of ten that is nearest to half a unit of utility.
-    discount = 10.0 ** _exponent(0.5 / -scenario.choice.price)
+    discount = 10.0 ** _exponent(0.5 / scenario.choice.utility_of_money)
     cheaper = {"pricing.uniform_locker": scenario.pricing.uniform_locker - discount}
     after = _simulate(scenario.replace(cheaper), network, _MOST_CUSTOMERS, runner)
     return MatchedScenario({}, scenario, figures, discount, after.locker_pct - figures.locker_pct)

@@ -111,7 +111,7 @@ def design_pilot(scenario: Scenario, network: Network, within_pct: float, runner
     results = _ArmResults(*stored)
     # Half the width of the 95% interval from a single checkout, as a fraction of βp. It shrinks
     # with the square root of the number of checkouts.
-    one_checkout = NORMAL_95 * math.sqrt(results.variance) / -today.choice.price
+    one_checkout = NORMAL_95 * math.sqrt(results.variance) / today.choice.utility_of_money
     for_precision = (100 * one_checkout / within_pct) ** 2
     for_optouts = FEWEST_OPTOUTS / results.optout_share
     checkouts = math.ceil(max(for_precision, for_optouts))
@@ -161,7 +161,7 @@ def price_lists(today: Scenario) -> pd.DataFrame:
     """
     pricing = today.pricing
     steps = Grid(0, 0, pricing.step)
-    move = steps.price(max(1, round(MOVE / -today.choice.price / pricing.step)))
+    move = steps.price(max(1, round(MOVE / today.choice.utility_of_money / pricing.step)))
 
     def moved(mode: str, way: int) -> float:
         """Today's price of a mode, moved up (`way` 1), down (−1) or not at all (0)."""

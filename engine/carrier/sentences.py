@@ -219,7 +219,7 @@ def _turned_away(advice: Advice) -> Iterator[str]:
 def _about_the_grids(advice: Advice) -> Iterator[str]:
     """Cautions about price grids that are too coarse or too narrow for the guard."""
     today = advice.today
-    if -today.choice.price * today.pricing.step > COARSE_STEP:
+    if today.choice.utility_of_money * today.pricing.step > COARSE_STEP:
         yield Message(
             f"Prices move in steps of {today.money.price(today.pricing.step)}, which is coarse "
             "beside the gain that the guard leaves. A finer ",

@@ -86,7 +86,7 @@ def mean_pct(tallies: Array, count: str) -> float:
 
 def total_surplus(tallies: Array, scenario: Scenario) -> Array:
     """What the menus are worth to all customers together, in money, for each day of `tallies`."""
-    return tallies["log_attraction"] / -scenario.choice.price
+    return tallies["log_attraction"] / scenario.choice.utility_of_money
 
 
 def seconds_driven(tallies: Array, scenario: Scenario) -> Array:

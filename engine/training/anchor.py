@@ -96,7 +96,9 @@ class _PatternSearch:
 
     def levels_in(self, utility: float) -> int:
         """How many levels a price must rise to take away this much utility. At least 1."""
-        return max(1, round(utility / -self.scenario.choice.price / self.scenario.pricing.step))
+        return max(
+            1, round(utility / self.scenario.choice.utility_of_money / self.scenario.pricing.step)
+        )
 
     def start(self) -> Levels:
         """The first levels: free lockers, and homes priced so the best slot ties with opting out.
@@ -106,7 +108,7 @@ class _PatternSearch:
         """
         scenario = self.scenario
         grid = self.scenario.pricing.grid
-        home = max(slot.appeal for slot in scenario.time_slots) / -scenario.choice.price
+        home = max(slot.appeal for slot in scenario.time_slots) / scenario.choice.utility_of_money
         return by_class(scenario, grid("home").level(home), grid("locker").level(0))
 
     def climb(self, levels: Levels, moves: Array) -> Levels:

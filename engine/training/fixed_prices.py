@@ -256,7 +256,7 @@ class _GuardedSearch:
         random = np.random.default_rng(0)
         step = self.scenario.pricing.step
         mode_of_group = self._by_group(by_class(self.scenario, 0, 1))
-        spread = FINE / -self.scenario.choice.price
+        spread = FINE / self.scenario.choice.utility_of_money
         by_mode = random.uniform(-spread, spread, (DRAWN, 2))[:, mode_of_group]
         alone = random.uniform(-step, step, (DRAWN, len(prices)))
         return np.unique(self._on_the_grid(prices + by_mode + alone), axis=0)
@@ -294,7 +294,9 @@ class _GuardedSearch:
 
     def _is_same(self, prices: Array, others: Array) -> bool:
         """Whether no two prices differ by as much as a tenth of a fine move."""
-        return bool(np.abs(prices - others).max() * -self.scenario.choice.price < FINE / 10)
+        return bool(
+            np.abs(prices - others).max() * self.scenario.choice.utility_of_money < FINE / 10
+        )
 
     def _play(self, field: Sequence[Array], days: int, runner: Runner) -> list[Array]:
         """The tallies of each price list in the field."""

@@ -120,7 +120,7 @@ def worth_of_surplus(scenario: Scenario, optout_price: float, tallies: Array) ->
     the policy's `optout_price`, and from the share of opt-outs in the `tallies` of its days.
     """
     optout_share = mean_pct(tallies, "expected_optouts") / 100
-    return min(1.0, optout_price * -scenario.choice.price * optout_share)
+    return min(1.0, optout_price * scenario.choice.utility_of_money * optout_share)
 
 
 def prices_keep_the_guard(scenario: Scenario) -> bool:

@@ -223,4 +223,4 @@ def _fine(scenario: Scenario, optout_limit: float, move: Array, tallies: Array) 
     excess = points / 100 * customers(tallies).mean()
     costs = scenario.costs
     lost_order = max(costs.revenue, costs.revenue_at_locker) + costs.optout
-    return FINE * lost_order * excess + PULL / -scenario.choice.price * np.sum(move**2)
+    return FINE * lost_order * excess + PULL / scenario.choice.utility_of_money * np.sum(move**2)

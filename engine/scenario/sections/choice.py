@@ -64,3 +64,8 @@ class Choice(Section):
         (0, 0.9),
         step=0.05,
     )
+
+    @property
+    def utility_of_money(self) -> float:
+        """The utility that one unit of money is worth. It is −βp, and so above 0."""
+        return -self.price
