@@ -52,8 +52,9 @@ class TrialLength(NamedTuple):
         """A sentence for the advice."""
         if not self.is_feasible:
             return (
-                "The gain at the checkout is too small ever to be seen: a trial of whole days "
-                "would need more than a year to tell it from chance."
+                "What the menu and prices gain, apart from any change of lockers, is too small "
+                "ever to be seen: a trial of whole days would need more than a year to tell it "
+                "from chance."
             )
         return (
             f"A trial of {count(self.weeks, 'week')}, or {count(self.booking_days, 'booking day')}"

@@ -85,7 +85,7 @@ def backtest_verdict(table: pd.DataFrame) -> str:
     return (
         f"For {count_near(predicted):,} of {count(len(table), 'locker')}, the predicted size was "
         f"within {CLOSE_ENOUGH:.0%} or one compartment of the real one. Simply scaling the past "
-        f"came as near for {count_near(table['size_99_scaled']):,}."
+        f"came as near for {count(count_near(table['size_99_scaled']), 'locker')}."
     )
 
 

@@ -55,4 +55,6 @@ def pair_lockers(history: History, network: Network, log_name: str) -> dict[str,
                     "of the parcels to lockers. Those are not counted, unless you pair them here."
                 ]
             )
+    else:
+        caution.caption("These lockers of the log have another name in the network.")
     return pairs
