@@ -51,7 +51,11 @@ class _MeanChoices(NamedTuple):
 
 
 class _MatchJob(NamedTuple):
-    """One draw's `values`, and the mean day of today that its customers must give again."""
+    """The task of matching customers to one draw of the guesses.
+
+    `values` are the drawn figures. `today` is current practice's mean orders and opt-outs a day.
+    The matched customers must give the same orders, and the same opt-outs unless those are drawn.
+    """
 
     scenario: Scenario
     values: Mapping[str, float]

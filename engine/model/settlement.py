@@ -100,6 +100,7 @@ def _list_stops(
 def _add_stop(
     stops: Records[Stop], settled: Settlement, place: int, load: int, service: float
 ) -> None:
+    """Appends a stop at `place`, which unloads `load` parcels and takes `service` seconds."""
     stop = stops[settled.stops]
     stop.place = place
     stop.load = load
@@ -143,6 +144,10 @@ def _vans_filled(stops: Records[Stop], limits: RouteLimits) -> float:
 
 @kernel
 def _seconds_to_nearest(stops: Records[Stop], arriving: Array) -> float:
+    """The shortest drive from any of the `stops` to one place, or infinity if there is no stop.
+
+    `arriving` holds the driving seconds to that place from every place.
+    """
     nearest = np.inf
     for stop in stops:
         nearest = min(nearest, arriving[stop.place])

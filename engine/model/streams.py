@@ -75,7 +75,7 @@ class Population(NamedTuple):
 class Variation(NamedTuple):
     """How days differ in their number of customers."""
 
-    #: For each day, the customers that the calendar expects, against those of a mean day.
+    #: For each day, the customers that the calendar expects, as a multiple of an average day's.
     factors: Array
     #: The standard deviation of a day's own random factor, whose mean is 1.
     spread: float

@@ -273,6 +273,7 @@ def _forget_ends(plan: RoutePlan, leg: Leg) -> None:
 
 @kernel
 def _has_time(plan: RoutePlan, number: int, seconds: float) -> bool:
+    """Whether route `number` can take `seconds` more, within both its window and the shift."""
     route = plan.routes[number]
     fits_the_window = route.span + seconds <= plan.limits.window_seconds
     return fits_the_window and route.duration + seconds <= plan.limits.shift_seconds

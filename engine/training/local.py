@@ -195,6 +195,10 @@ class _WeightSearch:
         return range(min(PILOT_EPISODES, 10 * self._days))
 
     def _play(self, rules: list[Rule], episodes: range, part: int) -> list[Array]:
+        """Simulates the days `episodes` under each rule, and gives each rule's daily tallies.
+
+        `part` only moves the progress on: it is 0 before the search, and n in the nth generation.
+        """
         jobs = [Job(self.scenario, rule, self.stream, episodes) for rule in rules]
         stage = self.runner.part(part, self.scenario.training.generations + 1)
         return stage.tallies(self.network, jobs, "Training SVAP-Local", remember=False)

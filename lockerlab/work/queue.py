@@ -103,6 +103,7 @@ class WorkQueue:
             return self._changed.wait_for(lambda: task.is_finished, seconds)
 
     def _start(self, work: Work, is_part: bool = False) -> Task:
+        """Starts a task in its own thread. `is_part` marks a step that other tasks share."""
         task = Task(work.key, is_part)
         self._tasks[work.key] = task
         threading.Thread(target=self._run, args=(task, work), name="task", daemon=True).start()

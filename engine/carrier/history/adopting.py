@@ -201,9 +201,10 @@ def _squares(parcels: pd.DataFrame) -> _Squares | None:
 
 
 def _daily_parcels(parcels: pd.DataFrame, scenario: Scenario) -> pd.Series:
-    """The parcels of the year's mean booking day, for each locker and for `AT_HOME`.
+    """Each locker's parcels a day, and those of `AT_HOME`, corrected for weekday and season.
 
-    Only the days from a locker's first parcel to its last count.
+    A locker's total is divided by the booking days from its first parcel to its last. Each of those
+    days is weighted by the calendar, so one that expects twice the average demand counts as two.
     """
     spans = parcels.groupby("locker")["delivered"].agg(["size", "min", "max"])
     days = spans[["min", "max"]].to_numpy("datetime64[D]")

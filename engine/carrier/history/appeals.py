@@ -34,8 +34,9 @@ def match_appeals(
 ) -> tuple[Network, float]:
     """The network with its appeals, and the `choice.locker` that goes with them.
 
-    `daily` is each locker's real volume on a mean booking day, from this many `parcels`. A locker
-    without any keeps the appeal 0. The others have a mean of 0, which is what new sites get.
+    `daily` is each locker's real parcels on an average booking day. `parcels` is its total in the
+    log: the fewer they are, the more its appeal is pulled towards 0. A locker without parcels keeps
+    the appeal 0. The other lockers' appeals average 0, which is also the appeal of a new site.
     """
     is_known = parcels > 0
     appeals = np.zeros(network.lockers)

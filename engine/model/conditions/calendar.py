@@ -30,7 +30,7 @@ class Dates(NamedTuple):
         return cls(weekdays, days.astype("datetime64[M]").astype(int) % len(MONTHS))
 
     def factors(self, demand: Demand) -> Array:
-        """Each day's expected customers, against those of a mean booking day."""
+        """Each day's expected customers, as a multiple of an average booking day's."""
         by_weekday = np.take(demand.weekday_factors, self.weekdays)
         return by_weekday * np.take(demand.month_factors, self.months)
 

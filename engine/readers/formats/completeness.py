@@ -20,7 +20,7 @@ _TOTAL = re.compile(
 _FAILURE = re.compile(r"error|timed? ?out|out of memory", re.I)
 #: How many levels are searched. A server puts its remarks near the top, as under "meta".
 _DEPTH = 3
-#: A longer run of figures is no count.
+#: A value with more digits than this is not taken for a number of records or pages.
 _MOST_DIGITS = 20
 
 

@@ -69,7 +69,7 @@ def faults_in(table: Table, columns: Columns, frame: pd.DataFrame) -> dict[int, 
 
 
 def _checks(columns: Columns, frame: pd.DataFrame) -> Iterator[_Check]:
-    """The tests of a list's columns, in the order in which their faults count."""
+    """The tests of a list's columns. If a row fails several, only the first is reported."""
     if columns.point:
         yield _Check(columns.point, np.isfinite(frame["lat"] + frame["lon"]), "a point")
     else:

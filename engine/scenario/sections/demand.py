@@ -100,7 +100,7 @@ class Demand(Section):
 
     @property
     def period_factor(self) -> float:
-        """The customers of the period's mean day, against those of the year's."""
+        """The simulated month's customers a day, as a multiple of the year's. 1 for the year."""
         return 1.0 if self.period == YEAR else self.month_factors[MONTHS.index(self.period)]
 
     @property
