@@ -98,7 +98,10 @@ def _by_name(matrix: Matrix, names: pd.Series, network: Network) -> Alignment | 
 
 
 def _by_other_column(matrix: Matrix, lists: Sequence[Places], positions: Array) -> Alignment | None:
-    """Matches the matrix's labels to one column of each list, or gives None."""
+    """Matches the matrix's labels to one column of each list, or gives None.
+
+    `positions` gives each place's position among all the rows of `lists`, or `ADDED_DEPOT`.
+    """
     for labels, spell in product(matrix.labels, (_exactly, loosely)):
         matches = _column_matches(labels, spell, lists, positions)
         titles = [title for title, _ in matches]
@@ -118,7 +121,10 @@ def _by_other_column(matrix: Matrix, lists: Sequence[Places], positions: Array) 
 def _column_matches(
     labels: list[str], spell: Callable[[str], str], lists: Sequence[Places], positions: Array
 ) -> list[tuple[str, Alignment]]:
-    """Each distinct way to match the labels to one column of each list, as (title, alignment)."""
+    """Each distinct way to match the labels to one column of each list, as (title, alignment).
+
+    Labels and cells are compared as `spell` writes them. `positions` is as for `_by_other_column`.
+    """
     known = set(map(spell, labels))
 
     def fits(column: LabelColumn) -> bool:
@@ -142,6 +148,8 @@ def _look_up(
     """Finds each place's cell among the labels, or gives None unless each has a label of its own.
 
     Both are compared as `spell` writes them. An added depot takes the one label that is left.
+
+    `cells` holds each place's text under its position, in the network's order.
     """
     counts = Counter(map(spell, labels))
     rows = {key: row for row, key in enumerate(map(spell, labels)) if counts[key] == 1}
@@ -159,7 +167,10 @@ def _look_up(
 
 
 def _columns(lists: Sequence[Places], positions: Array) -> Iterator[list[LabelColumn]]:
-    """For each list its columns, with the cells of the places that are in the network."""
+    """For each list its columns, with the cells of the places that are in the network.
+
+    `positions` gives those places' positions among all the rows of `lists`.
+    """
     first = 0
     for places in lists:
         table = places.table
@@ -217,7 +228,10 @@ def _repeated(labels: list[str]) -> list[str]:
 
 
 def _by_position(matrix: Matrix, lists: Sequence[Places], positions: Array) -> Alignment:
-    """Takes the matrix to follow the order of the places' rows."""
+    """Takes the matrix to follow the order of the places' rows.
+
+    `positions` gives each place's position among all the rows of `lists`, or `ADDED_DEPOT`.
+    """
     order = _row_order(matrix, lists, positions)
     if order is None:
         size = len(matrix.seconds)
@@ -238,6 +252,8 @@ def _row_order(matrix: Matrix, lists: Sequence[Places], positions: Array) -> Arr
     """Each place's row in a matrix that follows the lists, or None if its size does not fit.
 
     The matrix may include the rows that were left out.
+
+    `positions` is as for `_by_position`.
     """
     added_rows = 1 if ADDED_DEPOT in positions else 0
     if len(matrix.seconds) == sum(places.rows_read for places in lists) + added_rows:

@@ -125,7 +125,10 @@ def _require_every_kind(groups: dict[str, pd.DataFrame], lists: Sequence[Places]
 
 
 def _require_one_area(points: dict[str, Array]) -> None:
-    """Refuses lockers or a depot that lie far from the homes, or have swapped coordinates."""
+    """Refuses lockers or a depot that lie far from the homes, or have swapped coordinates.
+
+    `points` holds rows of latitude and longitude under "home", "locker" and "depot".
+    """
     homes = points["home"]
     for kind, subject in (("locker", "The lockers are"), ("depot", "The depot is")):
         middle = np.median(points[kind], axis=0, keepdims=True)

@@ -269,7 +269,10 @@ def require_place_count(places: int) -> None:
 
 
 def _check_mixes(mixes: Array, compartments: Array) -> None:
-    """Refuses compartments by size that are negative, or do not add up to a locker's capacity."""
+    """Refuses compartments by size that are negative, or do not add up to a locker's capacity.
+
+    `mixes` is [locker, size]. A row of zeros is allowed, whatever the capacity.
+    """
     if mixes.shape != (len(compartments), len(SIZES)) or (mixes < 0).any():
         raise InputError("Each locker needs 0 or more small, medium and large compartments.")
     if (mixes.any(axis=1) & (mixes.sum(axis=1) != compartments)).any():

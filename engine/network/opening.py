@@ -34,6 +34,7 @@ def network_for(scenario: Scenario, load: Callable[[str], Network] = load_networ
         return named
 
     def build() -> Network:
+        """The named network after any changes to its lockers, with today's network attached."""
         if not changes:
             return replace(named, today=today)
         changed = after_changes(named, LockerChanges.model_validate_json(changes))

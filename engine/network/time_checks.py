@@ -127,7 +127,10 @@ def log_times(network: Network, notes: list[str]) -> None:
 
 
 def _doubts_about_trips(network: Network, seconds: Array, km: Array) -> Iterator[str]:
-    """Cautions about single trips that are too fast or too slow, each with an example."""
+    """Cautions about single trips that are too fast or too slow, each with an example.
+
+    `seconds` and the straight-line `km` are both [from, to].
+    """
     # Allow 30 s for rounding. Warn of a slow trip only at twice the ratio that suggests a code.
     is_fast = (km > 1) & (3600 * km > IMPOSSIBLY_FAST * (seconds + 30))
     is_slow = seconds > np.maximum(SLOW_SECONDS, 2 * SLOW_RATIO * _usual(seconds, km))
@@ -156,6 +159,8 @@ def _false_zeros(seconds: Array, km: Array) -> Array:
 
     A zero counts as such if the trip is over `LONGEST_ZERO_KM`, or if over three quarters of the
     trips from or to one of its places are zeros. Trips within `NEXT_DOOR_KM` are left out.
+
+    `km` holds each trip's length in a straight line.
     """
     apart = km > NEXT_DOOR_KM
     zeros = (seconds == 0) & apart
@@ -188,6 +193,8 @@ def _usual(seconds: Array, km: Array) -> Array:
     """What each trip would take at the matrix's own pace.
 
     With a fixed pace, times in the wrong unit would all look slow, and be taken for codes.
+
+    The result is in seconds. Like `seconds` and the straight-line `km`, it is [from, to].
     """
     return _pace(seconds, km) * (km + 1)
 
@@ -204,7 +211,10 @@ def _pace(seconds: Array, km: Array) -> float:
 
 
 def _no_route(network: Network, seconds: Array, missing: Array, source: str) -> str:
-    """The message for trips without a time: an example, and the places that are cut off."""
+    """The message for trips without a time: an example, and the places that are cut off.
+
+    `missing` is [from, to]: whether a trip has no time. `source` is the file's name.
+    """
     start, end = np.unravel_index(missing.argmax(), missing.shape)
     time = float(seconds[start, end])
     trip = _trip(network, start, end)
@@ -223,7 +233,10 @@ def _no_route(network: Network, seconds: Array, missing: Array, source: str) -> 
 
 
 def _cut_off(network: Network, connected: Array) -> Iterator[str]:
-    """Names the places outside the largest group in which each can get to every other."""
+    """Names the places outside the largest group in which each can get to every other.
+
+    `connected` is [from, to]: whether a trip has a usable time.
+    """
     from scipy.sparse import csgraph, csr_array
 
     graph = csr_array(connected)

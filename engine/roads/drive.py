@@ -91,6 +91,8 @@ def _door_to_door(kerb_to_kerb: Array, off_road: Array) -> Array:
     """A table of drives between kerbs, with each place's `off_road` amount added at both ends.
 
     A place's kerb is the point of road that serves it.
+
+    `kerb_to_kerb` is [from, to], in seconds or in km, and `off_road` has the same unit.
     """
     table = kerb_to_kerb.astype(np.float32)
     table += off_road
@@ -100,7 +102,10 @@ def _door_to_door(kerb_to_kerb: Array, off_road: Array) -> Array:
 
 
 def _require_covered(network: Network, kerbs: SnappedPlaces, name: str) -> None:
-    """Refuses places that are too far from any road, or from those that join the others."""
+    """Refuses places that are too far from any road, or from those that join the others.
+
+    `name` is the extract's file name.
+    """
     limit = f"{FURTHEST_METRES / 1000:g} km"
     is_outside = kerbs.metres_to_any_road > FURTHEST_METRES
     if is_outside.any():
@@ -119,7 +124,10 @@ def _require_covered(network: Network, kerbs: SnappedPlaces, name: str) -> None:
 
 
 def _require_joined(network: Network, costs: Array, name: str) -> None:
-    """Refuses a network in which no road leads from some place to another."""
+    """Refuses a network in which no road leads from some place to another.
+
+    `costs` is [from, to], and infinite where there is no way. `name` is the extract's file name.
+    """
     is_unreachable = np.isinf(costs)
     if is_unreachable.any():
         start, end = np.argwhere(is_unreachable)[0]

@@ -288,6 +288,7 @@ class _Reader:
         return all(end.valid() and not self._is_near(end) for end in ends)
 
     def _add_road(self, way: int, road: Road, nodes: Nodes) -> None:
+        """Adds a road, and refuses an extract with too many points. `way` is the road's OSM id."""
         extract = self.extract
         extract.ways.append(way)
         extract.sizes.append(len(nodes))

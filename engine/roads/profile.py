@@ -256,7 +256,10 @@ def _is_blocked(tags: Tags) -> bool:
 
 
 def _access(tags: Tags, direction: str = "") -> str:
-    """The access that applies to a van. Of a list such as agricultural;delivery, the most open."""
+    """The access that applies to a van. Of a list such as agricultural;delivery, the most open.
+
+    `direction` is ":forward" or ":backward", or empty for the tags that name no direction.
+    """
     values = [value.strip() for value in _first(tags, _ACCESS_KEYS, direction).split(";")]
     return min(values, key=lambda value: (value not in _OPEN, value not in _LOCAL_ONLY))
 
@@ -302,6 +305,8 @@ def _limit(tags: Tags, direction: str) -> float:
     """The speed limit in km an hour, or 0 if none is mapped.
 
     It may be written as 50, as 30 mph or as a zone. Of a list such as 50;30, the lowest counts.
+
+    `direction` is ":forward" or ":backward".
     """
     texts = _first(tags, _LIMIT_KEYS, direction).lower().split(";")
     limits = [_written_limit(text.strip()) for text in texts]

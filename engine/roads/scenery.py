@@ -92,7 +92,10 @@ def _sea(coast: list[Array], outline: shapely.Geometry) -> list[shapely.Geometry
     to_right = _ASIDE * np.sign(steps[:, ::-1]) * (1, -1)
 
     def points_in_each_face(aside: Array) -> Array:
-        """How many steps of the coast have each face beside their middle."""
+        """How many steps of the coast have each face beside their middle.
+
+        `aside` is [step, 2]: the small offset from each step's middle to the point that is tested.
+        """
         points = shapely.points(starts + steps / 2 + aside)
         face, _point = shapely.STRtree(points).query(faces, "contains")
         return np.bincount(face, minlength=len(faces))

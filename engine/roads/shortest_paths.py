@@ -76,7 +76,11 @@ def _graph_on(vertices: Array, arcs: _Arcs) -> csr_array:
 
 
 def _districts(positions: Array, members: Array) -> Iterator[Array]:
-    """The vertices of each district. An area is halved along its longer side until it is small."""
+    """The vertices of each district. An area is halved along its longer side until it is small.
+
+    `members` holds the numbers of the area's vertices, and `positions` is [vertex, 2] for the whole
+    graph.
+    """
     if len(members) <= DISTRICT_VERTICES:
         yield members
         return
@@ -87,7 +91,10 @@ def _districts(positions: Array, members: Array) -> Iterator[Array]:
 
 
 def _across(graph: Graph, members: Array, starts: Array) -> _Arcs:
-    """Arcs from `starts` to a district's arrivals, and to the first vertices beyond it."""
+    """Arcs from `starts` to a district's arrivals, and to the first vertices beyond it.
+
+    `members` holds the numbers of the district's vertices.
+    """
     arcs = graph.costs[members].tocoo()
     known = np.union1d(members, arcs.col)
     district = _graph_on(known, _Arcs(members[arcs.row], arcs.col, arcs.data))

@@ -83,6 +83,9 @@ def _tree(links: Links, lanes: pd.DataFrame) -> shapely.STRtree:
 
 
 def _nearest(tree: shapely.STRtree, places: Array) -> tuple[Array, Array]:
-    """Each place's nearest link in a tree, and the metres to it."""
+    """Each place's nearest link in a tree, and the metres to it.
+
+    `places` holds shapely points on the plane of the links, in metres.
+    """
     (_, link), metres = tree.query_nearest(places, return_distance=True, all_matches=False)
     return link, metres

@@ -38,6 +38,7 @@ def geo_file(table: "GeoDataFrame", suffix: str, layer: str, credit: str = "") -
 
 
 def _geopackage(table: "GeoDataFrame", layer: str, credit: str) -> bytes:
+    """The content of a GeoPackage with one layer, whose description is any `credit`."""
     file = BytesIO()
     about = {"DESCRIPTION": credit} if credit else None
     table.to_file(file, driver="GPKG", layer=layer, layer_metadata=about)
@@ -48,6 +49,8 @@ def _geojson(table: "GeoDataFrame", credit: str) -> bytes:
     """The content of a GeoJSON file.
 
     GDAL is not used, since it rounds coordinates, and an export must import as the same places.
+
+    Any `credit` is written as its attribution.
     """
     import shapely
 

@@ -193,6 +193,8 @@ def _rank_as_measure(parts: tuple[str, ...], role: str) -> int | None:
     """The rank of a header's words as "price" or "distance".
 
     The role's own name alone is surest, then that name with a unit, then any of its `_MEASURES`.
+
+    `parts` holds those words. The lower rank is the surer, and None means that they do not fit.
     """
     if parts == (role,):
         return 0

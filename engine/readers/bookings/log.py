@@ -130,6 +130,8 @@ def _bookings(table: Table, columns: dict[str, str]) -> Array:
 
     Some logs number each customer's bookings from 1. An id is then made unique by adding the
     customer's, as in "2 of C17".
+
+    Here and below, `columns` gives the name of each role's column.
     """
     ids = decoded(table, columns["booking"], lambda cell: _id(cell) or None, "a booking's id")
     if "customer" not in columns:
@@ -231,7 +233,10 @@ def _unused(table: Table, columns: dict[str, str]) -> list[str]:
 
 
 def _notes(table: Table, columns: dict[str, str], log: pd.DataFrame, offered: Array) -> list[str]:
-    """Notes on whatever was read in a way that the user might not expect."""
+    """Notes on whatever was read in a way that the user might not expect.
+
+    `offered` says, for each row of the table, whether its option was on offer.
+    """
     notes = list(table.notes)
     renamed = [
         f"{shorten(name, 30)} as {role}"

@@ -57,7 +57,10 @@ def _remarks(value: Any, depth: int) -> Iterator[tuple[str, Any]]:
 
 
 def _tells_of_more(key: str, value: Any, records: int) -> bool:
-    """Whether a remark says that there is more than the records that were read."""
+    """Whether a remark says that there is more than the records that were read.
+
+    `key` is the remark's name, with its words run together in lower case.
+    """
     if _MORE.fullmatch(key):
         return bool(value) and value != "false"
     if key == "remark":

@@ -87,7 +87,7 @@ def is_delimited(start: str) -> bool:
 
 
 def _read_file(source: Source, most: int, is_known: IsKnown) -> Table:
-    """Reads a file that is no archive."""
+    """Reads a file that is no archive. `most` is the limit on its rows."""
     for signature, read in _BINARY.items():
         if source.content.startswith(signature):
             return read(source, most)
@@ -105,7 +105,10 @@ def _read_file(source: Source, most: int, is_known: IsKnown) -> Table:
 
 
 def _read_structured(source: Source, most: int, is_known: IsKnown) -> Table | None:
-    """The table in a file of XML or JSON, or None if the text is neither."""
+    """The table in a file of XML or JSON, or None if the text is neither.
+
+    `most` is the limit on its rows.
+    """
     text, guessed = source.decoded()
     if _XML.match(text):
         return read_xml(source, most)
@@ -124,7 +127,10 @@ def _member(source: Source, archive: ZipFile, name: str) -> Source:
 
 
 def _read_archive(source: Source, most: int, is_known: IsKnown, is_inner: bool = False) -> Table:
-    """Reads the one table of a zip file. A .kmz file is the only archive allowed within it."""
+    """Reads the one table of a zip file. A .kmz file is the only archive allowed within it.
+
+    `most` is the limit on the table's rows. `is_inner` says that this archive lies within another.
+    """
     with open_zip(source) as archive:
         members = visible_members(archive)
         shapefiles = [name for name in members if name.lower().endswith(".shp")]

@@ -92,7 +92,10 @@ def _joined(parts: Iterable[Table], notes: list[str]) -> TextFrame:
 
 
 def _from_parquet(source: Source, most: int) -> TextFrame:
-    """The plain columns of a Parquet file, turned into text by Arrow."""
+    """The plain columns of a Parquet file, turned into text by Arrow.
+
+    A file of more than `most` rows is refused.
+    """
     import pyarrow
     from pyarrow import parquet
 

@@ -83,7 +83,10 @@ def _other_xml(source: Source) -> InputError:
 
 
 def _read_kml(source: Source, root: Element, most: int) -> Table:
-    """The placemarks of all folders as one table, with a column that tells the folders apart."""
+    """The placemarks of all folders as one table, with a column that tells the folders apart.
+
+    `most` is the limit on their number.
+    """
     marks = list(_placemarks(root, ""))
     has_links = root.find(".//NetworkLink") is not None
     if has_links and not marks:
@@ -161,7 +164,10 @@ def _pruned(element: Element) -> Element:
 def _through_gdal(
     source: Source, suffix: str, frame: str, places: list[Element], most: int
 ) -> Table:
-    """The table that GDAL reads from the `places`, once they are put into the document `frame`."""
+    """The table that GDAL reads from the `places`, once they are put into the document `frame`.
+
+    `suffix` is "kml" or "gpx", and `most` is the limit on the number of places.
+    """
     require_rows(source, len(places), most)
     body = "".join(ElementTree.tostring(place, "unicode") for place in places)
     layer = only_layer(source, {suffix: frame.format(_PADDING + body).encode()}, most)

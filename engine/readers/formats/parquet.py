@@ -65,7 +65,10 @@ def declared_bytes(about: Any) -> int:
 
 
 def _require_size(source: Source, about: Any, most: int) -> None:
-    """Refuses a file whose metadata declare no rows, or too many rows, cells or bytes."""
+    """Refuses a file whose metadata declare no rows, or too many rows, cells or bytes.
+
+    `about` is the metadata, and `most` is the limit on rows.
+    """
     groups = [about.row_group(at) for at in range(about.num_row_groups)]
     require_rows(source, sum(group.num_rows for group in groups), most)
     require_shape(source, about.num_rows, about.num_columns)

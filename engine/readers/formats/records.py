@@ -62,7 +62,7 @@ def read_json(source: Source, text: str, most: int, is_known: IsKnown) -> Table:
 
 
 def _table(source: Source, document: Any, most: int, is_known: IsKnown) -> Table:
-    """The table in a parsed document, whichever layout it has."""
+    """The table in a parsed document, whichever layout it has. `most` is the limit on its rows."""
     if osm.is_overpass(document):
         return osm.read_elements(source, document["elements"], most)
     if is_esri(document):
@@ -176,13 +176,20 @@ class _RecordFinder:
             yield from self._within(value, path, is_inner)
 
     def _within(self, record: Any, path: str, is_inner: bool) -> Iterator[_Collection]:
-        """The collections under the keys of an object."""
+        """The collections under the keys of an object.
+
+        `path` is the keys that lead to the object, joined by dots. `is_inner` says whether the
+        object is, or lies within, a record of another collection.
+        """
         if isinstance(record, dict) and not _is_geojson(record):
             for key, inner in record.items():
                 yield from self.collections(inner, f"{path}.{key}".lstrip("."), is_inner)
 
     def _records(self, value: Record | list[Any], is_inner: bool) -> list[Any] | None:
-        """The records of a list or an object, or None if it is not itself a collection."""
+        """The records of a list or an object, or None if it is not itself a collection.
+
+        `is_inner` says whether the value lies within a record of another collection.
+        """
         if isinstance(value, list):
             return value if any(isinstance(item, dict) for item in value) else None
         keyed = value

@@ -132,7 +132,10 @@ def _blocks(text: str) -> Iterator[str]:
 
 
 def _split(lines: Iterator[str], separator: str, strict: bool = True) -> Any:
-    """A CSV reader of lines, which allows spaces after a closing quote."""
+    """A CSV reader of lines, which allows spaces after a closing quote.
+
+    With `strict`, bad quoting raises csv.Error.
+    """
     # Padding after a closing quote is harmless, and dropping it lets the reader be strict about
     # a quote that is never closed, which would swallow every later row.
     end = rf" +(?={re.escape(separator)}|$)"
@@ -180,7 +183,10 @@ def _could_be_header(cells: list[str]) -> bool:
 
 
 def _workbook_rows(source: Source, most: int, notes: list[str]) -> Iterator[Row]:
-    """A worksheet's filled rows as text, each padded to the width of the widest so far."""
+    """A worksheet's filled rows as text, each padded to the width of the widest so far.
+
+    `most` is the limit on a table's rows. Reading stops with an error only well beyond it.
+    """
     rows = workbook_rows(source, notes)
     filled = (
         (number, values) for number, values in rows if any(value is not None for value in values)

@@ -115,6 +115,7 @@ def _zipped(parts: dict[str, bytes]) -> bytes:
 
 
 def _excel_sheets(parts: dict[str, bytes]) -> Sheets:
+    """The sheets of an .xlsx workbook, whose XML files `parts` holds by name."""
     import openpyxl
 
     content = _zipped(parts)
@@ -154,6 +155,7 @@ def _excel_rows(stored: Any, typed: Any) -> Rows:
 
 
 def _old_excel_sheets(source: Source, notes: list[str]) -> Sheets:
+    """The sheets of an .xls workbook. `notes` gains a note if any row is hidden."""
     import xlrd
 
     book = xlrd.open_workbook(
@@ -163,6 +165,7 @@ def _old_excel_sheets(source: Source, notes: list[str]) -> Sheets:
         notes.append(_HIDDEN_NOTE)
 
     def value_of(cell: Any) -> Any:
+        """A cell's value. It converts errors, dates and booleans, which xlrd gives as numbers."""
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code[cell.value]
         if cell.ctype == xlrd.XL_CELL_DATE:
@@ -177,6 +180,8 @@ def _old_excel_sheets(source: Source, notes: list[str]) -> Sheets:
 
 
 def _open_document_sheets(source: Source, parts: dict[str, bytes]) -> Sheets:
+    """The sheets of an .ods workbook, whose XML files `parts` holds by name. GDAL reads them."""
+
     def rows(layer: gdal.Features) -> Rows:
         values = map(list, zip(*layer.columns.values(), strict=True))
         return zip(layer.numbers, values, strict=False)

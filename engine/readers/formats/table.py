@@ -273,7 +273,7 @@ def unique_names(header: Iterable[str]) -> list[str]:
 
 
 def _names(source: Source, rows: list[Row], position: int, notes: list[str]) -> list[str]:
-    """The header's cells, with one for each column."""
+    """The header's cells, with one for each column. `position` is the header's index in `rows`."""
     header = rows[position].cells
     # In a workbook, cells cannot slip into the wrong column. So a row that is wider than the header
     # is not broken: it has cells in unnamed columns.
@@ -403,6 +403,8 @@ def _header_position(rows: list[Row], is_known: Callable[[str], bool]) -> int | 
     Only the rows up to the first that looks like data are considered. The row with the most known
     names wins, and a row without numbers breaks a tie. If rows still tie, take the one nearest to
     the data, or the first if no row looks like data.
+
+    `is_known` says whether a cell is a column name that the caller recognises.
     """
     if not rows:
         return None

@@ -86,6 +86,10 @@ class Survey:
         """
 
         def misfit(name: str) -> str:
+            """Why a column cannot be the parcel's id. Empty if it can.
+
+            It cannot if over a tenth of its values occur in rows that disagree on a time.
+            """
             named = self._first_rows[self._first_rows[name] != ""]
             repeated = named[named[name].duplicated(keep=False)]
             times = repeated[moments].where(repeated[moments] != "")
@@ -108,7 +112,10 @@ class Survey:
         return {name: known[name] for name in sorted(known, key=known.__getitem__)}
 
     def _weighed(self, role: Role, misfit: Callable[[str], str]) -> Pick:
-        """Picks among the columns that are named for a role. A header of one word is surer."""
+        """Picks among the columns that are named for a role. A header of one word is surer.
+
+        `misfit` says why a column's values do not fit the role, or gives "" if they do.
+        """
         claims = []
         for name in self._named(role):
             rank = 1 if len(words(name)) > 1 else 0
@@ -138,6 +145,8 @@ class Survey:
         return ""
 
     def _locker(self) -> Pick:
+        """Picks the locker's column among those that are named so."""
+
         def misfit(name: str) -> str:
             cells = self._first_rows[name]
             is_an_id = len(cells) > _MANY_ROWS and cells.nunique() > 0.9 * len(cells)
@@ -202,7 +211,10 @@ class Survey:
         return weigh(TIME, claims, self._group_alike)
 
     def _id_of_events(self, event: str) -> Pick:
-        """Picks the parcel's id in a log of events, or asks for it and says why it is needed."""
+        """Picks the parcel's id in a log of events, or asks for it and says why it is needed.
+
+        `event` is the name of the column of events.
+        """
         role = PARCEL._replace(is_needed=True)
         pick = self._id(role, partial(self._misfit_as_id, event))
         fitting = [name for name in self._others() if not self._misfit_as_id(event, name)]
@@ -233,7 +245,10 @@ class Survey:
         return ""
 
     def _id(self, role: Role, misfit: Callable[[str], str]) -> Pick:
-        """Picks the parcel's id among the columns that are named so."""
+        """Picks the parcel's id among the columns that are named so.
+
+        `misfit` says why a column cannot be the id, or gives "" if it can.
+        """
         claims = []
         for name, rank in self._named(role).items():
             is_rounded = self._filled[name].str.fullmatch(r"\d[.,]\d+[eE]\+\d+").mean() > 0.5

@@ -394,7 +394,10 @@ def _points(cells: pd.DataFrame, roles: RoleMap, lat: Role, lon: Role) -> Array:
 def _locker_table(
     cells: pd.DataFrame, roles: RoleMap, numbers: pd.Series, names: list[str]
 ) -> pd.DataFrame:
-    """The table `ParcelLog.lockers`, with each locker's last position and capacity."""
+    """The table `ParcelLog.lockers`, with each locker's last position and capacity.
+
+    `numbers` gives each row's locker, as an index into `names`.
+    """
     known = pd.DataFrame(index=cells.index)
     if roles[columns.LAT] and roles[columns.LON]:
         known[["lat", "lon"]] = _points(cells, roles, columns.LAT, columns.LON)
@@ -407,7 +410,10 @@ def _locker_table(
 
 
 def _once_each(rows: pd.DataFrame, parcels: Array, account: Account) -> pd.DataFrame:
-    """The rows without repeats of a delivery. Among repeats, the earliest pickup is kept."""
+    """The rows without repeats of a delivery. Among repeats, the earliest pickup is kept.
+
+    `parcels` holds a number for each row's parcel.
+    """
     keys = ["parcel", "locker", "delivered"]
     named = rows.assign(parcel=parcels)
     repeats = named.duplicated(keys).sum()

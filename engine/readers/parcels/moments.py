@@ -171,7 +171,10 @@ class Timeline:
         return Pick(first, note)
 
     def _pickup(self, delivered: str) -> Pick:
-        """Picks the moment at which the customer takes a parcel out."""
+        """Picks the moment at which the customer takes a parcel out.
+
+        `delivered` names the moment that puts the parcel in.
+        """
         named = self._named_as(Moment.COLLECTED)
         named += [name for name in self._named_as(Moment.DELIVERED) if self._hands_over(name)]
         claims = []

@@ -393,6 +393,8 @@ def _groups(cells: pd.Series, pattern: str) -> dict[str, pd.Series]:
 def _fields(texts: dict[str, pd.Series]) -> pd.DataFrame:
     """The groups of `_PATTERN` as numbers.
 
+    `texts` holds, under each group's name, what it matched in each cell.
+
     Returns:
         A row for each cell. `first`, `middle` and `last` are the date's numbers as written, and
         `first` is NaN where the cell does not match or its clock is impossible. `order` is any

@@ -51,6 +51,8 @@ def _gather(table: Table, at: int, axis: str) -> None:
     """Rewrites the column at position `at` as whole angles, in place.
 
     Any columns of minutes, seconds and hemisphere that follow it are merged into it, and emptied.
+
+    `axis` is "lat" or "lon".
     """
     name = table.columns[at]
     following = table.columns[at + 1 :]
@@ -118,7 +120,10 @@ def _summed(degrees: str, minutes: str, seconds: str = "") -> str:
 
 
 def _on_side(cell: str, side: str, axis: str) -> str:
-    """An angle with its hemisphere's sign. An O is appended, for `_without_letter_o` to settle."""
+    """An angle with its hemisphere's sign. An O is appended, for `_without_letter_o` to settle.
+
+    `cell` is the angle, `side` is the hemisphere as written, and `axis` is "lat" or "lon".
+    """
     word = _joined(side)
     if word == "o":
         return f"{cell} O"

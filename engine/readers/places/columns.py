@@ -175,6 +175,7 @@ def unused_numbers(
     used |= set(filter(None, map(table.lookup, ["appeal", *filtered])))
 
     def is_overlooked(name: str) -> bool:
+        """Whether a column holds figures that nothing reads and no note names, other than ids."""
         if name in used or _IDENTIFIER.search(" ".join(words(name))):
             return False
         if any(shorten(name) in note for note in notes):
@@ -209,6 +210,8 @@ def _position(table: Table, roles: RoleMap, holds: str | None, crs: str | None) 
 
     If the user named only the latitude or only the longitude, the column that pairs with it is
     taken for the other.
+
+    `holds` and `crs` are as for `choose_columns`.
     """
     lat = roles.chosen(LAT.key)
     lon = roles.chosen(LON.key)
@@ -318,7 +321,10 @@ def _is_mass(table: Table, column: str, fit: HeaderMatch) -> bool:
 
 
 def _weight(table: Table, holds: str | None) -> Pick:
-    """Picks the column that says how often each home orders."""
+    """Picks the column that says how often each home orders.
+
+    `holds` is "home" or "locker", if the user gave the table as a list of those.
+    """
     matches = _numeric_matches(table, "weight")
     demands = {name: fit for name, fit in matches.items() if not _is_mass(table, name, fit)}
     if not matches and holds != "locker":
@@ -354,6 +360,8 @@ def _capacity(table: Table, holds: str | None) -> Pick:
 
     Prefer a total, then the only count, then the sum of the counts by size. Otherwise ask, unless
     the list is of homes. Volumes and counts of free compartments are never taken.
+
+    `holds` is as for `_weight`.
     """
     matches = _numeric_matches(table, "capacity")
     rests = {name: set(fit.rest) for name, fit in matches.items()}
@@ -404,7 +412,10 @@ def _capacity(table: Table, holds: str | None) -> Pick:
 
 
 def _rent(table: Table, holds: str | None) -> Pick:
-    """Picks the column with a locker's rent for a day. One for a longer period is passed over."""
+    """Picks the column with a locker's rent for a day. One for a longer period is passed over.
+
+    `holds` is as for `_weight`. A list of homes has no rent.
+    """
 
     def is_daily_amount(name: str, fit: HeaderMatch) -> bool:
         if set(fit.rest) & set(_LONGER_THAN_A_DAY):

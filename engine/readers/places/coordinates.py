@@ -107,6 +107,8 @@ def _seems_east_first(column: str, cells: list[str], pairs: Array) -> bool:
 
     The header decides if it can. Otherwise take the order that puts the points near far more
     people. Failing that, only pairs in square brackets start with the longitude, as in GeoJSON.
+
+    `column` is the header, and `pairs` is [row, 2]: the numbers of the `cells`, as written.
     """
     header = "".join(words(column))
     if _EAST_FIRST.search(header):

@@ -152,7 +152,10 @@ def needs_system(table: Table, columns: Columns) -> bool:
 
 
 def _frame(table: Table, columns: Columns, points: Array) -> pd.DataFrame:
-    """What every row says, right or wrong, in the columns of `Places.frame` up to appeal."""
+    """What every row says, right or wrong, in the columns of `Places.frame` up to appeal.
+
+    `points` is [row, 2]: latitude and longitude.
+    """
     kinds = table.cells(columns.kind)
     meanings = {cell: kind_of(cell) or "" for cell in set(kinds)}
     return pd.DataFrame(
@@ -173,7 +176,10 @@ def _frame(table: Table, columns: Columns, points: Array) -> pd.DataFrame:
 def _sound_rows(
     table: Table, columns: Columns, frame: pd.DataFrame, wanted: Array, keep_far: bool
 ) -> tuple[pd.DataFrame, list[Remark]]:
-    """The wanted rows that give a place, and a remark on each that is left out or in doubt."""
+    """The wanted rows that give a place, and a remark on each that is left out or in doubt.
+
+    A place far from all the others gets a remark, and is kept only with `keep_far`.
+    """
     # Mark the unwanted rows as faulty, with no reason. That keeps them out of the group with which
     # `judge_positions` compares each position. They get no remark.
     faults = dict.fromkeys(np.flatnonzero(~wanted).tolist(), "")
@@ -224,6 +230,8 @@ def _one_row_a_home(
     """The kept rows, with the homes at one point merged into one that has their total weight.
 
     Homes are merged only if each row is an order, or if there are more rows than `MAX_PLACES`.
+
+    `holds` is the kind of a row that names none: "home", "locker" or None.
     """
     are_orders = lists_orders(table.columns)
     if not are_orders and len(kept) <= MAX_PLACES:
@@ -244,7 +252,10 @@ def _one_row_a_home(
 def _locate(
     table: Table, columns: Columns, crs: str | None, wanted: Array
 ) -> tuple[Array, list[str]]:
-    """Each row's latitude and longitude, and notes on how the `wanted` rows were understood."""
+    """Each row's latitude and longitude, and notes on how the `wanted` rows were understood.
+
+    `crs` is the coordinate system that the user gave, if any. It overrules the file's own.
+    """
     notes: list[str] = []
     if columns.point:
         points, declared, notes = coordinates.read_point_column(table, columns.point, columns.order)

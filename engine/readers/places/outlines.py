@@ -168,6 +168,7 @@ def _shape_column(table: Table) -> str:
 
 
 def _in_degrees(shapes: "GeoSeries", file_name: str) -> "GeoSeries":
+    """The shapes in longitude and latitude. It refuses any that cannot be placed on the Earth."""
     from pyproj.exceptions import ProjError
 
     try:

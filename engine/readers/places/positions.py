@@ -231,6 +231,8 @@ def _likeliest(table: Table, candidates: list[Position], holds: str | None) -> l
     """The candidates likeliest to be the places' own, without any that repeat the first.
 
     Each test narrows the field, unless it would leave none.
+
+    `holds` is "home" or "locker", if the user gave the table as a list of those.
     """
     senders = {*DEPOTS} if holds == "locker" else {*DEPOTS, *SHOPS}
 

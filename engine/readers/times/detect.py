@@ -45,7 +45,10 @@ def read_matrix(source: Source, unit: str, is_diagonal_sure: bool = False) -> Ma
 
 
 def _read(source: Source, unit: str) -> Matrix:
-    """The matrix as the file gives it, from the reader that suits its format."""
+    """The matrix as the file gives it, from the reader that suits its format.
+
+    Here and below, `unit` is that of bare numbers, as a key of `SECONDS_IN`.
+    """
     if not is_workbook(source):
         if is_binary(source):
             return _from_table(source, unit)

@@ -127,6 +127,9 @@ def _columns_of_end(
     """The positions of the columns for one end of a trip, by the other words of their headers.
 
     For example, from_id comes under {"id"}. Of two columns with the same words, the first is kept.
+
+    `this_end` holds the words that mark that end, such as "from", and `other_end` those that mark
+    the opposite one.
     """
     columns: dict[frozenset[str], int] = {}
     for at, cell in enumerate(header):

@@ -102,7 +102,10 @@ def read_pairs(source: Source, start: list[Row], rest: Iterator[Row], unit: str)
 def _gather(
     source: Source, rows: Iterator[Row], columns: PairColumns, times: TimeCells, width: int
 ) -> tuple[Array, list[list[str]]]:
-    """The matrix of seconds, and each place's labels and coordinates, in order of appearance."""
+    """The matrix of seconds, and each place's labels and coordinates, in order of appearance.
+
+    `width` is the number of fields in the first line. A row with a filled cell beyond is refused.
+    """
     # Both lists have an item for the origin, and one for the destination.
     described = list(zip(*columns.labels, *columns.coordinates, strict=True))
     identifying = columns.labels[:1] or columns.coordinates

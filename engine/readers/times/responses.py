@@ -75,7 +75,10 @@ def read_response(source: Source, text: str, unit: str) -> Matrix | list[Row] | 
 
 
 def _grids(value: Any, path: str, depth: int) -> Iterator[tuple[str, Any]]:
-    """Every list of lists and object of objects that could be a matrix, by its path."""
+    """Every list of lists and object of objects that could be a matrix, by its path.
+
+    `depth` is how many levels of nested objects may still be searched.
+    """
     # Google's Distance Matrix API puts each row's cells under "elements".
     if _is_list_of(value, dict) and all(isinstance(row.get("elements"), list) for row in value):
         yield path, [row["elements"] for row in value]
@@ -103,7 +106,10 @@ def _choose(source: Source, paths: list[str]) -> str:
 
 
 def _read_grid(source: Source, grid: Any, document: Any, unit: str) -> Matrix | list[Row]:
-    """A grid as a matrix if it is a square of times, or else as rows of text."""
+    """A grid as a matrix if it is a square of times, or else as rows of text.
+
+    `unit` is that of bare numbers, as a key of `SECONDS_IN`.
+    """
     times = TimeCells(source.decimal or ".", SECONDS_IN[unit])
     labels = []
     notes = []
@@ -165,7 +171,10 @@ def _is_index(value: Any) -> bool:
 
 
 def _labels_beside(source: Source, document: Any, size: int) -> list[list[str]]:
-    """The lists at the top of a document that have a label for each of a matrix's places."""
+    """The lists at the top of a document that have a label for each of a matrix's places.
+
+    `size` is the number of those places.
+    """
     if not isinstance(document, dict):
         return []
     lists = {}
@@ -193,7 +202,10 @@ def _located(source: Source, matrix: Matrix, document: dict[str, Any]) -> Matrix
 
 
 def _indexed_stops(value: Any, depth: int) -> Iterator[tuple[float, dict[str, Any]]]:
-    """The jobs, shipments and vehicles' ends of a VROOM problem, by their rows in its matrix."""
+    """The jobs, shipments and vehicles' ends of a VROOM problem, by their rows in its matrix.
+
+    `depth` is how many levels of nested objects may still be searched.
+    """
     if isinstance(value, dict) and depth:
         for end in ("location", "start", "end"):
             row = value.get(f"{end}_index")

@@ -101,7 +101,10 @@ def read_square(source: Source, rows: Iterator[Row], unit: str) -> Matrix:
 def _read_lines(
     source: Source, rows: Iterator[Row], scale: int
 ) -> tuple[list[str], list[MatrixLine]]:
-    """The first line's cells, and all lines, without titles, footers and an empty margin."""
+    """The first line's cells, and all lines, without titles, footers and an empty margin.
+
+    `scale` is the seconds in one unit of the file's bare numbers.
+    """
     start = _below_titles(list(islice(rows, 3 * _SAMPLED_ROWS)))
     margin = min((_indent(row.cells) for row in start), default=0)
     top = _trimmed(start[0].cells[margin:]) if start else []
@@ -144,7 +147,10 @@ def _below_titles(rows: list[Row]) -> list[Row]:
 
 
 def _layout(top: list[str], lines: list[MatrixLine]) -> _Layout:
-    """Whether there is a header, and a column of labels. Numbers can be labels too."""
+    """Whether there is a header, and a column of labels. Numbers can be labels too.
+
+    Here and below, `top` holds the cells of the first line.
+    """
     first_cells = [line.first_cell for line in lines[1:]]
     header_options = [True] if _mostly_text(top[1:]) else [False, True]
     label_options = [True] if _mostly_text(first_cells) else [False, True]
@@ -248,7 +254,10 @@ def _rectangle(source: Source, body: list[MatrixLine], first_column: int) -> Arr
 
 
 def _column_labels(top: list[str], row_labels: list[str], size: int) -> list[str]:
-    """The header's labels, without the corner above the rows' labels, if it has one."""
+    """The header's labels, without the corner above the rows' labels, if it has one.
+
+    `size` is the number of lines below the header.
+    """
     if not row_labels:
         return top
     is_first_a_place = len(top) <= size and loosely(top[0]) in map(loosely, row_labels)
@@ -257,7 +266,10 @@ def _column_labels(top: list[str], row_labels: list[str], size: int) -> list[str
 
 
 def _column_order(source: Source, rows: list[str], columns: list[str]) -> list[int]:
-    """The position of each row's column, by label. It is empty if they need no sorting."""
+    """The position of each row's column, by label. It is empty if they need no sorting.
+
+    `rows` and `columns` hold the labels.
+    """
     if not rows or not columns or rows == columns:
         return []
     for spell in (str, loosely):
