@@ -565,6 +565,7 @@ def _limits(
     promise: tuple[float, float] | None,
     sizes: Iterable[int],
 ) -> Limits:
+    """The limits on a plan, from the arguments that `plan` describes."""
     distinct_sizes = tuple(sorted(set(sizes)))
     return Limits(keep, most, budget, promise and Promise(*promise), distinct_sizes)
 
@@ -579,7 +580,10 @@ def _request(
     reading: Mapping[str, str] | None,
     effort: str,
 ) -> "Request":
-    """The request for a plan, which starts from the network without `lockers.changes`."""
+    """The request for a plan, which starts from the network without `lockers.changes`.
+
+    The arguments from `candidates` on are those that `plan` describes.
+    """
     from engine.planning.gathering import gather_sites, read_candidates
     from engine.planning.request import Request, find_effort
 

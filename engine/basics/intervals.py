@@ -68,6 +68,8 @@ def _by_run(differences: Array, run_days: int) -> Array:
 
     Each run's summed deviation from its model's mean is divided by the average length of a run. So
     a short last run has less weight, and the overall mean stays the same.
+
+    `differences` is [model, day], and a full run has `run_days` days.
     """
     starts = range(0, differences.shape[1], run_days)
     by_model = differences.mean(axis=1, keepdims=True)

@@ -126,7 +126,10 @@ def _fit_plain(choices: Choices) -> MixtureFit:
 
 
 def _estimates(fit: MixtureFit, terms: list[str], homes: list[str]) -> pd.DataFrame:
-    """The table of `Behaviour.estimates`."""
+    """The table of `Behaviour.estimates`.
+
+    `terms` names each column of the fit's coefficients, and `homes` the log's home options.
+    """
 
     def listed(parameters: Parameters) -> list[Coefficient]:
         return estimates_of(parameters, terms, homes, fit.mixture.nested)
@@ -139,6 +142,7 @@ def _estimates(fit: MixtureFit, terms: list[str], homes: list[str]) -> pd.DataFr
 
 
 def _score(fit: MixtureFit, bookings: int) -> Score:
+    """The name, log-likelihood, number of parameters and BIC of a fit to this many `bookings`."""
     mixture = fit.mixture
     model = "nested logit" if mixture.nested else "logit"
     if mixture.segments > 1:
@@ -148,7 +152,10 @@ def _score(fit: MixtureFit, bookings: int) -> Score:
 
 
 def _unfitted_slots(homes: list[str]) -> list[str]:
-    """A note for each of the paper's slots that a log lacks, if it has any of the others."""
+    """A note for each of the paper's slots that a log lacks, if it has any of the others.
+
+    `homes` holds the names of the log's home options.
+    """
     if not set(homes) & set(SLOT_NAMES):
         return []
     return [

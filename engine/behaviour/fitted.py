@@ -149,6 +149,7 @@ class Behaviour:
         return [float(f"{estimate:.5g}") for estimate in estimates]
 
     def _require_signs(self) -> None:
+        """Refuses a fit whose sensitivity to price or to distance has the wrong sign."""
         wrong = "has the wrong sign, so no settings are offered. In this log"
         if self._values("choice.price")[0] >= 0:
             raise InputError(

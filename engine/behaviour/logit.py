@@ -101,7 +101,11 @@ class _Likelihood(NamedTuple):
 
 
 def _likelihood(design: Array, cases: Array, counts: Array, point: Array) -> _Likelihood:
-    """How likely the choices are, with the coefficients at this point."""
+    """How likely the choices are, with the coefficients at this point.
+
+    `design` is [row, attribute], with a row for each alternative of each case. `cases` gives each
+    row's case, numbered from 0. `counts` is the case's weight in a chosen row, and 0 in the others.
+    """
     utility = design @ point
     highest = np.full(cases.max() + 1, -np.inf)
     np.maximum.at(highest, cases, utility)
@@ -119,6 +123,8 @@ def _require_variation(centred: Array, values: Array, terms: list[str]) -> None:
     """Refuses the first term that, within cases, is only a combination of the earlier terms.
 
     In a QR decomposition, the diagonal of R is what the earlier columns leave of each column.
+
+    `values` is [row, term], and `centred` is the same less the mean of each row's case.
     """
     unexplained = np.zeros(len(terms))
     diagonal = np.abs(np.diag(np.linalg.qr(centred, mode="r")))

@@ -297,7 +297,10 @@ class _AppealSearch:
         return self._moved(trial, min(max(_GROWTH * trial.sensitivity, 1.0), most))
 
     def _shares_out_of_reach(self, guess: Array) -> InputError:
-        """The error for shares that no appeals give. It says what stands in the way."""
+        """The error for shares that no appeals give. It says what stands in the way.
+
+        `guess` holds the home appeal and the locker appeal from which the search started.
+        """
         locker, optout, _ = self.targets
         keenest = self.attempt(np.array([guess[0], _HIGHEST_START]), 0.0)
         most = min(keenest.figures.locker_pct if keenest else 100, 100 - optout - LEAST_PCT)

@@ -121,7 +121,11 @@ def _bounds(mixture: Likelihood, limits: list[tuple[float, float]]) -> Bounds:
 
 
 def _starts(mixture: Likelihood, plain: Array, units: Array, rows: int, seed: int) -> list[Array]:
-    """The vectors that the search starts from, scattered about the plain logit's estimates."""
+    """The vectors that the search starts from, scattered about the plain logit's estimates.
+
+    `units` is each parameter's natural scale, which sizes its scatter. `rows` counts the
+    alternatives of all cases: a search for segments gets fewer starts in a larger log.
+    """
     generator = np.random.default_rng(seed)
     if mixture.segments > 1:
         count = np.clip(_ROWS_OF_ALL_STARTS // rows, *_STARTS)
@@ -142,7 +146,10 @@ def _starts(mixture: Likelihood, plain: Array, units: Array, rows: int, seed: in
 
 
 def _best_from(mixture: Likelihood, starts: list[Array], units: Array, bounds: Bounds) -> _Climb:
-    """The best local maximum from any start. Only the most promising starts climb to the end."""
+    """The best local maximum from any start. Only the most promising starts climb to the end.
+
+    `units` is each parameter's natural scale.
+    """
 
     def loss(climb: _Climb) -> float:
         log_likelihood, _ = mixture.log_likelihood(climb.vector)
@@ -186,6 +193,8 @@ def _covariance(mixture: Likelihood, best: Array, units: Array, robust: bool) ->
 
     A parameter whose entry in `units` is 0 counts as fixed. All entries are NaN if the likelihood
     is flat in some direction. With `robust`, the result is the sandwich estimate.
+
+    `best` is the vector of estimates.
     """
 
     def gradient_at(vector: Array) -> Array:
@@ -211,6 +220,8 @@ def _slopes(function: Callable[[Array], Array], at: Array, steps: Array) -> Arra
     """A function's slopes by central differences, with a row for each parameter.
 
     The row of a parameter whose step is 0 is all 0.
+
+    The slopes are taken at the vector `at`, and `steps` says how far each parameter is moved.
     """
     changes = np.array([function(at + step) - function(at - step) for step in np.diag(steps)])
     return changes / np.where(steps > 0, 2 * steps, 1)[:, None]

@@ -149,7 +149,10 @@ class Likelihood:
         ]
 
     def _segment(self, coefficients: Array, similarity: float) -> _SegmentLikelihood:
-        """The nested logit of one segment: its chances, its log-likelihoods and their slopes."""
+        """The nested logit of one segment: its chances, its log-likelihoods and their slopes.
+
+        `coefficients` has one entry for each attribute. A `similarity` of 0 gives the plain logit.
+        """
         nests = self._nests
         cases = self._cases
         chosen = self._chosen

@@ -131,7 +131,10 @@ def unidentified(term: str, cause: str) -> UnidentifiedError:
 def _segment(
     name: str, share: float, coefficients: dict[str, float], mean: dict[str, float]
 ) -> list[Coefficient]:
-    """One segment's share, and how its coefficients differ from the average customer's."""
+    """One segment's share, and how its coefficients differ from the average customer's.
+
+    `mean` holds the average customer's coefficients, by term.
+    """
     estimates = [Coefficient("segments.shares", f"{name}: share (%)", 100 * share)]
     for term in VARYING:
         if term not in coefficients:

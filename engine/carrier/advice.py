@@ -111,6 +111,7 @@ class Advice:
         return pd.DataFrame([self._row(step) for step in self.steps])
 
     def _row(self, step: Step) -> dict[str, object]:
+        """A step's row in the table of the options."""
         lifts = step.range_of("lift")
         return {
             "option": step.option,
@@ -206,6 +207,7 @@ def _best_form(option: str, advice: Advice, runner: Runner) -> Scenario:
     start = advice.today.replace(_PRICE_FREEDOM)
 
     def search() -> dict[str, object]:
+        """The settings that the option's search changes, by their keys."""
         best = SEARCHES[option](start, advice.network, runner)
         # Always store the dynamic option's radii, so that they replace the carrier's own even if
         # they equal the defaults.

@@ -85,7 +85,10 @@ def _earned_by_a_parcel(operation: Operation) -> float:
 
 
 def _checkout(operation: Operation, windows: str) -> dict[str, Any]:
-    """Today's menu, which the scenario starts from too, and what the carrier may change."""
+    """Today's menu, which the scenario starts from too, and what the carrier may change.
+
+    `windows` lists the delivery windows, such as "8-12,12-18".
+    """
     menu = nearest_only(round(operation.lockers_shown or LOCKERS_SHOWN))
     home_slots = min(len(entries(windows)), MAX_SLOTS)
     return {
@@ -104,7 +107,10 @@ def _locker_minutes(operation: Operation) -> float:
 
 
 def _minute_of_a_van(operation: Operation, windows: str) -> float:
-    """What a minute of a van costs, from the hour's cost or the day's. It is 0 under a tariff."""
+    """What a minute of a van costs, from the hour's cost or the day's. It is 0 under a tariff.
+
+    `windows` lists the delivery windows, such as "8-12,12-18".
+    """
     if not operation.van_day:
         return (operation.van_hour or 0) / 60
     hours = {"slots.hours": windows, "fleet.shift_hours": operation.shift_hours}
@@ -112,7 +118,10 @@ def _minute_of_a_van(operation: Operation, windows: str) -> float:
 
 
 def _cost_of_a_door(operation: Operation, minute: float) -> float:
-    """What a stop at a home costs, however it is paid for."""
+    """What a stop at a home costs, however it is paid for.
+
+    `minute` is the cost of one minute of a van.
+    """
     tariff = (operation.stop_tariff or 0) + (operation.parcel_tariff or 0)
     return minute * operation.door_minutes + tariff
 

@@ -107,7 +107,11 @@ def best_menu(scenario: Scenario, menus: list[Menu], network: Network, runner: R
 
 
 def _layers(nearest: int, active: int, inactive: int, offer: int) -> Menu:
-    """The menu that shows `offer` lockers, from a pool with so many in each of its layers."""
+    """The menu that shows `offer` lockers, from a pool with so many in each of its layers.
+
+    The layers are the `nearest` lockers, then `active` ones, which already hold a parcel, and then
+    `inactive` ones, which do not.
+    """
     size = min(nearest + active + inactive, _LARGEST_POOL)
     return {
         "pool.size": size,

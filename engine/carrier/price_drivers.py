@@ -30,6 +30,7 @@ def price_drivers(scenario: Scenario, network: Network, runner: Runner) -> pd.Da
     """
 
     def measure() -> list[tuple[str, str, float]]:
+        """Simulates a few days, and gives the table's rows as (kind, driver, explained_pct)."""
         days = days_for(CUSTOMERS, scenario.arrivals, most=MOST_DAYS)
         _, nearest_km = nearest_lockers(network)
         recordings = (

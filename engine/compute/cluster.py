@@ -135,6 +135,7 @@ def _doorman() -> Callable[[bytes, bytes], tuple[bool, object]]:
     ours = fingerprints.ENGINE
 
     def admit(task: bytes, network: bytes) -> tuple[bool, object]:
+        """Runs a packed task on its packed network, unless the worker lacks our engine."""
         try:
             from engine.runtime.fingerprints import ENGINE
         except Exception:

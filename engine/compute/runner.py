@@ -160,6 +160,8 @@ class Runner:
         """The counts of each batch, by its key.
 
         Batches stay in memory, so that a longer or an abandoned job need not start again.
+
+        Those played now are kept only with `remember`. `message` is what the progress shows.
         """
         found = {}
         missing = []

@@ -53,7 +53,11 @@ def keep_ledger(network: Network, task: LedgerJob) -> Array:
 
 
 def _entries(steps: Array, burdens: dict[str, Array]) -> dict[str, Array]:
-    """Each field of the ledger but the vans, for each customer of a day."""
+    """Each field of the ledger but the vans, for each customer of a day.
+
+    `steps` holds the day's `Step` records, one for each customer, and `burdens` comes from
+    `_burdens`.
+    """
     outcome = steps["outcome"]
     at_locker = outcome == LOCKERS
     at_home = (outcome >= 0) & ~at_locker
@@ -75,7 +79,10 @@ def _entries(steps: Array, burdens: dict[str, Array]) -> dict[str, Array]:
 
 
 def _vans(entries: dict[str, Array], totals: Record, fleet: Fleet) -> dict[str, Array]:
-    """Each customer's part of the day's vans."""
+    """Each customer's part of the day's vans.
+
+    `entries` comes from `_entries`, and `totals` is the day's tally.
+    """
 
     def shares(kind: Kind) -> Array:
         """Each customer's share of one kind's time, or of its orders if they take no time."""

@@ -121,6 +121,8 @@ def effect_of(guess: str, values: pd.Series, gains: pd.DataFrame, scenario: Scen
         """Two columns: each value's position in the guess's range, from 0 to 1, and its square.
 
         A guess that is a multiplier is placed on a log scale.
+
+        `name` says which guess it is, and `guessed` holds some values of that guess.
         """
         scale = np.log if name in FACTORS else np.asarray
         low, high = scale(scenario.guess.ranges[name])
@@ -142,6 +144,7 @@ def _means(strategy: Strategy, worlds: Sequence[GuessedWorld], runner: Runner) -
     scenario, network = strategy
 
     def simulate() -> list[list[float]]:
+        """Simulates each world, and gives its [profit after rent, surplus] on a mean day."""
         most = max(FEWEST_DAYS, scenario.episodes)
         days = range(days_for(CUSTOMERS, scenario.arrivals, fewest=FEWEST_DAYS, most=most))
         jobs = [

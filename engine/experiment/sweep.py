@@ -170,6 +170,7 @@ def _solve(cell: Cell, network: Network, runner: Runner) -> pd.DataFrame:
 def _one_by_one(
     cells: Mapping[int, Cell], network: Network, runner: Runner
 ) -> Generator[tuple[int, pd.DataFrame]]:
+    """Runs the cells in turn, and yields each one's key in `cells` with its table of results."""
     for number, (position, cell) in enumerate(cells.items()):
         yield position, _solve(cell, network, runner.part(number, len(cells)))
 

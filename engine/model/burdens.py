@@ -53,7 +53,10 @@ def share_route(world: World, stops: Records[Stop], first: int, burdens: Records
 def _share_depot_legs(
     world: World, stops: Records[Stop], first: int, burdens: Records[Burden]
 ) -> None:
-    """Starts each stop's burden with its share, by parcels, of the route's two depot legs."""
+    """Starts each stop's burden with its share, by parcels, of the route's two depot legs.
+
+    `first` is the number of the route's first stop in `stops`.
+    """
     last = first
     load = stops[first].load
     while stops[last].after != NO_STOP:

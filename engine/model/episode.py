@@ -136,7 +136,10 @@ def _serve(day: Day, summary: Summary, step: Step) -> Summary:
 
 @kernel
 def _look_ahead(day: Day, steps: Records[Step], number: int) -> None:
-    """Has the processor fetch what the next two customers will need. It is only for speed."""
+    """Has the processor fetch what the next two customers will need. It is only for speed.
+
+    `number` is the current customer's position in `steps`.
+    """
     last = len(steps) - 1
     next_home = steps[min(number + 1, last)].home
     expect_lockers(day.world, steps[min(number + 2, last)].home)

@@ -86,6 +86,7 @@ def locate(world: World, locator: Locator, latitude: float, longitude: float) ->
 
 @kernel
 def _nearest_home(world: World, point: Point) -> int:
+    """The number, from 0, of the known home that is nearest to a point in a straight line."""
     nearest = 0
     least = np.inf
     for home in range(world.first_locker - 1):
@@ -113,6 +114,8 @@ def _find_lockers(world: World, locator: Locator, point: Point, home: int) -> No
     `distance` receives each locker's `_remoteness`, which `_judge_lockers` then converts. This is
     an insertion sort that keeps only the nearest. Of equally near lockers, the one with the higher
     catchment comes first.
+
+    `home` is the number of the known home nearest to the address, from 0.
     """
     candidates = locator.found.candidates[0]
     remoteness = locator.found.distance[0]
@@ -138,7 +141,11 @@ def _find_lockers(world: World, locator: Locator, point: Point, home: int) -> No
 
 @kernel
 def _remoteness(world: World, locator: Locator, point: Point, home: int, place: int) -> float:
-    """How far a place is: in seconds if customers judge by measured times, and otherwise in km."""
+    """How far a place is: in seconds if customers judge by measured times, and otherwise in km.
+
+    The address at `point` has no measured times. So the time from `home`, the nearest known home,
+    is scaled by about the ratio of the two straight distances to the place.
+    """
     km = _km_to(world, point, place)
     if locator.judges_by_km or not locator.has_measured_times:
         return km

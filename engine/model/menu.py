@@ -53,6 +53,8 @@ def _price_best_prefix(day: Day, options: Records[Option], menu: Indices, shorte
     """Prices the menu at the length at which it earns most, and returns that length.
 
     This is the choice among menus in Algorithm 1.
+
+    Options are dropped only from the end, and at least `shortest` of them stay.
     """
     best = len(menu)
     highest = -math.inf

@@ -47,6 +47,8 @@ def _homes(steps: Array, network: Network, halves: Array) -> Array:
 
     "optouts" sums each customer's chance of opting out, which is 1 / the menu's attraction. That
     has the same mean as a count of opt-outs, and far less noise.
+
+    `steps` is [day, customer], and `halves` puts each day into half 0 or half 1.
     """
     outcome = steps["outcome"].copy()
     counts = {

@@ -76,7 +76,10 @@ def post_best(market: Market, prices: PriceTable, option: Option, margin: float)
 def _reprice(
     market: Market, prices: PriceTable, options: Records[Option], menu: Indices, margin: float
 ) -> float:
-    """Posts the best prices for this value of J, and returns the J that they give."""
+    """Posts the best prices for this value of J, and returns the J that they give.
+
+    `margin` is J, the menu's expected margin.
+    """
     earned = -market.optout_penalty
     total = 1.0
     for number in menu:

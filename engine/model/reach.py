@@ -151,7 +151,11 @@ def _nearest_lockers(scenario: Scenario, network: Network, roads: Roads) -> tupl
 
 
 def _sites(scenario: Scenario, network: Network, candidates: Array, catchment: Array) -> Array:
-    """A `Site` record for each locker."""
+    """A `Site` record for each locker.
+
+    `candidates` is [home, rank]: the lockers that each home can reach, nearest first. `catchment`
+    is, for each locker, the demand of the homes that can reach it.
+    """
     lockers = candidates["locker"]
     shares = network.weights / network.weights.sum()
     nearest_demand = np.bincount(lockers[:, 0], network.weights, network.lockers)
@@ -189,7 +193,10 @@ def _tiers(catchment: Array, nearest_demand: Array) -> Array:
 
 
 def _neighbours(candidates: Array, shares: Array) -> Array:
-    """The homes that reach each locker, grouped by locker, and nearest first in each group."""
+    """The homes that reach each locker, grouped by locker, and nearest first in each group.
+
+    `candidates` is [home, rank], and `shares` holds each home's share of the demand.
+    """
     pairs = candidates.ravel()
     order = np.lexsort((pairs["km"], pairs["locker"]))
     neighbours = np.zeros(len(pairs), NEIGHBOUR)

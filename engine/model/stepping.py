@@ -157,7 +157,10 @@ def _line_up(day: Day, desk: Desk, menu: Indices, step: Step) -> int:
 
 @kernel
 def _add_to_list(desk: Desk, listed: int, number: int, is_shown: bool) -> int:
-    """Appends an option to the desk's list, and returns the list's new length."""
+    """Appends an option to the desk's list, and returns the list's new length.
+
+    `listed` is the list's length so far, and `number` is the option's number.
+    """
     desk.numbers[listed] = number
     desk.figures[listed].is_shown = is_shown
     return listed + 1

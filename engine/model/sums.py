@@ -40,6 +40,7 @@ def sum_steps(steps: Array) -> dict[str, Array]:
 
 @entry_point
 def _add_days(steps: RecordTable[Step], sums: Records[Sums]) -> None:
+    """Adds the `steps`, which are [day, customer], to each day's record in `sums`."""
     for day in range(len(steps)):
         for step in steps[day]:
             _add_choice(sums[day], step)

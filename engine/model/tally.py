@@ -85,7 +85,11 @@ def _log_attraction(steps: Array, scenario: Scenario) -> Array:
 
 
 def _shelf_counts(played: Played, at_locker: Array) -> dict[str, Any]:
-    """The compartments of the lockers that have a size, and how many are in use after delivery."""
+    """The compartments of the lockers that have a size, and how many are in use after delivery.
+
+    `at_locker` is [day, customer]: whether that customer ordered to a locker. The compartments in
+    use are counted for each day.
+    """
     sizes = played.world.reach.sites["compartments"]
     is_sized = sizes < NO_LIMIT
     if not is_sized.any():

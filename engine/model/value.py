@@ -162,6 +162,7 @@ def after_locker_order(summary: Summary, load: int, seconds: float) -> Summary:
 
 @kernel
 def _after_home_order(world: World, state: State, summary: Summary, option: Option) -> Summary:
+    """The summary as it would be after one more order in this option's home slot."""
     in_cell = state.cell_orders[world.home_cells[option.place - 1]]
     plan = plan_of(state.plans, option.group)
     on_route = plan.routes[plan.legs[option.leg].route].doors

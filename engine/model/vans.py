@@ -77,6 +77,8 @@ def _stop_loads(scenario: Scenario, round_trips: Array) -> Array:
     """The most parcels that one stop can bring to each locker.
 
     That is a van load, or as much as there is time to load within any window and the shift.
+
+    `round_trips` holds, for each locker, the seconds of driving from the depot and back.
     """
     fleet = scenario.fleet
     if not fleet.parcel_minutes:
@@ -94,7 +96,10 @@ def _stop_loads(scenario: Scenario, round_trips: Array) -> Array:
 
 
 def _require_within_a_shift(scenario: Scenario, network: Network, round_trips: Array) -> None:
-    """Refuses a network in which the round trip to some place, with its stop, exceeds a shift."""
+    """Refuses a network in which the round trip to some place, with its stop, exceeds a shift.
+
+    `round_trips` holds, for each place, the seconds of driving from the depot and back.
+    """
     fleet = scenario.fleet
     seconds = round_trips.copy()
     seconds[1 : network.first_locker] += 60 * fleet.home_minutes

@@ -218,7 +218,10 @@ def _truth(scenario: Scenario, reach: Reach, shift: Shift) -> Truth:
 
 
 def _home_cells(network: Network, side: int) -> Array:
-    """Each home's cell on a square grid over the network."""
+    """Each home's cell on a square grid over the network.
+
+    The grid has `side` × `side` cells, which are numbered row by row from 0.
+    """
     corner = network.points.min(axis=0)
     extent = np.ptp(network.points, axis=0)
     position = (network.home_points - corner) / np.where(extent > 0, extent, 1)
@@ -230,6 +233,8 @@ def _district_seconds(network: Network, roads: Roads, side: int) -> float:
     """The drive across one cell of the grid.
 
     It comes from the mean drive between homes, which is about half the width of their area.
+
+    The grid is `side` cells wide.
     """
     homes = np.linspace(1, network.homes, min(network.homes, 100)).astype(int)
     return 2 * float(roads.leaving[np.ix_(homes, homes)].mean(dtype=float)) / side

@@ -36,7 +36,11 @@ def changed_lockers(scenario: Scenario, today: Network) -> pd.DataFrame:
     sizes = compartments_of(scenario, today)
 
     def row_of(number: int, change: str, capacity: float, outlay: float) -> _Row:
-        """The row of one of today's lockers, whose number counts from 1."""
+        """The row of one of today's lockers, whose number counts from 1.
+
+        `capacity` is its compartments after the `change`, or NaN if it closes. `outlay` is what the
+        change costs, once.
+        """
         place = today.first_locker + number - 1
         size = sizes[number - 1] if sizes[number - 1] < NO_LIMIT else math.nan
         lat, lon = today.points[place]

@@ -90,6 +90,8 @@ def _grown(problem: Problem, coverage: Coverage, costs: Array, fewest: int, most
     """A greedy layout, which opens the site that covers most for its cost, again and again.
 
     It stops at `most` lockers, at the budget, or once it keeps the promise with at least `fewest`.
+
+    `costs` has an entry for each site: either its rent, or 1 so that all sites count alike.
     """
     layout = _locked(problem)
     while count_open(layout) < (most if coverage.shortfall(layout) else fewest):

@@ -109,7 +109,10 @@ def shift_to_keener(
 
 
 def _parcels_wanted(estimate: ProfitEstimate, sizes: Array) -> float:
-    """The parcels a day that all open sites would get, were they always available."""
+    """The parcels a day that all open sites would get, were they always available.
+
+    `sizes` holds each site's compartments: 0 if it is closed, and infinite if it has no limit.
+    """
     _, appraisal = estimate.afresh(sizes)
     return appraisal.sites["wanted"].sum()
 
@@ -166,6 +169,9 @@ def _rivals(
 ) -> tuple[float, float]:
     """Weighs up the rivals of lockers, which are home delivery and opting out.
 
+    The appeals are utilities before any price. `sensitivity` is the utility of one unit of price,
+    and so is negative.
+
     Returns:
         Home's share of the rivals, and their attraction against that of a locker next door.
     """
@@ -183,6 +189,8 @@ def _order_costs(scenario: Scenario, network: Network, home_share: float) -> tup
     Either order pays its share of a van's route, with the drive out and back. A home order also
     pays for a stop, and for half the drive to the nearest order of its slot. It is half because a
     route's length grows with the square root of its stops, so one more adds half the mean drive.
+
+    `home_share` is the share of customers who order to their door, from 0 to 1.
     """
     tariff = full_tariff(scenario)
     fleet = scenario.fleet

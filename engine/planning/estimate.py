@@ -246,7 +246,10 @@ def _rescore_stale_homes(demand: DemandTables, appraisal: Appraisal) -> float:
 
 @kernel
 def _list_menu(demand: DemandTables, appraisal: Appraisal, number: int) -> None:
-    """Lists a home's nearest open sites, until their availabilities add up to a whole menu."""
+    """Lists a home's nearest open sites, until their availabilities add up to a whole menu.
+
+    `number` is the home's, from 0.
+    """
     home = appraisal.homes[number]
     menu = appraisal.menus[number]
     order = demand.order[number]
@@ -330,6 +333,8 @@ def _update_availability(demand: DemandTables, appraisal: Appraisal, stay: float
     """Sets each open site's availability from its demand. Returns whether any has changed.
 
     A change within the `TOLERANCE` is not made.
+
+    `stay` is the days for which a parcel holds its compartment.
     """
     has_changed = False
     for number, site in enumerate(appraisal.sites):

@@ -145,7 +145,10 @@ def plan_as_changes(choice: ChosenSites) -> str:
 
 
 def _added(sites: Sites, site: int, capacity: int, mix: list[int]) -> Added:
-    """The change that opens a new locker at a site."""
+    """The change that opens a new locker at a site.
+
+    `capacity` is its compartments or `NO_LIMIT`, and `mix` counts its small, medium and large ones.
+    """
     lat, lon = sites.network.locker_points[site]
     rent = sites.network.own_rents[site]
     return Added(

@@ -270,6 +270,10 @@ def _appraise_steps(plan: Plan, runner: Runner) -> list[_Step]:
     now = problem.standing(layout)
 
     def appraised(step: str, site: int, sizes: Iterable[int]) -> _Step:
+        """The step that gives a site the most profitable of `sizes`.
+
+        These are the numbers of sizes, as a layout holds them, so 0 closes the site.
+        """
         after = max((now.with_site(site, size) for size in sizes), key=attrgetter("profit"))
         has_allowed_count = request.limits.allows_count(count_open(after.layout))
         is_allowed = has_allowed_count and not (problem.breach(after.layout) or after.harm)

@@ -113,7 +113,10 @@ class Sites:
         return next((site for site in near if name in ("", self.names[site])), -1)
 
     def _with_more(self, more: pd.DataFrame, unnamed: str, are_areas: bool) -> "Sites":
-        """The sites with free ones added. One without a name is called `unnamed` and a number."""
+        """The sites with free ones added. One without a name is called `unnamed` and a number.
+
+        `are_areas` says whether the new sites are areas to search, and not real candidates.
+        """
         names = [name or f"{unnamed} {number}" for number, name in enumerate(more["name"], start=1)]
         larger = with_more_lockers(self.network, more[["lat", "lon"]].to_numpy(), names)
         status = np.pad(self.status, (0, len(more)))
@@ -132,6 +135,7 @@ class Fittings(NamedTuple):
 
 
 def _require_nearby(network: Network, points: Array) -> None:
+    """Refuses candidates whose median point lies over `MAX_APART_KM` from every home."""
     apart = great_circle_km(network.home_points, np.median(points, axis=0)).min()
     if apart > MAX_APART_KM:
         raise InputError(
@@ -140,7 +144,10 @@ def _require_nearby(network: Network, points: Array) -> None:
 
 
 def _central_homes(network: Network, count: int) -> Array:
-    """The homes nearest to the centres of demand (k-means), so that no area lies in a lake."""
+    """The homes nearest to the centres of demand (k-means), so that no area lies in a lake.
+
+    There are at most `count` of them, each given by its number from 0.
+    """
     from sklearn.cluster import KMeans
     from sklearn.metrics import pairwise_distances_argmin
 

@@ -51,6 +51,9 @@ class ChoiceModel:
         """The chances of one segment.
 
         They are worked out in logarithms, since a pull can be too small or too large for a float.
+
+        There is one for each option of the menu, and a last one for opting out. `surcharge` is
+        added to the price of the chosen option.
         """
         pulls = [self._utility(option, segment, surcharge) / self._nesting for option in menu]
         nests: dict[str, list[float]] = {}
@@ -65,6 +68,7 @@ class ChoiceModel:
         return [*chances, math.exp(-total)]
 
     def _utility(self, option: Option, segment: Segment, surcharge: float) -> float:
+        """An option's utility to a segment. Only the chosen option's price gets the `surcharge`."""
         price = option.price + surcharge if option.chosen else option.price
         paying = self._choice.price * segment.price_factor * price
         if option.kind == "home":

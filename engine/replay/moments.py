@@ -69,6 +69,8 @@ def _discounts(recordings: Sequence[Recording], side: int, orders: pd.DataFrame)
     """The orders that paid less than their locker's first order, and came from another home.
 
     A customer who takes the same locker under the rival policy was not steered, and is left out.
+
+    Here and below, `side` is the index, 0 or 1, of the recording whose day is told.
     """
     cheaper = orders[(orders["price"] < orders["first_price"]) & (orders["apart"] > 0)]
     if len(recordings) == 1:
@@ -135,7 +137,10 @@ def _steering(recordings: Sequence[Recording], side: int, order: Option) -> Mome
 
 
 def _what_they_do(recording: Recording, booking: int) -> str:
-    """What a customer does, as the end of a sentence that starts with "they"."""
+    """What a customer does, as the end of a sentence that starts with "they".
+
+    `booking` is the customer's number in the day, from 1.
+    """
     event = recording.events.iloc[booking - 1]
     return {
         "locker": f"take {event['locker']}",

@@ -169,7 +169,10 @@ def _service_seconds(recording: Recording, stops: Route) -> Array:
 
 
 def _route_in_seconds(recording: Recording, group: int) -> float:
-    """The seconds of driving that cost as much as one more route, with its van."""
+    """The seconds of driving that cost as much as one more route, with its van.
+
+    `group` is the number of a home slot, or `LOCKERS`.
+    """
     costs = recording.scenario.costs
     kind = Kind.LOCKER if group == LOCKERS else Kind.HOME
     route = costs.rate(kind, Count.ROUTE) + costs.rate(kind, Count.VAN)

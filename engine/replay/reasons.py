@@ -150,7 +150,10 @@ def _clipped(recording: Recording, cost: float) -> Side | None:
 
 
 def _standing(cost: float, others_cost: float | None, money: Money) -> Side | None:
-    """The side of the others' cost on which a cost lies, or None if the two are written alike."""
+    """The side of the others' cost on which a cost lies, or None if the two are written alike.
+
+    `others_cost` is the mean cost of the menu's other options, or None if it has none.
+    """
     if others_cost is None or money.brief(cost) == money.brief(others_cost):
         return None
     return "low" if cost < others_cost else "high"
@@ -217,7 +220,10 @@ def _why(recording: Recording, chosen: Option, reason: Reason | None) -> str:
 
 
 def _who(recording: Recording, booking: int) -> str:
-    """The subject of a sentence about a customer, with their segment and any oversize parcel."""
+    """The subject of a sentence about a customer, with their segment and any oversize parcel.
+
+    `booking` is the customer's number in the day, from 1.
+    """
     step = recording.played.steps[0, booking - 1]
     segments = recording.scenario.segments
     notes = [f"one of the {segments.listed[step['segment']].name}"] if segments.names else []

@@ -148,7 +148,10 @@ def _lightest(tours: Tours) -> int:
 
 @kernel
 def _is_hopeless(tours: Tours, emptied: int) -> bool:
-    """Whether the other vans lack the room or the time, however the stops are shared out."""
+    """Whether the other vans lack the room or the time, however the stops are shared out.
+
+    `emptied` is the route that would be given up, as the number of its depot's node.
+    """
     limits = tours.limits
     others = len(tours.nodes) - tours.stops - 1
     load = 0.0

@@ -30,6 +30,7 @@ def cheapest_insertion(plan: RoutePlan, roads: Roads, visit: Visit) -> Insertion
 
 @kernel
 def _cheapest_of_all(plan: RoutePlan, roads: Roads, visit: Visit) -> Insertion:
+    """The cheapest feasible insertion into any open leg, with infinite seconds if none fits."""
     best = Insertion(0, np.inf)
     for position in range(plan.size.open_legs - 1, -1, -1):  # the newest routes have most room
         best = better(plan, roads, visit, plan.open_legs[np.uint64(position)], best)

@@ -58,7 +58,10 @@ def find_neighbourhoods(roads: Roads, kinds: Sequence[range]) -> Neighbourhoods:
 
 
 def _nearest(drives: Array, size: int) -> Array:
-    """The columns of each row's shortest drives, shortest first."""
+    """The columns of each row's shortest drives, shortest first.
+
+    `size` of them are kept for each row.
+    """
     columns = np.sort(np.argpartition(drives, size - 1)[:, :size])
     order = np.argsort(np.take_along_axis(drives, columns, axis=1), kind="stable")
     return np.take_along_axis(columns, order, axis=1)

@@ -59,6 +59,8 @@ def _look_at_all(merging: Merging, tail: int) -> None:
 
     With symmetric times, only the later stops are tried. A pair saves the same either way round, so
     each earlier stop has already tried this one.
+
+    `tail` is that stop's number.
     """
     stops = merging.stops
     leaving = merging.roads.leaving[stops[tail].place]

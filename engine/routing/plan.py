@@ -372,6 +372,7 @@ def _close(plan: RoutePlan, route: int) -> None:
 
 @kernel
 def _add_empty_route(plan: RoutePlan) -> None:
+    """Sets up the plan's last, empty route, whose only leg runs from the depot to the depot."""
     route = plan.routes[plan.size.routes]
     route.load = 0
     route.doors = 0
@@ -384,7 +385,11 @@ def _add_empty_route(plan: RoutePlan) -> None:
 
 @kernel
 def _add_leg(plan: RoutePlan, tail: int, head: int, route: int, split_from: int) -> Leg:
-    """Appends an open leg, and returns it for the caller to set its `seconds`."""
+    """Appends an open leg, and returns it for the caller to set its `seconds`.
+
+    The leg runs from the place `tail` to the place `head`. `split_from` is the number of the leg
+    that is shortened to make room for it, or else its own number.
+    """
     leg = plan.legs[plan.size.legs]
     leg.tail = tail
     leg.head = head

@@ -164,7 +164,10 @@ def _cheapest_gap(tours: Tours, node: Node, route: int) -> int:
 
 @kernel
 def _room(tours: Tours, spare_load: float, spare_seconds: float) -> float:
-    """A van's room in seconds: its spare time, or the time to fill it with mean parcels if less."""
+    """A van's room in seconds: its spare time, or the time to fill it with mean parcels if less.
+
+    `spare_load` is the number of parcels that it could still take.
+    """
     return min(spare_load * tours.parcel_seconds, spare_seconds)
 
 
@@ -178,7 +181,10 @@ def span_of(tours: Tours, depot: Node) -> float:
 
 @kernel
 def _start_ring(depot: Node, number: int) -> None:
-    """Makes a node the depot of an empty route."""
+    """Makes a node the depot of an empty route.
+
+    `number` is the node's own number: the ring holds only this node, so every link leads to it.
+    """
     depot.place = DEPOT
     depot.before = number
     depot.after = number
@@ -204,7 +210,10 @@ def _spare_seconds(tours: Tours, depot: Node) -> float:
 
 @kernel
 def _is_in_time(tours: Tours, node: Node, before: Node, added: float) -> bool:
-    """Whether a route still fits its window and shift with a stop after the node `before`."""
+    """Whether a route still fits its window and shift with a stop after the node `before`.
+
+    `added` is the seconds of driving that the stop adds there.
+    """
     depot = tours.nodes[before.route]
     duration = depot.seconds + node.seconds + added
     outward = depot.onward

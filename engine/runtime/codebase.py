@@ -94,7 +94,10 @@ class Codebase:
         return [Definition(module, _LOOSE), *self._meaning(within_module, module)]
 
     def _meaning(self, used: str, module_name: str) -> list[Definition]:
-        """What a name stands for where a module uses it. A local variable stands for nothing."""
+        """What a name stands for where a module uses it. A local variable stands for nothing.
+
+        `used` is the name as it is written there, with any dots, such as "np.zeros".
+        """
         module = self._module(module_name)
         first_part, dot, attributes = used.partition(".")
         if first_part in module.statements:

@@ -102,6 +102,7 @@ class CompiledFolder:
             raise PermissionError(0, "its damaged files cannot be removed")
 
     def _checksum(self) -> bytes:
+        """A digest of the contents of all of numba's files in this folder."""
         checksum = hashlib.sha256()
         for file in sorted(self.path.glob(_NUMBA_FILES)):
             checksum.update(file.read_bytes())

@@ -43,7 +43,10 @@ def _teach_prefetch() -> None:
 
     @intrinsic
     def instruction(typing: Any, table: Any, row: Any, column: Any) -> Any:
+        """Takes the arguments' types, and gives numba the signature and the code's generator."""
+
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+            """Writes the LLVM code that finds the entry's address and prefetches it."""
             array = context.make_array(table)(context, builder, values[0])
             entry = cgutils.get_item_pointer(context, builder, table, array, values[1:])
             flag = cgutils.int32_t
@@ -70,7 +73,10 @@ def _teach_weighted_sum() -> None:
 
     @intrinsic
     def unrolled(typing: Any, weights: Any, terms: Any) -> Any:
+        """Takes the arguments' types, and gives numba the signature and the code's generator."""
+
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            """Writes the LLVM code of the sum. The loop runs only while compiling."""
             total = context.get_constant(types.float64, 0.0)
             weight_values = unpack_tuple(builder, values[0])
             term_values = unpack_tuple(builder, values[1])

@@ -99,6 +99,7 @@ def write_file(out: Path, content: str | bytes) -> None:
 
 
 def _require_apart(out: Path, read: Path) -> None:
+    """Refuses the output `out` if it is the same file as the input `read`."""
     if _are_one_file(out, read):
         raise InputError(
             f"Cannot write {out}: this command reads {read.name}, which would be lost. Give the "

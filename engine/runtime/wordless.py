@@ -70,6 +70,7 @@ class Wordless:
             self._read_fields(value, is_exact)
 
     def _read_fields(self, node: ast.AST, is_exact: bool) -> None:
+        """Adds the tokens of a node's type and its fields. `is_exact` is as for `_read`."""
         self.tokens.append(f"{type(node).__name__}(")
         for field, value in ast.iter_fields(node):
             if value is None or value == [] or field in _IDLE_FIELDS:

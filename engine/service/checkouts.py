@@ -232,7 +232,10 @@ class Checkouts:
             raise InputError(f"date must be from {first} to {last}, not {delivery}.")
 
     def _unsaved_menu(self, day: OpenDay, checkout: str, address: Address) -> Menu:
-        """A menu to show while the store cannot be written. It cannot be booked."""
+        """A menu to show while the store cannot be written. It cannot be booked.
+
+        `checkout` is the caller's id for the customer's visit.
+        """
         day.apply(0, Shut(self._shut))
         quote = self._new_quote(day, checkout, address, None)
         return Menu(_UNSAVED, day, quote.expires, quote.offers)
@@ -255,7 +258,11 @@ class Checkouts:
     def _new_quote(
         self, day: OpenDay, checkout: str, address: Address, earlier: Quoted | None
     ) -> Quoted:
-        """Works out a quote, without storing it. If the policy fails, it has today's prices."""
+        """Works out a quote, without storing it. If the policy fails, it has today's prices.
+
+        `checkout` is the caller's id for the customer's visit, and `earlier` is its last quote, if
+        any.
+        """
         price_list = self._price_list(day, checkout)
         try:
             home, offers = day.menu(address, price_list, is_new=not earlier)

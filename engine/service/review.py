@@ -143,6 +143,7 @@ class Review:
         return replace(self, days=days, notes=tuple(notes), own_costs=name)
 
     def _verdict_of_the_trial(self) -> str:
+        """Says what the advised rule earned against today's, or that it is too early to tell."""
         write = self.terms.scenario.money.total
         lift = self.lift
         if not self.has_a_lift:
@@ -198,7 +199,10 @@ def _summaries(store: Store, number: int, terms: Terms) -> dict[date, dict[str, 
 def _reviewed(
     terms: Terms, summaries: dict[date, dict[str, Any]], other_dates: int, today: date
 ) -> tuple[Review, pd.DataFrame]:
-    """The review of some dates' summaries, and their booking log."""
+    """The review of some dates' summaries, and their booking log.
+
+    `other_dates` is how many dates were left out for running under another scenario or trial.
+    """
     rows = []
     logs = []
     for day, summary in summaries.items():

@@ -69,6 +69,7 @@ class PriceRows:
         return rows
 
     def _row(self, option: Offer, price: object) -> int:
+        """The price table's row for an option's price, which must be today's or lie on the grid."""
         known = self._known[option.kind]
         if isinstance(price, float) and price in known:
             return known[price]

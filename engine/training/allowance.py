@@ -83,6 +83,7 @@ def keep_allowance(
     unit = -1 / scenario.choice.price
 
     def play(tried: Rule) -> _PriceTrial:
+        """Simulates a rule, and gives its expected opt-outs in percent and its profit a day."""
         job = Job(scenario, tried, stream, days)
         (tallies,) = runner.tallies(network, [job], "Checking the opt-out allowance")
         optouts = mean_pct(tallies, "expected_optouts")

@@ -70,6 +70,7 @@ def cached(
     shipped_file, own_file = _files(kind, inputs)
 
     def load_or_train(trainer: Runner) -> Model:
+        """The model from memory or a file, or else newly trained and saved."""
         model = (
             _LOADED.get(own_file)
             or _load(shipped_file, kind, inputs)
@@ -118,6 +119,8 @@ def _load(path: Path, kind: type[Model], inputs: dict[str, Any]) -> Model | None
     """The model in a file, or None if there is no file or it cannot be used.
 
     An unusable file gets a warning. One of the user's own is marked as just used.
+
+    A model that was trained for other `inputs` cannot be used.
     """
     if not is_file(path):
         return None

@@ -147,7 +147,11 @@ class _GuardedSearch:
         return self._best_on_the_grid(prices, known, days, self._stage(4))
 
     def _climb(self, prices: Array, moves: Array, logit: _Logit, days: int, stage: int) -> Array:
-        """Takes the best of the moves, which are in utility, for as long as one pays."""
+        """Takes the best of the moves, which are in utility, for as long as one pays.
+
+        `prices` has an entry for each group, and `moves` is [move, group]. Each candidate is
+        simulated for `days` days. `stage` only says which part of the progress this is.
+        """
         for _ in range(MOST_MOVES):
             field = [prices]
             for neighbour in self._neighbours(prices, moves / -logit.sensitivity, logit):
@@ -172,6 +176,8 @@ class _GuardedSearch:
         """Yields the prices after each move, either way, and after a shift of all prices.
 
         Where the guard binds, a move that raises some prices lowers the others.
+
+        `moves` is [move, group], here in money.
         """
         stride = moves.max()
         binds = logit.gain_at(prices) < self.guard.floor + stride / 100
@@ -237,6 +243,8 @@ class _GuardedSearch:
         """The price list that earns most among the candidates in `field`.
 
         Today's prices stay, if they are a candidate and the best does not beat them beyond noise.
+
+        Each is simulated for `days` days.
         """
         luck = self._luck
         results = self._play(field, days, runner)

@@ -83,6 +83,9 @@ class Guard:
             """What customers gain beyond the floor, or 0 if that is close enough.
 
             Surplus grows about in proportion to this logarithm, so few trials find the root.
+
+            `log_price` is log(1 + x), where x is what is added to the price of an opt-out, in
+            utility.
             """
             price = rule.optout_price + unit * math.expm1(log_price)
             (gain,) = self.gains(self.scenario, [rule._replace(optout_price=price)])

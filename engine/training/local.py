@@ -222,7 +222,10 @@ def _moved(start: Array, searched: Array, move: Array) -> Array:
 
 
 def _fine(scenario: Scenario, optout_limit: float, move: Array, tallies: Array) -> float:
-    """A candidate's fine: for opt-outs beyond the limit, and for the length of its move."""
+    """A candidate's fine: for opt-outs beyond the limit, and for the length of its move.
+
+    `optout_limit` is in percent of customers, and `tallies` are those of the candidate's days.
+    """
     points = max(0.0, mean_pct(tallies, "expected_optouts") - optout_limit)
     excess = points / 100 * customers(tallies).mean()
     costs = scenario.costs

@@ -111,7 +111,10 @@ class Models:
         )
 
     def _rule_as_learned(self, policy: Policy, model: int) -> Rule:
-        """A policy's rule before any price of an opt-out is set for the allowance or guard."""
+        """A policy's rule before any price of an opt-out is set for the allowance or guard.
+
+        `model` is the number of one of the independently trained models.
+        """
         weights = _LEARNERS[policy.learner](self, policy, model) if policy.learner else ()
         return make_rule(self.scenario, policy, self.anchor_of(policy), weights)
 

@@ -71,6 +71,7 @@ def train_value_model(
     """
 
     def labelled(purpose: Purpose, episodes: int) -> Labelled:
+        """States sampled from some days at the anchor prices, each with the profit yet to come."""
         stream = Stream(scenario.seed, purpose, model)
         job = Job(scenario, fixed_rule(anchor), stream, range(episodes))
         parts = runner.results(label_states, network, job.batches(network), _TRAINING)
@@ -98,6 +99,9 @@ def _as_on_a_mean_day(labels: Array, arrived: Array, further_customers: Array) -
 
     A busy day earns more whatever was booked, which would drown what the bookings explain. So a
     regression finds what each customer beyond the mean adds to a label, and that is taken off.
+
+    Each array has an entry for each sampled state. `arrived` is how many customers had come by
+    then, and `further_customers` is how many its whole day had beyond the mean.
     """
     design = np.column_stack([np.ones(len(labels)), arrived, further_customers])
     _, _, per_further_customer = np.linalg.lstsq(design, labels)[0]
@@ -120,6 +124,8 @@ def _strongest_that_earns_most(
 
     The comparison has an η of 1, and lets a price move by half a unit of utility. It ignores the
     scenario's η and radii, so that changing those needs no new training.
+
+    `model` is the model's number, which selects the random streams of the comparison.
     """
     radius = -0.5 / scenario.choice.price
     trial = scenario.model_copy(update={"pricing": scenario.pricing.on_trial(radius)})
@@ -164,6 +170,8 @@ def _sample_decisions(generator: np.random.Generator, outcomes: Array, count: in
     """Up to `count` random steps of a day, among those at which a customer made a choice.
 
     Once the fleet is full nothing is decided, and such states would only bend the fit.
+
+    `outcomes` holds the outcome of each of the day's steps.
     """
     decisions = int((outcomes >= OPT_OUT).sum())
     return generator.spawn(1)[0].choice(decisions, min(count, decisions), replace=False)

@@ -213,7 +213,10 @@ def median_stay(stays: Array, is_over: Array) -> float:
 
 
 def _in_network(lockers: pd.DataFrame, network: Network, pairs: Mapping[str, str]) -> pd.DataFrame:
-    """The log's lockers with their sites. The network fills in the figures that the log lacks."""
+    """The log's lockers with their sites. The network fills in the figures that the log lacks.
+
+    `pairs` gives, for some names in the log, the same lockers' names in the network.
+    """
     sites = find_sites(lockers, network, pairs)
     known = pd.DataFrame(network.locker_points, columns=["lat", "lon"])
     known["capacity"] = np.where(network.compartments < NO_LIMIT, network.compartments, np.nan)

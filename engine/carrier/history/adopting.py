@@ -242,7 +242,11 @@ def _in_brief(history: History) -> str:
 def _in_place_of_answers(
     scenario: Scenario, answers: dict[str, float], has_homes: bool
 ) -> Iterator[str]:
-    """Says where the log wins over what the carrier has given before."""
+    """Says where the log wins over what the carrier has given before.
+
+    `answers` are those that the log gives, by their questions' names. `has_homes` says whether the
+    log includes home deliveries.
+    """
     given = unpacked(scenario.carrier.answers)
     for name in ("parcels", "locker_pct"):
         if name in answers and given.get(name, answers[name]) != answers[name]:

@@ -181,7 +181,10 @@ def _pooled(stocks: list[Stock]) -> Stock:
 
 
 def _reach_of_nine_in_ten(sizes: list[int]) -> float:
-    """Half the width of the 90% prediction interval for one more repeat's size, by Student's t."""
+    """Half the width of the 90% prediction interval for one more repeat's size, by Student's t.
+
+    `sizes` holds, for each simulated repeat, the compartments that take 99% of a locker's parcels.
+    """
     from scipy.special import stdtrit
 
     if len(sizes) < 2:

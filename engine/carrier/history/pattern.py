@@ -124,6 +124,8 @@ def _fit_calendar(daily: DailyCounts, known_months: Array | None) -> _Calendar:
     It is a Poisson regression by proportional fitting: a day's parcels are a product of factors.
     Each row has a level of its own, so a locker that opens in autumn does not make autumn busy.
     Each month of the log has one too, which is then split into a trend and a season.
+
+    Any `known_months`, which are factors from January on, are returned in place of the fitted ones.
     """
     dates = Dates.of(daily.days)
     totals = daily.counts.sum(axis=0)
@@ -139,7 +141,10 @@ def _fit_calendar(daily: DailyCounts, known_months: Array | None) -> _Calendar:
         return shape * row_levels[:, None]
 
     def ratios(groups: Array, length: int) -> Array:
-        """For each group of days, its real parcels over those that the fit expects."""
+        """For each group of days, its real parcels over those that the fit expects.
+
+        `groups` gives each day's group, such as its weekday, and `length` is the number of groups.
+        """
         seen = np.bincount(groups, totals, length)
         fitted = np.bincount(groups, expected().sum(axis=0), length)
         return np.divide(seen, fitted, out=np.ones(length), where=fitted > 0)
@@ -164,7 +169,10 @@ def _fit_calendar(daily: DailyCounts, known_months: Array | None) -> _Calendar:
 
 
 def _spread(counts: Array, expected: Array) -> float:
-    """The relative spread of daily counts that neither the calendar nor Poisson chance explains."""
+    """The relative spread of daily counts that neither the calendar nor Poisson chance explains.
+
+    `expected` holds what the calendar predicts for each of the `counts`.
+    """
     is_open = expected > 0
     beyond_chance = ((counts - expected) ** 2 - expected)[is_open].sum()
     return float(np.clip(np.sqrt(max(beyond_chance, 0) / (expected**2).sum()), 0, 3))
@@ -176,6 +184,8 @@ def _stays(parcels: pd.DataFrame, is_booking_day: Array) -> Array:
     A locker is fullest after the day's last van. So a parcel counts as staying for a later day only
     if it is still inside at the usual hour of that van. For a parcel that has not been collected,
     the stay so far is only a lower bound.
+
+    `is_booking_day` has a flag for each weekday, from Monday on.
     """
     day, clock = np.divmod(seconds(parcels["delivered"]), DAY)
     lockers = parcels["locker"].to_numpy()

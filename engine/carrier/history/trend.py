@@ -62,6 +62,9 @@ def _trend(months: Array, logs: Array, noise: Array) -> Array:
     """The trend in the logarithms of the levels, for each month.
 
     It is all zeros unless a trend explains most of the changes, and those are more than chance.
+
+    `months` numbers the months from the first. `logs` holds the logarithm of each month's level,
+    and `noise` the variance that chance alone gives that logarithm.
     """
     # The candidates: straight lines, rises that level off, and steps up that have at least two
     # months before them and `_LASTING_MONTHS` from them on.

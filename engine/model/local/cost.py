@@ -47,7 +47,10 @@ def local_cost(day: Day, summary: Summary, option: Option, fixed: float) -> floa
 
 @kernel
 def _home_cost(day: Day, option: Option, fixed: float, left: float) -> float:
-    """A home slot's own terms, weighted. `left` is the share of the day's customers yet to come."""
+    """A home slot's own terms, weighted. `left` is the share of the day's customers yet to come.
+
+    `fixed` is the option's cost for its stop and its route.
+    """
     world = day.world
     costing = day.costing
     per_second = costing.tariff.home.second
@@ -62,7 +65,10 @@ def _home_cost(day: Day, option: Option, fixed: float, left: float) -> float:
 
 @kernel
 def _new_locker_cost(day: Day, option: Option, fixed: float, left: float) -> float:
-    """The weighted terms of a locker that has no parcel today. `left` is as for `_home_cost`."""
+    """The weighted terms of a locker that has no parcel today. `left` is as for `_home_cost`.
+
+    `fixed` is the option's cost for its stop and its route.
+    """
     world = day.world
     costing = day.costing
     state = day.state
@@ -97,6 +103,9 @@ def _compartment_cost(day: Day, option: Option, fixed: float, to_come: float) ->
     Taking a compartment may leave none for a later customer, today or tomorrow, whose parcel then
     needs a stop at another locker. That loss is put at a stop's cost / √compartments. The last two
     terms apply only to a locker without a parcel today, and grow with what earlier days left in it.
+
+    `fixed` is the option's cost for its stop and its route, and `to_come` is the number of
+    customers still expected today.
     """
     world = day.world
     locker = day.state.lockers[option.locker]

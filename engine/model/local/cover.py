@@ -73,6 +73,8 @@ def _count_uncovered(world: World, state: State, site: Site, rival: float) -> fl
 
     The nearest homes matter most, so each of them is counted. Further out, the loop takes ever
     longer steps, and weights each sampled home by the homes that it `stands_for`.
+
+    `rival` is the attraction of everything but lockers.
     """
     neighbours = world.reach.neighbours[site.neighbours_from : site.neighbours_to]
     share = 0.0
@@ -91,6 +93,7 @@ def _count_uncovered(world: World, state: State, site: Site, rival: float) -> fl
 
 @kernel
 def _recount_cover(world: World, state: State, home: int) -> None:
+    """Works out a home's cover afresh, from its lockers with a parcel today and room for more."""
     cover = state.cover[home]
     cover.fill(0)
     for candidate in world.reach.candidates[home]:

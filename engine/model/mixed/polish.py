@@ -92,7 +92,10 @@ def _margin_with(
     number: int,
     row: int,
 ) -> float:
-    """The menu's expected margin, were one option at the price of this row."""
+    """The menu's expected margin, were one option at the price of this row.
+
+    `number` is that option's position in `options`, and `row` is a row of `prices`.
+    """
     option = options[number]
     expected = 0.0
     margin = revenue_of(market, option) + prices.rows[row].price - option.cost
@@ -120,6 +123,8 @@ def _rest_of_nest(
 
     The option's part is subtracted from the nest's sums. But if the option is nearly all of the
     nest, rounding would swamp the remainder, so the other options are summed afresh.
+
+    `number` is the option's position in `options`. Both sums are those of one `segment`.
     """
     option = options[number]
     nest = workspace.nests[int(is_locker(option)), segment]

@@ -167,7 +167,11 @@ def _assess(workspace: Workspace, market: Market, options: Records[Option], menu
 def _settle_nests(
     homes: Nest, lockers: Nest, nesting: float, share: float, penalty: float
 ) -> float:
-    """Completes one segment's two nests from their pulls and earnings, and returns its margin."""
+    """Completes one segment's two nests from their pulls and earnings, and returns its margin.
+
+    `nesting` is λ, `share` is the segment's share of all customers, and `penalty` is the cost of an
+    opt-out.
+    """
     home_scale = nest_scale(homes.pull, nesting)
     locker_scale = nest_scale(lockers.pull, nesting)
     total = 1 + home_scale * homes.pull + locker_scale * lockers.pull
@@ -184,6 +188,8 @@ def _ideal_price(workspace: Workspace, market: Market, option: Option, number: i
     """The price at which one more step up would stop paying.
 
     Each segment counts by the orders that a step up would lose.
+
+    `number` is the option's position among the customer's options.
     """
     wanted = 0.0
     lost = 0.0
