@@ -144,7 +144,10 @@ class Layout:
 
 
 def _open(paths: list[Path], reading: Reading, slots: list[str]) -> list[Listed]:
-    """Reads each file's table, with the options that are meant for the file or its slot."""
+    """Reads each file's table, with the options that are meant for the file or its slot.
+
+    `slots` says what each file holds: "places", "homes" or "lockers".
+    """
     files: list[str] = []
     if len(paths) > 1:
         for path in paths:

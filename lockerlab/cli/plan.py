@@ -73,6 +73,8 @@ def _deliver(made: Plan, out: Path | None, save: str | None) -> None:
     """Writes and saves a plan as asked, and logs its verdict.
 
     This comes before any further work, so that an interruption cannot lose the plan.
+
+    `out` is where its files go, and `save` is the name under which its network is saved.
     """
     if out:
         for file in write_plan(made.choice, out):

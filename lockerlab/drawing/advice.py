@@ -96,6 +96,7 @@ def sources_table(step: Step) -> str:
     money = step.scenario.money
 
     def amounts(heading: str, key: str) -> parts.Column:
+        """The column `key` of the sources, with units, and a blank in the row of the lift."""
         cells = [
             _with_unit(amount, unit)
             for amount, unit in zip(sources[key], sources["unit"], strict=True)

@@ -40,13 +40,19 @@ def decks(extent: list[list[float]]) -> dict[str, Any]:
 
 
 def _deck(layers: list[pydeck.Layer], pitch: float) -> dict[str, Any]:
-    """A deck of these layers. It has no map provider, so deck.gl fetches nothing."""
+    """A deck of these layers. It has no map provider, so deck.gl fetches nothing.
+
+    `pitch` tilts the view, in degrees from straight down.
+    """
     view = pydeck.ViewState(pitch=pitch)
     return json.loads(pydeck.Deck(layers, initial_view_state=view, map_provider=None).to_json())
 
 
 def _layer(kind: str, shape: str, **style: Any) -> pydeck.Layer:
-    """A layer on the ground, whose marks cover each other in their order and never by depth."""
+    """A layer on the ground, whose marks cover each other in their order and never by depth.
+
+    `kind` is deck.gl's class, such as "PathLayer". `shape`, such as "line", becomes the layer's id.
+    """
     return pydeck.Layer(kind, id=shape, parameters={"depthWriteEnabled": False}, **style)
 
 
@@ -77,6 +83,7 @@ def _areas() -> pydeck.Layer:
 
 
 def _arcs(lean_degrees: float) -> pydeck.Layer:
+    """The layer of arcs, each of which leans sideways by `lean_degrees` from the vertical."""
     return _layer(
         "ArcLayer",
         "arc",
@@ -92,6 +99,7 @@ def _arcs(lean_degrees: float) -> pydeck.Layer:
 
 
 def _columns(metres_across: float) -> pydeck.Layer:
+    """The layer of upright columns, scaled to `metres_across`, which is the network's diagonal."""
     return pydeck.Layer(
         "ColumnLayer",
         id="column",

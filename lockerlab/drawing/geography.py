@@ -122,7 +122,10 @@ def _ground(network: Network) -> _Ground:
 
 
 def _stored_ground(corners: Array, own: Backdrop | None) -> _Ground:
-    """The ground around an extent. It is kept on disk, since building takes half a second."""
+    """The ground around an extent. It is kept on disk, since building takes half a second.
+
+    `corners` is [[south, west], [north, east]], and `own` is the network's own backdrop, if any.
+    """
     key = f"ground-{digest([_BUILT_FROM, corners.tolist(), own and own.digest])}"
     water, towns, sources = store.remembered(key, lambda: _build_ground(corners, own))
     return _Ground(water, [Town(*town) for town in towns], sources)
@@ -132,6 +135,8 @@ def _build_ground(corners: Array, own: Backdrop | None) -> _Ground:
     """Builds the ground around an extent from the base maps.
 
     The finest base map comes first. Each later one supplies only the area that is still uncovered.
+
+    The arguments are as for `_stored_ground`.
     """
     lat, lon = corners.mean(axis=0)
     middle = np.array([lon, lat, lon, lat])

@@ -118,6 +118,7 @@ def turned_away_table(table: pd.DataFrame) -> str:
     sizes = [ending for ending in endings if ending.isdecimal()]
 
     def column(heading: str, suffix: str) -> parts.Column:
+        """Each size's share turned away, over all lockers. `suffix` is "" or "_predicted"."""
         shares = [
             np.average(table[prefix + size + suffix], weights=table["parcels"]) for size in sizes
         ]

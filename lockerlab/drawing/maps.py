@@ -89,7 +89,10 @@ def day_map(
 
 
 def _lockers_by_status(day: Recording, heaviest: float) -> list[Layer]:
-    """Rings for a day's unused lockers, and dots for its active ones and its singletons."""
+    """Rings for a day's unused lockers, and dots for its active ones and its singletons.
+
+    `heaviest` is the largest load, in parcels, that the scale of the marks must hold.
+    """
     network = day.network
     parcels = day.lockers["parcels"].to_numpy()
     radii = {"unused": 2.2, "active": load_radii(parcels, heaviest), "singleton": 4.2}
@@ -217,6 +220,8 @@ def _filling(day: Recording, heaviest: float) -> list[Layer]:
 
     A grey dot is sized for the earlier and the new parcels together, so it shows as a rim around
     the dot of the day's own parcels.
+
+    `heaviest` is as for `_lockers_by_status`.
     """
     lockers = day.lockers
     first = day.network.first_locker

@@ -363,7 +363,10 @@ def _changes(choice: ChosenSites, nearest: np.ndarray) -> list[Layer]:
 
 
 def _details(size: int, homes: int) -> str:
-    """What follows the label in the tooltip of an open locker."""
+    """What follows the label in the tooltip of an open locker.
+
+    `size` is its compartments or `NO_LIMIT`, and `homes` counts the homes whose nearest it is.
+    """
     compartments = f", {size:,} compartments" if size < NO_LIMIT else ""
     return f"{compartments}, nearest to {count(homes, 'home')}"
 
@@ -371,7 +374,10 @@ def _details(size: int, homes: int) -> str:
 def _sites(
     sites: Sites, numbers: np.ndarray, mark: Mark, tips: str | list[str], radii: float | np.ndarray
 ) -> Layer:
-    """A layer of the sites with these numbers. A click on one picks its number."""
+    """A layer of the sites with these numbers. A click on one picks its number.
+
+    `tips` and `radii`, which are in pixels, each hold one value for all sites or one for each.
+    """
     places = sites.network.first_locker + numbers
     colour = MAP_COLOURS[mark.colour]
     layer = dots(sites.network, places, tips, colour, radii, opacity=0.9, shape=mark.shape)

@@ -21,6 +21,7 @@ def bundle(entry: str) -> str:
     modules: dict[str, str] = {}
 
     def add(name: str) -> None:
+        """Adds a module without its import lines, after all that it imports. Each is added once."""
         if name not in modules:
             source = asset_text(name)
             for imported in _IMPORT.findall(source):

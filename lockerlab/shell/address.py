@@ -163,6 +163,7 @@ def _read_scenario(session: Session) -> None:
 
 
 def _read_pins(session: Session) -> None:
+    """Replaces the session's pinned scenarios with the address's, and notes any bad one."""
     session.pins = {}
     for text in st.query_params.get_all(PIN)[:MAX_PINS]:
         try:

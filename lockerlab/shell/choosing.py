@@ -162,6 +162,8 @@ def _resend_if_relabelled(key: str, labels: Mapping[Any, str]) -> None:
     """Sends a box's value to the browser again if its label has changed.
 
     The browser would otherwise go on showing the label that the value had when it was picked.
+
+    `key` is the box's key in the session's state, and `labels` gives each option's label.
     """
     shown = st.session_state.setdefault("shown-as", {})
     value = st.session_state.get(key)

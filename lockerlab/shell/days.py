@@ -25,7 +25,10 @@ def day_on_explore(evaluation: Evaluation) -> ShownDay:
 
 
 def _episode(evaluation: Evaluation, policy: str) -> int:
-    """The picked day's index, from 0."""
+    """The picked day's index, from 0.
+
+    A notable day is looked up among the days of this `policy`.
+    """
     day = picked_day()
     return evaluation.notable_episodes(policy)[day] if day in NOTABLE_DAYS else int(day) - 1
 

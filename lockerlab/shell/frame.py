@@ -122,7 +122,10 @@ def _offer_to_go_on(notices: DeltaGenerator, session: Session) -> None:
 
 
 def _navigation(current: str, session: Session) -> None:
-    """Draws the links to all pages, each of which carries the session."""
+    """Draws the links to all pages, each of which carries the session.
+
+    `current` is the title of the page that is open.
+    """
     with st.container(horizontal=True, key="navigation", gap="xsmall"):
         for title, (script, icon) in PAGES.items():
             with st.container(key="current-page" if title == current else None, width="content"):

@@ -70,6 +70,7 @@ def number_box(
     """
 
     def read(text: str) -> None:
+        """Passes the typed number to `on_number`, or else notes the problem in the session."""
         try:
             on_number(read_number(text, wanted))
         except InputError as error:

@@ -53,5 +53,7 @@ def _key(kind: str, token: str) -> str:
     """An order's key in the store.
 
     It is a digest, since the token comes from the browser and the key can name a file.
+
+    `kind` names the sort of work, such as "sweep".
     """
     return f"order-{digest([VERSION, kind, token])}"

@@ -60,6 +60,7 @@ def _in_sight(session: Session) -> tuple[str, ...]:
 
 
 def _network_picker(session: Session) -> None:
+    """Draws the choice of network. Picking one also drops any changes to the lockers."""
     choice_widget(
         "Network",
         network_names(),

@@ -191,6 +191,7 @@ class _ProgressBar:
         self._pause = QUIET_SECONDS
 
     def show(self, message: str, done: float) -> None:
+        """Draws the bar at the share `done`, from 0 to 1. It is redrawn ever less often."""
         if self._bar is None:
             with self._slot.container(
                 horizontal=True, wrap=False, vertical_alignment="center", key="waiting"

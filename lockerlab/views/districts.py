@@ -28,6 +28,7 @@ def results_by_district(page: Page, outlines: Outlines) -> tuple["GeoDataFrame",
 def _simulate(
     scenario: Scenario, network: Network, outlines: Outlines, runner: Runner
 ) -> tuple["GeoDataFrame", list[str]]:
+    """The scenario's results for each district of the outlines, and the notes on the division."""
     division = divide(network, outlines)
     return district_results(scenario, division, runner), division.notes
 

@@ -145,7 +145,10 @@ class WorkQueue:
             self._changed.notify_all()
 
     def _report(self, task: Task, message: str, done: float) -> None:
-        """Notes a task's progress, and holds the task back until it is its turn."""
+        """Notes a task's progress, and holds the task back until it is its turn.
+
+        `message` says what is being done, and `done` is the finished share, from 0 to 1.
+        """
         task.message = message
         task.done = done
         self._take_turn(task)

@@ -66,7 +66,11 @@ def frontier(results: pd.DataFrame, money: Money, chosen: str | None = None) -> 
 def _add_labels(
     figure: Figure, points: Array, corners: Array, policies: list[str], chosen: str | None
 ) -> None:
-    """Draws each policy's name, and a line from its point to the nearest part of that name."""
+    """Draws each policy's name, and a line from its point to the nearest part of that name.
+
+    `points` has a row (x, y) for each of the `policies`, and `corners` has the plot's lower left
+    and upper right. The `chosen` policy's name is bold.
+    """
     origin = corners[0]
     spans = np.ptp(corners, axis=0)
     labels = [POLICIES[policy].label for policy in policies]
@@ -95,6 +99,7 @@ def _add_texts(
     font: dict[str, Any],
     side: str = "middle center",
 ) -> None:
+    """Writes each text at its row (x, y) of `places`. `side` is Plotly's `textposition`."""
     figure.add_scatter(
         x=places[:, 0],
         y=places[:, 1],

@@ -74,7 +74,10 @@ def trips_curve(plan: Plan, curve: pd.DataFrame) -> Figure:
 
 
 def _by_lockers(figure: Figure, plan: Plan, title: str, y: str) -> Figure:
-    """Styles a chart whose horizontal axis counts lockers, and marks the plan's number."""
+    """Styles a chart whose horizontal axis counts lockers, and marks the plan's number.
+
+    `y` is the title of the vertical axis.
+    """
     figure.add_vline(plan.choice.lockers, line={"color": NEUTRAL, "dash": "dot", "width": 1})
     figure.update_xaxes(type="log", tickvals=_TICKS)
     return styled(figure, title, "Lockers", y, height=320, legend=True)

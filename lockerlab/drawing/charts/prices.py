@@ -72,7 +72,10 @@ def bands_in_brief(offers: Offers, title: str, step: float, money: Money) -> Fig
     figure = Figure()
 
     def add_spans(lowest: pd.Series, highest: pd.Series, width: float, marker: Any) -> None:
-        """Draws a bar in each row from `lowest` to `highest`, plus half a step at each end."""
+        """Draws a bar in each row from `lowest` to `highest`, plus half a step at each end.
+
+        `width` is the bar's thickness, as a share of its row.
+        """
         figure.add_bar(
             y=rows,
             orientation="h",
@@ -115,7 +118,10 @@ def _title(band: Any) -> str:
 
 
 def _panel(figure: Figure, band: Any, spread: pd.DataFrame, step: float, where: Any) -> None:
-    """Draws one band's offers, box and anchor, in the subplot that `where` names."""
+    """Draws one band's offers, box and anchor, in the subplot that `where` names.
+
+    `step` is the distance between two prices of the grid.
+    """
     red, green, blue = rgb(MIX_COLOURS[f"{band.mode}_pct"])
     opacities = [0.1 + 0.9 * share for share in spread["share"]]
     figure.add_bar(

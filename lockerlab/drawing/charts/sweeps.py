@@ -175,6 +175,7 @@ def colour_scale(outcome: Outcome, scale: pd.Series) -> dict[str, Any]:
 
 
 def _hover(rows: pd.DataFrame, outcome: Outcome) -> list[str]:
+    """Each row's tooltip: the lift with its interval, and the home and opt-out shares."""
     lifts = outcome.format_intervals(rows)
     return [
         f"{outcome.heading} {lift}<br>Home {home:.1f}%, opt-out {optout:.1f}%"

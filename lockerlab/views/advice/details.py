@@ -46,6 +46,7 @@ def show_details(page: Page, advice: Advice) -> None:
 
 
 def _how_to_start(page: Page, step: Step) -> None:
+    """Shows how to try a step out, with the command that starts the service, if there is one."""
     if start := page.result(explaining.how_to_start, step.scenario, step.network, _FILE_NAME):
         st.header("Carry it out")
         st.markdown(plain(f"{start.trial} Download “Its scenario”, and start the service:"))
@@ -53,6 +54,7 @@ def _how_to_start(page: Page, step: Step) -> None:
 
 
 def _what_to_carry_out(page: Page, step: Step) -> None:
+    """Shows the prices and lockers that a step changes, with buttons to open or download it."""
     chosen = step.scenario
     by_class = page.result(prices_by_class, chosen, step.network)
     if drawn.changes_prices(by_class):
@@ -75,6 +77,7 @@ def _what_to_carry_out(page: Page, step: Step) -> None:
 
 
 def _who_loses(step: Step) -> None:
+    """Says who is worse off after a step, with a map if anyone is."""
     st.header("Who loses")
     st.markdown(plain(explaining.who_loses(step)))
     if step.losers and step.losers.pct:

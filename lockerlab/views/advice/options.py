@@ -35,6 +35,7 @@ def give_advice(page: Page) -> None:
     options = st.empty()
 
     def draw(advice: Advice, key: str) -> None:
+        """Draws the advice so far in place of the last. `key` tells the drawings apart."""
         headline.html(drawn.advice_headline(advice))
         cards.html(drawn.advice_cards(advice))
         with options.container():

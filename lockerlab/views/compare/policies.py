@@ -55,7 +55,10 @@ def compare_policies(page: Page) -> None:
 
 
 def _show(page: Page, stage: Stage[Evaluation], chosen: str, pending: list[str]) -> None:
-    """Draws one stage's charts and tables. The `pending` policies have no figures yet."""
+    """Draws one stage's charts and tables. The `pending` policies have no figures yet.
+
+    `chosen` is the id of the policy whose gain is broken down, and which the tables mark.
+    """
     evaluation = stage.result
     key = stage.key
     results = evaluation.table()

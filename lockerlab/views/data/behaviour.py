@@ -98,6 +98,9 @@ def _estimate(
     """Reads a booking log, and fits the choice model to it.
 
     Distances are in `unit`, or else in the header's unit, or else in `usual_unit`.
+
+    `choices` holds the user's (role, column) pairs. `cents` says that prices are in cents, `nested`
+    whether to fit a similarity, and `segments` how many kinds of customer to fit.
     """
     log = read_log(source, dict(choices))
     unit = unit or log.distance_unit or usual_unit
@@ -107,6 +110,7 @@ def _estimate(
 
 
 def _show_fit(page: Page, behaviour: Behaviour) -> None:
+    """Shows a fit's verdict, estimates and predicted shares, and offers to apply its settings."""
     if behaviour.verdict:
         announce = st.success if behaviour.is_warranted else st.warning
         announce(plain(behaviour.verdict))

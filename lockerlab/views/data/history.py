@@ -83,7 +83,10 @@ def _usual_size(page: Page, log: OpenedLog) -> int | None:
 
 
 def _context(log: OpenedLog, table: pd.DataFrame, supposed_size: int | None = None) -> str:
-    """The line below the verdict: the log's parcels and period, and what is supposed."""
+    """The line below the verdict: the log's parcels and period, and what is supposed.
+
+    `supposed_size` is the number of compartments assumed for a locker whose size is unknown.
+    """
     period = f"from {table['first_day'].min()} to {table['last_day'].max()}"
     context = f"{log.name}: {count(table['parcels'].sum(), 'parcel')} in lockers, {period}."
     if supposed_size:

@@ -142,7 +142,11 @@ def _adopt(
     usual_size: int | None,
     pairs: dict[str, str],
 ) -> None:
-    """Takes a log into the scenario, saves its lockers under any `name`, and opens Explore."""
+    """Takes a log into the scenario, saves its lockers under any `name`, and opens Explore.
+
+    `may_replace` allows overwriting a network of that name. `usual_size` is the compartments of a
+    locker whose size is unknown. `pairs` gives the network's names for some of the log's lockers.
+    """
     if name is not None:
         require_free_name(name, may_replace)
     network = _todays_network(page)
@@ -192,7 +196,10 @@ def _adoption(
 
 
 def _writing(file_id: str) -> dict[str, str]:
-    """Draws the boxes for how the log writes its times, and gives what is typed in them."""
+    """Draws the boxes for how the log writes its times, and gives what is typed in them.
+
+    `file_id` goes into the boxes' keys, so that each uploaded file has boxes of its own.
+    """
     boxes = {
         "dates": ("Dates", "dmy or mdy for the order of day and month, or a format: %d.%m. %H:%M"),
         "year": ("Year", "That of the first date, if the dates have none."),
@@ -211,6 +218,10 @@ def _writing(file_id: str) -> dict[str, str]:
 def _open(
     source: Source, choices: tuple[tuple[str, str], ...], network: Network | None, runner: Runner
 ) -> OpenedLog:
+    """Reads a parcel log, and works out its table of lockers.
+
+    `choices` holds the user's choices of columns and of how times are written, as (key, value).
+    """
     history = open_history(source, dict(choices), Period(), network, runner.span(0, 0.7))
     identity = source.identity, choices, network.identity if network else None
     return OpenedLog(source.name, identity, history, history.table(runner.span(0.7, 1).progress))

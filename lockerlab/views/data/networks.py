@@ -61,6 +61,7 @@ def show_network(network: Network) -> None:
 
 
 def _export_buttons(network: Network) -> None:
+    """Draws the buttons that download a network's places, or the whole network as a zip file."""
     files = "the places as CSV, GeoJSON and GeoPackage"
     if network.seconds is not None:
         files += ", and the travel times"
@@ -75,6 +76,7 @@ def _export_buttons(network: Network) -> None:
 
 
 def _download_buttons(page: Page) -> None:
+    """Draws a button for each public network, which fetches it and moves the scenario onto it."""
     with st.container(horizontal=True):
         pressed = [
             city

@@ -88,6 +88,9 @@ def _offer_to_use(page: Page, description: Description, is_example: bool) -> Non
     """Draws the button that uses the figures and saves the carrier.
 
     Once that is done, the briefing and a link to Advice take its place.
+
+    `is_example` says that the answers are the example carrier's. It then suggests the example's
+    name, and may replace a carrier saved under that name.
     """
     if description.scenario == page.scenario and kept.is_saved(page.scenario.name):
         briefing_button(page, type="primary")
@@ -223,6 +226,7 @@ def _read(name: str, text: str) -> str | float | None:
 
 
 def _table(lines: list[Line]) -> str:
+    """The HTML table of some figures, each with its value and where it is from."""
     columns = {
         "Figure": [line.what for line in lines],
         "Value": [line.value for line in lines],

@@ -96,6 +96,10 @@ def _role_box(roles: RoleMap, role: Role, file_key: str) -> None:
 
 
 def _choose(file_key: str, role_key: str, column: str | None) -> None:
+    """Keeps the column that the user chose for a role in a file.
+
+    An empty name means that no column has the role. None drops the user's choice.
+    """
     choices = choices_for(file_key)
     if column is None:
         choices.pop(role_key, None)

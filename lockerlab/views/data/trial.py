@@ -102,6 +102,7 @@ def _review_upload(source: Source, today: date, runner: Runner) -> tuple[Review,
 
 
 def _show(review: Review, headline: DeltaGenerator, context: str) -> None:
+    """Shows a review. Its verdict goes into the placeholder `headline`, above `context`."""
     headline.html(parts.headline(review.verdict(), context))
     show.cautions(review.notes)
     left, right = st.columns(2, gap="large")

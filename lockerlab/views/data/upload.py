@@ -70,6 +70,7 @@ def upload_network(page: Page) -> None:
 
 
 def _introduce(page: Page) -> None:
+    """Draws the headline, beside the buttons for the example carrier and the template."""
     with st.container(horizontal=True, wrap=False):
         show.headline(
             "Bring your own city",
@@ -81,6 +82,7 @@ def _introduce(page: Page) -> None:
 
 
 def _uploaders() -> _Uploads:
+    """Draws the four upload boxes, and gives what each holds."""
     left, middle, right, last = st.columns(4)
     with left:
         first = uploader(
@@ -154,6 +156,7 @@ def _tell(notes: list[str], doubts: Iterable[str]) -> None:
 
 
 def _read_lists(page: Page, files: list[UploadedFile]) -> list[Places]:
+    """Reads each list in a box of its own: one file of all places, or homes and then lockers."""
     keep_far = not st.session_state.get("drop-far", False)
     slots = {"Homes": "home", "Lockers": "locker"} if len(files) == 2 else {"Places": None}
     lists = []
@@ -212,6 +215,7 @@ def _report(lists: list[Places]) -> None:
 
 
 def _save_controls(page: Page, network: Network, suggestion: str) -> None:
+    """Describes a network, and offers to save and use it. `suggestion` is the name first shown."""
     st.header("Does this look right?")
     st.write(network.describe())
     if law := describe_law(network):

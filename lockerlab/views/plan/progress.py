@@ -128,5 +128,5 @@ def _is_about(found: Plan | ChosenSites, request: Request) -> bool:
 
 
 def _so_far(best: ChosenSites, context: str) -> str:
-    """The headline, in HTML, of a search that has not finished."""
+    """The headline, in HTML, of a search that has not finished. `context` is the line below it."""
     return parts.headline(f"Best so far: {count(best.lockers, 'locker')}.", context)

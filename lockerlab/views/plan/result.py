@@ -164,6 +164,7 @@ def _actions(page: Page, plan: Plan) -> None:
 
 
 def _next_steps(page: Page, plan: Plan) -> None:
+    """Shows the best sites to add next, and the lockers that would be least missed."""
     steps = page.result(next_steps, plan)
     for step, heading in {"add": "Next best additions", "close": "Least missed closures"}.items():
         rows = steps[steps["step"] == step]

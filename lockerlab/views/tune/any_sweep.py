@@ -64,7 +64,10 @@ def any_sweep(page: Page) -> None:
 
 
 def _cells(scenario: Scenario, vary: dict[str, list[str]], policies: list[str]) -> list[Cell]:
-    """A sweep's cells, in rising order of their values, with "no limit" last."""
+    """A sweep's cells, in rising order of their values, with "no limit" last.
+
+    `vary` holds the values to try, as typed, under each setting's key.
+    """
     cells = grid_cells(scenario, vary, policies, allow_gaps=True)
     return sorted(cells, key=lambda cell: [_size(value) for value in cell.labels.values()])
 
@@ -85,6 +88,7 @@ def _show_sweep(page: Page, order: Order, outcome_key: str) -> None:
     axes = {key: sorted({cell.labels[key] for cell in cells}, key=_size) for key in vary}
 
     def figures(results: pd.DataFrame) -> list[Figure]:
+        """One line chart if one setting varies, or else a heatmap for each policy."""
         if len(axes) == 1:
             return [lines(results, next(iter(axes)), outcome)]
         return [

@@ -79,6 +79,10 @@ def _verdict(finding: Finding, start: Scenario) -> tuple[str, str]:
 
 
 def _show_finding(page: Page, finding: Finding, start: Scenario) -> None:
+    """Shows the search's winner and its results on fresh days, with a button to adopt it.
+
+    `start` is the scenario from which the search began.
+    """
     winner = finding.confirmed.scenario
     with st.container(border=True):
         show.headline(*_verdict(finding, start), level=2)

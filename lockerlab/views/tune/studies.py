@@ -35,6 +35,7 @@ def eta_study(page: Page) -> None:
     cells = STUDIES["eta"].cells(page.scenario, [subject, *beside])
 
     def figure(results: pd.DataFrame) -> Figure:
+        """The box plots of the daily results, for those values of η that `results` has so far."""
         finished = [
             cell for cell in cells if cell.scenario.pricing.eta in set(results["pricing.eta"])
         ]
@@ -102,6 +103,7 @@ def _sweep(
 
 
 def _show_table(page: Page, results: pd.DataFrame, study: str) -> None:
+    """Shows a study's figures, with the total lift if it has one. `study` names the download."""
     lift = "total_lift" if "total_lift" in results else "lift"
     outcomes = [lift if key == "lift" else key for key in parts.PROFIT_COLUMNS]
     shown = parts.results_table(

@@ -196,6 +196,7 @@ def _context(page: Page, stage: Stage[Surface], display: Display) -> str:
 
 
 def _legend(page: Page, display: Display, subject: str) -> str:
+    """The caption that explains the surface's marks. `subject` is the id of the policy shown."""
     policies = filter(None, [subject, display.rival])
     outline = " The outline marks the sidebar's radii." if subject == page.scenario.policy else ""
     return (

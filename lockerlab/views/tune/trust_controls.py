@@ -66,7 +66,10 @@ def _limit_box(session: Session, outcome: Outcome) -> float | None:
 
 
 def _pick_rival(session: Session, subject: str) -> str | None:
-    """Draws the choice of a second policy, and gives its id, or None."""
+    """Draws the choice of a second policy, and gives its id, or None.
+
+    `subject` is the id of the first policy, which is not offered again.
+    """
     others = {policy: policy_label(policy) for policy in WITH_RADII if policy != subject}
     rival = session.choices["second"] if session.choices.get("second") in others else None
 
