@@ -1,4 +1,4 @@
-"""Why the recommended step works, and which customers it leaves worse off."""
+"""Why the advice's recommended option (a `Step`) works, and whom it leaves worse off."""
 
 import shlex
 from typing import NamedTuple

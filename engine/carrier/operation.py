@@ -306,7 +306,7 @@ def revised(scenario: Scenario, answers: Mapping[str, Any]) -> Operation:
 
 
 def _require_allowed(question: Question, answer: Any) -> None:
-    """Refuses a yes or no that is neither, and a number outside its range."""
+    """Refuses a number outside its range, and a yes-or-no answer other than true or false."""
     if question.either and not isinstance(answer, bool | None):
         raise InputError(f"“{question.label}” must be true or false, not {shorten(answer)}.")
     if question.between and answer is not None:

@@ -1,4 +1,4 @@
-"""What a step tells the carrier to do. It names only what changes."""
+"""What a `Step`, one option of the advice, tells the carrier to do. Only changes are named."""
 
 from collections import Counter
 from collections.abc import Iterator

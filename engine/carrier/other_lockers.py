@@ -98,7 +98,7 @@ def carrying_out(plan: Plan, runner: Runner) -> Scenario:
 def with_these_lockers(
     advice: Advice, scenario: Scenario, network: Network, runner: Runner
 ) -> Advice:
-    """The advice with a scenario that changes the lockers as its last option."""
+    """Adds a last option to the `advice`: this `scenario`, which changes the lockers."""
     step = measured_step("network", scenario, network, runner.span(0, 0.3))
     return replace(advice, steps=(*advice.steps, step.with_risks(runner.span(0.3, 1))))
 

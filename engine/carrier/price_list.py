@@ -1,4 +1,4 @@
-"""The prices that a step posts, for each slot and each locker."""
+"""The prices that a scenario's policy posts, for each slot and each locker."""
 
 import pandas as pd
 
@@ -14,7 +14,10 @@ from engine.training.models import Models
 
 
 def prices_by_class(scenario: Scenario, network: Network, runner: Runner) -> pd.DataFrame:
-    """A row for each slot and tier, with its `kind`, `name`, `today` and `price`.
+    """The policy's prices, with a row for each home slot and each tier (price group) of lockers.
+
+    `kind` is "home" or "locker", and `name` names the slot or tier. `today` is today's price, and
+    `price` is the policy's.
 
     A dynamic policy's `price` is the mean that it offers, and `lowest` and `highest` are the least
     and the most that it offered on its first days.

@@ -1,6 +1,8 @@
 """Finds the best pool, radii and η under limits on the demand mix, by successive halving.
 
-The best of many noisy trials looks better than it is. So the search has streams of its own, and
+η is `pricing.eta`, the weight on the learned cost against the cost of the extra driving.
+
+The best of many noisy trials looks better than it is. So the search has random days of its own, and
 the winner is then measured on the evaluation episodes, which had no say in the choice.
 """
 

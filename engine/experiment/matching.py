@@ -1,4 +1,8 @@
-"""Finds the appeals of homes and lockers at which current practice gives certain shares."""
+"""Finds the appeals of homes and lockers at which current practice gives certain shares.
+
+An *appeal* is an option's utility, apart from price and distance. The shares are those of the
+customers who take a home slot, take a locker, or opt out.
+"""
 
 from collections.abc import Callable
 from typing import TypeVar

@@ -1,4 +1,8 @@
-"""Prices by class: one for each home slot, then one for each tier of lockers."""
+"""Prices by class: one for each home slot, then one for each tier of lockers.
+
+A *tier* is one of three price groups, into which lockers are sorted by the demand that can reach
+them (see `reach.py`).
+"""
 
 import math
 from typing import Literal, TypeVar

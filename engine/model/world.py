@@ -199,7 +199,10 @@ def _neighbourhoods(scenario: Scenario, network: Network, roads: Roads) -> Neigh
 
 
 def _pickup_chances(scenario: Scenario, network: Network) -> list[float]:
-    """The chances of each delay in collecting a parcel. There is none if no locker can fill."""
+    """The chance that a parcel is collected after 0, 1, 2 and more days.
+
+    If no locker can fill, every parcel counts as collected on the day of its delivery.
+    """
     return scenario.lockers.pickup_chances if carries_over(scenario, network) else [1.0]
 
 

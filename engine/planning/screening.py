@@ -54,7 +54,7 @@ class Screening(NamedTuple):
 
     @classmethod
     def blank(cls, demand: DemandTables) -> "Screening":
-        """A screening to start from, whose menus reach no site and so add to none."""
+        """An empty screening to start from: no home has yet added to any site's prospect."""
         return cls(np.zeros(len(demand.ranks), PROSPECT), np.zeros(demand.customers.shape, MENU))
 
     def brought_to(self, demand: DemandTables, appraisal: Appraisal) -> "Screening":

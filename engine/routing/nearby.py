@@ -1,7 +1,8 @@
 """Searches that look at only a few legs of a large day's plan.
 
 A home is tried beside the open stops that are nearest to it. The lockers of one customer lie close
-together, so the legs that suit the first of them are the only ones that are tried for the others.
+together, so the best legs for one of them are kept as a *shortlist*, and tried for the others. All
+legs are searched again only if the plan has grown, or a locker fits the shortlist badly.
 """
 
 import numpy as np

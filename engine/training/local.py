@@ -155,7 +155,7 @@ class _WeightSearch:
         return _moved(start, searched, final_move), curve
 
     def best_of(self, candidates: list[Array], part: int) -> Array:
-        """The weights that score best on the pilot's days, which the generations never see.
+        """The `candidates`' best weights, judged on days that no generation of the search plays.
 
         `part` is the part of the training's progress that this counts as.
         """

@@ -128,7 +128,7 @@ class Scope:
     files: tuple[str, ...] = ()
 
     def addressed(self, values: list[str] | None) -> list[str]:
-        """Those of an option's `values` that name this file, without that name."""
+        """The `values` that start with this file's name and a colon, with that prefix removed."""
         prefixes = [f"{name}:" for name in dict.fromkeys(self.own_names)]
         addressed = []
         for value in values or []:

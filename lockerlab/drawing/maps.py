@@ -91,6 +91,8 @@ def day_map(
 def _lockers_by_status(day: Recording, heaviest: float) -> list[Layer]:
     """Rings for a day's unused lockers, and dots for its active ones and its singletons.
 
+    A singleton has exactly one parcel. Here, unlike in the model, "active" means two or more.
+
     `heaviest` is the largest load, in parcels, that the scale of the marks must hold.
     """
     network = day.network

@@ -1,4 +1,7 @@
-"""Each locker's own appeal, matched so that its simulated volume is its real one."""
+"""Each locker's own appeal, matched so that its simulated volume is its real one.
+
+An *appeal* is how much customers like a locker, apart from price and distance. It is a utility.
+"""
 
 from dataclasses import replace
 

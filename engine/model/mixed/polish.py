@@ -1,4 +1,8 @@
-"""The end of pricing for a mixture: each price is tried a step away and at its band's ends."""
+"""The last stage of pricing for customers who differ, after the search in `pricing.py`.
+
+Each price is tried one step up, one step down, and at both ends of its *band*: the range of prices
+that its slot or tier may have.
+"""
 
 from typing import Any
 

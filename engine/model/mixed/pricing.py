@@ -1,6 +1,9 @@
-"""Pricing for a mixture of nested logits, where the options no longer separate exactly.
+"""Pricing for a mixture of nested logits, where each option's best price depends on the others.
 
-An option's margin must now clear a *hurdle* for each segment: (1 − λ) × the mean margin in its nest
+`mixture.py` explains segments (kinds of customer), nests (the home slots, or the lockers) and
+pulls. λ is 1 − `choice.similarity`.
+
+An option's margin must clear a *hurdle* for each segment: (1 − λ) × the mean margin in its nest
 + λ × the segment's expected margin. Starting from the plain logit's prices, each round moves every
 price to where one more step would stop paying, and the best round is kept.
 

@@ -175,7 +175,10 @@ def _offered(table: Table, columns: dict[str, str], log: pd.DataFrame) -> Array:
 
 
 def _distances(table: Table, columns: dict[str, str], needed: Array) -> Array:
-    """Each row's distance, with 0 where none is `needed`. A log that needs none may lack them."""
+    """The distance in each row that is marked in `needed`, and 0 in the other rows.
+
+    The log must have a column of distances only if some row is marked.
+    """
     if not needed.any():
         return np.zeros(len(needed))
     if "distance" not in columns:

@@ -222,7 +222,7 @@ def _settle_the_moments(events: pd.DataFrame, roles: RoleMap, account: Account) 
 
 
 def _require_times(cells: pd.DataFrame, survey: Survey) -> None:
-    """Asks for the format of a column that is named as a moment, but whose cells are no times.
+    """Asks for the date format if a column's header suggests times, but they cannot be read.
 
     It does so only while the delivery or the pickup has no column.
     """

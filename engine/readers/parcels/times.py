@@ -447,7 +447,11 @@ def _month_number(name: str) -> float:
 
 
 def _dates(fields: pd.DataFrame, order: str) -> Array:
-    """Each cell's date in an order, unless it settles its own. NaT where there is no such day."""
+    """Each cell's date, or NaT where there is no such day.
+
+    `order` is a key of `ORDERS`, such as "dmy". It applies only to cells that do not show their own
+    order, such as 03/04/25.
+    """
     is_open = fields["order"] == _OPEN_ORDER
     orders = np.where(is_open, list(ORDERS).index(order), fields["order"]).astype(int)
     first = fields["first"].fillna(0).to_numpy(int)

@@ -158,7 +158,7 @@ def require_settled(table: Table, columns: Columns) -> None:
 def unused_numbers(
     table: Table, columns: Columns, filtered: list[str], notes: list[str]
 ) -> list[str]:
-    """A note that names the columns of figures which nothing reads and no other note names.
+    """A note that lists the unused columns of numbers, except those already in another note.
 
     Args:
         table: The list of places.
@@ -175,7 +175,7 @@ def unused_numbers(
     used |= set(filter(None, map(table.lookup, ["appeal", *filtered])))
 
     def is_overlooked(name: str) -> bool:
-        """Whether a column holds figures that nothing reads and no note names, other than ids."""
+        """Whether an unused column holds numbers. Ids and columns in `notes` do not count."""
         if name in used or _IDENTIFIER.search(" ".join(words(name))):
             return False
         if any(shorten(name) in note for note in notes):

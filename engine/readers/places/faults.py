@@ -91,7 +91,7 @@ def _checks(columns: Columns, frame: pd.DataFrame) -> Iterator[_Check]:
 
 
 def _reason(check: _Check, cell: str) -> str | None:
-    """What is wrong with a cell that failed a check, or None if it is blank and may be."""
+    """What is wrong with a cell that failed a check. None if it is blank and that is allowed."""
     column = shorten(check.column)
     if not _is_blank(cell):
         return f"{shorten(cell)} under {column} is not {check.wanted}"

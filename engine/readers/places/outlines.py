@@ -76,7 +76,10 @@ def district_roles(table: Table, name: str | None = None, outline: str | None = 
 
 
 def _name_column(table: Table, roles: RoleMap) -> Pick:
-    """Picks the column that names the districts. Two that group the rows alike are no rivals."""
+    """Picks the column that names the districts.
+
+    If two columns group the rows in the same way, the user is not asked to choose between them.
+    """
 
     def are_alike(one: str, other: str) -> bool:
         pairs = set(zip(table.cells(one), table.cells(other), strict=True))

@@ -140,7 +140,10 @@ def _columns_of_end(
 
 
 def _unnamed_ends(header: list[str]) -> Ends:
-    """The first two columns that name no measure, for a header that does not name the ends."""
+    """Guesses the columns of origin and destination, where the header does not say which they are.
+
+    They are the first two whose names do not suggest a measure, such as a time or a distance.
+    """
     has_index = not header[0] and len(header) > 3  # as a data frame writes it
     first = 1 if has_index else 0
     others = [at for at in range(first, len(header)) if not _names_measure(header[at])]

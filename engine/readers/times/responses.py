@@ -250,7 +250,10 @@ def _points(waypoints: Any, size: int) -> Array | None:
 
 
 def _require_records(source: Source, document: Any) -> None:
-    """Refuses a document without a matrix that is plainly no list of trips either."""
+    """Refuses a routing service's answer that holds an error, or routes in place of times.
+
+    It is called when no matrix was found. Any other document passes, as it may be a list of trips.
+    """
     if not isinstance(document, dict):
         return
     for key in ("error_message", "error", "message"):

@@ -18,7 +18,7 @@ _EACH = "a number for each segment, or one for all"
 
 
 class Coefficient(NamedTuple):
-    """The value of a shift or a factor that changes nothing, and the range that it may lie in."""
+    """A segment's shift or factor: the `neutral` value, which has no effect, and its limits."""
 
     neutral: float
     low: float

@@ -38,7 +38,8 @@ def show_details(page: Page, advice: Advice) -> None:
     if main_guess := sentences.main_guess(advice):
         with right:
             show.chart(guess_effects(advice))
-            st.caption(plain(f"{main_guess} The ranges are under More settings, Guessed figures."))
+            where = "You can change the ranges under Guessed figures, in More settings."
+            st.caption(plain(f"{main_guess} {where}"))
     if advice.today.carrier.may_change_prices:
         with problems_shown():
             price_test(page)

@@ -30,7 +30,8 @@ def price_test(page: Page) -> None:
         heading = "A price test would settle two guesses"
         show.table(heading, drawn.arms_table(pilot), pilot.table(), "test")
         st.markdown(plain(sentences.pilot_verdict(pilot)))
-    st.caption(plain(f"{sentences.PILOT_RULES} Data, Customer behaviour reads the log."))
+    reading = "Upload the log under Customer behaviour, on the Data page."
+    st.caption(plain(f"{sentences.PILOT_RULES} {reading}"))
 
 
 def _pick_precision(session: Session) -> float:

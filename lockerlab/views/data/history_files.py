@@ -89,9 +89,13 @@ def open_log(page: Page, beside: DeltaGenerator) -> OpenedLog | None:
 
 
 def offer_to_adopt(page: Page, log: OpenedLog, usual_size: int | None) -> None:
-    """Draws the button that takes a log's calendar, stays, sizes and appeals into the scenario.
+    """Draws "Use this history" with its controls, and adopts the log once that is pressed.
 
-    `usual_size` is what the page has assumed for lockers whose size is not known.
+    The scenario then takes the log's calendar, its days until pickup and its parcel sizes. If the
+    log's lockers are in the network or have positions, a network is saved too. In it, each locker
+    has an *appeal*: how much customers like it, apart from price and distance.
+
+    `usual_size` is the number of compartments that the page assumes for a locker of unknown size.
     """
     st.header("Take it into the scenario")
     pairs = {}
