@@ -64,7 +64,11 @@ def widest_menu(today: Scenario) -> Menu:
 
 
 def with_menu(scenario: Scenario, menu: Menu) -> Scenario:
-    """The scenario with another menu. Its lifts are still measured against today's menu."""
+    """The scenario with the `pool.` settings in `menu`. Its lifts are still against today's menu.
+
+    For that, `naming_its_menu` first records today's menu in the `today.*` settings. If `menu`
+    changes nothing, nothing is recorded, and the scenario comes back as it is.
+    """
     if scenario.replace(menu) == scenario:
         return scenario
     return scenario.naming_its_menu().replace(menu)

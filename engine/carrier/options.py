@@ -33,7 +33,10 @@ def _nothing(today: Scenario, network: Network, runner: Runner) -> Scenario:
 
 
 def _two_prices(today: Scenario, network: Network, runner: Runner) -> Scenario:
-    """Today's menu, with the best single price for homes and for lockers."""
+    """Today's menu, with the best single price for homes and for lockers.
+
+    A carrier that may not change its prices keeps today's.
+    """
     if not today.carrier.may_change_prices:
         return today
     return posting(today, two_prices(today, Guard(today, network, runner), runner))
@@ -116,6 +119,6 @@ def anchored(scenario: Scenario, prices: PriceList) -> Scenario:
 
 
 def _calibrated(scenario: Scenario, network: Network, runner: Runner) -> PriceList:
-    """The prices of Static-fine for a scenario, worked out as `run` does."""
+    """Static-fine's prices: the scenario's own anchors, and calibrated ones where it has none."""
     named = scenario.naming_its_menu() if scenario.is_guarded else scenario
     return Models(named, network, runner).anchor()

@@ -24,7 +24,11 @@ _EFFORT = Effort(swaps=150_000, race=(Round(12, 21_000), Round(3, 70_000)))
 
 
 def is_planned_by_advice(scenario: Scenario) -> bool:
-    """Whether a plan takes its menu and prices from the advice, unless a policy is asked for."""
+    """Whether a plan takes its menu and prices from the advice, unless a policy is asked for.
+
+    It does if the scenario holds a carrier's answers. That is narrower than `is_described`, which
+    also counts some scenarios that were set up by hand.
+    """
     return bool(scenario.carrier.answers)
 
 
@@ -55,14 +59,18 @@ def _best_step(advice: Advice) -> Step:
 
 
 def as_advised(asked: Request, runner: Runner) -> Request:
-    """The request as the advice would make it, for a carrier that has been described."""
+    """The request for a plan, with the menu and policy of the advice's most profitable option.
+
+    This works out the advice on today's lockers (`asked.unchanged`), and `request_for` adapts the
+    request to it. If the scenario holds no carrier's answers, the request comes back as it is.
+    """
     if not is_planned_by_advice(asked.scenario):
         return asked
     return request_for(make_advice(asked.scenario, asked.unchanged, runner), asked)
 
 
 def growing_advised_plan(asked: Request, runner: Runner) -> Iterator[ChosenSites | Plan]:
-    """As `growing_plan`, for the request as the advice would make it."""
+    """As `growing_plan`, after `as_advised` has given the request the advice's menu and policy."""
     share = 0.5 if is_planned_by_advice(asked.scenario) else 0
     yield from growing_plan(as_advised(asked, runner.span(0, share)), runner.span(share, 1))
 

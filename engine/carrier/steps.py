@@ -149,6 +149,6 @@ class Step:
 
 
 def measured_step(option: str, scenario: Scenario, network: Network, runner: Runner) -> Step:
-    """The step for `option`, a key of `OPTIONS`, from the evaluation that `run` would make."""
+    """The step for `option`, a key of `OPTIONS`: the `scenario`, simulated against today."""
     policies = with_fixed_prices([scenario.policy])
     return Step(option, evaluate(scenario, network, policies, runner))

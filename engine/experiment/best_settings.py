@@ -107,7 +107,11 @@ def searched_keys(scenario: Scenario) -> list[str]:
 
 
 def candidates(scenario: Scenario) -> list[Scenario]:
-    """The scenario itself, and its variations. The guard holds them all to the same today."""
+    """The scenario itself, and its variations.
+
+    With the guard on, today's menu is first recorded in the `today.*` settings. So a variation with
+    another pool is still held to what customers get today, and not to its own menu.
+    """
     values = varied_settings(scenario)
     scenario = scenario.naming_its_menu() if scenario.is_guarded else scenario
     variations = []

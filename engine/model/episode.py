@@ -126,7 +126,10 @@ def _take_bookings(day: Day, steps: Records[Step]) -> None:
 
 @kernel
 def _serve(day: Day, summary: Summary, step: Step) -> Summary:
-    """Serves one customer, and returns the summary after their choice."""
+    """Serves one customer, and returns the summary after their choice.
+
+    If the fleet is full, they are turned away, and the summary stays as it was.
+    """
     customer = customer_at(known_homes(day.world), step.home, step)
     if not admit(day, summary, customer, step):
         return summary

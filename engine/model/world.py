@@ -131,7 +131,10 @@ def world_of(scenario: Scenario, network: Network, shift: Shift) -> World:
 
 
 def world_after(world: World, scenario: Scenario, shift: Shift) -> World:
-    """The scenario's world with other customers."""
+    """The world in which the real customers differ by `shift` from those that policies assume.
+
+    Only its `truth` changes. With no shift (`AS_ASSUMED`), the world comes back as it is.
+    """
     if shift == AS_ASSUMED:
         return world
     return world._replace(truth=_truth(scenario, world.reach, shift))

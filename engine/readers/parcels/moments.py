@@ -89,7 +89,11 @@ class Timeline:
         return bool(with_both <= _OVERLAP * with_the_rarer)
 
     def _with_stand_ins(self, pick: Pick, claims: Iterable[Claim]) -> Pick:
-        """The pick, joined with the other fitting claims that stand in for it."""
+        """The pick, with the moments that parcels have in its place joined to its column by `PLUS`.
+
+        An example is "Taken by a neighbour" in place of "Collected" (see `_stands_in`). Claims that
+        are misfits or have no times are left out. A pick without a column comes back as it is.
+        """
         if not pick.column:
             return pick
         others = [

@@ -137,8 +137,8 @@ def _offer_settings(page: Page, behaviour: Behaviour) -> None:
         return
     applied = page.scenario.replace(changes) == page.scenario
     if page.scenario.is_guarded and not applied:
-        # For a real carrier, also adjust the number of customers, so that its parcels a day stay
-        # the same.
+        # A scenario with the guard on is taken to be a real carrier's. So also adjust the number of
+        # customers, to keep its parcels a day the same.
         keeping = partial(settings_keeping_parcels, behaviour, page.scenario, page.network)
         key = keeping.func, page.scenario, page.network.identity, tuple(changes.items())
         changes = page.result_of(Work(key, keeping))

@@ -51,7 +51,7 @@ def any_sweep(page: Page) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         outcome = select_linked("Outcome", headings, "swept-outcome", width=260)
         pressed = st.button("Run the sweep", type="primary")
-    _cells(page.scenario, vary, policies)  # refuses bad values before they are ordered
+    _cells(page.scenario, vary, policies)  # refuses bad values before the sweep is requested
     if pressed:
         controls = [key for key in map(str, st.session_state) if key.startswith(_BOXES)]
         page.session.place_order("sweep", controls, vary=vary, policies=policies)
