@@ -71,8 +71,8 @@ def allocate_shelves(arrivals: int, staying: Array) -> Shelves:
 def smallest_free(room: Array, size: int) -> int:
     """The size of the smallest free compartment that a parcel of this `size` fits.
 
-    `room[size]` counts a locker's free compartments of that size or larger. The caller must have
-    checked that the parcel fits.
+    For each size, `room` counts a locker's free compartments of that size or larger. The caller
+    must have checked that the parcel fits.
     """
     for compartment in range(size, LARGE):
         # `room` counts a size and all larger ones, so a difference is a free one of this very size.
