@@ -1,6 +1,7 @@
 """The scenario's choice model, fitted to a booking log."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -34,6 +35,9 @@ _WHY_CONSTANT = {
     "price": "prices never vary within a slot or among lockers, or only with distance",
     "distance": "all lockers that were shown are equally far away",
 }
+#: A slot that nobody took is merely rare if, at the other slots' rate, fewer than this many
+#: customers would have taken it. Otherwise the log is probably wrong.
+_FEW_CHOICES = 5
 
 
 def estimate_behaviour(
@@ -56,6 +60,8 @@ def estimate_behaviour(
     Raises:
         InputError: If a unit contradicts the header, or the log cannot identify the model.
     """
+    never_shown = _unfitted_slots(log.homes)
+    log = _without_rare_slots(log)
     unit = distance_unit_of(log, distance_unit)
     cents = is_in_cents(log, cents)
     rows = _with_opt_outs(log.rows)
@@ -82,7 +88,32 @@ def estimate_behaviour(
         homes=log.homes,
         log_unit=unit,
         in_cents=cents,
-        notes=log.notes + _unfitted_slots(log.homes) + _cautions(fit, choices),
+        notes=log.notes + never_shown + _cautions(fit, choices),
+    )
+
+
+def _without_rare_slots(log: BookingLog) -> BookingLog:
+    """The log without any home slot that was shown so rarely that nobody happened to take it.
+
+    Such a slot's appeal has no finite estimate. The other estimates are those that the likelihood
+    tends to as that appeal falls, so leaving the slot out does not change them.
+    """
+    at_home = log.rows[log.rows["option"].isin(log.homes)]
+    shown = at_home["weight"].groupby(at_home["option"]).sum()
+    taken = (at_home["weight"] * at_home["chosen"]).groupby(at_home["option"]).sum()
+    if not taken.any():
+        return log
+    usual_rate = taken.sum() / shown[taken > 0].sum()
+    is_rare = (taken == 0) & (shown * usual_rate < _FEW_CHOICES)
+    rare = list(shown.index[is_rare])
+    notes = [
+        f"The slot {slot} is left out: it was rarely shown, and nobody took it." for slot in rare
+    ]
+    return replace(
+        log,
+        rows=log.rows[~log.rows["option"].isin(rare)],
+        homes=[home for home in log.homes if home not in rare],
+        notes=log.notes + notes,
     )
 
 

@@ -129,6 +129,16 @@ def test_fixed_prices_cannot_identify_the_price_coefficient():
         fitted(simulated_log("static-uniform", range(2)))
 
 
+def test_a_slot_that_was_rarely_shown_and_never_taken_does_not_stop_the_fit(log):
+    is_evening = log["slot"] == "evening"
+    without = log[~is_evening]
+    rarely = pd.concat([without, log[is_evening & (log["chosen"] == 0)][:5]]).sort_index()
+    behaviour = fitted(rarely)
+    pd.testing.assert_frame_equal(behaviour.estimates, fitted(without).estimates)
+    (note,) = (note for note in behaviour.notes if "evening" in note)
+    assert "left out" in note
+
+
 @pytest.mark.parametrize(
     ("spoil", "cause"),
     [
