@@ -31,6 +31,12 @@ KILOMETRES = {"choice.distance_unit": "km", "choice.distance": 0.15}
 WEEKDAYS = {"demand.weekdays": "3,2,2,1.5,1,0.7,0", "demand.spread": 0.15}
 
 
+@pytest.fixture(autouse=True)
+def same_tosses(monkeypatch):
+    """A real service tosses its own coins. Here they are seeded, so that each run is the same."""
+    monkeypatch.setattr("engine.service.terms.new_salt", lambda: "fixed")
+
+
 def book_days(service, truth, days, generator):
     """Synthetic customers, as many as the simulator would draw."""
     homes = network_for(truth).home_points.tolist()
