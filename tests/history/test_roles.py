@@ -102,6 +102,9 @@ def test_a_random_log_is_read_right_or_asked_about(
         assert f"--{asked}" in said
         assert asked not in choices
         choices[asked] = answers[asked]
+    if delivered == "placed" and read.roles.taken()["delivered"] == "Awaiting collection":
+        # Beside a name that says nothing, this one is right: the parcel is in, and ready.
+        truth["came"] = moments["Awaiting collection"]
     parcels = read.parcels.assign(locker=read.lockers["locker"][read.parcels["locker"]].to_numpy())
     found = parcels[["locker", "delivered", "collected"]].to_numpy().tolist()
     assert sorted(found) == sorted(truth[["locker", "came", "left"]].to_numpy().tolist())
@@ -127,6 +130,16 @@ def test_a_result_that_makes_no_sense_is_doubted_whatever_was_chosen(change, dou
     chosen = {"delivered": "delivered", "collected": "collected", "parcel": "parcel"}
     assert read(OK, **chosen).doubts == []
     assert pd.Series(read(OK.assign(**change), **chosen).doubts).str.contains(doubt).any()
+
+
+@pytest.mark.parametrize(
+    ("early", "names"),
+    [("arrived", {"delivered": "placed"}), ("loaded", {"collected": "gone"})],
+)
+def test_a_moment_that_may_be_at_the_depot_is_not_taken_unasked(early, names):
+    log = OK.assign(**{early: OK["delivered"] - pd.Timedelta(hours=5)}).rename(columns=names)
+    with pytest.raises(RolesError, match=f"Which is the delivery.*{early}"):
+        read(log)
 
 
 def test_events_that_stand_in_for_each_other_all_count_and_an_unknown_exit_is_doubted():

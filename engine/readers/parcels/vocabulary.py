@@ -59,6 +59,8 @@ _SHORT_NAMES = {
 }
 #: With one of these, a moment happens at the depot or the sender, and not at the locker.
 _ELSEWHERE = set(DEPOTS) - {"from", "start"}
+#: Words for putting a parcel in that are just as usual at a depot or a van.
+_ANYWHERE = set(vocabulary("arrived arrival loaded"))
 #: Words that only say that a column holds dates or times.
 OF_TIMES = set(vocabulary("date time datum zeit uhrzeit heure fecha hora at timestamp datetime ts"))
 _ROLES = {
@@ -111,6 +113,12 @@ def naming_of(name: str) -> Naming:
         if word in parts:
             return Naming(_SHORT_NAMES[word].moment)
     return Naming(None)
+
+
+def may_be_elsewhere(name: str) -> bool:
+    """Whether the moment with this `name` could as well happen at a depot, as "arrived" could."""
+    parts = set(words(name))
+    return bool(parts & _ANYWHERE) and not parts.intersection(_ROLE_WORDS["locker"])
 
 
 def rank_as(header: str, role: str) -> int | None:
