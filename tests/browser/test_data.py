@@ -48,7 +48,7 @@ def test_a_failed_upload_changes_nothing_and_a_wrong_guess_can_be_corrected(visi
         "first-file", "odd.csv", (TEMPLATE.replace("lat,lon", "a,b") + "home,lost,0,0,,\n").encode()
     )
     expect(visitor.problem()).to_contain_text("either could be the latitude")
-    expect(visitor.problem()).to_contain_text("(“Latitude” 'a', “Longitude” 'b').")
+    expect(visitor.problem()).to_contain_text("(“Latitude” 'a' and “Longitude” 'b').")
     visitor.select("Latitude", "a").select("Longitude", "b")
     expect(page.locator(".table tbody tr")).to_contain_text(["(0, 0)"])
     expect(page.get_by_text("3 homes and 2 lockers")).to_be_visible()

@@ -66,6 +66,7 @@ VIEWS = {
     ("data", "Customer behaviour"): [],
     ("data", "Parcel history"): [],
     ("data", "Districts"): [],
+    ("data", "Checkout trial"): [],
     ("method", None): [],
     ("method", "What was learned"): [],
     ("method", "Against the paper"): [pick("Outcome", "Revenue")],

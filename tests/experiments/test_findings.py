@@ -162,9 +162,9 @@ def test_profit_rises_with_the_locker_radius_and_falls_again(any_seattle):
 
 
 @pytest.mark.slow
-def test_svap_local_beats_the_paper(any_seattle):
+def test_svap_local_beats_the_paper(seattle):
     """The ratios are of profits after all driving, the depot legs included."""
-    seattle = any_seattle.replace({"costs.depot_legs": "yes"})
+    seattle = seattle.replace({"costs.depot_legs": "yes"})
     anchored = by_policy(seattle, "static-uniform", "svap", "svap-local")
     free = by_policy(seattle.replace(FREE), "svap-local").iloc[0]
     unlimited = by_policy(apply_preset("local-unlimited", seattle), "svap-local").iloc[0]
