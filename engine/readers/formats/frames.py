@@ -14,7 +14,7 @@ import pandas as pd
 from engine.basics.limits import MAX_PARCEL_LOG_MB
 from engine.errors import InputError
 from engine.readers.formats.detect import is_binary, is_delimited, only_file, read_table
-from engine.readers.formats.parquet import PARQUET, declared_bytes, flat_columns
+from engine.readers.formats.parquet import PARQUET, declared_bytes, flat_columns, require_room
 from engine.readers.formats.rows import read_rows
 from engine.readers.formats.source import Source
 from engine.readers.formats.table import Table, require_rows, table_in_parts, unique_names
@@ -102,21 +102,16 @@ def _from_parquet(source: Source, most: int) -> TextFrame:
     try:
         about = parquet.read_metadata(BytesIO(source.content))
         require_rows(source, about.num_rows, most)
-        _require_room(source, declared_bytes(about))
-        _require_room(source, about.num_rows * about.num_columns * _LEAST_CELL_BYTES)
+        require_room(source, declared_bytes(about), MAX_PARCEL_LOG_MB)
+        cells = about.num_rows * about.num_columns
+        require_room(source, cells * _LEAST_CELL_BYTES, MAX_PARCEL_LOG_MB)
         data = flat_columns(source, about)
         plain = data.select([at for at, kind in enumerate(data.schema.types) if _has_text(kind)])
         chunks = [chunk for column in plain.columns for chunk in column.chunks]
-        _require_room(source, sum(map(_unpacked_bytes, chunks)))
+        require_room(source, sum(map(_unpacked_bytes, chunks)), MAX_PARCEL_LOG_MB)
         return TextFrame(_as_text(plain), [])
     except (pyarrow.ArrowException, OSError) as error:
         raise InputError(f"{source.name} cannot be read as Parquet ({str(error)[:200]}).") from None
-
-
-def _require_room(source: Source, unpacked_bytes: int) -> None:
-    """Refuses a file that unpacks to more than a log of plain text may have."""
-    if unpacked_bytes > MAX_PARCEL_LOG_MB * 2**20:
-        raise InputError(f"{source.name} unpacks to over the limit of {MAX_PARCEL_LOG_MB:,} MB.")
 
 
 def _unpacked_bytes(chunk: Any) -> int:

@@ -64,6 +64,16 @@ def declared_bytes(about: Any) -> int:
     return sum(about.row_group(at).total_byte_size for at in range(about.num_row_groups))
 
 
+def require_room(source: Source, unpacked_bytes: int, megabytes: int) -> None:
+    """Refuses a file that would take too much memory once it is unpacked.
+
+    Raises:
+        InputError: If `unpacked_bytes` is over the limit of `megabytes`.
+    """
+    if unpacked_bytes > megabytes * 2**20:
+        raise InputError(f"{source.name} unpacks to over the limit of {megabytes:,} MB.")
+
+
 def _require_size(source: Source, about: Any, most: int) -> None:
     """Refuses a file whose metadata declare no rows, or too many rows, cells or bytes.
 
@@ -72,8 +82,7 @@ def _require_size(source: Source, about: Any, most: int) -> None:
     groups = [about.row_group(at) for at in range(about.num_row_groups)]
     require_rows(source, sum(group.num_rows for group in groups), most)
     require_shape(source, about.num_rows, about.num_columns)
-    if declared_bytes(about) > MAX_UNPACKED_MB * 2**20:
-        raise InputError(f"{source.name} unpacks to over the limit of {MAX_UNPACKED_MB} MB.")
+    require_room(source, declared_bytes(about), MAX_UNPACKED_MB)
 
 
 def _geometry(metadata: dict[bytes, bytes]) -> tuple[str | None, str | None]:
