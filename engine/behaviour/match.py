@@ -128,7 +128,7 @@ def _simulate(scenario: Scenario, network: Network, customers: float, runner: Ru
     """
     days = range(days_for(customers, scenario.arrivals, most=_MOST_DAYS))
     today = Today.of(scenario, network)
-    job = today.job(Stream(scenario.seed, Purpose.CALIBRATION), days)
+    job = today.job(Stream(scenario.seed, Purpose.CALIBRATION), days, settles=False)
     (tallies,) = runner.tallies(today.network, [job], "Matching today's figures", remember=False)
     home = mean_pct(tallies, "expected_home_orders")
     optout = mean_pct(tallies, "expected_optouts")

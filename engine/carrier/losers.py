@@ -40,7 +40,7 @@ def find_losers(scenario: Scenario, network: Network, runner: Runner) -> Losers:
     """Who is worse off, when the same customers see today's menu and that of the policy."""
     rule = Models(scenario, network, runner.span(0, 0)).rule(POLICIES[scenario.policy])
     days = range(days_for(CUSTOMERS, scenario.arrivals, most=scenario.episodes))
-    job = Job(scenario, rule, Stream(scenario.seed, Purpose.EVALUATION), days)
+    job = Job(scenario, rule, Stream(scenario.seed, Purpose.EVALUATION), days, settles=False)
 
     def count() -> list[list[int]]:
         batches = job.batches(network)
@@ -57,7 +57,7 @@ def compare_menus(network: Network, job: Job) -> Losers:
     """Who is worse off in one batch of days, under the job's rule instead of today's."""
     today = Today.of(job.scenario, network)
     after = play_job(network, job).steps
-    before = play_job(today.network, today.job(job.stream, job.episodes)).steps
+    before = play_job(today.network, today.job(job.stream, job.episodes, settles=False)).steps
     arrivals = min(after.shape[1], before.shape[1])  # they differ if only one has a warm-up
     after = after[:, :arrivals]
     before = before[:, :arrivals]

@@ -74,6 +74,9 @@ class Job(NamedTuple):
     shift: Shift = AS_ASSUMED
     #: Whether its counts include a tally by place.
     by_place: bool = False
+    #: Whether each day's orders are routed. A job that asks only what customers see and choose is
+    #: several times quicker without that.
+    settles: bool = True
 
     def batches(self, network: Network) -> list["Job"]:
         """The job cut into pieces that are small enough to share out among workers."""
@@ -85,7 +88,8 @@ class Job(NamedTuple):
         """A fingerprint of all that the job's results depend on. `world` is its `world_key`."""
         grid = self.scenario.training.grid if self.rule.costing.needs.cells else None
         episodes = self.episodes.start, self.episodes.stop
-        return digest([world, grid, self.rule, self.stream, episodes, self.shift, self.by_place])
+        counted = self.by_place, self.settles
+        return digest([world, grid, self.rule, self.stream, episodes, self.shift, counted])
 
 
 def batch_days(scenario: Scenario, network: Network, purpose: Purpose) -> int:
@@ -128,7 +132,9 @@ def play_in(
     player = (
         OwnPlayer(job.scenario, network, job.rule, job.episodes) if job.rule.own_function else None
     )
-    return play(world, job.rule, customers, warm_up, recording, factors, counts_only, player)
+    return play(
+        world, job.rule, customers, warm_up, recording, factors, counts_only, player, job.settles
+    )
 
 
 def tally_job(network: Network, job: Job) -> Counts:

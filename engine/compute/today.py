@@ -31,9 +31,15 @@ class Today(NamedTuple):
         """A scenario's current practice: on its own network, unless it names another."""
         return cls(_scenario_of_today(scenario), network.today or network)
 
-    def job(self, stream: Stream, days: range, shift: Shift = AS_ASSUMED) -> Job:
-        """The job that plays these `days` of a stream under current practice."""
-        return Job(self.scenario, current_practice(self.scenario), stream, days, shift)
+    def job(
+        self, stream: Stream, days: range, shift: Shift = AS_ASSUMED, settles: bool = True
+    ) -> Job:
+        """The job that plays these `days` of a stream under current practice.
+
+        `settles` says whether each day's orders are routed.
+        """
+        rule = current_practice(self.scenario)
+        return Job(self.scenario, rule, stream, days, shift, settles=settles)
 
 
 def name_of_todays_network(scenario: Scenario, network: Network) -> str:

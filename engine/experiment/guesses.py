@@ -167,7 +167,7 @@ def _today(scenario: Scenario, shift: Shift) -> Job:
     """The job for one trial: current practice, with these customers."""
     days = range(days_for(MATCHED_CUSTOMERS, scenario.arrivals, most=100))
     stream = Stream(scenario.seed, Purpose.CALIBRATION)
-    return Job(scenario, current_practice(scenario), stream, days, shift)
+    return Job(scenario, current_practice(scenario), stream, days, shift, settles=False)
 
 
 def _mean_choices(tallies: Array) -> _MeanChoices:

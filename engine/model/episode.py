@@ -33,10 +33,15 @@ class Played(NamedTuple):
     """What happened on some simulated days."""
 
     steps: Array  # [episode, arrival]
-    settlements: Array  # [episode, group]
+    settlements: Array  # [episode, group]. It has no columns if the days were not settled
     state: State  # as the last episode left it
     left_over: Array  # [episode, locker]: parcels of earlier days. Empty without carry-over
     world: World
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the days' orders were routed at their end."""
+        return self.settlements.shape[1] > 0
 
     def last_day(self) -> "Played":
         """The last day alone, without the steps that only pad it."""
@@ -55,6 +60,7 @@ def play(
     factors: ArrayLike = 1.0,
     counts_only: bool = False,
     player: Player | None = None,
+    settles: bool = True,
 ) -> Played:
     """Simulates a batch of episodes.
 
@@ -69,13 +75,16 @@ def play(
         counts_only: Whether to skip the tentative routes if the rule never looks at them. The
             figures about those routes in the steps' summaries then mean nothing.
         player: Plays the days in place of `play_episodes`.
+        settles: Whether each day's orders are routed at its end. That takes most of the time, and
+            changes nothing that customers see or choose.
     """
     steps = np.zeros(customers["home"].shape, STEP)
     for field, values in customers.items():
         steps[field] = values
     state = allocate_state(world, len(steps[0]), recording)
     horizons = np.full(len(steps), float(world.horizon)) * factors
-    settlements = np.zeros((len(steps) - warm_up, GROUPS), SETTLEMENT)
+    settled_groups = GROUPS if settles else 0
+    settlements = np.zeros((len(steps) - warm_up, settled_groups), SETTLEMENT)
     tracked_lockers = len(state.lockers) if warm_up > 0 else 0
     left_over = np.zeros((len(settlements), tracked_lockers), np.int32)
     day = begin(world, rule, state, recording, counts_only)
@@ -98,7 +107,8 @@ def play_episodes(
         day: The world, the policy and the working memory.
         steps: The customers, as [day, arrival]. Each step receives what happened.
         horizons: The arrivals that policies expect on each day.
-        settlements: Zeros as [episode, group], which receive the final routes' work.
+        settlements: Zeros as [episode, group], which receive the final routes' work. If it has no
+            columns, no day is settled.
         left_over: Receives the parcels of earlier days, as [episode, locker]. It may have no
             columns.
     """
@@ -106,10 +116,12 @@ def play_episodes(
     for episode in range(-warm_up, len(settlements)):
         start_day(day.world, day.state, horizons[warm_up + episode])
         _take_bookings(day, steps[warm_up + episode])
-        if episode >= 0:
+        if episode < 0:
+            continue
+        if settlements.shape[1]:
             settle(day.world, day.state, steps[warm_up + episode], settlements[episode])
-            for locker in range(left_over.shape[1]):
-                left_over[episode, locker] = day.state.lockers[locker].left_over
+        for locker in range(left_over.shape[1]):
+            left_over[episode, locker] = day.state.lockers[locker].left_over
 
 
 @kernel

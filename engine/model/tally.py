@@ -24,13 +24,27 @@ _ROUNDING = 1e-9
 
 
 def tally(played: Played, scenario: Scenario) -> Array:
-    """The counts of each episode, as one record of floats for each."""
+    """The counts of each episode, as one record of floats for each.
+
+    Days that were not settled have no fields for their routes, and so cannot be costed.
+    """
+    counts = _choice_counts(played, scenario)
+    if played.is_settled:
+        counts |= _route_counts(played.settlements, scenario)
+        counts |= _vans(played.settlements["routes"], counts, scenario)
+    tallies = np.zeros(len(played.steps), [(name, float) for name in counts])
+    for name, column in counts.items():
+        tallies[name] = column
+    return tallies
+
+
+def _choice_counts(played: Played, scenario: Scenario) -> dict[str, Any]:
+    """Each day's counts of what customers saw and chose."""
     steps = played.steps
-    settled = played.settlements
     at_locker = steps["outcome"] == LOCKERS
     final = Summary(*steps["summary"][:, -1].T)
     km = steps["km"] * at_locker
-    counts = {
+    return {
         **sum_steps(steps),
         "home_orders": final.home_orders,
         "locker_orders": final.locker_orders,
@@ -39,6 +53,14 @@ def tally(played: Played, scenario: Scenario) -> Array:
         "locker_km": km.sum(axis=1),
         "locker_km_p90": _ninetieth_percentile(km, at_locker.sum(axis=1)),
         "log_attraction": _log_attraction(steps, scenario).sum(axis=1),
+        "pickup_km": (pickup_km(played.world.mileage, steps) * at_locker).sum(axis=1),
+        **_shelf_counts(played, at_locker),
+    }
+
+
+def _route_counts(settled: Array, scenario: Scenario) -> dict[str, Array]:
+    """Each day's counts of the vans' work, from its settlements as [day, group]."""
+    return {
         "locker_stops": settled["own_stops"][:, LOCKERS],
         "rarest_slot_orders": settled["own_stops"][:, : scenario.slots.count].min(axis=1),
         "routes": settled["routes"].sum(axis=1),
@@ -49,14 +71,7 @@ def tally(played: Played, scenario: Scenario) -> Array:
         "home_seconds": settled["seconds"][:, :LOCKERS].sum(axis=1),
         "home_depot_seconds": settled["depot_seconds"][:, :LOCKERS].sum(axis=1),
         "home_km": settled["km"][:, :LOCKERS].sum(axis=1),
-        "pickup_km": (pickup_km(played.world.mileage, steps) * at_locker).sum(axis=1),
-        **_shelf_counts(played, at_locker),
     }
-    counts |= _vans(settled["routes"], counts, scenario)
-    tallies = np.zeros(len(steps), [(name, float) for name in counts])
-    for name, column in counts.items():
-        tallies[name] = column
-    return tallies
 
 
 def work_seconds(counts: Mapping[str, Array] | Array, fleet: Fleet, kind: Kind) -> Array:

@@ -78,7 +78,7 @@ def _losses_if(shift: Shift, request: Request, layouts: Sequence[Layout], runner
 
 def _surplus_today(today: Today, days: range, shift: Shift, runner: Runner) -> Array:
     """The mean customer's surplus on each day, under current practice."""
-    job = today.job(Stream(today.scenario.seed, Purpose.ALLOWANCE), days, shift)
+    job = today.job(Stream(today.scenario.seed, Purpose.ALLOWANCE), days, shift, settles=False)
     (tallies,) = runner.tallies(today.network, [job], _CHECKING)
     return total_surplus(tallies, today.scenario) / shift.price / customers(tallies)
 

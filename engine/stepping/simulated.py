@@ -73,6 +73,8 @@ class OwnPlayer:
                 counter.open(horizons[warm_up + episode])
                 for checkout, step in checkouts(counter, self.network, customers):
                     counter.post(step, ask(own, checkout, prices, which_day))
-                if episode >= 0:
+                if episode < 0:
+                    continue
+                if settlements.shape[1]:
                     settle_again(day.world, day.state, customers, settlements[episode])
-                    left_over[episode] = day.state.lockers["left_over"][: left_over.shape[1]]
+                left_over[episode] = day.state.lockers["left_over"][: left_over.shape[1]]

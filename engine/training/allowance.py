@@ -36,13 +36,7 @@ HIGHEST_PRICE = 2**13
 HALVINGS = 7
 #: Where the allowance cannot be kept, the most profitable of these prices is used.
 PRICES_IF_LOST = (0, -1, -2, -4)
-
-
-class _PriceTrial(NamedTuple):
-    """What a rule gave on the days of the check: its opt-outs, and its mean profit a day."""
-
-    optout_pct: float
-    profit: float
+_CHECKING = "Checking the opt-out allowance"
 
 
 class Allowance(NamedTuple):
@@ -82,29 +76,36 @@ def keep_allowance(
     # The money that one unit of utility is worth.
     unit = -1 / scenario.choice.price
 
-    def play(tried: Rule) -> _PriceTrial:
-        """Simulates a rule, and gives its expected opt-outs in percent and its profit a day."""
-        job = Job(scenario, tried, stream, days)
-        (tallies,) = runner.tallies(network, [job], "Checking the opt-out allowance")
-        optouts = mean_pct(tallies, "expected_optouts")
-        return _PriceTrial(optouts, accounts(tallies, scenario)["profit"].mean())
+    def priced(utilities: float) -> Rule:
+        """The rule with this price of an opt-out, in utility."""
+        return rule._replace(optout_price=utilities * unit)
 
-    def at(utilities: float) -> _PriceTrial:
-        """The trial of the rule with this price of an opt-out, in utility."""
-        return play(rule._replace(optout_price=utilities * unit))
+    def optouts_under(tried: Rule) -> float:
+        """The percentage of customers who are expected to opt out under a rule."""
+        job = Job(scenario, tried, stream, days, settles=False)
+        (tallies,) = runner.tallies(network, [job], _CHECKING)
+        return mean_pct(tallies, "expected_optouts")
+
+    def optouts_at(utilities: float) -> float:
+        return optouts_under(priced(utilities))
+
+    def profit_at(utilities: float) -> float:
+        job = Job(scenario, priced(utilities), stream, days)
+        (tallies,) = runner.tallies(network, [job], _CHECKING)
+        return accounts(tallies, scenario)["profit"].mean()
 
     current = optouts_today(scenario, network, runner, stream, days)
     limit = current + scenario.pricing.optout_allowance
     aim = max(current, limit - MARGIN)
-    if at(0).optout_pct <= aim:
+    if optouts_at(0) <= aim:
         return Allowance(0.0, limit)
-    fewest = min(at(HIGHEST_PRICE).optout_pct, at(0).optout_pct)
+    fewest = min(optouts_at(HIGHEST_PRICE), optouts_at(0))
     if fewest <= limit:
-        price = _lowest_price(lambda price: at(price).optout_pct <= max(aim, fewest))
+        price = _lowest_price(lambda price: optouts_at(price) <= max(aim, fewest))
         return Allowance(price * unit, limit)
-    most = max(play(fixed_rule(anchor)).optout_pct, at(0).optout_pct)
-    allowed = [price for price in PRICES_IF_LOST if at(price).optout_pct <= most]
-    most_profitable = max(allowed, key=lambda price: at(price).profit)
+    most = max(optouts_under(fixed_rule(anchor)), optouts_at(0))
+    allowed = [price for price in PRICES_IF_LOST if optouts_at(price) <= most]
+    most_profitable = max(allowed, key=profit_at)
     return Allowance(most_profitable * unit, limit, fewest)
 
 
@@ -113,8 +114,8 @@ def optouts_today(
 ) -> float:
     """The percentage of customers who opt out under current practice, on these `days`."""
     today = Today.of(scenario, network)
-    message = "Checking the opt-out allowance"
-    (tallies,) = runner.tallies(today.network, [today.job(stream, days)], message)
+    job = today.job(stream, days, settles=False)
+    (tallies,) = runner.tallies(today.network, [job], _CHECKING)
     return mean_pct(tallies, "expected_optouts")
 
 

@@ -103,7 +103,7 @@ class Guard:
         """For each rule, the mean customer's surplus on each day."""
         days = days_for(self.customers, scenario.arrivals, fewest=FEWEST_DAYS, most=MOST_DAYS)
         stream = Stream(scenario.seed, Purpose.ALLOWANCE)
-        jobs = [Job(scenario, rule, stream, range(days)) for rule in rules]
+        jobs = [Job(scenario, rule, stream, range(days), settles=False) for rule in rules]
         results = self.runner.tallies(network, jobs, "Checking what customers gain or lose")
         return [total_surplus(tallies, scenario) / customers(tallies).mean() for tallies in results]
 

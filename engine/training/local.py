@@ -200,8 +200,9 @@ class _WeightSearch:
         `part` only moves the progress on: it is 0 before the search, and n in the nth generation.
         """
         jobs = [Job(self.scenario, rule, self.stream, episodes) for rule in rules]
+        may_recur = episodes == self._pilot
         stage = self.runner.part(part, self.scenario.training.generations + 1)
-        return stage.tallies(self.network, jobs, "Training SVAP-Local", remember=False)
+        return stage.tallies(self.network, jobs, "Training SVAP-Local", remember=may_recur)
 
 
 def _searched_terms(scenario: Scenario, network: Network) -> Array:

@@ -69,7 +69,8 @@ def match_appeals(
 def _daily_volumes(scenario: Scenario, network: Network, days: int, runner: Runner) -> Array:
     """Each locker's simulated parcels under current practice, for a day of `arrivals` customers."""
     stream = Stream(scenario.seed, Purpose.HISTORY)
-    job = Job(scenario, current_practice(scenario), stream, range(days), by_place=True)
+    rule = current_practice(scenario)
+    job = Job(scenario, rule, stream, range(days), by_place=True, settles=False)
     (counts,) = runner.counts(network, [job], "Matching each locker's volume", remember=False)
     assert counts.places
     return counts.places.lockers["parcels"] / customers(counts.days).sum() * scenario.arrivals

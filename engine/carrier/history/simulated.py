@@ -34,7 +34,8 @@ def simulated_parcels(
     variation = Variation(Dates.of(days).factors(scenario.demand), scenario.demand.spread)
     population = population_of(scenario, network, world)
     customers = draw_customers(stream, range(len(days)), population, variation=variation)
-    steps = play(world, current_practice(scenario), customers, factors=variation.factors).steps
+    rule = current_practice(scenario)
+    steps = play(world, rule, customers, factors=variation.factors, settles=False).steps
     day, arrival = np.nonzero(steps["outcome"] >= 0)
     orders = steps[day, arrival]
     at_locker = orders["outcome"] == LOCKERS
