@@ -6,6 +6,8 @@ import sys
 import tomllib
 from os import environ
 from pathlib import Path
+from statistics import median
+from typing import NamedTuple
 
 import tomli_w
 
@@ -27,6 +29,17 @@ from engine.scenario import Scenario, scenario_to_toml
 from engine.writers.tables import to_csv
 from tests.carriers import PUBLIC_NETWORKS, public_answers
 
+#: The first round also compiles kernels on both sides. A median leaves that out.
+ROUNDS = 3
+
+
+class _Round(NamedTuple):
+    """The seconds that each command took for one carrier."""
+
+    in_release: float
+    usual: float
+    with_lockers: float
+
 
 def measure() -> list[Figure]:
     """Times both carriers, here and on the latest release. It needs the public data."""
@@ -38,14 +51,13 @@ def measure() -> list[Figure]:
         carriers = {name: public_answers(name) for name in PUBLIC_NETWORKS}
         usual = {}
         for name, carrier in carriers.items():
-            before = _advise_in_release(carrier, release)
-            usual[name] = _advise(carrier, folder).seconds
-            with_lockers = _advise(carrier, folder, "--lockers").seconds
-            for what, seconds, aim in (("", usual[name], 1), (" --lockers", with_lockers, 2)):
-                figures.append(Figure(f"`advise{what}`, {name.title()}", f"{seconds:.0f} s", ""))
-                against = f"The same against `advise` on {LATEST}"
-                measured = f"{seconds / before:.2f} × as long"
-                figures.append(Figure(against, measured, f"{aim} ×", is_against_a_release=True))
+            rounds = [_round(carrier, folder, release) for _ in range(ROUNDS)]
+            usual[name] = median(times.usual for times in rounds)
+            before = [times.in_release for times in rounds]
+            plain = [times.usual for times in rounds]
+            with_lockers = [times.with_lockers for times in rounds]
+            figures += _figures(f"`advise`, {name.title()}", plain, before, aim=1)
+            figures += _figures(f"`advise --lockers`, {name.title()}", with_lockers, before, aim=2)
         large = _advise(_ten_times_as_large(carriers["seattle"], folder), folder)
     ratio = f"{large.seconds / usual['seattle']:.1f} × as long"
     return [
@@ -55,9 +67,34 @@ def measure() -> list[Figure]:
     ]
 
 
-def _advise(carrier: Scenario, folder: Path, options: str = "") -> Usage:
+def _round(carrier: Scenario, folder: Path, release: Path) -> _Round:
+    """Times the three commands one after another, so that all meet the machine in one state."""
+    return _Round(
+        in_release=_advise_in_release(carrier, release),
+        usual=_advise(carrier, folder).seconds,
+        with_lockers=_advise(carrier, folder, "--lockers").seconds,
+    )
+
+
+def _figures(what: str, seconds: list[float], before: list[float], aim: int) -> list[Figure]:
+    """A command's median time, and its median ratio to the release's time in the same round."""
+    ratios = [now / then for now, then in zip(seconds, before, strict=True)]
+    measured = f"{median(ratios):.2f} × as long ({min(ratios):.2f} to {max(ratios):.2f})"
+    against = f"The same against `advise` on {LATEST}"
+    return [
+        Figure(what, f"{median(seconds):.0f} s", ""),
+        Figure(against, measured, f"{aim} ×", is_against_a_release=True),
+    ]
+
+
+def _forget_training(cache: Path) -> None:
+    """Empties a cache of its models and results. Its compiled code stays."""
     for kept in ("models", "results"):
-        shutil.rmtree(folder / kept, ignore_errors=True)
+        shutil.rmtree(cache / kept, ignore_errors=True)
+
+
+def _advise(carrier: Scenario, folder: Path, options: str = "") -> Usage:
+    _forget_training(folder)
     (folder / "carrier.toml").write_text(scenario_to_toml(carrier), "utf-8")
     return run_command(f"advise carrier.toml {options}", folder)
 
@@ -73,6 +110,7 @@ def _advise_in_release(carrier: Scenario, release: Path) -> float:
     known["version"] = sample["version"]
     known["training"] = Scenario().training.model_dump()
     (release / "carrier.toml").write_text(tomli_w.dumps(known), "utf-8")
+    _forget_training(release / "kept")
     return elapsed(lambda: _in_release(release, "advise", "carrier.toml"))
 
 
