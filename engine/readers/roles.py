@@ -13,7 +13,7 @@ from typing import NamedTuple
 from engine.errors import InputError, shorten
 from engine.messages import Control, Message
 from engine.readers import remembering
-from engine.readers.formats.table import PLUS, Table, find_column, quoted
+from engine.readers.formats.table import Table, find_column, quoted, terms_of
 
 #: By a role's key, the user's column. None leaves it to the guess, and "" means no column.
 Choices = Mapping[str, str | None]
@@ -143,6 +143,10 @@ class RoleMap:
     def __getitem__(self, role: Role) -> str | None:
         return self.taken().get(role.key)
 
+    def names_of(self, role: Role) -> list[str]:
+        """The columns or events that have a settled `role`, which may be none or several."""
+        return terms_of(self[role], self.candidates[role])
+
     def chosen(self, key: str) -> str | None:
         """What the user has chosen under a `key`, for this file or an earlier one, or None."""
         return self.given.get(key, self.recalled.get(key))
@@ -158,11 +162,10 @@ class RoleMap:
 
     def free(self, names: Iterable[str] | None = None) -> list[str]:
         """Those of the `names`, or of all columns, that have no role and are no user's choice."""
-        if names is None:
-            names = self.columns
+        names = list(self.columns if names is None else names)
         choices = self.recalled | self.given
         picked = [*self.taken().values(), *choices.values()]
-        taken = {*picked, *(part for pick in picked for part in pick.split(PLUS))}
+        taken = {name for pick in picked for name in terms_of(pick, names)}
         return [name for name in names if name not in taken]
 
     def settle(
@@ -192,7 +195,7 @@ class RoleMap:
         self.candidates[role] = names
         wanted = self.chosen(role.key)
         is_recalled = role.key not in self.given
-        is_missing = wanted and not set(wanted.split(PLUS)).issubset(names)
+        is_missing = not set(terms_of(wanted, names)).issubset(names)
         if wanted is None or (is_recalled and is_missing):
             pick = guess()
         elif wanted:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -66,7 +66,7 @@ class Table:
         if column is None:
             return [""] * len(self.rows)
         if column not in self.columns:
-            return self._sums(column.split(PLUS))
+            return self._sums(terms_of(column, self.columns))
         position = self.columns.index(column)
         return [row.cells[position] for row in self.rows]
 
@@ -147,6 +147,16 @@ def find_column(file_name: str, names: list[str], wanted: str, noun: str = "colu
     raise InputError(
         f"{file_name} has no {noun} {shorten(wanted)}. Its {noun}s are {quoted(names)}."
     )
+
+
+def terms_of(choice: str | None, names: Container[str]) -> list[str]:
+    """The names that a `choice` joins with `PLUS`: none, one or several.
+
+    A choice that is itself one of the file's `names` stays whole.
+    """
+    if not choice:
+        return []
+    return [choice] if choice in names else choice.split(PLUS)
 
 
 def quoted(names: Iterable[str]) -> str:

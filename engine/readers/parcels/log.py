@@ -17,7 +17,6 @@ from engine.errors import InputError, shorten
 from engine.messages import Control, Message
 from engine.readers.formats.frames import read_frame
 from engine.readers.formats.source import Source
-from engine.readers.formats.table import PLUS
 from engine.readers.parcels import columns
 from engine.readers.parcels.clocks import sample_of, with_times_joined
 from engine.readers.parcels.columns import CAPACITY, EVENT, LOCKER, PARCEL, SIZE, TIME, Survey
@@ -158,8 +157,8 @@ def _stays_of_rows(
     times = pd.DataFrame(dict(zip(survey.times, sampled_times, strict=True)))
     Timeline(times, roles, are_events=False).settle()
     _require_times(cells, survey)
-    delivering = _names_of(roles, DELIVERED)
-    names = [*delivering, *_names_of(roles, COLLECTED), *_names_of(roles, RETURNED)]
+    delivering = roles.names_of(DELIVERED)
+    names = [*delivering, *roles.names_of(COLLECTED), *roles.names_of(RETURNED)]
     survey.settle_the_id(names)
     roles.require_settled()
     read = read_times([cells[name] for name in names], writing, account.notes)
@@ -190,8 +189,8 @@ def _stays_of_events(
     events = events.sort_values("time", kind="stable")
     _settle_the_moments(events, roles, account)
 
-    arriving = events[events["event"].isin(_names_of(roles, DELIVERED))]
-    going = events[events["event"].isin(_names_of(roles, COLLECTED) + _names_of(roles, RETURNED))]
+    arriving = events[events["event"].isin(roles.names_of(DELIVERED))]
+    going = events[events["event"].isin(roles.names_of(COLLECTED) + roles.names_of(RETURNED))]
     arrivals = arriving.drop_duplicates("parcel")
     exits = going.drop_duplicates("parcel")
     repeats = len(arriving) + len(going) - len(arrivals) - len(exits)
@@ -243,14 +242,6 @@ def _require_times(cells: pd.DataFrame, survey: Survey) -> None:
                 COLLECTED.how_to_choose,
                 ".",
             )
-
-
-def _names_of(roles: RoleMap, role: Role) -> list[str]:
-    """The columns or events that have a role. A pick may join several with `PLUS`."""
-    picked = roles[role]
-    if picked is None:
-        return []
-    return [picked] if picked in roles.candidates[role] else picked.split(PLUS)
 
 
 def _earliest(moments: list[Times]) -> Times:

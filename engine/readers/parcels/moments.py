@@ -11,7 +11,7 @@ import pandas as pd
 
 from engine.errors import shorten
 from engine.messages import Message
-from engine.readers.formats.table import PLUS, quoted
+from engine.readers.formats.table import PLUS, quoted, terms_of
 from engine.readers.parcels.vocabulary import Moment, may_be_elsewhere, naming_of
 from engine.readers.roles import Claim, Pick, Role, RoleMap, ask, weigh
 
@@ -70,7 +70,7 @@ class Timeline:
 
     def _earliest(self, moments: str) -> pd.Series:
         """Each parcel's time at a moment, or at the earliest of several that `PLUS` joins."""
-        names = [moments] if moments in self._times else moments.split(PLUS)
+        names = terms_of(moments, self._times)
         return self._times.reindex(columns=names).astype("datetime64[s]").min(axis=1)
 
     def _follows(self, first: str, then: str) -> bool:
