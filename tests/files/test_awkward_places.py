@@ -185,9 +185,30 @@ def test_a_capacity_is_all_the_compartments(header, cells, capacity):
     np.testing.assert_equal(places.frame["capacity"][0], capacity)
 
 
+@pytest.mark.parametrize(
+    ("header", "reason"),
+    [
+        ("weight_kg", "for the weight, since it seems to be what a parcel weighs"),
+        ("free_capacity", "for the capacity, since it does not seem to count all"),
+        ("monthly_rent", "for the rent, since it is for longer than one booking day"),
+    ],
+)
+def test_a_column_that_is_passed_over_is_told_with_the_reason(header, reason):
+    assert f"'{header}' was not taken {reason}" in told(
+        read(with_columns(f"{header},lat,lon", "3"))
+    )
+
+
+def test_a_sum_of_sizes_rivals_another_count_unless_they_agree():
+    header = "capacity_small,capacity_large,capacity_2025,lat,lon"
+    assert read(with_columns(header, "8,30,38")).frame["capacity"][0] == 38
+    with pytest.raises(InputError, match="Which is the capacity"):
+        read(with_columns(header, "8,30,50"))
+
+
 def test_rival_capacities_are_asked_about():
     content = with_columns("capacity_2024,capacity_2025,lat,lon", "20,30")
-    with pytest.raises(InputError, match="could be the capacity"):
+    with pytest.raises(InputError, match=r"Which is the capacity\?.*'capacity_2025'"):
         read(content)
     assert read(content, columns={"capacity": "capacity_2024+2"}).frame["capacity"][0] == 50
     assert sample("lockers_free_capacity.csv").frame["capacity"].tolist() == [58] * 4

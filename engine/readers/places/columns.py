@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 from engine.errors import InputError, shorten
@@ -169,7 +168,7 @@ def unused_numbers(
     Returns:
         The note, or an empty list if there is no such column.
     """
-    used = {part for name in columns.roles.taken().values() for part in name.split(PLUS)}
+    used = set(table.columns) - set(columns.roles.free())
     used |= {name for position in candidates_in(table) for name in position.names}
     used |= {*size_columns(table), *FROM_THE_RIGHT}
     used |= set(filter(None, map(table.lookup, ["appeal", *filtered])))
@@ -229,7 +228,7 @@ def _position(table: Table, roles: RoleMap, holds: str | None, crs: str | None) 
     return find_position(table, holds, crs)
 
 
-def _numeric_matches(table: Table, role: str) -> dict[str, HeaderMatch]:
+def _numeric_matches(table: Table, role: Role) -> dict[str, HeaderMatch]:
     """The columns that fit a role for numbers, the surest first.
 
     A column must hold numbers, unless its header is just the role's word, such as "capacity". That
@@ -237,26 +236,23 @@ def _numeric_matches(table: Table, role: str) -> dict[str, HeaderMatch]:
     """
     return {
         name: fit
-        for name, fit in matching_columns(table, role).items()
+        for name, fit in matching_columns(table, role.key).items()
         if not fit.rest or holds_numbers(table, name)
     }
 
 
-def _surest(table: Table, matches: Mapping[str, HeaderMatch], role: Role) -> Pick:
-    """Picks the match with the lowest `HeaderMatch.order`, with a note if there was another."""
+def _surest(table: Table, role: Role, claims: list[Claim]) -> Pick:
+    """Weighs the claims to a role. If several fit, the pick has a note on which was taken."""
 
     def are_alike(one: str, other: str) -> bool:
         return table.cells(one) == table.cells(other)
 
-    claims = [Claim(name, fit.order) for name, fit in matches.items()]
     pick = weigh(role, claims, are_alike)
-    others = [name for name in matches if name != pick.column]
+    others = [claim.column for claim in claims if not claim.misfit and claim.column != pick.column]
     if not (pick.column and others):
         return pick
     note = f"{shorten(pick.column)} was taken for {role.meaning}, not {shorten(others[0])}."
-    return Pick(
-        pick.column, Message(f"{note} To change that, choose the column", Option(role.key), ".")
-    )
+    return Pick(pick.column, Message(f"{note} To change that, choose ", role.how_to_choose, "."))
 
 
 def _name(table: Table) -> Pick:
@@ -309,37 +305,18 @@ def _kind(table: Table, holds: str | None) -> Pick:
     return Pick()
 
 
-def _is_mass(table: Table, column: str, fit: HeaderMatch) -> bool:
-    """Whether a column that is called a weight holds what a parcel weighs, and not demand."""
-    if set(fit.rest) & set(_MEASURES):
-        return True
-    if set(words(column)).isdisjoint(_MASS_WORDS):
-        return False
-    if set(fit.rest) & set(_OF_A_PARCEL) or lists_orders(table.columns):
-        return True
-    return any(re.search(r"\d ?(kg|g|lbs?|oz)$", cell, re.I) for cell in table.sample(column))
-
-
 def _weight(table: Table, holds: str | None) -> Pick:
     """Picks the column that says how often each home orders.
 
     `holds` is "home" or "locker", if the user gave the table as a list of those.
     """
-    matches = _numeric_matches(table, "weight")
-    demands = {name: fit for name, fit in matches.items() if not _is_mass(table, name, fit)}
-    if not matches and holds != "locker":
+    claims = []
+    for name, fit in _numeric_matches(table, WEIGHT).items():
+        misfit = "it seems to be what a parcel weighs" if _is_mass(table, name, fit) else ""
+        claims.append(Claim(name, fit.order, misfit))
+    if not claims and holds != "locker":
         return Pick(note=_unused_counts(table))
-    if demands or holds == "locker":
-        return _surest(table, demands, WEIGHT)
-    mass = shorten(next(iter(matches)))
-    return Pick(
-        note=Message(
-            f"{mass} was taken for what a parcel weighs, and is not used. If it says how often a "
-            "home orders, choose it",
-            Option("weight", mass),
-            ".",
-        )
-    )
+    return _surest(table, WEIGHT, claims)
 
 
 def _unused_counts(table: Table) -> str | None:
@@ -355,88 +332,68 @@ def _unused_counts(table: Table) -> str | None:
     return None
 
 
+def _is_mass(table: Table, column: str, fit: HeaderMatch) -> bool:
+    """Whether a column that is called a weight holds what a parcel weighs, and not demand."""
+    if set(fit.rest) & set(_MEASURES):
+        return True
+    if set(words(column)).isdisjoint(_MASS_WORDS):
+        return False
+    if set(fit.rest) & set(_OF_A_PARCEL) or lists_orders(table.columns):
+        return True
+    return any(re.search(r"\d ?(kg|g|lbs?|oz)$", cell, re.I) for cell in table.sample(column))
+
+
 def _capacity(table: Table, holds: str | None) -> Pick:
     """Picks the column with a locker's number of compartments, or a sum of those for each size.
 
-    Prefer a total, then the only count, then the sum of the counts by size. Otherwise ask, unless
-    the list is of homes. Volumes and counts of free compartments are never taken.
-
-    `holds` is as for `_weight`.
+    A total is surest. Any other count, and the sum of the counts by size, are rivals. A list that
+    `holds` homes is never asked about them.
     """
-    matches = _numeric_matches(table, "capacity")
-    rests = {name: set(fit.rest) for name, fit in matches.items()}
-    counts = [name for name, rest in rests.items() if not rest & {*_MEASURES, *OF_THE_MOMENT}]
-    sizes = [name for name in counts if rests[name] & set(_SIZES)]
-    totals = [name for name in counts if rests[name] <= set(_TOTALS)]
-    others = [name for name in counts if name not in sizes]
-    if totals:
-        return _surest(table, {name: matches[name] for name in totals}, CAPACITY)
-    if bare_sizes := [name for name in size_columns(table) if name not in matches]:
-        sizes = [*sizes, *bare_sizes]
-        others = [name for name in others if name not in bare_sizes]
-        counts = [*counts, *bare_sizes]
-    if len(counts) == 1:
-        return Pick(counts[0])
-    if not matches and not counts:
+    matches = _numeric_matches(table, CAPACITY)
+    sizes = size_columns(table).keys() - matches.keys()
+    totals = []
+    others = []
+    for name, fit in matches.items():
+        rest = set(fit.rest)
+        if rest <= set(_TOTALS):
+            totals.append(Claim(name, fit.order))
+        elif rest & {*_MEASURES, *OF_THE_MOMENT}:
+            others.append(Claim(name, misfit="it does not seem to count all the compartments"))
+        elif rest & set(_SIZES):
+            sizes.add(name)
+        else:
+            others.append(Claim(name))
+    if sizes:
+        others.append(Claim(PLUS.join(sorted(sizes, key=table.columns.index))))
+    pick = _surest(table, CAPACITY, totals or others)
+    if pick.question and holds == "home":
         return Pick()
-    if not counts:
-        passed = shorten(next(iter(matches)))
-        return Pick(
-            note=Message(
-                f"{passed} was not taken for a locker's number of compartments. If it is that, "
-                "choose it",
-                Option("capacity", passed),
-                ".",
-            )
+    if pick.column not in (None, *table.columns):
+        note = f"The capacity was taken as the sum {shorten(pick.column, 200)}."
+        return pick._replace(
+            note=Message(f"{note} To change that, choose ", CAPACITY.how_to_choose, ".")
         )
-    if not others:
-        return Pick(
-            PLUS.join(sorted(sizes, key=table.columns.index)),
-            Message(
-                f"The capacity was taken as the sum of {', '.join(map(shorten, sizes))}. To "
-                "change that, choose the column",
-                Option("capacity"),
-                ".",
-            ),
-        )
-    if holds == "home":
-        return Pick()
-    return Pick(
-        question=Message(
-            f"In {table.source.name}, any of {', '.join(map(shorten, counts[:8]))} could be the "
-            "capacity. Choose a column, or a sum",
-            Option("capacity", shorten("+".join(counts[:2]))),
-            ".",
-        )
-    )
+    return pick
 
 
 def _rent(table: Table, holds: str | None) -> Pick:
-    """Picks the column with a locker's rent for a day. One for a longer period is passed over.
-
-    `holds` is as for `_weight`. A list of homes has no rent.
-    """
-
-    def is_daily_amount(name: str, fit: HeaderMatch) -> bool:
-        if set(fit.rest) & set(_LONGER_THAN_A_DAY):
-            return False
-        return share_of_numbers(table, name) > 0 or not table.sample(name)
-
-    matches = {} if holds == "home" else _numeric_matches(table, "rent")
-    daily = {name: fit for name, fit in matches.items() if is_daily_amount(name, fit)}
-    if matches and not daily:
-        return Pick(
-            note=Message(
-                f"{shorten(next(iter(matches)))} was not taken for a rent a day, and is not used. "
-                "For rents, give a column of plain amounts for one booking day",
-                Option("rent"),
-                ".",
-            )
-        )
-    pick = _surest(table, daily, RENT)
-    if pick.column and not pick.note and not set(daily[pick.column].rest) <= set(_DAILY):
-        return Pick(
-            pick.column,
-            Message(f"{shorten(pick.column)} was taken for a rent a day", Option("rent"), "."),
+    """Picks the column with a locker's rent for a day. A list that `holds` homes has none."""
+    matches = {} if holds == "home" else _numeric_matches(table, RENT)
+    claims = [
+        Claim(name, fit.order, _misfit_as_rent(table, name, fit)) for name, fit in matches.items()
+    ]
+    pick = _surest(table, RENT, claims)
+    if pick.column and not pick.note and not set(matches[pick.column].rest) <= set(_DAILY):
+        return pick._replace(
+            note=Message(f"{shorten(pick.column)} was taken for a rent a day", Option("rent"), ".")
         )
     return pick
+
+
+def _misfit_as_rent(table: Table, column: str, fit: HeaderMatch) -> str:
+    """Why a column that is called a rent is not one for a booking day. Empty if it is."""
+    if set(fit.rest) & set(_LONGER_THAN_A_DAY):
+        return "it is for longer than one booking day"
+    if table.sample(column) and not share_of_numbers(table, column):
+        return "it holds no plain amounts"
+    return ""
