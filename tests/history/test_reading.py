@@ -165,26 +165,19 @@ SAVED = {
 }
 
 
-@pytest.mark.parametrize("is_large", [False, True])
 @pytest.mark.parametrize("way", SAVED)
-def test_other_ways_to_save_it(read, way, is_large, monkeypatch):
-    if is_large:
-        monkeypatch.setattr(frames, "LARGE", 0)
+def test_other_ways_to_save_it(read, way):
     assert figures(read(SAVED[way]())) == RIGHT
 
 
-def test_a_large_parquet_log_is_refused_if_its_shared_texts_unpack_to_too_much(read, monkeypatch):
-    monkeypatch.setattr(frames, "LARGE", 0)
+def test_a_parquet_log_is_refused_if_its_shared_texts_unpack_to_too_much(read, monkeypatch):
     monkeypatch.setattr(frames, "MAX_PARCEL_LOG_MB", 1)
     with pytest.raises(InputError, match="unpacks to over the limit of 1 MB"):
         read(OK.assign(remark="x" * 10_000).to_parquet())
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "gpkg"])
-def test_an_encoding_does_not_make_text_of_a_large_binary_log(
-    lockerlab, tmp_path, monkeypatch, suffix
-):
-    monkeypatch.setattr(frames, "LARGE", 0)
+def test_an_encoding_does_not_make_text_of_a_binary_log(lockerlab, tmp_path, suffix):
     file = tmp_path / f"log.{suffix}"
     if suffix == "xlsx":
         OK.to_excel(file, index=False)

@@ -64,8 +64,7 @@ def _unpack(source: Source, open_stream: Callable[[BytesIO], Any]) -> bytes:
             content: bytes = stream.read(most + 1)
     except DAMAGE as error:
         raise InputError(f"{source.name} is a damaged compressed file ({error}).") from None
-    if len(content) > most:
-        raise InputError(f"{source.name} unpacks to over the limit of {source.megabytes} MB.")
+    source.require_room(len(content), source.megabytes)
     return content
 
 

@@ -32,8 +32,7 @@ _XML = re.compile(r"\s*<[?!a-z]")
 _BINARY: dict[bytes | tuple[bytes, ...], Callable[[Source, int], Table]] = {
     SQLITE: geodata.read_geopackage,
     geodata.FLATGEOBUF: geodata.read_flatgeobuf,
-    # 0x15 starts the header of the first page. It tells Parquet from text that starts with PAR1.
-    PARQUET + b"\x15": read_parquet,
+    PARQUET: read_parquet,
 }
 #: What to say of a format that is known but not read, by the pattern of its first bytes.
 _NOT_READ = {

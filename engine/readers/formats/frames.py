@@ -1,12 +1,12 @@
 """A table of millions of rows, as a DataFrame of text.
 
-Delimited text is split by the same code as any other table, but a part at a time.
+Delimited text is split by the same code as any other table, but a part at a time. Parquet is
+turned into text by Arrow, without building Python rows.
 """
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
-from io import BytesIO
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -14,13 +14,11 @@ import pandas as pd
 from engine.basics.limits import MAX_PARCEL_LOG_MB
 from engine.errors import InputError
 from engine.readers.formats.detect import is_binary, is_delimited, only_file, read_table
-from engine.readers.formats.parquet import PARQUET, declared_bytes, flat_columns, require_room
+from engine.readers.formats.parquet import PARQUET, declared_bytes, flat_columns, opened
 from engine.readers.formats.rows import read_rows
 from engine.readers.formats.source import Source
 from engine.readers.formats.table import Table, require_rows, table_in_parts, unique_names
 
-#: A Parquet file of more bytes than this is converted by Arrow, without building Python rows.
-LARGE = 2**21
 #: How many rows are split at a time. A small part is freed before Python's garbage collector scans
 #: it a second time, which saves time.
 ROWS_A_PART = 200
@@ -51,7 +49,7 @@ def read_frame(source: Source, most: int, is_known: Callable[[str], bool]) -> Te
             header.
     """
     source = only_file(source)
-    if len(source.content) > LARGE and source.content.startswith(PARQUET):
+    if source.content.startswith(PARQUET):
         return _from_parquet(source, most)
     notes: list[str] = []
     if is_binary(source) or not _is_delimited(source):
@@ -96,22 +94,16 @@ def _from_parquet(source: Source, most: int) -> TextFrame:
 
     A file of more than `most` rows is refused.
     """
-    import pyarrow
-    from pyarrow import parquet
-
-    try:
-        about = parquet.read_metadata(BytesIO(source.content))
+    with opened(source) as about:
         require_rows(source, about.num_rows, most)
-        require_room(source, declared_bytes(about), MAX_PARCEL_LOG_MB)
+        source.require_room(declared_bytes(about), MAX_PARCEL_LOG_MB)
         cells = about.num_rows * about.num_columns
-        require_room(source, cells * _LEAST_CELL_BYTES, MAX_PARCEL_LOG_MB)
+        source.require_room(cells * _LEAST_CELL_BYTES, MAX_PARCEL_LOG_MB)
         data = flat_columns(source, about)
         plain = data.select([at for at, kind in enumerate(data.schema.types) if _has_text(kind)])
         chunks = [chunk for column in plain.columns for chunk in column.chunks]
-        require_room(source, sum(map(_unpacked_bytes, chunks)), MAX_PARCEL_LOG_MB)
+        source.require_room(sum(map(_unpacked_bytes, chunks)), MAX_PARCEL_LOG_MB)
         return TextFrame(_as_text(plain), [])
-    except (pyarrow.ArrowException, OSError) as error:
-        raise InputError(f"{source.name} cannot be read as Parquet ({str(error)[:200]}).") from None
 
 
 def _unpacked_bytes(chunk: Any) -> int:

@@ -1,6 +1,8 @@
 """Parquet and GeoParquet as tables."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from io import BytesIO
 from typing import Any
 
@@ -11,7 +13,9 @@ from engine.readers.formats.shapes import GEOMETRY
 from engine.readers.formats.source import Source
 from engine.readers.formats.table import Table, require_rows, require_shape, table_from_columns
 
-PARQUET = b"PAR1"
+#: A file's first bytes. 0x15 starts the header of its first page, and tells Parquet from a text
+#: that starts with PAR1.
+PARQUET = b"PAR1\x15"
 
 
 def read_parquet(source: Source, most: int) -> Table:
@@ -20,10 +24,7 @@ def read_parquet(source: Source, most: int) -> Table:
     Raises:
         InputError: If the file is damaged, has no rows or is over a limit.
     """
-    from pyarrow import parquet
-
-    try:
-        about = parquet.read_metadata(BytesIO(source.content))
+    with opened(source) as about:
         _require_size(source, about, most)
         data = flat_columns(source, about)
         shape_column, crs = _geometry(about.metadata or {})
@@ -31,13 +32,26 @@ def read_parquet(source: Source, most: int) -> Table:
         for name, column in zip(data.column_names, data.columns, strict=True):
             header = GEOMETRY if name == shape_column else name
             columns[header] = [cell for chunk in column.chunks for cell in _cells(chunk)]
-        table = table_from_columns(source, columns, most)
+    table = table_from_columns(source, columns, most)
+    table.crs = crs
+    return table
+
+
+@contextmanager
+def opened(source: Source) -> Iterator[Any]:
+    """Gives a Parquet file's metadata, for a block that reads the file.
+
+    Raises:
+        InputError: If the file proves damaged within the block.
+    """
+    from pyarrow import parquet
+
+    try:
+        yield parquet.read_metadata(BytesIO(source.content))
     except InputError:
         raise
     except Exception as error:  # Arrow raises every kind on a damaged file
         raise InputError(f"{source.name} cannot be read as Parquet ({str(error)[:200]}).") from None
-    table.crs = crs
-    return table
 
 
 def flat_columns(source: Source, about: Any) -> Any:
@@ -64,16 +78,6 @@ def declared_bytes(about: Any) -> int:
     return sum(about.row_group(at).total_byte_size for at in range(about.num_row_groups))
 
 
-def require_room(source: Source, unpacked_bytes: int, megabytes: int) -> None:
-    """Refuses a file that would take too much memory once it is unpacked.
-
-    Raises:
-        InputError: If `unpacked_bytes` is over the limit of `megabytes`.
-    """
-    if unpacked_bytes > megabytes * 2**20:
-        raise InputError(f"{source.name} unpacks to over the limit of {megabytes:,} MB.")
-
-
 def _require_size(source: Source, about: Any, most: int) -> None:
     """Refuses a file whose metadata declare no rows, or too many rows, cells or bytes.
 
@@ -82,7 +86,7 @@ def _require_size(source: Source, about: Any, most: int) -> None:
     groups = [about.row_group(at) for at in range(about.num_row_groups)]
     require_rows(source, sum(group.num_rows for group in groups), most)
     require_shape(source, about.num_rows, about.num_columns)
-    require_room(source, declared_bytes(about), MAX_UNPACKED_MB)
+    source.require_room(declared_bytes(about), MAX_UNPACKED_MB)
 
 
 def _geometry(metadata: dict[bytes, bytes]) -> tuple[str | None, str | None]:

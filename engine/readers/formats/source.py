@@ -91,6 +91,15 @@ class Source:
             encoding = None
         return decode(self.content, self.name, encoding)
 
+    def require_room(self, unpacked_bytes: int, megabytes: int) -> None:
+        """Refuses a file that would take too much memory once it is unpacked.
+
+        Raises:
+            InputError: If `unpacked_bytes` is over the limit of `megabytes`.
+        """
+        if unpacked_bytes > megabytes * 2**20:
+            raise InputError(f"{self.name} unpacks to over the limit of {megabytes:,} MB.")
+
     def named_part(self, names: list[str]) -> str | None:
         """The one of `names` that the user named, alone or as a step of a path, or None."""
         if self.part is None or self.part in names:
@@ -140,9 +149,8 @@ def open_zip(source: Source) -> Iterator[zipfile.ZipFile]:
     """
     try:
         with zipfile.ZipFile(BytesIO(source.content)) as archive:
-            most = max(MAX_UNPACKED_MB, source.megabytes)
-            if sum(member.file_size for member in archive.infolist()) > most * 2**20:
-                raise InputError(f"{source.name} unpacks to over the limit of {most} MB.")
+            declared_bytes = sum(member.file_size for member in archive.infolist())
+            source.require_room(declared_bytes, max(MAX_UNPACKED_MB, source.megabytes))
             yield archive
     except InputError:
         raise
