@@ -12,7 +12,7 @@ import pandas as pd
 from engine.errors import shorten
 from engine.messages import Message
 from engine.readers.formats.table import PLUS, quoted, terms_of
-from engine.readers.parcels.vocabulary import Moment, may_be_elsewhere, naming_of
+from engine.readers.parcels.vocabulary import Moment, naming_of
 from engine.readers.roles import Claim, Pick, Role, RoleMap, ask, weigh
 
 DELIVERED = Role("delivered", "Delivered", "the delivery", is_needed=True)
@@ -151,9 +151,10 @@ class Timeline:
         """The moments between `delivered` and a pickup, at which a parcel may really go in."""
         suspects = self._named_as(Moment.STORED, Moment.DELIVERED)
         pickups = self._named_as(Moment.COLLECTED)
-        if may_be_elsewhere(delivered) or not self._namings[delivered].is_plain:
+        naming = self._namings[delivered]
+        if naming.may_be_elsewhere or not naming.is_plain:
             suspects += self._named_as(None)
-        if may_be_elsewhere(delivered):
+        if naming.may_be_elsewhere:
             pickups += self._named_as(None)
         return [
             name

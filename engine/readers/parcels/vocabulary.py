@@ -43,6 +43,8 @@ class Naming(NamedTuple):
     moment: Moment | None
     #: Whether it says nothing else. "Picked up at" is plain, and "Pickup code sent" is not.
     is_plain: bool = False
+    #: Whether it could as well happen at a depot, as "arrived" could.
+    may_be_elsewhere: bool = False
 
 
 _MOMENT_WORDS = {moment: set(vocabulary(moment.value)) for moment in Moment}
@@ -108,16 +110,16 @@ def naming_of(name: str) -> Naming:
     for moment, known in _MOMENT_WORDS.items():
         if hits := known & {*parts, *pairs}:
             explained = {word for hit in hits for word in pairs.get(hit, [hit])}
-            return Naming(moment, is_plain=set(parts) <= explained | _HARMLESS)
+            is_plain = set(parts) <= explained | _HARMLESS
+            return Naming(moment, is_plain, _may_be_elsewhere(set(parts)))
     for word in ("in", "out"):
         if word in parts:
             return Naming(_SHORT_NAMES[word].moment)
     return Naming(None)
 
 
-def may_be_elsewhere(name: str) -> bool:
-    """Whether the moment with this `name` could as well happen at a depot, as "arrived" could."""
-    parts = set(words(name))
+def _may_be_elsewhere(parts: set[str]) -> bool:
+    """Whether a name with these words has one of `_ANYWHERE`, and none for a locker."""
     return bool(parts & _ANYWHERE) and not parts.intersection(_ROLE_WORDS["locker"])
 
 

@@ -106,16 +106,7 @@ def find_position(table: Table, holds: str | None, crs: str | None) -> Found:
     likely = _likeliest(table, candidates, holds)
     chosen = likely[0]
     if len(likely) > 1:
-        return Found(
-            remark=Message(
-                f"{table.source.name} has more than one position in each row: "
-                f"{'; '.join(map(str, likely[:5]))}. Choose the columns of one",
-                likely[0].options(),
-                " or of another",
-                likely[1].options(),
-                ".",
-            )
-        )
+        return _ask_which(table, likely)
     if _is_mismatched(chosen):
         return Found(
             remark=Message(
@@ -331,26 +322,31 @@ def _settle_axes(table: Table, usual: Position, crs: str) -> Found | None:
 def _by_look(table: Table) -> Found:
     """Finds the position by the cells alone, in a table whose headers name none."""
     points = [Position(point=name) for name in table.columns if _holds_points(table, name)]
-    if len(points) == 1:
-        return Found(points[0])
+    if len(points) > 1:
+        return _ask_which(table, points)
     if points:
-        return Found(
-            remark=Message(
-                f"{table.source.name} has more than one position in each row: "
-                f"{'; '.join(map(str, points[:5]))}. Choose the column",
-                points[0].options(),
-                ".",
-            )
+        return Found(points[0])
+    pair = coordinate_pair(table) or ()
+    longitudes = [name for name in pair if _is_beyond_the_poles(table, name)]
+    if len(longitudes) != 1:
+        return Found()
+    (lon,) = longitudes
+    (lat,) = set(pair) - {lon}
+    return Found(Position(lat, lon))
+
+
+def _ask_which(table: Table, positions: list[Position]) -> Found:
+    """Takes no position, and asks which of two or more `positions` is the places' own."""
+    return Found(
+        remark=Message(
+            f"{table.source.name} has more than one position in each row: "
+            f"{'; '.join(map(str, positions[:5]))}. Choose the columns of one",
+            positions[0].options(),
+            " or of another",
+            positions[1].options(),
+            ".",
         )
-    if pair := coordinate_pair(table):
-        first, second = pair
-        first_is_lon = _is_beyond_the_poles(table, first)
-        second_is_lon = _is_beyond_the_poles(table, second)
-        if first_is_lon and not second_is_lon:
-            return Found(Position(lat=second, lon=first))
-        if second_is_lon and not first_is_lon:
-            return Found(Position(lat=first, lon=second))
-    return Found()
+    )
 
 
 def _is_beyond_the_poles(table: Table, column: str) -> bool:
