@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from engine.readers.parcels.times import CLOCK, Writing, share_of_times, without_blanks
+from engine.readers.parcels.date_parts import CLOCK, without_blanks
+from engine.readers.parcels.times import Writing, share_of_times
 from engine.readers.parcels.vocabulary import OF_TIMES
 from engine.readers.vocabulary import words
 

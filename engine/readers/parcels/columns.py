@@ -9,7 +9,8 @@ from engine.basics.words import count
 from engine.errors import shorten
 from engine.messages import Message, joined
 from engine.readers.parcels.clocks import sample_of
-from engine.readers.parcels.times import Writing, is_dated, share_of_times, without_blanks
+from engine.readers.parcels.date_parts import without_blanks
+from engine.readers.parcels.times import Writing, is_dated, share_of_times
 from engine.readers.parcels.vocabulary import LOOSE_IDS, Moment, naming_of, rank_as, speaks_of_time
 from engine.readers.places.columns import OF_THE_MOMENT
 from engine.readers.places.compartments import size_of

@@ -20,6 +20,7 @@ from engine.readers.formats.source import Source
 from engine.readers.parcels import columns
 from engine.readers.parcels.clocks import sample_of, with_times_joined
 from engine.readers.parcels.columns import CAPACITY, EVENT, LOCKER, PARCEL, SIZE, TIME, Survey
+from engine.readers.parcels.date_parts import without_blanks
 from engine.readers.parcels.moments import COLLECTED, DELIVERED, RETURNED, Timeline
 from engine.readers.parcels.sense import CHECK_THE_ID, CHECK_THE_TIMES, Account, doubts_about_stays
 from engine.readers.parcels.times import (
@@ -29,7 +30,6 @@ from engine.readers.parcels.times import (
     Writing,
     glance_at,
     read_times,
-    without_blanks,
 )
 from engine.readers.parcels.vocabulary import (
     HOME_WORDS,

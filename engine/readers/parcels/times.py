@@ -10,73 +10,33 @@ import pandas as pd
 
 from engine.errors import InputError, shorten
 from engine.messages import Control, Message
-from engine.readers.vocabulary import is_blank, words
+from engine.readers.parcels.date_parts import (
+    OPEN_ORDER,
+    ORDERS,
+    SECONDS_A_DAY,
+    YEAR_FIRST,
+    Parts,
+    dates_in,
+    means_never,
+    numbers_in,
+    take_apart,
+)
+from engine.readers.vocabulary import words
 from engine.runtime.jit import Array
 
 NO_TIME = np.datetime64("NaT", "s")
 #: In place of a row, for `Times.at`.
 NO_ROW = -1
-#: The orders in which a date's three numbers can stand, and the words for each.
-ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 #: An order of day and month is taken unasked only if every other order that fits makes the log span
 #: at least this many times as many days.
 CLEARLY_LONGER = 3
-#: Two-digit years from here on are of the 1900s.
-_LAST_CENTURY = 70
 #: Dates outside these years are placeholders for "not yet", such as 1900-01-01 and 9999-12-31.
 _FIRST_YEAR = 1971
 _LAST_YEAR = 2098
-#: What programs write for "no time", beyond what `is_blank` knows.
-_NEVER = r"0$|00(00|[./]00)|0001-|0?1[./]0?1[./]0001"
-#: How each month's name starts, in several languages.
-_MONTHS = (
-    "jan|jän|ene|gen",
-    "feb|fév",
-    "mar|mär|mrz|mrt",
-    "apr|avr|abr",
-    "may|mai|mei|mag",
-    "jun|juin|giu",
-    "jul|juil|lug",
-    "aug|aoû|ago",
-    "sep|set",
-    "oct|okt|ott",
-    "nov",
-    "dec|dez|déc|dic",
-)
-#: A time of day in lower case, such as 9:31, 09.31.00 or 9:31 pm.
-CLOCK = (
-    r"(?P<hour>\d{1,2})[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,]\d+)?)?"
-    r"(?: ?(?P<half>[ap])\.? ?m\.?)?"
-)
-_ZONE = (
-    r"(?: ?(?P<utc>z|utc|gmt))?(?: ?(?P<offset>[+-]\d\d):?(?P<offset_minutes>\d\d)?)?"
-    r"(?: ?(?:uhr|h|[a-z]{1,3}t))?(?: \(.*\))?"
-)
-#: A whole cell in lower case: any weekday, the three parts of a date, and any clock and zone.
-_PATTERN = (
-    r"^(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]*\.?,? )?"
-    r"(?P<first>\d{1,4}|[a-zà-ÿ]{3,9})(?:st|nd|rd|th)?[-/., ]{1,2}(?P<middle>\d{1,2}|[a-zà-ÿ]{3,9})"
-    r"(?:st|nd|rd|th)?[-/., ]{1,2}(?P<last>\d{1,4})\.?"
-    rf"(?:(?:t|,? |_| at | - ){CLOCK}{_ZONE})?$"
-)
-#: What follows a cell's first colon.
-_AFTER_THE_HOUR = r"^(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:[.,]\d+)?)?(?P<rest>.*)$"
 #: Dates without a year are first read into this one, so that 29 February is valid.
 _LEAP_YEAR = 2024
 #: A format has a year if it has one of these directives.
 _YEAR_DIRECTIVE = "%[YyGcxs]"
-#: Codes for the order of day and month that a cell itself shows, as positions in `ORDERS`. A cell
-#: such as 03/04/25 shows none, and gets `_OPEN_ORDER`.
-_DAY_FIRST, _MONTH_FIRST, _YEAR_FIRST = range(len(ORDERS))
-_OPEN_ORDER = -1
-_SECONDS_A_DAY = 86_400
-#: Patterns and their replacements, which rewrite forms such as 20250131T0931 for `_PATTERN`.
-_RESPELLINGS = (
-    (r"^(20\d\d)(\d\d)(\d\d)[t ]?(\d\d)(\d\d)(\d\d)(z?)$", r"\1-\2-\3 \4:\5:\6\7"),
-    (r"^(20\d\d)(\d\d)(\d\d)[t ]?(\d\d)(\d\d)(z?)$", r"\1-\2-\3 \4:\5\6"),
-    (r"^(20\d\d)(\d\d)(\d\d)( |$)", r"\1-\2-\3\4"),
-    (r"^(\d{4})[年년] ?(\d+)[月월] ?(\d+)[日일]", r"\1-\2-\3"),
-)
 
 
 class _Serial(NamedTuple):
@@ -93,7 +53,7 @@ class _Serial(NamedTuple):
     offset: float
 
 
-_SPREADSHEET_DAYS = _Serial(30_000, 70_000, _SECONDS_A_DAY, "1899-12-30", offset=np.nan)
+_SPREADSHEET_DAYS = _Serial(30_000, 70_000, SECONDS_A_DAY, "1899-12-30", offset=np.nan)
 _UNIX_SECONDS = _Serial(6e8, 4e9, 1, "1970-01-01", offset=0)
 _UNIX_MILLISECONDS = _Serial(6e11, 4e12, 1e-3, "1970-01-01", offset=0)
 _SERIALS = (_SPREADSHEET_DAYS, _UNIX_SECONDS, _UNIX_MILLISECONDS)
@@ -141,44 +101,13 @@ class Writing(NamedTuple):
         return self.dates if self.dates and "%" in self.dates else None
 
 
-class _Parts(NamedTuple):
-    """A column of times, parsed once for each different hour. See `_by_the_hour`."""
-
-    #: [row]: the position of its hour in `cells`.
-    row_to_cell: Array
-    #: [row]: the minutes and seconds that were taken off its cell, in seconds.
-    past_the_hour: Array
-    #: Each different hour, in lower case.
-    cells: pd.Series
-    #: A row for each of `cells`, as `_fields` gives it.
-    fields: pd.DataFrame
-
-
-class _Hours(NamedTuple):
-    """A column of times, split into its different hours and each row's time past its hour."""
-
-    #: Each different cell, with its minutes and seconds set to 0.
-    cells: pd.Series
-    #: [row]: the position of its hour in `cells`.
-    row_to_cell: Array
-    #: [row]: in seconds.
-    past_the_hour: Array
-
-
-def without_blanks(cells: pd.Series) -> pd.Series:
-    """The `cells`, with NULL, n/a and their kin made empty."""
-    short_words = cells[cells.str.fullmatch(r"\D{1,9}")].unique()
-    blanks = [cell for cell in short_words if is_blank(cell)]
-    return cells.mask(cells.isin(blanks), "") if blanks else cells
-
-
 def share_of_times(cells: pd.Series, writing: Writing) -> float:
     """The share of the filled `cells` that are times, under the format or else under some order."""
-    filled = cells[~_is_never(cells)]
+    filled = cells[~means_never(cells)]
     if not filled.str.contains(r"\d.*\d").any():
         return 0.0
-    parts = _parts(filled)
-    is_open = parts.fields["order"].eq(_OPEN_ORDER) & parts.fields["first"].notna()
+    parts = take_apart(filled)
+    is_open = parts.fields["order"].eq(OPEN_ORDER) & parts.fields["first"].notna()
     orders = list(ORDERS) if is_open.any() else ["ymd"]
     readings = [_times(parts, order) for order in orders]
     if writing.format:
@@ -188,7 +117,7 @@ def share_of_times(cells: pd.Series, writing: Writing) -> float:
 
 def is_dated(cells: pd.Series) -> bool:
     """Whether `cells` are written as dates, as against numbers that could count days or seconds."""
-    numbers = pd.to_numeric(cells[~_is_never(cells)].str.replace(",", "."), "coerce")
+    numbers = pd.to_numeric(cells[~means_never(cells)].str.replace(",", "."), "coerce")
     return bool(numbers.isna().any() or (numbers > _UNIX_MILLISECONDS.most).any())
 
 
@@ -214,7 +143,7 @@ def read_times(columns: Sequence[pd.Series], writing: Writing, notes: list[str])
         if not re.search(_YEAR_DIRECTIVE, writing.format):
             read = _from_the_year(read, writing.year)
     elif writing.dates in (None, *ORDERS):
-        read = _in_one_order([_parts(column) for column in columns], writing.dates, notes)
+        read = _in_one_order([take_apart(column) for column in columns], writing.dates, notes)
     else:
         raise InputError(
             Control("Dates", "dates"),
@@ -243,11 +172,6 @@ def _in_utc(times: Times) -> Array:
     return times.local - np.nan_to_num(times.offsets).astype("timedelta64[s]")
 
 
-def _is_never(cells: pd.Series) -> Array:
-    """Which cells are blank, or hold a placeholder for no time, such as 0000-00-00."""
-    return ((without_blanks(cells) == "") | cells.str.match(_NEVER)).to_numpy()
-
-
 def _in_format(cells: pd.Series, form: str) -> Times:
     """Reads cells in a `strptime` format. If that has no year, they are put into `_LEAP_YEAR`."""
     written = cells
@@ -258,7 +182,7 @@ def _in_format(cells: pd.Series, form: str) -> Times:
         times = pd.to_datetime(written, format=form, errors="coerce", utc=True)
     except (ValueError, re.error) as error:
         raise InputError(Control("Dates", "dates"), f" is no format: {error}.") from None
-    is_never = _is_never(cells)
+    is_never = means_never(cells)
     local = times.dt.tz_localize(None).mask(is_never).to_numpy("datetime64[s]")
     offsets = np.full(len(cells), 0.0 if "%z" in form.lower() else np.nan)
     return Times(local, offsets, np.isnat(local) & ~is_never, _has_clock(local))
@@ -310,7 +234,7 @@ def _in_zone(times: Times, zone: str) -> Times:
     return times._replace(local=local, offsets=np.full(len(local), np.nan))
 
 
-def _in_one_order(columns: list[_Parts], order: str | None, notes: list[str]) -> list[Times]:
+def _in_one_order(columns: list[Parts], order: str | None, notes: list[str]) -> list[Times]:
     """The times of all columns in the given order of day and month, or else in one that fits."""
     fields = pd.concat([parts.fields for parts in columns])
     order = order or _order_of(fields, notes)
@@ -331,142 +255,24 @@ def _is_half_swapped(fields: pd.DataFrame, order: str) -> bool:
     swapping them back makes the log span fewer days.
     """
     fields = fields.dropna(subset="first")
-    is_converted = fields["order"] == _YEAR_FIRST
+    is_converted = fields["order"] == YEAR_FIRST
     could_be_a_month = fields[["first", "middle"]].max(axis=1) <= 12
     if is_converted.all() or not is_converted.any() or could_be_a_month.any():
         return False
     if (fields.loc[is_converted, "last"] > 12).any():
         return False
-    as_written = pd.Series(_dates(fields, order))
-    swapped = pd.Series(_dates(_swapped_back(fields), order))
+    as_written = pd.Series(dates_in(fields, order))
+    swapped = pd.Series(dates_in(_swapped_back(fields), order))
     return swapped.max() - swapped.min() < as_written.max() - as_written.min()
 
 
 def _swapped_back(fields: pd.DataFrame) -> pd.DataFrame:
     """The fields, with day and month exchanged in the dates that have the year first."""
-    is_converted = fields["order"] == _YEAR_FIRST
+    is_converted = fields["order"] == YEAR_FIRST
     return fields.assign(
         middle=fields["middle"].mask(is_converted, fields["last"]),
         last=fields["last"].mask(is_converted, fields["middle"]),
     )
-
-
-def _parts(column: pd.Series) -> _Parts:
-    """Takes a column's cells apart, before any order of day and month is assumed."""
-    hours = _by_the_hour(column)
-    cells = hours.cells.str.lower().str.replace("[ \t\xa0\u202f]+", " ", regex=True)
-    respelt = cells
-    for written, plain in _RESPELLINGS:
-        respelt = respelt.str.replace(written, plain, regex=True)
-    texts = _groups(respelt.mask(_is_never(cells), ""), _PATTERN)
-    return _Parts(hours.row_to_cell, hours.past_the_hour, cells, _fields(texts))
-
-
-def _by_the_hour(column: pd.Series) -> _Hours:
-    """Takes the minutes and seconds off a column's cells.
-
-    A log has millions of different times, but few different hours, so only those are parsed.
-    """
-    # A head runs up to a cell's first colon, and a tail is what follows it.
-    heads = column.str.replace(r"(?s):.*", ":", regex=True)
-    tail_of_row, tails = pd.factorize(column.str.replace(r"^[^:]*:?", "", regex=True))
-    after = _groups(pd.Series(tails, dtype="str"), _AFTER_THE_HOUR)
-    has_minutes = after["minute"] != ""
-    seconds = 60 * _numbers(after["minute"]).fillna(0) + _numbers(after["second"]).fillna(0)
-    rests = ("00" + after["rest"]).where(has_minutes, pd.Series(tails, dtype="str"))
-    row_to_cell, hours = pd.factorize(heads + rests.take(tail_of_row).set_axis(column.index))
-    return _Hours(pd.Series(hours, dtype="str"), row_to_cell, seconds.to_numpy(int)[tail_of_row])
-
-
-def _groups(cells: pd.Series, pattern: str) -> dict[str, pd.Series]:
-    """Each named group of a pattern, which is empty where a cell does not match."""
-    import pyarrow
-    from pyarrow import compute
-
-    matches = compute.extract_regex(pyarrow.array(cells, pyarrow.large_string()), pattern)
-    return {
-        field.name: pd.Series(compute.struct_field(matches, field.name), dtype="str").fillna("")
-        for field in matches.type
-    }
-
-
-def _fields(texts: dict[str, pd.Series]) -> pd.DataFrame:
-    """The groups of `_PATTERN` as numbers.
-
-    `texts` holds, under each group's name, what it matched in each cell.
-
-    Returns:
-        A row for each cell. `first`, `middle` and `last` are the date's numbers as written, and
-        `first` is NaN where the cell does not match or its clock is impossible. `order` is any
-        order that the cell itself settles. `clock` and `offset` are in seconds, or NaN.
-    """
-    numbers = {name: _numbers(text) for name, text in texts.items() if name not in ("half", "utc")}
-    named = {name: _month_numbers(texts[name]) for name in ("first", "middle")}
-    start_of_half = np.where(texts["half"] == "p", 12, 0)
-    hour = numbers["hour"].where(texts["half"] == "", numbers["hour"] % 12 + start_of_half)
-    clock = 3600 * hour + 60 * numbers["minute"] + numbers["second"].fillna(0)
-    is_on_the_clock = (numbers["minute"] < 60) & (clock <= _SECONDS_A_DAY)
-    sign = np.where(texts["offset"].str.startswith("-"), -1, 1)
-    offset = 3600 * numbers["offset"] + 60 * sign * numbers["offset_minutes"].fillna(0)
-    starts_with_year = texts["first"].str.fullmatch(r"\d{4}")
-    order = np.select(
-        [starts_with_year, named["first"].notna(), named["middle"].notna()],
-        [_YEAR_FIRST, _MONTH_FIRST, _DAY_FIRST],
-        default=_OPEN_ORDER,
-    )
-    return pd.DataFrame(
-        {
-            "first": numbers["first"].fillna(named["first"]).where(hour.isna() | is_on_the_clock),
-            "middle": numbers["middle"].fillna(named["middle"]),
-            "last": numbers["last"],
-            "order": order.astype(np.int8),
-            "clock": clock,
-            "offset": offset.mask(offset.isna() & (texts["utc"] != ""), 0),
-        },
-        dtype="float32",
-    )
-
-
-def _numbers(text: pd.Series) -> pd.Series:
-    """Texts as numbers, with NaN for those that are none. Each different text is parsed once."""
-    codes, different = pd.factorize(text)
-    return pd.Series(pd.to_numeric(np.asarray(different, object), "coerce").astype(float)[codes])
-
-
-def _month_numbers(text: pd.Series) -> pd.Series:
-    codes, different = pd.factorize(text)
-    return pd.Series(np.array([_month_number(name) for name in different], float)[codes])
-
-
-def _month_number(name: str) -> float:
-    """The month, from 1, that a name in lower case stands for, or NaN."""
-    for number, spellings in enumerate(_MONTHS, start=1):
-        if re.match(spellings, name):
-            return number
-    return np.nan
-
-
-def _dates(fields: pd.DataFrame, order: str) -> Array:
-    """Each cell's date, or NaT where there is no such day.
-
-    `order` is a key of `ORDERS`, such as "dmy". It applies only to cells that do not show their own
-    order, such as 03/04/25.
-    """
-    is_open = fields["order"] == _OPEN_ORDER
-    orders = np.where(is_open, list(ORDERS).index(order), fields["order"]).astype(int)
-    first = fields["first"].fillna(0).to_numpy(int)
-    middle = fields["middle"].fillna(0).to_numpy(int)
-    last = fields["last"].fillna(0).to_numpy(int)
-    # Each list has an entry for each of ORDERS.
-    day = np.choose(orders, [first, middle, last])
-    month = np.choose(orders, [middle, first, middle])
-    year = np.choose(orders, [last, last, first])
-    century = np.where(year < _LAST_CENTURY, 2000, 1900)
-    year = np.where(year < 100, year + century, year)
-    months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
-    dates = months.astype("datetime64[D]") + (day - 1)
-    exists = (month >= 1) & (month <= 12) & (dates.astype("datetime64[M]") == months)
-    return np.where(exists & fields["first"].notna(), dates, np.datetime64("NaT", "D"))
 
 
 def _order_of(fields: pd.DataFrame, notes: list[str]) -> str:
@@ -482,7 +288,7 @@ def _order_of(fields: pd.DataFrame, notes: list[str]) -> str:
     )
     if open_ended.empty:
         return "dmy"
-    readings = {order: pd.Series(_dates(open_ended, order)).dropna() for order in ORDERS}
+    readings = {order: pd.Series(dates_in(open_ended, order)).dropna() for order in ORDERS}
     most = max(map(len, readings.values()))
     fitting = {order: dates for order, dates in readings.items() if len(dates) == most}
     if not most or len({tuple(dates) for dates in fitting.values()}) == 1:
@@ -508,24 +314,24 @@ def _order_of(fields: pd.DataFrame, notes: list[str]) -> str:
     return best
 
 
-def _times(parts: _Parts, order: str) -> Times:
+def _times(parts: Parts, order: str) -> Times:
     """Each row's time under one order of day and month.
 
     A cell that is no date may be a single number in one of `_SERIALS`, such as Unix seconds.
     """
     fields = parts.fields
     seconds = fields["clock"].fillna(0).to_numpy().astype("timedelta64[s]")
-    local = _dates(fields, order).astype("datetime64[s]") + seconds
+    local = dates_in(fields, order).astype("datetime64[s]") + seconds
     offsets = fields["offset"].to_numpy().copy()
     unparsed = np.flatnonzero(np.isnat(local))
-    numbers = _numbers(parts.cells[unparsed].str.replace(",", ".")).to_numpy()
+    numbers = numbers_in(parts.cells[unparsed].str.replace(",", ".")).to_numpy()
     for serial in _SERIALS:
         fits = (numbers >= serial.least) & (numbers < serial.most)
         elapsed = (serial.unit * numbers[fits]).round().astype(int)
         local[unparsed[fits]] = np.datetime64(serial.epoch, "s") + elapsed
         offsets[unparsed[fits]] = serial.offset
     years = local.astype("datetime64[Y]").astype(int) + 1970
-    is_unreadable = np.isnat(local) & ~_is_never(parts.cells)
+    is_unreadable = np.isnat(local) & ~means_never(parts.cells)
     local[(years < _FIRST_YEAR) | (years > _LAST_YEAR)] = NO_TIME
     rows = parts.row_to_cell
     local = local[rows] + parts.past_the_hour.astype("timedelta64[s]")
