@@ -1,7 +1,7 @@
 """The functions of the Python interface. Most return a tidy DataFrame."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import astuple, replace
+from dataclasses import replace
 from datetime import date
 from importlib.util import find_spec
 from pathlib import Path
@@ -431,12 +431,13 @@ def advise(
     scenario = scenario or Scenario()
     network = network_for(scenario)
     limits = _limits(keep, most, budget, promise, sizes)
-    for_the_plan = (*astuple(limits), candidates, areas, lock, exclude)
+    has_limits = limits != Limits()
+    has_plan_options = any([has_limits, candidates, areas, lock, exclude, reading])
     request = None
     if lockers:
         today, _ = as_it_is(scenario, network)
         request = _request(today, limits, candidates, areas, lock, exclude, reading, effort)
-    elif any(for_the_plan):
+    elif has_plan_options or effort != "usual":
         raise InputError("Limits and candidates are for the option network. Add lockers=True.")
     with open_runner(workers, scheduler, progress) as runner:
         advice = make_advice(scenario, network, runner)

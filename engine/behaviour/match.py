@@ -29,6 +29,8 @@ from engine.scenario.lists import AUTO
 
 #: A logit gives every option some share, so none can be matched to 0.
 LEAST_PCT = 0.1
+#: The most customers that a carrier can be said to lose, in percent.
+MOST_OPTOUT_PCT = 50
 #: A trial simulates enough customers to get about this many locker orders, but their number stays
 #: between the next two limits.
 _LOCKER_ORDERS = 7000

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 
 from engine.basics.limits import MAX_ARRIVALS
-from engine.behaviour.match import LEAST_PCT
+from engine.behaviour.match import LEAST_PCT, MOST_OPTOUT_PCT
 from engine.errors import InputError, shorten
 from engine.messages import Answer, Message, joined
 from engine.scenario import SETTINGS, Scenario
@@ -145,7 +145,7 @@ class Operation:
         "Customers lost (%)",
         "Those who see the delivery options, and take none.",
         "Assumed",
-        (LEAST_PCT, 50),
+        (LEAST_PCT, MOST_OPTOUT_PCT),
     )
     locker_km: float | None = _ask(
         "Km to the locker",

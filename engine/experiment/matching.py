@@ -49,4 +49,4 @@ def solve_appeals(
         if trial is not None:
             surprise = gap - gap_of(trial) - slopes @ step
             slopes += np.outer(surprise, step) / (step @ step)
-    return None
+    return trial if trial is not None and is_close(trial) else None

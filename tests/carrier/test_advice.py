@@ -345,3 +345,11 @@ def test_the_public_carriers_get_advice_that_holds(name, most, least_lift, runne
     assert step.range_of("lift").worst >= 0
     assert np.min([each.customer_gain.high for each in advice.steps]) >= 0
     assert advice.step("dynamic").lift.high >= advice.step("fixed").lift.mean
+
+
+@pytest.mark.parametrize(
+    "option", [{"budget": 0}, {"keep": 3}, {"effort": "quick"}, {"reading": {"crs": "EPSG:4326"}}]
+)
+def test_an_option_for_the_plan_is_refused_without_lockers(option):
+    with pytest.raises(InputError, match="Add lockers=True"):
+        engine.advise(**option)

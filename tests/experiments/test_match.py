@@ -7,6 +7,7 @@ import pytest
 import engine
 from engine.behaviour.match import Targets, match_customers
 from engine.errors import InputError
+from engine.experiment.matching import MOST_TRIALS, solve_appeals
 from engine.network.load import load_network
 from engine.scenario import Scenario, apply_preset
 from engine.writers.tables import to_csv
@@ -88,3 +89,15 @@ def test_the_written_scenario_opens_from_another_folder(lockerlab, town, tmp_pat
 
     monkeypatch.chdir(tmp_path.parent)
     assert_gives(engine.load_scenario(tmp_path / "out" / "matched.toml"), Targets(35, 4))
+
+
+@pytest.mark.parametrize(("close_from", "found"), [(0, MOST_TRIALS), (1, None)])
+def test_the_last_trial_that_is_allowed_counts_too(close_from, found):
+    numbers = iter(range(MOST_TRIALS + 1))
+    trial = solve_appeals(
+        np.zeros(2),
+        attempt=lambda appeals: next(numbers),
+        gap_of=lambda number: np.full(2, 1 / (1 + number)),
+        is_close=lambda number: number >= MOST_TRIALS + close_from,
+    )
+    assert trial == found

@@ -11,7 +11,7 @@ from engine.basics.days import days_for
 from engine.basics.geometry import EARTH_RADIUS_KM, great_circle_km
 from engine.basics.limits import MAX_ARRIVALS, NO_LIMIT
 from engine.basics.words import count
-from engine.behaviour.match import LEAST_PCT, Targets, match_customers
+from engine.behaviour.match import LEAST_PCT, MOST_OPTOUT_PCT, Targets, match_customers
 from engine.carrier.history.actuals import History
 from engine.carrier.history.appeals import match_appeals
 from engine.carrier.history.pattern import RECENT_DAYS, last_days_of, learn_pattern
@@ -282,7 +282,7 @@ def _customers(
     """
     days = days_for(_CHECKED_CUSTOMERS, scenario.arrivals, most=200)
     today = evaluate(scenario, network, [BASELINE], runner.span(0, 0.2), days=days)
-    optout = float(np.clip(today.mean(BASELINE, "optout_pct"), LEAST_PCT, 50))
+    optout = float(np.clip(today.mean(BASELINE, "optout_pct"), LEAST_PCT, MOST_OPTOUT_PCT))
     if not at_home:
         # Find the percentage of customers who book one of the log's lockers, and from it how many
         # customers give those lockers' parcels.
