@@ -22,6 +22,7 @@ from engine.carrier.price_drivers import price_drivers
 from engine.carrier.sentences import advice_cautions, advice_verdict, main_guess, passed_over
 from engine.carrier.steps import Step, measured_step
 from engine.compute.runner import Runner
+from engine.errors import InputError
 from engine.experiment.guesses import draw_guesses
 from engine.network.store import save_network
 from engine.scenario import Scenario, scenario_to_toml
