@@ -190,7 +190,7 @@ def test_a_capacity_is_all_the_compartments(header, cells, capacity):
     [
         ("weight_kg", "for the weight, since it seems to be what a parcel weighs"),
         ("free_capacity", "for the capacity, since it does not seem to count all"),
-        ("monthly_rent", "for the rent, since it is for longer than one booking day"),
+        ("monthly_rent", "for the rent, since a rent must be for one booking day"),
     ],
 )
 def test_a_column_that_is_passed_over_is_told_with_the_reason(header, reason):
@@ -323,6 +323,12 @@ def test_only_a_daily_amount_is_taken_for_the_rent(header, cell, is_used, is_tol
     places = read(f"lat,lon,{header}\n50.1,8.6,{cell}\n50.2,8.7,{cell}\n")
     assert places.frame["rent"].notna().tolist() == [is_used] * 2
     assert (header in told(places)) == is_told
+
+
+def test_a_rent_of_unknown_period_is_told_beside_one_that_is_passed_over():
+    said = told(read(with_columns("rent_month,miete_eur,lat,lon", "300,10")))
+    assert "'rent_month' was not taken" in said
+    assert "'miete_eur' was taken for a rent a day" in said
 
 
 def test_a_count_of_parcels_is_offered_as_the_weight():

@@ -4,6 +4,7 @@ import gzip
 import io
 import zipfile
 from pathlib import Path
+from uuid import UUID
 
 import numpy as np
 import pandas as pd
@@ -139,6 +140,17 @@ def counted_from(epoch, unit):
     )
 
 
+def with_typed_dates(clock_of):
+    dates = {f"{name} date": OK[name].dt.normalize() for name in TIMES}
+    clocks = {f"{name} time": clock_of(OK[name]) for name in TIMES}
+    return OK.drop(columns=TIMES).assign(**dates, **clocks).to_parquet()
+
+
+def repeated_with_ids(ids):
+    named = OK.assign(parcel=ids)
+    return pd.concat([named, named[:40]]).to_parquet()
+
+
 SAVED = {
     "UTF-16 with tabs": lambda: OK.to_csv(index=False, sep="\t").encode("utf-16"),
     "a title, and Windows line ends": lambda: (
@@ -152,6 +164,16 @@ SAVED = {
         .assign(at=OK[TIMES].astype(str).replace("NaT", "").to_dict("records"))
         .assign(tags=[["a"]] * len(OK), photo=b"\xff")
         .to_parquet()
+    ),
+    "Parquet, with typed dates and clocks": lambda: with_typed_dates(
+        lambda times: times.dt.strftime("%H:%M:%S")
+    ),
+    "Parquet, with clocks as durations": lambda: with_typed_dates(
+        lambda times: times - times.dt.normalize()
+    ),
+    "Parquet, with long ids as floats": lambda: repeated_with_ids(340434161000.0 + OK.index),
+    "Parquet, with ids as UUIDs": lambda: repeated_with_ids(
+        [UUID(int=2**128 - 1 - row) for row in OK.index]
     ),
     "JSON, in milliseconds": lambda: counted_from("1970", "1ms").to_json(orient="records"),
     "seconds since 1970": lambda: counted_from("1970", "1s"),

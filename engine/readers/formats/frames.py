@@ -14,7 +14,7 @@ import pandas as pd
 from engine.basics.limits import MAX_PARCEL_LOG_MB
 from engine.errors import InputError
 from engine.readers.formats.detect import is_binary, is_delimited, only_file, read_table
-from engine.readers.formats.parquet import PARQUET, declared_bytes, flat_columns, opened
+from engine.readers.formats.parquet import PARQUET, cells_of, declared_bytes, flat_columns, opened
 from engine.readers.formats.rows import read_rows
 from engine.readers.formats.source import Source
 from engine.readers.formats.table import Table, require_rows, table_in_parts, unique_names
@@ -90,7 +90,7 @@ def _joined(parts: Iterable[Table], notes: list[str]) -> TextFrame:
 
 
 def _from_parquet(source: Source, most: int) -> TextFrame:
-    """The plain columns of a Parquet file, turned into text by Arrow.
+    """The columns of a Parquet file as text, without those of lists.
 
     A file of more than `most` rows is refused.
     """
@@ -100,10 +100,10 @@ def _from_parquet(source: Source, most: int) -> TextFrame:
         cells = about.num_rows * about.num_columns
         source.require_room(cells * _LEAST_CELL_BYTES, MAX_PARCEL_LOG_MB)
         data = flat_columns(source, about)
-        plain = data.select([at for at, kind in enumerate(data.schema.types) if _has_text(kind)])
-        chunks = [chunk for column in plain.columns for chunk in column.chunks]
+        chunks = [chunk for column in data.columns for chunk in column.chunks]
         source.require_room(sum(map(_unpacked_bytes, chunks)), MAX_PARCEL_LOG_MB)
-        return TextFrame(_as_text(plain), [])
+        columns = zip(unique_names(data.column_names), map(_as_text, data.columns), strict=True)
+        return TextFrame(pd.DataFrame(dict(columns)), [])
 
 
 def _unpacked_bytes(chunk: Any) -> int:
@@ -116,22 +116,32 @@ def _unpacked_bytes(chunk: Any) -> int:
     return compute.sum(lengths, min_count=0).as_py()
 
 
-def _has_text(kind: Any) -> bool:
-    """Whether the values of an Arrow type can be written as text, as raw bytes cannot."""
+def _as_text(column: Any) -> pd.Series:
+    """An Arrow column as trimmed text, with blanks for nulls."""
+    import pyarrow
     from pyarrow import types
 
-    if types.is_dictionary(kind):
-        kind = kind.value_type
-    return not (types.is_nested(kind) or types.is_binary(kind) or types.is_large_binary(kind))
+    if types.is_float32(column.type) or types.is_float64(column.type):
+        column = column.dictionary_encode()  # so that each different number is written only once
+    texts = pyarrow.chunked_array(map(_texts, column.chunks), pyarrow.large_string())
+    return pd.Series(texts.fill_null(""), dtype="str")
 
 
-def _as_text(table: Any) -> pd.DataFrame:
-    """An Arrow table as a DataFrame of trimmed text, with blanks for nulls."""
+def _texts(array: Any) -> Any:
+    """An Arrow array of the texts that `cells_of` would give, or nulls.
+
+    Arrow itself writes the usual types, which is far quicker. It is not trusted with the others:
+    it writes a long id that is stored as a float as 3.4e+11, and a duration as a bare number.
+    """
     import pyarrow
-    from pyarrow import compute
+    from pyarrow import compute, types
 
-    columns = []
-    for column in table.columns:
-        text = compute.utf8_trim_whitespace(column.cast(pyarrow.large_string()))
-        columns.append(pd.Series(text.fill_null(""), dtype="str"))
-    return pd.DataFrame(dict(zip(unique_names(table.column_names), columns, strict=True)))
+    kind = array.type
+    if types.is_dictionary(kind):
+        return _texts(array.dictionary).take(array.indices)
+    if types.is_timestamp(kind):
+        array = array.cast(pyarrow.timestamp("s", kind.tz), safe=False)  # drops any fraction
+    usual_types = (types.is_string, types.is_large_string, types.is_integer, types.is_timestamp)
+    if any(is_usual(kind) for is_usual in usual_types):
+        return compute.utf8_trim_whitespace(array.cast(pyarrow.large_string()))
+    return pyarrow.array(cells_of(array), pyarrow.large_string())

@@ -31,7 +31,7 @@ def read_parquet(source: Source, most: int) -> Table:
         columns = {}
         for name, column in zip(data.column_names, data.columns, strict=True):
             header = GEOMETRY if name == shape_column else name
-            columns[header] = [cell for chunk in column.chunks for cell in _cells(chunk)]
+            columns[header] = [cell for chunk in column.chunks for cell in cells_of(chunk)]
     table = table_from_columns(source, columns, most)
     table.crs = crs
     return table
@@ -101,10 +101,10 @@ def _geometry(metadata: dict[bytes, bytes]) -> tuple[str | None, str | None]:
     return column, str(crs) if crs else crs
 
 
-def _cells(array: Any) -> list[str]:
-    """An Arrow array as cells of text, with bytes in hexadecimal."""
+def cells_of(array: Any) -> list[str]:
+    """An Arrow `array` as cells of text, with bytes in hexadecimal."""
     if hasattr(array, "dictionary"):
-        texts = _cells(array.dictionary)
+        texts = cells_of(array.dictionary)
         return ["" if at is None else texts[at] for at in array.indices.to_pylist()]
     return [
         value.hex() if isinstance(value, bytes) else cell_text(value).strip()

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from engine.errors import InputError, shorten
-from engine.messages import Message, Option
+from engine.messages import Message, Option, joined
 from engine.readers.formats.table import FROM_THE_RIGHT, PLUS, Table
 from engine.readers.places.compartments import size_columns
 from engine.readers.places.positions import (
@@ -368,6 +368,8 @@ def _capacity(table: Table, holds: str | None) -> Pick:
     pick = _surest(table, CAPACITY, totals or others)
     if pick.question and holds == "home":
         return Pick()
+    if pick.question:
+        return Pick(question=Message(pick.question, " It can be a sum, such as small+large."))
     if pick.column not in (None, *table.columns):
         note = f"The capacity was taken as the sum {shorten(pick.column, 200)}."
         return pick._replace(
@@ -383,17 +385,16 @@ def _rent(table: Table, holds: str | None) -> Pick:
         Claim(name, fit.order, _misfit_as_rent(table, name, fit)) for name, fit in matches.items()
     ]
     pick = _surest(table, RENT, claims)
-    if pick.column and not pick.note and not set(matches[pick.column].rest) <= set(_DAILY):
-        return pick._replace(
-            note=Message(f"{shorten(pick.column)} was taken for a rent a day", Option("rent"), ".")
-        )
-    return pick
+    if not pick.column or set(matches[pick.column].rest) <= set(_DAILY):
+        return pick
+    period = Message(f"{shorten(pick.column)} was taken for a rent a day", Option("rent"), ".")
+    return pick._replace(note=joined(filter(None, [pick.note, period])))
 
 
 def _misfit_as_rent(table: Table, column: str, fit: HeaderMatch) -> str:
     """Why a column that is called a rent is not one for a booking day. Empty if it is."""
     if set(fit.rest) & set(_LONGER_THAN_A_DAY):
-        return "it is for longer than one booking day"
+        return "a rent must be for one booking day"
     if table.sample(column) and not share_of_numbers(table, column):
         return "it holds no plain amounts"
     return ""
