@@ -42,7 +42,13 @@ def known_homes(world: World) -> Addresses:
 
 @kernel
 def customer_at(addresses: Addresses, row: int, step: Step) -> Customer:
-    """The customer of a step, who lives at this `row` of the addresses."""
+    """The customer of a step, with the lockers that their address can reach.
+
+    Args:
+        addresses: The lockers of the network's own homes, or of one address at a live checkout.
+        row: The customer's row in `addresses`: `step.home`, or 0 for a live address.
+        step: Gives their parcel, and the known home whose driving times they use.
+    """
     return Customer(
         as_int(1 + step.home),
         step.parcel_size,

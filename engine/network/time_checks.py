@@ -131,7 +131,9 @@ def _doubts_about_trips(network: Network, seconds: Array, km: Array) -> Iterator
 
     `seconds` and the straight-line `km` are both [from, to].
     """
-    # Allow 30 s for rounding. Warn of a slow trip only at twice the ratio that suggests a code.
+    # Each time gets 30 s more before it is judged too fast, to allow for rounding.
+    # At `SLOW_RATIO` times the usual time, `_codes` suspects that a figure such as 9999 stands for
+    # "no route". A warning of a slow trip needs twice that ratio.
     is_fast = (km > 1) & (3600 * km > IMPOSSIBLY_FAST * (seconds + 30))
     is_slow = seconds > np.maximum(SLOW_SECONDS, 2 * SLOW_RATIO * _usual(seconds, km))
     for odd, fault in ((is_fast, "impossibly fast"), (is_slow, "oddly slow")):

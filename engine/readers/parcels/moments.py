@@ -89,10 +89,15 @@ class Timeline:
         return bool(with_both <= _OVERLAP * with_the_rarer)
 
     def _with_stand_ins(self, pick: Pick, claims: Iterable[Claim]) -> Pick:
-        """The pick, with the moments that parcels have in its place joined to its column by `PLUS`.
+        """Adds to the picked moment any others that stand in for it.
 
-        An example is "Taken by a neighbour" in place of "Collected" (see `_stands_in`). Claims that
-        are misfits or have no times are left out. A pick without a column comes back as it is.
+        Some parcels have "Taken by a neighbour" instead of "Collected" (see `_stands_in`). The
+        result's column then names both moments, joined by `PLUS`.
+
+        Args:
+            pick: The moment that was chosen for a role. If none was, it is returned unchanged.
+            claims: The candidates for that role. One is skipped if it has no times, or if its
+                times do not fit the role (`Claim.misfit`).
         """
         if not pick.column:
             return pick
