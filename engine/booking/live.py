@@ -27,7 +27,7 @@ from engine.model.stepping import HIDDEN, ORDER
 from engine.model.streams import ABSENT, MOST_CUSTOMERS
 from engine.model.tally import tally
 from engine.model.world import GROUPS, LOCKERS, world_of
-from engine.network.network import Network
+from engine.network.network import FIRST_HOME, Network
 from engine.runtime.jit import Array, Bound
 from engine.scenario import Scenario
 from engine.stepping.asking import PriceRows, ask
@@ -160,7 +160,8 @@ class LiveDay:
             raise InputError(f"The network has no {shorten(offer_id)}, or no home number {home}.")
         locker = self.catalogue.locker_of(offer_id)
         if locker is None:
-            return Sale(self.catalogue.codes[offer_id], 1 + home, price, km, _size_number(size))
+            slot = self.catalogue.codes[offer_id]
+            return Sale(slot, FIRST_HOME + home, price, km, _size_number(size))
         return Sale(LOCKERS, self.network.first_locker + locker, price, km, _size_number(size))
 
     def require_room(self, sale: Sale) -> None:

@@ -4,6 +4,7 @@ from engine.model.options import visit_of
 from engine.model.records import Option
 from engine.model.state import State
 from engine.model.world import LOCKERS, World
+from engine.network.network import FIRST_HOME
 from engine.routing.plan import NO_LEG, add_parcel, insert, plan_of
 from engine.runtime.jit import kernel
 
@@ -20,7 +21,7 @@ def book(world: World, state: State, option: Option) -> None:
         locker.plan = option.plan
         locker.route = plan.legs[option.leg].route
     else:
-        state.cell_orders[world.home_cells[option.place - 1], option.group] += 1
+        state.cell_orders[world.home_cells[option.place - FIRST_HOME], option.group] += 1
     is_shorter = insert(plan, world.roads, visit_of(world, option), option.leg)
     # A shorter route may have time again for stops that did not fit, so the insertions that lockers
     # remember may no longer be the cheapest.

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from engine.model.reach import Candidate
 from engine.model.step import Step
 from engine.model.world import World
+from engine.network.network import FIRST_HOME
 from engine.runtime.jit import Array, as_int, kernel
 from engine.runtime.records import Indices, Records, RecordTable
 
@@ -50,7 +51,7 @@ def customer_at(addresses: Addresses, row: int, step: Step) -> Customer:
         step: Gives their parcel, and the known home whose driving times they use.
     """
     return Customer(
-        as_int(1 + step.home),
+        as_int(FIRST_HOME + step.home),
         step.parcel_size,
         step.is_oversize != 0,
         addresses.candidates[row],

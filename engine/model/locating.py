@@ -14,7 +14,7 @@ from engine.basics.geometry import EARTH_RADIUS_KM
 from engine.model.customer import Addresses, known_homes
 from engine.model.reach import CANDIDATE, SECONDS_A_UNIT, Candidate
 from engine.model.world import World
-from engine.network.network import Network
+from engine.network.network import FIRST_HOME, Network
 from engine.runtime.jit import brief_entry_point, kernel
 from engine.runtime.records import Indices, Records
 from engine.scenario import Scenario
@@ -75,7 +75,7 @@ def locate(world: World, locator: Locator, latitude: float, longitude: float) ->
         math.sin(math.radians(latitude)),
     )
     home = _nearest_home(world, point)
-    if _km_to(world, point, 1 + home) < _SAME_PLACE_KM:
+    if _km_to(world, point, FIRST_HOME + home) < _SAME_PLACE_KM:
         _copy_address(known_homes(world), home, locator.found)
     else:
         _find_lockers(world, locator, point, home)
@@ -90,7 +90,7 @@ def _nearest_home(world: World, point: Point) -> int:
     nearest = 0
     least = np.inf
     for home in range(world.first_locker - 1):
-        squared = _squared_chord(world, point, 1 + home)
+        squared = _squared_chord(world, point, FIRST_HOME + home)
         if squared < least:
             nearest = home
             least = squared
@@ -149,10 +149,10 @@ def _remoteness(world: World, locator: Locator, point: Point, home: int, place: 
     km = _km_to(world, point, place)
     if locator.judges_by_km or not locator.has_measured_times:
         return km
-    position = world.mileage.positions[1 + home]
+    position = world.mileage.positions[FIRST_HOME + home]
     km_from_home = _km_to(world, (position[0], position[1], position[2]), place)
     proportion = (km + _SETTING_OFF_KM) / (km_from_home + _SETTING_OFF_KM)
-    return world.roads.leaving[1 + home, place] * proportion
+    return world.roads.leaving[FIRST_HOME + home, place] * proportion
 
 
 @kernel

@@ -11,6 +11,7 @@ from engine.model.customer import Customer
 from engine.model.records import Option
 from engine.model.state import State
 from engine.model.world import LOCKERS, World
+from engine.network.network import FIRST_HOME
 from engine.routing.insertion import (
     cheapest_insertion,
     expect,
@@ -36,9 +37,9 @@ def expect_home(world: World, state: State, home: int) -> None:
     """Fetches the times that the slots of a customer at `home` will need. It is only for speed."""
     if is_large(plan_of(state.plans, 0)):
         for slot in range(world.slots):
-            expect_door(plan_of(state.plans, slot), world.roads, 1 + home)
+            expect_door(plan_of(state.plans, slot), world.roads, FIRST_HOME + home)
     elif world.first_locker < _LONGEST_ROW:
-        expect_row(world.roads, 1 + home, world.first_locker)
+        expect_row(world.roads, FIRST_HOME + home, world.first_locker)
 
 
 @kernel

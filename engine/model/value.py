@@ -5,6 +5,7 @@ from typing import NamedTuple
 from engine.model.records import Option
 from engine.model.state import State
 from engine.model.world import LOCKERS, World
+from engine.network.network import FIRST_HOME
 from engine.policies import Basis
 from engine.routing.plan import plan_of
 from engine.runtime.intrinsics import weighted_sum
@@ -163,7 +164,7 @@ def after_locker_order(summary: Summary, load: int, seconds: float) -> Summary:
 @kernel
 def _after_home_order(world: World, state: State, summary: Summary, option: Option) -> Summary:
     """The summary as it would be after one more order in this option's home slot."""
-    in_cell = state.cell_orders[world.home_cells[option.place - 1]]
+    in_cell = state.cell_orders[world.home_cells[option.place - FIRST_HOME]]
     plan = plan_of(state.plans, option.group)
     on_route = plan.routes[plan.legs[option.leg].route].doors
     return Summary(

@@ -9,7 +9,7 @@ from engine.basics.slots import MAX_SLOTS
 from engine.basics.words import count
 from engine.errors import InputError, shorten
 from engine.messages import Key
-from engine.network.network import DEPOT, Network
+from engine.network.network import DEPOT, FIRST_HOME, Network
 from engine.network.travel import Roads
 from engine.routing.limits import RouteLimits
 from engine.runtime.jit import Array
@@ -102,10 +102,11 @@ def _require_within_a_shift(scenario: Scenario, network: Network, round_trips: A
     """
     fleet = scenario.fleet
     seconds = round_trips.copy()
-    seconds[1 : network.first_locker] += 60 * fleet.home_minutes
+    seconds[FIRST_HOME : network.first_locker] += 60 * fleet.home_minutes
     seconds[network.first_locker :] += 60 * (fleet.locker_minutes + fleet.parcel_minutes)
     seconds[DEPOT] = 0
-    seconds[1 : network.first_locker] *= network.weights > 0  # homes without demand do not count
+    # Homes without demand do not count.
+    seconds[FIRST_HOME : network.first_locker] *= network.weights > 0
     too_far = int((seconds > fleet.shift_seconds).sum())
     if not too_far:
         return

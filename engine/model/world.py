@@ -15,7 +15,7 @@ from engine.model.reach import Reach, build_reach, locker_attractions
 from engine.model.records import Option
 from engine.model.streams import Population
 from engine.model.vans import Vans, build_vans, route_limits, van_in_seconds
-from engine.network.network import Network
+from engine.network.network import FIRST_HOME, Network
 from engine.network.travel import Roads, roads_of
 from engine.routing.neighbourhoods import LARGE_DAY, NONE, Neighbourhoods, find_neighbourhoods
 from engine.runtime.jit import Array, kernel
@@ -194,7 +194,7 @@ def _neighbourhoods(scenario: Scenario, network: Network, roads: Roads) -> Neigh
     """The neighbourhoods of all places on a large day, and none on any other."""
     if scenario.arrivals <= LARGE_DAY:
         return NONE
-    homes = range(1, network.first_locker)
+    homes = range(FIRST_HOME, network.first_locker)
     lockers = range(network.first_locker, len(network.points))
     together = range(homes.start, lockers.stop)
     kinds = [together] if scenario.fleet.is_shared else [homes, lockers]

@@ -15,7 +15,9 @@ from engine.errors import InputError
 from engine.network.backdrop import Backdrop
 from engine.runtime.jit import Array
 
+#: Places are numbered in one series: the depot, then the homes, and then the lockers.
 DEPOT = 0
+FIRST_HOME = 1
 #: Longer than any drive on Earth, and small enough that sums of times stay exact.
 MAX_SECONDS = 10_000_000
 #: Roughly the memory for one place's position, name and other figures.
@@ -160,12 +162,12 @@ class Network:
     @property
     def first_locker(self) -> int:
         """The place number of locker 0."""
-        return 1 + self.homes
+        return FIRST_HOME + self.homes
 
     @property
     def home_points(self) -> Array:
         """The homes' latitudes and longitudes."""
-        return self.points[1 : self.first_locker]
+        return self.points[FIRST_HOME : self.first_locker]
 
     @property
     def locker_points(self) -> Array:

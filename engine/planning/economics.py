@@ -7,7 +7,7 @@ import numpy as np
 from engine.basics.geometry import great_circle_km
 from engine.model.conditions.shift import Shift, shifted
 from engine.model.tariff import full_tariff
-from engine.network.network import DEPOT, Network
+from engine.network.network import DEPOT, FIRST_HOME, Network
 from engine.network.travel import row_blocks, seconds_between
 from engine.planning.estimate import CUSTOMER, DemandTables, ProfitEstimate, SupplyTables
 from engine.runtime.jit import Array
@@ -194,7 +194,7 @@ def _order_costs(scenario: Scenario, network: Network, home_share: float) -> tup
     """
     tariff = full_tariff(scenario)
     fleet = scenario.fleet
-    homes = 1 + np.arange(network.homes)
+    homes = FIRST_HOME + np.arange(network.homes)
     way_out = seconds_between(network, scenario.travel, np.array(DEPOT), homes)
     depot_legs = 2 * way_out * scenario.costs.charges_depot_legs
     in_slot = round(home_share * scenario.mean_arrivals / scenario.slots.count)
@@ -214,7 +214,7 @@ def _order_costs(scenario: Scenario, network: Network, home_share: float) -> tup
 
 def _to_the_next_order(scenario: Scenario, network: Network, places: Array, orders: int) -> Array:
     """The usual seconds of driving from each place to the nearest of this many home orders."""
-    homes = 1 + np.arange(network.homes)
+    homes = FIRST_HOME + np.arange(network.homes)
     shares = network.weights / network.weights.sum()
     others = np.random.default_rng(0).choice(homes, SAMPLED_HOMES, p=shares)
     apart = seconds_between(network, scenario.travel, places[:, None], others)

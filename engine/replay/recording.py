@@ -22,7 +22,7 @@ from engine.model.tally import tally
 from engine.model.tariff import full_tariff
 from engine.model.value import Summary
 from engine.model.world import LOCKERS
-from engine.network.network import Network
+from engine.network.network import FIRST_HOME, Network
 from engine.network.travel import roads_of
 from engine.outcomes import measure
 from engine.policies import POLICIES_AND_TODAY, TODAY, Policy
@@ -113,7 +113,7 @@ class Recording:
         return pd.DataFrame(
             {
                 "booking": np.arange(1, len(steps) + 1),
-                "home": labels[1 + steps["home"]],
+                "home": labels[FIRST_HOME + steps["home"]],
                 "outcome": OUTCOME_NAMES[steps["outcome"]],
                 "slot": self._slot_names[steps["outcome"]],
                 "locker": np.where(steps["outcome"] == LOCKERS, labels[steps["place"]], ""),
@@ -146,7 +146,8 @@ class Recording:
         at_locker = option["group"] == LOCKERS
         network = self.network
         roads = roads_of(self.network, self.scenario.travel)
-        distance = locker_distance(self.scenario, network, roads, 1 + step["home"], option["place"])
+        home = FIRST_HOME + step["home"]
+        distance = locker_distance(self.scenario, network, roads, home, option["place"])
         estimates = self.policy.estimates_costs
         tariff = full_tariff(self.scenario)
         per_second = np.where(at_locker, tariff.locker.second, tariff.home.second)

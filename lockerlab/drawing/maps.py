@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from engine.basics.words import count
 from engine.model.world import LOCKERS
-from engine.network.network import DEPOT, Network
+from engine.network.network import DEPOT, FIRST_HOME, Network
 from engine.replay.exports import route_path
 from engine.replay.optimise import Optimised
 from engine.replay.recording import Recording, Route
@@ -131,7 +131,7 @@ def _day_note(day: Recording, optimised: Optimised | None) -> str:
 
 def network_map(network: Network) -> Map:
     """A map of the depot, the lockers, and the homes sized by their demand."""
-    homes = range(1, network.first_locker)
+    homes = range(FIRST_HOME, network.first_locker)
     lockers = range(network.first_locker, len(network.points))
     radii = 1.2 + 1.3 * np.sqrt(network.weights / network.weights.mean()).clip(max=4)
     layers = [
@@ -205,7 +205,7 @@ def depot(network: Network) -> Layer:
 
 def faint_homes(network: Network) -> Layer:
     """All homes as pale dots."""
-    homes = range(1, network.first_locker)
+    homes = range(FIRST_HOME, network.first_locker)
     return dots(network, homes, "Home", MAP_COLOURS["unused"], radii=1, opacity=0.45)
 
 
@@ -243,7 +243,7 @@ def _trips(day: Recording) -> Layer:
     """An arc from each home to each locker that its customers chose."""
     steps = day.played.steps[0]
     chosen = steps[steps["outcome"] == LOCKERS]
-    trips = np.column_stack([1 + chosen["home"], chosen["place"]])
+    trips = np.column_stack([FIRST_HOME + chosen["home"], chosen["place"]])
     pairs, parcels = np.unique(trips, axis=0, return_counts=True)
     ends = day.network.points[pairs][..., ::-1].round(5).tolist()
     widths = np.sqrt(parcels).round(1).tolist()

@@ -13,6 +13,7 @@ from engine.basics.words import count
 from engine.experiment.live_service import live_cost_of
 from engine.model.lockers.rent import locker_rents
 from engine.model.lockers.runs import compartments_of
+from engine.network.network import FIRST_HOME
 from engine.outcomes import outcomes_in
 from engine.planning.layouts import count_open
 from engine.planning.plan import ChosenSites, Plan, nearest_lockers
@@ -213,7 +214,7 @@ def plan_map(choice: ChosenSites, sites: Sites | None = None) -> Drawn:
     colours = shades(further / end_of_scale, HOME_RAMP)
     layers = [
         _catchments(choice, nearest),
-        dots(network, 1 + np.arange(network.homes), tips, colours, radii=1.8),
+        dots(network, FIRST_HOME + np.arange(network.homes), tips, colours, radii=1.8),
         *_changes(choice, nearest),
         *_status_rings(sites),
         depot(network),

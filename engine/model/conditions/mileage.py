@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.basics.geometry import EARTH_RADIUS_KM, on_unit_sphere
 from engine.network.law import USUAL_DETOUR
-from engine.network.network import Network
+from engine.network.network import FIRST_HOME, Network
 from engine.runtime.jit import Array, kernel
 
 
@@ -45,6 +45,6 @@ def pickup_km(mileage: Mileage, steps: Array) -> Array:
     """
     if not mileage.km.size:
         return 2 * mileage.detour * steps["km"]
-    homes = 1 + steps["home"]
+    homes = FIRST_HOME + steps["home"]
     lockers = steps["place"]
     return np.add(mileage.km[homes, lockers], mileage.km[lockers, homes], dtype=float)

@@ -16,6 +16,7 @@ from engine.model.lockers.occupancy import SMALL
 from engine.model.records import Option
 from engine.model.value import Summary
 from engine.model.world import LOCKERS
+from engine.network.network import FIRST_HOME
 from engine.runtime.intrinsics import weighted_sum
 from engine.runtime.jit import kernel
 
@@ -57,7 +58,7 @@ def _home_cost(day: Day, option: Option, fixed: float, left: float) -> float:
     driving = per_second * option.seconds
     # `alone` is the cost of driving across the home's cell of the map and back, shared with the
     # orders that this slot already has in that cell.
-    company = day.state.cell_orders[world.home_cells[option.place - 1], option.group]
+    company = day.state.cell_orders[world.home_cells[option.place - FIRST_HOME], option.group]
     alone = per_second * 2 * world.district_seconds / (1 + company)
     terms = (fixed, driving, driving * left, _money(day) * left, alone, alone * left)
     return weighted_sum(costing.local_weights.home, terms)
