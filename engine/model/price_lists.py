@@ -66,12 +66,18 @@ def overlaid(usual: PriceList, own: PriceList) -> PriceList:
 
 
 def fixed_prices(prices: PriceList) -> tuple[Grid, ...]:
-    """A band of one price for each of the `prices`. They need not lie on the scenario's grids."""
+    """A band of one price for each of the `prices`. They need not lie on the scenario's grids.
+
+    Each band's step is infinite, since there is no second price to step to.
+    """
     return tuple(Grid(float(price), float(price), math.inf) for price in prices)
 
 
 def allowed_prices(scenario: Scenario, prices: Prices, anchor: PriceList) -> tuple[Grid, ...]:
     """The band of prices that a policy may post, for each slot and tier.
+
+    If the carrier may not change prices, each band holds only today's price. If it may not price by
+    address, each slot's band holds only its anchor, and only the lockers' prices move.
 
     Args:
         scenario: Gives the grids, the trust radii and what the carrier may change.
@@ -84,6 +90,8 @@ def allowed_prices(scenario: Scenario, prices: Prices, anchor: PriceList) -> tup
         return fixed_prices(anchor)
     grids = price_grids(scenario)
     if prices is Prices.FULL_GRID:
+        # This drops no price. A grid's limit may lie between two steps, and `Grid.around` ends a
+        # band on a step. Doing so here too makes bands with the same prices compare equal.
         bands = tuple(grid._replace(limit=grid.highest) for grid in grids)
     else:
         bands = tuple(map(Grid.around, grids, anchor, trust_radii(scenario)))
