@@ -153,7 +153,15 @@ class Timeline:
         return not any(self._hours(name, pickup) >= 0 for pickup in pickups)
 
     def _later_rivals(self, delivered: str) -> list[str]:
-        """The moments between `delivered` and a pickup, at which a parcel may really go in."""
+        """The later moments that could be the real delivery, so that the user must be asked.
+
+        `delivered` is the best guess so far. A rival comes after it and before a pickup, and has a
+        name that suggests putting a parcel in.
+
+        If the name of `delivered` is doubtful, as "Arrived" is, a moment with an unknown name can
+        be a rival too. If that name could mean arrival at a depot, an unknown name can also be the
+        pickup.
+        """
         suspects = self._named_as(Moment.STORED, Moment.DELIVERED)
         pickups = self._named_as(Moment.COLLECTED)
         naming = self._namings[delivered]
@@ -185,7 +193,9 @@ class Timeline:
     def _pickup(self, delivered: str) -> Pick:
         """Picks the moment at which the customer takes a parcel out.
 
-        `delivered` names the moment that puts the parcel in.
+        `delivered` names the moment that puts the parcel in. A pickup with a plain name
+        (`Naming.is_plain`) is trusted. Without one, a moment with an unknown name could be the
+        pickup too, if its times fit. The user is then usually asked.
         """
         named = self._named_as(Moment.COLLECTED)
         named += [name for name in self._named_as(Moment.DELIVERED) if self._hands_over(name)]
@@ -194,6 +204,7 @@ class Timeline:
             rank = 0 if self._namings[name].is_plain else 1
             claims.append(Claim(name, rank, self._misfit(delivered, name)))
         unknown = [name for name in self._named_as(None) if not self._misfit(delivered, name)]
+        # With `is_needed`, the user gets a question and not just a note if no named pickup fits.
         pick = weigh(COLLECTED._replace(is_needed=True), claims, self._are_alike)
         is_sure = bool(pick.column and self._namings[pick.column].is_plain)
         if is_sure or not unknown:
@@ -214,6 +225,7 @@ class Timeline:
         hours = self._hours(delivered, name)
         if hours < 0:
             return f"it comes before {shorten(delivered)}"
+        # In a log with dates alone, a pickup on the day of delivery seems to take no time.
         if hours <= SAME_HOURS and self._has_clock:
             return f"it comes within minutes of {shorten(delivered)}"
         return ""
