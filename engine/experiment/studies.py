@@ -47,11 +47,13 @@ def _as_it_is(scenario: Scenario, policies: tuple[str, ...]) -> list[Cell]:
 def _across(group: str, against: str | None = None) -> Design:
     """The design with a cell for each preset of a group.
 
-    `against` names the preset whose today the cells' `total_lift` is measured against.
+    The cells' `total_lift` is measured against today's lockers and prices, with the menu of the
+    preset that `against` names.
     """
 
     def design(scenario: Scenario, policies: tuple[str, ...]) -> list[Cell]:
-        base = apply_preset(against, scenario) if against else None
+        # Without `today.pool`, the preset's menu counts as today's.
+        base = apply_preset(against, scenario.replace({"today.pool": ""})) if against else None
         variants = {preset.id: scenario.replace(preset.settings) for preset in presets_in(group)}
         return [
             Cell({"setting": name, "arrivals": variant.arrivals}, variant, policies, base)

@@ -10,9 +10,11 @@ from engine.compute.runner import TALLIES, Runner
 from engine.experiment.best_settings import MixLimits, find_best
 from engine.experiment.evaluation import evaluate
 from engine.experiment.stress import stress_test
+from engine.experiment.studies import STUDIES
 from engine.experiment.sweep import finished_cells, grid_cells, sweep_table
 from engine.model.conditions.shift import Shift
 from engine.model.streams import Purpose
+from engine.network.opening import network_for
 from engine.policies import BASELINE
 from tests.experiments.test_evaluation import Spy
 from tests.helpers import SMALL
@@ -118,3 +120,11 @@ def test_impossible_pairs_can_be_left_out_but_not_a_value_that_fits_nowhere(smal
         grid_cells(small, vary, ["svap"])
     with pytest.raises(InputError, match=r"pool\.offer"):
         grid_cells(small, vary | {"pool.offer": [2, 9]}, ["svap"], allow_gaps=True)
+
+
+def test_the_pools_are_measured_against_the_nearest_six_whatever_todays_menu_is(runner):
+    scenario = SMALL.naming_its_menu()
+    cells = STUDIES["assortment"].cells(scenario, [BASELINE])
+    table = sweep_table(cells, network_for(scenario), runner).set_index("setting")
+    assert table.at["near-6", "total_lift"] == 0
+    assert table.at["near-6", "lift"] != 0
