@@ -63,10 +63,10 @@ def advise(
         if request:
             advice = with_other_lockers(advice, request, runner)
         chosen = advice.step(option or "") or advice.recommended
-        if prices:
-            write_file(prices, to_csv(prices_by_place(chosen.scenario, chosen.network, runner)))
         explanation = advice_in_full(advice, runner)
         start = how_to_start(chosen.scenario, chosen.network, str(out or _USUAL_FILE), runner)
+        if prices:
+            write_file(prices, to_csv(prices_by_place(chosen.scenario, chosen.network, runner)))
     if out:
         write_scenario(out, chosen.scenario)
     table = advice.table()

@@ -20,6 +20,7 @@ from engine.readers.formats.source import Source
 from engine.readers.parcels import log as parcel_logs
 from engine.readers.places import polygons
 from engine.readers.places.outlines import district_roles, extract_outlines, read_outline_table
+from tests.files.test_places import zipped
 
 FILES = Path(__file__).parent / "ordinary"
 CONTROL = [["Elm Yard", 59, 21.0, 8], ["Quay", 61, 17.6, 10]]
@@ -170,6 +171,11 @@ DISTRICTS = {
 @pytest.mark.parametrize("name", DISTRICTS)
 def test_each_file_gives_three_districts(name):
     assert_three_districts(Source.at(FILES / name), DISTRICTS[name])
+
+
+def test_topojson_may_be_zipped():
+    content = zipped({"areas.topojson": (FILES / "topojson.topojson").read_bytes()})
+    assert_three_districts(Source("areas.zip", content), WEST_TO_EAST)
 
 
 def control_shapes():

@@ -20,7 +20,8 @@ from engine.readers.formats.source import DAMAGE, Source
 
 EXTENSIONS = (
     *("csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods", "parquet", "json", "jsonl", "ndjson"),
-    *("geojson", "shp", "gpkg", "fgb", "kml", "kmz", "gpx", "osm", "gz", "bz2", "xz"),
+    *("geojson", "topojson", "geoparquet", "shp", "gpkg", "fgb", "kml", "kmz", "gpx", "osm"),
+    *("gz", "bz2", "xz"),
 )
 #: How to open a compressed file, by the pattern of its first bytes.
 _STREAMS: dict[bytes, Callable[[BytesIO], Any]] = {
