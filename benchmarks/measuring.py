@@ -2,6 +2,7 @@
 
 import shlex
 import subprocess
+import sys
 import tarfile
 import tempfile
 import time
@@ -9,11 +10,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from io import BytesIO
+from os import environ
 from pathlib import Path
 from typing import NamedTuple
 
 import psutil
 
+from engine.booking import rehearsal
 from engine.runtime.paths import ROOT
 from tests.processes import program, running
 
@@ -99,3 +102,9 @@ def run_command(arguments: str, folder: Path, expected_status: int = 0) -> Usage
 def compile_simulator(folder: Path) -> Usage:
     """Runs the smallest command that needs the simulator, with its cache in `folder`."""
     return run_command("run --episodes 1 --policy static-uniform", folder)
+
+
+def compile_every_kernel(folder: Path) -> None:
+    """Compiles into `folder` all that a server would otherwise compile while it is being timed."""
+    command = [sys.executable, "-m", rehearsal.__name__]
+    subprocess.run(command, cwd=ROOT, env=environ | kept_in(folder), check=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import median
 from urllib.parse import urlsplit
 
-from benchmarks.measuring import Figure, empty_folder, kept_in
+from benchmarks.measuring import Figure, compile_every_kernel, empty_folder, kept_in
 from tests.browser.driver import Visitor, open_chromium
 from tests.processes import dashboard, free_port
 
@@ -28,7 +28,8 @@ def measure() -> list[Figure]:
     with empty_folder() as cache, open_chromium() as chromium:
         visitor = Visitor(chromium, f"http://127.0.0.1:{free_port()}")
         opened = partial(_after_a_restart, visitor, cache)
-        opened("?episodes=7", ".figures")  # compiles
+        compile_every_kernel(cache)
+        opened("?episodes=7", ".figures")
         opened(*VIEWS[SURFACE])  # the browser has then seen a chart
         idle = median(opened(*IDLE)[1] for _ in range(REPEATS))
         figures = [Figure("An idle page", f"{idle:.1f} s", "")]

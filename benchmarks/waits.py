@@ -6,7 +6,14 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
-from benchmarks.measuring import Figure, compile_simulator, empty_folder, kept_in, run_command
+from benchmarks.measuring import (
+    Figure,
+    compile_every_kernel,
+    compile_simulator,
+    empty_folder,
+    kept_in,
+    run_command,
+)
 from benchmarks.restart import IDLE, SURFACE, VIEWS, until_it_shows
 from tests.browser.driver import Visitor, open_chromium
 from tests.processes import dashboard
@@ -23,7 +30,9 @@ _OPPOSITE = {"ArrowLeft": "ArrowRight", "ArrowRight": "ArrowLeft"}
 def measure() -> list[Figure]:
     """Times the commands and then the pages, with one cache."""
     with empty_folder() as folder:
-        return [*on_the_command_line(folder), *in_the_browser(kept_in(folder))]
+        commands = on_the_command_line(folder)
+        compile_every_kernel(folder)
+        return [*commands, *in_the_browser(kept_in(folder))]
 
 
 def on_the_command_line(folder: Path) -> list[Figure]:
