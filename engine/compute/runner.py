@@ -20,7 +20,7 @@ from engine.runtime.memo import Memo
 #: Told what is being done and the share of it that is finished. It may raise to abandon the work.
 Progress = Callable[[str, float], None]
 
-COMPILING = "Compiling the simulator. This happens once and takes about half a minute"
+COMPILING = "Compiling the simulator. This happens once and takes about a minute"
 
 
 #: The purposes whose counts are kept on disk. Other counts are used once, or train a model that is
