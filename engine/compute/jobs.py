@@ -75,7 +75,7 @@ class Job(NamedTuple):
     #: Whether its counts include a tally by place.
     by_place: bool = False
     #: Whether each day's orders are routed. A job that asks only what customers see and choose is
-    #: several times quicker without that.
+    #: quicker without that.
     settles: bool = True
 
     def batches(self, network: Network) -> list["Job"]:

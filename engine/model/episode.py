@@ -75,8 +75,8 @@ def play(
         counts_only: Whether to skip the tentative routes if the rule never looks at them. The
             figures about those routes in the steps' summaries then mean nothing.
         player: Plays the days in place of `play_episodes`.
-        settles: Whether each day's orders are routed at its end. That takes most of the time, and
-            changes nothing that customers see or choose.
+        settles: Whether each day's orders are routed at its end. That is slow, and changes
+            nothing that customers see or choose.
     """
     steps = np.zeros(customers["home"].shape, STEP)
     for field, values in customers.items():
