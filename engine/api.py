@@ -432,12 +432,13 @@ def advise(
     network = network_for(scenario)
     limits = _limits(keep, most, budget, promise, sizes)
     has_limits = limits != Limits()
-    has_plan_options = any([has_limits, candidates, areas, lock, exclude, reading])
+    has_own_effort = effort != "usual"
+    for_the_plan = (has_limits, candidates, areas, lock, exclude, reading, has_own_effort)
     request = None
     if lockers:
         today, _ = as_it_is(scenario, network)
         request = _request(today, limits, candidates, areas, lock, exclude, reading, effort)
-    elif has_plan_options or effort != "usual":
+    elif any(for_the_plan):
         raise InputError("Limits and candidates are for the option network. Add lockers=True.")
     with open_runner(workers, scheduler, progress) as runner:
         advice = make_advice(scenario, network, runner)
