@@ -10,6 +10,7 @@ from engine.messages import Message, Option
 from engine.readers.formats import geodata
 from engine.readers.formats.archives import choose_member, decompressed
 from engine.readers.formats.databases import SQLITE
+from engine.readers.formats.headers import table_from_rows
 from engine.readers.formats.markup import read_xml
 from engine.readers.formats.parquet import PARQUET, read_parquet
 from engine.readers.formats.records import IsKnown, read_json
@@ -23,7 +24,7 @@ from engine.readers.formats.source import (
     read_member,
     visible_members,
 )
-from engine.readers.formats.table import Table, table_from_rows
+from engine.readers.formats.table import Table
 from engine.readers.formats.text import guess_note
 
 JSON_START = re.compile(r"\s*(\{|\[\s*[\[{\]])")

@@ -14,10 +14,11 @@ import pandas as pd
 from engine.basics.limits import MAX_PARCEL_LOG_MB
 from engine.errors import InputError
 from engine.readers.formats.detect import is_binary, is_delimited, only_file, read_table
+from engine.readers.formats.headers import table_in_parts
 from engine.readers.formats.parquet import PARQUET, cells_of, declared_bytes, flat_columns, opened
 from engine.readers.formats.rows import read_rows
 from engine.readers.formats.source import Source
-from engine.readers.formats.table import Table, require_rows, table_in_parts, unique_names
+from engine.readers.formats.table import Table, require_rows, unique_names
 
 #: How many rows are split at a time. A small part is freed before Python's garbage collector scans
 #: it a second time, which saves time.

@@ -12,18 +12,13 @@ from engine.errors import InputError
 from engine.readers.formats import osm
 from engine.readers.formats.completeness import cut_short
 from engine.readers.formats.geodata import is_esri, read_esri, read_topology
+from engine.readers.formats.headers import table_from_rows
 from engine.readers.formats.numbers import parse_degrees
 from engine.readers.formats.points import looks_like_point
 from engine.readers.formats.rows import Row, cell_text
 from engine.readers.formats.shapes import GEOMETRY, geojson_cell
 from engine.readers.formats.source import Source
-from engine.readers.formats.table import (
-    Table,
-    require_rows,
-    require_shape,
-    table_from_records,
-    table_from_rows,
-)
+from engine.readers.formats.table import Table, require_rows, require_shape, table_from_records
 from engine.readers.vocabulary import names_position
 
 Record = dict[str, Any]
