@@ -226,26 +226,26 @@ def measure(
 
     Returns:
         For each outcome that a single episode has, an array with the shape of `tallies`. An average
-        over no orders is NaN.
+        over no orders, or no customers, is NaN.
     """
     homes = tallies["home_orders"]
     lockers = tallies["locker_orders"]
     active = tallies["active_lockers"]
     slot_orders = homes if scenario.has_slots else np.zeros_like(homes)
     arrivals = customers(tallies)
+    real_utility_of_money = scenario.choice.utility_of_money * shift.price
     measured = accounts(tallies, scenario) | {
-        "home_pct": 100 * homes / arrivals,
-        "locker_pct": 100 * lockers / arrivals,
-        "optout_pct": 100 * tallies["optouts"] / arrivals,
-        "turned_away_pct": 100 * tallies["turned_away"] / arrivals,
+        "home_pct": _per(100 * homes, arrivals),
+        "locker_pct": _per(100 * lockers, arrivals),
+        "optout_pct": _per(100 * tallies["optouts"], arrivals),
+        "turned_away_pct": _per(100 * tallies["turned_away"], arrivals),
         "active_lockers": active,
         "singleton_lockers": tallies["singleton_lockers"],
         "orders_per_active": _per(lockers, active),
         "reuse": 1 - _per(active, lockers),
         "locker_km": _per(tallies["locker_km"], lockers),
         "locker_km_p90": np.where(lockers > 0, tallies["locker_km_p90"], np.nan),
-        # Dividing by the customers' real price sensitivity turns utility into money.
-        "surplus": tallies["log_attraction"] / arrivals / -(scenario.choice.price * shift.price),
+        "surplus": _per(tallies["log_attraction"], arrivals) / real_utility_of_money,
         "total_surplus": total_surplus(tallies, scenario) / shift.price,
         "rarest_slot_pct": 100 * _per(tallies["rarest_slot_orders"], slot_orders),
         "driving_hours": seconds_driven(tallies, scenario) / 3600,
@@ -254,7 +254,7 @@ def measure(
         "vans": tallies["vans"],
         "rent": np.full(tallies.shape, locker_rents(scenario, network).sum()),
         "occupancy_pct": 100 * _per(tallies["occupied"], tallies["compartments"]),
-        "nearest_full_pct": 100 * tallies["nearest_full"] / arrivals,
+        "nearest_full_pct": _per(100 * tallies["nearest_full"], arrivals),
         **_emissions(tallies, scenario),
     }
     measured["profit"] = measured["profit"] - measured["rent"]

@@ -257,11 +257,13 @@ def _booking_log(logged: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
 
 
 def _figures(means: pd.Series) -> dict[str, float]:
-    """Each of `FIGURES`, from the means of `day_totals`."""
+    """Each of `FIGURES`, from the means of `day_totals`. An average over nobody is NaN."""
     figures = means.to_dict()
-    figures["optout_pct"] = 100 * means["optouts"] / means["customers"]
+    # A customer who cancels no longer counts, so a day with a checkout can have no customers.
+    customers = means["customers"] or math.nan
+    figures["optout_pct"] = 100 * means["optouts"] / customers
     for kind in ("home", "locker"):
         orders = means[f"{kind}_orders"]
-        figures[f"{kind}_pct"] = 100 * orders / means["customers"]
+        figures[f"{kind}_pct"] = 100 * orders / customers
         figures[f"{kind}_price"] = means[f"{kind}_paid"] / orders if orders else math.nan
     return figures

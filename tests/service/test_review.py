@@ -174,6 +174,18 @@ def test_dates_that_are_still_open_are_left_out_and_few_give_no_lift(store):
     assert reviewed(store, START + timedelta(11)).has_a_lift
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_day_whose_only_order_was_cancelled_has_no_shares(small, tmp_path):
+    address = Address(*network_for(small).home_points[0].tolist(), "small")
+    with opened(small, tmp_path / "store", clock=Clock(START)) as service:
+        menu = service.quote("cart", START, address)
+        order, _ = service.book(menu.id, menu.offers[0].offer)
+        service.cancel(order)
+    actual = reviewed(tmp_path / "store").table().set_index("figure")["actual"]
+    assert actual["profit"] == 0
+    assert actual[["home_pct", "locker_pct", "optout_pct"]].isna().all()
+
+
 def test_the_carriers_own_costs_replace_the_simulators(store, lockerlab, tmp_path):
     before = reviewed(store)
     days = before.days
