@@ -41,6 +41,10 @@ class Role(NamedTuple):
         """A mention of the role's control and option, to follow "Choose" in a message."""
         return Control(self.label, self.option or self.key.replace("_", "-"))
 
+    def note(self, decision: str) -> Message:
+        """A note that tells of a `decision` about the role's column, and how to change it."""
+        return Message(f"{decision} To change that, choose ", self.how_to_choose, ".")
+
 
 class Claim(NamedTuple):
     """A column whose name speaks for a role."""
@@ -107,7 +111,7 @@ def _passed_over(role: Role, claim: Claim) -> Pick:
     doubt = f"{shorten(claim.column)} was not taken for {role.meaning}, since {claim.misfit}."
     if role.is_needed:
         return Pick(question=Message(f"{doubt} Choose ", role.how_to_choose, "."))
-    return Pick(note=Message(f"{doubt} To change that, choose ", role.how_to_choose, "."))
+    return Pick(note=role.note(doubt))
 
 
 class RoleMap:

@@ -251,8 +251,8 @@ def _surest(table: Table, role: Role, claims: list[Claim]) -> Pick:
     others = [claim.column for claim in claims if not claim.misfit and claim.column != pick.column]
     if not (pick.column and others):
         return pick
-    note = f"{shorten(pick.column)} was taken for {role.meaning}, not {shorten(others[0])}."
-    return Pick(pick.column, Message(f"{note} To change that, choose ", role.how_to_choose, "."))
+    taken = f"{shorten(pick.column)} was taken for {role.meaning}, not {shorten(others[0])}."
+    return Pick(pick.column, role.note(taken))
 
 
 def _name(table: Table) -> Pick:
@@ -371,10 +371,8 @@ def _capacity(table: Table, holds: str | None) -> Pick:
     if pick.question:
         return Pick(question=Message(pick.question, " It can be a sum, such as small+large."))
     if pick.column not in (None, *table.columns):
-        note = f"The capacity was taken as the sum {shorten(pick.column, 200)}."
-        return pick._replace(
-            note=Message(f"{note} To change that, choose ", CAPACITY.how_to_choose, ".")
-        )
+        taken = f"The capacity was taken as the sum {shorten(pick.column, 200)}."
+        return pick._replace(note=CAPACITY.note(taken))
     return pick
 
 
