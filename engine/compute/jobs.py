@@ -133,7 +133,15 @@ def play_in(
         OwnPlayer(job.scenario, network, job.rule, job.episodes) if job.rule.own_function else None
     )
     return play(
-        world, job.rule, customers, warm_up, recording, factors, counts_only, player, job.settles
+        world,
+        job.rule,
+        customers,
+        warm_up=warm_up,
+        recording=recording,
+        factors=factors,
+        counts_only=counts_only,
+        player=player,
+        settles=job.settles,
     )
 
 

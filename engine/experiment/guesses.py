@@ -19,7 +19,6 @@ from engine.compute.today import Today
 from engine.experiment.keys import scenario_key
 from engine.experiment.matching import solve_appeals
 from engine.model.conditions.shift import AS_ASSUMED, Shift
-from engine.model.rule import current_practice
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
 from engine.runtime.jit import Array
@@ -112,7 +111,8 @@ def worlds_with(
     if not draws:
         return []
     message = "Matching the customers again under each guess"
-    (tallies,) = runner.span(0, 0).tallies(network, [_today(scenario, AS_ASSUMED)], message)
+    as_assumed = _trial_job(Today(scenario, network), AS_ASSUMED)
+    (tallies,) = runner.span(0, 0).tallies(network, [as_assumed], message)
     jobs = [
         _MatchJob(scenario, values, _mean_choices(tallies), tallies["turned_away"].mean())
         for values in draws
@@ -145,7 +145,8 @@ def match_again(network: Network, job: _MatchJob) -> Shift:
         """Simulates today with the two appeals shifted, and notes how far its shares miss."""
         home, locker = appeals
         shift = unmatched._replace(home=float(home), locker=float(locker))
-        choices = _mean_choices(tally_job(network, _today(scenario, shift)).days)
+        counts = tally_job(network, _trial_job(Today(scenario, network), shift))
+        choices = _mean_choices(counts.days)
         trials.append(_ShiftTrial(shift, _log_odds(wanted) - _log_odds(choices)))
         return trials[-1]
 
@@ -163,11 +164,11 @@ def match_again(network: Network, job: _MatchJob) -> Shift:
     return min(trials, key=_miss).shift
 
 
-def _today(scenario: Scenario, shift: Shift) -> Job:
+def _trial_job(today: Today, shift: Shift) -> Job:
     """The job for one trial: current practice, with these customers."""
-    days = range(days_for(MATCHED_CUSTOMERS, scenario.arrivals, most=100))
-    stream = Stream(scenario.seed, Purpose.CALIBRATION)
-    return Job(scenario, current_practice(scenario), stream, days, shift, settles=False)
+    days = range(days_for(MATCHED_CUSTOMERS, today.scenario.arrivals, most=100))
+    stream = Stream(today.scenario.seed, Purpose.CALIBRATION)
+    return today.job(stream, days, shift, settles=False)
 
 
 def _mean_choices(tallies: Array) -> _MeanChoices:

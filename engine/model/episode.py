@@ -55,6 +55,7 @@ def play(
     world: World,
     rule: Rule,
     customers: Mapping[str, Array],
+    *,
     warm_up: int = 0,
     recording: bool = False,
     factors: ArrayLike = 1.0,
@@ -113,12 +114,13 @@ def play_episodes(
             columns.
     """
     warm_up = len(steps) - len(settlements)
+    settles = settlements.shape[1] > 0
     for episode in range(-warm_up, len(settlements)):
         start_day(day.world, day.state, horizons[warm_up + episode])
         _take_bookings(day, steps[warm_up + episode])
         if episode < 0:
             continue
-        if settlements.shape[1]:
+        if settles:
             settle(day.world, day.state, steps[warm_up + episode], settlements[episode])
         for locker in range(left_over.shape[1]):
             left_over[episode, locker] = day.state.lockers[locker].left_over

@@ -89,7 +89,7 @@ def _nearest_home(world: World, point: Point) -> int:
     """The number, from 0, of the known home that is nearest to a point in a straight line."""
     nearest = 0
     least = np.inf
-    for home in range(world.first_locker - 1):
+    for home in range(world.first_locker - FIRST_HOME):
         squared = _squared_chord(world, point, FIRST_HOME + home)
         if squared < least:
             nearest = home

@@ -65,6 +65,7 @@ class OwnPlayer:
         counter = Counter(self.scenario, catalogue, self.rule, day, known_homes(day.world))
         prices = PriceRows(self.rule, day.prices)
         warm_up = len(steps) - len(settlements)
+        settles = settlements.shape[1] > 0
         with own.turn:
             for episode, customers in enumerate(steps, start=-warm_up):
                 which_day = " of a day that fills the lockers"
@@ -75,6 +76,6 @@ class OwnPlayer:
                     counter.post(step, ask(own, checkout, prices, which_day))
                 if episode < 0:
                     continue
-                if settlements.shape[1]:
+                if settles:
                     settle_again(day.world, day.state, customers, settlements[episode])
                 left_over[episode] = day.state.lockers["left_over"][: left_over.shape[1]]

@@ -8,10 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from engine.basics.days import days_for
-from engine.compute.jobs import Job
 from engine.compute.runner import Runner
+from engine.compute.today import Today
 from engine.model.accounts import customers
-from engine.model.rule import current_practice
 from engine.model.streams import Purpose, Stream
 from engine.network.network import Network
 from engine.runtime.jit import Array
@@ -69,8 +68,8 @@ def match_appeals(
 def _daily_volumes(scenario: Scenario, network: Network, days: int, runner: Runner) -> Array:
     """Each locker's simulated parcels under current practice, for a day of `arrivals` customers."""
     stream = Stream(scenario.seed, Purpose.HISTORY)
-    rule = current_practice(scenario)
-    job = Job(scenario, rule, stream, range(days), by_place=True, settles=False)
+    job = Today(scenario, network).job(stream, range(days), settles=False)
+    job = job._replace(by_place=True)
     (counts,) = runner.counts(network, [job], "Matching each locker's volume", remember=False)
     assert counts.places
     return counts.places.lockers["parcels"] / customers(counts.days).sum() * scenario.arrivals
