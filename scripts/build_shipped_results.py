@@ -6,8 +6,12 @@ Their keys hold the simulator's source, so any change to it calls for this.
 import os
 import shutil
 import tempfile
+from io import BytesIO
 from pathlib import Path
 from unittest import mock
+
+import numpy as np
+from numpy.lib.recfunctions import repack_fields
 
 from engine.carrier.advice import first_figures, make_advice
 from engine.carrier.explaining import how_to_start, what_moves_the_prices
@@ -26,6 +30,7 @@ from engine.planning.review import futures, next_steps, profit_by_count, split_g
 from engine.planning.risks import plan_risks
 from engine.policies import BASELINE
 from engine.runtime import paths
+from engine.runtime.jit import Array
 from engine.scenario import Scenario
 from lockerlab.views.ahead import for_explore
 
@@ -64,6 +69,36 @@ def default_advice(runner: Runner) -> None:
     design_pilot(today, network, USUAL_PCT, runner)
 
 
+def with_zero_padding(array: Array) -> Array:
+    """A copy of an `array`, with zeros in the unused bytes between the fields of its records."""
+    if array.dtype.names is None:
+        return array.copy()
+    cleared = np.zeros(array.shape, array.dtype)
+    for field in array.dtype.names:
+        cleared[field] = array[field]
+    return cleared
+
+
+def _repeatable(content: bytes) -> bytes:
+    """A stored result, whose bytes are the same whenever its figures are.
+
+    The padding in records holds whatever was in memory. If it were shipped, git would have to keep
+    each recorded day anew after every rebuild.
+    """
+    with np.load(BytesIO(content)) as archive:
+        arrays = dict(archive)
+    if not any(map(_has_padding, arrays.values())):
+        return content
+    cleared = {name: with_zero_padding(array) for name, array in arrays.items()}
+    packed = BytesIO()
+    np.savez_compressed(packed, allow_pickle=False, **cleared)
+    return packed.getvalue()
+
+
+def _has_padding(array: Array) -> bool:
+    return repack_fields(array.dtype).itemsize < array.dtype.itemsize
+
+
 def main() -> None:
     """Ships only what the views read once they are finished, and not the steps on the way."""
     shipped = paths.SHIPPED_RESULTS
@@ -78,7 +113,7 @@ def main() -> None:
         shutil.rmtree(shipped, ignore_errors=True)
         for key, content in store.contents():
             if key in needed:
-                paths.write_atomically(shipped / f"{key}.npz", content)
+                paths.write_atomically(shipped / f"{key}.npz", _repeatable(content))
 
 
 if __name__ == "__main__":

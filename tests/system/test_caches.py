@@ -26,7 +26,7 @@ from engine.replay.recording import record
 from engine.runtime import compiled, fingerprints, paths
 from engine.training import cache
 from engine.writers.tables import to_csv
-from scripts.build_shipped_results import default_views
+from scripts.build_shipped_results import default_views, with_zero_padding
 from tests.helpers import SMALL
 
 KERNEL = """
@@ -79,6 +79,18 @@ def test_the_default_views_are_shipped_and_true(empty_cache, monkeypatch):
     assert engine.run(Scenario(), ["svap"])["profit"][0] == pytest.approx(
         shipped["profit"][0], rel=1e-3
     )
+
+
+def test_no_stray_memory_is_shipped_between_the_fields_of_records():
+    days = list(paths.SHIPPED_RESULTS.glob("day-*"))
+    assert days
+    for file in days:
+        with np.load(file) as archive:
+            for name, array in archive.items():
+                # The bytes come from the zip itself, since loading an array skips its padding.
+                stored = archive.zip.read(f"{name}.npy")
+                is_clear = stored.endswith(with_zero_padding(array).tobytes())
+                assert is_clear, f"{name} in {file.name}"
 
 
 @pytest.mark.parametrize("kept", [0, 0.5])
