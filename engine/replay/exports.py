@@ -33,7 +33,10 @@ def route_path(network: Network, route: Route) -> list[list[float]]:
 
 
 def to_geojson(recording: Recording) -> bytes:
-    """A GeoJSON file of the depot, the lockers with their parcels, and the final routes."""
+    """A GeoJSON file of the depot, the lockers with their parcels, and the final routes.
+
+    A locker's `status` is "unused" without parcels, "singleton" with one, and "active" with more.
+    """
     from geopandas import GeoDataFrame
     from shapely import LineString
 

@@ -25,9 +25,9 @@ def preset_in_use(session: Session) -> Preset | None:
 def pick_preset(session: Session, picked: Preset) -> None:
     """Puts a preset's values into the sidebar.
 
-    The previous preset is undone first, even if the user has edited its values. Each of its
-    settings goes back to the value that it had before that preset was picked, or else to its
-    default.
+    The previous preset is undone first: each of its settings goes back to the value that it had
+    before that preset was picked, or else to its default. `_started_from` says which preset that
+    is. One that the user has edited beyond recognition is not undone.
     """
     if last := _started_from(session):
         usual = {key: _usual(session.applied, key) for key in _values(session, last)}

@@ -214,8 +214,12 @@ def _text(name: str, answer: str | float | None) -> str:
     return answer if isinstance(answer, str) else as_typed(answer)
 
 
-def _read(name: str, text: str) -> str | float | None:
-    """The answer that the text in a question's box gives. `Operation` checks its range."""
+def _read(name: str, text: str) -> bool | str | float | None:
+    """The yes or no, text or number in a question's box. `Operation` checks its range.
+
+    Raises:
+        InputError: If the question needs a number, and the text is none.
+    """
     question = QUESTIONS[name]
     if question.either:
         _, yes = question.either
