@@ -81,9 +81,10 @@ def sampled(
 
 
 def first_days(scenario: Scenario, network: Network) -> int:
-    """How many days a first result has: the fewest whole batches that give an interval.
+    """How many days the first, provisional result has: enough for a confidence interval.
 
-    An interval needs two independent runs of days: see `engine.model.lockers.runs`.
+    That takes two independent runs of days. A batch holds at least one run, so one or two batches
+    are enough.
     """
     days = batch_days(scenario, network, Purpose.EVALUATION)
     return days if days >= 2 * run_days(scenario, network) else 2 * days

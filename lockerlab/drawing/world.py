@@ -45,8 +45,8 @@ def world_within(area: shapely.Geometry) -> tuple[Array, list[Town]]:
 def _polygon(rings: list[list[int]]) -> shapely.Polygon:
     """A body of water from its rings: the shore, and then any islands.
 
-    A ring is stored as the moves from each corner to the next, in whole `STEP`s: first all the
-    moves east, and then all the moves north.
+    A ring is stored as the moves from (0, 0) to its first corner, and on from corner to corner.
+    They are in whole `STEP`s: first all the moves east, and then all the moves north.
     """
     shore, *islands = (STEP * np.reshape(steps, (2, -1)).cumsum(axis=1).T for steps in rings)
     return shapely.Polygon(shore, islands)

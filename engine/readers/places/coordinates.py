@@ -57,6 +57,9 @@ def read_pairs(table: Table, lat: str, lon: str, crs: str | None) -> Array:
 
     Returns:
         [row, 2]: north and east in that system, with NaN where a cell is no number.
+
+    Raises:
+        InputError: If `crs` is unknown, or a number can be read in two ways.
     """
     if crs and not parse_crs(crs).is_geographic:
         return np.array([table.numbers(lat), table.numbers(lon)], float).T

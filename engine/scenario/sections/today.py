@@ -46,8 +46,11 @@ class TodaySettings(Section):
     def pool_in_place_of(self, own: Pool, slots: int) -> dict[str, Any]:
         """The changes, by dotted key, that turn a scenario's pool into today's.
 
+        What today's settings leave empty is not changed.
+
         Args:
-            own: The scenario's pool, which fills in what is not named here.
+            own: The scenario's pool. Its reach is raised, if need be, to include all of today's
+                nearest lockers.
             slots: How many home slots there are.
         """
         settings: dict[str, Any] = {}
