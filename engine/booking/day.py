@@ -84,6 +84,8 @@ class BookingDay:
     def quote(self, lat: float, lon: float, size: str = "small") -> Quote:
         """The menu for one more customer. Until it is booked, they count as having opted out.
 
+        If the fleet is full, they count as turned away instead.
+
         Args:
             lat: The address's latitude, in degrees.
             lon: The address's longitude, in degrees.

@@ -158,9 +158,9 @@ class Timeline:
         `delivered` is the best guess so far. A rival comes after it and before a pickup, and has a
         name that suggests putting a parcel in.
 
-        If the name of `delivered` is doubtful, as "Arrived" is, a moment with an unknown name can
-        be a rival too. If that name could mean arrival at a depot, an unknown name can also be the
-        pickup.
+        A moment with an unknown name can be a rival too, if the name of `delivered` is not plain or
+        could mean arrival at a depot, as "Arrived" could. In the case of a depot, a moment with an
+        unknown name can also be the pickup.
         """
         suspects = self._named_as(Moment.STORED, Moment.DELIVERED)
         pickups = self._named_as(Moment.COLLECTED)
