@@ -10,12 +10,21 @@ from engine.errors import shorten
 from engine.messages import Message, joined
 from engine.readers.parcels.clocks import sample_of
 from engine.readers.parcels.date_parts import without_blanks
+from engine.readers.parcels.moments import COLLECTED, DELIVERED, RETURNED
 from engine.readers.parcels.times import Writing, is_dated, share_of_times
-from engine.readers.parcels.vocabulary import LOOSE_IDS, Moment, naming_of, rank_as, speaks_of_time
+from engine.readers.parcels.vocabulary import (
+    LOOSE_IDS,
+    PARCEL_WORDS,
+    Moment,
+    naming_of,
+    rank_among,
+    rank_as_locker,
+    speaks_of_time,
+)
 from engine.readers.places.columns import OF_THE_MOMENT
 from engine.readers.places.compartments import size_of
 from engine.readers.roles import Claim, Pick, Role, RoleMap, ask, weigh
-from engine.readers.vocabulary import CUSTOMERS, DEPOTS, match, words
+from engine.readers.vocabulary import CUSTOMERS, DEPOTS, match, vocabulary, words
 
 LOCKER = Role("locker", "Locker", "the locker")
 PARCEL = Role("parcel", "Parcel's id", "the parcel's id")
@@ -27,6 +36,30 @@ LAT = Role("lat", "Latitude", "the locker's latitude", is_rare=True)
 LON = Role("lon", "Longitude", "the locker's longitude", is_rare=True)
 HOME_LAT = Role("home_lat", "Home's latitude", "the home's latitude", is_rare=True)
 HOME_LON = Role("home_lon", "Home's longitude", "the home's longitude", is_rare=True)
+#: All the roles of a log. The command has an option for each, in this order.
+ROLES = (
+    LOCKER,
+    DELIVERED,
+    COLLECTED,
+    RETURNED,
+    PARCEL,
+    EVENT,
+    TIME,
+    SIZE,
+    CAPACITY,
+    LAT,
+    LON,
+    HOME_LAT,
+    HOME_LON,
+)
+#: By a role's key, the words that make a header a candidate for that role, the surest first.
+_WORDS = {
+    PARCEL.key: PARCEL_WORDS,
+    SIZE.key: vocabulary(
+        "size sizes größe groesse fachgröße fachgroesse paketgröße taille tamaño rozmiar gabaryt"
+    ),
+    CAPACITY.key: vocabulary("capacity compartments kapazität fächer capacité"),
+}
 
 #: A column with more different values than this holds no events.
 MOST_EVENTS = 100
@@ -108,7 +141,7 @@ class Survey:
 
     def _named(self, role: Role) -> dict[str, int]:
         """The rank of each free column whose header speaks for a role, the surest first."""
-        ranks = {name: rank_as(name, role.key) for name in self._others()}
+        ranks = {name: _rank_as(name, role.key) for name in self._others()}
         known = {name: rank for name, rank in ranks.items() if rank is not None}
         return {name: known[name] for name in sorted(known, key=known.__getitem__)}
 
@@ -258,6 +291,19 @@ class Survey:
             # so they tie. The vaguer "reference", "order" and "id" get 0, 1 and 2.
             claims.append(Claim(name, max(rank - LOOSE_IDS, -1), why_not))
         return weigh(role, claims, self._group_alike)
+
+
+def is_parcel_header(cell: str) -> bool:
+    """Whether a `cell` looks like one of a parcel log's headers."""
+    is_role = any(_rank_as(cell, key) is not None for key in (LOCKER.key, *_WORDS))
+    return is_role or naming_of(cell).moment is not None or speaks_of_time(cell)
+
+
+def _rank_as(header: str, key: str) -> int | None:
+    """How surely a header names the role with this key: the lower, the surer. None if not."""
+    if key == LOCKER.key:
+        return rank_as_locker(header)
+    return rank_among(header, _WORDS[key])
 
 
 def _holds_times(name: str, cells: pd.Series, writing: Writing) -> bool:

@@ -31,12 +31,7 @@ from engine.readers.parcels.times import (
     glance_at,
     read_times,
 )
-from engine.readers.parcels.vocabulary import (
-    HOME_WORDS,
-    is_parcel_header,
-    naming_of,
-    speaks_of_time,
-)
+from engine.readers.parcels.vocabulary import HOME_WORDS, naming_of, speaks_of_time
 from engine.readers.places.compartments import size_of
 from engine.readers.places.coordinates import on_earth
 from engine.readers.roles import Choices, Role, RoleMap
@@ -107,7 +102,7 @@ def read_parcel_log(
         RolesError: A role is in doubt, or too many rows cannot be right.
     """
     progress(_READING, 0)
-    cells, notes, broken = read_frame(source, MAX_PARCEL_ROWS, is_parcel_header)
+    cells, notes, broken = read_frame(source, MAX_PARCEL_ROWS, columns.is_parcel_header)
     progress(_READING, 0.5)
     samples = {name: sample_of(cells)[name].tolist() for name in cells}
     roles = RoleMap("parcels", source.name, samples, choices)

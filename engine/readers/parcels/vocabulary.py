@@ -65,25 +65,24 @@ _ELSEWHERE = set(DEPOTS) - {"from", "start"}
 _ANYWHERE = set(vocabulary("arrived arrival loaded"))
 #: Words that only say that a column holds dates or times.
 OF_TIMES = set(vocabulary("date time datum zeit uhrzeit heure fecha hora at timestamp datetime ts"))
-_ROLES = {
-    "locker": "locker lockers station packstation paketstation paczkomat automat apm pudo terminal "
-    "machine standort consigne casier taquilla site location point pup shop box",
-    "size": "size sizes größe groesse fachgröße fachgroesse paketgröße taille tamaño "
-    "rozmiar gabaryt",
-    "parcel": "parcel package shipment tracking barcode consignment waybill awb sendung "
-    "sendungsnummer sendungsnr paket colis paquete przesyłka paczka reference order id",
-    "capacity": "capacity compartments kapazität fächer capacité",
-}
-_ROLE_WORDS = {role: vocabulary(text) for role, text in _ROLES.items()}
+#: Words for the locker and for the parcel's id, the surest first.
+LOCKER_WORDS = vocabulary(
+    "locker lockers station packstation paketstation paczkomat automat apm pudo terminal machine "
+    "standort consigne casier taquilla site location point pup shop box"
+)
+PARCEL_WORDS = vocabulary(
+    "parcel package shipment tracking barcode consignment waybill awb sendung sendungsnummer "
+    "sendungsnr paket colis paquete przesyłka paczka reference order id"
+)
 #: The rank of the first vague word for a parcel's id. "reference", "order" and "id" may identify
 #: something other than one parcel.
-LOOSE_IDS = _ROLE_WORDS["parcel"].index("reference")
+LOOSE_IDS = PARCEL_WORDS.index("reference")
 _FILLERS = {*OF_TIMES, *vocabulary("on am le de du dt utc gmt local actual")}
 #: Beside these words, the name of a moment is still plain.
 _HARMLESS = {
     *_FILLERS,
-    *_ROLE_WORDS["locker"],
-    *_ROLE_WORDS["parcel"],
+    *LOCKER_WORDS,
+    *PARCEL_WORDS,
     *vocabulary("by to in into for from the up off out customer recipient consignee courier"),
 }
 #: With one of these, a header is about something else than which locker it is.
@@ -120,33 +119,29 @@ def naming_of(name: str) -> Naming:
 
 def _may_be_elsewhere(parts: set[str]) -> bool:
     """Whether a name with these words has one of `_ANYWHERE`, and none for a locker."""
-    return bool(parts & _ANYWHERE) and not parts.intersection(_ROLE_WORDS["locker"])
+    return bool(parts & _ANYWHERE) and not parts.intersection(LOCKER_WORDS)
 
 
-def rank_as(header: str, role: str) -> int | None:
-    """How surely a header names a role: the lower, the surer. None if it does not.
+def rank_among(header: str, known: list[str]) -> int | None:
+    """The position of the first `known` word that a `header` has, or None if it has none.
 
-    Args:
-        header: The name of a column.
-        role: "locker", "size", "parcel" or "capacity".
+    A word also counts with an ending such as "id", so "lockerid" has the word "locker".
     """
     parts = words(header)
-    known = _ROLE_WORDS[role]
-    if role == "locker" and _NOT_THE_LOCKER & set(parts):
-        return None
     stems = [part.removesuffix(end) for part in parts for end in ("id", "name", "nr", "nummer")]
     ranks = [known.index(word) for word in (*parts, *stems) if word in known]
     return min(ranks, default=None)
+
+
+def rank_as_locker(header: str) -> int | None:
+    """How surely a `header` names the locker: the lower, the surer. None if it does not."""
+    if _NOT_THE_LOCKER.intersection(words(header)):
+        return None
+    return rank_among(header, LOCKER_WORDS)
 
 
 def speaks_of_time(header: str) -> bool:
     """Whether bare numbers under this `header` may be times. Under dropoff_point they are not."""
     if OF_TIMES.intersection(words(header)):
         return True
-    return naming_of(header).is_plain and rank_as(header, "locker") is None
-
-
-def is_parcel_header(cell: str) -> bool:
-    """Whether a `cell` looks like one of a parcel log's headers."""
-    is_role = any(rank_as(cell, role) is not None for role in _ROLES)
-    return is_role or naming_of(cell).moment is not None or speaks_of_time(cell)
+    return naming_of(header).is_plain and rank_as_locker(header) is None
