@@ -1,6 +1,5 @@
 """The command that estimates customers' behaviour."""
 
-from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated
 
@@ -14,36 +13,18 @@ from engine.errors import InputError, tell, warn
 from engine.network.opening import network_for
 from engine.readers.bookings.columns import ROLES
 from engine.readers.bookings.log import read_log
+from engine.readers.roles import Choices
 from engine.runtime.outputs import require_writable
 from engine.scenario import Scenario, load_scenario, spell
 from lockerlab.cli.options import Format, FormatOption, Reading
 from lockerlab.cli.output import print_table, write_scenario
-from lockerlab.cli.roles import Remember, Text, column_of, remember
-
-
-@dataclass(frozen=True)
-class LogColumns:
-    """The user's columns for the roles of a booking log."""
-
-    booking: Annotated[Text, column_of(ROLES["booking"])] = None
-    customer: Annotated[Text, column_of(ROLES["customer"])] = None
-    kind: Annotated[Text, column_of(ROLES["kind"])] = None
-    slot: Annotated[Text, column_of(ROLES["slot"])] = None
-    start: Annotated[Text, column_of(ROLES["start"])] = None
-    end: Annotated[Text, column_of(ROLES["end"])] = None
-    locker: Annotated[Text, column_of(ROLES["locker"])] = None
-    chosen: Annotated[Text, column_of(ROLES["chosen"])] = None
-    weight: Annotated[Text, column_of(ROLES["weight"])] = None
-    frequency: Annotated[Text, column_of(ROLES["frequency"])] = None
-    price: Annotated[Text, column_of(ROLES["price"])] = None
-    distance: Annotated[Text, column_of(ROLES["distance"])] = None
-    available: Annotated[Text, column_of(ROLES["available"])] = None
+from lockerlab.cli.roles import ColumnOptions, Remember, remember
 
 
 def fit(
     log: Annotated[Path, Argument(help="Columns: booking, kind, slot, distance, price, chosen.")],
     reading: Reading,
-    columns: LogColumns,
+    columns: Annotated[Choices, ColumnOptions(ROLES.values())],
     distance_unit: Annotated[
         str | None,
         Option(help=f"The log's: {', '.join(DISTANCE_UNITS)}. By default the header's, or 1000s."),
@@ -67,7 +48,7 @@ def fit(
     """Estimate the choice model from a booking log."""
     require_writable(out, ".toml", updates=scenario)
     start = load_scenario(scenario) if scenario else Scenario()
-    bookings = read_log(reading.source(log), asdict(columns))
+    bookings = read_log(reading.source(log), columns)
     if remembers:
         remember(bookings.roles)
     behaviour = estimate_behaviour(bookings, distance_unit, cents, nested, segments)

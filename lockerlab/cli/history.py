@@ -17,31 +17,19 @@ from engine.network.load import load_network
 from engine.network.network import Network
 from engine.network.store import require_free_name, save_network
 from engine.planning.limits import parse_sizes
-from engine.readers.parcels import columns, moments
+from engine.readers.parcels.columns import ROLES
+from engine.readers.roles import Choices
 from engine.runtime.outputs import require_writable
 from engine.scenario import Scenario, load_scenario
 from lockerlab.cli.options import Format, FormatOption, Reading, assignment
 from lockerlab.cli.output import print_table, progress_bar, write_scenario
-from lockerlab.cli.roles import Remember, Text, column_of, remember
+from lockerlab.cli.roles import ColumnOptions, Remember, Text, remember
 
 
 @dataclass(frozen=True)
-class LogColumns:
-    """How to read the log. In a log of events, a moment is given by its event's name."""
+class DateOptions:
+    """How the log writes its dates and times."""
 
-    locker: Annotated[Text, column_of(columns.LOCKER)] = None
-    delivered: Annotated[Text, column_of(moments.DELIVERED)] = None
-    collected: Annotated[Text, column_of(moments.COLLECTED)] = None
-    returned: Annotated[Text, column_of(moments.RETURNED)] = None
-    parcel: Annotated[Text, column_of(columns.PARCEL)] = None
-    event: Annotated[Text, column_of(columns.EVENT)] = None
-    time: Annotated[Text, column_of(columns.TIME)] = None
-    size: Annotated[Text, column_of(columns.SIZE)] = None
-    capacity: Annotated[Text, column_of(columns.CAPACITY)] = None
-    lat: Annotated[Text, column_of(columns.LAT)] = None
-    lon: Annotated[Text, column_of(columns.LON)] = None
-    home_lat: Annotated[Text, column_of(columns.HOME_LAT)] = None
-    home_lon: Annotated[Text, column_of(columns.HOME_LON)] = None
     dates: Annotated[
         Text, Option(metavar="dmy|mdy|FORMAT", help="The order of day and month, or a format.")
     ] = None
@@ -81,7 +69,8 @@ class Keeping:
 
 def history(
     log: Annotated[Path, Argument(help="A row for each parcel, or for each event.")],
-    given: LogColumns,
+    columns: Annotated[Choices, ColumnOptions(ROLES)],
+    dates: DateOptions,
     options: LogOptions,
     keeping: Keeping,
     reading: Reading,
@@ -102,7 +91,7 @@ def history(
     network = load_network(network_name) if network_name else None
     if pairs and network is None:
         raise InputError("--pair needs a network. Add --network or --scenario.")
-    choices = asdict(given)
+    choices = {**columns, **asdict(dates)}
     period = Period(options.first, options.last, options.backtest)
     sizes = parse_sizes(options.sizes)
     with progress_bar() as progress:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, is_dataclass, replace
 from enum import StrEnum
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from typer import Argument, Option
 
@@ -18,6 +18,7 @@ from engine.readers.formats.source import Source
 from engine.runtime.outputs import guarding_inputs
 from engine.scenario import PRESETS, Scenario, apply_preset, depot_legs, load_scenario
 from engine.stepping.own import function_at, names_a_function, with_ids
+from lockerlab.cli.roles import ColumnOptions
 
 _LEGS_LEFT_OUT = (
     "Driving from and to the depot is not charged. To charge it, add --set costs.depot_legs=yes."
@@ -211,17 +212,17 @@ def assignment(text: str, option: str) -> tuple[str, str]:
 
 
 def grouped_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Wraps a `command`, so that Typer sees the fields of its dataclasses as parameters.
+    """Wraps a `command`, so that Typer sees each option in a group as a parameter of its own.
 
-    The wrapper gathers their values into the dataclasses again. While the command runs, no output
-    may overwrite an input, and the policies that --policy names by function have ids.
+    A group is a dataclass of options, or a `ColumnOptions`. The wrapper gathers the options' values
+    into their groups again. While the command runs, no output may overwrite an input, and the
+    policies that --policy names by function have ids.
     """
     parameters = inspect.signature(command).parameters
-    groups: dict[str, Any] = {
-        name: parameter.annotation
-        for name, parameter in parameters.items()
-        if is_dataclass(parameter.annotation)
-    }
+    groups = {}
+    for name, parameter in parameters.items():
+        if group := _group_of(parameter.annotation):
+            groups[name] = group
     fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
 
     @wraps(command)
@@ -240,3 +241,10 @@ def grouped_options(command: Callable[..., None]) -> Callable[..., None]:
     regrouped.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
     regrouped.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
     return regrouped
+
+
+def _group_of(annotation: Any) -> Any:
+    """The group of options that a parameter's annotation stands for. None if it is one option."""
+    if is_dataclass(annotation):
+        return annotation
+    return next((mark for mark in get_args(annotation) if isinstance(mark, ColumnOptions)), None)
