@@ -9,14 +9,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import engine
 from engine import InputError
 from engine.compute.runner import silent
 from engine.readers.formats.frames import ROWS_A_PART
 from engine.readers.formats.source import Source
+from engine.readers.parcels.columns import ROLES
 from engine.readers.parcels.log import read_parcel_log
 from engine.readers.roles import RolesError
 from tests.helpers import SAMPLES
-from tests.history.test_reading import OK, RIGHT, figures
+from tests.history.test_reading import LOGS, OK, RIGHT, figures
 
 DELIVERIES = ["delivered", "Delivered to locker", "stored", "Eingelegt", "drop_off_time", "placed"]
 PICKUPS = ["collected", "Picked up by customer", "Abgeholt", "order_picked_up_at", "gone"]
@@ -156,6 +158,21 @@ def test_events_that_stand_in_for_each_other_all_count_and_an_unknown_exit_is_do
     two_exits = pd.Series(["Cleared", "Swept"] * len(events))[: len(events)]
     assert called(two_exits).doubts
     assert not called(two_exits, returned="Cleared + Swept").doubts
+
+
+def test_the_list_of_roles_holds_just_those_that_are_settled():
+    log = read_parcel_log(Source.at(LOGS / "parcels_events.csv"), {}, silent)
+    assert {role.key for role in log.roles.picks} == {role.key for role in ROLES}
+
+
+@pytest.mark.parametrize("key", [role.key for role in ROLES])
+def test_each_role_can_be_chosen_in_the_command_and_in_python(lockerlab, key):
+    file = LOGS / "parcels_events.csv"
+    status, _, said = lockerlab("history", file, f"--{key.replace('_', '-')}", "absent")
+    assert status == 2
+    assert "'absent'" in said
+    with pytest.raises(InputError, match="'absent'"):
+        engine.history(file, **{key: "absent"})
 
 
 def test_confirmed_roles_serve_the_next_file_with_the_same_columns(lockerlab, tmp_path):
