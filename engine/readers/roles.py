@@ -96,14 +96,14 @@ def weigh(
 
 
 def ask(role: Role, candidates: Iterable[str]) -> Pick:
-    """A pick without a column, which asks the user which of the `candidates` has a role."""
-    return Pick(
-        question=Message(
-            f"Which is {role.meaning}? It could be {quoted(candidates)}. Choose ",
-            role.how_to_choose,
-            ".",
-        )
-    )
+    """A pick without a column, which asks the user which column has a `role`.
+
+    The question lists the `candidates`, or says that there is none.
+    """
+    listed = quoted(candidates)
+    hint = f"It could be {listed}." if listed else "No column looks like it."
+    question = Message(f"Which is {role.meaning}? {hint} Choose ", role.how_to_choose, ".")
+    return Pick(question=question)
 
 
 def _passed_over(role: Role, claim: Claim) -> Pick:

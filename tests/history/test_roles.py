@@ -160,6 +160,18 @@ def test_events_that_stand_in_for_each_other_all_count_and_an_unknown_exit_is_do
     assert not called(two_exits, returned="Cleared + Swept").doubts
 
 
+@pytest.mark.parametrize(
+    ("log", "role"),
+    [
+        (OK[["parcel", "locker"]], "the delivery"),
+        (OK.melt(["locker"], ["delivered", "collected"], "status", "time"), "the parcel's id"),
+    ],
+)
+def test_a_question_says_so_if_no_column_could_be_the_answer(log, role):
+    with pytest.raises(RolesError, match=rf"Which is {role}\? No column looks like it\. Choose"):
+        read(log)
+
+
 def test_the_list_of_roles_holds_just_those_that_are_settled():
     log = read_parcel_log(Source.at(LOGS / "parcels_events.csv"), {}, silent)
     assert {role.key for role in log.roles.picks} == {role.key for role in ROLES}
