@@ -52,7 +52,8 @@ ROLES = (
     HOME_LAT,
     HOME_LON,
 )
-#: By a role's key, the words that make a header a candidate for that role, the surest first.
+#: By a role's key, the words that make a header a candidate for that role. Only the parcel's
+#: id tells surer words from vaguer ones: see `Survey._id`.
 _WORDS = {
     PARCEL.key: PARCEL_WORDS,
     SIZE.key: vocabulary(
