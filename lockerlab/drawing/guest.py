@@ -78,7 +78,11 @@ def _what_has_happened(recordings: Sequence[Recording], menus: Sequence[GuestMen
 
 
 def _menu_data(menu: GuestMenu) -> dict[str, Any]:
-    """A guest's menu as the player's script reads it. `sold` has an id or None for each booking."""
+    """A guest's menu as the player's script reads it.
+
+    For each booking that the guest has made, `sold` has the offer's id, or None if this policy did
+    not have that offer.
+    """
     return {
         "offers": [_offer_data(offer) for offer in menu.offers],
         "sold": [offer.id if offer else None for offer in menu.sold],

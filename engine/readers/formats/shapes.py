@@ -51,7 +51,7 @@ def shape_cell(shape: Any) -> str:
 
 
 def geojson_cell(geometry: Any) -> str:
-    """A GeoJSON `geometry` as the text of a cell, or a blank if it is not valid."""
+    """A GeoJSON `geometry` as the text of a cell, or a blank if it is empty or unreadable."""
     from shapely.errors import ShapelyError
     from shapely.geometry import shape
 
@@ -63,7 +63,7 @@ def geojson_cell(geometry: Any) -> str:
 
 
 def wkb_cells(shapes: Sequence[bytes | None]) -> list[str]:
-    """Some `shapes` in WKB as the text of cells, with a blank for a missing or invalid one."""
+    """Some `shapes` in WKB as the text of cells. A missing, empty or unreadable one is blank."""
     import shapely
 
     return [shape_cell(shapely.from_wkb(shape, on_invalid="ignore")) for shape in shapes]
